@@ -1,0 +1,1 @@
+"""Policies and their evaluators, selection, calendar, scoring, what-if and ALARP."""

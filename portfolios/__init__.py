@@ -1,0 +1,1 @@
+"""A site as checked, frozen tables: schema, reading, units and examples."""

@@ -1,0 +1,4 @@
+from portfolios.columns import Table
+
+TASKS = Table("tasks", "", ())
+JUDGEMENTS = Table("judgements", "", ())

@@ -1,0 +1,3 @@
+from portfolios.columns import Table
+
+MEASURES = Table("measures", "", ())

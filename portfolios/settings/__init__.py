@@ -1,0 +1,80 @@
+"""The settings of site.toml."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from portfolios.columns import Kind
+from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
+from portfolios.settings.alarp import AlarpSettings
+from portfolios.settings.evidence import EvidenceSettings
+from portfolios.settings.export import ExportSettings
+from portfolios.settings.fields import setting
+from portfolios.settings.functions import FunctionSettings
+
+FORMAT_VERSION = 1
+LONGEST_HORIZON_MONTHS = 600
+
+
+@dataclass(frozen=True)
+class Category:
+    cost: float = setting(Kind.NUMBER, "Cost of one event.", unit="money", at_least=0)
+    disproportion: float = setting(Kind.NUMBER, "Disproportion factor.", at_least=1)
+
+
+def _default_categories() -> dict[str, Category]:
+    # 1 to 4 are the HSE checklist's slight, serious, permanent and fatal injuries (GBP, 2003).
+    # The steps between them are geometric means; the factors are this project's own.
+    return {
+        "1": Category(300, 2),
+        "2": Category(20_500, 3),
+        "2/3": Category(65_000, 4),
+        "3": Category(207_200, 6),
+        "3/4": Category(526_000, 8),
+        "4": Category(1_336_800, 10),
+    }
+
+
+@dataclass(frozen=True)
+class Settings:
+    format_version: int = setting(Kind.WHOLE, "The file format.", FORMAT_VERSION, at_least=1)
+    name: str = setting(Kind.TEXT, "The site's name in reports.", "Unnamed site")
+    start: str = setting(
+        Kind.MONTH,
+        "The plan's first month. Default: this month.",
+        lambda: f"{date.today():%Y-%m}",
+    )
+    horizon_months: int = setting(
+        Kind.WHOLE, "Months to schedule.", 120, "months", at_least=1, at_most=LONGEST_HORIZON_MONTHS
+    )
+    mission_months: int = setting(
+        Kind.WHOLE,
+        "A function's life to replacement.",
+        240,
+        "months",
+        at_least=1,
+        at_most=LONGEST_INTERVAL_MONTHS,
+    )
+    catch_up_months: int = setting(
+        Kind.WHOLE, "Overdue tests fall within this many months.", 6, "months", at_least=1
+    )
+    intervals_months: tuple[int, ...] = setting(
+        Kind.WHOLE,
+        "The intervals that planners accept.",
+        (3, 6, 12, 18, 24, 36, 48, 60, 72, 96, 120),
+        "months",
+        at_least=1,
+        at_most=LONGEST_INTERVAL_MONTHS,
+    )
+    currency: str = setting(Kind.TEXT, "The currency of every amount.", "GBP")
+    pfd_method: str = setting(
+        Kind.CHOICE, "How PFDavg is calculated.", "exact", choices=("exact", "iec")
+    )
+    default_rate_per_hour: float = setting(
+        Kind.NUMBER, "Cost of an hour on a site with no crews table.", 60.0, "money", at_least=0
+    )
+    categories: Mapping[str, Category] = setting(None, "Hazard categories.", _default_categories)
+    functions: FunctionSettings = setting(None, "Rules for safety functions.", FunctionSettings)
+    alarp: AlarpSettings = setting(None, "Inputs of ALARP cases.", AlarpSettings)
+    evidence: EvidenceSettings = setting(None, "Updating failure rates.", EvidenceSettings)
+    export: ExportSettings = setting(None, "Files for other systems.", ExportSettings)

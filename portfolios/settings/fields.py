@@ -1,0 +1,24 @@
+"""How a setting is declared.
+
+A settings class is a frozen dataclass. Each field is a `setting`, another settings class (a
+section of site.toml), a tuple of values, or a mapping from names to values or settings classes.
+Its `__post_init__` may raise ValueError for values that contradict each other.
+"""
+
+from collections.abc import Callable
+from dataclasses import MISSING, field
+from typing import Any
+
+from portfolios.columns import Column, Kind
+
+
+def setting(
+    kind: Kind | None, help_text: str, default: Any = MISSING, unit: str = "", **limits: Any
+) -> Any:
+    """Declare a field. `kind` is that of its innermost values, or None where they are settings
+    classes. A callable default is called; with no default the setting is required."""
+    metadata = {"help": help_text, "column": kind and Column("", kind, help_text, unit, **limits)}
+    factory: Callable[[], Any] | None = default if callable(default) else None
+    if factory:
+        return field(default_factory=factory, metadata=metadata)
+    return field(default=default, metadata=metadata)
