@@ -1,4 +1,51 @@
-from portfolios.columns import Table
-from portfolios.schema.common import ASSET_COLUMNS
+"""Pressure relief valves."""
 
-RELIEF_VALVES = Table("relief_valves", "", ASSET_COLUMNS)
+from portfolios.columns import Column, Kind, Table
+from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, HAZARD_COLUMNS
+
+
+def _hep_column(name: str, error: str) -> Column:
+    # Lee et al. take 0.1 as the upper error probability of a complex task.
+    return Column(
+        name,
+        Kind.NUMBER_OR_NAME,
+        f"Probability that {error}, or the name of an assessed task.",
+        "fraction",
+        default=0.1,
+        at_least=0,
+        at_most=1,
+    )
+
+
+RELIEF_VALVES = Table(
+    "relief_valves",
+    "Pressure relief valves, a row for each.",
+    (
+        *ASSET_COLUMNS,
+        Column(
+            "target_pfd",
+            Kind.NUMBER,
+            "Limit on the long-run PFDavg.",
+            "fraction",
+            default=0.04,
+            above=0,
+            at_most=1,
+        ),
+        *HAZARD_COLUMNS,
+        DEMAND_RATE,
+        Column(
+            "lambda_fto_per_hour",
+            Kind.NUMBER,
+            "Rate of hidden failures to open.",
+            "per hour",
+            required=True,
+            at_least=0,
+            at_most=0.01,
+        ),
+        _hep_column("hep_isolation", "an isolation, or a reinstatement, causes a leak"),
+        _hep_column("hep_test", "a test misses a failure, and that a repair fails"),
+        Column(
+            "leak_cost", Kind.NUMBER, "Expected harm of one leak.", "money", default=0, at_least=0
+        ),
+    ),
+)
