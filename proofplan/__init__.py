@@ -1,0 +1,6 @@
+"""Site-wide proof-test planning. The public names are listed in `__init__.pyi`."""
+
+import lazy_loader
+
+# Loading names on first use keeps `proofplan --help` quick.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

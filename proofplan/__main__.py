@@ -1,0 +1,3 @@
+from proofplan.cli import main
+
+main()

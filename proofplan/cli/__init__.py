@@ -1,0 +1,69 @@
+"""The `proofplan` command. Commands import the heavy libraries only when they run."""
+
+import importlib
+import io
+import pkgutil
+import sys
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from proofplan.cli import commands
+from proofplan.version import __version__
+
+EXIT_BAD_INPUT = 2
+EXIT_NOT_MET = 3
+
+
+class _Commands(TyperGroup):
+    """Turns bad input and file trouble into a message and exit 2."""
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise
+        except (ValueError, OSError) as error:
+            from portfolios.problems import InputError
+
+            if not isinstance(error, InputError | OSError):
+                raise
+            typer.echo(str(error), err=True)
+            raise typer.Exit(EXIT_BAD_INPUT) from error
+
+
+app = typer.Typer(
+    cls=_Commands,
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"proofplan {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _describe(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan proof-test intervals and dates for a whole site. Try `proofplan demo` first."""
+
+
+for _module in pkgutil.iter_modules(commands.__path__):
+    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe's code page lacks many of the characters that users' text holds.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="proofplan")
