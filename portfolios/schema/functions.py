@@ -1,5 +1,259 @@
-from portfolios.columns import Table
-from portfolios.schema.common import ASSET_COLUMNS
+"""Safety functions and the voted groups that they are made of."""
 
-FUNCTIONS = Table("functions", "", ASSET_COLUMNS)
-ELEMENTS = Table("elements", "", ())
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from models.safety_function.integrity import CLASSES
+from models.safety_function.risk_graph import AVOIDANCES, CONSEQUENCES, EXPOSURES, REDESIGN
+from models.safety_function.voting import parse_voting
+from portfolios.columns import Column, Derived, Fault, Kind, Table
+from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, HAZARD_COLUMNS, interval_column
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from portfolios.site import Site
+
+# About nine failures a year: no protective device is that bad, so the unit is wrong.
+HIGHEST_RATE_PER_HOUR = 1e-3
+
+
+def risk_graph_outcomes(site: Site) -> pd.Series[str]:
+    """What the site's graph asks of each function; "" with no consequence, or off the graph."""
+    functions, rules = site.functions, site.settings.functions
+    demands = functions["demand_rate_per_year"].fillna(DEMAND_RATE.default)
+    on_graph = (functions["consequence"] != "") & demands.between(
+        0, rules.demand_bands_per_year[-1]
+    )
+    paths = functions.loc[on_graph, ["consequence", "exposure", "avoidance"]]
+    classify = cache(rules.classify)
+    outcomes = np.full(len(functions), "", dtype=object)
+    outcomes[on_graph.to_numpy()] = [
+        classify(*path, rate)
+        for path, rate in zip(paths.to_numpy(), demands[on_graph], strict=True)
+    ]
+    return functions["class"].where(~on_graph, outcomes).where(on_graph, "")
+
+
+def _class_is_known(site: Site) -> Iterator[Fault]:
+    functions = site.functions
+    blank, graphed = functions["class"] == "", functions["consequence"] != ""
+    yield Fault(
+        blank & ~graphed,
+        "class",
+        "the function has no class",
+        f"Give one of {', '.join(CLASSES)}, or a consequence for the risk graph.",
+    )
+    if not (blank & graphed).any():
+        return
+    outcomes = risk_graph_outcomes(site)
+    yield Fault(
+        blank & (outcomes == REDESIGN),
+        "consequence",
+        "the risk graph says that one function is not enough for this hazard",
+        "Reduce the risk by design, or give the class that a fuller analysis found.",
+    )
+    yield Fault(
+        blank & graphed & (outcomes == ""),
+        "demand_rate_per_year",
+        "the demand rate is above the risk graph's highest band",
+        "Give the class, or extend functions.demand_bands_per_year.",
+    )
+
+
+def _failure_data_is_given_once(site: Site) -> Iterator[Fault]:
+    functions = site.functions
+    has_elements = functions["tag"].isin(site.elements["function"])
+    yield Fault(
+        ~has_elements & functions["lambda_du_per_hour"].isna() & (functions["tag"] != ""),
+        "lambda_du_per_hour",
+        "the function has neither element rows nor a failure rate",
+        "Add its rows to the elements table, or give the rate of its one channel here.",
+    )
+    for column in ("lambda_du_per_hour", "partial_coverage", "full_coverage"):
+        yield Fault(
+            has_elements & functions[column].notna(),
+            column,
+            "the function also has element rows, which hold their own failure data",
+            "Clear this cell, or remove the element rows.",
+        )
+
+
+def _partial_test_is_coherent(site: Site) -> Iterator[Fault]:
+    functions = site.functions
+    partial = functions["current_partial_interval_months"]
+    yield Fault(
+        partial.notna() & functions["partial_test_hours"].isna(),
+        "current_partial_interval_months",
+        "there is a partial interval but no partial_test_hours",
+        "Give the hours of a partial test, or clear the interval.",
+    )
+    yield Fault(
+        partial >= functions["current_interval_months"],
+        "current_partial_interval_months",
+        "the partial interval is not shorter than the full one",
+        "Shorten it or clear it: a full test already stands in for a partial one.",
+    )
+
+
+def _channel_faults(rows: pd.DataFrame) -> Iterator[Fault]:
+    yield Fault(
+        rows["partial_coverage"] > rows["full_coverage"],
+        "partial_coverage",
+        "the partial test finds more than the full test does",
+        "Both are shares of all undetected failures: keep it at or below full_coverage.",
+    )
+    for column in ("lambda_du_per_hour", "lambda_dd_per_hour", "lambda_sd_per_hour"):
+        if column in rows:
+            yield Fault(
+                rows[column] > HIGHEST_RATE_PER_HOUR,
+                column,
+                f"a rate above {HIGHEST_RATE_PER_HOUR:g} per hour looks like FIT or a yearly rate",
+                "Multiply FIT by 1e-9; divide a yearly rate by 8760.",
+            )
+
+
+def _element_has_a_function(site: Site) -> Iterator[Fault]:
+    named = site.elements["function"]
+    yield Fault(
+        (named != "") & ~named.isin(site.functions["tag"]),
+        "function",
+        "no function has this tag",
+        "Correct the tag, or add the function to the functions table.",
+    )
+
+
+def _voting_is_possible(site: Site) -> Iterator[Fault]:
+    elements = site.elements
+    texts = elements["voting"]
+    redundant = []
+    for text in texts[texts != ""].unique():
+        try:
+            voting = parse_voting(text)
+        except ValueError as error:
+            yield Fault(texts == text, "voting", str(error), "MooN means that M of N must work.")
+            continue
+        if voting.needed < voting.channels:
+            redundant.append(text)
+    yield Fault(
+        texts.isin(redundant) & elements["beta"].isna(),
+        "beta",
+        "a redundant group has no common-cause factor, which usually decides its PFD",
+        "Give beta as a fraction, such as 0.05; write 0 only if the channels are independent.",
+    )
+
+
+def _fraction(name: str, help_text: str, default: float | None = None) -> Column:
+    return Column(name, Kind.NUMBER, help_text, "fraction", default=default, at_least=0, at_most=1)
+
+
+def _rate(
+    name: str, help_text: str, default: float | None = None, *, required: bool = False
+) -> Column:
+    return Column(name, Kind.NUMBER, help_text, "per hour", required, default, at_least=0)
+
+
+FUNCTIONS = Table(
+    "functions",
+    "Safety instrumented functions: trips, interlocks and alarms.",
+    (
+        *ASSET_COLUMNS,
+        Column(
+            "class",
+            Kind.CHOICE,
+            "The integrity required. Needed unless a consequence is given.",
+            default=Derived(
+                "the risk graph's class",
+                lambda site: risk_graph_outcomes(site).replace(REDESIGN, ""),
+            ),
+            choices=CLASSES,
+        ),
+        Column(
+            "target_pfd",
+            Kind.NUMBER,
+            "The highest PFDavg allowed. Blank: the class's limit.",
+            "fraction",
+            above=0,
+            at_most=1,
+        ),
+        *HAZARD_COLUMNS,
+        DEMAND_RATE,
+        Column(
+            "partial_test_hours",
+            Kind.NUMBER,
+            "Crew hours for a partial test. Blank: there is no partial test.",
+            "hours",
+            at_least=0,
+        ),
+        interval_column("current_partial_interval_months", "Today's partial-test interval."),
+        Column("last_partial_test", Kind.DATE, "The last partial test."),
+        Column("kind", Kind.CHOICE, "What it does. Blank: trip.", choices=("trip", "alarm")),
+        Column(
+            "sensor",
+            Kind.CHOICE,
+            "A switch has no trip point to confirm after a demand. Blank: analogue.",
+            choices=("analogue", "switch"),
+        ),
+        _rate("lambda_du_per_hour", "Dangerous undetected rate, if it has no element rows."),
+        _fraction("partial_coverage", "With that rate: the share a partial test finds. Blank: 0."),
+        _fraction("full_coverage", "With that rate: the share a full test finds. Blank: 1."),
+        Column("consequence", Kind.CHOICE, "Risk graph: CA is the least.", choices=CONSEQUENCES),
+        Column("exposure", Kind.CHOICE, "Risk graph: FA is rare. Blank: FB.", choices=EXPOSURES),
+        Column(
+            "avoidance", Kind.CHOICE, "Risk graph: PA is avoidable. Blank: PB.", choices=AVOIDANCES
+        ),
+    ),
+    rules=(
+        _class_is_known,
+        _failure_data_is_given_once,
+        _partial_test_is_coherent,
+        lambda site: _channel_faults(site.functions),
+    ),
+)
+
+ELEMENTS = Table(
+    "elements",
+    "Each function's voted groups, in series: all must work.",
+    (
+        Column("function", Kind.TEXT, "The function's tag.", required=True),
+        Column("element", Kind.TEXT, "The group's name within its function.", required=True),
+        Column("voting", Kind.VOTING, "MooN, where M of N must work; or 1oo2D.", required=True),
+        _rate("lambda_du_per_hour", "Dangerous undetected rate of one channel.", required=True),
+        _fraction("beta", "Common-cause share of undetected failures. Needed where M < N."),
+        _fraction("partial_coverage", "Share of undetected failures a partial test finds.", 0),
+        _fraction("full_coverage", "Share of undetected failures a full test finds.", 1),
+        _rate("lambda_dd_per_hour", "Dangerous detected rate of one channel.", 0),
+        _fraction("beta_d", "Common-cause share of detected failures.", 0),
+        Column(
+            "mttr_hours",
+            Kind.NUMBER,
+            "Mean time to restore after a detected failure.",
+            "hours",
+            default=0,
+            at_least=0,
+            at_most=8760,
+        ),
+        Column(
+            "mrt_hours",
+            Kind.NUMBER,
+            "Mean time to repair a failure that a test finds.",
+            "hours",
+            default=Derived("mttr_hours", lambda site: site.elements["mttr_hours"].fillna(0)),
+            at_least=0,
+            at_most=8760,
+        ),
+        _rate("lambda_sd_per_hour", "1oo2D only: safe detected rate of one channel. Blank: 0."),
+        _fraction("switchover_success", "1oo2D only: K, that the switch-over works. Blank: 0.98."),
+    ),
+    unique=("function", "element"),
+    rules=(
+        _element_has_a_function,
+        _voting_is_possible,
+        lambda site: _channel_faults(site.elements),
+    ),
+)

@@ -1,6 +1,26 @@
 """Test results and demands recorded on the plant."""
 
-from portfolios.columns import Column, Kind, Table
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from portfolios.columns import Column, Fault, Kind, Table
+
+if TYPE_CHECKING:
+    from portfolios.site import Site
+
+
+def _record_has_an_asset(site: Site) -> Iterator[Fault]:
+    tags = site.table("history")["tag"]
+    known = tags.isin(site.functions["tag"]) | tags.isin(site.table("relief_valves")["tag"])
+    yield Fault(
+        (tags != "") & ~known,
+        "tag",
+        "no function or relief valve has this tag",
+        "Correct the tag, or remove the row.",
+    )
+
 
 HISTORY = Table(
     "history",
@@ -17,4 +37,5 @@ HISTORY = Table(
             "For a demand: an independent measurement confirms the trip point.",
         ),
     ),
+    rules=(_record_has_an_asset,),
 )

@@ -1,0 +1,1 @@
+"""Safety instrumented functions: Wood's low-integrity rules, and voted groups in series."""
