@@ -1,0 +1,152 @@
+"""Making a checked site from tables in memory."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from portfolios.cells import blanks
+from portfolios.checking import check_site
+from portfolios.columns import Kind, Table
+from portfolios.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.problems import Problem, nearest
+from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.settings import Settings
+from portfolios.settings.parsing import ReadSettings, read_settings
+from portfolios.settings.plain import as_plain
+from portfolios.site import Site, TableInput
+
+
+def build_site(
+    tables: Mapping[str, TableInput], settings: Mapping[str, Any] | Settings | None = None
+) -> Site:
+    """Check tables that use the format's own column names. Raises InputError with every problem."""
+    findings = Findings()
+    if isinstance(settings, Settings):
+        usual = read_settings({}).defaults
+        read = _keeping_defaults(as_plain(settings), usual)
+    else:
+        read = read_settings(settings or {})
+    return check_site(_drafts(tables, findings), read, findings)
+
+
+def rebuild_site(
+    site: Site, tables: Mapping[str, TableInput], settings: Mapping[str, Any] | Settings | None
+) -> Site:
+    """The work of `Site.replace`."""
+    findings = Findings(notes=[note for note in site.notes if note.kind != "warning"])
+    changed = _drafts(tables, findings)
+    drafts = {name: _unchanged(site, TABLES[name]) for name in TABLES if name not in changed}
+    for default in site.defaults:
+        if default.table == "settings":
+            continue
+        table, rows = TABLES[default.table], np.array(default.rows)
+        if default.table in changed:
+            rows = _rows_left_alone(site, table, default.column, rows, changed[default.table])
+        values = (drafts | changed)[default.table].values
+        kind = next(column.kind for column in table.columns if column.name == default.column)
+        values[default.column] = values[default.column].copy()
+        values[default.column][rows] = blanks(kind, 1)[0]
+
+    before = as_plain(site.settings)
+    after = as_plain(settings) if isinstance(settings, Settings) else _merged(before, settings)
+    paths = [tuple(d.column.split(".")) for d in site.defaults if d.table == "settings"]
+    read = _keeping_defaults(after, {path: _at(before, path) for path in paths})
+    return check_site(drafts | changed, read, findings, site.source)
+
+
+def _drafts(tables: Mapping[str, TableInput], findings: Findings) -> dict[str, Draft]:
+    drafts = {}
+    for name, given in tables.items():
+        if name not in TABLES:
+            findings.problems.append(
+                Problem(name, None, "", "", "No such table", _use(name, TABLES))
+            )
+            continue
+        frame = (
+            given if isinstance(given, pd.DataFrame) else pd.DataFrame(list(given), dtype=object)
+        )
+        known = [column.name for column in TABLES[name].columns]
+        cells = {}
+        for header, column in frame.items():
+            if header in known and header not in cells:
+                cells[str(header)] = _cells(column)
+            else:
+                cause = "The column is there twice" if header in cells else "No such column"
+                remedy = "Remove one" if header in cells else _use(str(header), known)
+                findings.problems.append(Problem(name, None, str(header), "", cause, remedy))
+        raw = RawTable(name, np.arange(1, len(frame) + 1), cells)
+        drafts[name] = read_cells(raw, TABLES[name], findings)
+    return drafts
+
+
+def _cells(column: pd.Series[Any]) -> NDArray[Any]:
+    if isinstance(column.dtype, np.dtype | pd.StringDtype):
+        return np.asarray(column.array)
+    return column.to_numpy(dtype=object)
+
+
+def _use(name: str, known: Any) -> str:
+    like = nearest(name, known)
+    return f"Did you mean {like}?" if like else f"Use one of: {', '.join(known)}"
+
+
+def _unchanged(site: Site, table: Table) -> Draft:
+    frame = site.table(table.name)
+    cells = {column.name: _cells(frame[column.name]) for column in table.columns}
+    values = {
+        column.name: cells[column.name].astype(float)
+        if column.kind is Kind.FLAG
+        else cells[column.name]
+        for column in table.columns
+    }
+    return Draft.of(RawTable(table.name, np.arange(1, len(frame) + 1), cells), values)
+
+
+def _rows_left_alone(
+    site: Site, table: Table, column: str, old_rows: NDArray[Any], draft: Draft
+) -> NDArray[Any]:
+    """Where these rows of the old table now are, if their cell in `column` is as it was."""
+    old = site.table(table.name)
+    key = ("tag",) if table in ASSET_TABLES else table.unique
+    old_keys = [_cells(old[name]) for name in key]
+    new_keys = [draft.values[name] for name in key]
+    if len(old) == len(draft) and all(map(np.array_equal, old_keys, new_keys)):
+        new_rows = old_rows
+    else:
+        position = {row: index for index, row in enumerate(zip(*new_keys, strict=True))}
+        moved = [position.get(tuple(cells[row] for cells in old_keys), -1) for row in old_rows]
+        new_rows = np.array(moved, dtype=np.int64)
+        old_rows, new_rows = old_rows[new_rows >= 0], new_rows[new_rows >= 0]
+    same = _cells(old[column])[old_rows] == draft.values[column][new_rows]
+    return np.asarray(new_rows[same])
+
+
+def _merged(before: Mapping[str, Any], changes: Mapping[str, Any] | None) -> dict[str, Any]:
+    merged = dict(before)
+    for name, value in (changes or {}).items():
+        both = isinstance(value, Mapping) and isinstance(before.get(name), Mapping)
+        merged[name] = _merged(before[name], value) if both else value
+    return merged
+
+
+def _at(plain: Any, path: tuple[str, ...]) -> Any:
+    for name in path:
+        plain = plain.get(name) if isinstance(plain, Mapping) else None
+    return plain
+
+
+def _keeping_defaults(
+    plain: Mapping[str, Any], defaults: Mapping[tuple[str, ...], Any]
+) -> ReadSettings:
+    """Read a full set of settings; those that still equal these defaults count as defaults."""
+    read = read_settings(plain)
+    now = as_plain(read.settings)
+    read.defaults |= {
+        path: value for path, value in defaults.items() if _at(now, path) == as_plain(value)
+    }
+    return read

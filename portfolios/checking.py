@@ -1,0 +1,170 @@
+"""From typed drafts to a site: required cells, defaults, keys and rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from portfolios.cells import is_blank
+from portfolios.columns import Column, Derived, Fault, Kind, Table
+from portfolios.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.problems import InputError, Problem
+from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.settings.parsing import ReadSettings
+from portfolios.settings.plain import as_text
+from portfolios.site import Default, Site
+from portfolios.site_rules import site_faults, site_warnings
+
+_TEXT_KINDS = (Kind.TEXT, Kind.CHOICE, Kind.VOTING, Kind.MONTH)
+
+
+def check_site(
+    given: Mapping[str, Draft],
+    settings: ReadSettings,
+    findings: Findings,
+    source: Path | None = None,
+) -> Site:
+    """Raises InputError with the problems found so far and all that are found here."""
+    if "format_version" in settings.failed:
+        raise InputError(settings.problems)
+    drafts = {name: given[name] if name in given else _empty(TABLES[name]) for name in TABLES}
+    problems = [*settings.problems, *findings.problems]
+    for name, draft in drafts.items():
+        problems += _missing_cells(draft, TABLES[name])
+    site = _with_defaults(drafts, settings)
+    problems += _repeated_keys(drafts)
+    for name, fault in _faults(site, settings.failed, already_bad=bool(problems)):
+        problems += _problems(drafts[name], fault)
+    if not problems and not any(len(drafts[table.name]) for table in ASSET_TABLES):
+        names = ", ".join(table.name for table in ASSET_TABLES)
+        problems.append(Problem(cause="The site has no assets", remedy=f"Fill in one of: {names}"))
+    if problems:
+        raise InputError(_in_reading_order(problems))
+    notes = tuple(dict.fromkeys([*findings.notes, *site_warnings(site)]))
+    return replace(site, notes=notes, source=source)
+
+
+def _empty(table: Table) -> Draft:
+    return read_cells(RawTable(table.name, np.arange(0), {}), table, Findings())
+
+
+def _in_reading_order(problems: list[Problem]) -> list[Problem]:
+    tables = {name: order for order, name in enumerate(dict.fromkeys(p.table for p in problems))}
+    return sorted(dict.fromkeys(problems), key=lambda p: (tables[p.table], p.row or 0))
+
+
+def _missing_cells(draft: Draft, table: Table) -> Iterator[Problem]:
+    for column in table.columns:
+        if not column.required or not (missing := draft.left_blank(column.name)).any():
+            continue
+        draft.unread[column.name] = missing | ~draft.was_read(column.name)
+        if missing.all() and not any(column.name in raw.cells for raw in draft.origins):
+            remedy = f"Add it, or give its header this name. It holds: {column.help}"
+            label = draft.origins[0].label
+            yield Problem(label, None, column.name, "", "The column is missing", remedy)
+            continue
+        for position in np.flatnonzero(missing).tolist():
+            yield draft.problem(position, column.name, "It is blank", f"Fill it in: {column.help}")
+
+
+def _stored(values: NDArray[Any], kind: Kind) -> Any:
+    if kind is Kind.FLAG:
+        return values == 1
+    if kind in _TEXT_KINDS:
+        return pd.array(values, dtype="str")
+    return pd.Series(values, dtype=object) if kind is Kind.NUMBER_OR_NAME else values
+
+
+def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> Site:
+    """Fixed defaults go in first, so that derived ones can rest on them."""
+    defaults = [
+        Default("settings", ".".join(path), as_text(value))
+        for path, value in settings.defaults.items()
+    ]
+
+    def filled(name: str, column: Column, site: Site | None = None) -> Any:
+        values, default = drafts[name].values[column.name], column.default
+        if default is None or (isinstance(default, Derived) and site is None):
+            return _stored(values, column.kind)
+        rows = np.flatnonzero(drafts[name].left_blank(column.name))
+        if len(rows):
+            values, text = values.copy(), as_text(default) if site is None else ""
+            if isinstance(default, Derived) and site is not None:
+                computed = default.compute(site)
+                single = np.ndim(computed) == 0
+                values[rows] = computed if single else np.asarray(computed)[rows]
+                text = f"{as_text(computed)} ({default.meaning})" if single else default.meaning
+                rows = rows[~is_blank(values[rows])]
+            else:
+                values[rows] = default
+            if len(rows):
+                defaults.append(Default(name, column.name, text, tuple(rows.tolist())))
+        return _stored(values, column.kind)
+
+    frames = {
+        name: pd.DataFrame({column.name: filled(name, column) for column in table.columns})
+        for name, table in TABLES.items()
+    }
+    site = Site(settings.settings, frames)
+    for name, table in TABLES.items():
+        for column in table.columns:
+            if isinstance(column.default, Derived) and len(drafts[name]):
+                frames[name][column.name] = filled(name, column, site)
+    return replace(site, defaults=tuple(defaults))
+
+
+def _repeated_keys(drafts: Mapping[str, Draft]) -> Iterator[Problem]:
+    yield from _repeats([drafts[table.name] for table in ASSET_TABLES], ("tag",))
+    for name, table in TABLES.items():
+        if table.unique:
+            yield from _repeats([drafts[name]], table.unique)
+
+
+def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:
+    columns = [np.concatenate([draft.values[name] for draft in drafts]) for name in key]
+    keys = list(zip(*(column.tolist() for column in columns), strict=True))
+    if len(set(keys)) == len(keys):
+        return
+    places = [(draft, position) for draft in drafts for position in range(len(draft))]
+    read = np.concatenate([np.all([d.was_read(name) for name in key], axis=0) for d in drafts])
+    first_seen: dict[tuple[Any, ...], int] = {}
+    for index in np.flatnonzero(read).tolist():
+        first = first_seen.setdefault(keys[index], index)
+        if first != index:
+            earlier = places[first][0].problem(places[first][1], key[-1], "", "")
+            draft, position = places[index]
+            yield draft.problem(
+                position,
+                key[-1],
+                f"The same {' and '.join(key)} as another row",
+                f"Rename or remove this one or {earlier.table}, row {earlier.row}",
+            )
+
+
+def _faults(site: Site, failed: set[str], already_bad: bool) -> Iterator[tuple[str, Fault]]:
+    yield from site_faults(site, failed)
+    for name, table in TABLES.items():
+        for rule in table.rules:
+            try:
+                faults = list(rule(site))
+            except (ValueError, LookupError, TypeError, pd.errors.InvalidIndexError):
+                # A rule may trip over input that is already reported; it runs once that is mended.
+                if not already_bad:
+                    raise
+            else:
+                yield from ((name, fault) for fault in faults)
+
+
+def _problems(draft: Draft, fault: Fault) -> Iterator[Problem]:
+    positions = np.flatnonzero(np.asarray(fault.rows, dtype=bool)).tolist()
+    causes = [fault.cause] * len(positions) if isinstance(fault.cause, str) else fault.cause
+    was_read = draft.was_read(fault.column)
+    for position, cause in zip(positions, causes, strict=True):
+        if was_read[position]:
+            yield draft.problem(position, fault.column, cause, fault.remedy)

@@ -1,0 +1,85 @@
+"""Tables on their way in: raw cells, then typed columns that remember where they came from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from portfolios.cells import blanks, is_blank, read_column
+from portfolios.columns import Table
+from portfolios.problems import Note, Problem
+from portfolios.settings.plain import as_text
+
+
+@dataclass
+class Findings:
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
+
+
+@dataclass
+class RawTable:
+    """Cells as they were given, under the schema's column names."""
+
+    label: str
+    rows: NDArray[np.int64]  # the number by which the user knows each row
+    cells: dict[str, NDArray[Any]]
+    headers: dict[str, str] = field(default_factory=dict)  # as the user wrote them
+
+    def problem(self, position: int, column: str, cause: str, remedy: str) -> Problem:
+        cell = self.cells[column][position] if column in self.cells else None
+        value = "" if np.all(pd.isna(cell)) else as_text(cell)
+        header = self.headers.get(column, column)
+        return Problem(self.label, int(self.rows[position]), header, value, cause, remedy)
+
+
+@dataclass
+class Draft:
+    """Every column of a table, typed. Flags are 1, 0 or NaN until the defaults are filled."""
+
+    values: dict[str, NDArray[Any]]
+    origins: list[RawTable]
+    origin_of_row: NDArray[np.int64]
+    position_in_origin: NDArray[np.int64]
+    unread: dict[str, NDArray[np.bool_]] = field(default_factory=dict)  # already reported
+
+    @classmethod
+    def of(cls, raw: RawTable, values: dict[str, NDArray[Any]]) -> Draft:
+        count = len(raw.rows)
+        return cls(values, [raw], np.zeros(count, dtype=np.int64), np.arange(count))
+
+    def __len__(self) -> int:
+        return len(self.origin_of_row)
+
+    def problem(self, position: int, column: str, cause: str, remedy: str) -> Problem:
+        origin = self.origins[self.origin_of_row[position]]
+        return origin.problem(int(self.position_in_origin[position]), column, cause, remedy)
+
+    def was_read(self, column: str) -> NDArray[np.bool_]:
+        return ~self.unread[column] if column in self.unread else np.ones(len(self), dtype=bool)
+
+    def left_blank(self, column: str) -> NDArray[np.bool_]:
+        return is_blank(self.values[column]) & self.was_read(column)
+
+
+def read_cells(raw: RawTable, table: Table, findings: Findings) -> Draft:
+    draft = Draft.of(raw, {})
+    for column in table.columns:
+        if column.name not in raw.cells:
+            draft.values[column.name] = blanks(column.kind, len(draft))
+            continue
+        read = read_column(raw.cells[column.name], column)
+        draft.values[column.name] = read.values
+        header = raw.headers.get(column.name, column.name)
+        findings.notes += [Note("converted", raw.label, header, text) for text in read.conversions]
+        if read.errors:
+            draft.unread[column.name] = np.isin(np.arange(len(draft)), list(read.errors))
+            findings.problems += [
+                raw.problem(position, column.name, error.cause, error.remedy)
+                for position, error in read.errors.items()
+            ]
+    return draft

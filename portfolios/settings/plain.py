@@ -1,0 +1,33 @@
+"""Settings as plain dicts, lists and values, as site.toml holds them."""
+
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+
+def as_plain(value: Any) -> Any:
+    """Settings that are None are left out, and whole floats become ints."""
+    if is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in fields(value)}
+    if isinstance(value, Mapping):
+        return {str(name): as_plain(item) for name, item in value.items() if item is not None}
+    if isinstance(value, tuple | list):
+        return [as_plain(item) for item in value]
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
+        return int(value)
+    return value
+
+
+def as_text(value: Any) -> str:
+    """A setting or a cell, as a report shows it."""
+    value = as_plain(value)
+    if isinstance(value, dict):
+        return "; ".join(
+            f"{name} ({as_text(item)})" if isinstance(item, dict) else f"{name} = {as_text(item)}"
+            for name, item in value.items()
+        )
+    if isinstance(value, list):
+        return ", ".join(map(as_text, value))
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value)

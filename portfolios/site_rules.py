@@ -1,0 +1,145 @@
+"""Input rules that span tables, or that every asset table shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from portfolios.columns import Fault
+from portfolios.months import month_offsets
+from portfolios.problems import Note, quoted
+from portfolios.schema import ASSET_TABLES
+from portfolios.site import Site
+
+NAMES_LISTED = 12
+
+
+def listed(names: Iterable[str]) -> str:
+    names = list(names)
+    return ", ".join(names[:NAMES_LISTED]) + (", ..." if len(names) > NAMES_LISTED else "")
+
+
+def site_faults(site: Site, failed_settings: set[str]) -> Iterator[tuple[str, Fault]]:
+    """Each fault with its table's name. Rules that rest on a setting at fault are skipped."""
+    for table in ASSET_TABLES:
+        assets = site.table(table.name)
+        if assets.empty:
+            continue
+        faults = [*_interval_limits(assets), *_known_crew(site, assets, "Every asset needs a crew")]
+        if "category" in assets and "categories" not in failed_settings:
+            faults.append(_known_category(site, assets))
+        if "start" not in failed_settings:
+            faults.append(_tested_in_the_past(site, assets))
+        yield from ((table.name, fault) for fault in faults)
+    yield from (("shutdowns", fault) for fault in _shutdown_crews(site))
+    yield "crews", _overtime_rate(site.crews)
+
+
+def site_warnings(site: Site) -> Iterator[Note]:
+    for table in ASSET_TABLES:
+        assets = site.table(table.name)
+        if assets.empty:
+            continue
+        stranded = (
+            assets["needs_shutdown"]
+            & assets["outage_cost"].isna()
+            & ~assets["unit"].isin(site.shutdowns["unit"])
+        )
+        if stranded.any():
+            units = listed(map(quoted, assets["unit"][stranded].unique()))
+            yield Note(
+                "warning",
+                table.name,
+                "needs_shutdown",
+                f"No shutdown is listed for unit {units}, and there is no outage_cost, so no full "
+                f"test can be planned for {listed(assets['tag'][stranded])} "
+                f"({stranded.sum():,} in all). List the shutdowns, or give an outage_cost.",
+            )
+
+
+def _known_crew(site: Site, rows: pd.DataFrame, if_blank: str = "") -> Iterator[Fault]:
+    crews = site.crews["crew"]
+    if crews.empty:
+        return
+    remedy = f"Use one of: {listed(crews)}; or add a row to the crews table"
+    blank = rows["crew"] == ""
+    yield Fault(~rows["crew"].isin(crews) & ~blank, "crew", "No such crew", remedy)
+    if if_blank:
+        yield Fault(blank, "crew", f"{if_blank} when there is a crews table", remedy)
+
+
+def _shutdown_crews(site: Site) -> Iterator[Fault]:
+    shutdowns = site.shutdowns
+    yield from _known_crew(site, shutdowns)
+    yield Fault(
+        (shutdowns["extra_hours"] > 0) & (shutdowns["crew"] == "") & (not site.crews.empty),
+        "crew",
+        "The extra hours belong to no crew",
+        "Name the crew that gains them",
+    )
+
+
+def _known_category(site: Site, assets: pd.DataFrame) -> Fault:
+    categories = list(site.settings.categories)
+    return Fault(
+        ~assets["category"].isin([*categories, ""]),
+        "category",
+        "No such category",
+        f"Use one of: {listed(categories)}; or add it to the categories in the settings",
+    )
+
+
+def _tested_in_the_past(site: Site, assets: pd.DataFrame) -> Fault:
+    start = site.settings.start
+    return Fault(
+        month_offsets(assets["last_test"], start) > 0,
+        "last_test",
+        f"It is after the plan's first month, {start}",
+        "Give the date of the last test done, or a later start in the settings",
+    )
+
+
+def _interval_limits(assets: pd.DataFrame) -> Iterator[Fault]:
+    def numbers(name: str) -> np.ndarray[Any, Any]:
+        return assets[name].to_numpy()
+
+    shortest, longest = numbers("min_interval_months"), numbers("max_interval_months")
+    yield Fault(
+        shortest > longest,
+        "min_interval_months",
+        "It is longer than max_interval_months",
+        "Correct one of the two",
+    )
+    locked, today = numbers("locked"), numbers("current_interval_months")
+    remedy = "Unlock the asset, or change the interval or the limit"
+    yield Fault(
+        locked & (today < shortest),
+        "current_interval_months",
+        "The asset is locked at an interval shorter than its min_interval_months",
+        remedy,
+    )
+    yield Fault(
+        locked & ~np.isnan(longest) & ~(today <= longest),
+        "current_interval_months",
+        "The asset is locked with no test within its max_interval_months",
+        remedy,
+    )
+    if "current_partial_interval_months" in assets:
+        yield Fault(
+            locked & (numbers("current_partial_interval_months") < shortest),
+            "current_partial_interval_months",
+            "The asset is locked at an interval shorter than its min_interval_months",
+            remedy,
+        )
+
+
+def _overtime_rate(crews: pd.DataFrame) -> Fault:
+    return Fault(
+        crews["overtime_rate_per_hour"] < crews["rate_per_hour"],
+        "overtime_rate_per_hour",
+        "It is below rate_per_hour",
+        "Give the whole cost of an overtime hour, not the premium",
+    )
