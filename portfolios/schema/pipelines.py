@@ -1,4 +1,185 @@
-from portfolios.columns import Table
-from portfolios.schema.common import ASSET_COLUMNS
+"""Pipelines, which give a corrosion rate or the operating conditions that it follows from."""
 
-PIPELINES = Table("pipelines", "", ASSET_COLUMNS)
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_runs
+from models.pipeline.limits import RANGES, ConditionError
+from portfolios.columns import Column, Fault, Kind, Table
+from portfolios.schema.common import ASSET_COLUMNS, HAZARD_COLUMNS
+
+if TYPE_CHECKING:
+    from portfolios.site import Site
+
+RATE_COLUMNS = ["rate_shape", "rate_scale_mm_per_year"]
+GAS_COLUMNS = ["temperature_c", "pressure_bar", "co2_pressure_bar"]
+GIVE_A_RATE = "give rate_shape and rate_scale_mm_per_year from inspections or another model"
+
+
+def _condition(name: str, help_text: str, unit: str = "", **limits: float) -> Iterator[Column]:
+    """M-506's ranges are checked by a rule, which can say whose range it is."""
+    valid = RANGES.get(name)
+    scope = f" NORSOK M-506 takes {valid}." if valid else ""
+    helps = {name: help_text + scope}
+    if name in VARYING:
+        helps[f"min_{name}"] = f"The lowest {name}, taken to be as likely as the usual one."
+        helps[f"max_{name}"] = f"The highest {name}, taken to be as likely as the usual one."
+    for column, text in helps.items():
+        yield Column(column, Kind.NUMBER, text, unit, **limits)  # type: ignore[arg-type]
+
+
+CONDITION_COLUMNS = (
+    *_condition("temperature_c", "Usual temperature.", "C"),
+    *_condition("pressure_bar", "Usual absolute pressure.", "bar"),
+    *_condition("co2_pressure_bar", "Usual partial pressure of CO2.", "bar"),
+    *_condition("velocity_m_per_s", "Usual flow velocity.", "m/s", above=0),
+    *_condition("shear_stress_pa", "Usual wall shear stress, in place of a velocity.", "Pa"),
+    *_condition("inhibitor_percent", "Usual inhibitor efficiency. Blank: none.", "percent"),
+    *_condition("inner_diameter_mm", "The bore, needed with a velocity.", "mm", above=0),
+    *_condition("density_kg_per_m3", "The fluid's density. Blank: water's.", "kg/m3", above=0),
+    *_condition("viscosity_cp", "The fluid's viscosity. Blank: water's.", "cP", above=0),
+    *_condition("roughness_um", "The wall's roughness. Blank: 50.", "um", at_least=0),
+    *_condition("ph", "The water's pH in the line. Blank: calculated."),
+    *_condition("bicarbonate_mg_per_l", "Bicarbonate in the water. Blank: none.", "mg/l"),
+    *_condition("salt_g_per_l", "Salt in the water, as NaCl. Blank: none.", "g/l"),
+    *_condition("glycol_percent", "Glycol by weight. Blank: none.", "percent"),
+    *_condition("h2s_pressure_bar", "Partial pressure of H2S. Blank: none.", "bar"),
+)
+
+
+def operating_conditions(rows: pd.DataFrame) -> list[OperatingConditions]:
+    """The conditions of rows that give them. Usual, lowest and highest are equally likely."""
+    names = [column.name for column in CONDITION_COLUMNS]
+    found = []
+    for cells, saturated in zip(rows[names].to_numpy(), rows["iron_saturated"], strict=True):
+        given = {n: cell for n, cell in zip(names, cells.tolist(), strict=True) if cell == cell}
+        for name in VARYING:
+            keys = (f"min_{name}", name, f"max_{name}")
+            if levels := sorted({given.pop(key) for key in keys if key in given}):
+                given[name] = tuple(levels)
+        found.append(OperatingConditions(**given, iron_saturated=bool(saturated)))
+    return found
+
+
+def _rate_or_conditions(rows: pd.DataFrame) -> Iterator[Fault]:
+    has_rate, has_gas = rows[RATE_COLUMNS].notna(), rows[GAS_COLUMNS].notna()
+    by_rate = has_rate.any(axis=1)
+    for name in RATE_COLUMNS:
+        cause = "a corrosion rate needs both its shape and its scale"
+        yield Fault(by_rate & ~has_rate[name], name, cause, f"fill in {name}")
+    yield Fault(
+        by_rate & has_gas.all(axis=1),
+        "rate_scale_mm_per_year",
+        "the row gives both a corrosion rate and operating conditions",
+        "clear the rate, or clear co2_pressure_bar",
+    )
+    yield Fault(
+        ~by_rate & ~has_gas.any(axis=1),
+        "rate_scale_mm_per_year",
+        "the row gives neither a corrosion rate nor operating conditions",
+        f"fill in {' and '.join(RATE_COLUMNS)}, or {', '.join(GAS_COLUMNS)} and the flow",
+    )
+    for name in GAS_COLUMNS:
+        lacking = ~by_rate & has_gas.any(axis=1) & ~has_gas[name]
+        yield Fault(lacking, name, "operating conditions need it", f"fill it in, or {GIVE_A_RATE}")
+
+
+def _ranges(rows: pd.DataFrame) -> Iterator[Fault]:
+    used = rows[RATE_COLUMNS].isna().all(axis=1)
+    for column in CONDITION_COLUMNS:
+        cells = rows[column.name]
+        name = column.name.removeprefix("min_").removeprefix("max_")
+        if valid := RANGES.get(name):
+            yield Fault(
+                used & cells.notna() & valid.excludes(cells.to_numpy()),
+                column.name,
+                f"the {valid.label} is outside NORSOK M-506's range of {valid}",
+                f"correct it, or {GIVE_A_RATE}",
+            )
+        if name != column.name:
+            lowest = column.name.startswith("min_")
+            crossed = cells > rows[name] if lowest else cells < rows[name]
+            cause = f"it is {'above' if lowest else 'below'} {name}"
+            yield Fault(used & crossed, column.name, cause, "put lowest, usual, highest in order")
+            alone = used & cells.notna() & rows[name].isna()
+            yield Fault(alone, column.name, f"it has no usual {name}", f"fill in {name}")
+
+
+def _corrosion_is_known(site: Site) -> Iterator[Fault]:
+    rows = site.pipelines
+    runnable = rows[RATE_COLUMNS].isna().all(axis=1).to_numpy()
+    has_conditions = runnable.any()
+    for fault in (*_rate_or_conditions(rows), *(_ranges(rows) if has_conditions else ())):
+        runnable = runnable & ~np.asarray(fault.rows)
+        yield fault
+    # The pH and the shear stress are known only once the model has run.
+    refused: dict[str, dict[int, str]] = {}
+    positions = np.flatnonzero(runnable).tolist()
+    for position, conditions in zip(positions, operating_conditions(rows[runnable]), strict=True):
+        try:
+            corrosion_runs(conditions)
+        except ConditionError as error:
+            refused.setdefault(error.name, {})[position] = str(error)
+    for name, causes in refused.items():
+        at_fault = np.isin(np.arange(len(rows)), list(causes))
+        yield Fault(at_fault, name, list(causes.values()), f"correct the row, or {GIVE_A_RATE}")
+
+
+def _depth_is_within_wall(site: Site) -> Iterator[Fault]:
+    yield Fault(
+        site.pipelines["measured_depth_mm"] >= site.pipelines["wall_thickness_mm"],
+        "measured_depth_mm",
+        "the corrosion is as deep as the whole wall",
+        "give the depth of metal lost, not the thickness left",
+    )
+
+
+PIPELINES = Table(
+    "pipelines",
+    "Pipelines that corrode inside, each with a corrosion rate or its operating conditions.",
+    (
+        *ASSET_COLUMNS,
+        Column(
+            "target_pof",
+            Kind.NUMBER,
+            "The highest probability of failure by the next inspection.",
+            "fraction",
+            required=True,
+            above=0,
+            at_most=1,
+        ),
+        *HAZARD_COLUMNS,
+        Column("wall_thickness_mm", Kind.NUMBER, "Nominal wall.", "mm", required=True, above=0),
+        Column(
+            "depth_exponent",
+            Kind.NUMBER,
+            "Depth grows as years to this power; 1 is a constant rate.",
+            default=1,
+            above=0,
+            at_most=1,
+        ),
+        Column("rate_shape", Kind.NUMBER, "Weibull shape of the corrosion rate.", above=0),
+        Column(
+            "rate_scale_mm_per_year",
+            Kind.NUMBER,
+            "Weibull scale of the corrosion rate.",
+            "mm per year",
+            above=0,
+        ),
+        Column(
+            "measured_depth_mm",
+            Kind.NUMBER,
+            "The deepest corrosion left in the wall after the last inspection.",
+            "mm",
+            at_least=0,
+        ),
+        *CONDITION_COLUMNS,
+        Column("iron_saturated", Kind.FLAG, "The water is saturated with iron carbonate."),
+    ),
+    rules=(_corrosion_is_known, _depth_is_within_wall),
+)

@@ -1,0 +1,1 @@
+"""Human error probability from experts' judgements (Zipoli, BahooToroody and De Carlo)."""

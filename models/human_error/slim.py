@@ -1,0 +1,30 @@
+"""SLIM: from an index to a human error probability."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.arrays import FloatArray
+
+# The anchors that the constants of Zipoli et al. imply, and that their Tables 5 and 6 follow.
+# They are not the anchors that the paper states.
+TABULATED_BEST_HEP = 10**-0.5
+TABULATED_WORST_HEP = 10 ** (0.45424 - 0.5)
+
+
+def slim_hep(index: ArrayLike, *, best_hep: float, worst_hep: float) -> FloatArray:
+    """log HEP is linear in the index (Zipoli et al., eq. 7), which grows with error.
+
+    The anchors are the HEP at index 0 (`best_hep`) and at index 1 (`worst_hep`).
+
+    >>> f"{slim_hep(0.0661, best_hep=1e-5, worst_hep=0.9):.1e}"
+    '2.1e-05'
+    """
+    if not 0 < best_hep < worst_hep <= 1:
+        raise ValueError(
+            f"the anchors are best_hep {best_hep:g} and worst_hep {worst_hep:g}; "
+            "they need 0 < best_hep < worst_hep <= 1"
+        )
+    values = np.asarray(index, dtype=float)
+    if not np.all((values >= 0) & (values <= 1)):
+        raise ValueError(f"the index is {index}; it must be from 0 to 1")
+    return np.asarray(best_hep * (worst_hep / best_hep) ** values)
