@@ -1,0 +1,79 @@
+"""Probability that corrosion has reached the failure depth (Khakzad et al., section 4)."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.arrays import FloatArray
+from models.pipeline.limits import ConditionError, fraction, positive
+from models.pipeline.rates import RateBins
+
+FAILURE_DEPTH_FRACTION = 0.3  # of the nominal wall, eq. 7
+
+
+def critical_rate(
+    years: ArrayLike,
+    wall_thickness_mm: ArrayLike,
+    depth_exponent: ArrayLike,
+    measured_depth_mm: ArrayLike,
+) -> FloatArray:
+    """The rate, in mm a year, that just reaches the failure depth in this time (eq. 9).
+
+    New corrosion starts at the bottom of the measured depth at the pace of bare steel, which is
+    faster than the old defect's own curve.
+    """
+    wall = positive("wall_thickness_mm", wall_thickness_mm)
+    depth = positive("measured_depth_mm", measured_depth_mm, or_zero=True)
+    if np.any(depth >= wall):
+        raise ConditionError("measured_depth_mm", "measured_depth_mm is as deep as the whole wall")
+    exponent = fraction("depth_exponent", positive("depth_exponent", depth_exponent))
+    growth = positive("years", years, or_zero=True) ** exponent
+    allowance = FAILURE_DEPTH_FRACTION * wall - depth
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(allowance > 0, allowance / growth, 0.0)
+
+
+def failure_probability(
+    years: ArrayLike,
+    *,
+    wall_thickness_mm: ArrayLike,
+    rate_shape: ArrayLike,
+    rate_scale_mm_per_year: ArrayLike,
+    depth_exponent: ArrayLike = 1,
+    measured_depth_mm: ArrayLike = 0,
+) -> FloatArray:
+    """The first approach (eq. 14): a Weibull rate, and depth = rate x years^exponent.
+
+    >>> pof = failure_probability(
+    ...     3, wall_thickness_mm=12, rate_shape=3.5, rate_scale_mm_per_year=2.6, depth_exponent=0.6
+    ... )
+    >>> f"{pof:.2f}"
+    '0.73'
+    """
+    rate = critical_rate(years, wall_thickness_mm, depth_exponent, measured_depth_mm)
+    ratio = rate / positive("rate_scale_mm_per_year", rate_scale_mm_per_year)
+    with np.errstate(over="ignore"):
+        return np.asarray(np.exp(-(ratio ** positive("rate_shape", rate_shape))))
+
+
+def binned_failure_probability(
+    years: ArrayLike,
+    *,
+    wall_thickness_mm: ArrayLike,
+    bins: RateBins,
+    depth_exponent: ArrayLike = 1,
+    measured_depth_mm: ArrayLike = 0,
+    normalise: bool = True,
+) -> FloatArray:
+    """The second approach (eq. 17): the rate is spread evenly within each bin.
+
+    `normalise=False` takes the probabilities as they stand, as the paper does.
+
+    >>> bins = RateBins([0, 1, 2, 3, 4], [0.05, 0.28, 0.48, 0.20])
+    >>> f"{binned_failure_probability(1, wall_thickness_mm=12, bins=bins):.3f}"
+    '0.079'
+    """
+    rate = critical_rate(years, wall_thickness_mm, depth_exponent, measured_depth_mm)
+    masses = bins.normalised() if normalise else bins.probabilities
+    # Summed from the top, so that a small tail keeps its digits.
+    above = np.append(np.cumsum(masses[::-1])[::-1], 0) + (0 if normalise else 1 - masses.sum())
+    return np.asarray(np.clip(np.interp(rate, bins.edges, above), 0, 1))
