@@ -1,0 +1,155 @@
+"""PFDavg as the mission's average of the whole function's time-dependent unavailability.
+
+The survival of an MooN group is a signed sum of exponentials of its exposure, and so is that of
+groups in series. Each exponential has a closed-form average over periodic tests. Where the signed
+sum would lose its digits, or has too many terms, Gauss quadrature takes over.
+"""
+
+from functools import cache
+from math import ceil, comb
+
+import numpy as np
+
+from models.arrays import FloatArray, IntArray
+from models.safety_function.groups import Intervals, VotedGroups, spread
+from models.safety_function.instant import exposures, pfd_at
+from models.safety_function.voting import MOST_CHANNELS
+
+_MOST_TERMS = 256
+_MOST_CANCELLATION = 1e5  # leaves ten good digits
+_TERMS_AT_ONCE = 8192  # bounds memory, and keeps the work in the processor's cache
+_MOST_NODES = 200
+
+# [M, N, k]: the weight of (a channel's survival) ** k in the survival of MooN.
+_WEIGHTS = np.zeros((MOST_CHANNELS + 1,) * 3)
+for _m in range(1, MOST_CHANNELS + 1):
+    for _n in range(_m, MOST_CHANNELS + 1):
+        _WEIGHTS[_m, _n, _m : _n + 1] = [
+            (-1) ** (k - _m) * comb(k - 1, _m - 1) * comb(_n, k) for k in range(_m, _n + 1)
+        ]
+
+
+class ExactPfd:
+    """Expands each function into its exponentials once, for any number of later calls."""
+
+    def __init__(self, groups: VotedGroups) -> None:
+        self._groups, self._exposure = groups, exposures(groups)
+        choices = groups.spare_channels + 1
+        expandable = groups.total(np.log(choices)) < np.log(_MOST_TERMS + 0.5)
+        products = np.multiply.reduceat(choices, groups.starts[:-1])
+        self._term_count = np.where(expandable, products, 0)
+        self._first_term = np.cumsum(self._term_count) - self._term_count
+
+        # A term picks one power from each group: the digits of its number, in mixed radix.
+        function, digits = spread(self._term_count)
+        self._weight = np.ones(len(function))
+        self._exponent = np.zeros((4, len(function)))
+        term, group = np.arange(len(function)), groups.starts[function]
+        while len(term):
+            digits, extra = np.divmod(digits, choices[group])
+            power = groups.needed[group] + extra
+            self._weight[term] *= _WEIGHTS[groups.needed[group], groups.channels[group], power]
+            self._exponent[:, term] += (
+                power * self._exposure.independent[:, group] + self._exposure.common[:, group]
+            )
+            more = group + 1 < groups.starts[function[term] + 1]
+            term, group, digits = term[more], group[more] + 1, digits[more]
+        # As rates: within a gap between tests, from gap to gap, and from full test to full test.
+        self._exponent[:3] = np.cumsum(self._exponent[2::-1], axis=0)[::-1]
+
+    def __call__(self, functions: IntArray, intervals: Intervals) -> FloatArray:
+        pfd = np.empty(len(functions))
+        work = np.cumsum(np.maximum(self._term_count[functions], 1))
+        start = 0
+        while start < len(functions):
+            stop = int(np.searchsorted(work, work[start] + _TERMS_AT_ONCE))
+            part = slice(start, stop)
+            pfd[part] = self._closed_form(functions[part], intervals.take(part))
+            start = stop
+        for row in np.flatnonzero(np.isnan(pfd)):
+            pfd[row] = self._by_quadrature(
+                int(functions[row]), intervals.partial[row], intervals.full[row], intervals.mission
+            )
+        return np.clip(pfd, 0, 1)
+
+    def _closed_form(self, functions: IntArray, intervals: Intervals) -> FloatArray:
+        """NaN where it cannot be trusted."""
+        policy, blocks = _blocks(intervals)
+        block, place = spread(self._term_count[functions[policy]])
+        policy = policy[block]
+        term = self._first_term[functions[policy]] + place
+        length, gaps, first_gap, cycles, first_cycle = blocks.take(block, axis=1)
+        in_gap, by_gap, by_cycle, repairs = self._exponent.take(term, axis=1)
+        by_gap, by_cycle = by_gap * intervals.partial[policy], by_cycle * intervals.full[policy]
+
+        means = _log_mean_decay(
+            np.stack([in_gap * length, by_gap * gaps, by_gap, by_cycle * cycles, by_cycle])
+        )
+        log_survival = (
+            means[0]
+            + (means[1] - means[2] - by_gap * first_gap)
+            + (means[3] - means[4] - by_cycle * first_cycle)
+            - repairs
+        )
+        mission_share = length * gaps * cycles / intervals.mission
+        parts = -np.expm1(log_survival) * self._weight[term] * mission_share
+        pfd = np.bincount(policy, parts, len(functions))
+        magnitude = np.bincount(policy, np.abs(parts), len(functions))
+        trusted = (self._term_count[functions] > 0) & (magnitude <= _MOST_CANCELLATION * pfd)
+        return np.where(trusted, pfd, np.nan)
+
+    def _by_quadrature(self, function: int, partial: float, full: float, mission: float) -> float:
+        own = slice(*self._groups.starts[function : function + 2])
+        independent, common = self._exposure
+        rate = (independent[:3, own] * self._groups.channels[own] + common[:3, own]).sum()
+        nodes = min(MOST_CHANNELS + ceil(rate * partial), _MOST_NODES)
+        ages, weights = _mission_nodes(partial, full, mission, nodes)
+        return float(pfd_at(self._groups, self._exposure, function, ages) @ weights)
+
+
+def _blocks(intervals: Intervals) -> tuple[IntArray, FloatArray]:
+    """Cut each mission into at most four blocks of equal gaps between tests.
+
+    A mission is whole full-test cycles and a remainder; each of those is whole partial-test gaps
+    and a remainder. Returns each block's policy, and five rows: its gaps' length, their number
+    in a cycle and the first one's place, then its number of cycles and the first one's place.
+    """
+    partial, full, mission = intervals
+    zero, one = np.zeros(len(full)), np.ones(len(full))
+    whole_cycles, last_cycle = np.divmod(mission, full)
+    kinds = []
+    for span, cycles, first_cycle in ((full, whole_cycles, zero), (last_cycle, one, whole_cycles)):
+        whole_gaps, last_gap = np.divmod(span, partial)
+        kinds.append((partial, whole_gaps, zero, cycles, first_cycle))
+        kinds.append((last_gap, one, whole_gaps, cycles, first_cycle))
+    blocks = np.concatenate(kinds, axis=1)
+    used = np.flatnonzero(blocks[0] * blocks[1])
+    return used % len(full), blocks.take(used, axis=1)
+
+
+def _log_mean_decay(x: FloatArray) -> FloatArray:
+    """log((1 - exp(-x)) / x), the log of the mean of exp(-u) over 0..x, to full precision."""
+    square = x * x
+    series = 1 / 24 - square * (1 / 2880 - square * (1 / 181_440 - square / 9_676_800))
+    result = square * series - x / 2
+    large = x > 0.125
+    result[large] = np.log(-np.expm1(-x[large]) / x[large])
+    return result
+
+
+_gauss_legendre = cache(np.polynomial.legendre.leggauss)
+
+
+def _mission_nodes(
+    partial: float, full: float, mission: float, nodes: int
+) -> tuple[FloatArray, FloatArray]:
+    """The three ages at Gauss nodes in every gap between tests, and weights that sum to 1."""
+    cycle_starts, gap_starts = np.arange(0, mission, full), np.arange(0, full, partial)
+    age = np.add.outer(cycle_starts, gap_starts).ravel()
+    since_full = np.tile(gap_starts, len(cycle_starts))
+    length = np.minimum(np.minimum(partial, full - since_full), mission - age)
+    age, since_full, length = (each[length > 0, None] for each in (age, since_full, length))
+    points, weights = _gauss_legendre(nodes)
+    since_any = length * (points + 1) / 2
+    ages = np.stack([since_any, since_full + since_any, age + since_any]).reshape(3, -1)
+    return ages, (length * weights / (2 * mission)).ravel()

@@ -1,0 +1,41 @@
+"""What a reader must know before trusting a function's figures."""
+
+from models.arrays import BoolArray
+from models.safety_function.groups import VotedGroups
+from models.safety_function.iec import VALID_BELOW
+
+UNUSUAL_RATE_PER_HOUR = 1e-4
+
+OUT_OF_RANGE = (
+    f"Outside the range of the simplified IEC equations (rate x interval or PFDavg above "
+    f"{VALID_BELOW}): use the exact method."
+)
+
+
+def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, BoolArray]:
+    """Each warning that does not depend on the intervals, and the functions that it applies to."""
+
+    def in_any_group(condition: BoolArray) -> BoolArray:
+        return groups.total(condition) > 0
+
+    detects = groups.lambda_dd_per_hour > 0
+    return {
+        "High-demand mode (more than one demand a year): judged by PFH, not by the PFDavg band.": (
+            high_demand
+        ),
+        "PFH assumes that a detected failure of the last channel makes the plant safe.": (
+            high_demand & in_any_group(detects)
+        ),
+        f"An undetected rate is above {UNUSUAL_RATE_PER_HOUR:g} per hour: check its unit.": (
+            in_any_group(groups.lambda_du_per_hour > UNUSUAL_RATE_PER_HOUR)
+        ),
+        "With an MTTR of 0, detected failures add nothing.": (
+            in_any_group(detects & (groups.mttr_hours == 0))
+        ),
+        "With a beta_d of 0, detected failures have no common cause.": (
+            in_any_group(detects & (groups.beta_d == 0) & (groups.spare_channels > 0))
+        ),
+        "A 1oo2D group has no safe detected rate, so only dangerous failures take a channel out.": (
+            in_any_group(groups.switches_over & (groups.lambda_sd_per_hour == 0))
+        ),
+    }

@@ -1,0 +1,52 @@
+"""Credit for a recent demand: when a real demand counts as a full test (Wood)."""
+
+import numpy as np
+import pandas as pd
+
+from models.safety_function.groups import VotedGroups
+from portfolios.months import month_offsets
+from portfolios.site import Site
+
+
+def demand_credits(site: Site, groups: VotedGroups) -> pd.DataFrame:
+    """A row for each function that met a demand recently and since its last full test.
+
+    Indexed by the function's row, with the demand's `date` and `month`, and `refusal`: the
+    condition that it fails, or "" where it counts as a test.
+    """
+    rules, functions, history = site.settings.functions, site.functions, site.table("history")
+    if history.empty or not rules.demand_credit_months:
+        return pd.DataFrame({"date": [], "month": [], "refusal": []}, index=np.arange(0))
+    history = history.assign(
+        row=pd.Index(functions["tag"]).get_indexer(pd.Index(history["tag"])),
+        month=month_offsets(history["date"], site.settings.start),
+    )
+    history = history[history["row"] >= 0]
+    last_failure = history[history["result"] == "fail"].groupby("row")["date"].max()
+    demands = history[
+        (history["event"] == "demand")
+        & (history["result"] == "pass")
+        & history["month"].between(-rules.demand_credit_months, 0)
+    ].set_index("row")
+    row, date = demands.index.to_numpy(), demands["date"].to_numpy()
+    own = functions.take(row)
+
+    voted = groups.total(groups.channels > 1)[row] > 0
+    unmet = {
+        "its class takes no such credit": ~own["class"].isin(rules.demand_credit_classes),
+        "a demand does not prove each channel of a redundant group": (
+            groups.total(groups.spare_channels)[row] > 0
+        ),
+        "it is neither an alarm nor a one-input, one-output function": (
+            voted & (own["kind"] != "alarm")
+        ),
+        "it has failed since": date <= last_failure.reindex(row).to_numpy(),
+        "no record shows that the output acted": ~demands["output_confirmed"],
+        "nothing independent confirms the trip point": (
+            ~demands["trip_point_confirmed"].to_numpy() & (own["sensor"] != "switch")
+        ),
+    }
+    refusal = np.select([np.asarray(each) for each in unmet.values()], list(unmet), "")
+    demands = demands.assign(refusal=refusal, counts=refusal == "")
+    best = demands[~(date <= own["last_test"].to_numpy())].sort_values(["counts", "date"])
+    return best.loc[~best.index.duplicated(keep="last"), ["date", "month", "refusal"]]
