@@ -1,0 +1,16 @@
+"""Invented sites: a small one to read and try things on, and a generator of large ones."""
+
+from pathlib import Path
+
+from portfolios.examples.synthetic import synthetic_site
+from portfolios.reading import load_site
+from portfolios.site import Site
+
+__all__ = ["DEMO_FOLDER", "demo_site", "synthetic_site"]
+
+DEMO_FOLDER = Path(__file__).parent / "demo"
+
+
+def demo_site() -> Site:
+    """An invented works of three units, which also holds the five papers' own devices."""
+    return load_site(DEMO_FOLDER)

@@ -1,0 +1,241 @@
+"""Sites of any size. The mix of functions is Wood's Table 1; every other figure is invented."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from models.arrays import BoolArray, FloatArray
+from portfolios.building import build_site
+from portfolios.months import month_names
+from portfolios.problems import InputError
+from portfolios.settings import Settings
+from portfolios.settings.plain import as_plain
+from portfolios.site import Site
+
+SETTINGS = Settings(name="Synthetic site (invented data)", start="2027-01")
+STATED_SETTINGS = (
+    *("format_version", "name", "start", "horizon_months", "mission_months"),
+    *("catch_up_months", "intervals_months", "currency", "categories"),
+)
+LARGEST_SCALE = 100
+
+# At scale 1: how many, and the odds of each hazard category from the least to the worst.
+FUNCTION_MIX = {
+    "SIL 2": (140, (0, 0, 0, 1, 2, 2)),
+    "SIL 1": (1120, (0, 1, 3, 4, 2, 1)),
+    "SIL E": (1900, (20, 30, 30, 20, 10, 3)),
+    "M/L": (1300, (6, 3, 1, 0, 0, 0)),
+}
+VALVES, PIPELINES, EQUIPMENT, UNITS = 600, 60, 100, 12
+CREWS = ("instrument", "electrical", "mechanical", "inspection")
+CREW_HOURS_PER_MONTH = (215, 80, 88, 52)
+CREW_RATES_PER_HOUR = (60, 62, 58, 85)
+FEWEST_CREW_HOURS = 48  # so that the longest single test fits in a month
+OVERTIME_SHARE, OVERTIME_PRICE = 0.15, 1.5
+CONTRACTED_SHARE = 0.8  # of the work that needs a shutdown
+OVERDUE_SHARE = 0.02
+SEVERE_CATEGORIES = ("3", "3/4", "4")
+
+
+def synthetic_site(scale: float = 1.0, seed: int = 1, staffing: float = 1.0) -> Site:
+    """An invented site of 5,220 x `scale` assets. `staffing` multiplies the crews' hours.
+
+    The same arguments give the same site.
+    """
+    if not 0 < scale <= LARGEST_SCALE:
+        raise InputError(f"The scale is {scale}; it must be above 0 and at most {LARGEST_SCALE}.")
+    if not 0 < staffing < np.inf:
+        raise InputError(f"The staffing is {staffing}; it must be above 0.")
+    if seed < 0:
+        raise InputError(f"The seed is {seed}; it must be 0 or more.")
+    draw = _Draw(seed, scale)
+    functions, valves = _functions(draw), _relief_valves(draw)
+    tables = {
+        "functions": functions,
+        "elements": _elements(draw, functions),
+        "relief_valves": valves,
+        "pipelines": _pipelines(draw),
+        "equipment": _equipment(draw),
+        "crews": _crews(scale * staffing),
+        "shutdowns": _shutdowns(draw.units, pd.concat([functions, valves])),
+    }
+    return build_site(tables, {name: as_plain(SETTINGS)[name] for name in STATED_SETTINGS})
+
+
+class _Draw:
+    """Random columns for the table being made, which has `size` rows."""
+
+    def __init__(self, seed: int, scale: float) -> None:
+        self.random, self._scale = np.random.default_rng(seed), scale
+        self.size = max(2, self.scaled(UNITS))
+        cycles = self.one_of((24, 36, 48), odds=(2, 1, 1))
+        self.units = pd.DataFrame(
+            {"cycle": cycles, "first": self.random.integers(2, cycles)},
+            index=self._names("U", 2),
+        )
+
+    def scaled(self, count: int) -> int:
+        return max(1, round(count * self._scale))
+
+    def one_of(self, options: Sequence[Any], odds: Sequence[float] = ()) -> NDArray[Any]:
+        shares = np.divide(odds, sum(odds)) if odds else None
+        return self.random.choice(options, self.size, p=shares)
+
+    def chance(self, probability: ArrayLike) -> BoolArray:
+        return np.asarray(self.random.random(self.size) < np.asarray(probability))
+
+    def spread(self, low: ArrayLike, high: ArrayLike) -> FloatArray:
+        """Even on a log scale, to three figures."""
+        values = np.exp(self.random.uniform(np.log(low), np.log(high), self.size))
+        return np.char.mod("%.3g", values).astype(float)
+
+    def register(
+        self, prefix: str, size: int, interval_months: ArrayLike, shutdown_share: ArrayLike = 0
+    ) -> pd.DataFrame:
+        """Start an asset table: who is where, and when each was last tested."""
+        self.size = size
+        home = self.units.iloc[self.random.integers(len(self.units), size=size)]
+        in_shutdown = self.chance(shutdown_share)
+        interval = np.where(in_shutdown, home["cycle"], interval_months)
+        due = np.where(
+            self.chance(OVERDUE_SHARE), self.one_of((-1, -2, -3)), self.random.integers(interval)
+        )
+        last = np.where(in_shutdown, home["first"], due) - interval
+        first_days = month_names(last, SETTINGS.start).astype("datetime64[D]")
+        return pd.DataFrame(
+            {
+                "tag": self._names(f"{prefix}-", len(str(size)) + 1),
+                "unit": home.index,
+                "needs_shutdown": in_shutdown,
+                "last_test": first_days + self.random.integers(28, size=size),
+                "current_interval_months": interval,
+            }
+        )
+
+    def _names(self, prefix: str, digits: int) -> list[str]:
+        return [f"{prefix}{number:0{digits}}" for number in range(1, self.size + 1)]
+
+
+def _functions(draw: _Draw) -> pd.DataFrame:
+    classes, categories = [], []
+    for name, (count, odds) in FUNCTION_MIX.items():
+        draw.size = draw.scaled(count)
+        classes += [name] * draw.size
+        categories += draw.one_of(list(SETTINGS.categories), odds).tolist()
+    sil_1, sil_2 = (np.array(classes) == name for name in ("SIL 1", "SIL 2"))
+    rated = sil_1 | sil_2
+    table = draw.register("SIF", len(classes), np.where(rated, 12, 24), np.where(rated, 0.15, 0.05))
+    hours = (draw.spread(2, 8) * np.where(rated, 2, 1)).round(1)
+    has_partial = table["needs_shutdown"] | draw.chance(0.4)
+    often_demanded = ~rated & draw.chance(0.08)
+    sil_1_targets = draw.one_of((0.05, 0.07, 0.1), odds=(1, 1, 2))
+    return table.assign(
+        **{"class": classes},
+        category=categories,
+        crew=draw.one_of(CREWS[:2], odds=(3, 1)),
+        target_pfd=np.select([sil_2, sil_1], [0.01, sil_1_targets], np.nan),
+        demand_rate_per_year=np.where(often_demanded, draw.spread(2.5, 12), draw.spread(0.03, 1)),
+        escalation_probability=np.where(rated, draw.spread(0.03, 0.5), draw.spread(0.003, 0.1)),
+        test_hours=hours,
+        partial_test_hours=np.where(has_partial, (hours / 4).round(1), np.nan),
+        test_cost=draw.spread(20, 400).round(),
+    )
+
+
+def _elements(draw: _Draw, functions: pd.DataFrame) -> pd.DataFrame:
+    draw.size = len(functions)
+    sil_2, rated = functions["class"] == "SIL 2", functions["target_pfd"].notna()
+
+    def group(name: str, voting: ArrayLike, rate: FloatArray, *coverages: float) -> pd.DataFrame:
+        redundant = np.isin(voting, ("1oo2", "2oo3"))
+        return (
+            functions[["tag"]]
+            .set_axis(["function"], axis=1)
+            .assign(
+                element=functions["tag"] + f"-{name}",
+                voting=np.broadcast_to(voting, draw.size),
+                lambda_du_per_hour=rate,
+                beta=draw.one_of((0.02, 0.05, 0.1)) * redundant,
+                partial_coverage=draw.one_of(coverages) * functions["partial_test_hours"].notna(),
+                full_coverage=draw.one_of((0.95, 0.98, 1), odds=(1, 1, 2)),
+            )
+        )
+
+    any_voting = draw.one_of(("1oo1", "1oo2", "2oo2", "2oo3"), odds=(6, 1, 1, 1))
+    sensors = np.where(sil_2, draw.one_of(("1oo2", "2oo3")), any_voting)
+    logic_rates = np.where(rated, draw.spread(5e-9, 4e-8), draw.spread(1e-7, 5e-7))
+    finals = np.where(sil_2 | draw.chance(0.1), "1oo2", "1oo1")
+    groups = [
+        group("sensor", sensors, draw.spread(3e-8, 6e-7), 0.52, 0.7, 0.82),
+        group("logic", "1oo1", logic_rates, 0.9),
+        group("final", finals, draw.spread(2e-7, 1.2e-6), 0, 0.5, 0.65),
+    ]
+    return pd.concat(groups).sort_index(kind="stable", ignore_index=True)
+
+
+def _relief_valves(draw: _Draw) -> pd.DataFrame:
+    return draw.register("PSV", draw.scaled(VALVES), 24, shutdown_share=0.2).assign(
+        crew="mechanical",
+        test_hours=draw.spread(5, 14).round(1),
+        test_cost=draw.spread(150, 900),
+        target_pfd=0.04,
+        category=draw.one_of(SEVERE_CATEGORIES),
+        demand_rate_per_year=draw.spread(0.01, 0.3),
+        escalation_probability=draw.spread(0.02, 0.3),
+        lambda_fto_per_hour=draw.spread(5e-7, 1.5e-6),
+        hep_isolation=draw.one_of((0.01, 0.05, 0.1)),
+        hep_test=draw.one_of((0.02, 0.05, 0.1)),
+        leak_cost=draw.spread(500, 8000),
+    )
+
+
+def _pipelines(draw: _Draw) -> pd.DataFrame:
+    return draw.register("PL", draw.scaled(PIPELINES), 24).assign(
+        crew="inspection",
+        test_hours=draw.spread(16, 40),
+        test_cost=draw.spread(2000, 15_000),
+        target_pof=0.01,
+        category=draw.one_of(SEVERE_CATEGORIES),
+        escalation_probability=draw.spread(0.01, 0.1),
+        wall_thickness_mm=draw.one_of((9.5, 12, 15.9)),
+        depth_exponent=draw.one_of((0.6, 0.8)),
+        rate_shape=draw.random.uniform(2, 3.5, draw.size).round(2),
+        rate_scale_mm_per_year=draw.spread(0.2, 0.7),
+    )
+
+
+def _equipment(draw: _Draw) -> pd.DataFrame:
+    return draw.register("EQ", draw.scaled(EQUIPMENT), 6).assign(
+        crew="inspection",
+        test_hours=draw.spread(2, 8).round(1),
+        test_cost=draw.spread(20, 200).round(),
+        min_readiness=0.9,
+        mean_life_years=draw.spread(8, 30),
+        life_shape=draw.one_of((1, 1.5, 2)),
+        miss_probability=draw.one_of((0, 0.1, 0.25)),
+        replacement_hours=draw.one_of((24, 72, 168)),
+        downtime_cost_per_year=draw.spread(5000, 60_000),
+    )
+
+
+def _crews(size: float) -> pd.DataFrame:
+    hours = np.maximum(np.multiply(CREW_HOURS_PER_MONTH, size).round(), FEWEST_CREW_HOURS)
+    return pd.DataFrame({"crew": CREWS}).assign(
+        hours_per_month=hours,
+        rate_per_hour=CREW_RATES_PER_HOUR,
+        overtime_hours_per_month=(OVERTIME_SHARE * hours).round(),
+        overtime_rate_per_hour=np.multiply(CREW_RATES_PER_HOUR, OVERTIME_PRICE),
+    )
+
+
+def _shutdowns(units: pd.DataFrame, assets: pd.DataFrame) -> pd.DataFrame:
+    work = assets[assets["needs_shutdown"]].groupby(["unit", "crew"])["test_hours"].sum()
+    extras = (CONTRACTED_SHARE * work).round().reset_index(name="extra_hours")
+    months = [
+        month_names(np.arange(first, SETTINGS.horizon_months, cycle), SETTINGS.start)
+        for cycle, first in units.loc[extras["unit"]].to_numpy()
+    ]
+    return extras.assign(month=pd.Series(months, dtype=object)).explode("month", ignore_index=True)
