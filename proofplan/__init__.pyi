@@ -1,1 +1,13 @@
+from .core import InputError as InputError
+from .core import Plan as Plan
+from .core import Progress as Progress
+from .core import Site as Site
+from .core import build_site as build_site
+from .core import evaluate as evaluate
+from .core import load_site as load_site
+from .examples import demo_site as demo_site
+from .examples import synthetic_site as synthetic_site
+from .outputs.folder import write as write
+from .outputs.loading import load_plan as load_plan
+from .planning import plan as plan
 from .version import __version__ as __version__

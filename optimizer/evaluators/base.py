@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
@@ -83,3 +84,7 @@ class Evaluator(ABC):
     def last_full_tests(self) -> FloatArray:
         """The month that each asset's next interval counts from; NaN where it is unknown."""
         return month_offsets(self.rows["last_test"], self.site.settings.start)
+
+    def last_partial_tests(self) -> FloatArray:
+        """The month of each asset's last partial test; NaN where there is none on record."""
+        return np.full(len(self.rows), np.nan)

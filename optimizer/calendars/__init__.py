@@ -1,0 +1,1 @@
+"""The months in which a policy's tests may fall."""

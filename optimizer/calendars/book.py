@@ -1,0 +1,70 @@
+"""Calendars and their families as arrays. A family is the calendars open to one option."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from models.arrays import BoolArray, IntArray
+from optimizer.calendars.rules import Calendar
+from optimizer.evaluators.base import NO_TEST
+from optimizer.ragged import starts_of
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A row for each test."""
+
+    asset: IntArray
+    month: IntArray
+    is_full: BoolArray
+
+    def take(self, which: IntArray | BoolArray) -> "Schedule":
+        return Schedule(self.asset[which], self.month[which], self.is_full[which])
+
+
+@dataclass(frozen=True)
+class CalendarBook:
+    full: BoolArray  # calendar by month
+    partial: BoolArray
+    members: IntArray  # every family's calendars end to end, each with the preferred one first
+    family_starts: IntArray  # where each family begins in `members`, then the end
+
+    def schedule(self, calendar_of_asset: IntArray) -> Schedule:
+        full = self.full[calendar_of_asset]
+        asset, month = np.nonzero(full | self.partial[calendar_of_asset])
+        return Schedule(asset, month, full[asset, month])
+
+
+class BookBuilder:
+    """Numbers calendars and families, so that equal ones are stored once."""
+
+    def __init__(self, horizon: int) -> None:
+        self._horizon = horizon
+        self._calendars: dict[Calendar, int] = {}
+        self._families: dict[tuple[int, ...], int] = {}
+
+    def calendar(self, calendar: Calendar) -> int:
+        return self._calendars.setdefault(calendar, len(self._calendars))
+
+    def family(self, calendars: Iterable[Calendar]) -> int:
+        members = tuple(dict.fromkeys(map(self.calendar, calendars)))
+        return self._families.setdefault(members, len(self._families))
+
+    def build(self) -> CalendarBook:
+        fulls, partial_months, first_partial = zip(*self._calendars, strict=True)
+        full = np.zeros((len(fulls), self._horizon), dtype=bool)
+        calendar = np.repeat(np.arange(len(fulls)), [len(months) for months in fulls])
+        full[calendar, np.fromiter(chain(*fulls), np.int64)] = True
+
+        month = np.arange(self._horizon, dtype=np.int16)
+        step = np.array(partial_months, dtype=np.int16)[:, None]
+        last_full = np.maximum.accumulate(np.where(full, month, np.int16(-1)), axis=1)
+        first = np.array(first_partial, dtype=np.int16)[:, None]
+        since = month - np.where(last_full >= 0, last_full, first)
+        partial = (step != NO_TEST) & (since >= 0) & (since % np.maximum(step, 1) == 0) & ~full
+
+        members = np.fromiter(chain(*self._families), np.int64)
+        sizes = np.fromiter(map(len, self._families), np.int64)
+        return CalendarBook(full, partial, members, starts_of(sizes))

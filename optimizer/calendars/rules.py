@@ -1,0 +1,160 @@
+"""When a test is due, and which calendars a policy may use."""
+
+import math
+from bisect import bisect_right
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from models.arrays import FloatArray
+from optimizer.evaluators.base import NO_TEST
+from portfolios.settings import Settings
+
+Months = tuple[int, ...]
+
+
+class Calendar(NamedTuple):
+    """Partial tests run from `first_partial`, and their count starts again at each full test."""
+
+    full_tests: Months
+    partial_months: int = NO_TEST
+    first_partial: int = 0
+
+
+def catch_up_month(settings: Settings) -> int:
+    """The last month in which a test that is overdue at the start may fall."""
+    return min(settings.catch_up_months, settings.horizon_months) - 1
+
+
+def deadlines(last_test: ArrayLike, interval_months: ArrayLike, settings: Settings) -> FloatArray:
+    due = np.add(last_test, interval_months)
+    return np.where(due >= 0, due, catch_up_month(settings))
+
+
+@dataclass(frozen=True)
+class Timing:
+    """One asset's place in time. Each list of calendars has the preferred one first."""
+
+    last_full: float
+    last_any: float
+    horizon: int
+    catch_up: int
+
+    @property
+    def earliest(self) -> int:
+        return int(max(0, self.last_full + 1))
+
+    def first_months(self, last_test: float, interval: int) -> range:
+        """On the due month for preference; an overdue test as soon as may be."""
+        due = last_test + interval
+        if due < 0:
+            return range(self.catch_up + 1)
+        return range(int(due), self.earliest - 1, -1)
+
+    def deadline(self, last_test: float, interval: int) -> int:
+        return int(last_test + interval) if last_test + interval >= 0 else self.catch_up
+
+    def periodic(self, full: int, partial: int) -> list[Calendar]:
+        """Strictly periodic calendars, one for each month that the first full test may take."""
+        if full == NO_TEST:
+            return self.with_partials((), partial)
+        latest_partial = self.deadline(self.last_any, partial)
+        earliest, calendars = self.earliest, []
+        for first in self.first_months(self.last_full, full):
+            fulls = tuple(range(first, self.horizon, full))
+            if partial == NO_TEST:
+                calendars.append(Calendar(fulls))
+                continue
+            start = min(first, latest_partial)
+            if full % partial == 0:
+                start -= (start - first) % partial
+            if start >= earliest:
+                calendars.append(Calendar(fulls, partial, min(start, self.horizon)))
+        return calendars
+
+    def with_partials(self, fulls: Months, partial: int) -> list[Calendar]:
+        """Calendars round fixed full tests, one for each month that the first partial may take."""
+        if partial == NO_TEST:
+            return [Calendar(fulls)]
+        first_full = fulls[0] if fulls else self.horizon
+        if first_full <= self.deadline(self.last_any, partial):
+            return [Calendar(fulls, partial, first_full)]
+        starts = self.first_months(self.last_any, partial)
+        return [Calendar(fulls, partial, start) for start in starts]
+
+    def in_shutdowns(self, shutdowns: Months, longest_gap: int) -> list[Months]:
+        """Full tests that keep `longest_gap`: any first shutdown, then always the last in reach.
+
+        Where shutdowns are known past the horizon, a run must reach one of them, and ends there.
+        """
+        deadline = self.deadline(self.last_full, longest_gap)
+        firsts = [month for month in reversed(shutdowns) if self.earliest <= month <= deadline]
+        known_past_horizon = bool(shutdowns) and shutdowns[-1] >= self.horizon
+        end = self.horizon if known_past_horizon else self.horizon - longest_gap
+        runs = [_follow(shutdowns, first, longest_gap, end) for first in firsts]
+        return [run for run in runs if run[-1] >= end]
+
+    def shutdown_runs(self, shutdowns: Months, longest_accepted: int) -> dict[int, list[Months]]:
+        """Every way to use the shutdowns, by its longest gap. The shortest gap is always there."""
+        usable = tuple(month for month in shutdowns if month >= self.earliest)
+        dates = [int(self.last_full), *usable] if math.isfinite(self.last_full) else usable
+        gaps = {later - earlier for earlier in dates for later in usable if later > earlier}
+        runs = {}
+        for gap in sorted(gap for gap in gaps if gap <= longest_accepted):
+            found = [run for run in self.in_shutdowns(usable, gap) if self._reaches(run, gap)]
+            if found:
+                runs[gap] = [self.within_horizon(run) for run in found]
+        every = self.within_horizon(usable)
+        shortest = self._gap_using_all(usable)
+        return runs if runs and min(runs) <= shortest else {shortest: [every], **runs}
+
+    def on_due_months(
+        self, full: int, partial: int, shutdowns: Months | None, outage: bool
+    ) -> Calendar:
+        """Each test on its due month, or in the last shutdown before it; overdue ones at once."""
+        fulls: list[int] = []
+        previous, due = self.earliest - 1, int(max(0, self.last_full + full))
+        while full != NO_TEST and due < self.horizon:
+            month = due
+            if shutdowns is not None:
+                later = [each for each in shutdowns if each > previous]
+                in_time = [each for each in later if each <= due]
+                if in_time or not outage:
+                    month = in_time[-1] if in_time else min(later, default=self.horizon)
+            fulls.append(month)
+            previous, due = month, month + full
+        first_partial = int(max(0, self.last_any + partial))
+        return Calendar(self.within_horizon(tuple(fulls)), partial, first_partial)
+
+    def within_horizon(self, months: Months) -> Months:
+        return months[: bisect_right(months, self.horizon - 1)]
+
+    def _reaches(self, run: Months, gap: int) -> bool:
+        """Is `gap` truly the run's longest? A longer one would pay for too few tests."""
+        return run[0] - self.last_full >= gap or any(b - a == gap for a, b in pairwise(run))
+
+    def _gap_using_all(self, shutdowns: Months) -> int:
+        """The longest gap when no shutdown is skipped. With none known past the horizon, the
+        horizon's end stands in for it."""
+        inside = self.within_horizon(shutdowns)
+        end = shutdowns[len(inside)] if len(inside) < len(shutdowns) else self.horizon
+        dates = [*inside, end]
+        gap = max((later - earlier for earlier, later in pairwise(dates)), default=0)
+        caught_up = inside and inside[0] <= self.catch_up and self.last_full + gap < 0
+        if caught_up or not math.isfinite(self.last_full):
+            return max(gap, dates[0] + 1)
+        return max(gap, dates[0] - int(self.last_full))
+
+
+def _follow(shutdowns: Months, first: int, longest_gap: int, end: int) -> Months:
+    """From `first`, the last shutdown in reach each time, until `end` or a gap too long."""
+    run = [first]
+    while run[-1] < end:
+        month = shutdowns[bisect_right(shutdowns, run[-1] + longest_gap) - 1]
+        if month == run[-1]:
+            break
+        run.append(month)
+    return tuple(run)

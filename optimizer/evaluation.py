@@ -1,0 +1,39 @@
+"""Figures for intervals and dates that are given, not chosen."""
+
+import pandas as pd
+
+from optimizer.assets import Assets
+from optimizer.results.plan import Plan
+from optimizer.results.reasons import explain_given
+from optimizer.results.tables import build_plan
+from optimizer.scoring.given import policies_from_table, schedule_from_table
+from optimizer.scoring.score import Score, score, score_today
+from portfolios.problems import InputError
+from portfolios.site import Site
+
+
+def evaluate(
+    site: Site, *, intervals: pd.DataFrame | None = None, schedule: pd.DataFrame | None = None
+) -> Plan:
+    """Score today's intervals and due dates, or any plan's tables, without optimising.
+
+    `intervals` needs the columns tag, full_interval_months and partial_interval_months, and
+    `schedule` tag, month and test. With no schedule, each test falls on its due month. The
+    result's `exceptions` name every rule that is broken.
+    """
+    if intervals is None and schedule is not None:
+        raise InputError("A schedule can be scored only together with its intervals.")
+    today = score_today(site)
+    scored = today if intervals is None else score_tables(site, intervals, schedule)
+    details = scored.assets.details(scored.policies)
+    reasons = explain_given(scored, details, "Today" if intervals is None else "As given")
+    source = "today" if intervals is None else "given"
+    return build_plan(scored, today, details, reasons, {"intervals_from": source})
+
+
+def score_tables(site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | None) -> Score:
+    assets = Assets(site)
+    policies = policies_from_table(assets, intervals)
+    return score(
+        assets, policies, None if schedule is None else schedule_from_table(assets, schedule)
+    )

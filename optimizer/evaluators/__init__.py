@@ -1,0 +1,1 @@
+"""One evaluator for each asset kind, behind the interface in `base`."""

@@ -1,0 +1,32 @@
+"""Rows of unequal length, kept end to end in one array with an array of their starts."""
+
+import numpy as np
+
+from models.arrays import FloatArray, IntArray
+
+
+def starts_of(sizes: IntArray) -> IntArray:
+    """Where each row begins, then where the last one ends."""
+    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+
+
+def starts_of_sorted(row_of_entry: IntArray, rows: int) -> IntArray:
+    return starts_of(np.bincount(row_of_entry, minlength=rows))
+
+
+def entries_of(starts: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
+    """For every entry of the given rows: its row's position in `rows`, and its own index."""
+    sizes = starts[rows + 1] - starts[rows]
+    position = np.repeat(np.arange(len(rows)), sizes)
+    return position, np.arange(len(position)) + (starts[rows] - starts_of(sizes)[:-1])[position]
+
+
+def row_minima(values: FloatArray, starts: IntArray) -> FloatArray:
+    """No row may be empty."""
+    return np.minimum.reduceat(values, starts[:-1])
+
+
+def first_least(values: FloatArray, starts: IntArray) -> IntArray:
+    """The index of each row's first least entry. No row may be empty."""
+    least = np.flatnonzero(values == np.repeat(row_minima(values, starts), np.diff(starts)))
+    return least[np.searchsorted(least, starts[:-1])]

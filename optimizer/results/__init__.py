@@ -1,0 +1,1 @@
+"""A scored plan as the tables that users read."""

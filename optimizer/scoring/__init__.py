@@ -1,0 +1,1 @@
+"""Checks and costs any plan, with no solver."""

@@ -1,0 +1,86 @@
+"""A plan's tables, perhaps edited by hand, as the arrays that the scorer takes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, IntArray
+from optimizer.assets import Assets
+from optimizer.calendars.book import Schedule
+from optimizer.evaluators.base import NO_TEST, Policies
+from portfolios.months import month_offsets
+from portfolios.problems import InputError, Problem, nearest
+from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
+
+_INTERVALS = ("full_interval_months", "partial_interval_months")
+
+
+def policies_from_table(assets: Assets, intervals: pd.DataFrame) -> Policies:
+    """One policy for each asset, in order. The table must hold each asset once, and no other."""
+    _require(intervals, "plan", ("tag", *_INTERVALS))
+    asset = assets.tags.get_indexer(pd.Index(intervals["tag"]))
+    repeated = intervals["tag"].duplicated().to_numpy()
+    problems = [
+        *_unknown_tags(assets, intervals, "plan", asset < 0),
+        *_problems(intervals, "plan", "tag", repeated, "The tag is there twice", "Remove one"),
+    ]
+    problems += [
+        Problem("plan", None, "tag", tag, "The plan has no row for this asset", "Plan it again")
+        for tag in assets.tags.difference(pd.Index(intervals["tag"]))
+    ]
+    months = np.full((2, len(assets)), NO_TEST, dtype=np.int64)
+    for own, column in zip(months, _INTERVALS, strict=True):
+        given = pd.to_numeric(intervals[column], errors="coerce").to_numpy(float, na_value=np.nan)
+        blank = (intervals[column].isna() | (intervals[column].astype(object) == "")).to_numpy()
+        whole = (given == np.round(given)) & (given >= 1) & (given <= 2 * LONGEST_INTERVAL_MONTHS)
+        remedy = "Give whole months, or leave it blank for no such test"
+        problems += _problems(intervals, "plan", column, ~blank & ~whole, "Not an interval", remedy)
+        own[asset[whole]] = given[whole]
+    if problems:
+        raise InputError(problems)
+    return Policies(np.arange(len(assets)), months[0], months[1])
+
+
+def schedule_from_table(assets: Assets, schedule: pd.DataFrame) -> Schedule:
+    _require(schedule, "schedule", ("tag", "month", "test"))
+    asset = assets.tags.get_indexer(pd.Index(schedule["tag"])).astype(np.int64)
+    dates = pd.to_datetime(schedule["month"], format="ISO8601", errors="coerce")
+    not_a_test = ~schedule["test"].isin(["full", "partial"]).to_numpy()
+    problems = [
+        *_unknown_tags(assets, schedule, "schedule", asset < 0),
+        *_problems(
+            schedule, "schedule", "month", dates.isna().to_numpy(), "Not a month", "Write 2027-01"
+        ),
+        *_problems(schedule, "schedule", "test", not_a_test, "Not a test", "Use full or partial"),
+    ]
+    if problems:
+        raise InputError(problems)
+    month: IntArray = month_offsets(dates, assets.site.settings.start).astype(np.int64)
+    return Schedule(asset, month, (schedule["test"] == "full").to_numpy(bool))
+
+
+def _require(table: pd.DataFrame, name: str, columns: tuple[str, ...]) -> None:
+    missing = [column for column in columns if column not in table]
+    if missing:
+        raise InputError(
+            Problem(name, None, column, "", "The column is missing", "Add it") for column in missing
+        )
+
+
+def _unknown_tags(
+    assets: Assets, table: pd.DataFrame, name: str, unknown: BoolArray
+) -> Iterator[Problem]:
+    for count, position in enumerate(np.flatnonzero(unknown).tolist()):
+        tag = str(table["tag"].iloc[position])
+        like = nearest(tag, assets.tags) if count < 10 else None
+        remedy = f"Did you mean {like}?" if like else "Remove the row, or plan the site again"
+        yield Problem(name, position + 2, "tag", tag, "The site has no such asset", remedy)
+
+
+def _problems(
+    table: pd.DataFrame, name: str, column: str, bad: BoolArray, cause: str, remedy: str
+) -> Iterator[Problem]:
+    """Rows are numbered as in the file, where the header is row 1."""
+    for position in np.flatnonzero(bad).tolist():
+        yield Problem(name, position + 2, column, str(table[column].iloc[position]), cause, remedy)

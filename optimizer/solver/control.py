@@ -1,0 +1,46 @@
+"""When a solve ends, and what it tells the caller on the way."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from threading import Event
+
+DEFAULT_GAP = 0.0002
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Cost and bound are a year's; each is None until the solver has one."""
+
+    stage: str
+    cost_per_year: float | None = None
+    lower_bound: float | None = None
+    gap: float | None = None
+
+
+def relative_gap(cost: float, bound: float) -> float:
+    """How far the cost may be above the least possible, as a fraction of the bound."""
+    return max(cost - bound, 0) / bound if bound > 0 else float(cost > bound)
+
+
+@dataclass(frozen=True)
+class Control:
+    gap: float = DEFAULT_GAP
+    deadline: float | None = None  # by time.monotonic
+    stop: Event = field(default_factory=Event)
+    on_progress: Callable[[Progress], None] | None = None
+
+    def cut_short_by(self) -> str | None:
+        if self.stop.is_set():
+            return "interrupt"
+        if self.deadline is not None and time.monotonic() >= self.deadline:
+            return "time limit"
+        return None
+
+    def should_stop(self) -> bool:
+        return self.cut_short_by() is not None
+
+    def report(self, stage: str, cost: float | None = None, bound: float | None = None) -> None:
+        if self.on_progress:
+            gap = None if cost is None or bound is None else relative_gap(cost, bound)
+            self.on_progress(Progress(stage, cost, bound, gap))

@@ -1,0 +1,11 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+SiteArgument = Annotated[
+    Path, typer.Argument(metavar="SITE", help="The site: a folder, a workbook or one table.")
+]
+OutFolder = Annotated[Path, typer.Option("--out", metavar="FOLDER", help="Where the files go.")]

@@ -1,0 +1,65 @@
+"""`proofplan plan`."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from proofplan.cli.arguments import OutFolder, SiteArgument
+from proofplan.cli.solving import progress_display, stop_on_ctrl_c
+
+
+def register(app: typer.Typer) -> None:
+    app.command("plan")(plan_command)
+
+
+def plan_command(
+    site: SiteArgument,
+    out: OutFolder,
+    gap: Annotated[
+        float | None,
+        typer.Option(
+            metavar="FRACTION",
+            help="Stop once the cost is proven this close to the least: 0.001 is 0.1%.",
+        ),
+    ] = None,
+    time_limit: Annotated[
+        float | None,
+        typer.Option(metavar="SECONDS", help="Stop searching then, and write the best plan."),
+    ] = None,
+    earlier: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="FOLDER", help="Change this earlier plan as little as can be."),
+    ] = None,
+    max_risk: Annotated[
+        str | None,
+        typer.Option(metavar="AMOUNT", help="Cap the risk a year: an amount, or 'today'."),
+    ] = None,
+    budget: Annotated[
+        str | None,
+        typer.Option(metavar="AMOUNT", help="Least risk for this spend a year, or for 'today'."),
+    ] = None,
+) -> None:
+    """Choose every asset's intervals and test dates."""
+    started = time.monotonic()
+    with stop_on_ctrl_c() as stop:
+        import proofplan
+        from proofplan.cli.summary import finish
+
+        with progress_display() as on_progress:
+            loaded = proofplan.load_site(site)
+            if time_limit is not None and time_limit > 0:
+                time_limit = max(time_limit - (time.monotonic() - started), 0)
+            plan = proofplan.plan(
+                loaded,
+                gap=gap,
+                time_limit_seconds=time_limit,
+                earlier=proofplan.load_plan(earlier, loaded) if earlier else None,
+                max_risk=max_risk,
+                budget=budget,
+                on_progress=on_progress,
+                stop=stop,
+            )
+        proofplan.write(plan, out)
+    finish(plan, out)

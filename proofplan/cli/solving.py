@@ -1,0 +1,57 @@
+"""What surrounds a solve on the command line: Ctrl-C, and the progress display."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from optimizer.solver.control import Progress
+
+
+@contextmanager
+def stop_on_ctrl_c() -> Iterator[threading.Event]:
+    """The first Ctrl-C sets the event, so that the best plan is written. A second one aborts."""
+    stop = threading.Event()
+    if threading.current_thread() is not threading.main_thread():
+        yield stop
+        return
+
+    def on_ctrl_c(_number: int, _frame: FrameType | None) -> None:
+        if stop.is_set():
+            raise KeyboardInterrupt
+        stop.set()
+
+    earlier = signal.signal(signal.SIGINT, on_ctrl_c)
+    try:
+        yield stop
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+
+
+@contextmanager
+def progress_display() -> Iterator[Callable[[Progress], None] | None]:
+    """One live line on a terminal; nothing in a pipe."""
+    if not (sys.stdout.isatty() and sys.stderr.isatty()):
+        yield None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("Starting") as status:
+
+        def show(progress: Progress) -> None:
+            figures = (
+                ("cost {:,.0f}", progress.cost_per_year),
+                ("bound {:,.0f}", progress.lower_bound),
+                ("gap {:.3%}", progress.gap),
+            )
+            known = [form.format(figure) for form, figure in figures if figure is not None]
+            status.update(Text("  ".join([progress.stage, *known, "(Ctrl-C: stop and write)"])))
+
+        yield show

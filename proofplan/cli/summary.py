@@ -1,0 +1,99 @@
+"""A plan's summary on the terminal, with today beside it."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import typer
+
+from optimizer.results.plan import Plan
+from optimizer.scoring.findings import OVERDUE
+from proofplan.cli import EXIT_NOT_MET
+
+_ROWS_SHOWN = 5
+_FIGURES = {
+    "spend_per_year": "Spend a year, {currency}",
+    "risk_per_year": "Risk a year, {currency}",
+    "cost_per_year": "Cost a year (spend + weighted risk)",
+    "hours_per_year": "Crew hours a year",
+    "targets_missed": "Targets missed",
+    "overloaded_crew_months": "Crew-months overloaded",
+    "shortfall_hours": "Crew hours missing",
+}
+_CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
+
+
+def finish(plan: Plan, folder: Path) -> None:
+    """Print the summary, and exit with 3 if the plan falls short."""
+    for line in _lines(plan):
+        typer.echo(line)
+    typer.echo(f"\nThe files are in {folder.resolve()}. Open report.html first.")
+    if not plan.meets_all_rules:
+        raise typer.Exit(EXIT_NOT_MET)
+
+
+def _lines(plan: Plan) -> Iterator[str]:
+    summary = plan.summary
+    yield (
+        f"{_plain(summary['site'])}: {summary['assets']:,} assets, "
+        f"{summary['horizon_months']} months from {summary['start']}\n"
+    )
+    only_today = summary["intervals_from"] == "today"
+    columns = {"Today": summary["today"]} | ({} if only_today else {"Plan": summary})
+    yield " " * 38 + "".join(f"{name:>14}" for name in columns)
+    for key, label in _FIGURES.items():
+        cells = (_figure(column[key]) for column in columns.values())
+        yield f"{label.format(currency=_plain(summary['currency'])):38}" + "".join(cells)
+    if not only_today:
+        for change in ("longer", "shorter"):
+            yield f"{f'Intervals {change} than today':52}" + _figure(summary[f"intervals_{change}"])
+    yield from _solver_lines(summary)
+    yield from _exception_lines(plan)
+    for heading, key in (("Warnings", "warnings"), ("Defaults relied on", "defaults")):
+        if summary[key]:
+            yield f"\n{heading} ({len(summary[key])}):"
+            yield from _first_few(summary[key], "summary.json")
+
+
+def _solver_lines(summary: Mapping[str, Any]) -> Iterator[str]:
+    if summary["lower_bound"] is not None:
+        yield f"\n{summary['gap_meaning']}"
+    if summary.get("limit"):
+        yield summary["limit"]["text"]
+    if "changes_from_earlier_plan" in summary:
+        count = summary["changes_from_earlier_plan"]
+        yield f"{count:,} assets changed from the earlier plan: see replan_changes.csv."
+    if summary.get("stopped_by") in _CUT_SHORT:
+        hours = " A longer search may need fewer hours." if summary["shortfall_hours"] else ""
+        yield f"{_CUT_SHORT[summary['stopped_by']]}: this is the best plan found so far.{hours}"
+
+
+def _exception_lines(plan: Plan) -> Iterator[str]:
+    for problem, rows in plan.exceptions.groupby("problem", sort=False):
+        if problem == OVERDUE and plan.summary["intervals_from"] == "planner":
+            yield (
+                f"\n{rows['tag'].nunique():,} assets are overdue at the start, by today's interval "
+                "or the new one: see exceptions.csv."
+            )
+            continue
+        yield f"\n{str(problem).capitalize()} ({len(rows):,}):"
+        lines = [
+            f"{' '.join(filter(None, (tag or crew, month)))}: {detail}"
+            for tag, crew, month, detail in rows[["tag", "crew", "month", "detail"]].to_numpy()
+        ]
+        yield from _first_few(lines, "exceptions.csv")
+
+
+def _first_few(lines: list[str], file: str) -> Iterator[str]:
+    yield from (f"  {_plain(line)}" for line in lines[:_ROWS_SHOWN])
+    if len(lines) > _ROWS_SHOWN:
+        yield f"  and {len(lines) - _ROWS_SHOWN:,} more in {file}"
+
+
+def _figure(number: float) -> str:
+    return f"{number:>14,.1f}" if 0 < number < 100 and number % 1 else f"{number:>14,.0f}"
+
+
+def _plain(text: str) -> str:
+    """Users' text must not steer the terminal."""
+    return "".join(each if each.isprintable() else " " for each in text)

@@ -1,0 +1,11 @@
+"""Public names that need no solver."""
+
+from optimizer.evaluation import evaluate
+from optimizer.results.plan import Plan
+from optimizer.solver.control import Progress
+from portfolios.building import build_site
+from portfolios.problems import InputError
+from portfolios.reading import load_site
+from portfolios.site import Site
+
+__all__ = ["InputError", "Plan", "Progress", "Site", "build_site", "evaluate", "load_site"]

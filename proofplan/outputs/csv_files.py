@@ -1,0 +1,33 @@
+"""Tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
+
+import csv
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from portfolios.cell_text import escape_formulas
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    columns = [_cells(column) for _, column in table.items()]
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(escape_formulas(pd.Series(table.columns)))
+        writer.writerows(zip(*columns, strict=True))
+
+
+def _cells(column: "pd.Series[Any]") -> list[str]:
+    """Each distinct value is formatted once, which is most of the speed."""
+    codes, distinct = pd.factorize(column)
+    texts = [_text(value) for value in escape_formulas(pd.Series(distinct)).tolist()]
+    return list(np.array([*texts, ""], dtype=object)[codes])
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:.6g}" if abs(value) < 1e4 else f"{value:.2f}"
+    return str(value)

@@ -1,0 +1,5 @@
+"""Public names that run the solver."""
+
+from optimizer.planner import plan
+
+__all__ = ["plan"]
