@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolios.cells import blanks, is_blank, read_column
+from portfolios.cells.reader import Heading, Style
 from portfolios.columns import Table
 from portfolios.problems import Note, Problem
 from portfolios.settings.plain import as_text
@@ -19,6 +20,7 @@ from portfolios.settings.plain import as_text
 class Findings:
     problems: list[Problem] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    unreadable: set[str] = field(default_factory=set)  # tables that are there but gave no rows
 
 
 @dataclass
@@ -29,10 +31,12 @@ class RawTable:
     rows: NDArray[np.int64]  # the number by which the user knows each row
     cells: dict[str, NDArray[Any]]
     headers: dict[str, str] = field(default_factory=dict)  # as the user wrote them
+    headings: dict[str, Heading] = field(default_factory=dict)
+    style: Style = field(default_factory=Style)
 
     def problem(self, position: int, column: str, cause: str, remedy: str) -> Problem:
         cell = self.cells[column][position] if column in self.cells else None
-        value = "" if np.all(pd.isna(cell)) else as_text(cell)
+        value = "" if np.all(pd.isna(cell)) else as_text(cell).strip()
         header = self.headers.get(column, column)
         return Problem(self.label, int(self.rows[position]), header, value, cause, remedy)
 
@@ -46,16 +50,40 @@ class Draft:
     origin_of_row: NDArray[np.int64]
     position_in_origin: NDArray[np.int64]
     unread: dict[str, NDArray[np.bool_]] = field(default_factory=dict)  # already reported
+    # Cells taken from another table: that table, and the position in it or -1, for each row.
+    borrowed: dict[str, tuple[Draft, NDArray[np.int64]]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, raw: RawTable, values: dict[str, NDArray[Any]]) -> Draft:
         count = len(raw.rows)
         return cls(values, [raw], np.zeros(count, dtype=np.int64), np.arange(count))
 
+    @classmethod
+    def joined(cls, parts: list[Draft], order: NDArray[np.int64] | None = None) -> Draft:
+        """The rows of drafts that have one origin each, one after another or in this order."""
+
+        def stacked(arrays: list[NDArray[Any]]) -> NDArray[Any]:
+            return np.concatenate(arrays)[slice(None) if order is None else order]
+
+        unread = {name for part in parts for name in part.unread}
+        return cls(
+            {name: stacked([part.values[name] for part in parts]) for name in parts[0].values},
+            [part.origins[0] for part in parts],
+            stacked([np.full(len(part), index) for index, part in enumerate(parts)]),
+            stacked([part.position_in_origin for part in parts]),
+            {name: stacked([~part.was_read(name) for part in parts]) for name in unread},
+        )
+
     def __len__(self) -> int:
         return len(self.origin_of_row)
 
+    @property
+    def label(self) -> str:
+        return self.origins[0].label
+
     def problem(self, position: int, column: str, cause: str, remedy: str) -> Problem:
+        if column in self.borrowed and (there := self.borrowed[column][1][position]) >= 0:
+            return self.borrowed[column][0].problem(int(there), column, cause, remedy)
         origin = self.origins[self.origin_of_row[position]]
         return origin.problem(int(self.position_in_origin[position]), column, cause, remedy)
 
@@ -69,17 +97,19 @@ class Draft:
 def read_cells(raw: RawTable, table: Table, findings: Findings) -> Draft:
     draft = Draft.of(raw, {})
     for column in table.columns:
-        if column.name not in raw.cells:
-            draft.values[column.name] = blanks(column.kind, len(draft))
+        name = column.name
+        if name not in raw.cells:
+            draft.values[name] = blanks(column.kind, len(draft))
             continue
-        read = read_column(raw.cells[column.name], column)
-        draft.values[column.name] = read.values
-        header = raw.headers.get(column.name, column.name)
+        read = read_column(raw.cells[name], column, raw.headings.get(name), raw.style)
+        draft.values[name] = read.values
+        header = raw.headers.get(name, name)
         findings.notes += [Note("converted", raw.label, header, text) for text in read.conversions]
+        findings.notes += [Note("warning", raw.label, header, text) for text in read.warnings]
         if read.errors:
-            draft.unread[column.name] = np.isin(np.arange(len(draft)), list(read.errors))
+            draft.unread[name] = np.isin(np.arange(len(draft)), list(read.errors))
             findings.problems += [
-                raw.problem(position, column.name, error.cause, error.remedy)
+                raw.problem(position, name, error.cause, error.remedy)
                 for position, error in read.errors.items()
             ]
     return draft

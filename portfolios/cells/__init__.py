@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,20 +9,43 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from portfolios.cells.dates import DateReader
+from portfolios.cells.numbers import NumberOrNameReader, NumberReader
+from portfolios.cells.reader import (
+    PADDING,
+    SPREADSHEET_ERROR,
+    CellError,
+    Formatted,
+    Heading,
+    Reader,
+    Style,
+    UnsavedFormula,
+)
+from portfolios.cells.words import ChoiceReader, FlagReader, TextReader, VotingReader
 from portfolios.columns import Column, Kind
+from portfolios.problems import quoted
 from portfolios.settings.plain import as_text
 
-
-class CellError(Exception):
-    def __init__(self, cause: str, remedy: str) -> None:
-        self.cause, self.remedy = cause, remedy
+NUMBER_KINDS = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME)
+_READERS: dict[Kind, type[Reader]] = {
+    Kind.TEXT: TextReader,
+    Kind.CHOICE: ChoiceReader,
+    Kind.VOTING: VotingReader,
+    Kind.NUMBER: NumberReader,
+    Kind.WHOLE: NumberReader,
+    Kind.NUMBER_OR_NAME: NumberOrNameReader,
+    Kind.FLAG: FlagReader,
+    Kind.DATE: DateReader,
+    Kind.MONTH: DateReader,
+}
 
 
 @dataclass
 class ReadColumn:
-    values: NDArray[Any]
-    errors: dict[int, CellError] = field(default_factory=dict)
+    values: NDArray[Any]  # blank where there is an error; a flag is 1, 0 or NaN
+    errors: dict[int, CellError] = field(default_factory=dict)  # by position
     conversions: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def blanks(kind: Kind, count: int) -> NDArray[Any]:
@@ -36,90 +57,95 @@ def blanks(kind: Kind, count: int) -> NDArray[Any]:
 
 
 def is_blank(values: NDArray[Any]) -> NDArray[np.bool_]:
-    return np.asarray(
-        (values == "") | (values != values) if values.dtype == object else pd.isna(values)
-    )
+    """For typed values, as `read_column` gives them."""
+    if values.dtype != object:
+        return np.asarray(pd.isna(values))
+    return np.asarray((values == "") | (values != values))
 
 
-def _number(cell: Any, column: Column) -> float:
-    try:
-        x = float(cell)
-    except (ValueError, TypeError):
-        raise CellError("Not a number", "Enter a number") from None
-    if not np.isfinite(x):
-        raise CellError("Not a number", "Enter a number")
-    if column.kind is Kind.WHOLE and not x.is_integer():
-        raise CellError("Not a whole number", "Enter a whole number")
-    for word, limit, ok in (
-        ("at least", column.at_least, np.greater_equal),
-        ("above", column.above, np.greater),
-        ("at most", column.at_most, np.less_equal),
-        ("below", column.below, np.less),
-    ):
-        if limit is not None and not ok(x, limit):
-            raise CellError(f"It must be {word} {limit:g}", "Correct the value")
-    return x
+def read_column(
+    cells: NDArray[Any], column: Column, heading: Heading | None = None, style: Style | None = None
+) -> ReadColumn:
+    """Each distinct cell is read once, and a clean column all at once."""
+    codes, distinct = _distinct(cells)
+    reader = _READERS[column.kind](column, heading or Heading(), style or Style(), distinct)
+    values = blanks(column.kind, len(distinct) + 1)  # the code of a blank is -1
+    if distinct and (plain := reader.read_all_plain()) is not None:
+        values[:-1] = plain
+        return ReadColumn(values[codes])
 
-
-def _number_or_name(cell: Any, column: Column) -> Any:
-    try:
-        float(cell)
-    except ValueError:
-        return str(cell).strip()
-    return _number(cell, column)
-
-
-def _choice(cell: Any, column: Column) -> str:
-    for choice in column.choices:
-        if choice.lower() == as_text(cell).strip().lower():
-            return choice
-    raise CellError("Not a known value", f"Use one of: {', '.join(column.choices)}")
-
-
-def _voting(cell: Any, column: Column) -> str:
-    found = re.fullmatch(r"(\d+)oo(\d+)D?", str(cell))
-    if not found or not 1 <= int(found[1]) <= int(found[2]):
-        raise CellError("Not a voting", "Write MooN, such as 2oo3")
-    return str(cell)
-
-
-def _flag(cell: Any, column: Column) -> float:
-    word = as_text(cell).lower()
-    if word not in ("yes", "no", "true", "false", "1", "0"):
-        raise CellError("Neither yes nor no", "Write yes or no")
-    return float(word in ("yes", "true", "1"))
-
-
-def _date(cell: Any, column: Column) -> Any:
-    try:
-        day = np.datetime64(cell).astype("datetime64[D]")
-    except ValueError:
-        raise CellError("Not a date", "Write year-month-day") from None
-    return str(day)[:7] if column.kind is Kind.MONTH else day
-
-
-_READERS: dict[Kind, Callable[[Any, Column], Any]] = {
-    Kind.TEXT: lambda cell, _: cell.strip() if isinstance(cell, str) else as_text(cell),
-    Kind.CHOICE: _choice,
-    Kind.VOTING: _voting,
-    Kind.NUMBER: _number,
-    Kind.WHOLE: _number,
-    Kind.NUMBER_OR_NAME: _number_or_name,
-    Kind.FLAG: _flag,
-    Kind.DATE: _date,
-    Kind.MONTH: _date,
-}
-
-
-def read_column(cells: NDArray[Any], column: Column) -> ReadColumn:
-    codes, distinct = pd.factorize(cells)
-    values = blanks(column.kind, len(distinct) + 1)
-    errors = {}
-    for code, cell in enumerate(distinct.tolist() if distinct.dtype.kind != "M" else distinct):
+    errors: dict[int, CellError] = {}
+    changed: dict[str, list[int]] = {}
+    for code, cell in enumerate(distinct):
+        reader.conversion = ""
         try:
-            if not (isinstance(cell, str) and not cell):
-                values[code] = _READERS[column.kind](cell, column)
+            if (value := _read_cell(reader, cell)) is not None:
+                values[code] = value
         except CellError as error:
             errors[code] = error
-    bad = np.flatnonzero(np.isin(codes, list(errors)))
-    return ReadColumn(values[codes], {int(row): errors[codes[row]] for row in bad})
+        else:
+            changed.setdefault(reader.conversion, []).append(code)
+    if doubt := reader.doubt(values):
+        errors = dict.fromkeys(np.flatnonzero(~is_blank(values)).tolist(), doubt) | errors
+        values = blanks(column.kind, len(values))
+
+    counts = np.bincount(codes[codes >= 0], minlength=len(distinct))
+    conversions = [
+        _conversion(how, int(counts[which].sum()), distinct[which[0]], values[which[0]])
+        for how, which in changed.items()
+        if how
+    ]
+    at_fault = np.flatnonzero(np.isin(codes, list(errors))).tolist()
+    by_position = {position: errors[codes[position]] for position in at_fault}
+    return ReadColumn(values[codes], by_position, conversions, list(reader.warnings))
+
+
+def _distinct(cells: NDArray[Any]) -> tuple[NDArray[np.intp], list[Any]]:
+    if cells.dtype != object:
+        codes, found = pd.factorize(cells)
+        return codes, list(found) if found.dtype.kind == "M" else found.tolist()
+    listed = cells.tolist()
+    kinds = set(map(type, listed))
+    if not kinds <= {str, float, int}:
+        listed = [_comparable(cell) for cell in listed]
+    code_of = dict.fromkeys(listed, -1)
+    distinct = [cell for cell in code_of if cell == cell and cell != ""]
+    code_of.update(zip(distinct, range(len(distinct)), strict=True))
+    return np.fromiter(map(code_of.__getitem__, listed), np.intp, len(listed)), distinct
+
+
+def _comparable(cell: Any) -> Any:
+    """TRUE must not pass for the number 1, which Python holds equal to it."""
+    if isinstance(cell, bool | np.bool_):
+        return Formatted(str(bool(cell)).upper())
+    if cell is None or cell is pd.NA:
+        return ""
+    return str(cell) if isinstance(cell, list | dict | set | np.ndarray) else cell
+
+
+def _read_cell(reader: Reader, cell: Any) -> Any:
+    if isinstance(cell, UnsavedFormula):
+        raise CellError(
+            "It is a formula with no saved value",
+            "Open the workbook in a spreadsheet, let it calculate, and save it",
+        )
+    if isinstance(cell, Formatted):
+        word = cell.text.casefold()
+        if reader.column.kind is Kind.FLAG and word in ("true", "false"):
+            return float(word == "true")
+        cell = cell.text
+    if isinstance(cell, str):
+        cell = cell.strip(PADDING)
+        if SPREADSHEET_ERROR.fullmatch(cell):
+            raise CellError("It is a spreadsheet error", "Mend the formula, or type the value")
+        if cell.casefold() in reader.blank_words:
+            reader.conversion = "read as blank" if cell else ""
+            return None
+    return reader.read(cell)
+
+
+def _conversion(how: str, count: int, cell: Any, value: Any) -> str:
+    example = quoted(as_text(cell))
+    if not how.startswith("read as") or "year" in how:
+        example += f" is {as_text(value)}"
+    return f"{how} ({count:,} cell{'' if count == 1 else 's'}; {example})"

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+import numpy as np
+
 
 def as_plain(value: Any) -> Any:
     """Settings that are None are left out, and whole floats become ints."""
@@ -20,7 +22,12 @@ def as_plain(value: Any) -> Any:
 
 def as_text(value: Any) -> str:
     """A setting or a cell, as a report shows it."""
-    value = as_plain(value)
+    if isinstance(value, str):
+        return value
+    if isinstance(value, np.datetime64):
+        return str(value.astype("datetime64[D]"))
+    if type(value).__str__ is object.__str__ or not is_dataclass(value):
+        value = as_plain(value.item() if isinstance(value, np.generic) else value)
     if isinstance(value, dict):
         return "; ".join(
             f"{name} ({as_text(item)})" if isinstance(item, dict) else f"{name} = {as_text(item)}"

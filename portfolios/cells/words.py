@@ -1,0 +1,108 @@
+"""Text, keywords, votings and yes-or-no cells."""
+
+from __future__ import annotations
+
+import re
+from datetime import date
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+from portfolios.cells.reader import BLANK_WORDS, PADDING, CellError, Reader, fold
+from portfolios.settings.plain import as_text
+
+LONGEST_TEXT = 32_000  # a workbook's cell holds little more
+
+_YES = {"yes", "y", "true", "t", "1", "x", "✓", "✔", "ja", "j", "oui", "wahr", "vrai"}
+_NO = {"no", "n", "false", "f", "0", "nein", "non", "falsch", "faux"}
+_VOTING = re.compile(r"(\d{1,3})(?:oo|00|o|outof|of|v)(\d{1,3})(d?)")
+_SYNONYMS = {
+    "SIL 1": ("1", "SIL I"),
+    "SIL 2": ("2", "SIL II"),
+    "SIL 3": ("3", "SIL III"),
+    "SIL 4": ("4", "SIL IV"),
+    "SIL E": ("E", "SIL a", "a"),
+    "M/L": ("SIL M/L", "medium/low"),
+    "analogue": ("analog", "transmitter"),
+    "trip": ("interlock",),
+    "pass": ("passed", "ok"),
+    "fail": ("failed",),
+    "test": ("proof test",),
+}
+
+
+class TextReader(Reader):
+    blank_words = frozenset({""})
+
+    def read_all_plain(self) -> Any:
+        if set(map(type, self.cells)) != {str} or max(map(len, self.cells)) > LONGEST_TEXT:
+            return None
+        joined = "".join(self.cells)
+        if "#" in joined or "Err:" in joined or "\r" in joined:
+            return None
+        return [cell.strip(PADDING) for cell in self.cells]
+
+    def read(self, cell: Any) -> Any:
+        if isinstance(cell, date):
+            self.conversion = "dates to text; check that a spreadsheet did not make them"
+            return f"{cell:%Y-%m-%d}"
+        if isinstance(cell, bool):
+            return str(cell).upper()
+        text = as_text(cell).replace("\r\n", "\n").replace("\r", "\n")
+        if len(text) > LONGEST_TEXT:
+            raise CellError(f"It is longer than {LONGEST_TEXT:,} characters", "Shorten it")
+        return text
+
+
+class ChoiceReader(Reader):
+    blank_words = frozenset({""})  # "none" may be one of the choices
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, str]:
+        choices = self.column.choices
+        synonyms = {fold(word): choice for choice in choices for word in _SYNONYMS.get(choice, ())}
+        return synonyms | {fold(choice): choice for choice in choices}
+
+    def read(self, cell: Any) -> Any:
+        text = as_text(cell)
+        if text in self.column.choices:
+            return text
+        if not text.startswith(("-", ".")) and (choice := self._by_spelling.get(fold(text))):
+            self.conversion = f"read as {choice}"
+            return choice
+        if text.casefold() in BLANK_WORDS:
+            self.conversion = "read as blank"
+            return None
+        choices = ", ".join(
+            choice if choice.isalnum() else f'"{choice}"' for choice in self.column.choices
+        )
+        raise CellError("It is not one of the values allowed", f"Use one of: {choices}")
+
+
+class VotingReader(Reader):
+    def read(self, cell: Any) -> Any:
+        text = as_text(cell)
+        found = _VOTING.fullmatch(re.sub(r"[\s_-]", "", text.casefold()))
+        if not found:
+            raise CellError("It is not a voting", "Write MooN, such as 1oo1 or 2oo3")
+        needed, channels = int(found[1]), int(found[2])
+        if not 1 <= needed <= channels:
+            raise CellError(
+                f"It needs {needed} working channels of {channels}",
+                "MooN means that M of N must work, so M is from 1 to N",
+            )
+        voting = f"{needed}oo{channels}{found[3].upper()}"
+        if voting != text:
+            self.conversion = f"read as {voting}"
+        return voting
+
+
+class FlagReader(Reader):
+    def read(self, cell: Any) -> Any:
+        word = as_text(float(cell) if isinstance(cell, Real) else cell).casefold()
+        word = re.sub(r"(?<=^[01])[.,]0+$", "", word)
+        if word not in _YES | _NO:
+            raise CellError("It is neither yes nor no", "Write yes or no")
+        if isinstance(cell, str) and word not in ("yes", "no"):
+            self.conversion = f"read as {'yes' if word in _YES else 'no'}"
+        return float(word in _YES)
