@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from models.arrays import BoolArray, FloatArray, IntArray
 
 DEFAULT_SWITCHOVER_SUCCESS = 0.98
+# About nine failures a year: no protective device is that bad, so the unit is wrong.
+HIGHEST_RATE_PER_HOUR = 1e-3
 
 
 class Intervals(NamedTuple):

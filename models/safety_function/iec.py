@@ -87,4 +87,4 @@ class AnnexB:
             rows = np.flatnonzero(spare >= failed)
             down = self._down_hours(group[rows], hours[rows], failed)
             result[rows] *= self._own[group[rows]] * down
-        return result
+        return np.asarray(result)

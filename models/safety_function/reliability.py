@@ -74,7 +74,7 @@ class Reliability:
 
     def is_single_channel(self) -> BoolArray:
         """For every function: one chain of devices, with no voting anywhere."""
-        return self.groups.total(self.groups.channels > 1) == 0
+        return np.asarray(self.groups.total(self.groups.channels > 1) == 0)
 
     def demand_aware_pfd(
         self,

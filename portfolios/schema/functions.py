@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from models.safety_function.groups import HIGHEST_RATE_PER_HOUR
 from models.safety_function.integrity import CLASSES
 from models.safety_function.risk_graph import AVOIDANCES, CONSEQUENCES, EXPOSURES, REDESIGN
 from models.safety_function.voting import parse_voting
@@ -19,14 +20,11 @@ if TYPE_CHECKING:
 
     from portfolios.site import Site
 
-# About nine failures a year: no protective device is that bad, so the unit is wrong.
-HIGHEST_RATE_PER_HOUR = 1e-3
-
 
 def risk_graph_outcomes(site: Site) -> pd.Series[str]:
     """What the site's graph asks of each function; "" with no consequence, or off the graph."""
     functions, rules = site.functions, site.settings.functions
-    demands = functions["demand_rate_per_year"].fillna(DEMAND_RATE.default)
+    demands = functions["demand_rate_per_year"]
     on_graph = (functions["consequence"] != "") & demands.between(
         0, rules.demand_bands_per_year[-1]
     )
