@@ -106,7 +106,8 @@ def _ranges(rows: pd.DataFrame) -> Iterator[Fault]:
             crossed = cells > rows[name] if lowest else cells < rows[name]
             cause = f"it is {'above' if lowest else 'below'} {name}"
             yield Fault(used & crossed, column.name, cause, "put lowest, usual, highest in order")
-            alone = used & cells.notna() & rows[name].isna()
+            # A blank gas column is reported at its own cell.
+            alone = used & cells.notna() & rows[name].isna() & (name not in GAS_COLUMNS)
             yield Fault(alone, column.name, f"it has no usual {name}", f"fill in {name}")
 
 
