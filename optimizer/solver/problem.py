@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
 from optimizer.calendars.book import CalendarBook
@@ -67,6 +68,19 @@ class CrewProblem:
     @cached_property
     def partial(self) -> FloatArray:
         return self.book.partial.astype(float)
+
+    @cached_property
+    def sparse_full(self) -> sparse.csr_array:
+        return sparse.csr_array(self.full)
+
+    @cached_property
+    def sparse_partial(self) -> sparse.csr_array:
+        return sparse.csr_array(self.partial)
+
+    @cached_property
+    def most_hours(self) -> float:
+        """More than any month can need."""
+        return float(np.maximum(self.full_hours, self.partial_hours).sum()) + 1
 
     @cached_property
     def shortfall_price(self) -> float:

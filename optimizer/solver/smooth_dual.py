@@ -1,0 +1,184 @@
+"""The Lagrangian dual of a crew's problem, smoothed so that Newton's method applies.
+
+Each asset spreads itself over its options, and each option over its calendars, by a softmin.
+Options with the same family and the same mix of full and partial hours spread alike, so that work
+is done once for each such bundle, however many assets the site has.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from models.arrays import FloatArray, IntArray
+from optimizer.ragged import entries_of, row_minima, starts_of
+from optimizer.solver.problem import CrewProblem
+
+MIX_STEPS = 10  # an option's hours are split between the two mixes on either side of its own
+NEGLIGIBLE_WEIGHT = 1e-4
+KINK_WIDTH = 0.25  # in temperatures
+
+
+@dataclass(frozen=True)
+class DualPoint:
+    prices: FloatArray
+    temperature: float  # money for each hour
+    value: float
+    gradient: FloatArray
+    supply_slope: FloatArray
+    option_weight: FloatArray
+    entry_weight: FloatArray
+    load: FloatArray
+
+
+class SmoothDual:
+    def __init__(self, problem: CrewProblem) -> None:
+        self._problem = problem
+        self.typical_hours = float(np.maximum(problem.full_hours, problem.partial_hours).mean()) or 1
+        bundles, self._bundle_hours = _bundle_options(problem)
+        family, mix = np.divmod(bundles, MIX_STEPS + 1)
+        # An entry is one calendar of one bundle.
+        self._bundle, member = entries_of(problem.book.family_starts, family)
+        self._starts = starts_of(np.diff(problem.book.family_starts)[family])
+        self._calendar = problem.book.members[member]
+        self._partial_share = (mix / MIX_STEPS)[self._bundle]
+        self._full_share = 1 - self._partial_share
+
+    def at(self, prices: FloatArray, temperature: float) -> DualPoint:
+        problem, calendar = self._problem, self._calendar
+        hour_cost = self._full_share * (problem.full @ prices)[calendar]
+        hour_cost += self._partial_share * (problem.partial @ prices)[calendar]
+        bundle_cost, entry_weight = _softmin(hour_cost, self._starts, self._bundle, temperature)
+        asset_cost, option_weight = _softmin(
+            problem.cost + self._bundle_hours @ bundle_cost,
+            problem.starts,
+            problem.asset,
+            temperature * self.typical_hours,
+        )
+        hours = (option_weight @ self._bundle_hours)[self._bundle] * entry_weight
+        load = self._by_calendar(hours * self._full_share) @ problem.full
+        load += self._by_calendar(hours * self._partial_share) @ problem.partial
+        worth, supply, slope = _supply(problem, prices, KINK_WIDTH * temperature)
+        value = float(asset_cost.sum()) - worth
+        return DualPoint(
+            prices, temperature, value, load - supply, slope, option_weight, entry_weight, load
+        )
+
+    def curvature(self, point: DualPoint) -> FloatArray:
+        """Minus the Hessian: how the load varies over calendars and options, and the supply."""
+        problem = self._problem
+        weight = np.where(point.option_weight > NEGLIGIBLE_WEIGHT, point.option_weight, 0)
+        weight /= np.add.reduceat(weight, problem.starts[:-1])[problem.asset]
+        hours = weight @ self._bundle_hours
+        bundles = np.flatnonzero(hours)
+        entries, entry_weight, bundle_load = self._bundle_loads(point, bundles)
+
+        full, partial = self._full_share[entries], self._partial_share[entries]
+        entry_hours = hours[self._bundle[entries]] * entry_weight
+        used, calendar = np.unique(self._calendar[entries], return_inverse=True)
+        ff, fp, pp = (
+            np.bincount(calendar, entry_hours * product)[:, None]
+            for product in (full * full, full * partial, partial * partial)
+        )
+        fulls, partials = problem.full[used], problem.partial[used]
+        calendars = fulls.T @ (ff * fulls + fp * partials) + partials.T @ (fp * fulls + pp * partials)
+
+        mixed = np.flatnonzero((weight > 0) & (weight < 1))
+        uses = self._bundle_hours[mixed][:, bundles]
+        mean = _weights_by_asset(problem, mixed, weight[mixed]) @ uses
+        options = (uses.T @ sparse.diags_array(weight[mixed]) @ uses - mean.T @ mean) / (
+            self.typical_hours
+        )
+        spread = bundle_load.T @ (options @ bundle_load - hours[bundles, None] * bundle_load)
+        return np.asarray((calendars + spread) / point.temperature + np.diag(point.supply_slope))
+
+    def asset_loads(self, point: DualPoint) -> FloatArray:
+        """The fractional plan's hours, by asset and month."""
+        options = np.flatnonzero(point.option_weight > 1e-9)
+        weights = _weights_by_asset(self._problem, options, point.option_weight[options])
+        hours = weights @ self._bundle_hours[options]
+        bundles = np.unique(hours.indices).astype(np.int64)
+        return np.asarray(hours[:, bundles] @ self._bundle_loads(point, bundles)[2])
+
+    def _bundle_loads(
+        self, point: DualPoint, bundles: IntArray
+    ) -> tuple[IntArray, FloatArray, FloatArray]:
+        """The bundles' entries that carry weight, their weights, and the load of an hour of each."""
+        row, entries = entries_of(self._starts, bundles)
+        kept = point.entry_weight[entries] > NEGLIGIBLE_WEIGHT / 10
+        row, entries = row[kept], entries[kept]
+        weight = point.entry_weight[entries]
+        weight /= np.bincount(row, weight)[row]
+        places, shape = (row, self._calendar[entries]), (len(bundles), len(self._problem.full))
+        fulls = sparse.csr_array((weight * self._full_share[entries], places), shape)
+        partials = sparse.csr_array((weight * self._partial_share[entries], places), shape)
+        load = fulls @ self._problem.sparse_full + partials @ self._problem.sparse_partial
+        return entries, weight, load.toarray()
+
+    def _by_calendar(self, values: FloatArray) -> FloatArray:
+        return np.bincount(self._calendar, values, len(self._problem.full)).astype(float, copy=False)
+
+
+def _bundle_options(problem: CrewProblem) -> tuple[IntArray, sparse.csr_array]:
+    """The bundles, as family and mix in one number, and each option's hours in each."""
+    book = problem.book
+    has_full, has_partial = (
+        np.logical_or.reduceat(tests.any(axis=1)[book.members], book.family_starts[:-1])
+        for tests in (book.full, book.partial)
+    )
+    partial_hours = problem.partial_hours[problem.asset] * has_partial[problem.family]
+    hours = problem.full_hours[problem.asset] * has_full[problem.family] + partial_hours
+    mix = MIX_STEPS * partial_hours / np.where(hours > 0, hours, 1)
+    below = np.floor(mix + 1e-9)
+    above_share = np.where(mix - below > 1e-9, mix - below, 0)
+    split = np.flatnonzero(above_share)
+    bundle = problem.family * (MIX_STEPS + 1) + below.astype(np.int64)
+    bundles, column = np.unique(np.concatenate([bundle, bundle[split] + 1]), return_inverse=True)
+    values = np.concatenate([hours * (1 - above_share), (hours * above_share)[split]])
+    option = np.concatenate([np.arange(len(hours)), split])
+    return bundles, sparse.csr_array((values, (option, column)), (len(hours), len(bundles)))
+
+
+def _weights_by_asset(
+    problem: CrewProblem, options: IntArray, weight: FloatArray
+) -> sparse.csr_array:
+    places = (problem.asset[options], np.arange(len(options)))
+    return sparse.csr_array((weight, places), (len(problem.full_hours), len(options)))
+
+
+def _softmin(
+    cost: FloatArray, starts: IntArray, row: IntArray, temperature: float
+) -> tuple[FloatArray, FloatArray]:
+    """Each row's smoothed least cost, and each entry's weight in it."""
+    least = row_minima(cost, starts)
+    exponent = (least[row] - cost) / temperature
+    near = np.flatnonzero(exponent > -30)
+    weight = np.zeros(len(cost))
+    weight[near] = np.exp(exponent[near])
+    total = np.add.reduceat(weight, starts[:-1])
+    weight[near] /= total[row[near]]
+    return least - temperature * np.log(total), weight
+
+
+def _supply(
+    problem: CrewProblem, prices: FloatArray, width: float
+) -> tuple[float, FloatArray, FloatArray]:
+    """What the months' hours are worth at these prices, how many are offered, and the slope.
+
+    The offer rises in three steps, each rounded off: normal hours at zero, overtime at its
+    premium, and missing hours at their price.
+    """
+    below_zero = problem.normal_hours + 1  # so that an empty month has a price too
+    worth, supply, slope = -below_zero * prices, -below_zero, np.zeros_like(prices)
+    for price, hours in (
+        (0.0, problem.normal_hours + below_zero),
+        (problem.overtime_price, problem.overtime_hours),
+        (problem.shortfall_price, 2 * problem.most_hours),
+    ):
+        above = prices - price
+        root = np.hypot(above, width)
+        ramp = np.where(above > 0, above + root, width**2 / (root + np.abs(above))) / 2
+        worth = worth + hours * ramp
+        supply = supply + hours * ramp / root
+        slope += hours * width**2 / (2 * root**3)
+    return float(worth.sum()), supply, slope
