@@ -1,0 +1,1 @@
+"""Readiness of standby equipment under imperfect inspection, after Weiss."""

@@ -1,0 +1,48 @@
+"""Periodic inspection of many items with Weibull lives, vectorised for planning."""
+
+import math
+
+import numpy as np
+
+from models.arrays import FloatArray
+
+_TERMS = 400
+
+
+def weibull_scale(mean_life: FloatArray, shape: FloatArray) -> FloatArray:
+    return mean_life / np.array([math.gamma(1 + 1 / each) for each in shape.tolist()])
+
+
+def inspections_per_life(
+    mean_life: FloatArray, shape: FloatArray, interval: FloatArray
+) -> FloatArray:
+    """Expected inspections up to the first one after the failure: the sum of R(k x interval).
+
+    The sum lies between mean / interval and that plus one. Where it needs too many terms, the
+    upper end is used, which understates readiness by less than one inspection in a life.
+    """
+    step = interval / weibull_scale(mean_life, shape)
+    total = np.zeros_like(step)
+    live = np.arange(len(step))
+    for first in range(0, 50 * _TERMS, _TERMS):
+        ages = step[live, None] * np.arange(first, first + _TERMS)
+        with np.errstate(over="ignore"):
+            survival = np.exp(-(ages ** shape[live, None]))
+        total[live] += survival.sum(axis=1)
+        live = live[survival[:, -1] > 1e-16]
+    total[live] = mean_life[live] / interval[live] + 1
+    return total
+
+
+def periodic_readiness(
+    mean_life: FloatArray,
+    shape: FloatArray,
+    interval: FloatArray,
+    inspection_time: FloatArray,
+    replacement_time: FloatArray,
+    miss_probability: FloatArray,
+) -> FloatArray:
+    """Weiss's eq. 10. All times are in one unit."""
+    missed = miss_probability / (1 - miss_probability)
+    inspections = inspections_per_life(mean_life, shape, interval) + missed
+    return mean_life / (replacement_time + (inspection_time + interval) * inspections)

@@ -1,0 +1,1 @@
+"""Relief valves tested by people who can err, after Lee et al."""

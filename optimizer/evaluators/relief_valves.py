@@ -1,0 +1,80 @@
+"""Relief valves: long-run PFDavg and test-induced leaks."""
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import HOURS_PER_MONTH, FloatArray
+from models.relief_valve.long_run import good_after_test, induced_leaks_per_year, long_run_pfd
+from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies
+from optimizer.evaluators.human_error import describe_heps, resolve_heps
+
+_HEPS = ("hep_isolation", "hep_test")
+
+
+class ReliefValveEvaluator(Evaluator):
+    table = "relief_valves"
+    kind = "relief valve"
+    measure = "PFDavg"
+
+    @cached_property
+    def _heps(self) -> dict[str, FloatArray]:
+        return {name: resolve_heps(self.site, self.rows[name]) for name in _HEPS}
+
+    @cached_property
+    def _rate_per_hour(self) -> FloatArray:
+        return self.rows["lambda_fto_per_hour"].to_numpy(float)
+
+    def targets(self) -> FloatArray:
+        return self.rows["target_pfd"].to_numpy(float)
+
+    def figures(self, policies: Policies) -> Figures:
+        asset, tested = policies.asset, policies.full_months != NO_TEST
+        hours = self._interval_hours(policies)
+        pfd = long_run_pfd(self._rate_per_hour[asset], hours, self._heps["hep_test"][asset])
+        target = self.targets()[asset]
+        return Figures(
+            value=pfd,
+            target_used=pfd / target,
+            within_target=pfd <= target,
+            good_practice=tested,
+            events_per_year=pfd * self.rows["demand_rate_per_year"].to_numpy(float)[asset],
+            leaks_per_year=tested
+            * induced_leaks_per_year(hours, self._heps["hep_isolation"][asset]),
+            other_spend_per_year=np.zeros(len(policies)),
+        )
+
+    def details(self, policies: Policies) -> pd.DataFrame:
+        asset, figures = policies.asset, self.figures(policies)
+        exposure = self._rate_per_hour[asset] * self._interval_hours(policies)
+        left_failed = 1 - good_after_test(exposure, self._heps["hep_test"][asset])
+        notes = zip(*(describe_heps(self.site, self.rows[name]) for name in _HEPS), strict=True)
+        note = np.array([" ".join(filter(None, pair)) for pair in notes], dtype=object)
+        return pd.DataFrame(
+            {
+                "leaks_per_year": figures.leaks_per_year,
+                **{name: heps[asset] for name, heps in self._heps.items()},
+                "dominant": np.where(
+                    2 * left_failed > figures.value, "hep_test", "lambda_fto_per_hour"
+                ),
+                "good_practice": "A relief valve needs a full test",
+                "note": note[asset],
+            }
+        )
+
+    def over_time(
+        self, asset: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+    ) -> FloatArray:
+        """Each test leaves the long-run state of the longest gap up to then, which errs safe."""
+        rate = self._rate_per_hour[asset] * HOURS_PER_MONTH
+        gaps = np.diff(full_tests)
+        first_gap = gaps[:1] if len(gaps) else months[-1:] - full_tests[0]
+        longest = np.maximum.accumulate(np.concatenate([first_gap, gaps]))
+        good = good_after_test(rate * longest, np.full_like(longest, self._heps["hep_test"][asset]))
+        last = np.searchsorted(full_tests, months, side="right") - 1
+        return np.asarray(1 - good[last] * np.exp(-rate * (months - full_tests[last])))
+
+    def _interval_hours(self, policies: Policies) -> FloatArray:
+        full, mission = policies.full_months, self.site.settings.mission_months
+        return np.where(full == NO_TEST, mission, full) * float(HOURS_PER_MONTH)
