@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from portfolios.cells import blanks
 from portfolios.checking import check_site
 from portfolios.columns import Kind, Table
+from portfolios.devices import INPUT_TABLES
 from portfolios.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.problems import Problem, nearest
 from portfolios.schema import ASSET_TABLES, TABLES
@@ -62,15 +63,15 @@ def rebuild_site(
 def _drafts(tables: Mapping[str, TableInput], findings: Findings) -> dict[str, Draft]:
     drafts = {}
     for name, given in tables.items():
-        if name not in TABLES:
+        if name not in INPUT_TABLES:
             findings.problems.append(
-                Problem(name, None, "", "", "No such table", _use(name, TABLES))
+                Problem(name, None, "", "", "No such table", _use(name, INPUT_TABLES))
             )
             continue
         frame = (
             given if isinstance(given, pd.DataFrame) else pd.DataFrame(list(given), dtype=object)
         )
-        known = [column.name for column in TABLES[name].columns]
+        known = [column.name for column in INPUT_TABLES[name].columns]
         cells = {}
         for header, column in frame.items():
             if header in known and header not in cells:
@@ -80,7 +81,7 @@ def _drafts(tables: Mapping[str, TableInput], findings: Findings) -> dict[str, D
                 remedy = "Remove one" if header in cells else _use(str(header), known)
                 findings.problems.append(Problem(name, None, str(header), "", cause, remedy))
         raw = RawTable(name, np.arange(1, len(frame) + 1), cells)
-        drafts[name] = read_cells(raw, TABLES[name], findings)
+        drafts[name] = read_cells(raw, INPUT_TABLES[name], findings)
     return drafts
 
 

@@ -13,8 +13,10 @@ from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
 from portfolios.columns import Column, Derived, Fault, Kind, Table
+from portfolios.devices import INPUT_TABLES, fill_from_devices
 from portfolios.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.problems import InputError, Problem
+from portfolios.references import match_references
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.settings.parsing import ReadSettings
 from portfolios.settings.plain import as_text
@@ -33,14 +35,21 @@ def check_site(
     """Raises InputError with the problems found so far and all that are found here."""
     if "format_version" in settings.failed:
         raise InputError(settings.problems)
-    drafts = {name: given[name] if name in given else _empty(TABLES[name]) for name in TABLES}
+    drafts = {
+        name: given[name] if name in given else _empty(table)
+        for name, table in INPUT_TABLES.items()
+    }
+    match_references(drafts, settings.settings.categories, findings)
+    fill_from_devices(drafts, findings)
     problems = [*settings.problems, *findings.problems]
     for name, draft in drafts.items():
-        problems += _missing_cells(draft, TABLES[name])
+        problems += table_problems(draft, INPUT_TABLES[name])
+    problems += _repeats([drafts[table.name] for table in ASSET_TABLES], ("tag",))
     site = _with_defaults(drafts, settings)
-    problems += _repeated_keys(drafts)
-    for name, fault in _faults(site, settings.failed, already_bad=bool(problems)):
-        problems += _problems(drafts[name], fault)
+    # With a whole table or its names lost, the rules would blame every row that refers to it.
+    if not findings.unreadable and not any(map(_has_no_names, drafts.values())):
+        for name, fault in _faults(site, settings.failed, already_bad=bool(problems)):
+            problems += _problems(drafts[name], fault)
     if not problems and not any(len(drafts[table.name]) for table in ASSET_TABLES):
         names = ", ".join(table.name for table in ASSET_TABLES)
         problems.append(Problem(cause="The site has no assets", remedy=f"Fill in one of: {names}"))
@@ -59,6 +68,18 @@ def _in_reading_order(problems: list[Problem]) -> list[Problem]:
     return sorted(dict.fromkeys(problems), key=lambda p: (tables[p.table], p.row or 0))
 
 
+def _has_no_names(draft: Draft) -> bool:
+    first_column = next(iter(draft.values), "")
+    return len(draft) > 1 and not draft.was_read(first_column).any()
+
+
+def table_problems(draft: Draft, table: Table) -> Iterator[Problem]:
+    """Required cells that are blank, and keys that are there twice."""
+    yield from _missing_cells(draft, table)
+    if table.unique:
+        yield from _repeats([draft], table.unique)
+
+
 def _missing_cells(draft: Draft, table: Table) -> Iterator[Problem]:
     for column in table.columns:
         if not column.required or not (missing := draft.left_blank(column.name)).any():
@@ -66,8 +87,9 @@ def _missing_cells(draft: Draft, table: Table) -> Iterator[Problem]:
         draft.unread[column.name] = missing | ~draft.was_read(column.name)
         if missing.all() and not any(column.name in raw.cells for raw in draft.origins):
             remedy = f"Add it, or give its header this name. It holds: {column.help}"
-            label = draft.origins[0].label
-            yield Problem(label, None, column.name, "", "The column is missing", remedy)
+            for raw in draft.origins:
+                header = raw.headers.get(column.name, column.name)
+                yield Problem(raw.label, None, header, "", "The column is missing", remedy)
             continue
         for position in np.flatnonzero(missing).tolist():
             yield draft.problem(position, column.name, "It is blank", f"Fill it in: {column.help}")
@@ -117,13 +139,6 @@ def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> Site:
             if isinstance(column.default, Derived) and len(drafts[name]):
                 frames[name][column.name] = filled(name, column, site)
     return replace(site, defaults=tuple(defaults))
-
-
-def _repeated_keys(drafts: Mapping[str, Draft]) -> Iterator[Problem]:
-    yield from _repeats([drafts[table.name] for table in ASSET_TABLES], ("tag",))
-    for name, table in TABLES.items():
-        if table.unique:
-            yield from _repeats([drafts[name]], table.unique)
 
 
 def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:

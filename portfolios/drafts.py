@@ -60,16 +60,17 @@ class Draft:
 
     @classmethod
     def joined(cls, parts: list[Draft], order: NDArray[np.int64] | None = None) -> Draft:
-        """The rows of drafts that have one origin each, one after another or in this order."""
+        """The rows of several drafts, one after another or in this order."""
 
         def stacked(arrays: list[NDArray[Any]]) -> NDArray[Any]:
             return np.concatenate(arrays)[slice(None) if order is None else order]
 
         unread = {name for part in parts for name in part.unread}
+        offsets = np.cumsum([0, *(len(part.origins) for part in parts)])
         return cls(
             {name: stacked([part.values[name] for part in parts]) for name in parts[0].values},
-            [part.origins[0] for part in parts],
-            stacked([np.full(len(part), index) for index, part in enumerate(parts)]),
+            [origin for part in parts for origin in part.origins],
+            stacked([part.origin_of_row + offsets[index] for index, part in enumerate(parts)]),
             stacked([part.position_in_origin for part in parts]),
             {name: stacked([~part.was_read(name) for part in parts]) for name in unread},
         )

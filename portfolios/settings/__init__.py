@@ -78,3 +78,8 @@ class Settings:
     alarp: AlarpSettings = setting(None, "Inputs of ALARP cases.", AlarpSettings)
     evidence: EvidenceSettings = setting(None, "Updating failure rates.", EvidenceSettings)
     export: ExportSettings = setting(None, "Files for other systems.", ExportSettings)
+
+    def __post_init__(self) -> None:
+        for name in ("intervals_months", "categories"):
+            if not getattr(self, name):
+                raise ValueError(f"{name} is empty; give at least one, or leave the setting out")

@@ -12,6 +12,7 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from portfolios.cells import is_blank, read_column
+from portfolios.cells.reader import Style
 from portfolios.columns import Column, Kind
 from portfolios.problems import Problem, nearest
 from portfolios.settings import FORMAT_VERSION, Settings
@@ -31,9 +32,11 @@ class ReadSettings:
     failed: set[str] = field(default_factory=set)  # the top-level names at fault
 
 
-def read_settings(given: Mapping[str, Any], rows: Mapping[Path, int] | None = None) -> ReadSettings:
+def read_settings(
+    given: Mapping[str, Any], rows: Mapping[Path, int] | None = None, style: Style | None = None
+) -> ReadSettings:
     """`rows` says where in a sheet each setting stood."""
-    reader = _Reader(rows or {})
+    reader = _Reader(rows or {}, style or Style())
     settings = reader.section(given, Settings, ())
     if settings is not _FAILED:
         reader.result.settings = settings
@@ -47,6 +50,15 @@ def read_settings(given: Mapping[str, Any], rows: Mapping[Path, int] | None = No
             "Install a newer proofplan",
         )
     return reader.result
+
+
+def read_section(
+    given: Any, section: type, path: Path, rows: Mapping[Path, int]
+) -> tuple[Any, list[Problem]]:
+    """One settings class alone, or None if it cannot be made."""
+    reader = _Reader(rows, Style())
+    read = reader.section(given, section, path)
+    return None if read is _FAILED else read, reader.result.problems
 
 
 @cache
@@ -75,8 +87,8 @@ def setting_name(text: str) -> str:
 
 
 class _Reader:
-    def __init__(self, rows: Mapping[Path, int]) -> None:
-        self.rows = rows
+    def __init__(self, rows: Mapping[Path, int], style: Style) -> None:
+        self.rows, self.style = rows, style
         self.result = ReadSettings()
 
     def fail(self, path: Path, value: Any, cause: str, remedy: str) -> Any:
@@ -139,7 +151,7 @@ class _Reader:
 
     def value(self, given: Any, hint: Any, column: Column | None, path: Path) -> Any:
         """None if it is blank."""
-        if is_dataclass(given):
+        if is_dataclass(given) and is_section(hint):
             given = as_plain(given)
         if is_section(hint):
             return self.section(given, hint, path)
@@ -154,8 +166,7 @@ class _Reader:
     def _list(self, given: Any, hint: Any, column: Column | None, path: Path) -> Any:
         if isinstance(given, str):
             numeric = column is not None and column.kind in (Kind.NUMBER, Kind.WHOLE)
-            separator = r"[;,]|(?<=\d)\s+(?=\d)" if numeric else r"[;,]"
-            given = re.split(separator, given.strip().strip("[]"))
+            given = _split_list(given.strip().strip("[]"), numeric)
         items = given if isinstance(given, list | tuple | np.ndarray) else [given]
         read = [self.value(item, hint, column, path) for item in items]
         if any(item is _FAILED for item in read):
@@ -176,7 +187,7 @@ class _Reader:
     def _single(self, given: Any, hint: Any, column: Column, path: Path) -> Any:
         if isinstance(given, Mapping | list | tuple):
             return self.fail(path, given, "This takes one value", "Give a single value")
-        read = read_column(np.array([given], dtype=object), column)
+        read = read_column(np.array([given], dtype=object), column, style=self.style)
         if read.errors:
             return self.fail(path, given, read.errors[0].cause, read.errors[0].remedy)
         if is_blank(read.values)[0]:
@@ -187,6 +198,15 @@ class _Reader:
             return day.isoformat() if hint is str else day
         plain = {Kind.WHOLE: int, Kind.NUMBER: float, Kind.FLAG: bool}.get(column.kind)
         return plain(value) if plain else value
+
+
+def _split_list(text: str, numeric: bool) -> list[str]:
+    """Where a semicolon or ", " separates the items, a bare comma may be a decimal mark."""
+    if ";" in text:
+        return text.split(";")
+    if numeric and ", " in text and not re.search(r"\d,\d+,\d", text):
+        return text.split(", ")
+    return re.split(r",|(?<=\d)\s+(?=\d)" if numeric else ",", text)
 
 
 def _give(known: Mapping[str, Any]) -> str:

@@ -1,0 +1,106 @@
+"""Other names for tables and columns. Case, spacing, punctuation and units do not matter."""
+
+
+def _names(**lists: str) -> dict[str, tuple[str, ...]]:
+    return {name: tuple(map(str.strip, text.split(","))) for name, text in lists.items()}
+
+
+TABLE_ALIASES = _names(
+    functions="SIF, safety function, SIF register, SIF list, safety instrumented function, trip",
+    elements="subsystem, voted group, SIF element",
+    relief_valves="PSV, PRV, safety valve, pressure relief valve, PSV register",
+    pipelines="pipe, piping",
+    equipment="standby equipment",
+    crews="team",
+    shutdowns="turnaround, outage, shutdown calendar",
+    devices="device type, failure data, device library",
+    history="test history",
+    settings="site settings",
+    categories="hazard categories",
+)
+
+_TAGS = "tag no, tag number, tag name, tag id, asset tag, SIF tag, SIF no, SIF id, function tag"
+COLUMN_ALIASES = _names(
+    tag=f"{_TAGS}, PSV tag, PSV no, valve tag, line no, line number, equipment no, equipment tag",
+    function=f"{_TAGS}, SIF, safety function",
+    element="subsystem, element name, element tag",
+    description="desc, SIF description, function description",
+    unit="plant unit, process unit",
+    crew="crew name, team, work centre, work center",
+    test_hours="test duration, test time, full test, proof test duration, full test duration, "
+    "labour, labor, man, inspection duration, inspection",
+    test_cost="cost per test, proof test cost, material cost, inspection cost",
+    needs_shutdown="shutdown, shutdown required, shutdown needed, requires shutdown, "
+    "shutdown reqd, offline test",
+    last_test="last tested, last test date, date of last test, date last tested, last proof test, "
+    "last proof test date, last full test, last inspection, last inspected, last inspection date",
+    current_interval_months="interval, test interval, proof test interval, current test interval, "
+    "full test interval, inspection interval, PTI, TI, T1",
+    min_interval_months="shortest interval, min test interval",
+    max_interval_months="longest interval, max test interval",
+    locked="lock, fixed interval",
+    target_pfd="PFD target, required PFD, target PFDavg, PFDavg target, required PFDavg, max PFD",
+    target_pof="POF target, target probability of failure",
+    category="hazard category, consequence category, cat",
+    escalation_probability="escalation, escalation prob",
+    demand_rate_per_year="demands, demand frequency",
+    partial_test_hours="partial test duration, partial test time, PST duration",
+    current_partial_interval_months="partial interval, partial test interval, PST interval",
+    last_partial_test="last partial test date, last PST",
+    voting="MooN, architecture, vote, voting architecture",
+    lambda_du_per_hour="LDU, DU, DU rate, dangerous undetected, dangerous undetected failure rate",
+    lambda_dd_per_hour="LDD, DD, DD rate, dangerous detected, dangerous detected failure rate",
+    lambda_fto_per_hour="FTO, FTO rate, fail to open rate, lambda DU",
+    beta="beta factor, CCF, common cause, common cause factor, CCF beta",
+    full_coverage="PTC, CPT, proof test coverage, test coverage, full test coverage",
+    partial_coverage="PSTC, PST coverage, partial test coverage, partial stroke coverage",
+    mttr_hours="mean time to restore",
+    mrt_hours="mean repair time",
+    device="device type, device name, device model",
+    wall_thickness_mm="wall, thickness",
+    mean_life_years="MTBF, MTTF",
+    life_shape="Weibull shape",
+    min_readiness="target readiness, required readiness",
+    hours_per_month="available hours, capacity, available hours per month",
+    rate_per_hour="hourly rate, rate, labour rate, labor rate, cost per hour",
+    overtime_hours_per_month="overtime hours",
+    overtime_rate_per_hour="overtime rate",
+    month="shutdown month, shutdown date",
+    cost="event cost",
+    disproportion="disproportion factor, DF",
+) | {"class": ("target SIL", "SIL target", "required SIL", "SIL class", "integrity class")}
+
+# These give way to any other header for the same column.
+WEAK_ALIASES = _names(
+    tag="id, asset, asset id, SIF, function, loop, PSV",
+    function="tag",
+    description="service, name, title",
+    unit="area, plant",
+    crew="trade, craft, discipline",
+    target_pfd="target",
+    category="severity",
+    lambda_du_per_hour="failure rate, lambda",
+    lambda_fto_per_hour="failure rate, lambda",
+    full_coverage="coverage",
+    device="model",
+    month="date, start",
+) | {"class": ("SIL", "SIL level", "classification")}
+
+# These hold one over the column's value.
+_MEAN_TIMES = "MTBF, MTTF, MTTFd, MTBFd"
+RECIPROCAL_ALIASES = _names(
+    target_pfd="RRF, target RRF, required RRF, RRF target, risk reduction factor",
+    lambda_du_per_hour=_MEAN_TIMES,
+    lambda_fto_per_hour=_MEAN_TIMES,
+    demand_rate_per_year="time between demands, demand interval",
+)
+
+# The wide layout: a group's name before or after an element's column.
+ELEMENT_GROUPS = _names(
+    sensor="sensors, initiator, input, transmitter",
+    logic="logic solver, solver, PLC, LS",
+) | {"final element": ("final elements", "final", "FE", "valve", "output")}
+GROUP_ALIASES = _names(element="tag, tags, tag no, name", device="type")
+
+# Registers often use these headers for prose. A column with none of the keywords is not ours.
+OFTEN_PROSE = ("consequence", "sensor")

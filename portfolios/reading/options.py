@@ -1,0 +1,26 @@
+"""The [reading] section of the settings: what the files themselves leave open."""
+
+import codecs
+from dataclasses import dataclass
+
+from portfolios.columns import Kind
+from portfolios.settings.fields import setting
+
+
+@dataclass(frozen=True)
+class ReadingOptions:
+    """No part of a site's content, so the same site in other files has the same digest."""
+
+    date_order: str = setting(
+        Kind.CHOICE, "How to read 01/02/2026: day first or month first.", "", choices=("dmy", "mdy")
+    )
+    decimal_mark: str = setting(
+        Kind.CHOICE, "How to read 1.234 and 1,234.", "", choices=("point", "comma")
+    )
+    encoding: str = setting(Kind.TEXT, "The code page of files that are not Unicode: cp1250.", "")
+
+    def __post_init__(self) -> None:
+        try:
+            b"a".decode(codecs.lookup(self.encoding or "ascii").name, "replace")
+        except (LookupError, ValueError):
+            raise ValueError(f"There is no encoding {self.encoding!r}; try cp1252") from None

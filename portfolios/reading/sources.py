@@ -1,0 +1,127 @@
+"""The files and sheets of a site, and which table each one holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from portfolios.drafts import Findings
+from portfolios.problems import InputError, Note, Problem
+from portfolios.reading import limits
+from portfolios.reading.headers import SHEET_TABLES, table_named
+from portfolios.reading.sheets import Sheet
+from portfolios.reading.tables import SheetMapping
+from portfolios.reading.text_files import read_text_grid
+from portfolios.schema import ASSET_TABLES
+
+SETTINGS_FILE = "site.toml"
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ASSETS = [table.name for table in ASSET_TABLES]
+Encoding = Callable[[], str]  # asked for late, since a sheet of settings may give it
+
+
+def file_sheets(path: Path, encoding: Encoding) -> list[Sheet]:
+    """A file is known by its first bytes: many an export called .xls is text."""
+    limits.check_bytes(path.name, path.stat().st_size, limits.FILE_BYTES)
+    with path.open("rb") as file:
+        start = file.read(4)
+    if start in _WORKBOOK_STARTS:
+        from portfolios.reading.workbooks import workbook_sheets
+
+        sheets = workbook_sheets(path)
+        if table_named(path.stem) and not any(table_named(sheet.name) for sheet in sheets):
+            for sheet in [sheet for sheet in sheets if sheet.grid.cells.size][:1]:
+                sheet.name = path.stem
+        return sheets
+    return [Sheet(path.stem, path, lambda: read_text_grid(path, encoding()))]
+
+
+def folder_sheets(folder: Path, encoding: Encoding, findings: Findings) -> list[Sheet]:
+    files = [
+        file
+        for file in sorted(folder.iterdir())
+        if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+        and not file.name.startswith((".", "~$", "_", "#"))
+        and not file.is_dir()
+    ]
+    has_assets = any(table_named(file.stem) in _ASSETS for file in files)
+    sheets = []
+    for file in files:
+        table = table_named(file.stem)
+        if has_assets and not table and file.suffix.lower() in WORKBOOK_SUFFIXES:
+            findings.notes.append(Note("ignored", file.name, "", "not the name of a table"))
+            continue
+        try:
+            sheets += file_sheets(file, encoding)
+        except InputError as error:
+            findings.problems += error.problems
+            findings.unreadable.add(table or "functions")
+    return sheets
+
+
+def likeliest_table(sheet: Sheet, tables: list[str]) -> tuple[str, float, bool]:
+    """The table that the headers fit best, the share that fit, and whether none is missing."""
+
+    def fit(table: str) -> tuple[int, float, bool]:
+        mapping = SheetMapping(table)
+        header = mapping.header_in(sheet.grid)
+        texts = [text for text in header.texts if text] if header else []
+        found = {(m.group, m.column.name) for m in map(mapping.match, texts) if m}
+        required = {(None, c.name) for c in SHEET_TABLES[table].columns if c.required}
+        return len(found), len(found) / max(len(texts), 1), required <= found
+
+    fits = {table: fit(table) for table in tables}
+    best = max(tables, key=lambda table: (fits[table][0], fits[table][2]))
+    return best, *fits[best][1:]
+
+
+def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
+    """Each table's sheet, by name; a lone asset table of another name is known by its headers."""
+    assigned: dict[str, Sheet] = {}
+    unnamed = []
+    for sheet in sheets:
+        table = table_named(sheet.name)
+        if not table:
+            unnamed.append(sheet)
+        elif assigned.setdefault(table, sheet) is not sheet:
+            findings.problems.append(_twice(sheet, assigned[table], table))
+    named_assets = any(table in assigned for table in _ASSETS)
+    for sheet in unnamed:
+        _place_unnamed(sheet, assigned, named_assets, len(sheets) == 1, findings)
+    return assigned
+
+
+def _place_unnamed(
+    sheet: Sheet, assigned: dict[str, Sheet], named_assets: bool, lone: bool, findings: Findings
+) -> None:
+    note = partial(Note, table=sheet.name, column="")
+    try:
+        table, share, complete = likeliest_table(sheet, _ASSETS if lone else list(SHEET_TABLES))
+    except InputError:
+        if lone:
+            raise
+        table, share, complete = "", 0.0, False
+    fits = complete and share >= 0.6 and not sheet.name.startswith(("_", "#"))
+    if table in _ASSETS and not named_assets and (lone or fits or share >= 0.3):
+        if assigned.setdefault(table, sheet) is not sheet:
+            findings.problems.append(_twice(sheet, assigned[table], table))
+        findings.notes.append(note("converted", text=f"read as the {table} table, by its headers"))
+    elif fits and table not in assigned:
+        cause = f"No table has this name, but its headers are those of {table}"
+        remedy = f"Name it {table}; or, to leave it out, start its name with _"
+        findings.problems.append(Problem(sheet.name, cause=cause, remedy=remedy))
+        findings.unreadable.add(table)
+    elif fits:
+        text = f"Not read, though it is like {table}, which comes from {assigned[table].name}."
+        findings.notes.append(note("warning", text=text))
+    else:
+        findings.notes.append(note("ignored", text="not the name of a table"))
+
+
+def _twice(sheet: Sheet, first: Sheet, table: str) -> Problem:
+    places = [s.name if sheet.file == first.file else s.file.name for s in (first, sheet)]
+    cause = f"Both {places[0]} and {places[1]} hold the {table} table"
+    return Problem(sheet.name, cause=cause, remedy="Remove one, or start its name with _")

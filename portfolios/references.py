@@ -1,0 +1,91 @@
+"""Cells that name a row elsewhere, typed in another case or turned into a date."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+import numpy as np
+
+from portfolios.cells.dates import month_number
+from portfolios.cells.reader import BLANK_WORDS
+from portfolios.drafts import Draft, Findings
+from portfolios.problems import Note, quoted
+from portfolios.schema import ASSET_TABLES
+
+
+def match_references(
+    drafts: Mapping[str, Draft], categories: Iterable[str], findings: Findings
+) -> None:
+    def names(table: str, column: str) -> list[str]:
+        return list(drafts[table].values[column].tolist())
+
+    assets = [table.name for table in ASSET_TABLES]
+    targets = {
+        "crew": (["crews"], names("crews", "crew")),
+        "unit": (["shutdowns"], _first_spellings(names("shutdowns", "unit"))),
+        "function": ([], names("functions", "tag")),
+        "tag": (assets, [tag for table in assets for tag in names(table, "tag")]),
+    }
+    match_names(drafts["shutdowns"], "unit", targets["unit"][1], findings)
+    for table, draft in drafts.items():
+        for column, (homes, known) in targets.items():
+            if column in draft.values and table not in homes and known:
+                match_names(draft, column, known, findings)
+        if "category" in draft.values:
+            match_names(draft, "category", list(categories), findings, _category_spellings)
+
+
+def _first_spellings(names: list[str]) -> list[str]:
+    return list({_loose(name): name for name in reversed(names)}.values())
+
+
+def _loose(name: str) -> str:
+    return "".join(name.casefold().split())
+
+
+def match_names(
+    draft: Draft,
+    column: str,
+    known: Sequence[str],
+    findings: Findings,
+    spellings: Callable[[str], list[str]] = lambda name: [name],
+) -> None:
+    """Where an unknown name can mean only one known name, put that in its place."""
+    values = draft.values[column]
+    strange = set(values.tolist()).difference(known, [""])
+    if not strange:
+        return
+    candidates: dict[str, set[str]] = {}
+    for name in known:
+        candidates.setdefault(_loose(name), set()).add(name)
+    meant = {}
+    for name in sorted(strange):
+        found = {match for text in spellings(name) for match in candidates.get(_loose(text), ())}
+        if len(found) == 1:
+            meant[name] = found.pop()
+        elif not found and column != "unit" and name.casefold() in BLANK_WORDS:
+            meant[name] = ""
+    if meant:
+        counts = Counter(values.tolist())
+        draft.values[column] = np.array([meant.get(name, name) for name in values], dtype=object)
+        examples = ", ".join(f"{quoted(a)} as {quoted(b)}" for a, b in list(meant.items())[:6])
+        text = f"read {examples} ({sum(counts[name] for name in meant):,} in all)"
+        findings.notes.append(Note("converted", draft.label, column, text))
+
+
+def _category_spellings(text: str) -> list[str]:
+    """A spreadsheet turns 2/3 into the 2nd of March or the 3rd of February."""
+    if found := re.fullmatch(r"\d{4}-(\d\d)-(\d\d)( 00:00(:00)?)?", text) or re.fullmatch(
+        r"(\d\d?)[./-](\d\d?)[./-](?:\d\d|\d{4})", text
+    ):
+        first, second = int(found[1]), int(found[2])
+    elif (day := re.search(r"\d\d?", text)) and (
+        month := month_number(re.sub(r"[\W\d]", "", text))
+    ):
+        first, second = int(day[0]), month
+    else:
+        bare = re.sub(r"(?i)^cat(egory)?\.?|(?<=\d)[.,]0+$|^'", "", text)
+        return [text, bare]
+    return [f"{first}/{second}", f"{second}/{first}"]
