@@ -20,6 +20,7 @@ from portfolios.settings import Settings
 from portfolios.settings.parsing import ReadSettings, read_settings
 from portfolios.settings.plain import as_plain
 from portfolios.site import Site, TableInput
+from portfolios.site_rules import site_warnings
 
 
 def build_site(
@@ -39,7 +40,8 @@ def rebuild_site(
     site: Site, tables: Mapping[str, TableInput], settings: Mapping[str, Any] | Settings | None
 ) -> Site:
     """The work of `Site.replace`."""
-    findings = Findings(notes=[note for note in site.notes if note.kind != "warning"])
+    stale = set(site_warnings(site)) if site.notes else set()  # these are found afresh
+    findings = Findings(notes=[note for note in site.notes if note not in stale])
     changed = _drafts(tables, findings)
     drafts = {name: _unchanged(site, TABLES[name]) for name in TABLES if name not in changed}
     for default in site.defaults:

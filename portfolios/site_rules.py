@@ -15,6 +15,7 @@ from portfolios.schema import ASSET_TABLES
 from portfolios.site import Site
 
 NAMES_LISTED = 12
+EXAMPLE_PREFIX = "EXAMPLE-"  # of the tags in a template
 
 
 def listed(names: Iterable[str]) -> str:
@@ -43,6 +44,9 @@ def site_warnings(site: Site) -> Iterator[Note]:
         assets = site.table(table.name)
         if assets.empty:
             continue
+        if examples := [tag for tag in assets["tag"].tolist() if tag.startswith(EXAMPLE_PREFIX)]:
+            text = f"{listed(examples)}: an invented row from the template is still here."
+            yield Note("warning", table.name, "tag", text)
         stranded = (
             assets["needs_shutdown"]
             & assets["outage_cost"].isna()

@@ -1,0 +1,94 @@
+"""A site as CSV files or a workbook that read back as the same site."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from portfolios.cell_text import escape_formulas
+from portfolios.columns import Column, Kind
+from portfolios.schema import TABLES
+from portfolios.settings.plain import as_plain, as_text
+from portfolios.site import Site
+
+
+def given_cells(site: Site, table: str) -> dict[str, list[Any]]:
+    """Plain values by column. Defaults are left as None, so that reports still list them."""
+    frame = site.table(table)
+    cells = {column.name: _plain(frame[column.name], column) for column in TABLES[table].columns}
+    for default in site.defaults:
+        if default.table == table:
+            for row in default.rows:
+                cells[default.column][row] = None
+    return cells
+
+
+def _plain(values: pd.Series[Any], column: Column) -> list[Any]:
+    if column.kind is Kind.FLAG:
+        return ["yes" if flag else "no" for flag in values.tolist()]
+    if column.kind is Kind.DATE:
+        return list(values.to_numpy().astype("datetime64[D]").tolist())
+    return [None if value != value or value == "" else value for value in values.tolist()]
+
+
+def given_settings(site: Site) -> dict[str, Any]:
+    """The settings less their defaults. The start stays, since its default moves with the date."""
+    defaults = {default.column for default in site.defaults if default.table == "settings"}
+    defaults -= {"format_version", "start"}
+
+    def kept(section: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+        for name, value in section.items():
+            if prefix + name in defaults:
+                continue
+            if not isinstance(value, dict):
+                yield name, value
+            elif (inner := dict(kept(value, f"{prefix}{name}."))) or not value:
+                yield name, inner
+
+    return dict(kept(as_plain(site.settings), ""))
+
+
+def tables_with_rows(site: Site) -> list[str]:
+    return [name for name in TABLES if len(site.table(name))]
+
+
+def write_csv_tables(site: Site, folder: Path, tables: Iterable[str]) -> None:
+    for table in tables:
+        columns = {
+            name: escape_formulas(pd.Series(cells, dtype=object)).map(as_text)
+            for name, cells in given_cells(site, table).items()
+        }
+        pd.DataFrame(columns).to_csv(
+            folder / f"{table}.csv", index=False, encoding="utf-8", lineterminator="\r\n"
+        )
+
+
+def write_toml(values: Mapping[str, Any], path: Path, heading: str = "") -> None:
+    import tomli_w
+
+    path.write_text(heading + tomli_w.dumps(values), encoding="utf-8")
+
+
+def setting_rows(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Dotted names and single cells, as a settings sheet holds them."""
+    for name, value in settings.items():
+        key = prefix + (name if re.fullmatch(r"[A-Za-z0-9_/-]+", name) else _literal(name))
+        if '"' in key:  # then all of it must be valid TOML
+            key = re.sub(r'("(?:\\.|[^"\\])*")|([^."]+)', lambda m: m[1] or f'"{m[2]}"', key)
+        if isinstance(value, dict) and value:
+            yield from setting_rows(value, f"{key}.")
+        elif isinstance(value, list) and value and not any(isinstance(x, str) for x in value):
+            yield key, as_text(value) if len(value) > 1 else value[0]
+        elif isinstance(value, dict | list) or (isinstance(value, str) and value[:1] in '[{"'):
+            yield key, _literal(value)
+        else:
+            yield key, value
+
+
+def _literal(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,23 @@
+"""proofplan init"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def init(
+        path: Annotated[
+            Path,
+            typer.Argument(metavar="SITE", help="A name ending in .xlsx, or a folder for CSV."),
+        ] = Path("site.xlsx"),
+        force: Annotated[bool, typer.Option("--force", help="Replace what is there.")] = False,
+    ) -> None:
+        """Write a template to fill in, with help, drop-down lists and example rows."""
+        from proofplan.template import write_template
+
+        write_template(path, overwrite=force)
+        typer.echo(f"Wrote {path}. Type over its invented example rows, then run:")
+        typer.echo(f'  proofplan check "{path}"')

@@ -1,0 +1,51 @@
+"""Saving a site."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+
+from portfolios.problems import InputError
+from portfolios.schema import TABLES
+from portfolios.site import Site
+from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
+from proofplan.outputs.atomic import staged_folder
+
+
+def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+    """Save a site as a workbook, if `path` ends in .xlsx, or else as a folder of CSV files.
+
+    It reads back equal. A file, or a folder that is not empty, is replaced only with `overwrite`.
+    """
+    target = Path(path)
+    check_target(target, overwrite)
+    if is_workbook(target):
+        from proofplan.site_workbook import write_site_workbook
+
+        with staged_folder(target.parent) as staging:
+            write_site_workbook(site, staging / target.name)
+        return target
+    with staged_folder(target, stale=tuple(f"{name}.csv" for name in TABLES)) as staging:
+        write_csv_tables(site, staging, tables_with_rows(site))
+        write_toml(given_settings(site), staging / "site.toml")
+    return target
+
+
+def is_workbook(path: Path) -> bool:
+    return path.suffix.lower() == ".xlsx"
+
+
+def is_in_use(path: Path) -> bool:
+    return any(path.iterdir()) if path.is_dir() else path.exists()
+
+
+def check_target(path: Path, overwrite: bool) -> None:
+    if path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv", ".tsv", ".toml"):
+        raise InputError(f"A site is saved as a folder or as .xlsx, not as {path.suffix}.")
+    if is_workbook(path) and path.is_dir():
+        raise InputError(f"{path} is a folder. Give the workbook another name.")
+    if is_in_use(path) and not overwrite:
+        raise InputError(
+            f"{path} is already there. Give another name, or replace it with --force "
+            "(in Python, overwrite=True)."
+        )
