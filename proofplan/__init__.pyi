@@ -11,3 +11,5 @@ from .outputs.folder import write as write
 from .outputs.loading import load_plan as load_plan
 from .planning import plan as plan
 from .version import __version__ as __version__
+from .planning import Frontier as Frontier
+from .planning import frontier as frontier

@@ -68,11 +68,21 @@ def explain_plan(
     )
 
 
+def moved_by_limit(candidates: Candidates, chosen: IntArray, capped: str) -> "pd.Series[str]":
+    """Under a budget every choice is the budget's. A risk cap only ever lowers an asset's risk."""
+    if capped == "spend_per_year":
+        return pd.Series([BUDGET] * len(chosen))
+    risk = candidates.assessment.risk_per_year
+    return pd.Series(np.where(risk[chosen] < risk[candidates.own_best()], RISK_CAP, CREW_HOURS))
+
+
 def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataFrame:
     """Reasons for intervals that were scored and not chosen."""
     broken = score.findings[score.findings["breaks_rule"]].drop_duplicates(["tag", "problem"])
     problems: dict[str, str] = {}
-    for tag, problem, detail in zip(broken["tag"], broken["problem"], broken["detail"], strict=True):
+    for tag, problem, detail in zip(
+        broken["tag"], broken["problem"], broken["detail"], strict=True
+    ):
         problems[tag] = f"{problems.get(tag, '')} {problem.capitalize()}: {detail}"
     reasons = [
         f"{opening}: {policy_text(full, partial)}.{problems.get(tag, ' It meets every rule.')}"

@@ -42,7 +42,7 @@ def tabulate(assets: Assets, findings: Sequence[Finding]) -> pd.DataFrame:
             "problem": each.problem,
             "breaks_rule": each.problem != OVERDUE,
             "tag": "" if each.asset is None else assets.tags.take(each.asset),
-            "crew": assets.crews.names.take(np.asarray(crew)),
+            "crew": "" if crew is None else assets.crews.names.take(crew),
             "month": "" if each.month is None else month_names(each.month, start),
             "hours": np.nan if each.hours is None else each.hours,
             "detail": pd.array(list(each.details), dtype=str),

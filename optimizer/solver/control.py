@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from threading import Event
 
 DEFAULT_GAP = 0.0002
+DEFAULT_ROUNDS = 4
+PATIENT_ROUNDS = 20  # where the user has named a gap
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Control:
     deadline: float | None = None  # by time.monotonic
     stop: Event = field(default_factory=Event)
     on_progress: Callable[[Progress], None] | None = None
+    rounds: int = DEFAULT_ROUNDS  # of improvement, before the solver settles for a wider gap
 
     def cut_short_by(self) -> str | None:
         if self.stop.is_set():

@@ -16,7 +16,7 @@ from optimizer.solver.smooth_dual import DualPoint, SmoothDual
 
 COOLING = 4.0
 NEWTON_STEPS = 12
-STAGES = 40
+STAGES = 24
 
 
 @dataclass(frozen=True)
@@ -24,34 +24,34 @@ class Relaxation:
     prices: FloatArray
     bound: float
     asset_loads: FloatArray  # a fractional plan's hours, by asset and month
-    option_weight: FloatArray
 
 
-def relax(problem: CrewProblem, tolerance: float, should_stop: Callable[[], bool]) -> Relaxation:
-    """Stops once the fractional plan's cost is within `tolerance` of the bound."""
+def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> Relaxation:
+    """Stops once the fractional plan's cost is within the fraction `gap` of the bound."""
     dual = SmoothDual(problem)
     prices = best_prices = np.zeros_like(problem.normal_hours)
     best_bound = problem.bound(prices)
     typical_cost = float(np.median(np.abs(row_minima(problem.cost, problem.starts))))
     temperature = max(problem.overtime_price / 2, typical_cost / dual.typical_hours / 100, 1e-9)
-    previous = None
+    previous, has_cooled = None, False
     for _ in range(STAGES):
         point, converged = _maximise(dual, dual.at(prices, temperature), should_stop)
         prices = point.prices
-        if not converged and not should_stop():
-            previous, temperature = None, temperature * (COOLING**2 if best_bound else 1)
+        if not (converged or has_cooled or should_stop()):
+            temperature *= COOLING**2  # the prices are far higher than was thought
             continue
+        has_cooled = True
         # Prices move nearly in a line with the temperature, so aim at zero and at the next one.
         step = 0 * prices if previous is None else prices - previous
         aim = np.clip(prices + step / (COOLING - 1), 0, problem.shortfall_price)
         if (bound := problem.bound(aim)) > best_bound:
             best_prices, best_bound = aim, bound
         cost = _fractional_cost(problem, point)
-        if cost - best_bound <= tolerance or should_stop():
+        if cost - best_bound <= gap * abs(best_bound) or should_stop():
             break
         previous, prices = prices, prices + step / COOLING
         temperature /= COOLING
-    return Relaxation(best_prices, best_bound, dual.asset_loads(point), point.option_weight)
+    return Relaxation(best_prices, best_bound, dual.asset_loads(point))
 
 
 def _maximise(

@@ -15,7 +15,7 @@ HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits ther
 
 @dataclass(frozen=True)
 class Columns:
-    """Sorted by asset, with one at least for each."""
+    """Sorted by asset."""
 
     asset: IntArray
     option: IntArray
@@ -70,6 +70,15 @@ class CrewProblem:
         return self.book.partial.astype(float)
 
     @cached_property
+    def tests(self) -> FloatArray:
+        """By calendar, then full or partial, then month."""
+        return np.stack([self.full, self.partial], axis=1)
+
+    @cached_property
+    def typical_hours(self) -> float:
+        return float(np.maximum(self.full_hours, self.partial_hours).mean()) or 1.0
+
+    @cached_property
     def sparse_full(self) -> sparse.csr_array:
         return sparse.csr_array(self.full)
 
@@ -97,6 +106,9 @@ class CrewProblem:
     def columns_of(self, options: IntArray) -> Columns:
         position, member = entries_of(self.book.family_starts, self.family[options])
         return self.columns(options[position], self.book.members[member])
+
+    def columns_of_assets(self, assets: IntArray) -> Columns:
+        return self.columns_of(entries_of(self.starts, assets)[1])
 
     def load(self, columns: Columns, weight: FloatArray | float = 1.0) -> FloatArray:
         calendars = len(self.full)

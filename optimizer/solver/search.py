@@ -1,91 +1,104 @@
 """Moves one asset at a time to its best column, given the load that all the others make."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.solver.problem import HOURS_TOLERANCE, Columns, CrewProblem
+from optimizer.solver.penalty import Penalty, exact_penalty
+from optimizer.solver.problem import Columns, CrewProblem
 
-
-@dataclass(frozen=True)
-class Penalty:
-    """A month's cost, as a broken line in its load less `origin`."""
-
-    origin: FloatArray
-    hours: FloatArray
-    cost: FloatArray
-
-    @classmethod
-    def exact(cls, problem: CrewProblem, shortfall_price: float | None = None) -> "Penalty":
-        limit = float(problem.overtime_hours[0]) + HOURS_TOLERANCE / 2
-        at_limit = limit * problem.overtime_price
-        far = float(np.maximum(problem.full_hours, problem.partial_hours).sum()) + 1
-        beyond = at_limit + far * (shortfall_price or problem.shortfall_price)
-        return cls(
-            problem.normal_hours, np.array([0, limit, limit + far]), np.array([0, at_limit, beyond])
-        )
-
-    @classmethod
-    def smooth(cls, problem: CrewProblem, prices: FloatArray, stiffness: float) -> "Penalty":
-        """The augmented Lagrangian: an hour costs its month's price where the month is just full,
-        and `stiffness` more for each hour over, up to what the hour truly costs."""
-        size = float(np.maximum(problem.full_hours, problem.partial_hours).max())
-        far = float(np.maximum(problem.full_hours, problem.partial_hours).sum()) + 1
-        overtime, price = float(problem.overtime_hours[0]), problem.overtime_price
-        first_end = price / stiffness
-        second = first_end + overtime
-        second_end = second + (problem.shortfall_price - price) / stiffness
-        near = min(second + prices.max() / stiffness + 3 * size, second_end)
-        hours = np.unique(
-            np.concatenate(
-                [
-                    np.linspace(0, first_end, 24),
-                    np.linspace(second, near, 200),
-                    np.geomspace(near + 1e-9, second_end + far, 24),
-                ]
-            )
-        )
-        slope = np.interp(hours, [0, first_end, second, second_end], [0, price, price, problem.shortfall_price])
-        cost = np.concatenate([[0], np.cumsum(np.diff(hours) * (slope[1:] + slope[:-1]) / 2)])
-        return cls(problem.normal_hours - prices / stiffness, hours, cost)
+LEAST_GAIN = 1e-7
 
 
 class Search:
     def __init__(self, problem: CrewProblem, columns: Columns, choice: IntArray) -> None:
         self.problem, self.columns = problem, columns
-        self.choice = choice.copy()
-        self._tests = np.hstack([problem.full, problem.partial])
-        self._steps = np.column_stack(
-            [np.zeros_like(problem.full_hours), problem.full_hours, problem.partial_hours]
-        )[:, :, None]
+        self.choice = choice.copy()  # each asset's column
+        self._hours = np.column_stack([problem.full_hours, problem.partial_hours])
+        self._steps = np.insert(self._hours, 0, 0, axis=1)[:, :, None]
+        longest_first = np.argsort(-self._hours.max(axis=1), kind="stable")
+        self.order = longest_first
+        self.movable = longest_first[np.diff(columns.starts)[longest_first] > 1]
+
+    @classmethod
+    def from_choice(cls, problem: CrewProblem, chosen: Columns, *more: Columns) -> "Search":
+        """Starts at `chosen`, and may move to any of `more`. The preferred columns come first."""
+        option = np.concatenate([each.option for each in (*more, chosen)])
+        calendar = np.concatenate([each.calendar for each in (*more, chosen)])
+        _, first, same = np.unique(
+            option * len(problem.full) + calendar, return_index=True, return_inverse=True
+        )
+        order = np.lexsort((first, option[first]))
+        columns = problem.columns(option[first[order]], calendar[first[order]])
+        return cls(problem, columns, np.argsort(order)[same[-len(chosen) :]])
 
     def chosen(self) -> Columns:
         return self.columns.take(self.choice)
 
-    def sweep(self, assets: IntArray, penalty: Penalty, temperature: float = 0, rng=None, own_loads=None) -> int:
-        """Returns how many assets moved."""
-        columns, tests, steps, choice = self.columns, self._tests, self._steps, self.choice
-        starts, calendar = columns.starts.tolist(), columns.calendar
-        months = len(penalty.origin)
-        load = self.problem.load(self.chosen()) if own_loads is None else own_loads.sum(axis=0)
-        over = load - penalty.origin
-        cost = columns.cost
-        if temperature:
-            cost = cost - temperature * rng.gumbel(size=len(cost))
-        shaped = tests.reshape(-1, 2, months)
-        hours = np.ascontiguousarray(steps[:, 1:, 0])
-        moved = 0
+    def load(self) -> FloatArray:
+        return self.problem.load(self.chosen())
+
+    def sweep(
+        self,
+        assets: IntArray,
+        penalty: Penalty,
+        cost: FloatArray | None = None,
+        fractional_loads: FloatArray | None = None,
+    ) -> int:
+        """Returns how many assets moved. `cost` stands in for the columns' own.
+
+        With `fractional_loads`, each asset gives up its share of a fractional plan in turn, so
+        that later assets make up for the rounding of earlier ones.
+        """
+        tests, hours, steps, choice = self.problem.tests, self._hours, self._steps, self.choice
+        both = tests.reshape(len(tests), -1)
+        starts, calendar = self.columns.starts.tolist(), self.columns.calendar
+        cost = self.columns.cost if cost is None else cost
+        rounding = fractional_loads is not None
+        load = self.load() if fractional_loads is None else fractional_loads.sum(axis=0)
+        over, moved = load - penalty.origin, 0
         for asset in assets.tolist():
             first, end, now = starts[asset], starts[asset + 1], choice[asset]
-            own = hours[asset] @ shaped[calendar[now]] if own_loads is None else own_loads[asset]
-            others = over - own
+            if fractional_loads is None:
+                others = over - hours[asset].dot(tests[calendar[now]])
+            else:
+                others = over - fractional_loads[asset]
             levels = np.interp(others + steps[asset], penalty.hours, penalty.cost)
-            total = tests.take(calendar[first:end], axis=0) @ (levels[1:] - levels[0]).ravel()
+            total = both.take(calendar[first:end], axis=0).dot((levels[1:] - levels[0]).ravel())
             total += cost[first:end]
             best = total.argmin()
-            if own_loads is not None or total[best] < total[now - first] - 1e-7:
+            if rounding or total[best] < total[now - first] - LEAST_GAIN:
                 choice[asset] = first + best
-                over = others + hours[asset] @ shaped[calendar[first + best]]
+                over = others + hours[asset].dot(tests[calendar[first + best]])
                 moved += 1
         return moved
+
+    def descend(
+        self, should_stop: Callable[[], bool], cost: FloatArray | None = None, most_sweeps: int = 4
+    ) -> None:
+        """Until no single move pays. One sweep is always made."""
+        penalty = exact_penalty(self.problem)
+        for _ in range(most_sweeps):
+            if not self.sweep(self.movable, penalty, cost) or should_stop():
+                break
+
+
+def in_short_months(problem: CrewProblem, chosen: Columns) -> IntArray:
+    """The assets with a test in a month that lacks hours."""
+    short = problem.shortfall(problem.load(chosen)) > 0
+    return np.flatnonzero(problem.tests[:, :, short].any(axis=(1, 2))[chosen.calendar])
+
+
+def relieve(problem: CrewProblem, chosen: Columns, should_stop: Callable[[], bool]) -> Columns:
+    """Offers every column, however dear, to assets in months that lack hours."""
+    assets = in_short_months(problem, chosen)
+    for first in range(0, len(assets), 200):
+        batch = np.intersect1d(assets[first : first + 200], in_short_months(problem, chosen))
+        if len(batch):
+            search = Search.from_choice(problem, chosen, problem.columns_of_assets(batch))
+            search.sweep(search.movable, exact_penalty(problem))
+            chosen = search.chosen()
+        if should_stop():
+            break
+    return chosen

@@ -34,7 +34,7 @@ class DualPoint:
 class SmoothDual:
     def __init__(self, problem: CrewProblem) -> None:
         self._problem = problem
-        self.typical_hours = float(np.maximum(problem.full_hours, problem.partial_hours).mean()) or 1
+        self.typical_hours = problem.typical_hours
         bundles, self._bundle_hours = _bundle_options(problem)
         family, mix = np.divmod(bundles, MIX_STEPS + 1)
         # An entry is one calendar of one bundle.
@@ -81,7 +81,9 @@ class SmoothDual:
             for product in (full * full, full * partial, partial * partial)
         )
         fulls, partials = problem.full[used], problem.partial[used]
-        calendars = fulls.T @ (ff * fulls + fp * partials) + partials.T @ (fp * fulls + pp * partials)
+        calendars = fulls.T @ (ff * fulls + fp * partials) + partials.T @ (
+            fp * fulls + pp * partials
+        )
 
         mixed = np.flatnonzero((weight > 0) & (weight < 1))
         uses = self._bundle_hours[mixed][:, bundles]
@@ -116,7 +118,9 @@ class SmoothDual:
         return entries, weight, load.toarray()
 
     def _by_calendar(self, values: FloatArray) -> FloatArray:
-        return np.bincount(self._calendar, values, len(self._problem.full)).astype(float, copy=False)
+        return np.bincount(self._calendar, values, len(self._problem.full)).astype(
+            float, copy=False
+        )
 
 
 def _bundle_options(problem: CrewProblem) -> tuple[IntArray, sparse.csr_array]:

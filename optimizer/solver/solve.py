@@ -1,14 +1,21 @@
-"""Solves every crew's problem."""
+"""Solves every crew's problem, spending effort where the gap is widest.
+
+Effort is counted in moves and nodes, never in seconds, so one input always gives one plan.
+"""
 
 from dataclasses import dataclass
 
-import numpy as np
+from threadpoolctl import threadpool_limits
 
 from models.arrays import FloatArray
 from optimizer.solver.control import Control
-from optimizer.solver.prices import relax
+from optimizer.solver.crew import CrewSolver
 from optimizer.solver.problem import Columns, CrewProblem
-from optimizer.solver.search import Penalty, Search
+
+MOVES_A_ROUND = 12_000
+BRANCH_COLUMNS = 400
+BRANCH_NODES = 100
+HARD_GAP = 0.0007  # above this, the default effort goes on for twice as long
 
 
 @dataclass(frozen=True)
@@ -19,18 +26,43 @@ class CrewSolution:
 
 
 def solve(problems: list[CrewProblem], control: Control) -> list[CrewSolution]:
-    solutions = []
-    for problem in problems:
-        relaxed = relax(problem, 3e-5 * problem.bound(0 * problem.normal_hours), control.should_stop)
-        hours = np.maximum(problem.full_hours, problem.partial_hours)
-        columns, _ = problem.columns_within(relaxed.prices, max(problem.overtime_price, 1) * hours.mean())
-        search = Search(problem, columns, columns.starts[:-1])
-        order = np.argsort(-hours, kind="stable")
-        stiffness = max(problem.overtime_price, 1) / hours.mean() / 3
-        search.sweep(order, Penalty.smooth(problem, relaxed.prices, stiffness), own_loads=relaxed.asset_loads)
-        for factor in (1, 3, 9, 27):
-            search.sweep(order, Penalty.smooth(problem, relaxed.prices, stiffness * factor))
-        while search.sweep(order, Penalty.exact(problem)) and not control.should_stop():
-            pass
-        solutions.append(CrewSolution(search.chosen(), relaxed.bound, relaxed.prices))
-    return solutions
+    # The matrices are small: more threads are slower, and change the rounding with the machine.
+    with threadpool_limits(limits=1, user_api="blas"):
+        crews = [CrewSolver(problem, control.should_stop) for problem in problems]
+        for crew in crews:
+            _report("Pricing crew hours", crews, control)
+            crew.relax_and_round(control.gap)
+        _improve(crews, control)
+        _report("Moving tests to their due months", crews, control)
+        for crew in crews:
+            crew.prefer_own_best()
+            crew.accept_shortfall(control.gap)
+    return [CrewSolution(crew.chosen, crew.bound, crew.prices) for crew in crews]
+
+
+def _improve(crews: list[CrewSolver], control: Control) -> None:
+    tries = [0] * len(crews)
+    for round_number in range(2 * control.rounds + len(crews)):
+        _report("Improving the calendar", crews, control)
+        slack, bound = sum(crew.slack for crew in crews), sum(crew.bound for crew in crews)
+        untried_shortfall = [crew.lacks_hours and tries[i] < 2 for i, crew in enumerate(crews)]
+        gap = control.gap if round_number < control.rounds else max(control.gap, HARD_GAP)
+        if control.should_stop() or (slack <= gap * bound + 1e-6 and not any(untried_shortfall)):
+            return
+        index = max(
+            range(len(crews)),
+            key=lambda i: (untried_shortfall[i], crews[i].slack / (1 + tries[i])),
+        )
+        crew, effort = crews[index], 1 + tries[index]
+        if tries[index] != 1:
+            crew.branch(BRANCH_COLUMNS * effort, BRANCH_NODES * effort**2, gap * bound / len(crews))
+        if crew.slack > gap * bound / len(crews) + 1e-6:
+            crew.anneal(MOVES_A_ROUND * min(effort, control.rounds // 2))
+        tries[index] += 1
+
+
+def _report(stage: str, crews: list[CrewSolver], control: Control) -> None:
+    if any(crew.lacks_hours for crew in crews):
+        control.report(stage)
+    else:
+        control.report(stage, sum(c.objective for c in crews), sum(c.bound for c in crews))

@@ -13,6 +13,7 @@ from proofplan.cli import EXIT_NOT_MET
 _ROWS_SHOWN = 5
 _FIGURES = {
     "spend_per_year": "Spend a year, {currency}",
+    "overtime_premium_per_year": "  of which overtime premium",
     "risk_per_year": "Risk a year, {currency}",
     "cost_per_year": "Cost a year (spend + weighted risk)",
     "hours_per_year": "Crew hours a year",
@@ -49,16 +50,17 @@ def _lines(plan: Plan) -> Iterator[str]:
             yield f"{f'Intervals {change} than today':52}" + _figure(summary[f"intervals_{change}"])
     yield from _solver_lines(summary)
     yield from _exception_lines(plan)
-    for heading, key in (("Warnings", "warnings"), ("Defaults relied on", "defaults")):
-        if summary[key]:
-            yield f"\n{heading} ({len(summary[key])}):"
-            yield from _first_few(summary[key], "summary.json")
+    if summary["warnings"]:
+        yield f"\nWarnings ({len(summary['warnings'])}):"
+        yield from _first_few(summary["warnings"], "summary.json")
+    if summary["defaults"]:
+        yield f"\nThe figures rely on {len(summary['defaults'])} defaults, listed in summary.json."
 
 
 def _solver_lines(summary: Mapping[str, Any]) -> Iterator[str]:
     if summary["lower_bound"] is not None:
         yield f"\n{summary['gap_meaning']}"
-    if summary.get("limit"):
+    if summary.get("limit", {}).get("kept"):
         yield summary["limit"]["text"]
     if "changes_from_earlier_plan" in summary:
         count = summary["changes_from_earlier_plan"]
@@ -78,7 +80,7 @@ def _exception_lines(plan: Plan) -> Iterator[str]:
             continue
         yield f"\n{str(problem).capitalize()} ({len(rows):,}):"
         lines = [
-            f"{' '.join(filter(None, (tag or crew, month)))}: {detail}"
+            f"{' '.join(filter(None, (tag or crew, month))) or 'Site'}: {detail}"
             for tag, crew, month, detail in rows[["tag", "crew", "month", "detail"]].to_numpy()
         ]
         yield from _first_few(lines, "exceptions.csv")

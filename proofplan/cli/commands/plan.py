@@ -30,7 +30,9 @@ def plan_command(
     ] = None,
     earlier: Annotated[
         Path | None,
-        typer.Option("--from", metavar="FOLDER", help="Change this earlier plan as little as can be."),
+        typer.Option(
+            "--from", metavar="FOLDER", help="Change this earlier plan as little as can be."
+        ),
     ] = None,
     max_risk: Annotated[
         str | None,

@@ -1,0 +1,95 @@
+"""Whole plans from the relaxation: rounding, then annealing under a stiffening penalty."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from models.arrays import FloatArray
+from optimizer.ragged import first_least, row_minima
+from optimizer.solver.penalty import marginal_prices, smooth_penalty
+from optimizer.solver.prices import Relaxation
+from optimizer.solver.problem import Columns, CrewProblem
+from optimizer.solver.search import Search, relieve
+
+# In units of the crew's hour price and its typical test's hours.
+REACH = 0.6
+STIFFNESS = (0.5, 30.0)
+TEMPERATURE = (0.15, 0.01)
+PRICE_STEP = 0.2
+MOST_COLUMNS_AN_ASSET = 40
+
+
+class Packer:
+    def __init__(self, problem: CrewProblem, relaxation: Relaxation) -> None:
+        self._problem, self._relaxation = problem, relaxation
+        self._random = np.random.default_rng(0)
+        cheapest = row_minima(problem.cost, problem.starts)
+        self._price = max(
+            problem.overtime_price,
+            float(relaxation.prices.mean()),
+            float(np.median(np.abs(cheapest))) / problem.typical_hours / 100,
+            1e-9,
+        )
+        self._columns = self._near_best()
+
+    def rounded(self, should_stop: Callable[[], bool]) -> Columns:
+        problem, relaxation = self._problem, self._relaxation
+        search = Search(problem, self._columns, self._columns.starts[:-1])
+        penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(0))
+        search.sweep(search.order, penalty, fractional_loads=relaxation.asset_loads)
+        return self._cool(search, np.linspace(0.25, 1, 3), False, len(search.movable), should_stop)
+
+    def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
+        """About `moves` tries, among as many assets as that many can settle."""
+        search = Search.from_choice(self._problem, start, self._columns)
+        assets = min(len(search.movable), max(moves // 40, 100))
+        sweeps = min(moves // max(assets, 1), 400)
+        return self._cool(search, np.linspace(0, 1, sweeps), True, assets, should_stop)
+
+    def _cool(
+        self,
+        search: Search,
+        stages: FloatArray,
+        noisy: bool,
+        assets: int,
+        should_stop: Callable[[], bool],
+    ) -> Columns:
+        problem, prices = self._problem, self._relaxation.prices
+        everyone = search.movable
+        if assets < len(everyone):
+            # A long test that comes once or twice would leave a large crew's fit too coarse.
+            hours = np.maximum(problem.full_hours, problem.partial_hours)[everyone] + 1e-9
+            weight = hours**-2 / (hours**-2).sum()
+            search.movable = self._random.choice(everyone, assets, replace=False, p=weight)
+        for stage in stages:
+            if should_stop():
+                break
+            stiffness, cost = self._stiffness(stage), search.columns.cost
+            if noisy:
+                heat = _between(TEMPERATURE, stage) * self._price * problem.typical_hours
+                cost = cost - heat * self._random.gumbel(size=len(cost))
+            search.sweep(search.movable, smooth_penalty(problem, prices, stiffness), cost)
+            # Months that stay overfull grow dearer, until their tests move.
+            margin = marginal_prices(problem, prices, stiffness, search.load())
+            prices = prices + PRICE_STEP * (1 - stage / 2) * noisy * (margin - prices) / max(
+                1, stiffness * problem.typical_hours / self._price
+            )
+        search.descend(should_stop)
+        return relieve(problem, search.chosen(), should_stop)
+
+    def _stiffness(self, stage: float) -> float:
+        return _between(STIFFNESS, stage) * self._price / self._problem.typical_hours
+
+    def _near_best(self) -> Columns:
+        """Ties are many, so each asset keeps a random few of its cheapest columns."""
+        reach = REACH * self._price * self._problem.typical_hours
+        columns, excess = self._problem.columns_within(self._relaxation.prices, reach)
+        rank = excess / reach + self._random.random(len(excess)) / 10
+        rank[first_least(excess, columns.starts)] = 0
+        order = np.argsort(2 * columns.asset + rank)
+        place = np.arange(len(order)) - columns.starts[columns.asset]
+        return columns.take(np.sort(order[place < MOST_COLUMNS_AN_ASSET]))
+
+
+def _between(ends: tuple[float, float], stage: float) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** stage)

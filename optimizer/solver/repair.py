@@ -1,0 +1,79 @@
+"""Mends an earlier plan with as few changes as the search can find."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray
+from optimizer.ragged import first_least
+from optimizer.solver.control import Control
+from optimizer.solver.penalty import exact_penalty
+from optimizer.solver.problem import Columns, CrewProblem
+from optimizer.solver.search import Search, in_short_months
+from optimizer.solver.solve import CrewSolution, solve
+
+_BATCH = 100
+
+
+def repair(
+    problem: CrewProblem,
+    same_policy: BoolArray,
+    unchanged: Columns,
+    prices: FloatArray,
+    control: Control,
+) -> CrewSolution:
+    """`same_policy` marks the options that keep their asset's intervals, and `unchanged` holds
+    the columns that keep its dates too. `prices` are the earlier plan's: any give a true bound.
+    """
+    # A change outweighs any saving, and a new interval counts for two; missing hours outweigh all.
+    change_price = problem.shortfall_price / 10
+    unchanged_keys = unchanged.option * len(problem.full) + unchanged.calendar
+
+    def cost_of(columns: Columns) -> FloatArray:
+        kept = np.isin(columns.option * len(problem.full) + columns.calendar, unchanged_keys)
+        changes = 2.0 - kept - same_policy[columns.option]
+        return np.asarray(columns.cost + change_price * changes)
+
+    penalty = exact_penalty(problem, 100 * problem.shortfall_price)
+
+    def mended(chosen: Columns, more: Columns) -> Columns:
+        search = Search.from_choice(problem, chosen, more)
+        search.sweep(search.movable, penalty, cost_of(search.columns))
+        return search.chosen()
+
+    def missing_hours(chosen: Columns) -> float:
+        return float(problem.shortfall(problem.load(chosen)).sum())
+
+    option = first_least(problem.cost - change_price * same_policy, problem.starts)
+    calendar = problem.book.members[problem.book.family_starts[problem.family[option]]]
+    keeps, first = np.unique(unchanged.asset, return_index=True)
+    option[keeps], calendar[keeps] = unchanged.option[first], unchanged.calendar[first]
+    chosen = problem.columns(option, calendar)
+    broken = np.setdiff1d(np.arange(len(option)), keeps)
+    for start in range(0, len(broken), _BATCH):
+        chosen = mended(chosen, problem.columns_of_assets(broken[start : start + _BATCH]))
+
+    # Long tests first, so that few moves clear a month; new dates before new intervals.
+    for any_policy in (False, True):
+        crowded = in_short_months(problem, chosen)
+        crowded = crowded[np.argsort(-problem.full_hours[crowded], kind="stable")]
+        for start in range(0, len(crowded), _BATCH):
+            if not missing_hours(chosen) or control.should_stop():
+                break
+            more = problem.columns_of_assets(crowded[start : start + _BATCH])
+            chosen = mended(
+                chosen, more.take(np.flatnonzero(any_policy | same_policy[more.option]))
+            )
+
+    if missing_hours(chosen):
+        dearer = replace(problem, cost=problem.cost + change_price / 100 * ~same_policy)
+        afresh = solve([dearer], control)[0].chosen
+        if missing_hours(afresh) < missing_hours(chosen) - 1e-6:
+            chosen = problem.columns(afresh.option, afresh.calendar)
+    for _ in range(2):
+        chosen = mended(chosen, unchanged)
+
+    own_bests = problem.bound(np.zeros_like(prices))
+    extra_prices = np.maximum(prices - problem.overtime_price, 0)
+    hired = extra_prices @ problem.shortfall(problem.load(chosen))
+    return CrewSolution(chosen, max(own_bests, problem.bound(prices) - float(hired)), prices)
