@@ -12,10 +12,10 @@ from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import Search, relieve
 
 # In units of the crew's hour price and its typical test's hours.
-REACH = 0.6
-STIFFNESS = (0.5, 30.0)
-TEMPERATURE = (0.15, 0.01)
-PRICE_STEP = 0.2
+REACH = 2.0
+STIFFNESS = (0.5, 300.0)
+TEMPERATURE = (0.04, 0.005)
+PRICE_STEP = 0.8
 MOST_COLUMNS_AN_ASSET = 40
 
 
@@ -37,7 +37,7 @@ class Packer:
         search = Search(problem, self._columns, self._columns.starts[:-1])
         penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(0))
         search.sweep(search.order, penalty, fractional_loads=relaxation.asset_loads)
-        return self._cool(search, np.linspace(0.25, 1, 3), False, len(search.movable), should_stop)
+        return self._cool(search, np.linspace(0.2, 0.6, 3), False, len(search.movable), should_stop)
 
     def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
         """About `moves` tries, among as many assets as that many can settle."""

@@ -47,7 +47,8 @@ def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> 
         if (bound := problem.bound(aim)) > best_bound:
             best_prices, best_bound = aim, bound
         cost = _fractional_cost(problem, point)
-        if cost - best_bound <= gap * abs(best_bound) or should_stop():
+        too_cold = temperature < 1e-9 * np.abs(prices).max()
+        if cost - best_bound <= gap * abs(best_bound) or too_cold or should_stop():
             break
         previous, prices = prices, prices + step / COOLING
         temperature /= COOLING
@@ -59,12 +60,14 @@ def _maximise(
 ) -> tuple[DualPoint, bool]:
     for _ in range(NEWTON_STEPS):
         curvature = dual.curvature(point)
-        curvature += 1e-11 * curvature.max() * np.eye(len(curvature))
+        curvature += (1e-11 * np.abs(curvature).max() + 1e-30) * np.eye(len(curvature))
         direction = np.linalg.solve(curvature, point.gradient)
         gain = float(direction @ point.gradient)
-        length = 1.0
-        trial = dual.at(point.prices + direction, point.temperature)
-        while trial.value < point.value + 0.1 * length * gain and length > 1e-9:
+        # Where the dual is nearly flat, Newton's step has no bound.
+        longest = 100 * (point.temperature + np.abs(point.prices).max())
+        length = min(1.0, longest / (np.abs(direction).max() + 1e-30))
+        trial = dual.at(point.prices + length * direction, point.temperature)
+        while trial.value < point.value + 0.1 * length * gain and length > 1e-12:
             length /= 4
             trial = dual.at(point.prices + length * direction, point.temperature)
         point = trial

@@ -15,7 +15,7 @@ from optimizer.solver.problem import Columns, CrewProblem
 MOVES_A_ROUND = 12_000
 BRANCH_COLUMNS = 400
 BRANCH_NODES = 100
-HARD_GAP = 0.0007  # above this, the default effort goes on for twice as long
+HARD_GAP = 0.004  # above this, the default effort goes on for twice as long
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def _improve(crews: list[CrewSolver], control: Control) -> None:
         if tries[index] != 1:
             crew.branch(BRANCH_COLUMNS * effort, BRANCH_NODES * effort**2, gap * bound / len(crews))
         if crew.slack > gap * bound / len(crews) + 1e-6:
-            crew.anneal(MOVES_A_ROUND * min(effort, control.rounds // 2))
+            crew.anneal(MOVES_A_ROUND * min(effort, max(control.rounds // 4, 1)))
         tries[index] += 1
 
 

@@ -1,0 +1,39 @@
+import pytest
+
+import proofplan
+from tests.support.planning import site_of, trip
+
+# One test costs 300, so a trip spends 75, 150, 300 or 600 a year.
+SITE = site_of(trip("A", category="3"), trip("B", category="4"), catch_up_months=6)
+
+
+def intervals(plan):
+    return plan.intervals["full_interval_months"].tolist()
+
+
+def test_a_budget_goes_to_the_greater_risk():
+    plan = proofplan.plan(SITE, budget=380)
+    assert intervals(plan) == [48, 12]
+    assert plan.summary["lower_bound"] <= plan.summary["risk_per_year"]
+
+
+def test_a_risk_cap_at_today_is_kept_and_named():
+    plan = proofplan.plan(SITE, max_risk="today")
+    assert plan.summary["risk_per_year"] <= plan.summary["today"]["risk_per_year"] * (1 + 1e-9)
+    assert "risk cap" in plan.intervals["moved_by"].tolist()
+    assert plan.meets_all_rules
+
+
+@pytest.mark.parametrize(("limit", "nearest"), [({"budget": 10}, 48), ({"max_risk": 0}, 6)])
+def test_a_limit_out_of_reach_gives_the_nearest_plan(limit, nearest):
+    plan = proofplan.plan(SITE, **limit)
+    assert intervals(plan) == [nearest, nearest]
+    assert not plan.meets_all_rules
+
+
+def test_the_frontier_runs_from_least_spend_to_least_risk():
+    points = proofplan.frontier(SITE).points
+    line = points[points["point"] == "frontier"]
+    assert line["spend_per_year"].iloc[[0, -1]].tolist() == pytest.approx([150, 1200])
+    assert line["risk_per_year"].is_monotonic_decreasing
+    assert points.loc[points["point"] == "today", "spend_per_year"].item() == pytest.approx(600)
