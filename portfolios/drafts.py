@@ -85,7 +85,7 @@ class Draft:
     def problem(self, position: int, column: str, cause: str, remedy: str) -> Problem:
         if column in self.borrowed and (there := self.borrowed[column][1][position]) >= 0:
             return self.borrowed[column][0].problem(int(there), column, cause, remedy)
-        origin = self.origins[self.origin_of_row[position]]
+        origin = self.origins[int(self.origin_of_row[position])]
         return origin.problem(int(self.position_in_origin[position]), column, cause, remedy)
 
     def was_read(self, column: str) -> NDArray[np.bool_]:

@@ -7,7 +7,26 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-CURRENCY_CODES = "GBP EUR USD CAD AUD NZD SGD CHF NOK SEK DKK PLN CZK JPY CNY INR BRL ZAR".split()
+CURRENCY_CODES = [
+    "GBP",
+    "EUR",
+    "USD",
+    "CAD",
+    "AUD",
+    "NZD",
+    "SGD",
+    "CHF",
+    "NOK",
+    "SEK",
+    "DKK",
+    "PLN",
+    "CZK",
+    "JPY",
+    "CNY",
+    "INR",
+    "BRL",
+    "ZAR",
+]
 _CURRENCY_SIGNS = {
     "£": "GBP",
     "€": "EUR",

@@ -44,13 +44,19 @@ def _example_site() -> Site:
 
     def element(name: str, voting: str, rate: float, beta: float) -> dict[str, object]:
         tag = f"{EXAMPLE_PREFIX}SIF-1"
-        return dict(function=tag, element=name, voting=voting, lambda_du_per_hour=rate, beta=beta)
+        return {
+            "function": tag,
+            "element": name,
+            "voting": voting,
+            "lambda_du_per_hour": rate,
+            "beta": beta,
+        }
 
     hazard = {"category": "3", "escalation_probability": 0.1}
     trip = {"class": "SIL 2", "demand_rate_per_year": 0.1, **hazard}
     corrosion = {"wall_thickness_mm": 12, "rate_shape": 2, "rate_scale_mm_per_year": 0.3}
     life = {"mean_life_years": 15, "miss_probability": 0.1, "replacement_hours": 24}
-    tables = {
+    tables: dict[str, list[dict[str, object]]] = {
         "functions": [asset("SIF-1", "high-level trip", 8, **trip)],
         "elements": [
             element("sensor", "1oo2", 2e-7, 0.05),

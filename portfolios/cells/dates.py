@@ -16,9 +16,20 @@ from portfolios.columns import Kind
 FIRST_YEAR, LAST_YEAR = 1930, 2200
 SERIALS = (20_000, 80_000)  # 1954 to 2119
 _SERIAL_EPOCH = date(1899, 12, 30)
-_MONTHS = (
-    "january february march april may june july august september october november december"
-).split()
+_MONTHS = [
+    "january",
+    "february",
+    "march",
+    "april",
+    "may",
+    "june",
+    "july",
+    "august",
+    "september",
+    "october",
+    "november",
+    "december",
+]
 _ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d\n)*", re.ASCII)
 _TIME_OF_DAY = re.compile(
     r"(?:[t ]|, )\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d:?\d\d)?$"

@@ -135,7 +135,7 @@ def data_rows(
     if header.row and (grid.cells[: header.row] != "").any():
         findings.notes.append(Note("ignored", label, "", f"the header is in row {header.row + 1}"))
     _check_lengths(grid, header, rows[keep], label, findings)
-    return rows[keep]
+    return np.asarray(rows[keep])
 
 
 def _not_data(texts: list[str], titles: set[str], matches: dict[int, Match]) -> str:

@@ -10,7 +10,7 @@ import posixpath
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, reduce
 from typing import IO, Any
 from xml.parsers import expat
 from zipfile import ZipFile
@@ -86,7 +86,7 @@ def _elements(archive: ZipFile, part: str, *names: str) -> list[tuple[str, Attri
 
 @cache
 def _column_index(letters: str) -> int:
-    return sum((ord(c) - 64) * 26**power for power, c in enumerate(reversed(letters.upper()))) - 1
+    return reduce(lambda index, letter: index * 26 + ord(letter) - 64, letters.upper(), 0) - 1
 
 
 class XlsxMarks:
@@ -109,7 +109,7 @@ class XlsxMarks:
     @cached_property
     def formats(self) -> dict[str, str]:
         """The telling formats, by the style number that cells carry."""
-        codes, styles, in_cell_styles = {"9": "0%", "10": "0.00%"}, [], False
+        codes, styles, in_cell_styles = {"9": "0%", "10": "0.00%"}, list[str](), False
         names = ("numFmt", "cellXfs", "cellStyleXfs", "xf")
         for name, item in _elements(self.archive, "xl/styles.xml", *names):
             if name == "numFmt" and not styles:

@@ -118,7 +118,7 @@ def _path(key: str) -> tuple[str, ...]:
         while isinstance(nested, dict) and len(nested) == 1:
             ((name, nested),) = nested.items()
             path.append(name)
-        if nested == 0:
+        if not isinstance(nested, dict):
             return (setting_name(path[0]), *path[1:])
     first, *rest = (part.strip(' "') for part in key.rstrip(":").split("."))
     return (setting_name(first), *rest)

@@ -26,7 +26,7 @@ def as_text(value: Any) -> str:
         return value
     if isinstance(value, np.datetime64):
         return str(value.astype("datetime64[D]"))
-    if type(value).__str__ is object.__str__ or not is_dataclass(value):
+    if "__str__" not in vars(type(value)) or not is_dataclass(value):
         value = as_plain(value.item() if isinstance(value, np.generic) else value)
     if isinstance(value, dict):
         return "; ".join(

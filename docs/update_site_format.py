@@ -1,0 +1,36 @@
+"""Rewrites the tables in site-format.md from the schema: python docs/update_site_format.py"""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from portfolios.descriptions import HEADINGS, Entry, column_entry, setting_entries
+from portfolios.devices import INPUT_TABLES
+from portfolios.schema.common import ASSET_COLUMNS
+
+PAGE = Path(__file__).with_name("site-format.md")
+MARKER = "<!-- Below this line, update_site_format.py writes the page from the schema. -->"
+
+
+def _section(title: str, lead: str, entries: Iterable[Entry]) -> str:
+    rows = [HEADINGS, ("---",) * len(HEADINGS), *((f"`{e.name}`", *e[1:]) for e in entries)]
+    lines = ("| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows)
+    return f"## {title}\n\n{lead}\n\n" + "\n".join(lines) + "\n"
+
+
+def updated(page: str) -> str:
+    sections = [
+        _section("Settings", "`NAME` stands for a name of your own.", setting_entries()),
+        _section(
+            "Every asset table",
+            "These are in `functions`, `relief_valves`, `pipelines` and `equipment`.",
+            map(column_entry, ASSET_COLUMNS),
+        ),
+    ]
+    for table in INPUT_TABLES.values():
+        own = (column_entry(column) for column in table.columns if column not in ASSET_COLUMNS)
+        sections.append(_section(f"`{table.name}`", table.help, own))
+    return f"{page.partition(MARKER)[0]}{MARKER}\n\n" + "\n".join(sections)
+
+
+if __name__ == "__main__":
+    PAGE.write_text(updated(PAGE.read_text(encoding="utf-8")), encoding="utf-8")
