@@ -9,7 +9,7 @@ from typing import Any
 from portfolios.columns import Column
 
 BLANK_WORDS = frozenset(
-    {"", "n/a", "na", "n.a.", "n.a", "none", "null", "nan", "nat", "not applicable", "never"}
+    {"", "n/a", "na", "n.a.", "n.a", "none", "null", "nat", "not applicable", "never"}
     | {"-", "--", "---", "\N{EN DASH}", "\N{EM DASH}"}
 )
 SPREADSHEET_ERROR = re.compile(

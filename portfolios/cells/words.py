@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 from numbers import Real
 from typing import Any
+from unicodedata import is_normalized, normalize
 
 from portfolios.cells.reader import BLANK_WORDS, PADDING, CellError, Reader, fold
 from portfolios.settings.plain import as_text
@@ -38,7 +39,7 @@ class TextReader(Reader):
         if set(map(type, self.cells)) != {str} or max(map(len, self.cells)) > LONGEST_TEXT:
             return None
         joined = "".join(self.cells)
-        if "#" in joined or "Err:" in joined or "\r" in joined:
+        if "#" in joined or "Err:" in joined or "\r" in joined or not is_normalized("NFC", joined):
             return None
         return [cell.strip(PADDING) for cell in self.cells]
 
@@ -48,7 +49,7 @@ class TextReader(Reader):
             return f"{cell:%Y-%m-%d}"
         if isinstance(cell, bool):
             return str(cell).upper()
-        text = as_text(cell).replace("\r\n", "\n").replace("\r", "\n")
+        text = normalize("NFC", as_text(cell)).replace("\r\n", "\n").replace("\r", "\n")
         if len(text) > LONGEST_TEXT:
             raise CellError(f"It is longer than {LONGEST_TEXT:,} characters", "Shorten it")
         return text

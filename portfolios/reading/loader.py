@@ -37,7 +37,6 @@ class Loader:
         self.sheets: dict[str, tuple[Sheet, SheetMapping]] = {}  # by table
         self.given = GivenSettings()
         self.options = ReadingOptions()
-        self.tables_read: set[str] = set()
         self._has_settings = False
         self._settings_failed = False
 
@@ -111,9 +110,10 @@ class Loader:
                 self.findings.problems += error.problems
                 self.findings.unreadable.add(table)
                 continue
+            if sheet.grid.delimiter and not any(map(len, read.values())):
+                self.findings.notes.append(Note("warning", sheet.name, "", "The file has no rows."))
             for name, draft in read.items():
                 drafts[name] = Draft.joined([drafts[name], draft]) if name in drafts else draft
-        self.tables_read = set(drafts)
         return drafts
 
     def _with_categories(self, draft: Draft, settings: ReadSettings, style: Style) -> ReadSettings:

@@ -55,6 +55,7 @@ class GivenSettings:
 def read_toml(path: Path, notes: list[Note]) -> dict[str, Any]:
     limits.check_bytes(path.name, path.stat().st_size, limits.SETTINGS_BYTES)
     text = re.sub(r"\r\n?", "\n", decode(path.read_bytes(), path.name, "", notes))
+    text = text.replace("\xa0=", " =").replace("=\xa0", "= ")  # pasted from a web page
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

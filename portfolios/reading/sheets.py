@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -36,10 +36,12 @@ class Sheet:
         return self.load()
 
 
-def as_cells(rows: list[list[Any]], width: int) -> NDArray[Any]:
+def as_cells(rows: Sequence[Sequence[Any]], width: int) -> NDArray[Any]:
     cells = np.empty((len(rows), width), dtype=object)
     if rows and width:
-        cells[:] = [row if len(row) == width else row + [""] * (width - len(row)) for row in rows]
+        cells[:] = [
+            row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows
+        ]
     return cells
 
 

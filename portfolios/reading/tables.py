@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.numbers import decimal_marks
-from portfolios.cells.reader import BLANK_WORDS, Style, fold
+from portfolios.cells.reader import Style, fold
 from portfolios.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.problems import Note, Problem, quoted
 from portfolios.reading import aliases
@@ -195,13 +195,8 @@ def _style_of(grid: Grid, sources: list[_Source], style: Style) -> Style:
     style = replace(style, serial_offset_days=grid.serial_offset_days)
     if style.mark_is_certain:
         return style
-    texts = [
-        cell
-        for source in sources
-        if source.match.column.kind in NUMBER_KINDS
-        for cell in set(source.cells.tolist())
-        if isinstance(cell, str) and cell not in BLANK_WORDS
-    ]
+    numeric = (source.cells for source in sources if source.match.column.kind in NUMBER_KINDS)
+    texts = [cell for cells in numeric for cell in set(cells.tolist()) if isinstance(cell, str)]
     marks = decimal_marks(cell for cell in texts if "," in cell) | decimal_marks(
         (cell for cell in texts if "." in cell and "," not in cell), enough=1
     )

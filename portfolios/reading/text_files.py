@@ -39,6 +39,8 @@ def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> str:
         text = data.decode(chosen or "utf-8")
     except UnicodeDecodeError:
         guessed = not chosen and not encoding
+        if guessed:
+            _refuse_mixed(data, name)
         chosen = chosen or encoding or _code_page(data)
         try:
             text = data.decode(chosen)
@@ -57,11 +59,21 @@ def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
+def _refuse_mixed(data: bytes, name: str) -> None:
+    """A stray byte in a UTF-8 file is no reason to read all of it in a code page."""
+    text = data.decode("utf-8", "replace")
+    strays = text.count("\ufffd")
+    if len(re.findall(r"[^\0-\x7f\ufffd]", text)) >= 2 * strays:
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        cause = "The file is UTF-8, but a character in this row is not"
+        raise InputError(Problem(name, row, cause=cause, remedy="Retype it"))
+
+
 def _code_page(data: bytes) -> str:
     if re.search(rb"(?i)\xeb[ _]?du", data[:20_000]):
         return "cp1253"  # only the Greek page can write the header λDU
     # Western text has its accents one or two at a time; other scripts come in runs.
-    if not re.search(rb"[\xa1-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", data):
+    if not re.search(rb"[\x80-\xff]{3}|(?:[\x82\x83].){2}|[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"
     from charset_normalizer import from_bytes
 
@@ -115,13 +127,14 @@ def _evenness(sample: str, delimiter: str) -> tuple[int, int]:
     return max(((n * min(width - 1, 6), width) for width, n in widths.items()), default=(0, 0))
 
 
-def _rows(text: str, delimiter: str, name: str) -> list[list[str]]:
-    def parse(into: list[list[str]], strict: bool) -> list[list[str]]:
+def _rows(text: str, delimiter: str, name: str) -> list[tuple[str, ...]]:
+    def parse(into: list[tuple[str, ...]], strict: bool) -> list[tuple[str, ...]]:
         lines = io.StringIO(text, newline="")
-        into.extend(csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict))
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+        into.extend(map(tuple, reader))  # the garbage collector soon stops visiting tuples
         return into
 
-    good: list[list[str]] = []
+    good: list[tuple[str, ...]] = []
     try:
         return parse(good, strict=True)
     except csv.Error:

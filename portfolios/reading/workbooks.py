@@ -80,7 +80,7 @@ def _checked_archive(data: bytes, name: str) -> ZipFile:
 def _xls_marks(data: bytes) -> tuple[Any, int]:
     import xlrd
 
-    book = xlrd.open_workbook(
+    book: Any = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
     codes = {key: item.format_str or "" for key, item in book.format_map.items()}

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import MISSING, Field, dataclass, field, fields, is_dataclass, replace
 from functools import cache
 from typing import Any, Union, get_args, get_origin, get_type_hints
+from unicodedata import normalize
 
 import numpy as np
 
@@ -177,7 +178,7 @@ class _Reader:
         if not isinstance(given, Mapping):
             return self.fail(path, given, "This is a table", "Give a name for each entry")
         read = {
-            str(name).strip(): self.value(item, hint, column, (*path, str(name)))
+            normalize("NFC", str(name).strip()): self.value(item, hint, column, (*path, str(name)))
             for name, item in given.items()
         }
         if any(item is _FAILED for item in read.values()):

@@ -142,3 +142,8 @@ def test_the_wide_layout_and_devices(tmp_path, form):
         }
     long = load_site(save_folder(tmp_path / "long", functions=rows(own), elements=LONG))
     assert load_site(save_folder(tmp_path / "site", **tables)) == long
+
+
+def test_accents_as_macos_stores_them(tmp_path):
+    table = rows(changes={"description": ["Tempe\u0301rature, haute", "Level"]})
+    assert load_site(save_folder(tmp_path / "site", functions=table)) == clean_site(tmp_path)
