@@ -13,3 +13,4 @@ from .planning import plan as plan
 from .version import __version__ as __version__
 from .planning import Frontier as Frontier
 from .planning import frontier as frontier
+from .site_files import write_site as write_site

@@ -27,5 +27,4 @@ class Plan:
         return not self.exceptions["breaks_rule"].any()
 
     def __repr__(self) -> str:
-        cost = f"{self.summary['currency']} {self.summary['cost_per_year']:,.0f} a year"
-        return f"<Plan for {self.site.settings.name!r}: {len(self.intervals):,} assets, {cost}>"
+        return f"<Plan for {self.site.settings.name!r}: {len(self.intervals):,} assets>"

@@ -54,24 +54,21 @@ def repair(
         chosen = mended(chosen, problem.columns_of_assets(broken[start : start + _BATCH]))
 
     # Long tests first, so that few moves clear a month; new dates before new intervals.
-    for any_policy in (False, True):
+    for offered in (same_policy, np.ones_like(same_policy)):
         crowded = in_short_months(problem, chosen)
         crowded = crowded[np.argsort(-problem.full_hours[crowded], kind="stable")]
         for start in range(0, len(crowded), _BATCH):
             if not missing_hours(chosen) or control.should_stop():
                 break
             more = problem.columns_of_assets(crowded[start : start + _BATCH])
-            chosen = mended(
-                chosen, more.take(np.flatnonzero(any_policy | same_policy[more.option]))
-            )
+            chosen = mended(chosen, more.take(np.flatnonzero(offered[more.option])))
 
     if missing_hours(chosen):
         dearer = replace(problem, cost=problem.cost + change_price / 100 * ~same_policy)
         afresh = solve([dearer], control)[0].chosen
         if missing_hours(afresh) < missing_hours(chosen) - 1e-6:
             chosen = problem.columns(afresh.option, afresh.calendar)
-    for _ in range(2):
-        chosen = mended(chosen, unchanged)
+    chosen = mended(mended(chosen, unchanged), unchanged)
 
     own_bests = problem.bound(np.zeros_like(prices))
     extra_prices = np.maximum(prices - problem.overtime_price, 0)

@@ -105,7 +105,7 @@ class SmoothDual:
     def _bundle_loads(
         self, point: DualPoint, bundles: IntArray
     ) -> tuple[IntArray, FloatArray, FloatArray]:
-        """The bundles' entries that carry weight, their weights, and the load of an hour of each."""
+        """The entries that carry weight, their weights, and an hour's load for each bundle."""
         row, entries = entries_of(self._starts, bundles)
         kept = point.entry_weight[entries] > NEGLIGIBLE_WEIGHT / 10
         row, entries = row[kept], entries[kept]

@@ -9,18 +9,9 @@ import typer
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import OVERDUE
 from proofplan.cli import EXIT_NOT_MET
+from proofplan.headline import FIGURE_LABELS, figure_text
 
 _ROWS_SHOWN = 5
-_FIGURES = {
-    "spend_per_year": "Spend a year, {currency}",
-    "overtime_premium_per_year": "  of which overtime premium",
-    "risk_per_year": "Risk a year, {currency}",
-    "cost_per_year": "Cost a year (spend + weighted risk)",
-    "hours_per_year": "Crew hours a year",
-    "targets_missed": "Targets missed",
-    "overloaded_crew_months": "Crew-months overloaded",
-    "shortfall_hours": "Crew hours missing",
-}
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
 
 
@@ -42,7 +33,7 @@ def _lines(plan: Plan) -> Iterator[str]:
     only_today = summary["intervals_from"] == "today"
     columns = {"Today": summary["today"]} | ({} if only_today else {"Plan": summary})
     yield " " * 38 + "".join(f"{name:>14}" for name in columns)
-    for key, label in _FIGURES.items():
+    for key, label in FIGURE_LABELS.items():
         cells = (_figure(column[key]) for column in columns.values())
         yield f"{label.format(currency=_plain(summary['currency'])):38}" + "".join(cells)
     if not only_today:
@@ -93,7 +84,7 @@ def _first_few(lines: list[str], file: str) -> Iterator[str]:
 
 
 def _figure(number: float) -> str:
-    return f"{number:>14,.1f}" if 0 < number < 100 and number % 1 else f"{number:>14,.0f}"
+    return f"{figure_text(number):>14}"
 
 
 def _plain(text: str) -> str:

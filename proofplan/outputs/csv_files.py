@@ -1,6 +1,7 @@
 """Tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
 
 import csv
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,25 @@ from portfolios.cell_text import escape_formulas
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    columns = [_cells(column) for _, column in table.items()]
+    write_rows(table.columns, text_rows(table), path)
+
+
+def text_rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
+    return list(zip(*(_cells(column) for _, column in table.items()), strict=True))
+
+
+def write_rows(headers: Iterable[str], rows: Iterable[Sequence[str]], path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(escape_formulas(pd.Series(table.columns)))
-        writer.writerows(zip(*columns, strict=True))
+        writer.writerow(escape_formulas(pd.Series(list(headers))))
+        writer.writerows(rows)
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
     """Each distinct value is formatted once, which is most of the speed."""
     codes, distinct = pd.factorize(column)
     texts = [_text(value) for value in escape_formulas(pd.Series(distinct)).tolist()]
-    return list(np.array([*texts, ""], dtype=object)[codes])
+    return list(np.array([*texts, ""], dtype=object)[codes].tolist())
 
 
 def _text(value: Any) -> str:

@@ -5,22 +5,22 @@ from os import PathLike
 from pathlib import Path
 
 from optimizer.results.plan import Plan
+from portfolios.problems import InputError
 from proofplan.outputs.atomic import staged_folder
 from proofplan.outputs.csv_files import write_csv
+from proofplan.outputs.layout import SUMMARY_FILE, TABLE_FILES
+from proofplan.outputs.work_packs import write_change_list, write_work_packs
+from proofplan.outputs.workbook import write_workbook
+from proofplan.report.page import write_report
 from proofplan.version import __version__
-
-SUMMARY_FILE = "summary.json"
-TABLE_FILES = {
-    "intervals": "plan.csv",
-    "schedule": "schedule.csv",
-    "crew_load": "crew_load.csv",
-    "exceptions": "exceptions.csv",
-    "replan_changes": "replan_changes.csv",
-}
 
 
 def write(plan: Plan, folder: str | PathLike[str]) -> Path:
     """Write every file of a plan, or on any failure none. Other files in the folder are kept."""
+    if plan.summary.get("input_digest") != plan.site.digest:
+        raise InputError(
+            "This plan's figures were made from other inputs. Score it with evaluate, then write that."
+        )
     with staged_folder(
         Path(folder), source=plan.site.source, marker=SUMMARY_FILE, stale=(*TABLE_FILES.values(),)
     ) as staging:
@@ -30,4 +30,8 @@ def write(plan: Plan, folder: str | PathLike[str]) -> Path:
         summary = {**plan.summary, "proofplan_version": __version__}
         text = json.dumps(summary, indent=2, allow_nan=False)
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
+        write_change_list(plan, staging / "change_list.csv")
+        write_work_packs(plan, staging / "work_packs", staging / "calendars")
+        write_workbook(plan, staging / "plan.xlsx")
+        write_report(plan, staging / "report.html")
     return Path(folder)

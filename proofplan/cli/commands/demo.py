@@ -1,11 +1,14 @@
 """`proofplan demo`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
+
+if TYPE_CHECKING:
+    from proofplan import Site
 
 
 def register(app: typer.Typer) -> None:
@@ -14,7 +17,7 @@ def register(app: typer.Typer) -> None:
 
 def demo_command(
     out: Annotated[
-        Path, typer.Option(metavar="FOLDER", help="Where the plan goes, with the site in site/.")
+        Path, typer.Option(metavar="FOLDER", help="Gets the site in site/ and its plan in plan/.")
     ] = Path("proofplan-demo"),
     full: Annotated[
         bool, typer.Option("--full", help="Plan a generated site of some 5,000 assets.")
@@ -26,7 +29,19 @@ def demo_command(
         from proofplan.cli.summary import finish
 
         site = proofplan.synthetic_site() if full else proofplan.demo_site()
+        _save_site(site, out / "site")
         with progress_display() as on_progress:
             plan = proofplan.plan(site, on_progress=on_progress, stop=stop)
-        proofplan.write(plan, out)
-    finish(plan, out)
+        proofplan.write(plan, out / "plan")
+    finish(plan, out / "plan")
+
+
+def _save_site(site: "Site", folder: Path) -> None:
+    """A site that the user has edited since the last demo is never overwritten."""
+    import proofplan
+
+    if not folder.exists():
+        proofplan.write_site(site, folder)
+    elif proofplan.load_site(folder) != site:
+        raise proofplan.InputError(f"{folder} holds another site. Name a new folder with --out.")
+    typer.echo(f"The site, all of it invented, is in {folder.resolve()}.\n")

@@ -1,0 +1,47 @@
+import json
+import signal
+
+from typer.testing import CliRunner
+
+from portfolios.examples import DEMO_FOLDER
+from proofplan.cli import app
+from proofplan.cli.solving import stop_on_ctrl_c
+
+
+def run(*arguments):
+    return CliRunner().invoke(app, [str(each) for each in arguments])
+
+
+def summary_in(folder):
+    return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+
+
+def test_the_demo_plan_scores_the_same_when_read_back(tmp_path):
+    demo = run("demo", "--out", tmp_path / "demo")
+    assert demo.exit_code == 0
+    assert "Today" in demo.stdout and not demo.stderr
+    site, plan = tmp_path / "demo" / "site", tmp_path / "demo" / "plan"
+    assert run("evaluate", site, "--plan", plan, "--out", tmp_path / "again").exit_code == 0
+    assert summary_in(tmp_path / "again")["cost_per_year"] == summary_in(plan)["cost_per_year"]
+    assert run("plan", site, "--from", plan, "--out", tmp_path / "next").exit_code == 0
+    assert summary_in(tmp_path / "next")["changes_from_earlier_plan"] == 0
+    assert run("demo", "--out", tmp_path / "demo").exit_code == 0
+
+
+def test_missed_targets_exit_3(tmp_path):
+    result = run("evaluate", DEMO_FOLDER, "--out", tmp_path)
+    assert result.exit_code == 3
+    assert "Target missed" in result.stdout
+
+
+def test_bad_input_exits_2_and_writes_nothing(tmp_path):
+    result = run("plan", tmp_path / "nowhere", "--out", tmp_path / "out")
+    assert result.exit_code == 2
+    assert "nowhere" in result.stderr
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_first_ctrl_c_only_asks_to_stop():
+    with stop_on_ctrl_c() as stop:
+        signal.raise_signal(signal.SIGINT)
+    assert stop.is_set()

@@ -1,0 +1,105 @@
+import csv
+import json
+from datetime import date, datetime
+
+import icalendar
+import openpyxl
+import pandas as pd
+import pytest
+
+import proofplan
+from proofplan.outputs.work_packs import file_names
+from tests.support.browser import browser_page
+from tests.support.planning import site_of, trip
+
+TAGS = ["=1+1", "-007", "@A", "007"]
+HTML = '</script><img src="x" onerror="document.title=1"> <b>bold</b>'
+
+
+@pytest.fixture(scope="module")
+def plan():
+    trips = [trip(tag, description="+SUM(A1)", target_pfd=0.01) for tag in TAGS]
+    trips.append(trip("S", description=HTML, needs_shutdown=True, target_pfd=0.01))
+    export = {"tag": "EQUNR", "date_format": "%d.%m.%Y"}
+    return proofplan.plan(site_of(*trips, shutdowns=["2028-07", "2030-07"], export=export))
+
+
+@pytest.fixture(scope="module")
+def folder(plan, tmp_path_factory):
+    return proofplan.write(plan, tmp_path_factory.mktemp("out") / "plan")
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.reader(file))
+
+
+def test_no_csv_cell_is_a_formula_and_text_reads_back_unchanged(plan, folder):
+    cells = [cell for path in folder.rglob("*.csv") for row in rows_of(path) for cell in row]
+    assert not [cell for cell in cells if cell.startswith(("=", "+", "-", "@"))]
+    loaded = proofplan.load_plan(folder, plan.site)
+    columns = ["tag", "description", "full_interval_months", "meets_target", "reason"]
+    pd.testing.assert_frame_equal(loaded.intervals[columns], plan.intervals[columns])
+    pd.testing.assert_frame_equal(loaded.schedule, plan.schedule)
+
+
+def test_the_workbook_has_text_dates_filters_and_frozen_headers(folder):
+    book = openpyxl.load_workbook(folder / "plan.xlsx")
+    assert len(book.sheetnames) == 6
+    assert all(sheet.freeze_panes and sheet.auto_filter.ref for sheet in book)
+    assert [(c.value, c.data_type) for c in book["Plan"]["A"][1:5]] == [(t, "s") for t in TAGS]
+    assert book["Schedule"]["B2"].value == datetime(2028, 7, 1)
+
+
+def test_the_change_list_takes_the_sites_names(folder):
+    header, *rows = rows_of(folder / "change_list.csv")
+    assert header[0] == "EQUNR"
+    assert rows[-1] == ["S", "12", "24", "01.07.2028", "full"]
+
+
+def test_work_packs_and_calendars_hold_every_test(folder):
+    assert len(rows_of(folder / "work_packs/crews/instrument/2028-07.csv")) == 1 + 5
+    assert len(rows_of(folder / "work_packs/shutdowns/U1 2030-07.csv")) == 1 + 5
+    calendar = icalendar.Calendar.from_ical((folder / "calendars/instrument.ics").read_bytes())
+    assert [event.start for event in calendar.events] == [date(2028, 7, 1), date(2030, 7, 1)]
+
+
+def test_file_names_are_safe_and_distinct():
+    names = file_names(["../up", "CON", "E&I", "e/i", ""]).values()
+    assert len({name.casefold() for name in names}) == 5
+    assert all(name.replace("-", "_").isidentifier() and name != "CON" for name in names)
+
+
+def test_a_plan_saved_by_a_spreadsheet_is_scored(plan, folder, tmp_path):
+    for name in ("plan.csv", "schedule.csv"):
+        text = (folder / name).read_text(encoding="utf-8").replace("2030-07", "2030-08-01")
+        rows = csv.reader(text.splitlines())
+        with (tmp_path / name).open("w", encoding="utf-16", newline="") as file:
+            csv.writer(file, delimiter=";").writerows(rows)
+    edited = proofplan.load_plan(tmp_path, plan.site)
+    scored = proofplan.evaluate(plan.site, intervals=edited.intervals, schedule=edited.schedule)
+    counts = scored.exceptions["problem"].value_counts().to_dict()
+    assert counts == {"late test": 5, "outside a shutdown": 1}
+
+
+def test_a_newer_format_is_refused_by_name(plan, tmp_path):
+    (tmp_path / "summary.json").write_text('{"format_version": 2}', encoding="utf-8")
+    with pytest.raises(proofplan.InputError, match="format_version 2"):
+        proofplan.load_plan(tmp_path, plan.site)
+
+
+def test_the_report_shows_the_summarys_figures_and_text_as_text(folder):
+    summary = json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    with browser_page("file:") as page:
+        page.goto((folder / "report.html").as_uri())
+        page.wait_for_selector("body[data-drawn]")
+        for key in ("spend_per_year", "risk_per_year", "cost_per_year"):
+            cells = page.locator(f"#{key} td").all_inner_texts()
+            shown = [float(cell.replace(",", "")) for cell in cells]
+            assert shown == pytest.approx([summary["today"][key], summary[key]], abs=0.5)
+        page.fill("#search", "bold")
+        assert page.locator("#assets tbody td").nth(1).inner_text() == HTML
+        page.press("#assets tbody button", "Enter")
+        page.wait_for_selector("#cost-curve svg")
+        assert "2028-07, 2030-07" in page.inner_text("#asset-tests")
+        assert page.locator("img").count() == 0
