@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies
+from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies, tests_per_year
 from optimizer.evaluators.equipment import EquipmentEvaluator
 from optimizer.evaluators.functions import FunctionEvaluator
 from optimizer.evaluators.pipelines import PipelineEvaluator
@@ -32,10 +32,6 @@ class Assessment(Figures):
 
     def take(self, which: IntArray | BoolArray) -> "Assessment":
         return Assessment(*(getattr(self, field.name)[which] for field in fields(self)))
-
-
-def tests_per_year(interval_months: IntArray) -> FloatArray:
-    return np.where(interval_months == NO_TEST, 0.0, 12 / np.maximum(interval_months, 1))
 
 
 class Assets:

@@ -9,8 +9,8 @@ from .examples import demo_site as demo_site
 from .examples import synthetic_site as synthetic_site
 from .outputs.folder import write as write
 from .outputs.loading import load_plan as load_plan
-from .planning import plan as plan
-from .version import __version__ as __version__
 from .planning import Frontier as Frontier
 from .planning import frontier as frontier
+from .planning import plan as plan
 from .site_files import write_site as write_site
+from .version import __version__ as __version__

@@ -17,6 +17,7 @@ from portfolios.problems import InputError
 from portfolios.schema import TABLES
 from portfolios.site import Site
 from portfolios.writing import given_cells, given_settings, setting_rows, tables_with_rows
+from proofplan.outputs.workbook import write_text
 
 LAST_ROW = 1_048_575
 _VOTINGS = ("1oo1", "1oo2", "1oo2D", "2oo2", "1oo3", "2oo3", "2oo4")
@@ -54,11 +55,8 @@ class _Writer:
         self.date = book.add_format({"num_format": "yyyy-mm-dd"})
 
     def cell(self, sheet: Any, row: int, column: int, value: Any) -> None:
-        if isinstance(value, str) and value.startswith("<r>") and value.endswith("</r>"):
-            # XlsxWriter would take this for its own rich-text markup.
-            sheet.write_rich_string(row, column, value[:1], self.text, value[1:], self.text)
-        elif isinstance(value, str):
-            sheet.write_string(row, column, value, self.text)
+        if isinstance(value, str):
+            write_text(sheet, row, column, value, self.text)
         elif isinstance(value, bool):
             sheet.write_string(row, column, "yes" if value else "no")
         elif isinstance(value, date):

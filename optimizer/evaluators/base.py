@@ -14,6 +14,10 @@ from portfolios.site import Site
 NO_TEST = 0
 
 
+def tests_per_year(interval_months: IntArray) -> FloatArray:
+    return np.where(interval_months == NO_TEST, 0.0, 12 / np.maximum(interval_months, 1))
+
+
 @dataclass(frozen=True)
 class Policies:
     """Any number of policies for any assets, as parallel arrays. NO_TEST is 'never done'."""

@@ -53,7 +53,7 @@ class EquipmentEvaluator(Evaluator):
     def over_time(
         self, asset: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        """The long-run readiness of the gap that each instant lies in: the item's age is unknown."""
+        """The long-run readiness of the gap that each instant lies in, as its age is unknown."""
         gaps = np.diff(full_tests)
         open_gap = max(months[-1] - full_tests[-1], *gaps[-1:], 1)
         whole = np.maximum(np.ceil(np.append(gaps, open_gap)), 1).astype(np.int64)

@@ -32,7 +32,7 @@ def summarise(
         "intervals_shorter": int((changes == "shorter").sum()),
         "today": headline(today),
         "shortfall": missing[["crew", "month", "hours"]].round(6).to_dict("records"),
-        "defaults": [str(default) for default in site.defaults],
+        "defaults": [str(each) for each in site.defaults if not each.column.startswith("export.")],
         "warnings": [str(note) for note in site.notes if note.kind == "warning"],
     }
 

@@ -38,7 +38,7 @@ function showTable() {
     const row = add(body, "tr", "", asset.meets_target ? "" : "bad");
     row.onclick = () => openAsset(asset);
     add(add(row, "td"), "button", asset.tag, "link");
-    for (const [name, , format] of COLUMNS.slice(1)) add(row, "td", format ? format(asset[name]) : asset[name], format ? "number" : "");
+    for (const [name, , format] of COLUMNS.slice(1)) add(row, "td", format ? format(asset[name]) : asset[name] ?? "", format ? "number" : "");
   }
   const last = Math.min(first + PAGE_ROWS, rows.length);
   byId("count").textContent = rows.length ? `${whole(first + 1)} to ${whole(last)} of ${whole(rows.length)} assets` : "No asset matches.";

@@ -1,0 +1,37 @@
+"""Time and peak memory of a whole process, under caps on both."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from dataclasses import dataclass
+
+import psutil
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    megabytes: float
+    output: str
+    capped_by: str | None
+
+
+def run_python(*arguments: object, seconds: float = 900, megabytes: float = 8000) -> Run:
+    with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
+        started, peak, capped_by = time.perf_counter(), 0.0, None
+        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output)
+        watched = psutil.Process(process.pid)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, watched.memory_info().rss / 1e6)
+            if peak > megabytes or time.perf_counter() - started > seconds:
+                capped_by = "memory" if peak > megabytes else "time"
+                process.kill()
+            time.sleep(0.01)
+        elapsed = time.perf_counter() - started
+        if capped_by is None and process.returncode not in (0, 3):
+            raise RuntimeError(f"{arguments} failed with status {process.returncode}")
+        output.seek(0)
+        return Run(elapsed, peak, output.read(), capped_by)
