@@ -2,6 +2,7 @@
 
 from portfolios.columns import Column, Kind, Table
 from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, HAZARD_COLUMNS
+from portfolios.schema.human_error import unknown_task_rule
 
 
 def _hep_column(name: str, error: str) -> Column:
@@ -47,5 +48,9 @@ RELIEF_VALVES = Table(
         Column(
             "leak_cost", Kind.NUMBER, "Expected harm of one leak.", "money", default=0, at_least=0
         ),
+    ),
+    rules=(
+        unknown_task_rule("relief_valves", "hep_isolation"),
+        unknown_task_rule("relief_valves", "hep_test"),
     ),
 )
