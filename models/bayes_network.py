@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from string import ascii_letters
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,8 +82,11 @@ def _multiply(factors: Sequence[Factor], summing_out: str | None = None) -> Fact
     names, product = factors[0]
     for other_names, other in factors[1:]:
         joined = tuple(dict.fromkeys(names + other_names))
-        axes = [[joined.index(name) for name in group] for group in (names, other_names, joined)]
-        names, product = joined, np.einsum(product, axes[0], other, axes[1], axes[2])
+        left, right, both = (
+            "".join(ascii_letters[joined.index(name)] for name in group)
+            for group in (names, other_names, joined)
+        )
+        names, product = joined, np.einsum(f"{left},{right}->{both}", product, other)
     if summing_out is None:
         return names, product
     kept = tuple(name for name in names if name != summing_out)

@@ -26,5 +26,5 @@ def slim_hep(index: ArrayLike, *, best_hep: float, worst_hep: float) -> FloatArr
         )
     values = np.asarray(index, dtype=float)
     if not np.all((values >= 0) & (values <= 1)):
-        raise ValueError(f"the index is {index}; it must be from 0 to 1")
+        raise ValueError(f"the index is {values}; it must be from 0 to 1")
     return np.asarray(best_hep * (worst_hep / best_hep) ** values)

@@ -1,7 +1,6 @@
 """The CO2 corrosion rate of carbon steel by NORSOK M-506 (rev. 2, 2005)."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +14,7 @@ Curve = Callable[[FloatArray], FloatArray]
 
 
 def _polynomial(*rising_powers: float) -> Curve:
-    return partial(np.polyval, rising_powers[::-1])
+    return lambda ph: np.polyval(np.array(rising_powers[::-1], dtype=np.float64), ph)
 
 
 def _exponential(size: float, slope: float) -> Curve:
