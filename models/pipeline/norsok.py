@@ -14,7 +14,7 @@ Curve = Callable[[FloatArray], FloatArray]
 
 
 def _polynomial(*rising_powers: float) -> Curve:
-    return lambda ph: np.polyval(np.array(rising_powers[::-1], dtype=np.float64), ph)
+    return lambda ph: np.asarray(np.polyval(rising_powers[::-1], ph), dtype=float)
 
 
 def _exponential(size: float, slope: float) -> Curve:
