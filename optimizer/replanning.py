@@ -78,7 +78,7 @@ class EarlierPlan:
                 "change": np.select(kinds, ["added", "dates"], "interval"),
                 "cause": [
                     causes.get(assets.tags[each], other) if self.known[each] else "It is new."
-                    for each in changed
+                    for each in changed.tolist()
                 ],
                 "old_full_interval_months": months_or_blank(before.full_months[changed]),
                 "new_full_interval_months": months_or_blank(now.policies.full_months[changed]),

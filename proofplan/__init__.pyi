@@ -1,3 +1,4 @@
+from . import models as models
 from .core import InputError as InputError
 from .core import Plan as Plan
 from .core import Progress as Progress
@@ -13,4 +14,5 @@ from .planning import Frontier as Frontier
 from .planning import frontier as frontier
 from .planning import plan as plan
 from .site_files import write_site as write_site
+from .verification import verify as verify
 from .version import __version__ as __version__

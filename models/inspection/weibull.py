@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from models.arrays import FloatArray
+from models.inspection.replacement import cycle_times
 
 _TERMS = 400
 
 
 def weibull_scale(mean_life: FloatArray, shape: FloatArray) -> FloatArray:
-    return mean_life / np.array([math.gamma(1 + 1 / each) for each in shape.tolist()])
+    return np.asarray(mean_life / [math.gamma(1 + 1 / each) for each in shape.tolist()])
 
 
 def inspections_per_life(
@@ -46,3 +47,22 @@ def periodic_readiness(
     missed = miss_probability / (1 - miss_probability)
     inspections = inspections_per_life(mean_life, shape, interval) + missed
     return mean_life / (replacement_time + (inspection_time + interval) * inspections)
+
+
+def replacement_readiness(
+    mean_life: FloatArray,
+    shape: FloatArray,
+    interval: FloatArray,
+    inspection_time: FloatArray,
+    replacement_time: FloatArray,
+    miss_probability: FloatArray,
+    most_periods: int,
+) -> tuple[FloatArray, FloatArray]:
+    """Readiness, and mean time between replacements, with a column for each N from 1."""
+    from scipy.special import gammainc
+
+    ages = (interval / weibull_scale(mean_life, shape))[:, None] * np.arange(most_periods + 1)
+    hazard = ages ** shape[:, None]
+    times = (interval, inspection_time, replacement_time, miss_probability)
+    cycle = cycle_times(np.exp(-hazard[:, :-1]), *times)
+    return mean_life[:, None] * gammainc(1 / shape[:, None], hazard[:, 1:]) / cycle, cycle

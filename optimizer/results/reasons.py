@@ -73,7 +73,8 @@ def moved_by_limit(candidates: Candidates, chosen: IntArray, capped: str) -> "pd
     if capped == "spend_per_year":
         return pd.Series([BUDGET] * len(chosen))
     risk = candidates.assessment.risk_per_year
-    return pd.Series(np.where(risk[chosen] < risk[candidates.own_best()], RISK_CAP, CREW_HOURS))
+    lowered = risk[chosen] < risk[candidates.own_best()]
+    return pd.Series([RISK_CAP if each else CREW_HOURS for each in lowered])
 
 
 def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataFrame:

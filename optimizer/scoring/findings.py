@@ -35,7 +35,8 @@ class Finding:
 
 
 def tabulate(assets: Assets, findings: Sequence[Finding]) -> pd.DataFrame:
-    start, parts = assets.site.settings.start, []
+    start = assets.site.settings.start
+    parts: list[pd.DataFrame] = []
     for each in findings:
         crew = each.crew if each.asset is None else assets.crew[each.asset]
         columns = {

@@ -87,7 +87,7 @@ class Search:
 def in_short_months(problem: CrewProblem, chosen: Columns) -> IntArray:
     """The assets with a test in a month that lacks hours."""
     short = problem.shortfall(problem.load(chosen)) > 0
-    return np.flatnonzero(problem.tests[:, :, short].any(axis=(1, 2))[chosen.calendar])
+    return np.flatnonzero((problem.tests @ short).sum(axis=1)[chosen.calendar])
 
 
 def relieve(problem: CrewProblem, chosen: Columns, should_stop: Callable[[], bool]) -> Columns:

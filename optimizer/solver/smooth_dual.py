@@ -127,7 +127,7 @@ def _bundle_options(problem: CrewProblem) -> tuple[IntArray, sparse.csr_array]:
     """The bundles, as family and mix in one number, and each option's hours in each."""
     book = problem.book
     has_full, has_partial = (
-        np.logical_or.reduceat(tests.any(axis=1)[book.members], book.family_starts[:-1])
+        np.logical_or.reduceat(np.asarray(tests.any(axis=1))[book.members], book.family_starts[:-1])
         for tests in (book.full, book.partial)
     )
     partial_hours = problem.partial_hours[problem.asset] * has_partial[problem.family]

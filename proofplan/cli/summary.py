@@ -9,6 +9,7 @@ import typer
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import OVERDUE
 from proofplan.cli import EXIT_NOT_MET
+from proofplan.cli.tables import plain
 from proofplan.headline import FIGURE_LABELS, figure_text
 
 _ROWS_SHOWN = 5
@@ -27,7 +28,7 @@ def finish(plan: Plan, folder: Path) -> None:
 def _lines(plan: Plan) -> Iterator[str]:
     summary = plan.summary
     yield (
-        f"{_plain(summary['site'])}: {summary['assets']:,} assets, "
+        f"{plain(summary['site'])}: {summary['assets']:,} assets, "
         f"{summary['horizon_months']} months from {summary['start']}\n"
     )
     only_today = summary["intervals_from"] == "today"
@@ -35,7 +36,7 @@ def _lines(plan: Plan) -> Iterator[str]:
     yield " " * 38 + "".join(f"{name:>14}" for name in columns)
     for key, label in FIGURE_LABELS.items():
         cells = (_figure(column[key]) for column in columns.values())
-        yield f"{label.format(currency=_plain(summary['currency'])):38}" + "".join(cells)
+        yield f"{label.format(currency=plain(summary['currency'])):38}" + "".join(cells)
     if not only_today:
         for change in ("longer", "shorter"):
             yield f"{f'Intervals {change} than today':52}" + _figure(summary[f"intervals_{change}"])
@@ -78,15 +79,10 @@ def _exception_lines(plan: Plan) -> Iterator[str]:
 
 
 def _first_few(lines: list[str], file: str) -> Iterator[str]:
-    yield from (f"  {_plain(line)}" for line in lines[:_ROWS_SHOWN])
+    yield from (f"  {plain(line)}" for line in lines[:_ROWS_SHOWN])
     if len(lines) > _ROWS_SHOWN:
         yield f"  and {len(lines) - _ROWS_SHOWN:,} more in {file}"
 
 
 def _figure(number: float) -> str:
     return f"{figure_text(number):>14}"
-
-
-def _plain(text: str) -> str:
-    """Users' text must not steer the terminal."""
-    return "".join(each if each.isprintable() else " " for each in text)

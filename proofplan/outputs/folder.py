@@ -19,7 +19,7 @@ def write(plan: Plan, folder: str | PathLike[str]) -> Path:
     """Write every file of a plan, or on any failure none. Other files in the folder are kept."""
     if plan.summary.get("input_digest") != plan.site.digest:
         raise InputError(
-            "This plan's figures were made from other inputs. Score it with evaluate, then write that."
+            "This plan was made from other inputs. Score it with evaluate, and write that."
         )
     with staged_folder(
         Path(folder), source=plan.site.source, marker=SUMMARY_FILE, stale=(*TABLE_FILES.values(),)

@@ -14,6 +14,7 @@ from optimizer.results.plan import Plan
 from optimizer.scoring.findings import OVERDUE
 from portfolios.months import month_names
 from proofplan.headline import FIGURE_LABELS, figure_text
+from proofplan.outputs.records import records
 from proofplan.version import __version__
 
 STATIC_FOLDER = Path(__file__).parent / "static"
@@ -60,11 +61,6 @@ def write_report(plan: Plan, path: Path) -> None:
         library=chart_library().read_text(encoding="utf-8"),
     )
     path.write_text(page, encoding="utf-8", newline="\n")
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """Rows as plain values, with None for a blank."""
-    return list(json.loads(table.to_json(orient="records", double_precision=15, date_format="iso")))
 
 
 def _chart_data(plan: Plan) -> dict[str, Any]:

@@ -1,18 +1,11 @@
 """Published and independently calculated figures, beside what this model gives for them."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from models.arrays import HOURS_PER_YEAR
 from models.safety_function.single import Element, assess_function
-
-
-class Comparison(NamedTuple):
-    source: str
-    quantity: str
-    printed: str  # as text, so that its digits give the tolerance
-    computed: float
-
+from models.safety_function.wood import TABLE_2
+from proofplan.verification.comparison import Comparison
 
 # IEC 61508-6:2010, as transcribed by the PRISM SIL engine project. Beta_d is half of beta, and
 # MTTR and MRT are 8 hours. Columns: table, voting, dangerous rate per hour, diagnostic coverage,
@@ -104,3 +97,21 @@ def annex_b_cells() -> Iterator[Comparison]:
         )
         quantity = f"PFDavg, {voting}, {rate:g}/h, DC {detected:g}, beta {beta:g}, PTC {coverage:g}"
         yield Comparison(f"IEC 61508-6, table {table}", quantity, printed, result.pfd_avg)
+
+
+def comparisons() -> Iterator[Comparison]:
+    yield from wood_examples()
+    for category, printed in {
+        "1": "0",
+        "2": "0",
+        "2/3": "1",
+        "3": "1",
+        "3/4": "1",
+        "4": "1",
+    }.items():
+        sil_e, operational = TABLE_2[category]
+        quantity = f"tested (1: yes), category {category}"
+        yield Comparison("Wood, table 2", f"SIL E {quantity}", printed, sil_e)
+        yield Comparison("Wood, table 2", f"M/L {quantity}", "0", operational)
+    yield from exact_groups()
+    yield from annex_b_cells()

@@ -1,0 +1,30 @@
+"""Replacement after N periods: Weiss's eqs. 43 and 44, with every inspection counted."""
+
+import numpy as np
+
+from models.arrays import FloatArray
+
+
+def cycle_times(
+    survival: FloatArray,
+    interval: FloatArray,
+    inspection_time: FloatArray,
+    replacement_time: FloatArray,
+    miss_probability: FloatArray,
+) -> FloatArray:
+    """Mean time between replacements, with a row for each item and a column for N = 1, 2, ...
+
+    `survival` holds R at 0, 1, 2, ... intervals. The Nth period ends in replacement, uninspected.
+    """
+    in_service = survival.copy()
+    missed = np.zeros(len(survival))
+    for period in range(1, survival.shape[1]):
+        missed = miss_probability * (missed + survival[:, period - 1] - survival[:, period])
+        in_service[:, period] += missed
+    periods = np.cumsum(in_service, axis=1)
+    inspections = periods - in_service
+    return np.asarray(
+        replacement_time[:, None]
+        + interval[:, None] * periods
+        + inspection_time[:, None] * inspections
+    )

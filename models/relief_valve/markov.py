@@ -1,0 +1,137 @@
+"""The six-state, multi-phase Markov model of Lee et al., section 3."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import expm
+from scipy.optimize import brentq, minimize_scalar
+
+from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
+from models.checks import require
+from models.relief_valve.long_run import long_run_pfd
+
+STATES = (
+    "working",
+    "leaking",
+    "failed",
+    "failed, leaking",
+    "found failed",
+    "found failed, leaking",
+)
+LONGEST_MONTHS = 1200
+_IS_LEAKING = np.array([0.0, 1, 0, 1, 0, 1])
+_NEW = np.eye(6)[0]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReliefValve:
+    """`hep_isolation` is the paper's alpha, and `hep_test` its gamma.
+
+    >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
+    >>> f"{valve.published_pfd(12):.3f} {valve.long_run_pfd(12):.3f}"
+    '0.011 0.013'
+    """
+
+    lambda_fto_per_hour: float
+    hep_isolation: float
+    hep_test: float
+    lambda_leak_per_hour: float = 0
+    leak_repair_hours: float = 8
+    phase_hours: float = 8
+
+    def __post_init__(self) -> None:
+        require("lambda_fto_per_hour", self.lambda_fto_per_hour, most=1e-2)
+        require("lambda_leak_per_hour", self.lambda_leak_per_hour, most=1e-2)
+        require("hep_isolation", self.hep_isolation, most=1)
+        require("hep_test", self.hep_test, most=1, open_ends="most")
+        require("leak_repair_hours", self.leak_repair_hours, open_ends="least")
+        require("phase_hours", self.phase_hours)
+
+    def states(self, interval_months: float, hours: Sequence[float]) -> FloatArray:
+        """The probability of each of STATES, a row for each time since the valve was new."""
+        interval, rows = _hours(interval_months), []
+        cycle, phases = self._cycle(interval), self._phases()
+        for time in hours:
+            require("hours", time)
+            cycles, since = divmod(time, interval + 4 * self.phase_hours)
+            state = _NEW @ np.linalg.matrix_power(cycle, int(cycles))
+            state = state @ self._operate(min(since, interval))
+            done = int((since - interval) // self.phase_hours) if since > interval else 0
+            for phase in phases[:done]:
+                state = state @ phase
+            rows.append(state)
+        return np.array(rows)
+
+    def published_pfd(self, interval_months: float) -> float:
+        """State 3 in the middle of the second operating phase. It omits failed repairs: too low."""
+        middle = 1.5 * _hours(interval_months) + 4 * self.phase_hours
+        return float(self.states(interval_months, [middle])[0, 2])
+
+    def long_run_pfd(self, interval_months: float) -> float:
+        """The average of states 3 to 6 while operating, which is what a plan uses."""
+        inputs = (self.lambda_fto_per_hour, _hours(interval_months), self.hep_test)
+        return float(long_run_pfd(*(np.array([each], dtype=float) for each in inputs))[0])
+
+    def induced_leaks_per_year(self, interval_months: float) -> float:
+        """Long-run entries to a leaking state that isolating and reinstating cause."""
+        interval = _hours(interval_months)
+        cycle = self._cycle(interval)
+        for _ in range(40):
+            cycle = cycle @ cycle
+            cycle /= cycle.sum(axis=1, keepdims=True)
+        isolate, test, repair, _ = self._phases()
+        before = _NEW @ cycle @ self._operate(interval)
+        tight = (before + before @ isolate @ test @ repair) @ (1 - _IS_LEAKING)
+        return float(
+            self.hep_isolation * tight * HOURS_PER_YEAR / (interval + 4 * self.phase_hours)
+        )
+
+    def longest_interval_months(self, target_pfd: float) -> float:
+        """The fewest leaks that the target allows; at most LONGEST_MONTHS."""
+        require("target_pfd", target_pfd, most=1, open_ends="least")
+        if self.long_run_pfd(LONGEST_MONTHS) <= target_pfd:
+            return LONGEST_MONTHS
+        return float(brentq(lambda m: self.long_run_pfd(m) - target_pfd, 1e-12, LONGEST_MONTHS))
+
+    def balanced_interval_months(
+        self, *, target_pfd: float, harm_per_year_if_failed: float, leak_cost: float
+    ) -> float:
+        """The least harm from failing to open and from leaks together, within the target."""
+        require("harm_per_year_if_failed", harm_per_year_if_failed)
+        require("leak_cost", leak_cost)
+
+        def harm(months: float) -> float:
+            leaks = leak_cost * self.induced_leaks_per_year(months)
+            return harm_per_year_if_failed * self.long_run_pfd(months) + leaks
+
+        longest = self.longest_interval_months(target_pfd)
+        best = minimize_scalar(harm, bounds=(min(1, longest / 2), longest), method="bounded")
+        return min(longest, float(best.x), key=harm)
+
+    def _operate(self, hours: float) -> FloatArray:
+        rates = np.zeros((6, 6))
+        rates[[0, 1], [2, 3]] = self.lambda_fto_per_hour
+        rates[[0, 2, 4], [1, 3, 5]] = self.lambda_leak_per_hour
+        rates[[1, 3, 5], [0, 2, 4]] = 1 / self.leak_repair_hours
+        return np.asarray(expm(hours * (rates - np.diag(rates.sum(axis=1)))), dtype=float)
+
+    def _phases(self) -> list[FloatArray]:
+        """Isolate, test, repair, reinstate. The paper's row 5 of the repair matrix sums to 2."""
+        isolate = _moves([0, 2, 4], [1, 3, 5], self.hep_isolation)
+        test = _moves([2, 3], [4, 5], 1 - self.hep_test)
+        return [isolate, test, _moves([4, 5], [0, 0], 1 - self.hep_test), isolate]
+
+    def _cycle(self, hours: float) -> FloatArray:
+        return np.asarray(np.linalg.multi_dot([self._operate(hours), *self._phases()]))
+
+
+def _moves(origins: list[int], targets: list[int], probability: float) -> FloatArray:
+    matrix = np.eye(6)
+    matrix[origins, origins], matrix[origins, targets] = 1 - probability, probability
+    return matrix
+
+
+def _hours(interval_months: float) -> float:
+    require("interval_months", interval_months, most=LONGEST_MONTHS, open_ends="least")
+    return interval_months * HOURS_PER_MONTH

@@ -1,0 +1,50 @@
+"""Line charts saved as pictures."""
+
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import cycle
+from pathlib import Path
+
+from numpy.typing import ArrayLike
+
+from portfolios.problems import InputError
+from proofplan.outputs.atomic import staged_folder
+
+Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
+_FORMATS = ("png", "svg", "pdf")
+
+
+@dataclass(frozen=True)
+class Chart:
+    x_label: str
+    y_label: str
+    lines: Series
+    points: Series = field(default_factory=dict)
+
+
+def chart_bytes(chart: Chart, file_format: str) -> bytes:
+    """Lines differ in dash and points in shape, so that colour is never the only cue."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 4.8), layout="constrained")
+    axes = figure.subplots()
+    for (name, (x, y)), dash in zip(chart.lines.items(), cycle(("-", "--", ":", "-."))):
+        axes.plot(x, y, linestyle=dash, label=name)
+    for (name, (x, y)), shape in zip(chart.points.items(), cycle("os^D")):
+        axes.plot(x, y, linestyle="", marker=shape, label=name)
+    axes.set_xlabel(chart.x_label, parse_math=False)
+    axes.set_ylabel(chart.y_label, parse_math=False)
+    axes.grid(alpha=0.3)
+    axes.legend()
+    content = io.BytesIO()
+    figure.savefig(content, format=file_format, dpi=120)
+    return content.getvalue()
+
+
+def save_chart(chart: Chart, path: Path) -> None:
+    file_format = path.suffix.lower().lstrip(".")
+    if file_format not in _FORMATS:
+        raise InputError(f"The name of the plot {path} must end in one of: {', '.join(_FORMATS)}.")
+    with staged_folder(path.parent) as staging:
+        (staging / path.name).write_bytes(chart_bytes(chart, file_format))

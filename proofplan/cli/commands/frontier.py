@@ -1,0 +1,50 @@
+"""`proofplan frontier`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from proofplan.cli.arguments import SiteArgument
+from proofplan.cli.solving import progress_display, stop_on_ctrl_c
+from proofplan.cli.tables import echo_table
+
+
+def register(app: typer.Typer) -> None:
+    app.command("frontier")(frontier_command)
+
+
+def frontier_command(
+    site: SiteArgument,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Save the tables and the plot here.")
+    ] = None,
+    points: Annotated[int, typer.Option(help="Plans along the frontier.")] = 7,
+) -> None:
+    """Spend against risk, and what one more hour of each crew is worth."""
+    import proofplan
+    from proofplan.charts import Chart, chart_bytes
+    from proofplan.outputs.atomic import staged_folder
+    from proofplan.outputs.csv_files import write_csv
+    from proofplan.outputs.records import records
+
+    loaded = proofplan.load_site(site)
+    with stop_on_ctrl_c() as stop, progress_display() as on_progress:
+        found = proofplan.frontier(loaded, points=points, on_progress=on_progress, stop=stop)
+    echo_table(records(found.points))
+    typer.echo()
+    echo_table(records(found.crews))
+    if out:
+        series = {
+            str(name): (rows["spend_per_year"], rows["risk_per_year"])
+            for name, rows in found.points.groupby("point")
+        }
+        labels = [f"{name} a year, {loaded.settings.currency}" for name in ("Spend", "Risk")]
+        lines = {name: each for name, each in series.items() if name == "frontier"}
+        marks = {name: each for name, each in series.items() if name != "frontier"}
+        with staged_folder(out, source=loaded.source) as staging:
+            write_csv(found.points, staging / "frontier.csv")
+            write_csv(found.crews, staging / "crew_hour_worth.csv")
+            plot = chart_bytes(Chart(labels[0], labels[1], lines, marks), "png")
+            (staging / "frontier.png").write_bytes(plot)
+        typer.echo(f"\nThe tables and frontier.png are in {out.resolve()}.")

@@ -1,0 +1,61 @@
+"""`proofplan model NAME`: one module for each paper, and what they share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from proofplan.cli.tables import echo_table
+
+if TYPE_CHECKING:
+    from proofplan.charts import Chart
+
+PlotOption = Annotated[
+    Path | None, typer.Option("--plot", metavar="FILE", help="Save a chart: png, svg or pdf.")
+]
+
+
+@contextmanager
+def refusing_bad_values() -> Iterator[None]:
+    """A model refuses input outside its range with a ValueError."""
+    from portfolios.problems import InputError
+
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(str(error)) from error
+
+
+def show(result: Mapping[str, Any], chart: Chart, as_json: bool, plot: Path | None) -> None:
+    """A list in `result` is a table of rows; anything else is one figure."""
+    if plot:
+        from proofplan.charts import save_chart
+
+        save_chart(chart, plot)
+    if as_json:
+        typer.echo(json.dumps(_finite(result), indent=2))
+        return
+    figures = {name: value for name, value in result.items() if not isinstance(value, list)}
+    echo_table([{"figure": name, "value": value} for name, value in figures.items()])
+    for name, rows in result.items():
+        if isinstance(rows, list) and rows:
+            typer.echo(f"\n{name.replace('_', ' ').capitalize()}:")
+            echo_table(rows)
+
+
+def settings_of(text: str, option: str) -> dict[str, str]:
+    """`a=1,b=2` as a mapping."""
+    pairs = [part.partition("=") for part in text.split(",")]
+    if not all(equals for _, equals, _ in pairs):
+        raise ValueError(f"{option} takes NAME=VALUE, not {text}")
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def _finite(result: Mapping[str, Any]) -> Any:
+    """JSON has no infinity."""
+    return json.loads(json.dumps(result), parse_constant=lambda _: None)
