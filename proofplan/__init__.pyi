@@ -16,3 +16,10 @@ from .planning import plan as plan
 from .site_files import write_site as write_site
 from .verification import verify as verify
 from .version import __version__ as __version__
+from .deferral_record import write_deferral as write_deferral
+from .questions import Deferral as Deferral
+from .questions import WhatIf as WhatIf
+from .questions import defer as defer
+from .questions import what_if as what_if
+from .scenario_planning import ScenarioComparison as ScenarioComparison
+from .scenario_planning import compare_scenarios as compare_scenarios

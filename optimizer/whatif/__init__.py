@@ -1,0 +1,1 @@
+"""Questions about changes: a longer interval, a late test, a different site."""

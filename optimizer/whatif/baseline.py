@@ -1,0 +1,97 @@
+"""What a question is compared with: a plan, or today's intervals."""
+
+from collections import deque
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import IntArray
+from optimizer.calendars.book import BookBuilder, Schedule
+from optimizer.calendars.situations import Situation, situations, timing_of
+from optimizer.evaluation import score_tables
+from optimizer.evaluators.base import Policies
+from optimizer.results.plan import Plan
+from optimizer.scoring.score import Score, score, score_today
+from portfolios.asset_groups import AssetGroups
+from portfolios.site import Site
+
+_INTERVAL_COLUMNS = ["tag", "full_interval_months", "partial_interval_months"]
+_SCHEDULE_COLUMNS = ["tag", "month", "test"]
+
+
+class Baseline:
+    def __init__(self, site: Site, decisions: list[pd.DataFrame]) -> None:
+        self.site, self.decisions = site, decisions
+        self.name = "the plan" if decisions else "today's intervals"
+        self.score = score_tables(site, *decisions) if decisions else score_today(site)
+        self.assets = self.score.assets
+        self._groups = AssetGroups(site)
+
+    def find(self, name: str) -> IntArray:
+        return self.assets.tags.get_indexer(pd.Index(self._groups.tags(name))).astype(np.int64)
+
+    def with_policies(self, wanted: Policies) -> Score:
+        """Changed assets are tested when due; every other test stays where it is."""
+        old, tests = self.score.policies, self.score.schedule
+        full, partial = old.full_months.copy(), old.partial_months.copy()
+        full[wanted.asset], partial[wanted.asset] = wanted.full_months, wanted.partial_months
+        changed = (full != old.full_months) | (partial != old.partial_months)
+        if not changed.any():
+            return self.score
+        policies = Policies(old.asset, full, partial)
+        kept, new = tests.take(~changed[tests.asset]), self._when_due(policies.take(changed))
+        schedule = Schedule(
+            np.append(kept.asset, new.asset),
+            np.append(kept.month, new.month),
+            np.append(kept.is_full, new.is_full),
+        )
+        return score(self.assets, policies, schedule)
+
+    @cached_property
+    def _situations(self) -> tuple[list[Situation], IntArray]:
+        return situations(self.assets)
+
+    def _when_due(self, policies: Policies) -> Schedule:
+        distinct, situation_of_asset = self._situations
+        builder, calendars = BookBuilder(self.site.settings.horizon_months), []
+        for asset, full, partial in zip(
+            policies.asset,
+            policies.full_months.tolist(),
+            policies.partial_months.tolist(),
+            strict=True,
+        ):
+            own = distinct[situation_of_asset[asset]]
+            timing = timing_of(own, self.assets)
+            due = timing.on_due_months(full, partial, own.shutdowns, own.may_take_outage)
+            calendars.append(builder.calendar(due))
+        tests = builder.build().schedule(np.array(calendars))
+        return Schedule(policies.asset[tests.asset], tests.month, tests.is_full)
+
+
+# A slider asks many questions of one site, with and without its plan.
+_recent: deque[Baseline] = deque(maxlen=2)
+
+
+def baseline_of(site: Site, plan: Plan | None) -> Baseline:
+    """A plan's tables can be edited in place, so they are compared by content."""
+    decisions = []
+    if plan is not None:
+        decisions = [
+            plan.intervals.filter(_INTERVAL_COLUMNS),
+            plan.schedule.filter(_SCHEDULE_COLUMNS),
+        ]
+    for each in tuple(_recent):
+        alike = each.site is site and len(each.decisions) == len(decisions)
+        if alike and all(map(pd.DataFrame.equals, each.decisions, decisions)):
+            return each
+    baseline = Baseline(site, decisions)
+    _recent.append(baseline)
+    return baseline
+
+
+def input_warnings(site: Site, plan: Plan | None) -> list[str]:
+    warnings = [str(note) for note in site.notes if note.kind == "warning"]
+    if plan is not None and plan.summary.get("input_digest", site.digest) != site.digest:
+        warnings.append("The plan was made from other inputs; its figures are recalculated here.")
+    return warnings

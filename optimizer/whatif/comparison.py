@@ -1,0 +1,100 @@
+"""Scenarios planned afresh, and the assets that each one breaks."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from optimizer import planner
+from optimizer.evaluation import score_tables
+from optimizer.results.plan import Plan
+from optimizer.scoring.findings import TARGET_MISSED
+from optimizer.whatif.baseline import input_warnings
+from portfolios.problems import InputError
+from portfolios.scenarios import Scenario
+from portfolios.site import Site
+
+BASE = "base"
+_FIGURES = (
+    "cost_per_year spend_per_year risk_per_year hours_per_year shortfall_hours targets_missed "
+    "rules_broken gap stopped_by"
+)
+_INTERVALS = ["full_interval_months", "partial_interval_months"]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ScenarioComparison:
+    """docs/what-if.md lists the columns. The unchanged site comes first, as "base"."""
+
+    summary: pd.DataFrame  # a row for each scenario
+    broken: pd.DataFrame  # a row for each scenario and asset that it breaks
+    plans: Mapping[str, Plan]
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `proofplan scenarios --json` prints."""
+        tables = {"scenarios": self.summary, "broken": self.broken}
+        return {
+            name: json.loads(table.to_json(orient="records", double_precision=15))
+            for name, table in tables.items()
+        } | {"warnings": list(self.warnings)}
+
+    def __repr__(self) -> str:
+        return f"<ScenarioComparison: {', '.join(self.plans)}>"
+
+
+def compare(
+    site: Site,
+    scenarios: Mapping[str, Scenario],
+    standing: Plan | None,
+    time_limit_seconds: float | None,
+) -> ScenarioComparison:
+    if BASE in scenarios:
+        raise InputError(f'The name "{BASE}" is kept for the unchanged site. Choose another.')
+    if standing is not None:
+        _broken_under(site, standing)  # a plan that doesn't fit is refused before the long work
+    every = {BASE: Scenario("The site as it is", site), **scenarios}
+    plans = {
+        name: planner.plan(each.site, time_limit_seconds=time_limit_seconds)
+        for name, each in every.items()
+    }
+    summary = pd.DataFrame(
+        {"scenario": name, "description": every[name].description}
+        | {key: plan.summary[key] for key in _FIGURES.split()}
+        for name, plan in plans.items()
+    )
+    standing = standing or plans[BASE]
+    anyway = _broken_under(site, standing)
+    broken = [_breaks(name, standing, anyway, plans[name], plans[BASE]) for name in scenarios]
+    warnings = tuple(input_warnings(site, standing))
+    return ScenarioComparison(summary, pd.concat(broken, ignore_index=True), plans, warnings)
+
+
+def _breaks(name: str, standing: Plan, anyway: pd.DataFrame, new: Plan, base: Plan) -> pd.DataFrame:
+    """Only what the scenario causes: not a rule that the asset breaks without it too."""
+    after = _of_assets(new.exceptions)
+    left = _without(after, _of_assets(base.exceptions))
+    hit = _without(_broken_under(new.site, standing), anyway)
+    rows = pd.concat([left, hit]).drop_duplicates("tag")
+    rows = rows.assign(mended=~rows["tag"].isin(after["tag"])).sort_values("mended", kind="stable")
+    for age, plan in (("old", standing), ("new", new)):
+        rows = rows.join(plan.intervals.set_index("tag")[_INTERVALS].add_prefix(f"{age}_"), "tag")
+    rows.insert(0, "scenario", name)
+    return rows
+
+
+def _broken_under(site: Site, plan: Plan) -> pd.DataFrame:
+    return _of_assets(score_tables(site, plan.intervals, plan.schedule).findings)
+
+
+def _of_assets(findings: pd.DataFrame) -> pd.DataFrame:
+    rows = findings[findings["breaks_rule"] & (findings["tag"] != "")]
+    worst_first = rows.sort_values("problem", key=lambda each: each != TARGET_MISSED, kind="stable")
+    return worst_first[["tag", "problem", "detail"]]
+
+
+def _without(rows: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:
+    keys = ["tag", "problem"]
+    return rows[~rows.set_index(keys).index.isin(known.set_index(keys).index)]

@@ -1,0 +1,70 @@
+"""The assets that a tag, a tag pattern or a group's name stands for."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from fnmatch import fnmatchcase
+
+from portfolios.problems import InputError, quoted
+from portfolios.schema import ASSET_TABLES
+from portfolios.site import Site
+
+GROUP_COLUMNS = ("unit", "class", "crew")
+
+
+class AssetGroups:
+    def __init__(self, site: Site) -> None:
+        self._tables = [site.table(table.name) for table in ASSET_TABLES]
+        self._tags: list[str] = [tag for table in self._tables for tag in table["tag"].tolist()]
+        self._known = set(self._tags)
+
+    def tags(self, name: str) -> list[str]:
+        """`name` is a tag, a pattern with * or ?, or unit:NAME, class:NAME or crew:NAME."""
+        if name in self._known:
+            return [name]
+        wanted = _folded(name)
+        if same := [tag for tag in self._tags if _folded(tag) == wanted]:
+            if len(same) > 1:
+                raise _unknown("tag", name, same)
+            return same
+        column, colon, value = name.partition(":")
+        if colon and _folded(column) in GROUP_COLUMNS:
+            return self._members(_folded(column), value)
+        pattern = wanted.replace("[", "[[]")
+        if found := [tag for tag in self._tags if fnmatchcase(_folded(tag), pattern)]:
+            return found
+        groups = [f"{each}:{value}" for each in GROUP_COLUMNS for _, value in self._pairs(each)]
+        raise _unknown("tag", name, [*self._tags, *groups])
+
+    def _members(self, column: str, name: str) -> list[str]:
+        pairs = self._pairs(column)
+        if found := [tag for tag, value in pairs if _folded(value) == _folded(name)]:
+            return found
+        raise _unknown(column, name, (value for _, value in pairs))
+
+    def _pairs(self, column: str) -> list[tuple[str, str]]:
+        return [
+            (tag, value)
+            for table in self._tables
+            if column in table
+            for tag, value in zip(table["tag"].tolist(), table[column].tolist(), strict=True)
+            if value
+        ]
+
+
+def nearest_matches(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the names most like this one, or "" if there is none to offer."""
+    by_folded: dict[str, list[str]] = {}
+    for each in dict.fromkeys(known):
+        by_folded.setdefault(_folded(each), []).append(each)
+    close = get_close_matches(_folded(name), by_folded, n=5, cutoff=0.5)
+    close = close or get_close_matches(_folded(name), by_folded, n=3, cutoff=0)
+    offered = ", ".join(quoted(each) for key in close for each in by_folded[key])
+    return f" Nearest matches: {offered}." if offered else ""
+
+
+def _unknown(what: str, name: str, known: Iterable[str]) -> InputError:
+    return InputError(f"No asset has the {what} {quoted(name)}.{nearest_matches(name, known)}")
+
+
+def _folded(text: str) -> str:
+    return "".join(text.split()).casefold()

@@ -1,0 +1,120 @@
+"""`proofplan whatif`, `proofplan defer` and `proofplan scenarios`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from proofplan.cli.arguments import SiteArgument
+
+_Plan = Annotated[
+    Path | None,
+    typer.Option(metavar="FOLDER", help="Compare with this plan, not with today's intervals."),
+]
+_Json = Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("whatif")(whatif_command)
+    app.command("defer")(defer_command)
+    app.command("scenarios")(scenarios_command)
+
+
+def whatif_command(
+    site: SiteArgument,
+    extend: Annotated[
+        list[str],
+        typer.Option(
+            metavar="TAG=MONTHS",
+            help="The full-test interval wanted, or +MONTHS more. TAG may be a pattern such as "
+            "PSV-1*, or unit:NAME, class:NAME or crew:NAME. May be repeated.",
+        ),
+    ],
+    more: Annotated[
+        list[str] | None, typer.Argument(metavar="[TAG=MONTHS]...", hidden=True)
+    ] = None,
+    plan: _Plan = None,
+    as_json: _Json = False,
+) -> None:
+    """See what a longer interval does, and the longest that is allowed."""
+    import proofplan
+    from portfolios.problems import quoted
+    from proofplan.cli import answers
+
+    wanted: dict[str, str] = {}
+    for each in (*extend, *(more or ())):
+        name, _, months = each.rpartition("=")
+        if not name:
+            raise proofplan.InputError(f"--extend takes TAG=MONTHS, not {quoted(each)}.")
+        if wanted.setdefault(name, months) != months:
+            raise proofplan.InputError(f"{quoted(name)} is given two intervals. Keep one.")
+    loaded = proofplan.load_site(site)
+    given = proofplan.load_plan(plan, loaded) if plan else None
+    answer = proofplan.what_if(loaded, extend=wanted, plan=given)
+    if as_json:
+        answers.show_json(answer.to_dict())
+    else:
+        answers.show(answers.extension_lines(answer))
+
+
+def defer_command(
+    site: SiteArgument,
+    tag: Annotated[str, typer.Argument(metavar="TAG", help="The asset whose full test is late.")],
+    to: Annotated[str, typer.Option(metavar="MONTH", help="When it will be done: 2027-09.")],
+    plan: _Plan = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.html", help="Write the record to sign.")
+    ] = None,
+    reason: Annotated[str, typer.Option(help="For the record: why the test is late.")] = "",
+    measures: Annotated[str, typer.Option(help="For the record: what is done meanwhile.")] = "",
+    as_json: _Json = False,
+) -> None:
+    """Put one test off: the risk added, the latest date allowed, and a record to sign."""
+    import proofplan
+    from proofplan.cli import answers
+    from proofplan.deferral_record import facts, verdict
+
+    loaded = proofplan.load_site(site)
+    given = proofplan.load_plan(plan, loaded) if plan else None
+    deferral = proofplan.defer(loaded, tag=tag, to=to, plan=given)
+    if out:
+        proofplan.write_deferral(deferral, out, reason=reason, measures=measures)
+    if as_json:
+        answers.show_json(asdict(deferral))
+        return
+    rows = [f"  {label:22}{text}" for label, text in facts(deferral).items()]
+    notes = [f"Note: {note}" for note in deferral.notes]
+    written = [f"The record to sign is {out.resolve()}."] if out else []
+    answers.show([verdict(deferral), *rows, *notes, *written])
+
+
+def scenarios_command(
+    site: SiteArgument,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The scenarios, in TOML.")],
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Run this one; A+B combines two. May be repeated."),
+    ] = None,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Find what breaks in this plan.")
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="The longest search for each plan.")
+    ] = None,
+    as_json: _Json = False,
+) -> None:
+    """Re-plan named scenarios side by side, with the assets that break."""
+    import proofplan
+    from proofplan.cli import answers
+    from proofplan.cli.comparison import comparison_lines
+
+    loaded = proofplan.load_site(site)
+    given = proofplan.load_plan(plan, loaded) if plan else None
+    comparison = proofplan.compare_scenarios(
+        loaded, file, only=only, plan=given, time_limit_seconds=time_limit
+    )
+    if as_json:
+        answers.show_json(comparison.to_dict())
+    else:
+        answers.show(comparison_lines(comparison))

@@ -1,0 +1,37 @@
+"""Scenarios side by side on the terminal."""
+
+from collections.abc import Iterator
+
+from optimizer.whatif.comparison import BASE, ScenarioComparison
+from proofplan.cli.answers import aligned, cell, side_by_side
+
+_ROWS_SHOWN = 20
+
+
+def comparison_lines(comparison: ScenarioComparison) -> Iterator[str]:
+    answer, settings = comparison.to_dict(), comparison.plans[BASE].site.settings
+    yield f"{settings.name}: each scenario planned afresh"
+    columns = {row["scenario"]: row for row in answer["scenarios"]}
+    yield from side_by_side(columns, currency=settings.currency)
+    for name in list(columns)[1:]:
+        own = [row for row in answer["broken"] if row["scenario"] == name]
+        left = [row for row in own if not row["mended"]]
+        mended = [row for row in own if row["mended"]]
+        description = columns[name]["description"]
+        yield from ("", f"{name}: {description}" if description else name)
+        yield f"  Assets that break even after re-planning: {len(left):,}"
+        for row in left[:_ROWS_SHOWN]:
+            yield f"    {row['tag']}: {row['problem']}. {row['detail']}"
+        yield f"  Assets that re-planning mends: {len(mended):,}"
+        rows = [["Tag", "Problem", "Full, months", "Partial, months"]]
+        for row in mended[:_ROWS_SHOWN]:
+            moves = (
+                " -> ".join(cell(row[f"{age}_{test}_interval_months"]) for age in ("old", "new"))
+                for test in ("full", "partial")
+            )
+            rows.append([row["tag"], row["problem"], *moves])
+        if mended:
+            yield from (f"  {line}" for line in aligned(rows))
+        if max(len(left), len(mended)) > _ROWS_SHOWN:
+            yield f"  The first {_ROWS_SHOWN} are shown; --json lists them all."
+    yield from (f"Warning: {warning}" for warning in comparison.warnings)

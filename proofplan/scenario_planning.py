@@ -1,0 +1,36 @@
+"""Public names for scenarios, which run the solver."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from optimizer.results.plan import Plan
+from optimizer.whatif.comparison import ScenarioComparison, compare
+from portfolios.problems import InputError
+from portfolios.reading.settings_files import read_toml
+from portfolios.scenarios import build_scenarios
+from portfolios.site import Site
+
+__all__ = ["ScenarioComparison", "compare_scenarios"]
+
+
+def compare_scenarios(
+    site: Site,
+    scenarios: Mapping[str, Mapping[str, Any]] | str | PathLike[str],
+    *,
+    only: Sequence[str] | None = None,
+    plan: Plan | None = None,
+    time_limit_seconds: float | None = None,
+) -> ScenarioComparison:
+    """Plan the site as it is and under each scenario, and list the assets that each one breaks.
+
+    `scenarios` is a TOML file, or the same as a mapping. `only` picks some; "a+b" combines two.
+    Breaks are sought in `plan`, or else in the unchanged site's. The time limit is for each plan.
+    """
+    if not isinstance(scenarios, Mapping):
+        if not Path(scenarios).is_file():
+            raise InputError(f"There is no scenario file {scenarios}.")
+        scenarios = read_toml(Path(scenarios), [])
+    names = [only] if isinstance(only, str) else only
+    return compare(site, build_scenarios(site, scenarios, names), plan, time_limit_seconds)
