@@ -11,6 +11,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies, tests_per_year
 from optimizer.evaluators.equipment import EquipmentEvaluator
 from optimizer.evaluators.functions import FunctionEvaluator
+from optimizer.evaluators.harm import event_costs, has_counted_harm
 from optimizer.evaluators.pipelines import PipelineEvaluator
 from optimizer.evaluators.relief_valves import ReliefValveEvaluator
 from optimizer.resources import shutdown_months, site_crews
@@ -80,9 +81,9 @@ class Assets:
         self.last_any = np.fmax(self.last_full, self._gather(lambda e: e.last_partial_tests()))
 
         categories, names = site.settings.categories, self.texts("category")
-        cost = names.map({name: each.cost for name, each in categories.items()})
         factor = names.map({name: each.disproportion for name, each in categories.items()})
-        self.category_cost = cost.to_numpy(float, na_value=0)
+        self.harm_from_numbers = self._gather(lambda each: has_counted_harm(each.rows)) > 0
+        self.category_cost = self._gather(lambda each: event_costs(each.rows, site.settings))
         self.disproportion = factor.to_numpy(float, na_value=1)
         self.escalation_probability = self.numbers("escalation_probability", 0)
         self.leak_cost = self.numbers("leak_cost", 0)

@@ -7,7 +7,7 @@ from pathlib import Path
 from optimizer.whatif.deferral import Deferral
 from optimizer.wording import interval_text, money_text
 from portfolios.problems import InputError
-from proofplan.outputs.atomic import staged_folder
+from proofplan.outputs.atomic import write_text_file
 from proofplan.version import __version__
 
 _STYLE = """
@@ -90,5 +90,4 @@ def write_deferral(
 <footer>proofplan {__version__}. Digest of the inputs: {deferral.input_digest}</footer>
 </body></html>
 """
-    with staged_folder(path.parent) as staging:
-        (staging / path.name).write_text(page, encoding="utf-8")
+    write_text_file(path, page)

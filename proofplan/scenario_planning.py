@@ -1,11 +1,15 @@
 """Public names for scenarios, which run the solver."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
+from threading import Event
 from typing import Any
 
+from optimizer.planner import plan as plan_site
 from optimizer.results.plan import Plan
+from optimizer.solver.control import Progress
 from optimizer.whatif.comparison import ScenarioComparison, compare
 from portfolios.problems import InputError
 from portfolios.reading.settings_files import read_toml
@@ -22,6 +26,8 @@ def compare_scenarios(
     only: Sequence[str] | None = None,
     plan: Plan | None = None,
     time_limit_seconds: float | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
 ) -> ScenarioComparison:
     """Plan the site as it is and under each scenario, and list the assets that each one breaks.
 
@@ -33,4 +39,7 @@ def compare_scenarios(
             raise InputError(f"There is no scenario file {scenarios}.")
         scenarios = read_toml(Path(scenarios), [])
     names = [only] if isinstance(only, str) else only
-    return compare(site, build_scenarios(site, scenarios, names), plan, time_limit_seconds)
+    make_plan = partial(
+        plan_site, time_limit_seconds=time_limit_seconds, on_progress=on_progress, stop=stop
+    )
+    return compare(site, build_scenarios(site, scenarios, names), plan, make_plan)

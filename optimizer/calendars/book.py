@@ -23,6 +23,9 @@ class Schedule:
     def take(self, which: IntArray | BoolArray) -> "Schedule":
         return Schedule(self.asset[which], self.month[which], self.is_full[which])
 
+    def within(self, horizon: int) -> "Schedule":
+        return self.take((self.month >= 0) & (self.month < horizon))
+
 
 @dataclass(frozen=True)
 class CalendarBook:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.harm import event_costs
 
 if TYPE_CHECKING:
     from optimizer.evaluators.functions import FunctionEvaluator
@@ -61,10 +62,8 @@ class _Scales:
         rate = rows["crew"].map(crew_rates).to_numpy(float, na_value=settings.default_rate_per_hour)
         self._full_cost = rate * rows["test_hours"].to_numpy() + rows["test_cost"].to_numpy()
         self._partial_cost = rate * rows["partial_test_hours"].to_numpy(float, na_value=0)
-        weights = {
-            name: each.cost * each.disproportion for name, each in settings.categories.items()
-        }
-        weight = rows["category"].map(weights).to_numpy(float)
+        factors = {name: each.disproportion for name, each in settings.categories.items()}
+        weight = rows["category"].map(factors).to_numpy(float) * event_costs(rows, settings)
         self._event_weight = weight * rows["escalation_probability"].to_numpy()
         never = np.full(len(asset), NO_TEST)
         self._untested_events = evaluator.figures(Policies(asset, never, never)).events_per_year

@@ -9,6 +9,8 @@ from optimizer.scoring.findings import HOURS_MISSING, OVERDUE
 from optimizer.scoring.score import Score
 from portfolios.settings import FORMAT_VERSION
 
+_NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "alarp.intolerable")
+
 
 def summarise(
     score: Score, today: Score, changes: "pd.Series[str]", facts: Mapping[str, Any]
@@ -32,7 +34,9 @@ def summarise(
         "intervals_shorter": int((changes == "shorter").sum()),
         "today": headline(today),
         "shortfall": missing[["crew", "month", "hours"]].round(6).to_dict("records"),
-        "defaults": [str(each) for each in site.defaults if not each.column.startswith("export.")],
+        "defaults": [
+            str(each) for each in site.defaults if not each.column.startswith(_NOT_IN_FIGURES)
+        ],
         "warnings": [str(note) for note in site.notes if note.kind == "warning"],
     }
 

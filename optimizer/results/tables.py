@@ -100,8 +100,7 @@ def _next_tests(score: Score, is_full: bool) -> "pd.Series[str]":
 
 def _schedule(score: Score, details: pd.DataFrame) -> pd.DataFrame:
     assets, settings = score.assets, score.assets.site.settings
-    tests = score.schedule
-    tests = tests.take((tests.month >= 0) & (tests.month < settings.horizon_months))
+    tests = score.schedule.within(settings.horizon_months)
     table = pd.DataFrame(
         {
             "tag": assets.tags.take(tests.asset),

@@ -72,7 +72,7 @@ def score(assets: Assets, policies: Policies, schedule: Schedule | None = None) 
         schedule = due_date_schedule(assets, policies)
     schedule = schedule.take(np.lexsort((schedule.month, schedule.asset)))
     crews, horizon = assets.crews.normal_hours.shape
-    inside = schedule.take((schedule.month >= 0) & (schedule.month < horizon))
+    inside = schedule.within(horizon)
     cell = assets.crew[inside.asset] * horizon + inside.month
     load = np.bincount(cell, hours_of_tests(assets, inside), crews * horizon).astype(float)
     share = _outage_share(assets, inside)

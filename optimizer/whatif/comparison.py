@@ -1,13 +1,12 @@
 """Scenarios planned afresh, and the assets that each one breaks."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
-from optimizer import planner
 from optimizer.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import TARGET_MISSED
@@ -49,17 +48,14 @@ def compare(
     site: Site,
     scenarios: Mapping[str, Scenario],
     standing: Plan | None,
-    time_limit_seconds: float | None,
+    make_plan: Callable[[Site], Plan],
 ) -> ScenarioComparison:
     if BASE in scenarios:
         raise InputError(f'The name "{BASE}" is kept for the unchanged site. Choose another.')
     if standing is not None:
         _broken_under(site, standing)  # a plan that doesn't fit is refused before the long work
     every = {BASE: Scenario("The site as it is", site), **scenarios}
-    plans = {
-        name: planner.plan(each.site, time_limit_seconds=time_limit_seconds)
-        for name, each in every.items()
-    }
+    plans = {name: make_plan(each.site) for name, each in every.items()}
     summary = pd.DataFrame(
         {"scenario": name, "description": every[name].description}
         | {key: plan.summary[key] for key in _FIGURES.split()}

@@ -10,6 +10,13 @@ if TYPE_CHECKING:
     from portfolios.site import Site
 
 LONGEST_INTERVAL_MONTHS = 1200
+# Each count of harm, and the ALARP setting that values it.
+HARM_VALUES = {
+    "deaths": "value_of_fatality",
+    "permanent_injuries": "value_of_permanent_injury",
+    "serious_injuries": "value_of_serious_injury",
+    "slight_injuries": "value_of_slight_injury",
+}
 
 
 def interval_column(name: str, help_text: str) -> Column:
@@ -63,7 +70,18 @@ HAZARD_COLUMNS = (
         at_least=0,
         at_most=1,
     ),
+    *(
+        Column(
+            name,
+            Kind.NUMBER,
+            "In one event. Any of these replaces the category's cost.",
+            at_least=0,
+        )
+        for name in HARM_VALUES
+    ),
 )
+
+EQUIPMENT_GROUP = Column("equipment_group", Kind.TEXT, "Like assets, whose records are pooled.")
 
 DEMAND_RATE = Column(
     "demand_rate_per_year", Kind.NUMBER, "Demands a year.", "per year", default=1, at_least=0

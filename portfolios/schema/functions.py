@@ -13,7 +13,13 @@ from models.safety_function.integrity import CLASSES
 from models.safety_function.risk_graph import AVOIDANCES, CONSEQUENCES, EXPOSURES, REDESIGN
 from models.safety_function.voting import parse_voting
 from portfolios.columns import Column, Derived, Fault, Kind, Table
-from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, HAZARD_COLUMNS, interval_column
+from portfolios.schema.common import (
+    ASSET_COLUMNS,
+    DEMAND_RATE,
+    EQUIPMENT_GROUP,
+    HAZARD_COLUMNS,
+    interval_column,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -181,6 +187,7 @@ FUNCTIONS = Table(
         ),
         *HAZARD_COLUMNS,
         DEMAND_RATE,
+        EQUIPMENT_GROUP,
         Column(
             "partial_test_hours",
             Kind.NUMBER,

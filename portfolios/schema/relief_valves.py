@@ -1,7 +1,7 @@
 """Pressure relief valves."""
 
 from portfolios.columns import Column, Kind, Table
-from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, HAZARD_COLUMNS
+from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, EQUIPMENT_GROUP, HAZARD_COLUMNS
 from portfolios.schema.human_error import unknown_task_rule
 
 
@@ -34,6 +34,7 @@ RELIEF_VALVES = Table(
         ),
         *HAZARD_COLUMNS,
         DEMAND_RATE,
+        EQUIPMENT_GROUP,
         Column(
             "lambda_fto_per_hour",
             Kind.NUMBER,

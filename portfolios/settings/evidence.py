@@ -1,6 +1,22 @@
+"""How plant records update failure rates."""
+
 from dataclasses import dataclass
+
+from portfolios.columns import Kind
+from portfolios.settings.fields import setting
 
 
 @dataclass(frozen=True)
 class EvidenceSettings:
-    pass
+    conservative_factor: float = setting(
+        Kind.NUMBER,
+        "A cautious rate over the design rate; it sets the prior's spread.",
+        2.0,
+        above=1,
+    )
+    credibility: float = setting(
+        Kind.NUMBER, "Level of the two-sided bounds.", 0.9, "fraction", above=0, below=1
+    )
+    longest_step: float = setting(
+        Kind.NUMBER, "An interval grows at most this many times.", 2.0, at_least=1
+    )

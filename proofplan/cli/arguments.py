@@ -10,3 +10,6 @@ SiteArgument = Annotated[
 ]
 OutFolder = Annotated[Path, typer.Option("--out", metavar="FOLDER", help="Where the files go.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON in place of a table.")]
+UpdatedRates = Annotated[
+    bool, typer.Option("--updated-rates", help="Use failure rates updated from the history table.")
+]

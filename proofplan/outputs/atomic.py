@@ -67,3 +67,16 @@ def _swap(
         earlier.rmdir()
         raise
     shutil.rmtree(earlier, ignore_errors=True)
+
+
+def write_text_file(path: Path, text: str, source: Path | None = None) -> None:
+    """One file, whole or not at all, and never in place of a folder or an input."""
+    is_site_file = (
+        path.suffix.lower() in (".csv", ".toml")
+        and source
+        and path.parent.resolve() == source.resolve()
+    )
+    if path.is_dir() or is_site_file:
+        raise InputError(f"{path} is a folder or a part of the site. Name a new file.")
+    with staged_folder(path.parent, source=source) as staging:
+        (staging / path.name).write_text(text, encoding="utf-8", newline="\n")

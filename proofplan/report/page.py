@@ -5,7 +5,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-import jinja2
 import numpy as np
 import pandas as pd
 
@@ -13,11 +12,10 @@ from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import OVERDUE
 from portfolios.months import month_names
-from proofplan.headline import FIGURE_LABELS, figure_text
+from proofplan.headline import FIGURE_LABELS
 from proofplan.outputs.records import records
-from proofplan.version import __version__
+from proofplan.report.templates import render
 
-STATIC_FOLDER = Path(__file__).parent / "static"
 MOST_ASSETS_WITH_CHARTS = 6000  # keeps a very large site's report quick to write and to open
 _ROWS_LISTED = 8
 _COLUMNS = (
@@ -36,17 +34,12 @@ def chart_library() -> Path:
 
 
 def write_report(plan: Plan, path: Path) -> None:
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(STATIC_FOLDER),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    templates.filters["figure"] = figure_text
     summary, exceptions, table = plan.summary, plan.exceptions, plan.intervals
     decisions = sorted(exceptions.groupby("problem", sort=False), key=lambda g: g[0] == OVERDUE)
     longer = table[table["change"] == "longer"].nlargest(_ROWS_LISTED, "risk_per_year")
     data = json.dumps(_chart_data(plan), separators=(",", ":"), allow_nan=False)
-    page = templates.get_template("report.html").render(
+    page = render(
+        "report.html",
         summary=summary,
         only_today=summary["intervals_from"] == "today",
         labels={
@@ -55,7 +48,6 @@ def write_report(plan: Plan, path: Path) -> None:
         decisions=[(name, len(rows), records(rows.head(_ROWS_LISTED))) for name, rows in decisions],
         longer=records(longer),
         riskiest=records(table.nlargest(_ROWS_LISTED, "risk_per_year")),
-        version=__version__,
         # No text of a user's may close the script element that carries it.
         data=data.replace("<", "\\u003c"),
         library=chart_library().read_text(encoding="utf-8"),

@@ -23,8 +23,8 @@ _RUNS = (
     (75, 70, 0.4, 40, 4.3, 4, "2.8"),
 )
 _PH_OF_TABLE_5 = np.repeat([4.4, 4.3, 4.2, 4.3], [9, 9, 4, 5])
-# Each rate bin: as published, and as a separate calculation of the same 243 runs gives it.
-_RATE_BINS = (("0.05", "0.000"), ("0.28", "0.469"), ("0.48", "0.481"), ("0.20", "0.049"))
+# Each rate bin: as published, and as a separate calculation of the 243 runs, pH computed, gives it.
+_RATE_BINS = (("0.05", "0.000"), ("0.28", "0.477"), ("0.48", "0.481"), ("0.20", "0.041"))
 
 
 def comparisons() -> Iterator[Comparison]:
@@ -65,7 +65,9 @@ def _network() -> Iterator[Comparison]:
         yield Comparison(f"{_PAPER}, table 3", "pH marginal", printed, computed)
 
     gas: Any = {"temperature_c": celsius, "pressure_bar": bar, "co2_pressure_bar": co2}
-    rates = corrosion_rate(**gas, shear_stress_pa=shear, ph=runs["ph"], inhibitor_percent=inhibitor)
+    rates = corrosion_rate(
+        **gas, shear_stress_pa=shear, ph=water_ph(**gas), inhibitor_percent=inhibitor
+    )
     shares = np.histogram(rates, range(5))[0] / len(rates)
     reason = "M-506 does not reproduce the paper's distribution; it gives no pipe diameter."
     for low, ((printed, ours), share) in enumerate(zip(_RATE_BINS, shares, strict=True)):

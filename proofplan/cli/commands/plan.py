@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import OutFolder, SiteArgument
+from proofplan.cli.arguments import OutFolder, SiteArgument, UpdatedRates
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 
 
@@ -42,6 +42,7 @@ def plan_command(
         str | None,
         typer.Option(metavar="AMOUNT", help="Least risk for this spend a year, or for 'today'."),
     ] = None,
+    updated_rates: UpdatedRates = False,
 ) -> None:
     """Choose every asset's intervals and test dates."""
     started = time.monotonic()
@@ -51,6 +52,7 @@ def plan_command(
 
         with progress_display() as on_progress:
             loaded = proofplan.load_site(site)
+            loaded = proofplan.with_updated_rates(loaded) if updated_rates else loaded
             if time_limit is not None and time_limit > 0:
                 time_limit = max(time_limit - (time.monotonic() - started), 0)
             plan = proofplan.plan(

@@ -1,0 +1,44 @@
+"""ALARP cases and their files."""
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+import pandas as pd
+
+from optimizer.alarp.cases import Case, alarp_cases
+from portfolios.site import Site
+from proofplan.outputs.atomic import staged_folder
+from proofplan.outputs.csv_files import write_csv
+from proofplan.outputs.work_packs import file_names
+from proofplan.report.templates import render
+
+__all__ = ["alarp_cases", "alarp_html", "write_alarp_cases"]
+
+_REGISTER = (
+    "tag verdict policy today longer_than_today measure value target risk_per_year spend_per_year "
+    "disproportion_factor hours_to_cure plan_matches_inputs"
+)
+
+
+def alarp_html(site: Site, case: Case) -> str:
+    """One case as a page that needs no other file."""
+    return render("alarp_case.html", case=case, settings=site.settings, digest=case["input_digest"])
+
+
+def write_alarp_cases(site: Site, cases: Sequence[Case], folder: str | PathLike[str]) -> Path:
+    """A page for each case in cases/, with index.html and register.csv."""
+    files = file_names(case["tag"] for case in cases)
+    with staged_folder(Path(folder), source=site.source, marker="index.html") as staging:
+        (staging / "cases").mkdir()
+        for case in cases:
+            path = staging / "cases" / f"{files[case['tag']]}.html"
+            path.write_text(alarp_html(site, case), encoding="utf-8")
+        register = pd.DataFrame(list(cases), columns=_REGISTER.split())
+        register["objections"] = [" ".join(case["objections"]) for case in cases]
+        write_csv(register, staging / "register.csv")
+        index = render(
+            "alarp_index.html", cases=cases, files=files, settings=site.settings, digest=site.digest
+        )
+        (staging / "index.html").write_text(index, encoding="utf-8")
+    return Path(folder)
