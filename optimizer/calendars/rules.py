@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -64,7 +65,7 @@ class Timing:
         latest_partial = self.deadline(self.last_any, partial)
         earliest, calendars = self.earliest, []
         for first in self.first_months(self.last_full, full):
-            fulls = tuple(range(first, self.horizon, full))
+            fulls = _every(first, self.horizon, full)
             if partial == NO_TEST:
                 calendars.append(Calendar(fulls))
                 continue
@@ -147,6 +148,11 @@ class Timing:
         if caught_up or not math.isfinite(self.last_full):
             return max(gap, dates[0] + 1)
         return max(gap, dates[0] - int(self.last_full))
+
+
+@lru_cache(maxsize=4096)
+def _every(first: int, horizon: int, interval: int) -> Months:
+    return tuple(range(first, horizon, interval))
 
 
 def _follow(shutdowns: Months, first: int, longest_gap: int, end: int) -> Months:

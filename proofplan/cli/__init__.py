@@ -1,5 +1,6 @@
 """The `proofplan` command. Commands import the heavy libraries only when they run."""
 
+import gc
 import importlib
 import io
 import pkgutil
@@ -62,6 +63,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # a run makes millions of small objects, and next to no cycles
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe's code page lacks many of the characters that users' text holds.
         if isinstance(stream, io.TextIOWrapper):

@@ -1,6 +1,7 @@
 """Writes a plan's folder."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
@@ -10,7 +11,8 @@ from proofplan.outputs.atomic import staged_folder
 from proofplan.outputs.csv_files import write_csv
 from proofplan.outputs.layout import SUMMARY_FILE, TABLE_FILES
 from proofplan.outputs.work_packs import write_change_list, write_work_packs
-from proofplan.outputs.workbook import write_workbook
+from proofplan.outputs.workbook import plan_sheets
+from proofplan.outputs.xlsx import workbook_bytes
 from proofplan.report.page import write_report
 from proofplan.version import __version__
 
@@ -21,9 +23,16 @@ def write(plan: Plan, folder: str | PathLike[str]) -> Path:
         raise InputError(
             "This plan was made from other inputs. Score it with evaluate, and write that."
         )
-    with staged_folder(
-        Path(folder), source=plan.site.source, marker=SUMMARY_FILE, stale=(*TABLE_FILES.values(),)
-    ) as staging:
+    with (
+        staged_folder(
+            Path(folder),
+            source=plan.site.source,
+            marker=SUMMARY_FILE,
+            stale=(*TABLE_FILES.values(),),
+        ) as staging,
+        ThreadPoolExecutor(1) as background,
+    ):
+        workbook = background.submit(workbook_bytes, plan_sheets(plan))
         for name, file in TABLE_FILES.items():
             if (table := getattr(plan, name)) is not None:
                 write_csv(table, staging / file)
@@ -32,6 +41,6 @@ def write(plan: Plan, folder: str | PathLike[str]) -> Path:
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
         write_change_list(plan, staging / "change_list.csv")
         write_work_packs(plan, staging / "work_packs", staging / "calendars")
-        write_workbook(plan, staging / "plan.xlsx")
         write_report(plan, staging / "report.html")
+        (staging / "plan.xlsx").write_bytes(workbook.result())
     return Path(folder)

@@ -117,12 +117,14 @@ function showAnswer({ change, load }, months) {
   return drawLoad(byId("load"), load, [["Tried", "after_hours"], ["Plan", "before_hours"]]);
 }
 
+const worded = (value) => (value === true ? "yes" : value === false ? "no" : value);
+
 function showComparison() {
   const { scenarios = [], broken = [] } = state.comparison ?? {};
   const changed = scenarios[1]?.stopped_by === "interrupt" ? "Changed (stopped early)" : "Changed";
   showTable("comparison", ["", "As it is", changed], scenarios.length ? sideBySide(...scenarios) : []);
   const names = Object.keys(broken[0] ?? {}).slice(1, 5);
-  showTable("broken", names.map((name) => name.replaceAll("_", " ")), broken.map((row) => names.map((name) => row[name])), false);
+  showTable("broken", names.map((name) => name.replaceAll("_", " ")), broken.map((row) => names.map((name) => worded(row[name]))), false);
   if (scenarios.length) byId("broken").prepend(add(byId("broken"), "h3", `Assets that break: ${broken.length}`));
 }
 

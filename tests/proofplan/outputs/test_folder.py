@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 import proofplan
+from proofplan.outputs import xlsx
 from proofplan.outputs.work_packs import file_names
+from proofplan.outputs.workbook import plan_sheets
 from tests.support.browser import browser_page
 from tests.support.planning import site_of, trip
 
@@ -103,3 +105,9 @@ def test_the_report_shows_the_summarys_figures_and_text_as_text(folder):
         page.wait_for_selector("#cost-curve svg")
         assert "2028-07, 2030-07" in page.inner_text("#asset-tests")
         assert page.locator("img").count() == 0
+
+
+def test_a_workbook_made_in_a_second_process_is_the_same(plan, folder, monkeypatch):
+    monkeypatch.setattr(xlsx, "_CELLS_WORTH_A_PROCESS", 0)
+    monkeypatch.setattr(xlsx, "_build", None)
+    assert xlsx.workbook_bytes(plan_sheets(plan)) == (folder / "plan.xlsx").read_bytes()

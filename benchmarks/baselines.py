@@ -1,0 +1,73 @@
+"""What the planner is compared with: the spreadsheet habit, and another PFDavg library."""
+
+import time
+
+import numpy as np
+
+from models.arrays import HOURS_PER_MONTH
+from optimizer.assets import Assets
+from optimizer.candidates import find_candidates
+from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.ragged import first_least
+from optimizer.scoring.score import Score, score
+from portfolios.building import build_site
+from portfolios.site import Site
+
+_MONTHS = np.array([3, 6, 12, 24, 48, 60, 120])  # each divides the mission
+_BETA = 0.05
+
+
+def spreadsheet_habit(site: Site) -> Score:
+    """Each asset at its longest allowed interval, with the cheapest partial test, when due."""
+    assets = Assets(site)
+    candidates = find_candidates(assets)
+    full, spend = candidates.policies.full_months, candidates.assessment.spend_per_year
+    rank = spend / (1 + spend) - np.where(full == NO_TEST, 1e4, full)
+    chosen = first_least(np.where(candidates.usable, rank, np.inf), candidates.starts)
+    return score(assets, candidates.policies.take(chosen))
+
+
+def candidate_figures_seconds(site: Site) -> tuple[int, float]:
+    policies = find_candidates(Assets(site)).policies
+    started = time.perf_counter()
+    Assets(site).assess(policies)
+    return len(policies), time.perf_counter() - started
+
+
+def against_repyability() -> tuple[float, float, float]:
+    """PFDavg a second for us and for it, and the largest relative difference, on 1oo2 groups."""
+    import surpyval
+    from repyability import NonRepairableRBD
+
+    rates = np.geomspace(1e-7, 5e-6, 2000)
+    elements = [
+        {
+            "function": f"F{n}",
+            "element": "pair",
+            "voting": "1oo2",
+            "lambda_du_per_hour": rate,
+            "beta": _BETA,
+        }
+        for n, rate in enumerate(rates)
+    ]
+    functions = [{"tag": f"F{n}", "class": "SIL 1", "test_hours": 1} for n in range(len(rates))]
+    site = build_site({"functions": functions, "elements": elements})
+    full = np.tile(_MONTHS, len(rates))
+    started = time.perf_counter()
+    ours = Assets(site).assess(Policies(np.arange(len(rates)).repeat(len(_MONTHS)), full, 0 * full))
+    our_rate = len(full) / (time.perf_counter() - started)
+
+    nodes, weights = np.polynomial.legendre.leggauss(16)
+    hours = np.outer(_MONTHS * HOURS_PER_MONTH, (nodes + 1) / 2)
+    edges = [("in", "a"), ("in", "b"), ("a", "common"), ("b", "common"), ("common", "out")]
+    theirs, started = [], time.perf_counter()
+    for rate in rates[::20]:
+        shares = {"a": 1 - _BETA, "b": 1 - _BETA, "common": _BETA}
+        lives = {
+            name: surpyval.Exponential.from_params([share * rate]) for name, share in shares.items()
+        }
+        working = np.reshape(NonRepairableRBD(edges, lives).sf(hours.ravel()), hours.shape)
+        theirs.append((1 - working) @ weights / 2)
+    their_rate = np.size(theirs) / (time.perf_counter() - started)
+    difference = np.abs(ours.value.reshape(len(rates), -1)[::20] / theirs - 1).max()
+    return our_rate, their_rate, float(difference)
