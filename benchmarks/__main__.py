@@ -74,13 +74,15 @@ class _Benchmark:
         )
         ours, theirs, difference = baselines.against_repyability()
         print(
-            f"PFDavg a second: {ours:,.0f}; repyability {theirs:,.0f} (x{ours / theirs:.0f}); differ by {difference:.1e}"
+            f"PFDavg a second: {ours:,.0f}; repyability {theirs:,.0f} (x{ours / theirs:.0f}); "
+            f"differ by {difference:.1e}"
         )
         habit = baselines.spreadsheet_habit(site)
         for name in ("cost_per_year", "risk_per_year"):
             figure = getattr(habit, name)
             print(
-                f"spreadsheet habit, {name}: {figure:,.0f} (x{figure / summary[name]:.2f} the plan's)"
+                f"spreadsheet habit, {name}: {figure:,.0f} "
+                f"(x{figure / summary[name]:.2f} the plan's)"
             )
         print(f"spreadsheet habit, crew-months overloaded: {(habit.shortfall_hours > 0).sum()}")
 
@@ -95,7 +97,8 @@ class _Benchmark:
             outcome = f"gap {found['cost'] / summary['lower_bound'] - 1:.3%} on our bound"
         ratio = run.seconds / ours.seconds
         print(
-            f"  plain MILP, {name}: {run.seconds:.0f} s (x{ratio:.1f}), {run.megabytes:,.0f} MB, {outcome}",
+            f"  plain MILP, {name}: {run.seconds:.0f} s (x{ratio:.1f}), "
+            f"{run.megabytes:,.0f} MB, {outcome}",
             flush=True,
         )
 

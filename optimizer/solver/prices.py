@@ -4,15 +4,20 @@ The linear relaxation is very degenerate, so the simplex method crawls on it. Ne
 solves its smoothed dual in a few steps at each of a falling series of temperatures.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from models.arrays import FloatArray
 from optimizer.ragged import row_minima
 from optimizer.solver.problem import CrewProblem
-from optimizer.solver.smooth_dual import DualPoint, SmoothDual
+
+if TYPE_CHECKING:
+    from optimizer.solver.smooth_dual import DualPoint, SmoothDual
 
 COOLING = 4.0
 NEWTON_STEPS = 12
@@ -28,6 +33,8 @@ class Relaxation:
 
 def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> Relaxation:
     """Stops once the fractional plan's cost is within the fraction `gap` of the bound."""
+    from optimizer.solver.smooth_dual import SmoothDual  # a re-plan seldom needs scipy
+
     dual = SmoothDual(problem)
     prices = best_prices = np.zeros_like(problem.normal_hours)
     best_bound = problem.bound(prices)

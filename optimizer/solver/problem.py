@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
 from optimizer.calendars.book import CalendarBook
@@ -77,14 +76,6 @@ class CrewProblem:
     @cached_property
     def typical_hours(self) -> float:
         return float(np.maximum(self.full_hours, self.partial_hours).mean()) or 1.0
-
-    @cached_property
-    def sparse_full(self) -> sparse.csr_array:
-        return sparse.csr_array(self.full)
-
-    @cached_property
-    def sparse_partial(self) -> sparse.csr_array:
-        return sparse.csr_array(self.partial)
 
     @cached_property
     def most_hours(self) -> float:

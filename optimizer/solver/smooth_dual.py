@@ -35,6 +35,10 @@ class SmoothDual:
     def __init__(self, problem: CrewProblem) -> None:
         self._problem = problem
         self.typical_hours = problem.typical_hours
+        self._full, self._partial = (
+            sparse.csr_array(problem.full),
+            sparse.csr_array(problem.partial),
+        )
         bundles, self._bundle_hours = _bundle_options(problem)
         family, mix = np.divmod(bundles, MIX_STEPS + 1)
         # An entry is one calendar of one bundle.
@@ -114,7 +118,7 @@ class SmoothDual:
         places, shape = (row, self._calendar[entries]), (len(bundles), len(self._problem.full))
         fulls = sparse.csr_array((weight * self._full_share[entries], places), shape)
         partials = sparse.csr_array((weight * self._partial_share[entries], places), shape)
-        load = fulls @ self._problem.sparse_full + partials @ self._problem.sparse_partial
+        load = fulls @ self._full + partials @ self._partial
         return entries, weight, load.toarray()
 
     def _by_calendar(self, values: FloatArray) -> FloatArray:

@@ -7,6 +7,7 @@ import pytest
 import proofplan
 from optimizer.assets import Assets
 from optimizer.evaluators.base import Policies
+from tests.support.judgements import VALVE, judgement, task_site
 from tests.support.planning import months_of, row_of, site_of, trip
 
 
@@ -140,3 +141,13 @@ def test_with_no_partial_test_a_longer_interval_never_lowers_pfd(busy_site):
 def test_bad_options_are_refused(options):
     with pytest.raises(proofplan.InputError):
         proofplan.plan(site_of(trip("A")), **options)
+
+
+def test_changing_one_judgement_changes_the_plan():
+    def interval(yes):
+        valve = VALVE | {"category": "1", "demand_rate_per_year": 0.01}
+        site = task_site(judgement(yes=yes, no=1 - yes), valve=valve)
+        return proofplan.plan(site).intervals["full_interval_months"].item()
+
+    # At a test HEP near 0.001 the 0.04 target allows 52 months; at 0.1, 37 (Lee et al.'s valve).
+    assert (interval(0.01), interval(1)) == (48, 36)
