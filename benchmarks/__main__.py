@@ -29,7 +29,7 @@ class _Benchmark:
         fresh, summary = self._plan("reference", site)
         self._replan(site, fresh)
         self._in_process(site, summary)
-        for horizon in (60, 240):
+        for horizon in (30, 60):
             self._plan(
                 f"horizon {horizon}", site.replace(settings={"horizon_months": horizon}), fresh
             )

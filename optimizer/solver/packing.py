@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from models.arrays import FloatArray
+from models.arrays import FloatArray, IntArray
 from optimizer.ragged import first_least, row_minima
 from optimizer.solver.penalty import marginal_prices, smooth_penalty
 from optimizer.solver.prices import Relaxation
@@ -37,30 +37,35 @@ class Packer:
         search = Search(problem, self._columns, self._columns.starts[:-1])
         penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(0))
         search.sweep(search.order, penalty, fractional_loads=relaxation.asset_loads)
-        return self._cool(search, np.linspace(0.2, 0.6, 3), False, len(search.movable), should_stop)
+        return self._cool(search, np.linspace(0.2, 0.6, 3), False, should_stop)
 
     def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
         """About `moves` tries, among as many assets as that many can settle."""
         search = Search.from_choice(self._problem, start, self._columns)
         assets = min(len(search.movable), max(moves // 40, 100))
+        if assets < len(search.movable):
+            search.movable = self._sample(search, assets)
         sweeps = min(moves // max(assets, 1), 400)
-        return self._cool(search, np.linspace(0, 1, sweeps), True, assets, should_stop)
+        return self._cool(search, np.linspace(0, 1, sweeps), True, should_stop)
+
+    def _sample(self, search: Search, assets: int) -> IntArray:
+        """Those far from their best column, then mostly short tests, which make the finest fit."""
+        problem, columns = self._problem, search.columns
+        priced = problem.priced(columns, self._relaxation.prices)
+        excess = priced[search.choice] - row_minima(priced, columns.starts)
+        weight = (np.maximum(problem.full_hours, problem.partial_hours) + 0.1) ** -2
+        weight[excess > self._price * problem.typical_hours] *= 1e6
+        weight = weight[search.movable]
+        return self._random.choice(search.movable, assets, replace=False, p=weight / weight.sum())
 
     def _cool(
         self,
         search: Search,
         stages: FloatArray,
         noisy: bool,
-        assets: int,
         should_stop: Callable[[], bool],
     ) -> Columns:
         problem, prices = self._problem, self._relaxation.prices
-        everyone = search.movable
-        if assets < len(everyone):
-            # A long test that comes once or twice would leave a large crew's fit too coarse.
-            hours = np.maximum(problem.full_hours, problem.partial_hours)[everyone] + 1e-9
-            weight = hours**-2 / (hours**-2).sum()
-            search.movable = self._random.choice(everyone, assets, replace=False, p=weight)
         for stage in stages:
             if should_stop():
                 break
