@@ -79,8 +79,11 @@ class Packer:
             prices = prices + PRICE_STEP * (1 - stage / 2) * noisy * (margin - prices) / max(
                 1, stiffness * problem.typical_hours / self._price
             )
-        search.descend(should_stop)
-        return relieve(problem, search.chosen(), should_stop)
+        relieved = relieve(problem, search.chosen(), self._price, should_stop)
+        final = Search.from_choice(problem, relieved, self._columns)
+        final.movable = final.movable[np.isin(final.movable, search.movable)]
+        final.descend(should_stop)
+        return final.chosen()
 
     def _stiffness(self, stage: float) -> float:
         return _between(STIFFNESS, stage) * self._price / self._problem.typical_hours

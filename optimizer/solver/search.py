@@ -9,6 +9,8 @@ from optimizer.solver.penalty import Penalty, exact_penalty
 from optimizer.solver.problem import Columns, CrewProblem
 
 LEAST_GAIN = 1e-7
+_RELIEF_STEPS = np.array([10, 40, 160])
+_RELIEF_BATCH = 200
 
 
 class Search:
@@ -90,15 +92,22 @@ def in_short_months(problem: CrewProblem, chosen: Columns) -> IntArray:
     return np.flatnonzero((problem.tests @ short).sum(axis=1)[chosen.calendar])
 
 
-def relieve(problem: CrewProblem, chosen: Columns, should_stop: Callable[[], bool]) -> Columns:
-    """Offers every column, however dear, to assets in months that lack hours."""
-    assets = in_short_months(problem, chosen)
-    for first in range(0, len(assets), 200):
-        batch = np.intersect1d(assets[first : first + 200], in_short_months(problem, chosen))
-        if len(batch):
-            search = Search.from_choice(problem, chosen, problem.columns_of_assets(batch))
-            search.sweep(search.movable, exact_penalty(problem))
-            chosen = search.chosen()
-        if should_stop():
-            break
+def relieve(
+    problem: CrewProblem, chosen: Columns, hour_price: float, should_stop: Callable[[], bool]
+) -> Columns:
+    """Offers every column, however dear, to assets in months that lack hours.
+
+    A missing hour's price rises by steps, so that the cheapest way out is the one taken.
+    """
+    for price in (*(hour_price * _RELIEF_STEPS), problem.shortfall_price):
+        if should_stop() and price < problem.shortfall_price:
+            continue
+        assets = in_short_months(problem, chosen)
+        penalty = exact_penalty(problem, min(price, problem.shortfall_price))
+        for first in range(0, len(assets), _RELIEF_BATCH):
+            short = in_short_months(problem, chosen)
+            if len(batch := np.intersect1d(assets[first : first + _RELIEF_BATCH], short)):
+                search = Search.from_choice(problem, chosen, problem.columns_of_assets(batch))
+                search.sweep(search.movable, penalty)
+                chosen = search.chosen()
     return chosen
