@@ -20,7 +20,9 @@ def rate_evidence(site: Site) -> pd.DataFrame:
     An asset is observed from its first record to its last. A failure in the first record counts,
     though the time before it does not.
     """
-    records = site.history.groupby("tag")
+    history = site.history
+    # A demand that passes may hide a failed channel, so it adds no observed time.
+    records = history[(history["event"] == "test") | (history["result"] == "fail")].groupby("tag")
     assets = _grouped_assets(site).assign(
         hours=pd.to_timedelta(records["date"].max() - records["date"].min()).dt.days * 24.0,
         failures=(site.history["result"] == "fail").groupby(site.history["tag"]).sum(),

@@ -24,7 +24,7 @@ Case = dict[str, Any]
 
 
 def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) -> list[Case]:
-    """Cases as plain mappings, in the site's order; docs/alarp.md lists the keys. Default: all."""
+    """Cases as plain mappings, in the site's order, with the page's figures. Default: all."""
     unknown = set(site.settings.alarp.intolerable_events_per_year) - set(site.settings.categories)
     if unknown:
         raise InputError(f"alarp.intolerable_events_per_year names no category: {min(unknown)}.")

@@ -15,7 +15,7 @@ from optimizer.solver.problem import Columns, CrewProblem
 MOVES_A_ROUND = 12_000
 BRANCH_COLUMNS = 400
 BRANCH_NODES = 100
-# Above these gaps the effort is doubled. Few tests fit less evenly, so a small site has the wider.
+# Above these gaps the search goes on. Few tests fit less evenly, so a small site has the wider.
 HARD_GAP, SMALL_SITE_HARD_GAP = 0.0008, 0.004
 SMALL_SITE_ASSETS = 4000
 
@@ -46,11 +46,12 @@ def _improve(crews: list[CrewSolver], control: Control) -> None:
     tries = [0] * len(crews)
     small = sum(len(crew.chosen) for crew in crews) < SMALL_SITE_ASSETS
     hard_gap = SMALL_SITE_HARD_GAP if small else HARD_GAP
+    rounds = control.rounds // 2 if small else control.rounds  # so that it is no slower
     for round_number in range(2 * control.rounds + len(crews)):
         _report("Improving the calendar", crews, control)
         slack, bound = sum(crew.slack for crew in crews), sum(crew.bound for crew in crews)
         untried_shortfall = [crew.lacks_hours and tries[i] < 2 for i, crew in enumerate(crews)]
-        gap = control.gap if round_number < control.rounds else max(control.gap, hard_gap)
+        gap = control.gap if round_number < rounds else max(control.gap, hard_gap)
         if control.should_stop() or (slack <= gap * bound + 1e-6 and not any(untried_shortfall)):
             return
         index = max(
