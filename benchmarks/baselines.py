@@ -5,10 +5,10 @@ import time
 import numpy as np
 
 from models.arrays import HOURS_PER_MONTH
-from optimizer.assets import Assets
-from optimizer.candidates import find_candidates
+from models.ragged import first_least
+from optimizer.candidates.options import find_candidates
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.ragged import first_least
 from optimizer.scoring.score import Score, score
 from portfolios.building import build_site
 from portfolios.site import Site

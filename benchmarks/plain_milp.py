@@ -9,9 +9,9 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from optimizer.assets import Assets
-from optimizer.candidates import find_candidates
-from optimizer.crew_problems import split_by_crew
+from optimizer.candidates.options import find_candidates
+from optimizer.evaluators.assets import Assets
+from optimizer.planning.crew_problems import split_by_crew
 from optimizer.solver.integer_model import build_model
 from portfolios.reading import load_site
 

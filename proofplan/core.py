@@ -1,6 +1,6 @@
 """Public names that need no solver."""
 
-from optimizer.evaluation import evaluate
+from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from portfolios.building import build_site

@@ -4,8 +4,8 @@ from html import escape
 from os import PathLike
 from pathlib import Path
 
+from optimizer.evaluators.wording import interval_text, money_text
 from optimizer.whatif.deferral import Deferral
-from optimizer.wording import interval_text, money_text
 from portfolios.problems import InputError
 from proofplan.outputs.atomic import write_text_file
 from proofplan.version import __version__

@@ -1,6 +1,6 @@
 """Public names that run the solver."""
 
-from optimizer.frontier import Frontier, frontier
-from optimizer.planner import plan
+from optimizer.planning.frontier import Frontier, frontier
+from optimizer.planning.planner import plan
 
 __all__ = ["Frontier", "frontier", "plan"]

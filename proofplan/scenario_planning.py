@@ -7,7 +7,7 @@ from pathlib import Path
 from threading import Event
 from typing import Any
 
-from optimizer.planner import plan as plan_site
+from optimizer.planning.planner import plan as plan_site
 from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from optimizer.whatif.comparison import ScenarioComparison, compare

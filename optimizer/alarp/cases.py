@@ -9,11 +9,11 @@ import numpy as np
 from optimizer.alarp.inputs import inputs_by_tag
 from optimizer.alarp.options import Option, SaferOptions
 from optimizer.alarp.sensitivity import flip_factors
-from optimizer.evaluation import score_tables
 from optimizer.evaluators.base import Policies
+from optimizer.evaluators.wording import policy_text
+from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.results.tables import interval_changes
-from optimizer.wording import policy_text
 from portfolios.asset_groups import AssetGroups
 from portfolios.problems import InputError
 from portfolios.site import Site

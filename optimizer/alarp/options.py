@@ -6,10 +6,10 @@ import numpy as np
 
 from models.arrays import IntArray
 from models.cost_benefit import present_value
-from optimizer.assets import Assets
-from optimizer.candidates import find_candidates
+from optimizer.candidates.options import find_candidates
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.wording import policy_text
 from optimizer.scoring.score import Score
-from optimizer.wording import policy_text
 from portfolios.variants import only_assets, unchecked_variant
 
 _LEAST_AMOUNT = 1e-6

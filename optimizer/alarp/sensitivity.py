@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
-from optimizer.assets import Assets
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from portfolios.site import Site
 from portfolios.variants import scaled_rates, unchecked_variant

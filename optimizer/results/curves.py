@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.candidates import find_candidates
-from optimizer.evaluation import score_tables
+from models.ragged import starts_of_sorted
+from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.base import NO_TEST
-from optimizer.ragged import starts_of_sorted
+from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 
 _JUST_BEFORE_MONTHS = 1e-4

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
-from optimizer.assets import Assets
-from optimizer.candidates import Candidates
+from models.ragged import first_least
+from optimizer.candidates.options import Candidates
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST
-from optimizer.ragged import first_least
+from optimizer.evaluators.wording import interval_text, money_text, policy_text
 from optimizer.results.columns import months_or_blank
 from optimizer.scoring.score import Score
-from optimizer.wording import interval_text, money_text, policy_text
 
 CREW_HOURS = "crew hours"
 EARLIER_PLAN = "earlier plan"

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets import Assessment, Assets
-from optimizer.calendars.book import Schedule
-from optimizer.calendars.rules import deadlines
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.timing import deadlines
+from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.wording import interval_text, policy_text
+from optimizer.evaluators.wording import interval_text, policy_text
 from portfolios.months import month_names
 
 TARGET_MISSED = "target missed"

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, IntArray
-from optimizer.assets import Assets
-from optimizer.calendars.book import Schedule
+from optimizer.candidates.book import Schedule
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from portfolios.months import month_offsets
 from portfolios.problems import InputError, Problem, nearest

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
-from optimizer.assets import Assessment, Assets
-from optimizer.calendars.book import Schedule
-from optimizer.calendars.today import due_date_schedule
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.due_dates import due_date_schedule
+from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import Policies
 from optimizer.scoring import findings
 from portfolios.site import Site

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimizer.ragged import first_least, row_minima
+from models.ragged import first_least, row_minima
 from optimizer.solver.packing import Packer
 from optimizer.solver.prices import relax
 from optimizer.solver.problem import Columns, CrewProblem

@@ -11,7 +11,7 @@ import pyomo.core as pyo
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
 from models.arrays import IntArray
-from optimizer.ragged import first_least
+from models.ragged import first_least
 from optimizer.solver.problem import Columns, CrewProblem
 
 

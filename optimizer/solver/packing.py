@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.ragged import first_least, row_minima
+from models.ragged import first_least, row_minima
 from optimizer.solver.penalty import marginal_prices, smooth_penalty
 from optimizer.solver.prices import Relaxation
 from optimizer.solver.problem import Columns, CrewProblem

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from models.arrays import FloatArray
-from optimizer.ragged import row_minima
+from models.ragged import row_minima
 from optimizer.solver.problem import CrewProblem
 
 if TYPE_CHECKING:

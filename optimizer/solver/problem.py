@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.calendars.book import CalendarBook
-from optimizer.ragged import entries_of, row_minima, starts_of_sorted
+from models.ragged import entries_of, row_minima, starts_of_sorted
+from optimizer.candidates.book import CalendarBook
 
 HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits there
 

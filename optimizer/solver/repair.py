@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray
-from optimizer.ragged import first_least
+from models.ragged import first_least
 from optimizer.solver.control import Control
 from optimizer.solver.penalty import exact_penalty
 from optimizer.solver.problem import Columns, CrewProblem

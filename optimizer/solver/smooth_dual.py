@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
-from optimizer.ragged import entries_of, row_minima, starts_of
+from models.ragged import entries_of, row_minima, starts_of
 from optimizer.solver.problem import CrewProblem
 
 MIX_STEPS = 10  # an option's hours are split between the two mixes on either side of its own

@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
-from optimizer.assets import Assets
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.equipment import EquipmentEvaluator
 

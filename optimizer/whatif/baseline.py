@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.calendars.book import BookBuilder, Schedule
-from optimizer.calendars.situations import Situation, situations, timing_of
-from optimizer.evaluation import score_tables
+from optimizer.candidates.book import BookBuilder, Schedule
+from optimizer.candidates.situations import Situation, situations, timing_of
 from optimizer.evaluators.base import Policies
+from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.scoring.score import Score, score, score_today
 from portfolios.asset_groups import AssetGroups

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.evaluation import score_tables
+from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import TARGET_MISSED
 from optimizer.whatif.baseline import input_warnings

@@ -6,13 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from optimizer.assets import Assets
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.pipelines import PipelineEvaluator
+from optimizer.evaluators.wording import interval_text
 from optimizer.results.plan import Plan
 from optimizer.whatif.allowed import longest_allowed, obstacles, with_full
 from optimizer.whatif.baseline import baseline_of, input_warnings
-from optimizer.wording import interval_text
 from portfolios.months import month_names, month_offsets
 from portfolios.problems import InputError, quoted
 from portfolios.schema.common import LONGEST_INTERVAL_MONTHS

@@ -6,14 +6,14 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
+from models.ragged import starts_of_sorted
 from models.safety_function.groups import VotedGroups
 from models.safety_function.reliability import Reliability
-from optimizer.assets import Assets
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.functions import FunctionEvaluator
-from optimizer.ragged import starts_of_sorted
+from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.evaluators.wording import interval_text, money_text
 from optimizer.whatif.allowed import site_obstacles
-from optimizer.wording import interval_text, money_text
 
 # More than this would be a full test by another name.
 _MOST_PERCENT = {"partial_coverage": 90, "full_coverage": 100}

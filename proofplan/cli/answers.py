@@ -6,8 +6,8 @@ from typing import Any
 
 import typer
 
+from optimizer.evaluators.wording import interval_text
 from optimizer.whatif.extension import WhatIf
-from optimizer.wording import interval_text
 from proofplan.cli.tables import plain
 
 _MOST_IN_FULL = 3

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from optimizer.evaluators.base import Policies
-from optimizer.evaluators.functions import FunctionEvaluator
+from optimizer.evaluators.functions.evaluator import FunctionEvaluator
 from tests.support.functions import function_site
 
 OWN_CATEGORY = {"categories": {"severe": {"cost": 1e6, "disproportion": 5}}}

@@ -10,10 +10,10 @@ from models.safety_function.groups import Intervals
 from models.safety_function.instant import months_since
 from models.safety_function.reliability import Reliability
 from optimizer.evaluators.base import Evaluator, Figures, Policies
-from optimizer.evaluators.function_credit import demand_credits
-from optimizer.evaluators.function_details import function_details
-from optimizer.evaluators.function_inputs import voted_groups
-from optimizer.evaluators.function_rules import FunctionRules
+from optimizer.evaluators.functions.credit import demand_credits
+from optimizer.evaluators.functions.details import function_details
+from optimizer.evaluators.functions.inputs import voted_groups
+from optimizer.evaluators.functions.rules import FunctionRules
 from portfolios.months import month_offsets
 from portfolios.site import Site
 

@@ -10,16 +10,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from models.arrays import BoolArray
+from models.ragged import first_least, starts_of_sorted
 from models.safety_function.integrity import SIL_CLASSES, achieved_sil
 from models.safety_function.risk_graph import REDESIGN
 from models.safety_function.warnings import OUT_OF_RANGE, data_warnings
 from optimizer.evaluators.base import Policies
-from optimizer.evaluators.function_cost_benefit import cost_benefit
-from optimizer.ragged import first_least, starts_of_sorted
+from optimizer.evaluators.functions.cost_benefit import cost_benefit
 from portfolios.schema.functions import risk_graph_outcomes
 
 if TYPE_CHECKING:
-    from optimizer.evaluators.functions import FunctionEvaluator
+    from optimizer.evaluators.functions.evaluator import FunctionEvaluator
 
 Texts = NDArray[Any]
 

@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies, tests_per_year
 from optimizer.evaluators.equipment import EquipmentEvaluator
-from optimizer.evaluators.functions import FunctionEvaluator
+from optimizer.evaluators.functions.evaluator import FunctionEvaluator
 from optimizer.evaluators.harm import event_costs, has_counted_harm
 from optimizer.evaluators.pipelines import PipelineEvaluator
 from optimizer.evaluators.relief_valves import ReliefValveEvaluator
-from optimizer.resources import shutdown_months, site_crews
+from optimizer.evaluators.resources import shutdown_months, site_crews
 from portfolios.site import Site
 
 

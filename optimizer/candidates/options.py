@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets import Assessment, Assets
-from optimizer.calendars.book import BookBuilder, CalendarBook
-from optimizer.calendars.rules import Calendar, Months, Timing
-from optimizer.calendars.situations import Situation, situations, timing_of
+from models.ragged import entries_of, first_least, starts_of, starts_of_sorted
+from optimizer.candidates.book import BookBuilder, CalendarBook
+from optimizer.candidates.situations import Situation, situations, timing_of
+from optimizer.candidates.timing import Calendar, Months, Timing
+from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.ragged import entries_of, first_least, starts_of, starts_of_sorted
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.assets import Assets
-from optimizer.calendars.book import CalendarBook
-from optimizer.candidates import Candidates
-from optimizer.ragged import entries_of, starts_of
+from models.ragged import entries_of, starts_of
+from optimizer.candidates.book import CalendarBook
+from optimizer.candidates.options import Candidates
+from optimizer.evaluators.assets import Assets
 from optimizer.solver.problem import Columns, CrewProblem
 
 

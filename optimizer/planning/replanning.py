@@ -4,16 +4,16 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.assets import Assets
-from optimizer.calendars.book import Schedule
-from optimizer.candidates import Candidates
-from optimizer.crew_problems import split_by_crew
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.options import Candidates
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
+from optimizer.planning.crew_problems import split_by_crew
+from optimizer.planning.selection import Selection, selection_of
 from optimizer.results.columns import months_or_blank
 from optimizer.results.plan import Plan
 from optimizer.scoring.given import policies_from_table, schedule_from_table
 from optimizer.scoring.score import Score, score
-from optimizer.selection import Selection, selection_of
 from optimizer.solver.control import Control
 from optimizer.solver.repair import repair
 from portfolios.months import month_names, month_offsets

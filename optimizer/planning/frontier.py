@@ -7,12 +7,12 @@ from threading import Event
 import numpy as np
 import pandas as pd
 
-from optimizer.assets import Assets
-from optimizer.candidates import find_candidates
+from optimizer.candidates.options import find_candidates
+from optimizer.evaluators.assets import Assets
+from optimizer.planning.selection import select
+from optimizer.planning.site_limits import PRICE_RANGE, SiteLimit, select_at_price
 from optimizer.results.summary import headline
 from optimizer.scoring.score import Score, score_today
-from optimizer.selection import select
-from optimizer.site_limits import PRICE_RANGE, SiteLimit, select_at_price
 from optimizer.solver.control import Control, Progress
 from portfolios.problems import InputError
 from portfolios.site import Site

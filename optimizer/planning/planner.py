@@ -9,18 +9,18 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.assets import Assets
-from optimizer.candidates import find_candidates
-from optimizer.replanning import EarlierPlan
+from optimizer.candidates.options import find_candidates
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.wording import money_text
+from optimizer.planning.replanning import EarlierPlan
+from optimizer.planning.selection import Selection, select
+from optimizer.planning.site_limits import SiteLimit, select_within
 from optimizer.results import reasons
 from optimizer.results.plan import Plan
 from optimizer.results.tables import build_plan
 from optimizer.scoring import findings
 from optimizer.scoring.score import Score, score_today
-from optimizer.selection import Selection, select
-from optimizer.site_limits import SiteLimit, select_within
 from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress, relative_gap
-from optimizer.wording import money_text
 from portfolios.problems import InputError
 from portfolios.site import Site
 

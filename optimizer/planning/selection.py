@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.assets import Assets
-from optimizer.candidates import Candidates
-from optimizer.crew_problems import CrewPart, join_choices, split_by_crew
+from optimizer.candidates.options import Candidates
+from optimizer.evaluators.assets import Assets
+from optimizer.planning.crew_problems import CrewPart, join_choices, split_by_crew
 from optimizer.scoring.score import Score, score
 from optimizer.solver.control import Control
 from optimizer.solver.solve import CrewSolution, solve

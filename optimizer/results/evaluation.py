@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from optimizer.assets import Assets
+from optimizer.evaluators.assets import Assets
 from optimizer.results.plan import Plan
 from optimizer.results.reasons import explain_given
 from optimizer.results.tables import build_plan

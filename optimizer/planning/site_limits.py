@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import FloatArray
-from optimizer.assets import Assets
-from optimizer.candidates import Candidates
+from optimizer.candidates.options import Candidates
+from optimizer.evaluators.assets import Assets
+from optimizer.planning.selection import Selection, select
 from optimizer.scoring.score import Score, score
-from optimizer.selection import Selection, select
 from optimizer.solver.control import Control
 
 PRICE_SEARCH_STEPS = 6

@@ -12,7 +12,7 @@ from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.harm import event_costs
 
 if TYPE_CHECKING:
-    from optimizer.evaluators.functions import FunctionEvaluator
+    from optimizer.evaluators.functions.evaluator import FunctionEvaluator
 
 
 def cost_benefit(evaluator: FunctionEvaluator, policies: Policies) -> pd.DataFrame:

@@ -7,9 +7,9 @@ from itertools import chain
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
-from optimizer.calendars.rules import Calendar
+from models.ragged import starts_of
+from optimizer.candidates.timing import Calendar
 from optimizer.evaluators.base import NO_TEST
-from optimizer.ragged import starts_of
 
 
 @dataclass(frozen=True)

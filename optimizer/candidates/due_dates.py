@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from optimizer.assets import Assets
-from optimizer.calendars.book import BookBuilder, Schedule
-from optimizer.calendars.situations import situations, timing_of
+from optimizer.candidates.book import BookBuilder, Schedule
+from optimizer.candidates.situations import situations, timing_of
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import proofplan
-from optimizer.assets import Assets
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from tests.support.judgements import VALVE, judgement, task_site
 from tests.support.planning import months_of, row_of, site_of, trip

@@ -7,9 +7,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from models.arrays import FloatArray
+from models.ragged import starts_of_sorted
 from models.safety_function.groups import DEFAULT_SWITCHOVER_SUCCESS, VotedGroups
 from models.safety_function.voting import parse_voting
-from optimizer.ragged import starts_of_sorted
 from portfolios.site import Site
 
 # What a blank means; a one-channel function has only the first three columns.

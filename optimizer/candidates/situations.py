@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import IntArray
-from optimizer.assets import Assets
-from optimizer.calendars.rules import Months, Timing, catch_up_month
+from optimizer.candidates.timing import Months, Timing, catch_up_month
+from optimizer.evaluators.assets import Assets
 
 
 class Situation(NamedTuple):

@@ -1,1 +1,0 @@
-"""The months in which a policy's tests may fall."""

@@ -1,0 +1,1 @@
+"""Safety functions, and the tests that cover their elements."""

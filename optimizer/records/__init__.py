@@ -1,0 +1,1 @@
+"""What the plant's own records say."""
