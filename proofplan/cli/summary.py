@@ -10,7 +10,7 @@ from optimizer.results.plan import Plan
 from optimizer.scoring.findings import OVERDUE
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.tables import plain
-from proofplan.headline import FIGURE_LABELS, figure_text
+from proofplan.documents.headline import FIGURE_LABELS, figure_text
 
 _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}

@@ -11,9 +11,9 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
 
 import proofplan
-from proofplan.outputs.records import records
-from proofplan.report.page import chart_library
-from proofplan.report.templates import STATIC_FOLDER
+from proofplan.documents.records import records
+from proofplan.documents.report import chart_library
+from proofplan.documents.templates import STATIC_FOLDER
 from proofplan.web.workspace import Workspace
 
 LARGEST_UPLOAD_BYTES = 100_000_000

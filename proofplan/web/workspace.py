@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import proofplan
-from proofplan.headline import FIGURE_LABELS
-from proofplan.outputs.records import records
+from proofplan.documents.headline import FIGURE_LABELS
+from proofplan.documents.records import records
 
 
 class Workspace:

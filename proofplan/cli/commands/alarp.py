@@ -28,7 +28,7 @@ def alarp_command(
 ) -> None:
     """Write cost-benefit cases that an inspector can redo by hand."""
     import proofplan
-    from proofplan.outputs.atomic import write_text_file
+    from proofplan.files.atomic import write_text_file
 
     if every == (tag is not None) or not (out or as_json):
         raise proofplan.InputError("Give either --tag TAG or --all, and --out PATH or --json.")

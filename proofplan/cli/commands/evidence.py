@@ -30,7 +30,7 @@ def compliance_command(site: SiteArgument, as_json: JsonOption = False) -> None:
 
 
 def _show(table: Any, as_json: bool, if_empty: str) -> None:
-    from proofplan.outputs.records import records
+    from proofplan.documents.records import records
 
     if as_json:
         typer.echo(json.dumps(records(table), indent=2))

@@ -23,10 +23,10 @@ def frontier_command(
 ) -> None:
     """Spend against risk, and what one more hour of each crew is worth."""
     import proofplan
-    from proofplan.charts import Chart, chart_bytes
-    from proofplan.outputs.atomic import staged_folder
-    from proofplan.outputs.csv_files import write_csv
-    from proofplan.outputs.records import records
+    from proofplan.documents.records import records
+    from proofplan.files.atomic import staged_folder
+    from proofplan.files.charts import Chart, chart_bytes
+    from proofplan.files.csv_files import write_csv
 
     loaded = proofplan.load_site(site)
     with stop_on_ctrl_c() as stop, progress_display() as on_progress:

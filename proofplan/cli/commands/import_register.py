@@ -45,9 +45,9 @@ def register(app: typer.Typer) -> None:
         """Map a register's columns to proofplan's, write the site, and keep the mapping."""
         from portfolios.problems import InputError
         from portfolios.reading.mappings import RegisterMapping
+        from proofplan.api.importing import RegisterImport, mapping_path
         from proofplan.cli.reading_report import mapping_report, reading_report
-        from proofplan.importing import RegisterImport, mapping_path
-        from proofplan.site_files import check_target
+        from proofplan.files.site_files import check_target
 
         check_target(out, force)
         if (

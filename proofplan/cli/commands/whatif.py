@@ -73,7 +73,7 @@ def defer_command(
     """Put one test off: the risk added, the latest date allowed, and a record to sign."""
     import proofplan
     from proofplan.cli import answers
-    from proofplan.deferral_record import facts, verdict
+    from proofplan.files.deferral_record import facts, verdict
 
     loaded = proofplan.load_site(site)
     given = proofplan.load_plan(plan, loaded) if plan else None

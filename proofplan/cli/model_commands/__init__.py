@@ -13,7 +13,7 @@ import typer
 from proofplan.cli.tables import echo_table
 
 if TYPE_CHECKING:
-    from proofplan.charts import Chart
+    from proofplan.files.charts import Chart
 
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Save a chart: png, svg or pdf.")
@@ -34,7 +34,7 @@ def refusing_bad_values() -> Iterator[None]:
 def show(result: Mapping[str, Any], chart: Chart, as_json: bool, plot: Path | None) -> None:
     """A list in `result` is a table of rows; anything else is one figure."""
     if plot:
-        from proofplan.charts import save_chart
+        from proofplan.files.charts import save_chart
 
         save_chart(chart, plot)
     if as_json:

@@ -27,7 +27,7 @@ def relief_valve(
     import numpy as np
 
     from models.arrays import HOURS_PER_MONTH
-    from proofplan.charts import Chart
+    from proofplan.files.charts import Chart
     from proofplan.models.relief_valve import STATES, ReliefValve
 
     with refusing_bad_values():

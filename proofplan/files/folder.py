@@ -7,13 +7,13 @@ from pathlib import Path
 
 from optimizer.results.plan import Plan
 from portfolios.problems import InputError
-from proofplan.outputs.atomic import staged_folder
-from proofplan.outputs.csv_files import write_csv
-from proofplan.outputs.layout import SUMMARY_FILE, TABLE_FILES
-from proofplan.outputs.work_packs import write_change_list, write_work_packs
-from proofplan.outputs.workbook import plan_sheets
-from proofplan.outputs.xlsx import workbook_bytes
-from proofplan.report.page import write_report
+from proofplan.documents.report import write_report
+from proofplan.files.atomic import staged_folder
+from proofplan.files.csv_files import write_csv
+from proofplan.files.layout import SUMMARY_FILE, TABLE_FILES
+from proofplan.files.work_packs import write_change_list, write_work_packs
+from proofplan.files.workbook import plan_sheets
+from proofplan.files.xlsx import workbook_bytes
 from proofplan.version import __version__
 
 

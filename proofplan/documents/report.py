@@ -12,9 +12,9 @@ from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import OVERDUE
 from portfolios.months import month_names
-from proofplan.headline import FIGURE_LABELS
-from proofplan.outputs.records import records
-from proofplan.report.templates import render
+from proofplan.documents.headline import FIGURE_LABELS
+from proofplan.documents.records import records
+from proofplan.documents.templates import render
 
 MOST_ASSETS_WITH_CHARTS = 6000  # keeps a very large site's report quick to write and to open
 _ROWS_LISTED = 8

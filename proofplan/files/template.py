@@ -10,15 +10,15 @@ from portfolios.building import build_site
 from portfolios.settings import Settings
 from portfolios.site import Site
 from portfolios.site_rules import EXAMPLE_PREFIX
-from proofplan.outputs.atomic import staged_folder
-from proofplan.site_files import check_target, is_workbook, write_site
+from proofplan.files.atomic import staged_folder
+from proofplan.files.site_files import check_target, is_workbook, write_site
 
 
 def write_template(path: Path, *, overwrite: bool = False) -> None:
     if not is_workbook(path):
         write_site(_example_site(), path, overwrite=overwrite)
         return
-    from proofplan.site_workbook import write_site_workbook
+    from proofplan.files.site_workbook import write_site_workbook
 
     check_target(path, overwrite)
     with staged_folder(path.parent) as staging:

@@ -9,7 +9,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from portfolios.problems import InputError
-from proofplan.outputs.atomic import staged_folder
+from proofplan.files.atomic import staged_folder
 
 Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
 _FORMATS = ("png", "svg", "pdf")

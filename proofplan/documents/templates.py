@@ -6,7 +6,7 @@ from typing import Any
 
 import jinja2
 
-from proofplan.headline import figure_text
+from proofplan.documents.headline import figure_text
 from proofplan.version import __version__
 
 STATIC_FOLDER = Path(__file__).parent / "static"

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from portfolios.problems import InputError
-from proofplan.outputs.atomic import staged_folder
+from proofplan.files.atomic import staged_folder
 
 
 def write(folder, text, **options):

@@ -9,7 +9,7 @@ from portfolios.problems import InputError
 from portfolios.schema import TABLES
 from portfolios.site import Site
 from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
-from proofplan.outputs.atomic import staged_folder
+from proofplan.files.atomic import staged_folder
 
 
 def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
@@ -20,7 +20,7 @@ def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False
     target = Path(path)
     check_target(target, overwrite)
     if is_workbook(target):
-        from proofplan.site_workbook import write_site_workbook
+        from proofplan.files.site_workbook import write_site_workbook
 
         with staged_folder(target.parent) as staging:
             write_site_workbook(site, staging / target.name)

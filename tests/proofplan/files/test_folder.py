@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import proofplan
-from proofplan.outputs import xlsx
-from proofplan.outputs.work_packs import file_names
-from proofplan.outputs.workbook import plan_sheets
+from proofplan.files import xlsx
+from proofplan.files.work_packs import file_names
+from proofplan.files.workbook import plan_sheets
 from tests.support.browser import browser_page
 from tests.support.planning import site_of, trip
 

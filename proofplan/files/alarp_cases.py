@@ -8,10 +8,10 @@ import pandas as pd
 
 from optimizer.alarp.cases import Case, alarp_cases
 from portfolios.site import Site
-from proofplan.outputs.atomic import staged_folder
-from proofplan.outputs.csv_files import write_csv
-from proofplan.outputs.work_packs import file_names
-from proofplan.report.templates import render
+from proofplan.documents.templates import render
+from proofplan.files.atomic import staged_folder
+from proofplan.files.csv_files import write_csv
+from proofplan.files.work_packs import file_names
 
 __all__ = ["alarp_cases", "alarp_html", "write_alarp_cases"]
 

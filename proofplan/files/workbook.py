@@ -7,8 +7,8 @@ import pandas as pd
 
 from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
-from proofplan.headline import FIGURE_LABELS
-from proofplan.outputs.xlsx import TEXT, SheetColumn, Sheets
+from proofplan.documents.headline import FIGURE_LABELS
+from proofplan.files.xlsx import TEXT, SheetColumn, Sheets
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _PLAN_COLUMNS = (

@@ -7,7 +7,7 @@ from pathlib import Path
 from optimizer.evaluators.wording import interval_text, money_text
 from optimizer.whatif.deferral import Deferral
 from portfolios.problems import InputError
-from proofplan.outputs.atomic import write_text_file
+from proofplan.files.atomic import write_text_file
 from proofplan.version import __version__
 
 _STYLE = """

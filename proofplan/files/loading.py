@@ -15,7 +15,7 @@ from portfolios.problems import InputError, Problem
 from portfolios.reading.text_files import read_text_grid
 from portfolios.settings import FORMAT_VERSION
 from portfolios.site import Site
-from proofplan.outputs.layout import SUMMARY_FILE, TABLE_FILES
+from proofplan.files.layout import SUMMARY_FILE, TABLE_FILES
 
 # A fault in one of these stops the reading. The rest are results, which scoring makes anew.
 _DECISIONS = {

@@ -17,8 +17,8 @@ from portfolios.reading.tables import SheetMapping
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.site import Site
 from portfolios.writing import given_settings, write_csv_tables, write_toml
-from proofplan.outputs.atomic import staged_folder
-from proofplan.site_files import is_in_use, is_workbook
+from proofplan.files.atomic import staged_folder
+from proofplan.files.site_files import is_in_use, is_workbook
 
 
 def mapping_path(site_path: Path) -> Path:
@@ -109,7 +109,7 @@ class RegisterImport:
 
     def write(self, site: Site) -> None:
         if is_workbook(self.out):
-            from proofplan.site_workbook import write_site_workbook
+            from proofplan.files.site_workbook import write_site_workbook
 
             with staged_folder(self.out.parent, source=self.register) as staging:
                 write_site_workbook(site, staging / self.out.name)

@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 from portfolios.building import build_site
 from portfolios.reading import load_site
 from proofplan.cli import app
-from proofplan.site_files import write_site
+from proofplan.files.site_files import write_site
 from tests.support.registers import clean_site, rows, save_folder
 
 TEXT = st.sampled_from(["=1+1", "'=x", "-5", "@a", "007", "n/a", "<r>a</r>", '="7"', "[a]", ""])

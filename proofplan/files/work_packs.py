@@ -12,7 +12,7 @@ import pandas as pd
 
 from optimizer.results.handover import maintenance_changes, work_orders
 from optimizer.results.plan import Plan
-from proofplan.outputs.csv_files import text_rows, write_csv, write_rows
+from proofplan.files.csv_files import text_rows, write_csv, write_rows
 
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 

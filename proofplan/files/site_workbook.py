@@ -17,7 +17,7 @@ from portfolios.problems import InputError
 from portfolios.schema import TABLES
 from portfolios.site import Site
 from portfolios.writing import given_cells, given_settings, setting_rows, tables_with_rows
-from proofplan.outputs.xlsx import write_text
+from proofplan.files.xlsx import write_text
 
 LAST_ROW = 1_048_575
 _VOTINGS = ("1oo1", "1oo2", "1oo2D", "2oo2", "1oo3", "2oo3", "2oo4")

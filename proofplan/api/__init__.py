@@ -1,0 +1,1 @@
+"""The public functions. `proofplan/__init__.pyi` lists them."""
