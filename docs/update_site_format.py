@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from portfolios.descriptions import HEADINGS, Entry, column_entry, setting_entries
-from portfolios.devices import INPUT_TABLES
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.reading.descriptions import HEADINGS, Entry, column_entry, setting_entries
 from portfolios.schema.common import ASSET_COLUMNS
 
 PAGE = Path(__file__).with_name("site-format.md")

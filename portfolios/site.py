@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolios.columns import Kind
-from portfolios.problems import Note
 from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.settings import Settings
-from portfolios.settings.plain import as_plain
+from portfolios.schema.columns import Kind
+from portfolios.schema.problems import Note
+from portfolios.schema.settings import Settings
+from portfolios.schema.settings.plain import as_plain
 
 TableInput = pd.DataFrame | Sequence[Mapping[str, Any]]
 
@@ -73,7 +73,7 @@ class Site:
         A cell that was a default and is left as it was stays a default, and so follows what it
         depends on, just as if the files had been edited and loaded again.
         """
-        from portfolios.building import rebuild_site
+        from portfolios.checking.building import rebuild_site
 
         return rebuild_site(self, tables, settings)
 

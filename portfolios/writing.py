@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from portfolios.cell_text import escape_formulas
-from portfolios.columns import Column, Kind
+from portfolios.cells.formulas import escape_formulas
 from portfolios.schema import TABLES
-from portfolios.settings.plain import as_plain, as_text
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.settings.plain import as_plain, as_text
 from portfolios.site import Site
 
 

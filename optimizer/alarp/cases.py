@@ -14,8 +14,8 @@ from optimizer.evaluators.wording import policy_text
 from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.results.tables import interval_changes
-from portfolios.asset_groups import AssetGroups
-from portfolios.problems import InputError
+from portfolios.changes.asset_groups import AssetGroups
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 DEMONSTRATED = "demonstrated"

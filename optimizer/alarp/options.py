@@ -10,7 +10,7 @@ from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.wording import policy_text
 from optimizer.scoring.score import Score
-from portfolios.variants import only_assets, unchecked_variant
+from portfolios.changes.variants import only_assets, unchecked_variant
 
 _LEAST_AMOUNT = 1e-6
 

@@ -8,8 +8,8 @@ import pandas as pd
 from models.arrays import FloatArray
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
+from portfolios.changes.variants import scaled_rates, unchecked_variant
 from portfolios.site import Site
-from portfolios.variants import scaled_rates, unchecked_variant
 
 WIDEST_FACTOR = 64
 _FACTORS = np.geomspace(1 / WIDEST_FACTOR, WIDEST_FACTOR, 25)

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from models.arrays import FloatArray
 from optimizer.evaluators.base import NO_TEST
-from portfolios.settings import Settings
+from portfolios.schema.settings import Settings
 
 Months = tuple[int, ...]
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from portfolios.months import month_offsets
+from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 NO_TEST = 0

@@ -8,7 +8,7 @@ import pandas as pd
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
 from models.inspection.weibull import periodic_readiness, replacement_readiness
 from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies
-from portfolios.months import month_offsets
+from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 MOST_PERIODS = 120

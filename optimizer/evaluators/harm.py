@@ -5,7 +5,7 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
 from portfolios.schema.common import HARM_VALUES
-from portfolios.settings import Settings
+from portfolios.schema.settings import Settings
 
 
 def has_counted_harm(rows: pd.DataFrame) -> BoolArray:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
-from portfolios.months import month_offsets
+from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 

@@ -14,7 +14,7 @@ from optimizer.planning.site_limits import PRICE_RANGE, SiteLimit, select_at_pri
 from optimizer.results.summary import headline
 from optimizer.scoring.score import Score, score_today
 from optimizer.solver.control import Control, Progress
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 _FIGURES = ("spend_per_year", "risk_per_year", "cost_per_year", "hours_per_year", "shortfall_hours")

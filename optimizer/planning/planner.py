@@ -21,7 +21,7 @@ from optimizer.results.tables import build_plan
 from optimizer.scoring import findings
 from optimizer.scoring.score import Score, score_today
 from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress, relative_gap
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 

@@ -16,7 +16,7 @@ from optimizer.scoring.given import policies_from_table, schedule_from_table
 from optimizer.scoring.score import Score, score
 from optimizer.solver.control import Control
 from optimizer.solver.repair import repair
-from portfolios.months import month_names, month_offsets
+from portfolios.schema.months import month_names, month_offsets
 
 
 class EarlierPlan:

@@ -7,9 +7,9 @@ from models.rate_updating import UpdatedRate, update_rate
 from optimizer.evaluators.base import NO_TEST
 from optimizer.scoring.findings import OVERDUE
 from optimizer.scoring.score import score_today
-from portfolios.problems import InputError
+from portfolios.changes.variants import scaled_rates
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
-from portfolios.variants import scaled_rates
 
 _TABLES = {"functions": "lambda_du_per_hour", "relief_valves": "lambda_fto_per_hour"}
 

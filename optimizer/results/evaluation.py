@@ -8,7 +8,7 @@ from optimizer.results.reasons import explain_given
 from optimizer.results.tables import build_plan
 from optimizer.scoring.given import policies_from_table, schedule_from_table
 from optimizer.scoring.score import Score, score, score_today
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from optimizer.scoring.findings import HOURS_MISSING, OVERDUE
 from optimizer.scoring.score import Score
-from portfolios.settings import FORMAT_VERSION
+from portfolios.schema.settings import FORMAT_VERSION
 
 _NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "alarp.intolerable")
 

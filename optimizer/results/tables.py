@@ -13,7 +13,7 @@ from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
 from optimizer.scoring.findings import OVERDUE, needs_outage
 from optimizer.scoring.score import Score, hours_of_tests
-from portfolios.months import month_names
+from portfolios.schema.months import month_names
 
 
 def build_plan(

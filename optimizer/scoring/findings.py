@@ -12,7 +12,7 @@ from optimizer.candidates.timing import deadlines
 from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.wording import interval_text, policy_text
-from portfolios.months import month_names
+from portfolios.schema.months import month_names
 
 TARGET_MISSED = "target missed"
 HOURS_MISSING = "crew hours missing"

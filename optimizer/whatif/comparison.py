@@ -11,8 +11,8 @@ from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import TARGET_MISSED
 from optimizer.whatif.baseline import input_warnings
-from portfolios.problems import InputError
-from portfolios.scenarios import Scenario
+from portfolios.changes.scenarios import Scenario
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 BASE = "base"

@@ -22,9 +22,9 @@ from portfolios.cells.reader import (
     UnsavedFormula,
 )
 from portfolios.cells.words import ChoiceReader, FlagReader, TextReader, VotingReader
-from portfolios.columns import Column, Kind
-from portfolios.problems import quoted
-from portfolios.settings.plain import as_text
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.problems import quoted
+from portfolios.schema.settings.plain import as_text
 
 NUMBER_KINDS = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME)
 _READERS: dict[Kind, type[Reader]] = {

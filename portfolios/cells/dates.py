@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from portfolios.cells.reader import CellError, Reader
-from portfolios.columns import Kind
+from portfolios.schema.columns import Kind
 
 FIRST_YEAR, LAST_YEAR = 1930, 2200
 SERIALS = (20_000, 80_000)  # 1954 to 2119

@@ -14,8 +14,15 @@ from typing import Any
 import numpy as np
 
 from portfolios.cells.reader import CellError, Reader
-from portfolios.columns import Column, Kind
-from portfolios.units import Unit, column_unit, converted, may_be_currency, parse_unit, plain_text
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.units import (
+    Unit,
+    column_unit,
+    converted,
+    may_be_currency,
+    parse_unit,
+    plain_text,
+)
 
 LARGEST_NUMBER = 1e15
 MONTH_ROUNDING = 0.015  # 90 days and 26 weeks mean 3 and 6 months

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from portfolios.columns import Column
+from portfolios.schema.columns import Column
 
 BLANK_WORDS = frozenset(
     {"", "n/a", "na", "n.a.", "n.a", "none", "null", "nat", "not applicable", "never"}

@@ -10,7 +10,7 @@ from typing import Any
 from unicodedata import is_normalized, normalize
 
 from portfolios.cells.reader import BLANK_WORDS, PADDING, CellError, Reader, fold
-from portfolios.settings.plain import as_text
+from portfolios.schema.settings.plain import as_text
 
 LONGEST_TEXT = 32_000  # a workbook's cell holds little more
 

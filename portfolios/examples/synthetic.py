@@ -8,11 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from models.arrays import BoolArray, FloatArray
-from portfolios.building import build_site
-from portfolios.months import month_names
-from portfolios.problems import InputError
-from portfolios.settings import Settings
-from portfolios.settings.plain import as_plain
+from portfolios.checking.building import build_site
+from portfolios.schema.months import month_names
+from portfolios.schema.problems import InputError
+from portfolios.schema.settings import Settings
+from portfolios.schema.settings.plain import as_plain
 from portfolios.site import Site
 
 SETTINGS = Settings(name="Synthetic site (invented data)", start="2027-01")

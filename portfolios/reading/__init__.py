@@ -5,7 +5,7 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 

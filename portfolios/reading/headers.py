@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import Heading, fold
-from portfolios.columns import Column, Kind
-from portfolios.devices import INPUT_TABLES
-from portfolios.problems import nearest
+from portfolios.checking.devices import INPUT_TABLES
 from portfolios.reading import aliases
 from portfolios.reading.settings_files import CATEGORIES
-from portfolios.units import column_unit, is_currency, parse_unit, words
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.problems import nearest
+from portfolios.schema.units import column_unit, is_currency, parse_unit, words
 
 SHEET_TABLES = {**INPUT_TABLES, CATEGORIES.name: CATEGORIES}
 LONGEST_HEADER = 120

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells.reader import PADDING
-from portfolios.columns import Kind
-from portfolios.drafts import Findings
-from portfolios.problems import Note, Problem, quoted
+from portfolios.checking.drafts import Findings
 from portfolios.reading.headers import Match, match_header, split_group
 from portfolios.reading.sheets import Grid
-from portfolios.settings.plain import as_text
-from portfolios.units import parse_unit
+from portfolios.schema.columns import Kind
+from portfolios.schema.problems import Note, Problem, quoted
+from portfolios.schema.settings.plain import as_text
+from portfolios.schema.units import parse_unit
 
 HEADER_SEARCH_ROWS = 50
 _TOTAL = re.compile(

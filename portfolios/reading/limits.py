@@ -1,6 +1,6 @@
 """The largest input that is read. A site of 100,000 assets uses under a quarter of each."""
 
-from portfolios.problems import InputError, Problem
+from portfolios.schema.problems import InputError, Problem
 
 FILE_BYTES = 250_000_000
 SETTINGS_BYTES = 1_000_000

@@ -7,9 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from portfolios.cells.reader import Style
-from portfolios.checking import check_site, table_problems
-from portfolios.drafts import Draft, Findings
-from portfolios.problems import InputError, Note, Problem
+from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.settings import (
+    ReadSettings,
+    declared,
+    read_section,
+    read_settings,
+    setting_name,
+)
+from portfolios.checking.tables import check_site, table_problems
 from portfolios.reading.options import ReadingOptions
 from portfolios.reading.settings_files import (
     CATEGORIES,
@@ -20,14 +26,8 @@ from portfolios.reading.settings_files import (
 from portfolios.reading.sheets import Sheet
 from portfolios.reading.sources import SETTINGS_FILE, assign_tables, file_sheets, folder_sheets
 from portfolios.reading.tables import SheetMapping, read_sheet
-from portfolios.settings import Settings
-from portfolios.settings.parsing import (
-    ReadSettings,
-    declared,
-    read_section,
-    read_settings,
-    setting_name,
-)
+from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.schema.settings import Settings
 from portfolios.site import Site
 
 

@@ -3,8 +3,8 @@
 import codecs
 from dataclasses import dataclass
 
-from portfolios.columns import Kind
-from portfolios.settings.fields import setting
+from portfolios.schema.columns import Kind
+from portfolios.schema.settings.fields import setting
 
 
 @dataclass(frozen=True)

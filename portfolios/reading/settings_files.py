@@ -10,14 +10,14 @@ from pathlib import Path
 from typing import Any
 
 from portfolios.cells.reader import PADDING, fold
-from portfolios.columns import Column, Kind, Table
-from portfolios.problems import InputError, Note, Problem
+from portfolios.checking.settings import declared, setting_name
 from portfolios.reading import limits
 from portfolios.reading.sheets import Grid
 from portfolios.reading.text_files import decode
-from portfolios.settings import Category, Settings
-from portfolios.settings.parsing import declared, setting_name
-from portfolios.settings.plain import as_text
+from portfolios.schema.columns import Column, Kind, Table
+from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.schema.settings import Category, Settings
+from portfolios.schema.settings.plain import as_text
 
 CATEGORIES = Table(
     "categories",

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolios.problems import Note
+from portfolios.schema.problems import Note
 
 
 @dataclass

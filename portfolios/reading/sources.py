@@ -6,14 +6,14 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from portfolios.drafts import Findings
-from portfolios.problems import InputError, Note, Problem
+from portfolios.checking.drafts import Findings
 from portfolios.reading import limits
 from portfolios.reading.headers import SHEET_TABLES, table_named
 from portfolios.reading.sheets import Sheet
 from portfolios.reading.tables import SheetMapping
 from portfolios.reading.text_files import read_text_grid
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import InputError, Note, Problem
 
 SETTINGS_FILE = "site.toml"
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.numbers import decimal_marks
 from portfolios.cells.reader import Style, fold
-from portfolios.drafts import Draft, Findings, RawTable, read_cells
-from portfolios.problems import Note, Problem, quoted
+from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.reading import aliases
 from portfolios.reading.headers import SHEET_TABLES, Match, Rank, match_header, misspelt_column
 from portfolios.reading.layout import Header, data_rows, find_header
 from portfolios.reading.sheets import Grid, Sheet, column_letters
 from portfolios.reading.wide import is_filled, split_wide
-from portfolios.settings.plain import as_text
+from portfolios.schema.problems import Note, Problem, quoted
+from portfolios.schema.settings.plain import as_text
 
 
 @dataclass

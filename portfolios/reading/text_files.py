@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from portfolios.cell_text import unescape_formulas
-from portfolios.problems import InputError, Note, Problem
+from portfolios.cells.formulas import unescape_formulas
 from portfolios.reading import limits
 from portfolios.reading.sheets import Grid, as_cells
+from portfolios.schema.problems import InputError, Note, Problem
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MARKS = (

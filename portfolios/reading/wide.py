@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells.reader import BLANK_WORDS, PADDING
-from portfolios.devices import INPUT_TABLES
-from portfolios.drafts import Draft, Findings, RawTable, read_cells
-from portfolios.problems import Note
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.schema.problems import Note
 
 _FUNCTIONS, _ELEMENTS = INPUT_TABLES["functions"], INPUT_TABLES["elements"]
 _IN_BOTH = {column.name for column in _FUNCTIONS.columns} & {c.name for c in _ELEMENTS.columns}

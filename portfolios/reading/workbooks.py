@@ -12,7 +12,6 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from portfolios.problems import InputError, Note, Problem
 from portfolios.reading import limits
 from portfolios.reading.marks import (
     DAYS_1900_TO_1904,
@@ -23,6 +22,7 @@ from portfolios.reading.marks import (
     telling_format,
 )
 from portfolios.reading.sheets import Grid, Sheet, as_cells
+from portfolios.schema.problems import InputError, Note, Problem
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from portfolios.columns import Column, Derived, Kind
+from portfolios.schema.columns import Column, Derived, Kind
 
 if TYPE_CHECKING:
     from portfolios.site import Site

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from portfolios.columns import Column, Fault, Kind, Table
-from portfolios.months import month_offsets
+from portfolios.schema.columns import Column, Fault, Kind, Table
 from portfolios.schema.common import ASSET_COLUMNS
+from portfolios.schema.months import month_offsets
 
 if TYPE_CHECKING:
     from portfolios.site import Site

@@ -12,7 +12,7 @@ from models.safety_function.groups import HIGHEST_RATE_PER_HOUR
 from models.safety_function.integrity import CLASSES
 from models.safety_function.risk_graph import AVOIDANCES, CONSEQUENCES, EXPOSURES, REDESIGN
 from models.safety_function.voting import parse_voting
-from portfolios.columns import Column, Derived, Fault, Kind, Table
+from portfolios.schema.columns import Column, Derived, Fault, Kind, Table
 from portfolios.schema.common import (
     ASSET_COLUMNS,
     DEMAND_RATE,

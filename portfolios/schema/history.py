@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from portfolios.columns import Column, Fault, Kind, Table
+from portfolios.schema.columns import Column, Fault, Kind, Table
 
 if TYPE_CHECKING:
     from portfolios.site import Site

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from models.human_error.dempster import SUM_TOLERANCE
-from portfolios.columns import Column, Derived, Fault, Kind, Rule, Table
+from portfolios.schema.columns import Column, Derived, Fault, Kind, Rule, Table
 
 if TYPE_CHECKING:
     from portfolios.site import Site

@@ -10,7 +10,7 @@ import pandas as pd
 
 from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_runs
 from models.pipeline.limits import RANGES, ConditionError
-from portfolios.columns import Column, Fault, Kind, Table
+from portfolios.schema.columns import Column, Fault, Kind, Table
 from portfolios.schema.common import ASSET_COLUMNS, HAZARD_COLUMNS
 
 if TYPE_CHECKING:

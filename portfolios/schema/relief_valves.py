@@ -1,6 +1,6 @@
 """Pressure relief valves."""
 
-from portfolios.columns import Column, Kind, Table
+from portfolios.schema.columns import Column, Kind, Table
 from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, EQUIPMENT_GROUP, HAZARD_COLUMNS
 from portfolios.schema.human_error import unknown_task_rule
 

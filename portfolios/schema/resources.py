@@ -1,6 +1,6 @@
 """Crews and shutdowns."""
 
-from portfolios.columns import Column, Derived, Kind, Table
+from portfolios.schema.columns import Column, Derived, Kind, Table
 
 CREWS = Table(
     "crews",

@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from portfolios.cells.reader import fold
-from portfolios.drafts import Findings
-from portfolios.problems import InputError, Note, Problem
+from portfolios.checking.drafts import Findings
+from portfolios.importing.mappings import MappedColumn, RegisterMapping, complete
 from portfolios.reading.headers import SHEET_TABLES, table_named
 from portfolios.reading.loader import Loader
-from portfolios.reading.mappings import MappedColumn, RegisterMapping, complete
 from portfolios.reading.sheets import Sheet
 from portfolios.reading.sources import assign_tables, file_sheets, likeliest_table
 from portfolios.reading.tables import SheetMapping
 from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.schema.problems import InputError, Note, Problem
 from portfolios.site import Site
 from portfolios.writing import given_settings, write_csv_tables, write_toml
 from proofplan.files.atomic import staged_folder

@@ -11,9 +11,9 @@ from optimizer.planning.planner import plan as plan_site
 from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from optimizer.whatif.comparison import ScenarioComparison, compare
-from portfolios.problems import InputError
+from portfolios.changes.scenarios import build_scenarios
 from portfolios.reading.settings_files import read_toml
-from portfolios.scenarios import build_scenarios
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 __all__ = ["ScenarioComparison", "compare_scenarios"]

@@ -26,7 +26,7 @@ class _Commands(TyperGroup):
         except BrokenPipeError:
             raise
         except (ValueError, OSError) as error:
-            from portfolios.problems import InputError
+            from portfolios.schema.problems import InputError
 
             if not isinstance(error, InputError | OSError):
                 raise

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from portfolios.reading.mappings import MappedColumn
+from portfolios.importing.mappings import MappedColumn
 from portfolios.site import Site
 from portfolios.writing import tables_with_rows
 

@@ -11,7 +11,7 @@ import pandas as pd
 from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import OVERDUE
-from portfolios.months import month_names
+from portfolios.schema.months import month_names
 from proofplan.documents.headline import FIGURE_LABELS
 from proofplan.documents.records import records
 from proofplan.documents.templates import render

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from proofplan.files.atomic import staged_folder
 
 Series = Mapping[str, tuple[ArrayLike, ArrayLike]]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolios.cell_text import escape_formulas
+from portfolios.cells.formulas import escape_formulas
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from optimizer.evaluators.wording import interval_text, money_text
 from optimizer.whatif.deferral import Deferral
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from proofplan.files.atomic import write_text_file
 from proofplan.version import __version__
 

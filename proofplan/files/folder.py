@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from optimizer.results.plan import Plan
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from proofplan.documents.report import write_report
 from proofplan.files.atomic import staged_folder
 from proofplan.files.csv_files import write_csv

@@ -10,10 +10,10 @@ import pandas as pd
 
 from optimizer.results.plan import Plan
 from portfolios.cells import read_column
-from portfolios.columns import Column, Kind
-from portfolios.problems import InputError, Problem
 from portfolios.reading.text_files import read_text_grid
-from portfolios.settings import FORMAT_VERSION
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.problems import InputError, Problem
+from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.site import Site
 from proofplan.files.layout import SUMMARY_FILE, TABLE_FILES
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
-from portfolios.problems import InputError
 from portfolios.schema import TABLES
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
 from proofplan.files.atomic import staged_folder

@@ -2,8 +2,8 @@
 
 import pytest
 
-from portfolios.problems import InputError
 from portfolios.reading import limits, load_site
+from portfolios.schema.problems import InputError
 from tests.support.registers import SETTINGS, rows, save_folder, workbook
 
 

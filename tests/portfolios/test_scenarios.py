@@ -1,6 +1,6 @@
 import pytest
 
-from portfolios.scenarios import build_scenarios
+from portfolios.changes.scenarios import build_scenarios
 from proofplan import InputError, demo_site
 
 SITE = demo_site()

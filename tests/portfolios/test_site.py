@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from tests.support.registers import clean_site
 
 

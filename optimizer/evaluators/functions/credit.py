@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from models.safety_function.groups import VotedGroups
-from portfolios.months import month_offsets
+from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 

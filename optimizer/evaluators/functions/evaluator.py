@@ -14,7 +14,7 @@ from optimizer.evaluators.functions.credit import demand_credits
 from optimizer.evaluators.functions.details import function_details
 from optimizer.evaluators.functions.inputs import voted_groups
 from optimizer.evaluators.functions.rules import FunctionRules
-from portfolios.months import month_offsets
+from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 

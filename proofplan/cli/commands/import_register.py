@@ -43,8 +43,8 @@ def register(app: typer.Typer) -> None:
         force: Annotated[bool, typer.Option("--force", help="Replace what is there.")] = False,
     ) -> None:
         """Map a register's columns to proofplan's, write the site, and keep the mapping."""
-        from portfolios.problems import InputError
-        from portfolios.reading.mappings import RegisterMapping
+        from portfolios.importing.mappings import RegisterMapping
+        from portfolios.schema.problems import InputError
         from proofplan.api.importing import RegisterImport, mapping_path
         from proofplan.cli.reading_report import mapping_report, reading_report
         from proofplan.files.site_files import check_target

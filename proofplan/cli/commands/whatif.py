@@ -39,7 +39,7 @@ def whatif_command(
 ) -> None:
     """See what a longer interval does, and the longest that is allowed."""
     import proofplan
-    from portfolios.problems import quoted
+    from portfolios.schema.problems import quoted
     from proofplan.cli import answers
 
     wanted: dict[str, str] = {}

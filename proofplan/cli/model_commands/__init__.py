@@ -23,7 +23,7 @@ PlotOption = Annotated[
 @contextmanager
 def refusing_bad_values() -> Iterator[None]:
     """A model refuses input outside its range with a ValueError."""
-    from portfolios.problems import InputError
+    from portfolios.schema.problems import InputError
 
     try:
         yield

@@ -1,7 +1,7 @@
 import pytest
 
 from portfolios.examples import demo_site, synthetic_site
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 
 
 def test_the_demo_has_task_names_and_operating_conditions():

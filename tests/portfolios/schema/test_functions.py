@@ -1,6 +1,6 @@
 import pytest
 
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from tests.support.functions import function_site
 
 GRAPHED = {"class": None, "consequence": "CB", "exposure": "FA", "demand_rate_per_year": 0.1}

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from portfolios.problems import InputError
 from portfolios.schema.human_error import unknown_task_rule
+from portfolios.schema.problems import InputError
 from tests.support.judgements import TASK, judgement, task_site
 
 OTHER = {"expert": "engineer"}

@@ -1,8 +1,8 @@
 import pytest
 
-from portfolios.building import build_site
-from portfolios.problems import InputError
+from portfolios.checking.building import build_site
 from portfolios.schema.pipelines import operating_conditions
+from portfolios.schema.problems import InputError
 from tests.support.corrosion import CONDITIONS, CONDITIONS_ROW, RATE_ROW
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from portfolios.building import build_site
-from portfolios.problems import InputError
+from portfolios.checking.building import build_site
+from portfolios.schema.problems import InputError
 
 
 @pytest.mark.parametrize("column", ["hep_isolation", "hep_test"])

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from portfolios.problems import InputError
+from portfolios.schema.problems import InputError
 from proofplan.files.atomic import staged_folder
 
 

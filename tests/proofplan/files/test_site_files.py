@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from portfolios.building import build_site
+from portfolios.checking.building import build_site
 from portfolios.reading import load_site
 from proofplan.cli import app
 from proofplan.files.site_files import write_site

@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from portfolios.asset_groups import AssetGroups, nearest_matches
-from portfolios.months import month_names, month_offsets
-from portfolios.problems import InputError, quoted
+from portfolios.changes.asset_groups import AssetGroups, nearest_matches
 from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.months import month_names, month_offsets
+from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 
 Change = Mapping[str, Any]

@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import MISSING, field
 from typing import Any
 
-from portfolios.columns import Column, Kind
+from portfolios.schema.columns import Column, Kind
 
 
 def setting(

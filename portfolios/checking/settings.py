@@ -14,10 +14,10 @@ import numpy as np
 
 from portfolios.cells import is_blank, read_column
 from portfolios.cells.reader import Style
-from portfolios.columns import Column, Kind
-from portfolios.problems import Problem, nearest
-from portfolios.settings import FORMAT_VERSION, Settings
-from portfolios.settings.plain import as_plain, as_text
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.problems import Problem, nearest
+from portfolios.schema.settings import FORMAT_VERSION, Settings
+from portfolios.schema.settings.plain import as_plain, as_text
 
 Path = tuple[str, ...]
 _FAILED: Any = object()

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from fnmatch import fnmatchcase
 
-from portfolios.problems import InputError, quoted
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 
 GROUP_COLUMNS = ("unit", "class", "crew")

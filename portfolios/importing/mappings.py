@@ -10,14 +10,14 @@ from typing import Any
 
 from portfolios.cells import read_column
 from portfolios.cells.reader import fold
-from portfolios.columns import Kind
-from portfolios.problems import InputError, Problem
 from portfolios.reading.headers import SHEET_TABLES, Match, match_header, misspelt_column, stem
 from portfolios.reading.settings_files import read_toml
 from portfolios.reading.sheets import Sheet
 from portfolios.reading.tables import SheetMapping
-from portfolios.settings import FORMAT_VERSION
-from portfolios.settings.plain import as_text
+from portfolios.schema.columns import Kind
+from portfolios.schema.problems import InputError, Problem
+from portfolios.schema.settings import FORMAT_VERSION
+from portfolios.schema.settings.plain import as_text
 from portfolios.writing import write_toml
 
 _HEADING = """\

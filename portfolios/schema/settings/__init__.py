@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
-from portfolios.columns import Kind
+from portfolios.schema.columns import Kind
 from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
-from portfolios.settings.alarp import AlarpSettings
-from portfolios.settings.evidence import EvidenceSettings
-from portfolios.settings.export import ExportSettings
-from portfolios.settings.fields import setting
-from portfolios.settings.functions import FunctionSettings
+from portfolios.schema.settings.alarp import AlarpSettings
+from portfolios.schema.settings.evidence import EvidenceSettings
+from portfolios.schema.settings.export import ExportSettings
+from portfolios.schema.settings.fields import setting
+from portfolios.schema.settings.functions import FunctionSettings
 
 FORMAT_VERSION = 1
 LONGEST_HORIZON_MONTHS = 600

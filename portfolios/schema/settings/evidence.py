@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from portfolios.columns import Kind
-from portfolios.settings.fields import setting
+from portfolios.schema.columns import Kind
+from portfolios.schema.settings.fields import setting
 
 
 @dataclass(frozen=True)

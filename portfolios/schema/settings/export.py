@@ -3,8 +3,8 @@
 from dataclasses import astuple, dataclass
 from datetime import date
 
-from portfolios.columns import Kind
-from portfolios.settings.fields import setting
+from portfolios.schema.columns import Kind
+from portfolios.schema.settings.fields import setting
 
 
 @dataclass(frozen=True)

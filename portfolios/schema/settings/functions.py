@@ -12,9 +12,9 @@ from models.safety_function.risk_graph import (
     REDESIGN,
     risk_graph_class,
 )
-from portfolios.columns import Kind
+from portfolios.schema.columns import Kind
 from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
-from portfolios.settings.fields import setting
+from portfolios.schema.settings.fields import setting
 
 _OUTCOMES = (*CLASSES, REDESIGN)
 

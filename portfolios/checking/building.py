@@ -10,17 +10,17 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolios.cells import blanks
-from portfolios.checking import check_site
-from portfolios.columns import Kind, Table
-from portfolios.devices import INPUT_TABLES
-from portfolios.drafts import Draft, Findings, RawTable, read_cells
-from portfolios.problems import Problem, nearest
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.checking.settings import ReadSettings, read_settings
+from portfolios.checking.site_rules import site_warnings
+from portfolios.checking.tables import check_site
 from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.settings import Settings
-from portfolios.settings.parsing import ReadSettings, read_settings
-from portfolios.settings.plain import as_plain
+from portfolios.schema.columns import Kind, Table
+from portfolios.schema.problems import Problem, nearest
+from portfolios.schema.settings import Settings
+from portfolios.schema.settings.plain import as_plain
 from portfolios.site import Site, TableInput
-from portfolios.site_rules import site_warnings
 
 
 def build_site(

@@ -12,16 +12,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
-from portfolios.columns import Column, Derived, Fault, Kind, Table
-from portfolios.devices import INPUT_TABLES, fill_from_devices
-from portfolios.drafts import Draft, Findings, RawTable, read_cells
-from portfolios.problems import InputError, Problem
-from portfolios.references import match_references
+from portfolios.checking.devices import INPUT_TABLES, fill_from_devices
+from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.checking.references import match_references
+from portfolios.checking.settings import ReadSettings
+from portfolios.checking.site_rules import site_faults, site_warnings
 from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.settings.parsing import ReadSettings
-from portfolios.settings.plain import as_text
+from portfolios.schema.columns import Column, Derived, Fault, Kind, Table
+from portfolios.schema.problems import InputError, Problem
+from portfolios.schema.settings.plain import as_text
 from portfolios.site import Default, Site
-from portfolios.site_rules import site_faults, site_warnings
 
 _TEXT_KINDS = (Kind.TEXT, Kind.CHOICE, Kind.VOTING, Kind.MONTH)
 

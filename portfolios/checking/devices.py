@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from portfolios.cells import is_blank
-from portfolios.columns import Column, Kind, Table
-from portfolios.drafts import Draft, Findings
-from portfolios.problems import Note
-from portfolios.references import match_names
+from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.references import match_names
+from portfolios.checking.site_rules import listed
 from portfolios.schema import TABLES
-from portfolios.site_rules import listed
+from portfolios.schema.columns import Column, Kind, Table
+from portfolios.schema.problems import Note
 
 DEVICE = Column("device", Kind.TEXT, "Its row in the devices table, which fills its blank cells.")
 _USERS = ("elements", "relief_valves")

@@ -10,9 +10,9 @@ import numpy as np
 
 from portfolios.cells.dates import month_number
 from portfolios.cells.reader import BLANK_WORDS
-from portfolios.drafts import Draft, Findings
-from portfolios.problems import Note, quoted
+from portfolios.checking.drafts import Draft, Findings
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import Note, quoted
 
 
 def match_references(

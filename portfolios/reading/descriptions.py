@@ -7,11 +7,11 @@ from dataclasses import MISSING, replace
 from typing import Any, NamedTuple, get_args, get_origin
 
 from portfolios.cells.numbers import limits_text
-from portfolios.columns import Column, Derived, Kind
+from portfolios.checking.settings import declared, default_of, is_section
 from portfolios.reading.options import ReadingOptions
-from portfolios.settings import Settings
-from portfolios.settings.parsing import declared, default_of, is_section
-from portfolios.settings.plain import as_text
+from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.settings import Settings
+from portfolios.schema.settings.plain import as_text
 
 HEADINGS = ("name", "unit", "values", "if blank", "meaning")
 _KINDS = {

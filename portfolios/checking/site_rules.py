@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolios.columns import Fault
-from portfolios.months import month_offsets
-from portfolios.problems import Note, quoted
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.columns import Fault
+from portfolios.schema.months import month_offsets
+from portfolios.schema.problems import Note, quoted
 from portfolios.site import Site
 
 NAMES_LISTED = 12

@@ -1,0 +1,1 @@
+"""Parts of a site, and changed copies of it."""

@@ -1,0 +1,1 @@
+"""Raw tables to checked ones: defaults, references and rules."""

@@ -1,0 +1,1 @@
+"""A plant's own register to our tables."""
