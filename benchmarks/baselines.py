@@ -10,8 +10,7 @@ from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.scoring.score import Score, score
-from portfolios.checking.building import build_site
-from portfolios.site import Site
+from portfolios.site import Site, build_site
 
 _MONTHS = np.array([3, 6, 12, 24, 48, 60, 120])  # each divides the mission
 _BETA = 0.05

@@ -2,68 +2,32 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.schema.columns import Kind
-from portfolios.schema.problems import Note
+from portfolios.checking.building import TableInput, check_changed, check_given
+from portfolios.checking.checked import CheckedTables
+from portfolios.checking.digest import digest_of
+from portfolios.schema import ASSET_TABLES
 from portfolios.schema.settings import Settings
-from portfolios.schema.settings.plain import as_plain
-
-TableInput = pd.DataFrame | Sequence[Mapping[str, Any]]
-
-
-@dataclass(frozen=True)
-class Default:
-    """A value that the input left out."""
-
-    table: str  # or "settings"
-    column: str  # for a setting in a section: "section.name"
-    value: str
-    rows: tuple[int, ...] = field(default=(), repr=False)  # positions in the table
-
-    def __str__(self) -> str:
-        if self.table == "settings":
-            return f"setting {self.column}: {self.value}"
-        count = f"{len(self.rows):,} row{'' if len(self.rows) == 1 else 's'}"
-        return f"{self.table}, column {self.column}: {self.value} ({count})"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Site:
+class Site(CheckedTables):
     """A site's settings and tables. Each table is an attribute: `site.functions`, `site.crews`.
 
     A table has every column of the format, with defaults filled, and no rows if the site lacks it.
     Changing one leaves the site as it was: pass it to `replace` for a new site.
     """
 
-    settings: Settings
-    _tables: Mapping[str, pd.DataFrame]
-    defaults: tuple[Default, ...] = ()
-    notes: tuple[Note, ...] = ()
     source: Path | None = None
 
-    def table(self, name: str) -> pd.DataFrame:
-        if name not in self._tables:
-            raise KeyError(f"No table is called {name!r}. The tables are: {', '.join(TABLES)}.")
-        return self._tables[name].copy(deep=False)
-
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name not in TABLES:
-            raise AttributeError(f"A site has no attribute {name!r}")
-        return self.table(name)
-
-    def __dir__(self) -> list[str]:
-        return [*super().__dir__(), *TABLES]
+    @classmethod
+    def of(cls, checked: CheckedTables, source: Path | None = None) -> Site:
+        return cls(checked.settings, checked._tables, checked.defaults, checked.notes, source)
 
     def replace(
         self, *, settings: Settings | Mapping[str, Any] | None = None, **tables: TableInput
@@ -73,22 +37,12 @@ class Site:
         A cell that was a default and is left as it was stays a default, and so follows what it
         depends on, just as if the files had been edited and loaded again.
         """
-        from portfolios.checking.building import rebuild_site
-
-        return rebuild_site(self, tables, settings)
+        return Site.of(check_changed(self, tables, settings), self.source)
 
     @cached_property
     def digest(self) -> str:
         """SHA-256 of the checked content, whatever files it came from."""
-        content = hashlib.sha256(json.dumps(as_plain(self.settings), sort_keys=True).encode())
-        for name in sorted(self._tables):
-            frame = self._tables[name]
-            if frame.empty:
-                continue
-            for column in sorted(TABLES[name].columns, key=lambda column: column.name):
-                content.update(f"\0{name}.{column.name}:{len(frame)}\0".encode())
-                content.update(_as_bytes(frame[column.name], column.kind))
-        return content.hexdigest()
+        return digest_of(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Site) and self.digest == other.digest
@@ -101,10 +55,21 @@ class Site:
         return f"<Site {self.settings.name!r}: {assets:,} assets>"
 
 
-def _as_bytes(cells: pd.Series[Any], kind: Kind) -> bytes:
-    if kind in (Kind.NUMBER, Kind.WHOLE, Kind.FLAG):
-        numbers = cells.to_numpy(dtype=float) + 0.0  # minus zero is zero
-        return np.where(np.isnan(numbers), np.inf, numbers).astype("<f8").tobytes()
-    if kind is Kind.DATE:
-        return cells.to_numpy().astype("datetime64[D]").astype("<i8").tobytes()
-    return json.dumps(cells.tolist()).encode()
+def build_site(
+    tables: Mapping[str, TableInput], settings: Mapping[str, Any] | Settings | None = None
+) -> Site:
+    """Make a site from tables in memory, which use the format's own column names.
+
+    Parameters:
+        tables: By name, each a pandas table or a list of rows as mappings.
+        settings: What site.toml would hold.
+
+    Raises:
+        InputError: With every problem in the input.
+
+    Example:
+        >>> trip = {"tag": "T1", "class": "SIL 1", "test_hours": 4, "lambda_du_per_hour": 1e-6}
+        >>> build_site({"functions": [trip]}, {"name": "Example"})
+        <Site 'Example': 1 assets>
+    """
+    return Site.of(check_given(tables, settings))

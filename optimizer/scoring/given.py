@@ -9,8 +9,7 @@ from models.arrays import BoolArray, IntArray
 from optimizer.candidates.book import Schedule
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
-from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
-from portfolios.schema.months import month_offsets
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_offsets
 from portfolios.schema.problems import InputError, Problem, nearest
 
 _INTERVALS = ("full_interval_months", "partial_interval_months")

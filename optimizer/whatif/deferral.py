@@ -13,8 +13,7 @@ from optimizer.evaluators.wording import interval_text
 from optimizer.results.plan import Plan
 from optimizer.whatif.allowed import longest_allowed, obstacles, with_full
 from optimizer.whatif.baseline import baseline_of, input_warnings
-from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
-from portfolios.schema.months import month_names, month_offsets
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names, month_offsets
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 

@@ -15,8 +15,7 @@ from optimizer.scoring.score import Score
 from optimizer.whatif.allowed import is_allowed, longest_allowed, obstacles, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.remedies import find_remedies
-from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
-from portfolios.schema.months import month_names
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 

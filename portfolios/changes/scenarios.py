@@ -9,8 +9,7 @@ from typing import Any
 import pandas as pd
 
 from portfolios.changes.asset_groups import AssetGroups, nearest_matches
-from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
-from portfolios.schema.months import month_names, month_offsets
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names, month_offsets
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 

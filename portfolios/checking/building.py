@@ -1,8 +1,8 @@
-"""Making a checked site from tables in memory."""
+"""Checking tables that are given in memory."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,35 +10,39 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolios.cells import blanks
+from portfolios.checking.checked import CheckedTables
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.checking.settings import ReadSettings, read_settings
 from portfolios.checking.site_rules import site_warnings
-from portfolios.checking.tables import check_site
+from portfolios.checking.tables import check_tables
 from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.schema.columns import Kind, Table
+from portfolios.schema.columns import Kind
 from portfolios.schema.problems import Problem, nearest
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
-from portfolios.site import Site, TableInput
+from portfolios.schema.table import Table
+
+TableInput = pd.DataFrame | Sequence[Mapping[str, Any]]
 
 
-def build_site(
+def check_given(
     tables: Mapping[str, TableInput], settings: Mapping[str, Any] | Settings | None = None
-) -> Site:
-    """Check tables that use the format's own column names. Raises InputError with every problem."""
+) -> CheckedTables:
     findings = Findings()
     if isinstance(settings, Settings):
         usual = read_settings({}).defaults
         read = _keeping_defaults(as_plain(settings), usual)
     else:
         read = read_settings(settings or {})
-    return check_site(_drafts(tables, findings), read, findings)
+    return check_tables(_drafts(tables, findings), read, findings)
 
 
-def rebuild_site(
-    site: Site, tables: Mapping[str, TableInput], settings: Mapping[str, Any] | Settings | None
-) -> Site:
+def check_changed(
+    site: CheckedTables,
+    tables: Mapping[str, TableInput],
+    settings: Mapping[str, Any] | Settings | None,
+) -> CheckedTables:
     """The work of `Site.replace`."""
     stale = set(site_warnings(site)) if site.notes else set()  # these are found afresh
     findings = Findings(notes=[note for note in site.notes if note not in stale])
@@ -59,7 +63,7 @@ def rebuild_site(
     after = as_plain(settings) if isinstance(settings, Settings) else _merged(before, settings)
     paths = [tuple(d.column.split(".")) for d in site.defaults if d.table == "settings"]
     read = _keeping_defaults(after, {path: _at(before, path) for path in paths})
-    return check_site(drafts | changed, read, findings, site.source)
+    return check_tables(drafts | changed, read, findings)
 
 
 def _drafts(tables: Mapping[str, TableInput], findings: Findings) -> dict[str, Draft]:
@@ -98,7 +102,7 @@ def _use(name: str, known: Any) -> str:
     return f"Did you mean {like}?" if like else f"Use one of: {', '.join(known)}"
 
 
-def _unchanged(site: Site, table: Table) -> Draft:
+def _unchanged(site: CheckedTables, table: Table) -> Draft:
     frame = site.table(table.name)
     cells = {column.name: _cells(frame[column.name]) for column in table.columns}
     values = {
@@ -111,7 +115,7 @@ def _unchanged(site: Site, table: Table) -> Draft:
 
 
 def _rows_left_alone(
-    site: Site, table: Table, column: str, old_rows: NDArray[Any], draft: Draft
+    site: CheckedTables, table: Table, column: str, old_rows: NDArray[Any], draft: Draft
 ) -> NDArray[Any]:
     """Where these rows of the old table now are, if their cell in `column` is as it was."""
     old = site.table(table.name)

@@ -12,8 +12,9 @@ from portfolios.checking.drafts import Draft, Findings
 from portfolios.checking.references import match_names
 from portfolios.checking.site_rules import listed
 from portfolios.schema import TABLES
-from portfolios.schema.columns import Column, Kind, Table
+from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import Note
+from portfolios.schema.table import Table
 
 DEVICE = Column("device", Kind.TEXT, "Its row in the devices table, which fills its blank cells.")
 _USERS = ("elements", "relief_valves")

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from portfolios.cells import blanks, is_blank, read_column
 from portfolios.cells.reader import Heading, Style
-from portfolios.schema.columns import Table
 from portfolios.schema.problems import Note, Problem
 from portfolios.schema.settings.plain import as_text
+from portfolios.schema.table import Table
 
 
 @dataclass

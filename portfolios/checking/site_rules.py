@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.columns import Fault
 from portfolios.schema.months import month_offsets
 from portfolios.schema.problems import Note, quoted
-from portfolios.site import Site
+from portfolios.schema.table import Fault, Tables
 
 NAMES_LISTED = 12
 EXAMPLE_PREFIX = "EXAMPLE-"  # of the tags in a template
@@ -23,7 +22,7 @@ def listed(names: Iterable[str]) -> str:
     return ", ".join(names[:NAMES_LISTED]) + (", ..." if len(names) > NAMES_LISTED else "")
 
 
-def site_faults(site: Site, failed_settings: set[str]) -> Iterator[tuple[str, Fault]]:
+def site_faults(site: Tables, failed_settings: set[str]) -> Iterator[tuple[str, Fault]]:
     """Each fault with its table's name. Rules that rest on a setting at fault are skipped."""
     for table in ASSET_TABLES:
         assets = site.table(table.name)
@@ -39,7 +38,7 @@ def site_faults(site: Site, failed_settings: set[str]) -> Iterator[tuple[str, Fa
     yield "crews", _overtime_rate(site.crews)
 
 
-def site_warnings(site: Site) -> Iterator[Note]:
+def site_warnings(site: Tables) -> Iterator[Note]:
     for table in ASSET_TABLES:
         assets = site.table(table.name)
         if assets.empty:
@@ -64,7 +63,7 @@ def site_warnings(site: Site) -> Iterator[Note]:
             )
 
 
-def _known_crew(site: Site, rows: pd.DataFrame, if_blank: str = "") -> Iterator[Fault]:
+def _known_crew(site: Tables, rows: pd.DataFrame, if_blank: str = "") -> Iterator[Fault]:
     crews = site.crews["crew"]
     if crews.empty:
         return
@@ -75,7 +74,7 @@ def _known_crew(site: Site, rows: pd.DataFrame, if_blank: str = "") -> Iterator[
         yield Fault(blank, "crew", f"{if_blank} when there is a crews table", remedy)
 
 
-def _shutdown_crews(site: Site) -> Iterator[Fault]:
+def _shutdown_crews(site: Tables) -> Iterator[Fault]:
     shutdowns = site.shutdowns
     yield from _known_crew(site, shutdowns)
     yield Fault(
@@ -86,7 +85,7 @@ def _shutdown_crews(site: Site) -> Iterator[Fault]:
     )
 
 
-def _known_category(site: Site, assets: pd.DataFrame) -> Fault:
+def _known_category(site: Tables, assets: pd.DataFrame) -> Fault:
     categories = list(site.settings.categories)
     return Fault(
         ~assets["category"].isin([*categories, ""]),
@@ -96,7 +95,7 @@ def _known_category(site: Site, assets: pd.DataFrame) -> Fault:
     )
 
 
-def _tested_in_the_past(site: Site, assets: pd.DataFrame) -> Fault:
+def _tested_in_the_past(site: Tables, assets: pd.DataFrame) -> Fault:
     start = site.settings.start
     return Fault(
         month_offsets(assets["last_test"], start) > 0,

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,26 +11,24 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
+from portfolios.checking.checked import CheckedTables, Default
 from portfolios.checking.devices import INPUT_TABLES, fill_from_devices
 from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.checking.references import match_references
 from portfolios.checking.settings import ReadSettings
 from portfolios.checking.site_rules import site_faults, site_warnings
 from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.schema.columns import Column, Derived, Fault, Kind, Table
+from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.problems import InputError, Problem
 from portfolios.schema.settings.plain import as_text
-from portfolios.site import Default, Site
+from portfolios.schema.table import Fault, Table, Tables
 
 _TEXT_KINDS = (Kind.TEXT, Kind.CHOICE, Kind.VOTING, Kind.MONTH)
 
 
-def check_site(
-    given: Mapping[str, Draft],
-    settings: ReadSettings,
-    findings: Findings,
-    source: Path | None = None,
-) -> Site:
+def check_tables(
+    given: Mapping[str, Draft], settings: ReadSettings, findings: Findings
+) -> CheckedTables:
     """Raises InputError with the problems found so far and all that are found here."""
     if "format_version" in settings.failed:
         raise InputError(settings.problems)
@@ -56,7 +53,7 @@ def check_site(
     if problems:
         raise InputError(_in_reading_order(problems))
     notes = tuple(dict.fromkeys([*findings.notes, *site_warnings(site)]))
-    return replace(site, notes=notes, source=source)
+    return replace(site, notes=notes)
 
 
 def _empty(table: Table) -> Draft:
@@ -103,14 +100,14 @@ def _stored(values: NDArray[Any], kind: Kind) -> Any:
     return pd.Series(values, dtype=object) if kind is Kind.NUMBER_OR_NAME else values
 
 
-def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> Site:
+def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> CheckedTables:
     """Fixed defaults go in first, so that derived ones can rest on them."""
     defaults = [
         Default("settings", ".".join(path), as_text(value))
         for path, value in settings.defaults.items()
     ]
 
-    def filled(name: str, column: Column, site: Site | None = None) -> Any:
+    def filled(name: str, column: Column, site: Tables | None = None) -> Any:
         values, default = drafts[name].values[column.name], column.default
         if default is None or (isinstance(default, Derived) and site is None):
             return _stored(values, column.kind)
@@ -133,7 +130,7 @@ def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> Site:
         name: pd.DataFrame({column.name: filled(name, column) for column in table.columns})
         for name, table in TABLES.items()
     }
-    site = Site(settings.settings, frames)
+    site = CheckedTables(settings.settings, frames)
     for name, table in TABLES.items():
         for column in table.columns:
             if isinstance(column.default, Derived) and len(drafts[name]):
@@ -162,7 +159,7 @@ def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:
             )
 
 
-def _faults(site: Site, failed: set[str], already_bad: bool) -> Iterator[tuple[str, Fault]]:
+def _faults(site: Tables, failed: set[str], already_bad: bool) -> Iterator[tuple[str, Fault]]:
     yield from site_faults(site, failed)
     for name, table in TABLES.items():
         for rule in table.rules:

@@ -8,12 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from models.arrays import BoolArray, FloatArray
-from portfolios.checking.building import build_site
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
-from portfolios.site import Site
+from portfolios.site import Site, build_site
 
 SETTINGS = Settings(name="Synthetic site (invented data)", start="2027-01")
 STATED_SETTINGS = (

@@ -15,7 +15,7 @@ from portfolios.checking.settings import (
     read_settings,
     setting_name,
 )
-from portfolios.checking.tables import check_site, table_problems
+from portfolios.checking.tables import check_tables, table_problems
 from portfolios.reading.options import ReadingOptions
 from portfolios.reading.settings_files import (
     CATEGORIES,
@@ -99,7 +99,7 @@ class Loader:
             settings = self._with_categories(drafts.pop(CATEGORIES.name), settings, style)
         if self._settings_failed:
             settings.failed |= declared(Settings).keys() - {"format_version"}
-        return check_site(drafts, settings, self.findings, source)
+        return Site.of(check_tables(drafts, settings, self.findings), source)
 
     def _drafts(self, style: Style) -> dict[str, Draft]:
         drafts: dict[str, Draft] = {}

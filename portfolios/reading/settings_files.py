@@ -14,10 +14,11 @@ from portfolios.checking.settings import declared, setting_name
 from portfolios.reading import limits
 from portfolios.reading.sheets import Grid
 from portfolios.reading.text_files import decode
-from portfolios.schema.columns import Column, Kind, Table
+from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError, Note, Problem
 from portfolios.schema.settings import Category, Settings
 from portfolios.schema.settings.plain import as_text
+from portfolios.schema.table import Table
 
 CATEGORIES = Table(
     "categories",

@@ -1,17 +1,9 @@
-"""What a table, a column and an input rule are made of."""
+"""What a column is made of."""
 
-from __future__ import annotations
-
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from models.arrays import BoolArray
-    from portfolios.site import Site
+from typing import Any
 
 
 class Kind(Enum):
@@ -33,7 +25,7 @@ class Derived:
     """A default that depends on the rest of the site: one value, or one for each row."""
 
     meaning: str
-    compute: Callable[[Site], Any]
+    compute: Callable[[Any], Any]  # of the site's Tables
 
 
 @dataclass(frozen=True)
@@ -51,25 +43,3 @@ class Column:
     at_most: float | None = None
     below: float | None = None
     choices: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Fault:
-    """The rows of a table that break one rule. Loading adds their row numbers and values."""
-
-    rows: BoolArray | pd.Series[bool]
-    column: str
-    cause: str | Sequence[str]  # one for all, or one for each row at fault
-    remedy: str
-
-
-Rule = Callable[["Site"], Iterable[Fault]]
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    help: str
-    columns: tuple[Column, ...]
-    unique: tuple[str, ...] = ()  # no two rows share these columns' values
-    rules: tuple[Rule, ...] = ()  # cells that failed to read arrive here as blanks

@@ -2,14 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.table import Tables
 
-if TYPE_CHECKING:
-    from portfolios.site import Site
-
-LONGEST_INTERVAL_MONTHS = 1200
 # Each count of harm, and the ALARP setting that values it.
 HARM_VALUES = {
     "deaths": "value_of_fatality",
@@ -25,7 +21,7 @@ def interval_column(name: str, help_text: str) -> Column:
     )
 
 
-def _costliest_category(site: Site) -> str:
+def _costliest_category(site: Tables) -> str:
     categories = site.settings.categories
     return max(categories, key=lambda name: categories[name].cost * categories[name].disproportion)
 

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from portfolios.schema.columns import Column, Fault, Kind, Table
+from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import ASSET_COLUMNS
 from portfolios.schema.months import month_offsets
-
-if TYPE_CHECKING:
-    from portfolios.site import Site
+from portfolios.schema.table import Fault, Table, Tables
 
 
-def _replaced_in_the_future(site: Site) -> Iterator[Fault]:
+def _replaced_in_the_future(site: Tables) -> Iterator[Fault]:
     start = site.settings.start
     yield Fault(
         month_offsets(site.table("equipment")["last_replacement"], start) > 0,

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cache
-from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 
 from models.safety_function.groups import HIGHEST_RATE_PER_HOUR
 from models.safety_function.integrity import CLASSES
 from models.safety_function.risk_graph import AVOIDANCES, CONSEQUENCES, EXPOSURES, REDESIGN
 from models.safety_function.voting import parse_voting
-from portfolios.schema.columns import Column, Derived, Fault, Kind, Table
+from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.common import (
     ASSET_COLUMNS,
     DEMAND_RATE,
@@ -20,14 +20,10 @@ from portfolios.schema.common import (
     HAZARD_COLUMNS,
     interval_column,
 )
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from portfolios.site import Site
+from portfolios.schema.table import Fault, Table, Tables
 
 
-def risk_graph_outcomes(site: Site) -> pd.Series[str]:
+def risk_graph_outcomes(site: Tables) -> pd.Series[str]:
     """What the site's graph asks of each function; "" with no consequence, or off the graph."""
     functions, rules = site.functions, site.settings.functions
     demands = functions["demand_rate_per_year"]
@@ -44,7 +40,7 @@ def risk_graph_outcomes(site: Site) -> pd.Series[str]:
     return functions["class"].where(~on_graph, outcomes).where(on_graph, "")
 
 
-def _class_is_known(site: Site) -> Iterator[Fault]:
+def _class_is_known(site: Tables) -> Iterator[Fault]:
     functions = site.functions
     blank, graphed = functions["class"] == "", functions["consequence"] != ""
     yield Fault(
@@ -70,7 +66,7 @@ def _class_is_known(site: Site) -> Iterator[Fault]:
     )
 
 
-def _failure_data_is_given_once(site: Site) -> Iterator[Fault]:
+def _failure_data_is_given_once(site: Tables) -> Iterator[Fault]:
     functions = site.functions
     has_elements = functions["tag"].isin(site.elements["function"])
     yield Fault(
@@ -88,7 +84,7 @@ def _failure_data_is_given_once(site: Site) -> Iterator[Fault]:
         )
 
 
-def _partial_test_is_coherent(site: Site) -> Iterator[Fault]:
+def _partial_test_is_coherent(site: Tables) -> Iterator[Fault]:
     functions = site.functions
     partial = functions["current_partial_interval_months"]
     yield Fault(
@@ -122,7 +118,7 @@ def _channel_faults(rows: pd.DataFrame) -> Iterator[Fault]:
             )
 
 
-def _element_has_a_function(site: Site) -> Iterator[Fault]:
+def _element_has_a_function(site: Tables) -> Iterator[Fault]:
     named = site.elements["function"]
     yield Fault(
         (named != "") & ~named.isin(site.functions["tag"]),
@@ -132,7 +128,7 @@ def _element_has_a_function(site: Site) -> Iterator[Fault]:
     )
 
 
-def _voting_is_possible(site: Site) -> Iterator[Fault]:
+def _voting_is_possible(site: Tables) -> Iterator[Fault]:
     elements = site.elements
     texts = elements["voting"]
     redundant = []

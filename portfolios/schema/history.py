@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from portfolios.schema.columns import Column, Fault, Kind, Table
-
-if TYPE_CHECKING:
-    from portfolios.site import Site
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.table import Fault, Table, Tables
 
 
-def _record_has_an_asset(site: Site) -> Iterator[Fault]:
+def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
     tags = site.table("history")["tag"]
     known = tags.isin(site.functions["tag"]) | tags.isin(site.table("relief_valves")["tag"])
     yield Fault(

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from models.human_error.dempster import SUM_TOLERANCE
-from portfolios.schema.columns import Column, Derived, Fault, Kind, Rule, Table
-
-if TYPE_CHECKING:
-    from portfolios.site import Site
+from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.table import Fault, Rule, Table, Tables
 
 
 def unknown_task_rule(table_name: str, column: str) -> Rule:
     """Each name in a NUMBER_OR_NAME column is a row of the tasks table."""
 
-    def names_a_task(site: Site) -> Iterator[Fault]:
+    def names_a_task(site: Tables) -> Iterator[Fault]:
         cells, tasks = site.table(table_name)[column], site.table("tasks")["task"]
         named = cells.map(lambda cell: isinstance(cell, str) and cell != "").astype(bool)
         examples = f" (such as {', '.join(tasks.head(3))})" if len(tasks) else ""
@@ -29,7 +26,7 @@ def unknown_task_rule(table_name: str, column: str) -> Rule:
     return names_a_task
 
 
-def _tasks_can_be_assessed(site: Site) -> Iterator[Fault]:
+def _tasks_can_be_assessed(site: Tables) -> Iterator[Fault]:
     tasks = site.table("tasks")
     yield Fault(
         tasks["best_hep"] >= tasks["worst_hep"],
@@ -45,7 +42,7 @@ def _tasks_can_be_assessed(site: Site) -> Iterator[Fault]:
     )
 
 
-def _judgements_are_sound(site: Site) -> Iterator[Fault]:
+def _judgements_are_sound(site: Tables) -> Iterator[Fault]:
     rows = site.table("judgements")
     yield Fault(
         (rows["task"] != "") & ~rows["task"].isin(site.table("tasks")["task"]),
@@ -59,7 +56,7 @@ def _judgements_are_sound(site: Site) -> Iterator[Fault]:
     yield Fault(uneven, "yes", causes, "give three fractions that sum to 1")
 
 
-def _experts_can_be_combined(site: Site) -> Iterator[Fault]:
+def _experts_can_be_combined(site: Tables) -> Iterator[Fault]:
     rows = site.table("judgements")
     if rows.empty:
         return
@@ -105,7 +102,7 @@ def _anchor(name: str, when: str) -> Column:
     return Column(name, Kind.NUMBER, help_text, "fraction", required=True, above=0, at_most=1)
 
 
-def _undecided(site: Site) -> object:
+def _undecided(site: Tables) -> object:
     rows = site.table("judgements")
     return (1 - rows["yes"] - rows["no"]).round(12).clip(lower=0)
 

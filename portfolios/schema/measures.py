@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
-from portfolios.schema.columns import Column, Fault, Kind, Table
-
-if TYPE_CHECKING:
-    from portfolios.site import Site
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.table import Fault, Table, Tables
 
 
-def _measure_has_a_hazard(site: Site) -> Iterator[Fault]:
+def _measure_has_a_hazard(site: Tables) -> Iterator[Fault]:
     tags = site.table("measures")["tag"]
     known = {
         tag

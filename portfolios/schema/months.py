@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from models.arrays import FloatArray
 
+LONGEST_INTERVAL_MONTHS = 1200
+
 
 def month_offsets(dates: ArrayLike, start: str) -> FloatArray:
     """Offsets of dates or year-month texts; a blank gives NaN."""

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_runs
 from models.pipeline.limits import RANGES, ConditionError
-from portfolios.schema.columns import Column, Fault, Kind, Table
+from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import ASSET_COLUMNS, HAZARD_COLUMNS
-
-if TYPE_CHECKING:
-    from portfolios.site import Site
+from portfolios.schema.table import Fault, Table, Tables
 
 RATE_COLUMNS = ["rate_shape", "rate_scale_mm_per_year"]
 GAS_COLUMNS = ["temperature_c", "pressure_bar", "co2_pressure_bar"]
@@ -111,7 +108,7 @@ def _ranges(rows: pd.DataFrame) -> Iterator[Fault]:
             yield Fault(alone, column.name, f"it has no usual {name}", f"fill in {name}")
 
 
-def _corrosion_is_known(site: Site) -> Iterator[Fault]:
+def _corrosion_is_known(site: Tables) -> Iterator[Fault]:
     rows = site.pipelines
     runnable = rows[RATE_COLUMNS].isna().all(axis=1).to_numpy()
     has_conditions = runnable.any()
@@ -131,7 +128,7 @@ def _corrosion_is_known(site: Site) -> Iterator[Fault]:
         yield Fault(at_fault, name, list(causes.values()), f"correct the row, or {GIVE_A_RATE}")
 
 
-def _depth_is_within_wall(site: Site) -> Iterator[Fault]:
+def _depth_is_within_wall(site: Tables) -> Iterator[Fault]:
     yield Fault(
         site.pipelines["measured_depth_mm"] >= site.pipelines["wall_thickness_mm"],
         "measured_depth_mm",

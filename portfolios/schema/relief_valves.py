@@ -1,8 +1,9 @@
 """Pressure relief valves."""
 
-from portfolios.schema.columns import Column, Kind, Table
+from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, EQUIPMENT_GROUP, HAZARD_COLUMNS
 from portfolios.schema.human_error import unknown_task_rule
+from portfolios.schema.table import Table
 
 
 def _hep_column(name: str, error: str) -> Column:

@@ -1,6 +1,7 @@
 """Crews and shutdowns."""
 
-from portfolios.schema.columns import Column, Derived, Kind, Table
+from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.table import Table
 
 CREWS = Table(
     "crews",

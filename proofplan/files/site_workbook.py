@@ -13,8 +13,9 @@ import xlsxwriter
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.reading.descriptions import HEADINGS, column_entry, setting_entries
 from portfolios.schema import TABLES
-from portfolios.schema.columns import Column, Kind, Table
+from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError
+from portfolios.schema.table import Table
 from portfolios.site import Site
 from portfolios.writing import given_cells, given_settings, setting_rows, tables_with_rows
 from proofplan.files.xlsx import write_text

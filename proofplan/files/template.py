@@ -6,10 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from portfolios.checking.building import build_site
 from portfolios.checking.site_rules import EXAMPLE_PREFIX
 from portfolios.schema.settings import Settings
-from portfolios.site import Site
+from portfolios.site import Site, build_site
 from proofplan.files.atomic import staged_folder
 from proofplan.files.site_files import check_target, is_workbook, write_site
 

@@ -1,6 +1,6 @@
 """A site of one safety function."""
 
-from portfolios.checking.building import build_site
+from portfolios.site import build_site
 
 
 def function_site(elements=(), history=(), settings=None, **columns):

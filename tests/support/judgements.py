@@ -1,6 +1,6 @@
 """A site with one assessed task. The judgements are invented."""
 
-from portfolios.checking.building import build_site
+from portfolios.site import build_site
 
 TASK = {"task": "refit", "best_hep": 0.001, "worst_hep": 0.1}
 VALVE = {"tag": "PSV-1", "test_hours": 8, "lambda_fto_per_hour": 2.1e-6, "hep_test": "refit"}

@@ -1,6 +1,6 @@
 """Small invented sites for the planner's tests."""
 
-from portfolios.checking.building import build_site
+from portfolios.site import build_site
 
 SETTINGS = {
     "start": "2027-01",

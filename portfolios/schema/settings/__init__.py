@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from portfolios.schema.columns import Kind
-from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.settings.alarp import AlarpSettings
 from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.schema.settings.export import ExportSettings

@@ -13,7 +13,7 @@ from models.safety_function.risk_graph import (
     risk_graph_class,
 )
 from portfolios.schema.columns import Kind
-from portfolios.schema.common import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.settings.fields import setting
 
 _OUTCOMES = (*CLASSES, REDESIGN)

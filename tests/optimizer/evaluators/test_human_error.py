@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from optimizer.evaluators.human_error import assessed_tasks, describe_heps, resolve_heps
-from portfolios.checking.building import build_site
+from portfolios.site import build_site
 from tests.support.corrosion import RATE_ROW
 from tests.support.judgements import TASK, judgement, task_site
 

@@ -6,7 +6,7 @@ import pytest
 from models.pipeline.conditions import RATE, corrosion_runs
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.pipelines import PipelineEvaluator
-from portfolios.checking.building import build_site
+from portfolios.site import build_site
 from tests.support.corrosion import CONDITIONS, CONDITIONS_ROW, RATE_ROW
 
 

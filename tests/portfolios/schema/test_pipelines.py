@@ -1,8 +1,8 @@
 import pytest
 
-from portfolios.checking.building import build_site
 from portfolios.schema.pipelines import operating_conditions
 from portfolios.schema.problems import InputError
+from portfolios.site import build_site
 from tests.support.corrosion import CONDITIONS, CONDITIONS_ROW, RATE_ROW
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from portfolios.checking.building import build_site
 from portfolios.schema.problems import InputError
+from portfolios.site import build_site
 
 
 @pytest.mark.parametrize("column", ["hep_isolation", "hep_test"])

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
-from portfolios.checking.building import build_site
 from portfolios.reading import load_site
+from portfolios.site import build_site
 from proofplan.cli import app
 from proofplan.files.site_files import write_site
 from tests.support.registers import clean_site, rows, save_folder

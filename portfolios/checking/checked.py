@@ -1,0 +1,28 @@
+"""Tables that have passed every check, with what was done to them on the way."""
+
+from dataclasses import dataclass, field
+
+from portfolios.schema.problems import Note
+from portfolios.schema.table import Tables
+
+
+@dataclass(frozen=True)
+class Default:
+    """A value that the input left out."""
+
+    table: str  # or "settings"
+    column: str  # for a setting in a section: "section.name"
+    value: str
+    rows: tuple[int, ...] = field(default=(), repr=False)  # positions in the table
+
+    def __str__(self) -> str:
+        if self.table == "settings":
+            return f"setting {self.column}: {self.value}"
+        count = f"{len(self.rows):,} row{'' if len(self.rows) == 1 else 's'}"
+        return f"{self.table}, column {self.column}: {self.value} ({count})"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CheckedTables(Tables):
+    defaults: tuple[Default, ...] = ()
+    notes: tuple[Note, ...] = ()

@@ -1,0 +1,68 @@
+"""A site's content as one short text, by which a plan knows the inputs that it was made from."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from portfolios.checking.checked import CheckedTables
+from portfolios.schema import TABLES, version_1
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.settings import Settings
+from portfolios.schema.settings.plain import as_plain
+
+
+def digest_of(site: CheckedTables) -> str:
+    """What is newer than format version 1 counts only where the site uses it."""
+    content = hashlib.sha256(json.dumps(_settings_in_use(site), sort_keys=True).encode())
+    for name in sorted(TABLES):
+        frame = site.table(name)
+        if frame.empty:
+            continue
+        first = version_1.COLUMNS.get(name, "").split()
+        for column in sorted(TABLES[name].columns, key=lambda column: column.name):
+            if column.name in first or _is_used(frame[column.name], column):
+                content.update(f"\0{name}.{column.name}:{len(frame)}\0".encode())
+                content.update(_as_bytes(frame[column.name], column.kind))
+    return content.hexdigest()
+
+
+def _settings_in_use(site: CheckedTables) -> dict[str, Any]:
+    given, usual = as_plain(site.settings), as_plain(Settings())
+    given["format_version"] = 1
+    # Default categories follow from the values of harm, which are counted.
+    if any((each.table, each.column) == ("settings", "categories") for each in site.defaults):
+        given["categories"] = usual["categories"]
+
+    def in_use(section: dict[str, Any], defaults: dict[str, Any], path: str) -> dict[str, Any]:
+        first = version_1.SETTINGS[path].split()
+        return {
+            name: in_use(value, defaults[name], name)
+            if not path and name in version_1.SETTINGS
+            else value
+            for name, value in section.items()
+            if name in first or value != defaults.get(name)
+        }
+
+    return in_use(given, usual, "")
+
+
+def _is_used(cells: pd.Series[Any], column: Column) -> bool:
+    # A version 1 site could name its devices, and was known by their figures alone.
+    if column.name == "device":
+        return False
+    unused = cells.isna() | cells.astype(object).isin(["", column.default])
+    return not (~cells if column.kind is Kind.FLAG and not column.default else unused).all()
+
+
+def _as_bytes(cells: pd.Series[Any], kind: Kind) -> bytes:
+    if kind in (Kind.NUMBER, Kind.WHOLE, Kind.FLAG):
+        numbers = cells.to_numpy(dtype=float) + 0.0  # minus zero is zero
+        return np.where(np.isnan(numbers), np.inf, numbers).astype("<f8").tobytes()
+    if kind is Kind.DATE:
+        return cells.to_numpy().astype("datetime64[D]").astype("<i8").tobytes()
+    return json.dumps(cells.tolist()).encode()
