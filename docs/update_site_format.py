@@ -22,7 +22,7 @@ def updated(page: str) -> str:
         _section("Settings", "`NAME` stands for a name of your own.", setting_entries()),
         _section(
             "Every asset table",
-            "These are in `functions`, `relief_valves`, `pipelines` and `equipment`.",
+            "These are in `functions`, `subsystems`, `relief_valves`, `pipelines` and `equipment`.",
             map(column_entry, ASSET_COLUMNS),
         ),
     ]

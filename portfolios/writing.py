@@ -13,6 +13,7 @@ import pandas as pd
 from portfolios.cells.formulas import escape_formulas
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
+from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.schema.settings.plain import as_plain, as_text
 from portfolios.site import Site
 
@@ -50,7 +51,11 @@ def given_settings(site: Site) -> dict[str, Any]:
             elif (inner := dict(kept(value, f"{prefix}{name}."))) or not value:
                 yield name, inner
 
-    return dict(kept(as_plain(site.settings), ""))
+    given = dict(kept(as_plain(site.settings), ""))
+    if not any(given["practice"].values()):
+        del given["practice"]
+    # An earlier release would pass over what it does not know, and so must refuse the site.
+    return given | {"format_version": FORMAT_VERSION}
 
 
 def tables_with_rows(site: Site) -> list[str]:

@@ -14,7 +14,7 @@ from optimizer.evaluators.wording import policy_text
 from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.results.tables import interval_changes
-from portfolios.changes.asset_groups import AssetGroups
+from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 

@@ -13,7 +13,7 @@ from optimizer.evaluators.base import Policies
 from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.scoring.score import Score, score, score_today
-from portfolios.changes.asset_groups import AssetGroups
+from portfolios.checking.asset_groups import AssetGroups
 from portfolios.site import Site
 
 _INTERVAL_COLUMNS = ["tag", "full_interval_months", "partial_interval_months"]

@@ -28,6 +28,9 @@ _SYNONYMS = {
     "trip": ("interlock",),
     "pass": ("passed", "ok"),
     "fail": ("failed",),
+    "low": ("low demand", "low demand mode", "LD", "LDM", "demand", "on demand"),
+    "high": ("high demand", "high demand mode", "HD", "HDM"),
+    "continuous": ("continuous mode", "continuous demand", "cont", "high/continuous"),
     "test": ("proof test",),
 }
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from portfolios.changes.asset_groups import AssetGroups, nearest_matches
+from portfolios.changes.variants import scaled_rates
+from portfolios.checking.asset_groups import AssetGroups, nearest_matches
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names, month_offsets
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
@@ -155,20 +156,11 @@ def _resize_crew(site: Site, change: Change) -> Site:
 
 def _scale_failure_rates(site: Site, change: Change) -> Site:
     tags = AssetGroups(site).tags(str(change.get("assets", "*")))
-    factor, tables = _number(change, "factor", 1e-6), {}
-    for name, key, columns, scale in (
-        ("functions", "tag", ["lambda_du_per_hour"], factor),
-        ("elements", "function", ["lambda_du_per_hour", "lambda_dd_per_hour"], factor),
-        ("relief_valves", "tag", ["lambda_fto_per_hour"], factor),
-        ("equipment", "tag", ["mean_life_years"], 1 / factor),
-    ):
-        table = site.table(name)
-        if (rows := table[key].isin(tags)).any():
-            table.loc[rows, columns] *= scale
-            tables[name] = table
-    if not tables:
+    if set(tags) <= set(site.pipelines["tag"]):
         raise InputError("A pipeline has no failure rate to scale. Change its row in the site.")
-    return site.replace(settings=None, **tables)
+    scaled = scaled_rates(site, pd.Series(_number(change, "factor", 1e-6), index=tags))
+    del scaled["pipelines"]
+    return site.replace(settings=None, **scaled)
 
 
 def _set_target(site: Site, change: Change) -> Site:
@@ -178,6 +170,8 @@ def _set_target(site: Site, change: Change) -> Site:
         if (rows := table["tag"].isin(tags)).any():
             table.loc[rows, column] = _number(change, "target")
             tables[name] = table
+    if not tables:
+        raise InputError("A subsystem has no target of its own. Name the functions that it serves.")
     if len(columns := {_TARGETS[name] for name in tables}) > 1:
         raise InputError(f"These assets have unlike targets: {', '.join(sorted(columns))}.")
     return site.replace(settings=None, **tables)

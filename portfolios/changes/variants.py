@@ -25,21 +25,32 @@ def only_assets(site: Site, tags: Collection[str]) -> Site:
     tables = {}
     for name in (*(table.name for table in ASSET_TABLES), "elements", "history", "measures"):
         rows = site.table(name)
-        tables[name] = rows[_owners(name, rows).isin(tags)].reset_index(drop=True)
+        owner = rows["function" if name == "elements" else "tag"]
+        tables[name] = rows[owner.isin(tags)].reset_index(drop=True)
     return unchecked_variant(site, **tables)
 
 
 def scaled_rates(site: Site, scale: "pd.Series[float]") -> dict[str, pd.DataFrame]:
-    """The tables with each tag's failure or corrosion rates multiplied by its `scale`."""
+    """The tables with each tag's failure or corrosion rates multiplied by its `scale`.
+
+    One device has one rate. A subsystem with no scale of its own takes the greatest of its
+    functions', in every function that it serves.
+    """
     tables = {}
     for name, columns in _RATE_COLUMNS.items():
         rows = site.table(name)
-        factor = _owners(name, rows).map(scale).to_numpy(float, na_value=1)
-        tables[name] = rows.assign(**{column: rows[column] * factor for column in columns})
+        factor = _of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
+        tables[name] = rows.assign(
+            **{column: rows[column] * factor.fillna(1) for column in columns}
+        )
     rows = site.equipment
-    factor = rows["tag"].map(scale).to_numpy(float, na_value=1)
-    return tables | {"equipment": rows.assign(mean_life_years=rows["mean_life_years"] / factor)}
+    lives = rows["mean_life_years"] / rows["tag"].map(scale).fillna(1)
+    return tables | {"equipment": rows.assign(mean_life_years=lives)}
 
 
-def _owners(name: str, rows: pd.DataFrame) -> "pd.Series[str]":
-    return rows["function" if name == "elements" else "tag"]
+def _of_elements(elements: pd.DataFrame, scale: "pd.Series[float]") -> "pd.Series[float]":
+    by_function, subsystem = elements["function"].map(scale).astype(float), elements["subsystem"]
+    shared = (
+        subsystem.map(scale).astype(float).fillna(by_function.groupby(subsystem).transform("max"))
+    )
+    return shared.where(subsystem != "", by_function)

@@ -14,8 +14,8 @@ from portfolios.checking.checked import CheckedTables
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.checking.settings import ReadSettings, read_settings
-from portfolios.checking.site_rules import site_warnings
 from portfolios.checking.tables import check_tables
+from portfolios.checking.warnings import NO_CREDIT, site_warnings
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.columns import Kind
 from portfolios.schema.problems import Problem, nearest
@@ -45,7 +45,8 @@ def check_changed(
 ) -> CheckedTables:
     """The work of `Site.replace`."""
     stale = set(site_warnings(site)) if site.notes else set()  # these are found afresh
-    findings = Findings(notes=[note for note in site.notes if note not in stale])
+    kept = (note for note in site.notes if note not in stale and not note.text.endswith(NO_CREDIT))
+    findings = Findings(notes=list(kept))
     changed = _drafts(tables, findings)
     drafts = {name: _unchanged(site, TABLES[name]) for name in TABLES if name not in changed}
     for default in site.defaults:
@@ -156,4 +157,6 @@ def _keeping_defaults(
     read.defaults |= {
         path: value for path, value in defaults.items() if _at(now, path) == as_plain(value)
     }
+    if ("categories",) in read.defaults:
+        read.follow_values_of_harm()
     return read

@@ -1,4 +1,4 @@
-"""The optional device table: failure data given once for each type of device."""
+"""Failure data given once, for a device or a subsystem, and lent to the rows that name it."""
 
 from __future__ import annotations
 
@@ -10,69 +10,89 @@ import pandas as pd
 from portfolios.cells import is_blank
 from portfolios.checking.drafts import Draft, Findings
 from portfolios.checking.references import match_names
-from portfolios.checking.site_rules import listed
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.problems import Note
+from portfolios.schema.common import SOURCE
+from portfolios.schema.problems import Note, listed
 from portfolios.schema.table import Table
 
-DEVICE = Column("device", Kind.TEXT, "Its row in the devices table, which fills its blank cells.")
-_USERS = ("elements", "relief_valves")
-_FAILURE_DATA = (
-    *(column for column in TABLES["elements"].columns if column.kind is Kind.NUMBER),
-    *(column for column in TABLES["relief_valves"].columns if column.unit == "per hour"),
-)
+
+def _optional(table: str, *kinds: Kind) -> list[Column]:
+    own = (column for column in TABLES[table].columns if column.kind in kinds)
+    return [replace(column, required=False, default=None) for column in own]
+
+
+_GROUP_DATA = _optional("elements", Kind.VOTING, Kind.NUMBER)
+_DEVICE_DATA = [
+    *_optional("elements", Kind.NUMBER),
+    *(column for column in _optional("relief_valves", Kind.NUMBER) if column.unit == "per hour"),
+    SOURCE,
+]
 DEVICES = Table(
     "devices",
-    "Failure data for each type of device, for the elements and relief valves that name it.",
-    (
-        Column("device", Kind.TEXT, "The type's name.", required=True),
-        *(replace(column, required=False, default=None) for column in _FAILURE_DATA),
-    ),
+    "Failure data for each type of device, for the elements, subsystems and relief valves that "
+    "name it.",
+    (Column("device", Kind.TEXT, "The type's name.", required=True), *_DEVICE_DATA),
     unique=("device",),
 )
 
-# The tables as users give them. A checked site holds the devices' figures, not the devices.
-INPUT_TABLES = {
-    name: replace(table, columns=(*table.columns, DEVICE)) if name in _USERS else table
-    for name, table in TABLES.items()
-} | {DEVICES.name: DEVICES}
+# The tables as users give them. A checked site holds lent figures in the rows that took them.
+INPUT_TABLES = TABLES | {
+    "subsystems": replace(
+        TABLES["subsystems"], columns=(*TABLES["subsystems"].columns, *_GROUP_DATA)
+    ),
+    DEVICES.name: DEVICES,
+}
 
 
-def fill_from_devices(drafts: dict[str, Draft], findings: Findings) -> None:
-    devices = drafts[DEVICES.name]
-    for draft in (drafts[name] for name in _USERS if "device" in drafts[name].values):
-        if (draft.values["device"] == "").all():
-            continue
-        if len(devices):
-            _fill(draft, devices, findings)
-        else:
-            findings.notes.append(Note("ignored", draft.label, "device", "No devices table."))
+def lend_failure_data(drafts: dict[str, Draft], findings: Findings) -> None:
+    """An element's own cells come first, then its own device's, then its subsystem's."""
+    devices, elements = drafts[DEVICES.name], drafts["elements"]
+    for draft in (elements, drafts["subsystems"], drafts["relief_valves"]) if len(devices) else ():
+        match_names(draft, "device", devices.values["device"].tolist(), findings)
+        _lend(devices, "device", draft, "device", [each.name for each in _DEVICE_DATA], findings)
+
+    subsystems = drafts["subsystems"]
+    match_names(elements, "subsystem", subsystems.values["tag"].tolist(), findings)
+    if "subsystems" not in findings.unreadable:
+        lent = [*(each.name for each in _GROUP_DATA), "device", SOURCE.name]
+        _lend(subsystems, "tag", elements, "subsystem", lent, findings)
+    unnamed = elements.left_blank("element")
+    elements.values["element"] = np.where(
+        unnamed, elements.values["subsystem"], elements.values["element"]
+    )
 
 
-def _fill(draft: Draft, devices: Draft, findings: Findings) -> None:
-    known = devices.values["device"]
-    match_names(draft, "device", known.tolist(), findings)
-    named = draft.values["device"]
+def _lend(
+    lender: Draft, key: str, draft: Draft, what: str, columns: list[str], findings: Findings
+) -> None:
+    """`what` is the column of `draft` that names a row of the lender by its `key`."""
+    known, named = lender.values[key], draft.values[what]
+    if (named == "").all():
+        return
     position_of = {name: position for position, name in enumerate(known) if name}
     source = pd.Series(named).map(position_of).fillna(-1).to_numpy(dtype=np.int64)
     unknown = (named != "") & (source < 0)
-    remedy = f"Use one of: {listed(known)}; or add it to the devices table"
+    remedy = f"Add it to the {what}s table"
+    remedy += f"; or use one of: {listed(known)}" if len(known) else ", or clear the cell"
     findings.problems += [
-        draft.problem(position, "device", "No such device", remedy)
+        draft.problem(position, what, f"No such {what}", remedy)
         for position in np.flatnonzero(unknown).tolist()
     ]
-    for name in (column.name for column in _FAILURE_DATA if column.name in draft.values):
-        theirs, blank = devices.values[name][source], draft.left_blank(name)
+    for name in (name for name in columns if name in draft.values and name in lender.values):
+        blank = draft.left_blank(name)
+        draft.unread[name] = ~draft.was_read(name) | (blank & unknown)
+        if not len(lender):
+            continue
+        theirs = lender.values[name][source]
         offered = (source >= 0) & ~is_blank(theirs)
-        unread = blank & (unknown | ((source >= 0) & ~devices.was_read(name)[source]))
         differs = offered & ~is_blank(draft.values[name]) & (draft.values[name] != theirs)
         draft.values[name] = np.where(offered & blank, theirs, draft.values[name])
-        draft.unread[name] = ~draft.was_read(name) | unread
-        draft.borrowed[name] = (devices, np.where(offered & blank, source, -1))
+        draft.unread[name] |= blank & (source >= 0) & ~lender.was_read(name)[source]
+        draft.borrowed.setdefault(name, []).append((lender, np.where(offered & blank, source, -1)))
         if taken := int((offered & blank).sum()):
-            text = f"taken from the devices table ({taken:,} of {len(draft):,} rows)"
+            text = f"taken from the {what}s table ({taken:,} of {len(draft):,} rows)"
             findings.notes.append(Note("converted", draft.label, name, text))
-        if differs.any():
-            text = f"The row's own value is used, not its device's, in {differs.sum():,} of them."
+        if differs.any() and name not in ("voting", "device", SOURCE.name):
+            text = f"The row's own value is used, not its {what}'s, in {differs.sum():,} of them."
             findings.notes.append(Note("warning", draft.label, name, text))

@@ -51,7 +51,7 @@ class Draft:
     position_in_origin: NDArray[np.int64]
     unread: dict[str, NDArray[np.bool_]] = field(default_factory=dict)  # already reported
     # Cells taken from another table: that table, and the position in it or -1, for each row.
-    borrowed: dict[str, tuple[Draft, NDArray[np.int64]]] = field(default_factory=dict)
+    borrowed: dict[str, list[tuple[Draft, NDArray[np.int64]]]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, raw: RawTable, values: dict[str, NDArray[Any]]) -> Draft:
@@ -83,8 +83,9 @@ class Draft:
         return self.origins[0].label
 
     def problem(self, position: int, column: str, cause: str, remedy: str) -> Problem:
-        if column in self.borrowed and (there := self.borrowed[column][1][position]) >= 0:
-            return self.borrowed[column][0].problem(int(there), column, cause, remedy)
+        for lender, positions in self.borrowed.get(column, ()):
+            if positions[position] >= 0:
+                return lender.problem(int(positions[position]), column, cause, remedy)
         origin = self.origins[int(self.origin_of_row[position])]
         return origin.problem(int(self.position_in_origin[position]), column, cause, remedy)
 

@@ -16,7 +16,7 @@ from portfolios.cells import is_blank, read_column
 from portfolios.cells.reader import Style
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import Problem, nearest
-from portfolios.schema.settings import FORMAT_VERSION, Settings
+from portfolios.schema.settings import FORMAT_VERSION, Settings, categories_at
 from portfolios.schema.settings.plain import as_plain, as_text
 
 Path = tuple[str, ...]
@@ -32,6 +32,12 @@ class ReadSettings:
     problems: list[Problem] = field(default_factory=list)
     failed: set[str] = field(default_factory=set)  # the top-level names at fault
 
+    def follow_values_of_harm(self) -> None:
+        """For a site that leaves its categories to the default."""
+        categories = categories_at(self.settings.alarp)
+        self.settings = replace(self.settings, categories=categories)
+        self.defaults["categories",] = categories
+
 
 def read_settings(
     given: Mapping[str, Any], rows: Mapping[Path, int] | None = None, style: Style | None = None
@@ -41,6 +47,8 @@ def read_settings(
     settings = reader.section(given, Settings, ())
     if settings is not _FAILED:
         reader.result.settings = settings
+        if ("categories",) in reader.result.defaults:
+            reader.result.follow_values_of_harm()
     version = reader.result.settings.format_version
     if version > FORMAT_VERSION:
         reader.result.problems.clear()  # a newer format's other settings are not mistakes

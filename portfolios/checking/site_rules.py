@@ -2,24 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from models.arrays import BoolArray
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.months import month_offsets
-from portfolios.schema.problems import Note, quoted
+from portfolios.schema.functions import tested_rows
+from portfolios.schema.problems import listed
 from portfolios.schema.table import Fault, Tables
-
-NAMES_LISTED = 12
-EXAMPLE_PREFIX = "EXAMPLE-"  # of the tags in a template
-
-
-def listed(names: Iterable[str]) -> str:
-    names = list(names)
-    return ", ".join(names[:NAMES_LISTED]) + (", ..." if len(names) > NAMES_LISTED else "")
 
 
 def site_faults(site: Tables, failed_settings: set[str]) -> Iterator[tuple[str, Fault]]:
@@ -28,50 +21,29 @@ def site_faults(site: Tables, failed_settings: set[str]) -> Iterator[tuple[str, 
         assets = site.table(table.name)
         if assets.empty:
             continue
-        faults = [*_interval_limits(assets), *_known_crew(site, assets, "Every asset needs a crew")]
+        faults = [
+            *_interval_limits(assets),
+            *_known_crew(site, assets, tested_rows(site, table.name)),
+        ]
         if "category" in assets and "categories" not in failed_settings:
             faults.append(_known_category(site, assets))
-        if "start" not in failed_settings:
-            faults.append(_tested_in_the_past(site, assets))
         yield from ((table.name, fault) for fault in faults)
     yield from (("shutdowns", fault) for fault in _shutdown_crews(site))
     yield "crews", _overtime_rate(site.crews)
 
 
-def site_warnings(site: Tables) -> Iterator[Note]:
-    for table in ASSET_TABLES:
-        assets = site.table(table.name)
-        if assets.empty:
-            continue
-        if examples := [tag for tag in assets["tag"].tolist() if tag.startswith(EXAMPLE_PREFIX)]:
-            text = f"{listed(examples)}: an invented row from the template is still here."
-            yield Note("warning", table.name, "tag", text)
-        stranded = (
-            assets["needs_shutdown"]
-            & assets["outage_cost"].isna()
-            & ~assets["unit"].isin(site.shutdowns["unit"])
-        )
-        if stranded.any():
-            units = listed(map(quoted, assets["unit"][stranded].unique()))
-            yield Note(
-                "warning",
-                table.name,
-                "needs_shutdown",
-                f"No shutdown is listed for unit {units}, and there is no outage_cost, so no full "
-                f"test can be planned for {listed(assets['tag'][stranded])} "
-                f"({stranded.sum():,} in all). List the shutdowns, or give an outage_cost.",
-            )
-
-
-def _known_crew(site: Tables, rows: pd.DataFrame, if_blank: str = "") -> Iterator[Fault]:
+def _known_crew(
+    site: Tables, rows: pd.DataFrame, needs_one: BoolArray | bool = False
+) -> Iterator[Fault]:
     crews = site.crews["crew"]
     if crews.empty:
         return
     remedy = f"Use one of: {listed(crews)}; or add a row to the crews table"
     blank = rows["crew"] == ""
     yield Fault(~rows["crew"].isin(crews) & ~blank, "crew", "No such crew", remedy)
-    if if_blank:
-        yield Fault(blank, "crew", f"{if_blank} when there is a crews table", remedy)
+    yield Fault(
+        blank & needs_one, "crew", "Every asset needs a crew when there is a crews table", remedy
+    )
 
 
 def _shutdown_crews(site: Tables) -> Iterator[Fault]:
@@ -92,16 +64,6 @@ def _known_category(site: Tables, assets: pd.DataFrame) -> Fault:
         "category",
         "No such category",
         f"Use one of: {listed(categories)}; or add it to the categories in the settings",
-    )
-
-
-def _tested_in_the_past(site: Tables, assets: pd.DataFrame) -> Fault:
-    start = site.settings.start
-    return Fault(
-        month_offsets(assets["last_test"], start) > 0,
-        "last_test",
-        f"It is after the plan's first month, {start}",
-        "Give the date of the last test done, or a later start in the settings",
     )
 
 

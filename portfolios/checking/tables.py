@@ -12,14 +12,16 @@ from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
 from portfolios.checking.checked import CheckedTables, Default
-from portfolios.checking.devices import INPUT_TABLES, fill_from_devices
+from portfolios.checking.devices import INPUT_TABLES, lend_failure_data
 from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.checking.references import match_references
 from portfolios.checking.settings import ReadSettings
-from portfolios.checking.site_rules import site_faults, site_warnings
+from portfolios.checking.site_rules import site_faults
+from portfolios.checking.warnings import dates_after_the_start, site_warnings
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.columns import Column, Derived, Kind
-from portfolios.schema.problems import InputError, Problem
+from portfolios.schema.functions import has_own_test
+from portfolios.schema.problems import InputError, Problem, listed
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import Fault, Table, Tables
 
@@ -37,8 +39,12 @@ def check_tables(
         for name, table in INPUT_TABLES.items()
     }
     match_references(drafts, settings.settings.categories, findings)
-    fill_from_devices(drafts, findings)
-    problems = [*settings.problems, *findings.problems]
+    lend_failure_data(drafts, findings)
+    problems = [*settings.problems, *findings.problems, *_unknown_criteria(settings)]
+    functions, elements = drafts["functions"], drafts["elements"].values
+    # Such a function needs no hours, so its blank is passed over as if it had been reported.
+    own_test = has_own_test(functions.values["tag"], elements["function"], elements["subsystem"])
+    functions.unread["test_hours"] = ~functions.was_read("test_hours") | ~own_test
     for name, draft in drafts.items():
         problems += table_problems(draft, INPUT_TABLES[name])
     problems += _repeats([drafts[table.name] for table in ASSET_TABLES], ("tag",))
@@ -52,8 +58,17 @@ def check_tables(
         problems.append(Problem(cause="The site has no assets", remedy=f"Fill in one of: {names}"))
     if problems:
         raise InputError(_in_reading_order(problems))
-    notes = tuple(dict.fromkeys([*findings.notes, *site_warnings(site)]))
+    warnings = [*dates_after_the_start(site, drafts), *site_warnings(site)]
+    notes = tuple(dict.fromkeys([*findings.notes, *warnings]))
     return replace(site, notes=notes)
+
+
+def _unknown_criteria(read: ReadSettings) -> Iterator[Problem]:
+    categories = read.settings.categories
+    for name in read.settings.alarp.intolerable_events_per_year:
+        if name not in categories and "categories" not in read.failed:
+            place, remedy = "alarp.intolerable_events_per_year", f"Use one of: {listed(categories)}"
+            yield Problem("settings", None, place, name, "No such category", remedy)
 
 
 def _empty(table: Table) -> Draft:
@@ -82,7 +97,7 @@ def _missing_cells(draft: Draft, table: Table) -> Iterator[Problem]:
         if not column.required or not (missing := draft.left_blank(column.name)).any():
             continue
         draft.unread[column.name] = missing | ~draft.was_read(column.name)
-        if missing.all() and not any(column.name in raw.cells for raw in draft.origins):
+        if not any(column.name in raw.cells for raw in draft.origins):
             remedy = f"Add it, or give its header this name. It holds: {column.help}"
             for raw in draft.origins:
                 header = raw.headers.get(column.name, column.name)
@@ -115,7 +130,7 @@ def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> Check
         if len(rows):
             values, text = values.copy(), as_text(default) if site is None else ""
             if isinstance(default, Derived) and site is not None:
-                computed = default.compute(site)
+                computed = default.compute(site, name)
                 single = np.ndim(computed) == 0
                 values[rows] = computed if single else np.asarray(computed)[rows]
                 text = f"{as_text(computed)} ({default.meaning})" if single else default.meaning

@@ -7,7 +7,7 @@ def _names(**lists: str) -> dict[str, tuple[str, ...]]:
 
 TABLE_ALIASES = _names(
     functions="SIF, safety function, SIF register, SIF list, safety instrumented function, trip",
-    elements="subsystem, voted group, SIF element",
+    elements="voted group, SIF element",
     relief_valves="PSV, PRV, safety valve, pressure relief valve, PSV register",
     pipelines="pipe, piping",
     equipment="standby equipment",
@@ -23,7 +23,7 @@ _TAGS = "tag no, tag number, tag name, tag id, asset tag, SIF tag, SIF no, SIF i
 COLUMN_ALIASES = _names(
     tag=f"{_TAGS}, PSV tag, PSV no, valve tag, line no, line number, equipment no, equipment tag",
     function=f"{_TAGS}, SIF, safety function",
-    element="subsystem, element name, element tag",
+    element="element name, element tag",
     description="desc, SIF description, function description",
     unit="plant unit, process unit",
     crew="crew name, team, work centre, work center",

@@ -88,7 +88,7 @@ def match_header(header: str, table: str) -> Match | None:
         return own
     group, rest = split_group(header)
     element = _match(rest or "element", _names("elements", in_group=True))
-    if not element or element.column.name == "function":
+    if not element or element.column.name in ("function", "subsystem"):
         return None
     return replace(element, group=group) if group or element.column.name != "element" else None
 

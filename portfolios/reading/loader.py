@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Draft, Findings
 from portfolios.checking.settings import (
@@ -97,9 +99,29 @@ class Loader:
         drafts = self._drafts(style)
         if CATEGORIES.name in drafts:
             settings = self._with_categories(drafts.pop(CATEGORIES.name), settings, style)
+        states_version = ("format_version",) not in settings.defaults
+        if "elements" in drafts and "subsystems" not in self.sheets:
+            self._as_version_1(drafts, states_version and settings.settings.format_version > 1)
         if self._settings_failed:
             settings.failed |= declared(Settings).keys() - {"format_version"}
         return Site.of(check_tables(drafts, settings, self.findings), source)
+
+    def _as_version_1(self, drafts: dict[str, Draft], is_newer: bool) -> None:
+        """With no subsystems table, a column of that name may be version 1's word for `element`."""
+        elements, functions = drafts["elements"], drafts.get("functions")
+        named = elements.values["subsystem"]
+        if is_newer or (named == "").all() or "subsystems" in drafts:
+            return
+        if functions is None or functions.left_blank("test_hours").any():
+            return
+        if (elements.values["element"] == "").all():
+            elements.values["element"] = named
+            note = Note("converted", elements.label, "subsystem", "read as element")
+        else:
+            text = "Not read: the site has no subsystems table, so each function is tested whole."
+            note = Note("warning", elements.label, "subsystem", text)
+        elements.values["subsystem"] = np.full(len(named), "", dtype=object)
+        self.findings.notes.append(note)
 
     def _drafts(self, style: Style) -> dict[str, Draft]:
         drafts: dict[str, Draft] = {}

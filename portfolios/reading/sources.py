@@ -84,6 +84,8 @@ def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
     unnamed = []
     for sheet in sheets:
         table = table_named(sheet.name)
+        if table == "subsystems" and _names_functions(sheet):
+            table = "elements"
         if not table:
             unnamed.append(sheet)
         elif assigned.setdefault(table, sheet) is not sheet:
@@ -92,6 +94,21 @@ def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
     for sheet in unnamed:
         _place_unnamed(sheet, assigned, named_assets, len(sheets) == 1, findings)
     return assigned
+
+
+def _names_functions(sheet: Sheet) -> bool:
+    """Registers, and format version 1, also say "subsystems" for a list of elements."""
+    try:
+        table, _, _ = likeliest_table(sheet, ["subsystems", "elements"])
+        header = SheetMapping("subsystems").header_in(sheet.grid)
+    except InputError:
+        return False
+    found = {
+        m.column.name
+        for m in map(SheetMapping("subsystems").match, header.texts if header else ())
+        if m
+    }
+    return "test_hours" not in found and table == "elements"
 
 
 def _place_unnamed(

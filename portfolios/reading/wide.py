@@ -14,7 +14,7 @@ from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.schema.problems import Note
 
 _FUNCTIONS, _ELEMENTS = INPUT_TABLES["functions"], INPUT_TABLES["elements"]
-_IN_BOTH = {column.name for column in _FUNCTIONS.columns} & {c.name for c in _ELEMENTS.columns}
+_IN_BOTH = {"lambda_du_per_hour", "partial_coverage", "full_coverage"}
 _RATE_SOURCES = ("lambda_du_per_hour", "device")
 
 

@@ -25,7 +25,7 @@ class Derived:
     """A default that depends on the rest of the site: one value, or one for each row."""
 
     meaning: str
-    compute: Callable[[Any], Any]  # of the site's Tables
+    compute: Callable[[Any, str], Any]  # of the site's Tables, and the name of the column's own
 
 
 @dataclass(frozen=True)

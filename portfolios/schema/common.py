@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from portfolios.schema.columns import Column, Derived, Kind
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
-from portfolios.schema.table import Tables
+import numpy as np
+from numpy.typing import NDArray
 
-# Each count of harm, and the ALARP setting that values it.
-HARM_VALUES = {
-    "deaths": "value_of_fatality",
-    "permanent_injuries": "value_of_permanent_injury",
-    "serious_injuries": "value_of_serious_injury",
-    "slight_injuries": "value_of_slight_injury",
-}
+from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.harm import HARM_VALUES
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_offsets
+from portfolios.schema.table import Tables
 
 
 def interval_column(name: str, help_text: str) -> Column:
@@ -21,10 +17,23 @@ def interval_column(name: str, help_text: str) -> Column:
     )
 
 
-def _costliest_category(site: Tables) -> str:
+def _costliest_category(site: Tables, _: str) -> str:
     categories = site.settings.categories
     return max(categories, key=lambda name: categories[name].cost * categories[name].disproportion)
 
+
+def _one_interval_before_next_due(site: Tables, table: str) -> NDArray[np.datetime64]:
+    """The first of that month, which errs early. Blank where it would lie after the start."""
+    rows, start = site.table(table), site.settings.start
+    months = month_offsets(rows["next_due"], start) - rows["current_interval_months"].to_numpy()
+    dates = np.datetime64(start, "M") + np.nan_to_num(months).astype(np.int64)
+    return np.where(months <= 0, dates, np.datetime64("NaT")).astype("datetime64[s]")
+
+
+SOURCE = Column("source", Kind.TEXT, "Where its data comes from; printed in its ALARP case.")
+DEVICE = Column(
+    "device", Kind.TEXT, "Its type. That row of the devices table fills its blank cells."
+)
 
 ASSET_COLUMNS = (
     Column("tag", Kind.TEXT, "The asset's name, unique on the site.", required=True),
@@ -36,7 +45,12 @@ ASSET_COLUMNS = (
     ),
     Column("test_cost", Kind.NUMBER, "Other cost of a full test.", "money", default=0, at_least=0),
     Column("needs_shutdown", Kind.FLAG, "A full test needs the unit shut down.", default=False),
-    Column("last_test", Kind.DATE, "The last full test. Blank: the asset counts as overdue."),
+    Column(
+        "last_test",
+        Kind.DATE,
+        "The last full test. If it is unknown, a test falls within catch_up_months.",
+        default=Derived("next_due less today's interval", _one_interval_before_next_due),
+    ),
     interval_column("current_interval_months", "Today's full-test interval. Blank: not tested."),
     interval_column("min_interval_months", "No planned interval, full or partial, is shorter."),
     interval_column("max_interval_months", "The planned full-test interval is no longer."),
@@ -48,6 +62,8 @@ ASSET_COLUMNS = (
         "money",
         at_least=0,
     ),
+    Column("next_due", Kind.DATE, "When the next full test is due today, in place of last_test."),
+    SOURCE,
 )
 
 HAZARD_COLUMNS = (

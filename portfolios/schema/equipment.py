@@ -2,23 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import ASSET_COLUMNS
-from portfolios.schema.months import month_offsets
-from portfolios.schema.table import Fault, Table, Tables
-
-
-def _replaced_in_the_future(site: Tables) -> Iterator[Fault]:
-    start = site.settings.start
-    yield Fault(
-        month_offsets(site.table("equipment")["last_replacement"], start) > 0,
-        "last_replacement",
-        f"it is after the plan's first month, {start}",
-        "give the date when the present unit was installed, or leave it blank",
-    )
-
+from portfolios.schema.table import Table
 
 EQUIPMENT = Table(
     "equipment",
@@ -89,5 +75,4 @@ EQUIPMENT = Table(
             "When the present unit was installed. Blank: a scheduled replacement is due at once.",
         ),
     ),
-    rules=(_replaced_in_the_future,),
 )

@@ -7,7 +7,9 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from models.arrays import BoolArray
 from models.safety_function.groups import HIGHEST_RATE_PER_HOUR
 from models.safety_function.integrity import CLASSES
 from models.safety_function.risk_graph import AVOIDANCES, CONSEQUENCES, EXPOSURES, REDESIGN
@@ -16,8 +18,10 @@ from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.common import (
     ASSET_COLUMNS,
     DEMAND_RATE,
+    DEVICE,
     EQUIPMENT_GROUP,
     HAZARD_COLUMNS,
+    SOURCE,
     interval_column,
 )
 from portfolios.schema.table import Fault, Table, Tables
@@ -38,6 +42,20 @@ def risk_graph_outcomes(site: Tables) -> pd.Series[str]:
         for path, rate in zip(paths.to_numpy(), demands[on_graph], strict=True)
     ]
     return functions["class"].where(~on_graph, outcomes).where(on_graph, "")
+
+
+def tested_rows(site: Tables, table: str) -> BoolArray:
+    """Every asset has a test of its own, except a function whose elements all name a subsystem."""
+    tags, elements = site.table(table)["tag"], site.elements
+    if table != "functions":
+        return np.ones(len(tags), dtype=bool)
+    return has_own_test(tags, elements["function"], elements["subsystem"])
+
+
+def has_own_test(tags: ArrayLike, functions: ArrayLike, subsystems: ArrayLike) -> BoolArray:
+    """For each tag, from the elements' function and subsystem columns."""
+    owners, names = np.asarray(functions, dtype=object), pd.Index(np.asarray(tags, dtype=object))
+    return np.asarray(~names.isin(owners) | names.isin(owners[np.asarray(subsystems) == ""]))
 
 
 def _class_is_known(site: Tables) -> Iterator[Fault]:
@@ -84,17 +102,16 @@ def _failure_data_is_given_once(site: Tables) -> Iterator[Fault]:
         )
 
 
-def _partial_test_is_coherent(site: Tables) -> Iterator[Fault]:
-    functions = site.functions
-    partial = functions["current_partial_interval_months"]
+def partial_test_faults(jobs: pd.DataFrame) -> Iterator[Fault]:
+    partial = jobs["current_partial_interval_months"]
     yield Fault(
-        partial.notna() & functions["partial_test_hours"].isna(),
+        partial.notna() & jobs["partial_test_hours"].isna(),
         "current_partial_interval_months",
         "there is a partial interval but no partial_test_hours",
         "Give the hours of a partial test, or clear the interval.",
     )
     yield Fault(
-        partial >= functions["current_interval_months"],
+        partial >= jobs["current_interval_months"],
         "current_partial_interval_months",
         "the partial interval is not shorter than the full one",
         "Shorten it or clear it: a full test already stands in for a partial one.",
@@ -158,6 +175,18 @@ def _rate(
     return Column(name, Kind.NUMBER, help_text, "per hour", required, default, at_least=0)
 
 
+PARTIAL_TEST_COLUMNS = (
+    Column(
+        "partial_test_hours",
+        Kind.NUMBER,
+        "Crew hours for a partial test. Blank: there is no partial test.",
+        "hours",
+        at_least=0,
+    ),
+    interval_column("current_partial_interval_months", "Today's partial-test interval."),
+    Column("last_partial_test", Kind.DATE, "The last partial test."),
+)
+
 FUNCTIONS = Table(
     "functions",
     "Safety instrumented functions: trips, interlocks and alarms.",
@@ -169,7 +198,7 @@ FUNCTIONS = Table(
             "The integrity required. Needed unless a consequence is given.",
             default=Derived(
                 "the risk graph's class",
-                lambda site: risk_graph_outcomes(site).replace(REDESIGN, ""),
+                lambda site, _: risk_graph_outcomes(site).replace(REDESIGN, ""),
             ),
             choices=CLASSES,
         ),
@@ -183,16 +212,14 @@ FUNCTIONS = Table(
         ),
         *HAZARD_COLUMNS,
         DEMAND_RATE,
-        EQUIPMENT_GROUP,
         Column(
-            "partial_test_hours",
-            Kind.NUMBER,
-            "Crew hours for a partial test. Blank: there is no partial test.",
-            "hours",
-            at_least=0,
+            "demand_mode",
+            Kind.CHOICE,
+            "High and continuous are judged by PFH. Blank: high above one demand a year.",
+            choices=("low", "high", "continuous"),
         ),
-        interval_column("current_partial_interval_months", "Today's partial-test interval."),
-        Column("last_partial_test", Kind.DATE, "The last partial test."),
+        EQUIPMENT_GROUP,
+        *PARTIAL_TEST_COLUMNS,
         Column("kind", Kind.CHOICE, "What it does. Blank: trip.", choices=("trip", "alarm")),
         Column(
             "sensor",
@@ -212,7 +239,7 @@ FUNCTIONS = Table(
     rules=(
         _class_is_known,
         _failure_data_is_given_once,
-        _partial_test_is_coherent,
+        lambda site: partial_test_faults(site.functions),
         lambda site: _channel_faults(site.functions),
     ),
 )
@@ -222,7 +249,12 @@ ELEMENTS = Table(
     "Each function's voted groups, in series: all must work.",
     (
         Column("function", Kind.TEXT, "The function's tag.", required=True),
-        Column("element", Kind.TEXT, "The group's name within its function.", required=True),
+        Column(
+            "element",
+            Kind.TEXT,
+            "The group's name within its function. Blank: its subsystem's.",
+            required=True,
+        ),
         Column("voting", Kind.VOTING, "MooN, where M of N must work; or 1oo2D.", required=True),
         _rate("lambda_du_per_hour", "Dangerous undetected rate of one channel.", required=True),
         _fraction("beta", "Common-cause share of undetected failures. Needed where M < N."),
@@ -244,12 +276,17 @@ ELEMENTS = Table(
             Kind.NUMBER,
             "Mean time to repair a failure that a test finds.",
             "hours",
-            default=Derived("mttr_hours", lambda site: site.elements["mttr_hours"].fillna(0)),
+            default=Derived("mttr_hours", lambda site, _: site.elements["mttr_hours"].fillna(0)),
             at_least=0,
             at_most=8760,
         ),
         _rate("lambda_sd_per_hour", "1oo2D only: safe detected rate of one channel. Blank: 0."),
         _fraction("switchover_success", "1oo2D only: K, that the switch-over works. Blank: 0.98."),
+        Column(
+            "subsystem", Kind.TEXT, "The subsystem whose tests cover it. Blank: the function's own."
+        ),
+        DEVICE,
+        SOURCE,
     ),
     unique=("function", "element"),
     rules=(

@@ -102,7 +102,7 @@ def _anchor(name: str, when: str) -> Column:
     return Column(name, Kind.NUMBER, help_text, "fraction", required=True, above=0, at_most=1)
 
 
-def _undecided(site: Tables) -> object:
+def _undecided(site: Tables, _: str) -> object:
     rows = site.table("judgements")
     return (1 - rows["yes"] - rows["no"]).round(12).clip(lower=0)
 

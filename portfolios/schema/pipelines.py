@@ -135,6 +135,12 @@ def _depth_is_within_wall(site: Tables) -> Iterator[Fault]:
         "the corrosion is as deep as the whole wall",
         "give the depth of metal lost, not the thickness left",
     )
+    yield Fault(
+        site.pipelines["min_wall_mm"] >= site.pipelines["wall_thickness_mm"],
+        "min_wall_mm",
+        "the retirement thickness is as much as the nominal wall",
+        "check that both are in the same unit, and in the right columns",
+    )
 
 
 PIPELINES = Table(
@@ -175,6 +181,14 @@ PIPELINES = Table(
             "The deepest corrosion left in the wall after the last inspection.",
             "mm",
             at_least=0,
+        ),
+        Column("min_wall_mm", Kind.NUMBER, "The retirement thickness.", "mm", above=0),
+        Column(
+            "measured_wall_mm",
+            Kind.NUMBER,
+            "The least wall measured at the last inspection.",
+            "mm",
+            above=0,
         ),
         *CONDITION_COLUMNS,
         Column("iron_saturated", Kind.FLAG, "The water is saturated with iron carbonate."),

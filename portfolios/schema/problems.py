@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 LONGEST_QUOTED_VALUE = 80
 LIKE_PROBLEMS_IN_FULL = 10
+NAMES_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,11 @@ def quoted(text: str) -> str:
     if len(text) > LONGEST_QUOTED_VALUE:
         text = text[:LONGEST_QUOTED_VALUE] + "..."
     return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
+
+
+def listed(names: Iterable[str]) -> str:
+    names = list(names)
+    return ", ".join(names[:NAMES_LISTED]) + (", ..." if len(names) > NAMES_LISTED else "")
 
 
 def nearest(word: str, known: Iterable[str], likeness: float = 0.7) -> str | None:

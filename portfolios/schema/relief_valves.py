@@ -1,7 +1,13 @@
 """Pressure relief valves."""
 
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.common import ASSET_COLUMNS, DEMAND_RATE, EQUIPMENT_GROUP, HAZARD_COLUMNS
+from portfolios.schema.common import (
+    ASSET_COLUMNS,
+    DEMAND_RATE,
+    DEVICE,
+    EQUIPMENT_GROUP,
+    HAZARD_COLUMNS,
+)
 from portfolios.schema.human_error import unknown_task_rule
 from portfolios.schema.table import Table
 
@@ -50,6 +56,7 @@ RELIEF_VALVES = Table(
         Column(
             "leak_cost", Kind.NUMBER, "Expected harm of one leak.", "money", default=0, at_least=0
         ),
+        DEVICE,
     ),
     rules=(
         unknown_task_rule("relief_valves", "hep_isolation"),

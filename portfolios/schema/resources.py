@@ -32,7 +32,7 @@ CREWS = Table(
             Kind.NUMBER,
             "Cost of an overtime hour, no less than the normal rate.",
             "money",
-            default=Derived("the normal rate", lambda site: site.crews["rate_per_hour"]),
+            default=Derived("the normal rate", lambda site, _: site.crews["rate_per_hour"]),
             at_least=0,
         ),
     ),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from portfolios.checking.site_rules import EXAMPLE_PREFIX
+from portfolios.checking.warnings import EXAMPLE_PREFIX
 from portfolios.schema.settings import Settings
 from portfolios.site import Site, build_site
 from proofplan.files.atomic import staged_folder

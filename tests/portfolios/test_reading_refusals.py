@@ -18,7 +18,6 @@ def problems(path):
     [
         ("last_test", "last_test", ["01/02/2026", ""], 2, "either way"),
         ("last_test", "last_test", ["13/02/2026", "02/13/2026"], 2, "mixes"),
-        ("last_test", "last_test", ["", "2027-02-01"], 3, "after the plan"),
         ("lambda_du_per_hour", "lambda_du_per_hour", [250, 1e-6], 2, "FIT"),
         ("lambda_du_per_hour", "λDU (FIT)", [2.5e-7, 1e-6], 2, "too small"),
         ("lambda_du_per_hour", "MTBF", [400, 100], 2, "no unit"),
@@ -90,7 +89,7 @@ def test_broken_rows(tmp_path, tail, cause):
 
 
 def test_a_newer_format_is_refused_by_name(tmp_path):
-    [problem] = problems(save_folder(tmp_path, "format_version = 2\nnew = 1", functions=rows()))
+    [problem] = problems(save_folder(tmp_path, "format_version = 3\nnew = 1", functions=rows()))
     assert problem.column == "format_version"
 
 

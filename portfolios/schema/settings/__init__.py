@@ -1,5 +1,6 @@
 """The settings of site.toml."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -11,8 +12,9 @@ from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.schema.settings.export import ExportSettings
 from portfolios.schema.settings.fields import setting
 from portfolios.schema.settings.functions import FunctionSettings
+from portfolios.schema.settings.practice import PracticeSettings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LONGEST_HORIZON_MONTHS = 600
 
 
@@ -22,16 +24,25 @@ class Category:
     disproportion: float = setting(Kind.NUMBER, "Disproportion factor.", at_least=1)
 
 
-def _default_categories() -> dict[str, Category]:
-    # 1 to 4 are the HSE checklist's slight, serious, permanent and fatal injuries (GBP, 2003).
-    # The steps between them are geometric means; the factors are this project's own.
+def categories_at(values: AlarpSettings) -> dict[str, Category]:
+    """The default categories, which follow the values of harm.
+
+    1 to 4 are the HSE checklist's slight, serious, permanent and fatal injuries. The steps between
+    them are geometric means, to the nearest thousand in 2003. The factors are this project's own.
+    """
+
+    def between(rounded: float, low: str, high: str) -> float:
+        rises = (getattr(values, name) / getattr(AlarpSettings, name) for name in (low, high))
+        return round(rounded * math.sqrt(math.prod(rises)))
+
+    serious, permanent = "value_of_serious_injury", "value_of_permanent_injury"
     return {
-        "1": Category(300, 2),
-        "2": Category(20_500, 3),
-        "2/3": Category(65_000, 4),
-        "3": Category(207_200, 6),
-        "3/4": Category(526_000, 8),
-        "4": Category(1_336_800, 10),
+        "1": Category(values.value_of_slight_injury, 2),
+        "2": Category(values.value_of_serious_injury, 3),
+        "2/3": Category(between(65_000, serious, permanent), 4),
+        "3": Category(values.value_of_permanent_injury, 6),
+        "3/4": Category(between(526_000, permanent, "value_of_fatality"), 8),
+        "4": Category(values.value_of_fatality, 10),
     }
 
 
@@ -73,11 +84,23 @@ class Settings:
     default_rate_per_hour: float = setting(
         Kind.NUMBER, "Cost of an hour on a site with no crews table.", 60.0, "money", at_least=0
     )
-    categories: Mapping[str, Category] = setting(None, "Hazard categories.", _default_categories)
+    categories: Mapping[str, Category] = setting(
+        None,
+        "Hazard categories. The defaults follow the values of harm.",
+        lambda: categories_at(AlarpSettings()),
+    )
     functions: FunctionSettings = setting(None, "Rules for safety functions.", FunctionSettings)
     alarp: AlarpSettings = setting(None, "Inputs of ALARP cases.", AlarpSettings)
     evidence: EvidenceSettings = setting(None, "Updating failure rates.", EvidenceSettings)
     export: ExportSettings = setting(None, "Files for other systems.", ExportSettings)
+    objective: str = setting(
+        Kind.CHOICE,
+        "cost: the least spend plus weighted risk. targets: the least spend that keeps every "
+        "target and good practice, with no risk priced.",
+        "cost",
+        choices=("cost", "targets"),
+    )
+    practice: PracticeSettings = setting(None, "Guard-rails.", PracticeSettings)
 
     def __post_init__(self) -> None:
         for name in ("intervals_months", "categories"):

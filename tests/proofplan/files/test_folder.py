@@ -85,8 +85,8 @@ def test_a_plan_saved_by_a_spreadsheet_is_scored(plan, folder, tmp_path):
 
 
 def test_a_newer_format_is_refused_by_name(plan, tmp_path):
-    (tmp_path / "summary.json").write_text('{"format_version": 2}', encoding="utf-8")
-    with pytest.raises(proofplan.InputError, match="format_version 2"):
+    (tmp_path / "summary.json").write_text('{"format_version": 3}', encoding="utf-8")
+    with pytest.raises(proofplan.InputError, match="format_version 3"):
         proofplan.load_plan(tmp_path, plan.site)
 
 

@@ -6,13 +6,13 @@ from fnmatch import fnmatchcase
 
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError, quoted
-from portfolios.site import Site
+from portfolios.schema.table import Tables
 
 GROUP_COLUMNS = ("unit", "class", "crew")
 
 
 class AssetGroups:
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Tables) -> None:
         self._tables = [site.table(table.name) for table in ASSET_TABLES]
         self._tags: list[str] = [tag for table in self._tables for tag in table["tag"].tolist()]
         self._known = set(self._tags)

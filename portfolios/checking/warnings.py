@@ -1,0 +1,158 @@
+"""What is allowed in a site, but is likely to be a slip."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from portfolios.checking.asset_groups import AssetGroups
+from portfolios.checking.checked import CheckedTables
+from portfolios.checking.drafts import Draft
+from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.schema.columns import Kind
+from portfolios.schema.functions import tested_rows
+from portfolios.schema.harm import HARM_VALUES, counted_harm, understates_harm
+from portfolios.schema.months import month_offsets
+from portfolios.schema.problems import InputError, Note, listed, quoted
+from portfolios.schema.settings import categories_at
+from portfolios.schema.table import Tables
+
+EXAMPLE_PREFIX = "EXAMPLE-"  # of the tags in a template
+NO_CREDIT = "so it earns no credit."
+_CELLS_NAMED = 10
+_MAY_LIE_AHEAD = (("justifications", "date"), *((table.name, "next_due") for table in ASSET_TABLES))
+
+
+def site_warnings(site: CheckedTables) -> Iterator[Note]:
+    for table in ASSET_TABLES:
+        if len(assets := site.table(table.name)):
+            yield from _of_assets(site, table.name, assets)
+    yield from _of_subsystems(site)
+    yield from _of_categories(site)
+    yield from _of_justifications(site)
+    units = {unit for table in ASSET_TABLES for unit in site.table(table.name)["unit"].unique()}
+    if idle := [unit for unit in site.shutdowns["unit"].unique() if unit not in units]:
+        text = f"No asset is in {listed(map(quoted, idle))}: check how the unit is spelt."
+        yield Note("warning", "shutdowns", "unit", text)
+
+
+def dates_after_the_start(site: Tables, drafts: Mapping[str, Draft]) -> Iterator[Note]:
+    start = site.settings.start
+    for name, table in TABLES.items():
+        for column in table.columns:
+            if column.kind is not Kind.DATE or (name, column.name) in _MAY_LIE_AHEAD:
+                continue
+            late = np.flatnonzero(month_offsets(site.table(name)[column.name], start) > 0).tolist()
+            cells = [drafts[name].problem(position, column.name, "", "") for position in late]
+            for cell in cells[:_CELLS_NAMED]:
+                text = (
+                    f"Row {cell.row}: {cell.value} is after the plan's "
+                    f"first month, {start}, {NO_CREDIT}"
+                )
+                yield Note("warning", cell.table, cell.column, text)
+            if further := cells[_CELLS_NAMED:]:
+                rows = ", ".join(str(cell.row) for cell in further)
+                text = f"In rows {rows} too, the date is after {start}, {NO_CREDIT}"
+                yield Note("warning", further[0].table, further[0].column, text)
+
+
+def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
+    def tags(rows: pd.DataFrame) -> str:
+        return f"{listed(rows['tag'])} ({len(rows):,} in all)"
+
+    if examples := [tag for tag in assets["tag"].tolist() if tag.startswith(EXAMPLE_PREFIX)]:
+        text = f"{listed(examples)}: an invented row from the template is still here."
+        yield Note("warning", name, "tag", text)
+    jobs = assets[tested_rows(site, name)]
+    stranded = jobs[
+        jobs["needs_shutdown"]
+        & jobs["outage_cost"].isna()
+        & ~jobs["unit"].isin(site.shutdowns["unit"])
+    ]
+    if len(stranded):
+        yield Note(
+            "warning",
+            name,
+            "needs_shutdown",
+            f"No shutdown is listed for unit {listed(map(quoted, stranded['unit'].unique()))}, and "
+            f"there is no outage_cost, so no full test can be planned for {tags(stranded)}. "
+            "List the shutdowns, or give an outage_cost.",
+        )
+    if len(unplaced := jobs[jobs["next_due"].notna() & jobs["last_test"].isna()]):
+        text = (
+            f"It places no last test for {tags(unplaced)}: today's interval is blank, or the date "
+            "is more than one interval after the start. The last test is unknown."
+        )
+        yield Note("warning", name, "next_due", text)
+    if "category" in assets and len(low := assets[understates_harm(assets, site.settings)]):
+        costs = [site.settings.categories[each].cost for each in low["category"]]
+        both = zip(
+            low["tag"], counted_harm(low, site.settings), low["category"], costs, strict=True
+        )
+        figures = listed(
+            f"{tag} ({own:,.0f} against {cost:,.0f} for category {category})"
+            for tag, own, category, cost in both
+        )
+        text = f"The counts of harm are used, but are worth far less than the category: {figures}."
+        yield Note("warning", name, next(iter(HARM_VALUES)), text)
+
+
+def _of_subsystems(site: Tables) -> Iterator[Note]:
+    tags, functions = site.subsystems["tag"], site.functions
+    if len(unused := tags[~tags.isin(site.elements["subsystem"])]):
+        text = (
+            f"No element names {listed(unused)} ({len(unused):,} in all), "
+            "so today's intervals are kept."
+        )
+        yield Note("warning", "subsystems", "tag", text)
+    untested = functions[~tested_rows(site, "functions")]
+    for column in (
+        "test_hours",
+        "current_interval_months",
+        "min_interval_months",
+        "max_interval_months",
+        "last_test",
+        "locked",
+    ):
+        given = untested[column] if column == "locked" else untested[column].notna()
+        if given.any():
+            text = (
+                f"Not used for {listed(untested.loc[given, 'tag'])} "
+                f"({given.sum():,} in all), which "
+                "only subsystems test. Give it in the subsystems table."
+            )
+            yield Note("warning", "functions", column, text)
+
+
+def _of_categories(site: CheckedTables) -> Iterator[Note]:
+    """A site that has set its values of harm may have left its own categories behind."""
+    settings = site.settings
+    defaults = {each.column for each in site.defaults if each.table == "settings"}
+    if "categories" in defaults or all(
+        f"alarp.{name}" in defaults for name in HARM_VALUES.values()
+    ):
+        return
+    behind = [
+        f"{name} costs {settings.categories[name].cost:,.0f} against {usual.cost:,.0f}"
+        for name, usual in categories_at(settings.alarp).items()
+        if name in settings.categories and settings.categories[name].cost < 0.99 * usual.cost
+    ]
+    if behind:
+        text = (
+            "The site's own costs are used, but lie below its values of harm: category "
+            f"{'; '.join(behind)}."
+        )
+        yield Note("warning", "settings", "categories", text)
+
+
+def _of_justifications(site: Tables) -> Iterator[Note]:
+    if site.justifications.empty:
+        return
+    groups = AssetGroups(site)
+    for name in site.justifications["applies_to"].unique():
+        try:
+            groups.tags(name)
+        except InputError as error:
+            yield Note("warning", "justifications", "applies_to", str(error))

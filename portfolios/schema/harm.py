@@ -1,0 +1,33 @@
+"""Counts of harm, which replace a category's cost."""
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray
+from portfolios.schema.settings import Settings
+
+# Each count of harm, and the ALARP setting that values it.
+HARM_VALUES = {
+    "deaths": "value_of_fatality",
+    "permanent_injuries": "value_of_permanent_injury",
+    "serious_injuries": "value_of_serious_injury",
+    "slight_injuries": "value_of_slight_injury",
+}
+# Neighbouring categories are about three times apart, so a tenth is two steps down.
+FAR_BELOW = 0.1
+
+
+def counted_harm(rows: pd.DataFrame, settings: Settings) -> FloatArray:
+    """What each row's counts are worth; NaN where it gives none."""
+    counts = rows[list(HARM_VALUES)].to_numpy(float)
+    values = np.array([getattr(settings.alarp, name) for name in HARM_VALUES.values()])
+    return np.where(np.isnan(counts).all(axis=1), np.nan, np.nan_to_num(counts) @ values)
+
+
+def category_costs(rows: pd.DataFrame, settings: Settings) -> FloatArray:
+    costs = {name: each.cost for name, each in settings.categories.items()}
+    return np.asarray(rows["category"].map(costs), dtype=float)
+
+
+def understates_harm(rows: pd.DataFrame, settings: Settings) -> BoolArray:
+    return counted_harm(rows, settings) < FAR_BELOW * category_costs(rows, settings)

@@ -1,0 +1,75 @@
+"""The [practice] section: guard-rails on what a plan may do, whatever the figures allow."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from models.safety_function.integrity import CLASSES
+from portfolios.schema.columns import Kind
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.settings.fields import setting
+
+CAPPED_NAMES = (*CLASSES, "functions", "subsystems", "relief_valves", "pipelines", "equipment")
+# This project's own choice, for a site to edit. No standard sets these numbers.
+RECOMMENDED_PRACTICE = {
+    "longest_step": 2,
+    "target_margin": 0.1,
+    "change_cost": 500,
+    "longest_overrun": 0.1,
+    "longest_interval_months": {
+        "SIL 1": 60,
+        "SIL 2": 48,
+        "SIL 3": 36,
+        "SIL 4": 12,
+        "relief_valves": 60,
+        "pipelines": 60,
+    },
+}
+
+
+@dataclass(frozen=True)
+class PracticeSettings:
+    longest_step: float | None = setting(
+        Kind.NUMBER,
+        "No interval grows past this times today's, and a test is withdrawn only where good "
+        "practice asks for none.",
+        None,
+        at_least=1,
+    )
+    target_margin: float | None = setting(
+        Kind.NUMBER,
+        "The share of each target left unused, where some policy can.",
+        None,
+        "fraction",
+        at_least=0,
+        below=1,
+    )
+    change_cost: float | None = setting(
+        Kind.NUMBER,
+        "The one-off price of changing an asset's intervals, spread over the horizon.",
+        None,
+        "money",
+        at_least=0,
+    )
+    longest_overrun: float | None = setting(
+        Kind.NUMBER,
+        "The share of its interval by which one test may be deferred.",
+        None,
+        "fraction",
+        at_least=0,
+        at_most=1,
+    )
+    longest_interval_months: Mapping[str, int] = setting(
+        Kind.WHOLE,
+        "By class or by asset table: the longest full-test interval.",
+        dict,
+        "months",
+        at_least=1,
+        at_most=LONGEST_INTERVAL_MONTHS,
+    )
+
+    def __post_init__(self) -> None:
+        if unknown := [name for name in self.longest_interval_months if name not in CAPPED_NAMES]:
+            raise ValueError(
+                f"longest_interval_months names {unknown[0]!r}, which is neither a class nor an "
+                f"asset table; use one of: {', '.join(CAPPED_NAMES)}"
+            )
