@@ -1,28 +1,45 @@
-"""Every published value, recomputed."""
+"""The models' results beside published, transcribed and independently recomputed values."""
 
 from itertools import chain
 
 import pandas as pd
 
-from proofplan.verification import khakzad, lee, weiss, wood, zipoli
+from proofplan.verification import iec_61508, khakzad, lee, weiss, wood, zipoli
 from proofplan.verification.comparison import Comparison
 
 DISAGREES = "DISAGREES"
 
 
 def verify() -> pd.DataFrame:
-    """A row for each value. A known misprint passes only if we match its corrected value."""
-    papers = (wood, lee, weiss, khakzad, zipoli)
-    rows = [
-        (each.source, each.quantity, each.printed, float(each.computed), verdict(each), each.reason)
-        for each in chain(*(paper.comparisons() for paper in papers))
-    ]
+    """Run every model on the cases that have a reference value.
+
+    Returns:
+        A row for each value. `published` is the reference value, and `basis` says whether it is
+        published, transcribed or recomputed. `verdict` is "agrees", "known misprint",
+        "not reproduced" or "DISAGREES". The middle two need ours to match an independent
+        calculation, and come with a `reason`.
+
+    Example:
+        verify().value_counts(["basis", "verdict"])
+    """
+    sources = (wood, iec_61508, lee, weiss, khakzad, zipoli)
     return pd.DataFrame(
-        rows, columns=["source", "quantity", "published", "computed", "verdict", "reason"]
+        {
+            "source": each.source,
+            "quantity": each.quantity,
+            "basis": str(each.basis),
+            "published": each.printed,
+            "computed": float(each.computed),
+            "verdict": verdict(each),
+            "reason": each.reason,
+        }
+        for each in chain(*(source.comparisons() for source in sources))
     )
 
 
 def verdict(comparison: Comparison) -> str:
-    if comparison.corrected:
-        return "known misprint" if comparison.matches(comparison.corrected) else DISAGREES
-    return "agrees" if comparison.matches(comparison.printed) else DISAGREES
+    if not comparison.matches(comparison.corrected or comparison.printed):
+        return DISAGREES
+    if not comparison.corrected:
+        return "agrees"
+    return "known misprint" if comparison.misprint else "not reproduced"

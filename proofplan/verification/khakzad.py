@@ -10,7 +10,7 @@ from models.pipeline.acidity import water_ph
 from models.pipeline.failure import binned_failure_probability, failure_probability
 from models.pipeline.norsok import co2_fugacity, corrosion_rate
 from models.pipeline.rates import RateBins, fit_weibull
-from proofplan.verification.comparison import Comparison
+from proofplan.verification.comparison import Comparison, recomputed
 
 _PAPER = "Khakzad et al."
 # Temperature, pressure, CO2 pressure, inhibitor, pH, shear stress, rate.
@@ -38,7 +38,7 @@ def _runs() -> Iterator[Comparison]:
         gas: Any = {"temperature_c": celsius, "pressure_bar": bar, "co2_pressure_bar": co2}
         rate = corrosion_rate(**gas, shear_stress_pa=shear, ph=ph, inhibitor_percent=inhibitor)
         case = f"{celsius} C, {bar} bar, CO2 {co2} bar, inhibitor {inhibitor}%"
-        wrong = ("3.01", "It conflicts with the table's own 2.7.") if printed == "3.2" else ("", "")
+        wrong = ("3.01", "The other five rates reproduce.") if printed == "3.2" else ("", "")
         yield Comparison(f"{_PAPER}, M-506", f"rate, {case}", printed, float(rate), *wrong)
         yield Comparison(f"{_PAPER}, M-506", f"pH, {case}", str(ph), float(water_ph(**gas)))
     fugacity = co2_fugacity(temperature_c=75, pressure_bar=60, co2_pressure_bar=0.5)
@@ -72,7 +72,11 @@ def _network() -> Iterator[Comparison]:
     reason = "M-506 does not reproduce the paper's distribution; it gives no pipe diameter."
     for low, ((printed, ours), share) in enumerate(zip(_RATE_BINS, shares, strict=True)):
         quantity = f"share of rates from {low} to {low + 1} mm a year"
-        differs = ("", "") if printed == "0.48" else (ours, reason)
+        differs = (
+            ("", "Only this one of the four shares agrees.")
+            if printed == "0.48"
+            else (ours, reason)
+        )
         yield Comparison(f"{_PAPER}, table 3", quantity, printed, share, *differs)
 
 
@@ -84,15 +88,15 @@ def _failure() -> Iterator[Comparison]:
         ("scale", "2.6", "2.6427", scale),
     ):
         yield Comparison(f"{_PAPER}, eq. 13", f"Weibull {name}", printed, fitted)
-        yield Comparison(again, f"Weibull {name}", exact, fitted)
+        yield recomputed(again, f"Weibull {name}", exact, fitted)
     line: Any = {"wall_thickness_mm": 12, "depth_exponent": 0.6}
     pof = failure_probability([1, 2, 3, 4], rate_shape=3.5, rate_scale_mm_per_year=2.6, **line)
     yield Comparison(f"{_PAPER}, eq. 14", "failure in 3 years", "0.73", pof[2])
     for year, printed in enumerate(("0.0440", "0.4826", "0.7327", "0.8437"), start=1):
-        yield Comparison(again, f"failure by year {year}", printed, pof[year - 1])
+        yield recomputed(again, f"failure by year {year}", printed, pof[year - 1])
     bins = RateBins(range(5), [0.05, 0.28, 0.48, 0.20])
     source, quantity = f"{_PAPER}, eq. 17", "failure in 1 year"
     as_printed = float(binned_failure_probability(1, bins=bins, normalise=False, **line))
     yield Comparison(source, f"{quantity}, masses as printed", "0.07", as_printed)
     normalised = float(binned_failure_probability(1, bins=bins, **line))
-    yield Comparison(source, quantity, "0.07", normalised, "0.079", "Its masses sum to 1.01.")
+    yield recomputed(again, quantity, "0.079", normalised, "The printed masses sum to 1.01.")

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from models.arrays import HOURS_PER_YEAR
 from models.relief_valve.markov import ReliefValve
-from proofplan.verification.comparison import Comparison
+from proofplan.verification.comparison import Comparison, recomputed
 
 # Years; the paper's PFD; then, calculated independently: that PFD, the long-run PFD, leaks a year.
 _TABLE = (
@@ -25,12 +25,14 @@ def comparisons() -> Iterator[Comparison]:
         # The paper's own instant leaves out the 32 hours of maintenance.
         as_published = valve.states(months, [1.5 * years * HOURS_PER_YEAR])[0, 2]
         yield Comparison("Lee et al., section 4", f"PFD, {at}", printed, as_published)
-        yield Comparison(again, f"state 3, {at}", state_3, pfd)
-        yield Comparison(again, f"long-run PFD, {at}", long_run, valve.long_run_pfd(months))
-        yield Comparison(again, f"leaks a year, {at}", leaks, valve.induced_leaks_per_year(months))
-    yield Comparison(
+        yield recomputed(again, f"state 3, {at}", state_3, pfd)
+        yield recomputed(again, f"long-run PFD, {at}", long_run, valve.long_run_pfd(months))
+        yield recomputed(again, f"leaks a year, {at}", leaks, valve.induced_leaks_per_year(months))
+    yield recomputed(
         again, "years to a PFD of 0.04", "3.116", valve.longest_interval_months(0.04) / 12
     )
     total = float(valve._phases()[2][4].sum())
-    reason = "The row's last entry is 0, not 1."
-    yield Comparison("Lee et al., matrix M3", "sum of row 5", "2", total, "1.000000", reason)
+    reason = "A row of probabilities must sum to 1: its last entry is 0, not 1."
+    yield Comparison(
+        "Lee et al., matrix M3", "sum of row 5", "2", total, "1.000000", reason, misprint=True
+    )

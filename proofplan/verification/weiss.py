@@ -6,7 +6,7 @@ The paper gives curves, so these values were calculated independently from its e
 from collections.abc import Iterator
 
 from models.inspection.policies import InspectedItem, weibull_life
-from proofplan.verification.comparison import Comparison
+from proofplan.verification.comparison import Comparison, recomputed
 
 _SOURCE = "Weiss, recomputed"
 _QUANTITIES = ("best interval", "its readiness", "eq. 21", "eq. 22", "eq. 39")
@@ -30,10 +30,10 @@ def comparisons() -> Iterator[Comparison]:
             item.best_random().readiness,
         )
         for quantity, printed, computed in zip(_QUANTITIES, values, found, strict=True):
-            yield Comparison(_SOURCE, f"{quantity}, shape {shape}, miss {miss}", printed, computed)
+            yield recomputed(_SOURCE, f"{quantity}, shape {shape}, miss {miss}", printed, computed)
     alone = _item(1, 0).best_replacement()
-    yield Comparison(_SOURCE, "eq. 42, best interval", "0.3004", alone.interval)
-    yield Comparison(_SOURCE, "eq. 42, its readiness", "0.74052", alone.readiness)
+    yield recomputed(_SOURCE, "eq. 42, best interval", "0.3004", alone.interval)
+    yield recomputed(_SOURCE, "eq. 42, its readiness", "0.74052", alone.readiness)
     for miss, printed in ((0, "0"), (0.9, "1")):
         wins = alone.readiness > _item(1, miss).best_periodic().readiness
         yield Comparison(
@@ -41,7 +41,7 @@ def comparisons() -> Iterator[Comparison]:
         )
     readiness = _item(1, 0.25).replacement_readiness(0.1, 4)
     reason = "Eq. 43 as printed omits some inspections; they are counted here."
-    yield Comparison(_SOURCE, "eq. 43, interval 0.1, N = 4", "0.7632", readiness, reason=reason)
+    yield recomputed(_SOURCE, "eq. 43, interval 0.1, N = 4", "0.7632", readiness, reason)
 
 
 def _item(shape: float, miss_probability: float) -> InspectedItem:

@@ -1,53 +1,48 @@
 """Published and independently calculated figures, beside what this model gives for them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import pandas as pd
 
 from models.arrays import HOURS_PER_YEAR
 from models.safety_function.single import Element, assess_function
-from models.safety_function.wood import TABLE_2
-from proofplan.verification.comparison import Comparison
+from optimizer.results.evaluation import evaluate
+from portfolios.site import build_site
+from proofplan.verification.comparison import Comparison, recomputed
 
-# IEC 61508-6:2010, as transcribed by the PRISM SIL engine project. Beta_d is half of beta, and
-# MTTR and MRT are 8 hours. Columns: table, voting, dangerous rate per hour, diagnostic coverage,
-# beta, months between tests, test coverage, PFDavg.
-_ANNEX_B_CELLS = (
-    ("B.2", "1oo1", 5e-8, 0.0, 0, 6, 1, "1.1e-4"),
-    ("B.2", "1oo1", 2.5e-6, 0.9, 0, 6, 1, "5.7e-4"),
-    ("B.2", "1oo2", 5e-8, 0.0, 0.1, 6, 1, "1.1e-5"),
-    ("B.2", "1oo2", 2.5e-6, 0.6, 0.02, 6, 1, "5.0e-5"),
-    ("B.2", "1oo2", 5e-8, 0.9, 0.02, 6, 1, "2.2e-7"),
-    ("B.2", "1oo2", 2.5e-6, 0.9, 0.2, 6, 1, "1.1e-4"),
-    ("B.2", "1oo2", 5e-8, 0.99, 0.2, 6, 1, "2.6e-7"),
-    ("B.2", "2oo2", 5e-6, 0.6, 0, 6, 1, "8.8e-3"),
-    ("B.2", "2oo3", 2.5e-7, 0.0, 0.02, 6, 1, "1.2e-5"),
-    ("B.2", "2oo3", 5e-6, 0.0, 0.2, 6, 1, "2.5e-3"),
-    ("B.2", "2oo3", 2.5e-7, 0.6, 0.2, 6, 1, "4.4e-5"),
-    ("B.2", "2oo3", 5e-6, 0.9, 0.1, 6, 1, "1.2e-4"),
-    ("B.2", "2oo3", 2.5e-7, 0.99, 0.1, 6, 1, "6.5e-7"),
-    ("B.2", "1oo3", 5e-6, 0.0, 0.02, 6, 1, "2.2e-4"),
-    ("B.2", "1oo3", 2.5e-7, 0.99, 0.02, 6, 1, "1.3e-7"),
-    ("B.3", "1oo1", 2.5e-5, 0.6, 0, 12, 1, "4.4e-2"),
-    ("B.3", "1oo2", 5e-7, 0.0, 0.02, 12, 1, "5.0e-5"),
-    ("B.3", "1oo2", 2.5e-5, 0.0, 0.2, 12, 1, "3.2e-2"),
-    ("B.3", "1oo2", 5e-7, 0.6, 0.2, 12, 1, "1.8e-4"),
-    ("B.3", "1oo2", 2.5e-5, 0.9, 0.1, 12, 1, "1.3e-3"),
-    ("B.3", "1oo2", 5e-7, 0.99, 0.1, 12, 1, "2.4e-6"),
-    ("B.3", "2oo2", 5e-8, 0.6, 0, 12, 1, "1.8e-4"),
-    ("B.3", "2oo2", 2.5e-6, 0.99, 0, 12, 1, "2.6e-4"),
-    ("B.3", "2oo3", 5e-8, 0.0, 0.2, 12, 1, "4.4e-5"),
-    ("B.3", "2oo3", 2.5e-6, 0.6, 0.1, 12, 1, "5.1e-4"),
-    ("B.3", "2oo3", 5e-8, 0.9, 0.1, 12, 1, "2.2e-6"),
-    ("B.3", "2oo3", 2.5e-6, 0.99, 0.02, 12, 1, "2.5e-6"),
-    ("B.3", "1oo3", 5e-8, 0.0, 0.02, 12, 1, "4.4e-6"),
-    ("B.3", "1oo3", 2.5e-6, 0.9, 0.02, 12, 1, "2.2e-5"),
-    ("B.9", "1oo2", 5e-6, 0, 0.1, 12, 1, "2.7e-3"),
-    ("B.9", "1oo2", 5e-6, 0, 0.1, 12, 0.9, "6.0e-3"),
-    ("B.9", "1oo2", 5e-6, 0.6, 0.1, 12, 1, "9.7e-4"),
-    ("B.9", "1oo2", 5e-6, 0.6, 0.1, 12, 0.9, "2.0e-3"),
-    ("B.9", "1oo2", 5e-6, 0.9, 0.1, 12, 1, "2.3e-4"),
-    ("B.9", "1oo2", 5e-6, 0.9, 0.1, 12, 0.9, "4.4e-4"),
-    ("B.9", "1oo2", 5e-6, 0.99, 0.1, 12, 1, "2.4e-5"),
-    ("B.9", "1oo2", 5e-6, 0.99, 0.1, 12, 0.9, "4.4e-5"),
+_START = "2027-01"
+_TRIP: dict[str, Any] = {
+    "class": "SIL E",
+    "category": "3",
+    "demand_rate_per_year": 0.5,
+    "lambda_du_per_hour": 1e-7,
+    "test_hours": 1,
+    "last_test": "2026-12-01",
+}
+_OF_THE_GROUP = ("lambda_du_per_hour", "voting", "beta")
+# How a function differs from that trip, and whether the paper accepts its testing.
+_REGIMES: tuple[tuple[str, str, dict[str, Any], bool], ...] = (
+    ("table 2", "SIL E, category 2, never tested", {"category": "2"}, True),
+    ("table 2", "SIL E, category 2/3, never tested", {"category": "2/3"}, False),
+    ("table 2", "M/L, category 3, never tested", {"class": "M/L"}, True),
+    ("test interval", "SIL E tested every 48 months", {"current_interval_months": 48}, True),
+    ("test interval", "SIL E tested every 60 months", {"current_interval_months": 60}, False),
+    ("high demand rate", "2 demands a year, never tested", {"demand_rate_per_year": 2}, False),
+    ("high demand rate", "3 demands a year, never tested", {"demand_rate_per_year": 3}, True),
+)
+# How the function and its recent demand differ, and whether the paper counts that as a test.
+_DEMANDS: tuple[tuple[str, dict[str, Any], dict[str, Any], bool], ...] = (
+    ("output and trip point confirmed", {}, {}, True),
+    ("output not confirmed", {}, {"output_confirmed": False}, False),
+    ("analogue trip point not confirmed", {}, {"trip_point_confirmed": False}, False),
+    (
+        "switch's trip point not confirmed",
+        {"sensor": "switch"},
+        {"trip_point_confirmed": False},
+        True,
+    ),
+    ("two inputs", {"voting": "1oo2", "beta": 0.1}, {}, False),
 )
 
 
@@ -67,7 +62,8 @@ def wood_examples() -> Iterator[Comparison]:
         result = assess_function(
             elements, full_interval_months=None, partial_interval_months=24, method=method
         )
-        yield Comparison(source, f"PFDavg, {quantity}", printed, result.pfd_avg)
+        row = recomputed if method == "exact" else Comparison
+        yield row(source, f"PFDavg, {quantity}", printed, result.pfd_avg)
 
 
 def exact_groups() -> Iterator[Comparison]:
@@ -78,40 +74,44 @@ def exact_groups() -> Iterator[Comparison]:
         group = Element(voting=voting, lambda_du_per_hour=rate, beta=beta)
         quantity = f"exact PFDavg, {voting}, {rate:g}/h, beta {beta:g}, 12 months"
         computed = assess_function(group, full_interval_months=12).pfd_avg
-        yield Comparison("repyability package", quantity, printed, computed)
+        yield recomputed("repyability package", quantity, printed, computed)
 
 
-def annex_b_cells() -> Iterator[Comparison]:
-    for table, voting, rate, detected, beta, months, coverage, printed in _ANNEX_B_CELLS:
-        group = Element(
-            voting=voting,
-            lambda_du_per_hour=rate * (1 - detected),
-            lambda_dd_per_hour=rate * detected,
-            beta=beta,
-            beta_d=beta / 2,
-            full_coverage=coverage,
-            mttr_hours=8,
+def good_practice() -> Iterator[Comparison]:
+    """The paper's rules, by the verdicts that `evaluate` gives to functions built to try them."""
+    trips = [_TRIP | changes | {"tag": case} for _, case, changes, _ in _REGIMES]
+    accepted = _evaluated({"functions": trips})["meets_target"]
+    for rule, case, _, expected in _REGIMES:
+        quantity = f"evaluate accepts (1: yes) {case}"
+        yield Comparison(f"Wood, {rule}", quantity, str(int(expected)), accepted[case])
+
+    late = _TRIP | {"last_test": "2024-06-01", "current_interval_months": 24, "sensor": "analogue"}
+    demand = {"date": "2026-07-01", "event": "demand", "result": "pass"}
+    demand_proven = demand | {"output_confirmed": True, "trip_point_confirmed": True}
+    functions, elements = [], []
+    for case, changes, _, _ in _DEMANDS:
+        function = late | changes | {"tag": case}
+        group = {name: function.pop(name) for name in _OF_THE_GROUP if name in function}
+        functions.append(function)
+        elements.append({"function": case, "element": "sensor", "voting": "1oo1"} | group)
+    tables = {
+        "functions": functions,
+        "elements": elements,
+        "history": [demand_proven | changes | {"tag": case} for case, _, changes, _ in _DEMANDS],
+    }
+    overdue = _evaluated(tables)["overdue"]
+    for case, _, _, expected in _DEMANDS:
+        quantity = f"a demand counts as a test (1: yes), {case}"
+        yield Comparison(
+            "Wood, credit for demands", quantity, str(int(expected)), not overdue[case]
         )
-        result = assess_function(
-            group, full_interval_months=months, mission_months=120, method="iec"
-        )
-        quantity = f"PFDavg, {voting}, {rate:g}/h, DC {detected:g}, beta {beta:g}, PTC {coverage:g}"
-        yield Comparison(f"IEC 61508-6, table {table}", quantity, printed, result.pfd_avg)
+
+
+def _evaluated(tables: Mapping[str, list[dict[str, Any]]]) -> pd.DataFrame:
+    return evaluate(build_site(tables, {"start": _START})).intervals.set_index("tag")
 
 
 def comparisons() -> Iterator[Comparison]:
     yield from wood_examples()
-    for category, printed in {
-        "1": "0",
-        "2": "0",
-        "2/3": "1",
-        "3": "1",
-        "3/4": "1",
-        "4": "1",
-    }.items():
-        sil_e, operational = TABLE_2[category]
-        quantity = f"tested (1: yes), category {category}"
-        yield Comparison("Wood, table 2", f"SIL E {quantity}", printed, sil_e)
-        yield Comparison("Wood, table 2", f"M/L {quantity}", "0", operational)
+    yield from good_practice()
     yield from exact_groups()
-    yield from annex_b_cells()

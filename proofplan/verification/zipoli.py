@@ -5,7 +5,7 @@ from dataclasses import asdict
 
 from models.human_error.assessment import Factor, assess_task
 from models.human_error.slim import TABULATED_BEST_HEP, TABULATED_WORST_HEP, slim_hep
-from proofplan.verification.comparison import Comparison
+from proofplan.verification.comparison import Comparison, recomputed
 
 # Table 3's two experts, then yes, no, don't know and conflict, calculated independently.
 _FACTORS = {
@@ -36,15 +36,18 @@ def comparisons() -> Iterator[Comparison]:
     for factor in task.factors:
         values = zip(asdict(factor.belief).items(), _FACTORS[factor.name][1].split(), strict=True)
         for (mass, computed), printed in values:
-            yield Comparison(
+            yield recomputed(
                 "Zipoli et al., recomputed", f"{factor.name}: {mass}", printed, computed
             )
     yield Comparison("Zipoli et al., table 5", "index of task 1", "0.0661", task.index)
     reason = "Eq. 8's constants contradict the stated anchors, 0.9 and 1e-5."
     quantity = "HEP of task 1 by the stated anchors"
     yield Comparison("Zipoli et al., eq. 8", quantity, "0.339", task.hep, "2.1e-5", reason)
+    fitted = "With constants fitted to the tables, not the stated anchors."
     for table, (indices, heps) in _INDEX_AND_HEP.items():
         found = slim_hep(indices, best_hep=TABULATED_BEST_HEP, worst_hep=TABULATED_WORST_HEP)
         for number, (printed, hep) in enumerate(zip(heps.split(), found, strict=True), start=1):
             source, quantity = f"Zipoli et al., {table}", f"HEP of task {number}"
-            yield Comparison(source, quantity, printed, hep, tolerance=_TABLE_TOLERANCE)
+            yield Comparison(
+                source, quantity, printed, hep, reason=fitted, tolerance=_TABLE_TOLERANCE
+            )

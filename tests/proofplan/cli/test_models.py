@@ -6,8 +6,9 @@ import pytest
 from typer.testing import CliRunner
 
 from proofplan.cli import app
-from proofplan.verification import DISAGREES, verdict
+from proofplan.verification import DISAGREES, verdict, verify
 from proofplan.verification.comparison import Comparison
+from proofplan.verification.iec_61508 import _PFH_CELLS
 
 PAGE = (Path(__file__).parents[3] / "docs" / "verification.md").read_text(encoding="utf-8")
 EXAMPLES = dict(re.findall(r"\| \[`([\w-]+)`\]\S+ \| `([^`]+)`", PAGE))
@@ -26,6 +27,40 @@ def test_every_published_value_agrees():
 def test_a_wrong_value_disagrees_even_where_the_source_is_misprinted():
     assert verdict(Comparison("", "", "0.011", 0.0116)) == DISAGREES
     assert verdict(Comparison("", "", "3.2", 3.2, corrected="3.01")) == DISAGREES
+
+
+def test_verify_says_where_each_value_comes_from_and_what_is_not_reproduced():
+    table = verify()
+    assert set(table.loc[table["source"].str.startswith("IEC"), "basis"]) == {"transcribed"}
+    assert set(table.loc[table["source"].str.contains("recomputed|repy"), "basis"]) == {
+        "recomputed"
+    }
+    differing = table[table["verdict"] != "agrees"]
+    assert all(differing["reason"])
+    assert differing.value_counts(["source", "verdict"]).to_dict() == {
+        ("IEC 61508-6, table B.13", "not reproduced"): 4,
+        ("Khakzad et al., table 3", "not reproduced"): 3,
+        ("Khakzad et al., M-506", "not reproduced"): 1,
+        ("Zipoli et al., eq. 8", "not reproduced"): 1,
+        ("Lee et al., matrix M3", "known misprint"): 1,
+    }
+
+
+def annex_b_pfh(channels, rate, coverage, beta, second_share):
+    """The standard's equation for 1oo2 and 1oo3, at 8,760 hours with 8 hours to repair."""
+    hidden = rate * (1 - coverage)
+    own = (1 - beta) * hidden + (1 - beta / 2) * rate * coverage
+    first, second = ((1 - coverage) * 8760 * share + 8 for share in (1 / 2, second_share))
+    exposed = 2 * own * first if channels == 2 else 6 * own**2 * first * second
+    return exposed * (1 - beta) * hidden + beta * hidden
+
+
+@pytest.mark.parametrize("cell", [cell for cell in _PFH_CELLS if cell[-1]])
+def test_the_pfh_cells_that_differ_do_so_for_the_reason_given(cell):
+    voting, *group, printed, by_equation = cell
+    assert f"{annex_b_pfh(int(voting[-1]), *group, 1 / 3):.3e}" == f"{float(by_equation):.3e}"
+    if voting == "1oo3":
+        assert f"{annex_b_pfh(3, *group, 1 / 4):.1e}" == f"{float(printed):.1e}"
 
 
 @pytest.mark.parametrize(
