@@ -2,5 +2,9 @@
 
 import lazy_loader
 
+from proofplan.shadowing import refuse_shadowed_packages
+
+refuse_shadowed_packages()
+
 # Loading names on first use keeps `proofplan --help` quick.
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
