@@ -1,6 +1,5 @@
 """What-if answers on the terminal."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -30,10 +29,6 @@ _LABELS = {
 
 def show(lines: Iterable[str]) -> None:
     typer.echo("\n".join(map(plain, lines)))
-
-
-def show_json(answer: Mapping[str, Any]) -> None:
-    typer.echo(json.dumps(answer, indent=2, allow_nan=False))
 
 
 def side_by_side(columns: Mapping[str, Mapping[str, Any]], **words: str) -> Iterator[str]:

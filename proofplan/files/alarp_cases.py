@@ -9,8 +9,9 @@ import pandas as pd
 from optimizer.alarp.cases import Case, alarp_cases
 from portfolios.site import Site
 from proofplan.documents.templates import render
-from proofplan.files.atomic import staged_folder
 from proofplan.files.csv_files import write_csv
+from proofplan.files.layout import ALARP_OUTPUT
+from proofplan.files.outputs import staged_output
 from proofplan.files.work_packs import file_names
 
 __all__ = ["alarp_cases", "alarp_html", "write_alarp_cases"]
@@ -26,17 +27,22 @@ def alarp_html(site: Site, case: Case) -> str:
     return render("alarp_case.html", case=case, settings=site.settings, digest=case["input_digest"])
 
 
-def write_alarp_cases(site: Site, cases: Sequence[Case], folder: str | PathLike[str]) -> Path:
-    """A page for each case in cases/, with index.html and register.csv."""
+def write_alarp_cases(
+    site: Site, cases: Sequence[Case], folder: str | PathLike[str], *, excel_csv: bool = False
+) -> Path:
+    """A page for each case in cases/, with index.html and register.csv.
+
+    The folder's other files are treated, and `excel_csv` works, as in `write`.
+    """
     files = file_names(case["tag"] for case in cases)
-    with staged_folder(Path(folder), source=site.source, marker="index.html") as staging:
+    with staged_output(Path(folder), ALARP_OUTPUT, source=site.source) as staging:
         (staging / "cases").mkdir()
         for case in cases:
             path = staging / "cases" / f"{files[case['tag']]}.html"
             path.write_text(alarp_html(site, case), encoding="utf-8")
         register = pd.DataFrame(list(cases), columns=_REGISTER.split())
         register["objections"] = [" ".join(case["objections"]) for case in cases]
-        write_csv(register, staging / "register.csv")
+        write_csv(register, staging / "register.csv", excel_csv)
         index = render(
             "alarp_index.html", cases=cases, files=files, settings=site.settings, digest=site.digest
         )

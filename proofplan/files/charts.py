@@ -9,10 +9,15 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from portfolios.schema.problems import InputError
-from proofplan.files.atomic import staged_folder
+from proofplan.files.atomic import write_file
 
 Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
-_FORMATS = ("png", "svg", "pdf")
+# With no date in it, the same chart is the same file, and no earlier copy needs keeping.
+_FORMATS: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Chart:
 
 def chart_bytes(chart: Chart, file_format: str) -> bytes:
     """Lines differ in dash and points in shape, so that colour is never the only cue."""
+    from matplotlib import rc_context
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 4.8), layout="constrained")
@@ -38,7 +44,8 @@ def chart_bytes(chart: Chart, file_format: str) -> bytes:
     axes.grid(alpha=0.3)
     axes.legend()
     content = io.BytesIO()
-    figure.savefig(content, format=file_format, dpi=120)
+    with rc_context({"svg.hashsalt": "proofplan"}):
+        figure.savefig(content, format=file_format, dpi=120, metadata=_FORMATS[file_format])
     return content.getvalue()
 
 
@@ -46,5 +53,4 @@ def save_chart(chart: Chart, path: Path) -> None:
     file_format = path.suffix.lower().lstrip(".")
     if file_format not in _FORMATS:
         raise InputError(f"The name of the plot {path} must end in one of: {', '.join(_FORMATS)}.")
-    with staged_folder(path.parent) as staging:
-        (staging / path.name).write_bytes(chart_bytes(chart, file_format))
+    write_file(path, chart_bytes(chart, file_format))

@@ -1,6 +1,7 @@
 """Tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
 
 import csv
+import io
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,19 +12,26 @@ import pandas as pd
 from portfolios.cells.formulas import escape_formulas
 
 
-def write_csv(table: pd.DataFrame, path: Path) -> None:
-    write_rows(table.columns, text_rows(table), path)
+def write_csv(table: pd.DataFrame, path: Path, for_excel: bool = False) -> None:
+    write_rows(table.columns, text_rows(table), path, for_excel)
 
 
 def text_rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
     return list(zip(*(_cells(column) for _, column in table.items()), strict=True))
 
 
-def write_rows(headers: Iterable[str], rows: Iterable[Sequence[str]], path: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(escape_formulas(pd.Series(list(headers))))
-        writer.writerows(rows)
+def write_rows(
+    headers: Iterable[str], rows: Iterable[Sequence[str]], path: Path, for_excel: bool
+) -> None:
+    """Excel needs a byte-order mark to read past ASCII. A program may take it for a letter."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(escape_formulas(pd.Series(list(headers))))
+    writer.writerows(rows)
+    content = text.getvalue()
+    path.write_bytes(
+        content.encode("utf-8-sig" if for_excel and not content.isascii() else "utf-8")
+    )
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:

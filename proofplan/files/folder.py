@@ -8,39 +8,75 @@ from pathlib import Path
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
 from proofplan.documents.report import write_report
-from proofplan.files.atomic import staged_folder
 from proofplan.files.csv_files import write_csv
-from proofplan.files.layout import SUMMARY_FILE, TABLE_FILES
+from proofplan.files.layout import PLAN_OUTPUT, READ_BACK, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
+from proofplan.files.outputs import staged_output
+from proofplan.files.plan_tables import decisions_digest
 from proofplan.files.work_packs import write_change_list, write_work_packs
 from proofplan.files.workbook import plan_sheets
 from proofplan.files.xlsx import workbook_bytes
 from proofplan.version import __version__
 
 
-def write(plan: Plan, folder: str | PathLike[str]) -> Path:
-    """Write every file of a plan, or on any failure none. Other files in the folder are kept."""
+def write(
+    plan: Plan,
+    folder: str | PathLike[str],
+    *,
+    excel_csv: bool = False,
+    made_from: str | PathLike[str] | None = None,
+) -> Path:
+    """Write every file of a plan, or on any failure none.
+
+    Only files that proofplan wrote, and that nobody has changed since, are removed. Any other file
+    that is in the way moves to proofplan-kept/, and a warning is logged.
+
+    Args:
+        plan: The plan, made or scored for its site.
+        folder: Where the files go.
+        excel_csv: Start every CSV file that is not plain ASCII with the byte-order mark that
+            Excel needs. Without it only the work packs get one.
+        made_from: The saved plan that this one scores or re-plans. If that is in `folder`, or is
+            not given for such a plan, the plan in `folder` is kept too.
+
+    Returns:
+        The folder.
+
+    Raises:
+        InputError: The files would replace or spoil the site, or the plan is another site's.
+        OSError: A file is open elsewhere, or the disk is full.
+
+    Example:
+        write(plan(site), "plan")
+    """
     if plan.summary.get("input_digest") != plan.site.digest:
         raise InputError(
             "This plan was made from other inputs. Score it with evaluate, and write that."
         )
+    read = READ_BACK if _replaces_its_origin(plan, Path(folder), made_from) else ()
     with (
-        staged_folder(
-            Path(folder),
-            source=plan.site.source,
-            marker=SUMMARY_FILE,
-            stale=(*TABLE_FILES.values(),),
-        ) as staging,
+        staged_output(Path(folder), PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
         ThreadPoolExecutor(1) as background,
     ):
         workbook = background.submit(workbook_bytes, plan_sheets(plan))
         for name, file in TABLE_FILES.items():
             if (table := getattr(plan, name)) is not None:
-                write_csv(table, staging / file)
-        summary = {**plan.summary, "proofplan_version": __version__}
+                write_csv(table, staging / file, excel_csv)
+        summary = {
+            **plan.summary,
+            "decisions_digest": decisions_digest(plan.intervals, plan.schedule),
+            "proofplan_version": __version__,
+        }
         text = json.dumps(summary, indent=2, allow_nan=False)
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
-        write_change_list(plan, staging / "change_list.csv")
+        write_change_list(plan, staging / "change_list.csv", excel_csv)
         write_work_packs(plan, staging / "work_packs", staging / "calendars")
         write_report(plan, staging / "report.html")
-        (staging / "plan.xlsx").write_bytes(workbook.result())
+        (staging / WORKBOOK_FILE).write_bytes(workbook.result())
     return Path(folder)
+
+
+def _replaces_its_origin(plan: Plan, folder: Path, made_from: str | PathLike[str] | None) -> bool:
+    if made_from is None:
+        return plan.replan_changes is not None or plan.summary.get("intervals_from") == "given"
+    origin = Path(made_from).resolve()
+    return folder.resolve() == (origin.parent if origin.is_file() else origin)

@@ -1,6 +1,10 @@
-"""The names of a plan's files."""
+"""The names of the files that each command writes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 SUMMARY_FILE = "summary.json"
+WORKBOOK_FILE = "plan.xlsx"
 TABLE_FILES = {
     "intervals": "plan.csv",
     "schedule": "schedule.csv",
@@ -8,3 +12,44 @@ TABLE_FILES = {
     "exceptions": "exceptions.csv",
     "replan_changes": "replan_changes.csv",
 }
+READ_BACK = (SUMMARY_FILE, WORKBOOK_FILE, *TABLE_FILES.values())
+
+
+@dataclass(frozen=True)
+class OutputSet:
+    """Files that are written together. Sets of different names can share a folder."""
+
+    name: str
+    files: tuple[str, ...]  # the first leaves first and arrives last: a set that has it is whole
+    folders: tuple[str, ...] = ()
+    filled_in: tuple[str, ...] = ()  # folders of files that people write their results in
+    resembles_site_tables: bool = True
+    # Release 1 kept no record of its files. Those in `folders` are known by name and content.
+    signatures: Mapping[str, bytes] = field(default_factory=dict)
+
+
+_PACK_HEADER = (
+    rb"\Atag,month,test,unit,crew,hours,needs_shutdown,outage,replace,description,in_shutdown\r?\n"
+)
+PLAN_OUTPUT = OutputSet(
+    "plan",
+    (*READ_BACK, "change_list.csv", "report.html"),
+    folders=("work_packs", "calendars"),
+    filled_in=("work_packs",),
+    signatures={
+        "work_packs/crews/*/????-??.csv": _PACK_HEADER,
+        "work_packs/shutdowns/* ????-??.csv": _PACK_HEADER,
+        "calendars/*.ics": rb"PRODID:-//proofplan//EN",
+    },
+)
+ALARP_OUTPUT = OutputSet(
+    "alarp",
+    ("index.html", "register.csv"),
+    folders=("cases",),
+    signatures={"cases/*.html": rb"proofplan \S+ Digest of the inputs"},
+)
+FRONTIER_OUTPUT = OutputSet(
+    "frontier",
+    ("frontier.csv", "crew_hour_worth.csv", "frontier.png"),
+    resembles_site_tables=False,
+)

@@ -1,57 +1,171 @@
-"""Reads a plan's folder back, also after a spreadsheet has saved its files."""
+"""Reads a plan back, from its CSV files or from its workbook, whichever has been edited."""
 
 import json
+import logging
+import re
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import Any
+from zipfile import BadZipFile, ZipFile
 
-import numpy as np
 import pandas as pd
 
 from optimizer.results.plan import Plan
-from portfolios.cells import read_column
+from portfolios.reading.sheets import Grid
+from portfolios.reading.sources import WORKBOOK_SUFFIXES, file_sheets
 from portfolios.reading.text_files import read_text_grid
-from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError, Problem
 from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.site import Site
-from proofplan.files.layout import SUMMARY_FILE, TABLE_FILES
+from proofplan.files.layout import PLAN_OUTPUT, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
+from proofplan.files.manifest import file_digest, read_manifest
+from proofplan.files.plan_tables import DECISIONS, TableReader, decisions_digest
 
-# A fault in one of these stops the reading. The rest are results, which scoring makes anew.
-_DECISIONS = {
-    column.name: column
-    for column in (
-        Column("tag", Kind.TEXT, ""),
-        Column("full_interval_months", Kind.WHOLE, "", "months", at_least=1),
-        Column("partial_interval_months", Kind.WHOLE, "", "months", at_least=1),
-        Column("month", Kind.MONTH, ""),
-        Column("test", Kind.CHOICE, "", choices=("full", "partial")),
-    )
-}
-_NEEDED = {
-    "intervals": ("tag", "full_interval_months", "partial_interval_months"),
-    "schedule": ("tag", "month", "test"),
-}
-_TEXT = (
-    "tag unit crew category description reason note detail dominant shutdown_units month moved_by"
-)
-_FLAGS = "meets_target today_meets_target overdue needs_shutdown outage replace breaks_rule"
+Tables = dict[str, pd.DataFrame]
+_SHEETS = {"intervals": "Plan", "schedule": "Schedule"}
+_log = logging.getLogger(__name__)
 
 
 def load_plan(folder: str | PathLike[str], site: Site) -> Plan:
-    """A plan as it was saved or edited. Nothing is recomputed: `evaluate` does that."""
-    folder = Path(folder)
+    """A plan as it was saved or edited. Nothing is recomputed: `evaluate` does that.
+
+    Args:
+        folder: A plan's folder. Its intervals and tests come from plan.csv and schedule.csv, or
+            from plan.xlsx if only that has been edited. Name the workbook or plan.csv to choose.
+        site: The site that the plan is for.
+
+    Returns:
+        The plan. Whatever was assumed in reading it is logged as a warning.
+
+    Raises:
+        InputError: A cell cannot be read, or the workbook and the CSV files have both changed.
+
+    Example:
+        saved = load_plan("plan", site)
+        evaluate(site, intervals=saved.intervals, schedule=saved.schedule)
+    """
+    path = Path(folder)
+    folder = path.parent if path.is_file() else path
     summary = _read_summary(folder / SUMMARY_FILE)
-    problems: list[Problem] = []
-    tables: dict[str, Any] = {"crew_load": pd.DataFrame(), "exceptions": pd.DataFrame()}
+    if not path.is_file():
+        tables, notes = _from_folder(folder, site, summary.get("decisions_digest"))
+    elif path.suffix.lower() in WORKBOOK_SUFFIXES:
+        tables, notes = _from_workbook(path, site)
+        with suppress(InputError):
+            tables = _with_results(tables, _from_csv(folder, site)[0])
+    elif path.name.lower() in TABLE_FILES.values():
+        tables, notes = _from_csv(folder, site)
+    else:
+        raise InputError(f"{path} is not a plan. Name its folder, its workbook or its plan.csv.")
+    for note in notes:
+        _log.warning("%s", note)
+    given: dict[str, Any] = {"crew_load": pd.DataFrame(), "exceptions": pd.DataFrame()} | tables
+    return Plan(site, summary=summary, **given)
+
+
+def _from_folder(folder: Path, site: Site, written: str | None) -> tuple[Tables, list[str]]:
+    """`written` is the digest of the intervals and tests as proofplan wrote them, if known."""
+    workbook, first_csv = folder / WORKBOOK_FILE, folder / TABLE_FILES["intervals"]
+    if workbook.is_file() and not any((folder / TABLE_FILES[name]).exists() for name in DECISIONS):
+        return _from_workbook(workbook, site)
+    if not workbook.is_file() or _is_as_written(workbook):
+        return _from_csv(folder, site)
+    choice = f"Say which is meant: in place of the folder, name {workbook} or {first_csv}."
+    try:
+        of_csv, csv_notes = _from_csv(folder, site)
+        of_book, book_notes = _from_workbook(workbook, site)
+    except InputError as error:
+        both = f"Both {WORKBOOK_FILE} and the CSV files are read, as either may have been edited."
+        raise InputError([*error.problems, Problem(cause=both, remedy=choice)]) from error
+    in_csv, in_book = (
+        decisions_digest(each["intervals"], each["schedule"]) for each in (of_csv, of_book)
+    )
+    if in_book == written or (in_book == in_csv and written is None):
+        unread = (
+            f"{WORKBOOK_FILE} has been saved again, with no change to the intervals on its sheet "
+            "Plan or the tests on its sheet Schedule. Nothing else in it is read."
+        )
+        return of_csv, [*csv_notes, unread]
+    if in_book == in_csv:
+        return of_csv, csv_notes
+    if in_csv == written:
+        taken = f"The intervals and tests come from {workbook}, which has been edited."
+        return _with_results(of_book, of_csv), [taken, *book_notes]
+    how = "have both been edited" if written else "differ, and nothing records which was edited"
+    raise InputError(f"{WORKBOOK_FILE} and the CSV files in {folder} {how}. {choice}")
+
+
+def _is_as_written(workbook: Path) -> bool:
+    if recorded := read_manifest(workbook.parent, PLAN_OUTPUT).get(WORKBOOK_FILE):
+        return file_digest(workbook) == recorded
+    # With no record, its properties tell: any program that saves it changes one of these.
+    try:
+        with ZipFile(workbook) as parts:
+            dates, program = (parts.read(f"docProps/{name}.xml") for name in ("core", "app"))
+    except (BadZipFile, KeyError):
+        return False
+    return b">2000-01-01T00:00:00Z</dcterms:modified>" in dates and b">12.0000<" in program
+
+
+def _from_csv(folder: Path, site: Site) -> tuple[Tables, list[str]]:
+    reader, tables = TableReader(site), Tables()
     for name, file in TABLE_FILES.items():
         if (folder / file).is_file():
-            tables[name] = _read_table(folder / file, _NEEDED.get(name, ()), problems)
-        elif name in _NEEDED:
+            expected = _with_tests(tables["intervals"]) if name == "schedule" else []
+            grid = _text_grid(folder / file, reader)
+            tables[name] = reader.read(grid, file, DECISIONS.get(name, ()), expected)
+        elif name in DECISIONS:
             raise InputError(f"There is no plan in {folder}: it has no {file}.")
-    if problems:
-        raise InputError(problems)
-    return Plan(site, summary=summary, **tables)
+    if reader.problems:
+        raise InputError(reader.problems)
+    return tables, reader.notes
+
+
+def _text_grid(path: Path, reader: TableReader) -> Grid:
+    grid = read_text_grid(path, "")
+    if any(note.kind == "warning" for note in grid.notes) and reader.options.encoding:
+        grid = read_text_grid(path, reader.options.encoding)
+    reader.notes += [f"{path.name}: {note.text}" for note in grid.notes if note.kind == "warning"]
+    return grid
+
+
+def _with_tests(intervals: pd.DataFrame) -> list[str]:
+    months = intervals.filter(["next_full_test", "next_partial_test"])
+    return intervals.loc[(months != "").any(axis=1), "tag"].tolist() if months.size else []
+
+
+def _from_workbook(path: Path, site: Site) -> tuple[Tables, list[str]]:
+    reader, tables, sheets = TableReader(site), Tables(), file_sheets(path, str)
+    for name, title in _SHEETS.items():
+        # A table too long for one sheet goes on in "Schedule 2".
+        parts = [
+            reader.read(sheet.grid, f"{path.name}, sheet {sheet.name}", DECISIONS[name])
+            for sheet in sheets
+            if re.fullmatch(rf"{title}( \d+)?", sheet.name.strip(), re.IGNORECASE)
+        ]
+        if not parts:
+            raise InputError(f"{path} has no sheet called {title}. Give that sheet its name back.")
+        tables[name] = pd.concat(parts, ignore_index=True)
+    if reader.problems:
+        raise InputError(reader.problems)
+    return tables, reader.notes
+
+
+def _with_results(edited: Tables, saved: Tables) -> Tables:
+    """The workbook's intervals and tests, beside the columns that only the CSV files hold."""
+    intervals = _joined(edited["intervals"], saved["intervals"], "intervals", ["tag"])
+    schedule = _joined(edited["schedule"], saved["schedule"], "schedule", ["tag", "test"])
+    as_saved = _joined(edited["schedule"], saved["schedule"], "schedule", ["tag", "month", "test"])
+    for flag in as_saved.filter(["outage", "replace"]):  # these hold for one month only
+        schedule[flag] = as_saved[flag].isin([True])
+    return saved | {"intervals": intervals, "schedule": schedule}
+
+
+def _joined(edited: pd.DataFrame, saved: pd.DataFrame, name: str, key: list[str]) -> pd.DataFrame:
+    results = saved.drop(columns=[each for each in DECISIONS[name] if each not in key])
+    joined = edited[list(DECISIONS[name])].merge(results.drop_duplicates(key), how="left", on=key)
+    return joined[saved.columns]
 
 
 def _read_summary(path: Path) -> dict[str, Any]:
@@ -68,50 +182,3 @@ def _read_summary(path: Path) -> dict[str, Any]:
             f"to {FORMAT_VERSION}. Install a newer one."
         )
     return summary
-
-
-def _read_table(path: Path, needed: tuple[str, ...], problems: list[Problem]) -> pd.DataFrame:
-    grid = read_text_grid(path, "")
-    filled = np.flatnonzero((grid.cells != "").any(axis=1))
-    names = [["_".join(cell.casefold().split()) for cell in grid.cells[row]] for row in filled[:20]]
-    top = next((place for place, row in enumerate(names) if set(needed) <= set(row)), None)
-    if top is None:
-        cause = f"No row has the headers {', '.join(needed)}" if needed else "It is empty"
-        problems.append(Problem(path.name, cause=cause, remedy="Put the header row back"))
-        return pd.DataFrame()
-    rows, columns = filled[top + 1 :], {}
-    for index, name in enumerate(names[top]):
-        cells = grid.cells[rows, index]
-        if name in needed and name in columns:
-            problems.append(Problem(path.name, None, name, "", "It is there twice", "Remove one"))
-        elif name in needed:
-            read = read_column(cells, _DECISIONS[name])
-            columns[name] = pd.Series(
-                read.values, dtype=str if read.values.dtype == object else None
-            )
-            problems += [
-                Problem(path.name, int(rows[at]) + 1, name, cells[at], error.cause, error.remedy)
-                for at, error in read.errors.items()
-            ]
-        elif name:
-            columns[name] = _result_column(name, pd.Series(cells, dtype=str), grid.delimiter)
-    table = pd.DataFrame(columns)
-    whole = [
-        name
-        for name, column in table.items()
-        if str(name).endswith("interval_months") and column.dtype.kind in "fi"
-        if not (column % 1 > 0).any()
-    ]
-    return table.astype(dict.fromkeys(whole, "Int64"))
-
-
-def _result_column(name: str, texts: "pd.Series[str]", delimiter: str) -> "pd.Series[Any]":
-    if name in _FLAGS.split():
-        return texts.str.casefold().isin(["yes", "true"])
-    if name in _TEXT.split() or "next_" in name:
-        return texts
-    try:
-        points = texts if delimiter == "," else texts.str.replace(",", ".")
-        return points.mask(texts == "").astype(float)
-    except ValueError:
-        return texts

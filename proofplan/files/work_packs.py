@@ -17,12 +17,12 @@ from proofplan.files.csv_files import text_rows, write_csv, write_rows
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 
 
-def write_change_list(plan: Plan, path: Path) -> None:
+def write_change_list(plan: Plan, path: Path, for_excel: bool) -> None:
     export, changes = plan.site.settings.export, maintenance_changes(plan)
     dates = changes["next_due_date"]
     texts = {day: day.strftime(export.date_format) for day in dates.dropna().unique()}
     changes["next_due_date"] = dates.astype(object).map(texts)
-    write_csv(changes.set_axis(list(export.headers), axis=1), path)
+    write_csv(changes.set_axis(list(export.headers), axis=1), path, for_excel)
 
 
 def write_work_packs(plan: Plan, packs: Path, calendars: Path) -> None:
@@ -32,7 +32,9 @@ def write_work_packs(plan: Plan, packs: Path, calendars: Path) -> None:
 
     def write_pack(path: Path, positions: Any) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        write_rows(orders.columns, (rows[each] for each in positions.tolist()), path)
+        write_rows(
+            orders.columns, (rows[each] for each in positions.tolist()), path, for_excel=True
+        )
 
     packs.mkdir()
     calendars.mkdir()

@@ -13,7 +13,8 @@ from proofplan.files.xlsx import TEXT, SheetColumn, Sheets
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _PLAN_COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
-    "partial_interval_months change next_full_test measure value target meets_target "
+    "partial_interval_months change action next_full_test measure value target meets_target "
+    "first_gap_months first_gap_value first_gap_meets_target "
     "spend_per_year risk_per_year limited_by reason note"
 )
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
@@ -30,6 +31,8 @@ def plan_sheets(plan: Plan) -> Sheets:
         "Crew load": plan.crew_load.drop(columns="hour_price_per_year"),
         "Exceptions": plan.exceptions,
     }
+    if plan.replan_changes is not None:
+        tables["Changes from earlier plan"] = plan.replan_changes
     sheets = {}
     for name, table in tables.items():
         for part, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS), start=1):
@@ -76,6 +79,6 @@ def _typed(name: str, column: "pd.Series[Any]") -> tuple["pd.Series[Any]", str]:
         return column.map({True: "yes", False: "no"}), TEXT
     if column.dtype.kind not in "fi":
         return column, TEXT
-    if name in ("value", "target"):
+    if name.endswith(("value", "target")):
         return column, "[<0.001]0.00E+00;0.0000"
     return column, "#,##0.0" if name.endswith("hours") else "#,##0"

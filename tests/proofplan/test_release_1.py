@@ -59,18 +59,18 @@ def test_the_plan_opens_whole_and_is_written_again_unchanged(saved, tmp_path):
         assert rows_of(tmp_path / name) == rows_of(SAVED / "plan" / name)
 
 
-def test_the_plan_is_scored_with_every_test_and_column(site, saved):
+def test_the_plan_is_scored_with_every_test(site, saved):
     scored = proofplan.evaluate(site, intervals=saved.intervals, schedule=saved.schedule)
     tests = ["tag", "month", "test"]
     assert scored.schedule[tests].to_dict("records") == saved.schedule[tests].to_dict("records")
     assert scored.summary["hours_per_year"] == pytest.approx(SUMMARY["hours_per_year"])
-    assert set(saved.intervals) <= set(scored.intervals)
 
 
 def test_a_new_plan_starts_from_it(site, saved):
     again = proofplan.plan(site, earlier=saved)
     unchanged = sorted(set(saved.intervals["tag"]) - set(again.replan_changes["tag"]))
     old, new = (plan.intervals.set_index("tag")["full_interval_months"] for plan in (saved, again))
+    assert set(saved.intervals) <= set(again.intervals)
     assert unchanged
     assert new[unchanged].equals(old[unchanged])
 

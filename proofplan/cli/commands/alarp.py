@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates
+from proofplan.cli.arguments import ExcelCsv, JsonOption, SiteArgument, UpdatedRates
+from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import plain
 from proofplan.version import __version__
 
@@ -25,6 +26,7 @@ def alarp_command(
     ] = None,
     as_json: JsonOption = False,
     updated_rates: UpdatedRates = False,
+    excel_csv: ExcelCsv = False,
 ) -> None:
     """Write cost-benefit cases that an inspector can redo by hand."""
     import proofplan
@@ -32,24 +34,24 @@ def alarp_command(
 
     if every == (tag is not None) or not (out or as_json):
         raise proofplan.InputError("Give either --tag TAG or --all, and --out PATH or --json.")
+    if out:
+        _check_out(out, site, plan)
     loaded = proofplan.load_site(site)
     loaded = proofplan.with_updated_rates(loaded) if updated_rates else loaded
     tags = None if tag is None else [tag]
     cases = proofplan.alarp_cases(loaded, proofplan.load_plan(plan, loaded), tags=tags)
     suffix = out.suffix.lower() if out else ""
-    text = ""
-    if as_json or suffix == ".json":
-        text = json.dumps({"proofplan_version": __version__, "cases": cases}, allow_nan=False)
+    answer = {"proofplan_version": __version__, "cases": cases}
     if out and suffix == ".json":
-        write_text_file(out, text, loaded.source)
+        write_text_file(out, json.dumps(answer, allow_nan=False), loaded.source)
     elif out and suffix in (".html", ".htm") and len(cases) == 1:
         write_text_file(out, proofplan.alarp_html(loaded, cases[0]), loaded.source)
     elif out:
-        proofplan.write_alarp_cases(loaded, cases, out)
+        proofplan.write_alarp_cases(loaded, cases, out, excel_csv=excel_csv)
     if not cases[0]["plan_matches_inputs"]:
         typer.echo(f"The plan in {plan} was made from other inputs than this site's.", err=True)
     if as_json:
-        typer.echo(text)
+        echo_json(answer, indent=None)
         return
     failed = [case for case in cases if case["objections"]]
     longer = sum(case["longer_than_today"] for case in cases)
@@ -59,3 +61,13 @@ def alarp_command(
     for case in failed[:5]:
         typer.echo(plain(f"  {case['tag']}: {' '.join(case['objections'])}"))
     typer.echo(f"Written to {out}.")
+
+
+def _check_out(out: Path, site: Path, plan: Path) -> None:
+    from proofplan.files.guards import check_file, check_output
+    from proofplan.files.layout import ALARP_OUTPUT
+
+    if out.suffix.lower() in (".json", ".html", ".htm") and not out.is_dir():
+        check_file(out, site, plan)
+    else:
+        check_output(out, ALARP_OUTPUT, site)

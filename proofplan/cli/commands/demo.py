@@ -27,7 +27,10 @@ def demo_command(
     with stop_on_ctrl_c() as stop:
         import proofplan
         from proofplan.cli.summary import finish
+        from proofplan.files.guards import check_output
+        from proofplan.files.layout import PLAN_OUTPUT
 
+        check_output(out / "plan", PLAN_OUTPUT, out / "site")
         site = proofplan.synthetic_site() if full else proofplan.demo_site()
         _save_site(site, out / "site")
         with progress_display() as on_progress:

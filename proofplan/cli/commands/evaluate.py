@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import OutFolder, SiteArgument
+from proofplan.cli.arguments import ExcelCsv, OutFolder, SiteArgument
 
 
 def register(app: typer.Typer) -> None:
@@ -16,18 +16,26 @@ def evaluate_command(
     site: SiteArgument,
     out: OutFolder,
     plan: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="Score this plan, edited or not.")
+        Path | None,
+        typer.Option(
+            metavar="FOLDER",
+            help="Score this plan, edited or not. Name its plan.xlsx or plan.csv to choose one.",
+        ),
     ] = None,
+    excel_csv: ExcelCsv = False,
 ) -> None:
     """Score today's intervals, or a plan, and name every rule that is broken."""
     import proofplan
     from proofplan.cli.summary import finish
+    from proofplan.files.guards import check_output
+    from proofplan.files.layout import PLAN_OUTPUT
 
+    check_output(out, PLAN_OUTPUT, site)
     loaded = proofplan.load_site(site)
     if plan:
         given = proofplan.load_plan(plan, loaded)
         scored = proofplan.evaluate(loaded, intervals=given.intervals, schedule=given.schedule)
     else:
         scored = proofplan.evaluate(loaded)
-    proofplan.write(scored, out)
+    proofplan.write(scored, out, excel_csv=excel_csv, made_from=plan)
     finish(scored, out)

@@ -1,11 +1,11 @@
 """`proofplan evidence` and `compliance`."""
 
-import json
 from typing import Any
 
 import typer
 
 from proofplan.cli.arguments import JsonOption, SiteArgument
+from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import echo_table
 
 
@@ -33,7 +33,7 @@ def _show(table: Any, as_json: bool, if_empty: str) -> None:
     from proofplan.documents.records import records
 
     if as_json:
-        typer.echo(json.dumps(records(table), indent=2))
+        echo_json(records(table))
     elif table.empty:
         typer.echo(if_empty)
     else:

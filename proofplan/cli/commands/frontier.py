@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import SiteArgument
+from proofplan.cli.arguments import ExcelCsv, SiteArgument
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 from proofplan.cli.tables import echo_table
 
@@ -20,14 +20,19 @@ def frontier_command(
         Path | None, typer.Option(metavar="FOLDER", help="Save the tables and the plot here.")
     ] = None,
     points: Annotated[int, typer.Option(help="Plans along the frontier.")] = 7,
+    excel_csv: ExcelCsv = False,
 ) -> None:
     """Spend against risk, and what one more hour of each crew is worth."""
     import proofplan
     from proofplan.documents.records import records
-    from proofplan.files.atomic import staged_folder
     from proofplan.files.charts import Chart, chart_bytes
     from proofplan.files.csv_files import write_csv
+    from proofplan.files.guards import check_output
+    from proofplan.files.layout import FRONTIER_OUTPUT
+    from proofplan.files.outputs import staged_output
 
+    if out:
+        check_output(out, FRONTIER_OUTPUT, site)
     loaded = proofplan.load_site(site)
     with stop_on_ctrl_c() as stop, progress_display() as on_progress:
         found = proofplan.frontier(loaded, points=points, on_progress=on_progress, stop=stop)
@@ -42,9 +47,9 @@ def frontier_command(
         labels = [f"{name} a year, {loaded.settings.currency}" for name in ("Spend", "Risk")]
         lines = {name: each for name, each in series.items() if name == "frontier"}
         marks = {name: each for name, each in series.items() if name != "frontier"}
-        with staged_folder(out, source=loaded.source) as staging:
-            write_csv(found.points, staging / "frontier.csv")
-            write_csv(found.crews, staging / "crew_hour_worth.csv")
+        with staged_output(out, FRONTIER_OUTPUT, source=loaded.source) as staging:
+            write_csv(found.points, staging / "frontier.csv", excel_csv)
+            write_csv(found.crews, staging / "crew_hour_worth.csv", excel_csv)
             plot = chart_bytes(Chart(labels[0], labels[1], lines, marks), "png")
             (staging / "frontier.png").write_bytes(plot)
         typer.echo(f"\nThe tables and frontier.png are in {out.resolve()}.")

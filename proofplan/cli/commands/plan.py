@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import OutFolder, SiteArgument, UpdatedRates
+from proofplan.cli.arguments import ExcelCsv, OutFolder, SiteArgument, UpdatedRates
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 
 
@@ -43,13 +43,17 @@ def plan_command(
         typer.Option(metavar="AMOUNT", help="Least risk for this spend a year, or for 'today'."),
     ] = None,
     updated_rates: UpdatedRates = False,
+    excel_csv: ExcelCsv = False,
 ) -> None:
     """Choose every asset's intervals and test dates."""
     started = time.monotonic()
     with stop_on_ctrl_c() as stop:
         import proofplan
         from proofplan.cli.summary import finish
+        from proofplan.files.guards import check_output
+        from proofplan.files.layout import PLAN_OUTPUT
 
+        check_output(out, PLAN_OUTPUT, site)
         with progress_display() as on_progress:
             loaded = proofplan.load_site(site)
             loaded = proofplan.with_updated_rates(loaded) if updated_rates else loaded
@@ -65,5 +69,5 @@ def plan_command(
                 on_progress=on_progress,
                 stop=stop,
             )
-        proofplan.write(plan, out)
+        proofplan.write(plan, out, excel_csv=excel_csv, made_from=earlier)
     finish(plan, out)

@@ -5,6 +5,7 @@ import json
 import typer
 
 from proofplan.cli.arguments import JsonOption
+from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import echo_table
 
 
@@ -13,16 +14,18 @@ def register(app: typer.Typer) -> None:
 
 
 def verify_command(as_json: JsonOption = False) -> None:
-    """Recompute every published value. Exit 1 if any disagrees."""
+    """Compare the models with published and independent values. Exit 1 if any disagrees."""
     from proofplan.verification import DISAGREES, verify
 
     table = verify()
     rows = json.loads(table.to_json(orient="records", double_precision=15))
     if as_json:
-        typer.echo(json.dumps(rows, indent=2))
+        echo_json(rows)
     else:
         echo_table(rows)
-        counts = table["verdict"].value_counts()
-        typer.echo("\n" + "; ".join(f"{verdict}: {count}" for verdict, count in counts.items()))
+        typer.echo()
+        for basis, verdicts in table.groupby("basis", sort=False)["verdict"]:
+            counts = (f"{verdict}: {count}" for verdict, count in verdicts.value_counts().items())
+            typer.echo(f"{str(basis).capitalize()} values - {'; '.join(counts)}")
     if (table["verdict"] == DISAGREES).any():
         raise typer.Exit(1)

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import SiteArgument
+from proofplan.cli.arguments import JsonOption, SiteArgument
+from proofplan.cli.json_output import echo_json
 
 _Plan = Annotated[
     Path | None,
     typer.Option(metavar="FOLDER", help="Compare with this plan, not with today's intervals."),
 ]
-_Json = Annotated[bool, typer.Option("--json", help="Print the answer as JSON.")]
 
 
 def register(app: typer.Typer) -> None:
@@ -35,7 +35,7 @@ def whatif_command(
         list[str] | None, typer.Argument(metavar="[TAG=MONTHS]...", hidden=True)
     ] = None,
     plan: _Plan = None,
-    as_json: _Json = False,
+    as_json: JsonOption = False,
 ) -> None:
     """See what a longer interval does, and the longest that is allowed."""
     import proofplan
@@ -53,7 +53,7 @@ def whatif_command(
     given = proofplan.load_plan(plan, loaded) if plan else None
     answer = proofplan.what_if(loaded, extend=wanted, plan=given)
     if as_json:
-        answers.show_json(answer.to_dict())
+        echo_json(answer.to_dict())
     else:
         answers.show(answers.extension_lines(answer))
 
@@ -68,20 +68,23 @@ def defer_command(
     ] = None,
     reason: Annotated[str, typer.Option(help="For the record: why the test is late.")] = "",
     measures: Annotated[str, typer.Option(help="For the record: what is done meanwhile.")] = "",
-    as_json: _Json = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Put one test off: the risk added, the latest date allowed, and a record to sign."""
     import proofplan
     from proofplan.cli import answers
     from proofplan.files.deferral_record import facts, verdict
+    from proofplan.files.guards import check_file
 
+    if out:
+        check_file(out, site, plan)
     loaded = proofplan.load_site(site)
     given = proofplan.load_plan(plan, loaded) if plan else None
     deferral = proofplan.defer(loaded, tag=tag, to=to, plan=given)
     if out:
         proofplan.write_deferral(deferral, out, reason=reason, measures=measures)
     if as_json:
-        answers.show_json(asdict(deferral))
+        echo_json(asdict(deferral))
         return
     rows = [f"  {label:22}{text}" for label, text in facts(deferral).items()]
     notes = [f"Note: {note}" for note in deferral.notes]
@@ -102,7 +105,7 @@ def scenarios_command(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="The longest search for each plan.")
     ] = None,
-    as_json: _Json = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Re-plan named scenarios side by side, with the assets that break."""
     import proofplan
@@ -115,6 +118,6 @@ def scenarios_command(
         loaded, file, only=only, plan=given, time_limit_seconds=time_limit
     )
     if as_json:
-        answers.show_json(comparison.to_dict())
+        echo_json(comparison.to_dict())
     else:
         answers.show(comparison_lines(comparison))

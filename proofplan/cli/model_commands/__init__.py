@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import echo_table
 
 if TYPE_CHECKING:
@@ -38,7 +39,7 @@ def show(result: Mapping[str, Any], chart: Chart, as_json: bool, plot: Path | No
 
         save_chart(chart, plot)
     if as_json:
-        typer.echo(json.dumps(_finite(result), indent=2))
+        echo_json(_finite(result))
         return
     figures = {name: value for name, value in result.items() if not isinstance(value, list)}
     echo_table([{"figure": name, "value": value} for name, value in figures.items()])

@@ -1,0 +1,38 @@
+"""The record of what proofplan wrote in a folder, by which it tells its files from the user's."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+
+from proofplan.files.layout import OutputSet
+
+
+def manifest_name(output: OutputSet) -> str:
+    return f".proofplan/{output.name}.json"
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def read_manifest(folder: Path, output: OutputSet) -> dict[str, str]:
+    """Each file's digest as written, by its name in `folder`. A damaged record claims nothing."""
+    try:
+        files = dict(json.loads((folder / manifest_name(output)).read_bytes())["files"])
+        inside = folder.resolve()
+        return {
+            name: digest
+            for name, digest in files.items()
+            if (folder / name).resolve().is_relative_to(inside)
+        }
+    except (OSError, ValueError, TypeError, KeyError):
+        return {}
+
+
+def write_manifest(folder: Path, output: OutputSet, digests: Mapping[str, str]) -> None:
+    path = folder / manifest_name(output)
+    path.parent.mkdir(exist_ok=True)
+    text = json.dumps({"files": digests}, indent=1, sort_keys=True)
+    path.write_text(text + "\n", encoding="utf-8", newline="\n")

@@ -1,0 +1,118 @@
+"""Undoes what a spreadsheet does to a plan's tags and months when it saves the file again."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import Any
+from unicodedata import combining, normalize
+
+_NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_CODE_PAGES = [f"cp{page}" for page in range(1250, 1258)]
+_NUMBERED_DATE = re.compile(r"(\d\d?) ?[./-] ?(\d\d?) ?[./-] ?(\d{4}|\d\d)(?!\d)", re.ASCII)
+_NAMED_DATE = re.compile(r"(\d*)\W*(?:de )?([^\W\d]{3,})\W*(?:de )?(\d*)\W*(\d*)(?:\W*[^\W\d]\.?)?")
+_CJK_DATE = re.compile(r"(\d{4}) ?[年년] ?(\d\d?) ?[月월].*")
+_LANGUAGES = "en de fr es it pt nl sv da nb fi pl cs sk hu ro hr sl bg el tr ru uk et lv lt id ms"
+_WINDOWS_SPELLINGS = {"mrz": "marz"}
+# One order must have this many times the other's dates on the first of a month.
+_CLEAR_MAJORITY = 3
+
+
+def as_number(tag: str) -> Decimal | None:
+    """What a spreadsheet makes of a tag such as 007, 3.10 or 1E5."""
+    return Decimal(tag.replace(",", ".")) if _NUMBER.fullmatch(tag) else None
+
+
+def original_tags(cells: Iterable[str], tags: Collection[str]) -> dict[str, list[str]]:
+    """For each cell that is not one of `tags`, those that a spreadsheet could have made it from."""
+    unknown = set(cells).difference(tags)
+    origins: dict[Decimal | str, list[str]] = {}
+    for tag in sorted(tags) if unknown else ():
+        forms: set[Decimal | str | None] = {as_number(tag)}
+        if not tag.isascii():  # opened in a code page, then saved as Unicode
+            forms |= {tag.encode().decode(page, "replace").strip() for page in _CODE_PAGES}
+        for form in forms:
+            if form is not None:
+                origins.setdefault(form, []).append(tag)
+    keys = {cell: cell if (number := as_number(cell)) is None else number for cell in unknown}
+    return {cell: origins[key] for cell, key in keys.items() if key in origins}
+
+
+def date_order(cells: Iterable[Any]) -> str:
+    """A spreadsheet turns 2027-02 into the first of the month, so the number that is 1 is the day.
+
+    Gives "dmy" or "mdy", or "" where the cells leave it open or one of them contradicts it.
+    """
+    found = (_NUMBERED_DATE.match(cell.strip()) for cell in cells if isinstance(cell, str))
+    pairs = {(int(each[1]), int(each[2])) for each in found if each}
+    votes = Counter(pair.index(1) for pair in pairs if pair.count(1) == 1)
+    for order, day, month in (("dmy", 0, 1), ("mdy", 1, 0)):
+        clear = votes[day] > 0 and votes[day] >= _CLEAR_MAJORITY * votes[month]
+        most = 2 * votes[day] >= sum(first != second for first, second in pairs)
+        if clear and most and all(pair[month] <= 12 for pair in pairs):
+            return order
+    return ""
+
+
+def plain_months(cells: Collection[Any], years: range) -> dict[Any, str]:
+    """Year-month for the cells that name a month in any language, or start with a short year.
+
+    A number of two digits is a year only if it is in `years`, those that the plan can hold.
+    """
+    texts = {cell: cell.strip() for cell in cells if isinstance(cell, str)}
+    months = {}
+    named = {cell: m for cell, text in texts.items() if (m := _NAMED_DATE.fullmatch(_bare(text)))}
+    numbers = _month_numbers({each[2] for each in named.values()})
+    for cell, each in named.items():
+        year = _year([part for part in each.group(1, 3, 4) if part], years)
+        if year and each[2] in numbers:
+            months[cell] = f"{year}-{numbers[each[2]]:02}"
+    for cell, text in texts.items():
+        if found := _CJK_DATE.fullmatch(text):
+            months[cell] = f"{found[1]}-{int(found[2]):02}"
+        elif found := re.fullmatch(r"(\d\d)([./-])(\d\d?)\2(0?1)", text):
+            with suppress(ValueError):
+                if (day := date(2000 + int(found[1]), int(found[3]), 1)).year in years:
+                    months[cell] = f"{day:%Y-%m}"
+    return months
+
+
+def _year(numbers: list[str], years: range) -> int | None:
+    if full := [number for number in numbers if len(number) == 4]:
+        return int(full[0])
+    short = 2000 + int(numbers[-1]) if numbers else 0
+    return short if short in years else None
+
+
+def _month_numbers(words: set[str]) -> dict[str, int]:
+    """By the languages that know most of the words, and only where those agree."""
+    readings: list[dict[str, int]] = []
+    for language in _LANGUAGES.split() if words else ():
+        meanings = {word: _months_called(word, language) for word in words}
+        readings.append({word: min(each) for word, each in meanings.items() if len(each) == 1})
+        if language == "en" and len(readings[0]) == len(words):
+            break
+    most = max(map(len, readings), default=0)
+    best = [reading for reading in readings if len(reading) == most]
+    agreed = {word: {reading[word] for reading in best if word in reading} for word in words}
+    return {word: min(numbers) for word, numbers in agreed.items() if len(numbers) == 1}
+
+
+@cache
+def _months_called(word: str, language: str) -> set[int]:
+    from babel.dates import get_month_names
+
+    return {
+        number
+        for width in ("wide", "abbreviated")
+        for context in ("format", "stand-alone")
+        for number, name in get_month_names(width, context, language).items()
+        if _bare(name).startswith(_WINDOWS_SPELLINGS.get(word, word))
+    }
+
+
+def _bare(text: str) -> str:
+    return "".join(each for each in normalize("NFD", text.casefold()) if not combining(each))

@@ -1,0 +1,121 @@
+"""Where output waits until it is whole, and the clearing of what a killed run left there."""
+
+import logging
+import re
+import shutil
+import sys
+import uuid
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from typing import IO
+
+KEPT_FOLDER = "proofplan-kept"
+Move = tuple[Path, Path]
+
+_LEFTOVER = re.compile(r"(\.proofplan-[0-9a-f]{8})(-earlier|\.lock)?")
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def staging_for(folder: Path) -> Iterator[Path]:
+    """An empty folder on the same disk as `folder`, removed afterwards."""
+    missing_parents = [parent for parent in folder.parents if not parent.exists()]
+    home = folder if folder.exists() else folder.parent
+    staging = home / f".proofplan-{uuid.uuid4().hex[:8]}"
+    lock = staging.with_name(f"{staging.name}.lock")
+    try:
+        home.mkdir(parents=True, exist_ok=True)
+        clear_leftovers(home)
+        with lock.open("wb") as held:
+            _try_lock(held)
+            staging.mkdir()
+            yield staging
+    except OSError as error:
+        place = Path(error.filename).name if error.filename else "a file"
+        raise OSError(
+            f"Could not write {folder} ({place}: {error.strerror or error}). Nothing there was "
+            "changed. Close any file that is open, or free some space, and try again."
+        ) from error
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+        with suppress(OSError):
+            lock.unlink()
+        remove_if_empty(missing_parents)
+
+
+def swap(
+    staging: Path, folder: Path, leaving: Sequence[str], aside: Sequence[Move], new: Sequence[Move]
+) -> None:
+    """Remove the names in `leaving`, then make the moves `aside` and `new`: all or none."""
+    # Apart from the staging folder: if undoing fails too, the earlier files are still here.
+    earlier = staging.with_name(f"{staging.name}-earlier")
+    moves = [*((folder / name, earlier / name) for name in leaving), *aside, *new]
+    needed = {parent for _, target in moves for parent in target.parents}
+    made = sorted(parent for parent in needed if not parent.is_dir())
+    try:
+        for parent in made:
+            parent.mkdir()
+        for origin, target in moves:
+            origin.replace(target)
+    except BaseException:
+        for origin, target in reversed(moves):
+            if target.exists() and not origin.exists():
+                target.replace(origin)
+        remove_if_empty(made)
+        raise
+    shutil.rmtree(earlier, ignore_errors=True)
+
+
+def remove_if_empty(folders: Sequence[Path]) -> None:
+    for folder in sorted(folders, reverse=True):
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def new_kept_folder(folder: Path) -> Path:
+    """An unused name, under `folder`, for files that must make way but must not be lost."""
+    stamp = f"{datetime.now():%Y-%m-%d_%H%M%S}"
+    names = (folder / KEPT_FOLDER / (f"{stamp}_{n}" if n > 1 else stamp) for n in count(1))
+    return next(name for name in names if not name.exists())
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Remove the unfinished output of runs that were killed, and keep what they were replacing."""
+    for path in sorted(folder.glob(".proofplan-*")):
+        found = _LEFTOVER.fullmatch(path.name)
+        if not found or _is_running(folder / f"{found[1]}.lock"):
+            continue
+        with suppress(OSError):
+            if found[2] == "-earlier" and any(each.is_file() for each in path.rglob("*")):
+                kept = new_kept_folder(folder)
+                kept.parent.mkdir(exist_ok=True)
+                path.rename(kept)
+                _log.warning("A run was killed while it replaced files. They are in %s.", kept)
+            elif path.is_dir():
+                shutil.rmtree(path)
+
+
+def _is_running(lock: Path) -> bool:
+    """A run holds its lock file open, and the system lets go of it when the run dies."""
+    try:
+        with lock.open("r+b") as file:
+            if not _try_lock(file):
+                return True
+        lock.unlink()  # which Windows refuses while the file is open elsewhere
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError)
+    return False
+
+
+def _try_lock(file: IO[bytes]) -> bool:
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError:
+            return False
+    return True
