@@ -76,7 +76,7 @@ def defer_command(
     from proofplan.files.deferral_record import facts, verdict
     from proofplan.files.guards import check_file
 
-    if out:
+    if out and out.suffix.lower() in (".html", ".htm"):  # write_deferral refuses any other
         check_file(out, site, plan)
     loaded = proofplan.load_site(site)
     given = proofplan.load_plan(plan, loaded) if plan else None
