@@ -19,7 +19,7 @@ def staged_folder(
 
     The caller must have the user's leave to replace them; `staged_output` needs none. `source` is
     an input that must not be replaced. `marker` leaves first and arrives last, so a set that has
-    it is whole. Names in `stale` go even if nothing replaces them.
+    it is whole. Names in `stale` that nothing replaces move to the folder of kept files.
     """
     check_folder(folder)
     folder = folder.resolve()
@@ -32,18 +32,18 @@ def staged_folder(
         old = [name for name in dict.fromkeys([*reversed(new), *stale]) if (folder / name).exists()]
         for name in old:
             check_not_input(folder / name, source)
-        # A folder that only shares a name with one of our files is nothing that we wrote.
-        folders = [name for name in old if (folder / name).is_dir()]
+        # Leave to replace a file is no leave to delete a folder, or a file that has no successor.
+        aside = [name for name in old if name not in new or (folder / name).is_dir()]
         kept = new_kept_folder(folder)
         swap(
             staging,
             folder,
-            [name for name in old if name not in folders],
-            [(folder / name, kept / name) for name in folders],
+            [name for name in old if name not in aside],
+            [(folder / name, kept / name) for name in aside],
             [(staging / name, folder / name) for name in new],
         )
-    if folders:
-        _log.warning("The folder %s has moved to %s.", ", ".join(folders), kept)
+    if aside:
+        _log.warning("Nothing replaces %s, now in %s.", ", ".join(aside), kept)
 
 
 def write_file(path: Path, content: bytes, source: Path | None = None) -> None:

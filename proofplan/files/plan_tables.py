@@ -126,7 +126,8 @@ class TableReader:
             is_footer = at > last_asset and not (tags[at] and is_filled)
             is_total = _TOTAL.search(texts) and not cells.get("measure")
             is_test = is_schedule and _name(cells["test"]) in _COLUMNS["test"].choices
-            if not is_test and (is_total or is_footer or _name(tags[at]) == "tag"):
+            is_remark = not (tags[at] or is_filled) or _name(tags[at]) == "tag"
+            if not is_test and (is_total or is_footer or is_remark):
                 skipped.append(at)
         if skipped:
             numbers = ", ".join(str(rows[at] + 1) for at in skipped[:10])

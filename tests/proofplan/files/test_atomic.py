@@ -39,6 +39,15 @@ def test_a_file_held_open_leaves_the_earlier_set(tmp_path, monkeypatch, failing_
     assert contents(tmp_path) == {"a": "old", "b": "old"}
 
 
+def test_a_table_that_nothing_replaces_is_kept(tmp_path):
+    (tmp_path / "history").write_text("records", encoding="utf-8")
+    write(tmp_path, "new", stale=("history",))
+    assert not (tmp_path / "history").exists()
+    assert [contents(each) for each in tmp_path.glob("proofplan-kept/*")] == [
+        {"history": "records"}
+    ]
+
+
 def test_a_full_disk_leaves_nothing(tmp_path):
     with pytest.raises(OSError, match="No space"), staged_folder(tmp_path / "new" / "out"):
         raise OSError(28, "No space left")
