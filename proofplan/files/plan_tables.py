@@ -121,8 +121,8 @@ class TableReader:
         for at in (at for at, tag in enumerate(tags) if tag not in known):
             cells = dict(zip(headers, grid.cells[rows[at]], strict=True))
             texts = " ".join(str(cell) for cell in cells.values() if len(str(cell)) < 40)
-            has_policy = any(cells.get(name, "") != "" for name in DECISIONS["intervals"][1:])
-            is_filled = has_policy or cells.get("measure") or cells.get("month")
+            decided = (str(cells.get(name, "")) for name in _COLUMNS if name != "tag")
+            is_filled = re.search(r"\d", "".join(decided)) or (tags[at] and cells.get("measure"))
             is_footer = at > last_asset and not (tags[at] and is_filled)
             is_total = _TOTAL.search(texts) and not cells.get("measure")
             is_test = is_schedule and _name(cells["test"]) in _COLUMNS["test"].choices
