@@ -8,6 +8,8 @@ from .api.core import evaluate as evaluate
 from .api.core import load_site as load_site
 from .api.examples import demo_site as demo_site
 from .api.examples import synthetic_site as synthetic_site
+from .api.importing import ImportedRegister as ImportedRegister
+from .api.importing import import_register as import_register
 from .api.planning import Frontier as Frontier
 from .api.planning import frontier as frontier
 from .api.planning import plan as plan

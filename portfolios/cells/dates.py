@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -36,6 +36,10 @@ _TIME_OF_DAY = re.compile(
 )
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[,.]? ")
 _YEAR_LAST = re.compile(r"(\d\d?) ?([./ -]) ?(\d\d?) ?\2 ?(\d{4}|\d\d)", re.ASCII)
+_EMPTY_DATE = re.compile(
+    r"[0./: -]+|(1899|1900|1753|0001)\W\d\d?\W\d\d?|\w{1,9}\W\w{1,9}\W+(1899|1900|1753|0001)"
+    r"|19000101|0?0\W\w{1,3}\W00"
+)
 _WRITE_ISO = "Write year-month-day, such as 2026-05-13"
 
 
@@ -48,6 +52,15 @@ def month_number(word: str) -> int | None:
 def _bare(text: str) -> str:
     text = " ".join(text.casefold().lstrip("'").split())
     return _WEEKDAY.sub("", _TIME_OF_DAY.sub("", text))
+
+
+def _stands_for_blank(cell: Any) -> bool:
+    """Day 0 or 1 of a spreadsheet or a database, which is how they show a date never entered."""
+    if isinstance(cell, date):
+        return cell.year <= 1900
+    if isinstance(cell, time) or (isinstance(cell, Real) and not isinstance(cell, bool)):
+        return cell in (time(0), 0, 1)
+    return bool(_EMPTY_DATE.fullmatch(_bare(str(cell))))
 
 
 def _full_year(digits: str) -> int:
@@ -69,6 +82,9 @@ class DateReader(Reader):
         return days if ((years >= FIRST_YEAR) & (years <= LAST_YEAR)).all() else None
 
     def read(self, cell: Any) -> Any:
+        if _stands_for_blank(cell):
+            self.conversion = "read as blank: it is a system's empty date"
+            return None
         try:
             day = self._date(cell)
         except (ValueError, OverflowError):

@@ -30,6 +30,10 @@ def site_warnings(site: CheckedTables) -> Iterator[Note]:
         if len(assets := site.table(table.name)):
             yield from _of_assets(site, table.name, assets)
     yield from _of_subsystems(site)
+    lines = site.pipelines
+    if len(worn := lines["tag"][lines["measured_wall_mm"] <= lines["min_wall_mm"]]):
+        text = f"The measured wall is at or below the retirement wall already: {listed(worn)}."
+        yield Note("warning", "pipelines", "measured_wall_mm", text)
     yield from _of_categories(site)
     yield from _of_justifications(site)
     units = {unit for table in ASSET_TABLES for unit in site.table(table.name)["unit"].unique()}

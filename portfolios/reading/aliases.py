@@ -1,5 +1,7 @@
 """Other names for tables and columns. Case, spacing, punctuation and units do not matter."""
 
+from itertools import permutations, product
+
 
 def _names(**lists: str) -> dict[str, tuple[str, ...]]:
     return {name: tuple(map(str.strip, text.split(","))) for name, text in lists.items()}
@@ -34,6 +36,9 @@ COLUMN_ALIASES = _names(
     "shutdown reqd, offline test",
     last_test="last tested, last test date, date of last test, date last tested, last proof test, "
     "last proof test date, last full test, last inspection, last inspected, last inspection date",
+    next_due="next due date, due date, next test, next test date, next test due, next proof test, "
+    "next inspection, next inspection date, next inspection due",
+    demand_mode="mode of operation, operating mode, operation mode, SIF mode",
     current_interval_months="interval, test interval, proof test interval, current test interval, "
     "full test interval, inspection interval, PTI, TI, T1",
     min_interval_months="shortest interval, min test interval",
@@ -57,7 +62,11 @@ COLUMN_ALIASES = _names(
     mttr_hours="mean time to restore",
     mrt_hours="mean repair time",
     device="device type, device name, device model",
-    wall_thickness_mm="wall, thickness",
+    wall_thickness_mm="wall, thickness, nominal wall, nominal thickness, nominal wall thickness",
+    min_wall_mm="retirement wall, retirement thickness, min thickness, min wall thickness, "
+    "min allowable wall, min allowable thickness, required thickness, tmin, MAWT",
+    measured_wall_mm="measured thickness, latest reading, last reading, latest thickness, "
+    "actual thickness, remaining wall, remaining thickness, min measured thickness",
     mean_life_years="MTBF, MTTF",
     life_shape="Weibull shape",
     min_readiness="target readiness, required readiness",
@@ -66,13 +75,17 @@ COLUMN_ALIASES = _names(
     overtime_hours_per_month="overtime hours",
     overtime_rate_per_hour="overtime rate",
     month="shutdown month, shutdown date",
+    date="test date, event date, date done, date tested, completed, completion date, finished, "
+    "actual finish",
+    event="event type, job type, work type, order type",
+    result="test result, outcome, as found, pass or fail",
     cost="event cost",
     disproportion="disproportion factor, DF",
 ) | {"class": ("target SIL", "SIL target", "required SIL", "SIL class", "integrity class")}
 
 # These give way to any other header for the same column.
 WEAK_ALIASES = _names(
-    tag="id, asset, asset id, SIF, function, loop, PSV",
+    tag="id, asset, asset id, SIF, function, loop, PSV, equipment",
     function="tag",
     description="service, name, title",
     unit="area, plant",
@@ -101,6 +114,27 @@ ELEMENT_GROUPS = _names(
     logic="logic solver, solver, PLC, LS",
 ) | {"final element": ("final elements", "final", "FE", "valve", "output")}
 GROUP_ALIASES = _names(element="tag, tags, tag no, name", device="type")
+# These are clear only beside a group's name.
+NAMED_GROUP_ALIASES = _names(
+    element="tag number, tag numbers, tag nos, tag name, tag id, item, id, equipment, instrument, "
+    "device tag, instrument tag, equipment tag, valve tag, sensor tag",
+    voting="config, configuration, arch, redundancy, voting logic, voting arrangement",
+    current_interval_months="test period, proof test period, test frequency, proof test frequency, "
+    "proof test, proof test interval T1, proof test interval TI, test interval T1, Tproof",
+)
+
+_WHOSE = ("", "total", "overall", "SIF", "loop", "system", "subsystem")
+_HOW = ("", "achieved", "calculated", "actual", "verified", "resulting", "result", "results")
+
+
+def _figure_names(*figures: str) -> tuple[str, ...]:
+    """A figure with the words that say it is a result, in any order."""
+    choices = product(_WHOSE, _HOW, figures)
+    return tuple({" ".join(order).strip() for each in choices for order in permutations(each)})
+
+
+COLUMN_ALIASES["stated_pfd"] = _figure_names("PFD", "PFDavg", "PFD average", "average PFD")
+RECIPROCAL_ALIASES["stated_pfd"] = _figure_names("RRF", "risk reduction factor")
 
 # Registers often use these headers for prose. A column with none of the keywords is not ours.
 OFTEN_PROSE = ("consequence", "sensor")

@@ -12,6 +12,7 @@ from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import Heading, fold
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.reading import aliases
+from portfolios.reading.group_columns import GROUP, TEST_COLUMNS
 from portfolios.reading.settings_files import CATEGORIES
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import nearest
@@ -19,6 +20,7 @@ from portfolios.schema.units import column_unit, is_currency, parse_unit, words
 
 SHEET_TABLES = {**INPUT_TABLES, CATEGORIES.name: CATEGORIES}
 LONGEST_HEADER = 120
+GROUP_MARK = " > "  # between a group of any name and its column: "Barrier > voting"
 _REMARKS = re.compile(r"\b(required|optional|estimated?|est|approx|avg|per channel|factor)\b|\*")
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 
@@ -59,8 +61,9 @@ def stem(column: Column) -> str:
 
 
 @cache
-def _names(table: str, in_group: bool = False) -> dict[str, _Name]:
-    columns = SHEET_TABLES[table].columns
+def _names(table: str, group_is_named: bool = False) -> dict[str, _Name]:
+    in_group = table == GROUP.name
+    columns = (GROUP if in_group else SHEET_TABLES[table]).columns
     names: dict[str, _Name] = {}
     for column in columns:
         names[fold(column.name)] = names[_key(column.name)] = _Name(column, Rank.OWN, True)
@@ -68,6 +71,7 @@ def _names(table: str, in_group: bool = False) -> dict[str, _Name]:
         names.setdefault(_key(stem(column)), _Name(column, Rank.ALIAS, False))
     for rank, lists in (
         (Rank.ALIAS, aliases.GROUP_ALIASES if in_group else {}),
+        (Rank.ALIAS, aliases.NAMED_GROUP_ALIASES if group_is_named else {}),
         (Rank.ALIAS, aliases.COLUMN_ALIASES),
         (Rank.RECIPROCAL, aliases.RECIPROCAL_ALIASES),
         (Rank.WEAK, aliases.WEAK_ALIASES),
@@ -76,6 +80,8 @@ def _names(table: str, in_group: bool = False) -> dict[str, _Name]:
             has_unit = stem(column) == column.name and rank is not Rank.RECIPROCAL
             for alias in lists.get(column.name, ()):
                 names.setdefault(_key(alias), _Name(column, rank, has_unit))
+    if in_group:
+        del names["shutdown"]  # a "Shutdown valve" is a device
     return names
 
 
@@ -84,13 +90,29 @@ def match_header(header: str, table: str) -> Match | None:
     if len(header) > LONGEST_HEADER or header.lstrip().startswith("#"):
         return None
     own = _match(header, _names(table))
-    if table != "functions" or own:
+    if table != "functions":
         return own
-    group, rest = split_group(header)
-    element = _match(rest or "element", _names("elements", in_group=True))
-    if not element or element.column.name in ("function", "subsystem"):
-        return None
-    return replace(element, group=group) if group or element.column.name != "element" else None
+    label, mark, rest = header.rpartition(GROUP_MARK)
+    group, rest = (group_called(label), rest) if mark else split_group(header)
+    grouped = match_in_group(rest or "element") if group else None
+    if grouped and (not own or own.bad_unit or mark or grouped.column.name in TEST_COLUMNS):
+        return replace(grouped, group=group)
+    shared = None if own else _match(header, _names(GROUP.name))
+    if shared and shared.column.name != "element":
+        return replace(shared, group="")
+    return own
+
+
+@lru_cache(maxsize=20_000)
+def match_in_group(header: str) -> Match | None:
+    """The column that a header means when it stands beside or under a group's name."""
+    return _match(header[:LONGEST_HEADER], _names(GROUP.name, group_is_named=True))
+
+
+def group_called(label: str) -> str:
+    """Our name for a group if the label is one of its aliases, or else the label in lower case."""
+    group, rest = split_group(label)
+    return group if group and not rest else " ".join(label.casefold().split())
 
 
 @cache

@@ -1,9 +1,8 @@
-"""Where the table is in a sheet: its header, and which rows below are data."""
+"""Which rows below a header are data."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,14 +11,19 @@ from numpy.typing import NDArray
 
 from portfolios.cells.reader import PADDING
 from portfolios.checking.drafts import Findings
-from portfolios.reading.headers import Match, match_header, split_group
+from portfolios.reading.header_rows import Header, texts_of
+from portfolios.reading.headers import Match
 from portfolios.reading.sheets import Grid
 from portfolios.schema.columns import Kind
-from portfolios.schema.problems import Note, Problem, quoted
+from portfolios.schema.problems import Note, Problem, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
-from portfolios.schema.units import parse_unit
 
-HEADER_SEARCH_ROWS = 50
+_HEADING = "a heading or remark"
+_BAND = re.compile(r"((process|plant) )?(area|unit|plant|section|system)\b[\s:=]*", re.IGNORECASE)
+_FOOTER = re.compile(
+    r"(printed|generated|exported|(page|sheet) \d+|(prepared|checked|approved|reviewed) by)[ :/]",
+    re.IGNORECASE,
+)
 _TOTAL = re.compile(
     r"(grand |sub[ -]?)?(totals?|sum|summe|gesamt|average|count)( \(?[\w ]*\)?)? ?:?", re.IGNORECASE
 )
@@ -27,121 +31,91 @@ _REMARK = re.compile(r"[#*(]|(notes?|source|end)\b|\S+ \S+ \S+|.*: ", re.IGNOREC
 
 
 @dataclass(frozen=True)
-class Header:
-    texts: list[str]  # for each column, with any group above it and unit below it
-    row: int
-    first_data_row: int
-    known: int  # how many columns it names
+class Body:
+    positions: NDArray[np.int64]  # of the data rows in the grid
+    bands: dict[int, str]  # each row that names the unit of those below it: position and unit
 
 
-def _texts(row: NDArray[Any]) -> list[str]:
-    return [" ".join(as_text(cell).strip(PADDING).split()) for cell in row]
-
-
-def find_header(grid: Grid, is_known: Callable[[str], Any]) -> Header | None:
-    """The row that names most known columns or, in an unknown register, has most words."""
-    filled = np.flatnonzero((grid.cells[:5000] != "").any(axis=1))[:HEADER_SEARCH_ROWS]
-    best, most = None, (0, 0)
-    for row in filled.tolist():
-        texts = _texts(grid.cells[row])
-        worded = {text for text in texts if text and not re.match(r"[\d.+-]", text)}
-        known = sum(bool(is_known(text)) for text in worded)
-        score = (known, 0) if known > 1 else (0, len(worded))
-        if score > most:
-            best, most = row, score
-        if known > 2 and known >= sum(map(bool, texts)) * 0.8:
-            break
-    if best is None:
-        return None
-    texts = _with_row_above(grid, best)
-    first = best + 1
-    below = _texts(grid.cells[first]) if first < len(grid.cells) else []
-    if _is_unit_row(texts, below):
-        texts = [
-            f"{text} ({unit.strip('()[]')})" if unit.strip("-") and unit != text else text
-            for text, unit in zip(texts, below, strict=True)
-        ]
-        first += 1
-    elif below and _is_group_row(_texts(grid.cells[best])) and _names_elements(texts, below):
-        best, first, texts = best + 1, best + 2, _with_row_above(grid, best + 1)
-    return Header(texts, best, first, sum(bool(is_known(text)) for text in texts if text))
-
-
-def _is_group_row(texts: list[str]) -> bool:
-    return any(group and not rest for group, rest in map(split_group, texts))
-
-
-def _names_elements(above: list[str], texts: list[str]) -> bool:
-    return sum(bool(match_header(text, "elements")) for text in set(texts) - set(above)) > 1
-
-
-def _with_row_above(grid: Grid, row: int) -> list[str]:
-    """In the wide layout, a row above may name each block of columns: Sensor, Logic, ..."""
-    texts = _texts(grid.cells[row])
-    above = _texts(grid.cells[row - 1]) if row else []
-    if not _is_group_row(above):
-        return texts
-    combined, group = [], ""
-    for top, text in zip(above, texts, strict=True):
-        if top:
-            group = top if _is_group_row([top]) else ""
-        match = match_header(f"{group} {text}", "functions") if group and text else None
-        combined.append(f"{group} {text}" if match and match.group else text or top)
-    return combined
-
-
-def _is_unit_row(headers: list[str], below: list[str]) -> bool:
-    cells = [cell for cell, header in zip(below, headers, strict=False) if cell != header]
-    cells = [cell.strip("()[]") for cell in cells if cell.strip("-")]
-    units = [
-        parse_unit(cell) or re.fullmatch(r"(?i)y(es)?/no?|[dmy]+([./-][dmy]+)+|text|date", cell)
-        for cell in cells
-    ]
-    return bool(units) and all(units)
-
-
-def data_rows(
+def find_body(
     grid: Grid, header: Header, matches: dict[int, Match], label: str, findings: Findings
-) -> NDArray[np.int64]:
-    """Positions in the grid, less empty rows, totals, remarks and repeats of the header."""
+) -> Body:
+    """The rows below the header, less empty rows, totals, remarks and repeats of the header."""
     rows = np.arange(header.first_data_row, len(grid.cells))
     body = grid.cells[header.first_data_row :]
     filled = body != ""
     counts = filled.sum(axis=1)
     if not counts.any():
-        return rows[:0]
+        return Body(rows[:0], {})
     leading = body[np.arange(len(body)), filled.argmax(axis=1)].tolist()
-    titles = set(_texts(grid.cells[header.row]))
+    titles = {
+        text for row in grid.cells[header.top_row : header.first_data_row] for text in texts_of(row)
+    }
     # Only rows that start oddly, or are nearly empty, need a closer look.
     odd = {
         cell
         for cell in set(leading)
         if isinstance(cell, str)
-        and (cell in titles or cell[:1] in PADDING or " " in cell or _TOTAL.fullmatch(cell))
+        and (
+            cell in titles
+            or cell[:1] in PADDING
+            or " " in cell
+            or _TOTAL.fullmatch(cell)
+            or _BAND.match(cell)
+        )
     }
     keep = counts > 0
     suspects = np.array([cell in odd for cell in leading]) | (counts == 1)
     suspects |= ~filled[:, list(matches)].any(axis=1)
     suspects[np.flatnonzero(keep)[-1]] = True
+    skipped: dict[str, list[tuple[int, str]]] = {}
+    bands = {}
     for index in np.flatnonzero(suspects & keep).tolist():
-        texts = _texts(body[index])
+        texts, position = texts_of(body[index]), int(rows[index])
+        if not any(texts):
+            keep[index] = False
+            continue
         why = _not_data(texts, titles, matches) or _bare_totals(texts, matches, body[:index])
-        keep[index] = any(texts) and not why
-        if why and any(texts):
-            first = quoted(next(filter(None, texts)))
-            findings.notes.append(
-                Note("ignored", label, "", f"row {rows[index] + 1}, {why}: {first}")
-            )
-    if header.row and (grid.cells[: header.row] != "").any():
+        if unit := _band_name(texts, matches, is_heading=why == _HEADING):
+            bands[position], why = unit, _HEADING
+        if why:
+            keep[index] = False
+            skipped.setdefault(why, []).append((position + 1, next(filter(None, texts))))
+    findings.notes += [Note("ignored", label, "", _skipped(*each)) for each in skipped.items()]
+    if (grid.cells[: header.top_row] != "").any():
         findings.notes.append(Note("ignored", label, "", f"the header is in row {header.row + 1}"))
     _check_lengths(grid, header, rows[keep], label, findings)
-    return np.asarray(rows[keep])
+    return Body(np.asarray(rows[keep]), bands)
+
+
+def _skipped(why: str, rows: list[tuple[int, str]]) -> str:
+    firsts = listed([quoted(text) for _, text in rows], 3)
+    return f"{rows_text(row for row, _ in rows)}, {why}: {firsts}"
+
+
+def _band_name(texts: list[str], matches: dict[int, Match], is_heading: bool) -> str:
+    """The unit that a row such as `AREA | Kiln` or `Unit 12: Crude` names."""
+    distinct = list(dict.fromkeys(filter(None, texts)))
+    if len(distinct) > 2 or not (found := _BAND.match(distinct[0])):
+        return ""
+    rest = distinct[0][found.end() :]
+    if len(distinct) == 2:
+        first_read = min(matches, default=0)
+        is_label = matches and matches[first_read].column.name == "unit"
+        return "" if rest or is_label else distinct[1]
+    if not is_heading and " " not in distinct[0]:
+        return ""
+    return rest if re.search(r"[:=]", found[0]) else distinct[0] if rest else ""
 
 
 def _not_data(texts: list[str], titles: set[str], matches: dict[int, Match]) -> str:
     present = [text for text in texts if text]
     if not any(texts[index] for index in matches):
         return "with nothing in the columns read"
+    if len(present) == 1 and len(matches) > 3 and re.fullmatch(r"\d+\.?", present[0]):
+        return "with only a serial number"
+    tags = {texts[index] for index, match in matches.items() if match.column.name == "tag"}
+    if _FOOTER.match(present[0]) and tags <= {"", present[0]} and len(set(present)) <= 4:
+        return "a footer"
     if len(present) > 1 and titles.issuperset(present):
         return "the header again"
     labels = [texts[index] for index, match in matches.items() if match.column.kind is Kind.TEXT]
@@ -156,7 +130,7 @@ def _not_data(texts: list[str], titles: set[str], matches: dict[int, Match]) -> 
             return "a total"
     merged_across = len(present) > 2 and len(set(present)) == 1 and not present[0][0].isdigit()
     if merged_across or (len(present) == 1 and _REMARK.match(present[0])):
-        return "a heading or remark"
+        return _HEADING
     return ""
 
 

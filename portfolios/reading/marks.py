@@ -6,6 +6,7 @@ it sets memory aside for a sheet's whole extent. So each sheet's XML is streamed
 
 from __future__ import annotations
 
+import io
 import posixpath
 import re
 from collections.abc import Callable
@@ -15,13 +16,15 @@ from typing import IO, Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from portfolios.cells.reader import Formatted, UnsavedFormula
+from portfolios.cells.reader import PADDING, Formatted, UnsavedFormula
 from portfolios.reading import limits
 
 Place = tuple[int, int]  # row and column, from 0
 Attributes = dict[str, str]
 PERCENT = "%"
 DAYS_1900_TO_1904 = 1462
+# A cell this far past all before it is read first, since it may be only a space.
+_FAR_ROWS, _FAR_COLUMNS = 500, 50
 
 
 @dataclass
@@ -29,6 +32,7 @@ class Marks:
     cells: dict[Place, Any] = field(default_factory=dict)  # these replace the values
     formats: dict[Place, str] = field(default_factory=dict)  # as `telling_format` gives them
     merges: list[tuple[Place, Place]] = field(default_factory=list)  # first and last cell
+    strays: list[str] = field(default_factory=list)  # far cells that hold only spaces: "AB9999"
     rows: int = 0
     columns: int = 0
 
@@ -122,12 +126,41 @@ class XlsxMarks:
 
     def of(self, sheet: str) -> Marks:
         with self.archive.open(self.parts[sheet]) as stream:
-            return _XlsxScan(sheet, self.formats, self.zero_is_unsaved).run(stream)
+            return _XlsxScan(sheet, self).run(stream)
+
+    @cached_property
+    def shared_strings(self) -> list[str]:
+        texts: list[str] = []
+
+        def add(text: str) -> None:
+            if texts:
+                texts[-1] += text
+
+        parser = _parser(lambda name, _: texts.append("") if _local(name) == "si" else None)
+        parser.CharacterDataHandler = add
+        for part in self.archive.namelist():
+            if part.lower() == "xl/sharedstrings.xml":
+                parser.Parse(self.archive.read(part), True)
+        return texts
+
+    def without(self, sheet: str, strays: list[str]) -> io.BytesIO:
+        """A copy of the workbook that lacks these cells of one sheet."""
+        gone, copy = {stray.encode() for stray in strays}, io.BytesIO()
+        cell = re.compile(rb"<((?:\w+:)?c)\s[^>]*?\br=.(\w+)[^>]*(?<!/)>.*?</\1>", re.DOTALL)
+        with ZipFile(copy, "w") as target:
+            for part in self.archive.namelist():
+                data = self.archive.read(part)
+                if part == self.parts[sheet]:
+                    data = cell.sub(lambda found: b"" if found[2] in gone else found[0], data)
+                target.writestr(part, data)
+        copy.seek(0)
+        return copy
 
 
 class _XlsxScan:
-    def __init__(self, sheet: str, formats: dict[str, str], zero_is_unsaved: bool) -> None:
-        self.sheet, self.formats, self.zero_is_unsaved = sheet, formats, zero_is_unsaved
+    def __init__(self, sheet: str, book: XlsxMarks) -> None:
+        self.sheet, self.book = sheet, book
+        self.formats, self.zero_is_unsaved = book.formats, book.zero_is_unsaved
         self.marks, self.parser = Marks(), _parser(self.start)
         self.row = self.column = -1
         self.cell: Attributes = {}
@@ -164,6 +197,12 @@ class _XlsxScan:
             limits.check_extent(self.sheet, marks.rows, marks.columns)
 
     def value(self) -> None:
+        marks = self.marks
+        is_far = self.row > marks.rows + _FAR_ROWS or self.column > marks.columns + _FAR_COLUMNS
+        is_text = self.cell.get("t") in ("s", "str", "inlineStr") and not self.in_formula_cell
+        if is_far and is_text and "r" in self.cell:
+            self.far_text()
+            return
         self.extend()
         if self.formats and (code := self.formats.get(self.cell.get("s", ""))):
             self.marks.formats[self.row, self.column] = code
@@ -173,6 +212,23 @@ class _XlsxScan:
         elif self.in_formula_cell or kind == "e":
             self.parser.CharacterDataHandler = self.saved_text
             self.parser.EndElementHandler = self.stop_listening
+
+    def far_text(self) -> None:
+        parts: list[str] = []
+
+        def end(name: str) -> None:
+            if _local(name) != "c":
+                return
+            self.stop_listening(name)
+            text = "".join(parts)
+            if self.cell["t"] == "s":
+                text = self.book.shared_strings[int(text)]
+            if text.strip(PADDING):
+                self.extend()
+            else:
+                self.marks.strays.append(self.cell["r"])
+
+        self.parser.CharacterDataHandler, self.parser.EndElementHandler = parts.append, end
 
     def saved_text(self, text: str) -> None:
         if self.cell.get("t") == "e":

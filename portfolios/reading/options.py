@@ -18,6 +18,10 @@ class ReadingOptions:
         Kind.CHOICE, "How to read 1.234 and 1,234.", "", choices=("point", "comma")
     )
     encoding: str = setting(Kind.TEXT, "The code page of files that are not Unicode: cp1250.", "")
+    length_unit: str = setting(
+        Kind.CHOICE, "The unit of a wall whose header has none.", "", choices=("mm", "in", "mil")
+    )
+    ignore: tuple[str, ...] = setting(Kind.TEXT, "Headers to leave out; * is any text.", ())
 
     def __post_init__(self) -> None:
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -9,8 +10,8 @@ from pathlib import Path
 from portfolios.checking.drafts import Findings
 from portfolios.reading import limits
 from portfolios.reading.headers import SHEET_TABLES, table_named
+from portfolios.reading.recognising import likeliest_table, names_functions
 from portfolios.reading.sheets import Sheet
-from portfolios.reading.tables import SheetMapping
 from portfolios.reading.text_files import read_text_grid
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError, Note, Problem
@@ -19,6 +20,23 @@ SETTINGS_FILE = "site.toml"
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_STARTS = {
+    rb"%PDF-": "a PDF document",
+    rb"\{\\rtf": "a word-processor document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
+    rb"SQLite format|.{4}Standard (Jet|ACE)": "a database",
+    rb"(\xef\xbb\xbf)?\s*<(!doctype html|html|table)": "a web page",
+    rb"(\xef\xbb\xbf)?\s*<\?xml": "an XML file",
+}
+_OTHER_SUFFIXES = {
+    **dict.fromkeys((".doc", ".docx", ".odt"), "a word-processor document"),
+    **dict.fromkeys((".ppt", ".pptx"), "a presentation"),
+    **dict.fromkeys((".zip", ".7z", ".gz", ".rar"), "an archive"),
+    ".json": "a JSON file",
+    ".xlsb": "a binary workbook",
+    ".numbers": "a Numbers workbook",
+    ".parquet": "a Parquet file",
+}
 _ASSETS = [table.name for table in ASSET_TABLES]
 Encoding = Callable[[], str]  # asked for late, since a sheet of settings may give it
 
@@ -27,8 +45,9 @@ def file_sheets(path: Path, encoding: Encoding) -> list[Sheet]:
     """A file is known by its first bytes: many an export called .xls is text."""
     limits.check_bytes(path.name, path.stat().st_size, limits.FILE_BYTES)
     with path.open("rb") as file:
-        start = file.read(4)
-    if start in _WORKBOOK_STARTS:
+        start = file.read(512)
+    _refuse_other_types(path, start)
+    if start.startswith(_WORKBOOK_STARTS):
         from portfolios.reading.workbooks import workbook_sheets
 
         sheets = workbook_sheets(path)
@@ -37,6 +56,14 @@ def file_sheets(path: Path, encoding: Encoding) -> list[Sheet]:
                 sheet.name = path.stem
         return sheets
     return [Sheet(path.stem, path, lambda: read_text_grid(path, encoding()))]
+
+
+def _refuse_other_types(path: Path, start: bytes) -> None:
+    by_start = (kind for mark, kind in _OTHER_STARTS.items() if re.match(mark, start, re.I))
+    if kind := next(by_start, "") or _OTHER_SUFFIXES.get(path.suffix.lower()):
+        cause = f"It is {kind}, a type of file that proofplan does not read"
+        remedy = "Export or save the table as CSV or as an .xlsx workbook"
+        raise InputError(Problem(path.name, cause=cause, remedy=remedy))
 
 
 def folder_sheets(folder: Path, encoding: Encoding, findings: Findings) -> list[Sheet]:
@@ -62,29 +89,13 @@ def folder_sheets(folder: Path, encoding: Encoding, findings: Findings) -> list[
     return sheets
 
 
-def likeliest_table(sheet: Sheet, tables: list[str]) -> tuple[str, float, bool]:
-    """The table that the headers fit best, the share that fit, and whether none is missing."""
-
-    def fit(table: str) -> tuple[int, float, bool]:
-        mapping = SheetMapping(table)
-        header = mapping.header_in(sheet.grid)
-        texts = [text for text in header.texts if text] if header else []
-        found = {(m.group, m.column.name) for m in map(mapping.match, texts) if m}
-        required = {(None, c.name) for c in SHEET_TABLES[table].columns if c.required}
-        return len(found), len(found) / max(len(texts), 1), required <= found
-
-    fits = {table: fit(table) for table in tables}
-    best = max(tables, key=lambda table: (fits[table][0], fits[table][2]))
-    return best, *fits[best][1:]
-
-
 def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
     """Each table's sheet, by name; a lone asset table of another name is known by its headers."""
     assigned: dict[str, Sheet] = {}
     unnamed = []
     for sheet in sheets:
         table = table_named(sheet.name)
-        if table == "subsystems" and _names_functions(sheet):
+        if table == "subsystems" and names_functions(sheet):
             table = "elements"
         if not table:
             unnamed.append(sheet)
@@ -96,27 +107,13 @@ def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
     return assigned
 
 
-def _names_functions(sheet: Sheet) -> bool:
-    """Registers, and format version 1, also say "subsystems" for a list of elements."""
-    try:
-        table, _, _ = likeliest_table(sheet, ["subsystems", "elements"])
-        header = SheetMapping("subsystems").header_in(sheet.grid)
-    except InputError:
-        return False
-    found = {
-        m.column.name
-        for m in map(SheetMapping("subsystems").match, header.texts if header else ())
-        if m
-    }
-    return "test_hours" not in found and table == "elements"
-
-
 def _place_unnamed(
     sheet: Sheet, assigned: dict[str, Sheet], named_assets: bool, lone: bool, findings: Findings
 ) -> None:
     note = partial(Note, table=sheet.name, column="")
     try:
-        table, share, complete = likeliest_table(sheet, _ASSETS if lone else list(SHEET_TABLES))
+        fit = likeliest_table(sheet, _ASSETS if lone else list(SHEET_TABLES))
+        table, share, complete = fit.table, fit.share, fit.is_complete
     except InputError:
         if lone:
             raise

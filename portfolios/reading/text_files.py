@@ -72,6 +72,8 @@ def _refuse_mixed(data: bytes, name: str) -> None:
 def _code_page(data: bytes) -> str:
     if re.search(rb"(?i)\xeb[ _]?du", data[:20_000]):
         return "cp1253"  # only the Greek page can write the header λDU
+    if re.search(rb"[a-z][\xb3\xb9\xbf\x9f][a-z]", data):
+        return "cp1250"  # in the Western page these are signs, which stand in no word
     # Western text has its accents one or two at a time; other scripts come in runs.
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x82\x83].){2}|[\x81\x8d\x8f\x90\x9d]", data):
         return "cp1252"

@@ -61,7 +61,10 @@ def workbook_sheets(path: Path) -> list[Sheet]:
 
     def load(name: str) -> Grid:
         with _reading(path.name):
-            marks, sheet = marks_of(name), book.get_sheet_by_name(name)
+            marks, source = marks_of(name), book
+            if marks.strays:
+                source = CalamineWorkbook.from_filelike(xlsx.without(name, marks.strays))
+            sheet = source.get_sheet_by_name(name)
             marks.merges += sheet.merged_cell_ranges or []
             return _grid(name, sheet.to_python(skip_empty_area=False), marks, offset)
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any, Literal
 
 LONGEST_QUOTED_VALUE = 80
-LIKE_PROBLEMS_IN_FULL = 10
+LIKE_PROBLEMS_IN_FULL = 3
 NAMES_LISTED = 12
 
 
@@ -68,9 +67,31 @@ def quoted(text: str) -> str:
     return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int | None = NAMES_LISTED) -> str:
+    """The first few names, and how many more there are."""
     names = list(names)
-    return ", ".join(names[:NAMES_LISTED]) + (", ..." if len(names) > NAMES_LISTED else "")
+    more = f" and {len(names) - most:,} more" if most and len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def rows_text(rows: Iterable[int], most: int | None = NAMES_LISTED) -> str:
+    """
+    >>> rows_text([2, 3, 4, 9])
+    'rows 2-4, 9'
+    """
+    numbers = sorted(set(rows))
+    runs: list[list[int]] = []
+    for row in numbers:
+        if runs and row == runs[-1][1] + 1:
+            runs[-1][1] = row
+        else:
+            runs.append([row, row])
+    texts = [f"{first}" if first == last else f"{first}-{last}" for first, last in runs]
+    return f"row{'s' if len(numbers) > 1 else ''} {listed(texts, most)}"
 
 
 def nearest(word: str, known: Iterable[str], likeness: float = 0.7) -> str | None:
@@ -92,30 +113,21 @@ def _sentence(text: str) -> str:
 
 
 def _report(problems: tuple[Problem, ...]) -> str:
-    """Every problem. Past the first few of a kind, only their rows are listed."""
+    """Like problems together. Faults of a whole table or column lead, then the commonest."""
     if len(problems) == 1:
         return str(problems[0])
-    lines = [f"{len(problems):,} problems in the input:"]
-    seen: Counter[tuple[str, str, str]] = Counter()
-    further: dict[tuple[str, str, str], list[int]] = {}
+    kinds: dict[tuple[str, str, str], list[Problem]] = {}
     for problem in problems:
-        kind = (problem.table, problem.column, problem.cause)
-        seen[kind] += 1
-        if seen[kind] <= LIKE_PROBLEMS_IN_FULL or problem.row is None:
-            lines.append(f"- {problem}")
-        else:
-            further.setdefault(kind, []).append(problem.row)
-    for (table, column, cause), rows in further.items():
-        place = _place(table, None, column)
-        lines.append(f"- {place}: {_sentence(cause)} The same in rows {_runs(rows)}.")
+        kinds.setdefault((problem.table, problem.column, problem.cause), []).append(problem)
+    of_kinds = f", of {len(kinds):,} kinds" if 1 < len(kinds) < len(problems) else ""
+    lines = [f"{len(problems):,} problems in the input{of_kinds}:"]
+    for like in sorted(kinds.values(), key=lambda like: (like[0].row is not None, -len(like))):
+        rows = [problem.row for problem in like if problem.row is not None]
+        if len(like) <= LIKE_PROBLEMS_IN_FULL or len(rows) < len(like):
+            lines += [f"- {problem}" for problem in like]
+            continue
+        values = [quoted(v) for v in dict.fromkeys(problem.value for problem in like) if v]
+        further = f"The same in {rows_text(rows[1:], most=None)} ({len(like):,} in all"
+        further += f"; values {listed(values)})." if len(values) > 1 else ")."
+        lines.append(f"- {like[0]} {further}")
     return "\n".join(lines)
-
-
-def _runs(rows: list[int]) -> str:
-    runs: list[list[int]] = []
-    for row in sorted(set(rows)):
-        if runs and row == runs[-1][1] + 1:
-            runs[-1][1] = row
-        else:
-            runs.append([row, row])
-    return ", ".join(f"{first}" if first == last else f"{first}-{last}" for first, last in runs)

@@ -73,6 +73,8 @@ _SIMPLE = {
     **_named("per time", fit=1e-9, fits=1e-9, fpmh=1e-6, pa=1 / 8760),
     **_named("length", mm=1, cm=10, m=1000, um=1e-3, μm=1e-3, inch=25.4, inches=25.4, ft=304.8),
     "in": Unit("length", 25.4),
+    **_named("length", ins=25.4, mil=0.0254, mils=0.0254, thou=0.0254, feet=304.8),
+    **_named("length", millimetres=1, millimeters=1, microns=1e-3),
     "mpy": Unit("length per time", 0.0254 / 8760),
     **_named("pressure", bar=1e5, bara=1e5, mbar=100, kpa=1e3, mpa=1e6, psi=6894.757293168),
     "psia": Unit("pressure", 6894.757293168),

@@ -2,131 +2,169 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
+from typing import Any
 
-from portfolios.cells.reader import fold
-from portfolios.checking.drafts import Findings
-from portfolios.importing.mappings import MappedColumn, RegisterMapping, complete
-from portfolios.reading.headers import SHEET_TABLES, table_named
-from portfolios.reading.loader import Loader
-from portfolios.reading.sheets import Sheet
-from portfolios.reading.sources import assign_tables, file_sheets, likeliest_table
-from portfolios.reading.tables import SheetMapping
-from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.importing.job import ImportOptions, RegisterImport
+from portfolios.importing.mappings import load_mappings, save_mappings
+from portfolios.importing.proposing import MappedColumn
+from portfolios.reading.kept_notes import mapping_path
+from portfolios.schema import TABLES
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
-from portfolios.writing import given_settings, write_csv_tables, write_toml
+from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
 from proofplan.files.atomic import staged_folder
-from proofplan.files.site_files import is_in_use, is_workbook
+from proofplan.files.site_files import check_target, is_in_use, is_workbook
 
 
-def mapping_path(site_path: Path) -> Path:
-    """Where a site keeps the mapping that it was imported with."""
-    if is_workbook(site_path):
-        return site_path.with_suffix(".mapping.toml")
-    return site_path / "mapping.toml"
+@dataclass(frozen=True)
+class ImportedRegister:
+    """The checked site, and how each column was read. `site.notes` says what else was done."""
+
+    site: Site
+    columns: tuple[MappedColumn, ...]
+
+    @property
+    def guesses(self) -> tuple[MappedColumn, ...]:
+        """The columns that were matched by a similar name or by their cells."""
+        return tuple(column for column in self.columns if column.basis == "GUESS")
 
 
-class RegisterImport:
-    """Into a folder that holds a site already, the register replaces only its own tables."""
+def import_register(
+    register: str | PathLike[str],
+    out: str | PathLike[str] | None = None,
+    *,
+    table: str | None = None,
+    sheet: str | Sequence[str] = (),
+    columns: Mapping[str, str] | None = None,
+    fill: Mapping[str, Any] | None = None,
+    ignore: str | Sequence[str] = (),
+    carry: str | Sequence[str] = (),
+    keep: Mapping[str, str] | None = None,
+    skip: Mapping[str, str] | None = None,
+    repeated_tags: str | None = None,
+    date_order: str | None = None,
+    decimal_mark: str | None = None,
+    encoding: str | None = None,
+    length_unit: str | None = None,
+    mapping: str | PathLike[str] | None = None,
+    save_mapping: str | PathLike[str] | None = None,
+    overwrite: bool = False,
+    on_mapping: Callable[[Sequence[MappedColumn]], None] | None = None,
+) -> ImportedRegister:
+    """Read a plant's own register as a site, or join it to a site that exists.
 
-    def __init__(self, register: Path, out: Path, mapping: RegisterMapping) -> None:
-        if not register.is_file():
-            raise InputError(f"There is no file {register}.")
-        if register.resolve() == out.resolve() or register.resolve().parent == out.resolve():
-            raise InputError(f"The register is in {out}, where the site goes. Name another place.")
-        self.register, self.out, self.mapping = register, out, mapping
-        self.loader, self.imported = Loader(), set[str]()
-        self.updates_folder = out.is_dir() and is_in_use(out)
-        if self.updates_folder:
-            self.loader.open_site(out)
-        if mapping.reading:
-            self.loader.set_options(mapping.reading)
+    Parameters:
+        register: A CSV file or a workbook.
+        out: The site's folder or .xlsx file. With none, nothing is written.
+        table: The table that the register holds, if it should not be told from its content.
+        sheet: The sheet or sheets to read.
+        columns: For a header of the register, proofplan's: `{"Cycle": "interval (years)"}`.
+        fill: For a header of proofplan's, the value of its blank cells: `{"class": "SIL 2"}`.
+        ignore: Headers to leave out; * stands for any text.
+        carry: Headers whose cells are added to the description, and so reach the outputs.
+        keep: For a header, its cell in the rows to read; | separates alternatives.
+        skip: Likewise, for the rows to leave out.
+        repeated_tags: "number", "unit", "first" or "join".
+        date_order: "dmy" or "mdy".
+        decimal_mark: "point" or "comma".
+        encoding: The code page of a file that is not Unicode.
+        length_unit: "mm", "in" or "mil", for walls whose header has no unit.
+        mapping: A saved mapping to use, in place of the site's own.
+        save_mapping: Where else to save the mapping, even if the register has errors.
+        overwrite: Allows `out` to exist. A site there is joined with the register.
+        on_mapping: Called with the columns' mapping before any cell is read.
 
-    def propose(
-        self,
-        table: str | None,
-        sheet_name: str | None,
-        given: Mapping[str, str],
-        fill: Mapping[str, str],
-    ) -> list[MappedColumn]:
-        """Completes the mapping. `fill` applies to the first table."""
-        findings = self.loader.findings
-        sheets = file_sheets(self.register, self.loader.encoding)
-        pairs = self._pairs(sheets, table, sheet_name)
-        pairs[0][1].fill |= fill
-        columns = [
-            c for sheet, own in pairs for c in complete(sheet, own, given, findings.problems)
-        ]
-        headers = {fold(column.header) for column in columns}
-        findings.problems += [
-            Problem(self.register.name, None, header, "", "No such header", "Correct the --map")
-            for header in given
-            if fold(header) not in headers
-        ]
-        self.mapping.sheets = {sheet.name: own for sheet, own in pairs}
-        for sheet, own in pairs:
-            matches = [own.match(header) for header in own.columns]
-            wide = any(match and match.group is not None for match in matches)
-            self.imported |= {own.table, "elements"} if wide else {own.table}
-            if wide and self.loader.sheets.get("elements", (sheet,))[0].file != sheet.file:
-                del self.loader.sheets["elements"]
-            self.loader.sheets[own.table] = sheet, own
-        for sheet in sheets:
-            if table_named(sheet.name) == "settings" and not self.updates_folder:
-                self.loader.add_sheets([sheet])
-            elif sheet.name not in self.mapping.sheets:
-                findings.notes.append(Note("warning", sheet.name, "", "The sheet is not imported."))
-        return columns
+    Returns:
+        The whole site, and the mapping of each column.
 
-    def _pairs(
-        self, sheets: list[Sheet], table: str | None, sheet_name: str | None
-    ) -> list[tuple[Sheet, SheetMapping]]:
-        if table and table not in SHEET_TABLES:
-            raise InputError(f"No table is called {table}. Use one of: {', '.join(SHEET_TABLES)}.")
-        saved = self.mapping.sheets
-        if saved and not table and not sheet_name:
-            return [
-                (_sheet_called(name, sheets, len(saved) == 1), own) for name, own in saved.items()
-            ]
-        if sheet_name:
-            sheets = [_sheet_called(sheet_name, sheets, False)]
-        assigned = {} if table else assign_tables(sheets, Findings())
-        assigned.pop("settings", None)
-        assets = [asset.name for asset in ASSET_TABLES]
-        unnamed = [sheet for sheet in sheets if table or not table_named(sheet.name)]
-        if unnamed and not any(name in assigned for name in assets):
-            largest = max(unnamed, key=lambda sheet: sheet.grid.cells.size)
-            assigned[table or likeliest_table(largest, assets)[0]] = largest
-        if not assigned:
-            raise InputError(f"{self.register} holds no table.")
-        names = sorted(assigned, key=list(SHEET_TABLES).index)
-        return [(assigned[name], SheetMapping(name)) for name in names]
+    Raises:
+        InputError: With every problem, led by the likely cure. No site is written.
 
-    def read(self) -> Site:
-        return self.loader.site(self.register)
+    Example::
 
-    def write(self, site: Site) -> None:
-        if is_workbook(self.out):
-            from proofplan.files.site_workbook import write_site_workbook
-
-            with staged_folder(self.out.parent, source=self.register) as staging:
-                write_site_workbook(site, staging / self.out.name)
-                self.mapping.save(staging / mapping_path(self.out).name)
-            return
-        tables = [name for name in TABLES if name in self.imported]
-        with staged_folder(self.out, source=self.register) as staging:
-            write_csv_tables(site, staging, tables)
-            self.mapping.save(staging / mapping_path(self.out).name)
-            if not self.updates_folder:
-                write_toml(given_settings(site), staging / "site.toml")
+        done = import_register("verification.xlsx", "site", fill={"class": 2, "test_hours": 4})
+        result = plan(done.site)
+    """
+    source, target = Path(register), None if out is None else Path(out)
+    copy = None if save_mapping is None else Path(save_mapping)
+    _check_places(source, target, copy, overwrite)
+    reading = {
+        "date_order": date_order,
+        "decimal_mark": decimal_mark,
+        "encoding": encoding,
+        "length_unit": length_unit,
+    }
+    options = ImportOptions(
+        table,
+        _names(sheet),
+        columns or {},
+        fill or {},
+        _names(ignore),
+        _names(carry),
+        keep or {},
+        skip or {},
+        repeated_tags,
+        {name: value for name, value in reading.items() if value},
+    )
+    kept = mapping_path(target) if target and mapping_path(target).is_file() else None
+    # A workbook with no mapping beside it may be anything, and is replaced.
+    joins = target is not None and is_in_use(target) and (target.is_dir() or kept is not None)
+    job = RegisterImport(
+        source,
+        options,
+        site=target if joins else None,
+        site_mappings=load_mappings(kept) if kept and joins else {},
+        given_mappings=load_mappings(Path(mapping)) if mapping else None,
+    )
+    job.propose()
+    if on_mapping:
+        on_mapping(job.columns)
+    if copy:
+        save_mappings({each.sheet.name: each.mapping for each in job.chosen}, copy)
+    site = job.read()
+    if target:
+        _write(job, site, target)
+    return ImportedRegister(site, tuple(job.columns))
 
 
-def _sheet_called(name: str, sheets: list[Sheet], or_the_only_one: bool) -> Sheet:
-    """An export's name often holds its date, so a lone sheet may go by any."""
-    named = [sheet for sheet in sheets if fold(sheet.name) == fold(name)]
-    if named or (or_the_only_one and len(sheets) == 1):
-        return (named or sheets)[0]
-    names = ", ".join(sheet.name for sheet in sheets)
-    raise InputError(f"The register has no sheet called {name}. It has: {names}.")
+def _names(given: str | Sequence[str]) -> list[str]:
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _check_places(register: Path, out: Path | None, copy: Path | None, overwrite: bool) -> None:
+    if out:
+        check_target(out, overwrite)
+    if copy and copy.exists() and not (overwrite and copy.suffix == ".toml"):
+        raise InputError(f"{copy} is already there. Give another name.")
+    if not register.is_file():
+        raise InputError(f"There is no file {register}.")
+    if out and out.resolve() in (register.resolve(), register.resolve().parent):
+        raise InputError(f"The register is in {out}, where the site goes. Name another place.")
+
+
+def _write(job: RegisterImport, site: Site, out: Path) -> None:
+    """In a folder, only the tables that the register changed are written."""
+    if is_workbook(out):
+        from proofplan.files.site_workbook import write_site_workbook
+
+        with staged_folder(out.parent, source=job.register) as staging:
+            write_site_workbook(site, staging / out.name)
+            save_mappings(job.mappings, staging / mapping_path(out).name)
+        return
+    changed = [name for name in TABLES if name in job.changed_tables]
+    for name in changed:
+        if (sheet := job.loader.sheets.get(name)) and sheet.file.name != f"{name}.csv":
+            raise InputError(
+                f"The site keeps its {name} in {sheet.file.name}, which an import does not "
+                f"rewrite. Save that table as {name}.csv, or import to another folder."
+            )
+    stale = tuple(f"{name}.csv" for name in changed)
+    with staged_folder(out, source=job.register, stale=stale) as staging:
+        write_csv_tables(site, staging, [n for n in tables_with_rows(site) if n in changed])
+        save_mappings(job.mappings, staging / mapping_path(out).name)
+        if job.starts_site:
+            write_toml(given_settings(site), staging / "site.toml")

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
-from portfolios.importing.mappings import MappedColumn
+from portfolios.importing.proposing import MappedColumn
+from portfolios.reading.kept_notes import KEPT_MARK, is_renaming
 from portfolios.site import Site
 from portfolios.writing import tables_with_rows
 
@@ -10,12 +11,15 @@ _TITLES = {"converted": "Conversions", "ignored": "Ignored", "warning": "Warning
 _LONGEST_DEFAULT = 160
 
 
-def reading_report(site: Site, *, with_defaults: bool = True) -> str:
-    lines = []
-    if with_defaults:
+def reading_report(site: Site, *, after_import: bool = False) -> str:
+    """After an import the mapping has been shown, and the notes of earlier ones are left out."""
+    lines, notes = [], site.notes
+    if after_import:
+        notes = tuple(n for n in notes if not is_renaming(n) and not n.text.startswith(KEPT_MARK))
+    else:
         lines += _section("Defaults", (_cut(str(d), _LONGEST_DEFAULT) for d in site.defaults))
     for kind, title in _TITLES.items():
-        lines += _section(title, (str(note) for note in site.notes if note.kind == kind))
+        lines += _section(title, (str(note) for note in notes if note.kind == kind))
     rows = ", ".join(f"{name} {len(site.table(name)):,}" for name in tables_with_rows(site))
     lines += [f"{site.settings.name}: no errors. Rows: {rows}.", f"Digest: {site.digest}"]
     return _printable(lines)

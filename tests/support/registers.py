@@ -49,3 +49,33 @@ def workbook(table, name="functions"):
         book.active.append(row)
     book.create_sheet("Settings").append(["Start", "2027-01"])
     return book
+
+
+def register(folder, text, name="register"):
+    """A CSV file from lines whose cells are separated by |."""
+    path = folder / f"{name}.csv"
+    with path.open("w", encoding="utf-8", newline="") as file:
+        lines = (line.split("|") for line in text.strip("\n").splitlines() if line.strip())
+        csv.writer(file).writerows([cell.strip() for cell in line] for line in lines)
+    return path
+
+
+def register_book(folder, merges=(), **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, table in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in table:
+            sheet.append(row)
+        for merge in merges:
+            sheet.merge_cells(merge)
+    book.save(folder / "register.xlsx")
+    return folder / "register.xlsx"
+
+
+def notes(site, kind):
+    return "\n".join(str(note) for note in site.notes if note.kind == kind)
+
+
+def by_tag(table, column):
+    return dict(zip(table["tag"], table[column], strict=True))

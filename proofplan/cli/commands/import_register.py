@@ -13,6 +13,15 @@ def _pairs(items: list[str] | None, option: str) -> dict[str, str]:
     return {name.strip(): value.strip() for name, _, value in split}
 
 
+def _rules(items: list[str] | None, option: str) -> dict[str, str]:
+    """Two rules for one header are alternatives."""
+    values: dict[str, list[str]] = {}
+    for item in items or ():
+        for header, value in _pairs([item], option).items():
+            values.setdefault(header, []).append(value)
+    return {header: "|".join(each) for header, each in values.items()}
+
+
 def register(app: typer.Typer) -> None:
     @app.command("import")
     def import_register(
@@ -27,10 +36,33 @@ def register(app: typer.Typer) -> None:
         ] = None,
         fill: Annotated[
             list[str] | None,
-            typer.Option(metavar="COLUMN=VALUE", help="One value for a column that FILE lacks."),
+            typer.Option(metavar="COLUMN=VALUE", help="A value for the column's blank cells."),
         ] = None,
         table: Annotated[str | None, typer.Option(help="The table that FILE holds.")] = None,
-        sheet: Annotated[str | None, typer.Option(help="Read only this sheet.")] = None,
+        sheet: Annotated[
+            list[str] | None, typer.Option(help="Read only this sheet. May be repeated.")
+        ] = None,
+        ignore: Annotated[
+            list[str] | None,
+            typer.Option(metavar="HEADER", help="Leave a column out; * stands for any text."),
+        ] = None,
+        carry: Annotated[
+            list[str] | None,
+            typer.Option(metavar="HEADER", help="Add a column to the description."),
+        ] = None,
+        keep: Annotated[
+            list[str] | None,
+            typer.Option(metavar="HEADER=VALUE", help="Read only such rows; A|B is either."),
+        ] = None,
+        skip: Annotated[
+            list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Leave such rows out.")
+        ] = None,
+        repeated_tags: Annotated[
+            str | None, typer.Option(help="number, unit, first or join.")
+        ] = None,
+        length_unit: Annotated[
+            str | None, typer.Option(help="mm, in or mil, for walls with no unit.")
+        ] = None,
         date_order: Annotated[str | None, typer.Option(help="dmy or mdy.")] = None,
         decimal_mark: Annotated[str | None, typer.Option(help="point or comma.")] = None,
         encoding: Annotated[str | None, typer.Option(help="A code page, such as cp1250.")] = None,
@@ -40,42 +72,41 @@ def register(app: typer.Typer) -> None:
                 metavar="TOML", help="Save the mapping here too, even if FILE has errors."
             ),
         ] = None,
-        force: Annotated[bool, typer.Option("--force", help="Replace what is there.")] = False,
+        force: Annotated[
+            bool, typer.Option("--force", help="Join FILE to a site that is there.")
+        ] = False,
     ) -> None:
         """Map a register's columns to proofplan's, write the site, and keep the mapping."""
-        from portfolios.importing.mappings import RegisterMapping
+        from portfolios.reading.kept_notes import mapping_path
         from portfolios.schema.problems import InputError
-        from proofplan.api.importing import RegisterImport, mapping_path
+        from proofplan.api.importing import import_register as run_import
         from proofplan.cli.reading_report import mapping_report, reading_report
-        from proofplan.files.site_files import check_target
 
-        check_target(out, force)
-        if (
-            save_mapping
-            and save_mapping.exists()
-            and not (force and save_mapping.suffix == ".toml")
-        ):
-            raise InputError(f"{save_mapping} is already there. Give another name.")
-        kept = mapping_path(out)
-        source = mapping or (kept if kept.exists() else None)
-        plan = RegisterMapping.load(source) if source else RegisterMapping()
-        options = {"date_order": date_order, "decimal_mark": decimal_mark, "encoding": encoding}
-        plan.reading |= {name: value for name, value in options.items() if value}
-
-        job = RegisterImport(file, out, plan)
-        mapped = job.propose(table, sheet, _pairs(columns, "--map"), _pairs(fill, "--fill"))
-        typer.echo(mapping_report(mapped))
-        if save_mapping:
-            plan.save(save_mapping)
         try:
-            site = job.read()
+            done = run_import(
+                file,
+                out,
+                table=table,
+                sheet=sheet or (),
+                columns=_pairs(columns, "--map"),
+                fill=_pairs(fill, "--fill"),
+                ignore=ignore or (),
+                carry=carry or (),
+                keep=_rules(keep, "--keep"),
+                skip=_rules(skip, "--skip"),
+                repeated_tags=repeated_tags,
+                date_order=date_order,
+                decimal_mark=decimal_mark,
+                encoding=encoding,
+                length_unit=length_unit,
+                mapping=mapping,
+                save_mapping=save_mapping,
+                overwrite=force,
+                on_mapping=lambda mapped: typer.echo(mapping_report(mapped)),
+            )
         except InputError as error:
-            raise InputError(
-                f'{error}\nNo site was written. --map "HEADER=COLUMN" corrects the mapping, and '
-                '--fill "COLUMN=VALUE" supplies a column that the register lacks.'
-            ) from error
-        job.write(site)
-        typer.echo(reading_report(site, with_defaults=False))
-        typer.echo(f"Wrote {out}, and the mapping to {kept}.")
-        if guesses := [column.header for column in mapped if column.basis == "GUESS"]:
+            raise InputError(f"{error}\nNo site was written.") from error
+        typer.echo(reading_report(done.site, after_import=True))
+        typer.echo(f"Wrote {out}, and the mapping to {mapping_path(out)}.")
+        if guesses := [column.header for column in done.guesses]:
             typer.echo(f"Check these guesses before you plan: {', '.join(guesses)}.")

@@ -1,0 +1,57 @@
+"""The option that is likely to cure an import's errors."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from portfolios.importing.proposing import MappedColumn
+from portfolios.schema.problems import Problem, listed, quoted
+
+_BY_CAUSE = {
+    "The same tag as another row": (
+        "Some tags are repeated. --repeated-tags number keeps each row as an asset of its own, "
+        "unit puts the unit before the tag, first keeps the first row, and join makes the rows "
+        "one function. A spreadsheet stores 3.10 as 3.1, which repeats a tag too."
+    ),
+    "Day and month could be either way round": "Give --date-order dmy or --date-order mdy.",
+    "The separator could mark decimals or thousands": "Give --decimal-mark point or comma.",
+}
+_EXAMPLES = {
+    "class": "SIL 2",
+    "test_hours": "4",
+    "result": "pass",
+    "event": "test",
+    "voting": "1oo1",
+}
+_NO_CLASS, _NO_RATE = "the function has no class", "the function has neither"
+
+
+def advice(
+    problems: Sequence[Problem], columns: Sequence[MappedColumn], table_was_guessed: bool
+) -> Iterator[str]:
+    """The likeliest cause first."""
+    causes = {problem.cause for problem in problems}
+    has_no_rate = any(cause.startswith(_NO_RATE) for cause in causes)
+    if table_was_guessed and has_no_rate and _NO_CLASS in causes:
+        yield (
+            "The register was taken for a list of safety functions, but it has no SIL and no "
+            "failure rates. If it is something else, say so: --table relief_valves, pipelines, "
+            "equipment, history or shutdowns."
+        )
+    missing = [p.column.split()[-1] for p in problems if p.cause == "The column is missing"]
+    lacks_class = _NO_CLASS in causes and all(column.target != "class" for column in columns)
+    missing = list(dict.fromkeys([*missing, *(["class"] if lacks_class else [])]))
+    if "tag" in missing:
+        unused = listed(quoted(column.header) for column in columns if column.basis == "not used")
+        yield f'No column is known as the tag. Name it with --map "HEADER=tag". Unused: {unused}.'
+    if fills := [
+        f'--fill "{name}={_EXAMPLES.get(name, "VALUE")}"' for name in missing if name != "tag"
+    ]:
+        yield (
+            f"The register lacks values that a plan needs. Give your own, as in {' '.join(fills)}; "
+            'or, if a column has them, name it with --map "HEADER=COLUMN".'
+        )
+    yield from (text for cause, text in _BY_CAUSE.items() if cause in causes)
+    events = {column.header for column in columns if column.target == "event"}
+    for header in events.intersection(problem.column for problem in problems):
+        yield f'To take only the tests from a list of all work, give --keep "{header}=TEST".'

@@ -1,0 +1,154 @@
+"""Which sheets of a register to import, as which tables, and by which saved mapping."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass
+
+from portfolios.cells.reader import fold
+from portfolios.importing.mappings import Mappings, RegisterSheet
+from portfolios.reading.columns import SheetMapping
+from portfolios.reading.device_tags import device_key
+from portfolios.reading.headers import SHEET_TABLES, table_named
+from portfolios.reading.recognising import Fit, fit_of, likeliest_table, names_functions
+from portfolios.reading.sheets import Sheet
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import InputError
+
+ASSETS = [table.name for table in ASSET_TABLES]
+SiteTags = Mapping[str, Mapping[str, str]]  # by asset table: each tag, by its `device_key`
+# The share of their headers that two exports have in common if they are of one register. An
+# export's name often holds its date, so one of another name counts too, but must be more alike.
+_ALIKE_IF_NAMED_SO, _ALIKE_OTHERWISE = 0.5, 0.7
+_ROWS_THAT_COUNT = 50  # past this, a longer sheet is no likelier to be the register
+
+
+@dataclass
+class Chosen:
+    sheet: Sheet
+    mapping: RegisterSheet
+    earlier: str = ""  # the key of the saved mapping that it was taken from
+
+
+def choose_sheets(
+    sheets: list[Sheet],
+    names: Sequence[str],
+    table: str | None,
+    saved: Mappings,
+    site_tags: SiteTags,
+    *,
+    must_use_saved: bool,
+) -> list[Chosen]:
+    if table and table not in SHEET_TABLES:
+        raise InputError(f"No table is called {table}. Use one of: {', '.join(SHEET_TABLES)}.")
+    wanted = [_sheet_called(name, sheets) for name in names] or [
+        sheet
+        for sheet in sheets
+        if len(sheets) == 1 or not sheet.name.startswith(("_", "#"))
+        if table_named(sheet.name) != "settings"
+    ]
+    saved = {key: own for key, own in saved.items() if table in (None, own.table)}
+    chosen = _by_saved_mapping(wanted, saved)
+    if must_use_saved and saved and not chosen:
+        if len(saved) > 1 or len(wanted) > 1:
+            raise InputError(
+                f"The mapping is for {', '.join(saved)}, but the register has "
+                f"{', '.join(sheet.name for sheet in sheets)}."
+            )
+        chosen = [Chosen(wanted[0], deepcopy(own), key) for key, own in saved.items()]
+    rest = [sheet for sheet in wanted if all(sheet is not each.sheet for each in chosen)]
+    if names:
+        chosen += [Chosen(s, RegisterSheet(table or _table_of(s, site_tags).table)) for s in rest]
+    elif not chosen:
+        chosen = _by_content([sheet for sheet in rest if sheet.grid.cells.size], table, site_tags)
+    if not chosen:
+        raise InputError(f"{sheets[0].file if sheets else 'The register'} holds no table.")
+    return sorted(chosen, key=lambda each: list(SHEET_TABLES).index(each.mapping.table))
+
+
+def _sheet_called(name: str, sheets: list[Sheet]) -> Sheet:
+    if named := [sheet for sheet in sheets if fold(sheet.name) == fold(name)]:
+        return named[0]
+    names = ", ".join(sheet.name for sheet in sheets)
+    raise InputError(f"The register has no sheet called {name}. It has: {names}.")
+
+
+def _headers(sheet: Sheet, mapping: SheetMapping) -> set[str]:
+    header = mapping.header_in(sheet.grid)
+    return {fold(text) for text in header.texts if text} if header else set()
+
+
+def _by_saved_mapping(sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
+    """Each sheet and each mapping is used once, those of the same name first."""
+    pairs = []
+    for key, own in saved.items():
+        named = [sheet for sheet in sheets if fold(sheet.name) == fold(own.sheet or key)]
+        for sheet in named or sheets:
+            ours, theirs = set(map(fold, own.columns)), _headers(sheet, own)
+            likeness = len(ours & theirs) / len(ours | theirs) if ours else 0.0
+            # A mapping written by hand may name only a few of the headers.
+            is_named = bool(named) and len(ours & theirs) >= _ALIKE_IF_NAMED_SO * len(ours)
+            is_named &= likeness >= _ALIKE_IF_NAMED_SO or own.notes is None
+            if is_named or likeness >= _ALIKE_OTHERWISE:
+                pairs.append(((is_named, likeness), Chosen(sheet, deepcopy(own), key)))
+    chosen: list[Chosen] = []
+    for _, pair in sorted(pairs, key=lambda each: each[0], reverse=True):
+        if not any(pair.sheet is each.sheet or pair.earlier == each.earlier for each in chosen):
+            chosen.append(pair)
+    return sorted(chosen, key=lambda each: [s.name for s in sheets].index(each.sheet.name))
+
+
+def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
+    if (named := table_named(sheet.name)) in SHEET_TABLES:
+        is_elements = named == "subsystems" and names_functions(sheet)
+        return fit_of(sheet, "elements" if is_elements else str(named))
+    asset = likeliest_table(sheet, ASSETS)
+    history, shutdowns, crews = (fit_of(sheet, name) for name in ("history", "shutdowns", "crews"))
+    if asset.is_complete:
+        return asset
+    is_log = history.has("event") or history.has("result", "date") or history.clues
+    if site_tags and history.has("tag") and is_log and history.score >= (len(asset.columns), False):
+        return history
+    if not asset.has("tag") and (shutdowns.has("unit", "month") or shutdowns.clues):
+        return shutdowns
+    if not asset.has("tag") and crews.is_complete:
+        return crews
+    keys = [device_key(tag) for tag in asset.tags]
+    for table, known in site_tags.items():
+        if sum(key in known for key in keys) > len(keys) / 2:
+            return fit_of(sheet, table)
+    return asset
+
+
+def _by_content(sheets: list[Sheet], table: str | None, site_tags: SiteTags) -> list[Chosen]:
+    """The best sheet for each table, with any others that go on with the same list."""
+    named = [sheet for sheet in sheets if table_named(sheet.name)]
+    if table:
+        sheets = [sheet for sheet in named if table_named(sheet.name) == table] or sheets
+    elif any(table_named(sheet.name) in ASSETS for sheet in named):
+        sheets = named
+    fits = [(s, fit_of(s, table) if table else _table_of(s, site_tags)) for s in sheets]
+    fits.sort(key=lambda pair: -len(pair[1].columns) * min(len(pair[1].tags), _ROWS_THAT_COUNT))
+    taken: dict[str, list[tuple[Sheet, Fit]]] = {}
+    for sheet, fit in fits:
+        earlier = taken.get(fit.table)
+        if earlier and _goes_on(fit, earlier):
+            earlier.append((sheet, fit))
+        elif not earlier and (not taken or sheet in named or _is_clear(fit)):
+            taken[fit.table] = [(sheet, fit)]
+    tables = {sheet.name: name for name, pairs in taken.items() for sheet, _ in pairs}
+    return [Chosen(s, RegisterSheet(tables[s.name])) for s in sheets if s.name in tables]
+
+
+def _is_clear(fit: Fit) -> bool:
+    return fit.share >= 0.3 and (fit.is_complete or (fit.has("tag") and fit.clues > 0))
+
+
+def _goes_on(fit: Fit, earlier: list[tuple[Sheet, Fit]]) -> bool:
+    """The same headers over other tags. Over the same tags, it is another revision."""
+    first = earlier[0][1]
+    alike = len(fit.columns & first.columns) >= _ALIKE_OTHERWISE * len(fit.columns | first.columns)
+    seen = {tag for _, other in earlier for tag in other.tags}
+    is_repeat = fit.table in ASSETS and len(seen.intersection(fit.tags)) > len(set(fit.tags)) / 2
+    return alike and not is_repeat

@@ -1,0 +1,294 @@
+"""One import: a register's sheets, read by their mappings and joined to the site."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from portfolios.cells.reader import Style
+from portfolios.checking.settings import setting_name
+from portfolios.importing import rows
+from portfolios.importing.advice import advice
+from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
+from portfolios.importing.filling import Filled, fill_blanks
+from portfolios.importing.joining import Join
+from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet
+from portfolios.importing.proposing import MappedColumn, has_column, propose
+from portfolios.importing.repeats import join_repeated_functions, settle_repeats
+from portfolios.importing.stacked import spread_stacked_groups
+from portfolios.reading.columns import SheetColumns
+from portfolios.reading.device_tags import device_key
+from portfolios.reading.headers import SHEET_TABLES, match_header, table_named
+from portfolios.reading.kept_notes import is_renaming
+from portfolios.reading.loader import Loader
+from portfolios.reading.results import Reading
+from portfolios.reading.sources import file_sheets
+from portfolios.schema.harm import HARM_VALUES
+from portfolios.schema.problems import InputError, Note, Problem, listed, nearest, quoted
+from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
+from portfolios.site import Site
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """What the user asks of one import, over and above its saved mapping."""
+
+    table: str | None = None
+    sheets: Sequence[str] = ()
+    columns: Mapping[str, str] = field(default_factory=dict)
+    fill: Mapping[str, Any] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
+    carry: Sequence[str] = ()
+    keep: Mapping[str, str] = field(default_factory=dict)
+    skip: Mapping[str, str] = field(default_factory=dict)
+    repeated_tags: str | None = None
+    reading: Mapping[str, str] = field(default_factory=dict)
+
+
+class RegisterImport:
+    """`propose` settles the mappings, and `read` gives the site. Nothing is written here."""
+
+    def __init__(
+        self,
+        register: Path,
+        options: ImportOptions,
+        *,
+        site: Path | None,
+        site_mappings: Mappings,
+        given_mappings: Mappings | None,
+    ) -> None:
+        if options.repeated_tags not in (None, *REPEATED_TAG_RULES):
+            raise InputError(f"For repeated tags, choose one of: {', '.join(REPEATED_TAG_RULES)}.")
+        self.register, self.options = register, options
+        self.mappings, self._given_mappings = dict(site_mappings), given_mappings
+        self.loader = Loader()
+        if site:
+            self.loader.open_site(site)
+        self.starts_site = not (self.loader.has_settings or self.loader.sheets)
+        self.loader.may_choose_method = self.starts_site
+        self.columns: list[MappedColumn] = []
+        self.filled: list[Filled] = []
+        self.changed_tables: set[str] = set()
+        self.chosen: list[Chosen] = []
+        self._new_fills: set[str] = set()  # whose value the user has changed since the last import
+        self._only_adds_cells: set[str] = set()  # tables whose required columns it lacks
+        self._is_stacked = False
+        self._existing = self.loader.read_site()
+        self._first_note = len(self.loader.findings.notes)
+        self._site_tags = {
+            table: {device_key(tag): tag for tag in draft.values["tag"].tolist()}
+            for table, draft in self._existing.drafts.items()
+            if table in ASSETS and len(draft)
+        }
+
+    def propose(self) -> None:
+        options, findings = self.options, self.loader.findings
+        saved = self.mappings if self._given_mappings is None else self._given_mappings
+        encodings = [own.reading.get("encoding", "") for own in saved.values()]
+        named = saved.get(self.register.stem)
+        encoding = options.reading.get("encoding") or (
+            named.reading.get("encoding", "") if named else next(filter(None, encodings), "")
+        )
+        encoding = self.loader.options_with({"encoding": encoding} if encoding else {}).encoding
+        sheets = file_sheets(self.register, lambda: encoding or self.loader.encoding())
+        self.chosen = choose_sheets(
+            sheets,
+            options.sheets,
+            options.table,
+            saved,
+            self._site_tags,
+            must_use_saved=self._given_mappings is not None,
+        )
+        headers = []
+        for each in self.chosen:
+            self._add_options(each.mapping)
+            columns, header = propose(each.sheet, each.mapping, options.columns, findings.problems)
+            self.columns += columns
+            headers += [header] if header else []
+        for name in (
+            *options.columns,
+            *options.ignore,
+            *options.carry,
+            *options.keep,
+            *options.skip,
+        ):
+            if not any(has_column(header, name) for header in headers):
+                findings.problems.append(self._no_such_header(name))
+        for sheet in sheets:
+            if table_named(sheet.name) == "settings" and self.starts_site:
+                self.loader.add_sheets([sheet])
+            elif all(sheet is not each.sheet for each in self.chosen):
+                findings.notes.append(Note("ignored", sheet.name, "", "the sheet is not imported"))
+                if not options.sheets and (sheet.grid.cells != "").any():
+                    text = "The sheet is not imported. To choose the sheets, give --sheet for each."
+                    findings.notes.append(Note("warning", sheet.name, "", text))
+
+    def _add_options(self, mapping: RegisterSheet) -> None:
+        options = self.options
+        if mapping.table == self.chosen[0].mapping.table:
+            self._new_fills |= {
+                name
+                for name, value in options.fill.items()
+                if mapping.fill.get(name, value) != value
+            }
+            fill = mapping.fill | dict(options.fill)
+            mapping.fill = {name: value for name, value in fill.items() if value != ""}
+        mapping.ignore = list(dict.fromkeys([*mapping.ignore, *options.ignore]))
+        mapping.carry = list(dict.fromkeys([*mapping.carry, *options.carry]))
+        mapping.keep |= options.keep
+        mapping.skip |= options.skip
+        mapping.reading |= options.reading
+        mapping.repeated_tags = options.repeated_tags or mapping.repeated_tags
+
+    def _no_such_header(self, name: str) -> Problem:
+        headers = [column.header for column in self.columns]
+        like = nearest(name, headers)
+        remedy = f"Did you mean {quoted(like)}?" if like else f"It has: {listed(headers, 40)}"
+        return Problem(self.register.name, None, name, "", "No such header", remedy)
+
+    def read(self) -> Site:
+        """Raises InputError, led by the option that is likely to cure it."""
+        try:
+            return self._read()
+        except InputError as error:
+            guessed = not self.options.table and not any(each.earlier for each in self.chosen)
+            if lines := list(advice(error.problems, self.columns, guessed)):
+                error.args = ("\n".join([*lines, "", str(error)]),)
+            raise
+
+    def _read(self) -> Site:
+        findings = self.loader.findings
+        register = Reading.joined([self._read_sheet(each) for each in self.chosen])
+        if self._is_stacked or any(each.mapping.repeated_tags == "join" for each in self.chosen):
+            join_repeated_functions(register, self._is_stacked, findings)
+        findings.notes += [filled.note() for filled in self.filled]
+        earlier = [self.mappings[c.earlier] for c in self.chosen if c.earlier in self.mappings]
+        partial_lists = self._only_adds_cells | self._partly_renewed()
+        join = Join(
+            self._existing,
+            findings,
+            [filled for filled in self.filled if filled.header not in self._new_fills],
+            {own.table for own in earlier if own.is_whole_table} - partial_lists,
+        )
+        history = register.drafts.get("history")
+        resultless = history is not None and all(
+            "result" not in raw.cells for raw in history.origins
+        )
+        if (
+            history is not None
+            and resultless
+            and all("event" in raw.cells for raw in history.origins)
+        ):
+            del register.drafts["history"]
+        join.add(register)
+        if history is not None and "history" not in register.drafts:
+            join.take_as_last_tests(history)
+        self.changed_tables = join.changed
+        if self.starts_site:
+            self._start_settings()
+        keys = self._replace_mappings(join)
+        site = self.loader.checked(self._existing, self.register)
+        self._keep_notes(keys)
+        return site
+
+    def _partly_renewed(self) -> set[str]:
+        """Tables that came from several sheets, of which this import reads only some."""
+        renewed = {each.earlier for each in self.chosen}
+        return {
+            o.table for key, o in self.mappings.items() if o.is_whole_table and key not in renewed
+        }
+
+    def _read_sheet(self, chosen: Chosen) -> Reading:
+        mapping = chosen.mapping
+        tables = {each.mapping.table for each in self.chosen} | (
+            {"devices"} & self.loader.sheets.keys()
+        )
+        rules = self.loader.rules(self.loader.options_with(mapping.reading), tables)
+        return self.loader.read(
+            chosen.sheet,
+            mapping,
+            replace(rules, joins_shared_tags=True),
+            partial(self._prepare, mapping=mapping, style=rules.style),
+        )
+
+    def _prepare(self, columns: SheetColumns, mapping: RegisterSheet, style: Style) -> None:
+        """The steps between finding a sheet's rows and reading their cells. Filling comes last."""
+        findings, table = self.loader.findings, columns.table
+        rows.apply_rules(columns, mapping.keep, mapping.skip, findings)
+        rows.units_from_bands(columns, findings)
+        rows.take_notes_from_tags(columns, findings)
+        rows.split_lists(columns, self._site_units(), findings)
+        rows.carry_through(columns, mapping.carry, findings)
+        if table in ASSETS:
+            is_stacked = spread_stacked_groups(columns, findings)
+            self._is_stacked |= is_stacked
+            settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags, findings)
+            given = {source.match.column.name for source in columns.sources}
+            required = {column.name for column in SHEET_TABLES[table].columns if column.required}
+            given |= {m.column.name for name in mapping.fill if (m := match_header(name, table))}
+            only_adds_cells = not required <= given
+            self._only_adds_cells |= {table} if only_adds_cells else set()
+            rows.join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, findings)
+        elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
+            known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
+            rows.join_tags(columns, known, True, findings)
+        for header, value in mapping.fill.items():
+            self.filled += fill_blanks(columns, header, value, "--fill", style)
+
+    def _site_units(self) -> set[str]:
+        drafts = (self._existing.drafts[table] for table in self._site_tags)
+        return {unit.casefold() for draft in drafts for unit in draft.values["unit"].tolist()}
+
+    def _start_settings(self) -> None:
+        values = self.loader.given.values
+        stated = set(map(setting_name, values))
+        if "practice" not in stated:
+            values["practice"] = RECOMMENDED_PRACTICE
+        has_hazards = any(
+            not draft.left_blank(name).all()
+            for draft in self._existing.drafts.values()
+            for name in ("category", *HARM_VALUES)
+            if name in draft.values and "escalation_probability" in draft.values
+        )
+        if not has_hazards and "objective" not in stated:
+            values["objective"] = "targets"
+            text = (
+                'set to "targets", since the register has no hazard data: the plan is the least '
+                "spend that keeps every target, and no risk is priced"
+            )
+            self.loader.findings.notes.append(Note("converted", "settings", "objective", text))
+
+    def _replace_mappings(self, join: Join) -> list[str]:
+        """A register with the headers of an earlier one, but none of its tags, stands beside it."""
+        for each in self.chosen:
+            own = self.mappings.get(each.earlier)
+            is_renamed = own is not None and (own.sheet or each.earlier) != each.sheet.name
+            if own and not (is_renamed and own.table in join.shares_no_tag):
+                del self.mappings[each.earlier]
+                self.loader.kept_notes.pop(each.earlier, None)
+        for own in self.mappings.values():
+            own.is_whole_table &= own.table not in join.gained_rows
+        keys = []
+        for each in self.chosen:
+            key, number = each.sheet.name, 1
+            while key in self.mappings:
+                key = f"{each.sheet.name} ({(number := number + 1)})"
+            each.mapping.sheet = "" if key == each.sheet.name else each.sheet.name
+            table = each.mapping.table
+            each.mapping.is_whole_table = table not in join.kept_rows | self._only_adds_cells
+            self.mappings[key] = each.mapping
+            keys.append(key)
+        return keys
+
+    def _keep_notes(self, keys: list[str]) -> None:
+        """Each goes with its own sheet, or else with the first. Plain renamings are not kept."""
+        key_of = {each.sheet.name: key for each, key in zip(self.chosen, keys, strict=True)}
+        kept: dict[str, list[dict[str, str]]] = {key: [] for key in keys}
+        for note in dict.fromkeys(self.loader.findings.notes[self._first_note :]):
+            if not is_renaming(note):
+                kept[key_of.get(note.table, keys[0])].append(asdict(note))
+        for key, notes in kept.items():
+            self.mappings[key].notes = notes

@@ -1,0 +1,208 @@
+"""A register's tables joined to those that the site has already."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolios.cells import is_blank
+from portfolios.checking.drafts import Draft, Findings
+from portfolios.importing.choosing import ASSETS
+from portfolios.importing.filling import Filled
+from portfolios.reading.device_tags import device_key
+from portfolios.reading.group_columns import TEST_COLUMNS
+from portfolios.reading.headers import SHEET_TABLES
+from portfolios.reading.results import Reading
+from portfolios.reading.subsystems import TOGETHER
+from portfolios.schema.problems import Note, counted, listed
+
+_KEYS = {"history": ("tag", "date", "event"), **dict.fromkeys(ASSETS, ("tag",))}
+_OWN_FAILURE_DATA = ("lambda_du_per_hour", "partial_coverage", "full_coverage")
+_TAGS_LISTED = 40
+Mask = NDArray[np.bool_]
+
+
+@dataclass
+class Join:
+    """Changes `site`. A blank or assumed cell never replaces a value that the site has."""
+
+    site: Reading
+    findings: Findings
+    assumed: list[Filled]
+    renews: set[str]  # tables whose every row came from this register's last export
+    changed: set[str] = field(default_factory=set)
+    shares_no_tag: set[str] = field(default_factory=set)  # tables in which it is another list
+    kept_rows: set[str] = field(default_factory=set)  # tables with rows that are not the register's
+    gained_rows: set[str] = field(default_factory=set)
+
+    def add(self, register: Reading) -> None:
+        new, drafts = register.drafts, self.site.drafts
+        self.changed |= new.keys()
+        functions_before = self._names("functions", "tag")
+        for table, draft in new.items():
+            is_uses = table == "subsystems" and register.has_unjoined_subsystems
+            if table not in drafts or not len(drafts[table]):
+                drafts[table] = draft
+            elif table != "elements" and not is_uses:
+                drafts[table] = self._joined(table, drafts[table], draft, new)
+        self._join_elements(register, functions_before - self._names("functions", "tag"))
+        self.site.figures += register.figures
+        self.site.has_stated_pfds |= register.has_stated_pfds
+        self.site.has_unjoined_subsystems |= register.has_unjoined_subsystems
+
+    def _names(self, table: str, column: str) -> set[str]:
+        draft = self.site.drafts.get(table)
+        return set() if draft is None else set(draft.values[column].tolist())
+
+    def _joined(self, table: str, old: Draft, new: Draft, others: dict[str, Draft]) -> Draft:
+        if table == "shutdowns":  # a date that has moved must not stay too
+            units = {unit.casefold() for unit in new.values["unit"]}
+            stays = np.array([unit.casefold() not in units for unit in old.values["unit"]])
+            return _stacked(old, stays, new)
+        key = _KEYS.get(table) or SHEET_TABLES[table].unique
+        if not key:
+            return new
+        source = self._keep_old_cells(old, new, key, _superseded(table, new, others))
+        absent = ~np.isin(np.arange(len(old)), source)
+        if absent.all():
+            self.shares_no_tag.add(table)
+        is_refresh = table in self.renews - self.shares_no_tag and table != "history"
+        if table in ASSETS:
+            self._list_unjoined(old.values["tag"][absent], new, source < 0, is_refresh)
+        self.gained_rows |= {table} if (source < 0).any() else set()
+        if is_refresh:
+            return new
+        self.kept_rows |= {table} if absent.any() else set()
+        order = np.arange(len(old))
+        order[source[source >= 0]] = len(old) + np.flatnonzero(source >= 0)
+        added = np.setdiff1d(len(old) + np.arange(len(new)), order)
+        return Draft.joined([old, new], np.concatenate([order, added]))
+
+    def _keep_old_cells(
+        self, old: Draft, new: Draft, key: tuple[str, ...], superseded: dict[str, Mask]
+    ) -> NDArray[np.int64]:
+        """Returns the old position of each new row, or -1."""
+        position_of = {row: position for position, row in enumerate(_keys(old, key))}
+        source = np.array([position_of.get(row, -1) for row in _keys(new, key)], dtype=np.int64)
+        places = [
+            (new.origins[origin].label, int(new.origins[origin].rows[position]))
+            for origin, position in zip(new.origin_of_row, new.position_in_origin, strict=True)
+        ]
+        for name, values in new.values.items():
+            filled = {
+                (each.sheet, row)
+                for each in self.assumed
+                if each.column == name and not each.group
+                for row in each.rows
+            }
+            is_open = new.left_blank(name)
+            if filled:
+                is_open |= np.array([place in filled for place in places], dtype=bool)
+            theirs = old.values[name][source]
+            wanted = is_open & (source >= 0) & ~is_blank(theirs) & ~superseded.get(name, np.False_)
+            new.values[name] = np.where(wanted, theirs, values)
+        return source
+
+    def _list_unjoined(self, absent: NDArray[Any], new: Draft, added: Mask, removed: bool) -> None:
+        notes = self.findings.notes
+        if added.any():
+            tags = listed(new.values["tag"][added], _TAGS_LISTED)
+            text = f"in the register but not in the site, and added: {tags}"
+            notes.append(Note("converted", new.label, "tag", text))
+        if len(absent) and removed:
+            text = f"Removed, as the register has them no more: {listed(absent, _TAGS_LISTED)}."
+            notes.append(Note("warning", new.label, "tag", text))
+        elif len(absent):
+            text = f"in the site but not in the register, and kept: {listed(absent, _TAGS_LISTED)}"
+            notes.append(Note("converted", new.label, "tag", text))
+
+    def _join_elements(self, register: Reading, removed: set[str]) -> None:
+        """A function's elements all come from one register, the latest."""
+        drafts, new = self.site.drafts, register.drafts.get("elements")
+        old, uses = drafts.get("elements"), register.drafts.get("subsystems")
+        if old is None or old is new or (new is None and not removed):
+            return
+        used_before = self._names("elements", "subsystem")
+        replaced = removed | (set() if new is None else set(new.values["function"].tolist()))
+        stays = _among(old.values["function"], replaced, invert=True)
+        still_used = set(old.values["subsystem"][stays].tolist())
+        drafts["elements"] = _stacked(old, stays, new)
+        self.changed.add("elements")
+        subsystems = drafts.get("subsystems")
+        if subsystems is None or subsystems is uses:
+            return
+        if uses is not None and register.has_unjoined_subsystems:
+            self._keep_old_tests(subsystems, uses)
+        else:
+            uses, still_used = None, self._names("elements", "subsystem")
+        gone = _among(subsystems.values["tag"], used_before - still_used)
+        drafts["subsystems"] = _stacked(subsystems, ~gone, uses)
+        self.changed.add("subsystems")
+
+    def _keep_old_tests(self, subsystems: Draft, uses: Draft) -> None:
+        """A device that stands alone in the register may be part of a subsystem of the site's."""
+        own_tags = uses.values["tag"]
+        home = {
+            device_key(device): tag
+            for tag in subsystems.values["tag"].tolist()
+            for device in tag.split(TOGETHER)
+        }
+        homes = [{home.get(device_key(d), "") for d in tag.split(TOGETHER)} for tag in own_tags]
+        uses.values["tag"] = np.array([h.pop() if len(h) == 1 else "" for h in homes], dtype=object)
+        self._keep_old_cells(subsystems, uses, ("tag",), {})
+        uses.values["tag"] = own_tags
+
+    def take_as_last_tests(self, history: Draft) -> None:
+        """Records with no result say when an asset was tested, but nothing of its failure rate."""
+        tested = (history.values["event"] == "test") & ~is_blank(history.values["date"])
+        latest: dict[str, Any] = {}
+        for tag, day in zip(
+            history.values["tag"][tested], history.values["date"][tested], strict=True
+        ):
+            latest[tag] = max(day, latest.get(tag, day))
+        for table in (table for table in ASSETS if table in self.site.drafts):
+            values = self.site.drafts[table].values
+            for position in np.flatnonzero(_among(values["tag"], latest)).tolist():
+                day = latest[values["tag"][position]]
+                values["last_test"][position] = np.fmax(values["last_test"][position], day)
+                self.changed.add(table)
+        text = (
+            f"{counted(int(tested.sum()), 'test')} taken. The records have no result, so they only "
+            'bring last_test up to date; with --fill "result=pass" they would join the history'
+        )
+        self.findings.notes.append(Note("converted", history.label, "", text))
+        if others := int((~tested).sum()):
+            text = f"{counted(others, 'row')} skipped, which record no test"
+            self.findings.notes.append(Note("ignored", history.label, "", text))
+
+
+def _keys(draft: Draft, key: tuple[str, ...]) -> Iterable[tuple[Any, ...]]:
+    return zip(*(draft.values[name].tolist() for name in key), strict=True)
+
+
+def _among(values: NDArray[Any], names: Iterable[str], invert: bool = False) -> Mask:
+    known = set(names)
+    return np.array([(value in known) != invert for value in values.tolist()], dtype=bool)
+
+
+def _stacked(old: Draft, stays: Mask, new: Draft | None) -> Draft:
+    kept = Draft.joined([old], np.flatnonzero(stays))
+    if new is None:
+        return kept
+    return Draft.joined([new, kept]) if stays.any() else new
+
+
+def _superseded(table: str, new: Draft, others: dict[str, Draft]) -> dict[str, Mask]:
+    """Cells of functions that the register's elements and subsystems now stand in for."""
+    if table != "functions" or "elements" not in others:
+        return {}
+    elements, tags = others["elements"].values, new.values["tag"]
+    has_elements = _among(tags, elements["function"])
+    has_own_test = _among(tags, elements["function"][elements["subsystem"] == ""])
+    return dict.fromkeys(_OWN_FAILURE_DATA, has_elements) | dict.fromkeys(
+        TEST_COLUMNS, has_elements & ~has_own_test
+    )

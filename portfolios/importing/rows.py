@@ -1,0 +1,177 @@
+"""What an import does to a sheet's rows before their cells are read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolios.checking.drafts import Findings
+from portfolios.reading.columns import SheetColumns, Source, is_filled
+from portfolios.reading.device_tags import device_key, devices_in
+from portfolios.reading.header_rows import fits, texts_of
+from portfolios.reading.headers import match_header
+from portfolios.schema.problems import Note, counted, listed, quoted, rows_text
+from portfolios.schema.settings.plain import as_text
+
+_TAG_AND_NOTE = re.compile(
+    r"(\S[^\n(\[*]*?\d[^\n(\[*]*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(\*+)|\n(.+)| - (\D.*))\s*",
+    re.DOTALL,
+)
+_TAG_LIST = re.compile(r"[,;&+\n]| and |\d ?[A-Z](/[A-Z])+$|/ ?[A-Z]+[ -]?\d", re.IGNORECASE)
+_UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
+_ONE_TAG_EACH = ("relief_valves", "equipment", "history")
+
+
+def own_column(columns: SheetColumns, name: str) -> Source | None:
+    """One of the table's own columns, added blank if the sheet lacks it."""
+    match = match_header(name, columns.table)
+    if not columns.own(name) and match and (match.group, match.column.name) == (None, name):
+        columns.sources.append(Source(name, match, np.full(len(columns.rows), "", dtype=object)))
+    return columns.own(name)
+
+
+def cells_under(columns: SheetColumns, header: str) -> list[str] | None:
+    indices = columns.header.columns_called(header)
+    return texts_of(columns.grid.cells[columns.positions, indices[0]]) if indices else None
+
+
+def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, findings: Findings) -> None:
+    if which.any():
+        text = f"{counted(int(which.sum()), 'row')} skipped, {why}: "
+        text += rows_text(columns.rows[which].tolist())
+        findings.notes.append(Note("ignored", columns.label, "", text))
+        columns.take(~which)
+
+
+def apply_rules(
+    columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[str, str], findings: Findings
+) -> None:
+    """Each rule is a header and its cells, with | between alternatives and * for any text."""
+    for rules, wanted in ((keep, True), (skip, False)):
+        for header, patterns in rules.items():
+            if (cells := cells_under(columns, header)) is None:
+                continue
+            met = {c: any(fits(c, each) for each in patterns.split("|")) for c in set(cells)}
+            why = f"where {header} is {'not ' if wanted else ''}{quoted(patterns)}"
+            unwanted = np.array([met[cell] != wanted for cell in cells], dtype=bool)
+            skip_rows(columns, unwanted, why, findings)
+
+
+def units_from_bands(columns: SheetColumns, findings: Findings) -> None:
+    if not columns.bands or not (unit := own_column(columns, "unit")):
+        return
+    names = np.array(["", *columns.bands.values()], dtype=object)
+    above = names[np.searchsorted(list(columns.bands), columns.positions)]
+    unit.cells = np.where(is_filled(unit.cells), unit.cells, above)
+    text = f"taken from the band rows: {listed(dict.fromkeys(columns.bands.values()))}"
+    findings.notes.append(Note("converted", columns.label, "unit", text))
+
+
+def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
+    if description := own_column(columns, "description"):
+        pairs = zip(texts_of(description.cells), texts, strict=True)
+        joined = ["; ".join(filter(None, pair)) for pair in pairs]
+        description.cells = np.array(joined, dtype=object)
+
+
+def carry_through(columns: SheetColumns, headers: list[str], findings: Findings) -> None:
+    """The description is in every output, so that is where such a column goes."""
+    indices = [index for name in headers for index in columns.header.columns_called(name)]
+    for header in dict.fromkeys(columns.header.texts[index] for index in indices):
+        cells = cells_under(columns, header) or []
+        add_to_description(columns, [cell and f"{header}: {cell}" for cell in cells])
+        if columns.own("description"):
+            text = "carried in the description"
+            findings.notes.append(Note("converted", columns.label, header, text))
+
+
+def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
+    """`RV-1 (spare)` is RV-1, unless the note is all that tells two rows apart."""
+    if not (tags := columns.own("tag")):
+        return
+    texts = [as_text(cell).strip() for cell in tags.cells]
+    found = [_TAG_AND_NOTE.fullmatch(text) for text in texts]
+    found = [m if (m and len(devices_in(m[0])) <= 1) or (m and m[5]) else None for m in found]
+    bare = [m[1] if m else text for m, text in zip(found, texts, strict=True)]
+    spellings: dict[str, set[str]] = {}
+    for tag, text in zip(bare, texts, strict=True):
+        spellings.setdefault(tag, set()).add(text)
+    if columns.table != "history":
+        found = [m if m and len(spellings[m[1]]) == 1 else None for m in found]
+    if changed := [f"{quoted(m[0])} as {m[1]}" for m in found if m]:
+        cells = [m[1] if m else cell for m, cell in zip(found, tags.cells, strict=True)]
+        tags.cells = np.array(cells, dtype=object)
+        add_to_description(columns, [m[m.lastindex or 0].strip("* ") if m else "" for m in found])
+        findings.notes.append(
+            Note("converted", columns.label, tags.header, f"read {listed(changed)}")
+        )
+
+
+def split_lists(columns: SheetColumns, site_units: set[str], findings: Findings) -> None:
+    """A row for each tag of a list of valves, and for each unit of a shutdown."""
+    is_shutdown = columns.table == "shutdowns"
+    source = columns.own("unit" if is_shutdown else "tag")
+    if not source or not (is_shutdown or columns.table in _ONE_TAG_EACH):
+        return
+    texts = [as_text(cell).strip() for cell in source.cells]
+    lists = [_units(text, site_units) if is_shutdown else _tags(text) for text in texts]
+    split = {text: names for text, names in zip(texts, lists, strict=True) if len(names) > 1}
+    if not split:
+        return
+    cells = [
+        name
+        for cell, names in zip(source.cells, lists, strict=True)
+        for name in (names if len(names) > 1 else [cell])
+    ]
+    columns.take(np.repeat(np.arange(len(texts)), [max(len(names), 1) for names in lists]))
+    source.cells = np.array(cells, dtype=object)
+    if hours := columns.own("extra_hours"):  # the crew gains them once
+        hours.cells = np.where(np.diff(columns.positions, prepend=-1) > 0, hours.cells, "")
+    shown = listed(f"{quoted(text)} ({', '.join(names)})" for text, names in split.items())
+    findings.notes.append(
+        Note("converted", columns.label, source.header, f"a row for each of {shown}")
+    )
+
+
+def _units(text: str, site_units: set[str]) -> list[str]:
+    is_one = text.casefold() in site_units or not is_filled(np.array([text], dtype=object))[0]
+    return [text] if is_one else list(filter(None, _UNIT_LIST.split(text)))
+
+
+def _tags(text: str) -> list[str]:
+    return list(devices_in(text)) if _TAG_LIST.search(text) else [text]
+
+
+def join_tags(
+    columns: SheetColumns, known: Mapping[str, str], must_join: bool, findings: Findings
+) -> None:
+    """Spell tags as the site does. With `must_join`, skip and list those that it lacks."""
+    if not known or not (tags := columns.own("tag")):
+        return
+    texts, exact = texts_of(tags.cells), set(known.values())
+    ours = [text if text in exact else known.get(device_key(text), "") for text in texts]
+    # The register itself may use both spellings, for two assets.
+    own = set() if columns.table == "history" else set(texts)
+    respelt = {
+        text: tag
+        for text, tag in zip(texts, ours, strict=True)
+        if tag and tag != text and tag not in own
+    }
+    if respelt:
+        cells = [respelt.get(text, cell) for text, cell in zip(texts, tags.cells, strict=True)]
+        tags.cells = np.array(cells, dtype=object)
+        shown = listed(f"{quoted(text)} as {tag}" for text, tag in respelt.items())
+        findings.notes.append(Note("converted", columns.label, tags.header, f"read {shown}"))
+    strange = np.array([bool(text) and not tag for text, tag in zip(texts, ours, strict=True)])
+    if must_join and strange.any() and not strange.all():
+        names = listed(dict.fromkeys(np.array(texts)[strange].tolist()), 40)
+        skip_rows(columns, strange, f"whose tags are not in the site ({names})", findings)
+        if columns.table != "history":
+            text = (
+                f"These are not in the site, and the register lacks what would add them: {names}."
+            )
+            findings.notes.append(Note("warning", columns.label, tags.header, text))

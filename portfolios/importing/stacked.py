@@ -1,0 +1,83 @@
+"""The stacked layout: a row for each group of a function, with a column that says which."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from portfolios.checking.drafts import Findings
+from portfolios.reading.columns import SheetColumns, Source
+from portfolios.reading.device_tags import devices_in
+from portfolios.reading.group_columns import GROUP, RATE_SOURCES
+from portfolios.reading.group_names import role_of
+from portfolios.reading.header_rows import texts_of
+from portfolios.reading.headers import group_called, match_in_group
+from portfolios.schema.problems import Note, listed
+
+_GROUP_COLUMNS = {column.name: column for column in GROUP.columns}
+_MOST_NAMES = 12  # a column with more is prose, not the names of groups
+
+
+def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
+    """Give each group columns of its own, as in the wide layout. False if it is not stacked."""
+    sources = columns.sources
+    tags = [source for source in sources if source.match.column.name == "tag"]
+    has_data = any(source.match.column.name in RATE_SOURCES for source in sources)
+    if columns.table != "functions" or not tags or not has_data:
+        return False
+    tags.sort(key=lambda source: len(set(texts_of(source.cells)) - {""}))
+    is_listed_once = len(set(texts_of(tags[0].cells)) - {""}) == len(columns.rows)
+    if is_listed_once or any(s.match.group for s in sources) or not (found := _groups(columns)):
+        return False
+    header, groups = found
+    devices = _device_column(columns, tags[1:])
+    moved = [source for source in sources if _is_the_groups(source) and source.header != header]
+    gone = {header, *(source.header for source in (*moved, *devices))}
+    columns.sources = [source for source in sources if source.header not in gone]
+    names = list(dict.fromkeys(filter(None, groups)))
+    for name in names:
+        rows = np.array(groups) == name
+        for source in (*moved, *devices):
+            column = _GROUP_COLUMNS[source.match.column.name]
+            match = replace(source.match, column=column, group=name)
+            columns.sources.append(Source(source.header, match, np.where(rows, source.cells, "")))
+    findings.notes[:] = [
+        note
+        for note in findings.notes
+        if (note.kind, note.table) != ("ignored", columns.label) or note.column not in gone
+    ]
+    text = f"each row is one group of its function: {listed(names)}"
+    findings.notes.append(Note("converted", columns.label, header, text))
+    return True
+
+
+def _groups(columns: SheetColumns) -> tuple[str, list[str]] | None:
+    """The header of the column that says Sensor, Logic solver and so on, and each row's group."""
+    for index, header in enumerate(columns.header.texts):
+        cells = texts_of(columns.grid.cells[columns.positions, index])
+        names = set(cells)
+        if len(names) > _MOST_NAMES or any(len(n.split()) > 3 or devices_in(n) for n in names):
+            continue
+        if len(set(map(role_of, names)) - {""}) > 1:
+            return header, [group_called(cell or "part") for cell in cells]
+    return None
+
+
+def _device_column(columns: SheetColumns, other_tags: list[Source]) -> list[Source]:
+    unread = set(columns.header.texts) - {source.header for source in columns.sources}
+    for index, header in enumerate(columns.header.texts):
+        match = match_in_group(header)
+        if match and match.column.name == "element":
+            cells = columns.grid.cells[columns.positions, index]
+            is_free = header in unread or any(source.header == header for source in other_tags)
+            if is_free and any(map(devices_in, texts_of(cells))):
+                return [Source(header, match, cells)]
+    return []
+
+
+def _is_the_groups(source: Source) -> bool:
+    name = source.match.column.name
+    is_total = name == "stated_pfd" and re.search(r"(?i)total|overall|sif|loop", source.header)
+    return name in _GROUP_COLUMNS and not is_total

@@ -1,0 +1,92 @@
+"""The devices that a cell names, whatever verb, case, spacing or list stands round them."""
+
+from __future__ import annotations
+
+import re
+from functools import lru_cache
+
+from portfolios.schema.units import plain_text
+
+_ACTIONS = re.compile(
+    r"\b(?:(?:SHUT|TRIP|SWITCH|TURN|CUT)[ -]?(?:DOWN|OFF|ON|IN)|CLOS(?:E[SD]?|ING)|OPEN(?:S|ING)?"
+    r"|SHUTS?|TRIPS?|STOPS?|STARTS?|(?:DE-?)?ENERGI[SZ]ES?|ISOLATES?|ACTIVATES?|VENTS?|RESETS?)"
+    r"\b[ :-]*"
+)
+_VOTING = re.compile(r"\b\d+ ?OO ?\d+D?\b")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_SEPARATOR = re.compile(r"(\.{2,}|~|\b(?:TO|THRU)\b)|[,;/&+\n]|\b(?:AND|OR)\b")
+# Words that stand before a number without being a tag's letters.
+_NOUNS = r"(?!(?:PUMP|FAN|LINE|UNIT|NOTE|NO|ITEM|AREA|TANK|ZONE|GAS|OIL|AIR|ON|IN|AT|OF|SEE)\b)"
+_TAG = re.compile(
+    rf"(?<![\w-])(?:\d+[A-Z]? (?=[A-Z]{{1,5}}[ -]?\d))?(?:{_NOUNS}[A-Z]{{1,5}} "
+    r"(?=\d+[A-Z]?(?![\w-])))?"
+    r"[A-Z\d]+(?:[-_.][A-Z\d]+)*(?: [A-Z](?![\w-]))?"
+)
+_ENDING = re.compile(r"(.*?)(\d+)-?([A-Z]*)")
+_LONGEST_RANGE = 16
+
+
+@lru_cache(maxsize=20_000)
+def devices_in(cell: str) -> tuple[str, ...]:
+    """The tags in a cell, written out in full. A cell of words alone has none.
+
+    >>> devices_in("Shut UV-1801,1802"), devices_in("pt 1705 A/B")
+    (('UV-1801', 'UV-1802'), ('PT-1705A', 'PT-1705B'))
+    """
+    text = re.sub(r"[\u2010-\u2015]", "-", plain_text(cell).upper())
+    text = _BRACKETS.sub(_unbracketed, text)
+    text = _ACTIONS.sub(" ", _VOTING.sub(" ", text))
+    text = re.sub(r"(?<=\d)( ?[A-Z])-(?=[A-Z](?![\w-]))", r"\1~", text)  # 1705A-C
+    text = re.sub(r"(?<=[A-Z]) ?- ?(?=\d)|(?<=\d)- | -(?=[A-Z])", "-", re.sub(r"[ \t]+", " ", text))
+    tags: list[str] = []
+    parts = _SEPARATOR.split(text)
+    for part, ranged in zip(parts[::2], [None, *parts[1::2]], strict=True):
+        part = part.strip(" .:*")
+        short = re.fullmatch(r"(\d*) ?([A-Z]?)", re.sub(r"(?<=\d) [A-Z]{2,}[ A-Z]*$", "", part))
+        if part and short and tags and (last := _ENDING.fullmatch(tags[-1])):
+            tags += _continued(last, short[1], short[2], bool(ranged))
+        else:
+            tags += [tag for found in _TAG.findall(part) for tag in _written_out(found)]
+    return tuple(dict.fromkeys(tags))
+
+
+def _unbracketed(found: re.Match[str]) -> str:
+    """Brackets may hold channels, as in (A/B), or tags. Anything else in them is a remark."""
+    if re.fullmatch(r"[A-Z]( ?[,/&] ?[A-Z])+", found[1]):
+        return f"{found[1]} "
+    return f",{found[1]}," if re.fullmatch(r"([A-Z]+-\d+[A-Z]?[ ,/&]*)+", found[1]) else " "
+
+
+def _written_out(found: str) -> list[str]:
+    tag = re.sub(r"(?<=\d)[ -](?=[A-Z]$)", "", found).replace(" ", "-")
+    if not (re.search(r"\d", tag) and re.search(r"[A-Z]", tag)):
+        return []
+    ending = _ENDING.fullmatch(tag)
+    if ending and len(ending[3]) > 1 and "ABCDEF".startswith(ending[3]):
+        return [ending[1] + ending[2] + letter for letter in ending[3]]
+    return [tag]
+
+
+def _continued(last: re.Match[str], digits: str, letter: str, ranged: bool) -> list[str]:
+    """The tags meant by the short form that follows a whole one: 1802, 02 or B."""
+    stem, number, suffix = last.groups()
+    if not digits:
+        first = ord(suffix) + 1 if ranged and len(suffix) == 1 else ord(letter)
+        return [stem + number + chr(code) for code in range(first, ord(letter) + 1)]
+    digits = number[: max(len(number) - len(digits), 0)] + digits
+    if ranged and 0 < int(digits) - int(number) <= _LONGEST_RANGE:
+        numbers = range(int(number) + 1, int(digits) + 1)
+        return [f"{stem}{each:0{len(number)}}{letter}" for each in numbers]
+    return [stem + digits + letter]
+
+
+def name_in(cell: str) -> str:
+    """What a cell with no tag calls one device, or "" if it could be a type of device."""
+    text = " ".join(cell.upper().split())
+    bare = _ACTIONS.sub("", text).strip()
+    return bare if bare != text or re.search(r"\d", bare) else ""
+
+
+def device_key(tag: str) -> str:
+    """The same for every spelling of one tag."""
+    return "-".join(re.findall(r"\d+|[^\W\d_]+", tag.upper()))

@@ -1,0 +1,115 @@
+"""Columns that are left out. One that could change a figure goes only if the user says so."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from statistics import median
+from typing import Any
+
+from numpy.typing import NDArray
+
+from portfolios.cells.reader import BLANK_WORDS
+from portfolios.checking.drafts import Findings
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import Note, Problem
+from portfolios.schema.settings.plain import as_text
+from portfolios.schema.units import words
+
+RATE, PFD, INTERVAL, MODE = "a failure rate", "a PFD", "a test interval", "a demand mode"
+_TABLES_OF_FIGURES = {"elements", "subsystems", "devices", *(t.name for t in ASSET_TABLES)}
+_HEADERS = {
+    MODE: r"demand mode|mode of (operation|demand)|operati\w+ mode|demand type|\bmode$",
+    PFD: r"pfd|\brrf\b|risk reduction|unavailab|prob\w* of fail|failure prob",
+    RATE: r"lambda|fail\w* (rate|freq|per)|\b(fits?|fpmh|l?d[ud]|pfh\w*|mt[bt]f\w*)\b",
+    INTERVAL: r"interval|\b(freq\w*|cycle|period\w*|p?ti|t1|tproof|every)\b",
+}
+_A_REFERENCE = re.compile(r"\b(no|number|ref|reference|source|drawing|dwg|date)$")
+_MODE_CELL = re.compile(r"(low|high|continuous)[ -]?(demand)?( mode)?|[lhc]d?")
+_TIME_CELL = re.compile(
+    r"(every )?\d+([.,]\d+)?[ -]?(y|yrs?|years?|yearly|months?|monthly|mths?|weeks?|weekly)"
+    r"|annual(ly)?|yearly|monthly|weekly|quarterly|half-yearly|biennial"
+)
+_NUMBER_START = re.compile(r"[<>~≤≥= ]*[.,]?\d")
+_SAMPLE = 500
+# Rates per hour and PFDs are the only figures of a register that are usually below this.
+_TINY = 0.01
+
+
+def header_looks_like(header: str) -> str:
+    """Which of the four kinds of figure a header speaks of, or ""."""
+    text = " ".join(words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
+    if _A_REFERENCE.search(text):
+        return ""
+    return next((kind for kind, pattern in _HEADERS.items() if re.search(pattern, text)), "")
+
+
+def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
+    """What a column seems to hold, by its header and its cells; "" if nothing that matters."""
+    texts = [as_text(cell).strip().casefold() for cell in cells[cells != ""][:_SAMPLE]]
+    texts = [text for text in texts if text not in BLANK_WORDS]
+    if table not in _TABLES_OF_FIGURES or not texts:
+        return ""
+
+    def share(test: Any) -> float:
+        return sum(bool(test(text)) for text in texts) / len(texts)
+
+    kind, times = header_looks_like(header), share(_TIME_CELL.fullmatch)
+    if kind == MODE and (share(_MODE_CELL.fullmatch) or "demand" in header.casefold()):
+        return MODE
+    if kind not in ("", MODE) and (times or share(_NUMBER_START.match) >= 0.2):
+        return kind
+    if share(re.compile(r"(low|high)[ -]demand( mode)?").fullmatch) > 0.5:
+        return MODE
+    if times > 0.5 and not re.search(r"(?i)life|\bage\b|mission|warrant", header):
+        return INTERVAL
+    return f"{RATE} or {PFD}" if table != "pipelines" and _are_tiny(texts) else ""
+
+
+def _are_tiny(texts: list[str]) -> bool:
+    figures = [text for text in texts if re.fullmatch(r"\d([.,]\d+)?(e-\d+)?", text)]
+    numbers = [number for text in figures if (number := float(text.replace(",", ".")))]
+    return len(figures) > len(texts) / 2 and bool(numbers) and median(numbers) < _TINY
+
+
+@dataclass(frozen=True)
+class Omissions:
+    """Records the columns of one sheet that are not read."""
+
+    table: str
+    label: str
+    header_row: int
+    only_warns: bool
+    findings: Findings
+
+    def by_name(self, header: str, cells: NDArray[Any]) -> None:
+        kind = looks_like(header, cells, self.table)
+        self._ignored(header, "left out by name" + (f"; it looks like {kind}" if kind else ""))
+
+    def used_otherwise(self, header: str, cells: NDArray[Any]) -> None:
+        if kind := looks_like(header, cells, self.table):
+            self._ignored(header, f"it looks like {kind}, but enters no figure")
+
+    def second_best(self, header: str, cells: NDArray[Any], why: str) -> None:
+        """Another column gives the same thing."""
+        self._ignored(header, why)
+        if kind := looks_like(header, cells, self.table):
+            text = f"It looks like {kind}, and is not read: {why}."
+            self.findings.notes.append(Note("warning", self.label, header, text))
+
+    def unasked(self, header: str, cells: NDArray[Any], why: str) -> None:
+        kind = looks_like(header, cells, self.table)
+        if not kind or self.only_warns:
+            self.second_best(header, cells, why)
+            return
+        remedy = (
+            f'With proofplan import, read it by --map "{header}=COLUMN" or leave it out by '
+            f'--ignore "{header}". In a site, correct the header or start it with #'
+        )
+        cause = f"It looks like {kind}, but would not be read: {why}"
+        self.findings.problems.append(
+            Problem(self.label, self.header_row, header, "", cause, remedy)
+        )
+
+    def _ignored(self, header: str, why: str) -> None:
+        self.findings.notes.append(Note("ignored", self.label, header, why))

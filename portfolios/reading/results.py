@@ -1,0 +1,49 @@
+"""What reading a sheet needs to know, and what it gives."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from portfolios.cells.reader import Style
+from portfolios.checking.drafts import Draft
+
+
+@dataclass(frozen=True)
+class ReadingRules:
+    style: Style
+    length_unit: str
+    pfd_method: str  # by which a stated PFDavg must come out again
+    other_tables: frozenset[str]  # that are read with this one
+    joins_shared_tags: bool = False  # even where no group has a test of its own
+
+
+class StatedFigure(NamedTuple):
+    """A PFDavg that the register gives besides the data that ours is calculated from."""
+
+    label: str
+    header: str
+    function: str
+    element: str  # "" for the whole function
+    pfd: float
+
+
+@dataclass
+class Reading:
+    drafts: dict[str, Draft] = field(default_factory=dict)
+    figures: list[StatedFigure] = field(default_factory=list)
+    has_stated_pfds: bool = False  # some rates are made from them
+    has_unjoined_subsystems: bool = False  # that table has a row for each use of one
+
+    @classmethod
+    def joined(cls, parts: Iterable[Reading]) -> Reading:
+        whole = cls()
+        for part in parts:
+            for name, draft in part.drafts.items():
+                earlier = whole.drafts.get(name)
+                whole.drafts[name] = draft if earlier is None else Draft.joined([earlier, draft])
+            whole.figures += part.figures
+            whole.has_stated_pfds |= part.has_stated_pfds
+            whole.has_unjoined_subsystems |= part.has_unjoined_subsystems
+        return whole
