@@ -13,8 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR
 from portfolios.cells.reader import CellError, Reader
 from portfolios.schema.columns import Column, Kind
+from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import (
     Unit,
     column_unit,
@@ -123,6 +125,9 @@ class NumberReader(Reader):
 
     def read(self, cell: Any) -> Any:
         number, unit = self._number_and_unit(cell)
+        if not unit and self._bare_months_are_hours:
+            unit = "hours"
+            self.warnings["The header gives no unit. The values are read as hours."] = None
         if not unit:
             self._largest_bare = max(self._largest_bare, number)
             self._unit_was_assumed = self.heading.unit_is_missing
@@ -135,6 +140,17 @@ class NumberReader(Reader):
                 "Round it, or state its unit, as in 1.5 years",
             )
         return value
+
+    @cached_property
+    def _bare_months_are_hours(self) -> bool:
+        """Intervals such as 4380 and 8760, which make sense in no other unit."""
+        if self.column.unit != "months" or not self.heading.unit_is_missing:
+            return False
+        texts = [text for cell in self.cells if (text := as_text(cell).strip())[:1].isdigit()]
+        hours = [int(text) if text.isdecimal() else 1 for text in texts]
+        return max(hours, default=0) >= HOURS_PER_YEAR and not any(
+            n % HOURS_PER_MONTH for n in hours
+        )
 
     def _number_and_unit(self, cell: Any) -> tuple[float, str]:
         if isinstance(cell, str):
@@ -259,6 +275,8 @@ class NumberReader(Reader):
             if column.name.startswith("target"):
                 ways.append("For a risk reduction factor, head the column RRF")
             return CellError(f"{cause}: it is a fraction", ". ".join(ways) or "Correct the value")
+        if column.unit == "months" and self._unit_was_assumed and not had_unit:
+            return CellError(f"{cause} months", "Add the unit to the header, as in (hours)")
         if column.unit == "per hour" and value > 0:
             return CellError(
                 f"{cause} per hour: it looks like FIT or a yearly rate",

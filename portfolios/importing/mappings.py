@@ -37,6 +37,10 @@ class RegisterSheet(SheetMapping):
     is_whole_table: bool = False  # so a row that its next export lacks is removed
     notes: list[dict[str, str]] | None = None  # None in format 1
 
+    @property
+    def is_format_1(self) -> bool:
+        return self.is_whole_table and self.notes is None
+
     def used_otherwise(self) -> list[str]:
         return [*self.carry, *self.keep, *self.skip]
 

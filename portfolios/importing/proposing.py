@@ -14,24 +14,28 @@ from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import Findings
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.reading.columns import SheetMapping
+from portfolios.reading.device_tags import devices_in
 from portfolios.reading.group_names import is_result
-from portfolios.reading.header_rows import Header
+from portfolios.reading.header_rows import Header, texts_of
 from portfolios.reading.headers import (
     GROUP_MARK,
     SHEET_TABLES,
     Match,
+    group_called,
     match_header,
     misspelt_column,
     split_group,
     stem,
 )
 from portfolios.reading.layout import find_body
+from portfolios.reading.omissions import header_looks_like
 from portfolios.reading.sheets import Sheet, column_letters
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import Problem, listed, quoted
 from portfolios.schema.settings.plain import as_text
 
 _CELLS_SAMPLED = 200
+_NOT_A_DEVICE = re.compile(r"(?i)p ?&? ?id|drawing|dwg|ref|doc|model|type|make|cert|proc|desc|serv")
 _DATE_WORDS = {
     "next_due": r"\b(next|due)\b",
     "last_test": r"\b(last|latest|previous)\b.*(test|insp|overhaul|calib|cert)|tested|inspected",
@@ -74,6 +78,7 @@ def propose(
     found = _settled(header, mapping, chosen)
     if not mapping.columns:
         _add_guesses(found, header, body, mapping.table)
+        _guess_device_tags(found, header, body, mapping.table)
     carried = {index for name in mapping.carry for index in header.columns_called(name)}
     columns = {
         text: MappedColumn(
@@ -133,6 +138,8 @@ def _settled(
     ignored, found = mapping.ignored_in(header), {}
     for index, (text, meaning) in enumerate(zip(header.texts, header.meanings, strict=True)):
         saved, match = mapping.target(text), match_header(meaning, mapping.table)
+        if mapping.is_format_1 and match and (match.group or header_looks_like(text)):
+            saved = saved or None  # that import dropped such columns without asking
         target, basis = (
             (_spelled(match) if match else "", "known") if not saved else (saved, "saved")
         )
@@ -193,6 +200,28 @@ def _add_guesses(
         text = header.texts[index]
         if not is_result(text) and (guess := _guess(text, body[:, index], table, taken())):
             found[index] = guess, "GUESS"
+
+
+def _guess_device_tags(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """A group with no column known as its tag takes its first that holds tags."""
+    places = {index: _place(target, table) for index, (target, _) in found.items()}
+    untagged = {place[0] for place in places.values() if place and place[0]}
+    untagged -= {place[0] for place in places.values() if place and place[1] == "element"}
+    for index, meaning in enumerate(header.meanings):
+        label, mark, rest = meaning.rpartition(GROUP_MARK)
+        group, rest = (group_called(label), rest) if mark else split_group(meaning)
+        is_open = index not in found or (places[index], found[index][1]) == (
+            (group, "device"),
+            "known",
+        )
+        if group not in untagged or not is_open or _NOT_A_DEVICE.search(rest):
+            continue
+        cells = [text for text in texts_of(body[:, index]) if text]
+        if sum(bool(devices_in(text)) for text in cells) > 0.8 * len(cells):
+            found[index] = f"{group}{GROUP_MARK}tag", "GUESS"
+            untagged.remove(group)
 
 
 def _is_prose(cells: NDArray[Any], column: Column) -> bool:

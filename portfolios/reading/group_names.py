@@ -19,7 +19,7 @@ from portfolios.reading.headers import (
 LOGIC = "logic"
 _ROLES = {
     LOGIC: r"logic|solver|\bplc\b|controller|\bcpu\b|\bls\b",
-    "sensor": r"sens(or|ing)|initiat|input|transmitter|detect|\bcauses?\b|measur",
+    "sensor": r"sens(or|ing)|initiat|\binit\b|input|transmitter|detect|\bcauses?\b|measur",
     "final element": r"final|valve|output|actuat|\beffects?\b|\bf\.?c?\.?e\b|(trip|shutdown) dev",
 }
 _ENDS_IN_A_DEVICE = re.compile(
@@ -35,6 +35,7 @@ _NOT_A_GROUP = re.compile(
     re.IGNORECASE,
 )
 _DATA = re.compile(r"\b(data|rates?|reliability|testing|tests?|parameters)\b", re.IGNORECASE)
+_TITLE = re.compile(r":\s*\S|\b(register|list|schedule|report|rev(ision)?|sheet)\b", re.IGNORECASE)
 _FIGURES = {"lambda_du_per_hour", "stated_pfd"}
 
 
@@ -70,6 +71,8 @@ def is_group_heading(label: str, headers: list[str]) -> bool:
     found = {match.column.name for match in map(match_in_group, headers) if match}
     if not found or _is_our_name(label):
         return bool(found)
+    if _TITLE.search(label):
+        return False
     if role_of(label) or _ENDS_IN_A_DEVICE.search(label):
         return not re.search(r"(?i)\b(total|overall|results?)\b", label)
     is_other_view = _NOT_A_GROUP.search(label) or _DATA.search(label)
@@ -88,7 +91,7 @@ def with_own_groups(headers: list[str]) -> list[str]:
                 columns_of.setdefault(fold(label), {}).setdefault(index, rest)
     marked = list(headers)
     keys = [key for key, rests in columns_of.items() if _is_group(labels[key], [*rests.values()])]
-    taken = frozenset(match.group for match in matches if match and match.group)
+    taken = frozenset(m.group for m in matches if m and m.group and m.column.name in _FIGURES)
     names = name_groups([labels[key] for key in keys], taken)
     # Where a header could belong to two groups, the shorter name has the last word.
     for key, name in sorted(zip(keys, names, strict=True), key=lambda pair: -len(pair[0])):

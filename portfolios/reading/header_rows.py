@@ -13,7 +13,13 @@ from numpy.typing import NDArray
 
 from portfolios.cells.reader import PADDING, fold
 from portfolios.reading.group_columns import TEST_COLUMNS
-from portfolios.reading.group_names import is_group_heading, is_result, name_groups, with_own_groups
+from portfolios.reading.group_names import (
+    is_group_heading,
+    is_result,
+    name_groups,
+    role_of,
+    with_own_groups,
+)
 from portfolios.reading.headers import GROUP_MARK, match_header, match_in_group
 from portfolios.reading.sheets import Grid
 from portfolios.schema.settings.plain import as_text
@@ -117,23 +123,35 @@ def _two_rows(grid: Grid, row: int, is_known: IsKnown, with_groups: bool) -> Hea
     has_numbers = any(re.fullmatch(r"[\d.,+-][\d.,:/ eE+-]*", text) for text in lower)
     if has_numbers or not any(len(block) > 1 for _, block in blocks):
         return None
-    groups = {
-        block[0]: label
-        for label, block in blocks
-        if with_groups and is_group_heading(label, [_unnumbered(lower[i]) for i in block])
-    }
     lowest = [below or above for above, below in zip(upper, lower, strict=True)]
+    groups = _group_labels(blocks, lowest) if with_groups else {}
     texts, meanings = list(lowest), list(lowest)
     names = dict(zip(groups, name_groups(list(groups.values())), strict=True))
     for label, block in blocks:
         for index in block:
             own, both = lower[index], f"{label} {lower[index]}"
-            if block[0] in groups and _is_the_groups(index, block, upper, lower):
+            if block[0] in groups and not _is_the_groups(index, block, upper, lower):
+                continue
+            if block[0] in groups:
                 texts[index] = both
                 meanings[index] = names[block[0]] + GROUP_MARK + _unnumbered(own)
             elif is_known(both) or not is_known(own) or lower.count(own) > 1 or is_result(label):
                 texts[index] = meanings[index] = both
     return Header(texts, lowest, meanings, row, row + 1, first)
+
+
+def _group_labels(blocks: list[tuple[str, list[int]]], lowest: list[str]) -> dict[int, str]:
+    """The labels that name groups, by their first column. A title above a header names none."""
+    groups = [
+        (label, block)
+        for label, block in blocks
+        if is_group_heading(label, [_unnumbered(lowest[index]) for index in block])
+    ]
+    inside = {index for _, block in groups for index in block}
+    outside = [text for index, text in enumerate(lowest) if text and index not in inside]
+    if not outside or (len(groups) == 1 and not role_of(groups[0][0])):
+        return {}
+    return {block[0]: label for label, block in groups}
 
 
 def _blocks(upper: list[str], lower: list[str]) -> Iterator[tuple[str, list[int]]]:

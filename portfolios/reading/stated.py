@@ -61,6 +61,13 @@ def rates_from_stated(group: Draft, rules: ReadingRules, findings: Findings) -> 
     rateless = group.left_blank("lambda_du_per_hour")
     rateless &= (values["device"] == "") | ("devices" not in rules.other_tables)
     wanted = rateless & ~group.left_blank("stated_pfd")
+    if "stated_pfd" in raw.cells and "lambda_du_per_hour" not in raw.cells:
+        empty, remedy = rateless & ~wanted, "Fill it in, or clear the group's other cells"
+        group.unread["lambda_du_per_hour"] = empty
+        findings.problems += [
+            group.problem(row, "stated_pfd", "It is blank", remedy)
+            for row in np.flatnonzero(empty).tolist()
+        ]
     if not wanted.any():
         return False
     header, months = raw.headers["stated_pfd"], values["current_interval_months"]

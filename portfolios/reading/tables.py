@@ -59,6 +59,8 @@ def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Sour
             why = f"{quoted(first.header)} gives {column.name}"
             if match.bad_unit:
                 columns.omissions.unasked(source.header, source.cells, why)
+            elif column.name == "stated_pfd":  # and the two agree
+                findings.notes.append(Note("converted", label, source.header, f"agrees: {why}"))
             else:
                 columns.omissions.second_best(source.header, source.cells, why)
     return list(chosen.values())

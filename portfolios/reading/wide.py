@@ -13,14 +13,16 @@ from numpy.typing import NDArray
 from portfolios.cells import blanks, is_blank, read_column
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.reading.aliases import ELEMENT_GROUPS
 from portfolios.reading.columns import is_filled
 from portfolios.reading.device_tags import device_key, devices_in
 from portfolios.reading.group_columns import GROUP, RATE_SOURCES, STATED_PFD, TEST_COLUMNS
+from portfolios.reading.header_rows import texts_of
 from portfolios.reading.omissions import Omissions
 from portfolios.reading.results import Reading, ReadingRules, StatedFigure
 from portfolios.reading.stated import rates_from_stated
 from portfolios.reading.subsystems import subsystem_tag
-from portfolios.schema.problems import Note, listed, quoted
+from portfolios.schema.problems import Note, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
 _FUNCTIONS = INPUT_TABLES["functions"]
@@ -43,6 +45,7 @@ def split_wide(
     _drop_rateless(groups, omissions)
     in_subsystems = _are_subsystems(groups, rules, omissions)
     present = {group: _any_filled(raw, _naming(raw)) for group, raw in groups.items()}
+    _warn_of_missing_groups(functions, present, findings)
     has_other_data = bool(groups) or "elements" in rules.other_tables
     has_other_data |= "lambda_du_per_hour" in functions.cells
     has_other_data |= "device" in shared.cells and "devices" in rules.other_tables
@@ -98,6 +101,21 @@ def _drop_rateless(groups: dict[str, RawTable], omissions: Omissions) -> None:
         for name, header in raw.headers.items():
             omissions.unasked(header, raw.cells[name], why)
             omissions.findings.notes.append(Note("warning", raw.label, header, f"Not read: {why}."))
+
+
+def _warn_of_missing_groups(
+    functions: RawTable, present: dict[str, Mask], findings: Findings
+) -> None:
+    """A blank can mean "as above", as when merged cells are saved as CSV."""
+    tags = np.array(texts_of(functions.cells.get("tag", functions.rows)))
+    for group in (group for group in ELEMENT_GROUPS if group in present):
+        lacking = np.any(list(present.values()), axis=0) & ~np.isin(tags, tags[present[group]])
+        if lacking.any() and present[group].any():
+            text = (
+                f"The {group} is blank in {rows_text(functions.rows[lacking].tolist())}, "
+                "so it is not in those functions' figures."
+            )
+            findings.notes.append(Note("warning", functions.label, "", text))
 
 
 def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions: Omissions) -> bool:

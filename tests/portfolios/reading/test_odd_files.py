@@ -76,3 +76,26 @@ def test_like_errors_are_one_line_and_the_commonest_leads(tmp_path):
     assert first.endswith("The same in rows 4-202 (200 in all).")
     assert "test_hours" in second
     assert len(caught.value.problems) == 201
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        ["Shutdown valves"],
+        ["Site: Kiln", *[""] * 8, "Rev 3"],
+        ["Trip valve register", "", "", "North"],
+    ],
+)
+def test_a_title_is_not_the_name_of_a_group(tmp_path, title):
+    folder = save_folder(tmp_path / "site", functions=[title, *rows()])
+    assert load_site(folder) == clean_site(tmp_path)
+
+
+def test_a_column_after_the_last_group_is_the_functions(tmp_path):
+    table = [
+        ["", "", "", "Valve", "", ""],
+        ["Tag", "SIL", "Test hours", "Voting", "λDU (FIT)", "Test interval (months)"],
+        ["A", 1, 2, "1oo1", 600, 24],
+    ]
+    site = load_site(save_folder(tmp_path, functions=table))
+    assert site.functions["current_interval_months"].tolist() == [24]

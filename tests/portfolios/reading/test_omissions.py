@@ -90,3 +90,14 @@ def test_a_saved_site_opens_with_a_column_added_and_an_old_mapping_is_heard(tmp_
     assert again == site
     assert "Old PFD: It looks like a PFD" in notes(again, "warning")
     assert "Actuator LDU: It looks like a failure rate" in notes(again, "warning")
+
+
+def test_a_mapping_of_format_1_drops_no_group(tmp_path):
+    text = "Tag|SIL|Test hours|Voting|Sensor LDU (FIT)|Actuator LDU (FIT)\nA|1|2|1oo1|40|900"
+    (tmp_path / "old.toml").write_text(
+        'format_version = 1\n[sheets.register]\ntable = "functions"\n'
+        'columns = { Tag = "tag", "Actuator LDU (FIT)" = "" }\n',
+        encoding="utf-8",
+    )
+    site = import_register(register(tmp_path, text), mapping=tmp_path / "old.toml").site
+    assert site.elements["lambda_du_per_hour"].tolist() == [4e-8, 9e-7]
