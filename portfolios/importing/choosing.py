@@ -147,8 +147,6 @@ def _is_clear(fit: Fit) -> bool:
 
 def _goes_on(fit: Fit, earlier: list[tuple[Sheet, Fit]]) -> bool:
     """The same headers over other tags. Over the same tags, it is another revision."""
-    first = earlier[0][1]
-    alike = len(fit.columns & first.columns) >= _ALIKE_OTHERWISE * len(fit.columns | first.columns)
     seen = {tag for _, other in earlier for tag in other.tags}
     is_repeat = fit.table in ASSETS and len(seen.intersection(fit.tags)) > len(set(fit.tags)) / 2
-    return alike and not is_repeat
+    return fit.columns == earlier[0][1].columns and not is_repeat
