@@ -9,6 +9,7 @@ from models.ragged import first_least
 from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.planning.choices import find_choices
 from optimizer.scoring.score import Score, score
 from portfolios.site import Site, build_site
 
@@ -19,10 +20,11 @@ _BETA = 0.05
 def spreadsheet_habit(site: Site) -> Score:
     """Each asset at its longest allowed interval, with the cheapest partial test, when due."""
     assets = Assets(site)
-    candidates = find_candidates(assets)
+    choices = find_choices(assets)
+    candidates = choices.candidates
     full, spend = candidates.policies.full_months, candidates.assessment.spend_per_year
     rank = spend / (1 + spend) - np.where(full == NO_TEST, 1e4, full)
-    chosen = first_least(np.where(candidates.usable, rank, np.inf), candidates.starts)
+    chosen = first_least(np.where(choices.usable, rank, np.inf), candidates.starts)
     return score(assets, candidates.policies.take(chosen))
 
 
@@ -68,5 +70,5 @@ def against_repyability() -> tuple[float, float, float]:
         working = np.reshape(NonRepairableRBD(edges, lives).sf(hours.ravel()), hours.shape)
         theirs.append((1 - working) @ weights / 2)
     their_rate = np.size(theirs) / (time.perf_counter() - started)
-    difference = np.abs(ours.value.reshape(len(rates), -1)[::20] / theirs - 1).max()
+    difference = np.abs(ours.outcomes.value.reshape(len(rates), -1)[::20] / theirs - 1).max()
     return our_rate, their_rate, float(difference)

@@ -3,32 +3,28 @@
 import json
 import sys
 import time
-from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 from pyomo.contrib.solver.solvers.highs import Highs
 
-from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
+from optimizer.planning.choices import find_choices
 from optimizer.planning.crew_problems import split_by_crew
-from optimizer.solver.integer_model import build_model
+from optimizer.solver.integer_model import crew_block, site_model
 from portfolios.reading import load_site
 
 
 def main() -> None:
     started = time.monotonic()
-    assets = Assets(load_site(sys.argv[1]))
-    candidates = find_candidates(assets)
-    model: Any = pyo.ConcreteModel()
-    costs = []
-    for part in split_by_crew(assets, candidates, candidates.assessment.cost_per_year):
-        columns = part.problem.columns_of(np.arange(len(part.options)))
-        block = build_model(part.problem, columns, allow_shortfall=False)
-        block.cost.deactivate()
-        costs.append(block.cost.expr)
-        model.add_component(f"crew_{part.crew}", block)
-    model.cost = pyo.Objective(expr=sum(costs))
+    choices = find_choices(Assets(load_site(sys.argv[1])))
+    parts = split_by_crew(choices, choices.candidates.assessment.cost_per_year)
+    columns = [part.problem.columns_of(np.arange(len(part.options))) for part in parts]
+    blocks = [crew_block(part.problem, own, None) for part, own in zip(parts, columns, strict=True)]
+    option = np.concatenate(
+        [part.options[own.option] for part, own in zip(parts, columns, strict=True)]
+    )
+    use = None if choices.shared_use is None else choices.shared_use[:, option].tocsr()
+    model, _ = site_model(blocks, use)
     result = Highs().solve(
         model,
         rel_gap=float(sys.argv[2]),

@@ -12,7 +12,16 @@ def cycle_times(
     replacement_time: FloatArray,
     miss_probability: FloatArray,
 ) -> FloatArray:
-    """Mean time between replacements, with a row for each item and a column for N = 1, 2, ...
+    """Mean time between replacements, with a row for each item and a column for N = 1, 2, ..."""
+    periods, inspections = periods_and_inspections(survival, miss_probability)
+    in_use = interval[:, None] * periods + inspection_time[:, None] * inspections
+    return np.asarray(replacement_time[:, None] + in_use)
+
+
+def periods_and_inspections(
+    survival: FloatArray, miss_probability: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """How many of each to expect between replacements.
 
     `survival` holds R at 0, 1, 2, ... intervals. The Nth period ends in replacement, uninspected.
     """
@@ -22,9 +31,4 @@ def cycle_times(
         missed = miss_probability * (missed + survival[:, period - 1] - survival[:, period])
         in_service[:, period] += missed
     periods = np.cumsum(in_service, axis=1)
-    inspections = periods - in_service
-    return np.asarray(
-        replacement_time[:, None]
-        + interval[:, None] * periods
-        + inspection_time[:, None] * inspections
-    )
+    return periods, periods - in_service

@@ -1,11 +1,12 @@
 """Periodic inspection of many items with Weibull lives, vectorised for planning."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import FloatArray
-from models.inspection.replacement import cycle_times
+from models.arrays import FloatArray, IntArray
+from models.inspection.replacement import cycle_times, periods_and_inspections
 
 _TERMS = 400
 
@@ -66,3 +67,34 @@ def replacement_readiness(
     times = (interval, inspection_time, replacement_time, miss_probability)
     cycle = cycle_times(np.exp(-hazard[:, :-1]), *times)
     return mean_life[:, None] * gammainc(1 / shape[:, None], hazard[:, 1:]) / cycle, cycle
+
+
+class Cycle(NamedTuple):
+    """What to expect from one replacement to the next."""
+
+    working_time: FloatArray
+    periods: FloatArray
+    inspections: FloatArray
+
+
+def mean_cycle(
+    mean_life: FloatArray,
+    shape: FloatArray,
+    interval: FloatArray,
+    miss_probability: FloatArray,
+    replaced_after: IntArray,
+) -> Cycle:
+    """`replaced_after` counts periods, and is 0 where only a failure leads to replacement."""
+    inspections = inspections_per_life(mean_life, shape, interval)
+    inspections += miss_probability / (1 - miss_probability)
+    cycle = Cycle(mean_life.copy(), inspections.copy(), inspections)
+    if len(own := np.flatnonzero(replaced_after)):
+        from scipy.special import gammainc
+
+        rows, last = np.arange(len(own)), replaced_after[own]
+        ages = (interval / weibull_scale(mean_life, shape))[own, None] * np.arange(last.max() + 1)
+        hazard = ages ** shape[own, None]
+        counts = periods_and_inspections(np.exp(-hazard), miss_probability[own])
+        cycle.working_time[own] *= gammainc(1 / shape[own], hazard[rows, last])
+        cycle.periods[own], cycle.inspections[own] = (each[rows, last - 1] for each in counts)
+    return cycle

@@ -1,5 +1,7 @@
 """Probability that corrosion has reached the failure depth (Khakzad et al., section 4)."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -15,6 +17,7 @@ def critical_rate(
     wall_thickness_mm: ArrayLike,
     depth_exponent: ArrayLike,
     measured_depth_mm: ArrayLike,
+    min_wall_mm: ArrayLike | None = None,
 ) -> FloatArray:
     """The rate, in mm a year, that just reaches the failure depth in this time (eq. 9).
 
@@ -28,6 +31,8 @@ def critical_rate(
     exponent = fraction("depth_exponent", positive("depth_exponent", depth_exponent))
     growth = positive("years", years, or_zero=True) ** exponent
     allowance = FAILURE_DEPTH_FRACTION * wall - depth
+    if min_wall_mm is not None:
+        allowance = np.round(wall - depth - positive("min_wall_mm", min_wall_mm), 12)
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(allowance > 0, allowance / growth, 0.0)
 
@@ -40,8 +45,11 @@ def failure_probability(
     rate_scale_mm_per_year: ArrayLike,
     depth_exponent: ArrayLike = 1,
     measured_depth_mm: ArrayLike = 0,
+    min_wall_mm: ArrayLike | None = None,
 ) -> FloatArray:
     """The first approach (eq. 14): a Weibull rate, and depth = rate x years^exponent.
+
+    The line fails at `min_wall_mm` where that is given, or else at 0.3 of its wall.
 
     >>> pof = failure_probability(
     ...     3, wall_thickness_mm=12, rate_shape=3.5, rate_scale_mm_per_year=2.6, depth_exponent=0.6
@@ -49,10 +57,38 @@ def failure_probability(
     >>> f"{pof:.2f}"
     '0.73'
     """
-    rate = critical_rate(years, wall_thickness_mm, depth_exponent, measured_depth_mm)
+    rate = critical_rate(years, wall_thickness_mm, depth_exponent, measured_depth_mm, min_wall_mm)
     ratio = rate / positive("rate_scale_mm_per_year", rate_scale_mm_per_year)
     with np.errstate(over="ignore"):
         return np.asarray(np.exp(-(ratio ** positive("rate_shape", rate_shape))))
+
+
+def years_to_probability(
+    probability: FloatArray,
+    allowance_mm: FloatArray,
+    rate_shape: FloatArray,
+    rate_scale_mm_per_year: FloatArray,
+    depth_exponent: FloatArray,
+) -> FloatArray:
+    """Eq. 14 turned round: how long an unrepaired line takes to reach this probability."""
+    rate = rate_scale_mm_per_year * np.maximum(-np.log(probability), 1e-300) ** (1 / rate_shape)
+    with np.errstate(over="ignore", divide="ignore"):
+        return np.asarray((allowance_mm / np.maximum(rate, 1e-300)) ** (1 / depth_exponent))
+
+
+def remaining_life_years(
+    allowance_mm: FloatArray,
+    rate_shape: FloatArray,
+    rate_scale_mm_per_year: FloatArray,
+    depth_exponent: FloatArray,
+) -> FloatArray:
+    """The allowance over the greater of the rate's mean and its scale.
+
+    No credit is taken for corrosion that slows with time.
+    """
+    mean_over_scale = np.array([math.gamma(1 + 1 / each) for each in rate_shape.tolist()])
+    years = allowance_mm / (rate_scale_mm_per_year * np.maximum(mean_over_scale, 1))
+    return np.asarray(np.minimum(years, years ** (1 / depth_exponent)))
 
 
 def binned_failure_probability(

@@ -1,4 +1,7 @@
-"""PFDavg as the mission's average of the whole function's time-dependent unavailability.
+"""PFDavg as the average of the whole function's time-dependent unavailability.
+
+The average is over whole test cycles, so that a short last cycle never dilutes it. For a mission
+of 2.5 cycles it lies half way between the averages over two cycles and over three.
 
 The survival of an MooN group is a signed sum of exponentials of its exposure, and so is that of
 groups in series. Each exponential has a closed-form average over periodic tests. Where the signed
@@ -12,7 +15,7 @@ import numpy as np
 
 from models.arrays import FloatArray, IntArray
 from models.safety_function.groups import Intervals, VotedGroups, spread
-from models.safety_function.instant import exposures, pfd_at
+from models.safety_function.instant import Exposures, pfd_at
 from models.safety_function.voting import MOST_CHANNELS
 
 _MOST_TERMS = 256
@@ -32,8 +35,8 @@ for _m in range(1, MOST_CHANNELS + 1):
 class ExactPfd:
     """Expands each function into its exponentials once, for any number of later calls."""
 
-    def __init__(self, groups: VotedGroups) -> None:
-        self._groups, self._exposure = groups, exposures(groups)
+    def __init__(self, groups: VotedGroups, exposure: Exposures) -> None:
+        self._groups, self._exposure = groups, exposure
         choices = groups.spare_channels + 1
         expandable = groups.total(np.log(choices)) < np.log(_MOST_TERMS + 0.5)
         products = np.multiply.reduceat(choices, groups.starts[:-1])
@@ -67,9 +70,7 @@ class ExactPfd:
             pfd[part] = self._closed_form(functions[part], intervals.take(part))
             start = stop
         for row in np.flatnonzero(np.isnan(pfd)):
-            pfd[row] = self._by_quadrature(
-                int(functions[row]), intervals.partial[row], intervals.full[row], intervals.mission
-            )
+            pfd[row] = self._by_quadrature(int(functions[row]), intervals.take(slice(row, row + 1)))
         return np.clip(pfd, 0, 1)
 
     def _closed_form(self, functions: IntArray, intervals: Intervals) -> FloatArray:
@@ -78,9 +79,11 @@ class ExactPfd:
         block, place = spread(self._term_count[functions[policy]])
         policy = policy[block]
         term = self._first_term[functions[policy]] + place
-        length, gaps, first_gap, cycles, first_cycle = blocks.take(block, axis=1)
+        length, gaps, first_gap, cycles, first_cycle, share = blocks.take(block, axis=1)
         in_gap, by_gap, by_cycle, repairs = self._exponent.take(term, axis=1)
-        by_gap, by_cycle = by_gap * intervals.partial[policy], by_cycle * intervals.full[policy]
+        # With no full test, what only that would find grows from cycle to cycle too.
+        by_cycle = np.where(intervals.has_full_test[policy], by_cycle, by_gap)
+        by_gap, by_cycle = by_gap * intervals.partial[policy], by_cycle * intervals.cycle[policy]
 
         means = _log_mean_decay(
             np.stack([in_gap * length, by_gap * gaps, by_gap, by_cycle * cycles, by_cycle])
@@ -91,40 +94,49 @@ class ExactPfd:
             + (means[3] - means[4] - by_cycle * first_cycle)
             - repairs
         )
-        mission_share = length * gaps * cycles / intervals.mission
-        parts = -np.expm1(log_survival) * self._weight[term] * mission_share
+        parts = -np.expm1(log_survival) * self._weight[term] * share
         pfd = np.bincount(policy, parts, len(functions))
         magnitude = np.bincount(policy, np.abs(parts), len(functions))
         trusted = (self._term_count[functions] > 0) & (magnitude <= _MOST_CANCELLATION * pfd)
         return np.where(trusted, pfd, np.nan)
 
-    def _by_quadrature(self, function: int, partial: float, full: float, mission: float) -> float:
+    def _by_quadrature(self, function: int, intervals: Intervals) -> float:
         own = slice(*self._groups.starts[function : function + 2])
         independent, common = self._exposure
         rate = (independent[:3, own] * self._groups.channels[own] + common[:3, own]).sum()
-        nodes = min(MOST_CHANNELS + ceil(rate * partial), _MOST_NODES)
-        ages, weights = _mission_nodes(partial, full, mission, nodes)
+        nodes = min(MOST_CHANNELS + ceil(rate * intervals.partial[0]), _MOST_NODES)
+        ages, weights = _mission_nodes(intervals, nodes)
         return float(pfd_at(self._groups, self._exposure, function, ages) @ weights)
+
+
+def _cycle_shares(intervals: Intervals) -> tuple[FloatArray, FloatArray]:
+    """How many whole cycles a mission holds, and the weight in the average of one more."""
+    whole_cycles, fraction = np.divmod(intervals.mission / intervals.cycle, 1)
+    return whole_cycles, fraction / (whole_cycles + 1)
 
 
 def _blocks(intervals: Intervals) -> tuple[IntArray, FloatArray]:
     """Cut each mission into at most four blocks of equal gaps between tests.
 
-    A mission is whole full-test cycles and a remainder; each of those is whole partial-test gaps
-    and a remainder. Returns each block's policy, and five rows: its gaps' length, their number
-    in a cycle and the first one's place, then its number of cycles and the first one's place.
+    A mission is its whole cycles and one more; a cycle is whole partial-test gaps and a remainder.
+    Returns each block's policy, and six rows: its gaps' length, their number in a cycle and the
+    first one's place; its number of cycles and the first one's place; its share of the average.
     """
-    partial, full, mission = intervals
-    zero, one = np.zeros(len(full)), np.ones(len(full))
-    whole_cycles, last_cycle = np.divmod(mission, full)
-    kinds = []
-    for span, cycles, first_cycle in ((full, whole_cycles, zero), (last_cycle, one, whole_cycles)):
-        whole_gaps, last_gap = np.divmod(span, partial)
-        kinds.append((partial, whole_gaps, zero, cycles, first_cycle))
-        kinds.append((last_gap, one, whole_gaps, cycles, first_cycle))
+    partial, cycle = intervals.partial, intervals.cycle
+    zero, one = np.zeros(len(cycle)), np.ones(len(cycle))
+    whole_cycles, extra_share = _cycle_shares(intervals)
+    whole_gaps, last_gap = np.divmod(cycle, partial)
+    kinds = [
+        (length, gaps, first_gap, cycles, first_cycle, share * length * gaps / cycle)
+        for cycles, first_cycle, share in (
+            (whole_cycles, zero, 1 - extra_share),
+            (one, whole_cycles, extra_share),
+        )
+        for length, gaps, first_gap in ((partial, whole_gaps, zero), (last_gap, one, whole_gaps))
+    ]
     blocks = np.concatenate(kinds, axis=1)
-    used = np.flatnonzero(blocks[0] * blocks[1])
-    return used % len(full), blocks.take(used, axis=1)
+    used = np.flatnonzero(blocks[5])
+    return used % len(cycle), blocks.take(used, axis=1)
 
 
 def _log_mean_decay(x: FloatArray) -> FloatArray:
@@ -140,16 +152,17 @@ def _log_mean_decay(x: FloatArray) -> FloatArray:
 _gauss_legendre = cache(np.polynomial.legendre.leggauss)
 
 
-def _mission_nodes(
-    partial: float, full: float, mission: float, nodes: int
-) -> tuple[FloatArray, FloatArray]:
-    """The three ages at Gauss nodes in every gap between tests, and weights that sum to 1."""
-    cycle_starts, gap_starts = np.arange(0, mission, full), np.arange(0, full, partial)
-    age = np.add.outer(cycle_starts, gap_starts).ravel()
-    since_full = np.tile(gap_starts, len(cycle_starts))
-    length = np.minimum(np.minimum(partial, full - since_full), mission - age)
-    age, since_full, length = (each[length > 0, None] for each in (age, since_full, length))
+def _mission_nodes(intervals: Intervals, nodes: int) -> tuple[FloatArray, FloatArray]:
+    """For one policy: the three ages at Gauss nodes in every gap, and weights that sum to 1."""
+    partial, cycle = intervals.partial[0], intervals.cycle[0]
+    whole_cycles, extra_share = (each[0] for each in _cycle_shares(intervals))
+    shares = np.append(np.full(int(whole_cycles), (1 - extra_share) / whole_cycles), extra_share)
+    gap_starts = np.arange(0, cycle, partial)[:, None]
+    length = np.minimum(partial, cycle - gap_starts)
     points, weights = _gauss_legendre(nodes)
     since_any = length * (points + 1) / 2
-    ages = np.stack([since_any, since_full + since_any, age + since_any]).reshape(3, -1)
-    return ages, (length * weights / (2 * mission)).ravel()
+    in_cycle = gap_starts + since_any
+    age = np.add.outer(cycle * np.arange(len(shares)), in_cycle)
+    since_full = in_cycle if intervals.has_full_test[0] else age
+    ages = np.stack(np.broadcast_arrays(since_any, since_full, age)).reshape(3, -1)
+    return ages, np.multiply.outer(shares, length * weights / (2 * cycle)).ravel()

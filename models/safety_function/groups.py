@@ -1,6 +1,7 @@
 """Any number of functions, each a series of voted groups, and the intervals they are tested at."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -18,17 +19,36 @@ class Intervals(NamedTuple):
 
     partial: FloatArray
     full: FloatArray
-    mission: float
+    mission: FloatArray
+    has_full_test: BoolArray
 
     @classmethod
-    def of(cls, full_months: ArrayLike, partial_months: ArrayLike, mission: float) -> "Intervals":
-        """A test that is never done (0), or not before the next renewal, is that renewal."""
+    def of(
+        cls, full_months: ArrayLike, partial_months: ArrayLike, mission_months: ArrayLike
+    ) -> "Intervals":
+        """A test that is never done (0) leaves its share of the failures to the next renewal.
+
+        Nothing renews a function between its tests, so a mission is one interval at least.
+        """
         full, partial = np.asarray(full_months, float), np.asarray(partial_months, float)
-        full = np.where(full > 0, np.minimum(full, mission), mission)
-        return cls(np.where(partial > 0, np.minimum(partial, full), full), full, mission)
+        has_full_test = full > 0
+        mission = np.maximum(mission_months, np.where(has_full_test, full, partial))
+        full = np.where(has_full_test, full, mission)
+        partial = np.where(partial > 0, np.minimum(partial, full), full)
+        return cls(partial, full, mission, has_full_test)
+
+    @property
+    def cycle(self) -> FloatArray:
+        """The months after which the tests repeat."""
+        return np.where(self.has_full_test, self.full, self.partial)
+
+    @property
+    def renewal_months(self) -> FloatArray:
+        """Three rows, to match `VotedGroups.coverage_shares`."""
+        return np.stack([self.partial, self.full, self.mission])
 
     def take(self, which: IntArray | slice) -> "Intervals":
-        return Intervals(self.partial[which], self.full[which], self.mission)
+        return Intervals._make(each[which] for each in self)
 
 
 def spread(sizes: IntArray) -> tuple[IntArray, IntArray]:
@@ -67,6 +87,12 @@ class VotedGroups:
         return np.where(redundant, self.beta, 0.0), np.where(redundant, self.beta_d, 0.0)
 
     @property
+    def defeating_per_hour(self) -> FloatArray:
+        """The rate of undetected failures that defeat the group on their own."""
+        share = np.where(self.spare_channels > 0, self.beta, self.channels)
+        return share * self.lambda_du_per_hour
+
+    @property
     def safe_detected_per_hour(self) -> FloatArray:
         """Only in 1oo2D does a safe failure take a channel out of the vote."""
         return np.where(self.switches_over, self.lambda_sd_per_hour, 0.0)
@@ -87,6 +113,11 @@ class VotedGroups:
         some, most = self.partial_coverage, self.full_coverage
         return np.stack([some, most - some, 1 - most])
 
+    @cached_property
+    def has_partial_coverage(self) -> BoolArray:
+        """For each function: a partial test would find something."""
+        return self.total(self.partial_coverage) > 0
+
     def members(self, functions: IntArray) -> tuple[IntArray, IntArray]:
         """For every group of these functions: its function's position among them, and itself."""
         first = self.starts[functions]
@@ -96,6 +127,11 @@ class VotedGroups:
     def total(self, per_group: ArrayLike) -> FloatArray:
         """Each function's sum over its groups."""
         return np.add.reduceat(np.asarray(per_group, float), self.starts[:-1])
+
+    def take(self, groups: IntArray, starts: IntArray) -> "VotedGroups":
+        """These groups, as functions that begin at `starts` among them."""
+        names = (field.name for field in fields(self) if field.name != "starts")
+        return VotedGroups(starts, **{name: getattr(self, name)[groups] for name in names})
 
     def each_alone(self) -> "VotedGroups":
         """Every group as a function of its own."""

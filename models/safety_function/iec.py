@@ -64,15 +64,21 @@ class AnnexB:
         )
         return np.asarray(independent + self._common_undetected[group] + self._switchovers[group])
 
+    def pfd_of_the_rest(self, group: IntArray, intervals: Intervals) -> FloatArray:
+        """Less the wait for a test of the failures that defeat the group on their own."""
+        waiting = (
+            self._groups.defeating_per_hour[group] * self._interval_hours(group, intervals) / 2
+        )
+        return np.clip(self.pfd(group, intervals) - waiting, 0, 1)
+
     def failures_per_interval(self, group: IntArray, intervals: Intervals) -> FloatArray:
         """A channel's rate x interval, which the equations take to be small."""
         return self._groups.lambda_du_per_hour[group] * self._interval_hours(group, intervals)
 
     def _interval_hours(self, group: IntArray, intervals: Intervals) -> FloatArray:
         """The bracket of Wood's eq. 1: each share of the failures times its own interval."""
-        any_test, full_test, no_test = self._shares.take(group, axis=1)
-        months = any_test * intervals.partial + full_test * intervals.full
-        return np.asarray((months + no_test * intervals.mission) * HOURS_PER_MONTH)
+        months = (self._shares.take(group, axis=1) * intervals.renewal_months).sum(axis=0)
+        return np.asarray(months * HOURS_PER_MONTH)
 
     def _down_hours(self, group: IntArray, hours: FloatArray, failed: IntArray | int) -> FloatArray:
         """The standard's t_CE, t_GE and t_G2E for one, two and three failed channels, and so on."""

@@ -42,6 +42,16 @@ def exposures(groups: VotedGroups) -> Exposures:
     )
 
 
+def exposures_of_the_rest(groups: VotedGroups) -> Exposures:
+    """Less the wait for a test of the failures that defeat a group on their own."""
+    independent, common = exposures(groups)
+    waiting = groups.defeating_per_hour * HOURS_PER_MONTH * groups.coverage_shares
+    redundant = groups.spare_channels > 0
+    independent[:3] *= redundant
+    common[:3] = np.maximum(common[:3] - redundant * waiting, 0)
+    return Exposures(independent, common)
+
+
 def pfd_at(
     groups: VotedGroups, exposure: Exposures, function: int, ages_months: FloatArray
 ) -> FloatArray:

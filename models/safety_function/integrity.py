@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import BoolArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 
 SIL_CLASSES = ("SIL 1", "SIL 2", "SIL 3", "SIL 4")
 LOW_INTEGRITY_CLASSES = ("SIL E", "M/L")
@@ -17,14 +17,14 @@ LOW_DEMAND_LIMIT_PER_YEAR = 1.0
 _ROUNDING = 1e-12
 
 
-def below_band_edge(figure: ArrayLike, edge: ArrayLike) -> BoolArray:
+def highest_in_band(edge: FloatArray) -> FloatArray:
     """A band excludes its upper edge, and rounding must not move a figure off that edge."""
-    return np.asarray(np.asarray(figure) < np.asarray(edge) * (1 - _ROUNDING))
+    return edge * (1 - _ROUNDING)
 
 
-def within_limit(figure: ArrayLike, limit: ArrayLike) -> BoolArray:
+def highest_within(limit: FloatArray) -> FloatArray:
     """A user's target includes its limit, whichever way the arithmetic rounded."""
-    return np.asarray(np.asarray(figure) <= np.asarray(limit) * (1 + _ROUNDING))
+    return limit * (1 + _ROUNDING)
 
 
 def achieved_sil(figure: ArrayLike, *, high_demand: ArrayLike = False) -> IntArray:
@@ -34,4 +34,9 @@ def achieved_sil(figure: ArrayLike, *, high_demand: ArrayLike = False) -> IntArr
     [0, 1, 1, 2, 4]
     """
     edges = np.where(np.asarray(high_demand)[..., None], PFH_LIMITS_PER_HOUR, PFD_LIMITS)
-    return np.asarray(below_band_edge(np.asarray(figure)[..., None], edges).sum(axis=-1))
+    return np.asarray((np.asarray(figure)[..., None] <= highest_in_band(edges)).sum(axis=-1))
+
+
+def highest_sil_by_tolerance(spare_channels: IntArray, high_demand: BoolArray) -> IntArray:
+    """What a hardware fault tolerance allows by IEC 61511-1:2016, table 6."""
+    return np.select([spare_channels >= 2, spare_channels == 1, high_demand], [4, 3, 1], 2)

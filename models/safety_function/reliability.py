@@ -9,7 +9,7 @@ from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, BoolArray, FloatArray
 from models.safety_function.exact import ExactPfd
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.iec import VALID_BELOW, AnnexB
-from models.safety_function.instant import Exposures, exposures, pfd_at
+from models.safety_function.instant import Exposures, exposures, exposures_of_the_rest, pfd_at
 
 METHODS = ("exact", "iec")
 _POLICIES_AT_ONCE = 16_384
@@ -32,20 +32,16 @@ class Reliability:
         """By Annex B under either method."""
         return self._summed(self._annex_b.pfh_per_hour, functions, intervals)
 
-    def shares(
+    def group_figures(
         self, functions: IntArray, intervals: Intervals, high_demand: BoolArray
     ) -> FloatArray:
-        """Each group's own PFDavg, or PFH in high-demand mode, over the sum for its function.
-
-        In the order of `groups.members(functions)`.
-        """
+        """Each group's own PFDavg, or PFH in high-demand mode, in the order of `members`."""
         owner, group = self.groups.members(functions)
-        alone, own = Reliability(self.groups.each_alone(), self.method), intervals.take(owner)
-        figure = alone.pfd_avg(group, own)
+        own = intervals.take(owner)
+        figure = self._alone.pfd_avg(group, own)
         if high_demand.any():
-            figure = np.where(high_demand[owner], alone.pfh_per_hour(group, own), figure)
-        total = np.bincount(owner, figure)[owner]
-        return np.asarray(figure / np.where(total > 0, total, 1))
+            figure = np.where(high_demand[owner], self._alone.pfh_per_hour(group, own), figure)
+        return figure
 
     def pfd_at(self, function: int, ages_months: FloatArray) -> FloatArray:
         """Annex B gives averages only, so this is the exact model under either method."""
@@ -63,14 +59,30 @@ class Reliability:
             (np.bincount(owner, too_long, len(functions)) > 0) | (pfd_avg > VALID_BELOW)
         )
 
-    def most_events_per_year(self, demands_per_year: FloatArray) -> FloatArray:
-        """For every function: a failed demand reveals its fault, so each failure causes at most
-        one event, and a detected one only if a demand comes before it is restored."""
-        groups = self.groups
-        demands = np.repeat(demands_per_year, np.diff(groups.starts)) / HOURS_PER_YEAR
-        detected = groups.lambda_dd_per_hour * np.minimum(demands * groups.mttr_hours, 1)
-        failures = groups.channels * (groups.lambda_du_per_hour + detected)
-        return groups.total(failures + groups.failed_switchovers_per_hour) * HOURS_PER_YEAR
+    def events_per_year(
+        self, functions: IntArray, intervals: Intervals, demands_per_year: FloatArray
+    ) -> FloatArray:
+        """Failed demands. A failed demand reveals its fault, so a failure that defeats a group on
+        its own causes one event at most: if a demand comes before the test that would find it."""
+        owner, group = self.groups.members(functions)
+        demands = demands_per_year[owner]
+        unnoticed = _met_by_a_demand(demands_per_year * intervals.renewal_months / 12)
+        met = sum(
+            share[group] * chance[owner]
+            for share, chance in zip(self.groups.coverage_shares, unnoticed, strict=True)
+        )
+        events = self.groups.defeating_per_hour[group] * HOURS_PER_YEAR * met
+        rest = np.flatnonzero(self._has_a_rest[group])
+        events[rest] += demands[rest] * self.pfd_of_the_rest(
+            group[rest], intervals.take(owner[rest])
+        )
+        return np.bincount(owner, events, len(functions)).astype(float, copy=False)
+
+    def pfd_of_the_rest(self, groups: IntArray, intervals: Intervals) -> FloatArray:
+        """By group: its PFDavg less the wait for a test of the failures that defeat it alone."""
+        if self.method == "exact":
+            return self._exact_rest(groups, intervals)
+        return self._annex_b.pfd_of_the_rest(groups, intervals)
 
     def is_single_channel(self) -> BoolArray:
         """For every function: one chain of devices, with no voting anywhere."""
@@ -91,7 +103,7 @@ class Reliability:
         """
         own = np.add.reduceat(self._exposures.independent, self.groups.starts[:-1], axis=1)
         rates, repairs = own[:3, functions], own[3, functions]
-        renewal = np.stack(np.broadcast_arrays(*intervals))
+        renewal = intervals.renewal_months
         x = (rates + demands_per_year * HOURS_PER_MONTH / HOURS_PER_YEAR) * renewal
         large = np.maximum(x, 1e-4)
         per_failure = np.where(x < 1e-4, 1 / 2 - x / 6, (large + np.expm1(-large)) / large**2)
@@ -113,7 +125,19 @@ class Reliability:
 
     @cached_property
     def _exact(self) -> ExactPfd:
-        return ExactPfd(self.groups)
+        return ExactPfd(self.groups, self._exposures)
+
+    @cached_property
+    def _exact_rest(self) -> ExactPfd:
+        return ExactPfd(self.groups.each_alone(), exposures_of_the_rest(self.groups))
+
+    @cached_property
+    def _has_a_rest(self) -> BoolArray:
+        return np.asarray(np.vstack(exposures_of_the_rest(self.groups)).any(axis=0))
+
+    @cached_property
+    def _alone(self) -> "Reliability":
+        return Reliability(self.groups.each_alone(), self.method)
 
     @cached_property
     def _annex_b(self) -> AnnexB:
@@ -122,3 +146,9 @@ class Reliability:
     @cached_property
     def _exposures(self) -> Exposures:
         return exposures(self.groups)
+
+
+def _met_by_a_demand(demands_a_gap: FloatArray) -> FloatArray:
+    """The chance that a demand comes between a failure and the gap's end: 1 - (1 - e^-x) / x."""
+    x, large = demands_a_gap, np.maximum(demands_a_gap, 1e-4)
+    return np.where(x < 1e-4, x / 2 - x * x / 6, 1 + np.expm1(-large) / large)

@@ -83,13 +83,14 @@ class FunctionAssessment:
     notes: tuple[str, ...]
     _reliability: Reliability = field(repr=False, compare=False)
     _intervals: Intervals = field(repr=False, compare=False)
+    events_per_year: float | None = None  # failed demands, where there is a demand rate
 
     def pfd_at(self, months: ArrayLike) -> FloatArray:
         """The PFD at these months from installation, by the exact model."""
         times = np.asarray(months, dtype=float)
         if not (np.isfinite(times) & (times >= 0)).all():
             raise ValueError("months count from installation, and must be 0 or more")
-        partial, full, mission = self._intervals
+        partial, full, mission = self._intervals.renewal_months
         age = times.ravel() % mission
         ages = np.stack([age % full % partial, age % full, age])
         return self._reliability.pfd_at(0, ages).reshape(times.shape)
@@ -107,8 +108,9 @@ def assess_function(
     """PFDavg, PFH and achieved SIL of elements in series. An interval of None is never.
 
     `method` is "exact", or "iec" for IEC 61508-6 Annex B, whose one-channel case is Wood's eq. 1.
-    A month is 730 hours, and the function is replaced after `mission_months`. With more than one
-    demand a year it is in high-demand mode. Wood's vortex meter, simulated every two years:
+    A month is 730 hours, and the function is replaced after `mission_months`, or after one
+    interval if that is longer. With more than one demand a year it is in high-demand mode.
+    Wood's vortex meter, simulated every two years:
 
     >>> meter = Element(lambda_du_per_hour=1.1e-3 / 8760, partial_coverage=0.82)
     >>> result = assess_function(meter, full_interval_months=None, partial_interval_months=24)
@@ -128,6 +130,8 @@ def assess_function(
     high = demands > LOW_DEMAND_LIMIT_PER_YEAR
     pfd, pfh = reliability.pfd_avg(only, intervals), reliability.pfh_per_hour(only, intervals)
     aware = reliability.demand_aware_pfd(only, intervals, demands, pfd).item()
+    figures = reliability.group_figures(only, intervals, high)
+    events = reliability.events_per_year(only, intervals, demands).item()
     warnings = data_warnings(reliability.groups, high)
     warnings[OUT_OF_RANGE] = reliability.out_of_range(only, intervals, pfd)
     return FunctionAssessment(
@@ -137,7 +141,8 @@ def assess_function(
         high_demand=high.item(),
         achieved_sil=achieved_sil(np.where(high, pfh, pfd), high_demand=high).item(),
         demand_aware_pfd=None if demand_rate_per_year is None or np.isnan(aware) else aware,
-        shares=dict(zip(names, reliability.shares(only, intervals, high).tolist(), strict=True)),
+        shares=dict(zip(names, (figures / (figures.sum() or 1)).tolist(), strict=True)),
+        events_per_year=None if demand_rate_per_year is None else events,
         notes=tuple(warning for warning, applies in warnings.items() if applies.item()),
         _reliability=reliability,
         _intervals=intervals,

@@ -20,9 +20,7 @@ def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, Bool
 
     detects = groups.lambda_dd_per_hour > 0
     return {
-        "High-demand mode (more than one demand a year): judged by PFH, not by the PFDavg band.": (
-            high_demand
-        ),
+        "High-demand or continuous mode: judged by PFH, not by the PFDavg band.": (high_demand),
         "PFH assumes that a detected failure of the last channel makes the plant safe.": (
             high_demand & in_any_group(detects)
         ),

@@ -1,156 +1,309 @@
 """An ALARP case for each asset, with every figure made anew from the plan's decisions."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
-from typing import Any
+from functools import cache
 
 import numpy as np
+import pandas as pd
 
-from optimizer.alarp.inputs import inputs_by_tag
-from optimizer.alarp.options import Option, SaferOptions
-from optimizer.alarp.sensitivity import flip_factors
-from optimizer.evaluators.base import Policies
+from models.ragged import starts_of_sorted
+from models.working import TIMES
+from optimizer.alarp.case import Case, Served, Test
+from optimizer.alarp.options import Option
+from optimizer.alarp.requirements import Justification
+from optimizer.alarp.sensitivity import is_marginal
+from optimizer.alarp.verdicts import Subject, Verdict, Verdicts
+from optimizer.alarp.weighing import CaseOptions
+from optimizer.evaluators.base import tests_per_year
+from optimizer.evaluators.protections import TOLERABILITY, Outcomes
 from optimizer.evaluators.wording import policy_text
-from optimizer.results.evaluation import score_tables
+from optimizer.results.changes import LONGER, WITHDRAWN
+from optimizer.results.columns import or_none
+from optimizer.results.dossier import Dossiers, Input
 from optimizer.results.plan import Plan
-from optimizer.results.tables import interval_changes
+from optimizer.scoring.given import score_tables
+from optimizer.scoring.score import score_today
 from portfolios.checking.asset_groups import AssetGroups
-from portfolios.schema.problems import InputError
+from portfolios.schema.months import month_names
 from portfolios.site import Site
 
-DEMONSTRATED = "demonstrated"
-NOT_DEMONSTRATED = "not demonstrated"
-Case = dict[str, Any]
+_SETTINGS_IN_FIGURES = ("alarp", "categ", "mission", "pfd", "default")
 
 
 def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) -> list[Case]:
-    """Cases as plain mappings, in the site's order, with the page's figures. Default: all."""
-    unknown = set(site.settings.alarp.intolerable_events_per_year) - set(site.settings.categories)
-    if unknown:
-        raise InputError(f"alarp.intolerable_events_per_year names no category: {min(unknown)}.")
+    """Weigh every safer option for some assets of a plan, and say whether ALARP is demonstrated.
+
+    Parameters:
+        site: The site as it is now. The plan's intervals and dates are scored against it.
+        plan: The plan to justify.
+        tags: Tags, patterns or groups. Default: every asset.
+
+    Returns:
+        A mapping for each asset, in the site's order, with all that its page shows. Its `verdict`
+        is "demonstrated", "not demonstrated" (see `objections`) or "incomplete" (see `missing`).
+
+    Raises:
+        InputError: A tag matches no asset, or the plan does not fit the site.
+
+    Example:
+        >>> import proofplan
+        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
+        >>> site = proofplan.build_site({"functions": [trip]})
+        >>> alarp_cases(site, proofplan.plan(site))[0]["verdict"]
+        'incomplete'
+    """
     selectors = ["*"] if tags is None else [tags] if isinstance(tags, str) else tags
     groups = AssetGroups(site)
-    chosen = [tag for selector in selectors for tag in groups.tags(selector)]
+    chosen = {tag for selector in selectors for tag in groups.tags(selector)}
     return _CaseWriter(site, plan, chosen).cases() if chosen else []
 
 
 class _CaseWriter:
-    def __init__(self, site: Site, plan: Plan, tags: list[str]) -> None:
-        self._site, self._plan = site, plan
+    def __init__(self, site: Site, plan: Plan, tags: set[str]) -> None:
+        self._site, self._digest = site, plan.summary.get("input_digest")
         self._scored = scored = score_tables(site, plan.intervals, plan.schedule)
-        self._options = SaferOptions(scored, tags)
-        self._assets, own = self._options.assets, self._options.in_plan
-        self._policies, self._found = scored.policies.take(own), scored.assessment.take(own)
-        self._details = scored.assets.details(self._policies).to_dict("records")
-        self._inputs = inputs_by_tag(site, tags)
-        self._longer = interval_changes(scored.assets.today.take(own), self._policies) == "longer"
-        self._texts = {
-            name: self._assets.texts(name).tolist() for name in ("description", "unit", "category")
-        }
-        self._kinds, self._measures = (
-            self._assets.kinds().tolist(),
-            self._assets.measures().tolist(),
+        self._assets, self._today, rows = scored.assets, score_today(site), scored.assets.rows
+        self._verdicts = verdicts = Verdicts(scored, plan, rows.tags[rows.tags.isin(tags)])
+        self._options = CaseOptions(scored, verdicts)
+        self._details = verdicts.details.to_dict("index")
+        self._dossiers = Dossiers(scored.assets, {*tags, *map(str, self._details)})
+        names = ("description", "unit", "category")
+        self._texts = (
+            pd.DataFrame({name: rows.texts(name) for name in names})
+            .set_axis(rows.tags)
+            .to_dict("index")
         )
-        self._targets = self._assets.targets()
-        self._moved_by = dict(
-            zip(plan.intervals["tag"], plan.intervals.get("moved_by", ()), strict=False)
-        )
-        broken = scored.findings[scored.findings["breaks_rule"]].drop_duplicates(["tag", "problem"])
-        self._broken: dict[str, list[str]] = {}
-        for tag, problem, detail in broken[["tag", "problem", "detail"]].to_numpy():
-            self._broken.setdefault(tag, []).append(f"{problem.capitalize()}: {detail}")
-        tests = scored.schedule.within(site.settings.horizon_months)
-        short = scored.shortfall_hours[scored.assets.crew[tests.asset], tests.month] > 0
-        self._unstaffed = np.isin(own, tests.asset[short])
+        self._demands = scored.assets.protections.numbers("demand_rate_per_year")
+        self._fulls = scored.schedule.take(scored.schedule.is_full)
+        self._full_starts = starts_of_sorted(self._fulls.job, len(scored.assets.jobs))
+        self._test = cache(self._new_test)
         self._default_settings = [
             str(each)
             for each in site.defaults
-            if each.table == "settings"
-            and each.column.startswith(("alarp", "categ", "mission", "pfd", "default"))
+            if each.table == "settings" and each.column.startswith(_SETTINGS_IN_FIGURES)
         ]
 
     def cases(self) -> list[Case]:
-        safer = [self._options.policies(asset) for asset in range(len(self._assets))]
-        cases = [self._case(asset, options) for asset, options in enumerate(safer)]
-        asset = np.array([n for n, options in enumerate(safer) if options], dtype=np.int64)
-        if len(asset):
-            best = np.array([safer[n][0][0] for n in asset])
-            planned = Policies(
-                asset, self._policies.full_months[asset], self._policies.partial_months[asset]
-            )
-            extra_cost = np.array([safer[n][0][1].extra_cost for n in asset])
-            others = self._options.candidates.policies.take(best)
-            for name, factors in flip_factors(self._assets, planned, others, extra_cost).items():
-                for n, factor in zip(asset, factors.tolist(), strict=True):
-                    cases[n]["flips_at_factor"][name] = None if np.isnan(factor) else factor
-        return cases
+        return [self._case(each) for each in self._verdicts.subjects]
 
-    def _case(self, asset: int, safer: list[tuple[int, Option]]) -> Case:
-        assets, found, details = self._assets, self._found, self._details[asset]
-        tag, category, settings = (
-            assets.tags[asset],
-            self._texts["category"][asset],
-            self._site.settings,
-        )
-        events = float(found.events_per_year[asset] * assets.escalation_probability[asset])
-        measures = self._options.measures(asset, events * float(assets.category_cost[asset]))
-        limit = settings.alarp.intolerable_events_per_year.get(category)
-
-        objections = list(self._broken.get(tag, ()))
-        if self._unstaffed[asset]:
-            objections.append("Some of its tests fall in months when the crew lacks hours.")
-        if limit is not None and events > limit:
-            objections.append("The risk is intolerable, which no cost-benefit case can accept.")
-        practicable = [pair for pair in safer if pair[1].reasonably_practicable]
-        hours = None
-        if practicable:
-            hours = self._options.hours_to_cure(asset, practicable[0][0])
-            objections.append(self._passed_over(tag, practicable[0][1], hours))
-        objections += [
-            f"A proposed measure is reasonably practicable: {each.description}."
-            for each in measures
-            if each.reasonably_practicable
-        ]
-        today, digest = assets.today, self._plan.summary.get("input_digest")
-        return {
-            "tag": tag,
-            "verdict": NOT_DEMONSTRATED if objections else DEMONSTRATED,
-            "objections": objections,
-            "longer_than_today": bool(self._longer[asset]),
-            "hours_to_cure": hours,
-            "asset_kind": self._kinds[asset],
-            **{name: texts[asset] for name, texts in self._texts.items()},
-            "policy": policy_text(
-                self._policies.full_months[asset], self._policies.partial_months[asset]
+    def _case(self, subject: Subject) -> Case:
+        scored, protections, jobs = self._scored, self._assets.protections, self._assets.jobs
+        verdict, options = self._verdicts.of(subject), self._options.of(subject)
+        own, tests = subject.protection, [self._test(job) for job in subject.jobs]
+        own_job = next(
+            (
+                job
+                for job, test in zip(subject.jobs, tests, strict=True)
+                if test["tag"] == subject.tag
             ),
-            "today": policy_text(today.full_months[asset], today.partial_months[asset]),
-            "good_practice": details["good_practice"],
-            "meets_good_practice": bool(found.good_practice[asset]),
-            "measure": self._measures[asset],
-            "value": float(found.value[asset]),
-            "target": None if np.isnan(self._targets[asset]) else float(self._targets[asset]),
-            "within_target": bool(found.within_target[asset]),
-            "note": details["note"],
-            "events_per_year": events,
-            "event_cost": float(assets.category_cost[asset]),
-            "harm_from_numbers": bool(assets.harm_from_numbers[asset]),
-            "intolerable_events_per_year": limit,
-            "leaks_per_year": float(found.leaks_per_year[asset]),
-            "risk_per_year": float(found.risk_per_year[asset]),
-            "spend_per_year": float(found.spend_per_year[asset]),
-            "rate_per_hour": float(assets.crews.rate_per_hour[assets.crew[asset]]),
-            "disproportion_factor": float(assets.disproportion[asset]),
-            "options": [vars(option) for _, option in safer] + [asdict(each) for each in measures],
-            "flips_at_factor": {},
-            "inputs": self._inputs[tag],
-            "default_settings": self._default_settings,
-            "input_digest": self._site.digest,
-            "plan_input_digest": digest,
-            "plan_matches_inputs": digest == self._site.digest,
-        }
+            None,
+        )
+        parts = self._parts(subject)
+        planned, today = (each.by_part.take(parts) for each in (scored, self._today))
+        served, details = self._assets.parts.protection[parts], self._details.get(subject.tag, {})
+        whole, gaps = scored.standing.take(np.unique(served)), scored.first_gaps
+        hazards = planned.events_per_year * protections.escalation_probability[served]
+        tested = [each for each in options if each.flips_at_factor]
+        nearest = min(tested, key=lambda each: each.ratio / each.factor, default=None)
+        close = _closeness(verdict, options, whole)
+        changes = {test["change"] for test in tests}
+        # A subsystem shows its equations and its elements for the function with most at stake.
+        shown = int(served[planned.weighted_risk_per_year.argmax()]) if len(served) else None
 
-    def _passed_over(self, tag: str, option: Option, hours: float) -> str:
-        cause = self._moved_by.get(tag)
-        why = f" Cause: {cause}, which is no ALARP argument." if cause else ""
-        cure = f" {hours:g} more crew hours over the horizon would cure it." if hours else ""
-        return f"A reasonably practicable option was passed over: {option.description}.{why}{cure}"
+        def of_its_own(values: np.ndarray) -> float | None:
+            return None if own is None else or_none(values[own])
+
+        def described(key: str) -> str:
+            return "; ".join(
+                f"{test['tag']}: " * (test["tag"] != subject.tag) + str(dict(test)[key])
+                for test in tests
+            )
+
+        return Case(
+            tag=subject.tag,
+            verdict=verdict.word,
+            objections=verdict.objections,
+            missing=verdict.missing,
+            marginal=bool(close),
+            marginal_because=close,
+            longer_than_today=LONGER in changes,
+            withdrawn=WITHDRAWN in changes,
+            hours_to_cure=next(
+                (each.missing_hours for each in verdict.passed_over if each.tag), None
+            ),
+            asset_kind="subsystem" if own is None else protections.kinds[own],
+            description=self._texts[subject.tag]["description"],
+            unit=self._texts[subject.tag]["unit"],
+            category=self._texts[subject.tag]["category"],
+            policy=described("policy"),
+            today=described("today"),
+            good_practice=details.get(
+                "good_practice", "It follows the strictest function that it serves"
+            ),
+            meets_good_practice=bool(planned.good_practice.all()),
+            measure="PFDavg" if own is None else protections.measures[own],
+            value=float(planned.value.max(initial=0) if own is None else whole.value[0]),
+            today_value=float(
+                today.value.max(initial=0) if own is None else self._today.at_the_start.value[own]
+            ),
+            first_gap_value=None
+            if own is None or not gaps.is_known[own]
+            else min(float(gaps.outcomes.summed_value[own]), 1),
+            target=of_its_own(protections.targets),
+            margin=float(1 - whole.target_used.max()) if whole.target_used.any() else None,
+            within_target=bool(whole.within_target.all()),
+            pfh_per_hour=or_none(details.get("pfh_per_hour")),
+            pfh_limit_per_hour=or_none(details.get("pfh_limit_per_hour")),
+            note=details.get("note", ""),
+            events_per_year=float(hazards.sum()),
+            escalation_probability=of_its_own(protections.escalation_probability),
+            event_cost=of_its_own(protections.category_cost),
+            harm_from_numbers=own is not None and bool(protections.harm_from_numbers[own]),
+            intolerable_events_per_year=of_its_own(protections.tolerable_events_per_year),
+            leaks_per_year=float(planned.leaks_per_year.sum()),
+            leak_cost=of_its_own(protections.leak_cost) or 0.0,
+            risk_per_year=or_none(planned.risk_per_year.sum()),
+            today_risk_per_year=or_none(today.risk_per_year.sum()),
+            site_risk_per_year=or_none(scored.risk_per_year),
+            today_site_risk_per_year=or_none(self._today.risk_per_year),
+            spend_per_year=0.0
+            if own_job is None
+            else float(scored.assessment.spend_per_year[own_job]),
+            rate_per_hour=None
+            if own_job is None
+            else float(jobs.crews.rate_per_hour[jobs.crew[own_job]]),
+            disproportion_factor=of_its_own(protections.disproportion),
+            options=[vars(each) for each in options],
+            flips_at_factor=nearest.flips_at_factor if nearest else {},
+            justifications=self._justifications(subject),
+            tests=tests,
+            functions=self._served(served, planned) if own is None else [],
+            working=[]
+            if shown is None
+            else self._dossiers.working(shown, scored.policies, own_job if own is None else None),
+            history=self._dossiers.history(subject.tag),
+            inputs=self._inputs(subject, shown),
+            default_settings=self._default_settings,
+            input_digest=self._site.digest,
+            plan_input_digest=self._digest,
+            plan_matches_inputs=self._digest == self._site.digest,
+        )
+
+    def _parts(self, subject: Subject) -> np.ndarray:
+        parts = self._assets.parts
+        if subject.protection is None:
+            return parts.of_jobs(np.array(subject.jobs))[1]
+        return np.arange(*parts.starts[subject.protection : subject.protection + 2])
+
+    def _justifications(self, subject: Subject) -> list[Justification]:
+        assets = self._assets
+        tags = [
+            subject.tag,
+            *assets.jobs.tags[subject.jobs],
+            *assets.protections.tags[subject.protections],
+        ]
+        found = (each for tag in tags for each in self._verdicts.justifications.get(tag, ()))
+        return list({id(each): each for each in found}.values())
+
+    def _inputs(self, subject: Subject, shown: int | None) -> list[Input]:
+        inputs = self._dossiers.inputs(subject.tag)
+        if subject.protection is not None or shown is None:
+            return inputs
+        of_function = self._dossiers.inputs(self._assets.protections.tags[shown])
+        elements = {
+            each["of"]
+            for each in of_function
+            if (each["name"], each["value"]) == ("subsystem", subject.tag)
+        }
+        return [
+            *inputs,
+            *(
+                each
+                for each in of_function
+                if each["table"] == "elements" and each["of"] in elements
+            ),
+        ]
+
+    def _served(self, functions: np.ndarray, of_parts: Outcomes) -> list[Served]:
+        own, whole = self._assets.protections, self._scored.standing.take(functions)
+        return [
+            Served(
+                tag=own.tags[function],
+                value=float(whole.value[n]),
+                target=or_none(own.targets[function]),
+                meets_target=bool(whole.meets_target[n]),
+                part_value=float(of_parts.value[n]),
+                demand_rate_per_year=float(self._demands[function]),
+                escalation_probability=float(own.escalation_probability[function]),
+                event_cost=float(own.category_cost[function]),
+                disproportion_factor=float(own.disproportion[function]),
+                events_per_year=float(
+                    of_parts.events_per_year[n] * own.escalation_probability[function]
+                ),
+                risk_per_year=or_none(of_parts.risk_per_year[n]),
+            )
+            for n in np.argsort(-of_parts.weighted_risk_per_year, kind="stable").tolist()
+            for function in [functions[n]]
+        ]
+
+    def _new_test(self, job: int) -> Test:
+        jobs, policies, start = self._assets.jobs, self._scored.policies, self._site.settings.start
+        last, months = (
+            jobs.last_full[job],
+            self._fulls.month[slice(*self._full_starts[job : job + 2])],
+        )
+        return Test(
+            tag=jobs.tags[job],
+            policy=policy_text(policies.full_months[job], policies.partial_months[job]),
+            today=policy_text(jobs.today.full_months[job], jobs.today.partial_months[job]),
+            change=self._verdicts.changes[job],
+            last_test=month_names([last], start)[0] if np.isfinite(last) else "unknown",
+            full_tests=month_names(months, start).tolist(),
+            spend_per_year=float(self._scored.assessment.spend_per_year[job]),
+            spend_working=self._spend_working(job),
+            failures_on_record=self._assets.failures[job],
+        )
+
+    def _spend_working(self, job: int) -> str:
+        jobs, policy = self._assets.jobs, self._scored.policies.take(np.array([job]))
+        rate, full, partial = (
+            jobs.crews.rate_per_hour[jobs.crew[job]],
+            policy.full_months[0],
+            policy.partial_months[0],
+        )
+        terms = []
+        if full:
+            terms.append(
+                f"12 / {full} {TIMES} ({jobs.test_hours[job]:g} {TIMES} {rate:g} + "
+                f"{jobs.test_cost[job]:g})"
+            )
+        if partial:
+            count = f"(12 / {partial} - 12 / {full})" if full else f"12 / {partial}"
+            terms.append(f"{count} {TIMES} {jobs.partial_hours[job]:g} {TIMES} {rate:g}")
+        outages = tests_per_year(policy.full_months)[0] * self._scored.outage_share[job]
+        for amount, what in (
+            (outages * np.nan_to_num(jobs.outage_cost[job]), "outages"),
+            (self._scored.assessment.other_spend_per_year[job], "downtime and replacement"),
+            (jobs.change_spend_per_year(policy)[0], "the change of intervals"),
+        ):
+            terms += [f"{amount:.6g} for {what}"] * bool(amount)
+        return " + ".join(terms) or "0"
+
+
+def _closeness(verdict: Verdict, options: list[Option], whole: Outcomes) -> list[str]:
+    """Why the verdict would flip within a factor of two. A broken rule stands whatever the
+    inputs."""
+    deciding = [each for each in options if each.reasonably_practicable] or options
+    close = [each for each in deciding if each.marginal]
+    if verdict.broken_rules or (verdict.passed_over and len(close) < len(deciding)):
+        return []
+    nearest = sorted(close, key=lambda each: (bool(each.tag), abs(each.ratio / each.factor - 1)))
+    because = [
+        f"{each.description[0].upper()}{each.description[1:]}: a ratio of {each.ratio:.4g} "
+        f"against a factor of {each.factor:.3g}."
+        for each in nearest[: max(sum(not each.tag for each in close), 1)]
+    ]
+    used = float(whole.limit_used[:, TOLERABILITY].max(initial=0))
+    if is_marginal(used) and not verdict.passed_over:
+        because.append(f"Its events come at {used:.0%} of what is tolerable.")
+    return because

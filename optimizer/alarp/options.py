@@ -1,18 +1,25 @@
 """Safer options than the planned one, each weighed by the gross-disproportion test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from models.arrays import IntArray
 from models.cost_benefit import present_value
+from models.ragged import entries_of, starts_of, starts_of_sorted
+from models.working import TIMES
 from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.protections import PFH_LIMIT
 from optimizer.evaluators.wording import policy_text
-from optimizer.scoring.score import Score
-from portfolios.changes.variants import only_assets, unchecked_variant
+from optimizer.scoring.loads import placement
+from optimizer.scoring.score import Score, hours_of_tests
+from portfolios.changes.variants import unchecked_variant
+from portfolios.schema import ASSET_TABLES
 
 _LEAST_AMOUNT = 1e-6
+_TIE = 1e-9  # a cost this near to the limit is on it, and a tie goes to the safety measure
 
 
 @dataclass(frozen=True)
@@ -20,91 +27,171 @@ class Option:
     description: str
     basis: str  # of the cost and the benefit: "a year" or "present value"
     extra_cost: float
-    benefit: float
+    benefit: float  # in every protection that it helps
     ratio: float
+    factor: float  # those protections' disproportion factors, weighted by their benefit
     reasonably_practicable: bool
     extra_hours_per_year: float | None = None
+    # For a policy: its job, and what makes up its cost.
+    tag: str = ""
+    full_interval_months: int | None = None
+    partial_interval_months: int | None = None
+    spend_per_year: float | None = None
+    extra_overtime_per_year: float | None = None
+    missing_hours: float = 0.0  # over the horizon, beyond all overtime
+    # What the case's own asset would then have.
+    value: float | None = None
+    pfh_limit_used: float | None = None
+    events_per_year: float | None = None
+    own_benefit: float | None = None
+    working: list[str] = field(default_factory=list)  # for a measure
+    flips_at_factor: dict[str, float | None] = field(default_factory=dict)
+    marginal: bool = False
 
 
-def weigh(
-    description: str,
-    basis: str,
-    cost: float,
-    benefit: float,
-    factor: float,
-    hours: float | None = None,
-) -> Option:
-    practicable = cost <= factor * benefit - _LEAST_AMOUNT
-    return Option(description, basis, cost, benefit, cost / benefit, practicable, hours)
+def is_practicable(cost: float, weighted_benefit: float) -> bool:
+    return bool(cost <= weighted_benefit * (1 + _TIE))
 
 
-class SaferOptions:
-    """For some assets of a plan. Locks and least intervals are no defence, so they are lifted."""
+class SaferPolicies:
+    """For some jobs of a plan. Locks and least intervals are no defence, so they are lifted."""
 
-    def __init__(self, scored: Score, tags: list[str]) -> None:
-        part = only_assets(scored.assets.site, tags)
+    def __init__(self, scored: Score, jobs: IntArray) -> None:
+        site, self._scored = scored.assets.site, scored
         unlocked = {
-            each.table: part.table(each.table).assign(locked=False, min_interval_months=np.nan)
-            for each in scored.assets.evaluators
+            table.name: site.table(table.name).assign(locked=False, min_interval_months=np.nan)
+            for table in ASSET_TABLES
         }
-        self.assets = Assets(unchecked_variant(part, **unlocked))
-        self.in_plan: IntArray = scored.assets.tags.get_indexer(self.assets.tags).astype(np.int64)
-        self.candidates, self._scored = find_candidates(self.assets), scored
-        self._measures = dict(list(part.measures.groupby("tag")))
-
-    def policies(self, asset: int) -> list[tuple[int, Option]]:
-        """Each candidate with less risk, and its number; the best value for money first."""
-        candidates, planned, own = self.candidates, self._scored.assessment, self.in_plan[asset]
-        found, policies, options = candidates.assessment, candidates.policies, []
-        for each in range(candidates.starts[asset], candidates.starts[asset + 1]):
-            benefit = float(planned.risk_per_year[own] - found.risk_per_year[each])
-            if benefit > _LEAST_AMOUNT and candidates.usable[each]:
-                share = candidates.outage_share[each]
-                text = policy_text(policies.full_months[each], policies.partial_months[each])
-                text += f", {share:.0%} in outages" if share else ""
-                cost = float(found.spend_per_year[each] - planned.spend_per_year[own])
-                hours = float(found.hours_per_year[each] - planned.hours_per_year[own])
-                factor = float(self.assets.disproportion[asset])
-                options.append((each, weigh(text, "a year", cost, benefit, factor, hours)))
-        return sorted(options, key=lambda pair: pair[1].ratio)
-
-    def measures(self, asset: int, event_risk_per_year: float) -> list[Option]:
-        rows, settings = (
-            self._measures.get(self.assets.tags[asset]),
-            self.assets.site.settings.alarp,
+        self.candidates = candidates = find_candidates(
+            Assets(unchecked_variant(site, **unlocked)), jobs
         )
-        options = []
-        for row in [] if rows is None else rows.to_dict("records"):
-            years, saved = row["life_years"], event_risk_per_year * row["risk_reduction"]
-            running = present_value(
-                row["running_cost_per_year"], years, settings.cost_discount_rate
-            )
-            benefit = max(
-                present_value(saved, years, settings.benefit_discount_rate), _LEAST_AMOUNT
-            )
-            text = (
-                f"{row['measure']} (capital {row['capital_cost']:,.0f}, "
-                f"{row['running_cost_per_year']:,.0f} a year for {years:g} years, "
-                f"prevents {row['risk_reduction']:.0%})"
-            )
-            factor = float(self.assets.disproportion[asset])
-            options.append(
-                weigh(text, "present value", row["capital_cost"] + running, benefit, factor)
-            )
-        return options
-
-    def hours_to_cure(self, asset: int, candidate: int) -> float:
-        """The fewest hours that the crew must gain over the horizon, with no new overtime."""
-        scored, own, book = self._scored, self.in_plan[asset], self.candidates.book
-        assets, family = scored.assets, self.candidates.family[candidate]
-        load = scored.load_hours[assets.crew[own]]
-        tests = scored.schedule.take(scored.schedule.asset == own).within(len(load))
-        hours = np.where(tests.is_full, assets.test_hours[own], assets.partial_hours[own])
-        others = load - np.bincount(tests.month, hours, len(load))
-        calendars = book.members[book.family_starts[family] : book.family_starts[family + 1]]
-        wanted = (
-            assets.test_hours[own] * book.full[calendars]
-            + assets.partial_hours[own] * book.partial[calendars]
+        found, job = candidates.assessment, candidates.policies.job
+        self._trial, now = scored.trial_of(found), scored.by_part.take(found.part)
+        self._saved = now.risk_per_year - found.outcomes.risk_per_year
+        self.benefit = found.total(self._saved)
+        self.weighted_benefit = found.total(
+            now.weighted_risk_per_year - found.outcomes.weighted_risk_per_year
         )
-        have = np.maximum(load, assets.crews.normal_hours[assets.crew[own]])
-        return round(float(np.maximum(others + wanted - have, 0).sum(axis=1).min()), 6)
+        self.extra_spend = found.spend_per_year - scored.assessment.spend_per_year[job]
+        most = np.maximum(scored.standing.limit_used, 1)[self._trial.protection]
+        keeps_limits = found.holds((self._trial.whole.limit_used <= most).all(axis=1))
+        self._safer = candidates.allowed & keeps_limits & (self.benefit > _LEAST_AMOUNT)
+        self._starts = starts_of_sorted(job, len(scored.assets.jobs))
+        self._test_starts = starts_of_sorted(scored.schedule.job, len(scored.assets.jobs))
+
+    def of(self, job: int, *, only_practicable: bool = False) -> dict[int, Option]:
+        """By candidate, the longest interval first."""
+        options = np.arange(*self._starts[job : job + 2])
+        options = options[self._safer[options]]
+        if only_practicable:
+            options = options[
+                self.extra_spend[options] <= self.weighted_benefit[options] * (1 + _TIE)
+            ]
+        if not len(options):
+            return {}
+        own = self.candidates.policies.take(options)
+        options = options[np.lexsort((-own.any_gap_months, -own.full_gap_months))]
+        placed = zip(options.tolist(), *self._placed(job, options), strict=True)
+        found = {option: self._option(job, option, *extra) for option, *extra in placed}
+        return {
+            n: each
+            for n, each in found.items()
+            if each.reasonably_practicable or not only_practicable
+        }
+
+    def effect_on(self, option: int, protection: int) -> dict[str, float]:
+        """The fields of an `Option` that belong to one protection's case."""
+        first, end = self.candidates.entry_starts[option : option + 2]
+        entry = first + int(np.searchsorted(self._trial.protection[first:end], protection))
+        whole, escalation = (
+            self._trial.whole,
+            self._scored.assets.protections.escalation_probability,
+        )
+        return {
+            "value": min(float(whole.summed_value[entry]), 1),
+            "pfh_limit_used": float(whole.limit_used[entry, PFH_LIMIT]),
+            "events_per_year": float(whole.events_per_year[entry] * escalation[protection]),
+            "own_benefit": float(self._saved[entry]),
+        }
+
+    def _placed(self, job: int, options: IntArray) -> tuple[list[float], list[float]]:
+        """On each option's best calendar: the overtime that it adds, and the hours that it
+        lacks."""
+        scored, book, jobs = self._scored, self.candidates.book, self._scored.assets.jobs
+        load = scored.load_hours[jobs.crew[job]]
+        tests = scored.schedule.take(np.arange(*self._test_starts[job : job + 2])).within(len(load))
+        own = np.bincount(tests.month, hours_of_tests(jobs, tests), len(load)).astype(float)
+        families = self.candidates.family[options]
+        position, member = entries_of(book.family_starts, families)
+        premium, missing = placement(jobs, job, load, own, book, book.members[member])
+        first = starts_of(np.diff(book.family_starts)[families])[:-1]
+        best = np.lexsort((premium, missing, position))[first]
+        # Overtime that other dates would save is no merit of the option.
+        return np.maximum(premium[best], 0).tolist(), missing[best].round(6).tolist()
+
+    def _option(self, job: int, option: int, premium: float, missing_hours: float) -> Option:
+        candidates, found = self.candidates, self.candidates.assessment
+        full, partial = (
+            int(candidates.policies.full_months[option]),
+            int(candidates.policies.partial_months[option]),
+        )
+        share = candidates.outage_share[option]
+        cost, benefit = float(self.extra_spend[option]) + premium, float(self.benefit[option])
+        return Option(
+            policy_text(full, partial) + (f", {share:.0%} in outages" if share else ""),
+            "a year",
+            cost,
+            benefit,
+            cost / benefit,
+            float(self.weighted_benefit[option]) / benefit,
+            is_practicable(cost, self.weighted_benefit[option]),
+            float(found.hours_per_year[option] - self._scored.assessment.hours_per_year[job]),
+            tag=self._scored.assets.jobs.tags[job],
+            full_interval_months=full or None,
+            partial_interval_months=partial or None,
+            spend_per_year=float(found.spend_per_year[option]),
+            extra_overtime_per_year=premium,
+            missing_hours=missing_hours,
+        )
+
+
+def proposed_measures(scored: Score) -> dict[int, list[Option]]:
+    """By protection. Where risk is not priced, there is nothing to weigh them against."""
+    protections, settings = scored.assets.protections, scored.assets.site.settings.alarp
+    found: dict[int, list[Option]] = {}
+    for row in scored.assets.site.measures.to_dict("records") if protections.is_priced else ():
+        own, years = int(protections.tags.get_indexer(pd.Index([row["tag"]]))[0]), row["life_years"]
+        events = float(
+            scored.standing.events_per_year[own] * protections.escalation_probability[own]
+        )
+        risk, share = events * float(protections.category_cost[own]), row["risk_reduction"]
+        of_costs = present_value(1, years, settings.cost_discount_rate)
+        of_benefits = present_value(1, years, settings.benefit_discount_rate)
+        cost = row["capital_cost"] + row["running_cost_per_year"] * of_costs
+        benefit, factor = (
+            max(risk * share * of_benefits, _LEAST_AMOUNT),
+            float(protections.disproportion[own]),
+        )
+        text = (
+            f"{row['measure']} (capital {row['capital_cost']:,.0f}, "
+            f"{row['running_cost_per_year']:,.0f} a year for {years:g} years, prevents {share:.0%})"
+        )
+        working = [
+            f"cost = {row['capital_cost']:.6g} "
+            f"+ {row['running_cost_per_year']:.6g} {TIMES} {of_costs:.6g}",
+            f"benefit = {risk:.6g} {TIMES} {share:.6g} {TIMES} {of_benefits:.6g}",
+        ]
+        found.setdefault(own, []).append(
+            Option(
+                text,
+                "present value",
+                cost,
+                benefit,
+                cost / benefit,
+                factor,
+                is_practicable(cost, factor * benefit),
+                events_per_year=events * (1 - share),
+                working=working,
+            )
+        )
+    return found

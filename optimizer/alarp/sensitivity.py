@@ -1,56 +1,111 @@
-"""How far an input must move before the verdict on the best safer policy flips."""
+"""How far an input must move before the verdict on an option flips."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray
+from models.arrays import FloatArray, IntArray
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
-from portfolios.changes.variants import scaled_rates, unchecked_variant
+from optimizer.scoring.score import Score
+from portfolios.changes.variants import only_assets, scaled_rates, unchecked_variant
 from portfolios.site import Site
 
 WIDEST_FACTOR = 64
+MARGINAL_FACTOR = 2
 _FACTORS = np.geomspace(1 / WIDEST_FACTOR, WIDEST_FACTOR, 25)
 
+Flips = dict[str, float | None]
 
-def flip_factors(
-    assets: Assets, planned: Policies, safer: Policies, extra_cost: FloatArray
-) -> dict[str, FloatArray]:
-    """For each pair of policies, the factor on each input; NaN if none within WIDEST_FACTOR does.
+
+@dataclass(frozen=True)
+class Weighings:
+    """Some safer policies, then some proposed measures."""
+
+    policies: Policies
+    measured: IntArray  # each measure's protection
+    extra_cost: FloatArray
+    weighted_benefit: FloatArray
+
+
+def is_marginal(factor: float | None) -> bool:
+    return factor is not None and 1 / MARGINAL_FACTOR <= factor <= MARGINAL_FACTOR
+
+
+def flip_factors(scored: Score, weighings: Weighings) -> list[Flips]:
+    """For each weighing, the factor on each input; None if none within WIDEST_FACTOR does it.
 
     The models are run again at each of a ladder of factors, and the crossing is interpolated.
     """
-    site, asset = assets.site, planned.asset
-
-    def with_rates(factor: float) -> Site:
-        return unchecked_variant(site, **scaled_rates(site, pd.Series(factor, index=assets.tags)))
-
-    def with_demands(factor: float) -> Site:
-        tables = {name: site.table(name) for name in ("functions", "relief_valves")}
-        for rows in tables.values():
-            rows["demand_rate_per_year"] *= factor
-        return unchecked_variant(site, **tables)
-
-    def surplus(variant: Site) -> FloatArray:
-        varied = Assets(variant)
-        benefit = varied.assess(planned).risk_per_year - varied.assess(safer).risk_per_year
-        return assets.disproportion[asset] * benefit - extra_cost
-
-    def ladder(vary: Callable[[float], Site]) -> FloatArray:
-        return _crossing(np.array([surplus(vary(factor)) for factor in _FACTORS]))
-
-    events = assets.assess(planned).events_per_year - assets.assess(safer).events_per_year
-    weighted = (
-        events
-        * (assets.disproportion * assets.escalation_probability * assets.category_cost)[asset]
+    if not len(weighings.extra_cost):
+        return []
+    whole = scored.assets
+    job_tags, measured_tags = (
+        whole.jobs.tags[weighings.policies.job],
+        whole.protections.tags[weighings.measured],
     )
-    return {
-        "failure_rate": ladder(with_rates),
-        "demand_rate": ladder(with_demands),
-        "event_cost": _crossing(surplus(site) + np.outer(_FACTORS - 1, weighted)),
+    site = only_assets(whole.site, [*job_tags, *measured_tags])
+    base = Assets(site)
+    planned = scored.policies.take(whole.jobs.tags.get_indexer(base.jobs.tags))
+    planned = replace(planned, job=np.arange(len(planned)))
+    safer = replace(weighings.policies, job=base.jobs.tags.get_indexer(job_tags))
+    measured = base.protections.tags.get_indexer(measured_tags)
+
+    def gains(assets: Assets, event_cost_factor: float = 1) -> FloatArray:
+        """Each policy's weighted benefit, then the events that each measure acts on."""
+        own = assets.protections
+        event_weight = own.disproportion * own.escalation_probability * own.category_cost
+        before, after = assets.assess(planned), assets.assess(safer)
+        risks = [
+            each.total(
+                each.outcomes.weighted_risk_per_year
+                + (event_cost_factor - 1)
+                * each.outcomes.events_per_year
+                * event_weight[assets.parts.protection[each.part]]
+            )
+            for each in (before, after)
+        ]
+        events = np.bincount(assets.parts.protection[before.part], before.outcomes.events_per_year)
+        return np.append(risks[0][safer.job] - risks[1], event_cost_factor * events[measured])
+
+    as_given = gains(base)
+    scale = np.divide(
+        weighings.weighted_benefit, as_given, out=np.zeros(len(as_given)), where=as_given != 0
+    )
+
+    def crossing(ladder: FloatArray) -> FloatArray:
+        return _crossing(ladder * scale - weighings.extra_cost)
+
+    def rerun(vary: Callable[[Site, float], Site]) -> FloatArray:
+        return crossing(np.array([gains(Assets(vary(site, factor))) for factor in _FACTORS]))
+
+    found = {
+        "failure_rate": rerun(_with_rates),
+        "demand_rate": rerun(_with_demands),
+        "event_cost": crossing(as_given + np.outer(_FACTORS - 1, gains(base, 2) - as_given)),
     }
+    rows = np.column_stack(list(found.values())).tolist()
+    return [
+        {name: x if x == x else None for name, x in zip(found, row, strict=True)} for row in rows
+    ]
+
+
+def _with_rates(site: Site, factor: float) -> Site:
+    tags = [
+        tag
+        for name in ("functions", "relief_valves", "pipelines", "equipment")
+        for tag in site.table(name)["tag"]
+    ]
+    return unchecked_variant(site, **scaled_rates(site, pd.Series(factor, index=tags)))
+
+
+def _with_demands(site: Site, factor: float) -> Site:
+    tables = {name: site.table(name) for name in ("functions", "relief_valves")}
+    for rows in tables.values():
+        rows["demand_rate_per_year"] *= factor
+    return unchecked_variant(site, **tables)
 
 
 def _crossing(surplus: FloatArray) -> FloatArray:

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from models.arrays import BoolArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of
 from optimizer.candidates.timing import Calendar
 from optimizer.evaluators.base import NO_TEST
@@ -16,12 +16,12 @@ from optimizer.evaluators.base import NO_TEST
 class Schedule:
     """A row for each test."""
 
-    asset: IntArray
+    job: IntArray
     month: IntArray
     is_full: BoolArray
 
     def take(self, which: IntArray | BoolArray) -> "Schedule":
-        return Schedule(self.asset[which], self.month[which], self.is_full[which])
+        return Schedule(self.job[which], self.month[which], self.is_full[which])
 
     def within(self, horizon: int) -> "Schedule":
         return self.take((self.month >= 0) & (self.month < horizon))
@@ -34,10 +34,17 @@ class CalendarBook:
     members: IntArray  # every family's calendars end to end, each with the preferred one first
     family_starts: IntArray  # where each family begins in `members`, then the end
 
-    def schedule(self, calendar_of_asset: IntArray) -> Schedule:
-        full = self.full[calendar_of_asset]
-        asset, month = np.nonzero(full | self.partial[calendar_of_asset])
-        return Schedule(asset, month, full[asset, month])
+    def first_tests(self, full: bool) -> FloatArray:
+        """Each calendar's first full test, or first of either kind; the horizon if it has none."""
+        tests = self.full if full else self.full | self.partial
+        return np.asarray(
+            np.where(tests.any(axis=1), tests.argmax(axis=1), tests.shape[1]).astype(float)
+        )
+
+    def schedule(self, calendar_of_job: IntArray) -> Schedule:
+        full = self.full[calendar_of_job]
+        job, month = np.nonzero(full | self.partial[calendar_of_job])
+        return Schedule(job, month, full[job, month])
 
 
 class BookBuilder:

@@ -1,7 +1,7 @@
-"""The options open to each asset: a policy, with the family of calendars that can carry it."""
+"""The options open to each job: a policy, with the family of calendars that can carry it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import pairwise
@@ -10,33 +10,44 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.ragged import entries_of, first_least, starts_of, starts_of_sorted
+from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
 from optimizer.candidates.book import BookBuilder, CalendarBook
 from optimizer.candidates.situations import Situation, situations, timing_of
 from optimizer.candidates.timing import Calendar, Months, Timing
 from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.jobs import Jobs
 
 
 @dataclass(frozen=True)
 class Candidates:
-    """Every option of every asset, sorted by asset. Each asset has one `usable` at least."""
+    """Every option of every job asked of, sorted by job. Each has one `allowed` at least."""
 
     policies: Policies
     family: IntArray
     outage_share: FloatArray
     assessment: Assessment
-    usable: BoolArray  # meets its target, or is the best that an asset with no such option has
+    limit_used: FloatArray  # for each entry of the assessment, in the worst gap that it may have
+    allowed: BoolArray  # keeps good practice and the rails, or comes as near as its job can
     book: CalendarBook
 
     @cached_property
     def starts(self) -> IntArray:
-        return starts_of_sorted(self.policies.asset, 0)
+        return starts_of_sorted(self.policies.job, 0)
 
-    def own_best(self) -> IntArray:
-        """Each asset's cheapest usable option, as if crews' hours had no limit."""
-        cost = np.where(self.usable, self.assessment.cost_per_year, np.inf)
-        return first_least(cost, self.starts)
+    @cached_property
+    def entry_starts(self) -> IntArray:
+        """Where each option's parts begin among the assessment's entries."""
+        return starts_of_sorted(self.assessment.policy, len(self.policies))
+
+    def cheapest(self, offered: BoolArray, cost: FloatArray | None = None) -> IntArray:
+        """Each job's cheapest option on offer, as if crews' hours had no limit."""
+        cost = self.assessment.cost_per_year if cost is None else cost
+        return first_least(np.where(offered, cost, np.inf), self.starts)
+
+    def calendars(self, option: int) -> IntArray:
+        starts, family = self.book.family_starts, self.family[option]
+        return self.book.members[starts[family] : starts[family + 1]]
 
 
 class _Option(NamedTuple):
@@ -46,58 +57,83 @@ class _Option(NamedTuple):
     outage_share: float = 0.0
 
 
-def find_candidates(assets: Assets) -> Candidates:
-    finder = _OptionFinder(assets)
-    distinct, situation_of_asset = situations(assets)
-    found = [finder.options(situation) for situation in distinct]
+def find_candidates(assets: Assets, only: IntArray | None = None) -> Candidates:
+    """For every job, or `only` for these, which are sorted."""
+    jobs, finder = assets.jobs, _OptionFinder(assets.jobs)
+    wanted = np.arange(len(jobs)) if only is None else only
+    distinct, situation_of_job = situations(jobs, policies_at_the_rails(assets))
+    used, situation_of_job = np.unique(situation_of_job[wanted], return_inverse=True)
+    found = [finder.options(distinct[index]) for index in used.tolist()]
     table = np.array([option for options in found for option in options])
     starts = starts_of(np.array([len(options) for options in found]))
-    asset, entry = entries_of(starts, situation_of_asset)
+    position, entry = entries_of(starts, situation_of_job)
     full, partial, family = (table[:, column].astype(np.int64)[entry] for column in range(3))
-    policies, outage_share = Policies(asset, full, partial), table[entry, 3]
+    policies, outage_share = Policies(wanted[position], full, partial), table[entry, 3]
     assessment = assets.assess(policies, outage_share)
-    usable = _usable(assets, policies, assessment)
-    return Candidates(policies, family, outage_share, assessment, usable, finder.builder.build())
-
-
-def _usable(assets: Assets, policies: Policies, assessment: Assessment) -> BoolArray:
-    starts = starts_of_sorted(policies.asset, len(assets))
-    usable = assessment.meets_target
-
-    # Where partial tests don't divide the longest gap, a shorter gap can have the higher PFDavg.
-    # The worst of those ends on a partial test, so the target must hold there too.
-    remainder = policies.full_months % np.maximum(policies.partial_months, 1)
-    uneven = np.flatnonzero(usable & (remainder > 0) & ~assets.locked[policies.asset])
-    if len(uneven):
-        longest = policies.take(uneven)
-        shorter = longest.full_months - remainder[uneven]
-        partial = np.where(longest.partial_months < shorter, longest.partial_months, NO_TEST)
-        usable[uneven] = assets.assess(Policies(longest.asset, shorter, partial)).within_target
-
-    stuck = np.flatnonzero(~np.logical_or.reduceat(usable, starts[:-1]))
-    position, option = entries_of(starts, stuck)
-    ranked = np.lexsort(
-        (
-            assessment.cost_per_year[option],
-            assessment.risk_per_year[option] * (assessment.target_used[option] == 0),
-            assessment.target_used[option],
-            ~assessment.good_practice[option],
-            position,
-        )
+    faults: list[FloatArray | BoolArray] = [
+        ~assessment.holds(assessment.outcomes.good_practice),
+        *(rail.excess(policies) for rail in assets.rails),
+    ]
+    return Candidates(
+        policies,
+        family,
+        outage_share,
+        assessment,
+        _worst_use(assets, policies, assessment),
+        _least_at_fault(faults, position),
+        finder.builder.build(),
     )
-    usable[option[ranked[starts_of_sorted(position, len(stuck))[:-1]]]] = True
-    return usable
+
+
+def policies_at_the_rails(assets: Assets) -> Policies:
+    """A policy for each job that a rail caps at less than the site's shortest interval: today's
+    if that keeps the rails, or else a full test at the cap."""
+    jobs, accepted = assets.jobs, np.array(assets.site.settings.intervals_months)
+    shortest = np.where(accepted >= jobs.min_months[:, None], accepted, np.inf).min(axis=1)
+    cap, today_breaks = np.full(len(jobs), np.inf), jobs.today.full_gap_months > jobs.max_months
+    for rail in assets.rails:
+        cap = np.minimum(cap, np.minimum(rail.most_full_months, rail.most_any_months))
+        today_breaks |= rail.excess(jobs.today) > 0
+    capped = np.flatnonzero((cap < shortest) & (cap <= jobs.max_months))
+    today, at_cap = jobs.today.take(capped), today_breaks[capped]
+    full = np.where(at_cap, cap[capped], today.full_months).astype(np.int64)
+    offered = Policies(capped, full, np.where(at_cap, NO_TEST, today.partial_months))
+    return offered.take(offered.any_gap_months >= jobs.min_months[capped])
+
+
+def _least_at_fault(faults: Sequence[FloatArray | BoolArray], position: IntArray) -> BoolArray:
+    """Of each job's options, those with the least of the first fault, then of the next."""
+    starts, kept = starts_of_sorted(position, 0), np.ones(len(position), dtype=bool)
+    for fault in faults:
+        size = np.where(kept, fault, np.inf)
+        kept = size <= row_minima(size, starts)[position]
+    return kept
+
+
+def _worst_use(assets: Assets, policies: Policies, assessment: Assessment) -> FloatArray:
+    """Where partial tests don't divide the longest gap, a shorter gap can have the higher PFDavg.
+
+    The worst of those ends on a partial test, so the limits must hold there too.
+    """
+    used = assessment.outcomes.limit_used.copy()
+    remainder = policies.full_months % np.maximum(policies.partial_months, 1)
+    uneven = (remainder > 0) & ~assets.jobs.locked[policies.job]
+    longest = policies.take(uneven)
+    shorter = Policies(longest.job, longest.full_months - remainder[uneven], longest.partial_months)
+    entries = uneven[assessment.policy]
+    used[entries] = np.maximum(used[entries], assets.assess(shorter).outcomes.limit_used)
+    return used
 
 
 class _OptionFinder:
-    def __init__(self, assets: Assets) -> None:
-        self._assets = assets
-        self._accepted = sorted(set(assets.site.settings.intervals_months))
-        self.builder = BookBuilder(assets.site.settings.horizon_months)
+    def __init__(self, jobs: Jobs) -> None:
+        self._jobs = jobs
+        self._accepted = sorted(set(jobs.settings.intervals_months))
+        self.builder = BookBuilder(jobs.settings.horizon_months)
         self._periodic_family = cache(self._new_periodic_family)
 
     def options(self, situation: Situation) -> list[_Option]:
-        timing = timing_of(situation, self._assets)
+        timing = timing_of(situation, self._jobs)
         options: list[_Option] = []
         for full, partial in self._periodic_policies(situation):
             if situation.shutdowns is None or full == NO_TEST:
@@ -115,6 +151,8 @@ class _OptionFinder:
         if situation.locked_to:
             yield situation.locked_to
             return
+        if situation.also:
+            yield situation.also
         fulls = [months for months in self._accepted if _within_limits(months, situation)]
         if not fulls:
             limits = (situation.min_months, situation.max_months)
@@ -127,9 +165,10 @@ class _OptionFinder:
     def _partials(self, situation: Situation, full: int, must_divide: bool) -> list[int]:
         if situation.locked_to:
             return [situation.locked_to[1] if situation.locked_to[1] < full else NO_TEST]
+        todays = {situation.also[1]} - {NO_TEST} if situation.also else set()
         return [NO_TEST] + [
             months
-            for months in self._accepted
+            for months in sorted({*self._accepted, *todays})
             if situation.has_partial
             and situation.min_months <= months < (full or math.inf)
             and not (must_divide and full % months)

@@ -1,4 +1,4 @@
-"""Groups of assets that have the same policies and calendars to choose from."""
+"""Groups of jobs that have the same policies and calendars to choose from."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,12 @@ import numpy as np
 
 from models.arrays import IntArray
 from optimizer.candidates.timing import Months, Timing, catch_up_month
-from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.base import Policies
+from optimizer.evaluators.jobs import Jobs
 
 
 class Situation(NamedTuple):
-    """All that decides an asset's options. Most assets share theirs with many others."""
+    """All that decides an job's options. Most jobs share theirs with many others."""
 
     last_full: float
     last_any: float
@@ -21,34 +22,41 @@ class Situation(NamedTuple):
     min_months: float
     max_months: float
     locked_to: tuple[int, int] | None
+    also: tuple[int, int] | None  # a policy for a job whose rails allow no accepted interval
 
 
-def situations(assets: Assets) -> tuple[list[Situation], IntArray]:
-    """The distinct situations on a site, and each asset's."""
-    today = zip(
-        assets.today.full_months.tolist(), assets.today.partial_months.tolist(), strict=True
-    )
+def situations(jobs: Jobs, extra: Policies | None = None) -> tuple[list[Situation], IntArray]:
+    """The distinct situations on a site, and each job's. `extra` offers some jobs one more
+    policy."""
+    today = zip(jobs.today.full_months.tolist(), jobs.today.partial_months.tolist(), strict=True)
+    also: list[tuple[int, int] | None] = [None] * len(jobs)
+    if extra is not None:
+        for job, full, partial in np.column_stack(
+            [extra.job, extra.full_months, extra.partial_months]
+        ).tolist():
+            also[job] = full, partial
     columns = (
-        assets.last_full.tolist(),
-        assets.last_any.tolist(),
+        jobs.last_full.tolist(),
+        jobs.last_any.tolist(),
         [
-            assets.shutdowns.get(unit, ()) if needed else None
-            for unit, needed in zip(assets.units, assets.needs_shutdown.tolist(), strict=True)
+            jobs.shutdowns.get(unit, ()) if needed else None
+            for unit, needed in zip(jobs.units, jobs.needs_shutdown.tolist(), strict=True)
         ],
-        (assets.needs_shutdown & ~np.isnan(assets.outage_cost)).tolist(),
-        assets.has_partial.tolist(),
-        assets.may_go_untested.tolist(),
-        assets.min_months.tolist(),
-        assets.max_months.tolist(),
-        [kept if locked else None for kept, locked in zip(today, assets.locked, strict=True)],
+        (jobs.needs_shutdown & ~np.isnan(jobs.outage_cost)).tolist(),
+        jobs.has_partial.tolist(),
+        jobs.may_go_untested.tolist(),
+        jobs.min_months.tolist(),
+        jobs.max_months.tolist(),
+        [kept if locked else None for kept, locked in zip(today, jobs.locked, strict=True)],
+        also,
     )
     numbers: dict[Situation, int] = {}
     each = [numbers.setdefault(Situation(*row), len(numbers)) for row in zip(*columns, strict=True)]
     return list(numbers), np.array(each, dtype=np.int64)
 
 
-def timing_of(situation: Situation, assets: Assets) -> Timing:
-    settings = assets.site.settings
+def timing_of(situation: Situation, jobs: Jobs) -> Timing:
+    settings = jobs.settings
     return Timing(
         situation.last_full, situation.last_any, settings.horizon_months, catch_up_month(settings)
     )

@@ -37,7 +37,7 @@ def deadlines(last_test: ArrayLike, interval_months: ArrayLike, settings: Settin
 
 @dataclass(frozen=True)
 class Timing:
-    """One asset's place in time. Each list of calendars has the preferred one first."""
+    """One job's place in time. Each list of calendars has the preferred one first."""
 
     last_full: float
     last_any: float

@@ -1,14 +1,15 @@
 """Standby equipment: readiness under imperfect inspection, and scheduled replacement."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
-from models.inspection.weibull import periodic_readiness, replacement_readiness
-from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies
-from portfolios.schema.months import month_offsets
+from models.inspection.weibull import Cycle, mean_cycle, periodic_readiness, replacement_readiness
+from models.working import Step, step
+from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies, months_on_record
 from portfolios.site import Site
 
 MOST_PERIODS = 120
@@ -30,29 +31,28 @@ class EquipmentEvaluator(Evaluator):
         self._may_schedule = scheduled_replacement & ~self.rows["locked"].to_numpy(bool)
 
     def targets(self) -> FloatArray:
-        return self.rows["min_readiness"].to_numpy(float)
+        least = self.rows["min_readiness"].to_numpy(float)
+        return np.where(least > 0, least, np.nan)
 
     def figures(self, policies: Policies) -> Figures:
         readiness, spend, _ = self._outcome(policies)
-        least, nothing = self.targets()[policies.asset], np.zeros(len(policies))
+        least = self.rows["min_readiness"].to_numpy(float)[policies.job]
         return Figures(
             value=readiness,
-            target_used=(1 - readiness) / np.maximum(1 - least, 1e-12),
-            within_target=readiness >= least,
+            target_used=(1 - readiness) / (1 - least) * (least > 0),
             good_practice=policies.full_months != NO_TEST,
-            events_per_year=nothing,
-            leaks_per_year=nothing,
+            events_per_year=np.zeros(len(policies)),
             other_spend_per_year=spend,
         )
 
     def details(self, policies: Policies) -> pd.DataFrame:
-        rows, every = self.rows.take(policies.asset), self._outcome(policies).replacement_months
-        last = month_offsets(rows["last_replacement"], self.site.settings.start)
+        rows, every = self.rows.take(policies.job), self._outcome(policies).replacement_months
+        last = months_on_record(rows["last_replacement"], self.site)
         hours = self._months(policies) * HOURS_PER_MONTH
-        miss = rows["miss_probability"]
+        cycle = self._cycle(policies, every)
         lost_hours_a_life = {
-            "time until a failure is found": hours * (0.5 + miss / (1 - miss)),
-            "test_hours": rows["test_hours"] * rows["mean_life_years"] * HOURS_PER_YEAR / hours,
+            "time until a failure is found": hours * cycle.periods - cycle.working_time,
+            "test_hours": rows["test_hours"] * cycle.inspections,
             "replacement_hours": rows["replacement_hours"],
         }
         note = "The figure relies on replacing it every {:g} months."
@@ -66,15 +66,40 @@ class EquipmentEvaluator(Evaluator):
             }
         )
 
+    def working(self, policies: Policies) -> Iterator[Step]:
+        row, outcome = self.rows.iloc[policies.job[0]], self._outcome(policies)
+        cycle = self._cycle(policies, outcome.replacement_months)
+        yield step(
+            "Readiness: working hours over all hours, from one replacement to the next",
+            "{working} / ({periods} * 730 * {months} + {inspections} * {test} + {replace})",
+            outcome.readiness[0],
+            working=cycle.working_time[0],
+            periods=cycle.periods[0],
+            months=self._months(policies)[0],
+            inspections=cycle.inspections[0],
+            test=row["test_hours"],
+            replace=row["replacement_hours"],
+        )
+
+    def _cycle(self, policies: Policies, replacement_months: FloatArray) -> Cycle:
+        rows, months = self.rows.take(policies.job), self._months(policies)
+        return mean_cycle(
+            rows["mean_life_years"].to_numpy() * HOURS_PER_YEAR,
+            rows["life_shape"].to_numpy(),
+            months * HOURS_PER_MONTH,
+            rows["miss_probability"].to_numpy(),
+            np.nan_to_num(replacement_months / months).round().astype(np.int64),
+        )
+
     def over_time(
-        self, asset: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
         """The long-run readiness of the gap that each instant lies in, as its age is unknown."""
         gaps = np.diff(full_tests)
         open_gap = max(months[-1] - full_tests[-1], *gaps[-1:], 1)
         whole = np.maximum(np.ceil(np.append(gaps, open_gap)), 1).astype(np.int64)
         distinct, gap = np.unique(whole, return_inverse=True)
-        policies = Policies(np.full(len(distinct), asset), distinct, np.zeros_like(distinct))
+        policies = Policies(np.full(len(distinct), part), distinct, np.zeros_like(distinct))
         readiness = self._outcome(policies).readiness[gap]
         return readiness[np.searchsorted(full_tests, months, side="right") - 1]
 
@@ -86,7 +111,7 @@ class EquipmentEvaluator(Evaluator):
         """Where there is a price: the cheapest N that meets the target, or else the readiest."""
 
         def column(name: str) -> FloatArray:
-            return self.rows[name].to_numpy(float)[policies.asset]
+            return self.rows[name].to_numpy(float)[policies.job]
 
         months, life_years = self._months(policies), column("mean_life_years")
         inputs = (
@@ -101,7 +126,7 @@ class EquipmentEvaluator(Evaluator):
         readiness = periodic_readiness(*inputs)
         spend = (1 - readiness) * downtime_cost + np.nan_to_num(price) * readiness / life_years
         every = np.full(len(policies), np.nan)
-        priced = ~np.isnan(price) & self._may_schedule[policies.asset]
+        priced = ~np.isnan(price) & self._may_schedule[policies.job]
         if not (own := np.flatnonzero(priced & (policies.full_months != NO_TEST))).size:
             return _Outcome(readiness, spend, every)
 

@@ -1,5 +1,6 @@
-"""Pipelines: probability of failure by the next inspection."""
+"""Pipelines: probability of failure by the next inspection, and when a line needs repair."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -8,14 +9,23 @@ import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from models.pipeline.conditions import RATE, OperatingConditions
-from models.pipeline.failure import FAILURE_DEPTH_FRACTION, failure_probability
+from models.pipeline.failure import (
+    FAILURE_DEPTH_FRACTION,
+    failure_probability,
+    remaining_life_years,
+    years_to_probability,
+)
 from models.pipeline.network import assess_corrosion
 from models.pipeline.rates import Weibull
-from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies
+from models.working import Step, step
+from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Notice, Policies
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.pipelines import operating_conditions
 from portfolios.site import Site
 
 RULE = "a pipeline is always inspected"
+HALF_LIFE = "half its remaining life"
+REPAIR_DUE = "repair due"
 # Where failure is certain at several intervals, the shortest must still rank as the best.
 TIE_BREAK_PER_MONTH = 1e-5
 
@@ -46,92 +56,176 @@ class PipelineEvaluator(Evaluator):
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)
-        self._wall = self.rows["wall_thickness_mm"].to_numpy()
-        self._depth = self.rows["measured_depth_mm"].fillna(0).to_numpy()
-        self._shape = self.rows["rate_shape"].to_numpy(copy=True)
-        self._scale = self.rows["rate_scale_mm_per_year"].to_numpy(copy=True)
+        rows = self.rows
+        self._wall = rows["wall_thickness_mm"].to_numpy()
+        lost = np.fmax(rows["measured_depth_mm"], self._wall - rows["measured_wall_mm"])
+        self._depth = np.fmax(np.asarray(lost), 0)
+        self._has_minimum = rows["min_wall_mm"].notna().to_numpy()
+        usual = (1 - FAILURE_DEPTH_FRACTION) * self._wall
+        self._min_wall = np.where(self._has_minimum, rows["min_wall_mm"], usual)
+        self._allowance = np.maximum(self._wall - self._depth - self._min_wall, 0).round(12)
+        self._exponent = rows["depth_exponent"].to_numpy()
+        self._shape = rows["rate_shape"].to_numpy(copy=True)
+        self._scale = rows["rate_scale_mm_per_year"].to_numpy(copy=True)
         self._from_conditions: dict[int, _Corrosion] = {}
 
     def targets(self) -> FloatArray:
         return self.rows["target_pof"].to_numpy(dtype=float)
 
     def figures(self, policies: Policies) -> Figures:
-        inspected = policies.full_months != NO_TEST
-        months = np.where(inspected, policies.full_months, self.site.settings.mission_months)
-        pof = self._failure_probability(policies.asset, months / 12)
-        target = self.targets()[policies.asset]
-        tie_break = np.where((pof > 1 - 1e-6) & (pof > target), TIE_BREAK_PER_MONTH * months, 0)
+        months = self._months(policies)
+        pof = self._failure_probability(policies.job, months / 12)
+        target, spent = self.targets()[policies.job], self._allowance[policies.job] == 0
+        certain = spent | ((pof > 1 - 1e-6) & (pof > target))
         return Figures(
             value=pof,
-            target_used=(pof + tie_break) / target,
-            within_target=pof <= target,
-            good_practice=inspected,
+            target_used=(pof + certain * TIE_BREAK_PER_MONTH * months) / target,
+            good_practice=policies.full_months != NO_TEST,
             events_per_year=pof * 12 / months,
-            leaks_per_year=np.zeros(len(policies)),
-            other_spend_per_year=np.zeros(len(policies)),
         )
 
     def details(self, policies: Policies) -> pd.DataFrame:
-        assets = policies.asset
-        self._find_rates(assets)
-        allowance = FAILURE_DEPTH_FRACTION * self._wall[assets] - self._depth[assets]
-        texts = [self._explain(asset) for asset in assets.tolist()]
+        lines = policies.job
+        repair_by = self._repair_by(lines)
+        texts = [
+            self._explain(line, by) for line, by in zip(lines.tolist(), repair_by, strict=True)
+        ]
         return pd.DataFrame(
             {
-                "rate_shape": self._shape[assets],
-                "rate_scale_mm_per_year": self._scale[assets],
-                "corrosion_allowance_mm": np.maximum(allowance, 0),
+                "rate_shape": self._shape[lines],
+                "rate_scale_mm_per_year": self._scale[lines],
+                "corrosion_allowance_mm": self._allowance[lines],
+                "remaining_life_months": np.floor(12 * self._remaining_life_years(lines)),
+                "repair_by": pd.array(repair_by, dtype="str"),
                 "dominant": pd.array([dominant for dominant, _ in texts], dtype="str"),
                 "good_practice": RULE,
                 "note": pd.array([note for _, note in texts], dtype="str"),
             }
         )
 
-    def over_time(
-        self, asset: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
-    ) -> FloatArray:
-        latest = np.maximum(np.searchsorted(full_tests, months, side="right") - 1, 0)
-        years = np.maximum(months - full_tests[latest], 0) / 12
-        return self._failure_probability(np.array([asset]), years)
-
-    def _failure_probability(self, assets: IntArray, years: FloatArray) -> FloatArray:
-        self._find_rates(assets)
-        return failure_probability(
-            years,
-            wall_thickness_mm=self._wall[assets],
-            rate_shape=self._shape[assets],
-            rate_scale_mm_per_year=self._scale[assets],
-            depth_exponent=self.rows["depth_exponent"].to_numpy()[assets],
-            measured_depth_mm=self._depth[assets],
+    def working(self, policies: Policies) -> Iterator[Step]:
+        line, figures, months = policies.job[0], self.figures(policies), self._months(policies)[0]
+        walls = {"wall": self._wall[line], "lost": self._depth[line], "least": self._min_wall[line]}
+        yield step(
+            "Wall left to lose, mm",
+            "max({wall} - {lost} - {least}, 0)",
+            self._allowance[line],
+            **walls,
+        )
+        yield step(
+            "Probability of failure by the next inspection",
+            "exp(-({left} / ({scale} * ({months} / 12)^{exponent}))^{shape})",
+            figures.value[0],
+            left=self._allowance[line],
+            scale=self._scale[line],
+            months=months,
+            exponent=self._exponent[line],
+            shape=self._shape[line],
+        )
+        events = figures.events_per_year[0]
+        yield step(
+            "Failures a year", "{pof} * 12 / {months}", events, pof=figures.value[0], months=months
         )
 
-    def _find_rates(self, assets: IntArray) -> None:
+    def over_time(
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+    ) -> FloatArray:
+        """An inspection repairs nothing, so the figure grows from the last reading on record."""
+        return self._failure_probability(
+            np.array([part]), np.maximum(months - full_tests[0], 0) / 12
+        )
+
+    def longest_intervals(self) -> dict[str, FloatArray]:
+        if not len(lines := np.flatnonzero(self._has_minimum & (self._allowance > 0))):
+            return {}
+        most = np.full(len(self.rows), np.inf)
+        most[lines] = np.maximum(np.floor(6 * self._remaining_life_years(lines) + 1e-9), 1)
+        return {HALF_LIFE: most}
+
+    def notices(self) -> Iterator[Notice]:
+        lines, settings = np.arange(len(self.rows)), self.site.settings
+        due = self._repair_months(lines)
+        soon = np.flatnonzero(due < settings.horizon_months)
+        details = [
+            f"Unrepaired, it {'passes' if month >= 0 else 'passed'} its target after {name}, "
+            "unless a reading shows less corrosion than its rate allows for."
+            for month, name in zip(due[soon], month_names(due[soon], settings.start), strict=True)
+        ]
+        yield Notice(REPAIR_DUE, soon, details, breaks_rule=False, month=due[soon].astype(np.int64))
+
+    def _months(self, policies: Policies) -> FloatArray:
+        full, mission = policies.full_months, self.site.settings.mission_months
+        return np.where(full == NO_TEST, mission, full).astype(float)
+
+    def _failure_probability(self, lines: IntArray, years: FloatArray) -> FloatArray:
+        self._find_rates(lines)
+        return failure_probability(
+            years,
+            wall_thickness_mm=self._wall[lines],
+            rate_shape=self._shape[lines],
+            rate_scale_mm_per_year=self._scale[lines],
+            depth_exponent=self._exponent[lines],
+            measured_depth_mm=self._depth[lines],
+            min_wall_mm=self._min_wall[lines],
+        )
+
+    def _growth(self, lines: IntArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        self._find_rates(lines)
+        return self._allowance[lines], self._shape[lines], self._scale[lines], self._exponent[lines]
+
+    def _remaining_life_years(self, lines: IntArray) -> FloatArray:
+        return remaining_life_years(*self._growth(lines))
+
+    def _months_to_repair(self, lines: IntArray) -> FloatArray:
+        """From the last inspection to the last whole month that is within the target."""
+        years = years_to_probability(self.targets()[lines], *self._growth(lines))
+        return np.floor(np.minimum(12 * years, LONGEST_INTERVAL_MONTHS))
+
+    def _repair_months(self, lines: IntArray) -> FloatArray:
+        return self.last_full_tests()[lines] + self._months_to_repair(lines)
+
+    def _repair_by(self, lines: IntArray) -> list[str]:
+        due = self._repair_months(lines)
+        names = month_names(np.nan_to_num(due), self.site.settings.start)
+        return list(np.where(np.isnan(due), "unknown", names))
+
+    def _find_rates(self, lines: IntArray) -> None:
         """Put those of these lines that give conditions through the chain, once."""
-        pending = np.unique(assets[np.isnan(self._shape[assets])]).tolist()
+        pending = np.unique(lines[np.isnan(self._shape[lines])]).tolist()
         if not pending:
             return
-        lines = operating_conditions(self.rows.iloc[pending])
-        for asset, conditions in zip(pending, lines, strict=True):
-            found = self._from_conditions[asset] = _corrosion(conditions)
+        for line, conditions in zip(
+            pending, operating_conditions(self.rows.iloc[pending]), strict=True
+        ):
+            found = self._from_conditions[line] = _corrosion(conditions)
             # The shape last: it marks the line as done, also to another thread.
-            self._scale[asset] = found.weibull.scale_mm_per_year
-            self._shape[asset] = found.weibull.shape
+            self._scale[line] = found.weibull.scale_mm_per_year
+            self._shape[line] = found.weibull.shape
 
-    def _explain(self, asset: int) -> tuple[str, str]:
+    def _explain(self, line: int, repair_by: str) -> tuple[str, str]:
         """What drives the figure, and what a reader must know."""
         dominant, notes = "corrosion rate", []
-        if found := self._from_conditions.get(asset):
+        if found := self._from_conditions.get(line):
             dominant += f" ({found.driver})" if found.driver else ""
-            notes.append(found.note)
-        depth, limit = self._depth[asset], FAILURE_DEPTH_FRACTION * self._wall[asset]
-        if depth >= limit:
+            notes.append(f"{found.note}.")
+        depth, left, least = self._depth[line], self._allowance[line], self._min_wall[line]
+        if not left:
+            what = "its minimum" if self._has_minimum[line] else "the failure depth, a wall"
             notes.append(
-                f"the measured depth of {depth:g} mm has reached the failure depth of "
-                f"{limit:.3g} mm: no interval helps, so assess or repair the line now"
+                f"Its wall of {self._wall[line] - depth:.4g} mm has reached {what} of "
+                f"{least:.4g} mm: "
+                "no interval helps, so assess or repair the line now."
             )
-        elif depth > 0:
+        else:
+            months = self._months_to_repair(np.array([line]))[0]
+            when = (
+                f"within {months:g} months of its last reading"
+                if repair_by == "unknown"
+                else f"by {repair_by}"
+            )
             notes.append(
-                f"the measured depth of {depth:g} mm is taken never to be repaired, leaving "
-                f"{limit - depth:.3g} mm of the {limit:.3g} mm allowed"
+                f"It has {left:.3g} mm left to lose, and an inspection repairs nothing: at this "
+                f"rate it needs repair {when}. The figure holds up to the next inspection; later "
+                "intervals await that reading."
             )
-        return "measured depth" if depth > limit / 2 else dominant, "; ".join(notes)
+        return "measured depth" if depth > left else dominant, " ".join(notes)

@@ -1,6 +1,9 @@
-"""Intervals and money in a planner's words."""
+"""Intervals, money and limits in a planner's words."""
+
+import math
 
 from optimizer.evaluators.base import NO_TEST
+from optimizer.evaluators.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
 
 
 def interval_text(months: int) -> str:
@@ -17,3 +20,24 @@ def policy_text(full_months: int, partial_months: int) -> str:
 
 def money_text(amount: float, currency: str) -> str:
     return f"{currency} {amount:,.0f}" if abs(amount) >= 10 else f"{currency} {amount:.2f}"
+
+
+def limit_text(
+    protections: Protections,
+    protection: int,
+    outcomes: Outcomes,
+    entry: int,
+    *,
+    tolerability: bool = False,
+) -> str:
+    """A figure against its limit: the target or the PFH limit, unless only the risk is too high."""
+    used = outcomes.limit_used[entry]
+    if tolerability or used[TOLERABILITY] > 1 >= used[:TOLERABILITY].max():
+        limit = protections.tolerable_events_per_year[protection]
+        events = used[TOLERABILITY] * limit
+        return f"its event comes {events:.3g} times a year, and above {limit:.3g} is intolerable"
+    if used[PFH_LIMIT] > used[TARGET]:
+        return f"its PFH is at {used[PFH_LIMIT]:.0%} of its limit"
+    figure = f"{protections.measures[protection]} is {min(outcomes.summed_value[entry], 1):.4g}"
+    target = protections.targets[protection]
+    return figure if math.isnan(target) else f"{figure} against a target of {target:.4g}"

@@ -1,15 +1,19 @@
-"""Splits a site into one problem for each crew, since no asset needs two."""
+"""Splits a site into one problem for each crew, since no job needs two."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import entries_of, starts_of
 from optimizer.candidates.book import CalendarBook
-from optimizer.candidates.options import Candidates
-from optimizer.evaluators.assets import Assets
+from optimizer.planning.choices import Choices
+from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns, CrewProblem
+
+if TYPE_CHECKING:
+    from optimizer.solver.shared import SharedSolver
 
 
 @dataclass(frozen=True)
@@ -17,28 +21,27 @@ class CrewPart:
     """A crew's problem, and the site's numbers for the things in it."""
 
     crew: int
-    assets: IntArray
+    jobs: IntArray
     options: IntArray
     calendars: IntArray
     problem: CrewProblem
 
 
 def split_by_crew(
-    assets: Assets, candidates: Candidates, cost: FloatArray, overtime_weight: float = 1.0
+    choices: Choices, cost: FloatArray, overtime_weight: float = 1.0
 ) -> list[CrewPart]:
     """`cost` prices each candidate; `overtime_weight` is what the premium counts for beside it."""
-    policies, crews = candidates.policies, assets.crews
-    is_today = (policies.full_months == assets.today.full_months[policies.asset]) & (
-        policies.partial_months == assets.today.partial_months[policies.asset]
-    )
+    jobs, candidates = choices.assets.jobs, choices.candidates
+    policies, crews = candidates.policies, jobs.crews
+    is_today = policies.same_as(jobs.today.take(policies.job))
     parts = []
-    for crew in np.unique(assets.crew).tolist():
-        options = np.flatnonzero(candidates.usable & (assets.crew[policies.asset] == crew))
-        options = options[np.lexsort((~is_today[options], policies.asset[options]))]
-        members, asset = np.unique(policies.asset[options], return_inverse=True)
+    for crew in np.unique(jobs.crew).tolist():
+        options = np.flatnonzero(choices.usable & (jobs.crew[policies.job] == crew))
+        options = options[np.lexsort((~is_today[options], policies.job[options]))]
+        members, asset = np.unique(policies.job[options], return_inverse=True)
         families, family = np.unique(candidates.family[options], return_inverse=True)
         calendars, book = _own_book(candidates.book, families)
-        hours = assets.test_hours[members], assets.partial_hours[members]
+        hours = jobs.test_hours[members], jobs.partial_hours[members]
         # More hours than all its tests together stand in for no limit.
         normal_hours = np.minimum(crews.normal_hours[crew], np.maximum(*hours).sum() + 1)
         overtime_hours = np.full_like(normal_hours, crews.overtime_hours[crew])
@@ -50,13 +53,29 @@ def split_by_crew(
     return parts
 
 
+def shared_solver(
+    choices: Choices, parts: list[CrewPart], control: Control
+) -> "SharedSolver | None":
+    """None where no target joins two jobs, so that the crews are separate."""
+    if choices.shared_use is None:
+        return None
+    from optimizer.solver.shared import SharedSolver
+    from optimizer.solver.shared_targets import SharedTargets
+
+    options = np.concatenate([part.options for part in parts])
+    asset = np.cumsum(np.diff(choices.candidates.policies.job[options], prepend=-1) != 0) - 1
+    targets = SharedTargets(asset, choices.shared_use[:, options])
+    start = np.flatnonzero(np.isin(options, choices.safest))
+    return SharedSolver([part.problem for part in parts], targets, start, control)
+
+
 def join_choices(parts: list[CrewPart], choices: list[Columns]) -> tuple[IntArray, IntArray]:
-    """Each asset's candidate and calendar, in the site's numbers."""
-    count = sum(len(part.assets) for part in parts)
+    """Each job's candidate and calendar, in the site's numbers."""
+    count = sum(len(part.jobs) for part in parts)
     option, calendar = np.empty(count, np.int64), np.empty(count, np.int64)
     for part, chosen in zip(parts, choices, strict=True):
-        option[part.assets] = part.options[chosen.option]
-        calendar[part.assets] = part.calendars[chosen.calendar]
+        option[part.jobs] = part.options[chosen.option]
+        calendar[part.jobs] = part.calendars[chosen.calendar]
     return option, calendar
 
 

@@ -7,10 +7,15 @@ from threading import Event
 import numpy as np
 import pandas as pd
 
-from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
+from optimizer.planning.choices import find_choices
 from optimizer.planning.selection import select
-from optimizer.planning.site_limits import PRICE_RANGE, SiteLimit, select_at_price
+from optimizer.planning.site_limits import (
+    PRICE_RANGE,
+    SiteLimit,
+    require_priced_risk,
+    select_at_price,
+)
 from optimizer.results.summary import headline
 from optimizer.scoring.score import Score, score_today
 from optimizer.solver.control import Control, Progress
@@ -38,10 +43,11 @@ def frontier(
         raise InputError(f"A frontier has 2 to 50 points, not {points}.")
     control = Control(stop=stop or Event(), on_progress=on_progress)
     quiet = replace(control, on_progress=None, gap=0.001, rounds=1)
+    require_priced_risk(site, "A frontier")
     assets = Assets(site)
-    candidates = find_candidates(assets)
+    choices = find_choices(assets)
     control.report("Planning at the least cost")
-    best = select(assets, candidates, candidates.assessment.cost_per_year, quiet)
+    best = select(choices, choices.candidates.assessment.cost_per_year, quiet)
 
     rows = []
     # What a unit of risk may cost: nothing, then round the usual disproportion factors, then all.
@@ -51,9 +57,7 @@ def frontier(
             break
         control.report(f"Frontier point {number} of {points}")
         limit = SiteLimit("spend_per_year", np.inf)
-        rows.append(
-            _row("frontier", select_at_price(assets, candidates, limit, 1 / worth, quiet).score)
-        )
+        rows.append(_row("frontier", select_at_price(choices, limit, 1 / worth, quiet).score))
     found = pd.DataFrame(rows, columns=["point", *_FIGURES]).sort_values(list(_FIGURES[:2]))
     found = found[found["risk_per_year"] < found["risk_per_year"].cummin().shift(fill_value=np.inf)]
     marks = [_row("plan", best.score), _row("today", score_today(site))]
@@ -62,7 +66,7 @@ def frontier(
     lacking = best.score.shortfall_hours.sum(axis=1)
     crews = pd.DataFrame(
         {
-            "crew": assets.crews.names,
+            "crew": assets.jobs.crews.names,
             # A crew that lacks hours needs them to keep targets, which has no price.
             "saving_per_year_of_an_hour_a_month": np.where(lacking > 0, np.nan, worth_per_year),
             "worth_of_one_hour": np.where(lacking > 0, np.nan, worth_per_year / 12),

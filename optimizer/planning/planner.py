@@ -4,18 +4,22 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from threading import Event
 from typing import Any
 
 import pandas as pd
 
-from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.wording import money_text
+from optimizer.planning.choices import Choices, find_choices
+from optimizer.planning.first_tests import CatchUp, hasten_late_tests, spread_unknown_tests
+from optimizer.planning.moves import take_what_pays
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection, select
-from optimizer.planning.site_limits import SiteLimit, select_within
+from optimizer.planning.site_limits import SiteLimit, require_priced_risk, select_within
 from optimizer.results import reasons
+from optimizer.results.guard_rails import with_rails_lifted
 from optimizer.results.plan import Plan
 from optimizer.results.tables import build_plan
 from optimizer.scoring import findings
@@ -23,6 +27,16 @@ from optimizer.scoring.score import Score, score_today
 from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress, relative_gap
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
+
+_SOMETIMES_UNAVOIDABLE = (
+    findings.PAST_TARGET,
+    findings.TARGET_MISSED,
+    findings.INTOLERABLE,
+    findings.MARGIN_LOST,
+    findings.FAILURES_ON_RECORD,
+    findings.RAIL_BROKEN,
+    findings.HOURS_MISSING,
+)
 
 
 def plan(
@@ -36,15 +50,61 @@ def plan(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Plan:
-    """Choose every asset's intervals and test dates.
-
-    The search ends when the cost is proven within the fraction `gap` of the least, when its effort
-    is spent, at the time limit, or when `stop` is set. At most one of these may be given:
-    `earlier`, a plan to change as little as possible; `max_risk`, a cap on the risk a year;
-    `budget`, a spend a year for which to find the least risk. An amount may be "today".
-    """
+    """The work of `proofplan.plan`, which explains the options."""
     if sum(each is not None for each in (earlier, max_risk, budget)) > 1:
         raise InputError("Give only one of an earlier plan, a risk cap and a budget.")
+    control = _control(gap, time_limit_seconds, on_progress, stop)
+
+    control.report("Evaluating policies")
+    assets, today = Assets(site), score_today(site)
+    limit = _limit("risk_per_year", max_risk, today) or _limit("spend_per_year", budget, today)
+    if limit:
+        require_priced_risk(site, "A risk cap or a budget")
+    choices = find_choices(assets)
+    before, changes = None if earlier is None else EarlierPlan(assets, earlier), None
+    prompt = CatchUp(choices, today, before).restricted()
+    moved_by = pd.Series([reasons.CREW_HOURS] * len(assets.jobs))
+    if before is not None:
+        choices, chosen = _promptly(choices, prompt, partial(before.replan, control=control))
+        moved_by = moved_by.mask(before.keeps_policy(chosen.score), reasons.EARLIER_PLAN)
+        changes = before.changes(chosen.score)
+    elif limit:
+        choices, chosen = _promptly(
+            choices, prompt, lambda each: select_within(each, limit, control)
+        )
+        if limit.is_kept((settled := _settle_first_tests(choices, chosen)).score):
+            chosen = settled
+        moved_by = reasons.moved_by_limit(choices.limits, chosen.option, limit.capped)
+    else:
+        cost = choices.candidates.assessment.cost_per_year
+        choices, chosen = _promptly(choices, prompt, lambda each: select(each, cost, control))
+        chosen = take_what_pays(choices, chosen)
+        chosen = _settle_first_tests(choices, chosen)
+    facts = _solver_facts(chosen, limit, control)
+    _require_sound(chosen.score, choices)
+
+    control.report("Writing reasons")
+    details = assets.details(chosen.score.policies)
+    explained = reasons.explain_plan(chosen.score, choices.limits, chosen.option, details, moved_by)
+    explained, rail_facts = with_rails_lifted(explained, choices.limits, chosen.option)
+    facts |= rail_facts
+    if changes is not None:
+        facts |= {"changes_from_earlier_plan": len(changes), "stopped_by": "fewest changes"}
+    prices = None if limit else chosen.hour_prices
+    result = build_plan(chosen.score, today, details, explained, facts, prices)
+    if limit and not limit.is_kept(chosen.score):
+        missed = findings.Finding("limit out of reach", [facts["limit"]["text"]])
+        exceptions = pd.concat([findings.tabulate(assets.jobs, [missed]), result.exceptions])
+        result = replace(result, exceptions=exceptions.reset_index(drop=True))
+    return replace(result, replan_changes=changes)
+
+
+def _control(
+    gap: float | None,
+    time_limit_seconds: float | None,
+    on_progress: Callable[[Progress], None] | None,
+    stop: Event | None,
+) -> Control:
     control = Control(stop=stop or Event(), on_progress=on_progress)
     if gap is not None:
         if not 0 <= gap < 1:
@@ -56,37 +116,23 @@ def plan(
                 f"The time limit must be zero or more seconds, not {time_limit_seconds}."
             )
         control = replace(control, deadline=time.monotonic() + time_limit_seconds)
+    return control
 
-    control.report("Evaluating policies")
-    assets, today = Assets(site), score_today(site)
-    limit = _limit("risk_per_year", max_risk, today) or _limit("spend_per_year", budget, today)
-    candidates = find_candidates(assets)
-    moved_by, changes = pd.Series([reasons.CREW_HOURS] * len(assets)), None
-    if earlier is not None:
-        before = EarlierPlan(assets, earlier)
-        chosen = before.replan(candidates, control)
-        moved_by = moved_by.mask(before.keeps_policy(chosen.score), reasons.EARLIER_PLAN)
-        changes = before.changes(chosen.score)
-    elif limit:
-        chosen = select_within(assets, candidates, limit, control)
-        moved_by = reasons.moved_by_limit(candidates, chosen.option, limit.capped)
-    else:
-        chosen = select(assets, candidates, candidates.assessment.cost_per_year, control)
-    facts = _solver_facts(chosen, limit, control)
-    _require_sound(chosen.score)
 
-    control.report("Writing reasons")
-    details = assets.details(chosen.score.policies)
-    explained = reasons.explain_plan(assets, candidates, chosen.option, details, moved_by)
-    if changes is not None:
-        facts |= {"changes_from_earlier_plan": len(changes), "stopped_by": "fewest changes"}
-    prices = None if limit else chosen.hour_prices
-    result = build_plan(chosen.score, today, details, explained, facts, prices)
-    if limit and not limit.is_kept(chosen.score):
-        missed = findings.Finding("limit out of reach", [facts["limit"]["text"]])
-        exceptions = pd.concat([findings.tabulate(assets, [missed]), result.exceptions])
-        result = replace(result, exceptions=exceptions.reset_index(drop=True))
-    return replace(result, replan_changes=changes)
+def _promptly(
+    choices: Choices, prompt: Choices, choose: Callable[[Choices], Selection]
+) -> tuple[Choices, Selection]:
+    """With the urgent tests in their months, unless that alone makes a crew lack hours."""
+    chosen = choose(prompt)
+    if prompt is not choices and (lacking := chosen.score.shortfall_hours.sum()):
+        freer = choose(choices)
+        if freer.score.shortfall_hours.sum() < lacking - 1e-6:
+            return choices, freer
+    return prompt, chosen
+
+
+def _settle_first_tests(choices: Choices, chosen: Selection) -> Selection:
+    return hasten_late_tests(choices, spread_unknown_tests(choices, chosen))
 
 
 def _limit(capped: str, amount: float | str | None, today: Score) -> SiteLimit | None:
@@ -143,13 +189,16 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
     return facts
 
 
-def _require_sound(scored: Score) -> None:
+def _require_sound(scored: Score, choices: Choices) -> None:
     """The scorer may find only what the site makes unavoidable. Anything else is our fault."""
-    assets, found = scored.assets, scored.findings
+    if (scored.standing.limit_used > choices.limits.most_used * (1 + 1e-9)).any():
+        raise RuntimeError("Internal error: the plan passes a limit that it could keep.")
+    jobs, found = scored.assets.jobs, scored.findings
     found = found[found["breaks_rule"]]
-    excused = found["problem"].isin([findings.TARGET_MISSED, findings.HOURS_MISSING])
-    # Shutdowns can rule out a lock, a limit, or a catch-up for an asset with no last test.
-    excused |= found["tag"].isin(assets.tags[assets.needs_shutdown]) & found["problem"].isin(
+    notices = [each.problem for kind in scored.assets.evaluators for each in kind.notices()]
+    excused = found["problem"].isin([*_SOMETIMES_UNAVOIDABLE, *notices])
+    # Shutdowns can rule out a lock, a limit, or a catch-up for a job with no last test.
+    excused |= found["tag"].isin(jobs.tags[jobs.needs_shutdown]) & found["problem"].isin(
         [findings.LOCK_BROKEN, findings.OUTSIDE_LIMITS, findings.LATE]
     )
     if not excused.all():

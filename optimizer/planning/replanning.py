@@ -1,69 +1,123 @@
 """Plans again from an earlier plan, and lists each change with its cause."""
 
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 
-from models.arrays import IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.candidates.book import Schedule
-from optimizer.candidates.options import Candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
-from optimizer.planning.crew_problems import split_by_crew
+from optimizer.planning.choices import Choices
+from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
 from optimizer.planning.selection import Selection, selection_of
 from optimizer.results.columns import months_or_blank
 from optimizer.results.plan import Plan
 from optimizer.scoring.given import policies_from_table, schedule_from_table
 from optimizer.scoring.score import Score, score
 from optimizer.solver.control import Control
+from optimizer.solver.problem import Columns
 from optimizer.solver.repair import repair
+from optimizer.solver.solve import Solution
 from portfolios.schema.months import month_names, month_offsets
+
+if TYPE_CHECKING:
+    from optimizer.solver.shared import SharedSolver
 
 
 class EarlierPlan:
     """An earlier plan in the terms of the site as it is now."""
 
     def __init__(self, assets: Assets, earlier: Plan) -> None:
-        self._assets, self._plan = assets, earlier
-        settings, table = assets.site.settings, earlier.intervals
-        still_there = table["tag"].isin(assets.tags)
-        self.known = np.asarray(assets.tags.isin(table["tag"]))
-        self._removed = table.loc[~still_there, "tag"]
-        new = pd.DataFrame({"tag": assets.tags[~self.known]})
-        self.policies = policies_from_table(assets, pd.concat([table[still_there], new]))
+        self._assets, self._jobs, self._plan = assets, assets.jobs, earlier
+        jobs, settings, table = assets.jobs, assets.site.settings, earlier.intervals
+        still_tested = table["tag"].isin(jobs.tags)
+        self.known = np.asarray(jobs.tags.isin(table["tag"]))
+        had_tests = table[["full_interval_months", "partial_interval_months"]].notna().any(axis=1)
+        self._removed = table.loc[
+            ~table["tag"].isin(assets.rows.tags) | (had_tests & ~still_tested), "tag"
+        ]
+        new = pd.DataFrame({"tag": jobs.tags[~self.known]})
+        self.policies = policies_from_table(assets, pd.concat([table[still_tested], new]))
 
         start = month_offsets([earlier.summary.get("start", settings.start)], settings.start)[0]
         end = int(start) + earlier.summary.get("horizon_months", settings.horizon_months)
         self._months = range(max(int(start), 0), min(end, settings.horizon_months))
-        rows = earlier.schedule[earlier.schedule["tag"].isin(assets.tags)]
+        rows = earlier.schedule[earlier.schedule["tag"].isin(jobs.tags)]
         tests = schedule_from_table(assets, rows)
-        self.tests = self._in_common(tests.take(tests.month > assets.last_any[tests.asset]))
+        self.tests = self._in_common(tests.take(tests.month > jobs.last_any[tests.job]))
+        # A test done early stands for the planned one, so only a whole interval untested is a miss.
+        last = np.where(tests.is_full, jobs.last_full[tests.job], jobs.last_any[tests.job])
+        months = np.where(
+            tests.is_full,
+            self.policies.full_months[tests.job],
+            self.policies.partial_months[tests.job],
+        )
+        missed = tests.take((tests.month < 0) & (last < tests.month) & (last + months < 0))
+        self.missed_any = np.isin(np.arange(len(jobs)), missed.job)
+        self.missed_full = np.isin(np.arange(len(jobs)), missed.job[missed.is_full])
         # Sums of these tell two calendars apart: a false match is a chance in 2**50.
         self._marks = np.random.default_rng(0).integers(2**50, size=(2, settings.horizon_months))
         self._marks *= np.isin(np.arange(settings.horizon_months), self._months)
 
-    def replan(self, candidates: Candidates, control: Control) -> Selection:
-        assets, book = self._assets, candidates.book
+    def in_force(self) -> Policies:
+        return self._jobs.today.replaced(self.policies.take(self.known))
+
+    def first_months(self, is_full: BoolArray) -> FloatArray:
+        """Each job's first full test where that is asked for, or else its first of either kind."""
+        tests = self.tests.take(self.tests.is_full | ~is_full[self.tests.job])
+        months = np.full(len(self._jobs), np.inf)
+        np.minimum.at(months, tests.job, tests.month)
+        return months
+
+    def replan(self, choices: Choices, control: Control) -> Selection:
+        candidates, book = choices.candidates, choices.candidates.book
         same_policy = self._same_policy(candidates.policies)
         calendar_marks = book.partial @ self._marks[0] + book.full @ self._marks[1]
-        asset_marks, prices = self._marks_of(self.tests), self._prices()
-        parts = split_by_crew(assets, candidates, candidates.assessment.cost_per_year)
-        solutions = []
-        for part in parts:
+        job_marks = self._marks_of(self.tests)
+        parts = split_by_crew(choices, candidates.assessment.cost_per_year)
+        offered = [np.arange(len(part.options)) for part in parts]
+        if shared := shared_solver(choices, parts, control):
+            change_price = max(part.problem.shortfall_price for part in parts)
+            costs = [
+                part.problem.cost + change_price * ~same_policy[part.options] for part in parts
+            ]
+            offered = shared.shares_near(np.concatenate(costs))
+
+        chosen = []
+        for part, options in zip(parts, offered, strict=True):
             control.report("Mending the earlier plan")
-            kept = same_policy[part.options]
-            columns = part.problem.columns_of(np.flatnonzero(kept))
+            problem, kept = part.problem.only(options), same_policy[part.options[options]]
+            columns = problem.columns_of(np.flatnonzero(kept))
             marks = calendar_marks[part.calendars[columns.calendar]]
-            unchanged = columns.take(
-                np.flatnonzero(marks == asset_marks[part.assets[columns.asset]])
-            )
-            solutions.append(repair(part.problem, kept, unchanged, prices[part.crew], control))
-        return selection_of(assets, candidates, parts, solutions)
+            unchanged = columns.take(np.flatnonzero(marks == job_marks[part.jobs[columns.asset]]))
+            mended = repair(problem, kept, unchanged, control)
+            chosen.append(replace(mended, option=options[mended.option]))
+        return selection_of(choices, parts, self._with_bound(parts, chosen, shared))
+
+    def _with_bound(
+        self, parts: list[CrewPart], chosen: list[Columns], shared: "SharedSolver | None"
+    ) -> Solution:
+        """Any prices give a true bound, so the earlier plan's are used."""
+        problems, earlier = [part.problem for part in parts], self._prices()
+        prices = [np.minimum(earlier[part.crew], part.problem.shortfall_price) for part in parts]
+        missing = [p.shortfall(p.load(own)) for p, own in zip(problems, chosen, strict=True)]
+        if shared:
+            shared.share_out(prices)
+            return Solution(chosen, shared.bound(missing), prices)
+        bound = sum(
+            max(problem.least_cost, problem.bound(own) - problem.worth_of_hiring(own, hours))
+            for problem, own, hours in zip(problems, prices, missing, strict=True)
+        )
+        return Solution(chosen, bound, prices)
 
     def keeps_policy(self, now: Score) -> "pd.Series[bool]":
         return pd.Series(self._same_policy(now.policies))
 
     def changes(self, now: Score) -> pd.DataFrame:
-        assets, before = self._assets, self.policies
+        jobs, before = self._jobs, self.policies
         same_policy = self._same_policy(now.policies)
         tests = self._in_common(now.schedule)
         changed = np.flatnonzero(
@@ -74,10 +128,10 @@ class EarlierPlan:
         other = "To make room in the crew's hours, or its dates are not a calendar open to it."
         table = pd.DataFrame(
             {
-                "tag": assets.tags[changed],
+                "tag": jobs.tags[changed],
                 "change": np.select(kinds, ["added", "dates"], "interval"),
                 "cause": [
-                    causes.get(assets.tags[each], other) if self.known[each] else "It is new."
+                    causes.get(jobs.tags[each], other) if self.known[each] else "It is new."
                     for each in changed.tolist()
                 ],
                 "old_full_interval_months": months_or_blank(before.full_months[changed]),
@@ -90,7 +144,11 @@ class EarlierPlan:
                 "new_full_tests": self._full_tests(tests, changed),
             }
         )
-        gone = {"tag": self._removed, "change": "removed", "cause": "The site no longer has it."}
+        gone = {
+            "tag": self._removed,
+            "change": "removed",
+            "cause": "The site no longer has this test.",
+        }
         return pd.concat([table, pd.DataFrame(gone)], ignore_index=True)
 
     def _causes(self) -> dict[str, str]:
@@ -98,40 +156,39 @@ class EarlierPlan:
         found = score(self._assets, self.policies, self.tests).findings
         last_month = month_names([self._months.stop - 1], self._assets.site.settings.start)[0]
         found = found[found["breaks_rule"] & (found["tag"] != "") & (found["month"] <= last_month)]
-        found = found.drop_duplicates("tag")
-        return {
-            tag: f"{problem.capitalize()}{f' in {month}' if month else ''}: {detail}"
-            for tag, problem, month, detail in found[
-                ["tag", "problem", "month", "detail"]
-            ].to_numpy()
-        }
+        found, causes = found.drop_duplicates("tag"), {}
+        jobs, parts, protections = self._jobs, self._assets.parts, self._assets.protections
+        for tag, problem, month, detail in found[["tag", "problem", "month", "detail"]].to_numpy():
+            causes[tag] = f"{problem.capitalize()}{f' in {month}' if month else ''}: {detail}"
+        # A subsystem changes for the sake of a function that it serves.
+        for part in np.flatnonzero(protections.tags.isin(list(causes))[parts.protection]).tolist():
+            function = protections.tags[parts.protection[part]]
+            causes.setdefault(jobs.tags[parts.job[part]], f"For {function}. {causes[function]}")
+        return causes
 
     def _same_policy(self, policies: Policies) -> np.ndarray:
-        before = self.policies.take(policies.asset)
         return np.asarray(
-            self.known[policies.asset]
-            & (policies.full_months == before.full_months)
-            & (policies.partial_months == before.partial_months)
+            self.known[policies.job] & policies.same_as(self.policies.take(policies.job))
         )
 
     def _in_common(self, tests: Schedule) -> Schedule:
         return tests.take((tests.month >= self._months.start) & (tests.month < self._months.stop))
 
     def _marks_of(self, tests: Schedule) -> IntArray:
-        marks = np.zeros(len(self._assets), dtype=np.int64)
-        np.add.at(marks, tests.asset, self._marks[tests.is_full.astype(int), tests.month])
+        marks = np.zeros(len(self._jobs), dtype=np.int64)
+        np.add.at(marks, tests.job, self._marks[tests.is_full.astype(int), tests.month])
         return marks
 
-    def _full_tests(self, tests: Schedule, assets: IntArray) -> list[str]:
-        tests = tests.take(tests.is_full & np.isin(tests.asset, assets))
-        months: dict[int, list[str]] = {asset: [] for asset in assets.tolist()}
+    def _full_tests(self, tests: Schedule, jobs: IntArray) -> list[str]:
+        tests = tests.take(tests.is_full & np.isin(tests.job, jobs))
+        months: dict[int, list[str]] = {job: [] for job in jobs.tolist()}
         names = month_names(tests.month, self._assets.site.settings.start)
-        for asset, name in zip(tests.asset.tolist(), names, strict=True):
-            months[asset].append(name)
+        for job, name in zip(tests.job.tolist(), names, strict=True):
+            months[job].append(name)
         return [" ".join(sorted(each)) for each in months.values()]
 
     def _prices(self) -> np.ndarray:
-        crews, load = self._assets.crews, self._plan.crew_load
+        crews, load = self._jobs.crews, self._plan.crew_load
         prices = np.zeros_like(crews.normal_hours)
         if "hour_price_per_year" in load:
             crew = crews.names.get_indexer(pd.Index(load["crew"]))

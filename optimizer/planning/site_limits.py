@@ -1,4 +1,4 @@
-"""A cap on risk, or on spend: the one kind of limit that joins the crews.
+"""A cap on risk, or on spend: a limit on the whole site.
 
 The capped figure is given a price, which is raised until the plan keeps the cap. Single moves then
 use up what room is left. Every price tried gives a true bound.
@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from models.arrays import FloatArray
-from optimizer.candidates.options import Candidates
-from optimizer.evaluators.assets import Assets
+from optimizer.planning.choices import Choices
+from optimizer.planning.moves import Moves
 from optimizer.planning.selection import Selection, select
-from optimizer.scoring.score import Score, score
+from optimizer.scoring.score import Score
 from optimizer.solver.control import Control
+from portfolios.schema.problems import InputError
+from portfolios.site import Site
 
 PRICE_SEARCH_STEPS = 6
 PRICE_RANGE = 1e5  # the dearest price, and the inverse of the cheapest
@@ -32,27 +33,33 @@ class SiteLimit:
         return bool(getattr(scored, self.capped) <= self.amount * (1 + 1e-12))
 
 
+def require_priced_risk(site: Site, question: str) -> None:
+    if site.settings.objective != "cost":
+        raise InputError(
+            f'{question} weighs risk, and a site with objective = "targets" prices none. Give its '
+            'hazard data, and set objective = "cost".'
+        )
+
+
 def select_at_price(
-    assets: Assets, candidates: Candidates, limit: SiteLimit, price: float, control: Control
+    choices: Choices, limit: SiteLimit, price: float, control: Control
 ) -> Selection:
     """Minimise the limit's objective plus `price` times the capped figure."""
     minimised, capped = (
-        getattr(candidates.assessment, name) for name in (limit.minimised, limit.capped)
+        getattr(choices.candidates.assessment, name) for name in (limit.minimised, limit.capped)
     )
     overtime_weight = price if limit.capped == "spend_per_year" else 1.0
-    return select(assets, candidates, minimised + price * capped, control, overtime_weight)
+    return select(choices, minimised + price * capped, control, overtime_weight)
 
 
-def select_within(
-    assets: Assets, candidates: Candidates, limit: SiteLimit, control: Control
-) -> Selection:
+def select_within(choices: Choices, limit: SiteLimit, control: Control) -> Selection:
     """The best plan that keeps the limit; failing that, the one that comes nearest."""
     brief = replace(control, on_progress=None, rounds=1, gap=max(control.gap, 0.001))
     tried: dict[float, Selection] = {}
 
     def keeps_limit(price: float) -> bool:
         control.report(f"Trying prices for the limit ({len(tried) + 1})")
-        tried[price] = select_at_price(assets, candidates, limit, price, brief)
+        tried[price] = select_at_price(choices, limit, price, brief)
         return limit.is_kept(tried[price].score)
 
     low, high = (0.0 if limit.minimised == "cost_per_year" else 1 / PRICE_RANGE), PRICE_RANGE
@@ -71,7 +78,7 @@ def select_within(
             low, high = (low, price) if keeps_limit(price) else (price, high)
     within = [each for each in tried.values() if limit.is_kept(each.score)]
     best = min(within, key=lambda each: _rank(each, limit.minimised))
-    best = _use_up_room(assets, candidates, limit, best)
+    best = _use_up_room(choices, limit, best)
     return replace(best, bound=_bound(tried, limit, best))
 
 
@@ -90,38 +97,24 @@ def _bound(tried: dict[float, Selection], limit: SiteLimit, best: Selection) -> 
     return min(max([0.0, *bounds]), float(getattr(best.score, limit.minimised)))
 
 
-def _use_up_room(
-    assets: Assets, candidates: Candidates, limit: SiteLimit, start: Selection
-) -> Selection:
+def _use_up_room(choices: Choices, limit: SiteLimit, start: Selection) -> Selection:
     """Moves that gain most for the room they take go first. None may add overtime."""
     minimised, capped = (
-        getattr(candidates.assessment, name) for name in (limit.minimised, limit.capped)
+        getattr(choices.candidates.assessment, name) for name in (limit.minimised, limit.capped)
     )
-    asset_of, book = candidates.policies.asset, candidates.book
-    option, calendar = start.option.copy(), start.calendar.copy()
-    load = start.score.load_hours.copy()
-    ceiling = np.maximum(load, assets.crews.normal_hours) + 1e-9
-    room = limit.amount - getattr(start.score, limit.capped)
-    gain, takes = minimised[option[asset_of]] - minimised, capped - capped[option[asset_of]]
-    moves = np.flatnonzero(candidates.usable & (gain > 1e-9) & (takes <= room))
-
-    def hours(asset: int, calendars: np.ndarray) -> FloatArray:
-        full = assets.test_hours[asset] * book.full[calendars]
-        return np.asarray(full + assets.partial_hours[asset] * book.partial[calendars])
-
-    for move in moves[np.argsort(takes[moves] / gain[moves], kind="stable")].tolist():
-        asset = asset_of[move]
-        needed = capped[move] - capped[option[asset]]
-        if needed > room or minimised[move] >= minimised[option[asset]]:
+    candidates, moves = choices.candidates, Moves(choices, start)
+    job_of, room = candidates.policies.job, limit.amount - getattr(start.score, limit.capped)
+    now = start.option[job_of]
+    gain, takes = minimised[now] - minimised, capped - capped[now]
+    hopeful = np.flatnonzero(choices.usable & (gain > 1e-9) & (takes <= room))
+    for option in hopeful[np.argsort(takes[hopeful] / gain[hopeful], kind="stable")].tolist():
+        job, calendars = job_of[option], candidates.calendars(option)
+        needed = capped[option] - capped[moves.option[job]]
+        if needed > room or minimised[option] >= minimised[moves.option[job]]:
             continue
-        crew, family = assets.crew[asset], candidates.family[move]
-        members = book.members[book.family_starts[family] : book.family_starts[family + 1]]
-        loads = load[crew] - hours(asset, calendar[asset]) + hours(asset, members)
-        fits = np.flatnonzero((loads <= ceiling[crew]).all(axis=1))
-        if len(fits):
-            option[asset], calendar[asset], load[crew] = move, members[fits[0]], loads[fits[0]]
+        fits = np.flatnonzero(moves.added_premium(job, calendars) <= 0)
+        if len(fits) and moves.keeps_limits(option):
+            moves.take(option, calendars[fits[0]])
             room -= needed
-    scored = score(assets, candidates.policies.take(option), book.schedule(calendar))
-    if not limit.is_kept(scored):
-        return start
-    return replace(start, option=option, calendar=calendar, score=scored)
+    result = moves.result()
+    return result if limit.is_kept(result.score) else start

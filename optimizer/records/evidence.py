@@ -3,15 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from models.arrays import BoolArray
 from models.rate_updating import UpdatedRate, update_rate
-from optimizer.evaluators.base import NO_TEST
-from optimizer.scoring.findings import OVERDUE
+from optimizer.evaluators.base import months_on_record
+from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
 from optimizer.scoring.score import score_today
 from portfolios.changes.variants import scaled_rates
+from portfolios.schema.functions import tested_rows
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
-_TABLES = {"functions": "lambda_du_per_hour", "relief_valves": "lambda_fto_per_hour"}
+_TABLES = ("functions", "subsystems", "relief_valves")
 
 
 def rate_evidence(site: Site) -> pd.DataFrame:
@@ -21,6 +23,7 @@ def rate_evidence(site: Site) -> pd.DataFrame:
     though the time before it does not.
     """
     history = site.history
+    history = history[~np.isnan(months_on_record(history["date"], site))]
     # A demand that passes may hide a failed channel, so it adds no observed time.
     records = history[(history["event"] == "test") | (history["result"] == "fail")].groupby("tag")
     assets = _grouped_assets(site).assign(
@@ -54,29 +57,45 @@ def with_updated_rates(site: Site) -> Site:
     if factors.empty:
         raise InputError("No rate can be updated: no equipment_group has two records of one asset.")
     scale = _grouped_assets(site)["equipment_group"].map(factors).dropna()
-    tables = scaled_rates(site, scale)
+    tables, elements = scaled_rates(site, scale), site.elements
+    shared = elements.loc[elements["function"].isin(scale.index), "subsystem"]
+    updated = {*scale.index, *shared} - set(
+        site.functions.loc[~tested_rows(site, "functions"), "tag"]
+    )
     for name in _TABLES:
-        rows = tables[name]
+        rows = tables.get(name, site.table(name))
         step = np.floor(rows["current_interval_months"] * site.settings.evidence.longest_step)
         step = step.clip(lower=rows["min_interval_months"], upper=1200).where(
-            rows["tag"].isin(scale.index)
+            rows["tag"].isin(updated)
         )
         tables[name] = rows.assign(max_interval_months=np.fmin(rows["max_interval_months"], step))
     return site.replace(settings=None, **tables)
 
 
 def compliance(site: Site) -> pd.DataFrame:
-    """Today's functions by unit, kind and class: tested, exempt, wrongly untested, and overdue."""
+    """Today's functions by unit, kind and class: tested, exempt, wrongly untested, and overdue.
+
+    A function is tested if all of its tests are done, and overdue if any of them is.
+    """
     today, count = score_today(site), len(site.functions)
-    policies, found = today.policies, today.findings
-    tested = ((policies.full_months != NO_TEST) | (policies.partial_months != NO_TEST))[:count]
-    exempt = ~tested & today.assessment.good_practice[:count]
+    assets, found = today.assets, today.findings
+
+    def in_any_of_its_tests(applies: BoolArray) -> BoolArray:
+        return np.bincount(assets.parts.protection, applies[assets.parts.job])[:count] > 0
+
+    tested = ~in_any_of_its_tests(np.isinf(today.policies.any_gap_months))
+    exempt = ~tested & today.standing.good_practice[:count]
     table = site.functions[["unit", "kind", "class"]].assign(
         functions=1,
         tested=tested,
         exempt=exempt,
         untested_but_required=~tested & ~exempt,
-        overdue=site.functions["tag"].isin(found.loc[found["problem"] == OVERDUE, "tag"]),
+        **{
+            column: in_any_of_its_tests(
+                assets.jobs.tags.isin(found.loc[found["problem"] == problem, "tag"])
+            )
+            for column, problem in (("overdue", OVERDUE), ("last_test_unknown", DATE_UNKNOWN))
+        },
     )
     return table.groupby(["unit", "kind", "class"]).sum().reset_index()
 
@@ -85,12 +104,18 @@ def _grouped_assets(site: Site) -> pd.DataFrame:
     """By tag: the group, and the undetected failure rate of all its channels together."""
     elements = site.elements
     channels = elements["voting"].str.extract(r"oo(\d+)")[0].astype(float)
-    summed = (elements["lambda_du_per_hour"] * channels).groupby(elements["function"]).sum()
-    parts = [
-        site.table(name)
-        .set_index("tag")[["equipment_group", rate]]
-        .rename(columns={rate: "design_per_hour"})
-        for name, rate in _TABLES.items()
-    ]
-    assets = pd.concat(parts).fillna({"design_per_hour": summed})
+    rates = elements["lambda_du_per_hour"] * channels
+    by_function = rates.groupby(elements["function"]).sum()
+    by_subsystem = (
+        rates.groupby([elements["subsystem"], elements["function"]]).sum().groupby(level=0).max()
+    )
+    functions, subsystems, valves = (site.table(name).set_index("tag") for name in _TABLES)
+    assets = pd.concat(
+        rows[["equipment_group"]].assign(design_per_hour=design)
+        for rows, design in (
+            (functions, functions["lambda_du_per_hour"].fillna(by_function)),
+            (subsystems, by_subsystem.reindex(subsystems.index)),
+            (valves, valves["lambda_fto_per_hour"]),
+        )
+    )
     return assets[assets["equipment_group"] != ""]

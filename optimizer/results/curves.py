@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import starts_of_sorted
 from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.base import NO_TEST
-from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
+from optimizer.scoring.given import score_tables
 
 _JUST_BEFORE_MONTHS = 1e-4
 _LONGEST_STEP_MONTHS = 24
@@ -17,7 +18,7 @@ _LONGEST_STEP_MONTHS = 24
 
 @dataclass(frozen=True)
 class CostCurve:
-    """For each full interval, the cheapest policy that meets the target, or else the cheapest."""
+    """For each full interval, the cheapest policy that meets every target, or else the cheapest."""
 
     full_months: IntArray
     cost_per_year: FloatArray
@@ -25,59 +26,92 @@ class CostCurve:
 
 
 class Curves:
+    """Assets are named by their tags."""
+
     def __init__(self, plan: Plan) -> None:
         scored = score_tables(plan.site, plan.intervals, plan.schedule)
-        self.assets, self._tests = scored.assets, scored.schedule
-        self._test_starts = starts_of_sorted(self._tests.asset, len(self.assets))
+        self._assets, self._tests, jobs = scored.assets, scored.schedule, scored.assets.jobs
+        self._test_starts = starts_of_sorted(self._tests.job, len(jobs))
         horizon = plan.site.settings.horizon_months
         self._steps = {*range(0, horizon, _LONGEST_STEP_MONTHS), horizon}
+        self._job_of = {tag: job for job, tag in enumerate(jobs.tags.tolist())}
 
-        candidates = find_candidates(self.assets)
-        asset, full = candidates.policies.asset, candidates.policies.full_months
-        cost, meets = candidates.assessment.cost_per_year, candidates.assessment.meets_target
-        order = np.lexsort((cost, ~meets, full, asset))
+        # A protection is the sum of its parts. A subsystem is shown by its largest.
+        parts, order = scored.assets.parts, np.argsort(scored.by_part.summed_value)
+        largest = dict(zip(jobs.tags[parts.job[order]].tolist(), order.tolist(), strict=True))
+        self._parts_of = {tag: range(part, part + 1) for tag, part in largest.items()}
+        for tag, first, end in zip(
+            scored.assets.protections.tags.tolist(), parts.starts, parts.starts[1:], strict=False
+        ):
+            self._parts_of[tag] = range(first, end)
+
+        candidates = find_candidates(self._assets)
+        found, job, full = (
+            candidates.assessment,
+            candidates.policies.job,
+            candidates.policies.full_months,
+        )
+        cost, meets = found.cost_per_year, found.holds(scored.trial_of(found).whole.meets_target)
+        order = np.lexsort((cost, ~meets, full, job))
         best = order[
-            (np.diff(asset[order], prepend=-1) > 0) | (np.diff(full[order], prepend=-1) != 0)
+            (np.diff(job[order], prepend=-1) > 0) | (np.diff(full[order], prepend=-1) != 0)
         ]
         self._costs = CostCurve(full[best], cost[best], meets[best])
-        self._cost_starts = starts_of_sorted(asset[best], len(self.assets))
+        self._cost_starts = starts_of_sorted(job[best], len(jobs))
 
-    def tests(self, asset: int) -> tuple[IntArray, IntArray]:
-        """The months of its full tests, and of its partial ones."""
-        own = slice(self._test_starts[asset], self._test_starts[asset + 1])
-        month, is_full = self._tests.month[own], self._tests.is_full[own]
-        return month[is_full], month[~is_full]
+    def tests(self, tag: str) -> tuple[IntArray, IntArray]:
+        """The months of its own full tests, and of its own partial ones."""
+        return self._tests_in(self._rows_of(tag, self._test_starts))
 
-    def over_time(self, asset: int) -> tuple[FloatArray, FloatArray]:
+    def over_time(self, tag: str) -> tuple[FloatArray, FloatArray]:
         """Months from the start, just before and after each test, and the figure at each.
 
-        With no last test on record, the asset is taken as untested for a whole mission.
+        With no last test on record, a job is taken as untested for a whole mission.
         """
-        assets, (fulls, partials) = self.assets, self.tests(asset)
-        tests = [*fulls.tolist(), *partials.tolist()]
+        assets, jobs = self._assets, self._assets.jobs
+        job_of = {part: assets.parts.job[part] for part in self._parts_of.get(tag, ())}
+        dates = {
+            part: self._tests_in(slice(*self._test_starts[job : job + 2]))
+            for part, job in job_of.items()
+        }
+        tests = {month for own in dates.values() for months in own for month in months.tolist()}
         before = [month - _JUST_BEFORE_MONTHS for month in tests if month > 0]
         months = np.array(sorted({*self._steps, *tests, *before}), dtype=float)
-        unknown = -assets.site.settings.mission_months
-        last_full = assets.last_full[asset] if np.isfinite(assets.last_full[asset]) else unknown
-        last_any = max(assets.last_any[asset], last_full)
-        evaluator, row = assets.evaluator_of(asset)
-        full_tests = np.array([last_full, *fulls[fulls > last_full].tolist()], dtype=float)
-        partial_tests = np.array([last_any, *partials.tolist()], dtype=float)
-        return months, evaluator.over_time(row, full_tests, partial_tests, months)
+        figures = np.zeros(len(months))
+        for part, (fulls, partials) in dates.items():
+            job, unknown = job_of[part], -jobs.settings.mission_months
+            last_full = jobs.last_full[job] if np.isfinite(jobs.last_full[job]) else unknown
+            full_tests = np.array([last_full, *fulls[fulls > last_full].tolist()], dtype=float)
+            partial_tests = np.array(
+                [max(jobs.last_any[job], last_full), *partials.tolist()], dtype=float
+            )
+            evaluator, own = assets.evaluator_of(part)
+            figures += evaluator.over_time(own, full_tests, partial_tests, months)
+        return months, np.minimum(figures, 1)
 
-    def cost_against_interval(self, asset: int) -> CostCurve:
-        own = slice(self._cost_starts[asset], self._cost_starts[asset + 1])
-        costs = self._costs
+    def cost_against_interval(self, tag: str) -> CostCurve:
+        """Every other job keeps its planned intervals."""
+        own, costs = self._rows_of(tag, self._cost_starts), self._costs
         return CostCurve(costs.full_months[own], costs.cost_per_year[own], costs.meets_target[own])
+
+    def _rows_of(self, tag: str, starts: IntArray) -> slice:
+        job = self._job_of.get(tag)
+        return slice(0) if job is None else slice(*starts[job : job + 2])
+
+    def _tests_in(self, rows: slice) -> tuple[IntArray, IntArray]:
+        month, is_full = self._tests.month[rows], self._tests.is_full[rows]
+        return month[is_full], month[~is_full]
 
 
 def risk_by(plan: Plan, column: str) -> dict[str, float]:
     """Risk a year for each value of a column of the plan, the greatest first."""
-    sums = plan.intervals.groupby(column)["risk_per_year"].sum().sort_values(ascending=False)
-    return {str(name): float(risk) for name, risk in sums.items()}
+    table = plan.intervals[plan.intervals["asset_kind"] != "subsystem"]
+    sums = table.groupby(column)["risk_per_year"].sum(min_count=1).dropna()
+    return {str(name): float(risk) for name, risk in sums.sort_values(ascending=False).items()}
 
 
 def interval_counts(plan: Plan, column: str) -> dict[int, int]:
-    """How many assets have each interval; NO_TEST counts those with none."""
-    counts = plan.intervals[column].fillna(NO_TEST).value_counts()
+    """How many jobs have each interval; NO_TEST counts those with none."""
+    is_job = plan.intervals["change"].fillna("") != ""
+    counts: pd.Series[int] = plan.intervals.loc[is_job, column].fillna(NO_TEST).value_counts()
     return dict(zip(counts.index.tolist(), counts.tolist(), strict=True))

@@ -2,12 +2,11 @@
 
 import pandas as pd
 
-from optimizer.evaluators.assets import Assets
 from optimizer.results.plan import Plan
 from optimizer.results.reasons import explain_given
 from optimizer.results.tables import build_plan
-from optimizer.scoring.given import policies_from_table, schedule_from_table
-from optimizer.scoring.score import Score, score, score_today
+from optimizer.scoring.given import score_tables
+from optimizer.scoring.score import score_today
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
@@ -29,11 +28,3 @@ def evaluate(
     reasons = explain_given(scored, details, "Today" if intervals is None else "As given")
     source = "today" if intervals is None else "given"
     return build_plan(scored, today, details, reasons, {"intervals_from": source})
-
-
-def score_tables(site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | None) -> Score:
-    assets = Assets(site)
-    policies = policies_from_table(assets, intervals)
-    return score(
-        assets, policies, None if schedule is None else schedule_from_table(assets, schedule)
-    )

@@ -1,18 +1,21 @@
-"""Why each asset has its policy: what stops a longer interval, and what crew hours changed."""
+"""Why each job has its policy: what stops a longer interval, and what crew hours changed."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray, IntArray
+from models.arrays import BoolArray, IntArray
 from models.ragged import first_least
+from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
-from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST
-from optimizer.evaluators.wording import interval_text, money_text, policy_text
+from optimizer.evaluators.protections import TOLERABILITY
+from optimizer.evaluators.rails import FAILURES
+from optimizer.evaluators.wording import limit_text, money_text, policy_text
 from optimizer.results.columns import months_or_blank
 from optimizer.scoring.score import Score
+from portfolios.schema.problems import listed
 
 CREW_HOURS = "crew hours"
 EARLIER_PLAN = "earlier plan"
@@ -28,76 +31,82 @@ _SAME_COST = 1e-6  # a year
 
 
 def explain_plan(
-    assets: Assets,
-    candidates: Candidates,
+    score: Score,
+    limits: Limits,
     chosen: IntArray,
     details: pd.DataFrame,
     moved_by: "pd.Series[str]",
 ) -> pd.DataFrame:
-    """`moved_by` names, for each asset, what is to blame if it is not on its own best option."""
+    """A row for each job. `moved_by` names what is to blame if it is not on its own best option."""
+    candidates, usable = limits.candidates, _usable_beside(limits, chosen)
     cost, policies = candidates.assessment.cost_per_year, candidates.policies
-    own_best = candidates.own_best()
+    own_best = candidates.cheapest(usable)
     moved = cost[chosen] - cost[own_best] > _SAME_COST
     own_best = np.where(moved, own_best, chosen)
     causes = moved_by.where(moved, "")
-    writer = _ReasonWriter(
-        assets,
-        candidates,
-        assets.measures().tolist(),
-        assets.targets(),
-        details["dominant"].tolist(),
-        details["good_practice"].tolist(),
-    )
+    writer = _ReasonWriter(score, limits, chosen, usable, details)
     rows = zip(
         chosen.tolist(),
         _next_longer(candidates, chosen).tolist(),
-        _cheapest_with_a_test(candidates).tolist(),
+        candidates.cheapest(np.isfinite(policies.any_gap_months)).tolist(),
         own_best.tolist(),
         causes,
         strict=True,
     )
-    limits, reasons = zip(*(writer.explain(*row) for row in rows), strict=True)
-    return pd.DataFrame(
-        {
-            "reason": reasons,
-            "limited_by": limits,
-            "moved_by": causes,
-            "own_best_full_interval_months": months_or_blank(policies.full_months[own_best]),
-            "own_best_partial_interval_months": months_or_blank(policies.partial_months[own_best]),
-        }
-    )
+    found = pd.DataFrame([writer.explain(*row) for row in rows], dtype=str)
+    return found.assign(
+        moved_by=causes,
+        own_best_full_interval_months=months_or_blank(policies.full_months[own_best]),
+        own_best_partial_interval_months=months_or_blank(policies.partial_months[own_best]),
+    ).drop(columns=[] if len(score.assets.site.subsystems) else ["set_by_function"])
 
 
-def moved_by_limit(candidates: Candidates, chosen: IntArray, capped: str) -> "pd.Series[str]":
-    """Under a budget every choice is the budget's. A risk cap only ever lowers an asset's risk."""
+def moved_by_limit(limits: Limits, chosen: IntArray, capped: str) -> "pd.Series[str]":
+    """Under a budget every choice is the budget's. A risk cap only ever lowers a job's risk."""
     if capped == "spend_per_year":
         return pd.Series([BUDGET] * len(chosen))
-    risk = candidates.assessment.risk_per_year
-    lowered = risk[chosen] < risk[candidates.own_best()]
+    risk = limits.candidates.assessment.risk_per_year
+    lowered = risk[chosen] < risk[limits.candidates.cheapest(_usable_beside(limits, chosen))]
     return pd.Series([RISK_CAP if each else CREW_HOURS for each in lowered])
 
 
 def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataFrame:
-    """Reasons for intervals that were scored and not chosen."""
+    """Reasons for intervals that were scored and not chosen, a row for each job."""
+    assets, parts, tags = score.assets, score.assets.parts, score.assets.jobs.tags
     broken = score.findings[score.findings["breaks_rule"]].drop_duplicates(["tag", "problem"])
     problems: dict[str, str] = {}
-    for tag, problem, detail in zip(
-        broken["tag"], broken["problem"], broken["detail"], strict=True
-    ):
+    for tag, problem, detail in broken[["tag", "problem", "detail"]].to_numpy():
         problems[tag] = f"{problems.get(tag, '')} {problem.capitalize()}: {detail}"
+    for tag, dominant in details.loc[~score.standing.meets_target, "dominant"].items():
+        problems[str(tag)] += f" {_what_dominates(dominant)}"
+    failing: dict[str, list[str]] = {}
+    in_trouble = ~score.standing.meets_target | score.first_gaps.is_missed
+    for part in np.flatnonzero(
+        in_trouble[parts.protection] & assets.jobs.is_subsystem[assets.parts.job]
+    ).tolist():
+        function = assets.protections.tags[parts.protection[part]]
+        failing.setdefault(tags[parts.job[part]], []).append(function)
+    for tag, functions in failing.items():
+        problems[tag] = (
+            f"{problems.get(tag, '')} Functions of it that fall short: {listed(functions)}."
+        )
     reasons = [
         f"{opening}: {policy_text(full, partial)}.{problems.get(tag, ' It meets every rule.')}"
-        + ("" if met else f" {_what_dominates(dominant)}")
-        for tag, full, partial, met, dominant in zip(
-            score.assets.tags,
+        for tag, full, partial in zip(
+            tags,
             score.policies.full_months.tolist(),
             score.policies.partial_months.tolist(),
-            score.assessment.meets_target,
-            details["dominant"],
             strict=True,
         )
     ]
     return pd.DataFrame({"reason": reasons})
+
+
+def _usable_beside(limits: Limits, chosen: IntArray) -> BoolArray:
+    """The options that each job could take, with every other job as it is in the plan."""
+    usable = limits.candidates.allowed & limits.fit(limits.used_by(chosen))
+    usable[chosen] = True
+    return usable
 
 
 def _what_dominates(dominant: str) -> str:
@@ -109,7 +118,7 @@ def _next_longer(candidates: Candidates, chosen: IntArray) -> IntArray:
     policies = candidates.policies
     full = np.where(policies.full_months == NO_TEST, 1e5, policies.full_months)
     partial = np.where(policies.partial_months == NO_TEST, full, policies.partial_months)
-    own = chosen[policies.asset]
+    own = chosen[policies.job]
     alike = (policies.partial_months == NO_TEST) == (policies.partial_months[own] == NO_TEST)
     same_partial = policies.partial_months == policies.partial_months[own]
     distance = np.where(same_partial, 0, np.abs(np.log(partial / partial[own])) + 20 * ~alike)
@@ -123,36 +132,46 @@ def _next_longer(candidates: Candidates, chosen: IntArray) -> IntArray:
     return np.where(np.isfinite(rank[longer]), longer, -1)
 
 
-def _cheapest_with_a_test(candidates: Candidates) -> IntArray:
-    policies = candidates.policies
-    tested = (policies.full_months != NO_TEST) | (policies.partial_months != NO_TEST)
-    return first_least(
-        np.where(tested, candidates.assessment.cost_per_year, np.inf), candidates.starts
-    )
+class _Reason(NamedTuple):
+    reason: str
+    limited_by: str
+    set_by_function: str = ""  # for a subsystem
 
 
-@dataclass(frozen=True)
 class _ReasonWriter:
-    assets: Assets
-    candidates: Candidates
-    measures: list[str]
-    targets: FloatArray
-    dominant: list[str]
-    good_practice: list[str]
+    def __init__(
+        self,
+        score: Score,
+        limits: Limits,
+        chosen: IntArray,
+        usable: BoolArray,
+        details: pd.DataFrame,
+    ) -> None:
+        assets, candidates, found = score.assets, limits.candidates, limits.candidates.assessment
+        self._assets, self._jobs, self._candidates = assets, assets.jobs, candidates
+        self._policies, self._cost, self._usable = candidates.policies, found.cost_per_year, usable
+        self._limits, self._trial = limits, score.trial_of(found)
+        self._pressure = limits.pressure(limits.used_by(chosen))
+        self._meets, self._good_practice = (
+            self._trial.whole.meets_target,
+            found.outcomes.good_practice,
+        )
+        self._dominant, self._rule = details["dominant"].tolist(), details["good_practice"].tolist()
+        self._tags, self._job_tags = assets.protections.tags.tolist(), assets.jobs.tags.tolist()
+        self._excess = [rail.excess(candidates.policies) for rail in assets.rails]
 
     def explain(
         self, chosen: int, longer: int, tested: int, own_best: int, moved_by: str
-    ) -> tuple[str, str]:
-        """The limit's name, and the reason in full."""
-        assets, policies = self.assets, self.candidates.policies
-        asset = policies.asset[chosen]
-        policy = self._policy(chosen)
+    ) -> _Reason:
+        job, policy = self._policies.job[chosen], self._policy(chosen)
         sentences = [f"{policy[0].upper()}{policy[1:]}."]
-        in_shutdowns = assets.needs_shutdown[asset] and policies.full_months[chosen] != NO_TEST
+        in_shutdowns = (
+            self._jobs.needs_shutdown[job] and self._policies.full_months[chosen] != NO_TEST
+        )
         if in_shutdowns:
-            sentences.append(self._shutdown_sentence(asset, chosen))
-        limit, sentence = self._limit(asset, chosen, longer, tested, moved_by)
-        if in_shutdowns and limit == "target" and not self.candidates.outage_share[chosen]:
+            sentences.append(self._shutdown_sentence(job, chosen))
+        sentence, limit, function = self._limit(job, chosen, longer, tested, moved_by)
+        if in_shutdowns and limit == "target" and not self._candidates.outage_share[chosen]:
             limit = "shutdown"
         sentences.append(sentence)
         if moved_by:
@@ -160,83 +179,135 @@ class _ReasonWriter:
                 f"{_MOVED_BY[moved_by]} its own best, {self._policy(own_best)}, "
                 f"which would cost {self._difference(chosen, own_best)} a year less."
             )
-        return limit, " ".join(filter(None, sentences))
+        return _Reason(" ".join(filter(None, sentences)), limit, function)
 
-    def _limit(
-        self, asset: int, chosen: int, longer: int, tested: int, moved_by: str
-    ) -> tuple[str, str]:
-        assets, policies = self.assets, self.candidates.policies
-        assessment = self.candidates.assessment
-        if not (assessment.within_target[chosen] and assessment.good_practice[chosen]):
-            why = "It is locked and misses its target"
-            if not assets.locked[asset]:
-                why = "No policy meets its target, and this is the best achievable"
-            missed = f"{why}: {self._miss(asset, chosen)}. {_what_dominates(self.dominant[asset])}"
-            return "lock" if assets.locked[asset] else "target not met", missed
-        if assets.locked[asset]:
-            return "lock", "It is locked to today's intervals."
-        if policies.full_months[chosen] == policies.partial_months[chosen] == NO_TEST:
+    def _limit(self, job: int, chosen: int, longer: int, tested: int, moved_by: str) -> _Reason:
+        if self._jobs.unused[job]:
+            return _Reason("No function uses it, so it keeps today's intervals.", "lock")
+        if missed := [entry for entry in self._entries(chosen) if not self._meets[entry]]:
+            return self._missed(job, max(missed, key=lambda each: self._pressure[each].max()))
+        if self._jobs.locked[job]:
+            return _Reason("It is locked to today's intervals.", "lock")
+        if self._policies.full_months[chosen] == self._policies.partial_months[chosen] == NO_TEST:
             return self._untested(chosen, tested, moved_by)
         if longer < 0:
-            return self._longest(asset)
-        other = f"With {self._policy(longer)},"
-        if not self.candidates.usable[longer]:
-            limit = "good practice" if not assessment.good_practice[longer] else "target"
-            return limit, f"{other} {self._miss(asset, longer)}."
-        if assessment.cost_per_year[longer] < assessment.cost_per_year[chosen] - _SAME_COST:
-            return moved_by, ""
-        return "cost-benefit", (
-            f"Cost-benefit stops a longer interval: {self._policy(longer)} would cost "
-            f"{self._difference(longer, chosen)} a year more, weighted risk included."
-        )
+            return self._longest(job)
+        if not self._usable[longer]:
+            return self._ruled_out(job, longer)
+        if self._cost[longer] < self._cost[chosen] - _SAME_COST:
+            return _Reason("", moved_by)
+        return self._dearer(job, chosen, longer)
 
-    def _untested(self, chosen: int, tested: int, moved_by: str) -> tuple[str, str]:
-        cost = self.candidates.assessment.cost_per_year
+    def _missed(self, job: int, entry: int) -> _Reason:
+        function, locked = self._other_tag(job, entry), self._jobs.locked[job]
+        why = "No policy meets its target, and this is the best achievable"
+        if function:
+            why = f"No choice meets the target of {function}, and this comes as near as it can"
+        if locked:
+            why = f"It is locked{f', and {function}' if function else ' and'} misses its target"
+        dominant = _what_dominates(self._dominant[self._trial.protection[entry]])
+        text = f"{why}: {self._miss(entry)}. {dominant}"
+        return _Reason(text, "lock" if locked else "target not met", function)
+
+    def _ruled_out(self, job: int, option: int) -> _Reason:
+        entries, whole = self._entries(option), self._trial.whole
+        entry = max(
+            entries, key=lambda each: (not self._good_practice[each], self._pressure[each].max())
+        )
+        function, used = self._other_tag(job, entry), whole.limit_used[entry]
+        opening = f"With {self._policy(option)}, " + (f"for {function} " if function else "")
+        if not self._good_practice[entry]:
+            return _Reason(f"{opening}{self._miss(entry)}.", "good practice", function)
+        if used.max() > 1 and self._pressure[entry].max() > 1:
+            limit = "target" if used[:TOLERABILITY].max() > 1 else "tolerability"
+            return _Reason(f"{opening}{self._miss(entry)}.", limit, function)
+        for rail, excess in zip(self._assets.rails, self._excess, strict=True):
+            if excess[option]:
+                rule = rail.rule(job, self._policies.full_months[option])
+                limit = "failures on record" if rail.name == FAILURES else "guard-rail"
+                return _Reason(f"A longer interval is barred by {rule}.", limit)
+        if (used > self._limits.most_used[self._trial.protection[entry]]).any():
+            margin = self._jobs.settings.practice.target_margin
+            text = (
+                f"{self._miss(entry)}, within the {margin:.0%} "
+                "that practice.target_margin keeps free"
+            )
+            return _Reason(f"{opening}{text}.", "guard-rail", function)
+        text = "a shorter gap that ends on a partial test would miss the target"
+        return _Reason(f"{opening}{text}.", "target", function)
+
+    def _dearer(self, job: int, chosen: int, longer: int) -> _Reason:
+        risk = self._candidates.assessment.outcomes.weighted_risk_per_year
+        pairs = zip(self._entries(chosen), self._entries(longer), strict=True)
+        entry = max(pairs, key=lambda pair: risk[pair[1]] - risk[pair[0]])[0]
+        more = f"{self._policy(longer)} would cost {self._difference(longer, chosen)} a year more"
+        if not self._assets.protections.is_priced:
+            return _Reason(f"Nothing is gained by a longer interval: {more}.", "cost-benefit")
+        function = self._other_tag(job, entry)
+        whose = f" The greatest part of that risk is in {function}." if function else ""
+        text = f"Cost-benefit stops a longer interval: {more}, weighted risk included.{whose}"
+        return _Reason(text, "cost-benefit", function)
+
+    def _untested(self, chosen: int, tested: int, moved_by: str) -> _Reason:
         if tested == chosen:
-            return "good practice", "Good practice asks for none, and no test is open to it."
-        if cost[tested] < cost[chosen] - _SAME_COST:
-            return moved_by, "Good practice asks for none."
-        return "cost-benefit", (
+            return _Reason(
+                "Good practice asks for none, and no test is open to it.", "good practice"
+            )
+        if not self._assets.protections.is_priced:
+            text = "Neither a target nor good practice asks for one, and its risk is not priced."
+            return _Reason(text, "good practice")
+        if self._cost[tested] < self._cost[chosen] - _SAME_COST:
+            return _Reason("Good practice asks for none.", moved_by)
+        return _Reason(
             f"Good practice asks for none, and nor does cost-benefit: {self._policy(tested)} "
-            f"would cost {self._difference(tested, chosen)} a year more, weighted risk included."
+            f"would cost {self._difference(tested, chosen)} a year more, weighted risk included.",
+            "cost-benefit",
         )
 
-    def _longest(self, asset: int) -> tuple[str, str]:
-        most = self.assets.max_months[asset]
-        if np.isfinite(most):
-            return "interval limit", f"Its max_interval_months of {most:g} stops a longer interval."
-        if self.assets.needs_shutdown[asset]:
-            return "shutdown", "The shutdowns offer no longer interval that the site accepts."
-        return "interval limit", "The site accepts no longer interval."
+    def _longest(self, job: int) -> _Reason:
+        if np.isfinite(most := self._jobs.max_months[job]):
+            return _Reason(
+                f"Its max_interval_months of {most:g} stops a longer interval.", "interval limit"
+            )
+        if self._jobs.needs_shutdown[job]:
+            return _Reason(
+                "The shutdowns offer no longer interval that the site accepts.", "shutdown"
+            )
+        return _Reason("The site accepts no longer interval.", "interval limit")
 
-    def _shutdown_sentence(self, asset: int, chosen: int) -> str:
-        unit, share = self.assets.units[asset], self.candidates.outage_share[chosen]
+    def _shutdown_sentence(self, job: int, chosen: int) -> str:
+        unit, share = self._jobs.units[job], self._candidates.outage_share[chosen]
         if share:
             return f"{share:.0%} of its full tests fall outside a shutdown and pay for an outage."
-        if unit not in self.assets.shutdowns:
+        if unit not in self._jobs.shutdowns:
             return (
                 "Its full test needs a shutdown and none is listed, "
                 "so the interval assumes one as the horizon ends."
             )
         return f"Its full tests fall in the shutdowns of {unit}."
 
-    def _miss(self, asset: int, option: int) -> str:
-        assessment, target = self.candidates.assessment, self.targets[asset]
-        if not assessment.good_practice[option]:
-            rule = self.good_practice[asset].rstrip(".")
+    def _miss(self, entry: int) -> str:
+        protection, whole = self._trial.protection[entry], self._trial.whole
+        if not self._good_practice[entry] or (
+            whole.practice_faults[entry] and whole.limit_used[entry].max() <= 1
+        ):
+            rule = self._rule[protection].rstrip(".")
             return f"it falls short of good practice{f' ({rule})' if rule else ''}"
-        if assessment.within_target[option]:
-            shorter = interval_text(self.candidates.policies.partial_months[option])
-            return f"a shorter gap that is a multiple of {shorter} would miss the target"
-        if np.isnan(target):
-            return f"it is at {assessment.target_used[option]:.0%} of its target"
-        figure = f"{self.measures[asset]} is {assessment.value[option]:.4g}"
-        return f"{figure} against a target of {target:.4g}"
+        return limit_text(self._assets.protections, protection, whole, entry)
+
+    def _entries(self, option: int) -> range:
+        return range(*self._candidates.entry_starts[option : option + 2])
+
+    def _other_tag(self, job: int, entry: int) -> str:
+        """The entry's function, unless the job is that function's own test."""
+        tag: str = self._tags[self._trial.protection[entry]]
+        return "" if tag == self._job_tags[job] else tag
 
     def _policy(self, option: int) -> str:
-        policies = self.candidates.policies
-        return policy_text(policies.full_months[option], policies.partial_months[option])
+        return policy_text(
+            self._policies.full_months[option], self._policies.partial_months[option]
+        )
 
     def _difference(self, dearer: int, cheaper: int) -> str:
-        cost = self.candidates.assessment.cost_per_year
-        return money_text(max(cost[dearer] - cost[cheaper], 0), self.assets.site.settings.currency)
+        amount = max(self._cost[dearer] - self._cost[cheaper], 0)
+        return money_text(amount, self._jobs.settings.currency)

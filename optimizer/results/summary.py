@@ -5,17 +5,22 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.scoring.findings import HOURS_MISSING, OVERDUE
+from optimizer.results.changes import (
+    LONGER,
+    SHORTER,
+    WITHDRAWN,
+    interval_changes,
+    more_than_doubled,
+)
+from optimizer.scoring.findings import DATE_UNKNOWN, FAILURES_ON_RECORD, HOURS_MISSING, OVERDUE
 from optimizer.scoring.score import Score
 from portfolios.schema.settings import FORMAT_VERSION
 
 _NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "alarp.intolerable")
 
 
-def summarise(
-    score: Score, today: Score, changes: "pd.Series[str]", facts: Mapping[str, Any]
-) -> dict[str, Any]:
-    site = score.assets.site
+def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str, Any]:
+    site, changes = score.assets.site, interval_changes(today.policies, score.policies)
     missing = score.findings[score.findings["problem"] == HOURS_MISSING]
     return {
         "format_version": FORMAT_VERSION,
@@ -25,33 +30,49 @@ def summarise(
         "horizon_months": site.settings.horizon_months,
         "currency": site.settings.currency,
         "pfd_method": site.settings.pfd_method,
-        "assets": len(score.assets),
-        **headline(score),
+        "objective": site.settings.objective,
+        "assets": len(score.assets.rows),
+        "subsystems": len(site.subsystems),
+        **headline(score, as_run=score is today),
         "lower_bound": None,
         "gap": None,
         **facts,
-        "intervals_longer": int((changes == "longer").sum()),
-        "intervals_shorter": int((changes == "shorter").sum()),
-        "today": headline(today),
+        "intervals_longer": int((changes == LONGER).sum()),
+        "intervals_shorter": int((changes == SHORTER).sum()),
+        "tests_withdrawn": int((changes == WITHDRAWN).sum()),
+        "intervals_more_than_doubled": int(more_than_doubled(today.policies, score.policies).sum()),
+        "limits_steps": site.settings.practice.longest_step is not None,
+        "today": headline(today, as_run=True),
         "shortfall": missing[["crew", "month", "hours"]].round(6).to_dict("records"),
         "defaults": [
             str(each) for each in site.defaults if not each.column.startswith(_NOT_IN_FIGURES)
         ],
         "warnings": [str(note) for note in site.notes if note.kind == "warning"],
+        "ignored": [str(note) for note in site.notes if note.kind == "ignored"],
     }
 
 
-def headline(score: Score) -> dict[str, Any]:
+def headline(score: Score, *, as_run: bool = False) -> dict[str, Any]:
+    """With `as_run`, a gap that has already passed its interval counts against the target."""
     findings = score.findings
+
+    def assets_with(problem: str) -> int:
+        return int(findings.loc[findings["problem"] == problem, "tag"].nunique())
+
     return {
         "cost_per_year": score.cost_per_year,
         "spend_per_year": score.spend_per_year,
-        "risk_per_year": score.risk_per_year,
+        "risk_per_year": None if pd.isna(score.risk_per_year) else score.risk_per_year,
         "hours_per_year": float(score.assessment.hours_per_year.sum()),
         "overtime_premium_per_year": score.overtime_premium_per_year,
         "shortfall_hours": round(float(score.shortfall_hours.sum()), 6),
         "overloaded_crew_months": int((score.shortfall_hours > 0).sum()),
-        "targets_missed": int((~score.assessment.meets_target).sum()),
-        "assets_overdue": findings.loc[findings["problem"] == OVERDUE, "tag"].nunique(),
+        "targets_missed": int(
+            (~(score.at_the_start if as_run else score.standing).meets_target).sum()
+        ),
+        "past_target_until_tested": int(score.first_gaps.is_missed.sum()),
+        "assets_with_failures": assets_with(FAILURES_ON_RECORD),
+        "assets_overdue": assets_with(OVERDUE),
+        "last_tests_unknown": assets_with(DATE_UNKNOWN),
         "rules_broken": int(findings["breaks_rule"].sum()),
     }

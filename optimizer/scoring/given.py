@@ -9,45 +9,64 @@ from models.arrays import BoolArray, IntArray
 from optimizer.candidates.book import Schedule
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.scoring.score import Score, score
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_offsets
 from portfolios.schema.problems import InputError, Problem, nearest
+from portfolios.site import Site
 
 _INTERVALS = ("full_interval_months", "partial_interval_months")
+_NO_TEST_OF_ITS_OWN = (
+    "This function has no test of its own",
+    "Change its subsystems' rows instead",
+)
+
+
+def score_tables(site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | None) -> Score:
+    assets = Assets(site)
+    policies = policies_from_table(assets, intervals)
+    return score(
+        assets, policies, None if schedule is None else schedule_from_table(assets, schedule)
+    )
 
 
 def policies_from_table(assets: Assets, intervals: pd.DataFrame) -> Policies:
-    """One policy for each asset, in order. The table must hold each asset once, and no other."""
+    """One policy for each job, in order. The table must hold each job once, and only assets."""
     _require(intervals, "plan", ("tag", *_INTERVALS))
-    asset = assets.tags.get_indexer(pd.Index(intervals["tag"]))
+    jobs, tags = assets.jobs, pd.Index(intervals["tag"])
+    job, is_asset = jobs.tags.get_indexer(tags), np.asarray(tags.isin(assets.rows.tags))
     repeated = intervals["tag"].duplicated().to_numpy()
     problems = [
-        *_unknown_tags(assets, intervals, "plan", asset < 0),
+        *_unknown_tags(assets, intervals, "plan", ~is_asset),
         *_problems(intervals, "plan", "tag", repeated, "The tag is there twice", "Remove one"),
     ]
     problems += [
         Problem("plan", None, "tag", tag, "The plan has no row for this asset", "Plan it again")
-        for tag in assets.tags.difference(pd.Index(intervals["tag"]))
+        for tag in jobs.tags.difference(tags)
     ]
-    months = np.full((2, len(assets)), NO_TEST, dtype=np.int64)
+    months = np.full((2, len(jobs)), NO_TEST, dtype=np.int64)
     for own, column in zip(months, _INTERVALS, strict=True):
         given = pd.to_numeric(intervals[column], errors="coerce").to_numpy(float, na_value=np.nan)
         blank = (intervals[column].isna() | (intervals[column].astype(object) == "")).to_numpy()
         whole = (given == np.round(given)) & (given >= 1) & (given <= 2 * LONGEST_INTERVAL_MONTHS)
         remedy = "Give whole months, or leave it blank for no such test"
         problems += _problems(intervals, "plan", column, ~blank & ~whole, "Not an interval", remedy)
-        own[asset[whole]] = given[whole]
+        untested = whole & is_asset & (job < 0)
+        problems += _problems(intervals, "plan", column, untested, *_NO_TEST_OF_ITS_OWN)
+        own[job[whole]] = given[whole]
     if problems:
         raise InputError(problems)
-    return Policies(np.arange(len(assets)), months[0], months[1])
+    return Policies(np.arange(len(jobs)), months[0], months[1])
 
 
 def schedule_from_table(assets: Assets, schedule: pd.DataFrame) -> Schedule:
     _require(schedule, "schedule", ("tag", "month", "test"))
-    asset = assets.tags.get_indexer(pd.Index(schedule["tag"])).astype(np.int64)
+    job = assets.jobs.tags.get_indexer(pd.Index(schedule["tag"])).astype(np.int64)
+    is_asset = schedule["tag"].isin(assets.rows.tags).to_numpy()
     dates = pd.to_datetime(schedule["month"], format="ISO8601", errors="coerce")
     not_a_test = ~schedule["test"].isin(["full", "partial"]).to_numpy()
     problems = [
-        *_unknown_tags(assets, schedule, "schedule", asset < 0),
+        *_unknown_tags(assets, schedule, "schedule", ~is_asset),
+        *_problems(schedule, "schedule", "tag", is_asset & (job < 0), *_NO_TEST_OF_ITS_OWN),
         *_problems(
             schedule, "schedule", "month", dates.isna().to_numpy(), "Not a month", "Write 2027-01"
         ),
@@ -56,7 +75,7 @@ def schedule_from_table(assets: Assets, schedule: pd.DataFrame) -> Schedule:
     if problems:
         raise InputError(problems)
     month: IntArray = month_offsets(dates, assets.site.settings.start).astype(np.int64)
-    return Schedule(asset, month, (schedule["test"] == "full").to_numpy(bool))
+    return Schedule(job, month, (schedule["test"] == "full").to_numpy(bool))
 
 
 def _require(table: pd.DataFrame, name: str, columns: tuple[str, ...]) -> None:
@@ -72,7 +91,7 @@ def _unknown_tags(
 ) -> Iterator[Problem]:
     for count, position in enumerate(np.flatnonzero(unknown).tolist()):
         tag = str(table["tag"].iloc[position])
-        like = nearest(tag, assets.tags) if count < 10 else None
+        like = nearest(tag, assets.rows.tags) if count < 10 else None
         remedy = f"Did you mean {like}?" if like else "Remove the row, or plan the site again"
         yield Problem(name, position + 2, "tag", tag, "The site has no such asset", remedy)
 

@@ -1,43 +1,85 @@
-"""The cost, crew load and broken rules of one policy for each asset and one schedule."""
+"""The cost, crew load and broken rules of one policy for each job and one schedule."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import Policies
-from optimizer.scoring import findings
+from optimizer.evaluators.jobs import Jobs
+from optimizer.evaluators.protections import Outcomes
+from optimizer.scoring import findings, limit_rules, policy_rules, schedule_rules
+from optimizer.scoring.first_gaps import FirstGaps, Openings, first_gaps
 from portfolios.site import Site
 
 HOURS_TOLERANCE = 1e-6  # sums of decimal hours are not exact in binary
+
+
+class Trial(NamedTuple):
+    """Other policies, each tried alone in place of its job's own."""
+
+    assessment: Assessment
+    # For each entry of the assessment: the protection, and how it then fares as a whole.
+    protection: IntArray
+    whole: Outcomes
 
 
 @dataclass(frozen=True)
 class Score:
     assets: Assets
     policies: Policies
-    schedule: Schedule  # sorted by asset, then month
+    schedule: Schedule  # sorted by job, then month
     assessment: Assessment
     outage_share: FloatArray
     load_hours: FloatArray  # crew by month
 
+    @cached_property
+    def by_part(self) -> Outcomes:
+        return self.assessment.outcomes.take(np.argsort(self.assessment.part))
+
+    @cached_property
+    def standing(self) -> Outcomes:
+        """Each protection's outcomes once the intervals are in force."""
+        return self.assets.by_protection(self.by_part)
+
+    @cached_property
+    def first_gaps(self) -> FirstGaps:
+        return first_gaps(self.assets, self.policies, self.schedule, self.by_part)
+
+    @cached_property
+    def at_the_start(self) -> Outcomes:
+        """As `standing`, but a gap that has already run past its interval counts in full."""
+        return self.assets.by_protection(Openings.when_due(self.assets, self.policies, 0).by_part())
+
+    @cached_property
+    def margin_lost(self) -> BoolArray:
+        """The protections that lack the site's margin, though some policies would keep it."""
+        return limit_rules.margin_lost(self.assets, self.standing)
+
+    def trial_of(self, found: Assessment) -> Trial:
+        protection = self.assets.parts.protection[found.part]
+        return Trial(
+            found, protection, self.assets.beside(self.by_part).take(found.part) + found.outcomes
+        )
+
     @property
     def overtime_hours(self) -> FloatArray:
         """All hours past the normal ones. Those that the crew lacks are priced as overtime too."""
-        return _excess(self.load_hours, self.assets.crews.normal_hours)
+        return _excess(self.load_hours, self.assets.jobs.crews.normal_hours)
 
     @property
     def shortfall_hours(self) -> FloatArray:
-        return _excess(self.overtime_hours, self.assets.crews.overtime_hours[:, None])
+        return _excess(self.overtime_hours, self.assets.jobs.crews.overtime_hours[:, None])
 
     @property
     def overtime_premium_per_year(self) -> float:
-        return float(self.assets.crews.premium_per_year @ self.overtime_hours.sum(axis=1))
+        return float(self.assets.jobs.crews.premium_per_year @ self.overtime_hours.sum(axis=1))
 
     @property
     def spend_per_year(self) -> float:
@@ -45,7 +87,8 @@ class Score:
 
     @property
     def risk_per_year(self) -> float:
-        return float(self.assessment.risk_per_year.sum())
+        """NaN where the site prices no risk."""
+        return float(self.standing.risk_per_year.sum())
 
     @property
     def cost_per_year(self) -> float:
@@ -53,48 +96,54 @@ class Score:
 
     @cached_property
     def findings(self) -> pd.DataFrame:
-        """Every rule that is broken, and every test that is overdue at the start."""
+        """Every rule that is broken, the gravest first, then overdue tests and unknown dates."""
+        assets, jobs = self.assets, self.assets.jobs
         return findings.tabulate(
-            self.assets,
+            jobs,
             [
-                *findings.of_targets(self.assets, self.assessment),
-                *findings.of_crews(self.assets, self.shortfall_hours),
-                *findings.of_policies(self.assets, self.policies),
-                *findings.of_schedule(self.assets, self.policies, self.schedule),
-                *findings.of_overdue_tests(self.assets, self.policies),
+                *limit_rules.of_first_gaps(assets, self.first_gaps),
+                *limit_rules.of_limits(assets, self.standing, self.by_part, self.margin_lost),
+                *policy_rules.of_records(assets),
+                *schedule_rules.of_crews(jobs, self.shortfall_hours),
+                *policy_rules.of_policies(assets, self.policies),
+                *policy_rules.of_rails(assets, self.policies),
+                *schedule_rules.of_schedule(jobs, self.policies, self.schedule),
+                *limit_rules.of_notices(assets),
+                *schedule_rules.of_overdue_tests(jobs, self.first_gaps.openings),
             ],
         )
 
 
 def score(assets: Assets, policies: Policies, schedule: Schedule | None = None) -> Score:
-    """`policies` has one entry for each asset, in order. With no schedule, tests fall when due."""
+    """`policies` has one entry for each job, in order. With no schedule, tests fall when due."""
+    jobs = assets.jobs
     if schedule is None:
-        schedule = due_date_schedule(assets, policies)
-    schedule = schedule.take(np.lexsort((schedule.month, schedule.asset)))
-    crews, horizon = assets.crews.normal_hours.shape
+        schedule = due_date_schedule(jobs, policies)
+    schedule = schedule.take(np.lexsort((schedule.month, schedule.job)))
+    crews, horizon = jobs.crews.normal_hours.shape
     inside = schedule.within(horizon)
-    cell = assets.crew[inside.asset] * horizon + inside.month
-    load = np.bincount(cell, hours_of_tests(assets, inside), crews * horizon).astype(float)
-    share = _outage_share(assets, inside)
+    cell = jobs.crew[inside.job] * horizon + inside.month
+    load = np.bincount(cell, hours_of_tests(jobs, inside), crews * horizon).astype(float)
+    share = _outage_share(jobs, inside)
     assessment = assets.assess(policies, share)
     return Score(assets, policies, schedule, assessment, share, load.reshape(crews, horizon))
 
 
 def score_today(site: Site) -> Score:
     assets = Assets(site, as_today=True)
-    return score(assets, assets.today)
+    return score(assets, assets.jobs.today)
 
 
-def hours_of_tests(assets: Assets, schedule: Schedule) -> FloatArray:
-    asset = schedule.asset
-    return np.where(schedule.is_full, assets.test_hours[asset], assets.partial_hours[asset])
+def hours_of_tests(jobs: Jobs, schedule: Schedule) -> FloatArray:
+    job = schedule.job
+    return np.where(schedule.is_full, jobs.test_hours[job], jobs.partial_hours[job])
 
 
-def _outage_share(assets: Assets, schedule: Schedule) -> FloatArray:
+def _outage_share(jobs: Jobs, schedule: Schedule) -> FloatArray:
     """With no full test in the horizon to go by, every one is taken to need an outage."""
-    fulls = np.bincount(schedule.asset, schedule.is_full, len(assets))
-    outside = np.bincount(schedule.asset, findings.needs_outage(assets, schedule), len(assets))
-    return np.where(fulls > 0, outside / np.maximum(fulls, 1), 1.0) * assets.needs_shutdown
+    fulls = np.bincount(schedule.job, schedule.is_full, len(jobs))
+    outside = np.bincount(schedule.job, schedule_rules.needs_outage(jobs, schedule), len(jobs))
+    return np.where(fulls > 0, outside / np.maximum(fulls, 1), 1.0) * jobs.needs_shutdown
 
 
 def _excess(hours: FloatArray, limit: FloatArray) -> FloatArray:

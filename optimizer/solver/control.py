@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Event
 
 DEFAULT_GAP = 0.0002
@@ -32,6 +32,14 @@ class Control:
     stop: Event = field(default_factory=Event)
     on_progress: Callable[[Progress], None] | None = None
     rounds: int = DEFAULT_ROUNDS  # of improvement, before the solver settles for a wider gap
+
+    @property
+    def gap_is_named(self) -> bool:
+        return self.rounds >= PATIENT_ROUNDS
+
+    def without_figures(self) -> "Control":
+        """Reports stages alone, for a solve whose cost and bound are not the site's."""
+        return replace(self, on_progress=self.on_progress and (lambda now: self.report(now.stage)))
 
     def cut_short_by(self) -> str | None:
         if self.stop.is_set():

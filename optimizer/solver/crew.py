@@ -17,9 +17,7 @@ class CrewSolver:
 
     def __init__(self, problem: CrewProblem, should_stop: Callable[[], bool]) -> None:
         self.problem, self._should_stop = problem, should_stop
-        option = first_least(problem.cost, problem.starts)
-        calendar = problem.book.members[problem.book.family_starts[problem.family[option]]]
-        self.chosen = problem.columns(option, calendar)
+        self.chosen = problem.preferred(first_least(problem.cost, problem.starts))
         self.objective = problem.objective(self.chosen)
         self.prices = np.zeros_like(problem.normal_hours)
         self.bound = float(self.chosen.cost.sum())
@@ -60,11 +58,13 @@ class CrewSolver:
         useful, _ = problem.columns_within(self.prices, self.objective - self._dual_bound + 1e-6)
         if len(useful) > most_columns:
             return
-        from optimizer.solver.integer_model import solve_integer
+        from optimizer.solver.integer_model import calendar_model
 
         search = Search.from_choice(problem, self.chosen, useful)
         options = {"mip_max_nodes": nodes, "mip_abs_gap": tolerance}
-        result = solve_integer(problem, search.columns, search.choice, options, self._should_stop)
+        price = problem.shortfall_price if self.lacks_hours else None
+        model = calendar_model([(problem, search.columns)], price)
+        result = model.solve(search.choice, options, self._should_stop)
         # With no shortfall in hand, HiGHS looks only at plans with none; so does the final bound.
         if result.choice is not None:
             self.offer(search.columns.take(result.choice))

@@ -1,18 +1,20 @@
-"""The integer model over a set of columns: stated in Pyomo, solved by HiGHS."""
+"""The integer models, stated in Pyomo. docs/solver.md uses the same names."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
-import highspy
 import numpy as np
 import pyomo.core as pyo
-from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler
 
-from models.arrays import IntArray
-from models.ragged import first_least
+from models.arrays import FloatArray, IntArray
+from models.ragged import first_least, starts_of
+from optimizer.solver.highs import CompiledModel
 from optimizer.solver.problem import Columns, CrewProblem
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True)
@@ -21,80 +23,120 @@ class IntegerResult:
     bound: float  # over these columns only
 
 
-def build_model(problem: CrewProblem, columns: Columns, allow_shortfall: bool) -> Any:
-    model = pyo.ConcreteModel()
-    months, starts = range(len(problem.normal_hours)), columns.starts.tolist()
-    model.chosen = pyo.Var(range(len(columns)), within=pyo.Binary)
-    model.overtime = pyo.Var(months, bounds=lambda _, m: (0, float(problem.overtime_hours[m])))
-    model.shortfall = pyo.Var(months, bounds=(0, None if allow_shortfall else 0))
-    chosen = list(model.chosen.values())
+class ChoiceModel:
+    """A model whose binary variables choose one column for each asset."""
 
-    def one_column(_: Any, asset: int) -> Any:
-        return pyo.quicksum(chosen[starts[asset] : starts[asset + 1]]) == 1
+    def __init__(self, model: Any, chosen: Sequence[Any], starts: IntArray) -> None:
+        self._compiled, self._starts = CompiledModel(model, chosen), starts
+
+    def solve(
+        self,
+        start: IntArray | None,
+        options: Mapping[str, float | int | str | bool],
+        should_stop: Callable[[], bool],
+    ) -> IntegerResult:
+        columns = np.arange(self._starts[-1])
+        given = None if start is None else np.isin(columns, start).astype(float)
+        values, bound = self._compiled.solve(given, options, should_stop)
+        return IntegerResult(None if values is None else first_least(-values, self._starts), bound)
+
+
+def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | None) -> Any:
+    """One crew's columns and hours, with its `cost`. With no price, no hour may be missing."""
+    block, chosen = _choices(columns.starts)
+    months = range(len(problem.normal_hours))
+    block.overtime = pyo.Var(months, bounds=lambda _, m: (0, float(problem.overtime_hours[m])))
+    block.shortfall = pyo.Var(months, bounds=(0, None if shortfall_price else 0))
 
     def crew_hours(_: Any, month: int) -> Any:
         hours = columns.full_hours * problem.book.full[columns.calendar, month]
         hours += columns.partial_hours * problem.book.partial[columns.calendar, month]
         used = np.flatnonzero(hours)
-        load = pyo.quicksum(h * chosen[c] for h, c in zip(hours[used].tolist(), used, strict=True))
-        extra = model.overtime[month] + model.shortfall[month]
-        return load - extra <= float(problem.normal_hours[month])
+        extra = block.overtime[month] + block.shortfall[month]
+        return _weighted(hours[used], used, chosen) - extra <= float(problem.normal_hours[month])
 
-    model.one_column = pyo.Constraint(range(len(starts) - 1), rule=one_column)
-    model.crew_hours = pyo.Constraint(months, rule=crew_hours)
-    model.cost = pyo.Objective(
-        expr=pyo.quicksum(cost * x for cost, x in zip(columns.cost.tolist(), chosen, strict=True))
-        + problem.overtime_price * pyo.quicksum(model.overtime.values())
-        + problem.shortfall_price * allow_shortfall * pyo.quicksum(model.shortfall.values())
+    block.crew_hours = pyo.Constraint(months, rule=crew_hours)
+    block.cost = pyo.Expression(
+        expr=_weighted(columns.cost, np.arange(len(chosen)), chosen)
+        + problem.overtime_price * pyo.quicksum(block.overtime.values())
+        + (shortfall_price or 0) * pyo.quicksum(block.shortfall.values())
     )
-    return model
+    return block
 
 
-def solve_integer(
-    problem: CrewProblem,
-    columns: Columns,
-    start: IntArray | None,
-    options: dict[str, float | int],
-    should_stop: Callable[[], bool],
-) -> IntegerResult:
-    """Pyomo's own interface loses the incumbent on an interrupt, so HiGHS is called directly."""
-    short = start is not None and problem.shortfall(problem.load(columns.take(start))).any()
-    model = build_model(problem, columns, allow_shortfall=bool(short))
-    form = LinearStandardFormCompiler().write(model, mixed_form=True)
-    is_chosen = np.array([each.parent_component() is model.chosen for each in form.columns])
-    where = np.flatnonzero(is_chosen)
-    where = where[np.argsort([form.columns[index].index() for index in where])]
-
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, "mip_rel_gap": 0.0, **options}.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise RuntimeError(f"HiGHS refused the option {name}")
-    highs.passModel(_as_highs(form, is_chosen.tolist()))
-    if start is not None:
-        values = np.isin(np.arange(len(columns)), start).astype(float)
-        highs.setSolution(len(where), where.astype(np.int32), values)
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
-    highs.run()
-
-    info = highs.getInfo()
-    bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
-    if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-        return IntegerResult(None, bound)
-    values = np.array(highs.getSolution().col_value)[where]
-    return IntegerResult(first_least(-values, columns.starts), bound)
+def site_model(blocks: Sequence[Any], use: "csr_array | None" = None) -> tuple[Any, list[Any]]:
+    """Crews' blocks under the targets that they share, and all their `chosen` end to end."""
+    model = pyo.ConcreteModel()
+    for number, block in enumerate(blocks):
+        model.add_component(f"crew_{number}", block)
+    chosen = [variable for block in blocks for variable in block.chosen.values()]
+    if use is not None:
+        _add_shared_targets(model, chosen, use, lambda _: 1)
+    model.cost = pyo.Objective(expr=pyo.quicksum(block.cost for block in blocks))
+    return model, chosen
 
 
-def _as_highs(form: Any, is_integer: list[bool]) -> Any:
-    lp, matrix = highspy.HighsLp(), form.A.tocsc()
-    lp.num_row_, lp.num_col_ = matrix.shape
-    lp.col_cost_ = form.c.toarray().ravel()
-    lp.col_lower_ = [each.lb for each in form.columns]
-    lp.col_upper_ = [math.inf if each.ub is None else each.ub for each in form.columns]
-    sides = np.array([int(row.bound_type) for row in form.rows])
-    lp.row_lower_ = np.where(sides <= 0, form.rhs, -math.inf)
-    lp.row_upper_ = np.where(sides >= 0, form.rhs, math.inf)
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
-    lp.a_matrix_.value_ = matrix.data
-    kinds = highspy.HighsVarType
-    lp.integrality_ = [kinds.kInteger if whole else kinds.kContinuous for whole in is_integer]
-    return lp
+def calendar_model(
+    crews: Sequence[tuple[CrewProblem, Columns]],
+    shortfall_price: float | None,
+    use: "csr_array | None" = None,
+) -> ChoiceModel:
+    """Options and calendars for some crews. `use` has a column for each of theirs, end to end."""
+    blocks = [crew_block(problem, columns, shortfall_price) for problem, columns in crews]
+    sizes = np.concatenate([np.diff(columns.starts) for _, columns in crews])
+    return ChoiceModel(*site_model(blocks, use), starts_of(sizes))
+
+
+def target_model(cost: FloatArray, starts: IntArray, use: "csr_array") -> ChoiceModel:
+    """The cheapest options that keep every shared target, with crew hours in their prices."""
+    model, chosen = _choices(starts)
+    _add_shared_targets(model, chosen, use, lambda _: 1)
+    model.cost = pyo.Objective(expr=_weighted(cost, np.arange(len(chosen)), chosen))
+    return ChoiceModel(model, chosen, starts)
+
+
+def conflict_model(
+    starts: IntArray, use: "csr_array", miss_price: FloatArray, excess_price: FloatArray
+) -> ChoiceModel:
+    """Where not every target can be kept: a price on each that is missed, and on by how much."""
+    model, chosen = _choices(starts)
+    rows = range(use.shape[0])
+    most = np.maximum.reduceat(use.toarray(), starts[:-1], axis=1).sum(axis=1).tolist()
+    model.missed = pyo.Var(rows, within=pyo.Binary)
+    model.excess = pyo.Var(rows, bounds=(0, None))
+    _add_shared_targets(model, chosen, use, lambda row: 1 + model.excess[row])
+    model.counts_as_missed = pyo.Constraint(
+        rows, rule=lambda _, row: model.excess[row] <= most[row] * model.missed[row]
+    )
+    every = np.arange(len(rows))
+    model.cost = pyo.Objective(
+        expr=_weighted(miss_price, every, list(model.missed.values()))
+        + _weighted(excess_price, every, list(model.excess.values()))
+    )
+    return ChoiceModel(model, chosen, starts)
+
+
+def _choices(starts: IntArray) -> tuple[Any, list[Any]]:
+    model, ends = pyo.ConcreteModel(), list(pairwise(starts.tolist()))
+    model.chosen = pyo.Var(range(starts[-1]), within=pyo.Binary)
+    chosen = list(model.chosen.values())
+    model.one_column = pyo.Constraint(
+        range(len(ends)), rule=lambda _, asset: pyo.quicksum(chosen[slice(*ends[asset])]) == 1
+    )
+    return model, chosen
+
+
+def _add_shared_targets(
+    model: Any, chosen: list[Any], use: "csr_array", limit: Callable[[int], Any]
+) -> None:
+    def shared_target(_: Any, row: int) -> Any:
+        own = slice(*use.indptr[row : row + 2])
+        return _weighted(use.data[own], use.indices[own], chosen) <= limit(row)
+
+    in_use = np.flatnonzero(np.diff(use.indptr)).tolist()
+    model.shared_target = pyo.Constraint(in_use, rule=shared_target)
+
+
+def _weighted(weights: FloatArray, places: np.ndarray, variables: list[Any]) -> Any:
+    pairs = zip(weights.tolist(), places.tolist(), strict=True)
+    return pyo.quicksum(weight * variables[place] for weight, place in pairs)

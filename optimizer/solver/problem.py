@@ -1,15 +1,16 @@
 """One crew's problem, as arrays. A column is one option of one asset on one calendar."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
-from models.ragged import entries_of, row_minima, starts_of_sorted
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import entries_of, row_minima, starts_of, starts_of_sorted
 from optimizer.candidates.book import CalendarBook
 
 HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits there
+_OPTIONS_AT_ONCE = 5000  # bounds the memory that their columns take
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,53 @@ class CrewProblem:
         overtime = self.overtime_price * float(self.overtime_hours.sum())
         return 10 * (float(spread.max()) + overtime + self.overtime_price) + 1
 
+    @cached_property
+    def least_cost(self) -> float:
+        return float(row_minima(self.cost, self.starts).sum())
+
+    def only(self, options: IntArray) -> "CrewProblem":
+        """With these options, among which every asset has one at least."""
+        return replace(
+            self, asset=self.asset[options], cost=self.cost[options], family=self.family[options]
+        )
+
+    def preferred(self, options: IntArray) -> Columns:
+        """Each option on the calendar that it prefers."""
+        return self.columns(
+            options, self.book.members[self.book.family_starts[self.family[options]]]
+        )
+
+    def typical_option_hours(self) -> FloatArray:
+        """Each option's hours over the horizon, as a mean over its calendars."""
+        book, starts = self.book, self.book.family_starts
+        fulls, partials = (
+            np.add.reduceat(np.asarray(tests.sum(axis=1))[book.members], starts[:-1])
+            / np.diff(starts)
+            for tests in (book.full, book.partial)
+        )
+        return self._with_hours(fulls, partials)
+
+    def priced_options(self, prices: FloatArray, exactly: BoolArray) -> FloatArray:
+        """Each option's cost on its cheapest calendar. Unless `exactly` marks it, this is a floor:
+        its family's cheapest full tests with its cheapest partial ones."""
+        book = self.book
+        fulls, partials = (
+            row_minima((tests @ prices)[book.members], book.family_starts)
+            for tests in (self.full, self.partial)
+        )
+        priced = self.cost + self._with_hours(fulls, partials)
+        mixed = np.flatnonzero(exactly & (self.partial_hours[self.asset] > 0))
+        for first in range(0, len(mixed), _OPTIONS_AT_ONCE):
+            options = mixed[first : first + _OPTIONS_AT_ONCE]
+            starts = starts_of(np.diff(book.family_starts)[self.family[options]])
+            priced[options] = row_minima(self.priced(self.columns_of(options), prices), starts)
+        return priced
+
+    def _with_hours(self, fulls: FloatArray, partials: FloatArray) -> FloatArray:
+        """By option, from a figure for each family's full tests and one for its partial tests."""
+        full = self.full_hours[self.asset] * fulls[self.family]
+        return np.asarray(full + self.partial_hours[self.asset] * partials[self.family])
+
     def columns(self, option: IntArray, calendar: IntArray) -> Columns:
         asset = self.asset[option]
         hours = self.full_hours[asset], self.partial_hours[asset]
@@ -122,14 +170,7 @@ class CrewProblem:
         An option is ruled out whole by its family's cheapest full and partial tests, so most
         columns are never built.
         """
-        book, asset = self.book, self.asset
-        fulls = row_minima((self.full @ prices)[book.members], book.family_starts)[self.family]
-        partials = row_minima((self.partial @ prices)[book.members], book.family_starts)
-        floor = (
-            self.cost
-            + self.full_hours[asset] * fulls
-            + self.partial_hours[asset] * partials[self.family]
-        )
+        asset, floor = self.asset, self.priced_options(prices, np.zeros(len(self.cost), dtype=bool))
         likely = self.columns_of(np.flatnonzero(floor <= row_minima(floor, self.starts)[asset]))
         ceiling = row_minima(self.priced(likely, prices), likely.starts)
         rounding = 1e-12 * np.abs(ceiling)
@@ -155,6 +196,15 @@ class CrewProblem:
         overtime = np.maximum(load - self.normal_hours, 0)
         extra_price = self.shortfall_price - self.overtime_price
         return self.overtime_price * overtime + extra_price * self.shortfall(load)
+
+    def cost_of(self, chosen: Columns) -> float:
+        """With missing hours priced as overtime, as in a plan."""
+        overtime = np.maximum(self.load(chosen) - self.normal_hours, 0)
+        return float(chosen.cost.sum() + self.overtime_price * overtime.sum())
+
+    def worth_of_hiring(self, prices: FloatArray, missing_hours: FloatArray) -> float:
+        """By how much the bound at these prices falls once these hours are there as overtime."""
+        return float(np.maximum(prices - self.overtime_price, 0) @ missing_hours)
 
     def objective(self, chosen: Columns) -> float:
         return float(chosen.cost.sum() + self.month_costs(self.load(chosen)).sum())

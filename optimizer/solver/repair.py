@@ -10,21 +10,16 @@ from optimizer.solver.control import Control
 from optimizer.solver.penalty import exact_penalty
 from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import Search, in_short_months
-from optimizer.solver.solve import CrewSolution, solve
+from optimizer.solver.solve import solve
 
 _BATCH = 100
 
 
 def repair(
-    problem: CrewProblem,
-    same_policy: BoolArray,
-    unchanged: Columns,
-    prices: FloatArray,
-    control: Control,
-) -> CrewSolution:
+    problem: CrewProblem, same_policy: BoolArray, unchanged: Columns, control: Control
+) -> Columns:
     """`same_policy` marks the options that keep their asset's intervals, and `unchanged` holds
-    the columns that keep its dates too. `prices` are the earlier plan's: any give a true bound.
-    """
+    the columns that keep its dates too."""
     # A change outweighs any saving, and a new interval counts for two; missing hours outweigh all.
     change_price = problem.shortfall_price / 10
     unchanged_keys = unchanged.option * len(problem.full) + unchanged.calendar
@@ -44,8 +39,10 @@ def repair(
     def missing_hours(chosen: Columns) -> float:
         return float(problem.shortfall(problem.load(chosen)).sum())
 
-    option = first_least(problem.cost - change_price * same_policy, problem.starts)
-    calendar = problem.book.members[problem.book.family_starts[problem.family[option]]]
+    chosen = problem.preferred(
+        first_least(problem.cost - change_price * same_policy, problem.starts)
+    )
+    option, calendar = chosen.option, chosen.calendar
     keeps, first = np.unique(unchanged.asset, return_index=True)
     option[keeps], calendar[keeps] = unchanged.option[first], unchanged.calendar[first]
     chosen = problem.columns(option, calendar)
@@ -65,12 +62,7 @@ def repair(
 
     if missing_hours(chosen):
         dearer = replace(problem, cost=problem.cost + change_price / 100 * ~same_policy)
-        afresh = solve([dearer], control)[0].chosen
+        afresh = solve([dearer], control).chosen[0]
         if missing_hours(afresh) < missing_hours(chosen) - 1e-6:
             chosen = problem.columns(afresh.option, afresh.calendar)
-    chosen = mended(mended(chosen, unchanged), unchanged)
-
-    own_bests = problem.bound(np.zeros_like(prices))
-    extra_prices = np.maximum(prices - problem.overtime_price, 0)
-    hired = extra_prices @ problem.shortfall(problem.load(chosen))
-    return CrewSolution(chosen, max(own_bests, problem.bound(prices) - float(hired)), prices)
+    return mended(mended(chosen, unchanged), unchanged)

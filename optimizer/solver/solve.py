@@ -3,6 +3,7 @@
 Effort is counted in moves and nodes, never in seconds, so one input always gives one plan.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
@@ -21,13 +22,13 @@ SMALL_SITE_ASSETS = 4000
 
 
 @dataclass(frozen=True)
-class CrewSolution:
-    chosen: Columns
-    bound: float
-    prices: FloatArray
+class Solution:
+    chosen: list[Columns]  # by crew
+    bound: float  # on the cost of any plan that lacks no more hours
+    prices: list[FloatArray]  # by crew and month
 
 
-def solve(problems: list[CrewProblem], control: Control) -> list[CrewSolution]:
+def solve(problems: Sequence[CrewProblem], control: Control) -> Solution:
     # The matrices are small: more threads are slower, and change the rounding with the machine.
     with threadpool_limits(limits=1, user_api="blas"):
         crews = [CrewSolver(problem, control.should_stop) for problem in problems]
@@ -39,7 +40,9 @@ def solve(problems: list[CrewProblem], control: Control) -> list[CrewSolution]:
         for crew in crews:
             crew.prefer_own_best()
             crew.accept_shortfall(control.gap)
-    return [CrewSolution(crew.chosen, crew.bound, crew.prices) for crew in crews]
+    return Solution(
+        [c.chosen for c in crews], sum(c.bound for c in crews), [c.prices for c in crews]
+    )
 
 
 def _improve(crews: list[CrewSolver], control: Control) -> None:
@@ -67,6 +70,8 @@ def _improve(crews: list[CrewSolver], control: Control) -> None:
 
 
 def _report(stage: str, crews: list[CrewSolver], control: Control) -> None:
+    if not control.on_progress:
+        return
     if any(crew.lacks_hours for crew in crews):
         control.report(stage)
     else:

@@ -1,101 +1,142 @@
 """Whether a full-test interval is allowed, why not, and the longest that is."""
 
+from dataclasses import dataclass
+from typing import NamedTuple
+
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
+from models.ragged import first_least, starts_of_sorted
+from optimizer.candidates.limits import limits_with_margin
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.equipment import EquipmentEvaluator
+from optimizer.evaluators.protections import Outcomes
 
-_MONTHS_AT_ONCE = 12
-MISSION = "the mission life, where the search ends"
+END_OF_SEARCH = "the mission life, where the search ends"
+MARGIN = "practice.target_margin"
+_POLICIES_AT_ONCE = 50_000
 
 
 def with_full(policies: Policies, full_months: IntArray) -> Policies:
     """The partial interval is kept, unless the full test now comes as often."""
     partial = np.where(policies.partial_months < full_months, policies.partial_months, NO_TEST)
-    return Policies(policies.asset, full_months, partial)
+    return Policies(policies.job, full_months, partial)
 
 
-def site_obstacles(assets: Assets, policies: Policies) -> dict[str, BoolArray]:
-    """The site's own restrictions, which no better test overcomes. A lock overrides limits."""
-    asset, full = policies.asset, policies.full_months
-    locked = assets.locked[asset]
-    return {
-        "its lock": locked & (full != assets.today.full_months[asset]),
-        "its max_interval_months": ~locked & (full > assets.max_months[asset]),
-        "its min_interval_months": ~locked & (full < assets.min_months[asset]),
-    }
+class Effects(NamedTuple):
+    """For each protection that each policy's job serves: how it then fares as a whole."""
+
+    policy: IntArray
+    protection: IntArray
+    whole: Outcomes
 
 
-def obstacles(assets: Assets, policies: Policies) -> list[str]:
-    """What rules each policy out, in words; "" where it is allowed."""
-    found = _obstacles(assets, policies)
-    return [
-        " and ".join(name for name, applies in zip(found, row, strict=True) if applies)
-        for row in zip(*found.values(), strict=True)
-    ]
-
-
-def is_allowed(assets: Assets, policies: Policies) -> BoolArray:
-    return np.asarray(~np.any(list(_obstacles(assets, policies).values()), axis=0))
-
-
-def longest_allowed(assets: Assets, policies: Policies) -> tuple[IntArray, list[str]]:
-    """The end of the first unbroken run of allowed months, or NO_TEST, and what ends it.
+@dataclass(frozen=True)
+class Longest:
+    """Each is the end of the first unbroken run of allowed months, or NO_TEST if there is none.
 
     Past a month that fails, a longer one can pass by the luck of where partial tests fall. It
     doesn't count, since a test may come early.
     """
-    asset = policies.asset
-    rises = (
-        (policies.partial_months == NO_TEST)
-        & ~assets.locked[asset]
-        # Inspections take equipment out of service, so a short interval can fail too.
-        & (assets.kinds().to_numpy()[asset] != EquipmentEvaluator.kind)
-    )
-    longest = np.zeros(len(policies), dtype=np.int64)
-    longest[rises] = _by_halving(assets, policies.take(rises))
-    longest[~rises] = _month_by_month(assets, policies.take(~rises))
-    beyond = obstacles(assets, with_full(policies, np.maximum(longest + 1, _least(assets, asset))))
-    return longest, [each or MISSION for each in beyond]
+
+    months: IntArray  # for each job
+    limited_by: list[str]
+    # For each protection that each job serves, by its own limits alone.
+    months_for_each: IntArray
+    end_of_search: int
 
 
-def _obstacles(assets: Assets, policies: Policies) -> dict[str, BoolArray]:
-    assessment = assets.assess(policies)
-    return {
-        "its target": ~assessment.within_target,
-        "good practice": ~assessment.good_practice,
-        **site_obstacles(assets, policies),
-    }
+class Judge:
+    """Tries policies for some jobs, each alone, with every other part as in `by_part`."""
+
+    def __init__(self, assets: Assets, by_part: Outcomes, jobs: IntArray) -> None:
+        self.assets, self._others = assets, assets.beside(by_part)
+        served = np.unique(assets.parts.protection[assets.parts.of_jobs(jobs)[1]])
+        self._limits = limits_with_margin(assets, served)
+
+    def effects(self, policies: Policies) -> Effects:
+        found = self.assets.assess(policies)
+        return self.beside_the_others(found.policy, found.part, found.outcomes)
+
+    def beside_the_others(self, policy: IntArray, part: IntArray, outcomes: Outcomes) -> Effects:
+        return Effects(
+            policy, self.assets.parts.protection[part], self._others.take(part) + outcomes
+        )
+
+    def keeps_limits(self, effects: Effects) -> BoolArray:
+        """For each effect, the site's margin included."""
+        return np.asarray(
+            (effects.whole.limit_used <= self._limits[effects.protection]).all(axis=1)
+        )
+
+    def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
+        """The site's own restrictions, which no better test overcomes. A lock overrides limits."""
+        jobs, job, full = self.assets.jobs, policies.job, policies.full_months
+        locked = jobs.locked[job] & ~jobs.unused[job]
+        return {
+            "its lock": locked & (full != jobs.today.full_months[job]),
+            "its max_interval_months": ~locked & (full > jobs.max_months[job]),
+            "its min_interval_months": ~locked & (full < jobs.min_months[job]),
+            **{rail.name: rail.excess(policies) > 0 for rail in self.assets.rails},
+        }
+
+    def allows(self, policies: Policies, effects: Effects | None = None) -> BoolArray:
+        effects = effects or self.effects(policies)
+        fails = ~(self.keeps_limits(effects) & effects.whole.good_practice)
+        barred = np.any(list(self.site_obstacles(policies).values()), axis=0)
+        return np.asarray(~barred & (np.bincount(effects.policy, fails, len(policies)) == 0))
+
+    def obstacles(self, policies: Policies) -> list[str]:
+        """What rules each policy out, in words; "" where it is allowed."""
+        effects, found = self.effects(policies), list[list[str]]([] for _ in range(len(policies)))
+        whole, tags = effects.whole, self.assets.protections.tags
+        for own, others, fails in (
+            ("its target", "the target of {}", ~whole.within_target),
+            ("tolerability", "tolerability in {}", ~whole.tolerable),
+            ("good practice", "good practice for {}", ~whole.good_practice),
+            (MARGIN, MARGIN + " in {}", whole.within_limits & ~self.keeps_limits(effects)),
+        ):
+            entries = np.flatnonzero(fails)
+            policy, position, count = np.unique(
+                effects.policy[entries], return_inverse=True, return_counts=True
+            )
+            used = whole.limit_used[entries].max(axis=1)
+            worst = (
+                entries[first_least(-used, starts_of_sorted(position, 0))] if len(used) else entries
+            )
+            for each, entry, number in zip(policy.tolist(), worst, count.tolist(), strict=True):
+                tag = tags[effects.protection[entry]]
+                more = f" (and of {number - 1} more)" * (number > 1)
+                is_own = tag == self.assets.jobs.tags[policies.job[each]]
+                found[each].append(own if is_own else others.format(tag) + more)
+        for name, applies in self.site_obstacles(policies).items():
+            for each in np.flatnonzero(applies).tolist():
+                found[each].append(name)
+        return [" and ".join(names) for names in found]
+
+    def longest(self, policies: Policies, at_least_months: int = 0) -> Longest:
+        """Every month is tried, since a shorter interval is not always the safer."""
+        settings, jobs = self.assets.site.settings, self.assets.jobs
+        end = max(settings.mission_months, *settings.intervals_months, at_least_months)
+        of_jobs, of_each = [], []
+        for first in range(0, len(policies), size := max(_POLICIES_AT_ONCE // end, 1)):
+            own = policies.take(np.arange(first, min(first + size, len(policies))))
+            month, row = np.divmod(np.arange(end * len(own)), len(own))
+            trials = with_full(own.take(row), month + 1)
+            effects = self.effects(trials)
+            of_jobs.append(_end_of_first_run(self.allows(trials, effects).reshape(end, -1)))
+            meets = self.keeps_limits(effects) & effects.whole.good_practice
+            of_each.append(_end_of_first_run(meets.reshape(end, -1)))
+        months = np.concatenate(of_jobs)
+        least = np.where(jobs.locked, jobs.today.full_months, jobs.min_months)[policies.job]
+        beyond = self.obstacles(with_full(policies, np.maximum(months + 1, least).astype(np.int64)))
+        return Longest(
+            months, [each or END_OF_SEARCH for each in beyond], np.concatenate(of_each), end
+        )
 
 
-def _least(assets: Assets, asset: IntArray) -> IntArray:
-    least = np.where(assets.locked, assets.today.full_months, assets.min_months)[asset]
-    return np.asarray(np.maximum(least, 1), dtype=np.int64)
-
-
-def _by_halving(assets: Assets, policies: Policies) -> IntArray:
-    least = _least(assets, policies.asset)
-    good, bad = least - 1, np.full(len(policies), assets.site.settings.mission_months + 1)
-    while len(live := np.flatnonzero(bad - good > 1)):
-        middle = (good[live] + bad[live]) // 2
-        allowed = is_allowed(assets, with_full(policies.take(live), middle))
-        good[live[allowed]], bad[live[~allowed]] = middle[allowed], middle[~allowed]
-    return np.where(good < least, NO_TEST, good)
-
-
-def _month_by_month(assets: Assets, policies: Policies) -> IntArray:
-    mission = assets.site.settings.mission_months
-    longest, live = np.full(len(policies), NO_TEST), np.arange(len(policies))
-    for first in range(1, mission + 1, _MONTHS_AT_ONCE):
-        if not len(live):
-            break
-        months = np.arange(first, min(first + _MONTHS_AT_ONCE, mission + 1))
-        trials = with_full(policies.take(live.repeat(len(months))), np.tile(months, len(live)))
-        allowed = is_allowed(assets, trials).reshape(len(live), -1)
-        begun = np.logical_or.accumulate(allowed, axis=1) | (longest[live, None] != NO_TEST)
-        ended = np.logical_or.accumulate(begun & ~allowed, axis=1)
-        longest[live] = np.maximum(longest[live], (months * (allowed & ~ended)).max(axis=1))
-        live = live[~ended[:, -1]]
-    return longest
+def _end_of_first_run(allowed: BoolArray) -> IntArray:
+    """For each column; the rows are months from 1."""
+    ended = np.logical_or.accumulate(np.logical_or.accumulate(allowed) & ~allowed)
+    months = np.arange(1, len(allowed) + 1)[:, None]
+    return np.asarray((months * (allowed & ~ended)).max(axis=0))

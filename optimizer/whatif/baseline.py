@@ -10,8 +10,8 @@ from models.arrays import IntArray
 from optimizer.candidates.book import BookBuilder, Schedule
 from optimizer.candidates.situations import Situation, situations, timing_of
 from optimizer.evaluators.base import Policies
-from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
+from optimizer.scoring.given import score_tables
 from optimizer.scoring.score import Score, score, score_today
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.site import Site
@@ -28,21 +28,31 @@ class Baseline:
         self.assets = self.score.assets
         self._groups = AssetGroups(site)
 
-    def find(self, name: str) -> IntArray:
-        return self.assets.tags.get_indexer(pd.Index(self._groups.tags(name))).astype(np.int64)
+    def tags(self, name: str) -> list[str]:
+        return self._groups.tags(name)
+
+    def find(self, name: str) -> tuple[IntArray, IntArray]:
+        """The jobs and the protections that a tag or a group stands for.
+
+        A function with no test of its own stands for its subsystems.
+        """
+        assets, tags = self.assets, pd.Index(self.tags(name))
+        job, protection = (
+            each.tags.get_indexer(tags).astype(np.int64)
+            for each in (assets.jobs, assets.protections)
+        )
+        shared = assets.parts.job[assets.parts.of_protections(protection[job < 0])[1]]
+        return pd.unique(np.append(job[job >= 0], shared)), protection[protection >= 0]
 
     def with_policies(self, wanted: Policies) -> Score:
-        """Changed assets are tested when due; every other test stays where it is."""
-        old, tests = self.score.policies, self.score.schedule
-        full, partial = old.full_months.copy(), old.partial_months.copy()
-        full[wanted.asset], partial[wanted.asset] = wanted.full_months, wanted.partial_months
-        changed = (full != old.full_months) | (partial != old.partial_months)
+        """Changed jobs are tested when due; every other test stays where it is."""
+        policies, tests = self.score.policies.replaced(wanted), self.score.schedule
+        changed = ~policies.same_as(self.score.policies)
         if not changed.any():
             return self.score
-        policies = Policies(old.asset, full, partial)
-        kept, new = tests.take(~changed[tests.asset]), self._when_due(policies.take(changed))
+        kept, new = tests.take(~changed[tests.job]), self._when_due(policies.take(changed))
         schedule = Schedule(
-            np.append(kept.asset, new.asset),
+            np.append(kept.job, new.job),
             np.append(kept.month, new.month),
             np.append(kept.is_full, new.is_full),
         )
@@ -50,23 +60,23 @@ class Baseline:
 
     @cached_property
     def _situations(self) -> tuple[list[Situation], IntArray]:
-        return situations(self.assets)
+        return situations(self.assets.jobs)
 
     def _when_due(self, policies: Policies) -> Schedule:
-        distinct, situation_of_asset = self._situations
+        distinct, situation_of_job = self._situations
         builder, calendars = BookBuilder(self.site.settings.horizon_months), []
-        for asset, full, partial in zip(
-            policies.asset,
+        for job, full, partial in zip(
+            policies.job,
             policies.full_months.tolist(),
             policies.partial_months.tolist(),
             strict=True,
         ):
-            own = distinct[situation_of_asset[asset]]
-            timing = timing_of(own, self.assets)
+            own = distinct[situation_of_job[job]]
+            timing = timing_of(own, self.assets.jobs)
             due = timing.on_due_months(full, partial, own.shutdowns, own.may_take_outage)
             calendars.append(builder.calendar(due))
         tests = builder.build().schedule(np.array(calendars))
-        return Schedule(policies.asset[tests.asset], tests.month, tests.is_full)
+        return Schedule(policies.job[tests.job], tests.month, tests.is_full)
 
 
 # A slider asks many questions of one site, with and without its plan.

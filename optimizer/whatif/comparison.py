@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.results.evaluation import score_tables
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import TARGET_MISSED
+from optimizer.scoring.given import score_tables
 from optimizer.whatif.baseline import input_warnings
 from portfolios.changes.scenarios import Scenario
 from portfolios.schema.problems import InputError

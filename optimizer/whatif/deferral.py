@@ -1,28 +1,53 @@
 """One full test done late, once: the risk that adds, and how late it may be."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
+import pandas as pd
 
-from optimizer.evaluators.assets import Assets
+from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.pipelines import PipelineEvaluator
 from optimizer.evaluators.wording import interval_text
+from optimizer.results.columns import or_none
+from optimizer.results.dossier import Dossiers, Input, Record, Working
 from optimizer.results.plan import Plan
-from optimizer.whatif.allowed import longest_allowed, obstacles, with_full
-from optimizer.whatif.baseline import baseline_of, input_warnings
+from optimizer.scoring.first_gaps import Openings
+from optimizer.scoring.score import Score
+from optimizer.whatif.allowed import END_OF_SEARCH, Effects, Judge, with_full
+from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
+from optimizer.whatif.served import ServedFunction, advise, first_to_break, served_functions
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names, month_offsets
-from portfolios.schema.problems import InputError, quoted
+from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 
+OVERRUN = "practice.longest_overrun"
+NO_LIMIT = "no target or guard-rail is passed within {} months, so the wait needs a judgement"
 _STEPS_A_MONTH = 16
+_JUST_BEFORE_MONTHS = 1e-6
+
+
+@dataclass(frozen=True)
+class AddedRisk:
+    """For one protection, over the wait."""
+
+    tag: str
+    demand_rate_per_year: float | None
+    mean_rise: float  # of the probability of failure on demand, or a pipeline's whole rise
+    events: float
+    escalation_probability: float
+    event_cost: float
+    risk: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Deferral:
-    """The facts of a deferral record. Dates are year-month texts; docs/what-if.md has the rest."""
+    """The facts of a deferral record. Dates are year-month texts; docs/what-if.md has the rest.
+
+    For a subsystem, the figures and the target are those of the function in `figures_of`.
+    """
 
     site: str
     input_digest: str
@@ -46,73 +71,201 @@ class Deferral:
     latest: str | None
     latest_limited_by: str
     added_events: float
-    added_risk: float
+    added_risk: float | None  # None where the site prices no risk
     added_downtime_cost: float
     notes: tuple[str, ...]
+    figures_of: str = ""
+    peak_pfd: float | None = None  # just before the deferred test
+    pfh_per_hour: float | None = None
+    pfh_limit_per_hour: float | None = None
+    failures_on_record: str = ""
+    first_to_break: str | None = None
+    functions: tuple[ServedFunction, ...] = ()
+    added: tuple[AddedRisk, ...] = ()
+    working: tuple[Working, ...] = ()
+    inputs: tuple[Input, ...] = ()
+    history: tuple[Record, ...] = ()
+
+
+class _GapJudge(Judge):
+    """Takes a full interval as the one gap from the last test. What else is overdue counts too."""
+
+    def __init__(self, scored: Score, job: int) -> None:
+        worst = scored.by_part.combined(np.maximum, scored.first_gaps.openings.by_part())
+        super().__init__(scored.assets, worst, np.array([job]))
+        self._interval = scored.policies.full_months[job]
+
+    def effects(self, policies: Policies) -> Effects:
+        due = Openings.when_due(self.assets, policies, 0)
+        on_the_gap = self.assets.jobs.last_full[policies.job] + policies.full_months.astype(float)
+        opening = replace(
+            due, first_full=on_the_gap, first_any=np.minimum(due.first_any, on_the_gap)
+        )
+        return self.beside_the_others(*opening.outcomes())
+
+    def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
+        found = super().site_obstacles(policies)
+        del found["its min_interval_months"]
+        found["its lock"] = found["its lock"] & (policies.full_months > self._interval)
+        if (overrun := self.assets.site.settings.practice.longest_overrun) is not None:
+            found[OVERRUN] = policies.full_months > self._interval * (1 + overrun) + 1e-9
+        return found
 
 
 def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> Deferral:
-    """Put an asset's next full test off to the month `to`, such as "2027-09".
+    """Put one asset's next full test off to a later month.
 
-    It is allowed if the stretched gap would be allowed as the asset's standing interval.
+    It is allowed if the stretched gap would be allowed as the standing interval, in every function
+    that the test serves, and keeps the site's guard-rails.
+
+    Parameters:
+        site: The site.
+        tag: The asset or subsystem whose test is late.
+        to: The month in which it will be done, such as "2027-09".
+        plan: The plan whose intervals and dates are in force. Default: today's.
+
+    Returns:
+        The facts of the record; `write_deferral` prints them.
+
+    Raises:
+        InputError: The asset has no full test or no last test, or the month is not after the due
+        one.
+
+    Example:
+        >>> from portfolios.site import build_site
+        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
+        >>> dates = {"last_test": "2026-06-15", "current_interval_months": 12}
+        >>> site = build_site({"functions": [trip | dates]}, {"start": "2027-01"})
+        >>> defer(site, tag="T", to="2027-09").latest
+        '2028-09'
     """
-    baseline, start = baseline_of(site, plan), site.settings.start
-    assets, found = baseline.assets, baseline.find(tag)
-    if len(found) > 1:
-        raise InputError(f"{quoted(tag)} is {len(found):,} assets. A deferral is for one.")
-    asset, policy = int(found[0]), baseline.score.policies.take(found)
-    interval, partial = int(policy.full_months[0]), int(policy.partial_months[0])
-    if interval == NO_TEST:
-        raise InputError(f"{quoted(tag)} has no full test in {baseline.name}: none to defer.")
-    if not np.isfinite(assets.last_full[asset]):
-        raise InputError(f"{quoted(tag)} has no last_test, so its wait is unknown. Give the date.")
+    baseline = baseline_of(site, plan)
+    scored, job = baseline.score, _job_of(baseline, tag)
+    assets, jobs, start = scored.assets, scored.assets.jobs, site.settings.start
 
     def name(month: int) -> str:
         return str(month_names([month], start)[0])
 
-    last, new, tests = int(assets.last_full[asset]), _month(to, start), baseline.score.schedule
-    planned = tests.month[(tests.asset == asset) & tests.is_full & (tests.month > last)]
-    due = min([last + interval, *planned.tolist()])
+    policy, last, new = (
+        scored.policies.take(np.array([job])),
+        int(jobs.last_full[job]),
+        _month(to, start),
+    )
+    interval, tests = int(policy.full_months[0]), scored.schedule
+    due = min(
+        [
+            last + interval,
+            *tests.month[(tests.job == job) & tests.is_full & (tests.month > last)].tolist(),
+        ]
+    )
     if not max(due + 1, 0) <= new <= last + LONGEST_INTERVAL_MONTHS:
         raise InputError(
             f"The test of {quoted(tag)} is due in {name(due)}. Defer it to a month from "
             f"{name(max(due + 1, 0))} to {name(last + LONGEST_INTERVAL_MONTHS)}, not {name(new)}."
         )
-    gaps = with_full(policy.take(np.array([0, 0])), np.array([due - last, new - last]))
-    figures, (longest, limited_by) = assets.assess(gaps), longest_allowed(assets, policy)
-    ruled_out_by = obstacles(assets, gaps)[1]
-    if not ruled_out_by and new > last + longest[0]:
-        ruled_out_by = limited_by[0]
-    events = _added_events(assets, asset, partial, due, new)
-    downtime = max(np.diff(figures.other_spend_per_year)[0], 0) * (new - last) / 12
-    target = float(assets.targets()[asset])
+    judge = _GapJudge(scored, job)
+    on_time, late = (with_full(policy, np.array([month - last])) for month in (due, new))
+    before, after, longest = (
+        judge.effects(on_time),
+        judge.effects(late),
+        judge.longest(policy, new - last),
+    )
+    ruled_out_by = judge.obstacles(late)[0]
+    if not ruled_out_by and new > last + longest.months[0]:
+        ruled_out_by = longest.limited_by[0]
+    has_limit = longest.limited_by[0] != END_OF_SEARCH
+
+    nearest = int(np.lexsort((-after.whole.value, -after.whole.limit_used.max(axis=1)))[0])
+    protection, protections = int(after.protection[nearest]), assets.protections
+    stretched = scored.policies.replaced(late)
+    details = assets.details(stretched, np.array([protection])).iloc[0]
+    added = _added_risks(scored, job, due, new)
+    functions = (
+        served_functions(
+            assets,
+            after.protection,
+            before.whole,
+            after.whole,
+            longest.months_for_each,
+            longest.end_of_search,
+        )
+        if jobs.is_subsystem[job]
+        else []
+    )
+    downtime = [assets.assess(each).other_spend_per_year[0] for each in (on_time, late)]
+    dossiers = Dossiers(assets, [protections.tags[protection]])
     return Deferral(
         site=site.settings.name,
         input_digest=site.digest,
         currency=site.settings.currency,
         compared_with=baseline.name,
-        tag=assets.tags[asset],
-        description=assets.texts("description")[asset],
-        unit=assets.units[asset],
-        measure=assets.measures()[asset],
-        target=None if np.isnan(target) else target,
+        tag=jobs.tags[job],
+        description=jobs.texts("description")[job],
+        unit=jobs.units[job],
+        measure=protections.measures[protection],
+        target=or_none(protections.targets[protection]),
         interval_months=interval,
         last_test=name(last),
         due=name(due),
         deferred_to=name(new),
         delay_months=new - due,
         gap_months=new - last,
-        value_on_time=float(figures.value[0]),
-        value_deferred=float(figures.value[1]),
+        value_on_time=float(before.whole.value[nearest]),
+        value_deferred=float(after.whole.value[nearest]),
         allowed=not ruled_out_by,
         ruled_out_by=ruled_out_by,
-        latest=name(last + longest[0]) if longest[0] else None,
-        latest_limited_by=limited_by[0],
-        added_events=events,
-        added_risk=float(events * (assets.escalation_probability * assets.category_cost)[asset]),
-        added_downtime_cost=float(downtime),
-        notes=(*_notes(assets, gaps.take(np.array([1])), due, new), *input_warnings(site, plan)),
+        latest=name(last + longest.months[0]) if longest.months[0] and has_limit else None,
+        latest_limited_by=longest.limited_by[0]
+        if has_limit
+        else NO_LIMIT.format(longest.end_of_search),
+        added_events=sum(each.events for each in added),
+        added_risk=sum(each.risk or 0 for each in added) if protections.is_priced else None,
+        added_downtime_cost=float(max(downtime[1] - downtime[0], 0) * (new - last) / 12),
+        notes=(
+            *filter(None, [details["note"]]),
+            *_notes(scored, job, due, new, after),
+            *input_warnings(site, plan),
+        ),
+        figures_of=protections.tags[protection],
+        peak_pfd=_peak(scored, job, protection, new)
+        if protections.measures[protection] == "PFDavg"
+        else None,
+        pfh_per_hour=or_none(details.get("pfh_per_hour", np.nan)),
+        pfh_limit_per_hour=or_none(details.get("pfh_limit_per_hour", np.nan)),
+        failures_on_record=assets.failures[job],
+        first_to_break=first_to_break(functions),
+        functions=tuple(functions),
+        added=tuple(added),
+        working=tuple(dossiers.working(protection, _gaps_in_force(scored).replaced(late))),
+        inputs=tuple(dossiers.inputs(protections.tags[protection])),
+        history=tuple(dossiers.history(protections.tags[protection])),
     )
+
+
+def _job_of(baseline: Baseline, tag: str) -> int:
+    assets, tags = baseline.assets, baseline.tags(tag)
+    if len(tags) > 1:
+        raise InputError(f"{quoted(tag)} is {len(tags):,} assets. A deferral is for one.")
+    if tags[0] not in assets.jobs.tags:
+        [found] = advise(baseline.score, assets.protections.tags.get_indexer(pd.Index(tags)))
+        each = "; ".join(
+            f"{row.tag} ({row.share:.0%} of its PFDavg; the gap may be "
+            f"{interval_text(row.longest_interval_months or 0)} at most)"
+            for row in found.subsystems
+        )
+        raise InputError(
+            f"{quoted(tag)} has no test of its own. Defer one of its subsystems: {each}."
+        )
+    job = int(assets.jobs.tags.get_indexer(pd.Index(tags))[0])
+    if assets.jobs.unused[job]:
+        raise InputError(
+            f"No function uses {quoted(tag)}, so there is nothing to judge a deferral by."
+        )
+    if baseline.score.policies.full_months[job] == NO_TEST:
+        raise InputError(f"{quoted(tag)} has no full test in {baseline.name}: none to defer.")
+    if not np.isfinite(assets.jobs.last_full[job]):
+        raise InputError(f"{quoted(tag)} has no last_test, so its wait is unknown. Give the date.")
+    return job
 
 
 def _month(given: str | date, start: str) -> int:
@@ -123,29 +276,79 @@ def _month(given: str | date, start: str) -> int:
     return int(month_offsets([found[1]], start)[0])
 
 
-def _added_events(assets: Assets, asset: int, partial: int, due: int, new: int) -> float:
-    """From `due` to `new`, before escalation. No credit is taken for anything after it."""
-    evaluator, row = assets.evaluator_of(asset)
-    last, last_any = assets.last_full[asset], assets.last_any[asset]
-    untested = np.array([last])
-    if isinstance(evaluator, PipelineEvaluator):
-        failed = evaluator.over_time(row, untested, untested, np.array([due, new], dtype=float))
-        return float(failed[1] - failed[0])
-    demands_per_year = assets.numbers("demand_rate_per_year", 0)[asset]
-    if not demands_per_year:
-        return 0.0
+def _gaps_in_force(scored: Score) -> Policies:
+    """Each job's intervals, or its first full gap where that is longer."""
+    policies, gaps = scored.policies, scored.first_gaps.openings.gaps
+    return Policies(
+        policies.job, np.maximum(policies.full_months, gaps.full_months), policies.partial_months
+    )
+
+
+def _curve(
+    scored: Score, part: int, fulls: list[float], until: int, months: FloatArray
+) -> FloatArray:
+    """The part's figure with these full tests after its last, and its partial tests when due."""
+    assets, job = scored.assets, scored.assets.parts.job[part]
+    unknown = -assets.site.settings.mission_months
+    last_full, last_any = (
+        unknown if np.isinf(each[job]) else each[job]
+        for each in (assets.jobs.last_full, assets.jobs.last_any)
+    )
     partials = np.array([last_any])
-    if partial != NO_TEST:
-        partials = np.append(partials, np.arange(max(last_any + partial, 0), new, partial))
+    if partial := scored.policies.partial_months[job]:
+        partials = np.append(partials, np.arange(max(last_any + partial, 0), until, partial))
+    evaluator, own = assets.evaluator_of(part)
+    return evaluator.over_time(own, np.array([last_full, *fulls], dtype=float), partials, months)
+
+
+def _peak(scored: Score, job: int, protection: int, new: int) -> float:
+    """The protection's highest figure from the start to the deferred test."""
+    parts, tests, total = scored.assets.parts, scored.schedule, 0.0 * np.arange(new + 1)
+    months = np.arange(new + 1, dtype=np.float64) - _JUST_BEFORE_MONTHS
+    for part in range(*parts.starts[protection : protection + 2]):
+        own = parts.job[part]
+        fulls = [] if own == job else tests.month[(tests.job == own) & tests.is_full].tolist()
+        total += _curve(scored, part, fulls, new, months)
+    return min(float(total.max()), 1)
+
+
+def _added_risks(scored: Score, job: int, due: int, new: int) -> list[AddedRisk]:
+    """From `due` to `new`. No credit is taken for anything after it."""
+    assets, protections, found = scored.assets, scored.assets.protections, []
+    demands = protections.numbers("demand_rate_per_year")
     months = due + (np.arange((new - due) * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH
-    late = evaluator.over_time(row, untested, partials, months)
-    on_time = evaluator.over_time(row, np.array([last, due]), partials, months)
-    return float(demands_per_year * max((late - on_time).mean(), 0) * (new - due) / 12)
+    for part in assets.parts.of_jobs(np.array([job]))[1].tolist():
+        each = assets.parts.protection[part]
+        if isinstance(assets.evaluator_of(part)[0], PipelineEvaluator):
+            events = rise = float(
+                np.diff(_curve(scored, part, [], new, np.array([due, new], float)))[0]
+            )
+        elif np.isnan(demands[each]):
+            continue
+        else:
+            late, on_time = (
+                _curve(scored, part, fulls, new, months) for fulls in ([], [float(due)])
+            )
+            rise = max(float((late - on_time).mean()), 0)
+            events = float(demands[each] * rise * (new - due) / 12)
+        harm = (
+            float(protections.escalation_probability[each]),
+            float(protections.category_cost[each]),
+        )
+        risk = events * harm[0] * harm[1] if protections.is_priced else None
+        found.append(
+            AddedRisk(protections.tags[each], or_none(demands[each]), rise, events, *harm, risk)
+        )
+    return found
 
 
-def _notes(assets: Assets, stretched: Policies, due: int, new: int) -> list[str]:
-    asset, partial = stretched.asset[0], int(stretched.partial_months[0])
-    notes = [assets.details(stretched)["note"][0]]
+def _notes(scored: Score, job: int, due: int, new: int, effects: Effects) -> list[str]:
+    assets, jobs, partial, notes = (
+        scored.assets,
+        scored.assets.jobs,
+        int(scored.policies.partial_months[job]),
+        [],
+    )
     if due < 0:
         notes.append("The test was already overdue at the plan's start.")
     if partial != NO_TEST:
@@ -153,8 +356,23 @@ def _notes(assets: Assets, stretched: Policies, due: int, new: int) -> list[str]
             f"Partial tests must go on every {interval_text(partial)}, including any that the "
             "full test would have stood in for."
         )
-        if assets.last_any[asset] + partial < 0:
-            notes.append("Its partial test is overdue; the figures hold only once that is done.")
-    if assets.needs_shutdown[asset] and new not in assets.shutdowns.get(assets.units[asset], ()):
+        if jobs.last_any[job] + partial < 0:
+            notes.append(
+                "Its partial test is overdue. The figures count that gap, and take "
+                "it to be done at once."
+            )
+    if jobs.needs_shutdown[job] and new not in jobs.shutdowns.get(jobs.units[job], ()):
         notes.append("The test needs a shutdown, and its unit has none planned in the new month.")
-    return [note for note in notes if note]
+    fellows: IntArray = np.setdiff1d(
+        assets.parts.job[assets.parts.of_protections(effects.protection)[1]], [job]
+    )
+    for applies, text in (
+        (scored.first_gaps.openings.is_long, "is overdue too, and its longer gap is counted"),
+        (np.isinf(jobs.last_any), "has no last test on record, and is taken to keep its interval"),
+        ((assets.failures != "").to_numpy(), "has failures on record"),
+    ):
+        if len(tags := jobs.tags[fellows[applies[fellows]]]):
+            notes.append(
+                f"Of the other tests that it relies on, each of these {text}: {listed(tags)}."
+            )
+    return notes

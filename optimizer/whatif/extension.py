@@ -2,24 +2,26 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import IntArray
+from models.arrays import BoolArray, IntArray
+from models.ragged import starts_of_sorted
 from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.protections import Outcomes
+from optimizer.evaluators.wording import limit_text
 from optimizer.results.plan import Plan
 from optimizer.scoring.score import Score
-from optimizer.whatif.allowed import is_allowed, longest_allowed, obstacles, with_full
+from optimizer.whatif.allowed import Judge, Longest, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.remedies import find_remedies
+from optimizer.whatif.served import advise, first_to_break, served_functions
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
-
-_YEARLY = ("leaks_per_year", "risk_per_year", "spend_per_year", "cost_per_year", "hours_per_year")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,12 +31,19 @@ class WhatIf:
     changes: list[dict[str, Any]]  # one for each asset asked about
     summary: dict[str, Any]  # the whole site, before and after
     crew_load: pd.DataFrame  # a row for each crew and month
+    # For each function named by its tag that has subsystems: which of them to change.
+    functions: list[dict[str, Any]] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """What `proofplan whatif --json` prints: of the crew load, only the months that change."""
         load = self.crew_load[self.crew_load["before_hours"] != self.crew_load["after_hours"]]
         rows = load.astype(object).where(load.notna(), None).to_dict("records")
-        return {"changes": self.changes, "summary": self.summary, "crew_load": rows}
+        return {
+            "changes": self.changes,
+            "summary": self.summary,
+            "crew_load": rows,
+            "functions": self.functions,
+        }
 
     def __repr__(self) -> str:
         allowed = sum(change["allowed"] for change in self.changes)
@@ -42,10 +51,29 @@ class WhatIf:
 
 
 def what_if(site: Site, *, extend: Mapping[str, int | str], plan: Plan | None = None) -> WhatIf:
-    """Set full-test intervals, keep partial ones, and compare with `plan` or today's intervals.
+    """Try other full-test intervals. Partial ones are kept.
 
-    A key of `extend` is a tag, a pattern such as "PSV-1*", or "unit:NAME", "class:NAME" or
-    "crew:NAME". Its value is whole months, or text such as "+12" for so many more.
+    Parameters:
+        site: The site.
+        extend: Each key is a tag, a pattern such as "PSV-1*", or "unit:NAME", "class:NAME" or
+            "crew:NAME". Its value is whole months, or text such as "+12" for so many more. A
+            function with no test of its own stands for its subsystems. The changes are judged
+            together.
+        plan: What to compare with. Default: today's intervals.
+
+    Returns:
+        For each test that changes: the figures before and after, whether it is allowed, the
+        longest interval that is, and remedies. Then the site's totals and its crews' load.
+
+    Raises:
+        InputError: A name matches no asset, or an interval is not whole months.
+
+    Example:
+        >>> from portfolios.site import build_site
+        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
+        >>> change = what_if(build_site({"functions": [trip]}), extend={"T": 36}).changes[0]
+        >>> change["allowed"], change["longest_interval_months"]
+        (False, 27)
     """
     baseline = baseline_of(site, plan)
     wanted = _wanted(baseline, extend)
@@ -58,106 +86,176 @@ def what_if(site: Site, *, extend: Mapping[str, int | str], plan: Plan | None = 
         "after": _totals(after),
         "warnings": input_warnings(site, plan),
     }
-    return WhatIf(_changes(before, after, wanted), summary, _crew_load(before, after))
+    named = [found for name in extend if len(found := baseline.find(str(name))[1]) == 1]
+    advice = advise(before, np.unique(np.array(named, dtype=np.int64)))
+    changes = _changes(before, after, wanted)
+    return WhatIf(changes, summary, _crew_load(before, after), list(map(asdict, advice)))
 
 
 def _wanted(baseline: Baseline, extend: Mapping[str, int | str]) -> Policies:
     if not extend:
         raise InputError("Name at least one asset or group, and its interval in months.")
     present, months = baseline.score.policies, dict[int, int]()
-    found = {name: baseline.find(str(name)) for name in extend}
+    found = {name: baseline.find(str(name))[0] for name in extend}
     # Where groups overlap the smaller one decides, so that a tag overrides its unit.
     for name in sorted(extend, key=lambda name: -len(found[name])):
-        asset, place = found[name], f"{quoted(str(name))} = {quoted(str(extend[name]))}"
+        job, place = found[name], f"{quoted(str(name))} = {quoted(str(extend[name]))}"
         given = re.fullmatch(r"(\+?)(\d{1,6})(\.0*)?", str(extend[name]).strip())
         if not given:
             raise InputError(f"{place}: give whole months, such as 48, or +12 for 12 more.")
-        full = np.full(len(asset), int(given[2]))
+        full = np.full(len(job), int(given[2]))
         if given[1]:
-            tested = present.full_months[asset] != NO_TEST
+            tested = present.full_months[job] != NO_TEST
             if not tested.any():
                 raise InputError(f"{place}: there is no full-test interval to add to.")
-            asset, full = asset[tested], (full + present.full_months[asset])[tested]
+            job, full = job[tested], (full + present.full_months[job])[tested]
         if full.min() < 1 or full.max() > LONGEST_INTERVAL_MONTHS:
             raise InputError(f"{place}: an interval is 1 to {LONGEST_INTERVAL_MONTHS} months.")
-        months.update(zip(asset.tolist(), full.tolist(), strict=True))
+        months.update(zip(job.tolist(), full.tolist(), strict=True))
     asked = list(dict.fromkeys(a for own in found.values() for a in own.tolist() if a in months))
     return with_full(present.take(np.array(asked)), np.array([months[each] for each in asked]))
 
 
 def _changes(before: Score, after: Score, wanted: Policies) -> list[dict[str, Any]]:
-    assets, asset = before.assets, wanted.asset
-    ruled_out_by = obstacles(assets, wanted)
-    longest, limited_by = longest_allowed(assets, before.policies.take(asset))
-    remedies = find_remedies(assets, wanted.take(np.array(ruled_out_by) != ""))
+    assets, jobs, job = before.assets, before.assets.jobs, wanted.job
+    judge = Judge(assets, after.by_part, job)
+    ruled_out_by, longest = judge.obstacles(wanted), judge.longest(before.policies.take(job))
+    remedies = find_remedies(judge, wanted.take(np.array(ruled_out_by) != ""))
+    own = assets.protections.tags.get_indexer(jobs.tags[job])
+    position, part = assets.parts.of_jobs(job)
+    starts, protection = starts_of_sorted(position, len(job)), assets.parts.protection[part]
+    served = [
+        served_functions(
+            assets,
+            protection[first:end],
+            before.standing.take(protection[first:end]),
+            after.standing.take(protection[first:end]),
+            longest.months_for_each[first:end],
+            longest.end_of_search,
+        )
+        if is_subsystem
+        else []
+        for is_subsystem, first, end in zip(
+            jobs.is_subsystem[job], starts, starts[1:], strict=False
+        )
+    ]
     return _records(
         {
-            "tag": assets.tags[asset].tolist(),
-            "before": _figures(before, asset),
-            "after": _figures(after, asset),
-            "longest_interval_months": [months or None for months in longest.tolist()],
-            "longest_limited_by": limited_by,
+            "tag": jobs.tags[job].tolist(),
+            "before": _figures(before, job),
+            "after": _figures(after, job),
+            "longest_interval_months": [months or None for months in longest.months.tolist()],
+            "longest_limited_by": longest.limited_by,
             "allowed": [not each for each in ruled_out_by],
             "ruled_out_by": ruled_out_by,
-            "remedies": [list(map(asdict, remedies.get(each, []))) for each in asset.tolist()],
-            "measure": assets.measures().to_numpy()[asset].tolist(),
-            "target": _or_none(assets.targets()[asset]),
-            "crew": assets.crews.names[assets.crew[asset]].tolist(),
-            "notes": _notes(after, wanted, longest),
+            "remedies": [list(map(asdict, remedies.get(each, []))) for each in job.tolist()],
+            "measure": np.where(own >= 0, assets.protections.measures.take(own), "PFDavg").tolist(),
+            "target": _or_none(np.where(own >= 0, assets.protections.targets[own], np.nan)),
+            "crew": jobs.crews.names[jobs.crew[job]].tolist(),
+            "notes": _notes(after, wanted, longest, np.array(ruled_out_by) == ""),
+            "functions": [list(map(asdict, functions)) for functions in served],
+            "first_to_break": list(map(first_to_break, served)),
         }
     )
 
 
-def _figures(scored: Score, asset: IntArray) -> list[dict[str, Any]]:
-    assessment, policies = scored.assessment.take(asset), scored.policies.take(asset)
-    has_limit = ~np.isnan(scored.assets.targets()[asset]) | (assessment.target_used > 0)
+def _figures(scored: Score, job: IntArray) -> list[dict[str, Any]]:
+    """A subsystem has its largest part's figure, its parts' risk, and its functions' verdict."""
+    assets, policies = scored.assets, scored.policies.take(job)
+    position, part = assets.parts.of_jobs(job)
+    protection = assets.parts.protection[part]
+    whole, shared = scored.standing.take(protection), assets.jobs.is_subsystem[job][position]
+    shown: Outcomes = whole.combined(
+        lambda entire, own: np.where(shared, own.T, entire.T).T, scored.by_part.take(part)
+    )
+
+    def largest(values: np.ndarray) -> np.ndarray:
+        result = np.zeros(len(job))
+        np.maximum.at(result, position, values)
+        return result
+
+    total, used = shown.summed(position, len(job)), largest(whole.target_used)
+    has_limit = (used > 0) | (largest(~np.isnan(assets.protections.targets[protection])) > 0)
+    spend = scored.assessment.spend_per_year[job]
     return _records(
         {
-            "value": assessment.value.tolist(),
-            "meets_target": assessment.meets_target.tolist(),
-            "margin": _or_none(np.where(has_limit, 1 - assessment.target_used, np.nan)),
+            "value": largest(shown.value).tolist(),
+            "meets_target": (largest(~whole.meets_target) == 0).tolist(),
+            "past_target_until_tested": (
+                largest(scored.first_gaps.is_missed[protection]) > 0
+            ).tolist(),
+            "margin": _or_none(np.where(has_limit, 1 - used, np.nan)),
             "full_interval_months": [each or None for each in policies.full_months.tolist()],
             "partial_interval_months": [each or None for each in policies.partial_months.tolist()],
-            **{name: getattr(assessment, name).tolist() for name in _YEARLY},
+            "leaks_per_year": total.leaks_per_year.tolist(),
+            "risk_per_year": _or_none(total.risk_per_year),
+            "spend_per_year": spend.tolist(),
+            "cost_per_year": (spend + total.weighted_risk_per_year).tolist(),
+            "hours_per_year": scored.assessment.hours_per_year[job].tolist(),
         }
     )
 
 
-def _notes(after: Score, wanted: Policies, longest: IntArray) -> list[list[str]]:
-    assets, settings = after.assets, after.assets.site.settings
+def _notes(after: Score, wanted: Policies, longest: Longest, allowed: BoolArray) -> list[list[str]]:
+    assets, jobs, settings, gaps = (
+        after.assets,
+        after.assets.jobs,
+        after.assets.site.settings,
+        after.first_gaps,
+    )
     fulls = after.schedule.take(after.schedule.is_full)
-    starts = np.searchsorted(fulls.asset, np.arange(len(assets) + 1))
-    notes = [[note] if note else [] for note in assets.details(wanted)["note"].tolist()]
-    for own, asset, months in zip(notes, wanted.asset, wanted.full_months, strict=True):
-        if assets.last_full[asset] + months < 0:
-            own.append("At this interval its full test is already overdue.")
-        if assets.needs_shutdown[asset]:
-            last = assets.last_full[asset] if np.isfinite(assets.last_full[asset]) else 0
-            dates = [last, *fulls.month[starts[asset] : starts[asset + 1]], settings.horizon_months]
+    starts = np.searchsorted(fulls.job, np.arange(len(jobs) + 1))
+    own = assets.protections.tags.get_indexer(jobs.tags[wanted.job]).astype(np.int64)
+    standing = assets.details(after.policies, own[own >= 0])["note"].reindex(
+        jobs.tags[wanted.job], fill_value=""
+    )
+    notes = [
+        list(filter(None, pair))
+        for pair in zip(standing, assets.failures.iloc[wanted.job], strict=True)
+    ]
+    position, part = assets.parts.of_jobs(wanted.job)
+    for entry in np.flatnonzero(gaps.is_missed[assets.parts.protection[part]]).tolist():
+        each = assets.parts.protection[part[entry]]
+        notes[position[entry]].append(
+            f"{assets.protections.tags[each]} is past its target until it is tested: over the gap "
+            f"since the last test, {limit_text(assets.protections, each, gaps.outcomes, each)}."
+        )
+    for texts, job, months in zip(notes, wanted.job, wanted.full_months, strict=True):
+        if np.isinf(jobs.last_full[job]):
+            texts.append(
+                "Its last test is unknown, so the figures hold only once it has been tested."
+            )
+        elif jobs.last_full[job] + months < 0:
+            texts.append("At this interval its full test is already overdue.")
+        if jobs.needs_shutdown[job]:
+            last = jobs.last_full[job] if np.isfinite(jobs.last_full[job]) else 0
+            dates = [last, *fulls.month[starts[job] : starts[job + 1]], settings.horizon_months]
             if (gap := np.diff(dates).max()) > months:
-                own.append(
+                texts.append(
                     f"Its unit's shutdowns cannot keep this interval: they leave a gap of {gap:g} "
                     "months or more, which these figures do not cover."
                 )
         elif months not in settings.intervals_months:
-            own.append("The site's intervals_months lacks this interval.")
-    for row in np.flatnonzero(is_allowed(assets, wanted) & (wanted.full_months > longest)):
+            texts.append("The site's intervals_months lacks this interval.")
+    for row in np.flatnonzero(allowed & (wanted.full_months > longest.months)):
         notes[row].append("It is past the mission life, or past a shorter interval that fails.")
     return notes
 
 
 def _totals(scored: Score) -> dict[str, Any]:
-    totals = {name: float(getattr(scored.assessment, name).sum()) for name in _YEARLY}
-    return totals | {
+    return {
+        "leaks_per_year": float(scored.standing.leaks_per_year.sum()),
+        "risk_per_year": _or_none(np.array([scored.risk_per_year]))[0],
         "spend_per_year": scored.spend_per_year,
         "cost_per_year": scored.cost_per_year,
+        "hours_per_year": float(scored.assessment.hours_per_year.sum()),
         "shortfall_hours": round(float(scored.shortfall_hours.sum()), 6),
-        "targets_missed": int((~scored.assessment.meets_target).sum()),
+        "targets_missed": int((~scored.standing.meets_target).sum()),
     }
 
 
 def _crew_load(before: Score, after: Score) -> pd.DataFrame:
-    crews = before.assets.crews
+    crews = before.assets.jobs.crews
     count, horizon = crews.normal_hours.shape
     limit = (crews.normal_hours + crews.overtime_hours[:, None]).ravel()
     months = month_names(range(horizon), before.assets.site.settings.start)

@@ -1,22 +1,22 @@
 """Ways to make a wanted full-test interval allowed: a partial test, or better coverage."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
-from models.safety_function.groups import VotedGroups
-from models.safety_function.reliability import Reliability
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
 from optimizer.evaluators.wording import interval_text, money_text
-from optimizer.whatif.allowed import site_obstacles
+from optimizer.whatif.allowed import Judge
 
-# More than this would be a full test by another name.
-_MOST_PERCENT = {"partial_coverage": 90, "full_coverage": 100}
+# A partial test that finds less than half is hardly worth designing, and one that finds more than
+# nine tenths is a full test by another name.
+_PERCENT = {"partial_coverage": (50, 90), "full_coverage": (50, 100)}
+TOKEN_COVERAGE = 0.1  # an existing partial test that finds less is no remedy
 
 
 @dataclass(frozen=True)
@@ -29,105 +29,111 @@ class Remedy:
     extra_spend_per_year: float | None = None  # a site holds no price for better coverage
 
 
-def find_remedies(assets: Assets, refused: Policies) -> dict[int, list[Remedy]]:
-    """By asset: the cheapest remedy that has a price, then those that have none."""
-    functions = assets.evaluators[0]
+def find_remedies(judge: Judge, refused: Policies) -> dict[int, list[Remedy]]:
+    """By job: the cheapest remedy that has a price, then those that have none."""
+    assets, functions = judge.assets, judge.assets.evaluators[0]
     if not isinstance(functions, FunctionEvaluator):
         return {}
-    barred = np.any(list(site_obstacles(assets, refused).values()), axis=0)
-    # Functions come first, so an asset's number is also its row in their table.
-    wanted = refused.take((refused.asset < len(functions.rows)) & ~barred)
-    trials = _partial_trials(assets, wanted.take(~assets.locked[wanted.asset]))
-    priced = dict(_partial_tests(assets, wanted, trials))
-    found = {asset: [remedy] for asset, remedy in priced.items()}
+    # Functions come first, so their jobs and parts have the same numbers in their evaluator.
+    wanted = refused.take(refused.job < len(functions.job_rows))
+    trials = _open_to(judge, _partial_trials(assets, wanted.take(~assets.jobs.locked[wanted.job])))
+    priced = dict(_partial_tests(judge, functions, wanted, trials))
+    found = {job: [remedy] for job, remedy in priced.items()}
 
     # Where a partial test alone does it, better coverage is of interest only at the present pace.
-    kept = wanted.take(np.isin(wanted.asset, list(priced)) & (wanted.partial_months != NO_TEST))
-    others = trials.take(~np.isin(trials.asset, list(priced)))
+    wanted = _open_to(judge, wanted)
+    kept = wanted.take(np.isin(wanted.job, list(priced)) & (wanted.partial_months != NO_TEST))
+    others = trials.take(~np.isin(trials.job, list(priced)))
     for column, policies in (
         ("partial_coverage", kept),
         ("partial_coverage", others),
         ("full_coverage", wanted),
     ):
-        for asset, remedy in _better_coverage(functions, column, policies):
-            found.setdefault(asset, []).append(remedy)
+        for job, remedy in _better_coverage(judge, functions, column, policies):
+            found.setdefault(job, []).append(remedy)
     return found
+
+
+def _open_to(judge: Judge, policies: Policies) -> Policies:
+    return policies.take(~np.any(list(judge.site_obstacles(policies).values()), axis=0))
 
 
 def _partial_trials(assets: Assets, wanted: Policies) -> Policies:
     """Each accepted partial interval, the longest first."""
     months = np.unique(assets.site.settings.intervals_months)[::-1]
     row, column = np.nonzero(
-        (months < wanted.full_months[:, None]) & (months >= assets.min_months[wanted.asset, None])
+        (months < wanted.full_months[:, None])
+        & (months >= assets.jobs.min_months[wanted.job, None])
     )
-    return Policies(wanted.asset[row], wanted.full_months[row], months[column])
+    return Policies(wanted.job[row], wanted.full_months[row], months[column])
 
 
 def _partial_tests(
-    assets: Assets, wanted: Policies, trials: Policies
+    judge: Judge, functions: FunctionEvaluator, wanted: Policies, trials: Policies
 ) -> Iterator[tuple[int, Remedy]]:
-    trials = trials.take(assets.has_partial[trials.asset])
-    assessment, without = assets.assess(trials), np.zeros(len(assets))
-    without[wanted.asset] = assets.assess(wanted).spend_per_year
-    extra = assessment.spend_per_year - without[trials.asset]
+    jobs, groups = judge.assets.jobs, functions.reliability.groups
+    best_coverage = np.zeros(len(jobs))
+    np.maximum.at(
+        best_coverage, functions.parts.job.repeat(np.diff(groups.starts)), groups.partial_coverage
+    )
+    trials = trials.take((jobs.has_partial & (best_coverage >= TOKEN_COVERAGE))[trials.job])
+    effects, without = judge.effects(trials), np.zeros(len(jobs))
+    without[wanted.job] = jobs.testing_spend_per_year(wanted)
+    extra = jobs.testing_spend_per_year(trials) - without[trials.job]
     # As in a plan, a partial interval divides the full one where it can.
     order = np.lexsort((extra, trials.full_months % trials.partial_months > 0))
-    for asset, best in _first_of_each(trials, order[assessment.meets_target[order]]):
+    starts, used = starts_of_sorted(effects.policy, len(trials)), effects.whole.target_used
+    for job, best in _first_of_each(trials, order[judge.allows(trials, effects)[order]]):
         months, price = int(trials.partial_months[best]), round(float(extra[best]), 6)
         text = (
             f"A partial test every {interval_text(months)}, for "
-            f"{money_text(price, assets.site.settings.currency)} a year more."
+            f"{money_text(price, jobs.settings.currency)} a year more."
         )
-        value = float(assessment.value[best])
-        yield asset, Remedy("partial_test", text, months, value=value, extra_spend_per_year=price)
+        nearest = starts[best] + used[starts[best] : starts[best + 1]].argmax()
+        value = min(float(effects.whole.summed_value[nearest]), 1)
+        yield job, Remedy("partial_test", text, months, value=value, extra_spend_per_year=price)
 
 
 def _better_coverage(
-    functions: FunctionEvaluator, column: str, trials: Policies
+    judge: Judge, functions: FunctionEvaluator, column: str, trials: Policies
 ) -> Iterator[tuple[int, Remedy]]:
-    """The least whole percentage that does it, for each asset's first trial that has one."""
-    rules = functions.rules
-    practice = rules.follow_good_practice(trials)
-    if column == "partial_coverage":
-        practice |= trials.partial_months <= rules.longest_gap_months
-    trials = trials.take(practice)
+    """The least whole percentage that does it, for each job's first trial that has one."""
     if not len(trials):
         return
-    bad, good = np.zeros(len(trials), dtype=np.int64), np.full(len(trials), _MOST_PERCENT[column])
-    works = np.flatnonzero(_holds(functions, column, trials, good))
+    least, most = _PERCENT[column]
+    bad, good = np.full(len(trials), least - 1), np.full(len(trials), most)
+    works = np.flatnonzero(_holds(judge, functions, column, trials, good))
     firsts = np.array([first for _, first in _first_of_each(trials, works)], dtype=np.int64)
     trials, bad, good = trials.take(firsts), bad[firsts], good[firsts]
     while (good - bad > 1).any():
         middle = (good + bad + 1) // 2
-        holds = _holds(functions, column, trials, middle)
+        holds = _holds(judge, functions, column, trials, middle)
         good, bad = np.where(holds, middle, good), np.where(holds, bad, middle)
-    for asset, months, percent in np.column_stack(
-        [trials.asset, trials.partial_months, good]
-    ).tolist():
+    for job, months, percent in np.column_stack([trials.job, trials.partial_months, good]).tolist():
         test = "A full test"
         if column == "partial_coverage":
             test = f"A partial test every {interval_text(months)}"
         text = f"{test} that finds at least {percent}% of each element's failures (not priced)."
-        yield asset, Remedy(column, text, months or None, coverage=percent / 100)
+        yield job, Remedy(column, text, months or None, coverage=percent / 100)
 
 
 def _holds(
-    functions: FunctionEvaluator, column: str, trials: Policies, percent: IntArray
+    judge: Judge, functions: FunctionEvaluator, column: str, trials: Policies, percent: IntArray
 ) -> BoolArray:
-    every = functions.reliability.groups
-    owner, group = every.members(trials.asset)
-    own = {f.name: getattr(every, f.name)[group] for f in fields(VotedGroups) if f.name != "starts"}
-    own[column] = np.maximum(own[column], percent[owner] / 100)
+    assets = judge.assets
+    trial, part = assets.parts.of_jobs(trials.job)
+    owner, group = functions.reliability.groups.members(part)
+    groups = functions.reliability.groups.take(group, starts_of_sorted(owner, len(part)))
+    raised = {column: np.maximum(getattr(groups, column), percent[trial[owner]] / 100)}
     # A full test includes whatever the partial one does.
-    own["full_coverage"] = np.maximum(own["full_coverage"], own["partial_coverage"])
-    groups = replace(every, starts=starts_of_sorted(owner, len(trials)), **own)
-    model = Reliability(groups, functions.reliability.method)
-    rows, intervals = np.arange(len(trials)), functions.intervals(trials)
-    high = functions.rules.high_demand[trials.asset]
-    pfh = model.pfh_per_hour(rows, intervals) * high if high.any() else np.zeros(len(trials))
-    return functions.rules.judge(trials.asset, model.pfd_avg(rows, intervals), pfh)[1]
+    groups = replace(
+        groups, **raised | {"full_coverage": np.maximum(groups.full_coverage, raised[column])}
+    )
+    figures = functions.figures_with(groups, replace(trials.take(trial), job=part))
+    outcomes = assets.protections.outcomes(assets.parts.protection[part], figures)
+    return judge.allows(trials, judge.beside_the_others(trial, part, outcomes))
 
 
 def _first_of_each(trials: Policies, ranked: IntArray) -> Iterator[tuple[int, int]]:
-    asset, first = np.unique(trials.asset[ranked], return_index=True)
-    return zip(asset.tolist(), ranked[first].tolist(), strict=True)
+    job, first = np.unique(trials.job[ranked], return_index=True)
+    return zip(job.tolist(), ranked[first].tolist(), strict=True)

@@ -22,7 +22,10 @@ def unchecked_variant(site: Site, **tables: pd.DataFrame) -> Site:
 
 
 def only_assets(site: Site, tags: Collection[str]) -> Site:
-    tables = {}
+    """With the functions that these subsystems serve, and every subsystem of those functions."""
+    elements, tables = site.elements, {}
+    tags = {*tags, *elements.loc[elements["subsystem"].isin(tags), "function"]}
+    tags |= set(elements.loc[elements["function"].isin(tags), "subsystem"])
     for name in (*(table.name for table in ASSET_TABLES), "elements", "history", "measures"):
         rows = site.table(name)
         owner = rows["function" if name == "elements" else "tag"]

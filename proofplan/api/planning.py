@@ -1,6 +1,66 @@
 """Public names that run the solver."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from threading import Event
+
+from optimizer.alarp.verdicts import verdict_counts
+from optimizer.planning import planner
 from optimizer.planning.frontier import Frontier, frontier
-from optimizer.planning.planner import plan
+from optimizer.results.plan import Plan
+from optimizer.solver.control import Progress
+from portfolios.site import Site
 
 __all__ = ["Frontier", "frontier", "plan"]
+
+
+def plan(
+    site: Site,
+    *,
+    gap: float | None = None,
+    time_limit_seconds: float | None = None,
+    earlier: Plan | None = None,
+    max_risk: float | str | None = None,
+    budget: float | str | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+) -> Plan:
+    """Choose the intervals and dates of every test on a site.
+
+    Parameters:
+        site: The site.
+        gap: Stop once the cost is proven within this fraction of the least. Naming one allows
+            several times the usual effort.
+        time_limit_seconds: Stop searching after this long, and finish the best plan found.
+        earlier: A plan to change as little as possible.
+        max_risk: A cap on the risk a year: an amount, or "today".
+        budget: A spend a year for which to find the least risk: an amount, or "today".
+        on_progress: Is told each stage, with the cost and the bound once there are any.
+        stop: Set it, from any thread, to finish with the best plan found.
+
+    Returns:
+        The plan. Where a target or a crew's hours cannot be kept it is the nearest found, its
+        `meets_all_rules` is False, and its `exceptions` say why.
+
+    Raises:
+        InputError: An option is out of range, or more than one of `earlier`, `max_risk` and
+            `budget` is given.
+
+    Example:
+        >>> import proofplan
+        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
+        >>> site = proofplan.build_site({"functions": [trip]}, {"objective": "targets"})
+        >>> plan(site).intervals["full_interval_months"].tolist()
+        [24]
+    """
+    made = planner.plan(
+        site,
+        gap=gap,
+        time_limit_seconds=time_limit_seconds,
+        earlier=earlier,
+        max_risk=max_risk,
+        budget=budget,
+        on_progress=on_progress,
+        stop=stop,
+    )
+    return replace(made, summary={**made.summary, "alarp_cases": verdict_counts(made)})

@@ -1,20 +1,25 @@
-"""What-if answers on the terminal."""
+"""What-if answers and ALARP verdicts on the terminal."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
 import typer
 
+from optimizer.alarp.case import Case
 from optimizer.evaluators.wording import interval_text
 from optimizer.whatif.extension import WhatIf
 from proofplan.cli.tables import plain
 
 _MOST_IN_FULL = 3
+_ONLY_WHERE_SO = ("leaks_per_year", "past_target_until_tested")
 _LABELS = {
     "full_interval_months": "Full test, months",
     "partial_interval_months": "Partial test, months",
     "value": "{measure}",
     "meets_target": "Meets its target",
+    "past_target_until_tested": "Past it until tested",
     "margin": "Margin",
     "leaks_per_year": "Test-induced leaks a year",
     "risk_per_year": "Risk a year, {currency}",
@@ -35,7 +40,13 @@ def side_by_side(columns: Mapping[str, Mapping[str, Any]], **words: str) -> Iter
     rows = [["", *columns]]
     for key, label in _LABELS.items():
         values = [column.get(key) for column in columns.values()]
-        if any(values if key == "leaks_per_year" else (each is not None for each in values)):
+        if (
+            key == "risk_per_year"
+            and all(key in column for column in columns.values())
+            and pd.isna(values).all()
+        ):
+            rows.append([label.format(**words), *["not priced"] * len(values)])
+        elif any(values if key in _ONLY_WHERE_SO else (each is not None for each in values)):
             rows.append([label.format(**words), *(cell(each, key) for each in values)])
     return aligned(rows)
 
@@ -50,6 +61,8 @@ def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
 def cell(value: Any, key: str = "") -> str:
     if value is None or value != value:
         return "-"
+    if key == "past_target_until_tested":
+        return "YES" if value else "no"
     if isinstance(value, bool):
         return "yes" if value else "NO"
     if key in ("margin", "gap"):
@@ -65,6 +78,8 @@ def extension_lines(answer: WhatIf) -> Iterator[str]:
             yield from _in_full(change, summary["currency"])
     else:
         yield from _in_brief(changes)
+    for function in answer.functions:
+        yield from _advice(function)
     yield from ("", "The whole site")
     yield from side_by_side(_both(summary), currency=summary["currency"])
     yield from (f"Warning: {warning}" for warning in summary["warnings"])
@@ -78,16 +93,70 @@ def _in_full(change: Mapping[str, Any], currency: str) -> Iterator[str]:
     wanted, longest = change["after"]["full_interval_months"], change["longest_interval_months"]
     verdict = "allowed" if change["allowed"] else f"NOT allowed, by {change['ruled_out_by']}"
     yield from ("", f"{change['tag']} at {interval_text(wanted)}: {verdict}")
+    measure = "Its largest PFDavg" if change["functions"] else change["measure"]
     target = "" if change["target"] is None else f" (target {change['target']:.4g})"
-    yield from side_by_side(_both(change), currency=currency, measure=change["measure"] + target)
+    yield from side_by_side(_both(change), currency=currency, measure=measure + target)
     yield (
         f"  Longest interval allowed: {interval_text(longest) if longest else 'none'}, "
         f"set by {change['longest_limited_by']}."
     )
+    yield from served_lines(change["functions"], "interval")
     if not change["allowed"]:
         yield f"  To allow {interval_text(wanted)}:"
         yield from (f"    {text}" for text in _remedies(change))
     yield from (f"  Note: {note}" for note in change["notes"])
+
+
+def served_lines(functions: Sequence[Mapping[str, Any]], span: str) -> Iterator[str]:
+    """The functions that a subsystem serves. `span` is "interval" or "gap"."""
+    if not functions:
+        return
+    first = functions[0]
+    past = (
+        f", past {interval_text(first['longest_interval_months'])}"
+        if first["longest_interval_months"]
+        else ", at any interval"
+    )
+    breaks = (
+        f"The first to break is {first['tag']}{past}."
+        if first["has_a_limit"]
+        else "None limits it."
+    )
+    yield f"  It serves {len(functions):,} function{'s' * (len(functions) > 1)}. {breaks}"
+    rows = [["Function", "PFDavg before", "After", "Target", "Met", f"Longest {span}"]]
+    for each in functions:
+        figures = (each[key] for key in ("value_before", "value_after", "target", "meets_target"))
+        longest = cell(each["longest_interval_months"]) if each["has_a_limit"] else "no limit"
+        rows.append([each["tag"], *map(cell, figures), longest])
+    yield from (f"  {line}" for line in aligned(rows))
+
+
+def _advice(function: Mapping[str, Any]) -> Iterator[str]:
+    yield from ("", f"{function['tag']} relies on subsystems. {function['advice']}")
+    rows = [["Subsystem", "Share of PFDavg", "Months now", "Longest, alone"]]
+    for each in function["subsystems"]:
+        months = (each["full_interval_months"], each["longest_interval_months"])
+        rows.append([each["tag"], cell(each["share"], "margin"), *map(cell, months)])
+    yield from aligned(rows)
+
+
+def case_lines(cases: Sequence[Case]) -> Iterator[str]:
+    verdicts = Counter(case["verdict"] for case in cases)
+    yield (
+        f"Cases: {len(cases):,}. Demonstrated: {verdicts['demonstrated']:,}. "
+        f"Incomplete: {verdicts['incomplete']:,}. Not demonstrated: "
+        f"{verdicts['not demonstrated']:,}."
+    )
+    yield (
+        f"Longer than today: {sum(case['longer_than_today'] for case in cases):,}. "
+        f"Withdrawn: {sum(case['withdrawn'] for case in cases):,}. "
+        f"Marginal: {sum(case['marginal'] for case in cases):,}."
+    )
+    for case in [case for case in cases if case["objections"]][:5]:
+        yield f"  {case['tag']}: {' '.join(case['objections'])}"
+    lacking = Counter(text for case in cases for text in case["missing"])
+    for text, count in lacking.most_common(3):
+        yield f"  Missing from {count:,}: {text}"
 
 
 def _in_brief(changes: Sequence[Mapping[str, Any]]) -> Iterator[str]:

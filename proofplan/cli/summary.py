@@ -7,10 +7,10 @@ from typing import Any
 import typer
 
 from optimizer.results.plan import Plan
-from optimizer.scoring.findings import OVERDUE
+from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.tables import plain
-from proofplan.documents.headline import FIGURE_LABELS, figure_text
+from proofplan.documents.headline import figure_labels, figure_text, remarks
 
 _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
@@ -34,17 +34,22 @@ def _lines(plan: Plan) -> Iterator[str]:
     only_today = summary["intervals_from"] == "today"
     columns = {"Today": summary["today"]} | ({} if only_today else {"Plan": summary})
     yield " " * 38 + "".join(f"{name:>14}" for name in columns)
-    for key, label in FIGURE_LABELS.items():
+    for key, label in figure_labels(summary).items():
         cells = (_figure(column[key]) for column in columns.values())
-        yield f"{label.format(currency=plain(summary['currency'])):38}" + "".join(cells)
+        yield f"{plain(label):38}" + "".join(cells)
     if not only_today:
         for change in ("longer", "shorter"):
             yield f"{f'Intervals {change} than today':52}" + _figure(summary[f"intervals_{change}"])
+        yield f"{'Tests withdrawn':52}" + _figure(summary["tests_withdrawn"])
     yield from _solver_lines(summary)
+    yield from map(plain, remarks(summary))
     yield from _exception_lines(plan)
     if summary["warnings"]:
         yield f"\nWarnings ({len(summary['warnings'])}):"
         yield from _first_few(summary["warnings"], "summary.json")
+    if summary["ignored"]:
+        yield f"\nIgnored in the input ({len(summary['ignored'])}):"
+        yield from _first_few(summary["ignored"], "summary.json")
     if summary["defaults"]:
         yield f"\nThe figures rely on {len(summary['defaults'])} defaults, listed in summary.json."
 
@@ -64,10 +69,16 @@ def _solver_lines(summary: Mapping[str, Any]) -> Iterator[str]:
 
 def _exception_lines(plan: Plan) -> Iterator[str]:
     for problem, rows in plan.exceptions.groupby("problem", sort=False):
+        if problem == DATE_UNKNOWN:
+            yield (
+                f"\nThe last test of {len(rows):,} assets is unknown, and so is their figure "
+                "until they are tested."
+            )
+            continue
         if problem == OVERDUE and plan.summary["intervals_from"] == "planner":
             yield (
                 f"\n{rows['tag'].nunique():,} assets are overdue at the start, by today's interval "
-                "or the new one: see exceptions.csv."
+                "or the new one. exceptions.csv says what the plan does about each."
             )
             continue
         yield f"\n{str(problem).capitalize()} ({len(rows):,}):"
@@ -84,5 +95,5 @@ def _first_few(lines: list[str], file: str) -> Iterator[str]:
         yield f"  and {len(lines) - _ROWS_SHOWN:,} more in {file}"
 
 
-def _figure(number: float) -> str:
+def _figure(number: float | None) -> str:
     return f"{figure_text(number):>14}"

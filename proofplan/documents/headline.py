@@ -1,5 +1,8 @@
 """The figures that every summary puts beside today's, and their labels."""
 
+from collections.abc import Iterator, Mapping
+from typing import Any
+
 FIGURE_LABELS = {
     "spend_per_year": "Spend a year, {currency}",
     "overtime_premium_per_year": "  of which overtime premium",
@@ -7,10 +10,45 @@ FIGURE_LABELS = {
     "cost_per_year": "Cost a year (spend + weighted risk)",
     "hours_per_year": "Crew hours a year",
     "targets_missed": "Targets missed",
+    "past_target_until_tested": "Past target until tested",
     "overloaded_crew_months": "Crew-months overloaded",
     "shortfall_hours": "Crew hours missing",
 }
 
 
-def figure_text(number: float) -> str:
+def figure_text(number: float | None) -> str:
+    """Only risk can be without a figure."""
+    if number is None or number != number:
+        return "not priced"
     return f"{number:,.1f}" if 0 < number < 100 and number % 1 else f"{number:,.0f}"
+
+
+def figure_labels(summary: Mapping[str, Any]) -> dict[str, str]:
+    """Those that this summary has: a plan saved by an earlier release lacks some."""
+    labels = {key: text for key, text in FIGURE_LABELS.items() if key in summary}
+    if summary["risk_per_year"] is None:
+        del labels["cost_per_year"]
+    return {key: text.format(currency=summary["currency"]) for key, text in labels.items()}
+
+
+def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
+    """What a reader of a plan's headline must also know."""
+    if summary["intervals_from"] == "today":
+        return
+    if "guard_rails_cost_per_year" in summary:
+        yield (
+            f"The guard-rails cost about {summary['currency']} "
+            f"{max(summary['guard_rails_cost_per_year'], 0):,.0f} a year. After further reviews, "
+            f"{summary['intervals_that_could_go_further']:,} intervals could go further."
+        )
+    if not summary.get("limits_steps") and summary.get("intervals_more_than_doubled"):
+        yield (
+            f"{summary['intervals_more_than_doubled']:,} intervals more than double in one step. "
+            "Set practice.longest_step to hold them back."
+        )
+    if cases := summary.get("alarp_cases"):
+        yield (
+            f"ALARP cases: {cases['not_demonstrated']:,} will not be demonstrated, "
+            f"{cases['incomplete']:,} will be "
+            f"incomplete and {cases['demonstrated']:,} demonstrated."
+        )

@@ -10,9 +10,8 @@ import pandas as pd
 
 from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
-from optimizer.scoring.findings import OVERDUE
 from portfolios.schema.months import month_names
-from proofplan.documents.headline import FIGURE_LABELS
+from proofplan.documents.headline import figure_labels, remarks
 from proofplan.documents.records import records
 from proofplan.documents.templates import render
 
@@ -21,7 +20,7 @@ _ROWS_LISTED = 8
 _COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
     "partial_interval_months change measure value target meets_target overdue risk_per_year "
-    "spend_per_year limited_by reason note"
+    "spend_per_year limited_by reason note first_gap_meets_target functions_served"
 )
 
 
@@ -35,19 +34,23 @@ def chart_library() -> Path:
 
 def write_report(plan: Plan, path: Path) -> None:
     summary, exceptions, table = plan.summary, plan.exceptions, plan.intervals
-    decisions = sorted(exceptions.groupby("problem", sort=False), key=lambda g: g[0] == OVERDUE)
-    longer = table[table["change"] == "longer"].nlargest(_ROWS_LISTED, "risk_per_year")
+    decisions = sorted(
+        exceptions.groupby("problem", sort=False), key=lambda g: not g[1]["breaks_rule"].any()
+    )
+    relaxed = {
+        change: records(_most_at_stake(table[table["change"] == change]))
+        for change in ("withdrawn", "longer")
+    }
     data = json.dumps(_chart_data(plan), separators=(",", ":"), allow_nan=False)
     page = render(
         "report.html",
         summary=summary,
         only_today=summary["intervals_from"] == "today",
-        labels={
-            key: text.format(currency=summary["currency"]) for key, text in FIGURE_LABELS.items()
-        },
+        labels=figure_labels(summary),
+        remarks=list(remarks(summary)),
         decisions=[(name, len(rows), records(rows.head(_ROWS_LISTED))) for name, rows in decisions],
-        longer=records(longer),
-        riskiest=records(table.nlargest(_ROWS_LISTED, "risk_per_year")),
+        relaxed=relaxed,
+        riskiest=records(_most_at_stake(table[table["asset_kind"] != "subsystem"])),
         # No text of a user's may close the script element that carries it.
         data=data.replace("<", "\\u003c"),
         library=chart_library().read_text(encoding="utf-8"),
@@ -55,20 +58,23 @@ def write_report(plan: Plan, path: Path) -> None:
     path.write_text(page, encoding="utf-8", newline="\n")
 
 
+def _most_at_stake(table: pd.DataFrame) -> pd.DataFrame:
+    return table.sort_values(["risk_per_year", "margin"], ascending=[False, True]).head(
+        _ROWS_LISTED
+    )
+
+
 def _chart_data(plan: Plan) -> dict[str, Any]:
     settings, table, curves = plan.site.settings, plan.intervals, Curves(plan)
     first = table.sort_values(["meets_target", "risk_per_year"], ascending=[True, False])
     charted = set(first["tag"].head(MOST_ASSETS_WITH_CHARTS))
-    positions = curves.assets.tags.get_indexer(pd.Index(table["tag"])).tolist()
     return {
         "currency": settings.currency,
+        "priced": plan.summary["risk_per_year"] is not None,
         "onlyToday": plan.summary["intervals_from"] == "today",
         "months": month_names(range(settings.horizon_months + 1), settings.start).tolist(),
         "assets": {name: _coded(table[name]) for name in _COLUMNS.split() if name in table},
-        "details": [
-            _asset_detail(curves, asset, tag in charted)
-            for asset, tag in zip(positions, table["tag"].tolist(), strict=True)
-        ],
+        "details": [_asset_detail(curves, tag, tag in charted) for tag in table["tag"].tolist()],
         "load": records(plan.crew_load.drop(columns="hour_price_per_year")),
         "risk": {name: list(risk_by(plan, name).items())[:15] for name in ("unit", "asset_kind")},
         "intervals": {
@@ -85,11 +91,11 @@ def _coded(column: "pd.Series[Any]") -> dict[str, list[Any]]:
     return {"codes": codes.tolist(), "values": values}
 
 
-def _asset_detail(curves: Curves, asset: int, with_charts: bool) -> list[list[Any]]:
-    detail = [months.tolist() for months in curves.tests(asset)]
+def _asset_detail(curves: Curves, tag: str, with_charts: bool) -> list[list[Any]]:
+    detail = [months.tolist() for months in curves.tests(tag)]
     if with_charts:
-        months, figures = curves.over_time(asset)
-        costs = curves.cost_against_interval(asset)
+        months, figures = curves.over_time(tag)
+        costs = curves.cost_against_interval(tag)
         detail += [months.round().astype(int).tolist(), _rounded(figures, 4)]
         detail += [costs.full_months.tolist(), costs.cost_per_year.round().astype(int).tolist()]
         detail.append(costs.meets_target.astype(int).tolist())

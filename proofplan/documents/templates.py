@@ -1,19 +1,26 @@
 """The HTML templates, which escape all text."""
 
+from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 
+from proofplan.documents import formats
 from proofplan.documents.headline import figure_text
 from proofplan.version import __version__
 
 STATIC_FOLDER = Path(__file__).parent / "static"
+_FORMATS = "by_owner digits exact money plain_name ratio ratio_chart setting_text state upper_first"
 
 
 def render(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(version=__version__, **values)
+    return (
+        _environment()
+        .get_template(template)
+        .render(version=__version__, today=date.today(), **values)
+    )
 
 
 @cache
@@ -25,14 +32,6 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
     )
     environment.filters["figure"] = figure_text
-    environment.filters["digits"] = _digits
+    for name in _FORMATS.split():
+        environment.filters[name] = getattr(formats, name)
     return environment
-
-
-def _digits(value: Any) -> str:
-    """Enough figures for a reader to redo the arithmetic."""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:,.0f}" if abs(value) >= 1e4 else f"{value:,.5g}"
-    return "-" if value is None else str(value)

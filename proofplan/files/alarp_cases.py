@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from optimizer.alarp.cases import Case, alarp_cases
+from optimizer.alarp.case import Case
+from optimizer.alarp.cases import alarp_cases
 from portfolios.site import Site
 from proofplan.documents.templates import render
 from proofplan.files.csv_files import write_csv
@@ -18,7 +19,7 @@ __all__ = ["alarp_cases", "alarp_html", "write_alarp_cases"]
 
 _REGISTER = (
     "tag verdict policy today longer_than_today measure value target risk_per_year spend_per_year "
-    "disproportion_factor hours_to_cure plan_matches_inputs"
+    "disproportion_factor hours_to_cure plan_matches_inputs withdrawn marginal"
 )
 
 
@@ -42,6 +43,7 @@ def write_alarp_cases(
             path.write_text(alarp_html(site, case), encoding="utf-8")
         register = pd.DataFrame(list(cases), columns=_REGISTER.split())
         register["objections"] = [" ".join(case["objections"]) for case in cases]
+        register["missing"] = [" ".join(case["missing"]) for case in cases]
         write_csv(register, staging / "register.csv", excel_csv)
         index = render(
             "alarp_index.html", cases=cases, files=files, settings=site.settings, digest=site.digest

@@ -7,7 +7,7 @@ import pandas as pd
 
 from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
-from proofplan.documents.headline import FIGURE_LABELS
+from proofplan.documents.headline import figure_labels, remarks
 from proofplan.files.xlsx import TEXT, SheetColumn, Sheets
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
@@ -15,7 +15,7 @@ _PLAN_COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
     "partial_interval_months change action next_full_test measure value target meets_target "
     "first_gap_months first_gap_value first_gap_meets_target "
-    "spend_per_year risk_per_year limited_by reason note"
+    "spend_per_year risk_per_year limited_by reason note functions_served"
 )
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 _MONTH_COLUMNS = ("month", "next_full_test")
@@ -46,18 +46,22 @@ def plan_sheets(plan: Plan) -> Sheets:
 def _summary(plan: Plan) -> pd.DataFrame:
     summary = plan.summary
     rows = [
-        (label.format(currency=summary["currency"]), summary["today"][key], summary[key], "")
-        for key, label in FIGURE_LABELS.items()
+        (label, summary["today"][key], summary[key], "not priced" * (summary[key] is None))
+        for key, label in figure_labels(summary).items()
     ]
     texts = {
         "Site": [summary["site"]],
         "Quality": [summary["gap_meaning"]] if "gap_meaning" in summary else [],
+        "Remark": list(remarks(summary)),
         "Digest of the inputs": [summary["input_digest"]],
         "Warning": summary["warnings"],
+        "Ignored": summary.get("ignored", []),
         "Default relied on": summary["defaults"],
     }
     rows += [(label, np.nan, np.nan, text) for label, some in texts.items() for text in some]
-    return pd.DataFrame(rows, columns=["figure", "today", "plan", "detail"])
+    return pd.DataFrame(rows, columns=["figure", "today", "plan", "detail"]).astype(
+        {"today": float, "plan": float}
+    )
 
 
 def _column(header: Any, cells: "pd.Series[Any]") -> SheetColumn:

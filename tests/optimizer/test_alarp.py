@@ -1,13 +1,11 @@
-import math
-
 import pytest
 
 import proofplan
+from tests.support.by_hand import events
 from tests.support.planning import site_of, trip
 
-
-def pfd(months, rate=1e-6):
-    return 1 + math.expm1(-rate * 730 * months) / (rate * 730 * months)
+CRITERION = {"intolerable_events_per_year": {"2": 1e-2, "3": 1e-3, "4": 1e-4}}
+ARGUED = [{"applies_to": "unit:U1", "justification": "Ten years of <b>clean</b> tests."}]
 
 
 def case_of(site, plan=None, tag="A"):
@@ -15,24 +13,26 @@ def case_of(site, plan=None, tag="A"):
 
 
 def test_a_case_recomputed_by_plain_arithmetic():
-    site = site_of(trip("A", category="3", description="<b>x</b>"))
+    site = site_of(trip("A", category="3", description="<b>x</b>"), alarp=CRITERION).replace(
+        justifications=ARGUED
+    )
     case = case_of(site)
-    harm = 0.1 * 0.01 * 207_200
-    benefit = harm * (pfd(48) - pfd(24))
+    harm = 0.01 * 207_200
+    benefit = harm * (events(48, 0.1) - events(24, 0.1))
     first = case["options"][0]
-    assert case["risk_per_year"] == pytest.approx(harm * pfd(48))
+    assert case["risk_per_year"] == pytest.approx(harm * events(48, 0.1))
     assert (first["extra_cost"], first["benefit"]) == pytest.approx((150 - 75, benefit))
     assert (case["verdict"], case["longer_than_today"]) == ("demonstrated", True)
     flips = case["flips_at_factor"]
     assert flips["event_cost"] == pytest.approx(75 / (6 * benefit))
     rate = 1e-6 * flips["failure_rate"]
-    assert 6 * harm * (pfd(48, rate) - pfd(24, rate)) == pytest.approx(75, rel=0.01)
+    assert 6 * harm * (events(48, 0.1, rate) - events(24, 0.1, rate)) == pytest.approx(75, rel=0.01)
     assert "&lt;b&gt;x" in proofplan.alarp_html(site, case)
 
 
 def test_the_hse_checklists_example_gives_9283():
     harm = {"deaths": 20, "permanent_injuries": 40, "serious_injuries": 100, "slight_injuries": 200}
-    asset = trip("A", locked=True, escalation_probability=1e-5 / (0.1 * pfd(12)), **harm)
+    asset = trip("A", locked=True, escalation_probability=1e-5 / events(12, 0.1), **harm)
     measure = {
         "tag": "A",
         "measure": "wall",
@@ -59,8 +59,113 @@ def test_lack_of_crew_hours_is_no_argument():
 def test_an_intolerable_risk_and_other_inputs_are_named():
     plan = proofplan.plan(site_of(trip("A")))
     case = case_of(site_of(trip("A"), alarp={"intolerable_events_per_year": {"2": 1e-6}}), plan)
-    assert "intolerable" in case["objections"][0]
+    assert "intolerable" in " ".join(case["objections"])
     assert not case["plan_matches_inputs"]
+
+
+@pytest.mark.parametrize(
+    ("row", "settings", "argued", "missing"),
+    [
+        ({}, {}, ARGUED, "tolerability criterion"),
+        ({"demand_rate_per_year": None}, CRITERION, ARGUED, "own demand rate"),
+        ({"escalation_probability": None}, CRITERION, ARGUED, "own escalation probability"),
+        ({"category": None}, CRITERION, ARGUED, "own hazard category"),
+        ({}, CRITERION, [], "justification for relaxing"),
+        ({"class": "M/L"}, CRITERION, [], "justification for withdrawing"),
+        ({"category": "4", "deaths": 0}, CRITERION, ARGUED, "Counts of harm"),
+        ({"last_test": None}, CRITERION, ARGUED, "last done"),
+        ({"consequence": "CD"}, CRITERION, ARGUED, "risk graph"),
+    ],
+)
+def test_demonstrated_is_earned(row, settings, argued, missing):
+    case = case_of(site_of(trip("A", **row), alarp=settings).replace(justifications=argued))
+    assert case["verdict"] == "incomplete"
+    [lacking] = case["missing"]
+    assert missing in lacking
+
+
+def test_sil_3_on_one_channel_is_not_demonstrated():
+    sil_3 = trip("A", lambda_du_per_hour=1e-8, **{"class": "SIL 3"})
+    case = case_of(site_of(sil_3, alarp=CRITERION).replace(justifications=ARGUED))
+    assert case["verdict"] != "demonstrated" and "fault tolerance" in case["note"]
+
+
+def test_equipment_with_no_limit_has_no_case():
+    pump = {
+        "tag": "P",
+        "crew": "instrument",
+        "mean_life_years": 5,
+        "miss_probability": 0.1,
+        "replacement_hours": 24,
+    }
+    pump |= {
+        "test_hours": 4,
+        "last_test": "2026-12-01",
+        "current_interval_months": 6,
+        "locked": True,
+    }
+    site = site_of(trip("A")).replace
+    assert (
+        case_of(site(equipment=[pump | {"min_readiness": 0.8}]), tag="P")["verdict"]
+        == "demonstrated"
+    )
+    assert (
+        "no case to demonstrate"
+        in case_of(site(equipment=[pump | {"min_readiness": 0}]), tag="P")["missing"][0]
+    )
+
+
+def test_overtime_that_exists_is_a_cost_to_weigh():
+    risky = trip(
+        "A",
+        category="4",
+        escalation_probability=1,
+        demand_rate_per_year=0.01,
+        test_hours=8,
+        test_cost=0,
+    )
+    crew = {
+        "crew": "instrument",
+        "hours_per_month": 4,
+        "rate_per_hour": 60,
+        "overtime_hours_per_month": 100,
+        "overtime_rate_per_hour": 180,
+    }
+    site = site_of(risky).replace(crews=[crew])
+    plan = proofplan.plan(site)
+    case = case_of(site, plan)
+    assert case["policy"] == "a full test every 12 months" and not case["objections"]
+    assert case["options"][0]["extra_cost"] == pytest.approx(8 * 60 + 4 * 120)
+    assert plan.summary["alarp_cases"] == {
+        "demonstrated": 0,
+        "incomplete": 1,
+        "not_demonstrated": 0,
+    }
+
+
+@pytest.mark.parametrize(
+    ("times", "practicable", "marginal"), [(1, True, True), (1.002, False, True), (3, False, False)]
+)
+def test_a_tie_goes_to_the_measure_and_a_near_one_is_marginal(times, practicable, marginal):
+    limit = 3 * events(12, 0.1) * 0.01 * 20_500 * 10
+    measure = {
+        "tag": "A",
+        "measure": "wall",
+        "capital_cost": times * limit,
+        "life_years": 10,
+        "risk_reduction": 1,
+    }
+    site = site_of(trip("A", locked=True), alarp={"benefit_discount_rate": 0}).replace(
+        measures=[measure]
+    )
+    case = case_of(site)
+    option = case["options"][-1]
+    assert (option["reasonably_practicable"], option["marginal"], case["marginal"]) == (
+        practicable,
+        marginal,
+        marginal,
+    )
+    assert option["flips_at_factor"]["failure_rate"] == pytest.approx(times)
 
 
 def test_records_update_a_groups_rate_and_limit_its_step():

@@ -3,16 +3,18 @@
 import numpy as np
 import pandas as pd
 
+from models.arrays import BoolArray
 from models.safety_function.groups import VotedGroups
+from optimizer.evaluators.base import months_on_record
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 
-def demand_credits(site: Site, groups: VotedGroups) -> pd.DataFrame:
+def demand_credits(site: Site, groups: VotedGroups, has_own_test: BoolArray) -> pd.DataFrame:
     """A row for each function that met a demand recently and since its last full test.
 
     Indexed by the function's row, with the demand's `date` and `month`, and `refusal`: the
-    condition that it fails, or "" where it counts as a test.
+    condition that it fails, or "" where it counts as the function's own test.
     """
     rules, functions, history = site.settings.functions, site.functions, site.table("history")
     if history.empty or not rules.demand_credit_months:
@@ -34,6 +36,7 @@ def demand_credits(site: Site, groups: VotedGroups) -> pd.DataFrame:
     voted = groups.total(groups.channels > 1)[row] > 0
     unmet = {
         "its class takes no such credit": ~own["class"].isin(rules.demand_credit_classes),
+        "it has no test of its own, and a subsystem takes no such credit": ~has_own_test[row],
         "a demand does not prove each channel of a redundant group": (
             groups.total(groups.spare_channels)[row] > 0
         ),
@@ -48,5 +51,6 @@ def demand_credits(site: Site, groups: VotedGroups) -> pd.DataFrame:
     }
     refusal = np.select([np.asarray(each) for each in unmet.values()], list(unmet), "")
     demands = demands.assign(refusal=refusal, counts=refusal == "")
-    best = demands[~(date <= own["last_test"].to_numpy())].sort_values(["counts", "date"])
+    last_test = own["last_test"].where(~np.isnan(months_on_record(own["last_test"], site)))
+    best = demands[~(date <= last_test.to_numpy())].sort_values(["counts", "date"])
     return best.loc[~best.index.duplicated(keep="last"), ["date", "month", "refusal"]]

@@ -1,20 +1,23 @@
-"""Safety functions behind the evaluator interface."""
+"""Safety functions and their subsystems behind the evaluator interface."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import HOURS_PER_YEAR, FloatArray
-from models.safety_function.groups import Intervals
+from models.arrays import HOURS_PER_YEAR, FloatArray, IntArray
+from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.instant import months_since
 from models.safety_function.reliability import Reliability
-from optimizer.evaluators.base import Evaluator, Figures, Policies
+from models.safety_function.working import GroupWorking
+from models.working import Step, step
+from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies, months_on_record
 from optimizer.evaluators.functions.credit import demand_credits
-from optimizer.evaluators.functions.details import function_details
-from optimizer.evaluators.functions.inputs import voted_groups
+from optimizer.evaluators.functions.details import FunctionDetails
+from optimizer.evaluators.functions.inputs import function_structure
 from optimizer.evaluators.functions.rules import FunctionRules
-from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 
@@ -26,55 +29,94 @@ class FunctionEvaluator(Evaluator):
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)
-        groups, self.element_names = voted_groups(site)
+        self.structure = function_structure(site, self.kind)
+        self.job_rows, self.parts, groups, _ = self.structure
         self.reliability = Reliability(groups, site.settings.pfd_method)
-        self.rules = FunctionRules(site, groups)
-        self._most_events = self.reliability.most_events_per_year(self.rules.demands_per_year)
+        self.rules = FunctionRules(site, self.structure)
 
     @cached_property
     def demand_credits(self) -> pd.DataFrame:
-        return demand_credits(self.site, self.reliability.groups)
+        groups = self.reliability.groups
+        whole = replace(groups, starts=groups.starts[self.parts.starts])
+        has_own_test = self.rows["tag"].isin(self.job_rows["tag"]).to_numpy()
+        return demand_credits(self.site, whole, has_own_test)
 
     def intervals(self, policies: Policies) -> Intervals:
-        mission = self.site.settings.mission_months
+        mission = np.where(
+            policies.full_months == NO_TEST,
+            self._mission_with_no_full_test[policies.job],
+            self.site.settings.mission_months,
+        )
         return Intervals.of(policies.full_months, policies.partial_months, mission)
 
     def targets(self) -> FloatArray:
         return np.where(np.isinf(self.rules.pfd_limit), np.nan, self.rules.pfd_limit)
 
-    def pfh_per_hour(self, policies: Policies) -> FloatArray:
-        """0 for a function that is not in high-demand mode."""
-        pfh = np.zeros(len(policies))
-        high = self.rules.high_demand[policies.asset]
-        if high.any():
-            own = policies.take(high)
-            pfh[high] = self.reliability.pfh_per_hour(own.asset, self.intervals(own))
-        return pfh
-
     def figures(self, policies: Policies) -> Figures:
-        asset = policies.asset
-        pfd = self.reliability.pfd_avg(asset, self.intervals(policies))
-        pfh = self.pfh_per_hour(policies)
-        target_used, within_target = self.rules.judge(asset, pfd, pfh)
-        failed_demands = np.minimum(
-            self.rules.demands_per_year[asset] * pfd, self._most_events[asset]
-        )
+        return self._figures(self.reliability, policies.job, policies)
+
+    def figures_with(self, groups: VotedGroups, policies: Policies) -> Figures:
+        """With other failure data: `groups` holds one part for each policy."""
+        model = Reliability(groups, self.reliability.method)
+        return self._figures(model, np.arange(len(policies)), policies)
+
+    def _figures(self, model: Reliability, part: IntArray, policies: Policies) -> Figures:
+        """`part` is where the model holds each policy's part."""
+        intervals, rules = self.intervals(policies), self.rules
+        function = self.parts.protection[policies.job]
+        pfd, pfh = model.pfd_avg(part, intervals), np.zeros(len(part))
+        if len(high := np.flatnonzero(rules.high_demand[function])):
+            pfh[high] = model.pfh_per_hour(part[high], intervals.take(high))
+        events = model.events_per_year(part, intervals, rules.demands_per_year[function])
+        every_failure = rules.always_meets_a_demand[function] * pfh * HOURS_PER_YEAR
+        target_used, pfh_limit_used = rules.limits_used(function, pfd, pfh)
         return Figures(
             value=pfd,
             target_used=target_used,
-            within_target=within_target,
-            good_practice=self.rules.follow_good_practice(policies),
-            # In high-demand mode no test is trusted to come before the next demand.
-            events_per_year=np.maximum(failed_demands, pfh * HOURS_PER_YEAR),
-            leaks_per_year=np.zeros(len(asset)),
-            other_spend_per_year=np.zeros(len(asset)),
+            pfh_limit_used=pfh_limit_used,
+            good_practice=rules.follow_good_practice(
+                policies, model.groups.has_partial_coverage[part]
+            ),
+            events_per_year=np.maximum(events, every_failure),
         )
 
     def details(self, policies: Policies) -> pd.DataFrame:
-        return function_details(self, policies)
+        return self._details.table(policies.job, self.intervals(policies))
+
+    def working(self, policies: Policies) -> Iterator[Step]:
+        part, intervals, method = policies.job, self.intervals(policies), self.reliability.method
+        function, groups = self.parts.protection[part[0]], self.reliability.groups
+        elements = [
+            GroupWorking(
+                self.structure.element_names[group],
+                groups.take(np.array([group]), np.arange(2)),
+                intervals,
+                method,
+            )
+            for group in groups.members(part)[1].tolist()
+        ]
+        if method == "exact":
+            chances = [each.works() for each in elements]
+            yield from (
+                each._replace(label=f"R{n}(t): {each.label}") for n, each in enumerate(chances, 1)
+            )
+            product = " * ".join(f"R{n}(t)" for n in range(1, len(chances) + 1))
+            yield step(
+                "PFDavg",
+                f"mean of 1 - {product} over {{cycles}} cycles of {{months}} months",
+                self.reliability.pfd_avg(part, intervals)[0],
+                cycles=intervals.mission[0] / intervals.cycle[0],
+                months=intervals.cycle[0],
+            )
+        for each in elements:
+            yield from each.simplified_pfd()
+            if self.rules.high_demand[function]:
+                yield each.pfh()
+            if self.site.settings.objective == "cost":
+                yield each.events(self.rules.demands_per_year[function])
 
     def over_time(
-        self, asset: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
         """A site does not say how old a function is. For the failures that no test finds, it is
         half a mission old, as on average in PFDavg, or as old as the dates show it must be."""
@@ -83,13 +125,29 @@ class FunctionEvaluator(Evaluator):
             months_since(full_tests, months),
             np.maximum(months - full_tests[0], self.site.settings.mission_months / 2),
         ]
-        return self.reliability.pfd_at(asset, np.stack(ages))
+        return self.reliability.pfd_at(part, np.stack(ages))
 
     def last_full_tests(self) -> FloatArray:
-        last = super().last_full_tests().copy()
         credited = self.demand_credits[self.demand_credits["refusal"] == ""]
-        last[credited.index] = credited["month"]
-        return last
+        months = credited["month"].set_axis(self.rows["tag"].take(credited.index.to_numpy()))
+        by_demand = self.job_rows["tag"].map(months).to_numpy(float, na_value=np.nan)
+        return np.asarray(np.fmax(super().last_full_tests(), by_demand))
 
     def last_partial_tests(self) -> FloatArray:
-        return month_offsets(self.rows["last_partial_test"], self.site.settings.start)
+        return months_on_record(self.job_rows["last_partial_test"], self.site)
+
+    def failures_per_hour(self) -> FloatArray:
+        groups = self.reliability.groups
+        return groups.total(groups.channels * groups.lambda_du_per_hour)
+
+    @cached_property
+    def _mission_with_no_full_test(self) -> FloatArray:
+        """For each part. Nothing on the schedule renews it before the horizon ends."""
+        settings, last = self.site.settings, np.nan_to_num(self.last_full_tests())
+        return np.maximum(settings.mission_months, settings.horizon_months - last)[self.parts.job]
+
+    @cached_property
+    def _details(self) -> FunctionDetails:
+        return FunctionDetails(
+            self.site, self.structure, self.reliability, self.rules, self.demand_credits
+        )

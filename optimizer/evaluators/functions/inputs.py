@@ -1,6 +1,6 @@
-"""The functions and elements tables as the arrays that the model takes."""
+"""The functions, subsystems and elements tables as the arrays that the model takes."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,6 +10,7 @@ from models.arrays import FloatArray
 from models.ragged import starts_of_sorted
 from models.safety_function.groups import DEFAULT_SWITCHOVER_SUCCESS, VotedGroups
 from models.safety_function.voting import parse_voting
+from optimizer.evaluators.base import Parts
 from portfolios.site import Site
 
 # What a blank means; a one-channel function has only the first three columns.
@@ -27,16 +28,33 @@ _BLANKS = {
 }
 
 
-def voted_groups(site: Site) -> tuple[VotedGroups, NDArray[Any]]:
-    """Every function's groups, in the functions' order, and their names.
+class Structure(NamedTuple):
+    job_rows: pd.DataFrame  # the functions that have a test of their own, then the subsystems
+    parts: Parts
+    groups: VotedGroups  # to the model, each part is a function of its own
+    element_names: NDArray[Any]  # of each group
 
-    A function with a rate of its own is one 1oo1 group, named by its tag.
-    """
-    functions, elements = site.functions, site.elements
+
+def function_structure(site: Site, kind: str) -> Structure:
+    """A function with a rate of its own is one 1oo1 group, named by its tag."""
+    functions, subsystems, elements = site.functions, site.subsystems, site.elements
     lone = np.flatnonzero(functions["lambda_du_per_hour"].notna())
     tags = functions["tag"].to_numpy(object)
     owner = np.concatenate([pd.Index(tags).get_indexer(pd.Index(elements["function"])), lone])
-    order = np.argsort(owner, kind="stable")
+    named = np.concatenate([elements["subsystem"].to_numpy(object), np.full(len(lone), "")])
+
+    tested = functions.take(np.unique(owner[named == ""]))
+    job_rows = pd.concat(
+        [
+            tested.assign(table="functions", asset_kind=kind),
+            subsystems.assign(table="subsystems", asset_kind="subsystem"),
+        ],
+        ignore_index=True,
+    )
+    job = pd.Index(job_rows["tag"]).get_indexer(pd.Index(np.where(named == "", tags[owner], named)))
+    pairs, part = np.unique(owner * len(job_rows) + job, return_inverse=True)
+    part_owner, part_job = np.divmod(pairs, max(len(job_rows), 1))
+    order = np.argsort(part, kind="stable")
 
     def numbers(column: str, blank: float) -> FloatArray:
         own = (
@@ -49,10 +67,11 @@ def voted_groups(site: Site) -> tuple[VotedGroups, NDArray[Any]]:
     votings = np.array([parse_voting(text) for text in (*texts, "1oo1")], dtype=np.int64)
     needed, channels, switches_over = votings[np.append(codes, np.full(len(lone), -1))[order]].T
     groups = VotedGroups(
-        starts_of_sorted(owner, len(functions)),
+        starts_of_sorted(part, len(pairs)),
         needed,
         channels,
         switches_over > 0,
         **{column: numbers(column, blank) for column, blank in _BLANKS.items()},
     )
-    return groups, np.concatenate([elements["element"].to_numpy(object), tags[lone]])[order]
+    names = np.concatenate([elements["element"].to_numpy(object), tags[lone]])[order]
+    return Structure(job_rows, Parts(part_job, part_owner, len(job_rows)), groups, names)

@@ -3,36 +3,46 @@
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.safety_function.groups import VotedGroups
 from models.safety_function.integrity import (
     LOW_DEMAND_LIMIT_PER_YEAR,
     PFD_LIMITS,
     PFH_LIMITS_PER_HOUR,
     SIL_CLASSES,
-    below_band_edge,
-    within_limit,
+    highest_in_band,
+    highest_within,
 )
 from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.functions.inputs import Structure
 from portfolios.site import Site
 
 
 class FunctionRules:
     """Arrays with an entry for each function. A limit that does not apply is infinite."""
 
-    def __init__(self, site: Site, groups: VotedGroups) -> None:
+    def __init__(self, site: Site, structure: Structure) -> None:
         rows, settings = site.functions, site.settings.functions
         self.demands_per_year: FloatArray = rows["demand_rate_per_year"].to_numpy(float)
         levels = {name: level for level, name in enumerate(SIL_CLASSES, start=1)}
         sil = rows["class"].map(levels).to_numpy(float, na_value=0).astype(np.int64)
+        self.sil: IntArray = sil  # 0 for SIL E and M/L
         self.sil_rated: BoolArray = sil > 0
-        self.high_demand = self.sil_rated & (self.demands_per_year > LOW_DEMAND_LIMIT_PER_YEAR)
 
-        class_limit = np.array([np.inf, *PFD_LIMITS])[sil]
+        stated = rows["demand_mode"].to_numpy(object)
+        often = self.demands_per_year > LOW_DEMAND_LIMIT_PER_YEAR
+        said_high = (stated == "high") | (stated == "continuous")
+        self.high_demand: BoolArray = said_high | (self.sil_rated & often)
+        self.mode_overruled: BoolArray = self.high_demand & (stated == "low")
+        # A rate of one a year or less contradicts the stated mode, so it is not trusted.
+        self.always_meets_a_demand: BoolArray = (stated == "continuous") | (said_high & ~often)
+        self.demand_mode = np.select(
+            [said_high, self.high_demand, self.sil_rated], [stated, "high", "low"], stated
+        )
+
+        class_limit = np.array([np.inf, *PFD_LIMITS])[sil * ~self.high_demand]
         given = rows["target_pfd"].to_numpy(float, na_value=np.inf)
-        self.own_pfd_limit = np.where(given < class_limit, given, np.inf)
-        self.class_pfd_limit = np.where(self.high_demand, np.inf, class_limit)
-        self.pfd_limit = np.minimum(self.own_pfd_limit, self.class_pfd_limit)
+        self.pfd_limit = np.minimum(given, class_limit)
         self.pfh_limit = np.array([np.inf, *PFH_LIMITS_PER_HOUR])[sil * self.high_demand]
+        self._highest_pfd = np.minimum(highest_within(given), highest_in_band(class_limit))
 
         table = settings.test_or_not_table()
         entries = np.array(list(table.values()))
@@ -47,27 +57,26 @@ class FunctionRules:
         self.needs_some_test: BoolArray = listed & ~frequent
         self.longest_gap_months = settings.longest_gap_months
 
-        self.has_partial: BoolArray = rows["partial_test_hours"].notna().to_numpy()
-        self.partial_finds_nothing = self.has_partial & (groups.total(groups.partial_coverage) == 0)
+        job_rows, self._parts, groups, _ = structure
+        has_partial = job_rows["partial_test_hours"].notna().to_numpy()[self._parts.job]
+        # For each part.
+        self.partial_finds_nothing = has_partial & ~groups.has_partial_coverage
 
-    def judge(
-        self, asset: IntArray, pfd: FloatArray, pfh_per_hour: FloatArray
-    ) -> tuple[FloatArray, BoolArray]:
-        """The share of its tightest limit that each policy uses, and whether it is within all."""
-        pfh_limit = self.pfh_limit[asset]
-        within = (
-            below_band_edge(pfd, self.class_pfd_limit[asset])
-            & below_band_edge(pfh_per_hour, pfh_limit)
-            & within_limit(pfd, self.own_pfd_limit[asset])
-        )
-        return np.maximum(pfd / self.pfd_limit[asset], pfh_per_hour / pfh_limit), within
+    def limits_used(
+        self, function: IntArray, pfd: FloatArray, pfh_per_hour: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The shares that these figures take of the limits on PFDavg and on PFH."""
+        highest_pfh = highest_in_band(self.pfh_limit[function])
+        return pfd / self._highest_pfd[function], pfh_per_hour / highest_pfh
 
-    def follow_good_practice(self, policies: Policies) -> BoolArray:
-        asset, full, partial = policies.asset, policies.full_months, policies.partial_months
-        has_full = full != NO_TEST
-        has_partial = (partial != NO_TEST) & ~self.partial_finds_nothing[asset]
+    def follow_good_practice(self, policies: Policies, partial_finds_some: BoolArray) -> BoolArray:
+        """Good practice holds for each of a function's tests, so this takes parts."""
+        part, full, partial = policies.job, policies.full_months, policies.partial_months
+        function, has_full = self._parts.protection[part], full != NO_TEST
+        has_partial = (partial != NO_TEST) & partial_finds_some
         longest = self.longest_gap_months
         often_enough = (has_full & (full <= longest)) | (has_partial & (partial <= longest))
         return np.asarray(
-            (has_full | ~self.sil_rated[asset]) & (often_enough | ~self.needs_some_test[asset])
+            (has_full | ~self.sil_rated[function])
+            & (often_enough | ~self.needs_some_test[function])
         )

@@ -30,6 +30,7 @@ def alarp_command(
 ) -> None:
     """Write cost-benefit cases that an inspector can redo by hand."""
     import proofplan
+    from proofplan.cli.answers import case_lines
     from proofplan.files.atomic import write_text_file
 
     if every == (tag is not None) or not (out or as_json):
@@ -53,13 +54,8 @@ def alarp_command(
     if as_json:
         echo_json(answer, indent=None)
         return
-    failed = [case for case in cases if case["objections"]]
-    longer = sum(case["longer_than_today"] for case in cases)
-    typer.echo(
-        f"Cases: {len(cases):,}. Not demonstrated: {len(failed):,}. Longer than today: {longer:,}."
-    )
-    for case in failed[:5]:
-        typer.echo(plain(f"  {case['tag']}: {' '.join(case['objections'])}"))
+    for line in case_lines(cases):
+        typer.echo(plain(line))
     typer.echo(f"Written to {out}.")
 
 

@@ -73,7 +73,7 @@ def defer_command(
     """Put one test off: the risk added, the latest date allowed, and a record to sign."""
     import proofplan
     from proofplan.cli import answers
-    from proofplan.files.deferral_record import facts, verdict
+    from proofplan.documents.deferral import facts, verdict
     from proofplan.files.guards import check_file
 
     if out and out.suffix.lower() in (".html", ".htm"):  # write_deferral refuses any other
@@ -87,9 +87,12 @@ def defer_command(
         echo_json(asdict(deferral))
         return
     rows = [f"  {label:22}{text}" for label, text in facts(deferral).items()]
-    notes = [f"Note: {note}" for note in deferral.notes]
+    served = answers.served_lines([asdict(each) for each in deferral.functions], "gap")
+    notes = [
+        f"Note: {note}" for note in filter(None, (deferral.failures_on_record, *deferral.notes))
+    ]
     written = [f"The record to sign is {out.resolve()}."] if out else []
-    answers.show([verdict(deferral), *rows, *notes, *written])
+    answers.show([verdict(deferral), *rows, *served, *notes, *written])
 
 
 def scenarios_command(

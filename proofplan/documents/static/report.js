@@ -6,20 +6,23 @@ const assets = data.details.map((detail, row) => {
   for (const [name, { codes, values }] of Object.entries(data.assets)) asset[name] = values[codes[row]] ?? null;
   return asset;
 });
+// A function with no test of its own has no change either.
+const ownInterval = (months, asset) => (asset.change ? interval(months) : "");
 const COLUMNS = [
   ["tag", "Tag"], ["description", "Description"], ["unit", "Unit"], ["crew", "Crew"],
-  ["current_interval_months", "Today, months", interval],
-  ["full_interval_months", "Full test, months", interval],
-  ["partial_interval_months", "Partial test, months", interval],
+  ["current_interval_months", "Today, months", ownInterval],
+  ["full_interval_months", "Full test, months", ownInterval],
+  ["partial_interval_months", "Partial test, months", ownInterval],
   ["measure", "Measure"], ["value", "Figure", figure], ["target", "Target", figure],
-  ["meets_target", "Meets target", (met) => (met ? "yes" : "NO")],
-  ["risk_per_year", `Risk a year, ${data.currency}`, whole], ["limited_by", "Limited by"],
+  ["meets_target", "Meets target", (met, asset) => (!met ? "NO" : asset.first_gap_meets_target === false ? "NOT until tested" : "yes")],
+  ["risk_per_year", `Risk a year, ${data.currency}`, (risk, asset) => (asset.asset_kind === "subsystem" ? "" : whole(risk))], ["limited_by", "Limited by"],
 ].filter(([name]) => assets.some((asset) => (asset[name] ?? "") !== ""));
 const FILTERS = {
   all: () => true, missed: (a) => !a.meets_target, overdue: (a) => a.overdue,
+  waiting: (a) => a.first_gap_meets_target === false, withdrawn: (a) => a.change === "withdrawn",
   longer: (a) => a.change === "longer", shorter: (a) => a.change === "shorter",
 };
-const view = { sort: "risk_per_year", direction: -1, page: 0 };
+const view = { sort: data.priced ? "risk_per_year" : "value", direction: -1, page: 0 };
 
 function shownAssets() {
   const words = byId("search").value.toLowerCase().split(/\s+/), kind = byId("kind").value;
@@ -35,10 +38,10 @@ function showTable() {
   const rows = shownAssets(), first = view.page * PAGE_ROWS, body = byId("assets").tBodies[0];
   body.replaceChildren();
   for (const asset of rows.slice(first, first + PAGE_ROWS)) {
-    const row = add(body, "tr", "", asset.meets_target ? "" : "bad");
+    const row = add(body, "tr", "", asset.meets_target && asset.first_gap_meets_target !== false ? "" : "bad");
     row.onclick = () => openAsset(asset);
     add(add(row, "td"), "button", asset.tag, "link");
-    for (const [name, , format] of COLUMNS.slice(1)) add(row, "td", format ? format(asset[name]) : asset[name] ?? "", format ? "number" : "");
+    for (const [name, , format] of COLUMNS.slice(1)) add(row, "td", format ? format(asset[name], asset) : asset[name] ?? "", format ? "number" : "");
   }
   const last = Math.min(first + PAGE_ROWS, rows.length);
   byId("count").textContent = rows.length ? `${whole(first + 1)} to ${whole(last)} of ${whole(rows.length)} assets` : "No asset matches.";
@@ -52,8 +55,8 @@ function openAsset(asset) {
   const [fulls, partials, months, figures, intervals, costs, meets] = asset.detail;
   const dates = (tests) => tests.map((month) => data.months[month]).join(", ") || "none in the horizon";
   byId("asset-title").textContent = `${asset.tag} ${asset.description}`;
-  byId("asset-reason").textContent = `${asset.reason} ${asset.note}`;
-  byId("asset-tests").textContent = `Full tests: ${dates(fulls)}. Partial tests: ${dates(partials)}.`;
+  byId("asset-reason").textContent = `${asset.reason} ${asset.note ?? ""}${asset.functions_served ? ` It serves ${asset.functions_served}. The chart shows its largest part.` : ""}`;
+  byId("asset-tests").textContent = !asset.change ? "" : `Full tests: ${dates(fulls)}. Partial tests: ${dates(partials)}.`;
   byId("asset-charts").hidden = !months;
   byId("asset-no-charts").hidden = !!months;
   byId("asset").showModal();
@@ -64,6 +67,7 @@ function openAsset(asset) {
   if (asset.target != null) traces.push(level("Target", asset.target, RED, "dash"));
   const rangemode = asset.measure === "readiness" ? "normal" : "tozero";
   draw(byId("over-time"), traces, "Month", asset.measure.replace("avg", ""), { x: { type: "date" }, y: { rangemode, exponentformat: "e" } });
+  byId("cost-curve").hidden = !intervals.length;
   const points = (name, keep, marker) => ({
     name, mode: "markers", marker, x: intervals.filter((_, i) => keep(i)).map(interval), y: costs.filter((_, i) => keep(i)),
   });
@@ -93,7 +97,7 @@ function showLoad() {
 
 function showCharts() {
   showLoad();
-  for (const [column, title] of [["unit", "Unit"], ["asset_kind", "Kind of asset"]]) {
+  for (const [column, title] of data.priced ? [["unit", "Unit"], ["asset_kind", "Kind of asset"]] : []) {
     const rows = data.risk[column];
     const bars = { type: "bar", x: rows.map(([name]) => plain(name || "no unit")), y: rows.map(([, risk]) => risk), marker: { color: BLUE } };
     draw(byId(`risk-${column}`), [bars], title, `Risk a year, ${data.currency}`, { x: { type: "category" } });

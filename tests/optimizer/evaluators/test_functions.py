@@ -3,8 +3,10 @@ from math import exp
 import numpy as np
 import pytest
 
+import proofplan
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from tests.support import by_hand
 from tests.support.functions import function_site
 
 OWN_CATEGORY = {"categories": {"severe": {"cost": 1e6, "disproportion": 5}}}
@@ -42,32 +44,31 @@ def test_good_practice(full, partial, given, allowed):
 def test_low_integrity_has_no_target_unless_given_one():
     evaluator, figures, _ = evaluate(0)
     assert np.isnan(evaluator.targets()[0])
-    assert (figures.target_used[0], figures.within_target[0]) == (0, True)
-    assert not evaluate(0, target_pfd=0.01)[1].within_target[0]
+    assert figures.target_used[0] == 0
+    assert evaluate(0, target_pfd=0.01)[1].target_used[0] > 1
 
 
 @pytest.mark.parametrize(("rate", "within"), [(5e-7, True), (1e-6, False)])
 def test_high_demand_is_judged_by_pfh(rate, within):
     given = {"class": "SIL 2", "demand_rate_per_year": 1.5, "lambda_du_per_hour": rate}
     for months in (3, 120):
-        _, figures, details = evaluate(months, target_pfd=0.01, **given)
-        assert figures.within_target[0] == within
-        assert figures.target_used[0] == pytest.approx(rate / 1e-6)
-        assert figures.events_per_year[0] == pytest.approx(rate * 8760)
+        _, figures, details = evaluate(months, **given)
+        assert (figures.pfh_limit_used[0] <= 1, figures.target_used[0]) == (within, 0)
+        assert figures.pfh_limit_used[0] == pytest.approx(rate / 1e-6)
+        assert figures.events_per_year[0] == pytest.approx(by_hand.events(months, 1.5, rate))
         assert "PFH" in details["note"]
-    assert not evaluate(120, target_pfd=0.005, **given)[1].within_target[0]
 
 
 def test_shares_and_cost_benefit():
     elements = [{"lambda_du_per_hour": 1e-8}, {"lambda_du_per_hour": 3e-8}]
-    _, _, details = evaluate(
-        24, elements=elements, demand_rate_per_year=0.05, settings={"pfd_method": "iec"}
-    )
-    assert (details["dominant"], details["element_shares"]) == ("e1", "e0 25.0%; e1 75.0%")
-    avoided = 0.05 * 4e-8 * 8760 * (20 - 2) / 2
-    assert details["weighted_benefit_per_year"] == pytest.approx(avoided * 207_200 * 6)
-    assert (details["testing_cost_per_year"], details["cost_benefit_says"]) == (60, "test")
-    cheap = evaluate(48, escalation_probability=1e-5)[2]
+    given = {"demand_rate_per_year": 0.05, "current_interval_months": 24}
+    site = function_site(elements, settings={"pfd_method": "iec"}, **given)
+    row = proofplan.evaluate(site).intervals.iloc[0]
+    assert (row["dominant"], row["element_shares"]) == ("e1", "e0 25.0%; e1 75.0%")
+    avoided = by_hand.events(240, 0.05, 4e-8) - by_hand.events(24, 0.05, 4e-8)
+    assert row["weighted_benefit_per_year"] == pytest.approx(avoided * 207_200 * 6)
+    assert (row["testing_cost_per_year"], row["cost_benefit_says"]) == (60, "test")
+    cheap = proofplan.evaluate(function_site(escalation_probability=1e-5)).intervals.iloc[0]
     assert (cheap["table_says"], cheap["cost_benefit_says"]) == ("test", "no test")
 
 

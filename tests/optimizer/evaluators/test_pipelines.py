@@ -30,7 +30,6 @@ def test_figures_follow_the_papers_equation_14():
     assert figures.value == pytest.approx(expected)
     assert figures.events_per_year == pytest.approx(expected / [0.5, 3, 20])
     assert figures.target_used == pytest.approx(expected / 0.01)
-    assert figures.within_target.tolist() == [True, False, False]
     assert figures.good_practice.tolist() == [True, True, False]
 
 
@@ -39,7 +38,7 @@ def test_a_measured_depth_comes_off_the_allowance_and_is_stated():
     assert pitted.figures(every(6)).value == pytest.approx(published_pof(0.5, 1.6))
     details = pitted.details(every(6)).iloc[0]
     assert details["dominant"] == "measured depth"
-    assert "leaving 1.6 mm of the 3.6 mm" in details["note"]
+    assert "1.6 mm left to lose" in details["note"]
 
 
 def test_where_failure_is_certain_the_shortest_interval_ranks_best():
@@ -68,7 +67,7 @@ def test_conditions_go_through_the_chain_and_err_safe():
 def test_a_slow_line_is_not_held_back_by_coarse_bins():
     dosed = {f"{end}inhibitor_percent": 98 for end in ("min_", "", "max_")}
     slow = evaluator(CONDITIONS_ROW | dosed | {"depth_exponent": 1})
-    assert slow.figures(every(120)).within_target.all()
+    assert slow.figures(every(120)).target_used[0] <= 1
 
 
 def test_a_perfect_inhibitor_gives_finite_figures():
@@ -76,11 +75,11 @@ def test_a_perfect_inhibitor_gives_finite_figures():
     assert evaluator(CONDITIONS_ROW | perfect).figures(every(120)).value.tolist() == [0]
 
 
-def test_each_inspection_restarts_the_clock():
+def test_an_inspection_repairs_nothing():
     curve = evaluator(RATE_ROW).over_time(
         0, np.array([-12.0, 12]), np.array([]), np.array([0, 6, 12, 24.0])
     )
-    assert curve == pytest.approx([published_pof(1), published_pof(1.5), 0, published_pof(1)])
+    assert curve == pytest.approx([published_pof(years) for years in (1, 1.5, 2, 3)])
 
 
 def test_no_policies_give_no_rows():

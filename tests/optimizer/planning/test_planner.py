@@ -95,11 +95,13 @@ def test_a_lock_that_shutdowns_cannot_keep_is_reported():
     assert plan.exceptions["problem"].tolist() == ["lock not kept"]
 
 
-@pytest.mark.parametrize("last_test", ["2020-01-01", None])
-def test_an_overdue_test_comes_first_and_is_reported(last_test):
+@pytest.mark.parametrize(
+    ("last_test", "problem"), [("2020-01-01", "overdue"), (None, "last test unknown")]
+)
+def test_an_overdue_test_comes_first_and_is_reported(last_test, problem):
     plan = proofplan.plan(site_of(trip("A", last_test=last_test)))
     assert months_of(plan, "A")[0] == "2027-01"
-    assert plan.exceptions["problem"].tolist() == ["overdue"]
+    assert plan.exceptions["problem"].tolist() == [problem]
     assert plan.meets_all_rules
 
 
@@ -128,9 +130,9 @@ def test_a_stopped_solve_still_gives_a_scored_plan(busy_site):
 
 def test_with_no_partial_test_a_longer_interval_never_lowers_pfd(busy_site):
     assets, months = Assets(busy_site), np.arange(1, 250, 7)
-    chosen = np.flatnonzero(assets.measures() == "PFDavg")
+    chosen = np.flatnonzero(assets.protections.measures == "PFDavg")
     full = np.tile(months, len(chosen))
-    value = assets.assess(Policies(chosen.repeat(len(months)), full, 0 * full)).value
+    value = assets.assess(Policies(chosen.repeat(len(months)), full, 0 * full)).outcomes.value
     assert (np.diff(value.reshape(len(chosen), -1)) >= -1e-15).all()
 
 

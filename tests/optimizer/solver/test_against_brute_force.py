@@ -1,13 +1,13 @@
 """Tiny random sites, solved again by listing every plan with plain arithmetic."""
 
 import itertools
-import math
 import random
 
 import numpy as np
 import pytest
 
 import proofplan
+from tests.support import by_hand
 from tests.support.planning import site_of, trip
 
 HORIZON, CATCH_UP, MISSION, INTERVALS = 12, 2, 24, (2, 4, 12)
@@ -34,9 +34,8 @@ def choices(row):
     """Cost a year and hours by month of each allowed interval and first month."""
     last = int(row["last_test"][5:7]) - 13
     for interval in INTERVALS:
-        exposure = row["lambda_du_per_hour"] * 730 * interval
-        pfd = 1 + math.expm1(-exposure) / exposure
-        risk = pfd * row["demand_rate_per_year"] * row["escalation_probability"] * EVENT_COST
+        events = by_hand.events(interval, row["demand_rate_per_year"], row["lambda_du_per_hour"])
+        risk = events * row["escalation_probability"] * EVENT_COST
         cost = 12 / interval * (row["test_hours"] * RATE + row["test_cost"]) + FACTOR * risk
         deadline = last + interval if last + interval >= 0 else CATCH_UP - 1
         for first in range(deadline + 1):

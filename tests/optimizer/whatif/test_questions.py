@@ -5,6 +5,7 @@ import math
 import pytest
 
 from proofplan import InputError, build_site, defer, evaluate, what_if
+from tests.support import by_hand
 
 RATE_A_MONTH = 1e-6 * 730
 TRIP = {
@@ -27,10 +28,7 @@ def site_of(*changes):
 
 
 def pfd(months, coverage=0.0, partial=1):
-    """The mean over a mission of 240 months, by the midpoint rule."""
-    ages = [(step + 0.5) / 20 % months for step in range(4800)]
-    exposed = [coverage * (age % partial) + (1 - coverage) * age for age in ages]
-    return sum(-math.expm1(-RATE_A_MONTH * each) for each in exposed) / len(ages)
+    return by_hand.pfd_with_partials(months, partial, coverage)
 
 
 def ask(site, months, **options):
@@ -121,9 +119,9 @@ def test_deferral_adds_the_risk_of_the_wait():
     failed_months = math.expm1(-RATE_A_MONTH * 12) * math.expm1(-RATE_A_MONTH * 6) / RATE_A_MONTH
     assert deferral.added_risk == pytest.approx(0.1 * failed_months / 12 * 207_200, rel=1e-6)
     assert (deferral.due, deferral.allowed) == ("2027-07", True)
-    assert pfd(28) < 0.01 < pfd(29)
-    assert deferral.latest == "2028-11"
-    assert not defer(site_of(), tag="T-1", to="2028-12").allowed
+    assert pfd(27) < 0.01 < pfd(28)
+    assert deferral.latest == "2028-10"
+    assert not defer(site_of(), tag="T-1", to="2028-11").allowed
 
 
 @pytest.mark.parametrize(

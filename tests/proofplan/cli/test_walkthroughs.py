@@ -23,7 +23,7 @@ def test_the_inspector_is_shown_a_case(tmp_path, monkeypatch):
 
     run(alarp)
     page = Path("case.html").read_text(encoding="utf-8")
-    assert "ALARP is demonstrated</b> for a full test every 48 months" in page
+    assert "For a full test every 48 months" in page
 
     run("alarp proofplan-demo/site --plan proofplan-demo/plan --all --out all")
     links = re.findall(r'href="(cases/[^"]+)"', Path("all/index.html").read_text(encoding="utf-8"))

@@ -1,0 +1,87 @@
+"""What a case needs before it can be demonstrated, whatever its options say."""
+
+from typing import TypedDict
+
+import numpy as np
+import pandas as pd
+
+from optimizer.evaluators.assets import Assets
+from portfolios.checking.asset_groups import AssetGroups
+from portfolios.schema.harm import understates_harm
+from portfolios.schema.problems import InputError
+from portfolios.site import Site
+
+_HAZARD_INPUTS = {
+    "category": "hazard category",
+    "demand_rate_per_year": "demand rate",
+    "escalation_probability": "escalation probability",
+}
+_HAZARD_TABLES = ("functions", "relief_valves", "pipelines")
+
+
+class Justification(TypedDict):
+    applies_to: str
+    justification: str
+    author: str
+    date: str
+    reference: str
+
+
+def justifications_by_tag(site: Site) -> dict[str, list[Justification]]:
+    groups, found = AssetGroups(site), dict[str, list[Justification]]()
+    for row in site.justifications.to_dict("records"):
+        own = Justification(
+            applies_to=row["applies_to"],
+            justification=row["justification"],
+            author=row["author"],
+            date="" if pd.isna(row["date"]) else f"{row['date']:%Y-%m-%d}",
+            reference=row["reference"],
+        )
+        try:
+            tags = groups.tags(row["applies_to"])
+        except InputError:  # loading the site warned of it
+            continue
+        for tag in tags:
+            found.setdefault(tag, []).append(own)
+    return found
+
+
+def missing_inputs(assets: Assets, doubts: "pd.Series[str]") -> dict[str, list[str]]:
+    """By each protection's tag. `doubts` are the models' own, by tag."""
+    site, protections = assets.site, assets.protections
+    missing: dict[str, list[str]] = {tag: [] for tag in protections.tags}
+
+    def add(tags: "pd.Index | pd.Series[str]", text: str) -> None:
+        for tag in tags.tolist():
+            missing[tag].append(text)
+
+    has_harm = (protections.texts("category") != "").to_numpy()
+    add(
+        protections.tags[~has_harm & np.isnan(protections.targets)],
+        "A limit: it has neither harm nor a min_readiness, so there is no case to demonstrate.",
+    )
+    if not protections.is_priced:
+        add(
+            protections.tags[has_harm],
+            'Hazard data: with objective = "targets", its risk is not priced.',
+        )
+    else:
+        add(
+            protections.tags[has_harm & np.isinf(protections.tolerable_events_per_year)],
+            "A tolerability criterion for its category, in alarp.intolerable_events_per_year.",
+        )
+        for each in site.defaults:
+            if each.table in _HAZARD_TABLES and each.column in _HAZARD_INPUTS:
+                tags = site.table(each.table)["tag"].take(list(each.rows))
+                add(
+                    tags,
+                    f"The site's own {_HAZARD_INPUTS[each.column]}: {each.value} is a default.",
+                )
+        for rows in map(site.table, _HAZARD_TABLES):
+            add(
+                rows.loc[understates_harm(rows, site.settings), "tag"],
+                "Counts of harm that agree with its category: they are worth far less.",
+            )
+    for tag, doubt in doubts[doubts.fillna("") != ""].items():
+        missing[str(tag)].append(f"An answer to this: {doubt}")
+    return missing

@@ -1,0 +1,187 @@
+"""Each asset's verdict: what objects to it, and what its case still lacks."""
+
+from collections import Counter
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import IntArray
+from optimizer.alarp.options import Option, SaferPolicies, proposed_measures
+from optimizer.alarp.requirements import justifications_by_tag, missing_inputs
+from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
+from optimizer.results.plan import Plan
+from optimizer.scoring.findings import DATE_UNKNOWN
+from optimizer.scoring.given import score_tables
+from optimizer.scoring.score import Score
+from portfolios.schema.problems import listed
+
+DEMONSTRATED = "demonstrated"
+NOT_DEMONSTRATED = "not demonstrated"
+INCOMPLETE = "incomplete"
+
+
+class Subject(NamedTuple):
+    """What one asset's case is about."""
+
+    tag: str
+    protection: int | None  # None for a subsystem
+    jobs: list[int]
+    protections: list[int]
+
+
+class Verdict(NamedTuple):
+    broken_rules: list[str]
+    passed_over: list[Option]
+    objections: list[str]
+    missing: list[str]
+
+    @property
+    def word(self) -> str:
+        return NOT_DEMONSTRATED if self.objections else INCOMPLETE if self.missing else DEMONSTRATED
+
+
+class Verdicts:
+    """For the assets with these tags."""
+
+    def __init__(self, scored: Score, plan: Plan, tags: pd.Index) -> None:
+        assets, jobs = scored.assets, scored.assets.jobs
+        self._assets, self._job_tags, self._tags = (
+            assets,
+            jobs.tags.tolist(),
+            assets.protections.tags.tolist(),
+        )
+        self.subjects = _subjects(scored, tags)
+        self.safer = SaferPolicies(scored, _union([each.jobs for each in self.subjects]))
+        self.measures, self.justifications = (
+            proposed_measures(scored),
+            justifications_by_tag(assets.site),
+        )
+        self.details = assets.details(
+            scored.policies, _union([each.protections for each in self.subjects])
+        )
+        self._missing = missing_inputs(assets, self.details.get("doubts", pd.Series(dtype=str)))
+        self.changes = interval_changes(jobs.today, scored.policies).tolist()
+        self._moved_by = dict(
+            zip(plan.intervals["tag"], plan.intervals.get("moved_by", ()), strict=False)
+        )
+        self._practicable = cache(lambda job: self.safer.of(job, only_practicable=True))
+
+        found = scored.findings
+        self._undated = set(found.loc[found["problem"] == DATE_UNKNOWN, "tag"])
+        self._broken: dict[str, list[str]] = {}
+        broken = found[found["breaks_rule"]].drop_duplicates(["tag", "problem"])
+        for tag, problem, detail in broken[["tag", "problem", "detail"]].to_numpy():
+            self._broken.setdefault(tag, []).append(f"{problem.capitalize()}: {detail}")
+        tests = scored.schedule.within(assets.site.settings.horizon_months)
+        short = scored.shortfall_hours[jobs.crew[tests.job], tests.month] > 0
+        for tag in jobs.tags[np.unique(tests.job[short])]:
+            self._broken.setdefault(tag, []).append(
+                "Some of its tests fall in months when the crew lacks hours."
+            )
+
+    def of(self, subject: Subject) -> Verdict:
+        involved = [
+            *(self._tags[each] for each in subject.protections),
+            *(self._job_tags[each] for each in subject.jobs),
+        ]
+        broken = [
+            text if tag == subject.tag else f"{tag}: {text}"
+            for tag in dict.fromkeys([subject.tag, *involved])
+            for text in self._broken.get(tag, ())
+        ]
+        policies = [
+            min(options.values(), key=lambda each: each.ratio / each.factor)
+            for options in map(self._practicable, subject.jobs)
+            if options
+        ]
+        measures = (
+            [
+                each
+                for each in self.measures.get(subject.protection, [])
+                if each.reasonably_practicable
+            ]
+            if subject.protection is not None
+            else []
+        )
+        objections = [
+            *broken,
+            *(self._passed_over(subject.tag, each) for each in policies),
+            *(
+                f"A proposed measure is reasonably practicable: {each.description}."
+                for each in measures
+            ),
+        ]
+        return Verdict(broken, [*policies, *measures], objections, self._lacks(subject))
+
+    def _lacks(self, subject: Subject) -> list[str]:
+        if not subject.protections:
+            return ["A function that uses it: with none, there is no case to demonstrate."]
+        by_text: dict[str, list[str]] = {}
+        for tag in (self._tags[each] for each in subject.protections):
+            for text in self._missing[tag]:
+                by_text.setdefault(text, []).append(tag)
+        missing = [
+            text if tags == [subject.tag] else f"For {listed(tags)}: {text}"
+            for text, tags in by_text.items()
+        ]
+        argued = all(self._tags[each] in self.justifications for each in subject.protections)
+        for job in subject.jobs:
+            tag = self._job_tags[job]
+            whose = "its test" if tag == subject.tag else f"the test of {tag}"
+            if tag in self._undated:
+                missing.append(f"The date on which {whose} was last done.")
+            if self.changes[job] in (LONGER, WITHDRAWN) and not (
+                argued or tag in self.justifications
+            ):
+                verb = "withdrawing" if self.changes[job] == WITHDRAWN else "relaxing"
+                missing.append(f"A justification for {verb} {whose}, in the justifications table.")
+        return missing
+
+    def _passed_over(self, tag: str, option: Option) -> str:
+        cause, hours = self._moved_by.get(option.tag), option.missing_hours
+        whose = "" if option.tag == tag else f" for {option.tag}"
+        why = (
+            f" Cause: {cause}, which is no ALARP argument."
+            if isinstance(cause, str) and cause
+            else ""
+        )
+        cure = f" {hours:g} more crew hours over the horizon would cure it." if hours else ""
+        return (
+            f"A reasonably practicable option was passed over{whose}: "
+            f"{option.description}.{why}{cure}"
+        )
+
+
+def verdict_counts(plan: Plan) -> dict[str, int]:
+    """How many of the plan's cases would have each verdict."""
+    scored = score_tables(plan.site, plan.intervals, plan.schedule)
+    verdicts = Verdicts(scored, plan, scored.assets.rows.tags)
+    counts = Counter(verdicts.of(each).word for each in verdicts.subjects)
+    return {
+        word.replace(" ", "_"): counts[word]
+        for word in (DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED)
+    }
+
+
+def _subjects(scored: Score, tags: pd.Index) -> list[Subject]:
+    assets, parts, subjects = scored.assets, scored.assets.parts, []
+    own = zip(
+        tags.tolist(),
+        assets.protections.tags.get_indexer(tags).tolist(),
+        assets.jobs.tags.get_indexer(tags).tolist(),
+        strict=True,
+    )
+    for tag, protection, job in own:
+        if protection >= 0:
+            jobs = parts.job[parts.starts[protection] : parts.starts[protection + 1]].tolist()
+            subjects.append(Subject(tag, protection, jobs, [protection]))
+        else:
+            served = parts.protection[parts.of_jobs(np.array([job]))[1]].tolist()
+            subjects.append(Subject(tag, None, [job], served))
+    return subjects
+
+
+def _union(lists: list[list[int]]) -> IntArray:
+    return np.unique(np.array([each for own in lists for each in own], dtype=np.int64))

@@ -1,0 +1,113 @@
+"""The limits that a choice of options must keep, and which options can keep them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import entries_of
+from optimizer.candidates.options import Candidates, find_candidates
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.protections import TOLERABILITY, sum_by
+
+# A limit that is set to a sum must admit that sum, in whatever order it is added up.
+SUM_ROUNDING = 1e-9
+
+
+def wanted_limits(assets: Assets) -> FloatArray:
+    """For each protection, how much of each limit it may use with the site's margin kept."""
+    wanted = np.full((len(assets.protections), 3), 1.0)
+    wanted[:, :TOLERABILITY] -= assets.site.settings.practice.target_margin or 0
+    return wanted
+
+
+def least_used(assets: Assets, candidates: Candidates, offered: BoolArray) -> FloatArray:
+    """For each part, the least of each limit that any option on offer uses."""
+    found = candidates.assessment
+    least = np.full((3, len(assets.parts)), np.inf)
+    entries = np.flatnonzero(offered[found.policy])
+    for limit, own in enumerate(least):
+        np.minimum.at(own, found.part[entries], candidates.limit_used[entries, limit])
+    return least.T
+
+
+def nearest_limits(assets: Assets, reached: FloatArray) -> FloatArray:
+    """With the margin where it is reached; else the limit itself; else as near as was reached."""
+    wanted = wanted_limits(assets)
+    return np.where(
+        reached <= wanted, wanted, np.where(reached <= 1, 1, reached * (1 + SUM_ROUNDING))
+    )
+
+
+def limits_with_margin(assets: Assets, protections: IntArray) -> FloatArray:
+    """The site's margin for those of these protections that some policies keep it for; else 1."""
+    wanted, parts = wanted_limits(assets), assets.parts
+    if not len(protections) or (wanted == 1).all():
+        return np.ones_like(wanted)
+    candidates = find_candidates(assets, np.unique(parts.job[parts.of_protections(protections)[1]]))
+    least = sum_by(
+        parts.protection, least_used(assets, candidates, candidates.allowed), len(wanted)
+    )
+    return np.where(least <= wanted, wanted, 1)
+
+
+def beside(assets: Assets, used_by_part: FloatArray) -> FloatArray:
+    """For each part, what the other parts of its protection use."""
+    protection = assets.parts.protection
+    return sum_by(protection, used_by_part, len(assets.protections))[protection] - used_by_part
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Each protection's limits, as shares of the stated ones, over a site's candidates."""
+
+    assets: Assets
+    candidates: Candidates
+    most_used: FloatArray  # protection by limit
+
+    def used_by(self, choice: IntArray) -> FloatArray:
+        """By part, under one option for each job."""
+        entries = entries_of(self.candidates.entry_starts, choice)[1]
+        used = np.empty((len(self.assets.parts), 3))
+        used[self.candidates.assessment.part[entries]] = self.candidates.limit_used[entries]
+        return used
+
+    def totals(self, choice: IntArray) -> FloatArray:
+        protections = len(self.assets.protections)
+        return sum_by(self.assets.parts.protection, self.used_by(choice), protections)
+
+    def pressure(self, used_by_part: FloatArray) -> FloatArray:
+        """For each entry of the candidates, its protection's use of each limit, with the other
+        parts as given. Above 1 breaks the limit."""
+        part = self.candidates.assessment.part
+        total = self.candidates.limit_used + beside(self.assets, used_by_part)[part]
+        return np.asarray(total / self.most_used[self.assets.parts.protection[part]])
+
+    def fit(self, used_by_part: FloatArray) -> BoolArray:
+        """The options that keep every limit, with the other parts as given."""
+        return self.candidates.assessment.holds((self.pressure(used_by_part) <= 1).all(axis=1))
+
+
+class Tally:
+    """A choice of options that changes one job at a time, with what it uses of every limit."""
+
+    def __init__(self, limits: Limits, choice: IntArray) -> None:
+        self._limits, self.choice = limits, choice.copy()
+        self._totals = limits.totals(choice)
+
+    def fits(self, option: int) -> bool:
+        protection, totals = self._with(option)
+        return bool((totals <= self._limits.most_used[protection]).all())
+
+    def take(self, option: int) -> None:
+        protection, totals = self._with(option)
+        self._totals[protection] = totals
+        self.choice[self._limits.candidates.policies.job[option]] = option
+
+    def _with(self, option: int) -> tuple[IntArray, FloatArray]:
+        candidates = self._limits.candidates
+        starts, now = candidates.entry_starts, self.choice[candidates.policies.job[option]]
+        new, old = slice(*starts[option : option + 2]), slice(*starts[now : now + 2])
+        protection = self._limits.assets.parts.protection[candidates.assessment.part[new]]
+        others = self._totals[protection] - candidates.limit_used[old]
+        return protection, others + candidates.limit_used[new]

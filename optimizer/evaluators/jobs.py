@@ -1,0 +1,67 @@
+"""What is tested: each job's crew, hours, dates and limits, and what its tests cost."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from optimizer.evaluators.base import NO_TEST, Evaluator, Policies, tests_per_year
+from optimizer.evaluators.columns import StackedTables
+from optimizer.evaluators.resources import shutdown_months, site_crews
+from portfolios.site import Site
+
+
+class Jobs(StackedTables):
+    """Arrays with an entry for each job, in the order of the tables and their rows."""
+
+    def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
+        super().__init__([each.job_rows for each in evaluators])
+        self.settings = site.settings
+        self.is_subsystem = np.asarray(self.texts("table") == "subsystems")
+        self.units = self.texts("unit").to_numpy(object)
+        self.crews = site_crews(site, self.texts("crew"))
+        self.crew = self.crews.names.get_indexer(pd.Index(self.texts("crew"))).astype(np.int64)
+        self.shutdowns = shutdown_months(site)
+
+        self.test_hours = self.numbers("test_hours")
+        self.has_partial = ~np.isnan(self.numbers("partial_test_hours"))
+        self.partial_hours = self.numbers("partial_test_hours", 0)
+        self.test_cost = self.numbers("test_cost", 0)
+        self.needs_shutdown = self.numbers("needs_shutdown", 0) > 0
+        self.outage_cost = self.numbers("outage_cost")
+        self.min_months = self.numbers("min_interval_months", 0)
+        self.max_months = self.numbers("max_interval_months", np.inf)
+        self.may_go_untested = self.stacked(each.may_go_untested for each in evaluators) > 0
+        self.today = Policies(
+            np.arange(len(self)),
+            self.numbers("current_interval_months", NO_TEST).astype(np.int64),
+            self.numbers("current_partial_interval_months", NO_TEST).astype(np.int64),
+        )
+        covered = (np.bincount(e.parts.job, minlength=len(e.job_rows)) for e in evaluators)
+        self.unused = self.stacked(covered) == 0
+        # A subsystem that no function names is more likely a slip than a test to withdraw.
+        self.locked = (self.numbers("locked", 0) > 0) | self.unused
+
+        # Minus infinity stands for an unknown date, which makes every interval due at once.
+        self.last_full = np.fmax(self.stacked(e.last_full_tests() for e in evaluators), -np.inf)
+        last_partial = self.stacked(each.last_partial_tests() for each in evaluators)
+        self.last_any = np.fmax(self.last_full, last_partial)
+
+    def hours_per_year(self, policies: Policies) -> FloatArray:
+        fulls = tests_per_year(policies.full_months)
+        partials = np.maximum(tests_per_year(policies.partial_months) - fulls, 0)
+        return fulls * self.test_hours[policies.job] + partials * self.partial_hours[policies.job]
+
+    def testing_spend_per_year(
+        self, policies: Policies, outage_share: FloatArray | float = 0.0
+    ) -> FloatArray:
+        """`outage_share` is the part of each policy's full tests that fall outside a shutdown."""
+        job = policies.job
+        outage = outage_share * np.nan_to_num(self.outage_cost * self.needs_shutdown)[job]
+        labour = self.hours_per_year(policies) * self.crews.rate_per_hour[self.crew[job]]
+        return labour + tests_per_year(policies.full_months) * (self.test_cost[job] + outage)
+
+    def change_spend_per_year(self, policies: Policies) -> FloatArray:
+        price = (self.settings.practice.change_cost or 0) * 12 / self.settings.horizon_months
+        return np.where(policies.same_as(self.today.take(policies.job)), 0.0, price)

@@ -1,0 +1,150 @@
+"""Which options a plan may take, and the targets that join several jobs' choices."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import starts_of_sorted
+from optimizer.candidates.limits import (
+    SUM_ROUNDING,
+    Limits,
+    least_used,
+    nearest_limits,
+    wanted_limits,
+)
+from optimizer.candidates.options import Candidates, find_candidates
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.protections import TARGET, TOLERABILITY, sum_by
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+# Where limits conflict: keeping a target outweighs tolerability, that outweighs any nearness to a
+# limit that is out of reach, and that outweighs a margin.
+_MISS_PRICES = (2e4, 2e4, 1e4)
+_EXCESS_PRICE, _MARGIN_PRICE = 1.0, 1e-4
+
+
+@dataclass(frozen=True)
+class Choices:
+    limits: Limits
+    usable: BoolArray  # allowed, and keeps every limit if the other jobs do their best
+    safest: IntArray  # an option for each job; together they keep every limit
+    shared_use: "csc_array | None"  # limit by candidate, for the limits that usable ones can break
+
+    @property
+    def assets(self) -> Assets:
+        return self.limits.assets
+
+    @property
+    def candidates(self) -> Candidates:
+        return self.limits.candidates
+
+    def with_candidates(self, candidates: Candidates) -> "Choices":
+        """The same options on other calendars."""
+        return replace(self, limits=replace(self.limits, candidates=candidates))
+
+
+def find_choices(assets: Assets) -> Choices:
+    """A limit that no choice keeps is moved out to the nearest that can be reached."""
+    candidates = find_candidates(assets)
+    least = least_used(assets, candidates, candidates.allowed)
+    reached = sum_by(assets.parts.protection, least, len(assets.protections))
+    most_used = nearest_limits(assets, reached)
+    # Coming near a target comes first: a line that is sure to fail counts fewer events the less
+    # often it is inspected.
+    most_used[reached[:, TARGET] > 1, TOLERABILITY] = np.inf
+    limits = Limits(assets, candidates, most_used)
+    pressure = limits.pressure(least)
+    usable = candidates.allowed & limits.fit(least)
+    strain = candidates.assessment.total(pressure.sum(axis=1))
+    safest = candidates.cheapest(candidates.allowed, strain + 1e9 * ~usable)
+    if (broken := (limits.totals(safest) > limits.most_used).any(axis=1)).any():
+        limits, safest = _settle_conflicts(limits, safest, np.asarray(broken))
+        usable = candidates.allowed & limits.fit(least)
+    usable[safest] = True
+    return Choices(limits, usable, safest, _shared_use(limits, usable, safest))
+
+
+def _shared_use(limits: Limits, usable: BoolArray, safest: IntArray) -> "csc_array | None":
+    """Each row is scaled so that 0 is every job at its least and 1 is the limit."""
+    assets, candidates = limits.assets, limits.candidates
+    protection, count = assets.parts.protection, len(assets.protections)
+    least = least_used(assets, candidates, usable)
+    negated = replace(candidates, limit_used=-candidates.limit_used)
+    most = -sum_by(protection, least_used(assets, negated, usable), count)
+    breakable = (most > limits.most_used) & (np.diff(assets.parts.starts) > 1)[:, None]
+    if not breakable.any():
+        return None
+    floor = sum_by(protection, least, count)
+    # Never less than the safest choice needs, however the two sums are rounded.
+    needed = sum_by(protection, limits.used_by(safest) - least, count) * (1 + SUM_ROUNDING / 1000)
+    room = np.maximum(limits.most_used - floor, needed) + 1e-300
+    part = candidates.assessment.part
+    share = (candidates.limit_used - least[part]) / room[protection[part]]
+    return _as_rows(limits, share, breakable, usable)
+
+
+def _as_rows(
+    limits: Limits, share: FloatArray, wanted: BoolArray, offered: BoolArray
+) -> "csc_array":
+    """The entries' shares of the `wanted` limits, as a matrix of limit by candidate."""
+    from scipy.sparse import csc_array
+
+    found = limits.candidates.assessment
+    protection = limits.assets.parts.protection[found.part]
+    entry, limit = np.nonzero(wanted[protection] & offered[found.policy, None] & (share > 0))
+    row = np.cumsum(wanted).reshape(wanted.shape)[protection[entry], limit] - 1
+    shape = (int(wanted.sum()), len(offered))
+    return csc_array((share[entry, limit], (row, found.policy[entry])), shape)
+
+
+def _settle_conflicts(
+    limits: Limits, safest: IntArray, broken: BoolArray
+) -> tuple[Limits, IntArray]:
+    """What is best for one limit can be worse for another. HiGHS finds what gives up least."""
+    from scipy import sparse
+
+    from optimizer.solver.integer_model import conflict_model
+
+    assets, candidates, parts = limits.assets, limits.candidates, limits.assets.parts
+    involved = broken
+    while True:
+        jobs = np.unique(parts.job[involved[parts.protection]])
+        wider = np.bincount(parts.protection[parts.of_jobs(jobs)[1]], minlength=len(broken)) > 0
+        if (wider == involved).all():
+            break
+        involved = wider
+
+    offered = candidates.allowed & np.isin(candidates.policies.job, jobs)
+    options, protection = np.flatnonzero(offered), parts.protection[candidates.assessment.part]
+    hard, wanted = np.maximum(limits.most_used, 1), wanted_limits(assets)
+    targets = np.broadcast_to(involved[:, None], hard.shape)
+    margins = targets & (limits.most_used < 1)
+    use = sparse.vstack(
+        [
+            _as_rows(limits, candidates.limit_used / hard[protection], targets, offered),
+            _as_rows(limits, candidates.limit_used / wanted[protection], margins, offered),
+        ]
+    )
+    miss_price, extra = ((hard == 1) * _MISS_PRICES)[targets], np.zeros(margins.sum())
+    position = np.searchsorted(jobs, candidates.policies.job[options])
+    model = conflict_model(
+        starts_of_sorted(position, 0),
+        sparse.csr_array(sparse.csc_array(use)[:, options]),
+        np.append(miss_price, extra + _MARGIN_PRICE),
+        np.append(np.full(len(miss_price), _EXCESS_PRICE), extra),
+    )
+    found = model.solve(
+        np.searchsorted(options, safest[jobs]), {"mip_max_nodes": 2000}, lambda: False
+    )
+    choice = safest.copy()
+    if found.choice is not None:
+        choice[jobs] = options[found.choice]
+    reached = limits.totals(choice)
+    most_used = np.where(
+        reached <= limits.most_used, limits.most_used, nearest_limits(assets, reached)
+    )
+    return replace(limits, most_used=most_used), choice

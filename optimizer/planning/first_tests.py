@@ -1,0 +1,232 @@
+"""When the first tests fall: overdue ones early, late ones in time, and unknown ones spread."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import row_minima, starts_of
+from optimizer.candidates.book import CalendarBook
+from optimizer.candidates.timing import catch_up_month
+from optimizer.evaluators.base import NO_TEST
+from optimizer.planning.choices import Choices
+from optimizer.planning.moves import Moves
+from optimizer.planning.replanning import EarlierPlan
+from optimizer.planning.selection import Selection
+from optimizer.scoring.first_gaps import Openings
+from optimizer.scoring.score import Score
+
+
+class CatchUp:
+    """The month by which each urgent job has its first test: the riskiest first, as hours allow.
+
+    A job is urgent if it is overdue by today's interval, however long its new one is, or if a wait
+    to the end of the catch-up months would put it past a limit. In a re-plan, the earlier plan's
+    intervals are today's, and a test of it that was missed is urgent too.
+    """
+
+    def __init__(self, choices: Choices, today: Score, earlier: EarlierPlan | None = None) -> None:
+        self._choices, self._today = choices, today
+        jobs, self._last_month = choices.assets.jobs, catch_up_month(choices.assets.site.settings)
+        in_force = earlier.in_force() if earlier else jobs.today
+        self._own_best = choices.candidates.cheapest(choices.usable)
+        likely = choices.candidates.policies.take(self._own_best)
+        waiting = Openings.when_due(choices.assets, likely, self._last_month).by_part()
+        at_risk = self._serves(~choices.assets.by_protection(waiting).within_limits)
+        by_today, by_likely = (
+            Openings.when_due(choices.assets, each, 0) for each in (in_force, likely)
+        )
+        self._urgent = by_today.is_long | (at_risk & by_likely.is_long)
+        self._needs_full = by_today.full_is_long | (at_risk & by_likely.full_is_long)
+        if earlier:
+            self._urgent |= earlier.missed_any
+            self._needs_full |= earlier.missed_full
+        self._months = self._assign()
+        if earlier:  # a first test that it put within the catch-up months stays there
+            planned = earlier.first_months(self._needs_full)
+            stays = (planned <= self._last_month) & ~earlier.missed_any
+            self._months = np.maximum(self._months, np.where(stays, planned, 0))
+
+    def restricted(self) -> Choices:
+        """The choices on calendars that keep these months, or come nearest to them."""
+        choices, months = self._choices, self._months
+        candidates = choices.candidates
+        job, book = candidates.policies.job, candidates.book
+        held = np.flatnonzero(np.isfinite(months[job]) & choices.usable)
+        if not len(held):
+            return choices
+        needs_full = self._needs_full[job[held]] & (
+            candidates.policies.full_months[held] != NO_TEST
+        )
+        cases = np.column_stack([candidates.family[held], needs_full, months[job[held]]])
+        distinct, case = np.unique(cases.astype(np.int64), axis=0, return_inverse=True)
+        first = np.stack([book.first_tests(full=False), book.first_tests(full=True)])
+        families = []
+        for family, is_full, month in distinct.tolist():
+            members = book.members[book.family_starts[family] : book.family_starts[family + 1]]
+            own = first[is_full, members]
+            families.append(members[own <= max(month, own.min())])
+        family = candidates.family.copy()
+        family[held] = len(book.family_starts) - 1 + case.ravel()
+        sizes = np.append(np.diff(book.family_starts), [len(members) for members in families])
+        members = np.concatenate([book.members, *families])
+        wider = CalendarBook(book.full, book.partial, members, starts_of(sizes))
+        return choices.with_candidates(replace(candidates, family=family, book=wider))
+
+    def _serves(self, protections: BoolArray) -> BoolArray:
+        parts = self._choices.assets.parts
+        return np.bincount(parts.job, protections[parts.protection], parts.job_count) > 0
+
+    def _riskiest_first(self) -> IntArray:
+        assets, now = self._choices.assets, self._today.at_the_start
+        parts, used = assets.parts, np.zeros(len(assets.jobs))
+        np.maximum.at(used, parts.job, now.limit_used.max(axis=1)[parts.protection])
+        risk = np.bincount(parts.job, now.weighted_risk_per_year[parts.protection], len(used))
+        by_name = np.argsort(np.argsort(assets.jobs.tags.to_numpy(str)))
+        order = np.lexsort((by_name, -used, -risk, used <= 1))
+        return order[self._urgent[order]]
+
+    def _assign(self) -> FloatArray:
+        jobs, months = self._choices.assets.jobs, np.full(len(self._urgent), np.inf)
+        if not self._urgent.any():
+            return months
+        hours = np.where(self._needs_full, jobs.test_hours, jobs.partial_hours)
+        normal, overtime = self._spare_hours(), jobs.crews.overtime_hours
+        past_a_limit = self._serves(~self._today.at_the_start.within_limits)
+        for job in self._riskiest_first().tolist():
+            if (
+                jobs.needs_shutdown[job]
+                and self._needs_full[job]
+                and np.isnan(jobs.outage_cost[job])
+            ):
+                months[job] = 0  # the first shutdown, whose hours are set aside already
+                continue
+            spare = normal[jobs.crew[job]]
+            fits = spare + overtime[jobs.crew[job]] * past_a_limit[job] >= hours[job] - 1e-9
+            if not fits.any():
+                fits = spare + overtime[jobs.crew[job]] >= hours[job] - 1e-9
+            if fits.any():
+                months[job] = month = int(fits.argmax())
+                spare[month] -= hours[job]
+        return months
+
+    def _spare_hours(self) -> FloatArray:
+        """By crew and catch-up month, less the work that no choice can put off past them."""
+        choices, months = self._choices, self._last_month + 1
+        jobs, candidates, book = choices.assets.jobs, choices.candidates, choices.candidates.book
+        spare = jobs.crews.normal_hours[:, :months].copy()
+        fixed = np.flatnonzero(jobs.needs_shutdown)
+        preferred = book.members[book.family_starts[candidates.family[self._own_best[fixed]]]]
+        np.subtract.at(
+            spare, jobs.crew[fixed], jobs.test_hours[fixed, None] * book.full[preferred, :months]
+        )
+
+        def latest(full: bool) -> FloatArray:
+            of_family = -row_minima(-book.first_tests(full)[book.members], book.family_starts)
+            return -row_minima(-(of_family[candidates.family] * choices.usable), candidates.starts)
+
+        full_by, any_by = latest(True), latest(False)
+        full_soon = (full_by < months) & ~jobs.needs_shutdown
+        due = np.where(full_soon, full_by, any_by).astype(np.int64)
+        held = np.flatnonzero((due < months) & ~self._urgent)
+        hours = np.where(full_soon, jobs.test_hours, jobs.partial_hours)
+        np.subtract.at(spare, (jobs.crew[held], due[held]), hours[held])
+        for month in range(months - 1, 0, -1):  # what does not fit in its due month comes earlier
+            lacking = np.minimum(spare[:, month] + jobs.crews.overtime_hours, 0)
+            spare[:, month - 1] += lacking
+            spare[:, month] -= lacking
+        return spare
+
+
+def hasten_late_tests(choices: Choices, start: Selection) -> Selection:
+    """Where a first gap passes a limit, tests move as far forward as helps and hours allow: the
+    late ones first, then the function's others, whose shorter first gaps can make up for it."""
+    gaps, parts = start.score.first_gaps, choices.assets.parts
+    suspects = np.flatnonzero(gaps.is_missed[parts.protection])
+    if not len(suspects):
+        return start
+    hastener = _Hastener(choices, start)
+    worst = gaps.outcomes.limit_used.max(axis=1)[parts.protection[suspects]]
+    suspects = suspects[np.lexsort((-worst, ~gaps.openings.is_long[parts.job[suspects]]))]
+    for job in dict.fromkeys(parts.job[suspects].tolist()):
+        hastener.move(job)
+    return hastener.moves.result()
+
+
+class _Hastener:
+    def __init__(self, choices: Choices, start: Selection) -> None:
+        self._assets, self._candidates, self._score = (
+            choices.assets,
+            choices.candidates,
+            start.score,
+        )
+        self.moves, openings = Moves(choices, start), start.score.first_gaps.openings
+        book, horizon = choices.candidates.book, choices.assets.site.settings.horizon_months
+        self._first_full = np.where(book.full.any(axis=1), book.first_tests(full=True), np.nan)
+        self._first_any = book.first_tests(full=False)
+        self._unscheduled = Openings.when_due(
+            self._assets, start.score.policies, horizon
+        ).first_full
+        # By part: what it uses in its first gap and after it, and when that gap ends.
+        self._first, self._later = (
+            openings.by_part().limit_used.copy(),
+            start.score.by_part.limit_used,
+        )
+        self._ends = openings.end_months[self._assets.parts.job]
+
+    def move(self, job: int) -> None:
+        moves = self.moves
+        calendars = self._candidates.calendars(moves.option[job])
+        premium = moves.added_premium(job, calendars)
+        calendars, premium = calendars[np.isfinite(premium)], premium[np.isfinite(premium)]
+        if len(calendars) < 2:
+            return
+        full = np.nan_to_num(self._first_full[calendars], nan=self._unscheduled[job])
+        policies = self._score.policies.take(np.full(len(calendars), job))
+        trials = Openings(self._assets, policies, full, self._first_any[calendars])
+        _, part, outcomes = trials.outcomes()
+        own_parts, ends = part[: len(part) // len(calendars)], trials.end_months
+        used = outcomes.limit_used.reshape(len(calendars), len(own_parts), -1)
+        past = sum(
+            self._excess(each, used[:, n], ends) for n, each in enumerate(own_parts.tolist())
+        )
+        best = np.lexsort((calendars != moves.calendar[job], premium, np.round(past, 9)))[0]
+        if calendars[best] != moves.calendar[job]:
+            moves.take(moves.option[job], calendars[best])
+            self._first[own_parts], self._ends[own_parts] = used[best], ends[best]
+
+    def _excess(self, part: int, used: FloatArray, ends: FloatArray) -> FloatArray:
+        """For each trial: how far the part's protection then goes past its limits, at the worst."""
+        parts = self._assets.parts
+        fellows = np.arange(*parts.starts[parts.protection[part] : parts.protection[part] + 2])
+        fellows = fellows[fellows != part]
+        moments = np.column_stack([ends, np.tile(self._ends[fellows], (len(ends), 1))])[..., None]
+        total = np.where(ends[:, None, None] >= moments, used[:, None], self._later[part])
+        for each in fellows.tolist():
+            total = total + np.where(
+                self._ends[each] >= moments, self._first[each], self._later[each]
+            )
+        return np.asarray(np.maximum(total.max(axis=1) - 1, 0).sum(axis=1))
+
+
+def spread_unknown_tests(choices: Choices, start: Selection) -> Selection:
+    """Jobs with no last test are all due at once. They level their crew's load, at no extra cost.
+
+    The least risky move first, and to the latest of months that are alike.
+    """
+    jobs, candidates, scored = choices.assets.jobs, choices.candidates, start.score
+    unknown = np.flatnonzero(np.isinf(jobs.last_any) & np.isfinite(scored.policies.any_gap_months))
+    if len(unknown) < 2:
+        return start
+    moves, first = Moves(choices, start), candidates.book.first_tests(full=False)
+    months = catch_up_month(jobs.settings) + 1
+    risk = scored.assessment.total(scored.assessment.outcomes.weighted_risk_per_year)
+    for job in unknown[np.argsort(risk[unknown], kind="stable")].tolist():
+        calendars = candidates.calendars(moves.option[job])
+        unevenness = (moves.loads(job, calendars)[:, :months] ** 2).sum(axis=1).round(6)
+        costs_more = moves.added_premium(job, calendars) > 0
+        best = calendars[np.lexsort((-first[calendars], unevenness, costs_more))[0]]
+        now = unevenness[calendars == moves.calendar[job]]
+        if not len(now) or unevenness[calendars == best][0] < now[0]:
+            moves.take(moves.option[job], best)
+    return moves.result()

@@ -1,0 +1,88 @@
+"""Changes to a selection, one job at a time, that keep every limit and every crew's hours."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import FloatArray, IntArray
+from models.ragged import entries_of
+from optimizer.candidates.limits import Tally
+from optimizer.planning.choices import Choices
+from optimizer.planning.selection import Selection, score_of
+from optimizer.scoring.loads import hours_on, placement
+
+LEAST_GAIN = 1e-6  # a year
+MOST_SWEEPS = 6  # one move can make room for another; two sweeps are nearly always enough
+
+
+class Moves:
+    def __init__(self, choices: Choices, start: Selection) -> None:
+        self._choices, self._start, self._jobs = choices, start, choices.assets.jobs
+        self._tally, self.calendar = Tally(choices.limits, start.option), start.calendar.copy()
+        self.load_hours = start.score.load_hours.copy()
+        self.moved = False
+
+    @property
+    def option(self) -> IntArray:
+        return self._tally.choice
+
+    def keeps_limits(self, option: int) -> bool:
+        return self._tally.fits(option)
+
+    def loads(self, job: int, calendars: IntArray) -> FloatArray:
+        """Its crew's hours by month, with the job on each of these calendars."""
+        others = self.load_hours[self._jobs.crew[job]] - self._hours(job, self.calendar[job])
+        return np.asarray(others + self._hours(job, calendars))
+
+    def added_premium(self, job: int, calendars: IntArray) -> FloatArray:
+        """What each calendar adds in overtime a year; infinite where the hours are not there."""
+        load, own = self.load_hours[self._jobs.crew[job]], self._hours(job, self.calendar[job])
+        found = placement(self._jobs, job, load, own, self._choices.candidates.book, calendars)
+        return np.where(found.missing_hours > 0, np.inf, found.premium_per_year)
+
+    def take(self, option: int, calendar: int) -> None:
+        job = self._choices.candidates.policies.job[option]
+        self.load_hours[self._jobs.crew[job]] = self.loads(job, np.array([calendar]))[0]
+        self._tally.take(option)
+        self.calendar[job], self.moved = calendar, True
+
+    def result(self) -> Selection:
+        if not self.moved:
+            return self._start
+        scored = score_of(self._choices, self.option, self.calendar)
+        return replace(self._start, option=self.option, calendar=self.calendar, score=scored)
+
+    def _hours(self, job: int, calendars: IntArray) -> FloatArray:
+        return hours_on(self._jobs, job, self._choices.candidates.book, calendars)
+
+
+def take_what_pays(choices: Choices, start: Selection) -> Selection:
+    """Each job takes any option that costs less, overtime included, and that limits and hours
+    allow.
+
+    The crews chose within fixed shares of the targets, and among their likeliest options only. The
+    reasons and the ALARP cases rely on there being no such move left.
+    """
+    candidates, moves = choices.candidates, Moves(choices, start)
+    cost, job_of, book = (
+        candidates.assessment.cost_per_year,
+        candidates.policies.job,
+        candidates.book,
+    )
+    for _ in range(MOST_SWEEPS):
+        before = moves.option.copy()
+        gain = cost[before[job_of]] - cost
+        fits = choices.limits.fit(choices.limits.used_by(before))
+        hopeful = np.flatnonzero(choices.usable & fits & (gain > LEAST_GAIN))
+        for options in (
+            np.split(hopeful, np.flatnonzero(np.diff(job_of[hopeful])) + 1) if len(hopeful) else ()
+        ):
+            position, member = entries_of(book.family_starts, candidates.family[options])
+            calendars = book.members[member]
+            net = gain[options][position] - moves.added_premium(job_of[options[0]], calendars)
+            best = net.argmax()
+            if net[best] > LEAST_GAIN and moves.keeps_limits(options[position[best]]):
+                moves.take(options[position[best]], calendars[best])
+        if (moves.option == before).all():
+            break
+    return moves.result()

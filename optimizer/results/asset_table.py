@@ -1,0 +1,173 @@
+"""plan.csv: a row for each asset, from its columns as a job and as a protection."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray
+from optimizer.results.changes import actions, interval_changes
+from optimizer.results.columns import months_or_blank
+from optimizer.results.cost_benefit import cost_benefit
+from optimizer.results.sharing import functions_served, target_shares
+from optimizer.scoring.findings import OVERDUE
+from optimizer.scoring.first_gaps import Openings
+from optimizer.scoring.score import Score
+from portfolios.schema.months import month_names
+
+_ORDER = """tag full_interval_months partial_interval_months value meets_target REASONS
+asset_kind description unit crew category measure target margin change action
+current_interval_months current_partial_interval_months today_value today_meets_target
+last_test overdue first_gap_months first_gap_value first_gap_meets_target
+next_full_test next_partial_test today_next_full_test today_next_partial_test outage_share
+hours_per_year spend_per_year risk_per_year cost_per_year"""
+# What a function with no test of its own has in a job's columns.
+_NO_JOB = {"action": "keep", "overdue": False, "could_go_further": False} | dict.fromkeys(
+    ("outage_share", "hours_per_year", "spend_per_year"), 0.0
+)
+
+
+def asset_table(
+    score: Score, today: Score, details: pd.DataFrame, reasons: pd.DataFrame
+) -> pd.DataFrame:
+    """`details` are by protection and `reasons` by job."""
+    assets, rows = score.assets, score.assets.rows
+    jobs = pd.concat([_job_columns(score, today), reasons], axis=1).set_axis(assets.jobs.tags)
+    jobs = jobs.reindex(rows.tags).fillna(_NO_JOB)
+    figures = _protection_columns(score, today)
+    if len(assets.site.subsystems):
+        subsystems = _subsystem_columns(score, today, figures)
+        figures = pd.concat([figures, subsystems[~subsystems.index.isin(figures.index)]])
+    own = details.drop(
+        columns=[*jobs, *figures, "replacement_due_month", "doubts"], errors="ignore"
+    )
+    extras = [own, cost_benefit(assets, score.policies)]
+    table = pd.concat([jobs, *(each.reindex(rows.tags) for each in (figures, *extras))], axis=1)
+    table = table.assign(
+        tag=rows.tags,
+        **{name: rows.texts(name).to_numpy() for name in ("description", "unit", "category")},
+        cost_per_year=table["spend_per_year"] + table.pop("weighted_risk"),
+    )
+    flags = table.filter(["overdue", "could_go_further", "meets_target", "today_meets_target"])
+    table = table.astype(dict.fromkeys(flags, bool))
+    texts = [
+        name for name in (*jobs, "dominant", "good_practice", "note") if table[name].dtype == "str"
+    ]
+    table[texts] = table[texts].fillna("")
+    _add_sharing(table, score)
+    first = _ORDER.replace("REASONS", " ".join(reasons.columns)).split()
+    return table[[*first, *table.columns.drop(first)]].reset_index(drop=True)
+
+
+def _add_sharing(table: pd.DataFrame, score: Score) -> None:
+    if (shares := target_shares(score)).empty:
+        return
+    no_job = ~table.index.isin(score.assets.jobs.tags)
+    table["subsystem_shares"] = shares.reindex(table.index, fill_value="")
+    table["functions_served"] = functions_served(score.assets).reindex(table.index, fill_value="")
+    verdict = (", and misses its target. What dominates: " + table["dominant"] + ".").mask(
+        table["meets_target"], "."
+    )
+    opening = "It is tested through its subsystems" + verdict
+    table["reason"] = (
+        table["reason"].mask(no_job, opening) + " " + table["subsystem_shares"]
+    ).str.strip()
+    if "limited_by" in table:
+        table["limited_by"] = table["limited_by"].mask(no_job, "its subsystems")
+
+
+def _job_columns(score: Score, today: Score) -> pd.DataFrame:
+    jobs, findings = score.assets.jobs, score.findings
+    known = np.isfinite(jobs.last_full)
+    last_tests = month_names(np.where(known, jobs.last_full, 0), jobs.settings.start)
+    return pd.DataFrame(
+        {
+            "full_interval_months": months_or_blank(score.policies.full_months),
+            "partial_interval_months": months_or_blank(score.policies.partial_months),
+            "crew": jobs.texts("crew"),
+            "change": interval_changes(today.policies, score.policies),
+            "action": actions(today.policies, score.policies),
+            "current_interval_months": months_or_blank(today.policies.full_months),
+            "current_partial_interval_months": months_or_blank(today.policies.partial_months),
+            "last_test": pd.array(np.where(known, last_tests, "unknown"), dtype=str),
+            "overdue": jobs.tags.isin(findings.loc[findings["problem"] == OVERDUE, "tag"]),
+            "first_gap_months": pd.Series(score.first_gaps.months).astype("Int64"),
+            "next_full_test": _next_tests(score, is_full=True),
+            "next_partial_test": _next_tests(score, is_full=False),
+            "today_next_full_test": _next_tests(today, is_full=True),
+            "today_next_partial_test": _next_tests(today, is_full=False),
+            "outage_share": score.outage_share * ~np.isnan(jobs.outage_cost),
+            "hours_per_year": score.assessment.hours_per_year,
+            "spend_per_year": score.assessment.spend_per_year,
+            "failures_on_record": score.assets.failures,
+        }
+    )
+
+
+def _protection_columns(score: Score, today: Score) -> pd.DataFrame:
+    protections, standing, gaps = score.assets.protections, score.standing, score.first_gaps
+    now = today.at_the_start
+    shown = now if score is today else standing
+    has_limit = ~np.isnan(protections.targets) | (shown.target_used > 0)
+    # A first gap that is no longer than the interval is as good as the interval.
+    gap_meets = ~gaps.is_missed & (gaps.outcomes.within_limits | standing.within_limits)
+    judged = gaps.is_known | ~gap_meets
+    columns = {
+        "asset_kind": protections.kinds,
+        "measure": protections.measures,
+        "value": shown.value,
+        "meets_target": shown.meets_target,
+        "target": protections.targets,
+        "margin": np.where(has_limit, 1 - shown.target_used, np.nan),
+        "today_value": now.value,
+        "today_meets_target": now.meets_target,
+        "first_gap_value": np.where(judged, gaps.outcomes.value, np.nan),
+        "first_gap_meets_target": pd.arrays.BooleanArray(gap_meets, ~judged),
+        "risk_per_year": standing.risk_per_year,
+        "weighted_risk": standing.weighted_risk_per_year,
+    }
+    return pd.DataFrame(columns, index=protections.tags)
+
+
+def _subsystem_columns(score: Score, today: Score, functions: pd.DataFrame) -> pd.DataFrame:
+    """For every job: its largest part's figure, and the worst verdict of the protections it
+    serves."""
+    assets, parts = score.assets, score.assets.parts
+    now = Openings.when_due(today.assets, today.policies, 0).by_part()
+
+    def largest(of_parts: FloatArray) -> FloatArray:
+        result = np.full(len(assets.jobs), np.nan)
+        np.fmax.at(result, parts.job, of_parts)
+        return result
+
+    def in_any(applies: "pd.Series[Any]") -> BoolArray:
+        return largest(applies.to_numpy(float)[parts.protection]) > 0
+
+    gap_meets, unknown = functions["first_gap_meets_target"], np.isnan(score.first_gaps.months)
+    gap_misses = in_any(~gap_meets.fillna(True))
+    columns = {
+        "asset_kind": assets.jobs.texts("asset_kind").to_numpy(),
+        "measure": "PFDavg",
+        "value": largest((now if score is today else score.by_part).value),
+        "meets_target": ~in_any(~functions["meets_target"]),
+        "margin": -largest(-functions["margin"].to_numpy()[parts.protection]),
+        "today_value": largest(now.value),
+        "today_meets_target": ~in_any(~functions["today_meets_target"]),
+        "first_gap_value": np.where(
+            unknown, np.nan, largest(score.first_gaps.openings.by_part().value)
+        ),
+        "first_gap_meets_target": pd.arrays.BooleanArray(
+            ~gap_misses, ~gap_misses & in_any(gap_meets.isna())
+        ),
+        "risk_per_year": 0.0 if assets.protections.is_priced else np.nan,
+        "weighted_risk": 0.0,
+    }
+    return pd.DataFrame(columns, index=assets.jobs.tags)
+
+
+def _next_tests(score: Score, is_full: bool) -> "pd.Series[str]":
+    tests = score.schedule.take(score.schedule.is_full == is_full)
+    job, first = np.unique(tests.job, return_index=True)
+    months = np.full(len(score.assets.jobs), "", dtype=object)
+    months[job] = month_names(tests.month[first], score.assets.site.settings.start)
+    return pd.Series(months, dtype=str)

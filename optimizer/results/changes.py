@@ -1,0 +1,36 @@
+"""How each job's intervals differ from today's."""
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray
+from optimizer.evaluators.base import Policies
+
+LONGER, SHORTER, SAME, WITHDRAWN = "longer", "shorter", "same", "withdrawn"
+
+
+def interval_changes(before: Policies, after: Policies) -> "pd.Series[str]":
+    """`longer` where either interval grows, since any relaxing needs its own justification."""
+    longer, shorter = (_gaps(after) > _gaps(before)).any(0), (_gaps(after) < _gaps(before)).any(0)
+    withdrawn = _is_tested(before) & ~_is_tested(after)
+    kinds = np.select([withdrawn, longer, shorter], [WITHDRAWN, LONGER, SHORTER], SAME)
+    return pd.Series(kinds, dtype=str)
+
+
+def actions(before: Policies, after: Policies) -> "pd.Series[str]":
+    """What the maintenance system must do with each job."""
+    cases = [after.same_as(before), ~_is_tested(before), ~_is_tested(after)]
+    return pd.Series(np.select(cases, ["keep", "add", "withdraw"], "change"), dtype=str)
+
+
+def more_than_doubled(before: Policies, after: Policies) -> BoolArray:
+    """Of the jobs that are still tested."""
+    return np.asarray((_gaps(after) > 2 * _gaps(before)).any(0) & _is_tested(after))
+
+
+def _gaps(policies: Policies) -> FloatArray:
+    return np.stack([policies.full_gap_months, policies.any_gap_months])
+
+
+def _is_tested(policies: Policies) -> BoolArray:
+    return np.isfinite(policies.any_gap_months)

@@ -1,0 +1,67 @@
+"""Is a test worth doing at all? The HSE checklist's comparison, as Wood applies it."""
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.base import NO_TEST, Policies
+
+
+def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
+    """Testing against never testing, by tag, for the jobs that may go untested.
+
+    The tests weighed are the policy's own where those pay. Otherwise they are whichever pay
+    best, or come nearest to paying: the policy's, or one kind of test at one accepted interval.
+    """
+    jobs = assets.jobs
+    own = policies.take(jobs.may_go_untested[policies.job] & assets.protections.is_priced)
+    if not len(own):
+        return pd.DataFrame()
+    job, full, partial = own.job, own.full_months.copy(), own.partial_months.copy()
+
+    def weighted_risk(trials: Policies) -> FloatArray:
+        found = assets.assess(trials)
+        return found.total(found.outcomes.weighted_risk_per_year)
+
+    untested = weighted_risk(Policies(job, 0 * full, 0 * full))
+    benefit, cost = np.maximum(untested - weighted_risk(own), 0), jobs.testing_spend_per_year(own)
+    merit = np.where(np.isinf(own.any_gap_months), -1.0, _merit(benefit, cost))
+    unproven = merit < 1
+    for months in jobs.settings.intervals_months:
+        for trial, possible in (
+            ((months, NO_TEST), True),
+            ((NO_TEST, months), jobs.has_partial[job]),
+        ):
+            at = np.flatnonzero(unproven & possible & (months >= jobs.min_months[job]))
+            trials = Policies(job[at], np.full(len(at), trial[0]), np.full(len(at), trial[1]))
+            gain = np.maximum(untested[at] - weighted_risk(trials), 0)
+            price = jobs.testing_spend_per_year(trials)
+            trial_merit = _merit(gain, price)
+            better = trial_merit > merit[at]
+            at = at[better]
+            merit[at], benefit[at], cost[at] = trial_merit[better], gain[better], price[better]
+            full[at], partial[at] = trial
+
+    return pd.DataFrame(
+        {
+            "cost_benefit_says": np.where(merit >= 1, "test", "no test"),
+            "cost_benefit_tests": [
+                _in_words(*pair) for pair in zip(full.tolist(), partial.tolist(), strict=True)
+            ],
+            "weighted_benefit_per_year": benefit,
+            "testing_cost_per_year": cost,
+        },
+        index=jobs.tags[job],
+    )
+
+
+def _merit(benefit: FloatArray, cost: FloatArray) -> FloatArray:
+    """Tests that pay score 1 + their net benefit; the rest, the share of their cost repaid."""
+    ratio = benefit / np.maximum(cost, 1e-9)
+    return np.where(ratio >= 1, 1 + np.maximum(benefit - cost, 0), ratio)
+
+
+def _in_words(full_months: int, partial_months: int) -> str:
+    tests = (("full", full_months), ("partial", partial_months))
+    return ", ".join(f"{name} every {months} months" for name, months in tests if months != NO_TEST)

@@ -1,0 +1,127 @@
+"""What a signed page shows of an asset: its inputs and their sources, its record, its equations."""
+
+from collections.abc import Collection
+from typing import Any, TypedDict
+
+import numpy as np
+import pandas as pd
+
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.base import Policies
+from optimizer.evaluators.wording import policy_text
+from portfolios.schema import ASSET_TABLES
+
+_NOT_INPUTS = ("source", "description", "unit")
+
+
+class Input(TypedDict):
+    of: str  # the element or subsystem; "" for the asset itself
+    table: str
+    name: str
+    value: Any
+    default: bool
+    source: str
+
+
+class Record(TypedDict):
+    tag: str
+    date: str
+    event: str
+    result: str
+
+
+class Working(TypedDict):
+    """The equations for the part of a protection that one job covers."""
+
+    job: str
+    policy: str
+    value: float
+    events_per_year: float
+    steps: list[dict[str, Any]]
+
+
+class Dossiers:
+    """For the assets with these tags, and the subsystems and elements that they involve."""
+
+    def __init__(self, assets: Assets, tags: Collection[str]) -> None:
+        self._assets, site = assets, assets.site
+        elements = site.elements
+        elements = elements[elements["function"].isin(tags) | elements["subsystem"].isin(tags)]
+        wanted = {*tags, *elements["subsystem"]}
+        self._defaults = {(each.table, each.column): set(each.rows) for each in site.defaults}
+        self._own: dict[str, list[Input]] = {}
+        for table in ASSET_TABLES:
+            rows = site.table(table.name)
+            for row, inputs in self._cells(table.name, rows[rows["tag"].isin(wanted)], ("tag",)):
+                self._own[row["tag"]] = inputs
+        self._elements: dict[str, list[Input]] = {}
+        self._subsystems: dict[str, list[str]] = {}
+        for row, inputs in self._cells("elements", elements, ("function", "element")):
+            own = [each | {"of": row["element"]} for each in inputs]
+            self._elements.setdefault(row["function"], []).extend(own)
+            if row.get("subsystem"):
+                self._subsystems.setdefault(row["function"], []).append(row["subsystem"])
+
+        self._history: dict[str, list[Record]] = {}
+        history = site.history[site.history["tag"].isin(wanted)].sort_values("date", kind="stable")
+        for tag, date, event, result in history[["tag", "date", "event", "result"]].to_numpy():
+            record = Record(tag=tag, date=f"{date:%Y-%m-%d}", event=event, result=result)
+            self._history.setdefault(tag, []).append(record)
+
+    def inputs(self, tag: str) -> list[Input]:
+        shared = [
+            each | {"of": subsystem}
+            for subsystem in dict.fromkeys(self._subsystems.get(tag, ()))
+            for each in self._own[subsystem]
+        ]
+        return [*self._own[tag], *self._elements.get(tag, ()), *shared]
+
+    def history(self, tag: str) -> list[Record]:
+        """A function's own records, then those of its subsystems."""
+        tags = dict.fromkeys([tag, *self._subsystems.get(tag, ())])
+        return [record for each in tags for record in self._history.get(each, ())]
+
+    def working(
+        self, protection: int, policies: Policies, only_job: int | None = None
+    ) -> list[Working]:
+        """`policies` has one entry for each job."""
+        assets, found = self._assets, []
+        for part in range(*assets.parts.starts[protection : protection + 2]):
+            job = assets.parts.job[part]
+            if only_job not in (None, job):
+                continue
+            policy = policies.take(np.array([job]))
+            figures = assets.figures(part, policy)
+            found.append(
+                Working(
+                    job=assets.jobs.tags[job],
+                    policy=policy_text(policy.full_months[0], policy.partial_months[0]),
+                    value=float(figures.value[0]),
+                    events_per_year=float(figures.events_per_year[0]),
+                    steps=[step._asdict() for step in assets.working(part, policy)],
+                )
+            )
+        return found
+
+    def _cells(
+        self, table: str, rows: pd.DataFrame, keys: tuple[str, ...]
+    ) -> list[tuple[dict[Any, Any], list[Input]]]:
+        rows = rows.dropna(axis=1, how="all")
+        return [
+            (
+                row,
+                [
+                    Input(
+                        of="",
+                        table=table,
+                        name=str(column),
+                        value=f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else value,
+                        default=position in self._defaults.get((table, str(column)), ()),
+                        source=row["source"],
+                    )
+                    for column, value in row.items()
+                    if column not in (*keys, *_NOT_INPUTS) and value != "" and not pd.isna(value)
+                ],
+            )
+            for position, row in zip(rows.index, rows.to_dict("records"), strict=True)
+        ]

@@ -1,0 +1,51 @@
+"""Which functions each subsystem serves, and how each function's target is shared among them."""
+
+import numpy as np
+import pandas as pd
+
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.protections import PFH_LIMIT, TARGET
+from optimizer.scoring.score import Score
+
+OWN_TEST = "its own test"
+
+
+def target_shares(scored: Score) -> "pd.Series[str]":
+    """By the tag of each function that has subsystems: what each takes, the largest first.
+
+    A share is of the limit that the function is nearest to, or of its figure if it has none.
+    """
+    assets, parts, whole = scored.assets, scored.assets.parts, scored.standing
+    shared = assets.jobs.is_subsystem[assets.parts.job]
+    limit = np.where(
+        whole.limit_used[:, PFH_LIMIT] > whole.limit_used[:, TARGET], PFH_LIMIT, TARGET
+    )
+    has_limit = whole.target_used > 0
+    share = np.where(
+        has_limit[parts.protection],
+        scored.by_part.limit_used[np.arange(len(parts)), limit[parts.protection]],
+        scored.by_part.summed_value / np.maximum(whole.summed_value, 1e-300)[parts.protection],
+    )
+    names = np.where(shared, assets.jobs.tags.to_numpy(object)[parts.job], OWN_TEST)
+    functions, texts = np.unique(parts.protection[shared]), []
+    for function in functions.tolist():
+        own = np.arange(*parts.starts[function : function + 2])
+        listed = [f"{names[part]} {share[part]:.1%}" for part in own[np.argsort(-share[own])]]
+        if has_limit[function] and whole.within_target[function]:
+            listed.append(f"unused {1 - whole.target_used[function]:.1%}")
+        of = ("target", "PFH limit")[limit[function]] if has_limit[function] else "PFDavg"
+        texts.append(f"Of its {of}: {'; '.join(listed)}.")
+    return pd.Series(texts, assets.protections.tags[functions], dtype=str)
+
+
+def functions_served(assets: Assets) -> "pd.Series[str]":
+    """By each subsystem's tag."""
+    shared, parts = assets.jobs.is_subsystem[assets.parts.job], assets.parts
+    served: dict[str, list[str]] = {}
+    for subsystem, function in zip(
+        assets.jobs.tags[parts.job[shared]].tolist(),
+        assets.protections.tags[parts.protection[shared]].tolist(),
+        strict=True,
+    ):
+        served.setdefault(subsystem, []).append(function)
+    return pd.Series({tag: "; ".join(tags) for tag, tags in served.items()}, dtype=str)

@@ -1,0 +1,77 @@
+"""Hands a Pyomo model to HiGHS. Pyomo's own interface loses the incumbent on an interrupt."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
+
+from models.arrays import FloatArray
+
+# Rows are scaled to 1, so this is how far past a target HiGHS may go. Callers check the result.
+FEASIBILITY_TOLERANCE = 1e-9
+
+
+class Solved(NamedTuple):
+    values: FloatArray | None  # of the variables asked for; None with no feasible point
+    bound: float
+
+
+class CompiledModel:
+    """Compiling needs Python's lock and solving does not, so several can be solved at once."""
+
+    def __init__(self, model: Any, wanted: Sequence[Any]) -> None:
+        form = LinearStandardFormCompiler().write(
+            model, format=StandardFormFormat.MIXED_STANDARD_FORM
+        )
+        place = {id(variable): index for index, variable in enumerate(form.columns)}
+        self._wanted = np.array([place[id(variable)] for variable in wanted], dtype=np.int32)
+        self._lp = _as_highs(form)
+
+    def solve(
+        self,
+        start: FloatArray | None,
+        options: Mapping[str, float | int | str | bool],
+        should_stop: Callable[[], bool],
+    ) -> Solved:
+        highs = highspy.Highs()
+        standing = {
+            "output_flag": False,
+            "mip_rel_gap": 0.0,
+            "mip_feasibility_tolerance": FEASIBILITY_TOLERANCE,
+        }
+        for name, value in {**standing, **options}.items():
+            if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+                raise RuntimeError(f"HiGHS refused the option {name}")
+        highs.passModel(self._lp)
+        if start is not None:
+            highs.setSolution(len(start), self._wanted, start)
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
+        highs.run()
+
+        info = highs.getInfo()
+        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
+        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return Solved(None, bound)
+        return Solved(np.array(highs.getSolution().col_value)[self._wanted], bound)
+
+
+def _as_highs(form: Any) -> Any:
+    lp, matrix = highspy.HighsLp(), form.A.tocsc()
+    lp.num_row_, lp.num_col_ = matrix.shape
+    lp.col_cost_ = form.c.toarray().ravel()
+    bounds = [each.bounds for each in form.columns]
+    lp.col_lower_ = [least for least, _ in bounds]
+    lp.col_upper_ = [math.inf if most is None else most for _, most in bounds]
+    sides = np.array([int(row.bound_type) for row in form.rows])
+    lp.row_lower_ = np.where(sides <= 0, form.rhs, -math.inf)
+    lp.row_upper_ = np.where(sides >= 0, form.rhs, math.inf)
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
+    lp.a_matrix_.value_ = matrix.data
+    kinds = highspy.HighsVarType
+    lp.integrality_ = [
+        kinds.kInteger if x.is_integer() else kinds.kContinuous for x in form.columns
+    ]
+    return lp

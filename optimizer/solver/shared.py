@@ -1,0 +1,208 @@
+"""Solves crews that shared targets join.
+
+At given prices of an hour, the targets are a problem of their own, whose bound holds for the site.
+Its answer fixes each asset's share of every target, after which the crews are separate again. Their
+solution gives new prices, and so on until the gap is closed or the effort is spent.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from models.arrays import FloatArray, IntArray
+from models.ragged import starts_of
+from optimizer.solver.control import Control
+from optimizer.solver.levels import level_prices
+from optimizer.solver.problem import Columns, CrewProblem
+from optimizer.solver.shared_targets import SharedTargets
+from optimizer.solver.solve import Solution, solve
+
+# Another round takes as long as the first, so with no gap named it is spent only above this one.
+SETTLE_FOR_GAP = 0.002
+# The share of the cost that the targets' own models may leave open. Less takes much longer.
+CLUSTER_GAP = 0.0003
+# Crews with fixed shares answer a lack of hours too sharply, so prices go only part of the way.
+PRICE_STEP = 0.5
+# One model of the whole site is quick up to about this many columns.
+EXACT_COLUMNS = 1500
+EXACT_NODES = 500
+
+
+@dataclass(frozen=True)
+class _Plan:
+    chosen: list[Columns]
+    missing: list[FloatArray]  # hours, by crew and month
+    cost: float
+
+    @property
+    def missing_hours(self) -> float:
+        return round(float(np.sum(self.missing)), 6)
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.missing_hours, self.cost
+
+
+class SharedSolver:
+    """The targets' options are the crews' own, end to end. `start` keeps every target."""
+
+    def __init__(
+        self,
+        problems: Sequence[CrewProblem],
+        targets: SharedTargets,
+        start: IntArray,
+        control: Control,
+    ) -> None:
+        self._start = start
+        self._problems, self._targets, self._control = problems, targets, control
+        self._ends = list(pairwise(starts_of(np.array([len(p.cost) for p in problems])).tolist()))
+        self._bounds: list[tuple[list[FloatArray], float]] = []
+
+    def solve(self) -> Solution:
+        control = self._control
+        goal = control.gap if control.gap_is_named else max(control.gap, SETTLE_FOR_GAP)
+        control.report("Pricing crew hours")
+        levels = level_prices(self._problems, self._targets)
+        prices = [
+            np.full_like(p.normal_hours, x) for p, x in zip(self._problems, levels, strict=True)
+        ]
+        best, found_prices = None, prices
+        for round_number in range(control.rounds + 1):
+            priced = self.share_out(prices)
+            if best and (round_number == control.rounds or self._is_done(best, goal)):
+                break
+            plan, found = self._plan_within_shares(priced)
+            if not best or plan.rank < best.rank:
+                best, found_prices = plan, found
+            if control.should_stop() or self._is_done(best, control.gap):
+                break
+            if exact := self._all_at_once(best, found):
+                best = exact
+                break
+            step = PRICE_STEP if round_number else 1.0
+            moved = [old + step * (new - old) for old, new in zip(prices, found, strict=True)]
+            if all(map(np.array_equal, moved, prices)):
+                break
+            prices = moved
+        assert best is not None
+        return Solution(best.chosen, min(self.bound(best.missing), best.cost), found_prices)
+
+    def share_out(self, prices: list[FloatArray]) -> FloatArray:
+        """Finds the cheapest options at these prices that keep every target, and so a bound.
+
+        Returns every option's price.
+        """
+        self._control.report("Sharing out the targets")
+        pairs = list(zip(self._problems, prices, strict=True))
+        joined = np.zeros(len(self._targets.asset), dtype=bool)
+        joined[np.concatenate([cluster.options for cluster in self._targets.clusters])] = True
+        priced = np.concatenate(
+            [
+                problem.priced_options(own, joined[first:end])
+                for (problem, own), (first, end) in zip(pairs, self._ends, strict=True)
+            ]
+        )
+        apart = sum(problem.bound(own) for problem, own in pairs)
+        gap = min(self._control.gap, CLUSTER_GAP) if self._control.gap_is_named else CLUSTER_GAP
+        scale = sum(problem.least_cost for problem in self._problems)
+        self._start, added = self._targets.cheapest(
+            priced, self._start, gap * scale, self._control.should_stop
+        )
+        self._bounds.append((prices, apart + added))
+        return priced
+
+    def bound(self, missing: list[FloatArray]) -> float:
+        """On the cost of any plan that lacks no more hours than these."""
+        least = sum(problem.least_cost for problem in self._problems)
+        for prices, bound in self._bounds:
+            crews = zip(self._problems, prices, missing, strict=True)
+            least = max(
+                least, bound - sum(p.worth_of_hiring(own, hours) for p, own, hours in crews)
+            )
+        return least
+
+    def _is_done(self, best: _Plan, gap: float) -> bool:
+        bound = self.bound(best.missing)
+        if not best.missing_hours:
+            self._control.report("Improving the shares", best.cost, min(bound, best.cost))
+        closed = not best.missing_hours and best.cost - bound <= gap * bound + 1e-6
+        return closed or self._control.should_stop()
+
+    def shares_near(self, cost: FloatArray) -> list[IntArray]:
+        """By crew, the options within the shares of the choice with the least of this cost."""
+        self._start, _ = self._targets.cheapest(cost, self._start, 1e-3, self._control.should_stop)
+        return self._shares(cost)
+
+    def _shares(self, cost: FloatArray) -> list[IntArray]:
+        offered = self._targets.allot(self._start, cost)
+        return [np.flatnonzero(offered[first:end]) for first, end in self._ends]
+
+    def _plan_within_shares(self, priced: FloatArray) -> tuple[_Plan, list[FloatArray]]:
+        options = self._shares(priced)
+        crews = [problem.only(own) for problem, own in zip(self._problems, options, strict=True)]
+        # The crews' own bound holds only within these shares, so it is not shown.
+        found = solve(crews, self._control.without_figures())
+        chosen = [
+            replace(columns, option=own[columns.option])
+            for columns, own in zip(found.chosen, options, strict=True)
+        ]
+        pairs = zip(self._problems, found.prices, strict=True)
+        return self._plan(chosen), [np.clip(own, 0, p.shortfall_price) for p, own in pairs]
+
+    def _plan(self, chosen: list[Columns]) -> _Plan:
+        pairs = list(zip(self._problems, chosen, strict=True))
+        missing = [problem.shortfall(problem.load(own)) for problem, own in pairs]
+        return _Plan(chosen, missing, sum(problem.cost_of(own) for problem, own in pairs))
+
+    def _all_at_once(self, best: _Plan, prices: list[FloatArray]) -> _Plan | None:
+        """Where few columns could make a better plan, HiGHS searches them all in one model."""
+        problems = self._problems
+        if 2 * len(self._targets.starts) > EXACT_COLUMNS:
+            return None
+        pairs = list(zip(problems, prices, strict=True))
+        reach = best.cost - sum(problem.bound(own) for problem, own in pairs) + 1e-6
+        reach = 1e300 if best.missing_hours else reach
+        useful = [problem.columns_within(own, reach)[0] for problem, own in pairs]
+        if sum(map(len, useful)) > EXACT_COLUMNS:
+            return None
+        from optimizer.solver.integer_model import calendar_model
+        from optimizer.solver.search import Search
+
+        searches = [
+            Search.from_choice(*own) for own in zip(problems, best.chosen, useful, strict=True)
+        ]
+        firsts = starts_of(np.array([len(search.columns) for search in searches]))
+        option = np.concatenate(
+            [s.columns.option + first for s, (first, _) in zip(searches, self._ends, strict=True)]
+        )
+        use = sparse.csr_array(self._targets.use[:, option])
+        # One move may shift several assets, so this outweighs what they can save together.
+        price = (
+            sum(p.shortfall_price * len(p.full_hours) for p in problems)
+            if best.missing_hours
+            else None
+        )
+        model = calendar_model([(s.problem, s.columns) for s in searches], price, use)
+        start = np.concatenate(
+            [s.choice + first for s, first in zip(searches, firsts, strict=False)]
+        )
+        options = {"mip_max_nodes": EXACT_NODES, "mip_abs_gap": self._control.gap * best.cost}
+        found = model.solve(start, options, self._control.should_stop)
+        if found.choice is None or (use[:, found.choice].sum(axis=1) > 1).any():
+            return None
+        chosen = [
+            search.columns.take(
+                found.choice[(found.choice >= first) & (found.choice < end)] - first
+            )
+            for search, (first, end) in zip(searches, pairwise(firsts), strict=True)
+        ]
+        plan = min(self._plan(chosen), best, key=lambda each: each.rank)
+        penalty = sum(
+            ((price or 0) - problem.overtime_price) * float(hours.sum())
+            for problem, hours in zip(problems, plan.missing, strict=True)
+        )
+        self._bounds.append(([0 * own for own in prices], found.bound - penalty))
+        return plan

@@ -1,0 +1,169 @@
+"""Targets that several assets share: the cheapest options that keep them, and each one's share."""
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise, product
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
+
+# Every combination is listed where that adds up no more terms than this: HiGHS takes longer to
+# start.
+MOST_LISTED = 50_000
+# More nodes narrow a cluster's gap, ever more slowly. Most clusters end at the root.
+MOST_NODES = 200
+_WORKERS = min(os.cpu_count() or 1, 4)
+_HIGHS_OPTIONS = {"threads": 1, "mip_max_nodes": MOST_NODES}
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Assets that targets join, directly or through one another."""
+
+    assets: IntArray
+    options: IntArray
+    starts: IntArray  # where each asset's options begin among them
+    use: FloatArray  # its targets by its options
+
+    def keeps(self, choice: IntArray) -> bool:
+        return bool((self.use[:, choice].sum(axis=1) <= 1).all())
+
+    def undominated(self, cost: FloatArray) -> BoolArray:
+        """An option is dominated by a cheaper or earlier one that uses no more of any target."""
+        kept = np.ones(len(cost), dtype=bool)
+        for first, end in pairwise(self.starts.tolist()):
+            order = first + np.argsort(cost[first:end], kind="stable")
+            use = self.use[self.use[:, first:end].any(axis=1)][:, order]
+            no_more = (use[:, :, None] <= use[:, None, :]).all(axis=0)
+            kept[order] = ~np.triu(no_more, 1).any(axis=0)
+        return kept
+
+
+@dataclass(frozen=True)
+class SharedTargets:
+    """For each target, the chosen options' `use` adds up to 1 at most."""
+
+    asset: IntArray  # of each option, sorted
+    use: sparse.csc_array  # target by option
+
+    @cached_property
+    def starts(self) -> IntArray:
+        return starts_of_sorted(self.asset, 0)
+
+    @cached_property
+    def clusters(self) -> list[Cluster]:
+        target, option = self.use.nonzero()
+        targets, assets = self.use.shape[0], len(self.starts) - 1
+        joins = (np.ones(len(target)), (target, targets + self.asset[option]))
+        graph = sparse.coo_array(joins, shape=(targets + assets,) * 2)
+        label = connected_components(graph, directed=False)[1].astype(np.int64)
+        order, clusters = np.argsort(label, kind="stable"), []
+        for first, end in pairwise(starts_of_sorted(label, 0).tolist()):
+            if end - first > 1:
+                nodes = order[first:end]
+                members = nodes[nodes >= targets] - targets
+                options = entries_of(self.starts, members)[1]
+                use = self.use[:, options][nodes[nodes < targets]].toarray()
+                clusters.append(
+                    Cluster(members, options, starts_of(np.diff(self.starts)[members]), use)
+                )
+        return clusters
+
+    def cheapest(
+        self, cost: FloatArray, start: IntArray, tolerance: float, should_stop: Callable[[], bool]
+    ) -> tuple[IntArray, float]:
+        """An option for each asset, and a bound on what the targets add to the assets' least costs.
+
+        `start` keeps every target. The search may end `tolerance` above the bound.
+        """
+        excess = cost - row_minima(cost, self.starts)[self.asset]
+        choice, joined = first_least(cost, self.starts), sum(len(c.assets) for c in self.clusters)
+        largest_first = sorted(self.clusters, key=lambda cluster: -cluster.use.size)
+        with ThreadPoolExecutor(_WORKERS) as workers:
+            results = [
+                workers.submit(
+                    _search(
+                        cluster,
+                        excess[cluster.options],
+                        np.searchsorted(cluster.options, start[cluster.assets]),
+                        tolerance * len(cluster.assets) / joined,
+                        should_stop,
+                    )
+                )
+                for cluster in largest_first
+            ]
+            added = 0.0
+            for cluster, result in zip(largest_first, results, strict=True):
+                own, bound = result.result()
+                choice[cluster.assets], added = cluster.options[own], added + bound
+        return choice, added
+
+    def allot(self, choice: IntArray, cost: FloatArray) -> BoolArray:
+        """Options from which each asset may choose freely, whatever the others choose.
+
+        An asset's share of a target is what `choice` uses. What is left goes to other options,
+        those that cost least beside the chosen one first.
+        """
+        offered = np.ones(len(cost), dtype=bool)
+        for cluster in self.clusters:
+            asset = np.repeat(np.arange(len(cluster.assets)), np.diff(cluster.starts))
+            chosen = np.searchsorted(cluster.options, choice[cluster.assets])
+            use, own_cost = cluster.use.T, cost[cluster.options]
+            share = use[chosen]
+            left = 1 - share.sum(axis=0)
+            needed = np.maximum(use - share[asset], 0)
+            hopeful = np.flatnonzero(needed.any(axis=1) & (needed <= left).all(axis=1))
+            dearer_by = (own_cost - own_cost[chosen][asset])[hopeful]
+            for option in hopeful[np.argsort(dearer_by, kind="stable")].tolist():
+                more = np.maximum(use[option] - share[asset[option]], 0)
+                if (more <= left).all():
+                    share[asset[option]] = np.maximum(share[asset[option]], use[option])
+                    left -= more
+            offered[cluster.options] = (use <= share[asset]).all(axis=1)
+        return offered
+
+
+def _search(
+    cluster: Cluster,
+    excess: FloatArray,
+    start: IntArray,
+    tolerance: float,
+    should_stop: Callable[[], bool],
+) -> Callable[[], tuple[IntArray, float]]:
+    """Prepares a cluster's search, which gives a choice and a bound, for any thread to run."""
+    least = first_least(excess, cluster.starts)
+    if cluster.keeps(least):
+        return lambda: (least, 0.0)
+    if should_stop():
+        return lambda: (start, 0.0)
+    useful = cluster.undominated(excess) & (excess <= excess[start].sum())
+    useful[start] = True
+    options = np.flatnonzero(useful)
+    starts = starts_of(np.add.reduceat(useful, cluster.starts[:-1]))
+    use, cost = cluster.use[:, options], excess[options]
+    use = use[np.maximum.reduceat(use, starts[:-1], axis=1).sum(axis=1) > 1]
+    if np.log(np.diff(starts)).sum() + np.log(len(starts) * (len(use) + 1)) <= np.log(MOST_LISTED):
+        every = np.array(list(product(*(range(*ends) for ends in pairwise(starts.tolist())))))
+        every = every[(use[:, every].sum(axis=2) <= 1).all(axis=0)]
+        best = options[every[cost[every].sum(axis=1).argmin()]] if len(every) else start
+        return lambda: (best, float(excess[best].sum()))
+
+    from optimizer.solver.integer_model import target_model
+
+    model = target_model(cost, starts, sparse.csr_array(use))
+
+    def run() -> tuple[IntArray, float]:
+        settings = _HIGHS_OPTIONS | {"mip_abs_gap": tolerance}
+        found = model.solve(np.searchsorted(options, start), settings, should_stop)
+        own = start if found.choice is None else options[found.choice]
+        own = own if cluster.keeps(own) else start
+        return own, min(max(found.bound, 0), float(excess[own].sum()))
+
+    return run

@@ -1,0 +1,64 @@
+"""A deferral in words, and as a page to print and sign."""
+
+from optimizer.evaluators.wording import interval_text, money_text
+from optimizer.whatif.deferral import Deferral
+from proofplan.documents.templates import render
+
+
+def verdict(deferral: Deferral) -> str:
+    if deferral.allowed:
+        return f"The deferral to {deferral.deferred_to} is within the asset's limits."
+    return f"The deferral to {deferral.deferred_to} is NOT allowed, by {deferral.ruled_out_by}."
+
+
+def facts(deferral: Deferral) -> dict[str, str]:
+    currency, limit = deferral.currency, deferral.pfh_limit_per_hour
+    whose = f" of {deferral.figures_of}" if deferral.figures_of not in ("", deferral.tag) else ""
+    rows = {
+        "Asset": " - ".join(filter(None, (deferral.tag, deferral.description))),
+        "Site and unit": ", ".join(filter(None, (deferral.site, deferral.unit))),
+        "Interval": f"{interval_text(deferral.interval_months)}, by {deferral.compared_with}",
+        "Last full test": deferral.last_test,
+        "Due": deferral.due,
+        "Deferred to": (
+            f"{deferral.deferred_to}: {interval_text(deferral.delay_months)} late, "
+            f"{deferral.delay_months / deferral.interval_months:.0%} of the interval"
+        ),
+        "Latest month allowed": _latest(deferral),
+        "First to break": deferral.first_to_break,
+        "Figure": (
+            f"{deferral.measure}{whose} {deferral.value_on_time:.4g} on time, "
+            f"{deferral.value_deferred:.4g} at a gap of {interval_text(deferral.gap_months)}"
+        ),
+        "Target": "none on this figure" if deferral.target is None else f"{deferral.target:.4g}",
+        "PFH": limit and f"{deferral.pfh_per_hour:.4g} an hour, against a limit of {limit:g}",
+        "Peak PFD": deferral.peak_pfd and f"{deferral.peak_pfd:.4g}",
+    }
+    if deferral.measure == "readiness":
+        rows["Downtime cost added"] = money_text(deferral.added_downtime_cost, currency)
+    elif deferral.added_risk is None:
+        rows["Risk added"] = "not priced"
+    else:
+        rows["Events added"] = f"{deferral.added_events:.3g}, before escalation"
+        rows["Risk added"] = money_text(deferral.added_risk, currency)
+    return {label: str(text) for label, text in rows.items() if text}
+
+
+def _latest(deferral: Deferral) -> str:
+    if deferral.latest:
+        return f"{deferral.latest}, set by {deferral.latest_limited_by}"
+    if deferral.allowed:
+        return f"not set: {deferral.latest_limited_by}"
+    return f"none, by {deferral.latest_limited_by}"
+
+
+def deferral_html(deferral: Deferral, reason: str, measures: str) -> str:
+    words = {"verdict": verdict(deferral), "facts": facts(deferral)}
+    return render(
+        "deferral.html",
+        deferral=deferral,
+        reason=reason,
+        measures=measures,
+        digest=deferral.input_digest,
+        **words,
+    )
