@@ -72,8 +72,11 @@ class Timing:
             start = min(first, latest_partial)
             if full % partial == 0:
                 start -= (start - first) % partial
-            if start >= earliest:
-                calendars.append(Calendar(fulls, partial, min(start, self.horizon)))
+            # An overdue partial test may also come a step sooner.
+            sooner = range(earliest + (start - earliest) % partial, start, partial)
+            for each in (*(sooner if self.last_any + partial < 0 else ()), start):
+                if each >= earliest:
+                    calendars.append(Calendar(fulls, partial, min(each, self.horizon)))
         return calendars
 
     def with_partials(self, fulls: Months, partial: int) -> list[Calendar]:

@@ -17,7 +17,12 @@ from optimizer.planning.first_tests import CatchUp, hasten_late_tests, spread_un
 from optimizer.planning.moves import take_what_pays
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection, select
-from optimizer.planning.site_limits import SiteLimit, require_priced_risk, select_within
+from optimizer.planning.site_limits import (
+    SiteLimit,
+    brought_within,
+    require_priced_risk,
+    select_within,
+)
 from optimizer.results import reasons
 from optimizer.results.guard_rails import with_rails_lifted
 from optimizer.results.plan import Plan
@@ -51,8 +56,8 @@ def plan(
     stop: Event | None = None,
 ) -> Plan:
     """The work of `proofplan.plan`, which explains the options."""
-    if sum(each is not None for each in (earlier, max_risk, budget)) > 1:
-        raise InputError("Give only one of an earlier plan, a risk cap and a budget.")
+    if max_risk is not None and budget is not None:
+        raise InputError("Give a risk cap or a budget, not both.")
     control = _control(gap, time_limit_seconds, on_progress, stop)
 
     control.report("Evaluating policies")
@@ -66,8 +71,19 @@ def plan(
     moved_by = pd.Series([reasons.CREW_HOURS] * len(assets.jobs))
     if before is not None:
         choices, chosen = _promptly(choices, prompt, partial(before.replan, control=control))
-        moved_by = moved_by.mask(before.keeps_policy(chosen.score), reasons.EARLIER_PLAN)
+        mended = chosen.score
+        if limit:
+            chosen = brought_within(choices, limit, chosen, control)
+        for_limit = pd.Series(~chosen.score.policies.same_as(mended.policies))
+        cause = reasons.RISK_CAP if max_risk is not None else reasons.BUDGET
+        moved_by = moved_by.mask(for_limit, cause).mask(
+            before.keeps_policy(chosen.score), reasons.EARLIER_PLAN
+        )
         changes = before.changes(chosen.score)
+        to_keep = changes["tag"].isin(assets.jobs.tags[for_limit]) & (
+            changes["change"] == "interval"
+        )
+        changes.loc[to_keep, "cause"] = f"To keep the {cause}."
     elif limit:
         choices, chosen = _promptly(
             choices, prompt, lambda each: select_within(each, limit, control)

@@ -82,6 +82,46 @@ def select_within(choices: Choices, limit: SiteLimit, control: Control) -> Selec
     return replace(best, bound=_bound(tried, limit, best))
 
 
+def brought_within(
+    choices: Choices, limit: SiteLimit, start: Selection, control: Control
+) -> Selection:
+    """Changes as few jobs as it can to keep the limit: the largest steps first, then the cheapest
+    one that is enough. Where single moves cannot do it, the site is planned afresh."""
+    candidates, moves = choices.candidates, Moves(choices, start)
+    minimised, capped = (
+        getattr(candidates.assessment, name) for name in (limit.minimised, limit.capped)
+    )
+    job_of, excess = candidates.policies.job, getattr(start.score, limit.capped) - limit.amount
+    untried = choices.usable.copy()
+    while excess > 0:
+        now = moves.option[job_of]
+        fall, price = (capped[now] - capped) * untried, minimised - minimised[now]
+        if fall.max() <= 0:
+            break
+        option = int(
+            np.where(fall >= excess, price, np.inf).argmin()
+            if fall.max() >= excess
+            else fall.argmax()
+        )
+        untried[option], calendars = False, candidates.calendars(option)
+        premium = moves.added_premium(job_of[option], calendars)
+        gain = (
+            fall[option] - premium.min() * (limit.capped == "spend_per_year")
+            if np.isfinite(premium.min())
+            else 0
+        )
+        if gain > 0 and moves.keeps_limits(option):
+            moves.take(option, calendars[premium.argmin()])
+            excess -= gain
+    if not limit.is_kept((result := moves.result()).score):
+        return select_within(choices, limit, control)
+    if limit.minimised == "cost_per_year":
+        return result
+    return replace(
+        result, bound=float(minimised[candidates.cheapest(choices.usable, minimised)].sum())
+    )
+
+
 def _rank(selection: Selection, figure: str) -> tuple[float, float]:
     scored = selection.score
     return round(float(scored.shortfall_hours.sum()), 3), getattr(scored, figure)

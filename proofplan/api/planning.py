@@ -32,7 +32,7 @@ def plan(
         gap: Stop once the cost is proven within this fraction of the least. Naming one allows
             several times the usual effort.
         time_limit_seconds: Stop searching after this long, and finish the best plan found.
-        earlier: A plan to change as little as possible.
+        earlier: A plan to change as little as possible, also to keep `max_risk` or `budget`.
         max_risk: A cap on the risk a year: an amount, or "today".
         budget: A spend a year for which to find the least risk: an amount, or "today".
         on_progress: Is told each stage, with the cost and the bound once there are any.
@@ -43,8 +43,7 @@ def plan(
         `meets_all_rules` is False, and its `exceptions` say why.
 
     Raises:
-        InputError: An option is out of range, or more than one of `earlier`, `max_risk` and
-            `budget` is given.
+        InputError: An option is out of range, or both `max_risk` and `budget` are given.
 
     Example:
         >>> import proofplan

@@ -1,5 +1,5 @@
 "use strict";
-let state = {}, intervals = new Map(), asking = false, askAgain = false;
+let state = {}, intervals = new Map(), untested = new Set(), asking = false, askAgain = false;
 
 function showTable(id, headers, rows, numbers = true) {
   byId(id).replaceChildren();
@@ -56,15 +56,18 @@ async function refresh() {
   if (state.summary) { showComparison(); showFrontier(); }
 }
 
+const priced = (amount) => (amount == null ? "not priced" : whole(amount));
 const sideBySide = (...columns) => Object.entries(state.labels).filter(([key]) => key in columns[0])
-  .map(([key, label]) => [label, ...columns.map((column) => whole(column[key]))]);
+  .map(([key, label]) => [label, ...columns.map((column) => priced(column[key]))]);
 
 async function showPlan() {
   const { summary, site } = state;
   showTable("headline", ["", "Today", "Plan"], sideBySide(summary.today, summary));
-  byId("verdict").textContent = summary.rules_broken ? `Rules are broken in ${summary.rules_broken} places: see report.html.` : "Every asset meets its target, and every crew has the hours.";
+  byId("verdict").textContent = summary.rules_broken ? `Rules are broken in ${summary.rules_broken} places: see report.html.` : "Every asset meets its target, and every crew has the hours."
+    + (summary.last_tests_unknown ? ` The last test of ${summary.last_tests_unknown} assets is unknown: their figures hold once they are tested.` : "");
+  byId("changes").textContent = `${summary.intervals_longer} intervals are longer than today and ${summary.intervals_shorter} shorter; ${summary.tests_withdrawn} tests are withdrawn.`;
   byId("verdict").classList.toggle("bad", summary.rules_broken > 0);
-  byId("gap").textContent = summary.gap_meaning + (summary.stopped_by === "interrupt" ? " The search was stopped early." : "");
+  byId("gap").textContent = [summary.gap_meaning, ...state.remarks].join(" ") + (summary.stopped_by === "interrupt" ? " The search was stopped early." : "");
   for (const id of ["files", "tags", "shutdown", "crew"]) byId(id).replaceChildren();
   for (const name of [...state.files, "plan.zip"]) {
     Object.assign(add(byId("files"), "a", name === "plan.zip" ? "everything (zip)" : name), { href: `files/${name}`, target: "_blank" });
@@ -73,6 +76,7 @@ async function showPlan() {
   for (const crew of site.crews) add(byId("crew"), "option", crew);
   const assets = await call("assets");
   intervals = new Map(assets.map((asset) => [asset.tag, asset.full_interval_months]));
+  untested = new Set(assets.filter((asset) => !asset.change).map((asset) => asset.tag));
   for (const asset of assets) add(byId("tags"), "option", asset.description).value = asset.tag;
   byId("months").max = site.mission_months;
   byId("tag").value = assets[0].tag;
@@ -82,6 +86,7 @@ async function showPlan() {
 function chooseAsset() {
   const tag = byId("tag").value;
   if (!intervals.has(tag)) return;
+  byId("slider").hidden = untested.has(tag);
   byId("months").value = intervals.get(tag) ?? state.site.mission_months;
   byId("alarp").href = `alarp?${new URLSearchParams({ tag })}`;
   return ask();
@@ -95,23 +100,36 @@ async function ask() {
   if (asking) return void (askAgain = true);
   asking = true;
   const answer = await call(`whatif?${new URLSearchParams({ tag, months })}`);
-  if (answer) await showAnswer(answer, months);
+  if (answer) await showAnswer(answer, tag, months);
   asking = false;
   if (askAgain) { askAgain = false; ask(); }
 }
 
-function showAnswer({ change, load }, months) {
+function showSharing(change, [advice], isTested) {
+  byId("advice").textContent = advice?.advice ?? "";
+  const share = (part) => part.toLocaleString("en-GB", { style: "percent" });
+  showTable("subsystems", ["Subsystem", "Share of PFDavg", "Plan, months", "Longest alone, months"], (advice?.subsystems ?? [])
+    .map((each) => [each.tag, share(each.share), interval(each.full_interval_months), interval(each.longest_interval_months)]));
+  showTable("served", ["Function that it serves", "PFDavg, plan", "Tried", "Target", "Met", "Longest, months"], (isTested ? change.functions : [])
+    .map((each) => [each.tag, figure(each.value_before), figure(each.value_after), figure(each.target), each.meets_target ? "yes" : "NO", each.has_a_limit ? interval(each.longest_interval_months) : "no limit"]));
+}
+
+function showAnswer({ change, load, functions }, tag, months) {
+  showSharing(change, functions, !untested.has(tag));
+  byId("tried").hidden = untested.has(tag);
+  if (untested.has(tag)) return;
   const longest = change.longest_interval_months, money = state.site.currency;
   byId("answer").textContent = [
     `${change.tag} at ${months} months is ${change.allowed ? "allowed" : `NOT allowed, by ${change.ruled_out_by}`}.`,
-    longest ? `The longest allowed is ${longest} months.` : "No interval is allowed.", ...change.notes,
+    longest ? `The longest allowed is ${longest} months.` : "No interval is allowed.",
+    change.first_to_break ? `The first function to break is ${change.first_to_break}.` : "", ...change.notes,
   ].join(" ");
   byId("answer").classList.toggle("bad", !change.allowed);
   const percent = (share) => share?.toLocaleString("en-GB", { style: "percent" });
   showTable("change", ["", "Plan", "Tried"], [
     ["Full test, months", "full_interval_months", interval], ["Partial test, months", "partial_interval_months", interval],
     [`${change.measure} (target: ${figure(change.target) || "none"})`, "value", figure], ["Margin", "margin", percent],
-    [`Risk a year, ${money}`, "risk_per_year", whole], [`Spend a year, ${money}`, "spend_per_year", whole],
+    [`Risk a year, ${money}`, "risk_per_year", priced], [`Spend a year, ${money}`, "spend_per_year", whole],
     ["Crew hours a year", "hours_per_year", figure],
   ].map(([label, key, format]) => [label, format(change.before[key]), format(change.after[key])]));
   return drawLoad(byId("load"), load, [["Tried", "after_hours"], ["Plan", "before_hours"]]);

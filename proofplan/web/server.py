@@ -126,7 +126,7 @@ def _questions(workspace: Workspace) -> APIRouter:
 
     @router.get("/assets")
     def assets() -> Response:
-        columns = ["tag", "description", "full_interval_months"]
+        columns = ["tag", "description", "full_interval_months", "change"]
         return JSONResponse(records(workspace.require_plan().intervals[columns]))
 
     @router.get("/whatif")
@@ -134,8 +134,7 @@ def _questions(workspace: Workspace) -> APIRouter:
         plan = workspace.require_plan()
         answer = proofplan.what_if(plan.site, extend={tag: months}, plan=plan)
         change, load = answer.changes[0], answer.crew_load
-        return JSONResponse(
-            {"change": change, "load": records(load[load["crew"] == change["crew"]])}
-        )
+        crews_load = records(load[load["crew"] == change["crew"]])
+        return JSONResponse({"change": change, "load": crews_load, "functions": answer.functions})
 
     return router

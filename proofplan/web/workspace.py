@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import proofplan
-from proofplan.documents.headline import FIGURE_LABELS
+from proofplan.documents.headline import FIGURE_LABELS, remarks
 from proofplan.documents.records import records
 
 
@@ -53,7 +53,10 @@ class Workspace:
             folder = proofplan.write(plan, self.folder / "plan")
             shutil.make_archive(str(folder), "zip", folder)
             files = sorted(path.name for path in folder.iterdir() if path.is_file())
-            self.plan, self._results = plan, {"summary": plan.summary, "files": files}
+            self.plan, self._results = (
+                plan,
+                {"summary": plan.summary, "remarks": list(remarks(plan.summary)), "files": files},
+            )
 
         self._start(work)
 

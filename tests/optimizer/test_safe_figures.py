@@ -170,6 +170,16 @@ def test_a_longer_interval_does_not_excuse_an_overdue_test():
     assert months_of(plan, "A")[0] == "2027-01"
 
 
+def test_an_overdue_partial_test_does_not_bring_the_full_one_forward():
+    partial = {
+        "partial_test_hours": 0.1,
+        "partial_coverage": 0.9,
+        "current_partial_interval_months": 3,
+    }
+    plan = planned(partial | {"locked": True, "current_interval_months": 48})
+    assert (months_of(plan, "A", "partial")[0], months_of(plan, "A")[0]) == ("2027-01", "2030-04")
+
+
 def test_unknown_last_tests_are_shown_as_unknown_and_spread():
     plan = planned(*({"tag": f"T{n}", "last_test": None} for n in range(12)))
     assert set(plan.intervals["last_test"]) == {"unknown"}

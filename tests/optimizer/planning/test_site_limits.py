@@ -37,3 +37,19 @@ def test_the_frontier_runs_from_least_spend_to_least_risk():
     assert line["spend_per_year"].iloc[[0, -1]].tolist() == pytest.approx([150, 1200])
     assert line["risk_per_year"].is_monotonic_decreasing
     assert points.loc[points["point"] == "today", "spend_per_year"].item() == pytest.approx(600)
+
+
+@pytest.mark.parametrize(
+    ("limit", "capped"), [("max_risk", "risk_per_year"), ("budget", "spend_per_year")]
+)
+def test_an_earlier_plan_is_changed_only_as_far_as_a_limit_asks(limit, capped):
+    site = site_of(
+        *(trip(f"T{n}", category="3", escalation_probability=0.2 + n / 20) for n in range(5))
+    )
+    earlier = proofplan.plan(site)
+    assert proofplan.plan(
+        site, earlier=earlier, **{limit: earlier.summary[capped]}
+    ).replan_changes.empty
+    plan = proofplan.plan(site, earlier=earlier, **{limit: 0.97 * earlier.summary[capped]})
+    assert plan.summary["limit"]["kept"]
+    assert [cause[:11] for cause in plan.replan_changes["cause"]] == ["To keep the"]
