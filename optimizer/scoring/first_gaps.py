@@ -96,7 +96,7 @@ class FirstGaps:
     # For each protection.
     outcomes: Outcomes  # at its worst, as its jobs come to their first tests
     is_known: BoolArray
-    is_missed: BoolArray  # past a limit because a first gap is longer than the interval
+    is_missed: BoolArray  # past a limit only because a first gap is longer than the interval
 
 
 def first_gaps(
@@ -132,7 +132,9 @@ def first_gaps(
         np.where(tested & dated, months, np.nan),
         worst,
         ~in_any_part(tested & ~dated),
-        in_any_part(openings.is_long) & ~worst.within_limits,
+        in_any_part(openings.is_long)
+        & ~worst.within_limits
+        & assets.by_protection(standing_by_part).within_limits,
     )
 
 
