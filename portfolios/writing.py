@@ -17,8 +17,10 @@ from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.schema.settings.plain import as_plain, as_text
 from portfolios.site import Site
 
+Cells = dict[str, list[Any]]
 
-def given_cells(site: Site, table: str) -> dict[str, list[Any]]:
+
+def given_cells(site: Site, table: str) -> Cells:
     """Plain values by column. Defaults are left as None, so that reports still list them."""
     frame = site.table(table)
     cells = {column.name: _plain(frame[column.name], column) for column in TABLES[table].columns}
@@ -64,13 +66,15 @@ def tables_with_rows(site: Site) -> list[str]:
 
 def write_csv_tables(site: Site, folder: Path, tables: Iterable[str]) -> None:
     for table in tables:
-        columns = {
-            name: escape_formulas(pd.Series(cells, dtype=object)).map(as_text)
-            for name, cells in given_cells(site, table).items()
-        }
-        pd.DataFrame(columns).to_csv(
-            folder / f"{table}.csv", index=False, encoding="utf-8", lineterminator="\r\n"
-        )
+        write_csv_table(given_cells(site, table), folder / f"{table}.csv")
+
+
+def write_csv_table(cells: Cells, path: Path) -> None:
+    columns = {
+        name: escape_formulas(pd.Series(values, dtype=object)).map(as_text)
+        for name, values in cells.items()
+    }
+    pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
 
 
 def write_toml(values: Mapping[str, Any], path: Path, heading: str = "") -> None:

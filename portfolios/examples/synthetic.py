@@ -1,20 +1,20 @@
 """Sites of any size. The mix of functions is Wood's Table 1; every other figure is invented."""
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from models.arrays import BoolArray, FloatArray
+from models.arrays import FloatArray
+from portfolios.examples.draws import START, Draw
+from portfolios.examples.sharing import share_subsystems
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
+from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
 from portfolios.site import Site, build_site
 
-SETTINGS = Settings(name="Synthetic site (invented data)", start="2027-01")
+SETTINGS = Settings(name="Synthetic site (invented data)", start=START)
 STATED_SETTINGS = (
     *("format_version", "name", "start", "horizon_months", "mission_months"),
     *("catch_up_months", "intervals_months", "currency", "categories"),
@@ -28,21 +28,44 @@ FUNCTION_MIX = {
     "SIL E": (1900, (20, 30, 30, 20, 10, 3)),
     "M/L": (1300, (6, 3, 1, 0, 0, 0)),
 }
-VALVES, PIPELINES, EQUIPMENT, UNITS = 600, 60, 100, 12
+VALVES, PIPELINES, EQUIPMENT = 600, 60, 100
 CREWS = ("instrument", "electrical", "mechanical", "inspection")
 CREW_HOURS_PER_MONTH = (215, 80, 88, 52)
 CREW_RATES_PER_HOUR = (60, 62, 58, 85)
 FEWEST_CREW_HOURS = 48  # so that the longest single test fits in a month
 OVERTIME_SHARE, OVERTIME_PRICE = 0.15, 1.5
 CONTRACTED_SHARE = 0.8  # of the work that needs a shutdown
-OVERDUE_SHARE = 0.02
 SEVERE_CATEGORIES = ("3", "3/4", "4")
 
 
-def synthetic_site(scale: float = 1.0, seed: int = 1, staffing: float = 1.0) -> Site:
-    """An invented site of 5,220 x `scale` assets. `staffing` multiplies the crews' hours.
+def synthetic_site(
+    scale: float = 1.0,
+    seed: int = 1,
+    staffing: float = 1.0,
+    *,
+    shared: bool = False,
+    practice: bool = False,
+) -> Site:
+    """Make an invented site of any size. The same arguments give the same site.
 
-    The same arguments give the same site.
+    Parameters:
+        scale: At 1 the site has 5,220 assets, not counting subsystems. At most 100.
+        seed: Picks one site of that size.
+        staffing: Multiplies the crews' hours.
+        shared: Wire the trips to sensors, logic solvers and valves that they share, as a
+            cause-and-effect chart does. Otherwise each function is tested alone.
+        practice: State the recommended guard-rails. Otherwise there are none.
+
+    Returns:
+        The checked site.
+
+    Raises:
+        InputError: If the scale, the seed or the staffing is out of range.
+
+    Example:
+        >>> site = synthetic_site(scale=0.02, shared=True)
+        >>> len(site.functions), site.subsystems.empty
+        (89, False)
     """
     if not 0 < scale <= LARGEST_SCALE:
         raise InputError(f"The scale is {scale}; it must be above 0 and at most {LARGEST_SCALE}.")
@@ -50,7 +73,7 @@ def synthetic_site(scale: float = 1.0, seed: int = 1, staffing: float = 1.0) -> 
         raise InputError(f"The staffing is {staffing}; it must be above 0.")
     if seed < 0:
         raise InputError(f"The seed is {seed}; it must be 0 or more.")
-    draw = _Draw(seed, scale)
+    draw = Draw(seed, scale)
     functions, valves = _functions(draw), _relief_valves(draw)
     tables = {
         "functions": functions,
@@ -59,66 +82,17 @@ def synthetic_site(scale: float = 1.0, seed: int = 1, staffing: float = 1.0) -> 
         "pipelines": _pipelines(draw),
         "equipment": _equipment(draw),
         "crews": _crews(scale * staffing),
-        "shutdowns": _shutdowns(draw.units, pd.concat([functions, valves])),
     }
-    return build_site(tables, {name: as_plain(SETTINGS)[name] for name in STATED_SETTINGS})
+    if shared:  # drawn last, so that a seed gives the same hazards and other assets either way
+        tables |= share_subsystems(draw, functions, tables["elements"])
+    tables["shutdowns"] = _shutdowns(
+        draw.units, pd.concat(table for table in tables.values() if "needs_shutdown" in table)
+    )
+    settings = {name: as_plain(SETTINGS)[name] for name in STATED_SETTINGS}
+    return build_site(tables, settings | ({"practice": RECOMMENDED_PRACTICE} if practice else {}))
 
 
-class _Draw:
-    """Random columns for the table being made, which has `size` rows."""
-
-    def __init__(self, seed: int, scale: float) -> None:
-        self.random, self._scale = np.random.default_rng(seed), scale
-        self.size = max(2, self.scaled(UNITS))
-        cycles = self.one_of((24, 36, 48), odds=(2, 1, 1))
-        self.units = pd.DataFrame(
-            {"cycle": cycles, "first": self.random.integers(2, cycles)},
-            index=self._names("U", 2),
-        )
-
-    def scaled(self, count: int) -> int:
-        return max(1, round(count * self._scale))
-
-    def one_of(self, options: Sequence[Any], odds: Sequence[float] = ()) -> NDArray[Any]:
-        shares = np.divide(odds, sum(odds)) if odds else None
-        return self.random.choice(options, self.size, p=shares)
-
-    def chance(self, probability: ArrayLike) -> BoolArray:
-        return np.asarray(self.random.random(self.size) < np.asarray(probability))
-
-    def spread(self, low: ArrayLike, high: ArrayLike) -> FloatArray:
-        """Even on a log scale, to three figures."""
-        values = np.exp(self.random.uniform(np.log(low), np.log(high), self.size))
-        return np.char.mod("%.3g", values).astype(float)
-
-    def register(
-        self, prefix: str, size: int, interval_months: ArrayLike, shutdown_share: ArrayLike = 0
-    ) -> pd.DataFrame:
-        """Start an asset table: who is where, and when each was last tested."""
-        self.size = size
-        home = self.units.iloc[self.random.integers(len(self.units), size=size)]
-        in_shutdown = self.chance(shutdown_share)
-        interval = np.where(in_shutdown, home["cycle"], interval_months)
-        due = np.where(
-            self.chance(OVERDUE_SHARE), self.one_of((-1, -2, -3)), self.random.integers(interval)
-        )
-        last = np.where(in_shutdown, home["first"], due) - interval
-        first_days = month_names(last, SETTINGS.start).astype("datetime64[D]")
-        return pd.DataFrame(
-            {
-                "tag": self._names(f"{prefix}-", len(str(size)) + 1),
-                "unit": home.index,
-                "needs_shutdown": in_shutdown,
-                "last_test": first_days + self.random.integers(28, size=size),
-                "current_interval_months": interval,
-            }
-        )
-
-    def _names(self, prefix: str, digits: int) -> list[str]:
-        return [f"{prefix}{number:0{digits}}" for number in range(1, self.size + 1)]
-
-
-def _functions(draw: _Draw) -> pd.DataFrame:
+def _functions(draw: Draw) -> pd.DataFrame:
     classes, categories = [], []
     for name, (count, odds) in FUNCTION_MIX.items():
         draw.size = draw.scaled(count)
@@ -144,7 +118,7 @@ def _functions(draw: _Draw) -> pd.DataFrame:
     )
 
 
-def _elements(draw: _Draw, functions: pd.DataFrame) -> pd.DataFrame:
+def _elements(draw: Draw, functions: pd.DataFrame) -> pd.DataFrame:
     draw.size = len(functions)
     sil_2, rated = functions["class"] == "SIL 2", functions["target_pfd"].notna()
 
@@ -175,7 +149,7 @@ def _elements(draw: _Draw, functions: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(groups).sort_index(kind="stable", ignore_index=True)
 
 
-def _relief_valves(draw: _Draw) -> pd.DataFrame:
+def _relief_valves(draw: Draw) -> pd.DataFrame:
     return draw.register("PSV", draw.scaled(VALVES), 24, shutdown_share=0.2).assign(
         crew="mechanical",
         test_hours=draw.spread(5, 14).round(1),
@@ -191,7 +165,7 @@ def _relief_valves(draw: _Draw) -> pd.DataFrame:
     )
 
 
-def _pipelines(draw: _Draw) -> pd.DataFrame:
+def _pipelines(draw: Draw) -> pd.DataFrame:
     return draw.register("PL", draw.scaled(PIPELINES), 24).assign(
         crew="inspection",
         test_hours=draw.spread(16, 40),
@@ -206,7 +180,7 @@ def _pipelines(draw: _Draw) -> pd.DataFrame:
     )
 
 
-def _equipment(draw: _Draw) -> pd.DataFrame:
+def _equipment(draw: Draw) -> pd.DataFrame:
     return draw.register("EQ", draw.scaled(EQUIPMENT), 6).assign(
         crew="inspection",
         test_hours=draw.spread(2, 8).round(1),
@@ -231,7 +205,7 @@ def _crews(size: float) -> pd.DataFrame:
 
 
 def _shutdowns(units: pd.DataFrame, assets: pd.DataFrame) -> pd.DataFrame:
-    work = assets[assets["needs_shutdown"]].groupby(["unit", "crew"])["test_hours"].sum()
+    work = assets[assets["needs_shutdown"].eq(True)].groupby(["unit", "crew"])["test_hours"].sum()
     extras = (CONTRACTED_SHARE * work).round().reset_index(name="extra_hours")
     months = [
         month_names(np.arange(first, SETTINGS.horizon_months, cycle), SETTINGS.start)

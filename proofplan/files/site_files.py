@@ -11,6 +11,8 @@ from portfolios.site import Site
 from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
 from proofplan.files.atomic import staged_folder
 
+TABLE_FILES = tuple(f"{name}.csv" for name in TABLES)
+
 
 def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
     """Save a site as a workbook, if `path` ends in .xlsx, or else as a folder of CSV files.
@@ -25,7 +27,7 @@ def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False
         with staged_folder(target.parent) as staging:
             write_site_workbook(site, staging / target.name)
         return target
-    with staged_folder(target, stale=tuple(f"{name}.csv" for name in TABLES)) as staging:
+    with staged_folder(target, stale=TABLE_FILES) as staging:
         write_csv_tables(site, staging, tables_with_rows(site))
         write_toml(given_settings(site), staging / "site.toml")
     return target

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError
 from portfolios.schema.table import Table
 from portfolios.site import Site
-from portfolios.writing import given_cells, given_settings, setting_rows, tables_with_rows
+from portfolios.writing import Cells, given_cells, given_settings, setting_rows, tables_with_rows
 from proofplan.files.xlsx import write_text
 
 LAST_ROW = 1_048_575
@@ -32,17 +32,20 @@ class _AllDigits(float):
         return float.__repr__(self).upper()
 
 
-def write_site_workbook(site: Site, path: Path, *, template: bool = False) -> None:
-    """A template has every table, with rows or not, and a row for every setting."""
+def write_site_workbook(
+    site: Site, path: Path, *, template: Mapping[str, Cells] | None = None
+) -> None:
+    """A template has these example cells, every other table empty, and every setting's row."""
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         writer = _Writer(book, site)
-        writer.settings(template)
-        tables = (
-            INPUT_TABLES.values() if template else map(TABLES.__getitem__, tables_with_rows(site))
-        )
-        for table in tables:
-            writer.table(table)
+        writer.settings(template is not None)
+        if template is None:
+            for name in tables_with_rows(site):
+                writer.table(TABLES[name], given_cells(site, name))
+        else:
+            for name, table in INPUT_TABLES.items():
+                writer.table(table, template.get(name, {}))
         writer.help()
     path.write_bytes(content.getvalue())
 
@@ -94,10 +97,9 @@ class _Writer:
         widths = dict(zip(("table", *HEADINGS), (14, 36, 12, 36, 20, 80), strict=True))
         self.listing("help", widths, rows)
 
-    def table(self, table: Table) -> None:
+    def table(self, table: Table, cells: Cells) -> None:
         sheet = self.book.add_worksheet(table.name)
         sheet.freeze_panes(1, 1)
-        cells = given_cells(self.site, table.name) if table.name in TABLES else {}
         for index, column in enumerate(table.columns):
             values = cells.get(column.name, [])
             if len(values) > LAST_ROW:
