@@ -1,5 +1,6 @@
 """The manual's ALARP question, run as it is printed."""
 
+import csv
 import re
 from pathlib import Path
 
@@ -23,10 +24,13 @@ def test_the_inspector_is_shown_a_case(tmp_path, monkeypatch):
 
     run(alarp)
     page = Path("case.html").read_text(encoding="utf-8")
-    assert "For a full test every 48 months" in page
+    assert "For a full test every 24 months" in page
 
     run("alarp proofplan-demo/site --plan proofplan-demo/plan --all --out all")
     links = re.findall(r'href="(cases/[^"]+)"', Path("all/index.html").read_text(encoding="utf-8"))
-    assert len(links) == 68 and all((Path("all") / link).exists() for link in links)
+    assert len(links) == 80 and all((Path("all") / link).exists() for link in links)
+    with Path("all/register.csv").open(encoding="utf-8-sig") as register:
+        verdicts = {row["verdict"] for row in csv.DictReader(register)}
+    assert verdicts == {"demonstrated", "incomplete", "not demonstrated"}
     assert "today" in run("frontier proofplan-demo/site --points 3 --out frontier")
     assert "exempt" in run("compliance proofplan-demo/site")
