@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +12,9 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of
 from optimizer.candidates.timing import Calendar
 from optimizer.evaluators.base import NO_TEST
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True)
@@ -33,6 +38,19 @@ class CalendarBook:
     partial: BoolArray
     members: IntArray  # every family's calendars end to end, each with the preferred one first
     family_starts: IntArray  # where each family begins in `members`, then the end
+
+    @cached_property
+    def sparse(self) -> tuple["csr_array", "csr_array"]:
+        """`full` and `partial` as numbers. Few months hold a test, so this is a tenth of the
+        size."""
+        from scipy.sparse import csr_array
+
+        def matrix(tests: BoolArray) -> csr_array:
+            months = np.flatnonzero(tests) % tests.shape[1]
+            starts = starts_of(np.count_nonzero(tests, axis=1))
+            return csr_array((np.ones(len(months)), months, starts), shape=tests.shape)
+
+        return matrix(self.full), matrix(self.partial)
 
     def first_tests(self, full: bool) -> FloatArray:
         """Each calendar's first full test, or first of either kind; the horizon if it has none."""

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,11 +12,10 @@ import numpy as np
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
 from optimizer.candidates.book import BookBuilder, CalendarBook
-from optimizer.candidates.situations import Situation, situations, timing_of
-from optimizer.candidates.timing import Calendar, Months, Timing
+from optimizer.candidates.situations import Situation, situations
+from optimizer.candidates.timing import Calendar, Months, Timing, catch_up_month
 from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.jobs import Jobs
 
 
 @dataclass(frozen=True)
@@ -59,13 +58,16 @@ class _Option(NamedTuple):
 
 def find_candidates(assets: Assets, only: IntArray | None = None) -> Candidates:
     """For every job, or `only` for these, which are sorted."""
-    jobs, finder = assets.jobs, _OptionFinder(assets.jobs)
+    jobs, settings = assets.jobs, assets.site.settings
     wanted = np.arange(len(jobs)) if only is None else only
     distinct, situation_of_job = situations(jobs, policies_at_the_rails(assets))
     used, situation_of_job = np.unique(situation_of_job[wanted], return_inverse=True)
-    found = [finder.options(distinct[index]) for index in used.tolist()]
-    table = np.array([option for options in found for option in options])
-    starts = starts_of(np.array([len(options) for options in found]))
+    table, starts, book = _options_of(
+        tuple(distinct[index] for index in used.tolist()),
+        tuple(sorted(set(settings.intervals_months))),
+        settings.horizon_months,
+        catch_up_month(settings),
+    )
     position, entry = entries_of(starts, situation_of_job)
     full, partial, family = (table[:, column].astype(np.int64)[entry] for column in range(3))
     policies, outage_share = Policies(wanted[position], full, partial), table[entry, 3]
@@ -81,7 +83,7 @@ def find_candidates(assets: Assets, only: IntArray | None = None) -> Candidates:
         assessment,
         _worst_use(assets, policies, assessment),
         _least_at_fault(faults, position),
-        finder.builder.build(),
+        book,
     )
 
 
@@ -125,15 +127,26 @@ def _worst_use(assets: Assets, policies: Policies, assessment: Assessment) -> Fl
     return used
 
 
+# A plan, its ALARP verdicts and its report each ask for the same options.
+@lru_cache(maxsize=1)
+def _options_of(
+    distinct: tuple[Situation, ...], accepted: tuple[int, ...], horizon: int, catch_up: int
+) -> tuple[FloatArray, IntArray, CalendarBook]:
+    """The situations' options end to end, where each one's begin, and their calendars."""
+    finder = _OptionFinder(accepted, horizon, catch_up)
+    found = [finder.options(situation) for situation in distinct]
+    table = np.array([option for options in found for option in options], dtype=float)
+    return table, starts_of(np.array([len(options) for options in found])), finder.builder.build()
+
+
 class _OptionFinder:
-    def __init__(self, jobs: Jobs) -> None:
-        self._jobs = jobs
-        self._accepted = sorted(set(jobs.settings.intervals_months))
-        self.builder = BookBuilder(jobs.settings.horizon_months)
+    def __init__(self, accepted: tuple[int, ...], horizon: int, catch_up: int) -> None:
+        self._accepted, self._horizon, self._catch_up = accepted, horizon, catch_up
+        self.builder = BookBuilder(horizon)
         self._periodic_family = cache(self._new_periodic_family)
 
     def options(self, situation: Situation) -> list[_Option]:
-        timing = timing_of(situation, self._jobs)
+        timing = Timing(situation.last_full, situation.last_any, self._horizon, self._catch_up)
         options: list[_Option] = []
         for full, partial in self._periodic_policies(situation):
             if situation.shutdowns is None or full == NO_TEST:

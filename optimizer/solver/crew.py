@@ -9,7 +9,12 @@ from models.ragged import first_least, row_minima
 from optimizer.solver.packing import Packer
 from optimizer.solver.prices import relax
 from optimizer.solver.problem import Columns, CrewProblem
-from optimizer.solver.search import LEAST_GAIN, Search
+from optimizer.solver.search import LEAST_GAIN, Search, relieve
+from optimizer.solver.shortlist import first_shortlist, left_out
+
+# A crew whose assets' own best options need less than this share of its hours may need no prices.
+ROOMY = 0.85
+PRICING_PASSES = 4  # each takes in the options that the last one's prices favour
 
 
 class CrewSolver:
@@ -23,6 +28,8 @@ class CrewSolver:
         self.bound = float(self.chosen.cost.sum())
         self._dual_bound = self.bound
         self._packer: Packer | None = None
+        self._options, self._packed_objective = np.arange(len(problem.cost)), np.inf
+        self._packed: Columns | None = None
 
     @property
     def slack(self) -> float:
@@ -39,23 +46,47 @@ class CrewSolver:
     def relax_and_round(self, gap: float) -> None:
         if self.slack <= LEAST_GAIN:
             return
-        relaxation = relax(self.problem, max(gap / 4, 1e-6), self._should_stop)
-        self.prices, self.bound = relaxation.prices, relaxation.bound
-        self._dual_bound = relaxation.bound
-        self._packer = Packer(self.problem, relaxation)
-        self.offer(self._packer.rounded(self._should_stop))
+        problem, gap = self.problem, max(gap / 4, 1e-6)
+        if problem.load(self.chosen).sum() <= ROOMY * problem.normal_hours.sum():
+            self.prefer_own_best()
+            if self.slack <= gap * self.bound:
+                return
+        kept = first_shortlist(problem)
+        for _ in range(PRICING_PASSES):
+            self._options = np.flatnonzero(kept)
+            relaxation = relax(problem.only(self._options), gap, self._should_stop)
+            saving, likely = left_out(problem, kept, relaxation.prices)
+            if saving <= 4 * gap * abs(relaxation.bound) or self._should_stop():
+                break
+            kept |= likely
+        if (bound := problem.bound(relaxation.prices)) > self.bound:
+            self.prices, self.bound, self._dual_bound = relaxation.prices, bound, bound
+        self._packer = Packer(problem.only(self._options), relaxation)
+        self._offer_packed(self._packer.rounded(self._should_stop))
+        if self.lacks_hours:
+            self.offer(relieve(problem, self.chosen, problem.overtime_price + 1, self._should_stop))
 
     def anneal(self, moves: int) -> None:
-        if self._packer:
-            self.offer(self._packer.annealed(self.chosen, moves, self._should_stop))
+        if self._packer and self._packed is not None:
+            self._offer_packed(self._packer.annealed(self._packed, moves, self._should_stop))
+
+    def _offer_packed(self, packed: Columns) -> None:
+        """The packer numbers the options of the shortlist."""
+        chosen = replace(packed, option=self._options[packed.option])
+        if (objective := self.problem.objective(chosen)) < self._packed_objective:
+            self._packed, self._packed_objective = packed, objective
+        self.offer(chosen)
 
     def branch(self, most_columns: int, nodes: int, tolerance: float) -> None:
         """A better plan can use only columns whose excess is below the gap. Where those are few,
         HiGHS searches them all, and so its bound holds for the whole problem."""
         problem = self.problem
-        if len(problem.full_hours) * 2 > most_columns:
+        reach = self.objective - self._dual_bound + 1e-6
+        if len(problem.full_hours) * 2 > most_columns or problem.has_more_columns(
+            most_columns, self.prices, reach
+        ):
             return
-        useful, _ = problem.columns_within(self.prices, self.objective - self._dual_bound + 1e-6)
+        useful, _ = problem.columns_within(self.prices, reach)
         if len(useful) > most_columns:
             return
         from optimizer.solver.integer_model import calendar_model
@@ -77,11 +108,11 @@ class CrewSolver:
         if not missing.any():
             return
         hired = replace(problem, normal_hours=problem.normal_hours + missing)
-        relaxation = relax(hired, max(gap, 1e-4), self._should_stop)
+        prices = relax(hired.only(self._options), max(gap, 1e-4), self._should_stop).prices
         penalty = (problem.shortfall_price - problem.overtime_price) * float(missing.sum())
         self.objective -= penalty
-        self.bound = min(max(relaxation.bound, self.bound - penalty), self.objective)
-        self.prices = relaxation.prices
+        self.bound = min(max(hired.bound(prices), self.bound - penalty), self.objective)
+        self.prices = prices
 
     def prefer_own_best(self) -> None:
         """Each asset takes its own best option if that fits, then the calendar it prefers.

@@ -18,7 +18,7 @@ PRICE_STEPS = 40
 def level_prices(problems: Sequence[CrewProblem], targets: SharedTargets) -> FloatArray:
     """By crew: the dual of its hours over the whole horizon, in the linear relaxation."""
     cost = np.concatenate([problem.cost for problem in problems])
-    hours = np.concatenate([problem.typical_option_hours() for problem in problems])
+    hours = np.concatenate([problem.typical_option_hours for problem in problems])
     crew = np.repeat(np.arange(len(problems)), [len(problem.cost) for problem in problems])
     normal = np.array([problem.normal_hours.sum() for problem in problems])
     most = np.bincount(crew[targets.starts[:-1]], -row_minima(-hours, targets.starts))

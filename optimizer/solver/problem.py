@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, row_minima, starts_of, starts_of_sorted
 from optimizer.candidates.book import CalendarBook
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits there
 _OPTIONS_AT_ONCE = 5000  # bounds the memory that their columns take
@@ -61,18 +65,18 @@ class CrewProblem:
     def starts(self) -> IntArray:
         return starts_of_sorted(self.asset, 0)
 
-    @cached_property
-    def full(self) -> FloatArray:
-        return self.book.full.astype(float)
+    @property
+    def full(self) -> "csr_array":
+        """Calendar by month."""
+        return self.book.sparse[0]
 
-    @cached_property
-    def partial(self) -> FloatArray:
-        return self.book.partial.astype(float)
+    @property
+    def partial(self) -> "csr_array":
+        return self.book.sparse[1]
 
-    @cached_property
-    def tests(self) -> FloatArray:
-        """By calendar, then full or partial, then month."""
-        return np.stack([self.full, self.partial], axis=1)
+    def keys(self, columns: Columns) -> IntArray:
+        """One number for each column, by which two sets of them can be compared."""
+        return columns.option * len(self.book.full) + columns.calendar
 
     @cached_property
     def typical_hours(self) -> float:
@@ -95,7 +99,7 @@ class CrewProblem:
         return float(row_minima(self.cost, self.starts).sum())
 
     def only(self, options: IntArray) -> "CrewProblem":
-        """With these options, among which every asset has one at least."""
+        """With these options, among which every asset has one at least, and the same book."""
         return replace(
             self, asset=self.asset[options], cost=self.cost[options], family=self.family[options]
         )
@@ -106,13 +110,14 @@ class CrewProblem:
             options, self.book.members[self.book.family_starts[self.family[options]]]
         )
 
+    @cached_property
     def typical_option_hours(self) -> FloatArray:
         """Each option's hours over the horizon, as a mean over its calendars."""
         book, starts = self.book, self.book.family_starts
         fulls, partials = (
             np.add.reduceat(np.asarray(tests.sum(axis=1))[book.members], starts[:-1])
             / np.diff(starts)
-            for tests in (book.full, book.partial)
+            for tests in (self.full, self.partial)
         )
         return self._with_hours(fulls, partials)
 
@@ -150,15 +155,15 @@ class CrewProblem:
         return self.columns_of(entries_of(self.starts, assets)[1])
 
     def load(self, columns: Columns, weight: FloatArray | float = 1.0) -> FloatArray:
-        calendars = len(self.full)
+        calendars = len(self.book.full)
         fulls = np.bincount(columns.calendar, columns.full_hours * weight, calendars)
         partials = np.bincount(columns.calendar, columns.partial_hours * weight, calendars)
-        return np.asarray(fulls @ self.full + partials @ self.partial)
+        return np.asarray(self.full.T @ fulls + self.partial.T @ partials)
 
     def priced(self, columns: Columns, prices: FloatArray) -> FloatArray:
         """Each column's cost with its hours bought at each month's price."""
         fulls, partials = self.full @ prices, self.partial @ prices
-        return (
+        return np.asarray(
             columns.cost
             + columns.full_hours * fulls[columns.calendar]
             + columns.partial_hours * partials[columns.calendar]
@@ -179,6 +184,12 @@ class CrewProblem:
         excess -= row_minima(excess, columns.starts)[columns.asset]
         kept = np.flatnonzero(excess <= reach)
         return columns.take(kept), excess[kept]
+
+    def has_more_columns(self, most: int, prices: FloatArray, reach: float) -> bool:
+        """Whether `columns_within` has too many to build; it may have too many even if not."""
+        floor = self.priced_options(prices, np.zeros(len(self.cost), dtype=bool))
+        near = floor <= row_minima(floor, self.starts)[self.asset] + reach
+        return bool(np.diff(self.book.family_starts)[self.family[near]].sum() > 100 * most)
 
     def bound(self, prices: FloatArray) -> float:
         """The Lagrangian bound on `objective`, which holds at any prices."""

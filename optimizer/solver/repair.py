@@ -22,10 +22,10 @@ def repair(
     the columns that keep its dates too."""
     # A change outweighs any saving, and a new interval counts for two; missing hours outweigh all.
     change_price = problem.shortfall_price / 10
-    unchanged_keys = unchanged.option * len(problem.full) + unchanged.calendar
+    unchanged_keys = problem.keys(unchanged)
 
     def cost_of(columns: Columns) -> FloatArray:
-        kept = np.isin(columns.option * len(problem.full) + columns.calendar, unchanged_keys)
+        kept = np.isin(problem.keys(columns), unchanged_keys)
         changes = 2.0 - kept - same_policy[columns.option]
         return np.asarray(columns.cost + change_price * changes)
 

@@ -19,6 +19,11 @@ class Search:
         self.choice = choice.copy()  # each asset's column
         self._hours = np.column_stack([problem.full_hours, problem.partial_hours])
         self._steps = np.insert(self._hours, 0, 0, axis=1)[:, :, None]
+        used, self._calendar = np.unique(columns.calendar, return_inverse=True)
+        # By calendar, then full or partial, then month.
+        self._tests = np.stack(
+            [problem.book.full[used], problem.book.partial[used]], axis=1
+        ).astype(float)
         longest_first = np.argsort(-self._hours.max(axis=1), kind="stable")
         self.order = longest_first
         self.movable = longest_first[np.diff(columns.starts)[longest_first] > 1]
@@ -29,7 +34,9 @@ class Search:
         option = np.concatenate([each.option for each in (*more, chosen)])
         calendar = np.concatenate([each.calendar for each in (*more, chosen)])
         _, first, same = np.unique(
-            option * len(problem.full) + calendar, return_index=True, return_inverse=True
+            np.concatenate([problem.keys(each) for each in (*more, chosen)]),
+            return_index=True,
+            return_inverse=True,
         )
         order = np.lexsort((first, option[first]))
         columns = problem.columns(option[first[order]], calendar[first[order]])
@@ -53,9 +60,9 @@ class Search:
         With `fractional_loads`, each asset gives up its share of a fractional plan in turn, so
         that later assets make up for the rounding of earlier ones.
         """
-        tests, hours, steps, choice = self.problem.tests, self._hours, self._steps, self.choice
+        tests, hours, steps, choice = self._tests, self._hours, self._steps, self.choice
         both = tests.reshape(len(tests), -1)
-        starts, calendar = self.columns.starts.tolist(), self.columns.calendar
+        starts, calendar = self.columns.starts.tolist(), self._calendar
         cost = self.columns.cost if cost is None else cost
         rounding = fractional_loads is not None
         load = self.load() if fractional_loads is None else fractional_loads.sum(axis=0)
@@ -89,7 +96,8 @@ class Search:
 def in_short_months(problem: CrewProblem, chosen: Columns) -> IntArray:
     """The assets with a test in a month that lacks hours."""
     short = problem.shortfall(problem.load(chosen)) > 0
-    return np.flatnonzero((problem.tests @ short).sum(axis=1)[chosen.calendar])
+    tested = problem.book.full[chosen.calendar] | problem.book.partial[chosen.calendar]
+    return np.flatnonzero(tested[:, short].any(axis=1))
 
 
 def relieve(

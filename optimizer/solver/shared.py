@@ -165,6 +165,8 @@ class SharedSolver:
         pairs = list(zip(problems, prices, strict=True))
         reach = best.cost - sum(problem.bound(own) for problem, own in pairs) + 1e-6
         reach = 1e300 if best.missing_hours else reach
+        if any(problem.has_more_columns(EXACT_COLUMNS, own, reach) for problem, own in pairs):
+            return None
         useful = [problem.columns_within(own, reach)[0] for problem, own in pairs]
         if sum(map(len, useful)) > EXACT_COLUMNS:
             return None

@@ -35,23 +35,21 @@ class SmoothDual:
     def __init__(self, problem: CrewProblem) -> None:
         self._problem = problem
         self.typical_hours = problem.typical_hours
-        self._full, self._partial = (
-            sparse.csr_array(problem.full),
-            sparse.csr_array(problem.partial),
-        )
         bundles, self._bundle_hours = _bundle_options(problem)
         family, mix = np.divmod(bundles, MIX_STEPS + 1)
         # An entry is one calendar of one bundle.
         self._bundle, member = entries_of(problem.book.family_starts, family)
         self._starts = starts_of(np.diff(problem.book.family_starts)[family])
-        self._calendar = problem.book.members[member]
+        used, self._calendar = np.unique(problem.book.members[member], return_inverse=True)
+        self._full, self._partial = problem.full[used], problem.partial[used]
+        self._tests = np.stack([problem.book.full[used], problem.book.partial[used]])
         self._partial_share = (mix / MIX_STEPS)[self._bundle]
         self._full_share = 1 - self._partial_share
 
     def at(self, prices: FloatArray, temperature: float) -> DualPoint:
         problem, calendar = self._problem, self._calendar
-        hour_cost = self._full_share * (problem.full @ prices)[calendar]
-        hour_cost += self._partial_share * (problem.partial @ prices)[calendar]
+        hour_cost = self._full_share * (self._full @ prices)[calendar]
+        hour_cost += self._partial_share * (self._partial @ prices)[calendar]
         bundle_cost, entry_weight = _softmin(hour_cost, self._starts, self._bundle, temperature)
         asset_cost, option_weight = _softmin(
             problem.cost + self._bundle_hours @ bundle_cost,
@@ -60,8 +58,8 @@ class SmoothDual:
             temperature * self.typical_hours,
         )
         hours = (option_weight @ self._bundle_hours)[self._bundle] * entry_weight
-        load = self._by_calendar(hours * self._full_share) @ problem.full
-        load += self._by_calendar(hours * self._partial_share) @ problem.partial
+        load = self._full.T @ self._by_calendar(hours * self._full_share)
+        load += self._partial.T @ self._by_calendar(hours * self._partial_share)
         worth, supply, slope = _supply(problem, prices, KINK_WIDTH * temperature)
         value = float(asset_cost.sum()) - worth
         return DualPoint(
@@ -84,7 +82,7 @@ class SmoothDual:
             np.bincount(calendar, entry_hours * product)[:, None]
             for product in (full * full, full * partial, partial * partial)
         )
-        fulls, partials = problem.full[used], problem.partial[used]
+        fulls, partials = self._tests[:, used].astype(float)
         calendars = fulls.T @ (ff * fulls + fp * partials) + partials.T @ (
             fp * fulls + pp * partials
         )
@@ -115,24 +113,22 @@ class SmoothDual:
         row, entries = row[kept], entries[kept]
         weight = point.entry_weight[entries]
         weight /= np.bincount(row, weight)[row]
-        places, shape = (row, self._calendar[entries]), (len(bundles), len(self._problem.full))
+        places, shape = (row, self._calendar[entries]), (len(bundles), self._full.shape[0])
         fulls = sparse.csr_array((weight * self._full_share[entries], places), shape)
         partials = sparse.csr_array((weight * self._partial_share[entries], places), shape)
         load = fulls @ self._full + partials @ self._partial
         return entries, weight, load.toarray()
 
     def _by_calendar(self, values: FloatArray) -> FloatArray:
-        return np.bincount(self._calendar, values, len(self._problem.full)).astype(
-            float, copy=False
-        )
+        return np.bincount(self._calendar, values, self._full.shape[0]).astype(float, copy=False)
 
 
 def _bundle_options(problem: CrewProblem) -> tuple[IntArray, sparse.csr_array]:
     """The bundles, as family and mix in one number, and each option's hours in each."""
     book = problem.book
     has_full, has_partial = (
-        np.logical_or.reduceat(np.asarray(tests.any(axis=1))[book.members], book.family_starts[:-1])
-        for tests in (book.full, book.partial)
+        np.logical_or.reduceat((np.diff(tests.indptr) > 0)[book.members], book.family_starts[:-1])
+        for tests in (problem.full, problem.partial)
     )
     partial_hours = problem.partial_hours[problem.asset] * has_partial[problem.family]
     hours = problem.full_hours[problem.asset] * has_full[problem.family] + partial_hours
