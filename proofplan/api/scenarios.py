@@ -1,6 +1,7 @@
 """Public names for scenarios, which run the solver."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -13,7 +14,7 @@ from optimizer.solver.control import Progress
 from optimizer.whatif.comparison import ScenarioComparison, compare
 from portfolios.changes.scenarios import build_scenarios
 from portfolios.reading.settings_files import read_toml
-from portfolios.schema.problems import InputError
+from portfolios.schema.problems import InputError, Note
 from portfolios.site import Site
 
 __all__ = ["ScenarioComparison", "compare_scenarios"]
@@ -34,12 +35,15 @@ def compare_scenarios(
     `scenarios` is a TOML file, or the same as a mapping. `only` picks some; "a+b" combines two.
     Breaks are sought in `plan`, or else in the unchanged site's. The time limit is for each plan.
     """
+    notes: list[Note] = []
     if not isinstance(scenarios, Mapping):
         if not Path(scenarios).is_file():
             raise InputError(f"There is no scenario file {scenarios}.")
-        scenarios = read_toml(Path(scenarios), [])
+        scenarios = read_toml(Path(scenarios), notes)
     names = [only] if isinstance(only, str) else only
     make_plan = partial(
         plan_site, time_limit_seconds=time_limit_seconds, on_progress=on_progress, stop=stop
     )
-    return compare(site, build_scenarios(site, scenarios, names), plan, make_plan)
+    compared = compare(site, build_scenarios(site, scenarios, names), plan, make_plan)
+    of_file = (str(note) for note in notes if note.kind == "warning")
+    return replace(compared, warnings=(*of_file, *compared.warnings))
