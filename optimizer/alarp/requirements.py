@@ -7,7 +7,7 @@ import pandas as pd
 
 from optimizer.evaluators.assets import Assets
 from portfolios.checking.asset_groups import AssetGroups
-from portfolios.schema.harm import understates_harm
+from portfolios.schema.harm import erased_hazards, outgrows_category, understates_harm
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
@@ -82,6 +82,16 @@ def missing_inputs(assets: Assets, doubts: "pd.Series[str]") -> dict[str, list[s
                 rows.loc[understates_harm(rows, site.settings), "tag"],
                 "Counts of harm that agree with its category: they are worth far less.",
             )
+            add(
+                rows.loc[outgrows_category(rows, site.settings), "tag"],
+                "A category that agrees with its counts of harm: they are worth far more, "
+                "and the category sets the disproportion factor and the tolerable frequency.",
+            )
+            for column, is_zero in erased_hazards(rows).items():
+                add(
+                    rows.loc[is_zero, "tag"],
+                    f"Its real {_HAZARD_INPUTS[column]}: with 0, no risk is weighed.",
+                )
     for tag, doubt in doubts[doubts.fillna("") != ""].items():
         missing[str(tag)].append(f"An answer to this: {doubt}")
     return missing

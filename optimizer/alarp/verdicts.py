@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from models.arrays import IntArray
+from models.arrays import BoolArray, IntArray
 from optimizer.alarp.options import Option, SaferPolicies, proposed_measures
 from optimizer.alarp.requirements import justifications_by_tag, missing_inputs
 from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
@@ -69,7 +69,7 @@ class Verdicts:
         self._practicable = cache(lambda job: self.safer.of(job, only_practicable=True))
 
         found = scored.findings
-        self._undated = set(found.loc[found["problem"] == DATE_UNKNOWN, "tag"])
+        self._gaps_in_record = _gaps_in_record(scored)
         self._broken: dict[str, list[str]] = {}
         broken = found[found["breaks_rule"]].drop_duplicates(["tag", "problem"])
         for tag, problem, detail in broken[["tag", "problem", "detail"]].to_numpy():
@@ -130,8 +130,7 @@ class Verdicts:
         for job in subject.jobs:
             tag = self._job_tags[job]
             whose = "its test" if tag == subject.tag else f"the test of {tag}"
-            if tag in self._undated:
-                missing.append(f"The date on which {whose} was last done.")
+            missing += [text.format(whose) for text, lacks in self._gaps_in_record if lacks[job]]
             if self.changes[job] in (LONGER, WITHDRAWN) and not (
                 argued or tag in self.justifications
             ):
@@ -163,6 +162,35 @@ def verdict_counts(plan: Plan) -> dict[str, int]:
         word.replace(" ", "_"): counts[word]
         for word in (DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED)
     }
+
+
+def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:
+    """What a case can lack about a test, with a place for its name, and the jobs that lack it."""
+    jobs, found, policies = scored.assets.jobs, scored.findings, scored.policies
+    ahead = [unit for unit, months in jobs.shutdowns.items() if np.any(np.asarray(months) >= 0)]
+    stranded = jobs.needs_shutdown & np.isnan(jobs.outage_cost) & ~np.isin(jobs.units, ahead)
+    longer_months = np.maximum(jobs.today.full_months, policies.full_gap_months)
+    return [
+        (
+            "The date on which {} was last done.",
+            jobs.tags.isin(found.loc[found["problem"] == DATE_UNKNOWN, "tag"]),
+        ),
+        (
+            "Today's interval for {}: it has a last test but no interval, so "
+            "the plan may relax it.",
+            np.isfinite(jobs.last_any)
+            & np.isinf(jobs.today.any_gap_months)
+            & np.isfinite(policies.any_gap_months),
+        ),
+        (
+            "A result from {}, which is overdue by more than a whole interval.",
+            np.isfinite(jobs.last_full) & (-jobs.last_full > 2 * longer_months),
+        ),
+        (
+            "A shutdown in which {} can be done: none is listed.",
+            stranded & np.isfinite(policies.full_gap_months),
+        ),
+    ]
 
 
 def _subjects(scored: Score, tags: pd.Index) -> list[Subject]:

@@ -7,7 +7,13 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
-from models.inspection.weibull import Cycle, mean_cycle, periodic_readiness, replacement_readiness
+from models.inspection.weibull import (
+    Cycle,
+    mean_cycle,
+    periodic_readiness,
+    replacement_readiness,
+    weibull_scale,
+)
 from models.working import Step, step
 from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies, months_on_record
 from portfolios.site import Site
@@ -69,6 +75,7 @@ class EquipmentEvaluator(Evaluator):
     def working(self, policies: Policies) -> Iterator[Step]:
         row, outcome = self.rows.iloc[policies.job[0]], self._outcome(policies)
         cycle = self._cycle(policies, outcome.replacement_months)
+        yield from self._cycle_working(policies, outcome.replacement_months[0], cycle)
         yield step(
             "Readiness: working hours over all hours, from one replacement to the next",
             "{working} / ({periods} * 730 * {months} + {inspections} * {test} + {replace})",
@@ -79,6 +86,41 @@ class EquipmentEvaluator(Evaluator):
             inspections=cycle.inspections[0],
             test=row["test_hours"],
             replace=row["replacement_hours"],
+        )
+
+    def _cycle_working(
+        self, policies: Policies, replacement_months: float, cycle: Cycle
+    ) -> Iterator[Step]:
+        row, months = self.rows.iloc[policies.job[0]], self._months(policies)[0]
+        life, shape = row["mean_life_years"] * HOURS_PER_YEAR, row["life_shape"]
+        numbers = {"T": months * HOURS_PER_MONTH, "p": row["miss_probability"]}
+        scale = weibull_scale(np.array([life]), np.array([shape]))[0]
+        yield step(
+            "S(t): it survives t hours",
+            "exp(-(t / {scale})^{shape})",
+            None,
+            scale=scale,
+            shape=shape,
+        )
+        if np.isnan(replacement_months):
+            yield step("Working hours", "{years} * 8760", life, years=row["mean_life_years"])
+            count = "sum of S(k * {T}) for k = 0, 1, 2, ... + {p} / (1 - {p})"
+            yield step("Periods, and inspections, in one life", count, cycle.periods[0], **numbers)
+            return
+        numbers["N"] = round(replacement_months / months)
+        yield step(
+            "Working hours",
+            "integral of S(t) from 0 to {N} * {T}",
+            cycle.working_time[0],
+            **numbers,
+        )
+        in_place = (
+            "S(k * {T}) + sum of (S((j - 1) * {T}) - S(j * {T})) * {p}^(k - j + 1) for j = 1 to k"
+        )
+        yield step("U(k): it is still in place after k periods", in_place, None, **numbers)
+        yield step("Periods", "sum of U(k) for k = 0 to {N} - 1", cycle.periods[0], **numbers)
+        yield step(
+            "Inspections", "sum of U(k) for k = 0 to {N} - 2", cycle.inspections[0], **numbers
         )
 
     def _cycle(self, policies: Policies, replacement_months: FloatArray) -> Cycle:

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from models.arrays import HOURS_PER_MONTH, FloatArray
+from models.arrays import HOURS_PER_MONTH, BoolArray, FloatArray
 from optimizer.evaluators.base import Parts, months_on_record
 from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.protections import Protections, sum_by
+from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 # One failure, however unlikely, happens to some asset on every large site.
@@ -24,23 +25,51 @@ def failures_on_record(
     them may hold the fault.
     """
     texts: list[list[str]] = [[] for _ in range(len(jobs))]
-    history = site.history
+    history, credibility = site.history, site.settings.evidence.credibility
+    objections = list(_too_many_demands(history, protections, site))
     if (history["result"] == "fail").any():
         # A failure counts whatever its date; a pass that is dated later than the start does not.
         past = ~np.isnan(months_on_record(history["date"], site))
         history = history[(history["result"] == "fail") | past]
         assets = _exposure(history, jobs, protections, parts, failures_per_hour)
-        objections = [
-            *_since_the_last_pass(history),
-            *_beyond_belief(assets, site.settings.evidence.credibility),
-        ]
-        for tag, text in objections:
-            covering = parts.job[
-                parts.protection == protections.tags.get_indexer(pd.Index([tag]))[0]
-            ]
-            for job in {*covering.tolist(), *np.flatnonzero(jobs.tags == tag).tolist()}:
-                texts[job].append(text)
+        objections += [*_since_the_last_pass(history), *_beyond_belief(assets, credibility)]
+    for tag, text in objections:
+        covering = parts.job[parts.protection == protections.tags.get_indexer(pd.Index([tag]))[0]]
+        for job in {*covering.tolist(), *np.flatnonzero(jobs.tags == tag).tolist()}:
+            texts[job].append(text)
     return pd.Series([" ".join(dict.fromkeys(own)) for own in texts], dtype=str)
+
+
+def _too_many_demands(
+    history: pd.DataFrame, protections: Protections, site: Site
+) -> Iterator[tuple[str, str]]:
+    """Counted from the asset's first record of any kind to the start, and over a year at least."""
+    demands = history.loc[history["event"] == "demand", "tag"].value_counts()
+    demands = demands[(demands >= _FEWEST_TO_JUDGE) & demands.index.isin(protections.tags)]
+    if demands.empty or not protections.is_priced:
+        return
+    first = history.groupby("tag")["date"].min()[demands.index]
+    years = np.maximum(-month_offsets(first, site.settings.start) / 12, 1)
+    stated = protections.numbers("demand_rate_per_year")[
+        protections.tags.get_indexer(demands.index)
+    ]
+    counts, expected = np.asarray(demands, dtype=float), stated * years
+    for n in np.flatnonzero(_is_incredible(counts, expected, site.settings.evidence.credibility)):
+        tag = str(demands.index[int(n)])
+        yield (
+            tag,
+            (
+                f"{tag} has {counts[n]:g} demands on record where its demand rate expects "
+                f"{expected[n]:.2g}, so its risk is understated."
+            ),
+        )
+
+
+def _is_incredible(counts: FloatArray, expected: FloatArray, credibility: float) -> BoolArray:
+    """Whether so many, or more, lie beyond the credible range of the Poisson law."""
+    from scipy.special import gammainc
+
+    return np.asarray(gammainc(counts, expected) < (1 - credibility) / 2)
 
 
 def _since_the_last_pass(history: pd.DataFrame) -> Iterator[tuple[str, str]]:
@@ -87,13 +116,14 @@ def _exposure(
 
 
 def _beyond_belief(assets: pd.DataFrame, credibility: float) -> Iterator[tuple[str, str]]:
-    """Each asset on its own, then each equipment group together, by the Poisson law."""
-    from scipy.special import gammainc
+    """Each asset on its own, then each equipment group together."""
 
     def incredible(counts: pd.DataFrame) -> Iterator[tuple[str, str]]:
         counts = counts[counts["failures"] >= _FEWEST_TO_JUDGE]
-        as_many = gammainc(counts["failures"].to_numpy(float), counts["expected"].to_numpy(float))
-        for name, row in counts[as_many < (1 - credibility) / 2].iterrows():
+        found_and_expected = counts[["failures", "expected"]].to_numpy(float).T
+        for name, row in counts[
+            _is_incredible(found_and_expected[0], found_and_expected[1], credibility)
+        ].iterrows():
             found = f"has {row['failures']:g} failures on record"
             yield str(name), f"{found} where the design rate expects {row['expected']:.2g}."
 

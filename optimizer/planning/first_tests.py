@@ -36,6 +36,7 @@ class CatchUp:
         by_today, by_likely = (
             Openings.when_due(choices.assets, each, 0) for each in (in_force, likely)
         )
+        self._at_risk = at_risk
         self._urgent = by_today.is_long | (at_risk & by_likely.is_long)
         self._needs_full = by_today.full_is_long | (at_risk & by_likely.full_is_long)
         if earlier:
@@ -83,7 +84,7 @@ class CatchUp:
         np.maximum.at(used, parts.job, now.limit_used.max(axis=1)[parts.protection])
         risk = np.bincount(parts.job, now.weighted_risk_per_year[parts.protection], len(used))
         by_name = np.argsort(np.argsort(assets.jobs.tags.to_numpy(str)))
-        order = np.lexsort((by_name, -used, -risk, used <= 1))
+        order = np.lexsort((by_name, -used, -risk, ~self._at_risk, used <= 1))
         return order[self._urgent[order]]
 
     def _assign(self) -> FloatArray:

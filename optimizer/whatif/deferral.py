@@ -7,9 +7,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from models.arrays import BoolArray, FloatArray, IntArray
+from models.arrays import BoolArray, IntArray
 from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.pipelines import PipelineEvaluator
 from optimizer.evaluators.wording import interval_text
 from optimizer.results.columns import or_none
 from optimizer.results.dossier import Dossiers, Input, Record, Working
@@ -19,27 +18,13 @@ from optimizer.scoring.score import Score
 from optimizer.whatif.allowed import END_OF_SEARCH, Effects, Judge, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.served import ServedFunction, advise, first_to_break, served_functions
+from optimizer.whatif.waiting import AddedRisk, PartAtPeak, added_risks, at_the_peak
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names, month_offsets
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 
 OVERRUN = "practice.longest_overrun"
 NO_LIMIT = "no target or guard-rail is passed within {} months, so the wait needs a judgement"
-_STEPS_A_MONTH = 16
-_JUST_BEFORE_MONTHS = 1e-6
-
-
-@dataclass(frozen=True)
-class AddedRisk:
-    """For one protection, over the wait."""
-
-    tag: str
-    demand_rate_per_year: float | None
-    mean_rise: float  # of the probability of failure on demand, or a pipeline's whole rise
-    events: float
-    escalation_probability: float
-    event_cost: float
-    risk: float | None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,7 +67,9 @@ class Deferral:
     first_to_break: str | None = None
     functions: tuple[ServedFunction, ...] = ()
     added: tuple[AddedRisk, ...] = ()
+    at_the_peak: tuple[PartAtPeak, ...] = ()
     working: tuple[Working, ...] = ()
+    working_on_time: tuple[Working, ...] = ()  # of the deferred test's own part
     inputs: tuple[Input, ...] = ()
     history: tuple[Record, ...] = ()
 
@@ -179,7 +166,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
     protection, protections = int(after.protection[nearest]), assets.protections
     stretched = scored.policies.replaced(late)
     details = assets.details(stretched, np.array([protection])).iloc[0]
-    added = _added_risks(scored, job, due, new)
+    added = added_risks(scored, job, due, new)
     functions = (
         served_functions(
             assets,
@@ -193,6 +180,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
         else []
     )
     downtime = [assets.assess(each).other_spend_per_year[0] for each in (on_time, late)]
+    peak = at_the_peak(scored, job, protection, new)
     dossiers = Dossiers(assets, [protections.tags[protection]])
     return Deferral(
         site=site.settings.name,
@@ -227,9 +215,8 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
             *input_warnings(site, plan),
         ),
         figures_of=protections.tags[protection],
-        peak_pfd=_peak(scored, job, protection, new)
-        if protections.measures[protection] == "PFDavg"
-        else None,
+        peak_pfd=min(sum(each.pfd for each in peak), 1) if peak else None,
+        at_the_peak=tuple(peak),
         pfh_per_hour=or_none(details.get("pfh_per_hour", np.nan)),
         pfh_limit_per_hour=or_none(details.get("pfh_limit_per_hour", np.nan)),
         failures_on_record=assets.failures[job],
@@ -237,6 +224,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
         functions=tuple(functions),
         added=tuple(added),
         working=tuple(dossiers.working(protection, _gaps_in_force(scored).replaced(late))),
+        working_on_time=tuple(dossiers.working(protection, scored.policies.replaced(on_time), job)),
         inputs=tuple(dossiers.inputs(protections.tags[protection])),
         history=tuple(dossiers.history(protections.tags[protection])),
     )
@@ -282,64 +270,6 @@ def _gaps_in_force(scored: Score) -> Policies:
     return Policies(
         policies.job, np.maximum(policies.full_months, gaps.full_months), policies.partial_months
     )
-
-
-def _curve(
-    scored: Score, part: int, fulls: list[float], until: int, months: FloatArray
-) -> FloatArray:
-    """The part's figure with these full tests after its last, and its partial tests when due."""
-    assets, job = scored.assets, scored.assets.parts.job[part]
-    unknown = -assets.site.settings.mission_months
-    last_full, last_any = (
-        unknown if np.isinf(each[job]) else each[job]
-        for each in (assets.jobs.last_full, assets.jobs.last_any)
-    )
-    partials = np.array([last_any])
-    if partial := scored.policies.partial_months[job]:
-        partials = np.append(partials, np.arange(max(last_any + partial, 0), until, partial))
-    evaluator, own = assets.evaluator_of(part)
-    return evaluator.over_time(own, np.array([last_full, *fulls], dtype=float), partials, months)
-
-
-def _peak(scored: Score, job: int, protection: int, new: int) -> float:
-    """The protection's highest figure from the start to the deferred test."""
-    parts, tests, total = scored.assets.parts, scored.schedule, 0.0 * np.arange(new + 1)
-    months = np.arange(new + 1, dtype=np.float64) - _JUST_BEFORE_MONTHS
-    for part in range(*parts.starts[protection : protection + 2]):
-        own = parts.job[part]
-        fulls = [] if own == job else tests.month[(tests.job == own) & tests.is_full].tolist()
-        total += _curve(scored, part, fulls, new, months)
-    return min(float(total.max()), 1)
-
-
-def _added_risks(scored: Score, job: int, due: int, new: int) -> list[AddedRisk]:
-    """From `due` to `new`. No credit is taken for anything after it."""
-    assets, protections, found = scored.assets, scored.assets.protections, []
-    demands = protections.numbers("demand_rate_per_year")
-    months = due + (np.arange((new - due) * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH
-    for part in assets.parts.of_jobs(np.array([job]))[1].tolist():
-        each = assets.parts.protection[part]
-        if isinstance(assets.evaluator_of(part)[0], PipelineEvaluator):
-            events = rise = float(
-                np.diff(_curve(scored, part, [], new, np.array([due, new], float)))[0]
-            )
-        elif np.isnan(demands[each]):
-            continue
-        else:
-            late, on_time = (
-                _curve(scored, part, fulls, new, months) for fulls in ([], [float(due)])
-            )
-            rise = max(float((late - on_time).mean()), 0)
-            events = float(demands[each] * rise * (new - due) / 12)
-        harm = (
-            float(protections.escalation_probability[each]),
-            float(protections.category_cost[each]),
-        )
-        risk = events * harm[0] * harm[1] if protections.is_priced else None
-        found.append(
-            AddedRisk(protections.tags[each], or_none(demands[each]), rise, events, *harm, risk)
-        )
-    return found
 
 
 def _notes(scored: Score, job: int, due: int, new: int, effects: Effects) -> list[str]:

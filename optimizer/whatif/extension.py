@@ -23,6 +23,8 @@ from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 
+UNTIL_TESTED = "its being past a limit until it is tested"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WhatIf:
@@ -124,6 +126,9 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[dict[str, An
     own = assets.protections.tags.get_indexer(jobs.tags[job])
     position, part = assets.parts.of_jobs(job)
     starts, protection = starts_of_sorted(position, len(job)), assets.parts.protection[part]
+    waits = np.bincount(position, after.first_gaps.is_missed[protection], len(job)) > 0
+    for row in np.flatnonzero(waits & (wanted.full_months > before.policies.full_months[job])):
+        ruled_out_by[row] = ruled_out_by[row] or UNTIL_TESTED
     served = [
         served_functions(
             assets,

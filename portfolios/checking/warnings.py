@@ -13,7 +13,13 @@ from portfolios.checking.drafts import Draft
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.columns import Kind
 from portfolios.schema.functions import tested_rows
-from portfolios.schema.harm import HARM_VALUES, counted_harm, understates_harm
+from portfolios.schema.harm import (
+    HARM_VALUES,
+    counted_harm,
+    erased_hazards,
+    outgrows_category,
+    understates_harm,
+)
 from portfolios.schema.months import month_offsets
 from portfolios.schema.problems import InputError, Note, listed, quoted
 from portfolios.schema.settings import categories_at
@@ -90,17 +96,31 @@ def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
             "is more than one interval after the start. The last test is unknown."
         )
         yield Note("warning", name, "next_due", text)
-    if "category" in assets and len(low := assets[understates_harm(assets, site.settings)]):
-        costs = [site.settings.categories[each].cost for each in low["category"]]
-        both = zip(
-            low["tag"], counted_harm(low, site.settings), low["category"], costs, strict=True
-        )
-        figures = listed(
-            f"{tag} ({own:,.0f} against {cost:,.0f} for category {category})"
-            for tag, own, category, cost in both
-        )
-        text = f"The counts of harm are used, but are worth far less than the category: {figures}."
-        yield Note("warning", name, next(iter(HARM_VALUES)), text)
+    if "category" in assets:
+        yield from _of_hazards(site, name, assets)
+
+
+def _of_hazards(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
+    for is_at_odds, how in ((understates_harm, "less"), (outgrows_category, "more")):
+        if len(rows := assets[is_at_odds(assets, site.settings)]):
+            costs = [site.settings.categories[each].cost for each in rows["category"]]
+            both = zip(
+                rows["tag"], counted_harm(rows, site.settings), rows["category"], costs, strict=True
+            )
+            figures = listed(
+                f"{tag} ({own:,.0f} against {cost:,.0f} for category {category})"
+                for tag, own, category, cost in both
+            )
+            text = (
+                f"The counts of harm are used, but are worth far {how} "
+                f"than the category: {figures}."
+            )
+            yield Note("warning", name, next(iter(HARM_VALUES)), text)
+    if site.settings.objective == "cost":
+        for column, is_zero in erased_hazards(assets).items():
+            if is_zero.any():
+                text = f"It is 0, so no risk is counted for {listed(assets['tag'][is_zero])}."
+                yield Note("warning", name, column, text)
 
 
 def _of_subsystems(site: Tables) -> Iterator[Note]:

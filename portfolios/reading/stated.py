@@ -3,8 +3,7 @@
 A group's PFDavg is a sum of terms in T^0 to T^n, where T is the interval and n = N - M + 1
 failures defeat it. A register gives only the sum. When T grows the worst case is that all of it is
 the highest term, so the group gets the rate at which independent failures alone give the figure.
-When T shrinks the worst case is that all of it is constant, which no rate can express, so no
-shorter interval is allowed.
+When T shrinks the worst case is that all of it is constant, so a shorter interval earns no credit.
 """
 
 from __future__ import annotations
@@ -90,6 +89,7 @@ def rates_from_stated(group: Draft, rules: ReadingRules, findings: Findings) -> 
     group.unread["lambda_du_per_hour"] = ~group.was_read("lambda_du_per_hour") | failed
     for name, value in _NOTHING_ELSE.items():
         values[name] = np.where(wanted, value, values[name])
+    values["stated_interval_months"] = np.where(wanted, months, values["stated_interval_months"])
     values["lambda_sd_per_hour"] = np.where(wanted, np.nan, values["lambda_sd_per_hour"])
     values["stated_pfd"] = np.where(wanted, np.nan, values["stated_pfd"])  # nothing to compare
 
@@ -129,8 +129,8 @@ def _rows(which: BoolArray) -> str:
 _CONVERTED = (
     "a rate made from a PFDavg is the one that gives that figure from independent failures alone, "
     "and is not the device's real rate. When the interval is lengthened, the figure grows as fast "
-    "as the voting allows. Part of it may not fall with more testing, so min_interval_months "
-    "allows no shorter interval, and a figure shown for one may be too low"
+    "as the voting allows. Part of it may not fall with more testing, so a shorter interval "
+    "earns no credit, and min_interval_months keeps the planner from choosing one"
 )
 _UNVOTED = (
     "In {} the PFDavg has no voting, so how fast it grows is unknown. It is taken as 1oo1, and "

@@ -282,6 +282,10 @@ ELEMENTS = Table(
         ),
         _rate("lambda_sd_per_hour", "1oo2D only: safe detected rate of one channel. Blank: 0."),
         _fraction("switchover_success", "1oo2D only: K, that the switch-over works. Blank: 0.98."),
+        interval_column(
+            "stated_interval_months",
+            "For a rate made from a PFDavg: its interval. A shorter one earns no credit.",
+        ),
         Column(
             "subsystem", Kind.TEXT, "The subsystem whose tests cover it. Blank: the function's own."
         ),

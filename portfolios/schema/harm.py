@@ -31,3 +31,18 @@ def category_costs(rows: pd.DataFrame, settings: Settings) -> FloatArray:
 
 def understates_harm(rows: pd.DataFrame, settings: Settings) -> BoolArray:
     return counted_harm(rows, settings) < FAR_BELOW * category_costs(rows, settings)
+
+
+def outgrows_category(rows: pd.DataFrame, settings: Settings) -> BoolArray:
+    """Its disproportion factor and tolerable frequency are then those of a far milder event."""
+    costs, gravest = (
+        category_costs(rows, settings),
+        max(c.cost for c in settings.categories.values()),
+    )
+    return (FAR_BELOW * counted_harm(rows, settings) > costs) & (costs < gravest)
+
+
+def erased_hazards(rows: pd.DataFrame) -> dict[str, BoolArray]:
+    """By column, the rows in which a zero leaves no risk at all."""
+    columns = rows.columns.intersection(["demand_rate_per_year", "escalation_probability"])
+    return {column: np.asarray(rows[column] == 0) for column in columns}

@@ -9,7 +9,7 @@ import typer
 
 from optimizer.alarp.case import Case
 from optimizer.evaluators.wording import interval_text
-from optimizer.whatif.extension import WhatIf
+from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
 from proofplan.cli.tables import plain
 
 _MOST_IN_FULL = 3
@@ -18,7 +18,7 @@ _LABELS = {
     "full_interval_months": "Full test, months",
     "partial_interval_months": "Partial test, months",
     "value": "{measure}",
-    "meets_target": "Meets its target",
+    "meets_target": "Meets its target and good practice",
     "past_target_until_tested": "Past it until tested",
     "margin": "Margin",
     "leaks_per_year": "Test-induced leaks a year",
@@ -187,4 +187,8 @@ def _in_brief(changes: Sequence[Mapping[str, Any]]) -> Iterator[str]:
 
 def _remedies(change: Mapping[str, Any]) -> list[str]:
     found = [remedy["text"] for remedy in change["remedies"]]
-    return found or ["No partial test or better coverage does it."]
+    if change["ruled_out_by"] == UNTIL_TESTED:
+        return ["Test it first, and record the date."]
+    if not found and change["measure"] == "PFDavg":
+        return ["No partial test or better coverage does it."]
+    return found or ["No change to its test does it."]

@@ -10,6 +10,7 @@ from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
 from proofplan.files.atomic import staged_folder
+from proofplan.files.staging import clear_leftovers
 
 TABLE_FILES = tuple(f"{name}.csv" for name in TABLES)
 
@@ -46,6 +47,8 @@ def check_target(path: Path, overwrite: bool) -> None:
         raise InputError(f"A site is saved as a folder or as .xlsx, not as {path.suffix}.")
     if is_workbook(path) and path.is_dir():
         raise InputError(f"{path} is a folder. Give the workbook another name.")
+    if path.is_dir():
+        clear_leftovers(path)
     if is_in_use(path) and not overwrite:
         raise InputError(
             f"{path} is already there. Give another name, or replace it with --force "

@@ -92,7 +92,7 @@ class FunctionDetails:
 
         In a function of several jobs that is the job, since a planner can change nothing smaller.
         """
-        job_rows, parts, groups, element_names = self._structure
+        job_rows, parts, groups, element_names, _ = self._structure
         position, group = groups.members(part)
         figure = self._reliability.group_figures(part, intervals, high_demand)
         total = np.bincount(owner[position], figure)[owner[position]]
@@ -120,7 +120,7 @@ class FunctionDetails:
         )
 
     def _standing_doubts(self) -> Texts:
-        site, (_, parts, groups, _) = self._site, self._structure
+        site, (_, parts, groups, *_) = self._site, self._structure
         doubts = np.full(len(site.functions), "", dtype=object)
         graph = risk_graph_outcomes(site)
         underrated = graph.map(_RANK) > site.functions["class"].map(_RANK)
@@ -137,7 +137,7 @@ class FunctionDetails:
 
     def _standing_notes(self, credits: pd.DataFrame) -> Texts:
         """What a reader must know of each function, whatever its intervals."""
-        rules, site, (_, parts, groups, _) = self._rules, self._site, self._structure
+        rules, site, (_, parts, groups, *_) = self._rules, self._site, self._structure
         notes = np.full(len(site.functions), "", dtype=object)
 
         def in_any_part(applies: BoolArray) -> BoolArray:

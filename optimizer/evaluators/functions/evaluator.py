@@ -30,7 +30,7 @@ class FunctionEvaluator(Evaluator):
     def __init__(self, site: Site) -> None:
         super().__init__(site)
         self.structure = function_structure(site, self.kind)
-        self.job_rows, self.parts, groups, _ = self.structure
+        self.job_rows, self.parts, groups, *_ = self.structure
         self.reliability = Reliability(groups, site.settings.pfd_method)
         self.rules = FunctionRules(site, self.structure)
 
@@ -47,7 +47,12 @@ class FunctionEvaluator(Evaluator):
             self._mission_with_no_full_test[policies.job],
             self.site.settings.mission_months,
         )
-        return Intervals.of(policies.full_months, policies.partial_months, mission)
+        least = self.structure.least_credited_months[policies.job] * (
+            policies.full_months != NO_TEST
+        )
+        return Intervals.of(
+            np.maximum(policies.full_months, least), policies.partial_months, mission
+        )
 
     def targets(self) -> FloatArray:
         return np.where(np.isinf(self.rules.pfd_limit), np.nan, self.rules.pfd_limit)
@@ -95,11 +100,11 @@ class FunctionEvaluator(Evaluator):
             )
             for group in groups.members(part)[1].tolist()
         ]
+        chances = [each.works() for each in elements]
+        yield from (
+            each._replace(label=f"R{n}(t): {each.label}") for n, each in enumerate(chances, 1)
+        )
         if method == "exact":
-            chances = [each.works() for each in elements]
-            yield from (
-                each._replace(label=f"R{n}(t): {each.label}") for n, each in enumerate(chances, 1)
-            )
             product = " * ".join(f"R{n}(t)" for n in range(1, len(chances) + 1))
             yield step(
                 "PFDavg",
@@ -114,18 +119,36 @@ class FunctionEvaluator(Evaluator):
                 yield each.pfh()
             if self.site.settings.objective == "cost":
                 yield each.events(self.rules.demands_per_year[function])
+        if self.rules.always_meets_a_demand[function] and self.site.settings.objective == "cost":
+            demands = self.rules.demands_per_year[[function]]
+            pfh = self.reliability.pfh_per_hour(part, intervals)[0]
+            yield step(
+                "Failed demands a year: every dangerous failure meets one",
+                f"max({{met}}, {{pfh}} * {HOURS_PER_YEAR})",
+                self.figures(policies).events_per_year[0],
+                met=self.reliability.events_per_year(part, intervals, demands)[0],
+                pfh=pfh,
+            )
 
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        """A site does not say how old a function is. For the failures that no test finds, it is
-        half a mission old, as on average in PFDavg, or as old as the dates show it must be."""
+        return self.reliability.pfd_at(part, self.ages_months(full_tests, partial_tests, months))
+
+    def ages_months(
+        self, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+    ) -> FloatArray:
+        """Since any test, since a full one, and from new: a row for each.
+
+        A site does not say how old a function is. For the failures that no test finds, it is
+        half a mission old, as on average in PFDavg, or as old as the dates show it must be.
+        """
         ages = [
             months_since(np.union1d(full_tests, partial_tests), months),
             months_since(full_tests, months),
             np.maximum(months - full_tests[0], self.site.settings.mission_months / 2),
         ]
-        return self.reliability.pfd_at(part, np.stack(ages))
+        return np.stack(ages)
 
     def last_full_tests(self) -> FloatArray:
         credited = self.demand_credits[self.demand_credits["refusal"] == ""]
@@ -139,6 +162,19 @@ class FunctionEvaluator(Evaluator):
     def failures_per_hour(self) -> FloatArray:
         groups = self.reliability.groups
         return groups.total(groups.channels * groups.lambda_du_per_hour)
+
+    def longest_intervals(self) -> dict[str, FloatArray]:
+        """With no risk priced, nothing else stops a test that cannot cure a PFH from stretching."""
+        if self.site.settings.objective == "cost" or not self.rules.high_demand.any():
+            return {}
+        part, parts = np.arange(len(self.parts)), self.parts
+        monthly = self.figures(Policies(part, np.ones_like(part), np.zeros_like(part)))
+        missed = (
+            np.bincount(parts.protection, np.broadcast_to(monthly.pfh_limit_used, len(part))) > 1
+        )
+        serves = np.bincount(parts.job, missed[parts.protection], parts.job_count) > 0
+        today = self.job_rows["current_interval_months"].to_numpy(float, na_value=np.inf)
+        return {"a PFH limit that no interval meets": np.where(serves, today, np.inf)}
 
     @cached_property
     def _mission_with_no_full_test(self) -> FloatArray:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray
+from models.arrays import FloatArray, IntArray
 from models.ragged import starts_of_sorted
 from models.safety_function.groups import DEFAULT_SWITCHOVER_SUCCESS, VotedGroups
 from models.safety_function.voting import parse_voting
@@ -33,6 +33,7 @@ class Structure(NamedTuple):
     parts: Parts
     groups: VotedGroups  # to the model, each part is a function of its own
     element_names: NDArray[Any]  # of each group
+    least_credited_months: IntArray  # of each part: a shorter full interval counts as this one
 
 
 def function_structure(site: Site, kind: str) -> Structure:
@@ -74,4 +75,6 @@ def function_structure(site: Site, kind: str) -> Structure:
         **{column: numbers(column, blank) for column, blank in _BLANKS.items()},
     )
     names = np.concatenate([elements["element"].to_numpy(object), tags[lone]])[order]
-    return Structure(job_rows, Parts(part_job, part_owner, len(job_rows)), groups, names)
+    least = np.zeros(len(pairs), dtype=np.int64)
+    np.maximum.at(least, part[order], numbers("stated_interval_months", 0).astype(np.int64))
+    return Structure(job_rows, Parts(part_job, part_owner, len(job_rows)), groups, names, least)

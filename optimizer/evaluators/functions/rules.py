@@ -57,7 +57,7 @@ class FunctionRules:
         self.needs_some_test: BoolArray = listed & ~frequent
         self.longest_gap_months = settings.longest_gap_months
 
-        job_rows, self._parts, groups, _ = structure
+        job_rows, self._parts, groups, *_ = structure
         has_partial = job_rows["partial_test_hours"].notna().to_numpy()[self._parts.job]
         # For each part.
         self.partial_finds_nothing = has_partial & ~groups.has_partial_coverage

@@ -31,7 +31,9 @@ def demo_command(
         from proofplan.files.layout import PLAN_OUTPUT
 
         check_output(out / "plan", PLAN_OUTPUT, out / "site")
-        site = proofplan.synthetic_site() if full else proofplan.demo_site()
+        site = (
+            proofplan.synthetic_site(shared=True, practice=True) if full else proofplan.demo_site()
+        )
         _save_site(site, out / "site")
         with progress_display() as on_progress:
             plan = proofplan.plan(site, on_progress=on_progress, stop=stop)

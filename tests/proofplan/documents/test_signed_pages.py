@@ -31,8 +31,17 @@ def number(text):
 
 
 def work_out(equation, **names):
-    text = re.sub(r" for [a-z ]+?(?= \+|$)", "", equation)
+    text = re.sub(r" for [a-z][a-z ]+?(?= \+|$)", "", equation)
     text = text.replace("\N{MULTIPLICATION SIGN}", "*").replace("^", "**").replace("mod", "%")
+    text = text.replace("...", "... to 5000").replace("0, 1, 2, ... ", "0 ")
+    if found := re.fullmatch(r"(.*?)sum of (.*) for (\w) = (\d) to (k|\d+(?: - \d)?)(.*)", text):
+        before, term, index, first, last, after = found.groups()
+        span = range(int(first), eval(last, dict(names)) + 1)
+        total = sum(work_out(term, **names, **{index: n}) for n in span)
+        return work_out(f"{before}{total}{after}", **names)
+    if found := re.fullmatch(r"integral of S\(t\) from 0 to (.*)", text):
+        end = work_out(found[1])
+        return names["S"]((np.arange(10_000) + 0.5) / 10_000 * end).mean() * end
     return eval(text, {"exp": np.exp, "g": lambda x: 1 + math.expm1(-x) / x, **names})
 
 
@@ -45,7 +54,10 @@ def redone(page):
     ):
         equation = html.unescape(equation)
         if not printed:
-            chances[label.split("(")[0]] = lambda t, text=equation: work_out(text, t=t)
+            name, argument = label.split(")")[0].split("(")
+            chances[name] = lambda value, text=equation, argument=argument: work_out(
+                text, **chances, **{argument: value}
+            )
         elif mean := re.fullmatch(r"mean of (.*) over (\S+) cycles of (\d+) months", equation):
             whole, rest = divmod(float(mean[2]), 1)
             below, above = (
@@ -54,7 +66,7 @@ def redone(page):
             )
             yield label, number(printed), below + rest * (above - below)
         else:
-            yield label, number(printed), work_out(equation)
+            yield label, number(printed), work_out(equation, **chances)
 
 
 def assert_redone(page, at_least):
@@ -201,6 +213,9 @@ def test_a_deferrals_figures_follow_from_its_page(tmp_path):
     assert f"{deferred:.4g} at a gap of {new - last} months" in facts["Figure"]
     peak = -math.expm1(-valve * (new - last)) - math.expm1(-sensor * (new - due))
     assert number(facts["Peak PFD"]) == pytest.approx(peak, rel=1e-3)
+    at_the_peak = [list(map(number, row[1:])) for row in rows(page, "peak")[1:]]
+    assert sorted(row[1] for row in at_the_peak) == [new - due, new - last]
+    assert sum(row[-1] for row in at_the_peak) == pytest.approx(peak, rel=1e-3)
     failed_months = math.expm1(-valve * (due - last)) * math.expm1(-valve * (new - due)) / valve
     assert number(facts["Events added"]) == pytest.approx(2 * 0.1 * failed_months / 12, rel=5e-3)
     assert_redone(page, at_least=6)

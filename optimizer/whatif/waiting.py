@@ -1,0 +1,107 @@
+"""What happens while a deferred test waits: the peak PFD, and the risk that is added."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from models.arrays import FloatArray
+from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.evaluators.pipelines import PipelineEvaluator
+from optimizer.results.columns import or_none
+from optimizer.scoring.score import Score
+
+_STEPS_A_MONTH = 16
+_JUST_BEFORE_MONTHS = 1e-6
+
+
+@dataclass(frozen=True)
+class AddedRisk:
+    """For one protection, over the wait."""
+
+    tag: str
+    demand_rate_per_year: float | None
+    mean_rise: float  # of the probability of failure on demand, or a pipeline's whole rise
+    events: float
+    escalation_probability: float
+    event_cost: float
+    risk: float | None
+
+
+@dataclass(frozen=True)
+class PartAtPeak:
+    job: str
+    since_any_test_months: float
+    since_full_test_months: float
+    from_new_months: float
+    pfd: float
+
+
+def _dates(
+    scored: Score, part: int, fulls: list[float], until: int
+) -> tuple[FloatArray, FloatArray]:
+    """The part's last full test and these after it, and its partial tests when due."""
+    assets, job = scored.assets, scored.assets.parts.job[part]
+    unknown = -assets.site.settings.mission_months
+    last_full, last_any = (
+        unknown if np.isinf(each[job]) else each[job]
+        for each in (assets.jobs.last_full, assets.jobs.last_any)
+    )
+    partials = np.array([last_any])
+    if partial := scored.policies.partial_months[job]:
+        partials = np.append(partials, np.arange(max(last_any + partial, 0), until, partial))
+    return np.array([last_full, *fulls], dtype=float), partials
+
+
+def _curve(
+    scored: Score, part: int, fulls: list[float], until: int, months: FloatArray
+) -> FloatArray:
+    evaluator, own = scored.assets.evaluator_of(part)
+    return evaluator.over_time(own, *_dates(scored, part, fulls, until), months)
+
+
+def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[PartAtPeak]:
+    """A function's parts when its PFD is highest, from the start to the deferred test."""
+    assets, tests, curves = scored.assets, scored.schedule, []
+    months = np.arange(new + 1, dtype=np.float64) - _JUST_BEFORE_MONTHS
+    for part in range(*assets.parts.starts[protection : protection + 2]):
+        evaluator, own = assets.evaluator_of(part)[0], assets.parts.job[part]
+        if not isinstance(evaluator, FunctionEvaluator):
+            return []
+        fulls = [] if own == job else tests.month[(tests.job == own) & tests.is_full].tolist()
+        ages = evaluator.ages_months(*_dates(scored, part, fulls, new), months).round(3).tolist()
+        curves.append((assets.jobs.tags[own], ages, _curve(scored, part, fulls, new, months)))
+    peak = np.sum([pfd for *_, pfd in curves], axis=0).argmax()
+    return [
+        PartAtPeak(tag, some[peak], full[peak], life[peak], float(pfd[peak]))
+        for tag, (some, full, life), pfd in curves
+    ]
+
+
+def added_risks(scored: Score, job: int, due: int, new: int) -> list[AddedRisk]:
+    """From `due` to `new`. No credit is taken for anything after it."""
+    assets, protections, found = scored.assets, scored.assets.protections, []
+    demands = protections.numbers("demand_rate_per_year")
+    months = due + (np.arange((new - due) * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH
+    for part in assets.parts.of_jobs(np.array([job]))[1].tolist():
+        each = assets.parts.protection[part]
+        if isinstance(assets.evaluator_of(part)[0], PipelineEvaluator):
+            events = rise = float(
+                np.diff(_curve(scored, part, [], new, np.array([due, new], float)))[0]
+            )
+        elif np.isnan(demands[each]):
+            continue
+        else:
+            late, on_time = (
+                _curve(scored, part, fulls, new, months) for fulls in ([], [float(due)])
+            )
+            rise = max(float((late - on_time).mean()), 0)
+            events = float(demands[each] * rise * (new - due) / 12)
+        harm = (
+            float(protections.escalation_probability[each]),
+            float(protections.category_cost[each]),
+        )
+        risk = events * harm[0] * harm[1] if protections.is_priced else None
+        found.append(
+            AddedRisk(protections.tags[each], or_none(demands[each]), rise, events, *harm, risk)
+        )
+    return found
