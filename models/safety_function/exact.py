@@ -9,11 +9,14 @@ sum would lose its digits, or has too many terms, Gauss quadrature takes over.
 """
 
 from functools import cache
+from itertools import combinations
 from math import ceil, comb
 
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from models.ragged import starts_of
+from models.safety_function.blocks import by_voting
 from models.safety_function.groups import Intervals, VotedGroups, spread
 from models.safety_function.instant import Exposures, pfd_at
 from models.safety_function.voting import MOST_CHANNELS
@@ -37,43 +40,49 @@ class ExactPfd:
 
     def __init__(self, groups: VotedGroups, exposure: Exposures) -> None:
         self._groups, self._exposure = groups, exposure
-        choices = groups.spare_channels + 1
+        first, weights, exponents = survival_terms(groups, exposure)
+        choices = np.diff(first)
         expandable = groups.total(np.log(choices)) < np.log(_MOST_TERMS + 0.5)
         products = np.multiply.reduceat(choices, groups.starts[:-1])
         self._term_count = np.where(expandable, products, 0)
         self._first_term = np.cumsum(self._term_count) - self._term_count
 
-        # A term picks one power from each group: the digits of its number, in mixed radix.
+        # A term picks one term from each group: the digits of its number, in mixed radix.
         function, digits = spread(self._term_count)
         self._weight = np.ones(len(function))
         self._exponent = np.zeros((4, len(function)))
         term, group = np.arange(len(function)), groups.starts[function]
         while len(term):
             digits, extra = np.divmod(digits, choices[group])
-            power = groups.needed[group] + extra
-            self._weight[term] *= _WEIGHTS[groups.needed[group], groups.channels[group], power]
-            self._exponent[:, term] += (
-                power * self._exposure.independent[:, group] + self._exposure.common[:, group]
-            )
+            self._weight[term] *= weights[first[group] + extra]
+            self._exponent[:, term] += exponents[:, first[group] + extra]
             more = group + 1 < groups.starts[function[term] + 1]
             term, group, digits = term[more], group[more] + 1, digits[more]
         # As rates: within a gap between tests, from gap to gap, and from full test to full test.
         self._exponent[:3] = np.cumsum(self._exponent[2::-1], axis=0)[::-1]
 
-    def __call__(self, functions: IntArray, intervals: Intervals) -> FloatArray:
+    def __call__(
+        self, functions: IntArray, intervals: Intervals, running: FloatArray | None = None
+    ) -> FloatArray:
+        """`running` is the share of each gap between tests, from its start, to average over."""
         pfd = np.empty(len(functions))
         work = np.cumsum(np.maximum(self._term_count[functions], 1))
         start = 0
         while start < len(functions):
             stop = int(np.searchsorted(work, work[start] + _TERMS_AT_ONCE))
             part = slice(start, stop)
-            pfd[part] = self._closed_form(functions[part], intervals.take(part))
+            pfd[part] = self._closed_form(
+                functions[part], intervals.take(part), None if running is None else running[part]
+            )
             start = stop
         for row in np.flatnonzero(np.isnan(pfd)):
-            pfd[row] = self._by_quadrature(int(functions[row]), intervals.take(slice(row, row + 1)))
+            own, share = intervals.take(slice(row, row + 1)), 1 if running is None else running[row]
+            pfd[row] = self._by_quadrature(int(functions[row]), own, share)
         return np.clip(pfd, 0, 1)
 
-    def _closed_form(self, functions: IntArray, intervals: Intervals) -> FloatArray:
+    def _closed_form(
+        self, functions: IntArray, intervals: Intervals, running: FloatArray | None
+    ) -> FloatArray:
         """NaN where it cannot be trusted."""
         policy, blocks = _blocks(intervals)
         block, place = spread(self._term_count[functions[policy]])
@@ -81,6 +90,8 @@ class ExactPfd:
         term = self._first_term[functions[policy]] + place
         length, gaps, first_gap, cycles, first_cycle, share = blocks.take(block, axis=1)
         in_gap, by_gap, by_cycle, repairs = self._exponent.take(term, axis=1)
+        if running is not None:
+            length = length * running[policy]
         # With no full test, what only that would find grows from cycle to cycle too.
         by_cycle = np.where(intervals.has_full_test[policy], by_cycle, by_gap)
         by_gap, by_cycle = by_gap * intervals.partial[policy], by_cycle * intervals.cycle[policy]
@@ -100,13 +111,52 @@ class ExactPfd:
         trusted = (self._term_count[functions] > 0) & (magnitude <= _MOST_CANCELLATION * pfd)
         return np.where(trusted, pfd, np.nan)
 
-    def _by_quadrature(self, function: int, intervals: Intervals) -> float:
+    def _by_quadrature(self, function: int, intervals: Intervals, running: float) -> float:
         own = slice(*self._groups.starts[function : function + 2])
-        independent, common = self._exposure
+        independent, common, unlike, starts = self._exposure
         rate = (independent[:3, own] * self._groups.channels[own] + common[:3, own]).sum()
+        rate += unlike[:3, starts[own.start] : starts[own.stop]].sum()
         nodes = min(MOST_CHANNELS + ceil(rate * intervals.partial[0]), _MOST_NODES)
-        ages, weights = _mission_nodes(intervals, nodes)
-        return float(pfd_at(self._groups, self._exposure, function, ages) @ weights)
+        ages, weights = _mission_nodes(intervals, nodes, running)
+        of_groups = dict.fromkeys(range(own.start, own.stop), ages)
+        return float(pfd_at(self._groups, self._exposure, of_groups) @ weights)
+
+
+def survival_terms(
+    groups: VotedGroups, exposure: Exposures
+) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Each group works with probability the sum of weight x exp(-exponent) over its terms.
+
+    Returns where each group's terms start, their weights, and their exponents as exposures. Like
+    channels have a term for each number of them from M to N, and unlike ones for each such set.
+    """
+    unlike = [
+        (group, _sets_of_channels(m, n))
+        for m, n, group in by_voting(groups.needed, np.diff(exposure.unlike_starts))
+    ]
+    counts = groups.spare_channels + 1
+    for group, sets in unlike:
+        counts[group] = len(sets)
+    first, (owner, extra) = starts_of(counts), spread(counts)
+    needed, channels = groups.needed[owner], groups.channels[owner]
+    power = np.minimum(needed + extra, channels)
+    weights = _WEIGHTS[needed, channels, power]
+    exponents = power * exposure.independent[:, owner] + exposure.common[:, owner]
+    for group, sets in unlike:
+        m, n, size = groups.needed[group[0]], sets.shape[1], sets.sum(axis=1)
+        term = first[group, None] + np.arange(len(sets))
+        weights[term] = _WEIGHTS[m, size, size]
+        of_channels = exposure.unlike[:, exposure.unlike_starts[group, None] + np.arange(n)]
+        exponents[:, term] += of_channels @ sets.T
+    return first, weights, exponents
+
+
+@cache
+def _sets_of_channels(needed: int, channels: int) -> IntArray:
+    """A row for each set of at least so many channels, with a 1 for each member."""
+    every = range(channels)
+    sets = (own for size in range(needed, channels + 1) for own in combinations(every, size))
+    return np.array([[channel in own for channel in every] for own in sets], dtype=np.int64)
 
 
 def _cycle_shares(intervals: Intervals) -> tuple[FloatArray, FloatArray]:
@@ -152,7 +202,9 @@ def _log_mean_decay(x: FloatArray) -> FloatArray:
 _gauss_legendre = cache(np.polynomial.legendre.leggauss)
 
 
-def _mission_nodes(intervals: Intervals, nodes: int) -> tuple[FloatArray, FloatArray]:
+def _mission_nodes(
+    intervals: Intervals, nodes: int, running: float
+) -> tuple[FloatArray, FloatArray]:
     """For one policy: the three ages at Gauss nodes in every gap, and weights that sum to 1."""
     partial, cycle = intervals.partial[0], intervals.cycle[0]
     whole_cycles, extra_share = (each[0] for each in _cycle_shares(intervals))
@@ -160,7 +212,7 @@ def _mission_nodes(intervals: Intervals, nodes: int) -> tuple[FloatArray, FloatA
     gap_starts = np.arange(0, cycle, partial)[:, None]
     length = np.minimum(partial, cycle - gap_starts)
     points, weights = _gauss_legendre(nodes)
-    since_any = length * (points + 1) / 2
+    since_any = running * length * (points + 1) / 2
     in_cycle = gap_starts + since_any
     age = np.add.outer(cycle * np.arange(len(shares)), in_cycle)
     since_full = in_cycle if intervals.has_full_test[0] else age

@@ -1,17 +1,20 @@
 """Any number of functions, each a series of voted groups, and the intervals they are tested at."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import BoolArray, FloatArray, IntArray
+from models.arrays import HOURS_PER_MONTH, BoolArray, FloatArray, IntArray
+from models.ragged import entries_of
 
 DEFAULT_SWITCHOVER_SUCCESS = 0.98
 # About nine failures a year: no protective device is that bad, so the unit is wrong.
 HIGHEST_RATE_PER_HOUR = 1e-3
+LONGEST_BYPASS_HOURS = HOURS_PER_MONTH
 
 
 class Intervals(NamedTuple):
@@ -19,23 +22,45 @@ class Intervals(NamedTuple):
 
     partial: FloatArray
     full: FloatArray
-    mission: FloatArray
+    mission: FloatArray  # the life of an element that has none of its own
     has_full_test: BoolArray
+    has_partial_test: BoolArray
+    shortest_life: FloatArray  # no element is renewed sooner, whatever its own life
+    is_overhauled: BoolArray  # the mission is then the life of every element
+    full_as_tested: FloatArray  # shorter than `full` where testing so often earns no credit
 
     @classmethod
     def of(
-        cls, full_months: ArrayLike, partial_months: ArrayLike, mission_months: ArrayLike
+        cls,
+        full_months: ArrayLike,
+        partial_months: ArrayLike,
+        mission_months: ArrayLike,
+        *,
+        untested_months: ArrayLike = 0,
+        overhaul_months: ArrayLike = 0,
+        least_credited_months: ArrayLike = 0,
     ) -> "Intervals":
         """A test that is never done (0) leaves its share of the failures to the next renewal.
 
-        Nothing renews a function between its tests, so a mission is one interval at least.
+        Nothing renews a function between its tests, so a life is one interval at least. With no
+        full test it is at least `untested_months` too. An overhaul interval other than 0 takes
+        the place of the mission, and of each element's own life. A full interval below
+        `least_credited_months` finds failures as that one does, but does the harm of every test.
         """
         full, partial = np.asarray(full_months, float), np.asarray(partial_months, float)
-        has_full_test = full > 0
-        mission = np.maximum(mission_months, np.where(has_full_test, full, partial))
-        full = np.where(has_full_test, full, mission)
-        partial = np.where(partial > 0, np.minimum(partial, full), full)
-        return cls(partial, full, mission, has_full_test)
+        has_full, overhauled = full > 0, np.broadcast_to(overhaul_months, full.shape) > 0
+        as_tested, full = full, np.maximum(full, least_credited_months)
+        shortest = np.where(has_full, full, np.maximum(partial, untested_months))
+        life = np.where(overhauled, overhaul_months, mission_months).astype(float)
+        given = cls(partial, full, life, has_full, partial > 0, shortest, overhauled, as_tested)
+        return given.with_life(life)
+
+    def with_life(self, life_months: FloatArray) -> "Intervals":
+        """For elements with these lives of their own; 0 is none."""
+        life = np.maximum(np.where(life_months > 0, life_months, self.mission), self.shortest_life)
+        full = np.where(self.has_full_test, self.full, life)
+        partial = np.where(self.has_partial_test, np.minimum(self.partial, full), full)
+        return self._replace(partial=partial, full=full, mission=life)
 
     @property
     def cycle(self) -> FloatArray:
@@ -47,6 +72,20 @@ class Intervals(NamedTuple):
         """Three rows, to match `VotedGroups.coverage_shares`."""
         return np.stack([self.partial, self.full, self.mission])
 
+    @property
+    def cycle_as_tested(self) -> FloatArray:
+        return np.where(self.has_full_test, self.full_as_tested, self.partial)
+
+    @property
+    def tests_per_cycle(self) -> FloatArray:
+        """Two rows: full tests, and partial ones. A full test stands in for a partial one."""
+        gaps = np.ceil(self.cycle_as_tested / self.partial - 1e-9)
+        return np.stack([self.has_full_test, self.has_partial_test * (gaps - self.has_full_test)])
+
+    @property
+    def tests_per_hour(self) -> FloatArray:
+        return self.tests_per_cycle / (self.cycle_as_tested * HOURS_PER_MONTH)
+
     def take(self, which: IntArray | slice) -> "Intervals":
         return Intervals._make(each[which] for each in self)
 
@@ -57,9 +96,17 @@ def spread(sizes: IntArray) -> tuple[IntArray, IntArray]:
     return row, np.arange(len(row)) - (np.cumsum(sizes) - sizes)[row]
 
 
+def _zeros() -> FloatArray:
+    """An empty array stands for a 0 in every row."""
+    return np.zeros(0)
+
+
 @dataclass(frozen=True)
 class VotedGroups:
-    """Function i is groups starts[i] to starts[i + 1], at least one. The rest is per group."""
+    """Function i is rows starts[i] to starts[i + 1], at least one. The rest is per row.
+
+    A row is a voted group, or one of the rows that together form a *vote*.
+    """
 
     starts: IntArray
     needed: IntArray
@@ -75,6 +122,61 @@ class VotedGroups:
     mrt_hours: FloatArray
     lambda_sd_per_hour: FloatArray
     switchover_success: FloatArray
+    joins: BoolArray = field(default_factory=lambda: np.zeros(0, bool))  # the row before's vote
+    channel_number: IntArray = field(default_factory=lambda: np.zeros(0, int))  # 0: in every one
+    life_months: FloatArray = field(default_factory=_zeros)  # 0: the mission
+    bypass_hours: FloatArray = field(default_factory=_zeros)
+    partial_bypass_hours: FloatArray = field(default_factory=_zeros)
+    # -ln(1 - the chance that a test leaves a channel failed), and the share that hits them all.
+    left_exposure: FloatArray = field(default_factory=_zeros)
+    beta_left_failed: FloatArray = field(default_factory=_zeros)
+    alarm_share: FloatArray = field(
+        default_factory=_zeros
+    )  # of detected failures: they do not trip
+
+    def __post_init__(self) -> None:
+        for name, values in self._per_row().items():
+            if not len(values):
+                object.__setattr__(self, name, np.zeros(len(self.needed), values.dtype))
+
+    @classmethod
+    def joined(cls, pieces: Sequence["VotedGroups"]) -> "VotedGroups":
+        """Their rows end to end, each as a function of its own."""
+        rows = [piece._per_row() for piece in pieces]
+        columns = {name: np.concatenate([each[name] for each in rows]) for name in rows[0]}
+        return cls(np.arange(len(columns["needed"]) + 1), **columns)
+
+    @cached_property
+    def vote(self) -> IntArray:
+        """Of each row."""
+        return np.cumsum(~self.joins) - 1
+
+    @cached_property
+    def vote_starts(self) -> IntArray:
+        return np.append(np.flatnonzero(~self.joins), len(self.joins))
+
+    @cached_property
+    def first_votes(self) -> IntArray:
+        """Where each function's votes begin, then where the last one's end."""
+        return np.searchsorted(self.vote_starts, self.starts)
+
+    def votes_of(self, functions: IntArray) -> tuple[IntArray, IntArray]:
+        """For every vote of these functions: its function's position among them, and itself."""
+        return entries_of(self.first_votes, functions)
+
+    def greatest_in_vote(self, per_row: ArrayLike) -> FloatArray:
+        return np.maximum.reduceat(np.asarray(per_row, float), self.vote_starts[:-1])
+
+    @property
+    def devices(self) -> IntArray:
+        """How many channels hold each row."""
+        return np.where(self.channel_number > 0, 1, self.channels)
+
+    @property
+    def left_exposures(self) -> tuple[FloatArray, FloatArray]:
+        """What tests leave behind in one channel alone, and in all channels at once."""
+        common = self.left_exposure * self.beta_left_failed * (self.spare_channels > 0)
+        return self.left_exposure - common, common
 
     @property
     def spare_channels(self) -> IntArray:
@@ -130,9 +232,11 @@ class VotedGroups:
 
     def take(self, groups: IntArray, starts: IntArray) -> "VotedGroups":
         """These groups, as functions that begin at `starts` among them."""
-        names = (field.name for field in fields(self) if field.name != "starts")
-        return VotedGroups(starts, **{name: getattr(self, name)[groups] for name in names})
+        return VotedGroups(starts, **{name: own[groups] for name, own in self._per_row().items()})
 
     def each_alone(self) -> "VotedGroups":
         """Every group as a function of its own."""
         return replace(self, starts=np.arange(len(self.needed) + 1))
+
+    def _per_row(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)[1:]}

@@ -3,11 +3,14 @@
 Wood's eq. 1 is their 1oo1 case with no detected failures and no repair time.
 """
 
+from collections.abc import Iterator
+from itertools import permutations
 from math import factorial
 
 import numpy as np
 
 from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
+from models.safety_function.blocks import by_voting
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.voting import MOST_CHANNELS
 
@@ -17,10 +20,15 @@ _FACTORIALS = np.array([factorial(n) for n in range(MOST_CHANNELS + 1)], dtype=f
 
 
 class AnnexB:
-    """Each method takes groups by index, with the intervals that each is tested at."""
+    """Each method takes groups by index, with the intervals that each is tested at.
 
-    def __init__(self, groups: VotedGroups) -> None:
-        self._groups = groups
+    `unlike` holds the channels of the groups whose channels differ, as `Blocks` does.
+    """
+
+    def __init__(self, groups: VotedGroups, unlike: VotedGroups | None = None) -> None:
+        self._groups, self._unlike = groups, unlike and AnnexB(unlike)
+        self._left_in_one, self._left_in_all = groups.left_exposures
+        self._leaves_faults = groups.left_exposure.any()
         beta, beta_d = groups.common_shares
         self._spare, self._shares = groups.spare_channels, groups.coverage_shares
         self._hidden, self._switchovers = (
@@ -35,47 +43,79 @@ class AnnexB:
             + (1 - beta_d) * groups.lambda_dd_per_hour
             + groups.safe_detected_per_hour
         )
+        alarms = groups.alarm_share * groups.lambda_dd_per_hour
+        self._own_dangerous = self._own_undetected + (1 - beta_d) * alarms
+        self._common_dangerous = self._common_undetected + beta_d * alarms
+        # In 1oo2D a detected failure of the last channel trips the plant, unless it only alarms.
+        self._last_trips = groups.switches_over & (groups.alarm_share == 0)
         # The standard's 1oo2D has no such term, but a common detected failure is no less real.
-        self._common_detected_pfd = beta_d * groups.lambda_dd_per_hour * groups.mttr_hours
+        self._common_constant = (
+            beta_d * groups.lambda_dd_per_hour * groups.mttr_hours + self._left_in_all
+        )
 
     def pfd(self, group: IntArray, intervals: Intervals) -> FloatArray:
         """N!/(M-1)! x the product over i = 1..N-M+1 of (rate x t_i), plus the common causes."""
-        hours, mrt = self._interval_hours(group, intervals), self._groups.mrt_hours[group]
+        hours, mrt = self.interval_hours(group, intervals), self._groups.mrt_hours[group]
         spare = self._spare[group]
-        # In 1oo2D a detected failure of the last channel trips the plant.
         last_failure = np.where(
-            self._groups.switches_over[group],
-            self._own_undetected[group] * (hours / 3 + mrt),
-            self._own[group] * self._down_hours(group, hours, spare + 1),
+            self._last_trips[group],
+            self._own_undetected[group] * (hours / 3 + mrt) + self._left_in_one[group] / 2,
+            self.failed(group, hours, spare + 1),
         )
-        return np.asarray(
+        pfd = np.asarray(
             self._one_failure_short(group, hours) * last_failure
             + self._switchovers[group] * self._down_hours(group, hours, 1)
             + self._common_undetected[group] * (hours / 2 + mrt)
-            + self._common_detected_pfd[group]
+            + self._common_constant[group]
         )
+        for rows, failures, _ in self._unlike_failures(group, intervals):
+            pfd[rows] += _over_every_order(failures)
+        return pfd
 
     def pfh_per_hour(self, group: IntArray, intervals: Intervals) -> FloatArray:
-        """As the standard does, this takes a detected failure of the last channel to trip."""
-        exposed = self._one_failure_short(group, self._interval_hours(group, intervals))
+        """A detected failure of the last channel counts only where it does not trip the plant."""
+        exposed = self._one_failure_short(group, self.interval_hours(group, intervals))
         # Out of range, `exposed` can pass the number of channels that there are to fail.
-        independent = (
-            np.minimum(exposed, self._groups.channels[group]) * self._own_undetected[group]
-        )
-        return np.asarray(independent + self._common_undetected[group] + self._switchovers[group])
+        exposed = np.minimum(exposed, self._groups.channels[group])
+        own, common = self.dangerous_per_hour(group, intervals)
+        pfh = np.asarray(exposed * own + common + self._switchovers[group])
+        for rows, failures, rates in self._unlike_failures(group, intervals):
+            pfh[rows] += np.minimum(_over_every_order([*failures[:-1], rates]), rates.sum(axis=0))
+        return pfh
+
+    def dangerous_per_hour(
+        self, group: IntArray, intervals: Intervals
+    ) -> tuple[FloatArray, FloatArray]:
+        """The failures that do not trip, those that tests cause included: of one channel alone,
+        and of all at once."""
+        own, common = self._own_dangerous[group], self._common_dangerous[group]
+        if not self._leaves_faults:
+            return own, common
+        tests = intervals.tests_per_hour.sum(axis=0)
+        return own + tests * self._left_in_one[group], common + tests * self._left_in_all[group]
+
+    def failed(self, group: IntArray, hours: FloatArray, failed: IntArray | int) -> FloatArray:
+        """A channel's factor when it is the first, second or a later one to fail."""
+        down = self._own[group] * self._down_hours(group, hours, failed)
+        # What a test leaves is there from the start, so its orders of failing are all one.
+        return down + self._left_in_one[group] / failed if self._leaves_faults else down
 
     def pfd_of_the_rest(self, group: IntArray, intervals: Intervals) -> FloatArray:
         """Less the wait for a test of the failures that defeat the group on their own."""
-        waiting = (
-            self._groups.defeating_per_hour[group] * self._interval_hours(group, intervals) / 2
-        )
+        waiting = self._groups.defeating_per_hour[group] * self.interval_hours(group, intervals) / 2
         return np.clip(self.pfd(group, intervals) - waiting, 0, 1)
 
     def failures_per_interval(self, group: IntArray, intervals: Intervals) -> FloatArray:
         """A channel's rate x interval, which the equations take to be small."""
-        return self._groups.lambda_du_per_hour[group] * self._interval_hours(group, intervals)
+        found = self._groups.lambda_du_per_hour[group] * self.interval_hours(group, intervals)
+        if self._unlike:
+            row, channel = self._unlike._groups.members(group)
+            np.maximum.at(
+                found, row, self._unlike.failures_per_interval(channel, intervals.take(row))
+            )
+        return found
 
-    def _interval_hours(self, group: IntArray, intervals: Intervals) -> FloatArray:
+    def interval_hours(self, group: IntArray, intervals: Intervals) -> FloatArray:
         """The bracket of Wood's eq. 1: each share of the failures times its own interval."""
         months = (self._shares.take(group, axis=1) * intervals.renewal_months).sum(axis=0)
         return np.asarray(months * HOURS_PER_MONTH)
@@ -91,6 +131,30 @@ class AnnexB:
         result, spare = self._orders[group], self._spare[group]
         for failed in range(1, spare.max(initial=0) + 1):
             rows = np.flatnonzero(spare >= failed)
-            down = self._down_hours(group[rows], hours[rows], failed)
-            result[rows] *= self._own[group[rows]] * down
+            result[rows] *= self.failed(group[rows], hours[rows], failed)
         return np.asarray(result)
+
+    def _unlike_failures(
+        self, group: IntArray, intervals: Intervals
+    ) -> Iterator[tuple[IntArray, list[FloatArray], FloatArray]]:
+        """For each voting among the groups whose channels differ: their positions, `failed` for
+        each failure up to the one that defeats them, and `dangerous_per_hour`, by channel."""
+        if not (unlike := self._unlike):
+            return
+        starts = unlike._groups.starts
+        for m, n, rows in by_voting(self._groups.needed[group], np.diff(starts)[group]):
+            channel = (starts[group[rows]] + np.arange(n)[:, None]).ravel()
+            own = intervals.take(np.tile(rows, n))
+            hours = unlike.interval_hours(channel, own)
+            failures = [
+                unlike.failed(channel, hours, i).reshape(n, -1) for i in range(1, n - m + 2)
+            ]
+            yield rows, failures, unlike.dangerous_per_hour(channel, own)[0].reshape(n, -1)
+
+
+def _over_every_order(factors: list[FloatArray]) -> FloatArray:
+    """The sum, over each order in which channels can fail, of the product of their factors."""
+    total = np.zeros(factors[0].shape[1])
+    for order in permutations(range(len(factors[0])), len(factors)):
+        total += np.prod([own[each] for own, each in zip(factors, order, strict=True)], axis=0)
+    return total

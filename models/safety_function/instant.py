@@ -4,24 +4,27 @@ A channel's exposure is its expected number of failures not yet put right, and i
 probability exp(-exposure). A common cause is one more such channel, in series with the vote.
 """
 
+from collections.abc import Mapping
 from math import comb
 from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import HOURS_PER_MONTH, FloatArray
+from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
 from models.safety_function.groups import VotedGroups
 
 
 class Exposures(NamedTuple):
     """Each group's exposure, as four rows of coefficients: of the months since any test, since a
-    full test and since installation, and a constant for the time that repairs take."""
+    full test and since installation, and a constant for repairs and what tests leave behind."""
 
     independent: FloatArray
     common: FloatArray
+    unlike: FloatArray  # of each channel, in the groups whose channels differ
+    unlike_starts: IntArray  # where each group's are
 
 
-def exposures(groups: VotedGroups) -> Exposures:
+def exposures(groups: VotedGroups, unlike: VotedGroups | None = None) -> Exposures:
     beta, beta_d = groups.common_shares
     undetected, detected = groups.lambda_du_per_hour, groups.lambda_dd_per_hour
     switchovers, hidden = groups.failed_switchovers_per_hour, groups.undetected_share
@@ -30,7 +33,7 @@ def exposures(groups: VotedGroups) -> Exposures:
         repairs = until_tested * groups.mrt_hours + until_restored * groups.mttr_hours
         return np.vstack([until_tested * HOURS_PER_MONTH * groups.coverage_shares, repairs])
 
-    return Exposures(
+    found = Exposures(
         coefficients(
             (1 - beta) * undetected, (1 - beta_d) * detected + groups.safe_detected_per_hour
         ),
@@ -39,38 +42,60 @@ def exposures(groups: VotedGroups) -> Exposures:
             beta * undetected + switchovers * hidden,
             beta_d * detected + switchovers * (1 - hidden),
         ),
+        np.zeros((4, 0)) if unlike is None else exposures(unlike).independent,
+        np.zeros(len(beta) + 1, dtype=np.int64) if unlike is None else unlike.starts,
     )
+    left_in_one, left_in_all = groups.left_exposures
+    found.independent[3] += left_in_one
+    found.common[3] += left_in_all
+    return found
 
 
-def exposures_of_the_rest(groups: VotedGroups) -> Exposures:
+def exposures_of_the_rest(groups: VotedGroups, unlike: VotedGroups | None) -> Exposures:
     """Less the wait for a test of the failures that defeat a group on their own."""
-    independent, common = exposures(groups)
+    rest = exposures(groups, unlike)
     waiting = groups.defeating_per_hour * HOURS_PER_MONTH * groups.coverage_shares
     redundant = groups.spare_channels > 0
-    independent[:3] *= redundant
-    common[:3] = np.maximum(common[:3] - redundant * waiting, 0)
-    return Exposures(independent, common)
+    rest.independent[:3] *= redundant
+    rest.common[:3] = np.maximum(rest.common[:3] - redundant * waiting, 0)
+    return rest
 
 
 def pfd_at(
-    groups: VotedGroups, exposure: Exposures, function: int, ages_months: FloatArray
+    groups: VotedGroups, exposure: Exposures, ages_months: Mapping[int, FloatArray]
 ) -> FloatArray:
-    """`ages_months` has three rows: since any test, since a full test, since installation.
+    """For these groups in series, each with three rows of ages: since any test, since a full test,
+    and since it was new.
 
     Only positive terms are added, so the result keeps its precision however small it is.
     """
-    ages = np.vstack([ages_months, np.ones(ages_months.shape[1])])
-    failed = np.zeros(ages.shape[1])
-    for group in range(groups.starts[function], groups.starts[function + 1]):
-        own = exposure.independent[:, group] @ ages
-        up, down, channels = np.exp(-own), -np.expm1(-own), int(groups.channels[group])
-        outvoted = sum(
-            comb(channels, working) * up**working * down ** (channels - working)
-            for working in range(groups.needed[group])
-        )
+    failed = np.zeros(next(iter(ages_months.values())).shape[1])
+    for group, months in ages_months.items():
+        ages, needed = np.vstack([months, np.ones(len(failed))]), int(groups.needed[group])
+        first, end = exposure.unlike_starts[group : group + 2]
+        if end > first:
+            outvoted = _fewer_work(needed, exposure.unlike[:, first:end].T @ ages)
+        else:
+            own = exposure.independent[:, group] @ ages
+            up, down, channels = np.exp(-own), -np.expm1(-own), int(groups.channels[group])
+            outvoted = sum(
+                comb(channels, working) * up**working * down ** (channels - working)
+                for working in range(needed)
+            )
         failed += (1 - failed) * outvoted
         failed -= (1 - failed) * np.expm1(-exposure.common[:, group] @ ages)
     return np.clip(failed, 0, 1)
+
+
+def _fewer_work(needed: int, of_channels: FloatArray) -> FloatArray:
+    """The chance that fewer than `needed` work, of channels with these exposures."""
+    so_many_work = np.zeros((needed, of_channels.shape[1]))
+    so_many_work[0] = 1
+    for own in of_channels:
+        one_more = so_many_work[:-1] * np.exp(-own)
+        so_many_work *= -np.expm1(-own)
+        so_many_work[1:] += one_more
+    return np.asarray(so_many_work.sum(axis=0))
 
 
 def months_since(tests: FloatArray, months: FloatArray) -> FloatArray:

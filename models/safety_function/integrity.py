@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from models.arrays import BoolArray, FloatArray, IntArray
+from models.arrays import FloatArray, IntArray
 
 SIL_CLASSES = ("SIL 1", "SIL 2", "SIL 3", "SIL 4")
 LOW_INTEGRITY_CLASSES = ("SIL E", "M/L")
@@ -35,8 +35,3 @@ def achieved_sil(figure: ArrayLike, *, high_demand: ArrayLike = False) -> IntArr
     """
     edges = np.where(np.asarray(high_demand)[..., None], PFH_LIMITS_PER_HOUR, PFD_LIMITS)
     return np.asarray((np.asarray(figure)[..., None] <= highest_in_band(edges)).sum(axis=-1))
-
-
-def highest_sil_by_tolerance(spare_channels: IntArray, high_demand: BoolArray) -> IntArray:
-    """What a hardware fault tolerance allows by IEC 61511-1:2016, table 6."""
-    return np.select([spare_channels >= 2, spare_channels == 1, high_demand], [4, 3, 1], 2)

@@ -1,11 +1,15 @@
 """Every reliability figure of a set of functions, by the chosen method."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
+from models.ragged import entries_of
+from models.safety_function.blocks import Blocks, series_blocks
+from models.safety_function.bypass import Bypasses
 from models.safety_function.exact import ExactPfd
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.iec import VALID_BELOW, AnnexB
@@ -16,36 +20,98 @@ _POLICIES_AT_ONCE = 16_384
 
 
 class Reliability:
-    """Each method takes functions by index, with the intervals that each is tested at."""
+    """Each method takes functions by index, with the intervals that each is tested at.
+
+    A function's blocks of one life form a *span*. The exact method averages a span as a whole and
+    adds the spans, which errs safe whatever the dates of the renewals.
+    """
 
     def __init__(self, groups: VotedGroups, method: str) -> None:
         if method not in METHODS:
             raise ValueError(f"method {method!r} is not one of {', '.join(METHODS)}")
         self.groups, self.method = groups, method
+        self._has_lives = bool(groups.life_months.any())
+        has_bypass = groups.bypass_hours.any() or groups.partial_bypass_hours.any()
+        self.bypasses = Bypasses(groups) if has_bypass else None
 
     def pfd_avg(self, functions: IntArray, intervals: Intervals) -> FloatArray:
-        if self.method == "exact":
+        if self.method == "iec":
+            pfd = self._summed(self.annex_b.pfd, functions, intervals)
+            return np.minimum(pfd + self.bypass_share(functions, intervals), 1)
+        if not (self._has_lives or self.bypasses):
             return self._exact(functions, intervals)
-        return np.minimum(self._summed(self._annex_b.pfd, functions, intervals), 1)
+        owner, _, pfd = self.span_pfds(functions, intervals)
+        pfd = np.minimum(np.bincount(owner, pfd, len(functions)), 1)
+        return np.asarray(pfd + (1 - pfd) * self.bypass_share(functions, intervals))
 
-    def pfh_per_hour(self, functions: IntArray, intervals: Intervals) -> FloatArray:
-        """By Annex B under either method."""
-        return self._summed(self._annex_b.pfh_per_hour, functions, intervals)
+    def span_pfds(
+        self, functions: IntArray, intervals: Intervals
+    ) -> tuple[IntArray, IntArray, FloatArray]:
+        """For every span: its function's position, itself, and its exact PFDavg out of bypass."""
+        owner, span, own = self._spans_of(functions, intervals)
+        running = None
+        if self.bypasses:
+            hours = self.bypasses.hours_ending_each_gap(functions, intervals)[owner]
+            running = 1 - hours / (own.partial * HOURS_PER_MONTH)
+        return owner, span, self._exact(span, own, running)
 
-    def group_figures(
-        self, functions: IntArray, intervals: Intervals, high_demand: BoolArray
+    def bypass_share(self, functions: IntArray, intervals: Intervals) -> FloatArray:
+        """The share of all time for which its tests defeat it."""
+        if self.bypasses is None:
+            return np.zeros(len(functions))
+        return self.bypasses.share(functions, intervals)
+
+    def pfh_per_hour(
+        self, functions: IntArray, intervals: Intervals, demands_per_year: FloatArray
     ) -> FloatArray:
-        """Each group's own PFDavg, or PFH in high-demand mode, in the order of `members`."""
-        owner, group = self.groups.members(functions)
-        own = intervals.take(owner)
-        figure = self._alone.pfd_avg(group, own)
+        """By Annex B under either method. A bypass that meets a demand counts as a failure."""
+        pfh = self._summed(self.annex_b.pfh_per_hour, functions, intervals)
+        if self.bypasses:
+            pfh += self.bypasses.met_per_hour(functions, intervals, demands_per_year)
+        return pfh
+
+    def vote_figures(
+        self,
+        functions: IntArray,
+        intervals: Intervals,
+        high_demand: BoolArray,
+        demands_per_year: FloatArray,
+    ) -> FloatArray:
+        """Each vote's own PFDavg, or PFH in high-demand mode, in the order of `votes_of`."""
+        owner, block, own = self.blocks_of(functions, intervals)
+        is_exact = self.method == "exact"
+        figure = self._exact_alone(block, own) if is_exact else self.annex_b.pfd(block, own)
+        figure = np.minimum(figure, 1)
         if high_demand.any():
-            figure = np.where(high_demand[owner], self._alone.pfh_per_hour(group, own), figure)
+            figure = np.where(high_demand[owner], self.annex_b.pfh_per_hour(block, own), figure)
+        position, vote = self.groups.votes_of(functions)
+        shift = np.searchsorted(position, np.arange(len(functions)))
+        shift -= self.groups.first_votes[functions]
+        entry = self.groups.vote[self.blocks.first_row[block]] + shift[owner]
+        figure = np.bincount(entry, figure, len(vote)).astype(float)
+        if self.bypasses:
+            own = intervals.take(position)
+            met = self.bypasses.met_per_hour_of_votes(vote, own, demands_per_year[position])
+            figure += np.where(high_demand[position], met, self.bypasses.share_of_votes(vote, own))
         return figure
 
     def pfd_at(self, function: int, ages_months: FloatArray) -> FloatArray:
-        """Annex B gives averages only, so this is the exact model under either method."""
-        return pfd_at(self.groups, self._exposures, function, ages_months)
+        """Out of bypass, and by the exact model under either method: Annex B has averages only.
+
+        `ages_months` holds, for each of the function's rows, the three rows that `pfd_at` takes.
+        A block made of several rows is as old as the oldest of them.
+        """
+        blocks, first = self.blocks, self.groups.starts[function]
+        ages = {}
+        for block in range(*blocks.groups.starts[function : function + 2]):
+            rows = np.arange(blocks.first_row[block], blocks.end_row[block])
+            age = ages_months[rows - first]
+            if self._has_lives:
+                # The block counts only a share of what a part with a shorter life gathers.
+                share = self.groups.life_months[rows] / blocks.groups.life_months[block]
+                age[:, 2] += (1 / share[:, None] - 1) * (age[:, 2] - age[:, 1])
+            ages[block] = age.max(axis=0)
+        return pfd_at(blocks.groups, self.exposures, ages)
 
     def out_of_range(
         self, functions: IntArray, intervals: Intervals, pfd_avg: FloatArray
@@ -53,8 +119,8 @@ class Reliability:
         """Where the simplified equations were used beyond what they are meant for."""
         if self.method == "exact":
             return np.zeros(len(functions), dtype=bool)
-        owner, group = self.groups.members(functions)
-        too_long = self._annex_b.failures_per_interval(group, intervals.take(owner)) > VALID_BELOW
+        owner, block, own = self.blocks_of(functions, intervals)
+        too_long = self.annex_b.failures_per_interval(block, own) > VALID_BELOW
         return np.asarray(
             (np.bincount(owner, too_long, len(functions)) > 0) | (pfd_avg > VALID_BELOW)
         )
@@ -64,25 +130,38 @@ class Reliability:
     ) -> FloatArray:
         """Failed demands. A failed demand reveals its fault, so a failure that defeats a group on
         its own causes one event at most: if a demand comes before the test that would find it."""
-        owner, group = self.groups.members(functions)
-        demands = demands_per_year[owner]
-        unnoticed = _met_by_a_demand(demands_per_year * intervals.renewal_months / 12)
-        met = sum(
-            share[group] * chance[owner]
-            for share, chance in zip(self.groups.coverage_shares, unnoticed, strict=True)
-        )
-        events = self.groups.defeating_per_hour[group] * HOURS_PER_YEAR * met
-        rest = np.flatnonzero(self._has_a_rest[group])
-        events[rest] += demands[rest] * self.pfd_of_the_rest(
-            group[rest], intervals.take(owner[rest])
-        )
-        return np.bincount(owner, events, len(functions)).astype(float, copy=False)
+        owner, _, events = self.block_events(functions, intervals, demands_per_year)
+        total = np.bincount(owner, events, len(functions)).astype(float, copy=False)
+        if self.bypasses:
+            total += demands_per_year * self.bypasses.share(functions, intervals)
+        return total
 
-    def pfd_of_the_rest(self, groups: IntArray, intervals: Intervals) -> FloatArray:
-        """By group: its PFDavg less the wait for a test of the failures that defeat it alone."""
+    def block_events(
+        self, functions: IntArray, intervals: Intervals, demands_per_year: FloatArray
+    ) -> tuple[IntArray, IntArray, FloatArray]:
+        """For every block: its function's position, itself, and its failed demands a year."""
+        groups = self.blocks.groups
+        # A span's blocks share their intervals, so these chances are worked out once for all.
+        position, span, own = self._spans_of(functions, intervals)
+        owner, block = self.spans.members(span)
+        demands = demands_per_year[position]
+        unnoticed = _met_by_a_demand(demands * own.renewal_months / 12)
+        met = sum(
+            share[block] * chance[owner]
+            for share, chance in zip(groups.coverage_shares, unnoticed, strict=True)
+        )
+        events = groups.defeating_per_hour[block] * HOURS_PER_YEAR * met
+        rest = np.flatnonzero(self._has_a_rest[block])
+        events[rest] += demands[owner[rest]] * self.pfd_of_the_rest(
+            block[rest], own.take(owner[rest])
+        )
+        return position[owner], block, events
+
+    def pfd_of_the_rest(self, blocks: IntArray, intervals: Intervals) -> FloatArray:
+        """By block: its PFDavg less the wait for a test of the failures that defeat it alone."""
         if self.method == "exact":
-            return self._exact_rest(groups, intervals)
-        return self._annex_b.pfd_of_the_rest(groups, intervals)
+            return self._exact_rest(blocks, intervals)
+        return self.annex_b.pfd_of_the_rest(blocks, intervals)
 
     def is_single_channel(self) -> BoolArray:
         """For every function: one chain of devices, with no voting anywhere."""
@@ -101,51 +180,103 @@ class Reliability:
         down for L / (L + D) x (1 - (1 - exp(-x)) / x) of the time, where x = (L + D) T. Adding the
         shares overstates a little, so the result is kept within the ordinary figure.
         """
-        own = np.add.reduceat(self._exposures.independent, self.groups.starts[:-1], axis=1)
-        rates, repairs = own[:3, functions], own[3, functions]
-        renewal = intervals.renewal_months
-        x = (rates + demands_per_year * HOURS_PER_MONTH / HOURS_PER_YEAR) * renewal
+        owner, span, own = self._spans_of(functions, intervals)
+        sums = np.add.reduceat(self.exposures.independent, self.spans.starts[:-1], axis=1)
+        rates, repairs, renewal = sums[:3, span], sums[3, span], own.renewal_months
+        x = (rates + demands_per_year[owner] * HOURS_PER_MONTH / HOURS_PER_YEAR) * renewal
         large = np.maximum(x, 1e-4)
         per_failure = np.where(x < 1e-4, 1 / 2 - x / 6, (large + np.expm1(-large)) / large**2)
-        pfd = np.minimum((rates * renewal * per_failure).sum(axis=0) + repairs, pfd_avg)
-        return np.where(self.is_single_channel()[functions], pfd, np.nan)
+        of_spans = (rates * renewal * per_failure).sum(axis=0) + repairs
+        pfd = np.bincount(owner, of_spans, len(functions)) + self.bypass_share(functions, intervals)
+        return np.where(self.is_single_channel()[functions], np.minimum(pfd, pfd_avg), np.nan)
+
+    def blocks_of(
+        self, functions: IntArray, intervals: Intervals
+    ) -> tuple[IntArray, IntArray, Intervals]:
+        """For every block of these functions: its function's position, itself, its intervals."""
+        position, span, own = self._spans_of(functions, intervals)
+        owner, block = self.spans.members(span)
+        return position[owner], block, own.take(owner)
+
+    @cached_property
+    def blocks(self) -> Blocks:
+        """Where rows have lives, the functions follow again without them: as overhauled."""
+        rows = self.groups
+        if not self._has_lives:
+            return series_blocks(rows)
+        count = len(rows.needed)
+        both = VotedGroups.joined([rows, replace(rows, life_months=np.zeros(count))])
+        blocks = series_blocks(
+            replace(both, starts=np.append(rows.starts, rows.starts[1:] + count))
+        )
+        shift = count * (blocks.first_row >= count)
+        return blocks._replace(first_row=blocks.first_row - shift, end_row=blocks.end_row - shift)
+
+    @cached_property
+    def spans(self) -> VotedGroups:
+        """The blocks, with each span as a function of its own."""
+        groups = self.blocks.groups
+        if not self._has_lives:
+            return groups
+        changes = np.flatnonzero(np.diff(groups.life_months)) + 1
+        return replace(groups, starts=np.union1d(groups.starts, changes))
+
+    @cached_property
+    def annex_b(self) -> AnnexB:
+        return AnnexB(self.blocks.groups, self.blocks.unlike)
+
+    @cached_property
+    def exposures(self) -> Exposures:
+        return exposures(self.blocks.groups, self.blocks.unlike)
+
+    def _spans_of(
+        self, functions: IntArray, intervals: Intervals
+    ) -> tuple[IntArray, IntArray, Intervals]:
+        if not self._has_lives:
+            return np.arange(len(functions)), functions, intervals
+        copy = (len(self.groups.starts) - 1) * intervals.is_overhauled
+        owner, span = entries_of(self._first_span, functions + copy)
+        life = self.spans.life_months[self.spans.starts[span]]
+        return owner, span, intervals.take(owner).with_life(life)
 
     def _summed(
         self,
-        per_group: Callable[[IntArray, Intervals], FloatArray],
+        per_block: Callable[[IntArray, Intervals], FloatArray],
         functions: IntArray,
         intervals: Intervals,
     ) -> FloatArray:
         result = np.empty(len(functions))
         for start in range(0, len(functions), _POLICIES_AT_ONCE):
             part = slice(start, start + _POLICIES_AT_ONCE)
-            owner, group = self.groups.members(functions[part])
-            result[part] = np.bincount(owner, per_group(group, intervals.take(part).take(owner)))
+            owner, block, own = self.blocks_of(functions[part], intervals.take(part))
+            result[part] = np.bincount(owner, per_block(block, own))
         return result
 
     @cached_property
+    def _first_span(self) -> IntArray:
+        return np.searchsorted(self.spans.starts, self.blocks.groups.starts)
+
+    @cached_property
     def _exact(self) -> ExactPfd:
-        return ExactPfd(self.groups, self._exposures)
+        return ExactPfd(self.spans, self.exposures)
+
+    @cached_property
+    def _exact_alone(self) -> ExactPfd:
+        return ExactPfd(self.spans.each_alone(), self.exposures)
 
     @cached_property
     def _exact_rest(self) -> ExactPfd:
-        return ExactPfd(self.groups.each_alone(), exposures_of_the_rest(self.groups))
+        return ExactPfd(self.spans.each_alone(), self._rest)
+
+    @cached_property
+    def _rest(self) -> Exposures:
+        return exposures_of_the_rest(self.blocks.groups, self.blocks.unlike)
 
     @cached_property
     def _has_a_rest(self) -> BoolArray:
-        return np.asarray(np.vstack(exposures_of_the_rest(self.groups)).any(axis=0))
-
-    @cached_property
-    def _alone(self) -> "Reliability":
-        return Reliability(self.groups.each_alone(), self.method)
-
-    @cached_property
-    def _annex_b(self) -> AnnexB:
-        return AnnexB(self.groups)
-
-    @cached_property
-    def _exposures(self) -> Exposures:
-        return exposures(self.groups)
+        rest = self._rest
+        has_some = rest.independent.any(axis=0) | rest.common.any(axis=0)
+        return np.asarray(has_some | (np.diff(rest.unlike_starts) > 0))
 
 
 def _met_by_a_demand(demands_a_gap: FloatArray) -> FloatArray:

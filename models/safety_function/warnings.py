@@ -1,10 +1,15 @@
 """What a reader must know before trusting a function's figures."""
 
+import numpy as np
+
 from models.arrays import BoolArray
+from models.safety_function.architecture import Ratings
+from models.safety_function.blocks import Channels
 from models.safety_function.groups import VotedGroups
 from models.safety_function.iec import VALID_BELOW
 
 UNUSUAL_RATE_PER_HOUR = 1e-4
+_LOPSIDED = 10  # between the rates of one vote's channels
 
 OUT_OF_RANGE = (
     f"Outside the range of the simplified IEC equations (rate x interval or PFDavg above "
@@ -22,7 +27,7 @@ def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, Bool
     return {
         "High-demand or continuous mode: judged by PFH, not by the PFDavg band.": (high_demand),
         "PFH assumes that a detected failure of the last channel makes the plant safe.": (
-            high_demand & in_any_group(detects)
+            high_demand & in_any_group(detects & (groups.alarm_share == 0))
         ),
         f"An undetected rate is above {UNUSUAL_RATE_PER_HOUR:g} per hour: check its unit.": (
             in_any_group(groups.lambda_du_per_hour > UNUSUAL_RATE_PER_HOUR)
@@ -36,4 +41,33 @@ def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, Bool
         "A 1oo2D group has no safe detected rate, so only dangerous failures take a channel out.": (
             in_any_group(groups.switches_over & (groups.lambda_sd_per_hour == 0))
         ),
+        f"The channels of a vote differ over {_LOPSIDED}-fold, and its common "
+        "cause is held down by "
+        "the best of them: a cause that only the others share is not counted.": (
+            in_any_group(_is_lopsided(groups))
+        ),
     }
+
+
+def trip_warnings(groups: VotedGroups, ratings: Ratings) -> dict[str, BoolArray]:
+    """Where a figure for spurious trips is too low, by row."""
+    given, coincide = ~np.isnan(ratings.lambda_s_per_hour), groups.needed > 1
+    return {
+        "An element has no lambda_s_per_hour, so its spurious trips are too few.": ~given,
+        "With an MTTR of 0, safe failures never coincide, so its spurious trips are too few.": (
+            given & coincide & (groups.mttr_hours == 0)
+        ),
+        "With a beta_s of 0, safe failures have no common cause.": (
+            given & coincide & (ratings.beta_s == 0)
+        ),
+    }
+
+
+def _is_lopsided(groups: VotedGroups) -> BoolArray:
+    """By row. In 1ooN a common cause must reach the best channel too, so nothing is missed."""
+    rows = (groups.channel_number > 0) & (groups.needed > 1) & (groups.spare_channels > 0)
+    votes = np.unique(groups.vote[rows])
+    channels = Channels.of(groups, votes)
+    rates, first = channels.parts.total(channels.parts.lambda_du_per_hour), channels.starts[:-1]
+    apart = np.maximum.reduceat(rates, first) > _LOPSIDED * np.minimum.reduceat(rates, first)
+    return np.isin(groups.vote, votes[apart])

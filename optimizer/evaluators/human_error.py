@@ -57,6 +57,8 @@ def assessed_tasks(site: Site) -> pd.DataFrame:
 
 def resolve_heps(site: Site, cells: pd.Series) -> FloatArray:
     """The probability in each cell: its own number, or that of the task it names."""
+    if cells.isna().all():
+        return np.full(len(cells), np.nan)
     heps = {task: result.hep for task, result in _named_tasks(site, cells).items()}
     return np.array([heps.get(cell, cell) for cell in cells.tolist()], dtype=float)
 

@@ -64,11 +64,15 @@ def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[Part
     assets, tests, curves = scored.assets, scored.schedule, []
     months = np.arange(new + 1, dtype=np.float64) - _JUST_BEFORE_MONTHS
     for part in range(*assets.parts.starts[protection : protection + 2]):
-        evaluator, own = assets.evaluator_of(part)[0], assets.parts.job[part]
+        (evaluator, number), own = assets.evaluator_of(part), assets.parts.job[part]
         if not isinstance(evaluator, FunctionEvaluator):
             return []
         fulls = [] if own == job else tests.month[(tests.job == own) & tests.is_full].tolist()
-        ages = evaluator.ages_months(*_dates(scored, part, fulls, new), months).round(3).tolist()
+        ages = (
+            evaluator.ages_months(number, *_dates(scored, part, fulls, new), months)
+            .round(3)
+            .tolist()
+        )
         curves.append((assets.jobs.tags[own], ages, _curve(scored, part, fulls, new, months)))
     peak = np.sum([pfd for *_, pfd in curves], axis=0).argmax()
     return [

@@ -13,6 +13,7 @@ from portfolios.checking.references import match_names
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import SOURCE
+from portfolios.schema.elements import VOTE
 from portfolios.schema.problems import Note, listed
 from portfolios.schema.table import Table
 
@@ -22,9 +23,10 @@ def _optional(table: str, *kinds: Kind) -> list[Column]:
     return [replace(column, required=False, default=None) for column in own]
 
 
-_GROUP_DATA = _optional("elements", Kind.VOTING, Kind.NUMBER)
+_FIGURES = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME, Kind.FLAG, Kind.CHOICE)
+_GROUP_DATA = _optional("elements", Kind.VOTING, Kind.DATE, *_FIGURES)
 _DEVICE_DATA = [
-    *_optional("elements", Kind.NUMBER),
+    *_optional("elements", *_FIGURES),
     *(column for column in _optional("relief_valves", Kind.NUMBER) if column.unit == "per hour"),
     SOURCE,
 ]
@@ -61,6 +63,21 @@ def lend_failure_data(drafts: dict[str, Draft], findings: Findings) -> None:
     elements.values["element"] = np.where(
         unnamed, elements.values["subsystem"], elements.values["element"]
     )
+    _lend_within_votes(elements)
+
+
+def _lend_within_votes(elements: Draft) -> None:
+    """A vote of several rows may state its voting and its beta once. Of several betas, a row with
+    none takes the greatest."""
+    values = elements.values
+    if is_blank(values["part"]).all() and is_blank(values["channel"]).all():
+        return
+    vote = [values[name] for name in VOTE]
+    votings = pd.Series(values["voting"]).where(~is_blank(values["voting"])).groupby(vote)
+    betas = pd.Series(values["beta"]).groupby(vote)
+    for name, theirs in (("voting", votings.transform("first")), ("beta", betas.transform("max"))):
+        takes = elements.left_blank(name) & theirs.notna().to_numpy()
+        values[name] = np.where(takes, theirs.to_numpy(values[name].dtype), values[name])
 
 
 def _lend(

@@ -166,10 +166,11 @@ def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:
         if first != index:
             earlier = places[first][0].problem(places[first][1], key[-1], "", "")
             draft, position = places[index]
+            named = [name for name, cell in zip(key, keys[index], strict=True) if cell != ""] or key
             yield draft.problem(
                 position,
-                key[-1],
-                f"The same {' and '.join(key)} as another row",
+                named[-1],
+                f"The same {' and '.join(named)} as another row",
                 f"Rename or remove this one or {earlier.table}, row {earlier.row}",
             )
 

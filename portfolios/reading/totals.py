@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from models.safety_function.groups import DEFAULT_SWITCHOVER_SUCCESS, Intervals, VotedGroups
+from models.safety_function.columns import NUMBER_COLUMNS, voted_groups
+from models.safety_function.groups import Intervals
 from models.safety_function.reliability import Reliability
 from models.safety_function.voting import parse_voting
 from portfolios.reading.results import StatedFigure
@@ -17,7 +18,6 @@ from portfolios.schema.table import Tables
 
 # A figure rounded to two digits can be 5% off, so it is also judged by its last digit.
 TOLERANCE = 0.02
-_UNLESS_GIVEN = {"full_coverage": 1.0, "switchover_success": DEFAULT_SWITCHOVER_SUCCESS}
 _INTERVALS = ["current_interval_months", "current_partial_interval_months"]
 
 
@@ -26,13 +26,7 @@ def compare_figures(site: Tables, figures: list[StatedFigure]) -> list[Note]:
     if not figures:
         return []
     elements = _elements_today(site)
-    ours = dict(
-        zip(
-            zip(elements["function"], elements["element"], strict=True),
-            elements["pfd"],
-            strict=True,
-        )
-    )
+    ours: dict[Any, float] = elements.groupby(["function", "element"])["pfd"].sum().to_dict()
     sums = elements.groupby("function")["pfd"].sum()
     ours |= {(function, ""): pfd for function, pfd in sums.items()}
     columns: dict[tuple[str, str], list[tuple[StatedFigure, float]]] = {}
@@ -72,19 +66,29 @@ def _elements_today(site: Tables) -> pd.DataFrame:
     functions = site.functions
     lone = functions[functions["lambda_du_per_hour"].notna()]
     own = lone[["lambda_du_per_hour", "partial_coverage", "full_coverage"]].assign(
-        function=lone["tag"], element=lone["tag"], voting="1oo1", subsystem=""
+        function=lone["tag"], element=lone["tag"], voting="1oo1", subsystem="", channel=""
     )
     rows = pd.concat([site.elements, own], ignore_index=True)
-    tests = pd.concat([functions, site.subsystems]).set_index("tag")[_INTERVALS].fillna(0)
-    tested_by = rows["subsystem"].where(rows["subsystem"] != "", rows["function"])
-    full, partial = tests.loc[tested_by].to_numpy().T
-    needed, channels, switches_over = np.array(list(map(parse_voting, rows["voting"]))).T
-    data = {
-        item.name: rows[item.name].fillna(_UNLESS_GIVEN.get(item.name, 0.0)).to_numpy()
-        for item in fields(VotedGroups)
-        if item.name in rows
+    vote = rows.groupby(["function", "element", "subsystem"], sort=False).ngroup().to_numpy()
+    rows, vote = rows.take(np.argsort(vote, kind="stable")), np.sort(vote)
+    joins = np.diff(vote, prepend=-1) == 0
+    # A task is assessed only when the site is evaluated, so its name counts as a blank here.
+    numbers = {
+        name: pd.to_numeric(rows[name], errors="coerce").to_numpy(float) for name in NUMBER_COLUMNS
     }
-    each = np.arange(len(rows))
-    groups = VotedGroups(np.append(each, len(rows)), needed, channels, switches_over > 0, **data)
+    groups = voted_groups(
+        numbers,
+        np.append(np.flatnonzero(~joins), len(rows)),
+        np.array(list(map(parse_voting, rows["voting"]))),
+        joins,
+        rows["channel"].to_numpy(object),
+        mission_months=site.settings.mission_months,
+        beta_factors=site.settings.functions.factors_on_beta(),
+    )
+    votes: pd.DataFrame = rows[~joins]
+    tests = pd.concat([functions, site.subsystems]).set_index("tag")[_INTERVALS].fillna(0)
+    tested_by = votes["subsystem"].where(votes["subsystem"] != "", votes["function"])
+    full, partial = tests.loc[tested_by].to_numpy().T
     intervals = Intervals.of(full, partial, site.settings.mission_months)
-    return rows.assign(pfd=Reliability(groups, site.settings.pfd_method).pfd_avg(each, intervals))
+    model = Reliability(groups, site.settings.pfd_method)
+    return votes.assign(pfd=model.pfd_avg(np.arange(len(votes)), intervals))

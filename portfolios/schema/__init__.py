@@ -1,7 +1,8 @@
 """Every table of a site."""
 
+from portfolios.schema.elements import ELEMENTS
 from portfolios.schema.equipment import EQUIPMENT
-from portfolios.schema.functions import ELEMENTS, FUNCTIONS
+from portfolios.schema.functions import FUNCTIONS
 from portfolios.schema.history import HISTORY
 from portfolios.schema.human_error import JUDGEMENTS, TASKS
 from portfolios.schema.justifications import JUSTIFICATIONS

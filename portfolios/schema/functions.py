@@ -10,20 +10,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from models.arrays import BoolArray
-from models.safety_function.groups import HIGHEST_RATE_PER_HOUR
 from models.safety_function.integrity import CLASSES
 from models.safety_function.risk_graph import AVOIDANCES, CONSEQUENCES, EXPOSURES, REDESIGN
-from models.safety_function.voting import parse_voting
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.common import (
     ASSET_COLUMNS,
     DEMAND_RATE,
-    DEVICE,
     EQUIPMENT_GROUP,
     HAZARD_COLUMNS,
-    SOURCE,
     interval_column,
 )
+from portfolios.schema.elements import channel_faults, fraction_column, rate_column
 from portfolios.schema.table import Fault, Table, Tables
 
 
@@ -118,63 +115,6 @@ def partial_test_faults(jobs: pd.DataFrame) -> Iterator[Fault]:
     )
 
 
-def _channel_faults(rows: pd.DataFrame) -> Iterator[Fault]:
-    yield Fault(
-        rows["partial_coverage"] > rows["full_coverage"],
-        "partial_coverage",
-        "the partial test finds more than the full test does",
-        "Both are shares of all undetected failures: keep it at or below full_coverage.",
-    )
-    for column in ("lambda_du_per_hour", "lambda_dd_per_hour", "lambda_sd_per_hour"):
-        if column in rows:
-            yield Fault(
-                rows[column] > HIGHEST_RATE_PER_HOUR,
-                column,
-                f"a rate above {HIGHEST_RATE_PER_HOUR:g} per hour looks like FIT or a yearly rate",
-                "Multiply FIT by 1e-9; divide a yearly rate by 8760.",
-            )
-
-
-def _element_has_a_function(site: Tables) -> Iterator[Fault]:
-    named = site.elements["function"]
-    yield Fault(
-        (named != "") & ~named.isin(site.functions["tag"]),
-        "function",
-        "no function has this tag",
-        "Correct the tag, or add the function to the functions table.",
-    )
-
-
-def _voting_is_possible(site: Tables) -> Iterator[Fault]:
-    elements = site.elements
-    texts = elements["voting"]
-    redundant = []
-    for text in texts[texts != ""].unique():
-        try:
-            voting = parse_voting(text)
-        except ValueError as error:
-            yield Fault(texts == text, "voting", str(error), "MooN means that M of N must work.")
-            continue
-        if voting.needed < voting.channels:
-            redundant.append(text)
-    yield Fault(
-        texts.isin(redundant) & elements["beta"].isna(),
-        "beta",
-        "a redundant group has no common-cause factor, which usually decides its PFD",
-        "Give beta as a fraction, such as 0.05; write 0 only if the channels are independent.",
-    )
-
-
-def _fraction(name: str, help_text: str, default: float | None = None) -> Column:
-    return Column(name, Kind.NUMBER, help_text, "fraction", default=default, at_least=0, at_most=1)
-
-
-def _rate(
-    name: str, help_text: str, default: float | None = None, *, required: bool = False
-) -> Column:
-    return Column(name, Kind.NUMBER, help_text, "per hour", required, default, at_least=0)
-
-
 PARTIAL_TEST_COLUMNS = (
     Column(
         "partial_test_hours",
@@ -227,9 +167,11 @@ FUNCTIONS = Table(
             "A switch has no trip point to confirm after a demand. Blank: analogue.",
             choices=("analogue", "switch"),
         ),
-        _rate("lambda_du_per_hour", "Dangerous undetected rate, if it has no element rows."),
-        _fraction("partial_coverage", "With that rate: the share a partial test finds. Blank: 0."),
-        _fraction("full_coverage", "With that rate: the share a full test finds. Blank: 1."),
+        rate_column("lambda_du_per_hour", "Dangerous undetected rate, if it has no element rows."),
+        fraction_column(
+            "partial_coverage", "With that rate: the share a partial test finds. Blank: 0."
+        ),
+        fraction_column("full_coverage", "With that rate: the share a full test finds. Blank: 1."),
         Column("consequence", Kind.CHOICE, "Risk graph: CA is the least.", choices=CONSEQUENCES),
         Column("exposure", Kind.CHOICE, "Risk graph: FA is rare. Blank: FB.", choices=EXPOSURES),
         Column(
@@ -240,62 +182,6 @@ FUNCTIONS = Table(
         _class_is_known,
         _failure_data_is_given_once,
         lambda site: partial_test_faults(site.functions),
-        lambda site: _channel_faults(site.functions),
-    ),
-)
-
-ELEMENTS = Table(
-    "elements",
-    "Each function's voted groups, in series: all must work.",
-    (
-        Column("function", Kind.TEXT, "The function's tag.", required=True),
-        Column(
-            "element",
-            Kind.TEXT,
-            "The group's name within its function. Blank: its subsystem's.",
-            required=True,
-        ),
-        Column("voting", Kind.VOTING, "MooN, where M of N must work; or 1oo2D.", required=True),
-        _rate("lambda_du_per_hour", "Dangerous undetected rate of one channel.", required=True),
-        _fraction("beta", "Common-cause share of undetected failures. Needed where M < N."),
-        _fraction("partial_coverage", "Share of undetected failures a partial test finds.", 0),
-        _fraction("full_coverage", "Share of undetected failures a full test finds.", 1),
-        _rate("lambda_dd_per_hour", "Dangerous detected rate of one channel.", 0),
-        _fraction("beta_d", "Common-cause share of detected failures.", 0),
-        Column(
-            "mttr_hours",
-            Kind.NUMBER,
-            "Mean time to restore after a detected failure.",
-            "hours",
-            default=0,
-            at_least=0,
-            at_most=8760,
-        ),
-        Column(
-            "mrt_hours",
-            Kind.NUMBER,
-            "Mean time to repair a failure that a test finds.",
-            "hours",
-            default=Derived("mttr_hours", lambda site, _: site.elements["mttr_hours"].fillna(0)),
-            at_least=0,
-            at_most=8760,
-        ),
-        _rate("lambda_sd_per_hour", "1oo2D only: safe detected rate of one channel. Blank: 0."),
-        _fraction("switchover_success", "1oo2D only: K, that the switch-over works. Blank: 0.98."),
-        interval_column(
-            "stated_interval_months",
-            "For a rate made from a PFDavg: its interval. A shorter one earns no credit.",
-        ),
-        Column(
-            "subsystem", Kind.TEXT, "The subsystem whose tests cover it. Blank: the function's own."
-        ),
-        DEVICE,
-        SOURCE,
-    ),
-    unique=("function", "element"),
-    rules=(
-        _element_has_a_function,
-        _voting_is_possible,
-        lambda site: _channel_faults(site.elements),
+        lambda site: channel_faults(site.functions),
     ),
 )

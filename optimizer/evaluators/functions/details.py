@@ -1,25 +1,25 @@
 """A safety function's own columns of plan.csv."""
 
+from collections.abc import Iterable
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least, starts_of_sorted
 from models.safety_function.groups import Intervals
-from models.safety_function.integrity import SIL_CLASSES, achieved_sil, highest_sil_by_tolerance
+from models.safety_function.integrity import SIL_CLASSES, achieved_sil
 from models.safety_function.reliability import Reliability
 from models.safety_function.risk_graph import REDESIGN
-from models.safety_function.warnings import OUT_OF_RANGE, data_warnings
-from optimizer.evaluators.functions.inputs import Structure
+from models.safety_function.warnings import OUT_OF_RANGE, data_warnings, trip_warnings
+from optimizer.evaluators.functions.hardware import Hardware
+from optimizer.evaluators.functions.inputs import Structure, Texts
 from optimizer.evaluators.functions.rules import FunctionRules
+from optimizer.evaluators.human_error import describe_heps
+from optimizer.evaluators.lives import Remark
 from portfolios.schema.functions import risk_graph_outcomes
 from portfolios.site import Site
-
-Texts = NDArray[Any]
 
 _RANK = {name: rank for rank, name in enumerate(("M/L", "SIL E", *SIL_CLASSES, REDESIGN))}
 # From about here, demands find a large share of the failures before a test does.
@@ -33,10 +33,16 @@ class FunctionDetails:
         structure: Structure,
         reliability: Reliability,
         rules: FunctionRules,
+        hardware: Hardware,
         demand_credits: pd.DataFrame,
     ) -> None:
         self._site, self._structure = site, structure
-        self._reliability, self._rules = reliability, rules
+        self._reliability, self._rules, self._hardware = reliability, rules, hardware
+        unused = {
+            "systematic_capability": np.isnan(hardware.systematic_capability).all(),
+            "bypass_share": reliability.bypasses is None,
+        }
+        self._unused_columns = [name for name, applies in unused.items() if applies]
         self._doubts = self._standing_doubts()
         self._notes = self._standing_notes(demand_credits)
 
@@ -51,8 +57,12 @@ class FunctionDetails:
         high, demands = rules.high_demand[function], rules.demands_per_year[function]
         part_pfd = reliability.pfd_avg(part, intervals)
         pfd = np.minimum(total(part_pfd), 1)
-        pfh = total(reliability.pfh_per_hour(part, intervals))
-        dominant, shares = self._element_shares(part, owner, intervals, high[owner])
+        pfh_demands = rules.pfh_demands_per_year[function]
+        pfh = total(reliability.pfh_per_hour(part, intervals, pfh_demands[owner]))
+        band, hardware = achieved_sil(np.where(high, pfh, pfd), high_demand=high), self._hardware
+        figures = reliability.vote_figures(part, intervals, high[owner], pfh_demands[owner])
+        dominant, shares = self._element_shares(part, owner, figures)
+        bypass = np.minimum(total(reliability.bypass_share(part, intervals)), 1)
         table_says = np.select(
             [rules.sil_rated | rules.needs_some_test, rules.exempt], ["test", "exempt"], "no test"
         )
@@ -65,11 +75,20 @@ class FunctionDetails:
             "Its demands come about as often as its full tests, or more often, so a test may not "
             "come before the next demand: check that low-demand mode is right for it.",
         )
-        return pd.DataFrame(
+        _add(
+            notes,
+            (2 * bypass > pfd) & ~high,
+            "Time in bypass is most of its PFDavg, so testing more often would make it worse.",
+        )
+        table = pd.DataFrame(
             {
                 "class": self._site.functions["class"].to_numpy()[function],
                 "demand_mode": rules.demand_mode[function],
-                "achieved_sil": achieved_sil(np.where(high, pfh, pfd), high_demand=high),
+                "achieved_sil": np.minimum(band, hardware.highest_sil[function]),
+                "architecture_sil": hardware.architecture_sil[function],
+                "systematic_capability": hardware.systematic_capability[function],
+                "spurious_trips_per_year": hardware.spurious_trips_per_year[function],
+                "bypass_share": bypass,
                 "risk_reduction_factor": 1 / np.where(pfd > 0, pfd, np.nan),
                 "pfh_per_hour": np.where(high, pfh, np.nan),
                 "pfh_limit_per_hour": np.where(high, rules.pfh_limit[function], np.nan),
@@ -84,20 +103,21 @@ class FunctionDetails:
                 "doubts": doubts,
             }
         )
+        return table.drop(columns=self._unused_columns)
 
     def _element_shares(
-        self, part: IntArray, owner: IntArray, intervals: Intervals, high_demand: BoolArray
+        self, part: IntArray, owner: IntArray, figure: FloatArray
     ) -> tuple[Texts, list[str]]:
         """What has the largest share of the judged figure, and every element's share in words.
 
         In a function of several jobs that is the job, since a planner can change nothing smaller.
         """
-        job_rows, parts, groups, element_names, _ = self._structure
-        position, group = groups.members(part)
-        figure = self._reliability.group_figures(part, intervals, high_demand)
+        structure = self._structure
+        position, vote = structure.groups.votes_of(part)
         total = np.bincount(owner[position], figure)[owner[position]]
         share = figure / np.where(total > 0, total, 1)
-        names, starts = element_names[group], starts_of_sorted(owner[position], 0)
+        names = structure.element_names[structure.groups.vote_starts[vote]]
+        starts = starts_of_sorted(owner[position], 0)
         texts = [f"{name} {each:.1%}" for name, each in zip(names, share.tolist(), strict=True)]
         in_words = ["; ".join(texts[start:stop]) for start, stop in pairwise(starts.tolist())]
 
@@ -105,7 +125,7 @@ class FunctionDetails:
             -np.bincount(position, share).astype(float), starts_of_sorted(owner, 0)
         )
         largest_element = names[first_least(-share, starts_of_sorted(position, 0))]
-        job = job_rows.take(parts.job[part[largest_part]])
+        job = structure.job_rows.take(structure.parts.job[part[largest_part]])
         dominant = np.where(job["table"] == "subsystems", job["tag"], largest_element[largest_part])
         return dominant, in_words
 
@@ -120,25 +140,22 @@ class FunctionDetails:
         )
 
     def _standing_doubts(self) -> Texts:
-        site, (_, parts, groups, *_) = self._site, self._structure
+        site, structure = self._site, self._structure
         doubts = np.full(len(site.functions), "", dtype=object)
         graph = risk_graph_outcomes(site)
         underrated = graph.map(_RANK) > site.functions["class"].map(_RANK)
         for outcome in graph[underrated].unique():
             asks = (underrated & (graph == outcome)).to_numpy()
             _add(doubts, asks, f"The risk graph asks for more than its class: {outcome}.")
-        spare = np.minimum.reduceat(groups.spare_channels, groups.starts[parts.starts[:-1]])
-        _add(
-            doubts,
-            highest_sil_by_tolerance(spare, self._rules.high_demand) < self._rules.sil,
-            "A group of it has less fault tolerance than IEC 61511-1 asks of its class.",
-        )
+        self._add_remarks(doubts, structure.lives.past_useful_life(structure.row_names))
         return doubts
 
     def _standing_notes(self, credits: pd.DataFrame) -> Texts:
         """What a reader must know of each function, whatever its intervals."""
-        rules, site, (_, parts, groups, *_) = self._rules, self._site, self._structure
+        rules, site, structure = self._rules, self._site, self._structure
+        parts, groups = structure.parts, structure.groups
         notes = np.full(len(site.functions), "", dtype=object)
+        notes[self._hardware.shortfalls.index.to_numpy(int)] = self._hardware.shortfalls.to_numpy()
 
         def in_any_part(applies: BoolArray) -> BoolArray:
             return np.bincount(parts.protection, applies) > 0
@@ -171,12 +188,35 @@ class FunctionDetails:
             in_any_part(rules.partial_finds_nothing),
             "A partial test of it has no coverage, so it earns no credit: give partial_coverage.",
         )
+        for warning, applies in trip_warnings(groups, structure.ratings).items():
+            in_any_row = np.logical_or.reduceat(applies, structure.first_rows)
+            _add(notes, in_any_row & self._hardware.counts_trips, warning)
+        self._add_remarks(notes, structure.lives.promises(structure.row_names))
+        self._add_remarks(notes, self._assessed_tasks())
         for row, date, refusal in zip(
             credits.index, credits["date"], credits["refusal"], strict=True
         ):
             verdict = f"earns no credit: {refusal}" if refusal else "counts as its last full test"
             notes[row] = f"{notes[row]} The demand of {date:%Y-%m-%d} {verdict}.".lstrip()
         return notes
+
+    def _assessed_tasks(self) -> list[Remark]:
+        structure = self._structure
+        cells = self._site.elements["hep_left_failed"].dropna()
+        tasks, row_of = describe_heps(self._site, cells), np.argsort(structure.table_row)
+        tasks = tasks[tasks != ""]
+        return [
+            Remark(
+                row,
+                f"The chance that a test leaves {structure.row_names[row]} failed is of {task}.",
+            )
+            for row, task in zip(row_of[tasks.index.to_numpy(int)], tasks, strict=True)
+        ]
+
+    def _add_remarks(self, notes: Texts, remarks: Iterable[Remark]) -> None:
+        for each in remarks:
+            function = self._structure.function[each.device]
+            notes[function] = f"{notes[function]} {each.text}".lstrip()
 
 
 def _add(notes: Texts, where: BoolArray, sentence: str) -> None:

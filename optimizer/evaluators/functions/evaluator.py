@@ -11,11 +11,18 @@ from models.arrays import HOURS_PER_YEAR, FloatArray, IntArray
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.instant import months_since
 from models.safety_function.reliability import Reliability
-from models.safety_function.working import GroupWorking
+from models.safety_function.working import FunctionWorking
 from models.working import Step, step
-from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies, months_on_record
+from optimizer.evaluators.base import (
+    Evaluator,
+    Figures,
+    Notice,
+    Policies,
+    months_on_record,
+)
 from optimizer.evaluators.functions.credit import demand_credits
 from optimizer.evaluators.functions.details import FunctionDetails
+from optimizer.evaluators.functions.hardware import Hardware
 from optimizer.evaluators.functions.inputs import function_structure
 from optimizer.evaluators.functions.rules import FunctionRules
 from portfolios.site import Site
@@ -30,9 +37,13 @@ class FunctionEvaluator(Evaluator):
     def __init__(self, site: Site) -> None:
         super().__init__(site)
         self.structure = function_structure(site, self.kind)
-        self.job_rows, self.parts, groups, *_ = self.structure
-        self.reliability = Reliability(groups, site.settings.pfd_method)
+        self.job_rows, self.parts = self.structure.job_rows, self.structure.parts
+        self.reliability = Reliability(self.structure.groups, site.settings.pfd_method)
         self.rules = FunctionRules(site, self.structure)
+
+    @cached_property
+    def hardware(self) -> Hardware:
+        return Hardware(self.structure, self.rules)
 
     @cached_property
     def demand_credits(self) -> pd.DataFrame:
@@ -42,16 +53,13 @@ class FunctionEvaluator(Evaluator):
         return demand_credits(self.site, whole, has_own_test)
 
     def intervals(self, policies: Policies) -> Intervals:
-        mission = np.where(
-            policies.full_months == NO_TEST,
-            self._mission_with_no_full_test[policies.job],
-            self.site.settings.mission_months,
-        )
-        least = self.structure.least_credited_months[policies.job] * (
-            policies.full_months != NO_TEST
-        )
+        """Every figure takes its intervals and lives from here."""
         return Intervals.of(
-            np.maximum(policies.full_months, least), policies.partial_months, mission
+            policies.full_months,
+            policies.partial_months,
+            self.site.settings.mission_months,
+            untested_months=self._months_with_no_full_test[policies.job],
+            least_credited_months=self.structure.least_credited_months[policies.job],
         )
 
     def targets(self) -> FloatArray:
@@ -71,7 +79,9 @@ class FunctionEvaluator(Evaluator):
         function = self.parts.protection[policies.job]
         pfd, pfh = model.pfd_avg(part, intervals), np.zeros(len(part))
         if len(high := np.flatnonzero(rules.high_demand[function])):
-            pfh[high] = model.pfh_per_hour(part[high], intervals.take(high))
+            pfh[high] = model.pfh_per_hour(
+                part[high], intervals.take(high), rules.pfh_demands_per_year[function[high]]
+            )
         events = model.events_per_year(part, intervals, rules.demands_per_year[function])
         every_failure = rules.always_meets_a_demand[function] * pfh * HOURS_PER_YEAR
         target_used, pfh_limit_used = rules.limits_used(function, pfd, pfh)
@@ -89,66 +99,59 @@ class FunctionEvaluator(Evaluator):
         return self._details.table(policies.job, self.intervals(policies))
 
     def working(self, policies: Policies) -> Iterator[Step]:
-        part, intervals, method = policies.job, self.intervals(policies), self.reliability.method
-        function, groups = self.parts.protection[part[0]], self.reliability.groups
-        elements = [
-            GroupWorking(
-                self.structure.element_names[group],
-                groups.take(np.array([group]), np.arange(2)),
-                intervals,
-                method,
-            )
-            for group in groups.members(part)[1].tolist()
-        ]
-        chances = [each.works() for each in elements]
-        yield from (
-            each._replace(label=f"R{n}(t): {each.label}") for n, each in enumerate(chances, 1)
+        part, rules, structure = int(policies.job[0]), self.rules, self.structure
+        function, rows = self.parts.protection[part], self._rows_of(part)
+        names = structure.element_names[rows].tolist(), structure.row_names[rows].tolist()
+        is_priced = self.site.settings.objective == "cost"
+        intervals, model = self.intervals(policies), self.reliability
+        yield from FunctionWorking(model, part, intervals, *names).steps(
+            rules.pfh_demands_per_year[function] if rules.high_demand[function] else None,
+            rules.demands_per_year[function] if is_priced else None,
         )
-        if method == "exact":
-            product = " * ".join(f"R{n}(t)" for n in range(1, len(chances) + 1))
-            yield step(
-                "PFDavg",
-                f"mean of 1 - {product} over {{cycles}} cycles of {{months}} months",
-                self.reliability.pfd_avg(part, intervals)[0],
-                cycles=intervals.mission[0] / intervals.cycle[0],
-                months=intervals.cycle[0],
-            )
-        for each in elements:
-            yield from each.simplified_pfd()
-            if self.rules.high_demand[function]:
-                yield each.pfh()
-            if self.site.settings.objective == "cost":
-                yield each.events(self.rules.demands_per_year[function])
-        if self.rules.always_meets_a_demand[function] and self.site.settings.objective == "cost":
-            demands = self.rules.demands_per_year[[function]]
-            pfh = self.reliability.pfh_per_hour(part, intervals)[0]
+        if rules.always_meets_a_demand[function] and is_priced:
             yield step(
                 "Failed demands a year: every dangerous failure meets one",
                 f"max({{met}}, {{pfh}} * {HOURS_PER_YEAR})",
                 self.figures(policies).events_per_year[0],
-                met=self.reliability.events_per_year(part, intervals, demands)[0],
-                pfh=pfh,
+                met=model.events_per_year(
+                    policies.job, intervals, rules.demands_per_year[[function]]
+                )[0],
+                pfh=model.pfh_per_hour(policies.job, intervals, np.array([np.inf]))[0],
             )
 
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        return self.reliability.pfd_at(part, self.ages_months(full_tests, partial_tests, months))
+        """Out of bypass."""
+        return self.reliability.pfd_at(part, self._ages(part, full_tests, partial_tests, months))
 
     def ages_months(
-        self, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        """Since any test, since a full one, and from new: a row for each.
+        """Since any test, since a full one, and from new, for the part's oldest element."""
+        return np.asarray(self._ages(part, full_tests, partial_tests, months).max(axis=0))
 
-        A site does not say how old a function is. For the failures that no test finds, it is
-        half a mission old, as on average in PFDavg, or as old as the dates show it must be.
-        """
-        ages = [
+    def _ages(
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+    ) -> FloatArray:
+        """The three ages of each row. The failures that no test finds gather from an element's last
+        overhaul, and it is renewed as each life ends. With no date it is half a life old, as on
+        average in PFDavg, or as old as the dates of its tests show it must be."""
+        lives, rows = self.structure.lives, self._rows_of(part)
+        since_full = months_since(full_tests, months)
+        life, last = lives.stated_months[rows, None], lives.last_overhaul[rows, None]
+        undated = np.maximum(months - full_tests[0], life / 2)
+        undated = np.where(np.isnan(lives.life_months[rows, None]), undated, np.fmin(undated, life))
+        dated = np.where(lives.is_overdue[rows, None], months - last, (months - last) % life)
+        ages = (
             months_since(np.union1d(full_tests, partial_tests), months),
-            months_since(full_tests, months),
-            np.maximum(months - full_tests[0], self.site.settings.mission_months / 2),
-        ]
-        return np.stack(ages)
+            since_full,
+            np.maximum(np.where(np.isnan(last), undated, dated), since_full),
+        )
+        return np.stack(np.broadcast_arrays(*ages), axis=1)
+
+    def notices(self) -> list[Notice]:
+        return self._notices
 
     def last_full_tests(self) -> FloatArray:
         credited = self.demand_credits[self.demand_credits["refusal"] == ""]
@@ -161,7 +164,7 @@ class FunctionEvaluator(Evaluator):
 
     def failures_per_hour(self) -> FloatArray:
         groups = self.reliability.groups
-        return groups.total(groups.channels * groups.lambda_du_per_hour)
+        return groups.total(groups.devices * groups.lambda_du_per_hour)
 
     def longest_intervals(self) -> dict[str, FloatArray]:
         """With no risk priced, nothing else stops a test that cannot cure a PFH from stretching."""
@@ -176,14 +179,28 @@ class FunctionEvaluator(Evaluator):
         today = self.job_rows["current_interval_months"].to_numpy(float, na_value=np.inf)
         return {"a PFH limit that no interval meets": np.where(serves, today, np.inf)}
 
+    def _rows_of(self, part: int) -> slice:
+        return slice(*self.structure.groups.starts[part : part + 2])
+
     @cached_property
-    def _mission_with_no_full_test(self) -> FloatArray:
+    def _months_with_no_full_test(self) -> FloatArray:
         """For each part. Nothing on the schedule renews it before the horizon ends."""
-        settings, last = self.site.settings, np.nan_to_num(self.last_full_tests())
-        return np.maximum(settings.mission_months, settings.horizon_months - last)[self.parts.job]
+        last = np.nan_to_num(self.last_full_tests())
+        return (self.site.settings.horizon_months - last)[self.parts.job]
+
+    @cached_property
+    def _notices(self) -> list[Notice]:
+        structure = self.structure
+        of_lives = structure.lives.notices(structure.row_names, structure.function)
+        return [self.hardware.notice(), *of_lives]
 
     @cached_property
     def _details(self) -> FunctionDetails:
         return FunctionDetails(
-            self.site, self.structure, self.reliability, self.rules, self.demand_credits
+            self.site,
+            self.structure,
+            self.reliability,
+            self.rules,
+            self.hardware,
+            self.demand_credits,
         )

@@ -8,32 +8,37 @@ from numpy.typing import NDArray
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import starts_of_sorted
-from models.safety_function.groups import DEFAULT_SWITCHOVER_SUCCESS, VotedGroups
-from models.safety_function.voting import parse_voting
-from optimizer.evaluators.base import Parts
+from models.safety_function.architecture import Ratings
+from models.safety_function.columns import NUMBER_COLUMNS, ratings, voted_groups
+from models.safety_function.groups import VotedGroups
+from models.safety_function.voting import parse_voting, row_name
+from optimizer.evaluators.base import Parts, months_on_record
+from optimizer.evaluators.human_error import resolve_heps
+from optimizer.evaluators.lives import Lives
 from portfolios.site import Site
 
-# What a blank means; a one-channel function has only the first three columns.
-_BLANKS = {
-    "lambda_du_per_hour": 0.0,
-    "partial_coverage": 0.0,
-    "full_coverage": 1.0,
-    "beta": 0.0,
-    "lambda_dd_per_hour": 0.0,
-    "beta_d": 0.0,
-    "mttr_hours": 0.0,
-    "mrt_hours": 0.0,
-    "lambda_sd_per_hour": 0.0,
-    "switchover_success": DEFAULT_SWITCHOVER_SUCCESS,
-}
+Texts = NDArray[Any]
 
 
 class Structure(NamedTuple):
+    """A *row* is one of the elements table, or a function with a rate of its own."""
+
     job_rows: pd.DataFrame  # the functions that have a test of their own, then the subsystems
     parts: Parts
-    groups: VotedGroups  # to the model, each part is a function of its own
-    element_names: NDArray[Any]  # of each group
-    least_credited_months: IntArray  # of each part: a shorter full interval counts as this one
+    groups: VotedGroups  # the rows. To the model, each part is a function of its own
+    least_credited_months: FloatArray  # of each part: a shorter full interval counts as this one
+    # For each row.
+    function: IntArray
+    table_row: IntArray  # in the elements table; past its end for a function's own rate
+    element_names: Texts
+    row_names: Texts  # with its part and channel
+    ratings: Ratings
+    lives: Lives
+
+    @property
+    def first_rows(self) -> IntArray:
+        """Of each function."""
+        return self.groups.starts[self.parts.starts[:-1]]
 
 
 def function_structure(site: Site, kind: str) -> Structure:
@@ -41,9 +46,12 @@ def function_structure(site: Site, kind: str) -> Structure:
     functions, subsystems, elements = site.functions, site.subsystems, site.elements
     lone = np.flatnonzero(functions["lambda_du_per_hour"].notna())
     tags = functions["tag"].to_numpy(object)
-    owner = np.concatenate([pd.Index(tags).get_indexer(pd.Index(elements["function"])), lone])
-    named = np.concatenate([elements["subsystem"].to_numpy(object), np.full(len(lone), "")])
 
+    def texts(column: str, of_lone: Texts | str = "") -> Texts:
+        return np.append(elements[column].to_numpy(object), np.full(len(lone), of_lone, object))
+
+    owner = np.concatenate([pd.Index(tags).get_indexer(pd.Index(elements["function"])), lone])
+    named = texts("subsystem")
     tested = functions.take(np.unique(owner[named == ""]))
     job_rows = pd.concat(
         [
@@ -55,26 +63,59 @@ def function_structure(site: Site, kind: str) -> Structure:
     job = pd.Index(job_rows["tag"]).get_indexer(pd.Index(np.where(named == "", tags[owner], named)))
     pairs, part = np.unique(owner * len(job_rows) + job, return_inverse=True)
     part_owner, part_job = np.divmod(pairs, max(len(job_rows), 1))
-    order = np.argsort(part, kind="stable")
 
-    def numbers(column: str, blank: float) -> FloatArray:
-        own = (
-            functions[column].to_numpy()[lone] if column in functions else np.full(len(lone), blank)
-        )
-        values = np.concatenate([elements[column].to_numpy(), own])[order]
-        return np.where(np.isnan(values), blank, values)
+    names, part_names, channel_names = texts("element", tags[lone]), texts("part"), texts("channel")
+    own_names, first_of_vote = names.copy(), np.arange(len(names))
+    if len(several := np.flatnonzero((part_names != "") | (channel_names != ""))):
+        own_names[several] = [row_name(names[n], part_names[n], channel_names[n]) for n in several]
+        vote = part * len(names) + pd.factorize(names)[0]
+        _, first, vote = np.unique(vote, return_index=True, return_inverse=True)
+        first_of_vote = first[vote]
+    order = np.lexsort((first_of_vote, part))
 
-    codes, texts = pd.factorize(elements["voting"])
-    votings = np.array([parse_voting(text) for text in (*texts, "1oo1")], dtype=np.int64)
-    needed, channels, switches_over = votings[np.append(codes, np.full(len(lone), -1))[order]].T
-    groups = VotedGroups(
-        starts_of_sorted(part, len(pairs)),
-        needed,
-        channels,
-        switches_over > 0,
-        **{column: numbers(column, blank) for column, blank in _BLANKS.items()},
+    def ordered(of_elements: FloatArray, of_lone: FloatArray | float = np.nan) -> FloatArray:
+        return np.append(of_elements, np.full(len(lone), of_lone))[order]
+
+    def column(name: str) -> FloatArray:
+        if name == "hep_left_failed":
+            return ordered(resolve_heps(site, elements[name]))
+        own = functions[name].to_numpy(float)[lone] if name in functions else np.nan
+        return ordered(elements[name].to_numpy(float), own)
+
+    numbers = {name: column(name) for name in NUMBER_COLUMNS}
+    lives = Lives(
+        site.settings,
+        numbers["life_months"],
+        column("useful_life_months"),
+        ordered(months_on_record(elements["last_overhaul"], site)),
     )
-    names = np.concatenate([elements["element"].to_numpy(object), tags[lone]])[order]
-    least = np.zeros(len(pairs), dtype=np.int64)
-    np.maximum.at(least, part[order], numbers("stated_interval_months", 0).astype(np.int64))
-    return Structure(job_rows, Parts(part_job, part_owner, len(job_rows)), groups, names, least)
+    numbers["life_months"] = lives.credited_months
+    # Only a full test that can never fall outside a shutdown is sure to need no bypass.
+    in_shutdowns = (job_rows["needs_shutdown"] & job_rows["outage_cost"].isna()).to_numpy(bool)
+    full, partial = numbers["bypass_hours"], numbers["partial_bypass_hours"]
+    numbers["partial_bypass_hours"] = np.where(np.isnan(partial), full, partial)
+    numbers["bypass_hours"] = np.where(in_shutdowns[job[order]], 0, full)
+
+    codes, known = pd.factorize(elements["voting"])
+    votings = np.array([parse_voting(text) for text in (*known, "1oo1")], dtype=np.int64)
+    groups = voted_groups(
+        numbers,
+        starts_of_sorted(part, len(pairs)),
+        votings[np.append(codes, np.full(len(lone), -1))[order]],
+        first_of_vote[order] != order,
+        channel_names[order],
+        mission_months=site.settings.mission_months,
+        beta_factors=site.settings.functions.factors_on_beta(),
+    )
+    return Structure(
+        job_rows,
+        Parts(part_job, part_owner, len(job_rows)),
+        groups,
+        np.maximum.reduceat(np.nan_to_num(column("stated_interval_months")), groups.starts[:-1]),
+        owner[order],
+        order,
+        names[order],
+        own_names[order],
+        ratings(numbers, texts("hardware_type")[order]),
+        lives,
+    )

@@ -34,6 +34,9 @@ class FunctionRules:
         self.mode_overruled: BoolArray = self.high_demand & (stated == "low")
         # A rate of one a year or less contradicts the stated mode, so it is not trusted.
         self.always_meets_a_demand: BoolArray = (stated == "continuous") | (said_high & ~often)
+        self.pfh_demands_per_year = np.where(
+            self.always_meets_a_demand, np.inf, self.demands_per_year
+        )
         self.demand_mode = np.select(
             [said_high, self.high_demand, self.sil_rated], [stated, "high", "low"], stated
         )
@@ -57,7 +60,7 @@ class FunctionRules:
         self.needs_some_test: BoolArray = listed & ~frequent
         self.longest_gap_months = settings.longest_gap_months
 
-        job_rows, self._parts, groups, *_ = structure
+        job_rows, self._parts, groups = structure.job_rows, structure.parts, structure.groups
         has_partial = job_rows["partial_test_hours"].notna().to_numpy()[self._parts.job]
         # For each part.
         self.partial_finds_nothing = has_partial & ~groups.has_partial_coverage

@@ -1,4 +1,4 @@
-"""The [functions] section: good practice and the risk graph."""
+"""The [functions] section: good practice, the risk graph and common cause."""
 
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
@@ -12,6 +12,7 @@ from models.safety_function.risk_graph import (
     REDESIGN,
     risk_graph_class,
 )
+from models.safety_function.voting import BETA_FACTORS, Voting, beta_factors
 from portfolios.schema.columns import Kind
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.settings.fields import setting
@@ -82,8 +83,26 @@ class FunctionSettings:
         "per year",
         above=0,
     )
+    beta_scaling: str = setting(
+        Kind.CHOICE,
+        "Take each beta as that of 1oo2, and scale it by the voting as IEC 61508-6 or PDS does.",
+        "none",
+        choices=tuple(BETA_FACTORS),
+    )
+    beta_factors: Mapping[str, float] = setting(
+        Kind.NUMBER,
+        "By voting: a factor on beta and beta_d, in place of that of beta_scaling.",
+        dict,
+        above=0,
+    )
 
     def __post_init__(self) -> None:
+        for voting in self.factors_on_beta():
+            if voting.needed == voting.channels:
+                raise ValueError(
+                    f"beta_factors names {voting.needed}oo{voting.channels}, which has no spare "
+                    "channel and so no use for beta"
+                )
         bands = self.demand_bands_per_year
         if len(bands) != 3 or any(low >= high for low, high in pairwise(bands)):
             raise ValueError(f"demand_bands_per_year must be three rising rates, not {list(bands)}")
@@ -91,6 +110,9 @@ class FunctionSettings:
             raise ValueError(
                 f"risk_graph has no path {unknown[0]!r}; paths are written 'CA' or 'CB FA PB'"
             )
+
+    def factors_on_beta(self) -> dict[Voting, float]:
+        return beta_factors(self.beta_scaling, self.beta_factors)
 
     def test_or_not_table(self) -> dict[str, tuple[bool, bool]]:
         """Wood's Table 2 with the site's rows laid over it."""

@@ -42,27 +42,46 @@ def random_site(seed, tightness=(0.5, 1.6)):
     return [job for job in jobs if job["tag"] in used], functions
 
 
+def with_bypasses(seed):
+    """Each subsystem is safest at one of the intervals, and a target lies near its best."""
+    rng, (jobs, functions) = random.Random(seed), random_site(seed)
+    for job in jobs:
+        job["bypass_hours"] = job["lambda_du_per_hour"] * (730 * rng.choice(INTERVALS)) ** 2 / 2
+    for used, own in functions.values():
+        least = sum(min(pfd_of(job, m) for m in INTERVALS) for job in jobs if job["tag"] in used)
+        own["target_pfd"] = least * rng.uniform(1.02, 1.4)
+    return jobs, functions
+
+
+def bypass_share(job, months):
+    return job.get("bypass_hours", 0) / (730 * months)
+
+
+def pfd_of(job, months):
+    share = bypass_share(job, months)
+    return share + (1 - share) * by_hand.pfd(months * (1 - share), job["lambda_du_per_hour"])
+
+
+def events_of(job, months):
+    return by_hand.events(months, 0.1, job["lambda_du_per_hour"]) + 0.1 * bypass_share(job, months)
+
+
 def least_cost(jobs, functions, hours, overtime):
     """The fewest missing hours, and the least cost with so few, of plans that keep every target."""
     best = (np.inf, np.inf)
     for intervals in itertools.product(INTERVALS, repeat=len(jobs)):
-        chosen = {
-            job["tag"]: (months, job["lambda_du_per_hour"])
-            for job, months in zip(jobs, intervals, strict=True)
-        }
+        chosen = {job["tag"]: (job, months) for job, months in zip(jobs, intervals, strict=True)}
         if any(
-            sum(by_hand.pfd(*chosen[tag]) for tag in used) > own["target_pfd"]
+            sum(pfd_of(*chosen[tag]) for tag in used) > own["target_pfd"]
             for used, own in functions.values()
         ):
             continue
         cost = sum(
-            12 / chosen[job["tag"]][0] * (job["test_hours"] * RATE + job["test_cost"])
+            12 / chosen[job["tag"]][1] * (job["test_hours"] * RATE + job["test_cost"])
             for job in jobs
         )
         cost += sum(
-            by_hand.events(chosen[tag][0], 0.1, chosen[tag][1])
-            * own["escalation_probability"]
-            * WEIGHT
+            events_of(*chosen[tag]) * own["escalation_probability"] * WEIGHT
             for used, own in functions.values()
             for tag in used
         )
@@ -131,3 +150,39 @@ def test_no_target_is_missed_that_some_choice_meets(seed):
         if best > own["target_pfd"]:
             assert rows.loc[tag, "value"] == pytest.approx(best)
             assert rows.loc[tag, "dominant"] == max(used, key=rates.get)
+
+
+@pytest.mark.parametrize("seed", range(20, 26))
+@pytest.mark.parametrize(("hours", "overtime"), [(100, 0), (5, 2)])
+def test_the_plan_is_the_optimum_where_tests_need_a_bypass(seed, hours, overtime):
+    jobs, functions = with_bypasses(seed)
+    missing, cost = least_cost(jobs, functions, hours, overtime)
+    summary = planned(jobs, functions, hours, overtime).summary
+    assert summary["targets_missed"] == 0
+    assert summary["shortfall_hours"] == pytest.approx(missing)
+    assert summary["cost_per_year"] == pytest.approx(cost, rel=1e-7)
+    assert summary["lower_bound"] <= cost * (1 + 1e-9)
+
+
+@pytest.mark.parametrize(("slack", "missed"), [(1.01, 1), (1.3, 0)])
+def test_two_functions_whose_windows_conflict(slack, missed):
+    """One valve is safest at 2 months in A, and at 8 in B, where each test bypasses it longer."""
+    valve = subsystem("XV", 4e-6, crew="x", last_test="2026-12-01", current_interval_months=4)
+    uses = {
+        tag: valve | {"bypass_hours": 4e-6 * (730 * months) ** 2 / 2}
+        for tag, months in (("A", 2), ("B", 8))
+    }
+    targets = {tag: slack * min(pfd_of(use, m) for m in INTERVALS) for tag, use in uses.items()}
+    misses = {m: sum(pfd_of(uses[tag], m) > targets[tag] for tag in uses) for m in INTERVALS}
+    assert min(misses.values()) == missed
+    site = shared_site(
+        [valve],
+        {tag: (["XV"], {"target_pfd": targets[tag]}) for tag in uses},
+        horizon_months=HORIZON,
+        intervals_months=list(INTERVALS),
+    )
+    hours = [use["bypass_hours"] for use in uses.values()]
+    plan = proofplan.plan(site.replace(elements=site.elements.assign(bypass_hours=hours)), gap=0)
+    months = plan.intervals.set_index("tag").loc["XV", "full_interval_months"]
+    assert plan.summary["targets_missed"] == misses[months] == missed
+    assert plan.meets_all_rules == (not missed)

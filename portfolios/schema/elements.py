@@ -1,0 +1,258 @@
+"""The voted groups that safety functions are made of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from models.safety_function.architecture import HARDWARE_TYPES
+from models.safety_function.groups import HIGHEST_RATE_PER_HOUR, LONGEST_BYPASS_HOURS
+from models.safety_function.voting import Voting, channel_fault, lacks_a_factor, parse_voting
+from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.common import DEVICE, SOURCE, interval_column
+from portfolios.schema.human_error import unknown_task_rule
+from portfolios.schema.table import Fault, Table, Tables
+
+VOTE = ["function", "element"]  # rows that share these form one vote
+
+
+def channel_faults(rows: pd.DataFrame) -> Iterator[Fault]:
+    yield Fault(
+        rows["partial_coverage"] > rows["full_coverage"],
+        "partial_coverage",
+        "the partial test finds more than the full test does",
+        "Both are shares of all undetected failures: keep it at or below full_coverage.",
+    )
+    for column in (
+        "lambda_du_per_hour",
+        "lambda_dd_per_hour",
+        "lambda_sd_per_hour",
+        "lambda_s_per_hour",
+    ):
+        if column in rows:
+            yield Fault(
+                rows[column] > HIGHEST_RATE_PER_HOUR,
+                column,
+                f"a rate above {HIGHEST_RATE_PER_HOUR:g} per hour looks like FIT or a yearly rate",
+                "Multiply FIT by 1e-9; divide a yearly rate by 8760.",
+            )
+
+
+def _element_has_a_function(site: Tables) -> Iterator[Fault]:
+    named = site.elements["function"]
+    yield Fault(
+        (named != "") & ~named.isin(site.functions["tag"]),
+        "function",
+        "no function has this tag",
+        "Correct the tag, or add the function to the functions table.",
+    )
+
+
+def _voting_is_possible(site: Tables) -> Iterator[Fault]:
+    elements = site.elements
+    texts = elements["voting"]
+    redundant, settings = [], site.settings.functions
+    for text in texts[texts != ""].unique():
+        try:
+            voting = parse_voting(text)
+        except ValueError as error:
+            yield Fault(texts == text, "voting", str(error), "MooN means that M of N must work.")
+            continue
+        if voting.needed < voting.channels:
+            redundant.append(text)
+        if lacks_a_factor(voting, settings.beta_scaling, settings.factors_on_beta()):
+            yield Fault(
+                texts == text,
+                "voting",
+                f"beta_scaling {settings.beta_scaling} has no factor for this voting",
+                "Give one in functions.beta_factors.",
+            )
+    yield Fault(
+        texts.isin(redundant) & elements["beta"].isna(),
+        "beta",
+        "a redundant group has no common-cause factor, which usually decides its PFD",
+        "Give beta as a fraction, such as 0.05; write 0 only if the channels are independent.",
+    )
+
+
+def _rows_form_votes(site: Tables) -> Iterator[Fault]:
+    """Rows that repeat one another's part and channel are refused as repeats, not here."""
+    elements = site.elements
+    if not ((elements["part"] != "") | (elements["channel"] != "")).any():
+        return
+    votes = elements.groupby(VOTE, sort=False)
+    mixed = votes["voting"].transform("nunique") > 1
+    yield Fault(
+        mixed,
+        "voting",
+        "the rows of this element form one vote, but differ in their voting",
+        "Give every row the voting of the whole element.",
+    )
+    yield Fault(
+        ~mixed & (votes["subsystem"].transform("nunique") > 1) & (elements["voting"] != "1oo1"),
+        "subsystem",
+        "the rows of this element form one vote, but different tests cover them",
+        "Name one subsystem in all of them: the channels of a vote are tested together.",
+    )
+    causes, channels = np.full(len(elements), "", dtype=object), elements["channel"].to_numpy()
+    votings, texts = _readable(elements["voting"]), elements["voting"].where(~mixed).to_numpy()
+    for rows in votes.indices.values():
+        first = np.asarray(rows)[0]
+        if texts[first] in votings:
+            causes[first] = channel_fault(votings[texts[first]], channels[rows].tolist())
+    yield Fault(
+        causes != "",
+        "channel",
+        causes[causes != ""].tolist(),
+        "Name each channel in its own rows, and leave it blank for a part that is in every one.",
+    )
+
+
+def _readable(texts: pd.Series[str]) -> dict[str, Voting]:
+    votings = {}
+    for text in texts.unique():
+        with suppress(ValueError):
+            votings[text] = parse_voting(text)
+    return votings
+
+
+def _route_1h_has_its_data(site: Tables) -> Iterator[Fault]:
+    elements = site.elements
+    yield Fault(
+        (elements["hardware_type"] != "") & elements["lambda_s_per_hour"].isna(),
+        "lambda_s_per_hour",
+        "a hardware_type asks for route 1H, which needs the rate of safe failures",
+        "Give the rate, which may be 0; or clear hardware_type to use the table of IEC 61511-1.",
+    )
+
+
+def _bypass_column(name: str, help_text: str) -> Column:
+    return Column(name, Kind.NUMBER, help_text, "hours", at_least=0, at_most=LONGEST_BYPASS_HOURS)
+
+
+def fraction_column(name: str, help_text: str, default: float | None = None) -> Column:
+    return Column(name, Kind.NUMBER, help_text, "fraction", default=default, at_least=0, at_most=1)
+
+
+def rate_column(
+    name: str, help_text: str, default: float | None = None, *, required: bool = False
+) -> Column:
+    return Column(name, Kind.NUMBER, help_text, "per hour", required, default, at_least=0)
+
+
+ELEMENTS = Table(
+    "elements",
+    "Each function's voted groups, in series: all must work. Rows that share a function and an "
+    "element form one vote.",
+    (
+        Column("function", Kind.TEXT, "The function's tag.", required=True),
+        Column(
+            "element",
+            Kind.TEXT,
+            "The group's name within its function. Blank: its subsystem's.",
+            required=True,
+        ),
+        Column("voting", Kind.VOTING, "MooN, where M of N must work; or 1oo2D.", required=True),
+        rate_column(
+            "lambda_du_per_hour", "Dangerous undetected rate of one channel.", required=True
+        ),
+        fraction_column("beta", "Common-cause share of undetected failures. Needed where M < N."),
+        fraction_column(
+            "partial_coverage", "Share of undetected failures a partial test finds.", 0
+        ),
+        fraction_column("full_coverage", "Share of undetected failures a full test finds.", 1),
+        rate_column("lambda_dd_per_hour", "Dangerous detected rate of one channel.", 0),
+        fraction_column("beta_d", "Common-cause share of detected failures.", 0),
+        Column(
+            "mttr_hours",
+            Kind.NUMBER,
+            "Mean time to restore after a detected failure.",
+            "hours",
+            default=0,
+            at_least=0,
+            at_most=8760,
+        ),
+        Column(
+            "mrt_hours",
+            Kind.NUMBER,
+            "Mean time to repair a failure that a test finds.",
+            "hours",
+            default=Derived("mttr_hours", lambda site, _: site.elements["mttr_hours"].fillna(0)),
+            at_least=0,
+            at_most=8760,
+        ),
+        rate_column(
+            "lambda_sd_per_hour", "1oo2D only: safe detected rate of one channel. Blank: 0."
+        ),
+        fraction_column(
+            "switchover_success", "1oo2D only: K, that the switch-over works. Blank: 0.98."
+        ),
+        interval_column(
+            "stated_interval_months",
+            "For a rate made from a PFDavg: its interval. A shorter one earns no credit.",
+        ),
+        Column(
+            "subsystem", Kind.TEXT, "The subsystem whose tests cover it. Blank: the function's own."
+        ),
+        Column("part", Kind.TEXT, "A device in a channel of several. Parts add in series."),
+        Column("channel", Kind.TEXT, "The one channel that holds this row. Blank: every one."),
+        Column(
+            "trips_on_detected_failure",
+            Kind.FLAG,
+            "A detected dangerous failure votes to trip. No: it only raises an alarm.",
+            default=True,
+        ),
+        rate_column(
+            "lambda_s_per_hour", "Safe rate of one channel, for spurious trips and route 1H."
+        ),
+        fraction_column("beta_s", "Common-cause share of safe failures. Blank: beta."),
+        Column(
+            "hardware_type",
+            Kind.CHOICE,
+            "A is simple and B complex, for route 1H. Blank: the table of IEC 61511-1 is used.",
+            choices=HARDWARE_TYPES,
+        ),
+        Column(
+            "systematic_capability",
+            Kind.WHOLE,
+            "The highest SIL that its design is fit for. Blank: not assessed.",
+            at_least=1,
+            at_most=4,
+        ),
+        _bypass_column(
+            "bypass_hours", "How long each test defeats the group while the plant runs. Blank: 0."
+        ),
+        _bypass_column("partial_bypass_hours", "The same for a partial test. Blank: bypass_hours."),
+        Column(
+            "hep_left_failed",
+            Kind.NUMBER_OR_NAME,
+            "Probability that a test leaves a channel failed, or the name of an assessed task. "
+            "Blank: 0.",
+            "fraction",
+            at_least=0,
+            at_most=1,
+        ),
+        fraction_column(
+            "beta_left_failed", "Share of those errors made on every channel. Blank: 1."
+        ),
+        interval_column(
+            "life_months", "Its life to overhaul or replacement. Blank: mission_months."
+        ),
+        interval_column("useful_life_months", "The age up to which its failure rates hold."),
+        Column("last_overhaul", Kind.DATE, "When it was new, or last made as good as new."),
+        DEVICE,
+        SOURCE,
+    ),
+    unique=(*VOTE, "part", "channel"),
+    rules=(
+        _element_has_a_function,
+        _voting_is_possible,
+        _rows_form_votes,
+        _route_1h_has_its_data,
+        unknown_task_rule("elements", "hep_left_failed"),
+        lambda site: channel_faults(site.elements),
+    ),
+)
