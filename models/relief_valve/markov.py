@@ -10,6 +10,7 @@ from scipy.optimize import brentq, minimize_scalar
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
 from models.checks import require
 from models.relief_valve.long_run import long_run_pfd
+from models.relief_valve.wear import STEEPEST_SHAPE, Wear, age_at_the_last_test
 
 STATES = (
     "working",
@@ -28,6 +29,10 @@ _NEW = np.eye(6)[0]
 class ReliefValve:
     """`hep_isolation` is the paper's alpha, and `hep_test` its gamma.
 
+    With a `life_shape` above 1 it wears: its life is Weibull, with a mean of one over
+    `lambda_fto_per_hour`, and only an overhaul after `life_months` renews it. Its figures are then
+    those of the last interval before that overhaul, which is its worst.
+
     >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
     >>> f"{valve.published_pfd(12):.3f} {valve.long_run_pfd(12):.3f}"
     '0.011 0.013'
@@ -39,6 +44,8 @@ class ReliefValve:
     lambda_leak_per_hour: float = 0
     leak_repair_hours: float = 8
     phase_hours: float = 8
+    life_shape: float = 1
+    life_months: float = 240
 
     def __post_init__(self) -> None:
         require("lambda_fto_per_hour", self.lambda_fto_per_hour, most=1e-2)
@@ -47,16 +54,21 @@ class ReliefValve:
         require("hep_test", self.hep_test, most=1, open_ends="most")
         require("leak_repair_hours", self.leak_repair_hours, open_ends="least")
         require("phase_hours", self.phase_hours)
+        require("life_shape", self.life_shape, least=1, most=STEEPEST_SHAPE)
+        require("life_months", self.life_months, most=LONGEST_MONTHS, open_ends="least")
 
     def states(self, interval_months: float, hours: Sequence[float]) -> FloatArray:
-        """The probability of each of STATES, a row for each time since the valve was new."""
+        """The probability of each of STATES, a row for each time since the valve was new.
+
+        A valve that wears is given the mean failure rate of its worst interval throughout.
+        """
         interval, rows = _hours(interval_months), []
         cycle, phases = self._cycle(interval), self._phases()
         for time in hours:
             require("hours", time)
             cycles, since = divmod(time, interval + 4 * self.phase_hours)
             state = _NEW @ np.linalg.matrix_power(cycle, int(cycles))
-            state = state @ self._operate(min(since, interval))
+            state = state @ self._operate(min(since, interval), interval)
             done = int((since - interval) // self.phase_hours) if since > interval else 0
             for phase in phases[:done]:
                 state = state @ phase
@@ -70,8 +82,16 @@ class ReliefValve:
 
     def long_run_pfd(self, interval_months: float) -> float:
         """The average of states 3 to 6 while operating, which is what a plan uses."""
+        if self.life_shape > 1:
+            return self.pfd_at_age(max(self.life_months - interval_months, 0), interval_months)
         inputs = (self.lambda_fto_per_hour, _hours(interval_months), self.hep_test)
         return float(long_run_pfd(*(np.array([each], dtype=float) for each in inputs))[0])
+
+    def pfd_at_age(self, age_months: float, interval_months: float) -> float:
+        """PFDavg over the interval that begins with a test at this age."""
+        require("age_months", age_months, most=LONGEST_MONTHS)
+        inputs = (age_months * HOURS_PER_MONTH, _hours(interval_months), self.hep_test)
+        return float(self._wear.pfd_avg(*(np.array([each], dtype=float) for each in inputs))[0])
 
     def induced_leaks_per_year(self, interval_months: float) -> float:
         """Long-run entries to a leaking state that isolating and reinstating cause."""
@@ -81,7 +101,7 @@ class ReliefValve:
             cycle = cycle @ cycle
             cycle /= cycle.sum(axis=1, keepdims=True)
         isolate, test, repair, _ = self._phases()
-        before = _NEW @ cycle @ self._operate(interval)
+        before = _NEW @ cycle @ self._operate(interval, interval)
         tight = (before + before @ isolate @ test @ repair) @ (1 - _IS_LEAKING)
         return float(
             self.hep_isolation * tight * HOURS_PER_YEAR / (interval + 4 * self.phase_hours)
@@ -109,9 +129,20 @@ class ReliefValve:
         best = minimize_scalar(harm, bounds=(min(1, longest / 2), longest), method="bounded")
         return min(longest, float(best.x), key=harm)
 
-    def _operate(self, hours: float) -> FloatArray:
+    @property
+    def _wear(self) -> Wear:
+        return Wear(np.array([self.lambda_fto_per_hour]), np.array([self.life_shape], dtype=float))
+
+    def _failures_per_hour(self, interval_hours: float) -> float:
+        if self.life_shape == 1:
+            return self.lambda_fto_per_hour
+        hours = np.array([interval_hours], dtype=float)
+        age = age_at_the_last_test(np.array([self.life_months * HOURS_PER_MONTH]), hours)
+        return float(self._wear.exposure(age, hours)[0]) / interval_hours
+
+    def _operate(self, hours: float, interval_hours: float) -> FloatArray:
         rates = np.zeros((6, 6))
-        rates[[0, 1], [2, 3]] = self.lambda_fto_per_hour
+        rates[[0, 1], [2, 3]] = self._failures_per_hour(interval_hours)
         rates[[0, 2, 4], [1, 3, 5]] = self.lambda_leak_per_hour
         rates[[1, 3, 5], [0, 2, 4]] = 1 / self.leak_repair_hours
         return np.asarray(expm(hours * (rates - np.diag(rates.sum(axis=1)))), dtype=float)
@@ -123,7 +154,7 @@ class ReliefValve:
         return [isolate, test, _moves([4, 5], [0, 0], 1 - self.hep_test), isolate]
 
     def _cycle(self, hours: float) -> FloatArray:
-        return np.asarray(np.linalg.multi_dot([self._operate(hours), *self._phases()]))
+        return np.asarray(np.linalg.multi_dot([self._operate(hours, hours), *self._phases()]))
 
 
 def _moves(origins: list[int], targets: list[int], probability: float) -> FloatArray:

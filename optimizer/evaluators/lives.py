@@ -32,6 +32,7 @@ class Lives:
     life_months: FloatArray
     useful_life_months: FloatArray
     last_overhaul: FloatArray  # months from the start
+    renewed_by_tests: BoolArray | bool = False
 
     @cached_property
     def stated_months(self) -> FloatArray:
@@ -61,16 +62,22 @@ class Lives:
         """The renewals sooner than the mission that the figures count on."""
         sooner = self.credited_months < self.settings.mission_months
         for device in np.flatnonzero(sooner & ~self.is_overdue).tolist():
-            life = interval_text(int(self.life_months[device]))
+            when = (
+                f"after a life of {interval_text(int(self.life_months[device]))}, which this plan "
+                "does not schedule"
+            )
+            if np.broadcast_to(self.renewed_by_tests, len(names))[device]:
+                when = "at every test"
             yield Remark(
                 device,
-                f"Its figures count on an overhaul or replacement of {names[device]} after a life "
-                f"of {life}, which this plan does not schedule.",
+                f"Its figures count on an overhaul or replacement of {names[device]} {when}.",
             )
 
     def overhauls_due(self, names: NDArray[Any]) -> Iterator[Remark]:
         horizon, due = self.settings.horizon_months, self.last_overhaul + self.stated_months
-        undated = np.isnan(due) & (self.life_months <= horizon)
+        undated = (
+            np.isnan(due) & (self.life_months <= horizon) & np.logical_not(self.renewed_by_tests)
+        )
         for device in np.flatnonzero((due < horizon) | undated).tolist():
             life = f"The life of {names[device]}, {interval_text(int(self.stated_months[device]))},"
             if undated[device]:

@@ -27,7 +27,11 @@ _FIGURES = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME, Kind.FLAG, Kind.CHOICE
 _GROUP_DATA = _optional("elements", Kind.VOTING, Kind.DATE, *_FIGURES)
 _DEVICE_DATA = [
     *_optional("elements", *_FIGURES),
-    *(column for column in _optional("relief_valves", Kind.NUMBER) if column.unit == "per hour"),
+    *(
+        column
+        for column in _optional("relief_valves", Kind.NUMBER)
+        if column.name in ("lambda_fto_per_hour", "life_shape")
+    ),
     SOURCE,
 ]
 DEVICES = Table(

@@ -1,5 +1,6 @@
 """Pressure relief valves."""
 
+from models.relief_valve.wear import STEEPEST_SHAPE
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import (
     ASSET_COLUMNS,
@@ -7,6 +8,7 @@ from portfolios.schema.common import (
     DEVICE,
     EQUIPMENT_GROUP,
     HAZARD_COLUMNS,
+    interval_column,
 )
 from portfolios.schema.human_error import unknown_task_rule
 from portfolios.schema.table import Table
@@ -45,7 +47,7 @@ RELIEF_VALVES = Table(
         Column(
             "lambda_fto_per_hour",
             Kind.NUMBER,
-            "Rate of hidden failures to open.",
+            "Rate of hidden failures to open. With a life_shape, one over the mean life.",
             "per hour",
             required=True,
             at_least=0,
@@ -56,6 +58,20 @@ RELIEF_VALVES = Table(
         Column(
             "leak_cost", Kind.NUMBER, "Expected harm of one leak.", "money", default=0, at_least=0
         ),
+        Column(
+            "life_shape",
+            Kind.NUMBER,
+            "Weibull shape of its life. Above 1 it wears. Blank: 1, a constant rate.",
+            at_least=1,
+            at_most=STEEPEST_SHAPE,
+        ),
+        interval_column(
+            "life_months",
+            "Its life to overhaul or replacement; 1 if every test "
+            "renews it. Blank: mission_months.",
+        ),
+        interval_column("useful_life_months", "The age up to which its failure data holds."),
+        Column("last_overhaul", Kind.DATE, "When it was new, or last made as good as new."),
         DEVICE,
     ),
     rules=(

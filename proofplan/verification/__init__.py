@@ -4,7 +4,7 @@ from itertools import chain
 
 import pandas as pd
 
-from proofplan.verification import iec_61508, khakzad, lee, weiss, wood, zipoli
+from proofplan.verification import as_built, iec_61508, khakzad, lee, weiss, wood, zipoli
 from proofplan.verification.comparison import Comparison
 
 DISAGREES = "DISAGREES"
@@ -22,7 +22,7 @@ def verify() -> pd.DataFrame:
     Example:
         verify().value_counts(["basis", "verdict"])
     """
-    sources = (wood, iec_61508, lee, weiss, khakzad, zipoli)
+    sources = (wood, iec_61508, as_built, lee, weiss, khakzad, zipoli)
     return pd.DataFrame(
         {
             "source": each.source,

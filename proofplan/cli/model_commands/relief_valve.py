@@ -20,6 +20,10 @@ def relief_valve(
         float, typer.Option(help="Demands a year x escalation probability x cost of the event.")
     ] = 0,
     leak_cost: float = 0,
+    life_shape: Annotated[
+        float, typer.Option(help="Weibull shape. Above 1 it wears, with a mean life of 1 / rate.")
+    ] = 1,
+    life_months: Annotated[float, typer.Option(help="For a valve that wears: to overhaul.")] = 240,
     as_json: JsonOption = False,
     plot: PlotOption = None,
 ) -> None:
@@ -36,6 +40,8 @@ def relief_valve(
             hep_isolation=hep_isolation,
             hep_test=hep_test,
             lambda_leak_per_hour=lambda_leak_per_hour,
+            life_shape=life_shape,
+            life_months=life_months,
         )
         result = _figures(valve, interval_months)
         result["longest_interval_months"] = valve.longest_interval_months(target_pfd)
@@ -54,6 +60,11 @@ def relief_valve(
         }
         for months in range(12, 121, 12)
     ]
+    if life_shape > 1:
+        result["by_age"] = [
+            {"age_months": age, "pfd": valve.pfd_at_age(age, interval_months)}
+            for age in np.linspace(0, max(life_months - interval_months, 0), 5).tolist()
+        ]
     # Every hour round each test, or its 8-hour phases would fall between the points.
     operating = interval_months * HOURS_PER_MONTH
     cycle = np.append(np.linspace(0, operating, 60), operating + np.arange(1, 33))

@@ -1,0 +1,51 @@
+"""A valve that wears: a Weibull life, which a test that it passes does not renew."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import FloatArray
+from models.relief_valve.long_run import good_after_test
+
+STEEPEST_SHAPE = 10
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
+
+
+@dataclass(frozen=True)
+class Wear:
+    """The mean life is one over `rate_per_hour`, so a shape of 1 is that constant rate."""
+
+    rate_per_hour: FloatArray
+    shape: FloatArray
+
+    @cached_property
+    def scale_per_hour(self) -> FloatArray:
+        """One over the Weibull scale."""
+        shapes, place = np.unique(self.shape, return_inverse=True)
+        gammas = np.array([math.gamma(1 + 1 / each) for each in shapes])
+        return np.asarray(self.rate_per_hour * gammas[place])
+
+    def exposure(self, age_hours: FloatArray, hours: FloatArray) -> FloatArray:
+        """The failures expected in so many hours, of a valve that works at this age."""
+        scale = self.scale_per_hour
+        return ((age_hours + hours) * scale) ** self.shape - (age_hours * scale) ** self.shape
+
+    def pfd_avg(self, age_hours: FloatArray, hours: FloatArray, hep_test: FloatArray) -> FloatArray:
+        """Over the interval that begins with a test at this age.
+
+        Earlier tests and repairs are taken to have met as many failures as this one, which errs
+        safe.
+        """
+        failed = np.zeros(np.broadcast(age_hours, hours, self.shape).shape)
+        for point, weight in zip((_POINTS + 1) / 2, _WEIGHTS / 2, strict=True):
+            failed -= weight * np.expm1(-self.exposure(age_hours, point * hours))
+        good = good_after_test(self.exposure(age_hours, hours), hep_test)
+        return np.asarray(1 - good + good * failed)
+
+
+def age_at_the_last_test(oldest_hours: FloatArray, interval_hours: FloatArray) -> FloatArray:
+    """Where the worst interval begins: it ends as the valve is oldest. A life is one at least."""
+    return np.maximum(oldest_hours - interval_hours, 0)
