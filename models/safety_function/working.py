@@ -212,7 +212,8 @@ class _BlockWorking:
         equation = f"{alone}{{du}} * {HOURS_PER_YEAR} * ({met})" + " + {D} * {rest}" * bool(rest)
         numbers = self._own.numbers | {"D": demands_per_year, "rest": rest}
         label = f"{self._name}: failed demands a year"
-        return step(label, "{D} * {rest}" if self._unlike_terms else equation, events, **numbers)
+        only_the_rest = self._spare and not self._group.defeating_per_hour[0]
+        return step(label, "{D} * {rest}" if only_the_rest else equation, events, **numbers)
 
     def _product(self, last_failure: str) -> str:
         orders = factorial(self._channels) // factorial(self._needed - 1)

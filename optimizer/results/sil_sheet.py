@@ -1,0 +1,93 @@
+"""What a function's SIL verification sheet says."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Device:
+    """One row of the elements table, with the figures that the model took from it."""
+
+    name: str
+    lambda_du_per_hour: float
+    lambda_dd_per_hour: float
+    lambda_s_per_hour: float | None
+    beta: float | None  # after any scaling by the voting; None with no spare channel
+    partial_coverage: float
+    full_coverage: float
+    mttr_hours: float
+    life_months: float
+    bypass_hours: float  # of a full test; 0 where it always falls in a shutdown
+    partial_bypass_hours: float
+    hep_left_failed: float
+    source: str
+
+
+@dataclass(frozen=True)
+class Vote:
+    name: str
+    voting: str
+    job: str  # the subsystem, or the function itself, whose tests cover it
+    channels: list[list[str]]  # the parts of each
+    figure: float  # its own PFDavg, or its PFH where the function is judged by that
+    share: float
+    fault_tolerance: int
+    architecture_sil: int
+    route: str  # the rule that sets it
+    systematic_capability: int | None
+    spurious_trips_per_year: float | None
+    devices: list[Device]
+
+
+@dataclass(frozen=True)
+class Job:
+    tag: str
+    policy: str
+    last_full_test: str  # a month, or "" if it is unknown
+    next_full_test: str  # "" if none falls within the horizon
+    figure: float
+    share: float
+
+
+@dataclass(frozen=True)
+class OverTime:
+    """The PFD over the dated tests, from the start to the horizon's end."""
+
+    start: str
+    months: list[float]
+    pfd: list[float]  # out of bypass
+    peak: float
+    mean: float  # this and the shares count the time in bypass
+    share_in_band: list[float]  # below SIL 1, then SIL 1 to 4
+
+
+@dataclass(frozen=True)
+class SilSheet:
+    """One function's verification. docs/sil-sheets.md describes the fields."""
+
+    tag: str
+    description: str
+    site: str
+    unit: str
+    required: str  # its class
+    demand_mode: str
+    demand_rate_per_year: float
+    intervals_from: str
+    method: str
+    verdict: str  # met, not met or open
+    broken_rules: list[str]
+    open_points: list[str]
+    notes: list[str]
+    pfd_avg: float
+    target_pfd: float | None
+    pfh_per_hour: float | None  # only where it is judged by that
+    pfh_limit_per_hour: float | None
+    bypass_share: float
+    band_sil: int
+    architecture_sil: int
+    systematic_capability: int | None
+    achieved_sil: int
+    spurious_trips_per_year: float | None
+    votes: list[Vote]
+    jobs: list[Job]
+    over_time: OverTime
+    input_digest: str

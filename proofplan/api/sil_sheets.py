@@ -1,0 +1,86 @@
+"""Public SIL verification sheets."""
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.results.plan import Plan
+from optimizer.results.sil_sheet import SilSheet
+from optimizer.results.sil_sheets import SheetWriter
+from optimizer.whatif.baseline import baseline_of
+from portfolios.schema.problems import InputError, quoted
+from portfolios.site import Site
+from proofplan.documents.sil_sheets import sil_sheets_html
+from proofplan.files.atomic import write_text_file
+
+__all__ = ["SilSheet", "sil_sheets", "write_sil_sheets"]
+
+_OTHER_INPUTS = "The plan was made from other inputs; its figures are recalculated here."
+
+
+def sil_sheets(
+    site: Site, plan: Plan | None = None, *, tags: str | Iterable[str] | None = None
+) -> list[SilSheet]:
+    """Verify safety functions: figure, architecture, spurious trips and PFD over the schedule.
+
+    Parameters:
+        site: The site.
+        plan: The intervals and dates to verify. Default: today's intervals, tested when due.
+        tags: Each is a tag, a pattern such as "PZHH-1*", or "unit:NAME", "class:NAME" or
+            "crew:NAME". Default: every function.
+
+    Returns:
+        A sheet for each function, in the site's order.
+
+    Raises:
+        InputError: The site has no function, or a name matches none.
+
+    Example:
+        >>> from portfolios.site import build_site
+        >>> trip = {"tag": "T", "class": "SIL 3", "lambda_du_per_hour": 1e-7, "test_hours": 4}
+        >>> [sheet] = sil_sheets(build_site({"functions": [trip | {"current_interval_months": 6}]}))
+        >>> sheet.band_sil, sheet.architecture_sil, sheet.verdict
+        (3, 2, 'not met')
+    """
+    baseline = baseline_of(site, plan)
+    functions = baseline.assets.evaluators[0]
+    if not isinstance(functions, FunctionEvaluator) or site.functions.empty:
+        raise InputError("The site has no safety function, so there is no sheet to write.")
+    known = pd.Index(site.functions["tag"])
+    wanted = np.full(len(known), tags is None)
+    for name in [tags] if isinstance(tags, str) else tags or ():
+        if not (named := known.isin(baseline.tags(name))).any():
+            raise InputError(
+                f"{quoted(name)} names no safety function, and only those have sheets."
+            )
+        wanted |= named
+    if not wanted.any():
+        return []
+    is_stale = plan is not None and plan.summary.get("input_digest", site.digest) != site.digest
+    writer = SheetWriter(baseline.score, functions, baseline.name)
+    return writer.sheets(np.flatnonzero(wanted), [_OTHER_INPUTS] * is_stale)
+
+
+def write_sil_sheets(sheets: Sequence[SilSheet], path: str | PathLike[str]) -> None:
+    """Write sheets as one web page that needs no other file. Each prints on a page of its own.
+
+    Parameters:
+        sheets: From `sil_sheets`.
+        path: An .html file. An earlier one that differs is moved aside, not lost.
+
+    Raises:
+        InputError: There is no sheet, or the path is not that of an .html file.
+
+    Example:
+        write_sil_sheets(sil_sheets(site, plan, tags="unit:Reaction"), "reaction.html")
+    """
+    path = Path(path)
+    if path.suffix.casefold() not in (".html", ".htm") or path.is_dir():
+        raise InputError(f"Sheets are a web page: name a file that ends in .html, not {path}.")
+    if not sheets:
+        raise InputError("There is no sheet to write.")
+    write_text_file(path, sil_sheets_html(sheets))

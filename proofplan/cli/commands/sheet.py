@@ -1,0 +1,53 @@
+"""`proofplan sheet`."""
+
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates
+from proofplan.cli.json_output import echo_json
+from proofplan.version import __version__
+
+
+def register(app: typer.Typer) -> None:
+    app.command("sheet")(sheet_command)
+
+
+def sheet_command(
+    site: SiteArgument,
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="The plan. Default: today's intervals.")
+    ] = None,
+    tag: Annotated[
+        list[str] | None,
+        typer.Option(help="A function, a pattern or unit:NAME; may be repeated. Default: all."),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="An .html file.")] = None,
+    as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
+) -> None:
+    """Write a printable SIL verification sheet for each safety function."""
+    import proofplan
+    from proofplan.api.sil_sheets import sil_sheets, write_sil_sheets
+    from proofplan.files.guards import check_file
+
+    if not (out or as_json):
+        raise proofplan.InputError("Give --out FILE or --json.")
+    if out:
+        check_file(out, site, plan)
+    loaded = proofplan.load_site(site)
+    loaded = proofplan.with_updated_rates(loaded) if updated_rates else loaded
+    planned = proofplan.load_plan(plan, loaded) if plan else None
+    sheets = sil_sheets(loaded, planned, tags=tag or None)
+    if out:
+        write_sil_sheets(sheets, out)
+    if as_json:
+        answer = {"proofplan_version": __version__, "sheets": list(map(asdict, sheets))}
+        echo_json(answer, indent=None)
+        return
+    counts = Counter(sheet.verdict for sheet in sheets)
+    typer.echo(f"Requirements: {', '.join(f'{n:,} {word}' for word, n in counts.items())}.")
+    typer.echo(f"Written to {out}.")
