@@ -62,6 +62,8 @@ def channel_fault(voting: Voting, channels: Collection[str]) -> str:
     named, text = len(set(channels) - {""}), f"{voting.needed}oo{voting.channels}"
     if voting.switches_over and (named or len(channels) > 1):
         return "a 1oo2D group has one row, which holds the summed rates of a channel"
+    if len({"".join(name.casefold().split()) for name in channels} - {""}) < named:
+        return "two of its channels' names differ only in case or spaces"
     if named > voting.channels or (named < voting.channels and "" not in channels):
         return f"a {text} vote has {voting.channels} channel(s), and its rows name {named}"
     if named and voting.needed < voting.channels > MOST_UNLIKE_CHANNELS:

@@ -155,6 +155,8 @@ ELEMENTS = Table(
             "The group's name within its function. Blank: its subsystem's.",
             required=True,
         ),
+        Column("part", Kind.TEXT, "A device in a channel of several. Parts add in series."),
+        Column("channel", Kind.TEXT, "The one channel that holds this row. Blank: every one."),
         Column("voting", Kind.VOTING, "MooN, where M of N must work; or 1oo2D.", required=True),
         rate_column(
             "lambda_du_per_hour", "Dangerous undetected rate of one channel.", required=True
@@ -197,8 +199,6 @@ ELEMENTS = Table(
         Column(
             "subsystem", Kind.TEXT, "The subsystem whose tests cover it. Blank: the function's own."
         ),
-        Column("part", Kind.TEXT, "A device in a channel of several. Parts add in series."),
-        Column("channel", Kind.TEXT, "The one channel that holds this row. Blank: every one."),
         Column(
             "trips_on_detected_failure",
             Kind.FLAG,

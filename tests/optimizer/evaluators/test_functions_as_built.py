@@ -232,6 +232,7 @@ def test_rows_that_form_no_vote_are_refused():
     assert "The same function and element as another row" in refusal(PAIR, PAIR)
     assert "as another row" in refusal(PAIR | {"part": "a"}, PAIR | {"part": "a"})
     assert "differ in their voting" in refusal(PAIR, PAIR | {"part": "a", "voting": "2oo3"})
+    assert "only in case" in refusal(*(PAIR | {"channel": name} for name in "Aa"))
     assert "its rows name 1" in refusal(PAIR | {"channel": "A"})
     assert "its rows name 3" in refusal(*(PAIR | {"channel": name} for name in "ABC"))
     site = shared_site([subsystem("XV", 1e-6), subsystem("M", 1e-6)], {"F": (["XV", "M"], {})})

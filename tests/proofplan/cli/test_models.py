@@ -83,3 +83,22 @@ def test_the_documented_examples_run(name, expected, tmp_path):
 def test_input_outside_a_models_range_exits_2_by_name():
     result = run(f"model pipeline {EXAMPLES['pipeline']} --temperature-c 200")
     assert (result.exit_code, "temperature_c" in result.stderr) == (2, True)
+
+
+def test_a_function_as_it_is_built_and_a_valve_that_wears():
+    def figures(line):
+        return json.loads(CliRunner().invoke(app, ["model", *line.split(), "--json"]).stdout)
+
+    vote = "--element name=v,voting=1oo2,beta=0.1,trips_on_detected_failure=no,lambda_du_per_hour"
+    found = figures(
+        f"safety-function {vote}=1e-6,channel=A,lambda_s_per_hour=5e-6 {vote}=4e-6,channel=B "
+        "--full-interval-months 12 --beta-scaling pds"
+    )
+    assert found["pfd_avg"] == pytest.approx(9.51986e-4, rel=1e-5)
+    assert found["spurious_trips_per_year"] == pytest.approx(5e-6 * 8760)
+    assert found["architecture_sil"] == 3
+    found = figures(
+        f"relief-valve --lambda-fto-per-hour {1 / 219_000} --hep-isolation 0 --hep-test 0 "
+        "--life-shape 2 --life-months 132"
+    )
+    assert found["long_run_pfd"] == pytest.approx(1.28727e-2, rel=1e-5)
