@@ -115,10 +115,12 @@ def planned(jobs, functions, hours=100, overtime=0):
     return proofplan.plan(site, gap=0)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize(
+    ("seed", "bypassed"), [*((n, False) for n in range(6)), *((n, True) for n in range(20, 26))]
+)
 @pytest.mark.parametrize(("hours", "overtime"), [(100, 0), (5, 2), (4, 0)])
-def test_the_plan_is_the_optimum_and_the_bound_is_not_above_it(seed, hours, overtime):
-    jobs, functions = random_site(seed, (0.6, 1.8))
+def test_the_plan_is_the_optimum_and_the_bound_is_not_above_it(seed, bypassed, hours, overtime):
+    jobs, functions = with_bypasses(seed) if bypassed else random_site(seed, (0.6, 1.8))
     missing, cost = least_cost(jobs, functions, hours, overtime)
     summary = planned(jobs, functions, hours, overtime).summary
     assert summary["targets_missed"] == 0
@@ -150,18 +152,6 @@ def test_no_target_is_missed_that_some_choice_meets(seed):
         if best > own["target_pfd"]:
             assert rows.loc[tag, "value"] == pytest.approx(best)
             assert rows.loc[tag, "dominant"] == max(used, key=rates.get)
-
-
-@pytest.mark.parametrize("seed", range(20, 26))
-@pytest.mark.parametrize(("hours", "overtime"), [(100, 0), (5, 2)])
-def test_the_plan_is_the_optimum_where_tests_need_a_bypass(seed, hours, overtime):
-    jobs, functions = with_bypasses(seed)
-    missing, cost = least_cost(jobs, functions, hours, overtime)
-    summary = planned(jobs, functions, hours, overtime).summary
-    assert summary["targets_missed"] == 0
-    assert summary["shortfall_hours"] == pytest.approx(missing)
-    assert summary["cost_per_year"] == pytest.approx(cost, rel=1e-7)
-    assert summary["lower_bound"] <= cost * (1 + 1e-9)
 
 
 @pytest.mark.parametrize(("slack", "missed"), [(1.01, 1), (1.3, 0)])
