@@ -12,6 +12,7 @@ import pandas as pd
 
 from portfolios.cells.formulas import escape_formulas
 from portfolios.schema import TABLES
+from portfolios.schema.assumed import ASSUMED, marks_in_force
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.schema.settings.plain import as_plain, as_text
@@ -24,6 +25,8 @@ def given_cells(site: Site, table: str) -> Cells:
     """Plain values by column. Defaults are left as None, so that reports still list them."""
     frame = site.table(table)
     cells = {column.name: _plain(frame[column.name], column) for column in TABLES[table].columns}
+    if ASSUMED.name in cells:
+        cells[ASSUMED.name] = [text or None for text in marks_in_force(frame)]
     for default in site.defaults:
         if default.table == table:
             for row in default.rows:

@@ -60,6 +60,7 @@ class Case(TypedDict):
     measure: str
     value: float
     today_value: float
+    today_is_unknown: bool
     first_gap_value: float | None
     target: float | None
     margin: float | None

@@ -146,6 +146,7 @@ class _CaseWriter:
             today_value=float(
                 today.value.max(initial=0) if own is None else self._today.at_the_start.value[own]
             ),
+            today_is_unknown=bool(self._today.assets.figure_is_unknown[subject.protections].any()),
             first_gap_value=None
             if own is None or not gaps.is_known[own]
             else min(float(gaps.outcomes.summed_value[own]), 1),
@@ -255,7 +256,9 @@ class _CaseWriter:
         return Test(
             tag=jobs.tags[job],
             policy=policy_text(policies.full_months[job], policies.partial_months[job]),
-            today=policy_text(jobs.today.full_months[job], jobs.today.partial_months[job]),
+            today="unknown"
+            if jobs.today_is_unknown[job]
+            else policy_text(jobs.today.full_months[job], jobs.today.partial_months[job]),
             change=self._verdicts.changes[job],
             last_test=month_names([last], start)[0] if np.isfinite(last) else "unknown",
             full_tests=month_names(months, start).tolist(),

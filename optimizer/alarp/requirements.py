@@ -1,5 +1,6 @@
 """What a case needs before it can be demonstrated, whatever its options say."""
 
+from collections.abc import Iterator
 from typing import TypedDict
 
 import numpy as np
@@ -7,7 +8,8 @@ import pandas as pd
 
 from optimizer.evaluators.assets import Assets
 from portfolios.checking.asset_groups import AssetGroups
-from portfolios.schema.harm import erased_hazards, outgrows_category, understates_harm
+from portfolios.schema.assumed import assumed_cells
+from portfolios.schema.harm import HARM_VALUES, erased_hazards, outgrows_category, understates_harm
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
@@ -15,6 +17,23 @@ _HAZARD_INPUTS = {
     "category": "hazard category",
     "demand_rate_per_year": "demand rate",
     "escalation_probability": "escalation probability",
+}
+_DECISIVE_INPUTS = {
+    **dict.fromkeys(
+        ("lambda_du_per_hour", "lambda_fto_per_hour", "lambda_dd_per_hour"), "failure rate"
+    ),
+    **dict.fromkeys(("rate_shape", "rate_scale_mm_per_year"), "corrosion rate"),
+    **dict.fromkeys(("mean_life_years", "life_shape"), "life"),
+    **dict.fromkeys(
+        ("full_coverage", "partial_coverage", "miss_probability", "hep_test"), "test coverage"
+    ),
+    **dict.fromkeys(("wall_thickness_mm", "min_wall_mm", "measured_wall_mm"), "wall thickness"),
+    **dict.fromkeys(("class", "target_pfd", "target_pof", "min_readiness"), "target"),
+    **dict.fromkeys(HARM_VALUES, "counts of harm"),
+    "beta": "common-cause factor",
+    "voting": "voting",
+    "demand_mode": "demand mode",
+    "last_test": "date of the last test",
 }
 _HAZARD_TABLES = ("functions", "relief_valves", "pipelines")
 
@@ -92,6 +111,17 @@ def missing_inputs(assets: Assets, doubts: "pd.Series[str]") -> dict[str, list[s
                     rows.loc[is_zero, "tag"],
                     f"Its real {_HAZARD_INPUTS[column]}: with 0, no risk is weighed.",
                 )
+    for tags, text in _assumed_inputs(site):
+        add(tags, text)
     for tag, doubt in doubts[doubts.fillna("") != ""].items():
         missing[str(tag)].append(f"An answer to this: {doubt}")
-    return missing
+    return {tag: list(dict.fromkeys(texts)) for tag, texts in missing.items()}
+
+
+def _assumed_inputs(site: Site) -> Iterator[tuple["pd.Series[str]", str]]:
+    for table in (*_HAZARD_TABLES, "equipment", "elements"):
+        rows = site.table(table)
+        for column, is_assumed in assumed_cells(rows):
+            if words := (_HAZARD_INPUTS | _DECISIVE_INPUTS).get(column):
+                tags = rows.loc[is_assumed, "function" if table == "elements" else "tag"]
+                yield tags, f"The site's own {words}: it is assumed."

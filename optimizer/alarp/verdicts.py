@@ -62,7 +62,7 @@ class Verdicts:
             scored.policies, _union([each.protections for each in self.subjects])
         )
         self._missing = missing_inputs(assets, self.details.get("doubts", pd.Series(dtype=str)))
-        self.changes = interval_changes(jobs.today, scored.policies).tolist()
+        self.changes = interval_changes(jobs, scored.policies).tolist()
         self._moved_by = dict(
             zip(plan.intervals["tag"], plan.intervals.get("moved_by", ()), strict=False)
         )
@@ -178,9 +178,12 @@ def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:
         (
             "Today's interval for {}: it has a last test but no interval, so "
             "the plan may relax it.",
-            np.isfinite(jobs.last_any)
-            & np.isinf(jobs.today.any_gap_months)
-            & np.isfinite(policies.any_gap_months),
+            jobs.today_is_unknown
+            | (
+                np.isfinite(jobs.last_any)
+                & np.isinf(jobs.today.any_gap_months)
+                & np.isfinite(policies.any_gap_months)
+            ),
         ),
         (
             "A result from {}, which is overdue by more than a whole interval.",

@@ -63,7 +63,7 @@ class Assets:
     """
 
     def __init__(self, site: Site, *, as_today: bool = False) -> None:
-        self.site = site
+        self.site, self.as_today = site, as_today
         every_kind = (
             FunctionEvaluator(site),
             ReliefValveEvaluator(site),
@@ -98,6 +98,12 @@ class Assets:
     def rails(self) -> list[Rail]:
         """The caps on intervals that apply on this site."""
         return site_rails(self.jobs, self.protections, self.parts, self.evaluators, self.failures)
+
+    @cached_property
+    def figure_is_unknown(self) -> BoolArray:
+        """With `as_today`, the protections that rely on a test whose interval is unknown."""
+        unknown = self.jobs.today_is_unknown[self.parts.job] & self.as_today
+        return np.bincount(self.parts.protection, unknown, len(self.protections)) > 0
 
     def assess(self, policies: Policies, outage_share: FloatArray | float = 0.0) -> Assessment:
         """`outage_share` is the part of each policy's full tests that fall outside a shutdown."""

@@ -1,14 +1,16 @@
 """What is tested: each job's crew, hours, dates and limits, and what its tests cost."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray
+from models.arrays import BoolArray, FloatArray
 from optimizer.evaluators.base import NO_TEST, Evaluator, Policies, tests_per_year
 from optimizer.evaluators.columns import StackedTables
 from optimizer.evaluators.resources import shutdown_months, site_crews
+from portfolios.schema.assumed import interval_is_unknown
 from portfolios.site import Site
 
 
@@ -16,7 +18,8 @@ class Jobs(StackedTables):
     """Arrays with an entry for each job, in the order of the tables and their rows."""
 
     def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
-        super().__init__([each.job_rows for each in evaluators])
+        self._job_rows = [each.job_rows for each in evaluators]
+        super().__init__(self._job_rows)
         self.settings = site.settings
         self.is_subsystem = np.asarray(self.texts("table") == "subsystems")
         self.units = self.texts("unit").to_numpy(object)
@@ -47,6 +50,13 @@ class Jobs(StackedTables):
         self.last_full = np.fmax(self.stacked(e.last_full_tests() for e in evaluators), -np.inf)
         last_partial = self.stacked(each.last_partial_tests() for each in evaluators)
         self.last_any = np.fmax(self.last_full, last_partial)
+
+    @cached_property
+    def today_is_unknown(self) -> BoolArray:
+        """The register gave no interval, which is not to say that the job is never done."""
+        return (self.stacked(map(interval_is_unknown, self._job_rows)) > 0) & np.isinf(
+            self.today.any_gap_months
+        )
 
     def hours_per_year(self, policies: Policies) -> FloatArray:
         fulls = tests_per_year(policies.full_months)

@@ -9,6 +9,7 @@ from models.arrays import BoolArray, FloatArray
 from optimizer.results.changes import actions, interval_changes
 from optimizer.results.columns import months_or_blank
 from optimizer.results.cost_benefit import cost_benefit
+from optimizer.results.headroom import headroom
 from optimizer.results.sharing import functions_served, target_shares
 from optimizer.scoring.findings import OVERDUE
 from optimizer.scoring.first_gaps import Openings
@@ -55,8 +56,24 @@ def asset_table(
     ]
     table[texts] = table[texts].fillna("")
     _add_sharing(table, score)
+    _blank_what_is_unknown(table, score, today)
     first = _ORDER.replace("REASONS", " ".join(reasons.columns)).split()
     return table[[*first, *table.columns.drop(first)]].reset_index(drop=True)
+
+
+def _blank_what_is_unknown(table: pd.DataFrame, score: Score, today: Score) -> None:
+    assets = today.assets
+    tags = [
+        *assets.protections.tags[assets.figure_is_unknown],
+        *assets.jobs.tags[assets.jobs.today_is_unknown],
+    ]
+    if not (unknown := table.index.isin(tags)).any():
+        return
+    table["today_meets_target"] = table["today_meets_target"].astype("boolean").mask(unknown)
+    own = ["value", "margin", "risk_per_year", "cost_per_year"] if score is today else []
+    table.loc[unknown, ["today_value", *own]] = np.nan
+    if score is today:
+        table.loc[unknown, "reason"] = "Today's interval is unknown, and so is its figure."
 
 
 def _add_sharing(table: pd.DataFrame, score: Score) -> None:
@@ -85,7 +102,7 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
             "full_interval_months": months_or_blank(score.policies.full_months),
             "partial_interval_months": months_or_blank(score.policies.partial_months),
             "crew": jobs.texts("crew"),
-            "change": interval_changes(today.policies, score.policies),
+            "change": interval_changes(jobs, score.policies),
             "action": actions(today.policies, score.policies),
             "current_interval_months": months_or_blank(today.policies.full_months),
             "current_partial_interval_months": months_or_blank(today.policies.partial_months),
@@ -119,6 +136,7 @@ def _protection_columns(score: Score, today: Score) -> pd.DataFrame:
         "meets_target": shown.meets_target,
         "target": protections.targets,
         "margin": np.where(has_limit, 1 - shown.target_used, np.nan),
+        "headroom": np.where(score.assets.figure_is_unknown, np.nan, headroom(score)),
         "today_value": now.value,
         "today_meets_target": now.meets_target,
         "first_gap_value": np.where(judged, gaps.outcomes.value, np.nan),

@@ -5,15 +5,22 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.evaluators.base import Policies
+from optimizer.evaluators.jobs import Jobs
 
 LONGER, SHORTER, SAME, WITHDRAWN = "longer", "shorter", "same", "withdrawn"
+UNKNOWN = "unknown"
 
 
-def interval_changes(before: Policies, after: Policies) -> "pd.Series[str]":
+def interval_changes(jobs: Jobs, after: Policies) -> "pd.Series[str]":
     """`longer` where either interval grows, since any relaxing needs its own justification."""
+    before = jobs.today
     longer, shorter = (_gaps(after) > _gaps(before)).any(0), (_gaps(after) < _gaps(before)).any(0)
     withdrawn = _is_tested(before) & ~_is_tested(after)
-    kinds = np.select([withdrawn, longer, shorter], [WITHDRAWN, LONGER, SHORTER], SAME)
+    kinds = np.select(
+        [jobs.today_is_unknown, withdrawn, longer, shorter],
+        [UNKNOWN, WITHDRAWN, LONGER, SHORTER],
+        SAME,
+    )
     return pd.Series(kinds, dtype=str)
 
 

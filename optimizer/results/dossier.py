@@ -10,8 +10,9 @@ from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.wording import policy_text
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.assumed import assumed_cells
 
-_NOT_INPUTS = ("source", "description", "unit")
+_NOT_INPUTS = ("source", "description", "unit", "assumed")
 
 
 class Input(TypedDict):
@@ -20,6 +21,7 @@ class Input(TypedDict):
     name: str
     value: Any
     default: bool
+    assumed: bool
     source: str
 
 
@@ -106,6 +108,7 @@ class Dossiers:
     def _cells(
         self, table: str, rows: pd.DataFrame, keys: tuple[str, ...]
     ) -> list[tuple[dict[Any, Any], list[Input]]]:
+        assumed = {name: set(rows.index[marked]) for name, marked in assumed_cells(rows)}
         rows = rows.dropna(axis=1, how="all")
         return [
             (
@@ -117,6 +120,7 @@ class Dossiers:
                         name=str(column),
                         value=f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else value,
                         default=position in self._defaults.get((table, str(column)), ()),
+                        assumed=position in assumed.get(str(column), ()),
                         source=row["source"],
                     )
                     for column, value in row.items()

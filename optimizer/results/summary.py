@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from optimizer.results.assumptions import assumptions
 from optimizer.results.changes import (
     LONGER,
     SHORTER,
@@ -14,13 +15,14 @@ from optimizer.results.changes import (
 )
 from optimizer.scoring.findings import DATE_UNKNOWN, FAILURES_ON_RECORD, HOURS_MISSING, OVERDUE
 from optimizer.scoring.score import Score
+from portfolios.reading.kept_notes import KEPT_MARK
 from portfolios.schema.settings import FORMAT_VERSION
 
 _NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "alarp.intolerable")
 
 
 def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str, Any]:
-    site, changes = score.assets.site, interval_changes(today.policies, score.policies)
+    site, changes = score.assets.site, interval_changes(score.assets.jobs, score.policies)
     missing = score.findings[score.findings["problem"] == HOURS_MISSING]
     return {
         "format_version": FORMAT_VERSION,
@@ -44,6 +46,12 @@ def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str,
         "limits_steps": site.settings.practice.longest_step is not None,
         "today": headline(today, as_run=True),
         "shortfall": missing[["crew", "month", "hours"]].round(6).to_dict("records"),
+        "assumptions": assumptions(score),
+        "conversions": [
+            str(note)
+            for note in site.notes
+            if note.kind == "converted" and note.text.startswith(KEPT_MARK)
+        ],
         "defaults": [
             str(each) for each in site.defaults if not each.column.startswith(_NOT_IN_FIGURES)
         ],
@@ -53,26 +61,33 @@ def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str,
 
 
 def headline(score: Score, *, as_run: bool = False) -> dict[str, Any]:
-    """With `as_run`, a gap that has already passed its interval counts against the target."""
-    findings = score.findings
+    """With `as_run`, a gap that has already passed its interval counts against the target.
+
+    What relies on an unknown interval is left out of the risk and of the targets missed.
+    """
+    findings, unknown = score.findings, score.assets.figure_is_unknown
+    risk = score.risk_per_year - float(score.standing.risk_per_year[unknown].sum())
 
     def assets_with(problem: str) -> int:
         return int(findings.loc[findings["problem"] == problem, "tag"].nunique())
 
     return {
-        "cost_per_year": score.cost_per_year,
+        "cost_per_year": score.cost_per_year
+        - float(score.standing.weighted_risk_per_year[unknown].sum()),
         "spend_per_year": score.spend_per_year,
-        "risk_per_year": None if pd.isna(score.risk_per_year) else score.risk_per_year,
+        "risk_per_year": None if pd.isna(risk) else risk,
         "hours_per_year": float(score.assessment.hours_per_year.sum()),
         "overtime_premium_per_year": score.overtime_premium_per_year,
         "shortfall_hours": round(float(score.shortfall_hours.sum()), 6),
         "overloaded_crew_months": int((score.shortfall_hours > 0).sum()),
         "targets_missed": int(
-            (~(score.at_the_start if as_run else score.standing).meets_target).sum()
+            (~(score.at_the_start if as_run else score.standing).meets_target & ~unknown).sum()
         ),
         "past_target_until_tested": int(score.first_gaps.is_missed.sum()),
         "assets_with_failures": assets_with(FAILURES_ON_RECORD),
         "assets_overdue": assets_with(OVERDUE),
         "last_tests_unknown": assets_with(DATE_UNKNOWN),
+        "figures_unknown": int(unknown.sum()),
+        "is_mostly_unknown": bool(unknown.mean() > 0.5) if len(unknown) else False,
         "rules_broken": int(findings["breaks_rule"].sum()),
     }

@@ -20,6 +20,7 @@ LATE = "late test"
 LOCK_BROKEN = "lock not kept"
 OUTSIDE_LIMITS = "outside interval limits"
 RAIL_BROKEN = "guard-rail not kept"
+INTERVAL_UNKNOWN = "interval unknown"
 OVERDUE = "overdue"
 DATE_UNKNOWN = "last test unknown"
 

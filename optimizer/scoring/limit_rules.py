@@ -11,6 +11,7 @@ from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.protections import Outcomes
 from optimizer.evaluators.wording import interval_text, limit_text
 from optimizer.scoring.findings import (
+    INTERVAL_UNKNOWN,
     INTOLERABLE,
     MARGIN_LOST,
     PAST_TARGET,
@@ -38,14 +39,18 @@ def of_limits(
         names = "It" if tags == [protections.tags[protection]] else ", ".join(tags)
         return f"{names} {'is' if len(tags) == 1 else 'are'} tested less than good practice asks."
 
-    missed = np.flatnonzero(~(standing.within_target & standing.good_practice))
+    unknown = assets.figure_is_unknown
+    text = "The register gives no interval for a test of it, so today's figure is unknown."
+    yield Finding(INTERVAL_UNKNOWN, [text] * int(unknown.sum()), protections.tags[unknown])
+
+    missed = np.flatnonzero(~(standing.within_target & standing.good_practice) & ~unknown)
     details = [
         too_seldom(each) if within else _sentence(limit_text(protections, each, standing, each))
         for each, within in zip(missed.tolist(), standing.within_target[missed], strict=True)
     ]
     yield Finding(TARGET_MISSED, details, protections.tags[missed])
 
-    intolerable = np.flatnonzero(~standing.tolerable)
+    intolerable = np.flatnonzero(~standing.tolerable & ~unknown)
     details = [
         _sentence(limit_text(protections, each, standing, each, tolerability=True))
         for each in intolerable.tolist()

@@ -27,7 +27,7 @@ def of_records(assets: Assets) -> Iterator[Finding]:
 def of_rails(assets: Assets, policies: Policies) -> Iterator[Finding]:
     full, partial = policies.full_months, policies.partial_months
     for rail in assets.rails:
-        broken = np.flatnonzero(rail.excess(policies))
+        broken = np.flatnonzero((rail.excess(policies) > 0) & _is_known(assets))
         details = [
             f"It has {policy_text(full[job], partial[job])}, against {rail.rule(job, full[job])}."
             for job in broken.tolist()
@@ -57,7 +57,7 @@ def of_policies(assets: Assets, policies: Policies) -> Iterator[Finding]:
     yield finding(LOCK_BROKEN, jobs.locked & ~jobs.unused & changed, "it is locked to {today}.")
     too_short = (shortest < jobs.min_months) & ~jobs.locked
     yield finding(OUTSIDE_LIMITS, too_short, "its least interval is {least:g} months.")
-    too_long = (longest > jobs.max_months) & ~jobs.locked
+    too_long = (longest > jobs.max_months) & ~jobs.locked & _is_known(assets)
     yield finding(OUTSIDE_LIMITS, too_long, "its greatest interval is {most:g} months.")
     impossible = (partial != NO_TEST) & ~jobs.has_partial
     yield finding("no such partial test", impossible, "it has no partial_test_hours.")
@@ -70,3 +70,8 @@ def of_policies(assets: Assets, policies: Policies) -> Iterator[Finding]:
     odd = ~(np.isin(full, accepted) | given | jobs.needs_shutdown)
     odd |= ~np.isin(partial, accepted) & (partial != today.partial_months)
     yield finding("interval not accepted", odd, "the site's intervals_months lacks that interval.")
+
+
+def _is_known(assets: Assets) -> BoolArray:
+    """An interval that nobody knows breaks no cap; it has a finding of its own."""
+    return ~(assets.jobs.today_is_unknown & assets.as_today)

@@ -42,12 +42,16 @@ def scaled_rates(site: Site, scale: "pd.Series[float]") -> dict[str, pd.DataFram
     tables = {}
     for name, columns in _RATE_COLUMNS.items():
         rows = site.table(name)
-        factor = _of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
+        factor = (
+            _of_elements(rows, scale)
+            if name == "elements"
+            else rows["tag"].map(scale).astype(float)
+        )
         tables[name] = rows.assign(
             **{column: rows[column] * factor.fillna(1) for column in columns}
         )
     rows = site.equipment
-    lives = rows["mean_life_years"] / rows["tag"].map(scale).fillna(1)
+    lives = rows["mean_life_years"] / rows["tag"].map(scale).astype(float).fillna(1)
     return tables | {"equipment": rows.assign(mean_life_years=lives)}
 
 
@@ -56,4 +60,4 @@ def _of_elements(elements: pd.DataFrame, scale: "pd.Series[float]") -> "pd.Serie
     shared = (
         subsystem.map(scale).astype(float).fillna(by_function.groupby(subsystem).transform("max"))
     )
-    return shared.where(subsystem != "", by_function)
+    return shared.where(subsystem != "", by_function).astype(float)

@@ -53,7 +53,8 @@ def _settings_in_use(site: CheckedTables) -> dict[str, Any]:
 
 def _is_used(cells: pd.Series[Any], column: Column) -> bool:
     # A version 1 site could name its devices, and was known by their figures alone.
-    if column.name == "device":
+    # Nor does it count whether a figure was given or assumed, as with a default.
+    if column.name in ("device", "assumed"):
         return False
     unused = cells.isna() | cells.astype(object).isin(["", column.default])
     return not (~cells if column.kind is Kind.FLAG and not column.default else unused).all()

@@ -10,7 +10,9 @@ import pandas as pd
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.checking.checked import CheckedTables
 from portfolios.checking.drafts import Draft
+from portfolios.checking.generic_ranges import too_good
 from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.schema.assumed import ASSUMED, marks_in
 from portfolios.schema.columns import Kind
 from portfolios.schema.functions import tested_rows
 from portfolios.schema.harm import (
@@ -36,6 +38,22 @@ def site_warnings(site: CheckedTables) -> Iterator[Note]:
         if len(assets := site.table(table.name)):
             yield from _of_assets(site, table.name, assets)
     yield from _of_subsystems(site)
+    yield from too_good(site)
+    for name, table in TABLES.items():
+        rows = site.table(name)
+        marked = (
+            {mark for cell in rows[ASSUMED.name].unique() for mark in marks_in(cell)}
+            if ASSUMED in table.columns
+            else set()
+        )
+        if strays := sorted(marked - set(rows.columns)):
+            yield Note(
+                "warning",
+                name,
+                ASSUMED.name,
+                "It names no column of this table, so nothing is marked: "
+                f"{listed(map(quoted, strays))}.",
+            )
     lines = site.pipelines
     if len(worn := lines["tag"][lines["measured_wall_mm"] <= lines["min_wall_mm"]]):
         text = f"The measured wall is at or below the retirement wall already: {listed(worn)}."

@@ -24,6 +24,7 @@ class Filled:
     group: str | None  # as in `Match`
     column: str
     header: str  # as the value was given
+    source_header: str  # as the sheet has it
     value: str
     origin: str
     rows: tuple[int, ...]  # the register's own numbers
@@ -72,13 +73,22 @@ def fill_blanks(
     for source in [*sorted(targets, key=lambda s: s.match.rank)[:1], *in_groups]:
         blank = ~is_filled(source.cells) & _rows_with_group(columns, source)
         blank &= True if where is None else where
-        cell = value if source.match is match else _as_cell(value, read.values[0], source.match)
+        cell = value if source.match is match else as_cell(value, read.values[0], source.match)
         source.cells = source.cells.copy()
         source.cells[blank] = cell
         if rows := tuple(columns.rows[blank].tolist()):
             shown = source.header if source.match.group != match.group else header
             filled.append(
-                Filled(columns.label, source.match.group, name, shown, as_text(value), origin, rows)
+                Filled(
+                    columns.label,
+                    source.match.group,
+                    name,
+                    shown,
+                    source.header,
+                    as_text(value),
+                    origin,
+                    rows,
+                )
             )
     return filled
 
@@ -91,7 +101,7 @@ def _rows_with_group(columns: SheetColumns, source: Source) -> NDArray[np.bool_]
     return np.asarray(present if present.any() else ~present)
 
 
-def _as_cell(given: Any, value: Any, target: Match) -> Any:
+def as_cell(given: Any, value: Any, target: Match) -> Any:
     """A cell that means this value under the register's own header, whatever unit that has."""
     column = target.column
     if column.kind not in NUMBER_KINDS or not isinstance(value, float):

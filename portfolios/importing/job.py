@@ -16,9 +16,11 @@ from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
 from portfolios.importing.filling import Filled, fill_blanks
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet
+from portfolios.importing.marking import mark_assumed
 from portfolios.importing.proposing import MappedColumn, has_column, propose
 from portfolios.importing.repeats import join_repeated_functions, settle_repeats
 from portfolios.importing.stacked import spread_stacked_groups
+from portfolios.importing.starting_values import StartingValues
 from portfolios.reading.columns import SheetColumns
 from portfolios.reading.device_tags import device_key
 from portfolios.reading.headers import SHEET_TABLES, match_header, table_named
@@ -28,6 +30,7 @@ from portfolios.reading.results import Reading
 from portfolios.reading.sources import file_sheets
 from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.problems import InputError, Note, Problem, listed, nearest, quoted
+from portfolios.schema.settings.plain import as_text
 from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
 from portfolios.site import Site
 
@@ -46,6 +49,7 @@ class ImportOptions:
     skip: Mapping[str, str] = field(default_factory=dict)
     repeated_tags: str | None = None
     reading: Mapping[str, str] = field(default_factory=dict)
+    starting_values: bool = False
 
 
 class RegisterImport:
@@ -77,6 +81,8 @@ class RegisterImport:
         self._only_adds_cells: set[str] = set()  # tables whose required columns it lacks
         self._is_stacked = False
         self._existing = self.loader.read_site()
+        devices = self._existing.drafts.get("devices")
+        self._own_devices: list[str] = [] if devices is None else devices.values["device"].tolist()
         self._first_note = len(self.loader.findings.notes)
         self._site_tags = {
             table: {device_key(tag): tag for tag in draft.values["tag"].tolist()}
@@ -141,6 +147,7 @@ class RegisterImport:
         mapping.keep |= options.keep
         mapping.skip |= options.skip
         mapping.reading |= options.reading
+        mapping.starting_values |= options.starting_values
         mapping.repeated_tags = options.repeated_tags or mapping.repeated_tags
 
     def _no_such_header(self, name: str) -> Problem:
@@ -161,10 +168,11 @@ class RegisterImport:
 
     def _read(self) -> Site:
         findings = self.loader.findings
-        register = Reading.joined([self._read_sheet(each) for each in self.chosen])
+        devices_first = sorted(self.chosen, key=lambda each: each.mapping.table != "devices")
+        register = Reading.joined([self._read_sheet(each) for each in devices_first])
+        mark_assumed(register, self.filled)
         if self._is_stacked or any(each.mapping.repeated_tags == "join" for each in self.chosen):
             join_repeated_functions(register, self._is_stacked, findings)
-        findings.notes += [filled.note() for filled in self.filled]
         earlier = [self.mappings[c.earlier] for c in self.chosen if c.earlier in self.mappings]
         partial_lists = self._only_adds_cells | self._partly_renewed()
         join = Join(
@@ -230,13 +238,47 @@ class RegisterImport:
             required = {column.name for column in SHEET_TABLES[table].columns if column.required}
             given |= {m.column.name for name in mapping.fill if (m := match_header(name, table))}
             only_adds_cells = not required <= given
+            only_adds_cells &= not mapping.starting_values
             self._only_adds_cells |= {table} if only_adds_cells else set()
             rows.join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, findings)
         elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
             known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
             rows.join_tags(columns, known, True, findings)
         for header, value in mapping.fill.items():
-            self.filled += fill_blanks(columns, header, value, "--fill", style)
+            filled = fill_blanks(columns, header, value, "--fill", style)
+            self.filled += filled
+            findings.notes += [each.note() for each in filled]
+        if mapping.starting_values:
+            self._add_starting_values(columns)
+
+    def _add_starting_values(self, columns: SheetColumns) -> None:
+        if columns.table == "devices" and (named := columns.own("device")):
+            self._own_devices += map(as_text, named.cells)
+        starting = StartingValues(columns, self._own_devices, self._functions_with_data())
+        starting.fill()
+        self.filled += starting.filled
+        notes = self.loader.findings.notes
+        used = {
+            ("ignored", columns.label, header)
+            for header in starting.headers_read - set(self.options.ignore)
+        }
+        notes[:] = [
+            replace(note, kind="converted", text="read for the type of device")
+            if (note.kind, note.table, note.column) in used
+            else note
+            for note in (*notes, *starting.notes)
+        ]
+
+    def _functions_with_data(self) -> set[str] | None:
+        """The functions whose failure data is in the site already. None: a sheet will give it."""
+        if any(each.mapping.table == "elements" for each in self.chosen):
+            return None
+        elements = self._existing.drafts.get("elements")
+        known = set() if elements is None else set(elements.values["function"].tolist())
+        functions = self._existing.drafts.get("functions")
+        if functions is not None:
+            known |= set(functions.values["tag"][~functions.left_blank("lambda_du_per_hour")])
+        return known
 
     def _site_units(self) -> set[str]:
         drafts = (self._existing.drafts[table] for table in self._site_tags)

@@ -18,6 +18,7 @@ from portfolios.reading.group_columns import TEST_COLUMNS
 from portfolios.reading.headers import SHEET_TABLES
 from portfolios.reading.results import Reading
 from portfolios.reading.subsystems import TOGETHER
+from portfolios.schema.assumed import ASSUMED, TODAYS_INTERVAL, UNKNOWN, marks_in, marks_text
 from portfolios.schema.problems import Note, counted, listed
 
 _KEYS = {"history": ("tag", "date", "event"), **dict.fromkeys(ASSETS, ("tag",))}
@@ -92,7 +93,10 @@ class Join:
             (new.origins[origin].label, int(new.origins[origin].rows[position]))
             for origin, position in zip(new.origin_of_row, new.position_in_origin, strict=True)
         ]
+        kept = {}
         for name, values in new.values.items():
+            if name == ASSUMED.name:
+                continue
             filled = {
                 (each.sheet, row)
                 for each in self.assumed
@@ -104,7 +108,9 @@ class Join:
                 is_open |= np.array([place in filled for place in places], dtype=bool)
             theirs = old.values[name][source]
             wanted = is_open & (source >= 0) & ~is_blank(theirs) & ~superseded.get(name, np.False_)
-            new.values[name] = np.where(wanted, theirs, values)
+            new.values[name], kept[name] = np.where(wanted, theirs, values), wanted
+        if ASSUMED.name in new.values:
+            _keep_old_marks(old, new, source, kept)
         return source
 
     def _list_unjoined(self, absent: NDArray[Any], new: Draft, added: Mask, removed: bool) -> None:
@@ -178,6 +184,22 @@ class Join:
         if others := int((~tested).sum()):
             text = f"{counted(others, 'row')} skipped, which record no test"
             self.findings.notes.append(Note("ignored", history.label, "", text))
+
+
+def _keep_old_marks(
+    old: Draft, new: Draft, source: NDArray[np.int64], kept: dict[str, Mask]
+) -> None:
+    """A cell's mark goes with it. `kept` says, by column, which cells are the old ones."""
+    for row in np.flatnonzero(source >= 0).tolist():
+        was, now = (
+            marks_in(old.values[ASSUMED.name][source[row]]),
+            marks_in(new.values[ASSUMED.name][row]),
+        )
+        if TODAYS_INTERVAL not in was and now.get(TODAYS_INTERVAL) == UNKNOWN:
+            del now[TODAYS_INTERVAL]  # the site says that it is not tested
+        marks = {name: value for name, value in now.items() if name in kept and not kept[name][row]}
+        marks |= {name: value for name, value in was.items() if name in kept and kept[name][row]}
+        new.values[ASSUMED.name][row] = marks_text(marks)
 
 
 def _keys(draft: Draft, key: tuple[str, ...]) -> Iterable[tuple[Any, ...]]:

@@ -33,6 +33,7 @@ class RegisterSheet(SheetMapping):
     skip: dict[str, str] = field(default_factory=dict)
     carry: list[str] = field(default_factory=list)  # headers whose cells join the description
     repeated_tags: str = ""
+    starting_values: bool = False
     reading: dict[str, Any] = field(default_factory=dict)  # as the [reading] section of a site
     is_whole_table: bool = False  # so a row that its next export lacks is removed
     notes: list[dict[str, str]] | None = None  # None in format 1
@@ -91,5 +92,6 @@ def load_mappings(path: Path) -> Mappings:
         pass
     raise InputError(
         f"{path} is not a mapping. Each [sheets.NAME] has a table ({', '.join(SHEET_TABLES)}) and "
-        "may have columns, values, ignore, fill, keep, skip, carry, repeated_tags and reading."
+        "may have columns, values, ignore, fill, keep, skip, carry, repeated_tags, "
+        "starting_values and reading."
     )

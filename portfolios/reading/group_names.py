@@ -102,11 +102,13 @@ def with_own_groups(headers: list[str]) -> list[str]:
 
 
 def _with_valve_tag(headers: list[str]) -> list[str]:
-    """A "Valve tag" is the row's own tag in a valve list, but not beside the valve's own test."""
+    """A "Valve tag" is the row's own tag in a valve list, but not beside the valve's own test or a
+    function's tag."""
     matches = [match_header(text, "functions") for text in headers]
     columns = [(match.group, match.column.name) for match in matches if match]
     tested = {group for group, name in columns if name in (*TEST_COLUMNS, "stated_pfd")}
-    if "final element" not in tested or ("final element", "element") in columns:
+    has_other_tag = columns.count((None, "tag")) > 1 and any(group for group, _ in columns)
+    if not ("final element" in tested or has_other_tag) or ("final element", "element") in columns:
         return headers
     return [f"valve{GROUP_MARK}tag" if fold(text) == "valvetag" else text for text in headers]
 

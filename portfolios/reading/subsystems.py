@@ -15,6 +15,7 @@ from portfolios.checking.drafts import Draft, Findings
 from portfolios.reading.device_tags import device_key, devices_in, name_in
 from portfolios.reading.group_names import LOGIC, role_of
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.assumed import marks_in, marks_text
 from portfolios.schema.problems import Note, counted, listed, quoted
 from portfolios.schema.settings.plain import as_text
 
@@ -31,6 +32,15 @@ class _Choice:
     blank_is_worst: bool = False
 
 
+def _all_marks(cells: Iterable[str]) -> str:
+    """Of two assumed values for one cell the largest is kept, and so must its mark be."""
+    marks = sorted(
+        (mark for cell in cells for mark in marks_in(cell).items()),
+        key=lambda mark: (len(mark[1]), mark[1]),
+    )
+    return marks_text(dict(marks))
+
+
 _LONGEST, _EARLIEST = _Choice(max, "longest", True), _Choice(min, "earliest", True)
 _FIRST = _Choice(lambda values: next(iter(values)), "first")
 _CHOICES = {
@@ -42,6 +52,7 @@ _CHOICES = {
     "min_interval_months": _Choice(max),
     "max_interval_months": _Choice(min),
     "description": _Choice(_FIRST.pick),
+    "assumed": _Choice(_all_marks),
     **dict.fromkeys(
         ("test_hours", "partial_test_hours", "test_cost", "outage_cost"), _Choice(max, "largest")
     ),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from portfolios.schema.assumed import ASSUMED
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_offsets
@@ -64,6 +65,7 @@ ASSET_COLUMNS = (
     ),
     Column("next_due", Kind.DATE, "When the next full test is due today, in place of last_test."),
     SOURCE,
+    ASSUMED,
 )
 
 HAZARD_COLUMNS = (

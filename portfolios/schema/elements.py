@@ -11,6 +11,7 @@ import pandas as pd
 from models.safety_function.architecture import HARDWARE_TYPES
 from models.safety_function.groups import HIGHEST_RATE_PER_HOUR, LONGEST_BYPASS_HOURS
 from models.safety_function.voting import Voting, channel_fault, lacks_a_factor, parse_voting
+from portfolios.schema.assumed import ASSUMED
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.common import DEVICE, SOURCE, interval_column
 from portfolios.schema.human_error import unknown_task_rule
@@ -245,6 +246,7 @@ ELEMENTS = Table(
         Column("last_overhaul", Kind.DATE, "When it was new, or last made as good as new."),
         DEVICE,
         SOURCE,
+        ASSUMED,
     ),
     unique=(*VOTE, "part", "channel"),
     rules=(

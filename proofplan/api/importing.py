@@ -41,6 +41,7 @@ def import_register(
     sheet: str | Sequence[str] = (),
     columns: Mapping[str, str] | None = None,
     fill: Mapping[str, Any] | None = None,
+    starting_values: bool = False,
     ignore: str | Sequence[str] = (),
     carry: str | Sequence[str] = (),
     keep: Mapping[str, str] | None = None,
@@ -64,6 +65,7 @@ def import_register(
         sheet: The sheet or sheets to read.
         columns: For a header of the register, proofplan's: `{"Cycle": "interval (years)"}`.
         fill: For a header of proofplan's, the value of its blank cells: `{"class": "SIL 2"}`.
+        starting_values: Fill what the register still lacks from the built-in types of device.
         ignore: Headers to leave out; * stands for any text.
         carry: Headers whose cells are added to the description, and so reach the outputs.
         keep: For a header, its cell in the rows to read; | separates alternatives.
@@ -109,6 +111,7 @@ def import_register(
         skip or {},
         repeated_tags,
         {name: value for name, value in reading.items() if value},
+        starting_values,
     )
     kept = mapping_path(target) if target and mapping_path(target).is_file() else None
     # A workbook with no mapping beside it may be anything, and is replaced.

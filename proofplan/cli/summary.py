@@ -10,7 +10,13 @@ from optimizer.results.plan import Plan
 from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.tables import plain
-from proofplan.documents.headline import figure_labels, figure_text, remarks
+from proofplan.documents.headline import (
+    figure_labels,
+    figure_text,
+    headline_text,
+    remarks,
+    to_check_first,
+)
 
 _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
@@ -31,11 +37,15 @@ def _lines(plan: Plan) -> Iterator[str]:
         f"{plain(summary['site'])}: {summary['assets']:,} assets, "
         f"{summary['horizon_months']} months from {summary['start']}\n"
     )
+    if first := to_check_first(summary):
+        yield "These values are not the site's own, and decide the figures. Check them first:"
+        yield from (f"  {plain(line)}" for line in first)
+        yield ""
     only_today = summary["intervals_from"] == "today"
     columns = {"Today": summary["today"]} | ({} if only_today else {"Plan": summary})
     yield " " * 38 + "".join(f"{name:>14}" for name in columns)
     for key, label in figure_labels(summary).items():
-        cells = (_figure(column[key]) for column in columns.values())
+        cells = (f"{headline_text(column, key):>14}" for column in columns.values())
         yield f"{plain(label):38}" + "".join(cells)
     if not only_today:
         for change in ("longer", "shorter"):
@@ -50,6 +60,11 @@ def _lines(plan: Plan) -> Iterator[str]:
     if summary["ignored"]:
         yield f"\nIgnored in the input ({len(summary['ignored'])}):"
         yield from _first_few(summary["ignored"], "summary.json")
+    if summary.get("conversions"):
+        yield (
+            "\nThe report lists what the import converted and assumed "
+            f"({len(summary['conversions'])} notes)."
+        )
     if summary["defaults"]:
         yield f"\nThe figures rely on {len(summary['defaults'])} defaults, listed in summary.json."
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from portfolios.schema.problems import counted
+
 FIGURE_LABELS = {
     "spend_per_year": "Spend a year, {currency}",
     "overtime_premium_per_year": "  of which overtime premium",
@@ -14,6 +16,7 @@ FIGURE_LABELS = {
     "overloaded_crew_months": "Crew-months overloaded",
     "shortfall_hours": "Crew hours missing",
 }
+_ASSUMPTIONS_FIRST = 5
 
 
 def figure_text(number: float | None) -> str:
@@ -21,6 +24,15 @@ def figure_text(number: float | None) -> str:
     if number is None or number != number:
         return "not priced"
     return f"{number:,.1f}" if 0 < number < 100 and number % 1 else f"{number:,.0f}"
+
+
+def headline_text(figures: Mapping[str, Any], key: str) -> str:
+    """`figures` is a summary, or today's part of it."""
+    return "unknown" if figures.get("is_mostly_unknown") else figure_text(figures[key])
+
+
+def to_check_first(summary: Mapping[str, Any]) -> list[str]:
+    return [each["text"] for each in summary.get("assumptions", ())[:_ASSUMPTIONS_FIRST]]
 
 
 def figure_labels(summary: Mapping[str, Any]) -> dict[str, str]:
@@ -33,6 +45,11 @@ def figure_labels(summary: Mapping[str, Any]) -> dict[str, str]:
 
 def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
     """What a reader of a plan's headline must also know."""
+    if unknown := summary["today"].get("figures_unknown"):
+        left_out = (
+            "" if summary["today"]["is_mostly_unknown"] else " Today's totals leave them out."
+        )
+        yield f"Today's interval is unknown for {counted(unknown, 'asset')}.{left_out}"
     if summary["intervals_from"] == "today":
         return
     if "guard_rails_cost_per_year" in summary:

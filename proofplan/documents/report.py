@@ -11,7 +11,7 @@ import pandas as pd
 from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
 from portfolios.schema.months import month_names
-from proofplan.documents.headline import figure_labels, remarks
+from proofplan.documents.headline import figure_labels, headline_text, remarks, to_check_first
 from proofplan.documents.records import records
 from proofplan.documents.templates import render
 
@@ -19,7 +19,8 @@ MOST_ASSETS_WITH_CHARTS = 6000  # keeps a very large site's report quick to writ
 _ROWS_LISTED = 8
 _COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
-    "partial_interval_months change measure value target meets_target overdue risk_per_year "
+    "partial_interval_months change measure value target "
+    "headroom meets_target overdue risk_per_year "
     "spend_per_year limited_by reason note first_gap_meets_target functions_served"
 )
 
@@ -47,6 +48,8 @@ def write_report(plan: Plan, path: Path) -> None:
         summary=summary,
         only_today=summary["intervals_from"] == "today",
         labels=figure_labels(summary),
+        headline_text=headline_text,
+        to_check_first=to_check_first(summary),
         remarks=list(remarks(summary)),
         decisions=[(name, len(rows), records(rows.head(_ROWS_LISTED))) for name, rows in decisions],
         relaxed=relaxed,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
+from portfolios.reading.kept_notes import mapping_path
 from portfolios.schema import TABLES
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
@@ -27,11 +28,20 @@ def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False
 
         with staged_folder(target.parent) as staging:
             write_site_workbook(site, staging / target.name)
+            _keep_mapping(site, target, staging)
         return target
     with staged_folder(target, stale=TABLE_FILES) as staging:
         write_csv_tables(site, staging, tables_with_rows(site))
         write_toml(given_settings(site), staging / "site.toml")
+        _keep_mapping(site, target, staging)
     return target
+
+
+def _keep_mapping(site: Site, target: Path, staging: Path) -> None:
+    """It holds what the imports left out, which every plan of the site must list."""
+    kept = mapping_path(site.source) if site.source else None
+    if kept and kept.is_file() and kept.resolve() != mapping_path(target).resolve():
+        (staging / mapping_path(target).name).write_bytes(kept.read_bytes())
 
 
 def is_workbook(path: Path) -> bool:

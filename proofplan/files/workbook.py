@@ -1,5 +1,6 @@
 """plan.xlsx: the plan's tables as a planner sorts and filters them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -43,10 +44,19 @@ def plan_sheets(plan: Plan) -> Sheets:
     return sheets
 
 
+def _known(figures: Mapping[str, Any], key: str) -> Any:
+    return None if figures.get("is_mostly_unknown") else figures[key]
+
+
 def _summary(plan: Plan) -> pd.DataFrame:
     summary = plan.summary
     rows = [
-        (label, summary["today"][key], summary[key], "not priced" * (summary[key] is None))
+        (
+            label,
+            _known(summary["today"], key),
+            _known(summary, key),
+            "not priced" * (summary[key] is None),
+        )
         for key, label in figure_labels(summary).items()
     ]
     texts = {
@@ -54,6 +64,7 @@ def _summary(plan: Plan) -> pd.DataFrame:
         "Quality": [summary["gap_meaning"]] if "gap_meaning" in summary else [],
         "Remark": list(remarks(summary)),
         "Digest of the inputs": [summary["input_digest"]],
+        "Assumed": [each["text"] for each in summary.get("assumptions", ())],
         "Warning": summary["warnings"],
         "Ignored": summary.get("ignored", []),
         "Default relied on": summary["defaults"],

@@ -58,7 +58,7 @@ async function refresh() {
 
 const priced = (amount) => (amount == null ? "not priced" : whole(amount));
 const sideBySide = (...columns) => Object.entries(state.labels).filter(([key]) => key in columns[0])
-  .map(([key, label]) => [label, ...columns.map((column) => priced(column[key]))]);
+  .map(([key, label]) => [label, ...columns.map((column) => (column.is_mostly_unknown ? "unknown" : priced(column[key])))]);
 
 async function showPlan() {
   const { summary, site } = state;

@@ -38,6 +38,13 @@ def register(app: typer.Typer) -> None:
             list[str] | None,
             typer.Option(metavar="COLUMN=VALUE", help="A value for the column's blank cells."),
         ] = None,
+        starting_values: Annotated[
+            bool,
+            typer.Option(
+                "--starting-values",
+                help="Assume generic failure data and hours where FILE has none.",
+            ),
+        ] = False,
         table: Annotated[str | None, typer.Option(help="The table that FILE holds.")] = None,
         sheet: Annotated[
             list[str] | None, typer.Option(help="Read only this sheet. May be repeated.")
@@ -90,6 +97,7 @@ def register(app: typer.Typer) -> None:
                 sheet=sheet or (),
                 columns=_pairs(columns, "--map"),
                 fill=_pairs(fill, "--fill"),
+                starting_values=starting_values,
                 ignore=ignore or (),
                 carry=carry or (),
                 keep=_rules(keep, "--keep"),

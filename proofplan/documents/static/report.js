@@ -13,7 +13,7 @@ const COLUMNS = [
   ["current_interval_months", "Today, months", ownInterval],
   ["full_interval_months", "Full test, months", ownInterval],
   ["partial_interval_months", "Partial test, months", ownInterval],
-  ["measure", "Measure"], ["value", "Figure", figure], ["target", "Target", figure],
+  ["measure", "Measure"], ["value", "Figure", figure], ["target", "Target", figure], ["headroom", "Headroom", (factor) => (factor == null ? "" : `\u00d7${factor}`)],
   ["meets_target", "Meets target", (met, asset) => (!met ? "NO" : asset.first_gap_meets_target === false ? "NOT until tested" : "yes")],
   ["risk_per_year", `Risk a year, ${data.currency}`, (risk, asset) => (asset.asset_kind === "subsystem" ? "" : whole(risk))], ["limited_by", "Limited by"],
 ].filter(([name]) => assets.some((asset) => (asset[name] ?? "") !== ""));

@@ -1,0 +1,154 @@
+"""What to check first: each assumed value, ranked by what it puts at stake."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.evaluators.assets import Assets
+from optimizer.scoring.score import Score
+from portfolios.changes.variants import unchecked_variant
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.assumed import assumed_cells, value_text
+from portfolios.schema.problems import counted
+from portfolios.site import Site
+
+# Past this many values of one column they are weighed together, which bounds the work.
+_MOST_VALUES_APART = 6
+_TABLES = (*(table.name for table in ASSET_TABLES), "elements")
+
+
+class Assumption(TypedDict):
+    table: str
+    column: str
+    value: str
+    rows: int
+    origin: str  # "assumed" or "default"
+    targets_at_stake: int
+    cost_at_stake_per_year: float
+    text: str
+
+
+class _Doubt(NamedTuple):
+    words: str  # with a place for the value
+    otherwise: str
+    change: Callable[[FloatArray], FloatArray] | None = None
+    tightens_by: float = 1.0
+
+
+def _doubled(words: str, most: float = np.inf) -> _Doubt:
+    return _Doubt(words, "it were twice that", lambda values: np.minimum(2 * values, most))
+
+
+def _halved(words: str) -> _Doubt:
+    return _Doubt(words, "it were half that", lambda values: values / 2)
+
+
+_DOUBTS = {
+    "lambda_du_per_hour": _doubled("A failure rate of {} an hour"),
+    "lambda_fto_per_hour": _doubled("A failure rate of {} an hour"),
+    "rate_scale_mm_per_year": _doubled("A corrosion scale of {} mm a year"),
+    "mean_life_years": _halved("A mean life of {} years"),
+    "miss_probability": _doubled("A chance of {} that an inspection misses a failure", 0.99),
+    "beta": _doubled("A common-cause factor of {}", 1),
+    "full_coverage": _Doubt(
+        "A full test's coverage of {}",
+        "it missed twice as much, and a tenth at least",
+        lambda values: np.clip(2 * values - 1, 0, 0.9),
+    ),
+    "partial_coverage": _halved("A partial test's coverage of {}"),
+    "hep_test": _doubled("A chance of {} that a test misses a failure", 0.99),
+    "hep_isolation": _doubled("A chance of {} that an isolation leaks", 0.99),
+    "test_hours": _doubled("A test that takes {} hours"),
+    "test_cost": _doubled("A test cost of {}"),
+    "demand_rate_per_year": _halved("A demand rate of {} a year"),
+    "escalation_probability": _halved("An escalation probability of {}"),
+    "category": _Doubt("Hazard category {}", "its events cost half as much"),
+    "target_pfd": _Doubt("A PFDavg target of {}", "it were half that", tightens_by=2),
+    "target_pof": _Doubt(
+        "A target probability of failure of {}", "it were half that", tightens_by=2
+    ),
+    "class": _Doubt("The class {}", "it were one SIL higher", tightens_by=10),
+}
+
+
+def assumptions(score: Score) -> list[Assumption]:
+    """Those that put most targets at stake come first, then those that move the cost most.
+
+    Each is changed alone, with the plan's intervals kept.
+    """
+    site, found = score.assets.site, []
+    for table, column, origin, rows in _assumed(site):
+        cells = site.table(table)[column].to_numpy()[rows]
+        codes, values = pd.factorize(cells)
+        apart = len(values) <= _MOST_VALUES_APART
+        for code in range(len(values)) if apart else (None,):
+            own = rows[codes == code] if apart else rows
+            value = value_text(values[code or 0]) if apart else f"{min(values)} to {max(values)}"
+            if value == "0":
+                continue
+            targets, cost = _at_stake(score, table, column, own)
+            if targets or cost >= 0.5:
+                each = Assumption(
+                    table=table,
+                    column=column,
+                    value=value,
+                    rows=len(own),
+                    origin=origin,
+                    targets_at_stake=targets,
+                    cost_at_stake_per_year=cost,
+                    text="",
+                )
+                found.append(each | {"text": _in_words(each, site.settings.currency)})
+    return sorted(
+        found, key=lambda each: (-each["targets_at_stake"], -each["cost_at_stake_per_year"])
+    )
+
+
+def _assumed(site: Site) -> Iterator[tuple[str, str, str, IntArray]]:
+    for table in _TABLES:
+        for column, rows in assumed_cells(site.table(table)):
+            if column in _DOUBTS:
+                yield table, column, "assumed", np.flatnonzero(rows)
+    for each in site.defaults:
+        if each.table in _TABLES and each.column in _DOUBTS:
+            yield each.table, each.column, "default", np.array(each.rows)
+
+
+def _at_stake(score: Score, table: str, column: str, rows: IntArray) -> tuple[int, float]:
+    site, doubt, standing = score.assets.site, _DOUBTS[column], score.standing
+    frame = site.table(table)
+    if doubt.change is None:
+        own: BoolArray = score.assets.protections.tags.isin(frame["tag"].take(rows))
+        passes = own & standing.within_target & (standing.target_used * doubt.tightens_by > 1)
+        return int(passes.sum()), float(standing.weighted_risk_per_year[own].sum() / 2) * (
+            column == "category"
+        )
+    cells = frame[column].to_numpy(copy=True)
+    rows = rows[[not isinstance(cell, str) for cell in cells[rows]]]  # a task's name has no double
+    cells[rows] = doubt.change(cells[rows].astype(float))
+    varied = Assets(
+        unchecked_variant(site, **{table: frame.assign(**{column: cells})}),
+        as_today=score.assets.as_today,
+    )
+    found = varied.assess(score.policies, score.outage_share)
+    whole = varied.by_protection(found.outcomes.take(np.argsort(found.part)))
+    moved = found.cost_per_year.sum() - score.assessment.cost_per_year.sum()
+    return int((standing.within_limits & ~whole.within_limits).sum()), abs(float(moved))
+
+
+def _in_words(each: Assumption, currency: str) -> str:
+    doubt, stakes = _DOUBTS[each["column"]], []
+    if each["targets_at_stake"]:
+        stakes.append(f"{counted(each['targets_at_stake'], 'more target')} would be missed")
+    if each["cost_at_stake_per_year"] >= 0.5:
+        stakes.append(
+            f"the cost would move by {currency} {each['cost_at_stake_per_year']:,.0f} a year"
+        )
+    how = "assumed" if each["origin"] == "assumed" else "a default"
+    return (
+        f"{doubt.words.format(each['value'])} is {how} in {counted(each['rows'], 'row')} of "
+        f"{each['table'].replace('_', ' ')}. If {doubt.otherwise}, {' and '.join(stakes)}."
+    )

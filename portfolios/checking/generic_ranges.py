@@ -1,0 +1,51 @@
+"""Failure data that is too good for its type of device."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import starmap
+
+import numpy as np
+import pandas as pd
+
+from portfolios.schema.device_types import SPRING_VALVE, DeviceType, type_named, type_tagged
+from portfolios.schema.problems import Note, listed
+from portfolios.schema.table import Tables
+
+
+def too_good(site: Tables) -> Iterator[Note]:
+    elements, valves = site.elements, site.relief_valves
+    elements = elements[elements["stated_interval_months"].isna()]  # those rates are not real ones
+    names = zip(
+        *(elements[name].tolist() for name in ("device", "element", "subsystem")), strict=True
+    )
+    kinds = list(starmap(cache(_type_of), names))
+    lowest = np.array([each.lowest_rate_per_hour if each else 0 for each in kinds])
+    is_valve = np.array([bool(each and each.is_valve) for each in kinds], dtype=bool)
+
+    def named(rows: pd.DataFrame) -> str:
+        own = (
+            rows["subsystem"]
+            .mask(rows["subsystem"] == "", rows["element"] + " of " + rows["function"])
+            .unique()
+        )
+        return f"{listed(own)} ({len(own):,} in all)"
+
+    low = "The rate is far below the generic range for the type of device: {}. Check its source."
+    if len(rows := elements[elements["lambda_du_per_hour"] < lowest]):
+        yield Note("warning", "elements", "lambda_du_per_hour", low.format(named(rows)))
+    if len(
+        tags := valves.loc[valves["lambda_fto_per_hour"] < SPRING_VALVE.lowest_rate_per_hour, "tag"]
+    ):
+        yield Note("warning", "relief_valves", "lambda_fto_per_hour", low.format(listed(tags)))
+    if len(rows := elements[is_valve & (elements["full_coverage"] == 1)]):
+        text = (
+            "The test of a valve is taken to find every failure, where 40% to "
+            f"90% is usual: {named(rows)}."
+        )
+        yield Note("warning", "elements", "full_coverage", text)
+
+
+def _type_of(device: str, element: str, subsystem: str) -> DeviceType | None:
+    return (
+        type_named(device) or type_tagged(element) or type_tagged(subsystem) or type_named(element)
+    )

@@ -1,0 +1,54 @@
+"""Marks, in the tables that a register gave, the cells that it left to be assumed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from portfolios.checking.drafts import Draft
+from portfolios.importing.filling import Filled
+from portfolios.reading.results import Reading
+from portfolios.schema.assumed import (
+    ASSUMED,
+    TODAYS_INTERVAL,
+    UNKNOWN,
+    marks_in,
+    marks_text,
+    value_text,
+)
+
+_NOT_DATA = ("source", "description", "unit", "crew", "element", "equipment_group")
+
+
+def mark_assumed(register: Reading, filled: Sequence[Filled]) -> None:
+    for draft in register.drafts.values():
+        if ASSUMED.name not in draft.values:
+            continue
+        marks = [marks_in(cell) for cell in draft.values[ASSUMED.name]]
+        # A table that has the column is one of ours, in which a blank means "not tested".
+        if TODAYS_INTERVAL in draft.values and all(
+            ASSUMED.name not in raw.cells for raw in draft.origins
+        ):
+            untested = np.isnan(draft.values.get("current_partial_interval_months", np.nan))
+            for position in np.flatnonzero(draft.left_blank(TODAYS_INTERVAL) & untested):
+                marks[position][TODAYS_INTERVAL] = UNKNOWN
+        for each in filled:
+            # The rate that is made from an assumed PFDavg is assumed too.
+            name = "lambda_du_per_hour" if each.column == "stated_pfd" else each.column
+            if name in draft.values and name not in _NOT_DATA:
+                for position in np.flatnonzero(_rows_of(each, draft) & ~draft.left_blank(name)):
+                    marks[position][name] = value_text(draft.values[name][position])
+        draft.values[ASSUMED.name] = np.array([marks_text(each) for each in marks], dtype=object)
+
+
+def _rows_of(filled: Filled, draft: Draft) -> np.ndarray:
+    """A group that has no column of its own takes the value from its function's row."""
+    found = np.zeros(len(draft), dtype=bool)
+    for number, raw in enumerate(draft.origins):
+        has_column = filled.column in raw.cells
+        is_its = (
+            raw.headers[filled.column] == filled.source_header if has_column else not filled.group
+        )
+        if raw.label == filled.sheet and is_its:
+            own = draft.origin_of_row == number
+            found[own] = np.isin(raw.rows[draft.position_in_origin[own]], filled.rows)
+    return found

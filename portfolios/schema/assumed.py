@@ -1,0 +1,74 @@
+"""The `assumed` column, which marks the cells of its row that are not the site's own data.
+
+A mark is `column=value`, and holds only while the cell has that value, so correcting the cell is
+enough to clear it. A bare column name holds whatever the value. `unknown` marks a blank.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.settings.plain import as_text
+
+ASSUMED = Column(
+    "assumed",
+    Kind.TEXT,
+    "Its cells that are assumed, as `test_hours=4; beta`. A mark with a value lapses when "
+    "the cell changes.",
+)
+UNKNOWN = "unknown"
+TODAYS_INTERVAL = "current_interval_months"
+
+
+def marks_in(cell: str) -> dict[str, str]:
+    pairs = (mark.partition("=") for mark in cell.split(";") if mark.strip())
+    return {name.strip(): value.strip() for name, _, value in pairs}
+
+
+def marks_text(marks: Mapping[str, str]) -> str:
+    return "; ".join(f"{name}={value}" if value else name for name, value in marks.items())
+
+
+def value_text(value: Any) -> str:
+    if pd.isna(value) or (isinstance(value, str) and not value):
+        return UNKNOWN
+    if isinstance(value, np.datetime64 | pd.Timestamp):
+        return f"{pd.Timestamp(value):%Y-%m-%d}"
+    if isinstance(value, bool | np.bool_ | float):
+        return f"{float(value):.12g}"
+    return as_text(value).replace(";", ",")
+
+
+def assumed_cells(rows: pd.DataFrame) -> Iterator[tuple[str, BoolArray]]:
+    """Each column that has marks in force, and their rows."""
+    codes, cells = pd.factorize(rows[ASSUMED.name])
+    marks = [marks_in(cell) for cell in cells]
+    for name in dict.fromkeys(name for each in marks for name in each if name in rows):
+        marked = np.array([each.get(name) for each in marks], dtype=object)[codes]
+        now = np.array([value_text(value) for value in rows[name].tolist()], dtype=object)
+        if (holds := (marked == now) | (marked == "")).any():
+            yield name, holds
+
+
+def marks_in_force(rows: pd.DataFrame) -> list[str]:
+    """The column without the marks that have lapsed. What names no column is left as it is."""
+    holds = dict(assumed_cells(rows))
+    return [
+        marks_text(
+            {
+                name: value
+                for name, value in marks_in(cell).items()
+                if name not in rows or (name in holds and holds[name][row])
+            }
+        )
+        for row, cell in enumerate(rows[ASSUMED.name].tolist())
+    ]
+
+
+def interval_is_unknown(rows: pd.DataFrame) -> BoolArray:
+    marked = dict(assumed_cells(rows)).get(TODAYS_INTERVAL, False)
+    return np.asarray(rows[TODAYS_INTERVAL].isna() & marked)
