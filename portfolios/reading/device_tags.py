@@ -13,6 +13,13 @@ _ACTIONS = re.compile(
     r"\b[ :-]*"
 )
 _VOTING = re.compile(r"\b\d+ ?OO ?\d+D?\b")
+# A closing time, a size or a setting, whose number and unit could pass for a tag.
+_MEASURE = re.compile(
+    r"(?:\b(?:WITHIN|IN|AFTER|UNDER|FOR|MAX\.?)|[<>=]) ?\d+(?:\.\d+)? ?(?:S|M|H|IN)\b"
+    r"|(?<![\w-])\d+(?:[./]\d+)? ?(?:(?:SEC|MIN|INCH|SECOND|MINUTE|HOUR)(?:E?S)?\b"
+    r"|(?:MS|MM|M?BAR[GA]?|PSI[GA]?|[KM]PA|KW|KV|VDC|VAC|DEG ?[CF]?)\b|[\"%]|°[CF])"
+    r"|(?<=\d )\d+ ?S\b|\b(?:DN|NPS|PN|CLASS|SIL) ?\d+\b"
+)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SEPARATOR = re.compile(r"(\.{2,}|~|\b(?:TO|THRU)\b)|[,;/&+\n]|\b(?:AND|OR)\b")
 # Words that stand before a number without being a tag's letters.
@@ -35,7 +42,7 @@ def devices_in(cell: str) -> tuple[str, ...]:
     """
     text = re.sub(r"[\u2010-\u2015]", "-", plain_text(cell).upper())
     text = _BRACKETS.sub(_unbracketed, text)
-    text = _ACTIONS.sub(" ", _VOTING.sub(" ", text))
+    text = _ACTIONS.sub(" ", _VOTING.sub(" ", _MEASURE.sub(" ", text)))
     text = re.sub(r"(?<=\d)( ?[A-Z])-(?=[A-Z](?![\w-]))", r"\1~", text)  # 1705A-C
     text = re.sub(r"(?<=[A-Z]) ?- ?(?=\d)|(?<=\d)- | -(?=[A-Z])", "-", re.sub(r"[ \t]+", " ", text))
     tags: list[str] = []
@@ -54,7 +61,8 @@ def _unbracketed(found: re.Match[str]) -> str:
     """Brackets may hold channels, as in (A/B), or tags. Anything else in them is a remark."""
     if re.fullmatch(r"[A-Z]( ?[,/&] ?[A-Z])+", found[1]):
         return f"{found[1]} "
-    return f",{found[1]}," if re.fullmatch(r"([A-Z]+-\d+[A-Z]?[ ,/&]*)+", found[1]) else " "
+    bare = re.sub(r"\b(AND|OR|ALSO|PLUS|WITH)\b|\+", ",", _ACTIONS.sub(" ", found[1]))
+    return f",{bare}," if re.fullmatch(r"[ ,&]*([A-Z]+-\d+[A-Z]?[ ,/&]*)+", bare) else " "
 
 
 def _written_out(found: str) -> list[str]:

@@ -21,7 +21,8 @@ _TABLES_OF_FIGURES = {"elements", "subsystems", "devices", *(t.name for t in ASS
 _HEADERS = {
     MODE: r"demand mode|mode of (operation|demand)|operati\w+ mode|demand type|\bmode$",
     PFD: r"pfd|\brrf\b|risk reduction|unavailab|prob\w* of fail|failure prob",
-    RATE: r"lambda|fail\w* (rate|freq|per)|\b(fits?|fpmh|l?d[ud]|pfh\w*|mt[bt]f\w*)\b",
+    RATE: r"lambda|fail\w* (rate|freq|per)|\b(fr|fits?|fpmh|l?d[ud]|pfh\w*|mt[bt]f\w*)\b"
+    r"|ausfallrate|faalkans|taux de d[eé]faillance|tasa de fall|taxa de falha|guasto",
     INTERVAL: r"interval|\b(freq\w*|cycle|period\w*|p?ti|t1|tproof|every)\b",
 }
 _A_REFERENCE = re.compile(r"\b(no|number|ref|reference|source|drawing|dwg|date)$")
@@ -31,6 +32,10 @@ _TIME_CELL = re.compile(
     r"|annual(ly)?|yearly|monthly|weekly|quarterly|half-yearly|biennial"
 )
 _NUMBER_START = re.compile(r"[<>~≤≥= ]*[.,]?\d")
+_A_DEVICE = re.compile(
+    r"(?i)(actuator|solenoid|sov|booster|positioner|barrier|isolator|relay|contactor)s?"
+)
+_FRACTION = re.compile(r"0?[.,]\d+|\d([.,]\d+)?e-\d+")
 _SAMPLE = 500
 # Rates per hour and PFDs are the only figures of a register that are usually below this.
 _TINY = 0.01
@@ -63,7 +68,8 @@ def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
         return MODE
     if times > 0.5 and not re.search(r"(?i)life|\bage\b|mission|warrant", header):
         return INTERVAL
-    return f"{RATE} or {PFD}" if table != "pipelines" and _are_tiny(texts) else ""
+    is_a_devices = _A_DEVICE.fullmatch(header.strip()) and share(_FRACTION.fullmatch) > 0.5
+    return f"{RATE} or {PFD}" if table != "pipelines" and (is_a_devices or _are_tiny(texts)) else ""
 
 
 def _are_tiny(texts: list[str]) -> bool:

@@ -49,7 +49,7 @@ _CHOICES = {
     "last_test": _EARLIEST,
     "last_partial_test": _EARLIEST,
     "next_due": _EARLIEST,
-    "min_interval_months": _Choice(max),
+    "min_interval_months": _Choice(min),
     "max_interval_months": _Choice(min),
     "description": _Choice(_FIRST.pick),
     "assumed": _Choice(_all_marks),
@@ -157,10 +157,8 @@ def _reconcile_limits(joined: Draft, findings: Findings) -> None:
     crossed: NDArray[np.bool_] = shortest > longest
     if crossed.any():
         shortest[crossed] = longest[crossed]
-        text = (
-            "The rows' limits cross, so max_interval_months is kept. A PFDavg that was stated for "
-            f"a longer interval may fall less than shown: {listed(joined.values['tag'][crossed])}."
-        )
+        tags = listed(joined.values["tag"][crossed])
+        text = f"The rows' limits cross, so max_interval_months is kept: {tags}."
         findings.notes.append(Note("warning", joined.label, "min_interval_months", text))
     locked = (joined.values["locked"] == 1) & ~np.isnan(
         joined.values["current_partial_interval_months"]

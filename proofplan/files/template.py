@@ -77,7 +77,13 @@ def _example_rows(start: np.datetime64) -> dict[str, list[Row]]:
         "subsystems": [
             tested("PT-1", "three pressure transmitters", 4, **group("2oo3", 1.5e-7, 0.05)),
             tested("PLC-1", "logic solver of both trips", 2, **group("1oo1", 2e-8)),
-            tested("XV-1", "inlet valve that both trips close", 4, **group("1oo1", 6e-7)),
+            tested(
+                "XV-1",
+                "inlet valve that both trips close",
+                4,
+                **group("1oo1", 6e-7),
+                full_coverage=0.9,
+            ),
         ],
         "elements": [
             element("SIF-1", "sensor") | group("1oo2", 2e-7, 0.05),

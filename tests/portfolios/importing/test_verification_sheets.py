@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from portfolios.schema.problems import InputError
-from proofplan import evaluate, import_register, load_site
+from proofplan import evaluate, import_register, load_site, plan
 from proofplan.cli import app
 from tests.support.registers import by_tag, notes, register, register_book
 
@@ -241,3 +241,24 @@ def test_a_blank_group_is_a_warning_and_a_blank_figure_an_error(tmp_path):
     assert "The sensor is blank in row 3" in notes(site, "warning")
     with pytest.raises(InputError, match="row 3, column Sensor PFD: It is blank"):
         import_register(register(tmp_path, text.format("PT-2")), fill=LACKING)
+
+
+def test_a_shared_valve_may_keep_the_shortest_interval_that_a_row_states(tmp_path):
+    (tmp_path / "sheet.csv").write_text(
+        "SIF No,SIL,Valve tag,Valve voting,Valve PFDavg,Valve test interval (months),Test hours\n"
+        "S1,2,XV-1,1oo1,8e-3,6,4\nS2,1,XV-1,1oo1,2e-2,24,4\n"
+    )
+    table = plan(import_register(tmp_path / "sheet.csv").site).intervals.set_index("tag")
+    assert table.loc["XV-1", "full_interval_months"] == 6
+    assert table.loc[["S1", "S2"], "value"].tolist() == pytest.approx([8e-3, 2e-2])
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Solenoid FR", 2500), ("Ausfallrate", 2500), ("Booster", 0.02)]
+)
+def test_a_further_devices_figure_is_not_dropped(tmp_path, header, cell):
+    (tmp_path / "sheet.csv").write_text(
+        f"Tag,SIL,Test hours,Lambda DU (FIT),{header}\nS1,2,4,500,{cell}\n"
+    )
+    with pytest.raises(InputError, match=header):
+        import_register(tmp_path / "sheet.csv")

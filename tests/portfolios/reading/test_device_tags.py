@@ -29,6 +29,13 @@ from portfolios.reading.device_tags import device_key, devices_in
         ("Shut Pump 86A-P-101A", "86A-P-101A"),
         ("Close XV-7 on line 3", "XV-7"),
         ("Pressure transmitter", ""),
+        ("Close XV-2 within 30 s", "XV-2"),
+        ("XV-4 to close in 5 s", "XV-4"),
+        ("XV-4 10s", "XV-4"),
+        ("Close valve 4 inch XV-9", "XV-9"),
+        ('DN50 XV-9, 6" XV-10 at 12 barg', "XV-9 XV-10"),
+        ("Close XV-5 (and XV-6)", "XV-5 XV-6"),
+        ("Close XV-5 (see drawing D-6)", "XV-5"),
     ],
 )
 def test_the_devices_of_a_cell(cell, devices):
