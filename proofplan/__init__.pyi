@@ -22,6 +22,9 @@ from .api.questions import defer as defer
 from .api.questions import what_if as what_if
 from .api.scenarios import ScenarioComparison as ScenarioComparison
 from .api.scenarios import compare_scenarios as compare_scenarios
+from .api.sil_sheets import SilSheet as SilSheet
+from .api.sil_sheets import sil_sheets as sil_sheets
+from .api.sil_sheets import write_sil_sheets as write_sil_sheets
 from .files.alarp_cases import alarp_cases as alarp_cases
 from .files.alarp_cases import alarp_html as alarp_html
 from .files.alarp_cases import write_alarp_cases as write_alarp_cases

@@ -31,6 +31,7 @@ _DECISIVE_INPUTS = {
     **dict.fromkeys(("class", "target_pfd", "target_pof", "min_readiness"), "target"),
     **dict.fromkeys(HARM_VALUES, "counts of harm"),
     "beta": "common-cause factor",
+    **dict.fromkeys(("life_months", "last_overhaul"), "life"),
     "voting": "voting",
     "demand_mode": "demand mode",
     "last_test": "date of the last test",

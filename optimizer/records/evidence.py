@@ -104,7 +104,8 @@ def _grouped_assets(site: Site) -> pd.DataFrame:
     """By tag: the group, and the undetected failure rate of all its channels together."""
     elements = site.elements
     channels = elements["voting"].str.extract(r"oo(\d+)")[0].astype(float)
-    rates = elements["lambda_du_per_hour"] * channels
+    # A row that names its channel stands for that one alone.
+    rates = elements["lambda_du_per_hour"] * channels.where(elements["channel"] == "", 1)
     by_function = rates.groupby(elements["function"]).sum()
     by_subsystem = (
         rates.groupby([elements["subsystem"], elements["function"]]).sum().groupby(level=0).max()

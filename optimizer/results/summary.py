@@ -13,6 +13,7 @@ from optimizer.results.changes import (
     interval_changes,
     more_than_doubled,
 )
+from optimizer.results.spurious_trips import spurious_trips
 from optimizer.scoring.findings import DATE_UNKNOWN, FAILURES_ON_RECORD, HOURS_MISSING, OVERDUE
 from optimizer.scoring.score import Score
 from portfolios.reading.kept_notes import KEPT_MARK
@@ -46,6 +47,7 @@ def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str,
         "limits_steps": site.settings.practice.longest_step is not None,
         "today": headline(today, as_run=True),
         "shortfall": missing[["crew", "month", "hours"]].round(6).to_dict("records"),
+        "spurious_trips": spurious_trips(score.assets)._asdict(),
         "assumptions": assumptions(score),
         "conversions": [
             str(note)

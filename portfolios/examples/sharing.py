@@ -125,7 +125,7 @@ def _sensors(draw: Draw, devices: pd.DataFrame) -> pd.DataFrame:
         lambda_du_per_hour=draw.spread(3e-8, 6e-7),
         beta=draw.one_of((0.02, 0.05, 0.1)) * (channels > 1),
         partial_coverage=draw.one_of((0.52, 0.7, 0.82)) * has_partial,
-        full_coverage=draw.one_of((0.95, 0.98, 0.99), odds=(1, 1, 2)),
+        full_coverage=draw.one_of((0.95, 0.98, 1), odds=(1, 1, 2)),
     )
 
 
@@ -162,5 +162,5 @@ def _valves(draw: Draw, devices: pd.DataFrame) -> pd.DataFrame:
         lambda_du_per_hour=draw.spread(3e-7, 1.2e-6),
         beta=draw.one_of((0.02, 0.05, 0.1)) * paired,
         partial_coverage=draw.one_of((0.5, 0.65)) * has_partial,
-        full_coverage=draw.one_of((0.95, 0.98, 1), odds=(1, 1, 2)),
+        full_coverage=draw.one_of((0.95, 0.98, 0.99), odds=(1, 1, 2)),
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from portfolios.schema.problems import counted
+from portfolios.schema.problems import counted, listed
 
 FIGURE_LABELS = {
     "spend_per_year": "Spend a year, {currency}",
@@ -50,13 +50,23 @@ def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
             "" if summary["today"]["is_mostly_unknown"] else " Today's totals leave them out."
         )
         yield f"Today's interval is unknown for {counted(unknown, 'asset')}.{left_out}"
+    if (trips := summary.get("spurious_trips")) and trips["per_year"] is not None:
+        units = listed(f"{unit} {each:.2g}" for unit, each in trips["by_unit"].items() if unit)
+        left_out = trips["functions_left_out"]
+        yield (
+            f"Spurious trips: {trips['per_year']:.2g} a year"
+            + f" ({units})" * bool(units)
+            + f", without {counted(left_out, 'function')} with no safe failure rate"
+            * bool(left_out)
+            + "."
+        )
     if summary["intervals_from"] == "today":
         return
     if "guard_rails_cost_per_year" in summary:
         yield (
             f"The guard-rails cost about {summary['currency']} "
             f"{max(summary['guard_rails_cost_per_year'], 0):,.0f} a year. After further reviews, "
-            f"{summary['intervals_that_could_go_further']:,} intervals could go further."
+            f"{counted(summary['intervals_that_could_go_further'], 'interval')} could go further."
         )
     if not summary.get("limits_steps") and summary.get("intervals_more_than_doubled"):
         yield (

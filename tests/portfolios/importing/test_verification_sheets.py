@@ -140,7 +140,7 @@ def test_overlapping_pairs_are_one_subsystem_with_the_safest_values(tmp_path):
     site = import_register(register(tmp_path, text), fill={"class": 2}).site
     [row] = site.subsystems.to_dict("records")
     assert (row["tag"], row["test_hours"]) == ("XV-1 + XV-2 + XV-3", 6)
-    assert (row["current_interval_months"], row["min_interval_months"]) == (24, 24)
+    assert (row["current_interval_months"], row["min_interval_months"]) == (24, 12)
     assert row["last_test"] == pd.Timestamp("2026-01-01")
     assert "the longest is taken: XV-1 + XV-2 + XV-3 (12, 24)" in notes(site, "warning")
     assert todays_pfds(site) == pytest.approx([4e-4, 1e-4, 4e-3])

@@ -14,7 +14,7 @@ VITAL = [
     ("Cycle", [3, 1], "a test interval"),
     ("Schedule", ["2 yearly", "annual"], "a test interval"),
     ("Regime", ["High demand", "Low demand"], "a demand mode"),
-    ("Ausfallrate", [2e-7, 5e-7], "a failure rate or a PFD"),
+    ("Kennzahl", [2e-7, 5e-7], "a failure rate or a PFD"),
     ("Valve test interval (months)", [12, 24], "a test interval"),
 ]
 
