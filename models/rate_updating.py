@@ -1,5 +1,6 @@
 """A failure rate updated by plant records, with a gamma prior."""
 
+import math
 from typing import NamedTuple
 
 from scipy.special import gammaincinv
@@ -9,7 +10,7 @@ class UpdatedRate(NamedTuple):
     updated_per_hour: float
     credible_low_per_hour: float
     credible_high_per_hour: float
-    observed_per_hour: float  # the records alone, with their confidence bounds
+    observed_per_hour: float  # the records alone, with their confidence bounds; NaN with no time
     observed_low_per_hour: float
     observed_high_per_hour: float
 
@@ -20,12 +21,17 @@ def update_rate(
     """The prior's mean is the design rate, and its deviation the gap to the conservative rate."""
     prior_failures = 1 / (conservative_factor - 1) ** 2
     shape, exposure = prior_failures + failures, prior_failures / design_per_hour + hours
-    low, high = (1 - level) / 2, (1 + level) / 2
     return UpdatedRate(
         shape / exposure,
-        float(gammaincinv(shape, low)) / exposure,
-        float(gammaincinv(shape, high)) / exposure,
-        failures / hours,
-        float(gammaincinv(failures, low)) / hours if failures else 0.0,
-        float(gammaincinv(failures + 1, high)) / hours,
+        float(gammaincinv(shape, (1 - level) / 2)) / exposure,
+        float(gammaincinv(shape, (1 + level) / 2)) / exposure,
+        *observed_rate(failures, hours, level),
     )
+
+
+def observed_rate(count: int, time: float, level: float) -> tuple[float, float, float]:
+    """The count over the time, and its two-sided Poisson confidence bounds."""
+    if not time:
+        return math.nan, math.nan, math.nan
+    low = float(gammaincinv(count, (1 - level) / 2)) if count else 0.0
+    return count / time, low / time, float(gammaincinv(count + 1, (1 + level) / 2)) / time

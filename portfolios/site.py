@@ -24,6 +24,8 @@ class Site(CheckedTables):
     """
 
     source: Path | None = None
+    # The tag and month of each demand that a plan has counted as a test.
+    earned_credits: frozenset[tuple[str, str]] = frozenset()
 
     @classmethod
     def of(cls, checked: CheckedTables, source: Path | None = None) -> Site:

@@ -62,7 +62,11 @@ class _CaseWriter:
     def __init__(self, site: Site, plan: Plan, tags: set[str]) -> None:
         self._site, self._digest = site, plan.summary.get("input_digest")
         self._scored = scored = score_tables(site, plan.intervals, plan.schedule)
-        self._assets, self._today, rows = scored.assets, score_today(site), scored.assets.rows
+        self._assets, self._today, rows = (
+            scored.assets,
+            score_today(scored.assets.site),
+            scored.assets.rows,
+        )
         self._verdicts = verdicts = Verdicts(scored, plan, rows.tags[rows.tags.isin(tags)])
         self._options = CaseOptions(scored, verdicts)
         self._details = verdicts.details.to_dict("index")

@@ -1,8 +1,8 @@
 """The options open to each job: a policy, with the family of calendars that can carry it."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -47,6 +47,30 @@ class Candidates:
     def calendars(self, option: int) -> IntArray:
         starts, family = self.book.family_starts, self.family[option]
         return self.book.members[starts[family] : starts[family + 1]]
+
+    def narrowed(
+        self, options: IntArray, cases: IntArray, kept: Callable[..., IntArray]
+    ) -> tuple["Candidates", BoolArray]:
+        """With only the calendars `kept(calendars, *case)` for these options, and which of them
+        have any such. One that has none keeps all of its own."""
+        book = self.book
+        distinct, case = np.unique(
+            np.column_stack([self.family[options], cases]).astype(np.int64),
+            axis=0,
+            return_inverse=True,
+        )
+        families = [
+            kept(book.members[book.family_starts[family] : book.family_starts[family + 1]], *rest)
+            for family, *rest in distinct.tolist()
+        ]
+        sizes = np.array([len(members) for members in families], dtype=np.int64)
+        found, family = (sizes > 0)[case.ravel()], self.family.copy()
+        number = len(book.family_starts) - 2 + np.cumsum(sizes > 0)
+        family[options[found]] = number[case.ravel()][found]
+        members = np.concatenate([book.members, *families])
+        starts = starts_of(np.append(np.diff(book.family_starts), sizes[sizes > 0]))
+        wider = CalendarBook(book.full, book.partial, members, starts)
+        return replace(self, family=family, book=wider), found
 
 
 class _Option(NamedTuple):

@@ -17,6 +17,8 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of_sorted
 from models.working import Step
+from optimizer.evaluators.history import last_on_record
+from portfolios.schema.history import FULL_TEST
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
@@ -179,7 +181,8 @@ class Evaluator(ABC):
 
     def last_full_tests(self) -> FloatArray:
         """The month that each job's next interval counts from; NaN where it is unknown."""
-        return months_on_record(self.job_rows["last_test"], self.site)
+        recorded = last_on_record(self.site, self.job_rows["tag"], FULL_TEST)
+        return np.fmax(months_on_record(self.job_rows["last_test"], self.site), recorded)
 
     def last_partial_tests(self) -> FloatArray:
         """The month of each job's last partial test; NaN where there is none on record."""

@@ -16,6 +16,8 @@ from models.inspection.weibull import (
 )
 from models.working import Step, step
 from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Policies, months_on_record
+from optimizer.evaluators.history import last_on_record
+from portfolios.schema.history import OVERHAUL
 from portfolios.site import Site
 
 MOST_PERIODS = 120
@@ -53,7 +55,10 @@ class EquipmentEvaluator(Evaluator):
 
     def details(self, policies: Policies) -> pd.DataFrame:
         rows, every = self.rows.take(policies.job), self._outcome(policies).replacement_months
-        last = months_on_record(rows["last_replacement"], self.site)
+        last = np.fmax(
+            months_on_record(rows["last_replacement"], self.site),
+            last_on_record(self.site, rows["tag"], OVERHAUL),
+        )
         hours = self._months(policies) * HOURS_PER_MONTH
         cycle = self._cycle(policies, every)
         lost_hours_a_life = {

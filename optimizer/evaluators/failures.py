@@ -6,14 +6,28 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import HOURS_PER_MONTH, BoolArray, FloatArray
-from optimizer.evaluators.base import Parts, months_on_record
+from optimizer.evaluators.base import Parts
+from optimizer.evaluators.history import judged_records, records_of_jobs
 from optimizer.evaluators.jobs import Jobs
+from optimizer.evaluators.observed import observed_devices
 from optimizer.evaluators.protections import Protections, sum_by
+from portfolios.schema.history import (
+    DEMAND,
+    FAIL,
+    FULL_TEST,
+    OTHER,
+    OVERHAUL,
+    PASS,
+    SAFE_FAILURE,
+    TESTS,
+    UNKNOWN,
+)
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 # One failure, however unlikely, happens to some asset on every large site.
 _FEWEST_TO_JUDGE = 2
+_OCCASIONS = {OVERHAUL: "before its overhaul", OTHER: "in service"}
 
 
 def failures_on_record(
@@ -24,15 +38,20 @@ def failures_on_record(
     A record against a function counts against every job that covers a part of it, since any of
     them may hold the fault.
     """
+    if site.history.empty:
+        return pd.Series([""] * len(jobs), dtype=str)
     texts: list[list[str]] = [[] for _ in range(len(jobs))]
-    history, credibility = site.history, site.settings.evidence.credibility
+    history, credibility = judged_records(site), site.settings.evidence.credibility
     objections = list(_too_many_demands(history, protections, site))
-    if (history["result"] == "fail").any():
+    if (history["outcome"] == FAIL).any():
         # A failure counts whatever its date; a pass that is dated later than the start does not.
-        past = ~np.isnan(months_on_record(history["date"], site))
-        history = history[(history["result"] == "fail") | past]
+        history = history[(history["outcome"] == FAIL) | (history["month"] <= 0)]
         assets = _exposure(history, jobs, protections, parts, failures_per_hour)
-        objections += [*_since_the_last_pass(history), *_beyond_belief(assets, credibility)]
+        objections += [
+            *_since_the_last_pass(history, records_of_jobs(site)),
+            *_beyond_belief(assets, credibility),
+            *_types_beyond_belief(site),
+        ]
     for tag, text in objections:
         covering = parts.job[parts.protection == protections.tags.get_indexer(pd.Index([tag]))[0]]
         for job in {*covering.tolist(), *np.flatnonzero(jobs.tags == tag).tolist()}:
@@ -44,7 +63,7 @@ def _too_many_demands(
     history: pd.DataFrame, protections: Protections, site: Site
 ) -> Iterator[tuple[str, str]]:
     """Counted from the asset's first record of any kind to the start, and over a year at least."""
-    demands = history.loc[history["event"] == "demand", "tag"].value_counts()
+    demands = history.loc[history["event"] == DEMAND, "tag"].value_counts()
     demands = demands[(demands >= _FEWEST_TO_JUDGE) & demands.index.isin(protections.tags)]
     if demands.empty or not protections.is_priced:
         return
@@ -72,20 +91,46 @@ def _is_incredible(counts: FloatArray, expected: FloatArray, credibility: float)
     return np.asarray(gammainc(counts, expected) < (1 - credibility) / 2)
 
 
-def _since_the_last_pass(history: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    """A demand that passes may hide a failed channel, so only a test clears a failure.
+def _since_the_last_pass(history: pd.DataFrame, by_job: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """A demand or a partial test that passes may hide a failure, so only a full test clears one.
 
     A pass on the same day is the check after the repair, and says nothing of how long it lasts.
     """
-    passes = history[(history["result"] == "pass") & (history["event"] == "test")]
-    last_pass = passes.groupby("tag")["date"].max().reindex(history["tag"]).to_numpy()
-    failed = history[(history["result"] == "fail") & ~(history["date"].to_numpy() < last_pass)]
-    for tag, rows in failed.sort_values("date").groupby("tag"):
+    passes = by_job[
+        by_job["outcome"].isin([PASS, SAFE_FAILURE])
+        & (by_job["event"] == FULL_TEST)
+        & (by_job["month"] <= 0)
+    ]
+    failed = history[history["outcome"] == FAIL]
+    job = by_job["job"][~by_job.index.duplicated()].reindex(failed.index).fillna(failed["tag"])
+    failed = failed.assign(job=job)
+    last_pass = passes.groupby("job")["date"].max().reindex(failed["job"]).to_numpy()
+    failed = failed[~(failed["date"].to_numpy() < last_pass)]
+    for tag, rows in failed.sort_values("date").groupby("job"):
         listed = ", ".join(
-            f"a {event} on {date:%Y-%m-%d}"
-            for event, date in zip(rows["event"], rows["date"], strict=True)
+            f"{_OCCASIONS.get(event, f'a {event}')} on {date:%Y-%m-%d}"
+            + (f" ({what})" if (what := ": ".join(filter(None, details))) else "")
+            for event, date, *details in rows[["event", "date", "element", "failure_mode"]].values
         )
         yield str(tag), f"{tag} failed {listed}, and has passed no test since."
+
+
+def _types_beyond_belief(site: Site) -> Iterator[tuple[str, str]]:
+    """So that a valve's failures cannot hide among those that its transmitters did not have."""
+    rows, types = observed_devices(site)
+    rows = rows[rows["table"] == "elements"]
+    types = types.assign(named=types["failures"] - types["failures_unnamed"])
+    types = types[
+        (types["named"] >= _FEWEST_TO_JUDGE) & types["is_declared"] & (types["hours"] > 0)
+    ]
+    found, expected = types[["named", "expected"]].to_numpy(float).T
+    for n in np.flatnonzero(_is_incredible(found, expected, site.settings.evidence.credibility)):
+        name = types.index[int(n)]
+        text = (
+            f"Its type of device, {name}, has {found[n]:g} failures on record where the design "
+            f"rate expects {expected[n]:.2g}."
+        )
+        yield from ((job, text) for job in rows.loc[rows["type"] == name, "job"].unique())
 
 
 def _exposure(
@@ -105,8 +150,10 @@ def _exposure(
     group = protections.texts("equipment_group").set_axis(protections.tags)
     group = group.combine_first(jobs.texts("equipment_group").set_axis(jobs.tags))
 
-    failed = history["result"] == "fail"
-    dates = history[(history["event"] == "test") | failed].groupby("tag")["date"]
+    failed = history["outcome"] == FAIL
+    dates = history[
+        (history["event"].isin(TESTS) & (history["outcome"] != UNKNOWN)) | failed
+    ].groupby("tag")["date"]
     # The first test on record looked back over one interval.
     before = pd.Series(jobs.today.full_months * float(HOURS_PER_MONTH), jobs.tags)
     hours = pd.to_timedelta(dates.max() - dates.min()).dt.days * 24.0

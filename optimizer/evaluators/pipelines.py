@@ -19,6 +19,7 @@ from models.pipeline.network import assess_corrosion
 from models.pipeline.rates import Weibull
 from models.working import Step, step
 from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Notice, Policies
+from optimizer.evaluators.wall_readings import wall_readings
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.pipelines import operating_conditions
 from portfolios.site import Site
@@ -26,6 +27,7 @@ from portfolios.site import Site
 RULE = "a pipeline is always inspected"
 HALF_LIFE = "half its remaining life"
 REPAIR_DUE = "repair due"
+OUTRUNS_ITS_RATE = "corrodes faster than its rate"
 # Where failure is certain at several intervals, the shortest must still rank as the best.
 TIE_BREAK_PER_MONTH = 1e-5
 
@@ -58,7 +60,10 @@ class PipelineEvaluator(Evaluator):
         super().__init__(site)
         rows = self.rows
         self._wall = rows["wall_thickness_mm"].to_numpy()
-        lost = np.fmax(rows["measured_depth_mm"], self._wall - rows["measured_wall_mm"])
+        self._readings = wall_readings(site)
+        lost = np.fmax(rows["measured_depth_mm"].to_numpy(), self._wall - self._readings.wall_mm)
+        # An inspection that recorded no wall does not start the corrosion's clock again.
+        self._unread_months = np.nan_to_num(self.last_full_tests() - self._readings.month)
         self._depth = np.fmax(np.asarray(lost), 0)
         self._has_minimum = rows["min_wall_mm"].notna().to_numpy()
         usual = (1 - FAILURE_DEPTH_FRACTION) * self._wall
@@ -74,7 +79,9 @@ class PipelineEvaluator(Evaluator):
 
     def figures(self, policies: Policies) -> Figures:
         months = self._months(policies)
-        pof = self._failure_probability(policies.job, months / 12)
+        pof = self._failure_probability(
+            policies.job, (months + self._unread_months[policies.job]) / 12
+        )
         target, spent = self.targets()[policies.job], self._allowance[policies.job] == 0
         certain = spent | ((pof > 1 - 1e-6) & (pof > target))
         return Figures(
@@ -118,7 +125,7 @@ class PipelineEvaluator(Evaluator):
             figures.value[0],
             left=self._allowance[line],
             scale=self._scale[line],
-            months=months,
+            months=months + self._unread_months[line],
             exponent=self._exponent[line],
             shape=self._shape[line],
         )
@@ -131,15 +138,15 @@ class PipelineEvaluator(Evaluator):
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
         """An inspection repairs nothing, so the figure grows from the last reading on record."""
-        return self._failure_probability(
-            np.array([part]), np.maximum(months - full_tests[0], 0) / 12
-        )
+        since = months - full_tests[0] + self._unread_months[part]
+        return self._failure_probability(np.array([part]), np.maximum(since, 0) / 12)
 
     def longest_intervals(self) -> dict[str, FloatArray]:
         if not len(lines := np.flatnonzero(self._has_minimum & (self._allowance > 0))):
             return {}
         most = np.full(len(self.rows), np.inf)
-        most[lines] = np.maximum(np.floor(6 * self._remaining_life_years(lines) + 1e-9), 1)
+        left = 12 * self._remaining_life_years(lines) - self._unread_months[lines]
+        most[lines] = np.maximum(np.floor(left / 2 + 1e-9), 1)
         return {HALF_LIFE: most}
 
     def notices(self) -> Iterator[Notice]:
@@ -152,6 +159,23 @@ class PipelineEvaluator(Evaluator):
             for month, name in zip(due[soon], month_names(due[soon], settings.start), strict=True)
         ]
         yield Notice(REPAIR_DUE, soon, details, breaks_rule=False, month=due[soon].astype(np.int64))
+        yield self._outrunning()
+
+    def _outrunning(self) -> Notice:
+        """Lines that lost more between their last two readings than their rates make credible."""
+        readings, level = self._readings, self.site.settings.evidence.credibility
+        lines = np.flatnonzero((readings.lost_mm > 0) & (readings.over_months > 0))
+        _, shape, scale, exponent = self._growth(lines)
+        usual = scale * (readings.over_months[lines] / 12) ** exponent
+        most = usual * (-np.log((1 - level) / 2)) ** (1 / shape)
+        fast = readings.lost_mm[lines] > most
+        details = [
+            f"It lost {readings.lost_mm[line]:.3g} mm in the {readings.over_months[line]:g} months "
+            f"between its last two readings, where its rate makes {limit:.3g} mm credible. Its "
+            "figures are understated until the rate is revised."
+            for line, limit in zip(lines[fast], most[fast], strict=True)
+        ]
+        return Notice(OUTRUNS_ITS_RATE, lines[fast], details, breaks_rule=True)
 
     def _months(self, policies: Policies) -> FloatArray:
         full, mission = policies.full_months, self.site.settings.mission_months
@@ -182,7 +206,8 @@ class PipelineEvaluator(Evaluator):
         return np.floor(np.minimum(12 * years, LONGEST_INTERVAL_MONTHS))
 
     def _repair_months(self, lines: IntArray) -> FloatArray:
-        return self.last_full_tests()[lines] + self._months_to_repair(lines)
+        read = (self.last_full_tests() - self._unread_months)[lines]
+        return np.asarray(read + self._months_to_repair(lines))
 
     def _repair_by(self, lines: IntArray) -> list[str]:
         due = self._repair_months(lines)
@@ -208,6 +233,11 @@ class PipelineEvaluator(Evaluator):
         if found := self._from_conditions.get(line):
             dominant += f" ({found.driver})" if found.driver else ""
             notes.append(f"{found.note}.")
+        if unread := self._unread_months[line]:
+            notes.append(
+                "Its last inspection has no wall on record, so corrosion is counted from the "
+                f"reading {unread:g} months before it."
+            )
         depth, left, least = self._depth[line], self._allowance[line], self._min_wall[line]
         if not left:
             what = "its minimum" if self._has_minimum[line] else "the failure depth, a wall"

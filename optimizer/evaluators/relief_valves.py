@@ -18,8 +18,10 @@ from optimizer.evaluators.base import (
     Policies,
     months_on_record,
 )
+from optimizer.evaluators.history import last_on_record
 from optimizer.evaluators.human_error import describe_heps, resolve_heps
 from optimizer.evaluators.lives import Lives
+from portfolios.schema.history import OVERHAUL
 
 _HEPS = ("hep_isolation", "hep_test")
 _RENEWED_BY_EACH_TEST = 1  # as life_months, since a life is one interval at least
@@ -45,7 +47,10 @@ class ReliefValveEvaluator(Evaluator):
     @cached_property
     def _lives(self) -> Lives:
         life = self.rows["life_months"].to_numpy(float)
-        last = months_on_record(self.rows["last_overhaul"], self.site)
+        last = np.fmax(
+            months_on_record(self.rows["last_overhaul"], self.site),
+            last_on_record(self.site, self.rows["tag"], OVERHAUL),
+        )
         # Such a valve is renewed by its tests, so no other overhaul of it falls due.
         by_tests = life == _RENEWED_BY_EACH_TEST
         return Lives(

@@ -1,12 +1,9 @@
 """When the first tests fall: overdue ones early, late ones in time, and unknown ones spread."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.ragged import row_minima, starts_of
-from optimizer.candidates.book import CalendarBook
+from models.ragged import row_minima
 from optimizer.candidates.timing import catch_up_month
 from optimizer.evaluators.base import NO_TEST
 from optimizer.planning.choices import Choices
@@ -14,7 +11,7 @@ from optimizer.planning.moves import Moves
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection
 from optimizer.scoring.first_gaps import Openings
-from optimizer.scoring.score import Score
+from optimizer.scoring.score import Score, hours_of_tests
 
 
 class CatchUp:
@@ -28,7 +25,7 @@ class CatchUp:
     def __init__(self, choices: Choices, today: Score, earlier: EarlierPlan | None = None) -> None:
         self._choices, self._today = choices, today
         jobs, self._last_month = choices.assets.jobs, catch_up_month(choices.assets.site.settings)
-        in_force = earlier.in_force() if earlier else jobs.today
+        in_force = earlier.policies if earlier else jobs.today
         self._own_best = choices.candidates.cheapest(choices.usable)
         likely = choices.candidates.policies.take(self._own_best)
         waiting = Openings.when_due(choices.assets, likely, self._last_month).by_part()
@@ -36,7 +33,7 @@ class CatchUp:
         by_today, by_likely = (
             Openings.when_due(choices.assets, each, 0) for each in (in_force, likely)
         )
-        self._at_risk = at_risk
+        self._at_risk, self._earlier = at_risk, earlier
         self._urgent = by_today.is_long | (at_risk & by_likely.is_long)
         self._needs_full = by_today.full_is_long | (at_risk & by_likely.full_is_long)
         if earlier:
@@ -59,20 +56,14 @@ class CatchUp:
         needs_full = self._needs_full[job[held]] & (
             candidates.policies.full_months[held] != NO_TEST
         )
-        cases = np.column_stack([candidates.family[held], needs_full, months[job[held]]])
-        distinct, case = np.unique(cases.astype(np.int64), axis=0, return_inverse=True)
         first = np.stack([book.first_tests(full=False), book.first_tests(full=True)])
-        families = []
-        for family, is_full, month in distinct.tolist():
-            members = book.members[book.family_starts[family] : book.family_starts[family + 1]]
+
+        def in_time(members: IntArray, is_full: int, month: int) -> IntArray:
             own = first[is_full, members]
-            families.append(members[own <= max(month, own.min())])
-        family = candidates.family.copy()
-        family[held] = len(book.family_starts) - 1 + case.ravel()
-        sizes = np.append(np.diff(book.family_starts), [len(members) for members in families])
-        members = np.concatenate([book.members, *families])
-        wider = CalendarBook(book.full, book.partial, members, starts_of(sizes))
-        return choices.with_candidates(replace(candidates, family=family, book=wider))
+            return np.asarray(members[own <= max(month, own.min())])
+
+        cases = np.column_stack([needs_full, months[job[held]]]).astype(np.int64)
+        return choices.with_candidates(candidates.narrowed(held, cases, in_time)[0])
 
     def _serves(self, protections: BoolArray) -> BoolArray:
         parts = self._choices.assets.parts
@@ -132,6 +123,12 @@ class CatchUp:
         held = np.flatnonzero((due < months) & ~self._urgent)
         hours = np.where(full_soon, jobs.test_hours, jobs.partial_hours)
         np.subtract.at(spare, (jobs.crew[held], due[held]), hours[held])
+        if self._earlier and (fixed_months := min(self._earlier.frozen_months, months)):
+            issued = self._earlier.tests.within(fixed_months)
+            issued = issued.take(~self._urgent[issued.job])
+            spare[:, :fixed_months] = jobs.crews.normal_hours[:, :fixed_months]
+            hours = hours_of_tests(jobs, issued)
+            np.subtract.at(spare, (jobs.crew[issued.job], issued.month), hours)
         for month in range(months - 1, 0, -1):  # what does not fit in its due month comes earlier
             lacking = np.minimum(spare[:, month] + jobs.crews.overtime_hours, 0)
             spare[:, month - 1] += lacking

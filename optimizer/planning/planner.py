@@ -11,9 +11,11 @@ from typing import Any
 import pandas as pd
 
 from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.evaluators.wording import money_text
 from optimizer.planning.choices import Choices, find_choices
 from optimizer.planning.first_tests import CatchUp, hasten_late_tests, spread_unknown_tests
+from optimizer.planning.freezing import frozen
 from optimizer.planning.moves import take_what_pays
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection, select
@@ -54,10 +56,11 @@ def plan(
     budget: float | str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
+    freeze_months: int = 0,
 ) -> Plan:
     """The work of `proofplan.plan`, which explains the options."""
-    if max_risk is not None and budget is not None:
-        raise InputError("Give a risk cap or a budget, not both.")
+    _check_options(earlier, freeze_months, max_risk, budget)
+    site = site if earlier is None else keeping_credits(site, earlier.intervals)
     control = _control(gap, time_limit_seconds, on_progress, stop)
 
     control.report("Evaluating policies")
@@ -66,7 +69,9 @@ def plan(
     if limit:
         require_priced_risk(site, "A risk cap or a budget")
     choices = find_choices(assets)
-    before, changes = None if earlier is None else EarlierPlan(assets, earlier), None
+    before, changes = None if earlier is None else EarlierPlan(assets, earlier, freeze_months), None
+    if before is not None and before.frozen_months:
+        choices = frozen(choices, before)
     prompt = CatchUp(choices, today, before).restricted()
     moved_by = pd.Series([reasons.CREW_HOURS] * len(assets.jobs))
     if before is not None:
@@ -106,6 +111,7 @@ def plan(
     facts |= rail_facts
     if changes is not None:
         facts |= {"changes_from_earlier_plan": len(changes), "stopped_by": "fewest changes"}
+        facts |= {"frozen_months": freeze_months} if freeze_months else {}
     prices = None if limit else chosen.hour_prices
     result = build_plan(chosen.score, today, details, explained, facts, prices)
     if limit and not limit.is_kept(chosen.score):
@@ -113,6 +119,17 @@ def plan(
         exceptions = pd.concat([findings.tabulate(assets.jobs, [missed]), result.exceptions])
         result = replace(result, exceptions=exceptions.reset_index(drop=True))
     return replace(result, replan_changes=changes)
+
+
+def _check_options(
+    earlier: Plan | None, freeze_months: int, max_risk: object, budget: object
+) -> None:
+    if max_risk is not None and budget is not None:
+        raise InputError("Give a risk cap or a budget, not both.")
+    if freeze_months and (earlier is None or freeze_months < 0):
+        raise InputError(
+            "To freeze months, give how many, and the earlier plan that they are from."
+        )
 
 
 def _control(

@@ -10,12 +10,15 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.candidates.book import Schedule
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
+from optimizer.evaluators.history import records_of_jobs
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
 from optimizer.planning.selection import Selection, selection_of
 from optimizer.results.columns import months_or_blank
+from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
-from optimizer.scoring.given import policies_from_table, schedule_from_table
+from optimizer.scoring.findings import LATE, PAST_TARGET
+from optimizer.scoring.given import policies_in_force, schedule_from_table
 from optimizer.scoring.score import Score, score
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
@@ -26,44 +29,39 @@ from portfolios.schema.months import month_names, month_offsets
 if TYPE_CHECKING:
     from optimizer.solver.shared import SharedSolver
 
+_FOR_ROOM = "To make room in the crew's hours, or its dates are not a calendar open to it."
+_THAWED = "This changes a frozen month."
+
 
 class EarlierPlan:
     """An earlier plan in the terms of the site as it is now."""
 
-    def __init__(self, assets: Assets, earlier: Plan) -> None:
+    def __init__(self, assets: Assets, earlier: Plan, frozen_months: int = 0) -> None:
         self._assets, self._jobs, self._plan = assets, assets.jobs, earlier
         jobs, settings, table = assets.jobs, assets.site.settings, earlier.intervals
         still_tested = table["tag"].isin(jobs.tags)
-        self.known = np.asarray(jobs.tags.isin(table["tag"]))
+        self.policies, self.known = policies_in_force(assets, table)
         had_tests = table[["full_interval_months", "partial_interval_months"]].notna().any(axis=1)
         self._removed = table.loc[
             ~table["tag"].isin(assets.rows.tags) | (had_tests & ~still_tested), "tag"
         ]
-        new = pd.DataFrame({"tag": jobs.tags[~self.known]})
-        self.policies = policies_from_table(assets, pd.concat([table[still_tested], new]))
 
-        start = month_offsets([earlier.summary.get("start", settings.start)], settings.start)[0]
-        end = int(start) + earlier.summary.get("horizon_months", settings.horizon_months)
-        self._months = range(max(int(start), 0), min(end, settings.horizon_months))
+        start = plan_start(earlier, assets.site)
+        end = start + earlier.summary.get("horizon_months", settings.horizon_months)
+        self._months = range(max(start, 0), min(end, settings.horizon_months))
+        self.frozen_months = max(min(frozen_months, self._months.stop), 0)
         rows = earlier.schedule[earlier.schedule["tag"].isin(jobs.tags)]
         tests = schedule_from_table(assets, rows)
         self.tests = self._in_common(tests.take(tests.month > jobs.last_any[tests.job]))
-        # A test done early stands for the planned one, so only a whole interval untested is a miss.
-        last = np.where(tests.is_full, jobs.last_full[tests.job], jobs.last_any[tests.job])
-        months = np.where(
-            tests.is_full,
-            self.policies.full_months[tests.job],
-            self.policies.partial_months[tests.job],
-        )
-        missed = tests.take((tests.month < 0) & (last < tests.month) & (last + months < 0))
-        self.missed_any = np.isin(np.arange(len(jobs)), missed.job)
-        self.missed_full = np.isin(np.arange(len(jobs)), missed.job[missed.is_full])
+        self._past = ledger(assets.site, jobs, self.policies, earlier, -1) if start < 0 else None
+        self.missed_any, self.missed_full = np.zeros((2, len(jobs)), dtype=bool)
+        if (past := self._past) is not None:
+            waiting = past[past["done"].isna() & ~past["is_superseded"]]
+            self.missed_any[waiting["job"]] = True
+            self.missed_full[waiting.loc[waiting["is_full"], "job"]] = True
         # Sums of these tell two calendars apart: a false match is a chance in 2**50.
         self._marks = np.random.default_rng(0).integers(2**50, size=(2, settings.horizon_months))
         self._marks *= np.isin(np.arange(settings.horizon_months), self._months)
-
-    def in_force(self) -> Policies:
-        return self._jobs.today.replaced(self.policies.take(self.known))
 
     def first_months(self, is_full: BoolArray) -> FloatArray:
         """Each job's first full test where that is asked for, or else its first of either kind."""
@@ -74,7 +72,7 @@ class EarlierPlan:
 
     def replan(self, choices: Choices, control: Control) -> Selection:
         candidates, book = choices.candidates, choices.candidates.book
-        same_policy = self._same_policy(candidates.policies)
+        same_policy = self.same_policy(candidates.policies)
         calendar_marks = book.partial @ self._marks[0] + book.full @ self._marks[1]
         job_marks = self._marks_of(self.tests)
         parts = split_by_crew(choices, candidates.assessment.cost_per_year)
@@ -114,29 +112,39 @@ class EarlierPlan:
         return Solution(chosen, bound, prices)
 
     def keeps_policy(self, now: Score) -> "pd.Series[bool]":
-        return pd.Series(self._same_policy(now.policies))
+        return pd.Series(self.same_policy(now.policies))
 
     def changes(self, now: Score) -> pd.DataFrame:
         jobs, before = self._jobs, self.policies
-        same_policy = self._same_policy(now.policies)
+        same_policy = self.same_policy(now.policies)
         tests = self._in_common(now.schedule)
+        misses = self._misses(now)
+        was_missed = np.isin(np.arange(len(jobs)), list(misses))
         changed = np.flatnonzero(
-            ~same_policy | (self._marks_of(tests) != self._marks_of(self.tests))
+            was_missed | ~same_policy | (self._marks_of(tests) != self._marks_of(self.tests))
         )
-        kinds = [~self.known[changed], same_policy[changed]]
-        causes = self._causes()
-        other = "To make room in the crew's hours, or its dates are not a calendar open to it."
+        kinds = [~self.known[changed], ~same_policy[changed], was_missed[changed]]
+        causes, thawed = self._causes(), self._thawed(tests)
+
+        def cause(job: int) -> str:
+            if not self.known[job]:
+                return "It is new."
+            found = causes.get(jobs.tags[job], "" if job in misses else _FOR_ROOM)
+            found = "" if self.missed_any[job] and same_policy[job] else found
+            return " ".join(filter(None, (misses.get(job), found, _THAWED * bool(thawed[job]))))
+
         table = pd.DataFrame(
             {
                 "tag": jobs.tags[changed],
-                "change": np.select(kinds, ["added", "dates"], "interval"),
-                "cause": [
-                    causes.get(jobs.tags[each], other) if self.known[each] else "It is new."
-                    for each in changed.tolist()
-                ],
-                "old_full_interval_months": months_or_blank(before.full_months[changed]),
+                "change": np.select(kinds, ["added", "interval", "missed"], "dates"),
+                "cause": [cause(job) for job in changed.tolist()],
+                "old_full_interval_months": months_or_blank(
+                    (before.full_months * self.known)[changed]
+                ),
                 "new_full_interval_months": months_or_blank(now.policies.full_months[changed]),
-                "old_partial_interval_months": months_or_blank(before.partial_months[changed]),
+                "old_partial_interval_months": months_or_blank(
+                    (before.partial_months * self.known)[changed]
+                ),
                 "new_partial_interval_months": months_or_blank(
                     now.policies.partial_months[changed]
                 ),
@@ -151,6 +159,38 @@ class EarlierPlan:
         }
         return pd.concat([table, pd.DataFrame(gone)], ignore_index=True)
 
+    def _misses(self, now: Score) -> dict[int, str]:
+        """By job, in words. Where only a last test is kept, no earlier one is called missed."""
+        if (past := self._past) is None:
+            return {}
+        jobs, start = self._jobs, self._assets.site.settings.start
+        logged = jobs.tags.isin(records_of_jobs(self._assets.site)["job"])[past["job"]]
+        past = past[past["done"].isna() & (logged | ~past["is_superseded"])]
+        first, texts = now.first_gaps.openings, {}
+        for job, rows in past.groupby("job").indices.items():
+            own, job = past.iloc[rows].sort_values("due"), int(str(job))
+            kinds, months = (
+                np.where(own["is_full"], "full", "partial"),
+                month_names(own["due"], start),
+            )
+            month = (first.first_full if self.missed_full[job] else first.first_any)[job]
+            fate = "A later test was done."
+            if self.missed_any[job]:
+                inside = month < self._assets.site.settings.horizon_months
+                is_due = inside and np.isfinite(now.policies.any_gap_months[job])
+                fate = f"Now in {month_names([month], start)[0]}." if is_due else "None is planned."
+            tests = ", ".join(
+                f"{kind} test of {name}" for kind, name in zip(kinds, months, strict=True)
+            )
+            texts[job] = f"Not on record: the {tests}. {fate}"
+        return texts
+
+    def _thawed(self, tests: Schedule) -> BoolArray:
+        now, before = (
+            self._marks_of(each.within(self.frozen_months)) for each in (tests, self.tests)
+        )
+        return np.asarray(now != before)
+
     def _causes(self) -> dict[str, str]:
         """The first rule that the earlier plan breaks for each asset, on the site as it is now."""
         found = score(self._assets, self.policies, self.tests).findings
@@ -160,13 +200,26 @@ class EarlierPlan:
         jobs, parts, protections = self._jobs, self._assets.parts, self._assets.protections
         for tag, problem, month, detail in found[["tag", "problem", "month", "detail"]].to_numpy():
             causes[tag] = f"{problem.capitalize()}{f' in {month}' if month else ''}: {detail}"
+        if (past := self._past) is not None:
+            moved = past[past["done"].notna() & (past["done"] != past["planned"])].sort_values(
+                "done"
+            )
+            start, late = (
+                self._assets.site.settings.start,
+                (LATE.capitalize(), PAST_TARGET.capitalize()),
+            )
+            for job, month in dict(
+                zip(moved["job"], month_names(moved["done"], start), strict=True)
+            ).items():
+                if causes.get(jobs.tags[job], late[0]).startswith(late):
+                    causes[jobs.tags[job]] = f"Its interval now counts from a test in {month}."
         # A subsystem changes for the sake of a function that it serves.
         for part in np.flatnonzero(protections.tags.isin(list(causes))[parts.protection]).tolist():
             function = protections.tags[parts.protection[part]]
             causes.setdefault(jobs.tags[parts.job[part]], f"For {function}. {causes[function]}")
         return causes
 
-    def _same_policy(self, policies: Policies) -> np.ndarray:
+    def same_policy(self, policies: Policies) -> np.ndarray:
         return np.asarray(
             self.known[policies.job] & policies.same_as(self.policies.take(policies.job))
         )

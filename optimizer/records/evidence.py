@@ -1,122 +1,143 @@
-"""What the plant's records say: failure rates by equipment group, and compliance."""
+"""What the plant's records say of failure rates, by type of device, and of demand rates."""
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import BoolArray
-from models.rate_updating import UpdatedRate, update_rate
-from optimizer.evaluators.base import months_on_record
-from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
-from optimizer.scoring.score import score_today
-from portfolios.changes.variants import scaled_rates
-from portfolios.schema.functions import tested_rows
+from models.rate_updating import UpdatedRate, observed_rate, update_rate
+from optimizer.evaluators.history import judged_records
+from optimizer.evaluators.observed import Observed, observed_devices
+from portfolios.schema.history import DEMAND
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.problems import InputError
+from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.site import Site
 
-_TABLES = ("functions", "subsystems", "relief_valves")
+_RATE_COLUMNS = {
+    "elements": "lambda_du_per_hour",
+    "functions": "lambda_du_per_hour",
+    "relief_valves": "lambda_fto_per_hour",
+}
+_COUNTS = ("equipment_group", "assets", "devices", "hours", "failures", "failures_unnamed")
 
 
 def rate_evidence(site: Site) -> pd.DataFrame:
-    """Design against observed, for each equipment group with records. Rates are an asset's.
+    """Design failure rates against the plant's records, by type of device.
 
-    An asset is observed from its first record to its last. A failure in the first record counts,
-    though the time before it does not.
+    Parameters:
+        site: A site with a history table.
+
+    Returns:
+        A row for each type that has records. Rates are one device's, and `hours` are device-hours
+        times the share of failures that the tests can find. `factor` is what `with_updated_rates`
+        applies, and `verdict` says why. docs/records.md has the method.
+
+    Example:
+        >>> import proofplan
+        >>> rate_evidence(proofplan.demo_site())["failures"].sum() > 0
+        np.True_
     """
-    history = site.history
-    history = history[~np.isnan(months_on_record(history["date"], site))]
-    # A demand that passes may hide a failed channel, so it adds no observed time.
-    records = history[(history["event"] == "test") | (history["result"] == "fail")].groupby("tag")
-    assets = _grouped_assets(site).assign(
-        hours=pd.to_timedelta(records["date"].max() - records["date"].min()).dt.days * 24.0,
-        failures=(site.history["result"] == "fail").groupby(site.history["tag"]).sum(),
-    )
-    settings, rows = site.settings.evidence, []
-    for name, group in assets.groupby("equipment_group"):
-        hours, failures = float(group["hours"].sum()), int(group["failures"].sum())
-        expected = float((group["design_per_hour"] * group["hours"]).sum())
-        if failures and not expected:
-            raise InputError(
-                f"Group {name} has failures but no observed time or no design rate. "
-                "Add the earlier test of an asset to the history table."
-            )
-        if expected:
-            design = expected / hours
-            found = update_rate(
-                design, failures, hours, settings.conservative_factor, settings.credibility
-            )
-            rows.append(
-                (name, len(group), hours, failures, design, *found, found.updated_per_hour / design)
-            )
-    columns = ["equipment_group", "assets", "hours", "failures", "design_per_hour"]
-    return pd.DataFrame(rows, columns=[*columns, *UpdatedRate._fields, "factor"])
+    return _evidence(observed_devices(site), site.settings.evidence)
+
+
+def _evidence(observed: Observed, settings: EvidenceSettings) -> pd.DataFrame:
+    types, rows = observed.types, []
+    for name, own in types[(types["hours"] > 0) | (types["failures"] > 0)].iterrows():
+        design = own["expected"] / own["hours"] if own["hours"] else own["mean_rate"]
+        if not design and own["failures"]:
+            raise InputError(f"{name} has failures on record, but a failure rate of 0. Give one.")
+        if design:
+            level, spread = settings.credibility, settings.conservative_factor
+            found = update_rate(design, own["failures"], own["hours"], spread, level)
+            verdict = _verdict(found, design, own["is_declared"], settings)
+            rows.append((name, *own[list(_COUNTS)], design, *found, *verdict))
+    columns = ["device_type", *_COUNTS, "design_per_hour", *UpdatedRate._fields]
+    return pd.DataFrame(rows, columns=[*columns, "factor", "verdict"])
+
+
+def _verdict(
+    found: UpdatedRate, design: float, is_declared: bool, settings: EvidenceSettings
+) -> tuple[float, str]:
+    """A rate rises on any evidence, but falls only as far as its upper bound has."""
+    if found.updated_per_hour > design:
+        return found.updated_per_hour / design, "rises"
+    if found.credible_high_per_hour >= design:
+        return 1.0, "stays: too little evidence"
+    if not is_declared:
+        return 1.0, "stays: no device or equipment_group"
+    return max(found.credible_high_per_hour / design, 1 / settings.longest_step), "falls"
 
 
 def with_updated_rates(site: Site) -> Site:
-    """The site with each group's rates scaled, and its intervals' growth limited to one step."""
-    factors = rate_evidence(site).set_index("equipment_group")["factor"]
+    """The site with each type's undetected rate scaled by its `factor` in `rate_evidence`.
+
+    Parameters:
+        site: A site with a history table.
+
+    Returns:
+        A new site. No full interval of a type with records may grow past `evidence.longest_step`
+        times today's.
+
+    Raises:
+        InputError: The records give no observed time and no failure.
+
+    Example:
+        >>> import proofplan
+        >>> site = proofplan.demo_site()
+        >>> with_updated_rates(site) == site
+        False
+    """
+    observed, settings = observed_devices(site), site.settings.evidence
+    factors = _evidence(observed, settings).set_index("device_type")["factor"]
     if factors.empty:
-        raise InputError("No rate can be updated: no equipment_group has two records of one asset.")
-    scale = _grouped_assets(site)["equipment_group"].map(factors).dropna()
-    tables, elements = scaled_rates(site, scale), site.elements
-    shared = elements.loc[elements["function"].isin(scale.index), "subsystem"]
-    updated = {*scale.index, *shared} - set(
-        site.functions.loc[~tested_rows(site, "functions"), "tag"]
-    )
-    for name in _TABLES:
-        rows = tables.get(name, site.table(name))
-        step = np.floor(rows["current_interval_months"] * site.settings.evidence.longest_step)
-        step = step.clip(lower=rows["min_interval_months"], upper=1200).where(
-            rows["tag"].isin(updated)
+        raise InputError(
+            "No rate can be updated: the history table has no failure, and no test with a result "
+            "that follows an earlier one."
         )
-        tables[name] = rows.assign(max_interval_months=np.fmin(rows["max_interval_months"], step))
+    rows = observed.rows.assign(factor=observed.rows["type"].map(factors)).dropna(subset="factor")
+    tables = {name: site.table(name) for name in (*_RATE_COLUMNS, "subsystems")}
+    for name, column in _RATE_COLUMNS.items():
+        factor = rows[rows["table"] == name].set_index("row")["factor"]
+        tables[name][column] *= factor.reindex(tables[name].index, fill_value=1.0)
+    for own in (tables[name] for name in tables if name != "elements"):
+        step = np.floor(own["current_interval_months"] * settings.longest_step)
+        step = step.clip(lower=own["min_interval_months"], upper=LONGEST_INTERVAL_MONTHS)
+        step = step.where(own["tag"].isin(rows["job"]))
+        own["max_interval_months"] = np.fmin(own["max_interval_months"], step)
     return site.replace(settings=None, **tables)
 
 
-def compliance(site: Site) -> pd.DataFrame:
-    """Today's functions by unit, kind and class: tested, exempt, wrongly untested, and overdue.
+def demand_evidence(site: Site) -> pd.DataFrame:
+    """Assumed demand rates against the demands on record.
 
-    A function is tested if all of its tests are done, and overdue if any of them is.
+    Parameters:
+        site: A site with a history table.
+
+    Returns:
+        A row for each function and relief valve with a record, the most understated first. Each is
+        watched from its first record of any kind, or its subsystems', to the start, and for a year
+        at least. The bounds are at `evidence.credibility`. No rate is changed by this.
+
+    Example:
+        >>> import proofplan
+        >>> demand_evidence(proofplan.demo_site())["demands"].max() > 0
+        np.True_
     """
-    today, count = score_today(site), len(site.functions)
-    assets, found = today.assets, today.findings
-
-    def in_any_of_its_tests(applies: BoolArray) -> BoolArray:
-        return np.bincount(assets.parts.protection, applies[assets.parts.job])[:count] > 0
-
-    tested = ~in_any_of_its_tests(np.isinf(today.policies.any_gap_months))
-    exempt = ~tested & today.standing.good_practice[:count]
-    table = site.functions[["unit", "kind", "class"]].assign(
-        functions=1,
-        tested=tested,
-        exempt=exempt,
-        untested_but_required=~tested & ~exempt,
-        **{
-            column: in_any_of_its_tests(
-                assets.jobs.tags.isin(found.loc[found["problem"] == problem, "tag"])
-            )
-            for column, problem in (("overdue", OVERDUE), ("last_test_unknown", DATE_UNKNOWN))
-        },
-    )
-    return table.groupby(["unit", "kind", "class"]).sum().reset_index()
-
-
-def _grouped_assets(site: Site) -> pd.DataFrame:
-    """By tag: the group, and the undetected failure rate of all its channels together."""
-    elements = site.elements
-    channels = elements["voting"].str.extract(r"oo(\d+)")[0].astype(float)
-    # A row that names its channel stands for that one alone.
-    rates = elements["lambda_du_per_hour"] * channels.where(elements["channel"] == "", 1)
-    by_function = rates.groupby(elements["function"]).sum()
-    by_subsystem = (
-        rates.groupby([elements["subsystem"], elements["function"]]).sum().groupby(level=0).max()
-    )
-    functions, subsystems, valves = (site.table(name).set_index("tag") for name in _TABLES)
-    assets = pd.concat(
-        rows[["equipment_group"]].assign(design_per_hour=design)
-        for rows, design in (
-            (functions, functions["lambda_du_per_hour"].fillna(by_function)),
-            (subsystems, by_subsystem.reindex(subsystems.index)),
-            (valves, valves["lambda_fto_per_hour"]),
-        )
-    )
-    return assets[assets["equipment_group"] != ""]
+    records, elements = judged_records(site), site.elements
+    first = records.groupby("tag")["month"].min()
+    shared = elements["subsystem"].map(first).astype(float).groupby(elements["function"]).min()
+    demands = records.loc[records["event"] == DEMAND, "tag"].value_counts()
+    assets = pd.concat([site.functions, site.relief_valves]).set_index("tag")
+    since = np.fmin(first.reindex(assets.index), shared.reindex(assets.index))
+    rows = []
+    for tag, month in pd.Series(since).dropna().items():
+        years, count = max(-month / 12, 1), int(demands.get(tag, 0))
+        assumed = assets["demand_rate_per_year"][str(tag)]
+        rate, low, high = observed_rate(count, years, site.settings.evidence.credibility)
+        verdict = "understated" if assumed < low else "overstated" if assumed > high else "credible"
+        rows.append((tag, years, count, assumed, rate, low, high, verdict))
+    rates = ("assumed", "observed", "observed_low", "observed_high")
+    columns = ["tag", "years", "demands", *(f"{name}_per_year" for name in rates), "verdict"]
+    table = pd.DataFrame(rows, columns=columns)
+    surplus = table["demands"] - table["assumed_per_year"] * table["years"]
+    order = np.lexsort((-surplus.to_numpy(float), table["verdict"] != "understated"))
+    return table.take(order).reset_index(drop=True)

@@ -8,11 +8,19 @@ import pandas as pd
 
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
+from optimizer.evaluators.history import judged_records, record_details
 from optimizer.evaluators.wording import policy_text
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.assumed import assumed_cells
 
-_NOT_INPUTS = ("source", "description", "unit", "assumed")
+_NOT_INPUTS = (
+    "source",
+    "description",
+    "unit",
+    "assumed",
+    "maintenance_key",
+    "partial_maintenance_key",
+)
 
 
 class Input(TypedDict):
@@ -29,7 +37,8 @@ class Record(TypedDict):
     tag: str
     date: str
     event: str
-    result: str
+    result: str  # pass, fail, safe failure or unknown
+    details: str  # the element, the failure mode and the reading
 
 
 class Working(TypedDict):
@@ -65,10 +74,17 @@ class Dossiers:
                 self._subsystems.setdefault(row["function"], []).append(row["subsystem"])
 
         self._history: dict[str, list[Record]] = {}
-        history = site.history[site.history["tag"].isin(wanted)].sort_values("date", kind="stable")
-        for tag, date, event, result in history[["tag", "date", "event", "result"]].to_numpy():
-            record = Record(tag=tag, date=f"{date:%Y-%m-%d}", event=event, result=result)
-            self._history.setdefault(tag, []).append(record)
+        history = judged_records(site)
+        history = history[history["tag"].isin(wanted)].sort_values("date", kind="stable")
+        for row in history.to_dict("records"):
+            record = Record(
+                tag=row["tag"],
+                date=f"{row['date']:%Y-%m-%d}",
+                event=row["event"],
+                result=row["outcome"],
+                details=record_details(row),
+            )
+            self._history.setdefault(row["tag"], []).append(record)
 
     def inputs(self, tag: str) -> list[Input]:
         shared = [

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.results.plan import Plan
 from optimizer.results.reasons import explain_given
 from optimizer.results.tables import build_plan
@@ -22,6 +23,7 @@ def evaluate(
     """
     if intervals is None and schedule is not None:
         raise InputError("A schedule can be scored only together with its intervals.")
+    site = site if intervals is None else keeping_credits(site, intervals)
     today = score_today(site)
     scored = today if intervals is None else score_tables(site, intervals, schedule)
     details = scored.assets.details(scored.policies)

@@ -9,6 +9,7 @@ from models.arrays import BoolArray, IntArray
 from optimizer.candidates.book import Schedule
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.scoring.score import Score, score
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_offsets
 from portfolios.schema.problems import InputError, Problem, nearest
@@ -22,7 +23,7 @@ _NO_TEST_OF_ITS_OWN = (
 
 
 def score_tables(site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | None) -> Score:
-    assets = Assets(site)
+    assets = Assets(keeping_credits(site, intervals))
     policies = policies_from_table(assets, intervals)
     return score(
         assets, policies, None if schedule is None else schedule_from_table(assets, schedule)
@@ -56,6 +57,16 @@ def policies_from_table(assets: Assets, intervals: pd.DataFrame) -> Policies:
     if problems:
         raise InputError(problems)
     return Policies(np.arange(len(jobs)), months[0], months[1])
+
+
+def policies_in_force(assets: Assets, intervals: pd.DataFrame) -> tuple[Policies, BoolArray]:
+    """For a site that has changed since the plan: today's for a job that the plan lacks, and which
+    jobs it has."""
+    jobs = assets.jobs
+    known = np.asarray(jobs.tags.isin(intervals["tag"]))
+    new = pd.DataFrame({"tag": jobs.tags[~known]})
+    table = pd.concat([intervals[intervals["tag"].isin(jobs.tags)], new])
+    return jobs.today.replaced(policies_from_table(assets, table).take(known)), known
 
 
 def schedule_from_table(assets: Assets, schedule: pd.DataFrame) -> Schedule:

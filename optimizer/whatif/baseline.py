@@ -16,7 +16,7 @@ from optimizer.scoring.score import Score, score, score_today
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.site import Site
 
-_INTERVAL_COLUMNS = ["tag", "full_interval_months", "partial_interval_months"]
+_INTERVAL_COLUMNS = ["tag", "full_interval_months", "partial_interval_months", "last_test"]
 _SCHEDULE_COLUMNS = ["tag", "month", "test"]
 
 

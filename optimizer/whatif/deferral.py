@@ -1,6 +1,5 @@
 """One full test done late, once: the risk that adds, and how late it may be."""
 
-import re
 from dataclasses import dataclass, replace
 from datetime import date
 
@@ -19,7 +18,7 @@ from optimizer.whatif.allowed import END_OF_SEARCH, Effects, Judge, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.served import ServedFunction, advise, first_to_break, served_functions
 from optimizer.whatif.waiting import AddedRisk, PartAtPeak, added_risks, at_the_peak
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names, month_offsets
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_given, month_names
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 
@@ -136,7 +135,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
     policy, last, new = (
         scored.policies.take(np.array([job])),
         int(jobs.last_full[job]),
-        _month(to, start),
+        month_given(to, start),
     )
     interval, tests = int(policy.full_months[0]), scored.schedule
     due = min(
@@ -254,14 +253,6 @@ def _job_of(baseline: Baseline, tag: str) -> int:
     if not np.isfinite(assets.jobs.last_full[job]):
         raise InputError(f"{quoted(tag)} has no last_test, so its wait is unknown. Give the date.")
     return job
-
-
-def _month(given: str | date, start: str) -> int:
-    text = f"{given:%Y-%m}" if isinstance(given, date) else str(given).strip()
-    found = re.fullmatch(r"([0-9]{4}-(?:0[1-9]|1[0-2]))(-(0[1-9]|[12][0-9]|3[01]))?", text)
-    if not found:
-        raise InputError(f"{quoted(text)} is not a month. Write the year and month: 2027-09.")
-    return int(month_offsets([found[1]], start)[0])
 
 
 def _gaps_in_force(scored: Score) -> Policies:

@@ -31,7 +31,12 @@ _SYNONYMS = {
     "low": ("low demand", "low demand mode", "LD", "LDM", "demand", "on demand"),
     "high": ("high demand", "high demand mode", "HD", "HDM"),
     "continuous": ("continuous mode", "continuous demand", "cont", "high/continuous"),
-    "test": ("proof test",),
+    "test": ("proof test", "full", "full test", "full proof test", "inspection", "pop test"),
+    "partial test": ("partial", "PST", "partial stroke", "partial stroke test"),
+    "overhaul": ("overhauled", "replacement", "replaced", "renewal"),
+    "unknown": ("not recorded", "not known"),
+    "yes": (*sorted(_YES), "dangerous", "DU"),
+    "no": (*sorted(_NO), "safe"),
 }
 
 

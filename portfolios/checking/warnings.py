@@ -22,6 +22,7 @@ from portfolios.schema.harm import (
     outgrows_category,
     understates_harm,
 )
+from portfolios.schema.history import TESTS
 from portfolios.schema.months import month_offsets
 from portfolios.schema.problems import InputError, Note, listed, quoted
 from portfolios.schema.settings import categories_at
@@ -108,7 +109,8 @@ def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
             f"there is no outage_cost, so no full test can be planned for {tags(stranded)}. "
             "List the shutdowns, or give an outage_cost.",
         )
-    if len(unplaced := jobs[jobs["next_due"].notna() & jobs["last_test"].isna()]):
+    undated = jobs["last_test"].isna() & ~jobs["tag"].isin(site.history["tag"])
+    if len(unplaced := jobs[jobs["next_due"].notna() & undated]):
         text = (
             f"It places no last test for {tags(unplaced)}: today's interval is blank, or the date "
             "is more than one interval after the start. The last test is unknown."
@@ -150,6 +152,13 @@ def _of_subsystems(site: Tables) -> Iterator[Note]:
         )
         yield Note("warning", "subsystems", "tag", text)
     untested = functions[~tested_rows(site, "functions")]
+    tests = site.history[site.history["event"].isin(TESTS) & (site.history["element"] == "")]
+    if len(vague := tests.loc[tests["tag"].isin(untested["tag"]), "tag"].unique()):
+        text = (
+            f"A test of {listed(vague)} ({len(vague):,} in all) sets no last test, since only "
+            "subsystems test them. Record it under each subsystem that was tested."
+        )
+        yield Note("warning", "history", "tag", text)
     for column in (
         "test_hours",
         "current_interval_months",

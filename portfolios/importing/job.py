@@ -181,19 +181,7 @@ class RegisterImport:
             [filled for filled in self.filled if filled.header not in self._new_fills],
             {own.table for own in earlier if own.is_whole_table} - partial_lists,
         )
-        history = register.drafts.get("history")
-        resultless = history is not None and all(
-            "result" not in raw.cells for raw in history.origins
-        )
-        if (
-            history is not None
-            and resultless
-            and all("event" in raw.cells for raw in history.origins)
-        ):
-            del register.drafts["history"]
         join.add(register)
-        if history is not None and "history" not in register.drafts:
-            join.take_as_last_tests(history)
         self.changed_tables = join.changed
         if self.starts_site:
             self._start_settings()

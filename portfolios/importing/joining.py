@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,9 +20,11 @@ from portfolios.reading.headers import SHEET_TABLES
 from portfolios.reading.results import Reading
 from portfolios.reading.subsystems import TOGETHER
 from portfolios.schema.assumed import ASSUMED, TODAYS_INTERVAL, UNKNOWN, marks_in, marks_text
-from portfolios.schema.problems import Note, counted, listed
+from portfolios.schema.history import FAIL, RECORD_KEY
+from portfolios.schema.history import UNKNOWN as NO_RESULT
+from portfolios.schema.problems import Note, listed
 
-_KEYS = {"history": ("tag", "date", "event"), **dict.fromkeys(ASSETS, ("tag",))}
+_KEYS = {"history": RECORD_KEY, **dict.fromkeys(ASSETS, ("tag",))}
 _OWN_FAILURE_DATA = ("lambda_du_per_hour", "partial_coverage", "full_coverage")
 _TAGS_LISTED = 40
 Mask = NDArray[np.bool_]
@@ -39,6 +42,7 @@ class Join:
     shares_no_tag: set[str] = field(default_factory=set)  # tables in which it is another list
     kept_rows: set[str] = field(default_factory=set)  # tables with rows that are not the register's
     gained_rows: set[str] = field(default_factory=set)
+    records_known: int = 0  # the register's rows of history that the site had already
 
     def add(self, register: Reading) -> None:
         new, drafts = register.drafts, self.site.drafts
@@ -68,6 +72,8 @@ class Join:
         if not key:
             return new
         source = self._keep_old_cells(old, new, key, _superseded(table, new, others))
+        if table == "history":
+            self.records_known += int((source >= 0).sum())
         absent = ~np.isin(np.arange(len(old)), source)
         if absent.all():
             self.shares_no_tag.add(table)
@@ -106,6 +112,8 @@ class Join:
             is_open = new.left_blank(name)
             if filled:
                 is_open |= np.array([place in filled for place in places], dtype=bool)
+            if name == "result":
+                is_open |= values == NO_RESULT
             theirs = old.values[name][source]
             wanted = is_open & (source >= 0) & ~is_blank(theirs) & ~superseded.get(name, np.False_)
             new.values[name], kept[name] = np.where(wanted, theirs, values), wanted
@@ -162,29 +170,6 @@ class Join:
         self._keep_old_cells(subsystems, uses, ("tag",), {})
         uses.values["tag"] = own_tags
 
-    def take_as_last_tests(self, history: Draft) -> None:
-        """Records with no result say when an asset was tested, but nothing of its failure rate."""
-        tested = (history.values["event"] == "test") & ~is_blank(history.values["date"])
-        latest: dict[str, Any] = {}
-        for tag, day in zip(
-            history.values["tag"][tested], history.values["date"][tested], strict=True
-        ):
-            latest[tag] = max(day, latest.get(tag, day))
-        for table in (table for table in ASSETS if table in self.site.drafts):
-            values = self.site.drafts[table].values
-            for position in np.flatnonzero(_among(values["tag"], latest)).tolist():
-                day = latest[values["tag"][position]]
-                values["last_test"][position] = np.fmax(values["last_test"][position], day)
-                self.changed.add(table)
-        text = (
-            f"{counted(int(tested.sum()), 'test')} taken. The records have no result, so they only "
-            'bring last_test up to date; with --fill "result=pass" they would join the history'
-        )
-        self.findings.notes.append(Note("converted", history.label, "", text))
-        if others := int((~tested).sum()):
-            text = f"{counted(others, 'row')} skipped, which record no test"
-            self.findings.notes.append(Note("ignored", history.label, "", text))
-
 
 def _keep_old_marks(
     old: Draft, new: Draft, source: NDArray[np.int64], kept: dict[str, Mask]
@@ -203,7 +188,16 @@ def _keep_old_marks(
 
 
 def _keys(draft: Draft, key: tuple[str, ...]) -> Iterable[tuple[Any, ...]]:
-    return zip(*(draft.values[name].tolist() for name in key), strict=True)
+    rows = zip(*(draft.values[name].tolist() for name in key), strict=True)
+    if key != RECORD_KEY:
+        return rows
+    # A pass on the day of a failure is the check after the repair, and must not replace it.
+    seen: Counter[tuple[Any, ...]] = Counter()
+    keys = []
+    for row in zip(rows, (draft.values["result"] == FAIL).tolist(), strict=True):
+        seen[row] += 1
+        keys.append((*row, seen[row]))
+    return keys
 
 
 def _among(values: NDArray[Any], names: Iterable[str], invert: bool = False) -> Mask:

@@ -25,7 +25,7 @@ _TAGS = "tag no, tag number, tag name, tag id, asset tag, SIF tag, SIF no, SIF i
 COLUMN_ALIASES = _names(
     tag=f"{_TAGS}, PSV tag, PSV no, valve tag, line no, line number, equipment no, equipment tag",
     function=f"{_TAGS}, SIF, safety function",
-    element="element name, element tag",
+    element="element name, element tag, failed element, element that failed",
     description="desc, SIF description, function description",
     unit="plant unit, process unit",
     crew="crew name, team, work centre, work center",
@@ -79,6 +79,12 @@ COLUMN_ALIASES = _names(
     "actual finish",
     event="event type, job type, work type, order type",
     result="test result, outcome, as found, pass or fail",
+    maintenance_key="maintenance plan, maint plan, PM number, PM no, PMNUM, WARPL, PM",
+    failure_mode="damage code, problem code",
+    pop_pressure="as found pop, as found pop pressure, as found pressure, lift pressure, pop",
+    done_by="initials, tester, tested by, technician",
+    reference="work order, work order no, order, WO, WO no, WONUM",
+    remarks="comment, comments, remark",
     cost="event cost",
     disproportion="disproportion factor, DF",
 ) | {"class": ("target SIL", "SIL target", "required SIL", "SIL class", "integrity class")}

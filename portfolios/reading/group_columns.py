@@ -19,6 +19,8 @@ TEST_COLUMNS = (
     "partial_test_hours",
     "current_partial_interval_months",
     "last_partial_test",
+    "maintenance_key",
+    "partial_maintenance_key",
 )
 # A group has failure data if it has one of these.
 RATE_SOURCES = ("lambda_du_per_hour", "device", "stated_pfd")

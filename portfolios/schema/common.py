@@ -64,6 +64,7 @@ ASSET_COLUMNS = (
         at_least=0,
     ),
     Column("next_due", Kind.DATE, "When the next full test is due today, in place of last_test."),
+    Column("maintenance_key", Kind.TEXT, "The job's number in the maintenance system."),
     SOURCE,
     ASSUMED,
 )

@@ -125,6 +125,11 @@ PARTIAL_TEST_COLUMNS = (
     ),
     interval_column("current_partial_interval_months", "Today's partial-test interval."),
     Column("last_partial_test", Kind.DATE, "The last partial test."),
+    Column(
+        "partial_maintenance_key",
+        Kind.TEXT,
+        "The partial test's number in the maintenance system. Blank: maintenance_key.",
+    ),
 )
 
 FUNCTIONS = Table(

@@ -1,15 +1,64 @@
-"""Test results and demands recorded on the plant."""
+"""Test results and demands recorded on the plant, and what each record says."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.table import Fault, Table, Tables
 
+FULL_TEST, PARTIAL_TEST, DEMAND, OVERHAUL, OTHER = EVENTS = (
+    "test",
+    "partial test",
+    "demand",
+    "overhaul",
+    "other",
+)
+TESTS = (FULL_TEST, PARTIAL_TEST)
+PASS, FAIL, UNKNOWN = "pass", "fail", "unknown"
+SAFE_FAILURE = "safe failure"
+RECORD_KEY = ("tag", "date", "event", "element")  # rows that share these are one record
+ELEMENT_NAMES = ("element", "subsystem", "part", "channel")  # any of which a record may use
+
+
+def outcomes(site: Tables) -> pd.Series[str]:
+    """For each record: pass, fail (which is dangerous), safe failure or unknown.
+
+    A valve that lifted too high has failed dangerously, whatever its result says.
+    """
+    history = site.history
+    result = history["result"].where(history["result"] != "", UNKNOWN)
+    ratio = history["pop_pressure"] / history["set_pressure"]
+    has_reading = ratio.notna() | history["measured_wall_mm"].notna()
+    return (
+        result.mask((result == UNKNOWN) & has_reading, PASS)
+        .mask((result == FAIL) & (history["dangerous"] == "no"), SAFE_FAILURE)
+        .mask(ratio > site.settings.evidence.highest_pop_ratio + 1e-9, FAIL)
+    )
+
+
+def elements_named(site: Tables) -> pd.DataFrame:
+    """A `record` and a `row` of the elements table, for each row that a record's element names."""
+    history, elements = site.history, site.elements
+    named = history.loc[history["element"] != "", ["tag", "element"]]
+    named = named.assign(record=named.index, name=named["element"].str.casefold())
+    if named.empty:
+        return pd.DataFrame({"record": [], "row": []}, dtype=int)
+    names = pd.concat(
+        pd.DataFrame(
+            {"tag": elements[owner], "name": elements[name].str.casefold(), "row": elements.index}
+        )
+        for owner in ("function", "subsystem")
+        for name in ELEMENT_NAMES
+    )
+    return named.merge(names, on=["tag", "name"])[["record", "row"]].drop_duplicates()
+
 
 def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
-    tags = site.table("history")["tag"]
+    history = site.history
+    tags = history["tag"]
     homes = ("functions", "subsystems", "relief_valves", "pipelines", "equipment")
     known = tags.isin([tag for name in homes for tag in site.table(name)["tag"].tolist()])
     yield Fault(
@@ -18,22 +67,93 @@ def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
         "no asset or subsystem has this tag",
         "Correct the tag, or remove the row.",
     )
+    has_elements = tags.isin([*site.elements["function"], *site.elements["subsystem"]])
+    yield Fault(
+        has_elements
+        & (history["element"] != "")
+        & ~history.index.isin(elements_named(site)["record"]),
+        "element",
+        "the asset has no element, subsystem, part or channel of this name",
+        "Name it as the elements table does; or clear the cell, and a failure counts against all.",
+    )
+    for column, home, kind in (
+        ("pop_pressure", "relief_valves", "relief valve"),
+        ("measured_wall_mm", "pipelines", "pipeline"),
+    ):
+        yield Fault(
+            known & history[column].notna() & ~tags.isin(site.table(home)["tag"]),
+            column,
+            f"only a {kind} has this reading",
+            "Correct the tag, or move the reading to remarks.",
+        )
+
+
+def _record_makes_sense(site: Tables) -> Iterator[Fault]:
+    history = site.history
+    yield Fault(
+        history["pop_pressure"].notna() & history["set_pressure"].isna(),
+        "set_pressure",
+        "a pop pressure is judged against the set pressure, which is blank",
+        "Give both, in one unit.",
+    )
+    yield Fault(
+        (history["dangerous"] == "yes") & (history["result"] != FAIL) & (outcomes(site) != FAIL),
+        "dangerous",
+        "a dangerous failure is recorded, but the result is not fail",
+        "Write fail as the result, which is how it was found; or clear this cell.",
+    )
+    walls = site.pipelines.drop_duplicates("tag").set_index("tag")["wall_thickness_mm"]
+    yield Fault(
+        history["measured_wall_mm"] > 1.5 * history["tag"].map(walls).astype(float),
+        "measured_wall_mm",
+        "the reading is far thicker than the line's wall",
+        "Give it in mm, or correct the line's wall_thickness_mm.",
+    )
 
 
 HISTORY = Table(
     "history",
-    "Test results and real demands, a row for each.",
+    "Tests, real demands and overhauls, a row for each. The latest test is the asset's last one.",
     (
         Column("tag", Kind.TEXT, "The asset or subsystem.", required=True),
         Column("date", Kind.DATE, "When it happened.", required=True),
-        Column("event", Kind.CHOICE, "What happened.", required=True, choices=("test", "demand")),
-        Column("result", Kind.CHOICE, "How it was found.", required=True, choices=("pass", "fail")),
+        Column(
+            "event",
+            Kind.CHOICE,
+            "What happened. A test is a full one; other is a failure found in any other way.",
+            required=True,
+            choices=EVENTS,
+        ),
+        Column(
+            "result",
+            Kind.CHOICE,
+            "How it was found, before any repair. Blank: unknown, which is no pass.",
+            choices=(PASS, FAIL, UNKNOWN),
+        ),
         Column("output_confirmed", Kind.FLAG, "For a demand: records show that the output acted."),
         Column(
             "trip_point_confirmed",
             Kind.FLAG,
             "For a demand: an independent measurement confirms the trip point.",
         ),
+        Column(
+            "element",
+            Kind.TEXT,
+            "The element, part or channel that failed. Blank: a failure counts against each.",
+        ),
+        Column("failure_mode", Kind.TEXT, "How it failed, in words or as a code such as FTC."),
+        Column(
+            "dangerous",
+            Kind.CHOICE,
+            "Whether the failure defeated it. Blank: yes.",
+            choices=("yes", "no"),
+        ),
+        Column("pop_pressure", Kind.NUMBER, "Where a relief valve lifted, as found.", at_least=0),
+        Column("set_pressure", Kind.NUMBER, "Its set pressure, in the same unit.", above=0),
+        Column("measured_wall_mm", Kind.NUMBER, "A pipeline's least wall.", "mm", at_least=0),
+        Column("reference", Kind.TEXT, "The work order, or other proof."),
+        Column("done_by", Kind.TEXT, "Who did the work."),
+        Column("remarks", Kind.TEXT, "Free text."),
     ),
-    rules=(_record_has_an_asset,),
+    rules=(_record_has_an_asset, _record_makes_sense),
 )

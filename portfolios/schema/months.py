@@ -1,11 +1,16 @@
 """Months counted from a plan's start, which is month 0."""
 
+import calendar
+import re
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from models.arrays import FloatArray
+from portfolios.schema.problems import InputError, quoted
 
 LONGEST_INTERVAL_MONTHS = 1200
 
@@ -21,3 +26,18 @@ def month_names(offsets: ArrayLike, start: str) -> NDArray[Any]:
     distinct, position = np.unique(np.asarray(offsets, dtype=np.int64), return_inverse=True)
     names = np.datetime_as_string(np.datetime64(start, "M") + distinct).astype(object)
     return np.asarray(names[position])
+
+
+def day_given(given: str | date) -> date:
+    """An argument that is a day, or a month for its last day."""
+    if isinstance(given, date):
+        return date(given.year, given.month, given.day)
+    if found := re.fullmatch(r"([0-9]{4})-([0-9]{2})(?:-([0-9]{2}))?", text := str(given).strip()):
+        with suppress(ValueError):
+            year, month = int(found[1]), int(found[2])
+            return date(year, month, int(found[3] or calendar.monthrange(year, month)[1]))
+    raise InputError(f"{quoted(text)} is not a month. Write the year and month: 2027-09.")
+
+
+def month_given(given: str | date, start: str) -> int:
+    return int(month_offsets([day_given(given).isoformat()], start)[0])

@@ -24,6 +24,7 @@ def plan(
     budget: float | str | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
+    freeze_months: int = 0,
 ) -> Plan:
     """Choose the intervals and dates of every test on a site.
 
@@ -37,6 +38,8 @@ def plan(
         budget: A spend a year for which to find the least risk: an amount, or "today".
         on_progress: Is told each stage, with the cost and the bound once there are any.
         stop: Set it, from any thread, to finish with the best plan found.
+        freeze_months: With `earlier`, keep its tests in this many first months as they are. A
+            missed test is still added, and what a target needs still changes; both are listed.
 
     Returns:
         The plan. Where a target or a crew's hours cannot be kept it is the nearest found, its
@@ -61,5 +64,6 @@ def plan(
         budget=budget,
         on_progress=on_progress,
         stop=stop,
+        freeze_months=freeze_months,
     )
     return replace(made, summary={**made.summary, "alarp_cases": verdict_counts(made)})

@@ -25,6 +25,8 @@ from optimizer.evaluators.functions.details import FunctionDetails
 from optimizer.evaluators.functions.hardware import Hardware
 from optimizer.evaluators.functions.inputs import function_structure
 from optimizer.evaluators.functions.rules import FunctionRules
+from optimizer.evaluators.history import last_on_record
+from portfolios.schema.history import PARTIAL_TEST
 from portfolios.site import Site
 
 
@@ -160,7 +162,8 @@ class FunctionEvaluator(Evaluator):
         return np.asarray(np.fmax(super().last_full_tests(), by_demand))
 
     def last_partial_tests(self) -> FloatArray:
-        return months_on_record(self.job_rows["last_partial_test"], self.site)
+        recorded = last_on_record(self.site, self.job_rows["tag"], PARTIAL_TEST)
+        return np.fmax(months_on_record(self.job_rows["last_partial_test"], self.site), recorded)
 
     def failures_per_hour(self) -> FloatArray:
         groups = self.reliability.groups

@@ -18,5 +18,14 @@ class EvidenceSettings:
         Kind.NUMBER, "Level of the two-sided bounds.", 0.9, "fraction", above=0, below=1
     )
     longest_step: float = setting(
-        Kind.NUMBER, "An interval grows at most this many times.", 2.0, at_least=1
+        Kind.NUMBER,
+        "An interval grows, and a rate falls, at most this many times.",
+        2.0,
+        at_least=1,
+    )
+    highest_pop_ratio: float = setting(
+        Kind.NUMBER,
+        "A relief valve that lifts above this times its set pressure has failed.",
+        1.1,
+        at_least=1,
     )

@@ -80,7 +80,7 @@ def test_shares_and_cost_benefit():
         ([DEMAND], {"sensor": "switch"}, True),
         ([PROVEN | {"output_confirmed": False}], {}, False),
         ([PROVEN | {"date": "2025-12-31"}], {}, False),
-        ([PROVEN, {"date": "2026-10-01", "event": "test", "result": "fail"}], {}, False),
+        ([PROVEN, {"date": "2026-10-01", "event": "other", "result": "fail"}], {}, False),
         ([PROVEN], {"class": "SIL 1"}, False),
         ([PROVEN], {"elements": [{"voting": "1oo2", "beta": 0.1}]}, False),
         ([PROVEN], {"elements": [{"voting": "2oo2"}]}, False),

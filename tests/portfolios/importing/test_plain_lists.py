@@ -161,9 +161,9 @@ def test_each_register_keeps_its_own_mapping(join):
     assert site.history["date"].tolist() == [pd.Timestamp("2026-01-02")]
 
 
-def test_work_orders_give_last_tests_or_with_a_result_history(join):
+def test_work_orders_join_the_history_with_no_result(join):
     site = join(WORK_ORDERS, "work-orders")
-    assert site.relief_valves["last_test"].dt.month.fillna(0).tolist() == [1, 2, 0]
+    assert site.history[["tag", "result"]].to_numpy().tolist() == [["RV-1", ""], ["RV-2", ""]]
     assert "2 rows skipped, whose tags are not in the site (PUMP-4, PUMP-5)" in notes(
         site, "ignored"
     )

@@ -1,0 +1,67 @@
+"""What the history table says was done to each job, and when."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from portfolios.schema.history import FAIL, SAFE_FAILURE, TESTS, elements_named, outcomes
+from portfolios.schema.months import month_offsets
+from portfolios.site import Site
+
+
+def judged_records(site: Site) -> pd.DataFrame:
+    """The history table, with each record's `outcome` and its `month` from the start."""
+    history = site.history
+    return history.assign(
+        outcome=outcomes(site), month=month_offsets(history["date"], site.settings.start)
+    )
+
+
+def record_details(record: Mapping[Any, Any]) -> str:
+    """What a record says beyond its result, in words."""
+    pop, wall = record["pop_pressure"] / record["set_pressure"], record["measured_wall_mm"]
+    texts = (
+        record["element"],
+        record["failure_mode"],
+        "" if np.isnan(pop) else f"lifted at {pop:.0%} of its set pressure",
+        "" if np.isnan(wall) else f"least wall {wall:g} mm",
+        record["remarks"],
+    )
+    return "; ".join(filter(None, texts))
+
+
+def records_of_jobs(site: Site) -> pd.DataFrame:
+    """The judged records with the `job` that each speaks for, which is a tag.
+
+    A record that names an element goes to the job that tests that element. Unless it is a failure
+    that a test found, it speaks only for that element, and so is left out until that month's
+    records cover all that the job does.
+    """
+    records = judged_records(site)
+    records = records.assign(job=records["tag"])
+    if (named := elements_named(site)).empty:
+        return records
+    elements = site.elements
+    job = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
+    owner = pd.DataFrame({"job": job, "function": elements["function"]})
+    rows = owner.assign(rows=owner.groupby(["job", "function"])["job"].transform("size"))
+    each = records.drop(columns="job").loc[named["record"]].rename_axis("record").reset_index()
+    each = each.join(rows.loc[named["row"]].rename_axis("row").reset_index())
+    covered = each.groupby(["job", "function", "month", "event"])["row"].transform("nunique")
+    found_by_a_test = each["outcome"].isin([FAIL, SAFE_FAILURE]) & each["event"].isin(TESTS)
+    each = each[found_by_a_test | (covered == each["rows"])].drop_duplicates(["record", "job"])
+    return pd.concat(
+        [records[~records.index.isin(named["record"])], each.set_index("record")[records.columns]]
+    )
+
+
+def last_on_record(site: Site, tags: "pd.Series[str]", event: str) -> FloatArray:
+    """The month of each job's latest such event up to the start; NaN where it has none."""
+    if not (site.history["event"] == event).any():
+        return np.full(len(tags), np.nan)
+    records = records_of_jobs(site)
+    records = records[(records["event"] == event) & (records["month"] <= 0)]
+    return tags.map(records.groupby("job")["month"].max()).to_numpy(float, na_value=np.nan)

@@ -1,0 +1,65 @@
+"""Keeps the first months of an earlier plan as they were, since that work is already issued."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import BoolArray, IntArray
+from optimizer.planning.choices import Choices
+from optimizer.planning.replanning import EarlierPlan
+
+
+def frozen(choices: Choices, earlier: EarlierPlan) -> Choices:
+    """The choices that have just the earlier tests in those months.
+
+    A missed test is still added, and a job that must change to keep a limit still may.
+    """
+    months, candidates = earlier.frozen_months, choices.candidates
+    book, job = candidates.book, candidates.policies.job
+    tests = earlier.tests.within(months)
+    issued = np.zeros((2, len(choices.assets.jobs), months), dtype=bool)
+    issued[tests.is_full.astype(int), tests.job, tests.month] = True
+    every = np.stack([book.partial[:, :months], book.full[:, :months]])
+    # Each distinct run of tests has a number: of both kinds, and of full tests alone.
+    both, fulls = (
+        np.unique(
+            np.packbits(np.hstack(list(np.concatenate([every, issued], axis=1)[kinds])), axis=1),
+            axis=0,
+            return_inverse=True,
+        )[1].ravel()
+        for kinds in (slice(None), slice(1, None))
+    )
+    held = np.flatnonzero(choices.usable & (earlier.known & ~earlier.missed_full)[job])
+    only_fulls, own = earlier.missed_any[job[held]], len(book.full) + job[held]
+    keeps = np.ones(len(job), dtype=bool)
+
+    def kept(members: IntArray, by_fulls: int, pattern: int) -> IntArray:
+        return np.asarray(members[(fulls if by_fulls else both)[members] == pattern])
+
+    cases = np.column_stack([only_fulls, np.where(only_fulls, fulls[own], both[own])])
+    narrowed, keeps[held] = candidates.narrowed(held, cases, kept)
+    safest = _safest(choices, earlier, keeps)
+    usable = choices.usable & (keeps | ~keeps[safest][job])
+    return replace(choices.with_candidates(narrowed), usable=usable, safest=safest)
+
+
+def _safest(choices: Choices, earlier: EarlierPlan, keeps: BoolArray) -> IntArray:
+    """A choice that keeps every limit, and the issued work of as many jobs as it simply can."""
+    candidates, parts, limits = choices.candidates, choices.assets.parts, choices.limits
+    offered = choices.usable & keeps
+    strain = candidates.assessment.total(candidates.limit_used.max(axis=1))
+    same = offered & earlier.same_policy(candidates.policies)
+    tiers = [
+        candidates.cheapest(each, strain) for each in (offered, same) if each.any()
+    ]  # the safest that keeps the work, then the earlier plan's own
+    best = choices.safest
+    for tier in tiers:
+        free = ~keeps[best] & offered[tier]
+        while True:
+            trial = np.where(free, tier, best)
+            broken = np.asarray((limits.totals(trial) > limits.most_used).any(axis=1))
+            if not (at_fault := free[parts.job] & broken[parts.protection]).any():
+                break
+            free[parts.job[at_fault]] = False
+        best = trial
+    return best

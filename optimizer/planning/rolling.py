@@ -1,0 +1,74 @@
+"""A site as it stands once a plan has been in force until a later start."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.functions.credit import keeping_credits
+from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.results.plan import Plan
+from optimizer.scoring.given import policies_in_force
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import InputError
+from portfolios.schema.settings.plain import as_text
+from portfolios.site import Site
+
+_CAUSES = {
+    "current_interval_months": "The plan's interval is now in force.",
+    "current_partial_interval_months": "The plan's interval is now in force.",
+    "last_test": "A demand counted as its test, and that credit stays.",
+    "next_due": "It has placed the last test, and the plan now gives the due date.",
+}
+
+
+def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]:
+    """The site from month `start`, and a row for each cell that changed. No record is touched."""
+    if start <= (began := plan.summary.get("start", site.settings.start)):
+        raise InputError(f"The plan starts in {began}. Roll it to a later month, not {start}.")
+    # A last test that next_due placed must not move with the interval.
+    site = replace(site, defaults=tuple(d for d in site.defaults if d.column != "last_test"))
+    moved = site.replace(settings={"start": start})
+    assets = Assets(keeping_credits(moved, plan.intervals))
+    policies, _ = policies_in_force(assets, plan.intervals)
+    intervals = pd.DataFrame(
+        {
+            "current_interval_months": policies.full_months,
+            "current_partial_interval_months": policies.partial_months,
+        },
+        index=assets.jobs.tags,
+    ).replace(0, np.nan)
+    credits, tables = _credited_dates(assets), {}
+    changes = [("", "start", site.settings.start, start, "The new start.")]
+    for table in ASSET_TABLES:
+        old = moved.table(table.name).set_index("tag")
+        new, is_job = old.copy(), old.index.isin(intervals.index)
+        for column in intervals.columns.intersection(old.columns):
+            new[column] = old[column].mask(is_job, intervals[column].reindex(old.index))
+        new.loc[old.index.intersection(credits.index), "last_test"] = credits
+        new["next_due"] = old["next_due"].where(old["last_test"].isna())
+        for column in (name for name in _CAUSES if name in old):
+            differs = old[column].ne(new[column]) & (old[column].notna() | new[column].notna())
+            changes += [
+                (tag, column, _text(old[column][tag]), _text(new[column][tag]), _CAUSES[column])
+                for tag in old.index[differs]
+            ]
+        tables[table.name] = new.reset_index()
+    listed = pd.DataFrame(changes, columns=["tag", "column", "old", "new", "cause"])
+    return moved.replace(settings=None, **tables), listed
+
+
+def _credited_dates(assets: Assets) -> "pd.Series[pd.Timestamp]":
+    functions = assets.evaluators[0]
+    if not isinstance(functions, FunctionEvaluator) or functions.demand_credits.empty:
+        return pd.Series(dtype="datetime64[s]")
+    credited = functions.demand_credits[functions.demand_credits["refusal"] == ""]
+    return credited["date"].set_axis(functions.rows["tag"].take(credited.index.to_numpy()))
+
+
+def _text(cell: Any) -> str:
+    if pd.isna(cell):
+        return ""
+    return f"{cell:%Y-%m-%d}" if isinstance(cell, pd.Timestamp) else as_text(cell)

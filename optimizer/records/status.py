@@ -1,0 +1,323 @@
+"""Where the test programme stands on a date."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.base import Policies
+from optimizer.evaluators.functions.credit import keeping_credits
+from optimizer.evaluators.history import judged_records, record_details, records_of_jobs
+from optimizer.results.ledger import ledger, plan_start
+from optimizer.results.plan import Plan
+from optimizer.results.shown import Shown, plain_rows
+from optimizer.scoring.first_gaps import Openings
+from optimizer.scoring.given import policies_in_force
+from portfolios.changes.variants import unchecked_variant
+from portfolios.schema.history import FAIL, FULL_TEST, TESTS, UNKNOWN
+from portfolios.schema.months import day_given, month_names, month_offsets
+from portfolios.schema.problems import InputError, counted, listed
+from portfolios.site import Site
+
+ON_TIME, LATE, MISSED, OVERDUE, DUE, UNPLANNED = (
+    "on time",
+    "late",
+    "missed",
+    "overdue",
+    "due",
+    "unplanned",
+)
+_COUNTED_AS = {
+    ON_TIME: "done_on_time",
+    LATE: "done_late",
+    MISSED: "missed",
+    OVERDUE: "overdue",
+    DUE: "due_soon",
+}
+MONTHS_AHEAD, MONTHS_BEFORE_THE_PLAN = 3, 12
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Status(Shown):
+    """The programme on one day. Counts run from the plan's start; docs/records.md has the rest."""
+
+    site: str
+    input_digest: str
+    as_of: str
+    plan_start: str
+    counts: dict[str, int]
+    by_unit: pd.DataFrame
+    by_crew: pd.DataFrame
+    trend: pd.DataFrame  # a row for each month
+    tests: pd.DataFrame  # each test that was planned or done, with its `state`
+    failed: pd.DataFrame
+    past_target: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, as `--json` prints them."""
+        return {name: plain_rows(value) for name, value in vars(self).items()}
+
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        return f"{self.site} on {self.as_of}", self.by_unit
+
+
+def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status:
+    """Set a plan's tests against the site's records.
+
+    Parameters:
+        site: The site, with its history up to date. Records after `as_of` are left out.
+        plan: The plan in force.
+        as_of: A day, or a month for its last day. Default: today, or the plan's first day if that
+            is later.
+
+    Returns:
+        What was done on time or late, what is overdue or due, what failed and what is past target.
+
+    Raises:
+        InputError: The date is not one, or lies before the plan's start.
+
+    Example:
+        >>> import proofplan
+        >>> site = proofplan.demo_site()
+        >>> status(site, proofplan.evaluate(site), as_of="2027-01").counts["done_late"]
+        0
+    """
+    began = plan.summary.get("start", site.settings.start)
+    first_day = date.fromisoformat(f"{began}-01")
+    day = max(date.today(), first_day) if as_of is None else day_given(as_of)
+    if day < first_day:
+        raise InputError(f"The plan starts in {began}. Give a date from then on, not {day}.")
+    now = _site_on(keeping_credits(site, plan.intervals, f"{day:%Y-%m}"), day)
+    assets = Assets(now)
+    policies, is_planned = policies_in_force(assets, plan.intervals)
+    start = plan_start(plan, now)
+    entries = ledger(now, assets.jobs, policies, plan, MONTHS_AHEAD - (day.day == 1))
+    entries = _with_states(_with_lapsed(entries, assets, policies), assets, policies)
+    tests, past = _tests(entries, assets), _past_target(assets, policies)
+    failed = _failed(assets, start)
+    marks = pd.concat(
+        [
+            tests.assign(count=tests["state"].map(_COUNTED_AS)),
+            failed.assign(count="failed"),
+            past.assign(count="past_target"),
+        ]
+    )[["unit", "crew", "count"]].dropna()
+    names = [*_COUNTED_AS.values(), "failed", "past_target"]
+
+    def by(column: str) -> pd.DataFrame:
+        table = pd.crosstab(marks[column], marks["count"]).reindex(columns=names, fill_value=0)
+        return table.rename_axis(index=column, columns=None).reset_index()
+
+    return Status(
+        site=site.settings.name,
+        input_digest=site.digest,
+        as_of=day.isoformat(),
+        plan_start=began,
+        counts={name: int((marks["count"] == name).sum()) for name in names},
+        by_unit=by("unit"),
+        by_crew=by("crew"),
+        trend=_trend(entries, assets, start),
+        tests=tests,
+        failed=failed,
+        past_target=past,
+        notes=tuple(_notes(site, assets, tests, is_planned, policies, plan)),
+    )
+
+
+def _site_on(site: Site, day: date) -> Site:
+    history = site.history
+    known = history[history["date"] <= pd.Timestamp(day)].reset_index(drop=True)
+    moved = replace(site, settings=replace(site.settings, start=f"{day:%Y-%m}"))
+    return unchecked_variant(moved, history=known)
+
+
+def _lapse_months(assets: Assets, policies: Policies, entries: pd.DataFrame) -> FloatArray:
+    """When the interval since the latest test of that kind runs out; infinite if unknown."""
+    jobs, job, is_full = assets.jobs, entries["job"].to_numpy(), entries["is_full"].to_numpy()
+    last = np.where(is_full, jobs.last_full[job], jobs.last_any[job])
+    interval = np.where(is_full, policies.full_months[job], policies.partial_months[job])
+    return np.where(np.isfinite(last) & (interval > 0), last + interval, np.inf)
+
+
+def _with_lapsed(entries: pd.DataFrame, assets: Assets, policies: Policies) -> pd.DataFrame:
+    """A test whose interval has run out is overdue, even if the plan has it later or not at all."""
+    count = len(assets.jobs)
+    every = pd.DataFrame(
+        {"job": np.tile(np.arange(count), 2), "is_full": np.repeat([True, False], count)}
+    )
+    every = every.assign(due=_lapse_months(assets, policies, every), is_superseded=False)
+    waiting = entries[entries["done"].isna() & ~entries["is_superseded"]]
+    listed_already = pd.MultiIndex.from_frame(waiting[["job", "is_full"]])
+    lacking = ~pd.MultiIndex.from_frame(every[["job", "is_full"]]).isin(listed_already)
+    lapsed = every[lacking & (every["due"] < 0)]
+    # A full test that is waiting will do the partial one's work.
+    fulls = np.concatenate([each.loc[each["is_full"], "job"] for each in (waiting, lapsed)])
+    lapsed = lapsed[lapsed["is_full"] | ~lapsed["job"].isin(fulls)]
+    return pd.concat([entries, lapsed], ignore_index=True)
+
+
+def _with_states(entries: pd.DataFrame, assets: Assets, policies: Policies) -> pd.DataFrame:
+    """Of several that wait, the first is overdue; the rest will never be done, and are missed."""
+    entries = entries.sort_values(["due", "job"], kind="stable")
+    waits = entries["done"].isna() & ~entries["is_superseded"]
+    is_next = waits & (waits.groupby([entries["job"], entries["is_full"]]).cumsum() == 1)
+    lapse = _lapse_months(assets, policies, entries)
+    due = entries["due"].mask(is_next & (lapse < 0), np.minimum(entries["due"], lapse))
+    cases = {
+        UNPLANNED: entries["planned"].isna() & entries["done"].notna(),
+        ON_TIME: entries["done"] <= due,
+        LATE: entries["done"] > due,
+        OVERDUE: is_next & (due < 0),
+        MISSED: entries["is_superseded"] | (due < 0),
+    }
+    return entries.assign(due=due, state=np.select(list(cases.values()), list(cases), DUE))
+
+
+def _names(months: "pd.Series[float]", site: Site) -> "pd.Series[str]":
+    names = month_names(months.fillna(0), site.settings.start)
+    return pd.Series(np.where(months.isna(), "", names), months.index, dtype=str)
+
+
+def _tests(entries: pd.DataFrame, assets: Assets) -> pd.DataFrame:
+    jobs, job, is_full = assets.jobs, entries["job"].to_numpy(), entries["is_full"]
+    records = records_of_jobs(assets.site)
+    records = records[records["event"].isin(TESTS)]
+    worst_last = records.sort_values(
+        "outcome", key=lambda own: (own == FAIL) * 2 + (own != UNKNOWN)
+    )
+    results = worst_last.groupby(["job", "month"])["outcome"].last()
+    result = results.reindex(pd.MultiIndex.from_arrays([jobs.tags[job], entries["done"]]))
+    is_late = entries["state"].isin([LATE, OVERDUE])
+    table = pd.DataFrame(
+        {
+            "tag": jobs.tags[job],
+            "description": jobs.texts("description").to_numpy()[job],
+            "unit": jobs.units[job],
+            "crew": jobs.texts("crew").to_numpy()[job],
+            "test": np.where(is_full, "full", "partial"),
+            "state": entries["state"],
+            **{name: _names(entries[name], assets.site) for name in ("planned", "due", "done")},
+            "months_late": ((entries["done"].fillna(0) - entries["due"]) * is_late).astype(int),
+            "result": np.where(entries["done"].isna(), "", result.fillna(UNKNOWN)),
+            "hours": np.where(is_full, jobs.test_hours[job], jobs.partial_hours[job]),
+        }
+    )
+    return table.sort_values("due", kind="stable").reset_index(drop=True)
+
+
+def _owners(assets: Assets, tags: Any) -> dict[str, Any]:
+    rows = assets.rows
+    place = rows.tags.get_indexer(pd.Index(tags))
+    return {name: rows.texts(name).to_numpy()[place] for name in ("description", "unit", "crew")}
+
+
+def _failed(assets: Assets, start: int) -> pd.DataFrame:
+    """Dangerous failures since the plan's start, and earlier ones that no test has cleared."""
+    records = judged_records(assets.site)
+    records = records[records["outcome"] == FAIL]
+    objections = " ".join(assets.failures.unique())
+    is_open = [
+        f"{tag} failed" in objections and f"{day:%Y-%m-%d}" in objections
+        for tag, day in zip(records["tag"], records["date"], strict=True)
+    ]
+    records = records[(records["month"] >= start) | np.array(is_open, bool)].sort_values("date")
+    return pd.DataFrame(
+        {
+            "tag": records["tag"].to_numpy(),
+            **_owners(assets, records["tag"]),
+            "date": records["date"].dt.strftime("%Y-%m-%d").to_numpy(),
+            "event": records["event"].to_numpy(),
+            "details": [record_details(row) for row in records.to_dict("records")],
+        }
+    )
+
+
+def _past_target(assets: Assets, policies: Policies) -> pd.DataFrame:
+    """With each gap that has run past its interval counted in full."""
+    openings, protections, parts = (
+        Openings.when_due(assets, policies, 0),
+        assets.protections,
+        assets.parts,
+    )
+    now = assets.by_protection(openings.by_part())
+    past = np.flatnonzero(~now.within_limits)
+    past = past[np.argsort(-now.limit_used[past].max(axis=1), kind="stable")]
+    is_long, causes = openings.is_long, []
+    for each in past:
+        own = parts.job[parts.starts[each] : parts.starts[each + 1]]
+        late = assets.jobs.tags[own[is_long[own]]]
+        causes.append(f"overdue: {listed(late)}" if len(late) else "even with its tests on time")
+    return pd.DataFrame(
+        {
+            "tag": protections.tags[past],
+            **_owners(assets, protections.tags[past]),
+            "measure": protections.measures[past],
+            "value": now.value[past],
+            "target": protections.targets[past],
+            "times_its_limit": now.limit_used[past].max(axis=1),
+            "cause": pd.array(causes, dtype=str),
+        }
+    )
+
+
+def _before_the_plan(assets: Assets, start: int) -> pd.DataFrame:
+    """Earlier full tests, each due one of today's intervals after the one before."""
+    records, jobs = records_of_jobs(assets.site), assets.jobs
+    records = records[(records["event"] == FULL_TEST) & records["job"].isin(jobs.tags)]
+    tests = records[["job", "month"]].drop_duplicates().sort_values("month")
+    interval = jobs.today.full_gap_months[jobs.tags.get_indexer(pd.Index(tests["job"]))]
+    due = (tests.groupby("job")["month"].shift() + interval).fillna(np.inf)
+    tests = tests.assign(done=tests["month"], due=due)[(due < np.inf) & (tests["month"] < start)]
+    return tests.assign(state=np.where(tests["done"] <= tests["due"], ON_TIME, LATE))
+
+
+def _trend(entries: pd.DataFrame, assets: Assets, start: int) -> pd.DataFrame:
+    earlier, records = _before_the_plan(assets, start), judged_records(assets.site)
+    tests = pd.concat([earlier, entries[entries["state"] != UNPLANNED]])
+    first = max(earlier["done"].min(), start - MONTHS_BEFORE_THE_PLAN) if len(earlier) else start
+    months = np.arange(int(first), 1)[:, None]
+    due, done = tests["due"].to_numpy(float), tests["done"].to_numpy(float)
+    # A missed test waits until the next one falls due.
+    state = tests["state"].to_numpy()
+    closed = np.where(state == MISSED, due + 1, np.nan_to_num(done, nan=np.inf))
+    failures = records.loc[records["outcome"] == FAIL, "month"].to_numpy()
+    return pd.DataFrame(
+        {
+            "month": pd.array(month_names(months[:, 0], assets.site.settings.start), dtype=str),
+            "before_the_plan": months[:, 0] < start,
+            "done_on_time": ((done == months) & (state == ON_TIME)).sum(axis=1),
+            "done_late": ((done == months) & (state == LATE)).sum(axis=1),
+            "overdue_at_its_end": ((due < np.minimum(months + 1, 0)) & (closed > months)).sum(
+                axis=1
+            ),
+            "failed": (failures == months).sum(axis=1),
+        }
+    )
+
+
+def _notes(
+    site: Site, assets: Assets, tests: pd.DataFrame, is_planned: Any, policies: Policies, plan: Plan
+) -> list[str]:
+    jobs, now = assets.jobs, assets.site.settings.start
+    undated = jobs.tags[np.isinf(jobs.last_any) & np.isfinite(policies.any_gap_months)]
+    unknown = tests.loc[tests["result"] == UNKNOWN, "tag"]
+    later = len(site.history) - len(assets.site.history)
+    end = month_offsets([plan.summary.get("start", now)], now)[0]
+    end += plan.summary.get("horizon_months", site.settings.horizon_months)
+    notes = {
+        f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "
+        f"{listed(unknown.unique())}.": len(unknown),
+        f"No last test is on record, so the figure is unknown: {listed(undated)}.": len(undated),
+        "Not in the plan, and judged by today's intervals: "
+        f"{listed(jobs.tags[~is_planned])}.": not is_planned.all(),
+        f"{counted(later, 'record')} after this date left out.": later,
+        "The plan's horizon ends within three months, or has ended: roll it forward.": (
+            end <= MONTHS_AHEAD
+        ),
+    }
+    return [text for text, applies in notes.items() if applies]
