@@ -26,7 +26,6 @@ class Intervals(NamedTuple):
     has_full_test: BoolArray
     has_partial_test: BoolArray
     shortest_life: FloatArray  # no element is renewed sooner, whatever its own life
-    is_overhauled: BoolArray  # the mission is then the life of every element
     full_as_tested: FloatArray  # shorter than `full` where testing so often earns no credit
 
     @classmethod
@@ -37,22 +36,19 @@ class Intervals(NamedTuple):
         mission_months: ArrayLike,
         *,
         untested_months: ArrayLike = 0,
-        overhaul_months: ArrayLike = 0,
         least_credited_months: ArrayLike = 0,
     ) -> "Intervals":
         """A test that is never done (0) leaves its share of the failures to the next renewal.
 
         Nothing renews a function between its tests, so a life is one interval at least. With no
-        full test it is at least `untested_months` too. An overhaul interval other than 0 takes
-        the place of the mission, and of each element's own life. A full interval below
+        full test it is at least `untested_months` too. A full interval below
         `least_credited_months` finds failures as that one does, but does the harm of every test.
         """
         full, partial = np.asarray(full_months, float), np.asarray(partial_months, float)
-        has_full, overhauled = full > 0, np.broadcast_to(overhaul_months, full.shape) > 0
+        has_full, life = full > 0, np.broadcast_to(mission_months, full.shape).astype(float)
         as_tested, full = full, np.maximum(full, least_credited_months)
         shortest = np.where(has_full, full, np.maximum(partial, untested_months))
-        life = np.where(overhauled, overhaul_months, mission_months).astype(float)
-        given = cls(partial, full, life, has_full, partial > 0, shortest, overhauled, as_tested)
+        given = cls(partial, full, life, has_full, partial > 0, shortest, as_tested)
         return given.with_life(life)
 
     def with_life(self, life_months: FloatArray) -> "Intervals":

@@ -200,17 +200,7 @@ class Reliability:
 
     @cached_property
     def blocks(self) -> Blocks:
-        """Where rows have lives, the functions follow again without them: as overhauled."""
-        rows = self.groups
-        if not self._has_lives:
-            return series_blocks(rows)
-        count = len(rows.needed)
-        both = VotedGroups.joined([rows, replace(rows, life_months=np.zeros(count))])
-        blocks = series_blocks(
-            replace(both, starts=np.append(rows.starts, rows.starts[1:] + count))
-        )
-        shift = count * (blocks.first_row >= count)
-        return blocks._replace(first_row=blocks.first_row - shift, end_row=blocks.end_row - shift)
+        return series_blocks(self.groups)
 
     @cached_property
     def spans(self) -> VotedGroups:
@@ -234,8 +224,7 @@ class Reliability:
     ) -> tuple[IntArray, IntArray, Intervals]:
         if not self._has_lives:
             return np.arange(len(functions)), functions, intervals
-        copy = (len(self.groups.starts) - 1) * intervals.is_overhauled
-        owner, span = entries_of(self._first_span, functions + copy)
+        owner, span = entries_of(self._first_span, functions)
         life = self.spans.life_months[self.spans.starts[span]]
         return owner, span, intervals.take(owner).with_life(life)
 

@@ -16,6 +16,7 @@ class Test(TypedDict):
     change: str
     last_test: str
     full_tests: list[str]
+    overhauls: list[str]
     spend_per_year: float
     spend_working: str
     failures_on_record: str

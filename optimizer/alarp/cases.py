@@ -259,13 +259,12 @@ class _CaseWriter:
         )
         return Test(
             tag=jobs.tags[job],
-            policy=policy_text(policies.full_months[job], policies.partial_months[job]),
-            today="unknown"
-            if jobs.today_is_unknown[job]
-            else policy_text(jobs.today.full_months[job], jobs.today.partial_months[job]),
+            policy=policy_text(policies, job),
+            today="unknown" if jobs.today_is_unknown[job] else policy_text(jobs.today, job),
             change=self._verdicts.changes[job],
             last_test=month_names([last], start)[0] if np.isfinite(last) else "unknown",
             full_tests=month_names(months, start).tolist(),
+            overhauls=month_names(self._scored.counted_overhauls.of(job), start).tolist(),
             spend_per_year=float(self._scored.assessment.spend_per_year[job]),
             spend_working=self._spend_working(job),
             failures_on_record=self._assets.failures[job],
@@ -287,6 +286,11 @@ class _CaseWriter:
         if partial:
             count = f"(12 / {partial} - 12 / {full})" if full else f"12 / {partial}"
             terms.append(f"{count} {TIMES} {jobs.partial_hours[job]:g} {TIMES} {rate:g}")
+        if jobs.overhauls.is_planned[job]:
+            terms.append(
+                f"12 / {policy.overhaul_months[0]} {TIMES} ({jobs.overhauls.hours[job]:g} {TIMES} "
+                f"{rate:g} + {jobs.overhauls.cost[job]:g})"
+            )
         outages = tests_per_year(policy.full_months)[0] * self._scored.outage_share[job]
         for amount, what in (
             (outages * np.nan_to_num(jobs.outage_cost[job]), "outages"),

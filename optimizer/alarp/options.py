@@ -36,6 +36,7 @@ class Option:
     tag: str = ""
     full_interval_months: int | None = None
     partial_interval_months: int | None = None
+    overhaul_interval_months: int | None = None
     spend_per_year: float | None = None
     extra_overtime_per_year: float | None = None
     missing_hours: float = 0.0  # over the horizon, beyond all overtime
@@ -90,14 +91,35 @@ class SaferPolicies:
         if not len(options):
             return {}
         own = self.candidates.policies.take(options)
-        options = options[np.lexsort((-own.any_gap_months, -own.full_gap_months))]
+        options = options[
+            np.lexsort((-own.overhaul_months, -own.any_gap_months, -own.full_gap_months))
+        ]
         placed = zip(options.tolist(), *self._placed(job, options), strict=True)
         found = {option: self._option(job, option, *extra) for option, *extra in placed}
+        if self._scored.assets.jobs.overhauls.is_planned[job]:
+            found = self._worth_showing(job, found)
         return {
             n: each
             for n, each in found.items()
             if each.reasonably_practicable or not only_practicable
         }
+
+    def _worth_showing(self, job: int, found: dict[int, Option]) -> dict[int, Option]:
+        """Every pairing of tests and overhauls is weighed, on its best dates. Those that change
+        only one of the two are kept, and the one that comes nearest to being practicable."""
+        ranked = sorted(found, key=lambda n: (found[n].missing_hours, found[n].extra_cost))
+        best_dates = {found[n].description: n for n in reversed(ranked)}.values()
+        nearest = min(best_dates, key=lambda n: found[n].ratio / found[n].factor)
+        now, own = self._scored.policies.take(np.array([job])), self.candidates.policies
+        kept = {
+            n
+            for n in best_dates
+            if n == nearest
+            or own.overhaul_months[n] == now.overhaul_months[0]
+            or (own.full_months[n], own.partial_months[n])
+            == (now.full_months[0], now.partial_months[0])
+        }
+        return {n: each for n, each in found.items() if n in kept}
 
     def effect_on(self, option: int, protection: int) -> dict[str, float]:
         """The fields of an `Option` that belong to one protection's case."""
@@ -121,9 +143,13 @@ class SaferPolicies:
         load = scored.load_hours[jobs.crew[job]]
         tests = scored.schedule.take(np.arange(*self._test_starts[job : job + 2])).within(len(load))
         own = np.bincount(tests.month, hours_of_tests(jobs, tests), len(load)).astype(float)
+        own[scored.counted_overhauls.of(job)] += jobs.overhauls.hours[job]
         families = self.candidates.family[options]
         position, member = entries_of(book.family_starts, families)
-        premium, missing = placement(jobs, job, load, own, book, book.members[member])
+        booked = self.candidates.bookings.hours[
+            self.candidates.booking[options[position]] if jobs.overhauls.is_planned[job] else 0
+        ]
+        premium, missing = placement(jobs, job, load, own, book, book.members[member], booked)
         first = starts_of(np.diff(book.family_starts)[families])[:-1]
         best = np.lexsort((premium, missing, position))[first]
         # Overtime that other dates would save is no merit of the option.
@@ -138,7 +164,8 @@ class SaferPolicies:
         share = candidates.outage_share[option]
         cost, benefit = float(self.extra_spend[option]) + premium, float(self.benefit[option])
         return Option(
-            policy_text(full, partial) + (f", {share:.0%} in outages" if share else ""),
+            policy_text(candidates.policies, option)
+            + (f", {share:.0%} in outages" if share else ""),
             "a year",
             cost,
             benefit,
@@ -149,6 +176,7 @@ class SaferPolicies:
             tag=self._scored.assets.jobs.tags[job],
             full_interval_months=full or None,
             partial_interval_months=partial or None,
+            overhaul_interval_months=int(candidates.policies.overhaul_months[option]) or None,
             spend_per_year=float(found.spend_per_year[option]),
             extra_overtime_per_year=premium,
             missing_hours=missing_hours,

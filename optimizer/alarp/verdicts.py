@@ -10,6 +10,8 @@ import pandas as pd
 from models.arrays import BoolArray, IntArray
 from optimizer.alarp.options import Option, SaferPolicies, proposed_measures
 from optimizer.alarp.requirements import justifications_by_tag, missing_inputs
+from optimizer.candidates.overhauls import Overhauls
+from optimizer.evaluators.lives import PAST_USEFUL_LIFE
 from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import DATE_UNKNOWN
@@ -75,8 +77,9 @@ class Verdicts:
         for tag, problem, detail in broken[["tag", "problem", "detail"]].to_numpy():
             self._broken.setdefault(tag, []).append(f"{problem.capitalize()}: {detail}")
         tests = scored.schedule.within(assets.site.settings.horizon_months)
-        short = scored.shortfall_hours[jobs.crew[tests.job], tests.month] > 0
-        for tag in jobs.tags[np.unique(tests.job[short])]:
+        work = Overhauls(tests.job, tests.month) + scored.counted_overhauls
+        short = scored.shortfall_hours[jobs.crew[work.job], work.month] > 0
+        for tag in jobs.tags[np.unique(work.job[short])]:
             self._broken.setdefault(tag, []).append(
                 "Some of its tests fall in months when the crew lacks hours."
             )
@@ -188,6 +191,11 @@ def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:
         (
             "A result from {}, which is overdue by more than a whole interval.",
             np.isfinite(jobs.last_full) & (-jobs.last_full > 2 * longer_months),
+        ),
+        (
+            "An overhaul within the useful life of what {} covers.",
+            jobs.overhauls.is_planned
+            & jobs.tags.isin(found.loc[found["problem"] == PAST_USEFUL_LIFE, "tag"]),
         ),
         (
             "A shutdown in which {} can be done: none is listed.",

@@ -12,6 +12,7 @@ import numpy as np
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
 from optimizer.candidates.book import BookBuilder, CalendarBook
+from optimizer.candidates.overhauls import Bookings, find_bookings
 from optimizer.candidates.situations import Situation, situations
 from optimizer.candidates.timing import Calendar, Months, Timing, catch_up_month
 from optimizer.evaluators.assets import Assessment, Assets
@@ -29,6 +30,8 @@ class Candidates:
     limit_used: FloatArray  # for each entry of the assessment, in the worst gap that it may have
     allowed: BoolArray  # keeps good practice and the rails, or comes as near as its job can
     book: CalendarBook
+    booking: IntArray  # its overhauls, as a row of `bookings`
+    bookings: Bookings
 
     @cached_property
     def starts(self) -> IntArray:
@@ -95,7 +98,16 @@ def find_candidates(assets: Assets, only: IntArray | None = None) -> Candidates:
     position, entry = entries_of(starts, situation_of_job)
     full, partial, family = (table[:, column].astype(np.int64)[entry] for column in range(3))
     policies, outage_share = Policies(wanted[position], full, partial), table[entry, 3]
-    assessment = assets.assess(policies, outage_share)
+    bookings, option, booking = find_bookings(jobs, policies.job)
+    if booking.any():
+        position, family, outage_share = position[option], family[option], outage_share[option]
+        policies = replace(policies.take(option), overhaul_months=bookings.interval_months[booking])
+        # Bookings that differ only in their months have the same figures.
+        cases = option * (policies.overhaul_months.max() + 1) + policies.overhaul_months
+        _, first, alike = np.unique(cases, return_index=True, return_inverse=True)
+        assessment = assets.assess(policies.take(first), outage_share[first]).take(alike)
+    else:
+        assessment = assets.assess(policies, outage_share)
     faults: list[FloatArray | BoolArray] = [
         ~assessment.holds(assessment.outcomes.good_practice),
         *(rail.excess(policies) for rail in assets.rails),
@@ -108,6 +120,8 @@ def find_candidates(assets: Assets, only: IntArray | None = None) -> Candidates:
         _worst_use(assets, policies, assessment),
         _least_at_fault(faults, position),
         book,
+        booking,
+        bookings,
     )
 
 
@@ -123,7 +137,7 @@ def policies_at_the_rails(assets: Assets) -> Policies:
     capped = np.flatnonzero((cap < shortest) & (cap <= jobs.max_months))
     today, at_cap = jobs.today.take(capped), today_breaks[capped]
     full = np.where(at_cap, cap[capped], today.full_months).astype(np.int64)
-    offered = Policies(capped, full, np.where(at_cap, NO_TEST, today.partial_months))
+    offered = today.with_tests(full, np.where(at_cap, NO_TEST, today.partial_months))
     return offered.take(offered.any_gap_months >= jobs.min_months[capped])
 
 
@@ -145,7 +159,7 @@ def _worst_use(assets: Assets, policies: Policies, assessment: Assessment) -> Fl
     remainder = policies.full_months % np.maximum(policies.partial_months, 1)
     uneven = (remainder > 0) & ~assets.jobs.locked[policies.job]
     longest = policies.take(uneven)
-    shorter = Policies(longest.job, longest.full_months - remainder[uneven], longest.partial_months)
+    shorter = longest.with_tests(longest.full_months - remainder[uneven], longest.partial_months)
     entries = uneven[assessment.policy]
     used[entries] = np.maximum(used[entries], assets.assess(shorter).outcomes.limit_used)
     return used

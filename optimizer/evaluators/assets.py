@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.ragged import starts_of
+from models.ragged import entries_of, starts_of, starts_of_sorted
 from models.working import Step
 from optimizer.evaluators.base import Evaluator, Figures, Parts, Policies
 from optimizer.evaluators.columns import StackedTables
@@ -36,6 +36,13 @@ class Assessment:
     policy: IntArray
     part: IntArray
     outcomes: Outcomes
+
+    def take(self, policies: IntArray) -> "Assessment":
+        starts = starts_of_sorted(self.policy, len(self.spend_per_year))
+        policy, entry = entries_of(starts, policies)
+        own = (self.hours_per_year, self.spend_per_year, self.other_spend_per_year)
+        hours, spend, other = (each[policies] for each in own)
+        return Assessment(hours, spend, other, policy, self.part[entry], self.outcomes.take(entry))
 
     def total(self, values: FloatArray) -> FloatArray:
         """Each policy's sum over its parts."""
@@ -118,6 +125,7 @@ class Assets:
         other = sum_by(policy, columns["other_spend_per_year"], len(policies))
         spend = self.jobs.testing_spend_per_year(policies, outage_share) + other
         spend += self.jobs.change_spend_per_year(policies)
+        spend += self.jobs.overhaul_spend_per_year(policies)
         outcomes = self.protections.outcomes(self.parts.protection[part], figures)
         return Assessment(self.jobs.hours_per_year(policies), spend, other, policy, part, outcomes)
 
@@ -162,6 +170,4 @@ class Assets:
         for kind, evaluator in enumerate(self.evaluators):
             first, end = self._first_part[kind : kind + 2]
             if len(where := np.flatnonzero((part >= first) & (part < end))):
-                own = policies.take(where)
-                months = own.full_months, own.partial_months
-                yield evaluator, where, Policies(part[where] - first, *months)
+                yield evaluator, where, replace(policies.take(where), job=part[where] - first)

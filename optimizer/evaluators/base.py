@@ -7,7 +7,7 @@ valve is one of each; a subsystem is a job that covers a part of every function 
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import ClassVar
 
@@ -42,24 +42,39 @@ class Policies:
     job: IntArray  # an evaluator is given the numbers of its own parts here
     full_months: IntArray
     partial_months: IntArray
+    # NO_TEST for a job whose overhauls are not planned. Left out, that is every job.
+    overhaul_months: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def __post_init__(self) -> None:
+        if not len(self.overhaul_months):
+            object.__setattr__(self, "overhaul_months", np.zeros(len(self.job), np.int64))
 
     def __len__(self) -> int:
         return len(self.job)
 
     def take(self, which: IntArray | BoolArray) -> "Policies":
-        return Policies(self.job[which], self.full_months[which], self.partial_months[which])
+        return Policies(self.job[which], *(each[which] for each in self._months))
 
     def same_as(self, others: "Policies") -> BoolArray:
         return np.asarray(
             (self.full_months == others.full_months)
             & (self.partial_months == others.partial_months)
+            & (self.overhaul_months == others.overhaul_months)
         )
 
     def replaced(self, changes: "Policies") -> "Policies":
         """For policies with one entry for each job, in order."""
-        full, partial = self.full_months.copy(), self.partial_months.copy()
-        full[changes.job], partial[changes.job] = changes.full_months, changes.partial_months
-        return Policies(self.job, full, partial)
+        months = np.stack(self._months)
+        months[:, changes.job] = changes._months
+        return Policies(self.job, *months)
+
+    def with_tests(self, full_months: IntArray, partial_months: IntArray) -> "Policies":
+        """The overhauls are kept."""
+        return Policies(self.job, full_months, partial_months, self.overhaul_months)
+
+    @property
+    def _months(self) -> tuple[IntArray, IntArray, IntArray]:
+        return self.full_months, self.partial_months, self.overhaul_months
 
     @property
     def full_gap_months(self) -> FloatArray:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
-from portfolios.schema.history import FAIL, SAFE_FAILURE, TESTS, elements_named, outcomes
+from portfolios.schema.history import FAIL, OVERHAUL, SAFE_FAILURE, TESTS, elements_named, outcomes
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
@@ -56,6 +56,14 @@ def records_of_jobs(site: Site) -> pd.DataFrame:
     return pd.concat(
         [records[~records.index.isin(named["record"])], each.set_index("record")[records.columns]]
     )
+
+
+def last_overhauls(site: Site) -> FloatArray:
+    """For each element, the month of its own date or of its job's latest record, if later."""
+    elements = site.elements
+    jobs = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
+    stated = month_offsets(elements["last_overhaul"], site.settings.start)
+    return np.fmax(np.where(stated <= 0, stated, np.nan), last_on_record(site, jobs, OVERHAUL))
 
 
 def last_on_record(site: Site, tags: "pd.Series[str]", event: str) -> FloatArray:

@@ -9,6 +9,7 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray
 from optimizer.evaluators.base import NO_TEST, Evaluator, Policies, tests_per_year
 from optimizer.evaluators.columns import StackedTables
+from optimizer.evaluators.overhauls import OverhaulTerms
 from optimizer.evaluators.resources import shutdown_months, site_crews
 from portfolios.schema.assumed import interval_is_unknown
 from portfolios.site import Site
@@ -36,10 +37,12 @@ class Jobs(StackedTables):
         self.min_months = self.numbers("min_interval_months", 0)
         self.max_months = self.numbers("max_interval_months", np.inf)
         self.may_go_untested = self.stacked(each.may_go_untested for each in evaluators) > 0
+        self.overhauls = OverhaulTerms(site, self, self.shutdowns)
         self.today = Policies(
             np.arange(len(self)),
             self.numbers("current_interval_months", NO_TEST).astype(np.int64),
             self.numbers("current_partial_interval_months", NO_TEST).astype(np.int64),
+            self.overhauls.today_months,
         )
         covered = (np.bincount(e.parts.job, minlength=len(e.job_rows)) for e in evaluators)
         self.unused = self.stacked(covered) == 0
@@ -59,6 +62,14 @@ class Jobs(StackedTables):
         )
 
     def hours_per_year(self, policies: Policies) -> FloatArray:
+        overhauls = tests_per_year(policies.overhaul_months) * self.overhauls.hours[policies.job]
+        return self._testing_hours_per_year(policies) + overhauls
+
+    def overhaul_spend_per_year(self, policies: Policies) -> FloatArray:
+        each = self.overhauls.hours * self.crews.rate_per_hour[self.crew] + self.overhauls.cost
+        return np.asarray(tests_per_year(policies.overhaul_months) * each[policies.job])
+
+    def _testing_hours_per_year(self, policies: Policies) -> FloatArray:
         fulls = tests_per_year(policies.full_months)
         partials = np.maximum(tests_per_year(policies.partial_months) - fulls, 0)
         return fulls * self.test_hours[policies.job] + partials * self.partial_hours[policies.job]
@@ -69,7 +80,7 @@ class Jobs(StackedTables):
         """`outage_share` is the part of each policy's full tests that fall outside a shutdown."""
         job = policies.job
         outage = outage_share * np.nan_to_num(self.outage_cost * self.needs_shutdown)[job]
-        labour = self.hours_per_year(policies) * self.crews.rate_per_hour[self.crew[job]]
+        labour = self._testing_hours_per_year(policies) * self.crews.rate_per_hour[self.crew[job]]
         return labour + tests_per_year(policies.full_months) * (self.test_cost[job] + outage)
 
     def change_spend_per_year(self, policies: Policies) -> FloatArray:

@@ -27,6 +27,7 @@ class Rail:
     most_any_months: FloatArray  # between tests of either kind
     may_withdraw: BoolArray  # a test that is withdrawn does not count as a longer one
     is_practice: bool = False  # one of the site's [practice] settings
+    most_overhaul_months: FloatArray | None = None
 
     def excess(self, policies: Policies) -> FloatArray:
         """By what share of the cap each policy passes it; 0 where it is kept."""
@@ -34,10 +35,18 @@ class Rail:
         gaps = np.stack([policies.full_gap_months, policies.any_gap_months])
         gaps = np.where(np.isinf(gaps), np.where(self.may_withdraw[job], 0, _NEVER_MONTHS), gaps)
         caps = np.stack([self.most_full_months[job], self.most_any_months[job]])
-        return np.asarray(np.maximum(gaps / caps - 1, 0).max(axis=0))
+        excess = np.maximum(gaps / caps - 1, 0).max(axis=0)
+        if self.most_overhaul_months is not None:
+            excess += np.maximum(policies.overhaul_months / self.most_overhaul_months[job] - 1, 0)
+        return np.asarray(excess)
 
-    def rule(self, job: int, full_months: int) -> str:
-        """In words, the cap that stands in the way of a policy with this full interval."""
+    def rule(self, policies: Policies, which: int) -> str:
+        """In words, the cap that stands in the way of one of the policies."""
+        job, full_months = policies.job[which], policies.full_months[which]
+        if (caps := self.most_overhaul_months) is not None and (
+            policies.overhaul_months[which] > caps[job]
+        ):
+            return f"{self.name}: an overhaul at least every {caps[job]:g} months"
         most = self.most_full_months[job]
         if full_months > most or (full_months == NO_TEST and np.isfinite(most)):
             return f"{self.name}: a full test at least every {most:g} months"
@@ -54,13 +63,15 @@ def site_rails(
     practice, today = jobs.settings.practice, jobs.today
     never, unlimited = np.zeros(len(jobs), dtype=bool), np.full(len(jobs), np.inf)
     gaps = np.stack([today.full_gap_months, today.any_gap_months])
+    overhaul = np.where(jobs.overhauls.is_planned, today.overhaul_months, np.inf)
     rails = [Rail(name, most, unlimited, never) for name, most in _kinds_own(jobs, evaluators)]
     if (failed := (failures != "").to_numpy()).any():
         full, some = np.where(failed, gaps, np.inf)
-        rails.append(Rail(FAILURES, full, some, never))
+        rails.append(Rail(FAILURES, full, some, never, False, np.where(failed, overhaul, np.inf)))
     if practice.longest_step:
         full, some = np.floor(gaps * practice.longest_step + 1e-9)
-        rails.append(Rail(LONGEST_STEP, full, some, _needs_no_test(evaluators), is_practice=True))
+        overhaul = np.floor(overhaul * practice.longest_step + 1e-9)
+        rails.append(Rail(LONGEST_STEP, full, some, _needs_no_test(evaluators), True, overhaul))
     if caps := practice.longest_interval_months:
         most = _by_class_and_table(jobs, protections, parts, evaluators, dict(caps))
         rails.append(Rail(LONGEST_INTERVAL, most, unlimited, never, is_practice=True))

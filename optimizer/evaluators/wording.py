@@ -2,7 +2,7 @@
 
 import math
 
-from optimizer.evaluators.base import NO_TEST
+from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
 
 
@@ -10,7 +10,14 @@ def interval_text(months: int) -> str:
     return "1 month" if months == 1 else f"{months} months"
 
 
-def policy_text(full_months: int, partial_months: int) -> str:
+def policy_text(policies: Policies, which: int) -> str:
+    tests = _tests_text(policies.full_months[which], policies.partial_months[which])
+    if (overhaul := policies.overhaul_months[which]) == NO_TEST:
+        return tests
+    return f"{tests}, with an overhaul every {interval_text(overhaul)}"
+
+
+def _tests_text(full_months: int, partial_months: int) -> str:
     partial = f"a partial test every {interval_text(partial_months)}"
     if full_months == NO_TEST:
         return "no test" if partial_months == NO_TEST else f"only {partial}"

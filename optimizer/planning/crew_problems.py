@@ -42,12 +42,23 @@ def split_by_crew(
         families, family = np.unique(candidates.family[options], return_inverse=True)
         calendars, book = _own_book(candidates.book, families)
         hours = jobs.test_hours[members], jobs.partial_hours[members]
-        # More hours than all its tests together stand in for no limit.
-        normal_hours = np.minimum(crews.normal_hours[crew], np.maximum(*hours).sum() + 1)
+        rows = np.union1d(0, candidates.booking[options])
+        booked = np.searchsorted(rows, candidates.booking[options]), candidates.bookings.hours[rows]
+        # More hours than all its work together stand in for no limit.
+        most_hours = np.maximum(*hours).sum() + jobs.overhauls.hours[members].sum() + 1
+        normal_hours = np.minimum(crews.normal_hours[crew], most_hours)
         overtime_hours = np.full_like(normal_hours, crews.overtime_hours[crew])
         overtime_price = overtime_weight * float(crews.premium_per_year[crew])
         problem = CrewProblem(
-            asset, cost[options], family, *hours, book, normal_hours, overtime_hours, overtime_price
+            asset,
+            cost[options],
+            family,
+            *hours,
+            book,
+            normal_hours,
+            overtime_hours,
+            overtime_price,
+            *booked,
         )
         parts.append(CrewPart(crew, members, options, calendars, problem))
     return parts

@@ -181,7 +181,8 @@ class _Hastener:
             return
         full = np.nan_to_num(self._first_full[calendars], nan=self._unscheduled[job])
         policies = self._score.policies.take(np.full(len(calendars), job))
-        trials = Openings(self._assets, policies, full, self._first_any[calendars])
+        overhaul = self._score.first_gaps.openings.first_overhaul[policies.job]
+        trials = Openings(self._assets, policies, full, self._first_any[calendars], overhaul)
         _, part, outcomes = trials.outcomes()
         own_parts, ends = part[: len(part) // len(calendars)], trials.end_months
         used = outcomes.limit_used.reshape(len(calendars), len(own_parts), -1)

@@ -10,7 +10,7 @@ from optimizer.planning.replanning import EarlierPlan
 
 
 def frozen(choices: Choices, earlier: EarlierPlan) -> Choices:
-    """The choices that have just the earlier tests in those months.
+    """The choices that have just the earlier tests and overhauls in those months.
 
     A missed test is still added, and a job that must change to keep a limit still may.
     """
@@ -38,6 +38,11 @@ def frozen(choices: Choices, earlier: EarlierPlan) -> Choices:
 
     cases = np.column_stack([only_fulls, np.where(only_fulls, fulls[own], both[own])])
     narrowed, keeps[held] = candidates.narrowed(held, cases, kept)
+    if candidates.booking.any():
+        booked, overhauls = np.zeros_like(issued[0]), earlier.overhauls.within(months)
+        booked[overhauls.job, overhauls.month] = True
+        offered = candidates.bookings.is_booked[candidates.booking[held], :months]
+        keeps[held] &= (offered == booked[job[held]]).all(axis=1)
     safest = _safest(choices, earlier, keeps)
     usable = choices.usable & (keeps | ~keeps[safest][job])
     return replace(choices.with_candidates(narrowed), usable=usable, safest=safest)

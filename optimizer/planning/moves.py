@@ -34,15 +34,26 @@ class Moves:
         others = self.load_hours[self._jobs.crew[job]] - self._hours(job, self.calendar[job])
         return np.asarray(others + self._hours(job, calendars))
 
-    def added_premium(self, job: int, calendars: IntArray) -> FloatArray:
-        """What each calendar adds in overtime a year; infinite where the hours are not there."""
-        load, own = self.load_hours[self._jobs.crew[job]], self._hours(job, self.calendar[job])
-        found = placement(self._jobs, job, load, own, self._choices.candidates.book, calendars)
+    def added_premium(
+        self, job: int, calendars: IntArray, options: IntArray | None = None
+    ) -> FloatArray:
+        """What each calendar adds in overtime a year; infinite where the hours are not there.
+
+        Each comes with the overhauls of one of `options`, or else with the job's present ones.
+        """
+        load, booked = self.load_hours[self._jobs.crew[job]], self._booked(self.option[job])
+        own = self._hours(job, self.calendar[job]) + booked
+        if options is not None and self._jobs.overhauls.is_planned[job]:
+            booked = self._booked(options)
+        book = self._choices.candidates.book
+        found = placement(self._jobs, job, load, own, book, calendars, booked)
         return np.where(found.missing_hours > 0, np.inf, found.premium_per_year)
 
     def take(self, option: int, calendar: int) -> None:
         job = self._choices.candidates.policies.job[option]
-        self.load_hours[self._jobs.crew[job]] = self.loads(job, np.array([calendar]))[0]
+        self.load_hours[self._jobs.crew[job]] = self.loads(job, np.array([calendar]))[0] + (
+            self._booked(option) - self._booked(self.option[job])
+        )
         self._tally.take(option)
         self.calendar[job], self.moved = calendar, True
 
@@ -51,6 +62,10 @@ class Moves:
             return self._start
         scored = score_of(self._choices, self.option, self.calendar)
         return replace(self._start, option=self.option, calendar=self.calendar, score=scored)
+
+    def _booked(self, options: IntArray | int) -> FloatArray:
+        candidates = self._choices.candidates
+        return np.asarray(candidates.bookings.hours[candidates.booking[options]])
 
     def _hours(self, job: int, calendars: IntArray) -> FloatArray:
         return hours_on(self._jobs, job, self._choices.candidates.book, calendars)
@@ -79,7 +94,8 @@ def take_what_pays(choices: Choices, start: Selection) -> Selection:
         ):
             position, member = entries_of(book.family_starts, candidates.family[options])
             calendars = book.members[member]
-            net = gain[options][position] - moves.added_premium(job_of[options[0]], calendars)
+            premium = moves.added_premium(job_of[options[0]], calendars, options[position])
+            net = gain[options][position] - premium
             best = net.argmax()
             if net[best] > LEAST_GAIN and moves.keeps_limits(options[position[best]]):
                 moves.take(options[position[best]], calendars[best])

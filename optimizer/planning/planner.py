@@ -42,6 +42,7 @@ _SOMETIMES_UNAVOIDABLE = (
     findings.MARGIN_LOST,
     findings.FAILURES_ON_RECORD,
     findings.RAIL_BROKEN,
+    findings.PAST_LIFE,
     findings.HOURS_MISSING,
 )
 
@@ -233,6 +234,9 @@ def _require_sound(scored: Score, choices: Choices) -> None:
     # Shutdowns can rule out a lock, a limit, or a catch-up for a job with no last test.
     excused |= found["tag"].isin(jobs.tags[jobs.needs_shutdown]) & found["problem"].isin(
         [findings.LOCK_BROKEN, findings.OUTSIDE_LIMITS, findings.LATE]
+    )
+    excused |= found["tag"].isin(jobs.tags[jobs.overhauls.needs_shutdown]) & (
+        found["problem"] == findings.LOCK_BROKEN
     )
     if not excused.all():
         raise RuntimeError(f"Internal error: the plan breaks its own rules.\n{found[~excused]}")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.candidates.book import Schedule
+from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.history import records_of_jobs
@@ -18,7 +19,7 @@ from optimizer.results.columns import months_or_blank
 from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import LATE, PAST_TARGET
-from optimizer.scoring.given import policies_in_force, schedule_from_table
+from optimizer.scoring.given import overhauls_from_table, policies_in_force, schedule_from_table
 from optimizer.scoring.score import Score, score
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
@@ -52,6 +53,8 @@ class EarlierPlan:
         self.frozen_months = max(min(frozen_months, self._months.stop), 0)
         rows = earlier.schedule[earlier.schedule["tag"].isin(jobs.tags)]
         tests = schedule_from_table(assets, rows)
+        booked = overhauls_from_table(assets, rows).within(self._months.stop)
+        self.overhauls = booked.take(booked.month > jobs.overhauls.last[booked.job])
         self.tests = self._in_common(tests.take(tests.month > jobs.last_any[tests.job]))
         self._past = ledger(assets.site, jobs, self.policies, earlier, -1) if start < 0 else None
         self.missed_any, self.missed_full = np.zeros((2, len(jobs)), dtype=bool)
@@ -60,7 +63,7 @@ class EarlierPlan:
             self.missed_any[waiting["job"]] = True
             self.missed_full[waiting.loc[waiting["is_full"], "job"]] = True
         # Sums of these tell two calendars apart: a false match is a chance in 2**50.
-        self._marks = np.random.default_rng(0).integers(2**50, size=(2, settings.horizon_months))
+        self._marks = np.random.default_rng(0).integers(2**50, size=(3, settings.horizon_months))
         self._marks *= np.isin(np.arange(settings.horizon_months), self._months)
 
     def first_months(self, is_full: BoolArray) -> FloatArray:
@@ -74,7 +77,8 @@ class EarlierPlan:
         candidates, book = choices.candidates, choices.candidates.book
         same_policy = self.same_policy(candidates.policies)
         calendar_marks = book.partial @ self._marks[0] + book.full @ self._marks[1]
-        job_marks = self._marks_of(self.tests)
+        option_marks = (candidates.bookings.is_booked @ self._marks[2])[candidates.booking]
+        job_marks = self._marks_of(self.tests, self.overhauls)
         parts = split_by_crew(choices, candidates.assessment.cost_per_year)
         offered = [np.arange(len(part.options)) for part in parts]
         if shared := shared_solver(choices, parts, control):
@@ -90,6 +94,7 @@ class EarlierPlan:
             problem, kept = part.problem.only(options), same_policy[part.options[options]]
             columns = problem.columns_of(np.flatnonzero(kept))
             marks = calendar_marks[part.calendars[columns.calendar]]
+            marks += option_marks[part.options[options][columns.option]]
             unchanged = columns.take(np.flatnonzero(marks == job_marks[part.jobs[columns.asset]]))
             mended = repair(problem, kept, unchanged, control)
             chosen.append(replace(mended, option=options[mended.option]))
@@ -121,10 +126,15 @@ class EarlierPlan:
         misses = self._misses(now)
         was_missed = np.isin(np.arange(len(jobs)), list(misses))
         changed = np.flatnonzero(
-            was_missed | ~same_policy | (self._marks_of(tests) != self._marks_of(self.tests))
+            was_missed
+            | ~same_policy
+            | (
+                self._marks_of(tests, now.counted_overhauls)
+                != self._marks_of(self.tests, self.overhauls)
+            )
         )
         kinds = [~self.known[changed], ~same_policy[changed], was_missed[changed]]
-        causes, thawed = self._causes(), self._thawed(tests)
+        causes, thawed = self._causes(), self._thawed(tests, now.counted_overhauls)
 
         def cause(job: int) -> str:
             if not self.known[job]:
@@ -152,6 +162,11 @@ class EarlierPlan:
                 "new_full_tests": self._full_tests(tests, changed),
             }
         )
+        if jobs.overhauls.is_planned.any():
+            for age, own in (("old", before), ("new", now.policies)):
+                table[f"{age}_overhaul_interval_months"] = months_or_blank(
+                    own.overhaul_months[changed]
+                )
         gone = {
             "tag": self._removed,
             "change": "removed",
@@ -185,15 +200,16 @@ class EarlierPlan:
             texts[job] = f"Not on record: the {tests}. {fate}"
         return texts
 
-    def _thawed(self, tests: Schedule) -> BoolArray:
+    def _thawed(self, tests: Schedule, overhauls: Overhauls) -> BoolArray:
         now, before = (
-            self._marks_of(each.within(self.frozen_months)) for each in (tests, self.tests)
+            self._marks_of(each.within(self.frozen_months), booked.within(self.frozen_months))
+            for each, booked in ((tests, overhauls), (self.tests, self.overhauls))
         )
         return np.asarray(now != before)
 
     def _causes(self) -> dict[str, str]:
         """The first rule that the earlier plan breaks for each asset, on the site as it is now."""
-        found = score(self._assets, self.policies, self.tests).findings
+        found = score(self._assets, self.policies, self.tests, self.overhauls).findings
         last_month = month_names([self._months.stop - 1], self._assets.site.settings.start)[0]
         found = found[found["breaks_rule"] & (found["tag"] != "") & (found["month"] <= last_month)]
         found, causes = found.drop_duplicates("tag"), {}
@@ -227,9 +243,10 @@ class EarlierPlan:
     def _in_common(self, tests: Schedule) -> Schedule:
         return tests.take((tests.month >= self._months.start) & (tests.month < self._months.stop))
 
-    def _marks_of(self, tests: Schedule) -> IntArray:
+    def _marks_of(self, tests: Schedule, overhauls: Overhauls) -> IntArray:
         marks = np.zeros(len(self._jobs), dtype=np.int64)
         np.add.at(marks, tests.job, self._marks[tests.is_full.astype(int), tests.month])
+        np.add.at(marks, overhauls.job, self._marks[2, overhauls.month])
         return marks
 
     def _full_tests(self, tests: Schedule, jobs: IntArray) -> list[str]:

@@ -43,5 +43,8 @@ def selection_of(choices: Choices, parts: list[CrewPart], solution: Solution) ->
 def score_of(choices: Choices, option: IntArray, calendar: IntArray) -> Score:
     candidates = choices.candidates
     return score(
-        choices.assets, candidates.policies.take(option), candidates.book.schedule(calendar)
+        choices.assets,
+        candidates.policies.take(option),
+        candidates.book.schedule(calendar),
+        candidates.bookings.overhauls(candidates.booking[option]),
     )

@@ -247,7 +247,7 @@ def _past_target(assets: Assets, policies: Policies) -> pd.DataFrame:
     now = assets.by_protection(openings.by_part())
     past = np.flatnonzero(~now.within_limits)
     past = past[np.argsort(-now.limit_used[past].max(axis=1), kind="stable")]
-    is_long, causes = openings.is_long, []
+    is_long, causes = openings.is_long | openings.overhaul_is_long, []
     for each in past:
         own = parts.job[parts.starts[each] : parts.starts[each + 1]]
         late = assets.jobs.tags[own[is_long[own]]]
@@ -309,7 +309,13 @@ def _notes(
     later = len(site.history) - len(assets.site.history)
     end = month_offsets([plan.summary.get("start", now)], now)[0]
     end += plan.summary.get("horizon_months", site.settings.horizon_months)
+    due = np.where(
+        jobs.overhauls.is_planned, jobs.overhauls.last + policies.overhaul_months, np.inf
+    )
+    overdue, soon = jobs.tags[due < 0], jobs.tags[(due >= 0) & (due <= MONTHS_AHEAD)]
     notes = {
+        f"Overhauls that are overdue: {listed(overdue)}.": len(overdue),
+        f"Overhauls whose interval ends within three months: {listed(soon)}.": len(soon),
         f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "
         f"{listed(unknown.unique())}.": len(unknown),
         f"No last test is on record, so the figure is unknown: {listed(undated)}.": len(undated),

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.overhauls import Overhauls
 from optimizer.results.changes import actions, interval_changes
 from optimizer.results.columns import months_or_blank
 from optimizer.results.cost_benefit import cost_benefit
@@ -58,6 +60,8 @@ def asset_table(
     _add_sharing(table, score)
     _blank_what_is_unknown(table, score, today)
     first = _ORDER.replace("REASONS", " ".join(reasons.columns)).split()
+    if "overhaul_interval_months" in table:
+        first.insert(first.index("value"), "overhaul_interval_months")
     return table[[*first, *table.columns.drop(first)]].reset_index(drop=True)
 
 
@@ -97,7 +101,7 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
     jobs, findings = score.assets.jobs, score.findings
     known = np.isfinite(jobs.last_full)
     last_tests = month_names(np.where(known, jobs.last_full, 0), jobs.settings.start)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         {
             "full_interval_months": months_or_blank(score.policies.full_months),
             "partial_interval_months": months_or_blank(score.policies.partial_months),
@@ -119,6 +123,23 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
             "failures_on_record": score.assets.failures,
         }
     )
+    return table.assign(**_overhaul_columns(score, today))
+
+
+def _overhaul_columns(score: Score, today: Score) -> dict[str, Any]:
+    """None on a site that plans no overhaul."""
+    jobs = score.assets.jobs
+    if not (planned := jobs.overhauls.is_planned).any():
+        return {}
+    last = np.where(planned, month_names(jobs.overhauls.last, jobs.settings.start), "")
+    return {
+        "overhaul_interval_months": months_or_blank(score.policies.overhaul_months),
+        "current_overhaul_interval_months": months_or_blank(today.policies.overhaul_months),
+        "last_overhaul": pd.array(last, dtype=str),
+        "next_overhaul": _first_months(score, score.counted_overhauls),
+        "today_next_overhaul": _first_months(today, today.counted_overhauls),
+        "overhaul_spend_per_year": jobs.overhaul_spend_per_year(score.policies),
+    }
 
 
 def _protection_columns(score: Score, today: Score) -> pd.DataFrame:
@@ -184,7 +205,10 @@ def _subsystem_columns(score: Score, today: Score, functions: pd.DataFrame) -> p
 
 
 def _next_tests(score: Score, is_full: bool) -> "pd.Series[str]":
-    tests = score.schedule.take(score.schedule.is_full == is_full)
+    return _first_months(score, score.schedule.take(score.schedule.is_full == is_full))
+
+
+def _first_months(score: Score, tests: Schedule | Overhauls) -> "pd.Series[str]":
     job, first = np.unique(tests.job, return_index=True)
     months = np.full(len(score.assets.jobs), "", dtype=object)
     months[job] = month_names(tests.month[first], score.assets.site.settings.start)

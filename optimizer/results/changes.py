@@ -12,7 +12,7 @@ UNKNOWN = "unknown"
 
 
 def interval_changes(jobs: Jobs, after: Policies) -> "pd.Series[str]":
-    """`longer` where either interval grows, since any relaxing needs its own justification."""
+    """`longer` where any interval grows, since any relaxing needs its own justification."""
     before = jobs.today
     longer, shorter = (_gaps(after) > _gaps(before)).any(0), (_gaps(after) < _gaps(before)).any(0)
     withdrawn = _is_tested(before) & ~_is_tested(after)
@@ -36,7 +36,7 @@ def more_than_doubled(before: Policies, after: Policies) -> BoolArray:
 
 
 def _gaps(policies: Policies) -> FloatArray:
-    return np.stack([policies.full_gap_months, policies.any_gap_months])
+    return np.stack([policies.full_gap_months, policies.any_gap_months, policies.overhaul_months])
 
 
 def _is_tested(policies: Policies) -> BoolArray:

@@ -24,7 +24,7 @@ def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
         found = assets.assess(trials)
         return found.total(found.outcomes.weighted_risk_per_year)
 
-    untested = weighted_risk(Policies(job, 0 * full, 0 * full))
+    untested = weighted_risk(own.with_tests(0 * full, 0 * full))
     benefit, cost = np.maximum(untested - weighted_risk(own), 0), jobs.testing_spend_per_year(own)
     merit = np.where(np.isinf(own.any_gap_months), -1.0, _merit(benefit, cost))
     unproven = merit < 1
@@ -34,7 +34,7 @@ def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
             ((NO_TEST, months), jobs.has_partial[job]),
         ):
             at = np.flatnonzero(unproven & possible & (months >= jobs.min_months[job]))
-            trials = Policies(job[at], np.full(len(at), trial[0]), np.full(len(at), trial[1]))
+            trials = own.take(at).with_tests(np.full(len(at), trial[0]), np.full(len(at), trial[1]))
             gain = np.maximum(untested[at] - weighted_risk(trials), 0)
             price = jobs.testing_spend_per_year(trials)
             trial_merit = _merit(gain, price)

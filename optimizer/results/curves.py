@@ -29,7 +29,7 @@ class Curves:
     """Assets are named by their tags."""
 
     def __init__(self, plan: Plan) -> None:
-        scored = score_tables(plan.site, plan.intervals, plan.schedule)
+        self._scored = scored = score_tables(plan.site, plan.intervals, plan.schedule)
         self._assets, self._tests, jobs = scored.assets, scored.schedule, scored.assets.jobs
         self._test_starts = starts_of_sorted(self._tests.job, len(jobs))
         horizon = plan.site.settings.horizon_months
@@ -63,6 +63,12 @@ class Curves:
         """The months of its own full tests, and of its own partial ones."""
         return self._tests_in(self._rows_of(tag, self._test_starts))
 
+    def overhauls(self, tag: str) -> IntArray:
+        return self._overhauls_of(self._job_of.get(tag, -1))
+
+    def _overhauls_of(self, job: int) -> IntArray:
+        return self._scored.counted_overhauls.of(job)
+
     def over_time(self, tag: str) -> tuple[FloatArray, FloatArray]:
         """Months from the start, just before and after each test, and the figure at each.
 
@@ -75,6 +81,7 @@ class Curves:
             for part, job in job_of.items()
         }
         tests = {month for own in dates.values() for months in own for month in months.tolist()}
+        tests.update(month for job in job_of.values() for month in self._overhauls_of(job).tolist())
         before = [month - _JUST_BEFORE_MONTHS for month in tests if month > 0]
         months = np.array(sorted({*self._steps, *tests, *before}), dtype=float)
         figures = np.zeros(len(months))
@@ -85,8 +92,7 @@ class Curves:
             partial_tests = np.array(
                 [max(jobs.last_any[job], last_full), *partials.tolist()], dtype=float
             )
-            evaluator, own = assets.evaluator_of(part)
-            figures += evaluator.over_time(own, full_tests, partial_tests, months)
+            figures += self._scored.over_time(part, full_tests, partial_tests, months)
         return months, np.minimum(figures, 1)
 
     def cost_against_interval(self, tag: str) -> CostCurve:

@@ -6,6 +6,7 @@ from typing import Any, TypedDict
 import numpy as np
 import pandas as pd
 
+from models.safety_function.voting import row_name
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.history import judged_records, record_details
@@ -24,7 +25,7 @@ _NOT_INPUTS = (
 
 
 class Input(TypedDict):
-    of: str  # the element or subsystem; "" for the asset itself
+    of: str  # the element with any part and channel, or the subsystem; "" for the asset itself
     table: str
     name: str
     value: Any
@@ -67,8 +68,10 @@ class Dossiers:
                 self._own[row["tag"]] = inputs
         self._elements: dict[str, list[Input]] = {}
         self._subsystems: dict[str, list[str]] = {}
-        for row, inputs in self._cells("elements", elements, ("function", "element")):
-            own = [each | {"of": row["element"]} for each in inputs]
+        keys = ("function", "element", "part", "channel")
+        for row, inputs in self._cells("elements", elements, keys):
+            name = row_name(row["element"], row["part"], row["channel"])
+            own = [each | {"of": name} for each in inputs]
             self._elements.setdefault(row["function"], []).extend(own)
             if row.get("subsystem"):
                 self._subsystems.setdefault(row["function"], []).append(row["subsystem"])
@@ -113,7 +116,7 @@ class Dossiers:
             found.append(
                 Working(
                     job=assets.jobs.tags[job],
-                    policy=policy_text(policy.full_months[0], policy.partial_months[0]),
+                    policy=policy_text(policy, 0),
                     value=float(figures.value[0]),
                     events_per_year=float(figures.events_per_year[0]),
                     steps=[step._asdict() for step in assets.working(part, policy)],

@@ -52,10 +52,8 @@ def with_rails_lifted(
         "eventual_partial_interval_months": months_or_blank(shown.partial_months),
     }
     later = [
-        f" After further reviews it could go to {policy_text(full, partial)}." if goes else ""
-        for goes, full, partial in zip(
-            further, shown.full_months, shown.partial_months, strict=True
-        )
+        f" After further reviews it could go to {policy_text(shown, job)}." if goes else ""
+        for job, goes in enumerate(further.tolist())
     ]
     facts = {
         "guard_rails_cost_per_year": float(cost[railed].sum() - cost[unrailed].sum()),

@@ -4,7 +4,12 @@ import pandas as pd
 
 from optimizer.results.plan import Plan
 
-_TODAY = {"full": "current_interval_months", "partial": "current_partial_interval_months"}
+# Each kind of work, with the columns of today's interval and of its next month.
+_COLUMNS = {
+    "full": ("current_interval_months", "next_full_test"),
+    "partial": ("current_partial_interval_months", "next_partial_test"),
+    "overhaul": ("current_overhaul_interval_months", "next_overhaul"),
+}
 
 
 def maintenance_changes(plan: Plan) -> pd.DataFrame:
@@ -13,10 +18,12 @@ def maintenance_changes(plan: Plan) -> pd.DataFrame:
     The due date is the first of its month, so that it is never later than the plan allows.
     """
     table, parts = plan.intervals, []
-    for test, today in _TODAY.items():
+    for test, (today, coming) in _COLUMNS.items():
+        if today not in table:
+            continue
         old, new = table[today], table[f"{test}_interval_months"]
-        month = table[f"next_{test}_test"]
-        moved = (month != table[f"today_next_{test}_test"]) | (table["overdue"] & (month != ""))
+        month = table[coming]
+        moved = (month != table[f"today_{coming}"]) | (table["overdue"] & (month != ""))
         part = {
             "tag": table["tag"],
             "old_interval_months": old,

@@ -10,7 +10,7 @@ from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.history import records_of_jobs
 from optimizer.evaluators.jobs import Jobs
 from optimizer.results.plan import Plan
-from portfolios.schema.history import FULL_TEST, TESTS
+from portfolios.schema.history import FULL_TEST, OVERHAUL, TESTS
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
@@ -43,7 +43,9 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
         month=month_offsets(plan.schedule["month"], site.settings.start),
         is_full=plan.schedule["test"] == "full",
     )
-    tests = tests[tests["job"] >= 0].sort_values("month", kind="stable")
+    tests = tests[(tests["job"] >= 0) & (tests["test"] != OVERHAUL)].sort_values(
+        "month", kind="stable"
+    )
     # The first test beyond `until` may have been done early.
     later = tests[tests["month"] > until].drop_duplicates(["job", "is_full"])
     planned = _by_job_and_kind(pd.concat([tests[tests["month"] <= until], later]))

@@ -12,9 +12,10 @@ from optimizer.candidates.options import Candidates
 from optimizer.evaluators.base import NO_TEST
 from optimizer.evaluators.protections import TOLERABILITY
 from optimizer.evaluators.rails import FAILURES
-from optimizer.evaluators.wording import limit_text, money_text, policy_text
+from optimizer.evaluators.wording import interval_text, limit_text, money_text, policy_text
 from optimizer.results.columns import months_or_blank
 from optimizer.scoring.score import Score
+from portfolios.schema.months import month_names
 from portfolios.schema.problems import listed
 
 CREW_HOURS = "crew hours"
@@ -91,13 +92,9 @@ def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataF
             f"{problems.get(tag, '')} Functions of it that fall short: {listed(functions)}."
         )
     reasons = [
-        f"{opening}: {policy_text(full, partial)}.{problems.get(tag, ' It meets every rule.')}"
-        for tag, full, partial in zip(
-            tags,
-            score.policies.full_months.tolist(),
-            score.policies.partial_months.tolist(),
-            strict=True,
-        )
+        f"{opening}: {policy_text(score.policies, job)}."
+        + problems.get(tag, " It meets every rule.")
+        for job, tag in enumerate(tags.tolist())
     ]
     return pd.DataFrame({"reason": reasons})
 
@@ -128,6 +125,7 @@ def _next_longer(candidates: Candidates, chosen: IntArray) -> IntArray:
         np.where((full == full[own]) & (partial > partial[own]), partial, np.inf),
         np.where(full > full[own], 100 * full + distance + candidates.outage_share / 100, np.inf),
     )
+    rank[candidates.booking != candidates.booking[own]] = np.inf
     longer = first_least(rank, candidates.starts)
     return np.where(np.isfinite(rank[longer]), longer, -1)
 
@@ -150,6 +148,7 @@ class _ReasonWriter:
         assets, candidates, found = score.assets, limits.candidates, limits.candidates.assessment
         self._assets, self._jobs, self._candidates = assets, assets.jobs, candidates
         self._policies, self._cost, self._usable = candidates.policies, found.cost_per_year, usable
+        self._overhauls = score.counted_overhauls
         self._limits, self._trial = limits, score.trial_of(found)
         self._pressure = limits.pressure(limits.used_by(chosen))
         self._meets, self._good_practice = (
@@ -174,12 +173,50 @@ class _ReasonWriter:
         if in_shutdowns and limit == "target" and not self._candidates.outage_share[chosen]:
             limit = "shutdown"
         sentences.append(sentence)
+        if self._jobs.overhauls.is_planned[job]:
+            sentences.append(self._next_overhaul(job))
+            if limit not in ("lock", "target not met"):
+                sentences.append(self._overhaul_limit(job, chosen))
         if moved_by:
             sentences.append(
                 f"{_MOVED_BY[moved_by]} its own best, {self._policy(own_best)}, "
                 f"which would cost {self._difference(chosen, own_best)} a year less."
             )
         return _Reason(" ".join(filter(None, sentences)), limit, function)
+
+    def _next_overhaul(self, job: int) -> str:
+        if not len(months := self._overhauls.of(job)):
+            return "No overhaul is due within the horizon."
+        name = month_names(months[:1], self._jobs.settings.start)[0]
+        if self._jobs.overhauls.needs_shutdown[job]:
+            return f"Its next overhaul is in {name}, in a shutdown of {self._jobs.units[job]}."
+        return f"Its next overhaul is in {name}."
+
+    def _overhaul_limit(self, job: int, chosen: int) -> str:
+        """What stops the next longer overhaul interval, with the same tests."""
+        policies, terms = self._policies, self._jobs.overhauls
+        own = np.arange(*self._candidates.starts[job : job + 2])
+        own = own[
+            (policies.full_months[own] == policies.full_months[chosen])
+            & (policies.partial_months[own] == policies.partial_months[chosen])
+            & (self._candidates.family[own] == self._candidates.family[chosen])
+            & (policies.overhaul_months[own] > policies.overhaul_months[chosen])
+        ]
+        if not len(own):
+            life = (
+                "useful life" if terms.useful_life_months[job] < terms.life_months[job] else "life"
+            )
+            most = terms.longest_months[job]
+            if policies.overhaul_months[chosen] == most:
+                return f"Its {life} allows no later overhaul."
+            return f"The shutdowns offer no later overhaul within its {life} of {most:g} months."
+        longer = own[policies.overhaul_months[own].argmin()]
+        later = f"an overhaul every {interval_text(policies.overhaul_months[longer])}"
+        if not self._usable[longer]:
+            return self._ruled_out(job, longer, later).reason
+        if self._cost[longer] < self._cost[chosen] - _SAME_COST:
+            return ""
+        return f"With {later} it would cost {self._difference(longer, chosen)} a year more."
 
     def _limit(self, job: int, chosen: int, longer: int, tested: int, moved_by: str) -> _Reason:
         if self._jobs.unused[job]:
@@ -209,13 +246,15 @@ class _ReasonWriter:
         text = f"{why}: {self._miss(entry)}. {dominant}"
         return _Reason(text, "lock" if locked else "target not met", function)
 
-    def _ruled_out(self, job: int, option: int) -> _Reason:
+    def _ruled_out(self, job: int, option: int, in_words: str = "") -> _Reason:
         entries, whole = self._entries(option), self._trial.whole
         entry = max(
             entries, key=lambda each: (not self._good_practice[each], self._pressure[each].max())
         )
         function, used = self._other_tag(job, entry), whole.limit_used[entry]
-        opening = f"With {self._policy(option)}, " + (f"for {function} " if function else "")
+        opening = f"With {in_words or self._policy(option)}, " + (
+            f"for {function} " if function else ""
+        )
         if not self._good_practice[entry]:
             return _Reason(f"{opening}{self._miss(entry)}.", "good practice", function)
         if used.max() > 1 and self._pressure[entry].max() > 1:
@@ -223,7 +262,7 @@ class _ReasonWriter:
             return _Reason(f"{opening}{self._miss(entry)}.", limit, function)
         for rail, excess in zip(self._assets.rails, self._excess, strict=True):
             if excess[option]:
-                rule = rail.rule(job, self._policies.full_months[option])
+                rule = rail.rule(self._policies, option)
                 limit = "failures on record" if rail.name == FAILURES else "guard-rail"
                 return _Reason(f"A longer interval is barred by {rule}.", limit)
         if (used > self._limits.most_used[self._trial.protection[entry]]).any():
@@ -304,9 +343,7 @@ class _ReasonWriter:
         return "" if tag == self._job_tags[job] else tag
 
     def _policy(self, option: int) -> str:
-        return policy_text(
-            self._policies.full_months[option], self._policies.partial_months[option]
-        )
+        return policy_text(self._policies, option)
 
     def _difference(self, dearer: int, cheaper: int) -> str:
         amount = max(self._cost[dearer] - self._cost[cheaper], 0)

@@ -44,6 +44,8 @@ class Job:
     policy: str
     last_full_test: str  # a month, or "" if it is unknown
     next_full_test: str  # "" if none falls within the horizon
+    last_overhaul: str  # these two are "" where its overhauls are not planned
+    next_overhaul: str
     figure: float
     share: float
 

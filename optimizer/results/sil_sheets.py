@@ -1,6 +1,7 @@
 """SIL verification sheets, from a scored plan."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from models.safety_function.groups import Intervals
 from models.safety_function.integrity import achieved_sil
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.evaluators.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
 from optimizer.evaluators.wording import policy_text
 from optimizer.results.columns import or_none
 from optimizer.results.sil_sheet import Device, Job, OverTime, SilSheet, Vote
@@ -53,9 +55,7 @@ class SheetWriter:
         evaluator, settings = self._functions, self._site.settings
         parts = np.arange(*evaluator.parts.starts[function : function + 2])
         policies = self._scored.policies.take(evaluator.parts.job[parts])
-        intervals = evaluator.intervals(
-            Policies(parts, policies.full_months, policies.partial_months)
-        )
+        intervals = evaluator.intervals(replace(policies, job=parts))
         pfd, pfh = float(self._scored.standing.value[function]), or_none(details["pfh_per_hour"])
         jobs = self._tests(function, parts, policies, intervals)
         broken, doubted, noted = self._said_of(row["tag"], [job.tag for job in jobs])
@@ -104,7 +104,10 @@ class SheetWriter:
                 if each["breaks_rule"]:
                     broken.append(f"{each['problem'].capitalize()}. {text}")
                 else:
-                    (doubted if each["problem"] in (DATE_UNKNOWN, OVERDUE) else noted).append(text)
+                    is_open = each["problem"] in (DATE_UNKNOWN, OVERDUE) or (
+                        whose != tag and each["problem"] in (OVERHAUL_DUE, PAST_USEFUL_LIFE)
+                    )
+                    (doubted if is_open else noted).append(text)
         return broken, doubted, noted
 
     def _tests(
@@ -117,14 +120,22 @@ class SheetWriter:
         return [
             Job(
                 tag=self._jobs.tags[job],
-                policy=policy_text(policies.full_months[place], policies.partial_months[place]),
+                policy=policy_text(policies, place),
                 last_full_test=self._month(self._jobs.last_full[job]),
                 next_full_test=self._month(self._dates(job)[0].min(initial=np.inf)),
+                last_overhaul=self._month(renewals[0]),
+                next_overhaul=self._month(renewals[1]),
                 figure=float(figures[place]),
                 share=float(figures[place] / (figures.sum() or 1)),
             )
             for place, job in enumerate(policies.job.tolist())
+            for renewals in [self._renewals(job)]
         ]
+
+    def _renewals(self, job: int) -> FloatArray:
+        """Its last overhaul and those to come, then infinities."""
+        renewals = self._scored.renewals(job)
+        return np.append([] if renewals is None else renewals, [np.inf, np.inf])
 
     def _votes(
         self, function: int, parts: IntArray, intervals: Intervals, source: str
@@ -208,7 +219,7 @@ class SheetWriter:
             fulls, partials = self._dates(job)
             last = self._jobs.last_full[job]
             last = last if np.isfinite(last) else -settings.mission_months
-            pfd += self._functions.over_time(
+            pfd += self._scored.over_time(
                 part,
                 np.append(last, fulls[fulls > last]),
                 np.append(max(self._jobs.last_any[job], last), partials),

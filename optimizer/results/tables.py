@@ -10,6 +10,7 @@ from models.arrays import FloatArray, IntArray
 from optimizer.results.asset_table import asset_table
 from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
+from optimizer.scoring.given import OVERHAUL
 from optimizer.scoring.schedule_rules import needs_outage
 from optimizer.scoring.score import Score, hours_of_tests
 from portfolios.schema.months import month_names
@@ -50,7 +51,27 @@ def _schedule(score: Score, details: pd.DataFrame) -> pd.DataFrame:
             "replace": _replacements(score, tests.job, tests.month, details),
         }
     )
-    return table.take(np.argsort(tests.month, kind="stable")).reset_index(drop=True)
+    if len((overhauls := score.counted_overhauls).job):
+        table = pd.concat([table, _overhauls(score)])
+    order = np.argsort(np.append(tests.month, overhauls.month), kind="stable")
+    return table.take(order).reset_index(drop=True)
+
+
+def _overhauls(score: Score) -> pd.DataFrame:
+    jobs, job, month = score.assets.jobs, score.counted_overhauls.job, score.counted_overhauls.month
+    return pd.DataFrame(
+        {
+            "tag": jobs.tags.take(job),
+            "month": pd.array(month_names(month, jobs.settings.start), dtype=str),
+            "test": OVERHAUL,
+            "unit": pd.array(jobs.units[job], dtype=str),
+            "crew": jobs.crews.names.take(jobs.crew[job]),
+            "hours": jobs.overhauls.hours[job],
+            "needs_shutdown": jobs.overhauls.needs_shutdown[job],
+            "outage": False,
+            "replace": False,
+        }
+    )
 
 
 def _replacements(score: Score, job: IntArray, month: IntArray, details: pd.DataFrame) -> Any:

@@ -8,6 +8,7 @@ import numpy as np
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least, starts_of_sorted
 from optimizer.candidates.book import Schedule
+from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.protections import Outcomes
@@ -21,6 +22,7 @@ class Openings:
     policies: Policies
     first_full: FloatArray
     first_any: FloatArray
+    first_overhaul: FloatArray
 
     @classmethod
     def when_due(cls, assets: Assets, policies: Policies, earliest: int) -> "Openings":
@@ -28,20 +30,30 @@ class Openings:
         job, jobs = policies.job, assets.jobs
         full = np.maximum(jobs.last_full[job] + policies.full_months, earliest)
         some = np.maximum(jobs.last_any[job] + policies.partial_months, earliest)
-        return cls(assets, policies, full, np.where(policies.partial_months == NO_TEST, full, some))
+        some = np.where(policies.partial_months == NO_TEST, full, some)
+        overhaul = np.maximum(jobs.overhauls.last[job] + policies.overhaul_months, earliest)
+        return cls(assets, policies, full, some, overhaul)
 
     @cached_property
     def gaps(self) -> Policies:
+        """An early overhaul earns no credit."""
         jobs, own = self.assets.jobs, self.policies
+        overhaul = _gap(jobs.overhauls.last[own.job], self.first_overhaul, own.overhaul_months)
         return Policies(
             own.job,
             _gap(jobs.last_full[own.job], self.first_full, own.full_months),
             _gap(jobs.last_any[own.job], self.first_any, own.partial_months),
+            np.maximum(overhaul * jobs.overhauls.is_planned[own.job], own.overhaul_months),
         )
 
     @property
     def end_months(self) -> FloatArray:
-        return np.where(self.policies.full_months == NO_TEST, self.first_any, self.first_full)
+        tested = np.where(self.policies.full_months == NO_TEST, self.first_any, self.first_full)
+        return np.where(self.overhaul_is_long, np.maximum(tested, self.first_overhaul), tested)
+
+    @property
+    def overhaul_is_long(self) -> BoolArray:
+        return self.gaps.overhaul_months > self.policies.overhaul_months
 
     @property
     def full_is_long(self) -> BoolArray:
@@ -49,6 +61,7 @@ class Openings:
 
     @property
     def is_long(self) -> BoolArray:
+        """Of its tests."""
         return self.full_is_long | (self.gaps.partial_months > self.policies.partial_months)
 
     def outcomes(self) -> tuple[IntArray, IntArray, Outcomes]:
@@ -58,9 +71,16 @@ class Openings:
         test, and the first full cycle, in which the late gap weighs by its length.
         """
         own, gaps = self.policies, self.gaps
+        if (
+            waits := self.overhaul_is_long
+        ).any():  # its later gaps may also end before the overhaul
+            gaps = gaps.with_tests(
+                np.maximum(gaps.full_months, own.full_months * waits),
+                np.maximum(gaps.partial_months, own.partial_months * waits),
+            )
         has_full = own.full_months != NO_TEST
         usual = np.where(has_full, own.partial_months, gaps.partial_months)
-        found = self.assets.assess(Policies(own.job, gaps.full_months, usual))
+        found = self.assets.assess(gaps.with_tests(gaps.full_months, usual))
         is_late = has_full & (gaps.partial_months > own.partial_months)
         late, entries = np.flatnonzero(is_late), np.flatnonzero(is_late[found.policy])
         if not len(late):
@@ -69,7 +89,7 @@ class Openings:
         long = gaps.take(late)
         since_full = self.first_any[late] - self.assets.jobs.last_full[long.job]
         to_first = np.minimum(np.maximum(since_full, 1), long.full_months).astype(np.int64)
-        before = self.assets.assess(Policies(long.job, to_first, long.partial_months))
+        before = self.assets.assess(long.with_tests(to_first, long.partial_months))
         weight = np.minimum(long.partial_months / long.full_months, 1)[before.policy]
 
         def worse(every: FloatArray, all_long: FloatArray, up_to_it: FloatArray) -> FloatArray:
@@ -100,14 +120,19 @@ class FirstGaps:
 
 
 def first_gaps(
-    assets: Assets, policies: Policies, schedule: Schedule, standing_by_part: Outcomes
+    assets: Assets,
+    policies: Policies,
+    schedule: Schedule,
+    overhauls: Overhauls,
+    standing_by_part: Outcomes,
 ) -> FirstGaps:
     jobs, parts, horizon = assets.jobs, assets.parts, assets.site.settings.horizon_months
     tests, unscheduled = schedule.within(horizon), Openings.when_due(assets, policies, horizon)
     tests = tests.take(tests.month > jobs.last_any[tests.job])
     first_full = _first_months(tests.take(tests.is_full), unscheduled.first_full)
     first_any = _first_months(tests, unscheduled.first_any)
-    openings = Openings(assets, policies, first_full, first_any)
+    first_overhaul = _first_months(overhauls, unscheduled.first_overhaul)
+    openings = Openings(assets, policies, first_full, first_any, first_overhaul)
 
     has_full, tested = policies.full_months != NO_TEST, np.isfinite(policies.any_gap_months)
     dated = np.isfinite(np.where(has_full, jobs.last_full, jobs.last_any))
@@ -132,13 +157,13 @@ def first_gaps(
         np.where(tested & dated, months, np.nan),
         worst,
         ~in_any_part(tested & ~dated),
-        in_any_part(openings.is_long)
+        in_any_part(openings.is_long | openings.overhaul_is_long)
         & ~worst.within_limits
         & assets.by_protection(standing_by_part).within_limits,
     )
 
 
-def _first_months(tests: Schedule, otherwise: FloatArray) -> FloatArray:
+def _first_months(tests: Schedule | Overhauls, otherwise: FloatArray) -> FloatArray:
     """`tests` is sorted by job, then month."""
     job, first = np.unique(tests.job, return_index=True)
     months = otherwise.copy()

@@ -7,6 +7,7 @@ import pandas as pd
 
 from models.arrays import BoolArray, IntArray
 from optimizer.candidates.book import Schedule
+from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.functions.credit import keeping_credits
@@ -16,6 +17,7 @@ from portfolios.schema.problems import InputError, Problem, nearest
 from portfolios.site import Site
 
 _INTERVALS = ("full_interval_months", "partial_interval_months")
+OVERHAUL, OVERHAUL_INTERVAL = "overhaul", "overhaul_interval_months"
 _NO_TEST_OF_ITS_OWN = (
     "This function has no test of its own",
     "Change its subsystems' rows instead",
@@ -25,13 +27,17 @@ _NO_TEST_OF_ITS_OWN = (
 def score_tables(site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | None) -> Score:
     assets = Assets(keeping_credits(site, intervals))
     policies = policies_from_table(assets, intervals)
-    return score(
-        assets, policies, None if schedule is None else schedule_from_table(assets, schedule)
-    )
+    if schedule is None:
+        return score(assets, policies)
+    tests = schedule_from_table(assets, schedule)
+    return score(assets, policies, tests, overhauls_from_table(assets, schedule))
 
 
 def policies_from_table(assets: Assets, intervals: pd.DataFrame) -> Policies:
-    """One policy for each job, in order. The table must hold each job once, and only assets."""
+    """One policy for each job, in order. The table must hold each job once, and only assets.
+
+    A subsystem whose overhauls are planned, and that is given no interval for them, has today's.
+    """
     _require(intervals, "plan", ("tag", *_INTERVALS))
     jobs, tags = assets.jobs, pd.Index(intervals["tag"])
     job, is_asset = jobs.tags.get_indexer(tags), np.asarray(tags.isin(assets.rows.tags))
@@ -44,8 +50,11 @@ def policies_from_table(assets: Assets, intervals: pd.DataFrame) -> Policies:
         Problem("plan", None, "tag", tag, "The plan has no row for this asset", "Plan it again")
         for tag in jobs.tags.difference(tags)
     ]
-    months = np.full((2, len(jobs)), NO_TEST, dtype=np.int64)
-    for own, column in zip(months, _INTERVALS, strict=True):
+    months = np.full((3, len(jobs)), NO_TEST, dtype=np.int64)
+    months[2] = jobs.today.overhaul_months
+    for own, column in zip(months, (*_INTERVALS, OVERHAUL_INTERVAL), strict=True):
+        if column not in intervals:
+            continue
         given = pd.to_numeric(intervals[column], errors="coerce").to_numpy(float, na_value=np.nan)
         blank = (intervals[column].isna() | (intervals[column].astype(object) == "")).to_numpy()
         whole = (given == np.round(given)) & (given >= 1) & (given <= 2 * LONGEST_INTERVAL_MONTHS)
@@ -56,7 +65,7 @@ def policies_from_table(assets: Assets, intervals: pd.DataFrame) -> Policies:
         own[job[whole]] = given[whole]
     if problems:
         raise InputError(problems)
-    return Policies(np.arange(len(jobs)), months[0], months[1])
+    return Policies(np.arange(len(jobs)), *months)
 
 
 def policies_in_force(assets: Assets, intervals: pd.DataFrame) -> tuple[Policies, BoolArray]:
@@ -70,23 +79,37 @@ def policies_in_force(assets: Assets, intervals: pd.DataFrame) -> tuple[Policies
 
 
 def schedule_from_table(assets: Assets, schedule: pd.DataFrame) -> Schedule:
+    """Its tests."""
     _require(schedule, "schedule", ("tag", "month", "test"))
     job = assets.jobs.tags.get_indexer(pd.Index(schedule["tag"])).astype(np.int64)
     is_asset = schedule["tag"].isin(assets.rows.tags).to_numpy()
     dates = pd.to_datetime(schedule["month"], format="ISO8601", errors="coerce")
-    not_a_test = ~schedule["test"].isin(["full", "partial"]).to_numpy()
+    not_a_test = ~schedule["test"].isin(["full", "partial", OVERHAUL]).to_numpy()
     problems = [
         *_unknown_tags(assets, schedule, "schedule", ~is_asset),
         *_problems(schedule, "schedule", "tag", is_asset & (job < 0), *_NO_TEST_OF_ITS_OWN),
         *_problems(
             schedule, "schedule", "month", dates.isna().to_numpy(), "Not a month", "Write 2027-01"
         ),
-        *_problems(schedule, "schedule", "test", not_a_test, "Not a test", "Use full or partial"),
+        *_problems(
+            schedule, "schedule", "test", not_a_test, "Not a test", "Use full, partial or overhaul"
+        ),
     ]
     if problems:
         raise InputError(problems)
     month: IntArray = month_offsets(dates, assets.site.settings.start).astype(np.int64)
-    return Schedule(job, month, (schedule["test"] == "full").to_numpy(bool))
+    tests = Schedule(job, month, (schedule["test"] == "full").to_numpy(bool))
+    return tests.take((schedule["test"] != OVERHAUL).to_numpy(bool))
+
+
+def overhauls_from_table(assets: Assets, schedule: pd.DataFrame) -> Overhauls:
+    """From a table that `schedule_from_table` has passed."""
+    rows = schedule[schedule["test"] == OVERHAUL]
+    dates = pd.to_datetime(rows["month"], format="ISO8601")
+    return Overhauls(
+        assets.jobs.tags.get_indexer(pd.Index(rows["tag"])).astype(np.int64),
+        month_offsets(dates, assets.site.settings.start).astype(np.int64),
+    )
 
 
 def _require(table: pd.DataFrame, name: str, columns: tuple[str, ...]) -> None:

@@ -76,26 +76,31 @@ def of_first_gaps(assets: Assets, found: FirstGaps) -> Iterator[Finding]:
         np.where(full_is_late, gaps.full_months, gaps.partial_months),
         openings.is_long,
     )
-    missed = np.flatnonzero(found.is_missed)
+    missed, overhaul_is_long = np.flatnonzero(found.is_missed), openings.overhaul_is_long
     missed = missed[np.argsort(-found.outcomes.limit_used[missed].max(axis=1), kind="stable")]
 
-    def wait(job: int, tag: str) -> str:
-        test = "full test" if full_is_late[job] else "test"
+    def wait(tag: str, job: int, work: str, gap: int, until: int) -> str:
         whose = "It" if assets.jobs.tags[job] == tag else assets.jobs.tags[job]
-        if waits_until[job] >= settings.horizon_months:
-            return f"{whose} has no {test} in the horizon"
-        month = month_names([waits_until[job]], settings.start)[0]
-        return f"{whose} waits {interval_text(gap_months[job])} for its {test} in {month}"
+        if until >= settings.horizon_months:
+            return f"{whose} has no {work} in the horizon"
+        month = month_names([until], settings.start)[0]
+        return f"{whose} waits {interval_text(gap)} for its {work} in {month}"
 
     details, months = [], []
     for each in missed.tolist():
-        late = parts.job[parts.starts[each] : parts.starts[each + 1]]
-        late = late[is_long[late]]
-        waits = "; ".join(wait(job, protections.tags[each]) for job in late.tolist())
+        own = parts.job[parts.starts[each] : parts.starts[each + 1]]
+        late = [
+            (job, "full test" if full_is_late[job] else "test", gap_months[job], waits_until[job])
+            for job in own[is_long[own]].tolist()
+        ] + [
+            (job, "overhaul", gaps.overhaul_months[job], int(openings.first_overhaul[job]))
+            for job in own[overhaul_is_long[own]].tolist()
+        ]
+        waits = "; ".join(wait(protections.tags[each], *row) for row in late)
         details.append(
             f"{waits}. Over that gap {limit_text(protections, each, found.outcomes, each)}."
         )
-        months.append(min(waits_until[late].max(), settings.horizon_months - 1))
+        months.append(min(max(until for *_, until in late), settings.horizon_months - 1))
     yield Finding(PAST_TARGET, details, protections.tags[missed], month=np.array(months, np.int64))
 
 

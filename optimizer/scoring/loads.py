@@ -31,16 +31,24 @@ def placement(
     own_hours: FloatArray,
     book: CalendarBook,
     calendars: IntArray,
+    overhaul_hours: FloatArray,
 ) -> Placement:
-    """`load` is the crew's hours by month as they are, of which `own_hours` are the job's."""
+    """`load` is the crew's hours by month as they are, of which `own_hours` are the job's.
+
+    `overhaul_hours` are by month, and come with every calendar or have a row for each.
+    """
     crews, crew = jobs.crews, jobs.crew[job]
     normal = crews.normal_hours[crew]
-    levels = load - own_hours + np.array([[0], [jobs.test_hours[job]], [jobs.partial_hours[job]]])
     ceiling = np.maximum(load, normal + crews.overtime_hours[crew]) + _HOURS_TOLERANCE
-    past = np.maximum(levels[:, :, None] - np.column_stack([normal, ceiling]), 0)
-    totals = book.full[calendars] @ (past[1] - past[0]) + book.partial[calendars] @ (
-        past[2] - past[0]
-    )
-    overtime = totals[:, 0] + past[0, :, 0].sum() - np.maximum(load - normal, 0).sum()
+    limits = np.column_stack([normal, ceiling])
+    if jobs.overhauls.is_planned[job]:
+        loads = load - own_hours + hours_on(jobs, job, book, calendars) + overhaul_hours
+        totals = np.maximum(loads[:, :, None] - limits, 0).sum(axis=1)
+    else:  # a month then has one of three loads, which is far quicker
+        steps = np.array([[0], [jobs.test_hours[job]], [jobs.partial_hours[job]]])
+        idle, full, partial = np.maximum((load - own_hours + steps)[:, :, None] - limits, 0)
+        totals = book.full[calendars] @ (full - idle) + book.partial[calendars] @ (partial - idle)
+        totals += idle.sum(axis=0)
+    overtime = totals[:, 0] - np.maximum(load - normal, 0).sum()
     overtime[np.abs(overtime) < _HOURS_TOLERANCE] = 0
     return Placement(overtime * crews.premium_per_year[crew], totals[:, 1])

@@ -25,11 +25,10 @@ def of_records(assets: Assets) -> Iterator[Finding]:
 
 
 def of_rails(assets: Assets, policies: Policies) -> Iterator[Finding]:
-    full, partial = policies.full_months, policies.partial_months
     for rail in assets.rails:
         broken = np.flatnonzero((rail.excess(policies) > 0) & _is_known(assets))
         details = [
-            f"It has {policy_text(full[job], partial[job])}, against {rail.rule(job, full[job])}."
+            f"It has {policy_text(policies, job)}, against {rail.rule(policies, job)}."
             for job in broken.tolist()
         ]
         yield Finding(RAIL_BROKEN, details, assets.jobs.tags[broken])
@@ -44,13 +43,13 @@ def of_policies(assets: Assets, policies: Policies) -> Iterator[Finding]:
     def finding(problem: str, broken: BoolArray, rule: str) -> Finding:
         where = np.flatnonzero(broken)
         details = [
-            f"It has {policy_text(full[job], partial[job])}, but "
+            f"It has {policy_text(policies, job)}, but "
             + rule.format(
-                today=policy_text(today.full_months[job], today.partial_months[job]),
+                today=policy_text(today, job),
                 least=jobs.min_months[job],
                 most=jobs.max_months[job],
             )
-            for job in where
+            for job in where.tolist()
         ]
         return Finding(problem, details, jobs.tags[where])
 

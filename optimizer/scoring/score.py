@@ -10,11 +10,13 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
+from optimizer.candidates.overhauls import Overhauls, overhauls_when_due
 from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import Policies
+from optimizer.evaluators.functions.evaluator import FunctionEvaluator
 from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.protections import Outcomes
-from optimizer.scoring import findings, limit_rules, policy_rules, schedule_rules
+from optimizer.scoring import findings, limit_rules, overhaul_rules, policy_rules, schedule_rules
 from optimizer.scoring.first_gaps import FirstGaps, Openings, first_gaps
 from portfolios.site import Site
 
@@ -38,6 +40,28 @@ class Score:
     assessment: Assessment
     outage_share: FloatArray
     load_hours: FloatArray  # crew by month
+    overhauls: Overhauls  # sorted by job, then month
+
+    @cached_property
+    def counted_overhauls(self) -> Overhauls:
+        return _counted(self.assets.jobs, self.overhauls)
+
+    def renewals(self, job: int) -> FloatArray | None:
+        """The month of its last overhaul and of each to come; None where they are not planned."""
+        terms = self.assets.jobs.overhauls
+        if not terms.is_planned[job]:
+            return None
+        return np.append(terms.last[job], self.counted_overhauls.of(job))
+
+    def over_time(
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+    ) -> FloatArray:
+        """As `Evaluator.over_time`, with the overhauls of this schedule."""
+        evaluator, own = self.assets.evaluator_of(part)
+        if isinstance(evaluator, FunctionEvaluator):
+            renewals = self.renewals(self.assets.parts.job[part])
+            return evaluator.over_time(own, full_tests, partial_tests, months, renewals)
+        return evaluator.over_time(own, full_tests, partial_tests, months)
 
     @cached_property
     def by_part(self) -> Outcomes:
@@ -50,7 +74,9 @@ class Score:
 
     @cached_property
     def first_gaps(self) -> FirstGaps:
-        return first_gaps(self.assets, self.policies, self.schedule, self.by_part)
+        return first_gaps(
+            self.assets, self.policies, self.schedule, self.counted_overhauls, self.by_part
+        )
 
     @cached_property
     def at_the_start(self) -> Outcomes:
@@ -108,25 +134,40 @@ class Score:
                 *policy_rules.of_policies(assets, self.policies),
                 *policy_rules.of_rails(assets, self.policies),
                 *schedule_rules.of_schedule(jobs, self.policies, self.schedule),
+                *overhaul_rules.of_overhauls(jobs, self.policies, self.overhauls),
                 *limit_rules.of_notices(assets),
                 *schedule_rules.of_overdue_tests(jobs, self.first_gaps.openings),
             ],
         )
 
 
-def score(assets: Assets, policies: Policies, schedule: Schedule | None = None) -> Score:
-    """`policies` has one entry for each job, in order. With no schedule, tests fall when due."""
+def score(
+    assets: Assets,
+    policies: Policies,
+    schedule: Schedule | None = None,
+    overhauls: Overhauls | None = None,
+) -> Score:
+    """`policies` has one entry for each job, in order. Dates that are not given fall when due."""
     jobs = assets.jobs
     if schedule is None:
         schedule = due_date_schedule(jobs, policies)
     schedule = schedule.take(np.lexsort((schedule.month, schedule.job)))
+    if overhauls is None:
+        overhauls = overhauls_when_due(jobs, policies)
+    overhauls = overhauls.take(np.lexsort((overhauls.month, overhauls.job)))
     crews, horizon = jobs.crews.normal_hours.shape
     inside = schedule.within(horizon)
     cell = jobs.crew[inside.job] * horizon + inside.month
     load = np.bincount(cell, hours_of_tests(jobs, inside), crews * horizon).astype(float)
+    booked = _counted(jobs, overhauls)
+    np.add.at(
+        load, jobs.crew[booked.job] * horizon + booked.month, jobs.overhauls.hours[booked.job]
+    )
     share = _outage_share(jobs, inside)
     assessment = assets.assess(policies, share)
-    return Score(assets, policies, schedule, assessment, share, load.reshape(crews, horizon))
+    return Score(
+        assets, policies, schedule, assessment, share, load.reshape(crews, horizon), overhauls
+    )
 
 
 def score_today(site: Site) -> Score:
@@ -137,6 +178,11 @@ def score_today(site: Site) -> Score:
 def hours_of_tests(jobs: Jobs, schedule: Schedule) -> FloatArray:
     job = schedule.job
     return np.where(schedule.is_full, jobs.test_hours[job], jobs.partial_hours[job])
+
+
+def _counted(jobs: Jobs, overhauls: Overhauls) -> Overhauls:
+    inside = overhauls.within(jobs.settings.horizon_months)
+    return inside.take(jobs.overhauls.is_planned[inside.job])
 
 
 def _outage_share(jobs: Jobs, schedule: Schedule) -> FloatArray:

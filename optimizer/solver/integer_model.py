@@ -51,6 +51,7 @@ def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | 
     def crew_hours(_: Any, month: int) -> Any:
         hours = columns.full_hours * problem.book.full[columns.calendar, month]
         hours += columns.partial_hours * problem.book.partial[columns.calendar, month]
+        hours += problem.booked_hours[problem.booking[columns.option], month]
         used = np.flatnonzero(hours)
         extra = block.overtime[month] + block.shortfall[month]
         return _weighted(hours[used], used, chosen) - extra <= float(problem.normal_hours[month])

@@ -28,7 +28,7 @@ def exact_penalty(problem: CrewProblem, shortfall_price: float | None = None) ->
 def smooth_penalty(problem: CrewProblem, prices: FloatArray, stiffness: float) -> Penalty:
     """The augmented Lagrangian: an hour costs its month's price where the month is just full,
     and `stiffness` more for each hour past that, up to what the hour truly costs."""
-    longest_test = float(np.maximum(problem.full_hours, problem.partial_hours).max())
+    longest_test = float(problem.peak_hours.max())
     corners = _corners(problem, stiffness)
     near = min(corners[2] + prices.max() / stiffness + 3 * longest_test + 1, corners[3])
     knots = (

@@ -60,6 +60,19 @@ class CrewProblem:
     normal_hours: FloatArray
     overtime_hours: FloatArray
     overtime_price: float  # of one hour in one month
+    # Hours that an option takes whatever its calendar. Row 0 has none.
+    booking: IntArray  # each option's row
+    booked_hours: FloatArray  # by row and month
+
+    @property
+    def has_bookings(self) -> bool:
+        return len(self.booked_hours) > 1
+
+    @cached_property
+    def peak_hours(self) -> FloatArray:
+        """By asset: the most that it can take in one month."""
+        booked = -row_minima(-self.booked_hours.max(axis=1)[self.booking], self.starts)
+        return np.asarray(np.maximum(self.full_hours, self.partial_hours) + booked)
 
     @cached_property
     def starts(self) -> IntArray:
@@ -85,7 +98,7 @@ class CrewProblem:
     @cached_property
     def most_hours(self) -> float:
         """More than any month can need."""
-        return float(np.maximum(self.full_hours, self.partial_hours).sum()) + 1
+        return float(self.peak_hours.sum()) + 1
 
     @cached_property
     def shortfall_price(self) -> float:
@@ -101,7 +114,11 @@ class CrewProblem:
     def only(self, options: IntArray) -> "CrewProblem":
         """With these options, among which every asset has one at least, and the same book."""
         return replace(
-            self, asset=self.asset[options], cost=self.cost[options], family=self.family[options]
+            self,
+            asset=self.asset[options],
+            cost=self.cost[options],
+            family=self.family[options],
+            booking=self.booking[options],
         )
 
     def preferred(self, options: IntArray) -> Columns:
@@ -119,7 +136,9 @@ class CrewProblem:
             / np.diff(starts)
             for tests in (self.full, self.partial)
         )
-        return self._with_hours(fulls, partials)
+        return np.asarray(
+            self._with_hours(fulls, partials) + self.booked_hours.sum(axis=1)[self.booking]
+        )
 
     def priced_options(self, prices: FloatArray, exactly: BoolArray) -> FloatArray:
         """Each option's cost on its cheapest calendar. Unless `exactly` marks it, this is a floor:
@@ -130,6 +149,8 @@ class CrewProblem:
             for tests in (self.full, self.partial)
         )
         priced = self.cost + self._with_hours(fulls, partials)
+        if self.has_bookings:
+            priced += (self.booked_hours @ prices)[self.booking]
         mixed = np.flatnonzero(exactly & (self.partial_hours[self.asset] > 0))
         for first in range(0, len(mixed), _OPTIONS_AT_ONCE):
             options = mixed[first : first + _OPTIONS_AT_ONCE]
@@ -158,13 +179,23 @@ class CrewProblem:
         calendars = len(self.book.full)
         fulls = np.bincount(columns.calendar, columns.full_hours * weight, calendars)
         partials = np.bincount(columns.calendar, columns.partial_hours * weight, calendars)
-        return np.asarray(self.full.T @ fulls + self.partial.T @ partials)
+        load = self.full.T @ fulls + self.partial.T @ partials
+        if self.has_bookings:
+            load += weight * np.ones(len(columns)) @ self.booked_by(columns)
+        return np.asarray(load)
+
+    def booked_by(self, columns: Columns) -> FloatArray:
+        """By column and month."""
+        return np.asarray(self.booked_hours[self.booking[columns.option]])
 
     def priced(self, columns: Columns, prices: FloatArray) -> FloatArray:
         """Each column's cost with its hours bought at each month's price."""
         fulls, partials = self.full @ prices, self.partial @ prices
+        cost = columns.cost
+        if self.has_bookings:
+            cost = cost + (self.booked_hours @ prices)[self.booking[columns.option]]
         return np.asarray(
-            columns.cost
+            cost
             + columns.full_hours * fulls[columns.calendar]
             + columns.partial_hours * partials[columns.calendar]
         )

@@ -24,7 +24,9 @@ class Search:
         self._tests = np.stack(
             [problem.book.full[used], problem.book.partial[used]], axis=1
         ).astype(float)
-        longest_first = np.argsort(-self._hours.max(axis=1), kind="stable")
+        self._booking = problem.booking[columns.option]
+        self._is_booked = np.bincount(columns.asset, self._booking, len(self._hours)) > 0
+        longest_first = np.argsort(-problem.peak_hours, kind="stable")
         self.order = longest_first
         self.movable = longest_first[np.diff(columns.starts)[longest_first] > 1]
 
@@ -67,21 +69,43 @@ class Search:
         rounding = fractional_loads is not None
         load = self.load() if fractional_loads is None else fractional_loads.sum(axis=0)
         over, moved = load - penalty.origin, 0
-        for asset in assets.tolist():
+        booked, booking = self.problem.booked_hours, self._booking
+        for asset, is_booked in zip(assets.tolist(), self._is_booked[assets].tolist(), strict=True):
             first, end, now = starts[asset], starts[asset + 1], choice[asset]
             if fractional_loads is None:
                 others = over - hours[asset].dot(tests[calendar[now]])
+                if is_booked:
+                    others -= booked[booking[now]]
             else:
                 others = over - fractional_loads[asset]
-            levels = np.interp(others + steps[asset], penalty.hours, penalty.cost)
-            total = both.take(calendar[first:end], axis=0).dot((levels[1:] - levels[0]).ravel())
+            if is_booked:
+                total = self._penalties_with_bookings(asset, others, penalty)
+            else:
+                levels = np.interp(others + steps[asset], penalty.hours, penalty.cost)
+                total = both.take(calendar[first:end], axis=0).dot((levels[1:] - levels[0]).ravel())
             total += cost[first:end]
             best = total.argmin()
             if rounding or total[best] < total[now - first] - LEAST_GAIN:
                 choice[asset] = first + best
                 over = others + hours[asset].dot(tests[calendar[first + best]])
+                if is_booked:
+                    over += booked[booking[first + best]]
                 moved += 1
         return moved
+
+    def _penalties_with_bookings(
+        self, asset: int, others: FloatArray, penalty: Penalty
+    ) -> FloatArray:
+        """For each of the asset's columns, what it adds to the penalty on the others' load."""
+        own = slice(*self.columns.starts[asset : asset + 2])
+        rows, row = np.unique(self._booking[own], return_inverse=True)
+        calendars, calendar = np.unique(self._calendar[own], return_inverse=True)
+        loads = others + self.problem.booked_hours[rows, None] + self._steps[asset]
+        levels = np.interp(loads, penalty.hours, penalty.cost)
+        of_bookings = (levels[:, 0] - np.interp(others, penalty.hours, penalty.cost)).sum(axis=1)
+        rises = (levels[:, 1:] - levels[:, :1]).reshape(len(rows), -1)
+        of_tests = self._tests[calendars].reshape(len(calendars), -1) @ rises.T
+        return np.asarray(of_bookings[row] + of_tests[calendar, row])
 
     def descend(
         self, should_stop: Callable[[], bool], cost: FloatArray | None = None, most_sweeps: int = 4
@@ -94,9 +118,11 @@ class Search:
 
 
 def in_short_months(problem: CrewProblem, chosen: Columns) -> IntArray:
-    """The assets with a test in a month that lacks hours."""
+    """The assets with work in a month that lacks hours."""
     short = problem.shortfall(problem.load(chosen)) > 0
     tested = problem.book.full[chosen.calendar] | problem.book.partial[chosen.calendar]
+    if problem.has_bookings:
+        tested |= problem.booked_by(chosen) > 0
     return np.flatnonzero(tested[:, short].any(axis=1))
 
 

@@ -45,14 +45,20 @@ class SmoothDual:
         self._tests = np.stack([problem.book.full[used], problem.book.partial[used]])
         self._partial_share = (mix / MIX_STEPS)[self._bundle]
         self._full_share = 1 - self._partial_share
+        self._booked = (  # by option and month
+            sparse.csr_array(problem.booked_hours)[problem.booking]
+            if problem.has_bookings
+            else None
+        )
 
     def at(self, prices: FloatArray, temperature: float) -> DualPoint:
         problem, calendar = self._problem, self._calendar
         hour_cost = self._full_share * (self._full @ prices)[calendar]
         hour_cost += self._partial_share * (self._partial @ prices)[calendar]
         bundle_cost, entry_weight = _softmin(hour_cost, self._starts, self._bundle, temperature)
+        cost = problem.cost if self._booked is None else problem.cost + self._booked @ prices
         asset_cost, option_weight = _softmin(
-            problem.cost + self._bundle_hours @ bundle_cost,
+            cost + self._bundle_hours @ bundle_cost,
             problem.starts,
             problem.asset,
             temperature * self.typical_hours,
@@ -60,6 +66,8 @@ class SmoothDual:
         hours = (option_weight @ self._bundle_hours)[self._bundle] * entry_weight
         load = self._full.T @ self._by_calendar(hours * self._full_share)
         load += self._partial.T @ self._by_calendar(hours * self._partial_share)
+        if self._booked is not None:
+            load += option_weight @ self._booked
         worth, supply, slope = _supply(problem, prices, KINK_WIDTH * temperature)
         value = float(asset_cost.sum()) - worth
         return DualPoint(
@@ -88,12 +96,17 @@ class SmoothDual:
         )
 
         mixed = np.flatnonzero((weight > 0) & (weight < 1))
-        uses = self._bundle_hours[mixed][:, bundles]
+        uses, hours = self._bundle_hours[mixed][:, bundles], hours[bundles]
+        if self._booked is not None:  # each month's booked hours are a bundle that cannot move
+            months = len(point.prices)
+            uses = sparse.csr_array(sparse.hstack([uses, self._booked[mixed]]))
+            bundle_load = np.vstack([bundle_load, np.eye(months)])
+            hours = np.append(hours, np.zeros(months))
         mean = _weights_by_asset(problem, mixed, weight[mixed]) @ uses
         options = (uses.T @ sparse.diags_array(weight[mixed]) @ uses - mean.T @ mean) / (
             self.typical_hours
         )
-        spread = bundle_load.T @ (options @ bundle_load - hours[bundles, None] * bundle_load)
+        spread = bundle_load.T @ (options @ bundle_load - hours[:, None] * bundle_load)
         return np.asarray((calendars + spread) / point.temperature + np.diag(point.supply_slope))
 
     def asset_loads(self, point: DualPoint) -> FloatArray:
@@ -102,7 +115,10 @@ class SmoothDual:
         weights = _weights_by_asset(self._problem, options, point.option_weight[options])
         hours = weights @ self._bundle_hours[options]
         bundles = np.unique(hours.indices).astype(np.int64)
-        return np.asarray(hours[:, bundles] @ self._bundle_loads(point, bundles)[2])
+        loads = hours[:, bundles] @ self._bundle_loads(point, bundles)[2]
+        if self._booked is not None:
+            loads += (weights @ self._booked[options]).toarray()
+        return np.asarray(loads)
 
     def _bundle_loads(
         self, point: DualPoint, bundles: IntArray

@@ -19,8 +19,9 @@ _POLICIES_AT_ONCE = 50_000
 
 def with_full(policies: Policies, full_months: IntArray) -> Policies:
     """The partial interval is kept, unless the full test now comes as often."""
-    partial = np.where(policies.partial_months < full_months, policies.partial_months, NO_TEST)
-    return Policies(policies.job, full_months, partial)
+    is_kept = (policies.partial_months < full_months) | (full_months == NO_TEST)
+    partial = np.where(is_kept, policies.partial_months, NO_TEST)
+    return policies.with_tests(full_months, partial)
 
 
 class Effects(NamedTuple):
@@ -40,6 +41,7 @@ class Longest:
     """
 
     months: IntArray  # for each job
+    shortest_months: IntArray  # where that run begins
     limited_by: list[str]
     # For each protection that each job serves, by its own limits alone.
     months_for_each: IntArray
@@ -74,7 +76,14 @@ class Judge:
         jobs, job, full = self.assets.jobs, policies.job, policies.full_months
         locked = jobs.locked[job] & ~jobs.unused[job]
         return {
-            "its lock": locked & (full != jobs.today.full_months[job]),
+            "its lock": locked
+            & (
+                (full != jobs.today.full_months[job])
+                | (policies.overhaul_months != jobs.today.overhaul_months[job])
+            ),
+            "its life": policies.overhaul_months > jobs.overhauls.life_months[job],
+            "its useful life": policies.overhaul_months
+            > np.maximum(jobs.overhauls.useful_life_months, jobs.today.overhaul_months)[job],
             "its max_interval_months": ~locked & (full > jobs.max_months[job]),
             "its min_interval_months": ~locked & (full < jobs.min_months[job]),
             **{rail.name: rail.excess(policies) > 0 for rail in self.assets.rails},
@@ -118,20 +127,26 @@ class Judge:
         """Every month is tried, since a shorter interval is not always the safer."""
         settings, jobs = self.assets.site.settings, self.assets.jobs
         end = max(settings.mission_months, *settings.intervals_months, at_least_months)
-        of_jobs, of_each = [], []
+        of_jobs, shortest, of_each = [], [], []
         for first in range(0, len(policies), size := max(_POLICIES_AT_ONCE // end, 1)):
             own = policies.take(np.arange(first, min(first + size, len(policies))))
             month, row = np.divmod(np.arange(end * len(own)), len(own))
             trials = with_full(own.take(row), month + 1)
             effects = self.effects(trials)
-            of_jobs.append(_end_of_first_run(self.allows(trials, effects).reshape(end, -1)))
+            allowed = self.allows(trials, effects).reshape(end, -1)
+            of_jobs.append(_end_of_first_run(allowed))
+            shortest.append((allowed.argmax(axis=0) + 1) * allowed.any(axis=0))
             meets = self.keeps_limits(effects) & effects.whole.good_practice
             of_each.append(_end_of_first_run(meets.reshape(end, -1)))
         months = np.concatenate(of_jobs)
         least = np.where(jobs.locked, jobs.today.full_months, jobs.min_months)[policies.job]
         beyond = self.obstacles(with_full(policies, np.maximum(months + 1, least).astype(np.int64)))
         return Longest(
-            months, [each or END_OF_SEARCH for each in beyond], np.concatenate(of_each), end
+            months,
+            np.concatenate(shortest),
+            [each or END_OF_SEARCH for each in beyond],
+            np.concatenate(of_each),
+            end,
         )
 
 

@@ -8,15 +8,22 @@ import pandas as pd
 
 from models.arrays import IntArray
 from optimizer.candidates.book import BookBuilder, Schedule
+from optimizer.candidates.overhauls import overhauls_when_due
 from optimizer.candidates.situations import Situation, situations, timing_of
 from optimizer.evaluators.base import Policies
 from optimizer.results.plan import Plan
-from optimizer.scoring.given import score_tables
+from optimizer.scoring.given import OVERHAUL_INTERVAL, score_tables
 from optimizer.scoring.score import Score, score, score_today
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.site import Site
 
-_INTERVAL_COLUMNS = ["tag", "full_interval_months", "partial_interval_months", "last_test"]
+_INTERVAL_COLUMNS = [
+    "tag",
+    "full_interval_months",
+    "partial_interval_months",
+    OVERHAUL_INTERVAL,
+    "last_test",
+]
 _SCHEDULE_COLUMNS = ["tag", "month", "test"]
 
 
@@ -50,13 +57,20 @@ class Baseline:
         changed = ~policies.same_as(self.score.policies)
         if not changed.any():
             return self.score
+        before, booked = self.score.policies, self.score.overhauls
+        moved = policies.overhaul_months != before.overhaul_months
+        overhauls = booked.take(~moved[booked.job])
+        overhauls += overhauls_when_due(self.assets.jobs, policies.take(moved))
+        changed = ~before.same_as(before.with_tests(policies.full_months, policies.partial_months))
+        if not changed.any():
+            return score(self.assets, policies, tests, overhauls)
         kept, new = tests.take(~changed[tests.job]), self._when_due(policies.take(changed))
         schedule = Schedule(
             np.append(kept.job, new.job),
             np.append(kept.month, new.month),
             np.append(kept.is_full, new.is_full),
         )
-        return score(self.assets, policies, schedule)
+        return score(self.assets, policies, schedule, overhauls)
 
     @cached_property
     def _situations(self) -> tuple[list[Situation], IntArray]:

@@ -20,7 +20,7 @@ _FIGURES = (
     "cost_per_year spend_per_year risk_per_year hours_per_year shortfall_hours targets_missed "
     "rules_broken gap stopped_by"
 )
-_INTERVALS = ["full_interval_months", "partial_interval_months"]
+_INTERVALS = ["full_interval_months", "partial_interval_months", "overhaul_interval_months"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +76,9 @@ def _breaks(name: str, standing: Plan, anyway: pd.DataFrame, new: Plan, base: Pl
     rows = pd.concat([left, hit]).drop_duplicates("tag")
     rows = rows.assign(mended=~rows["tag"].isin(after["tag"])).sort_values("mended", kind="stable")
     for age, plan in (("old", standing), ("new", new)):
-        rows = rows.join(plan.intervals.set_index("tag")[_INTERVALS].add_prefix(f"{age}_"), "tag")
+        rows = rows.join(
+            plan.intervals.set_index("tag").filter(_INTERVALS).add_prefix(f"{age}_"), "tag"
+        )
     rows.insert(0, "scenario", name)
     return rows
 

@@ -80,18 +80,23 @@ class _GapJudge(Judge):
         worst = scored.by_part.combined(np.maximum, scored.first_gaps.openings.by_part())
         super().__init__(scored.assets, worst, np.array([job]))
         self._interval = scored.policies.full_months[job]
+        self._first_overhaul = scored.first_gaps.openings.first_overhaul
 
     def effects(self, policies: Policies) -> Effects:
         due = Openings.when_due(self.assets, policies, 0)
         on_the_gap = self.assets.jobs.last_full[policies.job] + policies.full_months.astype(float)
         opening = replace(
-            due, first_full=on_the_gap, first_any=np.minimum(due.first_any, on_the_gap)
+            due,
+            first_full=on_the_gap,
+            first_any=np.minimum(due.first_any, on_the_gap),
+            first_overhaul=self._first_overhaul[policies.job],
         )
         return self.beside_the_others(*opening.outcomes())
 
     def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
         found = super().site_obstacles(policies)
-        del found["its min_interval_months"]
+        for name in ("its min_interval_months", "its life", "its useful life"):
+            del found[name]
         found["its lock"] = found["its lock"] & (policies.full_months > self._interval)
         if (overrun := self.assets.site.settings.practice.longest_overrun) is not None:
             found[OVERRUN] = policies.full_months > self._interval * (1 + overrun) + 1e-9
@@ -179,6 +184,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
         else []
     )
     downtime = [assets.assess(each).other_spend_per_year[0] for each in (on_time, late)]
+    aged = replace(policy, overhaul_months=_gaps_in_force(scored).overhaul_months[policy.job])
     peak = at_the_peak(scored, job, protection, new)
     dossiers = Dossiers(assets, [protections.tags[protection]])
     return Deferral(
@@ -222,8 +228,18 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
         first_to_break=first_to_break(functions),
         functions=tuple(functions),
         added=tuple(added),
-        working=tuple(dossiers.working(protection, _gaps_in_force(scored).replaced(late))),
-        working_on_time=tuple(dossiers.working(protection, scored.policies.replaced(on_time), job)),
+        working=tuple(
+            dossiers.working(
+                protection, _gaps_in_force(scored).replaced(with_full(aged, late.full_months))
+            )
+        ),
+        working_on_time=tuple(
+            dossiers.working(
+                protection,
+                _gaps_in_force(scored).replaced(with_full(aged, on_time.full_months)),
+                job,
+            )
+        ),
         inputs=tuple(dossiers.inputs(protections.tags[protection])),
         history=tuple(dossiers.history(protections.tags[protection])),
     )
@@ -259,7 +275,10 @@ def _gaps_in_force(scored: Score) -> Policies:
     """Each job's intervals, or its first full gap where that is longer."""
     policies, gaps = scored.policies, scored.first_gaps.openings.gaps
     return Policies(
-        policies.job, np.maximum(policies.full_months, gaps.full_months), policies.partial_months
+        policies.job,
+        np.maximum(policies.full_months, gaps.full_months),
+        policies.partial_months,
+        gaps.overhaul_months,
     )
 
 
@@ -272,6 +291,8 @@ def _notes(scored: Score, job: int, due: int, new: int, effects: Effects) -> lis
     )
     if due < 0:
         notes.append("The test was already overdue at the plan's start.")
+    if scored.first_gaps.openings.overhaul_is_long[job]:
+        notes.append("Its overhaul is late too, and the figures count that longer life.")
     if partial != NO_TEST:
         notes.append(
             f"Partial tests must go on every {interval_text(partial)}, including any that the "

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.protections import Outcomes
 from optimizer.evaluators.wording import limit_text
 from optimizer.results.plan import Plan
+from optimizer.scoring.overhaul_rules import of_overhauls
 from optimizer.scoring.score import Score
 from optimizer.whatif.allowed import Judge, Longest, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
@@ -52,8 +53,14 @@ class WhatIf:
         return f"<WhatIf: {allowed:,} of {len(self.changes):,} changes allowed>"
 
 
-def what_if(site: Site, *, extend: Mapping[str, int | str], plan: Plan | None = None) -> WhatIf:
-    """Try other full-test intervals. Partial ones are kept.
+def what_if(
+    site: Site,
+    *,
+    extend: Mapping[str, int | str] | None = None,
+    overhaul: Mapping[str, int | str] | None = None,
+    plan: Plan | None = None,
+) -> WhatIf:
+    """Try other intervals for full tests or overhauls. Partial ones are kept.
 
     Parameters:
         site: The site.
@@ -61,11 +68,13 @@ def what_if(site: Site, *, extend: Mapping[str, int | str], plan: Plan | None = 
             "crew:NAME". Its value is whole months, or text such as "+12" for so many more. A
             function with no test of its own stands for its subsystems. The changes are judged
             together.
+        overhaul: The same for overhaul intervals, of the subsystems whose overhauls are planned.
         plan: What to compare with. Default: today's intervals.
 
     Returns:
         For each test that changes: the figures before and after, whether it is allowed, the
-        longest interval that is, and remedies. Then the site's totals and its crews' load.
+        shortest and longest full-test intervals that are, and remedies.
+        Then the site's totals and its crews' load.
 
     Raises:
         InputError: A name matches no asset, or an interval is not whole months.
@@ -78,7 +87,8 @@ def what_if(site: Site, *, extend: Mapping[str, int | str], plan: Plan | None = 
         (False, 27)
     """
     baseline = baseline_of(site, plan)
-    wanted = _wanted(baseline, extend)
+    extend, overhaul = extend or {}, overhaul or {}
+    wanted = _wanted(baseline, extend, overhaul)
     before, after = baseline.score, baseline.with_policies(wanted)
     summary = {
         "site": site.settings.name,
@@ -88,17 +98,46 @@ def what_if(site: Site, *, extend: Mapping[str, int | str], plan: Plan | None = 
         "after": _totals(after),
         "warnings": input_warnings(site, plan),
     }
-    named = [found for name in extend if len(found := baseline.find(str(name))[1]) == 1]
+    named = [
+        found for name in (*extend, *overhaul) if len(found := baseline.find(str(name))[1]) == 1
+    ]
     advice = advise(before, np.unique(np.array(named, dtype=np.int64)))
     changes = _changes(before, after, wanted)
     return WhatIf(changes, summary, _crew_load(before, after), list(map(asdict, advice)))
 
 
-def _wanted(baseline: Baseline, extend: Mapping[str, int | str]) -> Policies:
-    if not extend:
+def _wanted(
+    baseline: Baseline, extend: Mapping[str, int | str], overhaul: Mapping[str, int | str]
+) -> Policies:
+    if not (extend or overhaul):
         raise InputError("Name at least one asset or group, and its interval in months.")
-    present, months = baseline.score.policies, dict[int, int]()
-    found = {name: baseline.find(str(name))[0] for name in extend}
+    present, is_planned = baseline.score.policies, baseline.assets.jobs.overhauls.is_planned
+    tested = {name: baseline.find(str(name))[0] for name in extend}
+    overhauled = {
+        name: job[is_planned[job]] for name in overhaul for job in baseline.find(str(name))[:1]
+    }
+    for name, job in overhauled.items():
+        if not len(job):
+            raise InputError(
+                f"No overhaul is planned for {quoted(str(name))}. "
+                "Give a subsystem its overhaul_hours and overhaul_cost."
+            )
+    fulls = _months(extend, tested, present.full_months)
+    overhauls = _months(overhaul, overhauled, present.overhaul_months)
+    asked = present.take(np.array(list(fulls | overhauls)))
+
+    def chosen(months: dict[int, int], otherwise: IntArray) -> IntArray:
+        return np.array(list(map(months.get, asked.job.tolist(), otherwise.tolist())))
+
+    asked = replace(asked, overhaul_months=chosen(overhauls, asked.overhaul_months))
+    return with_full(asked, chosen(fulls, asked.full_months))
+
+
+def _months(
+    extend: Mapping[str, int | str], found: Mapping[str, IntArray], present: IntArray
+) -> dict[int, int]:
+    """By job, in the order asked. `found` has the jobs of each name."""
+    months = dict[int, int]()
     # Where groups overlap the smaller one decides, so that a tag overrides its unit.
     for name in sorted(extend, key=lambda name: -len(found[name])):
         job, place = found[name], f"{quoted(str(name))} = {quoted(str(extend[name]))}"
@@ -107,27 +146,30 @@ def _wanted(baseline: Baseline, extend: Mapping[str, int | str]) -> Policies:
             raise InputError(f"{place}: give whole months, such as 48, or +12 for 12 more.")
         full = np.full(len(job), int(given[2]))
         if given[1]:
-            tested = present.full_months[job] != NO_TEST
+            tested = present[job] != NO_TEST
             if not tested.any():
                 raise InputError(f"{place}: there is no full-test interval to add to.")
-            job, full = job[tested], (full + present.full_months[job])[tested]
+            job, full = job[tested], (full + present[job])[tested]
         if full.min() < 1 or full.max() > LONGEST_INTERVAL_MONTHS:
             raise InputError(f"{place}: an interval is 1 to {LONGEST_INTERVAL_MONTHS} months.")
         months.update(zip(job.tolist(), full.tolist(), strict=True))
-    asked = list(dict.fromkeys(a for own in found.values() for a in own.tolist() if a in months))
-    return with_full(present.take(np.array(asked)), np.array([months[each] for each in asked]))
+    return {job: months[job] for own in found.values() for job in own.tolist() if job in months}
 
 
 def _changes(before: Score, after: Score, wanted: Policies) -> list[dict[str, Any]]:
     assets, jobs, job = before.assets, before.assets.jobs, wanted.job
     judge = Judge(assets, after.by_part, job)
-    ruled_out_by, longest = judge.obstacles(wanted), judge.longest(before.policies.take(job))
-    remedies = find_remedies(judge, wanted.take(np.array(ruled_out_by) != ""))
+    now = before.policies.take(job)
+    longest = judge.longest(wanted.with_tests(now.full_months, now.partial_months))
+    ruled_out_by = judge.obstacles(wanted)
+    refused = np.array(ruled_out_by) != ""
+    remedies = find_remedies(judge, wanted.take(refused), longest.shortest_months[refused])
     own = assets.protections.tags.get_indexer(jobs.tags[job])
     position, part = assets.parts.of_jobs(job)
     starts, protection = starts_of_sorted(position, len(job)), assets.parts.protection[part]
     waits = np.bincount(position, after.first_gaps.is_missed[protection], len(job)) > 0
-    for row in np.flatnonzero(waits & (wanted.full_months > before.policies.full_months[job])):
+    grows = (wanted.full_months > now.full_months) | (wanted.overhaul_months > now.overhaul_months)
+    for row in np.flatnonzero(waits & grows):
         ruled_out_by[row] = ruled_out_by[row] or UNTIL_TESTED
     served = [
         served_functions(
@@ -150,6 +192,7 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[dict[str, An
             "before": _figures(before, job),
             "after": _figures(after, job),
             "longest_interval_months": [months or None for months in longest.months.tolist()],
+            "shortest_interval_months": [n or None for n in longest.shortest_months.tolist()],
             "longest_limited_by": longest.limited_by,
             "allowed": [not each for each in ruled_out_by],
             "ruled_out_by": ruled_out_by,
@@ -192,6 +235,7 @@ def _figures(scored: Score, job: IntArray) -> list[dict[str, Any]]:
             "margin": _or_none(np.where(has_limit, 1 - used, np.nan)),
             "full_interval_months": [each or None for each in policies.full_months.tolist()],
             "partial_interval_months": [each or None for each in policies.partial_months.tolist()],
+            "overhaul_interval_months": [n or None for n in policies.overhaul_months.tolist()],
             "leaks_per_year": total.leaks_per_year.tolist(),
             "risk_per_year": _or_none(total.risk_per_year),
             "spend_per_year": spend.tolist(),
@@ -226,6 +270,9 @@ def _notes(after: Score, wanted: Policies, longest: Longest, allowed: BoolArray)
             f"since the last test, {limit_text(assets.protections, each, gaps.outcomes, each)}."
         )
     for texts, job, months in zip(notes, wanted.job, wanted.full_months, strict=True):
+        texts += _overhaul_notes(after, job)
+        if months == NO_TEST:
+            continue
         if np.isinf(jobs.last_full[job]):
             texts.append(
                 "Its last test is unknown, so the figures hold only once it has been tested."
@@ -245,6 +292,16 @@ def _notes(after: Score, wanted: Policies, longest: Longest, allowed: BoolArray)
     for row in np.flatnonzero(allowed & (wanted.full_months > longest.months)):
         notes[row].append("It is past the mission life, or past a shorter interval that fails.")
     return notes
+
+
+def _overhaul_notes(after: Score, job: int) -> list[str]:
+    jobs = after.assets.jobs
+    if not jobs.overhauls.is_planned[job]:
+        return []
+    own = np.array([job])
+    booked = after.overhauls.take(after.overhauls.job == job)
+    found = of_overhauls(jobs, after.policies.take(own), booked)
+    return [text for each in found for text in each.details]
 
 
 def _totals(scored: Score) -> dict[str, Any]:

@@ -1,12 +1,15 @@
-"""Ways to make a wanted full-test interval allowed: a partial test, or better coverage."""
+"""Ways to make a wanted full-test interval allowed: a partial test, an earlier overhaul, better
+coverage or a shorter bypass."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
+from models.safety_function.groups import LONGEST_BYPASS_HOURS, VotedGroups
+from optimizer.candidates.overhauls import find_bookings
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
@@ -21,24 +24,64 @@ TOKEN_COVERAGE = 0.1  # an existing partial test that finds less is no remedy
 
 @dataclass(frozen=True)
 class Remedy:
-    kind: str  # partial_test, partial_coverage or full_coverage
+    kind: str  # longer_interval, partial_test, overhaul, partial_coverage, full_coverage or bypass
     text: str
     partial_interval_months: int | None
     coverage: float | None = None
     value: float | None = None
     extra_spend_per_year: float | None = None  # a site holds no price for better coverage
+    full_interval_months: int | None = None
+    overhaul_interval_months: int | None = None
+    bypass_hours: float | None = None
 
 
-def find_remedies(judge: Judge, refused: Policies) -> dict[int, list[Remedy]]:
-    """By job: the cheapest remedy that has a price, then those that have none."""
+def find_remedies(
+    judge: Judge, refused: Policies, shortest_months: IntArray
+) -> dict[int, list[Remedy]]:
+    """By job: the cheapest of each kind that has a price, then those that have none.
+
+    `shortest_months` is each one's shortest allowed interval. One below it is told of that first.
+    """
+    found: dict[int, list[Remedy]] = {}
+    for job, remedy in (
+        *_longer_intervals(judge, refused, shortest_months),
+        *_better_tests(judge, refused),
+    ):
+        found.setdefault(job, []).append(remedy)
+    return {
+        job: sorted(
+            own,
+            key=lambda each: (each.kind != "longer_interval", each.extra_spend_per_year is None),
+        )
+        for job, own in found.items()
+    }
+
+
+def _longer_intervals(
+    judge: Judge, refused: Policies, shortest_months: IntArray
+) -> Iterator[tuple[int, Remedy]]:
+    short = (refused.full_months != NO_TEST) & (refused.full_months < shortest_months)
+    barred = np.any(list(judge.site_obstacles(refused).values()), axis=0)
+    for row in np.flatnonzero(short).tolist():
+        months = int(shortest_months[row])
+        why = "" if barred[row] else " Tests that come more often do more harm than good."
+        text = f"It is too short: the shortest interval allowed is {interval_text(months)}.{why}"
+        yield (
+            int(refused.job[row]),
+            Remedy("longer_interval", text, None, full_interval_months=months),
+        )
+
+
+def _better_tests(judge: Judge, refused: Policies) -> Iterator[tuple[int, Remedy]]:
     assets, functions = judge.assets, judge.assets.evaluators[0]
     if not isinstance(functions, FunctionEvaluator):
-        return {}
+        return
     # Functions come first, so their jobs and parts have the same numbers in their evaluator.
     wanted = refused.take(refused.job < len(functions.job_rows))
     trials = _open_to(judge, _partial_trials(assets, wanted.take(~assets.jobs.locked[wanted.job])))
     priced = dict(_partial_tests(judge, functions, wanted, trials))
-    found = {job: [remedy] for job, remedy in priced.items()}
+    yield from priced.items()
+    yield from _earlier_overhauls(judge, wanted)
 
     # Where a partial test alone does it, better coverage is of interest only at the present pace.
     wanted = _open_to(judge, wanted)
@@ -49,9 +92,66 @@ def find_remedies(judge: Judge, refused: Policies) -> dict[int, list[Remedy]]:
         ("partial_coverage", others),
         ("full_coverage", wanted),
     ):
-        for job, remedy in _better_coverage(judge, functions, column, policies):
-            found.setdefault(job, []).append(remedy)
-    return found
+        yield from _better_coverage(judge, functions, column, policies)
+    if functions.reliability.bypasses:
+        yield from _shorter_bypasses(judge, functions, wanted)
+
+
+def _earlier_overhauls(judge: Judge, wanted: Policies) -> Iterator[tuple[int, Remedy]]:
+    """The longest interval that does it, of those that a plan could take."""
+    jobs = judge.assets.jobs
+    wanted = wanted.take(jobs.overhauls.is_planned[wanted.job])
+    bookings, row, booking = find_bookings(jobs, wanted.job)
+    trials = replace(wanted.take(row), overhaul_months=bookings.interval_months[booking])
+    extra = jobs.overhaul_spend_per_year(trials) - jobs.overhaul_spend_per_year(wanted)[row]
+    works = np.flatnonzero(
+        judge.allows(trials) & (trials.overhaul_months < wanted.overhaul_months[row])
+    )
+    for job, best in _first_of_each(trials, works[np.argsort(-trials.overhaul_months[works])]):
+        months, price = int(trials.overhaul_months[best]), round(float(extra[best]), 6)
+        text = (
+            f"An overhaul every {interval_text(months)}, for "
+            f"{money_text(price, jobs.settings.currency)} a year more."
+        )
+        partial = int(trials.partial_months[best]) or None
+        yield (
+            job,
+            Remedy(
+                "overhaul",
+                text,
+                partial,
+                extra_spend_per_year=price,
+                overhaul_interval_months=months,
+            ),
+        )
+
+
+def _shorter_bypasses(
+    judge: Judge, functions: FunctionEvaluator, wanted: Policies
+) -> Iterator[tuple[int, Remedy]]:
+    """The longest bypass that does it, in tenths of an hour."""
+
+    def holds(trials: Policies, tenths: IntArray) -> BoolArray:
+        def capped(groups: VotedGroups, trial: IntArray) -> VotedGroups:
+            return replace(
+                groups,
+                bypass_hours=np.minimum(groups.bypass_hours, tenths[trial] / 10),
+                partial_bypass_hours=np.minimum(groups.partial_bypass_hours, tenths[trial] / 10),
+            )
+
+        return _holds_with(judge, functions, trials, capped)
+
+    if len(wanted):
+        wanted = wanted.take(holds(wanted, np.zeros_like(wanted.job)))
+    good, bad = np.zeros_like(wanted.job), np.full(len(wanted), int(10 * LONGEST_BYPASS_HOURS) + 1)
+    while (bad - good > 1).any():
+        middle = (good + bad) // 2
+        works = holds(wanted, middle)
+        good, bad = np.where(works, middle, good), np.where(works, bad, middle)
+    for job, partial, tenths in np.column_stack([wanted.job, wanted.partial_months, good]).tolist():
+        bypass = f"a bypass of at most {tenths / 10:g} hours" if tenths else "no bypass"
+        text = f"Tests that need {bypass} (not priced)."
+        yield job, Remedy("bypass", text, partial or None, bypass_hours=tenths / 10)
 
 
 def _open_to(judge: Judge, policies: Policies) -> Policies:
@@ -65,7 +165,7 @@ def _partial_trials(assets: Assets, wanted: Policies) -> Policies:
         (months < wanted.full_months[:, None])
         & (months >= assets.jobs.min_months[wanted.job, None])
     )
-    return Policies(wanted.job[row], wanted.full_months[row], months[column])
+    return wanted.take(row).with_tests(wanted.full_months[row], months[column])
 
 
 def _partial_tests(
@@ -120,15 +220,27 @@ def _better_coverage(
 def _holds(
     judge: Judge, functions: FunctionEvaluator, column: str, trials: Policies, percent: IntArray
 ) -> BoolArray:
+    def raised(groups: VotedGroups, trial: IntArray) -> VotedGroups:
+        least = percent[trial] / 100
+        # A full test includes whatever the partial one does.
+        names = {column, "full_coverage"}
+        return replace(groups, **{name: np.maximum(getattr(groups, name), least) for name in names})
+
+    return _holds_with(judge, functions, trials, raised)
+
+
+def _holds_with(
+    judge: Judge,
+    functions: FunctionEvaluator,
+    trials: Policies,
+    changed: Callable[[VotedGroups, IntArray], VotedGroups],
+) -> BoolArray:
+    """`changed` is given the trials' rows, and the trial of each."""
     assets = judge.assets
     trial, part = assets.parts.of_jobs(trials.job)
     owner, group = functions.reliability.groups.members(part)
     groups = functions.reliability.groups.take(group, starts_of_sorted(owner, len(part)))
-    raised = {column: np.maximum(getattr(groups, column), percent[trial[owner]] / 100)}
-    # A full test includes whatever the partial one does.
-    groups = replace(
-        groups, **raised | {"full_coverage": np.maximum(groups.full_coverage, raised[column])}
-    )
+    groups = changed(groups, trial[owner])
     figures = functions.figures_with(groups, replace(trials.take(trial), job=part))
     outcomes = assets.protections.outcomes(assets.parts.protection[part], figures)
     return judge.allows(trials, judge.beside_the_others(trial, part, outcomes))

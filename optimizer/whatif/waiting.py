@@ -55,8 +55,7 @@ def _dates(
 def _curve(
     scored: Score, part: int, fulls: list[float], until: int, months: FloatArray
 ) -> FloatArray:
-    evaluator, own = scored.assets.evaluator_of(part)
-    return evaluator.over_time(own, *_dates(scored, part, fulls, until), months)
+    return scored.over_time(part, *_dates(scored, part, fulls, until), months)
 
 
 def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[PartAtPeak]:
@@ -69,7 +68,9 @@ def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[Part
             return []
         fulls = [] if own == job else tests.month[(tests.job == own) & tests.is_full].tolist()
         ages = (
-            evaluator.ages_months(number, *_dates(scored, part, fulls, new), months)
+            evaluator.ages_months(
+                number, *_dates(scored, part, fulls, new), months, scored.renewals(own)
+            )
             .round(3)
             .tolist()
         )

@@ -1,13 +1,77 @@
 """Subsystems: what a plant tests as one job, for any number of functions."""
 
-from portfolios.schema.common import ASSET_COLUMNS, DEVICE, EQUIPMENT_GROUP
+from collections.abc import Iterator
+
+import pandas as pd
+
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.common import ASSET_COLUMNS, DEVICE, EQUIPMENT_GROUP, interval_column
 from portfolios.schema.functions import PARTIAL_TEST_COLUMNS, partial_test_faults
-from portfolios.schema.table import Table
+from portfolios.schema.history import OVERHAUL
+from portfolios.schema.months import month_offsets
+from portfolios.schema.table import Fault, Table, Tables
+
+
+def has_planned_overhaul(site: Tables) -> "pd.Series[bool]":
+    """For each element: its subsystem's overhaul has a price and hours."""
+    rows = site.subsystems
+    priced = rows["overhaul_hours"].notna() & rows["overhaul_cost"].notna()
+    return site.elements["subsystem"].isin(rows.loc[priced, "tag"])
+
+
+def _overhaul_faults(site: Tables) -> Iterator[Fault]:
+    rows, elements = site.subsystems, site.elements
+    given = rows[["overhaul_hours", "overhaul_cost", "current_overhaul_interval_months"]].notna()
+    if not given.any(axis=None):
+        return
+    for column in ("overhaul_hours", "overhaul_cost"):
+        yield Fault(
+            given.any(axis=1) & ~given[column],
+            column,
+            "an overhaul is planned only with both its hours and its cost",
+            "Give both (either may be 0), or clear the overhaul's other cells.",
+        )
+    records, start = site.history, site.settings.start
+    records = records[(records["event"] == OVERHAUL) & (records["element"] == "")]
+    on_record = records.loc[month_offsets(records["date"], start) <= 0, "tag"]
+    dated = elements["subsystem"].isin(on_record) | (
+        month_offsets(elements["last_overhaul"], start) <= 0
+    )
+    yield Fault(
+        rows["tag"].isin(elements.loc[has_planned_overhaul(site) & ~dated, "subsystem"]),
+        "last_overhaul",
+        "its overhauls count from the last one, and that date is blank or after the plan's start",
+        "Give the date of its last overhaul, or of when it was new. A later one goes in the history.",
+    )
+
 
 SUBSYSTEMS = Table(
     "subsystems",
     "What is tested as one job and may serve many functions: a voted group of transmitters, a "
     "logic solver, a valve. Its voting and failure data fill the blank cells of its elements.",
-    (*ASSET_COLUMNS, EQUIPMENT_GROUP, *PARTIAL_TEST_COLUMNS, DEVICE),
-    rules=(lambda site: partial_test_faults(site.subsystems),),
+    (
+        *ASSET_COLUMNS,
+        EQUIPMENT_GROUP,
+        *PARTIAL_TEST_COLUMNS,
+        DEVICE,
+        Column(
+            "overhaul_hours",
+            Kind.NUMBER,
+            "Crew hours to make it as good as new. With overhaul_cost, its overhauls are planned.",
+            "hours",
+            at_least=0,
+        ),
+        Column("overhaul_cost", Kind.NUMBER, "Other cost of an overhaul.", "money", at_least=0),
+        interval_column(
+            "current_overhaul_interval_months",
+            "Today's overhaul interval. Blank: the shortest life of its elements.",
+        ),
+        Column(
+            "overhaul_while_running",
+            Kind.FLAG,
+            "An overhaul may fall in any month. Otherwise it needs one of the unit's shutdowns, "
+            "if any is listed or its full test needs one.",
+        ),
+    ),
+    rules=(lambda site: partial_test_faults(site.subsystems), _overhaul_faults),
 )

@@ -17,6 +17,7 @@ _ONLY_WHERE_SO = ("leaks_per_year", "past_target_until_tested")
 _LABELS = {
     "full_interval_months": "Full test, months",
     "partial_interval_months": "Partial test, months",
+    "overhaul_interval_months": "Overhaul, months",
     "value": "{measure}",
     "meets_target": "Meets its target and good practice",
     "past_target_until_tested": "Past it until tested",
@@ -90,9 +91,16 @@ def _both(record: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _in_full(change: Mapping[str, Any], currency: str) -> Iterator[str]:
-    wanted, longest = change["after"]["full_interval_months"], change["longest_interval_months"]
+    after, longest = change["after"], change["longest_interval_months"]
+    wanted = (
+        interval_text(after["full_interval_months"])
+        if after["full_interval_months"]
+        else "no full test"
+    )
+    if after["overhaul_interval_months"]:
+        wanted += f", overhauled every {interval_text(after['overhaul_interval_months'])}"
     verdict = "allowed" if change["allowed"] else f"NOT allowed, by {change['ruled_out_by']}"
-    yield from ("", f"{change['tag']} at {interval_text(wanted)}: {verdict}")
+    yield from ("", f"{change['tag']} at {wanted}: {verdict}")
     measure = "Its largest PFDavg" if change["functions"] else change["measure"]
     target = "" if change["target"] is None else f" (target {change['target']:.4g})"
     yield from side_by_side(_both(change), currency=currency, measure=measure + target)
@@ -100,9 +108,11 @@ def _in_full(change: Mapping[str, Any], currency: str) -> Iterator[str]:
         f"  Longest interval allowed: {interval_text(longest) if longest else 'none'}, "
         f"set by {change['longest_limited_by']}."
     )
+    if (change["shortest_interval_months"] or 0) > 1:
+        yield f"  Shortest interval allowed: {interval_text(change['shortest_interval_months'])}."
     yield from served_lines(change["functions"], "interval")
     if not change["allowed"]:
-        yield f"  To allow {interval_text(wanted)}:"
+        yield f"  To allow {wanted}:"
         yield from (f"    {text}" for text in _remedies(change))
     yield from (f"  Note: {note}" for note in change["notes"])
 

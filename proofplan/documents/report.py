@@ -19,7 +19,7 @@ MOST_ASSETS_WITH_CHARTS = 6000  # keeps a very large site's report quick to writ
 _ROWS_LISTED = 8
 _COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
-    "partial_interval_months change measure value target "
+    "partial_interval_months overhaul_interval_months change measure value target "
     "headroom meets_target overdue risk_per_year "
     "spend_per_year limited_by reason note first_gap_meets_target functions_served"
 )
@@ -53,6 +53,7 @@ def write_report(plan: Plan, path: Path) -> None:
         remarks=list(remarks(summary)),
         decisions=[(name, len(rows), records(rows.head(_ROWS_LISTED))) for name, rows in decisions],
         relaxed=relaxed,
+        has_overhauls="overhaul_interval_months" in table,
         riskiest=records(_most_at_stake(table[table["asset_kind"] != "subsystem"])),
         # No text of a user's may close the script element that carries it.
         data=data.replace("<", "\\u003c"),
@@ -95,7 +96,7 @@ def _coded(column: "pd.Series[Any]") -> dict[str, list[Any]]:
 
 
 def _asset_detail(curves: Curves, tag: str, with_charts: bool) -> list[list[Any]]:
-    detail = [months.tolist() for months in curves.tests(tag)]
+    detail = [months.tolist() for months in (*curves.tests(tag), curves.overhauls(tag))]
     if with_charts:
         months, figures = curves.over_time(tag)
         costs = curves.cost_against_interval(tag)

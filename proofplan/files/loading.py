@@ -20,7 +20,7 @@ from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.site import Site
 from proofplan.files.layout import PLAN_OUTPUT, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
 from proofplan.files.manifest import file_digest, read_manifest
-from proofplan.files.plan_tables import DECISIONS, TableReader, decisions_digest
+from proofplan.files.plan_tables import DECISIONS, TableReader, decided_by, decisions_digest
 
 Tables = dict[str, pd.DataFrame]
 _SHEETS = {"intervals": "Plan", "schedule": "Schedule"}
@@ -163,9 +163,10 @@ def _with_results(edited: Tables, saved: Tables) -> Tables:
 
 
 def _joined(edited: pd.DataFrame, saved: pd.DataFrame, name: str, key: list[str]) -> pd.DataFrame:
-    results = saved.drop(columns=[each for each in DECISIONS[name] if each not in key])
-    joined = edited[list(DECISIONS[name])].merge(results.drop_duplicates(key), how="left", on=key)
-    return joined[saved.columns]
+    decided = decided_by(edited, name)
+    results = saved.drop(columns=[each for each in decided if each not in key], errors="ignore")
+    joined = edited[decided].merge(results.drop_duplicates(key), how="left", on=key)
+    return joined[saved.columns.union(decided, sort=False)]
 
 
 def _read_summary(path: Path) -> dict[str, Any]:

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from optimizer.scoring.given import OVERHAUL, OVERHAUL_INTERVAL
 from portfolios.cells import ReadColumn, read_column
 from portfolios.cells.reader import PADDING, Heading, Style
 from portfolios.reading.loader import Loader
@@ -34,8 +35,9 @@ _COLUMNS = {
         Column("tag", Kind.TEXT, ""),
         Column("full_interval_months", Kind.WHOLE, "", "months", at_least=1),
         Column("partial_interval_months", Kind.WHOLE, "", "months", at_least=1),
+        Column(OVERHAUL_INTERVAL, Kind.WHOLE, "", "months", at_least=1),
         Column("month", Kind.MONTH, ""),
-        Column("test", Kind.CHOICE, "", choices=("full", "partial")),
+        Column("test", Kind.CHOICE, "", choices=("full", "partial", OVERHAUL)),
     )
 }
 _TEXT = (
@@ -91,11 +93,12 @@ class TableReader:
         columns: dict[str, pd.Series[Any]] = {}
         for index, name in enumerate(headers):
             cells, header = grid.cells[rows, index], str(grid.cells[filled[wanted[0]], index])
-            if name in needed and name in columns:
+            decides = name in needed or (bool(needed) and name == OVERHAUL_INTERVAL)
+            if decides and name in columns:
                 self.problems.append(
                     Problem(label, None, name, "", "It is there twice", "Remove one")
                 )
-            elif name in needed:
+            elif decides:
                 read = self._decision(cells, name, header, grid, label)
                 dtype = str if read.values.dtype == object else None
                 columns[name] = pd.Series(read.values, dtype=dtype)
@@ -190,7 +193,9 @@ class TableReader:
 
     def _result(self, cells: NDArray[Any], name: str, header: str, grid: Grid) -> "pd.Series[Any]":
         texts = pd.Series(cells, dtype=str)
-        if name == "month" or name.endswith(("next_full_test", "next_partial_test")):
+        if name == "month" or name.endswith(
+            ("next_full_test", "next_partial_test", "next_overhaul")
+        ):
             read = self._months(cells, header, grid)
             return texts if read.errors else pd.Series(read.values, dtype=str)
         if name in _TEXT.split() or "next_" in name:
@@ -221,9 +226,14 @@ def _with_whole_months(table: pd.DataFrame) -> pd.DataFrame:
     return table.astype(dict.fromkeys(whole, "Int64"))
 
 
+def decided_by(table: pd.DataFrame, name: str) -> list[str]:
+    """Its columns that decide the plan. Only a site that plans overhauls has their intervals."""
+    return [*DECISIONS[name], *table.filter([OVERHAUL_INTERVAL])]
+
+
 def decisions_digest(intervals: pd.DataFrame, schedule: pd.DataFrame) -> str:
     """The same for the same intervals and tests, in any order and from any kind of file."""
-    tag, *months = DECISIONS["intervals"]
+    tag, *months = decided_by(intervals, "intervals")
     figures = (intervals[name].to_numpy(float, na_value=0).tolist() for name in months)
     policies = zip(intervals[tag].tolist(), *figures, strict=True)
     tests = zip(*(schedule[name].tolist() for name in DECISIONS["schedule"]), strict=True)

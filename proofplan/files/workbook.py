@@ -14,12 +14,13 @@ from proofplan.files.xlsx import TEXT, SheetColumn, Sheets
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _PLAN_COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
-    "partial_interval_months change action next_full_test measure value target meets_target "
+    "partial_interval_months overhaul_interval_months change action next_full_test next_overhaul "
+    "measure value target meets_target "
     "first_gap_months first_gap_value first_gap_meets_target "
     "spend_per_year risk_per_year limited_by reason note functions_served"
 )
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
-_MONTH_COLUMNS = ("month", "next_full_test")
+_MONTH_COLUMNS = ("month", "next_full_test", "next_overhaul")
 _WIDTHS = {"description": 36, "reason": 100, "note": 60, "detail": 80, "figure": 40, "problem": 22}
 
 

@@ -14,6 +14,7 @@ from models.safety_function.reliability import Reliability
 from models.safety_function.working import FunctionWorking
 from models.working import Step, step
 from optimizer.evaluators.base import (
+    NO_TEST,
     Evaluator,
     Figures,
     Notice,
@@ -56,10 +57,11 @@ class FunctionEvaluator(Evaluator):
 
     def intervals(self, policies: Policies) -> Intervals:
         """Every figure takes its intervals and lives from here."""
+        overhaul = policies.overhaul_months * self.structure.has_planned_overhaul[policies.job]
         return Intervals.of(
             policies.full_months,
             policies.partial_months,
-            self.site.settings.mission_months,
+            np.where(overhaul == NO_TEST, self.site.settings.mission_months, overhaul),
             untested_months=self._months_with_no_full_test[policies.job],
             least_credited_months=self.structure.least_credited_months[policies.job],
         )
@@ -122,19 +124,37 @@ class FunctionEvaluator(Evaluator):
             )
 
     def over_time(
-        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+        self,
+        part: int,
+        full_tests: FloatArray,
+        partial_tests: FloatArray,
+        months: FloatArray,
+        overhauls: FloatArray | None = None,
     ) -> FloatArray:
-        """Out of bypass."""
-        return self.reliability.pfd_at(part, self._ages(part, full_tests, partial_tests, months))
+        """Out of bypass. `overhauls`, where they are planned, begin with the last on record."""
+        ages = self._ages(part, full_tests, partial_tests, months, overhauls)
+        return self.reliability.pfd_at(part, ages)
 
     def ages_months(
-        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+        self,
+        part: int,
+        full_tests: FloatArray,
+        partial_tests: FloatArray,
+        months: FloatArray,
+        overhauls: FloatArray | None = None,
     ) -> FloatArray:
         """Since any test, since a full one, and from new, for the part's oldest element."""
-        return np.asarray(self._ages(part, full_tests, partial_tests, months).max(axis=0))
+        return np.asarray(
+            self._ages(part, full_tests, partial_tests, months, overhauls).max(axis=0)
+        )
 
     def _ages(
-        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+        self,
+        part: int,
+        full_tests: FloatArray,
+        partial_tests: FloatArray,
+        months: FloatArray,
+        overhauls: FloatArray | None,
     ) -> FloatArray:
         """The three ages of each row. The failures that no test finds gather from an element's last
         overhaul, and it is renewed as each life ends. With no date it is half a life old, as on
@@ -145,10 +165,13 @@ class FunctionEvaluator(Evaluator):
         undated = np.maximum(months - full_tests[0], life / 2)
         undated = np.where(np.isnan(lives.life_months[rows, None]), undated, np.fmin(undated, life))
         dated = np.where(lives.is_overdue[rows, None], months - last, (months - last) % life)
+        from_new = np.where(np.isnan(last), undated, dated)
+        if overhauls is not None:
+            from_new[:] = months_since(overhauls, months)
         ages = (
             months_since(np.union1d(full_tests, partial_tests), months),
             since_full,
-            np.maximum(np.where(np.isnan(last), undated, dated), since_full),
+            np.maximum(from_new, since_full),
         )
         return np.stack(np.broadcast_arrays(*ages), axis=1)
 

@@ -6,15 +6,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of_sorted
 from models.safety_function.architecture import Ratings
 from models.safety_function.columns import NUMBER_COLUMNS, ratings, voted_groups
 from models.safety_function.groups import VotedGroups
 from models.safety_function.voting import parse_voting, row_name
-from optimizer.evaluators.base import Parts, months_on_record
+from optimizer.evaluators.base import Parts
+from optimizer.evaluators.history import last_overhauls
 from optimizer.evaluators.human_error import resolve_heps
 from optimizer.evaluators.lives import Lives
+from portfolios.schema.subsystems import has_planned_overhaul
 from portfolios.site import Site
 
 Texts = NDArray[Any]
@@ -27,6 +29,7 @@ class Structure(NamedTuple):
     parts: Parts
     groups: VotedGroups  # the rows. To the model, each part is a function of its own
     least_credited_months: FloatArray  # of each part: a shorter full interval counts as this one
+    has_planned_overhaul: BoolArray  # of each part: its policy then gives its life
     # For each row.
     function: IntArray
     table_row: IntArray  # in the elements table; past its end for a function's own rate
@@ -83,12 +86,14 @@ def function_structure(site: Site, kind: str) -> Structure:
         return ordered(elements[name].to_numpy(float), own)
 
     numbers = {name: column(name) for name in NUMBER_COLUMNS}
-    lives = Lives(
-        site.settings,
+    overhauled = ordered(np.asarray(has_planned_overhaul(site), float), 0) > 0
+    of_lives = (
         numbers["life_months"],
         column("useful_life_months"),
-        ordered(months_on_record(elements["last_overhaul"], site)),
+        ordered(last_overhauls(site)),
     )
+    life, useful_life, last_overhaul = np.where(overhauled, np.nan, of_lives)
+    lives = Lives(site.settings, life, useful_life, last_overhaul)
     numbers["life_months"] = lives.credited_months
     # Only a full test that can never fall outside a shutdown is sure to need no bypass.
     in_shutdowns = (job_rows["needs_shutdown"] & job_rows["outage_cost"].isna()).to_numpy(bool)
@@ -112,6 +117,7 @@ def function_structure(site: Site, kind: str) -> Structure:
         Parts(part_job, part_owner, len(job_rows)),
         groups,
         np.maximum.reduceat(np.nan_to_num(column("stated_interval_months")), groups.starts[:-1]),
+        overhauled[groups.starts[:-1]],
         owner[order],
         order,
         names[order],

@@ -100,6 +100,14 @@ class Settings:
         "cost",
         choices=("cost", "targets"),
     )
+    overhaul_intervals_months: tuple[int, ...] = setting(
+        Kind.WHOLE,
+        "The overhaul intervals that planners accept, beside a subsystem's life and today's.",
+        (24, 36, 48, 60, 72, 96, 120, 180),
+        "months",
+        at_least=1,
+        at_most=LONGEST_INTERVAL_MONTHS,
+    )
     practice: PracticeSettings = setting(None, "Guard-rails.", PracticeSettings)
 
     def __post_init__(self) -> None:

@@ -24,38 +24,53 @@ def register(app: typer.Typer) -> None:
 def whatif_command(
     site: SiteArgument,
     extend: Annotated[
-        list[str],
+        list[str] | None,
         typer.Option(
             metavar="TAG=MONTHS",
             help="The full-test interval wanted, or +MONTHS more. TAG may be a pattern such as "
             "PSV-1*, or unit:NAME, class:NAME or crew:NAME. May be repeated.",
         ),
-    ],
+    ] = None,
+    overhaul: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TAG=MONTHS", help="The same for a subsystem's overhaul interval."),
+    ] = None,
     more: Annotated[
         list[str] | None, typer.Argument(metavar="[TAG=MONTHS]...", hidden=True)
     ] = None,
     plan: _Plan = None,
     as_json: JsonOption = False,
 ) -> None:
-    """See what a longer interval does, and the longest that is allowed."""
+    """See what another interval does, and the longest that is allowed."""
     import proofplan
-    from portfolios.schema.problems import quoted
     from proofplan.cli import answers
 
-    wanted: dict[str, str] = {}
-    for each in (*extend, *(more or ())):
-        name, _, months = each.rpartition("=")
-        if not name:
-            raise proofplan.InputError(f"--extend takes TAG=MONTHS, not {quoted(each)}.")
-        if wanted.setdefault(name, months) != months:
-            raise proofplan.InputError(f"{quoted(name)} is given two intervals. Keep one.")
+    if more and overhaul:
+        raise proofplan.InputError("With --overhaul, put its own option before each TAG=MONTHS.")
+    if not (extend or overhaul):
+        raise proofplan.InputError("Say what to try: --extend TAG=MONTHS or --overhaul TAG=MONTHS.")
+    wanted = _by_name("--extend", [*(extend or ()), *(more or ())])
+    overhauls = _by_name("--overhaul", overhaul or [])
     loaded = proofplan.load_site(site)
     given = proofplan.load_plan(plan, loaded) if plan else None
-    answer = proofplan.what_if(loaded, extend=wanted, plan=given)
+    answer = proofplan.what_if(loaded, extend=wanted, overhaul=overhauls, plan=given)
     if as_json:
         echo_json(answer.to_dict())
     else:
         answers.show(answers.extension_lines(answer))
+
+
+def _by_name(option: str, given: list[str]) -> dict[str, str]:
+    from portfolios.schema.problems import InputError, quoted
+
+    wanted: dict[str, str] = {}
+    for each in given:
+        name, _, months = each.rpartition("=")
+        if not name:
+            raise InputError(f"{option} takes TAG=MONTHS, not {quoted(each)}.")
+        if wanted.setdefault(name, months) != months:
+            raise InputError(f"{quoted(name)} is given two intervals. Keep one.")
+    return wanted
 
 
 def defer_command(

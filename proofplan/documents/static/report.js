@@ -13,6 +13,7 @@ const COLUMNS = [
   ["current_interval_months", "Today, months", ownInterval],
   ["full_interval_months", "Full test, months", ownInterval],
   ["partial_interval_months", "Partial test, months", ownInterval],
+  ["overhaul_interval_months", "Overhaul, months", (months) => (months ? interval(months) : "")],
   ["measure", "Measure"], ["value", "Figure", figure], ["target", "Target", figure], ["headroom", "Headroom", (factor) => (factor == null ? "" : `\u00d7${factor}`)],
   ["meets_target", "Meets target", (met, asset) => (!met ? "NO" : asset.first_gap_meets_target === false ? "NOT until tested" : "yes")],
   ["risk_per_year", `Risk a year, ${data.currency}`, (risk, asset) => (asset.asset_kind === "subsystem" ? "" : whole(risk))], ["limited_by", "Limited by"],
@@ -52,11 +53,11 @@ function showTable() {
 }
 
 function openAsset(asset) {
-  const [fulls, partials, months, figures, intervals, costs, meets] = asset.detail;
+  const [fulls, partials, overhauls, months, figures, intervals, costs, meets] = asset.detail;
   const dates = (tests) => tests.map((month) => data.months[month]).join(", ") || "none in the horizon";
   byId("asset-title").textContent = `${asset.tag} ${asset.description}`;
   byId("asset-reason").textContent = `${asset.reason} ${asset.note ?? ""}${asset.functions_served ? ` It serves ${asset.functions_served}. The chart shows its largest part.` : ""}`;
-  byId("asset-tests").textContent = !asset.change ? "" : `Full tests: ${dates(fulls)}. Partial tests: ${dates(partials)}.`;
+  byId("asset-tests").textContent = !asset.change ? "" : `Full tests: ${dates(fulls)}. Partial tests: ${dates(partials)}.${asset.overhaul_interval_months ? ` Overhauls: ${dates(overhauls)}.` : ""}`;
   byId("asset-charts").hidden = !months;
   byId("asset-no-charts").hidden = !!months;
   byId("asset").showModal();
@@ -75,7 +76,7 @@ function openAsset(asset) {
     points("Meets target", (i) => meets[i], { color: BLUE, size: 8 }),
     points("Misses it", (i) => !meets[i], { color: RED, symbol: "x", size: 8 }),
     points("This interval", (i) => intervals[i] === (asset.full_interval_months ?? 0), { color: AMBER, symbol: "circle-open", size: 17 }),
-  ], "Full-test interval, months, with its best partial test", `Cost a year, ${data.currency}`, { x: intervalAxis(intervals) });
+  ], `Full-test interval, months, with its best partial test${asset.overhaul_interval_months ? " and overhaul" : ""}`, `Cost a year, ${data.currency}`, { x: intervalAxis(intervals) });
 }
 
 function intervalAxis(intervals) {

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import proofplan
-from models.safety_function.groups import Intervals
 from optimizer.evaluators.assets import Assets
 from optimizer.results.spurious_trips import spurious_trips
 from tests.proofplan.documents.test_signed_pages import work_out
@@ -125,18 +124,6 @@ def test_the_figure_over_time_follows_the_overhauls():
     assert curve == pytest.approx(-np.expm1(-2e-6 * 730 * months))
 
 
-def test_an_overhaul_interval_takes_the_place_of_every_life():
-    def pfd(lives, overhaul):
-        pair = VALVE | {"element": "v", "voting": "1oo2", "beta": 0.1}
-        rows = [pair | {"part": f"p{n}", "life_months": life} for n, life in enumerate(lives)]
-        [functions] = Assets(site_of(*rows)).evaluators
-        intervals = Intervals.of([12, 12], [0, 0], 240, overhaul_months=[overhaul, 0])
-        return functions.reliability.pfd_avg(np.array([0, 0]), intervals)
-
-    assert pfd((24, 120), 180)[0] == pytest.approx(pfd((180, 180), 0)[0])
-    assert pfd((24, 120), 180)[1] == pfd((24, 120), 0)[1]
-
-
 @pytest.mark.parametrize(
     ("columns", "hours_a_year"),
     [
@@ -186,6 +173,29 @@ def test_what_if_finds_the_far_end_of_a_window():
         [change] = proofplan.what_if(window_site(), extend={"F": months}).changes
         assert (change["allowed"], change["longest_interval_months"]) == (allowed, 13)
         assert any("testing more often" in each for each in change["notes"]) == (months < 10)
+
+
+def test_an_interval_that_is_too_short_has_remedies():
+    """At 3 months, failures leave 0.0124 of the target: 27.2 hours of 2,190 in bypass."""
+    [change] = proofplan.what_if(window_site(), extend={"F": 3}).changes
+    longer, bypass = change["remedies"]
+    assert longer["full_interval_months"] == change["shortest_interval_months"] == 7
+    assert "too short" in longer["text"]
+
+    def pfd(hours):
+        return hours / 2190 + (1 - hours / 2190) * by_hand.pfd(3 - hours / 730, 2e-6)
+
+    assert pfd(bypass["bypass_hours"]) <= 0.0146 < pfd(bypass["bypass_hours"] + 0.1)
+
+
+def test_a_case_gives_each_part_of_a_vote_its_own_heading(tmp_path):
+    vote = {"element": "valves", "voting": "1oo2", "beta": 0.1, "lambda_du_per_hour": 1e-6}
+    site = site_of(
+        vote | {"part": "solenoid"}, *(vote | {"part": "body", "channel": each} for each in "AB")
+    )
+    [case] = proofplan.alarp_cases(site, proofplan.plan(site))
+    rates = [each["of"] for each in case["inputs"] if each["name"] == "lambda_du_per_hour"]
+    assert rates == ["valves / solenoid", *(f"valves / body in channel {each}" for each in "AB")]
 
 
 def test_events_count_the_bypass_and_what_an_assessed_task_leaves_behind():

@@ -1,0 +1,185 @@
+"""The months in which a job's overhauls may fall, for each interval between them."""
+
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import entries_of, starts_of
+from optimizer.candidates.timing import Months, catch_up_month
+from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.jobs import Jobs
+
+# More first months level a crew's load better, and each multiplies the job's options.
+FIRST_MONTHS = 3
+
+
+@dataclass(frozen=True)
+class Overhauls:
+    """A row for each overhaul."""
+
+    job: IntArray
+    month: IntArray
+
+    def take(self, which: IntArray | BoolArray) -> "Overhauls":
+        return Overhauls(self.job[which], self.month[which])
+
+    def within(self, horizon: int) -> "Overhauls":
+        return self.take((self.month >= 0) & (self.month < horizon))
+
+    def of(self, job: int) -> IntArray:
+        return np.asarray(self.month[self.job == job])
+
+    def __add__(self, more: "Overhauls") -> "Overhauls":
+        return Overhauls(np.append(self.job, more.job), np.append(self.month, more.month))
+
+
+class Programme(NamedTuple):
+    interval_months: int
+    months: Months  # within the horizon
+
+
+class OverhaulTiming(NamedTuple):
+    """One job's overhauls in time. Each list has the preferred one first."""
+
+    last: int
+    shutdowns: Months | None  # those after its last overhaul; None if it needs none
+    horizon: int
+    catch_up: int
+
+    def deadline(self, interval: int) -> int:
+        """Of the first overhaul. One that no shutdown comes in time for waits for the next."""
+        due = self.last + interval if self.last + interval >= 0 else self.catch_up
+        if self.shutdowns and due < self.shutdowns[0] < self.horizon:
+            return self.shutdowns[0]
+        return due
+
+    def programmes(self, interval: int) -> list[Programme]:
+        """In shutdowns, each has the longest gap that it truly leaves: so many are paid for."""
+        if self.shutdowns is None:
+            return [
+                Programme(interval, tuple(range(first, self.horizon, interval)))
+                for first in self._first_months(interval)
+            ]
+        if self._is_out_of_sight(self.last + interval):
+            return [Programme(interval, ())]
+        in_time = self.shutdowns[: bisect_right(self.shutdowns, self.deadline(interval))]
+        firsts = in_time[:1] if self.last + interval < 0 else in_time[::-1][:FIRST_MONTHS]
+        found = []
+        for run in (self._run(first, interval) for first in firsts):
+            gaps = [later - earlier for earlier, later in pairwise(run)]
+            if max(gaps, default=0) <= interval and run[-1] + interval >= self.horizon:
+                opening = [run[0] - self.last] * (run[0] - self.last <= interval)
+                found.append(
+                    Programme(max(gaps + opening) if gaps else interval, self._inside(run))
+                )
+        return found
+
+    def nearest_programme(self, interval: int) -> Programme:
+        """With the shortest interval from this one on that the shutdowns can keep."""
+        while not (found := self.programmes(interval)):
+            interval += 1
+        return found[0]
+
+    def when_due(self, interval: int) -> Months:
+        """Each on its due month, or in the last shutdown before it, or else the next after it."""
+        due = self.last + interval
+        if self.shutdowns is None:
+            return tuple(range(max(due, 0), self.horizon, interval))
+        if not self.shutdowns or self._is_out_of_sight(due):
+            return ()
+        first = self.shutdowns[max(bisect_right(self.shutdowns, due) - 1, 0)]
+        return self._inside(self._run(first, interval))
+
+    def _first_months(self, interval: int) -> Iterable[int]:
+        due, earliest = self.last + interval, max(self.last + 1, 0)
+        if due < 0:
+            return map(int, np.linspace(0, self.catch_up, FIRST_MONTHS))
+        return [due] if due >= self.horizon else range(due, earliest - 1, -1)[:FIRST_MONTHS]
+
+    def _run(self, first: int, interval: int) -> list[int]:
+        """The last shutdown in reach each time, or the next one where none is."""
+        shutdowns, run = self.shutdowns or (), [first]
+        while run[-1] < shutdowns[-1] and not self._is_out_of_sight(run[-1] + interval):
+            in_reach = bisect_right(shutdowns, run[-1] + interval) - 1
+            run.append(shutdowns[in_reach + (shutdowns[in_reach] == run[-1])])
+        return run
+
+    def _is_out_of_sight(self, month: int) -> bool:
+        """Past the horizon and every listed shutdown, where one is taken to come in time."""
+        return month >= self.horizon and (not self.shutdowns or month > self.shutdowns[-1])
+
+    def _inside(self, run: list[int]) -> Months:
+        return tuple(month for month in run if month < self.horizon)
+
+
+def overhaul_timing(jobs: Jobs, job: int) -> OverhaulTiming:
+    last, settings = int(jobs.overhauls.last[job]), jobs.settings
+    shutdowns = tuple(each for each in jobs.shutdowns.get(jobs.units[job], ()) if each > last)
+    return OverhaulTiming(
+        last,
+        shutdowns if jobs.overhauls.needs_shutdown[job] else None,
+        settings.horizon_months,
+        catch_up_month(settings),
+    )
+
+
+def overhauls_when_due(jobs: Jobs, policies: Policies) -> Overhauls:
+    own = policies.take(jobs.overhauls.is_planned[policies.job])
+    rows = [
+        (job, month)
+        for job, interval in zip(own.job.tolist(), own.overhaul_months.tolist(), strict=True)
+        for month in overhaul_timing(jobs, job).when_due(interval)
+    ]
+    return Overhauls(*np.array(rows, dtype=np.int64).reshape(-1, 2).T)
+
+
+@dataclass(frozen=True)
+class Bookings:
+    """A row for each programme of each job. Row 0 has no overhaul, for the jobs that plan none."""
+
+    interval_months: IntArray
+    is_booked: BoolArray  # by month
+    hours: FloatArray  # by month
+
+    def overhauls(self, booking_of_job: IntArray) -> Overhauls:
+        return Overhauls(*np.nonzero(self.is_booked[booking_of_job]))
+
+
+def find_bookings(jobs: Jobs, job_of_option: IntArray) -> tuple[Bookings, IntArray, IntArray]:
+    """Pairs each option with every booking of its job: the table, the options and their rows."""
+    planned = np.intersect1d(np.flatnonzero(jobs.overhauls.is_planned), job_of_option).tolist()
+    own = [list(dict.fromkeys(_open_to(jobs, job))) for job in planned]
+    every = [Programme(NO_TEST, ()), *(each for some in own for each in some)]
+    is_booked = np.zeros((len(every), jobs.settings.horizon_months), dtype=bool)
+    for row, each in zip(is_booked, every, strict=True):
+        row[list(each.months)] = True
+    sizes = np.array([1, *map(len, own)])
+    hours = np.append(0, jobs.overhauls.hours[planned]).repeat(sizes)[:, None] * is_booked
+    group = np.zeros(len(jobs), dtype=np.int64)
+    group[planned] = 1 + np.arange(len(planned))
+    table = Bookings(np.array([each.interval_months for each in every]), is_booked, hours)
+    return table, *entries_of(starts_of(sizes), group[job_of_option])
+
+
+def _open_to(jobs: Jobs, job: int) -> Iterator[Programme]:
+    today, longest = int(jobs.overhauls.today_months[job]), int(jobs.overhauls.longest_months[job])
+    accepted = {*jobs.settings.overhaul_intervals_months, today, longest}
+    intervals = [today] if jobs.locked[job] else sorted(n for n in accepted if n <= longest)
+    yield from _programmes(overhaul_timing(jobs, job), tuple(intervals), bool(jobs.locked[job]))
+
+
+@lru_cache(maxsize=1024)
+def _programmes(timing: OverhaulTiming, intervals: Months, is_locked: bool) -> list[Programme]:
+    found = [
+        each._replace(interval_months=interval) if is_locked else each
+        for interval in intervals
+        for each in timing.programmes(interval)
+    ]
+    # Where the shutdowns can't keep the lock or the life, scoring reports that.
+    return found or [timing.nearest_programme(intervals[-1])]

@@ -1,0 +1,52 @@
+"""The overhauls that a plan chooses: each job's price, hours, last date and longest interval."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from optimizer.evaluators.base import NO_TEST
+from optimizer.evaluators.columns import StackedTables
+from optimizer.evaluators.history import last_overhauls
+from portfolios.schema.subsystems import has_planned_overhaul
+from portfolios.site import Site
+
+
+class OverhaulTerms:
+    """Arrays with an entry for each job. An overhaul renews every element of its subsystem, so
+    the oldest element and the shortest life speak for all."""
+
+    def __init__(
+        self, site: Site, jobs: StackedTables, shutdowns: Mapping[str, tuple[int, ...]]
+    ) -> None:
+        is_planned = has_planned_overhaul(site).to_numpy()
+        elements = site.elements[is_planned]
+        job = jobs.tags.get_indexer(pd.Index(elements["subsystem"]))
+
+        def least(of_elements: FloatArray) -> FloatArray:
+            result = np.full(len(jobs), np.inf)
+            np.fmin.at(result, job, of_elements)
+            return result
+
+        self.is_planned = np.bincount(job, minlength=len(jobs)) > 0
+        self.hours = jobs.numbers("overhaul_hours", 0) * self.is_planned
+        self.cost = jobs.numbers("overhaul_cost", 0) * self.is_planned
+        self.last = np.minimum(least(last_overhauls(site)[is_planned]), 0)
+        lives = elements["life_months"].fillna(site.settings.mission_months)
+        self.life_months = least(lives.to_numpy(float))
+        self.useful_life_months = least(elements["useful_life_months"].to_numpy(float))
+
+        has_shutdowns = jobs.texts("unit").isin(list(shutdowns)).to_numpy()
+        self.needs_shutdown = (
+            self.is_planned
+            & (has_shutdowns | (jobs.numbers("needs_shutdown", 0) > 0))
+            & (jobs.numbers("overhaul_while_running", 0) == 0)
+        )
+        today = jobs.numbers("current_overhaul_interval_months")
+        today = np.where(np.isnan(today), self.life_months, today)
+        self.today_months = np.where(self.is_planned, today, NO_TEST).astype(np.int64)
+
+    @property
+    def longest_months(self) -> FloatArray:
+        return np.minimum(self.life_months, self.useful_life_months)
