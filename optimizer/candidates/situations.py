@@ -47,7 +47,7 @@ def situations(jobs: Jobs, extra: Policies | None = None) -> tuple[list[Situatio
         jobs.may_go_untested.tolist(),
         jobs.min_months.tolist(),
         jobs.max_months.tolist(),
-        [kept if locked else None for kept, locked in zip(today, jobs.locked, strict=True)],
+        [kept if jobs.locked[job] else jobs.pinned.get(job) for job, kept in enumerate(today)],
         also,
     )
     numbers: dict[Situation, int] = {}

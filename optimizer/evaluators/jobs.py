@@ -48,6 +48,7 @@ class Jobs(StackedTables):
         self.unused = self.stacked(covered) == 0
         # A subsystem that no function names is more likely a slip than a test to withdraw.
         self.locked = (self.numbers("locked", 0) > 0) | self.unused
+        self.pinned: dict[int, tuple[int, int]] = {}  # the planner's only policy for these jobs
 
         # Minus infinity stands for an unknown date, which makes every interval due at once.
         self.last_full = np.fmax(self.stacked(e.last_full_tests() for e in evaluators), -np.inf)

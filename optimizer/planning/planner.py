@@ -17,6 +17,7 @@ from optimizer.planning.choices import Choices, find_choices
 from optimizer.planning.first_tests import CatchUp, hasten_late_tests, spread_unknown_tests
 from optimizer.planning.freezing import frozen
 from optimizer.planning.moves import take_what_pays
+from optimizer.planning.pins import Pins, pinned_jobs, with_pins_explained
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection, select
 from optimizer.planning.site_limits import (
@@ -55,6 +56,7 @@ def plan(
     earlier: Plan | None = None,
     max_risk: float | str | None = None,
     budget: float | str | None = None,
+    pins: Pins | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     freeze_months: int = 0,
@@ -66,6 +68,7 @@ def plan(
 
     control.report("Evaluating policies")
     assets, today = Assets(site), score_today(site)
+    assets.jobs.pinned = pinned_jobs(assets.jobs, pins or {})
     limit = _limit("risk_per_year", max_risk, today) or _limit("spend_per_year", budget, today)
     if limit:
         require_priced_risk(site, "A risk cap or a budget")
@@ -109,6 +112,7 @@ def plan(
     details = assets.details(chosen.score.policies)
     explained = reasons.explain_plan(chosen.score, choices.limits, chosen.option, details, moved_by)
     explained, rail_facts = with_rails_lifted(explained, choices.limits, chosen.option)
+    explained = with_pins_explained(explained, chosen.score, details)
     facts |= rail_facts
     if changes is not None:
         facts |= {"changes_from_earlier_plan": len(changes), "stopped_by": "fewest changes"}
@@ -194,6 +198,7 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
     bound = min(chosen.bound, achieved)
     gap = relative_gap(achieved, bound)
     which = "No plan" + (" within the limit" if limit else "")
+    which += " with these pins" if scored.assets.jobs.pinned else ""
     which += " that lacks no more hours" if scored.shortfall_hours.any() else ""
     facts: dict[str, Any] = {
         "intervals_from": "planner",

@@ -7,6 +7,7 @@ from threading import Event
 from optimizer.alarp.verdicts import verdict_counts
 from optimizer.planning import planner
 from optimizer.planning.frontier import Frontier, frontier
+from optimizer.planning.pins import Pins
 from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from portfolios.site import Site
@@ -22,6 +23,7 @@ def plan(
     earlier: Plan | None = None,
     max_risk: float | str | None = None,
     budget: float | str | None = None,
+    pins: Pins | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     freeze_months: int = 0,
@@ -36,6 +38,8 @@ def plan(
         earlier: A plan to change as little as possible, also to keep `max_risk` or `budget`.
         max_risk: A cap on the risk a year: an amount, or "today".
         budget: A spend a year for which to find the least risk: an amount, or "today".
+        pins: By tag, the full and the partial interval that its test must have, in months:
+            `{"PSV-104": (24, None)}`.
         on_progress: Is told each stage, with the cost and the bound once there are any.
         stop: Set it, from any thread, to finish with the best plan found.
         freeze_months: With `earlier`, keep its tests in this many first months as they are. A
@@ -62,6 +66,7 @@ def plan(
         earlier=earlier,
         max_risk=max_risk,
         budget=budget,
+        pins=pins,
         on_progress=on_progress,
         stop=stop,
         freeze_months=freeze_months,
