@@ -10,6 +10,7 @@ import pandas as pd
 
 import proofplan
 from benchmarks import baselines
+from benchmarks.browser import browser_times
 from benchmarks.processes import Run, run_python
 
 WANTED_SPEED_UP = 10
@@ -29,6 +30,7 @@ class _Benchmark:
         fresh, summary = self._plan("reference", site)
         self._replan(site, fresh)
         self._in_process(site, summary)
+        print(browser_times(site if sys.argv[1:] else proofplan.synthetic_site(shared=True)))
         for horizon in (30, 60):
             self._plan(
                 f"horizon {horizon}", site.replace(settings={"horizon_months": horizon}), fresh

@@ -1,1 +1,1 @@
-"""`proofplan serve`: a local page on the public API. It computes no figure of its own."""
+"""`proofplan serve`: a local application. It computes no figure of its own."""

@@ -1,9 +1,15 @@
 """`proofplan serve`."""
 
+import errno
+import socket
+import sys
 from pathlib import Path
 from typing import Annotated
+from urllib.parse import urlencode
 
 import typer
+
+_BUSY = (errno.EADDRINUSE, errno.EACCES)  # Windows gives the second for a port that is reserved
 
 
 def register(app: typer.Typer) -> None:
@@ -15,28 +21,54 @@ def serve_command(
         Path | None, typer.Argument(metavar="SITE", help="Or load one in the page.")
     ] = None,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free one.")] = 8765,
+    work: Annotated[
+        Path,
+        typer.Option(metavar="FOLDER", envvar="PROOFPLAN_WORK", help="Where your work is kept."),
+    ] = Path("~/proofplan-work"),
+    browser: Annotated[
+        bool, typer.Option(help="Open the browser, when run from a terminal.")
+    ] = True,
 ) -> None:
-    """Explore a site in a web page on this computer."""
-    import socket
-    import tempfile
+    """Open the application in a browser on this computer."""
+    import webbrowser
+    from threading import Thread
 
     import uvicorn
 
     import proofplan
     from proofplan.web.server import create_app
-    from proofplan.web.workspace import Workspace
+    from proofplan.web.state.workspace import Workspace
 
-    with (
-        tempfile.TemporaryDirectory(prefix="proofplan-", ignore_cleanup_errors=True) as folder,
-        socket.create_server(("127.0.0.1", port)) as listener,
-    ):
-        workspace = Workspace(Path(folder))
-        if site:
-            workspace.load(lambda: proofplan.load_site(site))
+    with _listener(port) as listener:
+        workspace = Workspace(work.expanduser().resolve())
         port = listener.getsockname()[1]
-        typer.echo(f"Open http://127.0.0.1:{port}/ in a browser. Ctrl-C stops the server.")
-        server = uvicorn.Server(uvicorn.Config(create_app(workspace, port), log_level="warning"))
+        address = f"http://127.0.0.1:{port}/"
+        if site:
+            opened = workspace.resume(proofplan.load_site(site.expanduser()))
+            address += f"?{urlencode({'work': opened.name})}"
+        config = uvicorn.Config(
+            create_app(workspace, port), log_level="warning", timeout_graceful_shutdown=2
+        )
+        typer.echo(f"Open {address} in a browser. Ctrl-C stops the server.")
+        typer.echo(f"Your work is kept in {workspace.folder}.")
+        if browser and sys.stdout.isatty():
+            # The socket already listens, so the browser's request waits for the server.
+            Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         try:
-            server.run([listener])
+            uvicorn.Server(config).run([listener])
         finally:
-            workspace.stop.set()
+            workspace.stop_all()
+
+
+def _listener(port: int) -> socket.socket:
+    import proofplan
+
+    try:
+        return socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        if error.errno not in _BUSY:
+            raise
+        raise proofplan.InputError(
+            f"Port {port} is in use or reserved. If proofplan is running already, open "
+            f"http://127.0.0.1:{port}/. Otherwise give --port 0 to take any free port."
+        ) from error

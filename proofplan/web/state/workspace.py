@@ -1,135 +1,89 @@
-"""The one site that the page works on, and the one job that may be running."""
+"""The folder that holds all of a user's work, with a folder for each site."""
 
-import logging
-import shutil
 import threading
-from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from datetime import datetime
+from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import proofplan
-from proofplan.documents.headline import FIGURE_LABELS, remarks
-from proofplan.documents.records import records
+from proofplan.files.work_packs import file_names
+from proofplan.web.state.work import NOTES_FILE, Notes, Work
+
+
+class Saved(NamedTuple):
+    name: str
+    notes: Notes
+    changed: datetime
+    has_plan: bool
 
 
 class Workspace:
-    """`folder` is the server's own. Nothing outside it is written."""
+    """Nothing outside `folder` is written. Each browser tab works on the site in its address."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.site: proofplan.Site | None = None
-        self.plan: proofplan.Plan | None = None
-        self.stop = threading.Event()
-        self._busy = threading.Lock()
-        self._progress: proofplan.Progress | None = None
-        self._error = ""
-        self._results: dict[str, Any] = {}
+        self.current: Work | None = None  # the last one opened, which the routes under /api use
+        self._open: WeakValueDictionary[str, Work] = WeakValueDictionary()
+        self._turn, self._opening = threading.Lock(), threading.Lock()
 
-    def require_site(self) -> proofplan.Site:
-        if self.site is None:
+    def require_current(self) -> Work:
+        if self.current is None:
             raise proofplan.InputError("Load a site first.")
-        return self.site
+        return self.current
 
-    def require_plan(self) -> proofplan.Plan:
-        if self.plan is None:
-            raise proofplan.InputError("Plan the site first.")
-        return self.plan
-
-    def load(self, read: Callable[[], proofplan.Site]) -> None:
-        """A site that fails to load leaves the earlier one in place."""
-        self._claim()
-        try:
-            self.site, self.plan, self._results, self._error = read(), None, {}, ""
-        finally:
-            self._busy.release()
-
-    def start_plan(self) -> None:
-        site = self.require_site()
-
-        def work() -> None:
-            plan = proofplan.plan(site, on_progress=self._report, stop=self.stop)
-            self._report(proofplan.Progress("Writing the files"))
-            folder = proofplan.write(plan, self.folder / "plan")
-            shutil.make_archive(str(folder), "zip", folder)
-            files = sorted(path.name for path in folder.iterdir() if path.is_file())
-            self.plan, self._results = (
-                plan,
-                {"summary": plan.summary, "remarks": list(remarks(plan.summary)), "files": files},
+    def saved(self) -> list[Saved]:
+        """The latest first."""
+        found = [
+            Saved(
+                folder.name,
+                Notes.of(folder),
+                datetime.fromtimestamp(max(each.stat().st_mtime for each in (folder, notes))),
+                (folder / "plan").is_dir(),
             )
+            for notes in self.folder.glob(f"*/{NOTES_FILE}")
+            for folder in [notes.parent]
+        ]
+        return sorted(found, key=lambda each: each.changed, reverse=True)
 
-        self._start(work)
+    def new(self, title: str) -> Work:
+        self.folder.mkdir(parents=True, exist_ok=True)
+        stem = file_names([title])[title].replace("_", "-")
+        with self._opening:
+            names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+            name = next(name for name in names if not (self.folder / name).exists())
+            (self.folder / name).mkdir()
+            work = self._open[name] = Work(self.folder / name, self._turn)
+        work.notes.title = title
+        work.save_notes()
+        return work
 
-    def start_frontier(self) -> None:
-        site = self.require_site()
+    def add(self, site: proofplan.Site) -> Work:
+        work = self.new(site.settings.name)
+        work.adopt(site)
+        self.current = work
+        return work
 
-        def work() -> None:
-            found = proofplan.frontier(site, on_progress=self._report, stop=self.stop)
-            self._results["frontier"] = {
-                "points": records(found.points),
-                "crews": records(found.crews),
-            }
+    def resume(self, site: proofplan.Site) -> Work:
+        """The latest work on this very site, or else new work."""
+        for saved in self.saved():
+            if saved.notes.digest == site.digest and (work := self.open(saved.name)).site == site:
+                self.current = work
+                return work
+        return self.add(site)
 
-        self._start(work)
+    def open(self, name: str) -> Work:
+        with self._opening:
+            work = self._open.get(name)
+            if work is None:
+                if name not in (each.name for each in self.saved()):
+                    raise proofplan.InputError(f"There is no work called {name} in {self.folder}.")
+                work = Work(self.folder / name, self._turn)
+                work.reopen()
+                self._open[name] = work
+            return work
 
-    def start_scenario(self, changes: Mapping[str, Any]) -> None:
-        site, plan = self.require_site(), self.require_plan()
-
-        def work() -> None:
-            self._results["comparison"] = proofplan.compare_scenarios(
-                site, {"changed": changes}, plan=plan, on_progress=self._report, stop=self.stop
-            ).to_dict()
-
-        self._start(work)
-
-    def state(self) -> dict[str, Any]:
-        busy, site, progress = self._busy.locked(), self.site, self._progress
-        state = {
-            "busy": busy,
-            "progress": asdict(progress) if busy and progress else None,
-            "error": self._error,
-        }
-        if site is None or busy:
-            return state
-        settings = site.settings
-        shutdowns = site.shutdowns[["unit", "month"]].drop_duplicates()
-        return (
-            state
-            | dict(self._results)
-            | {
-                "site": {
-                    "name": settings.name,
-                    "currency": settings.currency,
-                    "mission_months": settings.mission_months,
-                    "crews": site.crews["crew"].tolist(),
-                    "shutdowns": records(shutdowns),
-                    "warnings": [str(note) for note in site.notes if note.kind == "warning"],
-                },
-                "labels": {
-                    k: text.format(currency=settings.currency) for k, text in FIGURE_LABELS.items()
-                },
-            }
-        )
-
-    def _report(self, progress: proofplan.Progress) -> None:
-        self._progress = progress
-
-    def _claim(self) -> None:
-        if not self._busy.acquire(blocking=False):
-            raise proofplan.InputError("A solve is running. Stop it, or wait for it.")
-
-    def _start(self, work: Callable[[], None]) -> None:
-        self._claim()
-        self.stop, self._error, self._progress = threading.Event(), "", None
-
-        def run() -> None:
-            try:
-                work()
-            except Exception as error:  # whatever fails, the page must stay usable
-                if not isinstance(error, proofplan.InputError):
-                    logging.getLogger(__name__).exception("The job failed")
-                self._error = str(error) or type(error).__name__
-            finally:
-                self._busy.release()
-
-        threading.Thread(target=run, daemon=True).start()
+    def stop_all(self) -> None:
+        for work in list(self._open.values()):
+            work.job.stop.set()

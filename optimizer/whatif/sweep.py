@@ -1,0 +1,64 @@
+"""One test's figure at every full interval, and the tests and functions that are tied to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.results.plan import Plan
+from optimizer.whatif.allowed import Judge, with_full
+from optimizer.whatif.baseline import baseline_of
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """For a subsystem, the figures are those of the function that first reaches its limit."""
+
+    figures_of: str
+    measure: str
+    target: float | None
+    months: list[int]
+    values: list[float]
+    allowed: list[bool]  # as `what_if` would answer
+
+
+def sweep(plan: Plan, tag: str) -> Sweep | None:
+    """Every other test stays as planned. None for an asset with no test of its own that counts."""
+    scored = baseline_of(plan.site, plan).score
+    assets, settings = scored.assets, plan.site.settings
+    if tag not in assets.jobs.tags:
+        return None
+    job = np.flatnonzero(assets.jobs.tags == tag)
+    if assets.jobs.unused[job[0]]:
+        return None
+    planned = int(scored.policies.full_months[job[0]])
+    end = max(settings.mission_months, *settings.intervals_months, planned)
+    months = np.arange(1, end + 1)
+    trials = with_full(scored.policies.take(job.repeat(end)), months)
+    judge = Judge(assets, scored.by_part, job)
+    effects = judge.effects(trials)
+    allowed = judge.allows(trials, effects)
+    served = effects.protection.reshape(end, -1)[0]
+    if scored.first_gaps.is_missed[served].any():
+        allowed &= months <= planned
+    used = effects.whole.target_used.reshape(end, -1)
+    first = np.lexsort((-used[-1], (used <= 1).sum(axis=0)))[0]
+    target = float(assets.protections.targets[served[first]])
+    return Sweep(
+        assets.protections.tags[served[first]],
+        str(assets.protections.measures[served[first]]),
+        None if np.isnan(target) else target,
+        months.tolist(),
+        effects.whole.value.reshape(end, -1)[:, first].tolist(),
+        allowed.tolist(),
+    )
+
+
+def tied_assets(plan: Plan, tag: str) -> list[str]:
+    """A function's subsystems, or a subsystem's functions."""
+    elements = plan.site.elements
+    shared = elements[elements["subsystem"] != ""]
+    own = (
+        shared.loc[shared["function"] == tag, "subsystem"],
+        shared.loc[shared["subsystem"] == tag, "function"],
+    )
+    return list(dict.fromkeys([*own[0], *own[1]]))

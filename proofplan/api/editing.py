@@ -1,0 +1,85 @@
+"""Changing a site, and keeping it in a folder with all that was noted in reading it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from portfolios.importing.mappings import Mappings, RegisterSheet, load_mappings, save_mappings
+from portfolios.reading import load_site
+from portfolios.reading.kept_notes import KEPT_MARK, is_renaming, mapping_path
+from portfolios.schema import TABLES
+from portfolios.schema.assumed import ASSUMED, assumed_cells
+from portfolios.site import Site, build_site
+from portfolios.writing import given_cells, given_settings, tables_with_rows
+from proofplan.files.site_files import write_site
+
+Row = dict[str, Any]
+_FIRST_READING = "The files as first read"
+
+
+def given_rows(site: Site, table: str) -> list[Row]:
+    """As the user gave them: a default is None."""
+    cells = given_cells(site, table)
+    return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
+
+
+def with_rows(site: Site, table: str, rows: Sequence[Row]) -> Site:
+    """Cells may be text, which is read as a file's would be."""
+    return _rebuilt(site, {table: rows}, given_settings(site))
+
+
+def with_settings(site: Site, changes: Mapping[str, Any]) -> Site:
+    """Each named setting or section is replaced whole. None restores its default."""
+    settings = given_settings(site) | dict(changes)
+    return _rebuilt(site, {}, {name: each for name, each in settings.items() if each is not None})
+
+
+def _rebuilt(site: Site, tables: Mapping[str, Sequence[Row]], settings: Row) -> Site:
+    frames = {
+        name: pd.DataFrame(given_cells(site, name), dtype=object)
+        for name in tables_with_rows(site)
+        if name not in tables
+    }
+    frames |= {name: pd.DataFrame(rows, dtype=object) for name, rows in tables.items() if rows}
+    built = build_site(frames, settings)
+    kept = (note for note in site.notes if note.text.startswith(KEPT_MARK))
+    return replace(built, notes=(*kept, *built.notes), source=site.source)
+
+
+def assumed_counts(site: Site) -> list[tuple[str, str, int]]:
+    """Each table and column that has assumed cells, and how many."""
+    return [
+        (name, column, int(marked.sum()))
+        for name in tables_with_rows(site)
+        if ASSUMED in TABLES[name].columns
+        for column, marked in assumed_cells(site.table(name))
+        if marked.any()
+    ]
+
+
+def keep_site(site: Site, folder: Path, mappings: Mappings | None = None) -> Site:
+    """Save a site that was read from other files, and read it back.
+
+    What the first reading ignored or doubted goes into the mapping file, so that every plan still
+    lists it. An import's own `mappings` hold that already.
+    """
+    write_site(site, folder, overwrite=True)
+    path = mapping_path(folder)
+    if mappings is None:
+        found_again = set(load_site(folder).notes)
+        lost = [
+            asdict(note)
+            for note in site.notes
+            if note not in found_again and not is_renaming(note)
+            if not note.text.startswith(KEPT_MARK)
+        ]
+        if lost:
+            mappings = load_mappings(path) if path.is_file() else {}
+            earlier = mappings.get(_FIRST_READING, RegisterSheet("functions")).notes or []
+            mappings[_FIRST_READING] = RegisterSheet("functions", notes=[*earlier, *lost])
+    if mappings:
+        save_mappings(mappings, path)
+    return load_site(folder)

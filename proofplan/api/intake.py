@@ -1,0 +1,136 @@
+"""Reading a user's files again and again while they settle how, and mend cells. No file changes."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from portfolios.cells.reader import fold
+from portfolios.importing.job import ImportOptions, RegisterImport
+from portfolios.importing.mappings import Mappings, load_mappings
+from portfolios.importing.proposing import MappedColumn
+from portfolios.reading.columns import SheetMapping
+from portfolios.reading.group_columns import GROUP
+from portfolios.reading.headers import GROUP_MARK, SHEET_TABLES, match_header, stem
+from portfolios.reading.kept_notes import mapping_path
+from portfolios.reading.loader import Loader
+from portfolios.reading.sheets import Sheet
+from portfolios.schema.problems import InputError, Note, Problem, quoted
+from portfolios.schema.settings.plain import as_text
+from portfolios.site import Site
+
+_SAMPLES = 3
+_ROWS_SAMPLED = 50
+_GROUPS = ("sensor", "logic", "final element")
+_OTHER_UNITS = {
+    "months": ("years", "days", "hours"),
+    "per hour": ("FIT", "per year"),
+    "mm": ("in",),
+}
+
+
+class Cell(NamedTuple):
+    sheet: str
+    row: int  # the file's own number
+    header: str
+
+
+Mends = Mapping[Cell, str]
+
+
+@dataclass
+class Attempt:
+    """One reading. It has a site, or else problems."""
+
+    site: Site | None = None
+    problems: tuple[Problem, ...] = ()
+    columns: list[MappedColumn] = field(default_factory=list)
+    mappings: Mappings | None = None
+    sheets: dict[str, tuple[Sheet, SheetMapping]] = field(default_factory=dict)
+
+    def cell_of(self, problem: Problem) -> Cell | None:
+        """The cell of the file that a problem lies in, if it is one that can be mended."""
+        cell = Cell(problem.table, problem.row or 0, problem.column)
+        return cell if self._place(cell) else None
+
+    def text_in(self, cell: Cell) -> str:
+        place = self._place(cell)
+        return as_text(self.sheets[cell.sheet][0].grid.cells[place]) if place else ""
+
+    def samples(self, column: MappedColumn) -> list[str]:
+        sheet, mapping = self.sheets[column.sheet]
+        header = mapping.header_in(sheet.grid)
+        if header is None:
+            return []
+        cells = sheet.grid.cells[header.first_data_row :, header.texts.index(column.header)]
+        texts = dict.fromkeys([column.sample, *map(as_text, cells[:_ROWS_SAMPLED])])
+        return [text for text in texts if text][:_SAMPLES]
+
+    def _place(self, cell: Cell) -> tuple[int, int] | None:
+        if cell.sheet not in self.sheets or not cell.row:
+            return None
+        sheet, mapping = self.sheets[cell.sheet]
+        header = mapping.header_in(sheet.grid)
+        if header is None or not header.first_data_row < cell.row <= len(sheet.grid.cells):
+            return None
+        named = [
+            n for n, text in enumerate(header.texts) if text and fold(text) == fold(cell.header)
+        ]
+        return (cell.row - 1, named[0]) if len(named) == 1 else None
+
+    def mend(self, mends: Mends) -> list[Note]:
+        """Changes the cells in memory, and says so."""
+        notes = []
+        for cell, text in mends.items():
+            if place := self._place(cell):
+                words = f"row {cell.row} mended by hand, from {quoted(self.text_in(cell))}"
+                notes.append(
+                    Note("converted", cell.sheet, cell.header, f"{words} to {quoted(text)}")
+                )
+                self.sheets[cell.sheet][0].grid.cells[place] = text
+        return notes
+
+
+def try_site(path: Path, mends: Mends) -> Attempt:
+    """As `load_site` would read it."""
+    attempt, loader = Attempt(), Loader()
+    try:
+        loader.open_site(path)
+        attempt.sheets = {
+            sheet.name: (sheet, SheetMapping(table)) for table, sheet in loader.sheets.items()
+        }
+        loader.findings.notes += attempt.mend(mends)
+        attempt.site = loader.site(path)
+    except InputError as error:
+        attempt.problems = error.problems
+    return attempt
+
+
+def try_register(path: Path, options: ImportOptions, mends: Mends, site: Path | None) -> Attempt:
+    """As `import_register` would read it, joined to the site in that folder if there is one."""
+    attempt = Attempt()
+    try:
+        kept = mapping_path(site) if site else None
+        saved = load_mappings(kept) if kept and kept.is_file() else {}
+        job = RegisterImport(path, options, site=site, site_mappings=saved, given_mappings=None)
+        job.propose()
+        attempt.columns = job.columns
+        attempt.sheets = {each.sheet.name: (each.sheet, each.mapping) for each in job.chosen}
+        job.loader.findings.notes += attempt.mend(mends)
+        attempt.site, attempt.mappings = job.read(), job.mappings
+    except InputError as error:
+        attempt.problems = error.problems
+    return attempt
+
+
+def header_choices(table: str, proposed: Iterable[str]) -> list[str]:
+    """Headers that a column of a register can be read as, with the usual other units."""
+    columns = [("", each) for each in SHEET_TABLES[table].columns]
+    if table == "functions":
+        columns += [(group + GROUP_MARK, each) for group in _GROUPS for each in GROUP.columns]
+    headers = []
+    for group, column in columns:
+        units = ("%",) if column.unit == "fraction" else _OTHER_UNITS.get(column.unit, ())
+        headers += [group + column.name, *(f"{group}{stem(column)} ({unit})" for unit in units)]
+    known = [text for text in headers if (m := match_header(text, table)) and not m.bad_unit]
+    return list(dict.fromkeys([*known, *filter(None, proposed)]))

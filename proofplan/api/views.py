@@ -1,0 +1,107 @@
+"""What the application shows of a plan, beyond the plan's own tables."""
+
+from collections import Counter
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from optimizer.alarp.register import verdict_register
+from optimizer.alarp.requirements import Justification, justifications_by_tag
+from optimizer.alarp.verdicts import DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED, verdict_counts
+from optimizer.planning.pins import pin_obstacle
+from optimizer.results.curves import Curves
+from optimizer.results.evaluation import evaluate
+from optimizer.results.plan import Plan
+from optimizer.whatif.baseline import baseline_of
+from optimizer.whatif.sweep import Sweep, sweep, tied_assets
+from portfolios.schema import TABLES
+from portfolios.site import Site
+
+__all__ = ["PlanViews", "Sweep", "carried_over", "relative_change"]
+
+
+class Finding(NamedTuple):
+    """One kind of exception."""
+
+    problem: str
+    breaks_rule: bool
+    rows: pd.DataFrame
+
+
+class PlanViews:
+    """Each is worked out on first use, and kept."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+    @cached_property
+    def assets(self) -> pd.DataFrame:
+        return self.plan.intervals.set_index("tag", drop=False)
+
+    @cached_property
+    def curves(self) -> Curves:
+        return Curves(self.plan)
+
+    @cached_property
+    def alarp_register(self) -> pd.DataFrame:
+        return verdict_register(self.plan).set_index("tag", drop=False)
+
+    @cached_property
+    def justifications(self) -> dict[str, list[Justification]]:
+        return justifications_by_tag(self.plan.site)
+
+    def verdict_totals(self) -> dict[str, int]:
+        counts = Counter(self.alarp_register["verdict"])
+        return {word: counts[word] for word in (DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED)}
+
+    def change_totals(self) -> dict[str, int]:
+        counts = Counter(self.plan.intervals["change"])
+        return {
+            word: counts[word] for word in ("withdrawn", "longer", "same", "shorter", "unknown")
+        }
+
+    def findings(self) -> list[Finding]:
+        """Broken rules first, then the commonest."""
+        groups = self.plan.exceptions.groupby(["problem", "breaks_rule"], sort=False)
+        found = [Finding(str(problem), bool(breaks), rows) for (problem, breaks), rows in groups]
+        return sorted(found, key=lambda each: (not each.breaks_rule, -len(each.rows)))
+
+    def sweep(self, tag: str) -> Sweep | None:
+        return sweep(self.plan, tag)
+
+    def pin_obstacle(self, tag: str, full: int, partial: int | None) -> str:
+        return pin_obstacle(baseline_of(self.plan.site, self.plan).assets.jobs, tag, full, partial)
+
+    def tied_assets(self, tag: str) -> list[str]:
+        return tied_assets(self.plan, tag)
+
+
+def relative_change(today: float | None, planned: float | None) -> float | None:
+    """None where either is unknown, or today's is nothing.
+
+    >>> relative_change(200, 150)
+    -0.25
+    """
+    return None if not today or planned is None else planned / today - 1
+
+
+def carried_over(plan: Plan, site: Site) -> Plan:
+    """The plan's intervals and dates, with every figure true of `site`.
+
+    Justifications enter no figure, so if only they differ the plan keeps its reasons. Raises
+    InputError if the plan does not fit the site's assets.
+    """
+    others = (name for name in TABLES if name != "justifications")
+    if site.settings == plan.site.settings and all(
+        site.table(name).equals(plan.site.table(name)) for name in others
+    ):
+        kept = replace(plan, site=site)
+        summary: dict[str, Any] = {**plan.summary, "input_digest": site.digest}
+        if "alarp_cases" in summary:
+            summary["alarp_cases"] = verdict_counts(kept)
+        return replace(kept, summary=summary)
+    if plan.summary.get("intervals_from") == "today":
+        return evaluate(site)
+    return evaluate(site, intervals=plan.intervals, schedule=plan.schedule)

@@ -1,0 +1,83 @@
+"""Files and documents. Each address names its work, so a tab never gets another site's."""
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from urllib.parse import quote
+
+from fastapi import APIRouter, HTTPException, Response
+from fastapi.responses import FileResponse, HTMLResponse
+
+import proofplan
+from proofplan.documents.sil_sheets import sil_sheets_html
+from proofplan.files.template import write_template
+from proofplan.web.state.uploads import visible_files, zipped
+from proofplan.web.state.work import Work
+from proofplan.web.state.workspace import Workspace
+
+# Windows' registry can give scripts the wrong type.
+_STATIC = {"application.css": "text/css", "application.js": "text/javascript"}
+
+
+def router(workspace: Workspace) -> APIRouter:
+    routes = APIRouter()
+
+    @routes.get("/static/{name}")
+    def static_file(name: str) -> Response:
+        if name not in _STATIC:
+            raise HTTPException(404)
+        path = Path(__file__).with_name(name)
+        return FileResponse(path, media_type=_STATIC[name], headers={"Cache-Control": "no-cache"})
+
+    @routes.get("/template.xlsx")
+    def template() -> Response:
+        return _made("proofplan-template.xlsx", write_template)
+
+    @routes.get("/work/{name}/case")
+    def alarp_case(name: str, tag: str) -> Response:
+        plan = workspace.open(name).require_plan()
+        case = proofplan.alarp_cases(plan.site, plan, tags=[tag])[0]
+        return HTMLResponse(proofplan.alarp_html(plan.site, case))
+
+    @routes.get("/work/{name}/sheet")
+    def sil_sheet(name: str, tag: str) -> Response:
+        plan = workspace.open(name).require_plan()
+        return HTMLResponse(sil_sheets_html(proofplan.sil_sheets(plan.site, plan, tags=tag)))
+
+    @routes.get("/work/{name}/files/{path:path}")
+    def file(name: str, path: str) -> Response:
+        return work_file(workspace.open(name), path)
+
+    return routes
+
+
+def work_file(work: Work, path: str) -> Response:
+    """A file of the work, a folder of it as FOLDER.zip, or the site as site.xlsx."""
+    if path == "site.xlsx":
+        site = work.require_site()
+        return _made(f"{work.name}-site.xlsx", lambda file: proofplan.write_site(site, file))
+    if path.startswith("plan"):
+        work.require_plan()
+        work.write_plan()
+    files = {each.relative_to(work.folder).as_posix(): each for each in visible_files(work.folder)}
+    if file := files.get(path):
+        name = None if file.suffix == ".html" else file.name
+        return FileResponse(file, filename=name, headers={"Cache-Control": "no-store"})
+    folder = path.removesuffix(".zip")
+    if folder != path and any(name.startswith(f"{folder}/") for name in files):
+        return _attachment(f"{work.name}-{Path(path).name}", zipped(work.folder / folder))
+    raise HTTPException(404)
+
+
+def _made(name: str, write: Callable[[Path], object]) -> Response:
+    with tempfile.TemporaryDirectory(prefix="proofplan-") as folder:
+        write(Path(folder) / name)
+        return _attachment(name, (Path(folder) / name).read_bytes())
+
+
+def _attachment(name: str, content: bytes) -> Response:
+    headers = {
+        "Content-Disposition": f"attachment; filename*=utf-8''{quote(name)}",
+        "Cache-Control": "no-store",
+    }
+    return Response(content, media_type="application/octet-stream", headers=headers)

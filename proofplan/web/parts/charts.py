@@ -1,0 +1,118 @@
+"""The charts. Tooltips are drawn as plain text, so that a user's name is never markup."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+from nicegui import ui
+
+import proofplan
+from proofplan.api.views import Sweep
+from proofplan.web.parts.widgets import named
+
+BLUE, GREY, RED, GREEN = "#1f5f99", "#66727f", "#b42318", "#1a7f4b"
+_DIGITS = "v => String(Number(Number(v).toPrecision(4)))"
+Options = dict[str, Any]
+
+
+def _chart(name: str, x: Options, y: Options, series: list[Options], **more: Any) -> ui.echart:
+    axis = {"type": "value", "nameTextStyle": {"color": GREY}, "axisLine": {"onZero": False}}
+    options = {
+        "animation": False,
+        "textStyle": {"fontFamily": "Roboto, sans-serif"},
+        "grid": {"left": 8, "right": 22, "top": 30, "bottom": 40},
+        "tooltip": {"trigger": "axis", "renderMode": "richText", ":valueFormatter": _DIGITS},
+        "xAxis": axis | {"nameLocation": "middle", "nameGap": 26, "splitLine": {"show": False}} | x,
+        "yAxis": axis | {"splitLine": {"lineStyle": {"color": "#edf0f3"}}, "splitNumber": 4} | y,
+        "series": series,
+    }
+    return named(ui.echart(options | more, renderer="svg"), name).props("role=img")
+
+
+def _mark(axis: str, at: float, label: str, colour: str, position: str = "end") -> Options:
+    return {
+        axis: at,
+        "label": {"formatter": label, "color": colour, "position": position},
+        "lineStyle": {"color": colour, "type": "dashed"},
+    }
+
+
+def _line(name: str, points: Sequence[Sequence[float]], marks: list[Options]) -> Options:
+    return {
+        "type": "line",
+        "name": name,
+        "data": [list(point) for point in points],
+        "showSymbol": False,
+        "color": BLUE,
+        "markLine": {"symbol": "none", "silent": True, "precision": 12, "data": marks},
+    }
+
+
+def figure_against_interval(sweep: Sweep, today: int | None, planned: int | None) -> ui.echart:
+    """Out to twice the longest interval of interest, so that the allowed range can be read."""
+    allowed = [months for months, ok in zip(sweep.months, sweep.allowed, strict=True) if ok]
+    end = min(2 * max(6, today or 0, planned or 0, *allowed), len(sweep.months))
+    points = list(zip(sweep.months[:end], sweep.values, strict=False))
+    label = "Today and plan" if today == planned else "Plan"
+    marks = [_mark("xAxis", planned, label, BLUE)] if planned else []
+    if today and today != planned:
+        is_apart = abs(today - (planned or -end)) > end / 10
+        marks.append(_mark("xAxis", today, "Today", GREY, "end" if is_apart else "insideEndTop"))
+    y: Options = {"axisLabel": {":formatter": _DIGITS}}
+    values = [value for _, value in points]
+    if sweep.target:
+        marks.append(_mark("yAxis", sweep.target, f"Target {sweep.target:g}", RED, "insideEndTop"))
+        values.append(sweep.target)
+    if sweep.measure == "readiness":
+        y["scale"] = True
+    line = _line(sweep.measure, points, marks)
+    runs = [[n + 1 for n, _ in run] for ok, run in groupby(enumerate(sweep.allowed), _second) if ok]
+    line["markArea"] = {
+        "silent": True,
+        "itemStyle": {"color": "rgba(26, 127, 75, 0.12)"},
+        "data": [[{"xAxis": run[0]}, {"xAxis": min(run[-1], end)}] for run in runs],
+    }
+    # An unseen point keeps the target on the chart.
+    reach = {"type": "scatter", "symbolSize": 0, "tooltip": {"show": False}}
+    reach["data"] = [[0, min(values)], [0, max(values)]]
+    x = {"name": "Months between full tests", "min": 0, "max": end}
+    return _chart("Figure against interval", x, y, [line, reach])
+
+
+def _second(pair: tuple[int, bool]) -> bool:
+    return pair[1]
+
+
+def figure_over_time(
+    measure: str, start: str, months: Sequence[float], values: Sequence[float]
+) -> ui.echart:
+    first = int(start[:4]) + (int(start[5:7]) - 1) / 12
+    points = [(first + month / 12, value) for month, value in zip(months, values, strict=True)]
+    year = {":formatter": "v => Number.isInteger(v) ? String(v) : ''"}
+    x = {"min": "dataMin", "max": "dataMax", "minInterval": 1, "axisLabel": year}
+    x["axisPointer"] = {"label": {":formatter": "p => String(Math.floor(p.value))"}}
+    y = {"scale": measure == "readiness", "axisLabel": {":formatter": _DIGITS}}
+    grid = {"left": 8, "right": 22, "top": 12, "bottom": 22}
+    return _chart("Figure over time", x, y, [_line(measure, points, [])], grid=grid)
+
+
+def frontier(found: proofplan.Frontier, currency: str) -> ui.echart:
+    def points(name: str) -> list[list[float]]:
+        rows = found.points[found.points["point"] == name]
+        return list(rows[["spend_per_year", "risk_per_year"]].round().to_numpy().tolist())
+
+    def spot(name: str, label: str, colour: str, symbol: str) -> Options:
+        shown = {"show": True, "formatter": label, "position": "right", "color": colour}
+        style = {"symbol": symbol, "symbolSize": 14, "color": colour, "label": shown, "z": 5}
+        return {"type": "scatter", "name": label, "data": points(name)} | style
+
+    line = _line("Frontier", points("frontier"), []) | {"showSymbol": True, "symbolSize": 7}
+    side = {"nameLocation": "middle", "nameGap": 62, "scale": True}
+    return _chart(
+        "Spend against risk",
+        {"name": f"Spend a year, {currency}", "scale": True},
+        {"name": f"Risk a year, {currency}"} | side,
+        [line, spot("plan", "Least cost", GREEN, "diamond"), spot("today", "Today", GREY, "rect")],
+        grid={"left": 80, "right": 50, "top": 16, "bottom": 46},
+        tooltip={"trigger": "item", "renderMode": "richText"},
+    )

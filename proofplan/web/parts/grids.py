@@ -1,0 +1,116 @@
+"""Tables that can be long: sorted, filtered and searched in the browser."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pandas as pd
+from nicegui import ui
+
+from proofplan.documents.records import records
+from proofplan.web.parts.widgets import named
+from proofplan.web.parts.wording import words
+
+Row = dict[str, Any]
+_FORMATS = {
+    "whole": "p.value.toLocaleString('en-GB', {maximumFractionDigits: 0})",
+    "hours": "p.value.toLocaleString('en-GB', {maximumFractionDigits: 1})",
+    "figure": "String(Number(p.value.toPrecision(4)))",
+    "share": "(100 * p.value).toFixed(1) + '%'",
+}
+# A cell's class comes from these words alone, so that no text of the user's becomes one.
+_TONES = {
+    "good": ("Yes", "demonstrated", "pass", "on time"),
+    "warn": ("incomplete", "withdrawn", "unknown", "Warning", "Ignored", "Assumed"),
+    "bad": ("NO", "not demonstrated", "fail"),
+    "info": ("longer", "shorter"),
+}
+
+
+def column(field: str, header: str, width: int = 110, kind: str = "", **more: Any) -> Row:
+    """`kind` is a format of numbers, "state" for a word with a tone, or "wide" to fill the row."""
+    made: Row = {"field": field, "headerName": header, "width": width}
+    if kind in _FORMATS:
+        made |= {"type": "numericColumn", "filter": "agNumberColumnFilter"}
+        made[":valueFormatter"] = f"p => p.value == null ? '' : {_FORMATS[kind]}"
+        made[":getQuickFilterText"] = "() => ''"
+    elif kind == "state":
+        made["cellClassRules"] = {
+            f"state {tone}": f"{list(own)}.includes(x)" for tone, own in _TONES.items()
+        }
+    elif kind == "wide":
+        made |= {"flex": 1, "minWidth": width, "tooltipField": field}
+    return made | more
+
+
+def tag_column(width: int = 135) -> Row:
+    return column("tag", "Tag", width, pinned="left", cellClass="tag")
+
+
+def columns_of(table: pd.DataFrame) -> list[Row]:
+    """For a table whose own column names will do."""
+    kinds = {name: "figure" if table[name].dtype.kind == "f" else "wide" for name in table}
+    return [column(str(name), words(str(name)), 125, kind) for name, kind in kinds.items()]
+
+
+def grid(
+    name: str,
+    columns: Sequence[Row],
+    rows: pd.DataFrame | list[Row],
+    on_open: Callable[[Row], Any] | None = None,
+    **options: Any,
+) -> ui.aggrid:
+    """A click or Enter on a row calls `on_open`."""
+    if isinstance(rows, pd.DataFrame):
+        rows = records(rows[[each["field"] for each in columns]])
+    usual = {
+        "columnDefs": list(columns),
+        "defaultColDef": {
+            "filter": True,
+            "cellDataType": False,
+            "wrapHeaderText": True,
+            "autoHeaderHeight": True,
+        },
+        "rowHeight": 32,
+        "headerHeight": 36,
+        "animateRows": False,
+        "tooltipShowDelay": 400,
+        "localeText": {"noRowsToShow": "Nothing to show"},
+        # Tab leaves the grid, where it would walk every cell. The arrow keys move within it.
+        ":tabToNextCell": "() => false",
+        ":tabToNextHeader": "() => false",
+    }
+    made = named(ui.aggrid(usual | options, auto_size_columns=False), name).props("role=region")
+    # Sent apart from the options, whose every nested value NiceGUI would watch for changes.
+    made.on("gridReady", lambda: set_rows(made, rows), [])
+    if on_open:
+        emit = f"getElement({made.id}).$emit('open', e.data)"
+        marks = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
+        made.options["rowSelection"] = marks
+        made.options[":onRowClicked"] = f"e => {emit}"
+        made.options[":onCellKeyDown"] = (
+            f"e => e.event.key === 'Enter' && (e.node.setSelected(true), {emit})"
+        )
+        made.classes("opens").on("open", lambda event: on_open(event.args))
+    return made
+
+
+def set_rows(shown: ui.aggrid, rows: list[Row]) -> None:
+    shown.run_grid_method("setGridOption", "rowData", rows)
+
+
+def search_box(label: str, value: str, on_change: Callable[[str], Any]) -> ui.input:
+    made = ui.input(placeholder=label, value=value, on_change=lambda e: on_change(e.value or ""))
+    with made.add_slot("prepend"):
+        ui.icon("search")
+    return named(made, label).props("clearable debounce=120").classes("search")
+
+
+def search(shown: ui.aggrid, text: str) -> None:
+    shown.run_grid_method("setGridOption", "quickFilterText", text)
+
+
+def count_rows(shown: ui.aggrid, label: ui.label, total: int) -> None:
+    """Keeps `label` saying how many rows pass the search and the filters."""
+    emit = f"getElement({shown.id}).$emit('counted', e.api.getDisplayedRowCount())"
+    shown.options[":onModelUpdated"] = f"e => {emit}"
+    shown.on("counted", lambda event: label.set_text(f"{event.args:,} of {total:,}"))

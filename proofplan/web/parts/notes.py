@@ -1,0 +1,43 @@
+"""What was ignored, assumed and converted in reading a site."""
+
+from nicegui import ui
+
+import proofplan
+from portfolios.reading.kept_notes import KEPT_MARK, is_renaming
+from portfolios.schema.problems import counted
+from proofplan.api.editing import assumed_counts
+from proofplan.web.parts import grids, wording
+
+_KINDS = {"warning": "Warning", "ignored": "Ignored", "converted": "Converted"}
+_NOTE_COLUMNS = [
+    grids.column("kind", "What", 105, "state"),
+    grids.column("place", "Where", 270, wrapText=True, autoHeight=True),
+    grids.column("text", "Detail", 200, "wide", wrapText=True, autoHeight=True),
+]
+
+
+def draw_notes(notes: list[grids.Row]) -> ui.aggrid:
+    return grids.grid("What was ignored, assumed and converted", _NOTE_COLUMNS, notes)
+
+
+def note_rows(site: proofplan.Site) -> list[grids.Row]:
+    """The likeliest to matter first."""
+
+    def row(kind: str, table: str, column: str, text: str) -> grids.Row:
+        text = wording.on_screen(text.removeprefix(KEPT_MARK))
+        place = ": ".join(map(wording.words, filter(None, (table, column))))
+        return {"kind": kind, "place": place, "text": text[:1].upper() + text[1:]}
+
+    def noted(kind: str) -> list[grids.Row]:
+        own = (note for note in site.notes if note.kind == kind and not is_renaming(note))
+        return [row(_KINDS[kind], note.table, note.column, note.text) for note in own]
+
+    assumed = [
+        row("Assumed", table, column, f"in {counted(count, 'row')}")
+        for table, column, count in assumed_counts(site)
+    ]
+    defaults = [
+        row("Default", each.table, each.column, str(each).partition(": ")[2])
+        for each in site.defaults
+    ]
+    return [*noted("warning"), *noted("ignored"), *assumed, *noted("converted"), *defaults]

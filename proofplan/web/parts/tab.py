@@ -1,0 +1,104 @@
+"""One browser tab: the work and the screen that it shows, and how it runs a slow step."""
+
+import asyncio
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+from urllib.parse import quote, urlencode
+
+from nicegui import ui
+
+import proofplan
+from proofplan.web.parts import widgets as w
+from proofplan.web.state.jobs import explained
+from proofplan.web.state.work import Work
+from proofplan.web.state.workspace import Workspace
+
+
+@dataclass
+class Tab:
+    """`memory` keeps a screen's choices, such as a search, while it is drawn again."""
+
+    workspace: Workspace
+    redraw: Callable[[], Awaitable[None]]
+    alerts: ui.element
+    activity: ui.label
+    dialogs: ui.element
+    opened: Work | None = None
+    screen: str = "start"
+    memory: dict[str, Any] = field(default_factory=dict)
+    steps_running: int = 0
+
+    @property
+    def work(self) -> Work:
+        if self.opened is None:
+            raise proofplan.InputError("Load a site first.")
+        return self.opened
+
+    async def go(self, screen: str, **memory: Any) -> None:
+        self.screen = screen
+        self.memory |= memory
+        self.alerts.clear()
+        query = urlencode({"work": self.opened.name, "screen": screen} if self.opened else {})
+        self.alerts.client.run_javascript(f"history.pushState(null, '', '/?{query}')")
+        await self.redraw()
+
+    async def open(self, work: Work) -> None:
+        self.opened, self.memory = work, {}
+        if work.site:
+            self.workspace.current = work
+        await self.go("plan" if work.plan and not work.intake else "data")
+
+    async def show_asset(self, tag: str) -> None:
+        await self.go("assets", asset=tag, asset_search="", asset_view="")
+
+    def address(self, path: str, **query: str) -> str:
+        return f"/work/{quote(self.work.name)}/{quote(path)}" + f"?{urlencode(query)}" * bool(query)
+
+    @contextmanager
+    def dialog(self, classes: str = "") -> Iterator[ui.dialog]:
+        """It closes when the screen is drawn again."""
+        with (
+            self.dialogs.clear(),
+            ui.dialog(value=True) as shown,
+            w.card(classes=f"dialog {classes}"),
+        ):
+            w.icon_button("Close", "close", shown.close).classes("corner")
+            yield shown
+
+    def tell(self, tone: w.Tone, message: str) -> None:
+        """Above the part that scrolls, so it is always in view."""
+        self.alerts.clear()
+        with self.alerts, w.banner(tone, message):
+            w.icon_button("Dismiss", "close", self.alerts.clear)
+
+    async def run(
+        self, doing: str, step: Callable[[], object], errors: ui.element | None = None
+    ) -> bool:
+        """Run a step off the event loop, and say if it worked. Its error goes in `errors`."""
+        (errors or self.alerts).clear()
+        self.steps_running += 1
+        self.activity.set_text(f"{doing}…")
+        try:
+            await asyncio.to_thread(step)
+        except Exception as error:  # whatever fails, the page must stay usable
+            if errors is None or errors.is_deleted:
+                self.tell("bad", explained(error))
+            else:
+                with errors:
+                    w.say("bad", explained(error))
+            return False
+        finally:
+            self.steps_running -= 1
+            if not self.steps_running:
+                self.activity.set_text("")
+        return True
+
+    async def change(
+        self, doing: str, step: Callable[[], object], errors: ui.element | None = None
+    ) -> bool:
+        """As `run`, then draw the screen again if the step worked."""
+        if worked := await self.run(doing, step, errors):
+            await self.redraw()
+        return worked

@@ -1,0 +1,170 @@
+"""Small pieces of every screen. Users' text goes only into labels and values, never into markup."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, Literal, TypeVar
+
+from nicegui import ui
+
+from proofplan.web.parts.wording import on_screen
+
+Element = TypeVar("Element", bound=ui.element)
+Tone = Literal["good", "warn", "bad", "info"]
+ICONS = {"good": "check_circle", "warn": "warning", "bad": "cancel", "info": "info"}
+
+ui.button.default_props("unelevated no-caps")
+for _field in (ui.input, ui.number, ui.select, ui.textarea):
+    _field.default_props("outlined dense stack-label hide-bottom-space")
+ui.select.default_props("options-dense")
+
+
+def box(classes: str = "", tag: str = "div") -> ui.element:
+    return ui.element(tag).classes(classes)
+
+
+def text(content: str, classes: str = "") -> ui.label:
+    return ui.label(content).classes(classes)
+
+
+def named(element: Element, name: str) -> Element:
+    """What a screen reader calls it."""
+    element.props["aria-label"] = name
+    return element
+
+
+def heading(content: str, level: int = 2) -> ui.label:
+    return text(content, f"heading-{level}").props(f"role=heading aria-level={level}")
+
+
+@contextmanager
+def title_bar(title: str, subtitle: str = "") -> Iterator[None]:
+    """What is drawn inside goes to the right of the title."""
+    with box("title-bar"):
+        with box("grow"):
+            heading(title, 1)
+            if subtitle:
+                text(subtitle, "soft")
+        yield
+
+
+@contextmanager
+def card(title: str = "", subtitle: str = "", classes: str = "") -> Iterator[ui.element]:
+    with box(f"card {classes}", "section") as element:
+        if title:
+            with box():
+                heading(title)
+                if subtitle:
+                    text(subtitle, "soft")
+        yield element
+
+
+def button(
+    label: str,
+    on_click: Callable[[], Any] | None = None,
+    kind: Literal["main", "plain", "quiet"] = "plain",
+    icon: str | None = None,
+) -> ui.button:
+    made = ui.button(label, on_click=on_click and (lambda: on_click()), icon=icon)
+    return made.props({"main": "", "plain": "outline", "quiet": "flat dense"}[kind])
+
+
+def icon_button(name: str, icon: str, on_click: Callable[[], Any]) -> ui.button:
+    return named(button("", on_click, "quiet", icon).props("round"), name)
+
+
+def link_button(label: str, address: str, icon: str = "download") -> ui.button:
+    """A download, or with any other icon a document in a new tab."""
+    made = button(label, icon=icon)
+    made.props["href"] = address
+    return made.props("download" if icon == "download" else "target=_blank")
+
+
+def link(label: str, on_click: Callable[[], Any]) -> None:
+    with box("link", "button").on("click", lambda: on_click(), []):
+        text(label)
+
+
+@contextmanager
+def banner(tone: Tone, message: str) -> Iterator[None]:
+    """The icon says what the colour says. What is drawn inside follows the message."""
+    with box(f"banner {tone}").props("role=alert" if tone == "bad" else "role=status"):
+        ui.icon(ICONS[tone])
+        text(on_screen(message), "grow lines")
+        yield
+
+
+def say(tone: Tone, message: str) -> None:
+    with banner(tone, message):
+        pass
+
+
+def bullets(items: Iterable[str], classes: str = "") -> None:
+    with box(f"bullets {classes}").props("role=list"):
+        for item in items:
+            text(on_screen(item)).props("role=listitem")
+
+
+def tile(label: str, value: str, note: str = "", tone: Tone | None = None) -> ui.element:
+    with box("tile") as element:
+        text(label, "soft")
+        text(value, "tile-value")
+        text(note, f"tile-note {tone or 'soft'}")
+    return element
+
+
+def table(
+    headers: Sequence[str],
+    rows: Iterable[Sequence[str]],
+    on_first: Callable[[str], Any] | None = None,
+    classes: str = "",
+) -> None:
+    """A few rows to read. With `on_first`, each row's first cell is a link."""
+    with box(f"facts {classes}", "table"):
+        with box(tag="thead"), box(tag="tr"):
+            for header in headers:
+                with box(tag="th"):
+                    text(header)
+        with box(tag="tbody"):
+            for row in rows:
+                with box(tag="tr"):
+                    for position, cell in enumerate(row):
+                        with box(tag="td"):
+                            if on_first and not position:
+                                link(cell, partial(on_first, cell))
+                            else:
+                                text(cell)
+
+
+@contextmanager
+def empty(icon: str, title: str, message: str) -> Iterator[None]:
+    with box("card empty"):
+        ui.icon(icon)
+        heading(title)
+        text(message, "soft")
+        yield
+
+
+def month_input(label: str, value: str = "") -> ui.input:
+    return ui.input(label, value=value, placeholder="2027-09").props("type=month")
+
+
+def tabs(pages: Sequence[str], chosen: str) -> ui.tabs:
+    with ui.tabs(value=chosen).props("dense no-caps align=left") as made:  # type: ignore[arg-type]
+        for page in pages:
+            ui.tab(page)
+    return made
+
+
+def paged(memory: dict[str, Any], key: str, pages: Mapping[str, Callable[[], None]]) -> None:
+    """Tabs over a body that fills the screen. The chosen one is kept in `memory`."""
+
+    def turn(page: str) -> None:
+        memory[key] = page
+        with body.clear():
+            pages[page]()
+
+    shown = tabs(list(pages), memory[key] if memory.get(key) in pages else next(iter(pages)))
+    body = box("stack page-body")
+    shown.on_value_change(lambda event: turn(str(event.value)))
+    turn(str(shown.value))

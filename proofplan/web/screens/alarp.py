@@ -1,0 +1,137 @@
+"""ALARP: the register of verdicts, and the justifications that complete a case."""
+
+from datetime import date
+from functools import partial
+
+from nicegui import ui
+
+import proofplan
+from portfolios.checking.asset_groups import AssetGroups
+from proofplan.api.editing import given_rows, with_rows
+from proofplan.documents.records import records
+from proofplan.web.parts import grids, wording
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.grids import column
+from proofplan.web.parts.tab import Tab
+from proofplan.web.state.work import Work
+
+_TONES: dict[str, w.Tone] = {
+    "demonstrated": "good",
+    "incomplete": "warn",
+    "not demonstrated": "bad",
+}
+_MEANINGS = {
+    "demonstrated": "Ready to sign",
+    "incomplete": "Something is lacking",
+    "not demonstrated": "Something objects",
+}
+_COLUMNS = [
+    grids.tag_column(),
+    column("verdict", "Verdict", 135, "state"),
+    column("change", "Change", 100),
+    column("unit", "Unit", 100),
+    column("why", "What objects, or is lacking", 160, "wide"),
+]
+
+
+def prepare(work: Work) -> None:
+    work.require_views().verdict_totals()
+
+
+def draw(tab: Tab) -> None:
+    views, memory = tab.work.require_views(), tab.memory
+    register = views.alarp_register
+    why = (register["objections"] + register["missing"]).map(" ".join).map(wording.on_screen)
+    table = register.assign(why=why).join(views.assets[["change", "unit"]])
+
+    def rows() -> list[grids.Row]:
+        view = memory.get("alarp_view", "")
+        chosen = table[table["verdict"] == view] if view else table
+        return records(chosen[[each["field"] for each in _COLUMNS]])
+
+    def choose(view: str) -> None:
+        memory["alarp_view"] = view
+        grids.set_rows(grid, rows())
+
+    def search(text: str) -> None:
+        memory["alarp_search"] = text
+        grids.search(grid, text)
+
+    def show(tag: str) -> None:
+        memory["case"] = tag
+        panel.clear().set_visibility(bool(tag))
+        if tag:
+            with panel:
+                w.icon_button("Close the panel", "close", partial(show, "")).classes("corner")
+                _draw_case(tab, tag)
+
+    with w.title_bar("ALARP register"):
+        count = w.text("", "soft")
+        grids.search_box("Search the register", memory.get("alarp_search", ""), search)
+        labels = {"": "All verdicts"} | {word: wording.words(word) for word in _TONES}
+        view = ui.select(labels, value=memory.get("alarp_view", ""))
+        w.named(view, "Show").classes("medium").on_value_change(lambda e: choose(e.value))
+    with w.box("split fill"):
+        with w.box("stack grow"):
+            with w.box("tiles"):
+                for word, total in views.verdict_totals().items():
+                    w.tile(wording.words(word), f"{total:,}", _MEANINGS[word], _TONES[word])
+            grid = grids.grid(
+                "ALARP register",
+                _COLUMNS,
+                rows(),
+                lambda row: show(row["tag"]),
+                quickFilterText=memory.get("alarp_search", ""),
+            ).classes("fill")
+        grids.count_rows(grid, count, len(table))
+        panel = w.named(w.box("card panel", "aside"), "Case").style("flex-basis: 470px")
+    show(memory["case"] if memory.get("case") in register.index else "")
+
+
+def _draw_case(tab: Tab, tag: str) -> None:
+    views = tab.work.require_views()
+    case, asset = views.alarp_register.loc[tag].to_dict(), views.assets.loc[tag].to_dict()
+    with w.box():
+        w.heading(tag, 1)
+        w.text("" if wording.is_blank(asset["description"]) else asset["description"], "soft")
+    w.say(_TONES[case["verdict"]], f"The case for {tag} is {case['verdict']}.")
+    for title, key in (("What objects", "objections"), ("What it lacks", "missing")):
+        if case[key]:
+            w.heading(title, 3)
+            w.bullets(case[key])
+    with w.box("line"):
+        w.link_button("Open the full case", tab.address("case", tag=tag), "open_in_new")
+        w.button("See the asset", partial(tab.show_asset, tag))
+    for each in views.justifications.get(tag, ()):
+        with w.box():
+            w.heading(f"Justification for {each['applies_to']}", 3)
+            w.text(each["justification"], "lines")
+            w.text(", ".join(filter(None, (each["author"], each["reference"]))), "soft small")
+    _draw_form(tab, tag)
+
+
+def _draw_form(tab: Tab, tag: str) -> None:
+    def added(site: proofplan.Site) -> proofplan.Site:
+        if not (text.value.strip() and applies.value.strip()):
+            raise proofplan.InputError("Write the argument, and say which assets it applies to.")
+        AssetGroups(site).tags(applies.value)  # refuses a name that matches nothing
+        row = {
+            "applies_to": applies.value,
+            "justification": text.value,
+            "author": author.value,
+            "date": date.today(),
+            "reference": reference.value,
+        }
+        tab.memory["author"] = author.value
+        return with_rows(site, "justifications", [*given_rows(site, "justifications"), row])
+
+    w.heading("Write a justification", 3)
+    text = ui.textarea("Why the test may be relaxed or withdrawn").props("rows=3")
+    with w.box("form-row"):
+        applies = ui.input("Applies to", value=tag)
+        author = ui.input("Author", value=tab.memory.get("author", ""))
+        reference = ui.input("Reference")
+    w.text("It can apply to a pattern such as PSV-1*, or to unit:NAME or class:NAME.", "soft small")
+    errors = w.box()
+    save = partial(tab.change, "Saving", partial(tab.work.change, added), errors)
+    w.button("Save the justification", save, "main").classes("start")

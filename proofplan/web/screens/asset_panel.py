@@ -1,0 +1,177 @@
+"""One asset: why it has its interval, and what else could be done with it."""
+
+import asyncio
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from proofplan.api.views import PlanViews, Sweep
+from proofplan.web.parts import charts, wording
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.tab import Tab
+from proofplan.web.parts.wording import figure, is_blank, month, months
+from proofplan.web.screens import deferral, trial
+
+_TIES_LISTED = 60
+
+
+class AssetPanel:
+    def __init__(self, tab: Tab, views: PlanViews) -> None:
+        self._tab, self._views = tab, views
+        self._box = w.named(w.box("card panel", "aside"), "Asset")
+        self._box.on("keydown.escape", self.close, [])
+        self._box.set_visibility(False)
+
+    def close(self) -> None:
+        self._tab.memory["asset"] = ""
+        self._box.clear().set_visibility(False)
+
+    async def show(self, tag: str) -> None:
+        """What is at hand shows at once, so that nothing of the earlier asset lingers."""
+        tab, views = self._tab, self._views
+        row, tab.memory["asset"] = views.assets.loc[tag].to_dict(), tag
+        self._box.set_visibility(True)
+        with self._box.clear():
+            w.icon_button("Close the panel", "close", self.close).classes("corner")
+            with w.box():
+                w.heading(tag, 1)
+                facts = (wording.words(row["asset_kind"]), row.get("class"), row["unit"])
+                w.text(" · ".join(str(each) for each in facts if not is_blank(each)), "soft")
+                if not is_blank(row["description"]):
+                    w.text(row["description"])
+            has_test = not is_blank(row["change"])
+            pages = ["Summary", *(["Try an interval", "Defer"] if has_test else [])]
+            chosen = tab.memory.get("asset_page")
+            tabs = w.tabs(pages, chosen if chosen in pages else "Summary")
+            body = w.box("stack")
+
+        async def turn(page: str) -> None:
+            tab.memory["asset_page"] = page
+            with body.clear():
+                holder = w.box("stack")
+            if page == "Summary":
+                await self._draw_summary(holder, row)
+            elif page == "Defer":
+                with holder:
+                    deferral.draw(tab, row)
+            else:
+                await trial.draw(tab, holder, row, partial(self._draw_sweep, row=row))
+
+        tabs.on_value_change(lambda event: turn(event.value))
+        await turn(tabs.value)
+
+    async def _draw_summary(self, holder: ui.element, row: dict[Any, Any]) -> None:
+        tab, views, tag = self._tab, self._views, row["tag"]
+        with holder:
+            _draw_state(row)
+            w.text(wording.on_screen(row["reason"]))
+            against_interval = w.box()
+            _draw_facts(row)
+            if notes := [
+                row[k] for k in ("failures_on_record", "note") if not is_blank(row.get(k))
+            ]:
+                w.bullets(notes, "small")
+            with w.box("line"):
+                case = partial(tab.go, "alarp", case=tag, alarp_view="", alarp_search="")
+                w.button("ALARP case", case, icon="verified_user")
+                if row["asset_kind"] == "safety function":
+                    w.link_button("SIL sheet", tab.address("sheet", tag=tag), "open_in_new")
+            self._draw_ties(row)
+            over_time = w.box()
+        await self._draw_sweep(against_interval, row)
+        times, values = await asyncio.to_thread(lambda: views.curves.over_time(tag))
+        if not over_time.is_deleted:
+            with over_time:
+                measure = "PFD" if row["measure"] == "PFDavg" else row["measure"]
+                whose = ", its largest part in any function" * (row["asset_kind"] == "subsystem")
+                w.heading(f"{wording.words(measure)} over time{whose}", 3)
+                start = views.plan.summary["start"]
+                charts.figure_over_time(measure, start, times.tolist(), values.tolist())
+
+    async def _draw_sweep(self, holder: ui.element, row: dict[Any, Any]) -> None:
+        sweep: Sweep | None = await asyncio.to_thread(self._views.sweep, row["tag"])
+        if sweep is None or holder.is_deleted:
+            return
+        whose = f" of {sweep.figures_of}" * (sweep.figures_of != row["tag"])
+        intervals = row["current_interval_months"], row["full_interval_months"]
+        today, planned = (None if is_blank(each) else int(each) for each in intervals)
+        with holder:
+            w.heading(f"{wording.words(sweep.measure)}{whose} against interval", 3)
+            w.text(
+                "Green is the allowed range. Partial and other tests stay as planned.", "soft small"
+            )
+            charts.figure_against_interval(sweep, today, planned)
+
+    def _draw_ties(self, row: dict[Any, Any]) -> None:
+        tied = self._views.assets.loc[self._views.tied_assets(row["tag"])]
+        if tied.empty:
+            return
+        if row["asset_kind"] == "subsystem":
+            w.heading("The functions that it serves, the least margin first", 3)
+            listed = tied.sort_values("margin").head(_TIES_LISTED)
+            headers = ("Function", "PFDavg", "Target", "Margin")
+            rows = [
+                (tag, figure(each["value"]), figure(each["target"]), wording.share(each["margin"]))
+                for tag, each in listed.iterrows()
+            ]
+        else:
+            w.heading("Its subsystems", 3)
+            w.text(row["subsystem_shares"], "soft small")
+            headers = ("Subsystem", "Full test", "Partial test", "Next full test")
+            rows = [
+                (
+                    tag,
+                    months(each["full_interval_months"]),
+                    months(each["partial_interval_months"]),
+                    month(each["next_full_test"]),
+                )
+                for tag, each in tied.iterrows()
+            ]
+        w.table(headers, [list(map(str, each)) for each in rows], self.show, "numbers")
+        if len(rows) < len(tied):
+            w.text(f"And {len(tied) - len(rows):,} more.", "soft")
+
+
+def _draw_state(row: dict[Any, Any]) -> None:
+    whose = "A function that it serves" if row["asset_kind"] == "subsystem" else "It"
+    if not row["meets_target"]:
+        w.say("bad", f"{whose} does NOT meet its target, tolerability or good practice.")
+    elif not is_blank(row["first_gap_meets_target"]) and not row["first_gap_meets_target"]:
+        w.say("bad", f"{whose} is past its target until it is tested.")
+    elif not is_blank(row["margin"]):
+        w.say("good", f"Within target, with a margin of {wording.share(row['margin'])}.")
+
+
+def _draw_facts(row: dict[Any, Any]) -> None:
+    target = "" if is_blank(row["target"]) else f" (target {figure(row['target'])})"
+    part = ", its largest part" * (row["asset_kind"] == "subsystem")
+    rows = [
+        (wording.words(row["measure"]) + part + target, figure, "today_value", "value"),
+        ("Full test every", months, "current_interval_months", "full_interval_months"),
+        (
+            "Partial test every",
+            months,
+            "current_partial_interval_months",
+            "partial_interval_months",
+        ),
+        ("Last full test", month, "last_test", "last_test"),
+        ("Next full test", month, "today_next_full_test", "next_full_test"),
+        ("Next partial test", month, "today_next_partial_test", "next_partial_test"),
+    ]
+    is_unknown = row["change"] == "unknown"
+    w.table(
+        ("", "Today", "Plan"),
+        (
+            (
+                label,
+                "Unknown" if is_unknown and is_blank(row[was]) else text(row[was]),
+                text(row[now]),
+            )
+            for label, text, was, now in rows
+            if not (is_blank(row[was]) and is_blank(row[now]))
+        ),
+        classes="numbers",
+    )
+    if not is_blank(row["overdue"]) and row["overdue"]:
+        w.text("A test is overdue today.", "warn strong")

@@ -1,0 +1,127 @@
+"""Files: every output, and the folder that keeps them."""
+
+import tempfile
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from nicegui import ui
+
+import proofplan
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.tab import Tab
+from proofplan.web.parts.uploading import drop_zone
+from proofplan.web.state import uploads
+from proofplan.web.state.work import Work
+
+_PLAN_FILES = {
+    "plan/report.html": ("Report", "To read and print. It works offline."),
+    "plan/plan.xlsx": ("Workbook", "Intervals, schedule, crew load and exceptions."),
+    "plan/work_packs.zip": ("Work packs", "For each crew and month, and each shutdown."),
+    "plan/calendars.zip": ("Calendars", "One for each crew, to import."),
+    "plan/change_list.csv": ("Change list", "For the maintenance system."),
+    "plan.zip": ("The whole plan", "All of these, with the tables as CSV."),
+}
+_SITE_FILES = {
+    "site.xlsx": ("As a workbook", "With every change made here."),
+    "site.zip": ("As CSV files", "With the mapping and its notes."),
+}
+
+
+def prepare(work: Work) -> None:
+    work.write_plan()
+
+
+def draw(tab: Tab) -> None:
+    work = tab.work
+    with w.title_bar("Files", f"Saved as you work, in {work.folder}"):
+        pass
+    with w.box("columns top-aligned"):
+        with w.box("stack"):
+            with w.card("The plan"):
+                if work.plan:
+                    _draw_list(tab, _PLAN_FILES)
+                else:
+                    w.text("There is no plan yet.", "soft")
+            with w.card("The site"):
+                _draw_list(tab, _SITE_FILES)
+        with w.box("stack"):
+            _draw_documents(tab)
+            with w.card(
+                "Score an edited plan", "Every figure is made anew, and each rule checked."
+            ):
+                drop_zone(
+                    tab,
+                    "Drop the plan's workbook, or plan.csv with schedule.csv",
+                    partial(_score, tab),
+                )
+
+
+def _draw_list(tab: Tab, files: dict[str, tuple[str, str]]) -> None:
+    with w.box("list"):
+        for path, (title, text) in files.items():
+            with w.box("list-row"):
+                is_page = path.endswith(".html")
+                ui.icon("description" if is_page else "folder_zip" if ".zip" in path else "grid_on")
+                with w.box("grow"):
+                    w.text(title, "strong one-line")
+                    w.text(text, "soft small")
+                address = tab.address(f"files/{path}")
+                if is_page:
+                    opens = w.link_button("Open", address, "open_in_new").props(
+                        "flat dense", remove="outline"
+                    )
+                    w.named(opens, f"Open {title}")
+                saves = w.link_button("Download", address).props("flat dense", remove="outline")
+                w.named(saves, f"Download {title}")
+
+
+def _draw_documents(tab: Tab) -> None:
+    work = tab.work
+
+    def maker(label: str, write: Callable[[proofplan.Plan], object]) -> None:
+        step = partial(tab.change, f"Writing {label}", lambda: write(work.require_plan()))
+        w.button(f"Write {label}", step).set_enabled(work.plan is not None)
+
+    def cases(plan: proofplan.Plan) -> None:
+        made = proofplan.alarp_cases(plan.site, plan)
+        proofplan.write_alarp_cases(plan.site, made, work.documents / "alarp-cases")
+
+    def sheets(plan: proofplan.Plan) -> None:
+        made = proofplan.sil_sheets(plan.site, plan)
+        proofplan.write_sil_sheets(made, work.documents / "sil-sheets.html")
+
+    with w.card("Documents to sign", "Each shows the data and the plan as they were when written."):
+        with w.box("line"):
+            maker("all ALARP cases", cases)
+            maker("all SIL sheets", sheets)
+        _draw_list(tab, dict(map(_described, _documents(work))))
+
+
+def _documents(work: Work) -> list[Path]:
+    found = (
+        path
+        for path in work.documents.glob("*")
+        if not path.name.startswith((".", "proofplan-kept"))
+    )
+    return sorted(found, key=lambda path: -path.stat().st_mtime)
+
+
+def _described(path: Path) -> tuple[str, tuple[str, str]]:
+    written = datetime.fromtimestamp(path.stat().st_mtime)
+    name = path.name + ".zip" * path.is_dir()
+    return f"documents/{name}", (name, f"Written {written:%d %b %Y, %H:%M}")
+
+
+async def _score(tab: Tab, dropped: list[uploads.Upload]) -> None:
+    def score() -> None:
+        files, work = uploads.unpacked(dropped), tab.work
+        with tempfile.TemporaryDirectory(prefix=".upload-", dir=work.folder) as folder:
+            for name, content in files.items():
+                (Path(folder) / name).write_bytes(content)
+            path = Path(folder, next(iter(files))) if len(files) == 1 else Path(folder)
+            work.score(proofplan.load_plan(path, work.require_site()))
+
+    if await tab.run("Scoring the plan", score):
+        await tab.go("plan")

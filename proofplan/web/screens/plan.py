@@ -1,0 +1,266 @@
+"""Plan: set it going, and see what it comes to beside today."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from math import inf
+from typing import Any, NamedTuple
+
+from nicegui import ui
+
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import counted
+from proofplan.api.views import Finding, PlanViews, relative_change
+from proofplan.documents.headline import figure_labels, headline_text, remarks, to_check_first
+from proofplan.web.parts import grids, wording
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.tab import Tab
+from proofplan.web.screens import plan_options
+from proofplan.web.state.jobs import Job
+
+_CHANGES = {
+    "withdrawn": "withdrawn",
+    "longer": "longer",
+    "same": "the same",
+    "shorter": "shorter",
+    "unknown": "with today's interval unknown",
+}
+_STOPPED = {
+    "interrupt": "The search was stopped, so this is the best plan found by then.",
+    "time limit": "The time limit ended the search, so this is the best plan found by then.",
+}
+
+
+class _Decision(NamedTuple):
+    tone: w.Tone
+    title: str
+    detail: str
+    show: Callable[[], object]
+
+
+def draw(tab: Tab) -> None:
+    work = tab.work
+    if work.views is None:
+        with w.title_bar("Plan", "Choose every asset's intervals and test dates."):
+            pass
+        if work.job.is_running:
+            _draw_progress(work.job)
+        else:
+            with w.box("columns top-aligned"):
+                with w.card():
+                    plan_options.draw(tab)
+                _draw_inputs(tab)
+        return
+    summary = work.views.plan.summary
+    is_today = summary["intervals_from"] == "today"
+    span = f"{summary['horizon_months']} months from {wording.month(summary['start'])}"
+    title = "Today's intervals, scored" if is_today else "The plan"
+    with w.title_bar(title, f"{counted(summary['assets'], 'asset')}, {span}"):
+        w.link_button("Report", tab.address("files/plan/report.html"), "open_in_new")
+        again = w.button("Plan…" if is_today else "Plan again…", partial(_ask, tab), "main")
+        again.set_enabled(not work.job.is_running)
+    if stopped := _STOPPED.get(summary.get("stopped_by", "")):
+        w.say("info", stopped)
+    if limit := summary.get("limit"):
+        w.say("info" if limit["kept"] else "bad", limit["text"].replace("_per_year", " a year"))
+    _draw_tiles(summary, is_today)
+    if not is_today:
+        _draw_changes(tab, work.views)
+    with w.box("columns wide-left"):
+        with w.box("stack"):
+            _draw_decisions(tab, work.views)
+            if first := to_check_first(summary):
+                with w.card("Assumed and default values to check first"):
+                    w.bullets(first)
+        with w.card("Worth knowing"):
+            said = [each for each in remarks(summary) if not each.startswith("ALARP")]
+            if doubts := len(summary["warnings"]) + len(summary["ignored"]):
+                said.append(f"Data lists {counted(doubts, 'point')} ignored or doubted in reading.")
+            w.bullets(said or ["Nothing was ignored or doubted in reading the data."])
+    _draw_replanned(tab, work.views)
+    _draw_method(summary)
+
+
+def _draw_inputs(tab: Tab) -> None:
+    site = tab.work.require_site()
+    settings, shutdowns = site.settings, site.shutdowns[["unit", "month"]].drop_duplicates()
+    sizes = {wording.words(each.name): len(site.table(each.name)) for each in ASSET_TABLES}
+    rows = [
+        *((name, f"{size:,}") for name, size in sizes.items() if size),
+        (
+            "Crews",
+            f"{len(site.crews):,}" if site.crews["hours_per_month"].lt(inf).any() else "No limit",
+        ),
+        ("Shutdowns", f"{len(shutdowns):,}"),
+        ("Schedule", f"{settings.horizon_months} months from {wording.month(settings.start)}"),
+    ]
+    with w.card("What will be planned"):
+        w.table((), rows, classes="numbers")
+
+
+def draw_missing(tab: Tab) -> None:
+    """In place of a screen that needs a plan."""
+    if tab.work.job.is_running:
+        _draw_progress(tab.work.job)
+        return
+    with w.empty("insights", "There is no plan yet", "This screen shows a plan's results."):
+        w.button("Plan the site", partial(tab.change, "Starting", tab.work.start_plan), "main")
+
+
+def progress_text(job: Job) -> str:
+    if job.stop.is_set():
+        return f"Finishing with the best found ({job.seconds:.0f} s)"
+    stage = f": {job.progress.stage[0].lower()}{job.progress.stage[1:]}" if job.progress else ""
+    return f"{job.title}{stage} ({job.seconds:.0f} s)"
+
+
+def _draw_progress(job: Job) -> None:
+    def follow() -> None:
+        stage.set_text(progress_text(job))
+        if job.progress and job.progress.cost_per_year is not None:
+            best.set_text(f"Best so far: a cost of {job.progress.cost_per_year:,.0f} a year.")
+
+    with w.empty("insights", "Planning", "Stop, at the top right, keeps the best plan so far."):
+        ui.linear_progress(show_value=False).props("indeterminate rounded").classes("narrow")
+        stage, best = w.text(progress_text(job)), w.text("", "soft")
+    ui.timer(0.25, follow)
+
+
+def _ask(tab: Tab) -> None:
+    with tab.dialog():
+        plan_options.draw(tab)
+
+
+def _draw_tiles(summary: Mapping[str, Any], is_today: bool) -> None:
+    today, currency = summary["today"], summary["currency"]
+    labels = {
+        "spend_per_year": f"Spend a year, {currency}",
+        "risk_per_year": f"Risk a year, {currency}",
+        "hours_per_year": "Crew hours a year",
+        "targets_missed": "Targets missed",
+        "shortfall_hours": "Crew hours missing",
+    }
+    with w.box("tiles"):
+        for key, label in labels.items():
+            note, tone = ("", None) if is_today else _beside_today(summary, key)
+            w.tile(label, headline_text(today if is_today else summary, key), note, tone)
+
+
+def _beside_today(summary: Mapping[str, Any], key: str) -> tuple[str, w.Tone | None]:
+    today, was = summary["today"], headline_text(summary["today"], key)
+    if summary[key] is None:
+        return "The objective is targets alone", None
+    if today["is_mostly_unknown"]:
+        return "Today's is unknown", None
+    if today["figures_unknown"]:
+        return f"Today {was}, where known", None
+    if was == headline_text(summary, key):
+        return "The same as today", None
+    fell, change = summary[key] < today[key], relative_change(today[key], summary[key])
+    size = f" {abs(change):.0%}" if change and key.endswith("per_year") else ""
+    return f"{'▼' if fell else '▲'}{size} from {was} today", "good" if fell else "bad"
+
+
+def _draw_changes(tab: Tab, views: PlanViews) -> None:
+    totals = {word: count for word, count in views.change_totals().items() if count}
+    with w.card("How the tests change from today"):
+        with w.box("change-bar").props("aria-hidden=true"):
+            for word, count in totals.items():
+                w.box(f"change-{word}").style(f"flex: {count}")
+        with w.box("line legend"):
+            for word, count in totals.items():
+                with w.box("line tight"):
+                    w.box(f"swatch change-{word}")
+                    show = partial(tab.go, "assets", asset="", asset_search="", asset_view=word)
+                    w.link(f"{count:,} {_CHANGES[word]}", show)
+
+
+def _draw_decisions(tab: Tab, views: PlanViews) -> None:
+    cases = views.plan.summary.get("alarp_cases", {})
+    open_cases: list[tuple[int, w.Tone, str, str]] = [
+        (cases.get("not_demonstrated", 0), "bad", "not demonstrated", "Something objects to it."),
+        (
+            cases.get("incomplete", 0),
+            "warn",
+            "incomplete",
+            "A justification or an input is lacking.",
+        ),
+    ]
+    findings = views.findings()
+    decisions = [
+        _Decision(
+            "bad" if each.breaks_rule else "warn",
+            f"{wording.words(each.problem)}: {len(each.rows):,}",
+            f"{first['tag'] or first['crew']}: {first['detail']}".removeprefix(": "),
+            partial(_list, tab, each),
+        )
+        for each in findings
+        for first in [each.rows.iloc[0]]
+    ] + [
+        _Decision(
+            tone,
+            f"ALARP {word}: {count:,}",
+            why,
+            partial(tab.go, "alarp", alarp_view=word, alarp_search="", case=""),
+        )
+        for count, tone, word, why in open_cases
+        if count
+    ]
+    with w.card("What needs a decision"), w.box("list"):
+        for decision in sorted(decisions, key=lambda each: each.tone != "bad"):
+            with w.box("list-row"):
+                ui.icon(w.ICONS[decision.tone]).classes(decision.tone)
+                with w.box("decision"):
+                    w.link(decision.title, decision.show)
+                w.text(wording.on_screen(decision.detail), "soft grow one-line")
+        if views.plan.meets_all_rules:
+            with w.box("list-row"):
+                ui.icon(w.ICONS["good"]).classes("good")
+                w.text("No rule is broken: targets, guard-rails, crews and shutdowns are kept.")
+
+
+def _list(tab: Tab, finding: Finding) -> None:
+    columns = [
+        grids.tag_column(),
+        grids.column("crew", "Crew"),
+        grids.column("month", "Month"),
+        grids.column("detail", "Detail", 300, "wide", wrapText=True, autoHeight=True),
+    ]
+    with tab.dialog("large"):
+        w.heading(wording.words(finding.problem))
+        grids.grid("Exceptions", columns, finding.rows, partial(_open_row, tab)).classes("tall")
+
+
+async def _open_row(tab: Tab, row: grids.Row) -> None:
+    await (tab.show_asset(row["tag"]) if row["tag"] else tab.go("schedule"))
+
+
+def _draw_replanned(tab: Tab, views: PlanViews) -> None:
+    changes = views.plan.replan_changes
+    if changes is not None:
+        with w.card(f"{counted(len(changes), 'change')} from the earlier plan"):
+            if len(changes):
+                grids.grid("Changes", grids.columns_of(changes), changes, partial(_open_row, tab))
+
+
+def _draw_method(summary: Mapping[str, Any]) -> None:
+    with ui.expansion("Method and all figures").classes("card fold"), w.box("columns"):
+        w.table(
+            ("", "Today", "Plan"),
+            (
+                (label, headline_text(summary["today"], key), headline_text(summary, key))
+                for key, label in figure_labels(summary).items()
+            ),
+            classes="numbers",
+        )
+        method = "exact" if summary["pfd_method"] == "exact" else "simplified IEC 61508"
+        w.bullets(
+            filter(
+                None,
+                (
+                    summary.get("gap_meaning"),
+                    f"PFDavg is by the {method} equations.",
+                    "Time moves in whole months. Overtime is part of the spend.",
+                    f"Input digest: {summary['input_digest'][:16]}",
+                ),
+            )
+        )

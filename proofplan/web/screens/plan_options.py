@@ -1,0 +1,71 @@
+"""What a plan should aim at, and the button that starts it."""
+
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts import wording
+from proofplan.web.parts.tab import Tab
+
+_AIMS = {
+    "": "The least cost: spend plus weighted risk",
+    "max_risk": "The least cost, under a cap on risk",
+    "budget": "The least risk, within a budget",
+}
+
+
+def draw(tab: Tab) -> None:
+    work, settings = tab.work, tab.work.require_site().settings
+    kind, given = next(iter(work.notes.limit.items()), ("", "today"))
+    is_priced = settings.objective == "cost"
+
+    def start() -> None:
+        limit: dict[str, Any] = {aim.value: "today" if amount.value is None else amount.value}
+        work.notes.limit = limit if aim.value else {}
+        work.save_notes()
+        work.start_plan(
+            from_earlier=keep.value,
+            gap=None if gap.value is None else gap.value / 100,
+            time_limit_seconds=seconds.value,
+        )
+
+    w.heading("What should the plan aim at?")
+    aims = _AIMS if is_priced else {"": "The least spend that keeps every target"}
+    aim = w.named(ui.radio(aims, value=kind if is_priced else "").props("dense"), "Aim")
+    aim.classes("choices")
+    if not is_priced:
+        w.text("A risk cap or a budget needs hazard data, and the objective set to cost.", "soft")
+    amount = ui.number(
+        f"Amount a year, {settings.currency}",
+        value=None if given == "today" else float(given),
+        placeholder="Blank: the same as today",
+    ).bind_visibility_from(aim, "value", bool)
+    keep = ui.checkbox("Change the earlier plan as little as possible").props("dense")
+    keep.set_visibility(work.has_earlier_plan)
+    _draw_pins(tab)
+    with ui.expansion("Search limits").props("dense").classes("fold"), w.box("columns"):
+        seconds = ui.number("Time limit, seconds", placeholder="None")
+        gap = ui.number("Stop within this % of the least", placeholder="0.02")
+    errors = w.box()
+    with w.box("line"):
+        w.button("Plan the site", partial(tab.change, "Starting", start, errors), "main")
+        if not work.has_earlier_plan:
+            today = partial(tab.change, "Scoring", partial(work.score, None), errors)
+            w.button("Only score today's intervals", today)
+
+
+def _draw_pins(tab: Tab) -> None:
+    pins = tab.work.notes.pins
+
+    def unpin(tag: str, row: ui.element) -> None:
+        pins.pop(tag, None)
+        tab.work.save_notes()
+        row.delete()
+
+    for tag, (full, _) in pins.items():
+        with w.box("line") as row:
+            ui.icon("push_pin")
+            w.text(f"{tag} is pinned at {wording.months(full)}", "grow")
+            w.named(w.button("Unpin", partial(unpin, tag, row), "quiet"), f"Unpin {tag}")

@@ -1,0 +1,131 @@
+"""Try another interval for one asset, and pin it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+import proofplan
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts import wording
+from proofplan.web.parts.tab import Tab
+from proofplan.web.parts.wording import amount, figure, is_blank, months
+from proofplan.web.state.jobs import explained
+
+_FIRST_TRY_MONTHS = 12  # for an asset that the plan does not test
+_SLIDER_MONTHS = 120
+
+
+async def draw(
+    tab: Tab,
+    holder: ui.element,
+    row: dict[Any, Any],
+    draw_sweep: Callable[[ui.element], Awaitable[None]],
+) -> None:
+    plan, tag = tab.work.require_plan(), row["tag"]
+    planned = row["full_interval_months"]
+    is_asking = False
+
+    async def ask() -> None:
+        """One question at a time; an answer is shown only if it is to the interval now entered."""
+        nonlocal is_asking
+        if is_asking:
+            return
+        is_asking, asked = True, object()
+        while not holder.is_deleted and asked != number.value:
+            asked = number.value
+            answer = await asyncio.to_thread(_answer, plan, tag, asked)
+            if not holder.is_deleted and asked == number.value:
+                _draw_answer(tab, answer, verdict, details)
+        is_asking = False
+
+    with holder:
+        with w.box("form-row"):
+            first = _FIRST_TRY_MONTHS if is_blank(planned) else int(planned)
+            number = ui.number("Months", value=first, min=1, step=1).style("flex: 0 0 96px")
+            slider = ui.slider(min=1, max=max(_SLIDER_MONTHS, 2 * first), value=first)
+            w.named(slider, "Months between full tests").classes("grow").style("margin: 0 10px")
+        slider.on_value_change(lambda event: number.set_value(event.value))
+        number.on_value_change(lambda e: e.value is not None and slider.set_value(e.value))
+        number.on_value_change(ask)
+        verdict, chart, details = w.box("stack verdict"), w.box(), w.box("stack")
+    await ask()
+    await draw_sweep(chart)
+
+
+def _answer(plan: proofplan.Plan, tag: str, asked: object) -> dict[str, Any] | str:
+    """The change, or else why there is none."""
+    try:
+        return proofplan.what_if(plan.site, extend={tag: str(asked or "")}, plan=plan).changes[0]
+    except Exception as error:  # an earlier verdict must never stay on show
+        return explained(error) if asked else "Give an interval in whole months."
+
+
+def _draw_answer(
+    tab: Tab, answer: dict[str, Any] | str, verdict: ui.element, details: ui.element
+) -> None:
+    details.clear()
+    with verdict.clear():
+        if isinstance(answer, str):
+            w.say("warn", answer)
+            return
+        _draw_verdict(tab, answer)
+    with details:
+        _draw_details(tab, answer)
+
+
+def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
+    after, tag = change["after"], change["tag"]
+    asked = f"{tag} at {months(after['full_interval_months'])}"
+    if change["allowed"]:
+        with w.banner("good", f"{asked} is allowed."):
+            pin = partial(_pin, tab, tag, after)
+            w.button(
+                "Pin and plan again", partial(tab.change, "Starting", pin), "quiet", "push_pin"
+            )
+    else:
+        w.say("bad", f"{asked} is NOT allowed, by {change['ruled_out_by']}.")
+    longest, limit = change["longest_interval_months"], change["longest_limited_by"]
+    said = f"The longest allowed is {months(longest)}, set" if longest else "None is allowed,"
+    w.text(wording.on_screen(f"{said} by {limit}."))
+    if change["remedies"]:
+        w.heading("What would allow it", 3)
+        w.bullets(each["text"] for each in change["remedies"])
+
+
+def _draw_details(tab: Tab, change: dict[str, Any]) -> None:
+    before, after = change["before"], change["after"]
+    currency = tab.work.require_site().settings.currency
+    part = ", its largest part" * bool(change["functions"])
+    rows = (
+        (wording.words(change["measure"]) + part, figure, "value"),
+        ("Margin to the target", wording.share, "margin"),
+        ("Partial test every", months, "partial_interval_months"),
+        (f"Spend a year, {currency}", amount, "spend_per_year"),
+        (f"Risk a year, {currency}", amount, "risk_per_year"),
+    )
+    w.table(
+        ("", "Plan", "Tried"),
+        (
+            (label, text(before[key]), text(after[key]))
+            for label, text, key in rows
+            if before[key] is not None or after[key] is not None
+        ),
+        classes="numbers",
+    )
+    first = [f"The first function to break is {change['first_to_break']}."]
+    w.bullets([*(first if change["first_to_break"] else ()), *change["notes"]], "small")
+
+
+def _pin(tab: Tab, tag: str, tried: dict[str, Any]) -> None:
+    work = tab.work
+    work.job.require_idle()
+    policy = [tried["full_interval_months"], tried["partial_interval_months"]]
+    if why := work.require_views().pin_obstacle(tag, *policy):
+        raise proofplan.InputError(f"{tag} cannot be pinned at {months(policy[0])}: {why}.")
+    work.notes.pins[tag] = policy
+    work.save_notes()
+    work.start_plan(from_earlier=True)
+    tab.memory["asset_page"] = "Summary"

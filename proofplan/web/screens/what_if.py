@@ -1,0 +1,129 @@
+"""What if: a group's intervals, scenarios, and the frontier. None of them changes the plan."""
+
+from functools import partial
+
+import pandas as pd
+from nicegui import ui
+
+import proofplan
+from proofplan.documents.headline import FIGURE_LABELS
+from proofplan.documents.records import records
+from proofplan.web.parts import charts, grids, wording
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.grids import column
+from proofplan.web.parts.tab import Tab
+from proofplan.web.screens import scenarios
+
+_TOTALS = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours")
+_COLUMNS = [
+    grids.tag_column(),
+    column("before", "Plan, months", 85, "whole"),
+    column("after", "Tried, months", 85, "whole"),
+    column("value", "Figure then", 100, "figure"),
+    column("allowed", "Allowed", 95, "state"),
+    column("longest", "Longest allowed", 90, "whole"),
+    column("why", "Ruled out by", 220, "wide"),
+    column("remedy", "What would allow it", 220, "wide"),
+]
+
+
+def draw(tab: Tab) -> None:
+    with w.title_bar("What if", "Nothing here changes the plan or the data."):
+        pass
+    pages = {
+        "A group's intervals": _draw_group,
+        "Scenarios": scenarios.draw,
+        "Frontier": _draw_frontier,
+    }
+    w.paged(tab.memory, "what_if_page", {name: partial(each, tab) for name, each in pages.items()})
+
+
+def _draw_group(tab: Tab) -> None:
+    plan, memory = tab.work.require_plan(), tab.memory
+
+    async def ask() -> None:
+        memory["group"] = asked = group.value, how.value, months.value
+        extend = {asked[0] or "": f"{asked[1]}{asked[2] or ''}"}
+        found: list[proofplan.WhatIf] = []
+        question = partial(proofplan.what_if, plan.site, extend=extend, plan=plan)
+        worked = await tab.run("Working", lambda: found.append(question()), answer)
+        if worked and not answer.is_deleted and asked == (group.value, how.value, months.value):
+            with answer.clear():
+                _draw_answer(tab, found[0])
+
+    was = memory.get("group", ("*", "+", 12))
+    with w.box("line"):
+        group = scenarios.group_select(plan, was[0]).style("width: 360px")
+        how = ui.select({"+": "Longer by", "": "Set to"}, label="Full interval", value=was[1])
+        how.classes("short")
+        months = ui.number("Months", value=was[2], min=1).classes("short")
+        months.on("keydown.enter", ask, [])
+        w.button("Try it", ask, "main")
+    answer = w.box("stack grow")
+    with answer, w.empty("alt_route", "Try a whole group at once", _GROUP_HELP):
+        pass
+    for entry in (group, how, months):
+        entry.on_value_change(lambda: answer.clear())
+
+
+_GROUP_HELP = "Choose a unit, a class or a crew, or type a pattern such as PSV-1* and press Enter."
+
+
+def _draw_answer(tab: Tab, found: proofplan.WhatIf) -> None:
+    allowed, total = sum(each["allowed"] for each in found.changes), len(found.changes)
+    w.say("good" if allowed == total else "bad", f"{allowed:,} of {total:,} changes are allowed.")
+    before, after = found.summary["before"], found.summary["after"]
+    with w.box("tiles"):
+        for key in _TOTALS:
+            label = FIGURE_LABELS[key].format(currency=found.summary["currency"])
+            w.tile(label, wording.amount(after[key]), f"Plan: {wording.amount(before[key])}")
+    rows = [
+        {
+            "tag": each["tag"],
+            "before": each["before"]["full_interval_months"],
+            "after": each["after"]["full_interval_months"],
+            "value": each["after"]["value"],
+            "allowed": wording.yes_no(each["allowed"]),
+            "longest": each["longest_interval_months"],
+            "why": wording.on_screen(each["ruled_out_by"]),
+            "remedy": " ".join(remedy["text"] for remedy in each["remedies"]),
+        }
+        for each in found.changes
+    ]
+    grids.grid("Changes tried", _COLUMNS, rows, lambda r: tab.show_asset(r["tag"])).classes("fill")
+
+
+def _draw_frontier(tab: Tab) -> None:
+    work, settings = tab.work, tab.work.require_site().settings
+    found = work.frontier
+    if found is None:
+        advice = "Each point is a whole plan, from the least spend to the least risk."
+        with w.empty("show_chart", "What does less risk cost?", advice):
+            if settings.objective != "cost":
+                w.text("It needs hazard data, and the objective set to cost under Data.")
+            start = partial(tab.change, "Starting", work.start_frontier)
+            button = w.button("Trace the frontier", start, "main")
+            button.set_enabled(settings.objective == "cost" and not work.job.is_running)
+        return
+    with w.box("columns wide-left"):
+        with w.card("Spend against risk", "Pins, caps and budgets are left out."):
+            charts.frontier(found, settings.currency).classes("tall")
+        with w.box("stack"):
+            with w.card("The plans along it"):
+                _draw_points(found.points, settings.currency)
+            with w.card("What one more hour is worth", "Nothing, where a crew has hours to spare."):
+                rows = ((r["crew"], f"{r['worth_of_one_hour']:,.2f}") for r in records(found.crews))
+                w.table(("Crew", settings.currency), rows, classes="numbers")
+
+
+def _draw_points(points: pd.DataFrame, currency: str) -> None:
+    names = {"plan": "Least cost", "today": "Today"}
+    keys = ("spend_per_year", "risk_per_year", "shortfall_hours")
+    w.table(
+        ("", f"Spend, {currency}", f"Risk, {currency}", "Hours missing"),
+        (
+            (names.get(row["point"], str(number)), *(wording.amount(row[key]) for key in keys))
+            for number, row in enumerate(records(points), 1)
+        ),
+        classes="numbers",
+    )

@@ -1,0 +1,156 @@
+"""What surrounds every screen: the navigation, the site's name, progress and errors."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from nicegui import ui
+
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.charts import BLUE
+from proofplan.web.parts.tab import Tab
+from proofplan.web.screens import alarp, assets, data, files, plan, schedule, start, what_if
+from proofplan.web.state.work import Work
+from proofplan.web.state.workspace import Workspace
+
+ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">'
+    f'<rect width="32" height="32" rx="7" fill="{BLUE}"/>'
+    '<path d="M8 17l6 6 10-13" fill="none" stroke="white" stroke-width="4"/></svg>'
+)
+_HEAD = """
+<link rel="stylesheet" href="/static/application.css">
+<script src="/static/application.js"></script>
+"""
+_POLL_SECONDS = 0.25
+_RESCORED = (
+    "The data or the plan has been edited since these intervals were chosen. The figures are for "
+    "the data as it is now, but the plan may no longer be the best."
+)
+
+
+class Screen(NamedTuple):
+    title: str
+    icon: str
+    draw: Callable[[Tab], None]
+    needs_plan: bool = False
+    prepare: Callable[[Work], object] | None = None  # what is too slow to do while drawing
+
+
+SCREENS = {
+    "start": Screen("Start", "home", start.draw),
+    "data": Screen("Data", "table_chart", data.draw),
+    "plan": Screen("Plan", "insights", plan.draw),
+    "assets": Screen("Assets", "view_list", assets.draw, True),
+    "schedule": Screen("Schedule", "calendar_month", schedule.draw, True),
+    "what_if": Screen("What if", "alt_route", what_if.draw, True),
+    "alarp": Screen("ALARP", "verified_user", alarp.draw, True, alarp.prepare),
+    "files": Screen("Files", "folder", files.draw, False, files.prepare),
+}
+
+
+async def open_tab(workspace: Workspace, work: str, screen: str) -> None:
+    ui.add_head_html(_HEAD)
+    ui.colors(primary=BLUE)
+    shell = _Shell(workspace)
+    tab = shell.tab
+    if work:
+        await tab.run("Opening", lambda: setattr(tab, "opened", workspace.open(work)))
+    if tab.opened:
+        tab.screen = screen if screen in SCREENS else "plan"
+    await shell.draw()
+    ui.timer(_POLL_SECONDS, shell.follow)
+
+
+class _Shell:
+    def __init__(self, workspace: Workspace) -> None:
+        self._links: dict[str, ui.button] = {}
+        with w.box("shell"):
+            with w.box("side", "nav"):
+                with w.box("brand"):
+                    ui.icon("task_alt")
+                    w.text("proofplan")
+                for name, screen in SCREENS.items():
+                    made = w.button(screen.title, partial(self._go, name), "quiet", screen.icon)
+                    self._links[name] = made.props("align=left color=white")
+            with w.box("page"):
+                with w.box("top", "header"):
+                    self._site_name = w.text("", "site-name grow")
+                    activity = w.text("", "activity").props("role=status")
+                    with w.box("job") as self._job:
+                        ui.spinner(size="20px")
+                        self._progress = w.text("").props("role=status")
+                        self._stop = w.button("Stop", lambda: self.tab.work.job.stop.set())
+                alerts = w.box("alerts")
+                self._main = w.box("main", "main").props("tabindex=-1")
+        self.tab = Tab(workspace, self.draw, alerts, activity, w.box())
+        self._job.set_visibility(False)
+        self._drawn: tuple[int, int, bool] = (0, 0, False)
+        self._draws = 0
+        self._place: object = None
+        self._jobs_seen: dict[str, int] = {}
+
+    async def _go(self, screen: str) -> None:
+        await self.tab.go(screen)
+
+    def _state(self) -> tuple[int, int, bool]:
+        work = self.tab.opened
+        return (
+            (work.revision, work.job.finished_count, work.job.is_running) if work else self._drawn
+        )
+
+    async def draw(self) -> None:
+        tab, work = self.tab, self.tab.opened
+        if work and not work.site and tab.screen != "start":
+            tab.screen = "data"
+        screen, self._drawn = SCREENS[tab.screen], self._state()
+        self._draws = mine = self._draws + 1
+        if work:
+            self._jobs_seen.setdefault(work.name, work.job.finished_count)
+        self._site_name.set_text(work.notes.title if work else "Proof-test planning")
+        for name, link in self._links.items():
+            link.set_enabled(name == "start" or bool(work and (work.site or name == "data")))
+            link.props["aria-current"] = "page" if name == tab.screen else "false"
+        if work and work.plan and screen.prepare:
+            await tab.run("Working", partial(screen.prepare, work))
+            if mine != self._draws:
+                return
+        tab.dialogs.clear()
+        with self._main.clear():
+            if work and tab.screen != "start":
+                self._draw_warnings(work)
+            if work and screen.needs_plan and not work.plan:
+                plan.draw_missing(tab)
+            else:
+                screen.draw(tab)
+        place = tab.screen, work and work.name, work and work.intake and work.intake.path
+        self._main.client.run_javascript(f"settle({json.dumps(place == self._place)})")
+        self._place = place
+
+    def _draw_warnings(self, work: Work) -> None:
+        if work.warning:
+            w.say("warn", work.warning)
+        elif work.plan and work.plan.summary["intervals_from"] == "given":
+            with w.banner("info", _RESCORED):
+                again = partial(work.start_plan, from_earlier=True)
+                w.button("Update the plan", partial(self.tab.change, "Starting", again), "quiet")
+
+    async def follow(self) -> None:
+        """Keeps up with a solve, and with whatever another tab does to the same work."""
+        tab, work = self.tab, self.tab.opened
+        self._job.set_visibility(bool(work and work.job.is_running))
+        if work is None:
+            return
+        job = work.job
+        self._progress.set_text(plan.progress_text(job))
+        self._stop.set_enabled(not job.stop.is_set())
+        if tab.steps_running:
+            return
+        now, before = self._state(), self._drawn
+        shows_jobs = tab.screen in ("plan", "what_if") or not work.plan
+        if now[0] != before[0] or (shows_jobs and now != before):
+            await self.draw()
+        if now[1] != self._jobs_seen.get(work.name, now[1]) and job.error:
+            tab.tell("bad", job.error)
+        self._jobs_seen[work.name] = now[1]

@@ -1,0 +1,1 @@
+"""What the server holds and keeps on disk. Nothing here draws a page."""

@@ -1,0 +1,81 @@
+"""Files on their way into a site: one whole site, or registers taken one after another."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+import proofplan
+from portfolios.importing.job import ImportOptions
+from portfolios.reading.headers import table_named
+from portfolios.reading.sources import SETTINGS_FILE, file_sheets
+from portfolios.schema import ASSET_TABLES, TABLES
+from proofplan.api.intake import Attempt, Cell, try_register, try_site
+from proofplan.web.state.uploads import ORIGINALS
+
+
+class Intake:
+    """`options` is None while the first of `paths` is read as a whole site."""
+
+    def __init__(
+        self, paths: list[Path], options: ImportOptions | None, joins: Path | None = None
+    ) -> None:
+        self.paths, self.options, self._joins = paths, options, joins
+        self.mends: dict[Cell, str] = {}
+        self.attempt = Attempt()
+        self.sheet_names = _sheet_names(self.path)
+        self.read()
+
+    @classmethod
+    def of_folder(cls, folder: Path, joins: Path | None = None) -> Self:
+        """Files that have settings, or that all bear the names of tables, are a whole site."""
+        files = _registers_in(folder)
+        tables = [table_named(name) for path in files for name in _sheet_names(path)]
+        has_settings = (folder / SETTINGS_FILE).is_file()
+        if not joins and (has_settings or "settings" in tables or (tables[1:] and all(tables))):
+            return cls([folder if has_settings or files[1:] else files[0]], None)
+        return cls(files, ImportOptions(), joins)
+
+    @classmethod
+    def resumed(cls, work_folder: Path) -> Self | None:
+        first = work_folder / ORIGINALS / "1"
+        return cls.of_folder(first) if first.is_dir() and _registers_in(first) else None
+
+    @property
+    def path(self) -> Path:
+        return self.paths[0]
+
+    def read(self) -> None:
+        if self.options is None:
+            self.attempt = try_site(self.path, self.mends)
+        else:
+            self.attempt = try_register(self.path, self.options, self.mends, self._joins)
+
+    def choose(self, **options: Any) -> None:
+        self.options = replace(self.options or ImportOptions(), **options)
+        self.read()
+
+    def mend(self, cell: Cell, text: str) -> None:
+        self.mends[cell] = text
+        self.read()
+
+    def as_registers(self) -> "Intake":
+        files = _registers_in(self.path) if self.path.is_dir() else self.paths
+        return Intake(files, ImportOptions())
+
+    def following(self, joins: Path | None) -> "Intake | None":
+        return Intake(self.paths[1:], ImportOptions(), joins) if self.paths[1:] else None
+
+
+def _registers_in(folder: Path) -> list[Path]:
+    """Those that may hold assets come first, since other tables refer to them."""
+    later = set(TABLES) - {table.name for table in ASSET_TABLES}
+    files = [path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix != ".toml"]
+    return sorted(files, key=lambda path: table_named(path.stem) in later)
+
+
+def _sheet_names(path: Path) -> list[str]:
+    with suppress(proofplan.InputError):
+        if path.is_file():
+            return [sheet.name for sheet in file_sheets(path, lambda: "")]
+    return [path.stem]

@@ -1,0 +1,91 @@
+"""Keeping a copy of the files that a user drops, and making archives to download."""
+
+import io
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from itertools import count
+from pathlib import Path, PureWindowsPath
+from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+
+import proofplan
+from portfolios.reading.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+
+LARGEST_UPLOAD_BYTES = 100_000_000
+SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".toml")
+ORIGINALS = "originals"
+Upload = tuple[str, bytes]  # a file's name and content
+
+
+def unpacked(uploads: Iterable[Upload]) -> dict[str, bytes]:
+    """By a name that is safe to write. A zip gives its tables and settings, from any depth."""
+    files: dict[str, bytes] = {}
+    for name, content in uploads:
+        is_zip = name.lower().endswith(".zip")
+        for own, each in _members(name, content) if is_zip else [(name, content)]:
+            safe = _safe_name(own)
+            if Path(safe).suffix not in SUFFIXES:
+                kinds = ", ".join((*SUFFIXES, ".zip"))
+                raise proofplan.InputError(
+                    f"{own} cannot be read. Choose files that end in {kinds}."
+                )
+            if safe.casefold() in map(str.casefold, files):
+                raise proofplan.InputError(f"Two files are called {safe}. Give one site at a time.")
+            files[safe] = each
+    if not any(Path(name).suffix != ".toml" for name in files):
+        raise proofplan.InputError("There is no workbook or CSV file among these.")
+    return files
+
+
+def keep_originals(work_folder: Path, files: dict[str, bytes]) -> Path:
+    """Each drop gets a numbered folder of its own."""
+    folders = (work_folder / ORIGINALS / str(number) for number in count(1))
+    folder = next(each for each in folders if not each.exists())
+    folder.mkdir(parents=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)
+    return folder
+
+
+def visible_files(folder: Path) -> list[Path]:
+    """Without proofplan's own records, and the earlier files that it has moved aside."""
+    return [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        and not any(
+            part.startswith((".", "proofplan-kept")) for part in path.relative_to(folder).parts
+        )
+    ]
+
+
+def zipped(folder: Path) -> bytes:
+    content = io.BytesIO()
+    with ZipFile(content, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for path in visible_files(folder):
+            archive.write(path, path.relative_to(folder))
+    return content.getvalue()
+
+
+def _members(name: str, content: bytes) -> Iterator[Upload]:
+    try:
+        with ZipFile(io.BytesIO(content)) as archive:
+            wanted = [
+                each
+                for each in archive.infolist()
+                if (path := PureWindowsPath(each.filename)).suffix.lower() in SUFFIXES
+                and not any(re.match(r"\.[^.]|~\$|__MACOSX|proofplan-kept", p) for p in path.parts)
+            ]
+            if sum(each.file_size for each in wanted) > LARGEST_UPLOAD_BYTES:
+                limit = f"{LARGEST_UPLOAD_BYTES / 1e6:,.0f} MB"
+                raise proofplan.InputError(f"{name} holds more than the limit of {limit}.")
+            yield from ((each.filename, archive.read(each)) for each in wanted)
+    except (BadZipFile, RuntimeError, zlib.error) as error:
+        raise proofplan.InputError(f"{name} is damaged or has a password: {error}.") from error
+
+
+def _safe_name(name: str) -> str:
+    given = PureWindowsPath(name)
+    stem = re.sub(r"[^\w .()#&+-]", "_", given.stem)[:80].strip(" .") or "file"
+    is_device = re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem)
+    return f"{'file ' * bool(is_device)}{stem}{given.suffix.lower()}"

@@ -1,0 +1,205 @@
+"""One site with its plan and its answers, kept in one folder."""
+
+import json
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import proofplan
+from portfolios.importing.mappings import Mappings
+from proofplan.api.editing import keep_site
+from proofplan.api.views import PlanViews, carried_over
+from proofplan.files.plan_tables import decisions_digest
+from proofplan.web.state.intake import Intake
+from proofplan.web.state.jobs import Job, explained
+
+NOTES_FILE = "work.json"
+
+
+@dataclass
+class Notes:
+    """The user's choices that are no part of the site."""
+
+    title: str = ""
+    digest: str = ""
+    limit: dict[str, Any] = field(default_factory=dict)  # max_risk or budget, as `plan` takes it
+    pins: dict[str, list[Any]] = field(default_factory=dict)  # tag: full and partial months
+    scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, folder: Path) -> "Notes":
+        with suppress(OSError, ValueError, TypeError):
+            return cls(**json.loads((folder / NOTES_FILE).read_text(encoding="utf-8")))
+        return cls(folder.name)
+
+
+class Work:
+    """`revision` rises whenever a screen should be drawn again."""
+
+    def __init__(self, folder: Path, turn: threading.Lock) -> None:
+        self.folder, self.name, self.notes = folder, folder.name, Notes.of(folder)
+        self.site_folder, self.plan_folder = folder / "site", folder / "plan"
+        self.documents = folder / "documents"
+        self.job, self.revision, self.warning = Job(turn), 0, ""
+        self.site: proofplan.Site | None = None
+        self.views: PlanViews | None = None
+        self.intake: Intake | None = None
+        self.frontier: proofplan.Frontier | None = None
+        self.comparison: proofplan.ScenarioComparison | None = None
+        self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
+        self._written: proofplan.Plan | None = None
+        self._changing, self._writing = threading.RLock(), threading.Lock()
+
+    @property
+    def plan(self) -> proofplan.Plan | None:
+        return self.views.plan if self.views else None
+
+    @property
+    def has_earlier_plan(self) -> bool:
+        return self._earlier is not None
+
+    def require_site(self) -> proofplan.Site:
+        if self.site is None:
+            raise proofplan.InputError("Load a site first.")
+        return self.site
+
+    def require_views(self) -> PlanViews:
+        if self.views is None:
+            raise proofplan.InputError("Plan the site first.")
+        return self.views
+
+    def require_plan(self) -> proofplan.Plan:
+        return self.require_views().plan
+
+    def reopen(self) -> None:
+        """The files may have been edited, so a plan is trusted only if it is as written."""
+        if not self.site_folder.is_dir():
+            self.intake = Intake.resumed(self.folder)
+            return
+        try:
+            site = self.site = proofplan.load_site(self.site_folder)
+        except proofplan.InputError:
+            self.intake = Intake([self.site_folder], None)
+            return
+        if not self.plan_folder.is_dir():
+            return
+        try:
+            saved = self._earlier = proofplan.load_plan(self.plan_folder, site)
+            digests = site.digest, decisions_digest(saved.intervals, saved.schedule)
+            if digests == tuple(map(saved.summary.get, ("input_digest", "decisions_digest"))):
+                self._written = saved
+                self._show(saved)
+            else:
+                self.score(saved)
+        except proofplan.InputError as error:
+            self.warning = f"The saved plan cannot be used, so plan again. {error}"
+
+    def save_notes(self) -> None:
+        text = json.dumps(asdict(self.notes), indent=2)
+        unfinished = self.folder / f".{NOTES_FILE}"
+        with self._changing:
+            unfinished.write_text(text, encoding="utf-8")
+            unfinished.replace(self.folder / NOTES_FILE)
+
+    def adopt(self, site: proofplan.Site, mappings: Mappings | None = None) -> None:
+        """Take a site that was read from other files."""
+        with self._changing:
+            self.job.require_idle()
+            self._take(keep_site(site, self.site_folder, mappings))
+
+    def change(self, edit: Callable[[proofplan.Site], proofplan.Site]) -> None:
+        """An edit that fails leaves everything as it was."""
+        with self._changing:
+            self.job.require_idle()
+            site = edit(self.require_site())
+            proofplan.write_site(site, self.site_folder, overwrite=True)
+            self._take(site)
+
+    def _take(self, site: proofplan.Site) -> None:
+        plan, self.warning = self.plan, ""
+        try:
+            plan = plan and carried_over(plan, site)
+        except proofplan.InputError:
+            plan, self.warning = None, "The plan no longer fits the data. Plan again."
+        self.site, self.frontier = site, None
+        self._show(plan)
+        self.notes.title, self.notes.digest = site.settings.name, site.digest
+        self.save_notes()
+        threading.Thread(target=self._write_plan_or_warn, daemon=True).start()
+
+    def _show(self, plan: proofplan.Plan | None) -> None:
+        self.views, self.comparison = PlanViews(plan) if plan else None, None
+        if plan and plan.summary["intervals_from"] != "today":
+            self._earlier = plan
+        self.revision += 1
+
+    def score(self, given: proofplan.Plan | None) -> None:
+        """Show a plan that was edited by hand, or with None today's intervals."""
+        tables = {"intervals": given.intervals, "schedule": given.schedule} if given else {}
+        with self._changing:
+            self.job.require_idle()
+            self._show(proofplan.evaluate(self.require_site(), **tables))
+            self.warning = ""
+
+    def start_plan(self, *, from_earlier: bool = False, **search: float | None) -> None:
+        job = self.job
+
+        def task() -> None:
+            plan = proofplan.plan(
+                self.require_site(),
+                earlier=self._earlier if from_earlier else None,
+                pins={tag: (full, partial) for tag, (full, partial) in self.notes.pins.items()},
+                gap=search.get("gap"),
+                time_limit_seconds=search.get("time_limit_seconds"),
+                on_progress=job.report,
+                stop=job.stop,
+                **self.notes.limit,
+            )
+            job.report(proofplan.Progress("Writing the files"))
+            self.warning = ""
+            self._show(plan)
+            self.write_plan()
+
+        self.start("Planning", task)
+
+    def start_frontier(self) -> None:
+        def task() -> None:
+            site, job = self.require_site(), self.job
+            self.frontier = proofplan.frontier(site, on_progress=job.report, stop=job.stop)
+
+        self.start("Tracing the frontier", task)
+
+    def start_scenarios(self, scenarios: dict[str, dict[str, Any]]) -> None:
+        def task() -> None:
+            self.comparison = proofplan.compare_scenarios(
+                self.require_site(),
+                scenarios,
+                plan=self.plan,
+                on_progress=self.job.report,
+                stop=self.job.stop,
+            )
+
+        self.start("Planning the scenarios", task)
+
+    def start(self, title: str, task: Callable[[], None]) -> None:
+        self.require_site()
+        with self._changing:
+            self.job.start(title, task)
+
+    def write_plan(self) -> None:
+        """Returns once the plan's folder holds the plan that is on screen."""
+        with self._writing:
+            plan = self.plan
+            if plan and plan is not self._written:
+                proofplan.write(plan, self.plan_folder, made_from=self.site_folder)
+                self._written = plan
+
+    def _write_plan_or_warn(self) -> None:
+        try:
+            self.write_plan()
+        except Exception as error:
+            self.warning = f"The plan's files are out of date. {explained(error)}"
+            self.revision += 1

@@ -1,0 +1,221 @@
+import re
+from zipfile import ZipFile
+
+import pytest
+from playwright.sync_api import expect
+
+import proofplan
+from tests.support.browser import browser_page
+
+expect.set_options(timeout=60_000)
+MARKUP = "<img src=x onerror=alert(1)>"
+REGISTER = f"""\
+Valve No,Area,Service,Painted,Cycle,Last tested
+PSV-11,Boiler house,Drum {MARKUP},red,1,2026-03-14
+PSV-12,Boiler house,Instrument air,blue,two-ish,2026-06-02
+"""
+
+
+@pytest.fixture
+def page(address):
+    with browser_page(address) as made:
+        made.set_default_timeout(60_000)
+        made.goto(address)
+        made.wait_for_function("window.did_handshake")
+        yield made
+
+
+@pytest.fixture(scope="module")
+def demo_plan():
+    return proofplan.plan(proofplan.demo_site())
+
+
+@pytest.fixture
+def work(page, address, workspace, demo_plan):
+    made = workspace.add(demo_plan.site)
+    made.score(demo_plan)
+    page.goto(f"{address}/?work={made.name}")
+    page.wait_for_function("window.did_handshake")
+    return made
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def go(page, screen, tab=None):
+    page.get_by_role("navigation").get_by_role("button", name=screen).click()
+    if tab:
+        page.get_by_role("tab", name=tab).click()
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).fill(option)
+    page.get_by_role("option", name=option).click()
+
+
+def sees(page, text):
+    expect(page.get_by_text(text).first).to_be_visible()
+
+
+def upload(page, name, text):
+    file = {"name": name, "mimeType": "text/csv", "buffer": text.encode()}
+    with page.expect_file_chooser() as chooser:
+        press(page, "Choose files")
+    chooser.value.set_files(file)
+
+
+def open_asset(page, tag):
+    page.get_by_label("Search tags").fill(tag.lower())
+    expect(page.get_by_role("heading", name=tag, exact=True)).to_be_visible()
+
+
+def test_from_a_foreign_register_to_a_download(page, workspace, monkeypatch):
+    upload(page, "valves.csv", REGISTER)
+    sees(page, "A plan needs columns that are missing")
+    choose(page, "Read Cycle as", "Current interval (years)")
+    page.get_by_label("Cycle, row 3").fill("2")
+    press(page, "Mend row 3")
+    expect(page.get_by_label("Cycle, row 3")).to_be_hidden()
+    page.get_by_role("checkbox", name="Use starting values").click()
+    sees(page, "The site will have 2 relief valves")
+    press(page, "Use this data")
+    expect(page.get_by_role("row").filter(has_text="Painted")).to_contain_text("Ignored")
+    assert workspace.current.site.relief_valves["current_interval_months"].tolist() == [12, 24]
+
+    real_plan = proofplan.plan
+
+    def until_stopped(site, stop, **options):
+        stop.wait(60)
+        return real_plan(site, stop=stop, **options)
+
+    press(page, "Go on to the plan")
+    monkeypatch.setattr(proofplan, "plan", lambda *_, **__: 1 / 0)
+    press(page, "Plan the site")
+    expect(page.get_by_role("alert").filter(has_text="division by zero")).to_be_in_viewport()
+    monkeypatch.setattr(proofplan, "plan", until_stopped)
+    press(page, "Plan the site")
+    press(page, "Stop")
+    sees(page, "The search was stopped")
+    sees(page, f"{workspace.current.plan.summary['spend_per_year']:,.0f}")
+
+    go(page, "Assets")
+    open_asset(page, "PSV-11")
+    expect(page.get_by_role("complementary")).to_contain_text(MARKUP)
+    assert page.locator("main img").count() == 0
+
+    go(page, "Files")
+    with page.expect_download() as download:
+        page.get_by_label("Download The whole plan").click()
+    assert download.value.suggested_filename.startswith("valves")
+    assert b"PSV-12" in ZipFile(download.value.path()).read("plan.csv")
+
+
+def test_questions_about_one_asset(page, work):
+    go(page, "Assets")
+    open_asset(page, "PSV-104")
+    page.get_by_role("tab", name="Try an interval").click()
+    page.get_by_label("Months", exact=True).fill("60")
+    sees(page, "PSV-104 at 60 months is NOT allowed")
+    open_asset(page, "TSH-210")
+    expect(page.get_by_text("PSV-104 at")).to_be_hidden()
+    page.get_by_label("Months", exact=True).fill("72")
+    sees(page, "A partial test every 36 months")
+    page.get_by_label("Months", exact=True).fill("17")
+    sees(page, "TSH-210 at 17 months is allowed")
+    press(page, "Pin and plan again")
+    sees(page, "the site accepts only intervals of")
+    page.get_by_label("Months", exact=True).fill("18")
+    sees(page, "TSH-210 at 18 months is allowed")
+    press(page, "Pin and plan again")
+    sees(page, "Pinned: a full test every 18 months")
+
+    open_asset(page, "PZHH-101")
+    page.get_by_role("tab", name="Defer").click()
+    page.get_by_label("Defer it to").fill("2029-10")
+    press(page, "Assess")
+    sees(page, "The deferral to 2029-10 is NOT allowed")
+    page.get_by_label("Why the test is late").fill(MARKUP)
+    press(page, "Make the record to sign")
+    with page.expect_popup() as record:
+        page.get_by_role("link", name="Open the record").click()
+    sees(record.value, MARKUP)
+
+
+def test_a_justification_changes_the_verdict_in_every_tab(page, work):
+    other = page.context.browser.new_page()
+    other.goto(f"{page.url}&screen=alarp")
+    row = other.get_by_role("row").filter(has_text="LZLL-102")
+    expect(row).to_contain_text("incomplete")
+    go(page, "ALARP")
+    page.get_by_role("gridcell", name="LZLL-102").click()
+    page.get_by_label("Why the test may be").fill(f"No failure on record. {MARKUP}")
+    page.get_by_label("Applies to").fill("LZLL-9")
+    press(page, "Save the justification")
+    expect(page.get_by_role("complementary").get_by_role("alert")).to_contain_text("LZLL-9")
+    page.get_by_label("Applies to").fill("LZLL-102")
+    press(page, "Save the justification")
+    sees(page, "The case for LZLL-102 is demonstrated")
+    expect(row).to_contain_text("demonstrated")
+    with page.expect_popup() as case:
+        page.get_by_role("link", name="Open the full case").click()
+    sees(case.value, MARKUP)
+
+
+def test_what_if_and_the_forms(page, work):
+    go(page, "What if")
+    press(page, "Try it")
+    changes = proofplan.what_if(work.site, extend={"*": "+12"}, plan=work.plan).changes
+    sees(page, f"{sum(each['allowed'] for each in changes)} of {len(changes)} changes are allowed")
+    page.get_by_role("tab", name="Scenarios").click()
+    press(page, "Add the change")
+    press(page, "Plan and compare")
+    sees(page, "outside a shutdown")
+    page.get_by_role("tab", name="Frontier").click()
+    press(page, "Trace the frontier")
+    sees(page, "What one more hour is worth")
+
+    go(page, "Data", "Crews")
+    page.get_by_label("Hours a month", exact=True).first.fill("many")
+    press(page, "Save")
+    expect(page.get_by_role("alert").filter(has_text="many")).to_be_in_viewport()
+    page.get_by_label("Hours a month", exact=True).first.fill("2")
+    press(page, "Save")
+    sees(page, "Saved.")
+    page.get_by_role("tab", name="Categories").click()
+    page.get_by_label("Disproportion factor").first.fill("2.5")
+    press(page, "Save")
+    page.get_by_role("tab", name="Guard-rails").click()
+    page.get_by_label("Target margin").fill("20%")
+    page.get_by_label("Longest step").fill("")
+    press(page, "Save")
+    expect(page.get_by_label("Target margin")).to_have_value("0.2")
+    assert work.site.settings.practice.longest_step is None
+    assert work.site.settings.categories["1"].disproportion == 2.5
+    go(page, "Schedule")
+    expect(page.get_by_label(re.compile(r"instrument, .* missing")).first).to_be_visible()
+
+
+def test_it_works_by_keyboard(page, work):
+    def tab_to(target):
+        expect(target).to_be_visible()
+        for _ in range(80):
+            page.keyboard.press("Tab")
+            if target.evaluate("element => element.contains(document.activeElement)"):
+                return
+        pytest.fail("Tab never reaches it")
+
+    tab_to(page.get_by_role("button", name="Assets"))
+    page.keyboard.press("Enter")
+    sees(page, "PZHH-101")
+    tab_to(page.get_by_role("region", name="Assets"))
+    page.keyboard.press("ArrowDown")
+    page.keyboard.press("Enter")
+    tab_to(page.get_by_role("tab", name="Summary"))
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("Enter")
+    tab_to(page.get_by_label("Months", exact=True))
+    page.keyboard.press("ArrowUp")
+    sees(page, f"PZHH-101 at {work.plan.intervals['full_interval_months'][0] + 1} months")
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("complementary")).to_be_hidden()

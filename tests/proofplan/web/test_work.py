@@ -1,0 +1,117 @@
+"""What is kept on disk, and how files come in, without a browser."""
+
+import io
+import time
+from zipfile import ZipFile
+
+import pytest
+
+import proofplan
+from proofplan.api.editing import given_rows, with_rows, with_settings
+from proofplan.web.state import uploads
+from proofplan.web.state.intake import Intake
+from proofplan.web.state.workspace import Workspace
+
+VALVES = (
+    "tag,lambda_fto_per_hour,test_hours,current_interval_months,last_test,Painted\n"
+    "A,1e-6,4,12,2026-06-01,red\n"
+)
+
+
+def planned(work):
+    work.start_plan()
+    while work.job.is_running:
+        time.sleep(0.02)
+    assert work.job.error == ""
+    return work
+
+
+@pytest.fixture
+def work(tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "relief_valves.csv").write_text(VALVES, encoding="utf-8")
+    (tmp_path / "mine" / "site.toml").write_text('start = "2027-01"', encoding="utf-8")
+    return planned(Workspace(tmp_path / "work").add(proofplan.load_site(tmp_path / "mine")))
+
+
+def reopened(work):
+    work.write_plan()
+    return Workspace(work.folder.parent).open(work.name)
+
+
+def test_work_survives_a_restart_with_what_was_ignored(work):
+    again = reopened(work)
+    assert again.site == work.site
+    assert again.plan.intervals["reason"].tolist() == work.plan.intervals["reason"].tolist()
+    assert "Painted" in again.plan.summary["ignored"][0]
+
+
+def test_a_change_to_the_data_is_in_the_figures_at_once(work):
+    before, [row] = work.plan.intervals, given_rows(work.site, "relief_valves")
+    work.change(lambda site: with_rows(site, "relief_valves", [row | {"test_hours": "8"}]))
+    for plan in (work.plan, reopened(work).plan):
+        assert plan.summary["intervals_from"] == "given"
+        assert plan.intervals["hours_per_year"][0] == pytest.approx(2 * before["hours_per_year"][0])
+        assert "Painted" in plan.summary["ignored"][0]
+
+
+def test_a_refused_change_leaves_the_work_as_it_was(work):
+    digest = work.site.digest
+    with pytest.raises(proofplan.InputError, match="horizon_months"):
+        work.change(lambda site: with_settings(site, {"horizon_months": "soon"}))
+    assert work.site.digest == reopened(work).site.digest == digest
+
+
+def test_a_justification_keeps_the_reasons(work):
+    row = {"applies_to": "A", "justification": "Clean service."}
+    work.change(lambda site: with_rows(site, "justifications", [row]))
+    assert reopened(work).plan.summary["intervals_from"] == "planner"
+
+
+def test_files_edited_between_runs_are_scored_afresh(work):
+    file = work.site_folder / "relief_valves.csv"
+    file.write_text(file.read_text(encoding="utf-8").replace("1e-06", "1e-03"), encoding="utf-8")
+    assert reopened(work).plan.summary["targets_missed"] == 1
+    file.write_text(file.read_text(encoding="utf-8").replace("1e-03", "high"), encoding="utf-8")
+    assert reopened(work).intake.attempt.problems[0].value == "high"
+
+
+def test_an_edit_that_changes_nothing_keeps_the_digest():
+    site = proofplan.demo_site()
+    assert with_rows(site, "functions", given_rows(site, "functions")) == site
+    assert with_settings(site, {}).defaults == site.defaults
+
+
+def zip_of(files):
+    content = io.BytesIO()
+    with ZipFile(content, "w") as archive:
+        for name, text in files.items():
+            archive.writestr(name, text)
+    return content.getvalue()
+
+
+def test_a_zipped_site_is_mended_in_memory(tmp_path):
+    broken = VALVES.replace(",4,", ",four,")
+    archive = zip_of({"a/relief_valves.csv": broken, "../site.toml": "", "a/photo.png": ""})
+    folder = uploads.keep_originals(tmp_path, uploads.unpacked([("site.zip", archive)]))
+    assert sorted(path.name for path in folder.iterdir()) == ["relief_valves.csv", "site.toml"]
+    intake = Intake.of_folder(folder)
+    intake.mend(intake.attempt.cell_of(intake.attempt.problems[0]), "4")
+    assert intake.attempt.site.relief_valves["test_hours"].tolist() == [4]
+    assert any("mended by hand" in note.text for note in intake.attempt.site.notes)
+    assert (folder / "relief_valves.csv").read_text(encoding="utf-8") == broken
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "advice"),
+    [
+        ("a.pdf", b"", "Choose files that end in"),
+        ("a.zip", b"not a zip", "damaged"),
+        ("a.zip", zip_of({"x/a.csv": "", "y/A.csv": ""}), "Two files"),
+        ("site.toml", b"", "no workbook or CSV"),
+    ],
+    ids=["kind", "damaged", "twice", "no table"],
+)
+def test_what_cannot_be_dropped(name, content, advice):
+    with pytest.raises(proofplan.InputError, match=advice):
+        uploads.unpacked([(name, content)])
