@@ -41,7 +41,7 @@ def _overhaul_faults(site: Tables) -> Iterator[Fault]:
         rows["tag"].isin(elements.loc[has_planned_overhaul(site) & ~dated, "subsystem"]),
         "last_overhaul",
         "its overhauls count from the last one, and that date is blank or after the plan's start",
-        "Give the date of its last overhaul, or of when it was new. A later one goes in the history.",
+        "Give the date of its last overhaul, or of when it was new. Put later ones in history.",
     )
 
 
