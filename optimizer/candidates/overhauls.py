@@ -70,15 +70,8 @@ class OverhaulTiming(NamedTuple):
             return [Programme(interval, ())]
         in_time = self.shutdowns[: bisect_right(self.shutdowns, self.deadline(interval))]
         firsts = in_time[:1] if self.last + interval < 0 else in_time[::-1][:FIRST_MONTHS]
-        found = []
-        for run in (self._run(first, interval) for first in firsts):
-            gaps = [later - earlier for earlier, later in pairwise(run)]
-            if max(gaps, default=0) <= interval and run[-1] + interval >= self.horizon:
-                opening = [run[0] - self.last] * (run[0] - self.last <= interval)
-                found.append(
-                    Programme(max(gaps + opening) if gaps else interval, self._inside(run))
-                )
-        return found
+        runs = (self._run(first, interval) for first in firsts)
+        return [self._programme(run, interval) for run in runs if self._keeps(run, interval)]
 
     def nearest_programme(self, interval: int) -> Programme:
         """With the shortest interval from this one on that the shutdowns can keep."""
@@ -95,6 +88,20 @@ class OverhaulTiming(NamedTuple):
             return ()
         first = self.shutdowns[max(bisect_right(self.shutdowns, due) - 1, 0)]
         return self._inside(self._run(first, interval))
+
+    def _keeps(self, run: list[int], interval: int) -> bool:
+        in_time = all(later - earlier <= interval for earlier, later in pairwise(run))
+        return in_time and run[-1] + interval >= self.horizon
+
+    def _programme(self, run: list[int], interval: int) -> Programme:
+        """With the shortest interval that gives the same months. One month alone shows no gap."""
+        gaps, months = [later - earlier for earlier, later in pairwise(run)], self._inside(run)
+        opening = [run[0] - self.last] * (run[0] - self.last <= interval)
+        for shorter in range(max(gaps + opening), interval) if gaps else ():
+            other = self._run(run[0], shorter)
+            if self._keeps(other, shorter) and self._inside(other) == months:
+                return Programme(shorter, months)
+        return Programme(interval, months)
 
     def _first_months(self, interval: int) -> Iterable[int]:
         due, earliest = self.last + interval, max(self.last + 1, 0)

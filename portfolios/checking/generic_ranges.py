@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from portfolios.schema.device_types import SPRING_VALVE, DeviceType, type_named, type_tagged
+from portfolios.schema.elements import VOTE
 from portfolios.schema.problems import Note, listed
 from portfolios.schema.table import Tables
 
@@ -15,6 +16,11 @@ from portfolios.schema.table import Tables
 def too_good(site: Tables) -> Iterator[Note]:
     elements, valves = site.elements, site.relief_valves
     elements = elements[elements["stated_interval_months"].isna()]  # those rates are not real ones
+    if (elements["part"] != "").any():  # a channel is judged whole, and by its main part
+        channels = elements.groupby([*VOTE, "channel"], sort=False)["lambda_du_per_hour"]
+        elements = elements.assign(lambda_du_per_hour=channels.transform("sum"))[
+            elements["lambda_du_per_hour"] == channels.transform("max")
+        ]
     names = zip(
         *(elements[name].tolist() for name in ("device", "element", "subsystem")), strict=True
     )

@@ -17,6 +17,7 @@ from portfolios.importing.filling import Filled, fill_blanks
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet
 from portfolios.importing.marking import mark_assumed
+from portfolios.importing.parts_lists import gather_parts
 from portfolios.importing.proposing import MappedColumn, has_column, propose
 from portfolios.importing.repeats import join_repeated_functions, settle_repeats
 from portfolios.importing.stacked import spread_stacked_groups
@@ -215,11 +216,12 @@ class RegisterImport:
         findings, table = self.loader.findings, columns.table
         rows.apply_rules(columns, mapping.keep, mapping.skip, findings)
         rows.units_from_bands(columns, findings)
+        lists_parts = gather_parts(columns, style, findings)
         rows.take_notes_from_tags(columns, findings)
         rows.split_lists(columns, self._site_units(), findings)
         rows.carry_through(columns, mapping.carry, findings)
         if table in ASSETS:
-            is_stacked = spread_stacked_groups(columns, findings)
+            is_stacked = lists_parts or spread_stacked_groups(columns, findings)
             self._is_stacked |= is_stacked
             settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags, findings)
             given = {source.match.column.name for source in columns.sources}
@@ -237,12 +239,14 @@ class RegisterImport:
             self.filled += filled
             findings.notes += [each.note() for each in filled]
         if mapping.starting_values:
-            self._add_starting_values(columns)
+            self._add_starting_values(columns, lists_parts)
 
-    def _add_starting_values(self, columns: SheetColumns) -> None:
+    def _add_starting_values(self, columns: SheetColumns, lists_parts: bool) -> None:
         if columns.table == "devices" and (named := columns.own("device")):
             self._own_devices += map(as_text, named.cells)
-        starting = StartingValues(columns, self._own_devices, self._functions_with_data())
+        # A part's row is no whole function, so it must not be given the groups that it lacks.
+        with_data = None if lists_parts else self._functions_with_data()
+        starting = StartingValues(columns, self._own_devices, with_data)
         starting.fill()
         self.filled += starting.filled
         notes = self.loader.findings.notes

@@ -13,6 +13,7 @@ from portfolios.cells import is_blank, read_column
 from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import Findings
 from portfolios.importing.mappings import RegisterSheet
+from portfolios.importing.parts_lists import proposed_columns
 from portfolios.reading.columns import SheetMapping
 from portfolios.reading.device_tags import devices_in
 from portfolios.reading.group_names import is_result
@@ -79,6 +80,10 @@ def propose(
     if not mapping.columns:
         _add_guesses(found, header, body, mapping.table)
         _guess_device_tags(found, header, body, mapping.table)
+        if mapping.table == "functions":
+            targets = [found.get(index, ("",))[0] for index in range(len(header.texts))]
+            for index, target in proposed_columns(header, body, targets).items():
+                found.setdefault(index, (target, "GUESS"))
     carried = {index for name in mapping.carry for index in header.columns_called(name)}
     columns = {
         text: MappedColumn(

@@ -102,7 +102,8 @@ def join_repeated_functions(reading: Reading, is_stacked: bool, findings: Findin
     for position, key in enumerate(zip(elements.values["function"], names.tolist(), strict=True)):
         seen[key] += 1
         is_repeated_cause = not is_stacked and role_of(key[1]) in ("sensor", LOGIC)
-        if seen[key] > 1 and not is_repeated_cause and not devices_in(key[1]):
+        is_named = devices_in(key[1]) or elements.values["part"][position]
+        if seen[key] > 1 and not is_repeated_cause and not is_named:
             names[position] += f" ({seen[key]})"
     keys = list(zip(elements.values["function"].tolist(), names.tolist(), strict=True))
     reading.drafts["elements"] = _without_repeats(elements, keys, list(elements.values))

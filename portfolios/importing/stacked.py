@@ -33,13 +33,22 @@ def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
         return False
     header, groups = found
     devices = _device_column(columns, tags[1:])
-    moved = [source for source in sources if _is_the_groups(source) and source.header != header]
-    gone = {header, *(source.header for source in (*moved, *devices))}
-    columns.sources = [source for source in sources if source.header not in gone]
-    names = list(dict.fromkeys(filter(None, groups)))
-    for name in names:
+    moved = [source for source in sources if is_the_groups(source) and source.header != header]
+    move_to_groups(columns, [*moved, *devices], groups, header, findings)
+    text = f"each row is one group of its function: {listed(dict.fromkeys(filter(None, groups)))}"
+    findings.notes.append(Note("converted", columns.label, header, text))
+    return True
+
+
+def move_to_groups(
+    columns: SheetColumns, moved: list[Source], groups: list[str], header: str, findings: Findings
+) -> None:
+    """`groups` has each row's, as told by the column `header`."""
+    gone = {header, *(source.header for source in moved)}
+    columns.sources = [source for source in columns.sources if source.header not in gone]
+    for name in dict.fromkeys(filter(None, groups)):
         rows = np.array(groups) == name
-        for source in (*moved, *devices):
+        for source in moved:
             column = _GROUP_COLUMNS[source.match.column.name]
             match = replace(source.match, column=column, group=name)
             columns.sources.append(Source(source.header, match, np.where(rows, source.cells, "")))
@@ -48,9 +57,6 @@ def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
         for note in findings.notes
         if (note.kind, note.table) != ("ignored", columns.label) or note.column not in gone
     ]
-    text = f"each row is one group of its function: {listed(names)}"
-    findings.notes.append(Note("converted", columns.label, header, text))
-    return True
 
 
 def _groups(columns: SheetColumns) -> tuple[str, list[str]] | None:
@@ -77,7 +83,7 @@ def _device_column(columns: SheetColumns, other_tags: list[Source]) -> list[Sour
     return []
 
 
-def _is_the_groups(source: Source) -> bool:
+def is_the_groups(source: Source) -> bool:
     name = source.match.column.name
     is_total = name == "stated_pfd" and re.search(r"(?i)total|overall|sif|loop", source.header)
     return name in _GROUP_COLUMNS and not is_total

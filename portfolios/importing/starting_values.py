@@ -149,18 +149,20 @@ class StartingValues:
     def _devices(
         self, group: str | None, role: str, tags: list[str], words: Sequence[str] = ()
     ) -> list[_Device]:
-        """By its type, then its own tag, its group's name, and the tag and words of its row."""
+        """By its type or part, its own tag, its group's name, and the tag and words of its row."""
         found = []
         cells = zip(
             self._texts(group, "device"),
             self._texts(group, "element"),
             self._texts(group, "voting"),
+            self._texts(group, "part"),
             strict=True,
         )
-        for row, (device, element, voting) in enumerate(cells):
+        for row, (device, element, voting, part) in enumerate(cells):
             own_role = role or role_of(element)
             clues = (
                 (type_named(device, own_role), "by its type"),
+                (type_named(part, own_role), "by its part's name"),
                 (type_tagged(element, own_role), "by its tag"),
                 (type_named(element, own_role), "by its name"),
                 (

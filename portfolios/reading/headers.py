@@ -97,8 +97,8 @@ def match_header(header: str, table: str) -> Match | None:
     grouped = match_in_group(rest or "element") if group else None
     if grouped and (not own or own.bad_unit or mark or grouped.column.name in TEST_COLUMNS):
         return replace(grouped, group=group)
-    shared = None if own else _match(header, _names(GROUP.name))
-    if shared and shared.column.name != "element":
+    shared = None if own and not own.bad_unit else _match(header, _names(GROUP.name))
+    if shared and shared.column.name != "element" and not (own and shared.bad_unit):
         return replace(shared, group="")
     return own
 

@@ -1,10 +1,13 @@
 """Overhauls that the planner chooses, on invented valves."""
 
+import random
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import proofplan
+from optimizer.candidates.overhauls import OverhaulTiming
 from optimizer.results.curves import Curves
 from tests.support.planning import crew, months_of, row_of
 from tests.support.sharing import shared_site, subsystem
@@ -101,6 +104,18 @@ def test_in_shutdowns_it_pays_for_the_gaps_that_they_leave():
     assert months_of(tight, "XV", "overhaul") == list(SHUTDOWNS[:3])
     running = proofplan.plan(valve_site(shutdowns=SHUTDOWNS, overhaul_while_running=True))
     assert months_of(running, "XV", "overhaul") == ["2032-01"]
+
+
+def test_every_programme_keeps_its_own_interval_among_uneven_shutdowns():
+    rng = random.Random(1)
+    for _ in range(3000):
+        shutdowns = tuple(sorted(rng.sample(range(1, 90), rng.randint(0, 6))))
+        timing = OverhaulTiming(-rng.randint(0, 50), shutdowns, horizon=60, catch_up=5)
+        wanted = rng.randint(6, 80)
+        for interval, months in (*timing.programmes(wanted), timing.nearest_programme(wanted)):
+            dues = [timing.deadline(interval), *(month + interval for month in months)]
+            assert all(done <= due for done, due in zip([*months, 60], dues, strict=True))
+            assert set(months) <= set(shutdowns)
 
 
 def test_an_overdue_one_takes_the_first_shutdown_and_the_wait_is_judged():

@@ -1,0 +1,219 @@
+"""A parts list: a row for each device of each function, in the order of the signal."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolios.cells import read_column
+from portfolios.cells.reader import Style, fold
+from portfolios.checking.drafts import Findings
+from portfolios.importing.filling import as_cell
+from portfolios.importing.stacked import is_the_groups, move_to_groups
+from portfolios.reading.columns import SheetColumns, Source
+from portfolios.reading.device_tags import devices_in
+from portfolios.reading.group_columns import RATE_SOURCES
+from portfolios.reading.group_names import role_of
+from portfolios.reading.header_rows import Header, texts_of
+from portfolios.reading.headers import match_header, match_in_group, split_group
+from portfolios.reading.sheets import column_letters
+from portfolios.schema.device_types import FINAL, LOGIC, SENSOR
+from portfolios.schema.problems import Note, counted
+from portfolios.schema.units import words
+
+_ITEM_NUMBER = re.compile(r"(.*\d\.\d+|.*[^\W\d].*\d)\.\d+")  # 3.1.2, or SIF-3.2
+_COMPONENT = re.compile(r"(?i)\s*(component|part)s?\b(?!.*\b(no|number|tag|id)\b)")
+_SAFE_UNDETECTED = re.compile(r"(lambda ?|l)?su\b|safe undetected")
+# These stand on either side of the logic solver.
+_INTERFACE = re.compile(r"(?i)barrier|isolator|relay|card|module")
+_FINAL_KINDS = re.compile(r"(?i)solenoid|\bsov\b|actuator|booster|positioner|contactor|breaker")
+
+
+class _Part(NamedTuple):
+    row: int
+    name: str
+    cell: str  # its tags
+    voting: str
+
+    @property
+    def role(self) -> str:
+        """Blank where only its place in the list can tell."""
+        words = self.name if devices_in(self.cell) else f"{self.name} {self.cell}"
+        if _INTERFACE.search(words):
+            return ""
+        return FINAL if _FINAL_KINDS.search(words) else role_of(words)
+
+    @property
+    def numbers(self) -> set[str]:
+        return {re.findall(r"\d+", tag)[-1] for tag in devices_in(self.cell)}
+
+    def is_rival_of(self, other: _Part) -> bool:
+        """Another device of the same kind, with another number, belongs to another chain."""
+        alike = fold(self.name) == fold(other.name) or self.role == other.role == SENSOR
+        differ = self.numbers and other.numbers and not self.numbers & other.numbers
+        return bool(alike and differ)
+
+
+def proposed_columns(header: Header, body: NDArray[Any], targets: Sequence[str]) -> dict[int, str]:
+    """For a sheet that looks like a parts list, its columns of components and of safe failures.
+
+    `targets` has what each column is read as so far.
+    """
+    matches = [match_header(target, "functions") if target else None for target in targets]
+    names = [match.column.name if match else "" for match in matches]
+    if any(match and match.group for match in matches) or not set(names) & set(RATE_SOURCES):
+        return {}
+    components = [
+        index
+        for index, text in enumerate(header.texts)
+        if _COMPONENT.match(text) and names[index] in ("", "part")
+        if any(split_group(cell)[1] for cell in texts_of(body[:, index]))
+    ]
+    is_numbered = any(_functions_by_number(texts_of(cells)) for cells in body.T)
+    if not components or not (is_numbered or names.count("tag") > 1):
+        return {}
+    found = {components[0]: "part"}
+    for index, text in enumerate(header.texts):
+        if named := _SAFE_UNDETECTED.match(" ".join(words(text))):
+            unit = re.search(r"\(.*\)", text)
+            found[index] = (
+                f"lambda_s {unit[0]}" if unit else "lambda_s" + named.string[named.end() :]
+            )
+    return found
+
+
+def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> bool:
+    """Give each vote's rows a group of their own. False if the sheet is no parts list."""
+    sources = {source.match.column.name: source for source in columns.sources}
+    if columns.table != "functions" or "part" not in sources or "channel" in sources:
+        return False
+    if any(source.match.group for source in columns.sources):
+        return False
+    tags = [source for source in columns.sources if source.match.column.name == "tag"]
+    tags.sort(key=lambda source: not re.search(r"(?i)sif|function|loop", source.header))
+    functions = _numbered(columns) if len(tags) < 2 else tags.pop(0)
+    element = match_in_group("element")
+    if functions is None or element is None:
+        return False
+    count, owners = len(columns.rows), texts_of(functions.cells)
+    owners = [owners[n] for n in np.maximum.accumulate(np.arange(count) * np.array(owners, bool))]
+    names, cells, votings = (
+        texts_of(source.cells) if source else [""] * count
+        for source in (sources["part"], next(iter(tags), None), sources.get("voting"))
+    )
+    parts = list(map(_Part, range(count), names, cells, map(fold, votings)))
+    groups, elements, part_names = np.full((3, count), "", dtype=object)
+    votes = [
+        vote
+        for _, rows in groupby(sorted(parts, key=lambda p: owners[p.row]), lambda p: owners[p.row])
+        for vote in _votes(list(rows))
+    ]
+    for group, own in votes:
+        rows = [part.row for part in own]
+        groups[rows], elements[rows] = group, _element(group, own)
+        part_names[rows] = _numbering_repeats([part.name or part.cell or "part" for part in own])
+
+    sources["part"].cells = part_names
+    _add_detected_safe_failures(sources, style, columns.label, findings)
+    moved = [source for source in columns.sources if is_the_groups(source)]
+    moved.append(Source(tags[0].header if tags else "tag", element, elements))
+    columns.sources = [source for source in columns.sources if source.match.column.name != "tag"]
+    move_to_groups(columns, moved, groups.tolist(), functions.header, findings)
+    columns.sources.append(functions)
+    text = (
+        f"a parts list of {counted(len(set(owners)), 'function')} and "
+        f"{counted(len(votes), 'vote')}: parts that have the same voting, on one side of the logic "
+        "solver, are in series in each channel of one vote"
+    )
+    findings.notes.append(Note("converted", columns.label, functions.header, text))
+    return True
+
+
+def _functions_by_number(cells: list[str]) -> list[str]:
+    """Item 3.1.2 belongs to function 3.1. Empty unless every cell is such a number."""
+    found = [match[1] for cell in cells if (match := _ITEM_NUMBER.fullmatch(cell))]
+    is_outline = len(found) == len(cells) == len(set(cells)) > len(set(found))
+    return found if is_outline else []
+
+
+def _numbered(columns: SheetColumns) -> Source | None:
+    match = match_header("tag", columns.table)
+    for index, header in enumerate(columns.header.texts):
+        functions = _functions_by_number(texts_of(columns.grid.cells[columns.positions, index]))
+        if functions and match:
+            return Source(header or column_letters(index), match, np.array(functions, dtype=object))
+    return None
+
+
+def _votes(parts: list[_Part]) -> Iterator[tuple[str, list[_Part]]]:
+    """One function's votes, each with the name of its group."""
+    seen = Counter[str]()
+    for role, chain in _chains(parts):
+        for voting in dict.fromkeys(part.voting for part in chain):
+            seen[role] += 1
+            group = role if seen[role] == 1 else f"{role} {seen[role]}"
+            yield group, [part for part in chain if part.voting == voting]
+
+
+def _chains(parts: list[_Part]) -> list[tuple[str, list[_Part]]]:
+    """Runs of parts that serve one device. An interface goes with the part before it, unless that
+    is the logic solver or has another voting: then it goes with the next."""
+    chains: list[tuple[str, list[_Part]]] = []
+    for place, part in enumerate(parts):
+        before = chains[-1] if chains else None
+        role = part.role
+        if not role and before and before[0] != LOGIC and before[1][-1].voting == part.voting:
+            role = before[0]
+        elif not role:
+            following = next((each.role for each in parts[place:] if each.role), FINAL)
+            role = before[0] if before and following == LOGIC else following
+        if before and before[0] == role and not any(map(part.is_rival_of, before[1])):
+            before[1].append(part)
+        else:
+            chains.append((role, [part]))
+    return chains
+
+
+def _element(group: str, parts: list[_Part]) -> str:
+    """Every tag in the vote, so that whatever shares one of them is tested with it."""
+    tags = dict.fromkeys(tag for part in parts for tag in devices_in(part.cell))
+    is_logic = role_of(group) == LOGIC
+    return ", ".join(tags) or next((p.cell for p in parts if is_logic and p.role == LOGIC), "")
+
+
+def _numbering_repeats(names: list[str]) -> list[str]:
+    seen, numbered = Counter[str](), []
+    for name in (" ".join(each.split()) for each in names):
+        seen[name.casefold()] += 1
+        numbered.append(name if (n := seen[name.casefold()]) == 1 else f"{name} ({n})")
+    return numbered
+
+
+def _add_detected_safe_failures(
+    sources: dict[str, Source], style: Style, label: str, findings: Findings
+) -> None:
+    """Our rate of safe failures is the sum of the two that a data sheet gives."""
+    safe, detected = sources.get("lambda_s_per_hour"), sources.get("lambda_sd_per_hour")
+    if not (safe and detected and _SAFE_UNDETECTED.match(" ".join(words(safe.header)))):
+        return
+    ours, more = (
+        read_column(each.cells, each.match.column, each.match.heading, style)
+        for each in (safe, detected)
+    )
+    if ours.errors or more.errors:  # reading the sheet reports them
+        return
+    in_hours = replace(safe.match, heading=replace(safe.match.heading, unit="per hour"))
+    totals = np.where(np.isnan(ours.values), more.values, ours.values + np.nan_to_num(more.values))
+    safe.cells = np.array(
+        ["" if np.isnan(total) else as_cell(total, total, in_hours) for total in totals.tolist()],
+        dtype=object,
+    )
+    text = f"{detected.header} is added to it, to give all safe failures"
+    findings.notes.append(Note("converted", label, safe.header, text))
