@@ -46,7 +46,7 @@ SCREENS = {
     "schedule": Screen("Schedule", "calendar_month", schedule.draw, True),
     "what_if": Screen("What if", "alt_route", what_if.draw, True),
     "alarp": Screen("ALARP", "verified_user", alarp.draw, True, alarp.prepare),
-    "files": Screen("Files", "folder", files.draw, False, files.prepare),
+    "files": Screen("Files", "folder", files.draw),
 }
 
 

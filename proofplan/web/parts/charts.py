@@ -61,7 +61,9 @@ def figure_against_interval(sweep: Sweep, today: int | None, planned: int | None
     y: Options = {"axisLabel": {":formatter": _DIGITS}}
     values = [value for _, value in points]
     if sweep.target:
-        marks.append(_mark("yAxis", sweep.target, f"Target {sweep.target:g}", RED, "insideEndTop"))
+        # On the side of the line that the curve does not reach at the right-hand end.
+        side = "insideEndBottom" if values[-1] > sweep.target else "insideEndTop"
+        marks.append(_mark("yAxis", sweep.target, f"Target {sweep.target:g}", RED, side))
         values.append(sweep.target)
     if sweep.measure == "readiness":
         y["scale"] = True

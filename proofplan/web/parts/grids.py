@@ -114,3 +114,19 @@ def count_rows(shown: ui.aggrid, label: ui.label, total: int) -> None:
     emit = f"getElement({shown.id}).$emit('counted', e.api.getDisplayedRowCount())"
     shown.options[":onModelUpdated"] = f"e => {emit}"
     shown.on("counted", lambda event: label.set_text(f"{event.args:,} of {total:,}"))
+
+
+def mark_row(shown: ui.aggrid, tag: str) -> None:
+    """Select this asset's row, and scroll to it, when the grid opens."""
+    shown.options["context"] = {"tag": tag}
+    shown.options[":onFirstDataRendered"] = """e => e.api.forEachNodeAfterFilter(node => {
+        if (node.data.tag !== e.context.tag) return;
+        node.setSelected(true);
+        e.api.ensureNodeVisible(node, "middle");
+    })"""
+
+
+def with_content(columns: Sequence[Row], table: pd.DataFrame) -> list[Row]:
+    """Without the columns that the table lacks, or leaves blank in every row."""
+    cells = ((each, table.get(each["field"])) for each in columns)
+    return [each for each, own in cells if own is not None and (own.dropna() != "").any()]

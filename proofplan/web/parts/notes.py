@@ -1,5 +1,7 @@
 """What was ignored, assumed and converted in reading a site."""
 
+from textwrap import shorten
+
 from nicegui import ui
 
 import proofplan
@@ -8,6 +10,7 @@ from portfolios.schema.problems import counted
 from proofplan.api.editing import assumed_counts
 from proofplan.web.parts import grids, wording
 
+_LONGEST_DEFAULT = 80
 _KINDS = {"warning": "Warning", "ignored": "Ignored", "converted": "Converted"}
 _NOTE_COLUMNS = [
     grids.column("kind", "What", 105, "state"),
@@ -37,7 +40,16 @@ def note_rows(site: proofplan.Site) -> list[grids.Row]:
         for table, column, count in assumed_counts(site)
     ]
     defaults = [
-        row("Default", each.table, each.column, str(each).partition(": ")[2])
-        for each in site.defaults
+        row(
+            "Default",
+            each.table,
+            each.column.replace(".", ", "),
+            _short(str(each).partition(": ")[2]),
+        )
+        for each in sorted(site.defaults, key=lambda each: each.table == "settings")
     ]
     return [*noted("warning"), *noted("ignored"), *assumed, *noted("converted"), *defaults]
+
+
+def _short(text: str) -> str:
+    return shorten(text, _LONGEST_DEFAULT, placeholder=" …")

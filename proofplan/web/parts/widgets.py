@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
+from inspect import isawaitable
 from typing import Any, Literal, TypeVar
 
 from nicegui import ui
@@ -65,7 +66,20 @@ def button(
     kind: Literal["main", "plain", "quiet"] = "plain",
     icon: str | None = None,
 ) -> ui.button:
-    made = ui.button(label, on_click=on_click and (lambda: on_click()), icon=icon)
+    """A second click counts only once the first has been dealt with."""
+    is_busy = False
+
+    async def clicked() -> None:
+        nonlocal is_busy
+        if on_click and not is_busy:
+            is_busy = True
+            try:
+                if isawaitable(result := on_click()):
+                    await result
+            finally:
+                is_busy = False
+
+    made = ui.button(label, on_click=clicked if on_click else None, icon=icon)
     return made.props({"main": "", "plain": "outline", "quiet": "flat dense"}[kind])
 
 

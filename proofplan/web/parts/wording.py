@@ -16,6 +16,7 @@ _ON_SCREEN = {
     r"practice\.longest_interval_months": "the guard-rail on the longest interval",
     r"\bSet the guard-rail": "Under Data, set the guard-rail",
     r", in the justifications table": "",
+    r"in alarp\.intolerable_events_per_year": "under Data, Categories",
     r"With proofplan import, read it by --map .*": "Choose what it is read as, or Leave out",
     r"start the other's header with #, or import with --ignore HEADER": "leave the other out",
     r"import with --length-unit in": "choose the unit under More options",
@@ -24,7 +25,6 @@ _ON_SCREEN = {
     r"To choose the sheets, give --sheet for each": "Choose it under Sheets to read it",
 }
 _INITIALS = re.compile(r"\b(du|dd|sd|fto|pfd|pof|sil|hep|mttr|mrt)\b")
-NO_TEST = "No test"
 
 
 def on_screen(text: str) -> str:
@@ -56,8 +56,8 @@ def month(text: Any) -> str:
     return "-" if is_blank(text) else f"{calendar.month_abbr[int(text[5:7])]} {text[:4]}"
 
 
-def months(count: Any) -> str:
-    return NO_TEST if is_blank(count) else f"{count:.0f} month{'s' * (int(count) != 1)}"
+def months(count: Any, if_none: str = "No test") -> str:
+    return if_none if is_blank(count) else f"{count:.0f} month{'s' * (int(count) != 1)}"
 
 
 def figure(value: Any) -> str:

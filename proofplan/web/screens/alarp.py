@@ -83,6 +83,7 @@ def draw(tab: Tab) -> None:
                 lambda row: show(row["tag"]),
                 quickFilterText=memory.get("alarp_search", ""),
             ).classes("fill")
+        grids.mark_row(grid, memory.get("case", ""))
         grids.count_rows(grid, count, len(table))
         panel = w.named(w.box("card panel", "aside"), "Case").style("flex-basis: 470px")
     show(memory["case"] if memory.get("case") in register.index else "")

@@ -117,7 +117,8 @@ class AssetPanel:
             ]
         else:
             w.heading("Its subsystems", 3)
-            w.text(row["subsystem_shares"], "soft small")
+            if row["subsystem_shares"] not in row["reason"]:
+                w.text(row["subsystem_shares"], "soft small")
             headers = ("Subsystem", "Full test", "Partial test", "Next full test")
             rows = [
                 (
@@ -155,9 +156,16 @@ def _draw_facts(row: dict[Any, Any]) -> None:
             "current_partial_interval_months",
             "partial_interval_months",
         ),
+        (
+            "Overhaul every",
+            partial(months, if_none="None"),
+            "current_overhaul_interval_months",
+            "overhaul_interval_months",
+        ),
         ("Last full test", month, "last_test", "last_test"),
         ("Next full test", month, "today_next_full_test", "next_full_test"),
         ("Next partial test", month, "today_next_partial_test", "next_partial_test"),
+        ("Next overhaul", month, "today_next_overhaul", "next_overhaul"),
     ]
     is_unknown = row["change"] == "unknown"
     w.table(
@@ -169,7 +177,7 @@ def _draw_facts(row: dict[Any, Any]) -> None:
                 text(row[now]),
             )
             for label, text, was, now in rows
-            if not (is_blank(row[was]) and is_blank(row[now]))
+            if not (is_blank(row.get(was)) and is_blank(row.get(now)))
         ),
         classes="numbers",
     )

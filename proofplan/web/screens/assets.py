@@ -30,7 +30,9 @@ def draw(tab: Tab) -> None:
     views, memory = tab.work.require_views(), tab.memory
     table = views.plan.intervals
     table = table.assign(meets_target=table["meets_target"].map({True: "Yes", False: "NO"}))
-    columns = [each for each in _columns(views.plan.summary["currency"]) if each["field"] in table]
+    columns = grids.with_content(_columns(views.plan.summary["currency"]), table)
+    if all(each["field"] != "description" for each in columns):
+        columns.sort(key=lambda each: each["field"] not in ("tag", "asset_kind", "unit"))
 
     def rows() -> list[grids.Row]:
         chosen = table[_VIEWS[memory.get("asset_view", "")][1](table)]
@@ -64,6 +66,7 @@ def draw(tab: Tab) -> None:
             lambda row: panel.show(row["tag"]),
             quickFilterText=memory.get("asset_search", ""),
         )
+        grids.mark_row(grid, memory.get("asset", ""))
         grids.count_rows(grid, count, len(table))
         panel = AssetPanel(tab, views)
     if memory.get("asset") in views.assets.index:
@@ -78,6 +81,7 @@ def _columns(currency: str) -> list[grids.Row]:
         column("full_interval_months", "Plan, months", 78, "whole"),
         column("partial_interval_months", "Partial, months", 78, "whole"),
         column("change", "Change", 95, "state"),
+        column("overhaul_interval_months", "Overhaul, months", 90, "whole"),
         column("next_full_test", "Next full test", 88),
         column("value", "Figure", 92, "figure"),
         column("target", "Target", 76, "figure"),

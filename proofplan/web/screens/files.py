@@ -29,10 +29,6 @@ _SITE_FILES = {
 }
 
 
-def prepare(work: Work) -> None:
-    work.write_plan()
-
-
 def draw(tab: Tab) -> None:
     work = tab.work
     with w.title_bar("Files", f"Saved as you work, in {work.folder}"):

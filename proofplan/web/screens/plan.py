@@ -73,6 +73,11 @@ def draw(tab: Tab) -> None:
                     w.bullets(first)
         with w.card("Worth knowing"):
             said = [each for each in remarks(summary) if not each.startswith("ALARP")]
+            if premium := round(summary["today"]["overtime_premium_per_year"]):
+                said.append(
+                    f"Today's spend holds an overtime premium of {summary['currency']} {premium:,} "
+                    "a year, for all hours past the crews' normal ones."
+                )
             if doubts := len(summary["warnings"]) + len(summary["ignored"]):
                 said.append(f"Data lists {counted(doubts, 'point')} ignored or doubted in reading.")
             w.bullets(said or ["Nothing was ignored or doubted in reading the data."])
@@ -225,13 +230,14 @@ def _list(tab: Tab, finding: Finding) -> None:
         grids.column("month", "Month"),
         grids.column("detail", "Detail", 300, "wide", wrapText=True, autoHeight=True),
     ]
+    columns = grids.with_content(columns, finding.rows)
     with tab.dialog("large"):
         w.heading(wording.words(finding.problem))
         grids.grid("Exceptions", columns, finding.rows, partial(_open_row, tab)).classes("tall")
 
 
 async def _open_row(tab: Tab, row: grids.Row) -> None:
-    await (tab.show_asset(row["tag"]) if row["tag"] else tab.go("schedule"))
+    await (tab.show_asset(row["tag"]) if row.get("tag") else tab.go("schedule"))
 
 
 def _draw_replanned(tab: Tab, views: PlanViews) -> None:

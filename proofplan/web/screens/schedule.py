@@ -28,7 +28,7 @@ _COLUMNS = [
     column("test", "Test", 90),
     column("unit", "Unit", 150),
     column("hours", "Hours", 90, "hours"),
-    column("needs", "Needs", 190),
+    column("needs", "Needs", 190, "wide"),
 ]
 
 
@@ -69,7 +69,9 @@ class _Calendar:
         usual = tuple((busy if len(busy) else self._load).iloc[0][["crew", "month"]])
         kept = self._tab.memory.get("cell")
         tests = self._choose(kept if kept in self._cells else usual)
-        self._grid = grids.grid("Tests", _COLUMNS, tests, lambda r: self._tab.show_asset(r["tag"]))
+        is_described = self._views.assets["description"].fillna("").ne("").any()
+        columns = [each for each in _COLUMNS if is_described or each["field"] != "description"]
+        self._grid = grids.grid("Tests", columns, tests, lambda r: self._tab.show_asset(r["tag"]))
         self._grid.classes("fill").style("min-height: 170px")
 
     def _draw_heading(self) -> None:

@@ -128,7 +128,7 @@ class Work:
         self._show(plan)
         self.notes.title, self.notes.digest = site.settings.name, site.digest
         self.save_notes()
-        threading.Thread(target=self._write_plan_or_warn, daemon=True).start()
+        self._write_later()
 
     def _show(self, plan: proofplan.Plan | None) -> None:
         self.views, self.comparison = PlanViews(plan) if plan else None, None
@@ -143,6 +143,7 @@ class Work:
             self.job.require_idle()
             self._show(proofplan.evaluate(self.require_site(), **tables))
             self.warning = ""
+            self._write_later()
 
     def start_plan(self, *, from_earlier: bool = False, **search: float | None) -> None:
         job = self.job
@@ -197,9 +198,12 @@ class Work:
                 proofplan.write(plan, self.plan_folder, made_from=self.site_folder)
                 self._written = plan
 
-    def _write_plan_or_warn(self) -> None:
-        try:
-            self.write_plan()
-        except Exception as error:
-            self.warning = f"The plan's files are out of date. {explained(error)}"
-            self.revision += 1
+    def _write_later(self) -> None:
+        def write() -> None:
+            try:
+                self.write_plan()
+            except Exception as error:
+                self.warning = f"The plan's files are out of date. {explained(error)}"
+                self.revision += 1
+
+        threading.Thread(target=write, daemon=True).start()
