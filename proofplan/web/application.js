@@ -1,6 +1,6 @@
 // A screen is drawn anew after each change. This puts the scroll and the focus back afterwards.
 const SCROLLING = ".main, .scroll, .panel";
-const CONTROLS = "main :is(input, textarea, button, a, [role=checkbox])";
+const CONTROLS = ".main :is(input, textarea, button, a, [role=checkbox])";
 const nameOf = (control) => control.getAttribute("aria-label") ?? control.textContent;
 const all = (selector) => [...document.querySelectorAll(selector)];
 let offsets = [];
@@ -19,7 +19,7 @@ function settle(isSameScreen) {
     all(SCROLLING).forEach((box, position) => (box.scrollTop = offsets[position] ?? 0));
     if (document.activeElement !== document.body) return;
     const same = all(CONTROLS).find((control) => nameOf(control) === focused && !control.disabled);
-    (same ?? document.querySelector("main")).focus({ preventScroll: true });
+    (same ?? document.querySelector(".main")).focus({ preventScroll: true });
   });
 }
 

@@ -83,7 +83,7 @@ class _Shell:
                         self._progress = w.text("").props("role=status")
                         self._stop = w.button("Stop", lambda: self.tab.work.job.stop.set())
                 alerts = w.box("alerts")
-                self._main = w.box("main", "main").props("tabindex=-1")
+                self._main = w.box("main").props("tabindex=-1")
         self.tab = Tab(workspace, self.draw, alerts, activity, w.box())
         self._job.set_visibility(False)
         self._drawn: tuple[int, int, bool] = (0, 0, False)
