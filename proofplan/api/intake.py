@@ -11,6 +11,7 @@ from portfolios.importing.mappings import Mappings, load_mappings
 from portfolios.importing.proposing import MappedColumn
 from portfolios.reading.columns import SheetMapping
 from portfolios.reading.group_columns import GROUP
+from portfolios.reading.header_rows import Header
 from portfolios.reading.headers import GROUP_MARK, SHEET_TABLES, match_header, stem
 from portfolios.reading.kept_notes import mapping_path
 from portfolios.reading.loader import Loader
@@ -47,6 +48,7 @@ class Attempt:
     columns: list[MappedColumn] = field(default_factory=list)
     mappings: Mappings | None = None
     sheets: dict[str, tuple[Sheet, SheetMapping]] = field(default_factory=dict)
+    _headers: dict[str, Header | None] = field(default_factory=dict)
 
     def cell_of(self, problem: Problem) -> Cell | None:
         """The cell of the file that a problem lies in, if it is one that can be mended."""
@@ -58,19 +60,23 @@ class Attempt:
         return as_text(self.sheets[cell.sheet][0].grid.cells[place]) if place else ""
 
     def samples(self, column: MappedColumn) -> list[str]:
-        sheet, mapping = self.sheets[column.sheet]
-        header = mapping.header_in(sheet.grid)
+        sheet, header = self.sheets[column.sheet][0], self._header(column.sheet)
         if header is None:
             return []
         cells = sheet.grid.cells[header.first_data_row :, header.texts.index(column.header)]
         texts = dict.fromkeys([column.sample, *map(as_text, cells[:_ROWS_SAMPLED])])
         return [text for text in texts if text][:_SAMPLES]
 
+    def _header(self, name: str) -> Header | None:
+        if name not in self._headers:
+            sheet, mapping = self.sheets[name]
+            self._headers[name] = mapping.header_in(sheet.grid)
+        return self._headers[name]
+
     def _place(self, cell: Cell) -> tuple[int, int] | None:
         if cell.sheet not in self.sheets or not cell.row:
             return None
-        sheet, mapping = self.sheets[cell.sheet]
-        header = mapping.header_in(sheet.grid)
+        sheet, header = self.sheets[cell.sheet][0], self._header(cell.sheet)
         if header is None or not header.first_data_row < cell.row <= len(sheet.grid.cells):
             return None
         named = [

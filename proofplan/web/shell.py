@@ -129,9 +129,12 @@ class _Shell:
         self._place = place
 
     def _draw_warnings(self, work: Work) -> None:
+        source = work.plan and work.plan.summary["intervals_from"]
         if work.warning:
             w.say("warn", work.warning)
-        elif work.plan and work.plan.summary["intervals_from"] == "given":
+        elif source == "today" and SCREENS[self.tab.screen].needs_plan:
+            w.say("info", "There is no plan yet, so today's intervals stand in for it.")
+        elif source == "given":
             with w.banner("info", _RESCORED):
                 again = partial(work.start_plan, from_earlier=True)
                 w.button("Update the plan", partial(self.tab.change, "Starting", again), "quiet")

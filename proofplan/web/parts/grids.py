@@ -11,6 +11,7 @@ from proofplan.web.parts.widgets import named
 from proofplan.web.parts.wording import words
 
 Row = dict[str, Any]
+ONE_ROW = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
 _FORMATS = {
     "whole": "p.value.toLocaleString('en-GB', {maximumFractionDigits: 0})",
     "hours": "p.value.toLocaleString('en-GB', {maximumFractionDigits: 1})",
@@ -43,7 +44,7 @@ def column(field: str, header: str, width: int = 110, kind: str = "", **more: An
 
 
 def tag_column(width: int = 135) -> Row:
-    return column("tag", "Tag", width, pinned="left", cellClass="tag")
+    return column("tag", "Tag", width, pinned="left", cellClass="tag", tooltipField="tag")
 
 
 def columns_of(table: pd.DataFrame) -> list[Row]:
@@ -84,8 +85,7 @@ def grid(
     made.on("gridReady", lambda: set_rows(made, rows), [])
     if on_open:
         emit = f"getElement({made.id}).$emit('open', e.data)"
-        marks = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
-        made.options["rowSelection"] = marks
+        made.options["rowSelection"] = ONE_ROW
         made.options[":onRowClicked"] = f"e => {emit}"
         made.options[":onCellKeyDown"] = (
             f"e => e.event.key === 'Enter' && (e.node.setSelected(true), {emit})"

@@ -136,12 +136,18 @@ class AssetPanel:
 
 def _draw_state(row: dict[Any, Any]) -> None:
     whose = "A function that it serves" if row["asset_kind"] == "subsystem" else "It"
-    if not row["meets_target"]:
+    if is_blank(row["meets_target"]):
+        w.say("warn", "Its interval is unknown, and so is its figure.")
+    elif not row["meets_target"]:
         w.say("bad", f"{whose} does NOT meet its target, tolerability or good practice.")
     elif not is_blank(row["first_gap_meets_target"]) and not row["first_gap_meets_target"]:
         w.say("bad", f"{whose} is past its target until it is tested.")
     elif not is_blank(row["margin"]):
-        w.say("good", f"Within target, with a margin of {wording.share(row['margin'])}.")
+        within = f"Within target, with a margin of {wording.share(row['margin'])}"
+        if is_blank(row["first_gap_meets_target"]):
+            w.say("warn", f"{within}, but only once tested: a last test is unknown.")
+        else:
+            w.say("good", f"{within}.")
 
 
 def _draw_facts(row: dict[Any, Any]) -> None:

@@ -30,6 +30,7 @@ def draw(tab: Tab) -> None:
     views, memory = tab.work.require_views(), tab.memory
     table = views.plan.intervals
     table = table.assign(meets_target=table["meets_target"].map({True: "Yes", False: "NO"}))
+    table["change"] = table["change"].fillna("").replace("", "by subsystems")
     columns = grids.with_content(_columns(views.plan.summary["currency"]), table)
     if all(each["field"] != "description" for each in columns):
         columns.sort(key=lambda each: each["field"] not in ("tag", "asset_kind", "unit"))
@@ -80,7 +81,7 @@ def _columns(currency: str) -> list[grids.Row]:
         column("current_interval_months", "Today, months", 78, "whole"),
         column("full_interval_months", "Plan, months", 78, "whole"),
         column("partial_interval_months", "Partial, months", 78, "whole"),
-        column("change", "Change", 95, "state"),
+        column("change", "Change", 112, "state"),
         column("overhaul_interval_months", "Overhaul, months", 90, "whole"),
         column("next_full_test", "Next full test", 88),
         column("value", "Figure", 92, "figure"),

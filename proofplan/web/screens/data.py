@@ -78,7 +78,9 @@ def _draw_overview(tab: Tab) -> None:
             w.table(
                 ("Table", "Rows"),
                 ((label, f"{len(site.table(name)):,}") for label, name in names.items()),
-                lambda label: tab.go("data", data_page="Tables", table=names[label], table_row=0),
+                lambda label: tab.go(
+                    "data", data_page="Tables", table=names[label], table_search=""
+                ),
                 "numbers",
             )
         draw_notes(notes)

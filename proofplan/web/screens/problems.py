@@ -47,7 +47,8 @@ def _draw_group(tab: Tab, intake: Intake, like: list[Problem]) -> None:
     cells = [(each, intake.attempt.cell_of(each)) for each in like[:_CELLS_SHOWN]]
     for problem, cell in cells:
         if cell:
-            _draw_cell(tab, intake, cell)
+            alike = [each.row for each in like if each.row and each.value == problem.value]
+            _draw_cell(tab, intake, cell, alike if alike[0] == cell.row else [])
         elif problem.value:
             row = f"Row {problem.row}: " if problem.row else ""
             w.text(row + quoted(problem.value), "small")
@@ -58,12 +59,14 @@ def _draw_group(tab: Tab, intake: Intake, like: list[Problem]) -> None:
         )
 
 
-def _draw_cell(tab: Tab, intake: Intake, cell: Cell) -> None:
-    async def mend() -> None:
-        await tab.change("Reading again", partial(intake.mend, cell, entry.value.strip()))
+def _draw_cell(tab: Tab, intake: Intake, cell: Cell, rows_alike: list[int]) -> None:
+    async def mend(rows: list[int]) -> None:
+        cells = [cell._replace(row=row) for row in rows]
+        await tab.change("Reading again", partial(intake.mend, cells, entry.value.strip()))
 
     with w.box("form-row narrow"):
-        label = f"{cell.header}, row {cell.row}"
-        entry = ui.input(label, value=intake.attempt.text_in(cell))
-        entry.on("keydown.enter", mend, [])
-        w.named(w.button("Mend", mend), f"Mend row {cell.row}")
+        entry = ui.input(f"{cell.header}, row {cell.row}", value=intake.attempt.text_in(cell))
+        entry.on("keydown.enter", partial(mend, [cell.row]), [])
+        w.named(w.button("Mend", partial(mend, [cell.row])), f"Mend row {cell.row}")
+        if rows_alike[1:]:
+            w.button(f"All {len(rows_alike):,} like it", partial(mend, rows_alike))

@@ -7,6 +7,7 @@ from pathlib import Path
 from nicegui import ui
 
 import proofplan
+from portfolios.reading.headers import table_named
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
@@ -72,7 +73,8 @@ def _demo(workspace: Workspace) -> Work:
 def _begin(workspace: Workspace, dropped: list[uploads.Upload]) -> Work:
     """A whole site with no errors needs no questions."""
     files = uploads.unpacked(dropped)
-    work = workspace.new(Path(dropped[0][0]).stem)
+    stem = Path(dropped[0][0]).stem
+    work = workspace.new("My site" if table_named(stem) or stem == "site" else stem)
     intake = Intake.of_folder(uploads.keep_originals(work.folder, files))
     if intake.options is None and intake.attempt.site:
         work.adopt(intake.attempt.site)

@@ -7,6 +7,7 @@ from nicegui import ui
 
 import proofplan
 from portfolios.schema import TABLES
+from portfolios.schema.columns import Column
 from portfolios.schema.settings.plain import as_text
 from portfolios.writing import tables_with_rows
 from proofplan.api.editing import given_rows, with_rows
@@ -15,79 +16,119 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 
 _POSITION = "_position"
+_WIDE = ("description", "justification", "assumed")
+_BACK_TO_THE_CELL = """e => e.api.forEachNodeAfterFilter(node => {
+    if (node.data._position !== e.context.row) return;
+    e.api.ensureNodeVisible(node, "middle");
+    e.api.ensureColumnVisible(e.context.column, "middle");
+    e.api.setFocusedCell(node.rowIndex, e.context.column);
+})"""
 
 
 def draw(tab: Tab) -> None:
-    site, memory = tab.work.require_site(), tab.memory
-    name = memory.get("table") or tables_with_rows(site)[0]
-    given = given_rows(site, name)
-    schema = [
-        column
-        for column in TABLES[name].columns
-        if memory.get("all_columns")
-        or not given
-        or any(row[column.name] is not None for row in given)
-    ]
-    columns = [
-        grids.column(
-            each.name,
-            wording.words(each.name),
-            260 if each.name in ("description", "justification", "assumed") else 135,
-            editable=True,
-            headerTooltip=each.help,
-            pinned=None if position else "left",
-            **{":comparator": "(a, b) => a - b || a.localeCompare(b)"},
-        )
-        for position, each in enumerate(schema)
-    ]
+    site = tab.work.require_site()
+    _Editor(tab, tab.memory.get("table") or tables_with_rows(site)[0]).draw()
 
-    def rows() -> list[grids.Row]:
-        return [
-            {each.name: as_text(row[each.name]) for each in schema} | {_POSITION: position}
-            for position, row in enumerate(given)
+
+class _Editor:
+    def __init__(self, tab: Tab, table: str) -> None:
+        self._tab, self._table, self._site = tab, table, tab.work.require_site()
+        self._rows = given_rows(self._site, table)
+        shows_all = tab.memory.get("all_columns") or not self._rows
+        self._columns = [
+            each
+            for each in TABLES[table].columns
+            if shows_all or any(row[each.name] is not None for row in self._rows)
         ]
 
-    async def edited(event: Any) -> None:
+    def draw(self) -> None:
+        self._draw_tools()
+        memory = self._tab.memory
+        rows = [
+            {each.name: as_text(row[each.name]) for each in self._columns} | {_POSITION: position}
+            for position, row in enumerate(self._rows)
+        ]
+        # The grid only asks for a change, so a refused value never shows as if it were kept.
+        self._grid = grids.grid(
+            "Table",
+            [_grid_column(each, each is self._columns[0]) for each in self._columns],
+            rows,
+            readOnlyEdit=True,
+            stopEditingWhenCellsLoseFocus=True,
+            quickFilterText=memory.get("table_search", ""),
+            rowSelection=grids.ONE_ROW,
+            context=memory.pop("edited_cell", {}),
+            **{":onFirstDataRendered": _BACK_TO_THE_CELL},
+        )
+        self._grid.classes("fill").on("cellEditRequest", self._edit, ["data", "colId", "newValue"])
+        w.text("Double-click a cell, or press Enter, to change it.", "soft small")
+
+    def _draw_tools(self) -> None:
+        tab, memory = self._tab, self._tab.memory
+
+        def search(text: str) -> None:
+            memory["table_search"] = text
+            grids.search(self._grid, text)
+
+        with w.box("line"):
+            labels = {n: f"{wording.words(n)} ({len(self._site.table(n)):,})" for n in TABLES}
+            table = w.named(ui.select(labels, value=self._table), "Table").classes("medium")
+            table.on_value_change(lambda event: tab.go("data", table=event.value, table_search=""))
+            grids.search_box("Search the table", memory.get("table_search", ""), search)
+            empty = ui.checkbox("Show empty columns", value=memory.get("all_columns", False))
+            empty.props("dense").classes("grow")
+            empty.on_value_change(lambda event: tab.go("data", all_columns=event.value))
+            w.button("Add a row", self._ask_for_row, icon="add")
+            w.button("Remove a row", self._ask_to_remove)
+
+    async def _save(self, rows: list[grids.Row], errors: ui.element | None = None) -> None:
+        def edit(site: proofplan.Site) -> proofplan.Site:
+            if site is not self._site:
+                raise proofplan.InputError("The site has just been changed. Try again.")
+            return with_rows(site, self._table, rows)
+
+        await self._tab.change("Checking", partial(self._tab.work.change, edit), errors)
+
+    async def _edit(self, event: Any) -> None:
         position, column = event.args["data"][_POSITION], event.args["colId"]
-        memory["table_row"] = position
-        edit = partial(
-            _with_cell, name, position, column, event.args.get("newValue"), given[position]
-        )
-        await tab.change("Checking", partial(tab.work.change, edit))
+        self._tab.memory["edited_cell"] = {"row": position, "column": column}
+        rows = list(self._rows)
+        rows[position] = rows[position] | {column: event.args.get("newValue") or None}
+        await self._save(rows)
 
-    def search(text: str) -> None:
-        memory["table_search"] = text
-        grids.search(grid, text)
+    def _ask_for_row(self) -> None:
+        async def add() -> None:
+            row = {name: entry.value.strip() or None for name, entry in entries.items()}
+            await self._save([*self._rows, row], errors)
 
-    with w.box("line"):
-        labels = {each: f"{wording.words(each)} ({len(site.table(each)):,})" for each in TABLES}
-        w.named(ui.select(labels, value=name), "Table").classes("medium").on_value_change(
-            lambda event: tab.go("data", table=event.value, table_row=0, table_search="")
-        )
-        grids.search_box("Search the table", memory.get("table_search", ""), search)
-        ui.checkbox("Show empty columns", value=memory.get("all_columns", False)).props(
-            "dense"
-        ).on_value_change(lambda event: tab.go("data", all_columns=event.value))
-        w.text("Double-click a cell, or press Enter, to change it.", "soft grow right")
-    # The grid only asks for a change, so a value that is refused never shows as if it were kept.
-    grid = grids.grid(
-        "Table",
-        columns,
-        rows(),
-        readOnlyEdit=True,
-        stopEditingWhenCellsLoseFocus=True,
-        quickFilterText=memory.get("table_search", ""),
+        with self._tab.dialog("large"):
+            w.heading(f"Add to {wording.words(self._table).lower()}")
+            with w.box("fields"):
+                entries = {each.name: ui.input(wording.words(each.name)) for each in self._columns}
+            errors = w.box()
+            w.button("Add it", add, "main").classes("start")
+
+    async def _ask_to_remove(self) -> None:
+        chosen = await self._grid.run_grid_method("getSelectedRows", timeout=30)
+        if not chosen:
+            self._tab.tell("info", "First choose the row, by a click or with the space bar.")
+            return
+        position = chosen[0].pop(_POSITION)
+        with self._tab.dialog():
+            w.heading("Remove this row?")
+            w.text(" · ".join(filter(None, chosen[0].values())), "lines")
+            errors = w.box()
+            rest = [*self._rows[:position], *self._rows[position + 1 :]]
+            w.button("Remove it", partial(self._save, rest, errors), "main").classes("start")
+
+
+def _grid_column(column: Column, is_first: bool) -> grids.Row:
+    made = grids.column(
+        column.name, wording.words(column.name), 260 if column.name in _WIDE else 135
     )
-    grid.classes("fill").on("cellEditRequest", edited, ["data", "colId", "newValue"])
-    if not memory.get("table_search") and 0 < (last := memory.get("table_row", 0)) < len(given):
-        grid.options[":onFirstDataRendered"] = f"e => e.api.ensureIndexVisible({last}, 'middle')"
-
-
-def _with_cell(
-    table: str, position: int, column: str, text: str | None, seen: grids.Row, site: proofplan.Site
-) -> proofplan.Site:
-    rows = given_rows(site, table)
-    if rows[position : position + 1] != [seen]:
-        raise proofplan.InputError("The row has just been changed elsewhere. Try again.")
-    rows[position][column] = text or None
-    return with_rows(site, table, rows)
+    return made | {
+        "editable": True,
+        "headerTooltip": column.help,
+        "pinned": "left" if is_first else None,
+        ":comparator": "(a, b) => a - b || a.localeCompare(b)",
+    }

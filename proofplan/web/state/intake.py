@@ -55,8 +55,8 @@ class Intake:
         self.options = replace(self.options or ImportOptions(), **options)
         self.read()
 
-    def mend(self, cell: Cell, text: str) -> None:
-        self.mends[cell] = text
+    def mend(self, cells: list[Cell], text: str) -> None:
+        self.mends |= dict.fromkeys(cells, text)
         self.read()
 
     def as_registers(self) -> "Intake":

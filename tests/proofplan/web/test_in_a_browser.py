@@ -192,6 +192,12 @@ def test_what_if_and_the_forms(page, work):
     expect(page.get_by_label("Target margin")).to_have_value("0.2")
     assert work.site.settings.practice.longest_step is None
     assert work.site.settings.categories["1"].disproportion == 2.5
+    page.get_by_role("tab", name="Tables").click()
+    page.get_by_role("gridcell", name="350").first.dblclick()
+    page.keyboard.press("Control+a")
+    page.keyboard.type("351\n")
+    expect(page.get_by_role("gridcell", name="351", exact=True)).to_be_focused()
+    assert work.site.functions["test_cost"][0] == 351
     go(page, "Schedule")
     expect(page.get_by_label(re.compile(r"instrument, .* missing")).first).to_be_visible()
 

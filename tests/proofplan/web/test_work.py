@@ -96,7 +96,7 @@ def test_a_zipped_site_is_mended_in_memory(tmp_path):
     folder = uploads.keep_originals(tmp_path, uploads.unpacked([("site.zip", archive)]))
     assert sorted(path.name for path in folder.iterdir()) == ["relief_valves.csv", "site.toml"]
     intake = Intake.of_folder(folder)
-    intake.mend(intake.attempt.cell_of(intake.attempt.problems[0]), "4")
+    intake.mend([intake.attempt.cell_of(intake.attempt.problems[0])], "4")
     assert intake.attempt.site.relief_valves["test_hours"].tolist() == [4]
     assert any("mended by hand" in note.text for note in intake.attempt.site.notes)
     assert (folder / "relief_valves.csv").read_text(encoding="utf-8") == broken
