@@ -1,6 +1,7 @@
 """One asset: why it has its interval, and what else could be done with it."""
 
 import asyncio
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -153,7 +154,7 @@ def _draw_state(row: dict[Any, Any]) -> None:
 def _draw_facts(row: dict[Any, Any]) -> None:
     target = "" if is_blank(row["target"]) else f" (target {figure(row['target'])})"
     part = ", its largest part" * (row["asset_kind"] == "subsystem")
-    rows = [
+    rows: list[tuple[str, Callable[[Any], str], str, str]] = [
         (wording.words(row["measure"]) + part + target, figure, "today_value", "value"),
         ("Full test every", months, "current_interval_months", "full_interval_months"),
         (

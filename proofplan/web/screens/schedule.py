@@ -53,8 +53,8 @@ class _Calendar:
     def draw(self) -> None:
         with w.card():
             self._draw_heading()
-            columns = f"grid-template-columns: 110px repeat({len(self._shown)}, minmax(0, 1fr))"
-            with w.box("calendar").style(columns):
+            widths = f"grid-template-columns: 110px repeat({len(self._shown)}, minmax(0, 1fr))"
+            with w.box("calendar").style(widths):
                 w.box()
                 for month in self._shown:
                     name, year = wording.month(month).split()

@@ -58,8 +58,8 @@ class _Editor:
             quickFilterText=memory.get("table_search", ""),
             rowSelection=grids.ONE_ROW,
             context=memory.pop("edited_cell", {}),
-            **{":onFirstDataRendered": _BACK_TO_THE_CELL},
         )
+        self._grid.options[":onFirstDataRendered"] = _BACK_TO_THE_CELL
         self._grid.classes("fill").on("cellEditRequest", self._edit, ["data", "colId", "newValue"])
         w.text("Double-click a cell, or press Enter, to change it.", "soft small")
 
