@@ -16,6 +16,7 @@ from portfolios.schema.assumed import ASSUMED, marks_in_force
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.schema.settings.plain import as_plain, as_text
+from portfolios.schema.table import MARK_HEADER
 from portfolios.site import Site
 
 Cells = dict[str, list[Any]]
@@ -73,11 +74,18 @@ def write_csv_tables(site: Site, folder: Path, tables: Iterable[str]) -> None:
 
 
 def write_csv_table(cells: Cells, path: Path) -> None:
+    """Excel needs a byte-order mark to read past ASCII. A program that reads plain UTF-8 takes the
+    mark for a part of the first header, so an empty column goes first and bears it."""
     columns = {
         name: escape_formulas(pd.Series(values, dtype=object)).map(as_text)
         for name, values in cells.items()
     }
-    pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\r\n")
+    frame = pd.DataFrame(columns)
+    is_plain = all(text.isascii() for column in columns.values() for text in column.tolist())
+    if not is_plain:
+        frame.insert(0, MARK_HEADER, "")
+    encoding = "utf-8" if is_plain else "utf-8-sig"
+    frame.to_csv(path, index=False, encoding=encoding, lineterminator="\r\n")
 
 
 def write_toml(values: Mapping[str, Any], path: Path, heading: str = "") -> None:

@@ -12,6 +12,7 @@ from optimizer.evaluators.columns import StackedTables
 from optimizer.evaluators.overhauls import OverhaulTerms
 from optimizer.evaluators.resources import shutdown_months, site_crews
 from portfolios.schema.assumed import interval_is_unknown
+from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 
@@ -61,6 +62,19 @@ class Jobs(StackedTables):
         return (self.stacked(map(interval_is_unknown, self._job_rows)) > 0) & np.isinf(
             self.today.any_gap_months
         )
+
+    @cached_property
+    def stated_due(self) -> FloatArray:
+        """The month of `next_due`, where no test has met it and today's interval gives no month as
+        early. Else infinite."""
+        due, stated_last = (
+            self.stacked(month_offsets(rows[name], self.settings.start) for rows in self._job_rows)
+            for name in ("next_due", "last_test")
+        )
+        is_met = (self.last_full >= due) | (self.last_full > stated_last)
+        last = np.where(np.isfinite(self.last_full), self.last_full, np.nan)
+        is_implied = last + self.today.full_gap_months <= due + 1
+        return np.where(np.isnan(due) | is_met | is_implied, np.inf, due)
 
     def hours_per_year(self, policies: Policies) -> FloatArray:
         overhauls = tests_per_year(policies.overhaul_months) * self.overhauls.hours[policies.job]

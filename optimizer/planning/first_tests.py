@@ -19,7 +19,8 @@ class CatchUp:
 
     A job is urgent if it is overdue by today's interval, however long its new one is, or if a wait
     to the end of the catch-up months would put it past a limit. In a re-plan, the earlier plan's
-    intervals are today's, and a test of it that was missed is urgent too.
+    intervals are today's, and a test of it that was missed is urgent too. A `next_due` that today's
+    interval does not account for is a deadline of its own.
     """
 
     def __init__(self, choices: Choices, today: Score, earlier: EarlierPlan | None = None) -> None:
@@ -39,7 +40,10 @@ class CatchUp:
         if earlier:
             self._urgent |= earlier.missed_any
             self._needs_full |= earlier.missed_full
-        self._months = self._assign()
+        stated_due = np.full(len(jobs), np.inf) if earlier else jobs.stated_due
+        self._urgent |= stated_due < 0
+        self._needs_full |= np.isfinite(stated_due)
+        self._months = np.minimum(self._assign(), np.where(stated_due < 0, np.inf, stated_due))
         if earlier:  # a first test that it put within the catch-up months stays there
             planned = earlier.first_months(self._needs_full)
             stays = (planned <= self._last_month) & ~earlier.missed_any

@@ -16,6 +16,7 @@ from optimizer.evaluators.wording import money_text
 from optimizer.planning.choices import Choices, find_choices
 from optimizer.planning.first_tests import CatchUp, hasten_late_tests, spread_unknown_tests
 from optimizer.planning.freezing import frozen
+from optimizer.planning.levelling import levelled, with_early_tests
 from optimizer.planning.moves import take_what_pays
 from optimizer.planning.pins import Pins, pinned_jobs, with_pins_explained
 from optimizer.planning.replanning import EarlierPlan
@@ -74,8 +75,9 @@ def plan(
         require_priced_risk(site, "A risk cap or a budget")
     choices = find_choices(assets)
     before, changes = None if earlier is None else EarlierPlan(assets, earlier, freeze_months), None
-    if before is not None and before.frozen_months:
-        choices = frozen(choices, before)
+    if before is not None:
+        choices = with_early_tests(choices, before)
+        choices = frozen(choices, before) if before.frozen_months else choices
     prompt = CatchUp(choices, today, before).restricted()
     moved_by = pd.Series([reasons.CREW_HOURS] * len(assets.jobs))
     if before is not None:
@@ -105,7 +107,10 @@ def plan(
         choices, chosen = _promptly(choices, prompt, lambda each: select(each, cost, control))
         chosen = take_what_pays(choices, chosen)
         chosen = _settle_first_tests(choices, chosen)
-    facts = _solver_facts(chosen, limit, control)
+    levelling: dict[str, Any] = {}
+    if before is None:
+        chosen, levelling = levelled(chosen, limit.minimised if limit else "cost_per_year")
+    facts = _solver_facts(chosen, limit, control) | levelling
     _require_sound(chosen.score, choices)
 
     control.report("Writing reasons")

@@ -21,7 +21,7 @@ _CAUSES = {
     "current_partial_interval_months": "The plan's interval is now in force.",
     "current_overhaul_interval_months": "The plan's interval is now in force.",
     "last_test": "A demand counted as its test, and that credit stays.",
-    "next_due": "It has placed the last test, and the plan now gives the due date.",
+    "next_due": "The plan now gives the due date.",
 }
 
 
@@ -29,8 +29,9 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
     """The site from month `start`, and a row for each cell that changed. No record is touched."""
     if start <= (began := plan.summary.get("start", site.settings.start)):
         raise InputError(f"The plan starts in {began}. Roll it to a later month, not {start}.")
-    # A last test that next_due placed must not move with the interval.
-    site = replace(site, defaults=tuple(d for d in site.defaults if d.column != "last_test"))
+    # What next_due gave must outlast that date.
+    from_next_due = ("last_test", "current_interval_months")
+    site = replace(site, defaults=tuple(d for d in site.defaults if d.column not in from_next_due))
     moved = site.replace(settings={"start": start})
     assets = Assets(keeping_credits(moved, plan.intervals))
     policies, _ = policies_in_force(assets, plan.intervals)
@@ -51,7 +52,9 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
         for column in intervals.columns.intersection(old.columns):
             new[column] = old[column].mask(is_job, intervals[column].reindex(old.index))
         new.loc[old.index.intersection(credits.index), "last_test"] = credits
-        new["next_due"] = old["next_due"].where(old["last_test"].isna())
+        new["next_due"] = old["next_due"].where(
+            old["last_test"].isna() & old["current_interval_months"].notna()
+        )
         for column in (name for name in _CAUSES if name in old):
             differs = old[column].ne(new[column]) & (old[column].notna() | new[column].notna())
             changes += [

@@ -107,7 +107,7 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
             "partial_interval_months": months_or_blank(score.policies.partial_months),
             "crew": jobs.texts("crew"),
             "change": interval_changes(jobs, score.policies),
-            "action": actions(today.policies, score.policies),
+            "action": actions(today.policies, score.policies, jobs.today_is_unknown),
             "current_interval_months": months_or_blank(today.policies.full_months),
             "current_partial_interval_months": months_or_blank(today.policies.partial_months),
             "last_test": pd.array(np.where(known, last_tests, "unknown"), dtype=str),

@@ -12,7 +12,7 @@ from optimizer.scoring.score import Score
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.assumed import assumed_cells, value_text
-from portfolios.schema.problems import counted
+from portfolios.schema.problems import counted, listed
 from portfolios.site import Site
 
 # Past this many values of one column they are weighed together, which bounds the work.
@@ -46,6 +46,10 @@ def _halved(words: str) -> _Doubt:
     return _Doubt(words, "it were half that", lambda values: values / 2)
 
 
+_DESIGN = {
+    "element": "Groups that the register does not have ({}) are assumed in {}.",
+    "voting": "A voting ({}) is assumed in {}.",
+}
 _DOUBTS = {
     "lambda_du_per_hour": _doubled("A failure rate of {} an hour"),
     "lambda_fto_per_hour": _doubled("A failure rate of {} an hour"),
@@ -77,7 +81,8 @@ _DOUBTS = {
 def assumptions(score: Score) -> list[Assumption]:
     """Those that put most targets at stake come first, then those that move the cost most.
 
-    Each is changed alone, with the plan's intervals kept.
+    Each is changed alone, with the plan's intervals kept. Assumed groups and votings lead, since
+    the other figures rest on them.
     """
     site, found = score.assets.site, []
     for table, column, origin, rows in _assumed(site):
@@ -102,9 +107,35 @@ def assumptions(score: Score) -> list[Assumption]:
                     text="",
                 )
                 found.append(each | {"text": _in_words(each, site.settings.currency)})
-    return sorted(
-        found, key=lambda each: (-each["targets_at_stake"], -each["cost_at_stake_per_year"])
-    )
+    found.sort(key=lambda each: (-each["targets_at_stake"], -each["cost_at_stake_per_year"]))
+    return [*_of_design(score), *found]
+
+
+def _of_design(score: Score) -> Iterator[Assumption]:
+    """At stake are the targets that are missed on these assumptions, and might be met."""
+    elements = score.assets.site.elements
+    marked = dict(assumed_cells(elements))
+    missed = score.assets.protections.tags[~score.standing.within_target]
+    for column, words in _DESIGN.items():
+        if column not in marked:
+            continue
+        rows = elements[marked[column]]
+        value = listed(rows[column].replace("logic", "logic solver").unique())
+        functions = rows["function"].drop_duplicates()
+        targets = int(functions.isin(missed).sum())
+        text = words.format(value, counted(len(functions), "function"))
+        if targets:
+            text += f" On that design, {counted(targets, 'target')} would be missed."
+        yield Assumption(
+            table="elements",
+            column=column,
+            value=value,
+            rows=len(rows),
+            origin="assumed",
+            targets_at_stake=targets,
+            cost_at_stake_per_year=0.0,
+            text=text,
+        )
 
 
 def _assumed(site: Site) -> Iterator[tuple[str, str, str, IntArray]]:

@@ -24,9 +24,10 @@ def interval_changes(jobs: Jobs, after: Policies) -> "pd.Series[str]":
     return pd.Series(kinds, dtype=str)
 
 
-def actions(before: Policies, after: Policies) -> "pd.Series[str]":
-    """What the maintenance system must do with each job."""
-    cases = [after.same_as(before), ~_is_tested(before), ~_is_tested(after)]
+def actions(before: Policies, after: Policies, is_unknown: BoolArray) -> "pd.Series[str]":
+    """What the maintenance system must do with each job. One whose interval is only unknown is
+    likely to be in that system, and must not be added twice."""
+    cases = [after.same_as(before), ~_is_tested(before) & ~is_unknown, ~_is_tested(after)]
     return pd.Series(np.select(cases, ["keep", "add", "withdraw"], "change"), dtype=str)
 
 

@@ -74,6 +74,18 @@ def of_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
             return "No such test falls in the horizon."
         return f"It is scheduled for {month_names([int(first)], settings.start)[0]}."
 
+    past_due = jobs.stated_due < 0
+    first_full = np.where(policies.full_months == NO_TEST, np.inf, openings.first_full)
+    details = [
+        f"The full test was due in {month} by its next_due. " + fate("full", 1, first_full[job])
+        for month, job in zip(
+            month_names(jobs.stated_due[past_due], settings.start),
+            np.flatnonzero(past_due).tolist(),
+            strict=True,
+        )
+    ]
+    yield Finding(OVERDUE, details, jobs.tags[past_due], breaks_rule=False)
+
     for test, last, today, scored, first in (
         ("full", jobs.last_full, jobs.today.full_months, policies.full_months, openings.first_full),
         (
@@ -86,7 +98,8 @@ def of_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
     ):
         known = np.isfinite(last)
         late_today = known & (today != NO_TEST) & (last + today < 0)
-        overdue = np.flatnonzero(late_today | (known & (scored != NO_TEST) & (last + scored < 0)))
+        is_late = late_today | (known & (scored != NO_TEST) & (last + scored < 0))
+        overdue = np.flatnonzero(is_late & ~(past_due & (test == "full")))
         interval = np.where(late_today, today, scored)
         due = month_names(last[overdue] + interval[overdue], settings.start)
         details = [

@@ -21,7 +21,7 @@ from portfolios.schema.columns import Kind
 from portfolios.schema.problems import Problem, nearest
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
-from portfolios.schema.table import Table
+from portfolios.schema.table import MARK_HEADER, Table
 
 TableInput = pd.DataFrame | Sequence[Mapping[str, Any]]
 
@@ -83,7 +83,7 @@ def _drafts(tables: Mapping[str, TableInput], findings: Findings) -> dict[str, D
         for header, column in frame.items():
             if header in known and header not in cells:
                 cells[str(header)] = _cells(column)
-            else:
+            elif str(header).lstrip("\ufeff") != MARK_HEADER:
                 cause = "The column is there twice" if header in cells else "No such column"
                 remedy = "Remove one" if header in cells else _use(str(header), known)
                 findings.problems.append(Problem(name, None, str(header), "", cause, remedy))

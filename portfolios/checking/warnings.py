@@ -113,7 +113,16 @@ def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
     if len(unplaced := jobs[jobs["next_due"].notna() & undated]):
         text = (
             f"It places no last test for {tags(unplaced)}: today's interval is blank, or the date "
-            "is more than one interval after the start. The last test is unknown."
+            "is more than one interval after the start. The last test is unknown, so a "
+            "test falls within catch_up_months, and by this date if that is sooner."
+        )
+        yield Note("warning", name, "next_due", text)
+    start, interval = site.settings.start, jobs["current_interval_months"].to_numpy()
+    gap = month_offsets(jobs["next_due"], start) - month_offsets(jobs["last_test"], start)
+    if len(at_odds := jobs[(abs(gap - interval) > 1) | (gap < 0)]):
+        text = (
+            f"It is not one interval after the last test for {tags(at_odds)}. A date that is "
+            "earlier is kept, unless a test was done since; a later one earns no more time."
         )
         yield Note("warning", name, "next_due", text)
     if "category" in assets:

@@ -23,7 +23,13 @@ _EXAMPLES = {
     "event": "test",
     "voting": "1oo1",
 }
-_IN_THE_LIBRARY = {"lambda_du_per_hour", "lambda_fto_per_hour", "test_hours", "voting"}
+_IN_THE_LIBRARY = {
+    "lambda_du_per_hour",
+    "lambda_fto_per_hour",
+    "test_hours",
+    "voting",
+    "target_pof",
+}
 _NO_CLASS, _NO_RATE = "the function has no class", "the function has neither"
 
 
@@ -52,7 +58,8 @@ def advice(
             f"The register lacks values that a plan needs. Give your own, as in {' '.join(fills)}; "
             'or, if a column has them, name it with --map "HEADER=COLUMN".'
         )
-    if has_no_rate or _IN_THE_LIBRARY.intersection(missing):
+    lacks_shape = any("needs both its shape" in cause for cause in causes)
+    if has_no_rate or lacks_shape or _IN_THE_LIBRARY.intersection(missing):
         yield "For a first plan, --starting-values assumes generic failure data and test hours."
     yield from (text for cause, text in _BY_CAUSE.items() if cause in causes)
     events = {column.header for column in columns if column.target == "event"}

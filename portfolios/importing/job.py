@@ -12,16 +12,20 @@ from portfolios.cells.reader import Style
 from portfolios.checking.settings import setting_name
 from portfolios.importing import rows
 from portfolios.importing.advice import advice
+from portfolios.importing.bands import units_from_bands
 from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
 from portfolios.importing.filling import Filled, fill_blanks
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet
-from portfolios.importing.marking import mark_assumed
+from portfolios.importing.marking import is_from_the_library, mark_assumed
 from portfolios.importing.parts_lists import gather_parts
 from portfolios.importing.proposing import MappedColumn, has_column, propose
 from portfolios.importing.repeats import join_repeated_functions, settle_repeats
 from portfolios.importing.stacked import spread_stacked_groups
 from portfolios.importing.starting_values import StartingValues
+from portfolios.importing.statuses import apply_statuses
+from portfolios.importing.strangers import skip_other_devices
+from portfolios.importing.votings import read_written_votings
 from portfolios.reading.columns import SheetColumns
 from portfolios.reading.device_tags import device_key
 from portfolios.reading.headers import SHEET_TABLES, match_header, table_named
@@ -181,6 +185,7 @@ class RegisterImport:
             findings,
             [filled for filled in self.filled if filled.header not in self._new_fills],
             {own.table for own in earlier if own.is_whole_table} - partial_lists,
+            self._carried_headers(),
         )
         join.add(register)
         self.changed_tables = join.changed
@@ -190,6 +195,10 @@ class RegisterImport:
         site = self.loader.checked(self._existing, self.register)
         self._keep_notes(keys)
         return site
+
+    def _carried_headers(self) -> set[str]:
+        mappings = [*self.mappings.values(), *(each.mapping for each in self.chosen)]
+        return {header for own in mappings if own.carry for header in own.columns}
 
     def _partly_renewed(self) -> set[str]:
         """Tables that came from several sheets, of which this import reads only some."""
@@ -214,8 +223,9 @@ class RegisterImport:
     def _prepare(self, columns: SheetColumns, mapping: RegisterSheet, style: Style) -> None:
         """The steps between finding a sheet's rows and reading their cells. Filling comes last."""
         findings, table = self.loader.findings, columns.table
+        units_from_bands(columns, findings)
         rows.apply_rules(columns, mapping.keep, mapping.skip, findings)
-        rows.units_from_bands(columns, findings)
+        apply_statuses(columns, mapping, findings)
         lists_parts = gather_parts(columns, style, findings)
         rows.take_notes_from_tags(columns, findings)
         rows.split_lists(columns, self._site_units(), findings)
@@ -234,6 +244,9 @@ class RegisterImport:
         elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
             known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
             rows.join_tags(columns, known, True, findings)
+        read_written_votings(columns, findings)
+        if mapping.starting_values:
+            skip_other_devices(columns, self._own_devices, findings)
         for header, value in mapping.fill.items():
             filled = fill_blanks(columns, header, value, "--fill", style)
             self.filled += filled
@@ -246,7 +259,9 @@ class RegisterImport:
             self._own_devices += map(as_text, named.cells)
         # A part's row is no whole function, so it must not be given the groups that it lacks.
         with_data = None if lists_parts else self._functions_with_data()
-        starting = StartingValues(columns, self._own_devices, with_data)
+        assumed = self._functions_from_the_library()
+        own_data = None if with_data is None else with_data - assumed
+        starting = StartingValues(columns, self._own_devices, own_data, assumed)
         starting.fill()
         self.filled += starting.filled
         notes = self.loader.findings.notes
@@ -271,6 +286,13 @@ class RegisterImport:
         if functions is not None:
             known |= set(functions.values["tag"][~functions.left_blank("lambda_du_per_hour")])
         return known
+
+    def _functions_from_the_library(self) -> set[str]:
+        """Those of the site whose every rate is still a starting value."""
+        if (elements := self._existing.drafts.get("elements")) is None:
+            return set()
+        functions = elements.values["function"]
+        return set(functions) - set(functions[~is_from_the_library(elements)])
 
     def _site_units(self) -> set[str]:
         drafts = (self._existing.drafts[table] for table in self._site_tags)

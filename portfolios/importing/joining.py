@@ -13,13 +13,16 @@ from numpy.typing import NDArray
 from portfolios.cells import is_blank
 from portfolios.checking.drafts import Draft, Findings
 from portfolios.importing.choosing import ASSETS
+from portfolios.importing.descriptions import merged_description
 from portfolios.importing.filling import Filled
+from portfolios.importing.marking import is_from_the_library
 from portfolios.reading.device_tags import device_key
 from portfolios.reading.group_columns import TEST_COLUMNS
 from portfolios.reading.headers import SHEET_TABLES
 from portfolios.reading.results import Reading
 from portfolios.reading.subsystems import TOGETHER
 from portfolios.schema.assumed import ASSUMED, TODAYS_INTERVAL, UNKNOWN, marks_in, marks_text
+from portfolios.schema.common import months_between
 from portfolios.schema.history import FAIL, RECORD_KEY
 from portfolios.schema.history import UNKNOWN as NO_RESULT
 from portfolios.schema.problems import Note, listed
@@ -32,12 +35,14 @@ Mask = NDArray[np.bool_]
 
 @dataclass
 class Join:
-    """Changes `site`. A blank or assumed cell never replaces a value that the site has."""
+    """Changes `site`. A blank or assumed cell never replaces a value that the site has, except
+    that a starting value gives way to a higher one."""
 
     site: Reading
     findings: Findings
     assumed: list[Filled]
     renews: set[str]  # tables whose every row came from this register's last export
+    carried: set[str]  # headers whose cells may be in the descriptions
     changed: set[str] = field(default_factory=set)
     shares_no_tag: set[str] = field(default_factory=set)  # tables in which it is another list
     kept_rows: set[str] = field(default_factory=set)  # tables with rows that are not the register's
@@ -100,6 +105,15 @@ class Join:
             for origin, position in zip(new.origin_of_row, new.position_in_origin, strict=True)
         ]
         kept = {}
+        if "lambda_fto_per_hour" in new.values:
+            superseded = superseded | self._higher_starting_values(old, new, source)
+        if "next_due" in new.values:
+            superseded = superseded | {"next_due": _outdated_due_dates(old, new, source)}
+        if "description" in new.values:
+            olds = np.where(source >= 0, old.values["description"][source], "")
+            pairs = zip(olds, new.values["description"], strict=True)
+            merged = [merged_description(*pair, self.carried) if pair[1] else "" for pair in pairs]
+            new.values["description"] = np.array(merged, dtype=object)
         for name, values in new.values.items():
             if name == ASSUMED.name:
                 continue
@@ -120,6 +134,28 @@ class Join:
         if ASSUMED.name in new.values:
             _keep_old_marks(old, new, source, kept)
         return source
+
+    def _higher_starting_values(
+        self, old: Draft, new: Draft, source: NDArray[np.int64]
+    ) -> dict[str, Mask]:
+        """Each register may tell only a part of a valve's type and service, so the worst holds."""
+        name = "lambda_fto_per_hour"
+        offered = is_from_the_library(new) & (source >= 0)
+        rates, before = new.values[name], old.values[name][source]
+        higher = offered & is_from_the_library(old)[source] & (rates > before)
+        for rows, text in (
+            (higher, "the site's starting value gives way to this register's higher one"),
+            (
+                offered & ~higher & (rates != before),
+                "the site's rate is kept, not the starting value",
+            ),
+        ):
+            if rows.any():
+                tags = listed(new.values["tag"][rows], _TAGS_LISTED)
+                self.findings.notes.append(Note("converted", new.label, name, f"{text}: {tags}"))
+        # The site's rate must not come to cite the library.
+        new.values["source"] = np.where(offered & ~higher, "", new.values["source"])
+        return {name: higher, "source": higher}
 
     def _list_unjoined(self, absent: NDArray[Any], new: Draft, added: Mask, removed: bool) -> None:
         notes = self.findings.notes
@@ -169,6 +205,15 @@ class Join:
         uses.values["tag"] = np.array([h.pop() if len(h) == 1 else "" for h in homes], dtype=object)
         self._keep_old_cells(subsystems, uses, ("tag",), {})
         uses.values["tag"] = own_tags
+
+
+def _outdated_due_dates(old: Draft, new: Draft, source: NDArray[np.int64]) -> Mask:
+    """A later test meets the old due date. The interval that the two old dates gave is kept."""
+    last, due = old.values["last_test"][source], old.values["next_due"][source]
+    outdated: Mask = (source >= 0) & (new.values["last_test"] > last) & ~np.isnat(due)
+    unstated = outdated & np.isnan(old.values[TODAYS_INTERVAL][source])
+    old.values[TODAYS_INTERVAL][source[unstated]] = months_between(last, due)[unstated]
+    return outdated
 
 
 def _keep_old_marks(

@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from models.arrays import BoolArray
 from portfolios.checking.drafts import Draft
 from portfolios.importing.filling import Filled
+from portfolios.importing.starting_values import FROM_THE_LIBRARY
 from portfolios.reading.results import Reading
 from portfolios.schema.assumed import (
     ASSUMED,
@@ -16,6 +18,7 @@ from portfolios.schema.assumed import (
     value_text,
 )
 
+RATES = ("lambda_fto_per_hour", "lambda_du_per_hour")
 _NOT_DATA = ("source", "description", "unit", "crew", "element", "equipment_group")
 
 
@@ -34,10 +37,36 @@ def mark_assumed(register: Reading, filled: Sequence[Filled]) -> None:
         for each in filled:
             # The rate that is made from an assumed PFDavg is assumed too.
             name = "lambda_du_per_hour" if each.column == "stated_pfd" else each.column
-            if name in draft.values and name not in _NOT_DATA:
+            if name == "element" and each.group and not each.source_header and name in draft.values:
+                for position in np.flatnonzero(_invented(each, draft)):
+                    marks[position][name] = each.group
+            elif name in draft.values and name not in _NOT_DATA:
                 for position in np.flatnonzero(_rows_of(each, draft) & ~draft.left_blank(name)):
                     marks[position][name] = value_text(draft.values[name][position])
         draft.values[ASSUMED.name] = np.array([marks_text(each) for each in marks], dtype=object)
+
+
+def is_from_the_library(draft: Draft) -> BoolArray:
+    """The rows of elements or relief valves whose rate is a starting value that nobody changed."""
+    name = next(name for name in RATES if name in draft.values)
+    rows = zip(draft.values[name], draft.values["source"], draft.values[ASSUMED.name], strict=True)
+    return np.array(
+        [
+            source.startswith(FROM_THE_LIBRARY) and marks_in(marks).get(name) == value_text(rate)
+            for rate, source, marks in rows
+        ],
+        dtype=bool,
+    )
+
+
+def _invented(filled: Filled, draft: Draft) -> np.ndarray:
+    """A group that the register does not have at all goes by the group's name."""
+    found = draft.values["element"] == filled.group
+    for number, raw in enumerate(draft.origins):
+        own = draft.origin_of_row == number
+        rows = raw.rows[draft.position_in_origin[own]]
+        found[own] &= np.isin(rows, filled.rows) & (raw.label == filled.sheet)
+    return np.asarray(found)
 
 
 def _rows_of(filled: Filled, draft: Draft) -> np.ndarray:

@@ -61,16 +61,6 @@ def apply_rules(
             skip_rows(columns, unwanted, why, findings)
 
 
-def units_from_bands(columns: SheetColumns, findings: Findings) -> None:
-    if not columns.bands or not (unit := own_column(columns, "unit")):
-        return
-    names = np.array(["", *columns.bands.values()], dtype=object)
-    above = names[np.searchsorted(list(columns.bands), columns.positions)]
-    unit.cells = np.where(is_filled(unit.cells), unit.cells, above)
-    text = f"taken from the band rows: {listed(dict.fromkeys(columns.bands.values()))}"
-    findings.notes.append(Note("converted", columns.label, "unit", text))
-
-
 def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
     if description := own_column(columns, "description"):
         pairs = zip(texts_of(description.cells), texts, strict=True)

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from models.arrays import BoolArray
 from portfolios.importing.filling import Filled, as_cell
+from portfolios.importing.votings import channels_in, votings_in
 from portfolios.reading.columns import SheetColumns, Source, is_filled
 from portfolios.reading.device_tags import device_key, devices_in
 from portfolios.reading.group_columns import TEST_COLUMNS
@@ -21,8 +23,10 @@ from portfolios.schema.device_types import (
     LOGIC,
     RELIEF,
     SENSOR,
+    STEAM_VALVE,
     USUAL_TYPE,
     DeviceType,
+    is_on_steam,
     type_named,
     type_tagged,
 )
@@ -30,7 +34,11 @@ from portfolios.schema.problems import Note, counted, listed
 from portfolios.schema.settings.plain import as_text
 
 INSPECTION_HOURS = 8  # for a pipeline or a machine; the project's own estimate
+# Also our own. Of the Weibull shapes in use, 1 has the longest tail, and its scale is its mean.
+RATE_SHAPE, TARGET_POF = 1, 1e-3
+FROM_THE_LIBRARY = "Starting value for a "  # how a row's source then begins
 _ORIGIN = "starting values"
+_ORDER = {SENSOR: 0, LOGIC: 1, FINAL: 2}
 _TELLS_THE_TYPE = re.compile(r"(?i)\b(type|style|kind|design|service|fluid|medium|duty)\b")
 _FAILURE_DATA = ("lambda_du_per_hour", "stated_pfd")
 
@@ -44,23 +52,28 @@ class _Device(NamedTuple):
 class StartingValues:
     """For one sheet. `own_devices` are the names in the site's devices table, which come first.
 
-    `with_data` are the functions that have failure data elsewhere, or None for all of them.
+    `with_data` are the functions that have failure data elsewhere, or None if no group is to be added.
+    `with_assumed` are those that have only starting values there.
     """
 
     def __init__(
-        self, columns: SheetColumns, own_devices: Collection[str], with_data: Collection[str] | None
+        self,
+        columns: SheetColumns,
+        own_devices: Collection[str],
+        with_data: Collection[str] | None,
+        with_assumed: Collection[str],
     ) -> None:
         self._columns, self._count = columns, len(columns.rows)
         self._own_devices = {name.casefold() for name in own_devices}
         self._tags = self._texts(None, "function" if columns.table == "elements" else "tag")
+        self._may_invent = with_data is not None
         self._has_data_elsewhere = np.array(
-            [with_data is None or tag in with_data for tag in self._tags], dtype=bool
+            [t in (with_data or ()) for t in self._tags], dtype=bool
         )
+        self._is_assumed_already = np.array([tag in with_assumed for tag in self._tags], dtype=bool)
         self.filled: list[Filled] = []
         self.notes: list[Note] = []
-        self.headers_read: set[str] = (
-            set()
-        )  # for their words, whether or not they are columns of ours
+        self.headers_read: set[str] = set()  # for their words, even if they are not our columns
 
     def fill(self) -> None:
         table, every = self._columns.table, np.ones(self._count, dtype=bool)
@@ -78,10 +91,13 @@ class StartingValues:
             self._fill_hours(None, _hours(self._devices(None, "", self._tags)), every)
         elif table in ("pipelines", "equipment"):
             self._fill_hours(None, [INSPECTION_HOURS] * self._count, every)
+        if table == "pipelines":
+            self._fill_pipelines()
 
     def _fill_relief_valves(self) -> None:
-        words = zip(self._texts(None, "device"), self._type_words(), strict=True)
-        kinds = [type_named(" ".join(each), RELIEF) for each in words]
+        cells = zip(self._texts(None, "device"), self._type_words(), strict=True)
+        words = ["; ".join(each) for each in cells]
+        kinds = [type_named(text, RELIEF) for text in words]
         valves = [
             _Device(
                 kind or USUAL_TYPE[RELIEF], "by its type or service" if kind else "by default", 1
@@ -90,42 +106,43 @@ class StartingValues:
         ]
         lacks = ~self._names_own_device(None) & ~self._has(None, "lambda_fto_per_hour")
         self._put(None, "lambda_fto_per_hour", [each.kind.rate_per_hour for each in valves], lacks)
-        self._put(
-            None,
-            "max_interval_months",
-            [each.kind.longest_interval_months for each in valves],
-            lacks,
-        )
+        on_steam = lacks & np.array(list(map(is_on_steam, words)), dtype=bool)
+        longest = STEAM_VALVE.longest_interval_months
+        if (
+            held := self._put(None, "max_interval_months", [longest] * self._count, on_steam)
+        ).any():
+            text = f"assumed to be {longest} on steam: {listed(np.array(self._tags)[held])}"
+            self.notes.append(Note("converted", self._columns.label, "max_interval_months", text))
         self._describe(None, valves, lacks)
         self._fill_hours(None, _hours(valves), np.ones(self._count, dtype=bool))
 
+    def _fill_pipelines(self) -> None:
+        has_rate = self._has(None, "rate_scale_mm_per_year")
+        for name, value, rows, meaning in (
+            ("rate_shape", RATE_SHAPE, has_rate, ", so that the corrosion rate given is the mean"),
+            ("target_pof", TARGET_POF, np.ones_like(has_rate), ""),
+        ):
+            if (filled := self._put(None, name, [value] * self._count, rows)).any():
+                cells = counted(int(filled.sum()), "blank cell")
+                text = f"assumed to be {value:g}, proofplan's own estimate, in {cells}{meaning}"
+                self.notes.append(Note("converted", self._columns.label, name, text))
+
     def _fill_functions(self) -> None:
-        """A function needs a sensor, a logic solver and a final element. One that is blank in a row
-        with other failure data is taken to be absent on purpose."""
         groups = list(dict.fromkeys(s.match.group for s in self._columns.sources if s.match.group))
-        present = {group: self._has(group, *self._naming(group)) for group in groups}
         whole = (
             self._has(None, *_FAILURE_DATA)
             | self._has("", *_FAILURE_DATA)
             | self._names_own_device("")
         )
-        bare = ~np.any(
-            [
-                whole,
-                self._has_data_elsewhere,
-                *(self._has(g, *_FAILURE_DATA) | self._names_own_device(g) for g in groups),
-            ],
-            axis=0,
-        )
+        has_figures = np.any([whole, *map(self._has_figures, groups)], axis=0)
+        for source in self._columns.sources:  # the site's own data outranks the library's
+            if source.match.group:
+                source.cells = np.where(self._has_data_elsewhere & ~has_figures, "", source.cells)
+        present = {group: self._has(group, *self._naming(group)) for group in groups}
         are_apart = self._are_tested_apart(groups)
-        for role in (SENSOR, LOGIC, FINAL):
-            own = [group for group in groups if role_of(group) == role] or [role]
-            is_left_out = own[0] not in groups and all(map(role_of, groups))
-            lacks = ~whole & ~self._has_data_elsewhere if is_left_out else bare
-            covered = np.any(
-                [present.setdefault(group, np.zeros_like(bare)) for group in own], axis=0
-            )
-            present[own[0]] = present[own[0]] | (lacks & ~covered)
+        if self._may_invent:
+            self._invent_groups(present, whole, has_figures)
+        self._place_lone_voting({g: r & ~whole & ~self._has_figures(g) for g, r in present.items()})
         hours = np.zeros(self._count)
         for group, rows in present.items():
             devices = self._devices(group, role_of(group), self._tags, self._type_words())
@@ -136,6 +153,75 @@ class StartingValues:
         loop_hours = sum(USUAL_TYPE[role].test_hours for role in (SENSOR, LOGIC, FINAL))
         has_own_test = (hours == 0) | (not are_apart)
         self._fill_hours(None, np.where(hours > 0, hours, loop_hours).tolist(), has_own_test)
+
+    def _has_figures(self, group: str) -> BoolArray:
+        return self._has(group, *_FAILURE_DATA) | self._names_own_device(group)
+
+    def _invent_groups(
+        self, present: dict[str, BoolArray], whole: BoolArray, has_figures: BoolArray
+    ) -> None:
+        """A function needs a sensor and a final element, and gets a logic solver only with one of
+        those. A group that is blank in a row with failure data is absent on purpose."""
+        groups, none = list(present), np.zeros_like(whole)
+        has_group = np.any([none, *present.values()], axis=0)
+        needs_groups = ~whole & (has_group | ~(self._has_data_elsewhere | self._is_assumed_already))
+        is_incomplete = none
+        for role in (SENSOR, FINAL, LOGIC):
+            own = [group for group in groups if role_of(group) == role]
+            is_left_out = not own and all(map(role_of, groups))
+            lacks = needs_groups & (is_left_out | ~has_figures)
+            lacks &= ~np.any([none, *(present[group] for group in own)], axis=0)
+            if role == LOGIC and not own:
+                text = "No logic solver is given, so none is in the figures of {}."
+                self._warn("", text, lacks & ~is_incomplete)
+                lacks &= is_incomplete
+            is_incomplete = is_incomplete | lacks
+            if lacks.any():
+                group = own[0] if own else role
+                present[group] = present.get(group, none) | lacks
+                self._mark(group, "element", "", lacks)
+                name = "logic solver" if role == LOGIC else role
+                self._warn("", f"No {name} is given, so one is assumed for {{}}.", lacks)
+        for group in sorted(present, key=lambda g: _ORDER.get(role_of(g), 1)):
+            present[group] = present.pop(group)
+
+    def _place_lone_voting(self, rateless: dict[str, BoolArray]) -> None:
+        """A voting that names no group goes to the one group that has that many tags, or else to
+        the sensor. One with no spare channel goes to the final element too, which errs safe."""
+        lone = self._texts("", "voting")
+        tags = {group: list(map(channels_in, self._texts(group, "element"))) for group in rateless}
+        placed: dict[str, list[str | None]] = {group: [None] * self._count for group in rateless}
+        is_open = {group: rows & ~self._has(group, "voting") for group, rows in rateless.items()}
+        for row, found in enumerate(map(votings_in, lone)):
+            if not found:
+                continue
+            needed, fitted = found[0]
+            fitting = [group for group in tags if tags[group][row] == fitted > 1]
+            roles = (SENSOR, FINAL) if needed == fitted else (SENSOR,)
+            usual = [group for group in tags if role_of(group) in roles and tags[group][row] <= 1]
+            for group in (group for group in tags if is_open[group][row]):
+                count = max(tags[group][row], 1)
+                takes = group in (fitting[:1] or usual)
+                placed[group][row] = lone[row] if takes else f"{count}oo{count}"
+        for group, votings in placed.items():
+            rows = self._put(group, "voting", votings, is_open[group])
+            takes_it = np.array(votings) == np.array(lone)
+            takes_it &= np.array([votings_in(text) != [(1, 1)] for text in lone])
+            text = f"The voting names no group, and is taken to be the {group}'s in {{}}."
+            self._warn("voting", text, rows & takes_it)
+            self._warn_of_votings(group, rows & ~takes_it)
+
+    def _warn_of_votings(self, group: str | None, rows: BoolArray) -> None:
+        votings = listed(np.unique(np.array(self._texts(group, "voting"))[rows]))
+        text = f"It is not given, so {votings} is assumed, with no spare channel, for {{}}."
+        self._warn(f"{group or ''} voting".strip(), text, rows)
+
+    def _warn(self, column: str, text: str, rows: BoolArray) -> None:
+        """`text` has a place for the rows' tags."""
+        if rows.any():
+            tags = dict.fromkeys(np.array(self._tags)[rows].tolist())
+            named = text.replace("{}", f"{listed(tags)} ({len(tags):,} in all)")
+            self.notes.append(Note("warning", self._columns.label, column, named))
 
     def _are_tested_apart(self, groups: list[str]) -> bool:
         """Whether the groups will be subsystems, each of which needs hours of its own."""
@@ -156,9 +242,10 @@ class StartingValues:
             self._texts(group, "element"),
             self._texts(group, "voting"),
             self._texts(group, "part"),
+            self._texts("", "voting"),
             strict=True,
         )
-        for row, (device, element, voting, part) in enumerate(cells):
+        for row, (device, element, voting, part, lone_voting) in enumerate(cells):
             own_role = role or role_of(element)
             clues = (
                 (type_named(device, own_role), "by its type"),
@@ -177,11 +264,9 @@ class StartingValues:
                 (USUAL_TYPE[own_role or FINAL], "by default"),
             )
             kind, basis = next((kind, basis) for kind, basis in clues if kind)
-            channels = re.search(r"(?i)oo ?(\d)", voting)
+            channels = re.search(r"(?i)oo ?(\d)", voting or lone_voting)
             found.append(
-                _Device(
-                    kind, basis, int(channels[1]) if channels else max(len(devices_in(element)), 1)
-                )
+                _Device(kind, basis, int(channels[1]) if channels else max(channels_in(element), 1))
             )
         return found
 
@@ -190,15 +275,18 @@ class StartingValues:
     ) -> None:
         """A stated PFDavg, and a device of the site's own, hold all of these already."""
         is_stated = self._has(group, "stated_pfd") & ~self._has(group, "lambda_du_per_hour")
-        rows = rows & ~is_stated & ~self._names_own_device(group)
+        present, rows = rows, rows & ~is_stated & ~self._names_own_device(group)
         rateless = rows & ~self._has(group, "lambda_du_per_hour")
 
         def put(name: str, values: Sequence[Any], where: BoolArray) -> BoolArray:
             shared = self._has(None, name) | self._has("", name) if group else np.False_
+            if group and name != "voting" and (where & ~shared).any():
+                self._copy_shared(group, name, present)
             return self._put(group, name, values, where & ~shared)
 
         # With no voting given, every device named is taken to be needed.
         changed = put("voting", [f"{each.channels}oo{each.channels}" for each in devices], rows)
+        self._warn_of_votings(group, changed)
         changed |= self._put(
             group, "lambda_du_per_hour", [each.kind.rate_per_hour for each in devices], rateless
         )
@@ -212,6 +300,13 @@ class StartingValues:
         )
         self._describe(group, devices, changed, rateless)
 
+    def _copy_shared(self, group: str, name: str, rows: BoolArray) -> None:
+        """A group with a column of its own no longer shares the one that names no group."""
+        shared = next(self._sources("", name), None) or next(self._sources(None, name), None)
+        if shared and not any(self._sources(group, name)):
+            match, cells = replace(shared.match, group=group), np.where(rows, shared.cells, "")
+            self._columns.sources.append(Source(shared.header, match, cells))
+
     def _describe(
         self,
         group: str | None,
@@ -220,7 +315,7 @@ class StartingValues:
         rateless: BoolArray | None = None,
     ) -> None:
         """A type that is not in the site's devices table has served its purpose, and is cleared."""
-        sources = [f"Starting value for a {each.kind.name}: {each.kind.source}" for each in devices]
+        sources = [f"{FROM_THE_LIBRARY}{each.kind.name}: {each.kind.source}" for each in devices]
         self._put(group, "source", sources, rows if rateless is None else rateless)
         own = self._names_own_device(group)
         for source in self._sources(group, "device"):
@@ -278,11 +373,15 @@ class StartingValues:
             for value, wanted in zip(values, rows, strict=True)
             if wanted
         ]
+        self._mark(group, name, source.header, rows)
+        return rows
+
+    def _mark(self, group: str | None, name: str, source_header: str, rows: BoolArray) -> None:
+        header = f"{group}{GROUP_MARK}{name}" if group else name
         numbers = tuple(self._columns.rows[rows].tolist())
         self.filled.append(
-            Filled(self._columns.label, group, name, header, source.header, "", _ORIGIN, numbers)
+            Filled(self._columns.label, group, name, header, source_header, "", _ORIGIN, numbers)
         )
-        return rows
 
     def _sources(self, group: str | None, *names: str) -> Iterator[Source]:
         """The best first. With no names, every column of the group."""
@@ -332,7 +431,7 @@ class StartingValues:
             self._texts(None, "description"),
             strict=True,
         )
-        return [" ".join([*map(as_text, cells), description]) for cells, description in rows]
+        return ["; ".join([*map(as_text, cells), description]) for cells, description in rows]
 
 
 def _hours(devices: list[_Device]) -> list[float]:

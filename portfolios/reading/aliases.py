@@ -66,7 +66,10 @@ COLUMN_ALIASES = _names(
     min_wall_mm="retirement wall, retirement thickness, min thickness, min wall thickness, "
     "min allowable wall, min allowable thickness, required thickness, tmin, MAWT",
     measured_wall_mm="measured thickness, latest reading, last reading, latest thickness, "
-    "actual thickness, remaining wall, remaining thickness, min measured thickness",
+    "actual thickness, remaining wall, remaining thickness, min measured thickness, "
+    "current thickness, last thickness, thickness reading, UT reading",
+    rate_scale_mm_per_year="corrosion rate, corr rate, measured corrosion rate, wall loss rate, "
+    "governing corrosion rate, metal loss rate, thinning rate",
     mean_life_years="MTBF, MTTF",
     life_shape="Weibull shape",
     min_readiness="target readiness, required readiness",
@@ -91,7 +94,7 @@ COLUMN_ALIASES = _names(
 
 # These give way to any other header for the same column.
 WEAK_ALIASES = _names(
-    tag="id, asset, asset id, SIF, function, loop, PSV, equipment",
+    tag="id, asset, asset id, SIF, function, loop, PSV, equipment, line, circuit",
     function="tag",
     description="service, name, title",
     unit="area, plant",
@@ -101,6 +104,7 @@ WEAK_ALIASES = _names(
     lambda_du_per_hour="failure rate, lambda",
     lambda_fto_per_hour="failure rate, lambda",
     full_coverage="coverage",
+    rate_scale_mm_per_year="CR, long term corrosion rate, LT corrosion rate, LTCR",
     device="model",
     month="date, start",
 ) | {"class": ("SIL", "SIL level", "classification")}

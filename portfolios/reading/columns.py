@@ -19,6 +19,7 @@ from portfolios.reading.omissions import Omissions
 from portfolios.reading.sheets import Grid, Sheet, column_letters
 from portfolios.schema.problems import Note, Problem
 from portfolios.schema.settings.plain import as_text
+from portfolios.schema.table import MARK_HEADER
 
 
 @dataclass
@@ -160,7 +161,7 @@ def _account_for_the_rest(
     present, ignored = {m.column.name for m in matches.values()}, mapping.ignored_in(header)
     used = {index for name in mapping.used_otherwise() for index in header.columns_called(name)}
     for index, text in enumerate(header.texts):
-        if index in matches or not (text or (cells[:, index] != "").any()):
+        if index in matches or (text in ("", MARK_HEADER) and (cells[:, index] == "").all()):
             continue
         name = text or column_letters(index)
         like = misspelt_column(text, mapping.table) if mapping.target(text) is None else None

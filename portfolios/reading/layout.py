@@ -27,6 +27,12 @@ _FOOTER = re.compile(
 _TOTAL = re.compile(
     r"(grand |sub[ -]?)?(totals?|sum|summe|gesamt|average|count)( \(?[\w ]*\)?)? ?:?", re.IGNORECASE
 )
+_COUNT = re.compile(
+    r"((grand |sub[ -]?)?totals?|count|(no\.?|number) of)\b[\w .]*[:=] ?\d.*"
+    r"|(total:? )?\d+ (valves|p[sr]vs|sifs|items|records|rows|tags|lines|functions|assets)"
+    r"\b[a-z .]*",
+    re.IGNORECASE,
+)
 _REMARK = re.compile(r"[#*(]|(notes?|source|end)\b|\S+ \S+ \S+|.*: ", re.IGNORECASE)
 
 
@@ -119,6 +125,8 @@ def _not_data(texts: list[str], titles: set[str], matches: dict[int, Match]) -> 
     if len(present) > 1 and titles.issuperset(present):
         return "the header again"
     labels = [texts[index] for index, match in matches.items() if match.column.kind is Kind.TEXT]
+    if _COUNT.fullmatch(present[0]) and set(labels) <= {"", present[0]}:
+        return "a total"
     if _TOTAL.fullmatch(present[0]) and set(labels) <= {"", present[0]}:
         # Only the bare word is sure: a crew may be called "Total Services".
         required = (texts[index] for index, match in matches.items() if match.column.required)

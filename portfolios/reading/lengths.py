@@ -32,7 +32,8 @@ def settle_wall_units(
             heading = replace(source.match.heading, unit=unit, unit_is_missing=False)
             source.match = replace(source.match, heading=heading, bad_unit="")
     thickest = {source.header: _thickest_mm(source, style) for source in walls}
-    nominal = max(thickest.values(), default=0)
+    nominals = [thickest[s.header] for s in walls if s.match.column.name == _WALLS[0]]
+    nominal = max(nominals or thickest.values(), default=0)
     for source in walls:
         name, mm = source.match.column.name, thickest[source.header]
         # A retirement wall may be thin, but not a twentieth of the pipe's.

@@ -25,6 +25,12 @@ _HEADERS = {
     r"|ausfallrate|faalkans|taux de d[eé]faillance|tasa de fall|taxa de falha|guasto",
     INTERVAL: r"interval|\b(freq\w*|cycle|period\w*|p?ti|t1|tproof|every)\b",
 }
+_EXAMPLE_TARGETS = {
+    RATE: "lambda DU (per hour)",
+    PFD: "PFDavg",
+    INTERVAL: "interval (years)",
+    MODE: "demand_mode",
+}
 _A_REFERENCE = re.compile(r"\b(no|number|ref|reference|source|drawing|dwg|date)$")
 _MODE_CELL = re.compile(r"(low|high|continuous)[ -]?(demand)?( mode)?|[lhc]d?")
 _TIME_CELL = re.compile(
@@ -108,8 +114,11 @@ class Omissions:
         if not kind or self.only_warns:
             self.second_best(header, cells, why)
             return
+        example = _EXAMPLE_TARGETS.get(kind, "COLUMN")
+        if kind == RATE and self.table == "relief_valves":
+            example = "lambda FTO (per hour)"
         remedy = (
-            f'With proofplan import, read it by --map "{header}=COLUMN" or leave it out by '
+            f'With proofplan import, read it as in --map "{header}={example}", or leave it out by '
             f'--ignore "{header}". In a site, correct the header or start it with #'
         )
         cause = f"It looks like {kind}, but would not be read: {why}"

@@ -167,6 +167,7 @@ def _share_out(
     for name in _IN_BOTH.intersection(functions.cells):
         _copy_column(functions, shared, name)
     grouped = np.any([np.zeros(count, dtype=bool), *present.values()], axis=0)
+    _share_voting(shared, groups, present, omissions.findings)
     for raw in groups.values():
         for name in shared.cells.keys() - raw.cells.keys() - set(RATE_SOURCES):
             _copy_column(shared, raw, name)
@@ -185,6 +186,27 @@ def _share_out(
     for name in _IN_BOTH.intersection(functions.cells):
         taken = moved if name in RATE_SOURCES else moved | grouped
         functions.cells[name] = np.where(taken, "", functions.cells[name])
+
+
+def _share_voting(
+    shared: RawTable, groups: dict[str, RawTable], present: dict[str, Mask], findings: Findings
+) -> None:
+    """Registers often give one voting, the sensors', which other groups would take credit for."""
+    if "voting" not in shared.cells:
+        return
+    votings, takers = shared.cells["voting"], np.zeros(len(shared.rows), dtype=np.int64)
+    for group, raw in groups.items():
+        takes = present[group] & ~_any_filled(raw, ["voting"] if "voting" in raw.cells else [])
+        takers += takes
+        if "voting" in raw.cells:
+            raw.cells["voting"] = np.where(takes, votings, raw.cells["voting"])
+    has_spare = [bool(re.match(r"(?i)(\d) ?oo ?(?!\1)\d", text)) for text in texts_of(votings)]
+    if (doubtful := (takers > 1) & np.array(has_spare, dtype=bool)).any():
+        text = (
+            f"It names no group, so in {rows_text(shared.rows[doubtful].tolist())} several groups "
+            'are taken to be redundant. If it is the sensors\' alone, call it "Sensor voting".'
+        )
+        findings.notes.append(Note("warning", shared.label, shared.headers["voting"], text))
 
 
 def _read_group(group: str, raw: RawTable, rows: Mask, own: Draft, findings: Findings) -> Draft:

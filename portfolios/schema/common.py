@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-import numpy as np
-from numpy.typing import NDArray
+from dataclasses import replace
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from models.arrays import FloatArray
 from portfolios.schema.assumed import ASSUMED
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.harm import HARM_VALUES
@@ -31,6 +34,17 @@ def _one_interval_before_next_due(site: Tables, table: str) -> NDArray[np.dateti
     return np.where(months <= 0, dates, np.datetime64("NaT")).astype("datetime64[s]")
 
 
+def months_between(last_test: ArrayLike, next_due: ArrayLike) -> FloatArray:
+    """To the nearest month; NaN where that is no interval."""
+    days = (np.asarray(next_due) - np.asarray(last_test)) / np.timedelta64(1, "D")
+    months = np.round(days * 12 / 365.25)
+    return np.where((months >= 1) & (months <= LONGEST_INTERVAL_MONTHS), months, np.nan)
+
+
+def _from_last_test_to_next_due(site: Tables, table: str) -> FloatArray:
+    return months_between(site.table(table)["last_test"], site.table(table)["next_due"])
+
+
 SOURCE = Column("source", Kind.TEXT, "Where its data comes from; printed in its ALARP case.")
 DEVICE = Column(
     "device", Kind.TEXT, "Its type. That row of the devices table fills its blank cells."
@@ -52,7 +66,12 @@ ASSET_COLUMNS = (
         "The last full test. If it is unknown, a test falls within catch_up_months.",
         default=Derived("next_due less today's interval", _one_interval_before_next_due),
     ),
-    interval_column("current_interval_months", "Today's full-test interval. Blank: not tested."),
+    replace(
+        interval_column(
+            "current_interval_months", "Today's full-test interval. With none, it is not tested."
+        ),
+        default=Derived("from last_test to next_due", _from_last_test_to_next_due),
+    ),
     interval_column("min_interval_months", "No planned interval, full or partial, is shorter."),
     interval_column("max_interval_months", "The planned full-test interval is no longer."),
     Column("locked", Kind.FLAG, "Keep today's intervals."),
@@ -63,7 +82,11 @@ ASSET_COLUMNS = (
         "money",
         at_least=0,
     ),
-    Column("next_due", Kind.DATE, "When the next full test is due today, in place of last_test."),
+    Column(
+        "next_due",
+        Kind.DATE,
+        "When the next full test is due today. It stands in for last_test or for the interval.",
+    ),
     Column("maintenance_key", Kind.TEXT, "The job's number in the maintenance system."),
     SOURCE,
     ASSUMED,

@@ -60,6 +60,9 @@ SAFETY_PLC = DeviceType(
     lowest_rate_per_hour=0,
     full_coverage=0.95,
 )
+STEAM_VALVE = _relief(
+    "relief valve on steam", 1.9e-6, _PDS, r"(?<![a-z])(steam|boiler)|[hml]psteam", 12
+)
 SPRING_VALVE = _relief("relief valve", 1.9e-6, _PDS, r"spring|conventional|bellows|balanced")
 
 # The first that fits is taken, so the more particular come first.
@@ -174,19 +177,22 @@ DEVICE_TYPES = (
         "pilot-operated relief valve",
         5.7e-6,
         f"{_OWN}: three times a spring valve's, as the lives in API RP 581 are in moderate service",
-        r"pilot|\bpo[rs]v\b",
+        r"\bpilot(?![ -]*(gas|fuel|air|burner|flame|light|line|plant|unit|reactor|scale))"
+        r"|\bpo(r|s|sr)v\b",
     ),
     _relief(
         "relief valve in dirty service",
         3.8e-6,
         _PDS,
-        r"dirty|foul|corrosive|severe|sour|slurry|crude|polymer|acid|sludge|cok(e|ing)|bitumen",
+        r"dirty|foul|corrosive|severe|\bsour\b|slurry|crude|polymer|acid|sludge|cok(e|ing)|bitumen"
+        r"|chlorine|caustic|\b(hcl|hf|h2s|h2so4|tar)\b|asphalt|residue",
     ),
-    _relief("relief valve on steam", 1.9e-6, _PDS, r"steam|boiler", 12),
+    STEAM_VALVE,
     SPRING_VALVE,
 )
 USUAL_TYPE = {SENSOR: OTHER_SENSOR, LOGIC: SAFETY_PLC, FINAL: SHUTDOWN_VALVE, RELIEF: SPRING_VALVE}
 _TAG_LETTERS = re.compile(r"(?<![A-Z])([A-Z]{1,5})[ _-]?\d")
+_DENIED = re.compile(r"(?i)\b(non[ -]?|not )[a-z]+|\b[a-z\d]+[ -]free\b")
 # In "pressure control valve" and "level switch" the last word says what it is.
 _ROLES_OF_A_NAME = (FINAL, LOGIC, SENSOR)
 
@@ -194,11 +200,17 @@ _ROLES_OF_A_NAME = (FINAL, LOGIC, SENSOR)
 @lru_cache(maxsize=20_000)
 def type_named(text: str, role: str = "") -> DeviceType | None:
     """The type that some words speak of. With no role, any but a relief valve's."""
+    text = _DENIED.sub("", text) if role == RELIEF else text
     for each_role in (role,) if role else _ROLES_OF_A_NAME:
         for each in DEVICE_TYPES:
             if each.role == each_role and each.words and re.search(each.words, text, re.IGNORECASE):
                 return each
     return None
+
+
+def is_on_steam(text: str) -> bool:
+    """Whatever else the words say of a relief valve."""
+    return bool(re.search(STEAM_VALVE.words, _DENIED.sub("", text), re.IGNORECASE))
 
 
 @lru_cache(maxsize=20_000)

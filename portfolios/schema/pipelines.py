@@ -15,6 +15,7 @@ from portfolios.schema.table import Fault, Table, Tables
 
 RATE_COLUMNS = ["rate_shape", "rate_scale_mm_per_year"]
 GAS_COLUMNS = ["temperature_c", "pressure_bar", "co2_pressure_bar"]
+_THICKEST_READING = 1.5  # times nominal: our own allowance for mill tolerance and fittings
 GIVE_A_RATE = "give rate_shape and rate_scale_mm_per_year from inspections or another model"
 
 
@@ -140,6 +141,13 @@ def _depth_is_within_wall(site: Tables) -> Iterator[Fault]:
         "min_wall_mm",
         "the retirement thickness is as much as the nominal wall",
         "check that both are in the same unit, and in the right columns",
+    )
+    yield Fault(
+        site.pipelines["measured_wall_mm"]
+        > _THICKEST_READING * site.pipelines["wall_thickness_mm"],
+        "measured_wall_mm",
+        f"the measured wall is more than {_THICKEST_READING:g} times the nominal wall",
+        "check its decimal mark and its unit",
     )
 
 

@@ -11,6 +11,8 @@ from models.arrays import BoolArray
 from portfolios.schema.columns import Column
 from portfolios.schema.settings import Settings
 
+MARK_HEADER = "#"  # of the empty column that bears a CSV file's byte-order mark
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tables:

@@ -62,6 +62,8 @@ def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
         )
     if summary["intervals_from"] == "today":
         return
+    if "levelling" in summary:
+        yield summary["levelling"]["text"]
     if "guard_rails_cost_per_year" in summary:
         yield (
             f"The guard-rails cost about {summary['currency']} "

@@ -11,6 +11,7 @@ from typing import Any
 from unicodedata import combining, normalize
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?", re.ASCII)
+_LIKE_A_DATE = re.compile(r"(\d\d?)[./-](\d\d?)", re.ASCII)
 _CODE_PAGES = [f"cp{page}" for page in range(1250, 1258)]
 _NUMBERED_DATE = re.compile(r"(\d\d?) ?[./-] ?(\d\d?) ?[./-] ?(\d{4}|\d\d)(?!\d)", re.ASCII)
 _NAMED_DATE = re.compile(r"(\d*)\W*(?:de )?([^\W\d]{3,})\W*(?:de )?(\d*)\W*(\d*)(?:\W*[^\W\d]\.?)?")
@@ -32,13 +33,30 @@ def original_tags(cells: Iterable[str], tags: Collection[str]) -> dict[str, list
     origins: dict[Decimal | str, list[str]] = {}
     for tag in sorted(tags) if unknown else ():
         forms: set[Decimal | str | None] = {as_number(tag)}
+        if found := _LIKE_A_DATE.fullmatch(tag):
+            forms.add(_date_key(found[1], found[2]))
         if not tag.isascii():  # opened in a code page, then saved as Unicode
             forms |= {tag.encode().decode(page, "replace").strip() for page in _CODE_PAGES}
         for form in forms:
             if form is not None:
                 origins.setdefault(form, []).append(tag)
-    keys = {cell: cell if (number := as_number(cell)) is None else number for cell in unknown}
+    keys = {cell: _as_date(cell) if (n := as_number(cell)) is None else n for cell in unknown}
     return {cell: origins[key] for cell, key in keys.items() if key in origins}
+
+
+def _date_key(*numbers: str) -> str:
+    return f"\0date {sorted(map(int, numbers))}"
+
+
+def _as_date(cell: str) -> str:
+    """A tag such as 1-2 becomes a date, whose day and month may be either way round."""
+    if found := _NUMBERED_DATE.fullmatch(cell) or re.match(r"\d{4}-(\d\d)-(\d\d)", cell):
+        return _date_key(found[1], found[2])
+    found = re.fullmatch(r"(\d\d?)?[ .-]*([^\W\d]{3,})[ .-]*(\d\d?)?", cell)
+    if not found or bool(found[1]) == bool(found[3]):
+        return cell
+    month = next(iter(plain_months([f"{found[2]} 2000"], range(2000, 2001)).values()), "")
+    return _date_key(found[1] or found[3], month[5:]) if month else cell
 
 
 def date_order(cells: Iterable[Any]) -> str:

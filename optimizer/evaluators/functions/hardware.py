@@ -86,8 +86,9 @@ class Hardware:
         if sil < wanted:
             typed = structure.ratings.hardware_type[row] >= 0
             name = (structure.row_names if typed else structure.element_names)[row]
+            how = ", on a voting that is only assumed," * bool(structure.voting_is_assumed[row])
             yield (
-                f"{name} has a fault tolerance of {self.of_rows.fault_tolerance[row]}, which "
+                f"{name}{how} has a fault tolerance of {self.of_rows.fault_tolerance[row]}, which "
                 f"allows {f'SIL {sil}' if sil else 'no SIL'} by {self.route(row)}"
             )
         if (stated := structure.ratings.systematic_capability[row]) < wanted:

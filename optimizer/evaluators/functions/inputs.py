@@ -16,6 +16,7 @@ from optimizer.evaluators.base import Parts
 from optimizer.evaluators.history import last_overhauls
 from optimizer.evaluators.human_error import resolve_heps
 from optimizer.evaluators.lives import Lives
+from portfolios.schema.assumed import assumed_cells
 from portfolios.schema.subsystems import has_planned_overhaul
 from portfolios.site import Site
 
@@ -37,6 +38,7 @@ class Structure(NamedTuple):
     row_names: Texts  # with its part and channel
     ratings: Ratings
     lives: Lives
+    voting_is_assumed: BoolArray
 
     @property
     def first_rows(self) -> IntArray:
@@ -112,6 +114,7 @@ def function_structure(site: Site, kind: str) -> Structure:
         mission_months=site.settings.mission_months,
         beta_factors=site.settings.functions.factors_on_beta(),
     )
+    assumed = dict(assumed_cells(elements)).get("voting", np.zeros(len(elements), dtype=bool))
     return Structure(
         job_rows,
         Parts(part_job, part_owner, len(job_rows)),
@@ -124,4 +127,5 @@ def function_structure(site: Site, kind: str) -> Structure:
         own_names[order],
         ratings(numbers, texts("hardware_type")[order]),
         lives,
+        ordered(assumed.astype(float), 0) > 0,
     )

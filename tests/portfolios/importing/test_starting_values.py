@@ -139,7 +139,7 @@ def test_only_the_blanks_of_a_group_are_filled_in_the_registers_own_units(tmp_pa
     given = elements.index[~pd.Series(marks(site.elements)["lambda_du_per_hour"])]
     assert given.tolist() == [("S2", "LT-5")]
     hours = site.subsystems.set_index("tag")["test_hours"].to_dict()
-    assert hours == {"PT-1A + PT-1B": 4, "LT-5": 2, "XV-1": 4, "Logic solver": 2}
+    assert hours == {"PT-1A + PT-1B": 4, "LT-5": 2, "XV-1": 4}
     assert all(marks(site.subsystems)["test_hours"])
 
 

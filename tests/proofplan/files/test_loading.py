@@ -9,6 +9,7 @@ import openpyxl
 import pytest
 
 import proofplan
+from proofplan.files.plan_cells import original_tags
 from tests.support.planning import site_of, trip
 
 RELEASE_1 = Path(__file__).parents[1] / "release_1"
@@ -181,3 +182,8 @@ def test_release_1s_csv_is_read_until_its_workbook_differs_too(tmp_path):
     edit_workbook(folder, "Plan", "full_interval_months", 3)
     with pytest.raises(proofplan.InputError, match="nothing records which"):
         proofplan.load_plan(folder, site)
+
+
+@pytest.mark.parametrize("cell", ["01-Feb", "2-Jan", "Feb-01", "01/02/2026", "2026-02-01"])
+def test_a_tag_that_became_a_date_is_known(cell):
+    assert original_tags([cell, "2-1"], ["1-2", "1-3"]) == {cell: ["1-2"]}

@@ -1,0 +1,249 @@
+"""Guesses at the headers that no name settles, from a likeness or from their cells."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from portfolios.cells import NUMBER_KINDS, is_blank, read_column
+from portfolios.cells.reader import Style
+from portfolios.reading.device_tags import devices_in
+from portfolios.reading.group_names import is_result
+from portfolios.reading.header_rows import Header, texts_of
+from portfolios.reading.headers import (
+    GROUP_MARK,
+    SHEET_TABLES,
+    group_called,
+    match_header,
+    misspelt_column,
+    split_group,
+    stem,
+)
+from portfolios.schema.assumed import TODAYS_INTERVAL
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.common import months_between
+from portfolios.schema.settings.plain import as_text
+from portfolios.schema.units import parse_unit
+
+_NOT_A_DEVICE = re.compile(r"(?i)p ?&? ?id|drawing|dwg|ref|doc|model|type|make|cert|proc|desc|serv")
+_MEASURE = re.compile(r"°|/(h|hr|s|min|d)$|^(m?A|k?V|k?W|Hz|ppm|rpm|[gl]pm|pH)$(?<=..)")
+_FREQUENCY = re.compile(
+    r"(?i)((proof|full|test(ing)?|insp\w*|overhaul|(re)?cert\w*|service|pm|maint\w*)[\W_]*)*"
+    r"(freq(uency)?|period(icity)?|cycle|interval)([\W_]+(in )?\w+\W*|\.)?"
+)
+_TEST_DATE = re.compile(
+    r"(?i)^(date (of )?)?(proof |pop |full )?(test|insp|overhaul|calib|(re)?cert)\w*\.?"
+    r"( date)?\W*(\(.*)?$"
+)
+_DATE_WORDS = {
+    "next_due": r"\b(next|due)\b",
+    "last_test": r"\b(last|latest|previous)\b.*(test|insp|overhaul|calib|cert)|tested|inspected",
+}
+
+
+def add_guesses(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """`found` has the target and its basis, by column. `body` is the first rows."""
+    for step in (_choose_among_names, _guess_dates_and_names, _guess_interval, _guess_device_tags):
+        step(found, header, body, table)
+
+
+def place_of(target: str, table: str) -> tuple[str | None, str] | None:
+    match = match_header(target, table)
+    return (match.group, match.column.name) if match else None
+
+
+def units_in(header: str) -> list[str]:
+    """What may be a header's unit: that in its brackets, or else its last words."""
+    parts = re.split(r"[\s_,]+", header.strip())
+    endings = [" ".join(parts[n:]) for n in range(max(len(parts) - 3, 1), len(parts))]
+    return re.findall(r"[(\[]([^()\[\]]+)[)\]]", header) or [e for e in endings if len(e) > 1]
+
+
+def _choose_among_names(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """Registers often have several headers that could be the tag, the unit or the description."""
+    for name in ("tag", "unit", "description"):
+        ranks = {
+            index: match.rank
+            for index, (target, basis) in found.items()
+            if basis == "known" and place_of(target, table) == (None, name)
+            if (match := match_header(header.meanings[index], table))
+        }
+        distinct = {index: len(set(texts_of(body[:, index])) - {""}) for index in ranks}
+        usable = [i for i in ranks if name != "unit" or not _holds_units_of_measure(body[:, i])]
+        usable.sort(key=lambda i: (not distinct[i], ranks[i], -distinct[i] * (name == "tag")))
+        for index in ranks.keys() - usable[:1]:
+            found[index] = "", "not used"
+        if len(usable) > 1 and ranks[usable[0]] == ranks[usable[1]]:
+            is_merged = header.texts[usable[0]] == header.texts[usable[1]]
+            found |= dict.fromkeys(
+                usable[: 1 + is_merged], (name, "known" if is_merged else "GUESS")
+            )
+
+
+def _holds_units_of_measure(cells: NDArray[Any]) -> bool:
+    texts = [text for text in texts_of(cells) if text]
+    # A plant's units may be called A, C and D.
+    measures = (bool(_MEASURE.search(t) or (len(t) > 1 and parse_unit(t))) for t in texts)
+    return sum(measures) > len(texts) / 2
+
+
+def _guess_interval(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """A "Test frequency" is an interval if its header, its cells or the dates give it a unit."""
+    places = {place_of(target, table): index for index, (target, _) in found.items()}
+    match = match_header(TODAYS_INTERVAL, table)
+    named = [i for i, t in enumerate(header.texts) if i not in found and _FREQUENCY.fullmatch(t)]
+    if not match or (None, TODAYS_INTERVAL) in places or len(named) != 1:
+        return
+    index = named[0]
+    texts = texts_of(body[:, index])
+    units = [
+        u
+        for u in units_in(header.texts[index])
+        if (p := parse_unit(u, "months"))
+        if p.dimension == "time"
+    ]
+    dates = [places[None, name] for name in ("last_test", "next_due") if (None, name) in places]
+    if not units and len(dates) == 2:
+        units = _units_by_dates(texts, body[:, dates], table)
+    if units:
+        found[index] = f"interval ({units[0]})", "GUESS"
+    elif all(re.search(r"[^\W\d]", text) for text in texts if text):
+        found[index] = TODAYS_INTERVAL, "GUESS"
+
+
+def _units_by_dates(texts: list[str], dates: NDArray[Any], table: str) -> list[str]:
+    """The unit in which most of these numbers lead from the last test to the next."""
+    column = next(each for each in SHEET_TABLES[table].columns if each.name == "last_test")
+    numbers = pd.to_numeric(np.array(texts), errors="coerce").astype(float)
+    for order in ("dmy", "mdy"):
+        style = Style(date_order=order)
+        months = months_between(*(read_column(c, column, style=style).values for c in dates.T))
+        counted = ~np.isnan(months + numbers)
+        for unit, size in (("years", 12), ("months", 1)):
+            if (months == numbers * size).sum() > 0.8 * counted.sum():
+                return [unit]
+    return []
+
+
+def _date_column(header: str, cells: NDArray[Any], column: Column) -> bool:
+    """Whether a header such as "Inspection date", which says neither last nor next, is this one."""
+    if column.name not in _DATE_WORDS or not _TEST_DATE.search(header):
+        return False
+    if any(re.search(words, header, re.I) for words in _DATE_WORDS.values()):
+        return False
+    reads = (read_column(cells, column, style=Style(date_order=order)) for order in ("dmy", "mdy"))
+    dates = min(reads, key=lambda read: len(read.errors)).values
+    ahead = dates[~is_blank(dates)] > np.datetime64("today")
+    return (
+        bool(ahead.mean() > 0.5 if column.name == "next_due" else not ahead.any())
+        if len(ahead)
+        else False
+    )
+
+
+def _guess_dates_and_names(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    def taken() -> set[str]:
+        return {place[1] for target, _ in found.values() if (place := place_of(target, table))}
+
+    def open_columns() -> list[int]:
+        return [i for i, text in enumerate(header.texts) if text[:1] not in "#" and i not in found]
+
+    for column in SHEET_TABLES[table].columns:
+        if column.kind not in (Kind.DATE, Kind.MONTH):
+            continue
+        for index, (target, basis) in list(found.items()):
+            is_claimed = basis == "known" and place_of(target, table) == (None, column.name)
+            if is_claimed and column.required and _is_prose(body[:, index], column):
+                del found[index]
+        words = _DATE_WORDS.get(column.name, "" if column.required else "$^")
+        texts = {i: _plain_words(header.texts[i]) for i in open_columns()}
+        dated = [i for i, text in texts.items() if re.search(words, text, re.I)] or [
+            i for i, text in texts.items() if _date_column(text, body[:, i], column)
+        ]
+        dated = [index for index in dated if _holds_dates(body[:, index], column)]
+        if len(dated) == 1 and column.name not in taken():
+            found[dated[0]] = column.name, "GUESS"
+    for index in open_columns():
+        text = header.texts[index]
+        if not is_result(text) and (guess := _guess(text, body[:, index], table, taken())):
+            found[index] = guess, "GUESS"
+
+
+def _guess_device_tags(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """A group with no column known as its tag takes its first that holds tags."""
+    places = {index: place_of(target, table) for index, (target, _) in found.items()}
+    untagged = {place[0] for place in places.values() if place and place[0]}
+    untagged -= {place[0] for place in places.values() if place and place[1] == "element"}
+    for index, meaning in enumerate(header.meanings):
+        label, mark, rest = meaning.rpartition(GROUP_MARK)
+        group, rest = (group_called(label), rest) if mark else split_group(meaning)
+        is_open = index not in found or (places[index], found[index][1]) == (
+            (group, "device"),
+            "known",
+        )
+        if group not in untagged or not is_open or _NOT_A_DEVICE.search(rest):
+            continue
+        cells = [text for text in texts_of(body[:, index]) if text]
+        if sum(bool(devices_in(text)) for text in cells) > 0.8 * len(cells):
+            found[index] = f"{group}{GROUP_MARK}tag", "GUESS"
+            untagged.remove(group)
+
+
+def _plain_words(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header)
+
+
+def _is_prose(cells: NDArray[Any], column: Column) -> bool:
+    has_words = any(re.search(r"[^\W\d]", as_text(cell)) for cell in cells)
+    return has_words and not _holds_dates(cells, column)
+
+
+def _holds_dates(cells: NDArray[Any], column: Column) -> bool:
+    """Bare numbers don't count, since an order's number can pass for a spreadsheet's day."""
+    cells = cells[[not re.fullmatch(r"\d*", as_text(cell).strip()) for cell in cells]]
+    orders = (read_column(cells, column, style=Style(date_order=order)) for order in ("dmy", "mdy"))
+    return any((~is_blank(read.values)).sum() > len(cells) / 2 for read in orders)
+
+
+def _may_hold(column: Column, header: str, cells: NDArray[Any]) -> bool:
+    """A few letters can change what a header means: "next inspection", "inspection id"."""
+    if column.name in _DATE_WORDS:
+        return bool(re.search(r"(?i)\b(n\w?[ex]+t|due|l[as]+t)\b", _plain_words(header)))
+    if column.kind in NUMBER_KINDS:
+        texts = [text for text in texts_of(cells) if text]
+        if sum(bool(re.match(r"\W*\d", text)) for text in texts) < len(texts) / 2:
+            return False
+        return not re.search(r"(?i)\b(id|no|number|ref|by)\W*$", _plain_words(header))
+    return column.name != "unit" or not _holds_units_of_measure(cells)
+
+
+def _guess(header: str, cells: Any, table: str, taken: set[str]) -> str:
+    """By a similar name, or by cells that only one column could hold."""
+    like = misspelt_column(header, table, likeness=0.8)
+    if like and like.name not in taken and _may_hold(like, header, cells):
+        unit = re.search(r"[(\[](.*)[)\]]", header)
+        return stem(like) + (f" ({unit[1]})" if unit else "")
+    worded = any(re.search(r"[A-Za-z].*\d|\d.*[A-Za-z]", as_text(cell)) for cell in cells)
+    for name in ("class", "voting", "tag") if worded else ():
+        match = None if name in taken else match_header(name, table)
+        if not match or (read := read_column(cells, match.column)).errors:
+            continue
+        names = [value for value in read.values.tolist() if value]
+        is_key = len(set(names)) == len(names) and not any(" " in value for value in names)
+        if match.column.kind is not Kind.TEXT or is_key:
+            return name
+    return ""

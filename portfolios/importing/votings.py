@@ -1,0 +1,70 @@
+"""A voting that is written beside a group's tags or type, as in `PT-1A/B/C (2oo3)`."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from portfolios.checking.drafts import Findings
+from portfolios.reading.columns import SheetColumns, Source, is_filled
+from portfolios.reading.device_tags import devices_in
+from portfolios.reading.header_rows import texts_of
+from portfolios.reading.headers import GROUP_MARK, match_header
+from portfolios.schema.problems import Note, listed, quoted
+
+_VOTING = re.compile(r"(?i)(?<![\w-])(\d) ?(?:oo|out of) ?(\d)(?!\d)")
+_SOLENOID = re.compile(r"(?:\d+-)?(?:SO?V|[A-Z]Z?Y)-?(\d+[A-Z]?)")
+
+
+def votings_in(text: str) -> list[tuple[int, int]]:
+    return [(int(needed), int(fitted)) for needed, fitted in _VOTING.findall(text)]
+
+
+def channels_in(cell: str) -> int:
+    """The devices that a cell names. A solenoid with its valve's number is a part of that valve."""
+    tags = devices_in(cell)
+    solenoids = [found[1] for tag in tags if (found := _SOLENOID.fullmatch(tag))]
+    numbers = {re.split(r"[A-Z]-?(?=\d)", tag)[-1] for tag in tags if not _SOLENOID.fullmatch(tag)}
+    return len(tags) - sum(number in numbers for number in solenoids)
+
+
+def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
+    """Only a voting that covers the whole cell is read: it must not hide a further device."""
+    for source in [s for s in columns.sources if s.match.column.name in ("element", "device")]:
+        texts = texts_of(source.cells)
+        if not any(map(votings_in, texts)) or not (voting := _voting_column(columns, source)):
+            continue
+        read, doubtful = [], []
+        is_given, voting.cells = is_filled(voting.cells), voting.cells.astype(object)
+        for row, (text, given) in enumerate(zip(texts, texts_of(voting.cells), strict=True)):
+            found = votings_in(text)
+            if not found or (is_given[row] and found == votings_in(given)):
+                continue
+            needed, fitted = found[0]
+            if is_given[row] or len(found) > 1 or channels_in(text) not in (0, 1, fitted):
+                doubtful.append(quoted(text))
+            else:
+                voting.cells[row] = f"{needed}oo{fitted}"
+                read.append(f"{voting.cells[row]} from {quoted(text)}")
+        if read:
+            text = f"read the voting {listed(dict.fromkeys(read))}"
+            findings.notes.append(Note("converted", columns.label, source.header, text))
+        if doubtful:
+            text = (
+                f"The voting in {listed(dict.fromkeys(doubtful))} is not read: it differs from "
+                "the voting column, or is not one vote of the devices named."
+            )
+            findings.notes.append(Note("warning", columns.label, source.header, text))
+
+
+def _voting_column(columns: SheetColumns, beside: Source) -> Source | None:
+    group = beside.match.group
+    for source in columns.sources:
+        if (source.match.group, source.match.column.name) == (group, "voting"):
+            return source
+    header = f"{group}{GROUP_MARK}voting" if group else "voting"
+    if not (match := match_header(header, columns.table)):
+        return None
+    columns.sources.append(Source(header, match, np.full(len(columns.rows), "", dtype=object)))
+    return columns.sources[-1]
