@@ -43,7 +43,7 @@ def levelled(chosen: Selection, minimised: str) -> tuple[Selection, dict[str, An
     month = np.concatenate([others.month, *months.values()])
     is_full = np.concatenate([others.is_full, np.ones(len(month) - len(others.month), dtype=bool)])
     schedule = Schedule(job_of, month, is_full).take(np.lexsort((month, job_of)))
-    after = score(before.assets, before.policies, schedule)
+    after = score(before.assets, before.policies, schedule, before.overhauls)
     broken_before, broken_after = (each.findings["breaks_rule"].sum() for each in (before, after))
     if not moved or broken_after > broken_before or after.cost_per_year > before.cost_per_year:
         return chosen, {}
@@ -67,6 +67,7 @@ def _bunched_jobs(scored: Score) -> IntArray:
     if catch_up_months == jobs.settings.horizon_months:
         return np.arange(0)
     is_free = np.isinf(jobs.last_any) & ~jobs.needs_shutdown & ~jobs.locked
+    is_free &= ~jobs.overhauls.is_planned
     is_free &= (policies.full_months > catch_up_months) & (policies.partial_months == NO_TEST)
     load = scored.load_hours
     is_uneven = load[:, catch_up_months:].max(axis=1) >= 2 * load.mean(axis=1)

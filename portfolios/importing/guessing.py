@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from portfolios.cells import NUMBER_KINDS, is_blank, read_column
 from portfolios.cells.reader import Style
 from portfolios.reading.device_tags import devices_in
+from portfolios.reading.group_columns import RATE_SOURCES
 from portfolios.reading.group_names import is_result
 from portfolios.reading.header_rows import Header, texts_of
 from portfolios.reading.headers import (
@@ -77,6 +78,8 @@ def _choose_among_names(
             if (match := match_header(header.meanings[index], table))
         }
         distinct = {index: len(set(texts_of(body[:, index])) - {""}) for index in ranks}
+        if name == "tag" and table == "functions" and _lists_devices(found, header, distinct):
+            continue
         usable = [i for i in ranks if name != "unit" or not _holds_units_of_measure(body[:, i])]
         usable.sort(key=lambda i: (not distinct[i], ranks[i], -distinct[i] * (name == "tag")))
         for index in ranks.keys() - usable[:1]:
@@ -86,6 +89,21 @@ def _choose_among_names(
             found |= dict.fromkeys(
                 usable[: 1 + is_merged], (name, "known" if is_merged else "GUESS")
             )
+
+
+def _lists_devices(
+    found: dict[int, tuple[str, str]], header: Header, distinct: dict[int, int]
+) -> bool:
+    """Whether one tag column may name functions that have several rows, and another their devices.
+
+    `distinct` counts each tag column's values.
+    """
+    names = {place[1] for target, _ in found.values() if (place := place_of(target, "functions"))}
+    return any(
+        count != max(distinct.values())
+        and bool(names & set(RATE_SOURCES) or re.search(r"(?i)sif|function", header.texts[index]))
+        for index, count in distinct.items()
+    )
 
 
 def _holds_units_of_measure(cells: NDArray[Any]) -> bool:

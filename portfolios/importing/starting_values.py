@@ -52,7 +52,7 @@ class _Device(NamedTuple):
 class StartingValues:
     """For one sheet. `own_devices` are the names in the site's devices table, which come first.
 
-    `with_data` are the functions that have failure data elsewhere, or None if no group is to be added.
+    `with_data` are the functions that have failure data elsewhere, or None to add no group.
     `with_assumed` are those that have only starting values there.
     """
 

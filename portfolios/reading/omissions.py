@@ -25,8 +25,8 @@ _HEADERS = {
     r"|ausfallrate|faalkans|taux de d[eé]faillance|tasa de fall|taxa de falha|guasto",
     INTERVAL: r"interval|\b(freq\w*|cycle|period\w*|p?ti|t1|tproof|every)\b",
 }
+# There is none for a rate, which could be of safe or of detected failures.
 _EXAMPLE_TARGETS = {
-    RATE: "lambda DU (per hour)",
     PFD: "PFDavg",
     INTERVAL: "interval (years)",
     MODE: "demand_mode",
@@ -115,8 +115,6 @@ class Omissions:
             self.second_best(header, cells, why)
             return
         example = _EXAMPLE_TARGETS.get(kind, "COLUMN")
-        if kind == RATE and self.table == "relief_valves":
-            example = "lambda FTO (per hour)"
         remedy = (
             f'With proofplan import, read it as in --map "{header}={example}", or leave it out by '
             f'--ignore "{header}". In a site, correct the header or start it with #'
