@@ -25,6 +25,7 @@ _NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "ala
 def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str, Any]:
     site, changes = score.assets.site, interval_changes(score.assets.jobs, score.policies)
     missing = score.findings[score.findings["problem"] == HOURS_MISSING]
+    unused = () if score.assets.jobs.overhauls.is_planned.any() else ("overhaul_intervals",)
     return {
         "format_version": FORMAT_VERSION,
         "site": site.settings.name,
@@ -55,7 +56,9 @@ def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str,
             if note.kind == "converted" and note.text.startswith(KEPT_MARK)
         ],
         "defaults": [
-            str(each) for each in site.defaults if not each.column.startswith(_NOT_IN_FIGURES)
+            str(each)
+            for each in site.defaults
+            if not each.column.startswith(_NOT_IN_FIGURES + unused)
         ],
         "warnings": [str(note) for note in site.notes if note.kind == "warning"],
         "ignored": [str(note) for note in site.notes if note.kind == "ignored"],

@@ -130,7 +130,7 @@ def _advice(tag: str, subsystems: list[SubsystemOfFunction], meets_target: bool)
             tag, subsystems, largest.tag, f"It misses its target. Change {to_lower}."
         )
     if saving(best) <= 0:
-        text = f"None of its subsystems can go longer. To make room, test more often {to_lower}."
+        text = f"None of its subsystems can go longer. To make room, change {to_lower}."
         return FunctionAdvice(tag, subsystems, largest.tag, text)
     text = (
         f"To save most, change {best.tag}: alone, it can go to "

@@ -23,11 +23,15 @@ def comparison_lines(comparison: ScenarioComparison) -> Iterator[str]:
         for row in left[:_ROWS_SHOWN]:
             yield f"    {row['tag']}: {row['problem']}. {row['detail']}"
         yield f"  Assets that re-planning mends: {len(mended):,}"
-        rows = [["Tag", "Problem", "Full, months", "Partial, months"]]
+        has_overhauls = any("new_overhaul_interval_months" in row for row in mended)
+        kinds = ["full", "partial", *["overhaul"] * has_overhauls]
+        rows = [["Tag", "Problem", *(f"{kind.capitalize()}, months" for kind in kinds)]]
         for row in mended[:_ROWS_SHOWN]:
             moves = (
-                " -> ".join(cell(row[f"{age}_{test}_interval_months"]) for age in ("old", "new"))
-                for test in ("full", "partial")
+                " -> ".join(
+                    cell(row.get(f"{age}_{test}_interval_months")) for age in ("old", "new")
+                )
+                for test in kinds
             )
             rows.append([row["tag"], row["problem"], *moves])
         if mended:

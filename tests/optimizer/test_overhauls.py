@@ -229,3 +229,9 @@ def test_the_status_names_an_overdue_overhaul_and_takes_it_for_no_test(planned):
     found = proofplan.status(planned.site, planned, as_of="2032-03")
     assert "Overhauls that are overdue: XV." in found.notes
     assert set(found.tests["test"]) == {"full"}
+
+
+def test_rolling_forward_keeps_the_interval_and_catches_up_a_missed_overhaul(planned):
+    rolled = proofplan.roll_forward(planned.site, planned, to="2032-06")
+    assert rolled.site.subsystems["current_overhaul_interval_months"].tolist() == [96]
+    assert months_of(rolled.plan, "XV", "overhaul")[0] == "2032-06"
