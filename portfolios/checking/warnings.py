@@ -114,7 +114,8 @@ def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
         text = (
             f"It places no last test for {tags(unplaced)}: today's interval is blank, or the date "
             "is more than one interval after the start. The last test is unknown, so a "
-            "test falls within catch_up_months, and by this date if that is sooner."
+            "test falls within catch_up_months, and by this date if that is sooner. To place it, "
+            "give the interval."
         )
         yield Note("warning", name, "next_due", text)
     start, interval = site.settings.start, jobs["current_interval_months"].to_numpy()

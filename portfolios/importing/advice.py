@@ -15,6 +15,13 @@ _BY_CAUSE = {
     ),
     "Day and month could be either way round": "Give --date-order dmy or --date-order mdy.",
     "The separator could mark decimals or thousands": "Give --decimal-mark point or comma.",
+    "A PFDavg can stand in for a rate only with the test interval that it is for": (
+        'Say which interval the PFDavg figures are for, as in --fill "test interval=12 months".'
+    ),
+    "the row gives neither a corrosion rate nor operating conditions": (
+        'A corrosion rate is never assumed. Give one, as in --fill "corrosion rate (mm/yr)=0.1", '
+        "with --starting-values for its spread."
+    ),
 }
 _EXAMPLES = {
     "class": "SIL 2",
@@ -62,6 +69,11 @@ def advice(
     if has_no_rate or lacks_shape or _IN_THE_LIBRARY.intersection(missing):
         yield "For a first plan, --starting-values assumes generic failure data and test hours."
     yield from (text for cause, text in _BY_CAUSE.items() if cause in causes)
+    blank = (problem.column for problem in problems if problem.cause == "It is blank")
+    fillable = {column.header for column in columns if column.target not in ("", "tag", "date")}
+    for header in dict.fromkeys(header for header in blank if header in fillable):
+        target = next(column.target for column in columns if column.header == header)
+        yield f'To fill the blanks of {quoted(header)}, give --fill "{target}=VALUE".'
     events = {column.header for column in columns if column.target == "event"}
     for header in events.intersection(problem.column for problem in problems):
         yield f'To take only the tests from a list of all work, give --keep "{header}=TEST".'

@@ -323,18 +323,19 @@ class StartingValues:
         names = [
             own or tag for own, tag in zip(self._texts(group, "element"), self._tags, strict=True)
         ]
-        matches: dict[tuple[DeviceType, str], list[str]] = {}
+        matches: dict[tuple[DeviceType, str, bool], list[str]] = {}
         for row in np.flatnonzero(rows).tolist():
-            matches.setdefault(devices[row][:2], []).append(names[row])
-        for (kind, basis), tags in matches.items():
-            figures = f"{kind.rate_per_hour:g} an hour"
+            takes_rate = rateless is None or bool(rateless[row])
+            matches.setdefault((*devices[row][:2], takes_rate), []).append(names[row])
+        for (kind, basis, takes_rate), tags in matches.items():
+            figures = "It keeps its own rate."
+            if takes_rate:
+                figures = f"It is assumed to fail at {kind.rate_per_hour:g} an hour."
             if kind.role != RELIEF:
-                figures += f", and a full test finds {kind.full_coverage:.0%}"
+                figures += f" Unless stated, a full test finds {kind.full_coverage:.0%}."
             text = (
                 f"{listed(dict.fromkeys(tags))} ({counted(len(tags), 'row')}) taken as: "
-                f"{kind.name}, {basis}. "
-                "Where the register is blank, it is assumed to fail "
-                f"at {figures}. Source: {kind.source}"
+                f"{kind.name}, {basis}. {figures}" + f" Source: {kind.source}" * takes_rate
             )
             self.notes.append(Note("converted", self._columns.label, group or "", text))
 

@@ -244,3 +244,21 @@ def test_a_sites_table_suits_both_excel_and_a_plain_reader(take, tmp_path, text,
     assert (rows[0]["tag"], rows[0]["description"]) == ("PSV-1", text)
     assert build_site({"relief_valves": rows}, site.settings).digest == site.digest
     assert not notes(site, "ignored")
+
+
+@pytest.mark.parametrize(
+    ("text", "option"),
+    [
+        ("SIF No|SIL|Test hours|Sensor PFDavg|Valve PFDavg\nS1|1|4|1e-4|2e-3", "test interval="),
+        ("Line no|Wall (mm)|Test hours|Target POF\nL-1|7|4|0.001", "corrosion rate"),
+        ("PSV No|Test hours|Lambda FTO (FIT)\nRV-1|3|\nRV-2|3|900", "lambda_fto"),
+    ],
+)
+def test_a_refusal_leads_with_the_fill_that_cures_it(take, text, option):
+    with pytest.raises(InputError, match=f'^[^\n]*--fill "{option}'):
+        take(text, starting_values=False)
+
+
+def test_a_match_does_not_cite_a_rate_that_is_not_used(take):
+    said = notes(take("Tag|SIL|Sensor λDU (FIT)|Valve λDU (FIT)\nS1|1|300|700"), "converted")
+    assert "It keeps its own rate" in said and "2.3e-06" not in said
