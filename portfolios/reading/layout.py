@@ -33,6 +33,7 @@ _COUNT = re.compile(
     r"\b[a-z .]*",
     re.IGNORECASE,
 )
+_RULED = re.compile(r"[-=_\u2013\u2014]*")  # a row of dashes is as good as empty
 _REMARK = re.compile(r"[#*(]|(notes?|source|end)\b|\S+ \S+ \S+|.*: ", re.IGNORECASE)
 
 
@@ -67,6 +68,7 @@ def find_body(
             or " " in cell
             or _TOTAL.fullmatch(cell)
             or _BAND.match(cell)
+            or _RULED.fullmatch(cell)
         )
     }
     keep = counts > 0
@@ -77,7 +79,7 @@ def find_body(
     bands = {}
     for index in np.flatnonzero(suspects & keep).tolist():
         texts, position = texts_of(body[index]), int(rows[index])
-        if not any(texts):
+        if all(map(_RULED.fullmatch, texts)):
             keep[index] = False
             continue
         why = _not_data(texts, titles, matches) or _bare_totals(texts, matches, body[:index])

@@ -39,8 +39,8 @@ def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> str:
         text = data.decode(chosen or "utf-8")
     except UnicodeDecodeError:
         guessed = not chosen and not encoding
-        if guessed:
-            _refuse_mixed(data, name)
+        if guessed or chosen == "utf-8-sig":
+            _refuse_mixed(data, name, is_marked=not guessed)
         chosen = chosen or encoding or _code_page(data)
         try:
             text = data.decode(chosen)
@@ -59,11 +59,11 @@ def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> str:
     return text.lstrip("\ufeff").rstrip("\x1a")
 
 
-def _refuse_mixed(data: bytes, name: str) -> None:
+def _refuse_mixed(data: bytes, name: str, is_marked: bool) -> None:
     """A stray byte in a UTF-8 file is no reason to read all of it in a code page."""
     text = data.decode("utf-8", "replace")
     strays = text.count("\ufffd")
-    if len(re.findall(r"[^\0-\x7f\ufffd]", text)) >= 2 * strays:
+    if is_marked or len(re.findall(r"[^\0-\x7f\ufffd]", text)) >= 2 * strays:
         row = text.count("\n", 0, text.index("\ufffd")) + 1
         cause = "The file is UTF-8, but a character in this row is not"
         raise InputError(Problem(name, row, cause=cause, remedy="Retype it"))

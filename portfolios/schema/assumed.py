@@ -26,7 +26,7 @@ TODAYS_INTERVAL = "current_interval_months"
 
 def marks_in(cell: str) -> dict[str, str]:
     pairs = (mark.partition("=") for mark in cell.split(";") if mark.strip())
-    return {name.strip(): value.strip() for name, _, value in pairs}
+    return {name.strip().casefold(): value.strip() for name, _, value in pairs}
 
 
 def marks_text(marks: Mapping[str, str]) -> str:
@@ -50,8 +50,20 @@ def assumed_cells(rows: pd.DataFrame) -> Iterator[tuple[str, BoolArray]]:
     for name in dict.fromkeys(name for each in marks for name in each if name in rows):
         marked = np.array([each.get(name) for each in marks], dtype=object)[codes]
         now = np.array([value_text(value) for value in rows[name].tolist()], dtype=object)
-        if (holds := (marked == now) | (marked == "")).any():
+        holds = (marked == now) | (marked == "")
+        for row in np.flatnonzero(~holds & pd.notna(marked)).tolist():
+            holds[row] = _is_respelt(marked[row], now[row])
+        if holds.any():
             yield name, holds
+
+
+def _is_respelt(mark: str, value: str) -> bool:
+    """A person types 1.9E-6 or 4,0, and a spreadsheet saves a small number to three figures."""
+    try:
+        number = float(mark.replace(",", "."))
+        return float(value) in (number, float(f"{number:.2e}"))
+    except ValueError:
+        return mark.casefold() == value.casefold()
 
 
 def marks_in_force(rows: pd.DataFrame) -> list[str]:

@@ -222,3 +222,12 @@ def test_data_that_is_too_good_for_a_valve_gets_a_warning(change, warning):
     site = build_site({"functions": [TRIP], "elements": [valve | change]})
     found = [note.text for note in site.notes if note.kind == "warning"]
     assert [warning in text for text in found] == ([True] if warning else [])
+
+
+@pytest.mark.parametrize(
+    ("mark", "holds"),
+    [("8.33E-7", True), ("8,33e-07", True), ("8.33333333333e-07", True), ("8.4e-07", False)],
+)
+def test_a_mark_holds_however_its_number_is_spelt(mark, holds):
+    trip = TRIP | {"lambda_du_per_hour": 8.33e-7, "assumed": f"Lambda_DU_per_hour = {mark}"}
+    assert bool(marks(build_site({"functions": [trip]}).functions)) == holds

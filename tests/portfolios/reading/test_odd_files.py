@@ -99,3 +99,16 @@ def test_a_column_after_the_last_group_is_the_functions(tmp_path):
     ]
     site = load_site(save_folder(tmp_path, functions=table))
     assert site.functions["current_interval_months"].tolist() == [24]
+
+
+def test_a_row_of_dashes_is_empty(tmp_path):
+    header, *body = rows()
+    table = [header, ["", *["-"] * (len(header) - 1)], *body, ["-----"] * len(header)]
+    assert len(load_site(save_folder(tmp_path / "site", functions=table)).functions) == 2
+
+
+def test_a_stray_byte_after_a_byte_order_mark_is_placed(tmp_path):
+    path = save_folder(tmp_path / "site", encoding="utf-8-sig", functions=rows()) / "functions.csv"
+    path.write_bytes(path.read_bytes().replace("é".encode(), b"\xe9"))
+    with pytest.raises(InputError, match="row 2: The file is UTF-8, but"):
+        load_site(path.parent)
