@@ -10,6 +10,8 @@ from .api.examples import demo_site as demo_site
 from .api.examples import synthetic_site as synthetic_site
 from .api.importing import ImportedRegister as ImportedRegister
 from .api.importing import import_register as import_register
+from .api.maintenance import change_list as change_list
+from .api.maintenance import reconcile as reconcile
 from .api.planning import Frontier as Frontier
 from .api.planning import frontier as frontier
 from .api.planning import plan as plan
@@ -20,9 +22,13 @@ from .api.plant_records import rate_evidence as rate_evidence
 from .api.plant_records import status as status
 from .api.plant_records import with_updated_rates as with_updated_rates
 from .api.questions import Deferral as Deferral
+from .api.questions import Turnaround as Turnaround
 from .api.questions import WhatIf as WhatIf
 from .api.questions import defer as defer
+from .api.questions import turnaround as turnaround
 from .api.questions import what_if as what_if
+from .api.records_in import ImportedRecords as ImportedRecords
+from .api.records_in import import_records as import_records
 from .api.rolling import Rolled as Rolled
 from .api.rolling import roll_forward as roll_forward
 from .api.rolling import write_rolled as write_rolled
@@ -34,9 +40,11 @@ from .api.sil_sheets import write_sil_sheets as write_sil_sheets
 from .files.alarp_cases import alarp_cases as alarp_cases
 from .files.alarp_cases import alarp_html as alarp_html
 from .files.alarp_cases import write_alarp_cases as write_alarp_cases
-from .files.deferral_record import write_deferral as write_deferral
 from .files.folder import write as write
 from .files.loading import load_plan as load_plan
+from .files.pages import write_deferral as write_deferral
+from .files.pages import write_status as write_status
+from .files.pages import write_turnaround as write_turnaround
 from .files.site_files import write_site as write_site
 from .verification import verify as verify
 from .version import __version__ as __version__

@@ -119,7 +119,8 @@ def plan(
     explained, rail_facts = with_rails_lifted(explained, choices.limits, chosen.option)
     explained = with_pins_explained(explained, chosen.score, details)
     facts |= rail_facts
-    if changes is not None:
+    if before is not None and changes is not None:
+        facts |= before.succession(chosen.score)
         facts |= {"changes_from_earlier_plan": len(changes), "stopped_by": "fewest changes"}
         facts |= {"frozen_months": freeze_months} if freeze_months else {}
     prices = None if limit else chosen.hour_prices

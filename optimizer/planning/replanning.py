@@ -1,7 +1,7 @@
 """Plans again from an earlier plan, and lists each change with its cause."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -173,6 +173,22 @@ class EarlierPlan:
             "cause": "The site no longer has this test.",
         }
         return pd.concat([table, pd.DataFrame(gone)], ignore_index=True)
+
+    def succession(self, now: Score) -> dict[str, Any]:
+        """For the summary: which revision this is, and each crew's months that lost their work."""
+        summary, start, tests = self._plan.summary, self._assets.site.settings.start, now.schedule
+        emptied = summary.get("emptied_months", {})
+        had = {(crew, month) for crew, months in emptied.items() for month in months}
+        if "crew" in self._plan.schedule:
+            had |= set(zip(self._plan.schedule["crew"], self._plan.schedule["month"], strict=True))
+        crews = self._jobs.crews.names[self._jobs.crew[tests.job]]
+        lost: dict[str, list[str]] = {}
+        for crew, month in sorted(
+            had - set(zip(crews, month_names(tests.month, start), strict=True))
+        ):
+            if month >= start:
+                lost.setdefault(crew, []).append(month)
+        return {"revision": summary.get("revision", 0) + 1, "emptied_months": lost}
 
     def _misses(self, now: Score) -> dict[int, str]:
         """By job, in words. Where only a last test is kept, no earlier one is called missed."""

@@ -7,30 +7,23 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.evaluators.history import judged_records, record_details, records_of_jobs
+from optimizer.records.punctuality import DUE, LATE, MISSED, ON_TIME, OVERDUE, trend, with_states
 from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
-from optimizer.results.shown import Shown, plain_rows
+from optimizer.results.shown import Shown
+from optimizer.results.shown import records as plain_rows
 from optimizer.scoring.first_gaps import Openings
 from optimizer.scoring.given import policies_in_force
 from portfolios.changes.variants import unchecked_variant
-from portfolios.schema.history import FAIL, FULL_TEST, TESTS, UNKNOWN
+from portfolios.schema.history import FAIL, TESTS, UNKNOWN
 from portfolios.schema.months import day_given, month_names, month_offsets
 from portfolios.schema.problems import InputError, counted, listed
 from portfolios.site import Site
 
-ON_TIME, LATE, MISSED, OVERDUE, DUE, UNPLANNED = (
-    "on time",
-    "late",
-    "missed",
-    "overdue",
-    "due",
-    "unplanned",
-)
 _COUNTED_AS = {
     ON_TIME: "done_on_time",
     LATE: "done_late",
@@ -38,7 +31,7 @@ _COUNTED_AS = {
     OVERDUE: "overdue",
     DUE: "due_soon",
 }
-MONTHS_AHEAD, MONTHS_BEFORE_THE_PLAN = 3, 12
+MONTHS_AHEAD = 3
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,7 +53,10 @@ class Status(Shown):
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, as `--json` prints them."""
-        return {name: plain_rows(value) for name, value in vars(self).items()}
+        return {
+            name: plain_rows(value) if isinstance(value, pd.DataFrame) else value
+            for name, value in vars(self).items()
+        }
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         return f"{self.site} on {self.as_of}", self.by_unit
@@ -97,7 +93,7 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
     policies, is_planned = policies_in_force(assets, plan.intervals)
     start = plan_start(plan, now)
     entries = ledger(now, assets.jobs, policies, plan, MONTHS_AHEAD - (day.day == 1))
-    entries = _with_states(_with_lapsed(entries, assets, policies), assets, policies)
+    entries = with_states(entries, assets, policies, start)
     tests, past = _tests(entries, assets), _past_target(assets, policies)
     failed = _failed(assets, start)
     marks = pd.concat(
@@ -121,7 +117,7 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
         counts={name: int((marks["count"] == name).sum()) for name in names},
         by_unit=by("unit"),
         by_crew=by("crew"),
-        trend=_trend(entries, assets, start),
+        trend=trend(entries, assets, start),
         tests=tests,
         failed=failed,
         past_target=past,
@@ -136,55 +132,13 @@ def _site_on(site: Site, day: date) -> Site:
     return unchecked_variant(moved, history=known)
 
 
-def _lapse_months(assets: Assets, policies: Policies, entries: pd.DataFrame) -> FloatArray:
-    """When the interval since the latest test of that kind runs out; infinite if unknown."""
-    jobs, job, is_full = assets.jobs, entries["job"].to_numpy(), entries["is_full"].to_numpy()
-    last = np.where(is_full, jobs.last_full[job], jobs.last_any[job])
-    interval = np.where(is_full, policies.full_months[job], policies.partial_months[job])
-    return np.where(np.isfinite(last) & (interval > 0), last + interval, np.inf)
-
-
-def _with_lapsed(entries: pd.DataFrame, assets: Assets, policies: Policies) -> pd.DataFrame:
-    """A test whose interval has run out is overdue, even if the plan has it later or not at all."""
-    count = len(assets.jobs)
-    every = pd.DataFrame(
-        {"job": np.tile(np.arange(count), 2), "is_full": np.repeat([True, False], count)}
-    )
-    every = every.assign(due=_lapse_months(assets, policies, every), is_superseded=False)
-    waiting = entries[entries["done"].isna() & ~entries["is_superseded"]]
-    listed_already = pd.MultiIndex.from_frame(waiting[["job", "is_full"]])
-    lacking = ~pd.MultiIndex.from_frame(every[["job", "is_full"]]).isin(listed_already)
-    lapsed = every[lacking & (every["due"] < 0)]
-    # A full test that is waiting will do the partial one's work.
-    fulls = np.concatenate([each.loc[each["is_full"], "job"] for each in (waiting, lapsed)])
-    lapsed = lapsed[lapsed["is_full"] | ~lapsed["job"].isin(fulls)]
-    return pd.concat([entries, lapsed], ignore_index=True)
-
-
-def _with_states(entries: pd.DataFrame, assets: Assets, policies: Policies) -> pd.DataFrame:
-    """Of several that wait, the first is overdue; the rest will never be done, and are missed."""
-    entries = entries.sort_values(["due", "job"], kind="stable")
-    waits = entries["done"].isna() & ~entries["is_superseded"]
-    is_next = waits & (waits.groupby([entries["job"], entries["is_full"]]).cumsum() == 1)
-    lapse = _lapse_months(assets, policies, entries)
-    due = entries["due"].mask(is_next & (lapse < 0), np.minimum(entries["due"], lapse))
-    cases = {
-        UNPLANNED: entries["planned"].isna() & entries["done"].notna(),
-        ON_TIME: entries["done"] <= due,
-        LATE: entries["done"] > due,
-        OVERDUE: is_next & (due < 0),
-        MISSED: entries["is_superseded"] | (due < 0),
-    }
-    return entries.assign(due=due, state=np.select(list(cases.values()), list(cases), DUE))
-
-
 def _names(months: "pd.Series[float]", site: Site) -> "pd.Series[str]":
     names = month_names(months.fillna(0), site.settings.start)
     return pd.Series(np.where(months.isna(), "", names), months.index, dtype=str)
 
 
 def _tests(entries: pd.DataFrame, assets: Assets) -> pd.DataFrame:
-    jobs, job, is_full = assets.jobs, entries["job"].to_numpy(), entries["is_full"]
+    jobs, job, test = assets.jobs, entries["job"].to_numpy(), entries["test"]
     records = records_of_jobs(assets.site)
     records = records[records["event"].isin(TESTS)]
     worst_last = records.sort_values(
@@ -199,12 +153,18 @@ def _tests(entries: pd.DataFrame, assets: Assets) -> pd.DataFrame:
             "description": jobs.texts("description").to_numpy()[job],
             "unit": jobs.units[job],
             "crew": jobs.texts("crew").to_numpy()[job],
-            "test": np.where(is_full, "full", "partial"),
+            "test": test,
             "state": entries["state"],
             **{name: _names(entries[name], assets.site) for name in ("planned", "due", "done")},
             "months_late": ((entries["done"].fillna(0) - entries["due"]) * is_late).astype(int),
-            "result": np.where(entries["done"].isna(), "", result.fillna(UNKNOWN)),
-            "hours": np.where(is_full, jobs.test_hours[job], jobs.partial_hours[job]),
+            "result": np.where(
+                entries["done"].isna() | (test == "overhaul"), "", result.fillna(UNKNOWN)
+            ),
+            "hours": np.select(
+                [test == "full", test == "partial"],
+                [jobs.test_hours[job], jobs.partial_hours[job]],
+                jobs.overhauls.hours[job],
+            ),
         }
     )
     return table.sort_values("due", kind="stable").reset_index(drop=True)
@@ -261,41 +221,6 @@ def _past_target(assets: Assets, policies: Policies) -> pd.DataFrame:
             "target": protections.targets[past],
             "times_its_limit": now.limit_used[past].max(axis=1),
             "cause": pd.array(causes, dtype=str),
-        }
-    )
-
-
-def _before_the_plan(assets: Assets, start: int) -> pd.DataFrame:
-    """Earlier full tests, each due one of today's intervals after the one before."""
-    records, jobs = records_of_jobs(assets.site), assets.jobs
-    records = records[(records["event"] == FULL_TEST) & records["job"].isin(jobs.tags)]
-    tests = records[["job", "month"]].drop_duplicates().sort_values("month")
-    interval = jobs.today.full_gap_months[jobs.tags.get_indexer(pd.Index(tests["job"]))]
-    due = (tests.groupby("job")["month"].shift() + interval).fillna(np.inf)
-    tests = tests.assign(done=tests["month"], due=due)[(due < np.inf) & (tests["month"] < start)]
-    return tests.assign(state=np.where(tests["done"] <= tests["due"], ON_TIME, LATE))
-
-
-def _trend(entries: pd.DataFrame, assets: Assets, start: int) -> pd.DataFrame:
-    earlier, records = _before_the_plan(assets, start), judged_records(assets.site)
-    tests = pd.concat([earlier, entries[entries["state"] != UNPLANNED]])
-    first = max(earlier["done"].min(), start - MONTHS_BEFORE_THE_PLAN) if len(earlier) else start
-    months = np.arange(int(first), 1)[:, None]
-    due, done = tests["due"].to_numpy(float), tests["done"].to_numpy(float)
-    # A missed test waits until the next one falls due.
-    state = tests["state"].to_numpy()
-    closed = np.where(state == MISSED, due + 1, np.nan_to_num(done, nan=np.inf))
-    failures = records.loc[records["outcome"] == FAIL, "month"].to_numpy()
-    return pd.DataFrame(
-        {
-            "month": pd.array(month_names(months[:, 0], assets.site.settings.start), dtype=str),
-            "before_the_plan": months[:, 0] < start,
-            "done_on_time": ((done == months) & (state == ON_TIME)).sum(axis=1),
-            "done_late": ((done == months) & (state == LATE)).sum(axis=1),
-            "overdue_at_its_end": ((due < np.minimum(months + 1, 0)) & (closed > months)).sum(
-                axis=1
-            ),
-            "failed": (failures == months).sum(axis=1),
         }
     )
 

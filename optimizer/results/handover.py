@@ -1,8 +1,15 @@
 """What a plan asks others to do: changes for a maintenance system, and work for the crews."""
 
+import numpy as np
 import pandas as pd
 
+from models.arrays import FloatArray
+from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.functions.credit import keeping_credits
+from optimizer.results.changes import UNKNOWN
 from optimizer.results.plan import Plan
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.months import month_names, month_offsets
 
 # Each kind of work, with the columns of today's interval and of its next month.
 _COLUMNS = {
@@ -12,35 +19,98 @@ _COLUMNS = {
 }
 
 
-def maintenance_changes(plan: Plan) -> pd.DataFrame:
-    """A row for each test whose interval or next month is not today's.
+def planned_tests(plan: Plan) -> pd.DataFrame:
+    """A row for each full test, partial test and overhaul of today or of the plan, with its `action`.
 
     The due date is the first of its month, so that it is never later than the plan allows.
     """
     table, parts = plan.intervals, []
+    assets = pd.concat(plan.site.table(each.name) for each in ASSET_TABLES).set_index("tag")
+    assets = assets.reindex(table["tag"]).set_axis(table.index)
+    keys = {"full": assets["maintenance_key"].fillna("")}
+    keys["partial"] = assets["partial_maintenance_key"].replace("", None).fillna(keys["full"])
     for test, (today, coming) in _COLUMNS.items():
-        if today not in table:
+        if f"{test}_interval_months" not in table:
             continue
-        old, new = table[today], table[f"{test}_interval_months"]
-        month = table[coming]
-        moved = (month != table[f"today_{coming}"]) | (table["overdue"] & (month != ""))
+        old, new = table.get(today, assets[today]).astype("Int64"), table[f"{test}_interval_months"]
+        month = _due_months(plan, test)
+        scheduled = table.get(coming, month)
+        moved = scheduled != table.get(f"today_{coming}", scheduled)
+        moved |= table.get("overdue", False) & (scheduled != "")
+        was_tested = old.notna() | ((table.get("change", "") == UNKNOWN) & (test == "full"))
+        cases = {
+            "withdraw": new.isna(),
+            "add": ~was_tested,
+            "change": (old.fillna(0) != new.fillna(0)) | moved,
+        }
         part = {
             "tag": table["tag"],
             "old_interval_months": old,
             "new_interval_months": new,
             "next_due_date": pd.to_datetime(month, format="%Y-%m", errors="coerce"),
             "test": test,
+            "maintenance_key": keys.get(test, ""),
+            "action": np.select([np.asarray(c, bool) for c in cases.values()], list(cases), "keep"),
         }
-        parts.append(pd.DataFrame(part)[(old.fillna(0) != new.fillna(0)) | moved])
+        parts.append(pd.DataFrame(part)[old.notna() | new.notna()])
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
 
+def maintenance_changes(plan: Plan) -> pd.DataFrame:
+    """The tests whose interval or next month is not today's."""
+    tests = planned_tests(plan)
+    return tests[tests["action"] != "keep"].reset_index(drop=True)
+
+
+def _due_months(plan: Plan, test: str) -> "pd.Series[str]":
+    """Of each asset's next such work, where it has any; past the horizon too."""
+    table, tests, start = plan.intervals, plan.schedule, plan.site.settings.start
+    months = pd.Series(month_offsets(tests["month"], start), tests["tag"])
+    own = months[(tests["test"] == test).to_numpy()]
+    first = own.groupby("tag").min().reindex(table["tag"]).to_numpy(float)
+    interval = table[f"{test}_interval_months"].to_numpy(float, na_value=np.nan)
+    if (np.isnan(first) & ~np.isnan(interval)).any():
+        latest = (
+            months[(tests["test"] == "full").to_numpy()].groupby("tag").max().reindex(table["tag"])
+        )
+        due = _past_the_horizon(plan, test, interval, latest.to_numpy(float))
+        first = np.where(np.isnan(first), due, first)
+    names = month_names(np.nan_to_num(first), start)
+    return pd.Series(np.where(np.isnan(first + interval), "", names), table.index, str)
+
+
+def _past_the_horizon(
+    plan: Plan, test: str, interval: FloatArray, last_full: FloatArray
+) -> FloatArray:
+    """One interval on from the last, or in the last shutdown before that if it needs one."""
+    jobs = Assets(keeping_credits(plan.site, plan.intervals)).jobs
+    job, horizon = (
+        jobs.tags.get_indexer(pd.Index(plan.intervals["tag"])),
+        jobs.settings.horizon_months,
+    )
+    last, needs_shutdown = {
+        "full": (jobs.last_full[job], jobs.needs_shutdown[job]),
+        "partial": (np.fmax(jobs.last_any[job], last_full), np.zeros(len(job), dtype=bool)),
+        "overhaul": (jobs.overhauls.last[job], jobs.overhauls.needs_shutdown[job]),
+    }[test]
+    due = np.maximum(last + interval, 0)
+    for row in np.flatnonzero(needs_shutdown & (due >= horizon)).tolist():
+        shutdowns = jobs.shutdowns.get(jobs.units[job[row]], ())
+        due[row] = max(
+            (each for each in shutdowns if horizon <= each <= due[row]), default=due[row]
+        )
+    return np.asarray(due)
+
+
 def work_orders(plan: Plan) -> pd.DataFrame:
-    """The schedule with each asset's description, and whether its unit is shut down then."""
-    tests = plan.schedule
-    descriptions = plan.intervals.set_index("tag")["description"]
+    """The schedule with each asset's description, whether its unit is shut down then, and the
+    full test before each one."""
+    tests, assets = plan.schedule, plan.intervals.set_index("tag")
     shutdowns = pd.MultiIndex.from_frame(plan.site.shutdowns[["unit", "month"]])
+    fulls = tests["month"].where(tests["test"] == "full").groupby(tests["tag"]).shift()
+    before = fulls.groupby(tests["tag"]).ffill()
     return tests.assign(
-        description=tests["tag"].map(descriptions),
+        description=tests["tag"].map(assets["description"]),
         in_shutdown=pd.MultiIndex.from_frame(tests[["unit", "month"]]).isin(shutdowns),
+        last_test=before.fillna(tests["tag"].map(assets["last_test"])),
     )

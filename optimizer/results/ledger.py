@@ -6,15 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from models.arrays import FloatArray, IntArray
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.history import records_of_jobs
 from optimizer.evaluators.jobs import Jobs
 from optimizer.results.plan import Plan
-from portfolios.schema.history import FULL_TEST, OVERHAUL, TESTS
+from portfolios.schema.history import FULL_TEST, OVERHAUL
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
-_COLUMNS = ("job", "is_full", "planned", "due", "done", "is_superseded")
+_WORK_OF_EVENTS = {FULL_TEST: "full", PARTIAL_TEST: "partial", OVERHAUL: "overhaul"}
+_COLUMNS = ("job", "test", "planned", "due", "done", "is_superseded")
 
 
 @dataclass
@@ -41,60 +43,75 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
     tests = plan.schedule.assign(
         job=jobs.tags.get_indexer(pd.Index(plan.schedule["tag"])),
         month=month_offsets(plan.schedule["month"], site.settings.start),
-        is_full=plan.schedule["test"] == "full",
     )
     tests = tests[(tests["job"] >= 0) & (tests["test"] != OVERHAUL)].sort_values(
         "month", kind="stable"
     )
     # The first test beyond `until` may have been done early.
-    later = tests[tests["month"] > until].drop_duplicates(["job", "is_full"])
+    later = tests[tests["month"] > until].drop_duplicates(["job", "test"])
     planned = _by_job_and_kind(pd.concat([tests[tests["month"] <= until], later]))
     done = _by_job_and_kind(_done(site, jobs))
     counted = _last_counted(plan, jobs, site)
-    rows = []
+    rows, kinds = [], kinds_of_work(jobs, policies)
     for job in range(len(jobs)):
-        fulls, partials = done.get((job, True), []), done.get((job, False), [])
-        new_fulls = [each for each in fulls if each >= start and each != counted[job]]
-        before = max([counted[job], *(each for each in fulls if each < start)])
-        any_before = max([before, *(each for each in partials if each < start)])
-        for is_full, interval, last, own, others in (
-            (True, policies.full_months[job], before, new_fulls, []),
-            (False, policies.partial_months[job], any_before, partials, new_fulls),
-        ):
-            own = [each for each in own if each >= start]
-            months = planned.get((job, is_full), [])
+        before = {
+            test: max((m for m in done.get((job, test), ()) if m < start), default=-np.inf)
+            for test in kinds
+        }
+        since = {test: [m for m in done.get((job, test), ()) if m >= start] for test in kinds}
+        since["full"] = [month for month in since["full"] if month != counted[job]]
+        before["full"] = max(before["full"], counted[job])
+        before["partial"] = max(before["partial"], before["full"])
+        for test, (_, intervals) in kinds.items():
+            if (job, test) not in planned and not since[test]:
+                continue
+            fuller = since["full"] if test == "partial" else []
+            months = planned.get((job, test), [])
             rows += [
-                (job, is_full, each.planned, each.due, each.done, each.is_superseded)
-                for each in _matched(months, own, others, last, int(interval))
+                (job, test, each.planned, each.due, each.done, each.is_superseded)
+                for each in _matched(months, since[test], fuller, before[test], int(intervals[job]))
                 if each.due <= until or each.done <= 0
             ]
-    types = dict(zip(_COLUMNS, (int, bool, float, float, float, bool), strict=True))
+    types = dict(zip(_COLUMNS, (int, str, float, float, float, bool), strict=True))
     return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(types)
 
 
+def kinds_of_work(jobs: Jobs, policies: Policies) -> dict[str, tuple[FloatArray, IntArray]]:
+    """By the schedule's name for it: the month that each job's interval counts from, and that."""
+    return {
+        "full": (jobs.last_full, policies.full_months),
+        "partial": (jobs.last_any, policies.partial_months),
+        "overhaul": (jobs.overhauls.last, policies.overhaul_months),
+    }
+
+
 def _done(site: Site, jobs: Jobs) -> pd.DataFrame:
-    """The tests on record, and the last ones that the asset tables or a demand's credit give."""
+    """The work on record, and the last that the asset tables or a demand's credit give."""
     records = records_of_jobs(site)
-    records = records[records["event"].isin(TESTS)]
     recorded = {
         "job": jobs.tags.get_indexer(pd.Index(records["job"])),
         "month": records["month"].to_numpy(),
-        "is_full": (records["event"] == FULL_TEST).to_numpy(),
+        "test": records["event"].map(_WORK_OF_EVENTS).to_numpy(),
+    }
+    lasts = {
+        "full": jobs.last_full,
+        "partial": np.where(jobs.last_any > jobs.last_full, jobs.last_any, -np.inf),
+        "overhaul": np.where(jobs.overhauls.is_planned, jobs.overhauls.last, -np.inf),
     }
     every = np.arange(len(jobs))
-    partial = np.where(jobs.last_any > jobs.last_full, jobs.last_any, -np.inf)
-    lasts = [
-        pd.DataFrame({"job": every, "month": months, "is_full": is_full})
-        for months, is_full in ((jobs.last_full, True), (partial, False))
+    stated = [
+        pd.DataFrame({"job": every, "month": own, "test": test}) for test, own in lasts.items()
     ]
-    done = pd.concat([pd.DataFrame(recorded), *lasts]).drop_duplicates()
+    done = pd.concat([pd.DataFrame(recorded).dropna(), *stated]).drop_duplicates()
     return done[done["month"].between(-np.inf, 0, inclusive="right")].sort_values("month")
 
 
-def _by_job_and_kind(tests: pd.DataFrame) -> dict[tuple[int, bool], list[float]]:
-    months: dict[tuple[int, bool], list[float]] = {}
-    for job, is_full, month in zip(tests["job"], tests["is_full"], tests["month"], strict=True):
-        months.setdefault((job, is_full), []).append(month)
+def _by_job_and_kind(tests: pd.DataFrame) -> dict[tuple[int, str], list[float]]:
+    months: dict[tuple[int, str], list[float]] = {}
+    for job, test, month in zip(
+        *(tests[name].tolist() for name in ("job", "test", "month")), strict=True
+    ):
+        months.setdefault((job, test), []).append(month)
     return months
 
 

@@ -1,4 +1,4 @@
-"""Results that print as a heading and a table, in a terminal and in a notebook."""
+"""Results as people and programs take them: printed tables, and plain values."""
 
 from abc import ABC, abstractmethod
 from html import escape
@@ -28,9 +28,7 @@ class Shown(ABC):
         return f"<p><b>{escape(heading)}</b></p>{'' if table.empty else rows}"
 
 
-def plain_rows(value: Any) -> Any:
-    """A table as a mapping for each row, with None for a blank. Anything else stays as it is."""
-    if not isinstance(value, pd.DataFrame):
-        return value
-    rows = value.astype(object).where(value.notna(), None).to_numpy().tolist()
-    return [dict(zip(value.columns, row, strict=True)) for row in rows]
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A mapping for each row, with None for a blank: for JSON and templates."""
+    rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    return [dict(zip(table.columns, row, strict=True)) for row in rows]

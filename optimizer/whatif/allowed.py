@@ -52,9 +52,9 @@ class Judge:
     """Tries policies for some jobs, each alone, with every other part as in `by_part`."""
 
     def __init__(self, assets: Assets, by_part: Outcomes, jobs: IntArray) -> None:
-        self.assets, self._others = assets, assets.beside(by_part)
+        self.assets, self.by_part, self._others = assets, by_part, assets.beside(by_part)
         served = np.unique(assets.parts.protection[assets.parts.of_jobs(jobs)[1]])
-        self._limits = limits_with_margin(assets, served)
+        self.limits = limits_with_margin(assets, served)
 
     def effects(self, policies: Policies) -> Effects:
         found = self.assets.assess(policies)
@@ -67,9 +67,7 @@ class Judge:
 
     def keeps_limits(self, effects: Effects) -> BoolArray:
         """For each effect, the site's margin included."""
-        return np.asarray(
-            (effects.whole.limit_used <= self._limits[effects.protection]).all(axis=1)
-        )
+        return np.asarray((effects.whole.limit_used <= self.limits[effects.protection]).all(axis=1))
 
     def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
         """The site's own restrictions, which no better test overcomes. A lock overrides limits."""

@@ -1,28 +1,27 @@
 """One full test done late, once: the risk that adds, and how late it may be."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import BoolArray, IntArray
+from models.arrays import IntArray
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.wording import interval_text
 from optimizer.results.columns import or_none
 from optimizer.results.dossier import Dossiers, Input, Record, Working
 from optimizer.results.plan import Plan
-from optimizer.scoring.first_gaps import Openings
 from optimizer.scoring.score import Score
-from optimizer.whatif.allowed import END_OF_SEARCH, Effects, Judge, with_full
+from optimizer.whatif.allowed import END_OF_SEARCH, Effects, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
+from optimizer.whatif.gaps import GapJudge
 from optimizer.whatif.served import ServedFunction, advise, first_to_break, served_functions
 from optimizer.whatif.waiting import AddedRisk, PartAtPeak, added_risks, at_the_peak
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_given, month_names
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 
-OVERRUN = "practice.longest_overrun"
 NO_LIMIT = "no target or guard-rail is passed within {} months, so the wait needs a judgement"
 
 
@@ -71,36 +70,6 @@ class Deferral:
     working_on_time: tuple[Working, ...] = ()  # of the deferred test's own part
     inputs: tuple[Input, ...] = ()
     history: tuple[Record, ...] = ()
-
-
-class _GapJudge(Judge):
-    """Takes a full interval as the one gap from the last test. What else is overdue counts too."""
-
-    def __init__(self, scored: Score, job: int) -> None:
-        worst = scored.by_part.combined(np.maximum, scored.first_gaps.openings.by_part())
-        super().__init__(scored.assets, worst, np.array([job]))
-        self._interval = scored.policies.full_months[job]
-        self._first_overhaul = scored.first_gaps.openings.first_overhaul
-
-    def effects(self, policies: Policies) -> Effects:
-        due = Openings.when_due(self.assets, policies, 0)
-        on_the_gap = self.assets.jobs.last_full[policies.job] + policies.full_months.astype(float)
-        opening = replace(
-            due,
-            first_full=on_the_gap,
-            first_any=np.minimum(due.first_any, on_the_gap),
-            first_overhaul=self._first_overhaul[policies.job],
-        )
-        return self.beside_the_others(*opening.outcomes())
-
-    def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
-        found = super().site_obstacles(policies)
-        for name in ("its min_interval_months", "its life", "its useful life"):
-            del found[name]
-        found["its lock"] = found["its lock"] & (policies.full_months > self._interval)
-        if (overrun := self.assets.site.settings.practice.longest_overrun) is not None:
-            found[OVERRUN] = policies.full_months > self._interval * (1 + overrun) + 1e-9
-        return found
 
 
 def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> Deferral:
@@ -154,7 +123,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
             f"The test of {quoted(tag)} is due in {name(due)}. Defer it to a month from "
             f"{name(max(due + 1, 0))} to {name(last + LONGEST_INTERVAL_MONTHS)}, not {name(new)}."
         )
-    judge = _GapJudge(scored, job)
+    judge = GapJudge(scored, np.array([job]))
     on_time, late = (with_full(policy, np.array([month - last])) for month in (due, new))
     before, after, longest = (
         judge.effects(on_time),

@@ -13,6 +13,7 @@ from optimizer.candidates.overhauls import find_bookings
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.wording import interval_text, money_text
 from optimizer.whatif.allowed import Judge
 
@@ -168,15 +169,19 @@ def _partial_trials(assets: Assets, wanted: Policies) -> Policies:
     return wanted.take(row).with_tests(wanted.full_months[row], months[column])
 
 
-def _partial_tests(
-    judge: Judge, functions: FunctionEvaluator, wanted: Policies, trials: Policies
-) -> Iterator[tuple[int, Remedy]]:
-    jobs, groups = judge.assets.jobs, functions.reliability.groups
-    best_coverage = np.zeros(len(jobs))
+def has_useful_partial_test(jobs: Jobs, functions: FunctionEvaluator) -> BoolArray:
+    groups, best_coverage = functions.reliability.groups, np.zeros(len(jobs))
     np.maximum.at(
         best_coverage, functions.parts.job.repeat(np.diff(groups.starts)), groups.partial_coverage
     )
-    trials = trials.take((jobs.has_partial & (best_coverage >= TOKEN_COVERAGE))[trials.job])
+    return jobs.has_partial & (best_coverage >= TOKEN_COVERAGE)
+
+
+def _partial_tests(
+    judge: Judge, functions: FunctionEvaluator, wanted: Policies, trials: Policies
+) -> Iterator[tuple[int, Remedy]]:
+    jobs = judge.assets.jobs
+    trials = trials.take(has_useful_partial_test(jobs, functions)[trials.job])
     effects, without = judge.effects(trials), np.zeros(len(jobs))
     without[wanted.job] = jobs.testing_spend_per_year(wanted)
     extra = jobs.testing_spend_per_year(trials) - without[trials.job]

@@ -251,6 +251,8 @@ class RegisterImport:
             filled = fill_blanks(columns, header, value, "--fill", style)
             self.filled += filled
             findings.notes += [each.note() for each in filled]
+        if table == "history":
+            rows.take_as_tests(columns, findings)
         if mapping.starting_values:
             self._add_starting_values(columns, lists_parts)
 

@@ -47,7 +47,6 @@ class Join:
     shares_no_tag: set[str] = field(default_factory=set)  # tables in which it is another list
     kept_rows: set[str] = field(default_factory=set)  # tables with rows that are not the register's
     gained_rows: set[str] = field(default_factory=set)
-    records_known: int = 0  # the register's rows of history that the site had already
 
     def add(self, register: Reading) -> None:
         new, drafts = register.drafts, self.site.drafts
@@ -77,8 +76,6 @@ class Join:
         if not key:
             return new
         source = self._keep_old_cells(old, new, key, _superseded(table, new, others))
-        if table == "history":
-            self.records_known += int((source >= 0).sum())
         absent = ~np.isin(np.arange(len(old)), source)
         if absent.all():
             self.shares_no_tag.add(table)

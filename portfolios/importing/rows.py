@@ -14,6 +14,7 @@ from portfolios.reading.columns import SheetColumns, Source, is_filled
 from portfolios.reading.device_tags import device_key, devices_in
 from portfolios.reading.header_rows import fits, texts_of
 from portfolios.reading.headers import match_header
+from portfolios.schema.history import FULL_TEST
 from portfolios.schema.problems import Note, counted, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
@@ -59,6 +60,14 @@ def apply_rules(
             why = f"where {header} is {'not ' if wanted else ''}{quoted(patterns)}"
             unwanted = np.array([met[cell] != wanted for cell in cells], dtype=bool)
             skip_rows(columns, unwanted, why, findings)
+
+
+def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
+    """A log that has no column for the event is one of full tests."""
+    if not columns.own("event") and (event := own_column(columns, "event")):
+        event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
+        text = "No column says what was done, so each row is taken as a full test."
+        findings.notes.append(Note("warning", columns.label, "", text))
 
 
 def add_to_description(columns: SheetColumns, texts: list[str]) -> None:

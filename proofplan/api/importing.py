@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,11 +11,14 @@ from typing import Any
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.mappings import load_mappings, save_mappings
 from portfolios.importing.proposing import MappedColumn
+from portfolios.importing.records.job import recognised
 from portfolios.reading.kept_notes import mapping_path
+from portfolios.reading.sources import file_sheets
 from portfolios.schema import TABLES
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
+from proofplan.api.records_in import import_records
 from proofplan.files.atomic import staged_folder
 from proofplan.files.site_files import check_target, is_in_use, is_workbook
 
@@ -116,6 +119,13 @@ def import_register(
     kept = mapping_path(target) if target and mapping_path(target).is_file() else None
     # A workbook with no mapping beside it may be anything, and is replaced.
     joins = target is not None and is_in_use(target) and (target.is_dir() or kept is not None)
+    is_mapped = table not in (None, "history") or columns or fill or mapping or sheet
+    if target and joins and not is_mapped and _needs_no_mapping(source, encoding or ""):
+        done = import_records(
+            target, source, keep=keep, skip=skip, date_order=date_order, encoding=encoding
+        )
+        notes = tuple(dict.fromkeys([*done.site.notes, *done.notes]))
+        return ImportedRegister(replace(done.site, notes=notes), ())
     job = RegisterImport(
         source,
         options,
@@ -132,6 +142,11 @@ def import_register(
     if target:
         _write(job, site, target)
     return ImportedRegister(site, tuple(job.columns))
+
+
+def _needs_no_mapping(file: Path, encoding: str) -> bool:
+    """A work pack, or a maintenance system's work orders."""
+    return any(map(recognised, file_sheets(file, lambda: encoding)))
 
 
 def _names(given: str | Sequence[str]) -> list[str]:

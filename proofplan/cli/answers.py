@@ -1,16 +1,14 @@
 """What-if answers and ALARP verdicts on the terminal."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-import typer
 
 from optimizer.alarp.case import Case
 from optimizer.evaluators.wording import interval_text
 from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
-from proofplan.cli.tables import plain
 
 _MOST_IN_FULL = 3
 _ONLY_WHERE_SO = ("leaks_per_year", "past_target_until_tested")
@@ -31,10 +29,6 @@ _LABELS = {
     "targets_missed": "Targets missed",
     "gap": "Gap to the best plan, at most",
 }
-
-
-def show(lines: Iterable[str]) -> None:
-    typer.echo("\n".join(map(plain, lines)))
 
 
 def side_by_side(columns: Mapping[str, Mapping[str, Any]], **words: str) -> Iterator[str]:

@@ -1,11 +1,14 @@
 """Arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from proofplan.cli.json_output import divert_if_json
+
+if TYPE_CHECKING:
+    from proofplan import Site
 
 SiteArgument = Annotated[
     Path, typer.Argument(metavar="SITE", help="The site: a folder, a workbook or one table.")
@@ -21,3 +24,61 @@ ExcelCsv = Annotated[
 UpdatedRates = Annotated[
     bool, typer.Option("--updated-rates", help="Use failure rates updated from the history table.")
 ]
+PlanInForce = Annotated[Path, typer.Option(metavar="FOLDER", help="The plan in force.")]
+PageOption = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE.html", help="Write the page to print.")
+]
+DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy.")]
+Encoding = Annotated[str | None, typer.Option(help="A code page, such as cp1250.")]
+MaxRisk = Annotated[
+    str | None, typer.Option(metavar="AMOUNT", help="Cap the risk a year: an amount, or 'today'.")
+]
+Budget = Annotated[
+    str | None,
+    typer.Option(metavar="AMOUNT", help="Least risk for this spend a year, or for 'today'."),
+]
+Freeze = Annotated[
+    int,
+    typer.Option(
+        metavar="MONTHS", min=0, help="Keep the earlier plan's tests in these first months."
+    ),
+]
+
+
+def site_given(path: Path, updated_rates: bool) -> "Site":
+    import proofplan
+
+    site = proofplan.load_site(path)
+    return proofplan.with_updated_rates(site) if updated_rates else site
+
+
+def check_page(out: Path | None, site: Path, plan: Path | None) -> None:
+    from proofplan.files.guards import check_file, page_path
+
+    if out:
+        check_file(page_path(out), site, plan)
+
+
+def check_table_file(out: Path | None, site: Path, plan: Path) -> None:
+    from proofplan.files.guards import check_file
+
+    if out and out.suffix.lower() != ".csv":
+        raise typer.BadParameter("name a file that ends in .csv", param_hint="--out")
+    if out:
+        check_file(out, site, plan)
+
+
+def pairs(items: list[str] | None, option: str) -> dict[str, str]:
+    split = [item.rpartition("=") for item in items or ()]
+    if not all(name for name, _, _ in split):
+        raise typer.BadParameter("write it as NAME=VALUE", param_hint=option)
+    return {name.strip(): value.strip() for name, _, value in split}
+
+
+def rules(items: list[str] | None, option: str) -> dict[str, str]:
+    """Two rules for one header are alternatives."""
+    values: dict[str, list[str]] = {}
+    for item in items or ():
+        for header, value in pairs([item], option).items():
+            values.setdefault(header, []).append(value)
+    return {header: "|".join(each) for header, each in values.items()}

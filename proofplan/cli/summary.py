@@ -7,8 +7,10 @@ from typing import Any
 import typer
 
 from optimizer.results.plan import Plan
+from optimizer.results.shown import records
 from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
 from proofplan.cli import EXIT_NOT_MET
+from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import plain
 from proofplan.documents.headline import (
     figure_labels,
@@ -22,11 +24,14 @@ _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
 
 
-def finish(plan: Plan, folder: Path) -> None:
+def finish(plan: Plan, folder: Path, as_json: bool = False) -> None:
     """Print the summary, and exit with 3 if the plan falls short."""
-    for line in _lines(plan):
-        typer.echo(line)
-    typer.echo(f"\nThe files are in {folder.resolve()}. Open report.html first.")
+    if as_json:
+        found = {"meets_all_rules": plan.meets_all_rules, "exceptions": records(plan.exceptions)}
+        echo_json({**plan.summary, **found, "folder": str(folder.resolve())})
+    else:
+        typer.echo("\n".join(_lines(plan)))
+        typer.echo(f"\nThe files are in {folder.resolve()}. Open report.html first.")
     if not plan.meets_all_rules:
         raise typer.Exit(EXIT_NOT_MET)
 

@@ -1,6 +1,6 @@
 """Plain tables on the terminal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import typer
@@ -9,6 +9,10 @@ import typer
 def plain(text: str) -> str:
     """Users' text must not steer the terminal."""
     return "".join(each if each.isprintable() else " " for each in text)
+
+
+def echo_lines(lines: Iterable[str]) -> None:
+    typer.echo("\n".join(map(plain, lines)))
 
 
 def cell_text(value: Any) -> str:

@@ -10,9 +10,9 @@ import pandas as pd
 
 from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
+from optimizer.results.shown import records
 from portfolios.schema.months import month_names
 from proofplan.documents.headline import figure_labels, headline_text, remarks, to_check_first
-from proofplan.documents.records import records
 from proofplan.documents.templates import render
 
 MOST_ASSETS_WITH_CHARTS = 6000  # keeps a very large site's report quick to write and to open

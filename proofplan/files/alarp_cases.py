@@ -12,8 +12,8 @@ from portfolios.site import Site
 from proofplan.documents.templates import render
 from proofplan.files.csv_files import write_csv
 from proofplan.files.layout import ALARP_OUTPUT
+from proofplan.files.names import file_names
 from proofplan.files.outputs import staged_output
-from proofplan.files.work_packs import file_names
 
 __all__ = ["alarp_cases", "alarp_html", "write_alarp_cases"]
 

@@ -46,21 +46,29 @@ def staged_folder(
         _log.warning("Nothing replaces %s, now in %s.", ", ".join(aside), kept)
 
 
-def write_file(path: Path, content: bytes, source: Path | None = None) -> None:
-    """One file, whole or not at all, and never in place of a folder or an input.
+@contextmanager
+def replaced_file(path: Path) -> Iterator[Path]:
+    """Yields a path to write. That file takes the place of `path`, whole or not at all.
 
     An earlier file of that name is kept if it differs: it may be a record that someone signed.
     """
-    check_file(path, source)
+    check_folder(path.parent)
     folder = path.parent.resolve()
     path, aside = folder / path.name, []
     with staging_for(folder) as staging:
-        (staging / path.name).write_bytes(content)
-        if not path.exists() or path.read_bytes() != content:
+        yield (staged := staging / path.name)
+        if not path.exists() or path.read_bytes() != staged.read_bytes():
             aside = [(path, new_kept_folder(folder) / path.name)] * path.exists()
-            swap(staging, folder, [], aside, [(staging / path.name, path)])
+            swap(staging, folder, [], aside, [(staged, path)])
     for _, kept in aside:
         _log.warning("The earlier %s has moved to %s.", path.name, kept.parent)
+
+
+def write_file(path: Path, content: bytes, source: Path | None = None) -> None:
+    """One file, never in place of a folder or an input."""
+    check_file(path, source)
+    with replaced_file(path) as staged:
+        staged.write_bytes(content)
 
 
 def write_text_file(path: Path, text: str, source: Path | None = None) -> None:

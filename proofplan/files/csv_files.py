@@ -10,10 +10,17 @@ import numpy as np
 import pandas as pd
 
 from portfolios.cells.formulas import escape_formulas
+from proofplan.files.atomic import replaced_file
 
 
 def write_csv(table: pd.DataFrame, path: Path, for_excel: bool = False) -> None:
     write_rows(table.columns, text_rows(table), path, for_excel)
+
+
+def save_csv(table: pd.DataFrame, path: Path, for_excel: bool) -> None:
+    """As a file that the user names."""
+    with replaced_file(path) as staged:
+        write_csv(table, staged, for_excel)
 
 
 def text_rows(table: pd.DataFrame) -> list[tuple[str, ...]]:

@@ -8,13 +8,15 @@ from pathlib import Path
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
 from proofplan.documents.report import write_report
+from proofplan.files.calendars import write_calendars
+from proofplan.files.change_list import write_change_list
 from proofplan.files.csv_files import write_csv
 from proofplan.files.layout import PLAN_OUTPUT, READ_BACK, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
 from proofplan.files.outputs import staged_output
 from proofplan.files.plan_tables import decisions_digest
-from proofplan.files.work_packs import write_change_list, write_work_packs
+from proofplan.files.work_packs import WorkPacks
 from proofplan.files.workbook import plan_sheets
-from proofplan.files.xlsx import workbook_bytes
+from proofplan.files.xlsx import Book, workbooks_bytes
 from proofplan.version import __version__
 
 
@@ -57,7 +59,12 @@ def write(
         staged_output(Path(folder), PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
         ThreadPoolExecutor(1) as background,
     ):
-        workbook = background.submit(workbook_bytes, plan_sheets(plan))
+        packs = WorkPacks(plan)
+        books = {f"work_packs/{place}": book for place, book in packs.workbooks().items()}
+        books[WORKBOOK_FILE] = Book(
+            title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan)
+        )
+        workbooks = background.submit(workbooks_bytes, list(books.values()))
         for name, file in TABLE_FILES.items():
             if (table := getattr(plan, name)) is not None:
                 write_csv(table, staging / file, excel_csv)
@@ -69,14 +76,23 @@ def write(
         text = json.dumps(summary, indent=2, allow_nan=False)
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
         write_change_list(plan, staging / "change_list.csv", excel_csv)
-        write_work_packs(plan, staging / "work_packs", staging / "calendars")
+        packs.write_csv_files(staging / "work_packs")
+        earlier = {Path(folder), *([_folder_of(made_from)] if made_from else [])}
+        write_calendars(
+            plan, staging / "calendars", [each / "calendars" for each in sorted(earlier)]
+        )
         write_report(plan, staging / "report.html")
-        (staging / WORKBOOK_FILE).write_bytes(workbook.result())
+        for place, content in zip(books, workbooks.result(), strict=True):
+            (staging / place).write_bytes(content)
     return Path(folder)
 
 
 def _replaces_its_origin(plan: Plan, folder: Path, made_from: str | PathLike[str] | None) -> bool:
     if made_from is None:
         return plan.replan_changes is not None or plan.summary.get("intervals_from") == "given"
-    origin = Path(made_from).resolve()
-    return folder.resolve() == (origin.parent if origin.is_file() else origin)
+    return folder.resolve() == _folder_of(made_from)
+
+
+def _folder_of(plan: str | PathLike[str]) -> Path:
+    origin = Path(plan).resolve()
+    return origin.parent if origin.is_file() else origin

@@ -47,6 +47,13 @@ def check_file(path: Path, source: Path | None = None, plan: Path | None = None)
             raise InputError(f"{path} is a part of the plan that was read. Name a new file.")
 
 
+def page_path(given: str | os.PathLike[str]) -> Path:
+    path = Path(given).expanduser()
+    if path.suffix.casefold() not in (".html", ".htm") or path.is_dir():
+        raise InputError(f"The record is a web page: name a file that ends in .html, not {path}.")
+    return path
+
+
 def check_not_input(path: Path, source: Path | None) -> None:
     if source and _is_one_of(path, (source, *source.resolve().parents)):
         raise InputError(f"The output would replace the input {source}. Name another place.")

@@ -1,88 +1,117 @@
-"""Files for those who do the work: the change list, work packs and calendars."""
+"""Work packs: each crew's tests, with places for what was found. They import again as records."""
 
-import hashlib
-import re
-from collections.abc import Iterable
-from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import Any
 
-import icalendar
 import pandas as pd
 
-from optimizer.results.handover import maintenance_changes, work_orders
+from optimizer.results.handover import work_orders
 from optimizer.results.plan import Plan
-from proofplan.files.csv_files import text_rows, write_csv, write_rows
+from portfolios.importing.records.work_packs import NOT_DONE
+from portfolios.schema.months import month_names
+from proofplan.files.csv_files import text_rows, write_rows
+from proofplan.files.names import file_names
+from proofplan.files.xlsx import TEXT, Book, SheetColumn
 
-_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
-
-
-def write_change_list(plan: Plan, path: Path, for_excel: bool) -> None:
-    export, changes = plan.site.settings.export, maintenance_changes(plan)
-    dates = changes["next_due_date"]
-    texts = {day: day.strftime(export.date_format) for day in dates.dropna().unique()}
-    changes["next_due_date"] = dates.astype(object).map(texts)
-    write_csv(changes.set_axis(list(export.headers), axis=1), path, for_excel)
-
-
-def write_work_packs(plan: Plan, packs: Path, calendars: Path) -> None:
-    orders = work_orders(plan)
-    rows = text_rows(orders)
-    crews, units = file_names(orders["crew"].unique()), file_names(orders["unit"].unique())
-
-    def write_pack(path: Path, positions: Any) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_rows(
-            orders.columns, (rows[each] for each in positions.tolist()), path, for_excel=True
-        )
-
-    packs.mkdir()
-    calendars.mkdir()
-    by_crew: dict[Any, Any] = orders.groupby(["crew", "month"]).indices
-    for (crew, month), positions in by_crew.items():
-        write_pack(packs / "crews" / crews[crew] / f"{month}.csv", positions)
-    by_unit: dict[Any, Any] = orders[orders["in_shutdown"]].groupby(["unit", "month"]).groups
-    for (unit, month), positions in by_unit.items():
-        write_pack(packs / "shutdowns" / f"{units[unit]} {month}.csv", positions)
-    for name, tests in orders.groupby("crew"):
-        (calendars / f"{crews[str(name)]}.ics").write_bytes(_calendar(plan, str(name), tests))
+MONTHS_IN_A_WORKBOOK = 12  # later work is planned again before it is issued
+_YES_OR_NO = ["yes", "no"]
+# By its name in a CSV file: a workbook's header, width, format, choices, and the kinds it is for.
+_RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
+    "date_done": ("Date done", 12, "yyyy-mm-dd", [], ()),
+    "result": ("As found", 9, TEXT, ["pass", "fail", NOT_DONE], ()),
+    "failed_element": ("Failed element", 14, TEXT, [], ("safety function", "subsystem")),
+    "failure_mode": ("Failure mode", 12, TEXT, [], ()),
+    "dangerous": ("Dangerous?", 12, TEXT, _YES_OR_NO, ()),
+    "pop_pressure": ("Pop pressure", 9, "General", [], ("relief valve",)),
+    "set_pressure": ("Set pressure", 9, "General", [], ("relief valve",)),
+    "measured_wall_mm": ("Least wall (mm)", 9, "General", [], ("pipeline",)),
+    "renewed": ("Renewed?", 10, TEXT, _YES_OR_NO, ()),
+    "done_by": ("Initials", 8, TEXT, [], ()),
+    "remarks": ("Remarks", 22, TEXT, [], ()),
+}
 
 
-def file_names(names: Iterable[str]) -> dict[str, str]:
-    """Names that every file system takes, and that differ even where case is ignored."""
-    safe: dict[str, str] = {}
-    taken: set[str] = set()
-    for name in sorted(names):
-        stem = re.sub(r"[^\w-]+", "_", name)[:40].strip("_") or "unnamed"
-        if stem.casefold() in taken or _WINDOWS_DEVICE.fullmatch(stem):
-            stem += f"-{_short_hash(name)}"
-        safe[name] = stem
-        taken.add(stem.casefold())
-    return safe
+class WorkPacks:
+    def __init__(self, plan: Plan) -> None:
+        self._plan, self._orders = plan, work_orders(plan)
+        self._crews = file_names(self._orders["crew"].unique())
+        self._units = file_names(self._orders["unit"].unique())
+
+    def write_csv_files(self, folder: Path) -> None:
+        orders, blanks = self._orders, ("",) * len(_RESULTS)
+        rows = text_rows(orders)
+
+        def write_pack(path: Path, positions: Any) -> None:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            own = (rows[each] + blanks for each in positions.tolist())
+            write_rows([*orders.columns, *_RESULTS], own, path, for_excel=True)
+
+        folder.mkdir()
+        by_crew: dict[Any, Any] = orders.groupby(["crew", "month"]).indices
+        for (crew, month), positions in by_crew.items():
+            write_pack(folder / "crews" / self._crews[crew] / f"{month}.csv", positions)
+        by_unit: dict[Any, Any] = orders[orders["in_shutdown"]].groupby(["unit", "month"]).groups
+        for (unit, month), positions in by_unit.items():
+            write_pack(folder / "shutdowns" / f"{self._units[unit]} {month}.csv", positions)
+
+    def workbooks(self) -> dict[str, Book]:
+        """By their places among the packs: a sheet for each crew's month, in the first year, and
+        a workbook for each unit's next shutdown."""
+        orders, settings = self._orders, self._plan.site.settings
+        end = month_names([MONTHS_IN_A_WORKBOOK], settings.start)[0]
+        stopped = orders[orders["in_shutdown"]]
+        stopped = stopped[stopped["month"] == stopped.groupby("unit")["month"].transform("first")]
+        packs = {
+            f"crews/{self._crews[str(crew)]}.xlsx": (str(crew) or "all crews", rows)
+            for crew, rows in self._sheet_rows(orders[orders["month"] < end], "crew").items()
+        } | {
+            f"shutdowns/{self._units[str(unit)]}.xlsx": (f"shutdown of {unit}", rows)
+            for unit, rows in self._sheet_rows(stopped, "unit").items()
+        }
+        return {
+            place: Book(
+                title=f"{settings.name}: work pack, {whose}",
+                is_form=True,
+                sheets={month: _sheet(tests) for month, tests in by_month.items()},
+            )
+            for place, (whose, by_month) in packs.items()
+        }
+
+    def _sheet_rows(self, orders: pd.DataFrame, owner: str) -> dict[str, dict[str, list[Any]]]:
+        kinds = self._plan.intervals.set_index("tag")["asset_kind"]
+        rows: dict[str, dict[str, list[Any]]] = {}
+        orders = orders.assign(kind=orders["tag"].map(kinds)).sort_values(["month", "unit", "tag"])
+        for test in orders.to_dict("records"):
+            rows.setdefault(test[owner], {}).setdefault(test["month"], []).append(test)
+        return rows
 
 
-def _calendar(plan: Plan, crew: str, tests: pd.DataFrame) -> bytes:
-    """One all-day event on the first of each month. Importing a later plan updates the events."""
-    site = plan.site.settings
-    calendar = icalendar.Calendar()
-    calendar.add("prodid", "-//proofplan//EN")
-    calendar.add("version", "2.0")
-    stamp = datetime.strptime(site.start, "%Y-%m").replace(tzinfo=UTC)
-    by_month: dict[str, list[tuple[str, str, float]]] = {}
-    for month, tag, test, hours in tests[["month", "tag", "test", "hours"]].to_numpy().tolist():
-        by_month.setdefault(month, []).append((tag, test, hours))
-    for month, work in by_month.items():
-        event = icalendar.Event()
-        event.add("uid", f"proofplan-{_short_hash(site.name + chr(0) + crew)}-{month}")
-        event.add("dtstamp", stamp)
-        event.add("dtstart", date.fromisoformat(f"{month}-01"))
-        total = sum(hours for _, _, hours in work)
-        event.add("summary", f"{crew or 'Proof tests'}: {len(work)} due this month, {total:g} h")
-        event.add("description", "\n".join(f"{tag} {test}" for tag, test, _ in work))
-        event.add("transp", "TRANSPARENT")
-        calendar.add_component(event)
-    return bytes(calendar.to_ical())
+def _sheet(tests: list[dict[str, Any]]) -> list[SheetColumn]:
+    def given(header: str, width: int, name: str, number_format: str = TEXT) -> SheetColumn:
+        cells = [test[name] for test in tests]
+        return SheetColumn(header=header, width=width, number_format=number_format, cells=cells)
+
+    kinds = {test["kind"] for test in tests}
+    columns = [
+        given("Tag", 14, "tag"),
+        given("Description", 36, "description"),
+        given("Unit", 12, "unit"),
+        given("Due", 8, "month"),
+        given("Test", 7, "test"),
+        given("Hours", 6, "hours", "0.0"),
+        given("Last full test", 9, "last_test"),
+    ]
+    if any(needs := [_needs(test) for test in tests]):
+        columns.append(SheetColumn(header="Needs", width=11, number_format=TEXT, cells=needs))
+    return columns + [
+        SheetColumn(header=header, width=width, number_format=form, cells=[], choices=choices)
+        for header, width, form, choices, only_for in _RESULTS.values()
+        if not only_for or kinds.intersection(only_for)
+    ]
 
 
-def _short_hash(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:10]
+def _needs(test: dict[str, Any]) -> str:
+    stop = "an outage" if test["outage"] else "shutdown" * bool(test["needs_shutdown"])
+    return ", ".join(
+        filter(None, (stop, "renewal" * bool(test["replace"] or test.get("overhaul"))))
+    )

@@ -1,22 +1,25 @@
-"""Sheets of plain values as an xlsx file.
+"""Sheets of plain values as xlsx files, laid out to be read and printed.
 
-XlsxWriter is slow enough to be worth a second core, so this file also runs as a script, from JSON
-to xlsx. A script, unlike multiprocessing, needs no main guard in the user's program on Windows.
-It imports nothing of the project, and so starts at once.
+XlsxWriter is slow enough to be worth a second core, so this file also runs as a script. A script,
+unlike multiprocessing, needs no main guard in the user's program on Windows. It imports nothing of
+the project, and so starts at once.
 """
 
 import io
-import json
+import marshal
 import subprocess
 import sys
+import textwrap
 from contextlib import suppress
 from datetime import datetime
-from typing import Any, TypedDict
+from typing import Any, NotRequired, TypedDict
 
 import xlsxwriter
 
 TEXT = "@"
 _CELLS_WORTH_A_PROCESS = 30_000
+_A4, _LINE_POINTS = 9, 15
+_LONGEST_PAGE_HEADER = 100  # Excel allows 255 characters, and an ampersand takes two
 
 
 class SheetColumn(TypedDict):
@@ -24,19 +27,28 @@ class SheetColumn(TypedDict):
     width: int
     number_format: str
     cells: list[Any]  # None is a blank
+    choices: NotRequired[list[str]]  # for cells that are filled in
 
 
 Sheets = dict[str, list[SheetColumn]]
 
 
-def workbook_bytes(sheets: Sheets) -> bytes:
-    cells = sum(len(column["cells"]) for columns in sheets.values() for column in columns)
+class Book(TypedDict):
+    title: str  # at the top of each printed page
+    is_form: bool  # its rows are ruled, and high enough to write in
+    sheets: Sheets
+
+
+def workbooks_bytes(books: list[Book]) -> list[bytes]:
+    sheets = (columns for book in books for columns in book["sheets"].values())
+    cells = sum(len(column["cells"]) for columns in sheets for column in columns)
     if cells > _CELLS_WORTH_A_PROCESS and sys.executable and not hasattr(sys, "frozen"):
         # If it can't start, or Ctrl-C reaches it, the work is done here.
         with suppress(OSError, subprocess.CalledProcessError):
-            command, data = [sys.executable, "-P", __file__], json.dumps(sheets).encode()
-            return subprocess.run(command, input=data, capture_output=True, check=True).stdout
-    return _build(sheets)
+            command, data = [sys.executable, "-P", __file__], marshal.dumps(list[Any](books))
+            done = subprocess.run(command, input=data, capture_output=True, check=True)
+            return list(marshal.loads(done.stdout))
+    return [_build(book) for book in books]
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
@@ -48,26 +60,69 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None
         sheet.write_string(row, column, text, style)
 
 
-def _build(sheets: Sheets) -> bytes:
+def lay_out_for_print(sheet: Any, title: str) -> None:
+    sheet.set_landscape()
+    sheet.set_paper(_A4)
+    sheet.set_margins(left=0.4, right=0.4)
+    sheet.fit_to_pages(1, 0)
+    sheet.repeat_rows(0)
+    sheet.set_header(f"&L{title[:_LONGEST_PAGE_HEADER].replace('&', '&&')}&R&A")
+    sheet.set_footer("&RPage &P of &N")
+
+
+def _build(given: Book) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # one plan gives one file
-        header = book.add_format({"bold": True, "bg_color": "#E7E6E6", "bottom": 1})
-        for name, columns in sheets.items():
-            sheet = book.add_worksheet(name)
+        for name, columns in given["sheets"].items():
+            sheet, last_row = book.add_worksheet(name), max(len(columns[0]["cells"]), 1)
             sheet.freeze_panes(1, 1)
-            sheet.autofilter(0, 0, max(len(columns[0]["cells"]), 1), len(columns) - 1)
+            sheet.set_row(0, _LINE_POINTS * max(_lines(c["header"], c["width"]) for c in columns))
+            lay_out_for_print(sheet, given["title"])
+            if given["is_form"]:
+                _rule(sheet, columns)
+            else:
+                sheet.autofilter(0, 0, last_row, len(columns) - 1)
             for index, column in enumerate(columns):
-                style = book.add_format({"num_format": column["number_format"]})
-                sheet.set_column(index, index, column["width"])
-                write_text(sheet, 0, index, column["header"], header)
-                for row, cell in enumerate(column["cells"], start=1):
-                    if cell and isinstance(cell, str):
-                        write_text(sheet, row, index, cell, style)
-                    elif cell is not None and cell != "":
-                        sheet.write_number(row, index, cell, style)
+                _write_column(book, sheet, index, column, given["is_form"])
+                if choices := column.get("choices"):
+                    sheet.data_validation(
+                        1, index, last_row, index, {"validate": "list", "source": choices}
+                    )
     return content.getvalue()
 
 
+def _lines(text: str, width: int) -> int:
+    return len(textwrap.wrap(text, width - 1)) or 1
+
+
+def _rule(sheet: Any, columns: list[SheetColumn]) -> None:
+    sheet.hide_gridlines(0)
+    sheet.print_area(0, 0, len(columns[0]["cells"]), len(columns) - 1)
+    filled = [column for column in columns if column["cells"]]
+    for row in range(len(columns[0]["cells"])):
+        lines = max(_lines(str(c["cells"][row]), c["width"]) for c in filled)
+        sheet.set_row(row + 1, _LINE_POINTS * min(max(lines, 2), 8))
+
+
+def _write_column(book: Any, sheet: Any, index: int, column: SheetColumn, is_form: bool) -> None:
+    is_text = column["number_format"] == TEXT
+    look = {"valign": "top", "text_wrap": is_text, "align": "left" if is_text else "right"}
+    style = book.add_format(look | {"num_format": column["number_format"]})
+    shade = "#FFF2CC" if is_form and not column["cells"] else "#E7E6E6"
+    header = book.add_format(
+        look | {"text_wrap": True, "bold": True, "bg_color": shade, "bottom": 1}
+    )
+    sheet.set_column(index, index, column["width"], style if is_form else None)
+    write_text(sheet, 0, index, column["header"], header)
+    for row, cell in enumerate(column["cells"], start=1):
+        if cell and isinstance(cell, str):
+            write_text(sheet, row, index, cell, style)
+        elif cell is not None and cell != "":
+            sheet.write_number(row, index, cell, style)
+
+
 if __name__ == "__main__":
-    sys.stdout.buffer.write(_build(json.loads(sys.stdin.buffer.read())))
+    sys.stdout.buffer.write(
+        marshal.dumps(list(map(_build, marshal.loads(sys.stdin.buffer.read()))))
+    )

@@ -10,8 +10,8 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse, JSONResponse
 
 import proofplan
+from optimizer.results.shown import records
 from proofplan.documents.headline import FIGURE_LABELS, remarks
-from proofplan.documents.records import records
 from proofplan.web.downloads import work_file
 from proofplan.web.state import uploads
 from proofplan.web.state.work import Work

@@ -6,7 +6,13 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import ExcelCsv, JsonOption, SiteArgument, UpdatedRates
+from proofplan.cli.arguments import (
+    ExcelCsv,
+    JsonOption,
+    SiteArgument,
+    UpdatedRates,
+    site_given,
+)
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import plain
 from proofplan.version import __version__
@@ -37,8 +43,7 @@ def alarp_command(
         raise proofplan.InputError("Give either --tag TAG or --all, and --out PATH or --json.")
     if out:
         _check_out(out, site, plan)
-    loaded = proofplan.load_site(site)
-    loaded = proofplan.with_updated_rates(loaded) if updated_rates else loaded
+    loaded = site_given(site, updated_rates)
     tags = None if tag is None else [tag]
     cases = proofplan.alarp_cases(loaded, proofplan.load_plan(plan, loaded), tags=tags)
     suffix = out.suffix.lower() if out else ""

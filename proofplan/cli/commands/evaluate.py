@@ -5,7 +5,13 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import ExcelCsv, OutFolder, SiteArgument
+from proofplan.cli.arguments import (
+    ExcelCsv,
+    OutFolder,
+    SiteArgument,
+    UpdatedRates,
+    site_given,
+)
 
 
 def register(app: typer.Typer) -> None:
@@ -23,6 +29,7 @@ def evaluate_command(
         ),
     ] = None,
     excel_csv: ExcelCsv = False,
+    updated_rates: UpdatedRates = False,
 ) -> None:
     """Score today's intervals, or a plan, and name every rule that is broken."""
     import proofplan
@@ -31,7 +38,7 @@ def evaluate_command(
     from proofplan.files.layout import PLAN_OUTPUT
 
     check_output(out, PLAN_OUTPUT, site)
-    loaded = proofplan.load_site(site)
+    loaded = site_given(site, updated_rates)
     if plan:
         given = proofplan.load_plan(plan, loaded)
         scored = proofplan.evaluate(loaded, intervals=given.intervals, schedule=given.schedule)

@@ -1,12 +1,14 @@
 """`proofplan evidence` and `compliance`."""
 
-from typing import Any
+from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import JsonOption, SiteArgument
+from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import echo_table
+
+_DEMANDS_SHOWN = 15
 
 
 def register(app: typer.Typer) -> None:
@@ -14,27 +16,58 @@ def register(app: typer.Typer) -> None:
     app.command("compliance")(compliance_command)
 
 
-def evidence_command(site: SiteArgument, as_json: JsonOption = False) -> None:
-    """Design failure rates against the plant's records, by equipment group."""
+def evidence_command(
+    site: SiteArgument,
+    demands: Annotated[
+        bool, typer.Option("--demands", help="Every asset's demand rate, and no failure rates.")
+    ] = False,
+    as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
+) -> None:
+    """Design failure rates and assumed demand rates against the plant's records."""
     import proofplan
+    from optimizer.results.shown import records
 
-    table = proofplan.rate_evidence(proofplan.load_site(site))
-    _show(table, as_json, "No equipment_group has records in the history table.")
+    # The records would count twice against rates that they have already updated.
+    loaded = site_given(site, updated_rates=False)
+    rates, of_demands = proofplan.rate_evidence(loaded), proofplan.demand_evidence(loaded)
+    if as_json:
+        echo_json(records(of_demands if demands else rates))
+        return
+    if not demands:
+        none = "No type of device has a failure, or two tests of one asset, in the history table."
+        typer.echo(none if rates.empty else "Dangerous undetected failures per million hours:")
+        echo_table(
+            [
+                {
+                    "type of device": row["device_type"],
+                    "hours": row["hours"],
+                    "failed": row["failures"],
+                    "design": float(f"{row['design_per_hour'] * 1e6:.3g}"),
+                    "to use": float(f"{row['design_per_hour'] * row['factor'] * 1e6:.3g}"),
+                    "verdict": row["verdict"],
+                }
+                for row in records(rates)
+            ]
+        )
+        of_demands = of_demands[of_demands["demands"] > 0].head(_DEMANDS_SHOWN)
+    typer.echo("\nNo demand is on record." if of_demands.empty else "\nDemands a year:")
+    shown = of_demands.drop(columns=["observed_high_per_year"]).round(3)
+    names = {f"{name}_per_year": name for name in ("assumed", "observed")}
+    echo_table(records(shown.rename(columns=names | {"observed_low_per_year": "at least"})))
 
 
-def compliance_command(site: SiteArgument, as_json: JsonOption = False) -> None:
+def compliance_command(
+    site: SiteArgument, as_json: JsonOption = False, updated_rates: UpdatedRates = False
+) -> None:
     """Today's functions by unit, kind and class: tested, exempt and overdue."""
     import proofplan
+    from optimizer.results.shown import records
 
-    _show(proofplan.compliance(proofplan.load_site(site)), as_json, "The site has no functions.")
-
-
-def _show(table: Any, as_json: bool, if_empty: str) -> None:
-    from proofplan.documents.records import records
-
+    table = proofplan.compliance(site_given(site, updated_rates))
     if as_json:
         echo_json(records(table))
     elif table.empty:
-        typer.echo(if_empty)
+        typer.echo("The site has no functions.")
     else:
         echo_table(records(table))

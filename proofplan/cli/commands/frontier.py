@@ -5,7 +5,12 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import ExcelCsv, SiteArgument
+from proofplan.cli.arguments import (
+    ExcelCsv,
+    SiteArgument,
+    UpdatedRates,
+    site_given,
+)
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 from proofplan.cli.tables import echo_table
 
@@ -21,10 +26,11 @@ def frontier_command(
     ] = None,
     points: Annotated[int, typer.Option(help="Plans along the frontier.")] = 7,
     excel_csv: ExcelCsv = False,
+    updated_rates: UpdatedRates = False,
 ) -> None:
     """Spend against risk, and what one more hour of each crew is worth."""
     import proofplan
-    from proofplan.documents.records import records
+    from optimizer.results.shown import records
     from proofplan.files.charts import Chart, chart_bytes
     from proofplan.files.csv_files import write_csv
     from proofplan.files.guards import check_output
@@ -33,7 +39,7 @@ def frontier_command(
 
     if out:
         check_output(out, FRONTIER_OUTPUT, site)
-    loaded = proofplan.load_site(site)
+    loaded = site_given(site, updated_rates)
     with stop_on_ctrl_c() as stop, progress_display() as on_progress:
         found = proofplan.frontier(loaded, points=points, on_progress=on_progress, stop=stop)
     echo_table(records(found.points))

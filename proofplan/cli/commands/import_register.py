@@ -5,21 +5,7 @@ from typing import Annotated
 
 import typer
 
-
-def _pairs(items: list[str] | None, option: str) -> dict[str, str]:
-    split = [item.rpartition("=") for item in items or ()]
-    if not all(name for name, _, _ in split):
-        raise typer.BadParameter("write it as NAME=VALUE", param_hint=option)
-    return {name.strip(): value.strip() for name, _, value in split}
-
-
-def _rules(items: list[str] | None, option: str) -> dict[str, str]:
-    """Two rules for one header are alternatives."""
-    values: dict[str, list[str]] = {}
-    for item in items or ():
-        for header, value in _pairs([item], option).items():
-            values.setdefault(header, []).append(value)
-    return {header: "|".join(each) for header, each in values.items()}
+from proofplan.cli.arguments import DateOrder, Encoding, pairs, rules
 
 
 def register(app: typer.Typer) -> None:
@@ -70,9 +56,9 @@ def register(app: typer.Typer) -> None:
         length_unit: Annotated[
             str | None, typer.Option(help="mm, in or mil, for walls with no unit.")
         ] = None,
-        date_order: Annotated[str | None, typer.Option(help="dmy or mdy.")] = None,
+        date_order: DateOrder = None,
         decimal_mark: Annotated[str | None, typer.Option(help="point or comma.")] = None,
-        encoding: Annotated[str | None, typer.Option(help="A code page, such as cp1250.")] = None,
+        encoding: Encoding = None,
         save_mapping: Annotated[
             Path | None,
             typer.Option(
@@ -95,13 +81,13 @@ def register(app: typer.Typer) -> None:
                 out,
                 table=table,
                 sheet=sheet or (),
-                columns=_pairs(columns, "--map"),
-                fill=_pairs(fill, "--fill"),
+                columns=pairs(columns, "--map"),
+                fill=pairs(fill, "--fill"),
                 starting_values=starting_values,
                 ignore=ignore or (),
                 carry=carry or (),
-                keep=_rules(keep, "--keep"),
-                skip=_rules(skip, "--skip"),
+                keep=rules(keep, "--keep"),
+                skip=rules(skip, "--skip"),
                 repeated_tags=repeated_tags,
                 date_order=date_order,
                 decimal_mark=decimal_mark,
@@ -115,6 +101,7 @@ def register(app: typer.Typer) -> None:
         except InputError as error:
             raise InputError(f"{error}\nNo site was written.") from error
         typer.echo(reading_report(done.site, after_import=True))
-        typer.echo(f"Wrote {out}, and the mapping to {mapping_path(out)}.")
+        mapped = f", and the mapping to {mapping_path(out)}" * bool(done.columns)
+        typer.echo(f"Wrote {out}{mapped}.")
         if guesses := [column.header for column in done.guesses]:
             typer.echo(f"Check these guesses before you plan: {', '.join(guesses)}.")

@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import ExcelCsv, OutFolder, SiteArgument, UpdatedRates
+from proofplan.cli.arguments import (
+    Budget,
+    ExcelCsv,
+    Freeze,
+    MaxRisk,
+    OutFolder,
+    SiteArgument,
+    UpdatedRates,
+    site_given,
+)
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 
 
@@ -34,14 +43,9 @@ def plan_command(
             "--from", metavar="FOLDER", help="Change this earlier plan as little as can be."
         ),
     ] = None,
-    max_risk: Annotated[
-        str | None,
-        typer.Option(metavar="AMOUNT", help="Cap the risk a year: an amount, or 'today'."),
-    ] = None,
-    budget: Annotated[
-        str | None,
-        typer.Option(metavar="AMOUNT", help="Least risk for this spend a year, or for 'today'."),
-    ] = None,
+    max_risk: MaxRisk = None,
+    budget: Budget = None,
+    freeze: Freeze = 0,
     updated_rates: UpdatedRates = False,
     excel_csv: ExcelCsv = False,
 ) -> None:
@@ -55,8 +59,7 @@ def plan_command(
 
         check_output(out, PLAN_OUTPUT, site)
         with progress_display() as on_progress:
-            loaded = proofplan.load_site(site)
-            loaded = proofplan.with_updated_rates(loaded) if updated_rates else loaded
+            loaded = site_given(site, updated_rates)
             if time_limit is not None and time_limit > 0:
                 time_limit = max(time_limit - (time.monotonic() - started), 0)
             plan = proofplan.plan(
@@ -68,6 +71,7 @@ def plan_command(
                 budget=budget,
                 on_progress=on_progress,
                 stop=stop,
+                freeze_months=freeze,
             )
         proofplan.write(plan, out, excel_csv=excel_csv, made_from=earlier)
     finish(plan, out)

@@ -7,7 +7,12 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates
+from proofplan.cli.arguments import (
+    JsonOption,
+    SiteArgument,
+    UpdatedRates,
+    site_given,
+)
 from proofplan.cli.json_output import echo_json
 from proofplan.version import __version__
 
@@ -38,8 +43,7 @@ def sheet_command(
         raise proofplan.InputError("Give --out FILE or --json.")
     if out:
         check_file(out, site, plan)
-    loaded = proofplan.load_site(site)
-    loaded = proofplan.with_updated_rates(loaded) if updated_rates else loaded
+    loaded = site_given(site, updated_rates)
     planned = proofplan.load_plan(plan, loaded) if plan else None
     sheets = sil_sheets(loaded, planned, tags=tag or None)
     if out:

@@ -6,8 +6,15 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import JsonOption, SiteArgument
+from proofplan.cli.arguments import (
+    JsonOption,
+    SiteArgument,
+    UpdatedRates,
+    check_page,
+    site_given,
+)
 from proofplan.cli.json_output import echo_json
+from proofplan.cli.tables import echo_lines
 
 _Plan = Annotated[
     Path | None,
@@ -40,6 +47,7 @@ def whatif_command(
     ] = None,
     plan: _Plan = None,
     as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
 ) -> None:
     """See what another interval does, and the longest that is allowed."""
     import proofplan
@@ -51,13 +59,13 @@ def whatif_command(
         raise proofplan.InputError("Say what to try: --extend TAG=MONTHS or --overhaul TAG=MONTHS.")
     wanted = _by_name("--extend", [*(extend or ()), *(more or ())])
     overhauls = _by_name("--overhaul", overhaul or [])
-    loaded = proofplan.load_site(site)
+    loaded = site_given(site, updated_rates)
     given = proofplan.load_plan(plan, loaded) if plan else None
     answer = proofplan.what_if(loaded, extend=wanted, overhaul=overhauls, plan=given)
     if as_json:
         echo_json(answer.to_dict())
     else:
-        answers.show(answers.extension_lines(answer))
+        echo_lines(answers.extension_lines(answer))
 
 
 def _by_name(option: str, given: list[str]) -> dict[str, str]:
@@ -84,16 +92,15 @@ def defer_command(
     reason: Annotated[str, typer.Option(help="For the record: why the test is late.")] = "",
     measures: Annotated[str, typer.Option(help="For the record: what is done meanwhile.")] = "",
     as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
 ) -> None:
     """Put one test off: the risk added, the latest date allowed, and a record to sign."""
     import proofplan
     from proofplan.cli import answers
     from proofplan.documents.deferral import facts, verdict
-    from proofplan.files.guards import check_file
 
-    if out and out.suffix.lower() in (".html", ".htm"):  # write_deferral refuses any other
-        check_file(out, site, plan)
-    loaded = proofplan.load_site(site)
+    check_page(out, site, plan)
+    loaded = site_given(site, updated_rates)
     given = proofplan.load_plan(plan, loaded) if plan else None
     deferral = proofplan.defer(loaded, tag=tag, to=to, plan=given)
     if out:
@@ -107,7 +114,7 @@ def defer_command(
         f"Note: {note}" for note in filter(None, (deferral.failures_on_record, *deferral.notes))
     ]
     written = [f"The record to sign is {out.resolve()}."] if out else []
-    answers.show([verdict(deferral), *rows, *served, *notes, *written])
+    echo_lines([verdict(deferral), *rows, *served, *notes, *written])
 
 
 def scenarios_command(
@@ -124,13 +131,13 @@ def scenarios_command(
         float | None, typer.Option(metavar="SECONDS", help="The longest search for each plan.")
     ] = None,
     as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
 ) -> None:
     """Re-plan named scenarios side by side, with the assets that break."""
     import proofplan
-    from proofplan.cli import answers
     from proofplan.cli.comparison import comparison_lines
 
-    loaded = proofplan.load_site(site)
+    loaded = site_given(site, updated_rates)
     given = proofplan.load_plan(plan, loaded) if plan else None
     comparison = proofplan.compare_scenarios(
         loaded, file, only=only, plan=given, time_limit_seconds=time_limit
@@ -138,4 +145,4 @@ def scenarios_command(
     if as_json:
         echo_json(comparison.to_dict())
     else:
-        answers.show(comparison_lines(comparison))
+        echo_lines(comparison_lines(comparison))

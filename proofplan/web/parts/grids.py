@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from nicegui import ui
 
-from proofplan.documents.records import records
+from optimizer.results.shown import records
 from proofplan.web.parts.widgets import named
 from proofplan.web.parts.wording import words
 

@@ -6,9 +6,9 @@ from functools import partial
 from nicegui import ui
 
 import proofplan
+from optimizer.results.shown import records
 from portfolios.checking.asset_groups import AssetGroups
 from proofplan.api.editing import given_rows, with_rows
-from proofplan.documents.records import records
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column

@@ -8,9 +8,9 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from optimizer.results.shown import records
 from portfolios.changes.scenarios import build_scenarios
 from proofplan.documents.headline import FIGURE_LABELS
-from proofplan.documents.records import records
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column

@@ -6,8 +6,8 @@ import pandas as pd
 from nicegui import ui
 
 import proofplan
+from optimizer.results.shown import records
 from proofplan.documents.headline import FIGURE_LABELS
-from proofplan.documents.records import records
 from proofplan.web.parts import charts, grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column

@@ -9,7 +9,7 @@ import pytest
 
 import proofplan
 from proofplan.files import xlsx
-from proofplan.files.work_packs import file_names
+from proofplan.files.names import file_names
 from proofplan.files.workbook import plan_sheets
 from tests.support.browser import browser_page
 from tests.support.planning import site_of, trip
@@ -56,7 +56,7 @@ def test_the_workbook_has_text_dates_filters_and_frozen_headers(folder):
 def test_the_change_list_takes_the_sites_names(folder):
     header, *rows = rows_of(folder / "change_list.csv")
     assert header[0] == "EQUNR"
-    assert rows[-1] == ["S", "12", "24", "01.07.2028", "full"]
+    assert rows[-1] == ["S", "12", "24", "01.07.2028", "full", "", "change"]
 
 
 def test_work_packs_and_calendars_hold_every_test(folder):
@@ -110,4 +110,5 @@ def test_the_report_shows_the_summarys_figures_and_text_as_text(folder):
 def test_a_workbook_made_in_a_second_process_is_the_same(plan, folder, monkeypatch):
     monkeypatch.setattr(xlsx, "_CELLS_WORTH_A_PROCESS", 0)
     monkeypatch.setattr(xlsx, "_build", None)
-    assert xlsx.workbook_bytes(plan_sheets(plan)) == (folder / "plan.xlsx").read_bytes()
+    book = xlsx.Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan))
+    assert xlsx.workbooks_bytes([book]) == [(folder / "plan.xlsx").read_bytes()]

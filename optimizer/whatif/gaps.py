@@ -1,0 +1,47 @@
+"""Whether one long gap between two full tests is allowed."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import BoolArray, IntArray
+from optimizer.evaluators.base import Policies
+from optimizer.scoring.first_gaps import Openings
+from optimizer.scoring.score import Score
+from optimizer.whatif.allowed import Effects, Judge
+
+OVERRUN = "practice.longest_overrun"
+
+
+class GapJudge(Judge):
+    """Takes a full interval as the one gap from the last test. What else is overdue counts too."""
+
+    def __init__(self, scored: Score, jobs: IntArray) -> None:
+        worst = scored.by_part.combined(np.maximum, scored.first_gaps.openings.by_part())
+        super().__init__(scored.assets, worst, jobs)
+        self._intervals = scored.policies.full_months
+        self._first_overhaul = scored.first_gaps.openings.first_overhaul
+
+    def effects(self, policies: Policies) -> Effects:
+        due = Openings.when_due(self.assets, policies, 0)
+        on_the_gap = self.assets.jobs.last_full[policies.job] + policies.full_months.astype(float)
+        opening = replace(
+            due,
+            first_full=on_the_gap,
+            first_any=np.minimum(due.first_any, on_the_gap),
+            first_overhaul=self._first_overhaul[policies.job],
+        )
+        return self.beside_the_others(*opening.outcomes())
+
+    def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
+        found = super().site_obstacles(policies)
+        for name in ("its min_interval_months", "its life", "its useful life"):
+            del found[name]
+        found["its lock"] = found["its lock"] & (
+            policies.full_months > self._intervals[policies.job]
+        )
+        if (overrun := self.assets.site.settings.practice.longest_overrun) is not None:
+            found[OVERRUN] = (
+                policies.full_months > self._intervals[policies.job] * (1 + overrun) + 1e-9
+            )
+        return found

@@ -1,0 +1,322 @@
+"""The turnaround question, answered."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.wording import interval_text
+from optimizer.results.columns import or_none
+from optimizer.results.dossier import Dossiers, Working
+from optimizer.results.plan import Plan
+from optimizer.whatif.baseline import baseline_of, input_warnings
+from optimizer.whatif.turnaround import records
+from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
+from optimizer.whatif.turnaround.risk import added_events
+from optimizer.whatif.turnaround.scope import smallest_scope
+from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, keeps
+from portfolios.schema.months import month_given, month_names
+from portfolios.schema.problems import InputError, listed, quoted
+from portfolios.site import Site
+
+_WORKED_IN_FULL = 3
+
+
+def turnaround(
+    site: Site, *, unit: str, plan: Plan | None = None, to: str | date | None = None
+) -> records.Turnaround:
+    """Find how far a unit's next shutdown can slip with every target and guard-rail kept.
+
+    Tests that need the shutdown slip with it and are judged together, each gap as if it were the
+    standing interval.
+
+    Parameters:
+        site: The site.
+        unit: The unit, as the shutdowns table names it.
+        plan: The plan whose intervals and dates are in force. Default: today's.
+        to: A wanted month, such as "2028-10", for which to find the cheapest measures.
+
+    Returns:
+        The latest month and the tests that set it, the answer for the wanted month, and the
+        shutdown's smallest scope. `write_turnaround` prints the pack to sign.
+
+    Raises:
+        InputError: The unit has no shutdown ahead, or the month is out of range.
+
+    Example:
+        >>> from portfolios.site import build_site
+        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
+        >>> trip |= {"unit": "U", "needs_shutdown": True, "last_test": "2026-06-15"}
+        >>> tables = {"functions": [trip | {"current_interval_months": 12}]}
+        >>> tables["shutdowns"] = [{"unit": "U", "month": "2027-06"}]
+        >>> turnaround(build_site(tables, {"start": "2027-01"}), unit="U").latest_month
+        '2028-09'
+    """
+    baseline = baseline_of(site, plan)
+    unit = _unit_named(unit, baseline.assets.jobs.shutdowns, site)
+    slip = Slip(baseline.score, unit)
+    end = slip.shutdown + LONGEST_SLIP_MONTHS
+    month = None if to is None else month_given(to, site.settings.start)
+    if month is not None and not 0 <= month <= end:
+        first, last, given = _names(slip, (0, end, month))
+        raise InputError(f"Move the shutdown to a month from {first} to {last}, not {given}.")
+    limits = slip.limits()
+    latest = _least(limits, end)
+    wanted = None if month is None else _wanted(slip, month)
+    return records.Turnaround(
+        site=site.settings.name,
+        input_digest=site.digest,
+        currency=site.settings.currency,
+        compared_with=baseline.name,
+        unit=unit,
+        shutdown=_names(slip, [slip.shutdown])[0],
+        latest_month=_name(slip, latest),
+        latest_month_otherwise=_name(
+            slip, _least([e for e in limits if not e.is_broken_already], end)
+        ),
+        has_a_limit=bool(limits),
+        limiting=tuple(
+            records.LimitingTest(
+                slip.assets.jobs.tags[e.job],
+                _name(slip, e.latest),
+                e.limited_by,
+                e.is_broken_already,
+            )
+            for e in limits
+        ),
+        wanted=wanted,
+        scope=_scope(slip, slip.shutdown if month is None else month),
+        notes=(*_notes(slip, month, wanted), *input_warnings(site, plan)),
+    )
+
+
+def _unit_named(name: str, shutdowns: Iterable[str], site: Site) -> str:
+    units = list(shutdowns)
+    alike = [each for each in units if each.casefold() == str(name).strip().casefold()]
+    if alike:
+        return name if name in alike else alike[0]
+    known = f"These have one: {listed(units, 40)}." if units else "Add it to the shutdowns table."
+    raise InputError(f"{quoted(str(name))} has no shutdown from {site.settings.start} on. {known}")
+
+
+def _names(slip: Slip, months: Iterable[int]) -> tuple[str, ...]:
+    return tuple(month_names(list(months), slip.assets.site.settings.start))
+
+
+def _name(slip: Slip, month: int | None) -> str | None:
+    return None if month is None else _names(slip, [month])[0]
+
+
+def _least(limits: list[Limit], end: int) -> int | None:
+    return limits[0].latest if limits else end
+
+
+def _wanted(slip: Slip, month: int) -> records.Wanted:
+    assets, protections, deferred = slip.assets, slip.assets.protections, slip.by_part(month)
+    # The shutdown may come early, so every month on the way must be allowed too.
+    on_the_way = np.arange(min(slip.shutdown, month), month + 1)
+    at_fault = slip.jobs[(slip.faults(on_the_way) != "").any(axis=0)]
+    found = (
+        MeasureFinder(slip, month).find(at_fault) if len(at_fault) else Remedied([], deferred, [])
+    )
+    events = added_events(slip, month, found.measures)
+    risk = events * protections.escalation_probability * protections.category_cost
+    done = slip.months_at(month)
+    moving = np.flatnonzero(done > slip.planned)
+    gaps = _gaps_in_force(slip, month, found.measures)
+    on_time, late, remedied = map(
+        assets.by_protection, (slip.by_part(slip.shutdown), deferred, found.by_part)
+    )
+    served = np.unique(assets.parts.protection[assets.parts.of_jobs(slip.jobs[moving])[1]])
+    served = served[
+        np.argsort(-(remedied.limit_used / slip.judge.limits)[served].max(axis=1), kind="stable")
+    ]
+    is_kept = keeps(remedied, slip.judge.limits) & remedied.good_practice
+    affected = [
+        records.Affected(
+            protections.tags[each],
+            protections.measures[each],
+            or_none(protections.targets[each]),
+            float(on_time.value[each]),
+            float(late.value[each]),
+            float(remedied.value[each]),
+            {
+                assets.jobs.tags[assets.parts.job[part]]: float(found.by_part.summed_value[part])
+                for part in range(*assets.parts.starts[each : each + 2])
+            },
+            bool(is_kept[each]),
+            float(events[each]),
+            float(risk[each]) if protections.is_priced else None,
+        )
+        for each in served.tolist()
+    ]
+    return records.Wanted(
+        month=_names(slip, [month])[0],
+        allowed_as_it_is=not found.measures and not found.ruled_out,
+        allowed=not found.ruled_out,
+        measures=tuple(_measure(slip, each) for each in found.measures),
+        cost=sum(each.cost for each in found.measures),
+        ruled_out_by=tuple(records.Obstacle(*each) for each in found.ruled_out),
+        added_events=float(events.sum()),
+        added_risk=float(risk.sum()) if protections.is_priced else None,
+        deferred=tuple(_deferred(slip, moving, gaps)),
+        affected=tuple(affected),
+        working=_working(slip, served[:_WORKED_IN_FULL].tolist(), gaps),
+    )
+
+
+def _gaps_in_force(slip: Slip, month: int, measures: list[Option]) -> Policies:
+    """For every job: its longest gap until the shutdown, and its partial interval."""
+    policies, first = slip.scored.policies, slip.scored.first_gaps.openings.gaps
+    longest = Policies(
+        policies.job, np.maximum(policies.full_months, first.full_months), policies.partial_months
+    )
+    gaps = longest.replaced(
+        slip.stretched(np.arange(len(slip.jobs)), slip.months_at(month) - slip.previous)
+    )
+    for each in measures:
+        run = (
+            0
+            if each.position >= 0
+            else np.nan_to_num(-slip.assets.jobs.last_full[each.job], posinf=0)
+        )
+        gaps.full_months[each.job] = each.full_months and max(each.full_months, int(run))
+        gaps.partial_months[each.job] = each.partial_months
+    return gaps
+
+
+def _deferred(slip: Slip, moving: np.ndarray, gaps: Policies) -> Iterator[records.DeferredTest]:
+    jobs = slip.assets.jobs
+    descriptions = jobs.texts("description")
+    for n, job in zip(moving.tolist(), slip.jobs[moving].tolist(), strict=True):
+        last, planned = _names(slip, (slip.previous[n], slip.planned[n]))
+        yield records.DeferredTest(
+            jobs.tags[job],
+            descriptions[job],
+            int(slip.policies.full_months[n]),
+            last if slip.is_dated[n] else "unknown",
+            planned,
+            int(gaps.full_months[job]) if slip.is_dated[n] else None,
+            slip.assets.failures[job],
+        )
+
+
+def _working(slip: Slip, protections: list[int], gaps: Policies) -> dict[str, list[Working]]:
+    tags = slip.assets.protections.tags[protections]
+    dossiers = Dossiers(slip.assets, list(tags))
+    return {tag: dossiers.working(each, gaps) for tag, each in zip(tags, protections, strict=True)}
+
+
+def _measure(slip: Slip, option: Option) -> records.Measure:
+    jobs, job = slip.assets.jobs, option.job
+    fulls, partials, texts = _names(slip, option.fulls), _names(slip, option.partials), []
+    is_outage = bool(option.extra_fulls and jobs.needs_shutdown[job])
+    is_earlier = option.position < 0 and bool(option.extra_fulls or not option.extra_partials)
+    if option.position >= 0 and fulls:
+        texts.append(f"a full test in an outage in {listed(fulls)}")
+    elif is_earlier and fulls:
+        where = ", in outages," if is_outage else ""
+        texts.append(
+            f"a full test{where} every {interval_text(option.full_months)} from {fulls[0]}"
+        )
+    if partials and option.partial_months != NO_TEST:
+        texts.append(
+            f"a partial test every {interval_text(option.partial_months)} from {partials[0]}"
+        )
+    return records.Measure(
+        jobs.tags[job],
+        "outage" if is_outage else "earlier tests" if is_earlier else "partial tests",
+        ", and ".join(texts),
+        fulls,
+        partials,
+        float(
+            option.extra_fulls * jobs.test_hours[job]
+            + option.extra_partials * jobs.partial_hours[job]
+        ),
+        option.cost,
+    )
+
+
+def _scope(slip: Slip, month: int) -> records.ShutdownScope:
+    jobs, found = slip.assets.jobs, smallest_scope(slip, month)
+    in_plan, crews = slip.months_at(month) <= max(month, 0), jobs.texts("crew")
+    items = [
+        records.ScopeItem(
+            jobs.tags[job],
+            crews[job],
+            float(jobs.test_hours[job]),
+            bool(in_plan[n]),
+            found.reasons[n],
+        )
+        for n, job in enumerate(slip.jobs.tolist())
+    ]
+    hours = jobs.test_hours[slip.jobs]
+    return records.ShutdownScope(
+        _names(slip, [month])[0],
+        _name(slip, found.following),
+        tuple(each for each in items if each.reason),
+        tuple(each for each in items if not each.reason),
+        float(hours[~found.can_wait].sum()),
+        float(hours[in_plan].sum()),
+    )
+
+
+def _notes(slip: Slip, month: int | None, wanted: records.Wanted | None) -> Iterator[str]:
+    assets, jobs, parts = slip.assets, slip.assets.jobs, slip.assets.parts
+    if not len(slip.jobs):
+        yield "No test needs this unit's shutdown, so nothing here limits it. Other work may."
+        return
+    served = np.unique(parts.protection[parts.of_jobs(slip.jobs)[1]])
+    fellows = np.setdiff1d(parts.job[parts.of_protections(served)[1]], slip.jobs)
+    every = np.union1d(fellows, slip.jobs)
+    openings = slip.scored.first_gaps.openings
+    late = fellows[openings.is_long[fellows]]
+    is_over = np.isin(late, parts.job[slip.by_dates]) & (openings.end_months[late] < slip.shutdown)
+    for which, text in (
+        (late[is_over], "Overdue, and taken to be tested as planned before the shutdown"),
+        (
+            late[~is_over],
+            "Overdue too, with the longer gap counted",
+        ),
+        (
+            fellows[np.isinf(jobs.last_any[fellows])],
+            "With no last test, and taken to keep its interval",
+        ),
+        (every[(assets.failures != "").to_numpy()[every]], "With failures on record"),
+        (
+            every[jobs.today_is_unknown[every] & assets.as_today],
+            "With no known interval, and taken as never tested",
+        ),
+    ):
+        if len(which):
+            yield f"{text}: {listed(jobs.tags[which])}."
+    if (slip.policies.partial_months != NO_TEST).any():
+        yield "Partial tests must go on, including any that a full test would have stood in for."
+    if month is not None and len(overtaken := [m for m in slip.shutdowns[1:] if m <= month]):
+        names = listed(_names(slip, overtaken))
+        yield f"The shutdown of {names} is overtaken, and its tests move too."
+    if wanted:
+        yield from _hours_lacking(slip, wanted)
+
+
+def _hours_lacking(slip: Slip, wanted: records.Wanted) -> Iterator[str]:
+    """Each measure's added hours are spread evenly over its months."""
+    jobs, load = slip.assets.jobs, slip.scored.load_hours
+    added = np.zeros_like(load)
+    for each in wanted.measures:
+        months = [
+            month_given(m, jobs.settings.start) for m in (*each.full_tests, *each.partial_tests)
+        ]
+        crew = jobs.crew[jobs.tags.get_indexer(pd.Index([each.tag]))[0]]
+        np.add.at(
+            added[crew], [m for m in months if m < load.shape[1]], each.hours / max(len(months), 1)
+        )
+    limit = jobs.crews.normal_hours + jobs.crews.overtime_hours[:, None]
+    lacking = np.minimum(np.maximum(load + added - limit, 0), added).sum(axis=1)
+    for crew in np.flatnonzero(lacking > 0.5).tolist():
+        yield (
+            f"The measures need about {lacking[crew]:,.0f} hours more than crew "
+            f"{jobs.crews.names[crew]} has in their months. Hire them, or move other work."
+        )

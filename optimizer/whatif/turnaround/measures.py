@@ -1,0 +1,258 @@
+"""The cheapest extra tests that let a shutdown wait until a wanted month."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.evaluators.protections import Outcomes
+from optimizer.scoring.first_gaps import Openings
+from optimizer.whatif.remedies import has_useful_partial_test
+from optimizer.whatif.turnaround.choosing import cheapest
+from optimizer.whatif.turnaround.slip import Entries, Slip, in_words, keeps, with_parts
+
+MOST_OUTAGES = 3  # for one job; a slip that needs more is another shutdown in all but name
+_ANY_MEASURE_COST = 0.01  # so that none is taken for nothing
+
+
+@dataclass(frozen=True)
+class Option:
+    """What one job does until the shutdown. Months are those of its tests under the measure."""
+
+    job: int
+    full_months: int  # for a test that slips, its longest gap
+    partial_months: int
+    position: int = -1  # among the tests that slip
+    fulls: tuple[int, ...] = ()
+    partials: tuple[int, ...] = ()
+    extra_fulls: int = 0
+    extra_partials: int = 0
+    is_measure: bool = False
+    cost: float = 0.0
+
+
+@dataclass(frozen=True)
+class Remedied:
+    measures: list[Option]
+    by_part: Outcomes  # of the whole site, with them
+    ruled_out: list[tuple[str, str]]  # a tag, and what no measure cures
+
+
+class MeasureFinder:
+    def __init__(self, slip: Slip, month: int) -> None:
+        self._slip, self._month, self._assets = slip, month, slip.assets
+        self._jobs, self._policies = slip.assets.jobs, slip.scored.policies
+        self._done, self._base = slip.months_at(month), slip.by_part(month)
+        self._accepted = sorted(set(slip.assets.site.settings.intervals_months))
+
+    def find(self, at_fault: IntArray) -> Remedied:
+        """`at_fault` are the jobs whose slip breaks a limit."""
+        slip, assets, parts = self._slip, self._assets, self._assets.parts
+        served = np.unique(parts.protection[parts.of_jobs(at_fault)[1]])
+        position = dict(zip(slip.jobs.tolist(), range(len(slip.jobs)), strict=True))
+        options = [
+            option
+            for job in np.unique(parts.job[parts.of_protections(served)[1]]).tolist()
+            for option in (
+                self._of_slipping(job, position[job]) if job in position else self._of_fellow(job)
+            )
+        ]
+        options, stuck = self._without_obstacles(options, at_fault)
+        entries, job = self._entries(options), np.array([each.job for each in options])
+        cost = np.array([each.cost + _ANY_MEASURE_COST * each.is_measure for each in options])
+        # What is past a limit, and has no test that slips, is no part of this question.
+        whole = assets.by_protection(self._base)
+        apart = ~(keeps(whole, slip.judge.limits) & whole.good_practice)
+        apart[served] = False
+        choice, lost = cheapest(slip, self._base, job, cost, entries, apart)
+        if choice is None:
+            return Remedied(
+                [], self._base, [*stuck, ("", "limits that no one set of measures keeps together")]
+            )
+        taken = np.isin(entries.policy, choice)
+        by_part = with_parts(self._base, entries.part[taken], entries.outcomes.take(taken))
+        hopeless = np.flatnonzero(lost & ~apart)
+        tags = assets.protections.tags[hopeless]
+        fates = in_words(assets.by_protection(by_part).take(hopeless), tags, tags)
+        ruled_out = [
+            (tag, f"{fate}, whatever is done") for tag, fate in zip(tags, fates, strict=True)
+        ]
+        return Remedied(
+            [options[n] for n in choice if options[n].is_measure], by_part, stuck + ruled_out
+        )
+
+    @cached_property
+    def _has_partial(self) -> BoolArray:
+        functions = self._assets.evaluators[0]
+        if not isinstance(functions, FunctionEvaluator):
+            return np.zeros(len(self._jobs), dtype=bool)
+        return has_useful_partial_test(self._jobs, functions)
+
+    def _shorter(self, job: int, than: float) -> list[int]:
+        is_free = not self._jobs.locked[job]
+        return [
+            each for each in self._accepted if is_free and self._jobs.min_months[job] <= each < than
+        ]
+
+    def _partials(self, job: int, full: float) -> list[int]:
+        now = int(self._policies.partial_months[job])
+        shorter = self._shorter(job, min(now or np.inf, full)) if self._has_partial[job] else []
+        return [now if now < full else NO_TEST, *shorter]
+
+    def _of_slipping(self, job: int, position: int) -> Iterator[Option]:
+        slip, jobs = self._slip, self._jobs
+        previous, end = int(slip.previous[position]), int(self._done[position])
+        now = int(self._policies.partial_months[job])
+        may_stop = not np.isnan(jobs.outage_cost[job])
+        for count in range(MOST_OUTAGES * may_stop + 1):
+            fulls = _evenly(previous, end, count)
+            if count and not slip.is_dated[position]:
+                planned = int(slip.planned[position])
+                fulls = (planned, *_evenly(planned, end, count - 1))
+            if len(fulls) < count or end in fulls:
+                continue
+            gap = max(later - earlier for earlier, later in pairwise((previous, *fulls, end)))
+            for partial in self._partials(job, gap):
+                months, usual = (
+                    tuple(m for m in _every(jobs.last_any[job], each, end) if m not in fulls)
+                    for each in (partial, now)
+                )
+                is_new = partial not in (now, NO_TEST)
+                if is_new and not months:
+                    continue
+                extra = max(len(months) - len(usual), 1) * is_new
+                yield self._priced(
+                    Option(job, gap, partial, position, fulls, months * is_new, count, extra)
+                )
+
+    def _of_fellow(self, job: int) -> Iterator[Option]:
+        jobs, end = self._jobs, self._month
+        full, partial = (
+            int(self._policies.full_months[job]),
+            int(self._policies.partial_months[job]),
+        )
+        yield Option(job, full, partial)
+        may_test = not (jobs.needs_shutdown[job] and np.isnan(jobs.outage_cost[job]))
+        shorter = self._shorter(job, full or np.inf) if may_test else []
+        is_late = may_test and bool(self._slip.scored.first_gaps.openings.is_long[job])
+        old_fulls = _every(jobs.last_full[job], full, end)
+        old_partials = set(_every(jobs.last_any[job], partial, end)) - set(old_fulls)
+        for new_full in (full, *shorter):
+            for new_partial in self._partials(job, new_full or np.inf):
+                if (new_full, new_partial) == (full, partial) and not is_late:
+                    continue
+                fulls = _every(jobs.last_full[job], new_full, end)
+                partials = tuple(
+                    m for m in _every(jobs.last_any[job], new_partial, end) if m not in fulls
+                )
+                sooner, more = new_full != full, new_partial not in (partial, NO_TEST)
+                if (sooner and not fulls) or (more and not partials):
+                    continue  # a shorter interval that brings no test before the shutdown
+                option = Option(
+                    job,
+                    new_full,
+                    new_partial,
+                    fulls=fulls * (sooner or is_late),
+                    partials=partials,
+                    extra_fulls=max(len(fulls) - len(old_fulls), 1) * sooner,
+                    extra_partials=max(len(partials) - len(old_partials), 1) * more,
+                )
+                yield replace(self._priced(option), is_measure=True)
+
+    def _priced(self, option: Option) -> Option:
+        jobs, job = self._jobs, option.job
+        rate = jobs.crews.rate_per_hour[jobs.crew[job]]
+        outage = np.nan_to_num(jobs.outage_cost[job]) * jobs.needs_shutdown[job]
+        cost = option.extra_fulls * (jobs.test_hours[job] * rate + jobs.test_cost[job] + outage)
+        cost += option.extra_partials * jobs.partial_hours[job] * rate
+        return replace(
+            option, cost=float(cost), is_measure=bool(option.extra_fulls or option.extra_partials)
+        )
+
+    def _without_obstacles(
+        self, options: list[Option], at_fault: IntArray
+    ) -> tuple[list[Option], list[tuple[str, str]]]:
+        """A job that has no other option keeps them all, and is reported."""
+        policies, position = _policies_of(options), np.array([each.position for each in options])
+        judged = np.flatnonzero(np.isin(policies.job, at_fault))
+        found = self._slip.obstacles(position[judged], policies.take(judged))
+        barred = np.zeros(len(options), dtype=bool)
+        barred[judged] = np.any(list(found.values()), axis=0)
+        stuck = []
+        for job in np.setdiff1d(policies.job, policies.job[~barred]).tolist():
+            own = policies.job[judged] == job
+            names = " and ".join(name for name, applies in found.items() if applies[own][-1])
+            cure = "; only a full test in an outage would help, and it has no outage_cost"
+            stuck.append(
+                (self._jobs.tags[job], names + cure * bool(np.isnan(self._jobs.outage_cost[job])))
+            )
+            barred[policies.job == job] = False
+        return [
+            each for each, is_barred in zip(options, barred, strict=True) if not is_barred
+        ], stuck
+
+    def _entries(self, options: list[Option]) -> Entries:
+        slip, jobs, policies = self._slip, self._jobs, _policies_of(options)
+        slips = np.array([each.position >= 0 for each in options])
+        policy, part = self._assets.parts.of_jobs(policies.job)
+        outcomes = self._base.take(part)
+        if len(own := np.flatnonzero(slips)):
+            gaps = policies.take(own)
+            found = _at_their_worst(slip, gaps)
+            # Until its last partial test it went at the old pace, which no measure can undo.
+            old = slip.stretched(np.array([options[n].position for n in own]), gaps.full_months)
+            with np.errstate(invalid="ignore"):
+                past = np.nan_to_num(
+                    (jobs.last_any - jobs.last_full)[gaps.job] / gaps.full_months, posinf=0
+                )
+            weight = np.minimum(past, 1)[found.policy]
+
+            def blended(new: FloatArray, before: FloatArray) -> FloatArray:
+                return np.asarray(np.maximum(new, new + ((before - new).T * weight).T))
+
+            worst = found.outcomes.combined(blended, slip.entries(old).outcomes)
+            worst = replace(worst, practice_faults=found.outcomes.practice_faults)
+            outcomes = with_parts(outcomes, np.flatnonzero(slips[policy]), worst)
+        is_new = ~slips & np.array([each.is_measure for each in options])
+        if is_new.any():
+            new = policies.take(is_new)
+            opening = Openings.when_due(self._assets, new, 0)
+            # A full test that needs another unit's shutdown keeps its date.
+            planned = slip.scored.first_gaps.openings.first_full[new.job]
+            waits = (jobs.needs_shutdown & np.isnan(jobs.outage_cost))[new.job]
+            opening = replace(opening, first_full=np.where(waits, planned, opening.first_full))
+            worst = self._assets.assess(new).outcomes.combined(np.maximum, opening.outcomes()[2])
+            outcomes = with_parts(outcomes, np.flatnonzero(is_new[policy]), worst)
+        return Entries(policy, part, outcomes)
+
+
+def _at_their_worst(slip: Slip, gaps: Policies) -> Entries:
+    """A gap that ends on a partial test can be worse than a longer one, so it counts too."""
+    found = slip.entries(gaps)
+    whole = gaps.full_months - gaps.full_months % np.maximum(gaps.partial_months, 1)
+    sooner = slip.entries(replace(gaps, full_months=np.maximum(whole, 1))).outcomes
+    return found._replace(outcomes=found.outcomes.combined(np.maximum, sooner))
+
+
+def _every(last: float, interval: int, end: int) -> tuple[int, ...]:
+    """From when it falls due, or at once."""
+    return tuple(range(int(max(last + interval, 0)), end, interval)) if interval else ()
+
+
+def _evenly(first: int, end: int, count: int) -> tuple[int, ...]:
+    """So many months between two, none of them in the past."""
+    months: list[int] = []
+    for left in range(count, 0, -1):
+        first = max(first + (end - first) // (left + 1), first + 1, 0)
+        months += [first] * (first < end)
+    return tuple(months)
+
+
+def _policies_of(options: list[Option]) -> Policies:
+    columns = np.array([(each.job, each.full_months, each.partial_months) for each in options])
+    return Policies(*columns.T)

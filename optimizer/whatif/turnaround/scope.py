@@ -1,0 +1,63 @@
+"""The least work that a shutdown must hold, and what can wait for the next."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from models.arrays import BoolArray
+from optimizer.whatif.turnaround.choosing import cheapest
+from optimizer.whatif.turnaround.slip import Slip, in_words, keeps, with_parts
+
+_ANY_TEST_HOURS = 1e-3  # so that a test of no hours waits if it can
+
+
+class Scope(NamedTuple):
+    following: int | None  # the shutdown after this one
+    can_wait: BoolArray  # for each test that needs one
+    reasons: list[str]  # why it cannot, or ""
+
+
+def smallest_scope(slip: Slip, month: int) -> Scope:
+    """A test that waits has one gap up to the following shutdown, or its planned one if later."""
+    assets, count = slip.assets, len(slip.jobs)
+    following = next((each for each in slip.shutdowns[1:] if each > month), None)
+    if following is None or not count:
+        return Scope(
+            following, np.zeros(count, dtype=bool), ["no later shutdown is listed"] * count
+        )
+    every, later = np.arange(count), np.maximum(slip.planned, following)
+    waiting = slip.stretched(every, later - slip.previous)
+    # The gap after it is the plan's to set, so only the one that ends here is judged.
+    tested = slip.stretched(every, np.maximum(month - slip.previous, 1))
+    obstacles = slip.obstacles(every, waiting)
+    reasons = [
+        " and ".join(name for name, applies in obstacles.items() if applies[n]) for n in every
+    ]
+
+    _, part, as_tested = slip.entries(tested)
+    base = with_parts(slip.others(following), part, as_tested)
+    whole = assets.by_protection(base)
+    broken = ~(keeps(whole, slip.judge.limits) & whole.good_practice)
+    policy, part, as_waiting = slip.entries(waiting)
+    protection = assets.parts.protection[part]
+    alone = whole.take(protection) - base.take(part) + as_waiting
+    fails = broken[protection] | ~(
+        keeps(alone, slip.judge.limits[protection]) & alone.good_practice
+    )
+    worst = np.flatnonzero(fails)[np.argsort(alone.limit_used[fails].max(axis=1), kind="stable")]
+    tags = assets.protections.tags[protection[worst]], assets.jobs.tags[slip.jobs[policy[worst]]]
+    words = in_words(alone.take(worst), *tags)
+    for n, text in dict(zip(policy[worst].tolist(), words, strict=True)).items():
+        reasons[n] = " and ".join(filter(None, (text, reasons[n])))
+
+    free = np.flatnonzero(np.array(reasons) == "")
+    can_wait = np.zeros(count, dtype=bool)
+    if len(free):
+        position, waits = free.repeat(2), np.tile([False, True], len(free))
+        gaps = np.where(waits, waiting.full_months[position], tested.full_months[position])
+        options = slip.stretched(position, gaps)
+        hours = (assets.jobs.test_hours[options.job] + _ANY_TEST_HOURS) * ~waits
+        choice, _ = cheapest(slip, base, options.job, hours, slip.entries(options), broken)
+        can_wait[free] = False if choice is None else waits[choice]
+    shared = "a target that it shares with tests that wait"
+    return Scope(following, can_wait, ["" if can_wait[n] else reasons[n] or shared for n in every])

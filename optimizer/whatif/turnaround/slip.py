@@ -1,0 +1,214 @@
+"""The tests that move with a unit's next shutdown, judged together."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.protections import Outcomes
+from optimizer.scoring.first_gaps import Openings
+from optimizer.scoring.score import Score
+from optimizer.whatif.allowed import MARGIN, with_full
+from optimizer.whatif.gaps import GapJudge
+
+LONGEST_SLIP_MONTHS = 120
+LAST_TEST_UNKNOWN = "its unknown last test"
+_MONTHS_AT_ONCE = 24
+_NEVER = np.iinfo(np.int64).max
+
+
+class Entries(NamedTuple):
+    """For each part of each of some policies."""
+
+    policy: IntArray
+    part: IntArray
+    outcomes: Outcomes
+
+
+@dataclass(frozen=True)
+class Limit:
+    """How long one test can wait while the others slip with it."""
+
+    job: int
+    latest: int | None  # None: not even the first month will do
+    limited_by: str
+    is_broken_already: bool  # with the shutdown where it is
+
+
+class Slip:
+    """Arrays have an entry for each of `jobs`. A later shutdown that is overtaken moves too."""
+
+    def __init__(self, scored: Score, unit: str) -> None:
+        self.scored, self.assets, jobs = scored, scored.assets, scored.assets.jobs
+        self.shutdowns = jobs.shutdowns[unit]
+        self.shutdown = self.shutdowns[0]
+        tested = (scored.policies.full_months != NO_TEST) & ~jobs.unused
+        bound = np.flatnonzero((jobs.units == unit) & jobs.needs_shutdown & tested)
+        dates = np.array([self._dates(job) for job in bound.tolist()], dtype=float).reshape(-1, 2)
+        relies = np.isfinite(dates[:, 1])
+        self.jobs: IntArray = bound[relies]
+        self.planned: IntArray = dates[relies, 1].astype(np.int64)
+        self.policies = scored.policies.take(self.jobs)
+        self.is_dated: BoolArray = np.isfinite(dates[relies, 0])
+        # With no last test it is taken to be just due, and may not wait.
+        undated = self.planned - self.policies.full_months
+        self.previous: IntArray = np.where(self.is_dated, dates[relies, 0], undated).astype(
+            np.int64
+        )
+        self.judge = GapJudge(scored, self.jobs)
+        self.by_dates = np.zeros(len(self.assets.parts), dtype=bool)
+        self._first = scored.first_gaps.openings.by_part()
+        now = self.assets.by_protection(self.by_part(self.shutdown))
+        self.by_dates = ~keeps(now, self.judge.limits)[self.assets.parts.protection]
+
+    def others(self, month: int) -> Outcomes:
+        """Each part at the worse of its first gap and its interval, as a deferral takes it.
+
+        Where that would fail a protection with no slip at all, a part counts only as it stands
+        between the two months: `by_dates` marks those.
+        """
+        ends = self.scored.first_gaps.openings.end_months[self.assets.parts.job]
+        ended, running = (
+            self.by_dates & each for each in (ends < min(self.shutdown, month), ends >= month)
+        )
+        return self.judge.by_part.combined(
+            lambda worse, first, later: (
+                np.where(ended, later.T, np.where(running, first.T, worse.T)).T
+            ),
+            self._first,
+            self.scored.by_part,
+        )
+
+    def _dates(self, job: int) -> tuple[float, float]:
+        """The full test before its first one in a shutdown, and that one; NaN if it has none."""
+        jobs, tests = self.assets.jobs, self.scored.schedule
+        own = slice(*np.searchsorted(tests.job, [job, job + 1]))
+        previous = float(jobs.last_full[job])
+        for month in tests.month[own][tests.is_full[own]].tolist():
+            if month > previous and month in self.shutdowns:
+                return previous, month
+            previous = max(previous, month)
+        due = previous + self.scored.policies.full_months[job]
+        ahead = [month for month in self.shutdowns if month > previous]
+        otherwise = ahead[0] if ahead and np.isnan(jobs.outage_cost[job]) else np.nan
+        return previous, max((month for month in ahead if month <= due), default=otherwise)
+
+    def months_at(self, month: int | IntArray) -> IntArray:
+        """When each test is done with the shutdown in this month, or in each of a column."""
+        moved = np.where(self.planned == self.shutdown, month, np.maximum(self.planned, month))
+        return np.maximum(moved, self.previous + 1)
+
+    def stretched(self, position: IntArray, gap_months: IntArray) -> Policies:
+        return with_full(self.policies.take(position), gap_months)
+
+    def entries(self, gaps: Policies) -> Entries:
+        """Each full interval is one gap. A partial test that the plan has late stays late."""
+        due, jobs = Openings.when_due(self.assets, gaps, 0), self.assets.jobs
+        planned = self.scored.first_gaps.openings.first_any[gaps.job]
+        is_kept = gaps.partial_months == self.scored.policies.partial_months[gaps.job]
+        first_any = np.where(is_kept, np.maximum(due.first_any, planned), due.first_any)
+        end = jobs.last_full[gaps.job] + gaps.full_months.astype(float)
+        end = np.where(np.isfinite(end), end, gaps.full_months)
+        return Entries(
+            *replace(due, first_full=end, first_any=np.minimum(first_any, end)).outcomes()
+        )
+
+    def obstacles(self, position: IntArray, gaps: Policies) -> dict[str, BoolArray]:
+        """What no better figure overcomes."""
+        waits = gaps.full_months > self.planned[position] - self.previous[position]
+        return self.judge.site_obstacles(gaps) | {
+            LAST_TEST_UNKNOWN: waits & ~self.is_dated[position]
+        }
+
+    def by_part(self, month: int) -> Outcomes:
+        """Every part of the site, with the shutdown in this month."""
+        gaps = self.stretched(np.arange(len(self.jobs)), self.months_at(month) - self.previous)
+        _, part, moved = self.entries(gaps)
+        return with_parts(self.others(month), part, moved)
+
+    def limits(self) -> list[Limit]:
+        """Of the tests that some month rules out, the soonest first."""
+        first_bad, why = np.full(len(self.jobs), _NEVER), np.full(len(self.jobs), "", dtype=object)
+        end = self.shutdown + LONGEST_SLIP_MONTHS
+        for start in range(self.shutdown, end + 1, _MONTHS_AT_ONCE):
+            if (first_bad < _NEVER).all():
+                break
+            months = np.arange(start, min(start + _MONTHS_AT_ONCE, end + 1))
+            faults = self.faults(months)
+            found = (faults != "").any(axis=0) & (first_bad == _NEVER)
+            first = (faults != "").argmax(axis=0)
+            first_bad[found], why[found] = months[first[found]], faults[first[found], found]
+        latest = np.where(first_bad < _NEVER, first_bad - 1, _NEVER)
+        if (broken := first_bad == self.shutdown).any() and self.shutdown:
+            months = np.arange(self.shutdown)
+            works = (self.faults(months) == "") & (months[:, None] > self.previous)
+            latest[broken] = np.where(works, months[:, None], -1).max(axis=0)[broken]
+        return [
+            Limit(
+                int(self.jobs[n]),
+                int(latest[n]) if latest[n] >= 0 else None,
+                why[n],
+                bool(broken[n]),
+            )
+            for n in np.argsort(latest, kind="stable").tolist()
+            if latest[n] < _NEVER
+        ]
+
+    def faults(self, months: IntArray) -> np.ndarray:
+        """By month of the shutdown and job: what rules it out, in words, or ""."""
+        assets, count = self.assets, len(self.jobs)
+        done = self.months_at(months[:, None])
+        position = np.tile(np.arange(count), len(months))
+        gaps = self.stretched(position, (done - self.previous).ravel())
+        policy, part, moved = self.entries(gaps)
+        served, protection = np.unique(assets.parts.protection[part], return_inverse=True)
+        cell = policy // max(count, 1) * len(served) + protection
+        owner, fellow = assets.parts.of_protections(served)
+        stays = ~np.isin(assets.parts.job[fellow], self.jobs)
+        first, *rest = (
+            self.others(month).take(fellow[stays]).summed(owner[stays], len(served))
+            for month in months.tolist()
+        )
+        others = first.combined(lambda *each: np.concatenate(each), *rest)
+        whole = (others + moved.summed(cell, len(months) * len(served))).take(cell)
+        limits = self.judge.limits[served[protection]]
+        faults = np.full(len(gaps), "", dtype=object)
+        broken = np.flatnonzero(~(keeps(whole, limits) & whole.good_practice))
+        broken = broken[np.argsort(-whole.limit_used[broken].max(axis=1), kind="stable")]
+        at_fault, first = np.unique(policy[broken], return_index=True)
+        worst = broken[first]
+        tags = assets.protections.tags[served[protection[worst]]]
+        faults[at_fault] = in_words(whole.take(worst), tags, assets.jobs.tags[gaps.job[at_fault]])
+        for name, applies in self.obstacles(position, gaps).items():
+            faults[applies] = [" and ".join(filter(None, (each, name))) for each in faults[applies]]
+        moves = (done != self.planned) | (self.planned == self.shutdown)
+        return np.where(moves, faults.reshape(done.shape), "")
+
+
+def in_words(whole: Outcomes, protections: pd.Index, jobs: pd.Index) -> list[str]:
+    """The gravest limit that each protection breaks, as it reads beside a job's tag."""
+    kinds = np.select([~whole.within_target, ~whole.tolerable, ~whole.good_practice], [0, 1, 2], 3)
+    own = ("its target", "tolerability", "good practice", MARGIN)
+    others = ("the target of {}", "tolerability in {}", "good practice for {}", MARGIN + " in {}")
+    return [
+        own[kind] if tag == tested else others[kind].format(tag)
+        for kind, tag, tested in zip(
+            kinds.tolist(), protections.tolist(), jobs.tolist(), strict=True
+        )
+    ]
+
+
+def keeps(whole: Outcomes, limits: FloatArray) -> BoolArray:
+    return np.asarray((whole.limit_used <= limits).all(axis=1))
+
+
+def with_parts(every: Outcomes, part: IntArray, changed: Outcomes) -> Outcomes:
+    def replaced(all_values: FloatArray, values: FloatArray) -> FloatArray:
+        result = all_values.copy()
+        result[part] = values
+        return result
+
+    return every.combined(replaced, changed)

@@ -1,0 +1,1 @@
+"""Work packs, test logs and maintenance systems' exports, read against a site."""

@@ -1,0 +1,47 @@
+"""A work pack that has come back filled in."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from portfolios.cells.reader import fold
+from portfolios.importing.records.lists import ForeignList, Layout
+
+NOT_DONE = "not done"
+WORK_PACK = Layout(
+    "a work pack",
+    {
+        "tag": "tag",
+        "event": "test",
+        "planned": "month, due",
+        "date": "date done, date, done, done on",
+        "result": "as found, result",
+        "element": "failed element, element",
+        "failure_mode": "failure mode",
+        "dangerous": "dangerous",
+        "pop_pressure": "pop pressure",
+        "set_pressure": "set pressure",
+        "measured_wall_mm": "least wall, measured_wall_mm",
+        "renewed": "renewed",
+        "done_by": "initials, done by",
+        "remarks": "remarks",
+    },
+    (("tag",), ("event",), ("planned",), ("date",)),
+)
+_NOT_COPIED = ("planned", "renewed")
+_WRITTEN_IN = ("date", "result", "element", "failure_mode", "pop_pressure", "measured_wall_mm")
+
+
+def pack_records(pack: ForeignList) -> tuple[dict[int, dict[str, Any]], dict[int, dict[str, Any]]]:
+    """The tests and the overhauls, by the number of their rows."""
+    tests, overhauls = {}, {}
+    for row in pack.rows():
+        if fold(row.text("result")) == fold(NOT_DONE) or not any(map(row.text, _WRITTEN_IN)):
+            pack.skip(row, "which record no work")
+            continue
+        record = {name: row.cell(name) for name in pack.places if name not in _NOT_COPIED}
+        tests[row.number] = record
+        if fold(row.text("renewed")) in ("yes", "y", "x", "true"):
+            own = {name: tests[row.number].get(name, "") for name in ("tag", "date", "done_by")}
+            overhauls[row.number] = own | {"event": "overhaul"}
+    return tests, overhauls

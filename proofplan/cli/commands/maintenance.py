@@ -1,0 +1,93 @@
+"""`proofplan changes` and `reconcile`: a plan and the maintenance system."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from proofplan.cli import EXIT_NOT_MET, arguments
+from proofplan.cli.arguments import JsonOption, PlanInForce, SiteArgument, UpdatedRates, site_given
+from proofplan.cli.json_output import echo_json
+from proofplan.cli.tables import echo_lines, echo_table
+
+_ROWS_SHOWN = 20
+_TableFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the whole list.")]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("changes")(changes_command)
+    app.command("reconcile")(reconcile_command)
+
+
+def changes_command(
+    site: SiteArgument,
+    plan: PlanInForce,
+    system: Annotated[
+        str | None, typer.Option(help="sap or maximo: use its column names and units.")
+    ] = None,
+    out: _TableFile = None,
+    as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
+    excel_csv: arguments.ExcelCsv = False,
+) -> None:
+    """List what the plan changes in the maintenance system."""
+    import proofplan
+    from optimizer.results.shown import records
+    from proofplan.files.csv_files import save_csv
+
+    arguments.check_table_file(out, site, plan)
+    table = proofplan.change_list(
+        proofplan.load_plan(plan, site_given(site, updated_rates)), system=system
+    )
+    if out:
+        save_csv(table, out, excel_csv)
+    if as_json:
+        echo_json(records(table))
+        return
+    echo_table(records(table.head(_ROWS_SHOWN)))
+    untried = "These names and units were not tried on a live system: check a few rows first."
+    where = f"They are in {out.resolve()}." if out else "--out writes them all."
+    echo_lines(["", f"{len(table):,} changes. {where}", *[untried] * bool(system)])
+
+
+def reconcile_command(
+    site: SiteArgument,
+    export: Annotated[
+        Path, typer.Argument(metavar="FILE", help="The intervals in force, from SAP PM or Maximo.")
+    ],
+    plan: PlanInForce,
+    out: _TableFile = None,
+    date_order: arguments.DateOrder = None,
+    encoding: arguments.Encoding = None,
+    as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
+) -> None:
+    """List where the maintenance system and the plan disagree. Exit 3 if it tests less."""
+    import proofplan
+    from optimizer.results.shown import records
+    from proofplan.files.csv_files import save_csv
+    from proofplan.files.guards import check_not_input
+
+    arguments.check_table_file(out, site, plan)
+    if out:
+        check_not_input(out, export)
+    given = proofplan.load_plan(plan, site_given(site, updated_rates))
+    table = proofplan.reconcile(given, export, date_order=date_order, encoding=encoding)
+    if out:
+        save_csv(table, out, for_excel=True)
+    if as_json:
+        echo_json(records(table))
+    else:
+        counts = table["finding"].value_counts(sort=False)
+        echo_lines([f"{n:,} {name}" for name, n in counts.items()] or ["They agree."])
+        names = {"plan_interval_months": "plan", "system_interval_months": "system"}
+        typer.echo()
+        echo_table(
+            records(
+                table.drop(columns=["is_unsafe", "maintenance_key", "row"])
+                .rename(columns=names)
+                .head(_ROWS_SHOWN)
+            )
+        )
+    if table["is_unsafe"].any():
+        raise typer.Exit(EXIT_NOT_MET)

@@ -1,0 +1,81 @@
+"""`proofplan turnaround`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from proofplan.cli import arguments
+from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
+from proofplan.cli.json_output import echo_json
+from proofplan.cli.tables import echo_lines
+
+if TYPE_CHECKING:
+    from proofplan import Turnaround
+
+_ROWS_SHOWN = 8
+
+
+def register(app: typer.Typer) -> None:
+    app.command("turnaround")(turnaround_command)
+
+
+def turnaround_command(
+    site: SiteArgument,
+    unit: Annotated[str, typer.Option(help="The unit whose next shutdown moves.")],
+    plan: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="The plan. Default: today's intervals.")
+    ] = None,
+    to: Annotated[
+        str | None, typer.Option(metavar="MONTH", help="Find the cheapest measures for this month.")
+    ] = None,
+    out: arguments.PageOption = None,
+    reason: Annotated[str, typer.Option(help="For the pack: why the shutdown moves.")] = "",
+    as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
+) -> None:
+    """How far a unit's next shutdown can slip, and what would let it slip further."""
+    import proofplan
+
+    arguments.check_page(out, site, plan)
+    loaded = site_given(site, updated_rates)
+    given = proofplan.load_plan(plan, loaded) if plan else None
+    answer = proofplan.turnaround(loaded, unit=unit, plan=given, to=to)
+    if out:
+        proofplan.write_turnaround(answer, out, reason=reason)
+    if as_json:
+        echo_json(answer.to_dict())
+    else:
+        echo_lines([*_lines(answer), *([f"The page to print is {out.resolve()}."] if out else [])])
+
+
+def _lines(answer: "Turnaround") -> Iterator[str]:
+    from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
+
+    yield latest_text(answer)
+    yield from _some(
+        [f"{e.latest_month or 'none':9}{e.tag}: {e.limited_by}" for e in answer.limiting]
+    )
+    if wanted := answer.wanted:
+        yield from ("", wanted_text(answer))
+        yield from _some([f"{each.tag}: {each.by}".lstrip(": ") for each in wanted.ruled_out_by])
+        if wanted.measures and not wanted.allowed:
+            yield "The other tests would need:"
+        yield from _some([f"{each.tag}: {each.text}" for each in wanted.measures])
+        yield f"Risk added: {risk_text(answer)}."
+    scope = answer.scope
+    waiting = f"; {len(scope.can_wait):,} can wait for {scope.next_shutdown} or later"
+    yield ""
+    yield (
+        f"Smallest scope in {scope.month}: {len(scope.must_test):,} to test, for "
+        f"{scope.hours:,.0f} hours against {scope.hours_in_the_plan:,.0f}"
+        f"{waiting * bool(scope.next_shutdown)}."
+    )
+    yield from (f"Note: {note}" for note in answer.notes)
+
+
+def _some(lines: list[str]) -> Iterator[str]:
+    yield from (f"  {line}" for line in lines[:_ROWS_SHOWN])
+    if len(lines) > _ROWS_SHOWN:
+        yield f"  and {len(lines) - _ROWS_SHOWN:,} more, which --out and --json list"

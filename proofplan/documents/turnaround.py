@@ -1,0 +1,53 @@
+"""A turnaround's answer in words, and as a pack to print and sign."""
+
+from optimizer.evaluators.wording import money_text
+from optimizer.whatif.turnaround.records import Turnaround
+from portfolios.schema.problems import counted
+from proofplan.documents.templates import render
+
+
+def latest_text(answer: Turnaround) -> str:
+    subject, latest = f"The shutdown of {answer.unit} in {answer.shutdown}", answer.latest_month
+    if not answer.has_a_limit:
+        return f"{subject} is limited by no target or guard-rail up to {latest}."
+    if latest is not None and latest >= answer.shutdown:
+        return (
+            f"{subject} can move to {latest} at the latest."
+            if latest > answer.shutdown
+            else f"{subject} cannot move later."
+        )
+    cure = "no earlier month cures that" if latest is None else f"it must come by {latest}"
+    text = f"{subject} breaks a limit where it is, and {cure}."
+    if (otherwise := answer.latest_month_otherwise) and otherwise > answer.shutdown:
+        text += f" The other tests could wait until {otherwise}."
+    return text
+
+
+def wanted_text(answer: Turnaround) -> str:
+    if (wanted := answer.wanted) is None:
+        return ""
+    if not wanted.allowed:
+        return f"{wanted.month} is NOT allowed, even with measures."
+    if wanted.allowed_as_it_is:
+        return f"{wanted.month} is allowed, with no measure."
+    price = money_text(wanted.cost, answer.currency)
+    measures = counted(len(wanted.measures), "measure")
+    return f"{wanted.month} is allowed only with {measures}, for {price}."
+
+
+def risk_text(answer: Turnaround) -> str:
+    risk = answer.wanted.added_risk if answer.wanted else None
+    return "not priced" if risk is None else money_text(risk, answer.currency)
+
+
+def turnaround_html(answer: Turnaround, reason: str) -> str:
+    return render(
+        "turnaround.html",
+        answer=answer,
+        wanted=answer.wanted,
+        latest=latest_text(answer),
+        verdict=wanted_text(answer),
+        risk=risk_text(answer),
+        reason=reason,
+        digest=answer.input_digest,
+    )

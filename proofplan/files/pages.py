@@ -1,0 +1,70 @@
+"""Writes the documents that are one page each."""
+
+from os import PathLike
+
+from optimizer.records.status import Status
+from optimizer.whatif.deferral import Deferral
+from optimizer.whatif.turnaround.records import Turnaround
+from proofplan.documents.deferral import deferral_html
+from proofplan.documents.status import status_html
+from proofplan.documents.turnaround import turnaround_html
+from proofplan.files.atomic import write_text_file
+from proofplan.files.guards import page_path
+
+Place = str | PathLike[str]
+
+
+def write_deferral(
+    deferral: Deferral, path: Place, *, reason: str = "", measures: str = ""
+) -> None:
+    """Write a deferral's record as one HTML page, to print and sign.
+
+    Parameters:
+        deferral: What `defer` gave.
+        path: An .html file. An earlier one of that name moves to proofplan-kept/.
+        reason: Why the test is late. Blank leaves a box to fill in.
+        measures: What is done meanwhile. Blank leaves a box to fill in.
+
+    Raises:
+        InputError: The name does not end in .html.
+
+    Example::
+
+        write_deferral(defer(site, tag="PSV-103", to="2027-06"), "deferral.html")
+    """
+    write_text_file(page_path(path), deferral_html(deferral, reason, measures))
+
+
+def write_status(status: Status, path: Place) -> None:
+    """Write a programme's status as one HTML page, to print for the monthly meeting.
+
+    Parameters:
+        status: What `status` gave.
+        path: An .html file. An earlier one of that name moves to proofplan-kept/.
+
+    Raises:
+        InputError: The name does not end in .html.
+
+    Example::
+
+        write_status(status(site, plan), "status.html")
+    """
+    write_text_file(page_path(path), status_html(status))
+
+
+def write_turnaround(answer: Turnaround, path: Place, *, reason: str = "") -> None:
+    """Write a turnaround's answer as one HTML page. With a wanted month, it is the pack to sign.
+
+    Parameters:
+        answer: What `turnaround` gave.
+        path: An .html file. An earlier one of that name moves to proofplan-kept/.
+        reason: Why the shutdown moves. Blank leaves a box to fill in.
+
+    Raises:
+        InputError: The name does not end in .html.
+
+    Example::
+
+        write_turnaround(turnaround(site, unit="Reaction", to="2027-11"), "pack.html")
+    """
+    write_text_file(page_path(path), turnaround_html(answer, reason))

@@ -1,0 +1,196 @@
+"""A programme from one year to the next: status, re-planning and rolling forward."""
+
+import random
+
+import pandas as pd
+import pytest
+
+import proofplan
+from portfolios.site import build_site
+from tests.support.planning import months_of, row_of, site_of, trip
+
+YEARLY = {
+    "class": "SIL 2",
+    "category": "4",
+    "lambda_du_per_hour": 2e-6,
+    "escalation_probability": 1,
+}
+YEARLY |= {"demand_rate_per_year": 0.01, "test_hours": 8, "test_cost": 1500}
+LAST_TESTS = {"DONE": 3, "LATE": 4, "MISSED": 5, "FAILED": 6, "EARLY": 9}
+DEMAND = {"tag": "CREDIT", "date": "2026-06-10", "event": "demand", "result": "pass"}
+DEMAND |= {"output_confirmed": True, "trip_point_confirmed": True}
+
+
+def first_year():
+    functions = [trip(tag, last_test=f"2026-{n:02}-15", **YEARLY) for tag, n in LAST_TESTS.items()]
+    credited = {"class": "SIL E", "category": "3", "lambda_du_per_hour": 1e-6}
+    credited |= {"last_test": "2023-03-15", "current_interval_months": 48}
+    functions.append(trip("CREDIT", **YEARLY | credited))
+    return build_site({"functions": functions, "history": [DEMAND]}, {"start": "2027-01"})
+
+
+@pytest.fixture(scope="module")
+def year():
+    site = first_year()
+    done = {"DONE": (3, "pass"), "LATE": (9, ""), "FAILED": (6, "fail"), "EARLY": (7, "pass")}
+    tests = [
+        {"tag": tag, "date": f"2027-{month:02}-15", "event": "test", "result": result}
+        for tag, (month, result) in done.items()
+    ]
+    return site.replace(history=[DEMAND, *tests]), proofplan.plan(site)
+
+
+def test_status_sorts_the_years_tests(year):
+    found = proofplan.status(*year, as_of="2027-12")
+    states = found.tests[["tag", "state", "months_late"]].to_numpy().tolist()
+    assert states == [
+        ["DONE", "on time", 0],
+        ["LATE", "late", 5],
+        ["MISSED", "overdue", 7],
+        ["FAILED", "on time", 0],
+        ["EARLY", "on time", 0],
+        ["DONE", "due", 0],
+    ]
+    assert found.failed["tag"].tolist() == ["FAILED"]
+    # 19 months at 2e-6 an hour.
+    assert found.past_target["value"].tolist() == pytest.approx([2e-6 * 19 * 730 / 2], rel=0.02)
+    assert found.trend["overdue_at_its_end"].tolist() == [0, 0, 0, 1, 2, 2, 2, 2, 1, 1, 1, 1]
+    assert found.by_crew.drop(columns="crew").iloc[0].to_dict() == found.counts
+    assert "no pass: LATE" in found.notes[0]
+
+
+def test_status_knows_only_what_had_happened_by_then(year):
+    counts = proofplan.status(*year, as_of="2027-06-14").counts
+    assert [counts[name] for name in ("done_on_time", "overdue", "failed")] == [1, 2, 0]
+    with pytest.raises(proofplan.InputError, match="starts in 2027-01"):
+        proofplan.status(*year, as_of="2026-12")
+
+
+def test_a_plan_from_last_years_tests_what_was_missed_and_keeps_its_credit(year):
+    site, earlier = year[0].replace(settings={"start": "2028-01"}), year[1]
+    plan = proofplan.plan(site, earlier=earlier)
+    changes = plan.replan_changes.set_index("tag")
+    assert changes["change"].to_dict() == {"MISSED": "missed", "EARLY": "dates"}
+    assert changes["cause"].tolist() == [
+        "Not on record: the full test of 2027-05. Now in 2028-01.",
+        "Its interval now counts from a test in 2027-07.",
+    ]
+    scored = proofplan.evaluate(site, intervals=plan.intervals, schedule=plan.schedule)
+    for each in (plan, scored):
+        assert row_of(each, "CREDIT")[["last_test", "overdue"]].tolist() == ["2026-06", False]
+    assert row_of(proofplan.plan(site), "CREDIT")["last_test"] == "2023-03"
+
+
+def test_a_rolled_site_stands_on_its_own():
+    site = site_of(trip("A", last_test=None, next_due="2027-03-01"))
+    plan = proofplan.plan(site)
+    rolled = proofplan.roll_forward(site, plan, to="2027-07")
+    row = row_of(proofplan.evaluate(rolled.site), "A")
+    assert row[["last_test", "full_interval_months"]].tolist() == ["2026-03", 48]
+    assert set(rolled.site_changes["column"]) == {"start", "current_interval_months", "next_due"}
+    with pytest.raises(proofplan.InputError, match="later month"):
+        proofplan.roll_forward(site, plan, to="2027-01")
+
+
+def test_credit_is_written_into_the_rolled_site(year):
+    rolled = proofplan.roll_forward(*year, to="2028-01")
+    assert row_of(proofplan.plan(rolled.site), "CREDIT")["last_test"] == "2026-06"
+
+
+@pytest.mark.parametrize("freeze", [0, 3])
+def test_frozen_months_keep_their_work_under_a_risk_cap(freeze):
+    dear = {"category": "3", "escalation_probability": 0.1, "current_interval_months": 48}
+    site = site_of(trip("A", **dear), trip("B", **dear, last_test="2026-02-15"))
+    earlier = proofplan.plan(site)
+    assert not (earlier.schedule["month"] < "2027-04").any()
+    plan = proofplan.plan(site, earlier=earlier, freeze_months=freeze, max_risk=0)
+    assert (plan.schedule["month"] < "2027-04").any() == (not freeze)
+    assert plan.summary["risk_per_year"] < earlier.summary["risk_per_year"]
+
+
+def test_a_missed_test_enters_a_frozen_month_and_says_so(year):
+    plan = proofplan.roll_forward(*year, to="2028-01", freeze_months=6).plan
+    assert months_of(plan, "MISSED")[0] == "2028-01"
+    assert "frozen month" in plan.replan_changes.set_index("tag")["cause"]["MISSED"]
+
+
+def a_year_of_work(plan, end, draw):
+    """Records of the tests before `end`, and the tags of those that were never done."""
+    rows, missed = [], set()
+    due = plan.schedule[plan.schedule["month"] < end]
+    for tag, tests in due.groupby("tag"):
+        fate = draw.choice(["on time"] * 6 + ["late", "missed", "failed"])
+        for n, (month, kind) in enumerate(tests[["month", "test"]].to_numpy()):
+            is_last = n == len(tests) - 1
+            day = pd.Timestamp(f"{month}-12") + pd.DateOffset(months=is_last and fate == "late")
+            if is_last and (fate == "missed" or f"{day:%Y-%m}" >= end):
+                missed.add(tag)
+                continue
+            result = "fail" if is_last and fate == "failed" else "pass"
+            event = "test" if kind == "full" else "partial test"
+            rows.append({"tag": tag, "date": day, "event": event, "result": result})
+    return pd.DataFrame(rows), missed
+
+
+def test_three_years_lose_no_record_and_hide_no_miss(tmp_path):
+    draw, folder = random.Random(3), tmp_path / "2027"
+    proofplan.write_site(site := proofplan.demo_site(), folder / "site")
+    proofplan.write(proofplan.plan(site), folder / "plan")
+    expected = len(site.history)
+    for year in (2028, 2029, 2030):
+        plan = proofplan.load_plan(folder / "plan", proofplan.load_site(folder / "site"))
+        records, missed = a_year_of_work(plan, f"{year}-01", draw)
+        records.to_csv(log := tmp_path / f"log {year}.csv", index=False)
+        site = proofplan.import_records(folder / "site", log).site
+        assert missed and proofplan.import_records(folder / "site", log).added.empty
+
+        found = proofplan.status(site, plan, as_of=f"{year}-01-01")
+        assert missed == set(found.tests.loc[found.tests["state"] == "overdue", "tag"])
+        failed = set(records.loc[records["result"] == "fail", "tag"])
+        assert failed <= set(found.failed["tag"])
+
+        rolled = proofplan.roll_forward(site, plan, to=f"{year}-01", freeze_months=2)
+        changes, tests = rolled.plan.replan_changes, rolled.plan.schedule
+        assert missed == set(changes.loc[changes["cause"].str.startswith("Not on record"), "tag"])
+        soon = tests.loc[tests["month"] < f"{year}-07", "tag"]
+        assert missed - set(tests.loc[tests["needs_shutdown"], "tag"]) <= set(soon)
+        issued, now = (
+            {
+                tuple(row)
+                for row in each[["tag", "month", "test"]].to_numpy()
+                if f"{year}-01" <= row[1] < f"{year}-03"
+            }
+            for each in (plan.schedule, tests)
+        )
+        thawed = set(changes.loc[changes["cause"].str.contains("frozen"), "tag"])
+        assert {tag for tag, *_ in issued ^ now} == thawed
+        assert failed <= set(rolled.plan.exceptions["tag"])
+
+        folder = proofplan.write_rolled(rolled, tmp_path / str(year))
+        expected += len(records)
+        assert len(proofplan.load_site(folder / "site").history) == expected
+
+
+def test_an_overhaul_is_followed_like_a_test():
+    valve = {"tag": "V", "voting": "1oo1", "lambda_du_per_hour": 2e-6, "full_coverage": 0.5}
+    valve |= {"test_hours": 1, "last_test": "2026-12-01", "current_interval_months": 24}
+    valve |= {
+        "overhaul_hours": 9,
+        "overhaul_cost": 0,
+        "last_overhaul": "2022-06-01",
+        "locked": True,
+    }
+    tables = {
+        "functions": [{"tag": "F", "class": "SIL 1"}],
+        "subsystems": [valve | {"current_overhaul_interval_months": 60}],
+        "elements": [{"function": "F", "subsystem": "V"}],
+    }
+    plan = proofplan.plan(site := build_site(tables, {"start": "2027-01"}))
+    done = site.replace(history=[{"tag": "V", "date": "2027-08-02", "event": "overhaul"}])
+    states = [proofplan.status(each, plan, as_of="2027-12").tests for each in (site, done)]
+    assert [each[["test", "state"]].to_numpy().tolist() for each in states] == [
+        [["overhaul", "overdue"]],
+        [["overhaul", "late"]],
+    ]
+    [cause] = proofplan.roll_forward(site, plan, to="2028-01").plan.replan_changes["cause"]
+    assert cause.startswith("Not on record: the overhaul of 2027-06. Now in 2028-0")
