@@ -11,12 +11,12 @@ from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
-from optimizer.evaluators.history import records_of_jobs
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
+from optimizer.planning.past_work import PastWork
 from optimizer.planning.selection import Selection, selection_of
 from optimizer.results.columns import months_or_blank
-from optimizer.results.ledger import ledger, plan_start
+from optimizer.results.ledger import plan_start
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import LATE, PAST_TARGET
 from optimizer.scoring.given import overhauls_from_table, policies_in_force, schedule_from_table
@@ -56,12 +56,9 @@ class EarlierPlan:
         booked = overhauls_from_table(assets, rows).within(self._months.stop)
         self.overhauls = booked.take(booked.month > jobs.overhauls.last[booked.job])
         self.tests = self._in_common(tests.take(tests.month > jobs.last_any[tests.job]))
-        self._past = ledger(assets.site, jobs, self.policies, earlier, -1) if start < 0 else None
-        self.missed_any, self.missed_full = np.zeros((2, len(jobs)), dtype=bool)
-        if (past := self._past) is not None:
-            waiting = past[past["done"].isna() & ~past["is_superseded"]]
-            self.missed_any[waiting["job"]] = True
-            self.missed_full[waiting.loc[waiting["is_full"], "job"]] = True
+        self._past = PastWork(assets, self.policies, earlier)
+        self.missed_any = self._past.waits("full", "partial")
+        self.missed_full = self._past.waits("full")
         # Sums of these tell two calendars apart: a false match is a chance in 2**50.
         self._marks = np.random.default_rng(0).integers(2**50, size=(3, settings.horizon_months))
         self._marks *= np.isin(np.arange(settings.horizon_months), self._months)
@@ -123,7 +120,7 @@ class EarlierPlan:
         jobs, before = self._jobs, self.policies
         same_policy = self.same_policy(now.policies)
         tests = self._in_common(now.schedule)
-        misses = self._misses(now)
+        misses = self._past.misses(now)
         was_missed = np.isin(np.arange(len(jobs)), list(misses))
         changed = np.flatnonzero(
             was_missed
@@ -176,45 +173,21 @@ class EarlierPlan:
 
     def succession(self, now: Score) -> dict[str, Any]:
         """For the summary: which revision this is, and each crew's months that lost their work."""
-        summary, start, tests = self._plan.summary, self._assets.site.settings.start, now.schedule
+        summary, start = self._plan.summary, self._assets.site.settings.start
+        tests, booked = now.schedule, now.counted_overhauls
         emptied = summary.get("emptied_months", {})
         had = {(crew, month) for crew, months in emptied.items() for month in months}
         if "crew" in self._plan.schedule:
             had |= set(zip(self._plan.schedule["crew"], self._plan.schedule["month"], strict=True))
-        crews = self._jobs.crews.names[self._jobs.crew[tests.job]]
+        crews = self._jobs.crews.names[self._jobs.crew[np.append(tests.job, booked.job)]]
+        busy = set(
+            zip(crews, month_names(np.append(tests.month, booked.month), start), strict=True)
+        )
         lost: dict[str, list[str]] = {}
-        for crew, month in sorted(
-            had - set(zip(crews, month_names(tests.month, start), strict=True))
-        ):
+        for crew, month in sorted(had - busy):
             if month >= start:
                 lost.setdefault(crew, []).append(month)
         return {"revision": summary.get("revision", 0) + 1, "emptied_months": lost}
-
-    def _misses(self, now: Score) -> dict[int, str]:
-        """By job, in words. Where only a last test is kept, no earlier one is called missed."""
-        if (past := self._past) is None:
-            return {}
-        jobs, start = self._jobs, self._assets.site.settings.start
-        logged = jobs.tags.isin(records_of_jobs(self._assets.site)["job"])[past["job"]]
-        past = past[past["done"].isna() & (logged | ~past["is_superseded"])]
-        first, texts = now.first_gaps.openings, {}
-        for job, rows in past.groupby("job").indices.items():
-            own, job = past.iloc[rows].sort_values("due"), int(str(job))
-            kinds, months = (
-                np.where(own["is_full"], "full", "partial"),
-                month_names(own["due"], start),
-            )
-            month = (first.first_full if self.missed_full[job] else first.first_any)[job]
-            fate = "A later test was done."
-            if self.missed_any[job]:
-                inside = month < self._assets.site.settings.horizon_months
-                is_due = inside and np.isfinite(now.policies.any_gap_months[job])
-                fate = f"Now in {month_names([month], start)[0]}." if is_due else "None is planned."
-            tests = ", ".join(
-                f"{kind} test of {name}" for kind, name in zip(kinds, months, strict=True)
-            )
-            texts[job] = f"Not on record: the {tests}. {fate}"
-        return texts
 
     def _thawed(self, tests: Schedule, overhauls: Overhauls) -> BoolArray:
         now, before = (
@@ -232,19 +205,10 @@ class EarlierPlan:
         jobs, parts, protections = self._jobs, self._assets.parts, self._assets.protections
         for tag, problem, month, detail in found[["tag", "problem", "month", "detail"]].to_numpy():
             causes[tag] = f"{problem.capitalize()}{f' in {month}' if month else ''}: {detail}"
-        if (past := self._past) is not None:
-            moved = past[past["done"].notna() & (past["done"] != past["planned"])].sort_values(
-                "done"
-            )
-            start, late = (
-                self._assets.site.settings.start,
-                (LATE.capitalize(), PAST_TARGET.capitalize()),
-            )
-            for job, month in dict(
-                zip(moved["job"], month_names(moved["done"], start), strict=True)
-            ).items():
-                if causes.get(jobs.tags[job], late[0]).startswith(late):
-                    causes[jobs.tags[job]] = f"Its interval now counts from a test in {month}."
+        late = LATE.capitalize(), PAST_TARGET.capitalize()
+        for tag, cause in self._past.recounted().items():
+            if causes.get(tag, late[0]).startswith(late):
+                causes[tag] = cause
         # A subsystem changes for the sake of a function that it serves.
         for part in np.flatnonzero(protections.tags.isin(list(causes))[parts.protection]).tolist():
             function = protections.tags[parts.protection[part]]

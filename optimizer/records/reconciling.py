@@ -27,7 +27,7 @@ system_due row"""
 def disagreements(plan: Plan, in_force: pd.DataFrame) -> pd.DataFrame:
     """Of several rows for one test, the one that is nearest to the plan speaks for it."""
     tests = planned_tests(plan)
-    tests = tests[tests["new_interval_months"].notna()]
+    tests = tests[tests["new_interval_months"].notna() & (tests["test"] != "overhaul")]
     both = tests.merge(in_force, on=["tag", "test"], how="outer")
     distance = (both["months"] - both["new_interval_months"].astype(float)).abs()
     both = both.assign(distance=distance).sort_values("distance", kind="stable")

@@ -20,7 +20,7 @@ _COLUMNS = {
 
 
 def planned_tests(plan: Plan) -> pd.DataFrame:
-    """A row for each full test, partial test and overhaul of today or of the plan, with its `action`.
+    """A row for each kind of work that an asset has today or in the plan, with its `action`.
 
     The due date is the first of its month, so that it is never later than the plan allows.
     """
@@ -73,7 +73,7 @@ def _due_months(plan: Plan, test: str) -> "pd.Series[str]":
         latest = (
             months[(tests["test"] == "full").to_numpy()].groupby("tag").max().reindex(table["tag"])
         )
-        due = _past_the_horizon(plan, test, interval, latest.to_numpy(float))
+        due = _past_the_horizon(plan, test, interval, np.asarray(latest, dtype=np.float64))
         first = np.where(np.isnan(first), due, first)
     names = month_names(np.nan_to_num(first), start)
     return pd.Series(np.where(np.isnan(first + interval), "", names), table.index, str)

@@ -11,7 +11,7 @@ from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.history import records_of_jobs
 from optimizer.evaluators.jobs import Jobs
 from optimizer.results.plan import Plan
-from portfolios.schema.history import FULL_TEST, OVERHAUL
+from portfolios.schema.history import FULL_TEST, OVERHAUL, PARTIAL_TEST
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
@@ -72,6 +72,10 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
                 for each in _matched(months, since[test], fuller, before[test], int(intervals[job]))
                 if each.due <= until or each.done <= 0
             ]
+    return as_ledger(rows)
+
+
+def as_ledger(rows: Sequence[tuple[int, str, float, float, float, bool]]) -> pd.DataFrame:
     types = dict(zip(_COLUMNS, (int, str, float, float, float, bool), strict=True))
     return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(types)
 

@@ -1,6 +1,6 @@
 """One full test done late, once: the risk that adds, and how late it may be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np

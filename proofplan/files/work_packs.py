@@ -112,6 +112,4 @@ def _sheet(tests: list[dict[str, Any]]) -> list[SheetColumn]:
 
 def _needs(test: dict[str, Any]) -> str:
     stop = "an outage" if test["outage"] else "shutdown" * bool(test["needs_shutdown"])
-    return ", ".join(
-        filter(None, (stop, "renewal" * bool(test["replace"] or test.get("overhaul"))))
-    )
+    return ", ".join(filter(None, (stop, "renewal" * bool(test["replace"]))))

@@ -123,8 +123,7 @@ def _wanted(slip: Slip, month: int) -> records.Wanted:
     )
     events = added_events(slip, month, found.measures)
     risk = events * protections.escalation_probability * protections.category_cost
-    done = slip.months_at(month)
-    moving = np.flatnonzero(done > slip.planned)
+    moving = np.flatnonzero(np.minimum(slip.planned, slip.overhaul_planned) < month)
     gaps = _gaps_in_force(slip, month, found.measures)
     on_time, late, remedied = map(
         assets.by_protection, (slip.by_part(slip.shutdown), deferred, found.by_part)
@@ -161,7 +160,7 @@ def _wanted(slip: Slip, month: int) -> records.Wanted:
         ruled_out_by=tuple(records.Obstacle(*each) for each in found.ruled_out),
         added_events=float(events.sum()),
         added_risk=float(risk.sum()) if protections.is_priced else None,
-        deferred=tuple(_deferred(slip, moving, gaps)),
+        deferred=tuple(_deferred(slip, month, gaps)),
         affected=tuple(affected),
         working=_working(slip, served[:_WORKED_IN_FULL].tolist(), gaps),
     )
@@ -170,12 +169,10 @@ def _wanted(slip: Slip, month: int) -> records.Wanted:
 def _gaps_in_force(slip: Slip, month: int, measures: list[Option]) -> Policies:
     """For every job: its longest gap until the shutdown, and its partial interval."""
     policies, first = slip.scored.policies, slip.scored.first_gaps.openings.gaps
-    longest = Policies(
-        policies.job, np.maximum(policies.full_months, first.full_months), policies.partial_months
+    longest = policies.with_tests(
+        np.maximum(policies.full_months, first.full_months), policies.partial_months
     )
-    gaps = longest.replaced(
-        slip.stretched(np.arange(len(slip.jobs)), slip.months_at(month) - slip.previous)
-    )
+    gaps = longest.replaced(slip.gaps_at(month))
     for each in measures:
         run = (
             0
@@ -187,20 +184,33 @@ def _gaps_in_force(slip: Slip, month: int, measures: list[Option]) -> Policies:
     return gaps
 
 
-def _deferred(slip: Slip, moving: np.ndarray, gaps: Policies) -> Iterator[records.DeferredTest]:
+def _deferred(slip: Slip, month: int, gaps: Policies) -> Iterator[records.DeferredWork]:
     jobs = slip.assets.jobs
     descriptions = jobs.texts("description")
-    for n, job in zip(moving.tolist(), slip.jobs[moving].tolist(), strict=True):
-        last, planned = _names(slip, (slip.previous[n], slip.planned[n]))
-        yield records.DeferredTest(
-            jobs.tags[job],
-            descriptions[job],
-            int(slip.policies.full_months[n]),
-            last if slip.is_dated[n] else "unknown",
-            planned,
-            int(gaps.full_months[job]) if slip.is_dated[n] else None,
-            slip.assets.failures[job],
-        )
+    tests = np.where(slip.has_test, slip.planned, month)
+    for work, previous, planned, interval, gap in (
+        ("full test", slip.previous, tests, slip.policies.full_months, gaps.full_months),
+        (
+            "overhaul",
+            jobs.overhauls.last[slip.jobs],
+            slip.overhaul_planned,
+            slip.policies.overhaul_months,
+            gaps.overhaul_months,
+        ),
+    ):
+        for n in np.flatnonzero(planned < month).tolist():
+            job, is_dated = int(slip.jobs[n]), slip.is_dated[n] or work == "overhaul"
+            last, due = _names(slip, (int(previous[n]), int(planned[n])))
+            yield records.DeferredWork(
+                jobs.tags[job],
+                work,
+                descriptions[job],
+                int(interval[n]),
+                last if is_dated else "unknown",
+                due,
+                int(gap[job]) if is_dated else None,
+                slip.assets.failures[job],
+            )
 
 
 def _working(slip: Slip, protections: list[int], gaps: Policies) -> dict[str, list[Working]]:
@@ -241,25 +251,27 @@ def _measure(slip: Slip, option: Option) -> records.Measure:
 
 def _scope(slip: Slip, month: int) -> records.ShutdownScope:
     jobs, found = slip.assets.jobs, smallest_scope(slip, month)
-    in_plan, crews = slip.months_at(month) <= max(month, 0), jobs.texts("crew")
+    in_plan, crews = (
+        np.minimum(slip.planned, slip.overhaul_planned) <= max(month, slip.shutdown),
+        jobs.texts("crew"),
+    )
     items = [
         records.ScopeItem(
             jobs.tags[job],
             crews[job],
-            float(jobs.test_hours[job]),
+            float(found.hours[n]),
             bool(in_plan[n]),
             found.reasons[n],
         )
         for n, job in enumerate(slip.jobs.tolist())
     ]
-    hours = jobs.test_hours[slip.jobs]
     return records.ShutdownScope(
         _names(slip, [month])[0],
         _name(slip, found.following),
         tuple(each for each in items if each.reason),
         tuple(each for each in items if not each.reason),
-        float(hours[~found.can_wait].sum()),
-        float(hours[in_plan].sum()),
+        float(found.hours[~found.can_wait].sum()),
+        float(found.hours[in_plan].sum()),
     )
 
 

@@ -12,6 +12,7 @@ from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
 from optimizer.evaluators.protections import Outcomes
 from optimizer.scoring.first_gaps import Openings
+from optimizer.whatif.allowed import with_full
 from optimizer.whatif.remedies import has_useful_partial_test
 from optimizer.whatif.turnaround.choosing import cheapest
 from optimizer.whatif.turnaround.slip import Entries, Slip, in_words, keeps, with_parts
@@ -108,7 +109,7 @@ class MeasureFinder:
         slip, jobs = self._slip, self._jobs
         previous, end = int(slip.previous[position]), int(self._done[position])
         now = int(self._policies.partial_months[job])
-        may_stop = not np.isnan(jobs.outage_cost[job])
+        may_stop = bool(slip.has_test[position]) and not np.isnan(jobs.outage_cost[job])
         for count in range(MOST_OUTAGES * may_stop + 1):
             fulls = _evenly(previous, end, count)
             if count and not slip.is_dated[position]:
@@ -117,7 +118,7 @@ class MeasureFinder:
             if len(fulls) < count or end in fulls:
                 continue
             gap = max(later - earlier for earlier, later in pairwise((previous, *fulls, end)))
-            for partial in self._partials(job, gap):
+            for partial in self._partials(job, gap or np.inf):
                 months, usual = (
                     tuple(m for m in _every(jobs.last_any[job], each, end) if m not in fulls)
                     for each in (partial, now)
@@ -178,7 +179,10 @@ class MeasureFinder:
         self, options: list[Option], at_fault: IntArray
     ) -> tuple[list[Option], list[tuple[str, str]]]:
         """A job that has no other option keeps them all, and is reported."""
-        policies, position = _policies_of(options), np.array([each.position for each in options])
+        policies, position = (
+            self._policies_of(options),
+            np.array([each.position for each in options]),
+        )
         judged = np.flatnonzero(np.isin(policies.job, at_fault))
         found = self._slip.obstacles(position[judged], policies.take(judged))
         barred = np.zeros(len(options), dtype=bool)
@@ -196,8 +200,13 @@ class MeasureFinder:
             each for each, is_barred in zip(options, barred, strict=True) if not is_barred
         ], stuck
 
+    def _policies_of(self, options: list[Option]) -> Policies:
+        job, full, partial = np.array([(e.job, e.full_months, e.partial_months) for e in options]).T
+        lives = self._policies.replaced(self._slip.gaps_at(self._month)).overhaul_months
+        return Policies(job, full, partial, lives[job])
+
     def _entries(self, options: list[Option]) -> Entries:
-        slip, jobs, policies = self._slip, self._jobs, _policies_of(options)
+        slip, jobs, policies = self._slip, self._jobs, self._policies_of(options)
         slips = np.array([each.position >= 0 for each in options])
         policy, part = self._assets.parts.of_jobs(policies.job)
         outcomes = self._base.take(part)
@@ -205,7 +214,8 @@ class MeasureFinder:
             gaps = policies.take(own)
             found = _at_their_worst(slip, gaps)
             # Until its last partial test it went at the old pace, which no measure can undo.
-            old = slip.stretched(np.array([options[n].position for n in own]), gaps.full_months)
+            pace = self._policies.partial_months[gaps.job]
+            old = with_full(gaps.with_tests(gaps.full_months, pace), gaps.full_months)
             with np.errstate(invalid="ignore"):
                 past = np.nan_to_num(
                     (jobs.last_any - jobs.last_full)[gaps.job] / gaps.full_months, posinf=0
@@ -225,7 +235,9 @@ class MeasureFinder:
             # A full test that needs another unit's shutdown keeps its date.
             planned = slip.scored.first_gaps.openings.first_full[new.job]
             waits = (jobs.needs_shutdown & np.isnan(jobs.outage_cost))[new.job]
-            opening = replace(opening, first_full=np.where(waits, planned, opening.first_full))
+            overhauled = slip.scored.first_gaps.openings.first_overhaul[new.job]
+            first_full = np.where(waits, planned, opening.first_full)
+            opening = replace(opening, first_full=first_full, first_overhaul=overhauled)
             worst = self._assets.assess(new).outcomes.combined(np.maximum, opening.outcomes()[2])
             outcomes = with_parts(outcomes, np.flatnonzero(is_new[policy]), worst)
         return Entries(policy, part, outcomes)
@@ -251,8 +263,3 @@ def _evenly(first: int, end: int, count: int) -> tuple[int, ...]:
         first = max(first + (end - first) // (left + 1), first + 1, 0)
         months += [first] * (first < end)
     return tuple(months)
-
-
-def _policies_of(options: list[Option]) -> Policies:
-    columns = np.array([(each.job, each.full_months, each.partial_months) for each in options])
-    return Policies(*columns.T)

@@ -35,11 +35,12 @@ class Obstacle:
 
 
 @dataclass(frozen=True)
-class DeferredTest:
+class DeferredWork:
     tag: str
+    work: str  # full test or overhaul
     description: str
     interval_months: int
-    last_test: str
+    last_done: str
     planned: str
     gap_months: int | None  # the longest, with the measures
     failures_on_record: str
@@ -73,7 +74,7 @@ class Wanted:
     ruled_out_by: tuple[Obstacle, ...]
     added_events: float
     added_risk: float | None  # with the measures; None where the site prices no risk
-    deferred: tuple[DeferredTest, ...]
+    deferred: tuple[DeferredWork, ...]
     affected: tuple[Affected, ...]  # the nearest to a limit first
     working: dict[str, list[Working]]  # the equations of the first few
 

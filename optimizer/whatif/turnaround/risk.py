@@ -1,6 +1,7 @@
 """The risk that a slip adds between the start and the new shutdown."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,11 +18,13 @@ def added_events(slip: Slip, month: int, measures: Sequence[Option]) -> FloatArr
     """For each protection, before escalation. One that ends better off counts as 0."""
     assets, done = slip.assets, slip.months_at(month)
     moved = {int(slip.jobs[n]): int(n) for n in np.flatnonzero(done > slip.planned)}
+    overhauled = slip.jobs[slip.overhaul_planned < month].tolist()
     taken = {each.job: each for each in measures}
     demands = np.nan_to_num(assets.protections.numbers("demand_rate_per_year"))
     instants = (np.arange(month * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH
-    events = np.zeros(len(demands))
-    for job in sorted({*moved, *taken}) if month else ():
+    events, booked = np.zeros(len(demands)), slip.scored.overhauls
+    later = replace(slip.scored, overhauls=booked.take(~np.isin(booked.job, overhauled)))
+    for job in sorted({*moved, *taken, *overhauled}) if month else ():
         before = _as_planned(slip, job, moved.get(job), month)
         after = _as_changed(slip, before, moved.get(job), taken.get(job))
         for part in assets.parts.of_jobs(np.array([job]))[1].tolist():
@@ -33,8 +36,8 @@ def added_events(slip: Slip, month: int, measures: Sequence[Option]) -> FloatArr
                     evaluator.over_time(own, *before, np.array(ends, float))
                 )[0]
             elif demands[protection]:
-                rise = evaluator.over_time(own, *after, instants) - evaluator.over_time(
-                    own, *before, instants
+                rise = later.over_time(part, *after, instants) - slip.scored.over_time(
+                    part, *before, instants
                 )
                 events[protection] += demands[protection] * rise.mean() * month / 12
     return np.maximum(events, 0)

@@ -4,16 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from models.arrays import BoolArray
+from models.arrays import BoolArray, FloatArray
+from optimizer.evaluators.base import Policies
 from optimizer.whatif.turnaround.choosing import cheapest
 from optimizer.whatif.turnaround.slip import Slip, in_words, keeps, with_parts
 
+_INTERVALS = ("full_months", "partial_months", "overhaul_months")
 _ANY_TEST_HOURS = 1e-3  # so that a test of no hours waits if it can
 
 
 class Scope(NamedTuple):
     following: int | None  # the shutdown after this one
     can_wait: BoolArray  # for each test that needs one
+    hours: FloatArray  # of its test, and of an overhaul that is planned by then
     reasons: list[str]  # why it cannot, or ""
 
 
@@ -21,14 +24,18 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
     """A test that waits has one gap up to the following shutdown, or its planned one if later."""
     assets, count = slip.assets, len(slip.jobs)
     following = next((each for each in slip.shutdowns[1:] if each > month), None)
+    every, is_overhauled = np.arange(count), slip.overhaul_planned <= max(month, slip.shutdown)
+    hours = assets.jobs.test_hours[slip.jobs] * slip.has_test
+    hours += assets.jobs.overhauls.hours[slip.jobs] * is_overhauled
     if following is None or not count:
-        return Scope(
-            following, np.zeros(count, dtype=bool), ["no later shutdown is listed"] * count
-        )
-    every, later = np.arange(count), np.maximum(slip.planned, following)
-    waiting = slip.stretched(every, later - slip.previous)
+        reasons = ["no later shutdown is listed"] * count
+        return Scope(following, np.zeros(count, dtype=bool), hours, reasons)
+    waiting = slip.gaps_at(following)
     # The gap after it is the plan's to set, so only the one that ends here is judged.
-    tested = slip.stretched(every, np.maximum(month - slip.previous, 1))
+    gap = np.where(slip.has_test, np.maximum(month - slip.previous, 1), waiting.full_months)
+    tested = slip.stretched(
+        every, gap, np.where(is_overhauled, month, slip.overhauls_at(following))
+    )
     obstacles = slip.obstacles(every, waiting)
     reasons = [
         " and ".join(name for name, applies in obstacles.items() if applies[n]) for n in every
@@ -54,10 +61,15 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
     can_wait = np.zeros(count, dtype=bool)
     if len(free):
         position, waits = free.repeat(2), np.tile([False, True], len(free))
-        gaps = np.where(waits, waiting.full_months[position], tested.full_months[position])
-        options = slip.stretched(position, gaps)
-        hours = (assets.jobs.test_hours[options.job] + _ANY_TEST_HOURS) * ~waits
-        choice, _ = cheapest(slip, base, options.job, hours, slip.entries(options), broken)
+        months = (
+            np.where(waits, getattr(waiting, name)[position], getattr(tested, name)[position])
+            for name in _INTERVALS
+        )
+        options = Policies(slip.jobs[position], *months)
+        cost = (hours[position] + _ANY_TEST_HOURS) * ~waits
+        choice, _ = cheapest(slip, base, options.job, cost, slip.entries(options), broken)
         can_wait[free] = False if choice is None else waits[choice]
     shared = "a target that it shares with tests that wait"
-    return Scope(following, can_wait, ["" if can_wait[n] else reasons[n] or shared for n in every])
+    return Scope(
+        following, can_wait, hours, ["" if can_wait[n] else reasons[n] or shared for n in every]
+    )

@@ -12,7 +12,7 @@ from optimizer.evaluators.protections import Outcomes
 from optimizer.scoring.first_gaps import Openings
 from optimizer.scoring.score import Score
 from optimizer.whatif.allowed import MARGIN, with_full
-from optimizer.whatif.gaps import GapJudge
+from optimizer.whatif.gaps import OVERRUN, GapJudge
 
 LONGEST_SLIP_MONTHS = 120
 LAST_TEST_UNKNOWN = "its unknown last test"
@@ -46,18 +46,26 @@ class Slip:
         self.shutdowns = jobs.shutdowns[unit]
         self.shutdown = self.shutdowns[0]
         tested = (scored.policies.full_months != NO_TEST) & ~jobs.unused
-        bound = np.flatnonzero((jobs.units == unit) & jobs.needs_shutdown & tested)
-        dates = np.array([self._dates(job) for job in bound.tolist()], dtype=float).reshape(-1, 2)
-        relies = np.isfinite(dates[:, 1])
-        self.jobs: IntArray = bound[relies]
-        self.planned: IntArray = dates[relies, 1].astype(np.int64)
-        self.policies = scored.policies.take(self.jobs)
-        self.is_dated: BoolArray = np.isfinite(dates[relies, 0])
-        # With no last test it is taken to be just due, and may not wait.
-        undated = self.planned - self.policies.full_months
-        self.previous: IntArray = np.where(self.is_dated, dates[relies, 0], undated).astype(
+        dates, overhauls = np.full((len(jobs), 2), np.nan), np.full(len(jobs), np.inf)
+        for job in np.flatnonzero((jobs.units == unit) & jobs.needs_shutdown & tested).tolist():
+            dates[job] = self._dates(job)
+        for job in np.flatnonzero((jobs.units == unit) & jobs.overhauls.needs_shutdown).tolist():
+            due = scored.first_gaps.openings.first_overhaul[job]
+            overhauls[job] = max((each for each in self.shutdowns if each <= due), default=due)
+        self.jobs: IntArray = np.flatnonzero(np.isfinite(dates[:, 1]) | np.isfinite(overhauls))
+        self.policies, self.overhaul_planned = scored.policies.take(self.jobs), overhauls[self.jobs]
+        previous, planned = dates[self.jobs].T
+        self.has_test: BoolArray = np.isfinite(planned)  # if not, only its overhaul slips
+        self.planned: IntArray = np.where(self.has_test, planned, self.overhaul_planned).astype(
             np.int64
         )
+        self.is_dated: BoolArray = np.isfinite(previous) | ~self.has_test
+        # With no last test it is taken to be just due, and may not wait.
+        first_gaps = scored.first_gaps.openings.gaps.full_months[self.jobs]
+        undated = self.planned - np.maximum(self.policies.full_months, first_gaps)
+        self.previous: IntArray = np.where(
+            np.isfinite(previous) & self.has_test, previous, undated
+        ).astype(np.int64)
         self.judge = GapJudge(scored, self.jobs)
         self.by_dates = np.zeros(len(self.assets.parts), dtype=bool)
         self._first = scored.first_gaps.openings.by_part()
@@ -98,11 +106,34 @@ class Slip:
 
     def months_at(self, month: int | IntArray) -> IntArray:
         """When each test is done with the shutdown in this month, or in each of a column."""
-        moved = np.where(self.planned == self.shutdown, month, np.maximum(self.planned, month))
-        return np.maximum(moved, self.previous + 1)
+        moved = np.maximum(self._moved(self.planned, month), self.previous + 1)
+        return np.where(self.has_test, moved, self.planned).astype(np.int64)
 
-    def stretched(self, position: IntArray, gap_months: IntArray) -> Policies:
-        return with_full(self.policies.take(position), gap_months)
+    def overhauls_at(self, month: int | IntArray) -> FloatArray:
+        """Likewise; infinite where none needs a shutdown."""
+        return self._moved(self.overhaul_planned, month)
+
+    def _moved(self, planned: FloatArray | IntArray, month: int | IntArray) -> FloatArray:
+        return np.where(planned == self.shutdown, month, np.maximum(planned, month)).astype(float)
+
+    def stretched(
+        self, position: IntArray, gap_months: IntArray, overhauled: FloatArray
+    ) -> Policies:
+        """With these gaps between full tests, and the next overhauls in these months."""
+        own = with_full(self.policies.take(position), gap_months)
+        due = self.scored.first_gaps.openings.first_overhaul[own.job]
+        life = (
+            np.where(np.isfinite(overhauled), overhauled, due)
+            - self.assets.jobs.overhauls.last[own.job]
+        )
+        longest = np.maximum(own.overhaul_months, life * (own.overhaul_months != NO_TEST))
+        return replace(own, overhaul_months=longest.astype(np.int64))
+
+    def gaps_at(self, month: int | IntArray) -> Policies:
+        """For every job with the shutdown in this month, or in each of a column in turn."""
+        gaps = self.months_at(month) - self.previous
+        position = np.broadcast_to(np.arange(len(self.jobs)), gaps.shape)
+        return self.stretched(position.ravel(), gaps.ravel(), self.overhauls_at(month).ravel())
 
     def entries(self, gaps: Policies) -> Entries:
         """Each full interval is one gap. A partial test that the plan has late stays late."""
@@ -119,13 +150,22 @@ class Slip:
     def obstacles(self, position: IntArray, gaps: Policies) -> dict[str, BoolArray]:
         """What no better figure overcomes."""
         waits = gaps.full_months > self.planned[position] - self.previous[position]
-        return self.judge.site_obstacles(gaps) | {
-            LAST_TEST_UNKNOWN: waits & ~self.is_dated[position]
+        terms, life = self.assets.jobs.overhauls, gaps.overhaul_months
+        lasts_longer = life > self.overhaul_planned[position] - terms.last[gaps.job]
+        found = self.judge.site_obstacles(gaps)
+        if (overrun := self.assets.site.settings.practice.longest_overrun) is not None:
+            most = self.policies.overhaul_months[position] * (1 + overrun) + 1e-9
+            found[OVERRUN] = (found[OVERRUN] & self.has_test[position]) | (
+                lasts_longer & (life > most)
+            )
+        return found | {
+            "its life between overhauls": lasts_longer & (life > terms.longest_months[gaps.job]),
+            LAST_TEST_UNKNOWN: waits & ~self.is_dated[position],
         }
 
     def by_part(self, month: int) -> Outcomes:
         """Every part of the site, with the shutdown in this month."""
-        gaps = self.stretched(np.arange(len(self.jobs)), self.months_at(month) - self.previous)
+        gaps = self.gaps_at(month)
         _, part, moved = self.entries(gaps)
         return with_parts(self.others(month), part, moved)
 
@@ -144,7 +184,9 @@ class Slip:
         latest = np.where(first_bad < _NEVER, first_bad - 1, _NEVER)
         if (broken := first_bad == self.shutdown).any() and self.shutdown:
             months = np.arange(self.shutdown)
-            works = (self.faults(months) == "") & (months[:, None] > self.previous)
+            works = (self.faults(months) == "") & (
+                (months[:, None] > self.previous) | ~self.has_test
+            )
             latest[broken] = np.where(works, months[:, None], -1).max(axis=0)[broken]
         return [
             Limit(
@@ -162,7 +204,7 @@ class Slip:
         assets, count = self.assets, len(self.jobs)
         done = self.months_at(months[:, None])
         position = np.tile(np.arange(count), len(months))
-        gaps = self.stretched(position, (done - self.previous).ravel())
+        gaps = self.gaps_at(months[:, None])
         policy, part, moved = self.entries(gaps)
         served, protection = np.unique(assets.parts.protection[part], return_inverse=True)
         cell = policy // max(count, 1) * len(served) + protection
@@ -178,13 +220,14 @@ class Slip:
         faults = np.full(len(gaps), "", dtype=object)
         broken = np.flatnonzero(~(keeps(whole, limits) & whole.good_practice))
         broken = broken[np.argsort(-whole.limit_used[broken].max(axis=1), kind="stable")]
-        at_fault, first = np.unique(policy[broken], return_index=True)
-        worst = broken[first]
+        at_fault, gravest = np.unique(policy[broken], return_index=True)
+        worst = broken[gravest]
         tags = assets.protections.tags[served[protection[worst]]]
         faults[at_fault] = in_words(whole.take(worst), tags, assets.jobs.tags[gaps.job[at_fault]])
         for name, applies in self.obstacles(position, gaps).items():
             faults[applies] = [" and ".join(filter(None, (each, name))) for each in faults[applies]]
-        moves = (done != self.planned) | (self.planned == self.shutdown)
+        soonest = np.minimum(self.planned, self.overhaul_planned)
+        moves = (months[:, None] > soonest) | (soonest == self.shutdown)
         return np.where(moves, faults.reshape(done.shape), "")
 
 

@@ -41,7 +41,12 @@ def pack_records(pack: ForeignList) -> tuple[dict[int, dict[str, Any]], dict[int
             continue
         record = {name: row.cell(name) for name in pack.places if name not in _NOT_COPIED}
         tests[row.number] = record
-        if fold(row.text("renewed")) in ("yes", "y", "x", "true"):
+        if row.text("event") != "overhaul" and fold(row.text("renewed")) in (
+            "yes",
+            "y",
+            "x",
+            "true",
+        ):
             own = {name: tests[row.number].get(name, "") for name in ("tag", "date", "done_by")}
             overhauls[row.number] = own | {"event": "overhaul"}
     return tests, overhauls

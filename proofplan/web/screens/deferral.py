@@ -7,7 +7,7 @@ from nicegui import ui
 
 import proofplan
 from proofplan.documents.deferral import facts, verdict
-from proofplan.files.work_packs import file_names
+from proofplan.files.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.tab import Tab

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import proofplan
-from proofplan.files.work_packs import file_names
+from proofplan.files.names import file_names
 from proofplan.web.state.work import NOTES_FILE, Notes, Work
 
 
