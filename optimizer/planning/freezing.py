@@ -43,11 +43,6 @@ def frozen(choices: Choices, earlier: EarlierPlan) -> Choices:
         booked[overhauls.job, overhauls.month] = True
         offered = candidates.bookings.is_booked[candidates.booking[held], :months]
         keeps[held] &= (offered == booked[job[held]]).all(axis=1)
-    booked, overhauls = np.zeros_like(issued[0]), earlier.overhauls.within(months)
-    booked[overhauls.job, overhauls.month] = True
-    if candidates.bookings.is_booked.any():
-        offered = candidates.bookings.is_booked[candidates.booking[held], :months]
-        keeps[held] &= (offered == booked[job[held]]).all(axis=1)
     safest = _safest(choices, earlier, keeps)
     usable = choices.usable & (keeps | ~keeps[safest][job])
     return replace(choices.with_candidates(narrowed), usable=usable, safest=safest)

@@ -20,7 +20,6 @@ _CAUSES = {
     "current_interval_months": "The plan's interval is now in force.",
     "current_partial_interval_months": "The plan's interval is now in force.",
     "current_overhaul_interval_months": "The plan's interval is now in force.",
-    "current_overhaul_interval_months": "The plan's interval is now in force.",
     "last_test": "A demand counted as its test, and that credit stays.",
     "next_due": "The plan now gives the due date.",
 }
@@ -40,7 +39,6 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
         {
             "current_interval_months": policies.full_months,
             "current_partial_interval_months": policies.partial_months,
-            "current_overhaul_interval_months": policies.overhaul_months,
             "current_overhaul_interval_months": policies.overhaul_months
             * assets.jobs.overhauls.is_planned,
         },

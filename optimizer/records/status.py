@@ -234,13 +234,7 @@ def _notes(
     later = len(site.history) - len(assets.site.history)
     end = month_offsets([plan.summary.get("start", now)], now)[0]
     end += plan.summary.get("horizon_months", site.settings.horizon_months)
-    due = np.where(
-        jobs.overhauls.is_planned, jobs.overhauls.last + policies.overhaul_months, np.inf
-    )
-    overdue, soon = jobs.tags[due < 0], jobs.tags[(due >= 0) & (due <= MONTHS_AHEAD)]
     notes = {
-        f"Overhauls that are overdue: {listed(overdue)}.": len(overdue),
-        f"Overhauls whose interval ends within three months: {listed(soon)}.": len(soon),
         f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "
         f"{listed(unknown.unique())}.": len(unknown),
         f"No last test is on record, so the figure is unknown: {listed(undated)}.": len(undated),

@@ -44,9 +44,7 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
         job=jobs.tags.get_indexer(pd.Index(plan.schedule["tag"])),
         month=month_offsets(plan.schedule["month"], site.settings.start),
     )
-    tests = tests[(tests["job"] >= 0) & (tests["test"] != OVERHAUL)].sort_values(
-        "month", kind="stable"
-    )
+    tests = tests[tests["job"] >= 0].sort_values("month", kind="stable")
     # The first test beyond `until` may have been done early.
     later = tests[tests["month"] > until].drop_duplicates(["job", "test"])
     planned = _by_job_and_kind(pd.concat([tests[tests["month"] <= until], later]))

@@ -29,7 +29,8 @@ class OutputSet:
 
 
 _PACK_HEADER = (
-    rb"\Atag,month,test,unit,crew,hours,needs_shutdown,outage,replace,description,in_shutdown\r?\n"
+    rb"\Atag,month,test,unit,crew,hours,needs_shutdown,outage,replace,description,in_shutdown"
+    rb"(,last_test,[\w,]+)?\r?\n"
 )
 PLAN_OUTPUT = OutputSet(
     "plan",

@@ -21,7 +21,7 @@ def site(tmp_path):
     pair = {"tag": "PT-1A + PT-1B", "voting": "1oo2", "beta": 0.1, "lambda_du_per_hour": 1e-7}
     tables = {
         "functions": [
-            trip("=XV-7", crew="", **KEYS | PARTIAL | KEPT),
+            trip("=XV-7", crew="", unit="", **KEYS | PARTIAL | KEPT),
             {"tag": "F", "class": "SIL 1"},
         ],
         "subsystems": [pair | KEPT],

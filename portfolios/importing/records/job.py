@@ -78,7 +78,7 @@ class RecordsImport:
             for reading in readings:
                 if len(reading.drafts.get("history", ())):
                     new = {"history": _without_repeats(reading.drafts["history"])}
-                    Join(self._existing, findings, [], set()).add(Reading(new))
+                    Join(self._existing, findings, [], set(), set()).add(Reading(new))
         notes = tuple(dict.fromkeys(findings.notes[first_note:]))
         if findings.problems:
             raise InputError(findings.problems)

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -30,6 +31,15 @@ def files_in(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in paths}
 
 
+def without_calendars(files):
+    """They carry the time of writing, and cancel what an earlier plan had."""
+    return {
+        name: each
+        for name, each in files.items()
+        if not name.endswith(("instrument.ics", "inspection.ics", "mechanical.ics", "plan.json"))
+    }
+
+
 def kept_in(folder):
     return {name.split("/", 1)[1]: b for name, b in files_in(folder / "proofplan-kept").items()}
 
@@ -52,7 +62,8 @@ def out(tmp_path):
 
 def test_untouched_output_is_replaced_without_a_trace(out, tmp_path):
     later = scored("B", last_test="2026-09-01")
-    assert files_in(proofplan.write(later, out)) == files_in(proofplan.write(later, tmp_path / "b"))
+    again, fresh = (files_in(proofplan.write(later, each)) for each in (out, tmp_path / "b"))
+    assert without_calendars(again) == without_calendars(fresh) and again.keys() == fresh.keys()
 
 
 def test_the_users_files_stay(out):
@@ -102,7 +113,7 @@ def test_release_1s_files_make_way_and_none_is_lost(tmp_path):
     after = files_in(proofplan.write(scored("A"), out))
     assert set(before.values()) <= set(after.values())
     in_use = {name: each for name, each in after.items() if not name.startswith("proofplan-kept")}
-    assert in_use == new | {"calendars/holidays.ics": mine}
+    assert without_calendars(in_use) == without_calendars(new) | {"calendars/holidays.ics": mine}
 
 
 def test_alarp_cases_share_a_folder_and_keep_what_is_signed(out):
@@ -206,5 +217,5 @@ def test_only_files_for_people_get_a_byte_order_mark(tmp_path, excel_csv, also):
     plan = scored("A", description="Kühler, 80 °C")
     files = files_in(proofplan.write(plan, tmp_path, excel_csv=excel_csv))
     marked = {name for name, content in files.items() if content.startswith(codecs.BOM_UTF8)}
-    assert marked == {name for name in files if name.startswith("work_packs")} | also
+    assert marked == {name for name in files if re.fullmatch(r"work_packs.*csv", name)} | also
     assert "Kühler, 80 °C" in files[PACK].decode("utf-8-sig")
