@@ -86,9 +86,12 @@ def _too_many_demands(
 
 def _is_incredible(counts: FloatArray, expected: FloatArray, credibility: float) -> BoolArray:
     """Whether so many, or more, lie beyond the credible range of the Poisson law."""
-    from scipy.special import gammainc
-
-    return np.asarray(gammainc(counts, expected) < (1 - credibility) / 2)
+    # Summed here, since loading scipy would take longer than a what-if's whole answer.
+    fewer = np.arange(counts.max(initial=0))
+    log_factorials = np.cumsum(np.log(np.maximum(fewer, 1)))
+    means = np.maximum(expected, 1e-300)[:, None]
+    chances = np.exp(fewer * np.log(means) - means - log_factorials) * (fewer < counts[:, None])
+    return np.asarray(1 - chances.sum(axis=1) < (1 - credibility) / 2)
 
 
 def _since_the_last_pass(history: pd.DataFrame, by_job: pd.DataFrame) -> Iterator[tuple[str, str]]:

@@ -112,5 +112,5 @@ def work_orders(plan: Plan) -> pd.DataFrame:
     return tests.assign(
         description=tests["tag"].map(assets["description"]),
         in_shutdown=pd.MultiIndex.from_frame(tests[["unit", "month"]]).isin(shutdowns),
-        last_test=before.fillna(tests["tag"].map(assets["last_test"])),
+        last_test=before.fillna(tests["tag"].map(assets.get("last_test", {}))).fillna(""),
     )
