@@ -108,9 +108,10 @@ def work_orders(plan: Plan) -> pd.DataFrame:
     tests, assets = plan.schedule, plan.intervals.set_index("tag")
     shutdowns = pd.MultiIndex.from_frame(plan.site.shutdowns[["unit", "month"]])
     fulls = tests["month"].where(tests["test"] == "full").groupby(tests["tag"]).shift()
+    recorded = assets.get("last_test", pd.Series("", assets.index))  # release 1 wrote none
     before = fulls.groupby(tests["tag"]).ffill()
     return tests.assign(
         description=tests["tag"].map(assets["description"]),
         in_shutdown=pd.MultiIndex.from_frame(tests[["unit", "month"]]).isin(shutdowns),
-        last_test=before.fillna(tests["tag"].map(assets.get("last_test", {}))).fillna(""),
+        last_test=before.fillna(tests["tag"].map(recorded)),
     )
