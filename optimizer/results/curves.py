@@ -1,6 +1,7 @@
 """Each asset's figure over time, and its cost against interval, for charts."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -17,9 +18,11 @@ _LONGEST_STEP_MONTHS = 24
 
 
 @dataclass(frozen=True)
-class CostCurve:
+class CostCurves:
     """For each full interval, the cheapest policy that meets every target, or else the cheapest."""
 
+    tags: pd.Index  # of the jobs
+    starts: IntArray  # where each job's intervals begin in the arrays below
     full_months: IntArray
     cost_per_year: FloatArray
     meets_target: np.ndarray
@@ -45,26 +48,27 @@ class Curves:
         ):
             self._parts_of[tag] = range(first, end)
 
-        candidates = find_candidates(self._assets)
+    @cached_property
+    def costs(self) -> CostCurves:
+        """Every other job keeps its planned intervals."""
+        candidates, jobs = find_candidates(self._assets), self._assets.jobs
         found, job, full = (
             candidates.assessment,
             candidates.policies.job,
             candidates.policies.full_months,
         )
-        cost, meets = found.cost_per_year, found.holds(scored.trial_of(found).whole.meets_target)
+        cost = found.cost_per_year
+        meets = found.holds(self._scored.trial_of(found).whole.meets_target)
         order = np.lexsort((cost, ~meets, full, job))
         best = order[
             (np.diff(job[order], prepend=-1) > 0) | (np.diff(full[order], prepend=-1) != 0)
         ]
-        self._costs = CostCurve(full[best], cost[best], meets[best])
-        self._cost_starts = starts_of_sorted(job[best], len(jobs))
+        starts = starts_of_sorted(job[best], len(jobs))
+        return CostCurves(jobs.tags, starts, full[best], cost[best], meets[best])
 
     def tests(self, tag: str) -> tuple[IntArray, IntArray]:
         """The months of its own full tests, and of its own partial ones."""
         return self._tests_in(self._rows_of(tag, self._test_starts))
-
-    def overhauls(self, tag: str) -> IntArray:
-        return self._overhauls_of(self._job_of.get(tag, -1))
 
     def _overhauls_of(self, job: int) -> IntArray:
         return self._scored.counted_overhauls.of(job)
@@ -94,11 +98,6 @@ class Curves:
             )
             figures += self._scored.over_time(part, full_tests, partial_tests, months)
         return months, np.minimum(figures, 1)
-
-    def cost_against_interval(self, tag: str) -> CostCurve:
-        """Every other job keeps its planned intervals."""
-        own, costs = self._rows_of(tag, self._cost_starts), self._costs
-        return CostCurve(costs.full_months[own], costs.cost_per_year[own], costs.meets_target[own])
 
     def _rows_of(self, tag: str, starts: IntArray) -> slice:
         job = self._job_of.get(tag)

@@ -30,5 +30,7 @@ class Shown(ABC):
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A mapping for each row, with None for a blank: for JSON and templates."""
-    rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
+    cells = table.to_numpy(object, copy=True)
+    cells[pd.isna(cells)] = None
+    rows = cells.tolist()
     return [dict(zip(table.columns, row, strict=True)) for row in rows]

@@ -38,6 +38,7 @@ _PLAIN_NAMES = {
     "rate_shape": "Corrosion rate: Weibull shape",
     "rate_scale_mm_per_year": "Corrosion rate: Weibull scale, mm a year",
 }
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 _CHART_LEFT, _CHART_RIGHT, _CHART_TOP, _CHART_BOTTOM = 60, 695, 10, 158
 
 
@@ -69,6 +70,14 @@ def ratio(value: float) -> str:
 
 def upper_first(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def month_text(month: str) -> str:
+    """
+    >>> month_text("2027-03")
+    'Mar 2027'
+    """
+    return f"{_MONTHS[int(month[5:7]) - 1]} {month[:4]}"
 
 
 def state(verdict: str) -> str:

@@ -1,7 +1,7 @@
 """The figures that every summary puts beside today's, and their labels."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from portfolios.schema.problems import counted, listed
 
@@ -16,6 +16,7 @@ FIGURE_LABELS = {
     "overloaded_crew_months": "Crew-months overloaded",
     "shortfall_hours": "Crew hours missing",
 }
+_TILES = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours")
 _ASSUMPTIONS_FIRST = 5
 
 
@@ -29,6 +30,39 @@ def figure_text(number: float | None) -> str:
 def headline_text(figures: Mapping[str, Any], key: str) -> str:
     """`figures` is a summary, or today's part of it."""
     return "unknown" if figures.get("is_mostly_unknown") else figure_text(figures[key])
+
+
+class Tile(NamedTuple):
+    label: str
+    figure: str
+    beside_today: str
+    fell: bool | None  # None where there is no change, or none that is known
+
+
+def tiles(summary: Mapping[str, Any]) -> list[Tile]:
+    """The few figures that a manager asks for first."""
+    labels = figure_labels(summary)
+    if summary["intervals_from"] == "today":
+        return [Tile(labels[key], headline_text(summary["today"], key), "", None) for key in _TILES]
+    return [
+        Tile(labels[key], headline_text(summary, key), *_beside_today(summary, key))
+        for key in _TILES
+    ]
+
+
+def _beside_today(summary: Mapping[str, Any], key: str) -> tuple[str, bool | None]:
+    today, was = summary["today"], headline_text(summary["today"], key)
+    if summary[key] is None:
+        return "The objective is targets alone", None
+    if today.get("is_mostly_unknown") or today[key] is None:
+        return "Today's is unknown", None
+    if today.get("figures_unknown"):
+        return f"Today {was}, where known", None
+    if was == headline_text(summary, key):
+        return "The same as today", None
+    fell, has_share = bool(summary[key] < today[key]), today[key] and key.endswith("per_year")
+    size = f" {abs(summary[key] / today[key] - 1):.0%}" if has_share else ""
+    return f"{'▼' if fell else '▲'}{size} from {was} today", fell
 
 
 def to_check_first(summary: Mapping[str, Any]) -> list[str]:

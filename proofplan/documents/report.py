@@ -1,91 +1,140 @@
 """Fills the report's template. Every figure comes from the optimiser; the page only draws."""
 
 import json
-from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from optimizer.results.changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
+from optimizer.results.coming_work import coming_work
 from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
 from optimizer.results.shown import records
-from portfolios.schema.months import month_names
-from proofplan.documents.headline import figure_labels, headline_text, remarks, to_check_first
+from portfolios.schema.months import month_names, month_offsets
+from proofplan.documents.headline import (
+    figure_labels,
+    headline_text,
+    remarks,
+    tiles,
+    to_check_first,
+)
 from proofplan.documents.templates import render
 
-MOST_ASSETS_WITH_CHARTS = 6000  # keeps a very large site's report quick to write and to open
-_ROWS_LISTED = 8
+# A figure over time takes some 0.4 ms, so all of a large site's would outlast the rest many times.
+MOST_CURVES = 200
+_ROWS_LISTED, _MOST_BARS, _MOST_CREW_COLUMNS, _MONTHS_OF_WORK = 8, 12, 8, 12
 _COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
-    "partial_interval_months overhaul_interval_months change measure value target "
-    "headroom meets_target overdue risk_per_year "
-    "spend_per_year limited_by reason note first_gap_meets_target functions_served"
+    "partial_interval_months overhaul_interval_months next_full_test change measure value target "
+    "headroom meets_target overdue risk_per_year limited_by reason note first_gap_meets_target "
+    "functions_served"
+)
+_LOAD_COLUMNS = (
+    "crew month hours normal_hours limit_hours overtime_hours shortfall_hours today_hours "
+    "shutdown_units"
 )
 
 
-def chart_library() -> Path:
-    """plotly.js as its Python package ships it, found without the slow import."""
-    spec = find_spec("plotly")
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("The report needs the plotly package.")
-    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+class _Decision(NamedTuple):
+    problem: str
+    breaks_rule: bool
+    size: int
+    rows: list[dict[str, Any]]  # the first few
 
 
 def write_report(plan: Plan, path: Path) -> None:
-    summary, exceptions, table = plan.summary, plan.exceptions, plan.intervals
-    decisions = sorted(
-        exceptions.groupby("problem", sort=False), key=lambda g: not g[1]["breaks_rule"].any()
-    )
-    relaxed = {
-        change: records(_most_at_stake(table[table["change"] == change]))
-        for change in ("withdrawn", "longer")
-    }
-    data = json.dumps(_chart_data(plan), separators=(",", ":"), allow_nan=False)
+    summary, table, decisions = plan.summary, plan.intervals, _decisions(plan.exceptions)
+    relaxed = {each: _most_at_stake(table, table["change"] == each) for each in (WITHDRAWN, LONGER)}
+    riskiest = _most_at_stake(table, table["asset_kind"] != "subsystem")
+    listed = (riskiest, *relaxed.values(), *(each.rows for each in decisions))
+    named = {row["tag"] for rows in listed for row in rows}
+    data = json.dumps(_chart_data(plan, named), separators=(",", ":"), allow_nan=False)
+    changes = table["change"].value_counts()
     page = render(
         "report.html",
         summary=summary,
         only_today=summary["intervals_from"] == "today",
+        tiles=tiles(summary),
+        changes={
+            each: changes[each]
+            for each in (WITHDRAWN, LONGER, SAME, SHORTER, UNKNOWN)
+            if each in changes
+        },
+        work=coming_work(plan, _MONTHS_OF_WORK),
+        most_crew_columns=_MOST_CREW_COLUMNS,
         labels=figure_labels(summary),
         headline_text=headline_text,
         to_check_first=to_check_first(summary),
         remarks=list(remarks(summary)),
-        decisions=[(name, len(rows), records(rows.head(_ROWS_LISTED))) for name, rows in decisions],
+        decisions=decisions,
         relaxed=relaxed,
         has_overhauls="overhaul_interval_months" in table,
-        riskiest=records(_most_at_stake(table[table["asset_kind"] != "subsystem"])),
+        risk_by={"unit": risk_by(plan, "unit"), "kind of asset": risk_by(plan, "asset_kind")},
+        most_bars=_MOST_BARS,
+        riskiest=riskiest,
         # No text of a user's may close the script element that carries it.
         data=data.replace("<", "\\u003c"),
-        library=chart_library().read_text(encoding="utf-8"),
     )
     path.write_text(page, encoding="utf-8", newline="\n")
 
 
-def _most_at_stake(table: pd.DataFrame) -> pd.DataFrame:
-    return table.sort_values(["risk_per_year", "margin"], ascending=[False, True]).head(
-        _ROWS_LISTED
+def _decisions(exceptions: pd.DataFrame) -> list[_Decision]:
+    """Broken rules come first."""
+    found = (
+        _Decision(str(name), rows["breaks_rule"].any(), len(rows), records(rows.head(_ROWS_LISTED)))
+        for name, rows in exceptions.groupby("problem", sort=False)
     )
+    return sorted(found, key=lambda each: not each.breaks_rule)
 
 
-def _chart_data(plan: Plan) -> dict[str, Any]:
+def _most_at_stake(table: pd.DataFrame, among: "pd.Series[bool]") -> list[dict[str, Any]]:
+    keys = ["risk_per_year", "margin"]
+    order = table.loc[among, keys].sort_values(keys, ascending=[False, True])
+    return records(table.loc[order.index[:_ROWS_LISTED]])
+
+
+def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
+    """Assets go by their rows in the plan. `named` are the tags that the page's text links to."""
     settings, table, curves = plan.site.settings, plan.intervals, Curves(plan)
-    first = table.sort_values(["meets_target", "risk_per_year"], ascending=[True, False])
-    charted = set(first["tag"].head(MOST_ASSETS_WITH_CHARTS))
+    tags, costs = pd.Index(table["tag"]), curves.costs
+    kind, kinds = pd.factorize(plan.schedule["test"])
+    month, months = pd.factorize(plan.schedule["month"])
     return {
         "currency": settings.currency,
         "priced": plan.summary["risk_per_year"] is not None,
         "onlyToday": plan.summary["intervals_from"] == "today",
         "months": month_names(range(settings.horizon_months + 1), settings.start).tolist(),
         "assets": {name: _coded(table[name]) for name in _COLUMNS.split() if name in table},
-        "details": [_asset_detail(curves, tag, tag in charted) for tag in table["tag"].tolist()],
-        "load": records(plan.crew_load.drop(columns="hour_price_per_year")),
-        "risk": {name: list(risk_by(plan, name).items())[:15] for name in ("unit", "asset_kind")},
+        "work": {
+            "asset": tags.get_indexer(pd.Index(plan.schedule["tag"])).tolist(),
+            "month": month_offsets(pd.Series(months), settings.start).astype(int)[month].tolist(),
+            "kind": kind.tolist(),
+            "kinds": kinds.tolist(),
+        },
+        "costs": {
+            "asset": tags.get_indexer(costs.tags).tolist(),
+            "starts": costs.starts.tolist(),
+            "months": costs.full_months.tolist(),
+            "cost": costs.cost_per_year.round().astype(int).tolist(),
+            "meets": costs.meets_target.astype(int).tolist(),
+        },
+        "curves": {row: _curve(curves, tags[row]) for row in _rows_with_curves(table, named)},
+        "load": {name: _coded(plan.crew_load[name]) for name in _LOAD_COLUMNS.split()},
         "intervals": {
             "today": interval_counts(plan, "current_interval_months"),
             "plan": interval_counts(plan, "full_interval_months"),
         },
     }
+
+
+def _rows_with_curves(table: pd.DataFrame, named: set[str]) -> list[int]:
+    """Those that are named, then those that miss a target, then the riskiest."""
+    keys = table[["meets_target", "risk_per_year", "margin"]].reset_index(drop=True)
+    keys.insert(0, "named", table["tag"].isin(named).to_numpy())
+    order = keys.sort_values(list(keys.columns), ascending=[False, True, False, True])
+    return order.index[:MOST_CURVES].tolist()
 
 
 def _coded(column: "pd.Series[Any]") -> dict[str, list[Any]]:
@@ -95,15 +144,9 @@ def _coded(column: "pd.Series[Any]") -> dict[str, list[Any]]:
     return {"codes": codes.tolist(), "values": values}
 
 
-def _asset_detail(curves: Curves, tag: str, with_charts: bool) -> list[list[Any]]:
-    detail = [months.tolist() for months in (*curves.tests(tag), curves.overhauls(tag))]
-    if with_charts:
-        months, figures = curves.over_time(tag)
-        costs = curves.cost_against_interval(tag)
-        detail += [months.round().astype(int).tolist(), _rounded(figures, 4)]
-        detail += [costs.full_months.tolist(), costs.cost_per_year.round().astype(int).tolist()]
-        detail.append(costs.meets_target.astype(int).tolist())
-    return detail
+def _curve(curves: Curves, tag: str) -> list[list[Any]]:
+    months, figures = curves.over_time(tag)
+    return [months.round().astype(int).tolist(), _rounded(figures, 4)]
 
 
 def _rounded(numbers: np.ndarray, figures: int) -> list[float]:

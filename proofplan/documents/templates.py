@@ -12,7 +12,10 @@ from proofplan.documents.headline import figure_text
 from proofplan.version import __version__
 
 STATIC_FOLDER = Path(__file__).parent / "static"
-_FORMATS = "by_owner digits exact money plain_name ratio ratio_chart setting_text state upper_first"
+_FORMATS = (
+    "by_owner digits exact money month_text plain_name ratio ratio_chart setting_text state "
+    "upper_first"
+)
 
 
 def render(template: str, **values: Any) -> str:

@@ -1,0 +1,39 @@
+"""The work of a plan's first months, by month and crew."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from optimizer.results.plan import Plan
+from portfolios.schema.months import month_names
+
+
+class ComingWork(NamedTuple):
+    """Each table has a row for each month, then one named "total"."""
+
+    tests: pd.DataFrame  # a column for each kind of work that the plan has
+    hours: pd.DataFrame  # a column for each crew
+    totals: pd.DataFrame  # hours, overtime_hours, shortfall_hours and shutdown_units
+
+
+def coming_work(plan: Plan, months: int) -> ComingWork:
+    settings, schedule = plan.site.settings, plan.schedule
+    names = month_names(range(min(months, settings.horizon_months)), settings.start).tolist()
+    load = plan.crew_load[plan.crew_load["month"].isin(names)]
+    present = set(schedule["test"].unique()) | {"full"}
+    kinds = [kind for kind in ("full", "partial", "overhaul") if kind in present]
+    counts = schedule[schedule["month"].isin(names)].groupby(["month", "test"]).size().unstack()
+    hours = load.groupby(["month", "crew"], sort=False)["hours"].sum().unstack(sort=False)
+    by_month = load.groupby("month")
+    sums = by_month[["hours", "overtime_hours", "shortfall_hours"]].sum()
+
+    def with_total(table: pd.DataFrame) -> pd.DataFrame:
+        table = table.reindex(names).fillna(0)
+        return pd.concat([table, table.sum().to_frame("total").T])
+
+    units = by_month["shutdown_units"].first().reindex([*names, "total"]).fillna("")
+    return ComingWork(
+        with_total(counts.reindex(columns=kinds)),
+        with_total(hours),
+        with_total(sums).assign(shutdown_units=units),
+    )
