@@ -37,6 +37,7 @@ _OTHER_SUFFIXES = {
     ".numbers": "a Numbers workbook",
     ".parquet": "a Parquet file",
 }
+_GUIDES = ("Start here", "help")  # the template's own sheets, which hold no input
 _ASSETS = [table.name for table in ASSET_TABLES]
 Encoding = Callable[[], str]  # asked for late, since a sheet of settings may give it
 
@@ -131,7 +132,7 @@ def _place_unnamed(
     elif fits:
         text = f"Not read, though it is like {table}, which comes from {assigned[table].name}."
         findings.notes.append(note("warning", text=text))
-    else:
+    elif sheet.name not in _GUIDES:
         findings.notes.append(note("ignored", text="not the name of a table"))
 
 

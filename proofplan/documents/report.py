@@ -83,7 +83,7 @@ def write_report(plan: Plan, path: Path) -> None:
 def _decisions(exceptions: pd.DataFrame) -> list[_Decision]:
     """Broken rules come first."""
     found = (
-        _Decision(str(name), rows["breaks_rule"].any(), len(rows), records(rows.head(_ROWS_LISTED)))
+        _Decision(str(name), any(rows["breaks_rule"]), len(rows), records(rows.head(_ROWS_LISTED)))
         for name, rows in exceptions.groupby("problem", sort=False)
     )
     return sorted(found, key=lambda each: not each.breaks_rule)

@@ -23,6 +23,7 @@ from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError, Problem, quoted
 from portfolios.site import Site
 from proofplan.files.plan_cells import as_number, date_order, original_tags, plain_months
+from proofplan.files.plan_headers import column_name
 
 # A fault in one of these stops the reading. The rest are results, which scoring makes anew.
 DECISIONS = {
@@ -212,8 +213,7 @@ class TableReader:
 
 
 def _name(header: Any) -> str:
-    text = _STATED_ORDER.sub("", str(header).casefold()).strip(PADDING)
-    return "_".join(text.replace("-", " ").split())
+    return column_name(_STATED_ORDER.sub("", str(header).casefold()).strip(PADDING))
 
 
 def _with_whole_months(table: pd.DataFrame) -> pd.DataFrame:

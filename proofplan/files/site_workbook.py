@@ -12,16 +12,22 @@ import xlsxwriter
 
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.reading.descriptions import HEADINGS, column_entry, setting_entries
+from portfolios.reading.settings_files import CATEGORIES
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError
 from portfolios.schema.table import Table
 from portfolios.site import Site
 from portfolios.writing import Cells, given_cells, given_settings, setting_rows, tables_with_rows
-from proofplan.files.xlsx import write_text
+from proofplan.files.start_sheet import write_start_sheet
+from proofplan.files.xlsx import lay_out_for_print, lines_of, write_text
 
 LAST_ROW = 1_048_575
 _VOTINGS = ("1oo1", "1oo2", "1oo2D", "2oo2", "1oo3", "2oo3", "2oo4")
+# Beside the required columns and those that its examples fill, a template leaves these unfolded.
+_USUAL = ("description", "target_pfd", "result", "lambda_du_per_hour")
+_TEMPLATE_TABLES = (*INPUT_TABLES.values(), CATEGORIES)
+_FEW_COLUMNS = 10  # a table of no more has none folded
 _AS_TEXT = (Kind.TEXT, Kind.CHOICE, Kind.VOTING, Kind.MONTH)
 
 
@@ -39,13 +45,15 @@ def write_site_workbook(
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         writer = _Writer(book, site)
+        if template is not None:
+            write_start_sheet(book, _TEMPLATE_TABLES, site.settings)
         writer.settings(template is not None)
         if template is None:
             for name in tables_with_rows(site):
                 writer.table(TABLES[name], given_cells(site, name))
         else:
-            for name, table in INPUT_TABLES.items():
-                writer.table(table, template.get(name, {}))
+            for table in _TEMPLATE_TABLES:
+                writer.table(table, template.get(table.name, {}), fold=True)
         writer.help()
     path.write_bytes(content.getvalue())
 
@@ -56,6 +64,7 @@ class _Writer:
         self.header = book.add_format({"bold": True, "bg_color": "#E7E6E6", "bottom": 1})
         self.required = book.add_format({"bold": True, "bg_color": "#FFE699", "bottom": 1})
         self.text = book.add_format({"num_format": "@"})  # keeps 007 and 2/3 as they are typed
+        self.prose = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
         self.date = book.add_format({"num_format": "yyyy-mm-dd"})
 
     def cell(self, sheet: Any, row: int, column: int, value: Any) -> None:
@@ -72,40 +81,56 @@ class _Writer:
         sheet = self.book.add_worksheet(name)
         sheet.write_row(0, 0, widths, self.header)
         sheet.freeze_panes(1, 0)
+        lay_out_for_print(sheet, self.site.settings.name, sum(widths.values()))
         for column, width in enumerate(widths.values()):
             sheet.set_column(column, column, width, self.text if column != 1 else None)
         for row, values in enumerate(rows, 1):
-            for column, value in enumerate(values):
-                self.cell(sheet, row, column, None if value == "" else value)
+            lines = 1
+            for column, (value, width) in enumerate(zip(values, widths.values(), strict=False)):
+                if value and isinstance(value, str):
+                    write_text(sheet, row, column, value, self.prose)
+                    lines = max(lines, lines_of(value, width))
+                elif value != "":
+                    self.cell(sheet, row, column, value)
+            sheet.set_row(row, 15 * lines)
 
     def settings(self, template: bool) -> None:
         given = dict(setting_rows(given_settings(self.site)))
         entries = {entry.name: entry for entry in setting_entries() if "NAME" not in entry.name}
-        names = dict.fromkeys([*(entries if template else ()), *given])
+        offered = [name for name in entries if template and name != CATEGORIES.name]
+        names = dict.fromkeys([*offered, *given])
         rows = [(name, given.get(name), *entries.get(name, ())[1:]) for name in names]
         widths = dict(
-            zip(("setting", "value", *HEADINGS[1:]), (40, 30, 10, 30, 20, 70), strict=True)
+            zip(("setting", "value", *HEADINGS[1:]), (42, 24, 12, 26, 34, 60), strict=True)
         )
         self.listing("settings", widths, rows)
 
     def help(self) -> None:
         rows: list[Sequence[str]] = [("", "", "", "", "", "Yellow headers are required.")]
-        for table in INPUT_TABLES.values():
+        for table in _TEMPLATE_TABLES:
             rows.append((table.name, "", "", "", "", table.help))
             rows += [("", *column_entry(column)) for column in table.columns]
         rows += [("settings", *entry) for entry in setting_entries()]
-        widths = dict(zip(("table", *HEADINGS), (14, 36, 12, 36, 20, 80), strict=True))
+        widths = dict(zip(("table", *HEADINGS), (15, 40, 12, 26, 30, 66), strict=True))
         self.listing("help", widths, rows)
 
-    def table(self, table: Table, cells: Cells) -> None:
+    def table(self, table: Table, cells: Cells, *, fold: bool = False) -> None:
+        """With `fold`, the columns that most sites leave blank come last, in one closed group."""
         sheet = self.book.add_worksheet(table.name)
         sheet.freeze_panes(1, 1)
-        for index, column in enumerate(table.columns):
+        sheet.outline_settings(symbols_right=False)  # the + stands over the last open column
+        folded = _rarely_used(table, cells) if fold else []
+        shown = [column for column in table.columns if column not in folded]
+        widths = {column.name: _width(column) for column in table.columns}
+        lay_out_for_print(sheet, self.site.settings.name, sum(widths[c.name] for c in shown))
+        for index, column in enumerate([*shown, *folded]):
             values = cells.get(column.name, [])
             if len(values) > LAST_ROW:
                 raise InputError(f"A sheet cannot hold all of {table.name}. Save it as a folder.")
             style = {Kind.DATE: self.date, **dict.fromkeys(_AS_TEXT, self.text)}.get(column.kind)
-            sheet.set_column(index, index, max(len(column.name) + 3, 16), style)
+            outline = {"level": 1, "hidden": True} if column in folded else {}
+            outline |= {"collapsed": True} if folded and column is shown[-1] else {}
+            sheet.set_column(index, index, widths[column.name], style, outline)
             sheet.write_string(
                 0, index, column.name, self.required if column.required else self.header
             )
@@ -123,6 +148,20 @@ class _Writer:
         if not options or len(",".join(options)) > 255 or any('"' in text for text in options):
             return {"validate": "any", **prompt}
         return {"validate": "list", "source": list(options), "error_type": "warning", **prompt}
+
+
+def _width(column: Column) -> int:
+    is_prose = column.name in ("description", "justification", "measure", "remarks")
+    return 60 if is_prose else max(len(column.name) + 3, 16 if column.kind == Kind.TEXT else 11)
+
+
+def _rarely_used(table: Table, cells: Cells) -> list[Column]:
+    return [
+        column
+        for column in table.columns
+        if len(table.columns) > _FEW_COLUMNS and not (column.required or column.name in _USUAL)
+        if all(value is None for value in cells.get(column.name, ()))
+    ]
 
 
 def _guidance(column: Column) -> str:

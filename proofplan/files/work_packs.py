@@ -18,16 +18,16 @@ _YES_OR_NO = ["yes", "no"]
 # By its name in a CSV file: a workbook's header, width, format, choices, and the kinds it is for.
 _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
     "date_done": ("Date done", 12, "yyyy-mm-dd", [], ()),
-    "result": ("As found", 9, TEXT, ["pass", "fail", NOT_DONE], ()),
-    "failed_element": ("Failed element", 14, TEXT, [], ("safety function", "subsystem")),
-    "failure_mode": ("Failure mode", 12, TEXT, [], ()),
+    "result": ("As found", 10, TEXT, ["pass", "fail", NOT_DONE], ()),
+    "failed_element": ("Failed element", 11, TEXT, [], ("safety function", "subsystem")),
+    "failure_mode": ("Failure mode", 10, TEXT, [], ()),
     "dangerous": ("Dangerous?", 12, TEXT, _YES_OR_NO, ()),
-    "pop_pressure": ("Pop pressure", 9, "General", [], ("relief valve",)),
-    "set_pressure": ("Set pressure", 9, "General", [], ("relief valve",)),
+    "pop_pressure": ("Pop pressure", 11, "General", [], ("relief valve",)),
+    "set_pressure": ("Set pressure", 11, "General", [], ("relief valve",)),
     "measured_wall_mm": ("Least wall (mm)", 9, "General", [], ("pipeline",)),
-    "renewed": ("Renewed?", 10, TEXT, _YES_OR_NO, ()),
-    "done_by": ("Initials", 8, TEXT, [], ()),
-    "remarks": ("Remarks", 22, TEXT, [], ()),
+    "renewed": ("Renewed?", 11, TEXT, _YES_OR_NO, ()),
+    "done_by": ("Initials", 9, TEXT, [], ()),
+    "remarks": ("Remarks", 16, TEXT, [], ()),
 }
 
 
@@ -94,11 +94,11 @@ def _sheet(tests: list[dict[str, Any]]) -> list[SheetColumn]:
     kinds = {test["kind"] for test in tests}
     columns = [
         given("Tag", 14, "tag"),
-        given("Description", 36, "description"),
+        given("Description", 26, "description"),
         given("Unit", 12, "unit"),
-        given("Due", 8, "month"),
-        given("Test", 7, "test"),
-        given("Hours", 6, "hours", "0.0"),
+        given("Due", 9, "month"),
+        given("Test", 9, "test"),
+        given("Hours", 7, "hours", "0.0"),
         given("Last full test", 9, "last_test"),
     ]
     if any(needs := [_needs(test) for test in tests]):

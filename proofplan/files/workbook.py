@@ -9,25 +9,31 @@ import pandas as pd
 from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
 from proofplan.documents.headline import figure_labels, remarks
+from proofplan.files.plan_headers import plain_header
 from proofplan.files.xlsx import TEXT, SheetColumn, Sheets
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _PLAN_COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
-    "partial_interval_months overhaul_interval_months change action next_full_test next_overhaul "
-    "measure value target meets_target "
-    "first_gap_months first_gap_value first_gap_meets_target "
-    "spend_per_year risk_per_year limited_by reason note functions_served"
+    "partial_interval_months overhaul_interval_months change next_full_test next_overhaul "
+    "measure value target meets_target first_gap_meets_target"
+)
+# On paper these would shrink the rest until nobody could read it.
+_ON_SCREEN_ONLY = (
+    "first_gap_months first_gap_value action spend_per_year risk_per_year limited_by reason note "
+    "functions_served"
 )
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 _MONTH_COLUMNS = ("month", "next_full_test", "next_overhaul")
-_WIDTHS = {"description": 36, "reason": 100, "note": 60, "detail": 80, "figure": 40, "problem": 22}
+_WIDTHS = {"description": 40, "reason": 130, "note": 100, "detail": 80, "item": 36, "cause": 60}
+_NARROWEST, _WIDEST = 10, 40
+_ROOM = 3  # for a header's filter button, and for letters wider than a digit
 
 
 def plan_sheets(plan: Plan) -> Sheets:
     tables = {
         "Summary": _summary(plan),
-        "Plan": plan.intervals.filter(_PLAN_COLUMNS.split()),
+        "Plan": plan.intervals.filter(f"{_PLAN_COLUMNS} {_ON_SCREEN_ONLY}".split()),
         "Changes from today": maintenance_changes(plan),
         "Schedule": plan.schedule[["tag", "month", "test", "crew", "hours"]],
         "Crew load": plan.crew_load.drop(columns="hour_price_per_year"),
@@ -40,7 +46,8 @@ def plan_sheets(plan: Plan) -> Sheets:
         for part, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS), start=1):
             rows = table.iloc[first : first + SHEET_ROWS]
             sheets[name if part == 1 else f"{name} {part}"] = [
-                _column(each, rows[each]) for each in rows
+                _column(str(each), rows[each], plan.site.settings.currency, name == "Plan")
+                for each in rows
             ]
     return sheets
 
@@ -71,18 +78,22 @@ def _summary(plan: Plan) -> pd.DataFrame:
         "Default relied on": summary["defaults"],
     }
     rows += [(label, np.nan, np.nan, text) for label, some in texts.items() for text in some]
-    return pd.DataFrame(rows, columns=["figure", "today", "plan", "detail"]).astype(
+    return pd.DataFrame(rows, columns=["item", "today", "plan", "detail"]).astype(
         {"today": float, "plan": float}
     )
 
 
-def _column(header: Any, cells: "pd.Series[Any]") -> SheetColumn:
-    cells, number_format = _typed(header, cells)
+def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) -> SheetColumn:
+    cells, number_format = _typed(name, cells)
+    header = plain_header(name, currency)
+    texts = cells.dropna().unique().tolist() if number_format == TEXT else []
+    longest = max(len(str(each)) for each in (*header.split(), *texts))
     return SheetColumn(
         header=header,
-        width=_WIDTHS.get(header, max(len(header) + 4, 14)),
+        width=min(max(longest + _ROOM, _NARROWEST + (not texts) * 3), _WIDTHS.get(name, _WIDEST)),
         number_format=number_format,
         cells=cells.astype(object).where(cells.notna(), None).tolist(),
+        on_screen_only=is_wide and name in _ON_SCREEN_ONLY.split(),
     )
 
 

@@ -9,7 +9,6 @@ import io
 import marshal
 import subprocess
 import sys
-import textwrap
 from contextlib import suppress
 from datetime import datetime
 from typing import Any, NotRequired, TypedDict
@@ -19,6 +18,8 @@ import xlsxwriter
 TEXT = "@"
 _CELLS_WORTH_A_PROCESS = 30_000
 _A4, _LINE_POINTS = 9, 15
+_MOST_LINES = 27  # Excel allows a row 409 points
+_PORTRAIT_WIDTH = 100  # characters that fit across an upright page
 _LONGEST_PAGE_HEADER = 100  # Excel allows 255 characters, and an ampersand takes two
 
 
@@ -28,6 +29,7 @@ class SheetColumn(TypedDict):
     number_format: str
     cells: list[Any]  # None is a blank
     choices: NotRequired[list[str]]  # for cells that are filled in
+    on_screen_only: NotRequired[bool]  # such columns come last
 
 
 Sheets = dict[str, list[SheetColumn]]
@@ -35,7 +37,7 @@ Sheets = dict[str, list[SheetColumn]]
 
 class Book(TypedDict):
     title: str  # at the top of each printed page
-    is_form: bool  # its rows are ruled, and high enough to write in
+    is_form: bool  # its rows are high enough to write in
     sheets: Sheets
 
 
@@ -60,8 +62,10 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None
         sheet.write_string(row, column, text, style)
 
 
-def lay_out_for_print(sheet: Any, title: str) -> None:
-    sheet.set_landscape()
+def lay_out_for_print(sheet: Any, title: str, width: int) -> None:
+    """`width` is that of the printed columns, in characters."""
+    if width > _PORTRAIT_WIDTH:
+        sheet.set_landscape()
     sheet.set_paper(_A4)
     sheet.set_margins(left=0.4, right=0.4)
     sheet.fit_to_pages(1, 0)
@@ -77,11 +81,12 @@ def _build(given: Book) -> bytes:
         for name, columns in given["sheets"].items():
             sheet, last_row = book.add_worksheet(name), max(len(columns[0]["cells"]), 1)
             sheet.freeze_panes(1, 1)
-            sheet.set_row(0, _LINE_POINTS * max(_lines(c["header"], c["width"]) for c in columns))
-            lay_out_for_print(sheet, given["title"])
-            if given["is_form"]:
-                _rule(sheet, columns)
-            else:
+            sheet.set_row(0, _LINE_POINTS * max(lines_of(c["header"], c["width"]) for c in columns))
+            printed = [column for column in columns if not column.get("on_screen_only")]
+            lay_out_for_print(sheet, given["title"], sum(each["width"] for each in printed))
+            sheet.print_area(0, 0, last_row, len(printed) - 1)
+            _fit_rows(sheet, columns, least_lines=3 if given["is_form"] else 1)
+            if not given["is_form"]:
                 sheet.autofilter(0, 0, last_row, len(columns) - 1)
             for index, column in enumerate(columns):
                 _write_column(book, sheet, index, column, given["is_form"])
@@ -92,28 +97,40 @@ def _build(given: Book) -> bytes:
     return content.getvalue()
 
 
-def _lines(text: str, width: int) -> int:
-    return len(textwrap.wrap(text, width - 1)) or 1
+def lines_of(text: str, width: int) -> int:
+    """How many a wrapped cell takes. Not every program fits a row to its text on opening."""
+    room = width - 2
+    if len(text) <= room:
+        return 1
+    lines, used = 1, -1
+    for word in text.split():
+        if used >= 0 and used + 1 + len(word) > room:
+            lines, used = lines + 1, -1
+        more, used = divmod(used + len(word), room)
+        lines, used = lines + more, used + 1
+    return min(lines, _MOST_LINES)
 
 
-def _rule(sheet: Any, columns: list[SheetColumn]) -> None:
-    sheet.hide_gridlines(0)
-    sheet.print_area(0, 0, len(columns[0]["cells"]), len(columns) - 1)
-    filled = [column for column in columns if column["cells"]]
-    for row in range(len(columns[0]["cells"])):
-        lines = max(_lines(str(c["cells"][row]), c["width"]) for c in filled)
-        sheet.set_row(row + 1, _LINE_POINTS * min(max(lines, 2), 8))
+def _fit_rows(sheet: Any, columns: list[SheetColumn], least_lines: int) -> None:
+    heights = [least_lines] * len(columns[0]["cells"])
+    for column in (each for each in columns if each["number_format"] == TEXT):
+        lines = {text: lines_of(str(text), column["width"]) for text in set(column["cells"])}
+        if max(lines.values(), default=1) > least_lines:
+            heights = list(map(max, heights, map(lines.__getitem__, column["cells"])))
+    for row, height in enumerate(heights, start=1):
+        if height > 1:
+            sheet.set_row(row, _LINE_POINTS * height)
 
 
 def _write_column(book: Any, sheet: Any, index: int, column: SheetColumn, is_form: bool) -> None:
     is_text = column["number_format"] == TEXT
+    rules = {"border": 1, "border_color": "#595959" if is_form else "#D9D9D9"}
     look = {"valign": "top", "text_wrap": is_text, "align": "left" if is_text else "right"}
-    style = book.add_format(look | {"num_format": column["number_format"]})
+    look |= {"indent": int(not is_text)}
+    style = book.add_format(look | {"num_format": column["number_format"]} | rules)
     shade = "#FFF2CC" if is_form and not column["cells"] else "#E7E6E6"
-    header = book.add_format(
-        look | {"text_wrap": True, "bold": True, "bg_color": shade, "bottom": 1}
-    )
-    sheet.set_column(index, index, column["width"], style if is_form else None)
+    header = book.add_format(look | rules | {"text_wrap": True, "bold": True, "bg_color": shade})
+    sheet.set_column(index, index, column["width"], style)
     write_text(sheet, 0, index, column["header"], header)
     for row, cell in enumerate(column["cells"], start=1):
         if cell and isinstance(cell, str):

@@ -112,3 +112,19 @@ def test_a_workbook_made_in_a_second_process_is_the_same(plan, folder, monkeypat
     monkeypatch.setattr(xlsx, "_build", None)
     book = xlsx.Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan))
     assert xlsx.workbooks_bytes([book]) == [(folder / "plan.xlsx").read_bytes()]
+
+
+def test_the_workbook_has_plain_headers_that_read_back_and_a_print_layout(plan, folder, tmp_path):
+    sheet = openpyxl.load_workbook(folder / "plan.xlsx")["Plan"]
+    columns = {column[0].value: column for column in sheet.columns}
+    assert not [header for header in columns if "_" in header]
+    assert columns["Today's interval (months)"][1].value == 12
+    assert columns["Full interval (months)"][1].value == 24
+    reason = columns["Reason"][1]
+    assert reason.alignment.wrap_text
+    assert sheet.print_title_rows == "$1:$1"
+    assert sheet.print_area.endswith(f"${columns['First gap meets target'][0].column_letter}$6")
+    (tmp_path / "plan.xlsx").write_bytes((folder / "plan.xlsx").read_bytes())
+    loaded = proofplan.load_plan(tmp_path, plan.site).intervals
+    assert set(loaded) <= set(plan.intervals)
+    assert loaded["value"].tolist() == pytest.approx(plan.intervals["value"].tolist())

@@ -10,6 +10,7 @@ import pytest
 
 import proofplan
 from proofplan.files.plan_cells import original_tags
+from proofplan.files.plan_headers import column_name
 from tests.support.planning import site_of, trip
 
 RELEASE_1 = Path(__file__).parents[1] / "release_1"
@@ -51,7 +52,7 @@ def resave(path, column, change, header=None, more=()):
 
 def edit_workbook(folder, sheet, header, value):
     book = openpyxl.load_workbook(folder / "plan.xlsx")
-    headers = [cell.value for cell in book[sheet][1]]
+    headers = [column_name(cell.value) for cell in book[sheet][1]]
     book[sheet].cell(2, headers.index(header) + 1, value)
     book.save(folder / "plan.xlsx")
 
