@@ -52,6 +52,13 @@ class CalendarBook:
 
         return matrix(self.full), matrix(self.partial)
 
+    @cached_property
+    def slots(self) -> tuple[IntArray, IntArray]:
+        """Where each calendar's tests begin; their months, plus the horizon for a partial one."""
+        tests = np.hstack([self.full, self.partial])
+        starts, slots = starts_of(np.count_nonzero(tests, axis=1)), np.flatnonzero(tests)
+        return starts.astype(np.int64), (slots % tests.shape[1]).astype(np.int64)
+
     def first_tests(self, full: bool) -> FloatArray:
         """Each calendar's first full test, or first of either kind; the horizon if it has none."""
         tests = self.full if full else self.full | self.partial

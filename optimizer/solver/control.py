@@ -5,7 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from threading import Event
 
-DEFAULT_GAP = 0.0002
+DEFAULT_GAP = 0.0002  # far below the error in any site's costs, and often reached in one round
+# Each round takes up to a second on 5,000 assets, and gains less than the one before.
 DEFAULT_ROUNDS = 4
 PATIENT_ROUNDS = 20  # where the user has named a gap
 

@@ -12,7 +12,8 @@ from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import LEAST_GAIN, Search, relieve
 from optimizer.solver.shortlist import first_shortlist, left_out
 
-# A crew whose assets' own best options need less than this share of its hours may need no prices.
+# A crew whose assets' own best options need less than this share of its hours is first tried with
+# no prices. Higher saves pricing more often, but wastes the try where months are tight.
 ROOMY = 0.85
 PRICING_PASSES = 4  # each takes in the options that the last one's prices favour
 
@@ -48,7 +49,7 @@ class CrewSolver:
             return
         problem, gap = self.problem, max(gap / 4, 1e-6)
         if problem.load(self.chosen).sum() <= ROOMY * problem.normal_hours.sum():
-            self.prefer_own_best()
+            self._prefer_own_best()
             if self.slack <= gap * self.bound:
                 return
         kept = first_shortlist(problem)
@@ -101,7 +102,11 @@ class CrewSolver:
             self.offer(search.columns.take(result.choice))
         self.bound = max(self.bound, min(result.bound, self.objective))
 
-    def accept_shortfall(self, gap: float) -> None:
+    def finish(self, gap: float) -> None:
+        self._prefer_own_best()
+        self._accept_shortfall(gap)
+
+    def _accept_shortfall(self, gap: float) -> None:
         """Take the missing hours as hired, so that the bound is one on cost alone."""
         problem = self.problem
         missing = problem.shortfall(problem.load(self.chosen))
@@ -114,7 +119,7 @@ class CrewSolver:
         self.bound = min(max(hired.bound(prices), self.bound - penalty), self.objective)
         self.prices = prices
 
-    def prefer_own_best(self) -> None:
+    def _prefer_own_best(self) -> None:
         """Each asset takes its own best option if that fits, then the calendar it prefers.
 
         After this, an asset is off its own best only where moving it would cost more or need

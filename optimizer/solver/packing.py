@@ -6,17 +6,28 @@ import numpy as np
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import first_least, row_minima
-from optimizer.solver.penalty import marginal_prices, smooth_penalty
+from optimizer.solver.penalty import smooth_penalty
 from optimizer.solver.prices import Relaxation
 from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import Search, relieve
 
-# In units of the crew's hour price and its typical test's hours.
+# These were chosen on generated sites, where a factor of two either way changes the gap little.
+# Amounts are in units of the crew's hour price and of its typical test's hours.
+
+# How much dearer than its best a column may be. Further finds tighter fits, but slows each move.
 REACH = 2.0
-STIFFNESS = (0.5, 300.0)
-TEMPERATURE = (0.04, 0.005)
-PRICE_STEP = 0.8
 MOST_COLUMNS_AN_ASSET = 40
+# The penalty on an overfull month, first and last. A softer start lets tests pass through full
+# months but wastes sweeps; a softer end leaves overtime that the last descent cannot clear.
+STIFFNESS = (0.5, 300.0)
+# The noise, first and last. Hotter escapes poor packings, but needs more sweeps to settle.
+TEMPERATURE = (0.04, 0.005)
+# How far a price follows its month's load in a sweep. More clears months sooner, and swings more.
+PRICE_STEP = 0.8
+# With too few moves for this many sweeps, a sample of the assets gets them all. Past the most, a
+# fresh start gains more than a slower cooling.
+FEWEST_SWEEPS, MOST_SWEEPS = 100, 1000
+_DRAWS = np.random.default_rng(0).gumbel(size=2**13)
 
 
 class Packer:
@@ -36,16 +47,16 @@ class Packer:
         problem, relaxation = self._problem, self._relaxation
         search = Search(problem, self._columns, self._columns.starts[:-1])
         penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(0))
-        search.sweep(search.order, penalty, fractional_loads=relaxation.asset_loads)
+        search.sweep(search.order, penalty, shares=relaxation.asset_loads)
         return self._cool(search, np.linspace(0.2, 0.6, 3), False, should_stop)
 
     def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
         """About `moves` tries, among as many assets as that many can settle."""
         search = Search.from_choice(self._problem, start, self._columns)
-        assets = min(len(search.movable), max(moves // 40, 100))
+        assets = min(len(search.movable), max(moves // FEWEST_SWEEPS, 100))
         if assets < len(search.movable):
             search.movable = self._sample(search, assets)
-        sweeps = min(moves // max(assets, 1), 400)
+        sweeps = min(moves // max(assets, 1), MOST_SWEEPS)
         return self._cool(search, np.linspace(0, 1, sweeps), True, should_stop)
 
     def _sample(self, search: Search, assets: int) -> IntArray:
@@ -69,13 +80,13 @@ class Packer:
         for stage in stages:
             if should_stop():
                 break
-            stiffness, cost = self._stiffness(stage), search.columns.cost
-            if noisy:
-                heat = _between(TEMPERATURE, stage) * self._price * problem.typical_hours
-                cost = cost - heat * self._random.gumbel(size=len(cost))
-            search.sweep(search.movable, smooth_penalty(problem, prices, stiffness), cost)
+            stiffness = self._stiffness(stage)
+            heat = noisy * _between(TEMPERATURE, stage) * self._price * problem.typical_hours
+            offsets = self._random.integers(len(_DRAWS), size=len(search.movable))
+            penalty = smooth_penalty(problem, prices, stiffness)
+            search.sweep(search.movable, penalty, noise=(_DRAWS, offsets, heat))
             # Months that stay overfull grow dearer, until their tests move.
-            margin = marginal_prices(problem, prices, stiffness, search.load())
+            margin = penalty.marginal_prices(search.load)
             prices = prices + PRICE_STEP * (1 - stage / 2) * noisy * (margin - prices) / max(
                 1, stiffness * problem.typical_hours / self._price
             )

@@ -19,9 +19,10 @@ from optimizer.solver.problem import CrewProblem
 if TYPE_CHECKING:
     from optimizer.solver.smooth_dual import DualPoint, SmoothDual
 
+# The temperature falls this many times a stage. Faster needs fewer stages, but more steps in each.
 COOLING = 4.0
-NEWTON_STEPS = 12
-STAGES = 24
+# Caps on the work, which a usual crew does not reach: it takes five stages of about five steps.
+NEWTON_STEPS, STAGES = 12, 24
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,9 @@ from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import Search, in_short_months
 from optimizer.solver.solve import solve
 
-_BATCH = 100
+_BATCH = (
+    100  # assets offered all their columns at once: more is quicker, and moves more than needed
+)
 
 
 def repair(

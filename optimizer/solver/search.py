@@ -9,23 +9,22 @@ from optimizer.solver.penalty import Penalty, exact_penalty
 from optimizer.solver.problem import Columns, CrewProblem
 
 LEAST_GAIN = 1e-7
+# In hour prices. More steps find cheaper ways out of an overfull month, at a sweep each.
 _RELIEF_STEPS = np.array([10, 40, 160])
-_RELIEF_BATCH = 200
+_RELIEF_BATCH = 200  # assets whose columns are all built at once, which bounds the memory
+
+# Random draws, of which there are a power of two; where each turn begins in them; and their weight.
+Noise = tuple[FloatArray, IntArray, float]
+_NO_NOISE, _NO_SHARES = (np.zeros(1), np.zeros(1, np.int64), 0.0), np.zeros((0, 0))
 
 
 class Search:
     def __init__(self, problem: CrewProblem, columns: Columns, choice: IntArray) -> None:
         self.problem, self.columns = problem, columns
-        self.choice = choice.copy()  # each asset's column
-        self._hours = np.column_stack([problem.full_hours, problem.partial_hours])
-        self._steps = np.insert(self._hours, 0, 0, axis=1)[:, :, None]
-        used, self._calendar = np.unique(columns.calendar, return_inverse=True)
-        # By calendar, then full or partial, then month.
-        self._tests = np.stack(
-            [problem.book.full[used], problem.book.partial[used]], axis=1
-        ).astype(float)
+        self.choice = choice.astype(np.int64)  # each asset's column
+        self.load = problem.load(columns.take(choice))
+        self._hours = np.column_stack([problem.full_hours, problem.partial_hours]).astype(float)
         self._booking = problem.booking[columns.option]
-        self._is_booked = np.bincount(columns.asset, self._booking, len(self._hours)) > 0
         longest_first = np.argsort(-problem.peak_hours, kind="stable")
         self.order = longest_first
         self.movable = longest_first[np.diff(columns.starts)[longest_first] > 1]
@@ -47,65 +46,46 @@ class Search:
     def chosen(self) -> Columns:
         return self.columns.take(self.choice)
 
-    def load(self) -> FloatArray:
-        return self.problem.load(self.chosen())
-
     def sweep(
         self,
         assets: IntArray,
         penalty: Penalty,
         cost: FloatArray | None = None,
-        fractional_loads: FloatArray | None = None,
+        *,
+        shares: FloatArray | None = None,
+        noise: Noise = _NO_NOISE,
     ) -> int:
         """Returns how many assets moved. `cost` stands in for the columns' own.
 
-        With `fractional_loads`, each asset gives up its share of a fractional plan in turn, so
-        that later assets make up for the rounding of earlier ones.
+        With `shares` of a fractional plan, each asset gives up its own in turn, so that later
+        assets make up for the rounding of earlier ones.
         """
-        tests, hours, steps, choice = self._tests, self._hours, self._steps, self.choice
-        both = tests.reshape(len(tests), -1)
-        starts, calendar = self.columns.starts.tolist(), self._calendar
-        cost = self.columns.cost if cost is None else cost
-        rounding = fractional_loads is not None
-        load = self.load() if fractional_loads is None else fractional_loads.sum(axis=0)
-        over, moved = load - penalty.origin, 0
-        booked, booking = self.problem.booked_hours, self._booking
-        for asset, is_booked in zip(assets.tolist(), self._is_booked[assets].tolist(), strict=True):
-            first, end, now = starts[asset], starts[asset + 1], choice[asset]
-            if fractional_loads is None:
-                others = over - hours[asset].dot(tests[calendar[now]])
-                if is_booked:
-                    others -= booked[booking[now]]
-            else:
-                others = over - fractional_loads[asset]
-            if is_booked:
-                total = self._penalties_with_bookings(asset, others, penalty)
-            else:
-                levels = np.interp(others + steps[asset], penalty.hours, penalty.cost)
-                total = both.take(calendar[first:end], axis=0).dot((levels[1:] - levels[0]).ravel())
-            total += cost[first:end]
-            best = total.argmin()
-            if rounding or total[best] < total[now - first] - LEAST_GAIN:
-                choice[asset] = first + best
-                over = others + hours[asset].dot(tests[calendar[first + best]])
-                if is_booked:
-                    over += booked[booking[first + best]]
-                moved += 1
-        return moved
+        if not len(assets):
+            return 0
+        from optimizer.solver.kernels import as_array, sweep  # loading it takes half a second
 
-    def _penalties_with_bookings(
-        self, asset: int, others: FloatArray, penalty: Penalty
-    ) -> FloatArray:
-        """For each of the asset's columns, what it adds to the penalty on the others' load."""
-        own = slice(*self.columns.starts[asset : asset + 2])
-        rows, row = np.unique(self._booking[own], return_inverse=True)
-        calendars, calendar = np.unique(self._calendar[own], return_inverse=True)
-        loads = others + self.problem.booked_hours[rows, None] + self._steps[asset]
-        levels = np.interp(loads, penalty.hours, penalty.cost)
-        of_bookings = (levels[:, 0] - np.interp(others, penalty.hours, penalty.cost)).sum(axis=1)
-        rises = (levels[:, 1:] - levels[:, :1]).reshape(len(rows), -1)
-        of_tests = self._tests[calendars].reshape(len(calendars), -1) @ rises.T
-        return np.asarray(of_bookings[row] + of_tests[calendar, row])
+        columns, problem = self.columns, self.problem
+        over = (self.load if shares is None else shares.sum(axis=0)) - penalty.origin
+        moved: int = sweep(
+            as_array(assets, np.int64),
+            self.choice,
+            over,
+            (
+                *(
+                    as_array(each, np.int64)
+                    for each in (columns.starts, columns.calendar, self._booking)
+                ),
+                as_array(columns.cost if cost is None else cost, np.float64),
+            ),
+            problem.book.slots,
+            (self._hours, as_array(problem.booked_hours, np.float64)),
+            penalty.terms,
+            noise,
+            _NO_SHARES if shares is None else as_array(shares, np.float64),
+            LEAST_GAIN,
+        )
+        self.load = over + penalty.origin
+        return moved
 
     def descend(
         self, should_stop: Callable[[], bool], cost: FloatArray | None = None, most_sweeps: int = 4

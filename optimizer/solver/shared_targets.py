@@ -1,6 +1,5 @@
 """Targets that several assets share: the cheapest options that keep them, and each one's share."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -13,13 +12,13 @@ from scipy.sparse.csgraph import connected_components
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
+from optimizer.solver.solve import WORKERS
 
 # Every combination is listed where that adds up no more terms than this: HiGHS takes longer to
 # start.
 MOST_LISTED = 50_000
 # More nodes narrow a cluster's gap, ever more slowly. Most clusters end at the root.
 MOST_NODES = 200
-_WORKERS = min(os.cpu_count() or 1, 4)
 _HIGHS_OPTIONS = {"threads": 1, "mip_max_nodes": MOST_NODES}
 
 
@@ -86,7 +85,7 @@ class SharedTargets:
         excess = cost - row_minima(cost, self.starts)[self.asset]
         choice, joined = first_least(cost, self.starts), sum(len(c.assets) for c in self.clusters)
         largest_first = sorted(self.clusters, key=lambda cluster: -cluster.use.size)
-        with ThreadPoolExecutor(_WORKERS) as workers:
+        with ThreadPoolExecutor(WORKERS) as workers:
             results = [
                 workers.submit(
                     _search(

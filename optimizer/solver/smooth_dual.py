@@ -12,11 +12,16 @@ from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import entries_of, row_minima, starts_of
+from optimizer.solver.kernels import as_array, spread
 from optimizer.solver.problem import CrewProblem
 
-MIX_STEPS = 10  # an option's hours are split between the two mixes on either side of its own
+# An option's hours are split between the two mixes on either side of its own. More mixes give
+# truer prices, and as many more bundles.
+MIX_STEPS = 10
+# Lighter options are left out of the curvature, which makes a step cheaper and a little less apt.
 NEGLIGIBLE_WEIGHT = 1e-4
-KINK_WIDTH = 0.25  # in temperatures
+# In temperatures. Wider steps of supply suit Newton's method, but blur where overtime begins.
+KINK_WIDTH = 0.25
 
 
 @dataclass(frozen=True)
@@ -42,7 +47,7 @@ class SmoothDual:
         self._starts = starts_of(np.diff(problem.book.family_starts)[family])
         used, self._calendar = np.unique(problem.book.members[member], return_inverse=True)
         self._full, self._partial = problem.full[used], problem.partial[used]
-        self._tests = np.stack([problem.book.full[used], problem.book.partial[used]])
+        self._in_book = as_array(used[self._calendar], np.int64)
         self._partial_share = (mix / MIX_STEPS)[self._bundle]
         self._full_share = 1 - self._partial_share
         self._booked = (  # by option and month
@@ -81,19 +86,7 @@ class SmoothDual:
         weight /= np.add.reduceat(weight, problem.starts[:-1])[problem.asset]
         hours = weight @ self._bundle_hours
         bundles = np.flatnonzero(hours)
-        entries, entry_weight, bundle_load = self._bundle_loads(point, bundles)
-
-        full, partial = self._full_share[entries], self._partial_share[entries]
-        entry_hours = hours[self._bundle[entries]] * entry_weight
-        used, calendar = np.unique(self._calendar[entries], return_inverse=True)
-        ff, fp, pp = (
-            np.bincount(calendar, entry_hours * product)[:, None]
-            for product in (full * full, full * partial, partial * partial)
-        )
-        fulls, partials = self._tests[:, used].astype(float)
-        calendars = fulls.T @ (ff * fulls + fp * partials) + partials.T @ (
-            fp * fulls + pp * partials
-        )
+        bundle_load, calendars = self._spread(point, bundles, hours[bundles])
 
         mixed = np.flatnonzero((weight > 0) & (weight < 1))
         uses, hours = self._bundle_hours[mixed][:, bundles], hours[bundles]
@@ -106,8 +99,8 @@ class SmoothDual:
         options = (uses.T @ sparse.diags_array(weight[mixed]) @ uses - mean.T @ mean) / (
             self.typical_hours
         )
-        spread = bundle_load.T @ (options @ bundle_load - hours[:, None] * bundle_load)
-        return np.asarray((calendars + spread) / point.temperature + np.diag(point.supply_slope))
+        varied = bundle_load.T @ (options @ bundle_load - hours[:, None] * bundle_load)
+        return np.asarray((calendars + varied) / point.temperature + np.diag(point.supply_slope))
 
     def asset_loads(self, point: DualPoint) -> FloatArray:
         """The fractional plan's hours, by asset and month."""
@@ -115,25 +108,26 @@ class SmoothDual:
         weights = _weights_by_asset(self._problem, options, point.option_weight[options])
         hours = weights @ self._bundle_hours[options]
         bundles = np.unique(hours.indices).astype(np.int64)
-        loads = hours[:, bundles] @ self._bundle_loads(point, bundles)[2]
+        loads = hours[:, bundles] @ self._spread(point, bundles, 0.0 * bundles)[0]
         if self._booked is not None:
             loads += (weights @ self._booked[options]).toarray()
         return np.asarray(loads)
 
-    def _bundle_loads(
-        self, point: DualPoint, bundles: IntArray
-    ) -> tuple[IntArray, FloatArray, FloatArray]:
-        """The entries that carry weight, their weights, and an hour's load for each bundle."""
-        row, entries = entries_of(self._starts, bundles)
-        kept = point.entry_weight[entries] > NEGLIGIBLE_WEIGHT / 10
-        row, entries = row[kept], entries[kept]
-        weight = point.entry_weight[entries]
-        weight /= np.bincount(row, weight)[row]
-        places, shape = (row, self._calendar[entries]), (len(bundles), self._full.shape[0])
-        fulls = sparse.csr_array((weight * self._full_share[entries], places), shape)
-        partials = sparse.csr_array((weight * self._partial_share[entries], places), shape)
-        load = fulls @ self._full + partials @ self._partial
-        return entries, weight, load.toarray()
+    def _spread(
+        self, point: DualPoint, bundles: IntArray, hours: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """An hour's load for each bundle, and how two months' loads go together over all."""
+        months, slots = len(point.prices), self._problem.book.slots
+        loads, products = np.zeros((len(bundles), months)), np.zeros((months, months))
+        entries = (
+            as_array(self._starts, np.int64),
+            self._in_book,
+            point.entry_weight,
+            self._partial_share,
+        )
+        own = as_array(bundles, np.int64), as_array(hours, np.float64)
+        spread(*own, entries, slots, NEGLIGIBLE_WEIGHT / 10, loads, products)
+        return loads, products
 
     def _by_calendar(self, values: FloatArray) -> FloatArray:
         return np.bincount(self._calendar, values, self._full.shape[0]).astype(float, copy=False)

@@ -1,9 +1,12 @@
-"""Solves every crew's problem, spending effort where the gap is widest.
+"""Solves every crew's problem, side by side, spending effort where the gap is widest.
 
-Effort is counted in moves and nodes, never in seconds, so one input always gives one plan.
+Effort is counted in moves and nodes, never in seconds, and each crew has its own random numbers.
+One input therefore gives one plan, however many cores share the work.
 """
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
@@ -13,12 +16,19 @@ from optimizer.solver.control import Control
 from optimizer.solver.crew import CrewSolver
 from optimizer.solver.problem import Columns, CrewProblem
 
-MOVES_A_ROUND = 12_000
-BRANCH_COLUMNS = 400
-BRANCH_NODES = 100
-# Above these gaps the search goes on. Few tests fit less evenly, so a small site has the wider.
-HARD_GAP, SMALL_SITE_HARD_GAP = 0.0008, 0.004
-SMALL_SITE_ASSETS = 4000
+# Python's lock holds back any more than this.
+WORKERS = min(os.cpu_count() or 1, 4)
+# Of annealing, in the first round; later ones have up to four times as many. A move takes about a
+# microsecond, and twice the moves narrow the gap by about a fifth.
+MOVES_A_ROUND, MOVES_AN_ASSET = 250_000, 25
+FEWEST_MOVES = 2000  # fewer do not repay setting a crew's search up
+# HiGHS takes a crew's likely columns where they are this few. More can close a gap that annealing
+# cannot, but its time grows steeply with both numbers.
+BRANCH_COLUMNS, BRANCH_NODES = 400, 100
+CREWS_BRANCHED_A_ROUND = 4
+# With no gap named, a second round is spent only above this one: below it, time buys little.
+HARD_GAP = 0.0008
+TINY_SITE_ASSETS = 300  # such a site is soon solved outright, so HiGHS comes first
 
 
 @dataclass(frozen=True)
@@ -30,43 +40,49 @@ class Solution:
 
 def solve(problems: Sequence[CrewProblem], control: Control) -> Solution:
     # The matrices are small: more threads are slower, and change the rounding with the machine.
-    with threadpool_limits(limits=1, user_api="blas"):
+    with threadpool_limits(limits=1, user_api="blas"), ThreadPoolExecutor(WORKERS) as workers:
         crews = [CrewSolver(problem, control.should_stop) for problem in problems]
-        for crew in crews:
-            _report("Pricing crew hours", crews, control)
-            crew.relax_and_round(control.gap)
-        _improve(crews, control)
+        _report("Pricing crew hours", crews, control)
+        _for_each(workers, crews, lambda crew: crew.relax_and_round(control.gap))
+        _improve(workers, crews, control)
         _report("Moving tests to their due months", crews, control)
-        for crew in crews:
-            crew.prefer_own_best()
-            crew.accept_shortfall(control.gap)
+        _for_each(workers, crews, lambda crew: crew.finish(control.gap))
     return Solution(
         [c.chosen for c in crews], sum(c.bound for c in crews), [c.prices for c in crews]
     )
 
 
-def _improve(crews: list[CrewSolver], control: Control) -> None:
-    tries = [0] * len(crews)
-    small = sum(len(crew.chosen) for crew in crews) < SMALL_SITE_ASSETS
-    hard_gap = SMALL_SITE_HARD_GAP if small else HARD_GAP
-    rounds = control.rounds // 2 if small else control.rounds  # so that it is no slower
-    for round_number in range(2 * control.rounds + len(crews)):
+def _for_each(
+    workers: Executor, crews: list[CrewSolver], work: Callable[[CrewSolver], None]
+) -> None:
+    list(workers.map(work, sorted(crews, key=lambda crew: -len(crew.chosen))))
+
+
+def _improve(workers: Executor, crews: list[CrewSolver], control: Control) -> None:
+    assets = sum(len(crew.chosen) for crew in crews)
+    is_tiny = assets < TINY_SITE_ASSETS
+    for round_number in range(control.rounds):
         _report("Improving the calendar", crews, control)
-        slack, bound = sum(crew.slack for crew in crews), sum(crew.bound for crew in crews)
-        untried_shortfall = [crew.lacks_hours and tries[i] < 2 for i, crew in enumerate(crews)]
-        gap = control.gap if round_number < rounds else max(control.gap, hard_gap)
-        if control.should_stop() or (slack <= gap * bound + 1e-6 and not any(untried_shortfall)):
+        is_keen = round_number == 0 or is_tiny or control.gap_is_named
+        gap = control.gap if is_keen else max(control.gap, HARD_GAP)
+        allowed = gap * sum(crew.bound for crew in crews) + 1e-6
+        if control.should_stop() or sum(crew.slack for crew in crews) <= allowed:
             return
-        index = max(
-            range(len(crews)),
-            key=lambda i: (untried_shortfall[i], crews[i].slack / (1 + tries[i])),
-        )
-        crew, effort = crews[index], 1 + tries[index]
-        if tries[index] != 1:
-            crew.branch(BRANCH_COLUMNS * effort, BRANCH_NODES * effort**2, gap * bound / len(crews))
-        if crew.slack > gap * bound / len(crews) + 1e-6:
-            crew.anneal(MOVES_A_ROUND * min(effort, max(control.rounds // 4, 1)))
-        tries[index] += 1
+        share, effort = allowed / len(crews), 1 + round_number
+        behind = sorted((c for c in crews if c.slack > share), key=lambda crew: -crew.slack)
+        if round_number != 1 and (is_tiny or round_number):
+            for crew in behind[:CREWS_BRANCHED_A_ROUND]:  # Pyomo is not safe across threads
+                crew.branch(BRANCH_COLUMNS * effort, BRANCH_NODES * effort**2, share)
+        moves = max(MOVES_A_ROUND, MOVES_AN_ASSET * assets) * min(2**round_number, 4)
+        _anneal(workers, [crew for crew in behind if crew.slack > share], moves, allowed)
+
+
+def _anneal(workers: Executor, crews: list[CrewSolver], moves: int, allowed: float) -> None:
+    """Missing hours swell a crew's slack, and must not starve the others of moves."""
+    needs = {crew: min(crew.slack, 20 * allowed) for crew in crews}
+    shares = {crew: int(moves * need / sum(needs.values())) for crew, need in needs.items()}
+    worthy = [crew for crew in crews if shares[crew] >= FEWEST_MOVES or crew is crews[0]]
+    list(workers.map(lambda crew: crew.anneal(shares[crew]), worthy))
 
 
 def _report(stage: str, crews: list[CrewSolver], control: Control) -> None:

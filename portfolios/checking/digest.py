@@ -56,8 +56,8 @@ def _is_used(cells: pd.Series[Any], column: Column) -> bool:
     # Nor does it count whether a figure was given or assumed, as with a default.
     if column.name in ("device", "assumed"):
         return False
-    unused = cells.isna() | cells.astype(object).isin(["", column.default])
-    return not (~cells if column.kind is Kind.FLAG and not column.default else unused).all()
+    blanks = ("", column.default, *[False] * (column.kind is Kind.FLAG and not column.default))
+    return any(value not in blanks for value in cells.dropna().unique().tolist())
 
 
 def _as_bytes(cells: pd.Series[Any], kind: Kind) -> bytes:

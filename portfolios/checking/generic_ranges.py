@@ -7,10 +7,18 @@ from itertools import starmap
 import numpy as np
 import pandas as pd
 
-from portfolios.schema.device_types import SPRING_VALVE, DeviceType, type_named, type_tagged
+from portfolios.schema.device_types import (
+    DEVICE_TYPES,
+    SPRING_VALVE,
+    DeviceType,
+    type_named,
+    type_tagged,
+)
 from portfolios.schema.elements import VOTE
 from portfolios.schema.problems import Note, listed
 from portfolios.schema.table import Tables
+
+_HIGHEST_FLOOR_PER_HOUR = max(each.lowest_rate_per_hour for each in DEVICE_TYPES)
 
 
 def too_good(site: Tables) -> Iterator[Note]:
@@ -21,9 +29,16 @@ def too_good(site: Tables) -> Iterator[Note]:
         elements = elements.assign(lambda_du_per_hour=channels.transform("sum"))[
             elements["lambda_du_per_hour"] == channels.transform("max")
         ]
-    names = zip(
-        *(elements[name].tolist() for name in ("device", "element", "subsystem")), strict=True
+    # Only a doubtful row is worth telling the type of.
+    elements = elements[
+        (elements["lambda_du_per_hour"] < _HIGHEST_FLOOR_PER_HOUR)
+        | (elements["full_coverage"] == 1)
+    ]
+    shapes = (
+        elements[name].str.replace(r"\d+", "1", regex=True)
+        for name in ("device", "element", "subsystem")
     )
+    names = zip(*(each.tolist() for each in shapes), strict=True)
     kinds = list(starmap(cache(_type_of), names))
     lowest = np.array([each.lowest_rate_per_hour if each else 0 for each in kinds])
     is_valve = np.array([bool(each and each.is_valve) for each in kinds], dtype=bool)

@@ -1,0 +1,145 @@
+"""The solver's two inner loops, compiled by Numba on first use and then kept on disk.
+
+A move takes about a thirtieth of the time that it does in numpy, and holds no lock of Python's.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+
+from models.arrays import FloatArray, IntArray
+
+
+def _compiled(function: Callable[..., Any]) -> Any:
+    try:
+        return numba.njit(cache=True, nogil=True)(function)
+    except RuntimeError:  # there is nowhere to keep it, so each run compiles it
+        return numba.njit(nogil=True)(function)
+
+
+@_compiled
+def sweep(  # noqa: C901  # one function compiles in half the time of several
+    assets: IntArray,
+    choice: IntArray,
+    over: FloatArray,
+    columns: tuple[IntArray, IntArray, IntArray, FloatArray],
+    calendars: tuple[IntArray, IntArray],
+    hours: tuple[FloatArray, FloatArray],
+    penalty: tuple[float, float, float, float, float, float],
+    noise: tuple[FloatArray, IntArray, float],
+    shares: FloatArray,
+    least_gain: float,
+) -> int:
+    """Moves each asset in turn to its best column, and returns how many moved.
+
+    `choice`, and `over`, the load less the penalty's origin, are changed in place. `calendars`
+    are a book's `slots`. Where `shares` has rows, they are what the assets now take in place of
+    their columns.
+    """
+    starts, calendar, booking, cost = columns
+    slot_starts, slots = calendars
+    test_hours, booked = hours
+    first_width, first_price, second_start, second_width, second_price, half_stiffness = penalty
+    draws, offsets, heat = noise
+    months, moved = len(over), 0
+    levels, rises = np.empty((3, months)), np.empty(2 * months)
+    for turn in range(len(assets)):
+        asset = assets[turn]
+        now = choice[asset]
+        for month in range(months):
+            over[month] -= shares[asset, month] if len(shares) else booked[booking[now], month]
+        for entry in range(slot_starts[calendar[now]], slot_starts[calendar[now] + 1]):
+            kind = int(slots[entry] >= months)
+            over[slots[entry] - kind * months] -= 0.0 if len(shares) else test_hours[asset, kind]
+
+        best, least, staying, row, of_booking = now, np.inf, np.inf, -1, 0.0
+        for column in range(starts[asset], starts[asset + 1]):
+            if booking[column] != row:
+                row = booking[column]
+                for level in range(3):
+                    added = test_hours[asset, level - 1] if level else 0.0
+                    for month in range(months):
+                        load = over[month] + booked[row, month] + added
+                        first = min(max(load, 0.0), first_width)
+                        second = min(max(load - second_start, 0.0), second_width)
+                        levels[level, month] = (
+                            half_stiffness * (first * first + second * second)
+                            + first_price * max(load - first_width, 0.0)
+                            + second_price * max(load - second_start - second_width, 0.0)
+                        )
+                for month in range(months):
+                    rises[month] = levels[1, month] - levels[0, month]
+                    rises[months + month] = levels[2, month] - levels[0, month]
+                of_booking = 0.0
+                for month in range(months if len(booked) > 1 else 0):
+                    of_booking += levels[0, month]
+            total = cost[column] + of_booking
+            if heat:
+                total -= heat * draws[(offsets[turn] + column) & (len(draws) - 1)]
+            if total >= least and column != now:
+                continue  # no test lowers the penalty
+            for entry in range(slot_starts[calendar[column]], slot_starts[calendar[column] + 1]):
+                total += rises[slots[entry]]
+            if column == now:
+                staying = total
+            if total < least:
+                best, least = column, total
+
+        if len(shares) or least < staying - least_gain:
+            choice[asset] = now = best
+            moved += 1
+        for month in range(months):
+            over[month] += booked[booking[now], month]
+        for entry in range(slot_starts[calendar[now]], slot_starts[calendar[now] + 1]):
+            kind = int(slots[entry] >= months)
+            over[slots[entry] - kind * months] += test_hours[asset, kind]
+    return moved
+
+
+@_compiled
+def spread(
+    bundles: IntArray,
+    hours: FloatArray,
+    entries: tuple[IntArray, IntArray, FloatArray, FloatArray],
+    calendars: tuple[IntArray, IntArray],
+    least_weight: float,
+    loads: FloatArray,
+    products: FloatArray,
+) -> None:
+    """Adds an hour's mean load for each bundle to its row of `loads`. To `products`, month by
+    month, it adds the mean product of two months' loads, times the bundles' `hours`."""
+    starts, calendar, weight, partial_share = entries
+    slot_starts, slots = calendars
+    months = len(products)
+    by_calendar = np.zeros((len(slot_starts) - 1, 3))  # by how many of the two tests are partial
+    for row in range(len(bundles)):
+        first, end, total = starts[bundles[row]], starts[bundles[row] + 1], 0.0
+        for entry in range(first, end):
+            total += weight[entry] if weight[entry] > least_weight else 0.0
+        for entry in range(first, end):
+            if weight[entry] <= least_weight:
+                continue
+            own, share, partial = calendar[entry], weight[entry] / total, partial_share[entry]
+            by_calendar[own, 0] += hours[row] * share * (1 - partial) * (1 - partial)
+            by_calendar[own, 1] += hours[row] * share * (1 - partial) * partial
+            by_calendar[own, 2] += hours[row] * share * partial * partial
+            for slot in slots[slot_starts[own] : slot_starts[own + 1]]:
+                kind = int(slot >= months)
+                loads[row, slot - kind * months] += share * (partial if kind else 1 - partial)
+    for own in range(len(by_calendar)):
+        if by_calendar[own, 0] + by_calendar[own, 2] > 0:
+            tests = slots[slot_starts[own] : slot_starts[own + 1]]
+            for one in tests:
+                kind = int(one >= months)
+                for other in tests:
+                    also = int(other >= months)
+                    products[one - kind * months, other - also * months] += by_calendar[
+                        own, kind + also
+                    ]
+
+
+def as_array(values: np.ndarray, dtype: type) -> np.ndarray:
+    """Any other type or layout of array would be compiled anew."""
+    return np.require(values, dtype, "CW")
