@@ -1,76 +1,146 @@
-"""`python -m benchmarks [SITE]`: SITE takes the place of the generated 5,220-asset site."""
+"""`python -m benchmarks [SITE] [--only NAME ...]`, from a git checkout."""
 
+import argparse
+import io
 import json
+import re
+import shutil
+import subprocess
 import sys
+import tarfile
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import pandas as pd
 
 import proofplan
-from benchmarks import baselines
-from benchmarks.browser import browser_times
+from benchmarks import baselines, sites
 from benchmarks.processes import Run, run_python
 
-WANTED_SPEED_UP = 10
+RELEASE_1 = "7cde104"
+PEERS = {"plain MILP": "benchmarks.plain_milp", "CP-SAT": "benchmarks.cp_sat"}
+PEER_TIMES_OURS = 10  # a peer is stopped once this is shown
+REPEATS = 3  # of the short runs that the rest are measured by
+_CHECKOUT = Path(__file__).parents[1]
+_PARTS = ("shapes", "seeds", "large", "questions", "browser", "baselines", "peers")
+Summary = dict[str, Any]
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument(
+        "site", nargs="?", type=Path, help="a site's folder, in format 1, as the reference"
+    )
+    parser.add_argument("--only", nargs="*", choices=_PARTS, default=_PARTS)
+    parser.add_argument("--tools", type=Path, help="a folder with make_site.py and audit_plan.py")
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        _Benchmark(Path(scratch)).run()
+        benchmark = _Benchmark(
+            Path(scratch), options.site, options.tools and options.tools.resolve()
+        )
+        for part in options.only:
+            getattr(benchmark, part)()
 
 
 class _Benchmark:
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(self, folder: Path, reference: Path | None, tools: Path | None) -> None:
+        self._folder, self._tools = folder, tools
+        self._generator = sites.Generator(tools and tools / "make_site.py")
+        self._results: dict[str, tuple[Run, Summary]] = {}
+        earlier = self._release_1()
+        if reference:
+            shutil.copytree(reference, folder / "reference")
+        elif tools:
+            self._generator.write(folder / "reference")
+        else:
+            make = "import proofplan as p, sys; p.write_site(p.synthetic_site(), sys.argv[1])"
+            run_python("-c", make, folder / "reference", cwd=earlier)
+        command = (
+            "-m",
+            "proofplan",
+            "plan",
+            folder / "reference",
+            "--out",
+            folder / "release 1 plan",
+        )
+        self._unit_seconds = median(
+            run_python(*command, cwd=earlier).seconds for _ in range(REPEATS)
+        )
+        print(f"R, release 1 on the reference site: {self._unit_seconds:.1f} s")
+        self._plan("reference", repeats=REPEATS)
+        self._generated("shared", shared=True)
 
-    def run(self) -> None:
-        site = proofplan.load_site(sys.argv[1]) if sys.argv[1:] else proofplan.synthetic_site()
-        fresh, summary = self._plan("reference", site)
-        self._replan(site, fresh)
-        self._in_process(site, summary)
-        print(browser_times(site if sys.argv[1:] else proofplan.synthetic_site(shared=True)))
-        for horizon in (30, 60):
-            self._plan(
-                f"horizon {horizon}", site.replace(settings={"horizon_months": horizon}), fresh
+    def _release_1(self) -> Path:
+        archive = subprocess.run(
+            ["git", "archive", RELEASE_1], cwd=_CHECKOUT, capture_output=True, check=True
+        )
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(self._folder / "release 1", filter="data")
+        return self._folder / "release 1"
+
+    def shapes(self) -> None:
+        self._generated("shared, targets only", shared=True, targets_only=True)
+        self._changed("200 crews", "reference", sites.among_200_crews)
+        self._generated("scale 0.2", scale=0.2)
+        self._changed("  a shutdown every month", "scale 0.2", sites.with_monthly_shutdowns)
+        self._changed("  every interval, 1 to 120", "scale 0.2", sites.with_every_interval)
+        earlier = ("--from", self._folder / "reference plan")
+        self._changed(
+            "re-plan, a shutdown moved", "reference", sites.with_a_shutdown_moved, *earlier
+        )
+        for name in ("reference", "shared"):
+            limit = round(0.6 * self._results[name][0].seconds, 1)
+            run = self._plan(f"{name}, --time-limit {limit}", "--time-limit", limit, site=name)
+            print(f"  it ends {(run.seconds - limit) / self._unit_seconds:.2f} R after the limit")
+
+    def seeds(self) -> None:
+        for seed in range(1, 6):
+            self._generated(
+                f"scale 0.5, staffing 0.8, seed {seed}", scale=0.5, staffing=0.8, seed=seed
             )
-        for scale, staffing in ((0.5, 0.8), (0.2, 1.0)):
-            for seed in range(1, 6):
-                small = proofplan.synthetic_site(scale=scale, seed=seed, staffing=staffing)
-                self._plan(f"scale {scale} staffing {staffing} seed {seed}", small, fresh)
-        self._plan("scale 10", proofplan.synthetic_site(scale=10), fresh)
-        for scale in (0.02, 0.2):
-            name = f"scale {scale}"
-            self._plain_milp(name, *self._plan(name, proofplan.synthetic_site(scale=scale), fresh))
-        self._plain_milp("reference", fresh, summary)
+        for seed in range(1, 6):
+            self._generated(f"shared, scale 0.3, seed {seed}", scale=0.3, shared=True, seed=seed)
 
-    def _plan(
-        self, name: str, site: proofplan.Site, reference: Run | None = None, *options: object
-    ) -> tuple[Run, dict[str, Any]]:
-        source, out = proofplan.write_site(site, self._folder / name), self._folder / f"{name} plan"
-        run = run_python("-m", "proofplan", "plan", source, "--out", out, *options)
-        summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+    def large(self) -> None:
+        run = self._generated("shared, scale 10", shared=True, scale=10)
+        print(f"  {run.seconds / self._results['shared'][0].seconds:.1f} times the shared site")
+
+    def questions(self) -> None:
+        site, plan = self._folder / "shared", self._folder / "shared plan"
+        times = []
+        for unit, month in (
+            proofplan.load_site(site).shutdowns.groupby("unit")["month"].min().items()
+        ):
+            options = (
+                "--unit",
+                unit,
+                "--to",
+                pd.Period(month) + 12,
+                "--out",
+                self._folder / "pack.html",
+            )
+            times.append(
+                run_python("-m", "proofplan", "turnaround", site, "--plan", plan, *options).seconds
+            )
         print(
-            f"{name:32}{summary['assets']:>7,} assets {run.seconds:6.1f} s "
-            f"(x{run.seconds / (reference or run).seconds:.2f}) {run.megabytes:6,.0f} MB  "
-            f"gap {summary['gap']:.3%}  rules broken {summary['rules_broken']}",
-            flush=True,
+            f"turnaround, a year's slip, with its pack: {median(times):.1f} s "
+            f"(the slowest of {len(times)} units: {max(times):.1f} s)"
         )
-        return run, summary
+        print(f"--help: {run_python('-m', 'proofplan', '--help').seconds:.2f} s", flush=True)
 
-    def _replan(self, site: proofplan.Site, fresh: Run) -> None:
-        rows = site.shutdowns
-        moved = (rows["unit"] == rows["unit"][0]) & (rows["month"] == rows["month"][0])
-        rows.loc[moved, "month"] = str(pd.Period(rows["month"][0]) + 2)
-        earlier = self._folder / "reference plan"
-        _, summary = self._plan(
-            "one shutdown moved", site.replace(shutdowns=rows), fresh, "--from", earlier
+    def browser(self) -> None:
+        from benchmarks.browser import browser_times
+
+        print(browser_times(proofplan.load_site(self._folder / "shared")), flush=True)
+
+    def baselines(self) -> None:
+        site, summary = (
+            proofplan.load_site(self._folder / "reference"),
+            self._results["reference"][1],
         )
-        print(f"  assets changed: {summary['changes_from_earlier_plan']}")
-
-    def _in_process(self, site: proofplan.Site, summary: dict[str, Any]) -> None:
-        print(f"--help: {run_python('-m', 'proofplan', '--help').seconds:.2f} s")
         print(
             "figures for {:,} policies: {:.2f} s".format(*baselines.candidate_figures_seconds(site))
         )
@@ -80,29 +150,82 @@ class _Benchmark:
             f"differ by {difference:.1e}"
         )
         habit = baselines.spreadsheet_habit(site)
-        for name in ("cost_per_year", "risk_per_year"):
-            figure = getattr(habit, name)
-            print(
-                f"spreadsheet habit, {name}: {figure:,.0f} "
-                f"(x{figure / summary[name]:.2f} the plan's)"
-            )
-        print(f"spreadsheet habit, crew-months overloaded: {(habit.shortfall_hours > 0).sum()}")
-
-    def _plain_milp(self, name: str, ours: Run, summary: dict[str, Any]) -> None:
-        """Capped at the time past which the wanted speed-up is shown."""
-        cap = WANTED_SPEED_UP * ours.seconds + 5
-        arguments = (self._folder / name, max(summary["gap"], 1e-6), cap)
-        run = run_python("-m", "benchmarks.plain_milp", *arguments, seconds=cap + 5)
-        found = {} if run.capped_by else json.loads(run.output.splitlines()[-1])
-        outcome = f"no plan (cap: {run.capped_by or 'time'})"
-        if found.get("cost"):
-            outcome = f"gap {found['cost'] / summary['lower_bound'] - 1:.3%} on our bound"
-        ratio = run.seconds / ours.seconds
+        cost, risk = (
+            getattr(habit, name) / summary[name] for name in ("cost_per_year", "risk_per_year")
+        )
         print(
-            f"  plain MILP, {name}: {run.seconds:.0f} s (x{ratio:.1f}), "
-            f"{run.megabytes:,.0f} MB, {outcome}",
+            f"spreadsheet habit: x{cost:.2f} the cost, x{risk:.2f} the risk, "
+            f"{(habit.shortfall_hours > 0).sum()} crew-months overloaded"
+        )
+
+    def peers(self) -> None:
+        self._generated("scale 0.02", scale=0.02)
+        self._generated("shared, scale 0.05", scale=0.05, shared=True)
+        for name in ("scale 0.02", "shared, scale 0.05", "reference", "shared"):
+            ours, summary = self._results[name]
+            cap = PEER_TIMES_OURS * ours.seconds + 5
+            for peer, module in PEERS.items():
+                run = run_python(
+                    "-m",
+                    module,
+                    self._folder / name,
+                    max(summary["gap"], 1e-6),
+                    cap,
+                    seconds=cap + 10,
+                )
+                cost = None if run.capped_by else json.loads(run.output.splitlines()[-1])["cost"]
+                outcome = (
+                    f"gap {cost / summary['lower_bound'] - 1:.3%}"
+                    if cost
+                    else f"no plan in the {run.capped_by or 'time'} allowed"
+                )
+                print(
+                    f"{peer + ', ' + name:34}{run.seconds:4.0f} s "
+                    f"(x{run.seconds / ours.seconds:4.1f} ours) "
+                    f"{run.megabytes:6,.0f} MB  {outcome}",
+                    flush=True,
+                )
+
+    def _generated(self, name: str, **options: Any) -> Run:
+        self._generator.write(self._folder / name, **options)
+        return self._plan(name)
+
+    def _changed(
+        self,
+        name: str,
+        base: str,
+        change: Callable[[Path], None],
+        *options: object,
+    ) -> None:
+        change(shutil.copytree(self._folder / base, self._folder / name))
+        self._plan(name, *options)
+
+    def _plan(self, name: str, *options: object, site: str = "", repeats: int = 1) -> Run:
+        source, out = self._folder / (site or name), self._folder / f"{name} plan"
+        runs = []
+        for _ in range(repeats):
+            shutil.rmtree(out, ignore_errors=True)
+            runs.append(run_python("-m", "proofplan", "plan", source, "--out", out, *options))
+        run = sorted(runs, key=lambda each: each.seconds)[repeats // 2]
+        summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
+        self._results[name] = run, summary
+        lacking = f"  lacks {summary['shortfall_hours']:,.0f} h" * bool(summary["shortfall_hours"])
+        print(
+            f"{name:34}{summary['assets']:>7,} assets {run.seconds:5.1f} s "
+            f"{run.seconds / self._unit_seconds:5.2f} R {run.megabytes:6,.0f} MB  "
+            f"gap {summary['gap']:.3%}{self._audit(source, out)}{lacking}",
             flush=True,
         )
+        return run
+
+    def _audit(self, site: Path, plan: Path) -> str:
+        if not self._tools:
+            return ""
+        command = [sys.executable, str(self._tools / "audit_plan.py"), str(site), str(plan)]
+        found = re.search(
+            r"(\d+) faults?", subprocess.run(command, capture_output=True, text=True).stdout
+        )
+        return f"  faults {found[1] if found else 'unknown'}"
 
 
 if __name__ == "__main__":

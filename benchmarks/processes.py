@@ -6,6 +6,7 @@ import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -18,10 +19,12 @@ class Run:
     capped_by: str | None
 
 
-def run_python(*arguments: object, seconds: float = 900, megabytes: float = 8000) -> Run:
+def run_python(
+    *arguments: object, seconds: float = 900, megabytes: float = 8000, cwd: Path | None = None
+) -> Run:
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         started, peak, capped_by = time.perf_counter(), 0.0, None
-        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output)
+        process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, cwd=cwd)
         watched = psutil.Process(process.pid)
         while process.poll() is None:
             with suppress(psutil.Error):
@@ -29,7 +32,7 @@ def run_python(*arguments: object, seconds: float = 900, megabytes: float = 8000
             if peak > megabytes or time.perf_counter() - started > seconds:
                 capped_by = "memory" if peak > megabytes else "time"
                 process.kill()
-            time.sleep(0.01)
+            time.sleep(0.02)
         elapsed = time.perf_counter() - started
         if capped_by is None and process.returncode not in (0, 3):
             raise RuntimeError(f"{arguments} failed with status {process.returncode}")

@@ -9,7 +9,7 @@ from models.arrays import IntArray
 from models.cost_benefit import present_value
 from models.ragged import entries_of, starts_of, starts_of_sorted
 from models.working import TIMES
-from optimizer.candidates.options import find_candidates
+from optimizer.candidates.options import Candidates, find_candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.protections import PFH_LIMIT
 from optimizer.evaluators.wording import policy_text
@@ -57,15 +57,16 @@ def is_practicable(cost: float, weighted_benefit: float) -> bool:
 class SaferPolicies:
     """For some jobs of a plan. Locks and least intervals are no defence, so they are lifted."""
 
-    def __init__(self, scored: Score, jobs: IntArray) -> None:
-        site, self._scored = scored.assets.site, scored
-        unlocked = {
-            table.name: site.table(table.name).assign(locked=False, min_interval_months=np.nan)
-            for table in ASSET_TABLES
-        }
-        self.candidates = candidates = find_candidates(
-            Assets(unchecked_variant(site, **unlocked)), jobs
-        )
+    def __init__(self, scored: Score, jobs: IntArray, known: Candidates | None = None) -> None:
+        """`known` are the candidates of every job, which serve where nothing is to be lifted."""
+        site, own, self._scored = scored.assets.site, scored.assets.jobs, scored
+        if known is None or own.pinned or (own.locked & ~own.unused).any() or own.min_months.any():
+            unlocked = {
+                table.name: site.table(table.name).assign(locked=False, min_interval_months=np.nan)
+                for table in ASSET_TABLES
+            }
+            known = find_candidates(Assets(unchecked_variant(site, **unlocked)), jobs)
+        self.candidates = candidates = known
         found, job = candidates.assessment, candidates.policies.job
         self._trial, now = scored.trial_of(found), scored.by_part.take(found.part)
         self._saved = now.risk_per_year - found.outcomes.risk_per_year
@@ -77,17 +78,17 @@ class SaferPolicies:
         most = np.maximum(scored.standing.limit_used, 1)[self._trial.protection]
         keeps_limits = found.holds((self._trial.whole.limit_used <= most).all(axis=1))
         self._safer = candidates.allowed & keeps_limits & (self.benefit > _LEAST_AMOUNT)
+        self._hopeful = self._safer & (self.extra_spend <= self.weighted_benefit * (1 + _TIE))
+        self._with_hopeful = set(job[self._hopeful].tolist())
         self._starts = starts_of_sorted(job, len(scored.assets.jobs))
         self._test_starts = starts_of_sorted(scored.schedule.job, len(scored.assets.jobs))
 
     def of(self, job: int, *, only_practicable: bool = False) -> dict[int, Option]:
         """By candidate, the longest interval first."""
+        if only_practicable and job not in self._with_hopeful:
+            return {}
         options = np.arange(*self._starts[job : job + 2])
-        options = options[self._safer[options]]
-        if only_practicable:
-            options = options[
-                self.extra_spend[options] <= self.weighted_benefit[options] * (1 + _TIE)
-            ]
+        options = options[(self._hopeful if only_practicable else self._safer)[options]]
         if not len(options):
             return {}
         own = self.candidates.policies.take(options)

@@ -10,6 +10,7 @@ import pandas as pd
 from models.arrays import BoolArray, IntArray
 from optimizer.alarp.options import Option, SaferPolicies, proposed_measures
 from optimizer.alarp.requirements import justifications_by_tag, missing_inputs
+from optimizer.candidates.options import Candidates
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.lives import PAST_USEFUL_LIFE
 from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
@@ -47,7 +48,9 @@ class Verdict(NamedTuple):
 class Verdicts:
     """For the assets with these tags."""
 
-    def __init__(self, scored: Score, plan: Plan, tags: pd.Index) -> None:
+    def __init__(
+        self, scored: Score, plan: Plan, tags: pd.Index, candidates: Candidates | None = None
+    ) -> None:
         assets, jobs = scored.assets, scored.assets.jobs
         self._assets, self._job_tags, self._tags = (
             assets,
@@ -55,7 +58,9 @@ class Verdicts:
             assets.protections.tags.tolist(),
         )
         self.subjects = _subjects(scored, tags)
-        self.safer = SaferPolicies(scored, _union([each.jobs for each in self.subjects]))
+        self.safer = SaferPolicies(
+            scored, _union([each.jobs for each in self.subjects]), candidates
+        )
         self.measures, self.justifications = (
             proposed_measures(scored),
             justifications_by_tag(assets.site),
@@ -156,10 +161,12 @@ class Verdicts:
         )
 
 
-def verdict_counts(plan: Plan) -> dict[str, int]:
+def verdict_counts(
+    plan: Plan, scored: Score | None = None, candidates: Candidates | None = None
+) -> dict[str, int]:
     """How many of the plan's cases would have each verdict."""
-    scored = score_tables(plan.site, plan.intervals, plan.schedule)
-    verdicts = Verdicts(scored, plan, scored.assets.rows.tags)
+    scored = scored or score_tables(plan.site, plan.intervals, plan.schedule)
+    verdicts = Verdicts(scored, plan, scored.assets.rows.tags, candidates)
     counts = Counter(verdicts.of(each).word for each in verdicts.subjects)
     return {
         word.replace(" ", "_"): counts[word]
@@ -212,9 +219,10 @@ def _subjects(scored: Score, tags: pd.Index) -> list[Subject]:
         assets.jobs.tags.get_indexer(tags).tolist(),
         strict=True,
     )
+    starts, job_of = parts.starts.tolist(), parts.job.tolist()
     for tag, protection, job in own:
         if protection >= 0:
-            jobs = parts.job[parts.starts[protection] : parts.starts[protection + 1]].tolist()
+            jobs = job_of[starts[protection] : starts[protection + 1]]
             subjects.append(Subject(tag, protection, jobs, [protection]))
         else:
             served = parts.protection[parts.of_jobs(np.array([job]))[1]].tolist()

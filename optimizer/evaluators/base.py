@@ -18,6 +18,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of_sorted
 from models.working import Step
 from optimizer.evaluators.history import last_on_record
+from portfolios.changes.variants import scaled_rates, unchecked_variant
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
@@ -193,6 +194,14 @@ class Evaluator(ABC):
         All times are months from the plan's start. `full_tests` is sorted and begins with the
         last full test before the first instant. At a test's own instant the test has been done.
         """
+
+    def with_rates_times(self, factors: FloatArray, policies: Policies) -> Figures:
+        """With each part's failure or corrosion rates scaled. There is a policy for each."""
+        table = scaled_rates(self.site, pd.Series(factors, self.rows["tag"]), [self.table])
+        return self.for_site(unchecked_variant(self.site, **table)).figures(policies)
+
+    def for_site(self, site: Site) -> "Evaluator":
+        return type(self)(site)
 
     def last_full_tests(self) -> FloatArray:
         """The month that each job's next interval counts from; NaN where it is unknown."""

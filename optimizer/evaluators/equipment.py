@@ -38,6 +38,9 @@ class EquipmentEvaluator(Evaluator):
         super().__init__(site)
         self._may_schedule = scheduled_replacement & ~self.rows["locked"].to_numpy(bool)
 
+    def for_site(self, site: Site) -> "EquipmentEvaluator":
+        return EquipmentEvaluator(site, scheduled_replacement=bool(self._may_schedule.any()))
+
     def targets(self) -> FloatArray:
         least = self.rows["min_readiness"].to_numpy(float)
         return np.where(least > 0, least, np.nan)

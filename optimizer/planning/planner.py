@@ -6,10 +6,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from threading import Event
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from optimizer.candidates.options import Candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.evaluators.wording import money_text
@@ -49,6 +50,14 @@ _SOMETIMES_UNAVOIDABLE = (
 )
 
 
+class Planned(NamedTuple):
+    """A plan with what it was made from, for those who would otherwise work that out again."""
+
+    plan: Plan
+    score: Score
+    candidates: Candidates
+
+
 def plan(
     site: Site,
     *,
@@ -61,7 +70,7 @@ def plan(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     freeze_months: int = 0,
-) -> Plan:
+) -> Planned:
     """The work of `proofplan.plan`, which explains the options."""
     _check_options(earlier, freeze_months, max_risk, budget)
     site = site if earlier is None else keeping_credits(site, earlier.intervals)
@@ -74,6 +83,7 @@ def plan(
     if limit:
         require_priced_risk(site, "A risk cap or a budget")
     choices = find_choices(assets)
+    candidates = choices.candidates
     before, changes = None if earlier is None else EarlierPlan(assets, earlier, freeze_months), None
     if before is not None:
         choices = with_early_tests(choices, before)
@@ -129,7 +139,7 @@ def plan(
         missed = findings.Finding("limit out of reach", [facts["limit"]["text"]])
         exceptions = pd.concat([findings.tabulate(assets.jobs, [missed]), result.exceptions])
         result = replace(result, exceptions=exceptions.reset_index(drop=True))
-    return replace(result, replan_changes=changes)
+    return Planned(replace(result, replan_changes=changes), chosen.score, candidates)
 
 
 def _check_options(

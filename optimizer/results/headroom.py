@@ -1,12 +1,12 @@
 """Each target's headroom: the factor by which its failure rates may rise before it is missed."""
 
+from dataclasses import replace
+
 import numpy as np
-import pandas as pd
 
 from models.arrays import FloatArray
-from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.protections import sum_by
 from optimizer.scoring.score import Score
-from portfolios.changes.variants import scaled_rates, unchecked_variant
 
 MOST_HEADROOM = 100.0
 _STEPS = 5
@@ -45,10 +45,13 @@ def headroom(score: Score) -> FloatArray:
 
 def _target_used(score: Score, factors: FloatArray) -> FloatArray:
     """Each function is judged alone, so a shared device takes each one's factor in turn."""
-    site = score.assets.site
-    apart = unchecked_variant(site, elements=site.elements.assign(subsystem=""))
-    tables = scaled_rates(apart, pd.Series(factors, score.assets.protections.tags))
-    tables["elements"]["subsystem"] = site.elements["subsystem"]
-    varied = Assets(unchecked_variant(site, **tables), as_today=score.assets.as_today)
-    found = varied.assess(score.policies)
-    return varied.by_protection(found.outcomes.take(np.argsort(found.part))).target_used
+    assets, used, first = score.assets, [], 0
+    for evaluator in assets.evaluators:
+        part = first + np.arange(len(evaluator.parts))
+        policies = replace(score.policies.take(assets.parts.job[part]), job=part - first)
+        found = evaluator.with_rates_times(factors[assets.parts.protection[part]], policies)
+        used.append(np.column_stack(np.broadcast_arrays(found.target_used, found.pfh_limit_used)))
+        first += len(part)
+    return np.asarray(
+        sum_by(assets.parts.protection, np.concatenate(used), len(factors)).max(axis=1)
+    )

@@ -1,25 +1,49 @@
-"""The solver's two inner loops, compiled by Numba on first use and then kept on disk.
+"""The solver's two inner loops, written so that Numba can compile them.
 
-A move takes about a thirtieth of the time that it does in numpy, and holds no lock of Python's.
+Compiled, a move takes about a thirtieth of its time in numpy, and holds no lock of Python's.
 """
 
+import threading
 from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
 
-
-def _compiled(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # there is nowhere to keep it, so each run compiles it
-        return numba.njit(nogil=True)(function)
+# Loading Numba takes half a second, and its first use after installing some seconds more. Up to
+# this many steps in all, about a fifth of a second, Python itself runs a loop, to the same result.
+_MOST_STEPS_IN_PYTHON = 400_000
 
 
-@_compiled
+class _Kernel:
+    _lock, _steps_so_far = threading.Lock(), 0
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self.in_python, self._compiled = function, None
+
+    def __call__(self, steps: int) -> Callable[..., Any]:
+        """The quicker form for about so many steps."""
+        with _Kernel._lock:
+            _Kernel._steps_so_far += steps
+            return (
+                self.in_python
+                if _Kernel._steps_so_far <= _MOST_STEPS_IN_PYTHON
+                else self.compiled()
+            )
+
+    def compiled(self) -> Any:
+        if self._compiled is None:
+            import numba
+
+            try:
+                self._compiled = numba.njit(cache=True, nogil=True)(self.in_python)
+            except RuntimeError:  # there is nowhere to keep it, so each run compiles it
+                self._compiled = numba.njit(nogil=True)(self.in_python)
+        return self._compiled
+
+
+@_Kernel
 def sweep(  # noqa: C901  # one function compiles in half the time of several
     assets: IntArray,
     choice: IntArray,
@@ -98,7 +122,7 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
     return moved
 
 
-@_compiled
+@_Kernel
 def spread(
     bundles: IntArray,
     hours: FloatArray,
@@ -142,4 +166,4 @@ def spread(
 
 def as_array(values: np.ndarray, dtype: type) -> np.ndarray:
     """Any other type or layout of array would be compiled anew."""
-    return np.require(values, dtype, "CW")
+    return np.require(values, dtype, ("C", "W"))

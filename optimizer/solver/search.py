@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from optimizer.solver.kernels import as_array, sweep
 from optimizer.solver.penalty import Penalty, exact_penalty
 from optimizer.solver.problem import Columns, CrewProblem
 
@@ -62,11 +63,10 @@ class Search:
         """
         if not len(assets):
             return 0
-        from optimizer.solver.kernels import as_array, sweep  # loading it takes half a second
-
         columns, problem = self.columns, self.problem
         over = (self.load if shares is None else shares.sum(axis=0)) - penalty.origin
-        moved: int = sweep(
+        steps = 12 * len(over) * len(assets) + 5 * int(np.diff(columns.starts)[assets].sum())
+        moved: int = sweep(steps)(
             as_array(assets, np.int64),
             self.choice,
             over,

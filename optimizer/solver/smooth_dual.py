@@ -108,7 +108,7 @@ class SmoothDual:
         weights = _weights_by_asset(self._problem, options, point.option_weight[options])
         hours = weights @ self._bundle_hours[options]
         bundles = np.unique(hours.indices).astype(np.int64)
-        loads = hours[:, bundles] @ self._spread(point, bundles, 0.0 * bundles)[0]
+        loads = hours[:, bundles] @ self._spread(point, bundles, np.zeros(len(bundles)))[0]
         if self._booked is not None:
             loads += (weights @ self._booked[options]).toarray()
         return np.asarray(loads)
@@ -126,7 +126,9 @@ class SmoothDual:
             self._partial_share,
         )
         own = as_array(bundles, np.int64), as_array(hours, np.float64)
-        spread(*own, entries, slots, NEGLIGIBLE_WEIGHT / 10, loads, products)
+        spread(50 * len(self._in_book))(
+            *own, entries, slots, NEGLIGIBLE_WEIGHT / 10, loads, products
+        )
         return loads, products
 
     def _by_calendar(self, values: FloatArray) -> FloatArray:

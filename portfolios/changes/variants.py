@@ -33,26 +33,26 @@ def only_assets(site: Site, tags: Collection[str]) -> Site:
     return unchecked_variant(site, **tables)
 
 
-def scaled_rates(site: Site, scale: "pd.Series[float]") -> dict[str, pd.DataFrame]:
-    """The tables with each tag's failure or corrosion rates multiplied by its `scale`.
+def scaled_rates(
+    site: Site, scale: "pd.Series[float]", names: Collection[str] = (*_RATE_COLUMNS, "equipment")
+) -> dict[str, pd.DataFrame]:
+    """These tables with each tag's failure or corrosion rates multiplied by its `scale`.
 
     One device has one rate. A subsystem with no scale of its own takes the greatest of its
     functions', in every function that it serves.
     """
     tables = {}
-    for name, columns in _RATE_COLUMNS.items():
+    for name in names:
         rows = site.table(name)
-        factor = (
-            _of_elements(rows, scale)
-            if name == "elements"
-            else rows["tag"].map(scale).astype(float)
-        )
-        tables[name] = rows.assign(
-            **{column: rows[column] * factor.fillna(1) for column in columns}
-        )
-    rows = site.equipment
-    lives = rows["mean_life_years"] / rows["tag"].map(scale).astype(float).fillna(1)
-    return tables | {"equipment": rows.assign(mean_life_years=lives)}
+        factor = _of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
+        factor = factor.astype(float).fillna(1)
+        if name == "equipment":
+            tables[name] = rows.assign(mean_life_years=rows["mean_life_years"] / factor)
+        else:
+            tables[name] = rows.assign(
+                **{each: rows[each] * factor for each in _RATE_COLUMNS[name]}
+            )
+    return tables
 
 
 def _of_elements(elements: pd.DataFrame, scale: "pd.Series[float]") -> "pd.Series[float]":

@@ -59,7 +59,7 @@ def plan(
         >>> plan(site).intervals["full_interval_months"].tolist()
         [24]
     """
-    made = planner.plan(
+    made, scored, candidates = planner.plan(
         site,
         gap=gap,
         time_limit_seconds=time_limit_seconds,
@@ -71,4 +71,6 @@ def plan(
         stop=stop,
         freeze_months=freeze_months,
     )
-    return replace(made, summary={**made.summary, "alarp_cases": verdict_counts(made)})
+    return replace(
+        made, summary={**made.summary, "alarp_cases": verdict_counts(made, scored, candidates)}
+    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from threading import Event
@@ -41,9 +40,11 @@ def compare_scenarios(
             raise InputError(f"There is no scenario file {scenarios}.")
         scenarios = read_toml(Path(scenarios), notes)
     names = [only] if isinstance(only, str) else only
-    make_plan = partial(
-        plan_site, time_limit_seconds=time_limit_seconds, on_progress=on_progress, stop=stop
-    )
+
+    def make_plan(changed: Site, **options: Any) -> Plan:
+        options |= {"time_limit_seconds": time_limit_seconds, "on_progress": on_progress}
+        return plan_site(changed, stop=stop, **options).plan
+
     compared = compare(site, build_scenarios(site, scenarios, names), plan, make_plan)
     of_file = (str(note) for note in notes if note.kind == "warning")
     return replace(compared, warnings=(*of_file, *compared.warnings))

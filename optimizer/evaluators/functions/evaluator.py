@@ -77,6 +77,15 @@ class FunctionEvaluator(Evaluator):
         model = Reliability(groups, self.reliability.method)
         return self._figures(model, np.arange(len(policies)), policies)
 
+    def with_rates_times(self, factors: FloatArray, policies: Policies) -> Figures:
+        groups = self.reliability.groups
+        by_row = factors.repeat(np.diff(groups.starts))
+        rates = {
+            name: getattr(groups, name) * by_row
+            for name in ("lambda_du_per_hour", "lambda_dd_per_hour")
+        }
+        return self.figures_with(replace(groups, **rates), policies)
+
     def _figures(self, model: Reliability, part: IntArray, policies: Policies) -> Figures:
         """`part` is where the model holds each policy's part."""
         intervals, rules = self.intervals(policies), self.rules

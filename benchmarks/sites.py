@@ -1,0 +1,93 @@
+"""The sites that are timed: generated ones, and hard shapes made from them."""
+
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import proofplan
+from portfolios.schema import ASSET_TABLES
+from portfolios.writing import write_toml
+
+
+class Generator:
+    """Writes sites with an outside script where there is one, and else with `synthetic_site`."""
+
+    def __init__(self, script: Path | None) -> None:
+        self._script = script
+
+    def write(
+        self,
+        folder: Path,
+        *,
+        scale: float = 1,
+        seed: int = 1,
+        staffing: float = 1,
+        shared: bool = False,
+        targets_only: bool = False,
+    ) -> Path:
+        if self._script:
+            options = [f"--scale={scale}", f"--seed={seed}", f"--staffing={staffing}"]
+            options += ["--shared"] * shared + ["--targets-only"] * targets_only
+            subprocess.run(
+                [sys.executable, self._script, folder, *options], check=True, capture_output=True
+            )
+            return folder
+        site = proofplan.synthetic_site(scale=scale, seed=seed, staffing=staffing, shared=shared)
+        return proofplan.write_site(
+            site.replace(settings={"objective": "targets"}) if targets_only else site, folder
+        )
+
+
+# These change a folder's own files, so that an outside auditor can still read it.
+
+
+def _read(folder: Path, table: str) -> pd.DataFrame:
+    return pd.read_csv(folder / f"{table}.csv", dtype=str, keep_default_na=False)
+
+
+def among_200_crews(folder: Path) -> None:
+    """Each crew's assets are dealt out in turn, and its hours too. No crew has less in a month
+    than three of its longest tests."""
+    crews = _read(folder, "crews").set_index("crew")
+    each = 200 // len(crews)
+    names = [table.name for table in ASSET_TABLES if (folder / f"{table.name}.csv").exists()]
+    tables = {name: _read(folder, name) for name in names}
+    for rows in tables.values():
+        rows["crew"] += " " + (rows.groupby("crew").cumcount() % each).astype(str)
+    assets = pd.concat(tables.values())
+    longest = assets["test_hours"].astype(float).groupby(assets["crew"].to_numpy()).max()
+    small = crews.loc[longest.index.str.rsplit(" ", n=1).str[0]].set_axis(longest.index)
+    small["hours_per_month"] = np.maximum(
+        small["hours_per_month"].astype(float) / each, 3 * longest
+    )
+    tables["crews"] = small.rename_axis("crew").reset_index()
+    owners = pd.DataFrame({"crew": small.index.str.rsplit(" ", n=1).str[0], "small": small.index})
+    shutdowns = _read(folder, "shutdowns").merge(owners, on="crew")
+    tables["shutdowns"] = shutdowns.assign(crew=shutdowns.pop("small"))
+    for name, rows in tables.items():
+        rows.to_csv(folder / f"{name}.csv", index=False)
+
+
+def with_monthly_shutdowns(folder: Path) -> None:
+    rows, settings = _read(folder, "shutdowns"), proofplan.load_site(folder).settings
+    months = pd.period_range(settings.start, periods=settings.horizon_months, freq="M").astype(str)
+    every = pd.MultiIndex.from_product([rows["unit"].unique(), months], names=["unit", "month"])
+    added = every.to_frame().assign(crew=rows["crew"][0], extra_hours=0)
+    pd.concat([rows, added]).to_csv(folder / "shutdowns.csv", index=False)
+
+
+def with_every_interval(folder: Path) -> None:
+    file = folder / "site.toml"
+    settings = tomllib.loads(file.read_text("utf-8")) | {"intervals_months": list(range(1, 121))}
+    write_toml(settings, file)
+
+
+def with_a_shutdown_moved(folder: Path) -> None:
+    rows = _read(folder, "shutdowns")
+    moved = (rows["unit"] == rows["unit"][0]) & (rows["month"] == rows["month"][0])
+    rows.loc[moved, "month"] = str(pd.Period(rows["month"][0]) + 2)
+    rows.to_csv(folder / "shutdowns.csv", index=False)
