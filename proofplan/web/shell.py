@@ -117,6 +117,7 @@ class _Shell:
             if mine != self._draws:
                 return
         tab.dialogs.clear()
+        tab.shows_jobs = False
         with self._main.clear():
             if work and tab.screen != "start":
                 self._draw_warnings(work)
@@ -151,7 +152,7 @@ class _Shell:
         if tab.steps_running:
             return
         now, before = self._state(), self._drawn
-        shows_jobs = tab.screen in ("plan", "what_if") or not work.plan
+        shows_jobs = tab.shows_jobs or tab.screen == "plan" or not work.plan
         if now[0] != before[0] or (shows_jobs and now != before):
             await self.draw()
         if now[1] != self._jobs_seen.get(work.name, now[1]) and job.error:

@@ -21,8 +21,8 @@ _FORMATS = {
 # A cell's class comes from these words alone, so that no text of the user's becomes one.
 _TONES = {
     "good": ("Yes", "demonstrated", "pass", "on time"),
-    "warn": ("incomplete", "withdrawn", "unknown", "Warning", "Ignored", "Assumed"),
-    "bad": ("NO", "not demonstrated", "fail"),
+    "warn": ("incomplete", "withdrawn", "unknown", "late", "Warning", "Ignored", "Assumed"),
+    "bad": ("NO", "not demonstrated", "fail", "overdue", "missed"),
     "info": ("longer", "shorter"),
 }
 

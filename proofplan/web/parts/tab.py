@@ -29,6 +29,7 @@ class Tab:
     screen: str = "start"
     memory: dict[str, Any] = field(default_factory=dict)
     steps_running: int = 0
+    shows_jobs: bool = False  # so the screen is drawn again when a job starts or ends
 
     @property
     def work(self) -> Work:

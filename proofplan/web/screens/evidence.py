@@ -14,12 +14,15 @@ def draw(tab: Tab) -> None:
     rates, compliance = proofplan.rate_evidence(site), proofplan.compliance(site)
     with w.card("Failure rates against the plant's records"):
         if rates.empty:
-            w.text("No equipment group has records in the history table yet.", "soft")
+            w.text("There are no records yet. Enter or import them under Schedule.", "soft")
         else:
             grids.grid("Failure rates", grids.columns_of(rates), rates)
             with w.box("line"):
                 w.button("Open a copy with the updated rates", partial(_open_updated, tab))
                 w.text("This site keeps its design rates.", "soft")
+    if not (demands := proofplan.demand_evidence(site)).empty:
+        with w.card("Assumed demand rates against the demands on record"):
+            grids.grid("Demand rates", grids.columns_of(demands), demands)
     if not compliance.empty:
         w.heading("Today's functions: tested, exempt and overdue")
         grids.grid("Compliance", grids.columns_of(compliance), compliance).classes("fill")

@@ -237,7 +237,7 @@ def _list(tab: Tab, finding: Finding) -> None:
 
 
 async def _open_row(tab: Tab, row: grids.Row) -> None:
-    await (tab.show_asset(row["tag"]) if row.get("tag") else tab.go("schedule"))
+    await (tab.show_asset(row["tag"]) if row.get("tag") else tab.go("schedule", schedule_page=""))
 
 
 def _draw_replanned(tab: Tab, views: PlanViews) -> None:

@@ -27,6 +27,7 @@ def draw(tab: Tab) -> None:
         work.save_notes()
         work.start_plan(
             from_earlier=keep.value,
+            freeze_months=int(frozen.value or 0) if keep.value else 0,
             gap=None if gap.value is None else gap.value / 100,
             time_limit_seconds=seconds.value,
         )
@@ -44,6 +45,8 @@ def draw(tab: Tab) -> None:
     ).bind_visibility_from(aim, "value", bool)
     keep = ui.checkbox("Change the earlier plan as little as possible").props("dense")
     keep.set_visibility(work.has_earlier_plan)
+    frozen = ui.number("First months to leave as planned", value=0, min=0)
+    frozen.bind_visibility_from(keep, "value")
     _draw_pins(tab)
     with ui.expansion("Search limits").props("dense").classes("fold"), w.box("columns"):
         seconds = ui.number("Time limit, seconds", placeholder="None")

@@ -43,7 +43,7 @@ def group_select(plan: proofplan.Plan, value: str = "*") -> ui.select:
 
 
 def draw(tab: Tab) -> None:
-    work = tab.work
+    work, tab.shows_jobs = tab.work, True
     with w.box("split grow"):
         with w.card("Scenarios") as side:
             side.style("flex: 0 0 370px; min-width: 0")

@@ -12,6 +12,7 @@ from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
+from proofplan.web.screens import maintenance, rolling, status
 
 _MONTHS_SHOWN = 24
 _BAR_PERCENT = 76  # of a cell's height; the hours are written above
@@ -36,7 +37,13 @@ def draw(tab: Tab) -> None:
     with w.title_bar("Schedule"):
         w.link_button("Work packs", tab.address("files/plan/work_packs.zip"))
         w.link_button("Calendars", tab.address("files/plan/calendars.zip"))
-    _Calendar(tab).draw()
+    pages = {
+        "Crews by month": lambda: _Calendar(tab).draw(),
+        "Status and results": partial(status.draw, tab),
+        "Maintenance system": partial(maintenance.draw, tab),
+        "Roll forward": partial(rolling.draw, tab),
+    }
+    w.paged(tab.memory, "schedule_page", pages)
 
 
 class _Calendar:

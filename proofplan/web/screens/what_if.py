@@ -1,6 +1,7 @@
 """What if: a group's intervals, scenarios, and the frontier. None of them changes the plan."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 from nicegui import ui
@@ -10,9 +11,10 @@ from optimizer.results.shown import records
 from proofplan.documents.headline import FIGURE_LABELS
 from proofplan.web.parts import charts, grids, wording
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.answers import Answer
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
-from proofplan.web.screens import scenarios
+from proofplan.web.screens import scenarios, turnaround
 
 _TOTALS = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours")
 _COLUMNS = [
@@ -34,6 +36,7 @@ def draw(tab: Tab) -> None:
         "A group's intervals": _draw_group,
         "Scenarios": scenarios.draw,
         "Frontier": _draw_frontier,
+        "Turnaround": turnaround.draw,
     }
     w.paged(tab.memory, "what_if_page", {name: partial(each, tab) for name, each in pages.items()})
 
@@ -42,34 +45,31 @@ def _draw_group(tab: Tab) -> None:
     plan, memory = tab.work.require_plan(), tab.memory
 
     async def ask() -> None:
-        memory["group"] = asked = group.value, how.value, months.value
-        extend = {asked[0] or "": f"{asked[1]}{asked[2] or ''}"}
-        found: list[proofplan.WhatIf] = []
-        question = partial(proofplan.what_if, plan.site, extend=extend, plan=plan)
-        worked = await tab.run("Working", lambda: found.append(question()), answer)
-        if worked and not answer.is_deleted and asked == (group.value, how.value, months.value):
-            with answer.clear():
-                _draw_answer(tab, found[0])
+        memory["group"] = group.value, how.value, months.value
+        interval, _, more = how.value.partition(" ")
+        wanted: dict[str, Any] = {interval: {group.value or "": f"{more}{months.value or ''}"}}
+        question = partial(proofplan.what_if, plan.site, plan=plan, **wanted)
+        await answer.ask(question, partial(_draw_answer, tab, interval))
 
-    was = memory.get("group", ("*", "+", 12))
+    ways = {"extend +": "Full test, later by", "extend": "Full test, set to"}
+    if "overhaul_interval_months" in plan.intervals:
+        ways |= {"overhaul +": "Overhaul, later by", "overhaul": "Overhaul, set to"}
+    was = memory.get("group", ("*", "extend +", 12))
     with w.box("line"):
-        group = scenarios.group_select(plan, was[0]).style("width: 360px")
-        how = ui.select({"+": "Longer by", "": "Set to"}, label="Full interval", value=was[1])
-        how.classes("short")
+        group = scenarios.group_select(plan, was[0] or "*").style("width: 360px")
+        how = ui.select(ways, label="Interval", value=was[1] if was[1] in ways else "extend +")
+        how.classes("medium")
         months = ui.number("Months", value=was[2], min=1).classes("short")
         months.on("keydown.enter", ask, [])
         w.button("Try it", ask, "main")
-    answer = w.box("stack grow")
-    with answer, w.empty("alt_route", "Try a whole group at once", _GROUP_HELP):
+    answer = Answer(tab, group, how, months)
+    advice = "Choose a unit, a class or a crew, or type a pattern such as PSV-1* and press Enter."
+    with answer.box, w.empty("alt_route", "Try a whole group at once", advice):
         pass
-    for entry in (group, how, months):
-        entry.on_value_change(lambda: answer.clear())
 
 
-_GROUP_HELP = "Choose a unit, a class or a crew, or type a pattern such as PSV-1* and press Enter."
-
-
-def _draw_answer(tab: Tab, found: proofplan.WhatIf) -> None:
+def _draw_answer(tab: Tab, interval: str, found: proofplan.WhatIf) -> None:
+    months = "overhaul_interval_months" if interval == "overhaul" else "full_interval_months"
     allowed, total = sum(each["allowed"] for each in found.changes), len(found.changes)
     w.say("good" if allowed == total else "bad", f"{allowed:,} of {total:,} changes are allowed.")
     before, after = found.summary["before"], found.summary["after"]
@@ -80,8 +80,8 @@ def _draw_answer(tab: Tab, found: proofplan.WhatIf) -> None:
     rows = [
         {
             "tag": each["tag"],
-            "before": each["before"]["full_interval_months"],
-            "after": each["after"]["full_interval_months"],
+            "before": each["before"][months],
+            "after": each["after"][months],
             "value": each["after"]["value"],
             "allowed": wording.yes_no(each["allowed"]),
             "longest": each["longest_interval_months"],
@@ -90,12 +90,13 @@ def _draw_answer(tab: Tab, found: proofplan.WhatIf) -> None:
         }
         for each in found.changes
     ]
-    grids.grid("Changes tried", _COLUMNS, rows, lambda r: tab.show_asset(r["tag"])).classes("fill")
+    columns = [each for each in _COLUMNS if interval != "overhaul" or each["field"] != "longest"]
+    grids.grid("Changes tried", columns, rows, lambda r: tab.show_asset(r["tag"])).classes("fill")
 
 
 def _draw_frontier(tab: Tab) -> None:
     work, settings = tab.work, tab.work.require_site().settings
-    found = work.frontier
+    found, tab.shows_jobs = work.frontier, True
     if found is None:
         advice = "Each point is a whole plan, from the least spend to the least risk."
         with w.empty("show_chart", "What does less risk cost?", advice):

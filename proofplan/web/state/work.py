@@ -49,6 +49,7 @@ class Work:
         self.intake: Intake | None = None
         self.frontier: proofplan.Frontier | None = None
         self.comparison: proofplan.ScenarioComparison | None = None
+        self.rolled: Work | None = None  # what it was last rolled forward to
         self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
         self._written: proofplan.Plan | None = None
         self._changing, self._writing = threading.RLock(), threading.Lock()
@@ -145,7 +146,14 @@ class Work:
             self.warning = ""
             self._write_later()
 
-    def start_plan(self, *, from_earlier: bool = False, **search: float | None) -> None:
+    def adopt_plan(self, plan: proofplan.Plan) -> None:
+        """Take a plan that has just been made for this site."""
+        self.warning = ""
+        self._show(plan)
+        self.job.report(proofplan.Progress("Writing the files"))
+        self.write_plan()
+
+    def start_plan(self, *, from_earlier: bool = False, **options: Any) -> None:
         job = self.job
 
         def task() -> None:
@@ -153,16 +161,12 @@ class Work:
                 self.require_site(),
                 earlier=self._earlier if from_earlier else None,
                 pins={tag: (full, partial) for tag, (full, partial) in self.notes.pins.items()},
-                gap=search.get("gap"),
-                time_limit_seconds=search.get("time_limit_seconds"),
                 on_progress=job.report,
                 stop=job.stop,
                 **self.notes.limit,
+                **options,
             )
-            job.report(proofplan.Progress("Writing the files"))
-            self.warning = ""
-            self._show(plan)
-            self.write_plan()
+            self.adopt_plan(plan)
 
         self.start("Planning", task)
 

@@ -1,6 +1,7 @@
 """The folder that holds all of a user's work, with a folder for each site."""
 
 import threading
+from dataclasses import replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
@@ -8,6 +9,8 @@ from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import proofplan
+from proofplan.api.rolling import SITE_CHANGES_FILE
+from proofplan.files.csv_files import save_csv
 from proofplan.files.names import file_names
 from proofplan.web.state.work import NOTES_FILE, Notes, Work
 
@@ -83,6 +86,30 @@ class Workspace:
                 work.reopen()
                 self._open[name] = work
             return work
+
+    def start_rolling(self, work: Work, to: str, freeze_months: int) -> None:
+        """The result is new work, so that the earlier site and plan stay on record."""
+
+        def task() -> None:
+            plan, job = work.require_plan(), work.job
+            rolled = proofplan.roll_forward(
+                plan.site,
+                plan,
+                to=to,
+                freeze_months=freeze_months,
+                on_progress=job.report,
+                stop=job.stop,
+                **work.notes.limit,
+            )
+            settings = rolled.site.settings
+            later = self.new(f"{settings.name[:30]} {settings.start}")
+            later.notes.limit = work.notes.limit
+            later.adopt(rolled.site)
+            save_csv(rolled.site_changes, later.documents / SITE_CHANGES_FILE, for_excel=True)
+            later.adopt_plan(replace(rolled.plan, site=later.require_site()))
+            work.rolled = later
+
+        work.start("Rolling forward", task)
 
     def stop_all(self) -> None:
         for work in list(self._open.values()):

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 import proofplan
+from proofplan.documents.turnaround import wanted_text
 from tests.support.browser import browser_page
 
 expect.set_options(timeout=60_000)
@@ -138,7 +139,7 @@ def test_questions_about_one_asset(page, work):
     page.get_by_label("Why the test is late").fill(MARKUP)
     press(page, "Make the record to sign")
     with page.expect_popup() as record:
-        page.get_by_role("link", name="Open the record").click()
+        page.get_by_role("link", name="Open it to print").click()
     sees(record.value, MARKUP)
 
 
@@ -200,6 +201,43 @@ def test_what_if_and_the_forms(page, work):
     assert work.site.functions["test_cost"][0] == 351
     go(page, "Schedule")
     expect(page.get_by_label(re.compile(r"instrument, .* missing")).first).to_be_visible()
+
+
+def test_results_the_turnaround_and_a_roll(page, work):
+    go(page, "What if", "Turnaround")
+    page.get_by_label("Wanted month").fill("2027-08")
+    press(page, "How far can it slip?")
+    answer = proofplan.turnaround(work.site, unit="Reaction", plan=work.plan, to="2027-08")
+    sees(page, wanted_text(answer))
+    page.get_by_label("Why the shutdown moves").fill(MARKUP)
+    press(page, "Make the pack")
+    with page.expect_popup() as pack:
+        page.get_by_role("link", name="Open it to print").click()
+    sees(pack.value, MARKUP)
+
+    go(page, "Schedule", "Status and results")
+    page.get_by_label("As of").fill("2027-02-28")
+    press(page, "Enter a result")
+    page.get_by_role("dialog").get_by_label("Tag").fill("PSV-204")
+    page.get_by_role("dialog").get_by_label("Date").fill("2027-01-12")
+    press(page, "Save the result")
+    sees(page, "Say how it was found")
+    page.get_by_role("combobox", name="As found").click()
+    page.get_by_role("option", name="Fail").click()
+    press(page, "Save the result")
+    sees(page, re.compile(r"Needs action: .*1 failed"))
+    press(page, "Import results")
+    upload(page, "log.csv", "tag,date,event,result\nLZHH-107,2027-01-20,test,pass\n")
+    press(page, "Add them to the history")
+    expect(page.get_by_role("dialog")).to_be_hidden()
+    assert work.site.history["tag"].tolist()[-2:] == ["PSV-204", "LZHH-107"]
+
+    page.get_by_role("tab", name="Roll forward").click()
+    page.get_by_label("New first month").fill("2027-03")
+    press(page, "Roll forward")
+    press(page, "Open them")
+    sees(page, "months from Mar 2027")
+    assert work.site.settings.start == "2027-01"
 
 
 def test_it_works_by_keyboard(page, work):

@@ -1,0 +1,49 @@
+"""A place for the answer to a slow question, and for the document that records it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from nicegui import ui
+
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.tab import Tab
+
+Found = TypeVar("Found")
+
+
+class Answer:
+    """It empties as soon as one of `inputs` changes, so it never answers an earlier question."""
+
+    def __init__(self, tab: Tab, *inputs: Any) -> None:
+        self._tab, self.box = tab, w.box("stack grow")
+        for each in inputs:
+            each.on_value_change(self.box.clear)
+
+    async def ask(self, question: Callable[[], Found], draw: Callable[[Found], object]) -> None:
+        found: list[Found] = []
+        with self.box.clear():
+            own = w.box("stack grow")
+        worked = await self._tab.run("Working", lambda: found.append(question()), own)
+        if worked and not own.is_deleted:
+            with own:
+                draw(found[0])
+
+
+def document_button(tab: Tab, label: str, name: str, write: Callable[[Path], object]) -> ui.button:
+    """Writes a file into the work's documents, then offers it."""
+
+    async def save() -> None:
+        step = partial(write, tab.work.documents / name)
+        if await tab.run("Writing", step, saved) and not saved.is_deleted:
+            with saved:
+                address = tab.address(f"files/documents/{name}")
+                if name.endswith(".html"):
+                    w.link_button("Open it to print", address, "print")
+                else:
+                    w.link_button("Download it", address)
+
+    made = w.button(label, save, icon="description")
+    saved = w.box()
+    return made
