@@ -25,8 +25,8 @@ _HEAD = """
 """
 _POLL_SECONDS = 0.25
 _RESCORED = (
-    "The data or the plan has been edited since these intervals were chosen. The figures are for "
-    "the data as it is now, but the plan may no longer be the best."
+    "The data, the records or the plan changed after these intervals were chosen. The figures are "
+    "up to date, but the plan may no longer be the best."
 )
 
 

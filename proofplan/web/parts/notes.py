@@ -29,7 +29,7 @@ def note_rows(site: proofplan.Site) -> list[grids.Row]:
     def row(kind: str, table: str, column: str, text: str) -> grids.Row:
         text = wording.on_screen(text.removeprefix(KEPT_MARK))
         place = ": ".join(map(wording.words, filter(None, (table, column))))
-        return {"kind": kind, "place": place, "text": text[:1].upper() + text[1:]}
+        return {"kind": kind, "place": place, "text": text}
 
     def noted(kind: str) -> list[grids.Row]:
         own = (note for note in site.notes if note.kind == kind and not is_renaming(note))

@@ -14,6 +14,7 @@ _ON_SCREEN = {
     r"practice\.longest_overrun": "the guard-rail on the longest overrun",
     r"practice\.target_margin": "the guard-rail on the target margin",
     r"practice\.longest_interval_months": "the guard-rail on the longest interval",
+    r"(?<=step) and the guard-rail on the": " and the",
     r"\bSet the guard-rail": "Under Data, set the guard-rail",
     r", in the justifications table": "",
     r"in alarp\.intolerable_events_per_year": "under Data, Categories",

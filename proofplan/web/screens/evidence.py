@@ -1,39 +1,49 @@
-"""What the plant's own records say: failure rates by group, and today's compliance."""
+"""What the plant's own records say of failure rates and demands, and today's compliance."""
 
-from functools import partial
+import pandas as pd
+from nicegui import ui
 
 import proofplan
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.answers import Answer
+from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
-from proofplan.web.state.work import Work
+
+_RATES = [
+    column("device_type", "Type of device", 150, "wide"),
+    column("equipment_group", "Group", 120, "wide"),
+    column("devices", "Devices", 85, "whole"),
+    column("hours", "Device-hours", 110, "whole"),
+    column("failures", "Failures", 85, "figure"),
+    column("design_per_hour", "Design rate, an hour", 110, "figure"),
+    column("updated_per_hour", "Updated rate, an hour", 115, "figure"),
+    column("factor", "Factor", 80, "figure"),
+    column("verdict", "Verdict", 200, "wide"),
+]
 
 
 def draw(tab: Tab) -> None:
-    site = tab.work.require_site()
-    rates, compliance = proofplan.rate_evidence(site), proofplan.compliance(site)
-    with w.card("Failure rates against the plant's records"):
-        if rates.empty:
-            w.text("There are no records yet. Enter or import them under Schedule.", "soft")
-        else:
-            grids.grid("Failure rates", grids.columns_of(rates), rates)
-            with w.box("line"):
-                w.button("Open a copy with the updated rates", partial(_open_updated, tab))
-                w.text("This site keeps its design rates.", "soft")
-    if not (demands := proofplan.demand_evidence(site)).empty:
-        with w.card("Assumed demand rates against the demands on record"):
-            grids.grid("Demand rates", grids.columns_of(demands), demands)
-    if not compliance.empty:
-        w.heading("Today's functions: tested, exempt and overdue")
-        grids.grid("Compliance", grids.columns_of(compliance), compliance).classes("fill")
+    site, answer = tab.work.require_site(), Answer(tab)
+
+    def tables() -> list[pd.DataFrame]:
+        readings = proofplan.rate_evidence, proofplan.demand_evidence, proofplan.compliance
+        return [read(site) for read in readings]
+
+    ui.timer(0, lambda: answer.ask(tables, lambda found: _draw_tables(*found)), once=True)
 
 
-async def _open_updated(tab: Tab) -> None:
-    def copy() -> None:
-        site = proofplan.with_updated_rates(tab.work.require_site())
-        named = site.replace(settings={"name": f"{site.settings.name}, updated rates"})
-        made.append(tab.workspace.add(named))
-
-    made: list[Work] = []
-    if await tab.run("Updating the rates", copy):
-        await tab.open(made[0])
+def _draw_tables(rates: pd.DataFrame, demands: pd.DataFrame, compliance: pd.DataFrame) -> None:
+    w.heading("Failure rates against the plant's records")
+    if rates.empty:
+        w.text("There are no records yet. Enter or import them under Schedule.", "soft")
+    else:
+        grids.grid("Failure rates", grids.with_content(_RATES, rates), rates)
+        w.text("To plan with the updated rates, tick that option under Plan.", "soft")
+    for title, table in (
+        ("Assumed demand rates against the demands on record", demands),
+        ("Today's functions: tested, exempt and overdue", compliance),
+    ):
+        if not table.empty:
+            w.heading(title)
+            grids.grid(title, grids.columns_of(table), table)

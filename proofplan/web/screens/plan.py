@@ -24,6 +24,13 @@ _CHANGES = {
     "shorter": "shorter",
     "unknown": "with today's interval unknown",
 }
+_REPLAN_COLUMNS = [
+    grids.tag_column(),
+    grids.column("change", "Change"),
+    grids.column("old_full_interval_months", "Earlier, months", 100, "whole"),
+    grids.column("new_full_interval_months", "Now, months", 100, "whole"),
+    grids.column("cause", "Cause", 300, "wide"),
+]
 _STOPPED = {
     "interrupt": "The search was stopped, so this is the best plan found by then.",
     "time limit": "The time limit ended the search, so this is the best plan found by then.",
@@ -53,6 +60,7 @@ def draw(tab: Tab) -> None:
     summary = work.views.plan.summary
     is_today = summary["intervals_from"] == "today"
     span = f"{summary['horizon_months']} months from {wording.month(summary['start'])}"
+    span += ", with failure rates updated from the records" * (work.views.plan.site != work.site)
     title = "Today's intervals, scored" if is_today else "The plan"
     with w.title_bar(title, f"{counted(summary['assets'], 'asset')}, {span}"):
         w.link_button("Report", tab.address("files/plan/report.html"), "open_in_new")
@@ -245,7 +253,7 @@ def _draw_replanned(tab: Tab, views: PlanViews) -> None:
     if changes is not None:
         with w.card(f"{counted(len(changes), 'change')} from the earlier plan"):
             if len(changes):
-                grids.grid("Changes", grids.columns_of(changes), changes, partial(_open_row, tab))
+                grids.grid("Changes", _REPLAN_COLUMNS, changes, partial(_open_row, tab))
 
 
 def _draw_method(summary: Mapping[str, Any]) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
+import proofplan
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.tab import Tab
@@ -23,7 +24,10 @@ def draw(tab: Tab) -> None:
 
     def start() -> None:
         limit: dict[str, Any] = {aim.value: "today" if amount.value is None else amount.value}
-        work.notes.limit = limit if aim.value else {}
+        work.job.require_idle()
+        if updated.value:
+            proofplan.with_updated_rates(work.require_site())  # refuses records that say nothing
+        work.notes.limit, work.notes.updated_rates = limit if aim.value else {}, updated.value
         work.save_notes()
         work.start_plan(
             from_earlier=keep.value,
@@ -43,6 +47,9 @@ def draw(tab: Tab) -> None:
         value=None if given == "today" else float(given),
         placeholder="Blank: the same as today",
     ).bind_visibility_from(aim, "value", bool)
+    updated = ui.checkbox("Use failure rates updated from the plant's records")
+    updated.props("dense").set_value(work.notes.updated_rates)
+    updated.set_visibility(updated.value or not work.require_site().history.empty)
     keep = ui.checkbox("Change the earlier plan as little as possible").props("dense")
     keep.set_visibility(work.has_earlier_plan)
     frozen = ui.number("First months to leave as planned", value=0, min=0)

@@ -1,5 +1,6 @@
 """Schedule: each crew's months, and the tests in the one that is chosen."""
 
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 from typing import Any
@@ -25,11 +26,11 @@ _LEGEND = {
 }
 _COLUMNS = [
     grids.tag_column(),
-    column("description", "Description", 220, "wide"),
+    column("description", "Description", 220, "wide", flex=3),
     column("test", "Test", 90),
     column("unit", "Unit", 150),
     column("hours", "Hours", 90, "hours"),
-    column("needs", "Needs", 190, "wide"),
+    column("needs", "Needs", 130, "wide"),
 ]
 
 
@@ -37,7 +38,7 @@ def draw(tab: Tab) -> None:
     with w.title_bar("Schedule"):
         w.link_button("Work packs", tab.address("files/plan/work_packs.zip"))
         w.link_button("Calendars", tab.address("files/plan/calendars.zip"))
-    pages = {
+    pages: dict[str, Callable[[], None]] = {
         "Crews by month": lambda: _Calendar(tab).draw(),
         "Status and results": partial(status.draw, tab),
         "Maintenance system": partial(maintenance.draw, tab),

@@ -52,13 +52,18 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
     if wanted := found.wanted:
         tone: w.Tone = "good" if wanted.allowed_as_it_is else "warn" if wanted.allowed else "bad"
         w.say(tone, f"{wanted_text(found)} Risk added: {risk_text(found)}.")
+    w.bullets(found.notes)
     with w.box("columns top-aligned"):
         with w.box("stack"):
             limiting = [
-                (e.tag, wording.month(e.latest_month), e.limited_by) for e in found.limiting
+                (
+                    e.tag,
+                    wording.month(e.latest_month).replace(" ", "\N{NO-BREAK SPACE}"),
+                    e.limited_by,
+                )
+                for e in found.limiting
             ]
             _draw_rows(tab, "The tests that limit it", ("Tag", "Latest", "Set by"), limiting)
-            _draw_scope(found)
         with w.box("stack"):
             if wanted:
                 obstacles = [(each.tag or "-", each.by) for each in wanted.ruled_out_by]
@@ -66,8 +71,8 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
                 measures = [(e.tag, e.text, wording.amount(e.cost)) for e in wanted.measures]
                 title = "The cheapest measures" if wanted.allowed else "What the others would need"
                 _draw_rows(tab, title, ("Tag", "Measure", found.currency), measures)
+            _draw_scope(found)
             with w.card("The pack", "It lists every test, with the working."):
-                w.bullets(found.notes, "small")
                 reason = ui.textarea("Why the shutdown moves").props("autogrow")
                 month = wanted.month if wanted else "limit"
                 name = f"turnaround-{file_names([found.unit])[found.unit]}-{month}.html"
@@ -83,7 +88,7 @@ def _draw_rows(
         return
     with w.card(title):
         shown = [(row[0], *map(wording.on_screen, row[1:])) for row in rows[:_ROWS_SHOWN]]
-        w.table(headers, shown, tab.show_asset if tab else None)
+        w.table(headers, shown, tab.show_asset if tab else None, "tags")
         if more := len(rows[_ROWS_SHOWN:]):
             w.text(f"And {more:,} more, in the pack.", "soft small")
 

@@ -11,7 +11,7 @@ from typing import Any
 import proofplan
 from portfolios.importing.mappings import Mappings
 from proofplan.api.editing import keep_site
-from proofplan.api.views import PlanViews, carried_over
+from proofplan.api.views import PlanViews, carried_over, rescored
 from proofplan.files.plan_tables import decisions_digest
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.jobs import Job, explained
@@ -26,6 +26,7 @@ class Notes:
     title: str = ""
     digest: str = ""
     limit: dict[str, Any] = field(default_factory=dict)  # max_risk or budget, as `plan` takes it
+    updated_rates: bool = False
     pins: dict[str, list[Any]] = field(default_factory=dict)  # tag: full and partial months
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -67,6 +68,11 @@ class Work:
             raise proofplan.InputError("Load a site first.")
         return self.site
 
+    def as_planned(self, site: proofplan.Site | None = None) -> proofplan.Site:
+        """Updated rates are never saved in the site, so no record is counted twice."""
+        site = site or self.require_site()
+        return proofplan.with_updated_rates(site) if self.notes.updated_rates else site
+
     def require_views(self) -> PlanViews:
         if self.views is None:
             raise proofplan.InputError("Plan the site first.")
@@ -81,13 +87,14 @@ class Work:
             self.intake = Intake.resumed(self.folder)
             return
         try:
-            site = self.site = proofplan.load_site(self.site_folder)
+            self.site = proofplan.load_site(self.site_folder)
         except proofplan.InputError:
             self.intake = Intake([self.site_folder], None)
             return
         if not self.plan_folder.is_dir():
             return
         try:
+            site = self.as_planned()
             saved = self._earlier = proofplan.load_plan(self.plan_folder, site)
             digests = site.digest, decisions_digest(saved.intervals, saved.schedule)
             if digests == tuple(map(saved.summary.get, ("input_digest", "decisions_digest"))):
@@ -122,7 +129,7 @@ class Work:
     def _take(self, site: proofplan.Site) -> None:
         plan, self.warning = self.plan, ""
         try:
-            plan = plan and carried_over(plan, site)
+            plan = plan and carried_over(plan, self.as_planned(site))
         except proofplan.InputError:
             plan, self.warning = None, "The plan no longer fits the data. Plan again."
         self.site, self.frontier = site, None
@@ -139,10 +146,10 @@ class Work:
 
     def score(self, given: proofplan.Plan | None) -> None:
         """Show a plan that was edited by hand, or with None today's intervals."""
-        tables = {"intervals": given.intervals, "schedule": given.schedule} if given else {}
+        site = self.as_planned()
         with self._changing:
             self.job.require_idle()
-            self._show(proofplan.evaluate(self.require_site(), **tables))
+            self._show(rescored(given, site) if given else proofplan.evaluate(site))
             self.warning = ""
             self._write_later()
 
@@ -158,7 +165,7 @@ class Work:
 
         def task() -> None:
             plan = proofplan.plan(
-                self.require_site(),
+                self.as_planned(),
                 earlier=self._earlier if from_earlier else None,
                 pins={tag: (full, partial) for tag, (full, partial) in self.notes.pins.items()},
                 on_progress=job.report,
@@ -172,7 +179,7 @@ class Work:
 
     def start_frontier(self) -> None:
         def task() -> None:
-            site, job = self.require_site(), self.job
+            site, job = self.as_planned(), self.job
             self.frontier = proofplan.frontier(site, on_progress=job.report, stop=job.stop)
 
         self.start("Tracing the frontier", task)
@@ -180,7 +187,7 @@ class Work:
     def start_scenarios(self, scenarios: dict[str, dict[str, Any]]) -> None:
         def task() -> None:
             self.comparison = proofplan.compare_scenarios(
-                self.require_site(),
+                self.as_planned(),
                 scenarios,
                 plan=self.plan,
                 on_progress=self.job.report,

@@ -93,20 +93,24 @@ class Workspace:
         def task() -> None:
             plan, job = work.require_plan(), work.job
             rolled = proofplan.roll_forward(
-                plan.site,
+                work.require_site(),
                 plan,
                 to=to,
                 freeze_months=freeze_months,
+                updated_rates=work.notes.updated_rates,
                 on_progress=job.report,
                 stop=job.stop,
                 **work.notes.limit,
             )
             settings = rolled.site.settings
             later = self.new(f"{settings.name[:30]} {settings.start}")
-            later.notes.limit = work.notes.limit
+            later.notes.limit, later.notes.updated_rates = (
+                work.notes.limit,
+                work.notes.updated_rates,
+            )
             later.adopt(rolled.site)
             save_csv(rolled.site_changes, later.documents / SITE_CHANGES_FILE, for_excel=True)
-            later.adopt_plan(replace(rolled.plan, site=later.require_site()))
+            later.adopt_plan(replace(rolled.plan, site=later.as_planned()))
             work.rolled = later
 
         work.start("Rolling forward", task)

@@ -21,23 +21,42 @@ PSV-12,Boiler house,Instrument air,blue,two-ish,2026-06-02
 def page(address):
     with browser_page(address) as made:
         made.set_default_timeout(60_000)
-        made.goto(address)
-        made.wait_for_function("window.did_handshake")
         yield made
 
 
 @pytest.fixture(scope="module")
-def demo_plan():
-    return proofplan.plan(proofplan.demo_site())
+def small_plan():
+    """An invented site. Its valve is past 0.04 at 60 months, and its loop past SIL 2 at 72."""
+    usual = {"unit": "Kiln", "crew": "fitters", "category": "2", "test_hours": 4, "test_cost": 350}
+    usual |= {"demand_rate_per_year": 0.1, "escalation_probability": 0.1}
+    usual |= {"last_test": "2026-06-15", "current_interval_months": 12}
+    trip = usual | {"class": "SIL 2", "lambda_du_per_hour": 5e-7}
+    tables = {
+        "functions": [
+            trip | {"tag": "TRIP-1", "needs_shutdown": True},
+            trip
+            | {"tag": "LOOP-2", "partial_test_hours": 4, "partial_coverage": 0.7, "test_cost": 0},
+        ],
+        "relief_valves": [usual | {"tag": "PSV-3", "lambda_fto_per_hour": 2e-6}],
+        "crews": [{"crew": "fitters", "hours_per_month": 20, "rate_per_hour": 60}],
+        "shutdowns": [{"unit": "Kiln", "month": f"{year}-06"} for year in (2027, 2029, 2031)],
+    }
+    settings = {"start": "2027-01", "horizon_months": 48, "practice": {"longest_step": 6}}
+    settings["alarp"] = {"intolerable_events_per_year": {"2": 0.01}}
+    return proofplan.plan(proofplan.build_site(tables, settings))
 
 
 @pytest.fixture
-def work(page, address, workspace, demo_plan):
-    made = workspace.add(demo_plan.site)
-    made.score(demo_plan)
-    page.goto(f"{address}/?work={made.name}")
-    page.wait_for_function("window.did_handshake")
+def work(page, address, workspace, small_plan):
+    made = workspace.add(small_plan.site)
+    made.score(small_plan)
+    visit(page, f"{address}/?work={made.name}")
     return made
+
+
+def visit(page, address):
+    page.goto(address)
+    page.wait_for_function("window.did_handshake")
 
 
 def press(page, name):
@@ -66,12 +85,20 @@ def upload(page, name, text):
     chooser.value.set_files(file)
 
 
+def document_shows(page, link, text):
+    with page.expect_popup() as opened:
+        page.get_by_role("link", name=link).click()
+    sees(opened.value, text)
+    opened.value.close()  # a tab behind another is slowed down
+
+
 def open_asset(page, tag):
     page.get_by_label("Search tags").fill(tag.lower())
     expect(page.get_by_role("heading", name=tag, exact=True)).to_be_visible()
 
 
-def test_from_a_foreign_register_to_a_download(page, workspace, monkeypatch):
+def test_from_a_foreign_register_to_a_download(page, address, workspace, monkeypatch):
+    visit(page, address)
     upload(page, "valves.csv", REGISTER)
     sees(page, "A plan needs columns that are missing")
     choose(page, "Read Cycle as", "Current interval (years)")
@@ -114,53 +141,49 @@ def test_from_a_foreign_register_to_a_download(page, workspace, monkeypatch):
 
 def test_questions_about_one_asset(page, work):
     go(page, "Assets")
-    open_asset(page, "PSV-104")
+    open_asset(page, "PSV-3")
     page.get_by_role("tab", name="Try an interval").click()
     page.get_by_label("Months", exact=True).fill("60")
-    sees(page, "PSV-104 at 60 months is NOT allowed")
-    open_asset(page, "TSH-210")
-    expect(page.get_by_text("PSV-104 at")).to_be_hidden()
+    sees(page, "PSV-3 at 60 months is NOT allowed")
+    open_asset(page, "LOOP-2")
+    expect(page.get_by_text("PSV-3 at")).to_be_hidden()
     page.get_by_label("Months", exact=True).fill("72")
-    sees(page, "A partial test every 36 months")
+    sees(page, "What would allow it")
     page.get_by_label("Months", exact=True).fill("17")
-    sees(page, "TSH-210 at 17 months is allowed")
+    sees(page, "LOOP-2 at 17 months is allowed")
     press(page, "Pin and plan again")
     sees(page, "the site accepts only intervals of")
     page.get_by_label("Months", exact=True).fill("18")
-    sees(page, "TSH-210 at 18 months is allowed")
+    sees(page, "LOOP-2 at 18 months is allowed")
     press(page, "Pin and plan again")
     sees(page, "Pinned: a full test every 18 months")
 
-    open_asset(page, "PZHH-101")
+    open_asset(page, "TRIP-1")
     page.get_by_role("tab", name="Defer").click()
-    page.get_by_label("Defer it to").fill("2029-10")
+    page.get_by_label("Defer it to").fill("2033-10")
     press(page, "Assess")
-    sees(page, "The deferral to 2029-10 is NOT allowed")
+    sees(page, "The deferral to 2033-10 is NOT allowed")
     page.get_by_label("Why the test is late").fill(MARKUP)
     press(page, "Make the record to sign")
-    with page.expect_popup() as record:
-        page.get_by_role("link", name="Open it to print").click()
-    sees(record.value, MARKUP)
+    document_shows(page, "Open it to print", MARKUP)
 
 
 def test_a_justification_changes_the_verdict_in_every_tab(page, work):
     other = page.context.browser.new_page()
     other.goto(f"{page.url}&screen=alarp")
-    row = other.get_by_role("row").filter(has_text="LZLL-102")
+    row = other.get_by_role("row").filter(has_text="LOOP-2")
     expect(row).to_contain_text("incomplete")
     go(page, "ALARP")
-    page.get_by_role("gridcell", name="LZLL-102").click()
+    page.get_by_role("gridcell", name="LOOP-2").click()
     page.get_by_label("Why the test may be").fill(f"No failure on record. {MARKUP}")
-    page.get_by_label("Applies to").fill("LZLL-9")
+    page.get_by_label("Applies to").fill("LOOP-9")
     press(page, "Save the justification")
-    expect(page.get_by_role("complementary").get_by_role("alert")).to_contain_text("LZLL-9")
-    page.get_by_label("Applies to").fill("LZLL-102")
+    expect(page.get_by_role("complementary").get_by_role("alert")).to_contain_text("LOOP-9")
+    page.get_by_label("Applies to").fill("LOOP-2")
     press(page, "Save the justification")
-    sees(page, "The case for LZLL-102 is demonstrated")
+    sees(page, "The case for LOOP-2 is demonstrated")
     expect(row).to_contain_text("demonstrated")
-    with page.expect_popup() as case:
-        page.get_by_role("link", name="Open the full case").click()
-    sees(case.value, MARKUP)
+    document_shows(page, "Open the full case", MARKUP)
 
 
 def test_what_if_and_the_forms(page, work):
@@ -180,12 +203,13 @@ def test_what_if_and_the_forms(page, work):
     page.get_by_label("Hours a month", exact=True).first.fill("many")
     press(page, "Save")
     expect(page.get_by_role("alert").filter(has_text="many")).to_be_in_viewport()
-    page.get_by_label("Hours a month", exact=True).first.fill("2")
+    page.get_by_label("Hours a month", exact=True).first.fill("1")
     press(page, "Save")
     sees(page, "Saved.")
     page.get_by_role("tab", name="Categories").click()
-    page.get_by_label("Disproportion factor").first.fill("2.5")
+    page.get_by_label("Disproportion factor").first.fill("2.50")
     press(page, "Save")
+    expect(page.get_by_label("Disproportion factor").first).to_have_value("2.5")
     page.get_by_role("tab", name="Guard-rails").click()
     page.get_by_label("Target margin").fill("20%")
     page.get_by_label("Longest step").fill("")
@@ -200,25 +224,23 @@ def test_what_if_and_the_forms(page, work):
     expect(page.get_by_role("gridcell", name="351", exact=True)).to_be_focused()
     assert work.site.functions["test_cost"][0] == 351
     go(page, "Schedule")
-    expect(page.get_by_label(re.compile(r"instrument, .* missing")).first).to_be_visible()
+    expect(page.get_by_label(re.compile(r"fitters, .* missing")).first).to_be_visible()
 
 
 def test_results_the_turnaround_and_a_roll(page, work):
     go(page, "What if", "Turnaround")
     page.get_by_label("Wanted month").fill("2027-08")
     press(page, "How far can it slip?")
-    answer = proofplan.turnaround(work.site, unit="Reaction", plan=work.plan, to="2027-08")
+    answer = proofplan.turnaround(work.site, unit="Kiln", plan=work.plan, to="2027-08")
     sees(page, wanted_text(answer))
     page.get_by_label("Why the shutdown moves").fill(MARKUP)
     press(page, "Make the pack")
-    with page.expect_popup() as pack:
-        page.get_by_role("link", name="Open it to print").click()
-    sees(pack.value, MARKUP)
+    document_shows(page, "Open it to print", MARKUP)
 
     go(page, "Schedule", "Status and results")
     page.get_by_label("As of").fill("2027-02-28")
     press(page, "Enter a result")
-    page.get_by_role("dialog").get_by_label("Tag").fill("PSV-204")
+    page.get_by_role("dialog").get_by_label("Tag").fill("PSV-3")
     page.get_by_role("dialog").get_by_label("Date").fill("2027-01-12")
     press(page, "Save the result")
     sees(page, "Say how it was found")
@@ -227,10 +249,10 @@ def test_results_the_turnaround_and_a_roll(page, work):
     press(page, "Save the result")
     sees(page, re.compile(r"Needs action: .*1 failed"))
     press(page, "Import results")
-    upload(page, "log.csv", "tag,date,event,result\nLZHH-107,2027-01-20,test,pass\n")
+    upload(page, "log.csv", "tag,date,event,result\nLOOP-2,2027-01-20,test,pass\n")
     press(page, "Add them to the history")
     expect(page.get_by_role("dialog")).to_be_hidden()
-    assert work.site.history["tag"].tolist()[-2:] == ["PSV-204", "LZHH-107"]
+    assert work.site.history["tag"].tolist()[-2:] == ["PSV-3", "LOOP-2"]
 
     page.get_by_role("tab", name="Roll forward").click()
     page.get_by_label("New first month").fill("2027-03")
@@ -251,7 +273,7 @@ def test_it_works_by_keyboard(page, work):
 
     tab_to(page.get_by_role("button", name="Assets"))
     page.keyboard.press("Enter")
-    sees(page, "PZHH-101")
+    sees(page, "TRIP-1")
     tab_to(page.get_by_role("region", name="Assets"))
     page.keyboard.press("ArrowDown")
     page.keyboard.press("Enter")
@@ -260,6 +282,6 @@ def test_it_works_by_keyboard(page, work):
     page.keyboard.press("Enter")
     tab_to(page.get_by_label("Months", exact=True))
     page.keyboard.press("ArrowUp")
-    sees(page, f"PZHH-101 at {work.plan.intervals['full_interval_months'][0] + 1} months")
+    sees(page, f"TRIP-1 at {work.plan.intervals['full_interval_months'][0] + 1} months")
     page.keyboard.press("Escape")
     expect(page.get_by_role("complementary")).to_be_hidden()

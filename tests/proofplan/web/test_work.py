@@ -55,6 +55,29 @@ def test_a_change_to_the_data_is_in_the_figures_at_once(work):
         assert "Painted" in plan.summary["ignored"][0]
 
 
+def test_a_result_from_the_first_month_counts_as_done(work):
+    [row] = given_rows(work.site, "relief_valves")
+    work.change(lambda site: with_rows(site, "relief_valves", [row | {"last_test": "2015-01-01"}]))
+    made = planned(work).plan
+    assert made.schedule["month"][0] == "2027-01"
+    result = {"tag": "A", "date": "2027-01-20", "event": "test", "result": "pass"}
+    work.change(lambda site: with_rows(site, "history", [result]))
+    for plan in (made, work.plan, reopened(work).plan):
+        counts = proofplan.status(work.site, plan, as_of="2027-03").counts
+        assert (counts["done_on_time"] + counts["done_late"], counts["overdue"]) == (1, 0)
+
+
+def test_updated_rates_are_planned_with_but_never_saved(work):
+    result = {"tag": "A", "date": "2026-06-01", "event": "test", "result": "fail"}
+    work.change(lambda site: with_rows(site, "history", [result]))
+    work.notes.updated_rates = True
+    work.save_notes()
+    again = reopened(planned(work))
+    assert again.site.relief_valves["lambda_fto_per_hour"][0] == 1e-6
+    assert again.plan.site == proofplan.with_updated_rates(again.site) != again.site
+    assert again.plan.summary["intervals_from"] == "planner"
+
+
 def test_a_refused_change_leaves_the_work_as_it_was(work):
     digest = work.site.digest
     with pytest.raises(proofplan.InputError, match="horizon_months"):
