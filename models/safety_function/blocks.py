@@ -51,18 +51,32 @@ class Channels(NamedTuple):
         return cls(rows.take(row, starts), row, starts_of(sizes))
 
     def common_cause(
-        self, rate: FloatArray, common_rate: FloatArray
+        self, rate: FloatArray, common_rate: FloatArray, enough: IntArray
     ) -> tuple[FloatArray, FloatArray]:
         """From each part's rates: each vote's common rate, and what each channel keeps.
 
-        The common rate is the greatest beta times the geometric mean of the channels' rates, which
-        is never below beta times the least rate. It cannot exceed the least rate itself.
+        A cause need reach only `enough` channels, so it counts for the worst set of so many. Only
+        the cause that reaches every channel is taken off their own rates, which errs high.
         """
-        total, first, sizes = self.parts.total(rate), self.starts[:-1], np.diff(self.starts)
-        beta = np.maximum.reduceat(ratio(self.parts.total(common_rate), total), first)
-        mean = np.multiply.reduceat(total ** (1 / sizes.repeat(sizes)), first)
-        common = np.minimum(beta * mean, np.minimum.reduceat(total, first))
-        return common, total - common.repeat(sizes)
+        total, sizes = self.parts.total(rate), np.diff(self.starts)
+        beta = self.greatest_beta(rate, common_rate)
+        of_all = self._shared_by_the_worst(total, beta, sizes)
+        return self._shared_by_the_worst(total, beta, enough), total - of_all.repeat(sizes)
+
+    def greatest_beta(self, rate: FloatArray, common_rate: FloatArray) -> FloatArray:
+        """Of any channel, for each vote."""
+        of_channels = ratio(self.parts.total(common_rate), self.parts.total(rate))
+        return np.maximum.reduceat(of_channels, self.starts[:-1])
+
+    def _shared_by_the_worst(
+        self, rates: FloatArray, beta: FloatArray, count: IntArray
+    ) -> FloatArray:
+        """Beta times the geometric mean of each vote's `count` greatest rates, which is never
+        below beta times the least of them. It cannot exceed that least rate itself."""
+        first, (vote, place) = self.starts[:-1], spread(np.diff(self.starts))
+        falling = rates[np.lexsort((-rates, vote))]
+        mean = np.multiply.reduceat(falling ** ((place < count[vote]) / count[vote]), first)
+        return np.minimum(beta * mean, falling[first + count - 1])
 
 
 def ratio(part: FloatArray, whole: FloatArray) -> FloatArray:
@@ -182,9 +196,9 @@ def _unlike_votes(
     """
     channels = Channels.of(rows, votes)
     parts, first = channels.parts, channels.starts[:-1]
-    each = _in_series(parts)
+    each, defeating = _in_series(parts), rows.spare_channels[rows.vote_starts[votes]] + 1
     undetected, detected, left = (
-        channels.common_cause(rate, beta * rate)
+        channels.common_cause(rate, beta * rate, defeating)
         for rate, beta in (
             (parts.lambda_du_per_hour, parts.beta),
             (parts.lambda_dd_per_hour, parts.beta_d),

@@ -35,7 +35,9 @@ def _per_hour(
     channels: Channels, needed: IntArray, rate: FloatArray, common_rate: FloatArray
 ) -> FloatArray:
     parts = channels.parts
-    trips, own = channels.common_cause(rate, common_rate)
+    # Where one channel is enough to trip, a common cause only makes several trips into one.
+    enough = np.where(needed > 1, needed, np.diff(channels.starts))
+    trips, own = channels.common_cause(rate, common_rate, enough)
     down = own * ratio(parts.total(rate * parts.mttr_hours), parts.total(rate))
     for m, n, votes in by_voting(needed, np.diff(channels.starts)):
         channel = channels.starts[votes] + np.arange(n)[:, None]

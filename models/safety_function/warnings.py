@@ -4,12 +4,10 @@ import numpy as np
 
 from models.arrays import BoolArray
 from models.safety_function.architecture import Ratings
-from models.safety_function.blocks import Channels
 from models.safety_function.groups import VotedGroups
 from models.safety_function.iec import VALID_BELOW
 
 UNUSUAL_RATE_PER_HOUR = 1e-4
-_LOPSIDED = 10  # between the rates of one vote's channels
 
 OUT_OF_RANGE = (
     f"Outside the range of the simplified IEC equations (rate x interval or PFDavg above "
@@ -41,11 +39,6 @@ def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, Bool
         "A 1oo2D group has no safe detected rate, so only dangerous failures take a channel out.": (
             in_any_group(groups.switches_over & (groups.lambda_sd_per_hour == 0))
         ),
-        f"The channels of a vote differ over {_LOPSIDED}-fold, and its common "
-        "cause is held down by "
-        "the best of them: a cause that only the others share is not counted.": (
-            in_any_group(_is_lopsided(groups))
-        ),
     }
 
 
@@ -61,13 +54,3 @@ def trip_warnings(groups: VotedGroups, ratings: Ratings) -> dict[str, BoolArray]
             given & coincide & (ratings.beta_s == 0)
         ),
     }
-
-
-def _is_lopsided(groups: VotedGroups) -> BoolArray:
-    """By row. In 1ooN a common cause must reach the best channel too, so nothing is missed."""
-    rows = (groups.channel_number > 0) & (groups.needed > 1) & (groups.spare_channels > 0)
-    votes = np.unique(groups.vote[rows])
-    channels = Channels.of(groups, votes)
-    rates, first = channels.parts.total(channels.parts.lambda_du_per_hour), channels.starts[:-1]
-    apart = np.maximum.reduceat(rates, first) > _LOPSIDED * np.minimum.reduceat(rates, first)
-    return np.isin(groups.vote, votes[apart])

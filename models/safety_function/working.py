@@ -7,7 +7,7 @@ from math import factorial
 import numpy as np
 
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
-from models.safety_function.blocks import Role
+from models.safety_function.blocks import Channels, Role
 from models.safety_function.exact import survival_terms
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.iec import AnnexB
@@ -53,6 +53,7 @@ class FunctionWorking:
         yield from self._time_in_bypass()
         names = {block: f"R{n}(t)" for n, block in enumerate(self._blocks, 1)}
         for number, working in self._blocks.items():
+            yield from working.common_rates()
             chance = working.works()
             yield chance._replace(label=f"{names[number]}: {chance.label}")
         if model.method == "exact":
@@ -129,6 +130,29 @@ class _BlockWorking:
             for each in members
             if unlike
         ]
+
+    def common_rates(self) -> Iterator[Step]:
+        """Where it is the common cause of unlike channels: how their rates give its own."""
+        blocks, rows = self._model.blocks, self._model.groups
+        own = slice(blocks.first_row[self._block[0]], blocks.end_row[self._block[0]])
+        if blocks.role[self._block[0]] != Role.COMMON or not rows.channel_number[own].any():
+            return
+        channels, count = Channels.of(rows, rows.vote[own][:1]), rows.spare_channels[own][0] + 1
+        parts = channels.parts
+        for words, name, beta in (
+            ("undetected rate", "lambda_du_per_hour", parts.beta),
+            ("detected rate", "lambda_dd_per_hour", parts.beta_d),
+            ("faults left by a test", "left_exposure", parts.beta_left_failed),
+        ):
+            if common := getattr(self._group, name)[0]:
+                rate = getattr(parts, name)
+                worst = [f"{each:.6g}" for each in np.sort(parts.total(rate))[::-1][:count]]
+                yield step(
+                    f"{self._name}: {words}, from the worst {count} channels",
+                    f"min({{beta}} * ({' * '.join(worst)}) ^ (1 / {count}), {worst[-1]})",
+                    common,
+                    beta=channels.greatest_beta(rate, beta * rate)[0],
+                )
 
     def works(self) -> Step:
         """The chance that it works, t months from new."""

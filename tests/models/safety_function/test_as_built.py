@@ -96,9 +96,83 @@ def test_unlike_channels_keep_their_digits_when_the_figure_is_tiny():
 
 
 def test_a_common_cause_cannot_exceed_the_least_rate():
-    found = assess(unlike("2oo3", 1e-9, 2e-6, 2e-6, beta=0.5))
-    assert found.pfh_per_hour == pytest.approx(1e-9 + (2e-6 - 1e-9) ** 2 * 8760)
-    assert any("differ over 10-fold" in note for note in found.notes)
+    assert assess(unlike("1oo2", 1e-9, 2e-6, beta=0.5)).pfh_per_hour == pytest.approx(1e-9)
+
+
+def test_a_common_cause_counts_for_the_worst_channels_that_defeat_the_vote():
+    rates = (3e-6, 3.5e-7, 3e-6)
+    of_all = 0.1 * np.prod(rates) ** (1 / 3)
+    a, b, c = (rate - of_all for rate in rates)
+    pairs, rows = a * b + a * c + b * c, unlike("2oo3", *rates, beta=0.1)
+    found = assess(rows, method="iec")
+    assert found.pfd_avg == pytest.approx(3e-7 * 8760 / 2 + pairs * 8760**2 / 3)
+    assert found.pfh_per_hour == pytest.approx(3e-7 + pairs * 8760)
+    causes = [Cause((0, 1, 2), of_all), Cause((0, 2), 3e-7 - of_all), Cause((1,), b)]
+    causes += [Cause((n,), 2.7e-6) for n in (0, 2)]
+    simulated = share_of_time_failed([(2, 3, causes)], 12, histories=200_000)
+    assert simulated * 0.98 < assess(rows).pfd_avg < simulated * 1.06
+
+
+def random_channels(rng, count, fold, vary):
+    """Their rates differ up to `fold` times. With `vary`, the rest of their data differs too."""
+
+    def data():
+        shares = {"beta": 0.2, "beta_d": 0.2, "beta_left_failed": 1, "partial_coverage": 0.6}
+        drawn = {name: rng.uniform(0, most) for name, most in shares.items()}
+        return drawn | {"full_coverage": rng.uniform(0.8, 1), "mttr_hours": rng.uniform(1, 72)}
+
+    same = data() | {"trips_on_detected_failure": bool(rng.integers(2))}
+    return [
+        same
+        | (data() if vary else {})
+        | {"rate": rate, "lambda_dd_per_hour": 3 * rate, "hep_left_failed": 500 * rate}
+        for rate in np.sort(3e-6 / fold ** rng.random(count))
+    ]
+
+
+def figures(needed, channels, method):
+    voting = f"{needed}oo{len(channels)}"
+    rows = [row(voting, channel=str(n), **each) for n, each in enumerate(channels)]
+    found = assess(rows, partial_interval_months=4, demand_rate_per_year=0.2, method=method)
+    return np.array([found.pfd_avg, found.pfh_per_hour, found.events_per_year])
+
+
+@pytest.mark.parametrize("method", ["exact", "iec"])
+@pytest.mark.parametrize(("needed", "count"), [(2, 3), (2, 4), (3, 4), (3, 5)])
+def test_a_vote_is_never_better_than_if_one_channel_could_not_fail(needed, count, method):
+    rng = np.random.default_rng(count + needed)
+    for _ in range(10):
+        channels = random_channels(rng, count, 1000, vary=True)
+        whole = figures(needed, channels, method)
+        for perfect in range(count):
+            rest = channels[:perfect] + channels[perfect + 1 :]
+            assert (figures(needed - 1, rest, method) <= whole).all()
+
+
+@pytest.mark.parametrize("method", ["exact", "iec"])
+@pytest.mark.parametrize(("needed", "count"), [(1, 2), (1, 3), (2, 3), (2, 4), (3, 4)])
+def test_removing_a_spare_channels_help_never_lowers_a_figure(needed, count, method):
+    """With two spares, a poor channel raises the geometric mean, so only the best is taken out.
+    Beyond 20-fold a channel can be all common cause, and PFH then errs high in its fourth digit."""
+    rng = np.random.default_rng(count * needed)
+    for _ in range(10):
+        channels = random_channels(rng, count, 20, vary=False)
+        whole = figures(needed, channels, method)
+        assert (figures(needed + 1, channels, method) >= whole).all()
+        for gone in range(count if count == needed + 1 else 1):
+            assert (figures(needed, channels[:gone] + channels[gone + 1 :], method) >= whole).all()
+
+
+def test_a_common_cause_of_trips_counts_for_the_worst_channels_that_trip_the_vote():
+    def trips(voting, *rates):
+        data = {"beta": 0.1, "mttr_hours": 8}
+        rows = [
+            row(voting, channel=str(n), lambda_s_per_hour=s, **data) for n, s in enumerate(rates)
+        ]
+        return assess(rows).spurious_trips_per_year / 8760
+
+    assert trips("2oo3", 3e-6, 1e-9, 3e-6) == pytest.approx(3e-7, rel=1e-3)
+    assert trips("1oo2", 1e-6, 4e-6) == pytest.approx(5e-6 - 2e-7)
 
 
 @pytest.mark.parametrize(("scaling", "factor"), [("iec", 1.5), ("pds", 2.0)])

@@ -286,6 +286,9 @@ def test_the_printed_equations_work_out_to_the_figures(method, demands):
         {"element": "c", "voting": "1oo2D", "trips_on_detected_failure": True},
         {"element": "d", "voting": "1oo2"},
         {"element": "e", "life_months": 90},
+        {"element": "f", "voting": "2oo3"},
+        {"element": "f", "voting": "2oo3", "channel": "A", "lambda_du_per_hour": 9e-6},
+        {"element": "f", "voting": "2oo3", "channel": "B", "lambda_du_per_hour": 4e-6},
     ]
     site = site_of(
         *(EVERYTHING | each for each in rows),
