@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.arrays import HOURS_PER_MONTH, BoolArray, FloatArray
 from optimizer.evaluators.base import Parts
-from optimizer.evaluators.history import judged_records, records_of_jobs
+from optimizer.evaluators.history import distinct_failures, judged_records, records_of_jobs
 from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.observed import observed_devices
 from optimizer.evaluators.protections import Protections, sum_by
@@ -153,7 +153,7 @@ def _exposure(
     group = protections.texts("equipment_group").set_axis(protections.tags)
     group = group.combine_first(jobs.texts("equipment_group").set_axis(jobs.tags))
 
-    failed = history["outcome"] == FAIL
+    failed = pd.Series(history.index.isin(distinct_failures(history).index), history.index)
     dates = history[
         (history["event"].isin(TESTS) & (history["outcome"] != UNKNOWN)) | failed
     ].groupby("tag")["date"]

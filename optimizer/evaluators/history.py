@@ -11,6 +11,8 @@ from portfolios.schema.history import FAIL, OVERHAUL, SAFE_FAILURE, TESTS, eleme
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
+_ONE_FAILURE_WITHIN = pd.Timedelta(days=7)
+
 
 def judged_records(site: Site) -> pd.DataFrame:
     """The history table, with each record's `outcome` and its `month` from the start."""
@@ -18,6 +20,28 @@ def judged_records(site: Site) -> pd.DataFrame:
     return history.assign(
         outcome=outcomes(site), month=month_offsets(history["date"], site.settings.start)
     )
+
+
+def distinct_failures(records: pd.DataFrame) -> pd.DataFrame:
+    """The dangerous failures among judged records, each once.
+
+    Two records of one asset within a week are two reports of one failure, unless they name
+    different elements, or are rows of one report: of the same day, element and reference.
+    """
+    failed = records[records["outcome"] == FAIL]
+    seen: dict[str, list[tuple[pd.Timestamp, str, str]]] = {}
+    kept = []
+    named_first = failed.sort_values("element", ascending=False, kind="stable")
+    for row, tag, *own in named_first[["tag", "date", "element", "reference"]].itertuples():
+        day, element, _ = own
+        others = seen.setdefault(tag, [])
+        if tuple(own) in others or not any(
+            abs(day - other) <= _ONE_FAILURE_WITHIN and element in ("", theirs)
+            for other, theirs, _ in others
+        ):
+            others.append((own[0], own[1], own[2]))
+            kept.append(row)
+    return failed.loc[sorted(kept)]
 
 
 def record_details(record: Mapping[Any, Any]) -> str:

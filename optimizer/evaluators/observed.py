@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from optimizer.evaluators.history import judged_records, records_of_jobs
+from optimizer.evaluators.history import distinct_failures, judged_records, records_of_jobs
 from optimizer.evaluators.human_error import resolve_heps
 from portfolios.schema.device_types import type_named, type_tagged
-from portfolios.schema.history import FAIL, FULL_TEST, TESTS, UNKNOWN, elements_named
+from portfolios.schema.history import FULL_TEST, TESTS, UNKNOWN, elements_named
 from portfolios.site import Site
 
 _HOURS_A_DAY, _DAYS_A_MONTH = 24.0, 730 / 24
@@ -127,7 +127,7 @@ def _watched_hours(site: Site) -> pd.DataFrame:
 def _failures(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
     """A `record` and a `type` for each type that each dangerous failure may belong to."""
     records, named = judged_records(site), elements_named(site)
-    failed = records.loc[records["outcome"] == FAIL, ["tag"]].rename_axis("record").reset_index()
+    failed = distinct_failures(records)[["tag"]].rename_axis("record").reset_index()
     unnamed = failed[~failed["record"].isin(named["record"])]
     found = [
         failed.merge(named).merge(rows[rows["table"] == "elements"], on="row"),

@@ -129,17 +129,19 @@ def plan(
     explained, rail_facts = with_rails_lifted(explained, choices.limits, chosen.option)
     explained = with_pins_explained(explained, chosen.score, details)
     facts |= rail_facts
-    if before is not None and changes is not None:
-        facts |= before.succession(chosen.score)
-        facts |= {"changes_from_earlier_plan": len(changes), "stopped_by": "fewest changes"}
-        facts |= {"frozen_months": freeze_months} if freeze_months else {}
     prices = None if limit else chosen.hour_prices
     result = build_plan(chosen.score, today, details, explained, facts, prices)
+    if before is not None and changes is not None:
+        result = before.succeeded_by(result, chosen.score, changes)
     if limit and not limit.is_kept(chosen.score):
-        missed = findings.Finding("limit out of reach", [facts["limit"]["text"]])
-        exceptions = pd.concat([findings.tabulate(assets.jobs, [missed]), result.exceptions])
-        result = replace(result, exceptions=exceptions.reset_index(drop=True))
-    return Planned(replace(result, replan_changes=changes), chosen.score, candidates)
+        result = _with_limit_missed(result, assets)
+    return Planned(result, chosen.score, candidates)
+
+
+def _with_limit_missed(made: Plan, assets: Assets) -> Plan:
+    missed = findings.Finding("limit out of reach", [made.summary["limit"]["text"]])
+    exceptions = pd.concat([findings.tabulate(assets.jobs, [missed]), made.exceptions])
+    return replace(made, exceptions=exceptions.reset_index(drop=True))
 
 
 def _check_options(

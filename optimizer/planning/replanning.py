@@ -16,6 +16,7 @@ from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_c
 from optimizer.planning.past_work import PastWork
 from optimizer.planning.selection import Selection, selection_of
 from optimizer.results.columns import months_or_blank
+from optimizer.results.in_force import FORCED, is_marked_forced
 from optimizer.results.ledger import plan_start
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import LATE, PAST_TARGET
@@ -130,7 +131,7 @@ class EarlierPlan:
                 != self._marks_of(self.tests, self.overhauls)
             )
         )
-        kinds = [~self.known[changed], ~same_policy[changed], was_missed[changed]]
+        kinds = [~self.known[changed], was_missed[changed], ~same_policy[changed]]
         causes, thawed = self._causes(), self._thawed(tests, now.counted_overhauls)
 
         def cause(job: int) -> str:
@@ -143,7 +144,7 @@ class EarlierPlan:
         table = pd.DataFrame(
             {
                 "tag": jobs.tags[changed],
-                "change": np.select(kinds, ["added", "interval", "missed"], "dates"),
+                "change": np.select(kinds, ["added", "missed", "interval"], "dates"),
                 "cause": [cause(job) for job in changed.tolist()],
                 "old_full_interval_months": months_or_blank(
                     (before.full_months * self.known)[changed]
@@ -171,7 +172,25 @@ class EarlierPlan:
         }
         return pd.concat([table, pd.DataFrame(gone)], ignore_index=True)
 
-    def succession(self, now: Score) -> dict[str, Any]:
+    def succeeded_by(self, made: Plan, now: Score, changes: pd.DataFrame) -> Plan:
+        """The new plan, with what it must say of this one."""
+        facts = {"changes_from_earlier_plan": len(changes), "stopped_by": "fewest changes"}
+        facts |= {"frozen_months": self.frozen_months} if self.frozen_months else {}
+        table = made.intervals
+        if len(forced := self._forced(now)):
+            table = table.assign(**{FORCED: table["tag"].isin(forced)})
+        summary = {**made.summary, **facts, **self._succession(now)}
+        return replace(made, intervals=table, summary=summary, replan_changes=changes)
+
+    def _forced(self, now: Score) -> pd.Index:
+        """The jobs whose interval is longer only because they missed their shutdown."""
+        jobs, table = self._jobs, self._plan.intervals
+        grew = self.missed_full & (now.policies.full_months > self.policies.full_months)
+        waits = jobs.tags.isin(table.loc[is_marked_forced(table), "tag"])
+        waits &= jobs.last_full + jobs.today.full_months < 0
+        return jobs.tags[jobs.needs_shutdown & (grew | waits)]
+
+    def _succession(self, now: Score) -> dict[str, Any]:
         """For the summary: which revision this is, and each crew's months that lost their work."""
         summary, start = self._plan.summary, self._assets.site.settings.start
         tests, booked = now.schedule, now.counted_overhauls

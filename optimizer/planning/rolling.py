@@ -9,6 +9,7 @@ import pandas as pd
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.results.in_force import intervals_in_force
 from optimizer.results.plan import Plan
 from optimizer.scoring.given import policies_in_force
 from portfolios.schema import ASSET_TABLES
@@ -34,7 +35,7 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
     site = replace(site, defaults=tuple(d for d in site.defaults if d.column not in from_next_due))
     moved = site.replace(settings={"start": start})
     assets = Assets(keeping_credits(moved, plan.intervals))
-    policies, _ = policies_in_force(assets, plan.intervals)
+    policies, _ = policies_in_force(assets, intervals_in_force(plan))
     intervals = pd.DataFrame(
         {
             "current_interval_months": policies.full_months,

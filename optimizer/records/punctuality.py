@@ -6,9 +6,9 @@ import pandas as pd
 from models.arrays import FloatArray
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
-from optimizer.evaluators.history import judged_records, records_of_jobs
+from optimizer.evaluators.history import distinct_failures, judged_records, records_of_jobs
 from optimizer.results.ledger import kinds_of_work
-from portfolios.schema.history import FAIL, FULL_TEST
+from portfolios.schema.history import FULL_TEST
 from portfolios.schema.months import month_names
 
 ON_TIME, LATE, MISSED, OVERDUE, DUE, UNPLANNED = (
@@ -103,7 +103,7 @@ def trend(entries: pd.DataFrame, assets: Assets, start: int) -> pd.DataFrame:
     # A missed test waits until the next one falls due.
     state = tests["state"].to_numpy()
     closed = np.where(state == MISSED, due + 1, np.nan_to_num(done, nan=np.inf))
-    failures = records.loc[records["outcome"] == FAIL, "month"].to_numpy()
+    failures = distinct_failures(records)["month"].to_numpy()
     return pd.DataFrame(
         {
             "month": pd.array(month_names(months[:, 0], assets.site.settings.start), dtype=str),

@@ -10,8 +10,14 @@ import pandas as pd
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.functions.credit import keeping_credits
-from optimizer.evaluators.history import judged_records, record_details, records_of_jobs
+from optimizer.evaluators.history import (
+    distinct_failures,
+    judged_records,
+    record_details,
+    records_of_jobs,
+)
 from optimizer.records.punctuality import DUE, LATE, MISSED, ON_TIME, OVERDUE, trend, with_states
+from optimizer.results.in_force import intervals_in_force
 from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
 from optimizer.results.shown import Shown
@@ -90,7 +96,7 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
         raise InputError(f"The plan starts in {began}. Give a date from then on, not {day}.")
     now = _site_on(keeping_credits(site, plan.intervals, f"{day:%Y-%m}"), day)
     assets = Assets(now)
-    policies, is_planned = policies_in_force(assets, plan.intervals)
+    policies, is_planned = policies_in_force(assets, intervals_in_force(plan))
     start = plan_start(plan, now)
     entries = ledger(now, assets.jobs, policies, plan, MONTHS_AHEAD - (day.day == 1))
     entries = with_states(entries, assets, policies, start)
@@ -178,8 +184,7 @@ def _owners(assets: Assets, tags: Any) -> dict[str, Any]:
 
 def _failed(assets: Assets, start: int) -> pd.DataFrame:
     """Dangerous failures since the plan's start, and earlier ones that no test has cleared."""
-    records = judged_records(assets.site)
-    records = records[records["outcome"] == FAIL]
+    records = distinct_failures(judged_records(assets.site))
     objections = " ".join(assets.failures.unique())
     is_open = [
         f"{tag} failed" in objections and f"{day:%Y-%m-%d}" in objections

@@ -7,6 +7,7 @@ from models.arrays import FloatArray
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.results.changes import UNKNOWN
+from optimizer.results.in_force import intervals_in_force
 from optimizer.results.plan import Plan
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.months import month_names, month_offsets
@@ -24,7 +25,7 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
 
     The due date is the first of its month, so that it is never later than the plan allows.
     """
-    table, parts = plan.intervals, []
+    table, parts = intervals_in_force(plan), []
     assets = pd.concat(plan.site.table(each.name) for each in ASSET_TABLES).set_index("tag")
     assets = assets.reindex(table["tag"]).set_axis(table.index)
     keys = {"full": assets["maintenance_key"].fillna("")}

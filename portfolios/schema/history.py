@@ -26,16 +26,18 @@ ELEMENT_NAMES = ("element", "subsystem", "part", "channel")  # any of which a re
 def outcomes(site: Tables) -> pd.Series[str]:
     """For each record: pass, fail (which is dangerous), safe failure or unknown.
 
-    A valve that lifted too high has failed dangerously, whatever its result says.
+    A valve that lifted too high, or a wall down to its minimum, has failed whatever is written.
     """
     history = site.history
     result = history["result"].where(history["result"] != "", UNKNOWN)
     ratio = history["pop_pressure"] / history["set_pressure"]
+    least = site.pipelines.drop_duplicates("tag").set_index("tag")["min_wall_mm"]
+    is_worn = history["measured_wall_mm"] <= history["tag"].map(least).astype(float)
     has_reading = ratio.notna() | history["measured_wall_mm"].notna()
     return (
         result.mask((result == UNKNOWN) & has_reading, PASS)
         .mask((result == FAIL) & (history["dangerous"] == "no"), SAFE_FAILURE)
-        .mask(ratio > site.settings.evidence.highest_pop_ratio + 1e-9, FAIL)
+        .mask(is_worn | (ratio > site.settings.evidence.highest_pop_ratio + 1e-9), FAIL)
     )
 
 
@@ -101,6 +103,15 @@ def _record_makes_sense(site: Tables) -> Iterator[Fault]:
         "dangerous",
         "a dangerous failure is recorded, but the result is not fail",
         "Write fail as the result, which is how it was found; or clear this cell.",
+    )
+    has_mode = ~history["failure_mode"].str.casefold().isin(
+        ["", "-", "none", "n/a", "na", "ok", "nff"]
+    )
+    yield Fault(
+        has_mode & (history["result"] != FAIL) & (outcomes(site) != FAIL),
+        "result",
+        "the record names a failure, but its result is not fail",
+        "The result is how it was found, before any repair. Write fail; or clear the failure.",
     )
     walls = site.pipelines.drop_duplicates("tag").set_index("tag")["wall_thickness_mm"]
     yield Fault(

@@ -7,7 +7,6 @@ import pandas as pd
 
 from optimizer.results.handover import work_orders
 from optimizer.results.plan import Plan
-from portfolios.importing.records.work_packs import NOT_DONE
 from portfolios.schema.months import month_names
 from proofplan.files.csv_files import text_rows, write_rows
 from proofplan.files.names import file_names
@@ -18,7 +17,7 @@ _YES_OR_NO = ["yes", "no"]
 # By its name in a CSV file: a workbook's header, width, format, choices, and the kinds it is for.
 _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
     "date_done": ("Date done", 12, "yyyy-mm-dd", [], ()),
-    "result": ("As found", 10, TEXT, ["pass", "fail", NOT_DONE], ()),
+    "result": ("As found", 10, TEXT, ["pass", "fail", "not done"], ()),
     "failed_element": ("Failed element", 11, TEXT, [], ("safety function", "subsystem")),
     "failure_mode": ("Failure mode", 10, TEXT, [], ()),
     "dangerous": ("Dangerous?", 12, TEXT, _YES_OR_NO, ()),

@@ -198,3 +198,28 @@ def test_a_later_calendar_supersedes_and_cancels(tmp_path, how):
         (3, "CANCELLED"),
         (7, "CONFIRMED"),
     }
+
+
+@pytest.mark.parametrize(
+    ("description", "status", "expected"),
+    [
+        ("Test PSV-20", "", ["test", "unknown"]),
+        ("Pop test - FAILED", "", ["test", "fail"]),
+        ("Solenoid test", "PASS", None),
+        ("Review test procedure", "", None),
+        ("Pop test postponed to 2028", "", None),
+        ("Pop test", "CANC", None),
+    ],
+)
+def test_an_orders_words_are_not_taken_for_more_than_they_say(site, description, status, expected):
+    header = "Order,Equipment,Description,System status,User status,Actual Finish"
+    records, _ = imported(site, f"{header}\n1,PSV-20,{description},TECO,{status},13.01.2027\n")
+    assert [row[2:] for row in records] == [expected] * bool(expected)
+
+
+def test_a_pack_loses_no_failure_and_credits_no_work_that_was_not_done(site):
+    pack = "Tag,Due,Test,Date done,As found,Failure mode,Remarks\n" + "".join(
+        f"PSV-20,2027-01,full,2027-0{n}-15,{cells}\n"
+        for n, cells in enumerate((",FTO,", "N/A,,", ",,not done: no permit"), 1)
+    )
+    assert imported(site, pack)[0] == [["PSV-20", "01-15", "test", "fail"]]

@@ -1,6 +1,7 @@
 """The turnaround question, answered."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -17,7 +18,8 @@ from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
 from optimizer.whatif.turnaround.risk import added_events
 from optimizer.whatif.turnaround.scope import smallest_scope
 from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, keeps
-from portfolios.schema.months import month_given, month_names
+from portfolios.schema.history import TESTS
+from portfolios.schema.months import day_given, month_given, month_names
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 
@@ -25,7 +27,12 @@ _WORKED_IN_FULL = 3
 
 
 def turnaround(
-    site: Site, *, unit: str, plan: Plan | None = None, to: str | date | None = None
+    site: Site,
+    *,
+    unit: str,
+    plan: Plan | None = None,
+    to: str | date | None = None,
+    as_of: str | date | None = None,
 ) -> records.Turnaround:
     """Find how far a unit's next shutdown can slip with every target and guard-rail kept.
 
@@ -37,6 +44,9 @@ def turnaround(
         unit: The unit, as the shutdowns table names it.
         plan: The plan whose intervals and dates are in force. Default: today's.
         to: A wanted month, such as "2028-10", for which to find the cheapest measures.
+        as_of: The present month, if it is after the site's start. Records up to it count, and a
+            planned test that has none is overdue. Default: the start or, if that gives no later
+            an answer, the month of the latest test on record.
 
     Returns:
         The latest month and the tests that set it, the answer for the wanted month, and the
@@ -54,20 +64,46 @@ def turnaround(
         >>> turnaround(build_site(tables, {"start": "2027-01"}), unit="U").latest_month
         '2028-09'
     """
+    start = site.settings.start
+    if as_of is not None and (now := f"{day_given(as_of):%Y-%m}") < start:
+        raise InputError(f"The site starts in {start}. Give a month from then on, not {now}.")
+    answer = _answer(site, start if as_of is None else now, unit, plan, to)
+    recorded = site.history.loc[site.history["event"].isin(TESTS), "date"].dt.strftime("%Y-%m")
+    last = min(answer.shutdown, answer.wanted.month if answer.wanted else answer.shutdown)
+    if as_of is not None or not len(recorded := recorded[(recorded > start) & (recorded <= last)]):
+        return answer
+    # A record dated after the start earns no credit unasked, but shows that time has passed.
+    later = _answer(site, recorded.max(), unit, plan, to)
+    if _leeway(later) <= _leeway(answer):
+        return later
+    note = f"Tests are on record up to {later.as_of}. To credit them, give the present month."
+    return replace(answer, cautions=(*answer.cautions, note))
+
+
+def _leeway(answer: records.Turnaround) -> tuple[bool, str]:
+    return answer.wanted is not None and answer.wanted.allowed, answer.latest_month or ""
+
+
+def _answer(
+    given: Site, now: str, unit: str, plan: Plan | None, to: str | date | None
+) -> records.Turnaround:
+    site = given if now == given.settings.start else given.replace(settings={"start": now})
     baseline = baseline_of(site, plan)
     unit = _unit_named(unit, baseline.assets.jobs.shutdowns, site)
     slip = Slip(baseline.score, unit)
     end = slip.shutdown + LONGEST_SLIP_MONTHS
     month = None if to is None else month_given(to, site.settings.start)
     if month is not None and not 0 <= month <= end:
-        first, last, given = _names(slip, (0, end, month))
-        raise InputError(f"Move the shutdown to a month from {first} to {last}, not {given}.")
+        first, last, asked = _names(slip, (0, end, month))
+        raise InputError(f"Move the shutdown to a month from {first} to {last}, not {asked}.")
     limits = slip.limits()
     latest = _least(limits, end)
     wanted = None if month is None else _wanted(slip, month)
     return records.Turnaround(
         site=site.settings.name,
-        input_digest=site.digest,
+        input_digest=given.digest,
+        as_of=now,
+        cautions=tuple(_cautions(slip)),
         currency=site.settings.currency,
         compared_with=baseline.name,
         unit=unit,
@@ -273,6 +309,18 @@ def _scope(slip: Slip, month: int) -> records.ShutdownScope:
         float(found.hours[~found.can_wait].sum()),
         float(found.hours[in_plan].sum()),
     )
+
+
+def _cautions(slip: Slip) -> Iterator[str]:
+    """What is wrong with a function or line whatever the date, such as its architecture."""
+    assets, first = slip.assets, 0
+    served = set(assets.parts.protection[assets.parts.of_jobs(slip.jobs)[1]].tolist())
+    for evaluator in assets.evaluators:
+        for notice in evaluator.notices():
+            for each, text in zip(notice.protection.tolist(), notice.details, strict=True):
+                if notice.breaks_rule and first + each in served:
+                    yield f"{assets.protections.tags[first + each]}, {notice.problem}: {text}"
+        first += len(evaluator.rows)
 
 
 def _notes(slip: Slip, month: int | None, wanted: records.Wanted | None) -> Iterator[str]:

@@ -106,6 +106,7 @@ class Turnaround(Shown):
     input_digest: str
     currency: str
     compared_with: str
+    as_of: str
     unit: str
     shutdown: str
     latest_month: str | None  # None: no month keeps every limit
@@ -114,6 +115,7 @@ class Turnaround(Shown):
     limiting: tuple[LimitingTest, ...]
     wanted: Wanted | None
     scope: ShutdownScope
+    cautions: tuple[str, ...]  # to settle before the answer is relied on
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:

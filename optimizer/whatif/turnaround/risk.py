@@ -46,6 +46,7 @@ def added_events(slip: Slip, month: int, measures: Sequence[Option]) -> FloatArr
 def _as_planned(slip: Slip, job: int, position: int | None, end: int) -> Dates:
     jobs, tests, policies = slip.assets.jobs, slip.scored.schedule, slip.scored.policies
     own = tests.take(np.arange(*np.searchsorted(tests.job, [job, job + 1])))
+    own = own.take(own.month >= 0)
     undated = -float(policies.full_months[job] or jobs.settings.mission_months)
     last = jobs.last_full[job] if np.isfinite(jobs.last_full[job]) else undated
     planned = [] if position is None else [slip.planned[position]]

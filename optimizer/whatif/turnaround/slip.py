@@ -1,6 +1,7 @@
 """The tests that move with a unit's next shutdown, judged together."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from optimizer.whatif.gaps import OVERRUN, GapJudge
 
 LONGEST_SLIP_MONTHS = 120
 LAST_TEST_UNKNOWN = "its unknown last test"
+FELLOW_FAILED = "failures on record in a function that it serves"
 _MONTHS_AT_ONCE = 24
 _NEVER = np.iinfo(np.int64).max
 
@@ -95,7 +97,7 @@ class Slip:
         jobs, tests = self.assets.jobs, self.scored.schedule
         own = slice(*np.searchsorted(tests.job, [job, job + 1]))
         previous = float(jobs.last_full[job])
-        for month in tests.month[own][tests.is_full[own]].tolist():
+        for month in tests.month[own][tests.is_full[own] & (tests.month[own] >= 0)].tolist():
             if month > previous and month in self.shutdowns:
                 return previous, month
             previous = max(previous, month)
@@ -160,8 +162,18 @@ class Slip:
             )
         return found | {
             "its life between overhauls": lasts_longer & (life > terms.longest_months[gaps.job]),
+            FELLOW_FAILED: waits & self._beside_a_failure[gaps.job],
             LAST_TEST_UNKNOWN: waits & ~self.is_dated[position],
         }
+
+    @cached_property
+    def _beside_a_failure(self) -> BoolArray:
+        """By job: another test of a function that it serves has failures on record."""
+        parts, failed = self.assets.parts, (self.assets.failures != "").to_numpy()
+        others = (
+            np.bincount(parts.protection, failed[parts.job])[parts.protection] > failed[parts.job]
+        )
+        return np.bincount(parts.job, others, parts.job_count) > 0
 
     def by_part(self, month: int) -> Outcomes:
         """Every part of the site, with the shutdown in this month."""

@@ -74,6 +74,7 @@ def intervals_in_force(site: Site, file: Path, style: Style, encoding: str = "")
             if not matches and named and not (key and finder.keys_of[named.tag]):
                 matches = [named]
             name = next(iter(names), "")
+            name = f"job {key} at {name}" if named and not matches else name
             for match in matches or [Matched("")]:
                 test = "partial" if match.is_partial_given(row.text("description")) else "full"
                 found.append((match.tag, test, key, name, months, due, row.number))

@@ -25,7 +25,8 @@ from portfolios.reading.results import Reading
 from portfolios.reading.sheets import Sheet
 from portfolios.reading.sources import file_sheets
 from portfolios.schema.history import RECORD_KEY
-from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.schema.months import month_offsets
+from portfolios.schema.problems import InputError, Note, Problem, listed
 from portfolios.site import Site
 
 
@@ -84,6 +85,18 @@ class RecordsImport:
             raise InputError(findings.problems)
         sheet = self._loader.sheets.get("history")
         site = self._loader.checked(self._existing, self._path)
+        history, settings = site.history, site.settings
+        if len(
+            far := history[
+                month_offsets(history["date"], settings.start) >= settings.horizon_months
+            ]
+        ):
+            days = listed(
+                f"{tag} on {day:%Y-%m-%d}" for tag, day in far[["tag", "date"]].to_numpy()
+            )
+            notes += (
+                Note("warning", "history", "date", f"Past the plan's horizon; check {days}."),
+            )
         return JoinedRecords(site, sheet.file if sheet else None, notes)
 
     def _read(self, sheet: Sheet) -> Iterator[Reading]:

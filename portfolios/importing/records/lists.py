@@ -14,6 +14,9 @@ from portfolios.reading.header_rows import HEADER_SEARCH_ROWS, fits, texts_of
 from portfolios.reading.sheets import Sheet, as_cells
 from portfolios.schema.problems import InputError, Note, counted, listed, quoted, rows_text
 
+NOT_DONE = re.compile(
+    r"not (done|tested|carried out)|postponed|deferred|cancell?ed|no (access|permit)", re.IGNORECASE
+)
 _HINT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 

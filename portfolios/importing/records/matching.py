@@ -11,7 +11,7 @@ from portfolios.reading.subsystems import TOGETHER
 from portfolios.schema import ASSET_TABLES
 from portfolios.site import Site
 
-_PARTIAL_WORDS = re.compile(r"partial|\bP[SV]S?T\b|teilhub", re.IGNORECASE)
+_PARTIAL_WORDS = re.compile(r"partial|\b\d\d? ?%|\bP[SV]S?T\b|teilhub", re.IGNORECASE)
 
 
 class Matched(NamedTuple):

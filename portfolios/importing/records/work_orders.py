@@ -10,7 +10,7 @@ import numpy as np
 
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style
-from portfolios.importing.records.lists import ForeignList, Layout, Row
+from portfolios.importing.records.lists import NOT_DONE, ForeignList, Layout, Row
 from portfolios.importing.records.matching import JobFinder, Matched, bare_key
 from portfolios.reading.subsystems import TOGETHER
 from portfolios.schema.history import FAIL, FULL_TEST, HISTORY, OTHER, PARTIAL_TEST, PASS
@@ -69,15 +69,36 @@ _DONE = {
     "COMPLETED",
     "COMPLETE",
 }
-_DROPPED = {"NCMP", "DLFL", "DLT", "LÖVM", "CAN", "CANCELLED", "CANCELED"}
-_TEST = re.compile(r"test|\bP[SV]S?T\b|partial stroke|prüf|re-?cert", re.IGNORECASE)
+_DROPPED = {
+    "NCMP",
+    "DLFL",
+    "DLT",
+    "LÖVM",
+    "CAN",
+    "CANCELLED",
+    "CANCELED",
+    "CANC",
+    "CNCL",
+    "DEFR",
+    "DEFER",
+}
+# The word alone is not enough: a solenoid test, or a stroke test, is no proof of the whole.
+_TEST = re.compile(
+    r"(proof|function\w*|trip|pop|lift|bench|full( stroke)?|loop|si[fls]|interlock|periodic|annual"
+    r"|yearly|monthly|\d+ ?[my]\w*|p[sr]v|relief valve)\W*test|test\w* (and|&) (overhaul|cert)"
+    r"|^\W*(\S*\d\S*\W+)*test\W*(\S*\d\S*\W*)*$|\bP[SV]S?T\b|partial stroke|prüfung|re-?cert",
+    re.IGNORECASE,
+)
+_SAYS_FAILED = re.compile(r"\bfailed\b|did not (trip|close|open|lift)", re.IGNORECASE)
 _INSPECTION = re.compile(r"insp|survey|thickness|\b(UT|NDT)\b", re.IGNORECASE)
 _OTHER_WORK = re.compile(
-    r"repair|\bfix|scaffold|paint|insulat|visual|prepar|lubric|greas|reparatur|(leak|lamp) test",
+    r"repair|\bfix|scaffold|paint|insulat|visual|prepar|lubric|greas|reparatur|(leak|lamp) test"
+    r"|review|procedure|training",
     re.IGNORECASE,
 )
 _CORRECTIVE = {"CM", "EM", "CORRECTIVE", "EMERGENCY", "BREAKDOWN"}
 _FAILED = {"FAIL", "FAILED", "BROKEN", "ACTION", "ADJREQD", "OOT", "NOK"}
+_PASSED = {"PASS", "PASSED", "OK"}
 _NO_PROBLEM = {"NONE", "OK", "NFF", "PASS"}
 _DATE = next(column for column in HISTORY.columns if column.name == "date")
 Record = dict[str, Any]
@@ -139,10 +160,12 @@ def _why_not_done(row: Row, orders: ForeignList) -> str:
     status = _words(row, "status")
     if _words(row, "is_task") & {"1", "Y", "YES", "TRUE"}:
         return "which are tasks within an order"
-    if status & _DROPPED:
-        return "which were cancelled"
+    if (status | _words(row, "user_status")) & _DROPPED or NOT_DONE.search(row.text("description")):
+        return "which were cancelled or put off"
     if "status" in orders.places and not status & _DONE:
         return "which are still open"
+    if row.text("result") and not _words(row, "result") & (_FAILED | _PASSED | {"UNKNOWN"}):
+        return f"whose {orders.header('result')} is neither a pass nor a failure"
     if not re.search(r"[1-9]", row.text("date")):
         return "which are closed with no actual finish, so nothing shows that they were done"
     return ""
@@ -158,7 +181,11 @@ def _why_no_test(row: Row, match: Matched, finder: JobFinder, by_key: bool) -> s
     if keys and finder.keys_of[match.tag]:
         return "which belong to another maintenance plan than the asset's maintenance_key"
     is_inspected = finder.table_of[match.tag] in ("pipelines", "equipment")
-    if _TEST.search(text) or (is_inspected and _INSPECTION.search(text)):
+    if (
+        _TEST.search(row.text("description"))
+        or _TEST.search(row.text("type"))
+        or (is_inspected and _INSPECTION.search(text))
+    ):
         return ""
     return (
         "which do not say that they are tests. Give a maintenance_key, or choose them with --keep"
@@ -166,11 +193,11 @@ def _why_no_test(row: Row, match: Matched, finder: JobFinder, by_key: bool) -> s
 
 
 def _result(row: Row) -> str:
-    """A word that we don't know goes on, to be refused with its row."""
     words = _words(row, "result") | _words(row, "user_status")
-    if words & _FAILED or _words(row, "problem") - _NO_PROBLEM:
+    has_problem = _words(row, "problem") - _NO_PROBLEM or {"NOT", "OK"} <= words
+    if words & _FAILED or has_problem or _SAYS_FAILED.search(row.text("description")):
         return FAIL
-    return row.text("result") or PASS * bool(words & {"PASS", "PASSED"})
+    return PASS * bool(_words(row, "result") & _PASSED or words & {"PASS", "PASSED"})
 
 
 def _whole_tests(

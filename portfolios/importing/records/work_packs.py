@@ -5,9 +5,8 @@ from __future__ import annotations
 from typing import Any
 
 from portfolios.cells.reader import fold
-from portfolios.importing.records.lists import ForeignList, Layout
+from portfolios.importing.records.lists import NOT_DONE, ForeignList, Layout, Row
 
-NOT_DONE = "not done"
 WORK_PACK = Layout(
     "a work pack",
     {
@@ -36,10 +35,14 @@ def pack_records(pack: ForeignList) -> tuple[dict[int, dict[str, Any]], dict[int
     """The tests and the overhauls, by the number of their rows."""
     tests, overhauls = {}, {}
     for row in pack.rows():
-        if fold(row.text("result")) == fold(NOT_DONE) or not any(map(row.text, _WRITTEN_IN)):
+        if _was_not_done(row) or not any(map(row.text, _WRITTEN_IN)):
             pack.skip(row, "which record no work")
             continue
         record = {name: row.cell(name) for name in pack.places if name not in _NOT_COPIED}
+        if not row.text("result") and (row.text("element") or row.text("failure_mode")):
+            record["result"] = "fail"
+        elif row.text("element") and not row.text("failure_mode"):
+            record["failure_mode"] = "not stated"  # so that a pass beside it is questioned
         tests[row.number] = record
         if row.text("event") != "overhaul" and fold(row.text("renewed")) in (
             "yes",
@@ -50,3 +53,10 @@ def pack_records(pack: ForeignList) -> tuple[dict[int, dict[str, Any]], dict[int
             own = {name: tests[row.number].get(name, "") for name in ("tag", "date", "done_by")}
             overhauls[row.number] = own | {"event": "overhaul"}
     return tests, overhauls
+
+
+def _was_not_done(row: Row) -> bool:
+    as_typed = "".join(row.texts[place] for place in row.places.get("result", ()))
+    if row.text("result"):
+        return bool(NOT_DONE.search(as_typed))
+    return fold(as_typed) == "na" or bool(NOT_DONE.search(row.text("remarks")))

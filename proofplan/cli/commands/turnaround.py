@@ -30,6 +30,9 @@ def turnaround_command(
     to: Annotated[
         str | None, typer.Option(metavar="MONTH", help="Find the cheapest measures for this month.")
     ] = None,
+    as_of: Annotated[
+        str | None, typer.Option(metavar="MONTH", help="The present, if after the site's start.")
+    ] = None,
     out: arguments.PageOption = None,
     reason: Annotated[str, typer.Option(help="For the pack: why the shutdown moves.")] = "",
     as_json: JsonOption = False,
@@ -41,7 +44,7 @@ def turnaround_command(
     arguments.check_page(out, site, plan)
     loaded = site_given(site, updated_rates)
     given = proofplan.load_plan(plan, loaded) if plan else None
-    answer = proofplan.turnaround(loaded, unit=unit, plan=given, to=to)
+    answer = proofplan.turnaround(loaded, unit=unit, plan=given, to=to, as_of=as_of)
     if out:
         proofplan.write_turnaround(answer, out, reason=reason)
     if as_json:
@@ -64,6 +67,7 @@ def _lines(answer: "Turnaround") -> Iterator[str]:
             yield "The other tests would need:"
         yield from _some([f"{each.tag}: {each.text}" for each in wanted.measures])
         yield f"Risk added: {risk_text(answer)}."
+    yield from (f"Settle this first: {each}" for each in answer.cautions)
     scope = answer.scope
     waiting = f"; {len(scope.can_wait):,} can wait for {scope.next_shutdown} or later"
     yield ""

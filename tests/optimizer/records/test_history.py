@@ -159,3 +159,25 @@ def test_demands_are_set_against_the_assumed_rate():
     [row] = proofplan.demand_evidence(site).to_dict("records")
     assert (row["observed_per_year"], row["verdict"]) == (1, "understated")
     assert row["observed_low_per_year"] == pytest.approx(1.366 / 4, rel=1e-3)  # chi-square tables
+
+
+@pytest.mark.parametrize(
+    ("second", "failures"),
+    [
+        ({"date": "2026-07-18"}, 1),
+        ({"element": "valve", "reference": "41"}, 1),
+        ({"element": "valve"}, 2),
+        ({"date": "2026-08-18"}, 2),
+    ],
+)
+def test_two_reports_of_one_failure_count_once(second, failures):
+    first = record("F0", "2026-07-15", "fail", element="valve")
+    site = loops({}, count=1).replace(history=[first, first | {"element": ""} | second])
+    table = proofplan.rate_evidence(site).set_index("device_type")
+    assert table["failures"]["G: valve"] == failures
+
+
+def test_a_failure_mode_beside_a_pass_is_refused():
+    history = [record("A", "2026-07-15", failure_mode="FTC")]
+    with pytest.raises(proofplan.InputError, match="names a failure"):
+        today({"functions": [trip("A")], "history": history})

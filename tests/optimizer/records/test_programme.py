@@ -136,7 +136,7 @@ def test_three_years_lose_no_record_and_hide_no_miss(tmp_path):
     draw, folder = random.Random(3), tmp_path / "2027"
     proofplan.write_site(site := proofplan.demo_site(), folder / "site")
     proofplan.write(proofplan.plan(site), folder / "plan")
-    expected = len(site.history)
+    expected, unpaid = len(site.history), set()
     for year in (2028, 2029, 2030):
         plan = proofplan.load_plan(folder / "plan", proofplan.load_site(folder / "site"))
         records, missed = a_year_of_work(plan, f"{year}-01", draw)
@@ -145,7 +145,9 @@ def test_three_years_lose_no_record_and_hide_no_miss(tmp_path):
         assert missed and proofplan.import_records(folder / "site", log).added.empty
 
         found = proofplan.status(site, plan, as_of=f"{year}-01-01")
-        assert missed == set(found.tests.loc[found.tests["state"] == "overdue", "tag"])
+        # A test that missed its shutdown waits for the next, and stays overdue until then.
+        unpaid -= set(records.loc[records["event"] == "test", "tag"])
+        assert missed | unpaid == set(found.tests.loc[found.tests["state"] == "overdue", "tag"])
         failed = set(records.loc[records["result"] == "fail", "tag"])
         assert failed <= set(found.failed["tag"])
 
@@ -168,6 +170,8 @@ def test_three_years_lose_no_record_and_hide_no_miss(tmp_path):
 
         folder = proofplan.write_rolled(rolled, tmp_path / str(year))
         expected += len(records)
+        waiting = found.tests[(found.tests["state"] == "overdue") & (found.tests["test"] == "full")]
+        unpaid = set(waiting["tag"]) & set(tests.loc[tests["needs_shutdown"], "tag"])
         assert len(proofplan.load_site(folder / "site").history) == expected
 
 
@@ -194,3 +198,20 @@ def test_an_overhaul_is_followed_like_a_test():
     ]
     [cause] = proofplan.roll_forward(site, plan, to="2028-01").plan.replan_changes["cause"]
     assert cause.startswith("Not on record: the overhaul of 2027-06. Now in 2028-0")
+
+
+@pytest.mark.parametrize("rail", [{}, {"practice": {"longest_step": 1.5}}])
+def test_a_missed_shutdown_stays_overdue_and_its_gap_never_becomes_the_interval(rail):
+    valve = trip(
+        "V", **YEARLY | {"lambda_du_per_hour": 5e-7, "test_cost": 0, "needs_shutdown": True}
+    )
+    valve |= {"last_test": "2025-10-10", "current_interval_months": 24}
+    site = site_of(valve, shutdowns=("2027-10", "2029-10", "2031-10"), **rail)
+    plan = proofplan.plan(site)
+    assert months_of(plan, "V")[0] == "2027-10"
+    for start in ("2027-12", "2028-01", "2028-02"):
+        rolled = proofplan.roll_forward(site, plan, to=start)
+        site, plan = rolled.site, rolled.plan
+        assert site.functions["current_interval_months"].item() == 24
+        assert proofplan.status(site, plan, as_of="2028-06").counts["overdue"] == 1
+        assert proofplan.change_list(plan)["new_interval_months"].tolist() == [24]

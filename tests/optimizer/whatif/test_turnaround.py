@@ -219,3 +219,27 @@ def test_an_overhaul_slips_with_its_shutdown_though_the_test_needs_none():
     assert [(each.work, each.gap_months) for each in answer.wanted.deferred] == [("overhaul", 72)]
     assert answer.wanted.added_events == pytest.approx(0.1 * 0.5e-7 * 730 * 60, rel=0.02)
     assert answer.scope.hours == 20
+
+
+def test_a_test_that_has_since_been_missed_counts_against_the_slip():
+    valve, sensor = subsystem("V", 1e-6, -15, 24), subsystem("S", 3e-6, -11, 12, slips=False)
+    other = subsystem("O", 1e-9, -5, 12, slips=False)
+    site = site_of([valve, sensor, other], {"F": (0.03, "V", "S"), "G": (0.1, "O")})
+    later = site.replace(history=[{"tag": "O", "date": month(7) + "-03", "event": "test"}])
+    # The sensor has waited 18 months, not 12, which leaves the valve 29 months and not 47.
+    assert pfd(1e-6, 30) > 0.03 - pfd(3e-6, 18) > pfd(1e-6, 29)
+    assert pfd(1e-6, 48) > 0.03 - pfd(3e-6, 12) > pfd(1e-6, 47)
+    latest = [proofplan.turnaround(each, unit="U").latest_month for each in (site, later)]
+    assert latest == [month(47 - 15), month(29 - 15)]
+    assert proofplan.turnaround(site, unit="U", as_of=month(7)).latest_month == latest[1]
+
+
+def test_a_failed_sensor_bars_the_slip_and_a_short_architecture_is_a_caution():
+    failed = [{"tag": "S", "date": "2026-12-10", "event": "test", "result": "fail"}]
+    assert (
+        proofplan.turnaround(two_valves().replace(history=failed), unit="U").latest_month
+        == "2027-10"
+    )
+    site = site_of([subsystem("V", 1e-8, -15, 24)], {"F": (0.001, "V")})
+    site = site.replace(functions=site.functions.assign(**{"class": "SIL 3"}))
+    assert "architecture" in proofplan.turnaround(site, unit="U").cautions[0]

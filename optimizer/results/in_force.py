@@ -1,0 +1,29 @@
+"""The intervals that a plan puts in force. A gap that it could not avoid is not one of them."""
+
+import pandas as pd
+
+from optimizer.results.plan import Plan
+from optimizer.scoring.findings import LOCK_BROKEN, OUTSIDE_LIMITS, RAIL_BROKEN
+
+FORCED = "gap_is_forced"  # a column of plan.csv, where a missed shutdown has stretched a gap
+_TODAYS = {
+    "full_interval_months": "current_interval_months",
+    "partial_interval_months": "current_partial_interval_months",
+}
+
+
+def is_marked_forced(intervals: pd.DataFrame) -> "pd.Series[bool]":
+    return intervals.get(FORCED, pd.Series(False, intervals.index)).isin([True, "yes"])
+
+
+def intervals_in_force(plan: Plan) -> pd.DataFrame:
+    """The plan's table, with today's intervals wherever a longer one is forced or breaks a rule."""
+    table, found = plan.intervals, plan.exceptions
+    if not set(_TODAYS.values()) <= set(table.columns):
+        return table
+    held = is_marked_forced(table)
+    if "problem" in found:
+        broken = found["problem"].isin([LOCK_BROKEN, OUTSIDE_LIMITS, RAIL_BROKEN])
+        held |= table["tag"].isin(found.loc[broken, "tag"])
+    held &= (table["full_interval_months"] > table["current_interval_months"]).fillna(False)
+    return table.assign(**{new: table[new].mask(held, table[old]) for new, old in _TODAYS.items()})
