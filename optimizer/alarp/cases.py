@@ -21,6 +21,7 @@ from optimizer.results.changes import LONGER, WITHDRAWN
 from optimizer.results.columns import or_none
 from optimizer.results.dossier import Dossiers, Input
 from optimizer.results.plan import Plan
+from optimizer.results.shown import ShownList
 from optimizer.scoring.given import score_tables
 from optimizer.scoring.score import score_today
 from portfolios.checking.asset_groups import AssetGroups
@@ -55,7 +56,8 @@ def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) ->
     selectors = ["*"] if tags is None else [tags] if isinstance(tags, str) else tags
     groups = AssetGroups(site)
     chosen = {tag for selector in selectors for tag in groups.tags(selector)}
-    return _CaseWriter(site, plan, chosen).cases() if chosen else []
+    cases = _CaseWriter(site, plan, chosen).cases() if chosen else []
+    return ShownList(cases, "ALARP cases", "tag verdict policy value target")
 
 
 class _CaseWriter:

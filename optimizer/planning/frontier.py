@@ -16,6 +16,7 @@ from optimizer.planning.site_limits import (
     require_priced_risk,
     select_at_price,
 )
+from optimizer.results.shown import Shown
 from optimizer.results.summary import headline
 from optimizer.scoring.score import Score, score_today
 from optimizer.solver.control import Control, Progress
@@ -25,10 +26,13 @@ from portfolios.site import Site
 _FIGURES = ("spend_per_year", "risk_per_year", "cost_per_year", "hours_per_year", "shortfall_hours")
 
 
-@dataclass(frozen=True, eq=False)
-class Frontier:
+@dataclass(frozen=True, eq=False, repr=False)
+class Frontier(Shown):
     points: pd.DataFrame  # `point` is "frontier", "plan" or "today"
     crews: pd.DataFrame  # what one more hour in every month saves in cost a year
+
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        return "Spend against risk", self.points
 
 
 def frontier(

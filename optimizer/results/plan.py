@@ -6,11 +6,17 @@ from typing import Any
 
 import pandas as pd
 
+from optimizer.results.shown import Shown
 from portfolios.site import Site
+
+_SHOWN = (
+    "tag current_interval_months full_interval_months partial_interval_months value target "
+    "meets_target"
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class Plan(Shown):
     """Intervals, dates and figures for a whole site. docs/plan-format.md lists the columns."""
 
     site: Site
@@ -26,5 +32,9 @@ class Plan:
         """False if an asset misses its target, a crew lacks hours, or another rule is broken."""
         return not self.exceptions["breaks_rule"].any()
 
-    def __repr__(self) -> str:
-        return f"<Plan for {self.site.settings.name!r}: {len(self.intervals):,} assets>"
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        heading = f"Plan for {self.site.settings.name}: {len(self.intervals):,} assets"
+        # A plan that was read from its workbook alone has no exceptions.
+        if "breaks_rule" in self.exceptions and not self.meets_all_rules:
+            heading += ". It BREAKS RULES: see its exceptions"
+        return heading, self.intervals.filter(_SHOWN.split())

@@ -1,12 +1,17 @@
 """Results as people and programs take them: printed tables, and plain values."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
 from html import escape
-from typing import Any
+from textwrap import wrap
+from typing import Any, TypeVar
 
 import pandas as pd
 
+from optimizer.results.text_tables import LINE_WIDTH, cell_text, plain, value_lines
+
 _ROWS_SHOWN = 20
+_Item = TypeVar("_Item")
 
 
 class Shown(ABC):
@@ -16,16 +21,39 @@ class Shown(ABC):
 
     def __str__(self) -> str:
         heading, table = self.shown()
-        rows = table.to_string(index=False, max_rows=_ROWS_SHOWN, na_rep="-", max_colwidth=40)
-        return heading if table.empty else f"{heading}\n{rows}"
+        rows = [list(row.values()) for row in records(table.head(_ROWS_SHOWN))]
+        lines = value_lines([str(name) for name in table], rows) if rows else ()
+        return "\n".join([*wrap(plain(heading), LINE_WIDTH), *lines, *_rest(table)])
 
     def __repr__(self) -> str:
         return str(self)
 
     def _repr_html_(self) -> str:
         heading, table = self.shown()
-        rows = table.to_html(index=False, max_rows=_ROWS_SHOWN, na_rep="-", border=0)
-        return f"<p><b>{escape(heading)}</b></p>{'' if table.empty else rows}"
+        cells = [
+            {name: cell_text(cell) for name, cell in row.items()}
+            for row in records(table.head(_ROWS_SHOWN))
+        ]
+        texts = pd.DataFrame(cells).rename(columns=lambda name: str(name).replace("_", " "))
+        rows = texts.to_html(index=False, border=0) if cells else ""
+        return f"<p><b>{escape(heading)}</b></p>{rows}{''.join(_rest(table))}"
+
+
+class ShownList(Shown, list[_Item]):
+    """A list that prints as a table of some of its items' fields."""
+
+    def __init__(self, items: Iterable[_Item] = (), heading: str = "", fields: str = "") -> None:
+        super().__init__(items)
+        self._heading, self._fields = heading, fields.split()
+
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        items = (each if isinstance(each, dict) else vars(each) for each in self)
+        rows = [[item[name] for name in self._fields] for item in items]
+        return f"{self._heading}: {len(self):,}", pd.DataFrame(rows, columns=self._fields)
+
+
+def _rest(table: pd.DataFrame) -> list[str]:
+    return [f"and {len(table) - _ROWS_SHOWN:,} more"] * (len(table) > _ROWS_SHOWN)
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
+
+from optimizer.results.shown import Shown
+
 
 @dataclass(frozen=True)
 class Device:
@@ -62,8 +66,8 @@ class OverTime:
     share_in_band: list[float]  # below SIL 1, then SIL 1 to 4
 
 
-@dataclass(frozen=True)
-class SilSheet:
+@dataclass(frozen=True, repr=False)
+class SilSheet(Shown):
     """One function's verification. docs/sil-sheets.md describes the fields."""
 
     tag: str
@@ -93,3 +97,17 @@ class SilSheet:
     jobs: list[Job]
     over_time: OverTime
     input_digest: str
+
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        facts = {
+            "Required": self.required,
+            "Achieved SIL": self.achieved_sil,
+            "PFDavg": self.pfd_avg,
+            "Target PFDavg": self.target_pfd,
+            "PFH": self.pfh_per_hour,
+            "PFH limit": self.pfh_limit_per_hour,
+        }
+        rows = [(name, value) for name, value in facts.items() if value is not None]
+        rows += [("Broken", text) for text in self.broken_rules]
+        rows += [("Open", text) for text in self.open_points]
+        return f"{self.tag}: {self.verdict}", pd.DataFrame(rows, columns=["fact", "value"])

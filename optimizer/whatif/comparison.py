@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from optimizer.results.plan import Plan
+from optimizer.results.shown import Shown
 from optimizer.scoring.findings import TARGET_MISSED
 from optimizer.scoring.given import score_tables
 from optimizer.whatif.baseline import input_warnings
@@ -24,7 +25,7 @@ _INTERVALS = ["full_interval_months", "partial_interval_months", "overhaul_inter
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ScenarioComparison:
+class ScenarioComparison(Shown):
     """docs/what-if.md lists the columns. The unchanged site comes first, as "base"."""
 
     summary: pd.DataFrame  # a row for each scenario
@@ -40,8 +41,10 @@ class ScenarioComparison:
             for name, table in tables.items()
         } | {"warnings": list(self.warnings)}
 
-    def __repr__(self) -> str:
-        return f"<ScenarioComparison: {', '.join(self.plans)}>"
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        figures = ["scenario", "spend_per_year", "risk_per_year", "cost_per_year"]
+        table = self.summary.filter([*figures, "targets_missed", "shortfall_hours"])
+        return "Each scenario, planned afresh", table
 
 
 def compare(

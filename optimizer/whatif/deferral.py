@@ -12,6 +12,7 @@ from optimizer.evaluators.wording import interval_text
 from optimizer.results.columns import or_none
 from optimizer.results.dossier import Dossiers, Input, Record, Working
 from optimizer.results.plan import Plan
+from optimizer.results.shown import Shown
 from optimizer.scoring.score import Score
 from optimizer.whatif.allowed import END_OF_SEARCH, Effects, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
@@ -25,8 +26,8 @@ from portfolios.site import Site
 NO_LIMIT = "no target or guard-rail is passed within {} months, so the wait needs a judgement"
 
 
-@dataclass(frozen=True, kw_only=True)
-class Deferral:
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Deferral(Shown):
     """The facts of a deferral record. Dates are year-month texts; docs/what-if.md has the rest.
 
     For a subsystem, the figures and the target are those of the function in `figures_of`.
@@ -70,6 +71,23 @@ class Deferral:
     working_on_time: tuple[Working, ...] = ()  # of the deferred test's own part
     inputs: tuple[Input, ...] = ()
     history: tuple[Record, ...] = ()
+
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        verdict = "allowed" if self.allowed else f"NOT allowed, by {self.ruled_out_by}"
+        of = f" of {self.figures_of}" if self.figures_of else ""
+        facts = {
+            "Last test": self.last_test,
+            "Due": self.due,
+            "Latest allowed": self.latest or "none",
+            f"{self.measure}{of}, on time": self.value_on_time,
+            f"{self.measure}{of}, deferred": self.value_deferred,
+            "Target": self.target,
+            f"Risk added, {self.currency}": "not priced"
+            if self.added_risk is None
+            else self.added_risk,
+        }
+        table = pd.DataFrame(facts.items(), columns=["fact", "value"])
+        return f"{self.tag} deferred to {self.deferred_to}: {verdict}", table
 
 
 def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> Deferral:

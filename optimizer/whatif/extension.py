@@ -14,6 +14,7 @@ from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.protections import Outcomes
 from optimizer.evaluators.wording import limit_text
 from optimizer.results.plan import Plan
+from optimizer.results.shown import Shown
 from optimizer.scoring.overhaul_rules import of_overhauls
 from optimizer.scoring.score import Score
 from optimizer.whatif.allowed import Judge, Longest, with_full
@@ -28,7 +29,7 @@ UNTIL_TESTED = "its being past a limit until it is tested"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class WhatIf:
+class WhatIf(Shown):
     """An answer. docs/what-if.md lists the keys and columns."""
 
     changes: list[dict[str, Any]]  # one for each asset asked about
@@ -48,9 +49,21 @@ class WhatIf:
             "functions": self.functions,
         }
 
-    def __repr__(self) -> str:
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        rows = [
+            {
+                "tag": change["tag"],
+                "months before": change["before"]["full_interval_months"],
+                "months after": change["after"]["full_interval_months"],
+                "figure after": change["after"]["value"],
+                "target": change["target"],
+                "allowed": change["allowed"],
+                "longest months": change["longest_interval_months"],
+            }
+            for change in sorted(self.changes, key=lambda change: change["allowed"])
+        ]
         allowed = sum(change["allowed"] for change in self.changes)
-        return f"<WhatIf: {allowed:,} of {len(self.changes):,} changes allowed>"
+        return f"{allowed:,} of {len(self.changes):,} changes allowed", pd.DataFrame(rows)
 
 
 def what_if(

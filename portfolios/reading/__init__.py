@@ -13,7 +13,7 @@ def load_site(path: str | PathLike[str]) -> Site:
     """Read and check a folder, a workbook or one table. Raises InputError with every problem."""
     from portfolios.reading.loader import Loader
 
-    source = Path(path)
+    source = Path(path).expanduser()
     try:
         loader = Loader()
         loader.open_site(source)

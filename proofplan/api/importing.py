@@ -8,6 +8,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
+from optimizer.results.shown import Shown
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.mappings import load_mappings, save_mappings
 from portfolios.importing.proposing import MappedColumn
@@ -23,8 +26,8 @@ from proofplan.files.atomic import staged_folder
 from proofplan.files.site_files import check_target, is_in_use, is_workbook
 
 
-@dataclass(frozen=True)
-class ImportedRegister:
+@dataclass(frozen=True, repr=False)
+class ImportedRegister(Shown):
     """The checked site, and how each column was read. `site.notes` says what else was done."""
 
     site: Site
@@ -34,6 +37,10 @@ class ImportedRegister:
     def guesses(self) -> tuple[MappedColumn, ...]:
         """The columns that were matched by a similar name or by their cells."""
         return tuple(column for column in self.columns if column.basis == "GUESS")
+
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        table = pd.DataFrame(map(vars, self.columns)).rename(columns={"target": "read as"})
+        return f"{self.site.settings.name}: how each column was read", table
 
 
 def import_register(
@@ -94,8 +101,8 @@ def import_register(
         done = import_register("verification.xlsx", "site", fill={"class": 2, "test_hours": 4})
         result = plan(done.site)
     """
-    source, target = Path(register), None if out is None else Path(out)
-    copy = None if save_mapping is None else Path(save_mapping)
+    source, target = Path(register).expanduser(), None if out is None else Path(out).expanduser()
+    copy = None if save_mapping is None else Path(save_mapping).expanduser()
     _check_places(source, target, copy, overwrite)
     reading = {
         "date_order": date_order,
@@ -131,7 +138,7 @@ def import_register(
         options,
         site=target if joins else None,
         site_mappings=load_mappings(kept) if kept and joins else {},
-        given_mappings=load_mappings(Path(mapping)) if mapping else None,
+        given_mappings=load_mappings(Path(mapping).expanduser()) if mapping else None,
     )
     job.propose()
     if on_mapping:

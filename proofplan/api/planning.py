@@ -5,16 +5,21 @@ from dataclasses import replace
 from threading import Event
 
 from optimizer.alarp.verdicts import verdict_counts
+from optimizer.planning import frontier as _frontier
 from optimizer.planning import planner
-from optimizer.planning.frontier import Frontier, frontier
+from optimizer.planning.frontier import Frontier
 from optimizer.planning.pins import Pins
 from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from portfolios.site import Site
+from proofplan.files.by_path import taking_paths
 
 __all__ = ["Frontier", "frontier", "plan"]
 
+frontier = taking_paths(_frontier.frontier)
 
+
+@taking_paths
 def plan(
     site: Site,
     *,

@@ -1,8 +1,10 @@
 """Public names for evidence from the plant."""
 
-from optimizer.records.compliance import compliance
-from optimizer.records.evidence import demand_evidence, rate_evidence, with_updated_rates
-from optimizer.records.status import Status, status
+from optimizer.records import compliance as _compliance
+from optimizer.records import evidence
+from optimizer.records import status as _status
+from optimizer.records.status import Status
+from proofplan.files.by_path import taking_paths
 
 __all__ = [
     "Status",
@@ -12,3 +14,9 @@ __all__ = [
     "status",
     "with_updated_rates",
 ]
+
+compliance = taking_paths(_compliance.compliance)
+demand_evidence = taking_paths(evidence.demand_evidence)
+rate_evidence = taking_paths(evidence.rate_evidence)
+with_updated_rates = taking_paths(evidence.with_updated_rates)
+status = taking_paths(_status.status)

@@ -19,6 +19,7 @@ from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.api.planning import plan as make_plan
 from proofplan.files.atomic import staged_folder
+from proofplan.files.by_path import taking_paths
 from proofplan.files.csv_files import write_csv
 from proofplan.files.folder import write
 from proofplan.files.guards import check_folder
@@ -41,6 +42,7 @@ class Rolled(Shown):
         return f"{self.site.settings.name}, from {self.site.settings.start}", table
 
 
+@taking_paths
 def roll_forward(
     site: Site,
     plan: Plan,

@@ -15,10 +15,12 @@ from portfolios.changes.scenarios import build_scenarios
 from portfolios.reading.settings_files import read_toml
 from portfolios.schema.problems import InputError, Note
 from portfolios.site import Site
+from proofplan.files.by_path import taking_paths
 
 __all__ = ["ScenarioComparison", "compare_scenarios"]
 
 
+@taking_paths
 def compare_scenarios(
     site: Site,
     scenarios: Mapping[str, Mapping[str, Any]] | str | PathLike[str],
@@ -36,9 +38,9 @@ def compare_scenarios(
     """
     notes: list[Note] = []
     if not isinstance(scenarios, Mapping):
-        if not Path(scenarios).is_file():
+        if not (file := Path(scenarios).expanduser()).is_file():
             raise InputError(f"There is no scenario file {scenarios}.")
-        scenarios = read_toml(Path(scenarios), notes)
+        scenarios = read_toml(file, notes)
     names = [only] if isinstance(only, str) else only
 
     def make_plan(changed: Site, **options: Any) -> Plan:

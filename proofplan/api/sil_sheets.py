@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
 from optimizer.results.plan import Plan
+from optimizer.results.shown import ShownList
 from optimizer.results.sil_sheet import SilSheet
 from optimizer.results.sil_sheets import SheetWriter
 from optimizer.whatif.baseline import baseline_of
@@ -16,12 +16,15 @@ from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 from proofplan.documents.sil_sheets import sil_sheets_html
 from proofplan.files.atomic import write_text_file
+from proofplan.files.by_path import taking_paths
+from proofplan.files.guards import page_path
 
 __all__ = ["SilSheet", "sil_sheets", "write_sil_sheets"]
 
 _OTHER_INPUTS = "The plan was made from other inputs; its figures are recalculated here."
 
 
+@taking_paths
 def sil_sheets(
     site: Site, plan: Plan | None = None, *, tags: str | Iterable[str] | None = None
 ) -> list[SilSheet]:
@@ -62,7 +65,8 @@ def sil_sheets(
         return []
     is_stale = plan is not None and plan.summary.get("input_digest", site.digest) != site.digest
     writer = SheetWriter(baseline.score, functions, baseline.name)
-    return writer.sheets(np.flatnonzero(wanted), [_OTHER_INPUTS] * is_stale)
+    sheets = writer.sheets(np.flatnonzero(wanted), [_OTHER_INPUTS] * is_stale)
+    return ShownList(sheets, "SIL sheets", "tag required pfd_avg target_pfd achieved_sil verdict")
 
 
 def write_sil_sheets(sheets: Sequence[SilSheet], path: str | PathLike[str]) -> None:
@@ -78,9 +82,7 @@ def write_sil_sheets(sheets: Sequence[SilSheet], path: str | PathLike[str]) -> N
     Example:
         write_sil_sheets(sil_sheets(site, plan, tags="unit:Reaction"), "reaction.html")
     """
-    path = Path(path)
-    if path.suffix.casefold() not in (".html", ".htm") or path.is_dir():
-        raise InputError(f"Sheets are a web page: name a file that ends in .html, not {path}.")
+    path = page_path(path)
     if not sheets:
         raise InputError("There is no sheet to write.")
     write_text_file(path, sil_sheets_html(sheets))

@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperGroup
 
 from proofplan.cli import commands
+from proofplan.cli.help import add_examples, write_groups
 from proofplan.version import __version__
 
 EXIT_BAD_INPUT = 2
@@ -18,7 +19,14 @@ EXIT_NOT_MET = 3
 
 
 class _Commands(TyperGroup):
-    """Turns bad input and file trouble into a message and exit 2."""
+    """Groups the help, and turns bad input and file trouble into a message and exit 2."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        add_examples(dict(self.commands))
+
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        write_groups(dict(self.commands), formatter)
 
     def invoke(self, ctx: Any) -> Any:
         try:
@@ -37,6 +45,8 @@ class _Commands(TyperGroup):
 app = typer.Typer(
     cls=_Commands,
     no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="`proofplan COMMAND -h` lists a command's options. With --json, a result is JSON.",
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,

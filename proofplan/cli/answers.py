@@ -8,6 +8,7 @@ import pandas as pd
 
 from optimizer.alarp.case import Case
 from optimizer.evaluators.wording import interval_text
+from optimizer.results.text_tables import table_lines
 from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
 
 _MOST_IN_FULL = 3
@@ -46,11 +47,8 @@ def side_by_side(columns: Mapping[str, Mapping[str, Any]], **words: str) -> Iter
     return aligned(rows)
 
 
-def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for first, *rest in rows:
-        cells = (text.rjust(width) for text, width in zip(rest, widths[1:], strict=True))
-        yield "  " + "   ".join([first.ljust(widths[0]), *cells])
+def aligned(rows: Sequence[Sequence[str]], indent: int = 2) -> Iterator[str]:
+    return table_lines(rows, [False, *[True] * (len(rows[0]) - 1)], indent)
 
 
 def cell(value: Any, key: str = "") -> str:
@@ -132,7 +130,7 @@ def served_lines(functions: Sequence[Mapping[str, Any]], span: str) -> Iterator[
         figures = (each[key] for key in ("value_before", "value_after", "target", "meets_target"))
         longest = cell(each["longest_interval_months"]) if each["has_a_limit"] else "no limit"
         rows.append([each["tag"], *map(cell, figures), longest])
-    yield from (f"  {line}" for line in aligned(rows))
+    yield from aligned(rows, indent=4)
 
 
 def _advice(function: Mapping[str, Any]) -> Iterator[str]:

@@ -35,7 +35,7 @@ def comparison_lines(comparison: ScenarioComparison) -> Iterator[str]:
             )
             rows.append([row["tag"], row["problem"], *moves])
         if mended:
-            yield from (f"  {line}" for line in aligned(rows))
+            yield from aligned(rows, indent=4)
         if max(len(left), len(mended)) > _ROWS_SHOWN:
             yield f"  The first {_ROWS_SHOWN} are shown; --json lists them all."
     yield from (f"Warning: {warning}" for warning in comparison.warnings)

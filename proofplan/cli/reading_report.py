@@ -1,14 +1,19 @@
 """How a site was read, in plain text."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from itertools import groupby
+from typing import Any
 
+from optimizer.results.text_tables import plain, table_lines
 from portfolios.importing.proposing import MappedColumn
 from portfolios.reading.kept_notes import KEPT_MARK, is_renaming
+from portfolios.schema.problems import InputError, counted
 from portfolios.site import Site
 from portfolios.writing import tables_with_rows
 
-_TITLES = {"converted": "Conversions", "ignored": "Ignored", "warning": "Warnings"}
-_LONGEST_DEFAULT = 160
+_TITLES = {"warning": "Warnings", "ignored": "Ignored", "converted": "Conversions"}
+_LONGEST_DEFAULT, _LONGEST_SAMPLE = 160, 18
 
 
 def reading_report(site: Site, *, after_import: bool = False) -> str:
@@ -16,21 +21,45 @@ def reading_report(site: Site, *, after_import: bool = False) -> str:
     lines, notes = [], site.notes
     if after_import:
         notes = tuple(n for n in notes if not is_renaming(n) and not n.text.startswith(KEPT_MARK))
-    else:
-        lines += _section("Defaults", (_cut(str(d), _LONGEST_DEFAULT) for d in site.defaults))
     for kind, title in _TITLES.items():
         lines += _section(title, (str(note) for note in notes if note.kind == kind))
-    rows = ", ".join(f"{name} {len(site.table(name)):,}" for name in tables_with_rows(site))
-    lines += [f"{site.settings.name}: no errors. Rows: {rows}.", f"Digest: {site.digest}"]
-    return _printable(lines)
+    rows = ", ".join(f"{name} {count:,}" for name, count in _rows(site).items())
+    warnings = sum(note.kind == "warning" for note in notes)
+    doubts = f", {counted(warnings, 'warning')}" * bool(warnings)
+    verdict = [f"{site.settings.name}: no errors{doubts}. Rows: {rows}.", f"Digest: {site.digest}"]
+    if after_import:
+        return _printable([*lines, *verdict])
+    lines += _section("Defaults", (_cut(str(d), _LONGEST_DEFAULT) for d in site.defaults))
+    return _printable([*verdict, "", *lines]).rstrip()
+
+
+def reading_json(site: Site) -> dict[str, Any]:
+    return {
+        "valid": True,
+        "site": site.settings.name,
+        "input_digest": site.digest,
+        "rows": _rows(site),
+        "errors": [],
+        "notes": [asdict(note) for note in site.notes],
+        "defaults": [str(each) for each in site.defaults],
+    }
+
+
+def errors_json(error: InputError) -> dict[str, Any]:
+    return {"valid": False, "errors": [asdict(each) for each in error.problems]}
 
 
 def mapping_report(columns: Sequence[MappedColumn]) -> str:
-    rows = [("sheet", "header", "read as", "basis", "first value")]
-    rows += [(c.sheet, c.header, c.target or "-", c.basis, _cut(c.sample, 30)) for c in columns]
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-    return _printable([*lines, ""])
+    lines = []
+    for sheet, own in groupby(columns, key=lambda column: column.sheet):
+        rows = [("header", "read as", "basis", "first value")]
+        rows += [(c.header, c.target or "-", c.basis, _cut(c.sample, _LONGEST_SAMPLE)) for c in own]
+        lines += [f"{sheet}:", *table_lines(rows, [False] * 4), ""]
+    return _printable(lines)
+
+
+def _rows(site: Site) -> dict[str, int]:
+    return {name: len(site.table(name)) for name in tables_with_rows(site)}
 
 
 def _section(title: str, items: Iterable[str]) -> list[str]:
@@ -43,4 +72,4 @@ def _cut(text: str, length: int) -> str:
 
 
 def _printable(lines: Iterable[str]) -> str:
-    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)
+    return "\n".join(map(plain, lines))

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from optimizer.alarp import cases
 from optimizer.alarp.case import Case
-from optimizer.alarp.cases import alarp_cases
 from portfolios.site import Site
 from proofplan.documents.templates import render
+from proofplan.files.by_path import taking_paths
 from proofplan.files.csv_files import write_csv
 from proofplan.files.layout import ALARP_OUTPUT
 from proofplan.files.names import file_names
@@ -17,17 +18,21 @@ from proofplan.files.outputs import staged_output
 
 __all__ = ["alarp_cases", "alarp_html", "write_alarp_cases"]
 
+alarp_cases = taking_paths(cases.alarp_cases)
+
 _REGISTER = (
     "tag verdict policy today longer_than_today measure value target risk_per_year spend_per_year "
     "disproportion_factor hours_to_cure plan_matches_inputs withdrawn marginal"
 )
 
 
+@taking_paths
 def alarp_html(site: Site, case: Case) -> str:
     """One case as a page that needs no other file."""
     return render("alarp_case.html", case=case, settings=site.settings, digest=case["input_digest"])
 
 
+@taking_paths
 def write_alarp_cases(
     site: Site, cases: Sequence[Case], folder: str | PathLike[str], *, excel_csv: bool = False
 ) -> Path:
@@ -35,8 +40,9 @@ def write_alarp_cases(
 
     The folder's other files are treated, and `excel_csv` works, as in `write`.
     """
+    folder = Path(folder).expanduser()
     files = file_names(case["tag"] for case in cases)
-    with staged_output(Path(folder), ALARP_OUTPUT, source=site.source) as staging:
+    with staged_output(folder, ALARP_OUTPUT, source=site.source) as staging:
         (staging / "cases").mkdir()
         for case in cases:
             path = staging / "cases" / f"{files[case['tag']]}.html"
@@ -49,4 +55,4 @@ def write_alarp_cases(
             "alarp_index.html", cases=cases, files=files, settings=site.settings, digest=site.digest
         )
         (staging / "index.html").write_text(index, encoding="utf-8")
-    return Path(folder)
+    return folder

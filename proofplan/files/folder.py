@@ -7,7 +7,9 @@ from pathlib import Path
 
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
+from portfolios.site import Site
 from proofplan.documents.report import write_report
+from proofplan.files.by_path import Place, plan_of
 from proofplan.files.calendars import write_calendars
 from proofplan.files.change_list import write_change_list
 from proofplan.files.csv_files import write_csv
@@ -21,11 +23,12 @@ from proofplan.version import __version__
 
 
 def write(
-    plan: Plan,
+    plan: Plan | Place,
     folder: str | PathLike[str],
     *,
     excel_csv: bool = False,
     made_from: str | PathLike[str] | None = None,
+    site: Site | Place | None = None,
 ) -> Path:
     """Write every file of a plan, or on any failure none.
 
@@ -39,6 +42,7 @@ def write(
             Excel needs. Without it only the work packs get one.
         made_from: The saved plan that this one scores or re-plans. If that is in `folder`, or is
             not given for such a plan, the plan in `folder` is kept too.
+        site: The plan's site, needed only where `plan` is a path.
 
     Returns:
         The folder.
@@ -50,13 +54,16 @@ def write(
     Example:
         write(plan(site), "plan")
     """
+    if not isinstance(plan, Plan):
+        made_from = made_from or plan
+    plan, folder = plan_of(plan, site), Path(folder).expanduser()
     if plan.summary.get("input_digest") != plan.site.digest:
         raise InputError(
             "This plan was made from other inputs. Score it with evaluate, and write that."
         )
-    read = READ_BACK if _replaces_its_origin(plan, Path(folder), made_from) else ()
+    read = READ_BACK if _replaces_its_origin(plan, folder, made_from) else ()
     with (
-        staged_output(Path(folder), PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
+        staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
         ThreadPoolExecutor(1) as background,
     ):
         packs = WorkPacks(plan)
@@ -77,14 +84,14 @@ def write(
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
         write_change_list(plan, staging / "change_list.csv", excel_csv)
         packs.write_csv_files(staging / "work_packs")
-        earlier = {Path(folder), *([_folder_of(made_from)] if made_from else [])}
+        earlier = {folder, *([_folder_of(made_from)] if made_from else [])}
         write_calendars(
             plan, staging / "calendars", [each / "calendars" for each in sorted(earlier)]
         )
         write_report(plan, staging / "report.html")
         for place, content in zip(books, workbooks.result(), strict=True):
             (staging / place).write_bytes(content)
-    return Path(folder)
+    return folder
 
 
 def _replaces_its_origin(plan: Plan, folder: Path, made_from: str | PathLike[str] | None) -> bool:
@@ -94,5 +101,5 @@ def _replaces_its_origin(plan: Plan, folder: Path, made_from: str | PathLike[str
 
 
 def _folder_of(plan: str | PathLike[str]) -> Path:
-    origin = Path(plan).resolve()
+    origin = Path(plan).expanduser().resolve()
     return origin.parent if origin.is_file() else origin

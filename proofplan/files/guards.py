@@ -8,6 +8,16 @@ from portfolios.reading.sources import SETTINGS_FILE, TEXT_SUFFIXES, WORKBOOK_SU
 from portfolios.schema.problems import InputError
 from proofplan.files.layout import PLAN_OUTPUT, OutputSet
 
+_DOCUMENTS = (".pdf", ".doc", ".docx", ".odt", ".rtf", *TEXT_SUFFIXES, *WORKBOOK_SUFFIXES)
+_PRINT_IT = " For a PDF, open the page in a browser and print it to a file."
+
+
+def check_not_document(folder: Path, remedy: str) -> None:
+    """Whoever names case.pdf does not want a folder of that name."""
+    if (suffix := folder.suffix.lower()) in _DOCUMENTS and not folder.is_dir():
+        advice = remedy + _PRINT_IT * (suffix == ".pdf")
+        raise InputError(f"This output cannot be one {suffix} file. {advice}")
+
 
 def check_folder(folder: Path) -> None:
     nearest = next(each for each in (folder, *folder.resolve().parents) if each.exists())
@@ -20,6 +30,8 @@ def check_folder(folder: Path) -> None:
 def check_output(folder: Path, output: OutputSet, source: Path | None) -> None:
     """`source` is where the site was read from."""
     check_folder(folder)
+    if folder.suffix.lower() == ".pdf":
+        check_not_document(folder, "Name a folder.")
     for name in output.files:
         check_not_input(folder / name, source)
         if (folder / name).is_dir():
@@ -50,7 +62,8 @@ def check_file(path: Path, source: Path | None = None, plan: Path | None = None)
 def page_path(given: str | os.PathLike[str]) -> Path:
     path = Path(given).expanduser()
     if path.suffix.casefold() not in (".html", ".htm") or path.is_dir():
-        raise InputError(f"The record is a web page: name a file that ends in .html, not {path}.")
+        advice = _PRINT_IT * (path.suffix.lower() == ".pdf")
+        raise InputError(f"This is a web page: name a file that ends in .html, not {path}.{advice}")
     return path
 
 

@@ -12,6 +12,7 @@ from zipfile import BadZipFile, ZipFile
 import pandas as pd
 
 from optimizer.results.plan import Plan
+from portfolios.reading import load_site
 from portfolios.reading.sheets import Grid
 from portfolios.reading.sources import WORKBOOK_SUFFIXES, file_sheets
 from portfolios.reading.text_files import read_text_grid
@@ -27,7 +28,7 @@ _SHEETS = {"intervals": "Plan", "schedule": "Schedule"}
 _log = logging.getLogger(__name__)
 
 
-def load_plan(folder: str | PathLike[str], site: Site) -> Plan:
+def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> Plan:
     """A plan as it was saved or edited. Nothing is recomputed: `evaluate` does that.
 
     Args:
@@ -45,7 +46,8 @@ def load_plan(folder: str | PathLike[str], site: Site) -> Plan:
         saved = load_plan("plan", site)
         evaluate(site, intervals=saved.intervals, schedule=saved.schedule)
     """
-    path = Path(folder)
+    site = load_site(site) if isinstance(site, str | PathLike) else site
+    path = Path(folder).expanduser()
     folder = path.parent if path.is_file() else path
     summary = _read_summary(folder / SUMMARY_FILE)
     if not path.is_file():

@@ -11,17 +11,19 @@ from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
 from proofplan.files.atomic import staged_folder
+from proofplan.files.by_path import taking_paths
 from proofplan.files.staging import clear_leftovers
 
 TABLE_FILES = tuple(f"{name}.csv" for name in TABLES)
 
 
+@taking_paths
 def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
     """Save a site as a workbook, if `path` ends in .xlsx, or else as a folder of CSV files.
 
     It reads back equal. A file, or a folder that is not empty, is replaced only with `overwrite`.
     """
-    target = Path(path)
+    target = Path(path).expanduser()
     check_target(target, overwrite)
     if is_workbook(target):
         from proofplan.files.site_workbook import write_site_workbook

@@ -1,5 +1,6 @@
 """Where output waits until it is whole, and the clearing of what a killed run left there."""
 
+import errno
 import logging
 import re
 import shutil
@@ -26,10 +27,12 @@ def staging_for(folder: Path) -> Iterator[Path]:
     home = folder if folder.exists() else folder.parent
     staging = home / f".proofplan-{uuid.uuid4().hex[:8]}"
     lock = staging.with_name(f"{staging.name}.lock")
+    is_writable = False
     try:
         home.mkdir(parents=True, exist_ok=True)
         clear_leftovers(home)
         with lock.open("wb") as held:
+            is_writable = True
             _try_lock(held)
             staging.mkdir()
             yield staging
@@ -37,13 +40,22 @@ def staging_for(folder: Path) -> Iterator[Path]:
         place = Path(error.filename).name if error.filename else "a file"
         raise OSError(
             f"Could not write {folder} ({place}: {error.strerror or error}). Nothing there was "
-            "changed. Close any file that is open, or free some space, and try again."
+            f"changed. {_advice(error, is_writable)}"
         ) from error
     finally:
         shutil.rmtree(staging, ignore_errors=True)
         with suppress(OSError):
             lock.unlink()
         remove_if_empty(missing_parents)
+
+
+def _advice(error: OSError, is_writable: bool) -> str:
+    """Windows refuses a read-only folder and an open file alike: what failed tells them apart."""
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return "The disk is full: free some space, or name a folder on another."
+    if error.errno == errno.EROFS or (isinstance(error, PermissionError) and not is_writable):
+        return "The folder is read-only: name another, or ask for leave to write in it."
+    return "Close any file that is open, and try again."
 
 
 def swap(

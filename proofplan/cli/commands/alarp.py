@@ -17,6 +17,8 @@ from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import plain
 from proofplan.version import __version__
 
+_PAGES = (".html", ".htm")
+
 
 def register(app: typer.Typer) -> None:
     app.command("alarp")(alarp_command)
@@ -25,7 +27,9 @@ def register(app: typer.Typer) -> None:
 def alarp_command(
     site: SiteArgument,
     plan: Annotated[Path, typer.Option(metavar="FOLDER", help="The plan to justify.")],
-    tag: Annotated[str | None, typer.Option(help="One asset.")] = None,
+    tag: Annotated[
+        list[str] | None, typer.Option(help="An asset, a pattern or unit:NAME. May be repeated.")
+    ] = None,
     every: Annotated[bool, typer.Option("--all", help="Every asset, with a register.")] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="PATH", help="An .html or .json file, or else a folder.")
@@ -39,18 +43,22 @@ def alarp_command(
     from proofplan.cli.answers import case_lines
     from proofplan.files.atomic import write_text_file
 
-    if every == (tag is not None) or not (out or as_json):
+    if every == bool(tag) or not (out or as_json):
         raise proofplan.InputError("Give either --tag TAG or --all, and --out PATH or --json.")
     if out:
         _check_out(out, site, plan)
     loaded = site_given(site, updated_rates)
-    tags = None if tag is None else [tag]
-    cases = proofplan.alarp_cases(loaded, proofplan.load_plan(plan, loaded), tags=tags)
+    cases = proofplan.alarp_cases(loaded, proofplan.load_plan(plan, loaded), tags=tag or None)
     suffix = out.suffix.lower() if out else ""
     answer = {"proofplan_version": __version__, "cases": cases}
     if out and suffix == ".json":
         write_text_file(out, json.dumps(answer, allow_nan=False), loaded.source)
-    elif out and suffix in (".html", ".htm") and len(cases) == 1:
+    elif out and suffix in _PAGES and not out.is_dir():
+        if len(cases) > 1:
+            raise proofplan.InputError(
+                f"{out} would hold one case, and there are {len(cases):,}. Name a folder, such as "
+                f"{out.with_suffix('')}, which gets a page for each."
+            )
         write_text_file(out, proofplan.alarp_html(loaded, cases[0]), loaded.source)
     elif out:
         proofplan.write_alarp_cases(loaded, cases, out, excel_csv=excel_csv)
@@ -65,10 +73,11 @@ def alarp_command(
 
 
 def _check_out(out: Path, site: Path, plan: Path) -> None:
-    from proofplan.files.guards import check_file, check_output
+    from proofplan.files.guards import check_file, check_not_document, check_output
     from proofplan.files.layout import ALARP_OUTPUT
 
-    if out.suffix.lower() in (".json", ".html", ".htm") and not out.is_dir():
+    if out.suffix.lower() in (".json", *_PAGES) and not out.is_dir():
         check_file(out, site, plan)
     else:
+        check_not_document(out, "Name an .html file for one case, a .json file, or a folder.")
         check_output(out, ALARP_OUTPUT, site)

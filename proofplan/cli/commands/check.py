@@ -2,13 +2,26 @@
 
 import typer
 
-from proofplan.cli.arguments import SiteArgument, UpdatedRates, site_given
+from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
+from proofplan.cli.json_output import echo_json
 
 
 def register(app: typer.Typer) -> None:
     @app.command()
-    def check(site: SiteArgument, updated_rates: UpdatedRates = False) -> None:
+    def check(
+        site: SiteArgument, updated_rates: UpdatedRates = False, as_json: JsonOption = False
+    ) -> None:
         """Report every input error or, if there is none, how the site was read."""
-        from proofplan.cli.reading_report import reading_report
+        from portfolios.schema.problems import InputError
+        from proofplan.cli.reading_report import errors_json, reading_json, reading_report
 
-        typer.echo(reading_report(site_given(site, updated_rates)))
+        try:
+            loaded = site_given(site, updated_rates)
+        except InputError as error:
+            if as_json:
+                echo_json(errors_json(error))
+            raise
+        if as_json:
+            echo_json(reading_json(loaded))
+        else:
+            typer.echo(reading_report(loaded))

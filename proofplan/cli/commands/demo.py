@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from proofplan.cli.arguments import JsonOption
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ def demo_command(
     full: Annotated[
         bool, typer.Option("--full", help="Plan a generated site of some 5,000 assets.")
     ] = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Plan an invented example site."""
     with stop_on_ctrl_c() as stop:
@@ -38,7 +40,7 @@ def demo_command(
         with progress_display() as on_progress:
             plan = proofplan.plan(site, on_progress=on_progress, stop=stop)
         proofplan.write(plan, out / "plan")
-    finish(plan, out / "plan")
+    finish(plan, out / "plan", as_json)
 
 
 def _save_site(site: "Site", folder: Path) -> None:

@@ -7,6 +7,7 @@ import typer
 
 from proofplan.cli.arguments import (
     ExcelCsv,
+    JsonOption,
     OutFolder,
     SiteArgument,
     UpdatedRates,
@@ -30,6 +31,7 @@ def evaluate_command(
     ] = None,
     excel_csv: ExcelCsv = False,
     updated_rates: UpdatedRates = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Score today's intervals, or a plan, and name every rule that is broken."""
     import proofplan
@@ -45,4 +47,4 @@ def evaluate_command(
     else:
         scored = proofplan.evaluate(loaded)
     proofplan.write(scored, out, excel_csv=excel_csv, made_from=plan)
-    finish(scored, out)
+    finish(scored, out, as_json)

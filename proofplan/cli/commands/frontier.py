@@ -7,10 +7,12 @@ import typer
 
 from proofplan.cli.arguments import (
     ExcelCsv,
+    JsonOption,
     SiteArgument,
     UpdatedRates,
     site_given,
 )
+from proofplan.cli.json_output import echo_json
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 from proofplan.cli.tables import echo_table
 
@@ -27,6 +29,7 @@ def frontier_command(
     points: Annotated[int, typer.Option(help="Plans along the frontier.")] = 7,
     excel_csv: ExcelCsv = False,
     updated_rates: UpdatedRates = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Spend against risk, and what one more hour of each crew is worth."""
     import proofplan
@@ -42,9 +45,10 @@ def frontier_command(
     loaded = site_given(site, updated_rates)
     with stop_on_ctrl_c() as stop, progress_display() as on_progress:
         found = proofplan.frontier(loaded, points=points, on_progress=on_progress, stop=stop)
-    echo_table(records(found.points))
-    typer.echo()
-    echo_table(records(found.crews))
+    if not as_json:
+        echo_table(records(found.points))
+        typer.echo()
+        echo_table(records(found.crews))
     if out:
         series = {
             str(name): (rows["spend_per_year"], rows["risk_per_year"])
@@ -59,3 +63,5 @@ def frontier_command(
             plot = chart_bytes(Chart(labels[0], labels[1], lines, marks), "png")
             (staging / "frontier.png").write_bytes(plot)
         typer.echo(f"\nThe tables and frontier.png are in {out.resolve()}.")
+    if as_json:
+        echo_json({"points": records(found.points), "crews": records(found.crews)})

@@ -1,11 +1,13 @@
 """proofplan import"""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import DateOrder, Encoding, pairs, rules
+from proofplan.cli.arguments import DateOrder, Encoding, JsonOption, pairs, rules
+from proofplan.cli.json_output import echo_json
 
 
 def register(app: typer.Typer) -> None:
@@ -68,12 +70,18 @@ def register(app: typer.Typer) -> None:
         force: Annotated[
             bool, typer.Option("--force", help="Join FILE to a site that is there.")
         ] = False,
+        as_json: JsonOption = False,
     ) -> None:
         """Map a register's columns to proofplan's, write the site, and keep the mapping."""
         from portfolios.reading.kept_notes import mapping_path
         from portfolios.schema.problems import InputError
         from proofplan.api.importing import import_register as run_import
-        from proofplan.cli.reading_report import mapping_report, reading_report
+        from proofplan.cli.reading_report import (
+            errors_json,
+            mapping_report,
+            reading_json,
+            reading_report,
+        )
 
         try:
             done = run_import(
@@ -99,7 +107,13 @@ def register(app: typer.Typer) -> None:
                 on_mapping=lambda mapped: typer.echo(mapping_report(mapped)),
             )
         except InputError as error:
+            if as_json:
+                echo_json(errors_json(error))
             raise InputError(f"{error}\nNo site was written.") from error
+        if as_json:
+            read = {"columns": list(map(asdict, done.columns)), "written": str(out.resolve())}
+            echo_json(reading_json(done.site) | read)
+            return
         typer.echo(reading_report(done.site, after_import=True))
         mapped = f", and the mapping to {mapping_path(out)}" * bool(done.columns)
         typer.echo(f"Wrote {out}{mapped}.")

@@ -10,6 +10,7 @@ from proofplan.cli.arguments import (
     Budget,
     ExcelCsv,
     Freeze,
+    JsonOption,
     MaxRisk,
     OutFolder,
     SiteArgument,
@@ -48,6 +49,7 @@ def plan_command(
     freeze: Freeze = 0,
     updated_rates: UpdatedRates = False,
     excel_csv: ExcelCsv = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Choose every asset's intervals and test dates."""
     started = time.monotonic()
@@ -74,4 +76,4 @@ def plan_command(
                 freeze_months=freeze,
             )
         proofplan.write(plan, out, excel_csv=excel_csv, made_from=earlier)
-    finish(plan, out)
+    finish(plan, out, as_json)

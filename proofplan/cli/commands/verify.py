@@ -1,12 +1,15 @@
 """`proofplan verify`."""
 
 import json
+from itertools import groupby
 
 import typer
 
 from proofplan.cli.arguments import JsonOption
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.tables import echo_table
+
+_HEADING = ("source", "basis")
 
 
 def register(app: typer.Typer) -> None:
@@ -22,8 +25,10 @@ def verify_command(as_json: JsonOption = False) -> None:
     if as_json:
         echo_json(rows)
     else:
-        echo_table(rows)
-        typer.echo()
+        for (source, basis), own in groupby(rows, lambda row: (row["source"], row["basis"])):
+            typer.echo(f"{source} ({basis})")
+            echo_table([{k: v for k, v in row.items() if k not in _HEADING} for row in own])
+            typer.echo()
         for basis, verdicts in table.groupby("basis", sort=False)["verdict"]:
             counts = (f"{verdict}: {count}" for verdict, count in verdicts.value_counts().items())
             typer.echo(f"{str(basis).capitalize()} values - {'; '.join(counts)}")

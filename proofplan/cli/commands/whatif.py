@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from optimizer.results.text_tables import table_lines
 from proofplan.cli.arguments import (
     JsonOption,
     SiteArgument,
@@ -108,7 +109,7 @@ def defer_command(
     if as_json:
         echo_json(asdict(deferral))
         return
-    rows = [f"  {label:22}{text}" for label, text in facts(deferral).items()]
+    rows = table_lines([("", ""), *facts(deferral).items()], (False, False), indent=2)
     served = answers.served_lines([asdict(each) for each in deferral.functions], "gap")
     notes = [
         f"Note: {note}" for note in filter(None, (deferral.failures_on_record, *deferral.notes))

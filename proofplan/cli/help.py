@@ -1,0 +1,83 @@
+"""The commands in the order of a user's work, each with an example."""
+
+from typing import Any
+
+GROUPS = {
+    "Start here": {
+        "demo": "",
+        "serve": "",
+    },
+    "Describe a site": {
+        "init": "site.xlsx",
+        "import": "register.xlsx --out site --starting-values",
+        "check": "site",
+    },
+    "Plan": {
+        "plan": "site --out plan",
+        "evaluate": "site --out today",
+        "frontier": "site --out frontier",
+    },
+    "Ask what if": {
+        "whatif": "site --extend PSV-104=36 --plan plan",
+        "defer": "site PSV-104 --to 2028-06 --out deferral.html",
+        "turnaround": "site --unit Reaction --plan plan",
+        "scenarios": "site scenarios.toml",
+    },
+    "Justify": {
+        "alarp": "site --plan plan --tag PSV-104 --out case.html",
+        "sheet": "site --plan plan --out sheets.html",
+    },
+    "Run the programme": {
+        "changes": "site --plan plan --out changes.csv",
+        "reconcile": "site export.csv --plan plan",
+        "record": "site plan/work_packs/crews/instrument.xlsx",
+        "status": "site --plan plan --as-of 2027-03",
+        "compliance": "site",
+        "evidence": "site",
+        "roll": "site --plan plan --to 2028-01 --out 2028",
+    },
+    "Check the models": {
+        "verify": "",
+        "model": "pipeline --help",
+    },
+}
+MODEL_EXAMPLES = {
+    "safety-function": (
+        "--element voting=1oo2,lambda_du_per_hour=5e-6,beta=0.1 --full-interval-months 12"
+    ),
+    "relief-valve": "--lambda-fto-per-hour 2.1e-6 --hep-isolation 0.1 --hep-test 0.1",
+    "inspection": "--mean-life-years 10 --inspection-hours 8 --replacement-hours 72",
+    "pipeline": (
+        "--wall-thickness-mm 12 --temperature-c 75 --inhibitor-percent 0 --inhibitor-percent 40 "
+        "--pressure-bar 60 --co2-pressure-bar 0.5 --shear-stress-pa 2"
+    ),
+    "human-error": "--judgement fatigue=0.2,0.7,0.1 --best-hep 0.001 --worst-hep 0.1",
+}
+_WIDTH = 78
+
+
+def example(name: str, arguments: str) -> str:
+    return f"proofplan {name} {arguments}".rstrip()
+
+
+def add_examples(commands: dict[str, Any]) -> None:
+    """Each command's own help ends with its example."""
+    for examples in GROUPS.values():
+        for name, arguments in examples.items():
+            commands[name].epilog = _epilog(example(name, arguments))
+    for name, arguments in MODEL_EXAMPLES.items():
+        commands["model"].commands[name].epilog = _epilog(example(f"model {name}", arguments))
+
+
+def _epilog(line: str) -> str:
+    """The backspace keeps a paragraph from being wrapped. A long example has to be."""
+    return f"\b\nExample:\n  {line}" if len(line) < _WIDTH - 4 else f"Example: {line}"
+
+
+def write_groups(commands: dict[str, Any], formatter: Any) -> None:
+    width = max(map(len, commands))
+    for title, examples in GROUPS.items():
+        with formatter.section(title):
+            for name, arguments in examples.items():
+                formatter.write_dl([(name.ljust(width), commands[name].get_short_help_str(200))])
+                formatter.write(f"{'':{width + 6}}{example(name, arguments)}\n")
