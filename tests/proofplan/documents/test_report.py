@@ -84,3 +84,14 @@ def test_a_site_of_one_asset_is_small_and_needs_no_other_file(tmp_path):
     text = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert len(text) < 60_000
     assert not re.search(r"<script[^>]+src", text)
+
+
+def test_nothing_in_print_stops_the_header_from_repeating(page):
+    """Chromium repeats a table's header on each page only if no button in it has a box."""
+    page.reload()
+    page.emulate_media(media="print")
+    boxes = page.locator("#assets thead button").evaluate_all(
+        "buttons => buttons.map(button => button.getClientRects().length)"
+    )
+    page.emulate_media(media="screen")
+    assert boxes and not any(boxes)

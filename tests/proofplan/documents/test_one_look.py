@@ -1,0 +1,31 @@
+import proofplan
+from tests.support.browser import browser_page
+
+MARKS = {"pass": "✔", "fail": "✖", "open": "?"}
+
+
+def test_every_document_has_one_look_and_marks_its_state_without_colour(tmp_path):
+    site = proofplan.demo_site()
+    plan = proofplan.plan(site)
+    proofplan.write(plan, tmp_path / "plan")
+    cases = proofplan.alarp_cases(site, plan, tags=["PSV-101"])
+    proofplan.write_alarp_cases(site, cases, tmp_path / "alarp")
+    deferral = proofplan.defer(site, tag="PSV-104", to="2029-06", plan=plan)
+    proofplan.write_deferral(deferral, tmp_path / "deferral.html")
+    sheets = proofplan.sil_sheets(site, plan, tags="FZLL-203")
+    proofplan.write_sil_sheets(sheets, tmp_path / "sheet.html")
+    proofplan.write_status(proofplan.status(site, plan, as_of="2027-03"), tmp_path / "status.html")
+    slip = proofplan.turnaround(site, unit="Reaction", plan=plan, to="2027-11")
+    proofplan.write_turnaround(slip, tmp_path / "turnaround.html")
+
+    paths, looks = list(tmp_path.rglob("*.html")), set()
+    with browser_page("file:") as page:
+        for path in paths:
+            page.goto(path.as_uri())
+            looks.add(page.locator("h1").evaluate("title => getComputedStyle(title).font"))
+            classes, mark = page.locator(".word").first.evaluate(
+                """word => [word.closest(".pass, .fail, .open").className,
+                            getComputedStyle(word, "::before").content]"""
+            )
+            assert MARKS[classes.split()[-1]] in mark, path.name
+    assert len(paths) == 7 and len(looks) == 1
