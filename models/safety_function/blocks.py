@@ -76,7 +76,7 @@ class Channels(NamedTuple):
         first, (vote, place) = self.starts[:-1], spread(np.diff(self.starts))
         falling = rates[np.lexsort((-rates, vote))]
         mean = np.multiply.reduceat(falling ** ((place < count[vote]) / count[vote]), first)
-        return np.minimum(beta * mean, falling[first + count - 1])
+        return np.asarray(np.minimum(beta * mean, falling[first + count - 1]))
 
 
 def ratio(part: FloatArray, whole: FloatArray) -> FloatArray:

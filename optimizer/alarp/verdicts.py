@@ -15,7 +15,7 @@ from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.lives import PAST_USEFUL_LIFE
 from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
-from optimizer.scoring.findings import DATE_UNKNOWN
+from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN
 from optimizer.scoring.given import score_tables
 from optimizer.scoring.score import Score
 from portfolios.schema.problems import listed
@@ -203,6 +203,10 @@ def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:
             "An overhaul within the useful life of what {} covers.",
             jobs.overhauls.is_planned
             & jobs.tags.isin(found.loc[found["problem"] == PAST_USEFUL_LIFE, "tag"]),
+        ),
+        (
+            "A shutdown for the next overhaul of what {} covers: none is known.",
+            jobs.tags.isin(found.loc[found["problem"] == NO_SHUTDOWN_KNOWN, "tag"]),
         ),
         (
             "A shutdown in which {} can be done: none is listed.",

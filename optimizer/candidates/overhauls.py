@@ -51,6 +51,8 @@ class OverhaulTiming(NamedTuple):
     shutdowns: Months | None  # those after its last overhaul; None if it needs none
     horizon: int
     catch_up: int
+    mission: int
+    expected: range  # the shutdowns after the listed ones; empty if their spacing is unknown
 
     def deadline(self, interval: int) -> int:
         """Of the first overhaul. One that no shutdown comes in time for waits for the next."""
@@ -66,9 +68,11 @@ class OverhaulTiming(NamedTuple):
                 Programme(interval, tuple(range(first, self.horizon, interval)))
                 for first in self._first_months(interval)
             ]
-        if self._is_out_of_sight(self.last + interval):
+        if self._needs_no_known_shutdown(interval):
             return [Programme(interval, ())]
-        in_time = self.shutdowns[: bisect_right(self.shutdowns, self.deadline(interval))]
+        deadline = self.deadline(interval)
+        in_time = self.shutdowns[: bisect_right(self.shutdowns, deadline)]
+        in_time += tuple(self.expected[: bisect_right(self.expected, deadline)][-FIRST_MONTHS:])
         firsts = in_time[:1] if self.last + interval < 0 else in_time[::-1][:FIRST_MONTHS]
         runs = (self._run(first, interval) for first in firsts)
         return [self._programme(run, interval) for run in runs if self._keeps(run, interval)]
@@ -84,24 +88,27 @@ class OverhaulTiming(NamedTuple):
         due = self.last + interval
         if self.shutdowns is None:
             return tuple(range(max(due, 0), self.horizon, interval))
-        if not self.shutdowns or self._is_out_of_sight(due):
+        if not self.shutdowns or self._needs_no_known_shutdown(interval):
             return ()
-        first = self.shutdowns[max(bisect_right(self.shutdowns, due) - 1, 0)]
-        return self._inside(self._run(first, interval))
+        return self._inside(self._run(self._following(self.last, interval), interval))
+
+    def after_the_horizon(self, latest: int, interval: int) -> list[int]:
+        """The shutdowns that the overhauls after the one in month `latest` would have to take."""
+        if self.shutdowns is None:
+            return []
+        later = self._replace(shutdowns=tuple(m for m in self.shutdowns if m >= self.horizon))
+        return later._run(latest, interval)[1:]
 
     def _keeps(self, run: list[int], interval: int) -> bool:
         in_time = all(later - earlier <= interval for earlier, later in pairwise(run))
         return in_time and run[-1] + interval >= self.horizon
 
     def _programme(self, run: list[int], interval: int) -> Programme:
-        """With the shortest interval that gives the same months. One month alone shows no gap."""
-        gaps, months = [later - earlier for earlier, later in pairwise(run)], self._inside(run)
+        """With its longest gap as the interval. One month alone shows no gap."""
+        gaps = [later - earlier for earlier, later in pairwise(run)]
         opening = [run[0] - self.last] * (run[0] - self.last <= interval)
-        for shorter in range(max(gaps + opening), interval) if gaps else ():
-            other = self._run(run[0], shorter)
-            if self._keeps(other, shorter) and self._inside(other) == months:
-                return Programme(shorter, months)
-        return Programme(interval, months)
+        shortest = max(*gaps, *opening, self.horizon - run[-1]) if gaps else interval
+        return Programme(shortest, self._inside(run))
 
     def _first_months(self, interval: int) -> Iterable[int]:
         due, earliest = self.last + interval, max(self.last + 1, 0)
@@ -110,16 +117,29 @@ class OverhaulTiming(NamedTuple):
         return [due] if due >= self.horizon else range(due, earliest - 1, -1)[:FIRST_MONTHS]
 
     def _run(self, first: int, interval: int) -> list[int]:
-        """The last shutdown in reach each time, or the next one where none is."""
-        shutdowns, run = self.shutdowns or (), [first]
-        while run[-1] < shutdowns[-1] and not self._is_out_of_sight(run[-1] + interval):
-            in_reach = bisect_right(shutdowns, run[-1] + interval) - 1
-            run.append(shutdowns[in_reach + (shutdowns[in_reach] == run[-1])])
+        """Until the gaps repeat, or no later shutdown is known."""
+        run, repeats = [first], False
+        while not repeats and (self.expected or run[-1] < max(self.shutdowns or [run[-1]])):
+            repeats = run[-1] in self.expected
+            run.append(self._following(run[-1], interval))
         return run
 
-    def _is_out_of_sight(self, month: int) -> bool:
-        """Past the horizon and every listed shutdown, where one is taken to come in time."""
-        return month >= self.horizon and (not self.shutdowns or month > self.shutdowns[-1])
+    def _following(self, month: int, interval: int) -> int:
+        """The last shutdown in reach, or the next one where none is."""
+        later = [
+            known[bisect_right(known, month) :] for known in (self.shutdowns or (), self.expected)
+        ]
+        for known in reversed(later):
+            if in_reach := bisect_right(known, month + interval):
+                return known[in_reach - 1]
+        return (later[0] or later[1])[0]
+
+    def _needs_no_known_shutdown(self, interval: int) -> bool:
+        """With no spacing to go by: none is listed, or it counts on no more than the mission."""
+        due = self.last + interval
+        if self.expected or due < self.horizon:
+            return False
+        return not self.shutdowns or (interval >= self.mission and due > self.shutdowns[-1])
 
     def _inside(self, run: list[int]) -> Months:
         return tuple(month for month in run if month < self.horizon)
@@ -133,6 +153,8 @@ def overhaul_timing(jobs: Jobs, job: int) -> OverhaulTiming:
         shutdowns if jobs.overhauls.needs_shutdown[job] else None,
         settings.horizon_months,
         catch_up_month(settings),
+        settings.mission_months,
+        jobs.overhauls.expected_shutdowns.get(jobs.units[job], range(0)),
     )
 
 

@@ -1,6 +1,8 @@
 """The overhauls that a plan chooses: each job's price, hours, last date and longest interval."""
 
 from collections.abc import Mapping
+from itertools import pairwise
+from statistics import median_high
 
 import numpy as np
 import pandas as pd
@@ -9,8 +11,11 @@ from models.arrays import FloatArray
 from optimizer.evaluators.base import NO_TEST
 from optimizer.evaluators.columns import StackedTables
 from optimizer.evaluators.history import last_overhauls
+from portfolios.schema.months import month_offsets
 from portfolios.schema.subsystems import has_planned_overhaul
 from portfolios.site import Site
+
+_END_OF_TIME_MONTHS = 1_000_000
 
 
 class OverhaulTerms:
@@ -43,6 +48,7 @@ class OverhaulTerms:
             & (has_shutdowns | (jobs.numbers("needs_shutdown", 0) > 0))
             & (jobs.numbers("overhaul_while_running", 0) == 0)
         )
+        self.expected_shutdowns = _expected_shutdowns(site) if self.needs_shutdown.any() else {}
         today = jobs.numbers("current_overhaul_interval_months")
         today = np.where(np.isnan(today), self.life_months, today)
         self.today_months = np.where(self.is_planned, today, NO_TEST).astype(np.int64)
@@ -50,3 +56,20 @@ class OverhaulTerms:
     @property
     def longest_months(self) -> FloatArray:
         return np.minimum(self.life_months, self.useful_life_months)
+
+
+def _expected_shutdowns(site: Site) -> dict[str, range]:
+    """By unit: those that follow its last listed one at its usual spacing, past the horizon only,
+    since no work can be booked in them. A unit needs two listed, past ones included."""
+    listed: dict[str, set[int]] = {}
+    offsets = month_offsets(site.shutdowns["month"], site.settings.start)
+    for unit, month in zip(site.shutdowns["unit"], offsets, strict=True):
+        listed.setdefault(unit, set()).add(int(month))
+    expected = {}
+    for unit, months in listed.items():
+        if gaps := [later - earlier for earlier, later in pairwise(sorted(months))]:
+            spacing, last = median_high(gaps), max(months)
+            earliest = max(site.settings.horizon_months, last + 1)
+            first = earliest + (last - earliest) % spacing
+            expected[unit] = range(first, _END_OF_TIME_MONTHS, spacing)
+    return expected

@@ -17,7 +17,7 @@ from optimizer.evaluators.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
 from optimizer.evaluators.wording import policy_text
 from optimizer.results.columns import or_none
 from optimizer.results.sil_sheet import Device, Job, OverTime, SilSheet, Vote
-from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
+from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE
 from optimizer.scoring.score import Score
 from portfolios.schema.months import month_names
 
@@ -104,7 +104,7 @@ class SheetWriter:
                 if each["breaks_rule"]:
                     broken.append(f"{each['problem'].capitalize()}. {text}")
                 else:
-                    is_open = each["problem"] in (DATE_UNKNOWN, OVERDUE) or (
+                    is_open = each["problem"] in (DATE_UNKNOWN, OVERDUE, NO_SHUTDOWN_KNOWN) or (
                         whose != tag and each["problem"] in (OVERHAUL_DUE, PAST_USEFUL_LIFE)
                     )
                     (doubted if is_open else noted).append(text)

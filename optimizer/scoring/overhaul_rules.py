@@ -10,10 +10,10 @@ from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
 from optimizer.evaluators.wording import interval_text
-from optimizer.scoring.findings import LATE_OVERHAUL, PAST_LIFE, Finding
+from optimizer.scoring.findings import LATE_OVERHAUL, NO_SHUTDOWN_KNOWN, PAST_LIFE, Finding
 from portfolios.schema.months import month_names
 
-_NOTICES = (OVERHAUL_DUE, PAST_USEFUL_LIFE)
+_NOTICES = (OVERHAUL_DUE, PAST_USEFUL_LIFE, NO_SHUTDOWN_KNOWN)
 _Problems = Iterator[tuple[str, int, str]]  # each with its month and its detail
 
 
@@ -66,6 +66,20 @@ def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Proble
         if done > due:
             fate = "is missing" if done == timing.horizon else f"comes only in {name(done)}"
             yield LATE_OVERHAUL, due, f"The overhaul due by {name(due)} {fate}."
+    if timing.shutdowns is not None and dues[-1] >= timing.horizon:
+        latest = max(months, default=timing.last)
+        beyond = timing.after_the_horizon(latest, interval)
+        for earlier, later in pairwise([latest, *beyond]):
+            if later > (due := earlier + interval):
+                text = f"The overhaul due by {name(due)} finds no shutdown until {name(later)}."
+                yield LATE_OVERHAUL, due, text
+                break
+        if not (beyond or interval >= timing.mission):
+            text = (
+                f"The overhaul due by {name(dues[-1])} needs a shutdown, and none is known for it: "
+                "list the unit's next one."
+            )
+            yield NO_SHUTDOWN_KNOWN, dues[-1], text
     due = timing.last + min(interval, int(terms.life_months[job]))
     if months and due < months[0] <= dues[0]:
         text = f"Its overhaul is due in {name(due)}, and cannot come before {name(months[0])}."

@@ -1,6 +1,7 @@
 """Overhauls that the planner chooses, on invented valves."""
 
 import random
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -110,12 +111,53 @@ def test_every_programme_keeps_its_own_interval_among_uneven_shutdowns():
     rng = random.Random(1)
     for _ in range(3000):
         shutdowns = tuple(sorted(rng.sample(range(1, 90), rng.randint(0, 6))))
-        timing = OverhaulTiming(-rng.randint(0, 50), shutdowns, horizon=60, catch_up=5)
+        expected = rng.choice([range(0), range(rng.randint(90, 120), 9999, rng.randint(6, 60))])
+        timing = OverhaulTiming(-rng.randint(0, 50), shutdowns, 60, 5, 240, expected)
         wanted = rng.randint(6, 80)
         for interval, months in (*timing.programmes(wanted), timing.nearest_programme(wanted)):
             dues = [timing.deadline(interval), *(month + interval for month in months)]
             assert all(done <= due for done, due in zip([*months, 60], dues, strict=True))
             assert set(months) <= set(shutdowns)
+            later = [*(month for month in shutdowns if month >= 60), *expected[:20]]
+            assert not later or later[0] <= dues[-1]
+            assert all(after - before <= interval for before, after in pairwise(later))
+
+
+EVERY_48 = {"shutdowns": ("2027-10", "2031-10", "2035-10"), "last_overhaul": "2023-10-10"}
+
+
+@pytest.mark.parametrize(
+    ("target", "interval", "months"),
+    [(0.022, 48, ["2027-10", "2031-10", "2035-10"]), (0.03, 96, ["2031-10"])],
+)
+def test_the_horizons_end_does_not_stand_in_for_a_shutdown(target, interval, months):
+    """The first target allows 72 months, which shutdowns every 48 cannot keep."""
+    plan = proofplan.plan(valve_site(target, **EVERY_48))
+    assert row_of(plan, "XV")["overhaul_interval_months"] == interval
+    assert months_of(plan, "XV", "overhaul") == months
+    assert plan.exceptions.empty
+
+
+def test_an_edited_plan_may_not_skip_the_last_shutdown_in_reach():
+    plan = proofplan.plan(valve_site(0.022, **EVERY_48))
+    tests = plan.schedule
+    skipped = tests[(tests["test"] != "overhaul") | (tests["month"].astype(str) != "2035-10")]
+    edited = rescored(plan, plan.intervals.replace({"overhaul_interval_months": {48: 63}}), skipped)
+    assert "due by 2037-01 finds no shutdown until 2039-10" in edited.exceptions["detail"][0]
+    assert not edited.meets_all_rules
+
+
+def test_a_lone_shutdown_is_not_skipped_and_a_past_one_gives_the_spacing():
+    short = {"settings": {"horizon_months": 36}, "last_overhaul": "2024-04-01"}
+    plan = proofplan.plan(valve_site(shutdowns=["2028-04"], **short))
+    assert months_of(plan, "XV", "overhaul") == ["2028-04"]
+    assert problems(plan) == {"no shutdown for overhaul"}
+    assert proofplan.sil_sheets(plan.site, plan)[0].verdict == "open"
+    [case] = proofplan.alarp_cases(plan.site, plan, tags=["XV"])
+    assert any("next overhaul" in each for each in case["missing"])
+    spaced = proofplan.plan(valve_site(shutdowns=["2024-04", "2028-04"], **short))
+    assert row_of(spaced, "XV")["overhaul_interval_months"] == 96
+    assert months_of(spaced, "XV", "overhaul") == [] and spaced.exceptions.empty
 
 
 def test_an_overdue_one_takes_the_first_shutdown_and_the_wait_is_judged():
@@ -132,7 +174,7 @@ def test_with_no_shutdown_to_do_it_in_no_overhaul_is_credited():
     site = valve_site(0.09, needs_shutdown=True, outage_cost=100, life_months=60)
     plan = proofplan.plan(site)
     assert row_of(plan, "XV")["overhaul_interval_months"] == 36 + 120
-    assert problems(plan) == {"overhaul past its life"}
+    assert problems(plan) == {"overhaul past its life", "no shutdown for overhaul"}
 
 
 @pytest.mark.parametrize(
