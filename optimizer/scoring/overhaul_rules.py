@@ -1,11 +1,11 @@
 """The rules on overhauls: their intervals, their dates and the age that a subsystem reaches."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from optimizer.candidates.overhauls import Overhauls, overhaul_timing
+from optimizer.candidates.overhauls import Overhauls, OverhaulTiming, overhaul_timing
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
@@ -67,19 +67,7 @@ def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Proble
             fate = "is missing" if done == timing.horizon else f"comes only in {name(done)}"
             yield LATE_OVERHAUL, due, f"The overhaul due by {name(due)} {fate}."
     if timing.shutdowns is not None and dues[-1] >= timing.horizon:
-        latest = max(months, default=timing.last)
-        beyond = timing.after_the_horizon(latest, interval)
-        for earlier, later in pairwise([latest, *beyond]):
-            if later > (due := earlier + interval):
-                text = f"The overhaul due by {name(due)} finds no shutdown until {name(later)}."
-                yield LATE_OVERHAUL, due, text
-                break
-        if not (beyond or interval >= timing.mission):
-            text = (
-                f"The overhaul due by {name(dues[-1])} needs a shutdown, and none is known for it: "
-                "list the unit's next one."
-            )
-            yield NO_SHUTDOWN_KNOWN, dues[-1], text
+        yield from _past_the_horizon(timing, max(months, default=timing.last), interval, name)
     due = timing.last + min(interval, int(terms.life_months[job]))
     if months and due < months[0] <= dues[0]:
         text = f"Its overhaul is due in {name(due)}, and cannot come before {name(months[0])}."
@@ -96,3 +84,21 @@ def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Proble
             )
             yield PAST_USEFUL_LIFE, int(renewed + useful), text
             break
+
+
+def _past_the_horizon(
+    timing: OverhaulTiming, latest: int, interval: int, name: Callable[[int], str]
+) -> _Problems:
+    """Whether the shutdowns can go on keeping the interval after the overhaul in `latest`."""
+    beyond = timing.after_the_horizon(latest, interval)
+    for earlier, later in pairwise([latest, *beyond]):
+        if later > (due := earlier + interval):
+            text = f"The overhaul due by {name(due)} finds no shutdown until {name(later)}."
+            yield LATE_OVERHAUL, due, text
+            return
+    if not beyond and interval < timing.mission:
+        text = (
+            f"The overhaul due by {name(latest + interval)} needs a shutdown, and none is known "
+            "for it: list the unit's next one."
+        )
+        yield NO_SHUTDOWN_KNOWN, latest + interval, text
