@@ -19,9 +19,15 @@ from models.safety_function.groups import (
 )
 from models.safety_function.integrity import LOW_DEMAND_LIMIT_PER_YEAR, achieved_sil
 from models.safety_function.reliability import Reliability
-from models.safety_function.spurious import spurious_trips_per_year
+from models.safety_function.spurious import spurious_trips_per_year, total_trips
 from models.safety_function.voting import beta_factors, channel_fault, lacks_a_factor, parse_voting
-from models.safety_function.warnings import OUT_OF_RANGE, data_warnings, trip_warnings
+from models.safety_function.warnings import (
+    OUT_OF_RANGE,
+    UNREPAIRED,
+    alarms_unrepaired,
+    data_warnings,
+    trip_warnings,
+)
 
 _SHORTEST_MONTHS, _LONGEST_MONTHS = 0.01, 1200
 
@@ -173,13 +179,14 @@ def assess_function(
     events = reliability.events_per_year(only, intervals, demands).item()
     warnings = data_warnings(reliability.groups, high)
     warnings[OUT_OF_RANGE] = reliability.out_of_range(only, intervals, pfd)
+    warnings[UNREPAIRED.format("an element")] = groups.total(alarms_unrepaired(groups)) > 0
     counts_trips = not np.isnan(rated.lambda_s_per_hour).all()
     for warning, applies in trip_warnings(groups, rated).items():
         warnings[warning] = np.array([counts_trips and applies.any()])
     band = achieved_sil(np.where(high, pfh, pfd), high_demand=high).item()
     by_architecture = architecture(groups, rated, high).highest_sil.min().item()
     stated = [int(each) for each in rated.systematic_capability if not np.isnan(each)]
-    trips = float(spurious_trips_per_year(groups, rated).sum()) if counts_trips else None
+    trips = total_trips(spurious_trips_per_year(groups, rated), only).item()
     return FunctionAssessment(
         pfd_avg=pfd.item(),
         risk_reduction_factor=1 / pfd.item() if pfd.item() else np.inf,
@@ -189,7 +196,7 @@ def assess_function(
         band_sil=band,
         architecture_sil=by_architecture,
         systematic_capability=min(stated, default=None),
-        spurious_trips_per_year=trips,
+        spurious_trips_per_year=trips if counts_trips and not np.isnan(trips) else None,
         bypass_share=reliability.bypass_share(only, intervals).item(),
         demand_aware_pfd=None if demand_rate_per_year is None or np.isnan(aware) else aware,
         shares=dict(zip(votes, (figures / (figures.sum() or 1)).tolist(), strict=True)),

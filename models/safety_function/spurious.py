@@ -9,7 +9,8 @@ from models.safety_function.groups import VotedGroups
 
 
 def spurious_trips_per_year(groups: VotedGroups, ratings: Ratings) -> FloatArray:
-    """For each vote. A safe rate that is not given counts as 0.
+    """For each vote. A safe rate or a repair time that is not given counts as 0, and a figure
+    that is 0 for want of one is NaN.
 
     A detected dangerous failure votes to trip too, unless it only raises an alarm. In 1oo2D a
     detected failure takes its channel out, so it trips only together with another.
@@ -28,7 +29,16 @@ def spurious_trips_per_year(groups: VotedGroups, ratings: Ratings) -> FloatArray
     if groups.switches_over.any():
         common = beta * safe_detected + parts.beta_d * switched
         trips += _per_hour(channels, groups.channels[heads], safe_detected + switched, common)
-    return trips * HOURS_PER_YEAR
+    unrepaired = (parts.needed > 1) & (parts.mttr_hours == 0) & (safe + votes > 0)
+    lacks = unrepaired | np.isnan(ratings.lambda_s_per_hour)[channels.row]
+    lacks_any = np.add.reduceat(parts.total(lacks), channels.starts[:-1]) > 0
+    return np.where(lacks_any & (trips == 0), np.nan, trips * HOURS_PER_YEAR)
+
+
+def total_trips(trips: FloatArray, firsts: IntArray) -> FloatArray:
+    """Of each series that begins at `firsts`: what is known, or NaN in place of a doubtful 0."""
+    known = np.add.reduceat(np.nan_to_num(trips), firsts)
+    return np.where(known > 0, known, np.add.reduceat(trips, firsts))
 
 
 def _per_hour(

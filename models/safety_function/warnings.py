@@ -13,6 +13,17 @@ OUT_OF_RANGE = (
     f"Outside the range of the simplified IEC equations (rate x interval or PFDavg above "
     f"{VALID_BELOW}): use the exact method."
 )
+UNREPAIRED = (
+    "A detected failure of {} only raises an alarm and has no repair time, so the figures leave "
+    "out the time for which it stays failed: give mttr_hours."
+)
+
+
+def alarms_unrepaired(groups: VotedGroups) -> BoolArray:
+    """By row: where `UNREPAIRED` applies."""
+    return np.asarray(
+        (groups.alarm_share * groups.lambda_dd_per_hour > 0) & (groups.mttr_hours == 0)
+    )
 
 
 def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, BoolArray]:
@@ -31,7 +42,7 @@ def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, Bool
             in_any_group(groups.lambda_du_per_hour > UNUSUAL_RATE_PER_HOUR)
         ),
         "With an MTTR of 0, detected failures add nothing.": (
-            in_any_group(detects & (groups.mttr_hours == 0))
+            in_any_group(detects & (groups.mttr_hours == 0) & ~alarms_unrepaired(groups))
         ),
         "With a beta_d of 0, detected failures have no common cause.": (
             in_any_group(detects & (groups.beta_d == 0) & (groups.spare_channels > 0))
@@ -47,7 +58,7 @@ def trip_warnings(groups: VotedGroups, ratings: Ratings) -> dict[str, BoolArray]
     given, coincide = ~np.isnan(ratings.lambda_s_per_hour), groups.needed > 1
     return {
         "An element has no lambda_s_per_hour, so its spurious trips are too few.": ~given,
-        "With an MTTR of 0, safe failures never coincide, so its spurious trips are too few.": (
+        "With no mttr_hours, trips from safe failures that coincide cannot be counted.": (
             given & coincide & (groups.mttr_hours == 0)
         ),
         "With a beta_s of 0, safe failures have no common cause.": (

@@ -16,6 +16,7 @@ from portfolios.schema.settings import Settings
 
 OVERHAUL_DUE = "overhaul due"
 PAST_USEFUL_LIFE = "past useful life"
+_COUNTS_ON = "Its figures count on an overhaul or replacement of {} {}."
 
 
 class Remark(NamedTuple):
@@ -58,20 +59,36 @@ class Lives:
         renewed = np.fmin(self.stated_months, self.age_at_the_end_months)
         return np.where(self.is_overdue, self.age_at_the_end_months, renewed)
 
-    def promises(self, names: NDArray[Any]) -> Iterator[Remark]:
-        """The renewals sooner than the mission that the figures count on."""
+    def promises(self, names: NDArray[Any], matters: BoolArray) -> Iterator[Remark]:
+        """The renewals sooner than the mission that the figures count on, and that are in order:
+        a test brings them, or one on record lasts the horizon. `matters`: age raises its figure."""
         sooner = self.credited_months < self.settings.mission_months
-        for device in np.flatnonzero(sooner & ~self.is_overdue).tolist():
-            when = (
-                f"after a life of {interval_text(int(self.life_months[device]))}, which this plan "
-                "does not schedule"
+        in_order = sooner & matters & ~self.is_overdue & ~self._is_unbacked
+        by_tests = np.broadcast_to(self.renewed_by_tests, len(names))
+        for device in np.flatnonzero(in_order).tolist():
+            when = "at every test" if by_tests[device] else self._unscheduled(device)
+            yield Remark(device, _COUNTS_ON.format(names[device], when))
+
+    def unbacked_promises(self, names: NDArray[Any], matters: BoolArray) -> Iterator[Remark]:
+        """The renewals that the figures count on, with neither a schedule nor a record behind."""
+        for device in np.flatnonzero(matters & self._is_unbacked).tolist():
+            due = self.last_overhaul[device] + self.stated_months[device]
+            why = (
+                "no last_overhaul is on record" if np.isnan(due) else f"is due in {self._name(due)}"
             )
-            if np.broadcast_to(self.renewed_by_tests, len(names))[device]:
-                when = "at every test"
-            yield Remark(
-                device,
-                f"Its figures count on an overhaul or replacement of {names[device]} {when}.",
-            )
+            when = f"{self._unscheduled(device)}, and {why}"
+            yield Remark(device, _COUNTS_ON.format(names[device], when))
+
+    @cached_property
+    def _is_unbacked(self) -> BoolArray:
+        settings, due = self.settings, self.last_overhaul + self.stated_months
+        is_short = self.life_months < max(settings.mission_months, settings.horizon_months)
+        unbacked = np.where(np.isnan(due), is_short, due < settings.horizon_months)
+        return np.asarray(unbacked & ~self.is_overdue & np.logical_not(self.renewed_by_tests))
+
+    def _unscheduled(self, device: int) -> str:
+        life = interval_text(int(self.stated_months[device]))
+        return f"after a life of {life}, which this plan does not schedule"
 
     def overhauls_due(self, names: NDArray[Any]) -> Iterator[Remark]:
         horizon, due = self.settings.horizon_months, self.last_overhaul + self.stated_months

@@ -91,9 +91,10 @@ class ReliefValveEvaluator(Evaluator):
         doubts, tags = np.full(len(note), "", dtype=object), self.rows["tag"].to_numpy(object)
         for each in self._lives.past_useful_life(tags):
             doubts[each.device] = each.text
-        for each in self._lives.promises(tags):
-            if self._shape[each.device] > 1:
-                note[each.device] = f"{each.text} {note[each.device]}".rstrip()
+        for each in self._lives.unbacked_promises(tags, self._shape > 1):
+            doubts[each.device] = f"{doubts[each.device]} {each.text}".lstrip()
+        for each in self._lives.promises(tags, self._shape > 1):
+            note[each.device] = f"{each.text} {note[each.device]}".rstrip()
         for valve in np.flatnonzero(self._shape > 1):
             note[valve] = (
                 f"It wears, so it is judged by the interval in which it is oldest. {note[valve]}"

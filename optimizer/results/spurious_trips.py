@@ -12,7 +12,7 @@ class SpuriousTrips(NamedTuple):
     per_year: float | None  # None where no function gives a safe failure rate
     by_unit: dict[str, float]  # the unit of the function that trips; the most first
     functions_counted: int
-    functions_left_out: int  # for want of any lambda_s_per_hour
+    functions_left_out: int  # for want of lambda_s_per_hour or mttr_hours
 
 
 def spurious_trips(assets: Assets) -> SpuriousTrips:
@@ -21,7 +21,10 @@ def spurious_trips(assets: Assets) -> SpuriousTrips:
     functions = assets.evaluators[0]
     if not isinstance(functions, FunctionEvaluator):
         return SpuriousTrips(None, {}, 0, 0)
-    counted, parts = int(functions.hardware.counts_trips.sum()), functions.parts
+    counted, parts = (
+        int(pd.notna(functions.hardware.spurious_trips_per_year).sum()),
+        functions.parts,
+    )
     if not counted:
         return SpuriousTrips(None, {}, 0, len(functions.rows))
     table = pd.DataFrame(

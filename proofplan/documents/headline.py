@@ -90,7 +90,7 @@ def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
         yield (
             f"Spurious trips: {trips['per_year']:.2g} a year"
             + f" ({units})" * bool(units)
-            + f", without {counted(left_out, 'function')} with no safe failure rate"
+            + f", without {counted(left_out, 'function')} with no safe failure rate or repair time"
             * bool(left_out)
             + "."
         )

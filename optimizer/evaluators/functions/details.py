@@ -12,7 +12,13 @@ from models.safety_function.groups import Intervals
 from models.safety_function.integrity import SIL_CLASSES, achieved_sil
 from models.safety_function.reliability import Reliability
 from models.safety_function.risk_graph import REDESIGN
-from models.safety_function.warnings import OUT_OF_RANGE, data_warnings, trip_warnings
+from models.safety_function.warnings import (
+    OUT_OF_RANGE,
+    UNREPAIRED,
+    alarms_unrepaired,
+    data_warnings,
+    trip_warnings,
+)
 from optimizer.evaluators.functions.hardware import Hardware
 from optimizer.evaluators.functions.inputs import Structure, Texts
 from optimizer.evaluators.functions.rules import FunctionRules
@@ -43,6 +49,7 @@ class FunctionDetails:
             "bypass_share": reliability.bypasses is None,
         }
         self._unused_columns = [name for name, applies in unused.items() if applies]
+        self._ages = structure.groups.full_coverage < 1  # by row: only a renewal finds the rest
         self._doubts = self._standing_doubts()
         self._notes = self._standing_notes(demand_credits)
 
@@ -148,6 +155,11 @@ class FunctionDetails:
             asks = (underrated & (graph == outcome)).to_numpy()
             _add(doubts, asks, f"The risk graph asks for more than its class: {outcome}.")
         self._add_remarks(doubts, structure.lives.past_useful_life(structure.row_names))
+        self._add_remarks(
+            doubts, structure.lives.unbacked_promises(structure.row_names, self._ages)
+        )
+        for row in np.flatnonzero(alarms_unrepaired(structure.groups)).tolist():
+            self._add_remarks(doubts, [Remark(row, UNREPAIRED.format(structure.row_names[row]))])
         return doubts
 
     def _standing_notes(self, credits: pd.DataFrame) -> Texts:
@@ -191,7 +203,7 @@ class FunctionDetails:
         for warning, applies in trip_warnings(groups, structure.ratings).items():
             in_any_row = np.logical_or.reduceat(applies, structure.first_rows)
             _add(notes, in_any_row & self._hardware.counts_trips, warning)
-        self._add_remarks(notes, structure.lives.promises(structure.row_names))
+        self._add_remarks(notes, structure.lives.promises(structure.row_names, self._ages))
         self._add_remarks(notes, self._assessed_tasks())
         for row, date, refusal in zip(
             credits.index, credits["date"], credits["refusal"], strict=True

@@ -8,7 +8,7 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.safety_function.architecture import HARDWARE_TYPES, architecture
-from models.safety_function.spurious import spurious_trips_per_year
+from models.safety_function.spurious import spurious_trips_per_year, total_trips
 from optimizer.evaluators.base import Notice
 from optimizer.evaluators.functions.inputs import Structure
 from optimizer.evaluators.functions.rules import FunctionRules
@@ -35,7 +35,7 @@ class Hardware:
 
     @cached_property
     def trips_of_votes(self) -> FloatArray:
-        """Spurious trips a year. NaN in a function that gives no safe rate at all."""
+        """Spurious trips a year. NaN where unknown, as in a function with no safe rate at all."""
         groups, function = self._structure.groups, self._structure.function
         counted = self.counts_trips[function[groups.vote_starts[:-1]]]
         if not counted.any():
@@ -44,11 +44,11 @@ class Hardware:
 
     @cached_property
     def trips_of_parts(self) -> FloatArray:
-        return np.add.reduceat(self.trips_of_votes, self._structure.groups.first_votes[:-1])
+        return total_trips(self.trips_of_votes, self._structure.groups.first_votes[:-1])
 
     @cached_property
     def spurious_trips_per_year(self) -> FloatArray:
-        return np.add.reduceat(self.trips_of_parts, self._structure.parts.starts[:-1])
+        return total_trips(self.trips_of_parts, self._structure.parts.starts[:-1])
 
     @cached_property
     def shortfalls(self) -> "pd.Series[str]":

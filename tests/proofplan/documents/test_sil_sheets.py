@@ -64,6 +64,44 @@ def test_the_verdict(element, columns, verdict):
     assert sheet_of(element, **columns).verdict == verdict
 
 
+IMPERFECT = {"lambda_du_per_hour": 1e-7, "full_coverage": 0.6}
+ALARM_ONLY = {"lambda_dd_per_hour": 5e-5, "trips_on_detected_failure": False}
+
+
+@pytest.mark.parametrize(
+    ("element", "cause"),
+    [
+        (IMPERFECT | {"life_months": 12}, "no last_overhaul is on record"),
+        (IMPERFECT | {"life_months": 120}, "no last_overhaul is on record"),
+        (IMPERFECT | {"life_months": 12, "last_overhaul": "2026-06-01"}, "is due in 2027-06"),
+        (IMPERFECT | {"last_overhaul": "2008-06-01"}, "is due in 2028-06"),
+        (IMPERFECT | {"life_months": 120, "last_overhaul": "2026-06-01"}, None),
+        (IMPERFECT, None),
+        ({"life_months": 12}, None),
+        (ALARM_ONLY, "give mttr_hours"),
+        (ALARM_ONLY | {"mttr_hours": 8}, None),
+        (ALARM_ONLY | {"trips_on_detected_failure": True}, None),
+    ],
+)
+def test_a_figure_that_rests_on_an_unbacked_renewal_or_repair_is_open(element, cause):
+    site = function_site([element], settings={"horizon_months": 48}, **YEARLY)
+    [sheet], [case] = sil_sheets(site), proofplan.alarp_cases(site, proofplan.evaluate(site))
+    doubts = [each for each in case["missing"] if each.startswith("An answer")]
+    assert sheet.verdict == ("open" if cause else "met")
+    assert [cause in each for each in sheet.open_points + doubts] == [True, True] * bool(cause)
+
+
+def test_trips_that_cannot_be_counted_are_not_shown_as_none():
+    pair = {"voting": "2oo2", "beta": 0, "lambda_du_per_hour": 1e-7, "lambda_s_per_hour": 5e-6}
+    alone = sheet_of(pair)
+    assert (alone.spurious_trips_per_year, alone.verdict) == (None, "met")
+    assert "no mttr_hours" in alone.notes[0]
+    both = sheet_of(pair, {"lambda_s_per_hour": 1e-6})
+    assert both.votes[0].spurious_trips_per_year is None
+    assert both.spurious_trips_per_year == pytest.approx(1e-6 * 8760)
+    assert sheet_of(pair | {"lambda_s_per_hour": 0}).spurious_trips_per_year == 0
+
+
 def test_a_sheet_has_the_plans_figures_and_each_subsystems_share():
     site = one_valve_site()
     plan = proofplan.plan(site)
