@@ -10,13 +10,14 @@ import pandas as pd
 from portfolios.importing.mappings import Mappings, RegisterSheet, load_mappings, save_mappings
 from portfolios.reading import load_site
 from portfolios.reading.kept_notes import KEPT_MARK, is_renaming, mapping_path
-from portfolios.schema import TABLES
+from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import ASSUMED, assumed_cells
 from portfolios.site import Site, build_site
 from portfolios.writing import given_cells, given_settings, tables_with_rows
 from proofplan.files.site_files import write_site
 
 Row = dict[str, Any]
+_BELONG_TO_AN_ASSET = {"elements": "function", "history": "tag", "measures": "tag"}
 _FIRST_READING = "The files as first read"
 
 
@@ -29,6 +30,16 @@ def given_rows(site: Site, table: str) -> list[Row]:
 def with_rows(site: Site, table: str, rows: Sequence[Row]) -> Site:
     """Cells may be text, which is read as a file's would be."""
     return _rebuilt(site, {table: rows}, given_settings(site))
+
+
+def without_row(site: Site, table: str, position: int) -> Site:
+    """An asset takes its elements, its records and its proposed measures with it."""
+    rows = given_rows(site, table)
+    removed, tables = rows.pop(position), {table: rows}
+    if TABLES[table] in ASSET_TABLES:
+        for name, key in _BELONG_TO_AN_ASSET.items():
+            tables[name] = [row for row in given_rows(site, name) if row[key] != removed["tag"]]
+    return _rebuilt(site, tables, given_settings(site))
 
 
 def with_settings(site: Site, changes: Mapping[str, Any]) -> Site:

@@ -23,6 +23,12 @@ function settle(isSameScreen) {
   });
 }
 
+function fillGrid(id, table) {
+  const [fields, ...rows] = JSON.parse(table);
+  const named = (cells) => Object.fromEntries(fields.map((field, place) => [field, cells[place]]));
+  getElement(id)?.run_grid_method("setGridOption", "rowData", rows.map(named));
+}
+
 addEventListener("popstate", () => location.reload());
 // Fetched early, so that the first grid and the first chart open at once.
 addEventListener("load", () => ["nicegui-aggrid", "nicegui-echart"].forEach((name) => import(name)));

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
-from nicegui import ui
+from nicegui import json, ui
 
 from optimizer.results.shown import records
 from proofplan.web.parts.widgets import named
@@ -50,7 +50,9 @@ def tag_column(width: int = 135) -> Row:
 
 def columns_of(table: pd.DataFrame) -> list[Row]:
     """For a table whose own column names will do."""
-    kinds = {name: "figure" if table[name].dtype.kind == "f" else "wide" for name in table}
+    kinds = {
+        name: {"f": "figure", "i": "whole"}.get(table[name].dtype.kind, "wide") for name in table
+    }
     return [column(str(name), words(str(name)), 125, kind) for name, kind in kinds.items()]
 
 
@@ -96,7 +98,9 @@ def grid(
 
 
 def set_rows(shown: ui.aggrid, rows: list[Row]) -> None:
-    shown.run_grid_method("setGridOption", "rowData", rows)
+    """Sent as JSON text with the names given once, which is quicker to read."""
+    table = json.dumps([list(rows[0]) if rows else [], *(list(row.values()) for row in rows)])
+    shown.client.run_javascript(f"fillGrid({shown.id}, {json.dumps(table)})")
 
 
 def search_box(label: str, value: str, on_change: Callable[[str], Any]) -> ui.input:

@@ -66,7 +66,10 @@ def draw(tab: Tab) -> None:
 def _draw_status(tab: Tab, tools: ui.element, found: proofplan.Status) -> None:
     def draw_tests() -> None:
         enter = partial(results.ask_for_one, tab)
-        grids.grid("Tests", _TESTS, found.tests, enter).classes("fill").style("min-height: 180px")
+        is_described = found.tests["description"].ne("").any()
+        unit = column("unit", "Unit", 180, "wide")
+        columns = [_TESTS[0], _TESTS[1] if is_described else unit, *_TESTS[2:]]
+        grids.grid("Tests", columns, found.tests, enter).classes("fill").style("min-height: 180px")
 
     def draw_rows(name: str, columns: list[grids.Row] | None, table: pd.DataFrame) -> None:
         opens = (lambda row: tab.show_asset(row["tag"])) if columns else None

@@ -1,16 +1,17 @@
 """Any table of the site, with cells that can be changed in place."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from nicegui import ui
 
 import proofplan
-from portfolios.schema import TABLES
+from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.columns import Column
 from portfolios.schema.settings.plain import as_text
 from portfolios.writing import tables_with_rows
-from proofplan.api.editing import given_rows, with_rows
+from proofplan.api.editing import given_rows, with_rows, without_row
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
@@ -82,10 +83,15 @@ class _Editor:
             w.button("Remove a row", self._ask_to_remove)
 
     async def _save(self, rows: list[grids.Row], errors: ui.element | None = None) -> None:
+        await self._change(partial(with_rows, self._site, self._table, rows), errors)
+
+    async def _change(
+        self, changed: Callable[[], proofplan.Site], errors: ui.element | None
+    ) -> None:
         def edit(site: proofplan.Site) -> proofplan.Site:
             if site is not self._site:
                 raise proofplan.InputError("The site has just been changed. Try again.")
-            return with_rows(site, self._table, rows)
+            return changed()
 
         await self._tab.change("Checking", partial(self._tab.work.change, edit), errors)
 
@@ -117,9 +123,10 @@ class _Editor:
         with self._tab.dialog():
             w.heading("Remove this row?")
             w.text(" · ".join(filter(None, chosen[0].values())), "lines")
-            errors = w.box()
-            rest = [*self._rows[:position], *self._rows[position + 1 :]]
-            w.button("Remove it", partial(self._save, rest, errors), "main").classes("start")
+            if TABLES[self._table] in ASSET_TABLES:
+                w.say("warn", "Its elements, test records and proposed measures are removed too.")
+            errors, rest = w.box(), partial(without_row, self._site, self._table, position)
+            w.button("Remove it", partial(self._change, rest, errors), "main").classes("start")
 
 
 def _grid_column(column: Column, is_first: bool) -> grids.Row:

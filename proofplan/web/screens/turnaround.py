@@ -52,7 +52,6 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
     if wanted := found.wanted:
         tone: w.Tone = "good" if wanted.allowed_as_it_is else "warn" if wanted.allowed else "bad"
         w.say(tone, f"{wanted_text(found)} Risk added: {risk_text(found)}.")
-    w.bullets(found.notes)
     with w.box("columns top-aligned"):
         with w.box("stack"):
             limiting = [
@@ -64,6 +63,9 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
                 for e in found.limiting
             ]
             _draw_rows(tab, "The tests that limit it", ("Tag", "Latest", "Set by"), limiting)
+            if found.notes:
+                with w.card("Notes"):
+                    w.bullets(found.notes)
         with w.box("stack"):
             if wanted:
                 obstacles = [(each.tag or "-", each.by) for each in wanted.ruled_out_by]

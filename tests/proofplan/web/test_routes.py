@@ -1,5 +1,8 @@
 import io
+import os
 import socket
+import subprocess
+import sys
 import time
 from zipfile import ZipFile
 
@@ -89,3 +92,18 @@ def test_a_busy_port_gets_advice(tmp_path):
         pytest.raises(proofplan.InputError, match="--port 0"),
     ):
         serve_command(port=taken.getsockname()[1], work=tmp_path)
+
+
+def test_a_terminated_server_leaves_only_the_work(tmp_path):
+    (temporary := tmp_path / "temporary").mkdir()
+    serve = [sys.executable, "-m", "proofplan", "serve", "--port", "0", "--work", tmp_path / "work"]
+    places = dict.fromkeys(("TMPDIR", "TEMP", "TMP"), str(temporary))
+    with subprocess.Popen(serve, stdout=subprocess.PIPE, text=True, env=os.environ | places) as run:
+        try:
+            with httpx.Client(base_url=run.stdout.readline().split()[1], trust_env=False) as client:
+                client.post("/api/upload?name=relief_valves.csv", content=VALVE, timeout=60)
+        finally:
+            run.terminate()
+    assert list(temporary.iterdir()) == []
+    [saved] = (tmp_path / "work").iterdir()
+    assert proofplan.load_site(saved / "site").relief_valves["tag"].tolist() == ["PSV-1"]

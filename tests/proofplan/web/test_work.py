@@ -7,7 +7,7 @@ from zipfile import ZipFile
 import pytest
 
 import proofplan
-from proofplan.api.editing import given_rows, with_rows, with_settings
+from proofplan.api.editing import given_rows, with_rows, with_settings, without_row
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.workspace import Workspace
@@ -103,6 +103,14 @@ def test_an_edit_that_changes_nothing_keeps_the_digest():
     site = proofplan.demo_site()
     assert with_rows(site, "functions", given_rows(site, "functions")) == site
     assert with_settings(site, {}).defaults == site.defaults
+
+
+def test_a_removed_asset_takes_only_its_own_rows():
+    site = proofplan.demo_site()
+    tag, smaller = site.functions["tag"][0], without_row(site, "functions", 0)
+    assert smaller.functions["tag"].tolist() == site.functions["tag"].tolist()[1:]
+    assert len(smaller.elements) == (site.elements["function"] != tag).sum()
+    assert len(smaller.history) == (site.history["tag"] != tag).sum()
 
 
 def zip_of(files):
