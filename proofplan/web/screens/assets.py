@@ -77,7 +77,7 @@ def draw(tab: Tab) -> None:
 def _columns(currency: str) -> list[grids.Row]:
     return [
         grids.tag_column(),
-        column("description", "Description", 210, "wide"),
+        column("description", "Description", 199, "wide"),
         column("current_interval_months", "Today, months", 78, "whole"),
         column("full_interval_months", "Plan, months", 78, "whole"),
         column("partial_interval_months", "Partial, months", 78, "whole"),
