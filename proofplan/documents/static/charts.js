@@ -101,7 +101,7 @@ class Chart {
 
 function drawLoad(node, rows, withToday) {
   const high = Math.max(...rows.map((row) => Math.max(row.hours, row.limit_hours ?? 0, withToday ? row.today_hours : 0)));
-  const chart = new Chart(node, { title: "Hours", span: rows.length, high, width: 1120, height: 210 });
+  const chart = new Chart(node, { title: "Hours", span: rows.length, high: Math.max(high, 1), width: 1120, height: 210 });
   const steps = (name) => rows.flatMap((row, at) => [[at, row[name]], [at + 1, row[name]]]);
   chart.key("Tests", "box", "planned");
   rows.forEach((row, at) => {

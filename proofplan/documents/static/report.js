@@ -53,7 +53,7 @@ function showTable() {
     const row = add(body, "tr", "", asset.meets_target && asset.first_gap_meets_target !== false ? "" : "bad");
     row.onclick = () => openAsset(asset);
     add(add(row, "td"), "button", asset.tag, "link");
-    for (const [name, , format] of COLUMNS.slice(1)) add(row, "td", format ? format(asset[name], asset) : asset[name] ?? "", format ? "number" : "");
+    for (const [name, , format] of COLUMNS.slice(1)) add(row, "td", format ? format(asset[name], asset) : asset[name] ?? "", format ? "number" : name === "description" ? "prose" : "");
   }
   const chosen = rows.length < assets.length ? ` that match the filters, out of ${whole(assets.length)}` : "";
   byId("count").textContent = rows.length ? `${whole(first + 1)} to ${whole(last)} of ${whole(rows.length)} assets${chosen}` : "No asset matches.";
