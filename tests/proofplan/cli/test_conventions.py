@@ -4,6 +4,7 @@ import errno
 import json
 import re
 import shutil
+import socket
 from pathlib import Path
 
 import pytest
@@ -122,3 +123,9 @@ def test_a_folder_that_refuses_files_gets_the_advice_for_its_cause(code, advice,
     result = run("init new.xlsx")
     assert result.exit_code == 2
     assert advice in result.stderr and "Close any file" not in result.stderr
+
+
+def test_a_busy_port_gets_the_option_that_takes_a_free_one():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = run(f"serve --port {taken.getsockname()[1]}")
+    assert result.exit_code == 2 and "--port 0" in result.stderr
