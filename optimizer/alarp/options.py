@@ -9,7 +9,7 @@ from models.arrays import IntArray
 from models.cost_benefit import present_value
 from models.ragged import entries_of, starts_of, starts_of_sorted
 from models.working import TIMES
-from optimizer.candidates.options import Candidates, find_candidates
+from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.protections import PFH_LIMIT
 from optimizer.evaluators.wording import policy_text
@@ -57,16 +57,16 @@ def is_practicable(cost: float, weighted_benefit: float) -> bool:
 class SaferPolicies:
     """For some jobs of a plan. Locks and least intervals are no defence, so they are lifted."""
 
-    def __init__(self, scored: Score, jobs: IntArray, known: Candidates | None = None) -> None:
-        """`known` are the candidates of every job, which serve where nothing is to be lifted."""
+    def __init__(self, scored: Score, jobs: IntArray) -> None:
         site, own, self._scored = scored.assets.site, scored.assets.jobs, scored
-        if known is None or own.pinned or (own.locked & ~own.unused).any() or own.min_months.any():
+        assets = scored.assets
+        if own.pinned or (own.locked & ~own.unused).any() or own.min_months.any():
             unlocked = {
                 table.name: site.table(table.name).assign(locked=False, min_interval_months=np.nan)
                 for table in ASSET_TABLES
             }
-            known = find_candidates(Assets(unchecked_variant(site, **unlocked)), jobs)
-        self.candidates = candidates = known
+            assets = Assets(unchecked_variant(site, **unlocked))
+        self.candidates = candidates = find_candidates(assets, jobs)
         found, job = candidates.assessment, candidates.policies.job
         self._trial, now = scored.trial_of(found), scored.by_part.take(found.part)
         self._saved = now.risk_per_year - found.outcomes.risk_per_year

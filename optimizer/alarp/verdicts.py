@@ -10,13 +10,12 @@ import pandas as pd
 from models.arrays import BoolArray, IntArray
 from optimizer.alarp.options import Option, SaferPolicies, proposed_measures
 from optimizer.alarp.requirements import justifications_by_tag, missing_inputs
-from optimizer.candidates.options import Candidates
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.lives import PAST_USEFUL_LIFE
 from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import score_of_plan
 from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN
-from optimizer.scoring.given import score_tables
 from optimizer.scoring.score import Score
 from portfolios.schema.problems import listed
 
@@ -48,9 +47,7 @@ class Verdict(NamedTuple):
 class Verdicts:
     """For the assets with these tags."""
 
-    def __init__(
-        self, scored: Score, plan: Plan, tags: pd.Index, candidates: Candidates | None = None
-    ) -> None:
+    def __init__(self, scored: Score, plan: Plan, tags: pd.Index) -> None:
         assets, jobs = scored.assets, scored.assets.jobs
         self._assets, self._job_tags, self._tags = (
             assets,
@@ -58,9 +55,7 @@ class Verdicts:
             assets.protections.tags.tolist(),
         )
         self.subjects = _subjects(scored, tags)
-        self.safer = SaferPolicies(
-            scored, _union([each.jobs for each in self.subjects]), candidates
-        )
+        self.safer = SaferPolicies(scored, _union([each.jobs for each in self.subjects]))
         self.measures, self.justifications = (
             proposed_measures(scored),
             justifications_by_tag(assets.site),
@@ -161,12 +156,10 @@ class Verdicts:
         )
 
 
-def verdict_counts(
-    plan: Plan, scored: Score | None = None, candidates: Candidates | None = None
-) -> dict[str, int]:
+def verdict_counts(plan: Plan) -> dict[str, int]:
     """How many of the plan's cases would have each verdict."""
-    scored = scored or score_tables(plan.site, plan.intervals, plan.schedule)
-    verdicts = Verdicts(scored, plan, scored.assets.rows.tags, candidates)
+    scored = score_of_plan(plan)
+    verdicts = Verdicts(scored, plan, scored.assets.rows.tags)
     counts = Counter(verdicts.of(each).word for each in verdicts.subjects)
     return {
         word.replace(" ", "_"): counts[word]

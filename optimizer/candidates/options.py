@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -85,6 +86,18 @@ class _Option(NamedTuple):
 
 def find_candidates(assets: Assets, only: IntArray | None = None) -> Candidates:
     """For every job, or `only` for these, which are sorted."""
+    if only is not None and len(only) < len(assets.jobs):
+        return _candidates(assets, only)
+    if assets not in _of_every_job:
+        _of_every_job[assets] = _candidates(assets, None)
+    return _of_every_job[assets]
+
+
+# A plan, its verdicts and its report each ask for these.
+_of_every_job: WeakKeyDictionary[Assets, Candidates] = WeakKeyDictionary()
+
+
+def _candidates(assets: Assets, only: IntArray | None) -> Candidates:
     jobs, settings = assets.jobs, assets.site.settings
     wanted = np.arange(len(jobs)) if only is None else only
     distinct, situation_of_job = situations(jobs, policies_at_the_rails(assets))
@@ -165,7 +178,7 @@ def _worst_use(assets: Assets, policies: Policies, assessment: Assessment) -> Fl
     return used
 
 
-# A plan, its ALARP verdicts and its report each ask for the same options.
+# A site's variants, as for sensitivity, have the same options.
 @lru_cache(maxsize=1)
 def _options_of(
     distinct: tuple[Situation, ...], accepted: tuple[int, ...], horizon: int, catch_up: int

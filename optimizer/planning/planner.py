@@ -6,11 +6,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from threading import Event
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
-from optimizer.candidates.options import Candidates
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.evaluators.wording import money_text
@@ -31,6 +30,7 @@ from optimizer.planning.site_limits import (
 from optimizer.results import reasons
 from optimizer.results.guard_rails import with_rails_lifted
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import remembered
 from optimizer.results.tables import build_plan
 from optimizer.scoring import findings
 from optimizer.scoring.score import Score, score_today
@@ -50,14 +50,6 @@ _SOMETIMES_UNAVOIDABLE = (
 )
 
 
-class Planned(NamedTuple):
-    """A plan with what it was made from, for those who would otherwise work that out again."""
-
-    plan: Plan
-    score: Score
-    candidates: Candidates
-
-
 def plan(
     site: Site,
     *,
@@ -70,7 +62,7 @@ def plan(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     freeze_months: int = 0,
-) -> Planned:
+) -> Plan:
     """The work of `proofplan.plan`, which explains the options."""
     _check_options(earlier, freeze_months, max_risk, budget)
     site = site if earlier is None else keeping_credits(site, earlier.intervals)
@@ -83,7 +75,6 @@ def plan(
     if limit:
         require_priced_risk(site, "A risk cap or a budget")
     choices = find_choices(assets)
-    candidates = choices.candidates
     before, changes = None if earlier is None else EarlierPlan(assets, earlier, freeze_months), None
     if before is not None:
         choices = with_early_tests(choices, before)
@@ -135,7 +126,7 @@ def plan(
         result = before.succeeded_by(result, chosen.score, changes)
     if limit and not limit.is_kept(chosen.score):
         result = _with_limit_missed(result, assets)
-    return Planned(result, chosen.score, candidates)
+    return result if pins else remembered(result, chosen.score)
 
 
 def _with_limit_missed(made: Plan, assets: Assets) -> Plan:

@@ -11,7 +11,7 @@ from models.ragged import starts_of_sorted
 from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.base import NO_TEST
 from optimizer.results.plan import Plan
-from optimizer.scoring.given import score_tables
+from optimizer.results.rescoring import score_of_plan
 
 _JUST_BEFORE_MONTHS = 1e-4
 _LONGEST_STEP_MONTHS = 24
@@ -32,7 +32,7 @@ class Curves:
     """Assets are named by their tags."""
 
     def __init__(self, plan: Plan) -> None:
-        self._scored = scored = score_tables(plan.site, plan.intervals, plan.schedule)
+        self._scored = scored = score_of_plan(plan)
         self._assets, self._tests, jobs = scored.assets, scored.schedule, scored.assets.jobs
         self._test_starts = starts_of_sorted(self._tests.job, len(jobs))
         horizon = plan.site.settings.horizon_months

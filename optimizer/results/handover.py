@@ -4,11 +4,10 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.results.changes import UNKNOWN
 from optimizer.results.in_force import intervals_in_force
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import score_of_plan
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.months import month_names, month_offsets
 
@@ -84,7 +83,7 @@ def _past_the_horizon(
     plan: Plan, test: str, interval: FloatArray, last_full: FloatArray
 ) -> FloatArray:
     """One interval on from the last, or in the last shutdown before that if it needs one."""
-    jobs = Assets(keeping_credits(plan.site, plan.intervals)).jobs
+    jobs = score_of_plan(plan).assets.jobs
     job, horizon = (
         jobs.tags.get_indexer(pd.Index(plan.intervals["tag"])),
         jobs.settings.horizon_months,

@@ -10,6 +10,7 @@ from optimizer.planning import planner
 from optimizer.planning.frontier import Frontier
 from optimizer.planning.pins import Pins
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import remembered, score_of_plan
 from optimizer.solver.control import Progress
 from portfolios.site import Site
 from proofplan.files.by_path import taking_paths
@@ -64,7 +65,7 @@ def plan(
         >>> plan(site).intervals["full_interval_months"].tolist()
         [24]
     """
-    made, scored, candidates = planner.plan(
+    made = planner.plan(
         site,
         gap=gap,
         time_limit_seconds=time_limit_seconds,
@@ -76,6 +77,5 @@ def plan(
         stop=stop,
         freeze_months=freeze_months,
     )
-    return replace(
-        made, summary={**made.summary, "alarp_cases": verdict_counts(made, scored, candidates)}
-    )
+    summary = {**made.summary, "alarp_cases": verdict_counts(made)}
+    return remembered(replace(made, summary=summary), score_of_plan(made))

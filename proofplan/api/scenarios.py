@@ -45,7 +45,7 @@ def compare_scenarios(
 
     def make_plan(changed: Site, **options: Any) -> Plan:
         options |= {"time_limit_seconds": time_limit_seconds, "on_progress": on_progress}
-        return plan_site(changed, stop=stop, **options).plan
+        return plan_site(changed, stop=stop, **options)
 
     compared = compare(site, build_scenarios(site, scenarios, names), plan, make_plan)
     of_file = (str(note) for note in notes if note.kind == "warning")

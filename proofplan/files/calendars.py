@@ -1,12 +1,10 @@
 """A calendar for each crew, which supersedes those of earlier plans as RFC 5546 orders it."""
 
+import re
 from collections.abc import Iterable
-from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import icalendar
+from typing import NamedTuple
 
 from optimizer.results.plan import Plan
 from proofplan.files.names import file_names, short_hash
@@ -14,11 +12,12 @@ from proofplan.files.names import file_names, short_hash
 # A sequence counts seconds, so that a later plan's is the higher even where it knows of no other.
 _FIRST_SECOND = datetime(2025, 1, 1, tzinfo=UTC)
 _CANCELLED = "CANCELLED"
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
 
 
 class _Event(NamedTuple):
     month: str
-    summary: str
+    summary: str  # escaped, like the description
     description: str
     is_cancelled: bool = False
 
@@ -41,11 +40,10 @@ def write_calendars(plan: Plan, folder: Path, earlier_folders: Iterable[Path]) -
         [seconds + plan.summary.get("revision", 0), *(o.sequence + 1 for _, o in issued)]
     )
     calendars = _planned(plan)
+    planned = {uid for events in calendars.values() for uid in events}
     for name, earlier in issued:
         for uid, event in earlier.events.items():
-            if event.month >= plan.site.settings.start and all(
-                uid not in c for c in calendars.values()
-            ):
+            if event.month >= plan.site.settings.start and uid not in planned:
                 calendars.setdefault(name, {})[uid] = _cancelled(event.month)
     folder.mkdir()
     for name, events in calendars.items():
@@ -62,15 +60,17 @@ def _planned(plan: Plan) -> dict[str, Events]:
         for crew, months in plan.summary.get("emptied_months", {}).items()
         for month in months
     }
-    for crew, month, *test in (
-        plan.schedule[["crew", "month", "tag", "test", "hours"]].to_numpy().tolist()
+    for crew, month, *test in zip(
+        *(plan.schedule[name].tolist() for name in ("crew", "month", "tag", "test", "hours")),
+        strict=True,
     ):
         work.setdefault((crew, month), []).append((test[0], test[1], test[2]))
     names, calendars = file_names({crew for crew, _ in work}), dict[str, Events]()
     for (crew, month), tests in work.items():
         total = sum(hours for _, _, hours in tests)
         summary = f"{crew or 'Proof tests'}: {len(tests)} due this month, {total:g} h"
-        event = _Event(month, summary, "\n".join(f"{tag} {test}" for tag, test, _ in tests))
+        listed = "\n".join(f"{tag} {test}" for tag, test, _ in tests)
+        event = _Event(month, _escaped(summary), _escaped(listed))
         uid = f"proofplan-{short_hash(plan.site.settings.name + chr(0) + crew)}-{month}"
         calendars.setdefault(names[crew], {})[uid] = event if tests else _cancelled(month)
     return calendars
@@ -80,32 +80,54 @@ def _cancelled(month: str) -> _Event:
     return _Event(month, "Cancelled: no proof test is due this month", "", is_cancelled=True)
 
 
+# The text is written and read here: a library took half a millisecond an event, and a site of
+# many crews has ten thousand. Only this module's own few properties are read.
+
+
 def _read(path: Path) -> _Issued:
     """Another program's calendar, or a damaged one, holds nothing to supersede."""
     content, events, sequence = path.read_bytes(), Events(), 0
-    with suppress(ValueError, KeyError):
-        calendar: Any = icalendar.Calendar.from_ical(content)
-        for each in calendar.walk("VEVENT"):
-            if (uid := str(each["uid"])).startswith("proofplan-"):
-                texts = str(each["summary"]), str(each.get("description", ""))
-                events[uid] = _Event(uid[-7:], *texts, each.get("status") == _CANCELLED)
-                sequence = max(sequence, int(each.get("sequence", 0)))
+    text = re.sub(r"\r?\n[ \t]", "", content.decode("utf-8", "replace"))
+    for block in text.split("BEGIN:VEVENT")[1:]:
+        own = dict(re.findall(r"(?m)^([A-Z]+):([^\r\n]*)", block))
+        if re.fullmatch(r"proofplan-\w+-\d{4}-\d\d", uid := own.get("UID", "")):
+            texts = own.get("SUMMARY", ""), own.get("DESCRIPTION", "")
+            events[uid] = _Event(uid[-7:], *texts, own.get("STATUS") == _CANCELLED)
+            sequence = max(
+                sequence, int(number) if (number := own.get("SEQUENCE", "")).isdecimal() else 0
+            )
     return _Issued(events, sequence, content)
 
 
 def _as_text(events: Events, sequence: int, stamp: datetime) -> bytes:
-    calendar = icalendar.Calendar()
-    calendar.add("prodid", "-//proofplan//EN")
-    calendar.add("version", "2.0")
+    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//proofplan//EN"]
+    revision = f"SEQUENCE:{sequence}", f"DTSTAMP:{stamp:%Y%m%dT%H%M%SZ}"
     for uid, own in sorted(events.items(), key=lambda each: each[1].month):
-        event = icalendar.Event()
-        event.add("uid", uid)
-        event.add("sequence", sequence)
-        event.add("dtstamp", stamp)
-        event.add("dtstart", date.fromisoformat(f"{own.month}-01"))
-        event.add("status", _CANCELLED if own.is_cancelled else "CONFIRMED")
-        event.add("summary", own.summary)
-        event.add("description", own.description)
-        event.add("transp", "TRANSPARENT")
-        calendar.add_component(event)
-    return bytes(calendar.to_ical())
+        lines += [
+            "BEGIN:VEVENT",
+            f"UID:{uid}",
+            *revision,
+            f"DTSTART;VALUE=DATE:{own.month.replace('-', '')}01",
+            f"STATUS:{_CANCELLED if own.is_cancelled else 'CONFIRMED'}",
+            _folded(f"SUMMARY:{own.summary}"),
+            _folded(f"DESCRIPTION:{own.description}"),
+            "TRANSP:TRANSPARENT",
+            "END:VEVENT",
+        ]
+    return "\r\n".join([*lines, "END:VCALENDAR", ""]).encode()
+
+
+def _escaped(text: str) -> str:
+    return (
+        _CONTROLS.sub(" ", text)
+        .replace("\\", "\\\\")
+        .replace(";", "\\;")
+        .replace(",", "\\,")
+        .replace("\n", "\\n")
+    )
+
+
+def _folded(line: str) -> str:
+    """No line may pass 75 bytes, and a character takes up to four."""
+    width = 74 if line.isascii() else 18
+    return "\r\n ".join(line[start : start + width] for start in range(0, len(line), width))

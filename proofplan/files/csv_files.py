@@ -1,8 +1,7 @@
 """Tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +11,11 @@ import pandas as pd
 from portfolios.cells.formulas import escape_formulas
 from proofplan.files.atomic import replaced_file
 
+_NEEDS_QUOTES = re.compile(r'[",\r\n]')
+
 
 def write_csv(table: pd.DataFrame, path: Path, for_excel: bool = False) -> None:
-    write_rows(table.columns, text_rows(table), path, for_excel)
+    write_lines([header_line(table.columns), *text_lines(table)], path, for_excel)
 
 
 def save_csv(table: pd.DataFrame, path: Path, for_excel: bool) -> None:
@@ -23,29 +24,32 @@ def save_csv(table: pd.DataFrame, path: Path, for_excel: bool) -> None:
         write_csv(table, staged, for_excel)
 
 
-def text_rows(table: pd.DataFrame) -> list[tuple[str, ...]]:
-    return list(zip(*(_cells(column) for _, column in table.items()), strict=True))
+def text_lines(table: pd.DataFrame) -> list[str]:
+    return list(map(",".join, zip(*(_cells(column) for _, column in table.items()), strict=True)))
 
 
-def write_rows(
-    headers: Iterable[str], rows: Iterable[Sequence[str]], path: Path, for_excel: bool
-) -> None:
+def header_line(headers: Iterable[str]) -> str:
+    return ",".join(_cells(pd.Series(list(headers))))
+
+
+def write_lines(lines: Iterable[str], path: Path, for_excel: bool) -> None:
     """Excel needs a byte-order mark to read past ASCII. A program may take it for a letter."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(escape_formulas(pd.Series(list(headers))))
-    writer.writerows(rows)
-    content = text.getvalue()
-    path.write_bytes(
-        content.encode("utf-8-sig" if for_excel and not content.isascii() else "utf-8")
-    )
+    text = "\r\n".join([*lines, ""])
+    path.write_bytes(text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8"))
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
     """Each distinct value is formatted once, which is most of the speed."""
     codes, distinct = pd.factorize(column)
-    texts = [_text(value) for value in escape_formulas(pd.Series(distinct)).tolist()]
+    if column.dtype.kind in "fiub":
+        texts = list(map(_text, distinct.tolist()))
+    else:
+        texts = [_quoted(_text(each)) for each in escape_formulas(pd.Series(distinct)).tolist()]
     return list(np.array([*texts, ""], dtype=object)[codes].tolist())
+
+
+def _quoted(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _text(value: Any) -> str:

@@ -18,7 +18,7 @@ from proofplan.files.outputs import staged_output
 from proofplan.files.plan_tables import decisions_digest
 from proofplan.files.work_packs import WorkPacks
 from proofplan.files.workbook import plan_sheets
-from proofplan.files.xlsx import Book, workbooks_bytes
+from proofplan.files.xlsx import Book, workbook_bytes
 from proofplan.version import __version__
 
 
@@ -71,7 +71,7 @@ def write(
         books[WORKBOOK_FILE] = Book(
             title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan)
         )
-        workbooks = background.submit(workbooks_bytes, list(books.values()))
+        workbooks = background.map(workbook_bytes, books.values())  # zipping frees Python's lock
         for name, file in TABLE_FILES.items():
             if (table := getattr(plan, name)) is not None:
                 write_csv(table, staging / file, excel_csv)
@@ -89,7 +89,7 @@ def write(
             plan, staging / "calendars", [each / "calendars" for each in sorted(earlier)]
         )
         write_report(plan, staging / "report.html")
-        for place, content in zip(books, workbooks.result(), strict=True):
+        for place, content in zip(books, workbooks, strict=True):
             (staging / place).write_bytes(content)
     return folder
 

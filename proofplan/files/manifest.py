@@ -13,8 +13,7 @@ def manifest_name(output: OutputSet) -> str:
 
 
 def file_digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+    return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
 def read_manifest(folder: Path, output: OutputSet) -> dict[str, str]:

@@ -8,11 +8,12 @@ import pandas as pd
 from optimizer.results.handover import work_orders
 from optimizer.results.plan import Plan
 from portfolios.schema.months import month_names
-from proofplan.files.csv_files import text_rows, write_rows
+from proofplan.files.csv_files import header_line, text_lines, write_lines
 from proofplan.files.names import file_names
 from proofplan.files.xlsx import TEXT, Book, SheetColumn
 
 MONTHS_IN_A_WORKBOOK = 12  # later work is planned again before it is issued
+_MOST_ON_ONE_SHEET = 40
 _YES_OR_NO = ["yes", "no"]
 # By its name in a CSV file: a workbook's header, width, format, choices, and the kinds it is for.
 _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
@@ -37,15 +38,17 @@ class WorkPacks:
         self._units = file_names(self._orders["unit"].unique())
 
     def write_csv_files(self, folder: Path) -> None:
-        orders, blanks = self._orders, ("",) * len(_RESULTS)
-        rows = text_rows(orders)
+        orders, header = self._orders, header_line([*self._orders.columns, *_RESULTS])
+        lines = [line + "," * len(_RESULTS) for line in text_lines(orders)]
 
         def write_pack(path: Path, positions: Any) -> None:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            own = (rows[each] + blanks for each in positions.tolist())
-            write_rows([*orders.columns, *_RESULTS], own, path, for_excel=True)
+            if path.parent not in made:
+                path.parent.mkdir(parents=True, exist_ok=True)
+                made.add(path.parent)
+            write_lines([header, *map(lines.__getitem__, positions.tolist())], path, for_excel=True)
 
         folder.mkdir()
+        made = {folder}
         by_crew: dict[Any, Any] = orders.groupby(["crew", "month"]).indices
         for (crew, month), positions in by_crew.items():
             write_pack(folder / "crews" / self._crews[crew] / f"{month}.csv", positions)
@@ -71,7 +74,7 @@ class WorkPacks:
             place: Book(
                 title=f"{settings.name}: work pack, {whose}",
                 is_form=True,
-                sheets={month: _sheet(tests) for month, tests in by_month.items()},
+                sheets={name: _sheet(tests) for name, tests in _gathered(by_month).items()},
             )
             for place, (whose, by_month) in packs.items()
         }
@@ -83,6 +86,14 @@ class WorkPacks:
         for test in orders.to_dict("records"):
             rows.setdefault(test[owner], {}).setdefault(test["month"], []).append(test)
         return rows
+
+
+def _gathered(by_month: dict[str, list[Any]]) -> dict[str, list[Any]]:
+    """A year with little work goes on one sheet."""
+    tests = [test for own in by_month.values() for test in own]
+    if len(by_month) == 1 or len(tests) > _MOST_ON_ONE_SHEET:
+        return by_month
+    return {f"{min(by_month)} to {max(by_month)}": tests}
 
 
 def _sheet(tests: list[dict[str, Any]]) -> list[SheetColumn]:

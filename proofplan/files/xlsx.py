@@ -1,22 +1,14 @@
-"""Sheets of plain values as xlsx files, laid out to be read and printed.
-
-XlsxWriter is slow enough to be worth a second core, so this file also runs as a script. A script,
-unlike multiprocessing, needs no main guard in the user's program on Windows. It imports nothing of
-the project, and so starts at once.
-"""
+"""Sheets of plain values as xlsx files, laid out to be read and printed."""
 
 import io
-import marshal
-import subprocess
-import sys
-from contextlib import suppress
 from datetime import datetime
 from typing import Any, NotRequired, TypedDict
 
 import xlsxwriter
 
+from proofplan.files.sheet_rows import Rows, with_rows
+
 TEXT = "@"
-_CELLS_WORTH_A_PROCESS = 30_000
 _A4, _LINE_POINTS = 9, 15
 _MOST_LINES = 27  # Excel allows a row 409 points
 _PORTRAIT_WIDTH = 100  # characters that fit across an upright page
@@ -41,18 +33,6 @@ class Book(TypedDict):
     sheets: Sheets
 
 
-def workbooks_bytes(books: list[Book]) -> list[bytes]:
-    sheets = (columns for book in books for columns in book["sheets"].values())
-    cells = sum(len(column["cells"]) for columns in sheets for column in columns)
-    if cells > _CELLS_WORTH_A_PROCESS and sys.executable and not hasattr(sys, "frozen"):
-        # If it can't start, or Ctrl-C reaches it, the work is done here.
-        with suppress(OSError, subprocess.CalledProcessError):
-            command, data = [sys.executable, "-P", __file__], marshal.dumps(list[Any](books))
-            done = subprocess.run(command, input=data, capture_output=True, check=True)
-            return list(marshal.loads(done.stdout))
-    return [_build(book) for book in books]
-
-
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
     """Never as a formula, a link or markup."""
     if text.startswith("<r>") and text.endswith("</r>"):
@@ -74,8 +54,8 @@ def lay_out_for_print(sheet: Any, title: str, width: int) -> None:
     sheet.set_footer("&RPage &P of &N")
 
 
-def _build(given: Book) -> bytes:
-    content = io.BytesIO()
+def workbook_bytes(given: Book) -> bytes:
+    content, rows = io.BytesIO(), []
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # one plan gives one file
         for name, columns in given["sheets"].items():
@@ -85,16 +65,17 @@ def _build(given: Book) -> bytes:
             printed = [column for column in columns if not column.get("on_screen_only")]
             lay_out_for_print(sheet, given["title"], sum(each["width"] for each in printed))
             sheet.print_area(0, 0, last_row, len(printed) - 1)
-            _fit_rows(sheet, columns, least_lines=3 if given["is_form"] else 1)
+            heights = _heights(columns, least_lines=3 if given["is_form"] else 1)
+            rows.append(Rows([column["cells"] for column in columns], heights))
             if not given["is_form"]:
                 sheet.autofilter(0, 0, last_row, len(columns) - 1)
             for index, column in enumerate(columns):
-                _write_column(book, sheet, index, column, given["is_form"])
+                _head_column(book, sheet, index, column, given["is_form"])
                 if choices := column.get("choices"):
                     sheet.data_validation(
                         1, index, last_row, index, {"validate": "list", "source": choices}
                     )
-    return content.getvalue()
+    return with_rows(content.getvalue(), rows)
 
 
 def lines_of(text: str, width: int) -> int:
@@ -111,18 +92,16 @@ def lines_of(text: str, width: int) -> int:
     return min(lines, _MOST_LINES)
 
 
-def _fit_rows(sheet: Any, columns: list[SheetColumn], least_lines: int) -> None:
+def _heights(columns: list[SheetColumn], least_lines: int) -> list[float | None]:
     heights = [least_lines] * len(columns[0]["cells"])
     for column in (each for each in columns if each["number_format"] == TEXT):
         lines = {text: lines_of(str(text), column["width"]) for text in set(column["cells"])}
         if max(lines.values(), default=1) > least_lines:
             heights = list(map(max, heights, map(lines.__getitem__, column["cells"])))
-    for row, height in enumerate(heights, start=1):
-        if height > 1:
-            sheet.set_row(row, _LINE_POINTS * height)
+    return [_LINE_POINTS * lines if lines > 1 else None for lines in heights]
 
 
-def _write_column(book: Any, sheet: Any, index: int, column: SheetColumn, is_form: bool) -> None:
+def _head_column(book: Any, sheet: Any, index: int, column: SheetColumn, is_form: bool) -> None:
     is_text = column["number_format"] == TEXT
     rules = {"border": 1, "border_color": "#595959" if is_form else "#D9D9D9"}
     look = {"valign": "top", "text_wrap": is_text, "align": "left" if is_text else "right"}
@@ -132,14 +111,3 @@ def _write_column(book: Any, sheet: Any, index: int, column: SheetColumn, is_for
     header = book.add_format(look | rules | {"text_wrap": True, "bold": True, "bg_color": shade})
     sheet.set_column(index, index, column["width"], style)
     write_text(sheet, 0, index, column["header"], header)
-    for row, cell in enumerate(column["cells"], start=1):
-        if cell and isinstance(cell, str):
-            write_text(sheet, row, index, cell, style)
-        elif cell is not None and cell != "":
-            sheet.write_number(row, index, cell, style)
-
-
-if __name__ == "__main__":
-    sys.stdout.buffer.write(
-        marshal.dumps(list(map(_build, marshal.loads(sys.stdin.buffer.read()))))
-    )

@@ -46,14 +46,14 @@ def test_a_filled_in_workbook_comes_back_with_no_mapping(site, tmp_path):
     proofplan.write(proofplan.plan(proofplan.load_site(site)), tmp_path / "plan")
     [pack] = (tmp_path / "plan/work_packs/crews").glob("*.xlsx")
     book = openpyxl.load_workbook(pack)
-    sheet = book["2027-03"]
+    sheet = book.active
     column = {cell.value: cell.column for cell in sheet[1]}
     written = {
         "=XV-7": {"As found": "Fail", "Failure mode": "FTC", "Initials": "AB"},
         "PSV-20": {"Pop pressure": 10.4, "Set pressure": 10, "Renewed?": "yes"},
     }
     for row in range(2, sheet.max_row + 1):
-        if cells := written.get(sheet.cell(row, 1).value):
+        if cells := written.pop(sheet.cell(row, 1).value, None):
             for header, value in (cells | {"Date done": datetime(2027, 3, 9)}).items():
                 sheet.cell(row, column[header], value)
     book.save(pack)

@@ -6,11 +6,11 @@ import icalendar
 import openpyxl
 import pandas as pd
 import pytest
+from python_calamine import CalamineWorkbook
 
 import proofplan
 from proofplan.files import xlsx
 from proofplan.files.names import file_names
-from proofplan.files.workbook import plan_sheets
 from tests.support.browser import browser_page
 from tests.support.planning import site_of, trip
 
@@ -107,11 +107,27 @@ def test_the_report_shows_the_summarys_figures_and_text_as_text(folder):
         assert page.locator("img").count() == 0
 
 
-def test_a_workbook_made_in_a_second_process_is_the_same(plan, folder, monkeypatch):
-    monkeypatch.setattr(xlsx, "_CELLS_WORTH_A_PROCESS", 0)
-    monkeypatch.setattr(xlsx, "_build", None)
-    book = xlsx.Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan))
-    assert xlsx.workbooks_bytes([book]) == [(folder / "plan.xlsx").read_bytes()]
+def test_any_text_comes_back_from_a_workbook_as_it_was(tmp_path):
+    texts = [
+        "=1+1",
+        " <b>&amp; ",
+        "two\r\nlines",
+        "_x0041_",
+        "bell\x07",
+        "Kühler \U0001f527",
+        "007",
+    ]
+    columns = [
+        xlsx.SheetColumn(header="text", width=9, number_format=xlsx.TEXT, cells=texts),
+        xlsx.SheetColumn(
+            header="number", width=9, number_format="0", cells=[1e-300, None, *range(5)]
+        ),
+    ]
+    book = xlsx.Book(title="A & B", is_form=False, sheets={"One": columns})
+    (file := tmp_path / "book.xlsx").write_bytes(xlsx.workbook_bytes(book))
+    rows = CalamineWorkbook.from_path(file).get_sheet_by_name("One").to_python()[1:]
+    assert rows == [list(each) for each in zip(texts, [1e-300, "", *range(5)], strict=True)]
+    assert openpyxl.load_workbook(file, read_only=True)["One"].max_row == 8
 
 
 def test_the_workbook_has_plain_headers_that_read_back_and_a_print_layout(plan, folder, tmp_path):

@@ -1,0 +1,70 @@
+"""Puts rows of plain values into a workbook that XlsxWriter has laid out.
+
+XlsxWriter takes ten times as long over each cell, which made it the slowest step of a large plan.
+"""
+
+import io
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+from xml.sax.saxutils import escape
+from zipfile import ZIP_DEFLATED, ZipFile
+
+from xlsxwriter.utility import xl_col_to_name
+
+_LONGEST_TEXT = 32_767
+# What XML cannot hold, and text that looks like Excel's own escape for that.
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
+_COLUMN_STYLE = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"')
+
+
+class Rows(NamedTuple):
+    """Those below a sheet's header. Each cell takes its column's format."""
+
+    columns: Sequence[Sequence[Any]]  # text, numbers or None; an empty column is left blank
+    heights: Sequence[float | None]  # in points
+
+
+def with_rows(workbook: bytes, sheets: Sequence[Rows]) -> bytes:
+    own = {f"xl/worksheets/sheet{number}.xml": rows for number, rows in enumerate(sheets, 1)}
+    content = io.BytesIO()
+    with ZipFile(io.BytesIO(workbook)) as given, ZipFile(content, "w") as filled:
+        for part in given.infolist():
+            data = given.read(part)
+            if part.filename in own:
+                data = _filled(data.decode(), own[part.filename]).encode()
+            filled.writestr(part, data, ZIP_DEFLATED, compresslevel=1)
+    return content.getvalue()
+
+
+def _filled(sheet: str, rows: Rows) -> str:
+    styles = {
+        column - 1: style
+        for first, last, style in _COLUMN_STYLE.findall(sheet)
+        for column in range(int(first), int(last) + 1)
+    }
+    numbers = [str(row) for row in range(2, len(rows.heights) + 2)]
+    pieces = [
+        [
+            f'<row r="{row}" ht="{height}" customHeight="1">' if height else f'<row r="{row}">'
+            for row, height in zip(numbers, rows.heights, strict=True)
+        ]
+    ]
+    for index, cells in enumerate(rows.columns):
+        if cells:
+            start, style = f'<c r="{xl_col_to_name(index)}', styles.get(index, "0")
+            ends = {cell: _after_reference(cell, style) for cell in set(cells)}
+            pieces.append([start + row + ends[c] for row, c in zip(numbers, cells, strict=True)])
+    body = "".join("".join(row) + "</row>" for row in zip(*pieces, strict=True))
+    extent = f'<dimension ref="A1:{xl_col_to_name(len(rows.columns) - 1)}{len(numbers) + 1}"/>'
+    before, after = re.sub(r"<dimension [^>]*>", extent, sheet, count=1).split("</sheetData>")
+    return f"{before}{body}</sheetData>{after}"
+
+
+def _after_reference(cell: Any, style: str) -> str:
+    if cell is None or cell == "":
+        return f'" s="{style}"/>'
+    if not isinstance(cell, str):
+        return f'" s="{style}"><v>{float(cell):.16G}</v></c>'
+    text = escape(_NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", cell[:_LONGEST_TEXT]))
+    return f'" s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
