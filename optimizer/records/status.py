@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from models.arrays import FloatArray
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.functions.credit import keeping_credits
@@ -100,7 +101,7 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
     start = plan_start(plan, now)
     entries = ledger(now, assets.jobs, policies, plan, MONTHS_AHEAD - (day.day == 1))
     entries = with_states(entries, assets, policies, start)
-    tests, past = _tests(entries, assets), _past_target(assets, policies)
+    tests, past = _tests(entries, assets), _past_target(assets, policies, plan)
     failed = _failed(assets, start)
     marks = pd.concat(
         [
@@ -202,13 +203,30 @@ def _failed(assets: Assets, start: int) -> pd.DataFrame:
     )
 
 
-def _past_target(assets: Assets, policies: Policies) -> pd.DataFrame:
-    """With each gap that has run past its interval counted in full."""
-    openings, protections, parts = (
-        Openings.when_due(assets, policies, 0),
-        assets.protections,
-        assets.parts,
+def _running_gaps(assets: Assets, policies: Policies, plan: Plan) -> Openings:
+    """Each gap ends with the next planned test or when it is due, and no sooner than now."""
+    jobs, due = assets.jobs, Openings.when_due(assets, policies, 0)
+    tests = plan.schedule[plan.schedule["tag"].isin(jobs.tags)]
+    job = jobs.tags.get_indexer(pd.Index(tests["tag"]))
+    month = month_offsets(tests["month"], assets.site.settings.start)
+    to_come = (month >= 0) & (month > jobs.last_any[job])
+
+    def sooner(first: FloatArray, *kinds: str) -> FloatArray:
+        counts, result = to_come & tests["test"].isin(kinds).to_numpy(), first.copy()
+        np.minimum.at(result, job[counts], month[counts])
+        return result
+
+    return replace(
+        due,
+        first_full=sooner(due.first_full, "full"),
+        first_any=sooner(due.first_any, "full", "partial"),
     )
+
+
+def _past_target(assets: Assets, policies: Policies, plan: Plan) -> pd.DataFrame:
+    """With each gap that has run past its interval counted in full."""
+    openings = _running_gaps(assets, policies, plan)
+    protections, parts = assets.protections, assets.parts
     now = assets.by_protection(openings.by_part())
     past = np.flatnonzero(~now.within_limits)
     past = past[np.argsort(-now.limit_used[past].max(axis=1), kind="stable")]

@@ -57,8 +57,9 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
             for test in kinds
         }
         since = {test: [m for m in done.get((job, test), ()) if m >= start] for test in kinds}
-        since["full"] = [month for month in since["full"] if month != counted[job]]
-        before["full"] = max(before["full"], counted[job])
+        if counted[job] not in planned.get((job, "full"), ()):  # else that is the planned test
+            since["full"] = [month for month in since["full"] if month != counted[job]]
+            before["full"] = max(before["full"], counted[job])
         before["partial"] = max(before["partial"], before["full"])
         for test, (_, intervals) in kinds.items():
             if (job, test) not in planned and not since[test]:

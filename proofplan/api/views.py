@@ -19,7 +19,7 @@ from optimizer.whatif.sweep import Sweep, sweep, tied_assets
 from portfolios.schema import TABLES
 from portfolios.site import Site
 
-__all__ = ["PlanViews", "Sweep", "carried_over", "relative_change", "rescored"]
+__all__ = ["PlanViews", "Sweep", "carried_over", "relative_change"]
 
 
 class Finding(NamedTuple):
@@ -104,21 +104,4 @@ def carried_over(plan: Plan, site: Site) -> Plan:
         return replace(kept, summary=summary)
     if plan.summary.get("intervals_from") == "today":
         return evaluate(site)
-    return rescored(plan, site)
-
-
-def rescored(plan: Plan, site: Site) -> Plan:
-    """As `evaluate`, but a result from the plan's first month is not made its `last_test`.
-
-    The status takes that column for what was done before the plan, so it would find the planned
-    test still to do.
-    """
-    scored = evaluate(site, intervals=plan.intervals, schedule=plan.schedule)
-    if "last_test" not in plan.intervals or plan.summary.get("start") != site.settings.start:
-        return scored
-    table = scored.intervals
-    counted = table["tag"].map(plan.intervals.set_index("tag")["last_test"]).fillna("")
-    is_result = table["last_test"] == site.settings.start
-    return replace(
-        scored, intervals=table.assign(last_test=table["last_test"].mask(is_result, counted))
-    )
+    return evaluate(site, intervals=plan.intervals, schedule=plan.schedule)

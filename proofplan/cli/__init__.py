@@ -14,8 +14,13 @@ from proofplan.cli import commands
 from proofplan.cli.help import add_examples, write_groups
 from proofplan.version import __version__
 
+EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_NOT_MET = 3
+_OUT_OF_MEMORY = (
+    "The computer ran out of memory. Close other programs, or make the problem smaller: "
+    "fewer allowed intervals, a shorter horizon, or one part of the site at a time."
+)
 
 
 class _Commands(TyperGroup):
@@ -33,6 +38,9 @@ class _Commands(TyperGroup):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise
+        except MemoryError:
+            typer.echo(_OUT_OF_MEMORY, err=True)
+            raise typer.Exit(EXIT_FAILED) from None
         except (ValueError, OSError) as error:
             from portfolios.schema.problems import InputError
 
@@ -78,4 +86,7 @@ def main() -> None:
         # A Windows pipe's code page lacks many of the characters that users' text holds.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="proofplan")
+    try:
+        app(prog_name="proofplan")
+    finally:
+        gc.freeze()  # spares the interpreter a last search for cycles

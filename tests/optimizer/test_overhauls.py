@@ -267,10 +267,10 @@ def test_an_overhaul_on_record_is_the_last_one():
         assert months_of(proofplan.plan(site), "XV", "overhaul") == ["2034-03"]
 
 
-def test_the_status_names_an_overdue_overhaul_and_takes_it_for_no_test(planned):
+def test_the_status_names_an_overdue_overhaul(planned):
     found = proofplan.status(planned.site, planned, as_of="2032-03")
-    assert "Overhauls that are overdue: XV." in found.notes
-    assert set(found.tests["test"]) == {"full"}
+    overdue = found.tests[found.tests["state"] == "overdue"]
+    assert overdue.loc[overdue["test"] == "overhaul", "tag"].tolist() == ["XV"]
 
 
 def test_rolling_forward_keeps_the_interval_and_catches_up_a_missed_overhaul(planned):

@@ -36,7 +36,7 @@ def plan_command(
     ] = None,
     time_limit: Annotated[
         float | None,
-        typer.Option(metavar="SECONDS", help="Stop searching then, and write the best plan."),
+        typer.Option(metavar="SECONDS", help="Write the best plan found in about this time."),
     ] = None,
     earlier: Annotated[
         Path | None,
@@ -63,7 +63,8 @@ def plan_command(
         with progress_display() as on_progress:
             loaded = site_given(site, updated_rates)
             if time_limit is not None and time_limit > 0:
-                time_limit = max(time_limit - (time.monotonic() - started), 0)
+                # Finishing and writing take about as long again as starting and reading did.
+                time_limit = max(time_limit - 2 * (time.monotonic() - started), 0)
             plan = proofplan.plan(
                 loaded,
                 gap=gap,

@@ -8,6 +8,7 @@ import pytest
 import proofplan
 from portfolios.site import build_site
 from tests.support.planning import months_of, row_of, site_of, trip
+from tests.support.sharing import shared_site, subsystem
 
 YEARLY = {
     "class": "SIL 2",
@@ -215,3 +216,18 @@ def test_a_missed_shutdown_stays_overdue_and_its_gap_never_becomes_the_interval(
         assert site.functions["current_interval_months"].item() == 24
         assert proofplan.status(site, plan, as_of="2028-06").counts["overdue"] == 1
         assert proofplan.change_list(plan)["new_interval_months"].tolist() == [24]
+
+
+@pytest.mark.parametrize(("sensor_due", "is_past"), [("2027-03", False), ("2027-09", True)])
+def test_status_and_plan_agree_on_what_is_past_its_target(sensor_due, is_past):
+    # The valve has waited 16 months. With the sensor's 6 or 12, against 27.4 that 0.01 allows.
+    parts = [
+        subsystem("XV", 1e-6, last_test="2025-09-15"),
+        subsystem("PT", 1e-6, last_test="2026-09-15"),
+    ]
+    site = shared_site(parts, {"A": (["XV", "PT"], {"target_pfd": 0.01})})
+    today = proofplan.evaluate(site)
+    tests = pd.DataFrame({"tag": ["XV", "PT"], "month": ["2027-01", sensor_due], "test": "full"})
+    plan = proofplan.evaluate(site, intervals=today.intervals, schedule=tests)
+    assert plan.summary["past_target_until_tested"] == is_past
+    assert proofplan.status(site, plan, as_of="2027-01-01").counts["past_target"] == is_past
