@@ -12,15 +12,12 @@ from typer.core import TyperGroup
 
 from proofplan.cli import commands
 from proofplan.cli.help import add_examples, write_groups
+from proofplan.memory import OUT_OF_MEMORY, is_out_of_memory
 from proofplan.version import __version__
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
 EXIT_NOT_MET = 3
-_OUT_OF_MEMORY = (
-    "The computer ran out of memory. Close other programs, or make the problem smaller: "
-    "fewer allowed intervals, a shorter horizon, or one part of the site at a time."
-)
 
 
 class _Commands(TyperGroup):
@@ -38,10 +35,12 @@ class _Commands(TyperGroup):
             return super().invoke(ctx)
         except BrokenPipeError:
             raise
-        except MemoryError:
-            typer.echo(_OUT_OF_MEMORY, err=True)
-            raise typer.Exit(EXIT_FAILED) from None
-        except (ValueError, OSError) as error:
+        except Exception as error:
+            if is_out_of_memory(error):
+                typer.echo(OUT_OF_MEMORY, err=True)
+                raise typer.Exit(EXIT_FAILED) from None
+            if not isinstance(error, ValueError | OSError):
+                raise
             from portfolios.schema.problems import InputError
 
             if not isinstance(error, InputError | OSError):

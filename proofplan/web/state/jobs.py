@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import proofplan
+from proofplan.memory import OUT_OF_MEMORY, is_out_of_memory
 
 
 class Job:
@@ -56,6 +57,8 @@ def explained(error: Exception) -> str:
     """An error that is no fault of the input is also logged."""
     if isinstance(error, proofplan.InputError):
         return str(error)
+    if is_out_of_memory(error):
+        return OUT_OF_MEMORY
     if isinstance(error, OSError) and error.filename:
         advice = "If another program has it open, close it and try again."
         return f"Could not use {error.filename}: {error.strerror}. {advice}"

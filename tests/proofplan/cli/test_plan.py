@@ -1,6 +1,7 @@
 import json
 import signal
 
+import pytest
 from typer.testing import CliRunner
 
 from portfolios.examples import DEMO_FOLDER
@@ -45,3 +46,17 @@ def test_the_first_ctrl_c_only_asks_to_stop():
     with stop_on_ctrl_c() as stop:
         signal.raise_signal(signal.SIGINT)
     assert stop.is_set()
+
+
+@pytest.mark.parametrize(
+    "error", [MemoryError(), ImportError("x.so: failed to map segment from shared object")]
+)
+def test_running_out_of_memory_gives_a_message(error, tmp_path, monkeypatch):
+    def exhausted(*_, **__):
+        raise error
+
+    monkeypatch.setattr("proofplan.plan", exhausted)
+    result = run("plan", DEMO_FOLDER, "--out", tmp_path / "plan")
+    assert result.exit_code == 1
+    assert result.stderr.startswith("The computer ran out of memory.")
+    assert not (tmp_path / "plan").exists()
