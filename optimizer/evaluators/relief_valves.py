@@ -23,7 +23,7 @@ from optimizer.evaluators.human_error import describe_heps, resolve_heps
 from optimizer.evaluators.lives import Lives
 from portfolios.schema.history import OVERHAUL
 
-_HEPS = ("hep_isolation", "hep_test")
+_HEPS = {"hep_isolation": "isolation", "hep_test": "the test"}  # column: where the error is made
 _RENEWED_BY_EACH_TEST = 1  # as life_months, since a life is one interval at least
 
 
@@ -86,7 +86,14 @@ class ReliefValveEvaluator(Evaluator):
         asset, figures = policies.job, self.figures(policies)
         exposure = self._exposure(policies)
         left_failed = 1 - good_after_test(exposure, self._heps["hep_test"][asset])
-        notes = zip(*(describe_heps(self.site, self.rows[name]) for name in _HEPS), strict=True)
+        sentences = (
+            [
+                task and f"The chance of an error in {step} is of {task}."
+                for task in describe_heps(self.site, self.rows[name])
+            ]
+            for name, step in _HEPS.items()
+        )
+        notes = zip(*sentences, strict=True)
         note = np.array([" ".join(filter(None, pair)) for pair in notes], dtype=object)
         doubts, tags = np.full(len(note), "", dtype=object), self.rows["tag"].to_numpy(object)
         for each in self._lives.past_useful_life(tags):

@@ -1,10 +1,11 @@
 import pandas as pd
 import pytest
 
+import proofplan
 from optimizer.evaluators.human_error import assessed_tasks, describe_heps, resolve_heps
 from portfolios.site import build_site
 from tests.support.corrosion import RATE_ROW
-from tests.support.judgements import TASK, judgement, task_site
+from tests.support.judgements import TASK, VALVE, judgement, task_site
 
 CELLS = pd.Series([0.2, "refit"], index=[5, 9], dtype=object)
 
@@ -45,3 +46,12 @@ def test_a_site_with_no_tasks_has_an_empty_table():
     table = assessed_tasks(build_site({"pipelines": [RATE_ROW]}))
     assert table.empty
     assert "driving_factor" in table
+
+
+def test_a_valves_note_has_a_sentence_for_each_task():
+    valve = VALVE | {"hep_isolation": "refit", "hep_test": "refit", "current_interval_months": 12}
+    task = "task 'refit': HEP 0.01 (anchors 0.001 to 0.1), driven by fatigue"
+    assert proofplan.evaluate(task_site(judgement(), valve=valve)).intervals["note"][0] == (
+        f"The chance of an error in isolation is of {task}. "
+        f"The chance of an error in the test is of {task}."
+    )
