@@ -19,7 +19,7 @@ from optimizer.whatif.sweep import Sweep, sweep, tied_assets
 from portfolios.schema import TABLES
 from portfolios.site import Site
 
-__all__ = ["PlanViews", "Sweep", "carried_over", "relative_change"]
+__all__ = ["PlanViews", "Sweep", "carried_over"]
 
 
 class Finding(NamedTuple):
@@ -76,15 +76,6 @@ class PlanViews:
 
     def tied_assets(self, tag: str) -> list[str]:
         return tied_assets(self.plan, tag)
-
-
-def relative_change(today: float | None, planned: float | None) -> float | None:
-    """None where either is unknown, or today's is nothing.
-
-    >>> relative_change(200, 150)
-    -0.25
-    """
-    return None if not today or planned is None else planned / today - 1
 
 
 def carried_over(plan: Plan, site: Site) -> Plan:

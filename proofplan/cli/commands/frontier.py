@@ -34,11 +34,9 @@ def frontier_command(
     """Spend against risk, and what one more hour of each crew is worth."""
     import proofplan
     from optimizer.results.shown import records
-    from proofplan.files.charts import Chart, chart_bytes
-    from proofplan.files.csv_files import write_csv
+    from proofplan.files.frontier import write_frontier
     from proofplan.files.guards import check_output
     from proofplan.files.layout import FRONTIER_OUTPUT
-    from proofplan.files.outputs import staged_output
 
     if out:
         check_output(out, FRONTIER_OUTPUT, site)
@@ -50,18 +48,7 @@ def frontier_command(
         typer.echo()
         echo_table(records(found.crews))
     if out:
-        series = {
-            str(name): (rows["spend_per_year"], rows["risk_per_year"])
-            for name, rows in found.points.groupby("point")
-        }
-        labels = [f"{name} a year, {loaded.settings.currency}" for name in ("Spend", "Risk")]
-        lines = {name: each for name, each in series.items() if name == "frontier"}
-        marks = {name: each for name, each in series.items() if name != "frontier"}
-        with staged_output(out, FRONTIER_OUTPUT, source=loaded.source) as staging:
-            write_csv(found.points, staging / "frontier.csv", excel_csv)
-            write_csv(found.crews, staging / "crew_hour_worth.csv", excel_csv)
-            plot = chart_bytes(Chart(labels[0], labels[1], lines, marks), "png")
-            (staging / "frontier.png").write_bytes(plot)
+        write_frontier(found, loaded, out, excel_csv)
         typer.echo(f"\nThe tables and frontier.png are in {out.resolve()}.")
     if as_json:
         echo_json({"points": records(found.points), "crews": records(found.crews)})

@@ -32,7 +32,7 @@ class Answer:
 
 
 def document_button(tab: Tab, label: str, name: str, write: Callable[[Path], object]) -> ui.button:
-    """Writes a file into the work's documents, then offers it."""
+    """Writes into the work's documents, then offers it. A name with no suffix is a folder."""
 
     async def save() -> None:
         step = partial(write, tab.work.documents / name)
@@ -42,7 +42,7 @@ def document_button(tab: Tab, label: str, name: str, write: Callable[[Path], obj
                 if name.endswith(".html"):
                     w.link_button("Open it to print", address, "print")
                 else:
-                    w.link_button("Download it", address)
+                    w.link_button("Download it", address + ".zip" * (not Path(name).suffix))
 
     made = w.button(label, save, icon="description")
     saved = w.box()

@@ -34,6 +34,12 @@ def named(element: Element, name: str) -> Element:
     return element
 
 
+def kept_in(entry: Any, values: dict[str, Any], name: str) -> Any:
+    """The field starts with `values[name]`, and writes every change back."""
+    entry.set_value(values[name])
+    return entry.on_value_change(lambda event: values.update({name: event.value}))
+
+
 def heading(content: str, level: int = 2) -> ui.label:
     return text(content, f"heading-{level}").props(f"role=heading aria-level={level}")
 

@@ -11,6 +11,7 @@ from portfolios.checking.asset_groups import AssetGroups
 from proofplan.api.editing import given_rows, with_rows
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.work import Work
@@ -126,13 +127,19 @@ def _draw_form(tab: Tab, tag: str) -> None:
         tab.memory["author"] = author.value
         return with_rows(site, "justifications", [*given_rows(site, "justifications"), row])
 
+    def keep() -> None:
+        tab.work.change(added)
+        draft.discard()
+
+    draft = Draft(tab, f"justification {tag}", {"text": "", "applies": tag, "reference": ""})
     w.heading("Write a justification", 3)
     text = ui.textarea("Why the test may be relaxed or withdrawn").props("rows=3")
+    w.kept_in(text, draft.values, "text")
     with w.box("form-row"):
-        applies = ui.input("Applies to", value=tag)
+        applies = w.kept_in(ui.input("Applies to"), draft.values, "applies")
         author = ui.input("Author", value=tab.memory.get("author", ""))
-        reference = ui.input("Reference")
+        reference = w.kept_in(ui.input("Reference"), draft.values, "reference")
     w.text("It can apply to a pattern such as PSV-1*, or to unit:NAME or class:NAME.", "soft small")
     errors = w.box()
-    save = partial(tab.change, "Saving", partial(tab.work.change, added), errors)
+    save = partial(tab.change, "Saving", keep, errors)
     w.button("Save the justification", save, "main").classes("start")

@@ -66,6 +66,7 @@ class AssetPanel:
         tab, views, tag = self._tab, self._views, row["tag"]
         with holder:
             _draw_state(row)
+            _draw_repair(views, tag)
             w.text(wording.on_screen(row["reason"]))
             against_interval = w.box()
             _draw_facts(row)
@@ -133,6 +134,13 @@ class AssetPanel:
         w.table(headers, [list(map(str, each)) for each in rows], self.show, "numbers")
         if len(rows) < len(tied):
             w.text(f"And {len(tied) - len(rows):,} more.", "soft")
+
+
+def _draw_repair(views: PlanViews, tag: str) -> None:
+    """A pipeline's figure holds only up to its next inspection, so a pass alone would mislead."""
+    found = views.plan.exceptions
+    for detail in found.loc[(found["problem"] == "repair due") & (found["tag"] == tag), "detail"]:
+        w.say("warn", f"A repair is due. {detail}")
 
 
 def _draw_state(row: dict[Any, Any]) -> None:

@@ -10,7 +10,7 @@ from proofplan.web.parts import wording
 from proofplan.web.parts.notes import draw_notes, note_rows
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
-from proofplan.web.screens import evidence, forms, mapping, tables
+from proofplan.web.screens import evidence, forms, mapping, settings, tables
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 
@@ -31,7 +31,7 @@ def draw(tab: Tab) -> None:
         "Shutdowns": forms.draw_shutdowns,
         "Categories": forms.draw_categories,
         "Guard-rails": forms.draw_guard_rails,
-        "Settings": forms.draw_settings,
+        "Settings": settings.draw,
         "Evidence": evidence.draw,
     }
     with w.title_bar("Data"):

@@ -40,6 +40,7 @@ def draw(tab: Tab) -> None:
                     _draw_list(tab, _PLAN_FILES)
                 else:
                     w.text("There is no plan yet.", "soft")
+                _draw_csv_choice(tab)
             with w.card("The site"):
                 _draw_list(tab, _SITE_FILES)
         with w.box("stack"):
@@ -52,6 +53,14 @@ def draw(tab: Tab) -> None:
                     "Drop the plan's workbook, or plan.csv with schedule.csv",
                     partial(_score, tab),
                 )
+
+
+def _draw_csv_choice(tab: Tab) -> None:
+    ui.checkbox(
+        "Mark CSV files as UTF-8, so that Excel shows accents",
+        value=tab.work.notes.excel_csv,
+        on_change=lambda event: tab.change("Writing", partial(tab.work.choose_csv, event.value)),
+    ).props("dense")
 
 
 def _draw_list(tab: Tab, files: dict[str, tuple[str, str]]) -> None:
@@ -82,7 +91,9 @@ def _draw_documents(tab: Tab) -> None:
 
     def cases(plan: proofplan.Plan) -> None:
         made = proofplan.alarp_cases(plan.site, plan)
-        proofplan.write_alarp_cases(plan.site, made, work.documents / "alarp-cases")
+        proofplan.write_alarp_cases(
+            plan.site, made, work.documents / "alarp-cases", excel_csv=work.notes.excel_csv
+        )
 
     def sheets(plan: proofplan.Plan) -> None:
         made = proofplan.sil_sheets(plan.site, plan)

@@ -12,6 +12,7 @@ from portfolios.schema import ASSET_TABLES
 from proofplan.api.intake import header_choices
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
+from proofplan.web.parts.reading import READING, reading_select
 from proofplan.web.screens.problems import COLUMN_MISSING
 from proofplan.web.state.intake import Intake
 
@@ -22,15 +23,6 @@ _REPEATS = {
     "unit": "Put the unit before the tag",
     "first": "Keep only the first row",
     "join": "Join the rows into one function",
-}
-_READING = {
-    "date_order": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
-    "decimal_mark": ("Decimal mark", {"point": "Point: 1.5", "comma": "Comma: 1,5"}),
-    "length_unit": ("Walls with no unit", {"mm": "Millimetres", "in": "Inches", "mil": "Mils"}),
-    "encoding": (
-        "Code page",
-        {"cp1252": "Western", "cp1250": "Central European", "cp1251": "Cyrillic", "gbk": "Chinese"},
-    ),
 }
 # The causes that an option settles, so that it is on show when it is needed.
 _SETTLED_HERE = ("The same tag", "Day and month", "The separator")
@@ -106,9 +98,8 @@ def draw_more(intake: Intake, choose: Choose) -> None:
             on_change=lambda event: choose(repeated_tags=event.value or None),
         ).classes("narrow")
         with w.box("columns"):
-            for name, (label, choices) in _READING.items():
-                select = ui.select({"": "Automatic"} | choices, label=label)
-                select.set_value(options.reading.get(name, ""))
+            for name in READING:
+                select = reading_select(name, options.reading.get(name, ""))
                 select.on_value_change(partial(read_with, name))
         headers = list(dict.fromkeys(column.header for column in intake.attempt.columns))
         _draw_rule("Read only rows whose", "keep", options, headers, choose)

@@ -12,6 +12,7 @@ from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer, document_button
 from proofplan.web.parts.grids import column
+from proofplan.web.parts.reading import reading_select
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.state import uploads
@@ -32,14 +33,19 @@ def draw(tab: Tab) -> None:
     work, plan = tab.work, tab.work.require_plan()
 
     def write(system: str, path: Path) -> None:
-        save_csv(proofplan.change_list(plan, system=system), path, for_excel=False)
+        save_csv(proofplan.change_list(plan, system=system), path, work.notes.excel_csv)
 
     def compare(dropped: list[uploads.Upload]) -> pd.DataFrame:
         files = uploads.unpacked(dropped)
         if len(files) > 1:
             raise proofplan.InputError("Drop one export at a time.")
         folder = uploads.keep_originals(work.folder, files)
-        return proofplan.reconcile(plan, folder / next(iter(files)))
+        return proofplan.reconcile(
+            plan,
+            folder / next(iter(files)),
+            date_order=order.value or None,
+            encoding=encoding.value or None,
+        )
 
     with w.box("columns"):
         untried = "Their names and units were not tried on a live system: check a few rows first."
@@ -49,15 +55,17 @@ def draw(tab: Tab) -> None:
                     label, file = f"Make the list for {name}", f"changes-{system}.csv"
                     document_button(tab, label, file, partial(write, system))
         with w.card("Does it agree with the plan?"):
+            with w.box("form-row"):
+                order, encoding = reading_select("date_order"), reading_select("encoding")
             drop_zone(
                 tab,
                 "Drop an export of SAP PM's plans or Maximo's PMs",
-                lambda dropped: answer.ask(partial(compare, dropped), _draw_findings),
+                lambda dropped: answer.ask(partial(compare, dropped), partial(_draw_findings, tab)),
             )
-    answer = Answer(tab)
+    answer = Answer(tab, order, encoding)
 
 
-def _draw_findings(table: pd.DataFrame) -> None:
+def _draw_findings(tab: Tab, table: pd.DataFrame) -> None:
     if table.empty:
         w.say("good", "The system and the plan agree.")
         return
@@ -66,4 +74,7 @@ def _draw_findings(table: pd.DataFrame) -> None:
         f"{counted(len(table), 'difference')}. In {unsafe:,}, the system tests less than the plan."
     )
     w.say("bad" if unsafe else "warn", text)
+    with w.box("line"):
+        write = partial(save_csv, table, for_excel=tab.work.notes.excel_csv)
+        document_button(tab, "Save the list", "differences.csv", write)
     grids.grid("Differences", _COLUMNS, table).classes("fill")

@@ -9,8 +9,14 @@ from nicegui import ui
 
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import counted
-from proofplan.api.views import Finding, PlanViews, relative_change
-from proofplan.documents.headline import figure_labels, headline_text, remarks, to_check_first
+from proofplan.api.views import Finding, PlanViews
+from proofplan.documents.headline import (
+    figure_labels,
+    headline_text,
+    remarks,
+    tiles,
+    to_check_first,
+)
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
@@ -70,7 +76,7 @@ def draw(tab: Tab) -> None:
         w.say("info", stopped)
     if limit := summary.get("limit"):
         w.say("info" if limit["kept"] else "bad", limit["text"].replace("_per_year", " a year"))
-    _draw_tiles(summary, is_today)
+    _draw_tiles(summary)
     if not is_today:
         _draw_changes(tab, work.views)
     with w.box("columns wide-left"):
@@ -143,34 +149,11 @@ def _ask(tab: Tab) -> None:
         plan_options.draw(tab)
 
 
-def _draw_tiles(summary: Mapping[str, Any], is_today: bool) -> None:
-    today, currency = summary["today"], summary["currency"]
-    labels = {
-        "spend_per_year": f"Spend a year, {currency}",
-        "risk_per_year": f"Risk a year, {currency}",
-        "hours_per_year": "Crew hours a year",
-        "targets_missed": "Targets missed",
-        "shortfall_hours": "Crew hours missing",
-    }
+def _draw_tiles(summary: Mapping[str, Any]) -> None:
     with w.box("tiles"):
-        for key, label in labels.items():
-            note, tone = ("", None) if is_today else _beside_today(summary, key)
-            w.tile(label, headline_text(today if is_today else summary, key), note, tone)
-
-
-def _beside_today(summary: Mapping[str, Any], key: str) -> tuple[str, w.Tone | None]:
-    today, was = summary["today"], headline_text(summary["today"], key)
-    if summary[key] is None:
-        return "The objective is targets alone", None
-    if today["is_mostly_unknown"]:
-        return "Today's is unknown", None
-    if today["figures_unknown"]:
-        return f"Today {was}, where known", None
-    if was == headline_text(summary, key):
-        return "The same as today", None
-    fell, change = summary[key] < today[key], relative_change(today[key], summary[key])
-    size = f" {abs(change):.0%}" if change and key.endswith("per_year") else ""
-    return f"{'▼' if fell else '▲'}{size} from {was} today", "good" if fell else "bad"
+        for each in tiles(summary):
+            tone: w.Tone | None = None if each.fell is None else "good" if each.fell else "bad"
+            w.tile(each.label, each.figure, each.beside_today, tone)
 
 
 def _draw_changes(tab: Tab, views: PlanViews) -> None:

@@ -5,7 +5,6 @@ from typing import Any
 
 from nicegui import ui
 
-import proofplan
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.tab import Tab
@@ -24,11 +23,7 @@ def draw(tab: Tab) -> None:
 
     def start() -> None:
         limit: dict[str, Any] = {aim.value: "today" if amount.value is None else amount.value}
-        work.job.require_idle()
-        if updated.value:
-            proofplan.with_updated_rates(work.require_site())  # refuses records that say nothing
-        work.notes.limit, work.notes.updated_rates = limit if aim.value else {}, updated.value
-        work.save_notes()
+        work.aim_at(limit if aim.value else {}, updated.value)
         work.start_plan(
             from_earlier=keep.value,
             freeze_months=int(frozen.value or 0) if keep.value else 0,

@@ -14,6 +14,7 @@ from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer
 from proofplan.web.parts.grids import column
+from proofplan.web.parts.reading import reading_select
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.state import uploads
@@ -68,21 +69,55 @@ def ask_for_one(tab: Tab, test: grids.Row) -> None:
 
 def ask_for_files(tab: Tab) -> None:
     work = tab.work
+    folders: list[Path] = []
 
-    def read(dropped: list[uploads.Upload], date_order: str | None) -> proofplan.ImportedRecords:
-        folder: Path = uploads.keep_originals(work.folder, uploads.unpacked(dropped))
-        return proofplan.import_records(work.site_folder, folder, date_order=date_order, save=False)
+    def read(folder: Path) -> proofplan.ImportedRecords:
+        return proofplan.import_records(
+            work.site_folder,
+            folder,
+            keep=_rule(*keep),
+            skip=_rule(*skip),
+            date_order=order.value or None,
+            encoding=encoding.value or None,
+            save=False,
+        )
+
+    async def show() -> None:
+        await answer.ask(
+            partial(read, folders[-1]), partial(_draw_preview, tab, work.require_site())
+        )
 
     async def take(dropped: list[uploads.Upload]) -> None:
-        preview = partial(_draw_preview, tab, work.require_site())
-        await answer.ask(partial(read, dropped, order.value or None), preview)
+        def save() -> None:
+            folders.append(uploads.keep_originals(work.folder, uploads.unpacked(dropped)))
 
-    with tab.dialog():
+        if await tab.run("Reading the files", save, answer.box):
+            again.set_visibility(True)
+            await show()
+
+    with tab.dialog("large"):
         w.heading("Import results")
-        orders = {"": "Automatic", "dmy": "Day first", "mdy": "Month first"}
-        order = ui.select(orders, label="Dates", value="").classes("medium")
         drop_zone(tab, "Drop filled-in work packs, SAP PM or Maximo work orders, or a log", take)
-        answer = Answer(tab, order)
+        with w.box("form-row"):
+            keep = _rule_fields("Tests are rows whose")
+            skip = _rule_fields("Leave out rows whose")
+        with w.box("form-row"):
+            order, encoding = reading_select("date_order"), reading_select("encoding")
+            again = w.button("Read the files again", show)
+            again.set_visibility(False)
+        answer = Answer(tab, order, encoding, *keep, *skip)
+
+
+def _rule_fields(label: str) -> tuple[ui.input, ui.input]:
+    header = ui.input(label, placeholder="a column's header")
+    return header, ui.input("cell is", placeholder="a value, or A|B for either")
+
+
+def _rule(header: ui.input, cell: ui.input) -> dict[str, str]:
+    name, value = header.value.strip(), cell.value.strip()
+    if bool(name) != bool(value):
+        raise proofplan.InputError(f"For '{header.label}', give both a header and its cell.")
+    return {name: value} if name else {}
 
 
 def _draw_preview(tab: Tab, read_into: proofplan.Site, found: proofplan.ImportedRecords) -> None:

@@ -15,6 +15,8 @@ from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
+from proofplan.web.parts.uploading import drop_zone
+from proofplan.web.state import uploads
 
 # A form gives a function that reads it: the change, and its description.
 Form = Callable[[], tuple[dict[str, Any], str]]
@@ -49,6 +51,7 @@ def draw(tab: Tab) -> None:
             side.style("flex: 0 0 370px; min-width: 0")
             _draw_list(tab)
             _draw_builder(tab)
+            w.button("Add from a file", partial(_ask_for_file, tab), "quiet", "upload_file")
         with w.box("stack grow"):
             if work.comparison:
                 _draw_comparison(tab, work.comparison)
@@ -74,7 +77,7 @@ def _draw_list(tab: Tab) -> None:
             with w.box("list-row"):
                 with w.box("grow"):
                     w.text(name, "strong")
-                    w.text(scenario["description"], "soft small")
+                    w.text(str(scenario.get("description", "")), "soft small")
                 step = partial(tab.change, "Removing", partial(remove, name))
                 w.icon_button(f"Remove {name}", "delete_outline", step)
     start = partial(tab.change, "Starting", lambda: work.start_scenarios(dict(kept)))
@@ -122,6 +125,26 @@ def _draw_builder(tab: Tab) -> None:
     name = ui.input("To the scenario called", value=usual)
     errors = w.box()
     w.button("Add the change", partial(tab.change, "Checking", add, errors), icon="add")
+
+
+def _ask_for_file(tab: Tab) -> None:
+    work = tab.work
+
+    def add(dropped: list[uploads.Upload]) -> None:
+        work.job.require_idle()
+        joined = work.notes.scenarios | uploads.scenarios_in(work.folder, dropped)
+        build_scenarios(work.require_site(), joined)  # refuses a change that does not fit the site
+        work.notes.scenarios, work.comparison = joined, None
+        work.save_notes()
+
+    async def take(dropped: list[uploads.Upload]) -> None:
+        await tab.change("Reading the file", partial(add, dropped), errors)
+
+    with tab.dialog():
+        w.heading("Add scenarios from a file")
+        w.text("Each replaces any scenario of the same name.")
+        drop_zone(tab, "Drop a .toml file of scenarios", take)
+        errors = w.box()
 
 
 def _shutdown_form(plan: proofplan.Plan, moves: bool) -> Form:
@@ -193,6 +216,8 @@ def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
         for key in _FIGURES.split()
     ]
     rows.append(("Proven within this of the least", *(f"{p['gap']:.2%}" for p in plans)))
+    for warning in compared.warnings:
+        w.say("warn", warning)
     if any(each["stopped_by"] == "interrupt" for each in plans):
         w.say("warn", "The search was stopped, so these plans may be far from their best.")
     with w.card("Side by side", "Pins, caps and budgets are left out."):

@@ -11,6 +11,7 @@ from portfolios.reading.headers import table_named
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
+from proofplan.web.screens import verification
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.work import Work
@@ -29,7 +30,7 @@ def draw(tab: Tab) -> None:
         "Plan the proof tests of a whole site",
         "Everything stays on this computer, and your own files are never changed.",
     ):
-        pass
+        verification.draw_button(tab)
     with w.box("columns wide-left"):
         with w.card("Start from your data", "A register, a filled-in template or a saved site."):
             drop_zone(

@@ -44,11 +44,11 @@ async def draw(
     with holder:
         with w.box("form-row"):
             first = _FIRST_TRY_MONTHS if is_blank(planned) else int(planned)
-            number = ui.number("Months", value=first, min=1, step=1).style("flex: 0 0 96px")
+            number = ui.number("Months", value=first, step=1).style("flex: 0 0 96px")
             slider = ui.slider(min=1, max=max(_SLIDER_MONTHS, 2 * first), value=first)
             w.named(slider, "Months between full tests").classes("grow").style("margin: 0 10px")
         slider.on_value_change(lambda event: number.set_value(event.value))
-        number.on_value_change(lambda e: e.value is not None and slider.set_value(e.value))
+        number.on_value_change(lambda e: (e.value or 0) >= 1 and slider.set_value(e.value))
         number.on_value_change(ask)
         verdict, chart, details = w.box("stack verdict"), w.box(), w.box("stack")
     await ask()

@@ -1,6 +1,7 @@
 """How far a unit's next shutdown can slip, and what would let it slip further."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import partial
 from pathlib import Path
 
@@ -27,7 +28,7 @@ def draw(tab: Tab) -> None:
             return
 
     async def ask() -> None:
-        asked = {"unit": unit.value, "to": wanted.value or None}
+        asked = {"unit": unit.value, "to": wanted.value or None, "as_of": now.value or None}
         question = partial(proofplan.turnaround, plan.site, plan=plan, **asked)
         await answer.ask(question, partial(_draw_answer, tab))
 
@@ -36,8 +37,10 @@ def draw(tab: Tab) -> None:
         unit.style("width: 300px")
         wanted = w.month_input("Wanted month, if any").classes("medium")
         wanted.on("keydown.enter", ask, [])
+        this_month = f"{date.today():%Y-%m}"
+        now = w.month_input("As of", max(this_month, plan.site.settings.start)).classes("medium")
         w.button("How far can it slip?", ask, "main")
-    answer = Answer(tab, unit, wanted)
+    answer = Answer(tab, unit, wanted, now)
     advice = "Give a wanted month too, to find the cheapest measures that would allow it."
     with answer.box, w.empty("event_repeat", "Can the turnaround wait?", advice):
         pass

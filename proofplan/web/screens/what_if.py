@@ -1,6 +1,7 @@
 """What if: a group's intervals, scenarios, and the frontier. None of them changes the plan."""
 
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -9,9 +10,10 @@ from nicegui import ui
 import proofplan
 from optimizer.results.shown import records
 from proofplan.documents.headline import FIGURE_LABELS
+from proofplan.files.frontier import write_frontier
 from proofplan.web.parts import charts, grids, wording
 from proofplan.web.parts import widgets as w
-from proofplan.web.parts.answers import Answer
+from proofplan.web.parts.answers import Answer, document_button
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens import scenarios, turnaround
@@ -102,10 +104,18 @@ def _draw_frontier(tab: Tab) -> None:
         with w.empty("show_chart", "What does less risk cost?", advice):
             if settings.objective != "cost":
                 w.text("It needs hazard data, and the objective set to cost under Data.")
-            start = partial(tab.change, "Starting", work.start_frontier)
-            button = w.button("Trace the frontier", start, "main")
-            button.set_enabled(settings.objective == "cost" and not work.job.is_running)
+            with w.box("line"):
+                _draw_trace(tab, "Trace the frontier")
         return
+
+    def write(folder: Path) -> None:
+        write_frontier(found, work.require_site(), folder, work.notes.excel_csv)
+
+    if work.frontier_was_stopped:
+        w.say("warn", "The search was stopped: points are missing, and may be far from their best.")
+    with w.box("line"):
+        _draw_trace(tab, "Trace it again")
+        document_button(tab, "Save the tables and the plot", "frontier", write)
     with w.box("columns wide-left"):
         with w.card("Spend against risk", "Pins, caps and budgets are left out."):
             charts.frontier(found, settings.currency).classes("tall")
@@ -115,6 +125,14 @@ def _draw_frontier(tab: Tab) -> None:
             with w.card("What one more hour is worth", "Nothing, where a crew has hours to spare."):
                 rows = ((r["crew"], f"{r['worth_of_one_hour']:,.2f}") for r in records(found.crews))
                 w.table(("Crew", settings.currency), rows, classes="numbers")
+
+
+def _draw_trace(tab: Tab, label: str) -> None:
+    work = tab.work
+    points = ui.number("Points", value=7).classes("short")
+    start = partial(tab.change, "Starting", lambda: work.start_frontier(int(points.value or 0)))
+    is_priced = work.require_site().settings.objective == "cost"
+    w.button(label, start, "main").set_enabled(is_priced and not work.job.is_running)
 
 
 def _draw_points(points: pd.DataFrame, currency: str) -> None:

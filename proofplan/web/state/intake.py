@@ -1,7 +1,8 @@
 """Files on their way into a site: one whole site, or registers taken one after another."""
 
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ from portfolios.importing.job import ImportOptions
 from portfolios.reading.headers import table_named
 from portfolios.reading.sources import SETTINGS_FILE, file_sheets
 from portfolios.schema import ASSET_TABLES, TABLES
-from proofplan.api.intake import Attempt, Cell, try_register, try_site
+from proofplan.api.intake import Attempt, Cell, Mends, try_register, try_site
 from proofplan.web.state.uploads import ORIGINALS
 
 
@@ -18,10 +19,15 @@ class Intake:
     """`options` is None while the first of `paths` is read as a whole site."""
 
     def __init__(
-        self, paths: list[Path], options: ImportOptions | None, joins: Path | None = None
+        self,
+        paths: list[Path],
+        options: ImportOptions | None,
+        joins: Path | None = None,
+        mends: Mends | None = None,
     ) -> None:
         self.paths, self.options, self._joins = paths, options, joins
-        self.mends: dict[Cell, str] = {}
+        self.mends = dict(mends or {})
+        self.on_change: Callable[[], None] = lambda: None
         self.attempt = Attempt()
         self.sheet_names = _sheet_names(self.path)
         self.read()
@@ -41,6 +47,28 @@ class Intake:
         first = work_folder / ORIGINALS / "1"
         return cls.of_folder(first) if first.is_dir() and _registers_in(first) else None
 
+    @classmethod
+    def restored(cls, work_folder: Path, kept: Mapping[str, Any], site: Path | None) -> Self | None:
+        """From what `choices` gave. None if that is damaged, or its files are gone."""
+        with suppress(KeyError, TypeError, ValueError):
+            paths = [work_folder / ORIGINALS / each for each in kept["files"]]
+            options = ImportOptions(**kept["options"]) if kept["options"] else None
+            mends = {Cell(sheet, row, header): text for sheet, row, header, text in kept["mends"]}
+            if paths and all(path.exists() for path in paths):
+                return cls(paths, options, site, mends)
+        return None
+
+    def choices(self, work_folder: Path) -> dict[str, Any]:
+        """Only for dropped files: others may be edited meanwhile, and a mend would miss its row."""
+        originals = work_folder / ORIGINALS
+        if not self.path.is_relative_to(originals):
+            return {}
+        return {
+            "files": [path.relative_to(originals).as_posix() for path in self.paths],
+            "options": self.options and asdict(self.options),
+            "mends": [[*cell, text] for cell, text in self.mends.items()],
+        }
+
     @property
     def path(self) -> Path:
         return self.paths[0]
@@ -54,10 +82,12 @@ class Intake:
     def choose(self, **options: Any) -> None:
         self.options = replace(self.options or ImportOptions(), **options)
         self.read()
+        self.on_change()
 
     def mend(self, cells: list[Cell], text: str) -> None:
         self.mends |= dict.fromkeys(cells, text)
         self.read()
+        self.on_change()
 
     def as_registers(self) -> "Intake":
         files = _registers_in(self.path) if self.path.is_dir() else self.paths

@@ -1,14 +1,17 @@
 """Keeping a copy of the files that a user drops, and making archives to download."""
 
 import io
+import json
 import re
 import zlib
 from collections.abc import Iterable, Iterator
 from itertools import count
 from pathlib import Path, PureWindowsPath
+from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import proofplan
+from portfolios.reading.settings_files import read_toml
 from portfolios.reading.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 
 LARGEST_UPLOAD_BYTES = 100_000_000
@@ -45,6 +48,15 @@ def keep_originals(work_folder: Path, files: dict[str, bytes]) -> Path:
     for name, content in files.items():
         (folder / name).write_bytes(content)
     return folder
+
+
+def scenarios_in(work_folder: Path, uploads: list[Upload]) -> dict[str, Any]:
+    """With dates as text, as the work's notes keep them."""
+    if len(uploads) != 1 or not uploads[0][0].lower().endswith(".toml"):
+        raise proofplan.InputError("Drop one file that ends in .toml.")
+    name, content = _safe_name(uploads[0][0]), uploads[0][1]
+    scenarios = read_toml(keep_originals(work_folder, {name: content}) / name, [])
+    return dict(json.loads(json.dumps(scenarios, default=str)))
 
 
 def visible_files(folder: Path) -> list[Path]:

@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,8 @@ class Notes:
     updated_rates: bool = False
     pins: dict[str, list[Any]] = field(default_factory=dict)  # tag: full and partial months
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
+    unfinished_import: dict[str, Any] = field(default_factory=dict)
+    excel_csv: bool = False
 
     @classmethod
     def of(cls, folder: Path) -> "Notes":
@@ -47,8 +50,9 @@ class Work:
         self.job, self.revision, self.warning = Job(turn), 0, ""
         self.site: proofplan.Site | None = None
         self.views: PlanViews | None = None
-        self.intake: Intake | None = None
+        self._intake: Intake | None = None
         self.frontier: proofplan.Frontier | None = None
+        self.frontier_was_stopped = False
         self.comparison: proofplan.ScenarioComparison | None = None
         self.rolled: Work | None = None  # what it was last rolled forward to
         self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
@@ -58,6 +62,23 @@ class Work:
     @property
     def plan(self) -> proofplan.Plan | None:
         return self.views.plan if self.views else None
+
+    @property
+    def intake(self) -> Intake | None:
+        return self._intake
+
+    @intake.setter
+    def intake(self, intake: Intake | None) -> None:
+        self._intake = intake
+        if intake:
+            intake.on_change = self._keep_intake
+        self._keep_intake()
+
+    def _keep_intake(self) -> None:
+        choices = self._intake.choices(self.folder) if self._intake else {}
+        if choices != self.notes.unfinished_import:
+            self.notes.unfinished_import = choices
+            self.save_notes()
 
     @property
     def has_earlier_plan(self) -> bool:
@@ -83,14 +104,16 @@ class Work:
 
     def reopen(self) -> None:
         """The files may have been edited, so a plan is trusted only if it is as written."""
+        restored = partial(Intake.restored, self.folder, self.notes.unfinished_import)
         if not self.site_folder.is_dir():
-            self.intake = Intake.resumed(self.folder)
+            self.intake = restored(None) or Intake.resumed(self.folder)
             return
         try:
             self.site = proofplan.load_site(self.site_folder)
         except proofplan.InputError:
             self.intake = Intake([self.site_folder], None)
             return
+        self.intake = restored(self.site_folder)
         if not self.plan_folder.is_dir():
             return
         try:
@@ -111,6 +134,22 @@ class Work:
         with self._changing:
             unfinished.write_text(text, encoding="utf-8")
             unfinished.replace(self.folder / NOTES_FILE)
+
+    def aim_at(self, limit: dict[str, Any], updated_rates: bool) -> None:
+        """For every later plan. A frontier that was traced with the other rates is dropped."""
+        self.job.require_idle()
+        if updated_rates:
+            proofplan.with_updated_rates(self.require_site())  # refuses records that say nothing
+        if updated_rates != self.notes.updated_rates:
+            self.frontier = None
+        self.notes.limit, self.notes.updated_rates = limit, updated_rates
+        self.save_notes()
+
+    def choose_csv(self, for_excel: bool) -> None:
+        with self._writing:
+            self.notes.excel_csv, self._written = for_excel, None
+        self.save_notes()
+        self.write_plan()
 
     def adopt(self, site: proofplan.Site, mappings: Mappings | None = None) -> None:
         """Take a site that was read from other files."""
@@ -168,7 +207,7 @@ class Work:
             plan = proofplan.plan(
                 self.as_planned(),
                 earlier=self._earlier if from_earlier else None,
-                pins={tag: (full, partial) for tag, (full, partial) in self.notes.pins.items()},
+                pins={tag: (full, part) for tag, (full, part) in self.notes.pins.items()},
                 on_progress=job.report,
                 stop=job.stop,
                 **self.notes.limit,
@@ -178,10 +217,13 @@ class Work:
 
         self.start("Planning", task)
 
-    def start_frontier(self) -> None:
+    def start_frontier(self, points: int = 7) -> None:
         def task() -> None:
             site, job = self.as_planned(), self.job
-            self.frontier = proofplan.frontier(site, on_progress=job.report, stop=job.stop)
+            self.frontier = proofplan.frontier(
+                site, points=points, on_progress=job.report, stop=job.stop
+            )
+            self.frontier_was_stopped = job.stop.is_set()
 
         self.start("Tracing the frontier", task)
 
@@ -207,7 +249,12 @@ class Work:
         with self._writing:
             plan = self.plan
             if plan and plan is not self._written:
-                proofplan.write(plan, self.plan_folder, made_from=self.site_folder)
+                proofplan.write(
+                    plan,
+                    self.plan_folder,
+                    excel_csv=self.notes.excel_csv,
+                    made_from=self.site_folder,
+                )
                 self._written = plan
 
     def _write_later(self) -> None:

@@ -5,7 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 import proofplan
+from models.safety_function import wood
 from proofplan.documents.turnaround import wanted_text
+from proofplan.verification import verify
 from tests.support.browser import browser_page
 
 expect.set_options(timeout=60_000)
@@ -143,6 +145,8 @@ def test_questions_about_one_asset(page, work):
     go(page, "Assets")
     open_asset(page, "PSV-3")
     page.get_by_role("tab", name="Try an interval").click()
+    page.get_by_label("Months", exact=True).fill("0")
+    sees(page, "Give an interval in whole months")
     page.get_by_label("Months", exact=True).fill("60")
     sees(page, "PSV-3 at 60 months is NOT allowed")
     open_asset(page, "LOOP-2")
@@ -176,6 +180,9 @@ def test_a_justification_changes_the_verdict_in_every_tab(page, work):
     go(page, "ALARP")
     page.get_by_role("gridcell", name="LOOP-2").click()
     page.get_by_label("Why the test may be").fill(f"No failure on record. {MARKUP}")
+    press(page, "See the asset")
+    press(page, "ALARP case")
+    expect(page.get_by_label("Why the test may be")).to_have_value(re.compile("No failure"))
     page.get_by_label("Applies to").fill("LOOP-9")
     press(page, "Save the justification")
     expect(page.get_by_role("complementary").get_by_role("alert")).to_contain_text("LOOP-9")
@@ -193,11 +200,19 @@ def test_what_if_and_the_forms(page, work):
     sees(page, f"{sum(each['allowed'] for each in changes)} of {len(changes)} changes are allowed")
     page.get_by_role("tab", name="Scenarios").click()
     press(page, "Add the change")
+    sees(page, "moves by 12 months")
+    press(page, "Add from a file")
+    upload(page, "ideas.toml", '[Lean]\ncrew = [{crew = "fitters", factor = 0.5}]')
+    sees(page, re.compile("^Lean$"))
     press(page, "Plan and compare")
     sees(page, "outside a shutdown")
     page.get_by_role("tab", name="Frontier").click()
     press(page, "Trace the frontier")
     sees(page, "What one more hour is worth")
+    press(page, "Save the tables and the plot")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download it").click()
+    assert "frontier.png" in ZipFile(download.value.path()).namelist()
 
     go(page, "Data", "Crews")
     page.get_by_label("Hours a month", exact=True).first.fill("many")
@@ -227,6 +242,66 @@ def test_what_if_and_the_forms(page, work):
     expect(page.get_by_label(re.compile(r"fitters, .* missing")).first).to_be_visible()
 
 
+def test_the_settings_forms(page, work):
+    def save():
+        sees(page, "Not saved yet")
+        press(page, "Save")
+        expect(page.get_by_text("Not saved yet")).to_be_hidden()
+
+    def turn_to(name):
+        page.get_by_role("tab", name=name).click()
+
+    go(page, "Data", "Categories")
+    page.get_by_label("Intolerable above").first.fill("0.5")
+    save()
+    turn_to("Settings")
+    turn_to("Values of harm")
+    page.get_by_label("A fatality").fill("2000000")
+    turn_to("Test or not")
+    page.get_by_label("Test M/L").first.fill("yes")
+    save()
+    turn_to("Values of harm")
+    expect(page.get_by_label("A fatality")).to_have_value("2000000")
+    save()
+    turn_to("Safety functions")
+    page.get_by_label("Classes with credit").fill("M/L")
+    page.get_by_label("Demand bands").fill("0.01, 0.1, 1")
+    save()
+    turn_to("Risk graph")
+    page.get_by_label("Class in W1").first.fill("SIL 1")
+    save()
+    turn_to("Beta factors")
+    press(page, "Add a row")
+    page.get_by_label("Voting").fill("2oo3")
+    page.get_by_label("Factor on beta").fill("1.5")
+    save()
+    turn_to("Updating rates")
+    page.get_by_label("Credibility").fill("95%")
+    save()
+    turn_to("Change list")
+    page.get_by_label("Date format").fill("%Y")
+    press(page, "Save")
+    sees(page, "must show the month")
+    press(page, "Undo")
+    expect(page.get_by_label("Date format")).to_have_value("%Y-%m-%d")
+
+    saved = proofplan.load_site(work.site_folder).settings
+    rules = saved.functions
+    assert saved.categories["4"].cost == 2_000_000
+    assert saved.alarp.intolerable_events_per_year == {"1": 0.5, "2": 0.01}
+    assert rules.test_or_not_table() == wood.TABLE_2 | {"1": (False, True)}
+    assert (rules.demand_credit_classes, rules.demand_bands_per_year) == (("M/L",), (0.01, 0.1, 1))
+    assert (rules.classify("CA", "", "", 0.001), rules.beta_factors) == ("SIL 1", {"2oo3": 1.5})
+    assert saved.evidence.credibility == 0.95
+
+
+def test_the_models_are_checked_with_no_site(page, address):
+    visit(page, address)
+    press(page, "Check the models")
+    sees(page, f"{len(verify())} values were compared")
+    expect(page.get_by_role("gridcell", name="agrees").first).to_be_visible()
+
+
 def test_results_the_turnaround_and_a_roll(page, work):
     go(page, "What if", "Turnaround")
     page.get_by_label("Wanted month").fill("2027-08")
@@ -249,7 +324,15 @@ def test_results_the_turnaround_and_a_roll(page, work):
     press(page, "Save the result")
     sees(page, re.compile(r"Needs action: .*1 failed"))
     press(page, "Import results")
-    upload(page, "log.csv", "tag,date,event,result\nLOOP-2,2027-01-20,test,pass\n")
+    log = "tag,date,event,result,Shift\nLOOP-2,2027-01-20,test,pass,A\n"
+    log += "TRIP-1,2027-01-21,test,pass,B\n"
+    upload(page, "log.csv", log)
+    sees(page, "2 new records found")
+    page.get_by_label("Leave out rows whose").fill("Shift")
+    page.get_by_label("cell is").last.fill("B")
+    expect(page.get_by_text("2 new records found")).to_be_hidden()
+    press(page, "Read the files again")
+    sees(page, "1 new record found")
     press(page, "Add them to the history")
     expect(page.get_by_role("dialog")).to_be_hidden()
     assert work.site.history["tag"].tolist()[-2:] == ["PSV-3", "LOOP-2"]

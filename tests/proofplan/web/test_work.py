@@ -2,12 +2,16 @@
 
 import io
 import time
+from codecs import BOM_UTF8
+from dataclasses import fields
 from zipfile import ZipFile
 
 import pytest
 
 import proofplan
+from portfolios.schema.settings import Settings
 from proofplan.api.editing import given_rows, with_rows, with_settings, without_row
+from proofplan.web.screens import settings
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.workspace import Workspace
@@ -146,3 +150,61 @@ def test_a_zipped_site_is_mended_in_memory(tmp_path):
 def test_what_cannot_be_dropped(name, content, advice):
     with pytest.raises(proofplan.InputError, match=advice):
         uploads.unpacked([(name, content)])
+
+
+def dropped_into(work, files):
+    folder = uploads.keep_originals(work.folder, {n: text.encode() for n, text in files.items()})
+    work.intake = Intake.of_folder(folder, work.site_folder if work.site else None)
+    return work.intake
+
+
+def test_an_unfinished_import_survives_a_restart(tmp_path):
+    work = Workspace(tmp_path).new("Valves")
+    intake = dropped_into(work, {"list.csv": "Valve No,Cycle\nPSV-1,two\n"})
+    intake.choose(columns={"Cycle": "current_interval (years)"}, starting_values=True)
+    intake.mend([intake.attempt.cell_of(intake.attempt.problems[0])], "2")
+    site = reopened(work).intake.attempt.site
+    assert site.relief_valves["current_interval_months"].tolist() == [24]
+
+
+def test_files_that_wait_to_join_a_site_survive_a_restart(work):
+    files = {"b.csv": VALVES.replace("A,", "B,"), "c.csv": VALVES.replace("A,", "C,")}
+    intake = dropped_into(work, files)
+    work.adopt(intake.attempt.site, intake.attempt.mappings)
+    work.intake = intake.following(work.site_folder)
+    assert reopened(work).intake.attempt.site.relief_valves["tag"].tolist() == ["A", "B", "C"]
+    work.intake = None
+    assert reopened(work).intake is None
+
+
+def test_a_frontier_does_not_outlive_the_rates_that_it_was_traced_with(work):
+    result = {"tag": "A", "date": "2026-06-01", "event": "test", "result": "fail"}
+    work.change(lambda site: with_rows(site, "history", [result]))
+    work.frontier = traced = object()
+    work.aim_at({"budget": 100}, updated_rates=False)
+    assert work.frontier is traced
+    work.aim_at({}, updated_rates=True)
+    assert work.frontier is None
+
+
+def test_csv_files_can_be_marked_for_excel(work):
+    [row] = given_rows(work.site, "relief_valves")
+    work.change(lambda site: with_rows(site, "relief_valves", [row | {"description": "Kühler"}]))
+    for for_excel in (True, False):
+        work.choose_csv(for_excel)
+        assert (work.plan_folder / "plan.csv").read_bytes().startswith(BOM_UTF8) == for_excel
+        assert reopened(work).notes.excel_csv == for_excel
+
+
+def test_every_setting_has_a_form():
+    sections = {"": Settings} | {
+        each.name: each.type for each in fields(Settings) if each.name in settings.LABELS
+    }
+    without = {
+        each.name
+        for name, section in sections.items()
+        for each in fields(section)
+        if each.name not in (*settings.LABELS[name], *settings.TABLE_LABELS, *sections)
+    }
+    on_other_pages = {"categories", "intolerable_events_per_year", "practice"}
+    assert without == on_other_pages | {"format_version"}
