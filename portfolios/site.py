@@ -17,10 +17,24 @@ from portfolios.schema.settings import Settings
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Site(CheckedTables):
-    """A site's settings and tables. Each table is an attribute: `site.functions`, `site.crews`.
+    """A site's checked settings and tables. `load_site` and `build_site` make one.
 
-    A table has every column of the format, with defaults filled, and no rows if the site lacks it.
-    Changing one leaves the site as it was: pass it to `replace` for a new site.
+    Each table of docs/site-format.md is an attribute, such as `site.functions` or `site.crews`. It
+    is a pandas table with every column of the format and its defaults filled in, and has no rows if
+    the site lacks it. Changing such a table leaves the site as it was: pass it to `replace` for a
+    new site. Two sites are equal if their content is.
+
+    Attributes:
+        settings: The settings of site.toml, as attributes: `site.settings.start`.
+        defaults: Each value that the input left out, with the table, column and rows that took it.
+        notes: What was converted or ignored in reading, and any warnings. Each prints as a
+            sentence.
+        source: The folder or file that it was read from, or None for a site made in memory.
+        earned_credits: The tag and month of each demand that a plan has counted as a test.
+
+    Example:
+        >>> site.settings.start, site.crews["crew"].tolist()
+        ('2027-01', ['instrument', 'mechanical', 'inspection'])
     """
 
     source: Path | None = None
@@ -29,21 +43,57 @@ class Site(CheckedTables):
 
     @classmethod
     def of(cls, checked: CheckedTables, source: Path | None = None) -> Site:
+        """Make a site of tables that have been checked already. The readers use this.
+
+        Parameters:
+            checked: The checked tables. They are not checked again; for your own, use `build_site`.
+            source: The folder or file that they came from.
+
+        Returns:
+            The site.
+
+        Example:
+            >>> proofplan.Site.of(site) == site
+            True
+        """
         return cls(checked.settings, checked._tables, checked.defaults, checked.notes, source)
 
     def replace(
         self, *, settings: Settings | Mapping[str, Any] | None = None, **tables: TableInput
     ) -> Site:
-        """A new, checked site. A mapping of settings changes only those it names.
+        """Make a new, checked site with some settings or tables changed.
 
         A cell that was a default and is left as it was stays a default, and so follows what it
         depends on, just as if the files had been edited and loaded again.
+
+        Parameters:
+            settings: The settings to change. A mapping changes only those that it names.
+            **tables: Whole tables to put in place of the site's, each under its name.
+
+        Returns:
+            The new site. This one stays as it was.
+
+        Raises:
+            InputError: The changed site holds faults.
+
+        Example:
+            >>> crews = site.crews
+            >>> crews["hours_per_month"] *= 2
+            >>> site.replace(crews=crews, settings={"name": "Twice the hours"})
+            <Site 'Twice the hours': 80 assets>
         """
         return Site.of(check_changed(self, tables, settings), self.source)
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of the checked content, whatever files it came from."""
+        """SHA-256 of the checked content, whatever files it came from.
+
+        Plans and signed pages carry it, to show which data they were made from.
+
+        Example:
+            >>> plan.summary["input_digest"] == site.digest
+            True
+        """
         return digest_of(self)
 
     def __eq__(self, other: object) -> bool:
@@ -60,18 +110,23 @@ class Site(CheckedTables):
 def build_site(
     tables: Mapping[str, TableInput], settings: Mapping[str, Any] | Settings | None = None
 ) -> Site:
-    """Make a site from tables in memory, which use the format's own column names.
+    """Make a site from tables in memory, and check it.
 
     Parameters:
-        tables: By name, each a pandas table or a list of rows as mappings.
-        settings: What site.toml would hold.
+        tables: The tables by name, each a pandas table or a list of rows as mappings. They use the
+            names of tables and columns in docs/site-format.md.
+        settings: What site.toml would hold. A setting that is left out takes its default.
+
+    Returns:
+        The checked site.
 
     Raises:
-        InputError: With every problem in the input.
+        InputError: The input holds faults. It lists every fault at once.
 
     Example:
         >>> trip = {"tag": "T1", "class": "SIL 1", "test_hours": 4, "lambda_du_per_hour": 1e-6}
-        >>> build_site({"functions": [trip]}, {"name": "Example"})
-        <Site 'Example': 1 assets>
+        >>> small = proofplan.build_site({"functions": [trip]}, {"name": "Example"})
+        >>> small.functions["tag"].tolist()
+        ['T1']
     """
     return Site.of(check_given(tables, settings))

@@ -17,12 +17,23 @@ HIGH_CONFLICT = 0.5  # the rule then discards more of the evidence than it keeps
 
 @dataclass(frozen=True)
 class Factor:
-    """Something that may make error more likely, with each expert's (yes, no, don't know)."""
+    """Something that may make error more likely, as experts judge it. `assess_task` checks it.
+
+    Attributes:
+        name: The factor's name.
+        judgements: Each expert's (yes, no, don't know), as fractions that sum to 1.
+        weight: Its importance beside the other factors.
+        group: The paper's first-level factor that it belongs to, if any.
+
+    Example:
+        >>> Factor("fatigue", [(0.4, 0.5, 0.1), (0.3, 0.5, 0.2)], weight=2).name
+        'fatigue'
+    """
 
     name: str
     judgements: Sequence[Sequence[float]]
     weight: float = 1.0
-    group: str = ""  # the paper's first-level factor
+    group: str = ""
 
 
 @dataclass(frozen=True)
@@ -62,16 +73,30 @@ def assess_task(
     evidence: Mapping[str, str] | None = None,
     unknown_is_adverse: bool = True,
 ) -> TaskAssessment:
-    """The HEP of a task (Zipoli et al., section 2.2).
+    """The human error probability (HEP) of a task (Zipoli et al., section 2.2).
 
-    A group, and the task, is adverse with a probability equal to the weighted share of its
-    parents that are. "Don't know" counts as adverse, so that ignorance never lowers a HEP;
-    `unknown_is_adverse=False` gives the paper's index. `evidence` sets factors or groups to
-    "yes" or "no".
+    A group, and the task, is adverse with a probability equal to the weighted share of its parents
+    that are.
 
-    >>> tired = Factor("fatigue", [(0.4, 0.5, 0.1)])
-    >>> round(assess_task([tired], best_hep=0.001, worst_hep=0.1).hep, 6)
-    0.01
+    Parameters:
+        factors: What may make error more likely, with the experts' judgements.
+        best_hep: The HEP where no factor is adverse.
+        worst_hep: The HEP where every factor is.
+        evidence: Factors or groups that are known, each set to "yes" or "no".
+        unknown_is_adverse: Count "don't know" as adverse, so that ignorance never lowers a HEP.
+            False gives the paper's index.
+
+    Returns:
+        The task's `hep` and `index`, each of its `factors` with the HEP that it would have without
+        that one, the `driving_factor`, and the experts' greatest `conflict`.
+
+    Raises:
+        ValueError: A factor, a judgement, the evidence or an anchor is not valid.
+
+    Example:
+        >>> tired = Factor("fatigue", [(0.4, 0.5, 0.1)])
+        >>> round(assess_task([tired], best_hep=0.001, worst_hep=0.1).hep, 6)
+        0.01
     """
     evidence = evidence or {}
     _check(factors, evidence)

@@ -20,14 +20,22 @@ class Belief:
 
 
 def combine_judgements(judgements: ArrayLike) -> Belief:
-    """Combine independent experts (Zipoli et al., eqs. 2 to 4).
+    """Combine independent experts by Dempster's rule (Zipoli et al., eqs. 2 to 4).
 
-    Each row is one expert's (yes, no, don't know), as fractions that sum to 1. Experts in total
-    conflict, one sure of yes and another of no, are refused.
+    Parameters:
+        judgements: Each expert's (yes, no, don't know), as fractions that sum to 1.
 
-    >>> belief = combine_judgements([(0.12, 0.72, 0.16), (0.19, 0.64, 0.17)])
-    >>> round(belief.yes, 5), round(belief.conflict, 4)
-    (0.09359, 0.2136)
+    Returns:
+        The combined `yes`, `no` and `dont_know`, and the `conflict` that the rule discarded.
+
+    Raises:
+        ValueError: A judgement is not three such fractions, or one expert is sure of yes and
+            another of no.
+
+    Example:
+        >>> belief = combine_judgements([(0.12, 0.72, 0.16), (0.19, 0.64, 0.17)])
+        >>> round(belief.yes, 5), round(belief.conflict, 4)
+        (0.09359, 0.2136)
     """
     masses = np.atleast_2d(np.asarray(judgements, dtype=float))
     if masses.ndim != 2 or masses.shape[1] != 3 or not len(masses):

@@ -12,12 +12,22 @@ TABULATED_WORST_HEP = 10 ** (0.45424 - 0.5)
 
 
 def slim_hep(index: ArrayLike, *, best_hep: float, worst_hep: float) -> FloatArray:
-    """log HEP is linear in the index (Zipoli et al., eq. 7), which grows with error.
+    """Turn an index into a HEP, whose logarithm is linear in it (Zipoli et al., eq. 7).
 
-    The anchors are the HEP at index 0 (`best_hep`) and at index 1 (`worst_hep`).
+    Parameters:
+        index: From 0 to 1. It grows with error.
+        best_hep: The HEP at index 0.
+        worst_hep: The HEP at index 1.
 
-    >>> f"{slim_hep(0.0661, best_hep=1e-5, worst_hep=0.9):.1e}"
-    '2.1e-05'
+    Returns:
+        The human error probability for each index.
+
+    Raises:
+        ValueError: The index is out of range, or the anchors break 0 < best_hep < worst_hep <= 1.
+
+    Example:
+        >>> f"{slim_hep(0.0661, best_hep=1e-5, worst_hep=0.9):.1e}"
+        '2.1e-05'
     """
     if not 0 < best_hep < worst_hep <= 1:
         raise ValueError(

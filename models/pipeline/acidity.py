@@ -24,11 +24,25 @@ def water_ph(
 ) -> FloatArray:
     """The pH that balances the water's charges. The defaults are pure condensed water.
 
-    Formation water has bicarbonate and salt (as NaCl). `iron_saturated` is water saturated
-    with iron carbonate. Organic acids are not modelled.
+    Organic acids are not modelled.
 
-    >>> f"{water_ph(temperature_c=60, pressure_bar=60, co2_pressure_bar=0.5):.1f}"
-    '4.2'
+    Parameters:
+        temperature_c: The temperature, from 5 to 150 C.
+        pressure_bar: The total pressure, from 1 to 1,000 bar.
+        co2_pressure_bar: The partial pressure of CO2, from 0.1 to 10 bar.
+        bicarbonate_mg_per_l: The bicarbonate of formation water, up to 20,000.
+        salt_g_per_l: Its salt as NaCl, up to 175.
+        iron_saturated: Whether the water is saturated with iron carbonate.
+
+    Returns:
+        The pH. Arrays of arguments broadcast, as in NumPy.
+
+    Raises:
+        ValueError: An argument is out of its range. The message names it.
+
+    Example:
+        >>> f"{water_ph(temperature_c=60, pressure_bar=60, co2_pressure_bar=0.5):.1f}"
+        '4.2'
     """
     fugacity = co2_fugacity(
         temperature_c=temperature_c, pressure_bar=pressure_bar, co2_pressure_bar=co2_pressure_bar

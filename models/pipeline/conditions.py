@@ -32,10 +32,34 @@ MOST_LEVELS = 5  # the network's largest table grows with the product of six cou
 
 @dataclass(frozen=True, kw_only=True)
 class OperatingConditions:
-    """The first six take one value or several equally likely ones, independent of each other.
+    """The conditions in a line, for `assess_corrosion`.
 
-    Give the flow as `velocity_m_per_s` with `inner_diameter_mm`, or as `shear_stress_pa`. The
-    fluid is water unless its density and viscosity are given. With no `ph`, it is calculated.
+    The first six take one value or several equally likely ones, independent of each other. Give the
+    flow as `velocity_m_per_s` with `inner_diameter_mm`, or as `shear_stress_pa`. Ranges are checked
+    when the conditions are used.
+
+    Attributes:
+        temperature_c: The temperature, from 5 to 150 C.
+        pressure_bar: The total pressure, from 1 to 1,000 bar.
+        co2_pressure_bar: The partial pressure of CO2, from 0.1 to 10 bar.
+        velocity_m_per_s: The fluid's mean velocity.
+        shear_stress_pa: The wall shear stress, from 1 to 150 Pa, in place of the velocity.
+        inhibitor_percent: The inhibitor's efficiency.
+        inner_diameter_mm: The pipe's bore.
+        density_kg_per_m3: The fluid's density. The default is water's.
+        viscosity_cp: Its viscosity, in centipoise. None is water's at the temperature.
+        roughness_um: The wall's roughness, in micrometres.
+        ph: The water's pH, from 3.5 to 6.5. With None, it is calculated from the next three.
+        bicarbonate_mg_per_l: The water's bicarbonate.
+        salt_g_per_l: Its salt, as NaCl.
+        iron_saturated: Whether it is saturated with iron carbonate.
+        glycol_percent: The glycol content.
+        h2s_pressure_bar: The partial pressure of H2S. It is only checked, not modelled.
+
+    Example:
+        >>> line = OperatingConditions(
+        ...     temperature_c=[40, 60], pressure_bar=60, co2_pressure_bar=0.4, shear_stress_pa=5
+        ... )
     """
 
     temperature_c: Levels
@@ -56,7 +80,18 @@ class OperatingConditions:
     h2s_pressure_bar: float = 0
 
     def levels(self) -> dict[str, FloatArray]:
-        """The values of each varying condition that was given."""
+        """The values of each varying condition that was given.
+
+        Returns:
+            An array for each of the first six fields that is not None, by its name.
+
+        Raises:
+            ValueError: A condition has no value, or too many.
+
+        Example:
+            >>> line.levels()["temperature_c"].tolist()
+            [40.0, 60.0]
+        """
         given = {name: getattr(self, name) for name in VARYING}
         levels = {n: np.ravel(v).astype(float) for n, v in given.items() if v is not None}
         for name, values in levels.items():
@@ -65,7 +100,15 @@ class OperatingConditions:
         return levels
 
     def cautions(self) -> list[str]:
-        """What M-506 accepts here but may get wrong."""
+        """What M-506 accepts in these conditions but may get wrong.
+
+        Returns:
+            A sentence for each caution that applies.
+
+        Example:
+            >>> line.cautions()
+            ['below 0.5 bar of CO2, M-506 can under-predict if organic acids exceed 100 ppm']
+        """
         checks = {
             "below 0.5 bar of CO2, M-506 can under-predict if organic acids exceed 100 ppm": (
                 np.min(self.co2_pressure_bar) < 0.5

@@ -47,15 +47,32 @@ def failure_probability(
     measured_depth_mm: ArrayLike = 0,
     min_wall_mm: ArrayLike | None = None,
 ) -> FloatArray:
-    """The first approach (eq. 14): a Weibull rate, and depth = rate x years^exponent.
+    """The probability that a line has failed, with a Weibull rate: the paper's first approach.
 
-    The line fails at `min_wall_mm` where that is given, or else at 0.3 of its wall.
+    This is its eq. 14, in which depth = rate x years^exponent.
 
-    >>> pof = failure_probability(
-    ...     3, wall_thickness_mm=12, rate_shape=3.5, rate_scale_mm_per_year=2.6, depth_exponent=0.6
-    ... )
-    >>> f"{pof:.2f}"
-    '0.73'
+    Parameters:
+        years: The time since the last inspection.
+        wall_thickness_mm: The nominal wall.
+        rate_shape: The Weibull shape of the corrosion rate.
+        rate_scale_mm_per_year: Its Weibull scale.
+        depth_exponent: Above 0 and at most 1. Below 1, corrosion slows with time.
+        measured_depth_mm: The depth that was already lost at the last inspection.
+        min_wall_mm: The wall at which the line fails. Default: it fails on losing 0.3 of its wall.
+
+    Returns:
+        The probability of failure by each time.
+
+    Raises:
+        ValueError: An argument is out of its range. The message names it.
+
+    Example:
+        >>> pof = failure_probability(
+        ...     3, wall_thickness_mm=12, rate_shape=3.5, rate_scale_mm_per_year=2.6,
+        ...     depth_exponent=0.6,
+        ... )
+        >>> f"{pof:.2f}"
+        '0.73'
     """
     rate = critical_rate(years, wall_thickness_mm, depth_exponent, measured_depth_mm, min_wall_mm)
     ratio = rate / positive("rate_scale_mm_per_year", rate_scale_mm_per_year)
@@ -100,13 +117,29 @@ def binned_failure_probability(
     measured_depth_mm: ArrayLike = 0,
     normalise: bool = True,
 ) -> FloatArray:
-    """The second approach (eq. 17): the rate is spread evenly within each bin.
+    """The probability that a line has failed, with a binned rate: the paper's second approach.
 
-    `normalise=False` takes the probabilities as they stand, as the paper does.
+    This is its eq. 17. The rate is spread evenly within each bin, and the line fails on losing 0.3
+    of its wall.
 
-    >>> bins = RateBins([0, 1, 2, 3, 4], [0.05, 0.28, 0.48, 0.20])
-    >>> f"{binned_failure_probability(1, wall_thickness_mm=12, bins=bins):.3f}"
-    '0.079'
+    Parameters:
+        years: The time since the last inspection.
+        wall_thickness_mm: The nominal wall.
+        bins: The distribution of the corrosion rate.
+        depth_exponent: Above 0 and at most 1. Below 1, corrosion slows with time.
+        measured_depth_mm: The depth that was already lost at the last inspection.
+        normalise: False takes the probabilities as they stand, as the paper does.
+
+    Returns:
+        The probability of failure by each time.
+
+    Raises:
+        ValueError: An argument is out of range, or the bins are not a whole distribution.
+
+    Example:
+        >>> bins = RateBins([0, 1, 2, 3, 4], [0.05, 0.28, 0.48, 0.20])
+        >>> f"{binned_failure_probability(1, wall_thickness_mm=12, bins=bins):.3f}"
+        '0.079'
     """
     rate = critical_rate(years, wall_thickness_mm, depth_exponent, measured_depth_mm)
     masses = bins.normalised() if normalise else bins.probabilities

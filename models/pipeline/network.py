@@ -43,10 +43,32 @@ def assess_corrosion(
 ) -> CorrosionAssessment:
     """Run M-506 over the conditions, learn the network, and read off the rate's distribution.
 
-    The defaults are those of a plan: 40 bins up to the fastest run, and no prior. `evidence`
-    fixes any nodes: the varying conditions, "ph" (to 0.1), "shear_stress_pa" (to 1 Pa) or
-    "rate_mm_per_year" (to its bin). `published_arcs` drops the arc from CO2 to the rate, which
-    the paper lacks, so that evidence on CO2 acts only through the pH.
+    The defaults are those of a plan.
+
+    Parameters:
+        conditions: The line's operating conditions.
+        evidence: Values at which to fix any nodes: the varying conditions, "ph" (to 0.1),
+            "shear_stress_pa" (to 1 Pa) or "rate_mm_per_year" (to its bin).
+        bin_width_mm_per_year: The width of the rate's bins. Default: 40 bins up to the fastest run.
+        prior_weight: The weight of a prior that smooths the learned tables. At 0, no probability
+            falls where no run does.
+        published_arcs: Drop the arc from CO2 to the rate, which the paper lacks, so that evidence
+            on CO2 acts only through the pH.
+
+    Returns:
+        The rate's `bins` given the evidence, a `weibull` that covers them, the `driving_condition`
+        that moves the rate most, the `runs` and the `network`. Its `distribution(node)` gives the
+        probabilities of any node.
+
+    Raises:
+        ValueError: A condition is outside the standard's range, or the evidence is not possible.
+
+    Example:
+        >>> line = OperatingConditions(
+        ...     temperature_c=[40, 60], pressure_bar=60, co2_pressure_bar=0.5, shear_stress_pa=5
+        ... )
+        >>> assess_corrosion(line).driving_condition
+        'temperature_c'
     """
     runs = corrosion_runs(conditions)
     roots = list(conditions.levels())

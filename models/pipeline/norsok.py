@@ -85,16 +85,31 @@ def corrosion_rate(
     glycol_percent: ArrayLike = 0,
     h2s_pressure_bar: ArrayLike = 0,
 ) -> FloatArray:
-    """The rate in mm a year. Arguments broadcast; any outside the standard's range is refused.
+    """The rate of CO2 corrosion of carbon steel, by NORSOK M-506.
 
-    Valid for 5 to 150 C, 1 to 1,000 bar, CO2 at 0.1 to 10 bar, 1 to 150 Pa and pH 3.5 to 6.5.
-    Of inhibitor and glycol only the stronger effect counts. H2S is only checked, not modelled.
+    Parameters:
+        temperature_c: The temperature, from 5 to 150 C.
+        pressure_bar: The total pressure, from 1 to 1,000 bar.
+        co2_pressure_bar: The partial pressure of CO2, from 0.1 to 10 bar.
+        shear_stress_pa: The wall shear stress, from 1 to 150 Pa.
+        ph: The water's pH, from 3.5 to 6.5.
+        inhibitor_percent: The inhibitor's efficiency.
+        glycol_percent: The glycol content. Of inhibitor and glycol only the stronger effect counts.
+        h2s_pressure_bar: The partial pressure of H2S. It is only checked, not modelled: at most 0.5
+            bar, and 1/20 of the CO2.
 
-    >>> rate = corrosion_rate(
-    ...     temperature_c=75, pressure_bar=60, co2_pressure_bar=0.5, shear_stress_pa=2, ph=4.3
-    ... )
-    >>> f"{rate:.1f}"
-    '4.9'
+    Returns:
+        The rate in mm a year. Arrays of arguments broadcast, as in NumPy.
+
+    Raises:
+        ValueError: An argument is outside the standard's range. The message names it.
+
+    Example:
+        >>> rate = corrosion_rate(
+        ...     temperature_c=75, pressure_bar=60, co2_pressure_bar=0.5, shear_stress_pa=2, ph=4.3
+        ... )
+        >>> f"{rate:.1f}"
+        '4.9'
     """
     fugacity = co2_fugacity(
         temperature_c=temperature_c, pressure_bar=pressure_bar, co2_pressure_bar=co2_pressure_bar

@@ -21,7 +21,23 @@ class Weibull(NamedTuple):
 
 
 class RateBins:
-    """The probability of a rate between each pair of neighbouring edges, in mm a year."""
+    """A distribution of the corrosion rate, in bins.
+
+    Parameters:
+        edges: The bins' edges in mm a year, rising from 0 or more.
+        probabilities: The probability of a rate between each pair of neighbouring edges.
+
+    Attributes:
+        edges: The edges, as an array.
+        probabilities: The probabilities, as an array.
+
+    Raises:
+        ValueError: The edges do not rise or do not fit the probabilities, or those sum to 0 or to
+            more than 1, beyond rounding.
+
+    Example:
+        >>> bins = RateBins([0, 1, 2], [0.5, 0.5])
+    """
 
     def __init__(self, edges: ArrayLike, probabilities: ArrayLike) -> None:
         self.edges = positive("edges", edges, or_zero=True).ravel()
@@ -35,14 +51,33 @@ class RateBins:
         return f"RateBins({self.edges.tolist()}, {self.probabilities.tolist()})"
 
     def normalised(self) -> FloatArray:
-        """The probabilities of a whole distribution, rid of rounding."""
+        """The probabilities of a whole distribution, rid of rounding.
+
+        Returns:
+            The probabilities, scaled to sum to 1.
+
+        Raises:
+            ValueError: They fall short of 1 by more than rounding explains.
+
+        Example:
+            >>> bins.normalised().tolist()
+            [0.5, 0.5]
+        """
         total = self.probabilities.sum()
         if total < 1 - ROUNDING_TOLERANCE:
             raise ValueError(f"the probabilities sum to {total:g}, not 1")
         return np.asarray(self.probabilities / total)
 
     def mean_and_spread(self) -> tuple[float, float]:
-        """The mean rate, and the standard deviation over it, by the bins' middles."""
+        """The rate's mean and spread, by the bins' middles.
+
+        Returns:
+            The mean in mm a year, and the standard deviation over the mean.
+
+        Example:
+            >>> bins.mean_and_spread()
+            (1.0, 0.5)
+        """
         middles = (self.edges[:-1] + self.edges[1:]) / 2
         mean = float(np.average(middles, weights=self.probabilities))
         variance = np.average((middles - mean) ** 2, weights=self.probabilities)
@@ -64,11 +99,21 @@ def covering_weibull(bins: RateBins) -> Weibull:
 
 
 def fit_weibull(bins: RateBins) -> Weibull:
-    """The paper's fit (eq. 13): least squares on the bins given, so exact for two.
+    """Fit a Weibull rate as the paper does (eq. 13): by least squares, so exactly for two bins.
 
-    >>> shape, scale = fit_weibull(RateBins([2, 3, 4], [0.478, 0.196]))
-    >>> round(shape, 1), round(scale, 1)
-    (3.5, 2.6)
+    Parameters:
+        bins: The bins to fit. They need not cover the whole distribution.
+
+    Returns:
+        The pair of `shape` and `scale_mm_per_year`.
+
+    Raises:
+        ValueError: Fewer than two bins have any probability.
+
+    Example:
+        >>> shape, scale = fit_weibull(RateBins([2, 3, 4], [0.478, 0.196]))
+        >>> round(shape, 1), round(scale, 1)
+        (3.5, 2.6)
     """
     from scipy.optimize import least_squares
 

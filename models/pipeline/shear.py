@@ -24,13 +24,27 @@ def wall_shear_stress(
     viscosity_cp: ArrayLike,
     roughness_um: ArrayLike = ROUGHNESS_UM,
 ) -> FloatArray:
-    """Shear stress in Pa, for turbulent flow. Bends and fittings see more.
+    """The shear stress on a straight pipe's wall, in turbulent flow. Bends and fittings see more.
 
-    >>> shear = wall_shear_stress(
-    ...     velocity_m_per_s=2, inner_diameter_mm=200, density_kg_per_m3=1000, viscosity_cp=1
-    ... )
-    >>> f"{shear:.3f}"
-    '8.097'
+    Parameters:
+        velocity_m_per_s: The fluid's mean velocity.
+        inner_diameter_mm: The pipe's bore.
+        density_kg_per_m3: The fluid's density.
+        viscosity_cp: Its viscosity, in centipoise.
+        roughness_um: The wall's roughness, in micrometres.
+
+    Returns:
+        The shear stress in Pa.
+
+    Raises:
+        ValueError: An argument is negative, or is 0 and is not the roughness.
+
+    Example:
+        >>> shear = wall_shear_stress(
+        ...     velocity_m_per_s=2, inner_diameter_mm=200, density_kg_per_m3=1000, viscosity_cp=1
+        ... )
+        >>> f"{shear:.3f}"
+        '8.097'
     """
     velocity = positive("velocity_m_per_s", velocity_m_per_s)
     diameter_m = positive("inner_diameter_mm", inner_diameter_mm) / 1000
@@ -69,7 +83,35 @@ def mixed_flow(
     gas_specific_gravity: float = 0.8,
     compressibility: float = 0.9,
 ) -> MixedFlow:
-    """The mixture's properties, weighted by actual volume flow, for `wall_shear_stress`."""
+    """Take oil, water and gas as one fluid, weighted by their actual volume flow.
+
+    Parameters:
+        temperature_c: The temperature, from 5 to 150 C.
+        pressure_bar: The total pressure, from 1 to 1,000 bar.
+        inner_diameter_mm: The pipe's bore.
+        liquid_m3_per_day: The flow of oil and water together.
+        gas_standard_m3_per_day: The flow of gas, at standard conditions.
+        water_cut: The fraction of the liquid that is water.
+        oil_density_kg_per_m3: The oil's density.
+        oil_viscosity_cp: The oil's viscosity, in centipoise.
+        gas_viscosity_cp: The gas's viscosity, in centipoise.
+        gas_specific_gravity: The gas's density over that of air.
+        compressibility: The gas's compressibility factor, Z.
+
+    Returns:
+        The mixture's `velocity_m_per_s`, `density_kg_per_m3` and `viscosity_cp`, for
+        `wall_shear_stress`.
+
+    Raises:
+        ValueError: An argument is out of its range. The message names it.
+
+    Example:
+        >>> flow = mixed_flow(
+        ...     temperature_c=60, pressure_bar=60, inner_diameter_mm=200, liquid_m3_per_day=5000
+        ... )
+        >>> f"{flow.velocity_m_per_s:.2f}"
+        '1.84'
+    """
     celsius, bar = in_range("temperature_c", temperature_c), in_range("pressure_bar", pressure_bar)
     cut, z = fraction("water_cut", water_cut), positive("compressibility", compressibility)
     liquid = positive("liquid_m3_per_day", liquid_m3_per_day)

@@ -27,15 +27,30 @@ _NEW = np.eye(6)[0]
 
 @dataclass(frozen=True, kw_only=True)
 class ReliefValve:
-    """`hep_isolation` is the paper's alpha, and `hep_test` its gamma.
+    """A relief valve that is tested at intervals, after Lee et al.'s Markov model.
 
     With a `life_shape` above 1 it wears: its life is Weibull, with a mean of one over
     `lambda_fto_per_hour`, and only an overhaul after `life_months` renews it. Its figures are then
     those of the last interval before that overhaul, which is its worst.
 
-    >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
-    >>> f"{valve.published_pfd(12):.3f} {valve.long_run_pfd(12):.3f}"
-    '0.011 0.013'
+    Attributes:
+        lambda_fto_per_hour: The rate of failure to open, at most 0.01.
+        hep_isolation: The probability that isolating or reinstating it starts a leak: the paper's
+            alpha.
+        hep_test: The probability that a test, or a repair, goes wrong: the paper's gamma.
+        lambda_leak_per_hour: The rate at which it starts to leak in operation.
+        leak_repair_hours: The mean time to repair a leak.
+        phase_hours: The length of each of a test's four phases: isolate, test, repair, reinstate.
+        life_shape: The Weibull shape of its life. At 1 it does not wear.
+        life_months: The time to its overhaul, for a valve that wears.
+
+    Raises:
+        ValueError: An argument is out of its range. The message names it.
+
+    Example:
+        >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
+        >>> f"{valve.published_pfd(12):.3f} {valve.long_run_pfd(12):.3f}"
+        '0.011 0.013'
     """
 
     lambda_fto_per_hour: float
@@ -58,9 +73,23 @@ class ReliefValve:
         require("life_months", self.life_months, most=LONGEST_MONTHS, open_ends="least")
 
     def states(self, interval_months: float, hours: Sequence[float]) -> FloatArray:
-        """The probability of each of STATES, a row for each time since the valve was new.
+        """The probability of each state over time.
 
         A valve that wears is given the mean failure rate of its worst interval throughout.
+
+        Parameters:
+            interval_months: The time between tests.
+            hours: The times since the valve was new.
+
+        Returns:
+            A row for each time, and a column for each of `STATES`.
+
+        Raises:
+            ValueError: An argument is out of its range. The message names it.
+
+        Example:
+            >>> dict(zip(STATES, valve.states(12, [4380])[0].round(3).tolist()))["failed"]
+            0.009
         """
         interval, rows = _hours(interval_months), []
         cycle, phases = self._cycle(interval), self._phases()
@@ -76,25 +105,85 @@ class ReliefValve:
         return np.array(rows)
 
     def published_pfd(self, interval_months: float) -> float:
-        """State 3 in the middle of the second operating phase. It omits failed repairs: too low."""
+        """The paper's PFD, for comparison only. It omits failed repairs, and so is too low.
+
+        Parameters:
+            interval_months: The time between tests.
+
+        Returns:
+            The probability of state 3, "failed", in the middle of the second operating phase.
+
+        Raises:
+            ValueError: An argument is out of its range. The message names it.
+
+        Example:
+            >>> valve.published_pfd(24) < valve.long_run_pfd(24)
+            True
+        """
         middle = 1.5 * _hours(interval_months) + 4 * self.phase_hours
         return float(self.states(interval_months, [middle])[0, 2])
 
     def long_run_pfd(self, interval_months: float) -> float:
-        """The average of states 3 to 6 while operating, which is what a plan uses."""
+        """The PFDavg that a plan uses.
+
+        Parameters:
+            interval_months: The time between tests.
+
+        Returns:
+            The long-run average of the four failed states, 3 to 6, while it operates.
+
+        Raises:
+            ValueError: An argument is out of its range. The message names it.
+
+        Example:
+            >>> round(valve.long_run_pfd(24), 3)
+            0.026
+        """
         if self.life_shape > 1:
             return self.pfd_at_age(max(self.life_months - interval_months, 0), interval_months)
         inputs = (self.lambda_fto_per_hour, _hours(interval_months), self.hep_test)
         return float(long_run_pfd(*(np.array([each], dtype=float) for each in inputs))[0])
 
     def pfd_at_age(self, age_months: float, interval_months: float) -> float:
-        """PFDavg over the interval that begins with a test at this age."""
+        """The PFDavg over the interval that begins with a test at some age.
+
+        Parameters:
+            age_months: The valve's age at that test.
+            interval_months: The time between tests.
+
+        Returns:
+            The PFDavg. It rises with age only for a valve that wears.
+
+        Raises:
+            ValueError: An argument is out of its range. The message names it.
+
+        Example:
+            >>> worn = ReliefValve(
+            ...     lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1, life_shape=2
+            ... )
+            >>> worn.pfd_at_age(120, 12) > worn.pfd_at_age(12, 12)
+            True
+        """
         require("age_months", age_months, most=LONGEST_MONTHS)
         inputs = (age_months * HOURS_PER_MONTH, _hours(interval_months), self.hep_test)
         return float(self._wear.pfd_avg(*(np.array([each], dtype=float) for each in inputs))[0])
 
     def induced_leaks_per_year(self, interval_months: float) -> float:
-        """Long-run entries to a leaking state that isolating and reinstating cause."""
+        """The leaks that isolating and reinstating the valve cause.
+
+        Parameters:
+            interval_months: The time between tests.
+
+        Returns:
+            The long-run number a year.
+
+        Raises:
+            ValueError: An argument is out of its range. The message names it.
+
+        Example:
+            >>> round(valve.induced_leaks_per_year(12), 2)
+            0.19
+        """
         interval = _hours(interval_months)
         cycle = self._cycle(interval)
         for _ in range(40):
@@ -108,7 +197,21 @@ class ReliefValve:
         )
 
     def longest_interval_months(self, target_pfd: float) -> float:
-        """The fewest leaks that the target allows; at most LONGEST_MONTHS."""
+        """The longest interval within a target, which is also the one with the fewest leaks.
+
+        Parameters:
+            target_pfd: The limit on `long_run_pfd`, above 0 and at most 1.
+
+        Returns:
+            The interval in months, not rounded, and at most 1,200.
+
+        Raises:
+            ValueError: An argument is out of its range. The message names it.
+
+        Example:
+            >>> int(valve.longest_interval_months(0.04))
+            37
+        """
         require("target_pfd", target_pfd, most=1, open_ends="least")
         if self.long_run_pfd(LONGEST_MONTHS) <= target_pfd:
             return LONGEST_MONTHS
@@ -117,7 +220,26 @@ class ReliefValve:
     def balanced_interval_months(
         self, *, target_pfd: float, harm_per_year_if_failed: float, leak_cost: float
     ) -> float:
-        """The least harm from failing to open and from leaks together, within the target."""
+        """The interval with the least harm from failing to open and from leaks together.
+
+        Parameters:
+            target_pfd: The limit on `long_run_pfd`, which the interval keeps.
+            harm_per_year_if_failed: The expected harm a year with a valve that cannot open.
+            leak_cost: The harm of one leak, in the same unit.
+
+        Returns:
+            The interval in months, not rounded.
+
+        Raises:
+            ValueError: An argument is out of its range. The message names it.
+
+        Example:
+            >>> months = valve.balanced_interval_months(
+            ...     target_pfd=0.04, harm_per_year_if_failed=100_000, leak_cost=20_000
+            ... )
+            >>> round(months)
+            21
+        """
         require("harm_per_year_if_failed", harm_per_year_if_failed)
         require("leak_cost", leak_cost)
 

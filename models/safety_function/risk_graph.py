@@ -39,13 +39,25 @@ def risk_graph_class(
     graph: Mapping[str, Sequence[str]] = DEFAULT_GRAPH,
     demand_bands_per_year: Sequence[float] = DEFAULT_DEMAND_BANDS_PER_YEAR,
 ) -> str:
-    """The class that a risk graph asks for, or "redesign" where one function is not enough.
+    """The class that a risk graph asks for. Calibrate the default graph before relying on it.
 
-    `graph` maps a path such as "CB FA PB" to its classes at W1, W2 and W3. A rate on the edge
-    of two bands falls in the lower; one above the top band is refused.
+    Parameters:
+        consequence: From "CA", the mildest, to "CD".
+        exposure: "FA" for rare exposure to the hazard, or "FB" for frequent.
+        avoidance: "PA" if the hazard can be avoided, or "PB" if it hardly can.
+        demand_rate_per_year: The rate of demands. One on the edge of two bands falls in the lower.
+        graph: For each path, such as "CB FA PB", its classes at W1, W2 and W3.
+        demand_bands_per_year: The tops of the bands W1, W2 and W3.
 
-    >>> risk_graph_class(consequence="CC", exposure="FA", demand_rate_per_year=0.1)
-    'SIL 2'
+    Returns:
+        The class, or "redesign" where one function is not enough.
+
+    Raises:
+        ValueError: A code is unknown, the graph lacks the path, or the rate is above the top band.
+
+    Example:
+        >>> risk_graph_class(consequence="CC", exposure="FA", demand_rate_per_year=0.1)
+        'SIL 2'
     """
     for name, value, choices in (
         ("consequence", consequence, CONSEQUENCES),

@@ -34,14 +34,45 @@ _SHORTEST_MONTHS, _LONGEST_MONTHS = 0.01, 1200
 
 @dataclass(frozen=True)
 class Element:
-    """A voted group: `voting` is MooN, where M of N identical channels must work, or 1oo2D.
+    """A voted group of channels, or one part of it: a row of a site's elements table.
 
-    The fields are the columns of a site's elements table. Rates are those of one channel, already
-    split into undetected (du) and detected (dd). Beta and the coverages are fractions; `beta` is
-    required where M < N. `mrt_hours` defaults to `mttr_hours`.
+    Rates are those of one channel. Elements that share a name form one vote, and each then needs a
+    `part` or a `channel`.
 
-    Elements that share a name form one vote, and each then needs a `part` or a `channel`. Parts add
-    in series within a channel, and an element with no `channel` is in every one.
+    Attributes:
+        name: The group's name within its function.
+        lambda_du_per_hour: The rate of dangerous undetected failures.
+        voting: MooN, where M of N channels must work, or 1oo2D.
+        beta: The common-cause fraction of undetected failures. It is required where M < N.
+        partial_coverage: The fraction of undetected failures that a partial test finds.
+        full_coverage: The fraction of undetected failures that a full test finds.
+        lambda_dd_per_hour: The rate of dangerous detected failures.
+        beta_d: The common-cause fraction of detected failures.
+        mttr_hours: The mean time to restore after a detected failure.
+        mrt_hours: The mean time to repair a failure that a test finds. None is `mttr_hours`.
+        lambda_sd_per_hour: For 1oo2D only, the rate of safe detected failures.
+        switchover_success: For 1oo2D only, the probability that the switch-over works.
+        part: A device in a channel of several. Parts add in series.
+        channel: The one channel that holds this part. With none, it is in every one.
+        trips_on_detected_failure: False if a detected dangerous failure only raises an alarm.
+        lambda_s_per_hour: The rate of safe failures, for spurious trips and route 1H.
+        beta_s: The common-cause fraction of safe failures. None is `beta`.
+        hardware_type: "A" or "B", to judge the architecture by route 1H of IEC 61508-2. With none,
+            the table of IEC 61511-1 is used.
+        systematic_capability: The highest SIL that its design is fit for. None is not assessed.
+        bypass_hours: How long each test defeats the group while the plant runs.
+        partial_bypass_hours: The same for a partial test. None is `bypass_hours`.
+        hep_left_failed: The probability that a test leaves a channel failed.
+        beta_left_failed: The fraction of those errors that are made on every channel.
+        life_months: Its life to overhaul or replacement. None is the mission.
+
+    Raises:
+        ValueError: A value is out of range, or `beta` or a safe rate is needed and missing.
+
+    Example:
+        >>> valves = Element("valves", voting="1oo2", lambda_du_per_hour=5e-6, beta=0.1)
+        >>> assess_function(valves, full_interval_months=12).achieved_sil
+        2
     """
 
     name: str = ""
@@ -95,32 +126,65 @@ class Element:
 
 @dataclass(frozen=True)
 class FunctionAssessment:
-    """What `assess_function` finds.
+    """What `assess_function` finds. A SIL of 0 means below SIL 1.
 
-    `achieved_sil` is the least of `band_sil`, `architecture_sil` and `systematic_capability`, and 0
-    is below SIL 1.
+    Attributes:
+        pfd_avg: The average probability of failure on demand.
+        risk_reduction_factor: One over `pfd_avg`.
+        pfh_per_hour: The frequency of dangerous failure.
+        high_demand: Whether it is in high-demand mode. If so, the SIL and `shares` follow the PFH.
+        achieved_sil: The least of `band_sil`, `architecture_sil` and `systematic_capability`.
+        demand_aware_pfd: For a single channel with a demand rate, the PFDavg if demands reveal
+            faults too. Otherwise None.
+        shares: Each vote's share of the figure, by its name.
+        notes: Warnings about the data, or about the range of the equations.
+        events_per_year: The expected failed demands, where there is a demand rate.
+        band_sil: The SIL that its PFDavg or PFH alone allows.
+        architecture_sil: The SIL that its fault tolerance allows.
+        systematic_capability: The least that any element states, or None if none does.
+        spurious_trips_per_year: The expected rate, where an element has a safe rate.
+        bypass_share: The share of all time in bypass, which is a part of `pfd_avg`.
+
+    Example:
+        >>> result = assess_function(Element(lambda_du_per_hour=1e-6), full_interval_months=12)
+        >>> round(result.pfd_avg, 4), result.band_sil  # 1e-6 x 8,760 hours / 2
+        (0.0044, 2)
     """
 
     pfd_avg: float
     risk_reduction_factor: float
     pfh_per_hour: float
-    high_demand: bool  # if so, `achieved_sil` and `shares` follow the PFH
+    high_demand: bool
     achieved_sil: int
-    demand_aware_pfd: float | None  # for a single channel with a demand rate
+    demand_aware_pfd: float | None
     shares: dict[str, float]
     notes: tuple[str, ...]
     _reliability: Reliability = field(repr=False, compare=False)
     _intervals: Intervals = field(repr=False, compare=False)
-    events_per_year: float | None = None  # failed demands, where there is a demand rate
+    events_per_year: float | None = None
     _: KW_ONLY
-    band_sil: int = 0  # by its PFDavg or PFH alone
+    band_sil: int = 0
     architecture_sil: int = 0
-    systematic_capability: int | None = None  # the least that an element states
-    spurious_trips_per_year: float | None = None  # where an element has a safe rate
-    bypass_share: float = 0.0  # of all time; a part of `pfd_avg`
+    systematic_capability: int | None = None
+    spurious_trips_per_year: float | None = None
+    bypass_share: float = 0.0
 
     def pfd_at(self, months: ArrayLike) -> FloatArray:
-        """The PFD at these months from installation, out of bypass and by the exact model."""
+        """The PFD at some times, out of bypass and by the exact model.
+
+        Parameters:
+            months: The times since installation.
+
+        Returns:
+            The PFD at each time.
+
+        Raises:
+            ValueError: A time is negative or not finite.
+
+        Example:
+            >>> result.pfd_at([6, 11.9, 12]).round(4).tolist()
+            [0.0044, 0.0086, 0.0]
+        """
         times = np.asarray(months, dtype=float)
         if not (np.isfinite(times) & (times >= 0)).all():
             raise ValueError("months count from installation, and must be 0 or more")
@@ -148,20 +212,32 @@ def assess_function(
     beta_scaling: str = "none",
     beta_factors_by_voting: Mapping[str, float] | None = None,
 ) -> FunctionAssessment:
-    """PFDavg, PFH and achieved SIL of elements in series. An interval of None is never.
+    """Find the PFDavg, PFH and achieved SIL of elements in series.
 
-    `method` is "exact", or "iec" for IEC 61508-6 Annex B, whose one-channel case is Wood's eq. 1.
-    A month is 730 hours, and the function is replaced after `mission_months`, or after one
-    interval if that is longer. With more than one demand a year it is in high-demand mode.
-    `beta_scaling` is "iec" or "pds" to scale each beta by its voting, and `beta_factors_by_voting`
-    holds factors of your own, such as {"2oo3": 1.5}. Input out of range raises ValueError.
+    A month is 730 hours. The example is Wood's vortex meter, simulated every two years.
 
-    Wood's vortex meter, simulated every two years:
+    Parameters:
+        elements: The function's voted groups, all of which must work.
+        full_interval_months: The time between full tests. None is never.
+        partial_interval_months: The time between partial tests. None is never.
+        mission_months: The function is replaced after this long, or after one interval if that is
+            longer.
+        demand_rate_per_year: The rate of demands. Above one a year, it is in high-demand mode.
+        method: "exact", or "iec" for IEC 61508-6 Annex B, whose one-channel case is Wood's eq. 1.
+        beta_scaling: "none", or "iec" or "pds" to scale each beta by its voting.
+        beta_factors_by_voting: Factors of your own for that scaling, such as `{"2oo3": 1.5}`.
 
-    >>> meter = Element(lambda_du_per_hour=1.1e-3 / 8760, partial_coverage=0.82)
-    >>> result = assess_function(meter, full_interval_months=None, partial_interval_months=24)
-    >>> round(result.pfd_avg, 4), result.achieved_sil
-    (0.0029, 2)
+    Returns:
+        The function's figures, and notes on any that are doubtful.
+
+    Raises:
+        ValueError: An argument is out of its range. The message names it.
+
+    Example:
+        >>> meter = Element(lambda_du_per_hour=1.1e-3 / 8760, partial_coverage=0.82)
+        >>> result = assess_function(meter, full_interval_months=None, partial_interval_months=24)
+        >>> round(result.pfd_avg, 4), result.achieved_sil
+        (0.0029, 2)
     """
     votes = _votes([elements] if isinstance(elements, Element) else elements)
     if demand_rate_per_year is not None:

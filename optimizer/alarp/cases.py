@@ -35,23 +35,24 @@ def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) ->
     """Weigh every safer option for some assets of a plan, and say whether ALARP is demonstrated.
 
     Parameters:
-        site: The site as it is now. The plan's intervals and dates are scored against it.
-        plan: The plan to justify.
-        tags: Tags, patterns or groups. Default: every asset.
+        site: The site as it is now, or its path. The plan's intervals and dates are scored against
+            it.
+        plan: The plan to justify, or the path of its folder.
+        tags: Each is a tag, a pattern such as "PSV-1*", or "unit:NAME", "class:NAME" or
+            "crew:NAME". Default: every asset.
 
     Returns:
         A mapping for each asset, in the site's order, with all that its page shows. Its `verdict`
         is "demonstrated", "not demonstrated" (see `objections`) or "incomplete" (see `missing`).
+        docs/alarp.md lists the keys.
 
     Raises:
         InputError: A tag matches no asset, or the plan does not fit the site.
 
     Example:
-        >>> import proofplan
-        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
-        >>> site = proofplan.build_site({"functions": [trip]})
-        >>> alarp_cases(site, proofplan.plan(site))[0]["verdict"]
-        'incomplete'
+        >>> [case] = proofplan.alarp_cases(site, plan, tags=["PSV-104"])
+        >>> case["policy"], case["verdict"]
+        ('a full test every 24 months', 'incomplete')
     """
     selectors = ["*"] if tags is None else [tags] if isinstance(tags, str) else tags
     groups = AssetGroups(site)

@@ -28,8 +28,22 @@ _FIGURES = ("spend_per_year", "risk_per_year", "cost_per_year", "hours_per_year"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frontier(Shown):
-    points: pd.DataFrame  # `point` is "frontier", "plan" or "today"
-    crews: pd.DataFrame  # what one more hour in every month saves in cost a year
+    """What `frontier` gives: spend against risk.
+
+    Attributes:
+        points: A row for each plan, with its spend, risk, cost and hours a year, and the hours that
+            its crews lack. `point` is "frontier", or "plan" for the plan of least cost, or "today".
+        crews: A row for each crew, with the cost a year that one more hour in every month would
+            save. That is blank for a crew that lacks hours, since it needs them to keep targets.
+
+    Example:
+        >>> curve = proofplan.frontier(site, points=2).points.query("point == 'frontier'")
+        >>> curve["risk_per_year"].is_monotonic_decreasing
+        True
+    """
+
+    points: pd.DataFrame
+    crews: pd.DataFrame
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         return "Spend against risk", self.points
@@ -42,7 +56,28 @@ def frontier(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
 ) -> Frontier:
-    """Up to `points` plans, from the least spend to the least risk. Each keeps every target."""
+    """Show what more spending buys: plans from the least spend to the least risk.
+
+    Each point is a whole plan, made under the same targets and rules.
+
+    Parameters:
+        site: The site, or the path of its folder or workbook.
+        points: How many plans to try, from 2 to 50. One that another beats in both spend and risk
+            is left out.
+        on_progress: A function that is called with a `Progress` at each stage of the work.
+        stop: Set this event, from any thread, to finish early with the points found so far.
+
+    Returns:
+        The figures of each point, and what one more hour is worth to each crew.
+
+    Raises:
+        InputError: `points` is out of range, or the site has `objective = "targets"` and so prices
+            no risk.
+
+    Example:
+        >>> proofplan.frontier(site, points=2).points["point"].tolist()
+        ['frontier', 'frontier', 'plan', 'today']
+    """
     if not 2 <= points <= 50:
         raise InputError(f"A frontier has 2 to 50 points, not {points}.")
     control = Control(stop=stop or Event(), on_progress=on_progress)

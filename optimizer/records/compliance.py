@@ -10,9 +10,24 @@ from portfolios.site import Site
 
 
 def compliance(site: Site) -> pd.DataFrame:
-    """Today's functions by unit, kind and class: tested, exempt, wrongly untested, and overdue.
+    """Count today's safety functions: tested, exempt, wrongly untested, and overdue.
 
     A function is tested if all of its tests are done, and overdue if any of them is.
+
+    Parameters:
+        site: The site, or the path of its folder or workbook.
+
+    Returns:
+        A row for each `unit`, `kind` and `class`, with the counts `functions`, `tested`, `exempt`,
+        `untested_but_required`, `overdue` and `last_test_unknown`. An untested function is exempt
+        if good practice asks for no test.
+
+    Raises:
+        InputError: The site is given as a path, and cannot be read.
+
+    Example:
+        >>> int(proofplan.compliance(site)["functions"].sum()) == len(site.functions)
+        True
     """
     today, count = score_today(site), len(site.functions)
     assets, found = today.assets, today.findings

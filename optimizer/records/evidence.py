@@ -21,20 +21,24 @@ _COUNTS = ("equipment_group", "assets", "devices", "hours", "failures", "failure
 
 
 def rate_evidence(site: Site) -> pd.DataFrame:
-    """Design failure rates against the plant's records, by type of device.
+    """Set the design failure rates against the plant's records, by type of device.
 
     Parameters:
-        site: A site with a history table.
+        site: A site with a history table, or its path.
 
     Returns:
-        A row for each type that has records. Rates are one device's, and `hours` are device-hours
-        times the share of failures that the tests can find. `factor` is what `with_updated_rates`
-        applies, and `verdict` says why. docs/records.md has the method.
+        A row for each type that has records, with its design, observed and updated rates and their
+        bounds. Rates are one device's, and `hours` are device-hours times the share of failures
+        that the tests can find. `factor` is what `with_updated_rates` applies, and `verdict` says
+        why. docs/records.md has the method.
+
+    Raises:
+        InputError: A type has failures on record, but a failure rate of 0.
 
     Example:
-        >>> import proofplan
-        >>> rate_evidence(proofplan.demo_site())["failures"].sum() > 0
-        np.True_
+        >>> evidence = proofplan.rate_evidence(site).set_index("device_type")
+        >>> evidence.loc["any level transmitter", "verdict"]
+        'stays: too little evidence'
     """
     return _evidence(observed_devices(site), site.settings.evidence)
 
@@ -70,20 +74,22 @@ def _verdict(
 def with_updated_rates(site: Site) -> Site:
     """The site with each type's undetected rate scaled by its `factor` in `rate_evidence`.
 
+    Plan with the result, but save the original. Updating an updated site counts its records twice.
+
     Parameters:
-        site: A site with a history table.
+        site: A site with a history table, or its path.
 
     Returns:
-        A new site. No full interval of a type with records may grow past `evidence.longest_step`
-        times today's.
+        A new site. No full interval of a type with records may grow past the setting
+        `evidence.longest_step` times today's.
 
     Raises:
-        InputError: The records give no observed time and no failure.
+        InputError: The records give no observed time and no failure, or a type has failures on
+            record but a rate of 0.
 
     Example:
-        >>> import proofplan
-        >>> site = proofplan.demo_site()
-        >>> with_updated_rates(site) == site
+        >>> updated = proofplan.with_updated_rates(site)
+        >>> updated == site
         False
     """
     observed, settings = observed_devices(site), site.settings.evidence
@@ -107,20 +113,26 @@ def with_updated_rates(site: Site) -> Site:
 
 
 def demand_evidence(site: Site) -> pd.DataFrame:
-    """Assumed demand rates against the demands on record.
+    """Set the assumed demand rates against the demands on record. No rate is changed by this.
+
+    Each asset is watched from its first record of any kind, or its subsystems', to the site's
+    start, and for a year at least.
 
     Parameters:
-        site: A site with a history table.
+        site: A site with a history table, or its path.
 
     Returns:
-        A row for each function and relief valve with a record, the most understated first. Each is
-        watched from its first record of any kind, or its subsystems', to the start, and for a year
-        at least. The bounds are at `evidence.credibility`. No rate is changed by this.
+        A row for each function and relief valve with a record, the most understated first. It has
+        the `years` watched, the `demands`, the assumed and observed rates, bounds at the setting
+        `evidence.credibility`, and a `verdict` of "understated", "overstated" or "credible".
+
+    Raises:
+        InputError: The site is given as a path, and cannot be read.
 
     Example:
-        >>> import proofplan
-        >>> demand_evidence(proofplan.demo_site())["demands"].max() > 0
-        np.True_
+        >>> row = proofplan.demand_evidence(site).set_index("tag").loc["LZHH-103"]
+        >>> print(row["demands"], row["years"], row["assumed_per_year"], row["verdict"])
+        2 6.0 0.3 credible
     """
     records, elements = judged_records(site), site.elements
     first = records.groupby("tag")["month"].min()

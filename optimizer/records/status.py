@@ -43,7 +43,29 @@ MONTHS_AHEAD = 3
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Status(Shown):
-    """The programme on one day. Counts run from the plan's start; docs/records.md has the rest."""
+    """What `status` gives: the programme on one day. docs/records.md defines each state.
+
+    Attributes:
+        site: The site's name.
+        input_digest: The site's `digest`, which shows later what data this was made from.
+        as_of: The day, such as "2027-03-31".
+        plan_start: The plan's first month, from which the counts run.
+        counts: The site's totals: `done_on_time`, `done_late`, `missed`, `overdue`, `due_soon`,
+            `failed` and `past_target`.
+        by_unit: The same counts, with a row for each unit.
+        by_crew: The same counts, with a row for each crew.
+        trend: A row for each month, with the tests done on time, done late, overdue and failed.
+        tests: A row for each test that was planned or done, with its `state`.
+        failed: Dangerous failures since the plan's start, and earlier ones that no test has
+            cleared.
+        past_target: The assets that miss a limit now, with every overdue gap counted in full.
+        notes: What a reader must know about the counts.
+
+    Example:
+        >>> march = proofplan.status(site, plan, as_of="2027-03")
+        >>> len(march.tests.query("state == 'overdue'")) == march.counts["overdue"]
+        True
+    """
 
     site: str
     input_digest: str
@@ -52,14 +74,22 @@ class Status(Shown):
     counts: dict[str, int]
     by_unit: pd.DataFrame
     by_crew: pd.DataFrame
-    trend: pd.DataFrame  # a row for each month
-    tests: pd.DataFrame  # each test that was planned or done, with its `state`
+    trend: pd.DataFrame
+    tests: pd.DataFrame
     failed: pd.DataFrame
     past_target: pd.DataFrame
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, as `--json` prints them."""
+        """The status as plain values, as `proofplan status --json` prints it.
+
+        Returns:
+            A mapping of every field, with each table as a list of rows.
+
+        Example:
+            >>> march.to_dict()["plan_start"]
+            '2027-01'
+        """
         return {
             name: plain_rows(value) if isinstance(value, pd.DataFrame) else value
             for name, value in vars(self).items()
@@ -70,25 +100,24 @@ class Status(Shown):
 
 
 def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status:
-    """Set a plan's tests against the site's records.
+    """Set a plan's tests against the site's records, to see how the programme stands.
 
     Parameters:
-        site: The site, with its history up to date. Records after `as_of` are left out.
-        plan: The plan in force.
-        as_of: A day, or a month for its last day. Default: today, or the plan's first day if that
-            is later.
+        site: The site with its history up to date, or its path. Records after `as_of` are left out.
+        plan: The plan in force, or the path of its folder.
+        as_of: A day, or a month such as "2027-03" for its last day. Default: today, or the plan's
+            first day if that is later.
 
     Returns:
         What was done on time or late, what is overdue or due, what failed and what is past target.
 
     Raises:
-        InputError: The date is not one, or lies before the plan's start.
+        InputError: The date cannot be read, or lies before the plan's start.
 
     Example:
-        >>> import proofplan
-        >>> site = proofplan.demo_site()
-        >>> status(site, proofplan.evaluate(site), as_of="2027-01").counts["done_late"]
-        0
+        >>> march = proofplan.status(site, plan, as_of="2027-03")  # nothing is on record yet
+        >>> march.as_of, march.counts["done_on_time"], march.counts["overdue"] > 0
+        ('2027-03-31', 0, True)
     """
     began = plan.summary.get("start", site.settings.start)
     first_day = date.fromisoformat(f"{began}-01")

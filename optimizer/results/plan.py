@@ -17,19 +17,44 @@ _SHOWN = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(Shown):
-    """Intervals, dates and figures for a whole site. docs/plan-format.md lists the columns."""
+    """Intervals, dates and figures for a whole site. `plan`, `evaluate` and `load_plan` give one.
+
+    docs/plan-format.md lists the columns of each table.
+
+    Attributes:
+        site: The site that it is for.
+        intervals: A row for each asset, with its intervals, its figure, its target and the reason
+            for the choice. This is plan.csv.
+        schedule: A row for each test, with its month, crew and hours.
+        crew_load: A row for each crew and month, with its hours, limits and overtime.
+        exceptions: A row for each broken rule and overdue test. `breaks_rule` marks the first kind.
+        summary: The site's totals, such as `cost_per_year`, `spend_per_year`, `risk_per_year` and
+            `gap`, with today's under `today`. This is summary.json.
+        replan_changes: For a plan made from an earlier one, a row for each change, with its cause.
+            Otherwise None.
+
+    Example:
+        >>> valve = plan.intervals.set_index("tag").loc["PSV-104"]
+        >>> print(valve["current_interval_months"], valve["full_interval_months"])
+        12 24
+    """
 
     site: Site
-    intervals: pd.DataFrame  # a row for each asset: plan.csv
-    schedule: pd.DataFrame  # a row for each test
-    crew_load: pd.DataFrame  # a row for each crew and month
-    exceptions: pd.DataFrame  # broken rules and overdue tests
+    intervals: pd.DataFrame
+    schedule: pd.DataFrame
+    crew_load: pd.DataFrame
+    exceptions: pd.DataFrame
     summary: Mapping[str, Any]
     replan_changes: pd.DataFrame | None = field(default=None, kw_only=True)
 
     @property
     def meets_all_rules(self) -> bool:
-        """False if an asset misses its target, a crew lacks hours, or another rule is broken."""
+        """False if an asset misses its target, a crew lacks hours, or another rule is broken.
+
+        Example:
+            >>> plan.meets_all_rules
+            True
+        """
         return not self.exceptions["breaks_rule"].any()
 
     def shown(self) -> tuple[str, pd.DataFrame]:

@@ -17,7 +17,16 @@ _Item = TypeVar("_Item")
 class Shown(ABC):
     @abstractmethod
     def shown(self) -> tuple[str, pd.DataFrame]:
-        """The heading, and the table that says most."""
+        """The heading, and the table that says most. This is what `print` and a notebook show.
+
+        Returns:
+            The heading, and the whole table. Printing stops at 20 rows.
+
+        Example:
+            >>> heading, table = plan.shown()
+            >>> heading
+            'Plan for Demo works (invented data): 80 assets'
+        """
 
     def __str__(self) -> str:
         heading, table = self.shown()

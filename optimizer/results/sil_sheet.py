@@ -68,24 +68,66 @@ class OverTime:
 
 @dataclass(frozen=True, repr=False)
 class SilSheet(Shown):
-    """One function's verification. docs/sil-sheets.md describes the fields."""
+    """One safety function's verification, as `sil_sheets` gives it.
+
+    A SIL of 0 means below SIL 1. docs/sil-sheets.md explains the verdict and the curve.
+
+    Attributes:
+        tag: The function's tag.
+        description: Its description.
+        site: The site's name.
+        unit: Its plant unit.
+        required: Its class, such as "SIL 2".
+        demand_mode: Low, high or continuous.
+        demand_rate_per_year: The assumed rate of demands.
+        intervals_from: Whether the intervals are today's or a plan's.
+        method: The method by which PFDavg was found.
+        verdict: "not met" if a rule is broken, otherwise "open" if there is an open point,
+            otherwise "met".
+        broken_rules: Each rule that the function or one of its tests breaks.
+        open_points: What must be settled before the sheet is signed, such as an overdue test.
+        notes: What else a reader must know.
+        pfd_avg: The average probability of failure on demand.
+        target_pfd: The limit on it, or None if it has none.
+        pfh_per_hour: The frequency of dangerous failure, only where the function is judged by it.
+        pfh_limit_per_hour: The limit on that frequency.
+        bypass_share: The share of all time that tests keep it in bypass.
+        band_sil: The SIL that its PFDavg or PFH alone allows.
+        architecture_sil: The SIL that its fault tolerance allows.
+        systematic_capability: The least that any element states, or None if none does.
+        achieved_sil: The least of those three.
+        spurious_trips_per_year: The expected rate, or None where safe rates or repair times are
+            lacking.
+        votes: The block diagram: each voted group, with its channels, its share of the figure, its
+            fault tolerance and its failure data.
+        jobs: Each subsystem, or the function's own test, with its intervals, its last and next full
+            test, and its share.
+        over_time: The PFD over the dated tests: `months` and `pfd` for the curve, its `mean` and
+            `peak`, and the `share_in_band` of each SIL.
+        input_digest: The site's `digest`, which shows later what data this was made from.
+
+    Example:
+        >>> [sheet] = proofplan.sil_sheets(site, tags="PZHH-101")
+        >>> sheet.pfd_avg < sheet.target_pfd, round(sum(vote.share for vote in sheet.votes), 2)
+        (True, 1.0)
+    """
 
     tag: str
     description: str
     site: str
     unit: str
-    required: str  # its class
+    required: str
     demand_mode: str
     demand_rate_per_year: float
     intervals_from: str
     method: str
-    verdict: str  # met, not met or open
+    verdict: str
     broken_rules: list[str]
     open_points: list[str]
     notes: list[str]
     pfd_avg: float
     target_pfd: float | None
-    pfh_per_hour: float | None  # only where it is judged by that
+    pfh_per_hour: float | None
     pfh_limit_per_hour: float | None
     bypass_share: float
     band_sil: int

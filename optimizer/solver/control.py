@@ -13,7 +13,20 @@ PATIENT_ROUNDS = 20  # where the user has named a gap
 
 @dataclass(frozen=True)
 class Progress:
-    """Cost and bound are a year's; each is None until the solver has one."""
+    """One stage of the solver's work, as it is passed to an `on_progress` function.
+
+    Attributes:
+        stage: What is being done, in words.
+        cost_per_year: The cost of the best plan so far, or None until there is one.
+        lower_bound: A cost a year that no plan can beat, or None until there is one.
+        gap: The fraction of the cost that lies above that bound, or None until both are known.
+
+    Example:
+        >>> stages = []
+        >>> _ = proofplan.plan(site, on_progress=stages.append)
+        >>> stages[0].stage, stages[0].cost_per_year
+        ('Evaluating policies', None)
+    """
 
     stage: str
     cost_per_year: float | None = None

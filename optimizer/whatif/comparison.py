@@ -26,15 +26,39 @@ _INTERVALS = ["full_interval_months", "partial_interval_months", "overhaul_inter
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ScenarioComparison(Shown):
-    """docs/what-if.md lists the columns. The unchanged site comes first, as "base"."""
+    """What `compare_scenarios` gives. The unchanged site comes first, as "base".
 
-    summary: pd.DataFrame  # a row for each scenario
-    broken: pd.DataFrame  # a row for each scenario and asset that it breaks
+    docs/what-if.md lists the columns.
+
+    Attributes:
+        summary: A row for each scenario, with its yearly figures, missed targets and lacking hours.
+        broken: A row for each scenario and asset that it breaks. `mended` says whether planning
+            again cures it.
+        plans: Each scenario's plan by name, ready for `write`.
+        warnings: The site's warnings, and whether the standing plan was made from other inputs.
+
+    Example:
+        >>> slip = {"move_shutdown": {"unit": "Separation", "by_months": 12}}
+        >>> compared = proofplan.compare_scenarios(site, {"slip": slip}, plan=plan)
+        >>> "PZHH-101" in compared.broken["tag"].tolist()
+        True
+    """
+
+    summary: pd.DataFrame
+    broken: pd.DataFrame
     plans: Mapping[str, Plan]
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `proofplan scenarios --json` prints."""
+        """The comparison as plain values, as `proofplan scenarios --json` prints it.
+
+        Returns:
+            The rows of `summary` under "scenarios", those of `broken`, and the warnings.
+
+        Example:
+            >>> list(compared.to_dict())
+            ['scenarios', 'broken', 'warnings']
+        """
         tables = {"scenarios": self.summary, "broken": self.broken}
         return {
             name: json.loads(table.to_json(orient="records", double_precision=15))

@@ -28,9 +28,60 @@ NO_LIMIT = "no target or guard-rail is passed within {} months, so the wait need
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Deferral(Shown):
-    """The facts of a deferral record. Dates are year-month texts; docs/what-if.md has the rest.
+    """What `defer` gives: the facts of a deferral record.
 
-    For a subsystem, the figures and the target are those of the function in `figures_of`.
+    Months are texts such as "2027-10". For a subsystem, the figures and the target are those of the
+    function in `figures_of`. docs/what-if.md explains the method.
+
+    Attributes:
+        site: The site's name.
+        input_digest: The site's `digest`, which shows later what data this was made from.
+        currency: The currency of every amount of money.
+        compared_with: Whether the intervals in force are today's or a plan's.
+        tag: The asset or subsystem whose test is late.
+        description: Its description.
+        unit: Its plant unit.
+        measure: What the figures are, such as "PFDavg".
+        target: The limit on that figure, or None if it has none.
+        interval_months: The full-test interval in force.
+        last_test: The month of the last full test.
+        due: The month scheduled, or the last test plus the interval if that is earlier.
+        deferred_to: The month asked for.
+        delay_months: The time from `due` to `deferred_to`.
+        gap_months: The time from `last_test` to `deferred_to`.
+        value_on_time: The figure if the gap up to `due` were the standing interval.
+        value_deferred: The figure if the stretched gap were the standing interval.
+        allowed: Whether the deferral keeps every limit.
+        ruled_out_by: The limits that it breaks, or "" if it is allowed.
+        latest: The last month that is allowed. It is None both where no month is, and where the
+            search found no limit: `latest_limited_by` says which.
+        latest_limited_by: What sets that month.
+        added_events: The failed demands that the wait is expected to add. For a pipeline, the rise
+            in its probability of failure.
+        added_risk: Those events priced by their hazard: one amount, not a yearly one. None where
+            the site prices no risk.
+        added_downtime_cost: For equipment, the cost of the added downtime over the whole gap.
+        notes: What a reader must know before relying on the answer.
+        figures_of: The tag that the figures belong to. For a subsystem, it is the function nearest
+            to its limit.
+        peak_pfd: A function's PFD just before the deferred test, or None where there is none.
+        pfh_per_hour: The PFH with the deferral, for a function that is judged by it. Otherwise
+            None.
+        pfh_limit_per_hour: The limit on that PFH.
+        failures_on_record: In words, any failures that count against a longer gap.
+        first_to_break: For a subsystem, the function that reaches its limit first.
+        functions: For a subsystem, each function that it serves, with its figure before and after.
+        added: How `added_events` and `added_risk` are made up, by function or other asset.
+        at_the_peak: How `peak_pfd` is made up: each test's age and PFD at that time.
+        working: The equations with their numbers, for the deferred figure.
+        working_on_time: The same with the test on time, for the deferred test's own part.
+        inputs: The data that the figures rest on.
+        history: The test records.
+
+    Example:
+        >>> late = proofplan.defer(site, tag="PZHH-101", to="2028-10")
+        >>> late.due, late.delay_months, late.gap_months
+        ('2027-10', 12, 48)
     """
 
     site: str
@@ -55,11 +106,11 @@ class Deferral(Shown):
     latest: str | None
     latest_limited_by: str
     added_events: float
-    added_risk: float | None  # None where the site prices no risk
+    added_risk: float | None
     added_downtime_cost: float
     notes: tuple[str, ...]
     figures_of: str = ""
-    peak_pfd: float | None = None  # just before the deferred test
+    peak_pfd: float | None = None
     pfh_per_hour: float | None = None
     pfh_limit_per_hour: float | None = None
     failures_on_record: str = ""
@@ -68,7 +119,7 @@ class Deferral(Shown):
     added: tuple[AddedRisk, ...] = ()
     at_the_peak: tuple[PartAtPeak, ...] = ()
     working: tuple[Working, ...] = ()
-    working_on_time: tuple[Working, ...] = ()  # of the deferred test's own part
+    working_on_time: tuple[Working, ...] = ()
     inputs: tuple[Input, ...] = ()
     history: tuple[Record, ...] = ()
 
@@ -91,31 +142,29 @@ class Deferral(Shown):
 
 
 def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> Deferral:
-    """Put one asset's next full test off to a later month.
+    """Judge whether one asset's next full test may be put off to a later month.
 
     It is allowed if the stretched gap would be allowed as the standing interval, in every function
     that the test serves, and keeps the site's guard-rails.
 
     Parameters:
-        site: The site.
+        site: The site, or the path of its folder or workbook.
         tag: The asset or subsystem whose test is late.
-        to: The month in which it will be done, such as "2027-09".
-        plan: The plan whose intervals and dates are in force. Default: today's.
+        to: The month in which it will be done, such as "2027-09", or a date in it.
+        plan: The plan whose intervals and dates are in force, or the path of its folder. Default:
+            today's intervals and due dates.
 
     Returns:
-        The facts of the record; `write_deferral` prints them.
+        The verdict and the facts behind it. `write_deferral` makes them a record to sign.
 
     Raises:
-        InputError: The asset has no full test or no last test, or the month is not after the due
-        one.
+        InputError: The tag is unknown, the asset has no full test or no last test, or the month is
+            not after the due one.
 
     Example:
-        >>> from portfolios.site import build_site
-        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
-        >>> dates = {"last_test": "2026-06-15", "current_interval_months": 12}
-        >>> site = build_site({"functions": [trip | dates]}, {"start": "2027-01"})
-        >>> defer(site, tag="T", to="2027-09").latest
-        '2028-09'
+        >>> late = proofplan.defer(site, tag="PZHH-101", to="2028-10")
+        >>> late.allowed, late.ruled_out_by, late.latest
+        (False, 'practice.longest_overrun', '2028-01')
     """
     baseline = baseline_of(site, plan)
     scored, job = baseline.score, _job_of(baseline, tag)

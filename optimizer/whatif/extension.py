@@ -30,16 +30,38 @@ UNTIL_TESTED = "its being past a limit until it is tested"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WhatIf(Shown):
-    """An answer. docs/what-if.md lists the keys and columns."""
+    """What `what_if` gives. docs/what-if.md lists every key and column.
 
-    changes: list[dict[str, Any]]  # one for each asset asked about
-    summary: dict[str, Any]  # the whole site, before and after
-    crew_load: pd.DataFrame  # a row for each crew and month
+    Attributes:
+        changes: A mapping for each test asked about, with its `tag`, its figures `before` and
+            `after`, whether it is `allowed`, what it is `ruled_out_by`, and `remedies`.
+        summary: The whole site's yearly figures, `before` and `after`.
+        crew_load: A row for each crew and month, with its hours before and after.
+        functions: For each function that was named by its tag and has subsystems, advice on which
+            of them to change.
+
+    Example:
+        >>> answer = proofplan.what_if(site, extend={"PSV-104": 60})
+        >>> round(answer.changes[0]["after"]["value"], 3), answer.changes[0]["target"]
+        (0.063, 0.04)
+    """
+
+    changes: list[dict[str, Any]]
+    summary: dict[str, Any]
+    crew_load: pd.DataFrame
     # For each function named by its tag that has subsystems: which of them to change.
     functions: list[dict[str, Any]] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `proofplan whatif --json` prints: of the crew load, only the months that change."""
+        """The answer as plain values, as `proofplan whatif --json` prints it.
+
+        Returns:
+            A mapping of the four fields. Of the crew load it has only the months that change.
+
+        Example:
+            >>> list(answer.to_dict())
+            ['changes', 'summary', 'crew_load', 'functions']
+        """
         load = self.crew_load[self.crew_load["before_hours"] != self.crew_load["after_hours"]]
         rows = load.astype(object).where(load.notna(), None).to_dict("records")
         return {
@@ -73,31 +95,32 @@ def what_if(
     overhaul: Mapping[str, int | str] | None = None,
     plan: Plan | None = None,
 ) -> WhatIf:
-    """Try other intervals for full tests or overhauls. Partial ones are kept.
+    """Try other intervals for full tests or overhauls, and say whether they are allowed.
+
+    Partial tests keep their interval, unless it is no longer the shorter. Nothing else is planned
+    again.
 
     Parameters:
-        site: The site.
-        extend: Each key is a tag, a pattern such as "PSV-1*", or "unit:NAME", "class:NAME" or
-            "crew:NAME". Its value is whole months, or text such as "+12" for so many more. A
-            function with no test of its own stands for its subsystems. The changes are judged
-            together.
+        site: The site, or the path of its folder or workbook.
+        extend: The full-test intervals to try. Each key is a tag, a pattern such as "PSV-1*", or
+            "unit:NAME", "class:NAME" or "crew:NAME". Its value is whole months, or text such as
+            "+12" for so many more. A function with no test of its own stands for its subsystems.
+            The changes are judged together.
         overhaul: The same for overhaul intervals, of the subsystems whose overhauls are planned.
-        plan: What to compare with. Default: today's intervals.
+        plan: The plan to compare with, or the path of its folder. Default: today's intervals.
 
     Returns:
         For each test that changes: the figures before and after, whether it is allowed, the
-        shortest and longest full-test intervals that are, and remedies.
-        Then the site's totals and its crews' load.
+        shortest and longest full-test intervals that are, and remedies. Then the site's totals and
+        its crews' load.
 
     Raises:
         InputError: A name matches no asset, or an interval is not whole months.
 
     Example:
-        >>> from portfolios.site import build_site
-        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
-        >>> change = what_if(build_site({"functions": [trip]}), extend={"T": 36}).changes[0]
+        >>> [change] = proofplan.what_if(site, extend={"PSV-104": 60}).changes
         >>> change["allowed"], change["longest_interval_months"]
-        (False, 27)
+        (False, 24)
     """
     baseline = baseline_of(site, plan)
     extend, overhaul = extend or {}, overhaul or {}

@@ -12,5 +12,13 @@ DEMO_FOLDER = Path(__file__).parent / "demo"
 
 
 def demo_site() -> Site:
-    """An invented works of three units, which also holds the five papers' own devices."""
+    """An invented works of three units, which also holds the five papers' own devices.
+
+    Returns:
+        The checked site. Its plan starts in January 2027.
+
+    Example:
+        >>> proofplan.demo_site()
+        <Site 'Demo works (invented data)': 80 assets>
+    """
     return load_site(DEMO_FOLDER)

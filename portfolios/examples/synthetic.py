@@ -49,9 +49,10 @@ def synthetic_site(
     """Make an invented site of any size. The same arguments give the same site.
 
     Parameters:
-        scale: At 1 the site has 5,220 assets, not counting subsystems. At most 100.
-        seed: Picks one site of that size.
-        staffing: Multiplies the crews' hours.
+        scale: The size, above 0 and at most 100. At 1 the site has 5,220 assets, not counting
+            subsystems.
+        seed: A whole number from 0 up, which picks one site of that size.
+        staffing: Multiplies the crews' hours. Below 1, hours are scarcer.
         shared: Wire the trips to sensors, logic solvers and valves that they share, as a
             cause-and-effect chart does. Otherwise each function is tested alone.
         practice: State the recommended guard-rails. Otherwise there are none.
@@ -60,11 +61,11 @@ def synthetic_site(
         The checked site.
 
     Raises:
-        InputError: If the scale, the seed or the staffing is out of range.
+        InputError: The scale, the seed or the staffing is out of range.
 
     Example:
-        >>> site = synthetic_site(scale=0.02, shared=True)
-        >>> len(site.functions), site.subsystems.empty
+        >>> small = proofplan.synthetic_site(scale=0.02, shared=True)
+        >>> len(small.functions), small.subsystems.empty
         (89, False)
     """
     if not 0 < scale <= LARGEST_SCALE:

@@ -46,7 +46,23 @@ class Note:
 
 
 class InputError(ValueError):
-    """Bad input, from a plain message or from problems. Its text is the whole report."""
+    """The error for any bad input. Its text is the whole report, and it is a `ValueError`.
+
+    Parameters:
+        problems: A plain message, one problem, or several.
+
+    Attributes:
+        problems: Every fault found. Each has its `table`, `row`, `column`, `value`, `cause` and
+            `remedy`, as far as they apply. A row has the number that it has in its file.
+
+    Example:
+        >>> trip = {"tag": "T1", "class": "SIL 1", "test_hours": -4, "lambda_du_per_hour": 1e-6}
+        >>> try:
+        ...     proofplan.build_site({"functions": [trip]})
+        ... except proofplan.InputError as error:
+        ...     print([(each.table, each.row, each.column) for each in error.problems])
+        [('functions', 1, 'test_hours')]
+    """
 
     def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
         if isinstance(problems, str):

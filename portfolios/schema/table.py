@@ -22,6 +22,21 @@ class Tables:
     _tables: Mapping[str, pd.DataFrame]
 
     def table(self, name: str) -> pd.DataFrame:
+        """One table, by its name.
+
+        Parameters:
+            name: The table's name, such as "relief_valves".
+
+        Returns:
+            A copy of the table.
+
+        Raises:
+            KeyError: No table has that name. The message lists those that there are.
+
+        Example:
+            >>> site.table("crews").equals(site.crews)
+            True
+        """
         if name not in self._tables:
             known = ", ".join(self._tables)
             raise KeyError(f"No table is called {name!r}. The tables are: {known}.")

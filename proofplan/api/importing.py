@@ -28,14 +28,31 @@ from proofplan.files.site_files import check_target, is_in_use, is_workbook
 
 @dataclass(frozen=True, repr=False)
 class ImportedRegister(Shown):
-    """The checked site, and how each column was read. `site.notes` says what else was done."""
+    r"""What `import_register` gives: the checked site, and how each column was read.
+
+    Attributes:
+        site: The whole site. Its `notes` say what was converted or left out.
+        columns: An entry for each column of the register, with its `sheet`, its `header`, the
+            `target` that it was read as, the `basis` for that, and a `sample` cell.
+
+    Example:
+        >>> _ = Path("valves.csv").write_text("Valve No,Area\nPSV-1,Boilers\nPSV-2,Boilers\n")
+        >>> done = proofplan.import_register("valves.csv", starting_values=True)
+        >>> [(column.header, column.target) for column in done.columns]
+        [('Valve No', 'tag'), ('Area', 'unit')]
+    """
 
     site: Site
     columns: tuple[MappedColumn, ...]
 
     @property
     def guesses(self) -> tuple[MappedColumn, ...]:
-        """The columns that were matched by a similar name or by their cells."""
+        """The columns that were matched by a similar name or by their cells. Check these.
+
+        Example:
+            >>> [column.header for column in done.guesses]
+            ['Valve No']
+        """
         return tuple(column for column in self.columns if column.basis == "GUESS")
 
     def shown(self) -> tuple[str, pd.DataFrame]:
@@ -66,40 +83,47 @@ def import_register(
     overwrite: bool = False,
     on_mapping: Callable[[Sequence[MappedColumn]], None] | None = None,
 ) -> ImportedRegister:
-    """Read a plant's own register as a site, or join it to a site that exists.
+    r"""Read a plant's own register as a site, or join it to a site that exists.
+
+    docs/importing.md explains how columns are matched, and what each option is for.
 
     Parameters:
         register: A CSV file or a workbook.
         out: The site's folder or .xlsx file. With none, nothing is written.
-        table: The table that the register holds, if it should not be told from its content.
-        sheet: The sheet or sheets to read.
+        table: The table that the register holds, such as "relief_valves". Default: it is told from
+            the content.
+        sheet: The sheet or sheets of a workbook to read.
         columns: For a header of the register, proofplan's: `{"Cycle": "interval (years)"}`.
         fill: For a header of proofplan's, the value of its blank cells: `{"class": "SIL 2"}`.
-        starting_values: Fill what the register still lacks from the built-in types of device.
+        starting_values: Fill what the register still lacks from the built-in types of device. See
+            docs/starting-values.md before you rely on them.
         ignore: Headers to leave out; * stands for any text.
         carry: Headers whose cells are added to the description, and so reach the outputs.
-        keep: For a header, its cell in the rows to read; | separates alternatives.
-        skip: Likewise, for the rows to leave out.
-        repeated_tags: "number", "unit", "first" or "join".
-        date_order: "dmy" or "mdy".
-        decimal_mark: "point" or "comma".
-        encoding: The code page of a file that is not Unicode.
+        keep: Read only the rows that have this cell under this header: `{"Status": "Live|Spare"}`.
+        skip: Leave out the rows that have this cell under this header.
+        repeated_tags: What to do with rows of one tag. "number" numbers them, "unit" puts the unit
+            before the tag, "first" keeps only the first, and "join" makes them one function.
+        date_order: "dmy" or "mdy", where a date such as 01/02/2027 could be read either way.
+        decimal_mark: "point" or "comma", where a number such as 1,250 could be read either way.
+        encoding: The code page of a file that is not Unicode, such as "cp1250".
         length_unit: "mm", "in" or "mil", for walls whose header has no unit.
         mapping: A saved mapping to use, in place of the site's own.
         save_mapping: Where else to save the mapping, even if the register has errors.
-        overwrite: Allows `out` to exist. A site there is joined with the register.
-        on_mapping: Called with the columns' mapping before any cell is read.
+        overwrite: Allow `out` to exist. A site there is joined with the register.
+        on_mapping: A function that is called with the columns' mapping before any cell is read.
 
     Returns:
-        The whole site, and the mapping of each column.
+        The whole site, and how each column was read.
 
     Raises:
-        InputError: With every problem, led by the likely cure. No site is written.
+        InputError: The register holds faults, or `out` is in use. It lists every fault, led by the
+            likely cure. No site is written.
 
-    Example::
-
-        done = import_register("verification.xlsx", "site", fill={"class": 2, "test_hours": 4})
-        result = plan(done.site)
+    Example:
+        >>> _ = Path("valves.csv").write_text("Tag,Service\nPSV-1,Steam drum\nPSV-2,Nitrogen\n")
+        >>> done = proofplan.import_register("valves.csv", "boilers", starting_values=True)
+        >>> done.site.relief_valves["description"].tolist()
+        ['Steam drum', 'Nitrogen']
     """
     source, target = Path(register).expanduser(), None if out is None else Path(out).expanduser()
     copy = None if save_mapping is None else Path(save_mapping).expanduser()

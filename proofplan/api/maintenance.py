@@ -18,26 +18,25 @@ from proofplan.files.change_list import change_table
 def change_list(
     plan: Plan | Place, *, system: str | None = None, site: Site | Place | None = None
 ) -> pd.DataFrame:
-    """What must change in the maintenance system: a row for each test.
+    """List what must change in the maintenance system to put a plan in force.
 
     Parameters:
-        plan: The plan.
-        system: "sap" or "maximo", for that system's column names and units. Neither has been
-            tried on a live system. Default: the names of the site's [export] settings.
-        site: The plan's site, needed only where `plan` is a path.
+        plan: The plan, or the path of its folder.
+        system: "sap" or "maximo", for that system's column names and units. Neither has been tried
+            on a live system. Default: the names of the site's [export] settings.
+        site: The plan's site, or its path. It is needed only where `plan` is a path.
 
     Returns:
-        Each test's key, action, intervals and next due date. Only a withdrawn test has no date.
+        A row for each test whose interval or next month changes, with its key, action, intervals
+        and next due date. Only a withdrawn test has no date.
 
     Raises:
-        InputError: There is no such system.
+        InputError: There is no such system, or the plan is a path and its site is not given.
 
     Example:
-        >>> import proofplan
-        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
-        >>> site = proofplan.build_site({"functions": [trip]}, {"objective": "targets"})
-        >>> change_list(proofplan.plan(site), system="maximo")["FREQUENCY"].tolist()
-        [24]
+        >>> changes = proofplan.change_list(plan, system="maximo")
+        >>> changes.query("LOCATION == 'PSV-104'")[["FREQUENCY", "FREQUNIT"]].values.tolist()
+        [[24, 'MONTHS']]
     """
     return change_table(plan_of(plan, site), system)
 
@@ -50,25 +49,27 @@ def reconcile(
     encoding: str | None = None,
     site: Site | Place | None = None,
 ) -> pd.DataFrame:
-    """List where a maintenance system's intervals and due dates differ from a plan's.
+    r"""List where a maintenance system's intervals and due dates differ from a plan's.
 
     Parameters:
-        plan: The plan.
+        plan: The plan, or the path of its folder.
         export: SAP PM's plans or Maximo's PMs, as a workbook or a CSV file.
-        date_order: "dmy" or "mdy".
-        encoding: The code page of a file that is not Unicode.
-        site: The plan's site, needed only where `plan` is a path.
+        date_order: "dmy" or "mdy", where a date such as 01/02/2027 could be read either way.
+        encoding: The code page of a file that is not Unicode, such as "cp1250".
+        site: The plan's site, or its path. It is needed only where `plan` is a path.
 
     Returns:
         A row for each `finding`, the gravest first. `is_unsafe` marks those by which an asset is
         tested less than the plan says.
 
     Raises:
-        InputError: The file has no intervals, or a cell cannot be read.
+        InputError: The file is missing or has no intervals, or a cell cannot be read.
 
-    Example::
-
-        reconcile(load_plan("plan", site), "pm-export.csv")
+    Example:
+        >>> _ = Path("sap.csv").write_text("WARPL;TPLNR;ZYKL1;ZEIEH\n1;PSV-104;5;YR\n")
+        >>> found = proofplan.reconcile(plan, "sap.csv").query("tag == 'PSV-104'")
+        >>> found[["finding", "is_unsafe"]].values.tolist()
+        [['longer in the system', True]]
     """
     if not (file := Path(export).expanduser()).is_file():
         raise InputError(f"There is no file {file}.")

@@ -34,36 +34,40 @@ def plan(
     stop: Event | None = None,
     freeze_months: int = 0,
 ) -> Plan:
-    """Choose the intervals and dates of every test on a site.
+    """Choose the intervals and dates of every test on a site, at the least cost a year.
+
+    docs/planning.md explains the options, and docs/plan-format.md the rules and the cost.
 
     Parameters:
-        site: The site.
-        gap: Stop once the cost is proven within this fraction of the least. Naming one allows
-            several times the usual effort.
+        site: The site, or the path of its folder or workbook.
+        gap: Stop once the cost is proven within this fraction of the least, such as 0.001. Naming
+            one allows several times the usual effort.
         time_limit_seconds: Stop searching after this long, and finish the best plan found.
-        earlier: A plan to change as little as possible, also to keep `max_risk` or `budget`.
-        max_risk: A cap on the risk a year: an amount, or "today".
+        earlier: A plan, or the path of its folder, to change as little as possible. It may be
+            combined with `max_risk` or `budget`.
+        max_risk: A cap on the risk a year: an amount of money, or "today" for today's risk.
         budget: A spend a year for which to find the least risk: an amount, or "today".
-        pins: By tag, the full and the partial interval that its test must have, in months:
-            `{"PSV-104": (24, None)}`.
-        on_progress: Is told each stage, with the cost and the bound once there are any.
-        stop: Set it, from any thread, to finish with the best plan found.
+        pins: By tag, the full and the partial interval that its test must have, in months. None is
+            no such test: `{"PSV-104": (24, None)}`.
+        on_progress: A function that is called with a `Progress` at each stage of the work.
+        stop: Set this event, from any thread, to finish early with the best found so far.
         freeze_months: With `earlier`, keep its tests in this many first months as they are. A
             missed test is still added, and what a target needs still changes; both are listed.
 
     Returns:
-        The plan. Where a target or a crew's hours cannot be kept it is the nearest found, its
-        `meets_all_rules` is False, and its `exceptions` say why.
+        The plan. Where a target or a crew's hours cannot be kept, no error is raised: it is the
+        nearest plan found, its `meets_all_rules` is False, and its `exceptions` say why.
 
     Raises:
-        InputError: An option is out of range, or both `max_risk` and `budget` are given.
+        InputError: An option is out of range, a pin names no asset, or both `max_risk` and `budget`
+            are given.
 
     Example:
-        >>> import proofplan
-        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
-        >>> site = proofplan.build_site({"functions": [trip]}, {"objective": "targets"})
-        >>> plan(site).intervals["full_interval_months"].tolist()
-        [24]
+        >>> pinned = proofplan.plan(site, pins={"PSV-104": (12, None)})
+        >>> pinned.intervals.query("tag == 'PSV-104'")["full_interval_months"].tolist()
+        [12]
+        >>> pinned.meets_all_rules
+        True
     """
     made = planner.plan(
         site,

@@ -24,10 +24,23 @@ Place = str | PathLike[str]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ImportedRecords(Shown):
-    """The site with its new records. `notes` say what was skipped, and why."""
+    r"""What `import_records` gives.
+
+    Attributes:
+        site: The site with its new records.
+        added: The rows of the history that are new or now say more, each with its `outcome`.
+        notes: What was skipped, and why. Each prints as a sentence.
+
+    Example:
+        >>> folder = proofplan.write_site(site, "works")
+        >>> _ = Path("log.csv").write_text("Tag,Date,Result\nXV-304,2027-01-21,pass\n")
+        >>> trial = proofplan.import_records("works", "log.csv", save=False)
+        >>> trial.added[["tag", "outcome"]].values.tolist()
+        [['XV-304', 'pass']]
+    """
 
     site: Site
-    added: pd.DataFrame  # the rows of history that are new or say more, each with its `outcome`
+    added: pd.DataFrame
     notes: tuple[Note, ...]
 
     def shown(self) -> tuple[str, pd.DataFrame]:
@@ -46,28 +59,36 @@ def import_records(
     encoding: str | None = None,
     save: bool = True,
 ) -> ImportedRecords:
-    """Add filled-in work packs, SAP PM or Maximo work orders, or a log, to a site's history.
+    r"""Add filled-in work packs, SAP PM or Maximo work orders, or a log, to a site's history.
 
-    No mapping is needed, and a record that the site has already is not added again.
+    No mapping is needed, and a record that the site has already is not added again. docs/records.md
+    says how each kind of file is read.
 
     Parameters:
-        site: The site's folder or .xlsx file.
+        site: The path of the site's folder or .xlsx file. A `Site` in memory will not do, since its
+            files are changed.
         files: Workbooks or CSV files. A folder stands for all of those in it and below it.
-        keep: For a header, its cell in the rows that are tests; | separates alternatives.
-        skip: Likewise, for the rows to leave out.
-        date_order: "dmy" or "mdy".
-        encoding: The code page of a file that is not Unicode.
-        save: Write the history. The file that it replaces moves to proofplan-kept/.
+        keep: Take as tests the rows that have this cell under this header: `{"Order Type":
+            "ZPT|ZPV"}`.
+        skip: Leave out the rows that have this cell under this header.
+        date_order: "dmy" or "mdy", where a date such as 01/02/2027 could be read either way.
+        encoding: The code page of a file that is not Unicode, such as "cp1250".
+        save: Write the history. The file that it replaces moves to proofplan-kept/. False only
+            shows what would be added.
 
     Returns:
         The site, the new records, and what was skipped.
 
     Raises:
-        InputError: With every problem. Nothing is written.
+        InputError: The files hold faults. It lists every fault at once, and nothing is written.
 
-    Example::
-
-        import_records("site", "plan/work_packs/crews/instrument.xlsx")
+    Example:
+        >>> folder = proofplan.write_site(site, "works")
+        >>> _ = Path("log.csv").write_text("Tag,Date,Result\nXV-304,2027-01-21,pass\n")
+        >>> len(proofplan.import_records("works", "log.csv").added)
+        1
+        >>> len(proofplan.import_records("works", "log.csv").added)  # it is there already
+        0
     """
     home = Path(site).expanduser()
     reading = {"date_order": date_order, "encoding": encoding}

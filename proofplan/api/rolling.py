@@ -30,11 +30,23 @@ SITE_CHANGES_FILE = "site_changes.csv"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rolled(Shown):
-    """The new site and plan. The plan's own changes are in `plan.replan_changes`."""
+    """What `roll_forward` gives.
+
+    Attributes:
+        site: The site at its new start.
+        plan: Its plan. What changed from the old plan is in `plan.replan_changes`.
+        site_changes: A row for each cell of the site that changed: `tag`, `column`, `old`, `new`
+            and `cause`.
+
+    Example:
+        >>> rolled = proofplan.roll_forward(site, plan, to="2027-02")
+        >>> rolled.site_changes.query("tag == 'PSV-104'")["column"].tolist()
+        ['current_interval_months']
+    """
 
     site: Site
     plan: Plan
-    site_changes: pd.DataFrame  # a row for each cell that changed, with its cause
+    site_changes: pd.DataFrame
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         changes = self.plan.replan_changes
@@ -60,31 +72,29 @@ def roll_forward(
     The plan's intervals become today's, and tests that were missed come first.
 
     Parameters:
-        site: The site, with its history up to date.
-        plan: The plan that has been in force.
+        site: The site with its history up to date, or its path.
+        plan: The plan that has been in force, or the path of its folder.
         to: The new first month, such as "2028-01".
         freeze_months: Keep the plan's tests in this many first months as they are.
-        max_risk: As for `plan`.
-        budget: As for `plan`.
+        max_risk: A cap on the risk a year: an amount of money, or "today".
+        budget: A spend a year for which to find the least risk: an amount, or "today".
         updated_rates: Plan with rates updated from the records. The new site keeps its design
             rates, so that no record is counted twice at the next roll.
-        on_progress: As for `plan`.
-        stop: As for `plan`.
+        on_progress: A function that is called with a `Progress` at each stage of the work.
+        stop: Set this event, from any thread, to finish early with the best found so far.
 
     Returns:
-        The new site, its plan, and every change with its cause.
+        The new site, its plan, and every change with its cause. Nothing is saved until
+        `write_rolled`.
 
     Raises:
-        InputError: The month is not after the plan's start.
+        InputError: The month is not after the plan's start, or an option is one that `plan`
+            refuses.
 
     Example:
-        >>> import proofplan
-        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 2e-6, "test_hours": 4}
-        >>> trip |= {"last_test": "2026-06-15"}
-        >>> settings = {"start": "2027-01", "objective": "targets"}
-        >>> site = proofplan.build_site({"functions": [trip]}, settings)
-        >>> roll_forward(site, proofplan.plan(site), to="2028-01").plan.replan_changes["cause"][0]
-        'Not on record: the full test of 2027-06. Now in 2028-01.'
+        >>> rolled = proofplan.roll_forward(site, plan, to="2027-02")
+        >>> rolled.site.settings.start
+        '2027-02'
     """
     moved, changes = rolled_site(site, plan, f"{day_given(to):%Y-%m}")
     new_plan = make_plan(
@@ -114,17 +124,21 @@ def write_rolled(rolled: Rolled, folder: str | PathLike[str], *, excel_csv: bool
     Parameters:
         rolled: What `roll_forward` gave.
         folder: Where they go, with the list of the site's changes.
-        excel_csv: As for `write`.
+        excel_csv: Start each CSV file that is not plain ASCII with the byte-order mark that Excel
+            on Windows needs.
 
     Returns:
         The folder.
 
     Raises:
         InputError: The folder already holds a site or a plan.
+        OSError: A file is open in another program, or the disk is full.
 
-    Example::
-
-        write_rolled(roll_forward(site, plan, to="2028-01"), "2028")
+    Example:
+        >>> rolled = proofplan.roll_forward(site, plan, to="2027-02")
+        >>> folder = proofplan.write_rolled(rolled, "february")
+        >>> proofplan.load_site(folder / "site") == rolled.site
+        True
     """
     target = Path(folder).expanduser()
     check_roll_folder(target)

@@ -33,8 +33,28 @@ def compare_scenarios(
 ) -> ScenarioComparison:
     """Plan the site as it is and under each scenario, and list the assets that each one breaks.
 
-    `scenarios` is a TOML file, or the same as a mapping. `only` picks some; "a+b" combines two.
-    Breaks are sought in `plan`, or else in the unchanged site's. The time limit is for each plan.
+    Parameters:
+        site: The site, or the path of its folder or workbook.
+        scenarios: A TOML file, or the same as a mapping: each scenario's name, with its changes.
+            docs/what-if.md lists the kinds of change.
+        only: The names of the scenarios to run; "a+b" runs two as one. Default: each of them.
+        plan: The standing plan in which breaks are sought, or the path of its folder. Default: the
+            unchanged site's plan.
+        time_limit_seconds: The longest search for each plan.
+        on_progress: A function that is called with a `Progress` at each stage of the work.
+        stop: Set this event, from any thread, to finish early with the best found so far.
+
+    Returns:
+        Each scenario's figures and plan, and what it breaks.
+
+    Raises:
+        InputError: The file cannot be read, or a scenario names an unknown change, asset, crew or
+            shutdown.
+
+    Example:
+        >>> worse = {"worse": {"failure_rates": {"factor": 2}}}
+        >>> proofplan.compare_scenarios(site, worse).summary["scenario"].tolist()
+        ['base', 'worse']
     """
     notes: list[Note] = []
     if not isinstance(scenarios, Mapping):

@@ -31,8 +31,9 @@ def sil_sheets(
     """Verify safety functions: figure, architecture, spurious trips and PFD over the schedule.
 
     Parameters:
-        site: The site.
-        plan: The intervals and dates to verify. Default: today's intervals, tested when due.
+        site: The site, or the path of its folder or workbook.
+        plan: The plan whose intervals and dates to verify, or the path of its folder. Default:
+            today's intervals, tested when due.
         tags: Each is a tag, a pattern such as "PZHH-1*", or "unit:NAME", "class:NAME" or
             "crew:NAME". Default: every function.
 
@@ -43,11 +44,9 @@ def sil_sheets(
         InputError: The site has no function, or a name matches none.
 
     Example:
-        >>> from portfolios.site import build_site
-        >>> trip = {"tag": "T", "class": "SIL 3", "lambda_du_per_hour": 1e-7, "test_hours": 4}
-        >>> [sheet] = sil_sheets(build_site({"functions": [trip | {"current_interval_months": 6}]}))
-        >>> sheet.band_sil, sheet.architecture_sil, sheet.verdict
-        (3, 2, 'not met')
+        >>> [sheet] = proofplan.sil_sheets(site, plan, tags="PZHH-101")
+        >>> sheet.required, sheet.achieved_sil, sheet.verdict
+        ('SIL 2', 2, 'met')
     """
     baseline = baseline_of(site, plan)
     functions = baseline.assets.evaluators[0]
@@ -73,14 +72,17 @@ def write_sil_sheets(sheets: Sequence[SilSheet], path: str | PathLike[str]) -> N
     """Write sheets as one web page that needs no other file. Each prints on a page of its own.
 
     Parameters:
-        sheets: From `sil_sheets`.
-        path: An .html file. An earlier one that differs is moved aside, not lost.
+        sheets: What `sil_sheets` gave.
+        path: A file whose name ends in .html. A different earlier file of that name moves to
+            proofplan-kept/.
 
     Raises:
-        InputError: There is no sheet, or the path is not that of an .html file.
+        InputError: There is no sheet, or the name does not end in .html.
+        OSError: A file is open in another program, or the disk is full.
 
     Example:
-        write_sil_sheets(sil_sheets(site, plan, tags="unit:Reaction"), "reaction.html")
+        >>> sheets = proofplan.sil_sheets(site, plan, tags="PZHH-1*")
+        >>> proofplan.write_sil_sheets(sheets, "pressure-trips.html")
     """
     path = page_path(path)
     if not sheets:

@@ -28,7 +28,23 @@ _REGISTER = (
 
 @taking_paths
 def alarp_html(site: Site, case: Case) -> str:
-    """One case as a page that needs no other file."""
+    """One ALARP case as a web page that needs no other file.
+
+    Parameters:
+        site: The site that the case was made for, or its path.
+        case: One of the cases that `alarp_cases` gave.
+
+    Returns:
+        The page's HTML. Save it as UTF-8.
+
+    Raises:
+        InputError: The site is given as a path, and cannot be read.
+
+    Example:
+        >>> [case] = proofplan.alarp_cases(site, plan, tags=["PSV-104"])
+        >>> page = proofplan.alarp_html(site, case)
+        >>> _ = Path("PSV-104.html").write_text(page, encoding="utf-8")
+    """
     return render("alarp_case.html", case=case, settings=site.settings, digest=case["input_digest"])
 
 
@@ -36,9 +52,27 @@ def alarp_html(site: Site, case: Case) -> str:
 def write_alarp_cases(
     site: Site, cases: Sequence[Case], folder: str | PathLike[str], *, excel_csv: bool = False
 ) -> Path:
-    """A page for each case in cases/, with index.html and register.csv.
+    """Write a page for each ALARP case in cases/, with index.html and register.csv.
 
-    The folder's other files are treated, and `excel_csv` works, as in `write`.
+    Parameters:
+        site: The site that the cases were made for, or its path.
+        cases: What `alarp_cases` gave.
+        folder: Where the files go. Its other files are treated as by `write`.
+        excel_csv: Start each CSV file that is not plain ASCII with the byte-order mark that Excel
+            on Windows needs.
+
+    Returns:
+        The folder.
+
+    Raises:
+        InputError: The files would replace or spoil the site.
+        OSError: A file is open in another program, or the disk is full.
+
+    Example:
+        >>> cases = proofplan.alarp_cases(site, plan, tags=["PSV-104"])
+        >>> folder = proofplan.write_alarp_cases(site, cases, "alarp")
+        >>> [page.name for page in (folder / "cases").iterdir()]
+        ['PSV-104.html']
     """
     folder = Path(folder).expanduser()
     files = file_names(case["tag"] for case in cases)

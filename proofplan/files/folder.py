@@ -33,26 +33,29 @@ def write(
     """Write every file of a plan, or on any failure none.
 
     Only files that proofplan wrote, and that nobody has changed since, are removed. Any other file
-    that is in the way moves to proofplan-kept/, and a warning is logged.
+    that is in the way moves to proofplan-kept/, and a warning is logged. docs/plan-format.md lists
+    the files.
 
-    Args:
-        plan: The plan, made or scored for its site.
-        folder: Where the files go.
-        excel_csv: Start every CSV file that is not plain ASCII with the byte-order mark that
-            Excel needs. Without it only the work packs get one.
+    Parameters:
+        plan: The plan, made or scored for its site, or the path of its folder.
+        folder: Where the files go. It is made if need be.
+        excel_csv: Start every CSV file that is not plain ASCII with the byte-order mark that Excel
+            needs. Without it only the work packs get one.
         made_from: The saved plan that this one scores or re-plans. If that is in `folder`, or is
             not given for such a plan, the plan in `folder` is kept too.
-        site: The plan's site, needed only where `plan` is a path.
+        site: The plan's site, or its path. It is needed only where `plan` is a path.
 
     Returns:
         The folder.
 
     Raises:
         InputError: The files would replace or spoil the site, or the plan is another site's.
-        OSError: A file is open elsewhere, or the disk is full.
+        OSError: A file is open in another program, or the disk is full.
 
     Example:
-        write(plan(site), "plan")
+        >>> folder = proofplan.write(plan, "plan")
+        >>> (folder / "report.html").exists(), (folder / "plan.xlsx").exists()
+        (True, True)
     """
     if not isinstance(plan, Plan):
         made_from = made_from or plan

@@ -29,22 +29,25 @@ _log = logging.getLogger(__name__)
 
 
 def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> Plan:
-    """A plan as it was saved or edited. Nothing is recomputed: `evaluate` does that.
+    """Read a plan as it was saved or edited. Nothing is recomputed: `evaluate` does that.
 
-    Args:
+    Parameters:
         folder: A plan's folder. Its intervals and tests come from plan.csv and schedule.csv, or
             from plan.xlsx if only that has been edited. Name the workbook or plan.csv to choose.
-        site: The site that the plan is for.
+        site: The site that the plan is for, or its path.
 
     Returns:
         The plan. Whatever was assumed in reading it is logged as a warning.
 
     Raises:
-        InputError: A cell cannot be read, or the workbook and the CSV files have both changed.
+        InputError: There is no plan there, a cell cannot be read, or the workbook and the CSV files
+            have both changed.
 
     Example:
-        saved = load_plan("plan", site)
-        evaluate(site, intervals=saved.intervals, schedule=saved.schedule)
+        >>> saved = proofplan.load_plan(proofplan.write(plan, "plan"), site)
+        >>> scored = proofplan.evaluate(site, intervals=saved.intervals, schedule=saved.schedule)
+        >>> scored.meets_all_rules
+        True
     """
     site = load_site(site) if isinstance(site, str | PathLike) else site
     path = Path(folder).expanduser()

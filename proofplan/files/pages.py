@@ -21,16 +21,18 @@ def write_deferral(
 
     Parameters:
         deferral: What `defer` gave.
-        path: An .html file. An earlier one of that name moves to proofplan-kept/.
+        path: A file whose name ends in .html. A different earlier file of that name moves to
+            proofplan-kept/.
         reason: Why the test is late. Blank leaves a box to fill in.
-        measures: What is done meanwhile. Blank leaves a box to fill in.
+        measures: What is done meanwhile, which earns no credit. Blank leaves a box to fill in.
 
     Raises:
         InputError: The name does not end in .html.
+        OSError: A file is open in another program, or the disk is full.
 
-    Example::
-
-        write_deferral(defer(site, tag="PSV-103", to="2027-06"), "deferral.html")
+    Example:
+        >>> late = proofplan.defer(site, tag="PZHH-101", to="2028-01")
+        >>> proofplan.write_deferral(late, "deferral.html", reason="The shutdown has slipped")
     """
     write_text_file(page_path(path), deferral_html(deferral, reason, measures))
 
@@ -40,14 +42,15 @@ def write_status(status: Status, path: Place) -> None:
 
     Parameters:
         status: What `status` gave.
-        path: An .html file. An earlier one of that name moves to proofplan-kept/.
+        path: A file whose name ends in .html. A different earlier file of that name moves to
+            proofplan-kept/.
 
     Raises:
         InputError: The name does not end in .html.
+        OSError: A file is open in another program, or the disk is full.
 
-    Example::
-
-        write_status(status(site, plan), "status.html")
+    Example:
+        >>> proofplan.write_status(proofplan.status(site, plan, as_of="2027-01"), "status.html")
     """
     write_text_file(page_path(path), status_html(status))
 
@@ -57,14 +60,16 @@ def write_turnaround(answer: Turnaround, path: Place, *, reason: str = "") -> No
 
     Parameters:
         answer: What `turnaround` gave.
-        path: An .html file. An earlier one of that name moves to proofplan-kept/.
+        path: A file whose name ends in .html. A different earlier file of that name moves to
+            proofplan-kept/.
         reason: Why the shutdown moves. Blank leaves a box to fill in.
 
     Raises:
         InputError: The name does not end in .html.
+        OSError: A file is open in another program, or the disk is full.
 
-    Example::
-
-        write_turnaround(turnaround(site, unit="Reaction", to="2027-11"), "pack.html")
+    Example:
+        >>> answer = proofplan.turnaround(site, unit="Separation", plan=plan, to="2028-08")
+        >>> proofplan.write_turnaround(answer, "pack.html", reason="The catalyst lasts longer")
     """
     write_text_file(page_path(path), turnaround_html(answer, reason))

@@ -19,9 +19,25 @@ TABLE_FILES = tuple(f"{name}.csv" for name in TABLES)
 
 @taking_paths
 def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-    """Save a site as a workbook, if `path` ends in .xlsx, or else as a folder of CSV files.
+    """Save a site as a workbook, or as a folder of CSV files. It reads back equal.
 
-    It reads back equal. A file, or a folder that is not empty, is replaced only with `overwrite`.
+    Parameters:
+        site: The site, or the path of its folder or workbook.
+        path: A name that ends in .xlsx gives a workbook, and any other name a folder.
+        overwrite: Allow a file, or a folder that is not empty, to be replaced.
+
+    Returns:
+        The path that was written.
+
+    Raises:
+        InputError: The path is in use and `overwrite` is not set, or it names another kind of file,
+            such as .csv.
+        OSError: A file is open in another program, or the disk is full.
+
+    Example:
+        >>> saved = proofplan.write_site(site, "works.xlsx")
+        >>> proofplan.load_site(saved) == site
+        True
     """
     target = Path(path).expanduser()
     check_target(target, overwrite)

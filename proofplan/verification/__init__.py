@@ -11,16 +11,17 @@ DISAGREES = "DISAGREES"
 
 
 def verify() -> pd.DataFrame:
-    """Run every model on the cases that have a reference value.
+    """Run every model on the cases that have a reference value. See docs/verification.md.
 
     Returns:
         A row for each value. `published` is the reference value, and `basis` says whether it is
-        published, transcribed or recomputed. `verdict` is "agrees", "known misprint",
-        "not reproduced" or "DISAGREES". The middle two need ours to match an independent
-        calculation, and come with a `reason`.
+        published, transcribed or recomputed. `verdict` is "agrees", "known misprint", "not
+        reproduced" or "DISAGREES". The middle two need ours to match an independent calculation,
+        and come with a `reason`.
 
     Example:
-        verify().value_counts(["basis", "verdict"])
+        >>> "DISAGREES" in proofplan.verify()["verdict"].tolist()
+        False
     """
     sources = (wood, iec_61508, as_built, lee, weiss, khakzad, zipoli)
     return pd.DataFrame(

@@ -40,29 +40,26 @@ def turnaround(
     standing interval.
 
     Parameters:
-        site: The site.
+        site: The site, or the path of its folder or workbook.
         unit: The unit, as the shutdowns table names it.
-        plan: The plan whose intervals and dates are in force. Default: today's.
+        plan: The plan whose intervals and dates are in force, or the path of its folder. Default:
+            today's intervals and due dates.
         to: A wanted month, such as "2028-10", for which to find the cheapest measures.
         as_of: The present month, if it is after the site's start. Records up to it count, and a
-            planned test that has none is overdue. Default: the start or, if that gives no later
-            an answer, the month of the latest test on record.
+            planned test that has none is overdue. Default: the start, or the month of the latest
+            test on record if that gives a stricter answer.
 
     Returns:
         The latest month and the tests that set it, the answer for the wanted month, and the
-        shutdown's smallest scope. `write_turnaround` prints the pack to sign.
+        shutdown's smallest scope. `write_turnaround` makes them a pack to sign.
 
     Raises:
-        InputError: The unit has no shutdown ahead, or the month is out of range.
+        InputError: The unit has no shutdown ahead, or a month is out of range.
 
     Example:
-        >>> from portfolios.site import build_site
-        >>> trip = {"tag": "T", "class": "SIL 2", "lambda_du_per_hour": 1e-6, "test_hours": 4}
-        >>> trip |= {"unit": "U", "needs_shutdown": True, "last_test": "2026-06-15"}
-        >>> tables = {"functions": [trip | {"current_interval_months": 12}]}
-        >>> tables["shutdowns"] = [{"unit": "U", "month": "2027-06"}]
-        >>> turnaround(build_site(tables, {"start": "2027-01"}), unit="U").latest_month
-        '2028-09'
+        >>> answer = proofplan.turnaround(site, unit="Separation", plan=plan)
+        >>> answer.shutdown, answer.latest_month
+        ('2027-10', '2028-08')
     """
     start = site.settings.start
     if as_of is not None and (now := f"{day_given(as_of):%Y-%m}") < start:

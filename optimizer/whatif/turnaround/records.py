@@ -100,7 +100,37 @@ class ShutdownScope:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Turnaround(Shown):
-    """How far a unit's next shutdown can slip. docs/turnaround.md explains each field."""
+    """What `turnaround` gives: how far a unit's next shutdown can slip.
+
+    Months are texts such as "2027-10". docs/turnaround.md explains the method.
+
+    Attributes:
+        site: The site's name.
+        input_digest: The site's `digest`, which shows later what data this was made from.
+        currency: The currency of every amount of money.
+        compared_with: Whether the intervals in force are today's or a plan's.
+        as_of: The month that was taken as the present.
+        unit: The plant unit.
+        shutdown: The month in which its next shutdown now stands.
+        latest_month: The last month that keeps every limit. It is before `shutdown` if that is too
+            late already, and None if no month does.
+        latest_month_otherwise: The same, leaving aside the tests that break a limit with no slip.
+        has_a_limit: False if nothing limits the slip, so that `latest_month` is only where the
+            search ends.
+        limiting: Each test's `tag`, `latest_month`, `limited_by` and `is_broken_already`, the
+            soonest first.
+        wanted: The answer for the month `to`, or None if none was given. It says whether the month
+            is `allowed_as_it_is`, or `allowed` with the `measures` at their `cost`, or what it is
+            `ruled_out_by`, and gives the `added_risk`.
+        scope: The shutdown's smallest scope: what it `must_test`, what `can_wait`, and the `hours`.
+        cautions: What is wrong whatever the date. Settle these before relying on the answer.
+        notes: What else a reader must know.
+
+    Example:
+        >>> answer = proofplan.turnaround(site, unit="Separation", plan=plan, to="2028-10")
+        >>> answer.wanted.allowed, answer.limiting[0].limited_by
+        (False, 'practice.longest_overrun')
+    """
 
     site: str
     input_digest: str
@@ -109,17 +139,25 @@ class Turnaround(Shown):
     as_of: str
     unit: str
     shutdown: str
-    latest_month: str | None  # None: no month keeps every limit
-    latest_month_otherwise: str | None  # leaving aside what is broken already
-    has_a_limit: bool  # if not, `latest_month` is where the search ends
+    latest_month: str | None
+    latest_month_otherwise: str | None
+    has_a_limit: bool
     limiting: tuple[LimitingTest, ...]
     wanted: Wanted | None
     scope: ShutdownScope
-    cautions: tuple[str, ...]  # to settle before the answer is relied on
+    cautions: tuple[str, ...]
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, as `--json` prints them."""
+        """The answer as plain values, as `proofplan turnaround --json` prints it.
+
+        Returns:
+            A mapping of every field, with the inner records as mappings too.
+
+        Example:
+            >>> answer.to_dict()["wanted"]["month"]
+            '2028-10'
+        """
         return asdict(self)
 
     def shown(self) -> tuple[str, pd.DataFrame]:
