@@ -49,6 +49,8 @@ _PLAIN_TYPES = {
     "ArrayLike": "number or array",
     "Levels": "number or list",
     "records.": "",
+    "TableInput": "table",
+    "Pins": "Mapping[str, tuple]",
 }
 
 

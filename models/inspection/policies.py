@@ -106,6 +106,8 @@ class InspectedItem:
         """The mean of its life.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> item.mean_life
             1.0
         """
@@ -124,6 +126,8 @@ class InspectedItem:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> round(item.periodic_readiness(0.2), 3)
             0.827
         """
@@ -147,6 +151,8 @@ class InspectedItem:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> [round(bound, 3) for bound in item.periodic_bounds(0.2)]
             [0.763, 0.909]
         """
@@ -167,6 +173,8 @@ class InspectedItem:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> round(item.random_readiness(0.2), 3)
             0.763
         """
@@ -187,6 +195,8 @@ class InspectedItem:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> round(item.replacement_readiness(0.2), 3)
             0.725
         """
@@ -204,6 +214,8 @@ class InspectedItem:
             That policy.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> round(item.best_periodic().interval, 2)
             0.14
         """
@@ -216,6 +228,8 @@ class InspectedItem:
             That policy. It holds for an inspection time that is small beside the mean life.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> round(item.approximate_periodic().interval, 3)
             0.141
         """
@@ -231,6 +245,8 @@ class InspectedItem:
             That policy.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> round(item.best_random().interval, 3)
             0.1
         """
@@ -250,6 +266,8 @@ class InspectedItem:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> item.best_replacement().name
             'replacement alone'
         """
@@ -264,6 +282,8 @@ class InspectedItem:
             That policy, with from 2 to 60 periods.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> item.best_inspection_with_replacement().periods >= 2
             True
         """
@@ -277,6 +297,8 @@ class InspectedItem:
             The policies, the best first; of equals, the simpler.
 
         Example:
+            >>> life = weibull_life(mean=1)
+            >>> item = InspectedItem(life=life, inspection_time=0.01, replacement_time=0.05)
             >>> item.compare_policies()[0].name  # this item does not wear
             'periodic inspection'
         """

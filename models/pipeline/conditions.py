@@ -89,6 +89,9 @@ class OperatingConditions:
             ValueError: A condition has no value, or too many.
 
         Example:
+            >>> line = OperatingConditions(
+            ...     temperature_c=[40, 60], pressure_bar=60, co2_pressure_bar=0.4, shear_stress_pa=5
+            ... )
             >>> line.levels()["temperature_c"].tolist()
             [40.0, 60.0]
         """
@@ -106,6 +109,9 @@ class OperatingConditions:
             A sentence for each caution that applies.
 
         Example:
+            >>> line = OperatingConditions(
+            ...     temperature_c=[40, 60], pressure_bar=60, co2_pressure_bar=0.4, shear_stress_pa=5
+            ... )
             >>> line.cautions()
             ['below 0.5 bar of CO2, M-506 can under-predict if organic acids exceed 100 ppm']
         """

@@ -60,6 +60,7 @@ class RateBins:
             ValueError: They fall short of 1 by more than rounding explains.
 
         Example:
+            >>> bins = RateBins([0, 1, 2], [0.5, 0.5])
             >>> bins.normalised().tolist()
             [0.5, 0.5]
         """
@@ -75,6 +76,7 @@ class RateBins:
             The mean in mm a year, and the standard deviation over the mean.
 
         Example:
+            >>> bins = RateBins([0, 1, 2], [0.5, 0.5])
             >>> bins.mean_and_spread()
             (1.0, 0.5)
         """

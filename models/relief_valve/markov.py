@@ -88,6 +88,7 @@ class ReliefValve:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
             >>> dict(zip(STATES, valve.states(12, [4380])[0].round(3).tolist()))["failed"]
             0.009
         """
@@ -117,6 +118,7 @@ class ReliefValve:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
             >>> valve.published_pfd(24) < valve.long_run_pfd(24)
             True
         """
@@ -136,6 +138,7 @@ class ReliefValve:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
             >>> round(valve.long_run_pfd(24), 3)
             0.026
         """
@@ -181,6 +184,7 @@ class ReliefValve:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
             >>> round(valve.induced_leaks_per_year(12), 2)
             0.19
         """
@@ -209,6 +213,7 @@ class ReliefValve:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
             >>> int(valve.longest_interval_months(0.04))
             37
         """
@@ -234,6 +239,7 @@ class ReliefValve:
             ValueError: An argument is out of its range. The message names it.
 
         Example:
+            >>> valve = ReliefValve(lambda_fto_per_hour=2.1e-6, hep_isolation=0.1, hep_test=0.1)
             >>> months = valve.balanced_interval_months(
             ...     target_pfd=0.04, harm_per_year_if_failed=100_000, leak_cost=20_000
             ... )

@@ -182,6 +182,7 @@ class FunctionAssessment:
             ValueError: A time is negative or not finite.
 
         Example:
+            >>> result = assess_function(Element(lambda_du_per_hour=1e-6), full_interval_months=12)
             >>> result.pfd_at([6, 11.9, 12]).round(4).tolist()
             [0.0044, 0.0086, 0.0]
         """
