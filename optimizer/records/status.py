@@ -137,7 +137,8 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
             tests.assign(count=tests["state"].map(_COUNTED_AS)),
             failed.assign(count="failed"),
             past.assign(count="past_target"),
-        ]
+        ],
+        ignore_index=True,  # pandas 3.0's crosstab fails on repeated labels
     )[["unit", "crew", "count"]].dropna()
     names = [*_COUNTED_AS.values(), "failed", "past_target"]
 
