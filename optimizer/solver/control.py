@@ -19,7 +19,7 @@ class Progress:
         stage: What is being done, in words.
         cost_per_year: The cost of the best plan so far, or None until there is one.
         lower_bound: A cost a year that no plan can beat, or None until there is one.
-        gap: The fraction of the cost that lies above that bound, or None until both are known.
+        gap: How far the cost is above that bound, as a fraction of it. None until both are known.
 
     Example:
         >>> stages = []
