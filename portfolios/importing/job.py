@@ -228,7 +228,8 @@ class RegisterImport:
         apply_statuses(columns, mapping, findings)
         lists_parts = gather_parts(columns, style, findings)
         rows.take_notes_from_tags(columns, findings)
-        rows.split_lists(columns, self._site_units(), findings)
+        known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
+        rows.split_lists(columns, self._site_units(), known, findings)
         rows.carry_through(columns, mapping.carry, findings)
         if table in ASSETS:
             is_stacked = lists_parts or spread_stacked_groups(columns, findings)
@@ -242,7 +243,6 @@ class RegisterImport:
             self._only_adds_cells |= {table} if only_adds_cells else set()
             rows.join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, findings)
         elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
-            known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
             rows.join_tags(columns, known, True, findings)
         read_written_votings(columns, findings)
         if mapping.starting_values:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -110,14 +111,20 @@ def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
         )
 
 
-def split_lists(columns: SheetColumns, site_units: set[str], findings: Findings) -> None:
-    """A row for each tag of a list of valves, and for each unit of a shutdown."""
+def split_lists(
+    columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str], findings: Findings
+) -> None:
+    """A row for each tag of a list of valves, and for each unit of a shutdown.
+
+    A record's tag stays whole if the site has it, as it has a subsystem `XV-1 + XV-2`.
+    """
     is_shutdown = columns.table == "shutdowns"
     source = columns.own("unit" if is_shutdown else "tag")
     if not source or not (is_shutdown or columns.table in _ONE_TAG_EACH):
         return
     texts = [as_text(cell).strip() for cell in source.cells]
-    lists = [_units(text, site_units) if is_shutdown else _tags(text) for text in texts]
+    whole = site_tag_keys if columns.table == "history" else ()
+    lists = [_units(text, site_units) if is_shutdown else _tags(text, whole) for text in texts]
     split = {text: names for text, names in zip(texts, lists, strict=True) if len(names) > 1}
     if not split:
         return
@@ -141,8 +148,17 @@ def _units(text: str, site_units: set[str]) -> list[str]:
     return [text] if is_one else list(filter(None, _UNIT_LIST.split(text)))
 
 
-def _tags(text: str) -> list[str]:
-    return list(devices_in(text)) if _TAG_LIST.search(text) else [text]
+def _tags(text: str, whole_keys: Container[str]) -> list[str]:
+    if not _TAG_LIST.search(text) or _key_among(text, whole_keys) in whole_keys:
+        return [text]
+    return list(devices_in(text))
+
+
+def _key_among(text: str, keys: Container[str]) -> str:
+    """`PT-1A/B` is also a spelling of the subsystem `PT-1A + PT-1B`."""
+    if (key := device_key(text)) in keys or not _TAG_LIST.search(text):
+        return key
+    return device_key(" + ".join(devices_in(text)))
 
 
 def join_tags(
@@ -152,7 +168,8 @@ def join_tags(
     if not known or not (tags := columns.own("tag")):
         return
     texts, exact = texts_of(tags.cells), set(known.values())
-    ours = [text if text in exact else known.get(device_key(text), "") for text in texts]
+    key_of = partial(_key_among, keys=known) if columns.table == "history" else device_key
+    ours = [text if text in exact else known.get(key_of(text), "") for text in texts]
     # The register itself may use both spellings, for two assets.
     own = set() if columns.table == "history" else set(texts)
     respelt = {

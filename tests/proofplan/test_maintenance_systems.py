@@ -42,6 +42,17 @@ def imported(site, text, **options):
     )
 
 
+@pytest.mark.parametrize("spelling", ["PT-1A + PT-1B", "pt 1a + pt 1b", "PT-1A/B"])
+def test_a_log_names_a_subsystem_of_several_devices(site, spelling):
+    log = f"Tag,Date,Result\n{spelling},2026-12-01,fail\nPSV-20,2026-12-02,pass\n"
+    rows, _ = imported(site, log)
+    assert ["PT-1A + PT-1B", "12-01", "test", "fail"] in rows
+
+    (file := site.parent / "later.csv").write_text(log.replace("-12-", "-11-"), encoding="utf-8")
+    history = proofplan.import_register(file, site, overwrite=True).site.history
+    assert history["tag"].tolist().count("PT-1A + PT-1B") == 2
+
+
 def test_a_filled_in_workbook_comes_back_with_no_mapping(site, tmp_path):
     proofplan.write(proofplan.plan(proofplan.load_site(site)), tmp_path / "plan")
     [pack] = (tmp_path / "plan/work_packs/crews").glob("*.xlsx")

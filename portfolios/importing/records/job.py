@@ -125,7 +125,7 @@ class RecordsImport:
         findings = self._loader.findings
         if is_log:
             rows.apply_rules(columns, self._keep, self._skip, findings)
-            rows.split_lists(columns, set(), findings)
+            rows.split_lists(columns, set(), self._tags, findings)
             rows.take_as_tests(columns, findings)
         rows.join_tags(columns, self._tags, is_log, findings)
 
