@@ -16,7 +16,7 @@ from optimizer.solver.control import Control
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
-PRICE_SEARCH_STEPS = 6
+PRICE_SEARCH_STEPS = 6  # each is a whole solve, and ends nearer the limit
 PRICE_RANGE = 1e5  # the dearest price, and the inverse of the cheapest
 
 

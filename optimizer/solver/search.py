@@ -9,7 +9,7 @@ from optimizer.solver.kernels import as_array, sweep
 from optimizer.solver.penalty import Penalty, exact_penalty
 from optimizer.solver.problem import Columns, CrewProblem
 
-LEAST_GAIN = 1e-7
+LEAST_GAIN = 1e-7  # below this, rounding could swap two equal columns for ever
 # In hour prices. More steps find cheaper ways out of an overfull month, at a sweep each.
 _RELIEF_STEPS = np.array([10, 40, 160])
 _RELIEF_BATCH = 200  # assets whose columns are all built at once, which bounds the memory

@@ -25,7 +25,7 @@ FEWEST_MOVES = 2000  # fewer do not repay setting a crew's search up
 # HiGHS takes a crew's likely columns where they are this few. More can close a gap that annealing
 # cannot, but its time grows steeply with both numbers.
 BRANCH_COLUMNS, BRANCH_NODES = 400, 100
-CREWS_BRANCHED_A_ROUND = 4
+CREWS_BRANCHED_A_ROUND = 4  # HiGHS takes them one at a time, so each more adds its full time
 # With no gap named, a second round is spent only above this one: below it, time buys little.
 HARD_GAP = 0.0008
 TINY_SITE_ASSETS = 300  # such a site is soon solved outright, so HiGHS comes first
