@@ -15,7 +15,7 @@ from optimizer.evaluators.lives import PAST_USEFUL_LIFE
 from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
-from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN
+from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS
 from optimizer.scoring.score import Score
 from portfolios.schema.problems import listed
 
@@ -200,6 +200,10 @@ def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:
         (
             "A shutdown for the next overhaul of what {} covers: none is known.",
             jobs.tags.isin(found.loc[found["problem"] == NO_SHUTDOWN_KNOWN, "tag"]),
+        ),
+        (
+            "The time that {} spends in bypass for its overhaul, which is not in the figures.",
+            jobs.tags.isin(found.loc[found["problem"] == OVERHAUL_IN_BYPASS, "tag"]),
         ),
         (
             "A shutdown in which {} can be done: none is listed.",

@@ -42,6 +42,9 @@ class OverhaulTerms:
         self.life_months = least(lives.to_numpy(float))
         self.useful_life_months = least(elements["useful_life_months"].to_numpy(float))
 
+        hours = elements[["bypass_hours", "partial_bypass_hours"]].max(axis=1).fillna(0)
+        self.work_needs_bypass = np.bincount(job, hours, len(jobs)) > 0
+
         has_shutdowns = jobs.texts("unit").isin(list(shutdowns)).to_numpy()
         self.needs_shutdown = (
             self.is_planned

@@ -17,11 +17,12 @@ from optimizer.evaluators.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
 from optimizer.evaluators.wording import policy_text
 from optimizer.results.columns import or_none
 from optimizer.results.sil_sheet import Device, Job, OverTime, SilSheet, Vote
-from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE
+from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE, OVERHAUL_IN_BYPASS
 from optimizer.scoring.score import Score
 from portfolios.schema.months import month_names
 
 MET, NOT_MET, OPEN = "met", "not met", "open"
+_LEAVE_OPEN = (DATE_UNKNOWN, OVERDUE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)
 _SAMPLES_A_MONTH = 30  # so that the time in a band is right to about a day for each test
 _JUST_BEFORE_MONTHS = 1e-6
 
@@ -104,7 +105,7 @@ class SheetWriter:
                 if each["breaks_rule"]:
                     broken.append(f"{each['problem'].capitalize()}. {text}")
                 else:
-                    is_open = each["problem"] in (DATE_UNKNOWN, OVERDUE, NO_SHUTDOWN_KNOWN) or (
+                    is_open = each["problem"] in _LEAVE_OPEN or (
                         whose != tag and each["problem"] in (OVERHAUL_DUE, PAST_USEFUL_LIFE)
                     )
                     (doubted if is_open else noted).append(text)

@@ -10,10 +10,16 @@ from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
 from optimizer.evaluators.wording import interval_text
-from optimizer.scoring.findings import LATE_OVERHAUL, NO_SHUTDOWN_KNOWN, PAST_LIFE, Finding
+from optimizer.scoring.findings import (
+    LATE_OVERHAUL,
+    NO_SHUTDOWN_KNOWN,
+    OVERHAUL_IN_BYPASS,
+    PAST_LIFE,
+    Finding,
+)
 from portfolios.schema.months import month_names
 
-_NOTICES = (OVERHAUL_DUE, PAST_USEFUL_LIFE, NO_SHUTDOWN_KNOWN)
+_NOTICES = (OVERHAUL_DUE, PAST_USEFUL_LIFE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)
 _Problems = Iterator[tuple[str, int, str]]  # each with its month and its detail
 
 
@@ -51,6 +57,13 @@ def _of_job(jobs: Jobs, job: int, interval: int, given: list[int]) -> _Problems:
     if interval > (life := terms.life_months[job]):
         text = f"It is overhauled every {interval} months, but its life is {life:g} months."
         yield PAST_LIFE, int(timing.last + life), text
+
+    if months and timing.shutdowns is None and terms.work_needs_bypass[job]:
+        text = (
+            "Its tests need a bypass, and it is overhauled while the plant runs. That time is not "
+            "in its figures: overhaul it in a shutdown, or assess the bypass separately."
+        )
+        yield OVERHAUL_IN_BYPASS, months[0], text
 
     yield from _of_dates(jobs, job, interval, months)
 

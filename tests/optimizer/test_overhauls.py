@@ -160,6 +160,15 @@ def test_a_lone_shutdown_is_not_skipped_and_a_past_one_gives_the_spacing():
     assert months_of(spaced, "XV", "overhaul") == [] and spaced.exceptions.empty
 
 
+@pytest.mark.parametrize("shutdowns", [(), SHUTDOWNS])
+def test_an_overhaul_in_bypass_is_not_called_safe(shutdowns):
+    plan = proofplan.plan(valve_site(shutdowns=shutdowns, bypass_hours=2))
+    assert problems(plan) == (set() if shutdowns else {"overhaul in bypass"})
+    assert proofplan.sil_sheets(plan.site, plan)[0].verdict == ("met" if shutdowns else "open")
+    [case] = proofplan.alarp_cases(plan.site, plan, tags=["XV"])
+    assert any("in bypass" in each for each in case["missing"]) == (not shutdowns)
+
+
 def test_an_overdue_one_takes_the_first_shutdown_and_the_wait_is_judged():
     plan = proofplan.plan(valve_site(shutdowns=SHUTDOWNS, last_overhaul="2010-04-01"))
     assert months_of(plan, "XV", "overhaul")[0] == "2028-04"
