@@ -1,11 +1,20 @@
 """How pages write numbers and names, and where a chart's marks fall."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from portfolios.schema import TABLES
 
+# Those who sign a page know a guard-rail by its name, and not by its key in site.toml.
+_PLAIN_RULES = {
+    r"practice\.longest_step": "the guard-rail on the longest step",
+    r"practice\.longest_overrun": "the guard-rail on the longest overrun",
+    r"practice\.target_margin": "the guard-rail on the target margin",
+    r"practice\.longest_interval_months": "the guard-rail on the longest interval",
+    r"(?<=step) and the guard-rail on the": " and the",
+}
 _PLAIN_NAMES = {
     "lambda_du_per_hour": "Dangerous undetected failures an hour",
     "lambda_dd_per_hour": "Dangerous detected failures an hour",
@@ -82,6 +91,17 @@ def month_text(month: str) -> str:
 
 def state(verdict: str) -> str:
     return {"demonstrated": "pass", "incomplete": "open"}.get(verdict, "fail")
+
+
+def plain_rules(text: str) -> str:
+    """
+    >>> plain_rules("by practice.longest_step and practice.longest_overrun")
+    'by the guard-rail on the longest step and the longest overrun'
+    """
+    if "practice." in text:
+        for pattern, words in _PLAIN_RULES.items():
+            text = re.sub(pattern, words, text)
+    return text
 
 
 def setting_text(default: str) -> str:

@@ -13,6 +13,7 @@ from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
 from optimizer.results.shown import records
 from portfolios.schema.months import month_names, month_offsets
+from proofplan.documents.formats import plain_rules
 from proofplan.documents.headline import (
     figure_labels,
     headline_text,
@@ -141,6 +142,8 @@ def _coded(column: "pd.Series[Any]") -> dict[str, list[Any]]:
     """Distinct values and each row's place among them; -1 is a blank."""
     codes, distinct = pd.factorize(column)
     values = _rounded(distinct.to_numpy(), 6) if column.dtype.kind == "f" else distinct.tolist()
+    if column.name == "reason":
+        values = [plain_rules(str(each)) for each in values]
     return {"codes": codes.tolist(), "values": values}
 
 

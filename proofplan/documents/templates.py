@@ -13,8 +13,8 @@ from proofplan.version import __version__
 
 STATIC_FOLDER = Path(__file__).parent / "static"
 _FORMATS = (
-    "by_owner digits exact money month_text plain_name ratio ratio_chart setting_text state "
-    "upper_first"
+    "by_owner digits exact money month_text plain_name plain_rules ratio ratio_chart "
+    "setting_text state upper_first"
 )
 
 

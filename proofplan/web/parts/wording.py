@@ -6,15 +6,11 @@ from typing import Any
 
 import pandas as pd
 
+from proofplan.documents.formats import plain_rules
 from proofplan.documents.headline import figure_text
 
 # Messages are written for the command line and the settings file. Here the same things have labels.
 _ON_SCREEN = {
-    r"practice\.longest_step": "the guard-rail on the longest step",
-    r"practice\.longest_overrun": "the guard-rail on the longest overrun",
-    r"practice\.target_margin": "the guard-rail on the target margin",
-    r"practice\.longest_interval_months": "the guard-rail on the longest interval",
-    r"(?<=step) and the guard-rail on the": " and the",
     r"\bSet the guard-rail": "Under Data, set the guard-rail",
     r", in the justifications table": "",
     r"in alarp\.intolerable_events_per_year": "under Data, Categories",
@@ -29,6 +25,7 @@ _INITIALS = re.compile(r"\b(du|dd|sd|fto|pfd|pof|sil|hep|mttr|mrt)\b")
 
 
 def on_screen(text: str) -> str:
+    text = plain_rules(text)
     for pattern, words in _ON_SCREEN.items():
         text = re.sub(pattern, words, text)
     return text

@@ -28,4 +28,5 @@ def test_every_document_has_one_look_and_marks_its_state_without_colour(tmp_path
                             getComputedStyle(word, "::before").content]"""
             )
             assert MARKS[classes.split()[-1]] in mark, path.name
+            assert "practice.longest" not in page.content(), path.name
     assert len(paths) == 7 and len(looks) == 1
