@@ -32,6 +32,21 @@ def with_rows(site: Site, table: str, rows: Sequence[Row]) -> Site:
     return _rebuilt(site, {table: rows}, given_settings(site))
 
 
+def with_crews(site: Site, rows: Sequence[Row]) -> Site:
+    """A renamed crew keeps its work. A site's first crew takes the assets that name none."""
+    was, now = [row["crew"] for row in given_rows(site, "crews")], [row["crew"] for row in rows]
+    pairs = zip(was, now, strict=True) if len(was) == len(now) else ()
+    renamed = {old: new for old, new in pairs if old not in now and new not in was}
+    first = {None: now[0]} if now and not was else {}
+    tables = {}
+    for name in tables_with_rows(site):
+        names = renamed | first if TABLES[name] in ASSET_TABLES else renamed
+        if names and "crew" in site.table(name):
+            given = given_rows(site, name)
+            tables[name] = [row | {"crew": names.get(row["crew"], row["crew"])} for row in given]
+    return _rebuilt(site, tables | {"crews": list(rows)}, given_settings(site))
+
+
 def without_row(site: Site, table: str, position: int) -> Site:
     """An asset takes its elements, its records and its proposed measures with it."""
     rows = given_rows(site, table)

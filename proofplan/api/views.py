@@ -14,12 +14,13 @@ from optimizer.planning.pins import pin_obstacle
 from optimizer.results.curves import Curves
 from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import remembered, score_of_plan
 from optimizer.whatif.baseline import baseline_of
 from optimizer.whatif.sweep import Sweep, sweep, tied_assets
 from portfolios.schema import TABLES
 from portfolios.site import Site
 
-__all__ = ["PlanViews", "Sweep", "carried_over"]
+__all__ = ["PlanViews", "Sweep", "carried_over", "scored_again"]
 
 
 class Finding(NamedTuple):
@@ -95,4 +96,11 @@ def carried_over(plan: Plan, site: Site) -> Plan:
         return replace(kept, summary=summary)
     if plan.summary.get("intervals_from") == "today":
         return evaluate(site)
-    return evaluate(site, intervals=plan.intervals, schedule=plan.schedule)
+    return scored_again(plan, site)
+
+
+def scored_again(plan: Plan, site: Site) -> Plan:
+    """The plan's intervals and dates, evaluated. ALARP verdicts are counted, as for a new plan."""
+    scored = evaluate(site, intervals=plan.intervals, schedule=plan.schedule)
+    summary = {**scored.summary, "alarp_cases": verdict_counts(scored)}
+    return remembered(replace(scored, summary=summary), score_of_plan(scored))

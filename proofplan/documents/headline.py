@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from optimizer.scoring.findings import HOURS_MISSING
 from portfolios.schema.problems import counted, listed
 
 FIGURE_LABELS = {
@@ -63,6 +64,11 @@ def _beside_today(summary: Mapping[str, Any], key: str) -> tuple[str, bool | Non
     fell, has_share = bool(summary[key] < today[key]), today[key] and key.endswith("per_year")
     size = f" {abs(summary[key] / today[key] - 1):.0%}" if has_share else ""
     return f"{'▼' if fell else '▲'}{size} from {was} today", fell
+
+
+def problem_title(problem: str) -> str:
+    """It stands before a count of exceptions, which must not be read as a number of hours."""
+    return "crew-months short of hours" if problem == HOURS_MISSING else problem
 
 
 def to_check_first(summary: Mapping[str, Any]) -> list[str]:

@@ -17,6 +17,7 @@ from proofplan.documents.formats import plain_rules
 from proofplan.documents.headline import (
     figure_labels,
     headline_text,
+    problem_title,
     remarks,
     tiles,
     to_check_first,
@@ -84,7 +85,12 @@ def write_report(plan: Plan, path: Path) -> None:
 def _decisions(exceptions: pd.DataFrame) -> list[_Decision]:
     """Broken rules come first."""
     found = (
-        _Decision(str(name), any(rows["breaks_rule"]), len(rows), records(rows.head(_ROWS_LISTED)))
+        _Decision(
+            problem_title(str(name)),
+            any(rows["breaks_rule"]),
+            len(rows),
+            records(rows.head(_ROWS_LISTED)),
+        )
         for name, rows in exceptions.groupby("problem", sort=False)
     )
     return sorted(found, key=lambda each: not each.breaks_rule)

@@ -26,8 +26,12 @@ _HEAD = """
 _POLL_SECONDS = 0.25
 _RESCORED = (
     "The data, the records or the plan changed after these intervals were chosen. The figures are "
-    "up to date, but the plan may no longer be the best."
+    "up to date, "
 )
+_AS_IT_STANDS = {
+    True: "but the plan may no longer be the best.",
+    False: "and the plan breaks a rule.",
+}
 
 
 class Screen(NamedTuple):
@@ -136,7 +140,8 @@ class _Shell:
         elif source == "today" and SCREENS[self.tab.screen].needs_plan:
             w.say("info", "There is no plan yet, so today's intervals stand in for it.")
         elif source == "given":
-            with w.banner("info", _RESCORED):
+            is_kept = work.require_plan().meets_all_rules
+            with w.banner("info" if is_kept else "bad", _RESCORED + _AS_IT_STANDS[is_kept]):
                 again = partial(work.start_plan, from_earlier=True)
                 w.button("Update the plan", partial(self.tab.change, "Starting", again), "quiet")
 

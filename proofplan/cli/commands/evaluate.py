@@ -35,6 +35,7 @@ def evaluate_command(
 ) -> None:
     """Score today's intervals, or a plan, and name every rule that is broken."""
     import proofplan
+    from proofplan.api.views import scored_again
     from proofplan.cli.summary import finish
     from proofplan.files.guards import check_output
     from proofplan.files.layout import PLAN_OUTPUT
@@ -42,8 +43,7 @@ def evaluate_command(
     check_output(out, PLAN_OUTPUT, site)
     loaded = site_given(site, updated_rates)
     if plan:
-        given = proofplan.load_plan(plan, loaded)
-        scored = proofplan.evaluate(loaded, intervals=given.intervals, schedule=given.schedule)
+        scored = scored_again(proofplan.load_plan(plan, loaded), loaded)
     else:
         scored = proofplan.evaluate(loaded)
     proofplan.write(scored, out, excel_csv=excel_csv, made_from=plan)

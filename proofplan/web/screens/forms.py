@@ -14,7 +14,7 @@ from portfolios.schema.settings.practice import (
     PracticeSettings,
 )
 from portfolios.writing import given_settings
-from proofplan.api.editing import Row, given_rows, with_rows, with_settings
+from proofplan.api.editing import Row, given_rows, with_crews, with_rows, with_settings
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.drafts import Draft
@@ -30,7 +30,8 @@ _GUARD_RAILS = {
 
 
 def draw_crews(tab: Tab) -> None:
-    currency = tab.work.require_site().settings.currency
+    site = tab.work.require_site()
+    currency = site.settings.currency
     labels = {
         "crew": "Crew",
         "hours_per_month": "Hours a month",
@@ -38,7 +39,13 @@ def draw_crews(tab: Tab) -> None:
         "overtime_hours_per_month": "Overtime hours a month",
         "overtime_rate_per_hour": f"Overtime rate, {currency} an hour",
     }
-    _draw_table(tab, "crews", labels, "With no crew, hours are unlimited.")
+    rows = given_rows(site, "crews")
+    advice = (
+        "A crew that you rename keeps its work."
+        if rows
+        else "With no crew, hours are unlimited. Assets that name no crew go to the first row's."
+    )
+    draw_rows(tab, labels, rows, lambda rows, site: with_crews(site, rows), advice)
 
 
 def draw_shutdowns(tab: Tab) -> None:
@@ -48,14 +55,9 @@ def draw_shutdowns(tab: Tab) -> None:
         "crew": "Crew that gains hours",
         "extra_hours": "Extra hours",
     }
-    _draw_table(tab, "shutdowns", labels, "Give a row for each crew that gains hours then.")
-
-
-def _draw_table(tab: Tab, table: str, labels: Mapping[str, str], advice: str) -> None:
-    def edit(rows: list[Row], site: proofplan.Site) -> proofplan.Site:
-        return with_rows(site, table, rows)
-
-    draw_rows(tab, labels, given_rows(tab.work.require_site(), table), edit, advice)
+    rows = given_rows(tab.work.require_site(), "shutdowns")
+    advice = "Give a row for each crew that gains hours then."
+    draw_rows(tab, labels, rows, lambda rows, site: with_rows(site, "shutdowns", rows), advice)
 
 
 def draw_categories(tab: Tab) -> None:

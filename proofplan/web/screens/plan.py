@@ -13,6 +13,7 @@ from proofplan.api.views import Finding, PlanViews
 from proofplan.documents.headline import (
     figure_labels,
     headline_text,
+    problem_title,
     remarks,
     tiles,
     to_check_first,
@@ -185,7 +186,7 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
     decisions = [
         _Decision(
             "bad" if each.breaks_rule else "warn",
-            f"{wording.words(each.problem)}: {len(each.rows):,}",
+            f"{wording.words(problem_title(each.problem))}: {len(each.rows):,}",
             f"{first['tag'] or first['crew']}: {first['detail']}".removeprefix(": "),
             partial(_list, tab, each),
         )
@@ -223,7 +224,7 @@ def _list(tab: Tab, finding: Finding) -> None:
     ]
     columns = grids.with_content(columns, finding.rows)
     with tab.dialog("large"):
-        w.heading(wording.words(finding.problem))
+        w.heading(wording.words(problem_title(finding.problem)))
         grids.grid("Exceptions", columns, finding.rows, partial(_open_row, tab)).classes("tall")
 
 

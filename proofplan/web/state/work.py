@@ -12,7 +12,7 @@ from typing import Any
 import proofplan
 from portfolios.importing.mappings import Mappings
 from proofplan.api.editing import keep_site
-from proofplan.api.views import PlanViews, carried_over
+from proofplan.api.views import PlanViews, carried_over, scored_again
 from proofplan.files.plan_tables import decisions_digest
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.jobs import Job, explained
@@ -188,8 +188,7 @@ class Work:
         site = self.as_planned()
         with self._changing:
             self.job.require_idle()
-            tables = {"intervals": given.intervals, "schedule": given.schedule} if given else {}
-            self._show(proofplan.evaluate(site, **tables))
+            self._show(scored_again(given, site) if given else proofplan.evaluate(site))
             self.warning = ""
             self._write_later()
 

@@ -221,6 +221,7 @@ def test_what_if_and_the_forms(page, work):
     page.get_by_label("Hours a month", exact=True).first.fill("1")
     press(page, "Save")
     sees(page, "Saved.")
+    sees(page, "the plan breaks a rule")
     page.get_by_role("tab", name="Categories").click()
     page.get_by_label("Disproportion factor").first.fill("2.50")
     press(page, "Save")

@@ -10,7 +10,7 @@ import pytest
 
 import proofplan
 from portfolios.schema.settings import Settings
-from proofplan.api.editing import given_rows, with_rows, with_settings, without_row
+from proofplan.api.editing import given_rows, with_crews, with_rows, with_settings, without_row
 from proofplan.web.screens import settings
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
@@ -208,3 +208,35 @@ def test_every_setting_has_a_form():
     }
     on_other_pages = {"categories", "intolerable_events_per_year", "practice"}
     assert without == on_other_pages | {"format_version"}
+
+
+def test_open_alarp_cases_stay_among_the_decisions_after_a_change(work):
+    crew = {"crew": "fitters", "hours_per_month": 1, "rate_per_hour": 60}
+    work.change(lambda site: with_crews(site, [crew]))
+    cases = proofplan.alarp_cases(work.site, work.plan)
+    [verdict] = [each["verdict"].replace(" ", "_") for each in cases]
+    assert verdict != "demonstrated"
+    assert work.plan.summary["alarp_cases"][verdict] == 1
+    assert reopened(work).plan.summary["alarp_cases"] == work.plan.summary["alarp_cases"]
+    report = (work.plan_folder / "report.html").read_text(encoding="utf-8")
+    assert "ALARP cases:" in report
+    assert f"Crew-months short of hours: {len(work.plan.schedule)}<" in report
+
+
+def test_the_first_crew_takes_the_assets_that_name_none(work):
+    crew = {"hours_per_month": 9, "rate_per_hour": 60}
+    site = with_crews(work.site, [crew | {"crew": "fitters"}, crew | {"crew": "others"}])
+    assert site.relief_valves["crew"].tolist() == ["fitters"]
+
+
+def test_a_renamed_crew_keeps_its_work_and_a_removed_one_is_refused():
+    site = proofplan.demo_site()
+    first, *others = given_rows(site, "crews")
+    renamed = with_crews(site, [first | {"crew": "E&I"}, *others])
+    for table in ("functions", "subsystems", "relief_valves", "shutdowns"):
+        assert renamed.table(table)["crew"].equals(
+            site.table(table)["crew"].replace(first["crew"], "E&I")
+        )
+    assert with_crews(site, [first, *others]) == site
+    with pytest.raises(proofplan.InputError, match="No such crew"):
+        with_crews(site, others)
