@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from functools import cache
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
@@ -123,10 +124,11 @@ def links(page):
 
 
 def anchors(page):
-    """As GitHub makes them from the headings."""
+    """As GitHub makes them from the headings, with a number for each repeat."""
     tokens = parsed(page)
     titles = [tokens[n + 1].content for n, each in enumerate(tokens) if each.type == "heading_open"]
-    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
+    names = Counter(re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles)
+    return {*names, *(f"{name}-{n}" for name, count in names.items() for n in range(1, count))}
 
 
 def test_every_link_leads_somewhere():
