@@ -272,6 +272,7 @@ def test_the_settings_forms(page, work):
     page.get_by_label("Class in W1").first.fill("SIL 1")
     save()
     turn_to("Beta factors")
+    sees(page, "Factor on beta")
     press(page, "Add a row")
     page.get_by_label("Voting").fill("2oo3")
     page.get_by_label("Factor on beta").fill("1.5")
