@@ -179,13 +179,16 @@ class SheetWriter:
 
     def _channels(self, rows: IntArray) -> list[list[str]]:
         groups, name = self._structure.groups, self._structure.element_names[rows[0]]
+        count = groups.channels[rows[0]]
         return [
             [
-                self._cells(row)[0] or self._cells(row)[1] or name
+                self._cells(row)[0]
+                or self._cells(row)[1]
+                or name + f", {channel + 1} of {count}" * bool(count > 1)
                 for row in rows
                 if groups.channel_number[row] in (0, channel + 1)
             ]
-            for channel in range(groups.channels[rows[0]])
+            for channel in range(count)
         ]
 
     def _device(self, row: int, life_months: float, source: str) -> Device:

@@ -158,7 +158,7 @@ def case_lines(cases: Sequence[Case]) -> Iterator[str]:
         yield f"  {case['tag']}: {' '.join(case['objections'])}"
     lacking = Counter(text for case in cases for text in case["missing"])
     for text, count in lacking.most_common(3):
-        yield f"  Missing from {count:,}: {text}"
+        yield f"  Missing{f' from {count:,} cases' * (count > 1)}: {text}"
 
 
 def _in_brief(changes: Sequence[Mapping[str, Any]]) -> Iterator[str]:

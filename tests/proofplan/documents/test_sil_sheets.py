@@ -142,3 +142,8 @@ def test_the_command(tmp_path):
     ]
     for arguments in ((), ("--out", str(tmp_path / "a.pdf")), ("--tag", "none", "--json")):
         assert run(*arguments).exit_code == 2
+
+
+def test_channels_with_no_names_are_numbered():
+    sheet = sheet_of({}, {"element": "PT", "voting": "1oo2", "beta": 0.1})
+    assert sheet.votes[1].channels == [["PT, 1 of 2"], ["PT, 2 of 2"]]
