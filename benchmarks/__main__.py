@@ -120,7 +120,7 @@ class _Benchmark:
                 "--to",
                 pd.Period(month) + 12,
                 "--out",
-                self._folder / "pack.html",
+                self._folder / f"pack {unit}.html",
             )
             times.append(
                 run_python("-m", "proofplan", "turnaround", site, "--plan", plan, *options).seconds

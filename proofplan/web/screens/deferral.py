@@ -12,6 +12,7 @@ from proofplan.files.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.answers import Answer, document_button
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 
 _SHOWN_ABOVE = ("Asset", "Site and unit")
@@ -40,8 +41,9 @@ def _draw_answer(tab: Tab, deferral: proofplan.Deferral) -> None:
     rows = facts(deferral).items()
     w.table((), ((k, wording.on_screen(text)) for k, text in rows if k not in _SHOWN_ABOVE))
     w.bullets(filter(None, (deferral.failures_on_record, *deferral.notes)), "small")
-    reason = ui.textarea("Why the test is late").props("autogrow")
-    measures = ui.textarea("What is done meanwhile").props("autogrow")
+    typed = Draft(tab, f"deferral of {deferral.tag}", {"reason": "", "measures": ""}).values
+    reason = w.kept_in(ui.textarea("Why the test is late").props("autogrow"), typed, "reason")
+    measures = w.kept_in(ui.textarea("What is done meanwhile").props("autogrow"), typed, "measures")
     w.text("The record is kept under Files. It does not move the test in the plan.", "soft small")
     name = f"deferral-{file_names([deferral.tag])[deferral.tag]}-{deferral.deferred_to}.html"
     with w.box("line"):

@@ -13,6 +13,7 @@ from proofplan.files.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.answers import Answer, document_button
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 
 _ROWS_SHOWN = 8
@@ -78,7 +79,9 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
                 _draw_rows(tab, title, ("Tag", "Measure", found.currency), measures)
             _draw_scope(found)
             with w.card("The pack", "It lists every test, with the working."):
+                typed = Draft(tab, f"turnaround of {found.unit}", {"reason": ""}).values
                 reason = ui.textarea("Why the shutdown moves").props("autogrow")
+                w.kept_in(reason, typed, "reason")
                 month = wanted.month if wanted else "limit"
                 name = f"turnaround-{file_names([found.unit])[found.unit]}-{month}.html"
                 with w.box("line"):

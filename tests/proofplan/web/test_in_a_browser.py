@@ -168,6 +168,9 @@ def test_questions_about_one_asset(page, work):
     press(page, "Assess")
     sees(page, "The deferral to 2033-10 is NOT allowed")
     page.get_by_label("Why the test is late").fill(MARKUP)
+    page.get_by_label("Defer it to").fill("2033-11")
+    press(page, "Assess")
+    sees(page, "The deferral to 2033-11 is NOT allowed")
     press(page, "Make the record to sign")
     document_shows(page, "Open it to print", MARKUP)
 
