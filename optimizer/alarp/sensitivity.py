@@ -16,6 +16,7 @@ from portfolios.site import Site
 WIDEST_FACTOR = 64
 MARGINAL_FACTOR = 2
 _FACTORS = np.geomspace(1 / WIDEST_FACTOR, WIDEST_FACTOR, 25)
+_MIDDLE = len(_FACTORS) // 2  # a factor of 1
 
 Flips = dict[str, float | None]
 
@@ -79,7 +80,15 @@ def flip_factors(scored: Score, weighings: Weighings) -> list[Flips]:
         return _crossing(ladder * scale - weighings.extra_cost)
 
     def rerun(vary: Callable[[Site, float], Site]) -> FloatArray:
-        return crossing(np.array([gains(Assets(vary(site, factor))) for factor in _FACTORS]))
+        """Outwards from a factor of 1, until each weighing has flipped."""
+        ladder = np.tile(as_given, (len(_FACTORS), 1))
+        for step in range(1, _MIDDLE + 1):
+            below, above = _MIDDLE - step, _MIDDLE + step
+            ladder[: below + 1] = gains(base.with_inputs_of(vary(site, _FACTORS[below])))
+            ladder[above:] = gains(base.with_inputs_of(vary(site, _FACTORS[above])))
+            if not np.isnan(crossing(ladder)).any():
+                break
+        return crossing(ladder)
 
     found = {
         "failure_rate": rerun(_with_rates),
