@@ -69,8 +69,8 @@ def _draw_line(labels: Mapping[str, str], row: Row) -> None:
 
     with w.box("form-row") as line:
         for name, label in labels.items():
-            entry = ui.input(placeholder="2027-09" if name == "month" else None)
-            w.named(w.kept_in(entry, row, name), label)
+            example = "2027-09" if name == "month" else None
+            w.named(w.kept_in(row, name, ui.input, placeholder=example), label)
         w.icon_button("Remove the row", "delete_outline", remove)
 
 
@@ -84,8 +84,8 @@ def draw_fields(section: type, labels: Mapping[str, str], texts: Row) -> dict[st
                 setting = declared[name]
                 choices, help_text = setting.metadata["column"].choices, setting.metadata["help"]
                 is_one_of = choices and isinstance(setting.default, str)
-                entry = ui.select(list(choices), label=label) if is_one_of else ui.input(label)
-                entries[name] = w.kept_in(entry, texts, name)
+                field = partial(ui.select, list(choices)) if is_one_of else ui.input
+                entries[name] = w.kept_in(texts, name, field, label=label)
                 w.text(help_text, "soft small")
     return entries
 

@@ -34,9 +34,10 @@ def named(element: Element, name: str) -> Element:
     return element
 
 
-def kept_in(entry: Any, values: dict[str, Any], name: str) -> Any:
-    """The field starts with `values[name]`, and writes every change back."""
-    entry.set_value(values[name])
+def kept_in(values: dict[str, Any], name: str, field: Callable[..., Any], **options: Any) -> Any:
+    """A field that starts with `values[name]`, and writes every change back."""
+    # A value set afterwards reaches the browser late, and wipes what has been typed by then.
+    entry = field(value=values[name], **options)
     return entry.on_value_change(lambda event: values.update({name: event.value}))
 
 

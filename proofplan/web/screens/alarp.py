@@ -133,12 +133,12 @@ def _draw_form(tab: Tab, tag: str) -> None:
 
     draft = Draft(tab, f"justification {tag}", {"text": "", "applies": tag, "reference": ""})
     w.heading("Write a justification", 3)
-    text = ui.textarea("Why the test may be relaxed or withdrawn").props("rows=3")
-    w.kept_in(text, draft.values, "text")
+    why = "Why the test may be relaxed or withdrawn"
+    text = w.kept_in(draft.values, "text", ui.textarea, label=why).props("rows=3")
     with w.box("form-row"):
-        applies = w.kept_in(ui.input("Applies to"), draft.values, "applies")
+        applies = w.kept_in(draft.values, "applies", ui.input, label="Applies to")
         author = ui.input("Author", value=tab.memory.get("author", ""))
-        reference = w.kept_in(ui.input("Reference"), draft.values, "reference")
+        reference = w.kept_in(draft.values, "reference", ui.input, label="Reference")
     w.text("It can apply to a pattern such as PSV-1*, or to unit:NAME or class:NAME.", "soft small")
     errors = w.box()
     save = partial(tab.change, "Saving", keep, errors)

@@ -42,8 +42,10 @@ def _draw_answer(tab: Tab, deferral: proofplan.Deferral) -> None:
     w.table((), ((k, wording.on_screen(text)) for k, text in rows if k not in _SHOWN_ABOVE))
     w.bullets(filter(None, (deferral.failures_on_record, *deferral.notes)), "small")
     typed = Draft(tab, f"deferral of {deferral.tag}", {"reason": "", "measures": ""}).values
-    reason = w.kept_in(ui.textarea("Why the test is late").props("autogrow"), typed, "reason")
-    measures = w.kept_in(ui.textarea("What is done meanwhile").props("autogrow"), typed, "measures")
+    reason = w.kept_in(typed, "reason", ui.textarea, label="Why the test is late")
+    reason.props("autogrow")
+    measures = w.kept_in(typed, "measures", ui.textarea, label="What is done meanwhile")
+    measures.props("autogrow")
     w.text("The record is kept under Files. It does not move the test in the plan.", "soft small")
     name = f"deferral-{file_names([deferral.tag])[deferral.tag]}-{deferral.deferred_to}.html"
     with w.box("line"):

@@ -80,8 +80,8 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
             _draw_scope(found)
             with w.card("The pack", "It lists every test, with the working."):
                 typed = Draft(tab, f"turnaround of {found.unit}", {"reason": ""}).values
-                reason = ui.textarea("Why the shutdown moves").props("autogrow")
-                w.kept_in(reason, typed, "reason")
+                reason = w.kept_in(typed, "reason", ui.textarea, label="Why the shutdown moves")
+                reason.props("autogrow")
                 month = wanted.month if wanted else "limit"
                 name = f"turnaround-{file_names([found.unit])[found.unit]}-{month}.html"
                 with w.box("line"):
