@@ -4,17 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.ragged import starts_of
-from optimizer.candidates.timing import Calendar
+from models.ragged import starts_of, starts_of_sorted
+from optimizer.candidates.timing import Calendar, Months
 from optimizer.evaluators.base import NO_TEST
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True)
@@ -40,24 +36,36 @@ class CalendarBook:
     family_starts: IntArray  # where each family begins in `members`, then the end
 
     @cached_property
-    def sparse(self) -> tuple["csr_array", "csr_array"]:
-        """`full` and `partial` as numbers. Few months hold a test, so this is a tenth of the
-        size."""
-        from scipy.sparse import csr_array
-
-        def matrix(tests: BoolArray) -> csr_array:
-            months = np.flatnonzero(tests) % tests.shape[1]
-            starts = starts_of(np.count_nonzero(tests, axis=1))
-            return csr_array((np.ones(len(months)), months, starts), shape=tests.shape)
-
-        return matrix(self.full), matrix(self.partial)
+    def _tests(self) -> tuple[IntArray, IntArray]:
+        """Each test's month, after its calendar doubled, plus one if it is partial."""
+        found = np.flatnonzero(np.hstack([self.full, self.partial]))
+        row = found // self.full.shape[1]
+        return row, found - row * self.full.shape[1]
 
     @cached_property
     def slots(self) -> tuple[IntArray, IntArray]:
         """Where each calendar's tests begin; their months, plus the horizon for a partial one."""
-        tests = np.hstack([self.full, self.partial])
-        starts, slots = starts_of(np.count_nonzero(tests, axis=1)), np.flatnonzero(tests)
-        return starts.astype(np.int64), (slots % tests.shape[1]).astype(np.int64)
+        row, month = self._tests
+        return starts_of_sorted(row >> 1, len(self.full)), month + (row & 1) * self.full.shape[1]
+
+    def totals(self, by_month: FloatArray) -> FloatArray:
+        """The sums over each calendar's full tests, and then over its partial tests."""
+        if (totals := self._last_totals.get(key := by_month.tobytes())) is None:
+            row, month = self._tests
+            sums = np.bincount(row, by_month[month], 2 * len(self.full))
+            totals = np.ascontiguousarray(sums.reshape(-1, 2).T, dtype=float)
+            self._last_totals.clear()
+            self._last_totals[key] = totals
+        return totals
+
+    @cached_property
+    def _last_totals(self) -> dict[bytes, FloatArray]:
+        """The solver asks for the same prices several times running."""
+        return {}
+
+    @cached_property
+    def test_counts(self) -> FloatArray:
+        return self.totals(np.ones(self.full.shape[1]))
 
     def first_tests(self, full: bool) -> FloatArray:
         """Each calendar's first full test, or first of either kind; the horizon if it has none."""
@@ -84,22 +92,35 @@ class BookBuilder:
         return self._calendars.setdefault(calendar, len(self._calendars))
 
     def family(self, calendars: Iterable[Calendar]) -> int:
-        members = tuple(dict.fromkeys(map(self.calendar, calendars)))
-        return self._families.setdefault(members, len(self._families))
+        return self.numbered_family(map(self.calendar, calendars))
+
+    def numbered_family(self, calendars: Iterable[int]) -> int:
+        return self._families.setdefault(tuple(dict.fromkeys(calendars)), len(self._families))
 
     def build(self) -> CalendarBook:
         fulls, partial_months, first_partial = zip(*self._calendars, strict=True)
-        full = np.zeros((len(fulls), self._horizon), dtype=bool)
-        calendar = np.repeat(np.arange(len(fulls)), [len(months) for months in fulls])
-        full[calendar, np.fromiter(chain(*fulls), np.int64)] = True
+        runs: dict[Months, int] = {}
+        run = np.array([runs.setdefault(months, len(runs)) for months in fulls])
+        full = np.zeros((len(runs), self._horizon), dtype=bool)
+        row = np.repeat(np.arange(len(runs)), [len(months) for months in runs])
+        full[row, np.fromiter(chain(*runs), np.int64)] = True
 
-        month = np.arange(self._horizon, dtype=np.int16)
-        step = np.array(partial_months, dtype=np.int16)[:, None]
-        last_full = np.maximum.accumulate(np.where(full, month, np.int16(-1)), axis=1)
-        first = np.array(first_partial, dtype=np.int16)[:, None]
-        since = month - np.where(last_full >= 0, last_full, first)
-        partial = (step != NO_TEST) & (since >= 0) & (since % np.maximum(step, 1) == 0) & ~full
+        # Partial tests count from the last full test, or before that from the first partial one.
+        month, step = np.arange(self._horizon), np.array(partial_months)
+        last_full = np.maximum.accumulate(np.where(full, month, -1), axis=1)
+        first = np.minimum(first_partial, self._horizon)
+        before = _on_steps(month - np.arange(self._horizon + 1)[:, None], first, step)
+        after = _on_steps(np.where(full | (last_full < 0), -1, month - last_full), run, step)
+        partial = after | (before & (last_full < 0)[run])
 
         members = np.fromiter(chain(*self._families), np.int64)
         sizes = np.fromiter(map(len, self._families), np.int64)
-        return CalendarBook(full, partial, members, starts_of(sizes))
+        return CalendarBook(full[run], partial, members, starts_of(sizes))
+
+
+def _on_steps(months_since: IntArray, row: IntArray, step: IntArray) -> BoolArray:
+    """For each `row` of the counts, the months that its `step` reaches. Few pairs are distinct."""
+    pairs, pair = np.unique(step * len(months_since) + row, return_inverse=True)
+    steps, since = pairs[:, None] // len(months_since), months_since[pairs % len(months_since)]
+    reached = (steps != NO_TEST) & (since >= 0) & (since % np.maximum(steps, 1) == 0)
+    return np.asarray(reached[pair])

@@ -1,10 +1,11 @@
 """The options open to each job: a policy, with the family of calendars that can carry it."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -195,6 +196,10 @@ class _OptionFinder:
         self._accepted, self._horizon, self._catch_up = accepted, horizon, catch_up
         self.builder = BookBuilder(horizon)
         self._periodic_family = cache(self._new_periodic_family)
+        # By policy and first tests. Many families share each calendar.
+        self._periodic_numbers: dict[tuple[int, int], dict[tuple[int, int], int]] = defaultdict(
+            dict
+        )
 
     def options(self, situation: Situation) -> list[_Option]:
         timing = Timing(situation.last_full, situation.last_any, self._horizon, self._catch_up)
@@ -209,7 +214,12 @@ class _OptionFinder:
         return options
 
     def _new_periodic_family(self, timing: Timing, full: int, partial: int) -> int:
-        return self.builder.family(timing.periodic(full, partial))
+        if full == NO_TEST:
+            return self.builder.family(timing.with_partials((), partial))
+        numbers, starts = self._periodic_numbers[full, partial], timing.periodic(full, partial)
+        for firsts in filterfalse(numbers.__contains__, starts):
+            numbers[firsts] = self.builder.calendar(timing.periodic_calendar(full, partial, firsts))
+        return self.builder.numbered_family(map(numbers.__getitem__, starts))
 
     def _periodic_policies(self, situation: Situation) -> Iterator[tuple[int, int]]:
         if situation.locked_to:
@@ -242,7 +252,8 @@ class _OptionFinder:
         self, timing: Timing, full: int, partial: int, shutdowns: Months
     ) -> list[_Option]:
         by_share: dict[float, list[Calendar]] = {}
-        for calendar in timing.periodic(full, partial):
+        for firsts in timing.periodic(full, partial):
+            calendar = timing.periodic_calendar(full, partial, firsts)
             outside = sum(month not in shutdowns for month in calendar.full_tests)
             share = outside / len(calendar.full_tests) if calendar.full_tests else 1.0
             by_share.setdefault(share, []).append(calendar)

@@ -58,26 +58,29 @@ class Timing:
     def deadline(self, last_test: float, interval: int) -> int:
         return int(last_test + interval) if last_test + interval >= 0 else self.catch_up
 
-    def periodic(self, full: int, partial: int) -> list[Calendar]:
-        """Strictly periodic calendars, one for each month that the first full test may take."""
-        if full == NO_TEST:
-            return self.with_partials((), partial)
-        latest_partial = self.deadline(self.last_any, partial)
-        earliest, calendars = self.earliest, []
-        for first in self.first_months(self.last_full, full):
-            fulls = _every(first, self.horizon, full)
-            if partial == NO_TEST:
-                calendars.append(Calendar(fulls))
-                continue
-            start = min(first, latest_partial)
-            if full % partial == 0:
-                start -= (start - first) % partial
-            # An overdue partial test may also come a step sooner.
-            sooner = range(earliest + (start - earliest) % partial, start, partial)
-            for each in (*(sooner if self.last_any + partial < 0 else ()), start):
-                if each >= earliest:
-                    calendars.append(Calendar(fulls, partial, min(each, self.horizon)))
-        return calendars
+    def periodic(self, full: int, partial: int) -> list[tuple[int, int]]:
+        """The first full and first partial test of each strictly periodic calendar."""
+        firsts = self.first_months(self.last_full, full)
+        if partial == NO_TEST:
+            return [(first, 0) for first in firsts]
+        earliest, latest = self.earliest, self.deadline(self.last_any, partial)
+        grid = 1 if full % partial else partial
+        starts = [
+            (first, first if first <= latest else latest - (latest - first) % grid)
+            for first in firsts
+        ]
+        if self.last_any + partial >= 0:
+            return [pair for pair in starts if pair[1] >= earliest]
+        return [  # an overdue partial test may also come a step sooner
+            (first, sooner)
+            for first, start in starts
+            for sooner in range(earliest + (start - earliest) % partial, start + 1, partial)
+        ]
+
+    def periodic_calendar(self, full: int, partial: int, firsts: tuple[int, int]) -> Calendar:
+        return Calendar(
+            _every(firsts[0], self.horizon, full), partial, min(firsts[1], self.horizon)
+        )
 
     def with_partials(self, fulls: Months, partial: int) -> list[Calendar]:
         """Calendars round fixed full tests, one for each month that the first partial may take."""

@@ -1,8 +1,9 @@
-"""The solver's two inner loops, written so that Numba can compile them.
+"""The solver's inner loops, written so that Numba can compile them.
 
 Compiled, a move takes about a thirtieth of its time in numpy, and holds no lock of Python's.
 """
 
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -123,10 +124,86 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
 
 
 @_Kernel
+def soften(  # noqa: C901
+    prices: FloatArray,
+    temperatures: tuple[float, float],
+    used: IntArray,
+    calendars: tuple[IntArray, IntArray],
+    entries: tuple[IntArray, IntArray, FloatArray],
+    options: tuple[IntArray, IntArray, IntArray, FloatArray],
+    cost: FloatArray,
+    found: tuple[FloatArray, FloatArray, FloatArray],
+) -> float:
+    """The sum of the assets' smoothed least costs. Each bundle spreads over its calendars at the
+    first temperature, and each asset over its options at the second.
+
+    `found` is filled in: each entry's weight, each option's, and the load that they make.
+    """
+    slot_starts, slots = calendars
+    starts, calendar, partial_share = entries
+    asset_starts, use_starts, bundle_of, hours = options
+    entry_weight, option_weight, load = found
+    months, bundles = len(prices), len(partial_share)
+    by_calendar = np.zeros((len(slot_starts) - 1, 2))  # first its price, and later its hours
+    for own in used:
+        for slot in slots[slot_starts[own] : slot_starts[own + 1]]:
+            kind = int(slot >= months)
+            by_calendar[own, kind] += prices[slot - kind * months]
+
+    def softmin(costs: FloatArray, first: int, end: int, temperature: float) -> float:
+        """Turns these costs into their weights."""
+        least, total = np.inf, 0.0
+        for at in range(first, end):
+            least = min(least, costs[at])
+        for at in range(first, end):
+            exponent = (least - costs[at]) / temperature
+            costs[at] = math.exp(exponent) if exponent > -30 else 0.0
+            total += costs[at]
+        for at in range(first, end):
+            costs[at] /= total
+        return least - temperature * math.log(total)
+
+    hour_cost, bundle_hours, value = np.empty(bundles), np.zeros(bundles), 0.0
+    for bundle in range(bundles):
+        first, end, partial = starts[bundle], starts[bundle + 1], partial_share[bundle]
+        for entry in range(first, end):
+            own = calendar[entry]
+            entry_weight[entry] = (1 - partial) * by_calendar[own, 0] + partial * by_calendar[
+                own, 1
+            ]
+        hour_cost[bundle] = softmin(entry_weight, first, end, temperatures[0])
+    for asset in range(len(asset_starts) - 1):
+        first, end = asset_starts[asset], asset_starts[asset + 1]
+        for option in range(first, end):
+            option_weight[option] = cost[option]
+            for use in range(use_starts[option], use_starts[option + 1]):
+                option_weight[option] += hours[use] * hour_cost[bundle_of[use]]
+        value += softmin(option_weight, first, end, temperatures[1])
+        for option in range(first, end):
+            for use in range(use_starts[option], use_starts[option + 1]):
+                bundle_hours[bundle_of[use]] += hours[use] * option_weight[option]
+
+    by_calendar.fill(0.0)
+    for bundle in range(bundles):
+        if bundle_hours[bundle]:
+            for entry in range(starts[bundle], starts[bundle + 1]):
+                taken = bundle_hours[bundle] * entry_weight[entry]
+                by_calendar[calendar[entry], 0] += taken * (1 - partial_share[bundle])
+                by_calendar[calendar[entry], 1] += taken * partial_share[bundle]
+    for own in used:
+        if by_calendar[own, 0] or by_calendar[own, 1]:
+            for slot in slots[slot_starts[own] : slot_starts[own + 1]]:
+                kind = int(slot >= months)
+                load[slot - kind * months] += by_calendar[own, kind]
+    return value
+
+
+@_Kernel
 def spread(
     bundles: IntArray,
     hours: FloatArray,
-    entries: tuple[IntArray, IntArray, FloatArray, FloatArray],
+    entries: tuple[IntArray, IntArray, FloatArray],
+    weight: FloatArray,
     calendars: tuple[IntArray, IntArray],
     least_weight: float,
     loads: FloatArray,
@@ -134,7 +211,7 @@ def spread(
 ) -> None:
     """Adds an hour's mean load for each bundle to its row of `loads`. To `products`, month by
     month, it adds the mean product of two months' loads, times the bundles' `hours`."""
-    starts, calendar, weight, partial_share = entries
+    starts, calendar, partial_share = entries
     slot_starts, slots = calendars
     months = len(products)
     by_calendar = np.zeros((len(slot_starts) - 1, 3))  # by how many of the two tests are partial
@@ -145,7 +222,11 @@ def spread(
         for entry in range(first, end):
             if weight[entry] <= least_weight:
                 continue
-            own, share, partial = calendar[entry], weight[entry] / total, partial_share[entry]
+            own, share, partial = (
+                calendar[entry],
+                weight[entry] / total,
+                partial_share[bundles[row]],
+            )
             by_calendar[own, 0] += hours[row] * share * (1 - partial) * (1 - partial)
             by_calendar[own, 1] += hours[row] * share * (1 - partial) * partial
             by_calendar[own, 2] += hours[row] * share * partial * partial

@@ -33,7 +33,7 @@ class Relaxation:
 
 
 def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> Relaxation:
-    """Stops once the fractional plan's cost is within the fraction `gap` of the bound."""
+    """Stops once more cooling could raise the bound by no more than the fraction `gap`."""
     from optimizer.solver.smooth_dual import SmoothDual  # a re-plan seldom needs scipy
 
     dual = SmoothDual(problem)
@@ -41,7 +41,7 @@ def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> 
     best_bound = problem.bound(prices)
     typical_cost = float(np.median(np.abs(row_minima(problem.cost, problem.starts))))
     temperature = max(problem.overtime_price / 2, typical_cost / dual.typical_hours / 100, 1e-9)
-    previous, has_cooled = None, False
+    previous, has_cooled, warmer_value = None, False, -np.inf
     for _ in range(STAGES):
         point, converged = _maximise(dual, dual.at(prices, temperature), should_stop)
         prices = point.prices
@@ -55,10 +55,12 @@ def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> 
         if (bound := problem.bound(aim)) > best_bound:
             best_prices, best_bound = aim, bound
         cost = _fractional_cost(problem, point)
+        # Bundles round each option's mix, which can leave a gap that no cooling closes.
+        left = min(cost - best_bound, abs(point.value - warmer_value))
         too_cold = temperature < 1e-9 * np.abs(prices).max()
-        if cost - best_bound <= gap * abs(best_bound) or too_cold or should_stop():
+        if left <= gap * abs(best_bound) or too_cold or should_stop():
             break
-        previous, prices = prices, prices + step / COOLING
+        previous, prices, warmer_value = prices, prices + step / COOLING, point.value
         temperature /= COOLING
     return Relaxation(best_prices, best_bound, dual.asset_loads(point))
 

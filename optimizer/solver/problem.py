@@ -2,16 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.ragged import entries_of, row_minima, starts_of, starts_of_sorted
+from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
 from optimizer.candidates.book import CalendarBook
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits there
 _OPTIONS_AT_ONCE = 5000  # bounds the memory that their columns take
@@ -78,15 +74,6 @@ class CrewProblem:
     def starts(self) -> IntArray:
         return starts_of_sorted(self.asset, 0)
 
-    @property
-    def full(self) -> "csr_array":
-        """Calendar by month."""
-        return self.book.sparse[0]
-
-    @property
-    def partial(self) -> "csr_array":
-        return self.book.sparse[1]
-
     def keys(self, columns: Columns) -> IntArray:
         """One number for each column, by which two sets of them can be compared."""
         return columns.option * len(self.book.full) + columns.calendar
@@ -132,31 +119,41 @@ class CrewProblem:
         """Each option's hours over the horizon, as a mean over its calendars."""
         book, starts = self.book, self.book.family_starts
         fulls, partials = (
-            np.add.reduceat(np.asarray(tests.sum(axis=1))[book.members], starts[:-1])
-            / np.diff(starts)
-            for tests in (self.full, self.partial)
+            np.add.reduceat(counts[book.members], starts[:-1]) / np.diff(starts)
+            for counts in book.test_counts
         )
         return np.asarray(
             self._with_hours(fulls, partials) + self.booked_hours.sum(axis=1)[self.booking]
         )
 
-    def priced_options(self, prices: FloatArray, exactly: BoolArray) -> FloatArray:
+    def priced_options(self, prices: FloatArray, exactly: BoolArray | None = None) -> FloatArray:
         """Each option's cost on its cheapest calendar. Unless `exactly` marks it, this is a floor:
         its family's cheapest full tests with its cheapest partial ones."""
         book = self.book
         fulls, partials = (
-            row_minima((tests @ prices)[book.members], book.family_starts)
-            for tests in (self.full, self.partial)
+            row_minima(each[book.members], book.family_starts) for each in book.totals(prices)
         )
         priced = self.cost + self._with_hours(fulls, partials)
         if self.has_bookings:
             priced += (self.booked_hours @ prices)[self.booking]
-        mixed = np.flatnonzero(exactly & (self.partial_hours[self.asset] > 0))
-        for first in range(0, len(mixed), _OPTIONS_AT_ONCE):
-            options = mixed[first : first + _OPTIONS_AT_ONCE]
-            starts = starts_of(np.diff(book.family_starts)[self.family[options]])
-            priced[options] = row_minima(self.priced(self.columns_of(options), prices), starts)
+        if exactly is not None:
+            self._make_exact(priced, np.flatnonzero(exactly), prices)
         return priced
+
+    def _make_exact(self, floors: FloatArray, options: IntArray, prices: FloatArray) -> None:
+        """With no partial hours, the floor is exact already."""
+        mixed = options[self.partial_hours[self.asset[options]] > 0]
+        for first in range(0, len(mixed), _OPTIONS_AT_ONCE):
+            some = mixed[first : first + _OPTIONS_AT_ONCE]
+            starts = starts_of(np.diff(self.book.family_starts)[self.family[some]])
+            floors[some] = row_minima(self.priced(self.columns_of(some), prices), starts)
+
+    def _floors_and_ceilings(self, prices: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """A floor for each option, and for each asset a priced cost that one column does have."""
+        floor = self.priced_options(prices)
+        likely = first_least(floor, self.starts)
+        self._make_exact(floor, likely, prices)
+        return floor, floor[likely]
 
     def _with_hours(self, fulls: FloatArray, partials: FloatArray) -> FloatArray:
         """By option, from a figure for each family's full tests and one for its partial tests."""
@@ -175,14 +172,11 @@ class CrewProblem:
     def columns_of_assets(self, assets: IntArray) -> Columns:
         return self.columns_of(entries_of(self.starts, assets)[1])
 
-    def load(self, columns: Columns, weight: FloatArray | float = 1.0) -> FloatArray:
-        calendars = len(self.book.full)
-        fulls = np.bincount(columns.calendar, columns.full_hours * weight, calendars)
-        partials = np.bincount(columns.calendar, columns.partial_hours * weight, calendars)
-        load = self.full.T @ fulls + self.partial.T @ partials
-        if self.has_bookings:
-            load += weight * np.ones(len(columns)) @ self.booked_by(columns)
-        return np.asarray(load)
+    def load(self, columns: Columns) -> FloatArray:
+        used, own = np.unique(columns.calendar, return_inverse=True)
+        load = np.bincount(own, columns.full_hours) @ self.book.full[used]
+        load += np.bincount(own, columns.partial_hours) @ self.book.partial[used]
+        return np.asarray(load + self.booked_by(columns).sum(axis=0) if self.has_bookings else load)
 
     def booked_by(self, columns: Columns) -> FloatArray:
         """By column and month."""
@@ -190,7 +184,7 @@ class CrewProblem:
 
     def priced(self, columns: Columns, prices: FloatArray) -> FloatArray:
         """Each column's cost with its hours bought at each month's price."""
-        fulls, partials = self.full @ prices, self.partial @ prices
+        fulls, partials = self.book.totals(prices)
         cost = columns.cost
         if self.has_bookings:
             cost = cost + (self.booked_hours @ prices)[self.booking[columns.option]]
@@ -206,9 +200,7 @@ class CrewProblem:
         An option is ruled out whole by its family's cheapest full and partial tests, so most
         columns are never built.
         """
-        asset, floor = self.asset, self.priced_options(prices, np.zeros(len(self.cost), dtype=bool))
-        likely = self.columns_of(np.flatnonzero(floor <= row_minima(floor, self.starts)[asset]))
-        ceiling = row_minima(self.priced(likely, prices), likely.starts)
+        asset, (floor, ceiling) = self.asset, self._floors_and_ceilings(prices)
         rounding = 1e-12 * np.abs(ceiling)
         columns = self.columns_of(np.flatnonzero(floor <= (ceiling + rounding + reach)[asset]))
         excess = self.priced(columns, prices)
@@ -218,15 +210,16 @@ class CrewProblem:
 
     def has_more_columns(self, most: int, prices: FloatArray, reach: float) -> bool:
         """Whether `columns_within` has too many to build; it may have too many even if not."""
-        floor = self.priced_options(prices, np.zeros(len(self.cost), dtype=bool))
+        floor = self.priced_options(prices)
         near = floor <= row_minima(floor, self.starts)[self.asset] + reach
         return bool(np.diff(self.book.family_starts)[self.family[near]].sum() > 100 * most)
 
     def bound(self, prices: FloatArray) -> float:
         """The Lagrangian bound on `objective`, which holds at any prices."""
         prices = np.clip(prices, 0, self.shortfall_price)
-        columns, _ = self.columns_within(prices, 0)
-        assets = row_minima(self.priced(columns, prices), columns.starts).sum()
+        floor, ceiling = self._floors_and_ceilings(prices)
+        self._make_exact(floor, np.flatnonzero(floor < ceiling[self.asset]), prices)
+        assets = row_minima(floor, self.starts).sum()
         overtime = np.maximum(prices - self.overtime_price, 0) @ self.overtime_hours
         return float(assets - prices @ self.normal_hours - overtime)
 

@@ -57,7 +57,7 @@ def cheapest_few(problem: CrewProblem, cost: FloatArray, count: int) -> BoolArra
 
 def left_out(problem: CrewProblem, kept: BoolArray, prices: FloatArray) -> tuple[float, BoolArray]:
     """At these prices: the most that options off the list could save, and the likeliest of all."""
-    floor = problem.priced_options(prices, np.zeros(len(kept), dtype=bool))
+    floor = problem.priced_options(prices)
     saving = row_minima(np.where(kept, floor, np.inf), problem.starts) - row_minima(
         floor, problem.starts
     )

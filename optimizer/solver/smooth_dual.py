@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
-from models.ragged import entries_of, row_minima, starts_of
-from optimizer.solver.kernels import as_array, spread
+from models.ragged import entries_of, starts_of
+from optimizer.solver.kernels import as_array, soften, spread
 from optimizer.solver.problem import CrewProblem
 
 # An option's hours are split between the two mixes on either side of its own. More mixes give
@@ -43,13 +43,21 @@ class SmoothDual:
         bundles, self._bundle_hours = _bundle_options(problem)
         family, mix = np.divmod(bundles, MIX_STEPS + 1)
         # An entry is one calendar of one bundle.
-        self._bundle, member = entries_of(problem.book.family_starts, family)
-        self._starts = starts_of(np.diff(problem.book.family_starts)[family])
-        used, self._calendar = np.unique(problem.book.members[member], return_inverse=True)
-        self._full, self._partial = problem.full[used], problem.partial[used]
-        self._in_book = as_array(used[self._calendar], np.int64)
-        self._partial_share = (mix / MIX_STEPS)[self._bundle]
-        self._full_share = 1 - self._partial_share
+        book = problem.book
+        members = book.members[entries_of(book.family_starts, family)[1]]
+        self._entries = (
+            starts_of(np.diff(book.family_starts)[family]),
+            as_array(members, np.int64),
+            mix / MIX_STEPS,
+        )
+        self._used = np.flatnonzero(np.bincount(members))
+        uses = self._bundle_hours
+        self._options = (
+            *(as_array(each, np.int64) for each in (problem.starts, uses.indptr, uses.indices)),
+            as_array(uses.data, np.float64),
+        )
+        tests = int(book.test_counts[:, self._used].sum())
+        self._steps = 4 * (len(members) + len(problem.cost)) + 2 * tests
         self._booked = (  # by option and month
             sparse.csr_array(problem.booked_hours)[problem.booking]
             if problem.has_bookings
@@ -57,24 +65,24 @@ class SmoothDual:
         )
 
     def at(self, prices: FloatArray, temperature: float) -> DualPoint:
-        problem, calendar = self._problem, self._calendar
-        hour_cost = self._full_share * (self._full @ prices)[calendar]
-        hour_cost += self._partial_share * (self._partial @ prices)[calendar]
-        bundle_cost, entry_weight = _softmin(hour_cost, self._starts, self._bundle, temperature)
+        problem = self._problem
         cost = problem.cost if self._booked is None else problem.cost + self._booked @ prices
-        asset_cost, option_weight = _softmin(
-            cost + self._bundle_hours @ bundle_cost,
-            problem.starts,
-            problem.asset,
-            temperature * self.typical_hours,
+        entry_weight, option_weight = np.zeros(len(self._entries[1])), np.zeros(len(cost))
+        load = np.zeros(len(prices))
+        value = soften(self._steps)(
+            as_array(prices, np.float64),
+            (float(temperature), float(temperature * self.typical_hours)),
+            self._used,
+            problem.book.slots,
+            self._entries,
+            self._options,
+            as_array(cost, np.float64),
+            (entry_weight, option_weight, load),
         )
-        hours = (option_weight @ self._bundle_hours)[self._bundle] * entry_weight
-        load = self._full.T @ self._by_calendar(hours * self._full_share)
-        load += self._partial.T @ self._by_calendar(hours * self._partial_share)
         if self._booked is not None:
             load += option_weight @ self._booked
         worth, supply, slope = _supply(problem, prices, KINK_WIDTH * temperature)
-        value = float(asset_cost.sum()) - worth
+        value = float(value) - worth
         return DualPoint(
             prices, temperature, value, load - supply, slope, option_weight, entry_weight, load
         )
@@ -119,28 +127,19 @@ class SmoothDual:
         """An hour's load for each bundle, and how two months' loads go together over all."""
         months, slots = len(point.prices), self._problem.book.slots
         loads, products = np.zeros((len(bundles), months)), np.zeros((months, months))
-        entries = (
-            as_array(self._starts, np.int64),
-            self._in_book,
-            point.entry_weight,
-            self._partial_share,
-        )
         own = as_array(bundles, np.int64), as_array(hours, np.float64)
-        spread(50 * len(self._in_book))(
-            *own, entries, slots, NEGLIGIBLE_WEIGHT / 10, loads, products
+        spread(50 * len(point.entry_weight))(
+            *own, self._entries, point.entry_weight, slots, NEGLIGIBLE_WEIGHT / 10, loads, products
         )
         return loads, products
-
-    def _by_calendar(self, values: FloatArray) -> FloatArray:
-        return np.bincount(self._calendar, values, self._full.shape[0]).astype(float, copy=False)
 
 
 def _bundle_options(problem: CrewProblem) -> tuple[IntArray, sparse.csr_array]:
     """The bundles, as family and mix in one number, and each option's hours in each."""
     book = problem.book
     has_full, has_partial = (
-        np.logical_or.reduceat((np.diff(tests.indptr) > 0)[book.members], book.family_starts[:-1])
-        for tests in (problem.full, problem.partial)
+        np.logical_or.reduceat((counts > 0)[book.members], book.family_starts[:-1])
+        for counts in book.test_counts
     )
     partial_hours = problem.partial_hours[problem.asset] * has_partial[problem.family]
     hours = problem.full_hours[problem.asset] * has_full[problem.family] + partial_hours
@@ -160,20 +159,6 @@ def _weights_by_asset(
 ) -> sparse.csr_array:
     places = (problem.asset[options], np.arange(len(options)))
     return sparse.csr_array((weight, places), (len(problem.full_hours), len(options)))
-
-
-def _softmin(
-    cost: FloatArray, starts: IntArray, row: IntArray, temperature: float
-) -> tuple[FloatArray, FloatArray]:
-    """Each row's smoothed least cost, and each entry's weight in it."""
-    least = row_minima(cost, starts)
-    exponent = (least[row] - cost) / temperature
-    near = np.flatnonzero(exponent > -30)
-    weight = np.zeros(len(cost))
-    weight[near] = np.exp(exponent[near])
-    total = np.add.reduceat(weight, starts[:-1])
-    weight[near] /= total[row[near]]
-    return least - temperature * np.log(total), weight
 
 
 def _supply(
