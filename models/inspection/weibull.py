@@ -8,7 +8,7 @@ import numpy as np
 from models.arrays import FloatArray, IntArray
 from models.inspection.replacement import cycle_times, periods_and_inspections
 
-_TERMS = 400
+_TERMS, _MOST_TERMS = 40, 20_000  # at first, and in all
 
 
 def weibull_scale(mean_life: FloatArray, shape: FloatArray) -> FloatArray:
@@ -25,9 +25,10 @@ def inspections_per_life(
     """
     step = interval / weibull_scale(mean_life, shape)
     total = np.zeros_like(step)
-    live = np.arange(len(step))
-    for first in range(0, 50 * _TERMS, _TERMS):
-        ages = step[live, None] * np.arange(first, first + _TERMS)
+    live, end = np.arange(len(step)), 0
+    while len(live) and end < _MOST_TERMS:
+        first, end = end, min(end + min(max(end, _TERMS), 400), _MOST_TERMS)
+        ages = step[live, None] * np.arange(first, end)
         with np.errstate(over="ignore"):
             survival = np.exp(-(ages ** shape[live, None]))
         total[live] += survival.sum(axis=1)

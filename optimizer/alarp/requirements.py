@@ -69,7 +69,7 @@ def justifications_by_tag(site: Site) -> dict[str, list[Justification]]:
 def missing_inputs(assets: Assets, doubts: "pd.Series[str]") -> dict[str, list[str]]:
     """By each protection's tag. `doubts` are the models' own, by tag."""
     site, protections = assets.site, assets.protections
-    missing: dict[str, list[str]] = {tag: [] for tag in protections.tags}
+    missing: dict[str, list[str]] = {tag: [] for tag in protections.tags.tolist()}
 
     def add(tags: "pd.Index | pd.Series[str]", text: str) -> None:
         for tag in tags.tolist():

@@ -60,14 +60,13 @@ class Verdicts:
             proposed_measures(scored),
             justifications_by_tag(assets.site),
         )
-        self.details = assets.details(
-            scored.policies, _union([each.protections for each in self.subjects])
-        )
+        protections = _union([each.protections for each in self.subjects])
+        is_all = len(protections) == len(self._tags)
+        self.details = scored.details if is_all else assets.details(scored.policies, protections)
         self._missing = missing_inputs(assets, self.details.get("doubts", pd.Series(dtype=str)))
         self.changes = interval_changes(jobs, scored.policies).tolist()
-        self._moved_by = dict(
-            zip(plan.intervals["tag"], plan.intervals.get("moved_by", ()), strict=False)
-        )
+        moved = plan.intervals.filter(["tag", "moved_by"]).to_numpy().tolist()
+        self._moved_by = dict(moved) if "moved_by" in plan.intervals else {}
         self._practicable = cache(lambda job: self.safer.of(job, only_practicable=True))
 
         found = scored.findings

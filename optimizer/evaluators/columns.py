@@ -20,10 +20,9 @@ class StackedTables:
         return len(self.tags)
 
     def texts(self, column: str) -> "pd.Series[str]":
-        parts = [table.get(column, [""] * len(table)) for table in self._tables]
-        return pd.concat([pd.Series(part, dtype=str) for part in parts], ignore_index=True).fillna(
-            ""
-        )
+        parts = [np.asarray(table.get(column, [""] * len(table)), object) for table in self._tables]
+        cells = np.concatenate(parts)
+        return pd.Series(np.where(cells == cells, cells, ""), dtype=str)
 
     def numbers(self, column: str, blank: float = np.nan) -> FloatArray:
         values = self.stacked(table.get(column, np.nan) for table in self._tables)

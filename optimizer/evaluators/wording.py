@@ -1,6 +1,7 @@
 """Intervals, money and limits in a planner's words."""
 
 import math
+from functools import lru_cache
 
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
@@ -17,6 +18,7 @@ def policy_text(policies: Policies, which: int) -> str:
     return f"{tests}, with an overhaul every {interval_text(overhaul)}"
 
 
+@lru_cache(maxsize=4096)
 def _tests_text(full_months: int, partial_months: int) -> str:
     partial = f"a partial test every {interval_text(partial_months)}"
     if full_months == NO_TEST:

@@ -115,7 +115,7 @@ def plan(
     _require_sound(chosen.score, choices)
 
     control.report("Writing reasons")
-    details = assets.details(chosen.score.policies)
+    details = chosen.score.details
     explained = reasons.explain_plan(chosen.score, choices.limits, chosen.option, details, moved_by)
     explained, rail_facts = with_rails_lifted(explained, choices.limits, chosen.option)
     explained = with_pins_explained(explained, chosen.score, details)

@@ -197,8 +197,8 @@ class EarlierPlan:
         emptied = summary.get("emptied_months", {})
         had = {(crew, month) for crew, months in emptied.items() for month in months}
         if "crew" in self._plan.schedule:
-            had |= set(zip(self._plan.schedule["crew"], self._plan.schedule["month"], strict=True))
-        crews = self._jobs.crews.names[self._jobs.crew[np.append(tests.job, booked.job)]]
+            had |= set(map(tuple, self._plan.schedule[["crew", "month"]].to_numpy().tolist()))
+        crews = self._jobs.crews.names[self._jobs.crew[np.append(tests.job, booked.job)]].tolist()
         busy = set(
             zip(crews, month_names(np.append(tests.month, booked.month), start), strict=True)
         )

@@ -27,20 +27,24 @@ def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
     untested = weighted_risk(own.with_tests(0 * full, 0 * full))
     benefit, cost = np.maximum(untested - weighted_risk(own), 0), jobs.testing_spend_per_year(own)
     merit = np.where(np.isinf(own.any_gap_months), -1.0, _merit(benefit, cost))
-    unproven = merit < 1
-    for months in jobs.settings.intervals_months:
+    unproven, to_beat = merit < 1, np.nextafter(merit, np.inf)  # the policy's own wins a tie
+    # The cheapest tests come first, and rule out those that removing all the risk would not repay.
+    for months in reversed(jobs.settings.intervals_months):
         for trial, possible in (
-            ((months, NO_TEST), True),
             ((NO_TEST, months), jobs.has_partial[job]),
+            ((months, NO_TEST), True),
         ):
-            at = np.flatnonzero(unproven & possible & (months >= jobs.min_months[job]))
-            trials = own.take(at).with_tests(np.full(len(at), trial[0]), np.full(len(at), trial[1]))
-            gain = np.maximum(untested[at] - weighted_risk(trials), 0)
+            trials = own.with_tests(np.full(len(own), trial[0]), np.full(len(own), trial[1]))
             price = jobs.testing_spend_per_year(trials)
-            trial_merit = _merit(gain, price)
-            better = trial_merit > merit[at]
+            is_open = unproven & possible & (months >= jobs.min_months[job])
+            if not len(at := np.flatnonzero(is_open & (_merit(untested, price) >= to_beat))):
+                continue
+            gain = np.maximum(untested[at] - weighted_risk(trials.take(at)), 0)
+            trial_merit = _merit(gain, price[at])
+            better = trial_merit >= to_beat[at]
             at = at[better]
-            merit[at], benefit[at], cost[at] = trial_merit[better], gain[better], price[better]
+            merit[at] = to_beat[at] = trial_merit[better]
+            benefit[at], cost[at] = gain[better], price[at]
             full[at], partial[at] = trial
 
     return pd.DataFrame(

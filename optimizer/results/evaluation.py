@@ -46,7 +46,7 @@ def evaluate(
     site = site if intervals is None else keeping_credits(site, intervals)
     today = score_today(site)
     scored = today if intervals is None else score_tables(site, intervals, schedule)
-    details = scored.assets.details(scored.policies)
+    details = scored.details
     reasons = explain_given(scored, details, "Today" if intervals is None else "As given")
     source = "today" if intervals is None else "given"
     return build_plan(scored, today, details, reasons, {"intervals_from": source})

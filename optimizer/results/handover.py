@@ -25,7 +25,10 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
     The due date is the first of its month, so that it is never later than the plan allows.
     """
     table, parts = intervals_in_force(plan), []
-    assets = pd.concat(plan.site.table(each.name) for each in ASSET_TABLES).set_index("tag")
+    wanted = ["tag", "maintenance_key", "partial_maintenance_key"]
+    wanted += [today for today, _ in _COLUMNS.values()]
+    assets = pd.concat(plan.site.table(each.name).filter(wanted) for each in ASSET_TABLES)
+    assets = assets.set_index("tag")
     assets = assets.reindex(table["tag"]).set_axis(table.index)
     keys = {"full": assets["maintenance_key"].fillna("")}
     keys["partial"] = assets["partial_maintenance_key"].replace("", None).fillna(keys["full"])
@@ -47,7 +50,7 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
             "tag": table["tag"],
             "old_interval_months": old,
             "new_interval_months": new,
-            "next_due_date": pd.to_datetime(month, format="%Y-%m", errors="coerce"),
+            "next_due_date": pd.to_datetime(month, format="%Y-%m", errors="coerce", cache=False),
             "test": test,
             "maintenance_key": keys.get(test, ""),
             "action": np.select([np.asarray(c, bool) for c in cases.values()], list(cases), "keep"),

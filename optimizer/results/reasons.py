@@ -51,7 +51,7 @@ def explain_plan(
         _next_longer(candidates, chosen).tolist(),
         candidates.cheapest(np.isfinite(policies.any_gap_months)).tolist(),
         own_best.tolist(),
-        causes,
+        causes.tolist(),
         strict=True,
     )
     found = pd.DataFrame([writer.explain(*row) for row in rows], dtype=str)
@@ -335,7 +335,8 @@ class _ReasonWriter:
         return limit_text(self._assets.protections, protection, whole, entry)
 
     def _entries(self, option: int) -> range:
-        return range(*self._candidates.entry_starts[option : option + 2])
+        starts = self._candidates.entry_starts
+        return range(starts[option], starts[option + 1])
 
     def _other_tag(self, job: int, entry: int) -> str:
         """The entry's function, unless the job is that function's own test."""

@@ -83,7 +83,7 @@ def schedule_from_table(assets: Assets, schedule: pd.DataFrame) -> Schedule:
     _require(schedule, "schedule", ("tag", "month", "test"))
     job = assets.jobs.tags.get_indexer(pd.Index(schedule["tag"])).astype(np.int64)
     is_asset = schedule["tag"].isin(assets.rows.tags).to_numpy()
-    dates = pd.to_datetime(schedule["month"], format="ISO8601", errors="coerce")
+    dates = pd.to_datetime(schedule["month"], format="ISO8601", errors="coerce", cache=False)
     not_a_test = ~schedule["test"].isin(["full", "partial", OVERHAUL]).to_numpy()
     problems = [
         *_unknown_tags(assets, schedule, "schedule", ~is_asset),

@@ -121,6 +121,11 @@ class Score:
         return float(self.assessment.cost_per_year.sum()) + self.overtime_premium_per_year
 
     @cached_property
+    def details(self) -> pd.DataFrame:
+        """Each kind's own columns, by every protection's tag."""
+        return self.assets.details(self.policies)
+
+    @cached_property
     def findings(self) -> pd.DataFrame:
         """Every rule that is broken, the gravest first, then overdue tests and unknown dates."""
         assets, jobs = self.assets, self.assets.jobs

@@ -1,10 +1,11 @@
 """Mends an earlier plan with as few changes as the search can find."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least
 from optimizer.solver.control import Control
 from optimizer.solver.penalty import exact_penalty
@@ -12,9 +13,8 @@ from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import Search, in_short_months
 from optimizer.solver.solve import solve
 
-_BATCH = (
-    100  # assets offered all their columns at once: more is quicker, and moves more than needed
-)
+# Assets that are offered all their columns at once. More is quicker for each, but a few often do.
+_FIRST_BATCH, _LARGEST_BATCH = 6, 100
 
 
 def repair(
@@ -24,10 +24,11 @@ def repair(
     the columns that keep its dates too."""
     # A change outweighs any saving, and a new interval counts for two; missing hours outweigh all.
     change_price = problem.shortfall_price / 10
-    unchanged_keys = problem.keys(unchanged)
+    unchanged_keys = np.append(np.sort(problem.keys(unchanged)), -1)
 
     def cost_of(columns: Columns) -> FloatArray:
-        kept = np.isin(problem.keys(columns), unchanged_keys)
+        keys = problem.keys(columns)
+        kept = unchanged_keys[np.searchsorted(unchanged_keys[:-1], keys)] == keys
         changes = 2.0 - kept - same_policy[columns.option]
         return np.asarray(columns.cost + change_price * changes)
 
@@ -49,17 +50,17 @@ def repair(
     option[keeps], calendar[keeps] = unchanged.option[first], unchanged.calendar[first]
     chosen = problem.columns(option, calendar)
     broken = np.setdiff1d(np.arange(len(option)), keeps)
-    for start in range(0, len(broken), _BATCH):
-        chosen = mended(chosen, problem.columns_of_assets(broken[start : start + _BATCH]))
+    for batch in _batches(broken):
+        chosen = mended(chosen, problem.columns_of_assets(batch))
 
     # Long tests first, so that few moves clear a month; new dates before new intervals.
     for offered in (same_policy, np.ones_like(same_policy)):
         crowded = in_short_months(problem, chosen)
         crowded = crowded[np.argsort(-problem.full_hours[crowded], kind="stable")]
-        for start in range(0, len(crowded), _BATCH):
+        for batch in _batches(crowded):
             if not missing_hours(chosen) or control.should_stop():
                 break
-            more = problem.columns_of_assets(crowded[start : start + _BATCH])
+            more = problem.columns_of_assets(batch)
             chosen = mended(chosen, more.take(np.flatnonzero(offered[more.option])))
 
     if missing_hours(chosen):
@@ -68,3 +69,10 @@ def repair(
         if missing_hours(afresh) < missing_hours(chosen) - 1e-6:
             chosen = problem.columns(afresh.option, afresh.calendar)
     return mended(mended(chosen, unchanged), unchanged)
+
+
+def _batches(assets: IntArray) -> Iterator[IntArray]:
+    start, size = 0, _FIRST_BATCH
+    while start < len(assets):
+        yield assets[start : start + size]
+        start, size = start + size, min(2 * size, _LARGEST_BATCH)

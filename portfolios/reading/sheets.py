@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -37,12 +38,9 @@ class Sheet:
 
 
 def as_cells(rows: Sequence[Sequence[Any]], width: int) -> NDArray[Any]:
-    cells = np.empty((len(rows), width), dtype=object)
-    if rows and width:
-        cells[:] = [
-            row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows
-        ]
-    return cells
+    whole = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
+    cells = np.fromiter(chain.from_iterable(whole), object, len(rows) * width)
+    return cells.reshape(len(rows), width)
 
 
 def column_letters(index: int) -> str:

@@ -27,6 +27,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS_PAGES = [f"cp{page}" for page in (*range(1250, 1258), 874, 932, 936, 949, 950)]
+_ESCAPED_FORMULA = re.compile(r"'[=+\-@\t\r]")
 _SAVE_AS_UTF8 = "Save it as CSV UTF-8"
 
 
@@ -105,7 +106,7 @@ def read_text_grid(path: Path, encoding: str) -> Grid:
     cells = as_cells(rows, width)
     if '="' in text:  # ="007" is how exports keep leading zeros
         cells.flat[:] = [re.sub(r'^="([^"]*)"\Z', r"\1", cell) for cell in cells.flat]
-    if "'" in text:
+    if "'" in text and _ESCAPED_FORMULA.search(text):
         cells.flat[:] = unescape_formulas(pd.Series(cells.ravel(), dtype=object)).to_numpy()
     return Grid(cells, delimiter, lengths, notes=notes)
 

@@ -69,7 +69,7 @@ def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
         "no asset or subsystem has this tag",
         "Correct the tag, or remove the row.",
     )
-    has_elements = tags.isin([*site.elements["function"], *site.elements["subsystem"]])
+    has_elements = tags.isin(site.elements[["function", "subsystem"]].to_numpy().ravel())
     yield Fault(
         has_elements
         & (history["element"] != "")

@@ -13,7 +13,7 @@ def _measure_has_a_hazard(site: Tables) -> Iterator[Fault]:
     known = {
         tag
         for name in ("functions", "relief_valves", "pipelines")
-        for tag in site.table(name)["tag"]
+        for tag in site.table(name)["tag"].tolist()
     }
     cause = "no function, relief valve or pipeline has this tag"
     yield Fault(

@@ -1,19 +1,22 @@
 """The change list, in a site's own names or in those of a maintenance system."""
 
-from pathlib import Path
-
 import pandas as pd
 
 from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
-from proofplan.files.csv_files import write_csv
+from portfolios.schema.settings.export import ExportSettings
 
 SYSTEMS = ("sap", "maximo")
 
 
 def change_table(plan: Plan, system: str | None = None) -> pd.DataFrame:
-    changes, export = maintenance_changes(plan), plan.site.settings.export
+    return in_system_terms(maintenance_changes(plan), plan.site.settings.export, system)
+
+
+def in_system_terms(
+    changes: pd.DataFrame, export: ExportSettings, system: str | None = None
+) -> pd.DataFrame:
     if system is not None and (system := system.casefold()) not in SYSTEMS:
         raise InputError(f"The system is one of: {', '.join(SYSTEMS)}.")
     date_format = {"sap": "%d.%m.%Y", "maximo": "%Y-%m-%d"}.get(system or "", export.date_format)
@@ -45,7 +48,3 @@ def change_table(plan: Plan, system: str | None = None) -> pd.DataFrame:
             "STATUS": is_active.map({True: "ACTIVE", False: "INACTIVE"}),
         }
     return pd.DataFrame(theirs).join(changes[["action", "test", "old_interval_months"]])
-
-
-def write_change_list(plan: Plan, path: Path, for_excel: bool) -> None:
-    write_csv(change_table(plan), path, for_excel)

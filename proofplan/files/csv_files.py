@@ -1,6 +1,5 @@
 """Tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,8 +9,6 @@ import pandas as pd
 
 from portfolios.cells.formulas import escape_formulas
 from proofplan.files.atomic import replaced_file
-
-_NEEDS_QUOTES = re.compile(r'[",\r\n]')
 
 
 def write_csv(table: pd.DataFrame, path: Path, for_excel: bool = False) -> None:
@@ -41,20 +38,27 @@ def write_lines(lines: Iterable[str], path: Path, for_excel: bool) -> None:
 def _cells(column: "pd.Series[Any]") -> list[str]:
     """Each distinct value is formatted once, which is most of the speed."""
     codes, distinct = pd.factorize(column)
-    if column.dtype.kind in "fiub":
-        texts = list(map(_text, distinct.tolist()))
+    if column.dtype.kind == "f":
+        texts = list(map(_number, distinct.tolist()))
     else:
-        texts = [_quoted(_text(each)) for each in escape_formulas(pd.Series(distinct)).tolist()]
-    return list(np.array([*texts, ""], dtype=object)[codes].tolist())
+        texts = [
+            _quoted(each if isinstance(each, str) else _text(each))
+            for each in escape_formulas(pd.Series(distinct)).tolist()
+        ]
+    cells: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()
+    return cells
 
 
 def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    needs_quotes = "," in text or '"' in text or "\n" in text or "\r" in text
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
 
 
 def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:.6g}" if abs(value) < 1e4 else f"{value:.2f}"
-    return str(value)
+    return _number(value) if isinstance(value, float) else str(value)
+
+
+def _number(value: float) -> str:
+    return f"{value:.6g}" if -1e4 < value < 1e4 else f"{value:.2f}"

@@ -5,13 +5,14 @@ from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
+from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.documents.report import write_report
 from proofplan.files.by_path import Place, plan_of
 from proofplan.files.calendars import write_calendars
-from proofplan.files.change_list import write_change_list
+from proofplan.files.change_list import in_system_terms
 from proofplan.files.csv_files import write_csv
 from proofplan.files.layout import PLAN_OUTPUT, READ_BACK, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
 from proofplan.files.outputs import staged_output
@@ -69,10 +70,10 @@ def write(
         staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
         ThreadPoolExecutor(1) as background,
     ):
-        packs = WorkPacks(plan)
+        packs, changes = WorkPacks(plan), maintenance_changes(plan)
         books = {f"work_packs/{place}": book for place, book in packs.workbooks().items()}
         books[WORKBOOK_FILE] = Book(
-            title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan)
+            title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes)
         )
         workbooks = background.map(workbook_bytes, books.values())  # zipping frees Python's lock
         for name, file in TABLE_FILES.items():
@@ -85,7 +86,8 @@ def write(
         }
         text = json.dumps(summary, indent=2, allow_nan=False)
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
-        write_change_list(plan, staging / "change_list.csv", excel_csv)
+        change_list = in_system_terms(changes, plan.site.settings.export)
+        write_csv(change_list, staging / "change_list.csv", excel_csv)
         packs.write_csv_files(staging / "work_packs")
         earlier = {folder, *([_folder_of(made_from)] if made_from else [])}
         write_calendars(

@@ -20,7 +20,7 @@ from portfolios.schema.problems import InputError, Problem
 from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.site import Site
 from proofplan.files.layout import PLAN_OUTPUT, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
-from proofplan.files.manifest import file_digest, read_manifest
+from proofplan.files.manifest import file_digest, recorded_digests
 from proofplan.files.plan_tables import DECISIONS, TableReader, decided_by, decisions_digest
 
 Tables = dict[str, pd.DataFrame]
@@ -102,7 +102,7 @@ def _from_folder(folder: Path, site: Site, written: str | None) -> tuple[Tables,
 
 
 def _is_as_written(workbook: Path) -> bool:
-    if recorded := read_manifest(workbook.parent, PLAN_OUTPUT).get(WORKBOOK_FILE):
+    if recorded := recorded_digests(workbook.parent, PLAN_OUTPUT).get(WORKBOOK_FILE):
         return file_digest(workbook) == recorded
     # With no record, its properties tell: any program that saves it changes one of these.
     try:

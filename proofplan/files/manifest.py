@@ -16,17 +16,24 @@ def file_digest(path: Path) -> str:
     return hashlib.sha256(path.read_bytes()).hexdigest()
 
 
-def read_manifest(folder: Path, output: OutputSet) -> dict[str, str]:
+def recorded_digests(folder: Path, output: OutputSet) -> dict[str, str]:
     """Each file's digest as written, by its name in `folder`. A damaged record claims nothing."""
     try:
-        files = dict(json.loads((folder / manifest_name(output)).read_bytes())["files"])
+        return dict(json.loads((folder / manifest_name(output)).read_bytes())["files"])
+    except (OSError, ValueError, TypeError, KeyError):
+        return {}
+
+
+def read_manifest(folder: Path, output: OutputSet) -> dict[str, str]:
+    """The recorded files that may be removed: none that lies outside `folder`."""
+    try:
         inside = folder.resolve()
         return {
             name: digest
-            for name, digest in files.items()
+            for name, digest in recorded_digests(folder, output).items()
             if (folder / name).resolve().is_relative_to(inside)
         }
-    except (OSError, ValueError, TypeError, KeyError):
+    except (OSError, ValueError, TypeError):
         return {}
 
 

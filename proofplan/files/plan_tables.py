@@ -81,19 +81,22 @@ class TableReader:
         self, grid: Grid, label: str, needed: tuple[str, ...], expected: Collection[str] = ()
     ) -> pd.DataFrame:
         """`needed` are the columns that decide the plan; `expected`, tags that must have rows."""
-        filled = np.flatnonzero((grid.cells != "").any(axis=1))
-        names = [[_name(cell) for cell in grid.cells[row]] for row in filled[:_HEADER_ROWS]]
-        wanted = [place for place, row in enumerate(names) if set(needed) <= set(row)]
-        if not wanted:
+        is_filled = (grid.cells[:, :1] != "").any(axis=1)
+        is_filled[~is_filled] = (grid.cells[~is_filled] != "").any(axis=1)
+        filled = np.flatnonzero(is_filled)
+        names = ([_name(cell) for cell in grid.cells[row]] for row in filled[:_HEADER_ROWS])
+        wanted = ((place, row) for place, row in enumerate(names) if set(needed) <= set(row))
+        top, headers = next(wanted, (0, []))
+        if not headers:
             cause = f"No row has the headers {', '.join(needed)}" if needed else "It is empty"
             self.problems.append(Problem(label, cause=cause, remedy="Put the header row back"))
             return pd.DataFrame()
-        headers, rows = names[wanted[0]], filled[wanted[0] + 1 :]
+        rows = filled[top + 1 :]
         if needed:
             rows = self._without_totals(grid, label, headers, rows)
         columns: dict[str, pd.Series[Any]] = {}
         for index, name in enumerate(headers):
-            cells, header = grid.cells[rows, index], str(grid.cells[filled[wanted[0]], index])
+            cells, header = grid.cells[rows, index], str(grid.cells[filled[top], index])
             decides = name in needed or (bool(needed) and name == OVERHAUL_INTERVAL)
             if decides and name in columns:
                 self.problems.append(
@@ -111,13 +114,16 @@ class TableReader:
                 columns[name] = self._result(cells, name, header, grid)
         if needed:
             columns["tag"] = self._restored(columns["tag"], label, expected)
-        return _with_whole_months(pd.DataFrame(columns))
+        return _with_whole_months(pd.DataFrame(columns, copy=False))
 
     def _without_totals(
         self, grid: Grid, label: str, headers: list[str], rows: NDArray[np.intp]
     ) -> NDArray[np.intp]:
         """A row that names an asset or a kind of test is never left out."""
-        tags = [str(cell).strip(PADDING) for cell in grid.cells[rows, headers.index("tag")]]
+        first = grid.cells[rows, headers.index("tag")].tolist()
+        if self._tags.issuperset(first):
+            return rows
+        tags = [str(cell).strip(PADDING) for cell in first]
         known = self._tags | original_tags(tags, self._tags).keys()
         is_schedule = "month" in headers and "test" in headers
         last_asset = max((at for at, tag in enumerate(tags) if tag in known), default=len(tags))
@@ -193,23 +199,27 @@ class TableReader:
         return cells.map(lambda each: restored.get(each, each)).astype(str)
 
     def _result(self, cells: NDArray[Any], name: str, header: str, grid: Grid) -> "pd.Series[Any]":
-        texts = pd.Series(cells, dtype=str)
         if name == "month" or name.endswith(
             ("next_full_test", "next_partial_test", "next_overhaul")
         ):
             read = self._months(cells, header, grid)
-            return texts if read.errors else pd.Series(read.values, dtype=str)
+            return pd.Series(cells if read.errors else read.values, dtype=str)
         if name in _TEXT.split() or "next_" in name:
-            return texts
-        words = {str(each).casefold() for each in texts.unique()}
-        if name in _FLAGS.split() or (words - {""} and words <= {"yes", "no", ""}):
-            flags = texts.str.casefold().isin(["yes", "true"])
-            return flags.astype("boolean").mask(texts == "") if "" in words else flags
+            return pd.Series(cells, dtype=str)
+        # A workbook's TRUE must not pass for the number 1.
+        codes, distinct = pd.factorize(
+            cells if grid.delimiter else cells.astype(str).astype(object)
+        )
+        words = [each.casefold() for each in distinct.tolist()]
+        if name in _FLAGS.split() or (any(words) and {"yes", "no", ""}.issuperset(words)):
+            flags = np.array([each in ("yes", "true") for each in words], dtype=bool)[codes]
+            blank = (distinct == "")[codes]
+            return pd.Series(pd.arrays.BooleanArray(flags, blank) if blank.any() else flags)
+        points = words if grid.delimiter == "," else [each.replace(",", ".") for each in words]
         try:
-            points = texts if grid.delimiter == "," else texts.str.replace(",", ".")
-            return points.mask(texts == "").astype(float)
+            return pd.Series(np.array([float(each or "nan") for each in points])[codes])
         except ValueError:
-            return texts
+            return pd.Series(cells, dtype=str)
 
 
 def _name(header: Any) -> str:
@@ -217,13 +227,10 @@ def _name(header: Any) -> str:
 
 
 def _with_whole_months(table: pd.DataFrame) -> pd.DataFrame:
-    whole = [
-        name
-        for name, column in table.items()
-        if str(name).endswith("interval_months") and column.dtype.kind in "fi"
-        if not (column % 1 > 0).any()
-    ]
-    return table.astype(dict.fromkeys(whole, "Int64"))
+    for name in table.filter(regex="interval_months$"):
+        if table[name].dtype.kind in "fi" and not (table[name] % 1 > 0).any():
+            table[name] = table[name].astype("Int64")
+    return table
 
 
 def decided_by(table: pd.DataFrame, name: str) -> list[str]:

@@ -5,9 +5,10 @@ XlsxWriter takes ten times as long over each cell, which made it the slowest ste
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from html import escape
+from itertools import chain, repeat
 from typing import Any, NamedTuple
-from xml.sax.saxutils import escape
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from xlsxwriter.utility import xl_col_to_name
@@ -44,7 +45,7 @@ def _filled(sheet: str, rows: Rows) -> str:
         for column in range(int(first), int(last) + 1)
     }
     numbers = [str(row) for row in range(2, len(rows.heights) + 2)]
-    pieces = [
+    pieces: list[Iterable[Any]] = [
         [
             f'<row r="{row}" ht="{height}" customHeight="1">' if height else f'<row r="{row}">'
             for row, height in zip(numbers, rows.heights, strict=True)
@@ -52,10 +53,10 @@ def _filled(sheet: str, rows: Rows) -> str:
     ]
     for index, cells in enumerate(rows.columns):
         if cells:
-            start, style = f'<c r="{xl_col_to_name(index)}', styles.get(index, "0")
+            style = styles.get(index, "0")
             ends = {cell: _after_reference(cell, style) for cell in set(cells)}
-            pieces.append([start + row + ends[c] for row, c in zip(numbers, cells, strict=True)])
-    body = "".join("".join(row) + "</row>" for row in zip(*pieces, strict=True))
+            pieces += [repeat(f'<c r="{xl_col_to_name(index)}'), numbers, map(ends.get, cells)]
+    body = "".join(chain.from_iterable(zip(*pieces, repeat("</row>"), strict=False)))
     extent = f'<dimension ref="A1:{xl_col_to_name(len(rows.columns) - 1)}{len(numbers) + 1}"/>'
     before, after = re.sub(r"<dimension [^>]*>", extent, sheet, count=1).split("</sheetData>")
     return f"{before}{body}</sheetData>{after}"
@@ -66,5 +67,8 @@ def _after_reference(cell: Any, style: str) -> str:
         return f'" s="{style}"/>'
     if not isinstance(cell, str):
         return f'" s="{style}"><v>{float(cell):.16G}</v></c>'
-    text = escape(_NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", cell[:_LONGEST_TEXT]))
+    text = cell[:_LONGEST_TEXT]
+    if "_x" in text or not text.isprintable():
+        text = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+    text = escape(text, quote=False)
     return f'" s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
 from proofplan.documents.headline import figure_labels, remarks
 from proofplan.files.plan_headers import plain_header
@@ -30,11 +29,12 @@ _NARROWEST, _WIDEST = 10, 40
 _ROOM = 3  # for a header's filter button, and for letters wider than a digit
 
 
-def plan_sheets(plan: Plan) -> Sheets:
+def plan_sheets(plan: Plan, changes: pd.DataFrame) -> Sheets:
+    """`changes` are those for a maintenance system."""
     tables = {
         "Summary": _summary(plan),
         "Plan": plan.intervals.filter(f"{_PLAN_COLUMNS} {_ON_SCREEN_ONLY}".split()),
-        "Changes from today": maintenance_changes(plan),
+        "Changes from today": changes,
         "Schedule": plan.schedule[["tag", "month", "test", "crew", "hours"]],
         "Crew load": plan.crew_load.drop(columns="hour_price_per_year"),
         "Exceptions": plan.exceptions,
@@ -86,13 +86,15 @@ def _summary(plan: Plan) -> pd.DataFrame:
 def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) -> SheetColumn:
     cells, number_format = _typed(name, cells)
     header = plain_header(name, currency)
-    texts = cells.dropna().unique().tolist() if number_format == TEXT else []
+    codes, distinct = pd.factorize(cells)
+    values = distinct.tolist()
+    texts = values if number_format == TEXT else []
     longest = max(len(str(each)) for each in (*header.split(), *texts))
     return SheetColumn(
         header=header,
         width=min(max(longest + _ROOM, _NARROWEST + (not texts) * 3), _WIDTHS.get(name, _WIDEST)),
         number_format=number_format,
-        cells=cells.astype(object).where(cells.notna(), None).tolist(),
+        cells=np.array([*values, None], dtype=object)[codes].tolist(),
         on_screen_only=is_wide and name in _ON_SCREEN_ONLY.split(),
     )
 
@@ -100,7 +102,8 @@ def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) ->
 def _typed(name: str, column: "pd.Series[Any]") -> tuple["pd.Series[Any]", str]:
     """A column as text or numbers, with its number format. Excel keeps dates as day counts."""
     if name in _MONTH_COLUMNS or column.dtype.kind == "M":
-        days = (pd.to_datetime(column, format="ISO8601", errors="coerce") - _EXCEL_EPOCH).dt.days
+        dates = pd.to_datetime(column, format="ISO8601", errors="coerce", cache=False)
+        days = (dates - _EXCEL_EPOCH).dt.days
         return days, "mmm yyyy" if name in _MONTH_COLUMNS else "yyyy-mm-dd"
     if column.dtype.kind == "b":
         return column.map({True: "yes", False: "no"}), TEXT
