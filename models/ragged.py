@@ -7,7 +7,9 @@ from models.arrays import FloatArray, IntArray
 
 def starts_of(sizes: IntArray) -> IntArray:
     """Where each row begins, then where the last one ends."""
-    return np.concatenate([[0], np.cumsum(sizes)]).astype(np.int64)
+    starts = np.zeros(len(sizes) + 1, np.int64)
+    starts[1:] = np.cumsum(sizes)
+    return starts
 
 
 def starts_of_sorted(row_of_entry: IntArray, rows: int) -> IntArray:

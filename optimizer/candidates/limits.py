@@ -80,8 +80,8 @@ class Limits:
         """For each entry of the candidates, its protection's use of each limit, with the other
         parts as given. Above 1 breaks the limit."""
         part = self.candidates.assessment.part
-        total = self.candidates.limit_used + beside(self.assets, used_by_part)[part]
-        return np.asarray(total / self.most_used[self.assets.parts.protection[part]])
+        total = self.candidates.limit_used + beside(self.assets, used_by_part).take(part, axis=0)
+        return np.asarray(total / self.most_used[self.assets.parts.protection].take(part, axis=0))
 
     def fit(self, used_by_part: FloatArray) -> BoolArray:
         """The options that keep every limit, with the other parts as given."""

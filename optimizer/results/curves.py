@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
-from models.ragged import starts_of_sorted
+from models.ragged import first_least, starts_of_sorted
 from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.base import NO_TEST
 from optimizer.results.plan import Plan
@@ -59,10 +59,13 @@ class Curves:
         )
         cost = found.cost_per_year
         meets = found.holds(self._scored.trial_of(found).whole.meets_target)
-        order = np.lexsort((cost, ~meets, full, job))
-        best = order[
-            (np.diff(job[order], prepend=-1) > 0) | (np.diff(full[order], prepend=-1) != 0)
-        ]
+        pair = job * (full.max(initial=0) + 1) + full
+        order = np.argsort(pair, kind="stable")
+        is_first = np.diff(pair[order], prepend=-1) > 0
+        firsts = np.flatnonzero(is_first)
+        any_meets = np.logical_or.reduceat(meets[order], firsts)[np.cumsum(is_first) - 1]
+        rank = np.where(meets[order] == any_meets, cost[order], np.inf)
+        best = order[first_least(rank, np.append(firsts, len(order)))]
         starts = starts_of_sorted(job[best], len(jobs))
         return CostCurves(jobs.tags, starts, full[best], cost[best], meets[best])
 

@@ -86,7 +86,7 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
                 for level in range(3):
                     added = test_hours[asset, level - 1] if level else 0.0
                     for month in range(months):
-                        load = over[month] + booked[row, month] + added
+                        load = float(over[month] + booked[row, month] + added)
                         first = min(max(load, 0.0), first_width)
                         second = min(max(load - second_start, 0.0), second_width)
                         levels[level, month] = (

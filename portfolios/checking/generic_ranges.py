@@ -1,5 +1,6 @@
 """Failure data that is too good for its type of device."""
 
+import re
 from collections.abc import Iterator
 from functools import cache
 from itertools import starmap
@@ -18,6 +19,7 @@ from portfolios.schema.elements import VOTE
 from portfolios.schema.problems import Note, listed
 from portfolios.schema.table import Tables
 
+_NUMBER = re.compile(r"\d+")
 _HIGHEST_FLOOR_PER_HOUR = max(each.lowest_rate_per_hour for each in DEVICE_TYPES)
 
 
@@ -34,11 +36,9 @@ def too_good(site: Tables) -> Iterator[Note]:
         (elements["lambda_du_per_hour"] < _HIGHEST_FLOOR_PER_HOUR)
         | (elements["full_coverage"] == 1)
     ]
-    shapes = (
-        elements[name].str.replace(r"\d+", "1", regex=True)
-        for name in ("device", "element", "subsystem")
+    names = zip(
+        *(_shapes(elements[name]) for name in ("device", "element", "subsystem")), strict=True
     )
-    names = zip(*(each.tolist() for each in shapes), strict=True)
     kinds = list(starmap(cache(_type_of), names))
     lowest = np.array([each.lowest_rate_per_hour if each else 0 for each in kinds])
     is_valve = np.array([bool(each and each.is_valve) for each in kinds], dtype=bool)
@@ -64,6 +64,13 @@ def too_good(site: Tables) -> Iterator[Note]:
             f"90% is usual: {named(rows)}."
         )
         yield Note("warning", "elements", "full_coverage", text)
+
+
+def _shapes(names: "pd.Series[str]") -> list[str]:
+    """With each number as 1, so that few are distinct."""
+    codes, distinct = pd.factorize(names)
+    shapes = [_NUMBER.sub("1", name) for name in distinct.tolist()]
+    return [shapes[code] for code in codes.tolist()]
 
 
 def _type_of(device: str, element: str, subsystem: str) -> DeviceType | None:

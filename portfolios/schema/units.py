@@ -105,7 +105,8 @@ def plain_text(text: str) -> str:
 def words(text: str) -> list[str]:
     """The words of a header or a unit, each in its standard spelling."""
     text = plain_text(text).casefold().replace("/", " per ").replace("p.a.", " per year ")
-    text = re.sub(r"\b([a-z]+) ?\^?-1\b", r" per \1", text)
+    if "-1" in text:
+        text = re.sub(r"\b([a-z]+) ?\^?-1\b", r" per \1", text)
     found = re.findall(r"[λβ%£€$¥₹]|[^\W_λβ]+", text)
     return [_STANDARD_WORD.get(word, word) for word in found]
 

@@ -80,7 +80,7 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # a run makes millions of small objects, and next to no cycles
+    gc.set_threshold(3_000_000)  # a run makes millions of small objects, and next to no cycles
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe's code page lacks many of the characters that users' text holds.
         if isinstance(stream, io.TextIOWrapper):

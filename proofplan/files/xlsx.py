@@ -2,6 +2,7 @@
 
 import io
 from datetime import datetime
+from functools import cache, partial
 from typing import Any, NotRequired, TypedDict
 
 import xlsxwriter
@@ -58,6 +59,7 @@ def workbook_bytes(given: Book) -> bytes:
     content, rows = io.BytesIO(), []
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # one plan gives one file
+        styles = cache(partial(_styles, book, given["is_form"]))
         for name, columns in given["sheets"].items():
             sheet, last_row = book.add_worksheet(name), max(len(columns[0]["cells"]), 1)
             sheet.freeze_panes(1, 1)
@@ -70,7 +72,9 @@ def workbook_bytes(given: Book) -> bytes:
             if not given["is_form"]:
                 sheet.autofilter(0, 0, last_row, len(columns) - 1)
             for index, column in enumerate(columns):
-                _head_column(book, sheet, index, column, given["is_form"])
+                style, header = styles(column["number_format"], not column["cells"])
+                sheet.set_column(index, index, column["width"], style)
+                write_text(sheet, 0, index, column["header"], header)
                 if choices := column.get("choices"):
                     sheet.data_validation(
                         1, index, last_row, index, {"validate": "list", "source": choices}
@@ -83,13 +87,11 @@ def lines_of(text: str, width: int) -> int:
     room = width - 2
     if len(text) <= room:
         return 1
-    lines, used = 1, -1
-    for word in text.split():
-        if used >= 0 and used + 1 + len(word) > room:
-            lines, used = lines + 1, -1
-        more, used = divmod(used + len(word), room)
-        lines, used = lines + more, used + 1
-    return min(lines, _MOST_LINES)
+    lines, start = 1, 0
+    while len(text) - start > room and lines < _MOST_LINES:
+        space = text.rfind(" ", start, start + room + 1)
+        lines, start = lines + 1, space + 1 if space >= 0 else start + room
+    return lines
 
 
 def _heights(columns: list[SheetColumn], least_lines: int) -> list[float | None]:
@@ -101,13 +103,13 @@ def _heights(columns: list[SheetColumn], least_lines: int) -> list[float | None]
     return [_LINE_POINTS * lines if lines > 1 else None for lines in heights]
 
 
-def _head_column(book: Any, sheet: Any, index: int, column: SheetColumn, is_form: bool) -> None:
-    is_text = column["number_format"] == TEXT
+def _styles(book: Any, is_form: bool, number_format: str, is_empty: bool) -> tuple[Any, Any]:
+    """Of a column's cells, and of its header."""
+    is_text = number_format == TEXT
     rules = {"border": 1, "border_color": "#595959" if is_form else "#D9D9D9"}
     look = {"valign": "top", "text_wrap": is_text, "align": "left" if is_text else "right"}
     look |= {"indent": int(not is_text)}
-    style = book.add_format(look | {"num_format": column["number_format"]} | rules)
-    shade = "#FFF2CC" if is_form and not column["cells"] else "#E7E6E6"
+    style = book.add_format(look | {"num_format": number_format} | rules)
+    shade = "#FFF2CC" if is_form and is_empty else "#E7E6E6"
     header = book.add_format(look | rules | {"text_wrap": True, "bold": True, "bg_color": shade})
-    sheet.set_column(index, index, column["width"], style)
-    write_text(sheet, 0, index, column["header"], header)
+    return style, header

@@ -1,6 +1,7 @@
 """`proofplan serve`."""
 
 import errno
+import gc
 import socket
 import sys
 from pathlib import Path
@@ -39,6 +40,7 @@ def serve_command(
     from proofplan.web.server import create_app
     from proofplan.web.state.workspace import Workspace
 
+    gc.set_threshold(20_000)  # unlike other commands, a server lives long enough to gather cycles
     with _listener(port) as listener:
         workspace = Workspace(work.expanduser().resolve())
         port = listener.getsockname()[1]
