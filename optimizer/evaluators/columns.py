@@ -22,7 +22,7 @@ class StackedTables:
     def texts(self, column: str) -> "pd.Series[str]":
         parts = [np.asarray(table.get(column, [""] * len(table)), object) for table in self._tables]
         cells = np.concatenate(parts)
-        return pd.Series(np.where(cells == cells, cells, ""), dtype=str)
+        return pd.Series(np.where(pd.isna(cells), "", cells), dtype=str)
 
     def numbers(self, column: str, blank: float = np.nan) -> FloatArray:
         values = self.stacked(table.get(column, np.nan) for table in self._tables)
