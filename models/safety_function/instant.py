@@ -78,10 +78,9 @@ def pfd_at(
         else:
             own = exposure.independent[:, group] @ ages
             up, down, channels = np.exp(-own), -np.expm1(-own), int(groups.channels[group])
-            outvoted = sum(
-                comb(channels, working) * up**working * down ** (channels - working)
-                for working in range(needed)
-            )
+            outvoted = np.zeros_like(own)
+            for working in range(needed):
+                outvoted += comb(channels, working) * up**working * down ** (channels - working)
         failed += (1 - failed) * outvoted
         failed -= (1 - failed) * np.expm1(-exposure.common[:, group] @ ages)
     return np.clip(failed, 0, 1)

@@ -1,6 +1,7 @@
 """The options that each case shows, with how near each verdict is to flipping."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,8 @@ class CaseOptions:
                         if subject.protection is None
                         else self._safer.effect_on(number, subject.protection)
                     )
-                    options.append(Option(**vars(option) | effect))
+                    fields: dict[str, Any] = vars(option) | effect
+                    options.append(Option(**fields))
         options += self._measures.get(subject.protection, [])
         return [replace(each, marginal=_is_close(each)) for each in options]
 

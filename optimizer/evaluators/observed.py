@@ -118,7 +118,8 @@ def _watched_hours(site: Site) -> pd.DataFrame:
         stated = jobs["last_test"].reindex(tests["job"]).set_axis(tests.index)
         back = (tests["date"] - stated).dt.days.clip(lower=0)
         days = days.fillna(back.clip(upper=tests["job"].map(longest).astype(float).fillna(0)))
-        return (days.fillna(0) * tests["known"] * _HOURS_A_DAY).groupby(tests["job"]).sum()
+        watched: pd.Series[float] = days.fillna(0) * tests["known"] * _HOURS_A_DAY
+        return watched.groupby(tests["job"]).sum()
 
     full = hours(records[records["event"] == FULL_TEST])
     return pd.DataFrame({"any": hours(records), "full": full}, dtype=float).fillna(0)

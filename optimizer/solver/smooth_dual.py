@@ -80,7 +80,7 @@ class SmoothDual:
             (entry_weight, option_weight, load),
         )
         if self._booked is not None:
-            load += option_weight @ self._booked
+            load += np.asarray(option_weight @ self._booked)
         worth, supply, slope = _supply(problem, prices, KINK_WIDTH * temperature)
         value = float(value) - worth
         return DualPoint(

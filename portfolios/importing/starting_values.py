@@ -354,11 +354,8 @@ class StartingValues:
         self, group: str | None, name: str, values: Sequence[Any], rows: BoolArray
     ) -> BoolArray:
         """Into the blank cells of these rows, except where the value is None. Returns which."""
-        rows = (
-            rows
-            & ~self._has(group, name)
-            & np.array([value is not None for value in values], dtype=bool)
-        )
+        is_given: BoolArray = np.array([value is not None for value in values], dtype=bool)
+        rows = rows & ~self._has(group, name) & is_given
         if not rows.any():
             return rows
         header = f"{group}{GROUP_MARK}{name}" if group else name

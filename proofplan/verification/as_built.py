@@ -105,7 +105,8 @@ def _pfd_cases() -> list[tuple[str, list[Element], str]]:
 
 
 def _row(voting: str = "1oo1", rate: float = 2e-6, **columns: Any) -> Element:
-    return Element("group", voting=voting, lambda_du_per_hour=rate, **{"beta": 0} | columns)
+    columns.setdefault("beta", 0)
+    return Element("group", voting=voting, lambda_du_per_hour=rate, **columns)
 
 
 def _assess(rows: list[Element], demands_per_year: float | None = None) -> FunctionAssessment:

@@ -140,11 +140,12 @@ class FunctionDetails:
         rules, rows = self._rules, self._site.functions
         classes, categories = rows["class"].to_numpy(object), rows["category"].to_numpy(object)
         some_test = f" needs a test at least every {rules.longest_gap_months} months"
-        return np.select(
+        texts: Texts = np.select(
             [rules.sil_rated, rules.needs_some_test],
             [classes + " needs a full test", classes + " in category " + categories + some_test],
             "",
         )
+        return texts
 
     def _standing_doubts(self) -> Texts:
         site, structure = self._site, self._structure
