@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Sequence
 
 from portfolios.importing.proposing import MappedColumn
+from portfolios.reading.headers import match_header
 from portfolios.schema.problems import Problem, listed, quoted
 
+_REPEATED = "The same tag as another row"
+_OF_A_FUNCTION = re.compile(r"(?i)lambda|pfd|rrf|mtbf|voting|element|sensor|>")
 _BY_CAUSE = {
-    "The same tag as another row": (
+    _REPEATED: (
         "Some tags are repeated. --repeated-tags number keeps each row as an asset of its own, "
         "unit puts the unit before the tag, first keeps the first row, and join makes the rows "
         "one function. A spreadsheet stores 3.10 as 3.1, which repeats a tag too."
@@ -46,14 +50,23 @@ def advice(
     """The likeliest cause first."""
     causes = {problem.cause for problem in problems}
     has_no_rate = any(cause.startswith(_NO_RATE) for cause in causes)
-    if table_was_guessed and has_no_rate and _NO_CLASS in causes:
+    lacks_class = _NO_CLASS in causes and all(column.target != "class" for column in columns)
+    if _REPEATED in causes and any(_is_a_result(column) for column in columns):
+        yield (
+            "Tags are repeated, each with a result, so this may be a log of tests. Import the list "
+            "of assets first, and then add this to that site with --force --table history."
+        )
+    # Starting values supply the rates, so the columns must say whether the register has any.
+    is_bare = not any(_OF_A_FUNCTION.search(column.target) for column in columns)
+    if table_was_guessed and _NO_CLASS in causes and (has_no_rate or (lacks_class and is_bare)):
         yield (
             "The register was taken for a list of safety functions, but it has no SIL and no "
             "failure rates. If it is something else, say so: --table relief_valves, pipelines, "
-            "equipment, history or shutdowns."
+            "equipment, history or shutdowns. If it is a list of all kinds of equipment, choose "
+            'the rows of one kind, as in --keep "HEADER=*switch*".'
         )
     missing = [p.column.split()[-1] for p in problems if p.cause == "The column is missing"]
-    lacks_class = _NO_CLASS in causes and all(column.target != "class" for column in columns)
+    missing += ["tag"] if "No header row found" in causes and columns else []
     missing = list(dict.fromkeys([*missing, *(["class"] if lacks_class else [])]))
     if "tag" in missing:
         unused = listed(quoted(column.header) for column in columns if column.basis == "not used")
@@ -69,7 +82,12 @@ def advice(
     if has_no_rate or lacks_shape or _IN_THE_LIBRARY.intersection(missing):
         yield "For a first plan, --starting-values assumes generic failure data and test hours."
     yield from (text for cause, text in _BY_CAUSE.items() if cause in causes)
-    blank = (problem.column for problem in problems if problem.cause == "It is blank")
+    blank = [problem.column for problem in problems if problem.cause == "It is blank"]
+    for header in (c.header for c in columns if c.target == "tag" and c.header in blank):
+        yield (
+            "Some rows have no tag. Unless they go on from the row above, you can leave them out "
+            f'by --skip "{header}=-".'
+        )
     fillable = {column.header for column in columns if column.target not in ("", "tag", "date")}
     for header in dict.fromkeys(header for header in blank if header in fillable):
         target = next(column.target for column in columns if column.header == header)
@@ -77,3 +95,8 @@ def advice(
     events = {column.header for column in columns if column.target == "event"}
     for header in events.intersection(problem.column for problem in problems):
         yield f'To take only the tests from a list of all work, give --keep "{header}=TEST".'
+
+
+def _is_a_result(column: MappedColumn) -> bool:
+    match = None if column.target else match_header(column.header, "history")
+    return bool(match and match.column.name == "result")

@@ -110,6 +110,8 @@ def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
     is_log = history.has("event") or history.has("result", "date") or history.clues
     if site_tags and history.has("tag") and is_log and history.score >= (len(asset.columns), False):
         return history
+    if site_tags and history.has("tag", "result") and _are_repeated(history.tags):
+        return history
     if not asset.has("tag") and (shutdowns.has("unit", "month") or shutdowns.clues):
         return shutdowns
     if not asset.has("tag") and crews.is_complete:
@@ -119,6 +121,11 @@ def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
         if sum(key in known for key in keys) > len(keys) / 2:
             return fit_of(sheet, table)
     return asset
+
+
+def _are_repeated(tags: Sequence[str]) -> bool:
+    """More than a register's few slips would explain."""
+    return len(set(tags)) < 0.7 * len(tags)
 
 
 def _by_content(sheets: list[Sheet], table: str | None, site_tags: SiteTags) -> list[Chosen]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,12 @@ from portfolios.reading.headers import (
     split_group,
     stem,
 )
+from portfolios.reading.wall_headers import MEASURED, holds_numbers, point_named, wall_named
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import months_between
 from portfolios.schema.settings.plain import as_text
-from portfolios.schema.units import parse_unit
+from portfolios.schema.units import parse_unit, words
 
 _NOT_A_DEVICE = re.compile(r"(?i)p ?&? ?id|drawing|dwg|ref|doc|model|type|make|cert|proc|desc|serv")
 _MEASURE = re.compile(r"°|/(h|hr|s|min|d)$|^(m?A|k?V|k?W|Hz|ppm|rpm|[gl]pm|pH)$(?<=..)")
@@ -36,6 +38,20 @@ _FREQUENCY = re.compile(
     r"(?i)((proof|full|test(ing)?|insp\w*|overhaul|(re)?cert\w*|service|pm|maint\w*)[\W_]*)*"
     r"(freq(uency)?|period(icity)?|cycle|interval)([\W_]+(in )?\w+\W*|\.)?"
 )
+# The same words in any order and in some other languages, beside a unit of time.
+_FREQUENCY_WORD = re.compile(r"fre[qck]u?en\w*|period\w*|interval\w*")
+_TEST_WORD = re.compile(r"(test|insp|calib|kalib|recert|prueba|prüf)\w*|de|da|em|en|in")
+_THING = r"asset|equipment|item|component|instrument|tag|service"
+# By column, the likeliest header first.
+_LABELS = {
+    "tag": (r"[ct]ml( (no|number|id|ref))?", r"(component|item)( (name|id))?"),
+    "description": (
+        rf"({_THING}) (desc|description)",
+        rf"({_THING}) name|component",
+        r"descri(ção|cao|pci[oó]n)|deskripsi|beschreibung|bezeichnung|nome|nombre",
+    ),
+    "unit": (r"(plant|process) area|(area|unit|plant) (name|label)", r"(area|unit) (code|no)"),
+}
 _TEST_DATE = re.compile(
     r"(?i)^(date (of )?)?(proof |pop |full )?(test|insp|overhaul|calib|(re)?cert)\w*\.?"
     r"( date)?\W*(\(.*)?$"
@@ -50,7 +66,14 @@ def add_guesses(
     found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
 ) -> None:
     """`found` has the target and its basis, by column. `body` is the first rows."""
-    for step in (_choose_among_names, _guess_dates_and_names, _guess_interval, _guess_device_tags):
+    for step in (
+        _choose_among_names,
+        _guess_walls,
+        _guess_labels,
+        _guess_dates_and_names,
+        _guess_interval,
+        _guess_device_tags,
+    ):
         step(found, header, body, table)
 
 
@@ -91,6 +114,44 @@ def _choose_among_names(
             )
 
 
+def _is_open(name: str, found: dict[int, tuple[str, str]], table: str) -> bool:
+    """Whether the table has this column, and no header gives it yet."""
+    taken = (place_of(target, table) for target, _ in found.values())
+    return place_of(name, table) == (None, name) and (None, name) not in taken
+
+
+def _guess_walls(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """In a log, a thickness that says no more of itself is the one measured."""
+    numeric = [i for i in range(len(header.texts)) if i not in found and holds_numbers(body[:, i])]
+    for named in (wall_named, point_named):
+        walls: dict[str, dict[int, str]] = {}
+        for index in numeric:
+            if index not in found and (wall := named(header.texts[index])):
+                name = wall.column or (MEASURED if table == "history" else "")
+                walls.setdefault(name, {})[index] = f" ({wall.unit})" if wall.unit else ""
+        for name, units in walls.items():
+            if (len(units) == 1 or name == MEASURED) and _is_open(name, found, table):
+                bare = name.removesuffix("_mm")
+                found |= {index: (bare + unit, "GUESS") for index, unit in units.items()}
+
+
+def _guess_labels(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """A function's components are its parts, so they name neither it nor what it does."""
+    for name, patterns in _LABELS.items():
+        for pattern, (index, text) in product(patterns, enumerate(header.texts)):
+            plain = " ".join(words(_plain_words(text)))
+            if index in found or text.startswith("#") or not re.fullmatch(pattern, plain):
+                continue
+            is_of_parts = table != "pipelines" and (name == "tag" or "component" in plain)
+            is_measure = name == "unit" and _holds_units_of_measure(body[:, index])
+            if _is_open(name, found, table) and not (is_of_parts or is_measure):
+                found[index] = name, "GUESS"
+
+
 def _lists_devices(
     found: dict[int, tuple[str, str]], header: Header, distinct: dict[int, int]
 ) -> bool:
@@ -119,14 +180,14 @@ def _guess_interval(
     """A "Test frequency" is an interval if its header, its cells or the dates give it a unit."""
     places = {place_of(target, table): index for index, (target, _) in found.items()}
     match = match_header(TODAYS_INTERVAL, table)
-    named = [i for i, t in enumerate(header.texts) if i not in found and _FREQUENCY.fullmatch(t)]
+    named = [i for i, t in enumerate(header.texts) if i not in found and _names_a_frequency(t)]
     if not match or (None, TODAYS_INTERVAL) in places or len(named) != 1:
         return
     index = named[0]
     texts = texts_of(body[:, index])
     units = [
         u
-        for u in units_in(header.texts[index])
+        for u in units_in(_plain_words(header.texts[index]))
         if (p := parse_unit(u, "months"))
         if p.dimension == "time"
     ]
@@ -137,6 +198,13 @@ def _guess_interval(
         found[index] = f"interval ({units[0]})", "GUESS"
     elif all(re.search(r"[^\W\d]", text) for text in texts if text):
         found[index] = TODAYS_INTERVAL, "GUESS"
+
+
+def _names_a_frequency(header: str) -> bool:
+    *first, last = words(_plain_words(header)) or [""]
+    rest = [word for word in first if not _TEST_WORD.fullmatch(word)]
+    is_worded = len(rest) == 1 and _FREQUENCY_WORD.fullmatch(rest[0])
+    return bool(_FREQUENCY.fullmatch(header) or (is_worded and last in ("day", "month", "year")))
 
 
 def _units_by_dates(texts: list[str], dates: NDArray[Any], table: str) -> list[str]:
@@ -157,7 +225,7 @@ def _date_column(header: str, cells: NDArray[Any], column: Column) -> bool:
     """Whether a header such as "Inspection date", which says neither last nor next, is this one."""
     if column.name not in _DATE_WORDS or not _TEST_DATE.search(header):
         return False
-    if any(re.search(words, header, re.I) for words in _DATE_WORDS.values()):
+    if any(re.search(each, header, re.I) for each in _DATE_WORDS.values()):
         return False
     reads = (read_column(cells, column, style=Style(date_order=order)) for order in ("dmy", "mdy"))
     dates = min(reads, key=lambda read: len(read.errors)).values
@@ -185,9 +253,9 @@ def _guess_dates_and_names(
             is_claimed = basis == "known" and place_of(target, table) == (None, column.name)
             if is_claimed and column.required and _is_prose(body[:, index], column):
                 del found[index]
-        words = _DATE_WORDS.get(column.name, "" if column.required else "$^")
+        wording = _DATE_WORDS.get(column.name, "" if column.required else "$^")
         texts = {i: _plain_words(header.texts[i]) for i in open_columns()}
-        dated = [i for i, text in texts.items() if re.search(words, text, re.I)] or [
+        dated = [i for i, text in texts.items() if re.search(wording, text, re.I)] or [
             i for i, text in texts.items() if _date_column(text, body[:, i], column)
         ]
         dated = [index for index in dated if _holds_dates(body[:, index], column)]
@@ -246,6 +314,10 @@ def _may_hold(column: Column, header: str, cells: NDArray[Any]) -> bool:
         if sum(bool(re.match(r"\W*\d", text)) for text in texts) < len(texts) / 2:
             return False
         return not re.search(r"(?i)\b(id|no|number|ref|by)\W*$", _plain_words(header))
+    if column.name == "category":  # a category of equipment is none of a hazard's
+        graded = r"(?i)\d|^\w{1,3}$|high|medium|low|major|minor|severe|critical"
+        texts = [text for text in texts_of(cells) if text]
+        return sum(bool(re.search(graded, text)) for text in texts) >= len(texts) / 2
     return column.name != "unit" or not _holds_units_of_measure(cells)
 
 

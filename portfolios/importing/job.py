@@ -17,14 +17,14 @@ from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
 from portfolios.importing.filling import Filled, fill_blanks
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet
-from portfolios.importing.marking import is_from_the_library, mark_assumed
+from portfolios.importing.marking import is_from_the_library, mark_assumed, mark_testless_functions
 from portfolios.importing.parts_lists import gather_parts
 from portfolios.importing.proposing import MappedColumn, has_column, propose
 from portfolios.importing.repeats import join_repeated_functions, settle_repeats
 from portfolios.importing.stacked import spread_stacked_groups
 from portfolios.importing.starting_values import StartingValues
 from portfolios.importing.statuses import apply_statuses
-from portfolios.importing.strangers import skip_other_devices
+from portfolios.importing.strangers import skip_other_devices, warn_of_odd_tags
 from portfolios.importing.votings import read_written_votings
 from portfolios.reading.columns import SheetColumns
 from portfolios.reading.device_tags import device_key
@@ -187,8 +187,13 @@ class RegisterImport:
             {own.table for own in earlier if own.is_whole_table} - partial_lists,
             self._carried_headers(),
         )
+        # A function that gains a test of its own in the join has no known interval for it.
+        was_testless = mark_testless_functions(self._existing, as_unknown=True)
         join.add(register)
-        self.changed_tables = join.changed
+        is_testless = mark_testless_functions(self._existing, as_unknown=False)
+        self.changed_tables = join.changed | (
+            {"functions"} if was_testless - is_testless else set()
+        )
         if self.starts_site:
             self._start_settings()
         keys = self._replace_mappings(join)
@@ -247,6 +252,7 @@ class RegisterImport:
         read_written_votings(columns, findings)
         if mapping.starting_values:
             skip_other_devices(columns, self._own_devices, findings)
+            warn_of_odd_tags(columns, findings)
         for header, value in mapping.fill.items():
             filled = fill_blanks(columns, header, value, "--fill", style)
             self.filled += filled

@@ -17,6 +17,7 @@ from portfolios.schema.assumed import (
     marks_text,
     value_text,
 )
+from portfolios.schema.functions import has_own_test
 
 RATES = ("lambda_fto_per_hour", "lambda_du_per_hour")
 _NOT_DATA = ("source", "description", "unit", "crew", "element", "equipment_group")
@@ -44,6 +45,21 @@ def mark_assumed(register: Reading, filled: Sequence[Filled]) -> None:
                 for position in np.flatnonzero(_rows_of(each, draft) & ~draft.left_blank(name)):
                     marks[position][name] = value_text(draft.values[name][position])
         draft.values[ASSUMED.name] = np.array([marks_text(each) for each in marks], dtype=object)
+
+
+def mark_testless_functions(site: Reading, *, as_unknown: bool) -> set[str]:
+    """Sets or clears the mark on functions tested only through subsystems, and gives their tags."""
+    functions, elements = site.drafts.get("functions"), site.drafts.get("elements")
+    if functions is None or elements is None:
+        return set()
+    tags, cells = functions.values["tag"], functions.values[ASSUMED.name]
+    testless = ~has_own_test(tags, elements.values["function"], elements.values["subsystem"])
+    for position in np.flatnonzero(testless & functions.left_blank(TODAYS_INTERVAL)):
+        marks = marks_in(cells[position]) | {TODAYS_INTERVAL: UNKNOWN}
+        if not as_unknown:
+            del marks[TODAYS_INTERVAL]
+        cells[position] = marks_text(marks)
+    return set(tags[testless])
 
 
 def is_from_the_library(draft: Draft) -> BoolArray:

@@ -20,6 +20,7 @@ from portfolios.reading.results import Reading
 from portfolios.schema.problems import Note, listed
 
 _NUMBERED = re.compile(r"(\d+)\.(\d+)")
+_NO_TAG = re.compile(r"[-\u2013\u2014]+")
 
 
 def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None:
@@ -31,6 +32,9 @@ def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None
         given = np.where(is_filled(tags.cells), np.arange(len(tags.cells)), 0)
         tags.cells = tags.cells[np.maximum.accumulate(given)]
         return
+    tags.cells = np.where(
+        [bool(_NO_TAG.fullmatch(t)) for t in texts_of(tags.cells)], "", tags.cells
+    )
     texts = texts_of(tags.cells)
     rows_of: dict[str, list[int]] = {}
     for position, text in enumerate(texts):

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.arrays import BoolArray
+from models.pipeline.failure import FAILURE_DEPTH_FRACTION
 from portfolios.importing.filling import Filled, as_cell
 from portfolios.importing.votings import channels_in, votings_in
 from portfolios.reading.columns import SheetColumns, Source, is_filled
@@ -117,6 +118,11 @@ class StartingValues:
         self._fill_hours(None, _hours(valves), np.ones(self._count, dtype=bool))
 
     def _fill_pipelines(self) -> None:
+        text = (
+            f"No retirement wall is given for {{}}. With none, a line fails only when it has lost "
+            f"{FAILURE_DEPTH_FRACTION:.0%} of its wall, which may be far past what its code allows."
+        )
+        self._warn("min_wall_mm", text, ~self._has(None, "min_wall_mm"))
         has_rate = self._has(None, "rate_scale_mm_per_year")
         for name, value, rows, meaning in (
             ("rate_shape", RATE_SHAPE, has_rate, ", so that the corrosion rate given is the mean"),

@@ -6,10 +6,12 @@ import re
 
 import numpy as np
 
+from models.arrays import BoolArray
 from portfolios.checking.drafts import Findings
 from portfolios.importing.rows import skip_rows
 from portfolios.reading.columns import SheetColumns, is_filled
 from portfolios.reading.header_rows import texts_of
+from portfolios.reading.recognising import RELIEF_TAG
 from portfolios.schema.problems import Note, listed
 
 _TYPE_HEADER = re.compile(r"(?i)\b(type|style|kind|device)\b")
@@ -26,9 +28,10 @@ _OTHER_DEVICES = {
         "safety functions",
         r"^(pressure )?((safety|relief) )+valve$|^(rupture|bursting) dis[ck]$"
         r"|^(pressure|temperature|sight) gau?ge$|^thermowell$",
-        r"P[SR]V|[TS]RV|PSE|[PTL]G|TW",
+        r"(P[SR]V|[TS]RV)(-[A-Z]+)?|PSE|[PTL]G|TW",
     ),
 }
+_OTHER_VALVE = re.compile(r"(?i)(?<![A-Z])[A-Z]{1,3}V(?![A-Z])|^VS\b")
 _OWN_DATA = {"lambda_fto_per_hour", "lambda_du_per_hour", "stated_pfd", "element"}
 
 
@@ -58,3 +61,32 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: 
         )
         findings.notes.append(Note("warning", columns.label, tag.header, text))
         skip_rows(columns, other, f"which are not {holds}", findings)
+
+
+def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
+    """A tag is too weak a reason to leave out a valve, so such rows stay."""
+    if columns.table != "relief_valves" or not (tag := columns.own("tag")):
+        return
+    tags = np.array(texts_of(tag.cells))
+    is_valve = np.array([bool(RELIEF_TAG.search(text)) for text in tags], dtype=bool)
+    odd = ~is_valve & np.array([not _OTHER_VALVE.search(text) for text in tags], dtype=bool)
+    odd &= tags != ""
+    if rate := columns.own("lambda_fto_per_hour"):
+        odd &= ~is_filled(rate.cells)
+    if odd.any() and is_valve.sum() > odd.sum():
+        text = (
+            f"These are planned as relief valves, but their tags are unlike the others: "
+            f"{listed(tags[odd])} ({odd.sum():,} in all). If they are something else, leave them "
+            f"out by {_rule_for(columns, is_valve, odd)}."
+        )
+        findings.notes.append(Note("warning", columns.label, tag.header, text))
+
+
+def _rule_for(columns: SheetColumns, is_valve: BoolArray, odd: BoolArray) -> str:
+    """A column in which all the valves, and none of the rest, have the same words."""
+    for header, cells in zip(columns.header.texts, columns.grid.cells.T, strict=True):
+        texts = np.array(texts_of(cells[columns.positions]))
+        kind, *others = set(texts[is_valve].tolist())
+        if header and not others and re.search(r"[^\W\d]{3}", kind) and kind not in texts[odd]:
+            return f'--keep "{header}={kind}"'
+    return "--keep or --skip"

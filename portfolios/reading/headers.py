@@ -152,7 +152,7 @@ def _match(header: str, names: dict[str, _Name]) -> Match | None:
             return _with_unit(name, currency)
         for split in range(len(parts) - 1, 0, -1):
             name, unit = names.get("".join(parts[:split])), " ".join(parts[split:])
-            unit = unit.removeprefix("in ")
+            unit = re.sub(r"^in (?!per )", "", unit)  # "in years", but not the inches of "in/yr"
             if name and name.column.kind in NUMBER_KINDS and parse_unit(unit, name.column.unit):
                 return _with_unit(name, unit)
         if parts[:1] == ["%"] and (name := names.get("".join(parts[1:]))):

@@ -12,7 +12,10 @@ from portfolios.cells import read_column
 from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Findings
 from portfolios.reading.columns import SheetColumns, Source
-from portfolios.schema.problems import Note, Problem
+from portfolios.reading.header_rows import texts_of
+from portfolios.reading.wall_headers import MEASURED, may_be_a_reading
+from portfolios.schema.problems import Note, Problem, listed, quoted
+from portfolios.schema.units import parse_unit
 
 _WALLS = ("wall_thickness_mm", "min_wall_mm", "measured_wall_mm", "measured_depth_mm")
 # Our own estimate: process pipe is seldom thinner than 1.5 mm or thicker than 1.5 inches.
@@ -31,6 +34,8 @@ def settle_wall_units(
         if (unit := marked or length_unit) and source.match.heading.unit_is_missing:
             heading = replace(source.match.heading, unit=unit, unit_is_missing=False)
             source.match = replace(source.match, heading=heading, bad_unit="")
+    _question_the_rate(columns, walls, findings)
+    walls = _with_the_thinnest(columns, walls, style, findings)
     thickest = {source.header: _thickest_mm(source, style) for source in walls}
     nominals = [thickest[s.header] for s in walls if s.match.column.name == _WALLS[0]]
     nominal = max(nominals or thickest.values(), default=0)
@@ -48,6 +53,65 @@ def settle_wall_units(
             findings.problems.append(Problem(columns.label, None, source.header, "", cause, remedy))
         else:
             findings.notes.append(Note("warning", columns.label, source.header, f"{cause}."))
+
+
+def _with_the_thinnest(
+    columns: SheetColumns, walls: list[Source], style: Style, findings: Findings
+) -> list[Source]:
+    """Readings at several points, in one unit, become one column. A faulty cell wins its row."""
+    points = [source for source in walls if source.match.column.name == MEASURED]
+    if len(points) < 2 or len({source.match.heading for source in points}) > 1:
+        return walls
+    first, *rest = points
+    cells = np.array([source.cells for source in points], dtype=object)
+    read = read_column(cells.ravel(), first.match.column, first.match.heading, style)
+    sizes = np.nan_to_num(read.values, nan=np.inf)
+    sizes[list(read.errors)] = 0
+    first.cells = cells[sizes.reshape(cells.shape).argmin(axis=0), np.arange(cells.shape[1])]
+    first.header = ", ".join(source.header for source in points)
+    text = "the thinnest of each row is taken as its measured wall"
+    findings.notes.append(Note("converted", columns.label, first.header, text))
+    columns.sources = [s for s in columns.sources if not any(s is other for other in rest)]
+    return [s for s in walls if not any(s is other for other in rest)]
+
+
+def _question_the_rate(columns: SheetColumns, walls: list[Source], findings: Findings) -> None:
+    """Beside walls in inches, a bare 0.005 is 25 times what it would be in mm a year."""
+    rate = columns.own("rate_scale_mm_per_year")
+    if not rate or not rate.match.heading.unit_is_missing or not any(map(_is_imperial, walls)):
+        return
+    if any(re.fullmatch(r"[\d.,eE+-]*\d", text) for text in texts_of(rate.cells)):
+        cause = "The header gives no unit, and the walls are not in mm"
+        remedy = (
+            "Add (in/yr), (mpy) or (mm/yr) to the header, or import with "
+            f'--map "{rate.header}=corrosion rate (in/yr)"'
+        )
+        findings.problems.append(Problem(columns.label, None, rate.header, "", cause, remedy))
+
+
+def _is_imperial(wall: Source) -> bool:
+    unit = parse_unit(wall.match.heading.unit)
+    in_cells = any(re.search(r"(?i)\d ?(in|mil|thou)", text) for text in texts_of(wall.cells))
+    return in_cells or unit in (parse_unit("in"), parse_unit("mil"))
+
+
+def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
+    """With no reading a pipe is taken to be as thick as new, which errs on the unsafe side."""
+    if columns.table != "pipelines" or columns.own(MEASURED) or columns.own("measured_depth_mm"):
+        return
+    read = {source.header for source in columns.sources}
+    unread = [
+        text
+        for index, text in enumerate(columns.header.texts)
+        if text not in read and not text.startswith("#")
+        if may_be_a_reading(text, columns.grid.cells[columns.positions, index])
+    ]
+    if unread:
+        text = (
+            f"No measured wall is read, though {listed(map(quoted, unread))} may hold one. Without "
+            'it, no loss so far is counted. Name each reading by --map "HEADER=measured wall".'
+        )
+        findings.notes.append(Note("warning", columns.label, "", text))
 
 
 def _spelled_out(cell: Any) -> Any:

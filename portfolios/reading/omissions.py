@@ -28,7 +28,6 @@ _HEADERS = {
 # There is none for a rate, which could be of safe or of detected failures.
 _EXAMPLE_TARGETS = {
     PFD: "PFDavg",
-    INTERVAL: "interval (years)",
     MODE: "demand_mode",
 }
 _A_REFERENCE = re.compile(r"\b(no|number|ref|reference|source|drawing|dwg|date)$")
@@ -43,6 +42,7 @@ _A_DEVICE = re.compile(
 )
 _FRACTION = re.compile(r"0?[.,]\d+|\d([.,]\d+)?e-\d+")
 _SAMPLE = 500
+_LONGEST_IN = {"years": 10, "months": 144, "days": 3660}  # of intervals in common use
 # Rates per hour and PFDs are the only figures of a register that are usually below this.
 _TINY = 0.01
 
@@ -76,6 +76,16 @@ def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
         return INTERVAL
     is_a_devices = _A_DEVICE.fullmatch(header.strip()) and share(_FRACTION.fullmatch) > 0.5
     return f"{RATE} or {PFD}" if table != "pipelines" and (is_a_devices or _are_tiny(texts)) else ""
+
+
+def _likely_unit(header: str, cells: NDArray[Any]) -> str:
+    """People type the example as it stands, so it must not turn 12 months into 12 years."""
+    named = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    if units := [word for word in named if word in ("hour", "day", "week", "month", "year")]:
+        return f"{units[-1]}s"
+    texts = (as_text(cell).strip() for cell in cells[:_SAMPLE])
+    longest = max((int(text) for text in texts if re.fullmatch(r"\d{1,9}", text)), default=0)
+    return next((unit for unit, most in _LONGEST_IN.items() if longest <= most), "hours")
 
 
 def _are_tiny(texts: list[str]) -> bool:
@@ -115,6 +125,8 @@ class Omissions:
             self.second_best(header, cells, why)
             return
         example = _EXAMPLE_TARGETS.get(kind, "COLUMN")
+        if kind == INTERVAL:
+            example = f"interval ({_likely_unit(header, cells)})"
         remedy = (
             f'With proofplan import, read it as in --map "{header}={example}", or leave it out by '
             f'--ignore "{header}". In a site, correct the header or start it with #'

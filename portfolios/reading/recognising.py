@@ -16,13 +16,17 @@ from portfolios.schema.settings.plain import as_text
 _WORDS = {
     "functions": r"\b(sifs?|sil|trips?|interlocks?|initiator)\b",
     "relief_valves": r"\b(p[sr]vs?|prds?|srvs?|relief|safety valves?|set press\w*|orifice|cdtp)\b",
-    "pipelines": r"\b(pip(es?|ing|elines?)|line (no|number|list)|corrosion|cmls?)\b",
+    "pipelines": r"\b(pip(es?|ing|elines?)|line (no|number|list)|corrosion|[ct]mls?|thk)\b|\bthick",
     "history": r"\b(history|log|work orders?|test records?)\b",
     "shutdowns": r"\b(turnarounds?|outages?|shutdowns? (plan|calendar|title|dates?))\b",
 }
-_TAG_LETTERS = {
-    "functions": r"SI[FS]|[PLTF]D?[ASZ](HH|LL)",
-    "relief_valves": r"P[SRZ]V|[TS]RV|TSV|PVR?V|PSE|RV|VSV|PRD",
+# An area's letters may stand before the number, as in PSV-HP-12.
+RELIEF_TAG = re.compile(
+    r"(?<![A-Z])((P[SRZ]V|[TS]RV|TSV|PVR?V|VSV|PRD)([ _-]\D*)?|(PSE|RV)[ _-]*)\d", re.IGNORECASE
+)
+_TAGS = {
+    "functions": re.compile(r"(?<![A-Z])(SI[FS]|[PLTF]D?[ASZ](HH|LL))[ _-]*\d", re.IGNORECASE),
+    "relief_valves": RELIEF_TAG,
 }
 _CLUE_IN_COLUMNS = 1.5  # a clue outweighs one column that two tables happen to share
 _TAGS_SAMPLED = 200
@@ -56,12 +60,13 @@ def fit_of(sheet: Sheet, table: str) -> Fit:
     matches = mapping.matches_in(header)
     found = frozenset((match.group, match.column.name) for match in matches.values())
     required = {(None, column.name) for column in SHEET_TABLES[table].columns if column.required}
-    tag_at = [index for index, match in matches.items() if match.column.name == "tag"]
-    cells = sheet.grid.cells[header.first_data_row :, min(tag_at, default=0)][:_TAGS_SAMPLED]
+    tag_at = [(match.rank, index) for index, match in matches.items() if match.column.name == "tag"]
+    _, best = min(tag_at, default=(0, 0))
+    cells = sheet.grid.cells[header.first_data_row :, best][:_TAGS_SAMPLED]
     tags = tuple(text for cell in cells if (text := as_text(cell).strip()))
     words = re.sub(r"[\W_]+", " ", " ".join([sheet.name, sheet.file.stem, *header.texts]))
     clues = bool(table in _WORDS and re.search(_WORDS[table], words, re.IGNORECASE))
-    letters = re.compile(rf"(?<![A-Z])({_TAG_LETTERS.get(table, '$^')})[ _-]*\d", re.IGNORECASE)
+    letters = _TAGS.get(table, re.compile("$^"))
     numbered = [tag for tag in tags if re.search(r"\d", tag)]  # and so not a band row's label
     by_tags = sum(bool(letters.search(tag)) for tag in numbered) > len(numbered) / 2
     share = len(found) / max(sum(map(bool, header.texts)), 1)

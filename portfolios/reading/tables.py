@@ -12,7 +12,7 @@ from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import Findings, RawTable, read_cells
 from portfolios.reading.columns import SheetColumns, Source, is_filled
 from portfolios.reading.headers import SHEET_TABLES, Rank
-from portfolios.reading.lengths import settle_wall_units
+from portfolios.reading.lengths import settle_wall_units, warn_of_unread_readings
 from portfolios.reading.results import Reading, ReadingRules
 from portfolios.reading.sheets import Grid
 from portfolios.reading.wide import split_wide
@@ -24,6 +24,7 @@ def read_columns(columns: SheetColumns, rules: ReadingRules, findings: Findings)
     label, rows = columns.label, columns.rows
     style = _style_of(columns.grid, columns.sources, rules.style)
     settle_wall_units(columns, rules.length_unit, style, findings)
+    warn_of_unread_readings(columns, findings)
     raws: dict[str | None, RawTable] = {None: RawTable(label, rows, {}, style=style)}
     for source in _one_for_each_column(columns, findings):
         name, group = source.match.column.name, source.match.group

@@ -90,6 +90,11 @@ def import_records(
         >>> len(proofplan.import_records("works", "log.csv").added)  # it is there already
         0
     """
+    if isinstance(site, Site):
+        raise InputError(
+            "Records are added to a site's files, so give the path of its folder or workbook. "
+            'To save a site that is in memory, use proofplan.write_site(site, "folder").'
+        )
     home = Path(site).expanduser()
     reading = {"date_order": date_order, "encoding": encoding}
     job = RecordsImport(home, keep or {}, skip or {}, {k: v for k, v in reading.items() if v})
