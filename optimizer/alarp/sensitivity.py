@@ -1,6 +1,5 @@
 """How far an input must move before the verdict on an option flips."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,21 +8,29 @@ import pandas as pd
 from models.arrays import FloatArray, IntArray
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
+from optimizer.evaluators.protections import sum_by
 from optimizer.scoring.score import Score
-from portfolios.changes.variants import only_assets, scaled_rates, unchecked_variant
+from portfolios.changes.variants import (
+    OWNED_TABLES,
+    copied_assets,
+    only_assets,
+    scaled_rates,
+    unchecked_variant,
+)
 from portfolios.site import Site
 
 WIDEST_FACTOR = 64
 MARGINAL_FACTOR = 2
 _FACTORS = np.geomspace(1 / WIDEST_FACTOR, WIDEST_FACTOR, 25)
 _MIDDLE = len(_FACTORS) // 2  # a factor of 1
+_MOST_ROWS_AT_ONCE = 50_000
 
 Flips = dict[str, float | None]
 
 
 @dataclass(frozen=True)
 class Weighings:
-    """Some safer policies, then some proposed measures."""
+    """Some safer policies, no two for one job, then some proposed measures."""
 
     policies: Policies
     measured: IntArray  # each measure's protection
@@ -42,78 +49,90 @@ def flip_factors(scored: Score, weighings: Weighings) -> list[Flips]:
     """
     if not len(weighings.extra_cost):
         return []
-    whole = scored.assets
-    job_tags, measured_tags = (
-        whole.jobs.tags[weighings.policies.job],
-        whole.protections.tags[weighings.measured],
+    variants = _Variants(scored, weighings)
+    steps, ones = np.delete(_FACTORS, _MIDDLE), np.ones(len(_FACTORS) - 1)
+    gains, with_dearer_events = variants.gains(
+        rates=np.concatenate([[1], steps, ones]), demands=np.concatenate([[1], ones, steps])
     )
-    site = only_assets(whole.site, [*job_tags, *measured_tags])
-    base = Assets(site)
-    planned = scored.policies.take(whole.jobs.tags.get_indexer(base.jobs.tags))
-    planned = replace(planned, job=np.arange(len(planned)))
-    safer = replace(weighings.policies, job=base.jobs.tags.get_indexer(job_tags))
-    measured = base.protections.tags.get_indexer(measured_tags)
-
-    def gains(assets: Assets, event_cost_factor: float = 1) -> FloatArray:
-        """Each policy's weighted benefit, then the events that each measure acts on."""
-        own = assets.protections
-        event_weight = own.disproportion * own.escalation_probability * own.category_cost
-        before, after = assets.assess(planned), assets.assess(safer)
-        risks = [
-            each.total(
-                each.outcomes.weighted_risk_per_year
-                + (event_cost_factor - 1)
-                * each.outcomes.events_per_year
-                * event_weight[assets.parts.protection[each.part]]
-            )
-            for each in (before, after)
-        ]
-        events = np.bincount(assets.parts.protection[before.part], before.outcomes.events_per_year)
-        return np.append(risks[0][safer.job] - risks[1], event_cost_factor * events[measured])
-
-    as_given = gains(base)
+    as_given, (by_rate, by_demand) = gains[0], np.split(gains[1:], 2)
+    ladders = {
+        "failure_rate": np.insert(by_rate, _MIDDLE, as_given, axis=0),
+        "demand_rate": np.insert(by_demand, _MIDDLE, as_given, axis=0),
+        "event_cost": as_given + np.outer(_FACTORS - 1, with_dearer_events[0] - as_given),
+    }
     scale = np.divide(
         weighings.weighted_benefit, as_given, out=np.zeros(len(as_given)), where=as_given != 0
     )
-
-    def crossing(ladder: FloatArray) -> FloatArray:
-        return _crossing(ladder * scale - weighings.extra_cost)
-
-    def rerun(vary: Callable[[Site, float], Site]) -> FloatArray:
-        """Outwards from a factor of 1, until each weighing has flipped."""
-        ladder = np.tile(as_given, (len(_FACTORS), 1))
-        for step in range(1, _MIDDLE + 1):
-            below, above = _MIDDLE - step, _MIDDLE + step
-            ladder[: below + 1] = gains(base.with_inputs_of(vary(site, _FACTORS[below])))
-            ladder[above:] = gains(base.with_inputs_of(vary(site, _FACTORS[above])))
-            if not np.isnan(crossing(ladder)).any():
-                break
-        return crossing(ladder)
-
-    found = {
-        "failure_rate": rerun(_with_rates),
-        "demand_rate": rerun(_with_demands),
-        "event_cost": crossing(as_given + np.outer(_FACTORS - 1, gains(base, 2) - as_given)),
-    }
+    found = {name: _crossing(each * scale - weighings.extra_cost) for name, each in ladders.items()}
     rows = np.column_stack(list(found.values())).tolist()
     return [
         {name: x if x == x else None for name, x in zip(found, row, strict=True)} for row in rows
     ]
 
 
-def _with_rates(site: Site, factor: float) -> Site:
-    tags = [
-        tag
-        for name in ("functions", "relief_valves", "pipelines", "equipment")
-        for tag in site.table(name)["tag"]
-    ]
-    return unchecked_variant(site, **scaled_rates(site, pd.Series(factor, index=tags)))
+class _Variants:
+    """The assets concerned under other rates. Setting the models up costs more than running them,
+    so many variants are put side by side in one site."""
+
+    def __init__(self, scored: Score, weighings: Weighings) -> None:
+        self._whole, self._planned, self._safer = scored.assets, scored.policies, weighings.policies
+        self._measured = weighings.measured
+        jobs, protections = self._whole.jobs, self._whole.protections
+        tags = [*jobs.tags[self._safer.job], *protections.tags[self._measured]]
+        self._site = only_assets(self._whole.site, tags)
+
+    def gains(self, rates: FloatArray, demands: FloatArray) -> FloatArray:
+        """Two tables, each with a row for each pair of factors and a column for each weighing.
+
+        The first holds each policy's weighted benefit, then the events that each measure acts on.
+        The second holds the same with the cost of an event doubled.
+        """
+        rows = sum(len(self._site.table(name)) for name in OWNED_TABLES)
+        size = max(_MOST_ROWS_AT_ONCE // rows, 1)
+        batches = [slice(first, first + size) for first in range(0, len(rates), size)]
+        return np.concatenate([self._gains(rates[each], demands[each]) for each in batches], axis=1)
+
+    def _gains(self, rates: FloatArray, demands: FloatArray) -> FloatArray:
+        site, origins = copied_assets(self._site, len(rates))
+        assets = Assets(_scaled(site, origins["copy"], rates, demands))
+        whole, own, safer = self._whole, assets.protections, self._safer
+        # Subsystems are not copied, and keep their tags.
+        tags = origins["tag"].reindex(assets.jobs.tags).fillna(assets.jobs.tags.to_series())
+        job = whole.jobs.tags.get_indexer(pd.Index(tags))
+        copy = origins["copy"][own.tags].to_numpy()
+        event_weight = own.disproportion * own.escalation_probability * own.category_cost
+
+        def by_copy(owner: IntArray, of: IntArray, values: FloatArray, owners: int) -> FloatArray:
+            return sum_by(copy[of] * owners + owner, values, len(rates) * owners).reshape(
+                -1, owners
+            )
+
+        def assessed(policies: Policies) -> tuple[FloatArray, FloatArray]:
+            """Each job's weighted risk, at both costs of an event; each protection's events."""
+            found = assets.assess(replace(policies.take(job), job=np.arange(len(job))))
+            of, events = assets.parts.protection[found.part], found.outcomes.events_per_year
+            risk = found.outcomes.weighted_risk_per_year
+            risks = (risk, risk + events * event_weight[of])
+            protection = whole.protections.tags.get_indexer(pd.Index(origins["tag"][own.tags]))
+            return (
+                np.stack([by_copy(job[found.policy], of, each, len(whole.jobs)) for each in risks]),
+                by_copy(protection[of], of, events, len(whole.protections)),
+            )
+
+        before, events = assessed(self._planned)
+        after, _ = assessed(self._planned.replaced(safer))
+        measured = events[:, self._measured]
+        return np.concatenate([(before - after)[..., safer.job], [measured, 2 * measured]], axis=2)
 
 
-def _with_demands(site: Site, factor: float) -> Site:
-    tables = {name: site.table(name) for name in ("functions", "relief_valves")}
-    for rows in tables.values():
-        rows["demand_rate_per_year"] *= factor
+def _scaled(site: Site, copy: "pd.Series[int]", rates: FloatArray, demands: FloatArray) -> Site:
+    """Each copy's failure and demand rates times its own factors."""
+    # Here one subsystem has a different rate in each copy, so its elements go by their functions.
+    by_function = unchecked_variant(site, elements=site.elements.assign(subsystem=""))
+    tables = scaled_rates(by_function, pd.Series(rates[copy], copy.index))
+    tables["elements"]["subsystem"] = site.elements["subsystem"]
+    for rows in (tables["functions"], tables["relief_valves"]):
+        rows["demand_rate_per_year"] *= demands[copy[rows["tag"]]]
     return unchecked_variant(site, **tables)
 
 

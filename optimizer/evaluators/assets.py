@@ -90,15 +90,6 @@ class Assets:
             len(self.jobs),
         )
 
-    def with_inputs_of(self, site: Site) -> "Assets":
-        """For a site that differs only in failure or demand rates, and so has the same jobs."""
-        varied = Assets.__new__(Assets)
-        varied.site, varied.as_today, varied.jobs = site, self.as_today, self.jobs
-        varied.parts, varied._first_part = self.parts, self._first_part
-        varied.evaluators = [each.for_site(site) for each in self.evaluators]
-        varied.protections = Protections(site, varied.evaluators)
-        return varied
-
     @cached_property
     def rows(self) -> StackedTables:
         """Every asset, in the order of plan.csv."""

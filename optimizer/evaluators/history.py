@@ -1,6 +1,7 @@
 """What the history table says was done to each job, and when."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,20 @@ from portfolios.site import Site
 _ONE_FAILURE_WITHIN = pd.Timedelta(days=7)
 
 
+def _once_a_site(table_of: Callable[[Site], pd.DataFrame]) -> Callable[[Site], pd.DataFrame]:
+    """Kept on the frozen site itself, since `functools.cache` would need its slow digest."""
+
+    @wraps(table_of)
+    def kept(site: Site) -> pd.DataFrame:
+        if table_of.__name__ not in vars(site):
+            vars(site)[table_of.__name__] = table_of(site)
+        table: pd.DataFrame = vars(site)[table_of.__name__]
+        return table.copy(deep=False)
+
+    return kept
+
+
+@_once_a_site
 def judged_records(site: Site) -> pd.DataFrame:
     """The history table, with each record's `outcome` and its `month` from the start."""
     history = site.history
@@ -57,6 +72,7 @@ def record_details(record: Mapping[Any, Any]) -> str:
     return "; ".join(filter(None, texts))
 
 
+@_once_a_site
 def records_of_jobs(site: Site) -> pd.DataFrame:
     """The judged records with the `job` that each speaks for, which is a tag.
 

@@ -3,11 +3,19 @@
 from collections.abc import Collection
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.site import Site
 
+# The tables whose rows belong to one asset, and the column that names it.
+OWNED_TABLES = {
+    **{table.name: "tag" for table in ASSET_TABLES},
+    "elements": "function",
+    "history": "tag",
+    "measures": "tag",
+}
 _RATE_COLUMNS = {
     "functions": ("lambda_du_per_hour",),
     "elements": ("lambda_du_per_hour", "lambda_dd_per_hour"),
@@ -26,11 +34,36 @@ def only_assets(site: Site, tags: Collection[str]) -> Site:
     elements, tables = site.elements, {}
     tags = {*tags, *elements.loc[elements["subsystem"].isin(tags), "function"]}
     tags |= set(elements.loc[elements["function"].isin(tags), "subsystem"])
-    for name in (*(table.name for table in ASSET_TABLES), "elements", "history", "measures"):
+    for name, owner in OWNED_TABLES.items():
         rows = site.table(name)
-        owner = rows["function" if name == "elements" else "tag"]
-        tables[name] = rows[owner.isin(tags)].reset_index(drop=True)
+        tables[name] = rows[rows[owner].isin(tags)].reset_index(drop=True)
     return unchecked_variant(site, **tables)
+
+
+def copied_assets(site: Site, copies: int) -> tuple[Site, pd.DataFrame]:
+    """Copies of every asset under new tags, but for the subsystems, which they all share.
+
+    Also gives each new tag's old `tag`, and the number of its `copy`.
+    """
+    shared = site.subsystems["tag"]
+    tags = [tag for each in ASSET_TABLES for tag in site.table(each.name)["tag"].tolist()]
+    # No checked tag begins with a space, so a new one cannot be a subsystem's.
+    new = [{tag: f" {copy} {tag}" for tag in tags} for copy in range(copies)]
+    tables = {}
+    for name, owner in OWNED_TABLES.items():
+        rows = site.table(name)
+        is_shared = rows[owner].isin(shared).to_numpy()
+        own = rows[owner][~is_shared].tolist()
+        order = np.append(np.tile(np.flatnonzero(~is_shared), copies), np.flatnonzero(is_shared))
+        owners = [*(each[tag] for each in new for tag in own), *rows[owner][is_shared]]
+        tables[name] = rows.take(order).reset_index(drop=True)
+        tables[name][owner] = pd.array(owners, dtype=rows[owner].dtype)
+    credits = {(each[tag], day) for each in new for tag, day in site.earned_credits if tag in each}
+    origins = pd.DataFrame(
+        {"tag": tags * copies, "copy": np.arange(copies).repeat(len(tags))},
+        [tag for each in new for tag in each.values()],
+    )
+    return replace(unchecked_variant(site, **tables), earned_credits=frozenset(credits)), origins
 
 
 def scaled_rates(
