@@ -3,6 +3,7 @@
 import gc
 import importlib
 import io
+import logging
 import pkgutil
 import sys
 from typing import Annotated, Any
@@ -12,6 +13,7 @@ from typer.core import TyperGroup
 
 from proofplan.cli import commands
 from proofplan.cli.help import add_examples, write_groups
+from proofplan.cli.terminal import Warnings, echo
 from proofplan.memory import OUT_OF_MEMORY, is_out_of_memory
 from proofplan.version import __version__
 
@@ -33,19 +35,17 @@ class _Commands(TyperGroup):
     def invoke(self, ctx: Any) -> Any:
         try:
             return super().invoke(ctx)
-        except BrokenPipeError:
-            raise
+        except (BrokenPipeError, typer.Exit, typer.BadParameter):
+            raise  # typer deals with these, and the import below would slow them
         except Exception as error:
             if is_out_of_memory(error):
-                typer.echo(OUT_OF_MEMORY, err=True)
+                echo(OUT_OF_MEMORY, err=True)
                 raise typer.Exit(EXIT_FAILED) from None
-            if not isinstance(error, ValueError | OSError):
-                raise
             from portfolios.schema.problems import InputError
 
             if not isinstance(error, InputError | OSError):
                 raise
-            typer.echo(str(error), err=True)
+            echo(str(error), err=True)
             raise typer.Exit(EXIT_BAD_INPUT) from error
 
 
@@ -62,7 +62,7 @@ app = typer.Typer(
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        typer.echo(f"proofplan {__version__}")
+        echo(f"proofplan {__version__}")
         raise typer.Exit
 
 
@@ -85,6 +85,7 @@ def main() -> None:
         # A Windows pipe's code page lacks many of the characters that users' text holds.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    logging.lastResort = Warnings()
     try:
         app(prog_name="proofplan")
     finally:

@@ -8,10 +8,11 @@ import typer
 
 from optimizer.results.plan import Plan
 from optimizer.results.shown import records
+from optimizer.results.text_tables import plain
 from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.tables import plain
+from proofplan.cli.terminal import echo
 from proofplan.documents.headline import (
     figure_labels,
     figure_text,
@@ -30,8 +31,8 @@ def finish(plan: Plan, folder: Path, as_json: bool = False) -> None:
         found = {"meets_all_rules": plan.meets_all_rules, "exceptions": records(plan.exceptions)}
         echo_json({**plan.summary, **found, "folder": str(folder.resolve())})
     else:
-        typer.echo("\n".join(_lines(plan)))
-        typer.echo(f"\nThe files are in {folder.resolve()}. Open report.html first.")
+        echo("\n".join(_lines(plan)))
+        echo(f"\nThe files are in {folder.resolve()}. Open report.html first.")
     if not plan.meets_all_rules:
         raise typer.Exit(EXIT_NOT_MET)
 

@@ -14,7 +14,7 @@ from proofplan.cli.arguments import (
     site_given,
 )
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.tables import plain
+from proofplan.cli.terminal import echo, echo_lines
 from proofplan.version import __version__
 
 _PAGES = (".html", ".htm")
@@ -63,13 +63,12 @@ def alarp_command(
     elif out:
         proofplan.write_alarp_cases(loaded, cases, out, excel_csv=excel_csv)
     if not cases[0]["plan_matches_inputs"]:
-        typer.echo(f"The plan in {plan} was made from other inputs than this site's.", err=True)
+        echo(f"The plan in {plan} was made from other inputs than this site's.", err=True)
     if as_json:
         echo_json(answer, indent=None)
         return
-    for line in case_lines(cases):
-        typer.echo(plain(line))
-    typer.echo(f"Written to {out}.")
+    echo_lines(case_lines(cases))
+    echo(f"Written to {out}.")
 
 
 def _check_out(out: Path, site: Path, plan: Path) -> None:

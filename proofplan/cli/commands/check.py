@@ -4,6 +4,7 @@ import typer
 
 from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
+from proofplan.cli.terminal import echo
 
 
 def register(app: typer.Typer) -> None:
@@ -24,4 +25,4 @@ def register(app: typer.Typer) -> None:
         if as_json:
             echo_json(reading_json(loaded))
         else:
-            typer.echo(reading_report(loaded))
+            echo(reading_report(loaded))

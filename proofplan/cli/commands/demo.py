@@ -7,6 +7,7 @@ import typer
 
 from proofplan.cli.arguments import JsonOption
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
+from proofplan.cli.terminal import echo
 
 if TYPE_CHECKING:
     from proofplan import Site
@@ -51,4 +52,4 @@ def _save_site(site: "Site", folder: Path) -> None:
         proofplan.write_site(site, folder)
     elif proofplan.load_site(folder) != site:
         raise proofplan.InputError(f"{folder} holds another site. Name a new folder with --out.")
-    typer.echo(f"The site, all of it invented, is in {folder.resolve()}.\n")
+    echo(f"The site, all of it invented, is in {folder.resolve()}.\n")

@@ -6,7 +6,7 @@ import typer
 
 from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.tables import echo_table
+from proofplan.cli.terminal import echo, echo_table
 
 _DEMANDS_SHOWN = 15
 
@@ -36,7 +36,7 @@ def evidence_command(
         return
     if not demands:
         none = "No type of device has a failure, or two tests of one asset, in the history table."
-        typer.echo(none if rates.empty else "Dangerous undetected failures per million hours:")
+        echo(none if rates.empty else "Dangerous undetected failures per million hours:")
         echo_table(
             [
                 {
@@ -51,7 +51,7 @@ def evidence_command(
             ]
         )
         of_demands = of_demands[of_demands["demands"] > 0].head(_DEMANDS_SHOWN)
-    typer.echo("\nNo demand is on record." if of_demands.empty else "\nDemands a year:")
+    echo("\nNo demand is on record." if of_demands.empty else "\nDemands a year:")
     shown = of_demands.drop(columns=["observed_high_per_year"]).round(3)
     names = {f"{name}_per_year": name for name in ("assumed", "observed")}
     echo_table(records(shown.rename(columns=names | {"observed_low_per_year": "at least"})))
@@ -68,6 +68,6 @@ def compliance_command(
     if as_json:
         echo_json(records(table))
     elif table.empty:
-        typer.echo("The site has no functions.")
+        echo("The site has no functions.")
     else:
         echo_table(records(table))

@@ -14,7 +14,7 @@ from proofplan.cli.arguments import (
 )
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
-from proofplan.cli.tables import echo_table
+from proofplan.cli.terminal import echo, echo_table
 
 
 def register(app: typer.Typer) -> None:
@@ -45,10 +45,10 @@ def frontier_command(
         found = proofplan.frontier(loaded, points=points, on_progress=on_progress, stop=stop)
     if not as_json:
         echo_table(records(found.points))
-        typer.echo()
+        echo()
         echo_table(records(found.crews))
     if out:
         write_frontier(found, loaded, out, excel_csv)
-        typer.echo(f"\nThe tables and frontier.png are in {out.resolve()}.")
+        echo(f"\nThe tables and frontier.png are in {out.resolve()}.")
     if as_json:
         echo_json({"points": records(found.points), "crews": records(found.crews)})

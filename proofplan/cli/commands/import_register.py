@@ -8,6 +8,7 @@ import typer
 
 from proofplan.cli.arguments import DateOrder, Encoding, JsonOption, pairs, rules
 from proofplan.cli.json_output import echo_json
+from proofplan.cli.terminal import echo
 
 
 def register(app: typer.Typer) -> None:
@@ -104,7 +105,7 @@ def register(app: typer.Typer) -> None:
                 mapping=mapping,
                 save_mapping=save_mapping,
                 overwrite=force,
-                on_mapping=lambda mapped: typer.echo(mapping_report(mapped)),
+                on_mapping=lambda mapped: echo(mapping_report(mapped)),
             )
         except InputError as error:
             if as_json:
@@ -114,8 +115,8 @@ def register(app: typer.Typer) -> None:
             read = {"columns": list(map(asdict, done.columns)), "written": str(out.resolve())}
             echo_json(reading_json(done.site) | read)
             return
-        typer.echo(reading_report(done.site, after_import=True))
+        echo(reading_report(done.site, after_import=True))
         mapped = f", and the mapping to {mapping_path(out)}" * bool(done.columns)
-        typer.echo(f"Wrote {out}{mapped}.")
+        echo(f"Wrote {out}{mapped}.")
         if guesses := [column.header for column in done.guesses]:
-            typer.echo(f"Check these guesses before you plan: {', '.join(guesses)}.")
+            echo(f"Check these guesses before you plan: {', '.join(guesses)}.")

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from proofplan.cli.terminal import echo
+
 
 def register(app: typer.Typer) -> None:
     @app.command()
@@ -19,5 +21,5 @@ def register(app: typer.Typer) -> None:
         from proofplan.files.template import write_template
 
         write_template(path, overwrite=force)
-        typer.echo(f"Wrote {path}. Type over its invented example rows, then run:")
-        typer.echo(f'  proofplan check "{path}"')
+        echo(f"Wrote {path}. Type over its invented example rows, then run:")
+        echo(f'  proofplan check "{path}"')

@@ -8,7 +8,7 @@ import typer
 from proofplan.cli import EXIT_NOT_MET, arguments
 from proofplan.cli.arguments import JsonOption, PlanInForce, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.tables import echo_lines, echo_table
+from proofplan.cli.terminal import echo, echo_lines, echo_table
 
 _ROWS_SHOWN = 20
 _TableFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the whole list.")]
@@ -81,7 +81,7 @@ def reconcile_command(
         counts = table["finding"].value_counts(sort=False)
         echo_lines([f"{n:,} {name}" for name, n in counts.items()] or ["They agree."])
         names = {"plan_interval_months": "plan", "system_interval_months": "system"}
-        typer.echo()
+        echo()
         echo_table(
             records(
                 table.drop(columns=["is_unsafe", "maintenance_key", "row"])

@@ -10,7 +10,7 @@ from proofplan.cli import arguments
 from proofplan.cli.arguments import JsonOption, PlanInForce, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
-from proofplan.cli.tables import echo_lines, echo_table
+from proofplan.cli.terminal import echo, echo_lines, echo_table
 
 _ROWS_SHOWN = 10
 _SHORT_HEADERS = {
@@ -110,7 +110,7 @@ def status_command(
     echo_lines([f"{found.site} on {found.as_of}, from {found.plan_start}", verdict(found)])
     trend = found.trend.drop(columns="before_the_plan").tail(6)
     for table in (found.by_unit, found.by_crew, trend):
-        typer.echo()
+        echo()
         echo_table(records(table.rename(columns=_SHORT_HEADERS)))
     tags = {
         "Past target now": found.past_target["tag"],

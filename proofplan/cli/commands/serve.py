@@ -10,6 +10,8 @@ from urllib.parse import urlencode
 
 import typer
 
+from proofplan.cli.terminal import echo
+
 _BUSY = (errno.EADDRINUSE, errno.EACCES)  # Windows gives the second for a port that is reserved
 
 
@@ -51,8 +53,8 @@ def serve_command(
         config = uvicorn.Config(
             create_app(workspace, port), log_level="warning", timeout_graceful_shutdown=2
         )
-        typer.echo(f"Open {address} in a browser. Ctrl-C stops the server.")
-        typer.echo(f"Your work is kept in {workspace.folder}.")
+        echo(f"Open {address} in a browser. Ctrl-C stops the server.")
+        echo(f"Your work is kept in {workspace.folder}.")
         if browser and sys.stdout.isatty():
             # The socket already listens, so the browser's request waits for the server.
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()

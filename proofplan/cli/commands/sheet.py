@@ -14,6 +14,7 @@ from proofplan.cli.arguments import (
     site_given,
 )
 from proofplan.cli.json_output import echo_json
+from proofplan.cli.terminal import echo
 from proofplan.version import __version__
 
 
@@ -53,5 +54,5 @@ def sheet_command(
         echo_json(answer, indent=None)
         return
     counts = Counter(sheet.verdict for sheet in sheets)
-    typer.echo(f"Requirements: {', '.join(f'{n:,} {word}' for word, n in counts.items())}.")
-    typer.echo(f"Written to {out}.")
+    echo(f"Requirements: {', '.join(f'{n:,} {word}' for word, n in counts.items())}.")
+    echo(f"Written to {out}.")

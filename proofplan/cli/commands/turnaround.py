@@ -9,7 +9,7 @@ import typer
 from proofplan.cli import arguments
 from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.tables import echo_lines
+from proofplan.cli.terminal import echo_lines
 
 if TYPE_CHECKING:
     from proofplan import Turnaround

@@ -7,7 +7,7 @@ import typer
 
 from proofplan.cli.arguments import JsonOption
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.tables import echo_table
+from proofplan.cli.terminal import echo, echo_table
 
 _HEADING = ("source", "basis")
 
@@ -26,11 +26,11 @@ def verify_command(as_json: JsonOption = False) -> None:
         echo_json(rows)
     else:
         for (source, basis), own in groupby(rows, lambda row: (row["source"], row["basis"])):
-            typer.echo(f"{source} ({basis})")
+            echo(f"{source} ({basis})")
             echo_table([{k: v for k, v in row.items() if k not in _HEADING} for row in own])
-            typer.echo()
+            echo()
         for basis, verdicts in table.groupby("basis", sort=False)["verdict"]:
             counts = (f"{verdict}: {count}" for verdict, count in verdicts.value_counts().items())
-            typer.echo(f"{str(basis).capitalize()} values - {'; '.join(counts)}")
+            echo(f"{str(basis).capitalize()} values - {'; '.join(counts)}")
     if (table["verdict"] == DISAGREES).any():
         raise typer.Exit(1)

@@ -15,7 +15,7 @@ from proofplan.cli.arguments import (
     site_given,
 )
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.tables import echo_lines
+from proofplan.cli.terminal import echo_lines
 
 _Plan = Annotated[
     Path | None,

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.tables import echo_table
+from proofplan.cli.terminal import echo, echo_table
 
 if TYPE_CHECKING:
     from proofplan.files.charts import Chart
@@ -45,7 +45,7 @@ def show(result: Mapping[str, Any], chart: Chart, as_json: bool, plot: Path | No
     echo_table([{"figure": name, "value": value} for name, value in figures.items()])
     for name, rows in result.items():
         if isinstance(rows, list) and rows:
-            typer.echo(f"\n{name.replace('_', ' ').capitalize()}:")
+            echo(f"\n{name.replace('_', ' ').capitalize()}:")
             echo_table(rows)
 
 

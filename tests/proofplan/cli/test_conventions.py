@@ -11,7 +11,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from proofplan.cli import app, tables
+from proofplan.cli import app, terminal
 from proofplan.cli.help import GROUPS, MODEL_EXAMPLES
 
 EXAMPLES = {name: words for group in GROUPS.values() for name, words in group.items()}
@@ -74,7 +74,7 @@ def test_tables_fit_80_columns(line, here):
 
 def test_a_table_too_wide_goes_on_below_and_loses_nothing(capsys):
     row = {"tag": "T", "words": "word " * 30} | {f"figure_{n}": n * 1.2345e-7 for n in range(1, 9)}
-    tables.echo_table([row])
+    terminal.echo_table([row])
     text = capsys.readouterr().out
     assert max(map(len, text.splitlines())) <= 80
     assert text.split().count("word") == 30 and text.split().count("T") == 2

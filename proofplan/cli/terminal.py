@@ -1,0 +1,91 @@
+"""All text for people goes out through here. On a terminal, prose is wrapped at words."""
+
+import logging
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, TextIO
+
+import typer
+
+_WIDEST = 120  # longer lines are hard to read, however wide the window
+_HANG = 2
+_TABLE_ROW = re.compile(r"\S {2,}\S")
+_COMMAND = re.compile(r"\s+proofplan ")
+# What a user may copy: a command in backticks, an option with its value, anything in quotes.
+_TO_COPY = (r"`[^`]*`", r'(?<!\S)--[a-z-]+ (?:"[^"]*"|(?!--)\S)', r'"[^"]*"')
+
+
+def echo(text: str = "", *, err: bool = False) -> None:
+    """A pipe or a file gets whole lines, which can be searched."""
+    if width := _columns(sys.stderr if err else sys.stdout):
+        text = wrapped(text, min(width - 1, _WIDEST), _names_in_paths())
+    typer.echo(text, err=err)
+
+
+class Warnings(logging.Handler):
+    """Shows what the library logs, such as where it has kept an earlier file."""
+
+    def __init__(self) -> None:
+        super().__init__(logging.WARNING)
+
+    def emit(self, record: logging.LogRecord) -> None:
+        echo(self.format(record), err=True)
+
+
+def echo_lines(lines: Iterable[str]) -> None:
+    from optimizer.results.text_tables import plain
+
+    echo("\n".join(map(plain, lines)))
+
+
+def echo_table(rows: Sequence[Mapping[str, Any]]) -> None:
+    from optimizer.results.text_tables import value_lines
+
+    if rows:
+        echo_lines(value_lines(list(rows[0]), [list(row.values()) for row in rows]))
+
+
+def wrapped(text: str, width: int, names: Iterable[str] = ()) -> str:
+    """With hanging indents. Tables, commands, words and `names` stay whole, even if too long."""
+    whole = [*_TO_COPY, *map(re.escape, sorted(names, key=len, reverse=True))]
+    word = re.compile(rf"(?:{'|'.join(whole)}|[^ ])+")
+    return "\n".join(each for line in text.split("\n") for each in _pieces(line, width, word))
+
+
+def _pieces(line: str, width: int, word: re.Pattern[str]) -> Iterator[str]:
+    from rich.cells import cell_len
+
+    if cell_len(line) <= width or _TABLE_ROW.search(line) or _COMMAND.match(line):
+        yield line
+        return
+    piece = line[: len(line) - len(line.lstrip(" "))]
+    hanging = piece + " " * _HANG
+    for number, each in enumerate(word.findall(line)):
+        if not number:
+            piece += each
+        elif cell_len(f"{piece} {each}") <= width:
+            piece += f" {each}"
+        else:
+            yield piece
+            piece = hanging + each
+    yield piece
+
+
+def _columns(stream: TextIO) -> int:
+    """0 for anything but a terminal."""
+    try:
+        return os.get_terminal_size(stream.fileno()).columns
+    except (AttributeError, OSError, ValueError):
+        return 0
+
+
+def _names_in_paths() -> set[str]:
+    """The names with spaces in the paths that a command may print: those given, and its own."""
+    given = [each.rpartition("=")[2] for each in sys.argv[1:]]
+    own = [os.environ.get(name, "") for name in ("HOME", "USERPROFILE", "PROOFPLAN_WORK")]
+    paths = [Path(os.path.realpath(each)) for each in (".", *given, *own)]
+    parts = {part for path in paths for part in path.parts}
+    return {name for part in parts for name in (part, Path(part).stem) if " " in name.strip()}
