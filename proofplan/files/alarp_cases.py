@@ -10,6 +10,7 @@ from optimizer.alarp import cases
 from optimizer.alarp.case import Case
 from portfolios.site import Site
 from proofplan.documents.templates import render
+from proofplan.files.atomic import write_text_file, write_text_files
 from proofplan.files.by_path import taking_paths
 from proofplan.files.csv_files import write_csv
 from proofplan.files.layout import ALARP_OUTPUT
@@ -75,18 +76,37 @@ def write_alarp_cases(
         ['PSV-104.html']
     """
     folder = Path(folder).expanduser()
-    files = file_names(case["tag"] for case in cases)
+    files = _page_names(cases, "cases/", ".html")
     with staged_output(folder, ALARP_OUTPUT, source=site.source) as staging:
         (staging / "cases").mkdir()
         for case in cases:
-            path = staging / "cases" / f"{files[case['tag']]}.html"
-            path.write_text(alarp_html(site, case), encoding="utf-8")
+            (staging / files[case["tag"]]).write_text(alarp_html(site, case), encoding="utf-8")
         register = pd.DataFrame(list(cases), columns=_REGISTER.split())
         register["objections"] = [" ".join(case["objections"]) for case in cases]
         register["missing"] = [" ".join(case["missing"]) for case in cases]
         write_csv(register, staging / "register.csv", excel_csv)
-        index = render(
-            "alarp_index.html", cases=cases, files=files, settings=site.settings, digest=site.digest
-        )
-        (staging / "index.html").write_text(index, encoding="utf-8")
+        (staging / "index.html").write_text(_index_html(site, cases, files), encoding="utf-8")
     return folder
+
+
+def write_case_pages(site: Site, cases: Sequence[Case], path: Path) -> None:
+    """One case goes to `path`. Several go beside it, named after it and their tags, and `path`
+    lists them."""
+    if len(cases) == 1:
+        write_text_file(path, alarp_html(site, cases[0]), site.source)
+        return
+    files = _page_names(cases, f"{path.stem}-", path.suffix)
+    pages = {files[case["tag"]]: alarp_html(site, case) for case in cases}
+    pages[path.name] = _index_html(site, cases, files)
+    write_text_files(path.parent, pages, site.source)
+
+
+def _page_names(cases: Sequence[Case], before: str, after: str) -> dict[str, str]:
+    names = file_names(case["tag"] for case in cases)
+    return {tag: f"{before}{name}{after}" for tag, name in names.items()}
+
+
+def _index_html(site: Site, cases: Sequence[Case], files: dict[str, str]) -> str:
+    return render(
+        "alarp_index.html", cases=cases, files=files, settings=site.settings, digest=site.digest
+    )

@@ -1,7 +1,7 @@
 """Writes files that the user names, so that a failure leaves the folder as it was."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -73,3 +73,20 @@ def write_file(path: Path, content: bytes, source: Path | None = None) -> None:
 
 def write_text_file(path: Path, text: str, source: Path | None = None) -> None:
     write_file(path, text.encode(), source)
+
+
+def write_text_files(folder: Path, texts: Mapping[str, str], source: Path | None = None) -> None:
+    """Files by name, all or none. As with one file, each earlier one that differs is kept."""
+    for name in texts:
+        check_file(folder / name, source)
+    folder, new = folder.resolve(), []
+    with staging_for(folder) as staging:
+        for name, text in texts.items():
+            (staging / name).write_bytes(content := text.encode())
+            if not (folder / name).exists() or (folder / name).read_bytes() != content:
+                new.append(name)
+        kept = new_kept_folder(folder)
+        aside = [(folder / name, kept / name) for name in new if (folder / name).exists()]
+        swap(staging, folder, [], aside, [(staging / name, folder / name) for name in new])
+    if aside:
+        _log.warning("Earlier files of the same names have moved to %s.", kept)

@@ -41,6 +41,7 @@ def alarp_command(
     """Write cost-benefit cases that an inspector can redo by hand."""
     import proofplan
     from proofplan.cli.answers import case_lines
+    from proofplan.files.alarp_cases import write_case_pages
     from proofplan.files.atomic import write_text_file
 
     if every == bool(tag) or not (out or as_json):
@@ -51,15 +52,12 @@ def alarp_command(
     cases = proofplan.alarp_cases(loaded, proofplan.load_plan(plan, loaded), tags=tag or None)
     suffix = out.suffix.lower() if out else ""
     answer = {"proofplan_version": __version__, "cases": cases}
+    written = f"Written to {out}."
     if out and suffix == ".json":
         write_text_file(out, json.dumps(answer, allow_nan=False), loaded.source)
     elif out and suffix in _PAGES and not out.is_dir():
-        if len(cases) > 1:
-            raise proofplan.InputError(
-                f"{out} would hold one case, and there are {len(cases):,}. Name a folder, such as "
-                f"{out.with_suffix('')}, which gets a page for each."
-            )
-        write_text_file(out, proofplan.alarp_html(loaded, cases[0]), loaded.source)
+        write_case_pages(loaded, cases, out)
+        written += f" It lists the cases, each in {out.stem}-TAG{out.suffix}." * (len(cases) > 1)
     elif out:
         proofplan.write_alarp_cases(loaded, cases, out, excel_csv=excel_csv)
     if not cases[0]["plan_matches_inputs"]:
@@ -67,8 +65,7 @@ def alarp_command(
     if as_json:
         echo_json(answer, indent=None)
         return
-    echo_lines(case_lines(cases))
-    echo(f"Written to {out}.")
+    echo_lines([*case_lines(cases), written])
 
 
 def _check_out(out: Path, site: Path, plan: Path) -> None:
@@ -78,5 +75,5 @@ def _check_out(out: Path, site: Path, plan: Path) -> None:
     if out.suffix.lower() in (".json", *_PAGES) and not out.is_dir():
         check_file(out, site, plan)
     else:
-        check_not_document(out, "Name an .html file for one case, a .json file, or a folder.")
+        check_not_document(out, "Name an .html file, a .json file, or a folder.")
         check_output(out, ALARP_OUTPUT, site)

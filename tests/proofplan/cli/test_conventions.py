@@ -93,8 +93,15 @@ def test_repeated_tags_each_get_a_case(here):
     both = "alarp site --plan plan --tag PSV-103 --tag PSV-104 --out"
     assert run(f"{both} two").exit_code == 0
     assert sorted(each.stem for each in Path("two/cases").iterdir()) == ["PSV-103", "PSV-104"]
-    assert "Name a folder" in run(f"{both} two.html").stderr
-    assert not Path("two.html").exists()
+    Path("new").mkdir()
+    Path("new/case-PSV-104.html").write_text("signed", "utf-8")
+    assert "case-TAG.html" in run(f"{both} new/case.html").stdout
+    links = re.findall(r'href="(case-.*?)"', Path("new/case.html").read_text("utf-8"))
+    assert sorted(links) == ["case-PSV-103.html", "case-PSV-104.html"]
+    for link in links:
+        assert Path("new", link).read_bytes() == Path("two/cases", link[5:]).read_bytes()
+    [kept] = Path("new/proofplan-kept").rglob("*.html")
+    assert kept.read_text("utf-8") == "signed"
 
 
 @pytest.mark.parametrize(
