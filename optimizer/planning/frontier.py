@@ -7,8 +7,8 @@ from threading import Event
 import numpy as np
 import pandas as pd
 
-from optimizer.evaluators.assets import Assets
 from optimizer.planning.choices import find_choices
+from optimizer.planning.pins import pinned_assets
 from optimizer.planning.selection import select
 from optimizer.planning.site_limits import (
     PRICE_RANGE,
@@ -58,7 +58,7 @@ def frontier(
 ) -> Frontier:
     """Show what more spending buys: plans from the least spend to the least risk.
 
-    Each point is a whole plan, made under the same targets and rules.
+    Each point is a whole plan, made under the same targets, rules and pins.
 
     Parameters:
         site: The site, or the path of its folder or workbook.
@@ -83,7 +83,7 @@ def frontier(
     control = Control(stop=stop or Event(), on_progress=on_progress)
     quiet = replace(control, on_progress=None, gap=0.001, rounds=1)
     require_priced_risk(site, "A frontier")
-    assets = Assets(site)
+    assets = pinned_assets(site)
     choices = find_choices(assets)
     control.report("Planning at the least cost")
     best = select(choices, choices.candidates.assessment.cost_per_year, quiet)

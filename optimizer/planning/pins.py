@@ -5,16 +5,30 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST
 from optimizer.evaluators.jobs import Jobs
 from optimizer.results.reasons import explain_given
 from optimizer.scoring.score import Score
 from portfolios.schema.problems import InputError, quoted
+from portfolios.site import Site
 
 Pins = Mapping[str, tuple[int, int | None]]  # by tag: the full and the partial interval, in months
 
 
-def pinned_jobs(jobs: Jobs, pins: Pins) -> dict[int, tuple[int, int]]:
+def site_pins(site: Site) -> Pins:
+    rows = site.pins[["tag", "full_interval_months", "partial_interval_months"]].to_numpy()
+    return {tag: (int(full), None if pd.isna(part) else int(part)) for tag, full, part in rows}
+
+
+def pinned_assets(site: Site, more: Pins | None = None) -> Assets:
+    """For planning, with the site's pins and any more."""
+    assets = Assets(site)
+    assets.jobs.pinned = _pinned_jobs(assets.jobs, {**site_pins(site), **(more or {})})
+    return assets
+
+
+def _pinned_jobs(jobs: Jobs, pins: Pins) -> dict[int, tuple[int, int]]:
     """Refuses a pin that the asset's own data rules out."""
     for tag, (full, partial) in pins.items():
         if why := pin_obstacle(jobs, tag, full, partial):

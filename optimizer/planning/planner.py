@@ -18,7 +18,7 @@ from optimizer.planning.first_tests import CatchUp, hasten_late_tests, spread_un
 from optimizer.planning.freezing import frozen
 from optimizer.planning.levelling import levelled, with_early_tests
 from optimizer.planning.moves import take_what_pays
-from optimizer.planning.pins import Pins, pinned_jobs, with_pins_explained
+from optimizer.planning.pins import Pins, pinned_assets, with_pins_explained
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection, select
 from optimizer.planning.site_limits import (
@@ -69,8 +69,7 @@ def plan(
     control = _control(gap, time_limit_seconds, on_progress, stop)
 
     control.report("Evaluating policies")
-    assets, today = Assets(site), score_today(site)
-    assets.jobs.pinned = pinned_jobs(assets.jobs, pins or {})
+    assets, today = pinned_assets(site, pins), score_today(site)
     limit = _limit("risk_per_year", max_risk, today) or _limit("spend_per_year", budget, today)
     if limit:
         require_priced_risk(site, "A risk cap or a budget")
@@ -126,7 +125,7 @@ def plan(
         result = before.succeeded_by(result, chosen.score, changes)
     if limit and not limit.is_kept(chosen.score):
         result = _with_limit_missed(result, assets)
-    return result if pins else remembered(result, chosen.score)
+    return result if assets.jobs.pinned else remembered(result, chosen.score)
 
 
 def _with_limit_missed(made: Plan, assets: Assets) -> Plan:

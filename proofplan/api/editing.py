@@ -17,7 +17,7 @@ from portfolios.writing import given_cells, given_settings, tables_with_rows
 from proofplan.files.site_files import write_site
 
 Row = dict[str, Any]
-_BELONG_TO_AN_ASSET = {"elements": "function", "history": "tag", "measures": "tag"}
+_BELONG_TO_AN_ASSET = {"elements": "function", "history": "tag", "measures": "tag", "pins": "tag"}
 _FIRST_READING = "The files as first read"
 
 
@@ -47,8 +47,25 @@ def with_crews(site: Site, rows: Sequence[Row]) -> Site:
     return _rebuilt(site, tables | {"crews": list(rows)}, given_settings(site))
 
 
+def with_pin(site: Site, tag: str, full_months: int, partial_months: int | None) -> Site:
+    pin = {
+        "tag": tag,
+        "full_interval_months": full_months,
+        "partial_interval_months": partial_months,
+    }
+    return with_rows(site, "pins", [*_other_pins(site, tag), pin])
+
+
+def without_pin(site: Site, tag: str) -> Site:
+    return with_rows(site, "pins", _other_pins(site, tag))
+
+
+def _other_pins(site: Site, tag: str) -> list[Row]:
+    return [row for row in given_rows(site, "pins") if row["tag"] != tag]
+
+
 def without_row(site: Site, table: str, position: int) -> Site:
-    """An asset takes its elements, its records and its proposed measures with it."""
+    """An asset takes its elements, its records, its proposed measures and its pin with it."""
     rows = given_rows(site, table)
     removed, tables = rows.pop(position), {table: rows}
     if TABLES[table] in ASSET_TABLES:

@@ -48,7 +48,8 @@ def plan(
         max_risk: A cap on the risk a year: an amount of money, or "today" for today's risk.
         budget: A spend a year for which to find the least risk: an amount, or "today".
         pins: By tag, the full and the partial interval that its test must have, in months. None is
-            no such test: `{"PSV-104": (24, None)}`.
+            no such test: `{"PSV-104": (24, None)}`. They hold for this plan alone, on top of those
+            in the site's pins table.
         on_progress: A function that is called with a `Progress` at each stage of the work.
         stop: Set this event, from any thread, to finish early with the best found so far.
         freeze_months: With `earlier`, keep its tests in this many first months as they are. A

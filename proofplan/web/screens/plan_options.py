@@ -5,10 +5,12 @@ from typing import Any
 
 from nicegui import ui
 
+from proofplan.api.editing import given_rows, without_pin
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.tab import Tab
 
+_PINS_LISTED = 8
 _AIMS = {
     "": "The least cost: spend plus weighted risk",
     "max_risk": "The least cost, under a cap on risk",
@@ -62,15 +64,16 @@ def draw(tab: Tab) -> None:
 
 
 def _draw_pins(tab: Tab) -> None:
-    pins = tab.work.notes.pins
+    async def unpin(tag: str, row: ui.element) -> None:
+        if await tab.run("Unpinning", partial(tab.work.change, partial(without_pin, tag=tag))):
+            row.delete()
 
-    def unpin(tag: str, row: ui.element) -> None:
-        pins.pop(tag, None)
-        tab.work.save_notes()
-        row.delete()
-
-    for tag, (full, _) in pins.items():
+    pins = given_rows(tab.work.require_site(), "pins")
+    for pin in pins[:_PINS_LISTED]:
         with w.box("line") as row:
             ui.icon("push_pin")
-            w.text(f"{tag} is pinned at {wording.months(full)}", "grow")
+            tag = pin["tag"]
+            w.text(f"{tag} is pinned at {wording.months(pin['full_interval_months'])}", "grow")
             w.named(w.button("Unpin", partial(unpin, tag, row), "quiet"), f"Unpin {tag}")
+    if more := len(pins[_PINS_LISTED:]):
+        w.text(f"And {more:,} more pins, under Data, Tables.", "soft")

@@ -11,7 +11,7 @@ _WHAT_HAPPENS = (
     "The plan's intervals become today's, and the results on record set the last tests.",
     "Tests that were missed come first. The rest changes as little as possible.",
     "This site and plan stay on record. The new ones are kept as work of their own.",
-    "A cap, a budget and the use of updated rates are carried over, but pins are not.",
+    "Pins, a cap, a budget and the use of updated rates are carried over.",
 )
 
 

@@ -220,7 +220,7 @@ def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
         w.say("warn", warning)
     if any(each["stopped_by"] == "interrupt" for each in plans):
         w.say("warn", "The search was stopped, so these plans may be far from their best.")
-    with w.card("Side by side", "Pins, caps and budgets are left out."):
+    with w.card("Side by side", "Pins hold. A cap or a budget is left out."):
         names = ["As it is", *(each["scenario"] for each in plans[1:])]
         w.table(("", *names), rows, classes="numbers")
     if compared.broken.empty:

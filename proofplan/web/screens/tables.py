@@ -124,7 +124,9 @@ class _Editor:
             w.heading("Remove this row?")
             w.text(" · ".join(filter(None, chosen[0].values())), "lines")
             if TABLES[self._table] in ASSET_TABLES:
-                w.say("warn", "Its elements, test records and proposed measures are removed too.")
+                w.say(
+                    "warn", "Its elements, test records, proposed measures and pin are removed too."
+                )
             errors, rest = w.box(), partial(without_row, self._site, self._table, position)
             w.button("Remove it", partial(self._change, rest, errors), "main").classes("start")
 

@@ -120,12 +120,5 @@ def _draw_details(tab: Tab, change: dict[str, Any]) -> None:
 
 
 def _pin(tab: Tab, tag: str, tried: dict[str, Any]) -> None:
-    work = tab.work
-    work.job.require_idle()
-    policy = [tried["full_interval_months"], tried["partial_interval_months"]]
-    if why := work.require_views().pin_obstacle(tag, *policy):
-        raise proofplan.InputError(f"{tag} cannot be pinned at {months(policy[0])}: {why}.")
-    work.notes.pins[tag] = policy
-    work.save_notes()
-    work.start_plan(from_earlier=True)
+    tab.work.pin(tag, tried["full_interval_months"], tried["partial_interval_months"])
     tab.memory["asset_page"] = "Summary"

@@ -117,7 +117,7 @@ def _draw_frontier(tab: Tab) -> None:
         _draw_trace(tab, "Trace it again")
         document_button(tab, "Save the tables and the plot", "frontier", write)
     with w.box("columns wide-left"):
-        with w.card("Spend against risk", "Pins, caps and budgets are left out."):
+        with w.card("Spend against risk", "Pins hold. A cap or a budget is left out."):
             charts.frontier(found, settings.currency).classes("tall")
         with w.box("stack"):
             with w.card("The plans along it"):

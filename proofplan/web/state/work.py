@@ -4,14 +4,14 @@ import json
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import proofplan
 from portfolios.importing.mappings import Mappings
-from proofplan.api.editing import keep_site
+from proofplan.api.editing import keep_site, with_pin
 from proofplan.api.views import PlanViews, carried_over, scored_again
 from proofplan.files.plan_tables import decisions_digest
 from proofplan.web.state.intake import Intake
@@ -28,7 +28,6 @@ class Notes:
     digest: str = ""
     limit: dict[str, Any] = field(default_factory=dict)  # max_risk or budget, as `plan` takes it
     updated_rates: bool = False
-    pins: dict[str, list[Any]] = field(default_factory=dict)  # tag: full and partial months
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
     unfinished_import: dict[str, Any] = field(default_factory=dict)
     excel_csv: bool = False
@@ -36,7 +35,8 @@ class Notes:
     @classmethod
     def of(cls, folder: Path) -> "Notes":
         with suppress(OSError, ValueError, TypeError):
-            return cls(**json.loads((folder / NOTES_FILE).read_text(encoding="utf-8")))
+            kept = json.loads((folder / NOTES_FILE).read_text(encoding="utf-8"))
+            return cls(**{each.name: kept[each.name] for each in fields(cls) if each.name in kept})
         return cls(folder.name)
 
 
@@ -206,7 +206,6 @@ class Work:
             plan = proofplan.plan(
                 self.as_planned(),
                 earlier=self._earlier if from_earlier else None,
-                pins={tag: (full, part) for tag, (full, part) in self.notes.pins.items()},
                 on_progress=job.report,
                 stop=job.stop,
                 **self.notes.limit,
@@ -215,6 +214,13 @@ class Work:
             self.adopt_plan(plan)
 
         self.start("Planning", task)
+
+    def pin(self, tag: str, full_months: int, partial_months: int | None) -> None:
+        """In the site, so that it holds wherever the site is planned. Then plan again."""
+        if why := self.require_views().pin_obstacle(tag, full_months, partial_months):
+            raise proofplan.InputError(f"{tag} cannot be pinned at {full_months} months: {why}.")
+        self.change(lambda site: with_pin(site, tag, full_months, partial_months))
+        self.start_plan(from_earlier=True)
 
     def start_frontier(self, points: int = 7) -> None:
         def task() -> None:

@@ -104,7 +104,7 @@ class Workspace:
             )
             settings = rolled.site.settings
             later = self.new(f"{settings.name[:30]} {settings.start}")
-            later.notes = replace(work.notes, pins={}, scenarios={}, unfinished_import={})
+            later.notes = replace(work.notes, scenarios={}, unfinished_import={})
             later.adopt(rolled.site)
             save_csv(rolled.site_changes, later.documents / SITE_CHANGES_FILE, for_excel=True)
             later.adopt_plan(replace(rolled.plan, site=later.as_planned()))

@@ -1,0 +1,46 @@
+"""Intervals that the user has chosen, which every plan must keep."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.common import interval_column
+from portfolios.schema.functions import tested_rows
+from portfolios.schema.table import Fault, Table, Tables
+
+
+def _pin_faults(site: Tables) -> Iterator[Fault]:
+    pins = site.table("pins")
+    if pins.empty:
+        return
+    homes = ("functions", "subsystems", "relief_valves", "pipelines", "equipment")
+    tested = [tag for name in homes for tag in site.table(name)["tag"][tested_rows(site, name)]]
+    yield Fault(
+        (pins["tag"] != "") & ~pins["tag"].isin(tested),
+        "tag",
+        "no asset with a test of its own has this tag",
+        "Correct the tag, or remove the pin.",
+    )
+    yield Fault(
+        pins["partial_interval_months"] >= pins["full_interval_months"],
+        "partial_interval_months",
+        "the partial interval is not shorter than the full one",
+        "Shorten it or clear it.",
+    )
+
+
+PINS = Table(
+    "pins",
+    "Intervals that you have chosen. Every plan, scenario, frontier and roll keeps them.",
+    (
+        Column("tag", Kind.TEXT, "An asset with a test of its own.", required=True),
+        replace(interval_column("full_interval_months", "Its full-test interval."), required=True),
+        interval_column(
+            "partial_interval_months", "Its partial-test interval. Blank: no such test."
+        ),
+    ),
+    unique=("tag",),
+    rules=(_pin_faults,),
+)
