@@ -11,7 +11,7 @@ from optimizer.whatif.baseline import baseline_of
 
 @dataclass(frozen=True)
 class Sweep:
-    """For a subsystem, the figures are those of the function that first reaches its limit."""
+    """A subsystem's figures are one function's: unless named, the first to reach its limit."""
 
     figures_of: str
     measure: str
@@ -21,7 +21,7 @@ class Sweep:
     allowed: list[bool]  # as `what_if` would answer
 
 
-def sweep(plan: Plan, tag: str) -> Sweep | None:
+def sweep(plan: Plan, tag: str, function: str = "") -> Sweep | None:
     """Every other test stays as planned. None for an asset with no test of its own that counts."""
     scored = baseline_of(plan.site, plan).score
     assets, settings = scored.assets, plan.site.settings
@@ -41,7 +41,8 @@ def sweep(plan: Plan, tag: str) -> Sweep | None:
     if scored.first_gaps.is_missed[served].any():
         allowed &= months <= planned
     used = effects.whole.target_used.reshape(end, -1)
-    first = np.lexsort((-used[-1], (used <= 1).sum(axis=0)))[0]
+    is_other = np.asarray(assets.protections.tags[served] != function)
+    first = np.lexsort((-used[-1], (used <= 1).sum(axis=0), is_other))[0]
     target = float(assets.protections.targets[served[first]])
     return Sweep(
         assets.protections.tags[served[first]],

@@ -1,6 +1,7 @@
 """Reading a user's files again and again while they settle how, and mend cells. No file changes."""
 
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -46,7 +47,8 @@ class Attempt:
     site: Site | None = None
     problems: tuple[Problem, ...] = ()
     columns: list[MappedColumn] = field(default_factory=list)
-    mappings: Mappings | None = None
+    proposed: Mappings = field(default_factory=dict)  # of this register alone, errors or not
+    mappings: Mappings | None = None  # of the whole site
     sheets: dict[str, tuple[Sheet, SheetMapping]] = field(default_factory=dict)
     _headers: dict[str, Header | None] = field(default_factory=dict)
 
@@ -112,14 +114,18 @@ def try_site(path: Path, mends: Mends) -> Attempt:
     return attempt
 
 
-def try_register(path: Path, options: ImportOptions, mends: Mends, site: Path | None) -> Attempt:
+def try_register(
+    path: Path, options: ImportOptions, mends: Mends, site: Path | None, mapping: Path | None = None
+) -> Attempt:
     """As `import_register` would read it, joined to the site in that folder if there is one."""
     attempt = Attempt()
     try:
         kept = mapping_path(site) if site else None
         saved = load_mappings(kept) if kept and kept.is_file() else {}
-        job = RegisterImport(path, options, site=site, site_mappings=saved, given_mappings=None)
+        given = load_mappings(mapping) if mapping else None
+        job = RegisterImport(path, options, site=site, site_mappings=saved, given_mappings=given)
         job.propose()
+        attempt.proposed = {each.sheet.name: deepcopy(each.mapping) for each in job.chosen}
         attempt.columns = job.columns
         attempt.sheets = {each.sheet.name: (each.sheet, each.mapping) for each in job.chosen}
         job.loader.findings.notes += attempt.mend(mends)

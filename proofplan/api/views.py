@@ -69,8 +69,8 @@ class PlanViews:
         found = [Finding(str(problem), bool(breaks), rows) for (problem, breaks), rows in groups]
         return sorted(found, key=lambda each: (not each.breaks_rule, -len(each.rows)))
 
-    def sweep(self, tag: str) -> Sweep | None:
-        return sweep(self.plan, tag)
+    def sweep(self, tag: str, function: str = "") -> Sweep | None:
+        return sweep(self.plan, tag, function)
 
     def pin_obstacle(self, tag: str, full: int, partial: int | None) -> str:
         return pin_obstacle(baseline_of(self.plan.site, self.plan).assets.jobs, tag, full, partial)

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -9,6 +10,7 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import FileResponse, HTMLResponse
 
 import proofplan
+from portfolios.importing.mappings import save_mappings
 from proofplan.documents.sil_sheets import sil_sheets_html
 from proofplan.files.template import write_template
 from proofplan.web.state.uploads import visible_files, zipped
@@ -32,6 +34,20 @@ def router(workspace: Workspace) -> APIRouter:
     @routes.get("/template.xlsx")
     def template() -> Response:
         return _made("proofplan-template.xlsx", write_template)
+
+    @routes.get("/template.zip")
+    def csv_template() -> Response:
+        with tempfile.TemporaryDirectory(prefix="proofplan-") as folder:
+            write_template(Path(folder, "site"))
+            return _attachment("proofplan-template.zip", zipped(Path(folder, "site")))
+
+    @routes.get("/work/{name}/mapping")
+    def unfinished_mapping(name: str) -> Response:
+        intake = workspace.open(name).intake
+        if not (intake and intake.attempt.proposed):
+            raise HTTPException(404)
+        save = partial(save_mappings, intake.attempt.proposed)
+        return _made(f"{intake.path.stem}.mapping.toml", save)
 
     @routes.get("/work/{name}/case")
     def alarp_case(name: str, tag: str) -> Response:

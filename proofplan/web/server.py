@@ -52,6 +52,9 @@ class OnlyThisPage:
 
 def create_app(workspace: Workspace, port: int) -> FastAPI:
     """NiceGUI is one application to a process, so this can be called only once."""
+    # As it starts, NiceGUI holds every object, which makes a tuple fail in any other thread.
+    if workspace.current:
+        workspace.current.wait_for_writing()
     app = FastAPI(openapi_url=None)
     app.add_middleware(OnlyThisPage, port=port)
 

@@ -63,6 +63,7 @@ async def open_tab(workspace: Workspace, work: str, screen: str) -> None:
         await tab.run("Opening", lambda: setattr(tab, "opened", workspace.open(work)))
     if tab.opened:
         tab.screen = screen if screen in SCREENS else "plan"
+        tab.memory = dict(tab.opened.last_memory)
     await shell.draw()
     ui.timer(_POLL_SECONDS, shell.follow)
 
@@ -88,7 +89,7 @@ class _Shell:
                         self._stop = w.button("Stop", lambda: self.tab.work.job.stop.set())
                 alerts = w.box("alerts")
                 self._main = w.box("main").props("tabindex=-1")
-        self.tab = Tab(workspace, self.draw, alerts, activity, w.box())
+        self.tab = Tab(workspace, self.draw, alerts, activity)
         self._job.set_visibility(False)
         self._drawn: tuple[int, int, bool] = (0, 0, False)
         self._draws = 0
@@ -112,6 +113,7 @@ class _Shell:
         self._draws = mine = self._draws + 1
         if work:
             self._jobs_seen.setdefault(work.name, work.job.finished_count)
+            work.last_memory = tab.memory
         self._site_name.set_text(work.notes.title if work else "Proof-test planning")
         for name, link in self._links.items():
             link.set_enabled(name == "start" or bool(work and (work.site or name == "data")))
@@ -120,7 +122,6 @@ class _Shell:
             await tab.run("Working", partial(screen.prepare, work))
             if mine != self._draws:
                 return
-        tab.dialogs.clear()
         tab.shows_jobs = False
         with self._main.clear():
             if work and tab.screen != "start":
@@ -143,7 +144,9 @@ class _Shell:
             is_kept = work.require_plan().meets_all_rules
             with w.banner("info" if is_kept else "bad", _RESCORED + _AS_IT_STANDS[is_kept]):
                 again = partial(work.start_plan, from_earlier=True)
-                w.button("Update the plan", partial(self.tab.change, "Starting", again), "quiet")
+                start = partial(self.tab.change, "Starting", again)
+                w.button("Update the plan", start, "quiet").set_enabled(not work.job.is_running)
+                self.tab.shows_jobs |= work.job.is_running
 
     async def follow(self) -> None:
         """Keeps up with a solve, and with whatever another tab does to the same work."""

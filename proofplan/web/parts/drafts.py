@@ -1,26 +1,43 @@
 """What has been typed into a form and not yet saved."""
 
-from copy import deepcopy
-from typing import Any, Generic, TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
+from nicegui import ui
+from nicegui.observables import ObservableDict, ObservableList
+
+from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 
-Values = TypeVar("Values")
 
+class Draft:
+    """`saved` is a form's plain values, or a list of such rows. Each change to `values` is kept."""
 
-class Draft(Generic[Values]):
-    """It outlives a visit to another screen, but not a change to the values that are saved."""
-
-    def __init__(self, tab: Tab, name: str, saved: Values) -> None:
-        self._kept: dict[str, Any] = tab.memory.setdefault("drafts", {})
-        self._name, self._saved = name, saved
-        if name not in self._kept or self._kept[name][0] != saved:
-            self._kept[name] = saved, deepcopy(saved)
-        self.values: Values = self._kept[name][1]
+    def __init__(self, tab: Tab, name: str, saved: dict[str, Any] | list[dict[str, Any]]) -> None:
+        self._kept, self._name, self._saved = tab.work.drafts, name, saved
+        watched: Any = ObservableList if isinstance(saved, list) else ObservableDict
+        self.values: Any = watched(self._kept.typed_over(name, saved), on_change=self._keep)
 
     @property
     def is_changed(self) -> bool:
-        return self.values != self._saved
+        return bool(self.values != self._saved)
+
+    def field(self, name: str, kind: Callable[..., Any], label: str, **more: Any) -> Any:
+        return w.kept_in(self.values, name, kind, label=label, **more)
+
+    def choice(self, name: str, choices: Mapping[str, str] | Sequence[str], label: str) -> Any:
+        """A kept choice that is no longer on offer gives way to the first."""
+        if self.values[name] is not None and self.values[name] not in choices:
+            self.values[name] = next(iter(choices), None)
+        return self.field(name, ui.select, label, options=choices)
 
     def discard(self) -> None:
-        self._kept.pop(self._name, None)
+        self._kept.keep(self._name, self._saved, self._saved)
+
+    def _keep(self) -> None:
+        self._kept.keep(self._name, self._saved, self.values)
+
+
+def kept_input(tab: Tab, name: str, label: str, saved: str = "", **more: Any) -> Any:
+    """A field that stands alone."""
+    return Draft(tab, name, {"text": saved}).field("text", ui.input, label, **more)

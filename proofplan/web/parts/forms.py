@@ -91,7 +91,7 @@ def draw_fields(section: type, labels: Mapping[str, str], texts: Row) -> dict[st
 
 
 def draw_save(
-    tab: Tab, draft: Draft[Any], edit: Edit, draw_other: Callable[[], object] | None = None
+    tab: Tab, draft: Draft, edit: Edit, draw_other: Callable[[], object] | None = None
 ) -> None:
     def keep() -> None:
         tab.work.change(edit)

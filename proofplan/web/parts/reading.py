@@ -16,4 +16,6 @@ READING = {
 def reading_select(name: str, value: str = "") -> ui.select:
     """Its value is "" for automatic."""
     label, choices = READING[name]
-    return ui.select({"": "Automatic"} | choices, label=label, value=value)
+    offered = {"": "Automatic"} | choices
+    offered.setdefault(value, value)  # a saved mapping may name any code page
+    return ui.select(offered, label=label, value=value)

@@ -24,12 +24,12 @@ class Tab:
     redraw: Callable[[], Awaitable[None]]
     alerts: ui.element
     activity: ui.label
-    dialogs: ui.element
     opened: Work | None = None
     screen: str = "start"
     memory: dict[str, Any] = field(default_factory=dict)
     steps_running: int = 0
     shows_jobs: bool = False  # so the screen is drawn again when a job starts or ends
+    _dialog: ui.dialog | None = None
 
     @property
     def work(self) -> Work:
@@ -41,6 +41,7 @@ class Tab:
         self.screen = screen
         self.memory |= memory
         self.alerts.clear()
+        self.close_dialog()
         query = urlencode({"work": self.opened.name, "screen": screen} if self.opened else {})
         self.alerts.client.run_javascript(f"history.pushState(null, '', '/?{query}')")
         await self.redraw()
@@ -58,15 +59,18 @@ class Tab:
         return f"/work/{quote(self.work.name)}/{quote(path)}" + f"?{urlencode(query)}" * bool(query)
 
     @contextmanager
-    def dialog(self, classes: str = "") -> Iterator[ui.dialog]:
-        """It closes when the screen is drawn again."""
-        with (
-            self.dialogs.clear(),
-            ui.dialog(value=True) as shown,
-            w.card(classes=f"dialog {classes}"),
-        ):
+    def dialog(self, classes: str = "") -> Iterator[None]:
+        """It closes when this tab makes a change, but stays while a solve or another tab does."""
+        self.close_dialog()
+        with self.alerts.client.layout:  # else it would go with the screen that opened it
+            self._dialog = shown = ui.dialog(value=True)
+        with shown, w.card(classes=f"dialog {classes}"):
             w.icon_button("Close", "close", shown.close).classes("corner")
-            yield shown
+            yield
+
+    def close_dialog(self) -> None:
+        if self._dialog and not self._dialog.is_deleted:
+            self._dialog.delete()
 
     def tell(self, tone: w.Tone, message: str) -> None:
         """Above the part that scrolls, so it is always in view."""
@@ -101,5 +105,6 @@ class Tab:
     ) -> bool:
         """As `run`, then draw the screen again if the step worked."""
         if worked := await self.run(doing, step, errors):
+            self.close_dialog()
             await self.redraw()
         return worked

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
-from inspect import isawaitable
+from inspect import iscoroutine
 from typing import Any, Literal, TypeVar
 
 from nicegui import ui
@@ -12,6 +12,7 @@ from proofplan.web.parts.wording import on_screen
 
 Element = TypeVar("Element", bound=ui.element)
 Tone = Literal["good", "warn", "bad", "info"]
+ButtonKind = Literal["main", "plain", "quiet"]
 ICONS = {"good": "check_circle", "warn": "warning", "bad": "cancel", "info": "info"}
 
 ui.button.default_props("unelevated no-caps")
@@ -70,7 +71,7 @@ def card(title: str = "", subtitle: str = "", classes: str = "") -> Iterator[ui.
 def button(
     label: str,
     on_click: Callable[[], Any] | None = None,
-    kind: Literal["main", "plain", "quiet"] = "plain",
+    kind: ButtonKind = "plain",
     icon: str | None = None,
 ) -> ui.button:
     """A second click counts only once the first has been dealt with."""
@@ -81,7 +82,8 @@ def button(
         if on_click and not is_busy:
             is_busy = True
             try:
-                if isawaitable(result := on_click()):
+                # Not any awaitable: closing a dialog gives the dialog, and awaiting that opens it.
+                if iscoroutine(result := on_click()):
                     await result
             finally:
                 is_busy = False
@@ -94,9 +96,11 @@ def icon_button(name: str, icon: str, on_click: Callable[[], Any]) -> ui.button:
     return named(button("", on_click, "quiet", icon).props("round"), name)
 
 
-def link_button(label: str, address: str, icon: str = "download") -> ui.button:
+def link_button(
+    label: str, address: str, icon: str = "download", kind: ButtonKind = "plain"
+) -> ui.button:
     """A download, or with any other icon a document in a new tab."""
-    made = button(label, icon=icon)
+    made = button(label, kind=kind, icon=icon)
     made.props["href"] = address
     return made.props("download" if icon == "download" else "target=_blank")
 

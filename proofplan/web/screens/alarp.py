@@ -11,7 +11,7 @@ from portfolios.checking.asset_groups import AssetGroups
 from proofplan.api.editing import given_rows, with_rows
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
-from proofplan.web.parts.drafts import Draft
+from proofplan.web.parts.drafts import Draft, kept_input
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.work import Work
@@ -124,7 +124,6 @@ def _draw_form(tab: Tab, tag: str) -> None:
             "date": date.today(),
             "reference": reference.value,
         }
-        tab.memory["author"] = author.value
         return with_rows(site, "justifications", [*given_rows(site, "justifications"), row])
 
     def keep() -> None:
@@ -134,11 +133,11 @@ def _draw_form(tab: Tab, tag: str) -> None:
     draft = Draft(tab, f"justification {tag}", {"text": "", "applies": tag, "reference": ""})
     w.heading("Write a justification", 3)
     why = "Why the test may be relaxed or withdrawn"
-    text = w.kept_in(draft.values, "text", ui.textarea, label=why).props("rows=3")
+    text = draft.field("text", ui.textarea, why).props("rows=3")
     with w.box("form-row"):
-        applies = w.kept_in(draft.values, "applies", ui.input, label="Applies to")
-        author = ui.input("Author", value=tab.memory.get("author", ""))
-        reference = w.kept_in(draft.values, "reference", ui.input, label="Reference")
+        applies = draft.field("applies", ui.input, "Applies to")
+        author = kept_input(tab, "author", "Author")
+        reference = draft.field("reference", ui.input, "Reference")
     w.text("It can apply to a pattern such as PSV-1*, or to unit:NAME or class:NAME.", "soft small")
     errors = w.box()
     save = partial(tab.change, "Saving", keep, errors)

@@ -1,7 +1,7 @@
 """One asset: why it has its interval, and what else could be done with it."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from functools import partial
 from typing import Any
 
@@ -15,6 +15,7 @@ from proofplan.web.parts.wording import figure, is_blank, month, months
 from proofplan.web.screens import deferral, trial
 
 _TIES_LISTED = 60
+Row = dict[Any, Any]
 
 
 class AssetPanel:
@@ -41,8 +42,7 @@ class AssetPanel:
                 w.text(" · ".join(str(each) for each in facts if not is_blank(each)), "soft")
                 if not is_blank(row["description"]):
                     w.text(row["description"])
-            has_test = not is_blank(row["change"])
-            pages = ["Summary", *(["Try an interval", "Defer"] if has_test else [])]
+            pages = ["Summary", *(["Try an interval", "Defer"] if self._tests_of(row) else [])]
             chosen = tab.memory.get("asset_page")
             tabs = w.tabs(pages, chosen if chosen in pages else "Summary")
             body = w.box("stack")
@@ -53,22 +53,57 @@ class AssetPanel:
                 holder = w.box("stack")
             if page == "Summary":
                 await self._draw_summary(holder, row)
-            elif page == "Defer":
-                with holder:
-                    deferral.draw(tab, row)
             else:
-                await trial.draw(tab, holder, row, partial(self._draw_sweep, row=row))
+                await self._draw_by_test(holder, row, defer if page == "Defer" else try_out)
+
+        async def defer(holder: ui.element, test: Row) -> None:
+            with holder:
+                deferral.draw(tab, test)
+
+        async def try_out(holder: ui.element, test: Row) -> None:
+            await trial.draw(tab, holder, test, tag, partial(self._draw_sweep, tag, test=test))
 
         tabs.on_value_change(lambda event: turn(event.value))
         await turn(tabs.value)
 
-    async def _draw_summary(self, holder: ui.element, row: dict[Any, Any]) -> None:
+    def _tests_of(self, row: Row) -> dict[str, str]:
+        """Its own test, then a function's subsystems, the one with the largest part first."""
+        own = {} if is_blank(row["change"]) else {row["tag"]: "Its own test"}
+        if row["asset_kind"] == "subsystem":
+            return own
+        tied = sorted(self._views.tied_assets(row["tag"]), key=lambda t: t != row.get("dominant"))
+        return own | {each: f"Its subsystem {each}" for each in tied}
+
+    async def _draw_by_test(
+        self, holder: ui.element, row: Row, draw: Callable[[ui.element, Row], Awaitable[None]]
+    ) -> None:
+        """Draws for one of the asset's tests, under a choice of them if it has subsystems."""
+        tests, memory = self._tests_of(row), self._tab.memory
+        if not tests:
+            return
+
+        async def choose(test: str) -> None:
+            memory["asset_test"] = row["tag"], test
+            with body.clear():
+                own = w.box("stack")
+            await draw(own, self._views.assets.loc[test].to_dict())
+
+        of_asset, kept = memory.get("asset_test", ("", ""))
+        chosen = kept if of_asset == row["tag"] and kept in tests else next(iter(tests))
+        with holder:
+            if list(tests) != [row["tag"]]:
+                select = ui.select(tests, label="By way of", value=chosen)
+                select.on_value_change(lambda event: choose(event.value))
+            body = w.box("stack")
+        await choose(chosen)
+
+    async def _draw_summary(self, holder: ui.element, row: Row) -> None:
         tab, views, tag = self._tab, self._views, row["tag"]
         with holder:
             _draw_state(row)
             _draw_repair(views, tag)
             w.text(wording.on_screen(row["reason"]))
-            against_interval = w.box()
+            against_interval = w.box("stack")
             _draw_facts(row)
             if notes := [
                 row[k] for k in ("failures_on_record", "note") if not is_blank(row.get(k))
@@ -81,7 +116,7 @@ class AssetPanel:
                     w.link_button("SIL sheet", tab.address("sheet", tag=tag), "open_in_new")
             self._draw_ties(row)
             over_time = w.box()
-        await self._draw_sweep(against_interval, row)
+        await self._draw_by_test(against_interval, row, partial(self._draw_sweep, tag))
         times, values = await asyncio.to_thread(lambda: views.curves.over_time(tag))
         if not over_time.is_deleted:
             with over_time:
@@ -91,21 +126,22 @@ class AssetPanel:
                 start = views.plan.summary["start"]
                 charts.figure_over_time(measure, start, times.tolist(), values.tolist())
 
-    async def _draw_sweep(self, holder: ui.element, row: dict[Any, Any]) -> None:
-        sweep: Sweep | None = await asyncio.to_thread(self._views.sweep, row["tag"])
+    async def _draw_sweep(self, tag: str, holder: ui.element, test: Row) -> None:
+        sweep: Sweep | None = await asyncio.to_thread(self._views.sweep, test["tag"], tag)
         if sweep is None or holder.is_deleted:
             return
-        whose = f" of {sweep.figures_of}" * (sweep.figures_of != row["tag"])
-        intervals = row["current_interval_months"], row["full_interval_months"]
+        is_shared = test["asset_kind"] == "subsystem"
+        against = f"of {sweep.figures_of} against the interval of {test['tag']}"
+        intervals = test["current_interval_months"], test["full_interval_months"]
         today, planned = (None if is_blank(each) else int(each) for each in intervals)
-        with holder:
-            w.heading(f"{wording.words(sweep.measure)}{whose} against interval", 3)
-            w.text(
-                "Green is the allowed range. Partial and other tests stay as planned.", "soft small"
-            )
+        green = "allowed for every function that it serves" if is_shared else "the allowed range"
+        with holder, w.box():
+            measure = wording.words(sweep.measure)
+            w.heading(f"{measure} {against if is_shared else 'against interval'}", 3)
+            w.text(f"Green is {green}. Other tests stay as planned.", "soft small")
             charts.figure_against_interval(sweep, today, planned)
 
-    def _draw_ties(self, row: dict[Any, Any]) -> None:
+    def _draw_ties(self, row: Row) -> None:
         tied = self._views.assets.loc[self._views.tied_assets(row["tag"])]
         if tied.empty:
             return
@@ -143,7 +179,7 @@ def _draw_repair(views: PlanViews, tag: str) -> None:
         w.say("warn", f"A repair is due. {detail}")
 
 
-def _draw_state(row: dict[Any, Any]) -> None:
+def _draw_state(row: Row) -> None:
     whose = "A function that it serves" if row["asset_kind"] == "subsystem" else "It"
     if is_blank(row["meets_target"]):
         w.say("warn", "Its interval is unknown, and so is its figure.")
@@ -159,7 +195,7 @@ def _draw_state(row: dict[Any, Any]) -> None:
             w.say("good", f"{within}.")
 
 
-def _draw_facts(row: dict[Any, Any]) -> None:
+def _draw_facts(row: Row) -> None:
     target = "" if is_blank(row["target"]) else f" (target {figure(row['target'])})"
     part = ", its largest part" * (row["asset_kind"] == "subsystem")
     rows: list[tuple[str, Callable[[Any], str], str, str]] = [

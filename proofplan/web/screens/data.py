@@ -56,7 +56,7 @@ def _draw_drop_zone(tab: Tab) -> None:
         work.intake = Intake.of_folder(folder, work.site_folder if work.site else None)
 
     async def take(dropped: list[uploads.Upload]) -> None:
-        tab.dialogs.clear()
+        tab.close_dialog()
         await tab.change("Reading the files", partial(begin, dropped))
 
     drop_zone(tab, "Drop workbooks, CSV files or a zip here", take)

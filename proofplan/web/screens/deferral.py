@@ -12,6 +12,7 @@ from proofplan.files.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.answers import Answer, document_button
+from proofplan.web.parts.choosing import FROM_THE_PLAN, Baseline
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 
@@ -19,33 +20,40 @@ _SHOWN_ABOVE = ("Asset", "Site and unit")
 
 
 def draw(tab: Tab, row: dict[Any, Any]) -> None:
-    plan = tab.work.require_plan()
+    plan, tag = tab.work.require_plan(), row["tag"]
+    blank = dict.fromkeys(("to", "reason", "measures"), "")
+    draft = Draft(tab, f"deferral of {tag}", blank | FROM_THE_PLAN)
 
     async def assess() -> None:
-        question = partial(proofplan.defer, plan.site, tag=row["tag"], to=wanted.value, plan=plan)
-        await answer.ask(question, partial(_draw_answer, tab))
+        question = partial(proofplan.defer, plan.site, tag=tag, to=wanted.value, plan=baseline.plan)
+        await answer.ask(question, partial(_draw_answer, tab, draft))
 
-    if not wording.is_blank(row["next_full_test"]):
-        w.text(f"Its next full test is planned for {wording.month(row['next_full_test'])}.")
+    if wording.is_blank(row["next_full_test"]):
+        w.text(f"The schedule holds no full test of {tag}.")
+    else:
+        w.text(
+            f"The next full test of {tag} is planned for {wording.month(row['next_full_test'])}."
+        )
     with w.box("form-row"):
-        wanted = w.month_input("Defer it to").on("keydown.enter", assess, [])
+        wanted = draft.field("to", w.month_input, "Defer it to").on("keydown.enter", assess, [])
+        baseline = Baseline(plan, draft)
         w.button("Assess", assess, "main")
-    answer = Answer(tab, wanted)
+    answer = Answer(tab, wanted, baseline.select)
+    if wanted.value:
+        ui.timer(0, assess, once=True)
 
 
-def _draw_answer(tab: Tab, deferral: proofplan.Deferral) -> None:
+def _draw_answer(tab: Tab, draft: Draft, deferral: proofplan.Deferral) -> None:
     def write(path: Path) -> None:
         proofplan.write_deferral(deferral, path, reason=reason.value, measures=measures.value)
+        draft.discard()
 
     w.say("good" if deferral.allowed else "bad", verdict(deferral))
     rows = facts(deferral).items()
     w.table((), ((k, wording.on_screen(text)) for k, text in rows if k not in _SHOWN_ABOVE))
     w.bullets(filter(None, (deferral.failures_on_record, *deferral.notes)), "small")
-    typed = Draft(tab, f"deferral of {deferral.tag}", {"reason": "", "measures": ""}).values
-    reason = w.kept_in(typed, "reason", ui.textarea, label="Why the test is late")
-    reason.props("autogrow")
-    measures = w.kept_in(typed, "measures", ui.textarea, label="What is done meanwhile")
-    measures.props("autogrow")
+    reason = draft.field("reason", ui.textarea, "Why the test is late").props("autogrow")
+    measures = draft.field("measures", ui.textarea, "What is done meanwhile").props("autogrow")
     w.text("The record is kept under Files. It does not move the test in the plan.", "soft small")
     name = f"deferral-{file_names([deferral.tag])[deferral.tag]}-{deferral.deferred_to}.html"
     with w.box("line"):

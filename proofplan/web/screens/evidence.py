@@ -27,8 +27,9 @@ def draw(tab: Tab) -> None:
     site, answer = tab.work.require_site(), Answer(tab)
 
     def tables() -> list[pd.DataFrame]:
-        readings = proofplan.rate_evidence, proofplan.demand_evidence, proofplan.compliance
-        return [read(site) for read in readings]
+        # The records would count twice against rates that they have already updated.
+        found = proofplan.rate_evidence(site), proofplan.demand_evidence(site)
+        return [*found, proofplan.compliance(tab.work.as_planned())]
 
     ui.timer(0, lambda: answer.ask(tables, lambda found: _draw_tables(*found)), once=True)
 

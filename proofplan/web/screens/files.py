@@ -9,7 +9,11 @@ from pathlib import Path
 from nicegui import ui
 
 import proofplan
+from portfolios.reading.kept_notes import mapping_path
+from proofplan.files.names import file_names
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.choosing import group_select
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.state import uploads
@@ -27,6 +31,7 @@ _SITE_FILES = {
     "site.xlsx": ("As a workbook", "With every change made here."),
     "site.zip": ("As CSV files", "With the mapping and its notes."),
 }
+_MAPPING_FILE = {"site/mapping.toml": ("The mapping", "How its registers were read, to use again.")}
 
 
 def draw(tab: Tab) -> None:
@@ -42,7 +47,8 @@ def draw(tab: Tab) -> None:
                     w.text("There is no plan yet.", "soft")
                 _draw_csv_choice(tab)
             with w.card("The site"):
-                _draw_list(tab, _SITE_FILES)
+                has_mapping = mapping_path(work.site_folder).is_file()
+                _draw_list(tab, _SITE_FILES | (_MAPPING_FILE if has_mapping else {}))
         with w.box("stack"):
             _draw_documents(tab)
             with w.card(
@@ -74,36 +80,53 @@ def _draw_list(tab: Tab, files: dict[str, tuple[str, str]]) -> None:
                     w.text(text, "soft small")
                 address = tab.address(f"files/{path}")
                 if is_page:
-                    opens = w.link_button("Open", address, "open_in_new").props(
-                        "flat dense", remove="outline"
-                    )
-                    w.named(opens, f"Open {title}")
-                saves = w.link_button("Download", address).props("flat dense", remove="outline")
+                    w.named(w.link_button("Open", address, "open_in_new", "quiet"), f"Open {title}")
+                saves = w.link_button("Download", address, kind="quiet")
                 w.named(saves, f"Download {title}")
 
 
 def _draw_documents(tab: Tab) -> None:
     work = tab.work
-
-    def maker(label: str, write: Callable[[proofplan.Plan], object]) -> None:
-        step = partial(tab.change, f"Writing {label}", lambda: write(work.require_plan()))
-        w.button(f"Write {label}", step).set_enabled(work.plan is not None)
-
-    def cases(plan: proofplan.Plan) -> None:
-        made = proofplan.alarp_cases(plan.site, plan)
-        proofplan.write_alarp_cases(
-            plan.site, made, work.documents / "alarp-cases", excel_csv=work.notes.excel_csv
-        )
-
-    def sheets(plan: proofplan.Plan) -> None:
-        made = proofplan.sil_sheets(plan.site, plan)
-        proofplan.write_sil_sheets(made, work.documents / "sil-sheets.html")
-
     with w.card("Documents to sign", "Each shows the data and the plan as they were when written."):
-        with w.box("line"):
-            maker("all ALARP cases", cases)
-            maker("all SIL sheets", sheets)
+        if work.plan:
+            _draw_makers(tab, work.plan)
         _draw_list(tab, dict(map(_described, _documents(work))))
+
+
+def _draw_makers(tab: Tab, plan: proofplan.Plan) -> None:
+    work, site, for_excel = tab.work, plan.site, tab.work.notes.excel_csv
+
+    def tags() -> list[str] | None:
+        return None if group.value == "*" else [group.value or ""]
+
+    def place(stem: str, suffix: str = "") -> Path:
+        of_group = file_names(tags() or []).values()
+        return work.documents / ("-".join([stem, *of_group]) + suffix)
+
+    def cases() -> None:
+        made = proofplan.alarp_cases(site, plan, tags=tags())
+        proofplan.write_alarp_cases(site, made, place("alarp-cases"), excel_csv=for_excel)
+
+    def sheets(of: proofplan.Plan | None, stem: str) -> None:
+        made = proofplan.sil_sheets(site, of, tags=tags())
+        proofplan.write_sil_sheets(made, place(stem, ".html"))
+
+    def today() -> None:
+        proofplan.write(proofplan.evaluate(site), work.documents / "today", excel_csv=for_excel)
+
+    def maker(label: str, write: Callable[[], None]) -> None:
+        w.button(label, partial(tab.change, "Writing", write))
+
+    with w.box("form-row"):
+        group = group_select(plan, Draft(tab, "documents", {"assets": "*"}).values)
+        maker("Write ALARP cases", cases)
+        if len(site.functions):
+            maker("Write SIL sheets", partial(sheets, plan, "sil-sheets"))
+    if plan.summary["intervals_from"] != "today":
+        with w.box("line"):
+            maker("Score today's intervals", today)
+            if len(site.functions):
+                maker("Write today's SIL sheets", partial(sheets, None, "sil-sheets-today"))
 
 
 def _documents(work: Work) -> list[Path]:

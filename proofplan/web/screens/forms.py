@@ -118,5 +118,5 @@ def draw_guard_rails(tab: Tab) -> None:
         w.heading("The longest full-test interval, months", 3)
         with w.box("fields six"):
             for name in CAPPED_NAMES:
-                entries[name] = w.kept_in(draft.values, name, ui.input, label=wording.words(name))
+                entries[name] = draft.field(name, ui.input, wording.words(name))
         draw_save(tab, draft, edit, partial(w.button, "Fill in the recommended values", recommend))

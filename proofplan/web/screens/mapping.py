@@ -18,7 +18,9 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.notes import note_rows
 from proofplan.web.parts.tab import Tab
+from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.screens import import_options, problems
+from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 
 _LEAVE_OUT, _CARRY = "(leave out)", "(carry)"
@@ -56,13 +58,14 @@ def draw(tab: Tab, intake: Intake) -> None:
     with w.box("split fill"):
         with w.card(classes="scroll grow"):
             _draw_source(intake, choose)
+            _draw_mapping_file(tab, intake)
             _draw_columns(intake, choose)
         with w.card(classes="scroll") as side:
             side.style("flex: 0 0 410px")
             _draw_verdict(intake)
-            import_options.draw_filling(intake, choose)
+            import_options.draw_filling(tab, intake, choose)
             _draw_details(tab, intake)
-            import_options.draw_more(intake, choose)
+            import_options.draw_more(tab, intake, choose)
 
 
 def _accept(tab: Tab, intake: Intake) -> None:
@@ -104,6 +107,33 @@ def _draw_source(intake: Intake, choose: Choose) -> None:
                 value=[name for name in intake.sheet_names if name in sheets],
                 on_change=lambda event: choose(sheets=event.value, columns={}),
             )
+
+
+def _draw_mapping_file(tab: Tab, intake: Intake) -> None:
+    with w.box("line"):
+        if intake.mapping:
+            w.text(f"Read by the mapping {intake.mapping.name}.", "soft")
+            drop = partial(tab.change, "Reading again", partial(intake.use_mapping, None))
+            w.button("Stop using it", drop, "quiet", "close")
+        else:
+            ask = partial(_ask_for_mapping, tab, intake)
+            w.button("Use a saved mapping", ask, "quiet", "upload_file")
+        if intake.attempt.proposed:
+            w.link_button("Download this mapping", tab.address("mapping"), kind="quiet")
+
+
+def _ask_for_mapping(tab: Tab, intake: Intake) -> None:
+    def use(dropped: list[uploads.Upload]) -> None:
+        intake.use_mapping(uploads.keep_toml(tab.work.folder, dropped))
+
+    async def take(dropped: list[uploads.Upload]) -> None:
+        await tab.change("Reading again", partial(use, dropped), errors)
+
+    with tab.dialog():
+        w.heading("Use a saved mapping")
+        w.text("It takes the place of the choices that you have made for this file.")
+        drop_zone(tab, "Drop a mapping's .toml file", take)
+        errors = w.box()
 
 
 def _draw_columns(intake: Intake, choose: Choose) -> None:

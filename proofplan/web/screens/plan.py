@@ -223,8 +223,15 @@ def _list(tab: Tab, finding: Finding) -> None:
         grids.column("detail", "Detail", 300, "wide", wrapText=True, autoHeight=True),
     ]
     columns = grids.with_content(columns, finding.rows)
+    listed = tab.work.views
     with tab.dialog("large"):
         w.heading(wording.words(problem_title(finding.problem)))
+        with w.box() as outdated:
+            w.say(
+                "warn", "The plan has changed since this list was opened. Close it and look again."
+            )
+        outdated.set_visibility(False)
+        ui.timer(0.25, lambda: outdated.set_visibility(tab.work.views is not listed))
         grids.grid("Exceptions", columns, finding.rows, partial(_open_row, tab)).classes("tall")
 
 

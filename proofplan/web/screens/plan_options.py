@@ -1,5 +1,6 @@
 """What a plan should aim at, and the button that starts it."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,7 +9,9 @@ from nicegui import ui
 from proofplan.api.editing import given_rows, without_pin
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
+from proofplan.web.state.work import Work
 
 _PINS_LISTED = 8
 _AIMS = {
@@ -19,48 +22,79 @@ _AIMS = {
 
 
 def draw(tab: Tab) -> None:
-    work, settings = tab.work, tab.work.require_site().settings
-    kind, given = next(iter(work.notes.limit.items()), ("", "today"))
-    is_priced = settings.objective == "cost"
+    work = tab.work
+    usual = {"keep": False, "frozen": 0, "seconds": None, "gap": None}
+    draft = Draft(tab, "plan", usual | aim_in_force(work))
 
     def start() -> None:
-        limit: dict[str, Any] = {aim.value: "today" if amount.value is None else amount.value}
-        work.aim_at(limit if aim.value else {}, updated.value)
+        asked = draft.values
+        work.aim_at(limit(), asked["updated_rates"])
         work.start_plan(
-            from_earlier=keep.value,
-            freeze_months=int(frozen.value or 0) if keep.value else 0,
-            gap=None if gap.value is None else gap.value / 100,
-            time_limit_seconds=seconds.value,
+            from_earlier=asked["keep"],
+            freeze_months=int(asked["frozen"] or 0) if asked["keep"] else 0,
+            gap=None if asked["gap"] is None else asked["gap"] / 100,
+            time_limit_seconds=asked["seconds"],
         )
+        draft.discard()
+
+    def score_today() -> None:
+        work.aim_at(work.notes.limit, draft.values["updated_rates"])
+        work.score(None)
 
     w.heading("What should the plan aim at?")
-    aims = _AIMS if is_priced else {"": "The least spend that keeps every target"}
-    aim = w.named(ui.radio(aims, value=kind if is_priced else "").props("dense"), "Aim")
-    aim.classes("choices")
-    if not is_priced:
-        w.text("A risk cap or a budget needs hazard data, and the objective set to cost.", "soft")
-    amount = ui.number(
-        f"Amount a year, {settings.currency}",
-        value=None if given == "today" else float(given),
-        placeholder="Blank: the same as today",
-    ).bind_visibility_from(aim, "value", bool)
-    updated = ui.checkbox("Use failure rates updated from the plant's records")
-    updated.props("dense").set_value(work.notes.updated_rates)
-    updated.set_visibility(updated.value or not work.require_site().history.empty)
-    keep = ui.checkbox("Change the earlier plan as little as possible").props("dense")
+    limit = draw_aim(work, draft)
+    keep = _tick(draft, "keep", "Change the earlier plan as little as possible")
     keep.set_visibility(work.has_earlier_plan)
-    frozen = ui.number("First months to leave as planned", value=0, min=0)
+    frozen = draft.field("frozen", ui.number, "First months to leave as planned", min=0)
     frozen.bind_visibility_from(keep, "value")
     _draw_pins(tab)
-    with ui.expansion("Search limits").props("dense").classes("fold"), w.box("columns"):
-        seconds = ui.number("Time limit, seconds", placeholder="None")
-        gap = ui.number("Stop within this % of the least", placeholder="0.02")
+    is_limited = draft.values["seconds"] is not None or draft.values["gap"] is not None
+    with (
+        ui.expansion("Search limits", value=is_limited).props("dense").classes("fold"),
+        w.box("columns"),
+    ):
+        draft.field("seconds", ui.number, "Time limit, seconds", placeholder="None")
+        draft.field("gap", ui.number, "Stop within this % of the least", placeholder="0.02")
     errors = w.box()
     with w.box("line"):
         w.button("Plan the site", partial(tab.change, "Starting", start, errors), "main")
         if not work.has_earlier_plan:
-            today = partial(tab.change, "Scoring", partial(work.score, None), errors)
+            today = partial(tab.change, "Scoring", score_today, errors)
             w.button("Only score today's intervals", today)
+
+
+def aim_in_force(work: Work) -> dict[str, Any]:
+    """For the draft that `draw_aim` takes."""
+    aim, amount = next(iter(work.notes.limit.items()), ("", "today"))
+    is_priced = work.require_site().settings.objective == "cost"
+    return {
+        "aim": aim if is_priced else "",
+        "is_priced": is_priced,
+        "amount": None if amount == "today" else float(amount),
+        "updated_rates": work.notes.updated_rates,
+    }
+
+
+def draw_aim(work: Work, draft: Draft) -> Callable[[], dict[str, Any]]:
+    """Gives a function that reads the cap or the budget, as `plan` takes it."""
+    site, is_priced = work.require_site(), draft.values["is_priced"]
+    aims = _AIMS if is_priced else {"": "The least spend that keeps every target"}
+    aim = w.named(w.kept_in(draft.values, "aim", ui.radio, options=aims), "Aim")
+    aim.props("dense").classes("choices")
+    if not is_priced:
+        w.text("A risk cap or a budget needs hazard data, and the objective set to cost.", "soft")
+    label, blank = f"Amount a year, {site.settings.currency}", "Blank: the same as today"
+    amount = draft.field("amount", ui.number, label, placeholder=blank)
+    amount.bind_visibility_from(aim, "value", bool)
+    updated = _tick(draft, "updated_rates", "Use failure rates updated from the plant's records")
+    updated.set_visibility(updated.value or not site.history.empty)
+    return lambda: (
+        {aim.value: "today" if amount.value is None else amount.value} if aim.value else {}
+    )
+
+
+def _tick(draft: Draft, name: str, text: str) -> Any:
+    return w.kept_in(draft.values, name, ui.checkbox, text=text).props("dense")
 
 
 def _draw_pins(tab: Tab) -> None:

@@ -2,12 +2,11 @@
 
 from functools import partial
 
-from nicegui import ui
-
 from portfolios.schema.problems import Problem, quoted, rows_text
 from proofplan.api.intake import Cell
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
+from proofplan.web.parts.drafts import kept_input
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.intake import Intake
 
@@ -65,7 +64,8 @@ def _draw_cell(tab: Tab, intake: Intake, cell: Cell, rows_alike: list[int]) -> N
         await tab.change("Reading again", partial(intake.mend, cells, entry.value.strip()))
 
     with w.box("form-row narrow"):
-        entry = ui.input(f"{cell.header}, row {cell.row}", value=intake.attempt.text_in(cell))
+        name, label = f"{cell} of {intake.path}", f"{cell.header}, row {cell.row}"
+        entry = kept_input(tab, name, label, intake.attempt.text_in(cell))
         entry.on("keydown.enter", partial(mend, [cell.row]), [])
         w.named(w.button("Mend", partial(mend, [cell.row])), f"Mend row {cell.row}")
         if rows_alike[1:]:

@@ -13,8 +13,10 @@ from proofplan.api.editing import given_rows, with_rows
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.reading import reading_select
+from proofplan.web.parts.rules import draw_rules
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.state import uploads
@@ -35,89 +37,84 @@ _ADDED = [
     column("event", "Event", 110, "wide"),
     column("outcome", "Outcome", 110, "state"),
 ]
+_RULES = {"keep": "Tests are rows whose", "skip": "Leave out rows whose"}
 _NOTES_SHOWN = 12
 
 
 def ask_for_one(tab: Tab, test: grids.Row) -> None:
     """`test` is a row of the status, or empty."""
+    kind = PARTIAL_TEST if test.get("test") == "partial" else FULL_TEST
+    usual = {"tag": test.get("tag", ""), "date": date.today().isoformat(), "event": kind}
+    blank = {"result": None} | dict.fromkeys(_DETAILS, "")
+    draft = Draft(tab, f"result of the {kind} of {usual['tag']}", usual | blank)
 
     def added(site: proofplan.Site) -> proofplan.Site:
-        if not result.value:
+        if not draft.values["result"]:
             raise proofplan.InputError("Say how it was found, before any repair.")
-        entries = {"tag": tag, "date": day, "event": event, "result": result, **details}
-        row = {name: entry.value.strip() or None for name, entry in entries.items()}
+        row = {name: text.strip() or None for name, text in draft.values.items()}
         return with_rows(site, "history", [*given_rows(site, "history"), row])
 
     async def save() -> None:
         if await tab.change("Saving", partial(tab.work.change, added), errors):
-            tab.tell("good", f"The result for {tag.value} is on record.")
+            draft.discard()
+            tab.tell("good", f"The result for {draft.values['tag']} is on record.")
 
     with tab.dialog():
         w.heading("Enter a result")
         with w.box("columns"):
-            tag = ui.input("Tag", value=test.get("tag", ""))
-            day = ui.input("Date", value=date.today().isoformat()).props("type=date")
-            kind = PARTIAL_TEST if test.get("test") == "partial" else FULL_TEST
+            draft.field("tag", ui.input, "Tag")
+            draft.field("date", ui.input, "Date").props("type=date")
             events = {each: wording.words(each) for each in EVENTS} | {FULL_TEST: "Full test"}
-            event = ui.select(events, label="Event", value=kind)
+            draft.choice("event", events, "Event")
             found = {each: wording.words(each) for each in ("pass", "fail", "unknown")}
-            result = ui.select(found, label="As found, before any repair")
-            details = {name: ui.input(label) for name, label in _DETAILS.items()}
+            draft.choice("result", found, "As found, before any repair")
+            for name, label in _DETAILS.items():
+                draft.field(name, ui.input, label)
         errors = w.box()
         w.button("Save the result", save, "main").classes("start")
 
 
 def ask_for_files(tab: Tab) -> None:
+    """The rules and the choices are kept, since the next export will need them too."""
     work = tab.work
     folders: list[Path] = []
-
-    def read(folder: Path) -> proofplan.ImportedRecords:
-        return proofplan.import_records(
-            work.site_folder,
-            folder,
-            keep=_rule(*keep),
-            skip=_rule(*skip),
-            date_order=order.value or None,
-            encoding=encoding.value or None,
-            save=False,
-        )
+    draft = Draft(tab, "results", {"keep": {}, "skip": {}, "date_order": "", "encoding": ""})
 
     async def show() -> None:
-        await answer.ask(
-            partial(read, folders[-1]), partial(_draw_preview, tab, work.require_site())
-        )
+        if folders:
+            chosen = {name: each or None for name, each in draft.values.items()}
+            read = partial(proofplan.import_records, work.site_folder, folders[-1], save=False)
+            await answer.ask(
+                partial(read, **chosen), partial(_draw_preview, tab, work.require_site())
+            )
 
     async def take(dropped: list[uploads.Upload]) -> None:
         def save() -> None:
             folders.append(uploads.keep_originals(work.folder, uploads.unpacked(dropped)))
 
         if await tab.run("Reading the files", save, answer.box):
-            again.set_visibility(True)
             await show()
+
+    async def change_rules(name: str, own: dict[str, str]) -> None:
+        draft.values[name] = own
+        draw_both()
+        await show()
+
+    def draw_both() -> None:
+        with rules.clear():
+            for name, label in _RULES.items():
+                with w.box("stack close"):
+                    draw_rules(tab, label, draft.values[name], partial(change_rules, name))
 
     with tab.dialog("large"):
         w.heading("Import results")
         drop_zone(tab, "Drop filled-in work packs, SAP PM or Maximo work orders, or a log", take)
+        rules = w.box("columns")
+        draw_both()
         with w.box("form-row"):
-            keep = _rule_fields("Tests are rows whose")
-            skip = _rule_fields("Leave out rows whose")
-        with w.box("form-row"):
-            order, encoding = reading_select("date_order"), reading_select("encoding")
-            again = w.button("Read the files again", show)
-            again.set_visibility(False)
-        answer = Answer(tab, order, encoding, *keep, *skip)
-
-
-def _rule_fields(label: str) -> tuple[ui.input, ui.input]:
-    header = ui.input(label, placeholder="a column's header")
-    return header, ui.input("cell is", placeholder="a value, or A|B for either")
-
-
-def _rule(header: ui.input, cell: ui.input) -> dict[str, str]:
-    name, value = header.value.strip(), cell.value.strip()
-    if bool(name) != bool(value):
-        raise proofplan.InputError(f"For '{header.label}', give both a header and its cell.")
-    return {name: value} if name else {}
+            for name in ("date_order", "encoding"):
+                w.kept_in(draft.values, name, partial(reading_select, name)).on_value_change(show)
+        answer = Answer(tab)
 
 
 def _draw_preview(tab: Tab, read_into: proofplan.Site, found: proofplan.ImportedRecords) -> None:

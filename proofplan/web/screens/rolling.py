@@ -5,21 +5,26 @@ from functools import partial
 from nicegui import ui
 
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
+from proofplan.web.screens.plan_options import aim_in_force, draw_aim
 
 _WHAT_HAPPENS = (
     "The plan's intervals become today's, and the results on record set the last tests.",
     "Tests that were missed come first. The rest changes as little as possible.",
     "This site and plan stay on record. The new ones are kept as work of their own.",
-    "Pins, a cap, a budget and the use of updated rates are carried over.",
+    "Pins are carried over. A cap or a budget applies to the new plan, and to later ones.",
 )
 
 
 def draw(tab: Tab) -> None:
     work, tab.shows_jobs = tab.work, True
 
+    draft = Draft(tab, "roll", {"to": "", "frozen": 0} | aim_in_force(work))
+
     def start() -> None:
-        tab.workspace.start_rolling(work, to.value, int(frozen.value or 0))
+        months, rates = int(frozen.value or 0), draft.values["updated_rates"]
+        tab.workspace.start_rolling(work, to.value, months, limit(), rates)
 
     async def open_rolled() -> None:
         if work.rolled:
@@ -31,8 +36,9 @@ def draw(tab: Tab) -> None:
     with w.box("columns top-aligned"):
         with w.card("Roll the plan forward"):
             with w.box("form-row"):
-                to = w.month_input("New first month")
-                frozen = ui.number("First months to leave as planned", value=0, min=0)
+                to = draft.field("to", w.month_input, "New first month")
+                frozen = draft.field("frozen", ui.number, "First months to leave as planned", min=0)
+            limit = draw_aim(work, draft)
             errors = w.box()
             roll = w.button("Roll forward", partial(tab.change, "Starting", start, errors), "main")
             roll.classes("start").set_enabled(not work.job.is_running)

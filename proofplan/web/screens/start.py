@@ -40,10 +40,16 @@ def draw(tab: Tab) -> None:
             ).classes("large")
         with w.box("stack"):
             with w.card("Try it first", "An invented works of three units.", "grow"):
-                demo = partial(_open, tab, "Opening the demo", lambda: _demo(workspace))
-                w.button("Try the demo", demo, icon="play_arrow").classes("start")
-            with w.card("No register yet?", "A workbook with help and example rows.", "grow"):
-                w.link_button("Download the template", "/template.xlsx").classes("start")
+                large = partial(proofplan.synthetic_site, shared=True, practice=True)
+                with w.box("line"):
+                    w.button("Try the demo", _demo(tab, proofplan.demo_site), icon="play_arrow")
+                    w.button("Or a large invented site", _demo(tab, large), "quiet")
+            with (
+                w.card("No register yet?", "A workbook with help and example rows.", "grow"),
+                w.box("line"),
+            ):
+                w.link_button("Download the template", "/template.xlsx")
+                w.link_button("As CSV files", "/template.zip", kind="quiet")
     if saved := workspace.saved():
         with w.card("Earlier work", f"Kept in {workspace.folder}"), w.box("list"):
             for each in saved:
@@ -67,14 +73,14 @@ async def _open(tab: Tab, doing: str, make: Callable[[], Work]) -> None:
         await tab.open(made[0])
 
 
-def _demo(workspace: Workspace) -> Work:
-    return workspace.resume(proofplan.demo_site())
+def _demo(tab: Tab, make: Callable[[], proofplan.Site]) -> Callable[[], object]:
+    return partial(_open, tab, "Opening the demo", lambda: tab.workspace.resume(make()))
 
 
 def _begin(workspace: Workspace, dropped: list[uploads.Upload]) -> Work:
     """A whole site with no errors needs no questions."""
     files = uploads.unpacked(dropped)
-    stem = Path(dropped[0][0]).stem
+    stem = Path(min(dropped, key=lambda each: each[0].lower().endswith(".toml"))[0]).stem
     work = workspace.new("My site" if table_named(stem) or stem == "site" else stem)
     intake = Intake.of_folder(uploads.keep_originals(work.folder, files))
     if intake.options is None and intake.attempt.site:

@@ -14,6 +14,7 @@ from portfolios.writing import tables_with_rows
 from proofplan.api.editing import given_rows, with_rows, without_row
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 
 _POSITION = "_position"
@@ -82,15 +83,12 @@ class _Editor:
             w.button("Add a row", self._ask_for_row, icon="add")
             w.button("Remove a row", self._ask_to_remove)
 
-    async def _save(self, rows: list[grids.Row], errors: ui.element | None = None) -> None:
-        await self._change(partial(with_rows, self._site, self._table, rows), errors)
-
     async def _change(
         self, changed: Callable[[], proofplan.Site], errors: ui.element | None
     ) -> None:
         def edit(site: proofplan.Site) -> proofplan.Site:
             if site is not self._site:
-                raise proofplan.InputError("The site has just been changed. Try again.")
+                raise proofplan.InputError("The site has just been changed. Choose the row again.")
             return changed()
 
         await self._tab.change("Checking", partial(self._tab.work.change, edit), errors)
@@ -100,17 +98,25 @@ class _Editor:
         self._tab.memory["edited_cell"] = {"row": position, "column": column}
         rows = list(self._rows)
         rows[position] = rows[position] | {column: event.args.get("newValue") or None}
-        await self._save(rows)
+        await self._change(partial(with_rows, self._site, self._table, rows), None)
 
     def _ask_for_row(self) -> None:
-        async def add() -> None:
-            row = {name: entry.value.strip() or None for name, entry in entries.items()}
-            await self._save([*self._rows, row], errors)
+        tab, table = self._tab, self._table
+        draft = Draft(tab, f"new row of {table}", {each.name: "" for each in self._columns})
 
-        with self._tab.dialog("large"):
-            w.heading(f"Add to {wording.words(self._table).lower()}")
+        def added(site: proofplan.Site) -> proofplan.Site:
+            row = {name: text.strip() or None for name, text in draft.values.items()}
+            return with_rows(site, table, [*given_rows(site, table), row])
+
+        async def add() -> None:
+            if await tab.change("Checking", partial(tab.work.change, added), errors):
+                draft.discard()
+
+        with tab.dialog("large"):
+            w.heading(f"Add to {wording.words(table).lower()}")
             with w.box("fields"):
-                entries = {each.name: ui.input(wording.words(each.name)) for each in self._columns}
+                for name in draft.values:
+                    draft.field(name, ui.input, wording.words(name))
             errors = w.box()
             w.button("Add it", add, "main").classes("start")
 

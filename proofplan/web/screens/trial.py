@@ -10,6 +10,7 @@ from nicegui import ui
 import proofplan
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
+from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.wording import amount, figure, is_blank, months
 from proofplan.web.state.jobs import explained
@@ -22,8 +23,10 @@ async def draw(
     tab: Tab,
     holder: ui.element,
     row: dict[Any, Any],
+    opened: str,
     draw_sweep: Callable[[ui.element], Awaitable[None]],
 ) -> None:
+    """`row` is of the asset that is `opened`, or of one of its subsystems."""
     plan, tag = tab.work.require_plan(), row["tag"]
     planned = row["full_interval_months"]
     is_asking = False
@@ -38,14 +41,16 @@ async def draw(
             asked = number.value
             answer = await asyncio.to_thread(_answer, plan, tag, asked)
             if not holder.is_deleted and asked == number.value:
-                _draw_answer(tab, answer, verdict, details)
+                _draw_answer(tab, answer, opened, verdict, details)
         is_asking = False
 
     with holder:
         with w.box("form-row"):
             first = _FIRST_TRY_MONTHS if is_blank(planned) else int(planned)
-            number = ui.number("Months", value=first, step=1).style("flex: 0 0 96px")
-            slider = ui.slider(min=1, max=max(_SLIDER_MONTHS, 2 * first), value=first)
+            draft = Draft(tab, "trial", {"tag": tag, "months": first})
+            number = draft.field("months", ui.number, "Months", step=1).style("flex: 0 0 96px")
+            start = max(number.value or first, 1)
+            slider = ui.slider(min=1, max=max(_SLIDER_MONTHS, 2 * first), value=start)
             w.named(slider, "Months between full tests").classes("grow").style("margin: 0 10px")
         slider.on_value_change(lambda event: number.set_value(event.value))
         number.on_value_change(lambda e: (e.value or 0) >= 1 and slider.set_value(e.value))
@@ -64,7 +69,7 @@ def _answer(plan: proofplan.Plan, tag: str, asked: object) -> dict[str, Any] | s
 
 
 def _draw_answer(
-    tab: Tab, answer: dict[str, Any] | str, verdict: ui.element, details: ui.element
+    tab: Tab, answer: dict[str, Any] | str, opened: str, verdict: ui.element, details: ui.element
 ) -> None:
     details.clear()
     with verdict.clear():
@@ -73,7 +78,7 @@ def _draw_answer(
             return
         _draw_verdict(tab, answer)
     with details:
-        _draw_details(tab, answer)
+        _draw_details(tab, answer, opened)
 
 
 def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
@@ -95,26 +100,36 @@ def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
         w.bullets(each["text"] for each in change["remedies"])
 
 
-def _draw_details(tab: Tab, change: dict[str, Any]) -> None:
+def _draw_details(tab: Tab, change: dict[str, Any], opened: str) -> None:
     before, after = change["before"], change["after"]
     currency = tab.work.require_site().settings.currency
-    part = ", its largest part" * bool(change["functions"])
+    measure, is_shared = wording.words(change["measure"]), bool(change["functions"])
+    of_opened = [
+        (f"{measure} of {opened}", figure(each["value_before"]), figure(each["value_after"]))
+        for each in change["functions"]
+        if each["tag"] == opened
+    ]
     rows = (
-        (wording.words(change["measure"]) + part, figure, "value"),
-        ("Margin to the target", wording.share, "margin"),
+        (
+            f"Largest part of {change['tag']} in a function" if is_shared else measure,
+            figure,
+            "value",
+        ),
+        (
+            "Least margin of its functions" if is_shared else "Margin to the target",
+            wording.share,
+            "margin",
+        ),
         ("Partial test every", months, "partial_interval_months"),
         (f"Spend a year, {currency}", amount, "spend_per_year"),
         (f"Risk a year, {currency}", amount, "risk_per_year"),
     )
-    w.table(
-        ("", "Plan", "Tried"),
-        (
-            (label, text(before[key]), text(after[key]))
-            for label, text, key in rows
-            if before[key] is not None or after[key] is not None
-        ),
-        classes="numbers",
-    )
+    of_test = [
+        (label, text(before[key]), text(after[key]))
+        for label, text, key in rows
+        if before[key] is not None or after[key] is not None
+    ]
+    w.table(("", "Plan", "Tried"), [*of_opened, *of_test], classes="numbers")
     first = [f"The first function to break is {change['first_to_break']}."]
     w.bullets([*(first if change["first_to_break"] else ()), *change["notes"]], "small")
 

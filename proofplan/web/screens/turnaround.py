@@ -13,6 +13,7 @@ from proofplan.files.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.answers import Answer, document_button
+from proofplan.web.parts.choosing import FROM_THE_PLAN, Baseline
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 
@@ -30,18 +31,19 @@ def draw(tab: Tab) -> None:
 
     async def ask() -> None:
         asked = {"unit": unit.value, "to": wanted.value or None, "as_of": now.value or None}
-        question = partial(proofplan.turnaround, plan.site, plan=plan, **asked)
+        question = partial(proofplan.turnaround, plan.site, plan=baseline.plan, **asked)
         await answer.ask(question, partial(_draw_answer, tab))
 
+    usual = {"unit": "", "to": "", "as_of": max(f"{date.today():%Y-%m}", plan.site.settings.start)}
+    draft = Draft(tab, "turnaround", usual | FROM_THE_PLAN)
     with w.box("line"):
-        unit = ui.select(units, label="Next shutdown of", value=next(iter(units)))
-        unit.style("width: 300px")
-        wanted = w.month_input("Wanted month, if any").classes("medium")
+        unit = draft.choice("unit", units, "Next shutdown of").style("width: 270px")
+        wanted = draft.field("to", w.month_input, "Wanted month, if any").classes("month-field")
         wanted.on("keydown.enter", ask, [])
-        this_month = f"{date.today():%Y-%m}"
-        now = w.month_input("As of", max(this_month, plan.site.settings.start)).classes("medium")
+        now = draft.field("as_of", w.month_input, "As of").classes("month-field")
+        baseline = Baseline(plan, draft)
         w.button("How far can it slip?", ask, "main")
-    answer = Answer(tab, unit, wanted, now)
+    answer = Answer(tab, unit, wanted, now, baseline.select)
     advice = "Give a wanted month too, to find the cheapest measures that would allow it."
     with answer.box, w.empty("event_repeat", "Can the turnaround wait?", advice):
         pass
@@ -79,8 +81,8 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
                 _draw_rows(tab, title, ("Tag", "Measure", found.currency), measures)
             _draw_scope(found)
             with w.card("The pack", "It lists every test, with the working."):
-                typed = Draft(tab, f"turnaround of {found.unit}", {"reason": ""}).values
-                reason = w.kept_in(typed, "reason", ui.textarea, label="Why the shutdown moves")
+                draft = Draft(tab, f"turnaround of {found.unit}", {"reason": ""})
+                reason = draft.field("reason", ui.textarea, "Why the shutdown moves")
                 reason.props("autogrow")
                 month = wanted.month if wanted else "limit"
                 name = f"turnaround-{file_names([found.unit])[found.unit]}-{month}.html"

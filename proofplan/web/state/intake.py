@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import proofplan
 from portfolios.importing.job import ImportOptions
+from portfolios.importing.mappings import load_mappings
 from portfolios.reading.headers import table_named
 from portfolios.reading.sources import SETTINGS_FILE, file_sheets
 from portfolios.schema import ASSET_TABLES, TABLES
@@ -24,8 +25,9 @@ class Intake:
         options: ImportOptions | None,
         joins: Path | None = None,
         mends: Mends | None = None,
+        mapping: Path | None = None,
     ) -> None:
-        self.paths, self.options, self._joins = paths, options, joins
+        self.paths, self.options, self._joins, self.mapping = paths, options, joins, mapping
         self.mends = dict(mends or {})
         self.on_change: Callable[[], None] = lambda: None
         self.attempt = Attempt()
@@ -40,7 +42,8 @@ class Intake:
         has_settings = (folder / SETTINGS_FILE).is_file()
         if not joins and (has_settings or "settings" in tables or (tables[1:] and all(tables))):
             return cls([folder if has_settings or files[1:] else files[0]], None)
-        return cls(files, ImportOptions(), joins)
+        mappings = (each for each in sorted(folder.glob("*.toml")) if each.name != SETTINGS_FILE)
+        return cls(files, ImportOptions(), joins, mapping=next(mappings, None))
 
     @classmethod
     def resumed(cls, work_folder: Path) -> Self | None:
@@ -54,8 +57,9 @@ class Intake:
             paths = [work_folder / ORIGINALS / each for each in kept["files"]]
             options = ImportOptions(**kept["options"]) if kept["options"] else None
             mends = {Cell(sheet, row, header): text for sheet, row, header, text in kept["mends"]}
+            mapping = work_folder / ORIGINALS / kept["mapping"] if kept.get("mapping") else None
             if paths and all(path.exists() for path in paths):
-                return cls(paths, options, site, mends)
+                return cls(paths, options, site, mends, mapping)
         return None
 
     def choices(self, work_folder: Path) -> dict[str, Any]:
@@ -66,6 +70,7 @@ class Intake:
         return {
             "files": [path.relative_to(originals).as_posix() for path in self.paths],
             "options": self.options and asdict(self.options),
+            "mapping": self.mapping and self.mapping.relative_to(originals).as_posix(),
             "mends": [[*cell, text] for cell, text in self.mends.items()],
         }
 
@@ -77,12 +82,21 @@ class Intake:
         if self.options is None:
             self.attempt = try_site(self.path, self.mends)
         else:
-            self.attempt = try_register(self.path, self.options, self.mends, self._joins)
+            self.attempt = try_register(
+                self.path, self.options, self.mends, self._joins, self.mapping
+            )
 
     def choose(self, **options: Any) -> None:
         self.options = replace(self.options or ImportOptions(), **options)
         self.read()
         self.on_change()
+
+    def use_mapping(self, mapping: Path | None) -> None:
+        """The choices made so far give way to it. Mended cells stay."""
+        if mapping:
+            load_mappings(mapping)  # refuses any other file
+        self.mapping, self.options = mapping, ImportOptions()
+        self.choose()
 
     def mend(self, cells: list[Cell], text: str) -> None:
         self.mends |= dict.fromkeys(cells, text)
@@ -94,7 +108,14 @@ class Intake:
         return Intake(files, ImportOptions())
 
     def following(self, joins: Path | None) -> "Intake | None":
-        return Intake(self.paths[1:], ImportOptions(), joins) if self.paths[1:] else None
+        """A mapping goes on to the next file if it is for more sheets than this file has."""
+        if not self.paths[1:]:
+            return None
+        mapping = None
+        with suppress(proofplan.InputError):
+            if self.mapping and len(load_mappings(self.mapping)) > len(self.attempt.proposed):
+                mapping = self.mapping
+        return Intake(self.paths[1:], ImportOptions(), joins, mapping=mapping)
 
 
 def _registers_in(folder: Path) -> list[Path]:

@@ -50,12 +50,16 @@ def keep_originals(work_folder: Path, files: dict[str, bytes]) -> Path:
     return folder
 
 
-def scenarios_in(work_folder: Path, uploads: list[Upload]) -> dict[str, Any]:
-    """With dates as text, as the work's notes keep them."""
+def keep_toml(work_folder: Path, uploads: list[Upload]) -> Path:
     if len(uploads) != 1 or not uploads[0][0].lower().endswith(".toml"):
         raise proofplan.InputError("Drop one file that ends in .toml.")
     name, content = _safe_name(uploads[0][0]), uploads[0][1]
-    scenarios = read_toml(keep_originals(work_folder, {name: content}) / name, [])
+    return keep_originals(work_folder, {name: content}) / name
+
+
+def scenarios_in(work_folder: Path, uploads: list[Upload]) -> dict[str, Any]:
+    """With dates as text, as the work's notes keep them."""
+    scenarios = read_toml(keep_toml(work_folder, uploads), [])
     return dict(json.loads(json.dumps(scenarios, default=str)))
 
 

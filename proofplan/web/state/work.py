@@ -14,6 +14,7 @@ from portfolios.importing.mappings import Mappings
 from proofplan.api.editing import keep_site, with_pin
 from proofplan.api.views import PlanViews, carried_over, scored_again
 from proofplan.files.plan_tables import decisions_digest
+from proofplan.web.state.drafts import Drafts
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.jobs import Job, explained
 
@@ -47,6 +48,8 @@ class Work:
         self.folder, self.name, self.notes = folder, folder.name, Notes.of(folder)
         self.site_folder, self.plan_folder = folder / "site", folder / "plan"
         self.documents = folder / "documents"
+        self.drafts = Drafts(folder)
+        self.last_memory: dict[str, Any] = {}  # of the tab last drawn, for a reload to start from
         self.job, self.revision, self.warning = Job(turn), 0, ""
         self.site: proofplan.Site | None = None
         self.views: PlanViews | None = None
@@ -57,6 +60,7 @@ class Work:
         self.rolled: Work | None = None  # what it was last rolled forward to
         self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
         self._written: proofplan.Plan | None = None
+        self._writer: threading.Thread | None = None
         self._changing, self._writing = threading.RLock(), threading.Lock()
 
     @property
@@ -232,7 +236,7 @@ class Work:
 
         self.start("Tracing the frontier", task)
 
-    def start_scenarios(self, scenarios: dict[str, dict[str, Any]]) -> None:
+    def start_scenarios(self, scenarios: dict[str, dict[str, Any]], **options: Any) -> None:
         def task() -> None:
             self.comparison = proofplan.compare_scenarios(
                 self.as_planned(),
@@ -240,6 +244,7 @@ class Work:
                 plan=self.plan,
                 on_progress=self.job.report,
                 stop=self.job.stop,
+                **options,
             )
 
         self.start("Planning the scenarios", task)
@@ -270,4 +275,10 @@ class Work:
                 self.warning = f"The plan's files are out of date. {explained(error)}"
                 self.revision += 1
 
-        threading.Thread(target=write, daemon=True).start()
+        writer = threading.Thread(target=write, daemon=True)
+        writer.start()
+        self._writer = writer
+
+    def wait_for_writing(self) -> None:
+        if self._writer:
+            self._writer.join()

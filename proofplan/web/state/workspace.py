@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from weakref import WeakValueDictionary
 
 import proofplan
@@ -87,7 +87,9 @@ class Workspace:
                 self._open[name] = work
             return work
 
-    def start_rolling(self, work: Work, to: str, freeze_months: int) -> None:
+    def start_rolling(
+        self, work: Work, to: str, freeze_months: int, limit: dict[str, Any], updated_rates: bool
+    ) -> None:
         """The result is new work, so that the earlier site and plan stay on record."""
 
         def task() -> None:
@@ -97,14 +99,16 @@ class Workspace:
                 plan,
                 to=to,
                 freeze_months=freeze_months,
-                updated_rates=work.notes.updated_rates,
+                updated_rates=updated_rates,
                 on_progress=job.report,
                 stop=job.stop,
-                **work.notes.limit,
+                **limit,
             )
             settings = rolled.site.settings
             later = self.new(f"{settings.name[:30]} {settings.start}")
-            later.notes = replace(work.notes, scenarios={}, unfinished_import={})
+            later.notes = Notes(
+                limit=limit, updated_rates=updated_rates, excel_csv=work.notes.excel_csv
+            )
             later.adopt(rolled.site)
             save_csv(rolled.site_changes, later.documents / SITE_CHANGES_FILE, for_excel=True)
             later.adopt_plan(replace(rolled.plan, site=later.as_planned()))

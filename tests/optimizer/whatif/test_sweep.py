@@ -21,6 +21,16 @@ def test_a_sweep_agrees_with_what_if(plan, tag):
         assert found.allowed[months - 1] == change["allowed"]
 
 
+def test_a_subsystem_is_swept_for_any_function_that_it_serves(plan):
+    [change] = proofplan.what_if(plan.site, extend={"XV-201": 31}, plan=plan).changes
+    assert len(change["functions"]) == 4
+    for each in change["functions"]:
+        found = sweep(plan, "XV-201", each["tag"])
+        assert (found.figures_of, found.target) == (each["tag"], each["target"])
+        assert found.values[30] == pytest.approx(each["value_after"])
+        assert found.allowed == sweep(plan, "XV-201").allowed
+
+
 def test_a_function_with_no_test_of_its_own_has_only_its_subsystems(plan):
     assert sweep(plan, "TZHH-201") is None
     assert all("TZHH-201" in tied_assets(plan, each) for each in tied_assets(plan, "TZHH-201"))

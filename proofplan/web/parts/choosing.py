@@ -1,0 +1,44 @@
+"""Choices that several questions share: which assets, and which intervals to start from."""
+
+from typing import Any
+
+from nicegui import ui
+
+import proofplan
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.drafts import Draft
+
+_PLAN, _TODAY = "plan", "today"
+FROM_THE_PLAN = {"baseline": _PLAN}  # for the draft of a form that has a Baseline
+
+
+def group_select(plan: proofplan.Plan, values: dict[str, Any], name: str = "assets") -> Any:
+    """It also takes a tag or a pattern, typed and followed by Enter."""
+    groups = {"*": "All assets"}
+    for kind in ("unit", "class", "crew"):
+        names = plan.intervals[kind].dropna().unique() if kind in plan.intervals else ()
+        groups |= {f"{kind}:{each}": f"{kind.title()}: {each}" for each in sorted(names) if each}
+    values[name] = values[name] or "*"
+    groups.setdefault(values[name], values[name])
+    own: dict[str, Any] = {"new_value_mode": "add-unique", "key_generator": str}
+    return w.kept_in(values, name, ui.select, options=groups, label="Assets", **own)
+
+
+class Baseline:
+    """The plan, or today's intervals while those are still the ones in force."""
+
+    def __init__(self, plan: proofplan.Plan, draft: Draft) -> None:
+        self._plan = plan
+        choices = {_PLAN: "The plan", _TODAY: "Today's intervals"}
+        self.select = draft.choice("baseline", choices, "Start from").classes("baseline")
+        self.select.set_visibility(plan.summary["intervals_from"] != "today")
+
+    @property
+    def plan(self) -> proofplan.Plan | None:
+        """As the public functions take it."""
+        is_today = self.select.value == _TODAY or self._plan.summary["intervals_from"] == "today"
+        return None if is_today else self._plan
+
+    @property
+    def name(self) -> str:
+        return "Plan" if self.plan else "Today"

@@ -1,0 +1,44 @@
+"""What has been typed into a work's forms and not saved. It outlives a reload and a restart."""
+
+import json
+import threading
+from contextlib import suppress
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+_FILE = ".drafts.json"
+
+
+class Drafts:
+    """A draft counts only as long as the values that it was typed over are the saved ones."""
+
+    def __init__(self, work_folder: Path) -> None:
+        self._path, self._changing = work_folder / _FILE, threading.Lock()
+        self._kept: dict[str, tuple[str, Any]] = {}
+        with suppress(OSError, ValueError, TypeError, AttributeError):
+            found = json.loads(self._path.read_text(encoding="utf-8"))
+            self._kept = {name: (over, typed) for name, (over, typed) in found.items()}
+
+    def typed_over(self, name: str, saved: Any) -> Any:
+        """A copy, so that a tab saves what it shows and not what another tab has typed since."""
+        over, typed = self._kept.get(name, ("", None))
+        return _copy(typed if over == _digest(saved) else saved)
+
+    def keep(self, name: str, saved: Any, typed: Any) -> None:
+        with self._changing:
+            if typed == saved:
+                self._kept.pop(name, None)
+            else:
+                self._kept[name] = _digest(saved), _copy(typed)
+            # Typing must go on if the disk refuses. The draft is then held in memory.
+            with suppress(OSError):
+                self._path.write_text(json.dumps(self._kept), encoding="utf-8")
+
+
+def _copy(values: Any) -> Any:
+    return json.loads(json.dumps(values))
+
+
+def _digest(values: Any) -> str:
+    return sha256(json.dumps(values).encode()).hexdigest()
