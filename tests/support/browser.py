@@ -19,9 +19,10 @@ def browser_page(own_prefix):
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
-        page.on("pageerror", lambda error: errors.append(str(error)))
-        page.on("console", lambda line: line.type == "error" and errors.append(line.text))
-        page.on("request", lambda request: requests.append(request.url))
+        # On the context, which also holds any tab that the page opens.
+        page.context.on("weberror", lambda found: errors.append(str(found.error)))
+        page.context.on("console", lambda line: line.type == "error" and errors.append(line.text))
+        page.context.on("request", lambda request: requests.append(request.url))
         yield page
         browser.close()
     assert errors == []

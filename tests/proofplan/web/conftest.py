@@ -1,11 +1,15 @@
 import socket
 import threading
+import time
 
 import pytest
 import uvicorn
 
+import proofplan
 from proofplan.web.server import create_app
 from proofplan.web.state.workspace import Workspace
+from tests.proofplan.web.steps import WAIT_MILLISECONDS
+from tests.support.browser import browser_page
 
 
 @pytest.fixture(scope="session")
@@ -18,6 +22,8 @@ def server(tmp_path_factory):
         running = uvicorn.Server(config)
         thread = threading.Thread(target=running.run, args=([listener],))
         thread.start()
+        while thread.is_alive() and not running.started:  # see create_app for why
+            time.sleep(0.02)
         yield workspace, f"http://127.0.0.1:{port}"
         running.should_exit = True
         thread.join()
@@ -35,3 +41,28 @@ def address(server, caplog):
     yield server[1]
     logged = [each for each in caplog.get_records("call") if each.levelname == "ERROR"]
     assert [each.getMessage() for each in logged if "A task failed" not in each.message] == []
+
+
+@pytest.fixture
+def page(address):
+    with browser_page(address) as made:
+        made.context.set_default_timeout(WAIT_MILLISECONDS)
+        yield made
+
+
+@pytest.fixture
+def solves_wait(monkeypatch, workspace):
+    """Holds the next solve of a kind until Stop, which so always comes in time."""
+
+    def hold(name):
+        solve = getattr(proofplan, name)
+
+        def held(site, stop, **options):
+            monkeypatch.setattr(proofplan, name, solve)
+            stop.wait()
+            return solve(site, stop=stop, **options)
+
+        monkeypatch.setattr(proofplan, name, held)
+
+    yield hold
+    workspace.stop_all()
