@@ -1,6 +1,7 @@
 """`python -m benchmarks [SITE] [--only NAME ...]`, from a git checkout."""
 
 import argparse
+import compileall
 import io
 import json
 import re
@@ -51,6 +52,9 @@ class _Benchmark:
         self._generator = sites.Generator(tools and tools / "make_site.py")
         self._results: dict[str, tuple[Run, Summary]] = {}
         earlier = self._release_1()
+        for tree in (earlier, _CHECKOUT):  # as installing does, whatever Python is set to keep
+            for package in ("models", "optimizer", "portfolios", "proofplan"):
+                compileall.compile_dir(tree / package, quiet=1)
         if reference:
             shutil.copytree(reference, folder / "reference")
         elif tools:

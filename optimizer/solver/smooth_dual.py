@@ -22,6 +22,7 @@ MIX_STEPS = 10
 NEGLIGIBLE_WEIGHT = 1e-4
 # In temperatures. Wider steps of supply suit Newton's method, but blur where overtime begins.
 KINK_WIDTH = 0.25
+_USUAL_POINTS = 40  # that a crew's pricing visits, to tell at once whether compiling pays
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,7 @@ class SmoothDual:
             as_array(uses.data, np.float64),
         )
         tests = int(book.test_counts[:, self._used].sum())
-        self._steps = 4 * (len(members) + len(problem.cost)) + 2 * tests
+        self._soften = soften(_USUAL_POINTS * (4 * (len(members) + len(problem.cost)) + 2 * tests))
         self._booked = (  # by option and month
             sparse.csr_array(problem.booked_hours)[problem.booking]
             if problem.has_bookings
@@ -69,7 +70,7 @@ class SmoothDual:
         cost = problem.cost if self._booked is None else problem.cost + self._booked @ prices
         entry_weight, option_weight = np.zeros(len(self._entries[1])), np.zeros(len(cost))
         load = np.zeros(len(prices))
-        value = soften(self._steps)(
+        value = self._soften(
             as_array(prices, np.float64),
             (float(temperature), float(temperature * self.typical_hours)),
             self._used,

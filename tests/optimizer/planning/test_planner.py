@@ -7,6 +7,7 @@ import pytest
 import proofplan
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
+from optimizer.solver import kernels
 from tests.support.judgements import VALVE, judgement, task_site
 from tests.support.planning import months_of, row_of, site_of, trip
 
@@ -117,6 +118,16 @@ def test_one_input_gives_one_plan(busy_site):
     pd.testing.assert_frame_equal(first.schedule, second.schedule)
     assert first.summary == second.summary
     assert first.intervals["reason"].str.len().min() > 20
+
+
+def test_the_inner_loops_give_one_plan_compiled_or_not(monkeypatch):
+    site = site_of(*(trip(f"T{n}", target_pfd=0.004 + n / 2000) for n in range(16)), hours=6)
+    plans = []
+    for most_steps in (float("inf"), -1):
+        monkeypatch.setattr(kernels, "_MOST_STEPS_IN_PYTHON", most_steps)
+        plans.append(proofplan.plan(site, gap=0.05))
+    pd.testing.assert_frame_equal(plans[0].schedule, plans[1].schedule)
+    assert plans[0].summary == plans[1].summary
 
 
 def test_a_stopped_solve_still_gives_a_scored_plan(busy_site):
