@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from portfolios.importing.proposing import MappedColumn
 from portfolios.reading.headers import match_header
+from portfolios.reading.omissions import INTERVAL
+from portfolios.schema.assumed import TODAYS_INTERVAL
+from portfolios.schema.device_types import letters_in, type_tagged
 from portfolios.schema.problems import Problem, listed, quoted
 
 _REPEATED = "The same tag as another row"
 _OF_A_FUNCTION = re.compile(r"(?i)lambda|pfd|rrf|mtbf|voting|element|sensor|>")
+_NAMES_A_FUNCTION = re.compile(r"(?i)(?<![a-z])(sif|trip|interlock)")
+_OWN_INTERVAL = (None, TODAYS_INTERVAL)
 _BY_CAUSE = {
     _REPEATED: (
         "Some tags are repeated. --repeated-tags number keeps each row as an asset of its own, "
@@ -45,9 +51,12 @@ _NO_CLASS, _NO_RATE = "the function has no class", "the function has neither"
 
 
 def advice(
-    problems: Sequence[Problem], columns: Sequence[MappedColumn], table_was_guessed: bool
+    problems: Sequence[Problem],
+    columns: Sequence[MappedColumn],
+    tags: Sequence[str],
+    table_was_guessed: bool,
 ) -> Iterator[str]:
-    """The likeliest cause first."""
+    """The likeliest cause first. `tags` are those of the rows that were read as functions."""
     causes = {problem.cause for problem in problems}
     has_no_rate = any(cause.startswith(_NO_RATE) for cause in causes)
     lacks_class = _NO_CLASS in causes and all(column.target != "class" for column in columns)
@@ -58,13 +67,16 @@ def advice(
         )
     # Starting values supply the rates, so the columns must say whether the register has any.
     is_bare = not any(_OF_A_FUNCTION.search(column.target) for column in columns)
-    if table_was_guessed and _NO_CLASS in causes and (has_no_rate or (lacks_class and is_bare)):
+    tag_header = next((column.header for column in columns if column.target == "tag"), "")
+    is_in_doubt = table_was_guessed and not _NAMES_A_FUNCTION.search(tag_header)
+    if is_in_doubt and _NO_CLASS in causes and (has_no_rate or (lacks_class and is_bare)):
         yield (
             "The register was taken for a list of safety functions, but it has no SIL and no "
             "failure rates. If it is something else, say so: --table relief_valves, pipelines, "
-            "equipment, history or shutdowns. If it is a list of all kinds of equipment, choose "
-            'the rows of one kind, as in --keep "HEADER=*switch*".'
+            "equipment, history or shutdowns."
         )
+        yield from _rows_to_keep(tag_header, tags)
+    yield from _second_interval(problems, columns)
     missing = [p.column.split()[-1] for p in problems if p.cause == "The column is missing"]
     missing += ["tag"] if "No header row found" in causes and columns else []
     missing = list(dict.fromkeys([*missing, *(["class"] if lacks_class else [])]))
@@ -100,3 +112,34 @@ def advice(
 def _is_a_result(column: MappedColumn) -> bool:
     match = None if column.target else match_header(column.header, "history")
     return bool(match and match.column.name == "result")
+
+
+def _rows_to_keep(header: str, tags: Sequence[str]) -> Iterator[str]:
+    """An index of instruments or valves lists far more than those with a safety duty."""
+    kinds = Counter(found[0] for tag in tags if (found := letters_in(tag)))
+    if sum(type_tagged(tag) is not None for tag in tags) <= len(tags) / 2:
+        yield (
+            "If it is a list of all kinds of equipment, choose the rows of one kind, as in "
+            '--keep "HEADER=*switch*".'
+        )
+    elif len(kinds) > 1:
+        ranked = [letters for letters, _ in kinds.most_common()]
+        trips = [each for each in ranked if re.fullmatch(r"XV|E?SDV|[UZ]V|.S(HH|LL)", each)]
+        counts = listed((f"{kinds[each]:,} {each}" for each in ranked), 6)
+        yield (
+            f"Its tags are those of devices ({counts}), and each would be planned as a safety "
+            "function of its own. Keep only those with a safety duty, as in "
+            f'--keep "{header}=*{(trips or ranked)[0]}*".'
+        )
+
+
+def _second_interval(problems: Sequence[Problem], columns: Sequence[MappedColumn]) -> Iterator[str]:
+    """Mapping the second would only leave the first unread."""
+    matches = ((c.header, match_header(c.target, "functions")) for c in columns if c.target)
+    read = [header for header, m in matches if m and (m.group, m.column.name) == _OWN_INTERVAL]
+    for problem in problems:
+        if read and problem.cause.startswith(f"It looks like {INTERVAL}"):
+            yield (
+                f"{quoted(read[0])} is read as the test interval already. If that is right, give "
+                f'--ignore "{problem.column}". If not, ignore it and map the other.'
+            )

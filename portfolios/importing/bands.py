@@ -54,6 +54,19 @@ def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
 
     lone = zip(np.flatnonzero(is_lone) + start, texts_of(first[is_lone, 0]), strict=True)
     found = {int(position): text for position, text in lone if text and is_unlike(text)}
+    # Where tags stand alone too and the list opens with no heading, one word may be an asset.
+    assets = ~np.isin(columns.positions, list(found))
+    first_heading = min([*found, *columns.bands], default=0)
+    if (assets & ~is_full).any() and columns.positions[assets].min() < first_heading:
+        tag_at = dict(zip(columns.positions.tolist(), tags, strict=True))
+        kept = [text for at, text in found.items() if tag_at.get(at) == text and _is_one_word(text)]
+        found = {position: text for position, text in found.items() if text not in kept}
+        if kept:
+            text = (
+                f"Taken for assets, though unlike the other tags: {listed(map(quoted, kept))}. "
+                f'Leave out a heading by --skip "{tag.header}={kept[0]}".'
+            )
+            findings.notes.append(Note("warning", columns.label, tag.header, text))
     among_data = np.isin(columns.positions, list(found))
     if among_data.any():
         names = listed(quoted(found[position]) for position in columns.positions[among_data])
@@ -67,3 +80,7 @@ def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
         and len(text) <= _LONGEST_NAME
         and not _REMARK.match(text)
     }
+
+
+def _is_one_word(text: str) -> bool:
+    return text.isalpha() and not _REMARK.match(text)

@@ -14,7 +14,7 @@ from portfolios.cells import NUMBER_KINDS, is_blank, read_column
 from portfolios.cells.reader import Style
 from portfolios.reading.device_tags import devices_in
 from portfolios.reading.group_columns import RATE_SOURCES
-from portfolios.reading.group_names import is_result
+from portfolios.reading.group_names import is_result, role_of
 from portfolios.reading.header_rows import Header, texts_of
 from portfolios.reading.headers import (
     GROUP_MARK,
@@ -29,6 +29,7 @@ from portfolios.reading.wall_headers import MEASURED, holds_numbers, point_named
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import months_between
+from portfolios.schema.device_types import FINAL, SENSOR, type_tagged
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import parse_unit, words
 
@@ -48,10 +49,12 @@ _LABELS = {
     "description": (
         rf"({_THING}) (desc|description)",
         rf"({_THING}) name|component",
+        r"protects against|hazard(ous event)?( description)?",
         r"descri(ção|cao|pci[oó]n)|deskripsi|beschreibung|bezeichnung|nome|nombre",
     ),
     "unit": (r"(plant|process) area|(area|unit|plant) (name|label)", r"(area|unit) (code|no)"),
 }
+_ENDS_OF_A_TRIP = {SENSOR: r"causes?( tags?)?", FINAL: r"(effect|(trip )?action)s?( tags?)?"}
 _TEST_DATE = re.compile(
     r"(?i)^(date (of )?)?(proof |pop |full )?(test|insp|overhaul|calib|(re)?cert)\w*\.?"
     r"( date)?\W*(\(.*)?$"
@@ -73,6 +76,7 @@ def add_guesses(
         _guess_dates_and_names,
         _guess_interval,
         _guess_device_tags,
+        _guess_causes_and_effects,
     ):
         step(found, header, body, table)
 
@@ -135,6 +139,13 @@ def _guess_walls(
             if (len(units) == 1 or name == MEASURED) and _is_open(name, found, table):
                 bare = name.removesuffix("_mm")
                 found |= {index: (bare + unit, "GUESS") for index, unit in units.items()}
+            elif named is point_named:  # a point may be thinner than the column that sums them up
+                for target, basis in list(found.values()):
+                    if basis != "given" and place_of(target, table) == (None, MEASURED):
+                        found |= {
+                            index: (f"measured_wall{unit}" if unit else target, "GUESS")
+                            for index, unit in units.items()
+                        }
 
 
 def _guess_labels(
@@ -287,6 +298,23 @@ def _guess_device_tags(
         if sum(bool(devices_in(text)) for text in cells) > 0.8 * len(cells):
             found[index] = f"{group}{GROUP_MARK}tag", "GUESS"
             untagged.remove(group)
+
+
+def _guess_causes_and_effects(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """Only a column of tags: the cause of a hazard is prose, and names no sensor."""
+    places = [place for target, _ in found.values() if (place := place_of(target, table))]
+    if table != "functions" or any(name in RATE_SOURCES for _, name in places):
+        return
+    roles = {role_of(group) for group, _ in places if group}
+    for role, pattern in _ENDS_OF_A_TRIP.items():
+        named = [i for i, text in enumerate(header.texts) if re.fullmatch(pattern, text, re.I)]
+        if len(named) != 1 or named[0] in found or role in roles:
+            continue
+        cells = [text for text in texts_of(body[:, named[0]]) if text]
+        if sum(type_tagged(text, role) is not None for text in cells) > 0.8 * len(cells):
+            found[named[0]] = f"{role}{GROUP_MARK}tag", "GUESS"
 
 
 def _plain_words(header: str) -> str:

@@ -25,7 +25,7 @@ from portfolios.importing.stacked import spread_stacked_groups
 from portfolios.importing.starting_values import StartingValues
 from portfolios.importing.statuses import apply_statuses
 from portfolios.importing.strangers import skip_other_devices, warn_of_odd_tags
-from portfolios.importing.votings import read_written_votings
+from portfolios.importing.votings import read_written_votings, warn_of_unread_votings
 from portfolios.reading.columns import SheetColumns
 from portfolios.reading.device_tags import device_key
 from portfolios.reading.headers import SHEET_TABLES, match_header, table_named
@@ -85,6 +85,7 @@ class RegisterImport:
         self._new_fills: set[str] = set()  # whose value the user has changed since the last import
         self._only_adds_cells: set[str] = set()  # tables whose required columns it lacks
         self._is_stacked = False
+        self._function_tags: list[str] = []
         self._existing = self.loader.read_site()
         devices = self._existing.drafts.get("devices")
         self._own_devices: list[str] = [] if devices is None else devices.values["device"].tolist()
@@ -167,7 +168,7 @@ class RegisterImport:
             return self._read()
         except InputError as error:
             guessed = not self.options.table and not any(each.earlier for each in self.chosen)
-            if lines := list(advice(error.problems, self.columns, guessed)):
+            if lines := list(advice(error.problems, self.columns, self._function_tags, guessed)):
                 error.args = ("\n".join([*lines, "", str(error)]),)
             raise
 
@@ -249,7 +250,10 @@ class RegisterImport:
             rows.join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, findings)
         elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
             rows.join_tags(columns, known, True, findings)
+        if table == "functions" and (tags := columns.own("tag")):
+            self._function_tags += map(as_text, tags.cells)
         read_written_votings(columns, findings)
+        warn_of_unread_votings(columns, findings)
         if mapping.starting_values:
             skip_other_devices(columns, self._own_devices, findings)
             warn_of_odd_tags(columns, findings)

@@ -13,7 +13,7 @@ import numpy as np
 from models.arrays import BoolArray
 from models.pipeline.failure import FAILURE_DEPTH_FRACTION
 from portfolios.importing.filling import Filled, as_cell
-from portfolios.importing.votings import channels_in, votings_in
+from portfolios.importing.votings import channels_in, voting_of
 from portfolios.reading.columns import SheetColumns, Source, is_filled
 from portfolios.reading.device_tags import device_key, devices_in
 from portfolios.reading.group_columns import TEST_COLUMNS
@@ -187,7 +187,13 @@ class StartingValues:
                 present[group] = present.get(group, none) | lacks
                 self._mark(group, "element", "", lacks)
                 name = "logic solver" if role == LOGIC else role
-                self._warn("", f"No {name} is given, so one is assumed for {{}}.", lacks)
+                is_itself = np.array(
+                    [role == FINAL and bool(type_tagged(t, role)) for t in self._tags]
+                )
+                text = f"No {name} is given, so one is assumed for {{}}."
+                self._warn("", text, lacks & ~is_itself)
+                text = f"The row's own tag is taken to name its only {name} in {{}}."
+                self._warn("", text, lacks & is_itself)
         for group in sorted(present, key=lambda g: _ORDER.get(role_of(g), 1)):
             present[group] = present.pop(group)
 
@@ -198,10 +204,8 @@ class StartingValues:
         tags = {group: list(map(channels_in, self._texts(group, "element"))) for group in rateless}
         placed: dict[str, list[str | None]] = {group: [None] * self._count for group in rateless}
         is_open = {group: rows & ~self._has(group, "voting") for group, rows in rateless.items()}
-        for row, found in enumerate(map(votings_in, lone)):
-            if not found:
-                continue
-            needed, fitted = found[0]
+        for row in np.flatnonzero(self._has("", "voting")).tolist():
+            needed, fitted = voting_of(lone[row]) or (0, 1)  # a faulty cell is then reported once
             fitting = [group for group in tags if tags[group][row] == fitted > 1]
             roles = (SENSOR, FINAL) if needed == fitted else (SENSOR,)
             usual = [group for group in tags if role_of(group) in roles and tags[group][row] <= 1]
@@ -212,7 +216,7 @@ class StartingValues:
         for group, votings in placed.items():
             rows = self._put(group, "voting", votings, is_open[group])
             takes_it = np.array(votings) == np.array(lone)
-            takes_it &= np.array([votings_in(text) != [(1, 1)] for text in lone])
+            takes_it &= np.array([voting_of(text) != (1, 1) for text in lone])
             text = f"The voting names no group, and is taken to be the {group}'s in {{}}."
             self._warn("voting", text, rows & takes_it)
             self._warn_of_votings(group, rows & ~takes_it)
@@ -263,17 +267,12 @@ class StartingValues:
                     "by its group's name",
                 ),
                 (None if element else type_tagged(tags[row], own_role), "by the row's tag"),
-                (
-                    type_named(words[row], SENSOR) if words and own_role == SENSOR else None,
-                    "by the row's words",
-                ),
+                (_type_in_prose(words[row], own_role) if words else None, "by the row's words"),
                 (USUAL_TYPE[own_role or FINAL], "by default"),
             )
             kind, basis = next((kind, basis) for kind, basis in clues if kind)
-            channels = re.search(r"(?i)oo ?(\d)", voting or lone_voting)
-            found.append(
-                _Device(kind, basis, int(channels[1]) if channels else max(channels_in(element), 1))
-            )
+            vote = voting_of(voting or lone_voting)
+            found.append(_Device(kind, basis, vote[1] if vote else max(channels_in(element), 1)))
         return found
 
     def _fill_failure_data(
@@ -436,6 +435,13 @@ class StartingValues:
             strict=True,
         )
         return ["; ".join([*map(as_text, cells), description]) for cells, description in rows]
+
+
+def _type_in_prose(words: str, role: str) -> DeviceType | None:
+    """A pump in a description may be what is protected, so words never lower a valve's rate."""
+    kind = type_named(words, role) if role in (SENSOR, FINAL) else None
+    is_kinder = role == FINAL and kind and kind.rate_per_hour <= USUAL_TYPE[FINAL].rate_per_hour
+    return None if is_kinder else kind
 
 
 def _hours(devices: list[_Device]) -> list[float]:

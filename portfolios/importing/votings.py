@@ -3,22 +3,34 @@
 from __future__ import annotations
 
 import re
+from functools import lru_cache
 
 import numpy as np
 
+from portfolios.cells import read_column
 from portfolios.checking.drafts import Findings
 from portfolios.reading.columns import SheetColumns, Source, is_filled
 from portfolios.reading.device_tags import devices_in
+from portfolios.reading.group_columns import GROUP
 from portfolios.reading.header_rows import texts_of
 from portfolios.reading.headers import GROUP_MARK, match_header
 from portfolios.schema.problems import Note, listed, quoted
+from portfolios.schema.settings.plain import as_text
 
 _VOTING = re.compile(r"(?i)(?<![\w-])(\d) ?(?:oo|out of) ?(\d)(?!\d)")
+_VOTING_COLUMN = next(column for column in GROUP.columns if column.name == "voting")
 _SOLENOID = re.compile(r"(?:\d+-)?(?:SO?V|[A-Z]Z?Y)-?(\d+[A-Z]?)")
 
 
 def votings_in(text: str) -> list[tuple[int, int]]:
     return [(int(needed), int(fitted)) for needed, fitted in _VOTING.findall(text)]
+
+
+@lru_cache(maxsize=1024)
+def voting_of(cell: str) -> tuple[int, int] | None:
+    """Of a voting column's cell, which may have a remark, or a form such as "2 of 3"."""
+    read = read_column(np.array([cell], dtype=object), _VOTING_COLUMN).values[0]
+    return next(iter(votings_in(as_text(read)) or votings_in(cell)), None)
 
 
 def channels_in(cell: str) -> int:
@@ -56,6 +68,23 @@ def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
                 "the voting column, or is not one vote of the devices named."
             )
             findings.notes.append(Note("warning", columns.label, source.header, text))
+
+
+def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
+    """Where no column gives a voting, one in a column of prose would be assumed away."""
+    if columns.table != "functions" or any(
+        s.match.column.name == "voting" for s in columns.sources
+    ):
+        return
+    read = {source.header for source in columns.sources}
+    for header, cells in zip(columns.header.texts, columns.grid.cells.T, strict=True):
+        texts = [] if header in read else texts_of(cells[columns.positions])
+        if header and (voted := [text for text in texts if votings_in(text)]):
+            text = (
+                f"It holds votings that are not read, as in {quoted(voted[0])}. If it names the "
+                f'sensors alone, give --map "{header}=sensor tag".'
+            )
+            findings.notes.append(Note("warning", columns.label, header, text))
 
 
 def _voting_column(columns: SheetColumns, beside: Source) -> Source | None:

@@ -36,9 +36,16 @@ def settle_wall_units(
             source.match = replace(source.match, heading=heading, bad_unit="")
     _question_the_rate(columns, walls, findings)
     walls = _with_the_thinnest(columns, walls, style, findings)
-    thickest = {source.header: _thickest_mm(source, style) for source in walls}
+    thickest = {source.header: _largest(source, style) for source in walls}
     nominals = [thickest[s.header] for s in walls if s.match.column.name == _WALLS[0]]
     nominal = max(nominals or thickest.values(), default=0)
+    rate = columns.own("rate_scale_mm_per_year")
+    if rate and THINNEST_WALL_MM <= nominal < (fastest := _largest(rate, style)):
+        text = (
+            f"A rate of {fastest:g} mm a year would go through the thickest wall within a year. "
+            "Check the cell and its unit."
+        )
+        findings.notes.append(Note("warning", columns.label, rate.header, text))
     for source in walls:
         name, mm = source.match.column.name, thickest[source.header]
         # A retirement wall may be thin, but not a twentieth of the pipe's.
@@ -122,6 +129,6 @@ def _spelled_out(cell: Any) -> Any:
     return f"{decimal} in" if decimal else f"{int(whole or 0) + int(above) / int(below):e} in"
 
 
-def _thickest_mm(source: Source, style: Style) -> float:
+def _largest(source: Source, style: Style) -> float:
     values = read_column(source.cells, source.match.column, source.match.heading, style).values
     return float(np.nanmax(values, initial=0))

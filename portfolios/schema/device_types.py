@@ -154,7 +154,7 @@ DEVICE_TYPES = (
         3.8e-6,
         f"{_PDS}: one that moves only to shut down, with a solenoid",
         r"control valve",
-        r"[PLTF]C?V",
+        r"([PLTFA]|[PT]D|FF)C?V|HCV",
     ),
     _valve(
         "blowdown valve",
@@ -213,12 +213,17 @@ def is_on_steam(text: str) -> bool:
     return bool(re.search(STEAM_VALVE.words, _DENIED.sub("", text), re.IGNORECASE))
 
 
+def letters_in(text: str) -> list[str]:
+    """Those of each tag: PT and XV in "10-PT-1, XV2"."""
+    return _TAG_LETTERS.findall(text.upper())
+
+
 @lru_cache(maxsize=20_000)
 def type_tagged(text: str, role: str = "") -> DeviceType | None:
     """By the letters of the tags in a text. Of several types, the one that fails most often."""
     kinds = [each for each in DEVICE_TYPES if each.role == (role or each.role)]
     found = (
         next((each for each in kinds if re.fullmatch(each.letters, letters)), None)
-        for letters in _TAG_LETTERS.findall(text.upper())
+        for letters in letters_in(text)
     )
     return max(filter(None, found), key=lambda each: each.rate_per_hour, default=None)

@@ -27,7 +27,9 @@ class Problem:
         place = _place(self.table, self.row, self.column)
         if self.value:
             place += f"{', ' if place else ''}value {quoted(self.value)}"
-        text = " ".join(_sentence(part) for part in (self.cause, self.remedy) if part)
+        opens_with_a_word = self.remedy.partition(" ")[0].rstrip(",").isalpha()
+        remedy = self.remedy[:1].upper() + self.remedy[1:] if opens_with_a_word else self.remedy
+        text = " ".join(_sentence(part) for part in (self.cause, remedy) if part)
         return f"{place}: {text}" if place else text
 
 

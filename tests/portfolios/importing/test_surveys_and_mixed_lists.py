@@ -47,6 +47,18 @@ def test_the_thinnest_of_a_rows_readings_is_its_wall(read):
     assert "No retirement wall is given for A, B" in notes(site, "warning")
 
 
+@pytest.mark.parametrize("summary", ["Actual", "Measured thickness (mm)"])
+def test_a_point_that_is_thinner_than_the_summary_is_the_wall(read, summary):
+    site = read(f"CML|Nominal|{summary}|TML1\nA|10|9.5|7\nB|10|9|-\nC|10|8|9", fill=RATE)
+    assert by_tag(site.pipelines, "measured_wall_mm") == {"A": 7, "B": 9, "C": 8}
+
+
+@pytest.mark.parametrize(("rate", "warns"), [("0.004", False), ("4", True)])
+def test_a_rate_that_no_wall_could_bear_gets_a_warning(read, rate, warns):
+    site = read(f"Line no|Wall (in)|Corrosion rate (in/yr)\nL-1|0.5|{rate}")
+    assert ("through the thickest wall" in notes(site, "warning")) == warns
+
+
 def test_a_faulty_reading_is_not_hidden_by_its_neighbours(read):
     with pytest.raises(InputError, match="pitted"):
         read("CML|Nominal|TML1|TML2\nA|10|9.5|pitted\nB|10|9|9\nC|10|9|9", fill=RATE)
