@@ -1,6 +1,5 @@
 """Each asset's verdict: what objects to it, and what its case still lacks."""
 
-from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
@@ -14,7 +13,6 @@ from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.lives import PAST_USEFUL_LIFE
 from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
-from optimizer.results.rescoring import score_of_plan
 from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS
 from optimizer.scoring.score import Score
 from portfolios.schema.problems import listed
@@ -153,17 +151,6 @@ class Verdicts:
             f"A reasonably practicable option was passed over{whose}: "
             f"{option.description}.{why}{cure}"
         )
-
-
-def verdict_counts(plan: Plan) -> dict[str, int]:
-    """How many of the plan's cases would have each verdict."""
-    scored = score_of_plan(plan)
-    verdicts = Verdicts(scored, plan, scored.assets.rows.tags)
-    counts = Counter(verdicts.of(each).word for each in verdicts.subjects)
-    return {
-        word.replace(" ", "_"): counts[word]
-        for word in (DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED)
-    }
 
 
 def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:

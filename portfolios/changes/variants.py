@@ -57,7 +57,7 @@ def copied_assets(site: Site, copies: int) -> tuple[Site, pd.DataFrame]:
         order = np.append(np.tile(np.flatnonzero(~is_shared), copies), np.flatnonzero(is_shared))
         owners = [*(each[tag] for each in new for tag in own), *rows[owner][is_shared]]
         tables[name] = rows.take(order).reset_index(drop=True)
-        tables[name][owner] = pd.array(owners, dtype=rows[owner].dtype)
+        tables[name][owner] = pd.Series(owners, dtype="str")
     credits = {(each[tag], day) for each in new for tag, day in site.earned_credits if tag in each}
     origins = pd.DataFrame(
         {"tag": tags * copies, "copy": np.arange(copies).repeat(len(tags))},

@@ -1,16 +1,14 @@
 """Public names that run the solver."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from threading import Event
 
-from optimizer.alarp.verdicts import verdict_counts
+from optimizer.alarp.register import with_verdict_counts
 from optimizer.planning import frontier as _frontier
 from optimizer.planning import planner
 from optimizer.planning.frontier import Frontier
 from optimizer.planning.pins import Pins
 from optimizer.results.plan import Plan
-from optimizer.results.rescoring import remembered, score_of_plan
 from optimizer.solver.control import Progress
 from portfolios.site import Site
 from proofplan.files.by_path import taking_paths
@@ -82,5 +80,4 @@ def plan(
         stop=stop,
         freeze_months=freeze_months,
     )
-    summary = {**made.summary, "alarp_cases": verdict_counts(made)}
-    return remembered(replace(made, summary=summary), score_of_plan(made))
+    return with_verdict_counts(made)

@@ -3,22 +3,20 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
-from optimizer.alarp.register import verdict_register
+from optimizer.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.alarp.requirements import Justification, justifications_by_tag
-from optimizer.alarp.verdicts import DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED, verdict_counts
 from optimizer.planning.pins import pin_obstacle
 from optimizer.results.curves import Curves
-from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
-from optimizer.results.rescoring import remembered, score_of_plan
 from optimizer.whatif.baseline import baseline_of
 from optimizer.whatif.sweep import Sweep, sweep, tied_assets
 from portfolios.schema import TABLES
 from portfolios.site import Site
+from proofplan.api.core import evaluate
 
 __all__ = ["PlanViews", "Sweep", "carried_over", "scored_again"]
 
@@ -54,8 +52,7 @@ class PlanViews:
         return justifications_by_tag(self.plan.site)
 
     def verdict_totals(self) -> dict[str, int]:
-        counts = Counter(self.alarp_register["verdict"])
-        return {word: counts[word] for word in (DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED)}
+        return verdict_counts(self.alarp_register)
 
     def change_totals(self) -> dict[str, int]:
         counts = Counter(self.plan.intervals["change"])
@@ -89,18 +86,12 @@ def carried_over(plan: Plan, site: Site) -> Plan:
     if site.settings == plan.site.settings and all(
         site.table(name).equals(plan.site.table(name)) for name in others
     ):
-        kept = replace(plan, site=site)
-        summary: dict[str, Any] = {**plan.summary, "input_digest": site.digest}
-        if "alarp_cases" in summary:
-            summary["alarp_cases"] = verdict_counts(kept)
-        return replace(kept, summary=summary)
+        kept = replace(plan, site=site, summary={**plan.summary, "input_digest": site.digest})
+        return with_verdict_counts(kept) if "alarp_cases" in kept.summary else kept
     if plan.summary.get("intervals_from") == "today":
         return evaluate(site)
     return scored_again(plan, site)
 
 
 def scored_again(plan: Plan, site: Site) -> Plan:
-    """The plan's intervals and dates, evaluated. ALARP verdicts are counted, as for a new plan."""
-    scored = evaluate(site, intervals=plan.intervals, schedule=plan.schedule)
-    summary = {**scored.summary, "alarp_cases": verdict_counts(scored)}
-    return remembered(replace(scored, summary=summary), score_of_plan(scored))
+    return evaluate(site, intervals=plan.intervals, schedule=plan.schedule)

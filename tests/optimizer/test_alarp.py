@@ -136,6 +136,8 @@ def test_overtime_that_exists_is_a_cost_to_weigh():
     case = case_of(site, plan)
     assert case["policy"] == "a full test every 12 months" and not case["objections"]
     assert case["options"][0]["extra_cost"] == pytest.approx(8 * 60 + 4 * 120)
+    again = proofplan.evaluate(site, intervals=plan.intervals, schedule=plan.schedule)
+    assert again.summary["alarp_cases"] == plan.summary["alarp_cases"]
     assert plan.summary["alarp_cases"] == {
         "demonstrated": 0,
         "incomplete": 1,
