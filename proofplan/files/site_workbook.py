@@ -5,10 +5,9 @@ from __future__ import annotations
 import io
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
-
-import xlsxwriter
 
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.reading.descriptions import HEADINGS, column_entry, setting_entries
@@ -20,7 +19,7 @@ from portfolios.schema.table import Table
 from portfolios.site import Site
 from portfolios.writing import Cells, given_cells, given_settings, setting_rows, tables_with_rows
 from proofplan.files.start_sheet import write_start_sheet
-from proofplan.files.xlsx import lay_out_for_print, lines_of, write_text
+from proofplan.files.xlsx import LINE_POINTS, lay_out_for_print, lines_of, new_workbook, write_text
 
 LAST_ROW = 1_048_575
 _VOTINGS = ("1oo1", "1oo2", "1oo2D", "2oo2", "1oo3", "2oo3", "2oo4")
@@ -29,6 +28,7 @@ _USUAL = ("description", "target_pfd", "result", "lambda_du_per_hour")
 _TEMPLATE_TABLES = (*INPUT_TABLES.values(), CATEGORIES)
 _FEW_COLUMNS = 10  # a table of no more has none folded
 _AS_TEXT = (Kind.TEXT, Kind.CHOICE, Kind.VOTING, Kind.MONTH)
+_AT_THE_RIGHT = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME, Kind.DATE)
 
 
 class _AllDigits(float):
@@ -43,7 +43,7 @@ def write_site_workbook(
 ) -> None:
     """A template has these example cells, every other table empty, and every setting's row."""
     content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+    with new_workbook(content) as book:
         writer = _Writer(book, site)
         if template is not None:
             write_start_sheet(book, _TEMPLATE_TABLES, site.settings)
@@ -61,8 +61,7 @@ def write_site_workbook(
 class _Writer:
     def __init__(self, book: Any, site: Site) -> None:
         self.book, self.site = book, site
-        self.header = book.add_format({"bold": True, "bg_color": "#E7E6E6", "bottom": 1})
-        self.required = book.add_format({"bold": True, "bg_color": "#FFE699", "bottom": 1})
+        self.header = cache(partial(_header_style, book))
         self.text = book.add_format({"num_format": "@"})  # keeps 007 and 2/3 as they are typed
         self.prose = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
         self.date = book.add_format({"num_format": "yyyy-mm-dd"})
@@ -79,7 +78,7 @@ class _Writer:
 
     def listing(self, name: str, widths: dict[str, int], rows: Iterable[Sequence[Any]]) -> None:
         sheet = self.book.add_worksheet(name)
-        sheet.write_row(0, 0, widths, self.header)
+        sheet.write_row(0, 0, widths, self.header())
         sheet.freeze_panes(1, 0)
         lay_out_for_print(sheet, self.site.settings.name, sum(widths.values()))
         for column, width in enumerate(widths.values()):
@@ -92,7 +91,7 @@ class _Writer:
                     lines = max(lines, lines_of(value, width))
                 elif value != "":
                     self.cell(sheet, row, column, value)
-            sheet.set_row(row, 15 * lines)
+            sheet.set_row(row, LINE_POINTS * lines)
 
     def settings(self, template: bool) -> None:
         given = dict(setting_rows(given_settings(self.site)))
@@ -131,9 +130,8 @@ class _Writer:
             outline = {"level": 1, "hidden": True} if column in folded else {}
             outline |= {"collapsed": True} if folded and column is shown[-1] else {}
             sheet.set_column(index, index, widths[column.name], style, outline)
-            sheet.write_string(
-                0, index, column.name, self.required if column.required else self.header
-            )
+            header = self.header(column.required, column.kind in _AT_THE_RIGHT)
+            sheet.write_string(0, index, column.name, header)
             sheet.write_comment(0, index, _guidance(column), {"x_scale": 2.2, "y_scale": 1.4})
             sheet.data_validation(1, index, LAST_ROW, index, self.validation(column))
             for row, value in enumerate(values, 1):
@@ -148,6 +146,12 @@ class _Writer:
         if not options or len(",".join(options)) > 255 or any('"' in text for text in options):
             return {"validate": "any", **prompt}
         return {"validate": "list", "source": list(options), "error_type": "warning", **prompt}
+
+
+def _header_style(book: Any, is_required: bool = False, is_at_the_right: bool = False) -> Any:
+    shade, side = "#FFE699" if is_required else "#E7E6E6", "right" if is_at_the_right else "left"
+    rules = {"border": 1, "border_color": "#A6A6A6"}
+    return book.add_format({"bold": True, "bg_color": shade, "align": side} | rules)
 
 
 def _width(column: Column) -> int:

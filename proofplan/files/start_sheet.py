@@ -5,7 +5,7 @@ from typing import Any
 
 from portfolios.schema.settings import Settings
 from portfolios.schema.table import Table
-from proofplan.files.xlsx import lay_out_for_print, lines_of
+from proofplan.files.xlsx import LINE_POINTS, lay_out_for_print, lines_of
 
 _NAME_WIDTH, _TEXT_WIDTH = 16, 84
 _STEPS = (
@@ -56,5 +56,5 @@ def write_start_sheet(book: Any, tables: Iterable[Table], settings: Settings) ->
             else:
                 sheet.write_string(row, 0, name, prose)
             sheet.write_string(row, 1, text, prose)
-            sheet.set_row(row, 15 * lines_of(text, _TEXT_WIDTH) + 2)
+            sheet.set_row(row, LINE_POINTS * lines_of(text, _TEXT_WIDTH) + 2)
         row += 2

@@ -14,20 +14,27 @@ from proofplan.files.xlsx import TEXT, Book, SheetColumn
 
 MONTHS_IN_A_WORKBOOK = 12  # later work is planned again before it is issued
 _MOST_ON_ONE_SHEET = 40
+# In characters. Up to 146 fit across A4 at 9 points; the remarks take what is spare of this.
+_USUAL_WIDTH = 142
+# Paper has no drop-down lists.
+_FOOTNOTE = (
+    "As found: pass, fail or not done. Dangerous? and Renewed?: yes or no."
+    f"    Checked by, and date: {'_' * 30}"
+)
 _YES_OR_NO = ["yes", "no"]
 # By its name in a CSV file: a workbook's header, width, format, choices, and the kinds it is for.
 _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
-    "date_done": ("Date done", 12, "yyyy-mm-dd", [], ()),
-    "result": ("As found", 10, TEXT, ["pass", "fail", "not done"], ()),
-    "failed_element": ("Failed element", 11, TEXT, [], ("safety function", "subsystem")),
-    "failure_mode": ("Failure mode", 10, TEXT, [], ()),
-    "dangerous": ("Dangerous?", 12, TEXT, _YES_OR_NO, ()),
-    "pop_pressure": ("Pop pressure", 11, "General", [], ("relief valve",)),
-    "set_pressure": ("Set pressure", 11, "General", [], ("relief valve",)),
-    "measured_wall_mm": ("Least wall (mm)", 9, "General", [], ("pipeline",)),
-    "renewed": ("Renewed?", 11, TEXT, _YES_OR_NO, ()),
-    "done_by": ("Initials", 9, TEXT, [], ()),
-    "remarks": ("Remarks", 16, TEXT, [], ()),
+    "date_done": ("Date done", 10, "yyyy-mm-dd", [], ()),
+    "result": ("As found", 7, TEXT, ["pass", "fail", "not done"], ()),
+    "failed_element": ("Failed element", 9, TEXT, [], ("safety function", "subsystem")),
+    "failure_mode": ("Failure mode", 8, TEXT, [], ()),
+    "dangerous": ("Dangerous?", 11, TEXT, _YES_OR_NO, ()),
+    "pop_pressure": ("Pop pressure", 8, "General", [], ("relief valve",)),
+    "set_pressure": ("Set pressure", 8, "General", [], ("relief valve",)),
+    "measured_wall_mm": ("Least wall (mm)", 6, "General", [], ("pipeline",)),
+    "renewed": ("Renewed?", 9, TEXT, _YES_OR_NO, ()),
+    "done_by": ("Initials", 6, TEXT, [], ()),
+    "remarks": ("Remarks", 8, TEXT, [], ()),
 }
 
 
@@ -73,6 +80,7 @@ class WorkPacks:
         return {
             place: Book(
                 title=f"{settings.name}: work pack, {whose}",
+                footnote=_FOOTNOTE,
                 is_form=True,
                 sheets={name: _sheet(tests) for name, tests in _gathered(by_month).items()},
             )
@@ -97,29 +105,31 @@ def _gathered(by_month: dict[str, list[Any]]) -> dict[str, list[Any]]:
 
 
 def _sheet(tests: list[dict[str, Any]]) -> list[SheetColumn]:
-    def given(header: str, width: int, name: str, number_format: str = TEXT) -> SheetColumn:
-        cells = [test[name] for test in tests]
-        return SheetColumn(header=header, width=width, number_format=number_format, cells=cells)
+    def given(header: str, width: int, cells: list[str]) -> SheetColumn:
+        return SheetColumn(header=header, width=width, number_format=TEXT, cells=cells)
 
     kinds = {test["kind"] for test in tests}
     columns = [
-        given("Tag", 14, "tag"),
-        given("Description", 26, "description"),
-        given("Unit", 12, "unit"),
-        given("Due", 9, "month"),
-        given("Test", 9, "test"),
-        given("Hours", 7, "hours", "0.0"),
-        given("Last full test", 9, "last_test"),
-    ]
-    if any(needs := [_needs(test) for test in tests]):
-        columns.append(SheetColumn(header="Needs", width=11, number_format=TEXT, cells=needs))
-    return columns + [
+        given("Tag", 14, [test["tag"] for test in tests]),
+        given("Description", 26, [_description(test) for test in tests]),
+        given("Due", 8, [test["month"] for test in tests]),
+        given("Test", 8, [test["test"] for test in tests]),
+    ] + [
         SheetColumn(header=header, width=width, number_format=form, cells=[], choices=choices)
         for header, width, form, choices, only_for in _RESULTS.values()
         if not only_for or kinds.intersection(only_for)
     ]
+    columns[-1]["width"] += max(_USUAL_WIDTH - sum(each["width"] for each in columns), 0)
+    return columns
 
 
-def _needs(test: dict[str, Any]) -> str:
+def _description(test: dict[str, Any]) -> str:
+    """In one cell, since a column for each fact would shrink the printed sheet."""
     stop = "an outage" if test["outage"] else "shutdown" * bool(test["needs_shutdown"])
-    return ", ".join(filter(None, (stop, "renewal" * bool(test["replace"]))))
+    needs = " and ".join(filter(None, (stop, "renewal" * bool(test["replace"]))))
+    lines = (
+        test["description"],
+        ", ".join(filter(None, (test["unit"], f"{test['hours']:g} h", needs and f"needs {needs}"))),
+        f"Last full test: {test['last_test'] or 'unknown'}",
+    )
+    return "\n".join(filter(None, lines))

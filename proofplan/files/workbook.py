@@ -13,18 +13,26 @@ from proofplan.files.xlsx import TEXT, SheetColumn, Sheets
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _PLAN_COLUMNS = (
-    "tag description asset_kind unit crew current_interval_months full_interval_months "
+    "tag description unit crew current_interval_months full_interval_months "
     "partial_interval_months overhaul_interval_months change next_full_test next_overhaul "
     "measure value target meets_target first_gap_meets_target"
 )
 # On paper these would shrink the rest until nobody could read it.
 _ON_SCREEN_ONLY = (
-    "first_gap_months first_gap_value action spend_per_year risk_per_year limited_by reason note "
-    "functions_served"
+    "asset_kind first_gap_months first_gap_value action spend_per_year risk_per_year limited_by "
+    "reason note functions_served"
 )
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
 _MONTH_COLUMNS = ("month", "next_full_test", "next_overhaul")
-_WIDTHS = {"description": 40, "reason": 130, "note": 100, "detail": 80, "item": 36, "cause": 60}
+_WIDTHS = {
+    "description": 30,
+    "measure": 13,
+    "reason": 130,
+    "note": 100,
+    "detail": 80,
+    "item": 36,
+    "cause": 60,
+}
 _NARROWEST, _WIDEST = 10, 40
 _ROOM = 3  # for a header's filter button, and for letters wider than a digit
 
@@ -90,9 +98,11 @@ def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) ->
     values = distinct.tolist()
     texts = values if number_format == TEXT else []
     longest = max(len(str(each)) for each in (*header.split(), *texts))
+    is_short = number_format == TEXT or name.endswith(("months", "value", "target"))
+    narrowest = _NARROWEST if is_short else _NARROWEST + _ROOM
     return SheetColumn(
         header=header,
-        width=min(max(longest + _ROOM, _NARROWEST + (not texts) * 3), _WIDTHS.get(name, _WIDEST)),
+        width=min(max(longest + _ROOM, narrowest), _WIDTHS.get(name, _WIDEST)),
         number_format=number_format,
         cells=np.array([*values, None], dtype=object)[codes].tolist(),
         on_screen_only=is_wide and name in _ON_SCREEN_ONLY.split(),

@@ -1,6 +1,7 @@
 """Sheets of plain values as xlsx files, laid out to be read and printed."""
 
 import io
+import math
 from datetime import datetime
 from functools import cache, partial
 from typing import Any, NotRequired, TypedDict
@@ -10,9 +11,10 @@ import xlsxwriter
 from proofplan.files.sheet_rows import Rows, with_rows
 
 TEXT = "@"
-_A4, _LINE_POINTS = 9, 15
+_A4, LINE_POINTS = 9, 14
 _MOST_LINES = 27  # Excel allows a row 409 points
 _PORTRAIT_WIDTH = 100  # characters that fit across an upright page
+_WIDEST_PAGE = 200  # more would print smaller than 7 points
 _LONGEST_PAGE_HEADER = 100  # Excel allows 255 characters, and an ampersand takes two
 
 
@@ -30,8 +32,15 @@ Sheets = dict[str, list[SheetColumn]]
 
 class Book(TypedDict):
     title: str  # at the top of each printed page
+    footnote: NotRequired[str]  # at the foot of each
     is_form: bool  # its rows are high enough to write in
     sheets: Sheets
+
+
+def new_workbook(content: io.BytesIO) -> Any:
+    # Every system has Arial or a font of its widths. Where Calibri is missing, a page prints small.
+    font = {"font_name": "Arial", "font_size": 10}
+    return xlsxwriter.Workbook(content, {"in_memory": True, "default_format_properties": font})
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
@@ -43,29 +52,32 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None
         sheet.write_string(row, column, text, style)
 
 
-def lay_out_for_print(sheet: Any, title: str, width: int) -> None:
+def lay_out_for_print(sheet: Any, title: str, width: int, footnote: str = "") -> None:
     """`width` is that of the printed columns, in characters."""
     if width > _PORTRAIT_WIDTH:
         sheet.set_landscape()
     sheet.set_paper(_A4)
-    sheet.set_margins(left=0.4, right=0.4)
-    sheet.fit_to_pages(1, 0)
+    sheet.set_margins(left=0.3, right=0.3)
+    sheet.fit_to_pages(pages_across := math.ceil(width / _WIDEST_PAGE), 0)
+    if pages_across > 1:
+        sheet.repeat_columns(0)
     sheet.repeat_rows(0)
     sheet.set_header(f"&L{title[:_LONGEST_PAGE_HEADER].replace('&', '&&')}&R&A")
-    sheet.set_footer("&RPage &P of &N")
+    sheet.set_footer(f"&L{footnote}&RPage &P of &N")
 
 
 def workbook_bytes(given: Book) -> bytes:
     content, rows = io.BytesIO(), []
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+    with new_workbook(content) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # one plan gives one file
         styles = cache(partial(_styles, book, given["is_form"]))
         for name, columns in given["sheets"].items():
             sheet, last_row = book.add_worksheet(name), max(len(columns[0]["cells"]), 1)
             sheet.freeze_panes(1, 1)
-            sheet.set_row(0, _LINE_POINTS * max(lines_of(c["header"], c["width"]) for c in columns))
+            sheet.set_row(0, LINE_POINTS * max(lines_of(c["header"], c["width"]) for c in columns))
             printed = [column for column in columns if not column.get("on_screen_only")]
-            lay_out_for_print(sheet, given["title"], sum(each["width"] for each in printed))
+            width, footnote = sum(each["width"] for each in printed), given.get("footnote", "")
+            lay_out_for_print(sheet, given["title"], width, footnote)
             sheet.print_area(0, 0, last_row, len(printed) - 1)
             heights = _heights(columns, least_lines=3 if given["is_form"] else 1)
             rows.append(Rows([column["cells"] for column in columns], heights))
@@ -84,6 +96,8 @@ def workbook_bytes(given: Book) -> bytes:
 
 def lines_of(text: str, width: int) -> int:
     """How many a wrapped cell takes. Not every program fits a row to its text on opening."""
+    if "\n" in text:
+        return min(sum(lines_of(line, width) for line in text.split("\n")), _MOST_LINES)
     room = width - 2
     if len(text) <= room:
         return 1
@@ -100,12 +114,12 @@ def _heights(columns: list[SheetColumn], least_lines: int) -> list[float | None]
         lines = {text: lines_of(str(text), column["width"]) for text in set(column["cells"])}
         if max(lines.values(), default=1) > least_lines:
             heights = list(map(max, heights, map(lines.__getitem__, column["cells"])))
-    return [_LINE_POINTS * lines if lines > 1 else None for lines in heights]
+    return [LINE_POINTS * lines if lines > 1 else None for lines in heights]
 
 
 def _styles(book: Any, is_form: bool, number_format: str, is_empty: bool) -> tuple[Any, Any]:
     """Of a column's cells, and of its header."""
-    is_text = number_format == TEXT
+    is_text = number_format == TEXT or is_form  # handwriting starts at the left
     rules = {"border": 1, "border_color": "#595959" if is_form else "#D9D9D9"}
     look = {"valign": "top", "text_wrap": is_text, "align": "left" if is_text else "right"}
     look |= {"indent": int(not is_text)}

@@ -53,6 +53,21 @@ def test_a_log_names_a_subsystem_of_several_devices(site, spelling):
     assert history["tag"].tolist().count("PT-1A + PT-1B") == 2
 
 
+def test_a_pack_for_every_kind_of_asset_prints_at_9_points(site, tmp_path):
+    line = {"tag": "PL", "wall_thickness_mm": 12, "rate_shape": 3, "rate_scale_mm_per_year": 0.4}
+    line |= {"target_pof": 0.01}
+    plan = proofplan.evaluate(proofplan.load_site(site).replace(pipelines=[line | KEPT]))
+    [pack] = (proofplan.write(plan, tmp_path / "plan") / "work_packs/crews").glob("*.xlsx")
+    sheet = openpyxl.load_workbook(pack).active
+    assert {"Failed element", "Pop pressure", "Least wall (mm)"} <= {c.value for c in sheet[1]}
+    assert (sheet["A2"].font.name, sheet.page_setup.orientation) == ("Arial", "landscape")
+    digits = sum(
+        each.width * (each.max - each.min + 1) for each in sheet.column_dimensions.values()
+    )
+    inches = 297 / 25.4 - sheet.page_margins.left - sheet.page_margins.right
+    assert 72 * inches / (digits * 0.556) >= 9  # an Arial digit is 0.556 of the font's size wide
+
+
 def test_a_filled_in_workbook_comes_back_with_no_mapping(site, tmp_path):
     proofplan.write(proofplan.plan(proofplan.load_site(site)), tmp_path / "plan")
     [pack] = (tmp_path / "plan/work_packs/crews").glob("*.xlsx")
