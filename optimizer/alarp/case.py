@@ -63,6 +63,7 @@ class Case(TypedDict):
     today_value: float
     today_is_unknown: bool
     first_gap_value: float | None
+    past_target_until_tested: bool
     target: float | None
     margin: float | None
     within_target: bool

@@ -157,6 +157,7 @@ class _CaseWriter:
             first_gap_value=None
             if own is None or not gaps.is_known[own]
             else min(float(gaps.outcomes.summed_value[own]), 1),
+            past_target_until_tested=bool(gaps.is_missed[subject.protections].any()),
             target=of_its_own(protections.targets),
             margin=float(1 - whole.target_used.max()) if whole.target_used.any() else None,
             within_target=bool(whole.within_target.all()),
@@ -313,7 +314,8 @@ def _closeness(verdict: Verdict, options: list[Option], whole: Outcomes) -> list
         return []
     nearest = sorted(close, key=lambda each: (bool(each.tag), abs(each.ratio / each.factor - 1)))
     because = [
-        f"{each.description[0].upper()}{each.description[1:]}: a ratio of {each.ratio:.4g} "
+        f"{each.description[0].upper()}{each.description[1:]}: a ratio of "
+        f"{each.ratio:{',.0f' if each.ratio >= 1000 else '.4g'}} "
         f"against a factor of {each.factor:.3g}."
         for each in nearest[: max(sum(not each.tag for each in close), 1)]
     ]

@@ -32,7 +32,7 @@ def facts(deferral: Deferral) -> dict[str, str]:
         ),
         "Target": "none on this figure" if deferral.target is None else f"{deferral.target:.4g}",
         "PFH": limit and f"{deferral.pfh_per_hour:.4g} an hour, against a limit of {limit:g}",
-        "Peak PFD": deferral.peak_pfd and f"{deferral.peak_pfd:.4g}",
+        "Peak PFD": deferral.peak_pfd and f"{deferral.peak_pfd:.4g}, just before the deferred test",
     }
     if deferral.measure == "readiness":
         rows["Downtime cost added"] = money_text(deferral.added_downtime_cost, currency)

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 from itertools import cycle
 from pathlib import Path
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from portfolios.schema.problems import InputError
 from proofplan.files.atomic import write_file
 
 Series = Mapping[str, tuple[ArrayLike, ArrayLike]]
+_SMALLEST_SPAN_IN_WHOLES = 100  # such an axis has no tick between whole numbers
 # With no date in it, the same chart is the same file, and no earlier copy needs keeping.
 _FORMATS: dict[str, dict[str, None]] = {
     "png": {},
@@ -41,6 +43,9 @@ def chart_bytes(chart: Chart, file_format: str) -> bytes:
         axes.plot(x, y, linestyle="", marker=shape, label=name)
     axes.set_xlabel(chart.x_label, parse_math=False)
     axes.set_ylabel(chart.y_label, parse_math=False)
+    for axis in (axes.xaxis, axes.yaxis):
+        if np.ptp(axis.get_view_interval()) >= _SMALLEST_SPAN_IN_WHOLES:
+            axis.set_major_formatter("{x:,.0f}")
     axes.grid(alpha=0.3)
     axes.legend()
     content = io.BytesIO()

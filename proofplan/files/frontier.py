@@ -11,15 +11,19 @@ from proofplan.files.outputs import staged_output
 
 
 def write_frontier(found: Frontier, site: Site, folder: Path, excel_csv: bool) -> None:
-    series = {
-        str(name): (rows["spend_per_year"], rows["risk_per_year"])
-        for name, rows in found.points.groupby("point")
-    }
-    labels = [f"{name} a year, {site.settings.currency}" for name in ("Spend", "Risk")]
-    lines = {name: each for name, each in series.items() if name == "frontier"}
-    marks = {name: each for name, each in series.items() if name != "frontier"}
     with staged_output(folder, FRONTIER_OUTPUT, source=site.source) as staging:
         write_csv(found.points, staging / "frontier.csv", excel_csv)
         write_csv(found.crews, staging / "crew_hour_worth.csv", excel_csv)
-        plot = chart_bytes(Chart(labels[0], labels[1], lines, marks), "png")
+        plot = chart_bytes(_chart(found, site.settings.currency), "png")
         (staging / "frontier.png").write_bytes(plot)
+
+
+def _chart(found: Frontier, currency: str) -> Chart:
+    """The line joins the plans that no other beats, of which the least-cost plan may be one."""
+    spend, risk = "spend_per_year", "risk_per_year"
+    plans = found.points[found.points["point"] != "today"].sort_values([spend, risk])
+    best = plans[plans[risk] == plans[risk].cummin()]
+    names = found.points["point"].replace("frontier", "other plans")
+    marks = {str(name): (rows[spend], rows[risk]) for name, rows in found.points.groupby(names)}
+    labels = f"Spend a year, {currency}", f"Risk a year, {currency}"
+    return Chart(*labels, {"frontier": (best[spend], best[risk])}, marks)

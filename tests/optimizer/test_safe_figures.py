@@ -134,7 +134,9 @@ def test_the_gap_that_has_really_run_is_judged():
             in plan.exceptions.query("tag == @tag and problem == 'overdue'")["detail"].item()
         )
     assert plan.exceptions["problem"][0] == "past target until tested" and not plan.meets_all_rules
-    assert {case["verdict"] for case in proofplan.alarp_cases(site, plan)} == {"not demonstrated"}
+    cases = proofplan.alarp_cases(site, plan)
+    assert [case["verdict"] for case in cases] == ["not demonstrated"] * 2
+    assert all("past its target until" in proofplan.alarp_html(site, case) for case in cases)
 
 
 @pytest.mark.parametrize("place", [0, 3, 5])
