@@ -26,6 +26,7 @@ from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import Fault, Table, Tables
 
 _TEXT_KINDS = (Kind.TEXT, Kind.CHOICE, Kind.VOTING, Kind.MONTH)
+_SAME = "as another row"
 
 
 def check_tables(
@@ -47,7 +48,10 @@ def check_tables(
     functions.unread["test_hours"] = ~functions.was_read("test_hours") | ~own_test
     for name, draft in drafts.items():
         problems += table_problems(draft, INPUT_TABLES[name])
-    problems += _repeats([drafts[table.name] for table in ASSET_TABLES], ("tag",))
+    repeats = list(_repeats([drafts[table.name] for table in ASSET_TABLES], ("tag",)))
+    # A repeated row repeats its groups too, which is no further fault.
+    at = {(problem.table, problem.row) for problem in repeats}
+    problems = [p for p in problems if (p.table, p.row) not in at or _SAME not in p.cause] + repeats
     site = _with_defaults(drafts, settings)
     # With a whole table or its names lost, the rules would blame every row that refers to it.
     if not findings.unreadable and not any(map(_has_no_names, drafts.values())):
@@ -170,7 +174,7 @@ def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:
             yield draft.problem(
                 position,
                 named[-1],
-                f"The same {' and '.join(named)} as another row",
+                f"The same {' and '.join(named)} {_SAME}",
                 f"Rename or remove this one or {earlier.table}, row {earlier.row}",
             )
 

@@ -170,6 +170,14 @@ def _check_lengths(
     spills = (grid.cells[rows, width:] != "").any(axis=1)
     if (lengths > width).any() and lengths.min() < lengths.max():
         spills |= lengths > max(width, int(lengths.min()))
+    if grid.delimiter == "\t" and spills.any():  # nobody types a tab, and a shift leaves no gap
+        in_margin = spills & (grid.cells[rows, width] == "")
+        in_margin &= (grid.cells[rows, width:] != "").any(axis=1)
+        if in_margin.any():
+            where = rows_text((rows[in_margin] + 1).tolist())
+            text = f"Cells that stand apart, past the last header, are not read: {where}."
+            findings.notes.append(Note("warning", label, "", text))
+        spills &= ~in_margin
     for row, length in zip(rows[spills].tolist(), lengths[spills].tolist(), strict=True):
         findings.problems.append(
             Problem(

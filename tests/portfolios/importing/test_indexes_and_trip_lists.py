@@ -110,3 +110,23 @@ def test_the_advice_for_a_second_interval_cures_it(read):
         read(text)
     site = read(text, ignore=["Legal cycle"])
     assert site.relief_valves["current_interval_months"].tolist() == [24]
+
+
+@pytest.mark.parametrize(("mark", "tail"), [("\t", ["spilt"]), (",", ["", "note"])])
+def test_a_cell_past_the_header_is_a_note_only_if_tabs_set_it_apart(tmp_path, mark, tail):
+    def read_with(mark, tail):
+        rows = [["PSV no", "Area"], ["RV-1", "Kiln", *tail], ["RV-2", "Dryer"], ["RV-3", "Kiln"]]
+        (tmp_path / "list.csv").write_text("\n".join(map(mark.join, rows)), encoding="utf-8")
+        return import_register(tmp_path / "list.csv", starting_values=True).site
+
+    with pytest.raises(InputError, match="more cells"):
+        read_with(mark, tail)
+    site = read_with("\t", ["", "note"])
+    assert site.relief_valves["unit"].tolist() == ["Kiln", "Dryer", "Kiln"]
+    assert "past the last header, are not read: row 2" in notes(site, "warning")
+
+
+def test_a_repeated_tag_is_one_problem(read):
+    with pytest.raises(InputError, match="The same tag") as raised:
+        read("SIF|Area\nZF-1|Kiln\nZF-1|Kiln", fill=SIL_1)
+    assert len(raised.value.problems) == 1
