@@ -11,12 +11,12 @@ from optimizer.alarp.register import verdict_counts, verdict_register, with_verd
 from optimizer.alarp.requirements import Justification, justifications_by_tag
 from optimizer.planning.pins import pin_obstacle
 from optimizer.results.curves import Curves
+from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of
 from optimizer.whatif.sweep import Sweep, sweep, tied_assets
 from portfolios.schema import TABLES
 from portfolios.site import Site
-from proofplan.api.core import evaluate
 
 __all__ = ["PlanViews", "Sweep", "carried_over", "scored_again"]
 
@@ -34,6 +34,13 @@ class PlanViews:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+
+    @cached_property
+    def counted_plan(self) -> Plan:
+        """With its ALARP verdicts counted, as a new plan has. An edit does not wait for that."""
+        plan = self.plan
+        is_done = plan.summary["intervals_from"] == "today" or "alarp_cases" in plan.summary
+        return plan if is_done else with_verdict_counts(plan)
 
     @cached_property
     def assets(self) -> pd.DataFrame:
@@ -86,8 +93,8 @@ def carried_over(plan: Plan, site: Site) -> Plan:
     if site.settings == plan.site.settings and all(
         site.table(name).equals(plan.site.table(name)) for name in others
     ):
-        kept = replace(plan, site=site, summary={**plan.summary, "input_digest": site.digest})
-        return with_verdict_counts(kept) if "alarp_cases" in kept.summary else kept
+        summary = {name: each for name, each in plan.summary.items() if name != "alarp_cases"}
+        return replace(plan, site=site, summary=summary | {"input_digest": site.digest})
     if plan.summary.get("intervals_from") == "today":
         return evaluate(site)
     return scored_again(plan, site)

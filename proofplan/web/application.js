@@ -23,6 +23,10 @@ function settle(isSameScreen) {
   });
 }
 
+function focusInput(id) {
+  if (!document.activeElement.matches("input")) getHtmlElement(id)?.querySelector("input").focus();
+}
+
 function fillGrid(id, table) {
   const [fields, ...rows] = JSON.parse(table);
   const named = (cells) => Object.fromEntries(fields.map((field, place) => [field, cells[place]]));

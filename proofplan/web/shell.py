@@ -45,7 +45,7 @@ class Screen(NamedTuple):
 SCREENS = {
     "start": Screen("Start", "home", start.draw),
     "data": Screen("Data", "table_chart", data.draw),
-    "plan": Screen("Plan", "insights", plan.draw),
+    "plan": Screen("Plan", "insights", plan.draw, prepare=plan.prepare),
     "assets": Screen("Assets", "view_list", assets.draw, True),
     "schedule": Screen("Schedule", "calendar_month", schedule.draw, True),
     "what_if": Screen("What if", "alt_route", what_if.draw, True),

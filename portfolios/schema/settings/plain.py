@@ -15,15 +15,21 @@ def as_plain(value: Any) -> Any:
         return {str(name): as_plain(item) for name, item in value.items() if item is not None}
     if isinstance(value, tuple | list):
         return [as_plain(item) for item in value]
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return int(value)
-    return value
+    return _whole_if_it_is(value) if isinstance(value, float) else value
+
+
+def _whole_if_it_is(number: float) -> float:
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def as_text(value: Any) -> str:
     """A setting or a cell, as a report shows it."""
     if isinstance(value, str):
         return value
+    if value is None:  # most of a site's cells, so they are spared the rest
+        return ""
+    if type(value) is float:
+        return str(_whole_if_it_is(value))
     if isinstance(value, np.datetime64):
         return str(value.astype("datetime64[D]"))
     if "__str__" not in vars(type(value)) or not is_dataclass(value):

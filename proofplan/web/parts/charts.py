@@ -57,7 +57,8 @@ def figure_against_interval(sweep: Sweep, today: int | None, planned: int | None
     marks = [_mark("xAxis", planned, label, BLUE)] if planned else []
     if today and today != planned:
         is_apart = abs(today - (planned or -end)) > end / 10
-        marks.append(_mark("xAxis", today, "Today", GREY, "end" if is_apart else "insideEndTop"))
+        beside = "insideEndBottom" if today > (planned or 0) else "insideEndTop"
+        marks.append(_mark("xAxis", today, "Today", GREY, "end" if is_apart else beside))
     y: Options = {"axisLabel": {":formatter": _DIGITS}}
     values = [value for _, value in points]
     if sweep.target:
@@ -108,7 +109,8 @@ def frontier(found: proofplan.Frontier, currency: str) -> ui.echart:
         style = {"symbol": symbol, "symbolSize": 14, "color": colour, "label": shown, "z": 5}
         return {"type": "scatter", "name": label, "data": points(name)} | style
 
-    line = _line("Frontier", points("frontier"), []) | {"showSymbol": True, "symbolSize": 7}
+    along = sorted([*points("frontier"), *points("plan")])
+    line = _line("Frontier", along, []) | {"showSymbol": True, "symbolSize": 7}
     side = {"nameLocation": "middle", "nameGap": 62, "scale": True}
     return _chart(
         "Spend against risk",

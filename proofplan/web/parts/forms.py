@@ -30,13 +30,13 @@ def draw_rows(
     draft = Draft(tab, " ".join(labels), saved)
     rows = draft.values
 
-    def draw_row(row: Row) -> None:
+    def draw_row(row: Row, takes_focus: bool = False) -> None:
         with lines:
-            _draw_line(labels, row)
+            _draw_line(labels, row, takes_focus)
 
     def add() -> None:
         rows.append(dict.fromkeys(labels, ""))
-        draw_row(rows[-1])
+        draw_row(rows[-1], takes_focus=True)  # which brings it into view
 
     def draw_rest(rest: list[Row]) -> None:
         more.delete()
@@ -60,7 +60,7 @@ def draw_rows(
         draw_save(tab, draft, entered, partial(w.button, "Add a row", add, icon="add"))
 
 
-def _draw_line(labels: Mapping[str, str], row: Row) -> None:
+def _draw_line(labels: Mapping[str, str], row: Row, takes_focus: bool) -> None:
     """A row that is removed becomes blank, and blank rows are not saved."""
 
     def remove() -> None:
@@ -72,6 +72,8 @@ def _draw_line(labels: Mapping[str, str], row: Row) -> None:
             example = "2027-09" if name == "month" else None
             w.named(w.kept_in(row, name, ui.input, placeholder=example), label)
         w.icon_button("Remove the row", "delete_outline", remove)
+    if takes_focus:
+        line.client.run_javascript(f"focusInput({line.id})")
 
 
 def draw_fields(section: type, labels: Mapping[str, str], texts: Row) -> dict[str, Any]:
@@ -86,7 +88,8 @@ def draw_fields(section: type, labels: Mapping[str, str], texts: Row) -> dict[st
                 is_one_of = choices and isinstance(setting.default, str)
                 field = partial(ui.select, list(choices)) if is_one_of else ui.input
                 entries[name] = w.kept_in(texts, name, field, label=label)
-                w.text(help_text, "soft small")
+                if help_text != f"{label}.":
+                    w.text(help_text, "soft small")
     return entries
 
 

@@ -14,21 +14,35 @@ _ON_SCREEN = {
     r"\bSet the guard-rail": "Under Data, set the guard-rail",
     r", in the justifications table": "",
     r"in alarp\.intolerable_events_per_year": "under Data, Categories",
-    r"With proofplan import, read it by --map .*": "Choose what it is read as, or Leave out",
+    r"With proofplan import, read it .*": "Choose what it is read as, or Leave out",
     r"start the other's header with #, or import with --ignore HEADER": "leave the other out",
     r"import with --length-unit in": "choose the unit under More options",
-    r'(import with )?--fill "([^="]*)=([^"]*)"': r"a value for blank cells (\2: \3)",
-    r"--fill\b": "your own value",
     r"To choose the sheets, give --sheet for each": "Choose it under Sheets to read it",
+    r"\bimport with (?=--)": "give ",
+    r"\bproofplan import makes": "An import makes",
+    r"\boutage_cost\b": "outage cost",
+    r"\brelief_valves table": "table of relief valves",
 }
+# For any other advice that names a flag, with or without its "NAME=VALUE".
+_FLAGS = {
+    "fill": ("your own value", "a value for blank cells ({0}: {1})"),
+    "keep": ("a rule on the rows to read", "a rule to read only rows whose {0} is {1}"),
+    "skip": ("a rule on the rows to leave out", "a rule to leave out rows whose {0} is {1}"),
+    "map": ("Read as", "reading it as {1}"),
+}
+_FLAG = re.compile(rf'(?<!\S)--({"|".join(_FLAGS)})\b(?: "([^="]*)=([^"]*)")?')
 _INITIALS = re.compile(r"\b(du|dd|sd|fto|pfd|pof|sil|hep|mttr|mrt)\b")
 
 
 def on_screen(text: str) -> str:
+    """
+    >>> on_screen('If it was not, give --skip "State=Spare".')
+    'If it was not, give a rule to leave out rows whose State is Spare.'
+    """
     text = plain_rules(text)
     for pattern, words in _ON_SCREEN.items():
         text = re.sub(pattern, words, text)
-    return text
+    return _FLAG.sub(lambda flag: _FLAGS[flag[1]][bool(flag[2])].format(flag[2], flag[3]), text)
 
 
 def is_blank(value: Any) -> bool:

@@ -29,7 +29,7 @@ _MEANINGS = {
 _COLUMNS = [
     grids.tag_column(),
     column("verdict", "Verdict", 135, "state"),
-    column("change", "Change", 100),
+    column("change", "Change", 112),
     column("unit", "Unit", 100),
     column("why", "What objects, or is lacking", 160, "wide"),
 ]
@@ -44,6 +44,7 @@ def draw(tab: Tab) -> None:
     register = views.alarp_register
     why = (register["objections"] + register["missing"]).map(" ".join).map(wording.on_screen)
     table = register.assign(why=why).join(views.assets[["change", "unit"]])
+    table["change"] = table["change"].fillna("").replace("", "by subsystems")
 
     def rows() -> list[grids.Row]:
         view = memory.get("alarp_view", "")

@@ -31,6 +31,8 @@ def draw(tab: Tab) -> None:
     table = views.plan.intervals
     table = table.assign(meets_target=table["meets_target"].map({True: "Yes", False: "NO"}))
     table["change"] = table["change"].fillna("").replace("", "by subsystems")
+    # Last, since they have no intervals to show.
+    table = table.sort_values("change", key=lambda own: own == "by subsystems", kind="stable")
     columns = grids.with_content(_columns(views.plan.summary["currency"]), table)
     if all(each["field"] != "description" for each in columns):
         columns.sort(key=lambda each: each["field"] not in ("tag", "asset_kind", "unit"))

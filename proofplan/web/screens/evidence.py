@@ -47,4 +47,5 @@ def _draw_tables(rates: pd.DataFrame, demands: pd.DataFrame, compliance: pd.Data
     ):
         if not table.empty:
             w.heading(title)
-            grids.grid(title, grids.columns_of(table), table)
+            columns = grids.with_content(grids.columns_of(table), table)
+            grids.grid(title, columns, table).classes("fill").style("min-height: 256px")

@@ -23,6 +23,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens import plan_options
 from proofplan.web.state.jobs import Job
+from proofplan.web.state.work import Work
 
 _CHANGES = {
     "withdrawn": "withdrawn",
@@ -49,6 +50,10 @@ class _Decision(NamedTuple):
     title: str
     detail: str
     show: Callable[[], object]
+
+
+def prepare(work: Work) -> object:
+    return work.require_views().counted_plan
 
 
 def draw(tab: Tab) -> None:
@@ -172,7 +177,7 @@ def _draw_changes(tab: Tab, views: PlanViews) -> None:
 
 
 def _draw_decisions(tab: Tab, views: PlanViews) -> None:
-    cases = views.plan.summary.get("alarp_cases", {})
+    cases = views.counted_plan.summary.get("alarp_cases", {})
     open_cases: list[tuple[int, w.Tone, str, str]] = [
         (cases.get("not_demonstrated", 0), "bad", "not demonstrated", "Something objects to it."),
         (

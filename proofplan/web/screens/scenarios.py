@@ -114,9 +114,10 @@ def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
     ]
     rows.append(("Proven within this of the least", *(f"{p['gap']:.2%}" for p in plans)))
     for warning in compared.warnings:
-        w.say("warn", warning)
+        if warning not in tab.work.require_plan().summary["warnings"]:  # Data lists those
+            w.say("warn", warning)
     if any(each["stopped_by"] in ("interrupt", "time limit") for each in plans):
-        w.say("warn", "The search was cut short, so these plans may be far from their best.")
+        w.say("warn", "The search was cut short, so see how near the least each plan is proven.")
     with w.card("Side by side", "Pins hold. A cap or a budget is left out."):
         names = ["As it is", *(each["scenario"] for each in plans[1:])]
         w.table(("", *names), rows, classes="numbers")

@@ -19,6 +19,7 @@ from proofplan.web.state.intake import Intake
 from proofplan.web.state.jobs import Job, explained
 
 NOTES_FILE = "work.json"
+_PAUSE_SECONDS = 5  # after an edit, so that writing the plan does not slow the next one
 
 
 @dataclass
@@ -60,7 +61,7 @@ class Work:
         self.rolled: Work | None = None  # what it was last rolled forward to
         self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
         self._written: proofplan.Plan | None = None
-        self._writer: threading.Thread | None = None
+        self._writer: threading.Timer | None = None
         self._changing, self._writing = threading.RLock(), threading.Lock()
 
     @property
@@ -179,7 +180,8 @@ class Work:
         self._show(plan)
         self.notes.title, self.notes.digest = site.settings.name, site.digest
         self.save_notes()
-        self._write_later()
+        if plan:
+            self._write_later(_PAUSE_SECONDS)
 
     def _show(self, plan: proofplan.Plan | None) -> None:
         self.views, self.comparison = PlanViews(plan) if plan else None, None
@@ -257,7 +259,8 @@ class Work:
     def write_plan(self) -> None:
         """Returns once the plan's folder holds the plan that is on screen."""
         with self._writing:
-            plan = self.plan
+            views = self.views
+            plan = views.counted_plan if views else None
             if plan and plan is not self._written:
                 proofplan.write(
                     plan,
@@ -267,7 +270,7 @@ class Work:
                 )
                 self._written = plan
 
-    def _write_later(self) -> None:
+    def _write_later(self, seconds: float = 0) -> None:
         def write() -> None:
             try:
                 self.write_plan()
@@ -275,7 +278,10 @@ class Work:
                 self.warning = f"The plan's files are out of date. {explained(error)}"
                 self.revision += 1
 
-        writer = threading.Thread(target=write, daemon=True)
+        if self._writer:
+            self._writer.cancel()
+        writer = threading.Timer(seconds, write)
+        writer.daemon = True
         writer.start()
         self._writer = writer
 

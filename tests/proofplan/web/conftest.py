@@ -43,9 +43,10 @@ def address(server, caplog):
     assert [each.getMessage() for each in logged if "A task failed" not in each.message] == []
 
 
-@pytest.fixture
-def page(address):
-    with browser_page(address) as made:
+@pytest.fixture(scope="module")
+def page(server):
+    """One for a file's tests, since starting Chromium takes longer than some of them."""
+    with browser_page(server[1]) as made:
         made.context.set_default_timeout(WAIT_MILLISECONDS)
         yield made
 

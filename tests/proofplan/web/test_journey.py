@@ -65,6 +65,8 @@ def test_from_a_foreign_register_to_a_download(page, address, workspace, monkeyp
 def bring_in_the_register(page):
     upload(page, "valves.csv", REGISTER)
     sees(page, "A plan needs columns that are missing")
+    sees(page, "It looks like a test interval")
+    sees_no(page, re.compile(r"--[a-z]|proofplan import"))
     choose(page, "Read Cycle as", "Current interval (years)")
     page.get_by_label("Cycle, row 3").fill("2")
     page.get_by_role("button", name="More options").click()
@@ -94,7 +96,8 @@ def fill_in_the_forms(page):
     turn_to(page, "Shutdowns")
     for row, years_on in enumerate((1, 3, 5, 7, 9)):
         press(page, "Add a row")
-        page.get_by_label("Unit").nth(row).fill("Boilers")
+        expect(page.get_by_label("Unit").nth(row)).to_be_focused()
+        page.keyboard.type("Boilers")
         page.get_by_label("Month").nth(row).fill(june(years_on))
     save(page)
     turn_to(page, "Categories")

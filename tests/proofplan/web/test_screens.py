@@ -218,6 +218,7 @@ def test_a_change_shows_in_every_tab(page, work):
     save(page)
     sees(page, "the plan breaks a rule")
     expect(other.get_by_label(re.compile(r"fitters, .* missing")).first).to_be_visible()
+    other.close()
 
 
 def test_the_settings_forms(page, address, workspace, small_plan):

@@ -167,6 +167,29 @@ def test_an_unfinished_import_survives_a_restart(tmp_path):
     assert site.relief_valves["current_interval_months"].tolist() == [24]
 
 
+def test_a_draft_survives_a_restart_but_not_a_change_to_what_is_saved(work):
+    work.drafts.keep("crews", {"hours": "20"}, {"hours": "2"})
+    drafts = reopened(work).drafts
+    assert drafts.typed_over("crews", {"hours": "20"}) == {"hours": "2"}
+    assert drafts.typed_over("crews", {"hours": "30"}) == {"hours": "30"}
+
+
+def test_a_mapping_dropped_with_a_register_reads_it_and_survives_a_restart(tmp_path):
+    register = VALVES.replace("test_hours", "Effort").encode()
+    (tmp_path / "valves.csv").write_bytes(register)
+    chosen = {"columns": {"Effort": "test_hours"}, "save_mapping": tmp_path / "kept.toml"}
+    proofplan.import_register(tmp_path / "valves.csv", **chosen)
+    files = {"later.csv": register, "kept.toml": (tmp_path / "kept.toml").read_bytes()}
+    work = Workspace(tmp_path / "work").new("valves")
+    work.intake = Intake.of_folder(uploads.keep_originals(work.folder, files))
+    intake = reopened(work).intake
+    assert intake.attempt.site.relief_valves["test_hours"].tolist() == [4]
+    with pytest.raises(proofplan.InputError, match=r"later\.csv"):
+        intake.use_mapping(intake.path)
+    intake.use_mapping(None)
+    assert intake.attempt.site is None
+
+
 def test_files_that_wait_to_join_a_site_survive_a_restart(work):
     files = {"b.csv": VALVES.replace("A,", "B,"), "c.csv": VALVES.replace("A,", "C,")}
     intake = dropped_into(work, files)
@@ -216,8 +239,9 @@ def test_open_alarp_cases_stay_among_the_decisions_after_a_change(work):
     cases = proofplan.alarp_cases(work.site, work.plan)
     [verdict] = [each["verdict"].replace(" ", "_") for each in cases]
     assert verdict != "demonstrated"
-    assert work.plan.summary["alarp_cases"][verdict] == 1
-    assert reopened(work).plan.summary["alarp_cases"] == work.plan.summary["alarp_cases"]
+    counts = work.views.counted_plan.summary["alarp_cases"]
+    assert counts[verdict] == 1
+    assert reopened(work).plan.summary["alarp_cases"] == counts
     report = (work.plan_folder / "report.html").read_text(encoding="utf-8")
     assert "ALARP cases:" in report
     assert f"Crew-months short of hours: {len(work.plan.schedule)}<" in report
