@@ -10,6 +10,7 @@ from optimizer.evaluators.assets import Assets
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.assumed import assumed_cells
 from portfolios.schema.harm import HARM_VALUES, erased_hazards, outgrows_category, understates_harm
+from portfolios.schema.pipelines import CONDITION_COLUMNS
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
@@ -22,19 +23,29 @@ _DECISIVE_INPUTS = {
     **dict.fromkeys(
         ("lambda_du_per_hour", "lambda_fto_per_hour", "lambda_dd_per_hour"), "failure rate"
     ),
-    **dict.fromkeys(("rate_shape", "rate_scale_mm_per_year"), "corrosion rate"),
+    **dict.fromkeys(("rate_shape", "rate_scale_mm_per_year", "depth_exponent"), "corrosion rate"),
     **dict.fromkeys(("mean_life_years", "life_shape"), "life"),
     **dict.fromkeys(
         ("full_coverage", "partial_coverage", "miss_probability", "hep_test"), "test coverage"
     ),
-    **dict.fromkeys(("wall_thickness_mm", "min_wall_mm", "measured_wall_mm"), "wall thickness"),
+    **dict.fromkeys(
+        ("wall_thickness_mm", "min_wall_mm", "measured_wall_mm", "measured_depth_mm"),
+        "wall thickness",
+    ),
     **dict.fromkeys(("class", "target_pfd", "target_pof", "min_readiness"), "target"),
     **dict.fromkeys(HARM_VALUES, "counts of harm"),
-    "beta": "common-cause factor",
+    **dict.fromkeys((each.name for each in CONDITION_COLUMNS), "operating condition"),
+    **dict.fromkeys(("beta", "beta_d", "beta_left_failed"), "common-cause factor"),
+    **dict.fromkeys(
+        ("mttr_hours", "mrt_hours", "bypass_hours", "partial_bypass_hours"), "time out of service"
+    ),
+    **dict.fromkeys(("hep_left_failed", "hep_isolation"), "chance of an error in testing"),
+    **dict.fromkeys(("consequence", "exposure", "avoidance"), "risk graph"),
     **dict.fromkeys(("life_months", "last_overhaul"), "life"),
     "voting": "voting",
     "demand_mode": "demand mode",
-    "last_test": "date of the last test",
+    **dict.fromkeys(("last_test", "last_partial_test", "next_due"), "date of the last test"),
+    "current_interval_months": "current interval",
 }
 _HAZARD_TABLES = ("functions", "relief_valves", "pipelines")
 
@@ -120,9 +131,13 @@ def missing_inputs(assets: Assets, doubts: "pd.Series[str]") -> dict[str, list[s
 
 
 def _assumed_inputs(site: Site) -> Iterator[tuple["pd.Series[str]", str]]:
-    for table in (*_HAZARD_TABLES, "equipment", "elements"):
+    elements = site.elements
+    for table in (*_HAZARD_TABLES, "equipment", "subsystems", "elements"):
         rows = site.table(table)
-        for column, is_assumed in assumed_cells(rows):
+        for column, is_marked in assumed_cells(rows):
             if words := (_HAZARD_INPUTS | _DECISIVE_INPUTS).get(column):
+                is_assumed = is_marked & rows[column].notna()  # and not marked as unknown
                 tags = rows.loc[is_assumed, "function" if table == "elements" else "tag"]
+                if table == "subsystems":
+                    tags = elements.loc[elements["subsystem"].isin(tags), "function"]
                 yield tags, f"The site's own {words}: it is assumed."

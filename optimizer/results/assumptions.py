@@ -10,8 +10,9 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.evaluators.assets import Assets
 from optimizer.scoring.score import Score
 from portfolios.changes.variants import unchecked_variant
-from portfolios.schema import ASSET_TABLES
+from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import assumed_cells, value_text
+from portfolios.schema.columns import Kind
 from portfolios.schema.problems import counted, listed
 from portfolios.site import Site
 
@@ -76,13 +77,27 @@ _DOUBTS = {
     ),
     "class": _Doubt("The class {}", "it were one SIL higher", tightens_by=10),
 }
+# Which way these harm depends on the row: a thicker nominal wall means that more has been lost.
+_EITHER_WAY = {
+    "wall_thickness_mm": "A nominal wall of {} mm",
+    "min_wall_mm": "A retirement wall of {} mm",
+    "measured_wall_mm": "A measured wall of {} mm",
+    "measured_depth_mm": "A measured loss of {} mm",
+    "rate_shape": "A corrosion shape of {}",
+}
+
+
+class _Stake(NamedTuple):
+    targets: int
+    cost_per_year: float
+    targets_won: int = 0  # that are missed now
 
 
 def assumptions(score: Score) -> list[Assumption]:
     """Those that put most targets at stake come first, then those that move the cost most.
 
     Each is changed alone, with the plan's intervals kept. Assumed groups and votings lead, since
-    the other figures rest on them.
+    the other figures rest on them, and those that cannot be doubled or halved come last.
     """
     site, found = score.assets.site, []
     for table, column, origin, rows in _assumed(site):
@@ -94,21 +109,32 @@ def assumptions(score: Score) -> list[Assumption]:
             value = value_text(values[code or 0]) if apart else f"{min(values)} to {max(values)}"
             if value == "0":
                 continue
-            targets, cost = _at_stake(score, table, column, own)
-            if targets or cost >= 0.5:
+            if column in _DOUBTS:
+                stake, doubt = (
+                    _at_stake(score, table, column, own, _DOUBTS[column]),
+                    _DOUBTS[column],
+                )
+            else:
+                stake, doubt = _either_way(score, table, column, own)
+            if stake.targets or stake.targets_won or stake.cost_per_year >= 0.5:
+                how = "assumed" if origin == "assumed" else "a default"
+                text = (
+                    f"{doubt.words.format(value)} is {how} in {_rows_text(table, len(own))}. "
+                    f"If {doubt.otherwise}, {_stake_text(stake, site.settings.currency)}."
+                )
                 each = Assumption(
                     table=table,
                     column=column,
                     value=value,
                     rows=len(own),
                     origin=origin,
-                    targets_at_stake=targets,
-                    cost_at_stake_per_year=cost,
-                    text="",
+                    targets_at_stake=stake.targets + stake.targets_won,
+                    cost_at_stake_per_year=stake.cost_per_year,
+                    text=text,
                 )
-                found.append(each | {"text": _in_words(each, site.settings.currency)})
+                found.append(each)
     found.sort(key=lambda each: (-each["targets_at_stake"], -each["cost_at_stake_per_year"]))
-    return [*_of_design(score), *found]
+    return [*_of_design(score), *found, *_not_weighed(site)]
 
 
 def _of_design(score: Score) -> Iterator[Assumption]:
@@ -138,25 +164,56 @@ def _of_design(score: Score) -> Iterator[Assumption]:
         )
 
 
+def _not_weighed(site: Site) -> Iterator[Assumption]:
+    for table in _TABLES:
+        frame, kinds = site.table(table), {each.name: each.kind for each in TABLES[table].columns}
+        for column, rows in assumed_cells(frame):
+            is_weighed = column in _DOUBTS | _EITHER_WAY | _DESIGN
+            if is_weighed or kinds.get(column, Kind.TEXT) == Kind.TEXT:
+                continue
+            if len(cells := frame.loc[rows, column].dropna()):
+                value = listed(map(_cell_text, cells.drop_duplicates().tolist()))
+                yield Assumption(
+                    table=table,
+                    column=column,
+                    value=value,
+                    rows=len(cells),
+                    origin="assumed",
+                    targets_at_stake=0,
+                    cost_at_stake_per_year=0.0,
+                    text=f"{column} ({value}) is assumed in {_rows_text(table, len(cells))}. "
+                    "What it puts at stake is not weighed.",
+                )
+
+
+def _cell_text(cell: object) -> str:
+    return ("yes" if cell else "no") if isinstance(cell, bool) else value_text(cell)
+
+
 def _assumed(site: Site) -> Iterator[tuple[str, str, str, IntArray]]:
     for table in _TABLES:
         for column, rows in assumed_cells(site.table(table)):
-            if column in _DOUBTS:
+            if column in _DOUBTS or column in _EITHER_WAY:
                 yield table, column, "assumed", np.flatnonzero(rows)
     for each in site.defaults:
         if each.table in _TABLES and each.column in _DOUBTS:
             yield each.table, each.column, "default", np.array(each.rows)
 
 
-def _at_stake(score: Score, table: str, column: str, rows: IntArray) -> tuple[int, float]:
-    site, doubt, standing = score.assets.site, _DOUBTS[column], score.standing
+def _either_way(score: Score, table: str, column: str, rows: IntArray) -> tuple[_Stake, _Doubt]:
+    doubts = _halved(_EITHER_WAY[column]), _doubled(_EITHER_WAY[column])
+    tried = [(_at_stake(score, table, column, rows, doubt), doubt) for doubt in doubts]
+    return max(tried, key=lambda each: (each[0].targets + each[0].targets_won, each[0]))
+
+
+def _at_stake(score: Score, table: str, column: str, rows: IntArray, doubt: _Doubt) -> _Stake:
+    site, standing = score.assets.site, score.standing
     frame = site.table(table)
     if doubt.change is None:
         own: BoolArray = score.assets.protections.tags.isin(frame["tag"].take(rows))
         passes = own & standing.within_target & (standing.target_used * doubt.tightens_by > 1)
-        return int(passes.sum()), float(standing.weighted_risk_per_year[own].sum() / 2) * (
-            column == "category"
-        )
+        risk = float(standing.weighted_risk_per_year[own].sum()) * (column == "category")
+        return _Stake(int(passes.sum()), risk / 2)
     cells = frame[column].to_numpy(copy=True)
     rows = rows[[not isinstance(cell, str) for cell in cells[rows]]]  # a task's name has no double
     cells[rows] = doubt.change(cells[rows].astype(float))
@@ -167,19 +224,20 @@ def _at_stake(score: Score, table: str, column: str, rows: IntArray) -> tuple[in
     found = varied.assess(score.policies, score.outage_share)
     whole = varied.by_protection(found.outcomes.take(np.argsort(found.part)))
     moved = found.cost_per_year.sum() - score.assessment.cost_per_year.sum()
-    return int((standing.within_limits & ~whole.within_limits).sum()), abs(float(moved))
+    now, then = standing.within_limits, whole.within_limits
+    return _Stake(int((now & ~then).sum()), abs(float(moved)), int((then & ~now).sum()))
 
 
-def _in_words(each: Assumption, currency: str) -> str:
-    doubt, stakes = _DOUBTS[each["column"]], []
-    if each["targets_at_stake"]:
-        stakes.append(f"{counted(each['targets_at_stake'], 'more target')} would be missed")
-    if each["cost_at_stake_per_year"] >= 0.5:
-        stakes.append(
-            f"the cost would move by {currency} {each['cost_at_stake_per_year']:,.0f} a year"
-        )
-    how = "assumed" if each["origin"] == "assumed" else "a default"
-    return (
-        f"{doubt.words.format(each['value'])} is {how} in {counted(each['rows'], 'row')} of "
-        f"{each['table'].replace('_', ' ')}. If {doubt.otherwise}, {' and '.join(stakes)}."
-    )
+def _rows_text(table: str, rows: int) -> str:
+    return f"{counted(rows, 'row')} of {table.replace('_', ' ')}"
+
+
+def _stake_text(stake: _Stake, currency: str) -> str:
+    outcomes = []
+    if stake.targets:
+        outcomes.append(f"{counted(stake.targets, 'more target')} would be missed")
+    if stake.targets_won:
+        outcomes.append(f"{counted(stake.targets_won, 'missed target')} would be met")
+    if stake.cost_per_year >= 0.5:
+        outcomes.append(f"the cost would move by {currency} {stake.cost_per_year:,.0f} a year")
+    return " and ".join(outcomes)

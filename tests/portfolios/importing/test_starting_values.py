@@ -15,6 +15,7 @@ from portfolios.schema.device_types import DEVICE_TYPES, type_named, type_tagged
 from portfolios.site import build_site
 from proofplan.cli import app
 from tests.support import by_hand
+from tests.support.sharing import shared_site, subsystem
 
 DOCS = Path(__file__).parents[3] / "docs"
 VALVES = DOCS / "examples" / "valve-list.csv"
@@ -166,6 +167,31 @@ def test_a_filled_rate_keeps_a_case_from_being_demonstrated(tmp_path):
     assert given["verdict"] == "demonstrated"
     assert filled["missing"] == ["The site's own failure rate: it is assumed."]
     assert "<b>assumed</b>" in proofplan.alarp_html(site, filled)
+
+
+def test_a_subsystems_assumed_last_test_is_missing_from_its_functions_case():
+    text = "The site's own date of the last test: it is assumed."
+    for mark in ("", "last_test"):
+        valve = subsystem("XV", 1e-7, last_test="2026-06-15", assumed=mark)
+        site = shared_site([valve], {"A": (["XV"], {})})
+        (case,) = proofplan.alarp_cases(site, proofplan.plan(site), tags=["A"])
+        assert (text in case["missing"]) == bool(mark)
+
+
+def test_an_assumed_wall_that_misses_a_target_is_named_and_so_is_a_date(tmp_path):
+    # With no retirement wall, 70% of the nominal must be left: 6 mm is spent of 10, and not of 5.
+    site = imported(
+        tmp_path,
+        "Line No,Measured wall (mm),Corrosion rate (mm/yr)\nL-1,6,0.01\n",
+        starting_values=True,
+        fill={"wall_thickness_mm": 10, "last_test": "2026-06-15"},
+    )
+    found = proofplan.plan(site.replace(settings={"start": "2027-01"})).summary["assumptions"]
+    assert found[0]["text"].startswith(
+        "A nominal wall of 10 mm is assumed in 1 row of pipelines. If it were half that, "
+        "1 missed target would be met"
+    )
+    assert ("last_test", "2026-06-15") in [(each["column"], each["value"]) for each in found[1:]]
 
 
 @pytest.mark.parametrize("rate", [1e-7, 5e-7, 2.2e-6])
