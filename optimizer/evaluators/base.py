@@ -198,9 +198,10 @@ class Evaluator(ABC):
     def with_rates_times(self, factors: FloatArray, policies: Policies) -> Figures:
         """With each part's failure or corrosion rates scaled. There is a policy for each."""
         table = scaled_rates(self.site, pd.Series(factors, self.rows["tag"]), [self.table])
-        return self.for_site(unchecked_variant(self.site, **table)).figures(policies)
+        return self.with_rates_of(unchecked_variant(self.site, **table)).figures(policies)
 
-    def for_site(self, site: Site) -> "Evaluator":
+    def with_rates_of(self, site: Site) -> "Evaluator":
+        """For a site that differs from its own only in failure or corrosion rates."""
         return type(self)(site)
 
     def last_full_tests(self) -> FloatArray:

@@ -38,7 +38,7 @@ class EquipmentEvaluator(Evaluator):
         super().__init__(site)
         self._may_schedule = scheduled_replacement & ~self.rows["locked"].to_numpy(bool)
 
-    def for_site(self, site: Site) -> "EquipmentEvaluator":
+    def with_rates_of(self, site: Site) -> "EquipmentEvaluator":
         return EquipmentEvaluator(site, scheduled_replacement=bool(self._may_schedule.any()))
 
     def targets(self) -> FloatArray:

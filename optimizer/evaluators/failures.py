@@ -10,6 +10,7 @@ from optimizer.evaluators.base import Parts
 from optimizer.evaluators.history import distinct_failures, judged_records, records_of_jobs
 from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.observed import observed_devices
+from optimizer.evaluators.once import once_a_site
 from optimizer.evaluators.protections import Protections, sum_by
 from portfolios.schema.history import (
     DEMAND,
@@ -118,8 +119,12 @@ def _since_the_last_pass(history: pd.DataFrame, by_job: pd.DataFrame) -> Iterato
         yield str(tag), f"{tag} failed {listed}, and has passed no test since."
 
 
-def _types_beyond_belief(site: Site) -> Iterator[tuple[str, str]]:
+@once_a_site
+def _types_beyond_belief(site: Site) -> list[tuple[str, str]]:
     """So that a valve's failures cannot hide among those that its transmitters did not have."""
+    if (judged_records(site)["outcome"] == FAIL).sum() < _FEWEST_TO_JUDGE:
+        return []
+    objections = []
     rows, types = observed_devices(site)
     rows = rows[rows["table"] == "elements"]
     types = types.assign(named=types["failures"] - types["failures_unnamed"])
@@ -133,7 +138,8 @@ def _types_beyond_belief(site: Site) -> Iterator[tuple[str, str]]:
             f"Its type of device, {name}, has {found[n]:g} failures on record where the design "
             f"rate expects {expected[n]:.2g}."
         )
-        yield from ((job, text) for job in rows.loc[rows["type"] == name, "job"].unique())
+        objections += [(job, text) for job in rows.loc[rows["type"] == name, "job"].unique()]
+    return objections
 
 
 def _exposure(

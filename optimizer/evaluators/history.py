@@ -1,13 +1,13 @@
 """What the history table says was done to each job, and when."""
 
-from collections.abc import Callable, Mapping
-from functools import wraps
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
+from optimizer.evaluators.once import once_a_site
 from portfolios.schema.history import FAIL, OVERHAUL, SAFE_FAILURE, TESTS, elements_named, outcomes
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
@@ -15,20 +15,7 @@ from portfolios.site import Site
 _ONE_FAILURE_WITHIN = pd.Timedelta(days=7)
 
 
-def _once_a_site(table_of: Callable[[Site], pd.DataFrame]) -> Callable[[Site], pd.DataFrame]:
-    """Kept on the frozen site itself, since `functools.cache` would need its slow digest."""
-
-    @wraps(table_of)
-    def kept(site: Site) -> pd.DataFrame:
-        if table_of.__name__ not in vars(site):
-            vars(site)[table_of.__name__] = table_of(site)
-        table: pd.DataFrame = vars(site)[table_of.__name__]
-        return table.copy(deep=False)
-
-    return kept
-
-
-@_once_a_site
+@once_a_site
 def judged_records(site: Site) -> pd.DataFrame:
     """The history table, with each record's `outcome` and its `month` from the start."""
     history = site.history
@@ -72,7 +59,7 @@ def record_details(record: Mapping[Any, Any]) -> str:
     return "; ".join(filter(None, texts))
 
 
-@_once_a_site
+@once_a_site
 def records_of_jobs(site: Site) -> pd.DataFrame:
     """The judged records with the `job` that each speaks for, which is a tag.
 
@@ -108,8 +95,22 @@ def last_overhauls(site: Site) -> FloatArray:
 
 def last_on_record(site: Site, tags: "pd.Series[str]", event: str) -> FloatArray:
     """The month of each job's latest such event up to the start; NaN where it has none."""
-    if not (site.history["event"] == event).any():
+    months = _last_months(site).get(event)
+    if not months:
         return np.full(len(tags), np.nan)
+    return np.array([months.get(tag, np.nan) for tag in tags.tolist()], dtype=float)
+
+
+@once_a_site
+def _last_months(site: Site) -> dict[str, dict[str, float]]:
+    """By event, then by job."""
+    found: dict[str, dict[str, float]] = {}
+    if site.history.empty:
+        return found
     records = records_of_jobs(site)
-    records = records[(records["event"] == event) & (records["month"] <= 0)]
-    return tags.map(records.groupby("job")["month"].max()).to_numpy(float, na_value=np.nan)
+    columns = (records[name].tolist() for name in ("event", "job", "month"))
+    for event, job, month in zip(*columns, strict=True):
+        if month <= 0:
+            months = found.setdefault(event, {})
+            months[job] = max(month, months.get(job, month))
+    return found

@@ -1,6 +1,7 @@
 """Pipelines: probability of failure by the next inspection, and when a line needs repair."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -70,9 +71,18 @@ class PipelineEvaluator(Evaluator):
         self._min_wall = np.where(self._has_minimum, rows["min_wall_mm"], usual)
         self._allowance = np.maximum(self._wall - self._depth - self._min_wall, 0).round(12)
         self._exponent = rows["depth_exponent"].to_numpy()
+        self._take_rates(rows)
+
+    def _take_rates(self, rows: pd.DataFrame) -> None:
+        self.rows = rows
         self._shape = rows["rate_shape"].to_numpy(copy=True)
         self._scale = rows["rate_scale_mm_per_year"].to_numpy(copy=True)
         self._from_conditions: dict[int, _Corrosion] = {}
+
+    def with_rates_of(self, site: Site) -> "PipelineEvaluator":
+        varied = copy(self)  # the walls are slow to read from the history again
+        varied._take_rates(site.pipelines)
+        return varied
 
     def targets(self) -> FloatArray:
         return self.rows["target_pof"].to_numpy(dtype=float)

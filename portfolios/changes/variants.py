@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.schema import ASSET_TABLES
 from portfolios.site import Site
 
 # The tables whose rows belong to one asset, and the column that names it.
@@ -26,7 +26,7 @@ _RATE_COLUMNS = {
 
 def unchecked_variant(site: Site, **tables: pd.DataFrame) -> Site:
     """Far quicker than `Site.replace`. Only for changes that cannot break an input rule."""
-    return replace(site, _tables={name: site.table(name) for name in TABLES} | tables, defaults=())
+    return replace(site, _tables={**site._tables, **tables}, defaults=())
 
 
 def only_assets(site: Site, tags: Collection[str]) -> Site:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -119,6 +120,15 @@ def _stored(values: NDArray[Any], kind: Kind) -> Any:
     return pd.Series(values, dtype=object) if kind is Kind.NUMBER_OR_NAME else values
 
 
+@cache
+def _without_rows(name: str) -> pd.DataFrame:
+    """Shared by every site that lacks the table, since a site hands out only copies."""
+    table, values = TABLES[name], _empty(INPUT_TABLES[name]).values
+    return pd.DataFrame(
+        {each.name: _stored(values[each.name], each.kind) for each in table.columns}
+    )
+
+
 def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> CheckedTables:
     """Fixed defaults go in first, so that derived ones can rest on them."""
     defaults = [
@@ -147,6 +157,8 @@ def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> Check
 
     frames = {
         name: pd.DataFrame({column.name: filled(name, column) for column in table.columns})
+        if len(drafts[name])
+        else _without_rows(name)
         for name, table in TABLES.items()
     }
     site = CheckedTables(settings.settings, frames)
@@ -182,7 +194,7 @@ def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:
 def _faults(site: Tables, failed: set[str], already_bad: bool) -> Iterator[tuple[str, Fault]]:
     yield from site_faults(site, failed)
     for name, table in TABLES.items():
-        for rule in table.rules:
+        for rule in table.rules if len(site.table(name)) else ():  # a fault is in a row
             try:
                 faults = list(rule(site))
             except (ValueError, LookupError, TypeError, pd.errors.InvalidIndexError):

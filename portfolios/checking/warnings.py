@@ -40,13 +40,9 @@ def site_warnings(site: CheckedTables) -> Iterator[Note]:
             yield from _of_assets(site, table.name, assets)
     yield from _of_subsystems(site)
     yield from too_good(site)
-    for name, table in TABLES.items():
+    for name in (name for name, table in TABLES.items() if ASSUMED in table.columns):
         rows = site.table(name)
-        marked = (
-            {mark for cell in rows[ASSUMED.name].unique() for mark in marks_in(cell)}
-            if ASSUMED in table.columns
-            else set()
-        )
+        marked = {mark for cell in rows[ASSUMED.name].unique() for mark in marks_in(cell)}
         if strays := sorted(marked - set(rows.columns)):
             yield Note(
                 "warning",

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import product
 
+import numpy as np
 import pandas as pd
 
 from portfolios.schema.columns import Column, Kind
@@ -28,34 +30,35 @@ def outcomes(site: Tables) -> pd.Series[str]:
 
     A valve that lifted too high, or a wall down to its minimum, has failed whatever is written.
     """
-    history = site.history
-    result = history["result"].where(history["result"] != "", UNKNOWN)
-    ratio = history["pop_pressure"] / history["set_pressure"]
-    least = site.pipelines.drop_duplicates("tag").set_index("tag")["min_wall_mm"]
-    is_worn = history["measured_wall_mm"] <= history["tag"].map(least).astype(float)
-    has_reading = ratio.notna() | history["measured_wall_mm"].notna()
-    return (
-        result.mask((result == UNKNOWN) & has_reading, PASS)
-        .mask((result == FAIL) & (history["dangerous"] == "no"), SAFE_FAILURE)
-        .mask(is_worn | (ratio > site.settings.evidence.highest_pop_ratio + 1e-9), FAIL)
-    )
+    history, lines = site.history, site.pipelines
+    result, wall = history["result"].to_numpy(object), history["measured_wall_mm"].to_numpy()
+    ratio = (history["pop_pressure"] / history["set_pressure"]).to_numpy()
+    least = dict(zip(lines["tag"].tolist()[::-1], lines["min_wall_mm"].tolist()[::-1], strict=True))
+    is_worn = wall <= np.array([least.get(tag, np.nan) for tag in history["tag"].tolist()])
+    is_unknown = (result == "") | (result == UNKNOWN)
+    first_that_holds = {
+        FAIL: is_worn | (ratio > site.settings.evidence.highest_pop_ratio + 1e-9),
+        SAFE_FAILURE: (result == FAIL) & (history["dangerous"].to_numpy(object) == "no"),
+        PASS: is_unknown & ~(np.isnan(ratio) & np.isnan(wall)),
+        UNKNOWN: is_unknown,
+    }
+    found = np.select(list(first_that_holds.values()), list(first_that_holds), result)
+    return pd.Series(found, history.index, dtype="str", name="result")
 
 
 def elements_named(site: Tables) -> pd.DataFrame:
     """A `record` and a `row` of the elements table, for each row that a record's element names."""
     history, elements = site.history, site.elements
-    named = history.loc[history["element"] != "", ["tag", "element"]]
-    named = named.assign(record=named.index, name=named["element"].str.casefold())
-    if named.empty:
-        return pd.DataFrame({"record": [], "row": []}, dtype=int)
-    names = pd.concat(
-        pd.DataFrame(
-            {"tag": elements[owner], "name": elements[name].str.casefold(), "row": elements.index}
-        )
-        for owner in ("function", "subsystem")
-        for name in ELEMENT_NAMES
-    )
-    return named.merge(names, on=["tag", "name"])[["record", "row"]].drop_duplicates()
+    records = zip(history.index, history["tag"].tolist(), history["element"].tolist(), strict=True)
+    named = [(record, tag, name.casefold()) for record, tag, name in records if name]
+    rows: dict[tuple[str, str], list[int]] = {(tag, name): [] for _, tag, name in named}
+    for owner, column in product(("function", "subsystem"), ELEMENT_NAMES) if named else ():
+        names = map(str.casefold, elements[column].tolist())
+        for row, tag, name in zip(elements.index, elements[owner].tolist(), names, strict=True):
+            if (tag, name) in rows:
+                rows[tag, name].append(row)
+    pairs = dict.fromkeys((record, row) for record, tag, name in named for row in rows[tag, name])
+    return pd.DataFrame(np.array(list(pairs), dtype=int).reshape(-1, 2), columns=["record", "row"])
 
 
 def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
@@ -92,6 +95,7 @@ def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
 
 def _record_makes_sense(site: Tables) -> Iterator[Fault]:
     history = site.history
+    is_no_failure = (history["result"] != FAIL) & (outcomes(site) != FAIL)
     yield Fault(
         history["pop_pressure"].notna() & history["set_pressure"].isna(),
         "set_pressure",
@@ -99,7 +103,7 @@ def _record_makes_sense(site: Tables) -> Iterator[Fault]:
         "Give both, in one unit.",
     )
     yield Fault(
-        (history["dangerous"] == "yes") & (history["result"] != FAIL) & (outcomes(site) != FAIL),
+        (history["dangerous"] == "yes") & is_no_failure,
         "dangerous",
         "a dangerous failure is recorded, but the result is not fail",
         "Write fail as the result, which is how it was found; or clear this cell.",
@@ -108,7 +112,7 @@ def _record_makes_sense(site: Tables) -> Iterator[Fault]:
         ["", "-", "none", "n/a", "na", "ok", "nff"]
     )
     yield Fault(
-        has_mode & (history["result"] != FAIL) & (outcomes(site) != FAIL),
+        has_mode & is_no_failure,
         "result",
         "the record names a failure, but its result is not fail",
         "The result is how it was found, before any repair. Write fail; or clear the failure.",
