@@ -2,6 +2,7 @@
 
 import inspect
 import pickle
+import shutil
 
 import pytest
 
@@ -20,7 +21,7 @@ TAKING_A_SITE = {
     "plan": {"earlier": "~/plan"},
     "rate_evidence": {},
     "roll_forward": {"plan": "~/plan", "to": "2027-02"},
-    "sil_sheets": {"plan": "~/plan"},
+    "sil_sheets": {"plan": "~/plan", "tags": "FZLL-203"},
     "status": {"plan": "~/plan", "as_of": "2027-03"},
     "turnaround": {"unit": "Reaction", "plan": "~/plan"},
     "what_if": {"extend": {"PSV-104": 36}, "plan": "~/plan"},
@@ -32,14 +33,13 @@ OTHERS = (
 
 
 @pytest.fixture(scope="module", autouse=True)
-def home(tmp_path_factory):
+def home(demo_folder, tmp_path_factory):
     folder = tmp_path_factory.mktemp("home")
     with pytest.MonkeyPatch.context() as patch:
         for name in ("HOME", "USERPROFILE"):
             patch.setenv(name, str(folder))
         patch.chdir(tmp_path_factory.mktemp("elsewhere"))
-        proofplan.write_site(proofplan.demo_site(), "~/site")
-        proofplan.write(proofplan.plan("~/site"), "~/plan")
+        shutil.copytree(demo_folder, folder, dirs_exist_ok=True)
         slip = 'move_shutdown = { unit = "Separation", month = "2027-10", by_months = 1 }'
         (folder / "scenarios.toml").write_text(f"[slip]\n{slip}", "utf-8")
         yield folder

@@ -1,6 +1,7 @@
 import json
 import re
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -9,15 +10,16 @@ import pytest
 from typer.testing import CliRunner
 
 import proofplan
+from portfolios.examples import DEMO_FOLDER
 from proofplan.cli import app
 
 PAGE = (Path(__file__).parents[2] / "docs" / "what-if.md").read_text(encoding="utf-8")
 
 
 @pytest.fixture(autouse=True)
-def demo_folder(tmp_path, monkeypatch):
+def here(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    proofplan.write_site(proofplan.demo_site(), "site")
+    shutil.copytree(DEMO_FOLDER, "site")
     Path("scenarios.toml").write_text(re.findall(r"```toml\n(.*?)```", PAGE, re.S)[0], "utf-8")
 
 

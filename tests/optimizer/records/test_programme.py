@@ -1,6 +1,7 @@
 """A programme from one year to the next: status, re-planning and rolling forward."""
 
 import random
+import shutil
 
 import pandas as pd
 import pytest
@@ -133,10 +134,9 @@ def a_year_of_work(plan, end, draw):
     return pd.DataFrame(rows), missed
 
 
-def test_three_years_lose_no_record_and_hide_no_miss(tmp_path):
-    draw, folder = random.Random(3), tmp_path / "2027"
-    proofplan.write_site(site := proofplan.demo_site(), folder / "site")
-    proofplan.write(proofplan.plan(site), folder / "plan")
+def test_three_years_lose_no_record_and_hide_no_miss(demo_plan, demo_folder, tmp_path):
+    draw, folder = random.Random(3), shutil.copytree(demo_folder, tmp_path / "2027")
+    site = demo_plan.site
     expected, unpaid = len(site.history), set()
     for year in (2028, 2029, 2030):
         plan = proofplan.load_plan(folder / "plan", proofplan.load_site(folder / "site"))

@@ -8,6 +8,7 @@ import pytest
 
 import proofplan
 from tests.support import by_hand
+from tests.support.optimum import assert_is_the_optimum
 from tests.support.planning import site_of, trip
 
 HORIZON, CATCH_UP, MISSION, INTERVALS = 12, 2, 24, (2, 4, 12)
@@ -46,9 +47,10 @@ def choices(row):
 
 def optimum(trips, hours, overtime):
     """The fewest missing hours, and the least cost with so few."""
-    every = [list(choices(row)) for row in trips]
-    cost = np.array([sum(c for c, _ in plan) for plan in itertools.product(*every)])
-    load = np.array([sum(h for _, h in plan) for plan in itertools.product(*every)])
+    cost, load = np.zeros(1), np.zeros((1, HORIZON))
+    for row in trips:  # every plan so far, with each of the next trip's choices
+        costs, loads = map(np.array, zip(*choices(row), strict=True))
+        cost, load = (cost[:, None] + costs).ravel(), (load[:, None] + loads).reshape(-1, HORIZON)
     cost += PREMIUM * np.maximum(load - hours, 0).sum(axis=1) * 12 / HORIZON
     return min(zip(np.maximum(load - hours - overtime, 0).sum(axis=1), cost, strict=True))
 
@@ -72,9 +74,7 @@ def test_plan_is_the_optimum_and_the_bound_is_not_above_it(seed, hours, overtime
     trips = random_trips(seed)
     missing, cost = optimum(trips, hours, overtime)
     summary = planned(trips, hours, overtime)
-    assert summary["shortfall_hours"] == pytest.approx(missing)
-    assert summary["cost_per_year"] == pytest.approx(cost, rel=1e-7)
-    assert summary["lower_bound"] <= cost * (1 + 1e-9)
+    assert_is_the_optimum(summary, missing, cost)
 
 
 @pytest.mark.parametrize("seed", range(20, 24))

@@ -9,6 +9,7 @@ import pytest
 import proofplan
 from optimizer.solver import shared
 from tests.support import by_hand
+from tests.support.optimum import assert_brackets_the_optimum, assert_is_the_optimum
 from tests.support.planning import crew
 from tests.support.sharing import shared_site, subsystem
 
@@ -112,10 +113,7 @@ def test_the_plan_is_the_optimum_and_the_bound_is_not_above_it(seed, hours, over
     jobs, functions = random_site(seed)
     missing, cost = least_cost(jobs, functions, hours, overtime)
     summary = summary_of(jobs, functions, hours, overtime)
-    assert summary["targets_missed"] == 0
-    assert summary["shortfall_hours"] == pytest.approx(missing)
-    assert summary["cost_per_year"] == pytest.approx(cost, rel=1e-7)
-    assert summary["lower_bound"] <= cost * (1 + 1e-9)
+    assert_is_the_optimum(summary, missing, cost)
 
 
 @pytest.mark.parametrize("seed", range(5, 9))
@@ -125,5 +123,4 @@ def test_the_stages_that_large_sites_take_keep_the_bound_true(seed, monkeypatch)
     jobs, functions = random_site(seed)
     missing, cost = least_cost(jobs, functions, 4, 6)
     summary = summary_of(jobs, functions, 4, 6)
-    assert (summary["targets_missed"], summary["shortfall_hours"], missing) == (0, 0, 0)
-    assert summary["lower_bound"] <= cost * (1 + 1e-9) <= summary["cost_per_year"] * (1 + 2e-9)
+    assert_brackets_the_optimum(summary, missing, cost)

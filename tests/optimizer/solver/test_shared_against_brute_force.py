@@ -9,6 +9,7 @@ import pytest
 import proofplan
 from optimizer.solver import shared, shared_targets
 from tests.support import by_hand
+from tests.support.optimum import assert_brackets_the_optimum, assert_is_the_optimum
 from tests.support.sharing import shared_site, subsystem
 
 HORIZON, INTERVALS, RATE, PREMIUM, WEIGHT = 8, (2, 4, 8), 50, 30, 207_200 * 6
@@ -123,10 +124,7 @@ def test_the_plan_is_the_optimum_and_the_bound_is_not_above_it(seed, bypassed, h
     jobs, functions = with_bypasses(seed) if bypassed else random_site(seed, (0.6, 1.8))
     missing, cost = least_cost(jobs, functions, hours, overtime)
     summary = planned(jobs, functions, hours, overtime).summary
-    assert summary["targets_missed"] == 0
-    assert summary["shortfall_hours"] == pytest.approx(missing)
-    assert summary["cost_per_year"] == pytest.approx(cost, rel=1e-7)
-    assert summary["lower_bound"] <= cost * (1 + 1e-9)
+    assert_is_the_optimum(summary, missing, cost)
 
 
 @pytest.mark.parametrize("seed", range(6, 10))
@@ -137,8 +135,7 @@ def test_the_stages_that_large_sites_take_keep_the_bound_true(seed, monkeypatch)
     jobs, functions = random_site(seed, (0.6, 1.8))
     missing, cost = least_cost(jobs, functions, 8, 6)
     summary = planned(jobs, functions, 8, 6).summary
-    assert (summary["targets_missed"], summary["shortfall_hours"], missing) == (0, 0, 0)
-    assert summary["lower_bound"] <= cost * (1 + 1e-9) <= summary["cost_per_year"] * (1 + 2e-9)
+    assert_brackets_the_optimum(summary, missing, cost)
 
 
 @pytest.mark.parametrize("seed", range(10, 18))

@@ -6,8 +6,8 @@ from optimizer.whatif.sweep import sweep, tied_assets
 
 
 @pytest.fixture(scope="module")
-def plan():
-    return proofplan.plan(proofplan.demo_site())
+def plan(demo_plan):
+    return demo_plan
 
 
 @pytest.mark.parametrize("tag", ["LZHH-103", "KM-101", "PSV-104", "PL-101", "P-101B"])

@@ -27,18 +27,12 @@ def run(line):
     return CliRunner().invoke(app, line.split(), prog_name="proofplan")
 
 
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    assert CliRunner().invoke(app, ["demo", "--out", str(folder)]).exit_code == 0
-    (folder / "scenarios.toml").write_text(SCENARIO, "utf-8")
-    (folder / "export.csv").write_text("WARPL;TPLNR;ZYKL1;ZEIEH\n1;PSV-104;5;YR\n", "utf-8")
-    return folder
-
-
 @pytest.fixture
-def here(demo, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(demo, tmp_path / "here"))
+def here(demo_folder, tmp_path, monkeypatch):
+    without_monthly_packs = shutil.ignore_patterns("*20??-??.csv")
+    monkeypatch.chdir(shutil.copytree(demo_folder, tmp_path / "here", ignore=without_monthly_packs))
+    Path("scenarios.toml").write_text(SCENARIO, "utf-8")
+    Path("export.csv").write_text("WARPL;TPLNR;ZYKL1;ZEIEH\n1;PSV-104;5;YR\n", "utf-8")
     return Path()
 
 

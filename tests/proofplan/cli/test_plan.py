@@ -1,4 +1,5 @@
 import json
+import shutil
 import signal
 
 import pytest
@@ -17,8 +18,8 @@ def summary_in(folder):
     return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
 
 
-def test_the_demo_plan_scores_the_same_when_read_back(tmp_path):
-    demo = run("demo", "--out", tmp_path / "demo")
+def test_the_demo_plan_scores_the_same_when_read_back(demo_folder, tmp_path):
+    demo = run("demo", "--out", shutil.copytree(demo_folder, tmp_path / "demo"))  # a second time
     assert demo.exit_code == 0
     assert "Today" in demo.stdout and not demo.stderr
     site, plan = tmp_path / "demo" / "site", tmp_path / "demo" / "plan"
@@ -26,7 +27,6 @@ def test_the_demo_plan_scores_the_same_when_read_back(tmp_path):
     assert summary_in(tmp_path / "again")["cost_per_year"] == summary_in(plan)["cost_per_year"]
     assert run("plan", site, "--from", plan, "--out", tmp_path / "next").exit_code == 0
     assert summary_in(tmp_path / "next")["changes_from_earlier_plan"] == 0
-    assert run("demo", "--out", tmp_path / "demo").exit_code == 0
 
 
 def test_missed_targets_exit_3(tmp_path):

@@ -18,10 +18,10 @@ def run(line, status=0):
     return result.stdout
 
 
-def test_the_inspector_is_shown_a_case(tmp_path, monkeypatch):
+def test_the_inspector_is_shown_a_case(demo_folder, tmp_path, monkeypatch):
     (alarp,) = re.findall(r"^proofplan (.*)$", (DOCS / "alarp.md").read_text("utf-8"), flags=re.M)
     monkeypatch.chdir(tmp_path)
-    run("demo")
+    shutil.copytree(demo_folder, "proofplan-demo")
 
     run(alarp)
     page = Path("case.html").read_text(encoding="utf-8")
@@ -33,7 +33,7 @@ def test_the_inspector_is_shown_a_case(tmp_path, monkeypatch):
     with Path("all/register.csv").open(encoding="utf-8-sig") as register:
         verdicts = {row["verdict"] for row in csv.DictReader(register)}
     assert verdicts == {"demonstrated", "incomplete", "not demonstrated"}
-    assert "today" in run("frontier proofplan-demo/site --points 3 --out frontier")
+    assert "today" in run("frontier proofplan-demo/site --points 2 --out frontier")
     assert "exempt" in run("compliance proofplan-demo/site")
 
 

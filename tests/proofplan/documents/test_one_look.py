@@ -1,13 +1,16 @@
+import shutil
+
 import proofplan
 from tests.support.browser import browser_page
 
 MARKS = {"pass": "✔", "fail": "✖", "open": "?"}
 
 
-def test_every_document_has_one_look_and_marks_its_state_without_colour(tmp_path):
-    site = proofplan.demo_site()
-    plan = proofplan.plan(site)
-    proofplan.write(plan, tmp_path / "plan")
+def test_every_document_has_one_look_and_marks_its_state_without_colour(
+    demo_plan, demo_folder, tmp_path
+):
+    site, plan = demo_plan.site, demo_plan
+    shutil.copy(demo_folder / "plan/report.html", tmp_path)
     cases = proofplan.alarp_cases(site, plan, tags=["PSV-101"])
     proofplan.write_alarp_cases(site, cases, tmp_path / "alarp")
     deferral = proofplan.defer(site, tag="PSV-104", to="2029-06", plan=plan)

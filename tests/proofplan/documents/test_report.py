@@ -10,8 +10,8 @@ from tests.support.planning import site_of, trip
 
 
 @pytest.fixture(scope="module")
-def plan():
-    return proofplan.plan(proofplan.demo_site())
+def plan(demo_plan):
+    return demo_plan
 
 
 @pytest.fixture(scope="module")

@@ -166,8 +166,8 @@ def test_a_plan_written_over_the_one_it_read_keeps_that(out, tmp_path, command):
     ],
 )
 def test_an_out_that_spoils_an_input_is_refused_before_any_work(out, tmp_path, monkeypatch, line):
-    for name in ("site", "register/plan.xlsx"):
-        proofplan.write_site(scored("A").site, tmp_path / name)
+    site = line.split()[1].removesuffix("/site.toml")
+    proofplan.write_site(site_of(trip("A")), tmp_path / site)
     before = files_in(tmp_path)
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(proofplan, "load_site", None)
