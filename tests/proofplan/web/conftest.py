@@ -48,6 +48,7 @@ def page(server):
     """One for a file's tests, since starting Chromium takes longer than some of them."""
     with browser_page(server[1]) as made:
         made.context.set_default_timeout(WAIT_MILLISECONDS)
+        made.emulate_media(reduced_motion="reduce")
         yield made
 
 
