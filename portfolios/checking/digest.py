@@ -57,7 +57,7 @@ def _is_used(cells: pd.Series[Any], column: Column) -> bool:
     if column.name in ("device", "assumed"):
         return False
     blanks = ("", column.default, *[False] * (column.kind is Kind.FLAG and not column.default))
-    return any(value not in blanks for value in cells.dropna().unique().tolist())
+    return any(value not in blanks for value in cells.unique().tolist() if pd.notna(value))
 
 
 def _as_bytes(cells: pd.Series[Any], kind: Kind) -> bytes:

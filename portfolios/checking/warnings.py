@@ -31,6 +31,16 @@ from portfolios.schema.table import Tables
 EXAMPLE_PREFIX = "EXAMPLE-"  # of the tags in a template
 NO_CREDIT = "so it earns no credit."
 _CELLS_NAMED = 10
+# Rows are picked far faster from a few columns than from a whole table.
+_OF_A_JOB = [
+    "tag",
+    "unit",
+    "needs_shutdown",
+    "outage_cost",
+    "last_test",
+    "next_due",
+    "current_interval_months",
+]
 _MAY_LIE_AHEAD = (("justifications", "date"), *((table.name, "next_due") for table in ASSET_TABLES))
 
 
@@ -90,7 +100,7 @@ def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
     if examples := [tag for tag in assets["tag"].tolist() if tag.startswith(EXAMPLE_PREFIX)]:
         text = f"{listed(examples)}: an invented row from the template is still here."
         yield Note("warning", name, "tag", text)
-    jobs = assets[tested_rows(site, name)]
+    jobs = assets[_OF_A_JOB][tested_rows(site, name)]
     stranded = jobs[
         jobs["needs_shutdown"]
         & jobs["outage_cost"].isna()
@@ -128,7 +138,8 @@ def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
 
 def _of_hazards(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
     for is_at_odds, how in ((understates_harm, "less"), (outgrows_category, "more")):
-        if len(rows := assets[is_at_odds(assets, site.settings)]):
+        if (at_odds := is_at_odds(assets, site.settings)).any():
+            rows = assets[at_odds]
             costs = [site.settings.categories[each].cost for each in rows["category"]]
             both = zip(
                 rows["tag"], counted_harm(rows, site.settings), rows["category"], costs, strict=True

@@ -19,14 +19,14 @@ FAR_BELOW = 0.1
 
 def counted_harm(rows: pd.DataFrame, settings: Settings) -> FloatArray:
     """What each row's counts are worth; NaN where it gives none."""
-    counts = rows[list(HARM_VALUES)].to_numpy(float)
+    counts = np.column_stack([rows[name].to_numpy(float) for name in HARM_VALUES])
     values = np.array([getattr(settings.alarp, name) for name in HARM_VALUES.values()])
     return np.where(np.isnan(counts).all(axis=1), np.nan, np.nan_to_num(counts) @ values)
 
 
 def category_costs(rows: pd.DataFrame, settings: Settings) -> FloatArray:
     costs = {name: each.cost for name, each in settings.categories.items()}
-    return np.asarray(rows["category"].map(costs), dtype=float)
+    return np.array([costs.get(name, np.nan) for name in rows["category"].tolist()], dtype=float)
 
 
 def understates_harm(rows: pd.DataFrame, settings: Settings) -> BoolArray:
