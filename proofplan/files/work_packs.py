@@ -7,6 +7,7 @@ import pandas as pd
 
 from optimizer.results.handover import work_orders
 from optimizer.results.plan import Plan
+from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_names
 from proofplan.files.csv_files import header_line, text_lines, write_lines
 from proofplan.files.names import file_names
@@ -131,5 +132,6 @@ def _description(test: dict[str, Any]) -> str:
         test["description"],
         ", ".join(filter(None, (test["unit"], f"{test['hours']:g} h", needs and f"needs {needs}"))),
         f"Last full test: {test['last_test'] or 'unknown'}",
+        "End with a proof test." * (test["test"] == OVERHAUL),  # the figures rely on it
     )
     return "\n".join(filter(None, lines))

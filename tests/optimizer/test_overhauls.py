@@ -240,6 +240,13 @@ def test_a_saved_plan_keeps_them_and_a_new_plan_moves_none(tmp_path):
     assert "overhaul" in (tmp_path / "change_list.csv").read_text()
 
 
+def test_an_overhauls_sheet_asks_for_the_proof_test_that_the_figures_rely_on(tmp_path):
+    proofplan.write(proofplan.plan(valve_site(shutdowns=SHUTDOWNS[1:])), tmp_path)
+    sheet = pd.read_excel(tmp_path / "work_packs" / "shutdowns" / "U1.xlsx", engine="calamine")
+    asks = sheet["Description"].str.endswith("End with a proof test.")
+    assert sheet.loc[asks, "Test"].tolist() == ["overhaul"]
+
+
 def test_what_if_tries_an_overhaul_and_offers_one_as_a_remedy(planned):
     [later] = proofplan.what_if(planned.site, overhaul={"F0": "+24"}, plan=planned).changes
     assert (later["allowed"], later["after"]["overhaul_interval_months"]) == (False, 120)
