@@ -1,13 +1,16 @@
 import json
 import shutil
 import signal
+import sys
 
 import pytest
 from typer.testing import CliRunner
 
 from portfolios.examples import DEMO_FOLDER
+from proofplan import InputError
 from proofplan.cli import app
 from proofplan.cli.solving import stop_on_ctrl_c
+from proofplan.memory import is_out_of_memory
 
 
 def run(*arguments):
@@ -60,3 +63,11 @@ def test_running_out_of_memory_gives_a_message(error, tmp_path, monkeypatch):
     assert result.exit_code == 1
     assert result.stderr.startswith("The computer ran out of memory.")
     assert not (tmp_path / "plan").exists()
+
+
+def test_an_error_that_names_no_cause_is_put_down_to_memory_only_if_that_is_short(monkeypatch):
+    unexplained = RuntimeError("can't allocate lock")
+    assert not is_out_of_memory(unexplained)
+    monkeypatch.setattr("proofplan.memory._ROOM_BYTES", sys.maxsize)  # more than any computer has
+    assert is_out_of_memory(unexplained)
+    assert not is_out_of_memory(InputError("There is no such file."))
