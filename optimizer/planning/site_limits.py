@@ -17,7 +17,8 @@ from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 PRICE_SEARCH_STEPS = 6  # each is a whole solve, and ends nearer the limit
-PRICE_RANGE = 1e5  # the dearest price, and the inverse of the cheapest
+# The dearest price, and the inverse of the cheapest. Wider reaches further, in coarser steps.
+PRICE_RANGE = 1e5
 
 
 @dataclass(frozen=True)

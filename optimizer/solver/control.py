@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from threading import Event
 
-DEFAULT_GAP = 0.0002  # far below the error in any site's costs, and often reached in one round
+# Narrower takes more rounds, for a saving far below the error in any site's costs.
+DEFAULT_GAP = 0.0002
 # Each round takes up to a second on 5,000 assets, and gains less than the one before.
 DEFAULT_ROUNDS = 4
-PATIENT_ROUNDS = 20  # where the user has named a gap
+PATIENT_ROUNDS = 20  # with a gap named: more would reach it oftener, but give up later if none can
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,9 @@ from optimizer.solver.shortlist import first_shortlist, left_out
 # A crew whose assets' own best options need less than this share of its hours is first tried with
 # no prices. Higher saves pricing more often, but wastes the try where months are tight.
 ROOMY = 0.85
-PRICING_PASSES = 4  # each takes in the options that the last one's prices favour
+# Each pass takes in the options that the last one's prices favour. More tighten the bound where the
+# first shortlist was poor, at a whole pricing each.
+PRICING_PASSES = 4
 
 
 class CrewSolver:

@@ -11,7 +11,8 @@ from models.ragged import first_least, row_minima
 from optimizer.solver.problem import CrewProblem
 from optimizer.solver.shared_targets import SharedTargets
 
-# The assets outside every cluster answer a price as one body. More steps follow them more closely.
+# The assets outside every cluster answer a price as one body. More steps follow them more closely,
+# and make the linear model larger.
 PRICE_STEPS = 40
 
 

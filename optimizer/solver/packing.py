@@ -16,7 +16,7 @@ from optimizer.solver.search import Search, relieve
 
 # How much dearer than its best a column may be. Further finds tighter fits, but slows each move.
 REACH = 2.0
-MOST_COLUMNS_AN_ASSET = 40
+MOST_COLUMNS_AN_ASSET = 40  # more give a test more months to go to, and slow each move in step
 # The penalty on an overfull month, first and last. A softer start lets tests pass through full
 # months but wastes sweeps; a softer end leaves overtime that the last descent cannot clear.
 STIFFNESS = (0.5, 300.0)
@@ -27,6 +27,9 @@ PRICE_STEP = 0.8
 # With too few moves for this many sweeps, a sample of the assets gets them all. Past the most, a
 # fresh start gains more than a slower cooling.
 FEWEST_SWEEPS, MOST_SWEEPS = 100, 1000
+# Rounding is followed by a quiet sweep at each of these points between STIFFNESS's ends. More give
+# a better first plan, but delay it.
+_ROUNDING_STAGES = np.linspace(0.2, 0.6, 3)
 _DRAWS = np.random.default_rng(0).gumbel(size=2**13)
 
 
@@ -48,7 +51,7 @@ class Packer:
         search = Search(problem, self._columns, self._columns.starts[:-1])
         penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(0))
         search.sweep(search.order, penalty, shares=relaxation.asset_loads)
-        return self._cool(search, np.linspace(0.2, 0.6, 3), False, should_stop)
+        return self._cool(search, _ROUNDING_STAGES, False, should_stop)
 
     def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
         """About `moves` tries, among as many assets as that many can settle."""

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 # The temperature falls this many times a stage. Faster needs fewer stages, but more steps in each.
 COOLING = 4.0
 # Caps on the work, which a usual crew does not reach: it takes five stages of about five steps.
+# Lower ones save time on an awkward crew, and leave its bound weaker.
 NEWTON_STEPS, STAGES = 12, 24
 
 

@@ -26,9 +26,11 @@ SETTLE_FOR_GAP = 0.002
 CLUSTER_GAP = 0.0003
 # Crews with fixed shares answer a lack of hours too sharply, so prices go only part of the way.
 PRICE_STEP = 0.5
-# One model of the whole site is quick up to about this many columns.
-EXACT_COLUMNS = 1500
-EXACT_NODES = 500
+# One model of the whole site is quick up to about so many columns and nodes. More would close the
+# gap on larger sites, but its time grows steeply with both.
+EXACT_COLUMNS, EXACT_NODES = 1500, 500
+# The same as CLUSTER_GAP, for a re-plan. Less may spare a change or two, and takes longer.
+REPLAN_CLUSTER_GAP = 0.001
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,9 @@ class SharedSolver:
 
     def shares_near(self, cost: FloatArray) -> list[IntArray]:
         """By crew, the options within the shares of the choice with the least of this cost."""
-        self._start, _ = self._targets.cheapest(cost, self._start, 1e-3, self._control.should_stop)
+        self._start, _ = self._targets.cheapest(
+            cost, self._start, REPLAN_CLUSTER_GAP, self._control.should_stop
+        )
         return self._shares(cost)
 
     def _shares(self, cost: FloatArray) -> list[IntArray]:

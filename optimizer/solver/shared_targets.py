@@ -15,7 +15,7 @@ from models.ragged import entries_of, first_least, row_minima, starts_of, starts
 from optimizer.solver.solve import WORKERS
 
 # Every combination is listed where that adds up no more terms than this: HiGHS takes longer to
-# start.
+# start. Listing more saves starts, but the combinations multiply.
 MOST_LISTED = 50_000
 # More nodes narrow a cluster's gap, ever more slowly. Most clusters end at the root.
 MOST_NODES = 200

@@ -16,19 +16,24 @@ from optimizer.solver.control import Control
 from optimizer.solver.crew import CrewSolver
 from optimizer.solver.problem import Columns, CrewProblem
 
-# Python's lock holds back any more than this.
+# More threads would add memory and no speed, since Python's lock holds them back.
 WORKERS = min(os.cpu_count() or 1, 4)
 # Of annealing, in the first round; later ones have up to four times as many. A move takes about a
 # microsecond, and twice the moves narrow the gap by about a fifth.
 MOVES_A_ROUND, MOVES_AN_ASSET = 250_000, 25
 FEWEST_MOVES = 2000  # fewer do not repay setting a crew's search up
+# A crew's claim on the moves stops at this many times the site's allowed gap. Higher favours a crew
+# that lacks hours, and starves the others.
+GREATEST_NEED = 20
 # HiGHS takes a crew's likely columns where they are this few. More can close a gap that annealing
 # cannot, but its time grows steeply with both numbers.
 BRANCH_COLUMNS, BRANCH_NODES = 400, 100
 CREWS_BRANCHED_A_ROUND = 4  # HiGHS takes them one at a time, so each more adds its full time
 # With no gap named, a second round is spent only above this one: below it, time buys little.
 HARD_GAP = 0.0008
-TINY_SITE_ASSETS = 300  # such a site is soon solved outright, so HiGHS comes first
+# Below this, HiGHS comes before annealing. Higher solves more sites outright, but loads Pyomo for
+# some that annealing alone would have settled.
+TINY_SITE_ASSETS = 300
 
 
 @dataclass(frozen=True)
@@ -78,8 +83,7 @@ def _improve(workers: Executor, crews: list[CrewSolver], control: Control) -> No
 
 
 def _anneal(workers: Executor, crews: list[CrewSolver], moves: int, allowed: float) -> None:
-    """Missing hours swell a crew's slack, and must not starve the others of moves."""
-    needs = {crew: min(crew.slack, 20 * allowed) for crew in crews}
+    needs = {crew: min(crew.slack, GREATEST_NEED * allowed) for crew in crews}
     shares = {crew: int(moves * need / sum(needs.values())) for crew, need in needs.items()}
     worthy = [crew for crew in crews if shares[crew] >= FEWEST_MOVES or crew is crews[0]]
     list(workers.map(lambda crew: crew.anneal(shares[crew]), worthy))
