@@ -11,7 +11,7 @@ from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
 from optimizer.evaluators.history import judged_records, record_details
 from optimizer.evaluators.wording import policy_text
-from portfolios.schema import ASSET_TABLES
+from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import assumed_cells
 
 _NOT_INPUTS = (
@@ -129,6 +129,8 @@ class Dossiers:
     ) -> list[tuple[dict[Any, Any], list[Input]]]:
         assumed = {name: set(rows.index[marked]) for name, marked in assumed_cells(rows)}
         rows = rows.dropna(axis=1, how="all")
+        # A blank flag is stored as no, so its no cannot be put down to the site's data.
+        blank_is_no = {each.name for each in TABLES[table].columns if each.default is None}
         return [
             (
                 row,
@@ -138,7 +140,8 @@ class Dossiers:
                         table=table,
                         name=str(column),
                         value=f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else value,
-                        default=position in self._defaults.get((table, str(column)), ()),
+                        default=position in self._defaults.get((table, str(column)), ())
+                        or (value is False and column in blank_is_no),
                         assumed=position in assumed.get(str(column), ()),
                         source=row["source"],
                     )

@@ -30,6 +30,13 @@ def test_a_case_recomputed_by_plain_arithmetic():
     assert "&lt;b&gt;x" in proofplan.alarp_html(site, case)
 
 
+def test_a_blank_flag_is_not_put_down_to_the_sites_data():
+    site = site_of(trip("A"), trip("B", locked=True))
+    for tag, is_default in (("A", True), ("B", False)):
+        [lock] = (each for each in case_of(site, tag=tag)["inputs"] if each["name"] == "locked")
+        assert lock["default"] is is_default
+
+
 def test_the_hse_checklists_example_gives_9283():
     harm = {"deaths": 20, "permanent_injuries": 40, "serious_injuries": 100, "slight_injuries": 200}
     asset = trip("A", locked=True, escalation_probability=1e-5 / events(12, 0.1), **harm)
