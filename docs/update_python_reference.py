@@ -35,10 +35,16 @@ MODELS = {
     "inspection": "inspection",
     "human_error": "human-error",
 }
-# A constant has no docstring.
+# A constant has no docstring, so its text and its example are here.
 CONSTANTS = {
-    "__version__": "The version of proofplan, as text. Each saved plan records it.",
-    "STATES": "The names of a relief valve's six states, in the order of `ReliefValve.states`.",
+    "__version__": (
+        "The version of proofplan, as text. Each saved plan records it.",
+        '>>> tuple(map(int, proofplan.__version__.split("."))) >= (0, 2)\nTrue',
+    ),
+    "STATES": (
+        "The names of a relief valve's six states, in the order of `ReliefValve.states`.",
+        '>>> STATES.index("failed") + 1  # the paper counts from 1\n3',
+    ),
 }
 TAKEN_AS_PATHS = ("site", "plan", "earlier")
 _PLAIN_TYPES = {
@@ -113,7 +119,8 @@ def _read(name: str, value: Any, source: Any) -> Entry:
 def _entry(module: Any, name: str) -> Entry:
     value = getattr(module, name)
     if name in CONSTANTS:
-        return Entry(name, value, text=CONSTANTS[name])
+        text, example = CONSTANTS[name]
+        return Entry(name, value, text=text, example=example)
     entry = _read(name, value, _source_of(value))
     for own, member in entry.source.all_members.items() if inspect.isclass(value) else ():
         is_code = member.is_function or "property" in member.labels

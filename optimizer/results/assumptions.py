@@ -60,7 +60,7 @@ _DOUBTS = {
     "beta": _doubled("A common-cause factor of {}", 1),
     "full_coverage": _Doubt(
         "A full test's coverage of {}",
-        "it missed twice as much, and a tenth at least",
+        "the test missed twice as many failures, and at least 10% of them",
         lambda values: np.clip(2 * values - 1, 0, 0.9),
     ),
     "partial_coverage": _halved("A partial test's coverage of {}"),

@@ -17,10 +17,10 @@ _Item = TypeVar("_Item")
 class Shown(ABC):
     @abstractmethod
     def shown(self) -> tuple[str, pd.DataFrame]:
-        """The heading, and the table that says most. This is what `print` and a notebook show.
+        """A method of each result, such as a `Plan`: what `print` and a notebook show of it.
 
         Returns:
-            The heading, and the whole table. Printing stops at 20 rows.
+            A heading, and the table that says most. Printing stops at 20 rows.
 
         Example:
             >>> heading, table = plan.shown()

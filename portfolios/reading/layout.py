@@ -90,7 +90,8 @@ def find_body(
             skipped.setdefault(why, []).append((position + 1, next(filter(None, texts))))
     findings.notes += [Note("ignored", label, "", _skipped(*each)) for each in skipped.items()]
     if (grid.cells[: header.top_row] != "").any():
-        findings.notes.append(Note("ignored", label, "", f"the header is in row {header.row + 1}"))
+        above = f"what stands above the header, which is in row {header.row + 1}"
+        findings.notes.append(Note("ignored", label, "", above))
     _check_lengths(grid, header, rows[keep], label, findings)
     return Body(np.asarray(rows[keep]), bands)
 

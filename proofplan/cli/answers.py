@@ -191,6 +191,4 @@ def _remedies(change: Mapping[str, Any]) -> list[str]:
     found = [remedy["text"] for remedy in change["remedies"]]
     if change["ruled_out_by"] == UNTIL_TESTED:
         return ["Test it first, and record the date."]
-    if not found and change["measure"] == "PFDavg":
-        return ["No partial test or better coverage does it."]
     return found or ["No change to its test does it."]

@@ -92,12 +92,7 @@ def test_a_class_gives_its_fields_and_methods(name):
 
 @pytest.mark.parametrize(
     ("topic", "name"),
-    [
-        (topic, entry.name)
-        for topic, entries in reference.topics().items()
-        for entry in entries
-        if entry.name not in reference.CONSTANTS
-    ],
+    [(topic, entry.name) for topic, entries in reference.topics().items() for entry in entries],
 )
 def test_the_example_runs(topic, name, opening_names, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -86,7 +86,7 @@ class Settings:
     )
     categories: Mapping[str, Category] = setting(
         None,
-        "Hazard categories. The defaults follow the values of harm.",
+        "Hazard categories. Yours replace all the defaults, which follow the values of harm.",
         lambda: categories_at(AlarpSettings()),
     )
     functions: FunctionSettings = setting(None, "Rules for safety functions.", FunctionSettings)

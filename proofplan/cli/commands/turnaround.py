@@ -73,7 +73,7 @@ def _lines(answer: "Turnaround") -> Iterator[str]:
     yield ""
     yield (
         f"Smallest scope in {scope.month}: {len(scope.must_test):,} to test, for "
-        f"{scope.hours:,.0f} hours against {scope.hours_in_the_plan:,.0f}"
+        f"{scope.hours:,.0f} of the {scope.hours_in_the_plan:,.0f} hours planned"
         f"{waiting * bool(scope.next_shutdown)}."
     )
     yield from (f"Note: {note}" for note in answer.notes)
