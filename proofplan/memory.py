@@ -1,28 +1,20 @@
 """Recognising that the computer has run out of memory, which libraries report in many ways."""
 
 import errno
-import mmap
+
+from optimizer.solver.room import LIBRARY_BYTES, has_room
 
 OUT_OF_MEMORY = (
     "The computer ran out of memory. Close other programs, or make the problem smaller: "
     "fewer allowed intervals, a shorter horizon, or one part of the site at a time."
 )
 _SIGNS = ("failed to map segment", "paging file is too small", "can't start new thread")
-_ROOM_BYTES = 256 * 2**20  # more than the largest library needs to load
 
 
 def is_out_of_memory(error: BaseException) -> bool:
     # A lock that cannot be made, or a module that another thread failed to load, names no cause.
     has_no_known_cause = not isinstance(error, ValueError | OSError)
-    return _says_so(error) or (has_no_known_cause and not _has_room())
-
-
-def _has_room() -> bool:
-    try:
-        mmap.mmap(-1, _ROOM_BYTES).close()
-    except (OSError, MemoryError):
-        return False
-    return True
+    return _says_so(error) or (has_no_known_cause and not has_room(LIBRARY_BYTES))
 
 
 def _says_so(error: BaseException | None) -> bool:

@@ -4,6 +4,7 @@ Compiled, a move takes about a thirtieth of its time in numpy, and holds no lock
 """
 
 import math
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from optimizer.solver.room import LIBRARY_BYTES, require_room
 
 # Loading Numba takes half a second, and its first use after installing some seconds more. Up to
 # this many steps in all, about a fifth of a second, Python itself runs a loop, to the same result.
@@ -35,6 +37,8 @@ class _Kernel:
 
     def compiled(self) -> Any:
         if self._compiled is None:
+            if "numba" not in sys.modules:
+                require_room(LIBRARY_BYTES)  # OpenBLAS retries for ever if it loads with too little
             import numba
 
             try:

@@ -1,7 +1,6 @@
 """Targets that several assets share: the cheapest options that keep them, and each one's share."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
@@ -12,6 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
+from optimizer.solver.room import Workers
 from optimizer.solver.solve import WORKERS
 
 # Every combination is listed where that adds up no more terms than this: HiGHS takes longer to
@@ -85,7 +85,7 @@ class SharedTargets:
         excess = cost - row_minima(cost, self.starts)[self.asset]
         choice, joined = first_least(cost, self.starts), sum(len(c.assets) for c in self.clusters)
         largest_first = sorted(self.clusters, key=lambda cluster: -cluster.use.size)
-        with ThreadPoolExecutor(WORKERS) as workers:
+        with Workers(WORKERS) as workers:
             results = [
                 workers.submit(
                     _search(

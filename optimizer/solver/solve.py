@@ -6,7 +6,7 @@ One input therefore gives one plan, however many cores share the work.
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
@@ -15,6 +15,7 @@ from models.arrays import FloatArray
 from optimizer.solver.control import Control
 from optimizer.solver.crew import CrewSolver
 from optimizer.solver.problem import Columns, CrewProblem
+from optimizer.solver.room import Workers
 
 # More threads would add memory and no speed, since Python's lock holds them back.
 WORKERS = min(os.cpu_count() or 1, 4)
@@ -45,7 +46,7 @@ class Solution:
 
 def solve(problems: Sequence[CrewProblem], control: Control) -> Solution:
     # The matrices are small: more threads are slower, and change the rounding with the machine.
-    with threadpool_limits(limits=1, user_api="blas"), ThreadPoolExecutor(WORKERS) as workers:
+    with threadpool_limits(limits=1, user_api="blas"), Workers(WORKERS) as workers:
         crews = [CrewSolver(problem, control.should_stop) for problem in problems]
         _report("Pricing crew hours", crews, control)
         _for_each(workers, crews, lambda crew: crew.relax_and_round(control.gap))

@@ -68,6 +68,6 @@ def test_running_out_of_memory_gives_a_message(error, tmp_path, monkeypatch):
 def test_an_error_that_names_no_cause_is_put_down_to_memory_only_if_that_is_short(monkeypatch):
     unexplained = RuntimeError("can't allocate lock")
     assert not is_out_of_memory(unexplained)
-    monkeypatch.setattr("proofplan.memory._ROOM_BYTES", sys.maxsize)  # more than any computer has
+    monkeypatch.setattr("proofplan.memory.LIBRARY_BYTES", sys.maxsize)  # more than any computer has
     assert is_out_of_memory(unexplained)
     assert not is_out_of_memory(InputError("There is no such file."))

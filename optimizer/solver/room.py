@@ -1,0 +1,31 @@
+"""Looks for free memory before the steps that, without it, would hang and raise no error."""
+
+import mmap
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+# More room makes a hang less likely, and refuses more runs that would just have fitted.
+LIBRARY_BYTES = 256 * 2**20  # about what Numba needs to load, with the BLAS that it brings
+THREAD_BYTES = 4 * 2**20
+
+
+def has_room(size_bytes: int) -> bool:
+    try:
+        mmap.mmap(-1, size_bytes).close()
+    except (OSError, MemoryError):
+        return False
+    return True
+
+
+def require_room(size_bytes: int) -> None:
+    if not has_room(size_bytes):
+        raise MemoryError
+
+
+class Workers(ThreadPoolExecutor):
+    """Python waits for ever for a new thread that had no memory to say that it has started."""
+
+    def submit(self, work: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        require_room(THREAD_BYTES)
+        return super().submit(work, *args, **kwargs)

@@ -1,0 +1,22 @@
+import sys
+
+import pytest
+
+from optimizer.solver import kernels, room
+
+MORE_THAN_ANY_COMPUTER_HAS = sys.maxsize
+
+
+def test_no_thread_is_started_without_room(monkeypatch):
+    with room.Workers(1) as workers:
+        assert list(workers.map(abs, [-1, 2])) == [1, 2]
+        monkeypatch.setattr(room, "THREAD_BYTES", MORE_THAN_ANY_COMPUTER_HAS)
+        with pytest.raises(MemoryError):
+            workers.map(abs, [-1])
+
+
+def test_numba_is_not_loaded_without_room(monkeypatch):
+    monkeypatch.delitem(sys.modules, "numba", raising=False)
+    monkeypatch.setattr(kernels, "LIBRARY_BYTES", MORE_THAN_ANY_COMPUTER_HAS)
+    with pytest.raises(MemoryError):
+        kernels._Kernel(abs).compiled()
