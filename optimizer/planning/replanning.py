@@ -137,6 +137,8 @@ class EarlierPlan:
         def cause(job: int) -> str:
             if not self.known[job]:
                 return "It is new."
+            if job in jobs.pinned and not same_policy[job]:
+                causes[jobs.tags[job]] = "It is pinned."
             found = causes.get(jobs.tags[job], "" if job in misses else _FOR_ROOM)
             found = "" if self.missed_any[job] and same_policy[job] else found
             return " ".join(filter(None, (misses.get(job), found, _THAWED * bool(thawed[job]))))

@@ -18,6 +18,8 @@ def test_a_pin_is_kept_and_moves_nothing_else(is_replanned):
     assert (pinned["full_interval_months"], pinned["partial_interval_months"]) == (18, 6)
     assert pinned["limited_by"] == "pin" and plan.meets_all_rules
     assert other["full_interval_months"] == free.intervals["full_interval_months"][1]
+    if is_replanned:
+        assert plan.replan_changes[["tag", "cause"]].to_numpy().tolist() == [["A", "It is pinned."]]
 
 
 def test_a_pin_that_misses_the_target_is_reported():
