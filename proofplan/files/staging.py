@@ -110,6 +110,18 @@ def clear_leftovers(folder: Path) -> None:
                 shutil.rmtree(path)
 
 
+def finish_killed_swap(folder: Path) -> None:
+    """A run killed within `swap` leaves half a set. Its staged files are whole, so they move in."""
+    for earlier in folder.glob(".proofplan-*-earlier"):
+        staging = earlier.with_name(earlier.name.removesuffix("-earlier"))
+        if staging.is_dir() and not _is_running(staging.with_name(f"{staging.name}.lock")):
+            for staged in sorted(staging.iterdir()):
+                if (target := folder / staged.name).exists():
+                    target.replace(earlier / staged.name)
+                staged.replace(target)
+            clear_leftovers(folder)
+
+
 def _is_running(lock: Path) -> bool:
     """A run holds its lock file open, and the system lets go of it when the run dies."""
     try:

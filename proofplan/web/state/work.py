@@ -14,6 +14,7 @@ from portfolios.importing.mappings import Mappings
 from proofplan.api.editing import keep_site, with_pin
 from proofplan.api.views import PlanViews, carried_over, scored_again
 from proofplan.files.plan_tables import decisions_digest
+from proofplan.files.staging import finish_killed_swap
 from proofplan.web.state.drafts import Drafts
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.jobs import Job, explained
@@ -109,6 +110,8 @@ class Work:
 
     def reopen(self) -> None:
         """The files may have been edited, so a plan is trusted only if it is as written."""
+        for folder in (self.site_folder, self.plan_folder):
+            finish_killed_swap(folder)
         restored = partial(Intake.restored, self.folder, self.notes.unfinished_import)
         if not self.site_folder.is_dir():
             self.intake = restored(None) or Intake.resumed(self.folder)
@@ -162,13 +165,14 @@ class Work:
             self.job.require_idle()
             self._take(keep_site(site, self.site_folder, mappings))
 
-    def change(self, edit: Callable[[proofplan.Site], proofplan.Site]) -> None:
+    def change(self, edit: Callable[[proofplan.Site], proofplan.Site]) -> proofplan.Site:
         """An edit that fails leaves everything as it was."""
         with self._changing:
             self.job.require_idle()
             site = edit(self.require_site())
             proofplan.write_site(site, self.site_folder, overwrite=True)
             self._take(site)
+            return site
 
     def _take(self, site: proofplan.Site) -> None:
         plan, self.warning = self.plan, ""

@@ -1,9 +1,11 @@
 """What is kept on disk, and how files come in, without a browser."""
 
 import io
+import shutil
 import time
 from codecs import BOM_UTF8
 from dataclasses import fields
+from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
@@ -48,6 +50,21 @@ def test_work_survives_a_restart_with_what_was_ignored(work):
     assert again.site == work.site
     assert again.plan.intervals["reason"].tolist() == work.plan.intervals["reason"].tolist()
     assert "Painted" in again.plan.summary["ignored"][0]
+
+
+def test_a_kill_at_any_step_of_saving_leaves_a_whole_site(work, tmp_path, monkeypatch):
+    left, move = [], Path.replace
+
+    def copy_then_move(origin, target):
+        left.append(shutil.copytree(work.folder, tmp_path / f"killed-{len(left)}" / work.name))
+        return move(origin, target)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "replace", copy_then_move)
+        work.change(lambda site: with_settings(site, {"start": "2027-02"}))
+    assert len(left) > 4
+    for folder in left:
+        assert Workspace(folder.parent).open(work.name).site == work.site
 
 
 def test_a_change_to_the_data_is_in_the_figures_at_once(work):
