@@ -1,10 +1,12 @@
 """The application and its routes, and the guard round them all."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import asdict
 
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
-from nicegui import ui
+from nicegui import Client, ui
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -55,7 +57,16 @@ def create_app(workspace: Workspace, port: int) -> FastAPI:
     # As it starts, NiceGUI holds every object, which makes a tuple fail in any other thread.
     if workspace.current:
         workspace.current.wait_for_writing()
-    app = FastAPI(openapi_url=None)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        yield
+        workspace.stop_all()
+        # On Python 3.11, a page's sender misses its cancellation if an update comes just then.
+        for client in Client.instances.values():
+            client.outbox.stop()
+
+    app = FastAPI(openapi_url=None, lifespan=lifespan)
     app.add_middleware(OnlyThisPage, port=port)
 
     @app.exception_handler(proofplan.InputError)
