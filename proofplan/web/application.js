@@ -33,6 +33,10 @@ function fillGrid(id, table) {
   getElement(id)?.run_grid_method("setGridOption", "rowData", rows.map(named));
 }
 
+function updateRow(id, row) {
+  getElement(id)?.api.applyTransaction({ update: [row] });
+}
+
 addEventListener("popstate", () => location.reload());
 // Fetched early, so that the first grid and the first chart open at once.
 addEventListener("load", () => ["nicegui-aggrid", "nicegui-echart"].forEach((name) => import(name)));

@@ -89,7 +89,9 @@ class _Shell:
                         self._stop = w.button("Stop", lambda: self.tab.work.job.stop.set())
                 alerts = w.box("alerts")
                 self._main = w.box("main").props("tabindex=-1")
-        self.tab = Tab(workspace, self.draw, alerts, activity)
+        with self._main:
+            self._notices = w.box("notices")
+        self.tab = Tab(workspace, self.draw, self._redraw_notices, alerts, activity)
         self._job.set_visibility(False)
         self._drawn: tuple[int, int, bool] = (0, 0, False)
         self._draws = 0
@@ -124,8 +126,9 @@ class _Shell:
                 return
         tab.shows_jobs = False
         with self._main.clear():
-            if work and tab.screen != "start":
-                self._draw_warnings(work)
+            with w.box("notices") as self._notices:
+                if work and tab.screen != "start":
+                    self._draw_warnings(work)
             if work and screen.needs_plan and not work.plan:
                 plan.draw_missing(tab)
             else:
@@ -133,6 +136,11 @@ class _Shell:
         place = tab.screen, work and work.name, work and work.intake and work.intake.path
         self._main.client.run_javascript(f"settle({json.dumps(place == self._place)})")
         self._place = place
+
+    def _redraw_notices(self) -> None:
+        self._drawn = self._state()
+        with self._notices.clear():
+            self._draw_warnings(self.tab.work)
 
     def _draw_warnings(self, work: Work) -> None:
         source = work.plan and work.plan.summary["intervals_from"]
@@ -162,7 +170,10 @@ class _Shell:
         now, before = self._state(), self._drawn
         shows_jobs = tab.shows_jobs or tab.screen == "plan" or not work.plan
         if now[0] != before[0] or (shows_jobs and now != before):
+            refusal = tab.refusal_on_show()
             await self.draw()
+            if refusal:
+                tab.tell("bad", f"Your last step was refused. {refusal}")
         if now[1] != self._jobs_seen.get(work.name, now[1]) and job.error:
             tab.tell("bad", job.error)
         self._jobs_seen[work.name] = now[1]

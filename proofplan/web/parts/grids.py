@@ -103,6 +103,11 @@ def set_rows(shown: ui.aggrid, rows: list[Row]) -> None:
     shown.client.run_javascript(f"fillGrid({shown.id}, {json.dumps(table)})")
 
 
+def update_row(shown: ui.aggrid, row: Row) -> None:
+    """In a grid with `getRowId`. The order, the scroll and a cell that is being edited all stay."""
+    shown.client.run_javascript(f"updateRow({shown.id}, {json.dumps(row)})")
+
+
 def search_box(label: str, value: str, on_change: Callable[[str], Any]) -> ui.input:
     made = ui.input(placeholder=label, value=value, on_change=lambda e: on_change(e.value or ""))
     with made.add_slot("prepend"):

@@ -22,6 +22,7 @@ class Tab:
 
     workspace: Workspace
     redraw: Callable[[], Awaitable[None]]
+    redraw_notices: Callable[[], None]  # for a screen that has brought itself up to date
     alerts: ui.element
     activity: ui.label
     opened: Work | None = None
@@ -30,6 +31,7 @@ class Tab:
     steps_running: int = 0
     shows_jobs: bool = False  # so the screen is drawn again when a job starts or ends
     _dialog: ui.dialog | None = None
+    _refusal: tuple[ui.element, str] | None = None  # the last one that was shown in a form
 
     @property
     def work(self) -> Work:
@@ -78,26 +80,44 @@ class Tab:
         with self.alerts, w.banner(tone, message):
             w.icon_button("Dismiss", "close", self.alerts.clear)
 
+    def refusal_on_show(self) -> str:
+        """What a form of the screen says of the last step, which a redraw would wipe."""
+        if self._refusal is None:
+            return ""
+        place, message = self._refusal
+        if place.is_deleted or any(each is self._dialog for each in place.ancestors()):
+            return ""
+        return message
+
+    @contextmanager
+    def working(self, doing: str) -> Iterator[None]:
+        """Says so at the top, and keeps the screen from being drawn again meanwhile."""
+        self.steps_running += 1
+        self.activity.set_text(f"{doing}…")
+        try:
+            yield
+        finally:
+            self.steps_running -= 1
+            if not self.steps_running:
+                self.activity.set_text("")
+
     async def run(
         self, doing: str, step: Callable[[], object], errors: ui.element | None = None
     ) -> bool:
         """Run a step off the event loop, and say if it worked. Its error goes in `errors`."""
         (errors or self.alerts).clear()
-        self.steps_running += 1
-        self.activity.set_text(f"{doing}…")
         try:
-            await asyncio.to_thread(step)
+            with self.working(doing):
+                await asyncio.to_thread(step)
         except Exception as error:  # whatever fails, the page must stay usable
             if errors is None or errors.is_deleted:
                 self.tell("bad", explained(error))
             else:
-                with errors:
-                    w.say("bad", explained(error))
+                message = explained(error)
+                with errors, w.box() as place:
+                    w.say("bad", message)
+                self._refusal = place, message
             return False
-        finally:
-            self.steps_running -= 1
-            if not self.steps_running:
-                self.activity.set_text("")
         return True
 
     async def change(

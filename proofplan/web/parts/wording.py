@@ -20,7 +20,8 @@ _ON_SCREEN = {
     r"To choose the sheets, give --sheet for each": "Choose it under Sheets to read it",
     r"\bimport with (?=--)": "give ",
     r"\bproofplan import makes": "An import makes",
-    r"\boutage_cost\b": "outage cost",
+    r"\b(outage|life)_(cost|shape)\b": r"\1 \2",
+    r"\b(max|min)_interval_months\b": r"\1imum interval",
     r"\brelief_valves table": "table of relief valves",
 }
 # For any other advice that names a flag, with or without its "NAME=VALUE".

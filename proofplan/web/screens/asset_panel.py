@@ -10,6 +10,7 @@ from nicegui import ui
 from proofplan.api.views import PlanViews, Sweep
 from proofplan.web.parts import charts, wording
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.pins import draw_pins
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.wording import figure, is_blank, month, months
 from proofplan.web.screens import deferral, trial
@@ -103,6 +104,7 @@ class AssetPanel:
             _draw_state(row)
             _draw_repair(views, tag)
             w.text(wording.on_screen(row["reason"]))
+            draw_pins(tab, self._tests_of(row))
             against_interval = w.box("stack")
             _draw_facts(row)
             if notes := [

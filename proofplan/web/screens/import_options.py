@@ -30,8 +30,7 @@ _REPEATS = {
     "join": "Join the rows into one function",
 }
 _RULES = {"keep": "Read only rows whose", "skip": "Leave out rows whose"}
-# The causes that an option settles, so that it is on show when it is needed.
-_SETTLED_HERE = ("The same tag", "Day and month", "The separator")
+_SETTLED_HERE = "The same tag"  # so that its option is on show when it is needed
 
 
 def draw_filling(tab: Tab, intake: Intake, choose: Choose) -> None:

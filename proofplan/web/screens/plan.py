@@ -82,6 +82,8 @@ def draw(tab: Tab) -> None:
         w.say("info", stopped)
     if limit := summary.get("limit"):
         w.say("info" if limit["kept"] else "bad", limit["text"].replace("_per_year", " a year"))
+    elif work.notes.limit and not is_today:
+        _draw_unchecked_limit(work.notes.limit, summary["currency"])
     _draw_tiles(summary)
     if not is_today:
         _draw_changes(tab, work.views)
@@ -103,6 +105,17 @@ def draw(tab: Tab) -> None:
             w.bullets(said or ["Nothing was ignored or doubted in reading the data."])
     _draw_replanned(tab, work.views)
     _draw_method(summary)
+
+
+def _draw_unchecked_limit(limit: Mapping[str, Any], currency: str) -> None:
+    """Only a search checks a limit, so a plan that was scored anew says nothing of it."""
+    [(aim, amount)] = limit.items()
+    name, figure = ("budget", "spend") if aim == "budget" else ("cap on risk", "risk")
+    size = f"today's {figure}" if amount == "today" else f"{currency} {float(amount):,.0f} a year"
+    w.say(
+        "warn",
+        f"The {name}, {size}, holds for the next plan. These figures were not checked against it.",
+    )
 
 
 def _draw_inputs(tab: Tab) -> None:
@@ -174,6 +187,8 @@ def _draw_changes(tab: Tab, views: PlanViews) -> None:
                     w.box(f"swatch change-{word}")
                     show = partial(tab.go, "assets", asset="", asset_search="", asset_view=word)
                     w.link(f"{count:,} {_CHANGES[word]}", show)
+            if rest := len(views.assets) - sum(totals.values()):
+                w.text(f"{rest:,} with no test of their own", "soft")
 
 
 def _draw_decisions(tab: Tab, views: PlanViews) -> None:

@@ -6,14 +6,12 @@ from typing import Any
 
 from nicegui import ui
 
-from proofplan.api.editing import given_rows, without_pin
 from proofplan.web.parts import widgets as w
-from proofplan.web.parts import wording
 from proofplan.web.parts.drafts import Draft
+from proofplan.web.parts.pins import draw_pins
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.work import Work
 
-_PINS_LISTED = 8
 _AIMS = {
     "": "The least cost: spend plus weighted risk",
     "max_risk": "The least cost, under a cap on risk",
@@ -47,7 +45,7 @@ def draw(tab: Tab) -> None:
     keep.set_visibility(work.has_earlier_plan)
     frozen = draft.field("frozen", ui.number, "First months to leave as planned", min=0)
     frozen.bind_visibility_from(keep, "value")
-    _draw_pins(tab)
+    draw_pins(tab)
     is_limited = draft.values["seconds"] is not None or draft.values["gap"] is not None
     with (
         ui.expansion("Search limits", value=is_limited).props("dense").classes("fold"),
@@ -95,19 +93,3 @@ def draw_aim(work: Work, draft: Draft) -> Callable[[], dict[str, Any]]:
 
 def _tick(draft: Draft, name: str, text: str) -> Any:
     return w.kept_in(draft.values, name, ui.checkbox, text=text).props("dense")
-
-
-def _draw_pins(tab: Tab) -> None:
-    async def unpin(tag: str, row: ui.element) -> None:
-        if await tab.run("Unpinning", partial(tab.work.change, partial(without_pin, tag=tag))):
-            row.delete()
-
-    pins = given_rows(tab.work.require_site(), "pins")
-    for pin in pins[:_PINS_LISTED]:
-        with w.box("line") as row:
-            ui.icon("push_pin")
-            tag = pin["tag"]
-            w.text(f"{tag} is pinned at {wording.months(pin['full_interval_months'])}", "grow")
-            w.named(w.button("Unpin", partial(unpin, tag, row), "quiet"), f"Unpin {tag}")
-    if more := len(pins[_PINS_LISTED:]):
-        w.text(f"And {more:,} more pins, under Data, Tables.", "soft")

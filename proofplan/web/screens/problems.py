@@ -1,5 +1,6 @@
 """Errors in a user's files, grouped by cause, with a field to mend each cell."""
 
+from collections.abc import Mapping
 from functools import partial
 
 from portfolios.schema.problems import Problem, quoted, rows_text
@@ -7,10 +8,12 @@ from proofplan.api.intake import Cell
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.drafts import kept_input
+from proofplan.web.parts.reading import READING
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.intake import Intake
 
 COLUMN_MISSING = "The column is missing"
+_SETTLED_BY = {"Day and month": "date_order", "The separator": "decimal_mark"}
 _CELLS_SHOWN = 5
 _CAUSES_SHOWN = 25
 
@@ -41,6 +44,10 @@ def _draw_group(tab: Tab, intake: Intake, like: list[Problem]) -> None:
     w.text(cause[:1].upper() + cause[1:], "strong lines")
     place = (first.table, first.column, rows_text(rows) if rows else "")
     w.text(" · ".join(filter(None, place)), "soft small")
+    settings = [name for start, name in _SETTLED_BY.items() if first.cause.startswith(start)]
+    if intake.options and settings:
+        _draw_readings(tab, intake, intake.options.reading, settings[0], like)
+        return
     if first.remedy:
         w.text(wording.on_screen(first.remedy), "small lines")
     cells = [(each, intake.attempt.cell_of(each)) for each in like[:_CELLS_SHOWN]]
@@ -56,6 +63,18 @@ def _draw_group(tab: Tab, intake: Intake, like: list[Problem]) -> None:
             f"And {len(like) - _CELLS_SHOWN:,} more, which move up as these are mended.",
             "soft small",
         )
+
+
+def _draw_readings(
+    tab: Tab, intake: Intake, chosen: Mapping[str, str], setting: str, like: list[Problem]
+) -> None:
+    """One choice settles every cell."""
+    examples = list(dict.fromkeys(quoted(each.value) for each in like))[:_CELLS_SHOWN]
+    w.text(f"Say how this file writes {', '.join(examples)}.", "small")
+    with w.box("line"):
+        for value, label in READING[setting][1].items():
+            choose = partial(intake.choose, reading={**chosen, setting: value})
+            w.button(label, partial(tab.change, "Reading again", choose))
 
 
 def _draw_cell(tab: Tab, intake: Intake, cell: Cell, rows_alike: list[int]) -> None:

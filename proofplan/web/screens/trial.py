@@ -29,7 +29,12 @@ async def draw(
     """`row` is of the asset that is `opened`, or of one of its subsystems."""
     plan, tag = tab.work.require_plan(), row["tag"]
     planned = row["full_interval_months"]
-    is_asking = False
+    first = _FIRST_TRY_MONTHS if is_blank(planned) else int(planned)
+    slider_end, is_asking = max(_SLIDER_MONTHS, 2 * first), False
+
+    def on_slider() -> int:
+        """The slider comes as near as it can to what is typed, and must not change it."""
+        return min(max(round(number.value or 1), 1), slider_end)
 
     async def ask() -> None:
         """One question at a time; an answer is shown only if it is to the interval now entered."""
@@ -46,14 +51,12 @@ async def draw(
 
     with holder:
         with w.box("form-row"):
-            first = _FIRST_TRY_MONTHS if is_blank(planned) else int(planned)
             draft = Draft(tab, "trial", {"tag": tag, "months": first})
             number = draft.field("months", ui.number, "Months", step=1).style("flex: 0 0 96px")
-            start = max(number.value or first, 1)
-            slider = ui.slider(min=1, max=max(_SLIDER_MONTHS, 2 * first), value=start)
+            slider = ui.slider(min=1, max=slider_end, value=on_slider())
             w.named(slider, "Months between full tests").classes("grow").style("margin: 0 10px")
-        slider.on_value_change(lambda event: number.set_value(event.value))
-        number.on_value_change(lambda e: (e.value or 0) >= 1 and slider.set_value(e.value))
+        slider.on_value_change(lambda e: e.value == on_slider() or number.set_value(e.value))
+        number.on_value_change(lambda: slider.set_value(on_slider()))
         number.on_value_change(ask)
         verdict, chart, details = w.box("stack verdict"), w.box(), w.box("stack")
     await ask()
@@ -62,10 +65,12 @@ async def draw(
 
 def _answer(plan: proofplan.Plan, tag: str, asked: object) -> dict[str, Any] | str:
     """The change, or else why there is none."""
+    if not isinstance(asked, int | float) or asked < 1 or asked % 1:
+        return "Give an interval in whole months."
     try:
-        return proofplan.what_if(plan.site, extend={tag: str(asked or "")}, plan=plan).changes[0]
+        return proofplan.what_if(plan.site, extend={tag: int(asked)}, plan=plan).changes[0]
     except Exception as error:  # an earlier verdict must never stay on show
-        return explained(error) if asked else "Give an interval in whole months."
+        return explained(error)
 
 
 def _draw_answer(

@@ -1,5 +1,6 @@
 """Files on their way into a site: one whole site, or registers taken one after another."""
 
+import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
@@ -30,7 +31,7 @@ class Intake:
         self.paths, self.options, self._joins, self.mapping = paths, options, joins, mapping
         self.mends = dict(mends or {})
         self.on_change: Callable[[], None] = lambda: None
-        self.attempt = Attempt()
+        self.attempt, self._reading = Attempt(), threading.Lock()
         self.sheet_names = _sheet_names(self.path)
         self.read()
 
@@ -79,12 +80,14 @@ class Intake:
         return self.paths[0]
 
     def read(self) -> None:
-        if self.options is None:
-            self.attempt = try_site(self.path, self.mends)
-        else:
-            self.attempt = try_register(
-                self.path, self.options, self.mends, self._joins, self.mapping
-            )
+        """One at a time, so that a slow reading never replaces that of a later choice."""
+        with self._reading:
+            if self.options is None:
+                self.attempt = try_site(self.path, self.mends)
+            else:
+                self.attempt = try_register(
+                    self.path, self.options, self.mends, self._joins, self.mapping
+                )
 
     def choose(self, **options: Any) -> None:
         self.options = replace(self.options or ImportOptions(), **options)
@@ -99,7 +102,7 @@ class Intake:
         self.choose()
 
     def mend(self, cells: list[Cell], text: str) -> None:
-        self.mends |= dict.fromkeys(cells, text)
+        self.mends = self.mends | dict.fromkeys(cells, text)  # a reading may be using the old
         self.read()
         self.on_change()
 

@@ -1,6 +1,7 @@
 """What the journey does not reach, in a real Chromium."""
 
 import re
+import threading
 from zipfile import ZipFile
 
 import pytest
@@ -85,6 +86,8 @@ def test_the_panel_of_each_kind_of_asset(page, work):
     sees_no(page, "PT-1 at")
     page.get_by_label("Months", exact=True).fill("72")
     sees(page, "What would allow it")
+    page.get_by_label("Months", exact=True).fill("150")  # past the slider's end
+    sees(page, "LOOP-2 at 150 months")
     page.get_by_label("Months", exact=True).fill("17")
     sees(page, "LOOP-2 at 17 months is allowed")
     press(page, "Pin and plan again")
@@ -127,6 +130,12 @@ def test_a_pin_holds_in_scenarios_a_roll_and_the_downloaded_site(page, work, tmp
     pins = proofplan.load_site(tmp_path / "site.xlsx").pins
     assert pins[["tag", "full_interval_months"]].to_numpy().tolist() == [["PSV-3", 6]]
     assert {interval_of(each, "PSV-3") for each in (*plans.values(), work.rolled.plan)} == {6}
+
+    go(page, "Assets")
+    open_asset(page, "PSV-3")
+    press(page, "Unpin PSV-3")
+    sees(page, "the plan may no longer be the best")
+    assert work.rolled.site.pins.empty
 
 
 def test_a_dialog_outlives_a_solve_and_a_stopped_frontier_says_so(page, work, solves_wait):
@@ -207,6 +216,7 @@ def test_a_change_shows_in_every_tab(page, work):
     page.keyboard.type("SIL 2\n")
     expect(page.get_by_role("gridcell", name="SIL 2")).to_have_count(2)
     expect(page.get_by_role("gridcell", name="SIL 2").first).to_be_focused()
+    expect(page.locator(".waiting")).to_have_count(0)
     assert work.site.functions["class"][0] == "SIL 2"
     turn_to(page, "Crews")
     page.get_by_label("Hours a month", exact=True).fill("many")
@@ -217,6 +227,56 @@ def test_a_change_shows_in_every_tab(page, work):
     sees(page, "the plan breaks a rule")
     expect(other.get_by_label(re.compile(r"fitters, .* missing")).first).to_be_visible()
     other.close()
+
+
+def test_edits_wait_their_turn_and_keep_the_cell_being_typed(page, work, monkeypatch):
+    may_save, change = threading.Event(), work.change
+    monkeypatch.setattr(work, "change", lambda edit: may_save.wait(120) and change(edit))
+    go(page, "Data", "Tables")
+    choose(page, "Table", "Subsystems")
+    expect(page.get_by_role("gridcell", name="PT-1")).to_be_visible()
+
+    def type_in(row, column, text):
+        page.locator(f'[row-index="{row}"] [col-id="{column}"]').dblclick()
+        page.get_by_role("gridcell").get_by_role("textbox").fill(text)
+
+    for edit in ((0, "test_hours", "5"), (0, "test_cost", "much"), (1, "test_hours", "6")):
+        type_in(*edit)
+        page.keyboard.press("Enter")
+    expect(page.locator(".waiting")).to_have_text(["5", "much", "6"])
+    type_in(1, "test_cost", "77")
+    may_save.set()
+    expect(page.locator(".waiting")).to_have_count(0)
+    sees(page, '"much" was not saved')
+    page.keyboard.type("7\n")
+    expect(page.locator(".ag-cell:not(.waiting)", has_text="777")).to_be_visible()
+    saved = proofplan.load_site(work.site_folder).subsystems
+    assert saved[["test_hours", "test_cost"]].to_numpy().tolist() == [[5, 350], [6, 777]]
+
+
+def test_a_refusal_outlives_the_solve_and_a_cap_outlives_a_change(page, work, solves_wait):
+    solves_wait("plan")
+    work.aim_at({"max_risk": 5000}, False)
+    work.start_plan()
+    go(page, "ALARP")
+    page.get_by_role("gridcell", name="PSV-3", exact=True).click()
+    page.get_by_label("Why the test may").fill("Clean service.")
+    press(page, "Save the justification")
+    sees(page, "A solve is running")
+    press(page, "Stop")
+    solved(page, "Your last step was refused")
+    expect(page.get_by_label("Why the test may")).to_have_value("Clean service.")
+    work.score(work.plan)
+    go(page, "Plan")
+    sees(page, "The cap on risk, GBP 5,000 a year, holds for the next plan")
+
+
+def test_one_choice_settles_every_doubtful_date(page, address):
+    visit(page, address)
+    upload(page, "valves.csv", "PSV No,Test hours,Lambda FTO (FIT),Last test\nV,3,900,03/04/2025\n")
+    press(page, "Month first")
+    press(page, "Use this data")
+    sees(page, '"03/04/2025" is 2025-03-04')
 
 
 def test_the_settings_forms(page, address, workspace, small_plan):

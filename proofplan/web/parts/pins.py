@@ -1,0 +1,30 @@
+"""The site's pins, each with a button that removes it."""
+
+from collections.abc import Container
+from functools import partial
+
+from nicegui import ui
+
+from proofplan.api.editing import given_rows, without_pin
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts import wording
+from proofplan.web.parts.tab import Tab
+
+_LISTED = 8
+
+
+def draw_pins(tab: Tab, only: Container[str] | None = None) -> None:
+    async def unpin(tag: str, row: ui.element) -> None:
+        if await tab.run("Unpinning", partial(tab.work.change, partial(without_pin, tag=tag))):
+            row.set_visibility(False)
+
+    given = given_rows(tab.work.require_site(), "pins")
+    pins = [pin for pin in given if only is None or pin["tag"] in only]
+    for pin in pins[:_LISTED]:
+        with w.box("line") as row:
+            ui.icon("push_pin")
+            tag = pin["tag"]
+            w.text(f"{tag} is pinned at {wording.months(pin['full_interval_months'])}", "grow")
+            w.named(w.button("Unpin", partial(unpin, tag, row), "quiet"), f"Unpin {tag}")
+    if more := len(pins[_LISTED:]):
+        w.text(f"And {more:,} more pins, under Data, Tables.", "soft")
