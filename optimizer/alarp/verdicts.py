@@ -21,6 +21,8 @@ DEMONSTRATED = "demonstrated"
 NOT_DEMONSTRATED = "not demonstrated"
 INCOMPLETE = "incomplete"
 
+_VERBS = {LONGER: "relaxing", WITHDRAWN: "withdrawing"}
+
 
 class Subject(NamedTuple):
     """What one asset's case is about."""
@@ -63,6 +65,7 @@ class Verdicts:
         self.details = scored.details if is_all else assets.details(scored.policies, protections)
         self._missing = missing_inputs(assets, self.details.get("doubts", pd.Series(dtype=str)))
         self.changes = interval_changes(jobs, scored.policies).tolist()
+        self._was_relaxed = (jobs.numbers("was_relaxed", 0) > 0).tolist()
         moved = plan.intervals.filter(["tag", "moved_by"]).to_numpy().tolist()
         self._moved_by = dict(moved) if "moved_by" in plan.intervals else {}
         self._practicable = cache(lambda job: self.safer.of(job, only_practicable=True))
@@ -131,10 +134,8 @@ class Verdicts:
             tag = self._job_tags[job]
             whose = "its test" if tag == subject.tag else f"the test of {tag}"
             missing += [text.format(whose) for text, lacks in self._gaps_in_record if lacks[job]]
-            if self.changes[job] in (LONGER, WITHDRAWN) and not (
-                argued or tag in self.justifications
-            ):
-                verb = "withdrawing" if self.changes[job] == WITHDRAWN else "relaxing"
+            verb = _VERBS.get(self.changes[job], "the earlier relaxing of" * self._was_relaxed[job])
+            if verb and not (argued or tag in self.justifications):
                 missing.append(f"A justification for {verb} {whose}, in the justifications table.")
         return missing
 

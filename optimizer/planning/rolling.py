@@ -9,6 +9,7 @@ import pandas as pd
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.functions.credit import keeping_credits
 from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.results.changes import LONGER, UNKNOWN, WITHDRAWN, interval_changes
 from optimizer.results.in_force import intervals_in_force
 from optimizer.results.plan import Plan
 from optimizer.scoring.given import policies_in_force
@@ -21,6 +22,7 @@ _CAUSES = {
     "current_interval_months": "The plan's interval is now in force.",
     "current_partial_interval_months": "The plan's interval is now in force.",
     "current_overhaul_interval_months": "The plan's interval is now in force.",
+    "was_relaxed": "The plan relaxed this test, or may have.",
     "last_test": "A demand counted as its test, and that credit stays.",
     "next_due": "The plan now gives the due date.",
 }
@@ -45,6 +47,7 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
         },
         index=assets.jobs.tags,
     ).replace(0, np.nan)
+    relaxed = interval_changes(assets.jobs, policies).isin([LONGER, WITHDRAWN, UNKNOWN])
     credits, tables = _credited_dates(assets), {}
     changes = [("", "start", site.settings.start, start, "The new start.")]
     for table in ASSET_TABLES:
@@ -52,6 +55,7 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
         new, is_job = old.copy(), old.index.isin(intervals.index)
         for column in intervals.columns.intersection(old.columns):
             new[column] = old[column].mask(is_job, intervals[column].reindex(old.index))
+        new["was_relaxed"] |= old.index.isin(assets.jobs.tags[relaxed.to_numpy()])
         new.loc[old.index.intersection(credits.index), "last_test"] = credits
         new["next_due"] = old["next_due"].where(
             old["last_test"].isna() & old["current_interval_months"].notna()

@@ -16,6 +16,7 @@ from portfolios.schema.assumed import assumed_cells
 
 _NOT_INPUTS = (
     "source",
+    "was_relaxed",
     "description",
     "unit",
     "assumed",

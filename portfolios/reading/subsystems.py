@@ -56,7 +56,7 @@ _CHOICES = {
     **dict.fromkeys(
         ("test_hours", "partial_test_hours", "test_cost", "outage_cost"), _Choice(max, "largest")
     ),
-    **dict.fromkeys(("needs_shutdown", "locked"), _Choice(max)),
+    **dict.fromkeys(("needs_shutdown", "locked", "was_relaxed"), _Choice(max)),
 }
 
 

@@ -76,6 +76,12 @@ ASSET_COLUMNS = (
     interval_column("max_interval_months", "The planned full-test interval is no longer."),
     Column("locked", Kind.FLAG, "Keep today's intervals."),
     Column(
+        "was_relaxed",
+        Kind.FLAG,
+        "Today's intervals come from relaxing the test, so its ALARP case needs a justification. "
+        "A roll sets this.",
+    ),
+    Column(
         "outage_cost",
         Kind.NUMBER,
         "Price of a full test outside a shutdown. Blank: not allowed.",

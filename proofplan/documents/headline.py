@@ -104,7 +104,9 @@ def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
         return
     if "levelling" in summary:
         yield summary["levelling"]["text"]
-    if "guard_rails_cost_per_year" in summary:
+    if summary.get("intervals_that_could_go_further") or (
+        summary.get("guard_rails_cost_per_year", 0) >= 0.5
+    ):
         yield (
             f"The guard-rails cost about {summary['currency']} "
             f"{max(summary['guard_rails_cost_per_year'], 0):,.0f} a year. After further reviews, "

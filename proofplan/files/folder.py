@@ -1,12 +1,12 @@
 """Writes a plan's folder."""
 
 import json
-from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from pathlib import Path
 
 from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
+from optimizer.solver.room import Workers
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.documents.report import write_report
@@ -68,7 +68,7 @@ def write(
     read = READ_BACK if _replaces_its_origin(plan, folder, made_from) else ()
     with (
         staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
-        ThreadPoolExecutor(1) as background,
+        Workers(1) as background,
     ):
         packs, changes = WorkPacks(plan), maintenance_changes(plan)
         books = {f"work_packs/{place}": book for place, book in packs.workbooks().items()}

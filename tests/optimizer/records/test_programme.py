@@ -89,9 +89,23 @@ def test_a_rolled_site_stands_on_its_own():
     rolled = proofplan.roll_forward(site, plan, to="2027-07")
     row = row_of(proofplan.evaluate(rolled.site), "A")
     assert row[["last_test", "full_interval_months"]].tolist() == ["2026-03", 48]
-    assert set(rolled.site_changes["column"]) == {"start", "current_interval_months", "next_due"}
+    changed = {"start", "current_interval_months", "next_due", "was_relaxed"}
+    assert set(rolled.site_changes["column"]) == changed
     with pytest.raises(proofplan.InputError, match="later month"):
         proofplan.roll_forward(site, plan, to="2027-01")
+
+
+def test_a_roll_does_not_stand_in_for_a_justification(tmp_path):
+    site = site_of(trip("A"), trip("SAME", max_interval_months=12))
+    rolled = proofplan.roll_forward(site, proofplan.plan(site), to="2027-02")
+    saved = proofplan.load_site(proofplan.write_site(rolled.site, tmp_path))
+    argued = saved.replace(justifications=[{"applies_to": "A", "justification": "Invented."}])
+    asked = [
+        any("justification" in text for text in case["missing"])
+        for each in (saved, argued)
+        for case in proofplan.alarp_cases(each, proofplan.plan(each), tags=["A", "SAME"])
+    ]
+    assert asked == [True, False, False, False]
 
 
 def test_credit_is_written_into_the_rolled_site(year):
