@@ -213,8 +213,11 @@ class NumberReader(Reader):
         )
 
     def _in_own_unit(self, number: float, unit_text: str) -> float:
-        if self.heading.reciprocal:
+        if self.heading.reciprocal and self.column.unit != "months":
             return self._reciprocal(number, unit_text)
+        if self.heading.reciprocal and not unit_text and number > 0:  # tests a year
+            self.conversion = "tests a year to months between them"
+            return self._rounded(12 / number)
         if not unit_text:
             return number
         given, wanted = self._unit(unit_text), column_unit(self.column.unit)
@@ -224,6 +227,9 @@ class NumberReader(Reader):
             return number
         value = converted(number, given, wanted)
         self.conversion = f"{unit_text} to {self.column.unit}"
+        return self._rounded(value)
+
+    def _rounded(self, value: float) -> float:
         if self.column.kind is Kind.WHOLE and 0 < value < LARGEST_NUMBER and value != round(value):
             close = abs(value - round(value)) <= MONTH_ROUNDING * value
             self.conversion += ", rounded"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -23,14 +24,21 @@ _BY_CAUSE = {
         "unit puts the unit before the tag, first keeps the first row, and join makes the rows "
         "one function. A spreadsheet stores 3.10 as 3.1, which repeats a tag too."
     ),
+    "both give min_wall_mm": (
+        'If one minimum is the thinnest reading, give --map "HEADER=measured wall".'
+    ),
+    "both give result": "Keep the result as found, before any repair, and --ignore the other.",
     "Day and month could be either way round": "Give --date-order dmy or --date-order mdy.",
     "The separator could mark decimals or thousands": "Give --decimal-mark point or comma.",
     "A PFDavg can stand in for a rate only with the test interval that it is for": (
         'Say which interval the PFDavg figures are for, as in --fill "test interval=12 months".'
     ),
+    "there is a partial interval but no partial_test_hours": (
+        "--starting-values assumes the hours of a partial test where there is one today."
+    ),
     "the row gives neither a corrosion rate nor operating conditions": (
-        'A corrosion rate is never assumed. Give one, as in --fill "corrosion rate (mm/yr)=0.1", '
-        "with --starting-values for its spread."
+        "A corrosion rate is never assumed, and one of zero or less counts as blank. Give one, as "
+        'in --fill "corrosion rate (mm/yr)=0.1", with --starting-values for its spread.'
     ),
 }
 _EXAMPLES = {
@@ -47,6 +55,14 @@ _IN_THE_LIBRARY = {
     "voting",
     "target_pof",
 }
+_NOT_OF_ITS_KIND = (
+    "It is not a number",
+    "It is not a date",
+    "It is not one of",
+    "It is neither",
+    "The year must be",
+    "The date has no",
+)
 _NO_CLASS, _NO_RATE = "the function has no class", "the function has neither"
 
 
@@ -93,7 +109,7 @@ def advice(
     lacks_shape = any("needs both its shape" in cause for cause in causes)
     if has_no_rate or lacks_shape or _IN_THE_LIBRARY.intersection(missing):
         yield "For a first plan, --starting-values assumes generic failure data and test hours."
-    yield from (text for cause, text in _BY_CAUSE.items() if cause in causes)
+    yield from (text for cause, text in _BY_CAUSE.items() if any(c.endswith(cause) for c in causes))
     blank = [problem.column for problem in problems if problem.cause == "It is blank"]
     for header in (c.header for c in columns if c.target == "tag" and c.header in blank):
         yield (
@@ -104,9 +120,30 @@ def advice(
     for header in dict.fromkeys(header for header in blank if header in fillable):
         target = next(column.target for column in columns if column.header == header)
         yield f'To fill the blanks of {quoted(header)}, give --fill "{target}=VALUE".'
+    yield from _ways_past_words(problems, columns)
     events = {column.header for column in columns if column.target == "event"}
     for header in events.intersection(problem.column for problem in problems):
         yield f'To take only the tests from a list of all work, give --keep "{header}=TEST".'
+
+
+def _ways_past_words(problems: Sequence[Problem], columns: Sequence[MappedColumn]) -> Iterator[str]:
+    """Registers have words of their own, such as TBC, and the file need not be edited for them."""
+    targets = {c.header: c.target for c in columns if c.target not in ("", "event")}
+    wordy = (p for p in problems if p.column in targets and p.cause.startswith(_NOT_OF_ITS_KIND))
+    if not (first := next(wordy, None)):
+        return
+    is_result = targets[first.column] == "result"  # which may be a failure, and so must stay
+    header, word = (json.dumps(text, ensure_ascii=False) for text in (first.column, first.value))
+    yield (
+        "To say what a cell means, give --save-mapping map.toml, add a line such as "
+        f'values.{header} = {{ {word} = "{"fail" if is_result else ""}" }} there below '
+        'table = ..., and import with --mapping map.toml. A meaning of "" is a blank.'
+    )
+    if not is_result:
+        yield (
+            f'Or leave its row out by --skip "{first.column}={first.value}", or a column that '
+            f'means something else by --ignore "{first.column}".'
+        )
 
 
 def _is_a_result(column: MappedColumn) -> bool:

@@ -71,7 +71,9 @@ def fill_blanks(
         columns.sources += targets
     filled = []
     for source in [*sorted(targets, key=lambda s: s.match.rank)[:1], *in_groups]:
-        blank = ~is_filled(source.cells) & _rows_with_group(columns, source)
+        alike = [source] if source.match.group != match.group else targets
+        blank = ~np.any([is_filled(each.cells) for each in alike], axis=0)
+        blank &= _rows_with_group(columns, source)
         blank &= True if where is None else where
         cell = value if source.match is match else as_cell(value, read.values[0], source.match)
         source.cells = source.cells.copy()
@@ -106,6 +108,8 @@ def as_cell(given: Any, value: Any, target: Match) -> Any:
     column = target.column
     if column.kind not in NUMBER_KINDS or not isinstance(value, float):
         return given
+    if target.heading.reciprocal and column.unit == "months":
+        return f"{value:g} months"
     if target.heading.reciprocal and value:
         unit = {"fraction": "", "per year": "years"}.get(column.unit, "hours")
         return f"{1 / value:.14e} {unit}".strip()

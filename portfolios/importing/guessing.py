@@ -12,6 +12,8 @@ from numpy.typing import NDArray
 
 from portfolios.cells import NUMBER_KINDS, is_blank, read_column
 from portfolios.cells.reader import Style
+from portfolios.importing.interval_units import column_of_units
+from portfolios.importing.misspellings import column_meant
 from portfolios.reading.device_tags import devices_in
 from portfolios.reading.group_columns import RATE_SOURCES
 from portfolios.reading.group_names import is_result, role_of
@@ -21,7 +23,6 @@ from portfolios.reading.headers import (
     SHEET_TABLES,
     group_called,
     match_header,
-    misspelt_column,
     split_group,
     stem,
 )
@@ -53,15 +54,20 @@ _LABELS = {
         r"descri(ção|cao|pci[oó]n)|deskripsi|beschreibung|bezeichnung|nome|nombre",
     ),
     "unit": (r"(plant|process) area|(area|unit|plant) (name|label)", r"(area|unit) (code|no)"),
+    "category": (r"(risk|severity) category",),
+    "test_hours": (r"(est(imated)? (duration )?|duration )hour",),
 }
 _ENDS_OF_A_TRIP = {SENSOR: r"causes?( tags?)?", FINAL: r"(effect|(trip )?action)s?( tags?)?"}
+_A_FAULT = re.compile(r"(?i)\bfail(s|ure|ed|ing)\b|malfunction|\bfault|\bstuck|\bsticks")
 _TEST_DATE = re.compile(
-    r"(?i)^(date (of )?)?(proof |pop |full )?(test|insp|overhaul|calib|(re)?cert)\w*\.?"
+    r"(?i)^(date (of )?)?(proof |pop |full )*(test|insp|overhaul|calib|survey|(re)?cert)\w*\.?"
     r"( date)?\W*(\(.*)?$"
 )
+_LESSER_TEST = re.compile(r"(?i)partial|\bpv?st\b|stroke|visual|external|leak|walk")
 _DATE_WORDS = {
-    "next_due": r"\b(next|due)\b",
-    "last_test": r"\b(last|latest|previous)\b.*(test|insp|overhaul|calib|cert)|tested|inspected",
+    "next_due": r"\b(next|due)\b|cert\w*\.? expir",
+    "last_test": r"\b(last|latest|previous)\b.*(test|insp|overhaul|calib|cert|survey|\but\b|done)"
+    r"|tested|inspected",
 }
 
 
@@ -77,6 +83,7 @@ def add_guesses(
         _guess_interval,
         _guess_device_tags,
         _guess_causes_and_effects,
+        _guess_pressures,
     ):
         step(found, header, body, table)
 
@@ -203,16 +210,19 @@ def _guess_interval(
         if p.dimension == "time"
     ]
     dates = [places[None, name] for name in ("last_test", "next_due") if (None, name) in places]
-    if not units and len(dates) == 2:
+    has_own_units = column_of_units(header.texts, body, index) is not None
+    if not units and len(dates) == 2 and not has_own_units:
         units = _units_by_dates(texts, body[:, dates], table)
     if units:
         found[index] = f"interval ({units[0]})", "GUESS"
-    elif all(re.search(r"[^\W\d]", text) for text in texts if text):
+    elif has_own_units or all(re.search(r"[^\W\d]", text) for text in texts if text):
         found[index] = TODAYS_INTERVAL, "GUESS"
 
 
 def _names_a_frequency(header: str) -> bool:
     *first, last = words(_plain_words(header)) or [""]
+    if "per" in first and last == "year":  # 2 may be twice a year
+        return False
     rest = [word for word in first if not _TEST_WORD.fullmatch(word)]
     is_worded = len(rest) == 1 and _FREQUENCY_WORD.fullmatch(rest[0])
     return bool(_FREQUENCY.fullmatch(header) or (is_worded and last in ("day", "month", "year")))
@@ -266,6 +276,9 @@ def _guess_dates_and_names(
                 del found[index]
         wording = _DATE_WORDS.get(column.name, "" if column.required else "$^")
         texts = {i: _plain_words(header.texts[i]) for i in open_columns()}
+        texts = {
+            i: text for i, text in texts.items() if column.required or not _LESSER_TEST.search(text)
+        }
         dated = [i for i, text in texts.items() if re.search(wording, text, re.I)] or [
             i for i, text in texts.items() if _date_column(text, body[:, i], column)
         ]
@@ -303,7 +316,7 @@ def _guess_device_tags(
 def _guess_causes_and_effects(
     found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
 ) -> None:
-    """Only a column of tags: the cause of a hazard is prose, and names no sensor."""
+    """Only a column of tags: the cause of a hazard is prose, or a device that has failed."""
     places = [place for target, _ in found.values() if (place := place_of(target, table))]
     if table != "functions" or any(name in RATE_SOURCES for _, name in places):
         return
@@ -313,8 +326,25 @@ def _guess_causes_and_effects(
         if len(named) != 1 or named[0] in found or role in roles:
             continue
         cells = [text for text in texts_of(body[:, named[0]]) if text]
+        if sum(bool(_A_FAULT.search(text)) for text in cells) > 0.2 * len(cells):
+            continue
         if sum(type_tagged(text, role) is not None for text in cells) > 0.8 * len(cells):
             found[named[0]] = f"{role}{GROUP_MARK}tag", "GUESS"
+
+
+def _guess_pressures(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """Only the ratio of a pop pressure to its set pressure counts, so any one unit will do."""
+    pair = {
+        index: (match.column.name, parse_unit(match.bad_unit), words(match.bad_unit))
+        for index, text in enumerate(header.texts)
+        if found.get(index, ("", ""))[1] == "known" and (match := match_header(text, table))
+        if match.column.name in ("pop_pressure", "set_pressure")
+    }
+    units = [unit for _, *unit in pair.values()]
+    if len(units) == 2 and units[0] == units[1] and units[0][0]:
+        found |= {index: (name, "known") for index, (name, *_) in pair.items()}
 
 
 def _plain_words(header: str) -> str:
@@ -351,7 +381,7 @@ def _may_hold(column: Column, header: str, cells: NDArray[Any]) -> bool:
 
 def _guess(header: str, cells: Any, table: str, taken: set[str]) -> str:
     """By a similar name, or by cells that only one column could hold."""
-    like = misspelt_column(header, table, likeness=0.8)
+    like = column_meant(_plain_words(header), table)
     if like and like.name not in taken and _may_hold(like, header, cells):
         unit = re.search(r"[(\[](.*)[)\]]", header)
         return stem(like) + (f" ({unit[1]})" if unit else "")

@@ -15,6 +15,7 @@ from portfolios.importing.advice import advice
 from portfolios.importing.bands import units_from_bands
 from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
 from portfolios.importing.filling import Filled, fill_blanks
+from portfolios.importing.interval_units import join_interval_units
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet
 from portfolios.importing.marking import is_from_the_library, mark_assumed, mark_testless_functions
@@ -190,6 +191,7 @@ class RegisterImport:
         )
         # A function that gains a test of its own in the join has no known interval for it.
         was_testless = mark_testless_functions(self._existing, as_unknown=True)
+        had_hazards = self._has_hazards()
         join.add(register)
         is_testless = mark_testless_functions(self._existing, as_unknown=False)
         self.changed_tables = join.changed | (
@@ -197,6 +199,8 @@ class RegisterImport:
         )
         if self.starts_site:
             self._start_settings()
+        elif not had_hazards and self._has_hazards():
+            self._warn_if_risk_is_not_priced()
         keys = self._replace_mappings(join)
         site = self.loader.checked(self._existing, self.register)
         self._keep_notes(keys)
@@ -232,6 +236,8 @@ class RegisterImport:
         units_from_bands(columns, findings)
         rows.apply_rules(columns, mapping.keep, mapping.skip, findings)
         apply_statuses(columns, mapping, findings)
+        join_interval_units(columns, findings)
+        rows.blank_rates_of_no_loss(columns, findings)
         lists_parts = gather_parts(columns, style, findings)
         rows.take_notes_from_tags(columns, findings)
         known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
@@ -247,6 +253,7 @@ class RegisterImport:
             only_adds_cells = not required <= given
             only_adds_cells &= not mapping.starting_values
             self._only_adds_cells |= {table} if only_adds_cells else set()
+            rows.offer_dates_as_last_tests(columns, findings)
             rows.join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, findings)
         elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
             rows.join_tags(columns, known, True, findings)
@@ -315,19 +322,29 @@ class RegisterImport:
         stated = set(map(setting_name, values))
         if "practice" not in stated:
             values["practice"] = RECOMMENDED_PRACTICE
-        has_hazards = any(
-            not draft.left_blank(name).all()
-            for draft in self._existing.drafts.values()
-            for name in ("category", *HARM_VALUES)
-            if name in draft.values and "escalation_probability" in draft.values
-        )
-        if not has_hazards and "objective" not in stated:
+        if not self._has_hazards() and "objective" not in stated:
             values["objective"] = "targets"
             text = (
                 'set to "targets", since the register has no hazard data: the plan is the least '
                 "spend that keeps every target, and no risk is priced"
             )
             self.loader.findings.notes.append(Note("converted", "settings", "objective", text))
+
+    def _has_hazards(self) -> bool:
+        return any(
+            not draft.left_blank(name).all()
+            for draft in self._existing.drafts.values()
+            for name in ("category", *HARM_VALUES)
+            if name in draft.values and "escalation_probability" in draft.values
+        )
+
+    def _warn_if_risk_is_not_priced(self) -> None:
+        if self.loader.given.values.get("objective") == "targets":
+            text = (
+                'The site now has hazard data, but with "targets" no risk is priced. To price it, '
+                "delete this setting."
+            )
+            self.loader.findings.notes.append(Note("warning", "settings", "objective", text))
 
     def _replace_mappings(self, join: Join) -> list[str]:
         """A register with the headers of an earlier one, but none of its tags, stands beside it."""

@@ -90,9 +90,9 @@ def _rows_of(filled: Filled, draft: Draft) -> np.ndarray:
     found = np.zeros(len(draft), dtype=bool)
     for number, raw in enumerate(draft.origins):
         has_column = filled.column in raw.cells
-        is_its = (
-            raw.headers[filled.column] == filled.source_header if has_column else not filled.group
-        )
+        # Several readings or rates become one column, under a list of their headers.
+        headers = f", {raw.headers.get(filled.column)}, "
+        is_its = f", {filled.source_header}, " in headers if has_column else not filled.group
         if raw.label == filled.sheet and is_its:
             own = draft.origin_of_row == number
             found[own] = np.isin(raw.rows[draft.position_in_origin[own]], filled.rows)

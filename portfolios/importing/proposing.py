@@ -168,7 +168,7 @@ def _spelled(match: Match) -> str:
     if heading.reciprocal:
         per_time = "time between demands" if name.startswith("demand") else "MTBF"
         factor = "achieved RRF" if name == "stated_pfd" else "RRF"
-        name = factor if match.column.unit == "fraction" else per_time
+        name = {"fraction": factor, "months": "tests per year"}.get(match.column.unit, per_time)
     elif unit or heading.unit_is_missing:
         name = stem(match.column)
     group = match.group or ""

@@ -15,6 +15,7 @@ from portfolios.reading.columns import SheetColumns, Source, is_filled
 from portfolios.reading.device_tags import device_key, devices_in
 from portfolios.reading.header_rows import fits, texts_of
 from portfolios.reading.headers import match_header
+from portfolios.reading.wall_headers import DATE_START
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.problems import Note, counted, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
@@ -25,6 +26,11 @@ _TAG_AND_NOTE = re.compile(
 )
 _TAG_LIST = re.compile(r"[,;&+\n]| and |\d ?[A-Z](/[A-Z])+$|/ ?[A-Z]+[ -]?\d", re.IGNORECASE)
 _UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
+_OF_A_TEST = re.compile(
+    r"(?i)test|insp|overhaul|servic|cert|survey|^last (ut|done)|^((current|reading|done) )?date$"
+)
+_DAY = re.compile(rf"{DATE_START.pattern}|[34]\d{{4}}$")  # or a spreadsheet's number for one
+_NO_LOSS = re.compile(r"[-\u2212][\d.,]+([eE]-?\d+)?|0([.,]0*)?")
 _ONE_TAG_EACH = ("relief_valves", "equipment", "history")
 
 
@@ -69,6 +75,34 @@ def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
         event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
         text = "No column says what was done, so each row is taken as a full test."
         findings.notes.append(Note("warning", columns.label, "", text))
+
+
+def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None:
+    """With no last test, an asset that is overdue goes unseen. An overhaul is often the test."""
+    read = {s.header: s.match.column.name for s in columns.sources}
+    if {"last_test", "next_due"} & set(read.values()):
+        return
+    dated = [
+        quoted(header)
+        for header in dict.fromkeys(columns.header.texts)
+        if read.get(header, "last_overhaul") == "last_overhaul" and _OF_A_TEST.search(header)
+        if any(map(_DAY.match, cells_under(columns, header) or []))
+    ]
+    if dated:
+        text = f'No last test is read. If it is in {listed(dated)}, give --map "HEADER=last test".'
+        findings.notes.append(Note("warning", columns.label, "", text))
+
+
+def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
+    """Scatter in a survey's readings gives rates of zero or less, which say nothing of a pipe."""
+    for source in columns.sources:
+        if source.match.column.name == "rate_scale_mm_per_year":
+            is_nil = np.array([bool(_NO_LOSS.fullmatch(t)) for t in texts_of(source.cells)], bool)
+            if is_nil.any():
+                source.cells = np.where(is_nil, "", source.cells)
+                where = rows_text(columns.rows[is_nil].tolist())
+                text = f"A corrosion rate of zero or less is taken as blank: {where}."
+                findings.notes.append(Note("warning", columns.label, source.header, text))
 
 
 def add_to_description(columns: SheetColumns, texts: list[str]) -> None:

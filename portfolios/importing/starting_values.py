@@ -35,6 +35,7 @@ from portfolios.schema.problems import Note, counted, listed
 from portfolios.schema.settings.plain import as_text
 
 INSPECTION_HOURS = 8  # for a pipeline or a machine; the project's own estimate
+PARTIAL_TEST_HOURS = 1  # likewise
 # Also our own. Of the Weibull shapes in use, 1 has the longest tail, and its scale is its mean.
 RATE_SHAPE, TARGET_POF = 1, 1e-3
 FROM_THE_LIBRARY = "Starting value for a "  # how a row's source then begins
@@ -146,6 +147,11 @@ class StartingValues:
                 source.cells = np.where(self._has_data_elsewhere & ~has_figures, "", source.cells)
         present = {group: self._has(group, *self._naming(group)) for group in groups}
         are_apart = self._are_tested_apart(groups)
+        for group in (None, *groups):
+            has_partial_test = self._has(group, "current_partial_interval_months")
+            has_partial_test &= ~self._has(None, "partial_test_hours")
+            each_row = [PARTIAL_TEST_HOURS] * self._count
+            self._fill_hours(group, each_row, has_partial_test, "partial_test_hours")
         if self._may_invent:
             self._invent_groups(present, whole, has_figures)
         self._place_lone_voting({g: r & ~whole & ~self._has_figures(g) for g, r in present.items()})
@@ -344,15 +350,17 @@ class StartingValues:
             )
             self.notes.append(Note("converted", self._columns.label, group or "", text))
 
-    def _fill_hours(self, group: str | None, hours: Sequence[float], rows: BoolArray) -> None:
-        if (filled := self._put(group, "test_hours", hours, rows)).any():
+    def _fill_hours(
+        self, group: str | None, hours: Sequence[float], rows: BoolArray, name: str = "test_hours"
+    ) -> None:
+        if (filled := self._put(group, name, hours, rows)).any():
             values = listed(f"{each:g}" for each in np.unique(np.array(hours)[filled]))
             text = (
                 f"assumed to be {values}, proofplan's own estimate, in "
                 f"{counted(int(filled.sum()), 'blank cell')}"
             )
             self.notes.append(
-                Note("converted", self._columns.label, f"{group or ''} test_hours".strip(), text)
+                Note("converted", self._columns.label, f"{group or ''} {name}".strip(), text)
             )
 
     def _put(

@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from models.arrays import BoolArray
+from portfolios.cells import read_column
 from portfolios.checking.drafts import Findings
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.importing.rows import cells_under, own_column, skip_rows
@@ -16,6 +17,7 @@ from portfolios.schema.history import FAIL
 from portfolios.schema.problems import Note, listed, quoted, rows_text
 
 _STATUS_HEADER = re.compile(r"(?i)status|\bstate\b|disposition")
+_RESULT_HEADER = re.compile(r"(?i)result|outcome|found|pass\W|pre[\W_]?(test|pop)|condition$")
 _NOT_DONE = re.compile(
     r"(?i)cancel|void|abort|abandon|defer|postpon|delet|duplicate|withdrawn|skipped|missed"
     r"|\b(not|un|in)[ -]?(done|complete|performed|tested|started|required|executed|carried)"
@@ -23,6 +25,7 @@ _NOT_DONE = re.compile(
     r"|(a)?waiting.*|in ?progress|started|(on )?hold|(over)?due)$"
 )
 _FAILED = re.compile(r"(?i)(?<!no )\bfail|reject|unsat|defect|\bnot (ok|acc|pass|sat)|^nok$")
+_HOW_IT_FAILED = re.compile(r"(?i)^(fail|stuck|seized)")
 _DONE = re.compile(
     r"(?i)comp|clos|clsd|done|finish|teco|confirm|pass|\bok\b|accept|satisf|verified|signed|tested"
 )
@@ -38,18 +41,24 @@ def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, findings: Find
         {index for name in names for index in columns.header.columns_called(name)}
         for names in (mapping.keep, mapping.skip, mapping.ignore)
     )
+    is_a_log = columns.table == "history"
     results = {s.header for s in columns.sources if s.match.column.name == "result"}
     for index, header in enumerate(columns.header.texts):
         if index in ignored:
             continue
         is_status = _STATUS_HEADER.search(header.replace("_", " ")) and header[:1] != "#"
-        if columns.table == "history" and (is_status or header in results):
+        if is_a_log and (is_status or header in results):
             if index not in kept:
                 _skip_what_was_not_done(columns, header, findings)
             if header not in results:
                 _read_failures(columns, header, index in kept, findings)
+            else:
+                _read_worded_failures(columns, header, findings)
         elif is_status and index not in kept | skipped and columns.own("tag"):
             _warn_of_what_is_gone(columns, header, findings)
+        is_read = header in {source.header for source in columns.sources} or header[:1] == "#"
+        if _RESULT_HEADER.search(header) and not (is_read or (is_status and is_a_log)):
+            _warn_of_unread_failures(columns, header, findings)
 
 
 def _where(columns: SheetColumns, header: str, words: re.Pattern[str]) -> BoolArray:
@@ -95,9 +104,34 @@ def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, findings:
         findings.notes.append(Note("warning", columns.label, header, text))
 
 
+def _read_worded_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
+    for result in (source for source in columns.sources if source.header == header):
+        unread = read_column(result.cells, result.match.column).errors
+        failed = _where(columns, header, _HOW_IT_FAILED)
+        failed &= np.isin(np.arange(len(failed)), list(unread))
+        if shown := _shown(columns, header, failed):
+            result.cells = np.where(failed, FAIL, result.cells)
+            findings.notes.append(
+                Note("converted", columns.label, header, f"read as fail: {shown}")
+            )
+
+
 def _warn_of_what_is_gone(columns: SheetColumns, header: str, findings: Findings) -> None:
     if shown := _shown(columns, header, _where(columns, header, _GONE)):
         text = (
             f'Planned like the rest: {shown}. To leave such rows out, give --skip "{header}=WORD".'
         )
+        findings.notes.append(Note("warning", columns.label, header, text))
+
+
+def _warn_of_unread_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
+    """A failed test keeps an interval from growing, but only as a record in the history."""
+    if shown := _shown(columns, header, _where(columns, header, _FAILED)):
+        remedy = f'give --map "{header}=result"'
+        if columns.table != "history":
+            remedy = (
+                f'import the file again with --force --table history --map "{header}=result" '
+                '--map "HEADER=date"'
+            )
+        text = f"These failures are not read: {shown}. To count them, {remedy}."
         findings.notes.append(Note("warning", columns.label, header, text))

@@ -57,7 +57,8 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: 
     if other.any():
         text = (
             f"Left out of the site, as they seem not to be {holds}: {listed(tags[other], 40)}. "
-            "To plan one here, give its failure rate."
+            "To plan one here, give its failure rate. To add them as another kind, import the "
+            "file again with --force, --table and --keep."
         )
         findings.notes.append(Note("warning", columns.label, tag.header, text))
         skip_rows(columns, other, f"which are not {holds}", findings)

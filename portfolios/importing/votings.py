@@ -17,7 +17,15 @@ from portfolios.reading.headers import GROUP_MARK, match_header
 from portfolios.schema.problems import Note, listed, quoted
 from portfolios.schema.settings.plain import as_text
 
-_VOTING = re.compile(r"(?i)(?<![\w-])(\d) ?(?:oo|out of) ?(\d)(?!\d)")
+_VOTE = r"(?<![\w-])(\d) ?(?:oo|out of) ?(\d)(?!\d)"
+_VOTING = re.compile(_VOTE, re.IGNORECASE)
+# One valve with 1oo2 solenoids is still one valve.
+_OF_A_PART = re.compile(
+    rf"(?i)\w.*{_VOTE}\W*(solenoid|sov|relay|contact)|\w.*(solenoid|sov)s?\W*(in )?{_VOTE}"
+)
+_NOT_IN_FORCE = re.compile(
+    r"(?i)\b(future|planned|proposed|to be|was|were|not|formerly|previously|until|degrade\w*)\b"
+)
 _VOTING_COLUMN = next(column for column in GROUP.columns if column.name == "voting")
 _SOLENOID = re.compile(r"(?:\d+-)?(?:SO?V|[A-Z]Z?Y)-?(\d+[A-Z]?)")
 
@@ -41,6 +49,12 @@ def channels_in(cell: str) -> int:
     return len(tags) - sum(number in numbers for number in solenoids)
 
 
+def _covers_the_cell(cell: str, fitted: int) -> bool:
+    channels = channels_in(cell)
+    is_of_all = channels == fitted or (channels <= 1 and not _OF_A_PART.search(cell))
+    return is_of_all and not _NOT_IN_FORCE.search(cell)
+
+
 def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
     """Only a voting that covers the whole cell is read: it must not hide a further device."""
     for source in [s for s in columns.sources if s.match.column.name in ("element", "device")]:
@@ -54,7 +68,7 @@ def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
             if not found or (is_given[row] and found == votings_in(given)):
                 continue
             needed, fitted = found[0]
-            if is_given[row] or len(found) > 1 or channels_in(text) not in (0, 1, fitted):
+            if is_given[row] or len(found) > 1 or not _covers_the_cell(text, fitted):
                 doubtful.append(quoted(text))
             else:
                 voting.cells[row] = f"{needed}oo{fitted}"

@@ -51,7 +51,7 @@ COLUMN_ALIASES = _names(
     demand_rate_per_year="demands, demand frequency",
     partial_test_hours="partial test duration, partial test time, PST duration",
     current_partial_interval_months="partial interval, partial test interval, PST interval",
-    last_partial_test="last partial test date, last PST",
+    last_partial_test="last partial test date, last PST, last PST date, last partial stroke test",
     voting="MooN, architecture, vote, voting architecture",
     lambda_du_per_hour="LDU, DU, DU rate, dangerous undetected, dangerous undetected failure rate",
     lambda_dd_per_hour="LDD, DD, DD rate, dangerous detected, dangerous detected failure rate",
@@ -104,7 +104,9 @@ WEAK_ALIASES = _names(
     lambda_du_per_hour="failure rate, lambda",
     lambda_fto_per_hour="failure rate, lambda",
     full_coverage="coverage",
-    rate_scale_mm_per_year="CR, long term corrosion rate, LT corrosion rate, LTCR",
+    rate_scale_mm_per_year="CR, long term corrosion rate, LT corrosion rate, LTCR, long term CR, "
+    "short term corrosion rate, ST corrosion rate, STCR, short term CR, max corrosion rate",
+    set_pressure="set, set press, set point",
     device="model",
     month="date, start",
 ) | {"class": ("SIL", "SIL level", "classification")}
@@ -115,6 +117,7 @@ RECIPROCAL_ALIASES = _names(
     target_pfd="RRF, target RRF, required RRF, RRF target, risk reduction factor",
     lambda_du_per_hour=_MEAN_TIMES,
     lambda_fto_per_hour=_MEAN_TIMES,
+    current_interval_months="tests per year, proof tests per year, inspections per year",
     demand_rate_per_year="time between demands, demand interval",
 )
 

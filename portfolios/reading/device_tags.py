@@ -49,6 +49,8 @@ def devices_in(cell: str) -> tuple[str, ...]:
     parts = _SEPARATOR.split(text)
     for part, ranged in zip(parts[::2], [None, *parts[1::2]], strict=True):
         part = part.strip(" .:*")
+        if ranged and tags and (last := _ENDING.fullmatch(tags[-1])) and last[1]:
+            part = re.sub(rf"^{re.escape(last[1])}(?=\d+$)", "", part)  # GD-1 to GD-6
         short = re.fullmatch(r"(\d*) ?([A-Z]?)", re.sub(r"(?<=\d) [A-Z]{2,}[ A-Z]*$", "", part))
         if part and short and tags and (last := _ENDING.fullmatch(tags[-1])):
             tags += _continued(last, short[1], short[2], bool(ranged))

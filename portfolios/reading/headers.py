@@ -190,11 +190,11 @@ def _with_unit(name: _Name, text: str) -> Match:
     return match
 
 
-def misspelt_column(header: str, table: str, likeness: float = 0.9) -> Column | None:
+def misspelt_column(header: str, table: str) -> Column | None:
     """The column whose name this unknown header nearly is."""
     found = _BRACKETED.fullmatch(header)
     names = _names(table)
-    like = nearest(_key(found[1] if found else header)[:LONGEST_HEADER], names, likeness)
+    like = nearest(_key(found[1] if found else header)[:LONGEST_HEADER], names, 0.9)
     # One letter tells the kinds of failure rate apart, so those are never misspellings.
     if not like or like.startswith("lambda") or header.lstrip().startswith("#"):
         return None

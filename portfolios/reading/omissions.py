@@ -78,6 +78,14 @@ def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
     return f"{RATE} or {PFD}" if table != "pipelines" and (is_a_devices or _are_tiny(texts)) else ""
 
 
+def _counted_a_year(header: str) -> str:
+    """A frequency of 2 a year must not be offered as an interval of 2 years."""
+    text = " ".join(words(header))
+    if not re.search(r"freq.* (per year|pa)$", text):
+        return ""
+    return "tests per year" if re.search("test|insp|calib", text) else "demand rate (per year)"
+
+
 def _likely_unit(header: str, cells: NDArray[Any]) -> str:
     """People type the example as it stands, so it must not turn 12 months into 12 years."""
     named = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
@@ -126,7 +134,7 @@ class Omissions:
             return
         example = _EXAMPLE_TARGETS.get(kind, "COLUMN")
         if kind == INTERVAL:
-            example = f"interval ({_likely_unit(header, cells)})"
+            example = _counted_a_year(header) or f"interval ({_likely_unit(header, cells)})"
         remedy = (
             f'With proofplan import, read it as in --map "{header}={example}", or leave it out by '
             f'--ignore "{header}". In a site, correct the header or start it with #'

@@ -15,7 +15,7 @@ NOMINAL, RETIREMENT, MEASURED = "wall_thickness_mm", "min_wall_mm", "measured_wa
 _THICKNESS = r"t|thk|thick|thickness|wall|wt"
 # What is left of a header without its unit and its words for thickness.
 _QUALIFIERS = {
-    NOMINAL: r"(nom|nominal|orig|original)( design)?",
+    NOMINAL: r"(nom|nominal|orig|original|initial)( design)?",
     RETIREMENT: r"(min )?(req|reqd|required|allowable|retire|retirement)( min)?",
     MEASURED: r"(min |lowest )?((act(ual)?|meas(ured)?|current|last|latest|ut|reading) ?)+(min)?",
 }
@@ -23,7 +23,15 @@ _QUALIFIERS = {
 _POINT = re.compile(
     r"(?i)(([ct]ml|reading|point)\W?\d+|\d+ ?(°|deg|o.?clock)( or single)?) ?(\((?P<unit>.*)\))?"
 )
-_READING = re.compile(r"(?i)thick|\bthk|\bwall\b|reading")
+# Points may also go by a number, a letter or a side, and surveys by their year.
+_READING = re.compile(
+    r"(?i)thick|\bthk|\bwall\b|reading"
+    r"|^([a-z]?\d+|[a-z]|top|bottom|north|south|east|west|(in|ex)trados) ?(\(.*\))?$"
+)
+_DEPTH = re.compile(
+    r"(?i)\bpit(s|ting)?\b|(corrosion|defect) depth|(wall|metal) loss(?!.*(rate|/))"
+)
+DATE_START = re.compile(r"\d+([-/. ])\w+\1\d")
 _NOT_A_READING = re.compile(r"(?i)insul|coat|clad|lining|prev|date|temp|nom|orig|req|design|loss")
 
 
@@ -35,9 +43,11 @@ class Wall(NamedTuple):
 def wall_named(header: str) -> Wall | None:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
     parts = words(re.sub(r"(?i)^t(?=(nom|act|req)\b)", "t ", spaced))
+    if parts == ["last", "ut"]:  # a date, which a spreadsheet may have left as a number
+        return None
     last = parse_unit(parts[-1]) if len(parts) > 1 else None
     unit = parts.pop() if last and last.dimension == "length" else ""
-    rest = " ".join(word for word in parts if not re.fullmatch(_THICKNESS, word))
+    rest = " ".join(word for word in parts if word != unit and not re.fullmatch(_THICKNESS, word))
     if parts and not rest:
         return Wall("", unit)
     names = (name for name, pattern in _QUALIFIERS.items() if re.fullmatch(pattern, rest))
@@ -53,10 +63,15 @@ def holds_numbers(cells: NDArray[Any]) -> bool:
     texts = [
         text for cell in cells if (text := as_text(cell).strip()).casefold() not in BLANK_WORDS
     ]
-    return sum(bool(re.match(r"[.,]?\d", text)) for text in texts) > len(texts) / 2
+    numbers = (re.match(r"[<>~ ]*[.,]?\d", text) and not DATE_START.match(text) for text in texts)
+    return sum(map(bool, numbers)) > len(texts) / 2
 
 
 def may_be_a_reading(header: str, cells: NDArray[Any]) -> bool:
     wall = point_named(header) or wall_named(header)
     is_named = wall.column in ("", MEASURED) if wall else _READING.search(header)
     return bool(is_named) and not _NOT_A_READING.search(header) and holds_numbers(cells)
+
+
+def may_be_a_depth(header: str, cells: NDArray[Any]) -> bool:
+    return bool(_DEPTH.search(header)) and holds_numbers(cells)

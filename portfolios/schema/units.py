@@ -40,7 +40,7 @@ _SPELLINGS = {
     "hour": "h hr hrs hours manhours mh hourly",
     "day": "days dias días tage jours",
     "week": "w wk wks weeks weekly",
-    "month": "mo mos mth mths mnth mnths months monthly meses monate mois",
+    "month": "mo mon mos mth mths mnth mnths months monthly meses monate mois",
     "year": "y yr yrs years annum yearly anos años jahre",
     "%": "percent pct percentage",
     "lambda": "λ lamda",

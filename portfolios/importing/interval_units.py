@@ -1,0 +1,60 @@
+"""An interval whose unit stands in another column, as maintenance systems export it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolios.checking.drafts import Findings
+from portfolios.reading.columns import SheetColumns, is_filled
+from portfolios.reading.header_rows import texts_of
+from portfolios.schema.assumed import TODAYS_INTERVAL
+from portfolios.schema.problems import Note, quoted
+from portfolios.schema.units import parse_unit
+
+_UNIT_HEADER = re.compile(r"(?i)((freq\w*?|interval|cycle)[\W_]*)?(units?|uom)")
+
+
+def column_of_units(headers: Sequence[str], cells: NDArray[Any], interval: int) -> int | None:
+    """The next column, or else the only one that is headed as a unit, if it holds such as YR."""
+    if interval + 1 < len(headers) and _are_units_of_time(cells[:, interval + 1]):
+        return interval + 1
+    named = [n for n, text in enumerate(headers) if _UNIT_HEADER.fullmatch(text)]
+    named = [n for n in named if _are_units_of_time(cells[:, n])]
+    return named[0] if len(named) == 1 else None
+
+
+def _are_units_of_time(cells: NDArray[Any]) -> bool:
+    texts = texts_of(cells[is_filled(cells)])
+    units = [parse_unit(text, "months") for text in texts]
+    # A plant's units, and its ranks of criticality, may be called A and D.
+    is_sure = any(len(text) > 1 or text in "MYmy" for text in texts)
+    return is_sure and sum(bool(u and u.dimension == "time") for u in units) > len(texts) / 2
+
+
+def join_interval_units(columns: SheetColumns, findings: Findings) -> None:
+    """A unit that is no time is joined too, so that its cell is refused."""
+    headers, cells = columns.header.texts, columns.grid.cells[columns.positions]
+    for source in columns.sources:
+        if source.match.column.unit != "months" or source.header not in headers:
+            continue
+        own = headers.index(source.header)
+        index = column_of_units(headers, cells, own)
+        # A unit that stands apart is only today's interval's, and gives way to one in its header.
+        is_bare = source.match.column.name == TODAYS_INTERVAL and not source.match.heading.unit
+        if index is not None and (index == own + 1 or is_bare):
+            pairs = zip(texts_of(source.cells), texts_of(cells[:, index]), strict=True)
+            joined = [
+                f"{n} {unit}".strip() if re.fullmatch(r"[\d.,eE+]+", n) else n for n, unit in pairs
+            ]
+            source.cells = np.array(joined, dtype=object)
+            ignored = ("ignored", columns.label, headers[index])
+            findings.notes[:] = [
+                n for n in findings.notes if (n.kind, n.table, n.column) != ignored
+            ]
+            text = f"each row's unit is read from {quoted(headers[index])}"
+            findings.notes.append(Note("converted", columns.label, source.header, text))
