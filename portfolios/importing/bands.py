@@ -13,7 +13,7 @@ from portfolios.reading.header_rows import texts_of
 from portfolios.schema.problems import Note, listed, quoted
 
 _REMARK = re.compile(
-    r"(?i)[#*(]|(notes?|source|end|page|sheet|printed|(sub ?)?totals?)\b|.*(: |\.$)"
+    r"(?i)[#*(]|\W+$|(notes?|source|end|page|sheet|printed|(sub ?)?totals?)\b|.*(: |\.$)"
 )
 _WORD = re.compile(r"[^\W\d_]{4,}")
 _LONGEST_NAME = 50

@@ -13,7 +13,13 @@ from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Findings
 from portfolios.reading.columns import SheetColumns, Source
 from portfolios.reading.header_rows import texts_of
-from portfolios.reading.wall_headers import MEASURED, may_be_a_depth, may_be_a_reading
+from portfolios.reading.wall_headers import (
+    MEASURED,
+    RETIREMENT,
+    may_be_a_depth,
+    may_be_a_reading,
+    may_be_the_thinnest_reading,
+)
 from portfolios.schema.problems import Note, Problem, listed, quoted
 from portfolios.schema.units import parse_unit
 
@@ -130,6 +136,13 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
             'it, no loss so far is counted. Name each reading by --map "HEADER=measured wall".'
         )
         findings.notes.append(Note("warning", columns.label, "", text))
+    least = columns.own(RETIREMENT)
+    if least and not columns.own(MEASURED) and may_be_the_thinnest_reading(least.header):
+        text = (
+            "This is read as the retirement wall, and no loss so far is counted. If it is the "
+            f'thinnest reading, give --map "{least.header}=measured wall".'
+        )
+        findings.notes.append(Note("warning", columns.label, least.header, text))
     for header in (text for text, cells in unread.items() if may_be_a_depth(text, cells)):
         remedy = "Give it as a length" if "%" in header else f'Give --map "{header}=measured depth"'
         text = f"This loss is not read, and the wall may be thinner for it. {remedy}."

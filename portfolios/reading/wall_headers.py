@@ -73,5 +73,9 @@ def may_be_a_reading(header: str, cells: NDArray[Any]) -> bool:
     return bool(is_named) and not _NOT_A_READING.search(header) and holds_numbers(cells)
 
 
+def may_be_the_thinnest_reading(header: str) -> bool:
+    return bool(re.fullmatch(r"(?i)min(imum|\.)? (wall|thk|thick(ness)?| )+(\(.*\))?", header))
+
+
 def may_be_a_depth(header: str, cells: NDArray[Any]) -> bool:
     return bool(_DEPTH.search(header)) and holds_numbers(cells)

@@ -161,3 +161,16 @@ def test_records_need_the_sites_path(tmp_path, read):
     log = register(tmp_path, "Tag|Date|Result\nRV-1|2026-01-20|pass", "log")
     with pytest.raises(InputError, match="give the path"):
         import_records(read("PSV no|Area\nRV-1|Kiln"), log)
+
+
+@pytest.mark.parametrize(
+    ("header", "is_doubted"), [("Minimum thickness (mm)", True), ("Required thickness (mm)", False)]
+)
+def test_a_lone_minimum_may_be_the_thinnest_reading(read, header, is_doubted):
+    site = read(f"Line no|Nominal (mm)|{header}\nL-1|10|8", fill=RATE)
+    assert ("thinnest reading" in notes(site, "warning")) == is_doubted
+
+
+def test_a_rule_of_dashes_names_no_unit(read):
+    site = read("PSV no|Style\nKiln|\nRV-1|Spring\n---|\nRV-2|Spring\n-|\nRV-3|Spring")
+    assert site.relief_valves["unit"].tolist() == ["Kiln"] * 3
