@@ -37,6 +37,16 @@ function updateRow(id, row) {
   getElement(id)?.api.applyTransaction({ update: [row] });
 }
 
+function moveInCalendar(event, monthsShown) {
+  const steps = { ArrowLeft: -1, ArrowRight: 1, ArrowUp: -monthsShown, ArrowDown: monthsShown };
+  if (!(event.key in steps) || event.altKey) return;
+  event.preventDefault();
+  const cells = all(".calendar .load");
+  const next = cells[cells.indexOf(event.target) + steps[event.key]];
+  next?.focus();
+  next?.click();
+}
+
 addEventListener("popstate", () => location.reload());
 // Fetched early, so that the first grid and the first chart open at once.
 addEventListener("load", () => ["nicegui-aggrid", "nicegui-echart"].forEach((name) => import(name)));

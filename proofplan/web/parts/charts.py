@@ -105,7 +105,7 @@ def frontier(found: proofplan.Frontier, currency: str) -> ui.echart:
         return list(rows[["spend_per_year", "risk_per_year"]].round().to_numpy().tolist())
 
     def spot(name: str, label: str, colour: str, symbol: str) -> Options:
-        shown = {"show": True, "formatter": label, "position": "right", "color": colour}
+        shown = {"show": True, "formatter": label, "position": [16, -12], "color": colour}
         style = {"symbol": symbol, "symbolSize": 14, "color": colour, "label": shown, "z": 5}
         return {"type": "scatter", "name": label, "data": points(name)} | style
 

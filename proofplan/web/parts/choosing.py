@@ -10,10 +10,18 @@ from proofplan.web.parts.drafts import Draft
 
 _PLAN, _TODAY = "plan", "today"
 FROM_THE_PLAN = {"baseline": _PLAN}  # for the draft of a form that has a Baseline
+_UNLESS_INTO_THE_LIST = "e => e.relatedTarget?.closest('.q-menu') || emit(e.target.value ?? '')"
 
 
 def group_select(plan: proofplan.Plan, values: dict[str, Any], name: str = "assets") -> Any:
-    """It also takes a tag or a pattern, typed and followed by Enter."""
+    """It also takes a tag or a pattern, typed and followed by Enter or by leaving the field."""
+
+    def take_typed(event: Any) -> None:
+        keys = {label.casefold(): key for key, label in select.options.items()}
+        if typed := event.args.strip():
+            key = keys.get(typed.casefold(), typed)
+            select.set_options({key: typed} | select.options, value=key)
+
     groups = {"*": "All assets"}
     for kind in ("unit", "class", "crew"):
         names = plan.intervals[kind].dropna().unique() if kind in plan.intervals else ()
@@ -21,7 +29,8 @@ def group_select(plan: proofplan.Plan, values: dict[str, Any], name: str = "asse
     values[name] = values[name] or "*"
     groups.setdefault(values[name], values[name])
     own: dict[str, Any] = {"new_value_mode": "add-unique", "key_generator": str}
-    return w.kept_in(values, name, ui.select, options=groups, label="Assets", **own)
+    select = w.kept_in(values, name, ui.select, options=groups, label="Assets", **own)
+    return select.on("focusout", take_typed, js_handler=_UNLESS_INTO_THE_LIST)
 
 
 class Baseline:

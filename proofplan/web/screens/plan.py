@@ -206,7 +206,7 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
     decisions = [
         _Decision(
             "bad" if each.breaks_rule else "warn",
-            f"{wording.words(problem_title(each.problem))}: {len(each.rows):,}",
+            f"{wording.words(problem_title(each.problem))}: {_how_many(each)}",
             f"{first['tag'] or first['crew']}: {first['detail']}".removeprefix(": "),
             partial(_list, tab, each),
         )
@@ -233,6 +233,13 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
             with w.box("list-row"):
                 ui.icon(w.ICONS["good"]).classes("good")
                 w.text("No rule is broken: targets, guard-rails, crews and shutdowns are kept.")
+
+
+def _how_many(finding: Finding) -> str:
+    """An asset whose full and partial tests are both overdue has two rows."""
+    tags = finding.rows["tag"]
+    is_repeated = tags.ne("").all() and not tags.is_unique
+    return counted(tags.nunique(), "asset") if is_repeated else f"{len(tags):,}"
 
 
 def _list(tab: Tab, finding: Finding) -> None:

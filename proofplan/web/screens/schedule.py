@@ -62,7 +62,8 @@ class _Calendar:
         with w.card():
             self._draw_heading()
             widths = f"grid-template-columns: 110px repeat({len(self._shown)}, minmax(0, 1fr))"
-            with w.box("calendar").style(widths):
+            arrows = f"e => moveInCalendar(e, {len(self._shown)})"
+            with w.box("calendar").style(widths).on("keydown", js_handler=arrows):
                 w.box()
                 for month in self._shown:
                     name, year = wording.month(month).split()
@@ -129,6 +130,7 @@ class _Calendar:
         for own, cell in self._cells.items():
             if cell.props.get("aria-pressed") != (pressed := str(own == key).lower()):
                 cell.props["aria-pressed"] = pressed
+                cell.props["tabindex"] = 0 if own == key else -1  # the arrow keys reach the rest
         load, schedule = self._load, self._views.plan.schedule
         self._title.set_text(f"{crew}, {wording.month(month)}".removeprefix(", "))
         own_load = load[(load["crew"] == crew) & (load["month"] == month)]

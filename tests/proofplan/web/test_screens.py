@@ -271,6 +271,22 @@ def test_a_refusal_outlives_the_solve_and_a_cap_outlives_a_change(page, work, so
     sees(page, "The cap on risk, GBP 5,000 a year, holds for the next plan")
 
 
+def test_arrows_in_the_calendar_and_a_pattern_typed_without_enter(page, work):
+    go(page, "Schedule")
+    page.get_by_label("fitters, Mar 2027").click()
+    page.keyboard.press("ArrowRight")
+    expect(page.get_by_role("heading", name="fitters, Apr 2027")).to_be_visible()
+    page.keyboard.press("Tab")
+    expect(page.locator(".calendar :focus")).to_have_count(0)
+
+    go(page, "What if")
+    page.get_by_role("combobox", name="Assets").fill("psv-*")
+    page.get_by_label("Months", exact=True).click()
+    press(page, "Try it")
+    sees(page, "PSV-3")
+    sees_no(page, "LOOP-2")
+
+
 def test_one_choice_settles_every_doubtful_date(page, address):
     visit(page, address)
     upload(page, "valves.csv", "PSV No,Test hours,Lambda FTO (FIT),Last test\nV,3,900,03/04/2025\n")
