@@ -72,6 +72,7 @@ def _lacking(intake: Intake, table: str) -> list[str]:
     found = intake.attempt.problems
     names = [each.column.split()[-1] for each in found if each.cause == COLUMN_MISSING]
     names += ["class" for each in found if each.cause == "the function has no class"]
+    names += ["test interval" for each in found if each.cause.startswith("A PFDavg can stand in")]
     return [name for name in names if name != "tag" and match_header(name, table)]
 
 

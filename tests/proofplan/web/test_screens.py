@@ -287,10 +287,13 @@ def test_arrows_in_the_calendar_and_a_pattern_typed_without_enter(page, work):
     sees_no(page, "LOOP-2")
 
 
-def test_one_choice_settles_every_doubtful_date(page, address):
+def test_an_import_asks_how_dates_are_written_and_what_interval_a_pfd_is_for(page, address):
     visit(page, address)
-    upload(page, "valves.csv", "PSV No,Test hours,Lambda FTO (FIT),Last test\nV,3,900,03/04/2025\n")
+    upload(page, "trips.csv", "Tag,SIL,Test hours,Valve PFDavg,Last test\nZ,1,3,4e-3,03/04/2025\n")
     press(page, "Month first")
+    sees_no(page, "either way round")
+    page.get_by_label("Test interval, where blank").fill("12 months")
+    press(page, "Fill Test interval")
     press(page, "Use this data")
     sees(page, '"03/04/2025" is 2025-03-04')
 
