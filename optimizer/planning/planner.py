@@ -192,9 +192,14 @@ def _limit(capped: str, amount: float | str | None, today: Score) -> SiteLimit |
         number = math.nan
     if not 0 <= number < math.inf:
         raise InputError(
-            f"The cap on {capped} must be an amount such as 150000, or today; not {amount!r}."
+            f"The cap on {_in_words(capped)} must be an amount such as 150000, or today; "
+            f"not {amount!r}."
         )
     return SiteLimit(capped, number)
+
+
+def _in_words(figure: str) -> str:
+    return figure.replace("_per_year", " a year")
 
 
 def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) -> dict[str, Any]:
@@ -222,7 +227,7 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
     if limit:
         reached, kept = getattr(scored, limit.capped), limit.is_kept(scored)
         text = (
-            f"The cap of {money_text(limit.amount, currency)} on {limit.capped} is "
+            f"The cap of {money_text(limit.amount, currency)} on {_in_words(limit.capped)} is "
             f"{'kept, at' if kept else 'out of reach: the nearest found is'} "
             f"{money_text(reached, currency)}."
         )

@@ -41,7 +41,7 @@ class Rolled(Shown):
     Example:
         >>> rolled = proofplan.roll_forward(site, plan, to="2027-02")
         >>> rolled.site_changes.query("tag == 'PSV-104'")["column"].tolist()
-        ['current_interval_months']
+        ['current_interval_months', 'was_relaxed']
     """
 
     site: Site

@@ -43,9 +43,7 @@ def whatif_command(
         list[str] | None,
         typer.Option(metavar="TAG=MONTHS", help="The same for a subsystem's overhaul interval."),
     ] = None,
-    more: Annotated[
-        list[str] | None, typer.Argument(metavar="[TAG=MONTHS]...", hidden=True)
-    ] = None,
+    more: Annotated[list[str] | None, typer.Argument(metavar="TAG=MONTHS", hidden=True)] = None,
     plan: _Plan = None,
     as_json: JsonOption = False,
     updated_rates: UpdatedRates = False,
@@ -56,7 +54,7 @@ def whatif_command(
 
     if more and overhaul:
         raise proofplan.InputError("With --overhaul, put its own option before each TAG=MONTHS.")
-    if not (extend or overhaul):
+    if not (extend or more or overhaul):
         raise proofplan.InputError("Say what to try: --extend TAG=MONTHS or --overhaul TAG=MONTHS.")
     wanted = _by_name("--extend", [*(extend or ()), *(more or ())])
     overhauls = _by_name("--overhaul", overhaul or [])
