@@ -22,7 +22,7 @@ from proofplan.files.atomic import staged_folder
 from proofplan.files.by_path import taking_paths
 from proofplan.files.csv_files import write_csv
 from proofplan.files.folder import write
-from proofplan.files.guards import check_folder
+from proofplan.files.guards import check_folder, check_not_pdf
 from proofplan.files.site_files import is_in_use, write_site
 
 SITE_CHANGES_FILE = "site_changes.csv"
@@ -111,6 +111,7 @@ def roll_forward(
 
 def check_roll_folder(folder: Path) -> None:
     check_folder(folder)
+    check_not_pdf(folder)
     if taken := [name for name in ("site", "plan") if is_in_use(folder / name)]:
         raise InputError(
             f"{folder / taken[0]} is already there. Name a new folder, so that the earlier site "

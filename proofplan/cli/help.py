@@ -53,7 +53,6 @@ MODEL_EXAMPLES = {
     ),
     "human-error": "--judgement fatigue=0.2,0.7,0.1 --best-hep 0.001 --worst-hep 0.1",
 }
-_WIDTH = 78
 
 
 def example(name: str, arguments: str) -> str:
@@ -70,8 +69,9 @@ def add_examples(commands: dict[str, Any]) -> None:
 
 
 def _epilog(line: str) -> str:
-    """The backspace keeps a paragraph from being wrapped. A long example has to be."""
-    return f"\b\nExample:\n  {line}" if len(line) < _WIDTH - 4 else f"Example: {line}"
+    """The backspace keeps a paragraph from being wrapped, which would split an option's name.
+    A long example stays on one line, since shells differ in how a line goes on."""
+    return f"\b\nExample:\n  {line}"
 
 
 def write_groups(commands: dict[str, Any], formatter: Any) -> None:

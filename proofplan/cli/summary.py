@@ -10,6 +10,7 @@ from optimizer.results.plan import Plan
 from optimizer.results.shown import records
 from optimizer.results.text_tables import plain
 from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
+from portfolios.schema.problems import counted
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo
@@ -40,7 +41,7 @@ def finish(plan: Plan, folder: Path, as_json: bool = False) -> None:
 def _lines(plan: Plan) -> Iterator[str]:
     summary = plan.summary
     yield (
-        f"{plain(summary['site'])}: {summary['assets']:,} assets, "
+        f"{plain(summary['site'])}: {counted(summary['assets'], 'asset')}, "
         f"{summary['horizon_months']} months from {summary['start']}\n"
     )
     if first := to_check_first(summary):
@@ -82,7 +83,7 @@ def _solver_lines(summary: Mapping[str, Any]) -> Iterator[str]:
         yield summary["limit"]["text"]
     if "changes_from_earlier_plan" in summary:
         count = summary["changes_from_earlier_plan"]
-        yield f"{count:,} assets changed from the earlier plan: see replan_changes.csv."
+        yield f"{counted(count, 'asset')} changed from the earlier plan: see replan_changes.csv."
     if summary.get("stopped_by") in _CUT_SHORT:
         hours = " A longer search may need fewer hours." if summary["shortfall_hours"] else ""
         yield f"{_CUT_SHORT[summary['stopped_by']]}: this is the best plan found so far.{hours}"
@@ -92,14 +93,15 @@ def _exception_lines(plan: Plan) -> Iterator[str]:
     for problem, rows in plan.exceptions.groupby("problem", sort=False):
         if problem == DATE_UNKNOWN:
             yield (
-                f"\nThe last test of {len(rows):,} assets is unknown, and so is their figure "
-                "until they are tested."
+                f"\nThe last test of {counted(len(rows), 'asset')} is unknown. Until an asset is "
+                "tested, its figure does not hold."
             )
             continue
         if problem == OVERDUE and plan.summary["intervals_from"] == "planner":
             yield (
-                f"\n{rows['tag'].nunique():,} assets are overdue at the start, by today's interval "
-                "or the new one. exceptions.csv says what the plan does about each."
+                f"\nOverdue at the start: {counted(len(rows), 'test')} of "
+                f"{counted(rows['tag'].nunique(), 'asset')}, by today's interval or the new one. "
+                "exceptions.csv says what the plan does about each."
             )
             continue
         yield f"\n{str(problem).capitalize()} ({len(rows):,}):"

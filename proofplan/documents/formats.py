@@ -48,6 +48,7 @@ _PLAIN_NAMES = {
     "rate_scale_mm_per_year": "Corrosion rate: Weibull scale, mm a year",
 }
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+LONGEST_WHOLE_TAG = 24
 _CHART_LEFT, _CHART_RIGHT, _CHART_TOP, _CHART_BOTTOM = 60, 695, 10, 158
 
 
@@ -87,6 +88,11 @@ def month_text(month: str) -> str:
     'Mar 2027'
     """
     return f"{_MONTHS[int(month[5:7]) - 1]} {month[:4]}"
+
+
+def tag_class(tag: str) -> str:
+    """A tag stays on one line, unless that would push other columns off the page."""
+    return "long-tag" if len(tag) > LONGEST_WHOLE_TAG else "tag"
 
 
 def state(verdict: str) -> str:

@@ -13,7 +13,7 @@ from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
 from optimizer.results.shown import records
 from portfolios.schema.months import month_names, month_offsets
-from proofplan.documents.formats import plain_rules
+from proofplan.documents.formats import LONGEST_WHOLE_TAG, plain_rules
 from proofplan.documents.headline import (
     figure_labels,
     headline_text,
@@ -21,6 +21,7 @@ from proofplan.documents.headline import (
     remarks,
     tiles,
     to_check_first,
+    verdict_text,
 )
 from proofplan.documents.templates import render
 
@@ -58,6 +59,7 @@ def write_report(plan: Plan, path: Path) -> None:
         "report.html",
         summary=summary,
         only_today=summary["intervals_from"] == "today",
+        verdict=verdict_text(summary),
         tiles=tiles(summary),
         changes={
             each: changes[each]
@@ -110,6 +112,7 @@ def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
     month, months = pd.factorize(plan.schedule["month"])
     return {
         "currency": settings.currency,
+        "longestWholeTag": LONGEST_WHOLE_TAG,
         "priced": plan.summary["risk_per_year"] is not None,
         "onlyToday": plan.summary["intervals_from"] == "today",
         "months": month_names(range(settings.horizon_months + 1), settings.start).tolist(),

@@ -14,7 +14,7 @@ from proofplan.version import __version__
 STATIC_FOLDER = Path(__file__).parent / "static"
 _FORMATS = (
     "by_owner digits exact money month_text plain_name plain_rules ratio ratio_chart "
-    "setting_text state upper_first"
+    "setting_text state tag_class upper_first"
 )
 
 

@@ -19,6 +19,11 @@ def check_not_document(folder: Path, remedy: str) -> None:
         raise InputError(f"This output cannot be one {suffix} file. {advice}")
 
 
+def check_not_pdf(folder: Path) -> None:
+    if folder.suffix.lower() == ".pdf":
+        check_not_document(folder, "Name a folder.")
+
+
 def check_folder(folder: Path) -> None:
     nearest = next(each for each in (folder, *folder.resolve().parents) if each.exists())
     if not nearest.is_dir():
@@ -30,8 +35,7 @@ def check_folder(folder: Path) -> None:
 def check_output(folder: Path, output: OutputSet, source: Path | None) -> None:
     """`source` is where the site was read from."""
     check_folder(folder)
-    if folder.suffix.lower() == ".pdf":
-        check_not_document(folder, "Name a folder.")
+    check_not_pdf(folder)
     for name in output.files:
         check_not_input(folder / name, source)
         if (folder / name).is_dir():

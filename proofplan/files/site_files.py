@@ -71,7 +71,9 @@ def is_in_use(path: Path) -> bool:
 
 
 def check_target(path: Path, overwrite: bool) -> None:
-    if path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv", ".tsv", ".toml"):
+    if path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv", ".tsv", ".toml") or (
+        path.suffix.lower() == ".pdf" and not path.is_dir()
+    ):
         raise InputError(f"A site is saved as a folder or as .xlsx, not as {path.suffix}.")
     if is_workbook(path) and path.is_dir():
         raise InputError(f"{path} is a folder. Give the workbook another name.")

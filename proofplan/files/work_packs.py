@@ -80,7 +80,8 @@ class WorkPacks:
         }
         return {
             place: Book(
-                title=f"{settings.name}: work pack, {whose}",
+                # A long title loses its end.
+                title=f"Work pack, {whose}: {settings.name}",
                 footnote=_FOOTNOTE,
                 is_form=True,
                 sheets={name: _sheet(tests) for name, tests in _gathered(by_month).items()},

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from optimizer.results.plan import Plan
-from proofplan.documents.headline import figure_labels, remarks
+from proofplan.documents.headline import figure_labels, remarks, verdict_text
 from proofplan.files.plan_headers import plain_header
 from proofplan.files.xlsx import TEXT, SheetColumn, Sheets
 
@@ -76,6 +76,7 @@ def _summary(plan: Plan) -> pd.DataFrame:
         for key, label in figure_labels(summary).items()
     ]
     texts = {
+        "Verdict": [f"{verdict_text(summary)}."],
         "Site": [summary["site"]],
         "Quality": [summary["gap_meaning"]] if "gap_meaning" in summary else [],
         "Remark": list(remarks(summary)),

@@ -62,7 +62,9 @@ def lay_out_for_print(sheet: Any, title: str, width: int, footnote: str = "") ->
     if pages_across > 1:
         sheet.repeat_columns(0)
     sheet.repeat_rows(0)
-    sheet.set_header(f"&L{title[:_LONGEST_PAGE_HEADER].replace('&', '&&')}&R&A")
+    if len(title) > _LONGEST_PAGE_HEADER:
+        title = f"{title[: _LONGEST_PAGE_HEADER - 1]}…"
+    sheet.set_header(f"&L{title.replace('&', '&&')}&R&A")
     sheet.set_footer(f"&L{footnote}&RPage &P of &N")
 
 

@@ -30,9 +30,10 @@ def demo_command(
     with stop_on_ctrl_c() as stop:
         import proofplan
         from proofplan.cli.summary import finish
-        from proofplan.files.guards import check_output
+        from proofplan.files.guards import check_not_pdf, check_output
         from proofplan.files.layout import PLAN_OUTPUT
 
+        check_not_pdf(out)
         check_output(out / "plan", PLAN_OUTPUT, out / "site")
         site = (
             proofplan.synthetic_site(shared=True, practice=True) if full else proofplan.demo_site()

@@ -54,6 +54,7 @@ def turnaround_command(
 
 
 def _lines(answer: "Turnaround") -> Iterator[str]:
+    from proofplan.documents.formats import digits
     from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
 
     yield latest_text(answer)
@@ -73,7 +74,7 @@ def _lines(answer: "Turnaround") -> Iterator[str]:
     yield ""
     yield (
         f"Smallest scope in {scope.month}: {len(scope.must_test):,} to test, for "
-        f"{scope.hours:,.0f} of the {scope.hours_in_the_plan:,.0f} hours planned"
+        f"{digits(scope.hours)} of the {digits(scope.hours_in_the_plan)} hours planned"
         f"{waiting * bool(scope.next_shutdown)}."
     )
     yield from (f"Note: {note}" for note in answer.notes)

@@ -52,7 +52,7 @@ function showTable() {
   for (const asset of rows.slice(first, last)) {
     const row = add(body, "tr", "", asset.meets_target && asset.first_gap_meets_target !== false ? "" : "bad");
     row.onclick = () => openAsset(asset);
-    add(add(row, "td"), "button", asset.tag, "link");
+    add(add(row, "td", "", asset.tag.length > data.longestWholeTag ? "long-tag" : "tag"), "button", asset.tag, "link");
     for (const [name, , format] of COLUMNS.slice(1)) add(row, "td", format ? format(asset[name], asset) : asset[name] ?? "", format ? "number" : name === "description" ? "prose" : "");
   }
   const chosen = rows.length < assets.length ? ` that match the filters, out of ${whole(assets.length)}` : "";

@@ -46,6 +46,11 @@ def test_the_help_groups_every_command_with_an_example():
         assert f"proofplan {name}" in run(f"{name} -h").stdout.partition("Example:")[2]
 
 
+def test_a_long_example_can_be_copied_whole():
+    for name, words in MODEL_EXAMPLES.items():
+        assert f"proofplan model {name} {words}\n" in run(f"model {name} -h").stdout
+
+
 @pytest.mark.parametrize("line", RUNS)
 def test_each_example_runs_and_gives_json(line, here):
     if line.startswith("import"):
@@ -99,12 +104,35 @@ def test_repeated_tags_each_get_a_case(here):
 
 
 @pytest.mark.parametrize(
-    "line", ["alarp site --plan plan --tag PSV-104", "plan site", "sheet site"]
+    "line",
+    [
+        "alarp site --plan plan --tag PSV-104",
+        "plan site",
+        "sheet site",
+        "demo",
+        "roll site --plan plan --to 2028-01",
+    ],
 )
 def test_a_pdf_is_refused_with_the_way_to_make_one(line, here):
     result = run(f"{line} --out case.pdf")
     assert result.exit_code == 2 and "print it to a file" in result.stderr
     assert not Path("case.pdf").exists()
+
+
+@pytest.mark.parametrize("line", ["init", f"import {REGISTER} --starting-values --out"])
+def test_a_site_is_never_a_folder_named_as_a_pdf(line, here):
+    result = run(f"{line} site.pdf")
+    assert result.exit_code == 2 and "as a folder or as .xlsx" in result.stderr
+    assert not Path("site.pdf").exists()
+
+
+def test_the_terminal_and_the_pages_give_the_same_counts_and_hours(here):
+    printed = run("plan site --out new").stdout
+    [tests] = re.findall(r"Overdue: (\d+)</h3>", Path("new/report.html").read_text("utf-8"))
+    assert f"Overdue at the start: {tests} tests of" in printed
+    printed = run("turnaround site --unit Reaction --plan plan --to 2028-01 --out t.html").stdout
+    [hours] = re.findall(r"tested: \d+, for (\d+\.\d+) hours", Path("t.html").read_text("utf-8"))
+    assert f"for {hours} of the" in printed
 
 
 @pytest.mark.parametrize(

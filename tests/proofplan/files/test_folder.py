@@ -53,6 +53,23 @@ def test_the_workbook_has_text_dates_filters_and_frozen_headers(folder):
     assert book["Schedule"]["B2"].value == datetime(2028, 7, 1)
 
 
+@pytest.mark.parametrize(
+    ("target_pfd", "verdict"), [(0.01, "Every asset meets"), (1e-6, "Rules are broken")]
+)
+def test_the_workbook_has_the_reports_verdict(target_pfd, verdict, tmp_path):
+    proofplan.write(proofplan.evaluate(site_of(trip("T", target_pfd=target_pfd))), tmp_path)
+    rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values
+    [text] = [row[-1] for row in rows if row[0] == "Verdict"]
+    assert text.startswith(verdict)
+    assert text.rstrip(".") in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_printed_pack_names_its_crew_however_long_the_sites_name(tmp_path):
+    proofplan.write(proofplan.evaluate(site_of(trip("T"), name="Long works " * 12)), tmp_path)
+    header = openpyxl.load_workbook(tmp_path / "work_packs/crews/instrument.xlsx").active.oddHeader
+    assert "instrument" in header.left.text and header.left.text.endswith("…")
+
+
 def test_the_change_list_takes_the_sites_names(folder):
     header, *rows = rows_of(folder / "change_list.csv")
     assert header[0] == "EQUNR"
