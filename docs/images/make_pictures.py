@@ -29,7 +29,7 @@ _TUTORIAL_PICTURES = (
 
 def application() -> None:
     with planned_page(proofplan.demo_site()) as page:
-        page.get_by_role("button", name="Assets").click()
+        page.get_by_role("button", name="Assets", exact=True).click()
         page.get_by_role("gridcell", name="FZLL-203").click()
         page.locator(".panel .nicegui-echart svg").nth(1).wait_for()
         page.mouse.move(0, 700)

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Sequence
+from datetime import datetime
 from itertools import zip_longest
 from typing import Any
 from unicodedata import east_asian_width
@@ -22,6 +23,8 @@ def cell_text(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.5g}"
+    if isinstance(value, datetime):
+        return str(value).removesuffix(" 00:00:00")
     return "-" if value is None else str(value)
 
 

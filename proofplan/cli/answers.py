@@ -96,6 +96,8 @@ def _in_full(change: Mapping[str, Any], currency: str) -> Iterator[str]:
     measure = "Its largest PFDavg" if change["functions"] else change["measure"]
     target = "" if change["target"] is None else f" (target {change['target']:.4g})"
     yield from side_by_side(_both(change), currency=currency, measure=measure + target)
+    if after["meets_target"] and "practice." in (change["ruled_out_by"] or ""):
+        yield "  The site's guard-rails, its settings under practice, hold on top of that."
     yield (
         f"  Longest interval allowed: {interval_text(longest) if longest else 'none'}, "
         f"set by {change['longest_limited_by']}."

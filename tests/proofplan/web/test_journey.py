@@ -122,7 +122,7 @@ def plan_and_stop(page, work, monkeypatch, solves_wait):
 
 
 def try_an_interval_by_keyboard(page, work):
-    tab_to(page, page.get_by_role("button", name="Assets"))
+    tab_to(page, page.get_by_role("button", name="Assets", exact=True))
     page.keyboard.press("Enter")
     expect(page.get_by_role("gridcell", name="PSV-11")).to_be_visible()
     tab_to(page, page.get_by_role("region", name="Assets"))
