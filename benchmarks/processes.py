@@ -6,6 +6,7 @@ import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 
 import psutil
@@ -26,9 +27,13 @@ def run_python(
         started, peak, capped_by = time.perf_counter(), 0.0, None
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, cwd=cwd)
         watched = psutil.Process(process.pid)
+        children, looks = [], count()
         while process.poll() is None:
             with suppress(psutil.Error):
-                peak = max(peak, watched.memory_info().rss / 1e6)
+                if next(looks) % 10 == 0:  # finding them is slow enough to disturb the timing
+                    children = watched.children()
+                used = sum(each.memory_info().rss for each in (watched, *children))
+                peak = max(peak, used / 1e6)
             if peak > megabytes or time.perf_counter() - started > seconds:
                 capped_by = "memory" if peak > megabytes else "time"
                 process.kill()

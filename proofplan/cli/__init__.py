@@ -4,6 +4,7 @@ import gc
 import importlib
 import io
 import logging
+import os
 import pkgutil
 import sys
 from typing import Annotated, Any
@@ -81,6 +82,8 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 def main() -> None:
     gc.set_threshold(3_000_000)  # a run makes millions of small objects, and next to no cycles
+    # The matrices are small, and idle BLAS threads would spin on the core that the solver needs.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe's code page lacks many of the characters that users' text holds.
         if isinstance(stream, io.TextIOWrapper):

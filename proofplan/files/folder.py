@@ -6,7 +6,6 @@ from pathlib import Path
 
 from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
-from optimizer.solver.room import Workers
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.documents.report import write_report
@@ -19,7 +18,8 @@ from proofplan.files.outputs import staged_output
 from proofplan.files.plan_tables import decisions_digest
 from proofplan.files.work_packs import WorkPacks
 from proofplan.files.workbook import plan_sheets
-from proofplan.files.xlsx import Book, workbook_bytes
+from proofplan.files.workbook_process import workbooks_under_way
+from proofplan.files.xlsx import Book
 from proofplan.version import __version__
 
 
@@ -66,16 +66,15 @@ def write(
             "This plan was made from other inputs. Score it with evaluate, and write that."
         )
     read = READ_BACK if _replaces_its_origin(plan, folder, made_from) else ()
+    packs, changes = WorkPacks(plan), maintenance_changes(plan)
+    books = {f"work_packs/{place}": book for place, book in packs.workbooks().items()}
+    books[WORKBOOK_FILE] = Book(
+        title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes)
+    )
     with (
         staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
-        Workers(1) as background,
+        workbooks_under_way(list(books.values())) as workbooks,
     ):
-        packs, changes = WorkPacks(plan), maintenance_changes(plan)
-        books = {f"work_packs/{place}": book for place, book in packs.workbooks().items()}
-        books[WORKBOOK_FILE] = Book(
-            title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes)
-        )
-        workbooks = background.map(workbook_bytes, books.values())  # zipping frees Python's lock
         for name, file in TABLE_FILES.items():
             if (table := getattr(plan, name)) is not None:
                 write_csv(table, staging / file, excel_csv)
@@ -94,7 +93,7 @@ def write(
             plan, staging / "calendars", [each / "calendars" for each in sorted(earlier)]
         )
         write_report(plan, staging / "report.html")
-        for place, content in zip(books, workbooks, strict=True):
+        for place, content in zip(books, workbooks(), strict=True):
             (staging / place).write_bytes(content)
     return folder
 

@@ -9,7 +9,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import proofplan
-from proofplan.files import xlsx
+from proofplan.files import workbook_process, xlsx
 from proofplan.files.names import file_names
 from tests.support.browser import browser_page
 from tests.support.planning import site_of, trip
@@ -161,3 +161,16 @@ def test_the_workbook_has_plain_headers_that_read_back_and_a_print_layout(plan, 
     loaded = proofplan.load_plan(tmp_path, plan.site).intervals
     assert set(loaded) <= set(plan.intervals)
     assert loaded["value"].tolist() == pytest.approx(plan.intervals["value"].tolist())
+
+
+@pytest.mark.parametrize("fault", [None, "cannot start", "dies"])
+def test_a_second_process_writes_the_same_workbook(plan, folder, tmp_path, monkeypatch, fault):
+    monkeypatch.setattr(workbook_process, "_is_worth_a_process", lambda books: True)
+    if fault == "cannot start":
+        monkeypatch.setattr("sys.executable", str(tmp_path / "missing"))
+    elif fault == "dies":
+        monkeypatch.setattr(workbook_process, "__name__", "no_such_module")
+    else:
+        monkeypatch.delattr(workbook_process, "workbook_bytes")  # so only the process can
+    written = proofplan.write(plan, tmp_path / "plan") / "plan.xlsx"
+    assert written.read_bytes() == (folder / "plan.xlsx").read_bytes()
