@@ -26,9 +26,9 @@ def verdict_counts(register: pd.DataFrame) -> dict[str, int]:
     return {word: counts[word] for word in (DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED)}
 
 
-def with_verdict_counts(plan: Plan) -> Plan:
+def with_verdict_counts(plan: Plan, register: pd.DataFrame | None = None) -> Plan:
     """Its summary says how many of its cases would have each verdict."""
-    counts = verdict_counts(verdict_register(plan))
+    counts = verdict_counts(verdict_register(plan) if register is None else register)
     cases = {word.replace(" ", "_"): count for word, count in counts.items()}
     counted = replace(plan, summary={**plan.summary, "alarp_cases": cases})
     return remembered(counted, score_of_plan(plan))

@@ -109,13 +109,7 @@ def assumptions(score: Score) -> list[Assumption]:
             value = value_text(values[code or 0]) if apart else f"{min(values)} to {max(values)}"
             if value == "0":
                 continue
-            if column in _DOUBTS:
-                stake, doubt = (
-                    _at_stake(score, table, column, own, _DOUBTS[column]),
-                    _DOUBTS[column],
-                )
-            else:
-                stake, doubt = _either_way(score, table, column, own)
+            stake, doubt = _most_at_stake(score, table, column, own)
             if stake.targets or stake.targets_won or stake.cost_per_year >= 0.5:
                 how = "assumed" if origin == "assumed" else "a default"
                 text = (
@@ -200,8 +194,9 @@ def _assumed(site: Site) -> Iterator[tuple[str, str, str, IntArray]]:
             yield each.table, each.column, "default", np.array(each.rows)
 
 
-def _either_way(score: Score, table: str, column: str, rows: IntArray) -> tuple[_Stake, _Doubt]:
-    doubts = _halved(_EITHER_WAY[column]), _doubled(_EITHER_WAY[column])
+def _most_at_stake(score: Score, table: str, column: str, rows: IntArray) -> tuple[_Stake, _Doubt]:
+    words = _EITHER_WAY.get(column)
+    doubts = [_halved(words), _doubled(words)] if words else [_DOUBTS[column]]
     tried = [(_at_stake(score, table, column, rows, doubt), doubt) for doubt in doubts]
     return max(tried, key=lambda each: (each[0].targets + each[0].targets_won, each[0]))
 

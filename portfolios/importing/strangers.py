@@ -85,8 +85,8 @@ def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
 
 def _rule_for(columns: SheetColumns, is_valve: BoolArray, odd: BoolArray) -> str:
     """A column in which all the valves, and none of the rest, have the same words."""
-    for header, cells in zip(columns.header.texts, columns.grid.cells.T, strict=True):
-        texts = np.array(texts_of(cells[columns.positions]))
+    for header, cells in columns.cells_by_header():
+        texts = np.array(texts_of(cells))
         kind, *others = set(texts[is_valve].tolist())
         if header and not others and re.search(r"[^\W\d]{3}", kind) and kind not in texts[odd]:
             return f'--keep "{header}={kind}"'

@@ -91,8 +91,8 @@ def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
     ):
         return
     read = {source.header for source in columns.sources}
-    for header, cells in zip(columns.header.texts, columns.grid.cells.T, strict=True):
-        texts = [] if header in read else texts_of(cells[columns.positions])
+    for header, cells in columns.cells_by_header():
+        texts = [] if header in read else texts_of(cells)
         if header and (voted := [text for text in texts if votings_in(text)]):
             text = (
                 f"It holds votings that are not read, as in {quoted(voted[0])}. If it names the "

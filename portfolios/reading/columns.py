@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -86,6 +87,11 @@ class SheetColumns:
     def rows(self) -> NDArray[np.int64]:
         """The numbers by which the user knows the rows."""
         return self.positions + 1
+
+    def cells_by_header(self) -> Iterator[tuple[str, NDArray[Any]]]:
+        """Every column of the sheet, read or not, in the rows that are kept."""
+        for header, cells in zip(self.header.texts, self.grid.cells.T, strict=True):
+            yield header, cells[self.positions]
 
     def own(self, name: str) -> Source | None:
         """The best source of one of the table's own columns."""

@@ -125,8 +125,8 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
         return
     read = {source.header for source in columns.sources}
     unread = {
-        text: columns.grid.cells[columns.positions, index]
-        for index, text in enumerate(columns.header.texts)
+        text: cells
+        for text, cells in columns.cells_by_header()
         if text not in read and not text.startswith("#")
     }
     walls = [quoted(text) for text, cells in unread.items() if may_be_a_reading(text, cells)]

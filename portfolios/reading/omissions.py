@@ -14,7 +14,7 @@ from portfolios.checking.drafts import Findings
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import Note, Problem
 from portfolios.schema.settings.plain import as_text
-from portfolios.schema.units import words
+from portfolios.schema.units import split_at_capitals, words
 
 RATE, PFD, INTERVAL, MODE = "a failure rate", "a PFD", "a test interval", "a demand mode"
 _TABLES_OF_FIGURES = {"elements", "subsystems", "devices", *(t.name for t in ASSET_TABLES)}
@@ -49,7 +49,7 @@ _TINY = 0.01
 
 def header_looks_like(header: str) -> str:
     """Which of the four kinds of figure a header speaks of, or ""."""
-    text = " ".join(words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)))
+    text = " ".join(words(split_at_capitals(header)))
     if _A_REFERENCE.search(text):
         return ""
     return next((kind for kind, pattern in _HEADERS.items() if re.search(pattern, text)), "")
@@ -88,7 +88,7 @@ def _counted_a_year(header: str) -> str:
 
 def _likely_unit(header: str, cells: NDArray[Any]) -> str:
     """People type the example as it stands, so it must not turn 12 months into 12 years."""
-    named = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
+    named = words(split_at_capitals(header))
     if units := [word for word in named if word in ("hour", "day", "week", "month", "year")]:
         return f"{units[-1]}s"
     texts = (as_text(cell).strip() for cell in cells[:_SAMPLE])

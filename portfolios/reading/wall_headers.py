@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from portfolios.cells.reader import BLANK_WORDS
 from portfolios.schema.settings.plain import as_text
-from portfolios.schema.units import parse_unit, words
+from portfolios.schema.units import parse_unit, split_at_capitals, words
 
 NOMINAL, RETIREMENT, MEASURED = "wall_thickness_mm", "min_wall_mm", "measured_wall_mm"
 _THICKNESS = r"t|thk|thick|thickness|wall|wt"
@@ -41,7 +41,7 @@ class Wall(NamedTuple):
 
 
 def wall_named(header: str) -> Wall | None:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header)
+    spaced = split_at_capitals(header)
     parts = words(re.sub(r"(?i)^t(?=(nom|act|req)\b)", "t ", spaced))
     if parts == ["last", "ut"]:  # a date, which a spreadsheet may have left as a number
         return None

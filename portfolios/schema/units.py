@@ -102,6 +102,10 @@ def plain_text(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
 
 
+def split_at_capitals(text: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text)
+
+
 def words(text: str) -> list[str]:
     """The words of a header or a unit, each in its standard spelling."""
     text = plain_text(text).casefold().replace("/", " per ").replace("p.a.", " per year ")

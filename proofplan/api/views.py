@@ -40,7 +40,7 @@ class PlanViews:
         """With its ALARP verdicts counted, as a new plan has. An edit does not wait for that."""
         plan = self.plan
         is_done = plan.summary["intervals_from"] == "today" or "alarp_cases" in plan.summary
-        return plan if is_done else with_verdict_counts(plan)
+        return plan if is_done else with_verdict_counts(plan, self.alarp_register)
 
     @cached_property
     def assets(self) -> pd.DataFrame:

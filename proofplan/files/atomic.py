@@ -1,7 +1,7 @@
 """Writes files that the user names, so that a failure leaves the folder as it was."""
 
 import logging
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -54,14 +54,25 @@ def replaced_file(path: Path) -> Iterator[Path]:
     """
     check_folder(path.parent)
     folder = path.parent.resolve()
-    path, aside = folder / path.name, []
     with staging_for(folder) as staging:
-        yield (staged := staging / path.name)
-        if not path.exists() or path.read_bytes() != staged.read_bytes():
-            aside = [(path, new_kept_folder(folder) / path.name)] * path.exists()
-            swap(staging, folder, [], aside, [(staged, path)])
-    for _, kept in aside:
-        _log.warning("The earlier %s has moved to %s.", path.name, kept.parent)
+        yield staging / path.name
+        kept = _swap_changed(staging, folder, [path.name])
+    if kept:
+        _log.warning("The earlier %s has moved to %s.", path.name, kept)
+
+
+def _swap_changed(staging: Path, folder: Path, names: Iterable[str]) -> Path | None:
+    """Moves in the staged files that are new or differ. Gives where any earlier ones now are."""
+    new = [
+        name
+        for name in names
+        if not (folder / name).exists()
+        or (folder / name).read_bytes() != (staging / name).read_bytes()
+    ]
+    kept = new_kept_folder(folder)
+    aside = [(folder / name, kept / name) for name in new if (folder / name).exists()]
+    swap(staging, folder, [], aside, [(staging / name, folder / name) for name in new])
+    return kept if aside else None
 
 
 def write_file(path: Path, content: bytes, source: Path | None = None) -> None:
@@ -79,14 +90,10 @@ def write_text_files(folder: Path, texts: Mapping[str, str], source: Path | None
     """Files by name, all or none. As with one file, each earlier one that differs is kept."""
     for name in texts:
         check_file(folder / name, source)
-    folder, new = folder.resolve(), []
+    folder = folder.resolve()
     with staging_for(folder) as staging:
         for name, text in texts.items():
-            (staging / name).write_bytes(content := text.encode())
-            if not (folder / name).exists() or (folder / name).read_bytes() != content:
-                new.append(name)
-        kept = new_kept_folder(folder)
-        aside = [(folder / name, kept / name) for name in new if (folder / name).exists()]
-        swap(staging, folder, [], aside, [(staging / name, folder / name) for name in new])
-    if aside:
+            (staging / name).write_bytes(text.encode())
+        kept = _swap_changed(staging, folder, texts)
+    if kept:
         _log.warning("Earlier files of the same names have moved to %s.", kept)

@@ -43,3 +43,24 @@ def drop_zone(
     zone.on("failed", lambda: tab.tell("bad", "The upload failed. Try again."), [])
     zone.add_slot("header", _HEADER % invitation)
     return w.named(zone, "Files to upload").props("flat").classes("drop")
+
+
+def ask_for_file(
+    tab: Tab,
+    use: Callable[[list[uploads.Upload]], None],
+    *,
+    title: str,
+    advice: str,
+    invitation: str,
+    doing: str,
+) -> None:
+    """A dialog that stays open, with the reason, if `use` refuses the file."""
+
+    async def take(dropped: list[uploads.Upload]) -> None:
+        await tab.change(doing, lambda: use(dropped), errors)
+
+    with tab.dialog():
+        w.heading(title)
+        w.text(advice)
+        drop_zone(tab, invitation, take)
+        errors = w.box()

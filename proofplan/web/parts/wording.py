@@ -9,6 +9,7 @@ import pandas as pd
 from proofplan.documents.formats import plain_rules
 from proofplan.documents.headline import figure_text
 
+BY_SUBSYSTEMS = "by subsystems"
 # Messages are written for the command line and the settings file. Here the same things have labels.
 _ON_SCREEN = {
     r"\bSet the guard-rail": "Under Data, set the guard-rail",
@@ -87,3 +88,8 @@ def amount(value: Any) -> str:
 
 def yes_no(flag: Any) -> str:
     return "-" if is_blank(flag) else "Yes" if flag else "NO"
+
+
+def changes(cells: "pd.Series[str]") -> "pd.Series[str]":
+    """A function with no test of its own has no change of its own."""
+    return cells.fillna("").replace("", BY_SUBSYSTEMS)

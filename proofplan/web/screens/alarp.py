@@ -44,7 +44,7 @@ def draw(tab: Tab) -> None:
     register = views.alarp_register
     why = (register["objections"] + register["missing"]).map(" ".join).map(wording.on_screen)
     table = register.assign(why=why).join(views.assets[["change", "unit"]])
-    table["change"] = table["change"].fillna("").replace("", "by subsystems")
+    table["change"] = wording.changes(table["change"])
 
     def rows() -> list[grids.Row]:
         view = memory.get("alarp_view", "")

@@ -7,7 +7,7 @@ import pandas as pd
 from nicegui import ui
 
 from optimizer.results.shown import records
-from proofplan.web.parts import grids
+from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
@@ -30,9 +30,9 @@ def draw(tab: Tab) -> None:
     views, memory = tab.work.require_views(), tab.memory
     table = views.plan.intervals
     table = table.assign(meets_target=table["meets_target"].map({True: "Yes", False: "NO"}))
-    table["change"] = table["change"].fillna("").replace("", "by subsystems")
+    table["change"] = wording.changes(table["change"])
     # Last, since they have no intervals to show.
-    table = table.sort_values("change", key=lambda own: own == "by subsystems", kind="stable")
+    table = table.sort_values("change", key=lambda own: own == wording.BY_SUBSYSTEMS, kind="stable")
     columns = grids.with_content(_columns(views.plan.summary["currency"]), table)
     if all(each["field"] != "description" for each in columns):
         columns.sort(key=lambda each: each["field"] not in ("tag", "asset_kind", "unit"))

@@ -18,7 +18,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts import wording
 from proofplan.web.parts.notes import note_rows
 from proofplan.web.parts.tab import Tab
-from proofplan.web.parts.uploading import drop_zone
+from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens import import_options, problems
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
@@ -126,14 +126,14 @@ def _ask_for_mapping(tab: Tab, intake: Intake) -> None:
     def use(dropped: list[uploads.Upload]) -> None:
         intake.use_mapping(uploads.keep_toml(tab.work.folder, dropped))
 
-    async def take(dropped: list[uploads.Upload]) -> None:
-        await tab.change("Reading again", partial(use, dropped), errors)
-
-    with tab.dialog():
-        w.heading("Use a saved mapping")
-        w.text("It takes the place of the choices that you have made for this file.")
-        drop_zone(tab, "Drop a mapping's .toml file", take)
-        errors = w.box()
+    ask_for_file(
+        tab,
+        use,
+        title="Use a saved mapping",
+        advice="It takes the place of the choices that you have made for this file.",
+        invitation="Drop a mapping's .toml file",
+        doing="Reading again",
+    )
 
 
 def _draw_columns(intake: Intake, choose: Choose) -> None:

@@ -81,7 +81,7 @@ def draw(tab: Tab) -> None:
     if stopped := _STOPPED.get(summary.get("stopped_by", "")):
         w.say("info", stopped)
     if limit := summary.get("limit"):
-        w.say("info" if limit["kept"] else "bad", limit["text"].replace("_per_year", " a year"))
+        w.say("info" if limit["kept"] else "bad", limit["text"])
     elif work.notes.limit and not is_today:
         _draw_unchecked_limit(work.notes.limit, summary["currency"])
     _draw_tiles(summary)

@@ -13,7 +13,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
-from proofplan.web.parts.uploading import drop_zone
+from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens import scenario_builder
 from proofplan.web.state import uploads
 
@@ -96,14 +96,14 @@ def _ask_for_file(tab: Tab) -> None:
         work.notes.scenarios, work.comparison = joined, None
         work.save_notes()
 
-    async def take(dropped: list[uploads.Upload]) -> None:
-        await tab.change("Reading the file", partial(add, dropped), errors)
-
-    with tab.dialog():
-        w.heading("Add scenarios from a file")
-        w.text("Each replaces any scenario of the same name.")
-        drop_zone(tab, "Drop a .toml file of scenarios", take)
-        errors = w.box()
+    ask_for_file(
+        tab,
+        add,
+        title="Add scenarios from a file",
+        advice="Each replaces any scenario of the same name.",
+        invitation="Drop a .toml file of scenarios",
+        doing="Reading the file",
+    )
 
 
 def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
