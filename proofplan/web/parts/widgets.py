@@ -68,6 +68,11 @@ def card(title: str = "", subtitle: str = "", classes: str = "") -> Iterator[ui.
         yield element
 
 
+def fold(title: str, is_open: bool = False) -> ui.expansion:
+    # No slide: a list that is opened during one is hidden once its field slides out of view.
+    return ui.expansion(title, value=is_open).props("dense :duration=0").classes("fold")
+
+
 def button(
     label: str,
     on_click: Callable[[], Any] | None = None,

@@ -111,10 +111,7 @@ def draw_more(tab: Tab, intake: Intake, choose: Choose) -> None:
         return choose(**{name: rules})
 
     is_open = is_needed or is_used or bool(options.ignore)
-    with (
-        ui.expansion("More options", value=is_open).props("dense").classes("fold"),
-        w.box("stack narrow"),
-    ):
+    with w.fold("More options", is_open), w.box("stack narrow"):
         ui.select(
             _REPEATS,
             label="Repeated tags",

@@ -200,6 +200,5 @@ def _draw_details(tab: Tab, intake: Intake) -> None:
     notes = [each for each in note_rows(site) if each["kind"] != "Default"]
     for kind in dict.fromkeys(each["kind"] for each in notes):
         own = [f"{each['place']}: {each['text']}" for each in notes if each["kind"] == kind]
-        with ui.expansion(f"{kind}: {len(own):,}", value=kind != "Converted") as fold:
-            fold.props("dense").classes("fold")
+        with w.fold(f"{kind}: {len(own):,}", kind != "Converted"):
             w.bullets(own, "small")

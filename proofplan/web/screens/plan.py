@@ -275,7 +275,7 @@ def _draw_replanned(tab: Tab, views: PlanViews) -> None:
 
 
 def _draw_method(summary: Mapping[str, Any]) -> None:
-    with ui.expansion("Method and all figures").classes("card fold"), w.box("columns"):
+    with w.fold("Method and all figures").props(remove="dense").classes("card"), w.box("columns"):
         w.table(
             ("", "Today", "Plan"),
             (

@@ -47,10 +47,7 @@ def draw(tab: Tab) -> None:
     frozen.bind_visibility_from(keep, "value")
     draw_pins(tab)
     is_limited = draft.values["seconds"] is not None or draft.values["gap"] is not None
-    with (
-        ui.expansion("Search limits", value=is_limited).props("dense").classes("fold"),
-        w.box("columns"),
-    ):
+    with w.fold("Search limits", is_limited), w.box("columns"):
         draft.field("seconds", ui.number, "Time limit, seconds", placeholder="None")
         draft.field("gap", ui.number, "Stop within this % of the least", placeholder="0.02")
     errors = w.box()

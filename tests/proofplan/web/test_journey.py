@@ -70,6 +70,8 @@ def bring_in_the_register(page):
     choose(page, "Read Cycle as", "Current interval (years)")
     page.get_by_label("Cycle, row 3").fill("2")
     page.get_by_role("button", name="More options").click()
+    slides = page.locator(".fold").last.evaluate("e => e.getAnimations({subtree: true}).length")
+    assert slides == 0  # one would hide a list that is opened meanwhile
     for header, cell in (("State", "Spare"), ("Painted", "grey")):
         choose(page, "Leave out rows whose", header)
         page.get_by_label("cell is").last.fill(cell)
