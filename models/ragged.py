@@ -23,6 +23,12 @@ def entries_of(starts: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
     return position, np.arange(len(position)) + (starts[rows] - starts_of(sizes)[:-1])[position]
 
 
+def distinct_of(numbers: IntArray) -> tuple[IntArray, IntArray]:
+    """As `np.unique` with its inverse, for numbers from 0 to not very many. It needs no sort."""
+    is_used = np.bincount(numbers) > 0
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[numbers]
+
+
 def row_minima(values: FloatArray, starts: IntArray) -> FloatArray:
     """No row may be empty."""
     return np.minimum.reduceat(values, starts[:-1])

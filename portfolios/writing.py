@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from portfolios.cells.formulas import escape_formulas
+from portfolios.cells.formulas import escaped
 from portfolios.schema import TABLES
 from portfolios.schema.assumed import ASSUMED, marks_in_force
 from portfolios.schema.columns import Column, Kind
@@ -76,12 +76,9 @@ def write_csv_tables(site: Site, folder: Path, tables: Iterable[str]) -> None:
 def write_csv_table(cells: Cells, path: Path) -> None:
     """Excel needs a byte-order mark to read past ASCII. A program that reads plain UTF-8 takes the
     mark for a part of the first header, so an empty column goes first and bears it."""
-    columns = {
-        name: escape_formulas(pd.Series(values, dtype=object)).map(as_text)
-        for name, values in cells.items()
-    }
+    columns = {name: [as_text(escaped(cell)) for cell in values] for name, values in cells.items()}
     frame = pd.DataFrame(columns)
-    is_plain = all(text.isascii() for column in columns.values() for text in column.tolist())
+    is_plain = all(text.isascii() for column in columns.values() for text in column)
     if not is_plain:
         frame.insert(0, MARK_HEADER, "")
     encoding = "utf-8" if is_plain else "utf-8-sig"

@@ -67,7 +67,7 @@ class _CaseWriter:
         self._scored = scored = score_tables(site, plan.intervals, plan.schedule)
         self._assets, self._today, rows = (
             scored.assets,
-            score_today(scored.assets.site),
+            score_today(scored.assets.site, scored.assets),
             scored.assets.rows,
         )
         self._verdicts = verdicts = Verdicts(scored, plan, rows.tags[rows.tags.isin(tags)])

@@ -11,7 +11,7 @@ from models.ragged import entries_of, starts_of, starts_of_sorted
 from models.working import TIMES
 from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.protections import PFH_LIMIT
+from optimizer.evaluators.protections import PFH_LIMIT, every_limit
 from optimizer.evaluators.wording import policy_text
 from optimizer.scoring.loads import placement
 from optimizer.scoring.score import Score, hours_of_tests
@@ -76,8 +76,8 @@ class SaferPolicies:
             now.weighted_risk_per_year - found.outcomes.weighted_risk_per_year
         )
         self.extra_spend = found.spend_per_year - scored.assessment.spend_per_year[job]
-        most = np.maximum(scored.standing.limit_used, 1)[self._trial.protection]
-        keeps_limits = found.holds((self._trial.whole.limit_used <= most).all(axis=1))
+        most = np.maximum(scored.standing.limit_used, 1).take(self._trial.protection, axis=0)
+        keeps_limits = found.holds(every_limit(self._trial.whole.limit_used <= most))
         self._safer = candidates.allowed & keeps_limits & (self.benefit > _LEAST_AMOUNT)
         self._hopeful = self._safer & (self.extra_spend <= self.weighted_benefit * (1 + _TIE))
         self._with_hopeful = set(job[self._hopeful].tolist())

@@ -8,7 +8,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of
 from optimizer.candidates.options import Candidates, find_candidates
 from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.protections import TOLERABILITY, sum_by
+from optimizer.evaluators.protections import TOLERABILITY, every_limit, sum_by
 
 # A limit that is set to a sum must admit that sum, in whatever order it is added up.
 SUM_ROUNDING = 1e-9
@@ -26,8 +26,9 @@ def least_used(assets: Assets, candidates: Candidates, offered: BoolArray) -> Fl
     found = candidates.assessment
     least = np.full((3, len(assets.parts)), np.inf)
     entries = np.flatnonzero(offered[found.policy])
-    for limit, own in enumerate(least):
-        np.minimum.at(own, found.part[entries], candidates.limit_used[entries, limit])
+    part = found.part[entries]
+    for own, used in zip(least, candidates.limit_used.T, strict=True):
+        np.minimum.at(own, part, used[entries])
     return least.T
 
 
@@ -85,7 +86,7 @@ class Limits:
 
     def fit(self, used_by_part: FloatArray) -> BoolArray:
         """The options that keep every limit, with the other parts as given."""
-        return self.candidates.assessment.holds((self.pressure(used_by_part) <= 1).all(axis=1))
+        return self.candidates.assessment.holds(every_limit(self.pressure(used_by_part) <= 1))
 
 
 class Tally:

@@ -182,7 +182,7 @@ class Bookings:
 
 def find_bookings(jobs: Jobs, job_of_option: IntArray) -> tuple[Bookings, IntArray, IntArray]:
     """Pairs each option with every booking of its job: the table, the options and their rows."""
-    planned = np.intersect1d(np.flatnonzero(jobs.overhauls.is_planned), job_of_option).tolist()
+    planned = np.unique(job_of_option[jobs.overhauls.is_planned[job_of_option]]).tolist()
     own = [list(dict.fromkeys(_open_to(jobs, job))) for job in planned]
     every = [Programme(NO_TEST, ()), *(each for some in own for each in some)]
     is_booked = np.zeros((len(every), jobs.settings.horizon_months), dtype=bool)

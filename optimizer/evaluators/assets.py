@@ -67,19 +67,22 @@ class Assets:
     """An asset is a row of an asset table: a job, a protection, or both.
 
     `as_today` leaves out measures that only a plan brings in, such as scheduled replacement.
+    `like` are the same site's assets, which spare reading it again. Their pins are not taken.
     """
 
-    def __init__(self, site: Site, *, as_today: bool = False) -> None:
+    def __init__(self, site: Site, *, as_today: bool = False, like: "Assets | None" = None) -> None:
         self.site, self.as_today = site, as_today
-        every_kind = (
-            FunctionEvaluator(site),
-            ReliefValveEvaluator(site),
-            PipelineEvaluator(site),
-            EquipmentEvaluator(site, scheduled_replacement=not as_today),
+        equipment = EquipmentEvaluator(site, scheduled_replacement=not as_today)
+        others: list[Evaluator] = (
+            [each for each in like.evaluators if each.table != equipment.table]
+            if like
+            else [FunctionEvaluator(site), ReliefValveEvaluator(site), PipelineEvaluator(site)]
         )
-        self.evaluators: list[Evaluator] = [each for each in every_kind if len(each.job_rows)]
-        self.jobs = Jobs(site, self.evaluators)
-        self.protections = Protections(site, self.evaluators)
+        self.evaluators: list[Evaluator] = [e for e in (*others, equipment) if len(e.job_rows)]
+        self.jobs: Jobs = like.jobs.unpinned() if like else Jobs(site, self.evaluators)
+        self.protections: Protections = (
+            like.protections if like else Protections(site, self.evaluators)
+        )
 
         first_job = starts_of(np.array([len(each.job_rows) for each in self.evaluators]))
         first = starts_of(np.array([len(each.rows) for each in self.evaluators]))

@@ -24,10 +24,11 @@ from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 NO_TEST = 0
+Uses = tuple[FloatArray, FloatArray | float]  # of the target, and of the PFH limit
 
 
 def tests_per_year(interval_months: IntArray) -> FloatArray:
-    return np.where(interval_months == NO_TEST, 0.0, 12 / np.maximum(interval_months, 1))
+    return np.asarray(12 / np.maximum(interval_months, 1) * (interval_months != NO_TEST))
 
 
 def months_on_record(dates: "pd.Series[pd.Timestamp]", site: Site) -> FloatArray:
@@ -159,9 +160,12 @@ class Evaluator(ABC):
     def __init__(self, site: Site) -> None:
         self.site = site
         self.rows: pd.DataFrame = site.table(self.table)  # its protections
-        self.job_rows = self.rows.assign(table=self.table, asset_kind=self.kind)
         each = np.arange(len(self.rows))
         self.parts = Parts(each, each, len(each))
+
+    @cached_property
+    def job_rows(self) -> pd.DataFrame:
+        return self.rows.assign(table=self.table, asset_kind=self.kind)
 
     @abstractmethod
     def targets(self) -> FloatArray:
@@ -195,10 +199,11 @@ class Evaluator(ABC):
         last full test before the first instant. At a test's own instant the test has been done.
         """
 
-    def with_rates_times(self, factors: FloatArray, policies: Policies) -> Figures:
+    def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
         """With each part's failure or corrosion rates scaled. There is a policy for each."""
         table = scaled_rates(self.site, pd.Series(factors, self.rows["tag"]), [self.table])
-        return self.with_rates_of(unchecked_variant(self.site, **table)).figures(policies)
+        found = self.with_rates_of(unchecked_variant(self.site, **table)).figures(policies)
+        return found.target_used, found.pfh_limit_used
 
     def with_rates_of(self, site: Site) -> "Evaluator":
         """For a site that differs from its own only in failure or corrosion rates."""

@@ -1,6 +1,7 @@
 """What is tested: each job's crew, hours, dates and limits, and what its tests cost."""
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -55,6 +56,11 @@ class Jobs(StackedTables):
         self.last_full = np.fmax(self.stacked(e.last_full_tests() for e in evaluators), -np.inf)
         last_partial = self.stacked(each.last_partial_tests() for each in evaluators)
         self.last_any = np.fmax(self.last_full, last_partial)
+
+    def unpinned(self) -> "Jobs":
+        free = copy(self)
+        free.pinned = {}
+        return free
 
     @cached_property
     def today_is_unknown(self) -> BoolArray:

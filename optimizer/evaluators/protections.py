@@ -58,7 +58,8 @@ class Outcomes:
         return self.within_limits & self.good_practice
 
     def take(self, which: IntArray | BoolArray) -> "Outcomes":
-        return self.combined(lambda own: own[which])
+        rows = np.flatnonzero(which) if which.dtype == bool else which
+        return self.combined(lambda own: own.take(rows, axis=0))
 
     def summed(self, owner: IntArray, owners: int) -> "Outcomes":
         return self.combined(lambda own: sum_by(owner, own, owners))
@@ -73,6 +74,11 @@ class Outcomes:
         """The operation on each field of this and the others."""
         every = (self, *others)
         return Outcomes(*(operation(*(getattr(e, f.name) for e in every)) for f in fields(self)))
+
+
+def every_limit(is_kept: BoolArray) -> BoolArray:
+    """Of each row. `all` is ten times as slow along so short an axis."""
+    return is_kept[:, TARGET] & is_kept[:, PFH_LIMIT] & is_kept[:, TOLERABILITY]
 
 
 def sum_by(owner: IntArray, values: FloatArray, owners: int) -> FloatArray:

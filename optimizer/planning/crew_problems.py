@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from models.ragged import entries_of, starts_of
+from models.ragged import distinct_of, entries_of, starts_of
 from optimizer.candidates.book import CalendarBook
 from optimizer.planning.choices import Choices
 from optimizer.solver.control import Control
@@ -38,11 +38,11 @@ def split_by_crew(
     for crew in np.unique(jobs.crew).tolist():
         options = np.flatnonzero(choices.usable & (jobs.crew[policies.job] == crew))
         options = options[np.lexsort((~is_today[options], policies.job[options]))]
-        members, asset = np.unique(policies.job[options], return_inverse=True)
-        families, family = np.unique(candidates.family[options], return_inverse=True)
+        members, asset = distinct_of(policies.job[options])
+        families, family = distinct_of(candidates.family[options])
         calendars, book = _own_book(candidates.book, families)
         hours = jobs.test_hours[members], jobs.partial_hours[members]
-        rows = np.union1d(0, candidates.booking[options])
+        rows = distinct_of(np.append(0, candidates.booking[options]))[0]
         booked = np.searchsorted(rows, candidates.booking[options]), candidates.bookings.hours[rows]
         # More hours than all its work together stand in for no limit.
         most_hours = np.maximum(*hours).sum() + jobs.overhauls.hours[members].sum() + 1
@@ -92,6 +92,6 @@ def join_choices(parts: list[CrewPart], choices: list[Columns]) -> tuple[IntArra
 
 def _own_book(book: CalendarBook, families: IntArray) -> tuple[IntArray, CalendarBook]:
     _, entries = entries_of(book.family_starts, families)
-    calendars, members = np.unique(book.members[entries], return_inverse=True)
+    calendars, members = distinct_of(book.members[entries])
     starts = starts_of(np.diff(book.family_starts)[families])
     return calendars, CalendarBook(book.full[calendars], book.partial[calendars], members, starts)

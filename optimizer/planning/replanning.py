@@ -20,7 +20,12 @@ from optimizer.results.in_force import FORCED, is_marked_forced
 from optimizer.results.ledger import plan_start
 from optimizer.results.plan import Plan
 from optimizer.scoring.findings import LATE, PAST_TARGET
-from optimizer.scoring.given import overhauls_from_table, policies_in_force, schedule_from_table
+from optimizer.scoring.given import (
+    SCORED_COLUMNS,
+    overhauls_from_table,
+    policies_in_force,
+    schedule_from_table,
+)
 from optimizer.scoring.score import Score, score
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
@@ -33,6 +38,16 @@ if TYPE_CHECKING:
 
 _FOR_ROOM = "To make room in the crew's hours, or its dates are not a calendar open to it."
 _THAWED = "This changes a frozen month."
+# All that a re-plan sees of the earlier plan's tables, so that a reader may skip the rest.
+USED_COLUMNS = (*SCORED_COLUMNS, FORCED, "crew", "hour_price_per_year")
+
+
+def as_used(earlier: Plan) -> Plan:
+    tables: dict[str, Any] = {
+        name: getattr(earlier, name).filter(USED_COLUMNS)
+        for name in ("intervals", "schedule", "crew_load", "exceptions")
+    }
+    return replace(earlier, **tables, replan_changes=None)
 
 
 class EarlierPlan:
@@ -199,7 +214,8 @@ class EarlierPlan:
         emptied = summary.get("emptied_months", {})
         had = {(crew, month) for crew, months in emptied.items() for month in months}
         if "crew" in self._plan.schedule:
-            had |= set(map(tuple, self._plan.schedule[["crew", "month"]].to_numpy().tolist()))
+            before = self._plan.schedule
+            had.update(zip(before["crew"].tolist(), before["month"].tolist(), strict=True))
         crews = self._jobs.crews.names[self._jobs.crew[np.append(tests.job, booked.job)]].tolist()
         busy = set(
             zip(crews, month_names(np.append(tests.month, booked.month), start), strict=True)

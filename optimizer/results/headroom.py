@@ -49,8 +49,8 @@ def _target_used(score: Score, factors: FloatArray) -> FloatArray:
     for evaluator in assets.evaluators:
         part = first + np.arange(len(evaluator.parts))
         policies = replace(score.policies.take(assets.parts.job[part]), job=part - first)
-        found = evaluator.with_rates_times(factors[assets.parts.protection[part]], policies)
-        used.append(np.column_stack(np.broadcast_arrays(found.target_used, found.pfh_limit_used)))
+        found = evaluator.target_used_at(factors[assets.parts.protection[part]], policies)
+        used.append(np.column_stack(np.broadcast_arrays(*found)))
         first += len(part)
     return np.asarray(
         sum_by(assets.parts.protection, np.concatenate(used), len(factors)).max(axis=1)

@@ -6,13 +6,12 @@ from weakref import WeakKeyDictionary
 import pandas as pd
 
 from optimizer.results.plan import Plan
-from optimizer.scoring.given import score_tables
+from optimizer.scoring.given import SCORED_COLUMNS, score_tables
 from optimizer.scoring.score import Score
 
 
 class _Known(NamedTuple):
-    intervals: pd.DataFrame
-    schedule: pd.DataFrame
+    tables: list[pd.DataFrame]
     score: Score
 
 
@@ -22,15 +21,19 @@ _latest: WeakKeyDictionary[Plan, _Known] = WeakKeyDictionary()
 
 def remembered(plan: Plan, scored: Score) -> Plan:
     _latest.clear()
-    _latest[plan] = _Known(plan.intervals.copy(deep=False), plan.schedule.copy(deep=False), scored)
+    _latest[plan] = _Known(_scored_tables(plan), scored)
     return plan
 
 
 def score_of_plan(plan: Plan) -> Score:
     """A plan's tables can be edited in place, so they are compared by content."""
-    known = _latest.get(plan)
-    if known and known.intervals.equals(plan.intervals) and known.schedule.equals(plan.schedule):
+    known, tables = _latest.get(plan), _scored_tables(plan)
+    if known and all(map(pd.DataFrame.equals, known.tables, tables)):
         return known.score
-    scored = score_tables(plan.site, plan.intervals, plan.schedule)
+    scored = score_tables(plan.site, *tables)
     remembered(plan, scored)
     return scored
+
+
+def _scored_tables(plan: Plan) -> list[pd.DataFrame]:
+    return [table.filter(SCORED_COLUMNS) for table in (plan.intervals, plan.schedule)]

@@ -67,7 +67,11 @@ def _rest(table: pd.DataFrame) -> list[str]:
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A mapping for each row, with None for a blank: for JSON and templates."""
-    cells = table.to_numpy(object, copy=True)
+    names = table.columns.tolist()
+    return [dict(zip(names, row, strict=True)) for row in with_none_for_blanks(table)]
+
+
+def with_none_for_blanks(given: "pd.DataFrame | pd.Series[Any]") -> list[Any]:
+    cells = given.to_numpy(object, copy=True)
     cells[pd.isna(cells)] = None
-    rows = cells.tolist()
-    return [dict(zip(table.columns, row, strict=True)) for row in rows]
+    return list(cells.tolist())

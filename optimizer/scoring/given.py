@@ -18,6 +18,7 @@ from portfolios.site import Site
 
 _INTERVALS = ("full_interval_months", "partial_interval_months")
 OVERHAUL, OVERHAUL_INTERVAL = "overhaul", "overhaul_interval_months"
+SCORED_COLUMNS = ("tag", *_INTERVALS, OVERHAUL_INTERVAL, "last_test", "month", "test")
 _NO_TEST_OF_ITS_OWN = (
     "This function has no test of its own",
     "Change its subsystems' rows instead",

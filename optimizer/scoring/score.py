@@ -175,8 +175,8 @@ def score(
     )
 
 
-def score_today(site: Site) -> Score:
-    assets = Assets(site, as_today=True)
+def score_today(site: Site, like: Assets | None = None) -> Score:
+    assets = Assets(site, as_today=True, like=like)
     return score(assets, assets.jobs.today)
 
 

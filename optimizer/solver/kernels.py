@@ -91,6 +91,9 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
                     added = test_hours[asset, level - 1] if level else 0.0
                     for month in range(months):
                         load = float(over[month] + booked[row, month] + added)
+                        if load <= 0.0:  # as in most months
+                            levels[level, month] = 0.0
+                            continue
                         first = min(max(load, 0.0), first_width)
                         second = min(max(load - second_start, 0.0), second_width)
                         levels[level, month] = (

@@ -6,7 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
+from models.ragged import (
+    distinct_of,
+    entries_of,
+    first_least,
+    row_minima,
+    starts_of,
+    starts_of_sorted,
+)
 from optimizer.candidates.book import CalendarBook
 
 HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits there
@@ -173,7 +180,7 @@ class CrewProblem:
         return self.columns_of(entries_of(self.starts, assets)[1])
 
     def load(self, columns: Columns) -> FloatArray:
-        used, own = np.unique(columns.calendar, return_inverse=True)
+        used, own = distinct_of(columns.calendar)
         load = np.bincount(own, columns.full_hours) @ self.book.full[used]
         load += np.bincount(own, columns.partial_hours) @ self.book.partial[used]
         return np.asarray(load + self.booked_by(columns).sum(axis=0) if self.has_bookings else load)

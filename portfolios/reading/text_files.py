@@ -11,9 +11,8 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from portfolios.cells.formulas import unescape_formulas
+from portfolios.cells.formulas import unescaped
 from portfolios.reading import limits
 from portfolios.reading.sheets import Grid, as_cells
 from portfolios.schema.problems import InputError, Note, Problem
@@ -107,7 +106,7 @@ def read_text_grid(path: Path, encoding: str) -> Grid:
     if '="' in text:  # ="007" is how exports keep leading zeros
         cells.flat[:] = [re.sub(r'^="([^"]*)"\Z', r"\1", cell) for cell in cells.flat]
     if "'" in text and _ESCAPED_FORMULA.search(text):
-        cells.flat[:] = unescape_formulas(pd.Series(cells.ravel(), dtype=object)).to_numpy()
+        cells.flat[:] = list(map(unescaped, cells.flat))
     return Grid(cells, delimiter, lengths, notes=notes)
 
 

@@ -1,11 +1,14 @@
 """The HTML templates, which escape all text."""
 
+from contextlib import suppress
 from datetime import date
 from functools import cache
 from pathlib import Path
+from pickle import UnpicklingError
 from typing import Any
 
 import jinja2
+from jinja2.bccache import Bucket
 
 from proofplan.documents import formats
 from proofplan.documents.headline import figure_text
@@ -16,6 +19,21 @@ _FORMATS = (
     "by_owner digits exact money month_text plain_name plain_rules ratio ratio_chart "
     "setting_text state tag_class upper_first"
 )
+
+
+class _Compiled(jinja2.FileSystemBytecodeCache):
+    """Keeps compiled templates as Python keeps its modules: beside them, where that is allowed."""
+
+    def __init__(self) -> None:
+        super().__init__(str(Path(__file__).parent / "__pycache__"), f"%s.{__version__}.jinja")
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError, EOFError, UnpicklingError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
 
 
 def render(template: str, **values: Any) -> str:
@@ -33,6 +51,7 @@ def _environment() -> jinja2.Environment:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         auto_reload=False,
+        bytecode_cache=_Compiled(),
     )
     environment.filters["figure"] = figure_text
     for name in _FORMATS.split():

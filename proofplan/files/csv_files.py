@@ -1,5 +1,6 @@
 """Tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
 
+import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolios.cells.formulas import escape_formulas
+from portfolios.cells.formulas import escaped
 from proofplan.files.atomic import replaced_file
 
 
@@ -37,14 +38,12 @@ def write_lines(lines: Iterable[str], path: Path, for_excel: bool) -> None:
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
     """Each distinct value is formatted once, which is most of the speed."""
+    if column.dtype == "str":  # a set is quicker than pandas, which works out each hash again
+        given = column.tolist()
+        text_of = {each: _text(each) for each in set(given)}
+        return list(map(text_of.__getitem__, given))
     codes, distinct = pd.factorize(column)
-    if column.dtype.kind == "f":
-        texts = list(map(_number, distinct.tolist()))
-    else:
-        texts = [
-            _quoted(each if isinstance(each, str) else _text(each))
-            for each in escape_formulas(pd.Series(distinct)).tolist()
-        ]
+    texts = map(_number if column.dtype.kind == "f" else _text, distinct.tolist())
     cells: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()
     return cells
 
@@ -55,9 +54,13 @@ def _quoted(text: str) -> str:
 
 
 def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return _quoted(escaped(value))
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return _number(value) if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return "" if math.isnan(value) else _number(value)
+    return _quoted(str(value))
 
 
 def _number(value: float) -> str:

@@ -9,6 +9,7 @@ from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.documents.report import write_report
+from proofplan.files.books import Book
 from proofplan.files.by_path import Place, plan_of
 from proofplan.files.calendars import write_calendars
 from proofplan.files.change_list import in_system_terms
@@ -19,7 +20,6 @@ from proofplan.files.plan_tables import decisions_digest
 from proofplan.files.work_packs import WorkPacks
 from proofplan.files.workbook import plan_sheets
 from proofplan.files.workbook_process import workbooks_under_way
-from proofplan.files.xlsx import Book
 from proofplan.version import __version__
 
 

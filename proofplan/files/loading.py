@@ -3,7 +3,9 @@
 import json
 import logging
 import re
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,8 @@ from proofplan.files.manifest import file_digest, recorded_digests
 from proofplan.files.plan_tables import DECISIONS, TableReader, decided_by, decisions_digest
 
 Tables = dict[str, pd.DataFrame]
+_NewReader = Callable[[], TableReader]
+_NEXT_TESTS = ("next_full_test", "next_partial_test")
 _SHEETS = {"intervals": "Plan", "schedule": "Schedule"}
 _log = logging.getLogger(__name__)
 
@@ -50,17 +54,28 @@ def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> 
         True
     """
     site = load_site(site) if isinstance(site, str | PathLike) else site
-    path = Path(folder).expanduser()
+    return _loaded(Path(folder).expanduser(), site, partial(TableReader, site))
+
+
+def load_earlier_plan(folder: str | PathLike[str], site: Site) -> Plan:
+    """As `load_plan`, with only the columns that a re-plan uses."""
+    from optimizer.planning.replanning import USED_COLUMNS  # and with it the whole solver
+
+    new_reader = partial(TableReader, site, {*USED_COLUMNS, *_NEXT_TESTS})
+    return _loaded(Path(folder).expanduser(), site, new_reader)
+
+
+def _loaded(path: Path, site: Site, new_reader: _NewReader) -> Plan:
     folder = path.parent if path.is_file() else path
     summary = _read_summary(folder / SUMMARY_FILE)
     if not path.is_file():
-        tables, notes = _from_folder(folder, site, summary.get("decisions_digest"))
+        tables, notes = _from_folder(folder, new_reader, summary.get("decisions_digest"))
     elif path.suffix.lower() in WORKBOOK_SUFFIXES:
-        tables, notes = _from_workbook(path, site)
+        tables, notes = _from_workbook(path, new_reader)
         with suppress(InputError):
-            tables = _with_results(tables, _from_csv(folder, site)[0])
+            tables = _with_results(tables, _from_csv(folder, new_reader)[0])
     elif path.name.lower() in TABLE_FILES.values():
-        tables, notes = _from_csv(folder, site)
+        tables, notes = _from_csv(folder, new_reader)
     else:
         raise InputError(f"{path} is not a plan. Name its folder, its workbook or its plan.csv.")
     for note in notes:
@@ -69,17 +84,19 @@ def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> 
     return Plan(site, summary=summary, **given)
 
 
-def _from_folder(folder: Path, site: Site, written: str | None) -> tuple[Tables, list[str]]:
+def _from_folder(
+    folder: Path, new_reader: _NewReader, written: str | None
+) -> tuple[Tables, list[str]]:
     """`written` is the digest of the intervals and tests as proofplan wrote them, if known."""
     workbook, first_csv = folder / WORKBOOK_FILE, folder / TABLE_FILES["intervals"]
     if workbook.is_file() and not any((folder / TABLE_FILES[name]).exists() for name in DECISIONS):
-        return _from_workbook(workbook, site)
+        return _from_workbook(workbook, new_reader)
     if not workbook.is_file() or _is_as_written(workbook):
-        return _from_csv(folder, site)
+        return _from_csv(folder, new_reader)
     choice = f"Say which is meant: in place of the folder, name {workbook} or {first_csv}."
     try:
-        of_csv, csv_notes = _from_csv(folder, site)
-        of_book, book_notes = _from_workbook(workbook, site)
+        of_csv, csv_notes = _from_csv(folder, new_reader)
+        of_book, book_notes = _from_workbook(workbook, new_reader)
     except InputError as error:
         both = f"Both {WORKBOOK_FILE} and the CSV files are read, as either may have been edited."
         raise InputError([*error.problems, Problem(cause=both, remedy=choice)]) from error
@@ -113,8 +130,8 @@ def _is_as_written(workbook: Path) -> bool:
     return b">2000-01-01T00:00:00Z</dcterms:modified>" in dates and b">12.0000<" in program
 
 
-def _from_csv(folder: Path, site: Site) -> tuple[Tables, list[str]]:
-    reader, tables = TableReader(site), Tables()
+def _from_csv(folder: Path, new_reader: _NewReader) -> tuple[Tables, list[str]]:
+    reader, tables = new_reader(), Tables()
     for name, file in TABLE_FILES.items():
         if (folder / file).is_file():
             expected = _with_tests(tables["intervals"]) if name == "schedule" else []
@@ -136,12 +153,12 @@ def _text_grid(path: Path, reader: TableReader) -> Grid:
 
 
 def _with_tests(intervals: pd.DataFrame) -> list[str]:
-    months = intervals.filter(["next_full_test", "next_partial_test"])
+    months = intervals.filter(_NEXT_TESTS)
     return intervals.loc[(months != "").any(axis=1), "tag"].tolist() if months.size else []
 
 
-def _from_workbook(path: Path, site: Site) -> tuple[Tables, list[str]]:
-    reader, tables, sheets = TableReader(site), Tables(), file_sheets(path, str)
+def _from_workbook(path: Path, new_reader: _NewReader) -> tuple[Tables, list[str]]:
+    reader, tables, sheets = new_reader(), Tables(), file_sheets(path, str)
     for name, title in _SHEETS.items():
         # A table too long for one sheet goes on in "Schedule 2".
         parts = [

@@ -58,6 +58,7 @@ class TableReader:
     """Reads the tables of one plan, and gathers what is wrong with them and what was assumed."""
 
     site: Site
+    results: Collection[str] | None = None  # the columns of results to read; None for all
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -96,8 +97,10 @@ class TableReader:
             rows = self._without_totals(grid, label, headers, rows)
         columns: dict[str, pd.Series[Any]] = {}
         for index, name in enumerate(headers):
-            cells, header = grid.cells[rows, index], str(grid.cells[filled[top], index])
             decides = name in needed or (bool(needed) and name == OVERHAUL_INTERVAL)
+            if not (decides or (name and (self.results is None or name in self.results))):
+                continue
+            cells, header = grid.cells[rows, index], str(grid.cells[filled[top], index])
             if decides and name in columns:
                 self.problems.append(
                     Problem(label, None, name, "", "It is there twice", "Remove one")
@@ -110,7 +113,7 @@ class TableReader:
                     Problem(label, int(rows[at]) + 1, name, str(cells[at]), e.cause, e.remedy)
                     for at, e in read.errors.items()
                 ]
-            elif name:
+            else:
                 columns[name] = self._result(cells, name, header, grid)
         if needed:
             columns["tag"] = self._restored(columns["tag"], label, expected)

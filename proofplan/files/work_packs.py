@@ -7,11 +7,12 @@ import pandas as pd
 
 from optimizer.results.handover import work_orders
 from optimizer.results.plan import Plan
+from optimizer.results.shown import records
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_names
+from proofplan.files.books import TEXT, Book, SheetColumn
 from proofplan.files.csv_files import header_line, text_lines, write_lines
 from proofplan.files.names import file_names
-from proofplan.files.xlsx import TEXT, Book, SheetColumn
 
 MONTHS_IN_A_WORKBOOK = 12  # later work is planned again before it is issued
 _MOST_ON_ONE_SHEET = 40
@@ -93,7 +94,7 @@ class WorkPacks:
         kinds = self._plan.intervals.set_index("tag")["asset_kind"]
         rows: dict[str, dict[str, list[Any]]] = {}
         orders = orders.assign(kind=orders["tag"].map(kinds)).sort_values(["month", "unit", "tag"])
-        for test in orders.to_dict("records"):
+        for test in records(orders):
             rows.setdefault(test[owner], {}).setdefault(test["month"], []).append(test)
         return rows
 

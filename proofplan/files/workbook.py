@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from optimizer.results.plan import Plan
+from optimizer.results.shown import with_none_for_blanks
 from proofplan.documents.headline import figure_labels, remarks, verdict_text
+from proofplan.files.books import TEXT, SheetColumn, Sheets
 from proofplan.files.plan_headers import plain_header
-from proofplan.files.xlsx import TEXT, SheetColumn, Sheets
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _PLAN_COLUMNS = (
@@ -95,9 +96,8 @@ def _summary(plan: Plan) -> pd.DataFrame:
 def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) -> SheetColumn:
     cells, number_format = _typed(name, cells)
     header = plain_header(name, currency)
-    codes, distinct = pd.factorize(cells)
-    values = distinct.tolist()
-    texts = values if number_format == TEXT else []
+    values = with_none_for_blanks(cells)
+    texts = set(values) - {None} if number_format == TEXT else ()
     longest = max(len(str(each)) for each in (*header.split(), *texts))
     is_short = number_format == TEXT or name.endswith(("months", "value", "target"))
     narrowest = _NARROWEST if is_short else _NARROWEST + _ROOM
@@ -105,7 +105,7 @@ def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) ->
         header=header,
         width=min(max(longest + _ROOM, narrowest), _WIDTHS.get(name, _WIDEST)),
         number_format=number_format,
-        cells=np.array([*values, None], dtype=object)[codes].tolist(),
+        cells=values,
         on_screen_only=is_wide and name in _ON_SCREEN_ONLY.split(),
     )
 

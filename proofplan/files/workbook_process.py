@@ -10,7 +10,7 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import IO
 
-from proofplan.files.xlsx import Book, workbook_bytes
+from proofplan.files.books import Book
 
 _FEWEST_CELLS = 100_000  # fewer are written in the time that a process takes to start
 
@@ -30,9 +30,15 @@ def workbooks_under_way(books: list[Book]) -> Iterator[Callable[[], list[bytes]]
             if process and process.wait() == 0:
                 made.seek(0)
                 return list(pickle.load(made))
-            return list(map(workbook_bytes, books))
+            return _made(books)
 
         yield finished
+
+
+def _made(books: list[Book]) -> list[bytes]:
+    from proofplan.files.xlsx import workbook_bytes  # only the process that needs it loads it
+
+    return list(map(workbook_bytes, books))
 
 
 def _is_worth_a_process(books: list[Book]) -> bool:
@@ -58,4 +64,4 @@ def _started(books: list[Book], made: IO[bytes]) -> "subprocess.Popen[bytes]":
 
 
 if __name__ == "__main__":
-    pickle.dump(list(map(workbook_bytes, pickle.load(sys.stdin.buffer))), sys.stdout.buffer)
+    pickle.dump(_made(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

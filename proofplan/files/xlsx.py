@@ -4,37 +4,18 @@ import io
 import math
 from datetime import datetime
 from functools import cache, partial
-from typing import Any, NotRequired, TypedDict
+from typing import Any
 
 import xlsxwriter
 
+from proofplan.files.books import TEXT, Book, SheetColumn
 from proofplan.files.sheet_rows import Rows, with_rows
 
-TEXT = "@"
 _A4, LINE_POINTS = 9, 14
 _MOST_LINES = 27  # Excel allows a row 409 points
 _PORTRAIT_WIDTH = 100  # characters that fit across an upright page
 _WIDEST_PAGE = 200  # more would print smaller than 7 points
 _LONGEST_PAGE_HEADER = 100  # Excel allows 255 characters, and an ampersand takes two
-
-
-class SheetColumn(TypedDict):
-    header: str
-    width: int
-    number_format: str
-    cells: list[Any]  # None is a blank
-    choices: NotRequired[list[str]]  # for cells that are filled in
-    on_screen_only: NotRequired[bool]  # such columns come last
-
-
-Sheets = dict[str, list[SheetColumn]]
-
-
-class Book(TypedDict):
-    title: str  # at the top of each printed page
-    footnote: NotRequired[str]  # at the foot of each
-    is_form: bool  # its rows are high enough to write in
-    sheets: Sheets
 
 
 def new_workbook(content: io.BytesIO) -> Any:

@@ -19,6 +19,7 @@ from optimizer.evaluators.base import (
     Figures,
     Notice,
     Policies,
+    Uses,
     months_on_record,
 )
 from optimizer.evaluators.functions.credit import demand_credits
@@ -77,24 +78,33 @@ class FunctionEvaluator(Evaluator):
         model = Reliability(groups, self.reliability.method)
         return self._figures(model, np.arange(len(policies)), policies)
 
-    def with_rates_times(self, factors: FloatArray, policies: Policies) -> Figures:
+    def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
         groups = self.reliability.groups
         by_row = factors.repeat(np.diff(groups.starts))
         rates = {
             name: getattr(groups, name) * by_row
             for name in ("lambda_du_per_hour", "lambda_dd_per_hour")
         }
-        return self.figures_with(replace(groups, **rates), policies)
+        model = Reliability(replace(groups, **rates), self.reliability.method)
+        function = self.parts.protection[policies.job]
+        figures = self._pfd_and_pfh(model, policies.job, self.intervals(policies), function)
+        return self.rules.limits_used(function, *figures)
+
+    def _pfd_and_pfh(
+        self, model: Reliability, part: IntArray, intervals: Intervals, function: IntArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The PFH is 0 in low-demand mode."""
+        pfh = np.zeros(len(part))
+        if len(high := np.flatnonzero(self.rules.high_demand[function])):
+            demands = self.rules.pfh_demands_per_year[function[high]]
+            pfh[high] = model.pfh_per_hour(part[high], intervals.take(high), demands)
+        return model.pfd_avg(part, intervals), pfh
 
     def _figures(self, model: Reliability, part: IntArray, policies: Policies) -> Figures:
         """`part` is where the model holds each policy's part."""
         intervals, rules = self.intervals(policies), self.rules
         function = self.parts.protection[policies.job]
-        pfd, pfh = model.pfd_avg(part, intervals), np.zeros(len(part))
-        if len(high := np.flatnonzero(rules.high_demand[function])):
-            pfh[high] = model.pfh_per_hour(
-                part[high], intervals.take(high), rules.pfh_demands_per_year[function[high]]
-            )
+        pfd, pfh = self._pfd_and_pfh(model, part, intervals, function)
         events = model.events_per_year(part, intervals, rules.demands_per_year[function])
         every_failure = rules.always_meets_a_demand[function] * pfh * HOURS_PER_YEAR
         target_used, pfh_limit_used = rules.limits_used(function, pfd, pfh)

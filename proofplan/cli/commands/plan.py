@@ -58,6 +58,7 @@ def plan_command(
         from proofplan.cli.summary import finish
         from proofplan.files.guards import check_output
         from proofplan.files.layout import PLAN_OUTPUT
+        from proofplan.files.loading import load_earlier_plan
 
         check_output(out, PLAN_OUTPUT, site)
         with progress_display() as on_progress:
@@ -69,7 +70,7 @@ def plan_command(
                 loaded,
                 gap=gap,
                 time_limit_seconds=time_limit,
-                earlier=proofplan.load_plan(earlier, loaded) if earlier else None,
+                earlier=load_earlier_plan(earlier, loaded) if earlier else None,
                 max_risk=max_risk,
                 budget=budget,
                 on_progress=on_progress,

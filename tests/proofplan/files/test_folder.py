@@ -171,6 +171,6 @@ def test_a_second_process_writes_the_same_workbook(plan, folder, tmp_path, monke
     elif fault == "dies":
         monkeypatch.setattr(workbook_process, "__name__", "no_such_module")
     else:
-        monkeypatch.delattr(workbook_process, "workbook_bytes")  # so only the process can
+        monkeypatch.delattr(xlsx, "workbook_bytes")  # so only the process can
     written = proofplan.write(plan, tmp_path / "plan") / "plan.xlsx"
     assert written.read_bytes() == (folder / "plan.xlsx").read_bytes()
