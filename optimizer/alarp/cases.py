@@ -25,7 +25,7 @@ from optimizer.results.shown import ShownList
 from optimizer.scoring.given import score_tables
 from optimizer.scoring.score import score_today
 from portfolios.checking.asset_groups import AssetGroups
-from portfolios.schema.months import month_names
+from portfolios.schema.months import month_name, month_names
 from portfolios.site import Site
 
 _SETTINGS_IN_FIGURES = ("alarp", "categ", "mission", "pfd", "default")
@@ -266,7 +266,7 @@ class _CaseWriter:
             policy=policy_text(policies, job),
             today="unknown" if jobs.today_is_unknown[job] else policy_text(jobs.today, job),
             change=self._verdicts.changes[job],
-            last_test=month_names([last], start)[0] if np.isfinite(last) else "unknown",
+            last_test=month_name(last, start) if np.isfinite(last) else "unknown",
             full_tests=month_names(months, start).tolist(),
             overhauls=month_names(self._scored.counted_overhauls.of(job), start).tolist(),
             spend_per_year=float(self._scored.assessment.spend_per_year[job]),

@@ -71,7 +71,10 @@ class Verdicts:
         self._practicable = cache(lambda job: self.safer.of(job, only_practicable=True))
 
         found = scored.findings
-        self._gaps_in_record = _gaps_in_record(scored)
+        self._gaps_in_record: dict[int, list[str]] = {}
+        for text, lacks in _gaps_in_record(scored):
+            for job in np.flatnonzero(lacks).tolist():
+                self._gaps_in_record.setdefault(job, []).append(text)
         self._broken: dict[str, list[str]] = {}
         broken = found[found["breaks_rule"]].drop_duplicates(["tag", "problem"])
         for tag, problem, detail in broken[["tag", "problem", "detail"]].to_numpy():
@@ -133,7 +136,7 @@ class Verdicts:
         for job in subject.jobs:
             tag = self._job_tags[job]
             whose = "its test" if tag == subject.tag else f"the test of {tag}"
-            missing += [text.format(whose) for text, lacks in self._gaps_in_record if lacks[job]]
+            missing += [text.format(whose) for text in self._gaps_in_record.get(job, ())]
             verb = _VERBS.get(self.changes[job], "the earlier relaxing of" * self._was_relaxed[job])
             if verb and not (argued or tag in self.justifications):
                 missing.append(f"A justification for {verb} {whose}, in the justifications table.")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.evaluators.base import Notice
 from optimizer.evaluators.wording import interval_text
-from portfolios.schema.months import month_names
+from portfolios.schema.months import month_name
 from portfolios.schema.settings import Settings
 
 OVERHAUL_DUE = "overhaul due"
@@ -137,4 +137,4 @@ class Lives:
                     yield Notice(problem, protection[list(devices)], texts, False, month)
 
     def _name(self, month: float) -> str:
-        return str(month_names([int(month)], self.settings.start)[0])
+        return month_name(month, self.settings.start)

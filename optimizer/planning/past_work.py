@@ -10,7 +10,7 @@ from optimizer.evaluators.history import records_of_jobs
 from optimizer.results.ledger import as_ledger, ledger, plan_start
 from optimizer.results.plan import Plan
 from optimizer.scoring.score import Score
-from portfolios.schema.months import month_names
+from portfolios.schema.months import month_name, month_names
 
 _WORDS = {"full": "full test", "partial": "partial test", "overhaul": "overhaul"}
 
@@ -48,7 +48,7 @@ class PastWork:
                 return "A later one was done."
             if months[job] >= settings.horizon_months or not tested[job]:
                 return "None is planned."
-            return f"Now in {month_names([months[job]], settings.start)[0]}."
+            return f"Now in {month_name(months[job], settings.start)}."
 
         return {
             job: f"Not on record: the {', '.join(own)}. {fate(job)}" for job, own in listed.items()

@@ -31,7 +31,7 @@ from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
 from optimizer.solver.repair import repair
 from optimizer.solver.solve import Solution
-from portfolios.schema.months import month_names, month_offsets
+from portfolios.schema.months import month_name, month_names, month_offsets
 
 if TYPE_CHECKING:
     from optimizer.solver.shared import SharedSolver
@@ -236,7 +236,7 @@ class EarlierPlan:
     def _causes(self) -> dict[str, str]:
         """The first rule that the earlier plan breaks for each asset, on the site as it is now."""
         found = score(self._assets, self.policies, self.tests, self.overhauls).findings
-        last_month = month_names([self._months.stop - 1], self._assets.site.settings.start)[0]
+        last_month = month_name(self._months.stop - 1, self._assets.site.settings.start)
         found = found[found["breaks_rule"] & (found["tag"] != "") & (found["month"] <= last_month)]
         found, causes = found.drop_duplicates("tag"), {}
         jobs, parts, protections = self._jobs, self._assets.parts, self._assets.protections

@@ -19,7 +19,7 @@ from optimizer.results.columns import or_none
 from optimizer.results.sil_sheet import Device, Job, OverTime, SilSheet, Vote
 from optimizer.scoring.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE, OVERHAUL_IN_BYPASS
 from optimizer.scoring.score import Score
-from portfolios.schema.months import month_names
+from portfolios.schema.months import month_name
 
 MET, NOT_MET, OPEN = "met", "not met", "open"
 _LEAVE_OPEN = (DATE_UNKNOWN, OVERDUE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)
@@ -253,7 +253,7 @@ class SheetWriter:
 
     def _month(self, month: float) -> str:
         start = self._site.settings.start
-        return str(month_names([int(month)], start)[0]) if np.isfinite(month) else ""
+        return month_name(month, start) if np.isfinite(month) else ""
 
 
 def _whole(number: float) -> int | None:

@@ -19,7 +19,7 @@ from optimizer.scoring.findings import (
     Finding,
 )
 from optimizer.scoring.first_gaps import FirstGaps
-from portfolios.schema.months import month_names
+from portfolios.schema.months import month_name
 
 
 def margin_lost(assets: Assets, standing: Outcomes) -> BoolArray:
@@ -83,7 +83,7 @@ def of_first_gaps(assets: Assets, found: FirstGaps) -> Iterator[Finding]:
         whose = "It" if assets.jobs.tags[job] == tag else assets.jobs.tags[job]
         if until >= settings.horizon_months:
             return f"{whose} has no {work} in the horizon"
-        month = month_names([until], settings.start)[0]
+        month = month_name(until, settings.start)
         return f"{whose} waits {interval_text(gap)} for its {work} in {month}"
 
     details, months = [], []

@@ -17,7 +17,7 @@ from optimizer.scoring.findings import (
     PAST_LIFE,
     Finding,
 )
-from portfolios.schema.months import month_names
+from portfolios.schema.months import month_name
 
 _NOTICES = (OVERHAUL_DUE, PAST_USEFUL_LIFE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)
 _Problems = Iterator[tuple[str, int, str]]  # each with its month and its detail
@@ -72,7 +72,7 @@ def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Proble
     terms, timing = jobs.overhauls, overhaul_timing(jobs, job)
 
     def name(month: int) -> str:
-        return str(month_names([month], jobs.settings.start)[0])
+        return month_name(month, jobs.settings.start)
 
     dues = [timing.deadline(interval), *(month + interval for month in months)]
     for due, done in zip(dues, [*months, timing.horizon], strict=True):

@@ -13,7 +13,7 @@ from optimizer.evaluators.jobs import Jobs
 from optimizer.evaluators.wording import interval_text
 from optimizer.scoring.findings import DATE_UNKNOWN, HOURS_MISSING, LATE, OVERDUE, Finding
 from optimizer.scoring.first_gaps import Openings
-from portfolios.schema.months import month_names
+from portfolios.schema.months import month_name, month_names
 
 
 def of_crews(jobs: Jobs, shortfall_hours: FloatArray) -> Iterator[Finding]:
@@ -72,7 +72,7 @@ def of_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
             return f"The plan withdraws the {test} test."
         if first >= settings.horizon_months:
             return "No such test falls in the horizon."
-        return f"It is scheduled for {month_names([int(first)], settings.start)[0]}."
+        return f"It is scheduled for {month_name(first, settings.start)}."
 
     past_due = jobs.stated_due < 0
     first_full = np.where(policies.full_months == NO_TEST, np.inf, openings.first_full)

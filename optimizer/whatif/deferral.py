@@ -19,7 +19,7 @@ from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.gaps import GapJudge
 from optimizer.whatif.served import ServedFunction, advise, first_to_break, served_functions
 from optimizer.whatif.waiting import AddedRisk, PartAtPeak, added_risks, at_the_peak
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_given, month_names
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_given, month_name
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 
@@ -171,7 +171,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
     assets, jobs, start = scored.assets, scored.assets.jobs, site.settings.start
 
     def name(month: int) -> str:
-        return str(month_names([month], start)[0])
+        return month_name(month, start)
 
     policy, last, new = (
         scored.policies.take(np.array([job])),

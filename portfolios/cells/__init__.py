@@ -105,11 +105,7 @@ def _distinct(cells: NDArray[Any]) -> tuple[NDArray[np.intp], list[Any]]:
         codes, found = pd.factorize(cells)
         return codes, list(found) if found.dtype.kind == "M" else found.tolist()
     listed = cells.tolist()
-    kinds = set(map(type, listed))
-    if kinds == {str} and "\0" not in "".join(listed):  # pandas' hashing stops at a null
-        codes, found = pd.factorize(np.where(cells == "", np.nan, cells))
-        return codes, found.tolist()
-    if not kinds <= {str, float, int}:
+    if not set(map(type, listed)) <= {str, float, int}:
         listed = [_comparable(cell) for cell in listed]
     code_of = dict.fromkeys(listed, -1)
     distinct = [cell for cell in code_of if cell == cell and cell != ""]

@@ -49,6 +49,7 @@ class _Name(NamedTuple):
     has_unit: bool
 
 
+@lru_cache(maxsize=4096)
 def _key(text: str) -> str:
     return "".join(words(text))
 

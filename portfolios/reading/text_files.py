@@ -133,7 +133,8 @@ def _rows(text: str, delimiter: str, name: str) -> list[tuple[str, ...]]:
     def parse(into: list[tuple[str, ...]], strict: bool) -> list[tuple[str, ...]]:
         lines = io.StringIO(text, newline="")
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
-        into.extend(map(tuple, reader))  # the garbage collector soon stops visiting tuples
+        shared = dict[str, str]().setdefault  # most cells repeat, so one copy saves memory and time
+        into.extend(tuple(map(shared, row, row)) for row in reader)
         return into
 
     good: list[tuple[str, ...]] = []

@@ -51,8 +51,9 @@ def tested_rows(site: Tables, table: str) -> BoolArray:
 
 def has_own_test(tags: ArrayLike, functions: ArrayLike, subsystems: ArrayLike) -> BoolArray:
     """For each tag, from the elements' function and subsystem columns."""
-    owners, names = np.asarray(functions, dtype=object), pd.Index(np.asarray(tags, dtype=object))
-    return np.asarray(~names.isin(owners) | names.isin(owners[np.asarray(subsystems) == ""]))
+    owners, is_own = np.asarray(functions, dtype=object), np.asarray(subsystems) == ""
+    without = set(owners[~is_own].tolist()).difference(owners[is_own].tolist())
+    return np.array([tag not in without for tag in np.asarray(tags).tolist()], dtype=bool)
 
 
 def _class_is_known(site: Tables) -> Iterator[Fault]:

@@ -28,6 +28,10 @@ def month_names(offsets: ArrayLike, start: str) -> NDArray[Any]:
     return np.asarray(names[position])
 
 
+def month_name(offset: float, start: str) -> str:
+    return str(np.datetime64(start, "M") + int(offset))
+
+
 def day_given(given: str | date) -> date:
     """An argument that is a day, or a month for its last day."""
     if isinstance(given, date):

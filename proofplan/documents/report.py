@@ -1,10 +1,10 @@
 """Fills the report's template. Every figure comes from the optimiser; the page only draws."""
 
-import json
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import orjson
 import pandas as pd
 
 from optimizer.results.changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
@@ -28,6 +28,7 @@ from proofplan.documents.templates import render
 # A figure over time takes some 0.4 ms, so all of a large site's would outlast the rest many times.
 MOST_CURVES = 200
 _ROWS_LISTED, _MOST_BARS, _MOST_CREW_COLUMNS, _MONTHS_OF_WORK = 8, 12, 8, 12
+_JSON_OPTIONS = orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
 _COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
     "partial_interval_months overhaul_interval_months next_full_test change measure value target "
@@ -53,7 +54,7 @@ def write_report(plan: Plan, path: Path) -> None:
     riskiest = _most_at_stake(table, table["asset_kind"] != "subsystem")
     listed = (riskiest, *relaxed.values(), *(each.rows for each in decisions))
     named = {row["tag"] for rows in listed for row in rows}
-    data = json.dumps(_chart_data(plan, named), separators=(",", ":"), allow_nan=False)
+    data = orjson.dumps(_chart_data(plan, named), option=_JSON_OPTIONS).decode()
     changes = table["change"].value_counts()
     page = render(
         "report.html",
@@ -118,17 +119,17 @@ def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
         "months": month_names(range(settings.horizon_months + 1), settings.start).tolist(),
         "assets": {name: _coded(table[name]) for name in _COLUMNS.split() if name in table},
         "work": {
-            "asset": tags.get_indexer(pd.Index(plan.schedule["tag"])).tolist(),
-            "month": month_offsets(pd.Series(months), settings.start).astype(int)[month].tolist(),
-            "kind": kind.tolist(),
+            "asset": tags.get_indexer(pd.Index(plan.schedule["tag"])),
+            "month": month_offsets(pd.Series(months), settings.start).astype(int)[month],
+            "kind": kind,
             "kinds": kinds.tolist(),
         },
         "costs": {
-            "asset": tags.get_indexer(costs.tags).tolist(),
-            "starts": costs.starts.tolist(),
-            "months": costs.full_months.tolist(),
-            "cost": costs.cost_per_year.round().astype(int).tolist(),
-            "meets": costs.meets_target.astype(int).tolist(),
+            "asset": tags.get_indexer(costs.tags),
+            "starts": costs.starts,
+            "months": costs.full_months,
+            "cost": costs.cost_per_year.round().astype(int),
+            "meets": costs.meets_target.astype(int),
         },
         "curves": {row: _curve(curves, tags[row]) for row in _rows_with_curves(table, named)},
         "load": {name: _coded(plan.crew_load[name]) for name in _LOAD_COLUMNS.split()},
@@ -147,13 +148,13 @@ def _rows_with_curves(table: pd.DataFrame, named: set[str]) -> list[int]:
     return order.index[:MOST_CURVES].tolist()
 
 
-def _coded(column: "pd.Series[Any]") -> dict[str, list[Any]]:
+def _coded(column: "pd.Series[Any]") -> dict[str, Any]:
     """Distinct values and each row's place among them; -1 is a blank."""
     codes, distinct = pd.factorize(column)
     values = _rounded(distinct.to_numpy(), 6) if column.dtype.kind == "f" else distinct.tolist()
     if column.name == "reason":
         values = [plain_rules(str(each)) for each in values]
-    return {"codes": codes.tolist(), "values": values}
+    return {"codes": codes, "values": values}
 
 
 def _curve(curves: Curves, tag: str) -> list[list[Any]]:

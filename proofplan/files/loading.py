@@ -3,7 +3,7 @@
 import json
 import logging
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import partial
 from os import PathLike
@@ -11,9 +11,11 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
+import numpy as np
 import pandas as pd
 
 from optimizer.results.plan import Plan
+from portfolios.cells.formulas import unescaped
 from portfolios.reading import load_site
 from portfolios.reading.sheets import Grid
 from portfolios.reading.sources import WORKBOOK_SUFFIXES, file_sheets
@@ -61,7 +63,8 @@ def load_earlier_plan(folder: str | PathLike[str], site: Site) -> Plan:
     """As `load_plan`, with only the columns that a re-plan uses."""
     from optimizer.planning.replanning import USED_COLUMNS  # and with it the whole solver
 
-    new_reader = partial(TableReader, site, {*USED_COLUMNS, *_NEXT_TESTS})
+    # The reader tells an asset's row from a total by its measure.
+    new_reader = partial(TableReader, site, {*USED_COLUMNS, *_NEXT_TESTS, "measure"})
     return _loaded(Path(folder).expanduser(), site, new_reader)
 
 
@@ -145,11 +148,22 @@ def _from_csv(folder: Path, new_reader: _NewReader) -> tuple[Tables, list[str]]:
 
 
 def _text_grid(path: Path, reader: TableReader) -> Grid:
+    recorded = reader.results and recorded_digests(path.parent, PLAN_OUTPUT).get(path.name)
+    if reader.results and recorded and recorded == file_digest(path):
+        return _columns_as_written(path, reader.results)
     grid = read_text_grid(path, "")
     if any(note.kind == "warning" for note in grid.notes) and reader.options.encoding:
         grid = read_text_grid(path, reader.options.encoding)
     reader.notes += [f"{path.name}: {note.text}" for note in grid.notes if note.kind == "warning"]
     return grid
+
+
+def _columns_as_written(path: Path, names: Collection[str]) -> Grid:
+    """Its dialect is known, so pandas can pass over the other columns, which is much quicker."""
+    table = pd.read_csv(path, usecols=lambda name: name in names, dtype=object, na_filter=False)
+    texts = table.filter(["tag", "crew"])
+    table[texts.columns] = texts.map(unescaped)
+    return Grid(np.vstack([table.columns, table.to_numpy()]), ",")
 
 
 def _with_tests(intervals: pd.DataFrame) -> list[str]:

@@ -9,7 +9,7 @@ from optimizer.results.handover import work_orders
 from optimizer.results.plan import Plan
 from optimizer.results.shown import records
 from portfolios.schema.history import OVERHAUL
-from portfolios.schema.months import month_names
+from portfolios.schema.months import month_name
 from proofplan.files.books import TEXT, Book, SheetColumn
 from proofplan.files.csv_files import header_line, text_lines, write_lines
 from proofplan.files.names import file_names
@@ -69,7 +69,7 @@ class WorkPacks:
         """By their places among the packs: a sheet for each crew's month, in the first year, and
         a workbook for each unit's next shutdown."""
         orders, settings = self._orders, self._plan.site.settings
-        end = month_names([MONTHS_IN_A_WORKBOOK], settings.start)[0]
+        end = month_name(MONTHS_IN_A_WORKBOOK, settings.start)
         stopped = orders[orders["in_shutdown"]]
         stopped = stopped[stopped["month"] == stopped.groupby("unit")["month"].transform("first")]
         packs = {
