@@ -161,8 +161,9 @@ def _sets_of_channels(needed: int, channels: int) -> IntArray:
 
 def _cycle_shares(intervals: Intervals) -> tuple[FloatArray, FloatArray]:
     """How many whole cycles a mission holds, and the weight in the average of one more."""
-    whole_cycles, fraction = np.divmod(intervals.mission / intervals.cycle, 1)
-    return whole_cycles, fraction / (whole_cycles + 1)
+    cycles = intervals.mission / intervals.cycle
+    whole_cycles = np.floor(cycles)
+    return whole_cycles, (cycles - whole_cycles) / (whole_cycles + 1)
 
 
 def _blocks(intervals: Intervals) -> tuple[IntArray, FloatArray]:

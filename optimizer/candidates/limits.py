@@ -81,12 +81,17 @@ class Limits:
         """For each entry of the candidates, its protection's use of each limit, with the other
         parts as given. Above 1 breaks the limit."""
         part = self.candidates.assessment.part
-        total = self.candidates.limit_used + beside(self.assets, used_by_part).take(part, axis=0)
-        return np.asarray(total / self.most_used[self.assets.parts.protection].take(part, axis=0))
+        total = beside(self.assets, used_by_part).take(part, axis=0)
+        total += self.candidates.limit_used
+        total /= self.most_used[self.assets.parts.protection].take(part, axis=0)
+        return total
 
     def fit(self, used_by_part: FloatArray) -> BoolArray:
         """The options that keep every limit, with the other parts as given."""
-        return self.candidates.assessment.holds(every_limit(self.pressure(used_by_part) <= 1))
+        return self.bear(self.pressure(used_by_part))
+
+    def bear(self, pressure: FloatArray) -> BoolArray:
+        return self.candidates.assessment.holds(every_limit(pressure <= 1))
 
 
 class Tally:

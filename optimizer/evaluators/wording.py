@@ -12,8 +12,8 @@ def interval_text(months: int) -> str:
 
 
 def policy_text(policies: Policies, which: int) -> str:
-    tests = _tests_text(policies.full_months[which], policies.partial_months[which])
-    if (overhaul := policies.overhaul_months[which]) == NO_TEST:
+    tests = _tests_text(policies.full_months.item(which), policies.partial_months.item(which))
+    if (overhaul := policies.overhaul_months.item(which)) == NO_TEST:
         return tests
     return f"{tests}, with an overhaul every {interval_text(overhaul)}"
 

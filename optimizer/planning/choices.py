@@ -1,6 +1,7 @@
 """Which options a plan may take, and the targets that join several jobs' choices."""
 
 from dataclasses import dataclass, replace
+from functools import reduce
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -58,8 +59,8 @@ def find_choices(assets: Assets) -> Choices:
     most_used[reached[:, TARGET] > 1, TOLERABILITY] = np.inf
     limits = Limits(assets, candidates, most_used)
     pressure = limits.pressure(least)
-    usable = candidates.allowed & limits.fit(least)
-    strain = candidates.assessment.total(pressure.sum(axis=1))
+    usable = candidates.allowed & limits.bear(pressure)
+    strain = candidates.assessment.total(reduce(np.add, pressure.T))
     safest = candidates.cheapest(candidates.allowed, strain + 1e9 * ~usable)
     if (broken := (limits.totals(safest) > limits.most_used).any(axis=1)).any():
         limits, safest = _settle_conflicts(limits, safest, np.asarray(broken))
@@ -72,6 +73,8 @@ def _shared_use(limits: Limits, usable: BoolArray, safest: IntArray) -> "csc_arr
     """Each row is scaled so that 0 is every job at its least and 1 is the limit."""
     assets, candidates = limits.assets, limits.candidates
     protection, count = assets.parts.protection, len(assets.protections)
+    if len(protection) == count:  # each has one part
+        return None
     least = least_used(assets, candidates, usable)
     negated = replace(candidates, limit_used=-candidates.limit_used)
     most = -sum_by(protection, least_used(assets, negated, usable), count)

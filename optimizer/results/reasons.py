@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from models.arrays import BoolArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least
 from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
@@ -39,13 +39,13 @@ def explain_plan(
     moved_by: "pd.Series[str]",
 ) -> pd.DataFrame:
     """A row for each job. `moved_by` names what is to blame if it is not on its own best option."""
-    candidates, usable = limits.candidates, _usable_beside(limits, chosen)
+    candidates, (usable, pressure) = limits.candidates, _usable_beside(limits, chosen)
     cost, policies = candidates.assessment.cost_per_year, candidates.policies
     own_best = candidates.cheapest(usable)
     moved = cost[chosen] - cost[own_best] > _SAME_COST
     own_best = np.where(moved, own_best, chosen)
     causes = moved_by.where(moved, "")
-    writer = _ReasonWriter(score, limits, chosen, usable, details)
+    writer = _ReasonWriter(score, limits, pressure, usable, details)
     rows = zip(
         chosen.tolist(),
         _next_longer(candidates, chosen).tolist(),
@@ -67,7 +67,7 @@ def moved_by_limit(limits: Limits, chosen: IntArray, capped: str) -> "pd.Series[
     if capped == "spend_per_year":
         return pd.Series([BUDGET] * len(chosen))
     risk = limits.candidates.assessment.risk_per_year
-    lowered = risk[chosen] < risk[limits.candidates.cheapest(_usable_beside(limits, chosen))]
+    lowered = risk[chosen] < risk[limits.candidates.cheapest(_usable_beside(limits, chosen)[0])]
     return pd.Series([RISK_CAP if each else CREW_HOURS for each in lowered])
 
 
@@ -99,11 +99,12 @@ def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataF
     return pd.DataFrame({"reason": reasons})
 
 
-def _usable_beside(limits: Limits, chosen: IntArray) -> BoolArray:
-    """The options that each job could take, with every other job as it is in the plan."""
-    usable = limits.candidates.allowed & limits.fit(limits.used_by(chosen))
+def _usable_beside(limits: Limits, chosen: IntArray) -> tuple[BoolArray, FloatArray]:
+    """With every other job as it is in the plan: the options open to each, and their pressure."""
+    pressure = limits.pressure(limits.used_by(chosen))
+    usable = limits.candidates.allowed & limits.bear(pressure)
     usable[chosen] = True
-    return usable
+    return usable, pressure
 
 
 def _what_dominates(dominant: str) -> str:
@@ -141,7 +142,7 @@ class _ReasonWriter:
         self,
         score: Score,
         limits: Limits,
-        chosen: IntArray,
+        pressure: FloatArray,
         usable: BoolArray,
         details: pd.DataFrame,
     ) -> None:
@@ -149,8 +150,7 @@ class _ReasonWriter:
         self._assets, self._jobs, self._candidates = assets, assets.jobs, candidates
         self._policies, self._cost, self._usable = candidates.policies, found.cost_per_year, usable
         self._overhauls = score.counted_overhauls
-        self._limits, self._trial = limits, score.trial_of(found)
-        self._pressure = limits.pressure(limits.used_by(chosen))
+        self._limits, self._trial, self._pressure = limits, score.trial_of(found), pressure
         self._meets, self._good_practice = (
             self._trial.whole.meets_target,
             found.outcomes.good_practice,

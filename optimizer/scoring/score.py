@@ -89,10 +89,13 @@ class Score:
         return limit_rules.margin_lost(self.assets, self.standing)
 
     def trial_of(self, found: Assessment) -> Trial:
-        protection = self.assets.parts.protection[found.part]
-        return Trial(
-            found, protection, self.assets.beside(self.by_part).take(found.part) + found.outcomes
-        )
+        """The last is kept: a plan's reasons, verdicts and report all try the same candidates."""
+        trial: Trial | None = vars(self).get("_last_trial")
+        if trial is None or trial.assessment is not found:
+            whole = self.assets.beside(self.by_part).take(found.part) + found.outcomes
+            trial = Trial(found, self.assets.parts.protection[found.part], whole)
+            vars(self)["_last_trial"] = trial
+        return trial
 
     @property
     def overtime_hours(self) -> FloatArray:

@@ -19,6 +19,13 @@ from optimizer.solver.room import LIBRARY_BYTES, require_room
 _MOST_STEPS_IN_PYTHON = 400_000
 
 
+def _views(given: Any) -> Any:
+    """A view gives Python's own numbers, which it adds up much faster than numpy's."""
+    if isinstance(given, tuple):
+        return tuple(map(_views, given))
+    return given.data if isinstance(given, np.ndarray) else given
+
+
 class _Kernel:
     _lock, _steps_so_far = threading.Lock(), 0
 
@@ -30,10 +37,13 @@ class _Kernel:
         with _Kernel._lock:
             _Kernel._steps_so_far += steps
             return (
-                self.in_python
+                self._on_views
                 if _Kernel._steps_so_far <= _MOST_STEPS_IN_PYTHON
                 else self.compiled()
             )
+
+    def _on_views(self, *arguments: Any) -> Any:
+        return self.in_python(*_views(arguments))
 
     def compiled(self) -> Any:
         if self._compiled is None:

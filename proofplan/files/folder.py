@@ -19,7 +19,7 @@ from proofplan.files.outputs import staged_output
 from proofplan.files.plan_tables import decisions_digest
 from proofplan.files.work_packs import WorkPacks
 from proofplan.files.workbook import plan_sheets
-from proofplan.files.workbook_process import workbooks_under_way
+from proofplan.files.workbook_process import workbook_maker
 from proofplan.version import __version__
 
 
@@ -66,15 +66,16 @@ def write(
             "This plan was made from other inputs. Score it with evaluate, and write that."
         )
     read = READ_BACK if _replaces_its_origin(plan, folder, made_from) else ()
-    packs, changes = WorkPacks(plan), maintenance_changes(plan)
-    books = {f"work_packs/{place}": book for place, book in packs.workbooks().items()}
-    books[WORKBOOK_FILE] = Book(
-        title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes)
-    )
     with (
+        workbook_maker(len(plan.intervals) + len(plan.schedule)) as begin,
         staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
-        workbooks_under_way(list(books.values())) as workbooks,
     ):
+        packs, changes = WorkPacks(plan), maintenance_changes(plan)
+        books = {f"work_packs/{place}": book for place, book in packs.workbooks().items()}
+        books[WORKBOOK_FILE] = Book(
+            title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes)
+        )
+        workbooks = begin(list(books.values()))
         for name, file in TABLE_FILES.items():
             if (table := getattr(plan, name)) is not None:
                 write_csv(table, staging / file, excel_csv)

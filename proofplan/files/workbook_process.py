@@ -12,56 +12,61 @@ from typing import IO
 
 from proofplan.files.books import Book
 
-_FEWEST_CELLS = 100_000  # fewer are written in the time that a process takes to start
+_FEWEST_ROWS = 8_000  # fewer are written in the time that a process takes to start
+Waiter = Callable[[], list[bytes]]
 
 
 @contextmanager
-def workbooks_under_way(books: list[Book]) -> Iterator[Callable[[], list[bytes]]]:
-    """Gives a function that waits for them. If the process fails, that makes them itself."""
+def workbook_maker(rows: int) -> Iterator[Callable[[list[Book]], Waiter]]:
+    """For books of about so many rows. The process starts at once, to be ready when they are.
+
+    Gives a function that hands them over. If the process fails, waiting for them makes them here.
+    """
     with ExitStack() as stack:
         process = None
-        if _is_worth_a_process(books):
+        if _is_worth_a_process(rows):
             with suppress(OSError):
                 made = stack.enter_context(TemporaryFile())
-                process = stack.enter_context(_started(books, made))
+                process = stack.enter_context(_started(made))
                 stack.callback(process.kill)
 
-        def finished() -> list[bytes]:
-            if process and process.wait() == 0:
-                made.seek(0)
-                return list(pickle.load(made))
-            return _made(books)
+        def begin(books: list[Book]) -> Waiter:
+            if process and process.stdin:
+                with suppress(OSError), process.stdin:
+                    pickle.dump(books, process.stdin)
 
-        yield finished
+            def finished() -> list[bytes]:
+                if process and process.wait() == 0:
+                    made.seek(0)
+                    return list(pickle.load(made))
+                from proofplan.files.xlsx import workbook_bytes  # slow to load
+
+                return list(map(workbook_bytes, books))
+
+            return finished
+
+        yield begin
 
 
-def _made(books: list[Book]) -> list[bytes]:
-    from proofplan.files.xlsx import workbook_bytes  # only the process that needs it loads it
-
-    return list(map(workbook_bytes, books))
-
-
-def _is_worth_a_process(books: list[Book]) -> bool:
-    sheets = (sheet for book in books for sheet in book["sheets"].values())
-    cells = sum(len(column["cells"]) for sheet in sheets for column in sheet)
+def _is_worth_a_process(rows: int) -> bool:
     # Inside another program, such as a spreadsheet, sys.executable is that program.
     is_python = Path(sys.executable or "").name.lower().startswith("python")
-    return cells >= _FEWEST_CELLS and is_python and (os.cpu_count() or 1) > 1
+    return rows >= _FEWEST_ROWS and is_python and (os.cpu_count() or 1) > 1
 
 
-def _started(books: list[Book], made: IO[bytes]) -> "subprocess.Popen[bytes]":
-    """Through files, since a pipe would need a thread to feed it."""
-    with TemporaryFile() as given:
-        pickle.dump(books, given)
-        given.seek(0)
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
-            stdin=given,
-            stdout=made,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
-        )
+def _started(made: IO[bytes]) -> "subprocess.Popen[bytes]":
+    """It answers in a file, since a pipe would need a thread to drain it."""
+    return subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__],
+        stdin=subprocess.PIPE,
+        stdout=made,
+        stderr=subprocess.DEVNULL,
+        env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+    )
 
 
 if __name__ == "__main__":
-    pickle.dump(_made(pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
+    from proofplan.files.xlsx import workbook_bytes
+
+    given = pickle.loads(sys.stdin.buffer.read())
+    pickle.dump(list(map(workbook_bytes, given)), sys.stdout.buffer)

@@ -165,7 +165,7 @@ def test_the_workbook_has_plain_headers_that_read_back_and_a_print_layout(plan, 
 
 @pytest.mark.parametrize("fault", [None, "cannot start", "dies"])
 def test_a_second_process_writes_the_same_workbook(plan, folder, tmp_path, monkeypatch, fault):
-    monkeypatch.setattr(workbook_process, "_is_worth_a_process", lambda books: True)
+    monkeypatch.setattr(workbook_process, "_is_worth_a_process", lambda rows: True)
     if fault == "cannot start":
         monkeypatch.setattr("sys.executable", str(tmp_path / "missing"))
     elif fault == "dies":
