@@ -22,6 +22,12 @@ def test_a_pin_is_kept_and_moves_nothing_else(is_replanned):
         assert plan.replan_changes[["tag", "cause"]].to_numpy().tolist() == [["A", "It is pinned."]]
 
 
+def test_a_pin_leaves_todays_figures_alone():
+    site = site_of(current_interval_months=12)
+    pinned = proofplan.plan(site, pins={"A": (60, None)})
+    assert pinned.summary["today"] == proofplan.evaluate(site).summary["today"]
+
+
 def test_a_pin_that_misses_the_target_is_reported():
     # 1e-6 an hour x 60 months x 730 hours / 2 = 0.022, above SIL 2's 0.01.
     plan = proofplan.plan(site_of(), pins={"A": (60, None)})

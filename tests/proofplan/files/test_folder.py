@@ -10,6 +10,7 @@ from python_calamine import CalamineWorkbook
 
 import proofplan
 from proofplan.files import workbook_process, xlsx
+from proofplan.files.loading import load_earlier_plan
 from proofplan.files.names import file_names
 from tests.support.browser import browser_page
 from tests.support.planning import site_of, trip
@@ -174,3 +175,22 @@ def test_a_second_process_writes_the_same_workbook(plan, folder, tmp_path, monke
         monkeypatch.delattr(xlsx, "workbook_bytes")  # so only the process can
     written = proofplan.write(plan, tmp_path / "plan") / "plan.xlsx"
     assert written.read_bytes() == (folder / "plan.xlsx").read_bytes()
+
+
+@pytest.mark.parametrize("saved", ["as written", "for Excel", "edited"])
+def test_a_replan_needs_only_the_columns_that_it_reads(tmp_path, saved):
+    trips = [trip(tag, target_pfd=0.01) for tag in ("Kühler, 2", "NA-1", *TAGS, "gone")]
+    folder = proofplan.write(
+        proofplan.plan(site_of(*trips)), tmp_path / "plan", excel_csv=saved == "for Excel"
+    )
+    if saved == "edited":
+        table = pd.read_csv(folder / "plan.csv", dtype=str, keep_default_na=False)
+        table.assign(full_interval_months="3").to_csv(folder / "plan.csv", index=False)
+    site = site_of(*trips[:-1], trip("new", target_pfd=0.01))
+    whole, lean = (
+        proofplan.plan(site, earlier=load(folder, site))
+        for load in (proofplan.load_plan, load_earlier_plan)
+    )
+    assert {"gone", "new"} <= set(lean.replan_changes["tag"])
+    for name in ("intervals", "schedule", "replan_changes"):
+        pd.testing.assert_frame_equal(getattr(lean, name), getattr(whole, name))
