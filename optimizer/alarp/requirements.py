@@ -10,7 +10,7 @@ from optimizer.evaluators.assets import Assets
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.assumed import assumed_cells
 from portfolios.schema.harm import HARM_VALUES, erased_hazards, outgrows_category, understates_harm
-from portfolios.schema.pipelines import CONDITION_COLUMNS
+from portfolios.schema.pipelines import CONDITION_COLUMNS, left_out_of_the_survey
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
@@ -123,6 +123,7 @@ def missing_inputs(assets: Assets, doubts: "pd.Series[str]") -> dict[str, list[s
                     rows.loc[is_zero, "tag"],
                     f"Its real {_HAZARD_INPUTS[column]}: with 0, no risk is weighed.",
                 )
+    add(left_out_of_the_survey(site), "A wall reading, as other lines have: no loss is counted.")
     for tags, text in _assumed_inputs(site):
         add(tags, text)
     for tag, doubt in doubts[doubts.fillna("") != ""].items():

@@ -22,7 +22,7 @@ from models.working import Step, step
 from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Notice, Policies
 from optimizer.evaluators.wall_readings import wall_readings
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
-from portfolios.schema.pipelines import operating_conditions
+from portfolios.schema.pipelines import lacks_a_reading, operating_conditions
 from portfolios.site import Site
 
 RULE = "a pipeline is always inspected"
@@ -65,7 +65,7 @@ class PipelineEvaluator(Evaluator):
         lost = np.fmax(rows["measured_depth_mm"].to_numpy(), self._wall - self._readings.wall_mm)
         # An inspection that recorded no wall does not start the corrosion's clock again.
         self._unread_months = np.nan_to_num(self.last_full_tests() - self._readings.month)
-        self._depth = np.fmax(np.asarray(lost), 0)
+        self._depth, self.lacks_a_reading = np.fmax(np.asarray(lost), 0), lacks_a_reading(site)
         self._has_minimum = rows["min_wall_mm"].notna().to_numpy()
         usual = (1 - FAILURE_DEPTH_FRACTION) * self._wall
         self._min_wall = np.where(self._has_minimum, rows["min_wall_mm"], usual)
@@ -83,6 +83,12 @@ class PipelineEvaluator(Evaluator):
         varied = copy(self)  # the walls are slow to read from the history again
         varied._take_rates(site.pipelines)
         return varied
+
+    def half_worn(self) -> "PipelineEvaluator":
+        """As if each line with no reading had lost half of the wall that it may lose."""
+        worn, lost = copy(self), self.lacks_a_reading * self._allowance / 2
+        worn._depth, worn._allowance = self._depth + lost, self._allowance - lost
+        return worn
 
     def targets(self) -> FloatArray:
         return self.rows["target_pof"].to_numpy(dtype=float)
@@ -243,6 +249,8 @@ class PipelineEvaluator(Evaluator):
         if found := self._from_conditions.get(line):
             dominant += f" ({found.driver})" if found.driver else ""
             notes.append(f"{found.note}.")
+        if self.lacks_a_reading[line]:
+            notes.append("It has no reading, so it is taken to be as new at its last inspection.")
         if unread := self._unread_months[line]:
             notes.append(
                 "Its last inspection has no wall on record, so corrosion is counted from the "

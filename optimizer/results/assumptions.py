@@ -1,6 +1,7 @@
 """What to check first: each assumed value, ranked by what it puts at stake."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -8,10 +9,11 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.evaluators.assets import Assets
+from optimizer.evaluators.pipelines import PipelineEvaluator
 from optimizer.scoring.score import Score
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.schema.assumed import assumed_cells, value_text
+from portfolios.schema.assumed import UNKNOWN, assumed_cells, value_text
 from portfolios.schema.columns import Kind
 from portfolios.schema.problems import counted, listed
 from portfolios.site import Site
@@ -99,7 +101,7 @@ def assumptions(score: Score) -> list[Assumption]:
     Each is changed alone, with the plan's intervals kept. Assumed groups and votings lead, since
     the other figures rest on them, and those that cannot be doubled or halved come last.
     """
-    site, found = score.assets.site, []
+    site, found = score.assets.site, list(_of_unread_walls(score))
     for table, column, origin, rows in _assumed(site):
         cells = site.table(table)[column].to_numpy()[rows]
         codes, values = pd.factorize(cells)
@@ -156,6 +158,28 @@ def _of_design(score: Score) -> Iterator[Assumption]:
             cost_at_stake_per_year=0.0,
             text=text,
         )
+
+
+def _of_unread_walls(score: Score) -> Iterator[Assumption]:
+    lines = next((e for e in score.assets.evaluators if isinstance(e, PipelineEvaluator)), None)
+    if lines is None or not (count := int(lines.lacks_a_reading.sum())):
+        return
+    own = score.policies.take(score.assets.jobs.tags.get_indexer(pd.Index(lines.rows["tag"])))
+    policies = replace(own, job=np.arange(len(own)))
+    now, then = (each.figures(policies).target_used <= 1 for each in (lines, lines.half_worn()))
+    targets = int((now & ~then).sum())
+    outcome = _stake_text(_Stake(targets, 0.0), "") or "no more targets would be missed"
+    yield Assumption(
+        table="pipelines",
+        column="measured_wall_mm",
+        value=UNKNOWN,
+        rows=count,
+        origin="default",
+        targets_at_stake=targets,
+        cost_at_stake_per_year=0.0,
+        text=f"With no reading, a wall as thick as new is assumed in "
+        f"{_rows_text('pipelines', count)}. If half of what it may lose were gone, {outcome}.",
+    )
 
 
 def _not_weighed(site: Site) -> Iterator[Assumption]:

@@ -24,6 +24,7 @@ from portfolios.schema.harm import (
 )
 from portfolios.schema.history import TESTS
 from portfolios.schema.months import month_offsets
+from portfolios.schema.pipelines import left_out_of_the_survey
 from portfolios.schema.problems import InputError, Note, listed, quoted
 from portfolios.schema.settings import categories_at
 from portfolios.schema.table import Tables
@@ -64,6 +65,13 @@ def site_warnings(site: CheckedTables) -> Iterator[Note]:
     lines = site.pipelines
     if len(worn := lines["tag"][lines["measured_wall_mm"] <= lines["min_wall_mm"]]):
         text = f"The measured wall is at or below the retirement wall already: {listed(worn)}."
+        yield Note("warning", "pipelines", "measured_wall_mm", text)
+    if len(unread := left_out_of_the_survey(site)):
+        text = (
+            f"Other lines have a reading, but there is none for {listed(unread)} ({len(unread):,} "
+            "in all). No loss so far is counted there, so the figure may be too low. Give a "
+            "reading, or a cautious estimate."
+        )
         yield Note("warning", "pipelines", "measured_wall_mm", text)
     yield from _of_categories(site)
     yield from _of_justifications(site)

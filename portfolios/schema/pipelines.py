@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from models.arrays import BoolArray
 from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_runs
 from models.pipeline.limits import RANGES, ConditionError
 from portfolios.schema.columns import Column, Kind
@@ -127,6 +128,20 @@ def _corrosion_is_known(site: Tables) -> Iterator[Fault]:
     for name, causes in refused.items():
         at_fault = np.isin(np.arange(len(rows)), list(causes))
         yield Fault(at_fault, name, list(causes.values()), f"correct the row, or {GIVE_A_RATE}")
+
+
+def lacks_a_reading(site: Tables) -> BoolArray:
+    """Such a line is taken to be as thick as new at its last inspection, which errs unsafe."""
+    lines, history = site.pipelines, site.history
+    has_own = lines["measured_wall_mm"].notna() | lines["measured_depth_mm"].notna()
+    on_record = lines["tag"].isin(history["tag"][history["measured_wall_mm"].notna()])
+    return np.asarray(~has_own & ~on_record)
+
+
+def left_out_of_the_survey(site: Tables) -> pd.Series[str]:
+    """The tags of lines with no reading, in a table that gives other lines' walls."""
+    lines = site.pipelines
+    return lines["tag"][lacks_a_reading(site) & lines["measured_wall_mm"].notna().any()]
 
 
 def _depth_is_within_wall(site: Tables) -> Iterator[Fault]:

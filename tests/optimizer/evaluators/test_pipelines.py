@@ -1,9 +1,13 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 
+import proofplan
 from models.pipeline.conditions import RATE, corrosion_runs
+from optimizer.alarp.requirements import missing_inputs
+from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 from optimizer.evaluators.pipelines import PipelineEvaluator
 from portfolios.site import build_site
@@ -39,6 +43,20 @@ def test_a_measured_depth_comes_off_the_allowance_and_is_stated():
     details = pitted.details(every(6)).iloc[0]
     assert details["dominant"] == "measured depth"
     assert "1.6 mm left to lose" in details["note"]
+
+
+def test_a_line_with_no_reading_is_not_passed_in_silence():
+    row = RATE_ROW | {"category": "3", "escalation_probability": 0.05, "current_interval_months": 6}
+    lines = [row | {"tag": "read", "measured_wall_mm": 12}, row | {"tag": "unread"}]
+    site = build_site({"pipelines": lines})
+    scored = proofplan.evaluate(site)
+    assert scored.intervals["note"].str.contains("no reading").tolist() == [False, True]
+    assert any("there is none for unread" in text for text in scored.summary["warnings"])
+    assert published_pof(0.5) < 0.01 < published_pof(0.5, 1.8)
+    first = scored.summary["assumptions"][0]
+    assert (first["column"], first["rows"], first["targets_at_stake"]) == ("measured_wall_mm", 1, 1)
+    lacking = missing_inputs(Assets(site), pd.Series([], dtype=str))
+    assert ["A wall reading" in " ".join(each) for each in lacking.values()] == [False, True]
 
 
 def test_where_failure_is_certain_the_shortest_interval_ranks_best():
