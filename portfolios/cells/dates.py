@@ -145,17 +145,23 @@ class DateReader(Reader):
         if len(numbers) == 2:
             year, day = numbers if len(numbers[0]) == 4 else reversed(numbers)
             return date(_full_year(year), month, int(day))
-        if len(numbers) == 1 and (len(numbers[0]) == 4 or self._is_short_year(numbers[0])):
-            return self._first_of(_full_year(numbers[0]), month)
+        if len(numbers) == 1 and len(numbers[0]) == 4:
+            return self._first_of(int(numbers[0]), month)
+        if len(numbers) == 1 and len(numbers[0]) == 2 and self._has_short_years:
+            first = self._first_of(_full_year(numbers[0]), month)
+            self.conversion = "read as a month and its year"
+            return first
         raise CellError("The date has no clear year", _WRITE_ISO)
 
-    def _is_short_year(self, digits: str) -> bool:
-        """A spreadsheet shows the month 2028-09 as Sep-28; but 28-Sep is a day with no year."""
-        return (
-            self.column.kind is Kind.MONTH
-            and len(digits) == 2
-            and not any(re.fullmatch(r"\d+\W*[^\W\d]+", str(cell)) for cell in self.cells)
-        )
+    @cached_property
+    def _has_short_years(self) -> bool:
+        """A spreadsheet shows the month 2028-09 as Sep-28; but 28-Sep is a day with no year.
+
+        So is Sep-8, and so may Sep 28 be, where a day is wanted.
+        """
+        days = r"\d+\W*[^\W\d]+|[^\W\d]+\W*\d"
+        days += r"|[^\W\d]+\.? \d+[a-z]*" * (self.column.kind is Kind.DATE)
+        return not any(re.fullmatch(days, str(cell).strip()) for cell in self.cells)
 
     @cached_property
     def _orders_proven(self) -> set[str]:

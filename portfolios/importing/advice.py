@@ -6,9 +6,10 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from portfolios.importing.proposing import MappedColumn
-from portfolios.reading.headers import match_header
+from portfolios.reading.headers import GROUP_MARK, match_header
 from portfolios.reading.omissions import INTERVAL
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.device_types import letters_in, type_tagged
@@ -58,6 +59,7 @@ _IN_THE_LIBRARY = {
 _NOT_OF_ITS_KIND = (
     "It is not a number",
     "It is not a date",
+    "It is not a voting",
     "It is not one of",
     "It is neither",
     "The year must be",
@@ -120,6 +122,11 @@ def advice(
     for header in dict.fromkeys(header for header in blank if header in fillable):
         target = next(column.target for column in columns if column.header == header)
         yield f'To fill the blanks of {quoted(header)}, give --fill "{target}=VALUE".'
+    for header in (c.header for c in columns if c.target == "class" and _NO_CLASS in causes):
+        yield (
+            f'Some rows have no class. Leave them out by --skip "{header}=-", or give them one, '
+            'as in --fill "class=SIL 1".'
+        )
     yield from _ways_past_words(problems, columns)
     events = {column.header for column in columns if column.target == "event"}
     for header in events.intersection(problem.column for problem in problems):
@@ -129,7 +136,15 @@ def advice(
 def _ways_past_words(problems: Sequence[Problem], columns: Sequence[MappedColumn]) -> Iterator[str]:
     """Registers have words of their own, such as TBC, and the file need not be edited for them."""
     targets = {c.header: c.target for c in columns if c.target not in ("", "event")}
-    wordy = (p for p in problems if p.column in targets and p.cause.startswith(_NOT_OF_ITS_KIND))
+    # A group's problem in a column that all groups share bears our name for it.
+    shared = {target: header for header, target in targets.items()}
+    named = (
+        p
+        if p.column in targets
+        else replace(p, column=shared.get(p.column.split(GROUP_MARK)[-1], ""))
+        for p in problems
+    )
+    wordy = (p for p in named if p.column in targets and p.cause.startswith(_NOT_OF_ITS_KIND))
     if not (first := next(wordy, None)):
         return
     is_result = targets[first.column] == "result"  # which may be a failure, and so must stay

@@ -50,6 +50,7 @@ _LABELS = {
     "description": (
         rf"({_THING}) (desc|description)",
         rf"({_THING}) name|component",
+        r"(cause|trip|interlock|initiator) (desc|description)",
         r"protects against|hazard(ous event)?( description)?",
         r"descri(ção|cao|pci[oó]n)|deskripsi|beschreibung|bezeichnung|nome|nombre",
     ),
@@ -58,6 +59,8 @@ _LABELS = {
     "test_hours": (r"(est(imated)? (duration )?|duration )hour",),
 }
 _ENDS_OF_A_TRIP = {SENSOR: r"causes?( tags?)?", FINAL: r"(effect|(trip )?action)s?( tags?)?"}
+_ENDS_IN_TAG = re.compile(r"(?i)[^#]*\btag(s|\(s\))?")
+_NOT_ITS_OWN = re.compile(r"(?i)protect|vessel|parent|associated|old|previous")
 _A_FAULT = re.compile(r"(?i)\bfail(s|ure|ed|ing)\b|malfunction|\bfault|\bstuck|\bsticks")
 _TEST_DATE = re.compile(
     r"(?i)^(date (of )?)?(proof |pop |full )*(test|insp|overhaul|calib|survey|(re)?cert)\w*\.?"
@@ -83,6 +86,7 @@ def add_guesses(
         _guess_interval,
         _guess_device_tags,
         _guess_causes_and_effects,
+        _guess_tag,
         _guess_pressures,
     ):
         step(found, header, body, table)
@@ -330,6 +334,21 @@ def _guess_causes_and_effects(
             continue
         if sum(type_tagged(text, role) is not None for text in cells) > 0.8 * len(cells):
             found[named[0]] = f"{role}{GROUP_MARK}tag", "GUESS"
+
+
+def _guess_tag(
+    found: dict[int, tuple[str, str]], header: Header, body: NDArray[Any], table: str
+) -> None:
+    """As a last resort, the only column left that is called a tag and holds tags."""
+    named = [
+        index
+        for index, text in enumerate(header.texts)
+        if index not in found and _ENDS_IN_TAG.fullmatch(text) and not _NOT_ITS_OWN.search(text)
+        if (cells := list(filter(None, texts_of(body[:, index]))))
+        if sum(bool(devices_in(cell)) for cell in cells) > 0.8 * len(cells)
+    ]
+    if len(named) == 1 and _is_open("tag", found, table):
+        found[named[0]] = "tag", "GUESS"
 
 
 def _guess_pressures(

@@ -14,6 +14,7 @@ from portfolios.checking.drafts import Findings
 from portfolios.importing.guessing import add_guesses, place_of, units_in
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.importing.parts_lists import proposed_columns
+from portfolios.importing.starting_values import tells_the_type
 from portfolios.reading.columns import SheetMapping
 from portfolios.reading.header_rows import Header
 from portfolios.reading.headers import (
@@ -38,7 +39,8 @@ class MappedColumn:
     """How one column of a register is read.
 
     `target` is proofplan's header, or "". `basis` is "given", "saved", "known", "GUESS",
-    "ignored", "carried" or "not used". `sample` is the column's first value.
+    "ignored", "carried", "for type" (its words choose the starting values) or "not used". `sample`
+    is the column's first value.
     """
 
     sheet: str
@@ -73,12 +75,14 @@ def propose(
             targets = [found.get(index, ("",))[0] for index in range(len(header.texts))]
             for index, target in proposed_columns(header, body, targets).items():
                 found.setdefault(index, (target, "GUESS"))
-    carried = {index for name in mapping.carry for index in header.columns_called(name)}
+    unread = {index: "carried" for name in mapping.carry for index in header.columns_called(name)}
+    if mapping.starting_values and mapping.table in ("functions", "relief_valves"):
+        unread = {i: "for type" for i, t in enumerate(header.texts) if tells_the_type(t)} | unread
     columns = {
         text: MappedColumn(
             sheet.name,
             text,
-            *found.get(index, ("", "carried" if index in carried else "not used")),
+            *found.get(index, ("", unread.get(index, "not used"))),
             next((as_text(cell) for cell in body[:, index] if cell != ""), ""),
         )
         for index, text in reversed(list(enumerate(header.texts)))

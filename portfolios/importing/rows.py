@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Container, Mapping
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,9 @@ _TAG_AND_NOTE = re.compile(
     re.DOTALL,
 )
 _TAG_LIST = re.compile(r"[,;&+\n]| and |\d ?[A-Z](/[A-Z])+$|/ ?[A-Z]+[ -]?\d", re.IGNORECASE)
+# These may be one tag too, as in RV-1/2019, or name what it relieves to.
+_TAG_RUN = re.compile(r"(?i) (to|thru) |~|\.\.|\d ?[A-Z]-[A-Z]$|\d[A-Z]? ?/ ?\d")
+_LONGEST_RUN = 50
 _UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
 _OF_A_TEST = re.compile(
     r"(?i)test|insp|overhaul|servic|cert|survey|^last (ut|done)|^((current|reading|done) )?date$"
@@ -160,6 +164,11 @@ def split_lists(
     whole = site_tag_keys if columns.table == "history" else ()
     lists = [_units(text, site_units) if is_shutdown else _tags(text, whole) for text in texts]
     split = {text: names for text, names in zip(texts, lists, strict=True) if len(names) > 1}
+    if not is_shutdown and (
+        unclear := [t for t in dict.fromkeys(texts) if t not in split and _may_be_a_run(t, whole)]
+    ):
+        text = f"Each of these is read as one tag, but may name several: {listed(unclear)}."
+        findings.notes.append(Note("warning", columns.label, source.header, text))
     if not split:
         return
     cells = [
@@ -183,9 +192,29 @@ def _units(text: str, site_units: set[str]) -> list[str]:
 
 
 def _tags(text: str, whole_keys: Container[str]) -> list[str]:
-    if not _TAG_LIST.search(text) or _key_among(text, whole_keys) in whole_keys:
+    if _key_among(text, whole_keys) in whole_keys:
         return [text]
-    return list(devices_in(text))
+    if _TAG_LIST.search(text):
+        return list(devices_in(text, _LONGEST_RUN))
+    return list(devices_in(text, _LONGEST_RUN)) if _is_a_run(text) else [text]
+
+
+def _may_be_a_run(text: str, whole_keys: Container[str]) -> bool:
+    is_plural = bool(_TAG_RUN.search(text)) and len(devices_in(text)) > 1
+    return is_plural and device_key(text) not in whole_keys
+
+
+def _is_a_run(text: str) -> bool:
+    """Tags that differ only in their last number or letter, and rise by small steps."""
+    if not _may_be_a_run(text, ()):
+        return False
+    tags = [re.fullmatch(r"(.*?)(\d+)([A-Z]?)", tag) for tag in devices_in(text, _LONGEST_RUN)]
+    written = re.findall(r"(\d+)[A-Z]? ?/ ?(?=(\d+))", text.upper())
+    # After a stroke, a shorter number or one of a single figure may be a tag's own ending.
+    return all(len(a) == len(b) > 1 for a, b in written) and all(
+        a and b and a[1] == b[1] and 0 <= int(b[2]) - int(a[2]) <= _LONGEST_RUN
+        for a, b in pairwise(tags)
+    )
 
 
 def _key_among(text: str, keys: Container[str]) -> str:

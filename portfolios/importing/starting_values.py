@@ -41,7 +41,7 @@ RATE_SHAPE, TARGET_POF = 1, 1e-3
 FROM_THE_LIBRARY = "Starting value for a "  # how a row's source then begins
 _ORIGIN = "starting values"
 _ORDER = {SENSOR: 0, LOGIC: 1, FINAL: 2}
-_TELLS_THE_TYPE = re.compile(r"(?i)\b(type|style|kind|design|service|fluid|medium|duty)\b")
+_TELLS_THE_TYPE = re.compile(r"(?i)\b(type|style|kind|design$|service|fluid|medium|duty)\b")
 _FAILURE_DATA = ("lambda_du_per_hour", "stated_pfd")
 
 
@@ -222,9 +222,9 @@ class StartingValues:
         for group, votings in placed.items():
             rows = self._put(group, "voting", votings, is_open[group])
             takes_it = np.array(votings) == np.array(lone)
-            takes_it &= np.array([voting_of(text) != (1, 1) for text in lone])
+            is_single = np.array([voting_of(text) == (1, 1) for text in lone])
             text = f"The voting names no group, and is taken to be the {group}'s in {{}}."
-            self._warn("voting", text, rows & takes_it)
+            self._warn("voting", text, rows & takes_it & ~is_single)
             self._warn_of_votings(group, rows & ~takes_it)
 
     def _warn_of_votings(self, group: str | None, rows: BoolArray) -> None:
@@ -431,11 +431,7 @@ class StartingValues:
     def _type_words(self) -> list[str]:
         """Each row's description, and its cells under headers such as Type, Style and Service."""
         columns = self._columns
-        telling = [
-            n
-            for n, text in enumerate(columns.header.texts)
-            if _TELLS_THE_TYPE.search(text.replace("_", " "))
-        ]
+        telling = [n for n, text in enumerate(columns.header.texts) if tells_the_type(text)]
         self.headers_read |= {columns.header.texts[n] for n in telling}
         rows = zip(
             columns.grid.cells[columns.positions][:, telling],
@@ -443,6 +439,10 @@ class StartingValues:
             strict=True,
         )
         return ["; ".join([*map(as_text, cells), description]) for cells, description in rows]
+
+
+def tells_the_type(header: str) -> bool:
+    return bool(_TELLS_THE_TYPE.search(header.replace("_", " ")))
 
 
 def _type_in_prose(words: str, role: str) -> DeviceType | None:

@@ -30,11 +30,10 @@ _TAG = re.compile(
     r"[A-Z\d]+(?:[-_.][A-Z\d]+)*(?: [A-Z](?![\w-]))?"
 )
 _ENDING = re.compile(r"(.*?)(\d+)-?([A-Z]*)")
-_LONGEST_RANGE = 16
 
 
 @lru_cache(maxsize=20_000)
-def devices_in(cell: str) -> tuple[str, ...]:
+def devices_in(cell: str, longest_range: int = 16) -> tuple[str, ...]:
     """The tags in a cell, written out in full. A cell of words alone has none.
 
     >>> devices_in("Shut UV-1801,1802"), devices_in("pt 1705 A/B")
@@ -53,7 +52,7 @@ def devices_in(cell: str) -> tuple[str, ...]:
             part = re.sub(rf"^{re.escape(last[1])}(?=\d+$)", "", part)  # GD-1 to GD-6
         short = re.fullmatch(r"(\d*) ?([A-Z]?)", re.sub(r"(?<=\d) [A-Z]{2,}[ A-Z]*$", "", part))
         if part and short and tags and (last := _ENDING.fullmatch(tags[-1])):
-            tags += _continued(last, short[1], short[2], bool(ranged))
+            tags += _continued(last, short[1], short[2], longest_range if ranged else 0)
         else:
             tags += [tag for found in _TAG.findall(part) for tag in _written_out(found)]
     return tuple(dict.fromkeys(tags))
@@ -77,14 +76,17 @@ def _written_out(found: str) -> list[str]:
     return [tag]
 
 
-def _continued(last: re.Match[str], digits: str, letter: str, ranged: bool) -> list[str]:
-    """The tags meant by the short form that follows a whole one: 1802, 02 or B."""
+def _continued(last: re.Match[str], digits: str, letter: str, longest_range: int) -> list[str]:
+    """The tags meant by the short form that follows a whole one: 1802, 02 or B.
+
+    In a list, which is no range, `longest_range` is 0.
+    """
     stem, number, suffix = last.groups()
     if not digits:
-        first = ord(suffix) + 1 if ranged and len(suffix) == 1 else ord(letter)
+        first = ord(suffix) + 1 if longest_range and len(suffix) == 1 else ord(letter)
         return [stem + number + chr(code) for code in range(first, ord(letter) + 1)]
     digits = number[: max(len(number) - len(digits), 0)] + digits
-    if ranged and 0 < int(digits) - int(number) <= _LONGEST_RANGE:
+    if 0 < int(digits) - int(number) <= longest_range:
         numbers = range(int(number) + 1, int(digits) + 1)
         return [f"{stem}{each:0{len(number)}}{letter}" for each in numbers]
     return [stem + digits + letter]

@@ -16,7 +16,8 @@ from portfolios.schema.settings.plain import as_text
 _WORDS = {
     "functions": r"\b(sifs?|sil|trips?|interlocks?|initiator)\b",
     "relief_valves": r"\b(p[sr]vs?|prds?|srvs?|relief|safety valves?|set press\w*|orifice|cdtp)\b",
-    "pipelines": r"\b(pip(es?|ing|elines?)|line (no|number|list)|corrosion|[ct]mls?|thk)\b|\bthick",
+    "pipelines": r"\b(pip(es?|ing|elines?)|line (no|number|list)|corrosion|[ct]mls?|thk)\b|\bthick"
+    r"|\b0 ?(deg )?90 ?(deg )?180|\d ?o ?clock",  # readings round a pipe
     "history": r"\b(history|log|work orders?|test records?)\b",
     "shutdowns": r"\b(turnarounds?|outages?|shutdowns? (plan|calendar|title|dates?))\b",
 }

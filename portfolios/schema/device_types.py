@@ -73,7 +73,7 @@ DEVICE_TYPES = (
         2e-6,
         f"{_OWN}: twice SILSafeData's upper bound for a level switch",
         r"switch|push ?button",
-        r"(PD?|[LTFZHV])Z?S[AHLOC]{0,3}",
+        r"(PD?|[LTFZHV])Z?S[AHLOC]{0,3}|(PD?|[LTFH])XS[HL]{0,2}",
         5e-8,
     ),
     DeviceType(

@@ -89,7 +89,8 @@ def listed(names: Iterable[str], most: int | None = NAMES_LISTED) -> str:
     """The first few names, and how many more there are."""
     names = list(names)
     more = f" and {len(names) - most:,} more" if most and len(names) > most else ""
-    return ", ".join(names[:most]) + more
+    shown = names[:most]
+    return ("; " if any(", " in name for name in shown) else ", ").join(shown) + more
 
 
 def counted(count: int, noun: str) -> str:

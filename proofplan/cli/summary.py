@@ -1,5 +1,6 @@
 """A plan's summary on the terminal, with today beside it."""
 
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from proofplan.documents.headline import (
     remarks,
     to_check_first,
 )
+from proofplan.files.layout import TABLE_FILES
 
 _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
@@ -34,8 +36,15 @@ def finish(plan: Plan, folder: Path, as_json: bool = False) -> None:
     else:
         echo("\n".join(_lines(plan)))
         echo(f"\nThe files are in {folder.resolve()}. Open report.html first.")
+        if _is_garbled_in_excel(folder / TABLE_FILES["intervals"]):
+            echo("In Excel, open plan.xlsx: the CSV files' accents need --excel-csv there.")
     if not plan.meets_all_rules:
         raise typer.Exit(EXIT_NOT_MET)
+
+
+def _is_garbled_in_excel(file: Path) -> bool:
+    content = file.read_bytes()
+    return not (content.isascii() or content.startswith(BOM_UTF8))
 
 
 def _lines(plan: Plan) -> Iterator[str]:

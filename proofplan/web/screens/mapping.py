@@ -24,6 +24,7 @@ from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 
 _LEAVE_OUT, _CARRY = "(leave out)", "(carry)"
+_SHOWN_IF_UNREAD = {"carried": _CARRY, "for type": None, "not used": None}
 _BASES = {
     "known": ("Known", "good"),
     "saved": ("As before", "good"),
@@ -31,6 +32,7 @@ _BASES = {
     "carried": ("Your choice", "info"),
     "GUESS": ("A guess", "warn strong"),
     "ignored": ("Left out", "soft"),
+    "for type": ("Tells the type", "info"),
     "not used": ("Not used", "warn"),
 }
 Choose = Callable[..., Awaitable[object]]
@@ -152,7 +154,7 @@ def _draw_columns(intake: Intake, choose: Choose) -> None:
             for column in own:
                 w.text(column.header, "strong")
                 w.text(" · ".join(attempt.samples(column)), "soft small one-line")
-                unread = {"carried": _CARRY, "not used": None}.get(column.basis, _LEAVE_OUT)
+                unread = _SHOWN_IF_UNREAD.get(column.basis, _LEAVE_OUT)
                 select = ui.select(choices, value=column.target or unread, with_input=True)
                 select.on_value_change(partial(_map, intake, choose, column))
                 w.named(select, f"Read {column.header} as")

@@ -130,3 +130,63 @@ def test_a_repeated_tag_is_one_problem(read):
     with pytest.raises(InputError, match="The same tag") as raised:
         read("SIF|Area\nZF-1|Kiln\nZF-1|Kiln", fill=SIL_1)
     assert len(raised.value.problems) == 1
+
+
+@pytest.mark.parametrize(
+    ("cell", "tags"),
+    [
+        ("RV-11 to 13", "RV-11 RV-12 RV-13"),
+        ("RV-11 thru RV-13", "RV-11 RV-12 RV-13"),
+        ("RV-11A~C", "RV-11A RV-11B RV-11C"),
+        ("RV-11A-C", "RV-11A RV-11B RV-11C"),
+        ("RV-11/12/14", "RV-11 RV-12 RV-14"),
+        ("RV-11 to 40", " ".join(f"RV-{number}" for number in range(11, 41))),
+    ],
+)
+def test_a_run_of_valves_is_a_row_for_each(read, cell, tags):
+    assert read(f"PSV No|Unit\n{cell}|Kiln").relief_valves["tag"].tolist() == tags.split()
+
+
+@pytest.mark.parametrize("cell", ["RV-11/2", "RV-11/2019", "RV-11 to V-20", "RV-100 to 900"])
+def test_what_may_be_one_valve_or_several_is_questioned(read, cell):
+    site = read(f"PSV No|Unit\n{cell}|Kiln")
+    assert site.relief_valves["tag"].tolist() == [cell]
+    assert f"may name several: {cell}" in notes(site, "warning")
+
+
+def test_a_month_as_a_spreadsheet_shows_it(read):
+    site = read("PSV No|Last test\nRV-1|Mar-25\nRV-2|Nov-19")
+    assert site.relief_valves["last_test"].astype(str).tolist() == ["2025-03-01", "2019-11-01"]
+
+
+@pytest.mark.parametrize("day", ["Nov-9", "19-Nov", "Nov 19"])
+def test_a_day_with_no_year_puts_its_column_in_doubt(read, day):
+    with pytest.raises(InputError, match=r"Mar-25.*no clear year"):
+        read(f"PSV No|Last test\nRV-1|Mar-25\nRV-2|{day}")
+
+
+CAUSES = """
+    Cause Description|SIS Tag(s)  |Voting    |SIL
+    Kiln too hot     |TXSHH-1     |1oo1      |1
+    Drum too full    |LT-2A, LT-2B|1oo2      |1
+    Stop button      |HXS-3       |Manual key|—
+"""
+
+
+def test_a_list_of_causes_is_led_past_its_unrated_rows(read):
+    with pytest.raises(InputError, match=r'(?s)--skip "SIL=-".*--skip "Voting=Manual key"'):
+        read(CAUSES)
+    site = read(CAUSES, skip={"SIL": "-"})
+    described = {"TXSHH-1": "Kiln too hot", "LT-2A, LT-2B": "Drum too full"}
+    assert by_tag(site.functions, "description") == described
+    assert "TXSHH-1 (1 row) taken as: switch" in notes(site, "converted")
+    assert "TXSHH-1; LT-2A, LT-2B (2 in all)" in notes(site, "warning")
+    assert "sensor voting" not in notes(site, "warning")
+    assert len(read(CAUSES, fill=SIL_1, ignore=["Voting"]).functions) == 3
+
+
+def test_a_column_that_tells_the_type_is_shown_as_used(tmp_path):
+    path = register(tmp_path, "PSV No|Type|Design P/T\nRV-1|Pilot|3 barg / 50 C")
+    done = import_register(path, starting_values=True)
+    assert [column.basis for column in done.columns] == ["known", "for type", "not used"]
+    assert "Design P/T" not in notes(done.site, "converted")

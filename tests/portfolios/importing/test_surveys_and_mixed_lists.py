@@ -174,3 +174,9 @@ def test_a_lone_minimum_may_be_the_thinnest_reading(read, header, is_doubted):
 def test_a_rule_of_dashes_names_no_unit(read):
     site = read("PSV no|Style\nKiln|\nRV-1|Spring\n---|\nRV-2|Spring\n-|\nRV-3|Spring")
     assert site.relief_valves["unit"].tolist() == ["Kiln"] * 3
+
+
+def test_readings_round_a_pipe_tell_a_survey(read):
+    fill = RATE | {"wall (mm)": 8}
+    site = read("Nozzle|0°|90°|180°|270°\nN1|7|6.5|7|7\nN2|7.5|8|8|8", fill=fill)
+    assert by_tag(site.pipelines, "measured_wall_mm") == {"N1": 6.5, "N2": 7.5}

@@ -7,10 +7,11 @@ import pytest
 from typer.testing import CliRunner
 
 from portfolios.examples import DEMO_FOLDER
-from proofplan import InputError
+from proofplan import InputError, write_site
 from proofplan.cli import app
 from proofplan.cli.solving import stop_on_ctrl_c
 from proofplan.memory import is_out_of_memory
+from tests.support.planning import site_of, trip
 
 
 def run(*arguments):
@@ -30,6 +31,16 @@ def test_the_demo_plan_scores_the_same_when_read_back(demo_folder, tmp_path):
     assert summary_in(tmp_path / "again")["cost_per_year"] == summary_in(plan)["cost_per_year"]
     assert run("plan", site, "--from", plan, "--out", tmp_path / "next").exit_code == 0
     assert summary_in(tmp_path / "next")["changes_from_earlier_plan"] == 0
+
+
+@pytest.mark.parametrize(
+    ("tag", "options", "is_told"),
+    [("Kühler", [], True), ("Kühler", ["--excel-csv"], False), ("A", [], False)],
+)
+def test_a_user_is_told_when_excel_would_garble_a_file(tmp_path, tag, options, is_told):
+    site = write_site(site_of(trip(tag, target_pfd=0.01)), tmp_path / "site")
+    result = run("plan", site, "--out", tmp_path / "plan", *options)
+    assert result.exit_code == 0 and ("--excel-csv" in result.stdout) == is_told
 
 
 def test_missed_targets_exit_3(tmp_path):
