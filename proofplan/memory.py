@@ -1,14 +1,29 @@
 """Recognising that the computer has run out of memory, which libraries report in many ways."""
 
 import errno
+import mmap
 
-from optimizer.solver.room import LIBRARY_BYTES, has_room
+from optimizer.solver.room import LIBRARY_BYTES, has_room, require_room
 
 OUT_OF_MEMORY = (
     "The computer ran out of memory. Close other programs, or make the problem smaller: "
     "fewer allowed intervals, a shorter horizon, or one part of the site at a time."
 )
 _SIGNS = ("failed to map segment", "paging file is too small", "can't start new thread")
+_RESERVE_BYTES = 8 * 2**20
+
+
+class RoomForLibraries:
+    """For `sys.meta_path`. With too little memory, these libraries' BLAS hangs or aborts."""
+
+    def find_spec(self, name: str, *_: object, **__: object) -> None:
+        if name in ("numpy", "scipy.linalg", "scipy.special"):
+            require_room(LIBRARY_BYTES)
+
+
+def reserve() -> mmap.mmap:
+    """It is given back on leaving its `with`, so that there is memory for a message."""
+    return mmap.mmap(-1, _RESERVE_BYTES)
 
 
 def is_out_of_memory(error: BaseException) -> bool:

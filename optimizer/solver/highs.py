@@ -9,6 +9,7 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from models.arrays import FloatArray
+from optimizer.solver.room import require_room_for_model
 
 # Rows are scaled to 1, so this is how far past a target HiGHS may go. Callers check the result.
 FEASIBILITY_TOLERANCE = 1e-9
@@ -36,6 +37,7 @@ class CompiledModel:
         options: Mapping[str, float | int | str | bool],
         should_stop: Callable[[], bool],
     ) -> Solved:
+        require_room_for_model(len(self._wanted))
         highs = highspy.Highs()
         standing = {
             "output_flag": False,

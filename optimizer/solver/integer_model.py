@@ -12,6 +12,7 @@ from models.arrays import FloatArray, IntArray
 from models.ragged import first_least, starts_of
 from optimizer.solver.highs import CompiledModel
 from optimizer.solver.problem import Columns, CrewProblem
+from optimizer.solver.room import require_room_for_model
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -118,6 +119,7 @@ def conflict_model(
 
 
 def _choices(starts: IntArray) -> tuple[Any, list[Any]]:
+    require_room_for_model(int(starts[-1]))
     model, ends = pyo.ConcreteModel(), list(pairwise(starts.tolist()))
     model.chosen = pyo.Var(range(starts[-1]), within=pyo.Binary)
     chosen = list(model.chosen.values())

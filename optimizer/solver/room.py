@@ -1,4 +1,4 @@
-"""Looks for free memory before the steps that, without it, would hang and raise no error."""
+"""Looks for free memory before steps that would otherwise hang, abort or leave none to say so."""
 
 import mmap
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from typing import Any
 # More room makes a hang less likely, and refuses more runs that would just have fitted.
 LIBRARY_BYTES = 256 * 2**20  # about what Numba needs to load, with the BLAS that it brings
 THREAD_BYTES = 4 * 2**20
+MODEL_BYTES, BYTES_A_COLUMN = 64 * 2**20, 2000  # to state a model in Pyomo, or to start HiGHS on it
 
 
 def has_room(size_bytes: int) -> bool:
@@ -21,6 +22,10 @@ def has_room(size_bytes: int) -> bool:
 def require_room(size_bytes: int) -> None:
     if not has_room(size_bytes):
         raise MemoryError
+
+
+def require_room_for_model(columns: int) -> None:
+    require_room(MODEL_BYTES + BYTES_A_COLUMN * columns)
 
 
 class Workers(ThreadPoolExecutor):

@@ -15,7 +15,7 @@ from typer.core import TyperGroup
 from proofplan.cli import commands
 from proofplan.cli.help import add_examples, write_groups
 from proofplan.cli.terminal import Warnings, echo
-from proofplan.memory import OUT_OF_MEMORY, is_out_of_memory
+from proofplan.memory import OUT_OF_MEMORY, RoomForLibraries, is_out_of_memory, reserve
 from proofplan.version import __version__
 
 EXIT_FAILED = 1
@@ -35,7 +35,8 @@ class _Commands(TyperGroup):
 
     def invoke(self, ctx: Any) -> Any:
         try:
-            return super().invoke(ctx)
+            with reserve():
+                return super().invoke(ctx)
         except (BrokenPipeError, typer.Exit, typer.BadParameter):
             raise  # typer deals with these, and the import below would slow them
         except Exception as error:
@@ -88,6 +89,7 @@ def main() -> None:
         # A Windows pipe's code page lacks many of the characters that users' text holds.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    sys.meta_path.insert(0, RoomForLibraries())
     logging.lastResort = Warnings()
     try:
         app(prog_name="proofplan")

@@ -1,8 +1,11 @@
 import sys
 
+import numpy as np
 import pytest
+from scipy.sparse import csr_array
 
 from optimizer.solver import kernels, room
+from optimizer.solver.integer_model import target_model
 
 MORE_THAN_ANY_COMPUTER_HAS = sys.maxsize
 
@@ -20,3 +23,9 @@ def test_numba_is_not_loaded_without_room(monkeypatch):
     monkeypatch.setattr(kernels, "LIBRARY_BYTES", MORE_THAN_ANY_COMPUTER_HAS)
     with pytest.raises(MemoryError):
         kernels._Kernel(abs).compiled()
+
+
+def test_no_model_is_stated_without_room(monkeypatch):
+    monkeypatch.setattr(room, "MODEL_BYTES", MORE_THAN_ANY_COMPUTER_HAS // 2)
+    with pytest.raises(MemoryError):
+        target_model(np.ones(2), np.array([0, 2]), csr_array(np.ones((1, 2))))

@@ -1,6 +1,7 @@
 import json
 import shutil
 import signal
+import subprocess
 import sys
 
 import pytest
@@ -74,6 +75,16 @@ def test_running_out_of_memory_gives_a_message(error, tmp_path, monkeypatch):
     assert result.exit_code == 1
     assert result.stderr.startswith("The computer ran out of memory.")
     assert not (tmp_path / "plan").exists()
+
+
+def test_no_numerical_library_is_loaded_without_room():
+    program = (
+        "import sys, proofplan.memory, proofplan.cli;"
+        "proofplan.memory.LIBRARY_BYTES = sys.maxsize; proofplan.cli.main()"
+    )
+    command = [sys.executable, "-c", program, "check", DEMO_FOLDER]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert (done.returncode, done.stderr[:31]) == (1, "The computer ran out of memory.")
 
 
 def test_an_error_that_names_no_cause_is_put_down_to_memory_only_if_that_is_short(monkeypatch):
