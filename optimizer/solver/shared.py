@@ -14,7 +14,7 @@ from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import starts_of
-from optimizer.solver.control import Control
+from optimizer.solver.control import DEFAULT_ROUNDS, Control
 from optimizer.solver.levels import level_prices
 from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.shared_targets import SharedTargets
@@ -76,7 +76,10 @@ class SharedSolver:
             priced = self.share_out(prices)
             if best and (round_number == control.rounds or self._is_done(best, goal)):
                 break
-            plan, found = self._plan_within_shares(priced)
+            # The first shares are rough: patience with them would use up a time limit for little.
+            is_hasty = round_number == 0 and control.gap_is_named
+            effort = replace(control, rounds=DEFAULT_ROUNDS) if is_hasty else control
+            plan, found = self._plan_within_shares(priced, effort)
             if not best or plan.rank < best.rank:
                 best, found_prices = plan, found
             if control.should_stop() or self._is_done(best, control.gap):
@@ -86,7 +89,7 @@ class SharedSolver:
                 break
             step = PRICE_STEP if round_number else 1.0
             moved = [old + step * (new - old) for old, new in zip(prices, found, strict=True)]
-            if all(map(np.array_equal, moved, prices)):
+            if not is_hasty and all(map(np.array_equal, moved, prices)):
                 break
             prices = moved
         assert best is not None
@@ -144,11 +147,13 @@ class SharedSolver:
         offered = self._targets.allot(self._start, cost)
         return [np.flatnonzero(offered[first:end]) for first, end in self._ends]
 
-    def _plan_within_shares(self, priced: FloatArray) -> tuple[_Plan, list[FloatArray]]:
+    def _plan_within_shares(
+        self, priced: FloatArray, control: Control
+    ) -> tuple[_Plan, list[FloatArray]]:
         options = self._shares(priced)
         crews = [problem.only(own) for problem, own in zip(self._problems, options, strict=True)]
         # The crews' own bound holds only within these shares, so it is not shown.
-        found = solve(crews, self._control.without_figures())
+        found = solve(crews, control.without_figures())
         chosen = [
             replace(columns, option=own[columns.option])
             for columns, own in zip(found.chosen, options, strict=True)
