@@ -31,12 +31,13 @@ from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
 from optimizer.solver.repair import repair
 from optimizer.solver.solve import Solution
-from portfolios.schema.months import month_name, month_names, month_offsets
+from portfolios.schema.months import month_name, month_names
 
 if TYPE_CHECKING:
     from optimizer.solver.shared import SharedSolver
 
 _FOR_ROOM = "To make room in the crew's hours, or its dates are not a calendar open to it."
+_NEW = "It is new."
 _THAWED = "This changes a frozen month."
 # All that a re-plan sees of the earlier plan's tables, so that a reader may skip the rest.
 USED_COLUMNS = (*SCORED_COLUMNS, FORCED, "crew", "hour_price_per_year")
@@ -151,7 +152,7 @@ class EarlierPlan:
 
         def cause(job: int) -> str:
             if not self.known[job]:
-                return "It is new."
+                return _NEW
             if job in jobs.pinned and not same_policy[job]:
                 causes[jobs.tags[job]] = "It is pinned."
             found = causes.get(jobs.tags[job], "" if job in misses else _FOR_ROOM)
@@ -187,7 +188,10 @@ class EarlierPlan:
             "change": "removed",
             "cause": "The site no longer has this test.",
         }
-        return pd.concat([table, pd.DataFrame(gone)], ignore_index=True)
+        tags = self._assets.rows.tags
+        testless = tags[~tags.isin(jobs.tags) & ~tags.isin(self._plan.intervals["tag"])]
+        new = {"tag": testless, "change": "added", "cause": _NEW}
+        return pd.concat([table, pd.DataFrame(new), pd.DataFrame(gone)], ignore_index=True)
 
     def succeeded_by(self, made: Plan, now: Score, changes: pd.DataFrame) -> Plan:
         """The new plan, with what it must say of this one."""
@@ -277,10 +281,12 @@ class EarlierPlan:
     def _prices(self) -> np.ndarray:
         crews, load = self._jobs.crews, self._plan.crew_load
         prices = np.zeros_like(crews.normal_hours)
-        if "hour_price_per_year" in load:
+        if {"crew", "month", "hour_price_per_year"} <= set(load):
+            # People format this table and add totals. A price that is lost only weakens the bound.
+            names = month_names(range(prices.shape[1]), self._assets.site.settings.start)
             crew = crews.names.get_indexer(pd.Index(load["crew"]))
-            month = month_offsets(load["month"], self._assets.site.settings.start).astype(int)
-            usable = (crew >= 0) & (month >= 0) & (month < prices.shape[1])
-            given = load["hour_price_per_year"].to_numpy(float, na_value=0)
-            prices[crew[usable], month[usable]] = np.maximum(given[usable], 0)
+            month = pd.Index(names).get_indexer(pd.Index(load["month"]))
+            given = pd.to_numeric(load["hour_price_per_year"], errors="coerce").to_numpy(float)
+            usable = (crew >= 0) & (month >= 0) & (given > 0)
+            prices[crew[usable], month[usable]] = given[usable]
         return prices

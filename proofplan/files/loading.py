@@ -56,7 +56,7 @@ def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> 
         True
     """
     site = load_site(site) if isinstance(site, str | PathLike) else site
-    return _loaded(Path(folder).expanduser(), site, partial(TableReader, site))
+    return _loaded(Path(folder).expanduser(), site, None)
 
 
 def load_earlier_plan(folder: str | PathLike[str], site: Site) -> Plan:
@@ -64,12 +64,12 @@ def load_earlier_plan(folder: str | PathLike[str], site: Site) -> Plan:
     from optimizer.planning.replanning import USED_COLUMNS  # and with it the whole solver
 
     # The reader tells an asset's row from a total by its measure.
-    new_reader = partial(TableReader, site, {*USED_COLUMNS, *_NEXT_TESTS, "measure"})
-    return _loaded(Path(folder).expanduser(), site, new_reader)
+    return _loaded(Path(folder).expanduser(), site, {*USED_COLUMNS, *_NEXT_TESTS, "measure"})
 
 
-def _loaded(path: Path, site: Site, new_reader: _NewReader) -> Plan:
+def _loaded(path: Path, site: Site, results: Collection[str] | None) -> Plan:
     folder = path.parent if path.is_file() else path
+    new_reader = partial(TableReader, site, partial(_written_tags, folder), results)
     summary = _read_summary(folder / SUMMARY_FILE)
     if not path.is_file():
         tables, notes = _from_folder(folder, new_reader, summary.get("decisions_digest"))
@@ -148,14 +148,24 @@ def _from_csv(folder: Path, new_reader: _NewReader) -> tuple[Tables, list[str]]:
 
 
 def _text_grid(path: Path, reader: TableReader) -> Grid:
-    recorded = reader.results and recorded_digests(path.parent, PLAN_OUTPUT).get(path.name)
-    if reader.results and recorded and recorded == file_digest(path):
+    if reader.results and _is_as_recorded(path):
         return _columns_as_written(path, reader.results)
     grid = read_text_grid(path, "")
     if any(note.kind == "warning" for note in grid.notes) and reader.options.encoding:
         grid = read_text_grid(path, reader.options.encoding)
     reader.notes += [f"{path.name}: {note.text}" for note in grid.notes if note.kind == "warning"]
     return grid
+
+
+def _is_as_recorded(path: Path) -> bool:
+    recorded = recorded_digests(path.parent, PLAN_OUTPUT).get(path.name)
+    return bool(recorded) and path.is_file() and recorded == file_digest(path)
+
+
+def _written_tags(folder: Path) -> set[str]:
+    """A tag that the site has lost, such as 3.10, is no misspelling of one that it has kept."""
+    files = filter(_is_as_recorded, (folder / TABLE_FILES[name] for name in DECISIONS))
+    return {tag for file in files for tag in _columns_as_written(file, ["tag"]).cells[1:, 0]}
 
 
 def _columns_as_written(path: Path, names: Collection[str]) -> Grid:

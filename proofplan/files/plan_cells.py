@@ -28,11 +28,11 @@ def as_number(tag: str) -> Decimal | None:
 
 
 def original_tags(cells: Iterable[str], tags: Collection[str]) -> dict[str, list[str]]:
-    """For each cell that is not one of `tags`, those that a spreadsheet could have made it from."""
+    """For each cell that is not one of `tags`, those that it could be a changed spelling of."""
     unknown = set(cells).difference(tags)
     origins: dict[Decimal | str, list[str]] = {}
     for tag in sorted(tags) if unknown else ():
-        forms: set[Decimal | str | None] = {as_number(tag)}
+        forms: set[Decimal | str | None] = {as_number(tag), tag.casefold()}
         if found := _LIKE_A_DATE.fullmatch(tag):
             forms.add(_date_key(found[1], found[2]))
         if not tag.isascii():  # opened in a code page, then saved as Unicode
@@ -41,7 +41,10 @@ def original_tags(cells: Iterable[str], tags: Collection[str]) -> dict[str, list
             if form is not None:
                 origins.setdefault(form, []).append(tag)
     keys = {cell: _as_date(cell) if (n := as_number(cell)) is None else n for cell in unknown}
-    return {cell: origins[key] for cell, key in keys.items() if key in origins}
+    found_for = (
+        (cell, origins.get(key) or origins.get(cell.casefold())) for cell, key in keys.items()
+    )
+    return {cell: own for cell, own in found_for if own}
 
 
 def _date_key(*numbers: str) -> str:

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -58,6 +58,7 @@ class TableReader:
     """Reads the tables of one plan, and gathers what is wrong with them and what was assumed."""
 
     site: Site
+    written_tags: Callable[[], set[str]] = set  # those that the plan is known to have had
     results: Collection[str] | None = None  # the columns of results to read; None for all
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -77,6 +78,10 @@ class TableReader:
     def _tags(self) -> set[str]:
         tables = (self.site.table(name) for name in TABLES)
         return {tag for table in tables if "tag" in table for tag in table["tag"].tolist()}
+
+    @cached_property
+    def _tags_past_and_present(self) -> set[str]:
+        return self._tags | self.written_tags()
 
     def read(
         self, grid: Grid, label: str, needed: tuple[str, ...], expected: Collection[str] = ()
@@ -127,7 +132,7 @@ class TableReader:
         if self._tags.issuperset(first):
             return rows
         tags = [str(cell).strip(PADDING) for cell in first]
-        known = self._tags | original_tags(tags, self._tags).keys()
+        known = self._tags_past_and_present | original_tags(tags, self._tags).keys()
         is_schedule = "month" in headers and "test" in headers
         last_asset = max((at for at, tag in enumerate(tags) if tag in known), default=len(tags))
         skipped = []
@@ -179,7 +184,8 @@ class TableReader:
         self, cells: "pd.Series[str]", label: str, expected: Collection[str]
     ) -> "pd.Series[str]":
         present = set(cells.tolist())
-        origins = original_tags(present, self._tags)
+        strangers = present - self._tags and present - self._tags_past_and_present
+        origins = original_tags(strangers, self._tags)
         # With both 7 and 007 in the site, a tag can lose its zeros and still look right.
         by_number = {as_number(tag): tag for tag in present & self._tags}
         for tag in sorted(set(expected) - present):

@@ -1,5 +1,6 @@
 import csv
 import json
+import shutil
 from datetime import date, datetime
 
 import icalendar
@@ -194,3 +195,36 @@ def test_a_replan_needs_only_the_columns_that_it_reads(tmp_path, saved):
     assert {"gone", "new"} <= set(lean.replan_changes["tag"])
     for name in ("intervals", "schedule", "replan_changes"):
         pd.testing.assert_frame_equal(getattr(lean, name), getattr(whole, name))
+
+
+@pytest.mark.parametrize("name", ["", "plan.xlsx"])
+def test_a_lost_tag_is_not_taken_for_one_that_looks_like_it(tmp_path, name):
+    before, after = (
+        site_of(*(trip(tag, target_pfd=0.01) for tag in tags))
+        for tags in (["3.1", "3.10", "007", "tag"], ["3.1", "7"])
+    )
+    folder = proofplan.write(proofplan.plan(before), tmp_path / "plan")
+    changes = proofplan.plan(after, earlier=load_earlier_plan(folder / name, after)).replan_changes
+    expected = {"7": "added"} | dict.fromkeys(["3.10", "007", "tag"], "removed")
+    assert dict(zip(changes["tag"], changes["change"], strict=True)) == expected
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize(
+    ("file", "edit"),
+    [
+        ("crew_load.csv", lambda table: table.assign(hour_price_per_year="£1.50")),
+        ("crew_load.csv", lambda table: table.drop(columns="crew")),
+        ("crew_load.csv", lambda table: table.drop(columns="month")),
+        ("crew_load.csv", lambda table: pd.concat([table, pd.DataFrame({"crew": ["Total"]})])),
+        ("exceptions.csv", lambda table: table.drop(columns=["tag", "month"])),
+        ("plan.csv", lambda table: table.assign(tag=table["tag"].replace("S", "s"))),
+    ],
+)
+def test_a_replan_outlasts_edits_that_decide_nothing(plan, folder, tmp_path, file, edit):
+    copy = shutil.copytree(folder, tmp_path / "plan")
+    table = pd.read_csv(copy / file, dtype=str, keep_default_na=False)
+    edit(table).to_csv(copy / file, index=False)
+    assert proofplan.plan(
+        plan.site, earlier=load_earlier_plan(copy, plan.site)
+    ).replan_changes.empty
