@@ -49,6 +49,13 @@ class Frontier(Shown):
         return "Spend against risk", self.points
 
 
+def unbeaten(found: Frontier) -> pd.DataFrame:
+    """The points for a line to join, of which the least-cost plan may be one."""
+    plans = found.points[found.points["point"] != "today"]
+    plans = plans.sort_values(["spend_per_year", "risk_per_year"])
+    return plans[plans["risk_per_year"] == plans["risk_per_year"].cummin()]
+
+
 def frontier(
     site: Site,
     *,

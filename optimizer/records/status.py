@@ -23,6 +23,7 @@ from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
 from optimizer.results.shown import Shown
 from optimizer.results.shown import records as plain_rows
+from optimizer.scoring import findings
 from optimizer.scoring.first_gaps import Openings
 from optimizer.scoring.given import policies_in_force
 from portfolios.changes.variants import unchecked_variant
@@ -287,12 +288,18 @@ def _notes(
     later = len(site.history) - len(assets.site.history)
     end = month_offsets([plan.summary.get("start", now)], now)[0]
     end += plan.summary.get("horizon_months", site.settings.horizon_months)
+    listed_in_plan = plan.exceptions.reindex(columns=["tag", "problem"])
+    began_overdue = set(listed_in_plan.loc[listed_in_plan["problem"] == findings.OVERDUE, "tag"])
     notes = {
         f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "
         f"{listed(unknown.unique())}.": len(unknown),
         f"No last test is on record, so the figure is unknown: {listed(undated)}.": len(undated),
         "Not in the plan, and judged by today's intervals: "
         f"{listed(jobs.tags[~is_planned])}.": not is_planned.all(),
+        f"The plan lists {counted(len(began_overdue), 'asset')} as overdue at its start, by the "
+        "old interval or the new. Here only the plan's intervals and months count.": (
+            not began_overdue <= set(tests.loc[tests["state"] != DUE, "tag"])
+        ),
         f"{counted(later, 'record')} after this date left out.": later,
         "The plan's horizon ends within three months, or has ended: roll it forward.": (
             end <= MONTHS_AHEAD

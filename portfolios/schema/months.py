@@ -40,7 +40,8 @@ def day_given(given: str | date) -> date:
         with suppress(ValueError):
             year, month = int(found[1]), int(found[2])
             return date(year, month, int(found[3] or calendar.monthrange(year, month)[1]))
-    raise InputError(f"{quoted(text)} is not a month. Write the year and month: 2027-09.")
+    fault = f"{quoted(text)} is not a month" if text else "No month is given"
+    raise InputError(f"{fault}. Write the year and month: 2027-09.")
 
 
 def month_given(given: str | date, start: str) -> int:

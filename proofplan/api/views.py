@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from optimizer.alarp.cases import alarp_cases
 from optimizer.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.alarp.requirements import Justification, justifications_by_tag
+from optimizer.planning.frontier import unbeaten
 from optimizer.planning.pins import pin_obstacle
 from optimizer.results.curves import Curves
 from optimizer.results.evaluation import evaluate
@@ -18,7 +20,15 @@ from optimizer.whatif.sweep import Sweep, sweep, tied_assets
 from portfolios.schema import TABLES
 from portfolios.site import Site
 
-__all__ = ["PlanViews", "Sweep", "carried_over", "scored_again"]
+__all__ = [
+    "PlanViews",
+    "Sweep",
+    "carried_over",
+    "has_the_same_figures",
+    "is_no_worse",
+    "scored_again",
+    "unbeaten",
+]
 
 
 class Finding(NamedTuple):
@@ -61,6 +71,10 @@ class PlanViews:
     def verdict_totals(self) -> dict[str, int]:
         return verdict_counts(self.alarp_register)
 
+    def marginal_because(self, tag: str) -> list[str]:
+        """It needs the whole case, which is too slow to make for every row of the register."""
+        return alarp_cases(self.plan.site, self.plan, tags=[tag])[0]["marginal_because"]
+
     def change_totals(self) -> dict[str, int]:
         counts = Counter(self.plan.intervals["change"])
         return {
@@ -83,16 +97,35 @@ class PlanViews:
         return tied_assets(self.plan, tag)
 
 
+def has_the_same_figures(site: Site, other: Site) -> bool:
+    """Justifications enter no figure."""
+    tables = (name for name in TABLES if name != "justifications")
+    return site.settings == other.settings and all(
+        site.table(name).equals(other.table(name)) for name in tables
+    )
+
+
+def is_no_worse(plan: Plan, other: Plan) -> bool:
+    """Whether the planner made both for the same inputs and aim, and the first does as well."""
+
+    def aim(each: Plan) -> tuple[object, ...]:
+        facts, limit = each.summary, each.summary.get("limit", {})
+        return facts["input_digest"], facts["intervals_from"], limit.get("on"), limit.get("amount")
+
+    def rank(each: Plan) -> tuple[float, ...]:
+        facts = each.summary
+        return not each.meets_all_rules, facts["shortfall_hours"], facts[facts["minimised"]]
+
+    return aim(plan) == aim(other) and rank(plan) <= rank(other)
+
+
 def carried_over(plan: Plan, site: Site) -> Plan:
     """The plan's intervals and dates, with every figure true of `site`.
 
-    Justifications enter no figure, so if only they differ the plan keeps its reasons. Raises
-    InputError if the plan does not fit the site's assets.
+    If only justifications differ, the plan keeps its reasons. Raises InputError if the plan does
+    not fit the site's assets.
     """
-    others = (name for name in TABLES if name != "justifications")
-    if site.settings == plan.site.settings and all(
-        site.table(name).equals(plan.site.table(name)) for name in others
-    ):
+    if has_the_same_figures(site, plan.site):
         summary = {name: each for name, each in plan.summary.items() if name != "alarp_cases"}
         return replace(plan, site=site, summary=summary | {"input_digest": site.digest})
     if plan.summary.get("intervals_from") == "today":

@@ -13,6 +13,7 @@ _PLAIN_RULES = {
     r"practice\.longest_overrun": "the guard-rail on the longest overrun",
     r"practice\.target_margin": "the guard-rail on the target margin",
     r"practice\.longest_interval_months": "the guard-rail on the longest interval",
+    r"alarp\.intolerable_events_per_year": "the site's limits on events a year",
     r"(?<=step) and the guard-rail on the": " and the",
 }
 _PLAIN_NAMES = {
@@ -48,7 +49,7 @@ _PLAIN_NAMES = {
     "rate_scale_mm_per_year": "Corrosion rate: Weibull scale, mm a year",
 }
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
-LONGEST_WHOLE_TAG = 24
+LONGEST_WHOLE_TAG, _LONGEST_DEFAULT = 24, 300
 _CHART_LEFT, _CHART_RIGHT, _CHART_TOP, _CHART_BOTTOM = 60, 695, 10, 158
 
 
@@ -104,7 +105,7 @@ def plain_rules(text: str) -> str:
     >>> plain_rules("by practice.longest_step and practice.longest_overrun")
     'by the guard-rail on the longest step and the longest overrun'
     """
-    if "practice." in text:
+    if "practice." in text or "alarp." in text:
         for pattern, words in _PLAIN_RULES.items():
             text = re.sub(pattern, words, text)
     return text
@@ -112,6 +113,22 @@ def plain_rules(text: str) -> str:
 
 def setting_text(default: str) -> str:
     return default.removeprefix("setting ").removeprefix("alarp.").replace("_", " ")
+
+
+def default_text(default: str) -> str:
+    """
+    >>> default_text("relief_valves, column hep_test: 0 (2 rows)")
+    'Chance of a test or repair error, in relief valves: 0 (2 rows)'
+    >>> default_text("setting functions.longest_gap_months: 48")
+    'Functions, longest gap months: 48'
+    """
+    place, _, value = default.partition(": ")
+    table, _, column = place.removeprefix("setting ").rpartition(", column ")
+    name = _PLAIN_NAMES.get(column) or column.replace("alarp", "ALARP").replace(".", ", ")
+    value = value.replace("sil_e", "SIL E").replace("m_l =", "M/L =")
+    if len(value) > _LONGEST_DEFAULT:
+        value = "proofplan's own table, which summary.json gives in full"
+    return upper_first(f"{name}{f', in {table}' * bool(table)}: {value}".replace("_", " "))
 
 
 def plain_name(given: Mapping[str, Any]) -> str:

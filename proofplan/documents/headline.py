@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from optimizer.scoring.findings import HOURS_MISSING
 from portfolios.schema.problems import counted, listed
 
@@ -78,6 +80,17 @@ def problem_title(problem: str) -> str:
     return "crew-months short of hours" if problem == HOURS_MISSING else problem
 
 
+def of_assets(exceptions: pd.DataFrame, form: str) -> str:
+    """An asset whose full and partial tests are both overdue has two rows. Else this is empty."""
+    tags = exceptions["tag"]
+    is_repeated = tags.ne("").all() and not tags.is_unique
+    return form.format(counted(tags.nunique(), "asset")) if is_repeated else ""
+
+
+def with_owner(owner: str, detail: str) -> str:
+    return f"{owner}: {detail}" if owner and not detail.startswith(f"{owner} ") else detail
+
+
 def to_check_first(summary: Mapping[str, Any]) -> list[str]:
     return [each["text"] for each in summary.get("assumptions", ())[:_ASSUMPTIONS_FIRST]]
 
@@ -114,10 +127,12 @@ def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
     if summary.get("intervals_that_could_go_further") or (
         summary.get("guard_rails_cost_per_year", 0) >= 0.5
     ):
+        further = summary["intervals_that_could_go_further"]
         yield (
             f"The guard-rails cost about {summary['currency']} "
-            f"{max(summary['guard_rails_cost_per_year'], 0):,.0f} a year. After further reviews, "
-            f"{counted(summary['intervals_that_could_go_further'], 'interval')} could go further."
+            f"{max(summary['guard_rails_cost_per_year'], 0):,.0f} a year."
+            + f" After further reviews, {counted(further, 'interval')} could go further."
+            * bool(further)
         )
     if not summary.get("limits_steps") and summary.get("intervals_more_than_doubled"):
         yield (

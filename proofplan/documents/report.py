@@ -17,11 +17,13 @@ from proofplan.documents.formats import LONGEST_WHOLE_TAG, plain_rules
 from proofplan.documents.headline import (
     figure_labels,
     headline_text,
+    of_assets,
     problem_title,
     remarks,
     tiles,
     to_check_first,
     verdict_text,
+    with_owner,
 )
 from proofplan.documents.templates import render
 
@@ -45,6 +47,7 @@ class _Decision(NamedTuple):
     problem: str
     breaks_rule: bool
     size: int
+    example: str
     rows: list[dict[str, Any]]  # the first few
 
 
@@ -92,11 +95,18 @@ def _decisions(exceptions: pd.DataFrame) -> list[_Decision]:
             problem_title(str(name)),
             any(rows["breaks_rule"]),
             len(rows),
+            _example(rows),
             records(rows.head(_ROWS_LISTED)),
         )
         for name, rows in exceptions.groupby("problem", sort=False)
     )
     return sorted(found, key=lambda each: not each.breaks_rule)
+
+
+def _example(exceptions: pd.DataFrame) -> str:
+    first = exceptions.iloc[0]
+    opening = of_assets(exceptions, "Of {}, such as ") or "Such as " * (len(exceptions) > 1)
+    return opening + with_owner(first["tag"] or first["crew"], first["detail"])
 
 
 def _most_at_stake(table: pd.DataFrame, among: "pd.Series[bool]") -> list[dict[str, Any]]:

@@ -16,7 +16,7 @@ from proofplan.version import __version__
 
 STATIC_FOLDER = Path(__file__).parent / "static"
 _FORMATS = (
-    "by_owner digits exact money month_text plain_name plain_rules ratio ratio_chart "
+    "by_owner default_text digits exact money month_text plain_name plain_rules ratio ratio_chart "
     "setting_text state tag_class upper_first"
 )
 

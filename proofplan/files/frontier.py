@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from optimizer.planning.frontier import Frontier
+from optimizer.planning.frontier import Frontier, unbeaten
 from portfolios.site import Site
 from proofplan.files.charts import Chart, chart_bytes
 from proofplan.files.csv_files import write_csv
@@ -19,10 +19,7 @@ def write_frontier(found: Frontier, site: Site, folder: Path, excel_csv: bool) -
 
 
 def _chart(found: Frontier, currency: str) -> Chart:
-    """The line joins the plans that no other beats, of which the least-cost plan may be one."""
-    spend, risk = "spend_per_year", "risk_per_year"
-    plans = found.points[found.points["point"] != "today"].sort_values([spend, risk])
-    best = plans[plans[risk] == plans[risk].cummin()]
+    spend, risk, best = "spend_per_year", "risk_per_year", unbeaten(found)
     names = found.points["point"].replace("frontier", "other plans")
     marks = {str(name): (rows[spend], rows[risk]) for name, rows in found.points.groupby(names)}
     labels = f"Spend a year, {currency}", f"Risk a year, {currency}"

@@ -8,6 +8,7 @@ import pandas as pd
 
 from optimizer.results.plan import Plan
 from optimizer.results.shown import with_none_for_blanks
+from proofplan.documents.formats import default_text
 from proofplan.documents.headline import figure_labels, remarks, verdict_text
 from proofplan.files.books import TEXT, SheetColumn, Sheets
 from proofplan.files.plan_headers import plain_header
@@ -85,7 +86,7 @@ def _summary(plan: Plan) -> pd.DataFrame:
         "Assumed": [each["text"] for each in summary.get("assumptions", ())],
         "Warning": summary["warnings"],
         "Ignored": summary.get("ignored", []),
-        "Default relied on": summary["defaults"],
+        "Default relied on": list(map(default_text, summary["defaults"])),
     }
     rows += [(label, np.nan, np.nan, text) for label, some in texts.items() for text in some]
     return pd.DataFrame(rows, columns=["item", "today", "plan", "detail"]).astype(

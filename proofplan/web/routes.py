@@ -125,10 +125,10 @@ def _state(work: Work) -> dict[str, Any]:
     if plan:
         files = sorted(path.name for path in work.plan_folder.glob("*") if path.is_file())
         state |= {"summary": plan.summary, "remarks": list(remarks(plan.summary)), "files": files}
-    if found := work.frontier:
+    if found := work.answers.frontier:
         state["frontier"] = {"points": records(found.points), "crews": records(found.crews)}
-    if work.comparison:
-        state["comparison"] = work.comparison.to_dict()
+    if compared := work.answers.comparison:
+        state["comparison"] = compared.to_dict()
     settings = site.settings
     return state | {
         "site": {

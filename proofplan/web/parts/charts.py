@@ -7,7 +7,7 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
-from proofplan.api.views import Sweep
+from proofplan.api.views import Sweep, unbeaten
 from proofplan.web.parts.widgets import named
 
 BLUE, GREY, RED, GREEN = "#1f5f99", "#66727f", "#b42318", "#1a7f4b"
@@ -109,7 +109,7 @@ def frontier(found: proofplan.Frontier, currency: str) -> ui.echart:
         style = {"symbol": symbol, "symbolSize": 14, "color": colour, "label": shown, "z": 5}
         return {"type": "scatter", "name": label, "data": points(name)} | style
 
-    along = sorted([*points("frontier"), *points("plan")])
+    along = unbeaten(found)[["spend_per_year", "risk_per_year"]].round().to_numpy().tolist()
     line = _line("Frontier", along, []) | {"showSymbol": True, "symbolSize": 7}
     side = {"nameLocation": "middle", "nameGap": 62, "scale": True}
     return _chart(

@@ -22,9 +22,18 @@ _FORMATS = {
 # A cell's class comes from these words alone, so that no text of the user's becomes one.
 _TONES = {
     "good": ("Yes", "demonstrated", "pass", "on time", "agrees"),
-    "warn": ("incomplete", "withdrawn", "unknown", "late", "Warning", "Ignored", "Assumed"),
+    "warn": (
+        "incomplete",
+        "withdrawn",
+        "longer",
+        "unknown",
+        "late",
+        "Warning",
+        "Ignored",
+        "Assumed",
+    ),
     "bad": ("NO", "not demonstrated", "fail", "overdue", "missed", "DISAGREES"),
-    "info": ("longer", "shorter"),
+    "info": ("shorter",),
 }
 
 

@@ -14,7 +14,7 @@ BY_SUBSYSTEMS = "by subsystems"
 _ON_SCREEN = {
     r"\bSet the guard-rail": "Under Data, set the guard-rail",
     r", in the justifications table": "",
-    r"in alarp\.intolerable_events_per_year": "under Data, Categories",
+    r"in the site's limits on events a year": "under Data, Categories",
     r"With proofplan import, read it .*": "Choose what it is read as, or Leave out",
     r"start the other's header with #, or import with --ignore HEADER": "leave the other out",
     r"import with --length-unit in": "choose the unit under More options",

@@ -1,5 +1,6 @@
 """ALARP: the register of verdicts, and the justifications that complete a case."""
 
+import asyncio
 from datetime import date
 from functools import partial
 
@@ -24,7 +25,7 @@ _TONES: dict[str, w.Tone] = {
 _MEANINGS = {
     "demonstrated": "Ready to sign",
     "incomplete": "Something is lacking",
-    "not demonstrated": "Something objects",
+    "not demonstrated": "A rule or a safer option objects",
 }
 _COLUMNS = [
     grids.tag_column(),
@@ -97,7 +98,9 @@ def _draw_case(tab: Tab, tag: str) -> None:
     with w.box():
         w.heading(tag, 1)
         w.text("" if wording.is_blank(asset["description"]) else asset["description"], "soft")
-    w.say(_TONES[case["verdict"]], f"The case for {tag} is {case['verdict']}.")
+    said, tone = f"The case for {tag} is {case['verdict']}", _TONES[case["verdict"]]
+    with w.box() as verdict:
+        w.say(tone, f"{said}.")
     for title, key in (("What objects", "objections"), ("What it lacks", "missing")):
         if case[key]:
             w.heading(title, 3)
@@ -111,6 +114,18 @@ def _draw_case(tab: Tab, tag: str) -> None:
             w.text(each["justification"], "lines")
             w.text(", ".join(filter(None, (each["author"], each["reference"]))), "soft small")
     _draw_form(tab, tag)
+    closeness = w.box("stack")  # last, so that it moves no control when it arrives
+
+    async def draw_if_marginal() -> None:
+        because = await asyncio.to_thread(views.marginal_because, tag)
+        if because and not verdict.is_deleted:
+            with verdict.clear():
+                w.say(tone, f"{said} (marginal).")
+            with closeness:
+                w.heading("Why it could flip if an input is out by a factor of two", 3)
+                w.bullets(because, "small")
+
+    ui.timer(0, draw_if_marginal, once=True)
 
 
 def _draw_form(tab: Tab, tag: str) -> None:

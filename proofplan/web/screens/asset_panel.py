@@ -140,7 +140,8 @@ class AssetPanel:
         with holder, w.box():
             measure = wording.words(sweep.measure)
             w.heading(f"{measure} {against if is_shared else 'against interval'}", 3)
-            w.text(f"Green is {green}. Other tests stay as planned.", "soft small")
+            unmarked = " The plan has no full test to mark." * (planned is None)
+            w.text(f"Green is {green}. Other tests stay as planned.{unmarked}", "soft small")
             charts.figure_against_interval(sweep, today, planned)
 
     def _draw_ties(self, row: Row) -> None:

@@ -69,6 +69,8 @@ def _draw_overview(tab: Tab) -> None:
         w.say(
             "warn", f"There is no error, but {counted(doubts, 'point')} to look at, listed first."
         )
+    elif any(each.table != "settings" for each in site.defaults):
+        w.say("info", "There is no error. Some values are defaults, so check them below.")
     else:
         w.say("good", "There is no error, and nothing was ignored or assumed.")
     with w.box("split fill"):

@@ -22,7 +22,10 @@ from proofplan.web.state.work import Work
 _PLAN_FILES = {
     "plan/report.html": ("Report", "To read and print. It works offline."),
     "plan/plan.xlsx": ("Workbook", "Intervals, schedule, crew load and exceptions."),
-    "plan/work_packs.zip": ("Work packs", "For each crew and month, and each shutdown."),
+    "plan/work_packs.zip": (
+        "Work packs",
+        "Sheets for a year and each next shutdown; CSV for the rest.",
+    ),
     "plan/calendars.zip": ("Calendars", "One for each crew, to import."),
     "plan/change_list.csv": ("Change list", "For the maintenance system."),
     "plan.zip": ("The whole plan", "All of these, with the tables as CSV."),

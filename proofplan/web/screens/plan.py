@@ -13,10 +13,12 @@ from proofplan.api.views import Finding, PlanViews
 from proofplan.documents.headline import (
     figure_labels,
     headline_text,
+    of_assets,
     problem_title,
     remarks,
     tiles,
     to_check_first,
+    with_owner,
 )
 from proofplan.web.parts import grids, wording
 from proofplan.web.parts import widgets as w
@@ -194,7 +196,12 @@ def _draw_changes(tab: Tab, views: PlanViews) -> None:
 def _draw_decisions(tab: Tab, views: PlanViews) -> None:
     cases = views.counted_plan.summary.get("alarp_cases", {})
     open_cases: list[tuple[int, w.Tone, str, str]] = [
-        (cases.get("not_demonstrated", 0), "bad", "not demonstrated", "Something objects to it."),
+        (
+            cases.get("not_demonstrated", 0),
+            "bad",
+            "not demonstrated",
+            "Each case says why, such as a safer option that is worth its cost.",
+        ),
         (
             cases.get("incomplete", 0),
             "warn",
@@ -206,8 +213,9 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
     decisions = [
         _Decision(
             "bad" if each.breaks_rule else "warn",
-            f"{wording.words(problem_title(each.problem))}: {_how_many(each)}",
-            f"{first['tag'] or first['crew']}: {first['detail']}".removeprefix(": "),
+            f"{wording.words(problem_title(each.problem))}: {len(each.rows):,}"
+            + of_assets(each.rows, " ({})"),
+            with_owner(first["tag"] or first["crew"], first["detail"]),
             partial(_list, tab, each),
         )
         for each in findings
@@ -228,18 +236,11 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
                 ui.icon(w.ICONS[decision.tone]).classes(decision.tone)
                 with w.box("decision"):
                     w.link(decision.title, decision.show)
-                w.text(wording.on_screen(decision.detail), "soft grow one-line")
+                w.text(wording.on_screen(decision.detail), "soft grow")
         if views.plan.meets_all_rules:
             with w.box("list-row"):
                 ui.icon(w.ICONS["good"]).classes("good")
                 w.text("No rule is broken: targets, guard-rails, crews and shutdowns are kept.")
-
-
-def _how_many(finding: Finding) -> str:
-    """An asset whose full and partial tests are both overdue has two rows."""
-    tags = finding.rows["tag"]
-    is_repeated = tags.ne("").all() and not tags.is_unique
-    return counted(tags.nunique(), "asset") if is_repeated else f"{len(tags):,}"
 
 
 def _list(tab: Tab, finding: Finding) -> None:

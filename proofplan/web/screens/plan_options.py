@@ -81,6 +81,7 @@ def draw_aim(work: Work, draft: Draft) -> Callable[[], dict[str, Any]]:
     label, blank = f"Amount a year, {site.settings.currency}", "Blank: the same as today"
     amount = draft.field("amount", ui.number, label, placeholder=blank)
     amount.bind_visibility_from(aim, "value", bool)
+    aim.on_value_change(lambda: amount.set_value(None))  # a budget is no cap on risk
     updated = _tick(draft, "updated_rates", "Use failure rates updated from the plant's records")
     updated.set_visibility(updated.value or not site.history.empty)
     return lambda: (

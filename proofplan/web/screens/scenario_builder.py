@@ -58,7 +58,8 @@ def draw(tab: Tab) -> None:
         }
         joined = work.notes.scenarios | {title: scenario}
         build_scenarios(plan.site, joined, [title])  # refuses a change that does not fit the site
-        work.notes.scenarios, work.comparison = joined, None
+        work.notes.scenarios = joined
+        work.keep_answers(comparison=None)
         work.save_notes()
         draft.discard()
 

@@ -39,8 +39,8 @@ def draw(tab: Tab) -> None:
             scenario_builder.draw(tab)
             w.button("Add from a file", partial(_ask_for_file, tab), "quiet", "upload_file")
         with w.box("stack grow"):
-            if work.comparison:
-                _draw_comparison(tab, work.comparison)
+            if compared := work.answers.comparison:
+                _draw_comparison(tab, compared)
                 return
             advice = "Add one or more scenarios. Each is planned afresh, beside the site as it is."
             with w.empty("compare_arrows", "What breaks if the site changes?", advice):
@@ -53,7 +53,7 @@ def _draw_list(tab: Tab) -> None:
     def remove(name: str) -> None:
         work.job.require_idle()
         kept.pop(name, None)
-        work.comparison = None
+        work.keep_answers(comparison=None)
         work.save_notes()
 
     def start() -> None:
@@ -93,7 +93,8 @@ def _ask_for_file(tab: Tab) -> None:
         work.job.require_idle()
         joined = work.notes.scenarios | uploads.scenarios_in(work.folder, dropped)
         build_scenarios(work.require_site(), joined)  # refuses a change that does not fit the site
-        work.notes.scenarios, work.comparison = joined, None
+        work.notes.scenarios = joined
+        work.keep_answers(comparison=None)
         work.save_notes()
 
     ask_for_file(

@@ -57,7 +57,7 @@ def draw(tab: Tab) -> None:
                     ui.icon("folder")
                     reopen = partial(_open, tab, "Opening", partial(workspace.open, each.name))
                     w.link(each.notes.title or each.name, reopen)
-                    w.text(each.name, "soft grow")
+                    w.text(f"in the folder {each.name}", "soft grow")
                     w.text("Planned" if each.has_plan else "Not planned yet", "soft")
                     w.text(f"{each.changed:%d %b %Y, %H:%M}", "soft when")
         return

@@ -30,7 +30,7 @@ def draw(tab: Tab) -> None:
 
 def _draw_frontier(tab: Tab) -> None:
     work, settings = tab.work, tab.work.require_site().settings
-    found, tab.shows_jobs = work.frontier, True
+    found, tab.shows_jobs = work.answers.frontier, True
     if found is None:
         advice = "Each point is a whole plan, from the least spend to the least risk."
         with w.empty("show_chart", "What does less risk cost?", advice):
@@ -43,7 +43,7 @@ def _draw_frontier(tab: Tab) -> None:
     def write(folder: Path) -> None:
         write_frontier(found, work.require_site(), folder, work.notes.excel_csv)
 
-    if work.frontier_was_stopped:
+    if work.answers.frontier_was_stopped:
         w.say("warn", "The search was stopped: points are missing, and may be far from their best.")
     with w.box("line"):
         _draw_trace(tab, "Trace it again")

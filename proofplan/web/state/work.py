@@ -4,7 +4,7 @@ import json
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,9 +12,16 @@ from typing import Any
 import proofplan
 from portfolios.importing.mappings import Mappings
 from proofplan.api.editing import keep_site, with_pin
-from proofplan.api.views import PlanViews, carried_over, scored_again
+from proofplan.api.views import (
+    PlanViews,
+    carried_over,
+    has_the_same_figures,
+    is_no_worse,
+    scored_again,
+)
 from proofplan.files.plan_tables import decisions_digest
 from proofplan.files.staging import finish_killed_swap
+from proofplan.web.state.answers import Answers
 from proofplan.web.state.drafts import Drafts
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.jobs import Job, explained
@@ -56,9 +63,7 @@ class Work:
         self.site: proofplan.Site | None = None
         self.views: PlanViews | None = None
         self._intake: Intake | None = None
-        self.frontier: proofplan.Frontier | None = None
-        self.frontier_was_stopped = False
-        self.comparison: proofplan.ScenarioComparison | None = None
+        self.answers = Answers()
         self.rolled: Work | None = None  # what it was last rolled forward to
         self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
         self._written: proofplan.Plan | None = None
@@ -122,8 +127,11 @@ class Work:
             self.intake = Intake([self.site_folder], None)
             return
         self.intake = restored(self.site_folder)
-        if not self.plan_folder.is_dir():
-            return
+        if self.plan_folder.is_dir():
+            self._reopen_plan()
+        self.answers = Answers.saved(self.folder, self._basis())
+
+    def _reopen_plan(self) -> None:
         try:
             site = self.as_planned()
             saved = self._earlier = proofplan.load_plan(self.plan_folder, site)
@@ -136,6 +144,17 @@ class Work:
         except proofplan.InputError as error:
             self.warning = f"The saved plan cannot be used, so plan again. {error}"
 
+    def _basis(self) -> str:
+        plan, digest = self.plan, self.require_site().digest
+        decided = plan and decisions_digest(plan.intervals, plan.schedule)
+        return json.dumps([digest, self.notes.updated_rates, decided])
+
+    def keep_answers(self, **changes: Any) -> None:
+        with self._changing:
+            had_any, self.answers = self.answers.has_any, replace(self.answers, **changes)
+            if had_any or self.answers.has_any:
+                self.answers.save(self.folder, self._basis())
+
     def save_notes(self) -> None:
         text = json.dumps(asdict(self.notes), indent=2)
         unfinished = self.folder / f".{NOTES_FILE}"
@@ -144,12 +163,12 @@ class Work:
             unfinished.replace(self.folder / NOTES_FILE)
 
     def aim_at(self, limit: dict[str, Any], updated_rates: bool) -> None:
-        """For every later plan. A frontier that was traced with the other rates is dropped."""
+        """For every later plan. Answers that rest on the other rates are dropped."""
         self.job.require_idle()
         if updated_rates:
             proofplan.with_updated_rates(self.require_site())  # refuses records that say nothing
         if updated_rates != self.notes.updated_rates:
-            self.frontier = None
+            self.keep_answers(frontier=None, comparison=None)
         self.notes.limit, self.notes.updated_rates = limit, updated_rates
         self.save_notes()
 
@@ -180,15 +199,19 @@ class Work:
             plan = plan and carried_over(plan, self.as_planned(site))
         except proofplan.InputError:
             plan, self.warning = None, "The plan no longer fits the data. Plan again."
-        self.site, self.frontier = site, None
-        self._show(plan)
+        answers_hold = self.site is not None and has_the_same_figures(self.site, site)
+        self.site, self.answers = site, self.answers if answers_hold else Answers()
+        self._show(plan, self.answers.comparison)
         self.notes.title, self.notes.digest = site.settings.name, site.digest
         self.save_notes()
         if plan:
             self._write_later(_PAUSE_SECONDS)
 
-    def _show(self, plan: proofplan.Plan | None) -> None:
-        self.views, self.comparison = PlanViews(plan) if plan else None, None
+    def _show(
+        self, plan: proofplan.Plan | None, comparison: proofplan.ScenarioComparison | None = None
+    ) -> None:
+        self.views = PlanViews(plan) if plan else None
+        self.keep_answers(comparison=comparison)
         if plan and plan.summary["intervals_from"] != "today":
             self._earlier = plan
         self.revision += 1
@@ -221,7 +244,11 @@ class Work:
                 **self.notes.limit,
                 **options,
             )
-            self.adopt_plan(plan)
+            if self.plan and job.stop.is_set() and is_no_worse(self.plan, plan):
+                self.warning = "The search was stopped with no better plan, so this one is kept."
+                self.revision += 1
+            else:
+                self.adopt_plan(plan)
 
         self.start("Planning", task)
 
@@ -235,16 +262,14 @@ class Work:
     def start_frontier(self, points: int = 7) -> None:
         def task() -> None:
             site, job = self.as_planned(), self.job
-            self.frontier = proofplan.frontier(
-                site, points=points, on_progress=job.report, stop=job.stop
-            )
-            self.frontier_was_stopped = job.stop.is_set()
+            found = proofplan.frontier(site, points=points, on_progress=job.report, stop=job.stop)
+            self.keep_answers(frontier=found, frontier_was_stopped=job.stop.is_set())
 
         self.start("Tracing the frontier", task)
 
     def start_scenarios(self, scenarios: dict[str, dict[str, Any]], **options: Any) -> None:
         def task() -> None:
-            self.comparison = proofplan.compare_scenarios(
+            compared = proofplan.compare_scenarios(
                 self.as_planned(),
                 scenarios,
                 plan=self.plan,
@@ -252,6 +277,7 @@ class Work:
                 stop=self.job.stop,
                 **options,
             )
+            self.keep_answers(comparison=compared)
 
         self.start("Planning the scenarios", task)
 

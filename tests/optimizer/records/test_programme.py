@@ -245,3 +245,13 @@ def test_status_and_plan_agree_on_what_is_past_its_target(sensor_due, is_past):
     plan = proofplan.evaluate(site, intervals=today.intervals, schedule=tests)
     assert plan.summary["past_target_until_tested"] == is_past
     assert proofplan.status(site, plan, as_of="2027-01-01").counts["past_target"] == is_past
+
+
+def test_status_says_why_it_counts_fewer_overdue_than_the_plan():
+    # Eight months after its last test, it is late by today's three months and not by the plan's 24.
+    cells = {"current_interval_months": 3, "last_test": "2026-05-01", "min_interval_months": 24}
+    site = site_of(trip("A", target_pfd=0.05, **cells))
+    plan = proofplan.plan(site)
+    found = proofplan.status(site, plan, as_of="2027-01-01")
+    assert "overdue" in set(plan.exceptions["problem"]) and found.counts["overdue"] == 0
+    assert "The plan lists 1 asset as overdue at its start" in " ".join(found.notes)

@@ -115,7 +115,7 @@ def test_a_pin_holds_in_scenarios_a_roll_and_the_downloaded_site(page, work, tmp
     page.get_by_role("checkbox", name="as one scenario").click()
     press(page, "Plan and compare")
     solved(page, "Side by side")
-    plans = work.comparison.plans
+    plans = work.answers.comparison.plans
     assert list(plans)[1:] == ["Scenario 1", "Lean", "Scenario 1+Lean"]
 
     go(page, "Schedule", "Roll forward")
@@ -355,3 +355,14 @@ def test_the_settings_forms(page, address, workspace, small_plan):
     press(page, "Check the models")
     sees(page, re.compile(r"\d+ values were compared"))
     expect(page.get_by_role("gridcell", name="agrees").first).to_be_visible()
+
+
+def test_a_verdict_is_marginal_on_screen_as_in_its_case(page, address, workspace, demo_plan):
+    [close] = proofplan.alarp_cases(demo_plan.site, demo_plan, tags=["PZHH-101"])
+    work = workspace.add(demo_plan.site)
+    work.score(demo_plan)
+    visit(page, f"{address}/?work={work.name}")
+    go(page, "ALARP")
+    page.get_by_role("gridcell", name=close["tag"], exact=True).click()
+    sees(page, f"The case for {close['tag']} is {close['verdict']} (marginal).")
+    sees(page, close["marginal_because"][0])

@@ -26,6 +26,10 @@ VALVES = (
 
 def planned(work):
     work.start_plan()
+    return finished(work)
+
+
+def finished(work):
     while work.job.is_running:
         time.sleep(0.02)
     assert work.job.error == ""
@@ -220,11 +224,12 @@ def test_files_that_wait_to_join_a_site_survive_a_restart(work):
 def test_a_frontier_does_not_outlive_the_rates_that_it_was_traced_with(work):
     result = {"tag": "A", "date": "2026-06-01", "event": "test", "result": "fail"}
     work.change(lambda site: with_rows(site, "history", [result]))
-    work.frontier = traced = object()
+    work.start_frontier(2)
+    traced = finished(work).answers.frontier
     work.aim_at({"budget": 100}, updated_rates=False)
-    assert work.frontier is traced
+    assert traced and work.answers.frontier is traced
     work.aim_at({}, updated_rates=True)
-    assert work.frontier is None
+    assert work.answers.frontier is None
 
 
 def test_csv_files_can_be_marked_for_excel(work):
@@ -281,3 +286,28 @@ def test_a_renamed_crew_keeps_its_work_and_a_removed_one_is_refused():
     assert with_crews(site, [first, *others]) == site
     with pytest.raises(proofplan.InputError, match="No such crew"):
         with_crews(site, others)
+
+
+def test_slow_answers_outlive_a_justification_and_a_restart_but_no_other_change(work):
+    work.start_frontier(2)
+    finished(work).start_scenarios({"worse": {"failure_rates": {"factor": 500}}})
+    traced, compared = finished(work).answers.frontier, work.answers.comparison
+    argued = {"applies_to": "A", "justification": "It has never failed."}
+    work.change(lambda site: with_rows(site, "justifications", [argued]))
+    kept = reopened(work).answers
+    assert kept.frontier.points.to_json() == traced.points.to_json()
+    assert kept.comparison.to_dict() == compared.to_dict() and len(compared.broken)
+    work.change(lambda site: site.replace(settings={"default_rate_per_hour": 99}))
+    assert not work.answers.has_any and not reopened(work).answers.has_any
+
+
+@pytest.mark.parametrize(("limit", "is_kept"), [({}, True), ({"budget": 1e6}, False)])
+def test_a_stopped_search_replaces_no_plan_that_does_as_well(work, monkeypatch, limit, is_kept):
+    def stopped_at_once(site, *, stop, **options):
+        stop.set()
+        return plan(site, stop=stop, **options)
+
+    plan, before = proofplan.plan, work.plan
+    monkeypatch.setattr(proofplan, "plan", stopped_at_once)
+    work.aim_at(limit, False)
+    assert (planned(work).plan is before, "is kept" in work.warning) == (is_kept, is_kept)

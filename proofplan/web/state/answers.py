@@ -1,0 +1,55 @@
+"""The frontier and the scenarios' comparison, which are slow to make, kept over a restart."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+import proofplan
+from optimizer.results.shown import with_none_for_blanks
+
+_FILE = "answers.json"
+
+
+@dataclass(frozen=True)
+class Answers:
+    frontier: proofplan.Frontier | None = None
+    frontier_was_stopped: bool = False
+    comparison: proofplan.ScenarioComparison | None = None
+
+    @property
+    def has_any(self) -> bool:
+        return self.frontier is not None or self.comparison is not None
+
+    def save(self, folder: Path, basis: str) -> None:
+        """`basis` names the inputs and the plan that they are true of."""
+        kept: dict[str, object] = {"basis": basis, "stopped": self.frontier_was_stopped}
+        if self.frontier:
+            kept["frontier"] = _plain(self.frontier.points, self.frontier.crews)
+        if self.comparison:
+            kept["comparison"] = _plain(self.comparison.summary, self.comparison.broken)
+            kept["warnings"] = self.comparison.warnings
+        with suppress(OSError):  # they can be made again, so they must not hold up an edit
+            (folder / _FILE).write_text(json.dumps(kept), encoding="utf-8")
+
+    @classmethod
+    def saved(cls, folder: Path, basis: str) -> "Answers":
+        """The scenarios' own plans are not kept, as no screen shows them."""
+        with suppress(OSError, ValueError, TypeError, KeyError):
+            kept = json.loads((folder / _FILE).read_text(encoding="utf-8"))
+            if kept["basis"] == basis:
+                frontier = comparison = None
+                if "frontier" in kept:
+                    frontier = proofplan.Frontier(*map(pd.DataFrame, kept["frontier"]))
+                if "comparison" in kept:
+                    summary, broken = map(pd.DataFrame, kept["comparison"])
+                    warnings = tuple(kept["warnings"])
+                    comparison = proofplan.ScenarioComparison(summary, broken, {}, warnings)
+                return cls(frontier, kept["stopped"], comparison)
+        return cls()
+
+
+def _plain(*tables: pd.DataFrame) -> list[dict[str, list[object]]]:
+    return [{name: with_none_for_blanks(table[name]) for name in table.columns} for table in tables]
