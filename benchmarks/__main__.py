@@ -92,13 +92,13 @@ class _Benchmark:
         self._changed("  a shutdown every month", "scale 0.2", sites.with_monthly_shutdowns)
         self._changed("  every interval, 1 to 120", "scale 0.2", sites.with_every_interval)
         earlier = ("--from", self._folder / "reference plan")
-        self._changed(
-            "re-plan, a shutdown moved", "reference", sites.with_a_shutdown_moved, *earlier
-        )
+        name = "re-plan, a shutdown moved"
+        self._changed(name, "reference", sites.with_a_shutdown_moved, *earlier, repeats=REPEATS)
         for name in ("reference", "shared"):
             limit = round(0.6 * self._results[name][0].seconds, 1)
             run = self._plan(f"{name}, --time-limit {limit}", "--time-limit", limit, site=name)
             print(f"  it ends {(run.seconds - limit) / self._unit_seconds:.2f} R after the limit")
+            self._plan("  --time-limit 0", "--time-limit", 0, site=name)
 
     def seeds(self) -> None:
         for seed in range(1, 6):
@@ -200,9 +200,10 @@ class _Benchmark:
         base: str,
         change: Callable[[Path], None],
         *options: object,
+        repeats: int = 1,
     ) -> None:
         change(shutil.copytree(self._folder / base, self._folder / name))
-        self._plan(name, *options)
+        self._plan(name, *options, repeats=repeats)
 
     def _plan(self, name: str, *options: object, site: str = "", repeats: int = 1) -> Run:
         source, out = self._folder / (site or name), self._folder / f"{name} plan"
