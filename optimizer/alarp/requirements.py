@@ -23,7 +23,8 @@ _DECISIVE_INPUTS = {
     **dict.fromkeys(
         ("lambda_du_per_hour", "lambda_fto_per_hour", "lambda_dd_per_hour"), "failure rate"
     ),
-    **dict.fromkeys(("rate_shape", "rate_scale_mm_per_year", "depth_exponent"), "corrosion rate"),
+    **dict.fromkeys(("rate_scale_mm_per_year", "depth_exponent"), "corrosion rate"),
+    "rate_shape": "spread of the corrosion rate",
     **dict.fromkeys(("mean_life_years", "life_shape"), "life"),
     **dict.fromkeys(
         ("full_coverage", "partial_coverage", "miss_probability", "hep_test"), "test coverage"

@@ -160,7 +160,7 @@ class DateReader(Reader):
         So is Sep-8, and so may Sep 28 be, where a day is wanted.
         """
         days = r"\d+\W*[^\W\d]+|[^\W\d]+\W*\d"
-        days += r"|[^\W\d]+\.? \d+[a-z]*" * (self.column.kind is Kind.DATE)
+        days += r"|[^\W\d]+\.? \d\d?[a-z]*" * (self.column.kind is Kind.DATE)
         return not any(re.fullmatch(days, str(cell).strip()) for cell in self.cells)
 
     @cached_property

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.checking.drafts import Findings
+from portfolios.importing.tag_lists import tags_by_cell
 from portfolios.reading.columns import SheetColumns, Source, is_filled
 from portfolios.reading.device_tags import device_key, devices_in
 from portfolios.reading.header_rows import fits, texts_of
@@ -25,10 +25,6 @@ _TAG_AND_NOTE = re.compile(
     r"(\S[^\n(\[*]*?\d[^\n(\[*]*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(\*+)|\n(.+)| - (\D.*))\s*",
     re.DOTALL,
 )
-_TAG_LIST = re.compile(r"[,;&+\n]| and |\d ?[A-Z](/[A-Z])+$|/ ?[A-Z]+[ -]?\d", re.IGNORECASE)
-# These may be one tag too, as in RV-1/2019, or name what it relieves to.
-_TAG_RUN = re.compile(r"(?i) (to|thru) |~|\.\.|\d ?[A-Z]-[A-Z]$|\d[A-Z]? ?/ ?\d")
-_LONGEST_RUN = 50
 _UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
 _OF_A_TEST = re.compile(
     r"(?i)test|insp|overhaul|servic|cert|survey|^last (ut|done)|^((current|reading|done) )?date$"
@@ -162,21 +158,20 @@ def split_lists(
         return
     texts = [as_text(cell).strip() for cell in source.cells]
     whole = site_tag_keys if columns.table == "history" else ()
-    lists = [_units(text, site_units) if is_shutdown else _tags(text, whole) for text in texts]
-    split = {text: names for text, names in zip(texts, lists, strict=True) if len(names) > 1}
-    if not is_shutdown and (
-        unclear := [t for t in dict.fromkeys(texts) if t not in split and _may_be_a_run(t, whole)]
-    ):
-        text = f"Each of these is read as one tag, but may name several: {listed(unclear)}."
-        findings.notes.append(Note("warning", columns.label, source.header, text))
+    split: Mapping[str, Sequence[str]]
+    if is_shutdown:
+        split = {text: units for text in texts if len(units := _units(text, site_units)) > 1}
+    else:
+        strange = (text for text in dict.fromkeys(texts) if _key_among(text, whole) not in whole)
+        split, unclear = tags_by_cell(strange)
+        if unclear:
+            text = f"Each of these is read as one tag, but may name several: {listed(unclear)}."
+            findings.notes.append(Note("warning", columns.label, source.header, text))
     if not split:
         return
-    cells = [
-        name
-        for cell, names in zip(source.cells, lists, strict=True)
-        for name in (names if len(names) > 1 else [cell])
-    ]
-    columns.take(np.repeat(np.arange(len(texts)), [max(len(names), 1) for names in lists]))
+    lists = [split.get(text, [cell]) for text, cell in zip(texts, source.cells, strict=True)]
+    cells = [name for names in lists for name in names]
+    columns.take(np.repeat(np.arange(len(texts)), [len(names) for names in lists]))
     source.cells = np.array(cells, dtype=object)
     if hours := columns.own("extra_hours"):  # the crew gains them once
         hours.cells = np.where(np.diff(columns.positions, prepend=-1) > 0, hours.cells, "")
@@ -191,37 +186,11 @@ def _units(text: str, site_units: set[str]) -> list[str]:
     return [text] if is_one else list(filter(None, _UNIT_LIST.split(text)))
 
 
-def _tags(text: str, whole_keys: Container[str]) -> list[str]:
-    if _key_among(text, whole_keys) in whole_keys:
-        return [text]
-    if _TAG_LIST.search(text):
-        return list(devices_in(text, _LONGEST_RUN))
-    return list(devices_in(text, _LONGEST_RUN)) if _is_a_run(text) else [text]
-
-
-def _may_be_a_run(text: str, whole_keys: Container[str]) -> bool:
-    is_plural = bool(_TAG_RUN.search(text)) and len(devices_in(text)) > 1
-    return is_plural and device_key(text) not in whole_keys
-
-
-def _is_a_run(text: str) -> bool:
-    """Tags that differ only in their last number or letter, and rise by small steps."""
-    if not _may_be_a_run(text, ()):
-        return False
-    tags = [re.fullmatch(r"(.*?)(\d+)([A-Z]?)", tag) for tag in devices_in(text, _LONGEST_RUN)]
-    written = re.findall(r"(\d+)[A-Z]? ?/ ?(?=(\d+))", text.upper())
-    # After a stroke, a shorter number or one of a single figure may be a tag's own ending.
-    return all(len(a) == len(b) > 1 for a, b in written) and all(
-        a and b and a[1] == b[1] and 0 <= int(b[2]) - int(a[2]) <= _LONGEST_RUN
-        for a, b in pairwise(tags)
-    )
-
-
 def _key_among(text: str, keys: Container[str]) -> str:
     """`PT-1A/B` is also a spelling of the subsystem `PT-1A + PT-1B`."""
-    if (key := device_key(text)) in keys or not _TAG_LIST.search(text):
+    if (key := device_key(text)) in keys or not keys or len(tags := devices_in(text)) < 2:
         return key
-    return device_key(" + ".join(devices_in(text)))
+    return device_key(" + ".join(tags))
 
 
 def join_tags(

@@ -20,6 +20,7 @@ _MEASURE = re.compile(
     r"|(?:MS|MM|M?BAR[GA]?|PSI[GA]?|[KM]PA|KW|KV|VDC|VAC|DEG ?[CF]?)\b|[\"%]|°[CF])"
     r"|(?<=\d )\d+ ?S\b|\b(?:DN|NPS|PN|CLASS|SIL) ?\d+\b"
 )
+_IN_A_VESSEL = re.compile(r"\b(?:IN|ON|AT) (?:[VRDTE]|TK)-\d+[A-Z]?(?![\w/-])")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _SEPARATOR = re.compile(r"(\.{2,}|~|\b(?:TO|THRU)\b)|[,;/&+\n]|\b(?:AND|OR)\b")
 # Words that stand before a number without being a tag's letters.
@@ -42,6 +43,8 @@ def devices_in(cell: str, longest_range: int = 16) -> tuple[str, ...]:
     text = re.sub(r"[\u2010-\u2015]", "-", plain_text(cell).upper())
     text = _BRACKETS.sub(_unbracketed, text)
     text = _ACTIONS.sub(" ", _VOTING.sub(" ", _MEASURE.sub(" ", text)))
+    if re.search(r"[A-Z]-\d", elsewhere := _IN_A_VESSEL.sub(" ", text)):
+        text = elsewhere
     text = re.sub(r"(?<=\d)( ?[A-Z])-(?=[A-Z](?![\w-]))", r"\1~", text)  # 1705A-C
     text = re.sub(r"(?<=[A-Z]) ?- ?(?=\d)|(?<=\d)- | -(?=[A-Z])", "-", re.sub(r"[ \t]+", " ", text))
     tags: list[str] = []

@@ -106,17 +106,20 @@ def has_the_same_figures(site: Site, other: Site) -> bool:
 
 
 def is_no_worse(plan: Plan, other: Plan) -> bool:
-    """Whether the planner made both for the same inputs and aim, and the first does as well."""
-
-    def aim(each: Plan) -> tuple[object, ...]:
-        facts, limit = each.summary, each.summary.get("limit", {})
-        return facts["input_digest"], facts["intervals_from"], limit.get("on"), limit.get("amount")
+    """Whether `plan` does as well at what the planner made `other` for."""
+    facts, aim = plan.summary, other.summary
+    # Intervals that were only scored need not keep a pin.
+    origins = ("planner", "given") if other.site.pins.empty else ("planner",)
+    if facts["input_digest"] != aim["input_digest"] or facts["intervals_from"] not in origins:
+        return False
+    if (limit := aim.get("limit")) and facts[limit["on"]] > limit["amount"]:
+        return False
 
     def rank(each: Plan) -> tuple[float, ...]:
-        facts = each.summary
-        return not each.meets_all_rules, facts["shortfall_hours"], facts[facts["minimised"]]
+        broken = each.exceptions["breaks_rule"].sum()
+        return each.summary["shortfall_hours"], broken, each.summary[aim["minimised"]]
 
-    return aim(plan) == aim(other) and rank(plan) <= rank(other)
+    return rank(plan) <= rank(other)
 
 
 def carried_over(plan: Plan, site: Site) -> Plan:

@@ -124,6 +124,7 @@ class Tab:
         self, doing: str, step: Callable[[], object], errors: ui.element | None = None
     ) -> bool:
         """As `run`, then draw the screen again if the step worked."""
+        self.alerts.clear()  # an earlier job's error would seem to be this one's
         if worked := await self.run(doing, step, errors):
             self.close_dialog()
             await self.redraw()

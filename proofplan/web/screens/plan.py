@@ -42,6 +42,7 @@ _REPLAN_COLUMNS = [
     grids.column("cause", "Cause", 300, "wide"),
 ]
 _STOPPED = {
+    "in vain": "The search was stopped with no better plan, so this one is kept.",
     "interrupt": "The search was stopped, so this is the best plan found by then.",
     "time limit": "The time limit ended the search, so this is the best plan found by then.",
 }
@@ -80,7 +81,9 @@ def draw(tab: Tab) -> None:
         w.link_button("Report", tab.address("files/plan/report.html"), "open_in_new")
         again = w.button("Plan…" if is_today else "Plan again…", partial(_ask, tab), "main")
         again.set_enabled(not work.job.is_running)
-    if stopped := _STOPPED.get(summary.get("stopped_by", "")):
+    if stopped := _STOPPED.get(
+        "in vain" if work.outlasted_a_search else summary.get("stopped_by", "")
+    ):
         w.say("info", stopped)
     if limit := summary.get("limit"):
         w.say("info" if limit["kept"] else "bad", limit["text"])

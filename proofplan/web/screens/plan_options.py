@@ -26,8 +26,8 @@ def draw(tab: Tab) -> None:
 
     def start() -> None:
         asked = draft.values
-        work.aim_at(limit(), asked["updated_rates"])
         work.start_plan(
+            aim=(limit(), asked["updated_rates"]),
             from_earlier=asked["keep"],
             freeze_months=int(asked["frozen"] or 0) if asked["keep"] else 0,
             gap=None if asked["gap"] is None else asked["gap"] / 100,
@@ -36,8 +36,7 @@ def draw(tab: Tab) -> None:
         draft.discard()
 
     def score_today() -> None:
-        work.aim_at(work.notes.limit, draft.values["updated_rates"])
-        work.score(None)
+        work.score_today(draft.values["updated_rates"])
 
     w.heading("What should the plan aim at?")
     limit = draw_aim(work, draft)

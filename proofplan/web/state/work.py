@@ -50,6 +50,10 @@ class Notes:
         return cls(folder.name)
 
 
+def _with_rates(site: proofplan.Site, updated: bool) -> proofplan.Site:
+    return proofplan.with_updated_rates(site) if updated else site
+
+
 class Work:
     """`revision` rises whenever a screen should be drawn again."""
 
@@ -64,6 +68,7 @@ class Work:
         self.views: PlanViews | None = None
         self._intake: Intake | None = None
         self.answers = Answers()
+        self.outlasted_a_search = False  # the plan on show, as the search was stopped
         self.rolled: Work | None = None  # what it was last rolled forward to
         self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
         self._written: proofplan.Plan | None = None
@@ -102,8 +107,7 @@ class Work:
 
     def as_planned(self, site: proofplan.Site | None = None) -> proofplan.Site:
         """Updated rates are never saved in the site, so no record is counted twice."""
-        site = site or self.require_site()
-        return proofplan.with_updated_rates(site) if self.notes.updated_rates else site
+        return _with_rates(site or self.require_site(), self.notes.updated_rates)
 
     def require_views(self) -> PlanViews:
         if self.views is None:
@@ -164,9 +168,6 @@ class Work:
 
     def aim_at(self, limit: dict[str, Any], updated_rates: bool) -> None:
         """For every later plan. Answers that rest on the other rates are dropped."""
-        self.job.require_idle()
-        if updated_rates:
-            proofplan.with_updated_rates(self.require_site())  # refuses records that say nothing
         if updated_rates != self.notes.updated_rates:
             self.keep_answers(frontier=None, comparison=None)
         self.notes.limit, self.notes.updated_rates = limit, updated_rates
@@ -210,7 +211,7 @@ class Work:
     def _show(
         self, plan: proofplan.Plan | None, comparison: proofplan.ScenarioComparison | None = None
     ) -> None:
-        self.views = PlanViews(plan) if plan else None
+        self.views, self.outlasted_a_search = PlanViews(plan) if plan else None, False
         self.keep_answers(comparison=comparison)
         if plan and plan.summary["intervals_from"] != "today":
             self._earlier = plan
@@ -232,20 +233,34 @@ class Work:
         self.job.report(proofplan.Progress("Writing the files"))
         self.write_plan()
 
-    def start_plan(self, *, from_earlier: bool = False, **options: Any) -> None:
-        job = self.job
+    def score_today(self, updated_rates: bool) -> None:
+        self.job.require_idle()
+        _with_rates(self.require_site(), updated_rates)  # refuses records that say nothing
+        self.aim_at(self.notes.limit, updated_rates)
+        self.score(None)
+
+    def start_plan(
+        self,
+        *,
+        aim: tuple[dict[str, Any], bool] | None = None,
+        from_earlier: bool = False,
+        **options: Any,
+    ) -> None:
+        """`aim` is as for `aim_at`, and comes into force only with its plan."""
+        job, (limit, updated_rates) = self.job, aim or (self.notes.limit, self.notes.updated_rates)
 
         def task() -> None:
             plan = proofplan.plan(
-                self.as_planned(),
+                _with_rates(self.require_site(), updated_rates),
                 earlier=self._earlier if from_earlier else None,
                 on_progress=job.report,
                 stop=job.stop,
-                **self.notes.limit,
+                **limit,
                 **options,
             )
+            self.aim_at(limit, updated_rates)
             if self.plan and job.stop.is_set() and is_no_worse(self.plan, plan):
-                self.warning = "The search was stopped with no better plan, so this one is kept."
+                self.outlasted_a_search = True
                 self.revision += 1
             else:
                 self.adopt_plan(plan)

@@ -139,7 +139,12 @@ def test_a_repeated_tag_is_one_problem(read):
         ("RV-11 thru RV-13", "RV-11 RV-12 RV-13"),
         ("RV-11A~C", "RV-11A RV-11B RV-11C"),
         ("RV-11A-C", "RV-11A RV-11B RV-11C"),
-        ("RV-11/12/14", "RV-11 RV-12 RV-14"),
+        ("RV-101/102/104", "RV-101 RV-102 RV-104"),
+        ("RV-101\u2013103", "RV-101 RV-102 RV-103"),
+        ("RV-11 RV-95", "RV-11 RV-95"),
+        ("RV-11/TRV-95", "RV-11 TRV-95"),
+        ("RV-11 (A/B)", "RV-11A RV-11B"),
+        ("RV-11A/B/S", "RV-11A RV-11B RV-11S"),
         ("RV-11 to 40", " ".join(f"RV-{number}" for number in range(11, 41))),
     ],
 )
@@ -147,15 +152,38 @@ def test_a_run_of_valves_is_a_row_for_each(read, cell, tags):
     assert read(f"PSV No|Unit\n{cell}|Kiln").relief_valves["tag"].tolist() == tags.split()
 
 
-@pytest.mark.parametrize("cell", ["RV-11/2", "RV-11/2019", "RV-11 to V-20", "RV-100 to 900"])
+@pytest.mark.parametrize(
+    "cell",
+    [
+        "RV-11/2",
+        "RV-11/12",
+        "RV-11/2019",
+        "RV-11 to V-20",
+        "RV-11/V-11",
+        "RV-100 to 900",
+        "RV-1 P/V",
+        "RV-1 N/A",
+        "RV-1 S/N 4455",
+    ],
+)
 def test_what_may_be_one_valve_or_several_is_questioned(read, cell):
     site = read(f"PSV No|Unit\n{cell}|Kiln")
     assert site.relief_valves["tag"].tolist() == [cell]
     assert f"may name several: {cell}" in notes(site, "warning")
 
 
+def test_a_column_has_one_scheme_of_tags(read):
+    site = read("PSV No|Unit\nRV-110/111|Kiln\nRV-110/020|Kiln")
+    assert site.relief_valves["tag"].tolist() == ["RV-110/111", "RV-110/020"]
+
+
+def test_the_vessel_in_a_cause_is_no_sensor(read):
+    site = read("SIF No|SIL|Cause|Action\nZF-1|1|High temperature in R-101 (TT-105)|Close XV-1")
+    assert set(site.elements["voting"]) == {"1oo1"}
+
+
 def test_a_month_as_a_spreadsheet_shows_it(read):
-    site = read("PSV No|Last test\nRV-1|Mar-25\nRV-2|Nov-19")
+    site = read("PSV No|Last test\nRV-1|Mar-25\nRV-2|November 2019")
     assert site.relief_valves["last_test"].astype(str).tolist() == ["2025-03-01", "2019-11-01"]
 
 

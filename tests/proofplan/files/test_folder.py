@@ -228,3 +228,12 @@ def test_a_replan_outlasts_edits_that_decide_nothing(plan, folder, tmp_path, fil
     assert proofplan.plan(
         plan.site, earlier=load_earlier_plan(copy, plan.site)
     ).replan_changes.empty
+
+
+def test_a_mistyped_tag_in_the_schedule_is_named(plan, folder, tmp_path, caplog):
+    copy = shutil.copytree(folder, tmp_path / "plan")
+    table = pd.read_csv(copy / "schedule.csv", dtype=str, keep_default_na=False)
+    table.loc[0, "tag"] = "PSV-1O4"
+    table.to_csv(copy / "schedule.csv", index=False)
+    load_earlier_plan(copy, plan.site)
+    assert "tags that the plan lacks: PSV-1O4." in caplog.text

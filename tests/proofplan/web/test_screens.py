@@ -145,12 +145,15 @@ def test_a_dialog_outlives_a_solve_and_a_stopped_frontier_says_so(page, work, so
     go(page, "Schedule", "Status and results")
     press(page, "Enter a result")
     page.get_by_role("dialog").get_by_label("Tag").fill("PSV-3")
-    sees(page, "The data, the records or the plan changed")
+    update = page.get_by_role("button", name="Update the plan")
+    expect(update).to_be_disabled()
     work.job.stop.set()
-    sees_no(page, "The data, the records or the plan changed")
+    expect(update).to_be_enabled()  # so the screen has been drawn again
     expect(page.get_by_role("dialog").get_by_label("Tag")).to_have_value("PSV-3")
     press(page, "Close")
     solved(page, "Enter a result")
+    go(page, "Plan")
+    sees(page, "no better plan, so this one is kept")
 
     go(page, "What if", "Frontier")
     page.get_by_label("Points").fill("3")

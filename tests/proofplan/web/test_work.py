@@ -29,10 +29,10 @@ def planned(work):
     return finished(work)
 
 
-def finished(work):
+def finished(work, may_fail=False):
     while work.job.is_running:
         time.sleep(0.02)
-    assert work.job.error == ""
+    assert may_fail or work.job.error == ""
     return work
 
 
@@ -301,13 +301,25 @@ def test_slow_answers_outlive_a_justification_and_a_restart_but_no_other_change(
     assert not work.answers.has_any and not reopened(work).answers.has_any
 
 
-@pytest.mark.parametrize(("limit", "is_kept"), [({}, True), ({"budget": 1e6}, False)])
-def test_a_stopped_search_replaces_no_plan_that_does_as_well(work, monkeypatch, limit, is_kept):
+@pytest.mark.parametrize(
+    ("limit", "settings", "is_kept"),
+    [({}, {}, True), ({}, {"name": "Renamed"}, True), ({"budget": 1}, {}, False)],
+)
+def test_a_stopped_search_replaces_no_plan_that_does_as_well(
+    work, monkeypatch, limit, settings, is_kept
+):
     def stopped_at_once(site, *, stop, **options):
         stop.set()
         return plan(site, stop=stop, **options)
 
+    work.change(lambda site: site.replace(settings=settings))
     plan, before = proofplan.plan, work.plan
     monkeypatch.setattr(proofplan, "plan", stopped_at_once)
     work.aim_at(limit, False)
-    assert (planned(work).plan is before, "is kept" in work.warning) == (is_kept, is_kept)
+    assert (planned(work).plan is before, work.outlasted_a_search) == (is_kept, is_kept)
+
+
+def test_a_refused_aim_is_not_kept(work):
+    work.start_plan(aim=({"budget": -5}, False))
+    assert "must be an amount" in finished(work, may_fail=True).job.error
+    assert work.notes.limit == reopened(work).notes.limit == {}
