@@ -22,7 +22,7 @@ from models.working import Step, step
 from optimizer.evaluators.base import NO_TEST, Evaluator, Figures, Notice, Policies
 from optimizer.evaluators.wall_readings import wall_readings
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
-from portfolios.schema.pipelines import lacks_a_reading, operating_conditions
+from portfolios.schema.pipelines import operating_conditions
 from portfolios.site import Site
 
 RULE = "a pipeline is always inspected"
@@ -65,7 +65,8 @@ class PipelineEvaluator(Evaluator):
         lost = np.fmax(rows["measured_depth_mm"].to_numpy(), self._wall - self._readings.wall_mm)
         # An inspection that recorded no wall does not start the corrosion's clock again.
         self._unread_months = np.nan_to_num(self.last_full_tests() - self._readings.month)
-        self._depth, self.lacks_a_reading = np.fmax(np.asarray(lost), 0), lacks_a_reading(site)
+        self.lacks_a_reading = np.isnan(lost)  # then it is taken to be as new, which errs unsafe
+        self._depth = np.fmax(np.asarray(lost), 0)
         self._has_minimum = rows["min_wall_mm"].notna().to_numpy()
         usual = (1 - FAILURE_DEPTH_FRACTION) * self._wall
         self._min_wall = np.where(self._has_minimum, rows["min_wall_mm"], usual)

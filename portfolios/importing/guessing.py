@@ -32,7 +32,7 @@ from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import months_between
 from portfolios.schema.device_types import FINAL, SENSOR, type_tagged
 from portfolios.schema.settings.plain import as_text
-from portfolios.schema.units import parse_unit, words
+from portfolios.schema.units import parse_unit, split_at_capitals, words
 
 _NOT_A_DEVICE = re.compile(r"(?i)p ?&? ?id|drawing|dwg|ref|doc|model|type|make|cert|proc|desc|serv")
 _MEASURE = re.compile(r"°|/(h|hr|s|min|d)$|^(m?A|k?V|k?W|Hz|ppm|rpm|[gl]pm|pH)$(?<=..)")
@@ -311,8 +311,7 @@ def _guess_device_tags(
         )
         if group not in untagged or not is_open or _NOT_A_DEVICE.search(rest):
             continue
-        cells = [text for text in texts_of(body[:, index]) if text]
-        if sum(bool(devices_in(text)) for text in cells) > 0.8 * len(cells):
+        if _holds_tags(body[:, index]):
             found[index] = f"{group}{GROUP_MARK}tag", "GUESS"
             untagged.remove(group)
 
@@ -344,8 +343,7 @@ def _guess_tag(
         index
         for index, text in enumerate(header.texts)
         if index not in found and _ENDS_IN_TAG.fullmatch(text) and not _NOT_ITS_OWN.search(text)
-        if (cells := list(filter(None, texts_of(body[:, index]))))
-        if sum(bool(devices_in(cell)) for cell in cells) > 0.8 * len(cells)
+        if _holds_tags(body[:, index])
     ]
     if len(named) == 1 and _is_open("tag", found, table):
         found[named[0]] = "tag", "GUESS"
@@ -367,12 +365,17 @@ def _guess_pressures(
 
 
 def _plain_words(header: str) -> str:
-    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header)
+    return split_at_capitals(header).replace("_", " ")
 
 
 def _is_prose(cells: NDArray[Any], column: Column) -> bool:
     has_words = any(re.search(r"[^\W\d]", as_text(cell)) for cell in cells)
     return has_words and not _holds_dates(cells, column)
+
+
+def _holds_tags(cells: NDArray[Any]) -> bool:
+    texts = [text for text in texts_of(cells) if text]
+    return sum(bool(devices_in(text)) for text in texts) > 0.8 * len(texts)
 
 
 def _holds_dates(cells: NDArray[Any], column: Column) -> bool:

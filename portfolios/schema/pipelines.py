@@ -7,7 +7,6 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from models.arrays import BoolArray
 from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_runs
 from models.pipeline.limits import RANGES, ConditionError
 from portfolios.schema.columns import Column, Kind
@@ -130,18 +129,13 @@ def _corrosion_is_known(site: Tables) -> Iterator[Fault]:
         yield Fault(at_fault, name, list(causes.values()), f"correct the row, or {GIVE_A_RATE}")
 
 
-def lacks_a_reading(site: Tables) -> BoolArray:
-    """Such a line is taken to be as thick as new at its last inspection, which errs unsafe."""
-    lines, history = site.pipelines, site.history
-    has_own = lines["measured_wall_mm"].notna() | lines["measured_depth_mm"].notna()
-    on_record = lines["tag"].isin(history["tag"][history["measured_wall_mm"].notna()])
-    return np.asarray(~has_own & ~on_record)
-
-
 def left_out_of_the_survey(site: Tables) -> pd.Series[str]:
     """The tags of lines with no reading, in a table that gives other lines' walls."""
-    lines = site.pipelines
-    return lines["tag"][lacks_a_reading(site) & lines["measured_wall_mm"].notna().any()]
+    lines, history = site.pipelines, site.history
+    has_wall = lines["measured_wall_mm"].notna()
+    on_record = lines["tag"].isin(history["tag"][history["measured_wall_mm"].notna()])
+    is_unread = ~has_wall & lines["measured_depth_mm"].isna() & ~on_record
+    return lines["tag"][is_unread & bool(has_wall.any())]
 
 
 def _depth_is_within_wall(site: Tables) -> Iterator[Fault]:

@@ -184,7 +184,8 @@ class TableReader:
         self, cells: "pd.Series[str]", label: str, expected: Collection[str]
     ) -> "pd.Series[str]":
         present = set(cells.tolist())
-        strangers = present - self._tags and present - self._tags_past_and_present
+        if strangers := present - self._tags:  # the past tags are read only if need be
+            strangers -= self._tags_past_and_present
         origins = original_tags(strangers, self._tags)
         # With both 7 and 007 in the site, a tag can lose its zeros and still look right.
         by_number = {as_number(tag): tag for tag in present & self._tags}

@@ -58,9 +58,7 @@ def draw(tab: Tab) -> None:
         }
         joined = work.notes.scenarios | {title: scenario}
         build_scenarios(plan.site, joined, [title])  # refuses a change that does not fit the site
-        work.notes.scenarios = joined
-        work.keep_answers(comparison=None)
-        work.save_notes()
+        work.keep_scenarios(joined)
         draft.discard()
 
     w.heading("Add a change", 3)

@@ -52,9 +52,9 @@ def _draw_list(tab: Tab) -> None:
 
     def remove(name: str) -> None:
         work.job.require_idle()
-        kept.pop(name, None)
-        work.keep_answers(comparison=None)
-        work.save_notes()
+        work.keep_scenarios(
+            {key: each for key, each in work.notes.scenarios.items() if key != name}
+        )
 
     def start() -> None:
         ticked = [name for name in kept if asked["run"][name]]
@@ -93,9 +93,7 @@ def _ask_for_file(tab: Tab) -> None:
         work.job.require_idle()
         joined = work.notes.scenarios | uploads.scenarios_in(work.folder, dropped)
         build_scenarios(work.require_site(), joined)  # refuses a change that does not fit the site
-        work.notes.scenarios = joined
-        work.keep_answers(comparison=None)
-        work.save_notes()
+        work.keep_scenarios(joined)
 
     ask_for_file(
         tab,

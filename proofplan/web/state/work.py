@@ -173,6 +173,11 @@ class Work:
         self.notes.limit, self.notes.updated_rates = limit, updated_rates
         self.save_notes()
 
+    def keep_scenarios(self, scenarios: dict[str, dict[str, Any]]) -> None:
+        self.notes.scenarios = scenarios
+        self.keep_answers(comparison=None)
+        self.save_notes()
+
     def choose_csv(self, for_excel: bool) -> None:
         with self._writing:
             self.notes.excel_csv, self._written = for_excel, None

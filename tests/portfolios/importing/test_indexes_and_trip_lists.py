@@ -16,14 +16,6 @@ INDEX = """
 """
 
 
-@pytest.fixture
-def read(tmp_path):
-    def run(text, **options):
-        return import_register(register(tmp_path, text), starting_values=True, **options).site
-
-    return run
-
-
 def by_element(site, column):
     return dict(zip(site.elements["element"], site.elements[column], strict=True))
 

@@ -14,14 +14,6 @@ VALVES = "PSV No|Unit\nRV-1|Kiln\nRV-2|Kiln"
 
 
 @pytest.fixture
-def read(tmp_path):
-    def run(text, **options):
-        return import_register(register(tmp_path, text), starting_values=True, **options).site
-
-    return run
-
-
-@pytest.fixture
 def join(tmp_path):
     def run(text, first=VALVES, **options):
         site = tmp_path / "site"

@@ -17,14 +17,6 @@ MIXED = """
 """
 
 
-@pytest.fixture
-def read(tmp_path):
-    def run(text, **options):
-        return import_register(register(tmp_path, text), starting_values=True, **options).site
-
-    return run
-
-
 @pytest.mark.parametrize(
     "headers",
     [
