@@ -10,7 +10,7 @@ from portfolios.reading.recognising import RELIEF_TAG
 _LIST = re.compile(r"(?i)[,;&+\n]| and ")
 _RANGE = re.compile(r"(?i) (to|thru) |~|\.\.")
 # A stroke or a dash may be a part of one tag too, as in RV-1/2019 or PVRV-1 P/V.
-_MARK = re.compile(r"(?i)/|\d ?[A-Z]-[A-Z]$")
+_MARK = re.compile(r"(?i)/|\d\u2013\d|\d ?[A-Z]-[A-Z]$")
 _NUMBERS_JOINED = re.compile(r"(?i)(\d+)[A-Z]? ?[/\u2013] ?(?=(\d+))")
 _PARTS = re.compile(r"(.*?)(\d+)([A-Z]?)")
 _LONGEST_RUN, _FEWEST_FIGURES = 50, 3

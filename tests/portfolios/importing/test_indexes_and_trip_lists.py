@@ -153,6 +153,7 @@ def test_a_run_of_valves_is_a_row_for_each(read, cell, tags):
         "RV-11 to V-20",
         "RV-11/V-11",
         "RV-100 to 900",
+        "RV-11\u201313",
         "RV-1 P/V",
         "RV-1 N/A",
         "RV-1 S/N 4455",
