@@ -18,9 +18,10 @@ def starts_of_sorted(row_of_entry: IntArray, rows: int) -> IntArray:
 
 def entries_of(starts: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
     """For every entry of the given rows: its row's position in `rows`, and its own index."""
-    sizes = starts[rows + 1] - starts[rows]
-    position = np.repeat(np.arange(len(rows)), sizes)
-    return position, np.arange(len(position)) + (starts[rows] - starts_of(sizes)[:-1])[position]
+    ends = starts[rows + 1]
+    sizes = ends - starts[rows]
+    position = np.arange(len(rows)).repeat(sizes)
+    return position, np.arange(len(position)) + (ends - sizes.cumsum())[position]
 
 
 def distinct_of(numbers: IntArray) -> tuple[IntArray, IntArray]:

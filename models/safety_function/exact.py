@@ -15,7 +15,7 @@ from math import ceil, comb
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from models.ragged import starts_of
+from models.ragged import entries_of, starts_of
 from models.safety_function.blocks import by_voting
 from models.safety_function.groups import Intervals, VotedGroups, spread
 from models.safety_function.instant import Exposures, pfd_at
@@ -45,7 +45,7 @@ class ExactPfd:
         expandable = groups.total(np.log(choices)) < np.log(_MOST_TERMS + 0.5)
         products = np.multiply.reduceat(choices, groups.starts[:-1])
         self._term_count = np.where(expandable, products, 0)
-        self._first_term = np.cumsum(self._term_count) - self._term_count
+        self._term_starts = starts_of(self._term_count)
 
         # A term picks one term from each group: the digits of its number, in mixed radix.
         function, digits = spread(self._term_count)
@@ -55,7 +55,8 @@ class ExactPfd:
         while len(term):
             digits, extra = np.divmod(digits, choices[group])
             self._weight[term] *= weights[first[group] + extra]
-            self._exponent[:, term] += exponents[:, first[group] + extra]
+            for total, own in zip(self._exponent, exponents, strict=True):
+                total[term] += own[first[group] + extra]
             more = group + 1 < groups.starts[function[term] + 1]
             term, group, digits = term[more], group[more] + 1, digits[more]
         # As rates: within a gap between tests, from gap to gap, and from full test to full test.
@@ -85,10 +86,9 @@ class ExactPfd:
     ) -> FloatArray:
         """NaN where it cannot be trusted."""
         policy, blocks = _blocks(intervals)
-        block, place = spread(self._term_count[functions[policy]])
+        block, term = entries_of(self._term_starts, functions[policy])
         policy = policy[block]
-        term = self._first_term[functions[policy]] + place
-        length, gaps, first_gap, cycles, first_cycle, share = blocks.take(block, axis=1)
+        length, gaps, first_gap, cycles, first_cycle, share = (row[block] for row in blocks)
         in_gap, by_gap, by_cycle, repairs = self._exponent.take(term, axis=1)
         if running is not None:
             length = length * running[policy]
@@ -96,13 +96,11 @@ class ExactPfd:
         by_cycle = np.where(intervals.has_full_test[policy], by_cycle, by_gap)
         by_gap, by_cycle = by_gap * intervals.partial[policy], by_cycle * intervals.cycle[policy]
 
-        means = _log_mean_decay(
-            np.stack([in_gap * length, by_gap * gaps, by_gap, by_cycle * cycles, by_cycle])
-        )
+        mean = _log_mean_decay
         log_survival = (
-            means[0]
-            + (means[1] - means[2] - by_gap * first_gap)
-            + (means[3] - means[4] - by_cycle * first_cycle)
+            mean(in_gap * length)
+            + (mean(by_gap * gaps) - mean(by_gap) - by_gap * first_gap)
+            + (mean(by_cycle * cycles) - mean(by_cycle) - by_cycle * first_cycle)
             - repairs
         )
         parts = -np.expm1(log_survival) * self._weight[term] * share
@@ -166,7 +164,7 @@ def _cycle_shares(intervals: Intervals) -> tuple[FloatArray, FloatArray]:
     return whole_cycles, (cycles - whole_cycles) / (whole_cycles + 1)
 
 
-def _blocks(intervals: Intervals) -> tuple[IntArray, FloatArray]:
+def _blocks(intervals: Intervals) -> tuple[IntArray, list[FloatArray]]:
     """Cut each mission into at most four blocks of equal gaps between tests.
 
     A mission is its whole cycles and one more; a cycle is whole partial-test gaps and a remainder.
@@ -174,29 +172,29 @@ def _blocks(intervals: Intervals) -> tuple[IntArray, FloatArray]:
     first one's place; its number of cycles and the first one's place; its share of the average.
     """
     partial, cycle = intervals.partial, intervals.cycle
-    zero, one = np.zeros(len(cycle)), np.ones(len(cycle))
     whole_cycles, extra_share = _cycle_shares(intervals)
-    whole_gaps, last_gap = np.divmod(cycle, partial)
-    kinds = [
-        (length, gaps, first_gap, cycles, first_cycle, share * length * gaps / cycle)
-        for cycles, first_cycle, share in (
-            (whole_cycles, zero, 1 - extra_share),
-            (one, whole_cycles, extra_share),
-        )
-        for length, gaps, first_gap in ((partial, whole_gaps, zero), (last_gap, one, whole_gaps))
-    ]
-    blocks = np.concatenate(kinds, axis=1)
-    used = np.flatnonzero(blocks[5])
-    return used % len(cycle), blocks.take(used, axis=1)
+    whole_gaps = np.floor(cycle / partial)
+    last_gap = np.maximum(cycle - whole_gaps * partial, 0)
+    zero, one, policies, kinds = np.zeros(len(cycle)), np.ones(len(cycle)), [], []
+    for cycles, first_cycle, share in (
+        (whole_cycles, zero, 1 - extra_share),
+        (one, whole_cycles, extra_share),
+    ):
+        for length, gaps, first_gap in ((partial, whole_gaps, zero), (last_gap, one, whole_gaps)):
+            weight = share * length * gaps / cycle
+            policies.append(used := (weight != 0).nonzero()[0])
+            rows = length, gaps, first_gap, cycles, first_cycle, weight
+            kinds.append(rows if len(used) == len(cycle) else [row[used] for row in rows])
+    return np.concatenate(policies), [np.concatenate(row) for row in zip(*kinds, strict=True)]
 
 
 def _log_mean_decay(x: FloatArray) -> FloatArray:
     """log((1 - exp(-x)) / x), the log of the mean of exp(-u) over 0..x, to full precision."""
     square = x * x
-    series = 1 / 24 - square * (1 / 2880 - square * (1 / 181_440 - square / 9_676_800))
-    result = square * series - x / 2
-    large = x > 0.125
-    result[large] = np.log(-np.expm1(-x[large]) / x[large])
+    series = 1 / 24 - square * (1 / 2880 - square * (1 / 181_440 - square * (1 / 9_676_800)))
+    result = square * series - x * 0.5
+    large = x[at := (x > 0.125).nonzero()]
+    result[at] = np.log(-np.expm1(-large) / large)
     return result
 
 

@@ -218,9 +218,7 @@ class VotedGroups:
 
     def members(self, functions: IntArray) -> tuple[IntArray, IntArray]:
         """For every group of these functions: its function's position among them, and itself."""
-        first = self.starts[functions]
-        owner, place = spread(self.starts[functions + 1] - first)
-        return owner, first[owner] + place
+        return entries_of(self.starts, functions)
 
     def total(self, per_group: ArrayLike) -> FloatArray:
         """Each function's sum over its groups."""

@@ -145,7 +145,7 @@ class Reliability:
         position, span, own = self._spans_of(functions, intervals)
         owner, block = self.spans.members(span)
         demands = demands_per_year[position]
-        unnoticed = _met_by_a_demand(demands * own.renewal_months / 12)
+        unnoticed = (_met_by_a_demand(demands * months / 12) for months in own.renewal_months)
         met = sum(
             share[block] * chance[owner]
             for share, chance in zip(groups.coverage_shares, unnoticed, strict=True)
@@ -271,4 +271,7 @@ class Reliability:
 def _met_by_a_demand(demands_a_gap: FloatArray) -> FloatArray:
     """The chance that a demand comes between a failure and the gap's end: 1 - (1 - e^-x) / x."""
     x, large = demands_a_gap, np.maximum(demands_a_gap, 1e-4)
-    return np.where(x < 1e-4, x / 2 - x * x / 6, 1 + np.expm1(-large) / large)
+    chance = 1 + np.expm1(-large) / large
+    small = x[is_small := x < 1e-4]
+    chance[is_small] = small / 2 - small * small / 6
+    return chance

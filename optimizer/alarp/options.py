@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.arrays import IntArray
 from models.cost_benefit import present_value
-from models.ragged import entries_of, starts_of, starts_of_sorted
+from models.ragged import entries_of, starts_of_sorted
 from models.working import TIMES
 from optimizer.candidates.options import find_candidates
 from optimizer.evaluators.assets import Assets
@@ -80,25 +80,30 @@ class SaferPolicies:
         keeps_limits = found.holds(every_limit(self._trial.whole.limit_used <= most))
         self._safer = candidates.allowed & keeps_limits & (self.benefit > _LEAST_AMOUNT)
         self._hopeful = self._safer & (self.extra_spend <= self.weighted_benefit * (1 + _TIE))
-        self._with_hopeful = set(job[self._hopeful].tolist())
+        self.hopeful_jobs = set(job[self._hopeful].tolist())
         self._starts = starts_of_sorted(job, len(scored.assets.jobs))
         self._test_starts = starts_of_sorted(scored.schedule.job, len(scored.assets.jobs))
 
     def of(self, job: int, *, only_practicable: bool = False) -> dict[int, Option]:
         """By candidate, the longest interval first."""
-        if only_practicable and job not in self._with_hopeful:
+        if only_practicable and job not in self.hopeful_jobs:
             return {}
         options = np.arange(*self._starts[job : job + 2])
         options = options[(self._hopeful if only_practicable else self._safer)[options]]
         if not len(options):
             return {}
-        own = self.candidates.policies.take(options)
-        options = options[
-            np.lexsort((-own.overhaul_months, -own.any_gap_months, -own.full_gap_months))
-        ]
+        if len(options) > 1:
+            own = self.candidates.policies.take(options)
+            gaps = own.overhaul_months, own.any_gap_months, own.full_gap_months
+            options = options[np.lexsort(-np.array(gaps))]
         placed = zip(options.tolist(), *self._placed(job, options), strict=True)
-        found = {option: self._option(job, option, *extra) for option, *extra in placed}
-        if self._scored.assets.jobs.overhauls.is_planned[job]:
+        has_overhauls = self._scored.assets.jobs.overhauls.is_planned[job]
+        found = {
+            option: self._option(job, option, premium, missing)
+            for option, premium, missing in placed
+            if has_overhauls or not only_practicable or self._pays(option, premium)
+        }
+        if has_overhauls:
             found = self._worth_showing(job, found)
         return {
             n: each
@@ -152,10 +157,13 @@ class SaferPolicies:
             self.candidates.booking[options[position]] if jobs.overhauls.is_planned[job] else 0
         ]
         premium, missing = placement(jobs, job, load, own, book, book.members[member], booked)
-        first = starts_of(np.diff(book.family_starts)[families])[:-1]
+        first = position.searchsorted(np.arange(len(options)))
         best = np.lexsort((premium, missing, position))[first]
         # Overtime that other dates would save is no merit of the option.
         return np.maximum(premium[best], 0).tolist(), missing[best].round(6).tolist()
+
+    def _pays(self, option: int, premium: float) -> bool:
+        return is_practicable(self.extra_spend[option] + premium, self.weighted_benefit[option])
 
     def _option(self, job: int, option: int, premium: float, missing_hours: float) -> Option:
         candidates, found = self.candidates, self.candidates.assessment
@@ -173,7 +181,7 @@ class SaferPolicies:
             benefit,
             cost / benefit,
             float(self.weighted_benefit[option]) / benefit,
-            is_practicable(cost, self.weighted_benefit[option]),
+            self._pays(option, premium),
             float(found.hours_per_year[option] - self._scored.assessment.hours_per_year[job]),
             tag=self._scored.assets.jobs.tags[job],
             full_interval_months=full or None,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, IntArray
+from models.ragged import starts_of_sorted
 from optimizer.alarp.options import Option, SaferPolicies, proposed_measures
 from optimizer.alarp.requirements import justifications_by_tag, missing_inputs
 from optimizer.candidates.overhauls import Overhauls
@@ -86,8 +87,18 @@ class Verdicts:
             self._broken.setdefault(tag, []).append(
                 "Some of its tests fall in months when the crew lacks hours."
             )
+        broken_tags = list(self._broken)
+        self._open_jobs = {*np.flatnonzero(jobs.tags.isin(broken_tags)), *self.safer.hopeful_jobs}
+        in_breach = np.flatnonzero(assets.protections.tags.isin(broken_tags))
+        self._open_protections = {*in_breach, *self.measures}
 
     def of(self, subject: Subject) -> Verdict:
+        if (
+            subject.tag not in self._broken
+            and self._open_jobs.isdisjoint(subject.jobs)
+            and self._open_protections.isdisjoint(subject.protections)
+        ):  # as for most assets: nothing could object
+            return Verdict([], [], [], self._lacks(subject))
         involved = [
             *(self._tags[each] for each in subject.protections),
             *(self._job_tags[each] for each in subject.jobs),
@@ -124,23 +135,26 @@ class Verdicts:
     def _lacks(self, subject: Subject) -> list[str]:
         if not subject.protections:
             return ["A function that uses it: with none, there is no case to demonstrate."]
-        by_text: dict[str, list[str]] = {}
-        for tag in (self._tags[each] for each in subject.protections):
-            for text in self._missing[tag]:
-                by_text.setdefault(text, []).append(tag)
-        missing = [
-            text if tags == [subject.tag] else f"For {listed(tags)}: {text}"
-            for text, tags in by_text.items()
-        ]
-        argued = all(self._tags[each] in self.justifications for each in subject.protections)
+        tags = [self._tags[each] for each in subject.protections]
+        missing = [*self._missing[subject.tag]] if tags == [subject.tag] else self._for_each(tags)
+        argued = bool(self.justifications) and all(each in self.justifications for each in tags)
         for job in subject.jobs:
             tag = self._job_tags[job]
             whose = "its test" if tag == subject.tag else f"the test of {tag}"
-            missing += [text.format(whose) for text in self._gaps_in_record.get(job, ())]
+            if job in self._gaps_in_record:
+                missing += [text.format(whose) for text in self._gaps_in_record[job]]
             verb = _VERBS.get(self.changes[job], "the earlier relaxing of" * self._was_relaxed[job])
             if verb and not (argued or tag in self.justifications):
                 missing.append(f"A justification for {verb} {whose}, in the justifications table.")
         return missing
+
+    def _for_each(self, tags: list[str]) -> list[str]:
+        """What the functions of a subsystem lack."""
+        by_text: dict[str, list[str]] = {}
+        for tag in tags:
+            for text in self._missing[tag]:
+                by_text.setdefault(text, []).append(tag)
+        return [f"For {listed(own)}: {text}" for text, own in by_text.items()]
 
     def _passed_over(self, tag: str, option: Option) -> str:
         cause, hours = self._moved_by.get(option.tag), option.missing_hours
@@ -211,13 +225,15 @@ def _subjects(scored: Score, tags: pd.Index) -> list[Subject]:
         strict=True,
     )
     starts, job_of = parts.starts.tolist(), parts.job.tolist()
+    owner, part = parts.of_jobs(np.arange(parts.job_count))
+    firsts = starts_of_sorted(owner, parts.job_count).tolist()
+    served = parts.protection[part].tolist()
     for tag, protection, job in own:
         if protection >= 0:
             jobs = job_of[starts[protection] : starts[protection + 1]]
             subjects.append(Subject(tag, protection, jobs, [protection]))
         else:
-            served = parts.protection[parts.of_jobs(np.array([job]))[1]].tolist()
-            subjects.append(Subject(tag, None, [job], served))
+            subjects.append(Subject(tag, None, [job], served[firsts[job] : firsts[job + 1]]))
     return subjects
 
 

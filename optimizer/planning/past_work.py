@@ -31,6 +31,8 @@ class PastWork:
     def misses(self, now: Score) -> dict[int, str]:
         """By job, in words. Where only a last test is kept, no earlier one is called missed."""
         rows, settings = self._entries, self._site.settings
+        if rows.empty:
+            return {}
         logged = self._jobs.tags.isin(records_of_jobs(self._site)["job"])[rows["job"]]
         rows = rows[rows["done"].isna() & (logged | ~rows["is_superseded"])].sort_values("due")
         listed: dict[int, list[str]] = {}

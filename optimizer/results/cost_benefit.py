@@ -1,5 +1,7 @@
 """Is a test worth doing at all? The HSE checklist's comparison, as Wood applies it."""
 
+from functools import lru_cache
+
 import numpy as np
 import pandas as pd
 
@@ -66,6 +68,7 @@ def _merit(benefit: FloatArray, cost: FloatArray) -> FloatArray:
     return np.where(ratio >= 1, 1 + np.maximum(benefit - cost, 0), ratio)
 
 
+@lru_cache(maxsize=4096)
 def _in_words(full_months: int, partial_months: int) -> str:
     tests = (("full", full_months), ("partial", partial_months))
     return ", ".join(f"{name} every {months} months" for name, months in tests if months != NO_TEST)

@@ -1,5 +1,6 @@
 """Each asset's figure over time, and its cost against interval, for charts."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -37,16 +38,8 @@ class Curves:
         self._test_starts = starts_of_sorted(self._tests.job, len(jobs))
         horizon = plan.site.settings.horizon_months
         self._steps = {*range(0, horizon, _LONGEST_STEP_MONTHS), horizon}
-        self._job_of = {tag: job for job, tag in enumerate(jobs.tags.tolist())}
-
-        # A protection is the sum of its parts. A subsystem is shown by its largest.
-        parts, order = scored.assets.parts, np.argsort(scored.by_part.summed_value)
-        largest = dict(zip(jobs.tags[parts.job[order]].tolist(), order.tolist(), strict=True))
-        self._parts_of = {tag: range(part, part + 1) for tag, part in largest.items()}
-        for tag, first, end in zip(
-            scored.assets.protections.tags.tolist(), parts.starts, parts.starts[1:], strict=False
-        ):
-            self._parts_of[tag] = range(first, end)
+        self._job_of = _numbered(jobs.tags)
+        self._protection_of = _numbered(scored.assets.protections.tags)
 
     @cached_property
     def costs(self) -> CostCurves:
@@ -82,7 +75,7 @@ class Curves:
         With no last test on record, a job is taken as untested for a whole mission.
         """
         assets, jobs = self._assets, self._assets.jobs
-        job_of = {part: assets.parts.job[part] for part in self._parts_of.get(tag, ())}
+        job_of = {part: assets.parts.job[part] for part in self._parts_of(tag)}
         dates = {
             part: self._tests_in(slice(*self._test_starts[job : job + 2]))
             for part, job in job_of.items()
@@ -102,6 +95,14 @@ class Curves:
             figures += self._scored.over_time(part, full_tests, partial_tests, months)
         return months, np.minimum(figures, 1)
 
+    def _parts_of(self, tag: str) -> Iterable[int]:
+        """A protection is the sum of its parts. A subsystem is shown by its largest."""
+        parts = self._assets.parts
+        if (protection := self._protection_of.get(tag)) is not None:
+            return range(*parts.starts[protection : protection + 2])
+        own = np.flatnonzero(parts.job == self._job_of.get(tag, -1))
+        return list(own[np.argsort(self._scored.by_part.summed_value[own])[-1:]].tolist())
+
     def _rows_of(self, tag: str, starts: IntArray) -> slice:
         job = self._job_of.get(tag)
         return slice(0) if job is None else slice(*starts[job : job + 2])
@@ -111,9 +112,15 @@ class Curves:
         return month[is_full], month[~is_full]
 
 
+def _numbered(tags: pd.Index) -> dict[str, int]:
+    return dict(zip(tags.tolist(), range(len(tags)), strict=True))
+
+
 def risk_by(plan: Plan, column: str) -> dict[str, float]:
     """Risk a year for each value of a column of the plan, the greatest first."""
-    table = plan.intervals[plan.intervals["asset_kind"] != "subsystem"]
+    table = plan.intervals.loc[
+        plan.intervals["asset_kind"] != "subsystem", [column, "risk_per_year"]
+    ]
     sums = table.groupby(column)["risk_per_year"].sum(min_count=1).dropna()
     return {str(name): float(risk) for name, risk in sums.sort_values(ascending=False).items()}
 

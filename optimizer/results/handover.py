@@ -1,9 +1,11 @@
 """What a plan asks others to do: changes for a maintenance system, and work for the crews."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray
+from models.arrays import FloatArray, IntArray
 from optimizer.results.changes import UNKNOWN
 from optimizer.results.in_force import intervals_in_force
 from optimizer.results.plan import Plan
@@ -19,6 +21,14 @@ _COLUMNS = {
 }
 
 
+class _Work(NamedTuple):
+    """A schedule, with each asset as its row in the plan, or -1."""
+
+    row: IntArray
+    month: FloatArray
+    test: np.ndarray
+
+
 def planned_tests(plan: Plan) -> pd.DataFrame:
     """A row for each kind of work that an asset has today or in the plan, with its `action`.
 
@@ -30,13 +40,18 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
     assets = pd.concat(plan.site.table(each.name).filter(wanted) for each in ASSET_TABLES)
     assets = assets.set_index("tag")
     assets = assets.reindex(table["tag"]).set_axis(table.index)
+    work = _Work(
+        pd.Index(table["tag"]).get_indexer(pd.Index(plan.schedule["tag"])),
+        month_offsets(plan.schedule["month"], plan.site.settings.start),
+        np.asarray(plan.schedule["test"]),
+    )
     keys = {"full": assets["maintenance_key"].fillna("")}
     keys["partial"] = assets["partial_maintenance_key"].replace("", None).fillna(keys["full"])
     for test, (today, coming) in _COLUMNS.items():
         if f"{test}_interval_months" not in table:
             continue
         old, new = table.get(today, assets[today]).astype("Int64"), table[f"{test}_interval_months"]
-        month = _due_months(plan, test)
+        month = _due_months(plan, work, test)
         scheduled = table.get(coming, month)
         moved = scheduled != table.get(f"today_{coming}", scheduled)
         moved |= table.get("overdue", False) & (scheduled != "")
@@ -65,18 +80,19 @@ def maintenance_changes(plan: Plan) -> pd.DataFrame:
     return tests[tests["action"] != "keep"].reset_index(drop=True)
 
 
-def _due_months(plan: Plan, test: str) -> "pd.Series[str]":
+def _due_months(plan: Plan, work: _Work, test: str) -> "pd.Series[str]":
     """Of each asset's next such work, where it has any; past the horizon too."""
-    table, tests, start = plan.intervals, plan.schedule, plan.site.settings.start
-    months = pd.Series(month_offsets(tests["month"], start), tests["tag"])
-    own = months[(tests["test"] == test).to_numpy()]
-    first = own.groupby("tag").min().reindex(table["tag"]).to_numpy(float)
+    table, start = plan.intervals, plan.site.settings.start
+
+    def months_of(kind: str, which: np.ufunc) -> FloatArray:
+        months, own = np.full(len(table), np.nan), (work.test == kind) & (work.row >= 0)
+        which.at(months, work.row[own], work.month[own])
+        return months
+
+    first = months_of(test, np.fmin)
     interval = table[f"{test}_interval_months"].to_numpy(float, na_value=np.nan)
     if (np.isnan(first) & ~np.isnan(interval)).any():
-        latest = (
-            months[(tests["test"] == "full").to_numpy()].groupby("tag").max().reindex(table["tag"])
-        )
-        due = _past_the_horizon(plan, test, interval, np.asarray(latest, dtype=np.float64))
+        due = _past_the_horizon(plan, test, interval, months_of("full", np.fmax))
         first = np.where(np.isnan(first), due, first)
     names = month_names(np.nan_to_num(first), start)
     return pd.Series(np.where(np.isnan(first + interval), "", names), table.index, str)
@@ -108,13 +124,18 @@ def _past_the_horizon(
 def work_orders(plan: Plan) -> pd.DataFrame:
     """The schedule with each asset's description, whether its unit is shut down then, and the
     full test before each one."""
-    tests, assets = plan.schedule, plan.intervals.set_index("tag")
+    tests = plan.schedule
+    assets = plan.intervals.filter(["tag", "description", "last_test"]).set_index("tag")
     shutdowns = pd.MultiIndex.from_frame(plan.site.shutdowns[["unit", "month"]])
-    fulls = tests["month"].where(tests["test"] == "full").groupby(tests["tag"]).shift()
     recorded = assets.get("last_test", pd.Series("", assets.index))  # release 1 wrote none
-    before = fulls.groupby(tests["tag"]).ffill()
+    last_full, before = dict(zip(assets.index.tolist(), recorded.tolist(), strict=True)), []
+    columns = (tests[name].tolist() for name in ("tag", "test", "month"))
+    for tag, test, month in zip(*columns, strict=True):
+        before.append(last_full.get(tag))
+        if test == "full":
+            last_full[tag] = month
     return tests.assign(
         description=tests["tag"].map(assets["description"]),
         in_shutdown=pd.MultiIndex.from_frame(tests[["unit", "month"]]).isin(shutdowns),
-        last_test=before.fillna(tests["tag"].map(recorded)),
+        last_test=pd.array(before, dtype="str"),
     )

@@ -112,7 +112,7 @@ def _example(exceptions: pd.DataFrame) -> str:
 def _most_at_stake(table: pd.DataFrame, among: "pd.Series[bool]") -> list[dict[str, Any]]:
     keys = ["risk_per_year", "margin"]
     order = table.loc[among, keys].sort_values(keys, ascending=[False, True])
-    return records(table.loc[order.index[:_ROWS_LISTED]])
+    return records(table.loc[order.index[:_ROWS_LISTED]]) if len(order) else []
 
 
 def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
@@ -173,4 +173,4 @@ def _curve(curves: Curves, tag: str) -> list[list[Any]]:
 
 
 def _rounded(numbers: np.ndarray, figures: int) -> list[float]:
-    return [float(f"{number:.{figures}g}") for number in numbers.tolist()]
+    return list(map(float, map(f"%.{figures}g".__mod__, numbers.tolist())))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolios.cells.formulas import escaped
+from portfolios.cells.formulas import FORMULA_STARTS, escaped
 from proofplan.files.atomic import replaced_file
 
 
@@ -30,27 +30,40 @@ def header_line(headers: Iterable[str]) -> str:
     return ",".join(_cells(pd.Series(list(headers))))
 
 
-def write_lines(lines: Iterable[str], path: Path, for_excel: bool) -> None:
+def write_lines(lines: Iterable[str], path: Path | str, for_excel: bool) -> None:
     """Excel needs a byte-order mark to read past ASCII. A program may take it for a letter."""
     text = "\r\n".join([*lines, ""])
-    path.write_bytes(text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8"))
+    with Path(path).open("wb") as file:
+        file.write(text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8"))
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
     """Each distinct value is formatted once, which is most of the speed."""
-    if column.dtype == "str":  # a set is quicker than pandas, which works out each hash again
-        given = column.tolist()
-        text_of = {each: _text(each) for each in set(given)}
-        return list(map(text_of.__getitem__, given))
+    if column.dtype == "str":
+        return _text_cells(np.asarray(column).tolist())
     codes, distinct = pd.factorize(column)
-    texts = map(_number if column.dtype.kind == "f" else _text, distinct.tolist())
+    values = distinct.tolist()
+    texts = _numbers(values) if column.dtype.kind == "f" else map(_text, values)
     cells: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()
     return cells
 
 
+def _text_cells(given: list[Any]) -> list[str]:
+    """A set is quicker than pandas, which works out each hash again. Most cells stay as given."""
+    changed = {
+        each: _text(each)
+        for each in set(given)
+        if not isinstance(each, str) or each[:1] in FORMULA_STARTS or _needs_quotes(each)
+    }
+    return list(map(changed.get, given, given)) if changed else given
+
+
+def _needs_quotes(text: str) -> bool:
+    return "," in text or '"' in text or "\n" in text or "\r" in text
+
+
 def _quoted(text: str) -> str:
-    needs_quotes = "," in text or '"' in text or "\n" in text or "\r" in text
-    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
+    return '"' + text.replace('"', '""') + '"' if _needs_quotes(text) else text
 
 
 def _text(value: Any) -> str:
@@ -59,9 +72,9 @@ def _text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return "" if math.isnan(value) else _number(value)
+        return "" if math.isnan(value) else _numbers([value])[0]
     return _quoted(str(value))
 
 
-def _number(value: float) -> str:
-    return f"{value:.6g}" if -1e4 < value < 1e4 else f"{value:.2f}"
+def _numbers(values: list[float]) -> list[str]:
+    return [f"{each:.6g}" if -1e4 < each < 1e4 else f"{each:.2f}" for each in values]

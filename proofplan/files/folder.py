@@ -8,7 +8,6 @@ from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
-from proofplan.documents.report import write_report
 from proofplan.files.books import Book
 from proofplan.files.by_path import Place, plan_of
 from proofplan.files.calendars import write_calendars
@@ -67,15 +66,16 @@ def write(
         )
     read = READ_BACK if _replaces_its_origin(plan, folder, made_from) else ()
     with (
-        workbook_maker(len(plan.intervals) + len(plan.schedule)) as begin,
+        workbook_maker(len(plan.intervals) + len(plan.schedule)) as workbooks,
         staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
     ):
-        packs, changes = WorkPacks(plan), maintenance_changes(plan)
-        books = {f"work_packs/{place}": book for place, book in packs.workbooks().items()}
-        books[WORKBOOK_FILE] = Book(
-            title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes)
-        )
-        workbooks = begin(list(books.values()))
+        packs = WorkPacks(plan)
+        workbooks.begin({f"work_packs/{place}": book for place, book in packs.workbooks().items()})
+        changes = maintenance_changes(plan)
+        book = Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes))
+        workbooks.begin({WORKBOOK_FILE: book})
+        from proofplan.documents.report import write_report  # loads while the other process works
+
         for name, file in TABLE_FILES.items():
             if (table := getattr(plan, name)) is not None:
                 write_csv(table, staging / file, excel_csv)
@@ -94,7 +94,7 @@ def write(
             plan, staging / "calendars", [each / "calendars" for each in sorted(earlier)]
         )
         write_report(plan, staging / "report.html")
-        for place, content in zip(books, workbooks(), strict=True):
+        for place, content in workbooks.finished().items():
             (staging / place).write_bytes(content)
     return folder
 

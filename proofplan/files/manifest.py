@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -12,8 +13,20 @@ def manifest_name(output: OutputSet) -> str:
     return f".proofplan/{output.name}.json"
 
 
-def file_digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+def file_digest(path: Path | os.DirEntry[str]) -> str:
+    with Path(path).open("rb", buffering=0) as file:
+        return hashlib.sha256(file.read()).hexdigest()
+
+
+def digests_within(folder: Path | os.DirEntry[str]) -> dict[str, str]:
+    """Of every file at any depth, by its name with forward slashes."""
+    digests = {}
+    for entry in list(os.scandir(folder)):
+        if entry.is_dir():
+            digests |= {f"{entry.name}/{n}": each for n, each in digests_within(entry).items()}
+        else:
+            digests[entry.name] = file_digest(entry)
+    return digests
 
 
 def recorded_digests(folder: Path, output: OutputSet) -> dict[str, str]:

@@ -14,7 +14,13 @@ from pathlib import Path, PurePosixPath
 
 from proofplan.files.guards import check_not_input, check_output
 from proofplan.files.layout import OutputSet
-from proofplan.files.manifest import file_digest, manifest_name, read_manifest, write_manifest
+from proofplan.files.manifest import (
+    digests_within,
+    file_digest,
+    manifest_name,
+    read_manifest,
+    write_manifest,
+)
 from proofplan.files.staging import new_kept_folder, remove_if_empty, staging_for, swap
 
 _NAMES_SHOWN = 3
@@ -69,15 +75,12 @@ def staged_output(
 def _replacement(
     staging: Path, folder: Path, output: OutputSet, read: Collection[str]
 ) -> _Replacement:
-    new = {
-        path.relative_to(staging).as_posix(): file_digest(path)
-        for path in staging.rglob("*")
-        if path.is_file()
-    }
+    new = digests_within(staging)
     recorded = read_manifest(folder, output)
     unrecorded = [] if recorded else _known_by_signature(folder, output)
     change = _Replacement(dict(new), {name: name for name in new})
-    for name in _present(folder, [*new, *recorded, *output.files, *unrecorded], output):
+    names = [*new, *recorded, *output.files, *unrecorded] if folder.exists() else []
+    for name in _present(folder, names, output):
         digest, written = file_digest(folder / name), _recorded_digest(recorded, name)
         if digest == new.get(name) or (digest == written and name not in read):
             change.removed.append(name)

@@ -254,4 +254,5 @@ def decisions_digest(intervals: pd.DataFrame, schedule: pd.DataFrame) -> str:
     figures = (intervals[name].to_numpy(float, na_value=0).tolist() for name in months)
     policies = zip(intervals[tag].tolist(), *figures, strict=True)
     tests = zip(*(schedule[name].tolist() for name in DECISIONS["schedule"]), strict=True)
-    return hashlib.sha256(json.dumps([sorted(policies), sorted(tests)]).encode()).hexdigest()
+    text = json.dumps([sorted(policies), sorted(tests)], check_circular=False)
+    return hashlib.sha256(text.encode()).hexdigest()

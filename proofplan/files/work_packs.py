@@ -50,20 +50,20 @@ class WorkPacks:
         orders, header = self._orders, header_line([*self._orders.columns, *_RESULTS])
         lines = [line + "," * len(_RESULTS) for line in text_lines(orders)]
 
-        def write_pack(path: Path, positions: Any) -> None:
-            if path.parent not in made:
-                path.parent.mkdir(parents=True, exist_ok=True)
-                made.add(path.parent)
-            write_lines([header, *map(lines.__getitem__, positions.tolist())], path, for_excel=True)
-
-        folder.mkdir()
-        made = {folder}
         by_crew: dict[Any, Any] = orders.groupby(["crew", "month"]).indices
-        for (crew, month), positions in by_crew.items():
-            write_pack(folder / "crews" / self._crews[crew] / f"{month}.csv", positions)
         by_unit: dict[Any, Any] = orders[orders["in_shutdown"]].groupby(["unit", "month"]).groups
-        for (unit, month), positions in by_unit.items():
-            write_pack(folder / "shutdowns" / f"{self._units[unit]} {month}.csv", positions)
+        packs = {
+            (f"crews/{self._crews[crew]}", month): rows for (crew, month), rows in by_crew.items()
+        } | {
+            ("shutdowns", f"{self._units[unit]} {month}"): rows
+            for (unit, month), rows in by_unit.items()
+        }
+        folder.mkdir()
+        for place in {place for place, _ in packs}:
+            (folder / place).mkdir(parents=True)
+        for (place, name), rows in packs.items():
+            own = [header, *map(lines.__getitem__, rows.tolist())]
+            write_lines(own, f"{folder}/{place}/{name}.csv", for_excel=True)
 
     def workbooks(self) -> dict[str, Book]:
         """By their places among the packs: a sheet for each crew's month, in the first year, and
@@ -91,7 +91,7 @@ class WorkPacks:
         }
 
     def _sheet_rows(self, orders: pd.DataFrame, owner: str) -> dict[str, dict[str, list[Any]]]:
-        kinds = self._plan.intervals.set_index("tag")["asset_kind"]
+        kinds = self._plan.intervals[["tag", "asset_kind"]].set_index("tag")["asset_kind"]
         rows: dict[str, dict[str, list[Any]]] = {}
         orders = orders.assign(kind=orders["tag"].map(kinds)).sort_values(["month", "unit", "tag"])
         for test in records(orders):

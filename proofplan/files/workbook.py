@@ -97,9 +97,11 @@ def _summary(plan: Plan) -> pd.DataFrame:
 def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) -> SheetColumn:
     cells, number_format = _typed(name, cells)
     header = plain_header(name, currency)
-    values = with_none_for_blanks(cells)
-    texts = set(values) - {None} if number_format == TEXT else ()
-    longest = max(len(str(each)) for each in (*header.split(), *texts))
+    values = np.asarray(cells).tolist() if cells.dtype == "str" else with_none_for_blanks(cells)
+    texts = set(values) if number_format == TEXT else set()
+    if any(each != each for each in texts):  # blanks are rare, and slow to look for in each cell
+        texts = set(values := with_none_for_blanks(cells))
+    longest = max(map(len, map(str, (*header.split(), *texts - {None}))))
     is_short = number_format == TEXT or name.endswith(("months", "value", "target"))
     narrowest = _NARROWEST if is_short else _NARROWEST + _ROOM
     return SheetColumn(
@@ -114,8 +116,9 @@ def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) ->
 def _typed(name: str, column: "pd.Series[Any]") -> tuple["pd.Series[Any]", str]:
     """A column as text or numbers, with its number format. Excel keeps dates as day counts."""
     if name in _MONTH_COLUMNS or column.dtype.kind == "M":
-        dates = pd.to_datetime(column, format="ISO8601", errors="coerce", cache=False)
-        days = (dates - _EXCEL_EPOCH).dt.days
+        codes, distinct = pd.factorize(column, use_na_sentinel=False)
+        dates = pd.to_datetime(distinct, format="ISO8601", errors="coerce", cache=False)
+        days = pd.Series((dates - _EXCEL_EPOCH).days.take(codes))
         return days, "mmm yyyy" if name in _MONTH_COLUMNS else "yyyy-mm-dd"
     if column.dtype.kind == "b":
         return column.map({True: "yes", False: "no"}), TEXT
