@@ -18,7 +18,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of_sorted
 from models.working import Step
 from optimizer.evaluators.history import last_on_record
-from portfolios.changes.variants import scaled_rates, unchecked_variant
+from portfolios.changes.variants import unchecked_variant, with_rates_times
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
@@ -201,7 +201,7 @@ class Evaluator(ABC):
 
     def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
         """With each part's failure or corrosion rates scaled. There is a policy for each."""
-        table = scaled_rates(self.site, pd.Series(factors, self.rows["tag"]), [self.table])
+        table = {self.table: with_rates_times(self.rows, self.table, factors)}
         found = self.with_rates_of(unchecked_variant(self.site, **table)).figures(policies)
         return found.target_used, found.pfh_limit_used
 

@@ -70,12 +70,13 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
     noise: tuple[FloatArray, IntArray, float],
     shares: FloatArray,
     least_gain: float,
+    scratch: tuple[FloatArray, FloatArray],
 ) -> int:
     """Moves each asset in turn to its best column, and returns how many moved.
 
     `choice`, and `over`, the load less the penalty's origin, are changed in place. `calendars`
     are a book's `slots`. Where `shares` has rows, they are what the assets now take in place of
-    their columns.
+    their columns. `scratch` has three rows of months, and two such rows end to end.
     """
     starts, calendar, booking, cost = columns
     slot_starts, slots = calendars
@@ -83,7 +84,7 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
     first_width, first_price, second_start, second_width, second_price, half_stiffness = penalty
     draws, offsets, heat = noise
     months, moved = len(over), 0
-    levels, rises = np.empty((3, months)), np.empty(2 * months)
+    levels, rises = scratch
     for turn in range(len(assets)):
         asset = assets[turn]
         now = choice[asset]
@@ -104,12 +105,14 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
                         if load <= 0.0:  # as in most months
                             levels[level, month] = 0.0
                             continue
-                        first = min(max(load, 0.0), first_width)
-                        second = min(max(load - second_start, 0.0), second_width)
+                        # Uncompiled, `min` and `max` would take most of the time.
+                        first = load if load < first_width else first_width
+                        past = load - second_start if load > second_start else 0.0
+                        second = past if past < second_width else second_width
                         levels[level, month] = (
                             half_stiffness * (first * first + second * second)
-                            + first_price * max(load - first_width, 0.0)
-                            + second_price * max(load - second_start - second_width, 0.0)
+                            + first_price * (load - first)
+                            + second_price * (past - second)
                         )
                 for month in range(months):
                     rises[month] = levels[1, month] - levels[0, month]

@@ -83,6 +83,7 @@ class Search:
             noise,
             _NO_SHARES if shares is None else as_array(shares, np.float64),
             LEAST_GAIN,
+            (np.empty((3, len(over))), np.empty(2 * len(over))),
         )
         self.load = over + penalty.origin
         return moved

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from models.arrays import FloatArray
 from portfolios.schema import ASSET_TABLES
 from portfolios.site import Site
 
@@ -78,14 +79,15 @@ def scaled_rates(
     for name in names:
         rows = site.table(name)
         factor = _of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
-        factor = factor.astype(float).fillna(1)
-        if name == "equipment":
-            tables[name] = rows.assign(mean_life_years=rows["mean_life_years"] / factor)
-        else:
-            tables[name] = rows.assign(
-                **{each: rows[each] * factor for each in _RATE_COLUMNS[name]}
-            )
+        tables[name] = with_rates_times(rows, name, factor.astype(float).fillna(1).to_numpy())
     return tables
+
+
+def with_rates_times(rows: pd.DataFrame, table: str, factors: FloatArray) -> pd.DataFrame:
+    """With a factor for each row."""
+    if table == "equipment":
+        return rows.assign(mean_life_years=rows["mean_life_years"].to_numpy() / factors)
+    return rows.assign(**{each: rows[each].to_numpy() * factors for each in _RATE_COLUMNS[table]})
 
 
 def _of_elements(elements: pd.DataFrame, scale: "pd.Series[float]") -> "pd.Series[float]":

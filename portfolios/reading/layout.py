@@ -58,21 +58,12 @@ def find_body(
         text for row in grid.cells[header.top_row : header.first_data_row] for text in texts_of(row)
     }
     # Only rows that start oddly, or are nearly empty, need a closer look.
-    odd = {
-        cell
-        for cell in set(leading)
-        if isinstance(cell, str)
-        and (
-            cell in titles
-            or cell[:1] in PADDING
-            or " " in cell
-            or _TOTAL.fullmatch(cell)
-            or _BAND.match(cell)
-            or _RULED.fullmatch(cell)
-        )
-    }
+    firsts = {cell for cell in set(leading) if isinstance(cell, str)}
+    odd = {cell for cell in firsts if cell in titles or cell[:1] in PADDING or " " in cell}
+    for looks_odd in (_TOTAL.fullmatch, _BAND.match, _RULED.fullmatch):
+        odd.update(filter(looks_odd, firsts))
     keep = counts > 0
-    suspects = np.array([cell in odd for cell in leading]) | (counts == 1)
+    suspects = np.fromiter(map(odd.__contains__, leading), bool) | (counts == 1)
     suspects |= ~filled[:, list(matches)].any(axis=1)
     suspects[np.flatnonzero(keep)[-1]] = True
     skipped: dict[str, list[tuple[int, str]]] = {}

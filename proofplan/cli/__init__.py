@@ -1,10 +1,8 @@
 """The `proofplan` command. Commands import the heavy libraries only when they run."""
 
-import gc
 import importlib
 import io
 import logging
-import os
 import pkgutil
 import sys
 from typing import Annotated, Any
@@ -14,6 +12,7 @@ from typer.core import TyperGroup
 
 from proofplan.cli import commands
 from proofplan.cli.help import add_examples, write_groups
+from proofplan.cli.interpreter import run_tuned
 from proofplan.cli.terminal import Warnings, echo
 from proofplan.memory import OUT_OF_MEMORY, RoomForLibraries, is_out_of_memory, reserve
 from proofplan.version import __version__
@@ -82,16 +81,10 @@ for _module in pkgutil.iter_modules(commands.__path__):
 
 
 def main() -> None:
-    gc.set_threshold(3_000_000)  # a run makes millions of small objects, and next to no cycles
-    # The matrices are small, and idle BLAS threads would spin on the core that the solver needs.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         # A Windows pipe's code page lacks many of the characters that users' text holds.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     sys.meta_path.insert(0, RoomForLibraries())
     logging.lastResort = Warnings()
-    try:
-        app(prog_name="proofplan")
-    finally:
-        gc.freeze()  # spares the interpreter a last search for cycles
+    run_tuned(lambda: app(prog_name="proofplan"))

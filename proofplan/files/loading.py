@@ -174,9 +174,11 @@ def _written_tags(folder: Path) -> set[str]:
 def _columns_as_written(path: Path, names: Collection[str]) -> Grid:
     """Its dialect is known, so pandas can pass over the other columns, which is much quicker."""
     table = pd.read_csv(path, usecols=lambda name: name in names, dtype=object, na_filter=False)
-    texts = table.filter(["tag", "crew"])
-    table[texts.columns] = texts.map(unescaped)
-    return Grid(np.vstack([table.columns, table.to_numpy()]), ",")
+    cells = np.vstack([table.columns, table.to_numpy()])
+    for index in np.flatnonzero(table.columns.isin(["tag", "crew"])):
+        if "'" in "".join(texts := cells[:, index].tolist()):
+            cells[:, index] = list(map(unescaped, texts))
+    return Grid(cells, ",")
 
 
 def _with_tests(intervals: pd.DataFrame) -> list[str]:

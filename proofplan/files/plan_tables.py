@@ -188,8 +188,9 @@ class TableReader:
             strangers -= self._tags_past_and_present
         origins = original_tags(strangers, self._tags)
         # With both 7 and 007 in the site, a tag can lose its zeros and still look right.
-        by_number = {as_number(tag): tag for tag in present & self._tags}
-        for tag in sorted(set(expected) - present):
+        absent = sorted(set(expected) - present)
+        by_number = {as_number(tag): tag for tag in present & self._tags} if absent else {}
+        for tag in absent:
             if (number := as_number(tag)) is not None and number in by_number:
                 origins[by_number[number]] = [by_number[number], tag]
         remedy = "Type the tags as text, or make the change in plan.xlsx, which keeps them"
