@@ -193,6 +193,8 @@ def find_bookings(jobs: Jobs, job_of_option: IntArray) -> tuple[Bookings, IntArr
     group = np.zeros(len(jobs), dtype=np.int64)
     group[planned] = 1 + np.arange(len(planned))
     table = Bookings(np.array([each.interval_months for each in every]), is_booked, hours)
+    if not planned:
+        return table, np.arange(len(job_of_option)), np.zeros_like(job_of_option)
     return table, *entries_of(starts_of(sizes), group[job_of_option])
 
 

@@ -1,6 +1,6 @@
 """Groups of jobs that have the same policies and calendars to choose from."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from optimizer.evaluators.jobs import Jobs
 
 
 class Situation(NamedTuple):
-    """All that decides an job's options. Most jobs share theirs with many others."""
+    """All that decides a job's options. Most jobs share theirs with many others."""
 
     last_full: float
     last_any: float
@@ -47,12 +47,15 @@ def situations(jobs: Jobs, extra: Policies | None = None) -> tuple[list[Situatio
         jobs.may_go_untested.tolist(),
         jobs.min_months.tolist(),
         jobs.max_months.tolist(),
-        [kept if jobs.locked[job] else jobs.pinned.get(job) for job, kept in enumerate(today)],
+        [
+            kept if is_locked else jobs.pinned.get(job)
+            for job, (kept, is_locked) in enumerate(zip(today, jobs.locked.tolist(), strict=True))
+        ],
         also,
     )
-    numbers: dict[Situation, int] = {}
-    each = [numbers.setdefault(Situation(*row), len(numbers)) for row in zip(*columns, strict=True)]
-    return list(numbers), np.array(each, dtype=np.int64)
+    numbers: dict[tuple[Any, ...], int] = {}
+    each = [numbers.setdefault(row, len(numbers)) for row in zip(*columns, strict=True)]
+    return list(map(Situation._make, numbers)), np.array(each, dtype=np.int64)
 
 
 def timing_of(situation: Situation, jobs: Jobs) -> Timing:

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +62,7 @@ class Timing:
         """The first full and first partial test of each strictly periodic calendar."""
         firsts = self.first_months(self.last_full, full)
         if partial == NO_TEST:
-            return [(first, 0) for first in firsts]
+            return list(zip(firsts, repeat(0)))
         earliest, latest = self.earliest, self.deadline(self.last_any, partial)
         grid = 1 if full % partial else partial
         starts = [

@@ -148,7 +148,10 @@ class _ReasonWriter:
     ) -> None:
         assets, candidates, found = score.assets, limits.candidates, limits.candidates.assessment
         self._assets, self._jobs, self._candidates = assets, assets.jobs, candidates
-        self._policies, self._cost, self._usable = candidates.policies, found.cost_per_year, usable
+        self._policies, self._usable = candidates.policies, usable
+        # Python's own numbers, which are far quicker than numpy's one at a time.
+        self._cost, self._entry_starts = found.cost_per_year.item, candidates.entry_starts.item
+        self._weighted_risk = found.outcomes.weighted_risk_per_year.item
         self._overhauls = score.counted_overhauls
         self._limits, self._trial, self._pressure = limits, score.trial_of(found), pressure
         self._meets, self._good_practice = (
@@ -162,7 +165,7 @@ class _ReasonWriter:
     def explain(
         self, chosen: int, longer: int, tested: int, own_best: int, moved_by: str
     ) -> _Reason:
-        job, policy = self._policies.job[chosen], self._policy(chosen)
+        job, policy = self._policies.job.item(chosen), self._policy(chosen)
         sentences = [f"{policy[0].upper()}{policy[1:]}."]
         in_shutdowns = (
             self._jobs.needs_shutdown[job] and self._policies.full_months[chosen] != NO_TEST
@@ -214,7 +217,7 @@ class _ReasonWriter:
         later = f"an overhaul every {interval_text(policies.overhaul_months[longer])}"
         if not self._usable[longer]:
             return self._ruled_out(job, longer, later).reason
-        if self._cost[longer] < self._cost[chosen] - _SAME_COST:
+        if self._cost(longer) < self._cost(chosen) - _SAME_COST:
             return ""
         return f"With {later} it would cost {self._difference(longer, chosen)} a year more."
 
@@ -222,7 +225,7 @@ class _ReasonWriter:
         if self._jobs.unused[job]:
             return _Reason("No function uses it, so it keeps today's intervals.", "lock")
         if missed := [entry for entry in self._entries(chosen) if not self._meets[entry]]:
-            return self._missed(job, max(missed, key=lambda each: self._pressure[each].max()))
+            return self._missed(job, max(missed, key=self._most_pressure))
         if self._jobs.locked[job]:
             return _Reason("It is locked to today's intervals.", "lock")
         if self._policies.full_months[chosen] == self._policies.partial_months[chosen] == NO_TEST:
@@ -231,7 +234,7 @@ class _ReasonWriter:
             return self._longest(job)
         if not self._usable[longer]:
             return self._ruled_out(job, longer)
-        if self._cost[longer] < self._cost[chosen] - _SAME_COST:
+        if self._cost(longer) < self._cost(chosen) - _SAME_COST:
             return _Reason("", moved_by)
         return self._dearer(job, chosen, longer)
 
@@ -249,23 +252,24 @@ class _ReasonWriter:
     def _ruled_out(self, job: int, option: int, in_words: str = "") -> _Reason:
         entries, whole = self._entries(option), self._trial.whole
         entry = max(
-            entries, key=lambda each: (not self._good_practice[each], self._pressure[each].max())
+            entries,
+            key=lambda each: (not self._good_practice[each], self._most_pressure(each)),
         )
-        function, used = self._other_tag(job, entry), whole.limit_used[entry]
+        function, used = self._other_tag(job, entry), whole.limit_used[entry].tolist()
         opening = f"With {in_words or self._policy(option)}, " + (
             f"for {function} " if function else ""
         )
         if not self._good_practice[entry]:
             return _Reason(f"{opening}{self._miss(entry)}.", "good practice", function)
-        if used.max() > 1 and self._pressure[entry].max() > 1:
-            limit = "target" if used[:TOLERABILITY].max() > 1 else "tolerability"
+        if max(used) > 1 and self._most_pressure(entry) > 1:
+            limit = "target" if max(used[:TOLERABILITY]) > 1 else "tolerability"
             return _Reason(f"{opening}{self._miss(entry)}.", limit, function)
         for rail, excess in zip(self._assets.rails, self._excess, strict=True):
             if excess[option]:
                 rule = rail.rule(self._policies, option)
                 limit = "failures on record" if rail.name == FAILURES else "guard-rail"
                 return _Reason(f"A longer interval is barred by {rule}.", limit)
-        if (used > self._limits.most_used[self._trial.protection[entry]]).any():
+        if (self._limits.most_used[self._trial.protection[entry]] < used).any():
             margin = self._jobs.settings.practice.target_margin
             text = (
                 f"{self._miss(entry)}, within the {margin:.0%} "
@@ -276,9 +280,9 @@ class _ReasonWriter:
         return _Reason(f"{opening}{text}.", "target", function)
 
     def _dearer(self, job: int, chosen: int, longer: int) -> _Reason:
-        risk = self._candidates.assessment.outcomes.weighted_risk_per_year
+        risk = self._weighted_risk
         pairs = zip(self._entries(chosen), self._entries(longer), strict=True)
-        entry = max(pairs, key=lambda pair: risk[pair[1]] - risk[pair[0]])[0]
+        entry = max(pairs, key=lambda pair: risk(pair[1]) - risk(pair[0]))[0]
         more = f"{self._policy(longer)} would cost {self._difference(longer, chosen)} a year more"
         if not self._assets.protections.is_priced:
             return _Reason(f"Nothing is gained by a longer interval: {more}.", "cost-benefit")
@@ -295,7 +299,7 @@ class _ReasonWriter:
         if not self._assets.protections.is_priced:
             text = "Neither a target nor good practice asks for one, and its risk is not priced."
             return _Reason(text, "good practice")
-        if self._cost[tested] < self._cost[chosen] - _SAME_COST:
+        if self._cost(tested) < self._cost(chosen) - _SAME_COST:
             return _Reason("Good practice asks for none.", moved_by)
         return _Reason(
             f"Good practice asks for none, and nor does cost-benefit: {self._policy(tested)} "
@@ -334,9 +338,11 @@ class _ReasonWriter:
             return f"it falls short of good practice{f' ({rule})' if rule else ''}"
         return limit_text(self._assets.protections, protection, whole, entry)
 
+    def _most_pressure(self, entry: int) -> float:
+        return float(max(self._pressure[entry].tolist()))
+
     def _entries(self, option: int) -> range:
-        starts = self._candidates.entry_starts
-        return range(starts[option], starts[option + 1])
+        return range(self._entry_starts(option), self._entry_starts(option + 1))
 
     def _other_tag(self, job: int, entry: int) -> str:
         """The entry's function, unless the job is that function's own test."""
@@ -347,5 +353,5 @@ class _ReasonWriter:
         return policy_text(self._policies, option)
 
     def _difference(self, dearer: int, cheaper: int) -> str:
-        amount = max(self._cost[dearer] - self._cost[cheaper], 0)
+        amount = max(self._cost(dearer) - self._cost(cheaper), 0)
         return money_text(amount, self._jobs.settings.currency)

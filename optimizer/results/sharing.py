@@ -28,11 +28,13 @@ def target_shares(scored: Score) -> "pd.Series[str]":
     )
     names = np.where(shared, assets.jobs.tags.to_numpy(object)[parts.job], OWN_TEST)
     functions, texts = np.unique(parts.protection[shared]), []
+    order = np.lexsort((-share, parts.protection))
+    shares = zip(names[order].tolist(), share[order].tolist(), strict=True)
+    in_words, used = [f"{name} {each:.1%}" for name, each in shares], whole.target_used
     for function in functions.tolist():
-        own = np.arange(*parts.starts[function : function + 2])
-        listed = [f"{names[part]} {share[part]:.1%}" for part in own[np.argsort(-share[own])]]
-        if has_limit[function] and whole.within_target[function]:
-            listed.append(f"unused {1 - whole.target_used[function]:.1%}")
+        listed = in_words[slice(*parts.starts[function : function + 2])]
+        if has_limit[function] and used[function] <= 1:
+            listed.append(f"unused {1 - used[function]:.1%}")
         of = ("target", "PFH limit")[limit[function]] if has_limit[function] else "PFDavg"
         texts.append(f"Of its {of}: {'; '.join(listed)}.")
     return pd.Series(texts, assets.protections.tags[functions], dtype=str)

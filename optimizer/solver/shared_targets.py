@@ -120,13 +120,25 @@ class SharedTargets:
             needed = np.maximum(use - share[asset], 0)
             hopeful = np.flatnonzero(needed.any(axis=1) & (needed <= left).all(axis=1))
             dearer_by = (own_cost - own_cost[chosen][asset])[hopeful]
-            for option in hopeful[np.argsort(dearer_by, kind="stable")].tolist():
-                more = np.maximum(use[option] - share[asset[option]], 0)
-                if (more <= left).all():
-                    share[asset[option]] = np.maximum(share[asset[option]], use[option])
-                    left -= more
+            order = hopeful[np.argsort(dearer_by, kind="stable")]
+            _hand_out(use[order], asset[order].tolist(), share, left.tolist())
             offered[cluster.options] = (use <= share[asset]).all(axis=1)
         return offered
+
+
+def _hand_out(use: FloatArray, assets: list[int], share: FloatArray, left: list[float]) -> None:
+    """Each option in turn widens its asset's `share` to what it uses, if so much is `left`."""
+    row, target = use.nonzero()
+    entries = list(zip(target.tolist(), use[row, target].tolist(), strict=True))
+    starts = pairwise(starts_of_sorted(row, len(use)).tolist())
+    held = share.data
+    for asset, (first, end) in zip(assets, starts, strict=True):
+        own = entries[first:end]
+        if all(used - held[asset, each] <= left[each] for each, used in own):
+            for each, used in own:
+                if used > held[asset, each]:
+                    left[each] -= used - held[asset, each]
+                    held[asset, each] = used
 
 
 def _search(

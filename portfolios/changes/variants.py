@@ -79,7 +79,7 @@ def scaled_rates(
     for name in names:
         rows = site.table(name)
         factor = _of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
-        tables[name] = with_rates_times(rows, name, factor.astype(float).fillna(1).to_numpy())
+        tables[name] = with_rates_times(rows, name, np.asarray(factor.astype(float).fillna(1)))
     return tables
 
 

@@ -41,6 +41,7 @@ GROUPS = {
         "model": "pipeline --help",
     },
 }
+EXAMPLES = {name: words for group in GROUPS.values() for name, words in group.items()}
 MODEL_EXAMPLES = {
     "safety-function": (
         "--element voting=1oo2,lambda_du_per_hour=5e-6,beta=0.1 --full-interval-months 12"
@@ -61,11 +62,10 @@ def example(name: str, arguments: str) -> str:
 
 def add_examples(commands: dict[str, Any]) -> None:
     """Each command's own help ends with its example."""
-    for examples in GROUPS.values():
-        for name, arguments in examples.items():
-            commands[name].epilog = _epilog(example(name, arguments))
-    for name, arguments in MODEL_EXAMPLES.items():
-        commands["model"].commands[name].epilog = _epilog(example(f"model {name}", arguments))
+    for name, command in commands.items():
+        command.epilog = _epilog(example(name, EXAMPLES[name]))
+    for name, command in commands["model"].commands.items() if "model" in commands else ():
+        command.epilog = _epilog(example(f"model {name}", MODEL_EXAMPLES[name]))
 
 
 def _epilog(line: str) -> str:

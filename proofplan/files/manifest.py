@@ -20,7 +20,7 @@ def file_digest(path: Path | os.DirEntry[str]) -> str:
 
 def digests_within(folder: Path | os.DirEntry[str]) -> dict[str, str]:
     """Of every file at any depth, by its name with forward slashes."""
-    digests = {}
+    digests: dict[str, str] = {}
     for entry in list(os.scandir(folder)):
         if entry.is_dir():
             digests |= {f"{entry.name}/{n}": each for n, each in digests_within(entry).items()}
