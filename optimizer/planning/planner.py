@@ -38,6 +38,9 @@ from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress, relative
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
+# Settling, explaining and writing a plan take about this many times as long as evaluating the
+# policies, at any size. More ends a run further before its time limit, with less search.
+_FINISHING_TO_EVALUATING = 4
 _SOMETIMES_UNAVOIDABLE = (
     findings.PAST_TARGET,
     findings.TARGET_MISSED,
@@ -62,6 +65,7 @@ def plan(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     freeze_months: int = 0,
+    limit_includes_writing: bool = False,
 ) -> Plan:
     """The work of `proofplan.plan`, which explains the options."""
     _check_options(earlier, freeze_months, max_risk, budget)
@@ -70,12 +74,14 @@ def plan(
     control = _control(gap, time_limit_seconds, on_progress, stop)
 
     control.report("Evaluating policies")
-    assets = pinned_assets(site, pins)
+    started, assets = time.monotonic(), pinned_assets(site, pins)
     today = score_today(site, assets)
     limit = _limit("risk_per_year", max_risk, today) or _limit("spend_per_year", budget, today)
     if limit:
         require_priced_risk(site, "A risk cap or a budget")
     choices = find_choices(assets)
+    reserve_seconds = _FINISHING_TO_EVALUATING * (time.monotonic() - started)
+    control = control.sooner_by(reserve_seconds * limit_includes_writing)
     before, changes = None if earlier is None else EarlierPlan(assets, earlier, freeze_months), None
     if before is not None:
         choices = with_early_tests(choices, before)

@@ -1,5 +1,6 @@
 """When a solve ends, and what it tells the caller on the way."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -62,6 +63,12 @@ class Control:
         if self.deadline is not None and time.monotonic() >= self.deadline:
             return "time limit"
         return None
+
+    def sooner_by(self, seconds: float) -> "Control":
+        return self if self.deadline is None else replace(self, deadline=self.deadline - seconds)
+
+    def seconds_left(self) -> float:
+        return math.inf if self.deadline is None else max(self.deadline - time.monotonic(), 0)
 
     def should_stop(self) -> bool:
         return self.cut_short_by() is not None

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
-from scipy.optimize import linprog
 
 from models.arrays import FloatArray
 from models.ragged import first_least, row_minima
+from optimizer.solver.control import Control
 from optimizer.solver.problem import CrewProblem
 from optimizer.solver.shared_targets import SharedTargets
 
@@ -16,15 +16,18 @@ from optimizer.solver.shared_targets import SharedTargets
 PRICE_STEPS = 40
 
 
-def level_prices(problems: Sequence[CrewProblem], targets: SharedTargets) -> FloatArray:
+def level_prices(
+    problems: Sequence[CrewProblem], targets: SharedTargets, control: Control
+) -> FloatArray:
     """By crew: the dual of its hours over the whole horizon, in the linear relaxation."""
     cost = np.concatenate([problem.cost for problem in problems])
     hours = np.concatenate([problem.typical_option_hours for problem in problems])
     crew = np.repeat(np.arange(len(problems)), [len(problem.cost) for problem in problems])
     normal = np.array([problem.normal_hours.sum() for problem in problems])
     most = np.bincount(crew[targets.starts[:-1]], -row_minima(-hours, targets.starts))
-    if (most <= normal).all():
+    if (most <= normal).all() or control.should_stop():
         return np.zeros(len(problems))
+    from scipy.optimize import linprog  # slow to load
 
     joined = np.concatenate([cluster.options for cluster in targets.clusters])
     free = ~np.isin(np.arange(len(cost)), joined)
@@ -60,6 +63,7 @@ def level_prices(problems: Sequence[CrewProblem], targets: SharedTargets) -> Flo
         A_eq=one_each,
         b_eq=np.ones(one_each.shape[0]),
         bounds=np.column_stack([np.zeros(columns), most_taken]),
+        options={"time_limit": control.seconds_left()},
     )
     # Any prices give a true bound and a sound plan, so none will do where this fails.
     return np.maximum(-result.ineqlin.marginals[:crews], 0) if result.success else np.zeros(crews)

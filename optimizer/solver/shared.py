@@ -67,7 +67,7 @@ class SharedSolver:
         control = self._control
         goal = control.gap if control.gap_is_named else max(control.gap, SETTLE_FOR_GAP)
         control.report("Pricing crew hours")
-        levels = level_prices(self._problems, self._targets)
+        levels = level_prices(self._problems, self._targets, control)
         prices = [
             np.full_like(p.normal_hours, x) for p, x in zip(self._problems, levels, strict=True)
         ]

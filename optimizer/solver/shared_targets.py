@@ -171,6 +171,8 @@ def _search(
     model = target_model(cost, starts, sparse.csr_array(use))
 
     def run() -> tuple[IntArray, float]:
+        if should_stop():
+            return start, 0.0
         settings = _HIGHS_OPTIONS | {"mip_abs_gap": tolerance}
         found = model.solve(np.searchsorted(options, start), settings, should_stop)
         own = start if found.choice is None else options[found.choice]

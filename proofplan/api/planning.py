@@ -31,6 +31,7 @@ def plan(
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
     freeze_months: int = 0,
+    limit_includes_writing: bool = False,
 ) -> Plan:
     """Choose the intervals and dates of every test on a site, at the least cost a year.
 
@@ -52,6 +53,8 @@ def plan(
         stop: Set this event, from any thread, to finish early with the best found so far.
         freeze_months: With `earlier`, keep its tests in this many first months as they are. A
             missed test is still added, and what a target needs still changes; both are listed.
+        limit_includes_writing: Stop searching early enough that finishing the plan and a call of
+            `write` also fit within `time_limit_seconds`, as nearly as can be foreseen.
 
     Returns:
         The plan. Where a target or a crew's hours cannot be kept, no error is raised: it is the
@@ -79,5 +82,6 @@ def plan(
         on_progress=on_progress,
         stop=stop,
         freeze_months=freeze_months,
+        limit_includes_writing=limit_includes_writing,
     )
     return with_verdict_counts(made)

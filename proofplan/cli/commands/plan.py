@@ -63,19 +63,20 @@ def plan_command(
         check_output(out, PLAN_OUTPUT, site)
         with progress_display() as on_progress:
             loaded = site_given(site, updated_rates)
+            before = load_earlier_plan(earlier, loaded) if earlier else None
             if time_limit is not None and time_limit > 0:
-                # Finishing and writing take about as long again as starting and reading did.
-                time_limit = max(time_limit - 2 * (time.monotonic() - started), 0)
+                time_limit = max(time_limit - (time.monotonic() - started), 0)
             plan = proofplan.plan(
                 loaded,
                 gap=gap,
                 time_limit_seconds=time_limit,
-                earlier=load_earlier_plan(earlier, loaded) if earlier else None,
+                earlier=before,
                 max_risk=max_risk,
                 budget=budget,
                 on_progress=on_progress,
                 stop=stop,
                 freeze_months=freeze,
+                limit_includes_writing=True,
             )
         proofplan.write(plan, out, excel_csv=excel_csv, made_from=earlier)
     finish(plan, out, as_json)
