@@ -30,11 +30,10 @@ def header_line(headers: Iterable[str]) -> str:
     return ",".join(_cells(pd.Series(list(headers))))
 
 
-def write_lines(lines: Iterable[str], path: Path | str, for_excel: bool) -> None:
+def write_lines(lines: Iterable[str], path: Path, for_excel: bool) -> None:
     """Excel needs a byte-order mark to read past ASCII. A program may take it for a letter."""
     text = "\r\n".join([*lines, ""])
-    with Path(path).open("wb") as file:
-        file.write(text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8"))
+    path.write_bytes(text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8"))
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:

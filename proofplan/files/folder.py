@@ -1,11 +1,13 @@
 """Writes a plan's folder."""
 
 import json
+from contextlib import AbstractContextManager
 from os import PathLike
 from pathlib import Path
 
 from optimizer.results.handover import maintenance_changes
 from optimizer.results.plan import Plan
+from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.files.books import Book
@@ -18,8 +20,10 @@ from proofplan.files.outputs import staged_output
 from proofplan.files.plan_tables import decisions_digest
 from proofplan.files.work_packs import WorkPacks
 from proofplan.files.workbook import plan_sheets
-from proofplan.files.workbook_process import workbook_maker
+from proofplan.files.workbook_process import workbook_writer
 from proofplan.version import __version__
+
+_ROWS_AN_ASSET = 3  # its own row, and those of its tests: few plans have fewer
 
 
 def write(
@@ -66,14 +70,14 @@ def write(
         )
     read = READ_BACK if _replaces_its_origin(plan, folder, made_from) else ()
     with (
-        workbook_maker(len(plan.intervals) + len(plan.schedule)) as workbooks,
         staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
+        workbook_writer(len(plan.intervals) + len(plan.schedule)) as workbooks,
     ):
         packs = WorkPacks(plan)
-        workbooks.begin({f"work_packs/{place}": book for place, book in packs.workbooks().items()})
+        workbooks.begin(packs.workbooks(staging / "work_packs"))
         changes = maintenance_changes(plan)
         book = Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes))
-        workbooks.begin({WORKBOOK_FILE: book})
+        workbooks.begin({staging / WORKBOOK_FILE: book})
         from proofplan.documents.report import write_report  # loads while the other process works
 
         for name, file in TABLE_FILES.items():
@@ -94,9 +98,14 @@ def write(
             plan, staging / "calendars", [each / "calendars" for each in sorted(earlier)]
         )
         write_report(plan, staging / "report.html")
-        for place, content in workbooks.finished().items():
-            (staging / place).write_bytes(content)
+        workbooks.finish()
     return folder
+
+
+def ready_to_write(site: Site) -> AbstractContextManager[object]:
+    """A `write` of the site's plan within this block finds its second process already started."""
+    assets = sum(len(site.table(each.name)) for each in ASSET_TABLES)
+    return workbook_writer(_ROWS_AN_ASSET * assets)
 
 
 def _replaces_its_origin(plan: Plan, folder: Path, made_from: str | PathLike[str] | None) -> bool:

@@ -13,19 +13,20 @@ def manifest_name(output: OutputSet) -> str:
     return f".proofplan/{output.name}.json"
 
 
-def file_digest(path: Path | os.DirEntry[str]) -> str:
-    with Path(path).open("rb", buffering=0) as file:
+def file_digest(path: Path) -> str:
+    with path.open("rb", buffering=0) as file:
         return hashlib.sha256(file.read()).hexdigest()
 
 
-def digests_within(folder: Path | os.DirEntry[str]) -> dict[str, str]:
+def digests_within(folder: Path) -> dict[str, str]:
     """Of every file at any depth, by its name with forward slashes."""
     digests: dict[str, str] = {}
     for entry in list(os.scandir(folder)):
+        name, path = entry.name, folder / entry.name
         if entry.is_dir():
-            digests |= {f"{entry.name}/{n}": each for n, each in digests_within(entry).items()}
+            digests |= {f"{name}/{own}": each for own, each in digests_within(path).items()}
         else:
-            digests[entry.name] = file_digest(entry)
+            digests[name] = file_digest(path)
     return digests
 
 

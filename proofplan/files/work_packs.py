@@ -58,16 +58,15 @@ class WorkPacks:
             ("shutdowns", f"{self._units[unit]} {month}"): rows
             for (unit, month), rows in by_unit.items()
         }
-        folder.mkdir()
+        folder.mkdir(exist_ok=True)
         for place in {place for place, _ in packs}:
-            (folder / place).mkdir(parents=True)
+            (folder / place).mkdir(parents=True, exist_ok=True)
         for (place, name), rows in packs.items():
             own = [header, *map(lines.__getitem__, rows.tolist())]
-            write_lines(own, f"{folder}/{place}/{name}.csv", for_excel=True)
+            write_lines(own, folder.joinpath(place, f"{name}.csv"), for_excel=True)
 
-    def workbooks(self) -> dict[str, Book]:
-        """By their places among the packs: a sheet for each crew's month, in the first year, and
-        a workbook for each unit's next shutdown."""
+    def workbooks(self, folder: Path) -> dict[Path, Book]:
+        """A sheet for each crew's month in the first year; a book for each unit's next shutdown."""
         orders, settings = self._orders, self._plan.site.settings
         end = month_name(MONTHS_IN_A_WORKBOOK, settings.start)
         stopped = orders[orders["in_shutdown"]]
@@ -80,7 +79,7 @@ class WorkPacks:
             for unit, rows in self._sheet_rows(stopped, "unit").items()
         }
         return {
-            place: Book(
+            folder / place: Book(
                 # A long title loses its end.
                 title=f"Work pack, {whose}: {settings.name}",
                 footnote=_FOOTNOTE,
