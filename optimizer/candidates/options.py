@@ -1,12 +1,11 @@
 """The options open to each job: a policy, with the family of calendars that can carry it."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
-from itertools import filterfalse, pairwise
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -16,7 +15,7 @@ from models.ragged import entries_of, first_least, row_minima, starts_of, starts
 from optimizer.candidates.book import BookBuilder, CalendarBook
 from optimizer.candidates.overhauls import Bookings, find_bookings
 from optimizer.candidates.situations import Situation, situations
-from optimizer.candidates.timing import Calendar, Months, Timing, catch_up_month
+from optimizer.candidates.timing import Calendar, Months, Timing, catch_up_month, periodic_calendar
 from optimizer.evaluators.assets import Assessment, Assets
 from optimizer.evaluators.base import NO_TEST, Policies
 
@@ -196,10 +195,8 @@ class _OptionFinder:
         self._accepted, self._horizon, self._catch_up = accepted, horizon, catch_up
         self.builder = BookBuilder(horizon)
         self._periodic_family = cache(self._new_periodic_family)
-        # By policy and first tests. Many families share each calendar.
-        self._periodic_numbers: dict[tuple[int, int], dict[tuple[int, int], int]] = defaultdict(
-            dict
-        )
+        # Many families share each calendar.
+        self._numbers = cache(self._calendar_numbers)
 
     def options(self, situation: Situation) -> list[_Option]:
         timing = Timing(situation.last_full, situation.last_any, self._horizon, self._catch_up)
@@ -214,12 +211,15 @@ class _OptionFinder:
         return options
 
     def _new_periodic_family(self, timing: Timing, full: int, partial: int) -> int:
+        starts = timing.periodic(full, partial) if full else timing.first_partials((), partial)
+        return self.builder.numbered_family(map(self._numbers(full, partial), starts))
+
+    def _calendar_numbers(self, full: int, partial: int) -> Callable[[Any], int]:
+        """By their first tests. Without full tests, that is the first partial one alone."""
         if full == NO_TEST:
-            return self.builder.family(timing.with_partials((), partial))
-        numbers, starts = self._periodic_numbers[full, partial], timing.periodic(full, partial)
-        for firsts in filterfalse(numbers.__contains__, starts):
-            numbers[firsts] = self.builder.calendar(timing.periodic_calendar(full, partial, firsts))
-        return self.builder.numbered_family(map(numbers.__getitem__, starts))
+            return cache(lambda first: self.builder.calendar(Calendar((), partial, first)))
+        policy = self._horizon, full, partial
+        return cache(lambda firsts: self.builder.calendar(periodic_calendar(*policy, firsts)))
 
     def _periodic_policies(self, situation: Situation) -> Iterator[tuple[int, int]]:
         if situation.locked_to:
@@ -253,7 +253,7 @@ class _OptionFinder:
     ) -> list[_Option]:
         by_share: dict[float, list[Calendar]] = {}
         for firsts in timing.periodic(full, partial):
-            calendar = timing.periodic_calendar(full, partial, firsts)
+            calendar = periodic_calendar(self._horizon, full, partial, firsts)
             outside = sum(month not in shutdowns for month in calendar.full_tests)
             share = outside / len(calendar.full_tests) if calendar.full_tests else 1.0
             by_share.setdefault(share, []).append(calendar)

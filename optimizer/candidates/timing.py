@@ -2,6 +2,7 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise, repeat
@@ -77,20 +78,17 @@ class Timing:
             for sooner in range(earliest + (start - earliest) % partial, start + 1, partial)
         ]
 
-    def periodic_calendar(self, full: int, partial: int, firsts: tuple[int, int]) -> Calendar:
-        return Calendar(
-            _every(firsts[0], self.horizon, full), partial, min(firsts[1], self.horizon)
-        )
-
     def with_partials(self, fulls: Months, partial: int) -> list[Calendar]:
         """Calendars round fixed full tests, one for each month that the first partial may take."""
+        return [Calendar(fulls, partial, start) for start in self.first_partials(fulls, partial)]
+
+    def first_partials(self, fulls: Months, partial: int) -> Sequence[int]:
         if partial == NO_TEST:
-            return [Calendar(fulls)]
+            return [0]
         first_full = fulls[0] if fulls else self.horizon
         if first_full <= self.deadline(self.last_any, partial):
-            return [Calendar(fulls, partial, first_full)]
-        starts = self.first_months(self.last_any, partial)
-        return [Calendar(fulls, partial, start) for start in starts]
+            return [first_full]
+        return self.first_months(self.last_any, partial)
 
     def in_shutdowns(self, shutdowns: Months, longest_gap: int) -> list[Months]:
         """Full tests that keep `longest_gap`: any first shutdown, then always the last in reach.
@@ -154,6 +152,10 @@ class Timing:
         if caught_up or not math.isfinite(self.last_full):
             return max(gap, dates[0] + 1)
         return max(gap, dates[0] - int(self.last_full))
+
+
+def periodic_calendar(horizon: int, full: int, partial: int, firsts: tuple[int, int]) -> Calendar:
+    return Calendar(_every(firsts[0], horizon, full), partial, min(firsts[1], horizon))
 
 
 @lru_cache(maxsize=4096)

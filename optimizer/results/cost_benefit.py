@@ -5,9 +5,11 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray
+from models.arrays import FloatArray, IntArray
+from models.ragged import distinct_of, first_least, starts_of_sorted
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.evaluators.jobs import Jobs
 
 
 def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
@@ -29,25 +31,16 @@ def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
     untested = weighted_risk(own.with_tests(0 * full, 0 * full))
     benefit, cost = np.maximum(untested - weighted_risk(own), 0), jobs.testing_spend_per_year(own)
     merit = np.where(np.isinf(own.any_gap_months), -1.0, _merit(benefit, cost))
-    unproven, to_beat = merit < 1, np.nextafter(merit, np.inf)  # the policy's own wins a tie
-    # The cheapest tests come first, and rule out those that removing all the risk would not repay.
-    for months in reversed(jobs.settings.intervals_months):
-        for trial, possible in (
-            ((NO_TEST, months), jobs.has_partial[job]),
-            ((months, NO_TEST), True),
-        ):
-            trials = own.with_tests(np.full(len(own), trial[0]), np.full(len(own), trial[1]))
-            price = jobs.testing_spend_per_year(trials)
-            is_open = unproven & possible & (months >= jobs.min_months[job])
-            if not len(at := np.flatnonzero(is_open & (_merit(untested, price) >= to_beat))):
-                continue
-            gain = np.maximum(untested[at] - weighted_risk(trials.take(at)), 0)
-            trial_merit = _merit(gain, price[at])
-            better = trial_merit >= to_beat[at]
-            at = at[better]
-            merit[at] = to_beat[at] = trial_merit[better]
-            benefit[at], cost[at] = gain[better], price[at]
-            full[at], partial[at] = trial
+    at, trials = _single_tests(jobs, own, np.flatnonzero(merit < 1))
+    price = jobs.testing_spend_per_year(trials)
+    hopeful = _merit(untested[at], price) > merit[at]  # were it to remove all the risk
+    at, trials, price = at[hopeful], trials.take(hopeful), price[hopeful]
+    gain = np.maximum(untested[at] - weighted_risk(trials), 0)
+    best = first_least(-_merit(gain, price), starts_of_sorted(distinct_of(at)[1], 0))
+    best = best[_merit(gain[best], price[best]) > merit[at[best]]]  # the policy's own wins a tie
+    at = at[best]
+    benefit[at], cost[at], merit[at] = gain[best], price[best], _merit(gain[best], price[best])
+    full[at], partial[at] = trials.full_months[best], trials.partial_months[best]
 
     return pd.DataFrame(
         {
@@ -60,6 +53,15 @@ def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
         },
         index=jobs.tags[job],
     )
+
+
+def _single_tests(jobs: Jobs, own: Policies, among: IntArray) -> tuple[IntArray, Policies]:
+    """For these of the policies: each kind of test alone, at each interval that is open to it."""
+    months = np.repeat(jobs.settings.intervals_months, 2)
+    is_full, job = np.arange(len(months)) % 2 == 0, own.job[among, None]
+    row, trial = np.nonzero((months >= jobs.min_months[job]) & (is_full | jobs.has_partial[job]))
+    full, partial = (np.where(each, months, NO_TEST)[trial] for each in (is_full, ~is_full))
+    return among[row], own.take(among[row]).with_tests(full, partial)
 
 
 def _merit(benefit: FloatArray, cost: FloatArray) -> FloatArray:

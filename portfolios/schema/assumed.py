@@ -45,6 +45,8 @@ def value_text(value: Any) -> str:
 
 def assumed_cells(rows: pd.DataFrame) -> Iterator[tuple[str, BoolArray]]:
     """Each column that has marks in force, and their rows."""
+    if not any(np.asarray(rows[ASSUMED.name]).tolist()):
+        return
     codes, cells = pd.factorize(rows[ASSUMED.name])
     marks = [marks_in(cell) for cell in cells]
     for name in dict.fromkeys(name for each in marks for name in each if name in rows):

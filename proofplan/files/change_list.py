@@ -20,10 +20,9 @@ def in_system_terms(
     if system is not None and (system := system.casefold()) not in SYSTEMS:
         raise InputError(f"The system is one of: {', '.join(SYSTEMS)}.")
     date_format = {"sap": "%d.%m.%Y", "maximo": "%Y-%m-%d"}.get(system or "", export.date_format)
-    days = changes["next_due_date"]
-    due = days.astype(object).map(
-        {day: day.strftime(date_format) for day in days.dropna().unique()}
-    )
+    codes, days = pd.factorize(changes["next_due_date"])
+    texts = pd.array([day.strftime(date_format) for day in days], dtype="str")
+    due = pd.Series(texts.take(codes, allow_fill=True), changes.index)
     if system is None:
         added = [name + "_" * (name in export.headers) for name in changes.columns[-2:]]
         return changes.assign(next_due_date=due).set_axis([*export.headers, *added], axis=1)
