@@ -24,7 +24,7 @@ from benchmarks.processes import Run, run_python
 RELEASE_1 = "7cde104"
 PEERS = {"plain MILP": "benchmarks.plain_milp", "CP-SAT": "benchmarks.cp_sat"}
 PEER_TIMES_OURS = 10  # a peer is stopped once this is shown
-REPEATS = 3  # of the short runs that the rest are measured by
+REPEATS = 7  # of the short runs that the rest are measured by
 _CHECKOUT = Path(__file__).parents[1]
 _PARTS = ("shapes", "seeds", "large", "questions", "browser", "baselines", "peers")
 Summary = dict[str, Any]
@@ -62,19 +62,10 @@ class _Benchmark:
         else:
             make = "import proofplan as p, sys; p.write_site(p.synthetic_site(), sys.argv[1])"
             run_python("-c", make, folder / "reference", cwd=earlier)
-        command = (
-            "-m",
-            "proofplan",
-            "plan",
-            folder / "reference",
-            "--out",
-            folder / "release 1 plan",
-        )
-        self._unit_seconds = median(
-            run_python(*command, cwd=earlier).seconds for _ in range(REPEATS)
-        )
+        self._earlier = earlier
+        run, self._unit_seconds = self._by_turns("reference", "reference")
         print(f"R, release 1 on the reference site: {self._unit_seconds:.1f} s")
-        self._plan("reference", repeats=REPEATS)
+        self._report("reference", "reference", run, self._unit_seconds)
         self._generated("shared", shared=True)
 
     def _release_1(self) -> Path:
@@ -93,8 +84,11 @@ class _Benchmark:
         self._changed("  every interval, 1 to 120", "scale 0.2", sites.with_every_interval)
         earlier = ("--from", self._folder / "reference plan")
         name = "re-plan, a shutdown moved"
-        self._changed(name, "reference", sites.with_a_shutdown_moved, *earlier, repeats=REPEATS)
-        for name in ("reference", "shared"):
+        sites.with_a_shutdown_moved(self._copy("reference", name))
+        run, unit_seconds = self._by_turns(name, name, *earlier)
+        self._report(name, name, run, unit_seconds)
+        print(f"  R, taken by turns with it: {unit_seconds:.1f} s")
+        for name in ("reference", "shared", "shared, targets only"):
             limit = round(0.6 * self._results[name][0].seconds, 1)
             run = self._plan(f"{name}, --time-limit {limit}", "--time-limit", limit, site=name)
             print(f"  it ends {(run.seconds - limit) / self._unit_seconds:.2f} R after the limit")
@@ -194,30 +188,42 @@ class _Benchmark:
         self._generator.write(self._folder / name, **options)
         return self._plan(name)
 
-    def _changed(
-        self,
-        name: str,
-        base: str,
-        change: Callable[[Path], None],
-        *options: object,
-        repeats: int = 1,
-    ) -> None:
-        change(shutil.copytree(self._folder / base, self._folder / name))
-        self._plan(name, *options, repeats=repeats)
+    def _changed(self, name: str, base: str, change: Callable[[Path], None]) -> None:
+        change(self._copy(base, name))
+        self._plan(name)
 
-    def _plan(self, name: str, *options: object, site: str = "", repeats: int = 1) -> Run:
-        source, out = self._folder / (site or name), self._folder / f"{name} plan"
-        runs = []
-        for _ in range(repeats):
-            shutil.rmtree(out, ignore_errors=True)
-            runs.append(run_python("-m", "proofplan", "plan", source, "--out", out, *options))
-        run = sorted(runs, key=lambda each: each.seconds)[repeats // 2]
+    def _copy(self, base: str, name: str) -> Path:
+        return shutil.copytree(self._folder / base, self._folder / name)
+
+    def _plan(self, name: str, *options: object, site: str = "") -> Run:
+        run = self._run(name, site or name, *options)
+        return self._report(name, site or name, run, self._unit_seconds)
+
+    def _run(self, name: str, site: str, *options: object, cwd: Path = _CHECKOUT) -> Run:
+        shutil.rmtree(out := self._folder / f"{name} plan", ignore_errors=True)
+        command = "-m", "proofplan", "plan", self._folder / site, "--out", out
+        return run_python(*command, *options, cwd=cwd)
+
+    def _by_turns(self, name: str, site: str, *options: object) -> tuple[Run, float]:
+        """The median run, and R from runs between them, since a shared machine's speed drifts."""
+        pairs = [
+            (
+                self._run(name, site, *options),
+                self._run("release 1", "reference", cwd=self._earlier),
+            )
+            for _ in range(REPEATS)
+        ]
+        runs = sorted((own for own, _ in pairs), key=lambda each: each.seconds)
+        return runs[REPEATS // 2], median(earlier.seconds for _, earlier in pairs)
+
+    def _report(self, name: str, site: str, run: Run, unit_seconds: float) -> Run:
+        source, out = self._folder / site, self._folder / f"{name} plan"
         summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
         self._results[name] = run, summary
         lacking = f"  lacks {summary['shortfall_hours']:,.0f} h" * bool(summary["shortfall_hours"])
         print(
-            f"{name:34}{summary['assets']:>7,} assets {run.seconds:5.1f} s "
-            f"{run.seconds / self._unit_seconds:5.2f} R {run.megabytes:6,.0f} MB  "
+            f"{name:40}{summary['assets']:>7,} assets {run.seconds:5.1f} s "
+            f"{run.seconds / unit_seconds:5.2f} R {run.megabytes:6,.0f} MB  "
             f"gap {summary['gap']:.3%}{self._audit(source, out)}{lacking}",
             flush=True,
         )

@@ -1,5 +1,6 @@
 """Plans again from an earlier plan, and lists each change with its cause."""
 
+import logging
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -32,6 +33,7 @@ from optimizer.solver.problem import Columns
 from optimizer.solver.repair import repair
 from optimizer.solver.solve import Solution
 from portfolios.schema.months import month_name, month_names
+from portfolios.schema.problems import listed
 
 if TYPE_CHECKING:
     from optimizer.solver.shared import SharedSolver
@@ -41,9 +43,13 @@ _NEW = "It is new."
 _THAWED = "This changes a frozen month."
 # All that a re-plan sees of the earlier plan's tables, so that a reader may skip the rest.
 USED_COLUMNS = (*SCORED_COLUMNS, FORCED, "crew", "hour_price_per_year")
+_log = logging.getLogger(__name__)
 
 
 def as_used(earlier: Plan) -> Plan:
+    scheduled = set(earlier.schedule["tag"].tolist())
+    if strays := sorted(scheduled.difference(earlier.intervals["tag"].tolist()), key=str):
+        _log.warning("The schedule has tags that the plan lacks: %s.", listed(map(str, strays)))
     tables: dict[str, Any] = {
         name: getattr(earlier, name).filter(USED_COLUMNS)
         for name in ("intervals", "schedule", "crew_load", "exceptions")
@@ -60,9 +66,7 @@ class EarlierPlan:
         still_tested = table["tag"].isin(jobs.tags)
         self.policies, self.known = policies_in_force(assets, table)
         had_tests = table[["full_interval_months", "partial_interval_months"]].notna().any(axis=1)
-        self._removed = table.loc[
-            ~table["tag"].isin(assets.rows.tags) | (had_tests & ~still_tested), "tag"
-        ]
+        self._removed = table[~table["tag"].isin(assets.rows.tags) | (had_tests & ~still_tested)]
 
         start = plan_start(earlier, assets.site)
         end = start + earlier.summary.get("horizon_months", settings.horizon_months)
@@ -184,14 +188,25 @@ class EarlierPlan:
                     own.overhaul_months[changed]
                 )
         gone = {
-            "tag": self._removed,
+            "tag": self._removed["tag"],
             "change": "removed",
             "cause": "The site no longer has this test.",
+            **self._what_the_removed_had(table),
         }
         tags = self._assets.rows.tags
         testless = tags[~tags.isin(jobs.tags) & ~tags.isin(self._plan.intervals["tag"])]
         new = {"tag": testless, "change": "added", "cause": _NEW}
         return pd.concat([table, pd.DataFrame(new), pd.DataFrame(gone)], ignore_index=True)
+
+    def _what_the_removed_had(self, changes: pd.DataFrame) -> dict[str, Any]:
+        removed, tests = self._removed, self._plan.schedule
+        if removed.empty:
+            return {}
+        start = month_name(self._months.start, self._assets.site.settings.start)
+        tests = tests[tests["tag"].isin(removed["tag"]) & (tests["test"] == "full")]
+        months = tests[tests["month"] >= start].sort_values("month").groupby("tag")["month"]
+        intervals = {f"old_{name}": removed[name] for name in removed if f"old_{name}" in changes}
+        return intervals | {"old_full_tests": removed["tag"].map(months.agg(" ".join))}
 
     def succeeded_by(self, made: Plan, now: Score, changes: pd.DataFrame) -> Plan:
         """The new plan, with what it must say of this one."""

@@ -3,6 +3,7 @@
 import gc
 import os
 from collections.abc import Callable
+from contextlib import suppress
 
 _LARGEST_REUSED_BYTES = 30 * 2**20  # fresh pages for every array take a fiftieth of a run
 _STACK_WORDS = 2**15  # gives a block twice this size, whose pages cost nothing until they are used
@@ -12,7 +13,8 @@ def run_tuned(command: Callable[[], object]) -> None:
     gc.set_threshold(3_000_000)  # a run makes millions of small objects, and next to no cycles
     # The matrices are small, and idle BLAS threads would spin on the core that the solver needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    bytes(_LARGEST_REUSED_BYTES)  # once it has freed this, glibc reuses smaller blocks
+    with suppress(MemoryError):
+        bytes(_LARGEST_REUSED_BYTES)  # once it has freed this, glibc reuses smaller blocks
 
     def in_a_large_frame() -> None:
         command()

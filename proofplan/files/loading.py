@@ -20,7 +20,7 @@ from portfolios.reading import load_site
 from portfolios.reading.sheets import Grid
 from portfolios.reading.sources import WORKBOOK_SUFFIXES, file_sheets
 from portfolios.reading.text_files import read_text_grid
-from portfolios.schema.problems import InputError, Problem, listed
+from portfolios.schema.problems import InputError, Problem
 from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.site import Site
 from proofplan.files.layout import PLAN_OUTPUT, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
@@ -64,10 +64,7 @@ def load_earlier_plan(folder: str | PathLike[str], site: Site) -> Plan:
     from optimizer.planning.replanning import USED_COLUMNS  # and with it the whole solver
 
     # The reader tells an asset's row from a total by its measure.
-    plan = _loaded(Path(folder).expanduser(), site, {*USED_COLUMNS, *_NEXT_TESTS, "measure"})
-    if strays := set(plan.schedule["tag"].tolist()).difference(plan.intervals["tag"].tolist()):
-        _log.warning("The schedule has tags that the plan lacks: %s.", listed(sorted(strays)))
-    return plan
+    return _loaded(Path(folder).expanduser(), site, {*USED_COLUMNS, *_NEXT_TESTS, "measure"})
 
 
 def _loaded(path: Path, site: Site, results: Collection[str] | None) -> Plan:

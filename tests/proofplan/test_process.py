@@ -52,3 +52,13 @@ def test_a_module_that_hides_ours_is_named_with_the_cure(tmp_path, name, form):
 def test_a_plain_folder_of_that_name_does_no_harm(tmp_path):
     (tmp_path / "models").mkdir()
     assert python(tmp_path, "import proofplan, models.checks").returncode == 0
+
+
+@pytest.mark.parametrize("command", ["plan", "whatif", "defer", "model", "programme"])
+def test_a_command_that_is_set_up_alone_is_the_same(tmp_path, command):
+    alone, among_all = (
+        python(tmp_path, f"from proofplan import cli; {call}", command, "--help")
+        for call in ("cli.main()", "cli.app(prog_name='proofplan')")
+    )
+    assert (alone.stdout, alone.stderr) == (among_all.stdout, among_all.stderr)
+    assert alone.returncode == (2 if command == "programme" else 0)

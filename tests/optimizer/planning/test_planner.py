@@ -139,6 +139,22 @@ def test_a_stopped_solve_still_gives_a_scored_plan(busy_site):
     assert proofplan.plan(busy_site, time_limit_seconds=0).summary["stopped_by"] == "time limit"
 
 
+@pytest.mark.parametrize("includes_writing", [False, True])
+def test_a_time_limit_may_leave_room_for_finishing(busy_site, monkeypatch, includes_writing):
+    monkeypatch.setattr("optimizer.planning.planner._FINISHING_TO_EVALUATING", 1e12)
+    plan = proofplan.plan(
+        busy_site, time_limit_seconds=3600, limit_includes_writing=includes_writing
+    )
+    assert (plan.summary["stopped_by"] == "time limit") == includes_writing
+
+
+def test_with_no_time_a_shared_site_keeps_its_targets_and_its_bound_is_true():
+    site = proofplan.synthetic_site(scale=0.05, shared=True)
+    hasty, whole = (proofplan.plan(site, time_limit_seconds=each).summary for each in (0, None))
+    assert hasty["targets_missed"] == whole["targets_missed"]
+    assert hasty["lower_bound"] <= whole["cost_per_year"]
+
+
 def test_with_no_partial_test_a_longer_interval_never_lowers_pfd(busy_site):
     assets, months = Assets(busy_site), np.arange(1, 250, 7)
     chosen = np.flatnonzero(assets.protections.measures == "PFDavg")

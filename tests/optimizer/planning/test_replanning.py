@@ -34,3 +34,12 @@ def test_new_removed_and_tightened_assets_are_listed_a_year_later():
     site = site_of(trip("A"), trip("B", target_pfd=0.01), trip("D"), start="2028-01")
     plan = proofplan.plan(site, earlier=earlier)
     assert changes(plan) == {"B": "interval", "D": "added", "C": "removed"}
+
+
+def test_a_removed_asset_is_listed_with_what_it_had():
+    locked = trip("C", locked=True, current_interval_months=12, last_test="2026-06-15")
+    earlier = proofplan.plan(site_of(trip("A"), locked))
+    plan = proofplan.plan(site_of(trip("A"), start="2028-01"), earlier=earlier)
+    gone = plan.replan_changes.set_index("tag").loc["C"]
+    assert gone["old_full_interval_months"] == 12
+    assert gone["old_full_tests"].split()[:2] == ["2028-06", "2029-06"]

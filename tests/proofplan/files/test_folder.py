@@ -11,6 +11,7 @@ from python_calamine import CalamineWorkbook
 
 import proofplan
 from proofplan.files import workbook_process, xlsx
+from proofplan.files.folder import ready_to_write
 from proofplan.files.loading import load_earlier_plan
 from proofplan.files.names import file_names
 from tests.support.browser import browser_page
@@ -178,6 +179,28 @@ def test_a_second_process_writes_the_same_workbook(plan, folder, tmp_path, monke
     assert written.read_bytes() == (folder / "plan.xlsx").read_bytes()
 
 
+@pytest.mark.parametrize("fate", ["waits", "is killed", "is not needed"])
+def test_a_process_that_was_started_early_is_used_and_ended(
+    plan, folder, tmp_path, monkeypatch, fate
+):
+    started, start = [], workbook_process._started
+    monkeypatch.setattr(workbook_process, "_is_worth_a_process", lambda rows: True)
+    monkeypatch.setattr(
+        workbook_process, "_started", lambda: started.append(start()) or started[-1]
+    )
+    monkeypatch.delattr(xlsx, "workbook_bytes")  # so only a process can
+    with ready_to_write(plan.site):
+        if fate == "is killed":
+            started[0].kill()
+            started[0].wait()
+        if fate != "is not needed":
+            written = proofplan.write(plan, tmp_path / "Kühler, 2")
+            assert (written / "plan.xlsx").read_bytes() == (folder / "plan.xlsx").read_bytes()
+            assert not list(written.rglob("*.batch"))
+    assert len(started) == 1 + (fate == "is killed")
+    assert all(process.poll() is not None for process in started)
+
+
 @pytest.mark.parametrize("saved", ["as written", "for Excel", "edited"])
 def test_a_replan_needs_only_the_columns_that_it_reads(tmp_path, saved):
     trips = [trip(tag, target_pfd=0.01) for tag in ("Kühler, 2", "NA-1", *TAGS, "gone")]
@@ -235,5 +258,5 @@ def test_a_mistyped_tag_in_the_schedule_is_named(plan, folder, tmp_path, caplog)
     table = pd.read_csv(copy / "schedule.csv", dtype=str, keep_default_na=False)
     table.loc[0, "tag"] = "PSV-1O4"
     table.to_csv(copy / "schedule.csv", index=False)
-    load_earlier_plan(copy, plan.site)
+    proofplan.plan(plan.site, earlier=copy)
     assert "tags that the plan lacks: PSV-1O4." in caplog.text
