@@ -30,6 +30,16 @@ def distinct_of(numbers: IntArray) -> tuple[IntArray, IntArray]:
     return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[numbers]
 
 
+def distinct_rows(table: IntArray) -> tuple[IntArray, IntArray]:
+    """As `np.unique` along rows with its inverse, which compares them far more slowly."""
+    order = np.lexsort(table.T[::-1])
+    is_first = np.ones(len(table), dtype=bool)
+    is_first[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)
+    inverse = np.empty(len(table), np.int64)
+    inverse[order] = is_first.cumsum() - 1
+    return table[order[is_first]], inverse
+
+
 def row_minima(values: FloatArray, starts: IntArray) -> FloatArray:
     """No row may be empty."""
     return np.minimum.reduceat(values, starts[:-1])

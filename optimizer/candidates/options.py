@@ -11,7 +11,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
+from models.ragged import (
+    distinct_rows,
+    entries_of,
+    first_least,
+    row_minima,
+    starts_of,
+    starts_of_sorted,
+)
 from optimizer.candidates.book import BookBuilder, CalendarBook
 from optimizer.candidates.overhauls import Bookings, find_bookings
 from optimizer.candidates.situations import Situation, situations
@@ -58,19 +65,16 @@ class Candidates:
         """With only the calendars `kept(calendars, *case)` for these options, and which of them
         have any such. One that has none keeps all of its own."""
         book = self.book
-        distinct, case = np.unique(
-            np.column_stack([self.family[options], cases]).astype(np.int64),
-            axis=0,
-            return_inverse=True,
-        )
+        every = np.column_stack([self.family[options], cases]).astype(np.int64)
+        distinct, case = distinct_rows(every)
         families = [
             kept(book.members[book.family_starts[family] : book.family_starts[family + 1]], *rest)
             for family, *rest in distinct.tolist()
         ]
         sizes = np.array([len(members) for members in families], dtype=np.int64)
-        found, family = (sizes > 0)[case.ravel()], self.family.copy()
+        found, family = (sizes > 0)[case], self.family.copy()
         number = len(book.family_starts) - 2 + np.cumsum(sizes > 0)
-        family[options[found]] = number[case.ravel()][found]
+        family[options[found]] = number[case][found]
         members = np.concatenate([book.members, *families])
         starts = starts_of(np.append(np.diff(book.family_starts), sizes[sizes > 0]))
         wider = CalendarBook(book.full, book.partial, members, starts)

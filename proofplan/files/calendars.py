@@ -87,9 +87,9 @@ def _cancelled(month: str) -> _Event:
 def _read(path: Path) -> _Issued:
     """Another program's calendar, or a damaged one, holds nothing to supersede."""
     content, events, sequence = path.read_bytes(), Events(), 0
-    text = re.sub(r"\r?\n[ \t]", "", content.decode("utf-8", "replace"))
+    text = re.sub(r"\n[ \t]", "", content.decode("utf-8", "replace").replace("\r\n", "\n"))
     for block in text.split("BEGIN:VEVENT")[1:]:
-        own = dict(re.findall(r"(?m)^([A-Z]+):([^\r\n]*)", block))
+        own = dict(re.findall(r"\n([A-Z]+):([^\r\n]*)", block))
         if re.fullmatch(r"proofplan-\w+-\d{4}-\d\d", uid := own.get("UID", "")):
             texts = own.get("SUMMARY", ""), own.get("DESCRIPTION", "")
             events[uid] = _Event(uid[-7:], *texts, own.get("STATUS") == _CANCELLED)

@@ -53,8 +53,7 @@ def _filled(sheet: str, rows: Rows) -> str:
     ]
     for index, cells in enumerate(rows.columns):
         if cells:
-            style = styles.get(index, "0")
-            ends = {cell: _after_reference(cell, style) for cell in set(cells)}
+            ends = _after_references(set(cells), styles.get(index, "0"))
             pieces += [repeat(f'<c r="{xl_col_to_name(index)}'), numbers, map(ends.get, cells)]
     body = "".join(chain.from_iterable(zip(*pieces, repeat("</row>"), strict=False)))
     extent = f'<dimension ref="A1:{xl_col_to_name(len(rows.columns) - 1)}{len(numbers) + 1}"/>'
@@ -62,13 +61,29 @@ def _filled(sheet: str, rows: Rows) -> str:
     return f"{before}{body}</sheetData>{after}"
 
 
-def _after_reference(cell: Any, style: str) -> str:
-    if cell is None or cell == "":
-        return f'" s="{style}"/>'
-    if not isinstance(cell, str):
-        return f'" s="{style}"><v>{float(cell):.16G}</v></c>'
+def _after_references(cells: set[Any], style: str) -> dict[Any, str]:
+    """Each cell's markup, from the end of its reference."""
+    texts = [each for each in cells if isinstance(each, str)]
+    numbers = cells.difference(texts, [None])
+    start = f'" s="{style}" t="inlineStr"><is><t xml:space="preserve">'
+    written = texts if _is_plain(texts) else map(_as_markup, texts)
+    return (
+        {each: f'" s="{style}"><v>{float(each):.16G}</v></c>' for each in numbers}
+        | {each: f"{start}{own}</t></is></c>" for each, own in zip(texts, written, strict=True)}
+        | dict.fromkeys([None, ""], f'" s="{style}"/>')
+    )
+
+
+def _is_plain(texts: list[str]) -> bool:
+    """One look at them all is far quicker than a look at each."""
+    every = " ".join(texts)
+    has_markup = any(sign in every for sign in ("&", "<", ">", "_x"))
+    longest = max(map(len, texts), default=0)
+    return every.isprintable() and not has_markup and longest <= _LONGEST_TEXT
+
+
+def _as_markup(cell: str) -> str:
     text = cell[:_LONGEST_TEXT]
     if "_x" in text or not text.isprintable():
         text = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
-    text = escape(text, quote=False)
-    return f'" s="{style}" t="inlineStr"><is><t xml:space="preserve">{text}</t></is></c>'
+    return escape(text, quote=False)

@@ -4,6 +4,7 @@ import io
 import math
 from datetime import datetime
 from functools import cache, partial
+from itertools import repeat
 from typing import Any
 
 import xlsxwriter
@@ -12,6 +13,7 @@ from proofplan.files.books import TEXT, Book, SheetColumn
 from proofplan.files.sheet_rows import Rows, with_rows
 
 _A4, LINE_POINTS = 9, 14
+_PADDING = 2  # characters of a column's width that hold no text
 _MOST_LINES = 27  # Excel allows a row 409 points
 _PORTRAIT_WIDTH = 100  # characters that fit across an upright page
 _WIDEST_PAGE = 200  # more would print smaller than 7 points
@@ -81,7 +83,7 @@ def lines_of(text: str, width: int) -> int:
     """How many a wrapped cell takes. Not every program fits a row to its text on opening."""
     if "\n" in text:
         return min(sum(lines_of(line, width) for line in text.split("\n")), _MOST_LINES)
-    room = width - 2
+    room = width - _PADDING
     if len(text) <= room:
         return 1
     lines, start = 1, 0
@@ -94,9 +96,11 @@ def lines_of(text: str, width: int) -> int:
 def _heights(columns: list[SheetColumn], least_lines: int) -> list[float | None]:
     heights = [least_lines] * len(columns[0]["cells"])
     for column in (each for each in columns if each["number_format"] == TEXT):
-        lines = {text: lines_of(str(text), column["width"]) for text in set(column["cells"])}
-        if max(lines.values(), default=1) > least_lines:
-            heights = list(map(max, heights, map(lines.__getitem__, column["cells"])))
+        width, cells = column["width"], column["cells"]
+        texts = (each for each in set(cells) if isinstance(each, str))
+        wrapped = (each for each in texts if len(each) > width - _PADDING or "\n" in each)
+        if lines := {text: lines_of(text, width) for text in wrapped}:
+            heights = list(map(max, heights, map(lines.get, cells, repeat(1))))
     return [LINE_POINTS * lines if lines > 1 else None for lines in heights]
 
 
