@@ -10,6 +10,7 @@ import pandas as pd
 
 from portfolios.cells.formulas import FORMULA_STARTS, escaped
 from proofplan.files.atomic import replaced_file
+from proofplan.files.plain_writers import write_lines
 
 
 def write_csv(table: pd.DataFrame, path: Path, for_excel: bool = False) -> None:
@@ -28,12 +29,6 @@ def text_lines(table: pd.DataFrame) -> list[str]:
 
 def header_line(headers: Iterable[str]) -> str:
     return ",".join(_cells(pd.Series(list(headers))))
-
-
-def write_lines(lines: Iterable[str], path: Path, for_excel: bool) -> None:
-    """Excel needs a byte-order mark to read past ASCII. A program may take it for a letter."""
-    text = "\r\n".join([*lines, ""])
-    path.write_bytes(text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8"))
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import AbstractContextManager
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -12,15 +13,16 @@ from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.files.books import Book
 from proofplan.files.by_path import Place, plan_of
-from proofplan.files.calendars import write_calendars
+from proofplan.files.calendars import Work, write_calendars
 from proofplan.files.change_list import in_system_terms
 from proofplan.files.csv_files import write_csv
 from proofplan.files.layout import PLAN_OUTPUT, READ_BACK, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
 from proofplan.files.outputs import staged_output
+from proofplan.files.plain_writers import write_books
 from proofplan.files.plan_tables import decisions_digest
+from proofplan.files.second_process import SharedWork, second_process
 from proofplan.files.work_packs import WorkPacks
 from proofplan.files.workbook import plan_sheets
-from proofplan.files.workbook_process import workbook_writer
 from proofplan.version import __version__
 
 _ROWS_AN_ASSET = 3  # its own row, and those of its tests: few plans have fewer
@@ -71,13 +73,18 @@ def write(
     read = READ_BACK if _replaces_its_origin(plan, folder, made_from) else ()
     with (
         staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
-        workbook_writer(len(plan.intervals) + len(plan.schedule)) as workbooks,
+        second_process(len(plan.intervals) + len(plan.schedule)) as process,
     ):
-        packs = WorkPacks(plan)
-        workbooks.begin(packs.workbooks(staging / "work_packs"))
+        work, packs = SharedWork(process, staging), WorkPacks(plan)
+        for task in packs.workbook_tasks(staging / "work_packs"):
+            work.add(task)
         changes = maintenance_changes(plan)
         book = Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes))
-        workbooks.begin({staging / WORKBOOK_FILE: book})
+        work.add(partial(write_books, [(staging / WORKBOOK_FILE, book)]))
+        work.add(packs.csv_task(staging / "work_packs"))
+        earlier = {folder, *([_folder_of(made_from)] if made_from else [])}
+        issued = [each / "calendars" for each in sorted(earlier)]
+        work.add(partial(write_calendars, Work.of(plan), staging / "calendars", issued))
         from proofplan.documents.report import write_report  # loads while the other process works
 
         for name, file in TABLE_FILES.items():
@@ -92,20 +99,15 @@ def write(
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
         change_list = in_system_terms(changes, plan.site.settings.export)
         write_csv(change_list, staging / "change_list.csv", excel_csv)
-        packs.write_csv_files(staging / "work_packs")
-        earlier = {folder, *([_folder_of(made_from)] if made_from else [])}
-        write_calendars(
-            plan, staging / "calendars", [each / "calendars" for each in sorted(earlier)]
-        )
         write_report(plan, staging / "report.html")
-        workbooks.finish()
+        work.finish()
     return folder
 
 
 def ready_to_write(site: Site) -> AbstractContextManager[object]:
     """A `write` of the site's plan within this block finds its second process already started."""
     assets = sum(len(site.table(each.name)) for each in ASSET_TABLES)
-    return workbook_writer(_ROWS_AN_ASSET * assets)
+    return second_process(_ROWS_AN_ASSET * assets)
 
 
 def _replaces_its_origin(plan: Plan, folder: Path, made_from: str | PathLike[str] | None) -> bool:

@@ -1,5 +1,7 @@
 """Work packs: each crew's tests, with places for what was found. They import again as records."""
 
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,11 +13,14 @@ from optimizer.results.shown import records
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_name
 from proofplan.files.books import TEXT, Book, SheetColumn
-from proofplan.files.csv_files import header_line, text_lines, write_lines
+from proofplan.files.csv_files import header_line, text_lines
 from proofplan.files.names import file_names
+from proofplan.files.plain_writers import write_books, write_extracts
+from proofplan.files.second_process import Task
 
 MONTHS_IN_A_WORKBOOK = 12  # later work is planned again before it is issued
 _MOST_ON_ONE_SHEET = 40
+_BOOKS_A_TASK = 20  # fewer share the work more evenly, at a file for each task
 # In characters. Up to 146 fit across A4 at 9 points; the remarks take what is spare of this.
 _USUAL_WIDTH = 142
 # Paper has no drop-down lists.
@@ -46,26 +51,27 @@ class WorkPacks:
         self._crews = file_names(self._orders["crew"].unique())
         self._units = file_names(self._orders["unit"].unique())
 
-    def write_csv_files(self, folder: Path) -> None:
+    def csv_task(self, folder: Path) -> Task:
         orders, header = self._orders, header_line([*self._orders.columns, *_RESULTS])
         lines = [line + "," * len(_RESULTS) for line in text_lines(orders)]
 
         by_crew: dict[Any, Any] = orders.groupby(["crew", "month"]).indices
         by_unit: dict[Any, Any] = orders[orders["in_shutdown"]].groupby(["unit", "month"]).groups
         packs = {
-            (f"crews/{self._crews[crew]}", month): rows for (crew, month), rows in by_crew.items()
+            f"crews/{self._crews[crew]}/{month}.csv": rows.tolist()
+            for (crew, month), rows in by_crew.items()
         } | {
-            ("shutdowns", f"{self._units[unit]} {month}"): rows
+            f"shutdowns/{self._units[unit]} {month}.csv": rows.tolist()
             for (unit, month), rows in by_unit.items()
         }
-        folder.mkdir(exist_ok=True)
-        for place in {place for place, _ in packs}:
-            (folder / place).mkdir(parents=True, exist_ok=True)
-        for (place, name), rows in packs.items():
-            own = [header, *map(lines.__getitem__, rows.tolist())]
-            write_lines(own, folder.joinpath(place, f"{name}.csv"), for_excel=True)
+        return partial(write_extracts, folder, header, lines, packs)
 
-    def workbooks(self, folder: Path) -> dict[Path, Book]:
+    def workbook_tasks(self, folder: Path) -> Iterator[Task]:
+        books = [(folder / place, book) for place, book in self._workbooks().items()]
+        for first in range(0, len(books), _BOOKS_A_TASK):
+            yield partial(write_books, books[first : first + _BOOKS_A_TASK])
+
+    def _workbooks(self) -> dict[str, Book]:
         """A sheet for each crew's month in the first year; a book for each unit's next shutdown."""
         orders, settings = self._orders, self._plan.site.settings
         end = month_name(MONTHS_IN_A_WORKBOOK, settings.start)
@@ -79,7 +85,7 @@ class WorkPacks:
             for unit, rows in self._sheet_rows(stopped, "unit").items()
         }
         return {
-            folder / place: Book(
+            place: Book(
                 # A long title loses its end.
                 title=f"Work pack, {whose}: {settings.name}",
                 footnote=_FOOTNOTE,

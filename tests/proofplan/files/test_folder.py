@@ -10,7 +10,7 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import proofplan
-from proofplan.files import workbook_process, xlsx
+from proofplan.files import second_process, xlsx
 from proofplan.files.folder import ready_to_write
 from proofplan.files.loading import load_earlier_plan
 from proofplan.files.names import file_names
@@ -166,28 +166,41 @@ def test_the_workbook_has_plain_headers_that_read_back_and_a_print_layout(plan, 
     assert loaded["value"].tolist() == pytest.approx(plan.intervals["value"].tolist())
 
 
-@pytest.mark.parametrize("fault", [None, "cannot start", "dies"])
-def test_a_second_process_writes_the_same_workbook(plan, folder, tmp_path, monkeypatch, fault):
-    monkeypatch.setattr(workbook_process, "_is_worth_a_process", lambda rows: True)
+def files_in(folder):
+    """Without the calendars' contents, and the manifest of them, which carry the time."""
+    return {
+        path.relative_to(folder): path.is_file() and not timed(path) and path.read_bytes()
+        for path in folder.rglob("*")
+    }
+
+
+def timed(path):
+    return path.suffix == ".ics" or path.parent.name == ".proofplan"
+
+
+@pytest.mark.parametrize("fault", [None, "is slow", "cannot start", "dies"])
+def test_a_second_process_writes_the_same_files(plan, tmp_path, monkeypatch, fault):
+    alone = files_in(proofplan.write(plan, tmp_path / "alone"))
+    monkeypatch.setattr(second_process, "_is_worth_a_process", lambda rows: True)
+    if fault != "is slow":
+        monkeypatch.setattr(second_process, "_claim", lambda file: False)
     if fault == "cannot start":
         monkeypatch.setattr("sys.executable", str(tmp_path / "missing"))
     elif fault == "dies":
-        monkeypatch.setattr(workbook_process, "__name__", "no_such_module")
-    else:
+        monkeypatch.setattr(second_process, "__name__", "no_such_module")
+    elif fault is None:
         monkeypatch.delattr(xlsx, "workbook_bytes")  # so only the process can
-    written = proofplan.write(plan, tmp_path / "plan") / "plan.xlsx"
-    assert written.read_bytes() == (folder / "plan.xlsx").read_bytes()
+    assert files_in(proofplan.write(plan, tmp_path / "plan")) == alone
 
 
 @pytest.mark.parametrize("fate", ["waits", "is killed", "is not needed"])
 def test_a_process_that_was_started_early_is_used_and_ended(
     plan, folder, tmp_path, monkeypatch, fate
 ):
-    started, start = [], workbook_process._started
-    monkeypatch.setattr(workbook_process, "_is_worth_a_process", lambda rows: True)
-    monkeypatch.setattr(
-        workbook_process, "_started", lambda: started.append(start()) or started[-1]
-    )
+    started, start = [], second_process._started
+    monkeypatch.setattr(second_process, "_is_worth_a_process", lambda rows: True)
+    monkeypatch.setattr(second_process, "_started", lambda: started.append(start()) or started[-1])
+    monkeypatch.setattr(second_process, "_claim", lambda file: False)
     monkeypatch.delattr(xlsx, "workbook_bytes")  # so only a process can
     with ready_to_write(plan.site):
         if fate == "is killed":
@@ -196,7 +209,6 @@ def test_a_process_that_was_started_early_is_used_and_ended(
         if fate != "is not needed":
             written = proofplan.write(plan, tmp_path / "Kühler, 2")
             assert (written / "plan.xlsx").read_bytes() == (folder / "plan.xlsx").read_bytes()
-            assert not list(written.rglob("*.batch"))
     assert len(started) == 1 + (fate == "is killed")
     assert all(process.poll() is not None for process in started)
 
