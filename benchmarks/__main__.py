@@ -91,7 +91,7 @@ class _Benchmark:
         for name in ("reference", "shared", "shared, targets only"):
             limit = round(0.6 * self._results[name][0].seconds, 1)
             run = self._plan(f"{name}, --time-limit {limit}", "--time-limit", limit, site=name)
-            print(f"  it ends {(run.seconds - limit) / self._unit_seconds:.2f} R after the limit")
+            print(f"  its end, less the limit: {(run.seconds - limit) / self._unit_seconds:+.2f} R")
             self._plan("  --time-limit 0", "--time-limit", 0, site=name)
 
     def seeds(self) -> None:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from threading import Thread
 
 import psutil
 
@@ -28,7 +29,9 @@ def run_python(
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, cwd=cwd)
         watched = psutil.Process(process.pid)
         children, looks = [], count()
-        while process.poll() is None:
+        waiter = Thread(target=process.wait)  # so that the end is seen at once
+        waiter.start()
+        while waiter.is_alive():
             with suppress(psutil.Error):
                 if next(looks) % 10 == 0:  # finding them is slow enough to disturb the timing
                     children = watched.children()
@@ -37,7 +40,7 @@ def run_python(
             if peak > megabytes or time.perf_counter() - started > seconds:
                 capped_by = "memory" if peak > megabytes else "time"
                 process.kill()
-            time.sleep(0.02)
+            waiter.join(0.02)
         elapsed = time.perf_counter() - started
         if capped_by is None and process.returncode not in (0, 3):
             raise RuntimeError(f"{arguments} failed with status {process.returncode}")

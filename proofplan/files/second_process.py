@@ -117,7 +117,8 @@ def _claim(task_file: Path) -> bool:
 
 def _serve() -> None:
     gc.disable()
-    importlib.import_module("proofplan.files.xlsx")  # while the first task is on its way
+    for name in ("xlsx", "plain_writers", "calendars"):  # while the first task is on its way
+        importlib.import_module(f"proofplan.files.{name}")
     for line in sys.stdin:
         if _claim(file := Path(json.loads(line))):
             pickle.loads(file.read_bytes())()
