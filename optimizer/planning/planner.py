@@ -93,6 +93,7 @@ def plan(
         mended = chosen.score
         if limit:
             chosen = brought_within(choices, limit, chosen, control)
+            before.cut_short_by = control.cut_short_by()
         for_limit = pd.Series(~chosen.score.policies.same_as(mended.policies))
         cause = reasons.RISK_CAP if max_risk is not None else reasons.BUDGET
         moved_by = moved_by.mask(for_limit, cause).mask(

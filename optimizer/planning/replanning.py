@@ -12,6 +12,7 @@ from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
+from optimizer.planning.change_causes import broken_rules, crowded_out
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
 from optimizer.planning.past_work import PastWork
@@ -20,7 +21,6 @@ from optimizer.results.columns import months_or_blank
 from optimizer.results.in_force import FORCED, is_marked_forced
 from optimizer.results.ledger import plan_start
 from optimizer.results.plan import Plan
-from optimizer.scoring.findings import LATE, PAST_TARGET
 from optimizer.scoring.given import (
     SCORED_COLUMNS,
     overhauls_from_table,
@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     from optimizer.solver.shared import SharedSolver
 
 _FOR_ROOM = "To make room in the crew's hours, or its dates are not a calendar open to it."
+_ONLY_PARTIAL = "Only its partial tests move."
 _NEW = "It is new."
 _THAWED = "This changes a frozen month."
 # All that a re-plan sees of the earlier plan's tables, so that a reader may skip the rest.
@@ -49,7 +50,10 @@ _log = logging.getLogger(__name__)
 def as_used(earlier: Plan) -> Plan:
     scheduled = set(earlier.schedule["tag"].tolist())
     if strays := sorted(scheduled.difference(earlier.intervals["tag"].tolist()), key=str):
-        _log.warning("The schedule has tags that the plan lacks: %s.", listed(map(str, strays)))
+        _log.warning(
+            "The schedule has tags that the plan lacks: %s.",
+            listed(each or "a blank" for each in map(str, strays)),
+        )
     tables: dict[str, Any] = {
         name: getattr(earlier, name).filter(USED_COLUMNS)
         for name in ("intervals", "schedule", "crew_load", "exceptions")
@@ -77,6 +81,7 @@ class EarlierPlan:
         booked = overhauls_from_table(assets, rows).within(self._months.stop)
         self.overhauls = booked.take(booked.month > jobs.overhauls.last[booked.job])
         self.tests = self._in_common(tests.take(tests.month > jobs.last_any[tests.job]))
+        self.cut_short_by: str | None = None
         self._past = PastWork(assets, self.policies, earlier)
         self.missed_any = self._past.waits("full", "partial")
         self.missed_full = self._past.waits("full")
@@ -99,12 +104,13 @@ class EarlierPlan:
         job_marks = self._marks_of(self.tests, self.overhauls)
         parts = split_by_crew(choices, candidates.assessment.cost_per_year)
         offered = [np.arange(len(part.options)) for part in parts]
+        mending = control.with_grace()  # to give up at once would change far more, and no sooner
         if shared := shared_solver(choices, parts, control):
             change_price = max(part.problem.shortfall_price for part in parts)
             costs = [
                 part.problem.cost + change_price * ~same_policy[part.options] for part in parts
             ]
-            offered = shared.shares_near(np.concatenate(costs))
+            offered = shared.shares_near(np.concatenate(costs), mending)
 
         chosen = []
         for part, options in zip(parts, offered, strict=True):
@@ -114,8 +120,9 @@ class EarlierPlan:
             marks = calendar_marks[part.calendars[columns.calendar]]
             marks += option_marks[part.options[options][columns.option]]
             unchanged = columns.take(np.flatnonzero(marks == job_marks[part.jobs[columns.asset]]))
-            mended = repair(problem, kept, unchanged, control)
+            mended = repair(problem, kept, unchanged, mending)
             chosen.append(replace(mended, option=options[mended.option]))
+        self.cut_short_by = self.cut_short_by or mending.cut_short_by()
         return selection_of(choices, parts, self._with_bound(parts, chosen, shared))
 
     def _with_bound(
@@ -152,7 +159,15 @@ class EarlierPlan:
             )
         )
         kinds = [~self.known[changed], was_missed[changed], ~same_policy[changed]]
-        causes, thawed = self._causes(), self._thawed(tests, now.counted_overhauls)
+        as_it_was = score(self._assets, self.policies, self.tests, self.overhauls)
+        last_month = month_name(self._months.stop - 1, jobs.settings.start)
+        causes = crowded_out(as_it_was, tests)
+        causes |= broken_rules(as_it_was, last_month, self._past.recounted())
+        thawed = self._thawed(tests, now.counted_overhauls)
+        only_partial = same_policy & (
+            self._marks_of(tests.take(tests.is_full), now.counted_overhauls)
+            == self._marks_of(self.tests.take(self.tests.is_full), self.overhauls)
+        )
 
         def cause(job: int) -> str:
             if not self.known[job]:
@@ -161,7 +176,10 @@ class EarlierPlan:
                 causes[jobs.tags[job]] = "It is pinned."
             found = causes.get(jobs.tags[job], "" if job in misses else _FOR_ROOM)
             found = "" if self.missed_any[job] and same_policy[job] else found
-            return " ".join(filter(None, (misses.get(job), found, _THAWED * bool(thawed[job]))))
+            what = _ONLY_PARTIAL * bool(only_partial[job] and job not in misses)
+            return " ".join(
+                filter(None, (misses.get(job), found, what, _THAWED * int(thawed[job])))
+            )
 
         table = pd.DataFrame(
             {
@@ -210,7 +228,8 @@ class EarlierPlan:
 
     def succeeded_by(self, made: Plan, now: Score, changes: pd.DataFrame) -> Plan:
         """The new plan, with what it must say of this one."""
-        facts = {"changes_from_earlier_plan": len(changes), "stopped_by": "fewest changes"}
+        ended = self.cut_short_by or "fewest changes"
+        facts = {"changes_from_earlier_plan": len(changes), "stopped_by": ended}
         facts |= {"frozen_months": self.frozen_months} if self.frozen_months else {}
         table = made.intervals
         if len(forced := self._forced(now)):
@@ -251,25 +270,6 @@ class EarlierPlan:
             for each, booked in ((tests, overhauls), (self.tests, self.overhauls))
         )
         return np.asarray(now != before)
-
-    def _causes(self) -> dict[str, str]:
-        """The first rule that the earlier plan breaks for each asset, on the site as it is now."""
-        found = score(self._assets, self.policies, self.tests, self.overhauls).findings
-        last_month = month_name(self._months.stop - 1, self._assets.site.settings.start)
-        found = found[found["breaks_rule"] & (found["tag"] != "") & (found["month"] <= last_month)]
-        found, causes = found.drop_duplicates("tag"), {}
-        jobs, parts, protections = self._jobs, self._assets.parts, self._assets.protections
-        for tag, problem, month, detail in found[["tag", "problem", "month", "detail"]].to_numpy():
-            causes[tag] = f"{problem.capitalize()}{f' in {month}' if month else ''}: {detail}"
-        late = LATE.capitalize(), PAST_TARGET.capitalize()
-        for tag, cause in self._past.recounted().items():
-            if causes.get(tag, late[0]).startswith(late):
-                causes[tag] = cause
-        # A subsystem changes for the sake of a function that it serves.
-        for part in np.flatnonzero(protections.tags.isin(list(causes))[parts.protection]).tolist():
-            function = protections.tags[parts.protection[part]]
-            causes.setdefault(jobs.tags[parts.job[part]], f"For {function}. {causes[function]}")
-        return causes
 
     def same_policy(self, policies: Policies) -> np.ndarray:
         return np.asarray(

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from models.arrays import FloatArray, IntArray
 from optimizer.planning.choices import Choices
 from optimizer.planning.moves import Moves
 from optimizer.planning.selection import Selection, select
@@ -19,6 +20,7 @@ from portfolios.site import Site
 PRICE_SEARCH_STEPS = 6  # each is a whole solve, and ends nearer the limit
 # The dearest price, and the inverse of the cheapest. Wider reaches further, in coarser steps.
 PRICE_RANGE = 1e5
+MOVES_AT_ONCE = 256  # ranked together. More spare rankings where most fail, and slow each one
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ def select_within(choices: Choices, limit: SiteLimit, control: Control) -> Selec
             low, high = (low, price) if keeps_limit(price) else (price, high)
     within = [each for each in tried.values() if limit.is_kept(each.score)]
     best = min(within, key=lambda each: _rank(each, limit.minimised))
-    best = _use_up_room(choices, limit, best)
+    best = _use_up_room(choices, limit, best, control)
     return replace(best, bound=_bound(tried, limit, best))
 
 
@@ -93,27 +95,25 @@ def brought_within(
         getattr(candidates.assessment, name) for name in (limit.minimised, limit.capped)
     )
     job_of, excess = candidates.policies.job, getattr(start.score, limit.capped) - limit.amount
-    untried = choices.usable.copy()
-    while excess > 0:
+    untried, stepping = choices.usable.copy(), control.with_grace()
+    while excess > 0 and not stepping.should_stop():
         now = moves.option[job_of]
         fall, price = (capped[now] - capped) * untried, minimised - minimised[now]
-        if fall.max() <= 0:
+        if (most := fall.max()) <= 0:
             break
-        option = int(
-            np.where(fall >= excess, price, np.inf).argmin()
-            if fall.max() >= excess
-            else fall.argmax()
-        )
-        untried[option], calendars = False, candidates.calendars(option)
-        premium = moves.added_premium(job_of[option], calendars)
-        gain = (
-            fall[option] - premium.min() * (limit.capped == "spend_per_year")
-            if np.isfinite(premium.min())
-            else 0
-        )
-        if gain > 0 and moves.keeps_limits(option):
-            moves.take(option, calendars[premium.argmin()])
-            excess -= gain
+        offered = np.flatnonzero(fall >= excess if most >= excess else fall > 0)
+        for option in _least_first(offered, price if most >= excess else -fall):
+            untried[option] = False
+            if not moves.keeps_limits(option):
+                continue
+            calendars = candidates.calendars(option)
+            premium = moves.added_premium(job_of[option], calendars)
+            least = premium.min()
+            gain = fall[option] - (least if limit.capped == "spend_per_year" else 0)
+            if np.isfinite(least) and gain > 0:
+                moves.take(option, calendars[premium.argmin()])
+                excess -= gain
+                break
     if not limit.is_kept((result := moves.result()).score):
         return select_within(choices, limit, control)
     if limit.minimised == "cost_per_year":
@@ -121,6 +121,14 @@ def brought_within(
     return replace(
         result, bound=float(minimised[candidates.cheapest(choices.usable, minimised)].sum())
     )
+
+
+def _least_first(options: IntArray, rank: FloatArray) -> list[int]:
+    """The first few of them, and any that tie with the last of those."""
+    own = rank[options]
+    last = min(MOVES_AT_ONCE, len(own) - 1)
+    first = options[own <= np.partition(own, last)[last]]
+    return list(first[np.argsort(rank[first], kind="stable")].tolist())
 
 
 def _rank(selection: Selection, figure: str) -> tuple[float, float]:
@@ -138,7 +146,9 @@ def _bound(tried: dict[float, Selection], limit: SiteLimit, best: Selection) -> 
     return min(max([0.0, *bounds]), float(getattr(best.score, limit.minimised)))
 
 
-def _use_up_room(choices: Choices, limit: SiteLimit, start: Selection) -> Selection:
+def _use_up_room(
+    choices: Choices, limit: SiteLimit, start: Selection, control: Control
+) -> Selection:
     """Moves that gain most for the room they take go first. None may add overtime."""
     minimised, capped = (
         getattr(choices.candidates.assessment, name) for name in (limit.minimised, limit.capped)
@@ -149,12 +159,14 @@ def _use_up_room(choices: Choices, limit: SiteLimit, start: Selection) -> Select
     gain, takes = minimised[now] - minimised, capped - capped[now]
     hopeful = np.flatnonzero(choices.usable & (gain > 1e-9) & (takes <= room))
     for option in hopeful[np.argsort(takes[hopeful] / gain[hopeful], kind="stable")].tolist():
-        job, calendars = job_of[option], candidates.calendars(option)
-        needed = capped[option] - capped[moves.option[job]]
-        if needed > room or minimised[option] >= minimised[moves.option[job]]:
+        if control.should_stop():
+            break
+        own = moves.option[job := job_of[option]]
+        needed = capped[option] - capped[own]
+        if needed > room or minimised[option] >= minimised[own] or not moves.keeps_limits(option):
             continue
-        fits = np.flatnonzero(moves.added_premium(job, calendars) <= 0)
-        if len(fits) and moves.keeps_limits(option):
+        calendars = candidates.calendars(option)
+        if len(fits := np.flatnonzero(moves.added_premium(job, calendars) <= 0)):
             moves.take(option, calendars[fits[0]])
             room -= needed
     result = moves.result()

@@ -11,6 +11,7 @@ DEFAULT_GAP = 0.0002
 # Each round takes up to a second on 5,000 assets, and gains less than the one before.
 DEFAULT_ROUNDS = 4
 PATIENT_ROUNDS = 20  # with a gap named: more would reach it oftener, but give up later if none can
+GRACE_SECONDS = 0.75  # more lets larger sites finish such a step, further past their time limit
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ class Control:
     stop: Event = field(default_factory=Event)
     on_progress: Callable[[Progress], None] | None = None
     rounds: int = DEFAULT_ROUNDS  # of improvement, before the solver settles for a wider gap
+    not_before: float = 0.0  # by time.monotonic: until then, nothing cuts the work short
 
     @property
     def gap_is_named(self) -> bool:
@@ -58,6 +60,8 @@ class Control:
         return replace(self, on_progress=self.on_progress and (lambda now: self.report(now.stage)))
 
     def cut_short_by(self) -> str | None:
+        if time.monotonic() < self.not_before:
+            return None
         if self.stop.is_set():
             return "interrupt"
         if self.deadline is not None and time.monotonic() >= self.deadline:
@@ -66,6 +70,10 @@ class Control:
 
     def sooner_by(self, seconds: float) -> "Control":
         return self if self.deadline is None else replace(self, deadline=self.deadline - seconds)
+
+    def with_grace(self) -> "Control":
+        """For a short step that does much good, and so gets some time even when none is left."""
+        return replace(self, not_before=time.monotonic() + GRACE_SECONDS)
 
     def seconds_left(self) -> float:
         return math.inf if self.deadline is None else max(self.deadline - time.monotonic(), 0)

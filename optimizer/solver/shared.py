@@ -136,10 +136,10 @@ class SharedSolver:
         closed = not best.missing_hours and best.cost - bound <= gap * bound + 1e-6
         return closed or self._control.should_stop()
 
-    def shares_near(self, cost: FloatArray) -> list[IntArray]:
+    def shares_near(self, cost: FloatArray, control: Control) -> list[IntArray]:
         """By crew, the options within the shares of the choice with the least of this cost."""
         self._start, _ = self._targets.cheapest(
-            cost, self._start, REPLAN_CLUSTER_GAP, self._control.should_stop
+            cost, self._start, REPLAN_CLUSTER_GAP, control.should_stop
         )
         return self._shares(cost)
 

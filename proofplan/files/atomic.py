@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from proofplan.files.guards import check_file, check_folder, check_not_input
-from proofplan.files.staging import new_kept_folder, staging_for, swap
+from proofplan.files.staging import became, new_kept_folder, staging_for, swap, turn_at
 
 _log = logging.getLogger(__name__)
 
@@ -25,23 +25,25 @@ def staged_folder(
     folder = folder.resolve()
     with staging_for(folder) as staging:
         yield staging
-        if not folder.exists():
-            staging.rename(folder)
+        if became(staging, folder):
             return
-        new = sorted((path.name for path in staging.iterdir()), key=lambda name: name == marker)
-        old = [name for name in dict.fromkeys([*reversed(new), *stale]) if (folder / name).exists()]
-        for name in old:
-            check_not_input(folder / name, source)
-        # Leave to replace a file is no leave to delete a folder, or a file that has no successor.
-        aside = [name for name in old if name not in new or (folder / name).is_dir()]
-        kept = new_kept_folder(folder)
-        swap(
-            staging,
-            folder,
-            [name for name in old if name not in aside],
-            [(folder / name, kept / name) for name in aside],
-            [(staging / name, folder / name) for name in new],
-        )
+        with turn_at(folder, staging):
+            new = sorted((path.name for path in staging.iterdir()), key=lambda name: name == marker)
+            old = [
+                name for name in dict.fromkeys([*reversed(new), *stale]) if (folder / name).exists()
+            ]
+            for name in old:
+                check_not_input(folder / name, source)
+            # Leave to replace a file is no leave to delete a folder, or a file with no successor.
+            aside = [name for name in old if name not in new or (folder / name).is_dir()]
+            kept = new_kept_folder(folder)
+            swap(
+                staging,
+                folder,
+                [name for name in old if name not in aside],
+                [(folder / name, kept / name) for name in aside],
+                [(staging / name, folder / name) for name in new],
+            )
     if aside:
         _log.warning("Nothing replaces %s, now in %s.", ", ".join(aside), kept)
 
@@ -63,15 +65,17 @@ def replaced_file(path: Path) -> Iterator[Path]:
 
 def _swap_changed(staging: Path, folder: Path, names: Iterable[str]) -> Path | None:
     """Moves in the staged files that are new or differ. Gives where any earlier ones now are."""
-    new = [
-        name
-        for name in names
-        if not (folder / name).exists()
-        or (folder / name).read_bytes() != (staging / name).read_bytes()
-    ]
-    kept = new_kept_folder(folder)
-    aside = [(folder / name, kept / name) for name in new if (folder / name).exists()]
-    swap(staging, folder, [], aside, [(staging / name, folder / name) for name in new])
+    folder.mkdir(exist_ok=True)
+    with turn_at(folder, staging):
+        new = [
+            name
+            for name in names
+            if not (folder / name).exists()
+            or (folder / name).read_bytes() != (staging / name).read_bytes()
+        ]
+        kept = new_kept_folder(folder)
+        aside = [(folder / name, kept / name) for name in new if (folder / name).exists()]
+        swap(staging, folder, [], aside, [(staging / name, folder / name) for name in new])
     return kept if aside else None
 
 

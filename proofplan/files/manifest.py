@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 from proofplan.files.layout import OutputSet
@@ -42,10 +43,11 @@ def read_manifest(folder: Path, output: OutputSet) -> dict[str, str]:
     """The recorded files that may be removed: none that lies outside `folder`."""
     try:
         inside = folder.resolve()
+        is_inside = cache(lambda place: place.resolve().is_relative_to(inside))
         return {
             name: digest
             for name, digest in recorded_digests(folder, output).items()
-            if (folder / name).resolve().is_relative_to(inside)
+            if is_inside(path if (path := folder / name).is_symlink() else path.parent)
         }
     except (OSError, ValueError, TypeError):
         return {}

@@ -9,6 +9,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import count
 from pathlib import Path, PurePosixPath
 
@@ -21,7 +22,14 @@ from proofplan.files.manifest import (
     read_manifest,
     write_manifest,
 )
-from proofplan.files.staging import new_kept_folder, remove_if_empty, staging_for, swap
+from proofplan.files.staging import (
+    became,
+    new_kept_folder,
+    remove_if_empty,
+    staging_for,
+    swap,
+    turn_at,
+)
 
 _NAMES_SHOWN = 3
 _log = logging.getLogger(__name__)
@@ -51,35 +59,43 @@ def staged_output(
     folder = folder.resolve()
     with staging_for(folder) as staging:
         yield staging
-        change = _replacement(staging, folder, output, read)
-        for name in (*change.removed, *change.set_aside):
-            check_not_input(folder / name, source)
-        write_manifest(staging, output, change.recorded)
-        if not folder.exists():
-            staging.rename(folder)
+        new = digests_within(staging)
+        write_manifest(staging, output, new)
+        if became(staging, folder):
             return
-        kept, manifest, marker = new_kept_folder(folder), manifest_name(output), output.files[0]
-        leaving = sorted(change.removed, key=lambda name: name != marker)
-        aside = [(folder / name, kept / name) for name in change.set_aside]
-        # The manifest arrives before its files, so that those of a killed run are known as ours.
-        new = [(staging / manifest, folder / manifest)] + [
-            (staging / name, folder / change.arriving[name])
-            for name in sorted(change.arriving, key=lambda name: name == marker)
-        ]
-        swap(staging, folder, [*leaving, *[manifest] * (folder / manifest).exists()], aside, new)
-        emptied = {each for name in leaving + change.set_aside for each in Path(name).parents[:-2]}
-        remove_if_empty([folder / each for each in emptied])
+        with turn_at(folder, staging):
+            change, kept = _replacement(new, folder, output, read), new_kept_folder(folder)
+            for name in (*change.removed, *change.set_aside):
+                check_not_input(folder / name, source)
+            _carry_out(change, staging, folder, output, kept)
     _tell(change, kept)
 
 
+def _carry_out(
+    change: _Replacement, staging: Path, folder: Path, output: OutputSet, kept: Path
+) -> None:
+    write_manifest(staging, output, change.recorded)
+    manifest, marker = manifest_name(output), output.files[0]
+    leaving = sorted(change.removed, key=lambda name: name != marker)
+    aside = [(folder / name, kept / name) for name in change.set_aside]
+    # The manifest arrives before its files, so that those of a killed run are known as ours.
+    new = [(staging / manifest, folder / manifest)] + [
+        (staging / name, folder / change.arriving[name])
+        for name in sorted(change.arriving, key=lambda name: name == marker)
+    ]
+    swap(staging, folder, [*leaving, *[manifest] * (folder / manifest).exists()], aside, new)
+    emptied = {each for name in leaving + change.set_aside for each in Path(name).parents[:-2]}
+    remove_if_empty([folder / each for each in emptied])
+
+
 def _replacement(
-    staging: Path, folder: Path, output: OutputSet, read: Collection[str]
+    new: dict[str, str], folder: Path, output: OutputSet, read: Collection[str]
 ) -> _Replacement:
-    new = digests_within(staging)
+    """`new` has the staged files' digests."""
     recorded = read_manifest(folder, output)
     unrecorded = [] if recorded else _known_by_signature(folder, output)
     change = _Replacement(dict(new), {name: name for name in new})
-    names = [*new, *recorded, *output.files, *unrecorded] if folder.exists() else []
+    names = [*new, *recorded, *output.files, *unrecorded]
     for name in _present(folder, names, output):
         digest, written = file_digest(folder / name), _recorded_digest(recorded, name)
         if digest == new.get(name) or (digest == written and name not in read):
@@ -96,9 +112,10 @@ def _replacement(
 def _present(folder: Path, names: Sequence[str], output: OutputSet) -> list[str]:
     """Those that are there, each once: on Windows, two that differ in case are one file."""
     found: dict[Path, str] = {}
-    for path, name in ((folder / name, name) for name in names):
+    resolved = cache(Path.resolve)
+    for path, name in ((folder / name, name) for name in dict.fromkeys(names)):
         if path.is_file() and name != manifest_name(output):
-            found.setdefault(path.parent.resolve() / path.name, name)
+            found.setdefault(resolved(path.parent) / path.name, name)
     return list(found.values())
 
 

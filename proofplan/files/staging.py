@@ -2,9 +2,11 @@
 
 import errno
 import logging
+import random
 import re
 import shutil
 import sys
+import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -16,7 +18,7 @@ from typing import IO
 KEPT_FOLDER = "proofplan-kept"
 Move = tuple[Path, Path]
 
-_LEFTOVER = re.compile(r"(\.proofplan-[0-9a-f]{8})(-earlier|\.lock)?")
+_LEFTOVER = re.compile(r"(\.proofplan-[0-9a-f]{8})(-earlier|-turn|\.lock)?")
 _log = logging.getLogger(__name__)
 
 
@@ -58,6 +60,38 @@ def _advice(error: OSError, is_writable: bool) -> str:
     return "Close any file that is open, and try again."
 
 
+def became(staging: Path, folder: Path) -> bool:
+    """Renames it, unless the folder is there: another run may have made it a moment ago."""
+    try:
+        if not folder.exists():
+            staging.rename(folder)
+    except OSError:
+        if not folder.exists():
+            raise
+    return not staging.exists()
+
+
+@contextmanager
+def turn_at(folder: Path, staging: Path) -> Iterator[None]:
+    """One run at a time replaces a folder's files. Each raises a flag, then looks for others."""
+    flag = folder / f"{staging.name}-turn"
+    try:
+        flag.mkdir()
+        while any(each != flag and _is_in_use(each) for each in folder.glob(".proofplan-*-turn")):
+            flag.rmdir()
+            time.sleep(random.uniform(0.02, 0.2))
+            flag.mkdir()
+        yield
+    finally:
+        remove_if_empty([flag])
+
+
+def _is_in_use(path: Path) -> bool:
+    """Its run's lock is beside the folder, if that was not there when the run began."""
+    lock = f"{path.name.removesuffix('-turn')}.lock"
+    return any(_is_running(place / lock) for place in path.parents[:2])
+
+
 def swap(
     staging: Path, folder: Path, leaving: Sequence[str], aside: Sequence[Move], new: Sequence[Move]
 ) -> None:
@@ -65,7 +99,8 @@ def swap(
     # Apart from the staging folder: if undoing fails too, the earlier files are still here.
     earlier = staging.with_name(f"{staging.name}-earlier")
     moves = [*((folder / name, earlier / name) for name in leaving), *aside, *new]
-    needed = {parent for _, target in moves for parent in target.parents}
+    homes = {target.parent for _, target in moves}
+    needed = {parent for home in homes for parent in (home, *home.parents)}
     made = sorted(parent for parent in needed if not parent.is_dir())
     try:
         for parent in made:
@@ -98,7 +133,7 @@ def clear_leftovers(folder: Path) -> None:
     """Remove the unfinished output of runs that were killed, and keep what they were replacing."""
     for path in sorted(folder.glob(".proofplan-*")):
         found = _LEFTOVER.fullmatch(path.name)
-        if not found or _is_running(folder / f"{found[1]}.lock"):
+        if not found or _is_in_use(path.with_name(found[1])):
             continue
         with suppress(OSError):
             if found[2] == "-earlier" and any(each.is_file() for each in path.rglob("*")):

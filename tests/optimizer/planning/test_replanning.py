@@ -1,3 +1,7 @@
+from dataclasses import replace
+
+import pytest
+
 import proofplan
 from tests.support.planning import months_of, site_of, trip
 
@@ -43,3 +47,39 @@ def test_a_removed_asset_is_listed_with_what_it_had():
     gone = plan.replan_changes.set_index("tag").loc["C"]
     assert gone["old_full_interval_months"] == 12
     assert gone["old_full_tests"].split()[:2] == ["2028-06", "2029-06"]
+
+
+def crowded_replan(**options):
+    both = [trip("A", target_pfd=0.01), trip("B", target_pfd=0.01)]
+    earlier = proofplan.plan(site_of(*both))
+    return earlier, proofplan.plan(site_of(*both, hours=4), earlier=earlier, **options)
+
+
+def test_a_change_for_lack_of_hours_names_the_month():
+    earlier, plan = crowded_replan()
+    month = min(set(months_of(earlier, "A")) & set(months_of(earlier, "B")))
+    assert plan.replan_changes["cause"].tolist() == [f"Its crew would lack hours in {month}."]
+
+
+@pytest.mark.parametrize(("grace", "ended"), [(3600, "fewest changes"), (0, "time limit")])
+def test_a_replan_says_whether_its_mending_was_cut_short(monkeypatch, grace, ended):
+    monkeypatch.setattr("optimizer.solver.control.GRACE_SECONDS", grace)
+    assert crowded_replan(time_limit_seconds=0)[1].summary["stopped_by"] == ended
+
+
+def test_a_change_of_partial_tests_alone_says_so():
+    locked = trip(
+        "A",
+        locked=True,
+        current_interval_months=24,
+        current_partial_interval_months=6,
+        partial_coverage=0.6,
+        partial_hours=1,
+        last_test="2026-06-15",
+        last_partial_test="2026-12-15",
+    )
+    site = site_of(locked)
+    earlier = proofplan.plan(site)
+    edited = replace(earlier, schedule=earlier.schedule[earlier.schedule["test"] == "full"])
+    cause = proofplan.plan(site, earlier=edited).replan_changes["cause"][0]
+    assert cause.endswith("Only its partial tests move.")
