@@ -74,7 +74,7 @@ def test_a_change_of_partial_tests_alone_says_so():
         current_interval_months=24,
         current_partial_interval_months=6,
         partial_coverage=0.6,
-        partial_hours=1,
+        partial_test_hours=1,
         last_test="2026-06-15",
         last_partial_test="2026-12-15",
     )
