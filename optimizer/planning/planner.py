@@ -92,8 +92,8 @@ def plan(
         choices, chosen = _promptly(choices, prompt, partial(before.replan, control=control))
         mended = chosen.score
         if limit:
-            chosen = brought_within(choices, limit, chosen, control)
-            before.cut_short_by = control.cut_short_by()
+            chosen, cut_short_by = _mended_within(choices, limit, chosen, control)
+            before.cut_short_by = before.cut_short_by or cut_short_by
         for_limit = pd.Series(~chosen.score.policies.same_as(mended.policies))
         cause = reasons.RISK_CAP if max_risk is not None else reasons.BUDGET
         moved_by = moved_by.mask(for_limit, cause).mask(
@@ -135,6 +135,15 @@ def plan(
     if limit and not limit.is_kept(chosen.score):
         result = _with_limit_missed(result, assets)
     return result if assets.jobs.pinned else remembered(result, chosen.score)
+
+
+def _mended_within(
+    choices: Choices, limit: SiteLimit, mended: Selection, control: Control
+) -> tuple[Selection, str | None]:
+    """By single moves, or else afresh; and what cut that short, if anything did."""
+    if moved := brought_within(choices, limit, mended, control):
+        return moved, None
+    return select_within(choices, limit, control), control.cut_short_by()
 
 
 def _with_limit_missed(made: Plan, assets: Assets) -> Plan:

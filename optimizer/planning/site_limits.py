@@ -81,15 +81,17 @@ def select_within(choices: Choices, limit: SiteLimit, control: Control) -> Selec
             low, high = (low, price) if keeps_limit(price) else (price, high)
     within = [each for each in tried.values() if limit.is_kept(each.score)]
     best = min(within, key=lambda each: _rank(each, limit.minimised))
-    best = _use_up_room(choices, limit, best, control)
+    # A search that was cut short leaves much room. A plan that lacks hours is often tried again.
+    lacks_hours = best.score.shortfall_hours.any()
+    best = _use_up_room(choices, limit, best, control if lacks_hours else control.with_grace())
     return replace(best, bound=_bound(tried, limit, best))
 
 
 def brought_within(
     choices: Choices, limit: SiteLimit, start: Selection, control: Control
-) -> Selection:
+) -> Selection | None:
     """Changes as few jobs as it can to keep the limit: the largest steps first, then the cheapest
-    one that is enough. Where single moves cannot do it, the site is planned afresh."""
+    one that is enough. None where single moves cannot do it."""
     candidates, moves = choices.candidates, Moves(choices, start)
     minimised, capped = (
         getattr(candidates.assessment, name) for name in (limit.minimised, limit.capped)
@@ -115,7 +117,7 @@ def brought_within(
                 excess -= gain
                 break
     if not limit.is_kept((result := moves.result()).score):
-        return select_within(choices, limit, control)
+        return None
     if limit.minimised == "cost_per_year":
         return result
     return replace(

@@ -19,6 +19,7 @@ KEPT_FOLDER = "proofplan-kept"
 Move = tuple[Path, Path]
 
 _LEFTOVER = re.compile(r"(\.proofplan-[0-9a-f]{8})(-earlier|-turn|\.lock)?")
+_LONGEST_WAIT_SECONDS = 30
 _log = logging.getLogger(__name__)
 
 
@@ -53,6 +54,8 @@ def staging_for(folder: Path) -> Iterator[Path]:
 
 def _advice(error: OSError, is_writable: bool) -> str:
     """Windows refuses a read-only folder and an open file alike: what failed tells them apart."""
+    if str(error.filename).endswith("-turn") and error.errno == errno.EBUSY:
+        return f"Try again when it has ended. If none is running, delete {error.filename}."
     if error.errno in (errno.ENOSPC, errno.EDQUOT):
         return "The disk is full: free some space, or name a folder on another."
     if error.errno == errno.EROFS or (isinstance(error, PermissionError) and not is_writable):
@@ -74,10 +77,14 @@ def became(staging: Path, folder: Path) -> bool:
 @contextmanager
 def turn_at(folder: Path, staging: Path) -> Iterator[None]:
     """One run at a time replaces a folder's files. Each raises a flag, then looks for others."""
-    flag = folder / f"{staging.name}-turn"
+    flag, give_up_at = folder / f"{staging.name}-turn", time.monotonic() + _LONGEST_WAIT_SECONDS
     try:
         flag.mkdir()
-        while any(each != flag and _is_in_use(each) for each in folder.glob(".proofplan-*-turn")):
+        while others := [
+            f for f in folder.glob(".proofplan-*-turn") if f != flag and _is_in_use(f)
+        ]:
+            if time.monotonic() > give_up_at:  # another user's killed run can look like a live one
+                raise OSError(errno.EBUSY, "another run is writing there", str(others[0]))
             flag.rmdir()
             time.sleep(random.uniform(0.02, 0.2))
             flag.mkdir()

@@ -7,7 +7,6 @@ import pytest
 import proofplan
 from optimizer.evaluators.assets import Assets
 from optimizer.evaluators.base import Policies
-from optimizer.planning.moves import Moves
 from optimizer.solver import kernels
 from tests.support.judgements import VALVE, judgement, task_site
 from tests.support.planning import months_of, row_of, site_of, trip
@@ -149,14 +148,16 @@ def test_a_time_limit_may_leave_room_for_finishing(busy_site, monkeypatch, inclu
     assert (plan.summary["stopped_by"] == "time limit") == includes_writing
 
 
-def test_with_no_time_no_move_is_tried_to_use_up_a_budget(busy_site, monkeypatch):
-    tried = []
-    monkeypatch.setattr(Moves, "keeps_limits", lambda _, option: tried.append(option))
-    budget = proofplan.plan(busy_site).summary["spend_per_year"] * 1.02
-    tried.clear()
-    plan = proofplan.plan(busy_site, budget=budget, time_limit_seconds=0)
-    assert (plan.summary["stopped_by"], tried) == ("time limit", [])
-    assert plan.summary["spend_per_year"] <= budget
+@pytest.mark.parametrize(("grace", "is_used_up"), [(3600, True), (0, False)])
+def test_with_no_time_a_budget_is_used_up_only_in_a_moment_of_grace(
+    busy_site, monkeypatch, grace, is_used_up
+):
+    monkeypatch.setattr("optimizer.solver.control.GRACE_SECONDS", grace)
+    budget = proofplan.plan(busy_site).summary["spend_per_year"]
+    summary = proofplan.plan(busy_site, budget=budget, time_limit_seconds=0).summary
+    assert summary["stopped_by"] == "time limit"
+    assert summary["spend_per_year"] <= budget
+    assert (summary["spend_per_year"] > 0.99 * budget) == is_used_up
 
 
 def test_with_no_time_a_shared_site_keeps_its_targets_and_its_bound_is_true():

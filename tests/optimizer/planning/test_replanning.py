@@ -83,3 +83,9 @@ def test_a_change_of_partial_tests_alone_says_so():
     edited = replace(earlier, schedule=earlier.schedule[earlier.schedule["test"] == "full"])
     cause = proofplan.plan(site, earlier=edited).replan_changes["cause"][0]
     assert cause.endswith("Only its partial tests move.")
+
+
+def test_a_replan_that_keeps_its_budget_as_it_is_was_not_cut_short(monkeypatch):
+    monkeypatch.setattr("optimizer.solver.control.GRACE_SECONDS", 3600)
+    plan = crowded_replan(time_limit_seconds=0, budget=1e9)[1]
+    assert plan.summary["stopped_by"] == "fewest changes"

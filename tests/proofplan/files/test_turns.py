@@ -8,6 +8,7 @@ import pytest
 from proofplan.files.atomic import staged_folder
 from proofplan.files.layout import PLAN_OUTPUT
 from proofplan.files.outputs import staged_output
+from proofplan.files.staging import staging_for, turn_at
 
 NAMES = [f"{number}.txt" for number in range(200)]
 STAGERS = {"plan": lambda folder: staged_output(folder, PLAN_OUTPUT), "site": staged_folder}
@@ -37,3 +38,16 @@ def test_the_turn_of_a_killed_run_holds_nobody_up(tmp_path):
     write("plan", tmp_path / "out", "new", Barrier(1))
     assert (tmp_path / "out" / NAMES[0]).read_text() == "new"
     assert not list(tmp_path.rglob(".proofplan-*"))
+
+
+def test_a_turn_that_never_ends_is_named(tmp_path, monkeypatch):
+    folder = tmp_path / "out"
+    write("plan", folder, "earlier", Barrier(1))
+    monkeypatch.setattr("proofplan.files.staging._LONGEST_WAIT_SECONDS", 0)
+    with (
+        staging_for(folder) as other,
+        turn_at(folder, other),
+        pytest.raises(OSError, match=f"another run is writing.*delete .*{other.name}-turn"),
+    ):
+        write("plan", folder, "new", Barrier(1))
+    assert (folder / NAMES[0]).read_text() == "earlier"
