@@ -129,7 +129,7 @@ def missing_inputs(assets: Assets, doubts: "pd.Series[str]") -> dict[str, list[s
         add(tags, text)
     for tag, doubt in doubts[doubts.fillna("") != ""].items():
         missing[str(tag)].append(f"An answer to this: {doubt}")
-    return {tag: texts and list(dict.fromkeys(texts)) for tag, texts in missing.items()}
+    return {tag: list(dict.fromkeys(texts)) for tag, texts in missing.items()}
 
 
 def _assumed_inputs(site: Site) -> Iterator[tuple["pd.Series[str]", str]]:

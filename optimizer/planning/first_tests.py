@@ -64,7 +64,7 @@ class CatchUp:
 
         def in_time(members: IntArray, is_full: int, month: int) -> IntArray:
             own = first[is_full, members]
-            return np.asarray(members[own <= max(month, own[own.argmin()])])
+            return np.asarray(members[own <= max(month, own.min())])
 
         cases = np.column_stack([needs_full, months[job[held]]]).astype(np.int64)
         return choices.with_candidates(candidates.narrowed(held, cases, in_time)[0])

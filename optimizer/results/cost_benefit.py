@@ -36,10 +36,11 @@ def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
     hopeful = _merit(untested[at], price) > merit[at]  # were it to remove all the risk
     at, trials, price = at[hopeful], trials.take(hopeful), price[hopeful]
     gain = np.maximum(untested[at] - weighted_risk(trials), 0)
-    best = first_least(-_merit(gain, price), starts_of_sorted(distinct_of(at)[1], 0))
-    best = best[_merit(gain[best], price[best]) > merit[at[best]]]  # the policy's own wins a tie
+    trial_merit = _merit(gain, price)
+    best = first_least(-trial_merit, starts_of_sorted(distinct_of(at)[1], 0))
+    best = best[trial_merit[best] > merit[at[best]]]  # the policy's own wins a tie
     at = at[best]
-    benefit[at], cost[at], merit[at] = gain[best], price[best], _merit(gain[best], price[best])
+    benefit[at], cost[at], merit[at] = gain[best], price[best], trial_merit[best]
     full[at], partial[at] = trials.full_months[best], trials.partial_months[best]
 
     return pd.DataFrame(

@@ -100,7 +100,9 @@ class Curves:
         parts = self._assets.parts
         if (protection := self._protection_of.get(tag)) is not None:
             return range(*parts.starts[protection : protection + 2])
-        own = np.flatnonzero(parts.job == self._job_of.get(tag, -1))
+        if tag not in self._job_of:
+            return ()
+        own = parts.of_jobs(np.array([self._job_of[tag]]))[1]
         return list(own[np.argsort(self._scored.by_part.summed_value[own])[-1:]].tolist())
 
     def _rows_of(self, tag: str, starts: IntArray) -> slice:

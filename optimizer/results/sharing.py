@@ -31,9 +31,10 @@ def target_shares(scored: Score) -> "pd.Series[str]":
     order = np.lexsort((-share, parts.protection))
     shares = zip(names[order].tolist(), share[order].tolist(), strict=True)
     in_words, used = [f"{name} {each:.1%}" for name, each in shares], whole.target_used
+    has_room = has_limit & whole.within_target
     for function in functions.tolist():
         listed = in_words[slice(*parts.starts[function : function + 2])]
-        if has_limit[function] and used[function] <= 1:
+        if has_room[function]:
             listed.append(f"unused {1 - used[function]:.1%}")
         of = ("target", "PFH limit")[limit[function]] if has_limit[function] else "PFDavg"
         texts.append(f"Of its {of}: {'; '.join(listed)}.")

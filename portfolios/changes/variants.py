@@ -67,16 +67,14 @@ def copied_assets(site: Site, copies: int) -> tuple[Site, pd.DataFrame]:
     return replace(unchecked_variant(site, **tables), earned_credits=frozenset(credits)), origins
 
 
-def scaled_rates(
-    site: Site, scale: "pd.Series[float]", names: Collection[str] = (*_RATE_COLUMNS, "equipment")
-) -> dict[str, pd.DataFrame]:
-    """These tables with each tag's failure or corrosion rates multiplied by its `scale`.
+def scaled_rates(site: Site, scale: "pd.Series[float]") -> dict[str, pd.DataFrame]:
+    """The tables of rates, with each tag's failure or corrosion rates multiplied by its `scale`.
 
     One device has one rate. A subsystem with no scale of its own takes the greatest of its
     functions', in every function that it serves.
     """
     tables = {}
-    for name in names:
+    for name in (*_RATE_COLUMNS, "equipment"):
         rows = site.table(name)
         factor = _of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
         tables[name] = with_rates_times(rows, name, np.asarray(factor.astype(float).fillna(1)))

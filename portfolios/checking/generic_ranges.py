@@ -70,7 +70,7 @@ def _shapes(names: "pd.Series[str]") -> list[str]:
     """With each number as 1, so that few are distinct."""
     codes, distinct = pd.factorize(names)
     shapes = [_NUMBER.sub("1", name) for name in distinct.tolist()]
-    return list(map(shapes.__getitem__, codes.tolist()))
+    return [shapes[code] for code in codes.tolist()]
 
 
 def _type_of(device: str, element: str, subsystem: str) -> DeviceType | None:

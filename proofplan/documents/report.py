@@ -173,4 +173,4 @@ def _curve(curves: Curves, tag: str) -> list[list[Any]]:
 
 
 def _rounded(numbers: np.ndarray, figures: int) -> list[float]:
-    return list(map(float, map(f"%.{figures}g".__mod__, numbers.tolist())))
+    return [float(f"{number:.{figures}g}") for number in numbers.tolist()]

@@ -65,7 +65,8 @@ def replaced_file(path: Path) -> Iterator[Path]:
 
 def _swap_changed(staging: Path, folder: Path, names: Iterable[str]) -> Path | None:
     """Moves in the staged files that are new or differ. Gives where any earlier ones now are."""
-    folder.mkdir(exist_ok=True)
+    if became(staging, folder):
+        return None
     with turn_at(folder, staging):
         new = [
             name

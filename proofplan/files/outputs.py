@@ -95,8 +95,7 @@ def _replacement(
     recorded = read_manifest(folder, output)
     unrecorded = [] if recorded else _known_by_signature(folder, output)
     change = _Replacement(dict(new), {name: name for name in new})
-    names = [*new, *recorded, *output.files, *unrecorded]
-    for name in _present(folder, names, output):
+    for name in _present(folder, [*new, *recorded, *output.files, *unrecorded], output):
         digest, written = file_digest(folder / name), _recorded_digest(recorded, name)
         if digest == new.get(name) or (digest == written and name not in read):
             change.removed.append(name)
