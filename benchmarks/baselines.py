@@ -6,11 +6,11 @@ import numpy as np
 
 from models.arrays import HOURS_PER_MONTH
 from models.ragged import first_least
+from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.candidates.options import find_candidates
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.judge.score import Score, score
+from optimizer.kinds.site_assets import Assets
 from optimizer.planning.choices import find_choices
-from optimizer.scoring.score import Score, score
 from portfolios.site import Site, build_site
 
 _MONTHS = np.array([3, 6, 12, 24, 48, 60, 120])  # each divides the mission

@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from optimizer.evaluators.assets import Assets
+from optimizer.kinds.site_assets import Assets
 from optimizer.planning.choices import find_choices
 from optimizer.planning.crew_problems import split_by_crew
 from optimizer.solver.problem import Columns, CrewProblem
-from portfolios.reading import load_site
+from portfolios.loading import load_site
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from portfolios.checking.devices import INPUT_TABLES
-from portfolios.reading.descriptions import HEADINGS, Entry, column_entry, setting_entries
 from portfolios.schema.common import ASSET_COLUMNS
+from proofplan.site_files.format_descriptions import HEADINGS, Entry, column_entry, setting_entries
 
 PAGE = Path(__file__).with_name("site-format.md")
 MARKER = "<!-- Below this line, update_site_format.py writes the page from the schema. -->"

@@ -1,4 +1,7 @@
 from . import models as models
+from .api.alarp_cases import alarp_cases as alarp_cases
+from .api.alarp_cases import alarp_html as alarp_html
+from .api.alarp_cases import write_alarp_cases as write_alarp_cases
 from .api.core import InputError as InputError
 from .api.core import Plan as Plan
 from .api.core import Progress as Progress
@@ -12,6 +15,9 @@ from .api.importing import ImportedRegister as ImportedRegister
 from .api.importing import import_register as import_register
 from .api.maintenance import change_list as change_list
 from .api.maintenance import reconcile as reconcile
+from .api.pages import write_deferral as write_deferral
+from .api.pages import write_status as write_status
+from .api.pages import write_turnaround as write_turnaround
 from .api.planning import Frontier as Frontier
 from .api.planning import frontier as frontier
 from .api.planning import plan as plan
@@ -37,14 +43,8 @@ from .api.scenarios import compare_scenarios as compare_scenarios
 from .api.sil_sheets import SilSheet as SilSheet
 from .api.sil_sheets import sil_sheets as sil_sheets
 from .api.sil_sheets import write_sil_sheets as write_sil_sheets
-from .files.alarp_cases import alarp_cases as alarp_cases
-from .files.alarp_cases import alarp_html as alarp_html
-from .files.alarp_cases import write_alarp_cases as write_alarp_cases
-from .files.folder import write as write
-from .files.loading import load_plan as load_plan
-from .files.pages import write_deferral as write_deferral
-from .files.pages import write_status as write_status
-from .files.pages import write_turnaround as write_turnaround
-from .files.site_files import write_site as write_site
+from .plan_files.folder import write as write
+from .plan_files.loading import load_plan as load_plan
+from .site_files.saving import write_site as write_site
 from .verification import verify as verify
 from .version import __version__ as __version__

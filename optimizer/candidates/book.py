@@ -9,8 +9,8 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of, starts_of_sorted
+from optimizer.assets.evaluator import NO_TEST
 from optimizer.candidates.timing import Calendar, Months
-from optimizer.evaluators.base import NO_TEST
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from optimizer.assets.evaluator import Policies
+from optimizer.assets.jobs import Jobs
 from optimizer.candidates.book import BookBuilder, Schedule
-from optimizer.candidates.situations import situations, timing_of
-from optimizer.evaluators.base import Policies
-from optimizer.evaluators.jobs import Jobs
+from optimizer.candidates.job_classes import situations, timing_of
 
 
 def due_date_schedule(jobs: Jobs, policies: Policies) -> Schedule:

@@ -6,9 +6,9 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of
+from optimizer.assets.protections import TOLERABILITY, every_limit, sum_by
 from optimizer.candidates.options import Candidates, find_candidates
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.protections import TOLERABILITY, every_limit, sum_by
+from optimizer.kinds.site_assets import Assets
 
 # A limit that is set to a sum must admit that sum, in whatever order it is added up.
 SUM_ROUNDING = 1e-9

@@ -19,12 +19,12 @@ from models.ragged import (
     starts_of,
     starts_of_sorted,
 )
+from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.candidates.book import BookBuilder, CalendarBook
+from optimizer.candidates.job_classes import Situation, situations
 from optimizer.candidates.overhauls import Bookings, find_bookings
-from optimizer.candidates.situations import Situation, situations
 from optimizer.candidates.timing import Calendar, Months, Timing, catch_up_month, periodic_calendar
-from optimizer.evaluators.assets import Assessment, Assets
-from optimizer.evaluators.base import NO_TEST, Policies
+from optimizer.kinds.site_assets import Assessment, Assets
 
 
 @dataclass(frozen=True)

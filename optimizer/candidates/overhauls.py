@@ -11,9 +11,9 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.jobs import Jobs
 from optimizer.candidates.timing import Months, catch_up_month
-from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.jobs import Jobs
 
 # More first months level a crew's load better, and each multiplies the job's options.
 FIRST_MONTHS = 3

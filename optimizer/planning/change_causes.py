@@ -3,8 +3,8 @@
 import numpy as np
 
 from optimizer.candidates.book import Schedule
-from optimizer.scoring.findings import LATE, PAST_TARGET
-from optimizer.scoring.score import Score
+from optimizer.judge.findings import LATE, PAST_TARGET
+from optimizer.judge.score import Score
 from portfolios.schema.months import month_names
 
 

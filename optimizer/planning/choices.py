@@ -8,6 +8,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of_sorted
+from optimizer.assets.protections import TARGET, TOLERABILITY, sum_by
 from optimizer.candidates.limits import (
     SUM_ROUNDING,
     Limits,
@@ -16,8 +17,7 @@ from optimizer.candidates.limits import (
     wanted_limits,
 )
 from optimizer.candidates.options import Candidates, find_candidates
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.protections import TARGET, TOLERABILITY, sum_by
+from optimizer.kinds.site_assets import Assets
 
 if TYPE_CHECKING:
     from scipy.sparse import csc_array

@@ -4,14 +4,14 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import row_minima
+from optimizer.assets.evaluator import NO_TEST
 from optimizer.candidates.timing import catch_up_month
-from optimizer.evaluators.base import NO_TEST
+from optimizer.judge.first_gaps import Openings
+from optimizer.judge.score import Score, hours_of_tests
 from optimizer.planning.choices import Choices
 from optimizer.planning.moves import Moves
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection
-from optimizer.scoring.first_gaps import Openings
-from optimizer.scoring.score import Score, hours_of_tests
 
 
 class CatchUp:

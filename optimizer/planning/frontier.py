@@ -7,6 +7,7 @@ from threading import Event
 import numpy as np
 import pandas as pd
 
+from optimizer.judge.score import Score, score_today
 from optimizer.planning.choices import find_choices
 from optimizer.planning.pins import pinned_assets
 from optimizer.planning.selection import select
@@ -18,7 +19,6 @@ from optimizer.planning.site_limits import (
 )
 from optimizer.results.shown import Shown
 from optimizer.results.summary import headline
-from optimizer.scoring.score import Score, score_today
 from optimizer.solver.control import Control, Progress
 from portfolios.schema.problems import InputError
 from portfolios.site import Site

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from optimizer.assets.evaluator import NO_TEST
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.timing import catch_up_month, deadlines
-from optimizer.evaluators.base import NO_TEST
+from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection
-from optimizer.scoring.score import Score, score
 
 # An early test wastes a part of an interval, which a small bunch does not repay. Our own estimate.
 FEWEST_JOBS = 30

@@ -7,9 +7,9 @@ import numpy as np
 from models.arrays import FloatArray, IntArray
 from models.ragged import entries_of
 from optimizer.candidates.limits import Tally
+from optimizer.judge.loads import hours_on, placement
 from optimizer.planning.choices import Choices
 from optimizer.planning.selection import Selection, score_of
-from optimizer.scoring.loads import hours_on, placement
 
 LEAST_GAIN = 1e-6  # a year
 MOST_SWEEPS = 6  # one move can make room for another; two sweeps are nearly always enough

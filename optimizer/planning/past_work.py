@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.base import Policies
-from optimizer.evaluators.history import records_of_jobs
+from optimizer.assets.evaluator import Policies
+from optimizer.assets.history import records_of_jobs
+from optimizer.judge.score import Score
+from optimizer.kinds.site_assets import Assets
 from optimizer.results.ledger import as_ledger, ledger, plan_start
 from optimizer.results.plan import Plan
-from optimizer.scoring.score import Score
 from portfolios.schema.months import month_name, month_names
 
 _WORDS = {"full": "full test", "partial": "partial test", "overhaul": "overhaul"}

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.base import NO_TEST
-from optimizer.evaluators.jobs import Jobs
+from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.jobs import Jobs
+from optimizer.judge.score import Score
+from optimizer.kinds.site_assets import Assets
 from optimizer.results.reasons import explain_given
-from optimizer.scoring.score import Score
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 

@@ -10,9 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.functions.credit import keeping_credits
-from optimizer.evaluators.wording import money_text
+from optimizer.assets.wording import money_text
+from optimizer.judge import findings
+from optimizer.judge.score import Score, score_today
+from optimizer.kinds.functions.credit import keeping_credits
+from optimizer.kinds.site_assets import Assets
 from optimizer.planning.choices import Choices, find_choices
 from optimizer.planning.first_tests import CatchUp, hasten_late_tests, spread_unknown_tests
 from optimizer.planning.freezing import frozen
@@ -32,8 +34,6 @@ from optimizer.results.guard_rails import with_rails_lifted
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import remembered
 from optimizer.results.tables import build_plan
-from optimizer.scoring import findings
-from optimizer.scoring.score import Score, score_today
 from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress, relative_gap
 from portfolios.schema.problems import InputError
 from portfolios.site import Site

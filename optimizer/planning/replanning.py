@@ -8,10 +8,17 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.evaluator import Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.base import Policies
+from optimizer.judge.given import (
+    SCORED_COLUMNS,
+    overhauls_from_table,
+    policies_in_force,
+    schedule_from_table,
+)
+from optimizer.judge.score import Score, score
+from optimizer.kinds.site_assets import Assets
 from optimizer.planning.change_causes import broken_rules, crowded_out
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
@@ -21,13 +28,6 @@ from optimizer.results.columns import months_or_blank
 from optimizer.results.in_force import FORCED, is_marked_forced
 from optimizer.results.ledger import plan_start
 from optimizer.results.plan import Plan
-from optimizer.scoring.given import (
-    SCORED_COLUMNS,
-    overhauls_from_table,
-    policies_in_force,
-    schedule_from_table,
-)
-from optimizer.scoring.score import Score, score
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
 from optimizer.solver.repair import repair

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.functions.credit import keeping_credits
-from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.judge.given import policies_in_force
+from optimizer.kinds.functions.credit import keeping_credits
+from optimizer.kinds.functions.evaluator import FunctionEvaluator
+from optimizer.kinds.site_assets import Assets
 from optimizer.results.changes import LONGER, UNKNOWN, WITHDRAWN, interval_changes
 from optimizer.results.in_force import intervals_in_force
 from optimizer.results.plan import Plan
-from optimizer.scoring.given import policies_in_force
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings.plain import as_text

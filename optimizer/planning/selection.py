@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, join_choices, shared_solver, split_by_crew
-from optimizer.scoring.score import Score, score
 from optimizer.solver.control import Control
 from optimizer.solver.solve import Solution, solve
 

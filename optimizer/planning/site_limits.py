@@ -9,10 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from optimizer.judge.score import Score
 from optimizer.planning.choices import Choices
 from optimizer.planning.moves import Moves
 from optimizer.planning.selection import Selection, select
-from optimizer.scoring.score import Score
 from optimizer.solver.control import Control
 from portfolios.schema.problems import InputError
 from portfolios.site import Site

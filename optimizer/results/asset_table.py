@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
+from optimizer.analysis.cost_benefit import cost_benefit
+from optimizer.analysis.headroom import headroom
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
+from optimizer.judge.findings import OVERDUE
+from optimizer.judge.first_gaps import Openings
+from optimizer.judge.score import Score
 from optimizer.results.changes import actions, interval_changes
 from optimizer.results.columns import months_or_blank
-from optimizer.results.cost_benefit import cost_benefit
-from optimizer.results.headroom import headroom
 from optimizer.results.sharing import functions_served, target_shares
-from optimizer.scoring.findings import OVERDUE
-from optimizer.scoring.first_gaps import Openings
-from optimizer.scoring.score import Score
 from portfolios.schema.months import month_names
 
 _ORDER = """tag full_interval_months partial_interval_months value meets_target REASONS

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.evaluators.base import NO_TEST
+from optimizer.assets.evaluator import NO_TEST
 
 
 def months_or_blank(interval_months: IntArray) -> pd.arrays.IntegerArray:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import first_least, starts_of_sorted
+from optimizer.assets.evaluator import NO_TEST
 from optimizer.candidates.options import find_candidates
-from optimizer.evaluators.base import NO_TEST
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 

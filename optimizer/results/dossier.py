@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from models.safety_function.voting import row_name
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.base import Policies
-from optimizer.evaluators.history import judged_records, record_details
-from optimizer.evaluators.wording import policy_text
+from optimizer.assets.evaluator import Policies
+from optimizer.assets.history import judged_records, record_details
+from optimizer.assets.wording import policy_text
+from optimizer.kinds.site_assets import Assets
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import assumed_cells
 

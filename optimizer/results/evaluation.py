@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from optimizer.evaluators.functions.credit import keeping_credits
+from optimizer.judge.given import score_tables
+from optimizer.judge.score import score_today
+from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.results.plan import Plan
 from optimizer.results.reasons import explain_given
 from optimizer.results.tables import build_plan
-from optimizer.scoring.given import score_tables
-from optimizer.scoring.score import score_today
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.site_rules import LONGEST_STEP, Rail
+from optimizer.assets.wording import policy_text
 from optimizer.candidates.limits import Limits, Tally
-from optimizer.evaluators.rails import LONGEST_STEP, Rail
-from optimizer.evaluators.wording import policy_text
 from optimizer.results.columns import months_or_blank
 
 _SAME_COST = 1e-6  # a year

@@ -2,8 +2,8 @@
 
 import pandas as pd
 
+from optimizer.judge.findings import LOCK_BROKEN, OUTSIDE_LIMITS, RAIL_BROKEN
 from optimizer.results.plan import Plan
-from optimizer.scoring.findings import LOCK_BROKEN, OUTSIDE_LIMITS, RAIL_BROKEN
 
 FORCED = "gap_is_forced"  # a column of plan.csv, where a missed shutdown has stretched a gap
 _TODAYS = {

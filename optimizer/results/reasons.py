@@ -7,14 +7,14 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least
+from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.protections import TOLERABILITY
+from optimizer.assets.site_rules import FAILURES
+from optimizer.assets.wording import interval_text, limit_text, money_text, policy_text
 from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
-from optimizer.evaluators.base import NO_TEST
-from optimizer.evaluators.protections import TOLERABILITY
-from optimizer.evaluators.rails import FAILURES
-from optimizer.evaluators.wording import interval_text, limit_text, money_text, policy_text
+from optimizer.judge.score import Score
 from optimizer.results.columns import months_or_blank
-from optimizer.scoring.score import Score
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import listed
 

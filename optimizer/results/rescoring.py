@@ -5,9 +5,9 @@ from weakref import WeakKeyDictionary
 
 import pandas as pd
 
+from optimizer.judge.given import SCORED_COLUMNS, score_tables
+from optimizer.judge.score import Score
 from optimizer.results.plan import Plan
-from optimizer.scoring.given import SCORED_COLUMNS, score_tables
-from optimizer.scoring.score import Score
 
 
 class _Known(NamedTuple):

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.protections import PFH_LIMIT, TARGET
-from optimizer.scoring.score import Score
+from optimizer.assets.protections import PFH_LIMIT, TARGET
+from optimizer.judge.score import Score
+from optimizer.kinds.site_assets import Assets
 
 OWN_TEST = "its own test"
 

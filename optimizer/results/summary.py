@@ -5,7 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.results.assumptions import assumptions
+from optimizer.analysis.assumptions import assumptions
+from optimizer.analysis.spurious_trips import spurious_trips
+from optimizer.judge.findings import DATE_UNKNOWN, FAILURES_ON_RECORD, HOURS_MISSING, OVERDUE
+from optimizer.judge.score import Score
 from optimizer.results.changes import (
     LONGER,
     SHORTER,
@@ -13,10 +16,7 @@ from optimizer.results.changes import (
     interval_changes,
     more_than_doubled,
 )
-from optimizer.results.spurious_trips import spurious_trips
-from optimizer.scoring.findings import DATE_UNKNOWN, FAILURES_ON_RECORD, HOURS_MISSING, OVERDUE
-from optimizer.scoring.score import Score
-from portfolios.reading.kept_notes import KEPT_MARK
+from portfolios.loading.kept_notes import KEPT_MARK
 from portfolios.schema.settings import FORMAT_VERSION
 
 _NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "alarp.intolerable")

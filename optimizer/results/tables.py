@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
+from optimizer.judge.given import OVERHAUL
+from optimizer.judge.schedule_rules import needs_outage
+from optimizer.judge.score import Score, hours_of_tests
 from optimizer.results.asset_table import asset_table
 from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
-from optimizer.scoring.given import OVERHAUL
-from optimizer.scoring.schedule_rules import needs_outage
-from optimizer.scoring.score import Score, hours_of_tests
 from portfolios.schema.months import month_names
 
 

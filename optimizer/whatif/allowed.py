@@ -7,10 +7,10 @@ import numpy as np
 
 from models.arrays import BoolArray, IntArray
 from models.ragged import first_least, starts_of_sorted
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.protections import Outcomes
 from optimizer.candidates.limits import limits_with_margin
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.protections import Outcomes
+from optimizer.kinds.site_assets import Assets
 
 END_OF_SEARCH = "the mission life, where the search ends"
 MARGIN = "practice.target_margin"

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
+from optimizer.assets.evaluator import Policies
 from optimizer.candidates.book import BookBuilder, Schedule
+from optimizer.candidates.job_classes import Situation, situations, timing_of
 from optimizer.candidates.overhauls import overhauls_when_due
-from optimizer.candidates.situations import Situation, situations, timing_of
-from optimizer.evaluators.base import Policies
+from optimizer.judge.given import OVERHAUL_INTERVAL, score_tables
+from optimizer.judge.score import Score, score, score_today
 from optimizer.results.plan import Plan
-from optimizer.scoring.given import OVERHAUL_INTERVAL, score_tables
-from optimizer.scoring.score import Score, score, score_today
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.site import Site
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from optimizer.judge.findings import TARGET_MISSED
+from optimizer.judge.given import score_tables
 from optimizer.results.plan import Plan
 from optimizer.results.shown import Shown
-from optimizer.scoring.findings import TARGET_MISSED
-from optimizer.scoring.given import score_tables
 from optimizer.whatif.baseline import input_warnings
 from portfolios.changes.scenarios import Scenario
 from portfolios.schema.problems import InputError

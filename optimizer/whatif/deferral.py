@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.wording import interval_text
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.wording import interval_text
+from optimizer.judge.score import Score
 from optimizer.results.columns import or_none
 from optimizer.results.dossier import Dossiers, Input, Record, Working
 from optimizer.results.plan import Plan
 from optimizer.results.shown import Shown
-from optimizer.scoring.score import Score
 from optimizer.whatif.allowed import END_OF_SEARCH, Effects, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.gaps import GapJudge

@@ -10,13 +10,13 @@ import pandas as pd
 
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
-from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.protections import Outcomes
-from optimizer.evaluators.wording import limit_text
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.protections import Outcomes
+from optimizer.assets.wording import limit_text
+from optimizer.judge.overhaul_rules import of_overhauls
+from optimizer.judge.score import Score
 from optimizer.results.plan import Plan
 from optimizer.results.shown import Shown
-from optimizer.scoring.overhaul_rules import of_overhauls
-from optimizer.scoring.score import Score
 from optimizer.whatif.allowed import Judge, Longest, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.remedies import find_remedies

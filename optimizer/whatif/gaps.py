@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
-from optimizer.evaluators.base import Policies
-from optimizer.scoring.first_gaps import Openings
-from optimizer.scoring.score import Score
+from optimizer.assets.evaluator import Policies
+from optimizer.judge.first_gaps import Openings
+from optimizer.judge.score import Score
 from optimizer.whatif.allowed import Effects, Judge
 
 OVERRUN = "practice.longest_overrun"

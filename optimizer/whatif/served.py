@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import IntArray
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.protections import Outcomes
-from optimizer.evaluators.wording import interval_text
-from optimizer.scoring.score import Score
+from optimizer.assets.protections import Outcomes
+from optimizer.assets.wording import interval_text
+from optimizer.judge.score import Score
+from optimizer.kinds.site_assets import Assets
 from optimizer.whatif.allowed import Judge, Longest
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import FloatArray
-from optimizer.evaluators.functions.evaluator import FunctionEvaluator
-from optimizer.evaluators.pipelines import PipelineEvaluator
+from optimizer.judge.score import Score
+from optimizer.kinds.functions.evaluator import FunctionEvaluator
+from optimizer.kinds.pipelines import PipelineEvaluator
 from optimizer.results.columns import or_none
-from optimizer.scoring.score import Score
 
 _STEPS_A_MONTH = 16
 _JUST_BEFORE_MONTHS = 1e-6

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from portfolios.examples.synthetic import synthetic_site
-from portfolios.reading import load_site
+from portfolios.loading import load_site
 from portfolios.site import Site
 
 __all__ = ["DEMO_FOLDER", "demo_site", "synthetic_site"]

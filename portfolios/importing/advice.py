@@ -8,9 +8,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from portfolios.headers.matching import GROUP_MARK, match_header
 from portfolios.importing.proposing import MappedColumn
-from portfolios.reading.headers import GROUP_MARK, match_header
-from portfolios.reading.omissions import INTERVAL
+from portfolios.layouts.omissions import INTERVAL
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.device_types import letters_in, type_tagged
 from portfolios.schema.problems import Problem, listed, quoted

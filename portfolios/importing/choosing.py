@@ -7,14 +7,14 @@ from copy import deepcopy
 from dataclasses import dataclass
 
 from portfolios.cells.reader import fold
+from portfolios.headers.matching import SHEET_TABLES, table_named
 from portfolios.importing.mappings import Mappings, RegisterSheet
-from portfolios.reading.columns import SheetMapping
-from portfolios.reading.device_tags import device_key
-from portfolios.reading.headers import SHEET_TABLES, table_named
-from portfolios.reading.recognising import Fit, fit_of, likeliest_table, names_functions
-from portfolios.reading.sheets import Sheet
+from portfolios.layouts.columns import SheetMapping
+from portfolios.layouts.device_tags import device_key
+from portfolios.layouts.recognising import Fit, fit_of, likeliest_table, names_functions
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError
+from portfolios.sources.sheets import Sheet
 
 ASSETS = [table.name for table in ASSET_TABLES]
 SiteTags = Mapping[str, Mapping[str, str]]  # by asset table: each tag, by its `device_key`

@@ -12,13 +12,9 @@ from numpy.typing import NDArray
 
 from portfolios.cells import NUMBER_KINDS, is_blank, read_column
 from portfolios.cells.reader import Style
-from portfolios.importing.interval_units import column_of_units
-from portfolios.importing.misspellings import column_meant
-from portfolios.reading.device_tags import devices_in
-from portfolios.reading.group_columns import RATE_SOURCES
-from portfolios.reading.group_names import is_result, role_of
-from portfolios.reading.header_rows import Header, texts_of
-from portfolios.reading.headers import (
+from portfolios.headers.group_columns import RATE_SOURCES
+from portfolios.headers.group_names import is_result, role_of
+from portfolios.headers.matching import (
     GROUP_MARK,
     SHEET_TABLES,
     group_called,
@@ -26,7 +22,11 @@ from portfolios.reading.headers import (
     split_group,
     stem,
 )
-from portfolios.reading.wall_headers import MEASURED, holds_numbers, point_named, wall_named
+from portfolios.headers.wall_headers import MEASURED, holds_numbers, point_named, wall_named
+from portfolios.importing.interval_units import column_of_units
+from portfolios.importing.misspellings import column_meant
+from portfolios.layouts.device_tags import devices_in
+from portfolios.layouts.header_rows import Header, texts_of
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import months_between

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.checking.drafts import Findings
-from portfolios.reading.columns import SheetColumns, is_filled
-from portfolios.reading.header_rows import texts_of
+from portfolios.layouts.columns import SheetColumns, is_filled
+from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.problems import Note, quoted
 from portfolios.schema.units import parse_unit

@@ -10,30 +10,34 @@ from typing import Any
 
 from portfolios.cells.reader import Style
 from portfolios.checking.settings import setting_name
-from portfolios.importing import rows
+from portfolios.headers.matching import SHEET_TABLES, match_header, table_named
 from portfolios.importing.advice import advice
-from portfolios.importing.bands import units_from_bands
 from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
-from portfolios.importing.filling import Filled, fill_blanks
+from portfolios.importing.generic_data.filling import Filled, fill_blanks
+from portfolios.importing.generic_data.marking import (
+    is_from_the_library,
+    mark_assumed,
+    mark_testless_functions,
+)
+from portfolios.importing.generic_data.starting_values import StartingValues
 from portfolios.importing.interval_units import join_interval_units
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet
-from portfolios.importing.marking import is_from_the_library, mark_assumed, mark_testless_functions
 from portfolios.importing.parts_lists import gather_parts
 from portfolios.importing.proposing import MappedColumn, has_column, propose
-from portfolios.importing.repeats import join_repeated_functions, settle_repeats
+from portfolios.importing.row_filters import rows
+from portfolios.importing.row_filters.bands import units_from_bands
+from portfolios.importing.row_filters.other_devices import skip_other_devices, warn_of_odd_tags
+from portfolios.importing.row_filters.repeats import join_repeated_functions, settle_repeats
+from portfolios.importing.row_filters.statuses import apply_statuses
 from portfolios.importing.stacked import spread_stacked_groups
-from portfolios.importing.starting_values import StartingValues
-from portfolios.importing.statuses import apply_statuses
-from portfolios.importing.strangers import skip_other_devices, warn_of_odd_tags
 from portfolios.importing.votings import read_written_votings, warn_of_unread_votings
-from portfolios.reading.columns import SheetColumns
-from portfolios.reading.device_tags import device_key
-from portfolios.reading.headers import SHEET_TABLES, match_header, table_named
-from portfolios.reading.kept_notes import is_renaming
-from portfolios.reading.loader import Loader
-from portfolios.reading.results import Reading
-from portfolios.reading.sources import file_sheets
+from portfolios.layouts.columns import SheetColumns
+from portfolios.layouts.device_tags import device_key
+from portfolios.layouts.results import Reading
+from portfolios.loading.kept_notes import is_renaming
+from portfolios.loading.loader import Loader
+from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.problems import InputError, Note, Problem, listed, nearest, quoted
 from portfolios.schema.settings.plain import as_text

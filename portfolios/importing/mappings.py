@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from portfolios.reading.columns import SheetMapping
-from portfolios.reading.headers import SHEET_TABLES
-from portfolios.reading.settings_files import read_toml
+from portfolios.headers.matching import SHEET_TABLES
+from portfolios.layouts.columns import SheetMapping
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings import FORMAT_VERSION
+from portfolios.sources.settings_files import read_toml
 from portfolios.writing import write_toml
 
 REPEATED_TAG_RULES = ("number", "unit", "first", "join")

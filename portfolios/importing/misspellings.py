@@ -6,8 +6,8 @@ import re
 from difflib import SequenceMatcher
 from functools import cache
 
-from portfolios.reading.aliases import COLUMN_ALIASES, WEAK_ALIASES
-from portfolios.reading.headers import LONGEST_HEADER, SHEET_TABLES, stem
+from portfolios.headers.aliases import COLUMN_ALIASES, WEAK_ALIASES
+from portfolios.headers.matching import LONGEST_HEADER, SHEET_TABLES, stem
 from portfolios.schema.columns import Column
 from portfolios.schema.units import words
 

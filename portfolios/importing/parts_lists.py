@@ -15,18 +15,18 @@ from numpy.typing import NDArray
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import Findings
-from portfolios.importing.filling import as_cell
+from portfolios.headers.group_columns import RATE_SOURCES
+from portfolios.headers.group_names import role_of
+from portfolios.headers.matching import match_header, match_in_group, split_group
+from portfolios.importing.generic_data.filling import as_cell
 from portfolios.importing.stacked import is_the_groups, move_to_groups
-from portfolios.reading.columns import SheetColumns, Source
-from portfolios.reading.device_tags import devices_in
-from portfolios.reading.group_columns import RATE_SOURCES
-from portfolios.reading.group_names import role_of
-from portfolios.reading.header_rows import Header, texts_of
-from portfolios.reading.headers import match_header, match_in_group, split_group
-from portfolios.reading.sheets import column_letters
+from portfolios.layouts.columns import SheetColumns, Source
+from portfolios.layouts.device_tags import devices_in
+from portfolios.layouts.header_rows import Header, texts_of
 from portfolios.schema.device_types import FINAL, LOGIC, SENSOR
 from portfolios.schema.problems import Note, counted
 from portfolios.schema.units import words
+from portfolios.sources.sheets import column_letters
 
 _ITEM_NUMBER = re.compile(r"(.*\d\.\d+|.*[^\W\d].*\d)\.\d+")  # 3.1.2, or SIF-3.2
 _COMPONENT = re.compile(r"(?i)\s*(component|part)s?\b(?!.*\b(no|number|tag|id)\b)")

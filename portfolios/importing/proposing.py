@@ -11,25 +11,25 @@ from numpy.typing import NDArray
 from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import fold
 from portfolios.checking.drafts import Findings
-from portfolios.importing.guessing import add_guesses, place_of, units_in
-from portfolios.importing.mappings import RegisterSheet
-from portfolios.importing.parts_lists import proposed_columns
-from portfolios.importing.starting_values import tells_the_type
-from portfolios.reading.columns import SheetMapping
-from portfolios.reading.header_rows import Header
-from portfolios.reading.headers import (
+from portfolios.headers.matching import (
     GROUP_MARK,
     Match,
     match_header,
     split_group,
     stem,
 )
-from portfolios.reading.layout import find_body
-from portfolios.reading.omissions import header_looks_like
-from portfolios.reading.sheets import Sheet, column_letters
+from portfolios.importing.generic_data.starting_values import tells_the_type
+from portfolios.importing.guessing import add_guesses, place_of, units_in
+from portfolios.importing.mappings import RegisterSheet
+from portfolios.importing.parts_lists import proposed_columns
+from portfolios.layouts.columns import SheetMapping
+from portfolios.layouts.data_rows import find_body
+from portfolios.layouts.header_rows import Header
+from portfolios.layouts.omissions import header_looks_like
 from portfolios.schema.problems import Problem, listed, quoted
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import column_unit, parse_unit
+from portfolios.sources.sheets import Sheet, column_letters
 
 _CELLS_SAMPLED = 200
 

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from portfolios.checking.drafts import Findings
-from portfolios.reading.columns import SheetColumns, Source
-from portfolios.reading.device_tags import devices_in
-from portfolios.reading.group_columns import GROUP, RATE_SOURCES
-from portfolios.reading.group_names import role_of
-from portfolios.reading.header_rows import texts_of
-from portfolios.reading.headers import group_called, match_in_group
+from portfolios.headers.group_columns import GROUP, RATE_SOURCES
+from portfolios.headers.group_names import role_of
+from portfolios.headers.matching import group_called, match_in_group
+from portfolios.layouts.columns import SheetColumns, Source
+from portfolios.layouts.device_tags import devices_in
+from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.problems import Note, listed
 
 _GROUP_COLUMNS = {column.name: column for column in GROUP.columns}

@@ -9,11 +9,11 @@ import numpy as np
 
 from portfolios.cells import read_column
 from portfolios.checking.drafts import Findings
-from portfolios.reading.columns import SheetColumns, Source, is_filled
-from portfolios.reading.device_tags import devices_in
-from portfolios.reading.group_columns import GROUP
-from portfolios.reading.header_rows import texts_of
-from portfolios.reading.headers import GROUP_MARK, match_header
+from portfolios.headers.group_columns import GROUP
+from portfolios.headers.matching import GROUP_MARK, match_header
+from portfolios.layouts.columns import SheetColumns, Source, is_filled
+from portfolios.layouts.device_tags import devices_in
+from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.problems import Note, listed, quoted
 from portfolios.schema.settings.plain import as_text
 

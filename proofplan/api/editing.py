@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from portfolios.importing.mappings import Mappings, RegisterSheet, load_mappings, save_mappings
-from portfolios.reading import load_site
-from portfolios.reading.kept_notes import KEPT_MARK, is_renaming, mapping_path
+from portfolios.loading import load_site
+from portfolios.loading.kept_notes import KEPT_MARK, is_renaming, mapping_path
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import ASSUMED, assumed_cells
 from portfolios.site import Site, build_site
 from portfolios.writing import given_cells, given_settings, tables_with_rows
-from proofplan.files.site_files import write_site
+from proofplan.site_files.saving import write_site
 
 Row = dict[str, Any]
 _BELONG_TO_AN_ASSET = {"elements": "function", "history": "tag", "measures": "tag", "pins": "tag"}

@@ -12,18 +12,18 @@ import pandas as pd
 
 from optimizer.results.shown import Shown
 from portfolios.importing.job import ImportOptions, RegisterImport
+from portfolios.importing.maintenance_systems.job import recognised
 from portfolios.importing.mappings import load_mappings, save_mappings
 from portfolios.importing.proposing import MappedColumn
-from portfolios.importing.records.job import recognised
-from portfolios.reading.kept_notes import mapping_path
-from portfolios.reading.sources import file_sheets
+from portfolios.loading.kept_notes import mapping_path
+from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema import TABLES
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
 from proofplan.api.records_in import import_records
-from proofplan.files.atomic import staged_folder
-from proofplan.files.site_files import check_target, is_in_use, is_workbook
+from proofplan.site_files.saving import check_target, is_in_use, is_workbook
+from proofplan.storage.atomic import staged_folder
 
 
 @dataclass(frozen=True, repr=False)
@@ -198,7 +198,7 @@ def _check_places(register: Path, out: Path | None, copy: Path | None, overwrite
 def _write(job: RegisterImport, site: Site, out: Path) -> None:
     """In a folder, only the tables that the register changed are written."""
     if is_workbook(out):
-        from proofplan.files.site_workbook import write_site_workbook
+        from proofplan.site_files.workbook import write_site_workbook
 
         with staged_folder(out.parent, source=job.register) as staging:
             write_site_workbook(site, staging / out.name)

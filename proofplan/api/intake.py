@@ -7,19 +7,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from portfolios.cells.reader import fold
+from portfolios.headers.group_columns import GROUP
+from portfolios.headers.matching import GROUP_MARK, SHEET_TABLES, match_header, stem
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.mappings import Mappings, load_mappings
 from portfolios.importing.proposing import MappedColumn
-from portfolios.reading.columns import SheetMapping
-from portfolios.reading.group_columns import GROUP
-from portfolios.reading.header_rows import Header
-from portfolios.reading.headers import GROUP_MARK, SHEET_TABLES, match_header, stem
-from portfolios.reading.kept_notes import mapping_path
-from portfolios.reading.loader import Loader
-from portfolios.reading.sheets import Sheet
+from portfolios.layouts.columns import SheetMapping
+from portfolios.layouts.header_rows import Header
+from portfolios.loading.kept_notes import mapping_path
+from portfolios.loading.loader import Loader
 from portfolios.schema.problems import InputError, Note, Problem, quoted
 from portfolios.schema.settings.plain import as_text
 from portfolios.site import Site
+from portfolios.sources.sheets import Sheet
 
 _SAMPLES = 3
 _ROWS_SAMPLED = 50

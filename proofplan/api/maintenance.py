@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from optimizer.records.reconciling import disagreements
+from optimizer.programme.reconciling import disagreements
 from optimizer.results.plan import Plan
 from portfolios.cells.reader import Style
-from portfolios.importing.records.intervals import intervals_in_force
+from portfolios.importing.maintenance_systems.intervals import intervals_in_force
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
-from proofplan.files.by_path import Place, plan_of
-from proofplan.files.change_list import change_table
+from proofplan.plan_files.by_path import Place, plan_of
+from proofplan.plan_files.change_list import change_table
 
 
 def change_list(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from threading import Event
 
-from optimizer.alarp.register import with_verdict_counts
+from optimizer.assurance.alarp.register import with_verdict_counts
 from optimizer.planning import frontier as _frontier
 from optimizer.planning import planner
 from optimizer.planning.frontier import Frontier
@@ -11,7 +11,7 @@ from optimizer.planning.pins import Pins
 from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from portfolios.site import Site
-from proofplan.files.by_path import taking_paths
+from proofplan.plan_files.by_path import taking_paths
 
 __all__ = ["Frontier", "frontier", "plan"]
 

@@ -1,10 +1,10 @@
 """Public names for evidence from the plant."""
 
-from optimizer.records import compliance as _compliance
-from optimizer.records import evidence
-from optimizer.records import status as _status
-from optimizer.records.status import Status
-from proofplan.files.by_path import taking_paths
+from optimizer.programme import compliance as _compliance
+from optimizer.programme import evidence
+from optimizer.programme import status as _status
+from optimizer.programme.status import Status
+from proofplan.plan_files.by_path import taking_paths
 
 __all__ = [
     "Status",

@@ -10,14 +10,14 @@ from pathlib import Path
 import pandas as pd
 
 from optimizer.results.shown import Shown
-from portfolios.importing.records.job import JoinedRecords, RecordsImport
-from portfolios.reading.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from portfolios.importing.maintenance_systems.job import JoinedRecords, RecordsImport
+from portfolios.loading.site_sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.schema.history import outcomes
 from portfolios.schema.problems import InputError, Note, counted
 from portfolios.site import Site
 from portfolios.writing import given_cells, write_csv_table
-from proofplan.files.atomic import replaced_file
-from proofplan.files.site_files import is_workbook
+from proofplan.site_files.saving import is_workbook
+from proofplan.storage.atomic import replaced_file
 
 Place = str | PathLike[str]
 
@@ -130,7 +130,7 @@ def _files(given: Place | Sequence[Place]) -> list[Path]:
 
 def _save(joined: JoinedRecords, home: Path) -> None:
     if is_workbook(home):
-        from proofplan.files.site_workbook import write_site_workbook
+        from proofplan.site_files.workbook import write_site_workbook
 
         with replaced_file(home) as staged:
             write_site_workbook(joined.site, staged)

@@ -10,7 +10,7 @@ from threading import Event
 import pandas as pd
 
 from optimizer.planning.rolling import rolled_site
-from optimizer.records.evidence import with_updated_rates
+from optimizer.programme.evidence import with_updated_rates
 from optimizer.results.plan import Plan
 from optimizer.results.shown import Shown
 from optimizer.solver.control import Progress
@@ -18,12 +18,12 @@ from portfolios.schema.months import day_given
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.api.planning import plan as make_plan
-from proofplan.files.atomic import staged_folder
-from proofplan.files.by_path import taking_paths
-from proofplan.files.csv_files import write_csv
-from proofplan.files.folder import write
-from proofplan.files.guards import check_folder, check_not_pdf
-from proofplan.files.site_files import is_in_use, write_site
+from proofplan.formats.csv_files import write_csv
+from proofplan.plan_files.by_path import taking_paths
+from proofplan.plan_files.folder import write
+from proofplan.site_files.saving import is_in_use, write_site
+from proofplan.storage.atomic import staged_folder
+from proofplan.storage.guards import check_folder, check_not_pdf
 
 SITE_CHANGES_FILE = "site_changes.csv"
 

@@ -12,10 +12,10 @@ from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from optimizer.whatif.comparison import ScenarioComparison, compare
 from portfolios.changes.scenarios import build_scenarios
-from portfolios.reading.settings_files import read_toml
 from portfolios.schema.problems import InputError, Note
 from portfolios.site import Site
-from proofplan.files.by_path import taking_paths
+from portfolios.sources.settings_files import read_toml
+from proofplan.plan_files.by_path import taking_paths
 
 __all__ = ["ScenarioComparison", "compare_scenarios"]
 

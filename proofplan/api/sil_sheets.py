@@ -6,18 +6,18 @@ from os import PathLike
 import numpy as np
 import pandas as pd
 
-from optimizer.evaluators.functions.evaluator import FunctionEvaluator
+from optimizer.assurance.sil_sheet import SilSheet
+from optimizer.assurance.sil_sheets import SheetWriter
+from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.results.plan import Plan
 from optimizer.results.shown import ShownList
-from optimizer.results.sil_sheet import SilSheet
-from optimizer.results.sil_sheets import SheetWriter
 from optimizer.whatif.baseline import baseline_of
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 from proofplan.documents.sil_sheets import sil_sheets_html
-from proofplan.files.atomic import write_text_file
-from proofplan.files.by_path import taking_paths
-from proofplan.files.guards import page_path
+from proofplan.plan_files.by_path import taking_paths
+from proofplan.storage.atomic import write_text_file
+from proofplan.storage.guards import page_path
 
 __all__ = ["SilSheet", "sil_sheets", "write_sil_sheets"]
 

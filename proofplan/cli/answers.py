@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.alarp.case import Case
-from optimizer.evaluators.wording import interval_text
+from optimizer.assets.wording import interval_text
+from optimizer.assurance.alarp.case import Case
 from optimizer.results.text_tables import table_lines
 from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
 

@@ -53,14 +53,14 @@ def site_given(path: Path, updated_rates: bool) -> "Site":
 
 
 def check_page(out: Path | None, site: Path, plan: Path | None) -> None:
-    from proofplan.files.guards import check_file, page_path
+    from proofplan.storage.guards import check_file, page_path
 
     if out:
         check_file(page_path(out), site, plan)
 
 
 def check_table_file(out: Path | None, site: Path, plan: Path) -> None:
-    from proofplan.files.guards import check_file
+    from proofplan.storage.guards import check_file
 
     if out and out.suffix.lower() != ".csv":
         raise typer.BadParameter("name a file that ends in .csv", param_hint="--out")

@@ -7,7 +7,7 @@ from typing import Any
 
 from optimizer.results.text_tables import plain, table_lines
 from portfolios.importing.proposing import MappedColumn
-from portfolios.reading.kept_notes import KEPT_MARK, is_renaming
+from portfolios.loading.kept_notes import KEPT_MARK, is_renaming
 from portfolios.schema.problems import InputError, counted
 from portfolios.site import Site
 from portfolios.writing import tables_with_rows

@@ -7,22 +7,22 @@ from typing import Any
 
 import typer
 
+from optimizer.judge.findings import DATE_UNKNOWN, OVERDUE
 from optimizer.results.plan import Plan
 from optimizer.results.shown import records
 from optimizer.results.text_tables import plain
-from optimizer.scoring.findings import DATE_UNKNOWN, OVERDUE
 from portfolios.schema.problems import counted
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo
-from proofplan.documents.headline import (
+from proofplan.storage.output_sets import TABLE_FILES
+from proofplan.wording.headline import (
     figure_labels,
     figure_text,
     headline_text,
     remarks,
     to_check_first,
 )
-from proofplan.files.layout import TABLE_FILES
 
 _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}

@@ -1,6 +1,6 @@
 """A deferral in words, and as a page to print and sign."""
 
-from optimizer.evaluators.wording import interval_text, money_text
+from optimizer.assets.wording import interval_text, money_text
 from optimizer.whatif.deferral import Deferral
 from proofplan.documents.templates import render
 

@@ -7,14 +7,15 @@ import numpy as np
 import orjson
 import pandas as pd
 
+from optimizer.programme.coming_work import coming_work
 from optimizer.results.changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
-from optimizer.results.coming_work import coming_work
 from optimizer.results.curves import Curves, interval_counts, risk_by
 from optimizer.results.plan import Plan
 from optimizer.results.shown import records
 from portfolios.schema.months import month_names, month_offsets
-from proofplan.documents.formats import LONGEST_WHOLE_TAG, plain_rules
-from proofplan.documents.headline import (
+from proofplan.documents.templates import render
+from proofplan.wording.formats import LONGEST_WHOLE_TAG, plain_rules
+from proofplan.wording.headline import (
     figure_labels,
     headline_text,
     of_assets,
@@ -25,7 +26,6 @@ from proofplan.documents.headline import (
     verdict_text,
     with_owner,
 )
-from proofplan.documents.templates import render
 
 # A figure over time takes some 0.4 ms, so all of a large site's would outlast the rest many times.
 MOST_CURVES = 200

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from optimizer.results.sil_sheet import SilSheet
+from optimizer.assurance.sil_sheet import SilSheet
 from proofplan.documents.templates import render
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 42, 470, 8, 140

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from optimizer.records.status import Status
+from optimizer.programme.status import Status
 from proofplan.documents.templates import render
 
 LABELS = {

@@ -10,9 +10,9 @@ from typing import Any
 import jinja2
 from jinja2.bccache import Bucket
 
-from proofplan.documents import formats
-from proofplan.documents.headline import figure_text
 from proofplan.version import __version__
+from proofplan.wording import formats
+from proofplan.wording.headline import figure_text
 
 STATIC_FOLDER = Path(__file__).parent / "static"
 _FORMATS = (

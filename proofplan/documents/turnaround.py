@@ -1,6 +1,6 @@
 """A turnaround's answer in words, and as a pack to print and sign."""
 
-from optimizer.evaluators.wording import money_text
+from optimizer.assets.wording import money_text
 from optimizer.whatif.turnaround.records import Turnaround
 from portfolios.schema.problems import counted
 from proofplan.documents.templates import render

@@ -12,7 +12,7 @@ from fastapi.responses import FileResponse, HTMLResponse
 import proofplan
 from portfolios.importing.mappings import save_mappings
 from proofplan.documents.sil_sheets import sil_sheets_html
-from proofplan.files.template import write_template
+from proofplan.site_files.template import write_template
 from proofplan.web.state.uploads import visible_files, zipped
 from proofplan.web.state.work import Work
 from proofplan.web.state.workspace import Workspace

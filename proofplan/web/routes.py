@@ -11,11 +11,11 @@ from fastapi.responses import HTMLResponse, JSONResponse
 
 import proofplan
 from optimizer.results.shown import records
-from proofplan.documents.headline import FIGURE_LABELS, remarks
 from proofplan.web.downloads import work_file
 from proofplan.web.state import uploads
 from proofplan.web.state.work import Work
 from proofplan.web.state.workspace import Workspace
+from proofplan.wording.headline import FIGURE_LABELS, remarks
 
 _UPLOAD_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods", ".csv", ".tsv")
 

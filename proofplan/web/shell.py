@@ -10,7 +10,13 @@ from nicegui import ui
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.charts import BLUE
 from proofplan.web.parts.tab import Tab
-from proofplan.web.screens import alarp, assets, data, files, plan, schedule, start, what_if
+from proofplan.web.screens import alarp, files
+from proofplan.web.screens.assets import screen as assets
+from proofplan.web.screens.data import screen as data
+from proofplan.web.screens.plan import screen as plan
+from proofplan.web.screens.schedule import screen as schedule
+from proofplan.web.screens.start import screen as start
+from proofplan.web.screens.what_if import screen as what_if
 from proofplan.web.state.work import Work
 from proofplan.web.state.workspace import Workspace
 

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 import xlwt
 
-from portfolios.reading import load_site
+from portfolios.loading import load_site
 from tests.support.registers import clean_site, rows, save_folder, workbook
 
 FORMS = [

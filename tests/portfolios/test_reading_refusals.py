@@ -2,8 +2,9 @@
 
 import pytest
 
-from portfolios.reading import limits, load_site
+from portfolios.loading import load_site
 from portfolios.schema.problems import InputError
+from portfolios.sources import limits
 from tests.support.registers import SETTINGS, rows, save_folder, workbook
 
 

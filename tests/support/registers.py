@@ -4,7 +4,7 @@ import csv
 
 import openpyxl
 
-from portfolios.reading import load_site
+from portfolios.loading import load_site
 
 SETTINGS = 'start = "2027-01"\n'
 COLUMNS = {

@@ -7,8 +7,8 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.wording import interval_text
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.wording import interval_text
 from optimizer.results.columns import or_none
 from optimizer.results.dossier import Dossiers, Working
 from optimizer.results.plan import Plan

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least, starts_of_sorted
-from optimizer.evaluators.protections import Outcomes, sum_by
+from optimizer.assets.protections import Outcomes, sum_by
 from optimizer.whatif.turnaround.slip import Entries, Slip
 
 _MOST_NODES = 2000  # such models close at the root; this bounds the wait on one that does not

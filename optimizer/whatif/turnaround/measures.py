@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.functions.evaluator import FunctionEvaluator
-from optimizer.evaluators.protections import Outcomes
-from optimizer.scoring.first_gaps import Openings
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.protections import Outcomes
+from optimizer.judge.first_gaps import Openings
+from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.whatif.allowed import with_full
 from optimizer.whatif.remedies import has_useful_partial_test
 from optimizer.whatif.turnaround.choosing import cheapest

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import FloatArray
-from optimizer.evaluators.pipelines import PipelineEvaluator
+from optimizer.kinds.pipelines import PipelineEvaluator
 from optimizer.whatif.turnaround.measures import Option
 from optimizer.whatif.turnaround.slip import Slip
 

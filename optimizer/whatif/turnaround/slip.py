@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.evaluators.base import NO_TEST, Policies
-from optimizer.evaluators.protections import Outcomes
-from optimizer.scoring.first_gaps import Openings
-from optimizer.scoring.score import Score
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.protections import Outcomes
+from optimizer.judge.first_gaps import Openings
+from optimizer.judge.score import Score
 from optimizer.whatif.allowed import MARGIN, with_full
 from optimizer.whatif.gaps import OVERRUN, GapJudge
 

@@ -40,9 +40,9 @@ def alarp_command(
 ) -> None:
     """Write cost-benefit cases that an inspector can redo by hand."""
     import proofplan
+    from proofplan.api.alarp_cases import write_case_pages
     from proofplan.cli.answers import case_lines
-    from proofplan.files.alarp_cases import write_case_pages
-    from proofplan.files.atomic import write_text_file
+    from proofplan.storage.atomic import write_text_file
 
     if every == bool(tag) or not (out or as_json):
         raise proofplan.InputError("Give either --tag TAG or --all, and --out PATH or --json.")
@@ -69,8 +69,8 @@ def alarp_command(
 
 
 def _check_out(out: Path, site: Path, plan: Path) -> None:
-    from proofplan.files.guards import check_file, check_not_document, check_output
-    from proofplan.files.layout import ALARP_OUTPUT
+    from proofplan.storage.guards import check_file, check_not_document, check_output
+    from proofplan.storage.output_sets import ALARP_OUTPUT
 
     if out.suffix.lower() in (".json", *_PAGES) and not out.is_dir():
         check_file(out, site, plan)

@@ -30,8 +30,8 @@ def demo_command(
     with stop_on_ctrl_c() as stop:
         import proofplan
         from proofplan.cli.summary import finish
-        from proofplan.files.guards import check_not_pdf, check_output
-        from proofplan.files.layout import PLAN_OUTPUT
+        from proofplan.storage.guards import check_not_pdf, check_output
+        from proofplan.storage.output_sets import PLAN_OUTPUT
 
         check_not_pdf(out)
         check_output(out / "plan", PLAN_OUTPUT, out / "site")

@@ -37,8 +37,8 @@ def evaluate_command(
     import proofplan
     from proofplan.api.views import scored_again
     from proofplan.cli.summary import finish
-    from proofplan.files.guards import check_output
-    from proofplan.files.layout import PLAN_OUTPUT
+    from proofplan.storage.guards import check_output
+    from proofplan.storage.output_sets import PLAN_OUTPUT
 
     check_output(out, PLAN_OUTPUT, site)
     loaded = site_given(site, updated_rates)

@@ -34,9 +34,9 @@ def frontier_command(
     """Spend against risk, and what one more hour of each crew is worth."""
     import proofplan
     from optimizer.results.shown import records
-    from proofplan.files.frontier import write_frontier
-    from proofplan.files.guards import check_output
-    from proofplan.files.layout import FRONTIER_OUTPUT
+    from proofplan.plan_files.frontier import write_frontier
+    from proofplan.storage.guards import check_output
+    from proofplan.storage.output_sets import FRONTIER_OUTPUT
 
     if out:
         check_output(out, FRONTIER_OUTPUT, site)

@@ -74,7 +74,7 @@ def register(app: typer.Typer) -> None:
         as_json: JsonOption = False,
     ) -> None:
         """Map a register's columns to proofplan's, write the site, and keep the mapping."""
-        from portfolios.reading.kept_notes import mapping_path
+        from portfolios.loading.kept_notes import mapping_path
         from portfolios.schema.problems import InputError
         from proofplan.api.importing import import_register as run_import
         from proofplan.cli.reading_report import (

@@ -18,7 +18,7 @@ def register(app: typer.Typer) -> None:
         force: Annotated[bool, typer.Option("--force", help="Replace what is there.")] = False,
     ) -> None:
         """Write a template to fill in, with help, drop-down lists and example rows."""
-        from proofplan.files.template import write_template
+        from proofplan.site_files.template import write_template
 
         write_template(path, overwrite=force)
         echo(f"Wrote {path}. Type over its invented example rows, then run:")

@@ -33,7 +33,7 @@ def changes_command(
     """List what the plan changes in the maintenance system."""
     import proofplan
     from optimizer.results.shown import records
-    from proofplan.files.csv_files import save_csv
+    from proofplan.formats.csv_files import save_csv
 
     arguments.check_table_file(out, site, plan)
     table = proofplan.change_list(
@@ -65,8 +65,8 @@ def reconcile_command(
     """List where the maintenance system and the plan disagree. Exit 3 if it tests less."""
     import proofplan
     from optimizer.results.shown import records
-    from proofplan.files.csv_files import save_csv
-    from proofplan.files.guards import check_not_input
+    from proofplan.formats.csv_files import save_csv
+    from proofplan.storage.guards import check_not_input
 
     arguments.check_table_file(out, site, plan)
     if out:

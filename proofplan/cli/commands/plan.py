@@ -57,10 +57,10 @@ def plan_command(
     with stop_on_ctrl_c() as stop:
         import proofplan
         from proofplan.cli.summary import finish
-        from proofplan.files.folder import ready_to_write
-        from proofplan.files.guards import check_output
-        from proofplan.files.layout import PLAN_OUTPUT
-        from proofplan.files.loading import load_earlier_plan
+        from proofplan.plan_files.folder import ready_to_write
+        from proofplan.plan_files.loading import load_earlier_plan
+        from proofplan.storage.guards import check_output
+        from proofplan.storage.output_sets import PLAN_OUTPUT
 
         check_output(out, PLAN_OUTPUT, site)
         with ExitStack() as until_written:

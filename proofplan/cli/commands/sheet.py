@@ -38,7 +38,7 @@ def sheet_command(
     """Write a printable SIL verification sheet for each safety function."""
     import proofplan
     from proofplan.api.sil_sheets import sil_sheets, write_sil_sheets
-    from proofplan.files.guards import check_file
+    from proofplan.storage.guards import check_file
 
     if not (out or as_json):
         raise proofplan.InputError("Give --out FILE or --json.")

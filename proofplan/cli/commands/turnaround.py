@@ -54,8 +54,8 @@ def turnaround_command(
 
 
 def _lines(answer: "Turnaround") -> Iterator[str]:
-    from proofplan.documents.formats import digits
     from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
+    from proofplan.wording.formats import digits
 
     yield latest_text(answer)
     yield from _some(

@@ -14,7 +14,7 @@ from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo, echo_table
 
 if TYPE_CHECKING:
-    from proofplan.files.charts import Chart
+    from proofplan.formats.charts import Chart
 
 PlotOption = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Save a chart: png, svg or pdf.")
@@ -35,7 +35,7 @@ def refusing_bad_values() -> Iterator[None]:
 def show(result: Mapping[str, Any], chart: Chart, as_json: bool, plot: Path | None) -> None:
     """A list in `result` is a table of rows; anything else is one figure."""
     if plot:
-        from proofplan.files.charts import save_chart
+        from proofplan.formats.charts import save_chart
 
         save_chart(chart, plot)
     if as_json:

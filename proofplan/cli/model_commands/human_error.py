@@ -22,7 +22,7 @@ def human_error(
     """A task's error probability from experts' judgements (Zipoli et al.)."""
     import numpy as np
 
-    from proofplan.files.charts import Chart
+    from proofplan.formats.charts import Chart
     from proofplan.models.human_error import Factor, assess_task, slim_hep
 
     judged: dict[str, list[list[float]]] = {}

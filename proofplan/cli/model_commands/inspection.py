@@ -22,7 +22,7 @@ def inspection(
     import numpy as np
 
     from models.arrays import HOURS_PER_MONTH
-    from proofplan.files.charts import Chart
+    from proofplan.formats.charts import Chart
     from proofplan.models.inspection import InspectedItem, weibull_life
 
     with refusing_bad_values():

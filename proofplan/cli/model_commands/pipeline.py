@@ -32,7 +32,7 @@ def pipeline(
     """Corrosion by NORSOK M-506, and probability of failure over time (Khakzad et al.)."""
     import numpy as np
 
-    from proofplan.files.charts import Chart
+    from proofplan.formats.charts import Chart
     from proofplan.models import pipeline as model
 
     options = {

@@ -31,7 +31,7 @@ def relief_valve(
     import numpy as np
 
     from models.arrays import HOURS_PER_MONTH
-    from proofplan.files.charts import Chart
+    from proofplan.formats.charts import Chart
     from proofplan.models.relief_valve import STATES, ReliefValve
 
     with refusing_bad_values():

@@ -34,7 +34,7 @@ def safety_function(
     """PFDavg, PFH and achieved SIL of voted groups in series (Wood; IEC 61508-6)."""
     import numpy as np
 
-    from proofplan.files.charts import Chart
+    from proofplan.formats.charts import Chart
     from proofplan.models.safety_function import assess_function
 
     with refusing_bad_values():

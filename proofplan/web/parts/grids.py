@@ -8,7 +8,7 @@ from nicegui import json, ui
 
 from optimizer.results.shown import records
 from proofplan.web.parts.widgets import named
-from proofplan.web.parts.wording import words
+from proofplan.wording.screens import words
 
 Row = dict[str, Any]
 ONE_ROW = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}

@@ -5,10 +5,11 @@ from textwrap import shorten
 from nicegui import ui
 
 import proofplan
-from portfolios.reading.kept_notes import KEPT_MARK, is_renaming
+from portfolios.loading.kept_notes import KEPT_MARK, is_renaming
 from portfolios.schema.problems import counted
 from proofplan.api.editing import assumed_counts
-from proofplan.web.parts import grids, wording
+from proofplan.web.parts import grids
+from proofplan.wording import screens as wording
 
 _LONGEST_DEFAULT = 80
 _KINDS = {"warning": "Warning", "ignored": "Ignored", "converted": "Converted"}

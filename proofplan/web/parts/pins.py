@@ -7,8 +7,8 @@ from nicegui import ui
 
 from proofplan.api.editing import given_rows, without_pin
 from proofplan.web.parts import widgets as w
-from proofplan.web.parts import wording
 from proofplan.web.parts.tab import Tab
+from proofplan.wording import screens as wording
 
 _LISTED = 8
 

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeVar
 
 from nicegui import ui
 
-from proofplan.web.parts.wording import on_screen
+from proofplan.wording.screens import on_screen
 
 Element = TypeVar("Element", bound=ui.element)
 Tone = Literal["good", "warn", "bad", "info"]

@@ -10,12 +10,13 @@ import proofplan
 from optimizer.results.shown import records
 from portfolios.checking.asset_groups import AssetGroups
 from proofplan.api.editing import given_rows, with_rows
-from proofplan.web.parts import grids, wording
+from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft, kept_input
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.work import Work
+from proofplan.wording import screens as wording
 
 _TONES: dict[str, w.Tone] = {
     "demonstrated": "good",

@@ -9,8 +9,8 @@ from pathlib import Path
 from nicegui import ui
 
 import proofplan
-from portfolios.reading.kept_notes import mapping_path
-from proofplan.files.names import file_names
+from portfolios.loading.kept_notes import mapping_path
+from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.choosing import group_select
 from proofplan.web.parts.drafts import Draft

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any, Self
 
 import proofplan
+from portfolios.headers.matching import table_named
 from portfolios.importing.job import ImportOptions
 from portfolios.importing.mappings import load_mappings
-from portfolios.reading.headers import table_named
-from portfolios.reading.sources import SETTINGS_FILE, file_sheets
+from portfolios.loading.site_sheets import SETTINGS_FILE, file_sheets
 from portfolios.schema import ASSET_TABLES, TABLES
 from proofplan.api.intake import Attempt, Cell, Mends, try_register, try_site
 from proofplan.web.state.uploads import ORIGINALS

@@ -10,8 +10,8 @@ from weakref import WeakValueDictionary
 
 import proofplan
 from proofplan.api.rolling import SITE_CHANGES_FILE
-from proofplan.files.csv_files import save_csv
-from proofplan.files.names import file_names
+from proofplan.formats.csv_files import save_csv
+from proofplan.formats.names import file_names
 from proofplan.web.state.work import NOTES_FILE, Notes, Work
 
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import proofplan
-from optimizer.evaluators.assets import Assets
-from optimizer.evaluators.base import Policies
+from optimizer.assets.evaluator import Policies
+from optimizer.kinds.site_assets import Assets
 from optimizer.solver import kernels
 from tests.support.judgements import VALVE, judgement, task_site
 from tests.support.planning import months_of, row_of, site_of, trip

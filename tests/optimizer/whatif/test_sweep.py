@@ -1,7 +1,7 @@
 import pytest
 
 import proofplan
-from optimizer.alarp.register import verdict_register
+from optimizer.assurance.alarp.register import verdict_register
 from optimizer.whatif.sweep import sweep, tied_assets
 
 

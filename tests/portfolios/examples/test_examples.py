@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from portfolios.examples import demo_site, synthetic_site
-from portfolios.reading import load_site
+from portfolios.loading import load_site
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings.plain import as_plain
 from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE

@@ -4,7 +4,7 @@ import pytest
 
 import proofplan
 from proofplan.documents import report
-from proofplan.documents.headline import tiles
+from proofplan.wording.headline import tiles
 from tests.support.browser import browser_page
 from tests.support.planning import site_of, trip
 

@@ -13,7 +13,7 @@ import pytest
 import proofplan
 from portfolios.schema.settings import Settings
 from proofplan.api.editing import given_rows, with_crews, with_rows, with_settings, without_row
-from proofplan.web.screens import settings
+from proofplan.web.screens.data import settings
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.workspace import Workspace

@@ -1,0 +1,230 @@
+"""The one interface between an asset kind and the rest of the optimiser.
+
+A *job* is what is tested: it has intervals, dates, a crew and a spend. A *protection* is what has
+a figure, a target and a risk. A *part* is the piece of one protection that one job covers. A relief
+valve is one of each; a subsystem is a job that covers a part of every function that it serves.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import entries_of, starts_of_sorted
+from models.working import Step
+from optimizer.assets.history import last_on_record
+from portfolios.changes.variants import unchecked_variant, with_rates_times
+from portfolios.schema.history import FULL_TEST
+from portfolios.schema.months import month_offsets
+from portfolios.site import Site
+
+NO_TEST = 0
+Uses = tuple[FloatArray, FloatArray | float]  # of the target, and of the PFH limit
+
+
+def tests_per_year(interval_months: IntArray) -> FloatArray:
+    return np.asarray(12 / np.maximum(interval_months, 1) * (interval_months != NO_TEST))
+
+
+def months_on_record(dates: "pd.Series[pd.Timestamp]", site: Site) -> FloatArray:
+    """Months from the start. NaN for a blank, and for a later month, which earns no credit."""
+    months = month_offsets(dates, site.settings.start)
+    return np.where(months <= 0, months, np.nan)
+
+
+@dataclass(frozen=True)
+class Policies:
+    """Any number of policies for any jobs, as parallel arrays. NO_TEST is 'never done'."""
+
+    job: IntArray  # an evaluator is given the numbers of its own parts here
+    full_months: IntArray
+    partial_months: IntArray
+    # NO_TEST for a job whose overhauls are not planned. Left out, that is every job.
+    overhaul_months: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
+
+    def __post_init__(self) -> None:
+        if not len(self.overhaul_months):
+            object.__setattr__(self, "overhaul_months", np.zeros(len(self.job), np.int64))
+
+    def __len__(self) -> int:
+        return len(self.job)
+
+    def take(self, which: IntArray | BoolArray) -> "Policies":
+        return Policies(self.job[which], *(each[which] for each in self._months))
+
+    def same_as(self, others: "Policies") -> BoolArray:
+        return np.asarray(
+            (self.full_months == others.full_months)
+            & (self.partial_months == others.partial_months)
+            & (self.overhaul_months == others.overhaul_months)
+        )
+
+    def replaced(self, changes: "Policies") -> "Policies":
+        """For policies with one entry for each job, in order."""
+        months = np.stack(self._months)
+        months[:, changes.job] = changes._months
+        return Policies(self.job, *months)
+
+    def with_tests(self, full_months: IntArray, partial_months: IntArray) -> "Policies":
+        """The overhauls are kept."""
+        return Policies(self.job, full_months, partial_months, self.overhaul_months)
+
+    @property
+    def _months(self) -> tuple[IntArray, IntArray, IntArray]:
+        return self.full_months, self.partial_months, self.overhaul_months
+
+    @property
+    def full_gap_months(self) -> FloatArray:
+        """Infinite with no full test."""
+        return np.where(self.full_months == NO_TEST, np.inf, self.full_months)
+
+    @property
+    def any_gap_months(self) -> FloatArray:
+        """Between tests of either kind; infinite with none."""
+        return np.where(self.partial_months == NO_TEST, self.full_gap_months, self.partial_months)
+
+
+@dataclass(frozen=True)
+class Parts:
+    """Sorted by protection. Every protection has a part; an unused subsystem covers none."""
+
+    job: IntArray
+    protection: IntArray
+    job_count: int
+
+    def __len__(self) -> int:
+        return len(self.job)
+
+    def of_jobs(self, jobs: IntArray) -> tuple[IntArray, IntArray]:
+        """For every part of these jobs: its job's position among them, and itself."""
+        position, place = entries_of(self._job_starts, jobs)
+        return position, self._by_job[place]
+
+    def of_protections(self, protections: IntArray) -> tuple[IntArray, IntArray]:
+        """For every part of these protections: its own one's position among them, and itself."""
+        return entries_of(self.starts, protections)
+
+    @cached_property
+    def starts(self) -> IntArray:
+        return starts_of_sorted(self.protection, 0)
+
+    @cached_property
+    def _job_starts(self) -> IntArray:
+        return starts_of_sorted(self.job, self.job_count)
+
+    @cached_property
+    def _by_job(self) -> IntArray:
+        return np.argsort(self.job, kind="stable")
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What a model says of each part under a policy. A protection's figures are its parts' sums."""
+
+    value: FloatArray  # PFDavg, probability of failure or readiness
+    target_used: FloatArray  # the share of its limit that `value` takes: above 1 misses, 0 if none
+    good_practice: BoolArray  # the tests that this kind and class must have, whatever the figure
+    events_per_year: FloatArray  # before the escalation probability
+    leaks_per_year: FloatArray | float = 0.0  # caused by testing
+    other_spend_per_year: FloatArray | float = 0.0  # downtime and replacements
+    pfh_limit_used: FloatArray | float = 0.0
+
+
+@dataclass(frozen=True)
+class Notice:
+    """Something to act on at some protections, whatever their intervals."""
+
+    problem: str
+    protection: IntArray
+    details: Sequence[str]
+    breaks_rule: bool
+    month: IntArray | None = None
+
+
+class Evaluator(ABC):
+    """Figures for one kind of asset. Building one is cheap; work is done for the parts asked of.
+
+    Unless a kind says otherwise, each row of its table is one job, one protection and one part.
+    """
+
+    table: ClassVar[str]
+    kind: ClassVar[str]  # in a planner's words, singular
+    measure: ClassVar[str]  # the name of `value`
+    may_go_untested: ClassVar[bool] = False  # is a policy with no full test worth considering?
+
+    def __init__(self, site: Site) -> None:
+        self.site = site
+        self.rows: pd.DataFrame = site.table(self.table)  # its protections
+        each = np.arange(len(self.rows))
+        self.parts = Parts(each, each, len(each))
+
+    @cached_property
+    def job_rows(self) -> pd.DataFrame:
+        return self.rows.assign(table=self.table, asset_kind=self.kind)
+
+    @abstractmethod
+    def targets(self) -> FloatArray:
+        """Each protection's limit on `value`; NaN where it has none."""
+
+    @abstractmethod
+    def figures(self, policies: Policies) -> Figures:
+        """Finite figures for any whole-month intervals, also where there is no full test."""
+
+    @abstractmethod
+    def details(self, policies: Policies) -> pd.DataFrame:
+        """This kind's own columns of plan.csv, a row for each protection.
+
+        `policies` holds all the parts of some protections, in order. Three text columns are always
+        there: `dominant` (the element or input that drives the figure), `good_practice` (the rule
+        that binds it, or "") and `note` (what a reader must know to trust the figure, or "").
+        A fourth, `doubts`, may hold what a safety case would first have to settle.
+        """
+
+    @abstractmethod
+    def working(self, policies: Policies) -> Iterable[Step]:
+        """The equations of one part under one policy, with their numbers put in."""
+
+    @abstractmethod
+    def over_time(
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+    ) -> FloatArray:
+        """The part's figure at each instant of `months`, given the dates of its tests.
+
+        All times are months from the plan's start. `full_tests` is sorted and begins with the
+        last full test before the first instant. At a test's own instant the test has been done.
+        """
+
+    def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
+        """With each part's failure or corrosion rates scaled. There is a policy for each."""
+        table = {self.table: with_rates_times(self.rows, self.table, factors)}
+        found = self.with_rates_of(unchecked_variant(self.site, **table)).figures(policies)
+        return found.target_used, found.pfh_limit_used
+
+    def with_rates_of(self, site: Site) -> "Evaluator":
+        """For a site that differs from its own only in failure or corrosion rates."""
+        return type(self)(site)
+
+    def last_full_tests(self) -> FloatArray:
+        """The month that each job's next interval counts from; NaN where it is unknown."""
+        recorded = last_on_record(self.site, self.job_rows["tag"], FULL_TEST)
+        return np.fmax(months_on_record(self.job_rows["last_test"], self.site), recorded)
+
+    def last_partial_tests(self) -> FloatArray:
+        """The month of each job's last partial test; NaN where there is none on record."""
+        return np.full(len(self.job_rows), np.nan)
+
+    def failures_per_hour(self) -> FloatArray:
+        """For each part, how often a test should find a failure; NaN where no rate is constant."""
+        return np.full(len(self.parts), np.nan)
+
+    def longest_intervals(self) -> dict[str, FloatArray]:
+        """Rules of this kind that cap each job's full interval, in months, by their names."""
+        return {}
+
+    def notices(self) -> Iterable[Notice]:
+        return ()

@@ -1,0 +1,192 @@
+"""What the plant's records hold against a longer interval."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import HOURS_PER_MONTH, BoolArray, FloatArray
+from optimizer.assets.evaluator import Parts
+from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
+from optimizer.assets.jobs import Jobs
+from optimizer.assets.observed import observed_devices
+from optimizer.assets.once import once_a_site
+from optimizer.assets.protections import Protections, sum_by
+from portfolios.schema.history import (
+    DEMAND,
+    FAIL,
+    FULL_TEST,
+    OTHER,
+    OVERHAUL,
+    PASS,
+    SAFE_FAILURE,
+    TESTS,
+    UNKNOWN,
+)
+from portfolios.schema.months import month_offsets
+from portfolios.site import Site
+
+# One failure, however unlikely, happens to some asset on every large site.
+_FEWEST_TO_JUDGE = 2
+_OCCASIONS = {OVERHAUL: "before its overhaul", OTHER: "in service"}
+
+
+def failures_on_record(
+    site: Site, jobs: Jobs, protections: Protections, parts: Parts, failures_per_hour: FloatArray
+) -> "pd.Series[str]":
+    """For each job, the objections in words, or "". `failures_per_hour` is each part's.
+
+    A record against a function counts against every job that covers a part of it, since any of
+    them may hold the fault.
+    """
+    if site.history.empty:
+        return pd.Series([""] * len(jobs), dtype=str)
+    texts: list[list[str]] = [[] for _ in range(len(jobs))]
+    history, credibility = judged_records(site), site.settings.evidence.credibility
+    objections = list(_too_many_demands(history, protections, site))
+    if (history["outcome"] == FAIL).any():
+        # A failure counts whatever its date; a pass that is dated later than the start does not.
+        history = history[(history["outcome"] == FAIL) | (history["month"] <= 0)]
+        assets = _exposure(history, jobs, protections, parts, failures_per_hour)
+        objections += [
+            *_since_the_last_pass(history, records_of_jobs(site)),
+            *_beyond_belief(assets, credibility),
+            *_types_beyond_belief(site),
+        ]
+    for tag, text in objections:
+        covering = parts.job[parts.protection == protections.tags.get_indexer(pd.Index([tag]))[0]]
+        for job in {*covering.tolist(), *np.flatnonzero(jobs.tags == tag).tolist()}:
+            texts[job].append(text)
+    return pd.Series([" ".join(dict.fromkeys(own)) for own in texts], dtype=str)
+
+
+def _too_many_demands(
+    history: pd.DataFrame, protections: Protections, site: Site
+) -> Iterator[tuple[str, str]]:
+    """Counted from the asset's first record of any kind to the start, and over a year at least."""
+    demands = history.loc[history["event"] == DEMAND, "tag"].value_counts()
+    demands = demands[(demands >= _FEWEST_TO_JUDGE) & demands.index.isin(protections.tags)]
+    if demands.empty or not protections.is_priced:
+        return
+    first = history.groupby("tag")["date"].min()[demands.index]
+    years = np.maximum(-month_offsets(first, site.settings.start) / 12, 1)
+    stated = protections.numbers("demand_rate_per_year")[
+        protections.tags.get_indexer(demands.index)
+    ]
+    counts, expected = np.asarray(demands, dtype=float), stated * years
+    for n in np.flatnonzero(_is_incredible(counts, expected, site.settings.evidence.credibility)):
+        tag = str(demands.index[int(n)])
+        yield (
+            tag,
+            (
+                f"{tag} has {counts[n]:g} demands on record where its demand rate expects "
+                f"{expected[n]:.2g}, so its risk is understated."
+            ),
+        )
+
+
+def _is_incredible(counts: FloatArray, expected: FloatArray, credibility: float) -> BoolArray:
+    """Whether so many, or more, lie beyond the credible range of the Poisson law."""
+    # Summed here, since loading scipy would take longer than a what-if's whole answer.
+    fewer = np.arange(counts.max(initial=0))
+    log_factorials = np.cumsum(np.log(np.maximum(fewer, 1)))
+    means = np.maximum(expected, 1e-300)[:, None]
+    chances = np.exp(fewer * np.log(means) - means - log_factorials) * (fewer < counts[:, None])
+    return np.asarray(1 - chances.sum(axis=1) < (1 - credibility) / 2)
+
+
+def _since_the_last_pass(history: pd.DataFrame, by_job: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    """A demand or a partial test that passes may hide a failure, so only a full test clears one.
+
+    A pass on the same day is the check after the repair, and says nothing of how long it lasts.
+    """
+    passes = by_job[
+        by_job["outcome"].isin([PASS, SAFE_FAILURE])
+        & (by_job["event"] == FULL_TEST)
+        & (by_job["month"] <= 0)
+    ]
+    failed = history[history["outcome"] == FAIL]
+    job = by_job["job"][~by_job.index.duplicated()].reindex(failed.index).fillna(failed["tag"])
+    failed = failed.assign(job=job)
+    last_pass = passes.groupby("job")["date"].max().reindex(failed["job"]).to_numpy()
+    failed = failed[~(failed["date"].to_numpy() < last_pass)]
+    for tag, rows in failed.sort_values("date").groupby("job"):
+        listed = ", ".join(
+            f"{_OCCASIONS.get(event, f'a {event}')} on {date:%Y-%m-%d}"
+            + (f" ({what})" if (what := ": ".join(filter(None, details))) else "")
+            for event, date, *details in rows[["event", "date", "element", "failure_mode"]].values
+        )
+        yield str(tag), f"{tag} failed {listed}, and has passed no test since."
+
+
+@once_a_site
+def _types_beyond_belief(site: Site) -> list[tuple[str, str]]:
+    """So that a valve's failures cannot hide among those that its transmitters did not have."""
+    if (judged_records(site)["outcome"] == FAIL).sum() < _FEWEST_TO_JUDGE:
+        return []
+    objections = []
+    rows, types = observed_devices(site)
+    rows = rows[rows["table"] == "elements"]
+    types = types.assign(named=types["failures"] - types["failures_unnamed"])
+    types = types[
+        (types["named"] >= _FEWEST_TO_JUDGE) & types["is_declared"] & (types["hours"] > 0)
+    ]
+    found, expected = types[["named", "expected"]].to_numpy(float).T
+    for n in np.flatnonzero(_is_incredible(found, expected, site.settings.evidence.credibility)):
+        name = types.index[int(n)]
+        text = (
+            f"Its type of device, {name}, has {found[n]:g} failures on record where the design "
+            f"rate expects {expected[n]:.2g}."
+        )
+        objections += [(job, text) for job in rows.loc[rows["type"] == name, "job"].unique()]
+    return objections
+
+
+def _exposure(
+    history: pd.DataFrame,
+    jobs: Jobs,
+    protections: Protections,
+    parts: Parts,
+    failures_per_hour: FloatArray,
+) -> pd.DataFrame:
+    """By tag: the group, the failures found, and the number that the design rate expects."""
+    largest = np.zeros(len(jobs))
+    np.fmax.at(largest, parts.job, failures_per_hour)
+    rate = pd.Series(
+        sum_by(parts.protection, failures_per_hour, len(protections)), protections.tags
+    )
+    rate = rate.combine_first(pd.Series(largest, jobs.tags))
+    group = protections.texts("equipment_group").set_axis(protections.tags)
+    group = group.combine_first(jobs.texts("equipment_group").set_axis(jobs.tags))
+
+    failed = pd.Series(history.index.isin(distinct_failures(history).index), history.index)
+    dates = history[
+        (history["event"].isin(TESTS) & (history["outcome"] != UNKNOWN)) | failed
+    ].groupby("tag")["date"]
+    # The first test on record looked back over one interval.
+    before = pd.Series(jobs.today.full_months * float(HOURS_PER_MONTH), jobs.tags)
+    hours = pd.to_timedelta(dates.max() - dates.min()).dt.days * 24.0
+    hours += before.reindex(hours.index, fill_value=0)
+    counted = {"group": group, "failures": failed.groupby(history["tag"]).sum()}
+    return pd.DataFrame(counted | {"expected": rate * hours}).dropna(subset="expected")
+
+
+def _beyond_belief(assets: pd.DataFrame, credibility: float) -> Iterator[tuple[str, str]]:
+    """Each asset on its own, then each equipment group together."""
+
+    def incredible(counts: pd.DataFrame) -> Iterator[tuple[str, str]]:
+        counts = counts[counts["failures"] >= _FEWEST_TO_JUDGE]
+        found_and_expected = counts[["failures", "expected"]].to_numpy(float).T
+        for name, row in counts[
+            _is_incredible(found_and_expected[0], found_and_expected[1], credibility)
+        ].iterrows():
+            found = f"has {row['failures']:g} failures on record"
+            yield str(name), f"{found} where the design rate expects {row['expected']:.2g}."
+
+    for tag, text in incredible(assets):
+        yield tag, f"{tag} {text}"
+    groups = assets[assets["group"] != ""].groupby("group")
+    several = groups.size() > 1
+    for name, text in incredible(groups[["failures", "expected"]].sum()[several]):
+        for tag in assets.index[assets["group"] == name]:
+            yield tag, f"Its equipment group, {name}, {text}"

@@ -1,0 +1,116 @@
+"""What the history table says was done to each job, and when."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from optimizer.assets.once import once_a_site
+from portfolios.schema.history import FAIL, OVERHAUL, SAFE_FAILURE, TESTS, elements_named, outcomes
+from portfolios.schema.months import month_offsets
+from portfolios.site import Site
+
+_ONE_FAILURE_WITHIN = pd.Timedelta(days=7)
+
+
+@once_a_site
+def judged_records(site: Site) -> pd.DataFrame:
+    """The history table, with each record's `outcome` and its `month` from the start."""
+    history = site.history
+    return history.assign(
+        outcome=outcomes(site), month=month_offsets(history["date"], site.settings.start)
+    )
+
+
+def distinct_failures(records: pd.DataFrame) -> pd.DataFrame:
+    """The dangerous failures among judged records, each once.
+
+    Two records of one asset within a week are two reports of one failure, unless they name
+    different elements, or are rows of one report: of the same day, element and reference.
+    """
+    failed = records[records["outcome"] == FAIL]
+    seen: dict[str, list[tuple[pd.Timestamp, str, str]]] = {}
+    kept = []
+    named_first = failed.sort_values("element", ascending=False, kind="stable")
+    for row, tag, *own in named_first[["tag", "date", "element", "reference"]].itertuples():
+        day, element, _ = own
+        others = seen.setdefault(tag, [])
+        if tuple(own) in others or not any(
+            abs(day - other) <= _ONE_FAILURE_WITHIN and element in ("", theirs)
+            for other, theirs, _ in others
+        ):
+            others.append((own[0], own[1], own[2]))
+            kept.append(row)
+    return failed.loc[sorted(kept)]
+
+
+def record_details(record: Mapping[Any, Any]) -> str:
+    """What a record says beyond its result, in words."""
+    pop, wall = record["pop_pressure"] / record["set_pressure"], record["measured_wall_mm"]
+    texts = (
+        record["element"],
+        record["failure_mode"],
+        "" if np.isnan(pop) else f"lifted at {pop:.0%} of its set pressure",
+        "" if np.isnan(wall) else f"least wall {wall:g} mm",
+        record["remarks"],
+    )
+    return "; ".join(filter(None, texts))
+
+
+@once_a_site
+def records_of_jobs(site: Site) -> pd.DataFrame:
+    """The judged records with the `job` that each speaks for, which is a tag.
+
+    A record that names an element goes to the job that tests that element. Unless it is a failure
+    that a test found, it speaks only for that element, and so is left out until that month's
+    records cover all that the job does.
+    """
+    records = judged_records(site)
+    records = records.assign(job=records["tag"])
+    if (named := elements_named(site)).empty:
+        return records
+    elements = site.elements
+    job = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
+    owner = pd.DataFrame({"job": job, "function": elements["function"]})
+    rows = owner.assign(rows=owner.groupby(["job", "function"])["job"].transform("size"))
+    each = records.drop(columns="job").loc[named["record"]].rename_axis("record").reset_index()
+    each = each.join(rows.loc[named["row"]].rename_axis("row").reset_index())
+    covered = each.groupby(["job", "function", "month", "event"])["row"].transform("nunique")
+    found_by_a_test = each["outcome"].isin([FAIL, SAFE_FAILURE]) & each["event"].isin(TESTS)
+    each = each[found_by_a_test | (covered == each["rows"])].drop_duplicates(["record", "job"])
+    return pd.concat(
+        [records[~records.index.isin(named["record"])], each.set_index("record")[records.columns]]
+    )
+
+
+def last_overhauls(site: Site) -> FloatArray:
+    """For each element, the month of its own date or of its job's latest record, if later."""
+    elements = site.elements
+    jobs = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
+    stated = month_offsets(elements["last_overhaul"], site.settings.start)
+    return np.fmax(np.where(stated <= 0, stated, np.nan), last_on_record(site, jobs, OVERHAUL))
+
+
+def last_on_record(site: Site, tags: "pd.Series[str]", event: str) -> FloatArray:
+    """The month of each job's latest such event up to the start; NaN where it has none."""
+    months = _last_months(site).get(event)
+    if not months:
+        return np.full(len(tags), np.nan)
+    return np.array([months.get(tag, np.nan) for tag in tags.tolist()], dtype=float)
+
+
+@once_a_site
+def _last_months(site: Site) -> dict[str, dict[str, float]]:
+    """By event, then by job."""
+    found: dict[str, dict[str, float]] = {}
+    if site.history.empty:
+        return found
+    records = records_of_jobs(site)
+    columns = (records[name].tolist() for name in ("event", "job", "month"))
+    for event, job, month in zip(*columns, strict=True):
+        if month <= 0:
+            months = found.setdefault(event, {})
+            months[job] = max(month, months.get(job, month))
+    return found

@@ -1,0 +1,109 @@
+"""What is tested: each job's crew, hours, dates and limits, and what its tests cost."""
+
+from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray
+from optimizer.assets.columns import StackedTables
+from optimizer.assets.evaluator import NO_TEST, Evaluator, Policies, tests_per_year
+from optimizer.assets.overhauls import OverhaulTerms
+from optimizer.assets.resources import shutdown_months, site_crews
+from portfolios.schema.assumed import interval_is_unknown
+from portfolios.schema.months import month_offsets
+from portfolios.site import Site
+
+
+class Jobs(StackedTables):
+    """Arrays with an entry for each job, in the order of the tables and their rows."""
+
+    def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
+        self._job_rows = [each.job_rows for each in evaluators]
+        super().__init__(self._job_rows)
+        self.settings = site.settings
+        self.is_subsystem = np.asarray(self.texts("table") == "subsystems")
+        self.units = self.texts("unit").to_numpy(object)
+        self.crews = site_crews(site, self.texts("crew"))
+        self.crew = self.crews.names.get_indexer(pd.Index(self.texts("crew"))).astype(np.int64)
+        self.shutdowns = shutdown_months(site)
+
+        self.test_hours = self.numbers("test_hours")
+        self.has_partial = ~np.isnan(self.numbers("partial_test_hours"))
+        self.partial_hours = self.numbers("partial_test_hours", 0)
+        self.test_cost = self.numbers("test_cost", 0)
+        self.needs_shutdown = self.numbers("needs_shutdown", 0) > 0
+        self.outage_cost = self.numbers("outage_cost")
+        self.min_months = self.numbers("min_interval_months", 0)
+        self.max_months = self.numbers("max_interval_months", np.inf)
+        self.may_go_untested = self.stacked(each.may_go_untested for each in evaluators) > 0
+        self.overhauls = OverhaulTerms(site, self, self.shutdowns)
+        self.today = Policies(
+            np.arange(len(self)),
+            self.numbers("current_interval_months", NO_TEST).astype(np.int64),
+            self.numbers("current_partial_interval_months", NO_TEST).astype(np.int64),
+            self.overhauls.today_months,
+        )
+        covered = (np.bincount(e.parts.job, minlength=len(e.job_rows)) for e in evaluators)
+        self.unused = self.stacked(covered) == 0
+        # A subsystem that no function names is more likely a slip than a test to withdraw.
+        self.locked = (self.numbers("locked", 0) > 0) | self.unused
+        self.pinned: dict[int, tuple[int, int]] = {}  # the planner's only policy for these jobs
+
+        # Minus infinity stands for an unknown date, which makes every interval due at once.
+        self.last_full = np.fmax(self.stacked(e.last_full_tests() for e in evaluators), -np.inf)
+        last_partial = self.stacked(each.last_partial_tests() for each in evaluators)
+        self.last_any = np.fmax(self.last_full, last_partial)
+
+    def unpinned(self) -> "Jobs":
+        free = copy(self)
+        free.pinned = {}
+        return free
+
+    @cached_property
+    def today_is_unknown(self) -> BoolArray:
+        """The register gave no interval, which is not to say that the job is never done."""
+        return (self.stacked(map(interval_is_unknown, self._job_rows)) > 0) & np.isinf(
+            self.today.any_gap_months
+        )
+
+    @cached_property
+    def stated_due(self) -> FloatArray:
+        """The month of `next_due`, where no test has met it and today's interval gives no month as
+        early. Else infinite."""
+        due, stated_last = (
+            self.stacked(month_offsets(rows[name], self.settings.start) for rows in self._job_rows)
+            for name in ("next_due", "last_test")
+        )
+        is_met = (self.last_full >= due) | (self.last_full > stated_last)
+        last = np.where(np.isfinite(self.last_full), self.last_full, np.nan)
+        is_implied = last + self.today.full_gap_months <= due + 1
+        return np.where(np.isnan(due) | is_met | is_implied, np.inf, due)
+
+    def hours_per_year(self, policies: Policies) -> FloatArray:
+        overhauls = tests_per_year(policies.overhaul_months) * self.overhauls.hours[policies.job]
+        return self._testing_hours_per_year(policies) + overhauls
+
+    def overhaul_spend_per_year(self, policies: Policies) -> FloatArray:
+        each = self.overhauls.hours * self.crews.rate_per_hour[self.crew] + self.overhauls.cost
+        return np.asarray(tests_per_year(policies.overhaul_months) * each[policies.job])
+
+    def _testing_hours_per_year(self, policies: Policies) -> FloatArray:
+        fulls = tests_per_year(policies.full_months)
+        partials = np.maximum(tests_per_year(policies.partial_months) - fulls, 0)
+        return fulls * self.test_hours[policies.job] + partials * self.partial_hours[policies.job]
+
+    def testing_spend_per_year(
+        self, policies: Policies, outage_share: FloatArray | float = 0.0
+    ) -> FloatArray:
+        """`outage_share` is the part of each policy's full tests that fall outside a shutdown."""
+        job = policies.job
+        outage = outage_share * np.nan_to_num(self.outage_cost * self.needs_shutdown)[job]
+        labour = self._testing_hours_per_year(policies) * self.crews.rate_per_hour[self.crew[job]]
+        return labour + tests_per_year(policies.full_months) * (self.test_cost[job] + outage)
+
+    def change_spend_per_year(self, policies: Policies) -> FloatArray:
+        price = (self.settings.practice.change_cost or 0) * 12 / self.settings.horizon_months
+        return np.where(policies.same_as(self.today.take(policies.job)), 0.0, price)

@@ -1,0 +1,140 @@
+"""When devices are due for overhaul, and when they outlast what their failure rates hold for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.evaluator import Notice
+from optimizer.assets.wording import interval_text
+from portfolios.schema.months import month_name
+from portfolios.schema.settings import Settings
+
+OVERHAUL_DUE = "overhaul due"
+PAST_USEFUL_LIFE = "past useful life"
+_COUNTS_ON = "Its figures count on an overhaul or replacement of {} {}."
+
+
+class Remark(NamedTuple):
+    device: int
+    text: str
+    month: float = np.nan  # from the start
+
+
+@dataclass(frozen=True)
+class Lives:
+    """Arrays with an entry for each device, and NaN for what is not given."""
+
+    settings: Settings
+    life_months: FloatArray
+    useful_life_months: FloatArray
+    last_overhaul: FloatArray  # months from the start
+    renewed_by_tests: BoolArray | bool = False
+
+    @cached_property
+    def stated_months(self) -> FloatArray:
+        return np.where(np.isnan(self.life_months), self.settings.mission_months, self.life_months)
+
+    @cached_property
+    def is_overdue(self) -> BoolArray:
+        return np.asarray(self.last_overhaul + self.stated_months < 0)
+
+    @property
+    def age_at_the_end_months(self) -> FloatArray:
+        """If nothing renews it within the horizon."""
+        return self.settings.horizon_months - self.last_overhaul
+
+    @cached_property
+    def credited_months(self) -> FloatArray:
+        """A renewal that was missed earns no credit. NaN stands for the mission."""
+        return np.where(self.is_overdue, self.age_at_the_end_months, self.life_months)
+
+    @cached_property
+    def oldest_months(self) -> FloatArray:
+        """The greatest age that it can reach within the horizon."""
+        renewed = np.fmin(self.stated_months, self.age_at_the_end_months)
+        return np.where(self.is_overdue, self.age_at_the_end_months, renewed)
+
+    def promises(self, names: NDArray[Any], matters: BoolArray) -> Iterator[Remark]:
+        """The renewals sooner than the mission that the figures count on, and that are in order:
+        a test brings them, or one on record lasts the horizon. `matters`: age raises its figure."""
+        sooner = self.credited_months < self.settings.mission_months
+        in_order = sooner & matters & ~self.is_overdue & ~self._is_unbacked
+        by_tests = np.broadcast_to(self.renewed_by_tests, len(names))
+        for device in np.flatnonzero(in_order).tolist():
+            when = "at every test" if by_tests[device] else self._unscheduled(device)
+            yield Remark(device, _COUNTS_ON.format(names[device], when))
+
+    def unbacked_promises(self, names: NDArray[Any], matters: BoolArray) -> Iterator[Remark]:
+        """The renewals that the figures count on, with neither a schedule nor a record behind."""
+        for device in np.flatnonzero(matters & self._is_unbacked).tolist():
+            due = self.last_overhaul[device] + self.stated_months[device]
+            why = (
+                "no last_overhaul is on record" if np.isnan(due) else f"is due in {self._name(due)}"
+            )
+            when = f"{self._unscheduled(device)}, and {why}"
+            yield Remark(device, _COUNTS_ON.format(names[device], when))
+
+    @cached_property
+    def _is_unbacked(self) -> BoolArray:
+        settings, due = self.settings, self.last_overhaul + self.stated_months
+        is_short = self.life_months < max(settings.mission_months, settings.horizon_months)
+        unbacked = np.where(np.isnan(due), is_short, due < settings.horizon_months)
+        return np.asarray(unbacked & ~self.is_overdue & np.logical_not(self.renewed_by_tests))
+
+    def _unscheduled(self, device: int) -> str:
+        life = interval_text(int(self.stated_months[device]))
+        return f"after a life of {life}, which this plan does not schedule"
+
+    def overhauls_due(self, names: NDArray[Any]) -> Iterator[Remark]:
+        horizon, due = self.settings.horizon_months, self.last_overhaul + self.stated_months
+        undated = (
+            np.isnan(due) & (self.life_months <= horizon) & np.logical_not(self.renewed_by_tests)
+        )
+        for device in np.flatnonzero((due < horizon) | undated).tolist():
+            life = f"The life of {names[device]}, {interval_text(int(self.stated_months[device]))},"
+            if undated[device]:
+                text = f"{life} ends within the horizon, and no last_overhaul says when."
+            elif self.is_overdue[device]:
+                text = (
+                    f"{life} ended in {self._name(due[device])} with no overhaul on record, so the "
+                    f"figures take a life of {self.credited_months[device]:g} months."
+                )
+            else:
+                text = f"{life} ends in {self._name(due[device])}: overhaul or replace it by then."
+            yield Remark(device, text, due[device])
+
+    def past_useful_life(self, names: NDArray[Any]) -> Iterator[Remark]:
+        end = self.last_overhaul + self.useful_life_months
+        for device in np.flatnonzero(self.oldest_months > self.useful_life_months).tolist():
+            useful = interval_text(int(self.useful_life_months[device]))
+            when = (
+                f"is shorter than its life of {self.stated_months[device]:g} months"
+                if np.isnan(end[device])
+                else f"{'ended' if end[device] < 0 else 'ends'} in {self._name(end[device])}"
+            )
+            yield Remark(
+                device,
+                f"The useful life of {names[device]}, {useful}, {when}, and its failure rate does "
+                "not hold beyond that.",
+                end[device],
+            )
+
+    def notices(self, names: NDArray[Any], protection: IntArray) -> Iterator[Notice]:
+        """`protection` is that of each device."""
+        for problem, found in (
+            (OVERHAUL_DUE, list(self.overhauls_due(names))),
+            (PAST_USEFUL_LIFE, list(self.past_useful_life(names))),
+        ):
+            for dated in (True, False):
+                if own := [each for each in found if np.isfinite(each.month) == dated]:
+                    devices, texts, months = zip(*own, strict=True)
+                    month = np.array(months, dtype=np.int64) if dated else None
+                    yield Notice(problem, protection[list(devices)], texts, False, month)
+
+    def _name(self, month: float) -> str:
+        return month_name(month, self.settings.start)

@@ -1,0 +1,137 @@
+"""Each type of device, with the time for which it was watched and the failures that were found."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
+from optimizer.assets.human_error import resolve_heps
+from portfolios.schema.device_types import type_named, type_tagged
+from portfolios.schema.history import FULL_TEST, TESTS, UNKNOWN, elements_named
+from portfolios.site import Site
+
+_HOURS_A_DAY, _DAYS_A_MONTH = 24.0, 730 / 24
+
+
+class Observed(NamedTuple):
+    rows: pd.DataFrame  # each row of the site that holds a rate: `table`, `row`, `job`, `type`
+    types: pd.DataFrame  # by `type`, with its exposure and failures
+
+
+def observed_devices(site: Site) -> Observed:
+    """A failure that could be any of several types' counts against each of them in full."""
+    rows = _rated_rows(site)
+    # A subsystem's devices stand in every function that it serves, but are there only once.
+    same = [rows["job"], rows["type"], rows["function"]]
+    rows = rows.assign(in_function=rows["count"].groupby(same).transform("sum"))
+    fullest = rows.sort_values("in_function").drop_duplicates(["job", "type"], keep="last")
+    devices = rows.merge(fullest[["job", "type", "function"]])
+
+    watched = _watched_hours(site).reindex(devices["job"], fill_value=0.0).reset_index(drop=True)
+    partial = devices["partial_coverage"]
+    covered = partial * watched["any"] + (devices["full_coverage"] - partial) * watched["full"]
+    devices = devices.assign(
+        hours=devices["count"] * covered, expected=devices["count"] * covered * devices["rate"]
+    )
+    types = devices.groupby("type").agg(
+        equipment_group=("equipment_group", "first"),
+        is_declared=("is_declared", "all"),
+        assets=("job", "nunique"),
+        devices=("count", "sum"),
+        hours=("hours", "sum"),
+        expected=("expected", "sum"),
+        mean_rate=("rate", "mean"),
+    )
+    failed = _failures(site, rows)
+    unsure = failed.groupby("record")["type"].transform("size") > 1
+    counts = {"failures": failed["type"], "failures_unnamed": failed.loc[unsure, "type"]}
+    for name, of_type in counts.items():
+        types[name] = of_type.value_counts().reindex(types.index, fill_value=0)
+    return Observed(rows, types)
+
+
+def _rated_rows(site: Site) -> pd.DataFrame:
+    functions, elements, valves = site.functions, site.elements, site.relief_valves
+    groups = pd.concat([functions, site.subsystems]).set_index("tag")["equipment_group"]
+    job = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
+    group, name = job.map(groups), elements["element"].mask(elements["element"] == job, "")
+    # Without a name, a function's group would pool its transmitters with its valves.
+    group = group.mask((group == "") & (name != ""), elements["function"].map(groups))
+    name = name.mask((elements["subsystem"] != "") & (job.map(groups) != ""), "")
+    channels = elements["voting"].str.extract(r"oo(\d+)")[0].astype(float)
+    of_elements = elements.assign(
+        job=job,
+        equipment_group=group,
+        name=(name + " " + elements["part"]).str.strip(),
+        words=elements["part"].where(elements["part"] != "", elements["element"]),
+        count=channels.where(elements["channel"] == "", 1),  # a named channel is that one alone
+        rate=elements["lambda_du_per_hour"],
+    )
+    lone = functions[functions["lambda_du_per_hour"].notna()]
+    of_functions = lone.assign(
+        rate=lone["lambda_du_per_hour"],
+        device="",
+        words="safety function",
+        partial_coverage=lone["partial_coverage"].fillna(0),
+        full_coverage=lone["full_coverage"].fillna(1),
+    )
+    of_valves = valves.assign(
+        rate=valves["lambda_fto_per_hour"],
+        words="relief valve",
+        partial_coverage=0.0,
+        full_coverage=1 - resolve_heps(site, valves["hep_test"]),
+    )
+    tables = {"elements": of_elements} | {
+        table: own.assign(function=own["tag"], job=own["tag"], name="", count=1.0)
+        for table, own in (("functions", of_functions), ("relief_valves", of_valves))
+    }
+    columns = ["function", "job", "equipment_group", "device", "name", "words", "count", "rate"]
+    rows = pd.concat(
+        own[[*columns, "partial_coverage", "full_coverage"]].assign(table=table, row=own.index)
+        for table, own in tables.items()
+    ).reset_index(drop=True)
+    return rows.assign(
+        type=list(map(_type_of, *(rows[each] for each in ("table", *columns[2:6])))),
+        is_declared=(rows["device"] != "") | (rows["equipment_group"] != ""),
+    )
+
+
+def _type_of(table: str, group: str, device: str, name: str, words: str) -> str:
+    if device or group:
+        return ": ".join(filter(None, (group, device or name.casefold())))
+    generic = (type_named(words) or type_tagged(words)) if table == "elements" else None
+    return f"any {generic.name if generic else words.casefold()}"
+
+
+def _watched_hours(site: Site) -> pd.DataFrame:
+    """By job: the hours that end in a test with a known result, of `any` kind and a `full` one."""
+    records = records_of_jobs(site)
+    records = records[records["event"].isin(TESTS) & (records["month"] <= 0)]
+    records = records.assign(known=records["outcome"] != UNKNOWN)
+    jobs = pd.concat([site.functions, site.subsystems, site.relief_valves]).set_index("tag")
+    longest = jobs["current_interval_months"] * _DAYS_A_MONTH
+
+    def hours(tests: pd.DataFrame) -> "pd.Series[float]":
+        tests = tests.groupby(["job", "date"], as_index=False).agg(known=("known", "any"))
+        days = (tests["date"] - tests.groupby("job")["date"].shift()).dt.days
+        # The first record looks back to the table's last test, if no test can lie between them.
+        stated = jobs["last_test"].reindex(tests["job"]).set_axis(tests.index)
+        back = (tests["date"] - stated).dt.days.clip(lower=0)
+        days = days.fillna(back.clip(upper=tests["job"].map(longest).astype(float).fillna(0)))
+        watched: pd.Series[float] = days.fillna(0) * tests["known"] * _HOURS_A_DAY
+        return watched.groupby(tests["job"]).sum()
+
+    full = hours(records[records["event"] == FULL_TEST])
+    return pd.DataFrame({"any": hours(records), "full": full}, dtype=float).fillna(0)
+
+
+def _failures(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
+    """A `record` and a `type` for each type that each dangerous failure may belong to."""
+    records, named = judged_records(site), elements_named(site)
+    failed = distinct_failures(records)[["tag"]].rename_axis("record").reset_index()
+    unnamed = failed[~failed["record"].isin(named["record"])]
+    found = [
+        failed.merge(named).merge(rows[rows["table"] == "elements"], on="row"),
+        *(unnamed.merge(rows, left_on="tag", right_on=owner) for owner in ("function", "job")),
+    ]
+    return pd.concat(found)[["record", "type"]].drop_duplicates(ignore_index=True)

@@ -1,0 +1,78 @@
+"""The overhauls that a plan chooses: each job's price, hours, last date and longest interval."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from statistics import median_high
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from optimizer.assets.columns import StackedTables
+from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.history import last_overhauls
+from portfolios.schema.months import month_offsets
+from portfolios.schema.subsystems import has_planned_overhaul
+from portfolios.site import Site
+
+_END_OF_TIME_MONTHS = 1_000_000
+
+
+class OverhaulTerms:
+    """Arrays with an entry for each job. An overhaul renews every element of its subsystem, so
+    the oldest element and the shortest life speak for all."""
+
+    def __init__(
+        self, site: Site, jobs: StackedTables, shutdowns: Mapping[str, tuple[int, ...]]
+    ) -> None:
+        is_planned = has_planned_overhaul(site).to_numpy()
+        elements = site.elements[is_planned]
+        job = jobs.tags.get_indexer(pd.Index(elements["subsystem"]))
+
+        def least(of_elements: FloatArray) -> FloatArray:
+            result = np.full(len(jobs), np.inf)
+            np.fmin.at(result, job, of_elements)
+            return result
+
+        self.is_planned = np.bincount(job, minlength=len(jobs)) > 0
+        self.hours = jobs.numbers("overhaul_hours", 0) * self.is_planned
+        self.cost = jobs.numbers("overhaul_cost", 0) * self.is_planned
+        self.last = np.minimum(least(last_overhauls(site)[is_planned]), 0)
+        lives = elements["life_months"].fillna(site.settings.mission_months)
+        self.life_months = least(lives.to_numpy(float))
+        self.useful_life_months = least(elements["useful_life_months"].to_numpy(float))
+
+        hours = elements[["bypass_hours", "partial_bypass_hours"]].max(axis=1).fillna(0)
+        self.work_needs_bypass = np.bincount(job, hours, len(jobs)) > 0
+
+        has_shutdowns = jobs.texts("unit").isin(list(shutdowns)).to_numpy()
+        self.needs_shutdown = (
+            self.is_planned
+            & (has_shutdowns | (jobs.numbers("needs_shutdown", 0) > 0))
+            & (jobs.numbers("overhaul_while_running", 0) == 0)
+        )
+        self.expected_shutdowns = _expected_shutdowns(site) if self.needs_shutdown.any() else {}
+        today = jobs.numbers("current_overhaul_interval_months")
+        today = np.where(np.isnan(today), self.life_months, today)
+        self.today_months = np.where(self.is_planned, today, NO_TEST).astype(np.int64)
+
+    @property
+    def longest_months(self) -> FloatArray:
+        return np.minimum(self.life_months, self.useful_life_months)
+
+
+def _expected_shutdowns(site: Site) -> dict[str, range]:
+    """By unit: those that follow its last listed one at its usual spacing, past the horizon only,
+    since no work can be booked in them. A unit needs two listed, past ones included."""
+    listed: dict[str, set[int]] = {}
+    offsets = month_offsets(site.shutdowns["month"], site.settings.start)
+    for unit, month in zip(site.shutdowns["unit"], offsets, strict=True):
+        listed.setdefault(unit, set()).add(int(month))
+    expected = {}
+    for unit, months in listed.items():
+        if gaps := [later - earlier for earlier, later in pairwise(sorted(months))]:
+            spacing, last = median_high(gaps), max(months)
+            earliest = max(site.settings.horizon_months, last + 1)
+            first = earliest + (last - earliest) % spacing
+            expected[unit] = range(first, _END_OF_TIME_MONTHS, spacing)
+    return expected

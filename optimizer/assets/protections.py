@@ -1,0 +1,127 @@
+"""What is protected: each protection's limits and hazard, and how it fares under its tests."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.columns import StackedTables
+from optimizer.assets.evaluator import Evaluator, Figures
+from optimizer.hazards.harm import event_costs, has_counted_harm, tolerable_events_per_year
+from portfolios.site import Site
+
+# The columns of `Outcomes.limit_used`.
+TARGET, PFH_LIMIT, TOLERABILITY = range(3)
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """How parts, or whole protections, fare. Every field adds up over a protection's parts."""
+
+    summed_value: FloatArray
+    limit_used: FloatArray  # the share of each of three limits: above 1 misses it, 0 if none
+    practice_faults: FloatArray  # how many of its tests fall short of good practice
+    events_per_year: FloatArray  # before the escalation probability
+    leaks_per_year: FloatArray
+    risk_per_year: FloatArray  # NaN where the site prices no risk
+    weighted_risk_per_year: FloatArray  # times the disproportion factor; 0 if not priced
+
+    @property
+    def value(self) -> FloatArray:
+        return np.minimum(self.summed_value, 1)
+
+    @property
+    def target_used(self) -> FloatArray:
+        return np.maximum(self.limit_used[:, TARGET], self.limit_used[:, PFH_LIMIT])
+
+    @property
+    def within_target(self) -> BoolArray:
+        return self.target_used <= 1
+
+    @property
+    def tolerable(self) -> BoolArray:
+        return self.limit_used[:, TOLERABILITY] <= 1
+
+    @property
+    def within_limits(self) -> BoolArray:
+        return self.within_target & self.tolerable
+
+    @property
+    def good_practice(self) -> BoolArray:
+        return np.asarray(self.practice_faults == 0)
+
+    @property
+    def meets_target(self) -> BoolArray:
+        return self.within_limits & self.good_practice
+
+    def take(self, which: IntArray | BoolArray) -> "Outcomes":
+        rows = np.flatnonzero(which) if which.dtype == bool else which
+        return self.combined(lambda own: own.take(rows, axis=0))
+
+    def summed(self, owner: IntArray, owners: int) -> "Outcomes":
+        return self.combined(lambda own: sum_by(owner, own, owners))
+
+    def __add__(self, other: "Outcomes") -> "Outcomes":
+        return self.combined(np.add, other)
+
+    def __sub__(self, other: "Outcomes") -> "Outcomes":
+        return self.combined(np.subtract, other)
+
+    def combined(self, operation: Callable[..., Any], *others: "Outcomes") -> "Outcomes":
+        """The operation on each field of this and the others."""
+        every = (self, *others)
+        return Outcomes(*(operation(*(getattr(e, f.name) for e in every)) for f in fields(self)))
+
+
+def every_limit(is_kept: BoolArray) -> BoolArray:
+    """Of each row. `all` is ten times as slow along so short an axis."""
+    return is_kept[:, TARGET] & is_kept[:, PFH_LIMIT] & is_kept[:, TOLERABILITY]
+
+
+def sum_by(owner: IntArray, values: FloatArray, owners: int) -> FloatArray:
+    """Each owner's sum of `values`, which may have columns."""
+    if values.ndim > 1:
+        return np.column_stack([sum_by(owner, column, owners) for column in values.T])
+    return np.bincount(owner, values, owners).astype(float, copy=False)
+
+
+class Protections(StackedTables):
+    """Arrays with an entry for each protection, in the order of the tables and their rows."""
+
+    def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
+        super().__init__([each.rows for each in evaluators])
+        settings, sizes = site.settings, [len(each.rows) for each in evaluators]
+        self.kinds = pd.Index([each.kind for each in evaluators]).repeat(sizes)
+        self.measures = pd.Index([each.measure for each in evaluators]).repeat(sizes)
+        self.targets = self.stacked(each.targets() for each in evaluators)
+
+        self.is_priced = settings.objective == "cost"
+        factors = {name: each.disproportion for name, each in settings.categories.items()}
+        self.disproportion = self.texts("category").map(factors).to_numpy(float, na_value=1)
+        self.harm_from_numbers = self.stacked(has_counted_harm(e.rows) for e in evaluators) > 0
+        self.category_cost = self.stacked(event_costs(each.rows, settings) for each in evaluators)
+        self.escalation_probability = self.numbers("escalation_probability", 0)
+        self.leak_cost = self.numbers("leak_cost", 0)
+        self.tolerable_events_per_year = self.stacked(
+            tolerable_events_per_year(each.rows, settings) for each in evaluators
+        )
+
+    def outcomes(self, protection: IntArray, figures: Figures) -> Outcomes:
+        """The price of the figures, each of which is that of a part of the given protection."""
+        hazards = figures.events_per_year * self.escalation_probability[protection]
+        leaks = np.broadcast_to(figures.leaks_per_year, len(protection))
+        risk = hazards * self.category_cost[protection] + leaks * self.leak_cost[protection]
+        tolerance_used = hazards / self.tolerable_events_per_year[protection]
+        used = np.broadcast_arrays(figures.target_used, figures.pfh_limit_used, tolerance_used)
+        return Outcomes(
+            summed_value=figures.value,
+            limit_used=np.column_stack(used),
+            practice_faults=(~figures.good_practice).astype(float),
+            events_per_year=figures.events_per_year,
+            leaks_per_year=leaks,
+            risk_per_year=risk if self.is_priced else np.full_like(risk, np.nan),
+            weighted_risk_per_year=risk * self.disproportion[protection] * self.is_priced,
+        )

@@ -1,0 +1,111 @@
+"""Guard-rails: caps on intervals that hold whatever the figures would allow."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray
+from optimizer.assets.evaluator import NO_TEST, Evaluator, Parts, Policies
+from optimizer.assets.jobs import Jobs
+from optimizer.assets.protections import Protections, sum_by
+
+FAILURES = "its failures on record"
+LONGEST_STEP = "practice.longest_step"
+LONGEST_INTERVAL = "practice.longest_interval_months"
+
+_NEVER_MONTHS = 1e6  # stands in for the gap with no test, so that such policies can be ranked
+
+
+@dataclass(frozen=True)
+class Rail:
+    """Arrays with an entry for each job, infinite where the rail does not apply."""
+
+    name: str
+    most_full_months: FloatArray
+    most_any_months: FloatArray  # between tests of either kind
+    may_withdraw: BoolArray  # a test that is withdrawn does not count as a longer one
+    is_practice: bool = False  # one of the site's [practice] settings
+    most_overhaul_months: FloatArray | None = None
+
+    def excess(self, policies: Policies) -> FloatArray:
+        """By what share of the cap each policy passes it; 0 where it is kept."""
+        job = policies.job
+        gaps = np.stack([policies.full_gap_months, policies.any_gap_months])
+        gaps = np.where(np.isinf(gaps), np.where(self.may_withdraw[job], 0, _NEVER_MONTHS), gaps)
+        caps = np.stack([self.most_full_months[job], self.most_any_months[job]])
+        excess = np.maximum(gaps / caps - 1, 0).max(axis=0)
+        if self.most_overhaul_months is not None:
+            excess += np.maximum(policies.overhaul_months / self.most_overhaul_months[job] - 1, 0)
+        return np.asarray(excess)
+
+    def rule(self, policies: Policies, which: int) -> str:
+        """In words, the cap that stands in the way of one of the policies."""
+        job, full_months = policies.job[which], policies.full_months[which]
+        if (caps := self.most_overhaul_months) is not None and (
+            policies.overhaul_months[which] > caps[job]
+        ):
+            return f"{self.name}: an overhaul at least every {caps[job]:g} months"
+        most = self.most_full_months[job]
+        if full_months > most or (full_months == NO_TEST and np.isfinite(most)):
+            return f"{self.name}: a full test at least every {most:g} months"
+        return f"{self.name}: some test at least every {self.most_any_months[job]:g} months"
+
+
+def site_rails(
+    jobs: Jobs,
+    protections: Protections,
+    parts: Parts,
+    evaluators: Sequence[Evaluator],
+    failures: "pd.Series[str]",
+) -> list[Rail]:
+    practice, today = jobs.settings.practice, jobs.today
+    never, unlimited = np.zeros(len(jobs), dtype=bool), np.full(len(jobs), np.inf)
+    gaps = np.stack([today.full_gap_months, today.any_gap_months])
+    overhaul = np.where(jobs.overhauls.is_planned, today.overhaul_months, np.inf)
+    rails = [Rail(name, most, unlimited, never) for name, most in _kinds_own(jobs, evaluators)]
+    if (failed := (failures != "").to_numpy()).any():
+        full, some = np.where(failed, gaps, np.inf)
+        rails.append(Rail(FAILURES, full, some, never, False, np.where(failed, overhaul, np.inf)))
+    if practice.longest_step:
+        full, some = np.floor(gaps * practice.longest_step + 1e-9)
+        overhaul = np.floor(overhaul * practice.longest_step + 1e-9)
+        rails.append(Rail(LONGEST_STEP, full, some, _needs_no_test(evaluators), True, overhaul))
+    if caps := practice.longest_interval_months:
+        most = _by_class_and_table(jobs, protections, parts, evaluators, dict(caps))
+        rails.append(Rail(LONGEST_INTERVAL, most, unlimited, never, is_practice=True))
+    return rails
+
+
+def _kinds_own(jobs: Jobs, evaluators: Sequence[Evaluator]) -> Iterator[tuple[str, FloatArray]]:
+    for owner in evaluators:
+        for name, months in owner.longest_intervals().items():
+            yield name, jobs.stacked(months if each is owner else np.inf for each in evaluators)
+
+
+def _needs_no_test(evaluators: Sequence[Evaluator]) -> BoolArray:
+    """The jobs of which good practice asks nothing, in any protection that they serve."""
+    found = []
+    for each in evaluators:
+        never = np.full(len(each.parts), NO_TEST)
+        faults = np.ones(len(never))
+        if each.may_go_untested and len(never):
+            faults -= each.figures(Policies(np.arange(len(never)), never, never)).good_practice
+        found.append(sum_by(each.parts.job, faults, len(each.job_rows)) == 0)
+    return np.concatenate(found)
+
+
+def _by_class_and_table(
+    jobs: Jobs,
+    protections: Protections,
+    parts: Parts,
+    evaluators: Sequence[Evaluator],
+    caps: dict[str, int],
+) -> FloatArray:
+    """A subsystem follows the strictest function that it serves."""
+    most = jobs.texts("table").map(caps).to_numpy(float, na_value=np.inf, copy=True)
+    by_table = protections.stacked(caps.get(each.table, np.inf) for each in evaluators)
+    by_class = protections.texts("class").map(caps).to_numpy(float, na_value=np.inf)
+    np.minimum.at(most, parts.job, np.minimum(by_table, by_class)[parts.protection])
+    return np.asarray(most, dtype=float)

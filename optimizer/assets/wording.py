@@ -1,0 +1,52 @@
+"""Intervals, money and limits in a planner's words."""
+
+import math
+from functools import lru_cache
+
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
+
+
+def interval_text(months: int) -> str:
+    return "1 month" if months == 1 else f"{months} months"
+
+
+def policy_text(policies: Policies, which: int) -> str:
+    tests = _tests_text(policies.full_months.item(which), policies.partial_months.item(which))
+    if (overhaul := policies.overhaul_months.item(which)) == NO_TEST:
+        return tests
+    return f"{tests}, with an overhaul every {interval_text(overhaul)}"
+
+
+@lru_cache(maxsize=4096)
+def _tests_text(full_months: int, partial_months: int) -> str:
+    partial = f"a partial test every {interval_text(partial_months)}"
+    if full_months == NO_TEST:
+        return "no test" if partial_months == NO_TEST else f"only {partial}"
+    full = f"a full test every {interval_text(full_months)}"
+    return full if partial_months == NO_TEST else f"{full} and {partial}"
+
+
+def money_text(amount: float, currency: str) -> str:
+    return f"{currency} {amount:,.0f}" if abs(amount) >= 10 else f"{currency} {amount:.2f}"
+
+
+def limit_text(
+    protections: Protections,
+    protection: int,
+    outcomes: Outcomes,
+    entry: int,
+    *,
+    tolerability: bool = False,
+) -> str:
+    """A figure against its limit: the target or the PFH limit, unless only the risk is too high."""
+    used = outcomes.limit_used[entry]
+    if tolerability or used[TOLERABILITY] > 1 >= used[:TOLERABILITY].max():
+        limit = protections.tolerable_events_per_year[protection]
+        events = used[TOLERABILITY] * limit
+        return f"its event comes {events:.3g} times a year, and above {limit:.3g} is intolerable"
+    if used[PFH_LIMIT] > used[TARGET]:
+        return f"its PFH is at {used[PFH_LIMIT]:.0%} of its limit"
+    figure = f"{protections.measures[protection]} is {min(outcomes.summed_value[entry], 1):.4g}"
+    target = protections.targets[protection]
+    return figure if math.isnan(target) else f"{figure} against a target of {target:.4g}"

@@ -1,0 +1,1 @@
+"""ALARP cases and SIL verification sheets."""

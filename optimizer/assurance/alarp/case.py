@@ -1,0 +1,98 @@
+"""What an ALARP case holds. It is a plain mapping, so that it can be written as JSON."""
+
+from typing import Any, TypedDict
+
+from optimizer.assurance.alarp.requirements import Justification
+from optimizer.assurance.alarp.sensitivity import Flips
+from optimizer.results.dossier import Input, Record, Working
+
+
+class Test(TypedDict):
+    """One job that the case relies on."""
+
+    tag: str
+    policy: str
+    today: str
+    change: str
+    last_test: str
+    full_tests: list[str]
+    overhauls: list[str]
+    spend_per_year: float
+    spend_working: str
+    failures_on_record: str
+
+
+class Served(TypedDict):
+    """A function that a subsystem serves. Its events and risk are those of the subsystem's part."""
+
+    tag: str
+    value: float
+    target: float | None
+    meets_target: bool
+    part_value: float
+    demand_rate_per_year: float
+    escalation_probability: float
+    event_cost: float
+    disproportion_factor: float
+    events_per_year: float
+    risk_per_year: float | None
+
+
+class Case(TypedDict):
+    """docs/alarp.md explains each key."""
+
+    tag: str
+    verdict: str
+    objections: list[str]
+    missing: list[str]
+    marginal: bool
+    marginal_because: list[str]
+    longer_than_today: bool
+    withdrawn: bool
+    hours_to_cure: float | None
+    asset_kind: str
+    description: str
+    unit: str
+    category: str
+    policy: str
+    today: str
+    good_practice: str
+    meets_good_practice: bool
+    measure: str
+    value: float
+    today_value: float
+    today_is_unknown: bool
+    first_gap_value: float | None
+    past_target_until_tested: bool
+    target: float | None
+    margin: float | None
+    within_target: bool
+    pfh_per_hour: float | None
+    pfh_limit_per_hour: float | None
+    note: str
+    events_per_year: float
+    escalation_probability: float | None
+    event_cost: float | None
+    harm_from_numbers: bool
+    intolerable_events_per_year: float | None
+    leaks_per_year: float
+    leak_cost: float
+    risk_per_year: float | None
+    today_risk_per_year: float | None
+    site_risk_per_year: float | None
+    today_site_risk_per_year: float | None
+    spend_per_year: float
+    rate_per_hour: float | None
+    disproportion_factor: float | None
+    options: list[dict[str, Any]]
+    flips_at_factor: Flips
+    justifications: list[Justification]
+    tests: list[Test]
+    functions: list[Served]
+    working: list[Working]
+    history: list[Record]
+    inputs: list[Input]
+    default_settings: list[str]
+    input_digest: str
+    plan_input_digest: str | None
+    plan_matches_inputs: bool

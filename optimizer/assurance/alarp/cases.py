@@ -1,0 +1,325 @@
+"""An ALARP case for each asset, with every figure made anew from the plan's decisions."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+import pandas as pd
+
+from models.ragged import starts_of_sorted
+from models.working import TIMES
+from optimizer.assets.evaluator import tests_per_year
+from optimizer.assets.protections import TOLERABILITY, Outcomes
+from optimizer.assets.wording import policy_text
+from optimizer.assurance.alarp.case import Case, Served, Test
+from optimizer.assurance.alarp.options import Option
+from optimizer.assurance.alarp.requirements import Justification
+from optimizer.assurance.alarp.sensitivity import is_marginal
+from optimizer.assurance.alarp.verdicts import Subject, Verdict, Verdicts
+from optimizer.assurance.alarp.weighing import CaseOptions
+from optimizer.judge.given import score_tables
+from optimizer.judge.score import score_today
+from optimizer.results.changes import LONGER, WITHDRAWN
+from optimizer.results.columns import or_none
+from optimizer.results.dossier import Dossiers, Input
+from optimizer.results.plan import Plan
+from optimizer.results.shown import ShownList
+from portfolios.checking.asset_groups import AssetGroups
+from portfolios.schema.months import month_name, month_names
+from portfolios.site import Site
+
+_SETTINGS_IN_FIGURES = ("alarp", "categ", "mission", "pfd", "default")
+
+
+def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) -> list[Case]:
+    """Weigh every safer option for some assets of a plan, and say whether ALARP is demonstrated.
+
+    Parameters:
+        site: The site as it is now, or its path. The plan's intervals and dates are scored against
+            it.
+        plan: The plan to justify, or the path of its folder.
+        tags: Each is a tag, a pattern such as "PSV-1*", or "unit:NAME", "class:NAME" or
+            "crew:NAME". Default: every asset.
+
+    Returns:
+        A mapping for each asset, in the site's order, with all that its page shows. Its `verdict`
+        is "demonstrated", "not demonstrated" (see `objections`) or "incomplete" (see `missing`).
+        docs/alarp.md lists the keys.
+
+    Raises:
+        InputError: A tag matches no asset, or the plan does not fit the site.
+
+    Example:
+        >>> [case] = proofplan.alarp_cases(site, plan, tags=["PSV-104"])
+        >>> case["policy"], case["verdict"]
+        ('a full test every 24 months', 'incomplete')
+    """
+    selectors = ["*"] if tags is None else [tags] if isinstance(tags, str) else tags
+    groups = AssetGroups(site)
+    chosen = {tag for selector in selectors for tag in groups.tags(selector)}
+    cases = _CaseWriter(site, plan, chosen).cases() if chosen else []
+    return ShownList(cases, "ALARP cases", "tag verdict policy value target")
+
+
+class _CaseWriter:
+    def __init__(self, site: Site, plan: Plan, tags: set[str]) -> None:
+        self._site, self._digest = site, plan.summary.get("input_digest")
+        self._scored = scored = score_tables(site, plan.intervals, plan.schedule)
+        self._assets, self._today, rows = (
+            scored.assets,
+            score_today(scored.assets.site, scored.assets),
+            scored.assets.rows,
+        )
+        self._verdicts = verdicts = Verdicts(scored, plan, rows.tags[rows.tags.isin(tags)])
+        self._options = CaseOptions(scored, verdicts)
+        self._details = verdicts.details.to_dict("index")
+        self._dossiers = Dossiers(scored.assets, {*tags, *map(str, self._details)})
+        names = ("description", "unit", "category")
+        self._texts = (
+            pd.DataFrame({name: rows.texts(name) for name in names})
+            .set_axis(rows.tags)
+            .to_dict("index")
+        )
+        self._demands = scored.assets.protections.numbers("demand_rate_per_year")
+        self._fulls = scored.schedule.take(scored.schedule.is_full)
+        self._full_starts = starts_of_sorted(self._fulls.job, len(scored.assets.jobs))
+        self._test = cache(self._new_test)
+        self._default_settings = [
+            str(each)
+            for each in site.defaults
+            if each.table == "settings" and each.column.startswith(_SETTINGS_IN_FIGURES)
+        ]
+
+    def cases(self) -> list[Case]:
+        return [self._case(each) for each in self._verdicts.subjects]
+
+    def _case(self, subject: Subject) -> Case:
+        scored, protections, jobs = self._scored, self._assets.protections, self._assets.jobs
+        verdict, options = self._verdicts.of(subject), self._options.of(subject)
+        own, tests = subject.protection, [self._test(job) for job in subject.jobs]
+        own_job = next(
+            (
+                job
+                for job, test in zip(subject.jobs, tests, strict=True)
+                if test["tag"] == subject.tag
+            ),
+            None,
+        )
+        parts = self._parts(subject)
+        planned, today = (each.by_part.take(parts) for each in (scored, self._today))
+        served, details = self._assets.parts.protection[parts], self._details.get(subject.tag, {})
+        whole, gaps = scored.standing.take(np.unique(served)), scored.first_gaps
+        hazards = planned.events_per_year * protections.escalation_probability[served]
+        tested = [each for each in options if each.flips_at_factor]
+        nearest = min(tested, key=lambda each: each.ratio / each.factor, default=None)
+        close = _closeness(verdict, options, whole)
+        changes = {test["change"] for test in tests}
+        # A subsystem shows its equations and its elements for the function with most at stake.
+        shown = int(served[planned.weighted_risk_per_year.argmax()]) if len(served) else None
+
+        def of_its_own(values: np.ndarray) -> float | None:
+            return None if own is None else or_none(values[own])
+
+        def described(key: str) -> str:
+            return "; ".join(
+                f"{test['tag']}: " * (test["tag"] != subject.tag) + str(dict(test)[key])
+                for test in tests
+            )
+
+        return Case(
+            tag=subject.tag,
+            verdict=verdict.word,
+            objections=verdict.objections,
+            missing=verdict.missing,
+            marginal=bool(close),
+            marginal_because=close,
+            longer_than_today=LONGER in changes,
+            withdrawn=WITHDRAWN in changes,
+            hours_to_cure=next(
+                (each.missing_hours for each in verdict.passed_over if each.tag), None
+            ),
+            asset_kind="subsystem" if own is None else protections.kinds[own],
+            description=self._texts[subject.tag]["description"],
+            unit=self._texts[subject.tag]["unit"],
+            category=self._texts[subject.tag]["category"],
+            policy=described("policy"),
+            today=described("today"),
+            good_practice=details.get(
+                "good_practice", "It follows the strictest function that it serves"
+            ),
+            meets_good_practice=bool(planned.good_practice.all()),
+            measure="PFDavg" if own is None else protections.measures[own],
+            value=float(planned.value.max(initial=0) if own is None else whole.value[0]),
+            today_value=float(
+                today.value.max(initial=0) if own is None else self._today.at_the_start.value[own]
+            ),
+            today_is_unknown=bool(self._today.assets.figure_is_unknown[subject.protections].any()),
+            first_gap_value=None
+            if own is None or not gaps.is_known[own]
+            else min(float(gaps.outcomes.summed_value[own]), 1),
+            past_target_until_tested=bool(gaps.is_missed[subject.protections].any()),
+            target=of_its_own(protections.targets),
+            margin=float(1 - whole.target_used.max()) if whole.target_used.any() else None,
+            within_target=bool(whole.within_target.all()),
+            pfh_per_hour=or_none(details.get("pfh_per_hour")),
+            pfh_limit_per_hour=or_none(details.get("pfh_limit_per_hour")),
+            note=details.get("note", ""),
+            events_per_year=float(hazards.sum()),
+            escalation_probability=of_its_own(protections.escalation_probability),
+            event_cost=of_its_own(protections.category_cost),
+            harm_from_numbers=own is not None and bool(protections.harm_from_numbers[own]),
+            intolerable_events_per_year=of_its_own(protections.tolerable_events_per_year),
+            leaks_per_year=float(planned.leaks_per_year.sum()),
+            leak_cost=of_its_own(protections.leak_cost) or 0.0,
+            risk_per_year=or_none(planned.risk_per_year.sum()),
+            today_risk_per_year=or_none(today.risk_per_year.sum()),
+            site_risk_per_year=or_none(scored.risk_per_year),
+            today_site_risk_per_year=or_none(self._today.risk_per_year),
+            spend_per_year=0.0
+            if own_job is None
+            else float(scored.assessment.spend_per_year[own_job]),
+            rate_per_hour=None
+            if own_job is None
+            else float(jobs.crews.rate_per_hour[jobs.crew[own_job]]),
+            disproportion_factor=of_its_own(protections.disproportion),
+            options=[vars(each) for each in options],
+            flips_at_factor=nearest.flips_at_factor if nearest else {},
+            justifications=self._justifications(subject),
+            tests=tests,
+            functions=self._served(served, planned) if own is None else [],
+            working=[]
+            if shown is None
+            else self._dossiers.working(shown, scored.policies, own_job if own is None else None),
+            history=self._dossiers.history(subject.tag),
+            inputs=self._inputs(subject, shown),
+            default_settings=self._default_settings,
+            input_digest=self._site.digest,
+            plan_input_digest=self._digest,
+            plan_matches_inputs=self._digest == self._site.digest,
+        )
+
+    def _parts(self, subject: Subject) -> np.ndarray:
+        parts = self._assets.parts
+        if subject.protection is None:
+            return parts.of_jobs(np.array(subject.jobs))[1]
+        return np.arange(*parts.starts[subject.protection : subject.protection + 2])
+
+    def _justifications(self, subject: Subject) -> list[Justification]:
+        assets = self._assets
+        tags = [
+            subject.tag,
+            *assets.jobs.tags[subject.jobs],
+            *assets.protections.tags[subject.protections],
+        ]
+        found = (each for tag in tags for each in self._verdicts.justifications.get(tag, ()))
+        return list({id(each): each for each in found}.values())
+
+    def _inputs(self, subject: Subject, shown: int | None) -> list[Input]:
+        inputs = self._dossiers.inputs(subject.tag)
+        if subject.protection is not None or shown is None:
+            return inputs
+        of_function = self._dossiers.inputs(self._assets.protections.tags[shown])
+        elements = {
+            each["of"]
+            for each in of_function
+            if (each["name"], each["value"]) == ("subsystem", subject.tag)
+        }
+        return [
+            *inputs,
+            *(
+                each
+                for each in of_function
+                if each["table"] == "elements" and each["of"] in elements
+            ),
+        ]
+
+    def _served(self, functions: np.ndarray, of_parts: Outcomes) -> list[Served]:
+        own, whole = self._assets.protections, self._scored.standing.take(functions)
+        return [
+            Served(
+                tag=own.tags[function],
+                value=float(whole.value[n]),
+                target=or_none(own.targets[function]),
+                meets_target=bool(whole.meets_target[n]),
+                part_value=float(of_parts.value[n]),
+                demand_rate_per_year=float(self._demands[function]),
+                escalation_probability=float(own.escalation_probability[function]),
+                event_cost=float(own.category_cost[function]),
+                disproportion_factor=float(own.disproportion[function]),
+                events_per_year=float(
+                    of_parts.events_per_year[n] * own.escalation_probability[function]
+                ),
+                risk_per_year=or_none(of_parts.risk_per_year[n]),
+            )
+            for n in np.argsort(-of_parts.weighted_risk_per_year, kind="stable").tolist()
+            for function in [functions[n]]
+        ]
+
+    def _new_test(self, job: int) -> Test:
+        jobs, policies, start = self._assets.jobs, self._scored.policies, self._site.settings.start
+        last, months = (
+            jobs.last_full[job],
+            self._fulls.month[slice(*self._full_starts[job : job + 2])],
+        )
+        return Test(
+            tag=jobs.tags[job],
+            policy=policy_text(policies, job),
+            today="unknown" if jobs.today_is_unknown[job] else policy_text(jobs.today, job),
+            change=self._verdicts.changes[job],
+            last_test=month_name(last, start) if np.isfinite(last) else "unknown",
+            full_tests=month_names(months, start).tolist(),
+            overhauls=month_names(self._scored.counted_overhauls.of(job), start).tolist(),
+            spend_per_year=float(self._scored.assessment.spend_per_year[job]),
+            spend_working=self._spend_working(job),
+            failures_on_record=self._assets.failures[job],
+        )
+
+    def _spend_working(self, job: int) -> str:
+        jobs, policy = self._assets.jobs, self._scored.policies.take(np.array([job]))
+        rate, full, partial = (
+            jobs.crews.rate_per_hour[jobs.crew[job]],
+            policy.full_months[0],
+            policy.partial_months[0],
+        )
+        terms = []
+        if full:
+            terms.append(
+                f"12 / {full} {TIMES} ({jobs.test_hours[job]:g} {TIMES} {rate:g} + "
+                f"{jobs.test_cost[job]:g})"
+            )
+        if partial:
+            count = f"(12 / {partial} - 12 / {full})" if full else f"12 / {partial}"
+            terms.append(f"{count} {TIMES} {jobs.partial_hours[job]:g} {TIMES} {rate:g}")
+        if jobs.overhauls.is_planned[job]:
+            terms.append(
+                f"12 / {policy.overhaul_months[0]} {TIMES} ({jobs.overhauls.hours[job]:g} {TIMES} "
+                f"{rate:g} + {jobs.overhauls.cost[job]:g})"
+            )
+        outages = tests_per_year(policy.full_months)[0] * self._scored.outage_share[job]
+        for amount, what in (
+            (outages * np.nan_to_num(jobs.outage_cost[job]), "outages"),
+            (self._scored.assessment.other_spend_per_year[job], "downtime and replacement"),
+            (jobs.change_spend_per_year(policy)[0], "the change of intervals"),
+        ):
+            terms += [f"{amount:.6g} for {what}"] * bool(amount)
+        return " + ".join(terms) or "0"
+
+
+def _closeness(verdict: Verdict, options: list[Option], whole: Outcomes) -> list[str]:
+    """Why the verdict would flip within a factor of two. A broken rule stands whatever the
+    inputs."""
+    deciding = [each for each in options if each.reasonably_practicable] or options
+    close = [each for each in deciding if each.marginal]
+    if verdict.broken_rules or (verdict.passed_over and len(close) < len(deciding)):
+        return []
+    nearest = sorted(close, key=lambda each: (bool(each.tag), abs(each.ratio / each.factor - 1)))
+    because = [
+        f"{each.description[0].upper()}{each.description[1:]}: a ratio of "
+        f"{each.ratio:{',.0f' if each.ratio >= 1000 else '.4g'}} "
+        f"against a factor of {each.factor:.3g}."
+        for each in nearest[: max(sum(not each.tag for each in close), 1)]
+    ]
+    used = float(whole.limit_used[:, TOLERABILITY].max(initial=0))
+    if is_marginal(used) and not verdict.passed_over:
+        because.append(f"Its events come at {used:.0%} of what is tolerable.")
+    return because

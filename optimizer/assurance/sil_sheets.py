@@ -1,0 +1,260 @@
+"""SIL verification sheets, from a scored plan."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
+from models.ragged import starts_of_sorted
+from models.safety_function.groups import Intervals
+from models.safety_function.integrity import achieved_sil
+from optimizer.assets.evaluator import Policies
+from optimizer.assets.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
+from optimizer.assets.wording import policy_text
+from optimizer.assurance.sil_sheet import Device, Job, OverTime, SilSheet, Vote
+from optimizer.judge.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE, OVERHAUL_IN_BYPASS
+from optimizer.judge.score import Score
+from optimizer.kinds.functions.evaluator import FunctionEvaluator
+from optimizer.results.columns import or_none
+from portfolios.schema.months import month_name
+
+MET, NOT_MET, OPEN = "met", "not met", "open"
+_LEAVE_OPEN = (DATE_UNKNOWN, OVERDUE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)
+_SAMPLES_A_MONTH = 30  # so that the time in a band is right to about a day for each test
+_JUST_BEFORE_MONTHS = 1e-6
+
+
+class SheetWriter:
+    """Functions come first, so they, their jobs and their parts keep their evaluator's numbers."""
+
+    def __init__(self, scored: Score, functions: FunctionEvaluator, intervals_from: str) -> None:
+        self._scored, self._functions, self._intervals_from = scored, functions, intervals_from
+        self._site, self._jobs = scored.assets.site, scored.assets.jobs
+        self._structure, self._hardware = functions.structure, functions.hardware
+        self._test_starts = starts_of_sorted(scored.schedule.job, len(self._jobs))
+        self._findings: dict[str, list[dict[Any, Any]]] = {}
+        for each in scored.findings.to_dict("records"):
+            self._findings.setdefault(each["tag"], []).append(each)
+        self._elements = self._site.elements[["part", "channel", "source"]].to_numpy(object)
+
+    def sheets(self, functions: IntArray, warnings: Sequence[str]) -> list[SilSheet]:
+        """`warnings` are open points of every sheet."""
+        rows = self._functions.rows.take(functions)
+        details = self._scored.assets.details(self._scored.policies, functions).loc[rows["tag"]]
+        given = zip(rows.to_dict("records"), details.to_dict("records"), strict=True)
+        return [
+            self._sheet(function, row, own, warnings)
+            for function, (row, own) in zip(functions.tolist(), given, strict=True)
+        ]
+
+    def _sheet(
+        self, function: int, row: dict[Any, Any], details: dict[Any, Any], warnings: Sequence[str]
+    ) -> SilSheet:
+        evaluator, settings = self._functions, self._site.settings
+        parts = np.arange(*evaluator.parts.starts[function : function + 2])
+        policies = self._scored.policies.take(evaluator.parts.job[parts])
+        intervals = evaluator.intervals(replace(policies, job=parts))
+        pfd, pfh = float(self._scored.standing.value[function]), or_none(details["pfh_per_hour"])
+        jobs = self._tests(function, parts, policies, intervals)
+        broken, doubted, noted = self._said_of(row["tag"], [job.tag for job in jobs])
+        doubted += filter(None, [details["doubts"], *warnings])
+        note = details["note"].removeprefix(details["doubts"])
+        note = note.replace(self._hardware.shortfalls.get(function, ""), "").strip()
+        return SilSheet(
+            tag=row["tag"],
+            description=row["description"],
+            site=settings.name,
+            unit=row["unit"],
+            required=row["class"],
+            demand_mode=details["demand_mode"] or "low",
+            demand_rate_per_year=row["demand_rate_per_year"],
+            intervals_from=self._intervals_from,
+            method=settings.pfd_method,
+            verdict=NOT_MET if broken else OPEN if doubted else MET,
+            broken_rules=broken,
+            open_points=doubted,
+            notes=[
+                *filter(None, [note]),
+                *(each for each in noted if each not in details["doubts"]),
+            ],
+            pfd_avg=pfd,
+            target_pfd=or_none(evaluator.rules.pfd_limit[function]),
+            pfh_per_hour=pfh,
+            pfh_limit_per_hour=or_none(details["pfh_limit_per_hour"]),
+            bypass_share=details.get("bypass_share", 0.0),
+            band_sil=achieved_sil(pfd if pfh is None else pfh, high_demand=pfh is not None).item(),
+            architecture_sil=int(details["architecture_sil"]),
+            systematic_capability=_whole(self._hardware.systematic_capability[function]),
+            achieved_sil=int(details["achieved_sil"]),
+            spurious_trips_per_year=or_none(details["spurious_trips_per_year"]),
+            votes=self._votes(function, parts, intervals, row["source"]),
+            jobs=jobs,
+            over_time=self._over_time(parts),
+            input_digest=self._site.digest,
+        )
+
+    def _said_of(self, tag: str, jobs: list[str]) -> tuple[list[str], list[str], list[str]]:
+        """The broken rules, the open points and the notes in the plan's findings."""
+        broken, doubted, noted = list[str](), list[str](), list[str]()
+        for whose in dict.fromkeys([tag, *jobs]):
+            for each in self._findings.get(whose, ()):
+                text = f"{whose}: " * (whose != tag) + each["detail"]
+                if each["breaks_rule"]:
+                    broken.append(f"{each['problem'].capitalize()}. {text}")
+                else:
+                    is_open = each["problem"] in _LEAVE_OPEN or (
+                        whose != tag and each["problem"] in (OVERHAUL_DUE, PAST_USEFUL_LIFE)
+                    )
+                    (doubted if is_open else noted).append(text)
+        return broken, doubted, noted
+
+    def _tests(
+        self, function: int, parts: IntArray, policies: Policies, intervals: Intervals
+    ) -> list[Job]:
+        rules, figures = self._functions.rules, self._scored.by_part.summed_value[parts]
+        if rules.high_demand[function]:
+            demands = np.full(len(parts), rules.pfh_demands_per_year[function])
+            figures = self._functions.reliability.pfh_per_hour(parts, intervals, demands)
+        return [
+            Job(
+                tag=self._jobs.tags[job],
+                policy=policy_text(policies, place),
+                last_full_test=self._month(self._jobs.last_full[job]),
+                next_full_test=self._month(self._dates(job)[0].min(initial=np.inf)),
+                last_overhaul=self._month(renewals[0]),
+                next_overhaul=self._month(renewals[1]),
+                figure=float(figures[place]),
+                share=float(figures[place] / (figures.sum() or 1)),
+            )
+            for place, job in enumerate(policies.job.tolist())
+            for renewals in [self._renewals(job)]
+        ]
+
+    def _renewals(self, job: int) -> FloatArray:
+        """Its last overhaul and those to come, then infinities."""
+        renewals = self._scored.renewals(job)
+        return np.append([] if renewals is None else renewals, [np.inf, np.inf])
+
+    def _votes(
+        self, function: int, parts: IntArray, intervals: Intervals, source: str
+    ) -> list[Vote]:
+        evaluator, structure, found = self._functions, self._structure, self._hardware.of_rows
+        groups, own = structure.groups, np.full(len(parts), function)
+        high, demands = evaluator.rules.high_demand[own], evaluator.rules.pfh_demands_per_year[own]
+        figures = evaluator.reliability.vote_figures(parts, intervals, high, demands)
+        votes = {}
+        for place, vote, figure in zip(*groups.votes_of(parts), figures, strict=True):
+            rows = np.arange(*groups.vote_starts[vote : vote + 2])
+            first, weakest = rows[0], rows[found.highest_sil[rows].argmin()]
+            lives = intervals.take(np.full(len(rows), place)).with_life(groups.life_months[rows])
+            votes[structure.table_row[first]] = Vote(
+                name=structure.element_names[first],
+                voting=f"{groups.needed[first]}oo{groups.channels[first]}"
+                + "D" * bool(groups.switches_over[first]),
+                job=self._jobs.tags[evaluator.parts.job[parts[place]]],
+                channels=self._channels(rows),
+                figure=float(figure),
+                share=float(figure / (figures.sum() or 1)),
+                fault_tolerance=int(found.fault_tolerance[first]),
+                architecture_sil=int(found.highest_sil[weakest]),
+                route=self._hardware.route(weakest),
+                systematic_capability=_whole(
+                    np.fmin.reduce(structure.ratings.systematic_capability[rows])
+                ),
+                spurious_trips_per_year=or_none(self._hardware.trips_of_votes[vote]),
+                devices=[
+                    self._device(row, life, source)
+                    for row, life in zip(rows.tolist(), lives.mission.tolist(), strict=True)
+                ],
+            )
+        return [votes[row] for row in sorted(votes)]
+
+    def _cells(self, row: int) -> Sequence[str]:
+        """Its part, channel and source."""
+        place = self._structure.table_row[row]
+        return self._elements[place] if place < len(self._elements) else ("", "", "")
+
+    def _channels(self, rows: IntArray) -> list[list[str]]:
+        groups, name = self._structure.groups, self._structure.element_names[rows[0]]
+        count = groups.channels[rows[0]]
+        return [
+            [
+                self._cells(row)[0]
+                or self._cells(row)[1]
+                or name + f", {channel + 1} of {count}" * bool(count > 1)
+                for row in rows
+                if groups.channel_number[row] in (0, channel + 1)
+            ]
+            for channel in range(count)
+        ]
+
+    def _device(self, row: int, life_months: float, source: str) -> Device:
+        groups = self._structure.groups
+        return Device(
+            name=self._structure.row_names[row],
+            lambda_du_per_hour=float(groups.lambda_du_per_hour[row]),
+            lambda_dd_per_hour=float(groups.lambda_dd_per_hour[row]),
+            lambda_s_per_hour=or_none(self._structure.ratings.lambda_s_per_hour[row]),
+            beta=float(groups.beta[row]) if groups.channels[row] > groups.needed[row] else None,
+            partial_coverage=float(groups.partial_coverage[row]),
+            full_coverage=float(groups.full_coverage[row]),
+            mttr_hours=float(groups.mttr_hours[row]),
+            life_months=life_months,
+            bypass_hours=float(groups.bypass_hours[row]),
+            partial_bypass_hours=float(groups.partial_bypass_hours[row]),
+            hep_left_failed=float(-np.expm1(-groups.left_exposure[row])),
+            source=self._cells(row)[2] or source,
+        )
+
+    def _over_time(self, parts: IntArray) -> OverTime:
+        """With no last test on record, a job is taken as untested for a whole mission."""
+        settings, bypasses = self._site.settings, self._functions.reliability.bypasses
+        horizon = settings.horizon_months
+        drawn = np.repeat(np.arange(horizon + 1.0), 2)[1:-1]
+        drawn[1::2] -= _JUST_BEFORE_MONTHS
+        sampled = (np.arange(horizon * _SAMPLES_A_MONTH) + 0.5) / _SAMPLES_A_MONTH
+        months, bypass_hours = np.append(drawn, sampled), 0.0
+        pfd = np.zeros(len(months))
+        for part in parts.tolist():
+            job = self._functions.parts.job[part]
+            fulls, partials = self._dates(job)
+            last = self._jobs.last_full[job]
+            last = last if np.isfinite(last) else -settings.mission_months
+            pfd += self._scored.over_time(
+                part,
+                np.append(last, fulls[fulls > last]),
+                np.append(max(self._jobs.last_any[job], last), partials),
+                months,
+            )
+            if bypasses:
+                bypass_hours += float(bypasses.hours[:, part] @ [len(fulls), len(partials)])
+        curve, samples = np.split(np.minimum(pfd, 1), [len(drawn)])
+        bypassed = min(bypass_hours / (horizon * HOURS_PER_MONTH), 1)
+        shares = np.bincount(achieved_sil(samples), minlength=5) / len(samples) * (1 - bypassed)
+        shares[0] += bypassed
+        return OverTime(
+            start=self._month(0),
+            months=drawn.round(3).tolist(),
+            pfd=curve.tolist(),
+            peak=float(curve.max()),
+            mean=float(bypassed + (1 - bypassed) * samples.mean()),
+            share_in_band=shares.tolist(),
+        )
+
+    def _dates(self, job: int) -> tuple[FloatArray, FloatArray]:
+        """The months of its full tests within the horizon, and of its partial ones."""
+        tests, own = self._scored.schedule, slice(*self._test_starts[job : job + 2])
+        month, is_full = tests.month[own].astype(float), tests.is_full[own]
+        inside = (month >= 0) & (month < self._site.settings.horizon_months)
+        return month[inside & is_full], month[inside & ~is_full]
+
+    def _month(self, month: float) -> str:
+        start = self._site.settings.start
+        return month_name(month, start) if np.isfinite(month) else ""
+
+
+def _whole(number: float) -> int | None:
+    return None if pd.isna(number) else int(number)

@@ -1,0 +1,65 @@
+"""Groups of jobs that have the same policies and calendars to choose from."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from models.arrays import IntArray
+from optimizer.assets.evaluator import Policies
+from optimizer.assets.jobs import Jobs
+from optimizer.candidates.timing import Months, Timing, catch_up_month
+
+
+class Situation(NamedTuple):
+    """All that decides a job's options. Most jobs share theirs with many others."""
+
+    last_full: float
+    last_any: float
+    shutdowns: Months | None  # None: full tests need no shutdown
+    may_take_outage: bool
+    has_partial: bool
+    may_go_untested: bool
+    min_months: float
+    max_months: float
+    locked_to: tuple[int, int] | None
+    also: tuple[int, int] | None  # a policy for a job whose rails allow no accepted interval
+
+
+def situations(jobs: Jobs, extra: Policies | None = None) -> tuple[list[Situation], IntArray]:
+    """The distinct situations on a site, and each job's. `extra` offers some jobs one more
+    policy."""
+    today = zip(jobs.today.full_months.tolist(), jobs.today.partial_months.tolist(), strict=True)
+    also: list[tuple[int, int] | None] = [None] * len(jobs)
+    if extra is not None:
+        for job, full, partial in np.column_stack(
+            [extra.job, extra.full_months, extra.partial_months]
+        ).tolist():
+            also[job] = full, partial
+    columns = (
+        jobs.last_full.tolist(),
+        jobs.last_any.tolist(),
+        [
+            jobs.shutdowns.get(unit, ()) if needed else None
+            for unit, needed in zip(jobs.units, jobs.needs_shutdown.tolist(), strict=True)
+        ],
+        (jobs.needs_shutdown & ~np.isnan(jobs.outage_cost)).tolist(),
+        jobs.has_partial.tolist(),
+        jobs.may_go_untested.tolist(),
+        jobs.min_months.tolist(),
+        jobs.max_months.tolist(),
+        [
+            kept if is_locked else jobs.pinned.get(job)
+            for job, (kept, is_locked) in enumerate(zip(today, jobs.locked.tolist(), strict=True))
+        ],
+        also,
+    )
+    numbers: dict[tuple[Any, ...], int] = {}
+    each = [numbers.setdefault(row, len(numbers)) for row in zip(*columns, strict=True)]
+    return list(map(Situation._make, numbers)), np.array(each, dtype=np.int64)
+
+
+def timing_of(situation: Situation, jobs: Jobs) -> Timing:
+    settings = jobs.settings
+    return Timing(
+        situation.last_full, situation.last_any, settings.horizon_months, catch_up_month(settings)
+    )

@@ -1,0 +1,176 @@
+"""The time from each last test to the first one scheduled, judged as if it were the interval."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import first_least, starts_of_sorted
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.protections import Outcomes
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.overhauls import Overhauls
+from optimizer.kinds.site_assets import Assets
+
+
+@dataclass(frozen=True)
+class Openings:
+    """Policies with the months of their first tests. An unknown last test leaves the interval."""
+
+    assets: Assets
+    policies: Policies
+    first_full: FloatArray
+    first_any: FloatArray
+    first_overhaul: FloatArray
+
+    @classmethod
+    def when_due(cls, assets: Assets, policies: Policies, earliest: int) -> "Openings":
+        """Each first test on its due month, or in month `earliest` if that has passed."""
+        job, jobs = policies.job, assets.jobs
+        full = np.maximum(jobs.last_full[job] + policies.full_months, earliest)
+        some = np.maximum(jobs.last_any[job] + policies.partial_months, earliest)
+        some = np.where(policies.partial_months == NO_TEST, full, some)
+        overhaul = np.maximum(jobs.overhauls.last[job] + policies.overhaul_months, earliest)
+        return cls(assets, policies, full, some, overhaul)
+
+    @cached_property
+    def gaps(self) -> Policies:
+        """An early overhaul earns no credit."""
+        jobs, own = self.assets.jobs, self.policies
+        overhaul = _gap(jobs.overhauls.last[own.job], self.first_overhaul, own.overhaul_months)
+        return Policies(
+            own.job,
+            _gap(jobs.last_full[own.job], self.first_full, own.full_months),
+            _gap(jobs.last_any[own.job], self.first_any, own.partial_months),
+            np.maximum(overhaul * jobs.overhauls.is_planned[own.job], own.overhaul_months),
+        )
+
+    @property
+    def end_months(self) -> FloatArray:
+        tested = np.where(self.policies.full_months == NO_TEST, self.first_any, self.first_full)
+        return np.where(self.overhaul_is_long, np.maximum(tested, self.first_overhaul), tested)
+
+    @property
+    def overhaul_is_long(self) -> BoolArray:
+        return self.gaps.overhaul_months > self.policies.overhaul_months
+
+    @property
+    def full_is_long(self) -> BoolArray:
+        return self.gaps.full_months > self.policies.full_months
+
+    @property
+    def is_long(self) -> BoolArray:
+        """Of its tests."""
+        return self.full_is_long | (self.gaps.partial_months > self.policies.partial_months)
+
+    def outcomes(self) -> tuple[IntArray, IntArray, Outcomes]:
+        """For each part of each policy: the policy, the part, and how it fares in the first gap.
+
+        Where the first partial test is late, the worse of two spans counts: the time up to that
+        test, and the first full cycle, in which the late gap weighs by its length.
+        """
+        own, gaps = self.policies, self.gaps
+        if (
+            waits := self.overhaul_is_long
+        ).any():  # its later gaps may also end before the overhaul
+            gaps = gaps.with_tests(
+                np.maximum(gaps.full_months, own.full_months * waits),
+                np.maximum(gaps.partial_months, own.partial_months * waits),
+            )
+        has_full = own.full_months != NO_TEST
+        usual = np.where(has_full, own.partial_months, gaps.partial_months)
+        found = self.assets.assess(gaps.with_tests(gaps.full_months, usual))
+        is_late = has_full & (gaps.partial_months > own.partial_months)
+        late, entries = np.flatnonzero(is_late), np.flatnonzero(is_late[found.policy])
+        if not len(late):
+            return found.policy, found.part, found.outcomes
+
+        long = gaps.take(late)
+        since_full = self.first_any[late] - self.assets.jobs.last_full[long.job]
+        to_first = np.minimum(np.maximum(since_full, 1), long.full_months).astype(np.int64)
+        before = self.assets.assess(long.with_tests(to_first, long.partial_months))
+        weight = np.minimum(long.partial_months / long.full_months, 1)[before.policy]
+
+        def worse(every: FloatArray, all_long: FloatArray, up_to_it: FloatArray) -> FloatArray:
+            result, base = every.copy(), every[entries]
+            result[entries] = np.maximum(base + ((all_long - base).T * weight).T, up_to_it)
+            return result
+
+        outcomes = found.outcomes.combined(
+            worse, self.assets.assess(long).outcomes, before.outcomes
+        )
+        return found.policy, found.part, outcomes
+
+    def by_part(self) -> Outcomes:
+        """For openings with one entry for each job."""
+        _, part, outcomes = self.outcomes()
+        return outcomes.take(np.argsort(part))
+
+
+@dataclass(frozen=True)
+class FirstGaps:
+    # For each job.
+    openings: Openings
+    months: FloatArray  # between full tests, or partial ones if it has no others; NaN if unknown
+    # For each protection.
+    outcomes: Outcomes  # at its worst, as its jobs come to their first tests
+    is_known: BoolArray
+    is_missed: BoolArray  # past a limit only because a first gap is longer than the interval
+
+
+def first_gaps(
+    assets: Assets,
+    policies: Policies,
+    schedule: Schedule,
+    overhauls: Overhauls,
+    standing_by_part: Outcomes,
+) -> FirstGaps:
+    jobs, parts, horizon = assets.jobs, assets.parts, assets.site.settings.horizon_months
+    tests, unscheduled = schedule.within(horizon), Openings.when_due(assets, policies, horizon)
+    tests = tests.take(tests.month > jobs.last_any[tests.job])
+    first_full = _first_months(tests.take(tests.is_full), unscheduled.first_full)
+    first_any = _first_months(tests, unscheduled.first_any)
+    first_overhaul = _first_months(overhauls, unscheduled.first_overhaul)
+    openings = Openings(assets, policies, first_full, first_any, first_overhaul)
+
+    has_full, tested = policies.full_months != NO_TEST, np.isfinite(policies.any_gap_months)
+    dated = np.isfinite(np.where(has_full, jobs.last_full, jobs.last_any))
+    months = np.where(has_full, openings.gaps.full_months, openings.gaps.partial_months)
+
+    # Just before each part's first test, its fellows are in their own first gaps or past them.
+    ends = openings.end_months[parts.job]
+    moment, fellow = parts.of_protections(parts.protection)
+    running = ends[fellow] >= ends[moment]
+    fellows = openings.by_part().combined(
+        lambda first, later: np.where(running, first[fellow].T, later[fellow].T).T, standing_by_part
+    )
+    moments = fellows.summed(moment, len(parts))
+    badness = moments.limit_used.max(axis=1) + 1e-9 * moments.summed_value
+    worst = moments.take(first_least(-badness, starts_of_sorted(parts.protection, 0)))
+
+    def in_any_part(applies: BoolArray) -> BoolArray:
+        return np.bincount(parts.protection, applies[parts.job], len(assets.protections)) > 0
+
+    return FirstGaps(
+        openings,
+        np.where(tested & dated, months, np.nan),
+        worst,
+        ~in_any_part(tested & ~dated),
+        in_any_part(openings.is_long | openings.overhaul_is_long)
+        & ~worst.within_limits
+        & assets.by_protection(standing_by_part).within_limits,
+    )
+
+
+def _first_months(tests: Schedule | Overhauls, otherwise: FloatArray) -> FloatArray:
+    """`tests` is sorted by job, then month."""
+    job, first = np.unique(tests.job, return_index=True)
+    months = otherwise.copy()
+    months[job] = tests.month[first]
+    return months
+
+
+def _gap(last: FloatArray, first: FloatArray, interval: IntArray) -> IntArray:
+    judged = (interval != NO_TEST) & np.isfinite(last)
+    return np.where(judged, np.maximum(first - last, 1), interval).astype(np.int64)

@@ -1,0 +1,117 @@
+"""The rules on each protection's figures: its target, tolerability and the site's margin."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray
+from optimizer.assets.protections import Outcomes
+from optimizer.assets.wording import interval_text, limit_text
+from optimizer.candidates.limits import limits_with_margin, wanted_limits
+from optimizer.judge.findings import (
+    INTERVAL_UNKNOWN,
+    INTOLERABLE,
+    MARGIN_LOST,
+    PAST_TARGET,
+    TARGET_MISSED,
+    Finding,
+)
+from optimizer.judge.first_gaps import FirstGaps
+from optimizer.kinds.site_assets import Assets
+from portfolios.schema.months import month_name
+
+
+def margin_lost(assets: Assets, standing: Outcomes) -> BoolArray:
+    short = (standing.limit_used > wanted_limits(assets)) & standing.within_limits[:, None]
+    limits = limits_with_margin(assets, np.flatnonzero(short.any(axis=1)))
+    return np.asarray((short & (standing.limit_used > limits)).any(axis=1))
+
+
+def of_limits(
+    assets: Assets, standing: Outcomes, by_part: Outcomes, margin_lost: BoolArray
+) -> Iterator[Finding]:
+    protections, parts = assets.protections, assets.parts
+
+    def too_seldom(protection: int) -> str:
+        own = slice(*parts.starts[protection : protection + 2])
+        tags = assets.jobs.tags[parts.job[own][~by_part.good_practice[own]]].tolist()
+        names = "It" if tags == [protections.tags[protection]] else ", ".join(tags)
+        return f"{names} {'is' if len(tags) == 1 else 'are'} tested less than good practice asks."
+
+    unknown = assets.figure_is_unknown
+    text = "The register gives no interval for a test of it, so today's figure is unknown."
+    yield Finding(INTERVAL_UNKNOWN, [text] * int(unknown.sum()), protections.tags[unknown])
+
+    missed = np.flatnonzero(~(standing.within_target & standing.good_practice) & ~unknown)
+    details = [
+        too_seldom(each) if within else _sentence(limit_text(protections, each, standing, each))
+        for each, within in zip(missed.tolist(), standing.within_target[missed], strict=True)
+    ]
+    yield Finding(TARGET_MISSED, details, protections.tags[missed])
+
+    intolerable = np.flatnonzero(~standing.tolerable & ~unknown)
+    details = [
+        _sentence(limit_text(protections, each, standing, each, tolerability=True))
+        for each in intolerable.tolist()
+    ]
+    yield Finding(INTOLERABLE, details, protections.tags[intolerable])
+
+    margin = assets.site.settings.practice.target_margin
+    details = [
+        f"It leaves {1 - used:.1%} of its target unused; "
+        f"practice.target_margin asks for {margin:.0%}."
+        for used in standing.target_used[margin_lost]
+    ]
+    yield Finding(MARGIN_LOST, details, protections.tags[margin_lost])
+
+
+def of_first_gaps(assets: Assets, found: FirstGaps) -> Iterator[Finding]:
+    """The worst comes first. Its month is that of the last test that it waits for."""
+    parts, protections, settings = assets.parts, assets.protections, assets.site.settings
+    openings, gaps = found.openings, found.openings.gaps
+    full_is_late = openings.full_is_long
+    waits_until = np.where(full_is_late, openings.first_full, openings.first_any).astype(np.int64)
+    gap_months, is_long = (
+        np.where(full_is_late, gaps.full_months, gaps.partial_months),
+        openings.is_long,
+    )
+    missed, overhaul_is_long = np.flatnonzero(found.is_missed), openings.overhaul_is_long
+    missed = missed[np.argsort(-found.outcomes.limit_used[missed].max(axis=1), kind="stable")]
+
+    def wait(tag: str, job: int, work: str, gap: int, until: int) -> str:
+        whose = "It" if assets.jobs.tags[job] == tag else assets.jobs.tags[job]
+        if until >= settings.horizon_months:
+            return f"{whose} has no {work} in the horizon"
+        month = month_name(until, settings.start)
+        return f"{whose} waits {interval_text(gap)} for its {work} in {month}"
+
+    details, months = [], []
+    for each in missed.tolist():
+        own = parts.job[parts.starts[each] : parts.starts[each + 1]]
+        late = [
+            (job, "full test" if full_is_late[job] else "test", gap_months[job], waits_until[job])
+            for job in own[is_long[own]].tolist()
+        ] + [
+            (job, "overhaul", gaps.overhaul_months[job], int(openings.first_overhaul[job]))
+            for job in own[overhaul_is_long[own]].tolist()
+        ]
+        waits = "; ".join(wait(protections.tags[each], *row) for row in late)
+        details.append(
+            f"{waits}. Over that gap {limit_text(protections, each, found.outcomes, each)}."
+        )
+        months.append(min(max(until for *_, until in late), settings.horizon_months - 1))
+    yield Finding(PAST_TARGET, details, protections.tags[missed], month=np.array(months, np.int64))
+
+
+def of_notices(assets: Assets) -> Iterator[Finding]:
+    for evaluator in assets.evaluators:
+        for each in evaluator.notices():
+            tags = pd.Index(evaluator.rows["tag"].take(each.protection))
+            yield Finding(
+                each.problem, each.details, tags, month=each.month, breaks_rule=each.breaks_rule
+            )
+
+
+def _sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:]}."

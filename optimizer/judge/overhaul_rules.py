@@ -1,0 +1,117 @@
+"""The rules on overhauls: their intervals, their dates and the age that a subsystem reaches."""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.jobs import Jobs
+from optimizer.assets.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
+from optimizer.assets.wording import interval_text
+from optimizer.candidates.overhauls import Overhauls, OverhaulTiming, overhaul_timing
+from optimizer.judge.findings import (
+    LATE_OVERHAUL,
+    NO_SHUTDOWN_KNOWN,
+    OVERHAUL_IN_BYPASS,
+    PAST_LIFE,
+    Finding,
+)
+from portfolios.schema.months import month_name
+
+_NOTICES = (OVERHAUL_DUE, PAST_USEFUL_LIFE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)
+_Problems = Iterator[tuple[str, int, str]]  # each with its month and its detail
+
+
+def of_overhauls(jobs: Jobs, policies: Policies, overhauls: Overhauls) -> Iterator[Finding]:
+    """Of the policies' jobs. `overhauls` is sorted by job, then month."""
+    own = policies.take(
+        (policies.overhaul_months != NO_TEST) | np.isin(policies.job, overhauls.job)
+    )
+    found: dict[str, list[tuple[int, int, str]]] = {}
+    for job, interval in zip(own.job.tolist(), own.overhaul_months.tolist(), strict=True):
+        for problem, month, text in _of_job(jobs, job, interval, overhauls.of(job).tolist()):
+            found.setdefault(problem, []).append((job, month, text))
+    for problem in sorted(found, key=lambda each: each in _NOTICES):
+        own_jobs, months, texts = zip(*found[problem], strict=True)
+        tags, breaks_rule = jobs.tags[list(own_jobs)], problem not in _NOTICES
+        yield Finding(problem, texts, tags, month=np.array(months), breaks_rule=breaks_rule)
+
+
+def _of_job(jobs: Jobs, job: int, interval: int, given: list[int]) -> _Problems:
+    terms, timing = jobs.overhauls, overhaul_timing(jobs, job)
+    if not terms.is_planned[job]:
+        text = "It has no overhaul_hours and overhaul_cost, so its overhaul is not counted."
+        yield "no such overhaul", min(given, default=0), text
+        return
+
+    months = [month for month in given if 0 <= month < timing.horizon]
+    for month in given:
+        if month not in months:
+            yield "outside the horizon", month, "This overhaul is not counted."
+        elif timing.shutdowns is not None and month not in timing.shutdowns:
+            yield "outside a shutdown", month, "This overhaul needs a shutdown."
+    if len(months) > timing.horizon / interval + 2 and timing.shutdowns is None:
+        text = f"{len(months)} overhauls are more than {interval_text(interval)} pays for."
+        yield "overhaul not costed", months[-1], text
+    if interval > (life := terms.life_months[job]):
+        text = f"It is overhauled every {interval} months, but its life is {life:g} months."
+        yield PAST_LIFE, int(timing.last + life), text
+
+    if months and timing.shutdowns is None and terms.work_needs_bypass[job]:
+        text = (
+            "Its tests need a bypass, and it is overhauled while the plant runs. That time is not "
+            "in its figures: overhaul it in a shutdown, or assess the bypass separately."
+        )
+        yield OVERHAUL_IN_BYPASS, months[0], text
+
+    yield from _of_dates(jobs, job, interval, months)
+
+
+def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Problems:
+    terms, timing = jobs.overhauls, overhaul_timing(jobs, job)
+
+    def name(month: int) -> str:
+        return month_name(month, jobs.settings.start)
+
+    dues = [timing.deadline(interval), *(month + interval for month in months)]
+    for due, done in zip(dues, [*months, timing.horizon], strict=True):
+        if done > due:
+            fate = "is missing" if done == timing.horizon else f"comes only in {name(done)}"
+            yield LATE_OVERHAUL, due, f"The overhaul due by {name(due)} {fate}."
+    if timing.shutdowns is not None and dues[-1] >= timing.horizon:
+        yield from _past_the_horizon(timing, max(months, default=timing.last), interval, name)
+    due = timing.last + min(interval, int(terms.life_months[job]))
+    if months and due < months[0] <= dues[0]:
+        text = f"Its overhaul is due in {name(due)}, and cannot come before {name(months[0])}."
+        if due < 0:
+            text = f"Its overhaul was due in {name(due)}. It is scheduled for {name(months[0])}."
+        yield OVERHAUL_DUE, due, text
+
+    useful = terms.useful_life_months[job]
+    for renewed, until in pairwise([timing.last, *months, timing.horizon]):
+        if until - renewed > useful:
+            text = (
+                f"It is {until - renewed} months old by {name(until)}, and its failure rates hold "
+                f"only for a useful life of {useful:g} months."
+            )
+            yield PAST_USEFUL_LIFE, int(renewed + useful), text
+            break
+
+
+def _past_the_horizon(
+    timing: OverhaulTiming, latest: int, interval: int, name: Callable[[int], str]
+) -> _Problems:
+    """Whether the shutdowns can go on keeping the interval after the overhaul in `latest`."""
+    beyond = timing.after_the_horizon(latest, interval)
+    for earlier, later in pairwise([latest, *beyond]):
+        if later > (due := earlier + interval):
+            text = f"The overhaul due by {name(due)} finds no shutdown until {name(later)}."
+            yield LATE_OVERHAUL, due, text
+            return
+    if not beyond and interval < timing.mission:
+        text = (
+            f"The overhaul due by {name(latest + interval)} needs a shutdown, and none is known "
+            "for it: list the unit's next one."
+        )
+        yield NO_SHUTDOWN_KNOWN, latest + interval, text

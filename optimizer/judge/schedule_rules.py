@@ -1,0 +1,153 @@
+"""The rules on the dates of tests and on the crews' hours."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.jobs import Jobs
+from optimizer.assets.wording import interval_text
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.timing import deadlines
+from optimizer.judge.findings import DATE_UNKNOWN, HOURS_MISSING, LATE, OVERDUE, Finding
+from optimizer.judge.first_gaps import Openings
+from portfolios.schema.months import month_name, month_names
+
+
+def of_crews(jobs: Jobs, shortfall_hours: FloatArray) -> Iterator[Finding]:
+    crew, month = np.nonzero(shortfall_hours)
+    hours = shortfall_hours[crew, month]
+    limits = jobs.crews.normal_hours[crew, month] + jobs.crews.overtime_hours[crew]
+    details = [
+        f"Tests need {limit + lack:.6g} h; the crew has {limit:.6g} h with overtime."
+        for limit, lack in zip(limits, hours, strict=True)
+    ]
+    yield Finding(HOURS_MISSING, details, crew=crew, month=month, hours=hours)
+
+
+def of_schedule(jobs: Jobs, policies: Policies, schedule: Schedule) -> Iterator[Finding]:
+    """`schedule` is sorted by job, then month."""
+    horizon = jobs.settings.horizon_months
+
+    def finding(problem: str, tests: Schedule, broken: BoolArray, detail: str) -> Finding:
+        tests = tests.take(broken)
+        return Finding(problem, [detail] * len(tests.job), jobs.tags[tests.job], month=tests.month)
+
+    inside = (schedule.month >= 0) & (schedule.month < horizon)
+    yield finding("outside the horizon", schedule, ~inside, "This test is not counted.")
+    tests = schedule.take(inside)
+
+    forbidden = needs_outage(jobs, tests) & np.isnan(jobs.outage_cost[tests.job])
+    yield finding("outside a shutdown", tests, forbidden, "This full test needs a shutdown.")
+    twice = (np.diff(tests.job, prepend=-1) == 0) & (np.diff(tests.month, prepend=-1) == 0)
+    yield finding("tested twice", tests, twice, "It has another test in the same month.")
+    interval = np.where(
+        tests.is_full, policies.full_months[tests.job], policies.partial_months[tests.job]
+    )
+    yield finding("test not costed", tests, interval == NO_TEST, "Its policy has no such test.")
+
+    fulls = tests.take(tests.is_full)
+    yield from _late(jobs, "full", policies.full_months, jobs.last_full, fulls)
+    yield from _late(jobs, "partial", policies.partial_months, jobs.last_any, tests)
+
+    count = np.bincount(fulls.job, minlength=len(jobs))
+    paid_for = horizon / np.maximum(policies.full_months, 1) + 2
+    surplus = np.flatnonzero((count > paid_for) & ~jobs.needs_shutdown)
+    details = [
+        f"{count[job]} full tests are more than "
+        f"{interval_text(policies.full_months[job])} pays for."
+        for job in surplus
+    ]
+    yield Finding("test not costed", details, jobs.tags[surplus])
+
+
+def of_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
+    """Tests due before the start by today's interval or the one being scored, and their fate."""
+    policies, settings = openings.policies, jobs.settings
+
+    def fate(test: str, interval: int, first: float) -> str:
+        if interval == NO_TEST:
+            return f"The plan withdraws the {test} test."
+        if first >= settings.horizon_months:
+            return "No such test falls in the horizon."
+        return f"It is scheduled for {month_name(first, settings.start)}."
+
+    past_due = jobs.stated_due < 0
+    first_full = np.where(policies.full_months == NO_TEST, np.inf, openings.first_full)
+    details = [
+        f"The full test was due in {month} by its next_due. " + fate("full", 1, first_full[job])
+        for month, job in zip(
+            month_names(jobs.stated_due[past_due], settings.start),
+            np.flatnonzero(past_due).tolist(),
+            strict=True,
+        )
+    ]
+    yield Finding(OVERDUE, details, jobs.tags[past_due], breaks_rule=False)
+
+    for test, last, today, scored, first in (
+        ("full", jobs.last_full, jobs.today.full_months, policies.full_months, openings.first_full),
+        (
+            "partial",
+            jobs.last_any,
+            jobs.today.partial_months,
+            policies.partial_months,
+            openings.first_any,
+        ),
+    ):
+        known = np.isfinite(last)
+        late_today = known & (today != NO_TEST) & (last + today < 0)
+        is_late = late_today | (known & (scored != NO_TEST) & (last + scored < 0))
+        overdue = np.flatnonzero(is_late & ~(past_due & (test == "full")))
+        interval = np.where(late_today, today, scored)
+        due = month_names(last[overdue] + interval[overdue], settings.start)
+        details = [
+            f"The {test} test was due in {month} by the {'current' if late_today[job] else 'new'} "
+            f"interval of {interval_text(interval[job])}. {fate(test, scored[job], first[job])}"
+            for month, job in zip(due, overdue.tolist(), strict=True)
+        ]
+        yield Finding(OVERDUE, details, jobs.tags[overdue], breaks_rule=False)
+
+    has_full = policies.full_months != NO_TEST
+    last = np.where(has_full, jobs.last_full, jobs.last_any)
+    unknown = np.flatnonzero(np.isfinite(policies.any_gap_months) & np.isinf(last))
+    first = np.where(has_full, openings.first_full, openings.first_any)
+    details = [
+        "No last test is on record, so its figure is unknown until it is tested. "
+        + fate("first", 1, month)
+        for month in first[unknown].tolist()
+    ]
+    yield Finding(DATE_UNKNOWN, details, jobs.tags[unknown], breaks_rule=False)
+
+
+def needs_outage(jobs: Jobs, schedule: Schedule) -> BoolArray:
+    """Which tests need a shutdown and fall outside one. Months must lie in the horizon."""
+    horizon = jobs.settings.horizon_months
+    unit, names = pd.factorize(jobs.units)
+    is_shutdown = np.zeros((len(names), horizon), dtype=bool)
+    for index, name in enumerate(names):
+        is_shutdown[index, [each for each in jobs.shutdowns.get(name, ()) if each < horizon]] = 1
+    outside = ~is_shutdown[unit[schedule.job], schedule.month]
+    return np.asarray(schedule.is_full & jobs.needs_shutdown[schedule.job] & outside)
+
+
+def _late(
+    jobs: Jobs, test: str, interval: IntArray, last_test: FloatArray, tests: Schedule
+) -> Iterator[Finding]:
+    """A closing entry at the horizon for each job makes a missing last test a late one."""
+    settings = jobs.settings
+    job = np.concatenate([tests.job, np.arange(len(jobs))])
+    month = np.concatenate([tests.month, np.full(len(jobs), settings.horizon_months)])
+    order = np.argsort(job, kind="stable")
+    job, month = job[order], month[order]
+    first = np.diff(job, prepend=-1) > 0
+    first_due = deadlines(last_test, interval, settings)[job]
+    due = np.where(first, first_due, np.roll(month, 1) + interval[job]).astype(np.int64)
+    late = (month > due) & (interval[job] != NO_TEST)
+    details = [
+        f"The {test} test due by this month "
+        + ("is missing." if done == settings.horizon_months else f"comes only in {name}.")
+        for done, name in zip(month[late], month_names(month[late], settings.start), strict=True)
+    ]
+    yield Finding(LATE, details, jobs.tags[job[late]], month=due[late])

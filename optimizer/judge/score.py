@@ -1,0 +1,204 @@
+"""The cost, crew load and broken rules of one policy for each job and one schedule."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.evaluator import Policies
+from optimizer.assets.jobs import Jobs
+from optimizer.assets.protections import Outcomes
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.due_dates import due_date_schedule
+from optimizer.candidates.overhauls import Overhauls, overhauls_when_due
+from optimizer.judge import findings, limit_rules, overhaul_rules, policy_rules, schedule_rules
+from optimizer.judge.first_gaps import FirstGaps, Openings, first_gaps
+from optimizer.kinds.functions.evaluator import FunctionEvaluator
+from optimizer.kinds.site_assets import Assessment, Assets
+from portfolios.site import Site
+
+HOURS_TOLERANCE = 1e-6  # sums of decimal hours are not exact in binary
+
+
+class Trial(NamedTuple):
+    """Other policies, each tried alone in place of its job's own."""
+
+    assessment: Assessment
+    # For each entry of the assessment: the protection, and how it then fares as a whole.
+    protection: IntArray
+    whole: Outcomes
+
+
+@dataclass(frozen=True)
+class Score:
+    assets: Assets
+    policies: Policies
+    schedule: Schedule  # sorted by job, then month
+    assessment: Assessment
+    outage_share: FloatArray
+    load_hours: FloatArray  # crew by month
+    overhauls: Overhauls  # sorted by job, then month
+
+    @cached_property
+    def counted_overhauls(self) -> Overhauls:
+        return _counted(self.assets.jobs, self.overhauls)
+
+    def renewals(self, job: int) -> FloatArray | None:
+        """The month of its last overhaul and of each to come; None where they are not planned."""
+        terms = self.assets.jobs.overhauls
+        if not terms.is_planned[job]:
+            return None
+        return np.append(terms.last[job], self.counted_overhauls.of(job))
+
+    def over_time(
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+    ) -> FloatArray:
+        """As `Evaluator.over_time`, with the overhauls of this schedule."""
+        evaluator, own = self.assets.evaluator_of(part)
+        if isinstance(evaluator, FunctionEvaluator):
+            renewals = self.renewals(self.assets.parts.job[part])
+            return evaluator.over_time(own, full_tests, partial_tests, months, renewals)
+        return evaluator.over_time(own, full_tests, partial_tests, months)
+
+    @cached_property
+    def by_part(self) -> Outcomes:
+        return self.assessment.outcomes.take(np.argsort(self.assessment.part))
+
+    @cached_property
+    def standing(self) -> Outcomes:
+        """Each protection's outcomes once the intervals are in force."""
+        return self.assets.by_protection(self.by_part)
+
+    @cached_property
+    def first_gaps(self) -> FirstGaps:
+        return first_gaps(
+            self.assets, self.policies, self.schedule, self.counted_overhauls, self.by_part
+        )
+
+    @cached_property
+    def at_the_start(self) -> Outcomes:
+        """As `standing`, but a gap that has already run past its interval counts in full."""
+        return self.assets.by_protection(Openings.when_due(self.assets, self.policies, 0).by_part())
+
+    @cached_property
+    def margin_lost(self) -> BoolArray:
+        """The protections that lack the site's margin, though some policies would keep it."""
+        return limit_rules.margin_lost(self.assets, self.standing)
+
+    def trial_of(self, found: Assessment) -> Trial:
+        """The last is kept: a plan's reasons, verdicts and report all try the same candidates."""
+        trial: Trial | None = vars(self).get("_last_trial")
+        if trial is None or trial.assessment is not found:
+            whole = self.assets.beside(self.by_part).take(found.part) + found.outcomes
+            trial = Trial(found, self.assets.parts.protection[found.part], whole)
+            vars(self)["_last_trial"] = trial
+        return trial
+
+    @property
+    def overtime_hours(self) -> FloatArray:
+        """All hours past the normal ones. Those that the crew lacks are priced as overtime too."""
+        return _excess(self.load_hours, self.assets.jobs.crews.normal_hours)
+
+    @property
+    def shortfall_hours(self) -> FloatArray:
+        return _excess(self.overtime_hours, self.assets.jobs.crews.overtime_hours[:, None])
+
+    @property
+    def overtime_premium_per_year(self) -> float:
+        return float(self.assets.jobs.crews.premium_per_year @ self.overtime_hours.sum(axis=1))
+
+    @property
+    def spend_per_year(self) -> float:
+        return float(self.assessment.spend_per_year.sum()) + self.overtime_premium_per_year
+
+    @property
+    def risk_per_year(self) -> float:
+        """NaN where the site prices no risk."""
+        return float(self.standing.risk_per_year.sum())
+
+    @property
+    def cost_per_year(self) -> float:
+        return float(self.assessment.cost_per_year.sum()) + self.overtime_premium_per_year
+
+    @cached_property
+    def details(self) -> pd.DataFrame:
+        """Each kind's own columns, by every protection's tag."""
+        return self.assets.details(self.policies)
+
+    @cached_property
+    def findings(self) -> pd.DataFrame:
+        """Every rule that is broken, the gravest first, then overdue tests and unknown dates."""
+        assets, jobs = self.assets, self.assets.jobs
+        return findings.tabulate(
+            jobs,
+            [
+                *limit_rules.of_first_gaps(assets, self.first_gaps),
+                *limit_rules.of_limits(assets, self.standing, self.by_part, self.margin_lost),
+                *policy_rules.of_records(assets),
+                *schedule_rules.of_crews(jobs, self.shortfall_hours),
+                *policy_rules.of_policies(assets, self.policies),
+                *policy_rules.of_rails(assets, self.policies),
+                *schedule_rules.of_schedule(jobs, self.policies, self.schedule),
+                *overhaul_rules.of_overhauls(jobs, self.policies, self.overhauls),
+                *limit_rules.of_notices(assets),
+                *schedule_rules.of_overdue_tests(jobs, self.first_gaps.openings),
+            ],
+        )
+
+
+def score(
+    assets: Assets,
+    policies: Policies,
+    schedule: Schedule | None = None,
+    overhauls: Overhauls | None = None,
+) -> Score:
+    """`policies` has one entry for each job, in order. Dates that are not given fall when due."""
+    jobs = assets.jobs
+    if schedule is None:
+        schedule = due_date_schedule(jobs, policies)
+    schedule = schedule.take(np.lexsort((schedule.month, schedule.job)))
+    if overhauls is None:
+        overhauls = overhauls_when_due(jobs, policies)
+    overhauls = overhauls.take(np.lexsort((overhauls.month, overhauls.job)))
+    crews, horizon = jobs.crews.normal_hours.shape
+    inside = schedule.within(horizon)
+    cell = jobs.crew[inside.job] * horizon + inside.month
+    load = np.bincount(cell, hours_of_tests(jobs, inside), crews * horizon).astype(float)
+    booked = _counted(jobs, overhauls)
+    np.add.at(
+        load, jobs.crew[booked.job] * horizon + booked.month, jobs.overhauls.hours[booked.job]
+    )
+    share = _outage_share(jobs, inside)
+    assessment = assets.assess(policies, share)
+    return Score(
+        assets, policies, schedule, assessment, share, load.reshape(crews, horizon), overhauls
+    )
+
+
+def score_today(site: Site, like: Assets | None = None) -> Score:
+    assets = Assets(site, as_today=True, like=like)
+    return score(assets, assets.jobs.today)
+
+
+def hours_of_tests(jobs: Jobs, schedule: Schedule) -> FloatArray:
+    job = schedule.job
+    return np.where(schedule.is_full, jobs.test_hours[job], jobs.partial_hours[job])
+
+
+def _counted(jobs: Jobs, overhauls: Overhauls) -> Overhauls:
+    inside = overhauls.within(jobs.settings.horizon_months)
+    return inside.take(jobs.overhauls.is_planned[inside.job])
+
+
+def _outage_share(jobs: Jobs, schedule: Schedule) -> FloatArray:
+    """With no full test in the horizon to go by, every one is taken to need an outage."""
+    fulls = np.bincount(schedule.job, schedule.is_full, len(jobs))
+    outside = np.bincount(schedule.job, schedule_rules.needs_outage(jobs, schedule), len(jobs))
+    return np.where(fulls > 0, outside / np.maximum(fulls, 1), 1.0) * jobs.needs_shutdown
+
+
+def _excess(hours: FloatArray, limit: FloatArray) -> FloatArray:
+    return np.where(hours - limit > HOURS_TOLERANCE, hours - limit, 0.0)

@@ -1,0 +1,75 @@
+"""Credit for a recent demand: when a real demand counts as a full test (Wood)."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray
+from models.safety_function.groups import VotedGroups
+from optimizer.assets.evaluator import months_on_record
+from optimizer.assets.history import judged_records, last_on_record
+from portfolios.schema.history import DEMAND, FAIL, FULL_TEST, PASS
+from portfolios.schema.months import month_names, month_offsets
+from portfolios.site import Site
+
+
+def keeping_credits(site: Site, intervals: pd.DataFrame, start: str = "") -> Site:
+    """The site with the demands that a plan counted as tests, however old they are by `start`."""
+    history = site.history
+    demands = history[history["event"] == DEMAND]
+    if demands.empty or "last_test" not in intervals:
+        return site
+    old = month_offsets(demands["date"], start or site.settings.start)
+    demands = demands[old < -site.settings.functions.demand_credit_months]
+    counted = set(zip(intervals["tag"], intervals["last_test"], strict=True))
+    earned = counted & set(zip(demands["tag"], demands["date"].dt.strftime("%Y-%m"), strict=True))
+    return (
+        site if earned <= site.earned_credits else replace(site, earned_credits=frozenset(earned))
+    )
+
+
+def demand_credits(site: Site, groups: VotedGroups, has_own_test: BoolArray) -> pd.DataFrame:
+    """A row for each function that met a demand recently and since its last full test.
+
+    Indexed by the function's row, with the demand's `date` and `month`, and `refusal`: the
+    condition that it fails, or "" where it counts as the function's own test.
+    """
+    rules, functions, history = site.settings.functions, site.functions, site.table("history")
+    if history.empty or not rules.demand_credit_months:
+        return pd.DataFrame({"date": [], "month": [], "refusal": []}, index=np.arange(0))
+    history = judged_records(site).assign(
+        row=pd.Index(functions["tag"]).get_indexer(pd.Index(history["tag"]))
+    )
+    history = history[history["row"] >= 0]
+    last_failure = history[history["outcome"] == FAIL].groupby("row")["date"].max()
+    demands = history[(history["event"] == DEMAND) & (history["outcome"] == PASS)]
+    months = month_names(demands["month"], site.settings.start)
+    earned = [each in site.earned_credits for each in zip(demands["tag"], months, strict=True)]
+    recent = demands["month"] >= -rules.demand_credit_months
+    demands = demands[(recent | np.array(earned, bool)) & (demands["month"] <= 0)].set_index("row")
+    row, date = demands.index.to_numpy(), demands["date"].to_numpy()
+    own = functions.take(row)
+
+    voted = groups.total(groups.channels > 1)[row] > 0
+    unmet = {
+        "its class takes no such credit": ~own["class"].isin(rules.demand_credit_classes),
+        "it has no test of its own, and a subsystem takes no such credit": ~has_own_test[row],
+        "a demand does not prove each channel of a redundant group": (
+            groups.total(groups.spare_channels)[row] > 0
+        ),
+        "it is neither an alarm nor a one-input, one-output function": (
+            voted & (own["kind"] != "alarm")
+        ),
+        "it has failed since": date <= last_failure.reindex(row).to_numpy(),
+        "no record shows that the output acted": ~demands["output_confirmed"],
+        "nothing independent confirms the trip point": (
+            ~demands["trip_point_confirmed"].to_numpy() & (own["sensor"] != "switch")
+        ),
+    }
+    refusal = np.select([np.asarray(each) for each in unmet.values()], list(unmet), "")
+    demands = demands.assign(refusal=refusal, counts=refusal == "")
+    last_test = own["last_test"].where(~np.isnan(months_on_record(own["last_test"], site)))
+    tested = demands["month"].to_numpy() <= last_on_record(site, own["tag"], FULL_TEST)
+    best = demands[~(date <= last_test.to_numpy()) & ~tested].sort_values(["counts", "date"])
+    return best.loc[~best.index.duplicated(keep="last"), ["date", "month", "refusal"]]

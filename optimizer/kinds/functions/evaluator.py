@@ -1,0 +1,251 @@
+"""Safety functions and their subsystems behind the evaluator interface."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import HOURS_PER_YEAR, FloatArray, IntArray
+from models.safety_function.groups import Intervals, VotedGroups
+from models.safety_function.instant import months_since
+from models.safety_function.reliability import Reliability
+from models.safety_function.working import FunctionWorking
+from models.working import Step, step
+from optimizer.assets.evaluator import (
+    NO_TEST,
+    Evaluator,
+    Figures,
+    Notice,
+    Policies,
+    Uses,
+    months_on_record,
+)
+from optimizer.assets.history import last_on_record
+from optimizer.kinds.functions.credit import demand_credits
+from optimizer.kinds.functions.details import FunctionDetails
+from optimizer.kinds.functions.hardware import Hardware
+from optimizer.kinds.functions.inputs import function_structure
+from optimizer.kinds.functions.rules import FunctionRules
+from portfolios.schema.history import PARTIAL_TEST
+from portfolios.site import Site
+
+
+class FunctionEvaluator(Evaluator):
+    table = "functions"
+    kind = "safety function"
+    measure = "PFDavg"
+    may_go_untested = True
+
+    def __init__(self, site: Site) -> None:
+        super().__init__(site)
+        self.structure = function_structure(site, self.kind)
+        self.job_rows, self.parts = self.structure.job_rows, self.structure.parts
+        self.reliability = Reliability(self.structure.groups, site.settings.pfd_method)
+        self.rules = FunctionRules(site, self.structure)
+
+    @cached_property
+    def hardware(self) -> Hardware:
+        return Hardware(self.structure, self.rules)
+
+    @cached_property
+    def demand_credits(self) -> pd.DataFrame:
+        groups = self.reliability.groups
+        whole = replace(groups, starts=groups.starts[self.parts.starts])
+        has_own_test = self.rows["tag"].isin(self.job_rows["tag"]).to_numpy()
+        return demand_credits(self.site, whole, has_own_test)
+
+    def intervals(self, policies: Policies) -> Intervals:
+        """Every figure takes its intervals and lives from here."""
+        overhaul = policies.overhaul_months * self.structure.has_planned_overhaul[policies.job]
+        return Intervals.of(
+            policies.full_months,
+            policies.partial_months,
+            np.where(overhaul == NO_TEST, self.site.settings.mission_months, overhaul),
+            untested_months=self._months_with_no_full_test[policies.job],
+            least_credited_months=self.structure.least_credited_months[policies.job],
+        )
+
+    def targets(self) -> FloatArray:
+        return np.where(np.isinf(self.rules.pfd_limit), np.nan, self.rules.pfd_limit)
+
+    def figures(self, policies: Policies) -> Figures:
+        return self._figures(self.reliability, policies.job, policies)
+
+    def figures_with(self, groups: VotedGroups, policies: Policies) -> Figures:
+        """With other failure data: `groups` holds one part for each policy."""
+        model = Reliability(groups, self.reliability.method)
+        return self._figures(model, np.arange(len(policies)), policies)
+
+    def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
+        groups = self.reliability.groups
+        by_row = factors.repeat(np.diff(groups.starts))
+        rates = {
+            name: getattr(groups, name) * by_row
+            for name in ("lambda_du_per_hour", "lambda_dd_per_hour")
+        }
+        model = Reliability(replace(groups, **rates), self.reliability.method)
+        function = self.parts.protection[policies.job]
+        figures = self._pfd_and_pfh(model, policies.job, self.intervals(policies), function)
+        return self.rules.limits_used(function, *figures)
+
+    def _pfd_and_pfh(
+        self, model: Reliability, part: IntArray, intervals: Intervals, function: IntArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The PFH is 0 in low-demand mode."""
+        pfh = np.zeros(len(part))
+        if len(high := np.flatnonzero(self.rules.high_demand[function])):
+            demands = self.rules.pfh_demands_per_year[function[high]]
+            pfh[high] = model.pfh_per_hour(part[high], intervals.take(high), demands)
+        return model.pfd_avg(part, intervals), pfh
+
+    def _figures(self, model: Reliability, part: IntArray, policies: Policies) -> Figures:
+        """`part` is where the model holds each policy's part."""
+        intervals, rules = self.intervals(policies), self.rules
+        function = self.parts.protection[policies.job]
+        pfd, pfh = self._pfd_and_pfh(model, part, intervals, function)
+        events = model.events_per_year(part, intervals, rules.demands_per_year[function])
+        every_failure = rules.always_meets_a_demand[function] * pfh * HOURS_PER_YEAR
+        target_used, pfh_limit_used = rules.limits_used(function, pfd, pfh)
+        return Figures(
+            value=pfd,
+            target_used=target_used,
+            pfh_limit_used=pfh_limit_used,
+            good_practice=rules.follow_good_practice(
+                policies, model.groups.has_partial_coverage[part]
+            ),
+            events_per_year=np.maximum(events, every_failure),
+        )
+
+    def details(self, policies: Policies) -> pd.DataFrame:
+        return self._details.table(policies.job, self.intervals(policies))
+
+    def working(self, policies: Policies) -> Iterator[Step]:
+        part, rules, structure = int(policies.job[0]), self.rules, self.structure
+        function, rows = self.parts.protection[part], self._rows_of(part)
+        names = structure.element_names[rows].tolist(), structure.row_names[rows].tolist()
+        is_priced = self.site.settings.objective == "cost"
+        intervals, model = self.intervals(policies), self.reliability
+        yield from FunctionWorking(model, part, intervals, *names).steps(
+            rules.pfh_demands_per_year[function] if rules.high_demand[function] else None,
+            rules.demands_per_year[function] if is_priced else None,
+        )
+        if rules.always_meets_a_demand[function] and is_priced:
+            yield step(
+                "Failed demands a year: every dangerous failure meets one",
+                f"max({{met}}, {{pfh}} * {HOURS_PER_YEAR})",
+                self.figures(policies).events_per_year[0],
+                met=model.events_per_year(
+                    policies.job, intervals, rules.demands_per_year[[function]]
+                )[0],
+                pfh=model.pfh_per_hour(policies.job, intervals, np.array([np.inf]))[0],
+            )
+
+    def over_time(
+        self,
+        part: int,
+        full_tests: FloatArray,
+        partial_tests: FloatArray,
+        months: FloatArray,
+        overhauls: FloatArray | None = None,
+    ) -> FloatArray:
+        """Out of bypass. `overhauls`, where they are planned, begin with the last on record."""
+        ages = self._ages(part, full_tests, partial_tests, months, overhauls)
+        return self.reliability.pfd_at(part, ages)
+
+    def ages_months(
+        self,
+        part: int,
+        full_tests: FloatArray,
+        partial_tests: FloatArray,
+        months: FloatArray,
+        overhauls: FloatArray | None = None,
+    ) -> FloatArray:
+        """Since any test, since a full one, and from new, for the part's oldest element."""
+        return np.asarray(
+            self._ages(part, full_tests, partial_tests, months, overhauls).max(axis=0)
+        )
+
+    def _ages(
+        self,
+        part: int,
+        full_tests: FloatArray,
+        partial_tests: FloatArray,
+        months: FloatArray,
+        overhauls: FloatArray | None,
+    ) -> FloatArray:
+        """The three ages of each row. The failures that no test finds gather from an element's last
+        overhaul, and it is renewed as each life ends. With no date it is half a life old, as on
+        average in PFDavg, or as old as the dates of its tests show it must be."""
+        lives, rows = self.structure.lives, self._rows_of(part)
+        since_full = months_since(full_tests, months)
+        life, last = lives.stated_months[rows, None], lives.last_overhaul[rows, None]
+        undated = np.maximum(months - full_tests[0], life / 2)
+        undated = np.where(np.isnan(lives.life_months[rows, None]), undated, np.fmin(undated, life))
+        dated = np.where(lives.is_overdue[rows, None], months - last, (months - last) % life)
+        from_new = np.where(np.isnan(last), undated, dated)
+        if overhauls is not None:
+            from_new[:] = months_since(overhauls, months)
+        ages = (
+            months_since(np.union1d(full_tests, partial_tests), months),
+            since_full,
+            np.maximum(from_new, since_full),
+        )
+        return np.stack(np.broadcast_arrays(*ages), axis=1)
+
+    def notices(self) -> list[Notice]:
+        return self._notices
+
+    def last_full_tests(self) -> FloatArray:
+        credited = self.demand_credits[self.demand_credits["refusal"] == ""]
+        months = credited["month"].set_axis(self.rows["tag"].take(credited.index.to_numpy()))
+        by_demand = self.job_rows["tag"].map(months).to_numpy(float, na_value=np.nan)
+        return np.asarray(np.fmax(super().last_full_tests(), by_demand))
+
+    def last_partial_tests(self) -> FloatArray:
+        recorded = last_on_record(self.site, self.job_rows["tag"], PARTIAL_TEST)
+        return np.fmax(months_on_record(self.job_rows["last_partial_test"], self.site), recorded)
+
+    def failures_per_hour(self) -> FloatArray:
+        groups = self.reliability.groups
+        return groups.total(groups.devices * groups.lambda_du_per_hour)
+
+    def longest_intervals(self) -> dict[str, FloatArray]:
+        """With no risk priced, nothing else stops a test that cannot cure a PFH from stretching."""
+        if self.site.settings.objective == "cost" or not self.rules.high_demand.any():
+            return {}
+        part, parts = np.arange(len(self.parts)), self.parts
+        monthly = self.figures(Policies(part, np.ones_like(part), np.zeros_like(part)))
+        missed = (
+            np.bincount(parts.protection, np.broadcast_to(monthly.pfh_limit_used, len(part))) > 1
+        )
+        serves = np.bincount(parts.job, missed[parts.protection], parts.job_count) > 0
+        today = self.job_rows["current_interval_months"].to_numpy(float, na_value=np.inf)
+        return {"a PFH limit that no interval meets": np.where(serves, today, np.inf)}
+
+    def _rows_of(self, part: int) -> slice:
+        return slice(*self.structure.groups.starts[part : part + 2])
+
+    @cached_property
+    def _months_with_no_full_test(self) -> FloatArray:
+        """For each part. Nothing on the schedule renews it before the horizon ends."""
+        last = np.nan_to_num(self.last_full_tests())
+        return (self.site.settings.horizon_months - last)[self.parts.job]
+
+    @cached_property
+    def _notices(self) -> list[Notice]:
+        structure = self.structure
+        of_lives = structure.lives.notices(structure.row_names, structure.function)
+        return [self.hardware.notice(), *of_lives]
+
+    @cached_property
+    def _details(self) -> FunctionDetails:
+        return FunctionDetails(
+            self.site,
+            self.structure,
+            self.reliability,
+            self.rules,
+            self.hardware,
+            self.demand_credits,
+        )

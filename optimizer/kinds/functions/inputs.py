@@ -1,0 +1,131 @@
+"""The functions, subsystems and elements tables as the arrays that the model takes."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import starts_of_sorted
+from models.safety_function.architecture import Ratings
+from models.safety_function.columns import NUMBER_COLUMNS, ratings, voted_groups
+from models.safety_function.groups import VotedGroups
+from models.safety_function.voting import parse_voting, row_name
+from optimizer.assets.evaluator import Parts
+from optimizer.assets.history import last_overhauls
+from optimizer.assets.human_error import resolve_heps
+from optimizer.assets.lives import Lives
+from portfolios.schema.assumed import assumed_cells
+from portfolios.schema.subsystems import has_planned_overhaul
+from portfolios.site import Site
+
+Texts = NDArray[Any]
+
+
+class Structure(NamedTuple):
+    """A *row* is one of the elements table, or a function with a rate of its own."""
+
+    job_rows: pd.DataFrame  # the functions that have a test of their own, then the subsystems
+    parts: Parts
+    groups: VotedGroups  # the rows. To the model, each part is a function of its own
+    least_credited_months: FloatArray  # of each part: a shorter full interval counts as this one
+    has_planned_overhaul: BoolArray  # of each part: its policy then gives its life
+    # For each row.
+    function: IntArray
+    table_row: IntArray  # in the elements table; past its end for a function's own rate
+    element_names: Texts
+    row_names: Texts  # with its part and channel
+    ratings: Ratings
+    lives: Lives
+    voting_is_assumed: BoolArray
+
+    @property
+    def first_rows(self) -> IntArray:
+        """Of each function."""
+        return self.groups.starts[self.parts.starts[:-1]]
+
+
+def function_structure(site: Site, kind: str) -> Structure:
+    """A function with a rate of its own is one 1oo1 group, named by its tag."""
+    functions, subsystems, elements = site.functions, site.subsystems, site.elements
+    lone = np.flatnonzero(functions["lambda_du_per_hour"].notna())
+    tags = functions["tag"].to_numpy(object)
+
+    def texts(column: str, of_lone: Texts | str = "") -> Texts:
+        return np.append(elements[column].to_numpy(object), np.full(len(lone), of_lone, object))
+
+    owner = np.concatenate([pd.Index(tags).get_indexer(pd.Index(elements["function"])), lone])
+    named = texts("subsystem")
+    tested = functions.take(np.unique(owner[named == ""]))
+    job_rows = pd.concat(
+        [
+            tested.assign(table="functions", asset_kind=kind),
+            subsystems.assign(table="subsystems", asset_kind="subsystem"),
+        ],
+        ignore_index=True,
+    )
+    job = pd.Index(job_rows["tag"]).get_indexer(pd.Index(np.where(named == "", tags[owner], named)))
+    pairs, part = np.unique(owner * len(job_rows) + job, return_inverse=True)
+    part_owner, part_job = np.divmod(pairs, max(len(job_rows), 1))
+
+    names, part_names, channel_names = texts("element", tags[lone]), texts("part"), texts("channel")
+    own_names, first_of_vote = names.copy(), np.arange(len(names))
+    if len(several := np.flatnonzero((part_names != "") | (channel_names != ""))):
+        own_names[several] = [row_name(names[n], part_names[n], channel_names[n]) for n in several]
+        vote = part * len(names) + pd.factorize(names)[0]
+        _, first, vote = np.unique(vote, return_index=True, return_inverse=True)
+        first_of_vote = first[vote]
+    order = np.lexsort((first_of_vote, part))
+
+    def ordered(of_elements: FloatArray, of_lone: FloatArray | float = np.nan) -> FloatArray:
+        return np.append(of_elements, np.full(len(lone), of_lone))[order]
+
+    def column(name: str) -> FloatArray:
+        if name == "hep_left_failed":
+            return ordered(resolve_heps(site, elements[name]))
+        own = functions[name].to_numpy(float)[lone] if name in functions else np.nan
+        return ordered(elements[name].to_numpy(float), own)
+
+    numbers = {name: column(name) for name in NUMBER_COLUMNS}
+    overhauled = ordered(np.asarray(has_planned_overhaul(site), float), 0) > 0
+    of_lives = (
+        numbers["life_months"],
+        column("useful_life_months"),
+        ordered(last_overhauls(site)),
+    )
+    life, useful_life, last_overhaul = np.where(overhauled, np.nan, of_lives)
+    lives = Lives(site.settings, life, useful_life, last_overhaul)
+    numbers["life_months"] = lives.credited_months
+    # Only a full test that can never fall outside a shutdown is sure to need no bypass.
+    in_shutdowns = (job_rows["needs_shutdown"] & job_rows["outage_cost"].isna()).to_numpy(bool)
+    full, partial = numbers["bypass_hours"], numbers["partial_bypass_hours"]
+    numbers["partial_bypass_hours"] = np.where(np.isnan(partial), full, partial)
+    numbers["bypass_hours"] = np.where(in_shutdowns[job[order]], 0, full)
+
+    codes, known = pd.factorize(elements["voting"])
+    votings = np.array([parse_voting(text) for text in (*known, "1oo1")], dtype=np.int64)
+    groups = voted_groups(
+        numbers,
+        starts_of_sorted(part, len(pairs)),
+        votings[np.append(codes, np.full(len(lone), -1))[order]],
+        first_of_vote[order] != order,
+        channel_names[order],
+        mission_months=site.settings.mission_months,
+        beta_factors=site.settings.functions.factors_on_beta(),
+    )
+    assumed = dict(assumed_cells(elements)).get("voting", np.zeros(len(elements), dtype=bool))
+    return Structure(
+        job_rows,
+        Parts(part_job, part_owner, len(job_rows)),
+        groups,
+        np.maximum.reduceat(np.nan_to_num(column("stated_interval_months")), groups.starts[:-1]),
+        overhauled[groups.starts[:-1]],
+        owner[order],
+        order,
+        names[order],
+        own_names[order],
+        ratings(numbers, texts("hardware_type")[order]),
+        lives,
+        ordered(assumed.astype(float), 0) > 0,
+    )

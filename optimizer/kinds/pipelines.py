@@ -1,0 +1,280 @@
+"""Pipelines: probability of failure by the next inspection, and when a line needs repair."""
+
+from collections.abc import Iterator
+from copy import copy
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray, IntArray
+from models.pipeline.conditions import RATE, OperatingConditions
+from models.pipeline.failure import (
+    FAILURE_DEPTH_FRACTION,
+    failure_probability,
+    remaining_life_years,
+    years_to_probability,
+)
+from models.pipeline.network import assess_corrosion
+from models.pipeline.rates import Weibull
+from models.working import Step, step
+from optimizer.assets.evaluator import NO_TEST, Evaluator, Figures, Notice, Policies
+from optimizer.kinds.wall_readings import wall_readings
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
+from portfolios.schema.pipelines import operating_conditions
+from portfolios.site import Site
+
+RULE = "a pipeline is always inspected"
+HALF_LIFE = "half its remaining life"
+REPAIR_DUE = "repair due"
+OUTRUNS_ITS_RATE = "corrodes faster than its rate"
+# Where failure is certain at several intervals, the shortest must still rank as the best.
+TIE_BREAK_PER_MONTH = 1e-5
+
+
+@dataclass(frozen=True)
+class _Corrosion:
+    weibull: Weibull
+    driver: str
+    note: str
+
+
+@lru_cache(maxsize=4096)
+def _corrosion(conditions: OperatingConditions) -> _Corrosion:
+    result = assess_corrosion(conditions)
+    rates = result.runs[RATE]
+    if len(rates) == 1:
+        found = f"one run, as no range of conditions is given, {rates[0]:.3g}"
+    else:
+        found = f"{len(rates)} runs, {rates.min():.3g} to {rates.max():.3g}"
+    notes = [f"CO2 corrosion only, by NORSOK M-506: {found} mm a year", *conditions.cautions()]
+    return _Corrosion(result.weibull, result.driving_condition, "; ".join(notes))
+
+
+class PipelineEvaluator(Evaluator):
+    table = "pipelines"
+    kind = "pipeline"
+    measure = "probability of failure"
+
+    def __init__(self, site: Site) -> None:
+        super().__init__(site)
+        rows = self.rows
+        self._wall = rows["wall_thickness_mm"].to_numpy()
+        self._readings = wall_readings(site)
+        lost = np.fmax(rows["measured_depth_mm"].to_numpy(), self._wall - self._readings.wall_mm)
+        # An inspection that recorded no wall does not start the corrosion's clock again.
+        self._unread_months = np.nan_to_num(self.last_full_tests() - self._readings.month)
+        self.lacks_a_reading = np.isnan(lost)  # then it is taken to be as new, which errs unsafe
+        self._depth = np.fmax(np.asarray(lost), 0)
+        self._has_minimum = rows["min_wall_mm"].notna().to_numpy()
+        usual = (1 - FAILURE_DEPTH_FRACTION) * self._wall
+        self._min_wall = np.where(self._has_minimum, rows["min_wall_mm"], usual)
+        self._allowance = np.maximum(self._wall - self._depth - self._min_wall, 0).round(12)
+        self._exponent = rows["depth_exponent"].to_numpy()
+        self._take_rates(rows)
+
+    def _take_rates(self, rows: pd.DataFrame) -> None:
+        self.rows = rows
+        self._shape = rows["rate_shape"].to_numpy(copy=True)
+        self._scale = rows["rate_scale_mm_per_year"].to_numpy(copy=True)
+        self._from_conditions: dict[int, _Corrosion] = {}
+
+    def with_rates_of(self, site: Site) -> "PipelineEvaluator":
+        varied = copy(self)  # the walls are slow to read from the history again
+        varied._take_rates(site.pipelines)
+        return varied
+
+    def half_worn(self) -> "PipelineEvaluator":
+        """As if each line with no reading had lost half of the wall that it may lose."""
+        worn, lost = copy(self), self.lacks_a_reading * self._allowance / 2
+        worn._depth, worn._allowance = self._depth + lost, self._allowance - lost
+        return worn
+
+    def targets(self) -> FloatArray:
+        return self.rows["target_pof"].to_numpy(dtype=float)
+
+    def figures(self, policies: Policies) -> Figures:
+        months = self._months(policies)
+        pof = self._failure_probability(
+            policies.job, (months + self._unread_months[policies.job]) / 12
+        )
+        target, spent = self.targets()[policies.job], self._allowance[policies.job] == 0
+        certain = spent | ((pof > 1 - 1e-6) & (pof > target))
+        return Figures(
+            value=pof,
+            target_used=(pof + certain * TIE_BREAK_PER_MONTH * months) / target,
+            good_practice=policies.full_months != NO_TEST,
+            events_per_year=pof * 12 / months,
+        )
+
+    def details(self, policies: Policies) -> pd.DataFrame:
+        lines = policies.job
+        repair_by = self._repair_by(lines)
+        texts = [
+            self._explain(line, by) for line, by in zip(lines.tolist(), repair_by, strict=True)
+        ]
+        return pd.DataFrame(
+            {
+                "rate_shape": self._shape[lines],
+                "rate_scale_mm_per_year": self._scale[lines],
+                "corrosion_allowance_mm": self._allowance[lines],
+                "remaining_life_months": np.floor(12 * self._remaining_life_years(lines)),
+                "repair_by": pd.array(repair_by, dtype="str"),
+                "dominant": pd.array([dominant for dominant, _ in texts], dtype="str"),
+                "good_practice": RULE,
+                "note": pd.array([note for _, note in texts], dtype="str"),
+            }
+        )
+
+    def working(self, policies: Policies) -> Iterator[Step]:
+        line, figures, months = policies.job[0], self.figures(policies), self._months(policies)[0]
+        walls = {"wall": self._wall[line], "lost": self._depth[line], "least": self._min_wall[line]}
+        yield step(
+            "Wall left to lose, mm",
+            "max({wall} - {lost} - {least}, 0)",
+            self._allowance[line],
+            **walls,
+        )
+        yield step(
+            "Probability of failure by the next inspection",
+            "exp(-({left} / ({scale} * ({months} / 12)^{exponent}))^{shape})",
+            figures.value[0],
+            left=self._allowance[line],
+            scale=self._scale[line],
+            months=months + self._unread_months[line],
+            exponent=self._exponent[line],
+            shape=self._shape[line],
+        )
+        events = figures.events_per_year[0]
+        yield step(
+            "Failures a year", "{pof} * 12 / {months}", events, pof=figures.value[0], months=months
+        )
+
+    def over_time(
+        self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
+    ) -> FloatArray:
+        """An inspection repairs nothing, so the figure grows from the last reading on record."""
+        since = months - full_tests[0] + self._unread_months[part]
+        return self._failure_probability(np.array([part]), np.maximum(since, 0) / 12)
+
+    def longest_intervals(self) -> dict[str, FloatArray]:
+        if not len(lines := np.flatnonzero(self._has_minimum & (self._allowance > 0))):
+            return {}
+        most = np.full(len(self.rows), np.inf)
+        left = 12 * self._remaining_life_years(lines) - self._unread_months[lines]
+        most[lines] = np.maximum(np.floor(left / 2 + 1e-9), 1)
+        return {HALF_LIFE: most}
+
+    def notices(self) -> Iterator[Notice]:
+        lines, settings = np.arange(len(self.rows)), self.site.settings
+        due = self._repair_months(lines)
+        soon = np.flatnonzero(due < settings.horizon_months)
+        details = [
+            f"Unrepaired, it {'passes' if month >= 0 else 'passed'} its target after {name}, "
+            "unless a reading shows less corrosion than its rate allows for."
+            for month, name in zip(due[soon], month_names(due[soon], settings.start), strict=True)
+        ]
+        yield Notice(REPAIR_DUE, soon, details, breaks_rule=False, month=due[soon].astype(np.int64))
+        yield self._outrunning()
+
+    def _outrunning(self) -> Notice:
+        """Lines that lost more between their last two readings than their rates make credible."""
+        readings, level = self._readings, self.site.settings.evidence.credibility
+        lines = np.flatnonzero((readings.lost_mm > 0) & (readings.over_months > 0))
+        _, shape, scale, exponent = self._growth(lines)
+        usual = scale * (readings.over_months[lines] / 12) ** exponent
+        most = usual * (-np.log((1 - level) / 2)) ** (1 / shape)
+        fast = readings.lost_mm[lines] > most
+        details = [
+            f"It lost {readings.lost_mm[line]:.3g} mm in the {readings.over_months[line]:g} months "
+            f"between its last two readings, where its rate makes {limit:.3g} mm credible. Its "
+            "figures are understated until the rate is revised."
+            for line, limit in zip(lines[fast], most[fast], strict=True)
+        ]
+        return Notice(OUTRUNS_ITS_RATE, lines[fast], details, breaks_rule=True)
+
+    def _months(self, policies: Policies) -> FloatArray:
+        full, mission = policies.full_months, self.site.settings.mission_months
+        return np.where(full == NO_TEST, mission, full).astype(float)
+
+    def _failure_probability(self, lines: IntArray, years: FloatArray) -> FloatArray:
+        self._find_rates(lines)
+        return failure_probability(
+            years,
+            wall_thickness_mm=self._wall[lines],
+            rate_shape=self._shape[lines],
+            rate_scale_mm_per_year=self._scale[lines],
+            depth_exponent=self._exponent[lines],
+            measured_depth_mm=self._depth[lines],
+            min_wall_mm=self._min_wall[lines],
+        )
+
+    def _growth(self, lines: IntArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        self._find_rates(lines)
+        return self._allowance[lines], self._shape[lines], self._scale[lines], self._exponent[lines]
+
+    def _remaining_life_years(self, lines: IntArray) -> FloatArray:
+        return remaining_life_years(*self._growth(lines))
+
+    def _months_to_repair(self, lines: IntArray) -> FloatArray:
+        """From the last inspection to the last whole month that is within the target."""
+        years = years_to_probability(self.targets()[lines], *self._growth(lines))
+        return np.floor(np.minimum(12 * years, LONGEST_INTERVAL_MONTHS))
+
+    def _repair_months(self, lines: IntArray) -> FloatArray:
+        read = (self.last_full_tests() - self._unread_months)[lines]
+        return np.asarray(read + self._months_to_repair(lines))
+
+    def _repair_by(self, lines: IntArray) -> list[str]:
+        due = self._repair_months(lines)
+        names = month_names(np.nan_to_num(due), self.site.settings.start)
+        return list(np.where(np.isnan(due), "unknown", names))
+
+    def _find_rates(self, lines: IntArray) -> None:
+        """Put those of these lines that give conditions through the chain, once."""
+        pending = np.unique(lines[np.isnan(self._shape[lines])]).tolist()
+        if not pending:
+            return
+        for line, conditions in zip(
+            pending, operating_conditions(self.rows.iloc[pending]), strict=True
+        ):
+            found = self._from_conditions[line] = _corrosion(conditions)
+            # The shape last: it marks the line as done, also to another thread.
+            self._scale[line] = found.weibull.scale_mm_per_year
+            self._shape[line] = found.weibull.shape
+
+    def _explain(self, line: int, repair_by: str) -> tuple[str, str]:
+        """What drives the figure, and what a reader must know."""
+        dominant, notes = "corrosion rate", []
+        if found := self._from_conditions.get(line):
+            dominant += f" ({found.driver})" if found.driver else ""
+            notes.append(f"{found.note}.")
+        if self.lacks_a_reading[line]:
+            notes.append("It has no reading, so it is taken to be as new at its last inspection.")
+        if unread := self._unread_months[line]:
+            notes.append(
+                "Its last inspection has no wall on record, so corrosion is counted from the "
+                f"reading {unread:g} months before it."
+            )
+        depth, left, least = self._depth[line], self._allowance[line], self._min_wall[line]
+        if not left:
+            what = "its minimum" if self._has_minimum[line] else "the failure depth, a wall"
+            notes.append(
+                f"Its wall of {self._wall[line] - depth:.4g} mm has reached {what} of "
+                f"{least:.4g} mm: "
+                "no interval helps, so assess or repair the line now."
+            )
+        else:
+            months = self._months_to_repair(np.array([line]))[0]
+            when = (
+                f"within {months:g} months of its last reading"
+                if repair_by == "unknown"
+                else f"by {repair_by}"
+            )
+            notes.append(
+                f"It has {left:.3g} mm left to lose, and an inspection repairs nothing: at this "
+                f"rate it needs repair {when}. The figure holds up to the next inspection; later "
+                "intervals await that reading."
+            )
+        return "measured depth" if depth > left else dominant, " ".join(notes)

@@ -1,0 +1,176 @@
+"""A site's jobs and protections of every kind, and what any policy does to them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import entries_of, starts_of, starts_of_sorted
+from models.working import Step
+from optimizer.assets.columns import StackedTables
+from optimizer.assets.evaluator import Evaluator, Figures, Parts, Policies
+from optimizer.assets.failures import failures_on_record
+from optimizer.assets.jobs import Jobs
+from optimizer.assets.protections import Outcomes, Protections, sum_by
+from optimizer.assets.site_rules import Rail, site_rails
+from optimizer.kinds.equipment import EquipmentEvaluator
+from optimizer.kinds.functions.evaluator import FunctionEvaluator
+from optimizer.kinds.pipelines import PipelineEvaluator
+from optimizer.kinds.relief_valves import ReliefValveEvaluator
+from portfolios.schema import ASSET_TABLES
+from portfolios.site import Site
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """What some policies cost and do. Overtime belongs to a schedule, so it is not here."""
+
+    # For each policy.
+    hours_per_year: FloatArray
+    spend_per_year: FloatArray
+    other_spend_per_year: FloatArray  # its share of that for downtime and replacements
+    # For each part that each policy covers, policy by policy.
+    policy: IntArray
+    part: IntArray
+    outcomes: Outcomes
+
+    def take(self, policies: IntArray) -> "Assessment":
+        starts = starts_of_sorted(self.policy, len(self.spend_per_year))
+        policy, entry = entries_of(starts, policies)
+        own = (self.hours_per_year, self.spend_per_year, self.other_spend_per_year)
+        hours, spend, other = (each[policies] for each in own)
+        return Assessment(hours, spend, other, policy, self.part[entry], self.outcomes.take(entry))
+
+    def total(self, values: FloatArray) -> FloatArray:
+        """Each policy's sum over its parts."""
+        return sum_by(self.policy, values, len(self.spend_per_year))
+
+    def holds(self, condition: BoolArray | np.bool_) -> BoolArray:
+        """Whether it is true of every part of each policy."""
+        return np.asarray(self.total(np.asarray(~condition, dtype=float)) == 0)
+
+    @cached_property
+    def risk_per_year(self) -> FloatArray:
+        """That of the policy's parts, in every protection that it serves."""
+        return self.total(self.outcomes.risk_per_year)
+
+    @cached_property
+    def cost_per_year(self) -> FloatArray:
+        """Spend, plus each part's risk times its disproportion factor."""
+        return self.spend_per_year + self.total(self.outcomes.weighted_risk_per_year)
+
+
+class Assets:
+    """An asset is a row of an asset table: a job, a protection, or both.
+
+    `as_today` leaves out measures that only a plan brings in, such as scheduled replacement.
+    `like` are the same site's assets, which spare reading it again. Their pins are not taken.
+    """
+
+    def __init__(self, site: Site, *, as_today: bool = False, like: "Assets | None" = None) -> None:
+        self.site, self.as_today = site, as_today
+        equipment = EquipmentEvaluator(site, scheduled_replacement=not as_today)
+        others: list[Evaluator] = (
+            [each for each in like.evaluators if each.table != equipment.table]
+            if like
+            else [FunctionEvaluator(site), ReliefValveEvaluator(site), PipelineEvaluator(site)]
+        )
+        self.evaluators: list[Evaluator] = [e for e in (*others, equipment) if len(e.job_rows)]
+        self.jobs: Jobs = like.jobs.unpinned() if like else Jobs(site, self.evaluators)
+        self.protections: Protections = (
+            like.protections if like else Protections(site, self.evaluators)
+        )
+
+        first_job = starts_of(np.array([len(each.job_rows) for each in self.evaluators]))
+        first = starts_of(np.array([len(each.rows) for each in self.evaluators]))
+        self._first_part = starts_of(np.array([len(each.parts) for each in self.evaluators]))
+        self.parts = Parts(
+            np.concatenate([e.parts.job + first_job[n] for n, e in enumerate(self.evaluators)]),
+            np.concatenate([e.parts.protection + first[n] for n, e in enumerate(self.evaluators)]),
+            len(self.jobs),
+        )
+
+    @cached_property
+    def rows(self) -> StackedTables:
+        """Every asset, in the order of plan.csv."""
+        return StackedTables([self.site.table(table.name) for table in ASSET_TABLES])
+
+    @cached_property
+    def failures(self) -> "pd.Series[str]":
+        """For each job, what its record holds against it, or ""."""
+        rates = np.concatenate([each.failures_per_hour() for each in self.evaluators])
+        return failures_on_record(self.site, self.jobs, self.protections, self.parts, rates)
+
+    @cached_property
+    def rails(self) -> list[Rail]:
+        """The caps on intervals that apply on this site."""
+        return site_rails(self.jobs, self.protections, self.parts, self.evaluators, self.failures)
+
+    @cached_property
+    def figure_is_unknown(self) -> BoolArray:
+        """With `as_today`, the protections that rely on a test whose interval is unknown."""
+        unknown = self.jobs.today_is_unknown[self.parts.job] & self.as_today
+        return np.bincount(self.parts.protection, unknown, len(self.protections)) > 0
+
+    def assess(self, policies: Policies, outage_share: FloatArray | float = 0.0) -> Assessment:
+        """`outage_share` is the part of each policy's full tests that fall outside a shutdown."""
+        policy, part = self.parts.of_jobs(policies.job)
+        columns = {field.name: np.zeros(len(part)) for field in fields(Figures)}
+        for evaluator, where, own in self._by_kind(part, policies.take(policy)):
+            found = evaluator.figures(own)
+            for name, column in columns.items():
+                column[where] = getattr(found, name)
+        good_practice = columns.pop("good_practice") > 0
+        figures = Figures(good_practice=good_practice, **columns)
+        other = sum_by(policy, columns["other_spend_per_year"], len(policies))
+        spend = self.jobs.testing_spend_per_year(policies, outage_share) + other
+        spend += self.jobs.change_spend_per_year(policies)
+        spend += self.jobs.overhaul_spend_per_year(policies)
+        outcomes = self.protections.outcomes(self.parts.protection[part], figures)
+        return Assessment(self.jobs.hours_per_year(policies), spend, other, policy, part, outcomes)
+
+    def by_protection(self, of_parts: Outcomes) -> Outcomes:
+        return of_parts.summed(self.parts.protection, len(self.protections))
+
+    def beside(self, of_parts: Outcomes) -> Outcomes:
+        """For each part, the sum of the other parts of its protection."""
+        return self.by_protection(of_parts).take(self.parts.protection) - of_parts
+
+    def details(self, policies: Policies, protections: IntArray | None = None) -> pd.DataFrame:
+        """Every kind's own columns by tag, for some protections or all, in the site's order.
+
+        `policies` has one entry for each job, in order.
+        """
+        wanted = np.arange(len(self.protections)) if protections is None else np.unique(protections)
+        part = self.parts.of_protections(wanted)[1]
+        by_kind = self._by_kind(part, policies.take(self.parts.job[part]))
+        tables = [evaluator.details(own) for evaluator, _, own in by_kind]
+        if not tables:
+            return pd.DataFrame(columns=["dominant", "good_practice", "note"], dtype=str)
+        return pd.concat(tables, ignore_index=True).set_axis(self.protections.tags[wanted])
+
+    def figures(self, part: int, policies: Policies) -> Figures:
+        """The model's own figures for the part under one policy."""
+        evaluator, own = self.evaluator_of(part)
+        return evaluator.figures(replace(policies, job=np.array([own])))
+
+    def working(self, part: int, policies: Policies) -> list[Step]:
+        """The part's equations under one policy, with their numbers put in."""
+        evaluator, own = self.evaluator_of(part)
+        return list(evaluator.working(replace(policies, job=np.array([own]))))
+
+    def evaluator_of(self, part: int) -> tuple[Evaluator, int]:
+        """The part's evaluator, and its number there."""
+        kind = int(np.searchsorted(self._first_part, part, side="right")) - 1
+        return self.evaluators[kind], part - int(self._first_part[kind])
+
+    def _by_kind(
+        self, part: IntArray, policies: Policies
+    ) -> Iterator[tuple[Evaluator, IntArray, Policies]]:
+        for kind, evaluator in enumerate(self.evaluators):
+            first, end = self._first_part[kind : kind + 2]
+            if len(where := np.flatnonzero((part >= first) & (part < end))):
+                yield evaluator, where, replace(policies.take(where), job=part[where] - first)

@@ -1,0 +1,118 @@
+"""Whether each planned test was on time, and how that has gone from month to month."""
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from optimizer.assets.evaluator import Policies
+from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
+from optimizer.kinds.site_assets import Assets
+from optimizer.results.ledger import kinds_of_work
+from portfolios.schema.history import FULL_TEST
+from portfolios.schema.months import month_names
+
+ON_TIME, LATE, MISSED, OVERDUE, DUE, UNPLANNED = (
+    "on time",
+    "late",
+    "missed",
+    "overdue",
+    "due",
+    "unplanned",
+)
+_KINDS = ("full", "partial", "overhaul")
+_MONTHS_BEFORE_THE_PLAN = 12
+
+
+def _lapse_months(
+    assets: Assets, policies: Policies, tests: pd.DataFrame, start: int
+) -> FloatArray:
+    """When the interval since the latest test of that kind runs out; infinite if unknown.
+
+    Until the plan's start, it was today's interval that was in force.
+    """
+    job, is_kind = tests["job"].to_numpy(), [(tests["test"] == test).to_numpy() for test in _KINDS]
+
+    def ends(intervals: Policies) -> FloatArray:
+        kinds = kinds_of_work(assets.jobs, intervals).values()
+        each = [
+            np.where(np.isfinite(last) & (own > 0), last + own, np.inf)[job] for last, own in kinds
+        ]
+        return np.select(is_kind, each, np.inf)
+
+    planned, todays = ends(policies), ends(assets.jobs.today)
+    return np.where(planned >= start, planned, np.where(todays < start, todays, np.inf))
+
+
+def _with_lapsed(
+    entries: pd.DataFrame, assets: Assets, policies: Policies, start: int
+) -> pd.DataFrame:
+    """A test whose interval has run out is overdue, even if the plan has it later or not at all."""
+    count = len(assets.jobs)
+    every = pd.DataFrame(
+        {"job": np.tile(np.arange(count), len(_KINDS)), "test": np.repeat(_KINDS, count)}
+    )
+    every = every.assign(due=_lapse_months(assets, policies, every, start), is_superseded=False)
+    waiting = entries[entries["done"].isna() & ~entries["is_superseded"]]
+    listed_already = pd.MultiIndex.from_frame(waiting[["job", "test"]])
+    lacking = ~pd.MultiIndex.from_frame(every[["job", "test"]]).isin(listed_already)
+    lapsed = every[lacking & (every["due"] < 0)]
+    # A full test that is waiting will do the partial one's work.
+    fulls = np.concatenate([each.loc[each["test"] == "full", "job"] for each in (waiting, lapsed)])
+    lapsed = lapsed[(lapsed["test"] != "partial") | ~lapsed["job"].isin(fulls)]
+    return pd.concat([entries, lapsed], ignore_index=True)
+
+
+def with_states(
+    entries: pd.DataFrame, assets: Assets, policies: Policies, start: int
+) -> pd.DataFrame:
+    """Of several that wait, the first is overdue; the rest will never be done, and are missed."""
+    entries = _with_lapsed(entries, assets, policies, start).sort_values(
+        ["due", "job"], kind="stable"
+    )
+    waits = entries["done"].isna() & ~entries["is_superseded"]
+    is_next = waits & (waits.groupby([entries["job"], entries["test"]]).cumsum() == 1)
+    lapse = _lapse_months(assets, policies, entries, start)
+    due = entries["due"].mask(is_next & (lapse < 0), np.minimum(entries["due"], lapse))
+    cases = {
+        UNPLANNED: entries["planned"].isna() & entries["done"].notna(),
+        ON_TIME: entries["done"] <= due,
+        LATE: entries["done"] > due,
+        OVERDUE: is_next & (due < 0),
+        MISSED: entries["is_superseded"] | (due < 0),
+    }
+    return entries.assign(due=due, state=np.select(list(cases.values()), list(cases), DUE))
+
+
+def _before_the_plan(assets: Assets, start: int) -> pd.DataFrame:
+    """Earlier full tests, each due one of today's intervals after the one before."""
+    records, jobs = records_of_jobs(assets.site), assets.jobs
+    records = records[(records["event"] == FULL_TEST) & records["job"].isin(jobs.tags)]
+    tests = records[["job", "month"]].drop_duplicates().sort_values("month")
+    interval = jobs.today.full_gap_months[jobs.tags.get_indexer(pd.Index(tests["job"]))]
+    due = (tests.groupby("job")["month"].shift() + interval).fillna(np.inf)
+    tests = tests.assign(done=tests["month"], due=due)[(due < np.inf) & (tests["month"] < start)]
+    return tests.assign(state=np.where(tests["done"] <= tests["due"], ON_TIME, LATE))
+
+
+def trend(entries: pd.DataFrame, assets: Assets, start: int) -> pd.DataFrame:
+    earlier, records = _before_the_plan(assets, start), judged_records(assets.site)
+    tests = pd.concat([earlier, entries[entries["state"] != UNPLANNED]])
+    first = max(earlier["done"].min(), start - _MONTHS_BEFORE_THE_PLAN) if len(earlier) else start
+    months = np.arange(int(first), 1)[:, None]
+    due, done = tests["due"].to_numpy(float), tests["done"].to_numpy(float)
+    # A missed test waits until the next one falls due.
+    state = tests["state"].to_numpy()
+    closed = np.where(state == MISSED, due + 1, np.nan_to_num(done, nan=np.inf))
+    failures = distinct_failures(records)["month"].to_numpy()
+    return pd.DataFrame(
+        {
+            "month": pd.array(month_names(months[:, 0], assets.site.settings.start), dtype=str),
+            "before_the_plan": months[:, 0] < start,
+            "done_on_time": ((done == months) & (state == ON_TIME)).sum(axis=1),
+            "done_late": ((done == months) & (state == LATE)).sum(axis=1),
+            "overdue_at_its_end": ((due < np.minimum(months + 1, 0)) & (closed > months)).sum(
+                axis=1
+            ),
+            "failed": (failures == months).sum(axis=1),
+        }
+    )

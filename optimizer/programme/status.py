@@ -1,0 +1,308 @@
+"""Where the test programme stands on a date."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import FloatArray
+from optimizer.assets.evaluator import Policies
+from optimizer.assets.history import (
+    distinct_failures,
+    judged_records,
+    record_details,
+    records_of_jobs,
+)
+from optimizer.judge import findings
+from optimizer.judge.first_gaps import Openings
+from optimizer.judge.given import policies_in_force
+from optimizer.kinds.functions.credit import keeping_credits
+from optimizer.kinds.site_assets import Assets
+from optimizer.programme.punctuality import DUE, LATE, MISSED, ON_TIME, OVERDUE, trend, with_states
+from optimizer.results.in_force import intervals_in_force
+from optimizer.results.ledger import ledger, plan_start
+from optimizer.results.plan import Plan
+from optimizer.results.shown import Shown
+from optimizer.results.shown import records as plain_rows
+from portfolios.changes.variants import unchecked_variant
+from portfolios.schema.history import FAIL, TESTS, UNKNOWN
+from portfolios.schema.months import day_given, month_names, month_offsets
+from portfolios.schema.problems import InputError, counted, listed
+from portfolios.site import Site
+
+_COUNTED_AS = {
+    ON_TIME: "done_on_time",
+    LATE: "done_late",
+    MISSED: "missed",
+    OVERDUE: "overdue",
+    DUE: "due_soon",
+}
+MONTHS_AHEAD = 3
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Status(Shown):
+    """What `status` gives: the programme on one day. docs/records.md defines each state.
+
+    Attributes:
+        site: The site's name.
+        input_digest: The site's `digest`, which shows later what data this was made from.
+        as_of: The day, such as "2027-03-31".
+        plan_start: The plan's first month, from which the counts run.
+        counts: The site's totals: `done_on_time`, `done_late`, `missed`, `overdue`, `due_soon`,
+            `failed` and `past_target`.
+        by_unit: The same counts, with a row for each unit.
+        by_crew: The same counts, with a row for each crew.
+        trend: A row for each month, with the tests done on time, done late, overdue and failed.
+        tests: A row for each test that was planned or done, with its `state`.
+        failed: Dangerous failures since the plan's start, and earlier ones that no test has
+            cleared.
+        past_target: The assets that miss a limit now, with every overdue gap counted in full.
+        notes: What a reader must know about the counts.
+
+    Example:
+        >>> march = proofplan.status(site, plan, as_of="2027-03")
+        >>> len(march.tests.query("state == 'overdue'")) == march.counts["overdue"]
+        True
+    """
+
+    site: str
+    input_digest: str
+    as_of: str
+    plan_start: str
+    counts: dict[str, int]
+    by_unit: pd.DataFrame
+    by_crew: pd.DataFrame
+    trend: pd.DataFrame
+    tests: pd.DataFrame
+    failed: pd.DataFrame
+    past_target: pd.DataFrame
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The status as plain values, as `proofplan status --json` prints it.
+
+        Returns:
+            A mapping of every field, with each table as a list of rows.
+
+        Example:
+            >>> march.to_dict()["plan_start"]
+            '2027-01'
+        """
+        return {
+            name: plain_rows(value) if isinstance(value, pd.DataFrame) else value
+            for name, value in vars(self).items()
+        }
+
+    def shown(self) -> tuple[str, pd.DataFrame]:
+        return f"{self.site} on {self.as_of}", self.by_unit
+
+
+def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status:
+    """Set a plan's tests against the site's records, to see how the programme stands.
+
+    Parameters:
+        site: The site with its history up to date, or its path. Records after `as_of` are left out.
+        plan: The plan in force, or the path of its folder.
+        as_of: A day, or a month such as "2027-03" for its last day. Default: today, or the plan's
+            first day if that is later.
+
+    Returns:
+        What was done on time or late, what is overdue or due, what failed and what is past target.
+
+    Raises:
+        InputError: The date cannot be read, or lies before the plan's start.
+
+    Example:
+        >>> march = proofplan.status(site, plan, as_of="2027-03")  # nothing is on record yet
+        >>> march.as_of, march.counts["done_on_time"], march.counts["overdue"] > 0
+        ('2027-03-31', 0, True)
+    """
+    began = plan.summary.get("start", site.settings.start)
+    first_day = date.fromisoformat(f"{began}-01")
+    day = max(date.today(), first_day) if as_of is None else day_given(as_of)
+    if day < first_day:
+        raise InputError(f"The plan starts in {began}. Give a date from then on, not {day}.")
+    now = _site_on(keeping_credits(site, plan.intervals, f"{day:%Y-%m}"), day)
+    assets = Assets(now)
+    policies, is_planned = policies_in_force(assets, intervals_in_force(plan))
+    start = plan_start(plan, now)
+    entries = ledger(now, assets.jobs, policies, plan, MONTHS_AHEAD - (day.day == 1))
+    entries = with_states(entries, assets, policies, start)
+    tests, past = _tests(entries, assets), _past_target(assets, policies, plan)
+    failed = _failed(assets, start)
+    marks = pd.concat(
+        [
+            tests.assign(count=tests["state"].map(_COUNTED_AS)),
+            failed.assign(count="failed"),
+            past.assign(count="past_target"),
+        ],
+        ignore_index=True,  # pandas 3.0's crosstab fails on repeated labels
+    )[["unit", "crew", "count"]].dropna()
+    names = [*_COUNTED_AS.values(), "failed", "past_target"]
+
+    def by(column: str) -> pd.DataFrame:
+        table = pd.crosstab(marks[column], marks["count"]).reindex(columns=names, fill_value=0)
+        return table.rename_axis(index=column, columns=None).reset_index()
+
+    return Status(
+        site=site.settings.name,
+        input_digest=site.digest,
+        as_of=day.isoformat(),
+        plan_start=began,
+        counts={name: int((marks["count"] == name).sum()) for name in names},
+        by_unit=by("unit"),
+        by_crew=by("crew"),
+        trend=trend(entries, assets, start),
+        tests=tests,
+        failed=failed,
+        past_target=past,
+        notes=tuple(_notes(site, assets, tests, is_planned, policies, plan)),
+    )
+
+
+def _site_on(site: Site, day: date) -> Site:
+    history = site.history
+    known = history[history["date"] <= pd.Timestamp(day)].reset_index(drop=True)
+    moved = replace(site, settings=replace(site.settings, start=f"{day:%Y-%m}"))
+    return unchecked_variant(moved, history=known)
+
+
+def _names(months: "pd.Series[float]", site: Site) -> "pd.Series[str]":
+    names = month_names(months.fillna(0), site.settings.start)
+    return pd.Series(np.where(months.isna(), "", names), months.index, dtype=str)
+
+
+def _tests(entries: pd.DataFrame, assets: Assets) -> pd.DataFrame:
+    jobs, job, test = assets.jobs, entries["job"].to_numpy(), entries["test"]
+    records = records_of_jobs(assets.site)
+    records = records[records["event"].isin(TESTS)]
+    worst_last = records.sort_values(
+        "outcome", key=lambda own: (own == FAIL) * 2 + (own != UNKNOWN)
+    )
+    results = worst_last.groupby(["job", "month"])["outcome"].last()
+    result = results.reindex(pd.MultiIndex.from_arrays([jobs.tags[job], entries["done"]]))
+    is_late = entries["state"].isin([LATE, OVERDUE])
+    table = pd.DataFrame(
+        {
+            "tag": jobs.tags[job],
+            "description": jobs.texts("description").to_numpy()[job],
+            "unit": jobs.units[job],
+            "crew": jobs.texts("crew").to_numpy()[job],
+            "test": test,
+            "state": entries["state"],
+            **{name: _names(entries[name], assets.site) for name in ("planned", "due", "done")},
+            "months_late": ((entries["done"].fillna(0) - entries["due"]) * is_late).astype(int),
+            "result": np.where(
+                entries["done"].isna() | (test == "overhaul"), "", result.fillna(UNKNOWN)
+            ),
+            "hours": np.select(
+                [test == "full", test == "partial"],
+                [jobs.test_hours[job], jobs.partial_hours[job]],
+                jobs.overhauls.hours[job],
+            ),
+        }
+    )
+    return table.sort_values("due", kind="stable").reset_index(drop=True)
+
+
+def _owners(assets: Assets, tags: Any) -> dict[str, Any]:
+    rows = assets.rows
+    place = rows.tags.get_indexer(pd.Index(tags))
+    return {name: rows.texts(name).to_numpy()[place] for name in ("description", "unit", "crew")}
+
+
+def _failed(assets: Assets, start: int) -> pd.DataFrame:
+    """Dangerous failures since the plan's start, and earlier ones that no test has cleared."""
+    records = distinct_failures(judged_records(assets.site))
+    objections = " ".join(assets.failures.unique())
+    is_open = [
+        f"{tag} failed" in objections and f"{day:%Y-%m-%d}" in objections
+        for tag, day in zip(records["tag"], records["date"], strict=True)
+    ]
+    records = records[(records["month"] >= start) | np.array(is_open, bool)].sort_values("date")
+    return pd.DataFrame(
+        {
+            "tag": records["tag"].to_numpy(),
+            **_owners(assets, records["tag"]),
+            "date": records["date"].dt.strftime("%Y-%m-%d").to_numpy(),
+            "event": records["event"].to_numpy(),
+            "details": [record_details(row) for row in records.to_dict("records")],
+        }
+    )
+
+
+def _running_gaps(assets: Assets, policies: Policies, plan: Plan) -> Openings:
+    """Each gap ends with the next planned test or when it is due, and no sooner than now."""
+    jobs, due = assets.jobs, Openings.when_due(assets, policies, 0)
+    tests = plan.schedule[plan.schedule["tag"].isin(jobs.tags)]
+    job = jobs.tags.get_indexer(pd.Index(tests["tag"]))
+    month = month_offsets(tests["month"], assets.site.settings.start)
+    to_come = (month >= 0) & (month > jobs.last_any[job])
+
+    def sooner(first: FloatArray, *kinds: str) -> FloatArray:
+        counts, result = to_come & tests["test"].isin(kinds).to_numpy(), first.copy()
+        np.minimum.at(result, job[counts], month[counts])
+        return result
+
+    return replace(
+        due,
+        first_full=sooner(due.first_full, "full"),
+        first_any=sooner(due.first_any, "full", "partial"),
+    )
+
+
+def _past_target(assets: Assets, policies: Policies, plan: Plan) -> pd.DataFrame:
+    """With each gap that has run past its interval counted in full."""
+    openings = _running_gaps(assets, policies, plan)
+    protections, parts = assets.protections, assets.parts
+    now = assets.by_protection(openings.by_part())
+    past = np.flatnonzero(~now.within_limits)
+    past = past[np.argsort(-now.limit_used[past].max(axis=1), kind="stable")]
+    is_long, causes = openings.is_long | openings.overhaul_is_long, []
+    for each in past:
+        own = parts.job[parts.starts[each] : parts.starts[each + 1]]
+        late = assets.jobs.tags[own[is_long[own]]]
+        causes.append(f"overdue: {listed(late)}" if len(late) else "even with its tests on time")
+    return pd.DataFrame(
+        {
+            "tag": protections.tags[past],
+            **_owners(assets, protections.tags[past]),
+            "measure": protections.measures[past],
+            "value": now.value[past],
+            "target": protections.targets[past],
+            "times_its_limit": now.limit_used[past].max(axis=1),
+            "cause": pd.array(causes, dtype=str),
+        }
+    )
+
+
+def _notes(
+    site: Site, assets: Assets, tests: pd.DataFrame, is_planned: Any, policies: Policies, plan: Plan
+) -> list[str]:
+    jobs, now = assets.jobs, assets.site.settings.start
+    undated = jobs.tags[np.isinf(jobs.last_any) & np.isfinite(policies.any_gap_months)]
+    unknown = tests.loc[tests["result"] == UNKNOWN, "tag"]
+    later = len(site.history) - len(assets.site.history)
+    end = month_offsets([plan.summary.get("start", now)], now)[0]
+    end += plan.summary.get("horizon_months", site.settings.horizon_months)
+    listed_in_plan = plan.exceptions.reindex(columns=["tag", "problem"])
+    began_overdue = set(listed_in_plan.loc[listed_in_plan["problem"] == findings.OVERDUE, "tag"])
+    notes = {
+        f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "
+        f"{listed(unknown.unique())}.": len(unknown),
+        f"No last test is on record, so the figure is unknown: {listed(undated)}.": len(undated),
+        "Not in the plan, and judged by today's intervals: "
+        f"{listed(jobs.tags[~is_planned])}.": not is_planned.all(),
+        f"The plan lists {counted(len(began_overdue), 'asset')} as overdue at its start, by the "
+        "old interval or the new. Here only the plan's intervals and months count.": (
+            not began_overdue <= set(tests.loc[tests["state"] != DUE, "tag"])
+        ),
+        f"{counted(later, 'record')} after this date left out.": later,
+        "The plan's horizon ends within three months, or has ended: roll it forward.": (
+            end <= MONTHS_AHEAD
+        ),
+    }
+    return [text for text, applies in notes.items() if applies]

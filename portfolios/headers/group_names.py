@@ -1,0 +1,133 @@
+"""A plant's own names for the groups of a function: Initiator, Trip devices, Barrier."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from portfolios.cells.reader import fold
+from portfolios.headers.group_columns import RATE_SOURCES, TEST_COLUMNS
+from portfolios.headers.matching import (
+    GROUP_MARK,
+    LONGEST_HEADER,
+    group_called,
+    match_header,
+    match_in_group,
+    split_group,
+)
+
+LOGIC = "logic"
+_ROLES = {
+    LOGIC: r"logic|solver|\bplc\b|controller|\bcpu\b|\bls\b",
+    "sensor": r"sens(or|ing)|initiat|\binit\b|input|transmitter|detect|\bcauses?\b|measur",
+    "final element": r"final|valve|output|actuat|\beffects?\b|\bf\.?c?\.?e\b|(trip|shutdown) dev",
+}
+_ENDS_IN_A_DEVICE = re.compile(
+    r"\b(sensor|initiator|transmitter|detector|switch(es)?|solver|plc|controller|valve|actuator"
+    r"|solenoid|sov|barrier|isolator|relay|contactor|breaker|positioner|booster|damper|element"
+    r"|device|card|module|subsystem|fce)s?\W*\d?$",
+    re.IGNORECASE,
+)
+# These head another view of the same function, which must not be added to it.
+_NOT_A_GROUP = re.compile(
+    r"\b(total|overall|results?|achieved|calculated|target|required|proposed|current|old|new"
+    r"|previous|revised|sif|sil|function|loop|verification|summary|general)\b",
+    re.IGNORECASE,
+)
+_DATA = re.compile(r"\b(data|rates?|reliability|testing|tests?|parameters)\b", re.IGNORECASE)
+_TITLE = re.compile(r":\s*\S|\b(register|list|schedule|report|rev(ision)?|sheet)\b", re.IGNORECASE)
+_FIGURES = {"lambda_du_per_hour", "stated_pfd"}
+
+
+def role_of(label: str) -> str:
+    """Which of sensor, logic and final element a label speaks of, if any."""
+    return next((role for role, words in _ROLES.items() if re.search(words, label, re.I)), "")
+
+
+def is_result(label: str) -> bool:
+    """Whether a header speaks of what was achieved, which must not pass for what is required."""
+    return bool(re.search(r"(?i)achiev|\b(results?|actual|calc\w*|verified)\b", label))
+
+
+def _is_our_name(label: str) -> bool:
+    group, rest = split_group(label)
+    return bool(group) and not rest
+
+
+def name_groups(labels: list[str], taken: frozenset[str] = frozenset()) -> list[str]:
+    """Our own name for each group whose role no other has; the others keep theirs, numbered."""
+    roles = [role_of(label) for label in labels]
+    names: list[str] = []
+    for label, role in zip(labels, roles, strict=True):
+        alone = role and roles.count(role) == 1 and role not in taken and not _is_our_name(label)
+        name = role if alone else group_called(f"group {label}" if label.isdigit() else label)
+        repeats = sum(bool(re.fullmatch(rf"{re.escape(name)}( \d)?", each)) for each in names)
+        names.append(f"{name} {repeats + 1}" if name in names else name)
+    return names
+
+
+def is_group_heading(label: str, headers: list[str]) -> bool:
+    """Whether a label in the upper row of a header, over these headers, names a group."""
+    found = {match.column.name for match in map(match_in_group, headers) if match}
+    if not found or _is_our_name(label):
+        return bool(found)
+    if _TITLE.search(label):
+        return False
+    if role_of(label) or _ENDS_IN_A_DEVICE.search(label):
+        return not re.search(r"(?i)\b(total|overall|results?)\b", label)
+    is_other_view = _NOT_A_GROUP.search(label) or _DATA.search(label)
+    return not is_other_view and bool(found & _FIGURES) and len(found) > 1
+
+
+def with_own_groups(headers: list[str]) -> list[str]:
+    """The headers, with those marked that share a name of the plant's own for a group."""
+    matches = [match_header(text, "functions") for text in headers]
+    columns_of: dict[str, dict[int, str]] = {}
+    labels: dict[str, str] = {}
+    for index, (text, match) in enumerate(zip(headers, matches, strict=True)):
+        if (not match or match.bad_unit) and GROUP_MARK not in text and not text.startswith("#"):
+            for label, rest in _splits(text):
+                labels.setdefault(fold(label), label)
+                columns_of.setdefault(fold(label), {}).setdefault(index, rest)
+    marked = list(headers)
+    keys = [key for key, rests in columns_of.items() if _is_group(labels[key], [*rests.values()])]
+    taken = frozenset(m.group for m in matches if m and m.group and m.column.name in _FIGURES)
+    names = name_groups([labels[key] for key in keys], taken)
+    # Where a header could belong to two groups, the shorter name has the last word.
+    for key, name in sorted(zip(keys, names, strict=True), key=lambda pair: -len(pair[0])):
+        bare = {index: "tag" for index, text in enumerate(headers) if fold(text) == key}
+        for index, rest in (columns_of[key] | bare).items():
+            marked[index] = name + GROUP_MARK + rest
+    return _with_valve_tag(marked)
+
+
+def _with_valve_tag(headers: list[str]) -> list[str]:
+    """A "Valve tag" is the row's own tag in a valve list, but not beside the valve's own test or a
+    function's tag."""
+    matches = [match_header(text, "functions") for text in headers]
+    columns = [(match.group, match.column.name) for match in matches if match]
+    tested = {group for group, name in columns if name in (*TEST_COLUMNS, "stated_pfd")}
+    has_other_tag = columns.count((None, "tag")) > 1 and any(group for group, _ in columns)
+    if not ("final element" in tested or has_other_tag) or ("final element", "element") in columns:
+        return headers
+    return [f"valve{GROUP_MARK}tag" if fold(text) == "valvetag" else text for text in headers]
+
+
+def _splits(header: str) -> Iterator[tuple[str, str]]:
+    """Each way to read a header as a label and a group's column, in either order."""
+    unit = re.search(r"\s*[(\[][^()\[\]]*[)\]]$", header)
+    forms = [(header, ""), *([(header[: unit.start()], unit[0])] if unit else [])]
+    for text, ending in forms if len(header) <= LONGEST_HEADER else ():
+        for gap in re.finditer(r"[\s_:]+(?:- )?|-", text):
+            before, after = text[: gap.start()], text[gap.end() :]
+            for label, rest in ((before, after + ending), (after, before + ending)):
+                match = match_in_group(rest)
+                if match and not match.bad_unit and (label := label.strip("()[] ")):
+                    yield label.replace("_", " "), rest
+
+
+def _is_group(label: str, headers: list[str]) -> bool:
+    found = {match.column.name for match in map(match_in_group, headers) if match}
+    if _NOT_A_GROUP.search(label) or not found & (set(RATE_SOURCES) - {"device"}):
+        return False
+    return bool(_ENDS_IN_A_DEVICE.search(label) or found & {"voting", "element"})

@@ -1,0 +1,214 @@
+"""Which column a header means, and in what unit."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cache, lru_cache
+from typing import NamedTuple
+
+from portfolios.cells import NUMBER_KINDS
+from portfolios.cells.reader import Heading, fold
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.headers import aliases
+from portfolios.headers.group_columns import GROUP, TEST_COLUMNS
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.problems import nearest
+from portfolios.schema.units import column_unit, is_currency, parse_unit, words
+from portfolios.sources.settings_files import CATEGORIES
+
+SHEET_TABLES = {**INPUT_TABLES, CATEGORIES.name: CATEGORIES}
+LONGEST_HEADER = 120
+GROUP_MARK = " > "  # between a group of any name and its column: "Barrier > voting"
+_REMARKS = re.compile(r"\b(required|optional|estimated?|est|approx|avg|per channel|factor)\b|\*")
+_BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+
+
+class Rank(IntEnum):
+    """Of two headers for one column, the lower wins."""
+
+    OWN = 0  # the column's name, unit included
+    ALIAS = 1
+    RECIPROCAL = 2
+    WEAK = 3
+
+
+@dataclass(frozen=True)
+class Match:
+    column: Column
+    rank: Rank
+    heading: Heading
+    group: str | None = None  # an element's column in the functions table; "" if in no group
+    bad_unit: str = ""
+
+
+class _Name(NamedTuple):
+    column: Column
+    rank: Rank
+    has_unit: bool
+
+
+@lru_cache(maxsize=4096)
+def _key(text: str) -> str:
+    return "".join(words(text))
+
+
+def stem(column: Column) -> str:
+    """The column's name without the unit that ends it."""
+    parts, unit = column.name.split("_"), _key(column.unit)
+    ends = (n for n in range(1, len(parts)) if unit and _key(" ".join(parts[n:])) == unit)
+    return "_".join(parts[: next(ends, None)])
+
+
+@cache
+def _names(table: str, group_is_named: bool = False) -> dict[str, _Name]:
+    in_group = table == GROUP.name
+    columns = (GROUP if in_group else SHEET_TABLES[table]).columns
+    names: dict[str, _Name] = {}
+    for column in columns:
+        names[fold(column.name)] = names[_key(column.name)] = _Name(column, Rank.OWN, True)
+    for column in columns:
+        names.setdefault(_key(stem(column)), _Name(column, Rank.ALIAS, False))
+    for rank, lists in (
+        (Rank.ALIAS, aliases.GROUP_ALIASES if in_group else {}),
+        (Rank.ALIAS, aliases.NAMED_GROUP_ALIASES if group_is_named else {}),
+        (Rank.ALIAS, aliases.COLUMN_ALIASES),
+        (Rank.RECIPROCAL, aliases.RECIPROCAL_ALIASES),
+        (Rank.WEAK, aliases.WEAK_ALIASES),
+    ):
+        for column in columns:
+            has_unit = stem(column) == column.name and rank is not Rank.RECIPROCAL
+            for alias in lists.get(column.name, ()):
+                names.setdefault(_key(alias), _Name(column, rank, has_unit))
+    if in_group:
+        del names["shutdown"]  # a "Shutdown valve" is a device
+    return names
+
+
+@lru_cache(maxsize=20_000)
+def match_header(header: str, table: str) -> Match | None:
+    if len(header) > LONGEST_HEADER or header.lstrip().startswith("#"):
+        return None
+    own = _match(header, _names(table))
+    if table != "functions":
+        return own
+    label, mark, rest = header.rpartition(GROUP_MARK)
+    group, rest = (group_called(label), rest) if mark else split_group(header)
+    grouped = match_in_group(rest or "element") if group else None
+    if grouped and (not own or own.bad_unit or mark or grouped.column.name in TEST_COLUMNS):
+        return replace(grouped, group=group)
+    shared = None if own and not own.bad_unit else _match(header, _names(GROUP.name))
+    if shared and shared.column.name != "element" and not (own and shared.bad_unit):
+        return replace(shared, group="")
+    return own
+
+
+@lru_cache(maxsize=20_000)
+def match_in_group(header: str) -> Match | None:
+    """The column that a header means when it stands beside or under a group's name."""
+    return _match(header[:LONGEST_HEADER], _names(GROUP.name, group_is_named=True))
+
+
+def group_called(label: str) -> str:
+    """Our name for a group if the label is one of its aliases, or else the label in lower case."""
+    group, rest = split_group(label)
+    return group if group and not rest else " ".join(label.casefold().split())
+
+
+@cache
+def _group_pattern() -> tuple[dict[str, str], str]:
+    groups = {
+        name.casefold(): group
+        for group, names in aliases.ELEMENT_GROUPS.items()
+        for name in (group, *names)
+    }
+    longest_first = sorted(groups, key=len, reverse=True)
+    names = "|".join(name.replace(" ", "[ _-]*") for name in longest_first)
+    return {fold(name): group for name, group in groups.items()}, names
+
+
+def split_group(header: str) -> tuple[str, str]:
+    """The element group that a header names, such as "sensor 2", and the rest of the header."""
+    groups, names = _group_pattern()
+    pattern = rf"[(\[]?(?<![a-z])({names})(?:[ _-]*(\d))?(?![a-z\d])[)\]]?"
+    if not (found := re.search(pattern, _spaced(header), re.IGNORECASE)):
+        return "", header
+    rest = f"{found.string[: found.start()]} {found.string[found.end() :]}".strip(" _-:.")
+    return f"{groups[fold(found[1])]} {found[2] or ''}".strip(), rest
+
+
+def _spaced(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header)
+
+
+def _match(header: str, names: dict[str, _Name]) -> Match | None:
+    for text in (header, _spaced(header)):
+        parts = words(text)
+        currency = " ".join(word for word in parts if is_currency(word))
+        if name := names.get(fold(text)) or names.get("".join(parts)):
+            return _with_unit(name, "")
+        name = names.get("".join(word for word in parts if not is_currency(word)))
+        if name and name.column.unit == "money":
+            return _with_unit(name, currency)
+        for split in range(len(parts) - 1, 0, -1):
+            name, unit = names.get("".join(parts[:split])), " ".join(parts[split:])
+            unit = re.sub(r"^in (?!per )", "", unit)  # "in years", but not the inches of "in/yr"
+            if name and name.column.kind in NUMBER_KINDS and parse_unit(unit, name.column.unit):
+                return _with_unit(name, unit)
+        if parts[:1] == ["%"] and (name := names.get("".join(parts[1:]))):
+            return _with_unit(name, "%")
+    return _with_remark(header, names)
+
+
+def _with_remark(header: str, names: dict[str, _Name]) -> Match | None:
+    """A known header followed by something in brackets that is no known unit."""
+    found = _BRACKETED.fullmatch(header)
+    match = _match(found[1], names) if found else None
+    if not found or not match:
+        return None
+    if match.column.kind in (Kind.DATE, Kind.MONTH):
+        order = re.sub(r"[^a-z]|(.)(?=\1)", "", found[2].casefold())
+        return replace(match, heading=Heading(date_order=order if order in ("dmy", "mdy") else ""))
+    remark = _REMARKS.sub("", found[2].casefold()).strip(" .,-")
+    same = _match(remark, names) if remark else match  # as in "Beta (CCF)"
+    if match.column.kind not in NUMBER_KINDS or (same and same.column == match.column):
+        return match
+    return replace(match, bad_unit=found[2])
+
+
+def _with_unit(name: _Name, text: str) -> Match:
+    column, reciprocal = name.column, name.rank is Rank.RECIPROCAL
+    heading = Heading(text, reciprocal, unit_is_missing=not text and not name.has_unit)
+    match = Match(column, name.rank, heading)
+    if not text:
+        return match
+    unit, own = parse_unit(text, column.unit), column_unit(column.unit)
+    wanted = "time" if reciprocal and own.dimension == "per time" else own.dimension
+    named_in_header = name.rank is Rank.OWN and stem(column) != column.name
+    if not unit or unit.dimension != wanted or (named_in_header and unit != own):
+        return replace(match, bad_unit=text)
+    return match
+
+
+def misspelt_column(header: str, table: str) -> Column | None:
+    """The column whose name this unknown header nearly is."""
+    found = _BRACKETED.fullmatch(header)
+    names = _names(table)
+    like = nearest(_key(found[1] if found else header)[:LONGEST_HEADER], names, 0.9)
+    # One letter tells the kinds of failure rate apart, so those are never misspellings.
+    if not like or like.startswith("lambda") or header.lstrip().startswith("#"):
+        return None
+    return names[like].column
+
+
+def table_named(name: str) -> str | None:
+    """The table, or "settings", that a sheet or file of this name holds."""
+
+    def key(text: str) -> str:
+        return fold(re.sub(r"^\d+\W", "", text.strip())).removesuffix("s")
+
+    for table in (*SHEET_TABLES, "settings"):
+        if key(name) in map(key, (table, *aliases.TABLE_ALIASES.get(table, ()))):
+            return table
+    return None

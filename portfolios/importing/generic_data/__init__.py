@@ -1,0 +1,1 @@
+"""Generic data for the cells that a register leaves blank, each marked as assumed."""

@@ -1,0 +1,116 @@
+"""Values for the cells that a register leaves blank, with a record of where each came from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolios.cells import NUMBER_KINDS, read_column
+from portfolios.cells.reader import Style
+from portfolios.headers.matching import Match, match_header
+from portfolios.layouts.columns import SheetColumns, Source, is_filled
+from portfolios.schema.problems import InputError, Note, Problem, counted, rows_text
+from portfolios.schema.settings.plain import as_text
+
+
+@dataclass(frozen=True)
+class Filled:
+    """Cells of one column that were blank, and now hold an assumed value."""
+
+    sheet: str
+    group: str | None  # as in `Match`
+    column: str
+    header: str  # as the value was given
+    source_header: str  # as the sheet has it
+    value: str
+    origin: str
+    rows: tuple[int, ...]  # the register's own numbers
+
+    def note(self) -> Note:
+        text = (
+            f"assumed to be {self.value}, from {self.origin}, in "
+            f"{counted(len(self.rows), 'blank cell')}: {rows_text(self.rows)}"
+        )
+        return Note("converted", self.sheet, self.header, text)
+
+
+def fill_blanks(
+    columns: SheetColumns,
+    header: str,
+    value: Any,
+    origin: str,
+    style: Style,
+    where: NDArray[np.bool_] | None = None,
+) -> list[Filled]:
+    """Put a value in the blank cells of the column that `header` means, or of those in `where`.
+
+    A header that names no group also fills that column in every group.
+    """
+    match = match_header(header, columns.table)
+    if not match:
+        return []
+    read = read_column(np.array([value], dtype=object), match.column, match.heading, style)
+    for error in read.errors.values():
+        place = f"{origin} {header}"
+        raise InputError(Problem(place, None, "", as_text(value), error.cause, error.remedy))
+    name, count = match.column.name, len(columns.rows)
+    targets = [
+        s for s in columns.sources if (s.match.group, s.match.column.name) == (match.group, name)
+    ]
+    in_groups = [
+        source
+        for source in columns.sources
+        if not match.group and source.match.group and source.match.column.name == name
+    ]
+    # A rate of the row's own would be a second set of failure data beside its groups'.
+    if not targets and not (in_groups and name in ("lambda_du_per_hour", "stated_pfd")):
+        targets = [Source(header, match, np.full(count, "", dtype=object))]
+        columns.sources += targets
+    filled = []
+    for source in [*sorted(targets, key=lambda s: s.match.rank)[:1], *in_groups]:
+        alike = [source] if source.match.group != match.group else targets
+        blank = ~np.any([is_filled(each.cells) for each in alike], axis=0)
+        blank &= _rows_with_group(columns, source)
+        blank &= True if where is None else where
+        cell = value if source.match is match else as_cell(value, read.values[0], source.match)
+        source.cells = source.cells.copy()
+        source.cells[blank] = cell
+        if rows := tuple(columns.rows[blank].tolist()):
+            shown = source.header if source.match.group != match.group else header
+            filled.append(
+                Filled(
+                    columns.label,
+                    source.match.group,
+                    name,
+                    shown,
+                    source.header,
+                    as_text(value),
+                    origin,
+                    rows,
+                )
+            )
+    return filled
+
+
+def _rows_with_group(columns: SheetColumns, source: Source) -> NDArray[np.bool_]:
+    """A value must not give a function a group that its row leaves empty."""
+    group = source.match.group
+    cells = [is_filled(s.cells) for s in columns.sources if group and s.match.group == group]
+    present = np.any(cells, axis=0) if cells else np.zeros(len(source.cells), dtype=bool)
+    return np.asarray(present if present.any() else ~present)
+
+
+def as_cell(given: Any, value: Any, target: Match) -> Any:
+    """A cell that means this value under the register's own header, whatever unit that has."""
+    column = target.column
+    if column.kind not in NUMBER_KINDS or not isinstance(value, float):
+        return given
+    if target.heading.reciprocal and column.unit == "months":
+        return f"{value:g} months"
+    if target.heading.reciprocal and value:
+        unit = {"fraction": "", "per year": "years"}.get(column.unit, "hours")
+        return f"{1 / value:.14e} {unit}".strip()
+    return f"{value:.14e} {column.unit}".strip() if target.heading.unit else f"{value:.14e}"

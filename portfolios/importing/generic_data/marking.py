@@ -1,0 +1,99 @@
+"""Marks, in the tables that a register gave, the cells that it left to be assumed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.arrays import BoolArray
+from portfolios.checking.drafts import Draft
+from portfolios.importing.generic_data.filling import Filled
+from portfolios.importing.generic_data.starting_values import FROM_THE_LIBRARY
+from portfolios.layouts.results import Reading
+from portfolios.schema.assumed import (
+    ASSUMED,
+    TODAYS_INTERVAL,
+    UNKNOWN,
+    marks_in,
+    marks_text,
+    value_text,
+)
+from portfolios.schema.functions import has_own_test
+
+RATES = ("lambda_fto_per_hour", "lambda_du_per_hour")
+_NOT_DATA = ("source", "description", "unit", "crew", "element", "equipment_group")
+
+
+def mark_assumed(register: Reading, filled: Sequence[Filled]) -> None:
+    for draft in register.drafts.values():
+        if ASSUMED.name not in draft.values:
+            continue
+        marks = [marks_in(cell) for cell in draft.values[ASSUMED.name]]
+        # A table that has the column is one of ours, in which a blank means "not tested".
+        if TODAYS_INTERVAL in draft.values and all(
+            ASSUMED.name not in raw.cells for raw in draft.origins
+        ):
+            untested = np.isnan(draft.values.get("current_partial_interval_months", np.nan))
+            for position in np.flatnonzero(draft.left_blank(TODAYS_INTERVAL) & untested):
+                marks[position][TODAYS_INTERVAL] = UNKNOWN
+        for each in filled:
+            # The rate that is made from an assumed PFDavg is assumed too.
+            name = "lambda_du_per_hour" if each.column == "stated_pfd" else each.column
+            if name == "element" and each.group and not each.source_header and name in draft.values:
+                for position in np.flatnonzero(_invented(each, draft)):
+                    marks[position][name] = each.group
+            elif name in draft.values and name not in _NOT_DATA:
+                for position in np.flatnonzero(_rows_of(each, draft) & ~draft.left_blank(name)):
+                    marks[position][name] = value_text(draft.values[name][position])
+        draft.values[ASSUMED.name] = np.array([marks_text(each) for each in marks], dtype=object)
+
+
+def mark_testless_functions(site: Reading, *, as_unknown: bool) -> set[str]:
+    """Sets or clears the mark on functions tested only through subsystems, and gives their tags."""
+    functions, elements = site.drafts.get("functions"), site.drafts.get("elements")
+    if functions is None or elements is None:
+        return set()
+    tags, cells = functions.values["tag"], functions.values[ASSUMED.name]
+    testless = ~has_own_test(tags, elements.values["function"], elements.values["subsystem"])
+    for position in np.flatnonzero(testless & functions.left_blank(TODAYS_INTERVAL)):
+        marks = marks_in(cells[position]) | {TODAYS_INTERVAL: UNKNOWN}
+        if not as_unknown:
+            del marks[TODAYS_INTERVAL]
+        cells[position] = marks_text(marks)
+    return set(tags[testless])
+
+
+def is_from_the_library(draft: Draft) -> BoolArray:
+    """The rows of elements or relief valves whose rate is a starting value that nobody changed."""
+    name = next(name for name in RATES if name in draft.values)
+    rows = zip(draft.values[name], draft.values["source"], draft.values[ASSUMED.name], strict=True)
+    return np.array(
+        [
+            source.startswith(FROM_THE_LIBRARY) and marks_in(marks).get(name) == value_text(rate)
+            for rate, source, marks in rows
+        ],
+        dtype=bool,
+    )
+
+
+def _invented(filled: Filled, draft: Draft) -> np.ndarray:
+    """A group that the register does not have at all goes by the group's name."""
+    found = draft.values["element"] == filled.group
+    for number, raw in enumerate(draft.origins):
+        own = draft.origin_of_row == number
+        rows = raw.rows[draft.position_in_origin[own]]
+        found[own] &= np.isin(rows, filled.rows) & (raw.label == filled.sheet)
+    return np.asarray(found)
+
+
+def _rows_of(filled: Filled, draft: Draft) -> np.ndarray:
+    """A group that has no column of its own takes the value from its function's row."""
+    found = np.zeros(len(draft), dtype=bool)
+    for number, raw in enumerate(draft.origins):
+        has_column = filled.column in raw.cells
+        # Several readings or rates become one column, under a list of their headers.
+        headers = f", {raw.headers.get(filled.column)}, "
+        is_its = f", {filled.source_header}, " in headers if has_column else not filled.group
+        if raw.label == filled.sheet and is_its:
+            own = draft.origin_of_row == number
+            found[own] = np.isin(raw.rows[draft.position_in_origin[own]], filled.rows)
+    return found

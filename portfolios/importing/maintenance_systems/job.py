@@ -1,0 +1,142 @@
+"""One import of records: any number of files, joined to a site's history."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from portfolios.checking.drafts import Draft
+from portfolios.importing.joining import Join
+from portfolios.importing.maintenance_systems.lists import ForeignList
+from portfolios.importing.maintenance_systems.matching import JobFinder
+from portfolios.importing.maintenance_systems.work_orders import (
+    MAXIMO_ORDERS,
+    SAP_ORDERS,
+    order_records,
+)
+from portfolios.importing.maintenance_systems.work_packs import WORK_PACK, pack_records
+from portfolios.importing.row_filters import rows
+from portfolios.layouts.columns import SheetColumns, SheetMapping
+from portfolios.layouts.device_tags import device_key
+from portfolios.layouts.recognising import fit_of
+from portfolios.layouts.results import Reading
+from portfolios.loading import load_site
+from portfolios.loading.loader import Loader
+from portfolios.loading.site_sheets import file_sheets
+from portfolios.schema.history import RECORD_KEY
+from portfolios.schema.months import month_offsets
+from portfolios.schema.problems import InputError, Note, Problem, listed
+from portfolios.site import Site
+from portfolios.sources.sheets import Sheet
+
+
+@dataclass(frozen=True)
+class JoinedRecords:
+    site: Site
+    history_file: Path | None  # where the site keeps its history now
+    notes: tuple[Note, ...]
+
+
+def recognised(sheet: Sheet) -> ForeignList | None:
+    layouts = (WORK_PACK, SAP_ORDERS, MAXIMO_ORDERS)
+    return next(filter(None, (layout.find(sheet) for layout in layouts)), None)
+
+
+class RecordsImport:
+    """Nothing is written here."""
+
+    def __init__(
+        self,
+        site: Path,
+        keep: Mapping[str, str],
+        skip: Mapping[str, str],
+        reading: Mapping[str, str],
+    ) -> None:
+        self.before = load_site(site)
+        self._path, self._keep, self._skip = site, keep, skip
+        self._loader, self._finder = Loader(), JobFinder(self.before)
+        self._loader.open_site(site)
+        self._existing = self._loader.read_site()
+        self._options = self._loader.options_with(dict(reading))
+        self._rules = self._loader.rules(self._options, ())
+        self._tags = {device_key(tag): tag for tag in self._finder.table_of}
+
+    def join(self, files: Sequence[Path]) -> JoinedRecords:
+        findings = self._loader.findings
+        first_note = len(findings.notes)
+        for file in files:
+            sheets = file_sheets(file, lambda: self._options.encoding)
+            label = file.name if len(files) == 1 else f"{file.parent.name}/{file.name}"
+            named = [
+                replace(sheet, name=label if len(sheets) == 1 else f"{label}, sheet {sheet.name}")
+                for sheet in sheets
+            ]
+            readings = [reading for sheet in named for reading in self._read(sheet)]
+            if not readings:
+                cause = "It is no work pack, list of work orders or log of tests"
+                remedy = "A log needs a tag and a date; to name its columns, use proofplan import"
+                findings.problems.append(Problem(label, cause=cause, remedy=remedy))
+            for reading in readings:
+                if len(reading.drafts.get("history", ())):
+                    new = {"history": _without_repeats(reading.drafts["history"])}
+                    Join(self._existing, findings, [], set(), set()).add(Reading(new))
+        notes = tuple(dict.fromkeys(findings.notes[first_note:]))
+        if findings.problems:
+            raise InputError(findings.problems)
+        sheet = self._loader.sheets.get("history")
+        site = self._loader.checked(self._existing, self._path)
+        history, settings = site.history, site.settings
+        if len(
+            far := history[
+                month_offsets(history["date"], settings.start) >= settings.horizon_months
+            ]
+        ):
+            days = listed(
+                f"{tag} on {day:%Y-%m-%d}" for tag, day in far[["tag", "date"]].to_numpy()
+            )
+            notes += (
+                Note("warning", "history", "date", f"Past the plan's horizon; check {days}."),
+            )
+        return JoinedRecords(site, sheet.file if sheet else None, notes)
+
+    def _read(self, sheet: Sheet) -> Iterator[Reading]:
+        findings = self._loader.findings
+        if not (found := recognised(sheet)):
+            if fit_of(sheet, "history").has("tag", "date"):
+                yield self._history(sheet, is_log=True)
+            elif (sheet.grid.cells != "").any():
+                findings.notes.append(Note("ignored", sheet.name, "", "it holds no records"))
+            return
+        if found.layout is WORK_PACK:
+            layers = list(pack_records(found))
+        else:
+            style = replace(self._rules.style, serial_offset_days=sheet.grid.serial_offset_days)
+            layers = order_records(found, self._finder, style, self._keep, self._skip)
+            findings.notes.append(Note("converted", sheet.name, "", f"read as {found.layout.name}"))
+        findings.notes += found.notes()
+        yield Reading()
+        yield from (self._history(found.as_history(own), is_log=False) for own in layers if own)
+
+    def _history(self, sheet: Sheet, is_log: bool) -> Reading:
+        prepare = partial(self._prepare, is_log=is_log)
+        return self._loader.read(sheet, SheetMapping("history"), self._rules, prepare)
+
+    def _prepare(self, columns: SheetColumns, is_log: bool) -> None:
+        findings = self._loader.findings
+        if is_log:
+            rows.apply_rules(columns, self._keep, self._skip, findings)
+            rows.split_lists(columns, set(), self._tags, findings)
+            rows.take_as_tests(columns, findings)
+        rows.join_tags(columns, self._tags, is_log, findings)
+
+
+def _without_repeats(records: Draft) -> Draft:
+    """Rows that say just the same are one record."""
+    names = [*RECORD_KEY, "result", "failure_mode", "reference", "pop_pressure", "measured_wall_mm"]
+    keys = zip(*(records.values[name].astype(str).tolist() for name in names), strict=True)
+    first = {key: position for position, key in reversed(list(enumerate(keys)))}
+    return Draft.joined([records], np.array(sorted(first.values()), dtype=np.int64))

@@ -1,0 +1,137 @@
+"""Another system's list, known by its usual headers."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from portfolios.cells.reader import BLANK_WORDS, fold
+from portfolios.layouts.header_rows import HEADER_SEARCH_ROWS, fits, texts_of
+from portfolios.schema.problems import InputError, Note, counted, listed, quoted, rows_text
+from portfolios.sources.sheets import Sheet, as_cells
+
+NOT_DONE = re.compile(
+    r"not (done|tested|carried out)|postponed|deferred|cancell?ed|no (access|permit)", re.IGNORECASE
+)
+_HINT = re.compile(r"\s*[(\[].*[)\]]\s*$")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each field's headers, the best first, with commas between them."""
+
+    name: str
+    headers: Mapping[str, str]
+    needs: tuple[tuple[str, ...], ...]  # one field at least of each of these
+
+    def find(self, sheet: Sheet) -> ForeignList | None:
+        for row, cells in enumerate(sheet.grid.cells[:HEADER_SEARCH_ROWS]):
+            texts = texts_of(cells)
+            names = [_folded(text) for text in texts]
+            places = {
+                name: found
+                for name, headers in self.headers.items()
+                if (found := [n for h in headers.split(",") for n in _places(_folded(h), names)])
+            }
+            if all(places.keys() & set(any_of) for any_of in self.needs):
+                return ForeignList(self, sheet, row, texts, places)
+        return None
+
+
+def _folded(header: str) -> str:
+    return fold(_HINT.sub("", header).strip(" ?:"))
+
+
+def _places(name: str, names: list[str]) -> Iterator[int]:
+    return (place for place, each in enumerate(names) if each == name)
+
+
+@dataclass(frozen=True)
+class Row:
+    number: int  # as the user knows it
+    cells: list[Any]
+    texts: list[str]
+    places: Mapping[str, list[int]]
+
+    def every(self, name: str) -> list[str]:
+        texts = (self.texts[place] for place in self.places.get(name, ()))
+        return [text for text in texts if text.casefold() not in BLANK_WORDS]
+
+    def text(self, name: str) -> str:
+        return next(iter(self.every(name)), "")
+
+    def cell(self, name: str) -> Any:
+        """The first that is filled, with its type, as a date needs."""
+        filled = (
+            p for p in self.places.get(name, ()) if self.texts[p].casefold() not in BLANK_WORDS
+        )
+        return next((self.cells[place] for place in filled), "")
+
+
+@dataclass
+class ForeignList:
+    layout: Layout
+    sheet: Sheet
+    header_row: int
+    headers: list[str]
+    places: dict[str, list[int]]
+    skipped: dict[str, list[tuple[int, str]]] = field(default_factory=dict)  # by why
+
+    def rows(self) -> Iterator[Row]:
+        first = self.header_row + 1
+        for number, cells in enumerate(self.sheet.grid.cells[first:], first + 1):
+            if any(texts := texts_of(cells)) and texts != self.headers:
+                yield Row(number, list(cells), texts, self.places)
+
+    def header(self, name: str) -> str:
+        return self.headers[self.places[name][0]] if name in self.places else name
+
+    def hint(self, name: str) -> str:
+        """What a header says in brackets: a unit, or the order of a date."""
+        return found[0] if (found := _HINT.search(self.header(name))) else ""
+
+    def meets(self, row: Row, rules: Mapping[str, str]) -> list[bool]:
+        """For each rule, which is a header and its cells with | between alternatives."""
+        met = []
+        for header, patterns in rules.items():
+            if not (places := [n for n, text in enumerate(self.headers) if fits(text, header)]):
+                has = listed(filter(None, self.headers), 40)
+                raise InputError(
+                    f"{self.sheet.name} has no header {quoted(header)}. It has: {has}."
+                )
+            met.append(any(fits(row.texts[places[0]], each) for each in patterns.split("|")))
+        return met
+
+    def skip(self, row: Row, why: str, name: str = "") -> None:
+        self.skipped.setdefault(why, []).append((row.number, name))
+
+    def notes(self) -> Iterator[Note]:
+        for why, rows in self.skipped.items():
+            names = listed(dict.fromkeys(name for _, name in rows if name))
+            where = rows_text(number for number, _ in rows) + (f" ({names})" if names else "")
+            yield Note(
+                "ignored",
+                self.sheet.name,
+                "",
+                f"{counted(len(rows), 'row')} skipped, {why}: {where}",
+            )
+
+    def as_history(self, records: Mapping[int, Mapping[str, Any]]) -> Sheet:
+        """A sheet with our own headers, in which each record keeps its row's number."""
+        names = list(dict.fromkeys(name for record in records.values() for name in record))
+        rows: list[list[Any]] = [[] for _ in range(max(records, default=0))]
+        if records:
+            rows[self.header_row] = [
+                ("measured wall" if name == "measured_wall_mm" and self.hint(name) else name)
+                + self.hint(name) * (name in ("date", "measured_wall_mm"))
+                for name in names
+            ]
+        for number, record in records.items():
+            rows[number - 1] = [record.get(name, "") for name in names]
+        lengths = None if self.sheet.grid.row_lengths is None else np.full(len(rows), len(names))
+        grid = replace(self.sheet.grid, cells=as_cells(rows, len(names)), row_lengths=lengths)
+        return Sheet(self.sheet.name, self.sheet.file, lambda: grid)

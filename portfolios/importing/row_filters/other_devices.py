@@ -1,0 +1,93 @@
+"""Rows that are not the kind of asset that their table holds, and so have no starting values."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from models.arrays import BoolArray
+from portfolios.checking.drafts import Findings
+from portfolios.importing.row_filters.rows import skip_rows
+from portfolios.layouts.columns import SheetColumns, is_filled
+from portfolios.layouts.header_rows import texts_of
+from portfolios.layouts.recognising import RELIEF_TAG
+from portfolios.schema.problems import Note, listed
+
+_TYPE_HEADER = re.compile(r"(?i)\b(type|style|kind|device)\b")
+_RELIEF_WORDS = r"relief|safety valve|\bps?rv\b|\bpsv\b|spring|conventional|bellows|pilot"
+# By table: what it holds, and the types and the tags' letters that are something else.
+_OTHER_DEVICES = {
+    "relief_valves": (
+        "relief valves",
+        rf"^(?!.*({_RELIEF_WORDS})).*(ruptur|burst|reducing|regulator|arrest[eo]r|check valve"
+        r"|non.?return|control valve|explosion (panel|vent))",
+        r"RD|BD|PSE|PCV|NRV",
+    ),
+    "functions": (
+        "safety functions",
+        r"^(pressure )?((safety|relief) )+valve$|^(rupture|bursting) dis[ck]$"
+        r"|^(pressure|temperature|sight) gau?ge$|^thermowell$",
+        r"(P[SR]V|[TS]RV)(-[A-Z]+)?|PSE|[PTL]G|TW",
+    ),
+}
+_OTHER_VALVE = re.compile(r"(?i)(?<![A-Z])[A-Z]{1,3}V(?![A-Z])|^VS\b")
+_OWN_DATA = {"lambda_fto_per_hour", "lambda_du_per_hour", "stated_pfd", "element"}
+
+
+def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: Findings) -> None:
+    """A row with failure data of its own, or with a group, is left as the register has it."""
+    if columns.table not in _OTHER_DEVICES or not (tag := columns.own("tag")):
+        return
+    holds, words, letters = _OTHER_DEVICES[columns.table]
+    headers = (text.replace("_", " ") for text in columns.header.texts)
+    typed = [index for index, text in enumerate(headers) if _TYPE_HEADER.search(text)]
+    tags, own = np.array(texts_of(tag.cells)), {name.casefold() for name in own_devices}
+
+    def is_other(tag: str, types: list[str]) -> bool:
+        by_tag = re.fullmatch(rf"(\d+[ -]?)?({letters})[ _-]?\d[\w-]*", tag, re.IGNORECASE)
+        by_type = any(re.search(words, text, re.IGNORECASE) for text in types)
+        return bool(by_tag or by_type) and own.isdisjoint(text.casefold() for text in types)
+
+    types = map(texts_of, columns.grid.cells[columns.positions][:, typed])
+    other = np.array([is_other(*row) for row in zip(tags, types, strict=True)], dtype=bool)
+    for source in columns.sources:
+        if source.match.column.name in _OWN_DATA:
+            other &= ~is_filled(source.cells)
+    if other.any():
+        text = (
+            f"Left out of the site, as they seem not to be {holds}: {listed(tags[other], 40)}. "
+            "To plan one here, give its failure rate. To add them as another kind, import the "
+            "file again with --force, --table and --keep."
+        )
+        findings.notes.append(Note("warning", columns.label, tag.header, text))
+        skip_rows(columns, other, f"which are not {holds}", findings)
+
+
+def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
+    """A tag is too weak a reason to leave out a valve, so such rows stay."""
+    if columns.table != "relief_valves" or not (tag := columns.own("tag")):
+        return
+    tags = np.array(texts_of(tag.cells))
+    is_valve = np.array([bool(RELIEF_TAG.search(text)) for text in tags], dtype=bool)
+    odd = ~is_valve & np.array([not _OTHER_VALVE.search(text) for text in tags], dtype=bool)
+    odd &= tags != ""
+    if rate := columns.own("lambda_fto_per_hour"):
+        odd &= ~is_filled(rate.cells)
+    if odd.any() and is_valve.sum() > odd.sum():
+        text = (
+            f"These are planned as relief valves, but their tags are unlike the others: "
+            f"{listed(tags[odd])} ({odd.sum():,} in all). If they are something else, leave them "
+            f"out by {_rule_for(columns, is_valve, odd)}."
+        )
+        findings.notes.append(Note("warning", columns.label, tag.header, text))
+
+
+def _rule_for(columns: SheetColumns, is_valve: BoolArray, odd: BoolArray) -> str:
+    """A column in which all the valves, and none of the rest, have the same words."""
+    for header, cells in columns.cells_by_header():
+        texts = np.array(texts_of(cells))
+        kind, *others = set(texts[is_valve].tolist())
+        if header and not others and re.search(r"[^\W\d]{3}", kind) and kind not in texts[odd]:
+            return f'--keep "{header}={kind}"'
+    return "--keep or --skip"

@@ -1,0 +1,128 @@
+"""Tags that stand in more than one row of a register."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from portfolios.cells import is_blank
+from portfolios.checking.drafts import Draft, Findings
+from portfolios.headers.group_names import LOGIC, role_of
+from portfolios.importing.row_filters.rows import skip_rows
+from portfolios.layouts.columns import SheetColumns, Source, is_filled
+from portfolios.layouts.device_tags import devices_in
+from portfolios.layouts.header_rows import texts_of
+from portfolios.layouts.results import Reading
+from portfolios.schema.problems import Note, listed
+
+_NUMBERED = re.compile(r"(\d+)\.(\d+)")
+_NO_TAG = re.compile(r"[-\u2013\u2014]+")
+
+
+def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None:
+    """With no rule, only what the sheet itself settles; any other repeat is left to be refused."""
+    if not (tags := columns.own("tag")):
+        return
+    _restore_zeros(columns, tags, findings)
+    if rule == "join":
+        given = np.where(is_filled(tags.cells), np.arange(len(tags.cells)), 0)
+        tags.cells = tags.cells[np.maximum.accumulate(given)]
+        return
+    tags.cells = np.where(
+        [bool(_NO_TAG.fullmatch(t)) for t in texts_of(tags.cells)], "", tags.cells
+    )
+    texts = texts_of(tags.cells)
+    rows_of: dict[str, list[int]] = {}
+    for position, text in enumerate(texts):
+        rows_of.setdefault(text, []).append(position)
+    repeats = {tag: rows for tag, rows in rows_of.items() if tag and len(rows) > 1}
+    if rule == "first":
+        later = [position for rows in repeats.values() for position in rows[1:]]
+        why = f"which repeat an earlier tag ({listed(repeats)})"
+        skip_rows(columns, np.isin(np.arange(len(texts)), later), why, findings)
+        return
+    renamed = list(texts)
+    if rule == "unit" and (unit := columns.own("unit")):
+        units = texts_of(unit.cells)
+        for rows in repeats.values():
+            for position in rows if len({units[row] for row in rows}) > 1 else ():
+                renamed[position] = f"{units[position]} {texts[position]}".strip()
+    seen: Counter[str] = Counter()
+    for position in (
+        p for rows in repeats.values() if rule or _have_own_totals(columns, rows) for p in rows
+    ):
+        seen[tag := renamed[position]] += 1
+        renamed[position] = tag if seen[tag] == 1 else f"{tag} ({seen[tag]})"
+    if changed := _rename(columns, tags, renamed):
+        text = f"Tags are repeated, and each row is taken as an asset of its own: {changed}."
+        findings.notes.append(Note("warning", columns.label, tags.header, text))
+
+
+def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:
+    texts, cells, changes = texts_of(tags.cells), tags.cells.copy(), []
+    for position, (text, name) in enumerate(zip(texts, names, strict=True)):
+        if name != text:
+            cells[position] = name
+            changes.append(f"{text} in row {columns.rows[position]} is {name}")
+    tags.cells = cells
+    return listed(changes)
+
+
+def _restore_zeros(columns: SheetColumns, tags: Source, findings: Findings) -> None:
+    """A spreadsheet stores 18.20 as the number 18.2, which its place after 18.19 gives away."""
+    texts = texts_of(tags.cells)
+    for position in range(1, len(texts)):
+        before = _NUMBERED.fullmatch(texts[position - 1])
+        following = f"{before[1]}.{int(before[2]) + 1}" if before else ""
+        if following.endswith("0") and following.rstrip("0") == texts[position]:
+            texts[position] = following
+    if changed := _rename(columns, tags, texts):
+        text = f"a number lost its last zero, by its place in the list: {changed}"
+        findings.notes.append(Note("converted", columns.label, tags.header, text))
+
+
+def _have_own_totals(columns: SheetColumns, rows: list[int]) -> bool:
+    """Rows that each state a total are each a function. One total down adjacent rows is one's."""
+    places = {(s.match.group, s.match.column.name): s for s in columns.sources}
+    if not (totals := places.get(("", "stated_pfd"))) or not is_filled(totals.cells[rows]).all():
+        return False
+    return all(b > a + 1 or totals.cells[a] != totals.cells[b] for a, b in pairwise(rows))
+
+
+def join_repeated_functions(reading: Reading, is_stacked: bool, findings: Findings) -> None:
+    """Rows with one tag are one function, in which every group must work."""
+    functions, elements = reading.drafts.get("functions"), reading.drafts.get("elements")
+    if functions is None or elements is None:
+        return
+    tags = functions.values["tag"].tolist()
+    columns = [name for name in functions.values if name != "description"]
+    reading.drafts["functions"] = _without_repeats(functions, list(zip(tags)), columns)
+    # A wide row repeats its sensor and logic. Any other group with no tag counts each time.
+    names, seen = elements.values["element"], Counter[tuple[str, str]]()
+    for position, key in enumerate(zip(elements.values["function"], names.tolist(), strict=True)):
+        seen[key] += 1
+        is_repeated_cause = not is_stacked and role_of(key[1]) in ("sensor", LOGIC)
+        is_named = devices_in(key[1]) or elements.values["part"][position]
+        if seen[key] > 1 and not is_repeated_cause and not is_named:
+            names[position] += f" ({seen[key]})"
+    keys = list(zip(elements.values["function"].tolist(), names.tolist(), strict=True))
+    reading.drafts["elements"] = _without_repeats(elements, keys, list(elements.values))
+    if joined := [tag for tag, count in Counter(tags).items() if count > 1]:
+        text = f"rows with one tag are one function, whose groups all add up: {listed(joined)}"
+        findings.notes.append(Note("converted", functions.label, "tag", text))
+
+
+def _without_repeats(draft: Draft, keys: Sequence[tuple[str, ...]], columns: list[str]) -> Draft:
+    """A row that contradicts the first of its key stays, and so is refused."""
+    first_of: dict[tuple[str, ...], int] = {}
+    firsts = np.array([first_of.setdefault(key, n) for n, key in enumerate(keys)], dtype=np.int64)
+    differs = [
+        ~is_blank(values) & (values != values[firsts])
+        for values in (draft.values[name] for name in columns)
+    ]
+    stays = np.any(differs, axis=0) | (firsts == np.arange(len(keys)))
+    return Draft.joined([draft], np.flatnonzero(stays))

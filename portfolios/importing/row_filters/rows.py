@@ -1,0 +1,225 @@
+"""What an import does to a sheet's rows before their cells are read."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Container, Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolios.checking.drafts import Findings
+from portfolios.headers.matching import match_header
+from portfolios.headers.wall_headers import DATE_START
+from portfolios.importing.row_filters.tag_lists import tags_by_cell
+from portfolios.layouts.columns import SheetColumns, Source, is_filled
+from portfolios.layouts.device_tags import device_key, devices_in
+from portfolios.layouts.header_rows import fits, texts_of
+from portfolios.schema.history import FULL_TEST
+from portfolios.schema.problems import Note, counted, listed, quoted, rows_text
+from portfolios.schema.settings.plain import as_text
+
+_TAG_AND_NOTE = re.compile(
+    r"(\S[^\n(\[*]*?\d[^\n(\[*]*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(\*+)|\n(.+)| - (\D.*))\s*",
+    re.DOTALL,
+)
+_UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
+_OF_A_TEST = re.compile(
+    r"(?i)test|insp|overhaul|servic|cert|survey|^last (ut|done)|^((current|reading|done) )?date$"
+)
+_DAY = re.compile(rf"{DATE_START.pattern}|[34]\d{{4}}$")  # or a spreadsheet's number for one
+_NO_LOSS = re.compile(r"[-\u2212][\d.,]+([eE]-?\d+)?|0([.,]0*)?")
+_ONE_TAG_EACH = ("relief_valves", "equipment", "history")
+
+
+def own_column(columns: SheetColumns, name: str) -> Source | None:
+    """One of the table's own columns, added blank if the sheet lacks it."""
+    match = match_header(name, columns.table)
+    if not columns.own(name) and match and (match.group, match.column.name) == (None, name):
+        columns.sources.append(Source(name, match, np.full(len(columns.rows), "", dtype=object)))
+    return columns.own(name)
+
+
+def cells_under(columns: SheetColumns, header: str) -> list[str] | None:
+    indices = columns.header.columns_called(header)
+    return texts_of(columns.grid.cells[columns.positions, indices[0]]) if indices else None
+
+
+def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, findings: Findings) -> None:
+    if which.any():
+        text = f"{counted(int(which.sum()), 'row')} skipped, {why}: "
+        text += rows_text(columns.rows[which].tolist())
+        findings.notes.append(Note("ignored", columns.label, "", text))
+        columns.take(~which)
+
+
+def apply_rules(
+    columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[str, str], findings: Findings
+) -> None:
+    """Each rule is a header and its cells, with | between alternatives and * for any text."""
+    for rules, wanted in ((keep, True), (skip, False)):
+        for header, patterns in rules.items():
+            if (cells := cells_under(columns, header)) is None:
+                continue
+            met = {c: any(fits(c, each) for each in patterns.split("|")) for c in set(cells)}
+            why = f"where {header} is {'not ' if wanted else ''}{quoted(patterns)}"
+            unwanted = np.array([met[cell] != wanted for cell in cells], dtype=bool)
+            skip_rows(columns, unwanted, why, findings)
+
+
+def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
+    """A log that has no column for the event is one of full tests."""
+    if not columns.own("event") and (event := own_column(columns, "event")):
+        event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
+        text = "No column says what was done, so each row is taken as a full test."
+        findings.notes.append(Note("warning", columns.label, "", text))
+
+
+def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None:
+    """With no last test, an asset that is overdue goes unseen. An overhaul is often the test."""
+    read = {s.header: s.match.column.name for s in columns.sources}
+    if {"last_test", "next_due"} & set(read.values()):
+        return
+    dated = [
+        quoted(header)
+        for header in dict.fromkeys(columns.header.texts)
+        if read.get(header, "last_overhaul") == "last_overhaul" and _OF_A_TEST.search(header)
+        if any(map(_DAY.match, cells_under(columns, header) or []))
+    ]
+    if dated:
+        text = f'No last test is read. If it is in {listed(dated)}, give --map "HEADER=last test".'
+        findings.notes.append(Note("warning", columns.label, "", text))
+
+
+def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
+    """Scatter in a survey's readings gives rates of zero or less, which say nothing of a pipe."""
+    for source in columns.sources:
+        if source.match.column.name == "rate_scale_mm_per_year":
+            is_nil = np.array([bool(_NO_LOSS.fullmatch(t)) for t in texts_of(source.cells)], bool)
+            if is_nil.any():
+                source.cells = np.where(is_nil, "", source.cells)
+                where = rows_text(columns.rows[is_nil].tolist())
+                text = f"A corrosion rate of zero or less is taken as blank: {where}."
+                findings.notes.append(Note("warning", columns.label, source.header, text))
+
+
+def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
+    if description := own_column(columns, "description"):
+        pairs = zip(texts_of(description.cells), texts, strict=True)
+        joined = ["; ".join(filter(None, pair)) for pair in pairs]
+        description.cells = np.array(joined, dtype=object)
+
+
+def carry_through(columns: SheetColumns, headers: list[str], findings: Findings) -> None:
+    """The description is in every output, so that is where such a column goes."""
+    indices = [index for name in headers for index in columns.header.columns_called(name)]
+    for header in dict.fromkeys(columns.header.texts[index] for index in indices):
+        cells = cells_under(columns, header) or []
+        add_to_description(columns, [cell and f"{header}: {cell}" for cell in cells])
+        if columns.own("description"):
+            text = "carried in the description"
+            findings.notes.append(Note("converted", columns.label, header, text))
+
+
+def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
+    """`RV-1 (spare)` is RV-1, unless the note is all that tells two rows apart."""
+    if not (tags := columns.own("tag")):
+        return
+    texts = [as_text(cell).strip() for cell in tags.cells]
+    found = [_TAG_AND_NOTE.fullmatch(text) for text in texts]
+    found = [m if (m and len(devices_in(m[0])) <= 1) or (m and m[5]) else None for m in found]
+    bare = [m[1] if m else text for m, text in zip(found, texts, strict=True)]
+    spellings: dict[str, set[str]] = {}
+    for tag, text in zip(bare, texts, strict=True):
+        spellings.setdefault(tag, set()).add(text)
+    if columns.table != "history":
+        found = [m if m and len(spellings[m[1]]) == 1 else None for m in found]
+    if changed := [f"{quoted(m[0])} as {m[1]}" for m in found if m]:
+        cells = [m[1] if m else cell for m, cell in zip(found, tags.cells, strict=True)]
+        tags.cells = np.array(cells, dtype=object)
+        add_to_description(columns, [m[m.lastindex or 0].strip("* ") if m else "" for m in found])
+        findings.notes.append(
+            Note("converted", columns.label, tags.header, f"read {listed(changed)}")
+        )
+
+
+def split_lists(
+    columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str], findings: Findings
+) -> None:
+    """A row for each tag of a list of valves, and for each unit of a shutdown.
+
+    A record's tag stays whole if the site has it, as it has a subsystem `XV-1 + XV-2`.
+    """
+    is_shutdown = columns.table == "shutdowns"
+    source = columns.own("unit" if is_shutdown else "tag")
+    if not source or not (is_shutdown or columns.table in _ONE_TAG_EACH):
+        return
+    texts = [as_text(cell).strip() for cell in source.cells]
+    whole = site_tag_keys if columns.table == "history" else ()
+    split: Mapping[str, Sequence[str]]
+    if is_shutdown:
+        split = {text: units for text in texts if len(units := _units(text, site_units)) > 1}
+    else:
+        strange = (text for text in dict.fromkeys(texts) if _key_among(text, whole) not in whole)
+        split, unclear = tags_by_cell(strange)
+        if unclear:
+            text = f"Each of these is read as one tag, but may name several: {listed(unclear)}."
+            findings.notes.append(Note("warning", columns.label, source.header, text))
+    if not split:
+        return
+    lists = [split.get(text, [cell]) for text, cell in zip(texts, source.cells, strict=True)]
+    cells = [name for names in lists for name in names]
+    columns.take(np.repeat(np.arange(len(texts)), [len(names) for names in lists]))
+    source.cells = np.array(cells, dtype=object)
+    if hours := columns.own("extra_hours"):  # the crew gains them once
+        hours.cells = np.where(np.diff(columns.positions, prepend=-1) > 0, hours.cells, "")
+    shown = listed(f"{quoted(text)} ({', '.join(names)})" for text, names in split.items())
+    findings.notes.append(
+        Note("converted", columns.label, source.header, f"a row for each of {shown}")
+    )
+
+
+def _units(text: str, site_units: set[str]) -> list[str]:
+    is_one = text.casefold() in site_units or not is_filled(np.array([text], dtype=object))[0]
+    return [text] if is_one else list(filter(None, _UNIT_LIST.split(text)))
+
+
+def _key_among(text: str, keys: Container[str]) -> str:
+    """`PT-1A/B` is also a spelling of the subsystem `PT-1A + PT-1B`."""
+    if (key := device_key(text)) in keys or not keys or len(tags := devices_in(text)) < 2:
+        return key
+    return device_key(" + ".join(tags))
+
+
+def join_tags(
+    columns: SheetColumns, known: Mapping[str, str], must_join: bool, findings: Findings
+) -> None:
+    """Spell tags as the site does. With `must_join`, skip and list those that it lacks."""
+    if not known or not (tags := columns.own("tag")):
+        return
+    texts, exact = texts_of(tags.cells), set(known.values())
+    key_of = partial(_key_among, keys=known) if columns.table == "history" else device_key
+    ours = [text if text in exact else known.get(key_of(text), "") for text in texts]
+    # The register itself may use both spellings, for two assets.
+    own = set() if columns.table == "history" else set(texts)
+    respelt = {
+        text: tag
+        for text, tag in zip(texts, ours, strict=True)
+        if tag and tag != text and tag not in own
+    }
+    if respelt:
+        cells = [respelt.get(text, cell) for text, cell in zip(texts, tags.cells, strict=True)]
+        tags.cells = np.array(cells, dtype=object)
+        shown = listed(f"{quoted(text)} as {tag}" for text, tag in respelt.items())
+        findings.notes.append(Note("converted", columns.label, tags.header, f"read {shown}"))
+    strange = np.array([bool(text) and not tag for text, tag in zip(texts, ours, strict=True)])
+    if must_join and strange.any() and not strange.all():
+        names = listed(dict.fromkeys(np.array(texts)[strange].tolist()), 40)
+        skip_rows(columns, strange, f"whose tags are not in the site ({names})", findings)
+        if columns.table != "history":
+            text = (
+                f"These are not in the site, and the register lacks what would add them: {names}."
+            )
+            findings.notes.append(Note("warning", columns.label, tags.header, text))

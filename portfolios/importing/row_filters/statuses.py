@@ -1,0 +1,137 @@
+"""What a status column says of its rows: work that was not done, or an asset that is gone."""
+
+from __future__ import annotations
+
+import re
+
+import numpy as np
+
+from models.arrays import BoolArray
+from portfolios.cells import read_column
+from portfolios.checking.drafts import Findings
+from portfolios.importing.mappings import RegisterSheet
+from portfolios.importing.row_filters.rows import cells_under, own_column, skip_rows
+from portfolios.layouts.columns import SheetColumns, is_filled
+from portfolios.layouts.header_rows import texts_of
+from portfolios.schema.history import FAIL
+from portfolios.schema.problems import Note, listed, quoted, rows_text
+
+_STATUS_HEADER = re.compile(r"(?i)status|\bstate\b|disposition")
+_RESULT_HEADER = re.compile(r"(?i)result|outcome|found|pass\W|pre[\W_]?(test|pop)|condition$")
+_NOT_DONE = re.compile(
+    r"(?i)cancel|void|abort|abandon|defer|postpon|delet|duplicate|withdrawn|skipped|missed"
+    r"|\b(not|un|in)[ -]?(done|complete|performed|tested|started|required|executed|carried)"
+    r"|no access|^(can|cncl|open|new|created|planned|scheduled|released|requested|pending|draft"
+    r"|(a)?waiting.*|in ?progress|started|(on )?hold|(over)?due)$"
+)
+_FAILED = re.compile(r"(?i)(?<!no )\bfail|reject|unsat|defect|\bnot (ok|acc|pass|sat)|^nok$")
+_HOW_IT_FAILED = re.compile(r"(?i)^(fail|stuck|seized)")
+_DONE = re.compile(
+    r"(?i)comp|clos|clsd|done|finish|teco|confirm|pass|\bok\b|accept|satisf|verified|signed|tested"
+)
+_GONE = re.compile(
+    r"(?i)remov|decommis|scrap|delet|demolish|obsolete|retired|abandon|inactive|mothball"
+    r"|(out of|not in) (service|use)"
+)
+
+
+def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, findings: Findings) -> None:
+    """Where the user keeps rows by a status, that rule says what was done."""
+    kept, skipped, ignored = (
+        {index for name in names for index in columns.header.columns_called(name)}
+        for names in (mapping.keep, mapping.skip, mapping.ignore)
+    )
+    is_a_log = columns.table == "history"
+    results = {s.header for s in columns.sources if s.match.column.name == "result"}
+    for index, header in enumerate(columns.header.texts):
+        if index in ignored:
+            continue
+        is_status = _STATUS_HEADER.search(header.replace("_", " ")) and header[:1] != "#"
+        if is_a_log and (is_status or header in results):
+            if index not in kept:
+                _skip_what_was_not_done(columns, header, findings)
+            if header not in results:
+                _read_failures(columns, header, index in kept, findings)
+            else:
+                _read_worded_failures(columns, header, findings)
+        elif is_status and index not in kept | skipped and columns.own("tag"):
+            _warn_of_what_is_gone(columns, header, findings)
+        is_read = header in {source.header for source in columns.sources} or header[:1] == "#"
+        if _RESULT_HEADER.search(header) and not (is_read or (is_status and is_a_log)):
+            _warn_of_unread_failures(columns, header, findings)
+
+
+def _where(columns: SheetColumns, header: str, words: re.Pattern[str]) -> BoolArray:
+    cells = cells_under(columns, header) or []
+    return np.array([bool(words.search(cell)) for cell in cells], dtype=bool)
+
+
+def _shown(columns: SheetColumns, header: str, found: BoolArray) -> str:
+    cells = np.array(cells_under(columns, header) or [], dtype=object)
+    shown = listed(map(quoted, dict.fromkeys(cells[found])))
+    return f"{shown} in {rows_text(columns.rows[found].tolist())}" if found.any() else ""
+
+
+def _skip_what_was_not_done(columns: SheetColumns, header: str, findings: Findings) -> None:
+    """A failure is kept, even if its repair is still open."""
+    undone = _where(columns, header, _NOT_DONE) & ~_where(columns, header, _FAILED)
+    if result := columns.own("result"):
+        undone &= np.array(
+            [not _FAILED.search(text) for text in texts_of(result.cells)], dtype=bool
+        )
+    if shown := _shown(columns, header, undone):
+        text = f"Work that was not done is no test, and is left out: {shown}."
+        findings.notes.append(Note("warning", columns.label, header, text))
+        skip_rows(columns, undone, "which were not done", findings)
+
+
+def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, findings: Findings) -> None:
+    failed = _where(columns, header, _FAILED)
+    shown = _shown(columns, header, failed)
+    if shown and (result := own_column(columns, "result")):
+        given = is_filled(result.cells)
+        result.cells = np.where(failed & ~given, FAIL, result.cells)
+        text = f"Taken as a failed test, unless the row has a result of its own: {shown}."
+        findings.notes.append(Note("warning", columns.label, header, text))
+    cells = np.array(cells_under(columns, header) or [], dtype=object)
+    unclear = ~failed & ~_where(columns, header, _DONE) & is_filled(cells)
+    if unclear.any() and not is_ruled:
+        words = dict.fromkeys(texts_of(cells[unclear]))
+        text = (
+            f"Work marked {listed(map(quoted, words))} is taken to have been done. "
+            f'If it was not, give --skip "{header}={next(iter(words))}".'
+        )
+        findings.notes.append(Note("warning", columns.label, header, text))
+
+
+def _read_worded_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
+    for result in (source for source in columns.sources if source.header == header):
+        unread = read_column(result.cells, result.match.column).errors
+        failed = _where(columns, header, _HOW_IT_FAILED)
+        failed &= np.isin(np.arange(len(failed)), list(unread))
+        if shown := _shown(columns, header, failed):
+            result.cells = np.where(failed, FAIL, result.cells)
+            findings.notes.append(
+                Note("converted", columns.label, header, f"read as fail: {shown}")
+            )
+
+
+def _warn_of_what_is_gone(columns: SheetColumns, header: str, findings: Findings) -> None:
+    if shown := _shown(columns, header, _where(columns, header, _GONE)):
+        text = (
+            f'Planned like the rest: {shown}. To leave such rows out, give --skip "{header}=WORD".'
+        )
+        findings.notes.append(Note("warning", columns.label, header, text))
+
+
+def _warn_of_unread_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
+    """A failed test keeps an interval from growing, but only as a record in the history."""
+    if shown := _shown(columns, header, _where(columns, header, _FAILED)):
+        remedy = f'give --map "{header}=result"'
+        if columns.table != "history":
+            remedy = (
+                f'import the file again with --force --table history --map "{header}=result" '
+                '--map "HEADER=date"'
+            )
+        text = f"These failures are not read: {shown}. To count them, {remedy}."
+        findings.notes.append(Note("warning", columns.label, header, text))

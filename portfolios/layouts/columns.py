@@ -1,0 +1,209 @@
+"""A sheet's columns of cells, each matched to one of ours or accounted for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolios.cells import read_column
+from portfolios.cells.reader import BLANK_WORDS, PADDING, fold
+from portfolios.checking.drafts import Findings
+from portfolios.headers import aliases
+from portfolios.headers.matching import SHEET_TABLES, Match, Rank, match_header, misspelt_column
+from portfolios.layouts.data_rows import find_body
+from portfolios.layouts.header_rows import Header, find_header
+from portfolios.layouts.omissions import Omissions
+from portfolios.schema.problems import Note, Problem
+from portfolios.schema.settings.plain import as_text
+from portfolios.schema.table import MARK_HEADER
+from portfolios.sources.sheets import Grid, Sheet, column_letters
+
+
+@dataclass
+class SheetMapping:
+    """How to read one sheet. With no entries, its headers speak for themselves."""
+
+    table: str
+    columns: dict[str, str] = field(default_factory=dict)  # header -> our header, or "" for none
+    values: dict[str, dict[str, Any]] = field(default_factory=dict)  # header -> cell -> our word
+    ignore: list[str] = field(default_factory=list)  # headers that the user leaves out by name
+
+    def target(self, header: str) -> str | None:
+        return next((to for name, to in self.columns.items() if fold(name) == fold(header)), None)
+
+    def match(self, header: str, meaning: str = "") -> Match | None:
+        target = self.target(header)
+        return match_header((meaning or header) if target is None else target, self.table)
+
+    def header_in(self, grid: Grid) -> Header | None:
+        def is_known(text: str) -> Any:
+            return self.target(text) is not None or self.match(text)
+
+        return find_header(grid, is_known, with_groups=self.table == "functions")
+
+    def used_otherwise(self) -> list[str]:
+        """Headers that serve the user without being one of ours."""
+        return []
+
+    def ignored_in(self, header: Header) -> set[int]:
+        return {index for name in self.ignore for index in header.columns_called(name)}
+
+    def matches_in(self, header: Header) -> dict[int, Match]:
+        ignored = self.ignored_in(header)
+        return {
+            index: match
+            for index, names in enumerate(zip(header.texts, header.meanings, strict=True))
+            if index not in ignored and (match := self.match(*names))
+        }
+
+
+@dataclass
+class Source:
+    """One column of the sheet that is one of ours."""
+
+    header: str
+    match: Match
+    cells: NDArray[Any]
+
+
+@dataclass
+class SheetColumns:
+    """A sheet's data rows, before any cell is read. An import may change them."""
+
+    table: str
+    label: str
+    grid: Grid
+    header: Header
+    positions: NDArray[np.int64]  # of the rows in the grid
+    bands: dict[int, str]
+    sources: list[Source]
+    omissions: Omissions
+
+    @property
+    def rows(self) -> NDArray[np.int64]:
+        """The numbers by which the user knows the rows."""
+        return self.positions + 1
+
+    def cells_by_header(self) -> Iterator[tuple[str, NDArray[Any]]]:
+        """Every column of the sheet, read or not, in the rows that are kept."""
+        for header, cells in zip(self.header.texts, self.grid.cells.T, strict=True):
+            yield header, cells[self.positions]
+
+    def own(self, name: str) -> Source | None:
+        """The best source of one of the table's own columns."""
+        found = (s for s in self.sources if (s.match.group, s.match.column.name) == (None, name))
+        return min(found, key=lambda source: source.match.rank, default=None)
+
+    def take(self, which: NDArray[Any]) -> None:
+        """Keep these rows, by mask or by position; a position may be repeated."""
+        self.positions = self.positions[which]
+        for source in self.sources:
+            source.cells = source.cells[which]
+
+
+def is_filled(cells: NDArray[Any]) -> NDArray[np.bool_]:
+    blank = (isinstance(c, str) and c.strip(PADDING).casefold() in BLANK_WORDS for c in cells)
+    return ~np.fromiter(blank, dtype=bool, count=len(cells))
+
+
+def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColumns | None:
+    """None if the sheet has no table."""
+    grid, label = sheet.grid, sheet.name
+    findings.notes += grid.notes
+    header = mapping.header_in(grid)
+    matches = mapping.matches_in(header) if header else {}
+    if header is None or not matches:
+        if any(as_text(cell).strip() for cell in grid.cells[:1000].flat):
+            names = ", ".join(c.name for c in SHEET_TABLES[mapping.table].columns if c.required)
+            remedy = f"Add a header row with at least {names}; or map yours with proofplan import"
+            findings.problems.append(Problem(label, cause="No header row found", remedy=remedy))
+            findings.unreadable.add(mapping.table)
+        return None
+    body = find_body(grid, header, matches, label, findings)
+    cells = grid.cells[body.positions]
+    sources = [
+        Source(header.texts[index], match, _recoded(cells[:, index], header.texts[index], mapping))
+        for index, match in matches.items()
+        if not _is_merged_with_the_last(header, cells, index)
+    ]
+    # A table that proofplan wrote is whole, so a column added to it takes nothing from a figure.
+    exact = sum(s.header == s.match.column.name and s.match.rank is Rank.OWN for s in sources)
+    is_ours = exact > max(10, len(SHEET_TABLES[mapping.table].columns) / 2)
+    omissions = Omissions(mapping.table, label, header.row + 1, is_ours, findings)
+    _account_for_the_rest(header, matches, cells, mapping, omissions)
+    sources = _not_prose(sources, label, findings)
+    return SheetColumns(
+        mapping.table, label, grid, header, body.positions, body.bands, sources, omissions
+    )
+
+
+def _is_merged_with_the_last(header: Header, cells: NDArray[Any], index: int) -> bool:
+    """One header over two columns, of which the second adds nothing."""
+    if not index or header.meanings[index] != header.meanings[index - 1]:
+        return False
+    return bool(((cells[:, index] == "") | (cells[:, index] == cells[:, index - 1])).all())
+
+
+def _recoded(cells: NDArray[Any], header: str, mapping: SheetMapping) -> NDArray[Any]:
+    for name, words in mapping.values.items():
+        if fold(name) == fold(header):
+            ours = {word.strip().casefold(): value for word, value in words.items()}
+            recoded = [ours.get(as_text(cell).strip().casefold(), cell) for cell in cells]
+            return np.fromiter(recoded, dtype=object, count=len(recoded))
+    return cells
+
+
+def _account_for_the_rest(
+    header: Header,
+    matches: dict[int, Match],
+    cells: NDArray[Any],
+    mapping: SheetMapping,
+    omissions: Omissions,
+) -> None:
+    present, ignored = {m.column.name for m in matches.values()}, mapping.ignored_in(header)
+    used = {index for name in mapping.used_otherwise() for index in header.columns_called(name)}
+    for index, text in enumerate(header.texts):
+        if index in matches or (text in ("", MARK_HEADER) and (cells[:, index] == "").all()):
+            continue
+        name = text or column_letters(index)
+        like = misspelt_column(text, mapping.table) if mapping.target(text) is None else None
+        if index in ignored or text.startswith("#") or (not text and name in mapping.ignore):
+            omissions.by_name(name, cells[:, index])
+        elif index in used:
+            omissions.used_otherwise(name, cells[:, index])
+        elif like and like.name not in present:
+            cause = f"No such column, but it is very like {like.name}"
+            remedy = "Correct the header; if it is something else, start it with #"
+            problem = Problem(omissions.label, header.row + 1, text, "", cause, remedy)
+            omissions.findings.problems.append(problem)
+        else:
+            why = f"not a column of the {mapping.table} table" if text else "it has no header"
+            omissions.unasked(name, cells[:, index], why)
+
+
+def _not_prose(sources: list[Source], label: str, findings: Findings) -> list[Source]:
+    """Sorts out headers that have a keyword meaning here and an everyday one in registers."""
+    own = {column.name: column for column in SHEET_TABLES["functions"].columns}
+    wide = any(source.match.group for source in sources)
+    kept = []
+    for source in sources:
+        match = source.match
+        is_type = (match.group, match.column.name) == ("sensor", "device")
+        if is_type or (match.column.name in aliases.OFTEN_PROSE and match.column.choices):
+            column = own["sensor"] if is_type else match.column
+            read = read_column(source.cells, column)
+            is_prose = not (read.values != "").any() and len(read.errors) > len(source.cells) / 2
+            if is_type and not read.errors:
+                source.match = replace(match, column=column, group=None)
+            elif not is_type and is_prose and wide and column.name == "sensor":
+                source.match = match_header("sensor tag", "functions") or match
+            elif not is_type and is_prose:
+                text = f"Not read: it holds none of {', '.join(column.choices)}."
+                findings.notes.append(Note("warning", label, source.header, text))
+                continue
+        kept.append(source)
+    return kept

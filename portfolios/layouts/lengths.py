@@ -1,0 +1,162 @@
+"""The unit of a pipe's wall, which registers often leave out and often give in inches."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from portfolios.cells import read_column
+from portfolios.cells.reader import Style
+from portfolios.checking.drafts import Findings
+from portfolios.headers.wall_headers import (
+    MEASURED,
+    RETIREMENT,
+    may_be_a_depth,
+    may_be_a_reading,
+    may_be_the_thinnest_reading,
+)
+from portfolios.layouts.columns import SheetColumns, Source
+from portfolios.layouts.header_rows import texts_of
+from portfolios.schema.problems import Note, Problem, listed, quoted
+from portfolios.schema.units import parse_unit
+
+_WALLS = ("wall_thickness_mm", "min_wall_mm", "measured_wall_mm", "measured_depth_mm")
+# Our own estimate: process pipe is seldom thinner than 1.5 mm or thicker than 1.5 inches.
+THINNEST_WALL_MM, THICKEST_WALL_MM = 1.5, 120
+_RATE = "rate_scale_mm_per_year"
+_WORST_OF_SEVERAL = {
+    MEASURED: (-1, "the thinnest of each row is taken as its measured wall"),
+    _RATE: (1, "the highest of each row is taken as its corrosion rate"),
+}
+_INCHES = re.compile(r"(?:(?:(\d+)[ -])?(\d+)/([1-9]\d*)|([\d.,]+)) ?(?:\"|\u201d|\u2033|''|in)")
+
+
+def settle_wall_units(
+    columns: SheetColumns, length_unit: str, style: Style, findings: Findings
+) -> None:
+    """Give `length_unit` to walls that have none, and question a wall that no pipe has."""
+    walls = [source for source in columns.sources if source.match.column.name in _WALLS]
+    for source in walls:
+        source.cells = np.array([_spelled_out(cell) for cell in source.cells], dtype=object)
+        marked = "in" if re.search(r'["\u201d\u2033]', source.header) else ""
+        if (unit := marked or length_unit) and source.match.heading.unit_is_missing:
+            heading = replace(source.match.heading, unit=unit, unit_is_missing=False)
+            source.match = replace(source.match, heading=heading, bad_unit="")
+    _question_the_rate(columns, walls, findings)
+    for name in _WORST_OF_SEVERAL:
+        _keep_the_worst(columns, name, style, findings)
+    walls = [source for source in columns.sources if source.match.column.name in _WALLS]
+    thickest = {source.header: _largest(source, style) for source in walls}
+    nominals = [thickest[s.header] for s in walls if s.match.column.name == _WALLS[0]]
+    nominal = max(nominals or thickest.values(), default=0)
+    rate = columns.own(_RATE)
+    if rate and THINNEST_WALL_MM <= nominal < (fastest := _largest(rate, style)):
+        text = (
+            f"A rate of {fastest:g} mm a year would go through the thickest wall within a year. "
+            "Check the cell and its unit."
+        )
+        findings.notes.append(Note("warning", columns.label, rate.header, text))
+    measured = columns.own(MEASURED)
+    if measured and THINNEST_WALL_MM <= thickest[measured.header] < nominal / 3:
+        text = (
+            f"No reading is a third of the thickest nominal wall, {nominal:g} mm. Check that the "
+            "nominal wall is not the pipe's size."
+        )
+        findings.notes.append(Note("warning", columns.label, measured.header, text))
+    for source in walls:
+        name, mm = source.match.column.name, thickest[source.header]
+        # A retirement wall may be thin, but not a twentieth of the pipe's.
+        is_thin = mm < (THINNEST_WALL_MM if mm == nominal or name == _WALLS[0] else nominal / 15)
+        if name == "measured_depth_mm" or not mm or not (is_thin or mm > THICKEST_WALL_MM):
+            continue
+        cause = f"Its thickest wall is {mm:g} mm: it looks like " + (
+            "inches" if is_thin else "another unit"
+        )
+        if source.match.heading.unit_is_missing:
+            remedy = "Add (in) or (mm) to the header, or import with --length-unit in"
+            findings.problems.append(Problem(columns.label, None, source.header, "", cause, remedy))
+        else:
+            findings.notes.append(Note("warning", columns.label, source.header, f"{cause}."))
+
+
+def _keep_the_worst(columns: SheetColumns, name: str, style: Style, findings: Findings) -> None:
+    """Several columns in one unit become one. A faulty cell wins its row."""
+    several = [source for source in columns.sources if source.match.column.name == name]
+    if len(several) < 2 or len({source.match.heading for source in several}) > 1:
+        return
+    first, *rest = several
+    sign, text = _WORST_OF_SEVERAL[name]
+    cells = np.array([source.cells for source in several], dtype=object)
+    read = read_column(cells.ravel(), first.match.column, first.match.heading, style)
+    badness = np.nan_to_num(sign * read.values, nan=-np.inf)
+    badness[list(read.errors)] = np.inf
+    first.cells = cells[badness.reshape(cells.shape).argmax(axis=0), np.arange(cells.shape[1])]
+    first.header = ", ".join(source.header for source in several)
+    findings.notes.append(Note("converted", columns.label, first.header, text))
+    columns.sources = [s for s in columns.sources if not any(s is other for other in rest)]
+
+
+def _question_the_rate(columns: SheetColumns, walls: list[Source], findings: Findings) -> None:
+    """Beside walls in inches, a bare 0.005 is 25 times what it would be in mm a year."""
+    for rate in columns.sources if any(map(_is_imperial, walls)) else ():
+        is_bare = rate.match.column.name == _RATE and rate.match.heading.unit_is_missing
+        if not is_bare or not any(re.fullmatch(r"[\d.,eE+-]*\d", t) for t in texts_of(rate.cells)):
+            continue
+        cause = "The header gives no unit, and the walls are not in mm"
+        remedy = (
+            "Add (in/yr), (mpy) or (mm/yr) to the header, or import with "
+            f'--map "{rate.header}=corrosion rate (in/yr)"'
+        )
+        findings.problems.append(Problem(columns.label, None, rate.header, "", cause, remedy))
+
+
+def _is_imperial(wall: Source) -> bool:
+    unit = parse_unit(wall.match.heading.unit)
+    in_cells = any(re.search(r"(?i)\d ?(in|mil|thou)", text) for text in texts_of(wall.cells))
+    return in_cells or unit in (parse_unit("in"), parse_unit("mil"))
+
+
+def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
+    """With no reading a pipe is taken to be as thick as new, which errs on the unsafe side."""
+    if columns.table != "pipelines" or columns.own("measured_depth_mm"):
+        return
+    read = {source.header for source in columns.sources}
+    unread = {
+        text: cells
+        for text, cells in columns.cells_by_header()
+        if text not in read and not text.startswith("#")
+    }
+    walls = [quoted(text) for text, cells in unread.items() if may_be_a_reading(text, cells)]
+    if walls and not columns.own(MEASURED):
+        text = (
+            f"No measured wall is read, though {listed(walls)} may hold one. Without "
+            'it, no loss so far is counted. Name each reading by --map "HEADER=measured wall".'
+        )
+        findings.notes.append(Note("warning", columns.label, "", text))
+    least = columns.own(RETIREMENT)
+    if least and not columns.own(MEASURED) and may_be_the_thinnest_reading(least.header):
+        text = (
+            "This is read as the retirement wall, and no loss so far is counted. If it is the "
+            f'thinnest reading, give --map "{least.header}=measured wall".'
+        )
+        findings.notes.append(Note("warning", columns.label, least.header, text))
+    for header in (text for text, cells in unread.items() if may_be_a_depth(text, cells)):
+        remedy = "Give it as a length" if "%" in header else f'Give --map "{header}=measured depth"'
+        text = f"This loss is not read, and the wall may be thinner for it. {remedy}."
+        findings.notes.append(Note("warning", columns.label, header, text))
+
+
+def _spelled_out(cell: Any) -> Any:
+    """Inch marks and fractions, as in 3/8"."""
+    if not isinstance(cell, str) or not (found := _INCHES.fullmatch(cell.strip())):
+        return cell
+    whole, above, below, decimal = found.groups()
+    return f"{decimal} in" if decimal else f"{int(whole or 0) + int(above) / int(below):e} in"
+
+
+def _largest(source: Source, style: Style) -> float:
+    values = read_column(source.cells, source.match.column, source.match.heading, style).values
+    return float(np.nanmax(values, initial=0))

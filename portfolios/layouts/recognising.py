@@ -1,0 +1,90 @@
+"""Which table a sheet holds, from its headers, its name and its tags."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from portfolios.headers.matching import SHEET_TABLES
+from portfolios.layouts.columns import SheetMapping
+from portfolios.schema.problems import InputError
+from portfolios.schema.settings.plain import as_text
+from portfolios.sources.sheets import Sheet
+
+# Words of a sheet's name or headers, and the letters of its tags.
+_WORDS = {
+    "functions": r"\b(sifs?|sil|trips?|interlocks?|initiator)\b",
+    "relief_valves": r"\b(p[sr]vs?|prds?|srvs?|relief|safety valves?|set press\w*|orifice|cdtp)\b",
+    "pipelines": r"\b(pip(es?|ing|elines?)|line (no|number|list)|corrosion|[ct]mls?|thk)\b|\bthick"
+    r"|\b0 ?(deg )?90 ?(deg )?180|\d ?o ?clock",  # readings round a pipe
+    "history": r"\b(history|log|work orders?|test records?)\b",
+    "shutdowns": r"\b(turnarounds?|outages?|shutdowns? (plan|calendar|title|dates?))\b",
+}
+# An area's letters may stand before the number, as in PSV-HP-12.
+RELIEF_TAG = re.compile(
+    r"(?<![A-Z])((P[SRZ]V|[TS]RV|TSV|PVR?V|VSV|PRD)([ _-]\D*)?|(PSE|RV)[ _-]*)\d", re.IGNORECASE
+)
+_TAGS = {
+    "functions": re.compile(r"(?<![A-Z])(SI[FS]|[PLTF]D?[ASZ](HH|LL))[ _-]*\d", re.IGNORECASE),
+    "relief_valves": RELIEF_TAG,
+}
+_CLUE_IN_COLUMNS = 1.5  # a clue outweighs one column that two tables happen to share
+_TAGS_SAMPLED = 200
+
+
+@dataclass(frozen=True)
+class Fit:
+    """How well a sheet fits one table."""
+
+    table: str
+    columns: frozenset[tuple[str | None, str]]  # each with its group
+    share: float  # of the sheet's headers
+    is_complete: bool  # no required column is missing
+    tags: tuple[str, ...]
+    clues: int
+
+    def has(self, *names: str) -> bool:
+        return all((None, name) in self.columns for name in names)
+
+    @property
+    def score(self) -> tuple[float, bool]:
+        is_sure = self.has("class") or (self.table != "functions" and self.is_complete)
+        return len(self.columns) + _CLUE_IN_COLUMNS * (self.clues + is_sure), self.is_complete
+
+
+def fit_of(sheet: Sheet, table: str) -> Fit:
+    mapping = SheetMapping(table)
+    header = mapping.header_in(sheet.grid)
+    if header is None:
+        return Fit(table, frozenset(), 0.0, False, (), 0)
+    matches = mapping.matches_in(header)
+    found = frozenset((match.group, match.column.name) for match in matches.values())
+    required = {(None, column.name) for column in SHEET_TABLES[table].columns if column.required}
+    tag_at = [(match.rank, index) for index, match in matches.items() if match.column.name == "tag"]
+    _, best = min(tag_at, default=(0, 0))
+    cells = sheet.grid.cells[header.first_data_row :, best][:_TAGS_SAMPLED]
+    tags = tuple(text for cell in cells if (text := as_text(cell).strip()))
+    words = re.sub(r"[\W_]+", " ", " ".join([sheet.name, sheet.file.stem, *header.texts]))
+    clues = bool(table in _WORDS and re.search(_WORDS[table], words, re.IGNORECASE))
+    letters = _TAGS.get(table, re.compile("$^"))
+    numbered = [tag for tag in tags if re.search(r"\d", tag)]  # and so not a band row's label
+    by_tags = sum(bool(letters.search(tag)) for tag in numbered) > len(numbered) / 2
+    share = len(found) / max(sum(map(bool, header.texts)), 1)
+    return Fit(table, found, share, required <= found, tags, clues + by_tags)
+
+
+def likeliest_table(sheet: Sheet, tables: Iterable[str]) -> Fit:
+    fits = [fit_of(sheet, table) for table in tables]
+    # The subsystems table has the columns of most others, so only its name can choose it.
+    plain = [fit for fit in fits if fit.table != "subsystems" or "subsystem" in sheet.name.lower()]
+    return max(plain or fits, key=lambda fit: fit.score)
+
+
+def names_functions(sheet: Sheet) -> bool:
+    """Registers, and format version 1, also say "subsystems" for a list of elements."""
+    try:
+        subsystems, elements = fit_of(sheet, "subsystems"), fit_of(sheet, "elements")
+    except InputError:
+        return False
+    return not subsystems.has("test_hours") and len(elements.columns) > len(subsystems.columns)

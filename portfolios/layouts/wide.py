@@ -1,0 +1,329 @@
+"""The wide layout: a function's groups side by side in its own row."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from portfolios.cells import blanks, is_blank, read_column
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.headers.aliases import ELEMENT_GROUPS
+from portfolios.headers.group_columns import GROUP, RATE_SOURCES, STATED_PFD, TEST_COLUMNS
+from portfolios.layouts.columns import is_filled
+from portfolios.layouts.device_tags import device_key, devices_in
+from portfolios.layouts.header_rows import texts_of
+from portfolios.layouts.omissions import Omissions
+from portfolios.layouts.results import Reading, ReadingRules, StatedFigure
+from portfolios.layouts.stated_pfd import rates_from_stated
+from portfolios.layouts.subsystems import subsystem_tag
+from portfolios.schema.problems import Note, listed, quoted, rows_text
+from portfolios.schema.settings.plain import as_text
+
+_FUNCTIONS = INPUT_TABLES["functions"]
+_IN_BOTH = {"lambda_du_per_hour", "partial_coverage", "full_coverage"}
+_TESTS = {column.name: column.kind for column in GROUP.columns if column.name in TEST_COLUMNS}
+_WHOLE_FUNCTION = "function"  # the one element of a function that has no groups
+_VOTING_AND_REMARK = re.compile(
+    r"\s*(\d+ ?oo ?\d+(?:D(?![a-z]))?)[\s_(\[-]*[a-z][a-z )\]_-]*", re.I
+)
+Mask = NDArray[np.bool_]
+
+
+def split_wide(
+    functions: RawTable, groups: dict[str, RawTable], rules: ReadingRules, omissions: Omissions
+) -> Reading:
+    """`groups[""]` holds element columns that name no group. Each group that lacks such a column
+    shares it; a function with no groups is itself one element, if it has failure data."""
+    findings = omissions.findings
+    shared = groups.pop("", RawTable(functions.label, functions.rows, {}, style=functions.style))
+    _drop_rateless(groups, omissions)
+    in_subsystems = _are_subsystems(groups, rules, omissions)
+    present = {group: _any_filled(raw, _naming(raw)) for group, raw in groups.items()}
+    _warn_of_missing_groups(functions, present, findings)
+    has_other_data = bool(groups) or "elements" in rules.other_tables
+    has_other_data |= "lambda_du_per_hour" in functions.cells
+    has_other_data |= "device" in shared.cells and "devices" in rules.other_tables
+    totals = _take_totals(shared, has_other_data)
+    _share_out(functions, shared, groups, present, omissions)
+
+    own = read_cells(functions, _FUNCTIONS, findings)
+    reading = Reading({"functions": own}, _figures(totals, own, findings))
+    elements: list[Draft] = []
+    uses = []
+    for group, raw in groups.items():
+        rows = present[group] & (own.values["tag"] != "")
+        draft = _read_group(group, raw, rows, own, findings)
+        reading.has_stated_pfds |= rates_from_stated(draft, rules, findings)
+        cells = _name_elements(draft, group, elements)
+        reading.figures += _group_figures(draft)
+        if in_subsystems and group != _WHOLE_FUNCTION:
+            uses.append(_uses(draft, group, cells, own.values["unit"][rows]))
+        else:
+            _limit_own_test(own, draft, rows)
+        elements.append(_as_table(draft, "elements"))
+    if elements:
+        reading.drafts["elements"] = _in_row_order(elements)
+    if uses:
+        reading.drafts["subsystems"], reading.has_unjoined_subsystems = _in_row_order(uses), True
+        handed_over = np.any([present[g] for g in groups if g != _WHOLE_FUNCTION], axis=0)
+        _clear_own_test(own, handed_over, groups, findings)
+    return reading
+
+
+def _has_rate(raw: RawTable) -> bool:
+    return any(name in raw.cells for name in RATE_SOURCES)
+
+
+def _naming(raw: RawTable) -> list[str]:
+    """The columns in which a value shows that the row has this group."""
+    return [name for name in raw.cells if name not in TEST_COLUMNS]
+
+
+def _any_filled(raw: RawTable, names: list[str]) -> Mask:
+    none = np.zeros(len(raw.rows), dtype=bool)
+    return np.asarray(np.any([none, *(is_filled(raw.cells[name]) for name in names)], axis=0))
+
+
+def _copy_column(source: RawTable, target: RawTable, name: str) -> None:
+    target.cells[name], target.headers[name] = source.cells[name], source.headers[name]
+    target.headings[name] = source.headings[name]
+
+
+def _drop_rateless(groups: dict[str, RawTable], omissions: Omissions) -> None:
+    for group in [group for group, raw in groups.items() if not _has_rate(raw)]:
+        raw, why = groups.pop(group), f"the {group} has no failure rate, PFDavg or device column"
+        for name, header in raw.headers.items():
+            omissions.unasked(header, raw.cells[name], why)
+            omissions.findings.notes.append(Note("warning", raw.label, header, f"Not read: {why}."))
+
+
+def _warn_of_missing_groups(
+    functions: RawTable, present: dict[str, Mask], findings: Findings
+) -> None:
+    """A blank can mean "as above", as when merged cells are saved as CSV."""
+    tags = np.array(texts_of(functions.cells.get("tag", functions.rows)))
+    for group in (group for group in ELEMENT_GROUPS if group in present):
+        lacking = np.any(list(present.values()), axis=0) & ~np.isin(tags, tags[present[group]])
+        if lacking.any() and present[group].any():
+            text = (
+                f"The {group} is blank in {rows_text(functions.rows[lacking].tolist())}, "
+                "so it is not in those functions' figures."
+            )
+            findings.notes.append(Note("warning", functions.label, "", text))
+
+
+def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions: Omissions) -> bool:
+    """Whether each group is tested apart. If not, the columns about its test are left out."""
+    columns = [raw.cells.keys() for raw in groups.values()]
+    intervals = {"current_interval_months", "current_partial_interval_months"}
+    if any(names & intervals or names >= {"stated_pfd", "element"} for names in columns):
+        return True
+    shared = _shared_devices(groups)
+    if rules.joins_shared_tags and (shared or any(names & _TESTS.keys() for names in columns)):
+        return True
+    if shared:
+        text = (
+            f"Several functions name {listed(shared, 4)}, and each tests it again. "
+            "proofplan import makes such a device one subsystem."
+        )
+        omissions.findings.notes.append(Note("warning", omissions.label, "", text))
+    for raw in groups.values():
+        for name in [name for name in raw.cells if name in TEST_COLUMNS]:
+            why = "the group has no interval of its own, so the function's test covers it"
+            omissions.second_best(raw.headers[name], raw.cells.pop(name), why)
+    return False
+
+
+def _shared_devices(groups: dict[str, RawTable]) -> list[str]:
+    cells = (cell for raw in groups.values() for cell in raw.cells.get("element", ()))
+    counts = Counter(device_key(tag) for cell in cells for tag in devices_in(as_text(cell)))
+    return [tag for tag, count in counts.items() if count > 1]
+
+
+def _take_totals(shared: RawTable, has_other_data: bool) -> RawTable:
+    """The function's own PFDavg: a figure to compare where there is other failure data."""
+    totals = RawTable(shared.label, shared.rows, {}, style=shared.style)
+    if "stated_pfd" in shared.cells and has_other_data:
+        _copy_column(shared, totals, "stated_pfd")
+        del shared.cells["stated_pfd"], shared.headers["stated_pfd"]
+    return totals
+
+
+def _share_out(
+    functions: RawTable,
+    shared: RawTable,
+    groups: dict[str, RawTable],
+    present: dict[str, Mask],
+    omissions: Omissions,
+) -> None:
+    """Move the columns that name no group to the groups, or to the function's one element."""
+    count, has_own = len(functions.rows), bool(shared.cells)
+    for name in _IN_BOTH.intersection(functions.cells):
+        _copy_column(functions, shared, name)
+    grouped = np.any([np.zeros(count, dtype=bool), *present.values()], axis=0)
+    _share_voting(shared, groups, present, omissions.findings)
+    for raw in groups.values():
+        for name in shared.cells.keys() - raw.cells.keys() - set(RATE_SOURCES):
+            _copy_column(shared, raw, name)
+    moved = np.zeros(count, dtype=bool)
+    if has_own and _has_rate(shared):
+        moved = _any_filled(shared, [n for n in RATE_SOURCES if n in shared.cells]) & ~grouped
+        if "voting" not in shared.cells and "stated_pfd" not in shared.cells:
+            shared.cells["voting"] = np.full(count, "1oo1", dtype=object)
+            note = Note("converted", functions.label, "voting", "absent, so 1oo1")
+            omissions.findings.notes.append(note)
+        groups[_WHOLE_FUNCTION], present[_WHOLE_FUNCTION] = shared, moved
+    elif not groups:
+        why = "the row has no failure rate or device for it to apply to"
+        for name in [name for name in shared.cells if name not in _IN_BOTH]:
+            omissions.unasked(shared.headers[name], shared.cells[name], why)
+    for name in _IN_BOTH.intersection(functions.cells):
+        taken = moved if name in RATE_SOURCES else moved | grouped
+        functions.cells[name] = np.where(taken, "", functions.cells[name])
+
+
+def _share_voting(
+    shared: RawTable, groups: dict[str, RawTable], present: dict[str, Mask], findings: Findings
+) -> None:
+    """Registers often give one voting, the sensors', which other groups would take credit for."""
+    if "voting" not in shared.cells:
+        return
+    votings, takers = shared.cells["voting"], np.zeros(len(shared.rows), dtype=np.int64)
+    for group, raw in groups.items():
+        takes = present[group] & ~_any_filled(raw, ["voting"] if "voting" in raw.cells else [])
+        takers += takes
+        if "voting" in raw.cells:
+            raw.cells["voting"] = np.where(takes, votings, raw.cells["voting"])
+    has_spare = [bool(re.match(r"(?i)(\d) ?oo ?(?!\1)\d", text)) for text in texts_of(votings)]
+    if (doubtful := (takers > 1) & np.array(has_spare, dtype=bool)).any():
+        text = (
+            f"It names no group, so in {rows_text(shared.rows[doubtful].tolist())} several groups "
+            'are taken to be redundant. If it is the sensors\' alone, call it "Sensor voting".'
+        )
+        findings.notes.append(Note("warning", shared.label, shared.headers["voting"], text))
+
+
+def _read_group(group: str, raw: RawTable, rows: Mask, own: Draft, findings: Findings) -> Draft:
+    """What the group leaves blank about its test, the function's row supplies."""
+    cells = {name: column[rows] for name, column in raw.cells.items()}
+    headers = {column.name: f"{group} {column.name}" for column in GROUP.columns} | raw.headers
+    part = replace(raw, rows=raw.rows[rows], cells=cells, headers=headers)
+    _drop_voting_remarks(part, findings)
+    draft = read_cells(part, GROUP, findings)
+    draft.values["function"] = own.values["tag"][rows]
+    for name in _TESTS:
+        blank = draft.left_blank(name)
+        draft.values[name] = np.where(blank, own.values[name][rows], draft.values[name])
+        draft.unread[name] = ~draft.was_read(name) | (blank & ~own.was_read(name)[rows])
+    return draft
+
+
+def _drop_voting_remarks(raw: RawTable, findings: Findings) -> None:
+    """Makers add their own letters to a voting, as in 1oo2D_R or 2oo3 (TMR)."""
+    cells = raw.cells.get("voting", np.array([], dtype=object))
+    found = {cell: _VOTING_AND_REMARK.fullmatch(as_text(cell)) for cell in dict.fromkeys(cells)}
+    bare = {
+        cell: match[1]
+        for cell, match in found.items()
+        if match and cell[match.end(1) :].strip().upper() != "D"
+    }
+    if bare:
+        raw.cells["voting"] = np.array([bare.get(cell, cell) for cell in cells], dtype=object)
+        text = "read " + listed([f"{quoted(cell)} as {voting}" for cell, voting in bare.items()])
+        findings.notes.append(Note("converted", raw.label, raw.headers["voting"], text))
+
+
+def _name_elements(draft: Draft, group: str, earlier: list[Draft]) -> list[str]:
+    """Each element goes by its cell or its group. Returns the cells, "" where blank."""
+    names = draft.values["element"]
+    cells: list[str] = np.where(is_filled(names), names, "").tolist()
+    taken = {
+        pair
+        for part in earlier
+        for pair in zip(part.origins[0].rows.tolist(), part.values["element"], strict=True)
+    }
+    rows = draft.origins[0].rows.tolist()
+    draft.values["element"] = np.array(
+        [
+            f"{cell} ({group})" if (row, cell) in taken else cell or group
+            for row, cell in zip(rows, cells, strict=True)
+        ],
+        dtype=object,
+    )
+    return cells
+
+
+def _as_table(draft: Draft, table: str) -> Draft:
+    values = {
+        column.name: draft.values.get(column.name, blanks(column.kind, len(draft)))
+        for column in INPUT_TABLES[table].columns
+    }
+    unread = {name: rows for name, rows in draft.unread.items() if name in values}
+    return replace(draft, values=values, unread=unread)
+
+
+def _uses(draft: Draft, group: str, cells: list[str], units: NDArray[Any]) -> Draft:
+    """A subsystem's row for each of the group's, until those that share a device are joined."""
+    pairs = zip(cells, draft.values["function"].tolist(), strict=True)
+    tags = np.array([subsystem_tag(cell, group, tag) for cell, tag in pairs], dtype=object)
+    draft.values["subsystem"] = tags
+    values = {name: draft.values[name] for name in _TESTS}
+    values |= {"tag": tags, "unit": units, "description": np.full(len(tags), group, dtype=object)}
+    unread = {name: draft.unread[name] for name in _TESTS}
+    return _as_table(replace(draft, values=values, unread=unread), "subsystems")
+
+
+def _limit_own_test(own: Draft, draft: Draft, rows: Mask) -> None:
+    """The limits that a stated PFDavg sets on its test, where that test is the function's."""
+    for name, stricter in (
+        ("min_interval_months", np.fmax),
+        ("max_interval_months", np.fmin),
+        ("locked", np.fmax),
+    ):
+        own.values[name][rows] = stricter(own.values[name][rows], draft.values[name])
+
+
+def _clear_own_test(
+    own: Draft, rows: Mask, groups: dict[str, RawTable], findings: Findings
+) -> None:
+    for name, kind in _TESTS.items():
+        inherited = any(name not in raw.cells for raw in groups.values())
+        is_given = not is_blank(own.values[name][rows]).all()
+        if name in ("test_hours", "test_cost") and inherited and is_given:
+            header = own.origins[0].headers.get(name, name)
+            text = (
+                "each subsystem takes the whole of this, unless a column such as "
+                f'"Sensor {name}" gives it its own'
+            )
+            findings.notes.append(Note("converted", own.label, header, text))
+        own.values[name] = np.where(rows, blanks(kind, len(own)), own.values[name])
+
+
+def _in_row_order(parts: list[Draft]) -> Draft:
+    rows = np.concatenate([part.origins[0].rows for part in parts])
+    return Draft.joined(parts, np.argsort(rows, kind="stable"))
+
+
+def _figures(totals: RawTable, own: Draft, findings: Findings) -> list[StatedFigure]:
+    if not totals.cells:
+        return []
+    name, header = STATED_PFD.name, totals.headers[STATED_PFD.name]
+    read = read_column(totals.cells[name], STATED_PFD, totals.headings[name], totals.style)
+    if read.errors:
+        text = f"{len(read.errors):,} of its cells are no PFDavg, and are not compared with ours."
+        findings.notes.append(Note("warning", totals.label, header, text))
+    pairs = zip(own.values["tag"].tolist(), read.values.tolist(), strict=True)
+    return [StatedFigure(totals.label, header, tag, "", pfd) for tag, pfd in pairs if pfd == pfd]
+
+
+def _group_figures(draft: Draft) -> list[StatedFigure]:
+    header = draft.origins[0].headers["stated_pfd"]
+    columns = (draft.values[name].tolist() for name in ("function", "element", "stated_pfd"))
+    rows = zip(*columns, strict=True)
+    return [StatedFigure(draft.label, header, *row) for row in rows if row[2] == row[2]]

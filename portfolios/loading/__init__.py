@@ -1,0 +1,44 @@
+"""Reading a site from a folder, a workbook or a lone table."""
+
+from __future__ import annotations
+
+from os import PathLike
+from pathlib import Path
+
+from portfolios.schema.problems import InputError
+from portfolios.site import Site
+
+
+def load_site(path: str | PathLike[str]) -> Site:
+    """Read a site from its files, and check it.
+
+    Parameters:
+        path: A folder of CSV files with site.toml, a workbook, or one table's file.
+            docs/site-format.md describes them.
+
+    Returns:
+        The checked site. Its `notes` say what was converted or ignored, and its `defaults` what was
+        assumed.
+
+    Raises:
+        InputError: The files cannot be read or hold faults. It lists every fault at once.
+
+    Example:
+        >>> folder = proofplan.write_site(site, "works")
+        >>> proofplan.load_site("works")
+        <Site 'Demo works (invented data)': 80 assets>
+    """
+    from portfolios.loading.loader import Loader
+
+    source = Path(path).expanduser()
+    try:
+        loader = Loader()
+        loader.open_site(source)
+        return loader.site(source)
+    except OSError as error:
+        raise unreadable(error, source) from error
+
+
+def unreadable(error: OSError, path: Path) -> InputError:
+    advice = " If another program has it open, close it." if type(error) is PermissionError else ""
+    return InputError(f"Could not read {error.filename or path}: {error.strerror}.{advice}")

@@ -1,0 +1,232 @@
+"""Gathers a site's settings and sheets, and reads them into a checked site."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from portfolios.cells.reader import Style
+from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.settings import (
+    ReadSettings,
+    declared,
+    read_section,
+    read_settings,
+    setting_name,
+)
+from portfolios.checking.tables import check_tables, table_problems
+from portfolios.layouts.columns import SheetColumns, SheetMapping, gather
+from portfolios.layouts.results import Reading, ReadingRules
+from portfolios.layouts.subsystems import join_subsystems
+from portfolios.layouts.tables import read_columns
+from portfolios.loading.kept_notes import kept_notes, mapping_path
+from portfolios.loading.site_sheets import SETTINGS_FILE, assign_tables, file_sheets, folder_sheets
+from portfolios.loading.totals import compare_figures
+from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.schema.settings import Settings
+from portfolios.site import Site
+from portfolios.sources.options import ReadingOptions
+from portfolios.sources.settings_files import (
+    CATEGORIES,
+    GivenSettings,
+    read_settings_sheet,
+    read_toml,
+)
+from portfolios.sources.sheets import Sheet
+
+# The simplified equations never level off, so under them a stated PFDavg errs safe.
+_METHOD_OF_REGISTERS = "iec"
+
+
+class Loader:
+    def __init__(self) -> None:
+        self.findings = Findings()
+        self.sheets: dict[str, Sheet] = {}  # by table
+        self.kept_notes: dict[str, list[Note]] = {}  # of earlier imports, by register
+        self.may_choose_method = True
+        self.given = GivenSettings()
+        self.options = ReadingOptions()
+        self.has_settings = False
+        self._settings_failed = False
+
+    def encoding(self) -> str:
+        return self.options.encoding
+
+    def open_site(self, path: Path) -> None:
+        if not path.exists():
+            raise InputError(f"There is no file or folder {path}. `proofplan init` starts a site.")
+        if path.is_dir() or path.suffix.lower() == ".toml":
+            folder = path if path.is_dir() else path.parent
+            self._open_toml(_settings_file(folder, self.findings) if path.is_dir() else path)
+            self.add_sheets(folder_sheets(folder, self.encoding, self.findings))
+            self.kept_notes = kept_notes(mapping_path(folder))
+            return
+        self.add_sheets(file_sheets(path, self.encoding))
+        self.kept_notes = kept_notes(mapping_path(path))
+        if not self.has_settings and (path.parent / SETTINGS_FILE).exists():
+            text = f"Only this file is read. To use {SETTINGS_FILE} too, name the folder."
+            self.findings.notes.append(Note("warning", path.name, "", text))
+
+    def add_sheets(self, sheets: list[Sheet]) -> None:
+        for table, sheet in assign_tables(sheets, self.findings).items():
+            if table != "settings":
+                self.sheets[table] = sheet
+            elif self.has_settings:
+                cause = f"There are settings both here and in {SETTINGS_FILE}"
+                self.findings.problems.append(Problem(sheet.name, cause=cause, remedy="Keep one"))
+            else:
+                self._take(read_settings_sheet(sheet.grid))
+
+    def _open_toml(self, file: Path | None) -> None:
+        try:
+            if file:
+                self._take(GivenSettings(read_toml(file, self.findings.notes)))
+        except InputError as error:
+            self.findings.problems += error.problems
+            self._settings_failed = True
+
+    def _take(self, given: GivenSettings) -> None:
+        self.given, self.has_settings = given, True
+        self.findings.problems += given.problems
+        self.findings.notes += given.notes
+        for name in [name for name in given.values if setting_name(name) == "reading"]:
+            self.options = self.options_with(given.values.pop(name))
+
+    def options_with(self, values: Any) -> ReadingOptions:
+        """The site's options with these laid over them."""
+        own = {name: value for name, value in asdict(self.options).items() if value}
+        values = own | values if isinstance(values, dict) else values
+        options, problems = read_section(values, ReadingOptions, ("reading",), self.given.rows)
+        self.findings.problems += problems
+        return options or self.options
+
+    def site(self, source: Path) -> Site:
+        return self.checked(self.read_site(), source)
+
+    def read_site(self) -> Reading:
+        rules, ignore = self.rules(self.options, self.sheets), list(self.options.ignore)
+        return Reading.joined(
+            self.read(sheet, SheetMapping(table, ignore=ignore), rules)
+            for table, sheet in self.sheets.items()
+        )
+
+    def rules(self, options: ReadingOptions, tables: Iterable[str]) -> ReadingRules:
+        read = self._settings()
+        defaulted = ("currency",) in read.defaults
+        style = replace(
+            _style(options), currency=read.settings.currency, currency_is_default=defaulted
+        )
+        method = _METHOD_OF_REGISTERS if self._chooses_method(read) else read.settings.pfd_method
+        return ReadingRules(style, options.length_unit, method, frozenset(tables))
+
+    def read(
+        self,
+        sheet: Sheet,
+        mapping: SheetMapping,
+        rules: ReadingRules,
+        prepare: Callable[[SheetColumns], None] = lambda columns: None,
+    ) -> Reading:
+        """`prepare` may change the sheet's rows and cells before they are read."""
+        try:
+            columns = gather(sheet, mapping, self.findings)
+            if columns:
+                prepare(columns)
+            reading = read_columns(columns, rules, self.findings) if columns else Reading()
+        except InputError as error:
+            self.findings.problems += error.problems
+            self.findings.unreadable.add(mapping.table)
+            return Reading()
+        if sheet.grid.delimiter and not any(map(len, reading.drafts.values())):
+            self.findings.notes.append(Note("warning", sheet.name, "", "The file has no rows."))
+        return reading
+
+    def checked(self, reading: Reading, source: Path) -> Site:
+        drafts = reading.drafts
+        if reading.has_unjoined_subsystems:
+            join_subsystems(drafts, self.findings)
+        if reading.has_stated_pfds and self._chooses_method(self._settings()):
+            self.given.values["pfd_method"] = _METHOD_OF_REGISTERS
+            text = (
+                f'set to "{_METHOD_OF_REGISTERS}", by which a stated PFDavg grows with the full '
+                "power of its interval; keep it so, since the exact method would give less"
+            )
+            self.findings.notes.append(Note("converted", "settings", "pfd_method", text))
+        settings = self._settings()
+        if CATEGORIES.name in drafts:
+            categories = drafts.pop(CATEGORIES.name)
+            settings = self._with_categories(categories, settings, _style(self.options))
+        states_version = ("format_version",) not in settings.defaults
+        if "elements" in drafts and "subsystems" not in self.sheets:
+            self._as_version_1(drafts, states_version and settings.settings.format_version > 1)
+        if self._settings_failed:
+            settings.failed |= declared(Settings).keys() - {"format_version"}
+        tables = check_tables(drafts, settings, self.findings)
+        compared = compare_figures(tables, reading.figures)
+        self.findings.notes += compared
+        kept = (note for notes in self.kept_notes.values() for note in notes)
+        notes = tuple(dict.fromkeys([*kept, *tables.notes, *compared]))
+        return Site.of(replace(tables, notes=notes), source)
+
+    def _settings(self) -> ReadSettings:
+        settings = read_settings(self.given.values, self.given.rows, _style(self.options))
+        if "format_version" in settings.failed:
+            raise InputError(settings.problems)
+        return settings
+
+    def _chooses_method(self, settings: ReadSettings) -> bool:
+        return self.may_choose_method and ("pfd_method",) in settings.defaults
+
+    def _as_version_1(self, drafts: dict[str, Draft], is_newer: bool) -> None:
+        """With no subsystems table, a column of that name may be version 1's word for `element`."""
+        elements, functions = drafts["elements"], drafts.get("functions")
+        named = elements.values["subsystem"]
+        if is_newer or (named == "").all() or "subsystems" in drafts:
+            return
+        if functions is None or functions.left_blank("test_hours").any():
+            return
+        if (elements.values["element"] == "").all():
+            elements.values["element"] = named
+            note = Note("converted", elements.label, "subsystem", "read as element")
+        else:
+            text = "Not read: the site has no subsystems table, so each function is tested whole."
+            note = Note("warning", elements.label, "subsystem", text)
+        elements.values["subsystem"] = np.full(len(named), "", dtype=object)
+        self.findings.notes.append(note)
+
+    def _with_categories(self, draft: Draft, settings: ReadSettings, style: Style) -> ReadSettings:
+        problems = list(table_problems(draft, replace(CATEGORIES, unique=("category",))))
+        if len(draft) and ("categories",) not in settings.defaults:
+            cause = "There are categories both here and in the settings"
+            problems.append(Problem(draft.label, cause=cause, remedy="Keep one"))
+        self.findings.problems += problems
+        if problems or draft.unread:
+            settings.failed.add("categories")
+        if problems or draft.unread or not len(draft):
+            return settings
+        figures = [column.name for column in CATEGORIES.columns[1:]]
+        categories = {
+            name: {figure: draft.values[figure][row] for figure in figures}
+            for row, name in enumerate(draft.values["category"])
+        }
+        return read_settings(
+            {**self.given.values, "categories": categories}, self.given.rows, style
+        )
+
+
+def _style(options: ReadingOptions) -> Style:
+    mark = {"point": ".", "comma": ",", "": ""}[options.decimal_mark]
+    return Style(mark or ".", bool(mark), options.date_order)
+
+
+def _settings_file(folder: Path, findings: Findings) -> Path | None:
+    files = sorted(file for file in folder.iterdir() if file.is_file())
+    found = next((file for file in files if file.name.lower() == SETTINGS_FILE), None)
+    for file in files if not found else ():
+        if file.name.lower() in ("site.toml.txt", "settings.toml", "site.txt", "site.tml"):
+            cause, remedy = "Settings are not read under this name", f"Name it {SETTINGS_FILE}"
+            findings.problems.append(Problem(file.name, cause=cause, remedy=remedy))
+    return found

@@ -1,0 +1,142 @@
+"""The files and sheets of a site, and which table each one holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from portfolios.checking.drafts import Findings
+from portfolios.headers.matching import SHEET_TABLES, table_named
+from portfolios.layouts.recognising import likeliest_table, names_functions
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.sources import limits
+from portfolios.sources.sheets import Sheet
+from portfolios.sources.text_files import read_text_grid
+
+SETTINGS_FILE = "site.toml"
+TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_STARTS = {
+    rb"%PDF-": "a PDF document",
+    rb"\{\\rtf": "a word-processor document",
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
+    rb"SQLite format|.{4}Standard (Jet|ACE)": "a database",
+    rb"(\xef\xbb\xbf)?\s*<(!doctype html|html|table)": "a web page",
+    rb"(\xef\xbb\xbf)?\s*<\?xml": "an XML file",
+}
+_OTHER_SUFFIXES = {
+    **dict.fromkeys((".doc", ".docx", ".odt"), "a word-processor document"),
+    **dict.fromkeys((".ppt", ".pptx"), "a presentation"),
+    **dict.fromkeys((".zip", ".7z", ".gz", ".rar"), "an archive"),
+    ".json": "a JSON file",
+    ".xlsb": "a binary workbook",
+    ".numbers": "a Numbers workbook",
+    ".parquet": "a Parquet file",
+}
+_GUIDES = ("Start here", "help")  # the template's own sheets, which hold no input
+_ASSETS = [table.name for table in ASSET_TABLES]
+Encoding = Callable[[], str]  # asked for late, since a sheet of settings may give it
+
+
+def file_sheets(path: Path, encoding: Encoding) -> list[Sheet]:
+    """A file is known by its first bytes: many an export called .xls is text."""
+    limits.check_bytes(path.name, path.stat().st_size, limits.FILE_BYTES)
+    with path.open("rb") as file:
+        start = file.read(512)
+    _refuse_other_types(path, start)
+    if start.startswith(_WORKBOOK_STARTS):
+        from portfolios.sources.workbooks import workbook_sheets
+
+        sheets = workbook_sheets(path)
+        if table_named(path.stem) and not any(table_named(sheet.name) for sheet in sheets):
+            for sheet in [sheet for sheet in sheets if sheet.grid.cells.size][:1]:
+                sheet.name = path.stem
+        return sheets
+    return [Sheet(path.stem, path, lambda: read_text_grid(path, encoding()))]
+
+
+def _refuse_other_types(path: Path, start: bytes) -> None:
+    by_start = (kind for mark, kind in _OTHER_STARTS.items() if re.match(mark, start, re.I))
+    if kind := next(by_start, "") or _OTHER_SUFFIXES.get(path.suffix.lower()):
+        cause = f"It is {kind}, a type of file that proofplan does not read"
+        remedy = "Export or save the table as CSV or as an .xlsx workbook"
+        raise InputError(Problem(path.name, cause=cause, remedy=remedy))
+
+
+def folder_sheets(folder: Path, encoding: Encoding, findings: Findings) -> list[Sheet]:
+    files = [
+        file
+        for file in sorted(folder.iterdir())
+        if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+        and not file.name.startswith((".", "~$", "_", "#"))
+        and not file.is_dir()
+    ]
+    has_assets = any(table_named(file.stem) in _ASSETS for file in files)
+    sheets = []
+    for file in files:
+        table = table_named(file.stem)
+        if has_assets and not table and file.suffix.lower() in WORKBOOK_SUFFIXES:
+            findings.notes.append(Note("ignored", file.name, "", "not the name of a table"))
+            continue
+        try:
+            sheets += file_sheets(file, encoding)
+        except InputError as error:
+            findings.problems += error.problems
+            findings.unreadable.add(table or "functions")
+    return sheets
+
+
+def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
+    """Each table's sheet, by name; a lone asset table of another name is known by its headers."""
+    assigned: dict[str, Sheet] = {}
+    unnamed = []
+    for sheet in sheets:
+        table = table_named(sheet.name)
+        if table == "subsystems" and names_functions(sheet):
+            table = "elements"
+        if not table:
+            unnamed.append(sheet)
+        elif assigned.setdefault(table, sheet) is not sheet:
+            findings.problems.append(_twice(sheet, assigned[table], table))
+    named_assets = any(table in assigned for table in _ASSETS)
+    for sheet in unnamed:
+        _place_unnamed(sheet, assigned, named_assets, len(sheets) == 1, findings)
+    return assigned
+
+
+def _place_unnamed(
+    sheet: Sheet, assigned: dict[str, Sheet], named_assets: bool, lone: bool, findings: Findings
+) -> None:
+    note = partial(Note, table=sheet.name, column="")
+    try:
+        fit = likeliest_table(sheet, _ASSETS if lone else list(SHEET_TABLES))
+        table, share, complete = fit.table, fit.share, fit.is_complete
+    except InputError:
+        if lone:
+            raise
+        table, share, complete = "", 0.0, False
+    fits = complete and share >= 0.6 and not sheet.name.startswith(("_", "#"))
+    if table in _ASSETS and not named_assets and (lone or fits or share >= 0.3):
+        if assigned.setdefault(table, sheet) is not sheet:
+            findings.problems.append(_twice(sheet, assigned[table], table))
+        findings.notes.append(note("converted", text=f"read as the {table} table, by its headers"))
+    elif fits and table not in assigned:
+        cause = f"No table has this name, but its headers are those of {table}"
+        remedy = f"Name it {table}; or, to leave it out, start its name with _"
+        findings.problems.append(Problem(sheet.name, cause=cause, remedy=remedy))
+        findings.unreadable.add(table)
+    elif fits:
+        text = f"Not read, though it is like {table}, which comes from {assigned[table].name}."
+        findings.notes.append(note("warning", text=text))
+    elif sheet.name not in _GUIDES:
+        findings.notes.append(note("ignored", text="not the name of a table"))
+
+
+def _twice(sheet: Sheet, first: Sheet, table: str) -> Problem:
+    places = [s.name if sheet.file == first.file else s.file.name for s in (first, sheet)]
+    cause = f"Both {places[0]} and {places[1]} hold the {table} table"
+    return Problem(sheet.name, cause=cause, remedy="Remove one, or start its name with _")

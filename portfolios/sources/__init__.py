@@ -1,0 +1,1 @@
+"""From a file's bytes to a grid of cells, and from a settings file to plain values."""

@@ -1,0 +1,284 @@
+"""What a workbook holds besides values: errors, unsaved formulas, telling formats and merges.
+
+Calamine returns an error or an unsaved formula as a blank, which would take a default unseen, and
+it sets memory aside for a sheet's whole extent. So each sheet's XML is streamed past first.
+"""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, cached_property, reduce
+from typing import IO, Any
+from xml.parsers import expat
+from zipfile import ZipFile
+
+from portfolios.cells.reader import PADDING, Formatted, UnsavedFormula
+from portfolios.sources import limits
+
+Place = tuple[int, int]  # row and column, from 0
+Attributes = dict[str, str]
+PERCENT = "%"
+DAYS_1900_TO_1904 = 1462
+# A cell this far past all before it is read first, since it may be only a space.
+_FAR_ROWS, _FAR_COLUMNS = 500, 50
+
+
+@dataclass
+class Marks:
+    cells: dict[Place, Any] = field(default_factory=dict)  # these replace the values
+    formats: dict[Place, str] = field(default_factory=dict)  # as `telling_format` gives them
+    merges: list[tuple[Place, Place]] = field(default_factory=list)  # first and last cell
+    strays: list[str] = field(default_factory=list)  # far cells that hold only spaces: "AB9999"
+    rows: int = 0
+    columns: int = 0
+
+
+def telling_format(code: str) -> str:
+    """PERCENT, a run of zeros, or "" if the format leaves a number's meaning alone."""
+    if "%" in re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", code):
+        return PERCENT
+    return code if re.fullmatch("00+", code) else ""
+
+
+def as_shown(value: Any, code: str) -> Any:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return value
+    if code == PERCENT:
+        return Formatted(f"{value * 100:.13e}%" if _could_be_thousands(value) else _percent(value))
+    return Formatted(f"{value:0{len(code)}.0f}") if value >= 0 and value % 1 == 0 else value
+
+
+def _percent(value: float) -> str:
+    return f"{value * 100:.14g}%"
+
+
+def _could_be_thousands(value: float) -> bool:
+    return bool(re.search(r"\.\d{3}%", _percent(value)))
+
+
+@cache
+def _local(name: str) -> str:
+    return name.rpartition(":")[2]
+
+
+def _parser(start: Callable[[str, Attributes], None]) -> Any:
+    def refuse(*_: Any) -> None:
+        raise ValueError("a workbook has no document type")
+
+    parser = expat.ParserCreate()
+    parser.StartDoctypeDeclHandler = refuse
+    parser.StartElementHandler = start
+    return parser
+
+
+def _elements(archive: ZipFile, part: str, *names: str) -> list[tuple[str, Attributes]]:
+    found: list[tuple[str, Attributes]] = []
+
+    def start(name: str, attributes: Attributes) -> None:
+        if _local(name) in names:
+            found.append((_local(name), {_local(key): text for key, text in attributes.items()}))
+
+    if part in archive.namelist():
+        with archive.open(part) as stream:
+            _parser(start).ParseFile(stream)
+    return found
+
+
+@cache
+def _column_index(letters: str) -> int:
+    return reduce(lambda index, letter: index * 26 + ord(letter) - 64, letters.upper(), 0) - 1
+
+
+class XlsxMarks:
+    def __init__(self, archive: ZipFile) -> None:
+        self.archive = archive
+        targets = {
+            link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
+            for _, link in _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
+        }
+        book = _elements(archive, "xl/workbook.xml", "sheet", "workbookPr")
+        self.parts = {item["name"]: targets[item["id"]] for name, item in book if name == "sheet"}
+        from_1904 = any(item.get("date1904") in ("1", "true") for _, item in book)
+        self.serial_offset_days = DAYS_1900_TO_1904 if from_1904 else 0
+        # XlsxWriter saves 0 for every formula; its files are known by these two traits.
+        self.zero_is_unsaved = any(
+            item.get("fullCalcOnLoad") == "1" and item.get("calcId") == "124519"
+            for _, item in _elements(archive, "xl/workbook.xml", "calcPr")
+        )
+
+    @cached_property
+    def formats(self) -> dict[str, str]:
+        """The telling formats, by the style number that cells carry."""
+        codes, styles, in_cell_styles = {"9": "0%", "10": "0.00%"}, list[str](), False
+        names = ("numFmt", "cellXfs", "cellStyleXfs", "xf")
+        for name, item in _elements(self.archive, "xl/styles.xml", *names):
+            if name == "numFmt" and not styles:
+                codes[item["numFmtId"]] = item["formatCode"]
+            elif name == "xf" and in_cell_styles:
+                styles.append(telling_format(codes.get(item.get("numFmtId", ""), "")))
+            elif name != "xf":
+                in_cell_styles = name == "cellXfs"
+        return {str(number): code for number, code in enumerate(styles) if code}
+
+    def of(self, sheet: str) -> Marks:
+        with self.archive.open(self.parts[sheet]) as stream:
+            return _XlsxScan(sheet, self).run(stream)
+
+    @cached_property
+    def shared_strings(self) -> list[str]:
+        texts: list[str] = []
+
+        def add(text: str) -> None:
+            if texts:
+                texts[-1] += text
+
+        parser = _parser(lambda name, _: texts.append("") if _local(name) == "si" else None)
+        parser.CharacterDataHandler = add
+        for part in self.archive.namelist():
+            if part.lower() == "xl/sharedstrings.xml":
+                parser.Parse(self.archive.read(part), True)
+        return texts
+
+    def without(self, sheet: str, strays: list[str]) -> io.BytesIO:
+        """A copy of the workbook that lacks these cells of one sheet."""
+        gone, copy = {stray.encode() for stray in strays}, io.BytesIO()
+        cell = re.compile(rb"<((?:\w+:)?c)\s[^>]*?\br=.(\w+)[^>]*(?<!/)>.*?</\1>", re.DOTALL)
+        with ZipFile(copy, "w") as target:
+            for part in self.archive.namelist():
+                data = self.archive.read(part)
+                if part == self.parts[sheet]:
+                    data = cell.sub(lambda found: b"" if found[2] in gone else found[0], data)
+                target.writestr(part, data)
+        copy.seek(0)
+        return copy
+
+
+class _XlsxScan:
+    def __init__(self, sheet: str, book: XlsxMarks) -> None:
+        self.sheet, self.book = sheet, book
+        self.formats, self.zero_is_unsaved = book.formats, book.zero_is_unsaved
+        self.marks, self.parser = Marks(), _parser(self.start)
+        self.row = self.column = -1
+        self.cell: Attributes = {}
+        self.in_formula_cell = False
+
+    def run(self, stream: IO[bytes]) -> Marks:
+        self.parser.buffer_text = True
+        self.parser.ParseFile(stream)
+        return self.marks
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        name = _local(name)
+        if name == "c":
+            self.cell, self.in_formula_cell = attributes, False
+            if reference := attributes.get("r"):
+                letters = reference.rstrip("0123456789")
+                self.row, self.column = int(reference[len(letters) :]) - 1, _column_index(letters)
+            else:
+                self.column += 1
+        elif name in ("v", "is"):
+            self.value()
+        elif name == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
+        elif name == "f":
+            self.in_formula_cell = True
+            self.extend()
+            self.marks.cells[self.row, self.column] = UnsavedFormula()
+
+    def extend(self) -> None:
+        marks = self.marks
+        if self.row >= marks.rows or self.column >= marks.columns:
+            marks.rows = max(marks.rows, self.row + 1)
+            marks.columns = max(marks.columns, self.column + 1)
+            limits.check_extent(self.sheet, marks.rows, marks.columns)
+
+    def value(self) -> None:
+        marks = self.marks
+        is_far = self.row > marks.rows + _FAR_ROWS or self.column > marks.columns + _FAR_COLUMNS
+        is_text = self.cell.get("t") in ("s", "str", "inlineStr") and not self.in_formula_cell
+        if is_far and is_text and "r" in self.cell:
+            self.far_text()
+            return
+        self.extend()
+        if self.formats and (code := self.formats.get(self.cell.get("s", ""))):
+            self.marks.formats[self.row, self.column] = code
+        kind = self.cell.get("t")
+        if self.in_formula_cell and kind in ("str", "inlineStr"):  # its result may be ""
+            del self.marks.cells[self.row, self.column]
+        elif self.in_formula_cell or kind == "e":
+            self.parser.CharacterDataHandler = self.saved_text
+            self.parser.EndElementHandler = self.stop_listening
+
+    def far_text(self) -> None:
+        parts: list[str] = []
+
+        def end(name: str) -> None:
+            if _local(name) != "c":
+                return
+            self.stop_listening(name)
+            text = "".join(parts)
+            if self.cell["t"] == "s":
+                text = self.book.shared_strings[int(text)]
+            if text.strip(PADDING):
+                self.extend()
+            else:
+                self.marks.strays.append(self.cell["r"])
+
+        self.parser.CharacterDataHandler, self.parser.EndElementHandler = parts.append, end
+
+    def saved_text(self, text: str) -> None:
+        if self.cell.get("t") == "e":
+            self.marks.cells[self.row, self.column] = text.strip()
+        elif not (self.zero_is_unsaved and text == "0"):
+            self.marks.cells.pop((self.row, self.column), None)
+
+    def stop_listening(self, _: str) -> None:
+        self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
+
+
+def ods_marks(archive: ZipFile) -> dict[str, Marks]:
+    scan = _OdsScan()
+    with archive.open("content.xml") as stream:
+        scan.parser.ParseFile(stream)
+    return scan.sheets
+
+
+class _OdsScan:
+    def __init__(self) -> None:
+        self.parser, self.sheets = _parser(self.start), dict[str, Marks]()
+        self.marks, self.sheet = Marks(), ""
+        self.rows = self.columns = range(0)
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        if name == "table:table":
+            self.sheet, self.rows = attributes.get("table:name", ""), range(0)
+            self.marks = self.sheets[self.sheet] = Marks()
+        elif name == "table:table-row":
+            count = int(attributes.get("table:number-rows-repeated", 1))
+            self.rows, self.columns = range(self.rows.stop, self.rows.stop + count), range(0)
+        elif name in ("table:table-cell", "table:covered-table-cell"):
+            count = int(attributes.get("table:number-columns-repeated", 1))
+            self.columns = range(self.columns.stop, self.columns.stop + count)
+            if "office:value-type" in attributes or "table:formula" in attributes:
+                self.value(attributes)
+
+    def value(self, cell: Attributes) -> None:
+        marks, kind = self.marks, cell.get("office:value-type")
+        marks.rows, marks.columns = self.rows.stop, max(marks.columns, self.columns.stop)
+        limits.check_extent(self.sheet, marks.rows, marks.columns)
+        places = ((row, column) for row in self.rows for column in self.columns)
+        if cell.get("calcext:value-type") == "error":
+            marks.cells.update(dict.fromkeys(places, "#ERROR!"))
+        elif kind is None:
+            marks.cells.update(dict.fromkeys(places, UnsavedFormula()))
+        elif kind == "percentage":
+            marks.formats.update(dict.fromkeys(places, PERCENT))
+        down = int(cell.get("table:number-rows-spanned", 1))
+        across = int(cell.get("table:number-columns-spanned", 1))
+        if down > 1 or across > 1:
+            row, column = self.rows.start, self.columns.start
+            marks.merges.append(((row, column), (row + down - 1, column + across - 1)))

@@ -1,0 +1,1 @@
+"""A plan's files: writing its folder, and reading it back."""

@@ -1,0 +1,145 @@
+"""A calendar for each crew, which supersedes those of earlier plans as RFC 5546 orders it."""
+
+import re
+from collections.abc import Iterable
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from proofplan.formats.names import file_names, short_hash
+
+if TYPE_CHECKING:
+    from optimizer.results.plan import Plan
+
+# A sequence counts seconds, so that a later plan's is the higher even where it knows of no other.
+_FIRST_SECOND = datetime(2025, 1, 1, tzinfo=UTC)
+_CANCELLED = "CANCELLED"
+_CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
+
+
+class _Event(NamedTuple):
+    month: str
+    summary: str  # escaped, like the description
+    description: str
+    is_cancelled: bool = False
+
+
+Events = dict[str, _Event]  # by UID
+
+
+class _Issued(NamedTuple):
+    events: Events
+    sequence: int
+    content: bytes
+
+
+class Work(NamedTuple):
+    """What calendars need of a plan, as plain values that another process can take."""
+
+    site_name: str
+    start: str
+    revision: int
+    emptied_months: dict[str, list[str]]  # by crew
+    tests: list[list[Any]]  # columns: crew, month, tag, kind of test, and hours
+
+    @classmethod
+    def of(cls, plan: "Plan") -> "Work":
+        settings, summary = plan.site.settings, plan.summary
+        tests = [plan.schedule[name].tolist() for name in ("crew", "month", "tag", "test", "hours")]
+        emptied = summary.get("emptied_months", {})
+        return cls(settings.name, settings.start, summary.get("revision", 0), emptied, tests)
+
+
+def write_calendars(plan: Work, folder: Path, earlier_folders: Iterable[Path]) -> None:
+    """`earlier_folders` may hold calendars that people have imported."""
+    issued = [(path.stem, _read(path)) for each in earlier_folders for path in each.glob("*.ics")]
+    now = datetime.now(UTC).replace(microsecond=0)
+    seconds = int((now - _FIRST_SECOND).total_seconds())
+    sequence = max([seconds + plan.revision, *(o.sequence + 1 for _, o in issued)])
+    calendars = _planned(plan)
+    planned = {uid for events in calendars.values() for uid in events}
+    for name, earlier in issued:
+        for uid, event in earlier.events.items():
+            if event.month >= plan.start and uid not in planned:
+                calendars.setdefault(name, {})[uid] = _cancelled(event.month)
+    folder.mkdir(exist_ok=True)
+    for name, events in calendars.items():
+        newest = max((o for n, o in issued if n == name), key=lambda o: o.sequence, default=None)
+        is_same = newest is not None and newest.events == events
+        content = newest.content if newest and is_same else _as_text(events, sequence, now)
+        (folder / f"{name}.ics").write_bytes(content)
+
+
+def _planned(plan: Work) -> dict[str, Events]:
+    """By file name: one all-day event on the first of each month that has work, or had."""
+    work: dict[tuple[str, str], list[tuple[str, str, float]]] = {
+        (crew, month): [] for crew, months in plan.emptied_months.items() for month in months
+    }
+    for crew, month, tag, test, hours in zip(*plan.tests, strict=True):
+        work.setdefault((crew, month), []).append((tag, test, hours))
+    names, calendars = file_names({crew for crew, _ in work}), dict[str, Events]()
+    for (crew, month), tests in work.items():
+        total = sum(hours for _, _, hours in tests)
+        summary = f"{crew or 'Proof tests'}: {len(tests)} due this month, {total:g} h"
+        listed = "\n".join(f"{tag} {test}" for tag, test, _ in tests)
+        event = _Event(month, _escaped(summary), _escaped(listed))
+        uid = f"proofplan-{short_hash(plan.site_name + chr(0) + crew)}-{month}"
+        calendars.setdefault(names[crew], {})[uid] = event if tests else _cancelled(month)
+    return calendars
+
+
+def _cancelled(month: str) -> _Event:
+    return _Event(month, "Cancelled: no proof test is due this month", "", is_cancelled=True)
+
+
+# The text is written and read here: a library took half a millisecond an event, and a site of
+# many crews has ten thousand. Only this module's own few properties are read.
+
+
+def _read(path: Path) -> _Issued:
+    """Another program's calendar, or a damaged one, holds nothing to supersede."""
+    content, events, sequence = path.read_bytes(), Events(), 0
+    text = re.sub(r"\n[ \t]", "", content.decode("utf-8", "replace").replace("\r\n", "\n"))
+    for block in text.split("BEGIN:VEVENT")[1:]:
+        own = dict(re.findall(r"\n([A-Z]+):([^\r\n]*)", block))
+        if re.fullmatch(r"proofplan-\w+-\d{4}-\d\d", uid := own.get("UID", "")):
+            texts = own.get("SUMMARY", ""), own.get("DESCRIPTION", "")
+            events[uid] = _Event(uid[-7:], *texts, own.get("STATUS") == _CANCELLED)
+            sequence = max(
+                sequence, int(number) if (number := own.get("SEQUENCE", "")).isdecimal() else 0
+            )
+    return _Issued(events, sequence, content)
+
+
+def _as_text(events: Events, sequence: int, stamp: datetime) -> bytes:
+    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//proofplan//EN"]
+    revision = f"SEQUENCE:{sequence}", f"DTSTAMP:{stamp:%Y%m%dT%H%M%SZ}"
+    for uid, own in sorted(events.items(), key=lambda each: each[1].month):
+        lines += [
+            "BEGIN:VEVENT",
+            f"UID:{uid}",
+            *revision,
+            f"DTSTART;VALUE=DATE:{own.month.replace('-', '')}01",
+            f"STATUS:{_CANCELLED if own.is_cancelled else 'CONFIRMED'}",
+            _folded(f"SUMMARY:{own.summary}"),
+            _folded(f"DESCRIPTION:{own.description}"),
+            "TRANSP:TRANSPARENT",
+            "END:VEVENT",
+        ]
+    return "\r\n".join([*lines, "END:VCALENDAR", ""]).encode()
+
+
+def _escaped(text: str) -> str:
+    return (
+        _CONTROLS.sub(" ", text)
+        .replace("\\", "\\\\")
+        .replace(";", "\\;")
+        .replace(",", "\\,")
+        .replace("\n", "\\n")
+    )
+
+
+def _folded(line: str) -> str:
+    """No line may pass 75 bytes, and a character takes up to four."""
+    width = 74 if line.isascii() else 18
+    return "\r\n ".join(line[start : start + width] for start in range(0, len(line), width))

@@ -1,0 +1,259 @@
+"""One of a plan's tables from its cells, as proofplan wrote them or a spreadsheet saved them."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from optimizer.judge.given import OVERHAUL, OVERHAUL_INTERVAL
+from portfolios.cells import ReadColumn, read_column
+from portfolios.cells.reader import PADDING, Heading, Style
+from portfolios.loading.loader import Loader
+from portfolios.schema import TABLES
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.problems import InputError, Problem, quoted
+from portfolios.site import Site
+from portfolios.sources.options import ReadingOptions
+from portfolios.sources.sheets import Grid
+from proofplan.plan_files.plan_cells import as_number, date_order, original_tags, plain_months
+from proofplan.plan_files.plan_headers import column_name
+
+# A fault in one of these stops the reading. The rest are results, which scoring makes anew.
+DECISIONS = {
+    "intervals": ("tag", "full_interval_months", "partial_interval_months"),
+    "schedule": ("tag", "month", "test"),
+}
+_COLUMNS = {
+    column.name: column
+    for column in (
+        Column("tag", Kind.TEXT, ""),
+        Column("full_interval_months", Kind.WHOLE, "", "months", at_least=1),
+        Column("partial_interval_months", Kind.WHOLE, "", "months", at_least=1),
+        Column(OVERHAUL_INTERVAL, Kind.WHOLE, "", "months", at_least=1),
+        Column("month", Kind.MONTH, ""),
+        Column("test", Kind.CHOICE, "", choices=("full", "partial", OVERHAUL)),
+    )
+}
+_TEXT = (
+    "tag unit crew category description reason note detail dominant shutdown_units moved_by source"
+)
+_FLAGS = "meets_target today_meets_target overdue needs_shutdown outage replace breaks_rule"
+_STATED_ORDER = re.compile(r"[\s_]*[(\[]\s*(?:(d)d?\W?mm?|mm?\W?dd?)\W?yy(?:yy)?\s*[)\]]")
+_TOTAL = re.compile(
+    r"(?i)\b((sub)?tota+l[es]?|sum+[ae]?|somme|count|gesamt\w*|ergebnis|razem|celkem|итого?)\b"
+)
+_HEADER_ROWS = 20  # how far down a header is sought
+_YEARS_BEFORE_START, _YEARS_AFTER_START = 10, 50
+
+
+@dataclass
+class TableReader:
+    """Reads the tables of one plan, and gathers what is wrong with them and what was assumed."""
+
+    site: Site
+    written_tags: Callable[[], set[str]] = set  # those that the plan is known to have had
+    results: Collection[str] | None = None  # the columns of results to read; None for all
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    @cached_property
+    def options(self) -> ReadingOptions:
+        """The site's [reading] settings. A `Site` does not hold them, so they are read again."""
+        loader = Loader()
+        try:
+            if self.site.source:
+                loader.open_site(self.site.source)
+        except (InputError, OSError):
+            return ReadingOptions()
+        return loader.options
+
+    @cached_property
+    def _tags(self) -> set[str]:
+        tables = (self.site.table(name) for name in TABLES)
+        return {tag for table in tables if "tag" in table for tag in table["tag"].tolist()}
+
+    @cached_property
+    def _tags_past_and_present(self) -> set[str]:
+        return self._tags | self.written_tags()
+
+    def read(
+        self, grid: Grid, label: str, needed: tuple[str, ...], expected: Collection[str] = ()
+    ) -> pd.DataFrame:
+        """`needed` are the columns that decide the plan; `expected`, tags that must have rows."""
+        is_filled = (grid.cells[:, :1] != "").any(axis=1)
+        is_filled[~is_filled] = (grid.cells[~is_filled] != "").any(axis=1)
+        filled = np.flatnonzero(is_filled)
+        names = ([_name(cell) for cell in grid.cells[row]] for row in filled[:_HEADER_ROWS])
+        wanted = ((place, row) for place, row in enumerate(names) if set(needed) <= set(row))
+        top, headers = next(wanted, (0, []))
+        if not headers:
+            cause = f"No row has the headers {', '.join(needed)}" if needed else "It is empty"
+            self.problems.append(Problem(label, cause=cause, remedy="Put the header row back"))
+            return pd.DataFrame()
+        rows = filled[top + 1 :]
+        if needed:
+            rows = self._without_totals(grid, label, headers, rows)
+        columns: dict[str, pd.Series[Any]] = {}
+        for index, name in enumerate(headers):
+            decides = name in needed or (bool(needed) and name == OVERHAUL_INTERVAL)
+            if not (decides or (name and (self.results is None or name in self.results))):
+                continue
+            cells, header = grid.cells[rows, index], str(grid.cells[filled[top], index])
+            if decides and name in columns:
+                self.problems.append(
+                    Problem(label, None, name, "", "It is there twice", "Remove one")
+                )
+            elif decides:
+                read = self._decision(cells, name, header, grid, label)
+                dtype = str if read.values.dtype == object else None
+                columns[name] = pd.Series(read.values, dtype=dtype)
+                self.problems += [
+                    Problem(label, int(rows[at]) + 1, name, str(cells[at]), e.cause, e.remedy)
+                    for at, e in read.errors.items()
+                ]
+            else:
+                columns[name] = self._result(cells, name, header, grid)
+        if needed:
+            columns["tag"] = self._restored(columns["tag"], label, expected)
+        return _with_whole_months(pd.DataFrame(columns, copy=False))
+
+    def _without_totals(
+        self, grid: Grid, label: str, headers: list[str], rows: NDArray[np.intp]
+    ) -> NDArray[np.intp]:
+        """A row that names an asset or a kind of test is never left out."""
+        first = grid.cells[rows, headers.index("tag")].tolist()
+        if self._tags.issuperset(first):
+            return rows
+        tags = [str(cell).strip(PADDING) for cell in first]
+        known = self._tags_past_and_present | original_tags(tags, self._tags).keys()
+        is_schedule = "month" in headers and "test" in headers
+        last_asset = max((at for at, tag in enumerate(tags) if tag in known), default=len(tags))
+        skipped = []
+        for at in (at for at, tag in enumerate(tags) if tag not in known):
+            cells = dict(zip(headers, grid.cells[rows[at]], strict=True))
+            texts = " ".join(str(cell) for cell in cells.values() if len(str(cell)) < 40)
+            decided = (str(cells.get(name, "")) for name in _COLUMNS if name != "tag")
+            is_filled = re.search(r"\d", "".join(decided)) or (tags[at] and cells.get("measure"))
+            is_footer = at > last_asset and not (tags[at] and is_filled)
+            is_total = _TOTAL.search(texts) and not cells.get("measure")
+            is_test = is_schedule and _name(cells["test"]) in _COLUMNS["test"].choices
+            is_remark = not (tags[at] or is_filled) or _name(tags[at]) == "tag"
+            if not is_test and (is_total or is_footer or is_remark):
+                skipped.append(at)
+        if skipped:
+            numbers = ", ".join(str(rows[at] + 1) for at in skipped[:10])
+            self.notes.append(f"{label}: totals or remarks are left out (row {numbers}).")
+        return np.delete(rows, skipped)
+
+    def _decision(
+        self, cells: NDArray[Any], name: str, header: str, grid: Grid, label: str
+    ) -> ReadColumn:
+        if name != "month":
+            mark = "," if grid.delimiter == ";" else "."
+            return read_column(cells, _COLUMNS[name], style=Style(mark))
+        read = self._months(cells, header, grid)
+        self.notes += [f"{label}, column month: {how}." for how in read.conversions if "day" in how]
+        return read
+
+    def _months(self, cells: NDArray[Any], header: str, grid: Grid) -> ReadColumn:
+        """The header's order comes first, then the cells' own, then the site's setting.
+
+        The setting is last because it describes the registers, which another computer may save.
+        """
+        start, distinct = int(self.site.settings.start[:4]), set(cells.tolist())
+        years = range(start - _YEARS_BEFORE_START, start + _YEARS_AFTER_START)
+        if plain := plain_months(distinct, years):
+            cells = np.array([plain.get(cell, cell) for cell in cells.tolist()], dtype=object)
+        stated = _STATED_ORDER.search(header.casefold())
+        order = ("dmy" if stated[1] else "mdy") if stated else date_order(distinct - plain.keys())
+        style = Style(serial_offset_days=grid.serial_offset_days)
+        read = read_column(cells, _COLUMNS["month"], Heading(date_order=order), style)
+        if read.errors and not order and self.options.date_order:
+            heading = Heading(date_order=self.options.date_order)
+            return read_column(cells, _COLUMNS["month"], heading, style)
+        return read
+
+    def _restored(
+        self, cells: "pd.Series[str]", label: str, expected: Collection[str]
+    ) -> "pd.Series[str]":
+        present = set(cells.tolist())
+        if strangers := present - self._tags:  # the past tags are read only if need be
+            strangers -= self._tags_past_and_present
+        origins = original_tags(strangers, self._tags)
+        # With both 7 and 007 in the site, a tag can lose its zeros and still look right.
+        absent = sorted(set(expected) - present)
+        by_number = {as_number(tag): tag for tag in present & self._tags} if absent else {}
+        for tag in absent:
+            if (number := as_number(tag)) is not None and number in by_number:
+                origins[by_number[number]] = [by_number[number], tag]
+        remedy = "Type the tags as text, or make the change in plan.xlsx, which keeps them"
+        self.problems += [
+            Problem(label, None, "tag", cell, f"It could be {' or '.join(tags)}", remedy)
+            for cell, tags in sorted(origins.items())
+            if len(tags) > 1
+        ]
+        restored = {cell: tags[0] for cell, tags in sorted(origins.items()) if len(tags) == 1}
+        if not restored:
+            return cells
+        cell, tag = next(iter(restored.items()))
+        self.notes.append(
+            f"{label}: tags that a spreadsheet changed are read as the site's "
+            f"({len(restored):,} in all; {quoted(cell)} is {quoted(tag)})."
+        )
+        return cells.map(lambda each: restored.get(each, each)).astype(str)
+
+    def _result(self, cells: NDArray[Any], name: str, header: str, grid: Grid) -> "pd.Series[Any]":
+        if name == "month" or name.endswith(
+            ("next_full_test", "next_partial_test", "next_overhaul")
+        ):
+            read = self._months(cells, header, grid)
+            return pd.Series(cells if read.errors else read.values, dtype=str)
+        if name in _TEXT.split() or "next_" in name:
+            return pd.Series(cells, dtype=str)
+        # A workbook's TRUE must not pass for the number 1.
+        codes, distinct = pd.factorize(
+            cells if grid.delimiter else cells.astype(str).astype(object)
+        )
+        words = [each.casefold() for each in distinct.tolist()]
+        if name in _FLAGS.split() or (any(words) and {"yes", "no", ""}.issuperset(words)):
+            flags = np.array([each in ("yes", "true") for each in words], dtype=bool)[codes]
+            blank = (distinct == "")[codes]
+            return pd.Series(pd.arrays.BooleanArray(flags, blank) if blank.any() else flags)
+        points = words if grid.delimiter == "," else [each.replace(",", ".") for each in words]
+        try:
+            return pd.Series(np.array([float(each or "nan") for each in points])[codes])
+        except ValueError:
+            return pd.Series(cells, dtype=str)
+
+
+def _name(header: Any) -> str:
+    return column_name(_STATED_ORDER.sub("", str(header).casefold()).strip(PADDING))
+
+
+def _with_whole_months(table: pd.DataFrame) -> pd.DataFrame:
+    for name in table.filter(regex="interval_months$"):
+        if table[name].dtype.kind in "fi" and not (table[name] % 1 > 0).any():
+            table[name] = table[name].astype("Int64")
+    return table
+
+
+def decided_by(table: pd.DataFrame, name: str) -> list[str]:
+    """Its columns that decide the plan. Only a site that plans overhauls has their intervals."""
+    return [*DECISIONS[name], *table.filter([OVERHAUL_INTERVAL])]
+
+
+def decisions_digest(intervals: pd.DataFrame, schedule: pd.DataFrame) -> str:
+    """The same for the same intervals and tests, in any order and from any kind of file."""
+    tag, *months = decided_by(intervals, "intervals")
+    figures = (intervals[name].to_numpy(float, na_value=0).tolist() for name in months)
+    policies = zip(intervals[tag].tolist(), *figures, strict=True)
+    tests = zip(*(schedule[name].tolist() for name in DECISIONS["schedule"]), strict=True)
+    text = json.dumps([sorted(policies), sorted(tests)], check_circular=False)
+    return hashlib.sha256(text.encode()).hexdigest()

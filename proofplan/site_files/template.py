@@ -1,0 +1,101 @@
+"""The site that `proofplan init` writes: a few invented rows to type over."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import numpy as np
+
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.checking.warnings import EXAMPLE_PREFIX
+from portfolios.schema.settings import Settings
+from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
+from portfolios.site import build_site
+from portfolios.writing import Cells, given_settings, write_csv_table, write_toml
+from proofplan.site_files.saving import TABLE_FILES, check_target, is_workbook
+from proofplan.storage.atomic import staged_folder
+
+Row = dict[str, object]
+
+
+def write_template(path: Path, *, overwrite: bool = False) -> None:
+    """The rows go out as a user would type them, so a subsystem's rate stands in one cell."""
+    check_target(path, overwrite)
+    start = np.datetime64(Settings().start, "M")
+    rows = _example_rows(start)
+    settings = {"name": "My site", "start": str(start), "practice": RECOMMENDED_PRACTICE}
+    site = build_site(rows, settings)
+    tables = {name: _cells(name, each) for name, each in rows.items()}
+    if is_workbook(path):
+        from proofplan.site_files.workbook import write_site_workbook
+
+        with staged_folder(path.parent) as staging:
+            write_site_workbook(site, staging / path.name, template=tables)
+        return
+    with staged_folder(path, stale=TABLE_FILES) as staging:
+        for name, cells in tables.items():
+            write_csv_table(cells, staging / f"{name}.csv")
+        write_toml(given_settings(site), staging / "site.toml")
+
+
+def _cells(table: str, rows: list[Row]) -> Cells:
+    names = [column.name for column in INPUT_TABLES[table].columns]
+    return {name: [row.get(name) for row in rows] for name in names}
+
+
+def _example_rows(start: np.datetime64) -> dict[str, list[Row]]:
+    def asset(tag: str, description: str, **rest: object) -> Row:
+        description = f"Invented example: {description}"
+        return {"tag": EXAMPLE_PREFIX + tag, "description": description, "unit": "U1", **rest}
+
+    def tested(tag: str, description: str, test_hours: float, **rest: object) -> Row:
+        return asset(tag, description, **rest) | {
+            "crew": "maintenance",
+            "test_hours": test_hours,
+            "test_cost": 100,
+            "needs_shutdown": False,
+            "last_test": (start - 5).astype("datetime64[D]").item().replace(day=15),
+            "current_interval_months": 12,
+        }
+
+    def group(voting: str, rate: float, beta: float = 0) -> Row:
+        return {"voting": voting, "lambda_du_per_hour": rate, "beta": beta}
+
+    def element(function: str, name: str, subsystem: str = "") -> Row:
+        named = {"subsystem": EXAMPLE_PREFIX + subsystem} if subsystem else {}
+        return {"function": EXAMPLE_PREFIX + function, "element": name, **named}
+
+    hazard = {"category": "3", "escalation_probability": 0.1}
+    trip = {"class": "SIL 2", "demand_rate_per_year": 0.1, **hazard}
+    corrosion = {"wall_thickness_mm": 12, "rate_shape": 2, "rate_scale_mm_per_year": 0.3}
+    life = {"mean_life_years": 15, "miss_probability": 0.1, "replacement_hours": 24}
+    return {
+        "functions": [
+            tested("SIF-1", "high-level trip, whose own test covers its sensor", 3, **trip),
+            asset("SIF-2", "high-pressure trip, which only its subsystems test", **trip),
+        ],
+        "subsystems": [
+            tested("PT-1", "three pressure transmitters", 4, **group("2oo3", 1.5e-7, 0.05)),
+            tested("PLC-1", "logic solver of both trips", 2, **group("1oo1", 2e-8)),
+            tested(
+                "XV-1",
+                "inlet valve that both trips close",
+                4,
+                **group("1oo1", 6e-7),
+                full_coverage=0.9,
+            ),
+        ],
+        "elements": [
+            element("SIF-1", "sensor") | group("1oo2", 2e-7, 0.05),
+            element("SIF-1", "logic", "PLC-1"),
+            element("SIF-1", "final element", "XV-1"),
+            element("SIF-2", "sensor", "PT-1"),
+            element("SIF-2", "logic", "PLC-1"),
+            element("SIF-2", "final element", "XV-1"),
+        ],
+        "relief_valves": [tested("PSV-1", "relief valve", 10, lambda_fto_per_hour=8e-7, **hazard)],
+        "pipelines": [tested("PL-1", "transfer line", 30, target_pof=0.01, **corrosion, **hazard)],
+        "equipment": [tested("EQ-1", "fire pump", 3, min_readiness=0.9, **life)],
+        "crews": [{"crew": "maintenance", "hours_per_month": 80, "rate_per_hour": 60}],
+        "shutdowns": [{"unit": "U1", "month": str(start + months)} for months in range(9, 130, 24)],
+    }

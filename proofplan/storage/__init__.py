@@ -1,0 +1,1 @@
+"""Safe writing: locks, changes that arrive whole, and a site's revisions."""

@@ -1,0 +1,1 @@
+"""The Assets screen and its panels."""

@@ -1,0 +1,240 @@
+"""One asset: why it has its interval, and what else could be done with it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from proofplan.api.views import PlanViews, Sweep
+from proofplan.web.parts import charts
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.pins import draw_pins
+from proofplan.web.parts.tab import Tab
+from proofplan.web.screens.assets import deferral, trial
+from proofplan.wording import screens as wording
+from proofplan.wording.screens import figure, is_blank, month, months
+
+_TIES_LISTED = 60
+Row = dict[Any, Any]
+
+
+class AssetPanel:
+    def __init__(self, tab: Tab, views: PlanViews) -> None:
+        self._tab, self._views = tab, views
+        self._box = w.named(w.box("card panel", "aside"), "Asset")
+        self._box.on("keydown.escape", self.close, [])
+        self._box.set_visibility(False)
+
+    def close(self) -> None:
+        self._tab.memory["asset"] = ""
+        self._box.clear().set_visibility(False)
+
+    async def show(self, tag: str) -> None:
+        """What is at hand shows at once, so that nothing of the earlier asset lingers."""
+        tab, views = self._tab, self._views
+        row, tab.memory["asset"] = views.assets.loc[tag].to_dict(), tag
+        self._box.set_visibility(True)
+        with self._box.clear():
+            w.icon_button("Close the panel", "close", self.close).classes("corner")
+            with w.box():
+                w.heading(tag, 1)
+                facts = (wording.words(row["asset_kind"]), row.get("class"), row["unit"])
+                w.text(" · ".join(str(each) for each in facts if not is_blank(each)), "soft")
+                if not is_blank(row["description"]):
+                    w.text(row["description"])
+            pages = ["Summary", *(["Try an interval", "Defer"] if self._tests_of(row) else [])]
+            chosen = tab.memory.get("asset_page")
+            tabs = w.tabs(pages, chosen if chosen in pages else "Summary")
+            body = w.box("stack")
+
+        async def turn(page: str) -> None:
+            tab.memory["asset_page"] = page
+            with body.clear():
+                holder = w.box("stack")
+            if page == "Summary":
+                await self._draw_summary(holder, row)
+            else:
+                await self._draw_by_test(holder, row, defer if page == "Defer" else try_out)
+
+        async def defer(holder: ui.element, test: Row) -> None:
+            with holder:
+                deferral.draw(tab, test)
+
+        async def try_out(holder: ui.element, test: Row) -> None:
+            await trial.draw(tab, holder, test, tag, partial(self._draw_sweep, tag, test=test))
+
+        tabs.on_value_change(lambda event: turn(event.value))
+        await turn(tabs.value)
+
+    def _tests_of(self, row: Row) -> dict[str, str]:
+        """Its own test, then a function's subsystems, the one with the largest part first."""
+        own = {} if is_blank(row["change"]) else {row["tag"]: "Its own test"}
+        if row["asset_kind"] == "subsystem":
+            return own
+        tied = sorted(self._views.tied_assets(row["tag"]), key=lambda t: t != row.get("dominant"))
+        return own | {each: f"Its subsystem {each}" for each in tied}
+
+    async def _draw_by_test(
+        self, holder: ui.element, row: Row, draw: Callable[[ui.element, Row], Awaitable[None]]
+    ) -> None:
+        """Draws for one of the asset's tests, under a choice of them if it has subsystems."""
+        tests, memory = self._tests_of(row), self._tab.memory
+        if not tests:
+            return
+
+        async def choose(test: str) -> None:
+            memory["asset_test"] = row["tag"], test
+            with body.clear():
+                own = w.box("stack")
+            await draw(own, self._views.assets.loc[test].to_dict())
+
+        of_asset, kept = memory.get("asset_test", ("", ""))
+        chosen = kept if of_asset == row["tag"] and kept in tests else next(iter(tests))
+        with holder:
+            if list(tests) != [row["tag"]]:
+                select = ui.select(tests, label="By way of", value=chosen)
+                select.on_value_change(lambda event: choose(event.value))
+            body = w.box("stack")
+        await choose(chosen)
+
+    async def _draw_summary(self, holder: ui.element, row: Row) -> None:
+        tab, views, tag = self._tab, self._views, row["tag"]
+        with holder:
+            _draw_state(row)
+            _draw_repair(views, tag)
+            w.text(wording.on_screen(row["reason"]))
+            draw_pins(tab, self._tests_of(row))
+            against_interval = w.box("stack")
+            _draw_facts(row)
+            if notes := [
+                row[k] for k in ("failures_on_record", "note") if not is_blank(row.get(k))
+            ]:
+                w.bullets(notes, "small")
+            with w.box("line"):
+                case = partial(tab.go, "alarp", case=tag, alarp_view="", alarp_search="")
+                w.button("ALARP case", case, icon="verified_user")
+                if row["asset_kind"] == "safety function":
+                    w.link_button("SIL sheet", tab.address("sheet", tag=tag), "open_in_new")
+            self._draw_ties(row)
+            over_time = w.box()
+        await self._draw_by_test(against_interval, row, partial(self._draw_sweep, tag))
+        times, values = await asyncio.to_thread(lambda: views.curves.over_time(tag))
+        if not over_time.is_deleted:
+            with over_time:
+                measure = "PFD" if row["measure"] == "PFDavg" else row["measure"]
+                whose = ", its largest part in any function" * (row["asset_kind"] == "subsystem")
+                w.heading(f"{wording.words(measure)} over time{whose}", 3)
+                start = views.plan.summary["start"]
+                charts.figure_over_time(measure, start, times.tolist(), values.tolist())
+
+    async def _draw_sweep(self, tag: str, holder: ui.element, test: Row) -> None:
+        sweep: Sweep | None = await asyncio.to_thread(self._views.sweep, test["tag"], tag)
+        if sweep is None or holder.is_deleted:
+            return
+        is_shared = test["asset_kind"] == "subsystem"
+        against = f"of {sweep.figures_of} against the interval of {test['tag']}"
+        intervals = test["current_interval_months"], test["full_interval_months"]
+        today, planned = (None if is_blank(each) else int(each) for each in intervals)
+        green = "allowed for every function that it serves" if is_shared else "the allowed range"
+        with holder, w.box():
+            measure = wording.words(sweep.measure)
+            w.heading(f"{measure} {against if is_shared else 'against interval'}", 3)
+            unmarked = " The plan has no full test to mark." * (planned is None)
+            w.text(f"Green is {green}. Other tests stay as planned.{unmarked}", "soft small")
+            charts.figure_against_interval(sweep, today, planned)
+
+    def _draw_ties(self, row: Row) -> None:
+        tied = self._views.assets.loc[self._views.tied_assets(row["tag"])]
+        if tied.empty:
+            return
+        if row["asset_kind"] == "subsystem":
+            w.heading("The functions that it serves, the least margin first", 3)
+            listed = tied.sort_values("margin").head(_TIES_LISTED)
+            headers = ("Function", "PFDavg", "Target", "Margin")
+            rows = [
+                (tag, figure(each["value"]), figure(each["target"]), wording.share(each["margin"]))
+                for tag, each in listed.iterrows()
+            ]
+        else:
+            w.heading("Its subsystems", 3)
+            if row["subsystem_shares"] not in row["reason"]:
+                w.text(row["subsystem_shares"], "soft small")
+            headers = ("Subsystem", "Full test", "Partial test", "Next full test")
+            rows = [
+                (
+                    tag,
+                    months(each["full_interval_months"]),
+                    months(each["partial_interval_months"]),
+                    month(each["next_full_test"]),
+                )
+                for tag, each in tied.iterrows()
+            ]
+        w.table(headers, [list(map(str, each)) for each in rows], self.show, "numbers")
+        if len(rows) < len(tied):
+            w.text(f"And {len(tied) - len(rows):,} more.", "soft")
+
+
+def _draw_repair(views: PlanViews, tag: str) -> None:
+    """A pipeline's figure holds only up to its next inspection, so a pass alone would mislead."""
+    found = views.plan.exceptions
+    for detail in found.loc[(found["problem"] == "repair due") & (found["tag"] == tag), "detail"]:
+        w.say("warn", f"A repair is due. {detail}")
+
+
+def _draw_state(row: Row) -> None:
+    whose = "A function that it serves" if row["asset_kind"] == "subsystem" else "It"
+    if is_blank(row["meets_target"]):
+        w.say("warn", "Its interval is unknown, and so is its figure.")
+    elif not row["meets_target"]:
+        w.say("bad", f"{whose} does NOT meet its target, tolerability or good practice.")
+    elif not is_blank(row["first_gap_meets_target"]) and not row["first_gap_meets_target"]:
+        w.say("bad", f"{whose} is past its target until it is tested.")
+    elif not is_blank(row["margin"]):
+        within = f"Within target, with a margin of {wording.share(row['margin'])}"
+        if is_blank(row["first_gap_meets_target"]):
+            w.say("warn", f"{within}, but only once tested: a last test is unknown.")
+        else:
+            w.say("good", f"{within}.")
+
+
+def _draw_facts(row: Row) -> None:
+    target = "" if is_blank(row["target"]) else f" (target {figure(row['target'])})"
+    part = ", its largest part" * (row["asset_kind"] == "subsystem")
+    rows: list[tuple[str, Callable[[Any], str], str, str]] = [
+        (wording.words(row["measure"]) + part + target, figure, "today_value", "value"),
+        ("Full test every", months, "current_interval_months", "full_interval_months"),
+        (
+            "Partial test every",
+            months,
+            "current_partial_interval_months",
+            "partial_interval_months",
+        ),
+        (
+            "Overhaul every",
+            partial(months, if_none="None"),
+            "current_overhaul_interval_months",
+            "overhaul_interval_months",
+        ),
+        ("Last full test", month, "last_test", "last_test"),
+        ("Next full test", month, "today_next_full_test", "next_full_test"),
+        ("Next partial test", month, "today_next_partial_test", "next_partial_test"),
+        ("Next overhaul", month, "today_next_overhaul", "next_overhaul"),
+    ]
+    is_unknown = row["change"] == "unknown"
+    w.table(
+        ("", "Today", "Plan"),
+        (
+            (
+                label,
+                "Unknown" if is_unknown and is_blank(row[was]) else text(row[was]),
+                text(row[now]),
+            )
+            for label, text, was, now in rows
+            if not (is_blank(row.get(was)) and is_blank(row.get(now)))
+        ),
+        classes="numbers",
+    )
+    if not is_blank(row["overdue"]) and row["overdue"]:
+        w.text("A test is overdue today.", "warn strong")

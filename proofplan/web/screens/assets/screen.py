@@ -1,0 +1,101 @@
+"""Assets: one grid of the whole plan, and a panel for the row that is open."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pandas as pd
+from nicegui import ui
+
+from optimizer.results.shown import records
+from proofplan.web.parts import grids
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.grids import column
+from proofplan.web.parts.tab import Tab
+from proofplan.web.screens.assets.asset_panel import AssetPanel
+from proofplan.wording import screens as wording
+
+_Filter = Callable[[pd.DataFrame], "pd.Series[Any]"]
+_VIEWS: dict[str, tuple[str, _Filter]] = {
+    "": ("All assets", lambda table: table["tag"].notna()),
+    "missed": ("Target missed", lambda table: table["meets_target"] == "NO"),
+    "overdue": ("Overdue today", lambda table: table["overdue"].eq(True)),
+    "withdrawn": ("Test withdrawn", lambda table: table["change"] == "withdrawn"),
+    "longer": ("Longer than today", lambda table: table["change"] == "longer"),
+    "same": ("The same as today", lambda table: table["change"] == "same"),
+    "shorter": ("Shorter than today", lambda table: table["change"] == "shorter"),
+    "unknown": ("Today's interval unknown", lambda table: table["change"] == "unknown"),
+}
+
+
+def draw(tab: Tab) -> None:
+    views, memory = tab.work.require_views(), tab.memory
+    table = views.plan.intervals
+    table = table.assign(meets_target=table["meets_target"].map({True: "Yes", False: "NO"}))
+    table["change"] = wording.changes(table["change"])
+    # Last, since they have no intervals to show.
+    table = table.sort_values("change", key=lambda own: own == wording.BY_SUBSYSTEMS, kind="stable")
+    columns = grids.with_content(_columns(views.plan.summary["currency"]), table)
+    if all(each["field"] != "description" for each in columns):
+        columns.sort(key=lambda each: each["field"] not in ("tag", "asset_kind", "unit"))
+
+    def rows() -> list[grids.Row]:
+        chosen = table[_VIEWS[memory.get("asset_view", "")][1](table)]
+        return records(chosen[[each["field"] for each in columns]])
+
+    def choose(view: str) -> None:
+        memory["asset_view"] = view
+        grids.set_rows(grid, rows())
+
+    async def search(text: str) -> None:
+        memory["asset_search"] = text
+        grids.search(grid, text)
+        # A whole tag, in any case, opens its asset. Anything else must not leave another on show.
+        named = table["tag"][table["tag"].str.casefold() == text.strip().casefold()]
+        if len(named):
+            await panel.show(named.iloc[0])
+        elif text:
+            panel.close()
+
+    with w.title_bar("Assets"):
+        count = w.text("", "soft")
+        grids.search_box("Search tags, units and text", memory.get("asset_search", ""), search)
+        labels = {name: label for name, (label, _) in _VIEWS.items()}
+        view = ui.select(labels, value=memory.get("asset_view", ""))
+        w.named(view, "Show").classes("medium").on_value_change(lambda e: choose(e.value))
+    with w.box("split fill"):
+        grid = grids.grid(
+            "Assets",
+            columns,
+            rows(),
+            lambda row: panel.show(row["tag"]),
+            quickFilterText=memory.get("asset_search", ""),
+        )
+        grids.mark_row(grid, memory.get("asset", ""))
+        grids.count_rows(grid, count, len(table))
+        panel = AssetPanel(tab, views)
+    if memory.get("asset") in views.assets.index:
+        ui.timer(0, lambda: panel.show(memory["asset"]), once=True)
+
+
+def _columns(currency: str) -> list[grids.Row]:
+    return [
+        grids.tag_column(),
+        column("description", "Description", 199, "wide"),
+        column("current_interval_months", "Today, months", 78, "whole"),
+        column("full_interval_months", "Plan, months", 78, "whole"),
+        column("partial_interval_months", "Partial, months", 78, "whole"),
+        column("change", "Change", 112, "state"),
+        column("overhaul_interval_months", "Overhaul, months", 90, "whole"),
+        column("next_full_test", "Next full test", 88),
+        column("value", "Figure", 92, "figure"),
+        column("target", "Target", 76, "figure"),
+        column("meets_target", "Target met", 72, "state"),
+        column("limited_by", "Limited by", 115),
+        column("unit", "Unit"),
+        column("asset_kind", "Kind", 125),
+        column("class", "Class", 80),
+        column("crew", "Crew"),
+        column("margin", "Margin", 90, "share"),
+        column("spend_per_year", f"Spend a year, {currency}", 110, "whole"),
+        column("risk_per_year", f"Risk a year, {currency}", 110, "whole"),
+    ]

@@ -1,0 +1,144 @@
+"""Try another interval for one asset, and pin it."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+import proofplan
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.drafts import Draft
+from proofplan.web.parts.tab import Tab
+from proofplan.web.state.jobs import explained
+from proofplan.wording import screens as wording
+from proofplan.wording.screens import amount, figure, is_blank, months
+
+_FIRST_TRY_MONTHS = 12  # for an asset that the plan does not test
+_SLIDER_MONTHS = 120
+
+
+async def draw(
+    tab: Tab,
+    holder: ui.element,
+    row: dict[Any, Any],
+    opened: str,
+    draw_sweep: Callable[[ui.element], Awaitable[None]],
+) -> None:
+    """`row` is of the asset that is `opened`, or of one of its subsystems."""
+    plan, tag = tab.work.require_plan(), row["tag"]
+    planned = row["full_interval_months"]
+    first = _FIRST_TRY_MONTHS if is_blank(planned) else int(planned)
+    slider_end, is_asking = max(_SLIDER_MONTHS, 2 * first), False
+
+    def on_slider() -> int:
+        """The slider comes as near as it can to what is typed, and must not change it."""
+        return min(max(round(number.value or 1), 1), slider_end)
+
+    async def ask() -> None:
+        """One question at a time; an answer is shown only if it is to the interval now entered."""
+        nonlocal is_asking
+        if is_asking:
+            return
+        is_asking, asked = True, object()
+        while not holder.is_deleted and asked != number.value:
+            asked = number.value
+            answer = await asyncio.to_thread(_answer, plan, tag, asked)
+            if not holder.is_deleted and asked == number.value:
+                _draw_answer(tab, answer, opened, verdict, details)
+        is_asking = False
+
+    with holder:
+        with w.box("form-row"):
+            draft = Draft(tab, "trial", {"tag": tag, "months": first})
+            number = draft.field("months", ui.number, "Months", step=1).style("flex: 0 0 96px")
+            slider = ui.slider(min=1, max=slider_end, value=on_slider())
+            w.named(slider, "Months between full tests").classes("grow").style("margin: 0 10px")
+        slider.on_value_change(lambda e: e.value == on_slider() or number.set_value(e.value))
+        number.on_value_change(lambda: slider.set_value(on_slider()))
+        number.on_value_change(ask)
+        verdict, chart, details = w.box("stack verdict"), w.box(), w.box("stack")
+    await ask()
+    await draw_sweep(chart)
+
+
+def _answer(plan: proofplan.Plan, tag: str, asked: object) -> dict[str, Any] | str:
+    """The change, or else why there is none."""
+    if not isinstance(asked, int | float) or asked < 1 or asked % 1:
+        return "Give an interval in whole months."
+    try:
+        return proofplan.what_if(plan.site, extend={tag: int(asked)}, plan=plan).changes[0]
+    except Exception as error:  # an earlier verdict must never stay on show
+        return explained(error)
+
+
+def _draw_answer(
+    tab: Tab, answer: dict[str, Any] | str, opened: str, verdict: ui.element, details: ui.element
+) -> None:
+    details.clear()
+    with verdict.clear():
+        if isinstance(answer, str):
+            w.say("warn", answer)
+            return
+        _draw_verdict(tab, answer)
+    with details:
+        _draw_details(tab, answer, opened)
+
+
+def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
+    after, tag = change["after"], change["tag"]
+    asked = f"{tag} at {months(after['full_interval_months'])}"
+    if change["allowed"]:
+        with w.banner("good", f"{asked} is allowed."):
+            pin = partial(_pin, tab, tag, after)
+            w.button(
+                "Pin and plan again", partial(tab.change, "Starting", pin), "quiet", "push_pin"
+            )
+    else:
+        w.say("bad", f"{asked} is NOT allowed, by {change['ruled_out_by']}.")
+    longest, limit = change["longest_interval_months"], change["longest_limited_by"]
+    said = f"The longest allowed is {months(longest)}, set" if longest else "None is allowed,"
+    w.text(wording.on_screen(f"{said} by {limit}."))
+    if change["remedies"]:
+        w.heading("What would allow it", 3)
+        w.bullets(each["text"] for each in change["remedies"])
+
+
+def _draw_details(tab: Tab, change: dict[str, Any], opened: str) -> None:
+    before, after = change["before"], change["after"]
+    currency = tab.work.require_site().settings.currency
+    measure, is_shared = wording.words(change["measure"]), bool(change["functions"])
+    of_opened = [
+        (f"{measure} of {opened}", figure(each["value_before"]), figure(each["value_after"]))
+        for each in change["functions"]
+        if each["tag"] == opened
+    ]
+    rows = (
+        (
+            f"Largest part of {change['tag']} in a function" if is_shared else measure,
+            figure,
+            "value",
+        ),
+        (
+            "Least margin of its functions" if is_shared else "Margin to the target",
+            wording.share,
+            "margin",
+        ),
+        ("Partial test every", months, "partial_interval_months"),
+        (f"Spend a year, {currency}", amount, "spend_per_year"),
+        (f"Risk a year, {currency}", amount, "risk_per_year"),
+    )
+    of_test = [
+        (label, text(before[key]), text(after[key]))
+        for label, text, key in rows
+        if before[key] is not None or after[key] is not None
+    ]
+    w.table(("", "Plan", "Tried"), [*of_opened, *of_test], classes="numbers")
+    first = [f"The first function to break is {change['first_to_break']}."]
+    w.bullets([*(first if change["first_to_break"] else ()), *change["notes"]], "small")
+
+
+def _pin(tab: Tab, tag: str, tried: dict[str, Any]) -> None:
+    tab.work.pin(tag, tried["full_interval_months"], tried["partial_interval_months"])
+    tab.memory["asset_page"] = "Summary"

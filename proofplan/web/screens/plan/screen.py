@@ -1,0 +1,303 @@
+"""Plan: set it going, and see what it comes to beside today."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from math import inf
+from typing import Any, NamedTuple
+
+from nicegui import ui
+
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import counted
+from proofplan.api.views import Finding, PlanViews
+from proofplan.web.parts import grids
+from proofplan.web.parts import widgets as w
+from proofplan.web.parts.tab import Tab
+from proofplan.web.screens.plan import options as plan_options
+from proofplan.web.state.jobs import Job
+from proofplan.web.state.work import Work
+from proofplan.wording import screens as wording
+from proofplan.wording.headline import (
+    figure_labels,
+    headline_text,
+    of_assets,
+    problem_title,
+    remarks,
+    tiles,
+    to_check_first,
+    with_owner,
+)
+
+_CHANGES = {
+    "withdrawn": "withdrawn",
+    "longer": "longer",
+    "same": "the same",
+    "shorter": "shorter",
+    "unknown": "with today's interval unknown",
+}
+_REPLAN_COLUMNS = [
+    grids.tag_column(),
+    grids.column("change", "Change"),
+    grids.column("old_full_interval_months", "Earlier, months", 100, "whole"),
+    grids.column("new_full_interval_months", "Now, months", 100, "whole"),
+    grids.column("cause", "Cause", 300, "wide"),
+]
+_STOPPED = {
+    "in vain": "The search was stopped with no better plan, so this one is kept.",
+    "interrupt": "The search was stopped, so this is the best plan found by then.",
+    "time limit": "The time limit ended the search, so this is the best plan found by then.",
+}
+
+
+class _Decision(NamedTuple):
+    tone: w.Tone
+    title: str
+    detail: str
+    show: Callable[[], object]
+
+
+def prepare(work: Work) -> object:
+    return work.require_views().counted_plan
+
+
+def draw(tab: Tab) -> None:
+    work = tab.work
+    if work.views is None:
+        with w.title_bar("Plan", "Choose every asset's intervals and test dates."):
+            pass
+        if work.job.is_running:
+            _draw_progress(work.job)
+        else:
+            with w.box("columns top-aligned"):
+                with w.card():
+                    plan_options.draw(tab)
+                _draw_inputs(tab)
+        return
+    summary = work.views.plan.summary
+    is_today = summary["intervals_from"] == "today"
+    span = f"{summary['horizon_months']} months from {wording.month(summary['start'])}"
+    span += ", with failure rates updated from the records" * (work.views.plan.site != work.site)
+    title = "Today's intervals, scored" if is_today else "The plan"
+    with w.title_bar(title, f"{counted(summary['assets'], 'asset')}, {span}"):
+        w.link_button("Report", tab.address("files/plan/report.html"), "open_in_new")
+        again = w.button("Plan…" if is_today else "Plan again…", partial(_ask, tab), "main")
+        again.set_enabled(not work.job.is_running)
+    if stopped := _STOPPED.get(
+        "in vain" if work.outlasted_a_search else summary.get("stopped_by", "")
+    ):
+        w.say("info", stopped)
+    if limit := summary.get("limit"):
+        w.say("info" if limit["kept"] else "bad", limit["text"])
+    elif work.notes.limit and not is_today:
+        _draw_unchecked_limit(work.notes.limit, summary["currency"])
+    _draw_tiles(summary)
+    if not is_today:
+        _draw_changes(tab, work.views)
+    with w.box("columns wide-left"):
+        with w.box("stack"):
+            _draw_decisions(tab, work.views)
+            if first := to_check_first(summary):
+                with w.card("Assumed and default values to check first"):
+                    w.bullets(first)
+        with w.card("Worth knowing"):
+            said = [each for each in remarks(summary) if not each.startswith("ALARP")]
+            if premium := round(summary["today"]["overtime_premium_per_year"]):
+                said.append(
+                    f"Today's spend holds an overtime premium of {summary['currency']} {premium:,} "
+                    "a year, for all hours past the crews' normal ones."
+                )
+            if doubts := len(summary["warnings"]) + len(summary["ignored"]):
+                said.append(f"Data lists {counted(doubts, 'point')} ignored or doubted in reading.")
+            w.bullets(said or ["Nothing was ignored or doubted in reading the data."])
+    _draw_replanned(tab, work.views)
+    _draw_method(summary)
+
+
+def _draw_unchecked_limit(limit: Mapping[str, Any], currency: str) -> None:
+    """Only a search checks a limit, so a plan that was scored anew says nothing of it."""
+    [(aim, amount)] = limit.items()
+    name, figure = ("budget", "spend") if aim == "budget" else ("cap on risk", "risk")
+    size = f"today's {figure}" if amount == "today" else f"{currency} {float(amount):,.0f} a year"
+    w.say(
+        "warn",
+        f"The {name}, {size}, holds for the next plan. These figures were not checked against it.",
+    )
+
+
+def _draw_inputs(tab: Tab) -> None:
+    site = tab.work.require_site()
+    settings, shutdowns = site.settings, site.shutdowns[["unit", "month"]].drop_duplicates()
+    sizes = {wording.words(each.name): len(site.table(each.name)) for each in ASSET_TABLES}
+    rows = [
+        *((name, f"{size:,}") for name, size in sizes.items() if size),
+        (
+            "Crews",
+            f"{len(site.crews):,}" if site.crews["hours_per_month"].lt(inf).any() else "No limit",
+        ),
+        ("Shutdowns", f"{len(shutdowns):,}"),
+        ("Schedule", f"{settings.horizon_months} months from {wording.month(settings.start)}"),
+    ]
+    with w.card("What will be planned"):
+        w.table((), rows, classes="numbers")
+
+
+def draw_missing(tab: Tab) -> None:
+    """In place of a screen that needs a plan."""
+    if tab.work.job.is_running:
+        _draw_progress(tab.work.job)
+        return
+    with w.empty("insights", "There is no plan yet", "This screen shows a plan's results."):
+        w.button("Plan the site", partial(tab.change, "Starting", tab.work.start_plan), "main")
+
+
+def progress_text(job: Job) -> str:
+    if job.stop.is_set():
+        return f"Finishing with the best found ({job.seconds:.0f} s)"
+    stage = f": {job.progress.stage[0].lower()}{job.progress.stage[1:]}" if job.progress else ""
+    return f"{job.title}{stage} ({job.seconds:.0f} s)"
+
+
+def _draw_progress(job: Job) -> None:
+    def follow() -> None:
+        stage.set_text(progress_text(job))
+        if job.progress and job.progress.cost_per_year is not None:
+            best.set_text(f"Best so far: a cost of {job.progress.cost_per_year:,.0f} a year.")
+
+    with w.empty("insights", "Planning", "Stop, at the top right, keeps the best plan so far."):
+        ui.linear_progress(show_value=False).props("indeterminate rounded").classes("narrow")
+        stage, best = w.text(progress_text(job)), w.text("", "soft")
+    ui.timer(0.25, follow)
+
+
+def _ask(tab: Tab) -> None:
+    with tab.dialog():
+        plan_options.draw(tab)
+
+
+def _draw_tiles(summary: Mapping[str, Any]) -> None:
+    with w.box("tiles"):
+        for each in tiles(summary):
+            tone: w.Tone | None = None if each.fell is None else "good" if each.fell else "bad"
+            w.tile(each.label, each.figure, each.beside_today, tone)
+
+
+def _draw_changes(tab: Tab, views: PlanViews) -> None:
+    totals = {word: count for word, count in views.change_totals().items() if count}
+    with w.card("How the tests change from today"):
+        with w.box("change-bar").props("aria-hidden=true"):
+            for word, count in totals.items():
+                w.box(f"change-{word}").style(f"flex: {count}")
+        with w.box("line legend"):
+            for word, count in totals.items():
+                with w.box("line tight"):
+                    w.box(f"swatch change-{word}")
+                    show = partial(tab.go, "assets", asset="", asset_search="", asset_view=word)
+                    w.link(f"{count:,} {_CHANGES[word]}", show)
+            if rest := len(views.assets) - sum(totals.values()):
+                w.text(f"{rest:,} with no test of their own", "soft")
+
+
+def _draw_decisions(tab: Tab, views: PlanViews) -> None:
+    cases = views.counted_plan.summary.get("alarp_cases", {})
+    open_cases: list[tuple[int, w.Tone, str, str]] = [
+        (
+            cases.get("not_demonstrated", 0),
+            "bad",
+            "not demonstrated",
+            "Each case says why, such as a safer option that is worth its cost.",
+        ),
+        (
+            cases.get("incomplete", 0),
+            "warn",
+            "incomplete",
+            "A justification or an input is lacking.",
+        ),
+    ]
+    findings = views.findings()
+    decisions = [
+        _Decision(
+            "bad" if each.breaks_rule else "warn",
+            f"{wording.words(problem_title(each.problem))}: {len(each.rows):,}"
+            + of_assets(each.rows, " ({})"),
+            with_owner(first["tag"] or first["crew"], first["detail"]),
+            partial(_list, tab, each),
+        )
+        for each in findings
+        for first in [each.rows.iloc[0]]
+    ] + [
+        _Decision(
+            tone,
+            f"ALARP {word}: {count:,}",
+            why,
+            partial(tab.go, "alarp", alarp_view=word, alarp_search="", case=""),
+        )
+        for count, tone, word, why in open_cases
+        if count
+    ]
+    with w.card("What needs a decision"), w.box("list"):
+        for decision in sorted(decisions, key=lambda each: each.tone != "bad"):
+            with w.box("list-row"):
+                ui.icon(w.ICONS[decision.tone]).classes(decision.tone)
+                with w.box("decision"):
+                    w.link(decision.title, decision.show)
+                w.text(wording.on_screen(decision.detail), "soft grow")
+        if views.plan.meets_all_rules:
+            with w.box("list-row"):
+                ui.icon(w.ICONS["good"]).classes("good")
+                w.text("No rule is broken: targets, guard-rails, crews and shutdowns are kept.")
+
+
+def _list(tab: Tab, finding: Finding) -> None:
+    columns = [
+        grids.tag_column(),
+        grids.column("crew", "Crew"),
+        grids.column("month", "Month"),
+        grids.column("detail", "Detail", 300, "wide", wrapText=True, autoHeight=True),
+    ]
+    columns = grids.with_content(columns, finding.rows)
+    listed = tab.work.views
+    with tab.dialog("large"):
+        w.heading(wording.words(problem_title(finding.problem)))
+        with w.box() as outdated:
+            w.say(
+                "warn", "The plan has changed since this list was opened. Close it and look again."
+            )
+        outdated.set_visibility(False)
+        ui.timer(0.25, lambda: outdated.set_visibility(tab.work.views is not listed))
+        grids.grid("Exceptions", columns, finding.rows, partial(_open_row, tab)).classes("tall")
+
+
+async def _open_row(tab: Tab, row: grids.Row) -> None:
+    await (tab.show_asset(row["tag"]) if row.get("tag") else tab.go("schedule", schedule_page=""))
+
+
+def _draw_replanned(tab: Tab, views: PlanViews) -> None:
+    changes = views.plan.replan_changes
+    if changes is not None:
+        with w.card(f"{counted(len(changes), 'change')} from the earlier plan"):
+            if len(changes):
+                grids.grid("Changes", _REPLAN_COLUMNS, changes, partial(_open_row, tab))
+
+
+def _draw_method(summary: Mapping[str, Any]) -> None:
+    with w.fold("Method and all figures").props(remove="dense").classes("card"), w.box("columns"):
+        w.table(
+            ("", "Today", "Plan"),
+            (
+                (label, headline_text(summary["today"], key), headline_text(summary, key))
+                for key, label in figure_labels(summary).items()
+            ),
+            classes="numbers",
+        )
+        method = "exact" if summary["pfd_method"] == "exact" else "simplified IEC 61508"
+        w.bullets(
+            filter(
+                None,
+                (
+                    summary.get("gap_meaning"),
+                    f"PFDavg is by the {method} equations.",
+                    "Time moves in whole months. Overtime is part of the spend.",
+                    f"Input digest: {summary['input_digest'][:16]}",
+                ),
+            )
+        )

@@ -1,0 +1,1 @@
+"""The Schedule screen and its panels."""

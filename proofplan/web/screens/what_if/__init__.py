@@ -1,0 +1,1 @@
+"""The What if screen and its panels."""

@@ -1,0 +1,147 @@
+"""The figures that every summary puts beside today's, and their labels."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from optimizer.judge.findings import HOURS_MISSING
+from portfolios.schema.problems import counted, listed
+
+FIGURE_LABELS = {
+    "spend_per_year": "Spend a year, {currency}",
+    "overtime_premium_per_year": "  of which overtime premium",
+    "risk_per_year": "Risk a year, {currency}",
+    "cost_per_year": "Cost a year (spend + weighted risk)",
+    "hours_per_year": "Crew hours a year",
+    "targets_missed": "Targets missed",
+    "past_target_until_tested": "Past target until tested",
+    "overloaded_crew_months": "Crew-months overloaded",
+    "shortfall_hours": "Crew hours missing",
+}
+_TILES = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours")
+_ASSUMPTIONS_FIRST = 5
+
+
+def figure_text(number: float | None) -> str:
+    """Only risk can be without a figure."""
+    if number is None or number != number:
+        return "not priced"
+    return f"{number:,.1f}" if 0 < number < 100 and number % 1 else f"{number:,.0f}"
+
+
+def headline_text(figures: Mapping[str, Any], key: str) -> str:
+    """`figures` is a summary, or today's part of it."""
+    return "unknown" if figures.get("is_mostly_unknown") else figure_text(figures[key])
+
+
+def verdict_text(summary: Mapping[str, Any]) -> str:
+    if summary["rules_broken"]:
+        return f"Rules are broken in {counted(summary['rules_broken'], 'place')}"
+    when = " once tested" * bool(summary.get("last_tests_unknown"))
+    return f"Every asset meets its target{when}, and every crew has the hours"
+
+
+class Tile(NamedTuple):
+    label: str
+    figure: str
+    beside_today: str
+    fell: bool | None  # None where there is no change, or none that is known
+
+
+def tiles(summary: Mapping[str, Any]) -> list[Tile]:
+    """The few figures that a manager asks for first."""
+    labels = figure_labels(summary)
+    if summary["intervals_from"] == "today":
+        return [Tile(labels[key], headline_text(summary["today"], key), "", None) for key in _TILES]
+    return [
+        Tile(labels[key], headline_text(summary, key), *_beside_today(summary, key))
+        for key in _TILES
+    ]
+
+
+def _beside_today(summary: Mapping[str, Any], key: str) -> tuple[str, bool | None]:
+    today, was = summary["today"], headline_text(summary["today"], key)
+    if summary[key] is None:
+        return "The objective is targets alone", None
+    if today.get("is_mostly_unknown") or today[key] is None:
+        return "Today's is unknown", None
+    if today.get("figures_unknown"):
+        return f"Today {was}, where known", None
+    if was == headline_text(summary, key):
+        return "The same as today", None
+    fell, has_share = bool(summary[key] < today[key]), today[key] and key.endswith("per_year")
+    size = f" {abs(summary[key] / today[key] - 1):.0%}" if has_share else ""
+    return f"{'▼' if fell else '▲'}{size} from {was} today", fell
+
+
+def problem_title(problem: str) -> str:
+    """It stands before a count of exceptions, which must not be read as a number of hours."""
+    return "crew-months short of hours" if problem == HOURS_MISSING else problem
+
+
+def of_assets(exceptions: pd.DataFrame, form: str) -> str:
+    """An asset whose full and partial tests are both overdue has two rows. Else this is empty."""
+    tags = exceptions["tag"]
+    is_repeated = tags.ne("").all() and not tags.is_unique
+    return form.format(counted(tags.nunique(), "asset")) if is_repeated else ""
+
+
+def with_owner(owner: str, detail: str) -> str:
+    return f"{owner}: {detail}" if owner and not detail.startswith(f"{owner} ") else detail
+
+
+def to_check_first(summary: Mapping[str, Any]) -> list[str]:
+    return [each["text"] for each in summary.get("assumptions", ())[:_ASSUMPTIONS_FIRST]]
+
+
+def figure_labels(summary: Mapping[str, Any]) -> dict[str, str]:
+    """Those that this summary has: a plan saved by an earlier release lacks some."""
+    labels = {key: text for key, text in FIGURE_LABELS.items() if key in summary}
+    if summary["risk_per_year"] is None:
+        del labels["cost_per_year"]
+    return {key: text.format(currency=summary["currency"]) for key, text in labels.items()}
+
+
+def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
+    """What a reader of a plan's headline must also know."""
+    if unknown := summary["today"].get("figures_unknown"):
+        left_out = (
+            "" if summary["today"]["is_mostly_unknown"] else " Today's totals leave them out."
+        )
+        yield f"Today's interval is unknown for {counted(unknown, 'asset')}.{left_out}"
+    if (trips := summary.get("spurious_trips")) and trips["per_year"] is not None:
+        units = listed(f"{unit} {each:.2g}" for unit, each in trips["by_unit"].items() if unit)
+        left_out = trips["functions_left_out"]
+        yield (
+            f"Spurious trips: {trips['per_year']:.2g} a year"
+            + f" ({units})" * bool(units)
+            + f", without {counted(left_out, 'function')} with no safe failure rate or repair time"
+            * bool(left_out)
+            + "."
+        )
+    if summary["intervals_from"] == "today":
+        return
+    if "levelling" in summary:
+        yield summary["levelling"]["text"]
+    if summary.get("intervals_that_could_go_further") or (
+        summary.get("guard_rails_cost_per_year", 0) >= 0.5
+    ):
+        further = summary["intervals_that_could_go_further"]
+        yield (
+            f"The guard-rails cost about {summary['currency']} "
+            f"{max(summary['guard_rails_cost_per_year'], 0):,.0f} a year."
+            + f" After further reviews, {counted(further, 'interval')} could go further."
+            * bool(further)
+        )
+    if not summary.get("limits_steps") and summary.get("intervals_more_than_doubled"):
+        yield (
+            f"{summary['intervals_more_than_doubled']:,} intervals more than double in one step. "
+            "Set practice.longest_step to hold them back."
+        )
+    if cases := summary.get("alarp_cases"):
+        yield (
+            f"ALARP cases: {cases['not_demonstrated']:,} will not be demonstrated, "
+            f"{cases['incomplete']:,} will be "
+            f"incomplete and {cases['demonstrated']:,} demonstrated."
+        )
