@@ -11,7 +11,7 @@ from typing import Any
 import griffe
 
 import proofplan
-from optimizer.results.shown import Shown
+from optimizer.presentation.shown import Shown
 
 PAGE = Path(__file__).with_name("python-reference.md")
 MARKER = "<!-- Below this line, update_python_reference.py writes the page from the docstrings. -->"

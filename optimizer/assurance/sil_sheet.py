@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from optimizer.results.shown import Shown
+from optimizer.presentation.shown import Shown
 
 
 @dataclass(frozen=True)

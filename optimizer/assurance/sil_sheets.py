@@ -18,7 +18,7 @@ from optimizer.assurance.sil_sheet import Device, Job, OverTime, SilSheet, Vote
 from optimizer.judge.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE, OVERHAUL_IN_BYPASS
 from optimizer.judge.score import Score
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
-from optimizer.results.columns import or_none
+from optimizer.presentation.blanks import or_none
 from portfolios.schema.months import month_name
 
 MET, NOT_MET, OPEN = "met", "not met", "open"

@@ -17,7 +17,7 @@ from optimizer.planning.site_limits import (
     require_priced_risk,
     select_at_price,
 )
-from optimizer.results.shown import Shown
+from optimizer.presentation.shown import Shown
 from optimizer.results.summary import headline
 from optimizer.solver.control import Control, Progress
 from portfolios.schema.problems import InputError

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from optimizer.analysis.guard_rail_cost import with_rails_lifted
 from optimizer.assets.wording import money_text
 from optimizer.judge import findings
 from optimizer.judge.score import Score, score_today
@@ -30,7 +31,6 @@ from optimizer.planning.site_limits import (
     select_within,
 )
 from optimizer.results import reasons
-from optimizer.results.guard_rails import with_rails_lifted
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import remembered
 from optimizer.results.tables import build_plan

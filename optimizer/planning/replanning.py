@@ -24,7 +24,7 @@ from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
 from optimizer.planning.past_work import PastWork
 from optimizer.planning.selection import Selection, selection_of
-from optimizer.results.columns import months_or_blank
+from optimizer.presentation.blanks import months_or_blank
 from optimizer.results.in_force import FORCED, is_marked_forced
 from optimizer.results.ledger import plan_start
 from optimizer.results.plan import Plan

@@ -10,8 +10,8 @@ from optimizer.judge.given import policies_in_force
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
-from optimizer.results.changes import LONGER, UNKNOWN, WITHDRAWN, interval_changes
 from optimizer.results.in_force import intervals_in_force
+from optimizer.results.interval_changes import LONGER, UNKNOWN, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
-from optimizer.results.changes import UNKNOWN
 from optimizer.results.in_force import intervals_in_force
+from optimizer.results.interval_changes import UNKNOWN
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 from portfolios.schema import ASSET_TABLES

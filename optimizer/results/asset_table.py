@@ -13,9 +13,9 @@ from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.findings import OVERDUE
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
-from optimizer.results.changes import actions, interval_changes
-from optimizer.results.columns import months_or_blank
-from optimizer.results.sharing import functions_served, target_shares
+from optimizer.presentation.blanks import months_or_blank
+from optimizer.results.interval_changes import actions, interval_changes
+from optimizer.results.subsystem_shares import functions_served, target_shares
 from portfolios.schema.months import month_names
 
 _ORDER = """tag full_interval_months partial_interval_months value meets_target REASONS

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.results.shown import Shown
+from optimizer.presentation.shown import Shown
 from portfolios.site import Site
 
 _SHOWN = (

@@ -14,7 +14,7 @@ from optimizer.assets.wording import interval_text, limit_text, money_text, poli
 from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
 from optimizer.judge.score import Score
-from optimizer.results.columns import months_or_blank
+from optimizer.presentation.blanks import months_or_blank
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import listed
 

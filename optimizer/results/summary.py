@@ -9,7 +9,7 @@ from optimizer.analysis.assumptions import assumptions
 from optimizer.analysis.spurious_trips import spurious_trips
 from optimizer.judge.findings import DATE_UNKNOWN, FAILURES_ON_RECORD, HOURS_MISSING, OVERDUE
 from optimizer.judge.score import Score
-from optimizer.results.changes import (
+from optimizer.results.interval_changes import (
     LONGER,
     SHORTER,
     WITHDRAWN,

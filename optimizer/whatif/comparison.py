@@ -9,8 +9,8 @@ import pandas as pd
 
 from optimizer.judge.findings import TARGET_MISSED
 from optimizer.judge.given import score_tables
+from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
-from optimizer.results.shown import Shown
 from optimizer.whatif.baseline import input_warnings
 from portfolios.changes.scenarios import Scenario
 from portfolios.schema.problems import InputError

@@ -15,12 +15,12 @@ from optimizer.assets.protections import Outcomes
 from optimizer.assets.wording import limit_text
 from optimizer.judge.overhaul_rules import of_overhauls
 from optimizer.judge.score import Score
+from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
-from optimizer.results.shown import Shown
 from optimizer.whatif.allowed import Judge, Longest, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.remedies import find_remedies
-from optimizer.whatif.served import advise, first_to_break, served_functions
+from optimizer.whatif.subsystems import advise, first_to_break, served_functions
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site

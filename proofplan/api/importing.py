@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.results.shown import Shown
+from optimizer.presentation.shown import Shown
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.maintenance_systems.job import recognised
 from portfolios.importing.mappings import load_mappings, save_mappings

@@ -4,7 +4,7 @@ from os import PathLike
 
 from optimizer.programme.status import Status
 from optimizer.whatif.deferral import Deferral
-from optimizer.whatif.turnaround.records import Turnaround
+from optimizer.whatif.turnaround.answer_types import Turnaround
 from proofplan.documents.deferral import deferral_html
 from proofplan.documents.status import status_html
 from proofplan.documents.turnaround import turnaround_html

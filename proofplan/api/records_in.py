@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from optimizer.results.shown import Shown
+from optimizer.presentation.shown import Shown
 from portfolios.importing.maintenance_systems.job import JoinedRecords, RecordsImport
 from portfolios.loading.site_sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.schema.history import outcomes

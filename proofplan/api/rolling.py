@@ -10,9 +10,9 @@ from threading import Event
 import pandas as pd
 
 from optimizer.planning.rolling import rolled_site
+from optimizer.presentation.shown import Shown
 from optimizer.programme.evidence import with_updated_rates
 from optimizer.results.plan import Plan
-from optimizer.results.shown import Shown
 from optimizer.solver.control import Progress
 from portfolios.schema.months import day_given
 from portfolios.schema.problems import InputError

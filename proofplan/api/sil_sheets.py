@@ -9,8 +9,8 @@ import pandas as pd
 from optimizer.assurance.sil_sheet import SilSheet
 from optimizer.assurance.sil_sheets import SheetWriter
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
+from optimizer.presentation.shown import ShownList
 from optimizer.results.plan import Plan
-from optimizer.results.shown import ShownList
 from optimizer.whatif.baseline import baseline_of
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site

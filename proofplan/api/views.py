@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from optimizer.analysis.curves import Curves
 from optimizer.assurance.alarp.cases import alarp_cases
 from optimizer.assurance.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.assurance.alarp.requirements import Justification, justifications_by_tag
 from optimizer.planning.frontier import unbeaten
 from optimizer.planning.pins import pin_obstacle
-from optimizer.results.curves import Curves
 from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of

@@ -8,7 +8,7 @@ import pandas as pd
 
 from optimizer.assets.wording import interval_text
 from optimizer.assurance.alarp.case import Case
-from optimizer.results.text_tables import table_lines
+from optimizer.presentation.text_tables import table_lines
 from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
 
 _MOST_IN_FULL = 3

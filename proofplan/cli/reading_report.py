@@ -5,7 +5,7 @@ from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
-from optimizer.results.text_tables import plain, table_lines
+from optimizer.presentation.text_tables import plain, table_lines
 from portfolios.importing.proposing import MappedColumn
 from portfolios.loading.kept_notes import KEPT_MARK, is_renaming
 from portfolios.schema.problems import InputError, counted

@@ -8,9 +8,9 @@ from typing import Any
 import typer
 
 from optimizer.judge.findings import DATE_UNKNOWN, OVERDUE
+from optimizer.presentation.shown import records
+from optimizer.presentation.text_tables import plain
 from optimizer.results.plan import Plan
-from optimizer.results.shown import records
-from optimizer.results.text_tables import plain
 from portfolios.schema.problems import counted
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.json_output import echo_json

@@ -36,13 +36,13 @@ class Warnings(logging.Handler):
 
 
 def echo_lines(lines: Iterable[str]) -> None:
-    from optimizer.results.text_tables import plain
+    from optimizer.presentation.text_tables import plain
 
     echo("\n".join(map(plain, lines)))
 
 
 def echo_table(rows: Sequence[Mapping[str, Any]]) -> None:
-    from optimizer.results.text_tables import value_lines
+    from optimizer.presentation.text_tables import value_lines
 
     if rows:
         echo_lines(value_lines(list(rows[0]), [list(row.values()) for row in rows]))

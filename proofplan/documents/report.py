@@ -7,11 +7,11 @@ import numpy as np
 import orjson
 import pandas as pd
 
-from optimizer.programme.coming_work import coming_work
-from optimizer.results.changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
-from optimizer.results.curves import Curves, interval_counts, risk_by
+from optimizer.analysis.curves import Curves, interval_counts, risk_by
+from optimizer.presentation.shown import records
+from optimizer.results.breakdowns import coming_work
+from optimizer.results.interval_changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
 from optimizer.results.plan import Plan
-from optimizer.results.shown import records
 from portfolios.schema.months import month_names, month_offsets
 from proofplan.documents.templates import render
 from proofplan.wording.formats import LONGEST_WHOLE_TAG, plain_rules

@@ -17,8 +17,8 @@ from proofplan.formats.plain_writers import write_books
 from proofplan.plan_files.by_path import Place, plan_of
 from proofplan.plan_files.calendars import Work, write_calendars
 from proofplan.plan_files.change_list import in_system_terms
-from proofplan.plan_files.plan_tables import decisions_digest
 from proofplan.plan_files.second_process import SharedWork, second_process
+from proofplan.plan_files.table_reader import decisions_digest
 from proofplan.plan_files.work_packs import WorkPacks
 from proofplan.plan_files.workbook import plan_sheets
 from proofplan.storage.output_sets import (

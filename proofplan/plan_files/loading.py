@@ -23,7 +23,7 @@ from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.site import Site
 from portfolios.sources.sheets import Grid
 from portfolios.sources.text_files import read_text_grid
-from proofplan.plan_files.plan_tables import DECISIONS, TableReader, decided_by, decisions_digest
+from proofplan.plan_files.table_reader import DECISIONS, TableReader, decided_by, decisions_digest
 from proofplan.storage.manifest import file_digest, recorded_digests
 from proofplan.storage.output_sets import PLAN_OUTPUT, SUMMARY_FILE, TABLE_FILES, WORKBOOK_FILE
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from optimizer.presentation.shown import records
 from optimizer.programme.change_list import work_orders
 from optimizer.results.plan import Plan
-from optimizer.results.shown import records
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_name
 from proofplan.formats.books import TEXT, Book, SheetColumn

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import proofplan
+from optimizer.analysis.curves import Curves
 from optimizer.candidates.overhauls import OverhaulTiming
-from optimizer.results.curves import Curves
 from tests.support.planning import crew, months_of, row_of
 from tests.support.sharing import shared_site, subsystem
 from tests.support.simulation import Cause, share_of_time_failed

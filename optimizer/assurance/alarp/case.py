@@ -4,7 +4,7 @@ from typing import Any, TypedDict
 
 from optimizer.assurance.alarp.requirements import Justification
 from optimizer.assurance.alarp.sensitivity import Flips
-from optimizer.results.dossier import Input, Record, Working
+from optimizer.assurance.dossier import Input, Record, Working
 
 
 class Test(TypedDict):

@@ -17,13 +17,13 @@ from optimizer.assurance.alarp.requirements import Justification
 from optimizer.assurance.alarp.sensitivity import is_marginal
 from optimizer.assurance.alarp.verdicts import Subject, Verdict, Verdicts
 from optimizer.assurance.alarp.weighing import CaseOptions
+from optimizer.assurance.dossier import Dossiers, Input
 from optimizer.judge.given import score_tables
 from optimizer.judge.score import score_today
-from optimizer.results.changes import LONGER, WITHDRAWN
-from optimizer.results.columns import or_none
-from optimizer.results.dossier import Dossiers, Input
+from optimizer.presentation.blanks import or_none
+from optimizer.presentation.shown import ShownList
+from optimizer.results.interval_changes import LONGER, WITHDRAWN
 from optimizer.results.plan import Plan
-from optimizer.results.shown import ShownList
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.months import month_name, month_names
 from portfolios.site import Site

@@ -14,7 +14,7 @@ from optimizer.assurance.alarp.requirements import justifications_by_tag, missin
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS
 from optimizer.judge.score import Score
-from optimizer.results.changes import LONGER, WITHDRAWN, interval_changes
+from optimizer.results.interval_changes import LONGER, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import listed
 

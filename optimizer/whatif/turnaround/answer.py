@@ -9,13 +9,13 @@ import pandas as pd
 
 from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.wording import interval_text
-from optimizer.results.columns import or_none
-from optimizer.results.dossier import Dossiers, Working
+from optimizer.assurance.dossier import Dossiers, Working
+from optimizer.presentation.blanks import or_none
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of, input_warnings
-from optimizer.whatif.turnaround import records
+from optimizer.whatif.turnaround import answer_types as records
+from optimizer.whatif.turnaround.added_risk import added_events
 from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
-from optimizer.whatif.turnaround.risk import added_events
 from optimizer.whatif.turnaround.scope import smallest_scope
 from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, keeps
 from portfolios.schema.history import TESTS

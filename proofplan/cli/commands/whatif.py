@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from optimizer.results.text_tables import table_lines
+from optimizer.presentation.text_tables import table_lines
 from proofplan.cli.arguments import (
     JsonOption,
     SiteArgument,

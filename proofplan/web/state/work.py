@@ -19,7 +19,7 @@ from proofplan.api.views import (
     is_no_worse,
     scored_again,
 )
-from proofplan.plan_files.plan_tables import decisions_digest
+from proofplan.plan_files.table_reader import decisions_digest
 from proofplan.storage.staging import finish_killed_swap
 from proofplan.web.state.answers import Answers
 from proofplan.web.state.drafts import Drafts

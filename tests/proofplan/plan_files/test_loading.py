@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 import proofplan
-from proofplan.plan_files.plan_cells import original_tags
 from proofplan.plan_files.plan_headers import column_name
+from proofplan.plan_files.spreadsheet_changes import original_tags
 from tests.support.planning import site_of, trip
 
 RELEASE_1 = Path(__file__).parents[1] / "release_1"

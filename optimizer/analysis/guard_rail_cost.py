@@ -10,7 +10,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.site_rules import LONGEST_STEP, Rail
 from optimizer.assets.wording import policy_text
 from optimizer.candidates.limits import Limits, Tally
-from optimizer.results.columns import months_or_blank
+from optimizer.presentation.blanks import months_or_blank
 
 _SAME_COST = 1e-6  # a year
 

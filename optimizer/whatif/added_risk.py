@@ -8,7 +8,7 @@ from models.arrays import FloatArray
 from optimizer.judge.score import Score
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.pipelines import PipelineEvaluator
-from optimizer.results.columns import or_none
+from optimizer.presentation.blanks import or_none
 
 _STEPS_A_MONTH = 16
 _JUST_BEFORE_MONTHS = 1e-6

@@ -22,8 +22,13 @@ from portfolios.schema.problems import InputError, Problem, quoted
 from portfolios.site import Site
 from portfolios.sources.options import ReadingOptions
 from portfolios.sources.sheets import Grid
-from proofplan.plan_files.plan_cells import as_number, date_order, original_tags, plain_months
 from proofplan.plan_files.plan_headers import column_name
+from proofplan.plan_files.spreadsheet_changes import (
+    as_number,
+    date_order,
+    original_tags,
+    plain_months,
+)
 
 # A fault in one of these stops the reading. The rest are results, which scoring makes anew.
 DECISIONS = {

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from optimizer.results.text_tables import LINE_WIDTH, cell_text, plain, value_lines
+from optimizer.presentation.text_tables import LINE_WIDTH, cell_text, plain, value_lines
 
 _ROWS_SHOWN = 20
 _Item = TypeVar("_Item")

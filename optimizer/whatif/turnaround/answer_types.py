@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.results.dossier import Working
-from optimizer.results.shown import Shown
+from optimizer.assurance.dossier import Working
+from optimizer.presentation.shown import Shown
 
 
 @dataclass(frozen=True)
