@@ -9,10 +9,8 @@ import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import first_least, starts_of_sorted
-from optimizer.assets.evaluator import NO_TEST
 from optimizer.candidates.options import find_candidates
-from optimizer.results.plan import Plan
-from optimizer.results.rescoring import score_of_plan
+from optimizer.judge.score import Score
 
 _JUST_BEFORE_MONTHS = 1e-4
 _LONGEST_STEP_MONTHS = 24
@@ -32,11 +30,11 @@ class CostCurves:
 class Curves:
     """Assets are named by their tags."""
 
-    def __init__(self, plan: Plan) -> None:
-        self._scored = scored = score_of_plan(plan)
+    def __init__(self, scored: Score) -> None:
+        self._scored = scored
         self._assets, self._tests, jobs = scored.assets, scored.schedule, scored.assets.jobs
         self._test_starts = starts_of_sorted(self._tests.job, len(jobs))
-        horizon = plan.site.settings.horizon_months
+        horizon = jobs.settings.horizon_months
         self._steps = {*range(0, horizon, _LONGEST_STEP_MONTHS), horizon}
         self._job_of = _numbered(jobs.tags)
         self._protection_of = _numbered(scored.assets.protections.tags)
@@ -116,19 +114,3 @@ class Curves:
 
 def _numbered(tags: pd.Index) -> dict[str, int]:
     return dict(zip(tags.tolist(), range(len(tags)), strict=True))
-
-
-def risk_by(plan: Plan, column: str) -> dict[str, float]:
-    """Risk a year for each value of a column of the plan, the greatest first."""
-    table = plan.intervals.loc[
-        plan.intervals["asset_kind"] != "subsystem", [column, "risk_per_year"]
-    ]
-    sums = table.groupby(column)["risk_per_year"].sum(min_count=1).dropna()
-    return {str(name): float(risk) for name, risk in sums.sort_values(ascending=False).items()}
-
-
-def interval_counts(plan: Plan, column: str) -> dict[int, int]:
-    """How many jobs have each interval; NO_TEST counts those with none."""
-    is_job = plan.intervals["change"].fillna("") != ""
-    counts: pd.Series[int] = plan.intervals.loc[is_job, column].fillna(NO_TEST).value_counts()
-    return dict(zip(counts.index.tolist(), counts.tolist(), strict=True))

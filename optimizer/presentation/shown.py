@@ -4,10 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from html import escape
 from textwrap import wrap
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import pandas as pd
 
+from optimizer.presentation.blanks import records
 from optimizer.presentation.text_tables import LINE_WIDTH, cell_text, plain, value_lines
 
 _ROWS_SHOWN = 20
@@ -63,15 +64,3 @@ class ShownList(Shown, list[_Item]):
 
 def _rest(table: pd.DataFrame) -> list[str]:
     return [f"and {len(table) - _ROWS_SHOWN:,} more"] * (len(table) > _ROWS_SHOWN)
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """A mapping for each row, with None for a blank: for JSON and templates."""
-    names = table.columns.tolist()
-    return [dict(zip(names, row, strict=True)) for row in with_none_for_blanks(table)]
-
-
-def with_none_for_blanks(given: "pd.DataFrame | pd.Series[Any]") -> list[Any]:
-    cells = given.to_numpy(object, copy=True)
-    cells[pd.isna(cells)] = None
-    return list(cells.tolist())

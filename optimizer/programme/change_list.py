@@ -119,23 +119,3 @@ def _past_the_horizon(
             (each for each in shutdowns if horizon <= each <= due[row]), default=due[row]
         )
     return np.asarray(due)
-
-
-def work_orders(plan: Plan) -> pd.DataFrame:
-    """The schedule with each asset's description, whether its unit is shut down then, and the
-    full test before each one."""
-    tests = plan.schedule
-    assets = plan.intervals.filter(["tag", "description", "last_test"]).set_index("tag")
-    shutdowns = pd.MultiIndex.from_frame(plan.site.shutdowns[["unit", "month"]])
-    recorded = assets.get("last_test", pd.Series("", assets.index))  # release 1 wrote none
-    last_full, before = dict(zip(assets.index.tolist(), recorded.tolist(), strict=True)), []
-    columns = (tests[name].tolist() for name in ("tag", "test", "month"))
-    for tag, test, month in zip(*columns, strict=True):
-        before.append(last_full.get(tag))
-        if test == "full":
-            last_full[tag] = month
-    return tests.assign(
-        description=tests["tag"].map(assets["description"]),
-        in_shutdown=pd.MultiIndex.from_frame(tests[["unit", "month"]]).isin(shutdowns),
-        last_test=pd.array(before, dtype="str"),
-    )

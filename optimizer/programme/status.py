@@ -20,8 +20,8 @@ from optimizer.judge.first_gaps import Openings
 from optimizer.judge.given import policies_in_force
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.site_assets import Assets
+from optimizer.presentation.blanks import records as plain_rows
 from optimizer.presentation.shown import Shown
-from optimizer.presentation.shown import records as plain_rows
 from optimizer.programme.punctuality import DUE, LATE, MISSED, ON_TIME, OVERDUE, trend, with_states
 from optimizer.results.in_force import intervals_in_force
 from optimizer.results.ledger import ledger, plan_start

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from optimizer.assets.evaluator import NO_TEST
 from optimizer.results.plan import Plan
 from portfolios.schema.months import month_names
 
@@ -37,3 +38,19 @@ def coming_work(plan: Plan, months: int) -> ComingWork:
         with_total(hours),
         with_total(sums).assign(shutdown_units=units),
     )
+
+
+def risk_by(plan: Plan, column: str) -> dict[str, float]:
+    """Risk a year for each value of a column of the plan, the greatest first."""
+    table = plan.intervals.loc[
+        plan.intervals["asset_kind"] != "subsystem", [column, "risk_per_year"]
+    ]
+    sums = table.groupby(column)["risk_per_year"].sum(min_count=1).dropna()
+    return {str(name): float(risk) for name, risk in sums.sort_values(ascending=False).items()}
+
+
+def interval_counts(plan: Plan, column: str) -> dict[int, int]:
+    """How many jobs have each interval; NO_TEST counts those with none."""
+    is_job = plan.intervals["change"].fillna("") != ""
+    counts: pd.Series[int] = plan.intervals.loc[is_job, column].fillna(NO_TEST).value_counts()
+    return dict(zip(counts.index.tolist(), counts.tolist(), strict=True))

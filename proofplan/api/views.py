@@ -15,6 +15,7 @@ from optimizer.planning.frontier import unbeaten
 from optimizer.planning.pins import pin_obstacle
 from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import score_of_plan
 from optimizer.whatif.baseline import baseline_of
 from optimizer.whatif.sweep import Sweep, sweep, tied_assets
 from portfolios.schema import TABLES
@@ -58,7 +59,7 @@ class PlanViews:
 
     @cached_property
     def curves(self) -> Curves:
-        return Curves(self.plan)
+        return Curves(score_of_plan(self.plan))
 
     @cached_property
     def alarp_register(self) -> pd.DataFrame:

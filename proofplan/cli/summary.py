@@ -8,7 +8,7 @@ from typing import Any
 import typer
 
 from optimizer.judge.findings import DATE_UNKNOWN, OVERDUE
-from optimizer.presentation.shown import records
+from optimizer.presentation.blanks import records
 from optimizer.presentation.text_tables import plain
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import counted

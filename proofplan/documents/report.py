@@ -7,11 +7,12 @@ import numpy as np
 import orjson
 import pandas as pd
 
-from optimizer.analysis.curves import Curves, interval_counts, risk_by
-from optimizer.presentation.shown import records
-from optimizer.results.breakdowns import coming_work
+from optimizer.analysis.curves import Curves
+from optimizer.presentation.blanks import records
+from optimizer.results.breakdowns import coming_work, interval_counts, risk_by
 from optimizer.results.interval_changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import score_of_plan
 from portfolios.schema.months import month_names, month_offsets
 from proofplan.documents.templates import render
 from proofplan.wording.formats import LONGEST_WHOLE_TAG, plain_rules
@@ -117,7 +118,7 @@ def _most_at_stake(table: pd.DataFrame, among: "pd.Series[bool]") -> list[dict[s
 
 def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
     """Assets go by their rows in the plan. `named` are the tags that the page's text links to."""
-    settings, table, curves = plan.site.settings, plan.intervals, Curves(plan)
+    settings, table, curves = plan.site.settings, plan.intervals, Curves(score_of_plan(plan))
     tags, costs = pd.Index(table["tag"]), curves.costs
     kind, kinds = pd.factorize(plan.schedule["test"])
     month, months = pd.factorize(plan.schedule["month"])

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.presentation.shown import records
-from optimizer.programme.change_list import work_orders
+from optimizer.presentation.blanks import records
+from optimizer.programme.work_orders import work_orders
 from optimizer.results.plan import Plan
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_name

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optimizer.presentation.shown import with_none_for_blanks
+from optimizer.presentation.blanks import with_none_for_blanks
 from optimizer.results.plan import Plan
 from proofplan.formats.books import TEXT, SheetColumn, Sheets
 from proofplan.plan_files.plan_headers import plain_header

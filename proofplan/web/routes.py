@@ -10,7 +10,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import HTMLResponse, JSONResponse
 
 import proofplan
-from optimizer.presentation.shown import records
+from optimizer.presentation.blanks import records
 from proofplan.web.downloads import work_file
 from proofplan.web.state import uploads
 from proofplan.web.state.work import Work

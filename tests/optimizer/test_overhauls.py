@@ -10,6 +10,7 @@ import pytest
 import proofplan
 from optimizer.analysis.curves import Curves
 from optimizer.candidates.overhauls import OverhaulTiming
+from optimizer.results.rescoring import score_of_plan
 from tests.support.planning import crew, months_of, row_of
 from tests.support.sharing import shared_site, subsystem
 from tests.support.simulation import Cause, share_of_time_failed
@@ -84,9 +85,9 @@ def test_the_planned_figure_matches_a_simulation(voting):
 
 
 def test_the_curves_drop_at_each_overhaul(planned):
-    months, pfd = Curves(planned).over_time("F0")
+    months, pfd = Curves(score_of_plan(planned)).over_time("F0")
     before, after = pfd[np.isclose(months, 60, atol=1e-3)]
-    last_test = max(m for m in Curves(planned).tests("XV")[0] if m < 60)
+    last_test = max(m for m in Curves(score_of_plan(planned)).tests("XV")[0] if m < 60)
     assert before == pytest.approx(
         -np.expm1(-2e-6 * 730 * (0.7 * (60 - last_test) + 0.3 * 96)), 1e-4
     )

@@ -13,8 +13,18 @@ from optimizer.assurance.dossier import Dossiers, Working
 from optimizer.presentation.blanks import or_none
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of, input_warnings
-from optimizer.whatif.turnaround import answer_types as records
 from optimizer.whatif.turnaround.added_risk import added_events
+from optimizer.whatif.turnaround.answer_types import (
+    Affected,
+    DeferredWork,
+    LimitingTest,
+    Measure,
+    Obstacle,
+    ScopeItem,
+    ShutdownScope,
+    Turnaround,
+    Wanted,
+)
 from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
 from optimizer.whatif.turnaround.scope import smallest_scope
 from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, keeps
@@ -33,7 +43,7 @@ def turnaround(
     plan: Plan | None = None,
     to: str | date | None = None,
     as_of: str | date | None = None,
-) -> records.Turnaround:
+) -> Turnaround:
     """Find how far a unit's next shutdown can slip with every target and guard-rail kept.
 
     Tests that need the shutdown slip with it and are judged together, each gap as if it were the
@@ -77,13 +87,13 @@ def turnaround(
     return replace(answer, cautions=(*answer.cautions, note))
 
 
-def _leeway(answer: records.Turnaround) -> tuple[bool, str]:
+def _leeway(answer: Turnaround) -> tuple[bool, str]:
     return answer.wanted is not None and answer.wanted.allowed, answer.latest_month or ""
 
 
 def _answer(
     given: Site, now: str, unit: str, plan: Plan | None, to: str | date | None
-) -> records.Turnaround:
+) -> Turnaround:
     site = given if now == given.settings.start else given.replace(settings={"start": now})
     baseline = baseline_of(site, plan)
     unit = _unit_named(unit, baseline.assets.jobs.shutdowns, site)
@@ -96,7 +106,7 @@ def _answer(
     limits = slip.limits()
     latest = _least(limits, end)
     wanted = None if month is None else _wanted(slip, month)
-    return records.Turnaround(
+    return Turnaround(
         site=site.settings.name,
         input_digest=given.digest,
         as_of=now,
@@ -111,7 +121,7 @@ def _answer(
         ),
         has_a_limit=bool(limits),
         limiting=tuple(
-            records.LimitingTest(
+            LimitingTest(
                 slip.assets.jobs.tags[e.job],
                 _name(slip, e.latest),
                 e.limited_by,
@@ -146,7 +156,7 @@ def _least(limits: list[Limit], end: int) -> int | None:
     return limits[0].latest if limits else end
 
 
-def _wanted(slip: Slip, month: int) -> records.Wanted:
+def _wanted(slip: Slip, month: int) -> Wanted:
     assets, protections, deferred = slip.assets, slip.assets.protections, slip.by_part(month)
     # The shutdown may come early, so every month on the way must be allowed too.
     on_the_way = np.arange(min(slip.shutdown, month), month + 1)
@@ -167,7 +177,7 @@ def _wanted(slip: Slip, month: int) -> records.Wanted:
     ]
     is_kept = keeps(remedied, slip.judge.limits) & remedied.good_practice
     affected = [
-        records.Affected(
+        Affected(
             protections.tags[each],
             protections.measures[each],
             or_none(protections.targets[each]),
@@ -184,13 +194,13 @@ def _wanted(slip: Slip, month: int) -> records.Wanted:
         )
         for each in served.tolist()
     ]
-    return records.Wanted(
+    return Wanted(
         month=_names(slip, [month])[0],
         allowed_as_it_is=not found.measures and not found.ruled_out,
         allowed=not found.ruled_out,
         measures=tuple(_measure(slip, each) for each in found.measures),
         cost=sum(each.cost for each in found.measures),
-        ruled_out_by=tuple(records.Obstacle(*each) for each in found.ruled_out),
+        ruled_out_by=tuple(Obstacle(*each) for each in found.ruled_out),
         added_events=float(events.sum()),
         added_risk=float(risk.sum()) if protections.is_priced else None,
         deferred=tuple(_deferred(slip, month, gaps)),
@@ -217,7 +227,7 @@ def _gaps_in_force(slip: Slip, month: int, measures: list[Option]) -> Policies:
     return gaps
 
 
-def _deferred(slip: Slip, month: int, gaps: Policies) -> Iterator[records.DeferredWork]:
+def _deferred(slip: Slip, month: int, gaps: Policies) -> Iterator[DeferredWork]:
     jobs = slip.assets.jobs
     descriptions = jobs.texts("description")
     tests = np.where(slip.has_test, slip.planned, month)
@@ -234,7 +244,7 @@ def _deferred(slip: Slip, month: int, gaps: Policies) -> Iterator[records.Deferr
         for n in np.flatnonzero(planned < month).tolist():
             job, is_dated = int(slip.jobs[n]), slip.is_dated[n] or work == "overhaul"
             last, due = _names(slip, (int(previous[n]), int(planned[n])))
-            yield records.DeferredWork(
+            yield DeferredWork(
                 jobs.tags[job],
                 work,
                 descriptions[job],
@@ -252,7 +262,7 @@ def _working(slip: Slip, protections: list[int], gaps: Policies) -> dict[str, li
     return {tag: dossiers.working(each, gaps) for tag, each in zip(tags, protections, strict=True)}
 
 
-def _measure(slip: Slip, option: Option) -> records.Measure:
+def _measure(slip: Slip, option: Option) -> Measure:
     jobs, job = slip.assets.jobs, option.job
     fulls, partials, texts = _names(slip, option.fulls), _names(slip, option.partials), []
     is_outage = bool(option.extra_fulls and jobs.needs_shutdown[job])
@@ -268,7 +278,7 @@ def _measure(slip: Slip, option: Option) -> records.Measure:
         texts.append(
             f"a partial test every {interval_text(option.partial_months)} from {partials[0]}"
         )
-    return records.Measure(
+    return Measure(
         jobs.tags[job],
         "outage" if is_outage else "earlier tests" if is_earlier else "partial tests",
         ", and ".join(texts),
@@ -282,14 +292,14 @@ def _measure(slip: Slip, option: Option) -> records.Measure:
     )
 
 
-def _scope(slip: Slip, month: int) -> records.ShutdownScope:
+def _scope(slip: Slip, month: int) -> ShutdownScope:
     jobs, found = slip.assets.jobs, smallest_scope(slip, month)
     in_plan, crews = (
         np.minimum(slip.planned, slip.overhaul_planned) <= max(month, slip.shutdown),
         jobs.texts("crew"),
     )
     items = [
-        records.ScopeItem(
+        ScopeItem(
             jobs.tags[job],
             crews[job],
             float(found.hours[n]),
@@ -298,7 +308,7 @@ def _scope(slip: Slip, month: int) -> records.ShutdownScope:
         )
         for n, job in enumerate(slip.jobs.tolist())
     ]
-    return records.ShutdownScope(
+    return ShutdownScope(
         _names(slip, [month])[0],
         _name(slip, found.following),
         tuple(each for each in items if each.reason),
@@ -320,7 +330,7 @@ def _cautions(slip: Slip) -> Iterator[str]:
         first += len(evaluator.rows)
 
 
-def _notes(slip: Slip, month: int | None, wanted: records.Wanted | None) -> Iterator[str]:
+def _notes(slip: Slip, month: int | None, wanted: Wanted | None) -> Iterator[str]:
     assets, jobs, parts = slip.assets, slip.assets.jobs, slip.assets.parts
     if not len(slip.jobs):
         yield "No test needs this unit's shutdown, so nothing here limits it. Other work may."
@@ -358,7 +368,7 @@ def _notes(slip: Slip, month: int | None, wanted: records.Wanted | None) -> Iter
         yield from _hours_lacking(slip, wanted)
 
 
-def _hours_lacking(slip: Slip, wanted: records.Wanted) -> Iterator[str]:
+def _hours_lacking(slip: Slip, wanted: Wanted) -> Iterator[str]:
     """Each measure's added hours are spread evenly over its months."""
     jobs, load = slip.assets.jobs, slip.scored.load_hours
     added = np.zeros_like(load)

@@ -26,7 +26,7 @@ def evidence_command(
 ) -> None:
     """Design failure rates and assumed demand rates against the plant's records."""
     import proofplan
-    from optimizer.presentation.shown import records
+    from optimizer.presentation.blanks import records
 
     # The records would count twice against rates that they have already updated.
     loaded = site_given(site, updated_rates=False)
@@ -62,7 +62,7 @@ def compliance_command(
 ) -> None:
     """Today's functions by unit, kind and class: tested, exempt and overdue."""
     import proofplan
-    from optimizer.presentation.shown import records
+    from optimizer.presentation.blanks import records
 
     table = proofplan.compliance(site_given(site, updated_rates))
     if as_json:

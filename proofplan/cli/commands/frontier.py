@@ -33,7 +33,7 @@ def frontier_command(
 ) -> None:
     """Spend against risk, and what one more hour of each crew is worth."""
     import proofplan
-    from optimizer.presentation.shown import records
+    from optimizer.presentation.blanks import records
     from proofplan.plan_files.frontier import write_frontier
     from proofplan.storage.guards import check_output
     from proofplan.storage.output_sets import FRONTIER_OUTPUT

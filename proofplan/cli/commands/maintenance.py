@@ -32,7 +32,7 @@ def changes_command(
 ) -> None:
     """List what the plan changes in the maintenance system."""
     import proofplan
-    from optimizer.presentation.shown import records
+    from optimizer.presentation.blanks import records
     from proofplan.formats.csv_files import save_csv
 
     arguments.check_table_file(out, site, plan)
@@ -64,7 +64,7 @@ def reconcile_command(
 ) -> None:
     """List where the maintenance system and the plan disagree. Exit 3 if it tests less."""
     import proofplan
-    from optimizer.presentation.shown import records
+    from optimizer.presentation.blanks import records
     from proofplan.formats.csv_files import save_csv
     from proofplan.storage.guards import check_not_input
 

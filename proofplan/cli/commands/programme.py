@@ -50,7 +50,7 @@ def record_command(
 ) -> None:
     """Add test results to the site's history, with no mapping."""
     import proofplan
-    from optimizer.presentation.shown import records
+    from optimizer.presentation.blanks import records
     from portfolios.schema.problems import counted, listed
 
     done = proofplan.import_records(
@@ -95,7 +95,7 @@ def status_command(
 ) -> None:
     """What is done, late, overdue, due, failed and past its target."""
     import proofplan
-    from optimizer.presentation.shown import records
+    from optimizer.presentation.blanks import records
     from portfolios.schema.problems import listed
     from proofplan.documents.status import verdict
 

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from nicegui import json, ui
 
-from optimizer.presentation.shown import records
+from optimizer.presentation.blanks import records
 from proofplan.web.parts.widgets import named
 from proofplan.wording.screens import words
 

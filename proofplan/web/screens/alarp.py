@@ -7,7 +7,7 @@ from functools import partial
 from nicegui import ui
 
 import proofplan
-from optimizer.presentation.shown import records
+from optimizer.presentation.blanks import records
 from portfolios.checking.asset_groups import AssetGroups
 from proofplan.api.editing import given_rows, with_rows
 from proofplan.web.parts import grids

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 import proofplan
-from optimizer.presentation.shown import with_none_for_blanks
+from optimizer.presentation.blanks import with_none_for_blanks
 
 _FILE = "answers.json"
 

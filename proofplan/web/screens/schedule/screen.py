@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from nicegui import ui
 
-from optimizer.presentation.shown import records
+from optimizer.presentation.blanks import records
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column

@@ -8,7 +8,7 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
-from optimizer.presentation.shown import records
+from optimizer.presentation.blanks import records
 from portfolios.changes.scenarios import build_scenarios
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.choosing import group_select

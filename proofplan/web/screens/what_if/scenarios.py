@@ -5,7 +5,7 @@ from functools import partial
 from nicegui import ui
 
 import proofplan
-from optimizer.presentation.shown import records
+from optimizer.presentation.blanks import records
 from portfolios.changes.scenarios import build_scenarios
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from nicegui import ui
 
-from optimizer.presentation.shown import records
+from optimizer.presentation.blanks import records
 from proofplan.plan_files.frontier import write_frontier
 from proofplan.web.parts import charts
 from proofplan.web.parts import widgets as w
