@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.evaluator import Notice
-from optimizer.assets.wording import interval_text
+from portfolios.number_formats import interval_text
 from portfolios.schema.months import month_name
 from portfolios.schema.settings import Settings
 

@@ -1,14 +1,11 @@
-"""Intervals, money and limits in a planner's words."""
+"""A policy, and a figure against its limit, as parts of a sentence."""
 
 import math
 from functools import lru_cache
 
 from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
-
-
-def interval_text(months: int) -> str:
-    return "1 month" if months == 1 else f"{months} months"
+from portfolios.number_formats import interval_text
 
 
 def policy_text(policies: Policies, which: int) -> str:
@@ -25,10 +22,6 @@ def _tests_text(full_months: int, partial_months: int) -> str:
         return "no test" if partial_months == NO_TEST else f"only {partial}"
     full = f"a full test every {interval_text(full_months)}"
     return full if partial_months == NO_TEST else f"{full} and {partial}"
-
-
-def money_text(amount: float, currency: str) -> str:
-    return f"{currency} {amount:,.0f}" if abs(amount) >= 10 else f"{currency} {amount:.2f}"
 
 
 def limit_text(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.arrays import BoolArray
 from optimizer.assets.protections import Outcomes
-from optimizer.assets.wording import interval_text, limit_text
+from optimizer.assets.wording import limit_text
 from optimizer.candidates.limits import limits_with_margin, wanted_limits
 from optimizer.judge.findings import (
     INTERVAL_UNKNOWN,
@@ -19,6 +19,7 @@ from optimizer.judge.findings import (
 )
 from optimizer.judge.first_gaps import FirstGaps
 from optimizer.kinds.site_assets import Assets
+from portfolios.number_formats import interval_text
 from portfolios.schema.months import month_name
 
 

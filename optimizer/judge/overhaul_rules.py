@@ -8,7 +8,6 @@ import numpy as np
 from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
-from optimizer.assets.wording import interval_text
 from optimizer.candidates.overhauls import Overhauls, OverhaulTiming, overhaul_timing
 from optimizer.judge.findings import (
     LATE_OVERHAUL,
@@ -17,6 +16,7 @@ from optimizer.judge.findings import (
     PAST_LIFE,
     Finding,
 )
+from portfolios.number_formats import interval_text
 from portfolios.schema.months import month_name
 
 _NOTICES = (OVERHAUL_DUE, PAST_USEFUL_LIFE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)

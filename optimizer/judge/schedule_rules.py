@@ -8,11 +8,11 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.jobs import Jobs
-from optimizer.assets.wording import interval_text
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.timing import deadlines
 from optimizer.judge.findings import DATE_UNKNOWN, HOURS_MISSING, LATE, OVERDUE, Finding
 from optimizer.judge.first_gaps import Openings
+from portfolios.number_formats import interval_text
 from portfolios.schema.months import month_name, month_names
 
 

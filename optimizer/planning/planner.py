@@ -11,7 +11,6 @@ from typing import Any
 import pandas as pd
 
 from optimizer.analysis.guard_rail_cost import with_rails_lifted
-from optimizer.assets.wording import money_text
 from optimizer.judge import findings
 from optimizer.judge.score import Score, score_today
 from optimizer.kinds.functions.credit import keeping_credits
@@ -35,6 +34,7 @@ from optimizer.results.plan import Plan
 from optimizer.results.rescoring import remembered
 from optimizer.results.tables import build_plan
 from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress, relative_gap
+from portfolios.number_formats import money_text
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 

@@ -10,11 +10,12 @@ from models.ragged import first_least
 from optimizer.assets.evaluator import NO_TEST
 from optimizer.assets.protections import TOLERABILITY
 from optimizer.assets.site_rules import FAILURES
-from optimizer.assets.wording import interval_text, limit_text, money_text, policy_text
+from optimizer.assets.wording import limit_text, policy_text
 from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
+from portfolios.number_formats import interval_text, money_text
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import listed
 

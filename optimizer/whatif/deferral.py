@@ -8,7 +8,6 @@ import pandas as pd
 
 from models.arrays import IntArray
 from optimizer.assets.evaluator import NO_TEST, Policies
-from optimizer.assets.wording import interval_text
 from optimizer.assurance.dossier import Dossiers, Input, Record, Working
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
@@ -19,6 +18,7 @@ from optimizer.whatif.allowed import END_OF_SEARCH, Effects, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.gaps import GapJudge
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
+from portfolios.number_formats import interval_text
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_given, month_name
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site

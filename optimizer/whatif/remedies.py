@@ -11,11 +11,11 @@ from models.ragged import starts_of_sorted
 from models.safety_function.groups import LONGEST_BYPASS_HOURS, VotedGroups
 from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.jobs import Jobs
-from optimizer.assets.wording import interval_text, money_text
 from optimizer.candidates.overhauls import find_bookings
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
 from optimizer.whatif.allowed import Judge
+from portfolios.number_formats import interval_text, money_text
 
 # A partial test that finds less than half is hardly worth designing, and one that finds more than
 # nine tenths is a full test by another name.

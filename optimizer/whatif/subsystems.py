@@ -6,10 +6,10 @@ import numpy as np
 
 from models.arrays import IntArray
 from optimizer.assets.protections import Outcomes
-from optimizer.assets.wording import interval_text
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.whatif.allowed import Judge, Longest
+from portfolios.number_formats import interval_text
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.assets.wording import interval_text
 from optimizer.assurance.alarp.case import Case
 from optimizer.presentation.text_tables import table_lines
 from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
+from portfolios.number_formats import interval_text
 
 _MOST_IN_FULL = 3
 _ONLY_WHERE_SO = ("leaks_per_year", "past_target_until_tested")

@@ -11,18 +11,13 @@ from optimizer.judge.findings import DATE_UNKNOWN, OVERDUE
 from optimizer.presentation.blanks import records
 from optimizer.presentation.text_tables import plain
 from optimizer.results.plan import Plan
+from portfolios.number_formats import total_text
 from portfolios.schema.problems import counted
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo
 from proofplan.storage.output_sets import TABLE_FILES
-from proofplan.wording.headline import (
-    figure_labels,
-    figure_text,
-    headline_text,
-    remarks,
-    to_check_first,
-)
+from proofplan.wording.headline import figure_labels, headline_text, remarks, to_check_first
 
 _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
@@ -128,4 +123,4 @@ def _first_few(lines: list[str], file: str) -> Iterator[str]:
 
 
 def _figure(number: float | None) -> str:
-    return f"{figure_text(number):>14}"
+    return f"{total_text(number):>14}"

@@ -1,7 +1,7 @@
 """A deferral in words, and as a page to print and sign."""
 
-from optimizer.assets.wording import interval_text, money_text
 from optimizer.whatif.deferral import Deferral
+from portfolios.number_formats import interval_text, money_text
 from proofplan.documents.templates import render
 
 

@@ -14,8 +14,8 @@ from optimizer.results.interval_changes import LONGER, SAME, SHORTER, UNKNOWN, W
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 from portfolios.schema.months import month_names, month_offsets
-from proofplan.documents.templates import render
-from proofplan.wording.formats import LONGEST_WHOLE_TAG, plain_rules
+from proofplan.documents.templates import LONGEST_WHOLE_TAG, render
+from proofplan.wording.formats import plain_rules
 from proofplan.wording.headline import (
     figure_labels,
     headline_text,

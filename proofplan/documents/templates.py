@@ -1,5 +1,6 @@
 """The HTML templates, which escape all text."""
 
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from datetime import date
 from functools import cache
@@ -10,15 +11,14 @@ from typing import Any
 import jinja2
 from jinja2.bccache import Bucket
 
+from portfolios import number_formats
+from proofplan.documents.ratio_chart import ratio_chart
 from proofplan.version import __version__
-from proofplan.wording import formats
-from proofplan.wording.headline import figure_text
+from proofplan.wording.formats import plain_rules
+from proofplan.wording.labels import default_text, input_label, setting_text, upper_first
 
 STATIC_FOLDER = Path(__file__).parent / "static"
-_FORMATS = (
-    "by_owner default_text digits exact money month_text plain_name plain_rules ratio ratio_chart "
-    "setting_text state tag_class upper_first"
-)
+LONGEST_WHOLE_TAG = 24  # characters
 
 
 class _Compiled(jinja2.FileSystemBytecodeCache):
@@ -53,7 +53,28 @@ def _environment() -> jinja2.Environment:
         auto_reload=False,
         bytecode_cache=_Compiled(),
     )
-    environment.filters["figure"] = figure_text
-    for name in _FORMATS.split():
-        environment.filters[name] = getattr(formats, name)
+    words = (default_text, input_label, plain_rules, setting_text, upper_first)
+    layout = (by_owner, ratio_chart, tag_class, verdict_class)
+    numbers = (each for name, each in vars(number_formats).items() if name.endswith("_text"))
+    environment.filters |= {each.__name__: each for each in (*words, *layout, *numbers)}
     return environment
+
+
+def tag_class(tag: str) -> str:
+    """A tag stays on one line, unless that would push other columns off the page."""
+    return "long-tag" if len(tag) > LONGEST_WHOLE_TAG else "tag"
+
+
+def verdict_class(verdict: str) -> str:
+    return {"demonstrated": "pass", "incomplete": "open"}.get(verdict, "fail")
+
+
+def by_owner(
+    inputs: Iterable[Mapping[str, Any]], tag: str
+) -> list[tuple[str, list[Mapping[str, Any]]]]:
+    """Inputs under a heading for the asset, for each element and for each subsystem."""
+    groups: dict[str, list[Mapping[str, Any]]] = {}
+    for each in inputs:
+        kind = {"elements": "Element ", "subsystems": "Subsystem "}.get(each["table"], "")
+        groups.setdefault(kind + (each["of"] or tag), []).append(each)
+    return list(groups.items())

@@ -1,7 +1,7 @@
 """A turnaround's answer in words, and as a pack to print and sign."""
 
-from optimizer.assets.wording import money_text
 from optimizer.whatif.turnaround.answer_types import Turnaround
+from portfolios.number_formats import money_text
 from portfolios.schema.problems import counted
 from proofplan.documents.templates import render
 

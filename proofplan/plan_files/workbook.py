@@ -10,8 +10,8 @@ from optimizer.presentation.blanks import with_none_for_blanks
 from optimizer.results.plan import Plan
 from proofplan.formats.books import TEXT, SheetColumn, Sheets
 from proofplan.plan_files.plan_headers import plain_header
-from proofplan.wording.formats import default_text
 from proofplan.wording.headline import figure_labels, remarks, verdict_text
+from proofplan.wording.labels import default_text
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _PLAN_COLUMNS = (

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from optimizer.judge.findings import HOURS_MISSING
+from portfolios.number_formats import total_text
 from portfolios.schema.problems import counted, listed
 
 FIGURE_LABELS = {
@@ -23,16 +24,9 @@ _TILES = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed",
 _ASSUMPTIONS_FIRST = 5
 
 
-def figure_text(number: float | None) -> str:
-    """Only risk can be without a figure."""
-    if number is None or number != number:
-        return "not priced"
-    return f"{number:,.1f}" if 0 < number < 100 and number % 1 else f"{number:,.0f}"
-
-
 def headline_text(figures: Mapping[str, Any], key: str) -> str:
     """`figures` is a summary, or today's part of it."""
-    return "unknown" if figures.get("is_mostly_unknown") else figure_text(figures[key])
+    return "unknown" if figures.get("is_mostly_unknown") else total_text(figures[key])
 
 
 def verdict_text(summary: Mapping[str, Any]) -> str:

@@ -1,15 +1,9 @@
-"""How the screens write numbers, months and names."""
+"""Messages as the application words them."""
 
-import calendar
 import re
-from typing import Any
-
-import pandas as pd
 
 from proofplan.wording.formats import plain_rules
-from proofplan.wording.headline import figure_text
 
-BY_SUBSYSTEMS = "by subsystems"
 # Messages are written for the command line and the settings file. Here the same things have labels.
 _ON_SCREEN = {
     r"\bSet the guard-rail": "Under Data, set the guard-rail",
@@ -33,7 +27,6 @@ _FLAGS = {
     "map": ("Read as", "reading it as {1}"),
 }
 _FLAG = re.compile(rf'(?<!\S)--({"|".join(_FLAGS)})\b(?: "([^="]*)=([^"]*)")?')
-_INITIALS = re.compile(r"\b(du|dd|sd|fto|pfd|pof|sil|hep|mttr|mrt)\b")
 
 
 def on_screen(text: str) -> str:
@@ -45,51 +38,3 @@ def on_screen(text: str) -> str:
     for pattern, words in _ON_SCREEN.items():
         text = re.sub(pattern, words, text)
     return _FLAG.sub(lambda flag: _FLAGS[flag[1]][bool(flag[2])].format(flag[2], flag[3]), text)
-
-
-def is_blank(value: Any) -> bool:
-    return bool(pd.isna(value) or value == "")
-
-
-def words(name: str) -> str:
-    """
-    >>> words("relief_valves")
-    'Relief valves'
-    >>> words("lambda_du_per_hour")
-    'Lambda DU per hour'
-    """
-    text = _INITIALS.sub(lambda found: found[0].upper(), name.replace("_", " "))
-    return text[:1].upper() + text[1:]
-
-
-def month(text: Any) -> str:
-    """
-    >>> month("2027-03")
-    'Mar 2027'
-    """
-    return "-" if is_blank(text) else f"{calendar.month_abbr[int(text[5:7])]} {text[:4]}"
-
-
-def months(count: Any, if_none: str = "No test") -> str:
-    return if_none if is_blank(count) else f"{count:.0f} month{'s' * (int(count) != 1)}"
-
-
-def figure(value: Any) -> str:
-    return "-" if is_blank(value) else f"{value:.4g}"
-
-
-def share(value: Any) -> str:
-    return "-" if is_blank(value) else f"{value:.1%}"
-
-
-def amount(value: Any) -> str:
-    return figure_text(None if is_blank(value) else value)
-
-
-def yes_no(flag: Any) -> str:
-    return "-" if is_blank(flag) else "Yes" if flag else "NO"
-
-
-def changes(cells: "pd.Series[str]") -> "pd.Series[str]":
-    """A function with no test of its own has no change of its own."""
-    return cells.fillna("").replace("", BY_SUBSYSTEMS)

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from optimizer.assets.evaluator import NO_TEST, Policies
-from optimizer.assets.wording import interval_text
 from optimizer.assurance.dossier import Dossiers, Working
 from optimizer.presentation.blanks import or_none
 from optimizer.results.plan import Plan
@@ -28,6 +27,7 @@ from optimizer.whatif.turnaround.answer_types import (
 from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
 from optimizer.whatif.turnaround.scope import smallest_scope
 from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, keeps
+from portfolios.number_formats import interval_text
 from portfolios.schema.history import TESTS
 from portfolios.schema.months import day_given, month_given, month_names
 from portfolios.schema.problems import InputError, listed, quoted

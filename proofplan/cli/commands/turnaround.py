@@ -54,8 +54,8 @@ def turnaround_command(
 
 
 def _lines(answer: "Turnaround") -> Iterator[str]:
+    from portfolios.number_formats import checkable_text
     from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
-    from proofplan.wording.formats import digits
 
     yield latest_text(answer)
     yield from _some(
@@ -74,7 +74,8 @@ def _lines(answer: "Turnaround") -> Iterator[str]:
     yield ""
     yield (
         f"Smallest scope in {scope.month}: {len(scope.must_test):,} to test, for "
-        f"{digits(scope.hours)} of the {digits(scope.hours_in_the_plan)} hours planned"
+        f"{checkable_text(scope.hours)} of the "
+        f"{checkable_text(scope.hours_in_the_plan)} hours planned"
         f"{waiting * bool(scope.next_shutdown)}."
     )
     yield from (f"Note: {note}" for note in answer.notes)

@@ -8,7 +8,7 @@ from nicegui import json, ui
 
 from optimizer.presentation.blanks import records
 from proofplan.web.parts.widgets import named
-from proofplan.wording.screens import words
+from proofplan.wording.labels import name_in_words
 
 Row = dict[str, Any]
 ONE_ROW = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
@@ -62,7 +62,7 @@ def columns_of(table: pd.DataFrame) -> list[Row]:
     kinds = {
         name: {"f": "figure", "i": "whole"}.get(table[name].dtype.kind, "wide") for name in table
     }
-    return [column(str(name), words(str(name)), 125, kind) for name, kind in kinds.items()]
+    return [column(str(name), name_in_words(str(name)), 125, kind) for name, kind in kinds.items()]
 
 
 def grid(

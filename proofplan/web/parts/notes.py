@@ -10,6 +10,7 @@ from portfolios.schema.problems import counted
 from proofplan.api.editing import assumed_counts
 from proofplan.web.parts import grids
 from proofplan.wording import screens as wording
+from proofplan.wording.labels import name_in_words
 
 _LONGEST_DEFAULT = 80
 _KINDS = {"warning": "Warning", "ignored": "Ignored", "converted": "Converted"}
@@ -29,7 +30,7 @@ def note_rows(site: proofplan.Site) -> list[grids.Row]:
 
     def row(kind: str, table: str, column: str, text: str) -> grids.Row:
         text = wording.on_screen(text.removeprefix(KEPT_MARK))
-        place = ": ".join(map(wording.words, filter(None, (table, column))))
+        place = ": ".join(map(name_in_words, filter(None, (table, column))))
         return {"kind": kind, "place": place, "text": text}
 
     def noted(kind: str) -> list[grids.Row]:

@@ -5,10 +5,10 @@ from functools import partial
 
 from nicegui import ui
 
+from portfolios.number_formats import interval_text
 from proofplan.api.editing import given_rows, without_pin
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
-from proofplan.wording import screens as wording
 
 _LISTED = 8
 
@@ -24,7 +24,7 @@ def draw_pins(tab: Tab, only: Container[str] | None = None) -> None:
         with w.box("line") as row:
             ui.icon("push_pin")
             tag = pin["tag"]
-            w.text(f"{tag} is pinned at {wording.months(pin['full_interval_months'])}", "grow")
+            w.text(f"{tag} is pinned at {interval_text(pin['full_interval_months'])}", "grow")
             w.named(w.button("Unpin", partial(unpin, tag, row), "quiet"), f"Unpin {tag}")
     if more := len(pins[_LISTED:]):
         w.text(f"And {more:,} more pins, under Data, Tables.", "soft")

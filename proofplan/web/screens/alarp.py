@@ -9,6 +9,7 @@ from nicegui import ui
 import proofplan
 from optimizer.presentation.blanks import records
 from portfolios.checking.asset_groups import AssetGroups
+from portfolios.number_formats import is_blank
 from proofplan.api.editing import given_rows, with_rows
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
@@ -17,6 +18,7 @@ from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.work import Work
 from proofplan.wording import screens as wording
+from proofplan.wording.labels import change_labels, name_in_words
 
 _TONES: dict[str, w.Tone] = {
     "demonstrated": "good",
@@ -46,7 +48,7 @@ def draw(tab: Tab) -> None:
     register = views.alarp_register
     why = (register["objections"] + register["missing"]).map(" ".join).map(wording.on_screen)
     table = register.assign(why=why).join(views.assets[["change", "unit"]])
-    table["change"] = wording.changes(table["change"])
+    table["change"] = change_labels(table["change"])
 
     def rows() -> list[grids.Row]:
         view = memory.get("alarp_view", "")
@@ -72,14 +74,14 @@ def draw(tab: Tab) -> None:
     with w.title_bar("ALARP register"):
         count = w.text("", "soft")
         grids.search_box("Search the register", memory.get("alarp_search", ""), search)
-        labels = {"": "All verdicts"} | {word: wording.words(word) for word in _TONES}
+        labels = {"": "All verdicts"} | {word: name_in_words(word) for word in _TONES}
         view = ui.select(labels, value=memory.get("alarp_view", ""))
         w.named(view, "Show").classes("medium").on_value_change(lambda e: choose(e.value))
     with w.box("split fill"):
         with w.box("stack grow"):
             with w.box("tiles"):
                 for word, total in views.verdict_totals().items():
-                    w.tile(wording.words(word), f"{total:,}", _MEANINGS[word], _TONES[word])
+                    w.tile(name_in_words(word), f"{total:,}", _MEANINGS[word], _TONES[word])
             grid = grids.grid(
                 "ALARP register",
                 _COLUMNS,
@@ -98,7 +100,7 @@ def _draw_case(tab: Tab, tag: str) -> None:
     case, asset = views.alarp_register.loc[tag].to_dict(), views.assets.loc[tag].to_dict()
     with w.box():
         w.heading(tag, 1)
-        w.text("" if wording.is_blank(asset["description"]) else asset["description"], "soft")
+        w.text("" if is_blank(asset["description"]) else asset["description"], "soft")
     said, tone = f"The case for {tag} is {case['verdict']}", _TONES[case["verdict"]]
     with w.box() as verdict:
         w.say(tone, f"{said}.")

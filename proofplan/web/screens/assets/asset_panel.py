@@ -7,6 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
+from portfolios.number_formats import figure_text, interval_text, is_blank, month_text, percent_text
 from proofplan.api.views import PlanViews, Sweep
 from proofplan.web.parts import charts
 from proofplan.web.parts import widgets as w
@@ -14,7 +15,7 @@ from proofplan.web.parts.pins import draw_pins
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.assets import deferral, trial
 from proofplan.wording import screens as wording
-from proofplan.wording.screens import figure, is_blank, month, months
+from proofplan.wording.labels import name_in_words
 
 _TIES_LISTED = 60
 Row = dict[Any, Any]
@@ -40,7 +41,7 @@ class AssetPanel:
             w.icon_button("Close the panel", "close", self.close).classes("corner")
             with w.box():
                 w.heading(tag, 1)
-                facts = (wording.words(row["asset_kind"]), row.get("class"), row["unit"])
+                facts = (name_in_words(row["asset_kind"]), row.get("class"), row["unit"])
                 w.text(" · ".join(str(each) for each in facts if not is_blank(each)), "soft")
                 if not is_blank(row["description"]):
                     w.text(row["description"])
@@ -125,7 +126,7 @@ class AssetPanel:
             with over_time:
                 measure = "PFD" if row["measure"] == "PFDavg" else row["measure"]
                 whose = ", its largest part in any function" * (row["asset_kind"] == "subsystem")
-                w.heading(f"{wording.words(measure)} over time{whose}", 3)
+                w.heading(f"{name_in_words(measure)} over time{whose}", 3)
                 start = views.plan.summary["start"]
                 charts.figure_over_time(measure, start, times.tolist(), values.tolist())
 
@@ -139,7 +140,7 @@ class AssetPanel:
         today, planned = (None if is_blank(each) else int(each) for each in intervals)
         green = "allowed for every function that it serves" if is_shared else "the allowed range"
         with holder, w.box():
-            measure = wording.words(sweep.measure)
+            measure = name_in_words(sweep.measure)
             w.heading(f"{measure} {against if is_shared else 'against interval'}", 3)
             unmarked = " The plan has no full test to mark." * (planned is None)
             w.text(f"Green is {green}. Other tests stay as planned.{unmarked}", "soft small")
@@ -154,7 +155,12 @@ class AssetPanel:
             listed = tied.sort_values("margin").head(_TIES_LISTED)
             headers = ("Function", "PFDavg", "Target", "Margin")
             rows = [
-                (tag, figure(each["value"]), figure(each["target"]), wording.share(each["margin"]))
+                (
+                    tag,
+                    figure_text(each["value"]),
+                    figure_text(each["target"]),
+                    percent_text(each["margin"], 1),
+                )
                 for tag, each in listed.iterrows()
             ]
         else:
@@ -165,9 +171,9 @@ class AssetPanel:
             rows = [
                 (
                     tag,
-                    months(each["full_interval_months"]),
-                    months(each["partial_interval_months"]),
-                    month(each["next_full_test"]),
+                    interval_text(each["full_interval_months"]),
+                    interval_text(each["partial_interval_months"]),
+                    month_text(each["next_full_test"]),
                 )
                 for tag, each in tied.iterrows()
             ]
@@ -192,7 +198,7 @@ def _draw_state(row: Row) -> None:
     elif not is_blank(row["first_gap_meets_target"]) and not row["first_gap_meets_target"]:
         w.say("bad", f"{whose} is past its target until it is tested.")
     elif not is_blank(row["margin"]):
-        within = f"Within target, with a margin of {wording.share(row['margin'])}"
+        within = f"Within target, with a margin of {percent_text(row['margin'], 1)}"
         if is_blank(row["first_gap_meets_target"]):
             w.say("warn", f"{within}, but only once tested: a last test is unknown.")
         else:
@@ -200,27 +206,27 @@ def _draw_state(row: Row) -> None:
 
 
 def _draw_facts(row: Row) -> None:
-    target = "" if is_blank(row["target"]) else f" (target {figure(row['target'])})"
+    target = "" if is_blank(row["target"]) else f" (target {figure_text(row['target'])})"
     part = ", its largest part" * (row["asset_kind"] == "subsystem")
     rows: list[tuple[str, Callable[[Any], str], str, str]] = [
-        (wording.words(row["measure"]) + part + target, figure, "today_value", "value"),
-        ("Full test every", months, "current_interval_months", "full_interval_months"),
+        (name_in_words(row["measure"]) + part + target, figure_text, "today_value", "value"),
+        ("Full test every", interval_text, "current_interval_months", "full_interval_months"),
         (
             "Partial test every",
-            months,
+            interval_text,
             "current_partial_interval_months",
             "partial_interval_months",
         ),
         (
             "Overhaul every",
-            partial(months, if_none="None"),
+            partial(interval_text, if_blank="None"),
             "current_overhaul_interval_months",
             "overhaul_interval_months",
         ),
-        ("Last full test", month, "last_test", "last_test"),
-        ("Next full test", month, "today_next_full_test", "next_full_test"),
-        ("Next partial test", month, "today_next_partial_test", "next_partial_test"),
-        ("Next overhaul", month, "today_next_overhaul", "next_overhaul"),
+        ("Last full test", month_text, "last_test", "last_test"),
+        ("Next full test", month_text, "today_next_full_test", "next_full_test"),
+        ("Next partial test", month_text, "today_next_partial_test", "next_partial_test"),
+        ("Next overhaul", month_text, "today_next_overhaul", "next_overhaul"),
     ]
     is_unknown = row["change"] == "unknown"
     w.table(

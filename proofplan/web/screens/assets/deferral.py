@@ -7,6 +7,7 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from portfolios.number_formats import is_blank, month_text
 from proofplan.documents.deferral import facts, verdict
 from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
@@ -28,12 +29,10 @@ def draw(tab: Tab, row: dict[Any, Any]) -> None:
         question = partial(proofplan.defer, plan.site, tag=tag, to=wanted.value, plan=baseline.plan)
         await answer.ask(question, partial(_draw_answer, tab, draft))
 
-    if wording.is_blank(row["next_full_test"]):
+    if is_blank(row["next_full_test"]):
         w.text(f"The schedule holds no full test of {tag}.")
     else:
-        w.text(
-            f"The next full test of {tag} is planned for {wording.month(row['next_full_test'])}."
-        )
+        w.text(f"The next full test of {tag} is planned for {month_text(row['next_full_test'])}.")
     with w.box("form-row"):
         wanted = draft.field("to", w.month_input, "Defer it to").on("keydown.enter", assess, [])
         baseline = Baseline(plan, draft)

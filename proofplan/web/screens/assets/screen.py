@@ -12,7 +12,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.assets.asset_panel import AssetPanel
-from proofplan.wording import screens as wording
+from proofplan.wording.labels import BY_SUBSYSTEMS, change_labels
 
 _Filter = Callable[[pd.DataFrame], "pd.Series[Any]"]
 _VIEWS: dict[str, tuple[str, _Filter]] = {
@@ -31,9 +31,9 @@ def draw(tab: Tab) -> None:
     views, memory = tab.work.require_views(), tab.memory
     table = views.plan.intervals
     table = table.assign(meets_target=table["meets_target"].map({True: "Yes", False: "NO"}))
-    table["change"] = wording.changes(table["change"])
+    table["change"] = change_labels(table["change"])
     # Last, since they have no intervals to show.
-    table = table.sort_values("change", key=lambda own: own == wording.BY_SUBSYSTEMS, kind="stable")
+    table = table.sort_values("change", key=lambda own: own == BY_SUBSYSTEMS, kind="stable")
     columns = grids.with_content(_columns(views.plan.summary["currency"]), table)
     if all(each["field"] != "description" for each in columns):
         columns.sort(key=lambda each: each["field"] not in ("tag", "asset_kind", "unit"))

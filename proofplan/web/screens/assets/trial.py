@@ -8,12 +8,13 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from portfolios.number_formats import figure_text, interval_text, is_blank, percent_text, total_text
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.jobs import explained
 from proofplan.wording import screens as wording
-from proofplan.wording.screens import amount, figure, is_blank, months
+from proofplan.wording.labels import name_in_words
 
 _FIRST_TRY_MONTHS = 12  # for an asset that the plan does not test
 _SLIDER_MONTHS = 120
@@ -88,7 +89,7 @@ def _draw_answer(
 
 def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
     after, tag = change["after"], change["tag"]
-    asked = f"{tag} at {months(after['full_interval_months'])}"
+    asked = f"{tag} at {interval_text(after['full_interval_months'])}"
     if change["allowed"]:
         with w.banner("good", f"{asked} is allowed."):
             pin = partial(_pin, tab, tag, after)
@@ -98,7 +99,9 @@ def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
     else:
         w.say("bad", f"{asked} is NOT allowed, by {change['ruled_out_by']}.")
     longest, limit = change["longest_interval_months"], change["longest_limited_by"]
-    said = f"The longest allowed is {months(longest)}, set" if longest else "None is allowed,"
+    said = (
+        f"The longest allowed is {interval_text(longest)}, set" if longest else "None is allowed,"
+    )
     w.text(wording.on_screen(f"{said} by {limit}."))
     if change["remedies"]:
         w.heading("What would allow it", 3)
@@ -108,26 +111,30 @@ def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
 def _draw_details(tab: Tab, change: dict[str, Any], opened: str) -> None:
     before, after = change["before"], change["after"]
     currency = tab.work.require_site().settings.currency
-    measure, is_shared = wording.words(change["measure"]), bool(change["functions"])
+    measure, is_shared = name_in_words(change["measure"]), bool(change["functions"])
     of_opened = [
-        (f"{measure} of {opened}", figure(each["value_before"]), figure(each["value_after"]))
+        (
+            f"{measure} of {opened}",
+            figure_text(each["value_before"]),
+            figure_text(each["value_after"]),
+        )
         for each in change["functions"]
         if each["tag"] == opened
     ]
     rows = (
         (
             f"Largest part of {change['tag']} in a function" if is_shared else measure,
-            figure,
+            figure_text,
             "value",
         ),
         (
             "Least margin of its functions" if is_shared else "Margin to the target",
-            wording.share,
+            partial(percent_text, decimals=1),
             "margin",
         ),
-        ("Partial test every", months, "partial_interval_months"),
-        (f"Spend a year, {currency}", amount, "spend_per_year"),
-        (f"Risk a year, {currency}", amount, "risk_per_year"),
+        ("Partial test every", interval_text, "partial_interval_months"),
+        (f"Spend a year, {currency}", total_text, "spend_per_year"),
+        (f"Risk a year, {currency}", total_text, "risk_per_year"),
     )
     of_test = [
         (label, text(before[key]), text(after[key]))

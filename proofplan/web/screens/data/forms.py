@@ -19,7 +19,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.forms import draw_fields, draw_rows, draw_save
 from proofplan.web.parts.tab import Tab
-from proofplan.wording import screens as wording
+from proofplan.wording.labels import name_in_words
 
 _GUARD_RAILS = {
     "longest_step": "Longest step, times today's interval",
@@ -118,5 +118,5 @@ def draw_guard_rails(tab: Tab) -> None:
         w.heading("The longest full-test interval, months", 3)
         with w.box("fields six"):
             for name in CAPPED_NAMES:
-                entries[name] = draft.field(name, ui.input, wording.words(name))
+                entries[name] = draft.field(name, ui.input, name_in_words(name))
         draw_save(tab, draft, edit, partial(w.button, "Fill in the recommended values", recommend))

@@ -19,7 +19,7 @@ from proofplan.web.parts.rules import draw_removable, draw_rules, rule_text
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.data.problems import COLUMN_MISSING
 from proofplan.web.state.intake import Intake
-from proofplan.wording import screens as wording
+from proofplan.wording.labels import name_in_words
 
 Choose = Callable[..., Awaitable[object]]
 _REPEATS = {
@@ -58,7 +58,7 @@ def draw_filling(tab: Tab, intake: Intake, choose: Choose) -> None:
         with others.clear():
             _draw_fill(tab, event.value, table, "", partial(fill, event.value))
 
-    headers = {each: wording.words(each) for each in header_choices(table, ())}
+    headers = {each: name_in_words(each) for each in header_choices(table, ())}
     ui.select(headers, label="Give another column a value", with_input=True, on_change=add)
     w.text("Whatever is filled stays marked as assumed.", "soft small")
 
@@ -79,7 +79,7 @@ def _lacking(intake: Intake, table: str) -> list[str]:
 def _draw_fill(
     tab: Tab, header: str, table: str, value: str, fill: Callable[[str | None], Awaitable[object]]
 ) -> None:
-    label = f"{wording.words(header)}, where blank"
+    label = f"{name_in_words(header)}, where blank"
     choices = next((c.choices for c in SHEET_TABLES[table].columns if c.name == header), ())
     if choices:
         ui.select(
@@ -92,7 +92,7 @@ def _draw_fill(
     with w.box("form-row"):
         entry = kept_input(tab, f"fill {table} {header}", label, value)
         entry.on("keydown.enter", lambda: fill(entry.value), [])
-        w.named(w.button("Fill", lambda: fill(entry.value)), f"Fill {wording.words(header)}")
+        w.named(w.button("Fill", lambda: fill(entry.value)), f"Fill {name_in_words(header)}")
 
 
 def draw_more(tab: Tab, intake: Intake, choose: Choose) -> None:

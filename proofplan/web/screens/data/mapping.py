@@ -21,7 +21,7 @@ from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens.data import import_options, problems
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
-from proofplan.wording import screens as wording
+from proofplan.wording.labels import name_in_words
 
 _LEAVE_OUT, _CARRY = "(leave out)", "(carry)"
 _SHOWN_IF_UNREAD = {"carried": _CARRY, "for type": None, "not used": None}
@@ -96,7 +96,7 @@ def _draw_source(intake: Intake, choose: Choose) -> None:
     read_as = {mapping.table for _, mapping in sheets.values()}
     with w.box("form-row"):
         ui.select(
-            {name: wording.words(name) for name in SHEET_TABLES},
+            {name: name_in_words(name) for name in SHEET_TABLES},
             label="It holds",
             value=next(iter(read_as)) if len(read_as) == 1 else None,
             on_change=lambda event: choose(table=event.value, columns={}, fill={}),
@@ -143,7 +143,7 @@ def _draw_columns(intake: Intake, choose: Choose) -> None:
     for sheet, (_, mapping) in attempt.sheets.items():
         own = [column for column in attempt.columns if column.sheet == sheet]
         if len(attempt.sheets) > 1:
-            w.heading(f"{sheet}: {wording.words(mapping.table)}", 3)
+            w.heading(f"{sheet}: {name_in_words(mapping.table)}", 3)
         choices = {_LEAVE_OUT: "Leave out", _CARRY: "Add to the description"} | {
             header: _label(header)
             for header in header_choices(mapping.table, (each.target for each in own))
@@ -164,7 +164,7 @@ def _draw_columns(intake: Intake, choose: Choose) -> None:
 
 def _label(header: str) -> str:
     group, _, name = header.rpartition(GROUP_MARK)
-    label = wording.words(f"{group}: {name}" if group else name)
+    label = name_in_words(f"{group}: {name}" if group else name)
     return re.sub(r"(?<=.) element$", " tag", label) if label != "Final element" else label
 
 

@@ -11,6 +11,7 @@ from proofplan.web.parts.reading import READING
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.intake import Intake
 from proofplan.wording import screens as wording
+from proofplan.wording.labels import name_in_words
 
 COLUMN_MISSING = "The column is missing"
 _SETTLED_BY = {"Day and month": "date_order", "The separator": "decimal_mark"}
@@ -26,7 +27,7 @@ def draw(tab: Tab, intake: Intake) -> None:
     if missing:
         with w.box("problem"):
             w.text("A plan needs columns that are missing", "strong")
-            w.bullets(dict.fromkeys(wording.words(each.column) for each in missing), "small")
+            w.bullets(dict.fromkeys(name_in_words(each.column) for each in missing), "small")
             w.text("Read one of your columns as each, or fill it above.", "small")
     for problem in (each for each in found if each not in missing):
         groups.setdefault((problem.table, problem.column, problem.cause), []).append(problem)

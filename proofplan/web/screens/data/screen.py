@@ -12,7 +12,7 @@ from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.screens.data import evidence, forms, mapping, settings, tables
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
-from proofplan.wording import screens as wording
+from proofplan.wording.labels import name_in_words
 
 
 def draw(tab: Tab) -> None:
@@ -76,7 +76,7 @@ def _draw_overview(tab: Tab) -> None:
     with w.box("split fill"):
         with w.card("What was read", classes="scroll") as read:
             read.style("flex: 0 0 270px")
-            names = {wording.words(name): name for name in tables_with_rows(site)}
+            names = {name_in_words(name): name for name in tables_with_rows(site)}
             w.table(
                 ("Table", "Rows"),
                 ((label, f"{len(site.table(name)):,}") for label, name in names.items()),

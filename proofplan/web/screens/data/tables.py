@@ -17,7 +17,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.jobs import explained
-from proofplan.wording import screens as wording
+from proofplan.wording.labels import name_in_words
 
 _POSITION, _WAITING = "_position", "_waiting"
 _WIDE = ("description", "justification", "assumed")
@@ -73,7 +73,7 @@ class _Editor:
             grids.search(self._grid, text)
 
         with w.box("line"):
-            labels = {n: f"{wording.words(n)} ({len(self._site.table(n)):,})" for n in TABLES}
+            labels = {n: f"{name_in_words(n)} ({len(self._site.table(n)):,})" for n in TABLES}
             table = w.named(ui.select(labels, value=self._table), "Table").classes("medium")
             table.on_value_change(lambda event: tab.go("data", table=event.value, table_search=""))
             grids.search_box("Search the table", memory.get("table_search", ""), search)
@@ -137,10 +137,10 @@ class _Editor:
                 draft.discard()
 
         with tab.dialog("large"):
-            w.heading(f"Add to {wording.words(table).lower()}")
+            w.heading(f"Add to {name_in_words(table).lower()}")
             with w.box("fields"):
                 for name in draft.values:
-                    draft.field(name, ui.input, wording.words(name))
+                    draft.field(name, ui.input, name_in_words(name))
             errors = w.box()
             w.button("Add it", add, "main").classes("start")
 
@@ -169,7 +169,7 @@ class _Editor:
 
 def _grid_column(column: Column, is_first: bool) -> grids.Row:
     made = grids.column(
-        column.name, wording.words(column.name), 260 if column.name in _WIDE else 135
+        column.name, name_in_words(column.name), 260 if column.name in _WIDE else 135
     )
     return made | {
         "editable": True,

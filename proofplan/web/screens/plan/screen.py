@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
+from portfolios.number_formats import month_text
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import counted
 from proofplan.api.views import Finding, PlanViews
@@ -27,6 +28,7 @@ from proofplan.wording.headline import (
     to_check_first,
     with_owner,
 )
+from proofplan.wording.labels import name_in_words
 
 _CHANGES = {
     "withdrawn": "withdrawn",
@@ -75,7 +77,7 @@ def draw(tab: Tab) -> None:
         return
     summary = work.views.plan.summary
     is_today = summary["intervals_from"] == "today"
-    span = f"{summary['horizon_months']} months from {wording.month(summary['start'])}"
+    span = f"{summary['horizon_months']} months from {month_text(summary['start'])}"
     span += ", with failure rates updated from the records" * (work.views.plan.site != work.site)
     title = "Today's intervals, scored" if is_today else "The plan"
     with w.title_bar(title, f"{counted(summary['assets'], 'asset')}, {span}"):
@@ -127,7 +129,7 @@ def _draw_unchecked_limit(limit: Mapping[str, Any], currency: str) -> None:
 def _draw_inputs(tab: Tab) -> None:
     site = tab.work.require_site()
     settings, shutdowns = site.settings, site.shutdowns[["unit", "month"]].drop_duplicates()
-    sizes = {wording.words(each.name): len(site.table(each.name)) for each in ASSET_TABLES}
+    sizes = {name_in_words(each.name): len(site.table(each.name)) for each in ASSET_TABLES}
     rows = [
         *((name, f"{size:,}") for name, size in sizes.items() if size),
         (
@@ -135,7 +137,7 @@ def _draw_inputs(tab: Tab) -> None:
             f"{len(site.crews):,}" if site.crews["hours_per_month"].lt(inf).any() else "No limit",
         ),
         ("Shutdowns", f"{len(shutdowns):,}"),
-        ("Schedule", f"{settings.horizon_months} months from {wording.month(settings.start)}"),
+        ("Schedule", f"{settings.horizon_months} months from {month_text(settings.start)}"),
     ]
     with w.card("What will be planned"):
         w.table((), rows, classes="numbers")
@@ -217,7 +219,7 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
     decisions = [
         _Decision(
             "bad" if each.breaks_rule else "warn",
-            f"{wording.words(problem_title(each.problem))}: {len(each.rows):,}"
+            f"{name_in_words(problem_title(each.problem))}: {len(each.rows):,}"
             + of_assets(each.rows, " ({})"),
             with_owner(first["tag"] or first["crew"], first["detail"]),
             partial(_list, tab, each),
@@ -257,7 +259,7 @@ def _list(tab: Tab, finding: Finding) -> None:
     columns = grids.with_content(columns, finding.rows)
     listed = tab.work.views
     with tab.dialog("large"):
-        w.heading(wording.words(problem_title(finding.problem)))
+        w.heading(name_in_words(problem_title(finding.problem)))
         with w.box() as outdated:
             w.say(
                 "warn", "The plan has changed since this list was opened. Close it and look again."

@@ -20,7 +20,7 @@ from proofplan.web.parts.rules import draw_rules
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.state import uploads
-from proofplan.wording import screens as wording
+from proofplan.wording.labels import name_in_words
 
 _DETAILS = {
     "done_by": "Done by",
@@ -65,9 +65,9 @@ def ask_for_one(tab: Tab, test: grids.Row) -> None:
         with w.box("columns"):
             draft.field("tag", ui.input, "Tag")
             draft.field("date", ui.input, "Date").props("type=date")
-            events = {each: wording.words(each) for each in EVENTS} | {FULL_TEST: "Full test"}
+            events = {each: name_in_words(each) for each in EVENTS} | {FULL_TEST: "Full test"}
             draft.choice("event", events, "Event")
-            found = {each: wording.words(each) for each in ("pass", "fail", "unknown")}
+            found = {each: name_in_words(each) for each in ("pass", "fail", "unknown")}
             draft.choice("result", found, "As found, before any repair")
             for name, label in _DETAILS.items():
                 draft.field(name, ui.input, label)

@@ -9,12 +9,12 @@ import pandas as pd
 from nicegui import ui
 
 from optimizer.presentation.blanks import records
+from portfolios.number_formats import month_text, total_text
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.schedule import maintenance, rolling, status
-from proofplan.wording import screens as wording
 
 _MONTHS_SHOWN = 24
 _BAR_PERCENT = 76  # of a cell's height; the hours are written above
@@ -67,7 +67,7 @@ class _Calendar:
             with w.box("calendar").style(widths).on("keydown", js_handler=arrows):
                 w.box()
                 for month in self._shown:
-                    name, year = wording.month(month).split()
+                    name, year = month_text(month).split()
                     with w.box("month"):
                         w.text(year if month == self._shown[0] or name == "Jan" else "", "strong")
                         w.text(name)
@@ -91,7 +91,7 @@ class _Calendar:
 
         with w.box("line"):
             turn("Earlier months", "chevron_left", self._first - _MONTHS_SHOWN)
-            w.heading(f"{wording.month(self._shown[0])} to {wording.month(self._shown[-1])}")
+            w.heading(f"{month_text(self._shown[0])} to {month_text(self._shown[-1])}")
             turn("Later months", "chevron_right", self._first + _MONTHS_SHOWN)
             w.box("grow")
             with w.box("line legend small soft"):
@@ -107,7 +107,7 @@ class _Calendar:
         for row in records(rows):
             key = crew, row["month"]
             cell = w.box("load shutdown" if row["shutdown_units"] else "load", "button")
-            cell.props["title"] = f"{crew}, {wording.month(row['month'])}: {_load_text(row)}"
+            cell.props["title"] = f"{crew}, {month_text(row['month'])}: {_load_text(row)}"
             w.named(cell, cell.props["title"]).on("click", partial(self._open, key), [])
             self._cells[key] = cell
             hours, normal, limit = row["hours"], row["normal_hours"], row["limit_hours"]
@@ -133,7 +133,7 @@ class _Calendar:
                 cell.props["aria-pressed"] = pressed
                 cell.props["tabindex"] = 0 if own == key else -1  # the arrow keys reach the rest
         load, schedule = self._load, self._views.plan.schedule
-        self._title.set_text(f"{crew}, {wording.month(month)}".removeprefix(", "))
+        self._title.set_text(f"{crew}, {month_text(month)}".removeprefix(", "))
         own_load = load[(load["crew"] == crew) & (load["month"] == month)]
         self._note.set_text(_load_text(records(own_load)[0]))
         tests = schedule[(schedule["crew"] == crew) & (schedule["month"] == month)]
@@ -153,9 +153,9 @@ def _needs(test: grids.Row) -> str:
 
 
 def _load_text(row: grids.Row) -> str:
-    text = f"{wording.amount(row['hours'])} hours"
+    text = f"{total_text(row['hours'])} hours"
     if row["normal_hours"] is not None:
-        text += f" of {wording.amount(row['normal_hours'])}"
+        text += f" of {total_text(row['normal_hours'])}"
     for key, what in (("overtime_hours", "overtime"), ("shortfall_hours", "missing")):
-        text += f", {wording.amount(row[key])} {what}" if row[key] else ""
+        text += f", {total_text(row[key])} {what}" if row[key] else ""
     return text + (f". Shutdown of {row['shutdown_units']}" if row["shutdown_units"] else "")

@@ -6,6 +6,7 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from portfolios.number_formats import total_text
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer
@@ -15,6 +16,7 @@ from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.wording import screens as wording
 from proofplan.wording.headline import FIGURE_LABELS
+from proofplan.wording.labels import yes_no
 
 _TOTALS = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours")
 # By the argument of `what_if`, then the sign before the months.
@@ -88,7 +90,7 @@ def _draw_answer(tab: Tab, baseline: str, found: proofplan.WhatIf) -> None:
     with w.box("tiles"):
         for key in _TOTALS:
             label = FIGURE_LABELS[key].format(currency=found.summary["currency"])
-            w.tile(label, wording.amount(after[key]), f"{baseline}: {wording.amount(before[key])}")
+            w.tile(label, total_text(after[key]), f"{baseline}: {total_text(before[key])}")
     rows = list(map(_row, found.changes))
     overhauls = [
         column("old_overhaul", f"Overhaul: {baseline.lower()}", 90, "whole"),
@@ -117,7 +119,7 @@ def _row(change: dict[str, Any]) -> grids.Row:
         "old_overhaul": before["overhaul_interval_months"],
         "overhaul": after["overhaul_interval_months"],
         "value": after["value"],
-        "allowed": wording.yes_no(change["allowed"]),
+        "allowed": yes_no(change["allowed"]),
         "longest": change["longest_interval_months"],
         "why": wording.on_screen(change["ruled_out_by"]),
         "remedy": " ".join(remedy["text"] for remedy in change["remedies"]),

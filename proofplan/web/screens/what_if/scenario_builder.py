@@ -10,11 +10,11 @@ from nicegui import ui
 import proofplan
 from optimizer.presentation.blanks import records
 from portfolios.changes.scenarios import build_scenarios
+from portfolios.number_formats import month_text
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.choosing import group_select
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
-from proofplan.wording import screens as wording
 
 # A form gives a function that reads it: the change, and its description.
 Form = Callable[[], tuple[dict[str, Any], str]]
@@ -74,7 +74,7 @@ def draw(tab: Tab) -> None:
 def _shutdown_form(plan: proofplan.Plan, draft: Draft, moves: bool) -> Form:
     rows = records(plan.site.shutdowns[["unit", "month"]].drop_duplicates().sort_values("month"))
     rows = [row for row in rows if row["month"] >= plan.summary["start"]] or rows
-    named = {f"{row['unit']}, {wording.month(row['month'])}": row for row in rows}
+    named = {f"{row['unit']}, {month_text(row['month'])}": row for row in rows}
     which = draft.choice("shutdown", list(named), "Shutdown")
     if not moves:
         return lambda: (named[which.value], f"{which.value} is dropped")

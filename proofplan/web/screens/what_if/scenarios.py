@@ -7,6 +7,7 @@ from nicegui import ui
 import proofplan
 from optimizer.presentation.blanks import records
 from portfolios.changes.scenarios import build_scenarios
+from portfolios.number_formats import total_text
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
@@ -15,8 +16,8 @@ from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens.what_if import scenario_builder
 from proofplan.web.state import uploads
-from proofplan.wording import screens as wording
 from proofplan.wording.headline import FIGURE_LABELS
+from proofplan.wording.labels import yes_no
 
 _FIGURES = (
     "spend_per_year risk_per_year cost_per_year hours_per_year targets_missed shortfall_hours"
@@ -109,7 +110,7 @@ def _ask_for_file(tab: Tab) -> None:
 def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
     currency, plans = tab.work.require_site().settings.currency, records(compared.summary)
     rows = [
-        (FIGURE_LABELS[key].format(currency=currency), *(wording.amount(p[key]) for p in plans))
+        (FIGURE_LABELS[key].format(currency=currency), *(total_text(p[key]) for p in plans))
         for key in _FIGURES.split()
     ]
     rows.append(("Proven within this of the least", *(f"{p['gap']:.2%}" for p in plans)))
@@ -124,6 +125,6 @@ def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
     if compared.broken.empty:
         w.say("good", "No asset breaks a rule under these scenarios.")
         return
-    broken = records(compared.broken.assign(mended=compared.broken["mended"].map(wording.yes_no)))
+    broken = records(compared.broken.assign(mended=compared.broken["mended"].map(yes_no)))
     shown = grids.grid("Assets that break", _COLUMNS, broken, lambda r: tab.show_asset(r["tag"]))
     shown.classes("fill")

@@ -7,6 +7,7 @@ import pandas as pd
 from nicegui import ui
 
 from optimizer.presentation.blanks import records
+from portfolios.number_formats import total_text
 from proofplan.plan_files.frontier import write_frontier
 from proofplan.web.parts import charts
 from proofplan.web.parts import widgets as w
@@ -14,7 +15,6 @@ from proofplan.web.parts.answers import document_button
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.what_if import group_trial, scenarios, turnaround
-from proofplan.wording import screens as wording
 
 
 def draw(tab: Tab) -> None:
@@ -75,7 +75,7 @@ def _draw_points(points: pd.DataFrame, currency: str) -> None:
     w.table(
         ("", f"Spend, {currency}", f"Risk, {currency}", "Hours missing"),
         (
-            (names.get(row["point"], str(number)), *(wording.amount(row[key]) for key in keys))
+            (names.get(row["point"], str(number)), *(total_text(row[key]) for key in keys))
             for number, row in enumerate(records(points), 1)
         ),
         classes="numbers",

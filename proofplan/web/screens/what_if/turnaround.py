@@ -8,6 +8,7 @@ from pathlib import Path
 from nicegui import ui
 
 import proofplan
+from portfolios.number_formats import month_text, total_text
 from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
 from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
@@ -24,7 +25,7 @@ def draw(tab: Tab) -> None:
     plan = tab.work.require_plan()
     shutdowns = plan.site.shutdowns
     following = shutdowns[shutdowns["month"] >= plan.site.settings.start].groupby("unit")["month"]
-    units = {str(unit): f"{unit}, {wording.month(m)}" for unit, m in following.min().items()}
+    units = {str(unit): f"{unit}, {month_text(m)}" for unit, m in following.min().items()}
     if not units:
         with w.empty("event_busy", "No shutdown lies ahead", "List them under Data, Shutdowns."):
             return
@@ -63,7 +64,7 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
             limiting = [
                 (
                     e.tag,
-                    wording.month(e.latest_month).replace(" ", "\N{NO-BREAK SPACE}"),
+                    month_text(e.latest_month).replace(" ", "\N{NO-BREAK SPACE}"),
                     e.limited_by,
                 )
                 for e in found.limiting
@@ -76,7 +77,7 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
             if wanted:
                 obstacles = [(each.tag or "-", each.by) for each in wanted.ruled_out_by]
                 _draw_rows(None, "What no measure cures", ("Tag", "Ruled out by"), obstacles)
-                measures = [(e.tag, e.text, wording.amount(e.cost)) for e in wanted.measures]
+                measures = [(e.tag, e.text, total_text(e.cost)) for e in wanted.measures]
                 title = "The cheapest measures" if wanted.allowed else "What the others would need"
                 _draw_rows(tab, title, ("Tag", "Measure", found.currency), measures)
             _draw_scope(found)
@@ -107,11 +108,11 @@ def _draw_scope(found: proofplan.Turnaround) -> None:
     scope = found.scope
     rows = [
         ("Tests that must be done", f"{len(scope.must_test):,}"),
-        ("Their hours", wording.amount(scope.hours)),
-        ("Hours in the plan", wording.amount(scope.hours_in_the_plan)),
+        ("Their hours", total_text(scope.hours)),
+        ("Hours in the plan", total_text(scope.hours_in_the_plan)),
     ]
     if scope.next_shutdown:
-        label = f"Tests that can wait for {wording.month(scope.next_shutdown)}"
+        label = f"Tests that can wait for {month_text(scope.next_shutdown)}"
         rows.append((label, f"{len(scope.can_wait):,}"))
-    with w.card(f"The smallest scope in {wording.month(scope.month)}"):
+    with w.card(f"The smallest scope in {month_text(scope.month)}"):
         w.table((), rows, classes="numbers")
