@@ -11,7 +11,7 @@ from typing import NamedTuple
 from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import Heading, fold
 from portfolios.checking.devices import INPUT_TABLES
-from portfolios.headers import aliases
+from portfolios.headers import vocabulary as aliases
 from portfolios.headers.group_columns import GROUP, TEST_COLUMNS
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import nearest

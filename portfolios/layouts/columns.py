@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from portfolios.cells import read_column
 from portfolios.cells.reader import BLANK_WORDS, PADDING, fold
 from portfolios.checking.drafts import Findings
-from portfolios.headers import aliases
+from portfolios.headers import vocabulary as aliases
 from portfolios.headers.matching import SHEET_TABLES, Match, Rank, match_header, misspelt_column
 from portfolios.layouts.data_rows import find_body
 from portfolios.layouts.header_rows import Header, find_header

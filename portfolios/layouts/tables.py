@@ -12,8 +12,8 @@ from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import Findings, RawTable, read_cells
 from portfolios.headers.matching import SHEET_TABLES, Rank
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
-from portfolios.layouts.lengths import settle_wall_units, warn_of_unread_readings
 from portfolios.layouts.results import Reading, ReadingRules
+from portfolios.layouts.walls import settle_wall_units, warn_of_unread_readings
 from portfolios.layouts.wide import split_wide
 from portfolios.schema.problems import Note, Problem, quoted
 from portfolios.sources.sheets import Grid

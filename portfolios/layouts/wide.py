@@ -13,14 +13,14 @@ from numpy.typing import NDArray
 from portfolios.cells import blanks, is_blank, read_column
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
-from portfolios.headers.aliases import ELEMENT_GROUPS
+from portfolios.checking.stated_pfd import rates_from_stated
 from portfolios.headers.group_columns import GROUP, RATE_SOURCES, STATED_PFD, TEST_COLUMNS
+from portfolios.headers.vocabulary import ELEMENT_GROUPS
 from portfolios.layouts.columns import is_filled
 from portfolios.layouts.device_tags import device_key, devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.omissions import Omissions
 from portfolios.layouts.results import Reading, ReadingRules, StatedFigure
-from portfolios.layouts.stated_pfd import rates_from_stated
 from portfolios.layouts.subsystems import subsystem_tag
 from portfolios.schema.problems import Note, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text

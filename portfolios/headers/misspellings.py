@@ -6,8 +6,8 @@ import re
 from difflib import SequenceMatcher
 from functools import cache
 
-from portfolios.headers.aliases import COLUMN_ALIASES, WEAK_ALIASES
 from portfolios.headers.matching import LONGEST_HEADER, SHEET_TABLES, stem
+from portfolios.headers.vocabulary import COLUMN_ALIASES, WEAK_ALIASES
 from portfolios.schema.columns import Column
 from portfolios.schema.units import words
 

@@ -22,9 +22,9 @@ from portfolios.headers.matching import (
     split_group,
     stem,
 )
+from portfolios.headers.misspellings import column_meant
 from portfolios.headers.wall_headers import MEASURED, holds_numbers, point_named, wall_named
 from portfolios.importing.interval_units import column_of_units
-from portfolios.importing.misspellings import column_meant
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import Header, texts_of
 from portfolios.schema.assumed import TODAYS_INTERVAL
