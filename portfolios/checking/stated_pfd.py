@@ -8,14 +8,12 @@ When T shrinks the worst case is that all of it is constant, so a shorter interv
 
 from __future__ import annotations
 
-from math import comb, factorial
-
 import numpy as np
 
-from models.arrays import HOURS_PER_MONTH, BoolArray, FloatArray
+from models.arrays import HOURS_PER_MONTH, BoolArray
+from models.safety_function.equivalent_rate import failures_per_interval
 from models.safety_function.voting import parse_voting
 from portfolios.checking.drafts import Draft, Findings
-from portfolios.layouts.results import ReadingRules
 from portfolios.schema.problems import Note, Problem, counted
 
 # The stated figure holds all of these already.
@@ -28,37 +26,15 @@ _NOTHING_ELSE = {
     "mttr_hours": 0.0,
     "mrt_hours": 0.0,
 }
-_QUADRATURE_NODES = 32
-_BISECTIONS = 60
-_MOST_FAILURES_PER_INTERVAL = 1e3
 
 
-def failures_per_interval(pfd: FloatArray, needed: int, channels: int, method: str) -> FloatArray:
-    """A channel's rate x interval at which independent failures give this PFDavg."""
-    fatal = channels - needed + 1
-    orders = factorial(channels) / factorial(needed - 1) / factorial(fatal + 1)
-    simplified = np.asarray((pfd / orders) ** (1 / fatal))
-    if method == "iec":
-        return simplified
-    points, weights = np.polynomial.legendre.leggauss(_QUADRATURE_NODES)
-    low, high = simplified, np.where(pfd > 0, _MOST_FAILURES_PER_INTERVAL, 0)
-    for _ in range(_BISECTIONS):
-        middle = np.sqrt(low * high)
-        down = -np.expm1(-np.outer(middle, (points + 1) / 2))
-        defeated = sum(
-            comb(channels, failed) * down**failed * (1 - down) ** (channels - failed)
-            for failed in range(fatal, channels + 1)
-        )
-        too_low = np.asarray(defeated) @ weights / 2 < pfd
-        low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
-    return np.asarray(high)
-
-
-def rates_from_stated(group: Draft, rules: ReadingRules, findings: Findings) -> bool:
+def rates_from_stated(
+    group: Draft, method: str, has_devices_table: bool, findings: Findings
+) -> bool:
     """Fill the rates of rows that have only a PFDavg, and limit their intervals. True if any."""
-    values, raw, method = group.values, group.origins[0], rules.pfd_method
+    values, raw = group.values, group.origins[0]
     rateless = group.left_blank("lambda_du_per_hour")
-    rateless &= (values["device"] == "") | ("devices" not in rules.other_tables)
+    rateless &= (values["device"] == "") | (not has_devices_table)
     wanted = rateless & ~group.left_blank("stated_pfd")
     if "stated_pfd" in raw.cells and "lambda_du_per_hour" not in raw.cells:
         empty, remedy = rateless & ~wanted, "Fill it in, or clear the group's other cells"

@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 
 from portfolios.cells.reader import fold
+from portfolios.headers import vocabulary
 from portfolios.headers.group_columns import RATE_SOURCES, TEST_COLUMNS
 from portfolios.headers.matching import (
     GROUP_MARK,
@@ -13,40 +14,16 @@ from portfolios.headers.matching import (
     group_called,
     match_header,
     match_in_group,
+    place_of,
     split_group,
 )
 
-LOGIC = "logic"
-_ROLES = {
-    LOGIC: r"logic|solver|\bplc\b|controller|\bcpu\b|\bls\b",
-    "sensor": r"sens(or|ing)|initiat|\binit\b|input|transmitter|detect|\bcauses?\b|measur",
-    "final element": r"final|valve|output|actuat|\beffects?\b|\bf\.?c?\.?e\b|(trip|shutdown) dev",
-}
-_ENDS_IN_A_DEVICE = re.compile(
-    r"\b(sensor|initiator|transmitter|detector|switch(es)?|solver|plc|controller|valve|actuator"
-    r"|solenoid|sov|barrier|isolator|relay|contactor|breaker|positioner|booster|damper|element"
-    r"|device|card|module|subsystem|fce)s?\W*\d?$",
-    re.IGNORECASE,
-)
-# These head another view of the same function, which must not be added to it.
-_NOT_A_GROUP = re.compile(
-    r"\b(total|overall|results?|achieved|calculated|target|required|proposed|current|old|new"
-    r"|previous|revised|sif|sil|function|loop|verification|summary|general)\b",
-    re.IGNORECASE,
-)
-_DATA = re.compile(r"\b(data|rates?|reliability|testing|tests?|parameters)\b", re.IGNORECASE)
-_TITLE = re.compile(r":\s*\S|\b(register|list|schedule|report|rev(ision)?|sheet)\b", re.IGNORECASE)
-_FIGURES = {"lambda_du_per_hour", "stated_pfd"}
+_FAILURE_DATA = {"lambda_du_per_hour", "stated_pfd"}
 
 
 def role_of(label: str) -> str:
     """Which of sensor, logic and final element a label speaks of, if any."""
-    return next((role for role, words in _ROLES.items() if re.search(words, label, re.I)), "")
-
-
-def is_result(label: str) -> bool:
-    """Whether a header speaks of what was achieved, which must not pass for what is required."""
-    return bool(re.search(r"(?i)achiev|\b(results?|actual|calc\w*|verified)\b", label))
+    return next((role for role, words in vocabulary.GROUP_ROLES.items() if words.search(label)), "")
 
 
 def _is_our_name(label: str) -> bool:
@@ -71,12 +48,12 @@ def is_group_heading(label: str, headers: list[str]) -> bool:
     found = {match.column.name for match in map(match_in_group, headers) if match}
     if not found or _is_our_name(label):
         return bool(found)
-    if _TITLE.search(label):
+    if vocabulary.SHEET_TITLE.search(label):
         return False
-    if role_of(label) or _ENDS_IN_A_DEVICE.search(label):
-        return not re.search(r"(?i)\b(total|overall|results?)\b", label)
-    is_other_view = _NOT_A_GROUP.search(label) or _DATA.search(label)
-    return not is_other_view and bool(found & _FIGURES) and len(found) > 1
+    if role_of(label) or vocabulary.ENDS_IN_A_DEVICE.search(label):
+        return not vocabulary.BLOCK_OF_TOTALS.search(label)
+    is_other_view = vocabulary.NOT_A_GROUP.search(label) or vocabulary.BLOCK_OF_DATA.search(label)
+    return not is_other_view and bool(found & _FAILURE_DATA) and len(found) > 1
 
 
 def with_own_groups(headers: list[str]) -> list[str]:
@@ -91,7 +68,7 @@ def with_own_groups(headers: list[str]) -> list[str]:
                 columns_of.setdefault(fold(label), {}).setdefault(index, rest)
     marked = list(headers)
     keys = [key for key, rests in columns_of.items() if _is_group(labels[key], [*rests.values()])]
-    taken = frozenset(m.group for m in matches if m and m.group and m.column.name in _FIGURES)
+    taken = frozenset(m.group for m in matches if m and m.group and m.column.name in _FAILURE_DATA)
     names = name_groups([labels[key] for key in keys], taken)
     # Where a header could belong to two groups, the shorter name has the last word.
     for key, name in sorted(zip(keys, names, strict=True), key=lambda pair: -len(pair[0])):
@@ -104,8 +81,7 @@ def with_own_groups(headers: list[str]) -> list[str]:
 def _with_valve_tag(headers: list[str]) -> list[str]:
     """A "Valve tag" is the row's own tag in a valve list, but not beside the valve's own test or a
     function's tag."""
-    matches = [match_header(text, "functions") for text in headers]
-    columns = [(match.group, match.column.name) for match in matches if match]
+    columns = [place for text in headers if (place := place_of(text, "functions"))]
     tested = {group for group, name in columns if name in (*TEST_COLUMNS, "stated_pfd")}
     has_other_tag = columns.count((None, "tag")) > 1 and any(group for group, _ in columns)
     if not ("final element" in tested or has_other_tag) or ("final element", "element") in columns:
@@ -128,6 +104,6 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
 
 def _is_group(label: str, headers: list[str]) -> bool:
     found = {match.column.name for match in map(match_in_group, headers) if match}
-    if _NOT_A_GROUP.search(label) or not found & (set(RATE_SOURCES) - {"device"}):
+    if vocabulary.NOT_A_GROUP.search(label) or not found & (set(RATE_SOURCES) - {"device"}):
         return False
-    return bool(_ENDS_IN_A_DEVICE.search(label) or found & {"voting", "element"})
+    return bool(vocabulary.ENDS_IN_A_DEVICE.search(label) or found & {"voting", "element"})

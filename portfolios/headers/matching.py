@@ -11,18 +11,17 @@ from typing import NamedTuple
 from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import Heading, fold
 from portfolios.checking.devices import INPUT_TABLES
-from portfolios.headers import vocabulary as aliases
+from portfolios.headers import vocabulary
 from portfolios.headers.group_columns import GROUP, TEST_COLUMNS
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.problems import nearest
-from portfolios.schema.units import column_unit, is_currency, parse_unit, words
+from portfolios.schema.units import column_unit, is_currency, parse_unit, split_at_capitals, words
 from portfolios.sources.settings_files import CATEGORIES
 
 SHEET_TABLES = {**INPUT_TABLES, CATEGORIES.name: CATEGORIES}
 LONGEST_HEADER = 120
 GROUP_MARK = " > "  # between a group of any name and its column: "Barrier > voting"
-_REMARKS = re.compile(r"\b(required|optional|estimated?|est|approx|avg|per channel|factor)\b|\*")
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+Place = tuple[str | None, str]  # a group, as in `Match`, and a column's name
 
 
 class Rank(IntEnum):
@@ -42,8 +41,15 @@ class Match:
     group: str | None = None  # an element's column in the functions table; "" if in no group
     bad_unit: str = ""
 
+    @property
+    def place(self) -> Place:
+        return self.group, self.column.name
 
-class _Name(NamedTuple):
+
+class KnownName(NamedTuple):
+    """A name by which a column is known. `has_unit` is whether the name settles the unit."""
+
+    text: str
     column: Column
     rank: Rank
     has_unit: bool
@@ -62,25 +68,26 @@ def stem(column: Column) -> str:
 
 
 @cache
-def _names(table: str, group_is_named: bool = False) -> dict[str, _Name]:
+def known_names(table: str, group_is_named: bool = False) -> dict[str, KnownName]:
     in_group = table == GROUP.name
     columns = (GROUP if in_group else SHEET_TABLES[table]).columns
-    names: dict[str, _Name] = {}
+    names: dict[str, KnownName] = {}
     for column in columns:
-        names[fold(column.name)] = names[_key(column.name)] = _Name(column, Rank.OWN, True)
+        own = KnownName(column.name, column, Rank.OWN, True)
+        names[fold(column.name)] = names[_key(column.name)] = own
     for column in columns:
-        names.setdefault(_key(stem(column)), _Name(column, Rank.ALIAS, False))
+        names.setdefault(_key(stem(column)), KnownName(stem(column), column, Rank.ALIAS, False))
     for rank, lists in (
-        (Rank.ALIAS, aliases.GROUP_ALIASES if in_group else {}),
-        (Rank.ALIAS, aliases.NAMED_GROUP_ALIASES if group_is_named else {}),
-        (Rank.ALIAS, aliases.COLUMN_ALIASES),
-        (Rank.RECIPROCAL, aliases.RECIPROCAL_ALIASES),
-        (Rank.WEAK, aliases.WEAK_ALIASES),
+        (Rank.ALIAS, vocabulary.GROUP_ALIASES if in_group else {}),
+        (Rank.ALIAS, vocabulary.NAMED_GROUP_ALIASES if group_is_named else {}),
+        (Rank.ALIAS, vocabulary.COLUMN_ALIASES),
+        (Rank.RECIPROCAL, vocabulary.RECIPROCAL_ALIASES),
+        (Rank.WEAK, vocabulary.WEAK_ALIASES),
     ):
         for column in columns:
             has_unit = stem(column) == column.name and rank is not Rank.RECIPROCAL
             for alias in lists.get(column.name, ()):
-                names.setdefault(_key(alias), _Name(column, rank, has_unit))
+                names.setdefault(_key(alias), KnownName(alias, column, rank, has_unit))
     if in_group:
         del names["shutdown"]  # a "Shutdown valve" is a device
     return names
@@ -90,15 +97,14 @@ def _names(table: str, group_is_named: bool = False) -> dict[str, _Name]:
 def match_header(header: str, table: str) -> Match | None:
     if len(header) > LONGEST_HEADER or header.lstrip().startswith("#"):
         return None
-    own = _match(header, _names(table))
+    own = _match(header, known_names(table))
     if table != "functions":
         return own
-    label, mark, rest = header.rpartition(GROUP_MARK)
-    group, rest = (group_called(label), rest) if mark else split_group(header)
+    (group, rest), mark = group_and_rest(header), GROUP_MARK in header
     grouped = match_in_group(rest or "element") if group else None
     if grouped and (not own or own.bad_unit or mark or grouped.column.name in TEST_COLUMNS):
         return replace(grouped, group=group)
-    shared = None if own and not own.bad_unit else _match(header, _names(GROUP.name))
+    shared = None if own and not own.bad_unit else _match(header, known_names(GROUP.name))
     if shared and shared.column.name != "element" and not (own and shared.bad_unit):
         return replace(shared, group="")
     return own
@@ -107,7 +113,18 @@ def match_header(header: str, table: str) -> Match | None:
 @lru_cache(maxsize=20_000)
 def match_in_group(header: str) -> Match | None:
     """The column that a header means when it stands beside or under a group's name."""
-    return _match(header[:LONGEST_HEADER], _names(GROUP.name, group_is_named=True))
+    return _match(header[:LONGEST_HEADER], known_names(GROUP.name, group_is_named=True))
+
+
+def place_of(header: str, table: str) -> Place | None:
+    """Return the group and the name of the column that a header means."""
+    return match.place if (match := match_header(header, table)) else None
+
+
+def group_and_rest(header: str) -> tuple[str, str]:
+    """Return the group that a header names, by the mark or by a known name, and its other words."""
+    label, mark, rest = header.rpartition(GROUP_MARK)
+    return (group_called(label), rest) if mark else split_group(header)
 
 
 def group_called(label: str) -> str:
@@ -120,7 +137,7 @@ def group_called(label: str) -> str:
 def _group_pattern() -> tuple[dict[str, str], str]:
     groups = {
         name.casefold(): group
-        for group, names in aliases.ELEMENT_GROUPS.items()
+        for group, names in vocabulary.ELEMENT_GROUPS.items()
         for name in (group, *names)
     }
     longest_first = sorted(groups, key=len, reverse=True)
@@ -138,11 +155,16 @@ def split_group(header: str) -> tuple[str, str]:
     return f"{groups[fold(found[1])]} {found[2] or ''}".strip(), rest
 
 
+def plain_words(header: str) -> str:
+    """Return a header such as LastTest_Date with spaces between its words."""
+    return split_at_capitals(header).replace("_", " ")
+
+
 def _spaced(header: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header)
 
 
-def _match(header: str, names: dict[str, _Name]) -> Match | None:
+def _match(header: str, names: dict[str, KnownName]) -> Match | None:
     for text in (header, _spaced(header)):
         parts = words(text)
         currency = " ".join(word for word in parts if is_currency(word))
@@ -161,7 +183,7 @@ def _match(header: str, names: dict[str, _Name]) -> Match | None:
     return _with_remark(header, names)
 
 
-def _with_remark(header: str, names: dict[str, _Name]) -> Match | None:
+def _with_remark(header: str, names: dict[str, KnownName]) -> Match | None:
     """A known header followed by something in brackets that is no known unit."""
     found = _BRACKETED.fullmatch(header)
     match = _match(found[1], names) if found else None
@@ -170,14 +192,14 @@ def _with_remark(header: str, names: dict[str, _Name]) -> Match | None:
     if match.column.kind in (Kind.DATE, Kind.MONTH):
         order = re.sub(r"[^a-z]|(.)(?=\1)", "", found[2].casefold())
         return replace(match, heading=Heading(date_order=order if order in ("dmy", "mdy") else ""))
-    remark = _REMARKS.sub("", found[2].casefold()).strip(" .,-")
+    remark = vocabulary.REMARK.sub("", found[2].casefold()).strip(" .,-")
     same = _match(remark, names) if remark else match  # as in "Beta (CCF)"
     if match.column.kind not in NUMBER_KINDS or (same and same.column == match.column):
         return match
     return replace(match, bad_unit=found[2])
 
 
-def _with_unit(name: _Name, text: str) -> Match:
+def _with_unit(name: KnownName, text: str) -> Match:
     column, reciprocal = name.column, name.rank is Rank.RECIPROCAL
     heading = Heading(text, reciprocal, unit_is_missing=not text and not name.has_unit)
     match = Match(column, name.rank, heading)
@@ -191,17 +213,6 @@ def _with_unit(name: _Name, text: str) -> Match:
     return match
 
 
-def misspelt_column(header: str, table: str) -> Column | None:
-    """The column whose name this unknown header nearly is."""
-    found = _BRACKETED.fullmatch(header)
-    names = _names(table)
-    like = nearest(_key(found[1] if found else header)[:LONGEST_HEADER], names, 0.9)
-    # One letter tells the kinds of failure rate apart, so those are never misspellings.
-    if not like or like.startswith("lambda") or header.lstrip().startswith("#"):
-        return None
-    return names[like].column
-
-
 def table_named(name: str) -> str | None:
     """The table, or "settings", that a sheet or file of this name holds."""
 
@@ -209,6 +220,6 @@ def table_named(name: str) -> str | None:
         return fold(re.sub(r"^\d+\W", "", text.strip())).removesuffix("s")
 
     for table in (*SHEET_TABLES, "settings"):
-        if key(name) in map(key, (table, *aliases.TABLE_ALIASES.get(table, ()))):
+        if key(name) in map(key, (table, *vocabulary.TABLE_ALIASES.get(table, ()))):
             return table
     return None

@@ -1,53 +1,63 @@
-"""The column that a header means if it is misspelt or cut short."""
+"""Finds the columns whose names an unknown header resembles.
 
-from __future__ import annotations
+A site refuses a header that resembles a column which it lacks, so that a typing error never takes a
+default unseen. An import guesses the column only if the header resembles its name word for word.
+"""
 
 import re
+from collections.abc import Iterator
 from difflib import SequenceMatcher
-from functools import cache
+from typing import NamedTuple
 
-from portfolios.headers.matching import LONGEST_HEADER, SHEET_TABLES, stem
-from portfolios.headers.vocabulary import COLUMN_ALIASES, WEAK_ALIASES
+from portfolios.headers.matching import LONGEST_HEADER, Rank, known_names
 from portfolios.schema.columns import Column
-from portfolios.schema.units import words
+from portfolios.schema.problems import nearest
+from portfolios.schema.units import split_at_capitals, words
 
-_SHORTEST_SLIP = 5  # letters; of shorter words, one letter makes another word
-
-
-def column_meant(header: str, table: str) -> Column | None:
-    """Word for word, since one word more or less changes the meaning: a "wall loss" is no rate."""
-    written = words(re.sub(r"[(\[].*[)\]]", " ", header[:LONGEST_HEADER]))
-    # Beside other words, one may be cut short or in the plural. Alone, "Tests" are no hours.
-    is_like = _is_a_slip if len(written) == 1 else _is_a_form
-    for name, column in _names(table):
-        if len(written) == len(name) and all(map(is_like, written, name)):
-            return column
-    return None
+# The shares of their letters that a misspelt header, and a misspelt word, have in common with ours.
+_HEADER_LIKENESS, _WORD_LIKENESS = 0.9, 0.82
+_FEWEST_LETTERS = 5  # in a shorter word, one wrong letter makes another word: date, rate
 
 
-@cache
-def _names(table: str) -> list[tuple[list[str], Column]]:
-    """One letter tells the kinds of failure rate apart, so those are never misspellings."""
-    return [
-        (words(name), column)
-        for column in SHEET_TABLES[table].columns
-        for name in (
-            stem(column),
-            column.name,
-            *COLUMN_ALIASES.get(column.name, ()),
-            *WEAK_ALIASES.get(column.name, ()),
-        )
-        if not name.startswith("lambda")
-    ]
+class Resemblance(NamedTuple):
+    """A column that a header may mean, and whether the likeness is close enough to read it so."""
+
+    column: Column
+    may_be_guessed: bool
 
 
-def _is_a_form(written: str, word: str) -> bool:
+def similar_columns(header: str, table: str) -> Iterator[Resemblance]:
+    """Yield the columns of a table that a header could mean if it is misspelt or cut short."""
+    if header.lstrip().startswith("#"):
+        return
+    text = re.sub(r"[(\[].*[)\]]", " ", header[:LONGEST_HEADER])
+    # One letter tells the kinds of failure rate apart, so their names are never misspellings.
+    names = {key: name for key, name in known_names(table).items() if not key.startswith("lambda")}
+    if key := nearest("".join(words(text)), names, _HEADER_LIKENESS):
+        yield Resemblance(names[key].column, False)
+    written = words(split_at_capitals(text))
+    for name in names.values():
+        if _is_like_word_for_word(written, words(name.text)):
+            yield Resemblance(name.column, name.rank is not Rank.RECIPROCAL)
+
+
+def _is_like_word_for_word(written: list[str], name: list[str]) -> bool:
+    """Return whether each word is like the name's, with none added or left out.
+
+    Beside other words, a word may be cut short or in the plural. Alone it may only be mistyped,
+    since a column of "Tests" holds no test hours.
+    """
+    is_like = _is_mistyped if len(written) == 1 else _is_a_form_of
+    return len(written) == len(name) and all(map(is_like, written, name))
+
+
+def _is_a_form_of(written: str, word: str) -> bool:
     is_cut_short = len(written) > 3 and word.startswith(written)
-    return written in (word, f"{word}s") or is_cut_short or _is_a_slip(written, word)
+    return written in (word, f"{word}s") or is_cut_short or _is_mistyped(written, word)
 
 
-def _is_a_slip(written: str, word: str) -> bool:
-    is_short = min(len(written), len(word)) < _SHORTEST_SLIP
+def _is_mistyped(written: str, word: str) -> bool:
+    is_short = min(len(written), len(word)) < _FEWEST_LETTERS
     if is_short or written[0] != word[0] or written == f"{word}s":
         return False
-    return SequenceMatcher(None, written, word).ratio() > 0.82
+    return SequenceMatcher(None, written, word).ratio() > _WORD_LIKENESS

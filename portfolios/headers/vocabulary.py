@@ -1,12 +1,43 @@
-"""Other names for tables and columns. Case, spacing, punctuation and units do not matter."""
+"""Every word by which a header is known. This is the one place to add one.
 
+To have a new header read as one of our columns, add it to `COLUMN_ALIASES`. The parts are:
+
+1. Names, which are read with no question. Case, spacing, punctuation and units do not matter, and
+   misspellings of them are recognised without being listed.
+2. The names in work packs and in the exports of maintenance systems.
+3. Patterns that tell a SIF's groups apart, and patterns for the walls of a thickness survey.
+4. Patterns from which an import guesses a column. The user is asked to check each guess.
+5. Patterns for columns that are not ours, but must not be left out silently or serve another use.
+
+Patterns are regular expressions that ignore case. One that starts with ^ and ends with $ must match
+the whole header. Words that stand in cells are with the code that reads those cells.
+"""
+
+import re
 from itertools import permutations, product
+
+from portfolios.schema.device_types import FINAL, LOGIC, SENSOR
 
 
 def _names(**lists: str) -> dict[str, tuple[str, ...]]:
     return {name: tuple(map(str.strip, text.split(","))) for name, text in lists.items()}
 
 
+def _pattern(text: str) -> re.Pattern[str]:
+    return re.compile(text, re.IGNORECASE)
+
+
+def _as_a_result(*figures: str) -> str:
+    """Return the names of a calculated figure, such as "Total PFD achieved", in every order."""
+    scopes = ("", "total", "overall", "SIF", "loop", "system", "subsystem")
+    words = ("", "achieved", "calculated", "actual", "verified", "resulting", "result", "results")
+    orders = (order for each in product(scopes, words, figures) for order in permutations(each))
+    return ",".join(dict.fromkeys(" ".join(order).strip() for order in orders))
+
+
+# 1. Names, which are read with no question
+
+# Other names for the sheet or file that holds each table.
 TABLE_ALIASES = _names(
     functions="SIF, safety function, SIF register, SIF list, safety instrumented function, trip",
     elements="voted group, SIF element",
@@ -22,6 +53,7 @@ TABLE_ALIASES = _names(
 )
 
 _TAGS = "tag no, tag number, tag name, tag id, asset tag, SIF tag, SIF no, SIF id, function tag"
+# Other names for each column. A name applies in every table that has the column.
 COLUMN_ALIASES = _names(
     tag=f"{_TAGS}, PSV tag, PSV no, valve tag, line no, line number, equipment no, equipment tag",
     function=f"{_TAGS}, SIF, safety function",
@@ -90,9 +122,10 @@ COLUMN_ALIASES = _names(
     remarks="comment, comments, remark",
     cost="event cost",
     disproportion="disproportion factor, DF",
+    stated_pfd=_as_a_result("PFD", "PFDavg", "PFD average", "average PFD"),
 ) | {"class": ("target SIL", "SIL target", "required SIL", "SIL class", "integrity class")}
 
-# These give way to any other header for the same column.
+# Vague names, which give way to any other header for the same column.
 WEAK_ALIASES = _names(
     tag="id, asset, asset id, SIF, function, loop, PSV, equipment, line, circuit",
     function="tag",
@@ -111,23 +144,25 @@ WEAK_ALIASES = _names(
     month="date, start",
 ) | {"class": ("SIL", "SIL level", "classification")}
 
-# These hold one over the column's value.
 _MEAN_TIMES = "MTBF, MTTF, MTTFd, MTBFd"
+# Names of the reciprocal of a column, such as the RRF for a PFDavg.
 RECIPROCAL_ALIASES = _names(
     target_pfd="RRF, target RRF, required RRF, RRF target, risk reduction factor",
     lambda_du_per_hour=_MEAN_TIMES,
     lambda_fto_per_hour=_MEAN_TIMES,
     current_interval_months="tests per year, proof tests per year, inspections per year",
     demand_rate_per_year="time between demands, demand interval",
+    stated_pfd=_as_a_result("RRF", "risk reduction factor"),
 )
 
-# The wide layout: a group's name before or after an element's column.
+# Names of a SIF's groups, which stand before or after a column's name: Sensor voting.
 ELEMENT_GROUPS = _names(
     sensor="sensors, initiator, input, transmitter",
     logic="logic solver, solver, PLC, LS",
 ) | {"final element": ("final elements", "final", "FE", "valve", "output")}
+# Names that a column has only among the columns of a group.
 GROUP_ALIASES = _names(element="tag, tags, tag no, name", device="type")
-# These are clear only beside a group's name.
+# Names that are clear only when the group's name stands beside or above them.
 NAMED_GROUP_ALIASES = _names(
     element="tag number, tag numbers, tag nos, tag name, tag id, item, id, equipment, instrument, "
     "device tag, instrument tag, equipment tag, valve tag, sensor tag",
@@ -135,19 +170,230 @@ NAMED_GROUP_ALIASES = _names(
     current_interval_months="test period, proof test period, test frequency, proof test frequency, "
     "proof test, proof test interval T1, proof test interval TI, test interval T1, Tproof",
 )
+# Registers also use these names for free text. A column with none of our keywords is not read.
+OFTEN_FREE_TEXT = ("consequence", "sensor")
+# Words in brackets after a name that are no unit, and do not change its meaning.
+REMARK = _pattern(r"\b(required|optional|estimated?|est|approx|avg|per channel|factor)\b|\*")
+# Names of the first column of a settings sheet.
+SETTING_HEADERS = ("setting", "settings", "key", "name", "parameter", "option")
 
-_WHOSE = ("", "total", "overall", "SIF", "loop", "system", "subsystem")
-_HOW = ("", "achieved", "calculated", "actual", "verified", "resulting", "result", "results")
+# 2. Work packs and maintenance systems. Each field's best header comes first.
 
+WORK_PACK = _names(
+    tag="tag",
+    event="test",
+    planned="month, due",
+    date="date done, date, done, done on",
+    result="as found, result",
+    element="failed element, element",
+    failure_mode="failure mode",
+    dangerous="dangerous",
+    pop_pressure="pop pressure",
+    set_pressure="set pressure",
+    measured_wall_mm="least wall, measured_wall_mm",
+    renewed="renewed",
+    done_by="initials, done by",
+    remarks="remarks",
+)
+_RESULT = (
+    "result, test result, as found, as found result, outcome, ASFOUNDCALSTATUS, as found status"
+)
+SAP_ORDERS = _names(
+    reference="order, order number, AUFNR, Auftrag",
+    key="maintenance item, maint item, WAPOS, Wartungsposition, maintenance plan, maint plan, "
+    "MaintPlan, WARPL, Wartungsplan",
+    asset="equipment, EQUNR, sort field, tag, tag number, functional loc, functional location, "
+    "func loc, TPLNR, Techn. Platz, Technischer Platz",
+    description="description, short text, opr. short text, KTEXT, Kurztext, "
+    "maintenance item description",
+    type="order type, AUART, Auftragsart, MaintActivType, ILART",
+    status="system status, STTXT, Systemstatus",
+    user_status="user status, ASTTX, Anwenderstatus",
+    date="actual finish, actual finish date, act. finish date, actual end, GETRI, Istende, "
+    "completion date, LRMDT",
+    result=_RESULT,
+    problem="damage code, FECOD",
+    is_sap="system status, STTXT, Systemstatus, order type, AUART, Auftragsart, functional loc, "
+    "functional location, TPLNR, call number, maintenance plan, WARPL",
+)
+MAXIMO_ORDERS = _names(
+    reference="WONUM, work order, work order number",
+    key="PMNUM, PM",
+    asset="ASSETNUM, asset, tag, LOCATION",
+    description="DESCRIPTION",
+    type="WORKTYPE",
+    status="STATUS",
+    date="ACTFINISH, actual finish",
+    is_task="ISTASK",
+    result=_RESULT,
+    problem="PROBLEMCODE",  # FAILURECODE is the class of asset, not a failure
+)
+MAINTENANCE_PLANS = _names(
+    key="maintenance item, WAPOS, Wartungsposition, maintenance plan, maint plan, WARPL, "
+    "Wartungsplan, PMNUM, PM, maintenance_key",
+    asset="tag, equipment, EQUNR, ASSETNUM, asset, sort field, functional loc, "
+    "functional location, TPLNR, Techn. Platz, LOCATION",
+    description="test, description, maintenance item description, WPTXT, PSTXT, Kurztext",
+    cycle="cycle, ZYKL1, Zyklus, FREQUENCY, interval, interval_months, new_interval_months",
+    unit="ZEIEH, FREQUNIT, frequency units, cycle unit, unit, Einheit",
+    factor="SFAKT, cycle factor, cycle modification factor",
+    indicator="STICH, scheduling indicator",
+    due="EXTDATE, extended date, NEXTDATE, estimated next due date, NPLDA, planned date, "
+    "plan date, next due, next due date, next_due_date, Sched.StartDate, scheduled start date",
+    status="STATUS, system status",
+)
 
-def _figure_names(*figures: str) -> tuple[str, ...]:
-    """A figure with the words that say it is a result, in any order."""
-    choices = product(_WHOSE, _HOW, figures)
-    return tuple({" ".join(order).strip() for each in choices for order in permutations(each)})
+# 3. Groups and walls
 
+GROUP_ROLES = {
+    LOGIC: _pattern(r"logic|solver|\bplc\b|controller|\bcpu\b|\bls\b"),
+    SENSOR: _pattern(r"sens(or|ing)|initiat|\binit\b|input|transmitter|detect|\bcauses?\b|measur"),
+    FINAL: _pattern(r"final|valve|output|actuat|\beffects?\b|\bf\.?c?\.?e\b|(trip|shutdown) dev"),
+}
+ENDS_IN_A_DEVICE = _pattern(
+    r"\b(sensor|initiator|transmitter|detector|switch(es)?|solver|plc|controller|valve|actuator"
+    r"|solenoid|sov|barrier|isolator|relay|contactor|breaker|positioner|booster|damper|element"
+    r"|device|card|module|subsystem|fce)s?\W*\d?$"
+)
+# These head another view of the same SIF, which must not be added to it as a group.
+NOT_A_GROUP = _pattern(
+    r"\b(total|overall|results?|achieved|calculated|target|required|proposed|current|old|new"
+    r"|previous|revised|sif|sil|function|loop|verification|summary|general)\b"
+)
+BLOCK_OF_DATA = _pattern(r"\b(data|rates?|reliability|testing|tests?|parameters)\b")
+BLOCK_OF_TOTALS = _pattern(r"\b(total|overall|results?)\b")
+SHEET_TITLE = _pattern(r":\s*\S|\b(register|list|schedule|report|rev(ision)?|sheet)\b")
+# What was achieved must not be taken for what is required.
+ACHIEVED = _pattern(r"achiev|\b(results?|actual|calc\w*|verified)\b")
+# Where a SIF has several rows, these tell its own tag and PFDavg from those of a group or a part.
+TAG_OF_A_SIF = _pattern(r"sif|function")
+TAG_OF_A_SIF_OR_LOOP = _pattern(r"sif|function|loop")
+PFD_OF_A_SIF = _pattern(r"total|overall|sif|loop")
 
-COLUMN_ALIASES["stated_pfd"] = _figure_names("PFD", "PFDavg", "PFD average", "average PFD")
-RECIPROCAL_ALIASES["stated_pfd"] = _figure_names("RRF", "risk reduction factor")
+THICKNESS = _pattern(r"^(t|thk|thick|thickness|wall|wt)$")
+# By column, what is left of a header without its unit and its words for thickness.
+WALLS = {
+    "wall_thickness_mm": _pattern(r"^(nom|nominal|orig|original|initial)( design)?$"),
+    "min_wall_mm": _pattern(r"^(min )?(req|reqd|required|allowable|retire|retirement)( min)?$"),
+    "measured_wall_mm": _pattern(
+        r"^(min |lowest )?((act(ual)?|meas(ured)?|current|last|latest|ut|reading) ?)+(min)?$"
+    ),
+}
+# A survey may have a column for each point round the pipe: TML-2, 90°, 3 o'clock.
+SURVEY_POINT = _pattern(
+    r"^(([ct]ml|reading|point)\W?\d+|\d+ ?(°|deg|o.?clock)( or single)?) ?(\((?P<unit>.*)\))?$"
+)
+# Points may also go by a number, a letter or a side, and surveys by their year.
+POSSIBLE_READING = _pattern(
+    r"thick|\bthk|\bwall\b|reading"
+    r"|^([a-z]?\d+|[a-z]|top|bottom|north|south|east|west|(in|ex)trados) ?(\(.*\))?$"
+)
+NOT_A_READING = _pattern(r"insul|coat|clad|lining|prev|date|temp|nom|orig|req|design|loss")
+# This could be the retirement wall or the thinnest reading.
+MINIMUM_WALL = _pattern(r"^min(imum|\.)? (wall|thk|thick(ness)?| )+(\(.*\))?$")
+WALL_LOSS = _pattern(r"\bpit(s|ting)?\b|(corrosion|defect) depth|(wall|metal) loss(?!.*(rate|/))")
 
-# Registers often use these headers for prose. A column with none of the keywords is not ours.
-OFTEN_PROSE = ("consequence", "sensor")
+# 4. Guesses
+
+# Words in a sheet's name or headers that suggest its table.
+TABLE_CLUES = {
+    "functions": _pattern(r"\b(sifs?|sil|trips?|interlocks?|initiator)\b"),
+    "relief_valves": _pattern(
+        r"\b(p[sr]vs?|prds?|srvs?|relief|safety valves?|set press\w*|orifice|cdtp)\b"
+    ),
+    "pipelines": _pattern(
+        r"\b(pip(es?|ing|elines?)|line (no|number|list)|corrosion|[ct]mls?|thk)\b|\bthick"
+        r"|\b0 ?(deg )?90 ?(deg )?180|\d ?o ?clock"  # readings round a pipe
+    ),
+    "history": _pattern(r"\b(history|log|work orders?|test records?)\b"),
+    "shutdowns": _pattern(r"\b(turnarounds?|outages?|shutdowns? (plan|calendar|title|dates?))\b"),
+}
+# A tag's header with one of these leaves no doubt that the register lists SIFs.
+NAMES_A_SIF = _pattern(r"(?<![a-z])(sif|trip|interlock)")
+
+_ASSET = "asset|equipment|item|component|instrument|tag|service"
+# By column, with the likeliest header first.
+GUESSED_LABELS = {
+    "tag": (
+        _pattern(r"^[ct]ml( (no|number|id|ref))?$"),
+        _pattern(r"^(component|item)( name| id)?$"),
+    ),
+    "description": (
+        _pattern(rf"^({_ASSET}) (desc|description)$"),
+        _pattern(rf"^(({_ASSET}) name|component)$"),
+        _pattern(r"^(cause|trip|interlock|initiator) (desc|description)$"),
+        _pattern(r"^(protects against|hazard(ous event)?( description)?)$"),
+        _pattern(r"^(descri(ção|cao|pci[oó]n)|deskripsi|beschreibung|bezeichnung|nome|nombre)$"),
+    ),
+    "unit": (
+        _pattern(r"^((plant|process) area|(area|unit|plant) (name|label))$"),
+        _pattern(r"^(area|unit) (code|no)$"),
+    ),
+    "category": (_pattern(r"^(risk|severity) category$"),),
+    "test_hours": (_pattern(r"^(est(imated)? (duration )?|duration )hour$"),),
+}
+ENDS_IN_TAG = _pattern(r"^[^#]*\btag(s|\(s\))?$")
+TAG_OF_ANOTHER_ASSET = _pattern(r"protect|vessel|parent|associated|old|previous")
+NOT_A_DEVICE_TAG = _pattern(r"p ?&? ?id|drawing|dwg|ref|doc|model|type|make|cert|proc|desc|serv")
+CAUSE_AND_EFFECT = {
+    SENSOR: _pattern(r"^causes?( tags?)?$"),
+    FINAL: _pattern(r"^(effect|(trip )?action)s?( tags?)?$"),
+}
+PART_NAME = _pattern(r"^\s*(component|part)s?\b(?!.*\b(no|number|tag|id)\b)")
+SAFE_UNDETECTED = _pattern(r"^((lambda ?|l)?su\b|safe undetected)")
+
+TEST_FREQUENCY = _pattern(
+    r"^((proof|full|test(ing)?|insp\w*|overhaul|(re)?cert\w*|service|pm|maint\w*)[\W_]*)*"
+    r"(freq(uency)?|period(icity)?|cycle|interval)([\W_]+(in )?\w+\W*|\.)?$"
+)
+# These are single words, which may stand in any order before a unit of time.
+FREQUENCY_WORD = _pattern(r"^(fre[qck]u?en|period|interval)\w*$")
+TEST_WORD = _pattern(r"^((test|insp|calib|kalib|recert|prueba|prüf)\w*|de|da|em|en|in)$")
+UNIT_OF_AN_INTERVAL = _pattern(r"^((freq\w*?|interval|cycle)[\W_]*)?(units?|uom)$")
+
+GUESSED_DATES = {
+    "next_due": _pattern(r"\b(next|due)\b|cert\w*\.? expir"),
+    "last_test": _pattern(
+        r"\b(last|latest|previous)\b.*(test|insp|overhaul|calib|cert|survey|\but\b|done)"
+        r"|tested|inspected"
+    ),
+}
+# This says neither last nor next, so its dates decide.
+TEST_DATE = _pattern(
+    r"^(date (of )?)?(proof |pop |full )*(test|insp|overhaul|calib|survey|(re)?cert)\w*\.?"
+    r"( date)?\W*(\(.*)?$"
+)
+NOT_A_FULL_TEST = _pattern(r"partial|\bpv?st\b|stroke|visual|external|leak|walk")
+# A misspelt header is guessed to be a date only with the first, and never a number with the second.
+LAST_OR_NEXT = _pattern(r"\b(n\w?[ex]+t|due|l[as]+t)\b")
+ENDS_IN_AN_IDENTIFIER = _pattern(r"\b(id|no|number|ref|by)\W*$")
+
+# 5. Columns that are not ours
+
+RATE, PFD, INTERVAL, MODE = "a failure rate", "a PFD", "a test interval", "a demand mode"
+# A column that looks like one of these is left out only if the user says so.
+SAFETY_DATA = {
+    MODE: _pattern(r"demand mode|mode of (operation|demand)|operati\w+ mode|demand type|\bmode$"),
+    PFD: _pattern(r"pfd|\brrf\b|risk reduction|unavailab|prob\w* of fail|failure prob"),
+    RATE: _pattern(
+        r"lambda|fail\w* (rate|freq|per)|\b(fr|fits?|fpmh|l?d[ud]|pfh\w*|mt[bt]f\w*)\b"
+        r"|ausfallrate|faalkans|taux de d[eé]faillance|tasa de fall|taxa de falha|guasto"
+    ),
+    INTERVAL: _pattern(r"interval|\b(freq\w*|cycle|period\w*|p?ti|t1|tproof|every)\b"),
+}
+ENDS_IN_A_REFERENCE = _pattern(r"\b(no|number|ref|reference|source|drawing|dwg|date)$")
+LIFETIME = _pattern(r"life|\bage\b|mission|warrant")
+# Fractions under the bare name of such a device may be its failure rate or its PFDavg.
+ACCESSORY = _pattern(
+    r"^(actuator|solenoid|sov|booster|positioner|barrier|isolator|relay|contactor)s?$"
+)
+TIMES_A_YEAR = _pattern(r"freq.* (per year|pa)$")
+OF_TESTS = _pattern(r"test|insp|calib")
+POSSIBLE_LAST_TEST = _pattern(
+    r"test|insp|overhaul|servic|cert|survey|^last (ut|done)|^((current|reading|done) )?date$"
+)
+STATUS = _pattern(r"status|\bstate\b|disposition")
+POSSIBLE_RESULT = _pattern(r"result|outcome|found|pass\W|pre[\W_]?(test|pop)|condition$")
+# Cells under the first may show another kind of device. Those under the second choose generic data.
+DEVICE_TYPE = _pattern(r"\b(type|style|kind|device)\b")
+TYPE_OR_SERVICE = _pattern(r"\b(type|style|kind|design$|service|fluid|medium|duty)\b")

@@ -8,17 +8,15 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from portfolios.headers.matching import GROUP_MARK, match_header
+from portfolios.headers.matching import GROUP_MARK, match_header, place_of
+from portfolios.headers.vocabulary import INTERVAL, NAMES_A_SIF
 from portfolios.importing.proposing import MappedColumn
-from portfolios.layouts.omissions import INTERVAL
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.device_types import letters_in, type_tagged
 from portfolios.schema.problems import Problem, listed, quoted
 
 _REPEATED = "The same tag as another row"
 _OF_A_FUNCTION = re.compile(r"(?i)lambda|pfd|rrf|mtbf|voting|element|sensor|>")
-_NAMES_A_FUNCTION = re.compile(r"(?i)(?<![a-z])(sif|trip|interlock)")
-_OWN_INTERVAL = (None, TODAYS_INTERVAL)
 _BY_CAUSE = {
     _REPEATED: (
         "Some tags are repeated. --repeated-tags number keeps each row as an asset of its own, "
@@ -86,7 +84,7 @@ def advice(
     # Starting values supply the rates, so the columns must say whether the register has any.
     is_bare = not any(_OF_A_FUNCTION.search(column.target) for column in columns)
     tag_header = next((column.header for column in columns if column.target == "tag"), "")
-    is_in_doubt = table_was_guessed and not _NAMES_A_FUNCTION.search(tag_header)
+    is_in_doubt = table_was_guessed and not NAMES_A_SIF.search(tag_header)
     if is_in_doubt and _NO_CLASS in causes and (has_no_rate or (lacks_class and is_bare)):
         yield (
             "The register was taken for a list of safety functions, but it has no SIL and no "
@@ -187,8 +185,7 @@ def _rows_to_keep(header: str, tags: Sequence[str]) -> Iterator[str]:
 
 def _second_interval(problems: Sequence[Problem], columns: Sequence[MappedColumn]) -> Iterator[str]:
     """Mapping the second would only leave the first unread."""
-    matches = ((c.header, match_header(c.target, "functions")) for c in columns if c.target)
-    read = [header for header, m in matches if m and (m.group, m.column.name) == _OWN_INTERVAL]
+    read = [c.header for c in columns if place_of(c.target, "functions") == (None, TODAYS_INTERVAL)]
     for problem in problems:
         if read and problem.cause.startswith(f"It looks like {INTERVAL}"):
             yield (

@@ -10,20 +10,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.checking.drafts import Findings
+from portfolios.headers.vocabulary import UNIT_OF_AN_INTERVAL
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.problems import Note, quoted
 from portfolios.schema.units import parse_unit
 
-_UNIT_HEADER = re.compile(r"(?i)((freq\w*?|interval|cycle)[\W_]*)?(units?|uom)")
-
 
 def column_of_units(headers: Sequence[str], cells: NDArray[Any], interval: int) -> int | None:
     """The next column, or else the only one that is headed as a unit, if it holds such as YR."""
     if interval + 1 < len(headers) and _are_units_of_time(cells[:, interval + 1]):
         return interval + 1
-    named = [n for n, text in enumerate(headers) if _UNIT_HEADER.fullmatch(text)]
+    named = [n for n, text in enumerate(headers) if UNIT_OF_AN_INTERVAL.match(text)]
     named = [n for n in named if _are_units_of_time(cells[:, n])]
     return named[0] if len(named) == 1 else None
 
@@ -45,7 +44,7 @@ def join_interval_units(columns: SheetColumns, findings: Findings) -> None:
         own = headers.index(source.header)
         index = column_of_units(headers, cells, own)
         # A unit that stands apart is only today's interval's, and gives way to one in its header.
-        is_bare = source.match.column.name == TODAYS_INTERVAL and not source.match.heading.unit
+        is_bare = source.name == TODAYS_INTERVAL and not source.match.heading.unit
         if index is not None and (index == own + 1 or is_bare):
             pairs = zip(texts_of(source.cells), texts_of(cells[:, index]), strict=True)
             joined = [

@@ -18,6 +18,7 @@ from portfolios.checking.drafts import Findings
 from portfolios.headers.group_columns import RATE_SOURCES
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import match_header, match_in_group, split_group
+from portfolios.headers.vocabulary import PART_NAME, SAFE_UNDETECTED, TAG_OF_A_SIF_OR_LOOP
 from portfolios.importing.generic_data.filling import as_cell
 from portfolios.importing.stacked import is_the_groups, move_to_groups
 from portfolios.layouts.columns import SheetColumns, Source
@@ -29,8 +30,6 @@ from portfolios.schema.units import words
 from portfolios.sources.sheets import column_letters
 
 _ITEM_NUMBER = re.compile(r"(.*\d\.\d+|.*[^\W\d].*\d)\.\d+")  # 3.1.2, or SIF-3.2
-_COMPONENT = re.compile(r"(?i)\s*(component|part)s?\b(?!.*\b(no|number|tag|id)\b)")
-_SAFE_UNDETECTED = re.compile(r"(lambda ?|l)?su\b|safe undetected")
 # These stand on either side of the logic solver.
 _INTERFACE = re.compile(r"(?i)barrier|isolator|relay|card|module")
 _FINAL_KINDS = re.compile(r"(?i)solenoid|\bsov\b|actuator|booster|positioner|contactor|breaker")
@@ -73,7 +72,7 @@ def proposed_columns(header: Header, body: NDArray[Any], targets: Sequence[str])
     components = [
         index
         for index, text in enumerate(header.texts)
-        if _COMPONENT.match(text) and names[index] in ("", "part")
+        if PART_NAME.match(text) and names[index] in ("", "part")
         if any(split_group(cell)[1] for cell in texts_of(body[:, index]))
     ]
     is_numbered = any(_functions_by_number(texts_of(cells)) for cells in body.T)
@@ -81,7 +80,7 @@ def proposed_columns(header: Header, body: NDArray[Any], targets: Sequence[str])
         return {}
     found = {components[0]: "part"}
     for index, text in enumerate(header.texts):
-        if named := _SAFE_UNDETECTED.match(" ".join(words(text))):
+        if named := SAFE_UNDETECTED.match(" ".join(words(text))):
             unit = re.search(r"\(.*\)", text)
             found[index] = (
                 f"lambda_s {unit[0]}" if unit else "lambda_s" + named.string[named.end() :]
@@ -91,13 +90,14 @@ def proposed_columns(header: Header, body: NDArray[Any], targets: Sequence[str])
 
 def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> bool:
     """Give each vote's rows a group of their own. False if the sheet is no parts list."""
-    sources = {source.match.column.name: source for source in columns.sources}
+    sources = {source.name: source for source in columns.sources}
     if columns.table != "functions" or "part" not in sources or "channel" in sources:
         return False
     if any(source.match.group for source in columns.sources):
         return False
-    tags = [source for source in columns.sources if source.match.column.name == "tag"]
-    tags.sort(key=lambda source: not re.search(r"(?i)sif|function|loop", source.header))
+    tags = sorted(
+        columns.sources_for("tag"), key=lambda s: not TAG_OF_A_SIF_OR_LOOP.search(s.header)
+    )
     functions = _numbered(columns) if len(tags) < 2 else tags.pop(0)
     element = match_in_group("element")
     if functions is None or element is None:
@@ -124,7 +124,7 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
     _add_detected_safe_failures(sources, style, columns.label, findings)
     moved = [source for source in columns.sources if is_the_groups(source)]
     moved.append(Source(tags[0].header if tags else "tag", element, elements))
-    columns.sources = [source for source in columns.sources if source.match.column.name != "tag"]
+    columns.sources = [source for source in columns.sources if source.name != "tag"]
     move_to_groups(columns, moved, groups.tolist(), functions.header, findings)
     columns.sources.append(functions)
     text = (
@@ -146,7 +146,7 @@ def _functions_by_number(cells: list[str]) -> list[str]:
 def _numbered(columns: SheetColumns) -> Source | None:
     match = match_header("tag", columns.table)
     for index, header in enumerate(columns.header.texts):
-        functions = _functions_by_number(texts_of(columns.grid.cells[columns.positions, index]))
+        functions = _functions_by_number(columns.texts_at(index))
         if functions and match:
             return Source(header or column_letters(index), match, np.array(functions, dtype=object))
     return None
@@ -201,7 +201,7 @@ def _add_detected_safe_failures(
 ) -> None:
     """Our rate of safe failures is the sum of the two that a data sheet gives."""
     safe, detected = sources.get("lambda_s_per_hour"), sources.get("lambda_sd_per_hour")
-    if not (safe and detected and _SAFE_UNDETECTED.match(" ".join(words(safe.header)))):
+    if not (safe and detected and SAFE_UNDETECTED.match(" ".join(words(safe.header)))):
         return
     ours, more = (
         read_column(each.cells, each.match.column, each.match.heading, style)

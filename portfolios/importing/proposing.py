@@ -15,11 +15,13 @@ from portfolios.headers.matching import (
     GROUP_MARK,
     Match,
     match_header,
+    place_of,
     split_group,
     stem,
 )
 from portfolios.importing.generic_data.starting_values import tells_the_type
-from portfolios.importing.guessing import add_guesses, place_of, units_in
+from portfolios.importing.guessing import add_guesses
+from portfolios.importing.guessing.proposal import Proposal, units_in
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.importing.parts_lists import proposed_columns
 from portfolios.layouts.columns import SheetMapping
@@ -70,12 +72,12 @@ def propose(
     body = _first_rows(sheet, header, mapping.table)
     found = _settled(header, mapping, chosen)
     if not mapping.columns:
-        add_guesses(found, header, body, mapping.table)
+        add_guesses(Proposal(mapping.table, header, body, found))
         if mapping.table == "functions":
             targets = [found.get(index, ("",))[0] for index in range(len(header.texts))]
             for index, target in proposed_columns(header, body, targets).items():
                 found.setdefault(index, (target, "GUESS"))
-    unread = {index: "carried" for name in mapping.carry for index in header.columns_called(name)}
+    unread = dict.fromkeys(header.columns_called_any(mapping.carry), "carried")
     if mapping.starting_values and mapping.table in ("functions", "relief_valves"):
         unread = {i: "for type" for i, t in enumerate(header.texts) if tells_the_type(t)} | unread
     columns = {
@@ -148,7 +150,7 @@ def _settled(
 ) -> dict[int, tuple[str, str]]:
     """The target and its basis, for each column that needs no guess."""
     places = {place_of(target, mapping.table) for target in chosen.values()}
-    ignored, found = mapping.ignored_in(header), {}
+    ignored, found = header.columns_called_any(mapping.ignore), {}
     for index, (text, meaning) in enumerate(zip(header.texts, header.meanings, strict=True)):
         saved, match = mapping.target(text), match_header(meaning, mapping.table)
         if mapping.is_format_1 and match and (match.group or header_looks_like(text)):

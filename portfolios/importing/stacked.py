@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +10,7 @@ from portfolios.checking.drafts import Findings
 from portfolios.headers.group_columns import GROUP, RATE_SOURCES
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import group_called, match_in_group
+from portfolios.headers.vocabulary import PFD_OF_A_SIF
 from portfolios.layouts.columns import SheetColumns, Source
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
@@ -22,10 +22,8 @@ _MOST_NAMES = 12  # a column with more is prose, not the names of groups
 
 def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
     """Give each group columns of its own, as in the wide layout. False if it is not stacked."""
-    sources = columns.sources
-    tags = [source for source in sources if source.match.column.name == "tag"]
-    has_data = any(source.match.column.name in RATE_SOURCES for source in sources)
-    if columns.table != "functions" or not tags or not has_data:
+    sources, tags = columns.sources, columns.sources_for("tag")
+    if columns.table != "functions" or not tags or not columns.sources_for(*RATE_SOURCES):
         return False
     tags.sort(key=lambda source: len(set(texts_of(source.cells)) - {""}))
     is_listed_once = len(set(texts_of(tags[0].cells)) - {""}) == len(columns.rows)
@@ -49,7 +47,7 @@ def move_to_groups(
     for name in dict.fromkeys(filter(None, groups)):
         rows = np.array(groups) == name
         for source in moved:
-            column = _GROUP_COLUMNS[source.match.column.name]
+            column = _GROUP_COLUMNS[source.name]
             match = replace(source.match, column=column, group=name)
             columns.sources.append(Source(source.header, match, np.where(rows, source.cells, "")))
     findings.notes[:] = [
@@ -62,7 +60,7 @@ def move_to_groups(
 def _groups(columns: SheetColumns) -> tuple[str, list[str]] | None:
     """The header of the column that says Sensor, Logic solver and so on, and each row's group."""
     for index, header in enumerate(columns.header.texts):
-        cells = texts_of(columns.grid.cells[columns.positions, index])
+        cells = columns.texts_at(index)
         names = set(cells)
         if len(names) > _MOST_NAMES or any(len(n.split()) > 3 or devices_in(n) for n in names):
             continue
@@ -84,6 +82,5 @@ def _device_column(columns: SheetColumns, other_tags: list[Source]) -> list[Sour
 
 
 def is_the_groups(source: Source) -> bool:
-    name = source.match.column.name
-    is_total = name == "stated_pfd" and re.search(r"(?i)total|overall|sif|loop", source.header)
-    return name in _GROUP_COLUMNS and not is_total
+    is_total = source.name == "stated_pfd" and PFD_OF_A_SIF.search(source.header)
+    return source.name in _GROUP_COLUMNS and not is_total

@@ -10,7 +10,7 @@ import numpy as np
 from portfolios.cells import read_column
 from portfolios.checking.drafts import Findings
 from portfolios.headers.group_columns import GROUP
-from portfolios.headers.matching import GROUP_MARK, match_header
+from portfolios.headers.matching import GROUP_MARK
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
@@ -57,7 +57,7 @@ def _covers_the_cell(cell: str, fitted: int) -> bool:
 
 def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
     """Only a voting that covers the whole cell is read: it must not hide a further device."""
-    for source in [s for s in columns.sources if s.match.column.name in ("element", "device")]:
+    for source in columns.sources_for("element", "device"):
         texts = texts_of(source.cells)
         if not any(map(votings_in, texts)) or not (voting := _voting_column(columns, source)):
             continue
@@ -86,9 +86,7 @@ def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
 
 def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
     """Where no column gives a voting, one in a column of prose would be assumed away."""
-    if columns.table != "functions" or any(
-        s.match.column.name == "voting" for s in columns.sources
-    ):
+    if columns.table != "functions" or columns.sources_for("voting"):
         return
     read = {source.header for source in columns.sources}
     for header, cells in columns.cells_by_header():
@@ -102,12 +100,7 @@ def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
 
 
 def _voting_column(columns: SheetColumns, beside: Source) -> Source | None:
+    """Return the voting column of a source's group, added blank if the sheet lacks it."""
     group = beside.match.group
-    for source in columns.sources:
-        if (source.match.group, source.match.column.name) == (group, "voting"):
-            return source
-    header = f"{group}{GROUP_MARK}voting" if group else "voting"
-    if not (match := match_header(header, columns.table)):
-        return None
-    columns.sources.append(Source(header, match, np.full(len(columns.rows), "", dtype=object)))
-    return columns.sources[-1]
+    own = (source for source in columns.sources_for("voting") if source.match.group == group)
+    return next(own, None) or columns.add_blank(f"{group}{GROUP_MARK}voting" if group else "voting")

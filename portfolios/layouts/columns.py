@@ -12,10 +12,12 @@ from numpy.typing import NDArray
 from portfolios.cells import read_column
 from portfolios.cells.reader import BLANK_WORDS, PADDING, fold
 from portfolios.checking.drafts import Findings
-from portfolios.headers import vocabulary as aliases
-from portfolios.headers.matching import SHEET_TABLES, Match, Rank, match_header, misspelt_column
+from portfolios.headers.matching import SHEET_TABLES, Match, Rank, match_header, place_of
+from portfolios.headers.misspellings import similar_columns
+from portfolios.headers.vocabulary import OFTEN_FREE_TEXT
+from portfolios.layouts.cell_contents import could_hold
 from portfolios.layouts.data_rows import find_body
-from portfolios.layouts.header_rows import Header, find_header
+from portfolios.layouts.header_rows import Header, find_header, texts_of
 from portfolios.layouts.omissions import Omissions
 from portfolios.schema.problems import Note, Problem
 from portfolios.schema.settings.plain import as_text
@@ -49,11 +51,8 @@ class SheetMapping:
         """Headers that serve the user without being one of ours."""
         return []
 
-    def ignored_in(self, header: Header) -> set[int]:
-        return {index for name in self.ignore for index in header.columns_called(name)}
-
     def matches_in(self, header: Header) -> dict[int, Match]:
-        ignored = self.ignored_in(header)
+        ignored = header.columns_called_any(self.ignore)
         return {
             index: match
             for index, names in enumerate(zip(header.texts, header.meanings, strict=True))
@@ -68,6 +67,10 @@ class Source:
     header: str
     match: Match
     cells: NDArray[Any]
+
+    @property
+    def name(self) -> str:
+        return self.match.column.name
 
 
 @dataclass
@@ -93,10 +96,31 @@ class SheetColumns:
         for header, cells in zip(self.header.texts, self.grid.cells.T, strict=True):
             yield header, cells[self.positions]
 
-    def own(self, name: str) -> Source | None:
-        """The best source of one of the table's own columns."""
-        found = (s for s in self.sources if (s.match.group, s.match.column.name) == (None, name))
+    def texts_at(self, index: int) -> list[str]:
+        """Return the texts of one column of the sheet, read or not, in the rows that are kept."""
+        return texts_of(self.grid.cells[self.positions, index])
+
+    def sources_for(self, *names: str) -> list[Source]:
+        """Return the sources of these columns, whatever their group, in the sheet's order."""
+        return [source for source in self.sources if source.name in names]
+
+    def own(self, name: str, group: str | None = None) -> Source | None:
+        """Return the best source of one of the table's own columns, or of one group's."""
+        found = (source for source in self.sources if source.match.place == (group, name))
         return min(found, key=lambda source: source.match.rank, default=None)
+
+    def own_or_blank(self, name: str) -> Source | None:
+        """Return the source of one of the table's own columns, added blank if it is absent."""
+        if not self.own(name) and place_of(name, self.table) == (None, name):
+            self.add_blank(name)
+        return self.own(name)
+
+    def add_blank(self, header: str) -> Source | None:
+        """Add and return an empty source for one of our headers, if the table has that column."""
+        if not (match := match_header(header, self.table)):
+            return None
+        self.sources.append(Source(header, match, np.full(len(self.rows), "", dtype=object)))
+        return self.sources[-1]
 
     def take(self, which: NDArray[Any]) -> None:
         """Keep these rows, by mask or by position; a position may be repeated."""
@@ -131,7 +155,7 @@ def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColu
         if not _is_merged_with_the_last(header, cells, index)
     ]
     # A table that proofplan wrote is whole, so a column added to it takes nothing from a figure.
-    exact = sum(s.header == s.match.column.name and s.match.rank is Rank.OWN for s in sources)
+    exact = sum(s.header == s.name and s.match.rank is Rank.OWN for s in sources)
     is_ours = exact > max(10, len(SHEET_TABLES[mapping.table].columns) / 2)
     omissions = Omissions(mapping.table, label, header.row + 1, is_ours, findings)
     _account_for_the_rest(header, matches, cells, mapping, omissions)
@@ -164,18 +188,23 @@ def _account_for_the_rest(
     mapping: SheetMapping,
     omissions: Omissions,
 ) -> None:
-    present, ignored = {m.column.name for m in matches.values()}, mapping.ignored_in(header)
-    used = {index for name in mapping.used_otherwise() for index in header.columns_called(name)}
+    present = {match.column.name for match in matches.values()}
+    ignored, used = map(header.columns_called_any, (mapping.ignore, mapping.used_otherwise()))
     for index, text in enumerate(header.texts):
         if index in matches or (text in ("", MARK_HEADER) and (cells[:, index] == "").all()):
             continue
         name = text or column_letters(index)
-        like = misspelt_column(text, mapping.table) if mapping.target(text) is None else None
+        similar = (
+            column
+            for column, may_be_guessed in similar_columns(text, mapping.table)
+            if column.name not in present
+            if not may_be_guessed or could_hold(column, text, cells[:, index])
+        )
         if index in ignored or text.startswith("#") or (not text and name in mapping.ignore):
             omissions.by_name(name, cells[:, index])
         elif index in used:
             omissions.used_otherwise(name, cells[:, index])
-        elif like and like.name not in present:
+        elif mapping.target(text) is None and (like := next(similar, None)):
             cause = f"No such column, but it is very like {like.name}"
             remedy = "Correct the header; if it is something else, start it with #"
             problem = Problem(omissions.label, header.row + 1, text, "", cause, remedy)
@@ -192,8 +221,8 @@ def _not_prose(sources: list[Source], label: str, findings: Findings) -> list[So
     kept = []
     for source in sources:
         match = source.match
-        is_type = (match.group, match.column.name) == ("sensor", "device")
-        if is_type or (match.column.name in aliases.OFTEN_PROSE and match.column.choices):
+        is_type = match.place == ("sensor", "device")
+        if is_type or (match.column.name in OFTEN_FREE_TEXT and match.column.choices):
             column = own["sensor"] if is_type else match.column
             read = read_column(source.cells, column)
             is_prose = not (read.values != "").any() and len(read.errors) > len(source.cells) / 2

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from typing import Any
@@ -15,12 +15,12 @@ from portfolios.cells.reader import PADDING, fold
 from portfolios.headers.group_columns import TEST_COLUMNS
 from portfolios.headers.group_names import (
     is_group_heading,
-    is_result,
     name_groups,
     role_of,
     with_own_groups,
 )
 from portfolios.headers.matching import GROUP_MARK, match_header, match_in_group
+from portfolios.headers.vocabulary import ACHIEVED
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import parse_unit
 from portfolios.sources.sheets import Grid
@@ -44,6 +44,9 @@ class Header:
             if found := [index for index, text in enumerate(texts) if text and fits(text, name)]:
                 return found
         return []
+
+    def columns_called_any(self, names: Iterable[str]) -> list[int]:
+        return [index for name in names for index in self.columns_called(name)]
 
 
 def fits(text: str, pattern: str) -> bool:
@@ -135,7 +138,12 @@ def _two_rows(grid: Grid, row: int, is_known: IsKnown, with_groups: bool) -> Hea
             if block[0] in groups:
                 texts[index] = both
                 meanings[index] = names[block[0]] + GROUP_MARK + _unnumbered(own)
-            elif is_known(both) or not is_known(own) or lower.count(own) > 1 or is_result(label):
+            elif (
+                is_known(both)
+                or not is_known(own)
+                or lower.count(own) > 1
+                or ACHIEVED.search(label)
+            ):
                 texts[index] = meanings[index] = both
     return Header(texts, lowest, meanings, row, row + 1, first)
 

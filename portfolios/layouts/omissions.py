@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -11,35 +12,26 @@ from numpy.typing import NDArray
 
 from portfolios.cells.reader import BLANK_WORDS
 from portfolios.checking.drafts import Findings
+from portfolios.headers import vocabulary
+from portfolios.headers.vocabulary import INTERVAL, MODE, PFD, RATE
+from portfolios.layouts.cell_contents import share_of
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import Note, Problem
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import split_at_capitals, words
 
-RATE, PFD, INTERVAL, MODE = "a failure rate", "a PFD", "a test interval", "a demand mode"
 _TABLES_OF_FIGURES = {"elements", "subsystems", "devices", *(t.name for t in ASSET_TABLES)}
-_HEADERS = {
-    MODE: r"demand mode|mode of (operation|demand)|operati\w+ mode|demand type|\bmode$",
-    PFD: r"pfd|\brrf\b|risk reduction|unavailab|prob\w* of fail|failure prob",
-    RATE: r"lambda|fail\w* (rate|freq|per)|\b(fr|fits?|fpmh|l?d[ud]|pfh\w*|mt[bt]f\w*)\b"
-    r"|ausfallrate|faalkans|taux de d[eé]faillance|tasa de fall|taxa de falha|guasto",
-    INTERVAL: r"interval|\b(freq\w*|cycle|period\w*|p?ti|t1|tproof|every)\b",
-}
 # There is none for a rate, which could be of safe or of detected failures.
 _EXAMPLE_TARGETS = {
     PFD: "PFDavg",
     MODE: "demand_mode",
 }
-_A_REFERENCE = re.compile(r"\b(no|number|ref|reference|source|drawing|dwg|date)$")
 _MODE_CELL = re.compile(r"(low|high|continuous)[ -]?(demand)?( mode)?|[lhc]d?")
 _TIME_CELL = re.compile(
     r"(every )?\d+([.,]\d+)?[ -]?(y|yrs?|years?|yearly|months?|monthly|mths?|weeks?|weekly)"
     r"|annual(ly)?|yearly|monthly|weekly|quarterly|half-yearly|biennial"
 )
 _NUMBER_START = re.compile(r"[<>~≤≥= ]*[.,]?\d")
-_A_DEVICE = re.compile(
-    r"(?i)(actuator|solenoid|sov|booster|positioner|barrier|isolator|relay|contactor)s?"
-)
 _FRACTION = re.compile(r"0?[.,]\d+|\d([.,]\d+)?e-\d+")
 _SAMPLE = 500
 _LONGEST_IN = {"years": 10, "months": 144, "days": 3660}  # of intervals in common use
@@ -50,9 +42,9 @@ _TINY = 0.01
 def header_looks_like(header: str) -> str:
     """Which of the four kinds of figure a header speaks of, or ""."""
     text = " ".join(words(split_at_capitals(header)))
-    if _A_REFERENCE.search(text):
+    if vocabulary.ENDS_IN_A_REFERENCE.search(text):
         return ""
-    return next((kind for kind, pattern in _HEADERS.items() if re.search(pattern, text)), "")
+    return next((kind for kind, each in vocabulary.SAFETY_DATA.items() if each.search(text)), "")
 
 
 def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
@@ -61,10 +53,7 @@ def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
     texts = [text for text in texts if text not in BLANK_WORDS]
     if table not in _TABLES_OF_FIGURES or not texts:
         return ""
-
-    def share(test: Any) -> float:
-        return sum(bool(test(text)) for text in texts) / len(texts)
-
+    share = partial(share_of, texts)
     kind, times = header_looks_like(header), share(_TIME_CELL.fullmatch)
     if kind == MODE and (share(_MODE_CELL.fullmatch) or "demand" in header.casefold()):
         return MODE
@@ -72,18 +61,18 @@ def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
         return kind
     if share(re.compile(r"(low|high)[ -]demand( mode)?").fullmatch) > 0.5:
         return MODE
-    if times > 0.5 and not re.search(r"(?i)life|\bage\b|mission|warrant", header):
+    if times > 0.5 and not vocabulary.LIFETIME.search(header):
         return INTERVAL
-    is_a_devices = _A_DEVICE.fullmatch(header.strip()) and share(_FRACTION.fullmatch) > 0.5
+    is_a_devices = vocabulary.ACCESSORY.match(header.strip()) and share(_FRACTION.fullmatch) > 0.5
     return f"{RATE} or {PFD}" if table != "pipelines" and (is_a_devices or _are_tiny(texts)) else ""
 
 
 def _counted_a_year(header: str) -> str:
     """A frequency of 2 a year must not be offered as an interval of 2 years."""
     text = " ".join(words(header))
-    if not re.search(r"freq.* (per year|pa)$", text):
+    if not vocabulary.TIMES_A_YEAR.search(text):
         return ""
-    return "tests per year" if re.search("test|insp|calib", text) else "demand rate (per year)"
+    return "tests per year" if vocabulary.OF_TESTS.search(text) else "demand rate (per year)"
 
 
 def _likely_unit(header: str, cells: NDArray[Any]) -> str:

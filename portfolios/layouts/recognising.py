@@ -7,20 +7,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from portfolios.headers.matching import SHEET_TABLES
+from portfolios.headers.vocabulary import TABLE_CLUES
 from portfolios.layouts.columns import SheetMapping
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings.plain import as_text
 from portfolios.sources.sheets import Sheet
 
-# Words of a sheet's name or headers, and the letters of its tags.
-_WORDS = {
-    "functions": r"\b(sifs?|sil|trips?|interlocks?|initiator)\b",
-    "relief_valves": r"\b(p[sr]vs?|prds?|srvs?|relief|safety valves?|set press\w*|orifice|cdtp)\b",
-    "pipelines": r"\b(pip(es?|ing|elines?)|line (no|number|list)|corrosion|[ct]mls?|thk)\b|\bthick"
-    r"|\b0 ?(deg )?90 ?(deg )?180|\d ?o ?clock",  # readings round a pipe
-    "history": r"\b(history|log|work orders?|test records?)\b",
-    "shutdowns": r"\b(turnarounds?|outages?|shutdowns? (plan|calendar|title|dates?))\b",
-}
 # An area's letters may stand before the number, as in PSV-HP-12.
 RELIEF_TAG = re.compile(
     r"(?<![A-Z])((P[SRZ]V|[TS]RV|TSV|PVR?V|VSV|PRD)([ _-]\D*)?|(PSE|RV)[ _-]*)\d", re.IGNORECASE
@@ -59,14 +51,14 @@ def fit_of(sheet: Sheet, table: str) -> Fit:
     if header is None:
         return Fit(table, frozenset(), 0.0, False, (), 0)
     matches = mapping.matches_in(header)
-    found = frozenset((match.group, match.column.name) for match in matches.values())
+    found = frozenset(match.place for match in matches.values())
     required = {(None, column.name) for column in SHEET_TABLES[table].columns if column.required}
     tag_at = [(match.rank, index) for index, match in matches.items() if match.column.name == "tag"]
     _, best = min(tag_at, default=(0, 0))
     cells = sheet.grid.cells[header.first_data_row :, best][:_TAGS_SAMPLED]
     tags = tuple(text for cell in cells if (text := as_text(cell).strip()))
     words = re.sub(r"[\W_]+", " ", " ".join([sheet.name, sheet.file.stem, *header.texts]))
-    clues = bool(table in _WORDS and re.search(_WORDS[table], words, re.IGNORECASE))
+    clues = bool(table in TABLE_CLUES and TABLE_CLUES[table].search(words))
     letters = _TAGS.get(table, re.compile("$^"))
     numbered = [tag for tag in tags if re.search(r"\d", tag)]  # and so not a band row's label
     by_tags = sum(bool(letters.search(tag)) for tag in numbered) > len(numbered) / 2

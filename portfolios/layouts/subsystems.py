@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
 from portfolios.checking.drafts import Draft, Findings
-from portfolios.headers.group_names import LOGIC, role_of
+from portfolios.headers.group_names import role_of
 from portfolios.layouts.device_tags import device_key, devices_in, name_in
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.assumed import marks_in, marks_text
+from portfolios.schema.device_types import LOGIC
 from portfolios.schema.problems import Note, counted, listed, quoted
 from portfolios.schema.settings.plain import as_text
 

@@ -10,7 +10,7 @@ from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.numbers import decimal_marks
 from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import Findings, RawTable, read_cells
-from portfolios.headers.matching import SHEET_TABLES, Rank
+from portfolios.headers.matching import SHEET_TABLES, Place, Rank
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.results import Reading, ReadingRules
 from portfolios.layouts.walls import settle_wall_units, warn_of_unread_readings
@@ -27,7 +27,7 @@ def read_columns(columns: SheetColumns, rules: ReadingRules, findings: Findings)
     warn_of_unread_readings(columns, findings)
     raws: dict[str | None, RawTable] = {None: RawTable(label, rows, {}, style=style)}
     for source in _one_for_each_column(columns, findings):
-        name, group = source.match.column.name, source.match.group
+        group, name = source.match.place
         raw = raws.setdefault(group, RawTable(label, rows, {}, style=style))
         raw.cells[name], raw.headers[name] = source.cells, source.header
         raw.headings[name] = source.match.heading
@@ -40,10 +40,10 @@ def read_columns(columns: SheetColumns, rules: ReadingRules, findings: Findings)
 
 def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Source]:
     label, row = columns.label, columns.header.row + 1
-    chosen: dict[tuple[str | None, str], Source] = {}
+    chosen: dict[Place, Source] = {}
     for source in sorted(columns.sources, key=lambda s: (bool(s.match.bad_unit), s.match.rank)):
         match, column = source.match, source.match.column
-        first = chosen.setdefault((match.group, column.name), source)
+        first = chosen.setdefault(match.place, source)
         if first is source:
             if match.bad_unit:
                 cause = f"{quoted(match.bad_unit)} is not a unit that {column.name} takes"

@@ -11,19 +11,20 @@ import numpy as np
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Findings
+from portfolios.headers import vocabulary
 from portfolios.headers.wall_headers import (
     MEASURED,
+    NOMINAL,
     RETIREMENT,
-    may_be_a_depth,
     may_be_a_reading,
-    may_be_the_thinnest_reading,
 )
+from portfolios.layouts.cell_contents import holds_numbers
 from portfolios.layouts.columns import SheetColumns, Source
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.problems import Note, Problem, listed, quoted
 from portfolios.schema.units import parse_unit
 
-_WALLS = ("wall_thickness_mm", "min_wall_mm", "measured_wall_mm", "measured_depth_mm")
+_WALLS = (NOMINAL, RETIREMENT, MEASURED, "measured_depth_mm")
 # Our own estimate: process pipe is seldom thinner than 1.5 mm or thicker than 1.5 inches.
 THINNEST_WALL_MM, THICKEST_WALL_MM = 1.5, 120
 _RATE = "rate_scale_mm_per_year"
@@ -38,7 +39,7 @@ def settle_wall_units(
     columns: SheetColumns, length_unit: str, style: Style, findings: Findings
 ) -> None:
     """Give `length_unit` to walls that have none, and question a wall that no pipe has."""
-    walls = [source for source in columns.sources if source.match.column.name in _WALLS]
+    walls = columns.sources_for(*_WALLS)
     for source in walls:
         source.cells = np.array([_spelled_out(cell) for cell in source.cells], dtype=object)
         marked = "in" if re.search(r'["\u201d\u2033]', source.header) else ""
@@ -48,9 +49,9 @@ def settle_wall_units(
     _question_the_rate(columns, walls, findings)
     for name in _WORST_OF_SEVERAL:
         _keep_the_worst(columns, name, style, findings)
-    walls = [source for source in columns.sources if source.match.column.name in _WALLS]
+    walls = columns.sources_for(*_WALLS)
     thickest = {source.header: _largest(source, style) for source in walls}
-    nominals = [thickest[s.header] for s in walls if s.match.column.name == _WALLS[0]]
+    nominals = [thickest[s.header] for s in walls if s.name == NOMINAL]
     nominal = max(nominals or thickest.values(), default=0)
     rate = columns.own(_RATE)
     if rate and THINNEST_WALL_MM <= nominal < (fastest := _largest(rate, style)):
@@ -67,9 +68,9 @@ def settle_wall_units(
         )
         findings.notes.append(Note("warning", columns.label, measured.header, text))
     for source in walls:
-        name, mm = source.match.column.name, thickest[source.header]
+        name, mm = source.name, thickest[source.header]
         # A retirement wall may be thin, but not a twentieth of the pipe's.
-        is_thin = mm < (THINNEST_WALL_MM if mm == nominal or name == _WALLS[0] else nominal / 15)
+        is_thin = mm < (THINNEST_WALL_MM if mm == nominal or name == NOMINAL else nominal / 15)
         if name == "measured_depth_mm" or not mm or not (is_thin or mm > THICKEST_WALL_MM):
             continue
         cause = f"Its thickest wall is {mm:g} mm: it looks like " + (
@@ -84,7 +85,7 @@ def settle_wall_units(
 
 def _keep_the_worst(columns: SheetColumns, name: str, style: Style, findings: Findings) -> None:
     """Several columns in one unit become one. A faulty cell wins its row."""
-    several = [source for source in columns.sources if source.match.column.name == name]
+    several = columns.sources_for(name)
     if len(several) < 2 or len({source.match.heading for source in several}) > 1:
         return
     first, *rest = several
@@ -124,12 +125,8 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
     if columns.table != "pipelines" or columns.own("measured_depth_mm"):
         return
     read = {source.header for source in columns.sources}
-    unread = {
-        text: cells
-        for text, cells in columns.cells_by_header()
-        if text not in read and not text.startswith("#")
-    }
-    walls = [quoted(text) for text, cells in unread.items() if may_be_a_reading(text, cells)]
+    unread = {h: cells for h, cells in columns.cells_by_header() if h not in read and h[:1] != "#"}
+    walls = [quoted(h) for h in filter(may_be_a_reading, unread) if holds_numbers(unread[h])]
     if walls and not columns.own(MEASURED):
         text = (
             f"No measured wall is read, though {listed(walls)} may hold one. Without "
@@ -137,13 +134,15 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
         )
         findings.notes.append(Note("warning", columns.label, "", text))
     least = columns.own(RETIREMENT)
-    if least and not columns.own(MEASURED) and may_be_the_thinnest_reading(least.header):
+    if least and not columns.own(MEASURED) and vocabulary.MINIMUM_WALL.match(least.header):
         text = (
             "This is read as the retirement wall, and no loss so far is counted. If it is the "
             f'thinnest reading, give --map "{least.header}=measured wall".'
         )
         findings.notes.append(Note("warning", columns.label, least.header, text))
-    for header in (text for text, cells in unread.items() if may_be_a_depth(text, cells)):
+    for header in (
+        h for h in filter(vocabulary.WALL_LOSS.search, unread) if holds_numbers(unread[h])
+    ):
         remedy = "Give it as a length" if "%" in header else f'Give --map "{header}=measured depth"'
         text = f"This loss is not read, and the wall may be thinner for it. {remedy}."
         findings.notes.append(Note("warning", columns.label, header, text))

@@ -40,7 +40,7 @@ def split_wide(
 ) -> Reading:
     """`groups[""]` holds element columns that name no group. Each group that lacks such a column
     shares it; a function with no groups is itself one element, if it has failure data."""
-    findings = omissions.findings
+    findings, has_devices = omissions.findings, "devices" in rules.other_tables
     shared = groups.pop("", RawTable(functions.label, functions.rows, {}, style=functions.style))
     _drop_rateless(groups, omissions)
     in_subsystems = _are_subsystems(groups, rules, omissions)
@@ -48,7 +48,7 @@ def split_wide(
     _warn_of_missing_groups(functions, present, findings)
     has_other_data = bool(groups) or "elements" in rules.other_tables
     has_other_data |= "lambda_du_per_hour" in functions.cells
-    has_other_data |= "device" in shared.cells and "devices" in rules.other_tables
+    has_other_data |= "device" in shared.cells and has_devices
     totals = _take_totals(shared, has_other_data)
     _share_out(functions, shared, groups, present, omissions)
 
@@ -59,7 +59,7 @@ def split_wide(
     for group, raw in groups.items():
         rows = present[group] & (own.values["tag"] != "")
         draft = _read_group(group, raw, rows, own, findings)
-        reading.has_stated_pfds |= rates_from_stated(draft, rules, findings)
+        reading.has_stated_pfds |= rates_from_stated(draft, rules.pfd_method, has_devices, findings)
         cells = _name_elements(draft, group, elements)
         reading.figures += _group_figures(draft)
         if in_subsystems and group != _WHOLE_FUNCTION:

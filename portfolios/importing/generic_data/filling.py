@@ -57,14 +57,8 @@ def fill_blanks(
         place = f"{origin} {header}"
         raise InputError(Problem(place, None, "", as_text(value), error.cause, error.remedy))
     name, count = match.column.name, len(columns.rows)
-    targets = [
-        s for s in columns.sources if (s.match.group, s.match.column.name) == (match.group, name)
-    ]
-    in_groups = [
-        source
-        for source in columns.sources
-        if not match.group and source.match.group and source.match.column.name == name
-    ]
+    targets = [source for source in columns.sources if source.match.place == match.place]
+    in_groups = [s for s in columns.sources_for(name) if s.match.group and not match.group]
     # A rate of the row's own would be a second set of failure data beside its groups'.
     if not targets and not (in_groups and name in ("lambda_du_per_hour", "stated_pfd")):
         targets = [Source(header, match, np.full(count, "", dtype=object))]

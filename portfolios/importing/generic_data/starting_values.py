@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
@@ -15,6 +14,7 @@ from models.pipeline.failure import FAILURE_DEPTH_FRACTION
 from portfolios.headers.group_columns import TEST_COLUMNS
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import GROUP_MARK, match_header
+from portfolios.headers.vocabulary import TYPE_OR_SERVICE
 from portfolios.importing.generic_data.filling import Filled, as_cell
 from portfolios.importing.votings import channels_in, voting_of
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
@@ -41,7 +41,6 @@ RATE_SHAPE, TARGET_POF = 1, 1e-3
 FROM_THE_LIBRARY = "Starting value for a "  # how a row's source then begins
 _ORIGIN = "starting values"
 _ORDER = {SENSOR: 0, LOGIC: 1, FINAL: 2}
-_TELLS_THE_TYPE = re.compile(r"(?i)\b(type|style|kind|design$|service|fluid|medium|duty)\b")
 _FAILURE_DATA = ("lambda_du_per_hour", "stated_pfd")
 
 
@@ -241,7 +240,7 @@ class StartingValues:
 
     def _are_tested_apart(self, groups: list[str]) -> bool:
         """Whether the groups will be subsystems, each of which needs hours of its own."""
-        names = [{s.match.column.name for s in self._sources(group)} for group in groups]
+        names = [{s.name for s in self._sources(group)} for group in groups]
         cells = (cell for group in groups for cell in self._texts(group, "element"))
         uses = Counter(device_key(tag) for cell in cells for tag in devices_in(cell))
         return max(uses.values(), default=0) > 1 or any(
@@ -397,17 +396,13 @@ class StartingValues:
     def _sources(self, group: str | None, *names: str) -> Iterator[Source]:
         """The best first. With no names, every column of the group."""
         for source in sorted(self._columns.sources, key=lambda each: each.match.rank):
-            if source.match.group == group and (not names or source.match.column.name in names):
+            if source.match.group == group and (not names or source.name in names):
                 yield source
 
     def _naming(self, group: str) -> list[str]:
         return [
             "element",
-            *(
-                s.match.column.name
-                for s in self._sources(group)
-                if s.match.column.name not in TEST_COLUMNS
-            ),
+            *(s.name for s in self._sources(group) if s.name not in TEST_COLUMNS),
         ]
 
     def _has(self, group: str | None, *names: str) -> BoolArray:
@@ -442,7 +437,7 @@ class StartingValues:
 
 
 def tells_the_type(header: str) -> bool:
-    return bool(_TELLS_THE_TYPE.search(header.replace("_", " ")))
+    return bool(TYPE_OR_SERVICE.search(header.replace("_", " ")))
 
 
 def _type_in_prose(words: str, role: str) -> DeviceType | None:

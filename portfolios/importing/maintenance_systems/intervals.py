@@ -10,6 +10,7 @@ import pandas as pd
 
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style, fold
+from portfolios.headers import vocabulary
 from portfolios.importing.maintenance_systems.lists import ForeignList, Layout, Row
 from portfolios.importing.maintenance_systems.matching import JobFinder, Matched
 from portfolios.loading.site_sheets import file_sheets
@@ -17,24 +18,7 @@ from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError, Problem
 from portfolios.site import Site
 
-_PLANS = Layout(
-    "a list of intervals",
-    {
-        "key": "maintenance item, WAPOS, Wartungsposition, maintenance plan, maint plan, WARPL, "
-        "Wartungsplan, PMNUM, PM, maintenance_key",
-        "asset": "tag, equipment, EQUNR, ASSETNUM, asset, sort field, functional loc, "
-        "functional location, TPLNR, Techn. Platz, LOCATION",
-        "description": "test, description, maintenance item description, WPTXT, PSTXT, Kurztext",
-        "cycle": "cycle, ZYKL1, Zyklus, FREQUENCY, interval, interval_months, new_interval_months",
-        "unit": "ZEIEH, FREQUNIT, frequency units, cycle unit, unit, Einheit",
-        "factor": "SFAKT, cycle factor, cycle modification factor",
-        "indicator": "STICH, scheduling indicator",
-        "due": "EXTDATE, extended date, NEXTDATE, estimated next due date, NPLDA, planned date, "
-        "plan date, next due, next due date, next_due_date, Sched.StartDate, scheduled start date",
-        "status": "STATUS, system status",
-    },
-    (("key", "asset"), ("cycle",)),
-)
+_PLANS = Layout("a list of intervals", vocabulary.MAINTENANCE_PLANS, (("key", "asset"), ("cycle",)))
 _DAYS_A_MONTH = 365.25 / 12
 _MONTHS_IN = {
     **dict.fromkeys(("d", "day", "days", "tag", "tage"), 1 / _DAYS_A_MONTH),

@@ -25,7 +25,7 @@ class Layout:
     """Each field's headers, the best first, with commas between them."""
 
     name: str
-    headers: Mapping[str, str]
+    headers: Mapping[str, tuple[str, ...]]
     needs: tuple[tuple[str, ...], ...]  # one field at least of each of these
 
     def find(self, sheet: Sheet) -> ForeignList | None:
@@ -35,7 +35,7 @@ class Layout:
             places = {
                 name: found
                 for name, headers in self.headers.items()
-                if (found := [n for h in headers.split(",") for n in _places(_folded(h), names)])
+                if (found := [n for h in headers for n in _places(_folded(h), names)])
             }
             if all(places.keys() & set(any_of) for any_of in self.needs):
                 return ForeignList(self, sheet, row, texts, places)

@@ -10,78 +10,27 @@ import numpy as np
 
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style
+from portfolios.headers import vocabulary
 from portfolios.importing.maintenance_systems.lists import NOT_DONE, ForeignList, Layout, Row
 from portfolios.importing.maintenance_systems.matching import JobFinder, Matched, bare_key
 from portfolios.layouts.subsystems import TOGETHER
 from portfolios.schema.history import FAIL, FULL_TEST, HISTORY, OTHER, PARTIAL_TEST, PASS
 
-_RESULTS = (
-    "result, test result, as found, as found result, outcome, ASFOUNDCALSTATUS, as found status"
-)
 SAP_ORDERS = Layout(
     "an SAP PM order list",
-    {
-        "reference": "order, order number, AUFNR, Auftrag",
-        "key": "maintenance item, maint item, WAPOS, Wartungsposition, maintenance plan, "
-        "maint plan, MaintPlan, WARPL, Wartungsplan",
-        "asset": "equipment, EQUNR, sort field, tag, tag number, functional loc, "
-        "functional location, func loc, TPLNR, Techn. Platz, Technischer Platz",
-        "description": "description, short text, opr. short text, KTEXT, Kurztext, "
-        "maintenance item description",
-        "type": "order type, AUART, Auftragsart, MaintActivType, ILART",
-        "status": "system status, STTXT, Systemstatus",
-        "user_status": "user status, ASTTX, Anwenderstatus",
-        "date": "actual finish, actual finish date, act. finish date, actual end, GETRI, Istende, "
-        "completion date, LRMDT",
-        "result": _RESULTS,
-        "problem": "damage code, FECOD",
-        "is_sap": "system status, STTXT, Systemstatus, order type, AUART, Auftragsart, "
-        "functional loc, functional location, TPLNR, call number, maintenance plan, WARPL",
-    },
+    vocabulary.SAP_ORDERS,
     (("reference", "key"), ("is_sap",), ("asset", "key"), ("date", "status")),
 )
 MAXIMO_ORDERS = Layout(
     "a Maximo work-order list",
-    {
-        "reference": "WONUM, work order, work order number",
-        "key": "PMNUM, PM",
-        "asset": "ASSETNUM, asset, tag, LOCATION",
-        "description": "DESCRIPTION",
-        "type": "WORKTYPE",
-        "status": "STATUS",
-        "date": "ACTFINISH, actual finish",
-        "is_task": "ISTASK",
-        "result": _RESULTS,
-        "problem": "PROBLEMCODE",  # FAILURECODE is the class of asset, not a failure
-    },
+    vocabulary.MAXIMO_ORDERS,
     (("reference",), ("status", "date"), ("asset", "key"), ("status", "type", "key")),
 )
-_DONE = {
-    "CNF",
-    "TECO",
-    "CLSD",
-    "RÜCK",
-    "TABG",
-    "ABGS",
-    "COMP",
-    "CLOSE",
-    "CLOSED",
-    "COMPLETED",
-    "COMPLETE",
-}
-_DROPPED = {
-    "NCMP",
-    "DLFL",
-    "DLT",
-    "LÖVM",
-    "CAN",
-    "CANCELLED",
-    "CANCELED",
-    "CANC",
-    "CNCL",
-    "DEFR",
-    "DEFER",
-}
+# These are the status codes of SAP PM, in English and in German, and of Maximo.
+_DONE = {"CNF", "TECO", "CLSD", "RÜCK", "TABG", "ABGS"}
+_DONE |= {"COMP", "CLOSE", "CLOSED", "COMPLETED", "COMPLETE"}
+_DROPPED = {"NCMP", "DLFL", "DLT", "LÖVM"}
+_DROPPED |= {"CAN", "CANCELLED", "CANCELED", "CANC", "CNCL", "DEFR", "DEFER"}
 # The word alone is not enough: a solenoid test, or a stroke test, is no proof of the whole.
 _TEST = re.compile(
     r"(proof|function\w*|trip|pop|lift|bench|full( stroke)?|loop|si[fls]|interlock|periodic|annual"

@@ -5,27 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from portfolios.cells.reader import fold
+from portfolios.headers import vocabulary
 from portfolios.importing.maintenance_systems.lists import NOT_DONE, ForeignList, Layout, Row
 
 WORK_PACK = Layout(
-    "a work pack",
-    {
-        "tag": "tag",
-        "event": "test",
-        "planned": "month, due",
-        "date": "date done, date, done, done on",
-        "result": "as found, result",
-        "element": "failed element, element",
-        "failure_mode": "failure mode",
-        "dangerous": "dangerous",
-        "pop_pressure": "pop pressure",
-        "set_pressure": "set pressure",
-        "measured_wall_mm": "least wall, measured_wall_mm",
-        "renewed": "renewed",
-        "done_by": "initials, done by",
-        "remarks": "remarks",
-    },
-    (("tag",), ("event",), ("planned",), ("date",)),
+    "a work pack", vocabulary.WORK_PACK, (("tag",), ("event",), ("planned",), ("date",))
 )
 _NOT_COPIED = ("planned", "renewed")
 _WRITTEN_IN = ("date", "result", "element", "failure_mode", "pop_pressure", "measured_wall_mm")

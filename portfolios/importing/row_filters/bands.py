@@ -7,7 +7,6 @@ import re
 import numpy as np
 
 from portfolios.checking.drafts import Findings
-from portfolios.importing.row_filters.rows import own_column
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.problems import Note, listed, quoted
@@ -21,7 +20,7 @@ _LONGEST_NAME = 50
 
 def units_from_bands(columns: SheetColumns, findings: Findings) -> None:
     bands = dict(sorted((_plain_bands(columns, findings) | columns.bands).items()))
-    if not bands or not (unit := own_column(columns, "unit")):
+    if not bands or not (unit := columns.own_or_blank("unit")):
         return
     names = np.array(["", *bands.values()], dtype=object)
     above = names[np.searchsorted(list(bands), columns.positions)]

@@ -8,13 +8,13 @@ import numpy as np
 
 from models.arrays import BoolArray
 from portfolios.checking.drafts import Findings
+from portfolios.headers.vocabulary import DEVICE_TYPE
 from portfolios.importing.row_filters.rows import skip_rows
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.recognising import RELIEF_TAG
 from portfolios.schema.problems import Note, listed
 
-_TYPE_HEADER = re.compile(r"(?i)\b(type|style|kind|device)\b")
 _RELIEF_WORDS = r"relief|safety valve|\bps?rv\b|\bpsv\b|spring|conventional|bellows|pilot"
 # By table: what it holds, and the types and the tags' letters that are something else.
 _OTHER_DEVICES = {
@@ -41,7 +41,7 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: 
         return
     holds, words, letters = _OTHER_DEVICES[columns.table]
     headers = (text.replace("_", " ") for text in columns.header.texts)
-    typed = [index for index, text in enumerate(headers) if _TYPE_HEADER.search(text)]
+    typed = [index for index, text in enumerate(headers) if DEVICE_TYPE.search(text)]
     tags, own = np.array(texts_of(tag.cells)), {name.casefold() for name in own_devices}
 
     def is_other(tag: str, types: list[str]) -> bool:
@@ -51,9 +51,8 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: 
 
     types = map(texts_of, columns.grid.cells[columns.positions][:, typed])
     other = np.array([is_other(*row) for row in zip(tags, types, strict=True)], dtype=bool)
-    for source in columns.sources:
-        if source.match.column.name in _OWN_DATA:
-            other &= ~is_filled(source.cells)
+    for source in columns.sources_for(*_OWN_DATA):
+        other &= ~is_filled(source.cells)
     if other.any():
         text = (
             f"Left out of the site, as they seem not to be {holds}: {listed(tags[other], 40)}. "

@@ -11,12 +11,13 @@ import numpy as np
 
 from portfolios.cells import is_blank
 from portfolios.checking.drafts import Draft, Findings
-from portfolios.headers.group_names import LOGIC, role_of
+from portfolios.headers.group_names import role_of
 from portfolios.importing.row_filters.rows import skip_rows
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.results import Reading
+from portfolios.schema.device_types import LOGIC, SENSOR
 from portfolios.schema.problems import Note, listed
 
 _NUMBERED = re.compile(r"(\d+)\.(\d+)")
@@ -87,7 +88,7 @@ def _restore_zeros(columns: SheetColumns, tags: Source, findings: Findings) -> N
 
 def _have_own_totals(columns: SheetColumns, rows: list[int]) -> bool:
     """Rows that each state a total are each a function. One total down adjacent rows is one's."""
-    places = {(s.match.group, s.match.column.name): s for s in columns.sources}
+    places = {s.match.place: s for s in columns.sources}
     if not (totals := places.get(("", "stated_pfd"))) or not is_filled(totals.cells[rows]).all():
         return False
     return all(b > a + 1 or totals.cells[a] != totals.cells[b] for a, b in pairwise(rows))
@@ -105,7 +106,7 @@ def join_repeated_functions(reading: Reading, is_stacked: bool, findings: Findin
     names, seen = elements.values["element"], Counter[tuple[str, str]]()
     for position, key in enumerate(zip(elements.values["function"], names.tolist(), strict=True)):
         seen[key] += 1
-        is_repeated_cause = not is_stacked and role_of(key[1]) in ("sensor", LOGIC)
+        is_repeated_cause = not is_stacked and role_of(key[1]) in (SENSOR, LOGIC)
         is_named = devices_in(key[1]) or elements.values["part"][position]
         if seen[key] > 1 and not is_repeated_cause and not is_named:
             names[position] += f" ({seen[key]})"

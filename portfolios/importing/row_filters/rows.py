@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.checking.drafts import Findings
-from portfolios.headers.matching import match_header
-from portfolios.headers.wall_headers import DATE_START
+from portfolios.headers.vocabulary import POSSIBLE_LAST_TEST
 from portfolios.importing.row_filters.tag_lists import tags_by_cell
-from portfolios.layouts.columns import SheetColumns, Source, is_filled
+from portfolios.layouts.cell_contents import DATE_START
+from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.device_tags import device_key, devices_in
 from portfolios.layouts.header_rows import fits, texts_of
 from portfolios.schema.history import FULL_TEST
@@ -26,25 +26,14 @@ _TAG_AND_NOTE = re.compile(
     re.DOTALL,
 )
 _UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
-_OF_A_TEST = re.compile(
-    r"(?i)test|insp|overhaul|servic|cert|survey|^last (ut|done)|^((current|reading|done) )?date$"
-)
 _DAY = re.compile(rf"{DATE_START.pattern}|[34]\d{{4}}$")  # or a spreadsheet's number for one
 _NO_LOSS = re.compile(r"[-\u2212][\d.,]+([eE]-?\d+)?|0([.,]0*)?")
 _ONE_TAG_EACH = ("relief_valves", "equipment", "history")
 
 
-def own_column(columns: SheetColumns, name: str) -> Source | None:
-    """One of the table's own columns, added blank if the sheet lacks it."""
-    match = match_header(name, columns.table)
-    if not columns.own(name) and match and (match.group, match.column.name) == (None, name):
-        columns.sources.append(Source(name, match, np.full(len(columns.rows), "", dtype=object)))
-    return columns.own(name)
-
-
 def cells_under(columns: SheetColumns, header: str) -> list[str] | None:
     indices = columns.header.columns_called(header)
-    return texts_of(columns.grid.cells[columns.positions, indices[0]]) if indices else None
+    return columns.texts_at(indices[0]) if indices else None
 
 
 def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, findings: Findings) -> None:
@@ -71,7 +60,7 @@ def apply_rules(
 
 def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
     """A log that has no column for the event is one of full tests."""
-    if not columns.own("event") and (event := own_column(columns, "event")):
+    if not columns.own("event") and (event := columns.own_or_blank("event")):
         event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
         text = "No column says what was done, so each row is taken as a full test."
         findings.notes.append(Note("warning", columns.label, "", text))
@@ -79,13 +68,14 @@ def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
 
 def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None:
     """With no last test, an asset that is overdue goes unseen. An overhaul is often the test."""
-    read = {s.header: s.match.column.name for s in columns.sources}
+    read = {s.header: s.name for s in columns.sources}
     if {"last_test", "next_due"} & set(read.values()):
         return
     dated = [
         quoted(header)
         for header in dict.fromkeys(columns.header.texts)
-        if read.get(header, "last_overhaul") == "last_overhaul" and _OF_A_TEST.search(header)
+        if read.get(header, "last_overhaul") == "last_overhaul"
+        and POSSIBLE_LAST_TEST.search(header)
         if any(map(_DAY.match, cells_under(columns, header) or []))
     ]
     if dated:
@@ -95,18 +85,17 @@ def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None
 
 def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
     """Scatter in a survey's readings gives rates of zero or less, which say nothing of a pipe."""
-    for source in columns.sources:
-        if source.match.column.name == "rate_scale_mm_per_year":
-            is_nil = np.array([bool(_NO_LOSS.fullmatch(t)) for t in texts_of(source.cells)], bool)
-            if is_nil.any():
-                source.cells = np.where(is_nil, "", source.cells)
-                where = rows_text(columns.rows[is_nil].tolist())
-                text = f"A corrosion rate of zero or less is taken as blank: {where}."
-                findings.notes.append(Note("warning", columns.label, source.header, text))
+    for source in columns.sources_for("rate_scale_mm_per_year"):
+        is_nil = np.array([bool(_NO_LOSS.fullmatch(t)) for t in texts_of(source.cells)], bool)
+        if is_nil.any():
+            source.cells = np.where(is_nil, "", source.cells)
+            where = rows_text(columns.rows[is_nil].tolist())
+            text = f"A corrosion rate of zero or less is taken as blank: {where}."
+            findings.notes.append(Note("warning", columns.label, source.header, text))
 
 
 def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
-    if description := own_column(columns, "description"):
+    if description := columns.own_or_blank("description"):
         pairs = zip(texts_of(description.cells), texts, strict=True)
         joined = ["; ".join(filter(None, pair)) for pair in pairs]
         description.cells = np.array(joined, dtype=object)
@@ -114,7 +103,7 @@ def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
 
 def carry_through(columns: SheetColumns, headers: list[str], findings: Findings) -> None:
     """The description is in every output, so that is where such a column goes."""
-    indices = [index for name in headers for index in columns.header.columns_called(name)]
+    indices = columns.header.columns_called_any(headers)
     for header in dict.fromkeys(columns.header.texts[index] for index in indices):
         cells = cells_under(columns, header) or []
         add_to_description(columns, [cell and f"{header}: {cell}" for cell in cells])

@@ -9,15 +9,14 @@ import numpy as np
 from models.arrays import BoolArray
 from portfolios.cells import read_column
 from portfolios.checking.drafts import Findings
+from portfolios.headers.vocabulary import POSSIBLE_RESULT, STATUS
 from portfolios.importing.mappings import RegisterSheet
-from portfolios.importing.row_filters.rows import cells_under, own_column, skip_rows
+from portfolios.importing.row_filters.rows import cells_under, skip_rows
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.history import FAIL
 from portfolios.schema.problems import Note, listed, quoted, rows_text
 
-_STATUS_HEADER = re.compile(r"(?i)status|\bstate\b|disposition")
-_RESULT_HEADER = re.compile(r"(?i)result|outcome|found|pass\W|pre[\W_]?(test|pop)|condition$")
 _NOT_DONE = re.compile(
     r"(?i)cancel|void|abort|abandon|defer|postpon|delet|duplicate|withdrawn|skipped|missed"
     r"|\b(not|un|in)[ -]?(done|complete|performed|tested|started|required|executed|carried)"
@@ -38,15 +37,15 @@ _GONE = re.compile(
 def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, findings: Findings) -> None:
     """Where the user keeps rows by a status, that rule says what was done."""
     kept, skipped, ignored = (
-        {index for name in names for index in columns.header.columns_called(name)}
+        set(columns.header.columns_called_any(names))
         for names in (mapping.keep, mapping.skip, mapping.ignore)
     )
     is_a_log = columns.table == "history"
-    results = {s.header for s in columns.sources if s.match.column.name == "result"}
+    results = {source.header for source in columns.sources_for("result")}
     for index, header in enumerate(columns.header.texts):
         if index in ignored:
             continue
-        is_status = _STATUS_HEADER.search(header.replace("_", " ")) and header[:1] != "#"
+        is_status = STATUS.search(header.replace("_", " ")) and header[:1] != "#"
         if is_a_log and (is_status or header in results):
             if index not in kept:
                 _skip_what_was_not_done(columns, header, findings)
@@ -57,7 +56,7 @@ def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, findings: Find
         elif is_status and index not in kept | skipped and columns.own("tag"):
             _warn_of_what_is_gone(columns, header, findings)
         is_read = header in {source.header for source in columns.sources} or header[:1] == "#"
-        if _RESULT_HEADER.search(header) and not (is_read or (is_status and is_a_log)):
+        if POSSIBLE_RESULT.search(header) and not (is_read or (is_status and is_a_log)):
             _warn_of_unread_failures(columns, header, findings)
 
 
@@ -88,7 +87,7 @@ def _skip_what_was_not_done(columns: SheetColumns, header: str, findings: Findin
 def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, findings: Findings) -> None:
     failed = _where(columns, header, _FAILED)
     shown = _shown(columns, header, failed)
-    if shown and (result := own_column(columns, "result")):
+    if shown and (result := columns.own_or_blank("result")):
         given = is_filled(result.cells)
         result.cells = np.where(failed & ~given, FAIL, result.cells)
         text = f"Taken as a failed test, unless the row has a result of its own: {shown}."

@@ -1,0 +1,71 @@
+"""Tests of what a column holds, by its cells."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from numpy.typing import NDArray
+
+from portfolios.cells import NUMBER_KINDS, ReadColumn, is_blank, read_column
+from portfolios.cells.reader import BLANK_WORDS, Style
+from portfolios.headers import vocabulary
+from portfolios.headers.matching import plain_words
+from portfolios.layouts.device_tags import devices_in
+from portfolios.layouts.header_rows import texts_of
+from portfolios.schema.columns import Column
+from portfolios.schema.units import parse_unit
+
+DATE_START = re.compile(r"\d+([-/. ])\w+\1\d")
+_UNIT_OF_MEASURE = re.compile(r"°|/(h|hr|s|min|d)$|^(m?A|k?V|k?W|Hz|ppm|rpm|[gl]pm|pH)$(?<=..)")
+_GRADE = re.compile(r"(?i)\d|^\w{1,3}$|high|medium|low|major|minor|severe|critical")
+
+
+def share_of(texts: Sequence[str], test: Callable[[str], Any], if_empty: float = 0) -> float:
+    """Return the fraction of the texts that pass a test, without counting the empty ones."""
+    passes = [bool(test(text)) for text in texts if text]
+    return sum(passes) / len(passes) if passes else if_empty
+
+
+def holds_numbers(cells: NDArray[Any]) -> bool:
+    texts = [text for text in texts_of(cells) if text.casefold() not in BLANK_WORDS]
+    return (
+        share_of(texts, lambda t: re.match(r"[<>~ ]*[.,]?\d", t) and not DATE_START.match(t)) > 0.5
+    )
+
+
+def holds_tags(cells: NDArray[Any]) -> bool:
+    return share_of(texts_of(cells), devices_in) > 0.8
+
+
+def holds_units_of_measure(cells: NDArray[Any]) -> bool:
+    """Return whether most cells are such as bar or mA. A lone letter may be a plant's unit."""
+    texts = texts_of(cells)
+    return share_of(texts, lambda t: _UNIT_OF_MEASURE.search(t) or (t[1:] and parse_unit(t))) > 0.5
+
+
+def holds_dates(cells: NDArray[Any], column: Column) -> bool:
+    """Return whether most cells are dates. A bare number does not count: it may be an order's."""
+    cells = cells[[not re.fullmatch(r"\d*", text) for text in texts_of(cells)]]
+    reads = read_dates_both_ways(cells, column)
+    return any((~is_blank(read.values)).sum() > len(cells) / 2 for read in reads)
+
+
+def read_dates_both_ways(cells: NDArray[Any], column: Column) -> list[ReadColumn]:
+    """Return the cells as read with the day first, and as read with the month first."""
+    return [read_column(cells, column, style=Style(date_order=order)) for order in ("dmy", "mdy")]
+
+
+def could_hold(column: Column, header: str, cells: NDArray[Any]) -> bool:
+    """Return whether a header and its cells suit the column whose name the header resembles.
+
+    A few letters can change the meaning: "next inspection" and "inspection id" hold no hours.
+    """
+    header = plain_words(header)
+    if column.name in vocabulary.GUESSED_DATES:
+        return bool(vocabulary.LAST_OR_NEXT.search(header))
+    if column.kind in NUMBER_KINDS:
+        numbers = share_of(texts_of(cells), re.compile(r"\W*\d").match, if_empty=1)
+        return numbers >= 0.5 and not vocabulary.ENDS_IN_AN_IDENTIFIER.search(header)
+    if column.name == "category":  # a category of equipment is no hazard category
+        return share_of(texts_of(cells), _GRADE.search, if_empty=1) >= 0.5
+    return column.name != "unit" or not holds_units_of_measure(cells)
