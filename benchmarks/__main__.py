@@ -21,10 +21,10 @@ import proofplan
 from benchmarks import baselines, sites
 from benchmarks.processes import Run, run_python
 
-RELEASE_1 = "7cde104"
+RELEASES = {"release 1": "7cde104", "release 2": "9219f8d"}
 PEERS = {"plain MILP": "benchmarks.plain_milp", "CP-SAT": "benchmarks.cp_sat"}
 PEER_TIMES_OURS = 10  # a peer is stopped once this is shown
-REPEATS = 7  # of the short runs that the rest are measured by
+REPEATS = 7  # runs of the reference site, by which the others are measured
 _CHECKOUT = Path(__file__).parents[1]
 _PARTS = ("shapes", "seeds", "large", "questions", "browser", "baselines", "peers")
 Summary = dict[str, Any]
@@ -51,8 +51,8 @@ class _Benchmark:
         self._folder, self._tools = folder, tools
         self._generator = sites.Generator(tools and tools / "make_site.py")
         self._results: dict[str, tuple[Run, Summary]] = {}
-        earlier = self._release_1()
-        for tree in (earlier, _CHECKOUT):  # as installing does, whatever Python is set to keep
+        releases = [self._extract(name) for name in RELEASES]
+        for tree in (*releases, _CHECKOUT):  # as installing does, whatever Python is set to keep
             for package in ("models", "optimizer", "portfolios", "proofplan"):
                 compileall.compile_dir(tree / package, quiet=1)
         if reference:
@@ -61,20 +61,33 @@ class _Benchmark:
             self._generator.write(folder / "reference")
         else:
             make = "import proofplan as p, sys; p.write_site(p.synthetic_site(), sys.argv[1])"
-            run_python("-c", make, folder / "reference", cwd=earlier)
-        self._earlier = earlier
-        run, self._unit_seconds = self._by_turns("reference", "reference")
-        print(f"R, release 1 on the reference site: {self._unit_seconds:.1f} s")
-        self._report("reference", "reference", run, self._unit_seconds)
+            run_python("-c", make, folder / "reference", cwd=releases[0])
+        self._time_reference()
         self._generated("shared", shared=True)
 
-    def _release_1(self) -> Path:
+    def _extract(self, release: str) -> Path:
         archive = subprocess.run(
-            ["git", "archive", RELEASE_1], cwd=_CHECKOUT, capture_output=True, check=True
+            ["git", "archive", RELEASES[release]], cwd=_CHECKOUT, capture_output=True, check=True
         )
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(self._folder / "release 1", filter="data")
-        return self._folder / "release 1"
+            files.extractall(self._folder / release, filter="data")
+        return self._folder / release
+
+    def _time_reference(self) -> None:
+        """Time this checkout and the releases by turns, since a shared machine's speed drifts."""
+        trees = {"reference": _CHECKOUT} | {name: self._folder / name for name in RELEASES}
+        rounds = [
+            [self._run(name, "reference", cwd=tree) for name, tree in trees.items()]
+            for _ in range(REPEATS)
+        ]
+        ours, release_1, release_2 = (
+            sorted(runs, key=lambda run: run.seconds)[REPEATS // 2]
+            for runs in zip(*rounds, strict=True)
+        )
+        self._unit_seconds = release_1.seconds
+        print(f"R, release 1 on the reference site: {self._unit_seconds:.1f} s")
+        self._report("reference", "reference", ours)
+        print(f"  {ours.seconds / release_2.seconds:.2f} times as long as release 2")
 
     def shapes(self) -> None:
         self._generated("shared, targets only", shared=True, targets_only=True)
@@ -85,13 +98,10 @@ class _Benchmark:
         earlier = ("--from", self._folder / "reference plan")
         name = "re-plan, a shutdown moved"
         sites.with_a_shutdown_moved(self._copy("reference", name))
-        run, unit_seconds = self._by_turns(name, name, *earlier)
-        self._report(name, name, run, unit_seconds)
-        print(f"  R, taken by turns with it: {unit_seconds:.1f} s")
+        self._plan(name, *earlier)
         for name in ("reference", "shared", "shared, targets only"):
             limit = round(0.6 * self._results[name][0].seconds, 1)
-            run = self._plan(f"{name}, --time-limit {limit}", "--time-limit", limit, site=name)
-            print(f"  its end, less the limit: {(run.seconds - limit) / self._unit_seconds:+.2f} R")
+            self._plan(f"{name}, --time-limit {limit}", "--time-limit", limit, site=name)
             self._plan("  --time-limit 0", "--time-limit", 0, site=name)
 
     def seeds(self) -> None:
@@ -197,33 +207,21 @@ class _Benchmark:
 
     def _plan(self, name: str, *options: object, site: str = "") -> Run:
         run = self._run(name, site or name, *options)
-        return self._report(name, site or name, run, self._unit_seconds)
+        return self._report(name, site or name, run)
 
     def _run(self, name: str, site: str, *options: object, cwd: Path = _CHECKOUT) -> Run:
         shutil.rmtree(out := self._folder / f"{name} plan", ignore_errors=True)
         command = "-m", "proofplan", "plan", self._folder / site, "--out", out
         return run_python(*command, *options, cwd=cwd)
 
-    def _by_turns(self, name: str, site: str, *options: object) -> tuple[Run, float]:
-        """The median run, and R from runs between them, since a shared machine's speed drifts."""
-        pairs = [
-            (
-                self._run(name, site, *options),
-                self._run("release 1", "reference", cwd=self._earlier),
-            )
-            for _ in range(REPEATS)
-        ]
-        runs = sorted((own for own, _ in pairs), key=lambda each: each.seconds)
-        return runs[REPEATS // 2], median(earlier.seconds for _, earlier in pairs)
-
-    def _report(self, name: str, site: str, run: Run, unit_seconds: float) -> Run:
+    def _report(self, name: str, site: str, run: Run) -> Run:
         source, out = self._folder / site, self._folder / f"{name} plan"
         summary = json.loads((out / "summary.json").read_text(encoding="utf-8"))
         self._results[name] = run, summary
         lacking = f"  lacks {summary['shortfall_hours']:,.0f} h" * bool(summary["shortfall_hours"])
         print(
             f"{name:40}{summary['assets']:>7,} assets {run.seconds:5.1f} s "
-            f"{run.seconds / unit_seconds:5.2f} R {run.megabytes:6,.0f} MB  "
+            f"{run.seconds / self._unit_seconds:5.2f} R {run.megabytes:6,.0f} MB  "
             f"gap {summary['gap']:.3%}{self._audit(source, out)}{lacking}",
             flush=True,
         )

@@ -6,7 +6,6 @@ import tempfile
 import time
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
 from pathlib import Path
 from threading import Thread
 
@@ -28,15 +27,11 @@ def run_python(
         started, peak, capped_by = time.perf_counter(), 0.0, None
         process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, cwd=cwd)
         watched = psutil.Process(process.pid)
-        children, looks = [], count()
         waiter = Thread(target=process.wait)  # so that the end is seen at once
         waiter.start()
         while waiter.is_alive():
             with suppress(psutil.Error):
-                if next(looks) % 10 == 0:  # finding them is slow enough to disturb the timing
-                    children = watched.children()
-                used = sum(each.memory_info().rss for each in (watched, *children))
-                peak = max(peak, used / 1e6)
+                peak = max(peak, watched.memory_info().rss / 1e6)
             if peak > megabytes or time.perf_counter() - started > seconds:
                 capped_by = "memory" if peak > megabytes else "time"
                 process.kill()

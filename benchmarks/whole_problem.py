@@ -1,8 +1,9 @@
 """A site's whole integer problem, every column of it, as the peers are given it."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from optimizer.kinds.site_assets import Assets
 from optimizer.planning.choices import find_choices
@@ -10,13 +11,10 @@ from optimizer.planning.crew_problems import split_by_crew
 from optimizer.solver.problem import Columns, CrewProblem
 from portfolios.loading import load_site
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
 
 class WholeProblem(NamedTuple):
     crews: list[tuple[CrewProblem, Columns]]
-    use: "csr_array | None"  # shared target by column, with the crews' end to end
+    use: csr_array | None  # shared target by column, with the crews' end to end
 
 
 def whole_problem(site: str) -> WholeProblem:

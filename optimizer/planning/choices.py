@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 from functools import reduce
-from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import sparse
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of_sorted
@@ -19,9 +19,6 @@ from optimizer.candidates.limits import (
 from optimizer.candidates.options import Candidates, find_candidates
 from optimizer.kinds.site_assets import Assets
 
-if TYPE_CHECKING:
-    from scipy.sparse import csc_array
-
 # Where limits conflict: keeping a target outweighs tolerability, that outweighs any nearness to a
 # limit that is out of reach, and that outweighs a margin.
 _MISS_PRICES = (2e4, 2e4, 1e4)
@@ -33,7 +30,9 @@ class Choices:
     limits: Limits
     usable: BoolArray  # allowed, and keeps every limit if the other jobs do their best
     safest: IntArray  # an option for each job; together they keep every limit
-    shared_use: "csc_array | None"  # limit by candidate, for the limits that usable ones can break
+    shared_use: (
+        sparse.csc_array | None
+    )  # limit by candidate, for the limits that usable ones can break
 
     @property
     def assets(self) -> Assets:
@@ -69,7 +68,7 @@ def find_choices(assets: Assets) -> Choices:
     return Choices(limits, usable, safest, _shared_use(limits, usable, safest))
 
 
-def _shared_use(limits: Limits, usable: BoolArray, safest: IntArray) -> "csc_array | None":
+def _shared_use(limits: Limits, usable: BoolArray, safest: IntArray) -> sparse.csc_array | None:
     """Each row is scaled so that 0 is every job at its least and 1 is the limit."""
     assets, candidates = limits.assets, limits.candidates
     protection, count = assets.parts.protection, len(assets.protections)
@@ -92,24 +91,20 @@ def _shared_use(limits: Limits, usable: BoolArray, safest: IntArray) -> "csc_arr
 
 def _as_rows(
     limits: Limits, share: FloatArray, wanted: BoolArray, offered: BoolArray
-) -> "csc_array":
+) -> sparse.csc_array:
     """The entries' shares of the `wanted` limits, as a matrix of limit by candidate."""
-    from scipy.sparse import csc_array
-
     found = limits.candidates.assessment
     protection = limits.assets.parts.protection[found.part]
     entry, limit = np.nonzero(wanted[protection] & offered[found.policy, None] & (share > 0))
     row = np.cumsum(wanted).reshape(wanted.shape)[protection[entry], limit] - 1
     shape = (int(wanted.sum()), len(offered))
-    return csc_array((share[entry, limit], (row, found.policy[entry])), shape)
+    return sparse.csc_array((share[entry, limit], (row, found.policy[entry])), shape)
 
 
 def _settle_conflicts(
     limits: Limits, safest: IntArray, broken: BoolArray
 ) -> tuple[Limits, IntArray]:
     """What is best for one limit can be worse for another. HiGHS finds what gives up least."""
-    from scipy import sparse
-
     from optimizer.solver.integer_model import conflict_model
 
     assets, candidates, parts = limits.assets, limits.candidates, limits.assets.parts

@@ -1,7 +1,6 @@
 """Splits a site into one problem for each crew, since no job needs two."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,9 +10,8 @@ from optimizer.candidates.book import CalendarBook
 from optimizer.planning.choices import Choices
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns, CrewProblem
-
-if TYPE_CHECKING:
-    from optimizer.solver.shared import SharedSolver
+from optimizer.solver.shared import SharedSolver
+from optimizer.solver.shared_targets import SharedTargets
 
 
 @dataclass(frozen=True)
@@ -64,15 +62,10 @@ def split_by_crew(
     return parts
 
 
-def shared_solver(
-    choices: Choices, parts: list[CrewPart], control: Control
-) -> "SharedSolver | None":
+def shared_solver(choices: Choices, parts: list[CrewPart], control: Control) -> SharedSolver | None:
     """None where no target joins two jobs, so that the crews are separate."""
     if choices.shared_use is None:
         return None
-    from optimizer.solver.shared import SharedSolver
-    from optimizer.solver.shared_targets import SharedTargets
-
     options = np.concatenate([part.options for part in parts])
     asset = np.cumsum(np.diff(choices.candidates.policies.job[options], prepend=-1) != 0) - 1
     targets = SharedTargets(asset, choices.shared_use[:, options])

@@ -21,7 +21,7 @@ from optimizer.planning.freezing import frozen
 from optimizer.planning.levelling import levelled, with_early_tests
 from optimizer.planning.moves import take_what_pays
 from optimizer.planning.pins import Pins, pinned_assets, with_pins_explained
-from optimizer.planning.replanning import EarlierPlan, as_used
+from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection, select
 from optimizer.planning.site_limits import (
     SiteLimit,
@@ -69,7 +69,6 @@ def plan(
 ) -> Plan:
     """The work of `proofplan.plan`, which explains the options."""
     _check_options(earlier, freeze_months, max_risk, budget)
-    earlier = None if earlier is None else as_used(earlier)
     site = site if earlier is None else keeping_credits(site, earlier.intervals)
     control = _control(gap, time_limit_seconds, on_progress, stop)
 

@@ -2,7 +2,7 @@
 
 import logging
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,6 @@ from optimizer.assets.evaluator import Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.given import (
-    SCORED_COLUMNS,
     overhauls_from_table,
     policies_in_force,
     schedule_from_table,
@@ -31,40 +30,32 @@ from optimizer.results.plan import Plan
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
 from optimizer.solver.repair import repair
+from optimizer.solver.shared import SharedSolver
 from optimizer.solver.solve import Solution
 from portfolios.schema.months import month_name, month_names
 from portfolios.schema.problems import listed
-
-if TYPE_CHECKING:
-    from optimizer.solver.shared import SharedSolver
 
 _FOR_ROOM = "To make room in the crew's hours, or its dates are not a calendar open to it."
 _ONLY_PARTIAL = "Only its partial tests move."
 _NEW = "It is new."
 _THAWED = "This changes a frozen month."
-# All that a re-plan sees of the earlier plan's tables, so that a reader may skip the rest.
-USED_COLUMNS = (*SCORED_COLUMNS, FORCED, "crew", "hour_price_per_year")
 _log = logging.getLogger(__name__)
 
 
-def as_used(earlier: Plan) -> Plan:
+def _warn_of_stray_tags(earlier: Plan) -> None:
     scheduled = set(earlier.schedule["tag"].tolist())
     if strays := sorted(scheduled.difference(earlier.intervals["tag"].tolist()), key=str):
         _log.warning(
             "The schedule has tags that the plan lacks: %s.",
             listed(each or "a blank" for each in map(str, strays)),
         )
-    tables: dict[str, Any] = {
-        name: getattr(earlier, name).filter(USED_COLUMNS)
-        for name in ("intervals", "schedule", "crew_load", "exceptions")
-    }
-    return replace(earlier, **tables, replan_changes=None)
 
 
 class EarlierPlan:
     """An earlier plan in the terms of the site as it is now."""
 
     def __init__(self, assets: Assets, earlier: Plan, frozen_months: int = 0) -> None:
+        _warn_of_stray_tags(earlier)
         self._assets, self._jobs, self._plan = assets, assets.jobs, earlier
         jobs, settings, table = assets.jobs, assets.site.settings, earlier.intervals
         still_tested = table["tag"].isin(jobs.tags)
@@ -126,7 +117,7 @@ class EarlierPlan:
         return selection_of(choices, parts, self._with_bound(parts, chosen, shared))
 
     def _with_bound(
-        self, parts: list[CrewPart], chosen: list[Columns], shared: "SharedSolver | None"
+        self, parts: list[CrewPart], chosen: list[Columns], shared: SharedSolver | None
     ) -> Solution:
         """Any prices give a true bound, so the earlier plan's are used."""
         problems, earlier = [part.problem for part in parts], self._prices()

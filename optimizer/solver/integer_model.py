@@ -3,19 +3,17 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pyomo.core as pyo
+from scipy.sparse import csr_array
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import first_least, starts_of
 from optimizer.solver.highs import CompiledModel
 from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.room import require_room_for_model
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True)
@@ -66,7 +64,7 @@ def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | 
     return block
 
 
-def site_model(blocks: Sequence[Any], use: "csr_array | None" = None) -> tuple[Any, list[Any]]:
+def site_model(blocks: Sequence[Any], use: csr_array | None = None) -> tuple[Any, list[Any]]:
     """Crews' blocks under the targets that they share, and all their `chosen` end to end."""
     model = pyo.ConcreteModel()
     for number, block in enumerate(blocks):
@@ -81,7 +79,7 @@ def site_model(blocks: Sequence[Any], use: "csr_array | None" = None) -> tuple[A
 def calendar_model(
     crews: Sequence[tuple[CrewProblem, Columns]],
     shortfall_price: float | None,
-    use: "csr_array | None" = None,
+    use: csr_array | None = None,
 ) -> ChoiceModel:
     """Options and calendars for some crews. `use` has a column for each of theirs, end to end."""
     blocks = [crew_block(problem, columns, shortfall_price) for problem, columns in crews]
@@ -89,7 +87,7 @@ def calendar_model(
     return ChoiceModel(*site_model(blocks, use), starts_of(sizes))
 
 
-def target_model(cost: FloatArray, starts: IntArray, use: "csr_array") -> ChoiceModel:
+def target_model(cost: FloatArray, starts: IntArray, use: csr_array) -> ChoiceModel:
     """The cheapest options that keep every shared target, with crew hours in their prices."""
     model, chosen = _choices(starts)
     _add_shared_targets(model, chosen, use, lambda _: 1)
@@ -98,7 +96,7 @@ def target_model(cost: FloatArray, starts: IntArray, use: "csr_array") -> Choice
 
 
 def conflict_model(
-    starts: IntArray, use: "csr_array", miss_price: FloatArray, excess_price: FloatArray
+    starts: IntArray, use: csr_array, miss_price: FloatArray, excess_price: FloatArray
 ) -> ChoiceModel:
     """Where not every target can be kept: a price on each that is missed, and on by how much."""
     model, chosen = _choices(starts)
@@ -130,7 +128,7 @@ def _choices(starts: IntArray) -> tuple[Any, list[Any]]:
 
 
 def _add_shared_targets(
-    model: Any, chosen: list[Any], use: "csr_array", limit: Callable[[int], Any]
+    model: Any, chosen: list[Any], use: csr_array, limit: Callable[[int], Any]
 ) -> None:
     def shared_target(_: Any, row: int) -> Any:
         own = slice(*use.indptr[row : row + 2])

@@ -4,20 +4,15 @@ The linear relaxation is very degenerate, so the simplex method crawls on it. Ne
 solves its smoothed dual in a few steps at each of a falling series of temperatures.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from models.arrays import FloatArray
 from models.ragged import row_minima
 from optimizer.solver.problem import CrewProblem
-
-if TYPE_CHECKING:
-    from optimizer.solver.smooth_dual import DualPoint, SmoothDual
+from optimizer.solver.smooth_dual import DualPoint, SmoothDual
 
 # The temperature falls this many times a stage. Faster needs fewer stages, but more steps in each.
 COOLING = 4.0
@@ -35,8 +30,6 @@ class Relaxation:
 
 def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> Relaxation:
     """Stops once more cooling could raise the bound by no more than the fraction `gap`."""
-    from optimizer.solver.smooth_dual import SmoothDual  # a re-plan seldom needs scipy
-
     dual = SmoothDual(problem)
     prices = best_prices = np.zeros_like(problem.normal_hours)
     best_bound = problem.bound(prices)

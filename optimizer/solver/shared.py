@@ -17,6 +17,7 @@ from models.ragged import starts_of
 from optimizer.solver.control import DEFAULT_ROUNDS, Control
 from optimizer.solver.levels import level_prices
 from optimizer.solver.problem import Columns, CrewProblem
+from optimizer.solver.search import Search
 from optimizer.solver.shared_targets import SharedTargets
 from optimizer.solver.solve import Solution, solve
 
@@ -180,7 +181,6 @@ class SharedSolver:
         if sum(map(len, useful)) > EXACT_COLUMNS:
             return None
         from optimizer.solver.integer_model import calendar_model
-        from optimizer.solver.search import Search
 
         searches = [
             Search.from_choice(*own) for own in zip(problems, best.chosen, useful, strict=True)

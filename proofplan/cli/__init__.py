@@ -1,19 +1,19 @@
 """The `proofplan` command. Commands import the heavy libraries only when they run."""
 
+import gc
 import importlib
 import io
 import logging
+import os
 import pkgutil
 import sys
-from functools import cache
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from proofplan.cli import commands
-from proofplan.cli.help import EXAMPLES, add_examples, write_groups
-from proofplan.cli.interpreter import run_tuned
+from proofplan.cli.help import add_examples, write_groups
 from proofplan.cli.terminal import Warnings, echo
 from proofplan.memory import OUT_OF_MEMORY, RoomForLibraries, is_out_of_memory, reserve
 from proofplan.version import __version__
@@ -51,12 +51,24 @@ class _Commands(TyperGroup):
             raise typer.Exit(EXIT_BAD_INPUT) from error
 
 
+app = typer.Typer(
+    cls=_Commands,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="`proofplan COMMAND -h` lists a command's options. With --json, a result is JSON.",
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
 def _show_version(wanted: bool) -> None:
     if wanted:
         echo(f"proofplan {__version__}")
         raise typer.Exit
 
 
+@app.callback()
 def _describe(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
@@ -65,32 +77,8 @@ def _describe(
     """Plan proof-test intervals and dates for a whole site. Try `proofplan demo` first."""
 
 
-@cache
-def _app(only: str | None = None) -> typer.Typer:
-    """With every command, or with those of one module, which is quicker to set up."""
-    app = typer.Typer(
-        cls=_Commands,
-        no_args_is_help=True,
-        context_settings={"help_option_names": ["-h", "--help"]},
-        epilog="`proofplan COMMAND -h` lists a command's options. With --json, a result is JSON.",
-        add_completion=False,
-        rich_markup_mode=None,
-        pretty_exceptions_enable=False,
-    )
-    app.callback()(_describe)
-    for module in [only] if only else _command_modules():
-        importlib.import_module(f"{commands.__name__}.{module}").register(app)
-    return app
-
-
-def _command_modules() -> list[str]:
-    return [each.name for each in pkgutil.iter_modules(commands.__path__)]
-
-
-def __getattr__(name: str) -> typer.Typer:
-    if name != "app":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return _app()
+for _module in pkgutil.iter_modules(commands.__path__):
+    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
 
 
 def main() -> None:
@@ -100,6 +88,8 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     sys.meta_path.insert(0, RoomForLibraries())
     logging.lastResort = Warnings()
-    named = "".join(sys.argv[1:2])
-    has_own_module = named in EXAMPLES and named in _command_modules()
-    run_tuned(lambda: (_app(named) if has_own_module else _app())(prog_name="proofplan"))
+    # A run makes millions of small objects and few cycles: looking for them takes a tenth of it.
+    gc.set_threshold(3_000_000)
+    # The matrices are small, and each BLAS thread would claim memory of its own on loading.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    app(prog_name="proofplan")

@@ -64,7 +64,7 @@ def add_examples(commands: dict[str, Any]) -> None:
     """Each command's own help ends with its example."""
     for name, command in commands.items():
         command.epilog = _epilog(example(name, EXAMPLES[name]))
-    for name, command in commands["model"].commands.items() if "model" in commands else ():
+    for name, command in commands["model"].commands.items():
         command.epilog = _epilog(example(f"model {name}", MODEL_EXAMPLES[name]))
 
 

@@ -1,15 +1,12 @@
 """The HTML templates, which escape all text."""
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from datetime import date
 from functools import cache
 from pathlib import Path
-from pickle import UnpicklingError
 from typing import Any
 
 import jinja2
-from jinja2.bccache import Bucket
 
 from portfolios import number_formats
 from proofplan.documents.ratio_chart import ratio_chart
@@ -19,21 +16,6 @@ from proofplan.wording.labels import default_text, input_label, setting_text, up
 
 STATIC_FOLDER = Path(__file__).parent / "static"
 LONGEST_WHOLE_TAG = 24  # characters
-
-
-class _Compiled(jinja2.FileSystemBytecodeCache):
-    """Keeps compiled templates as Python keeps its modules: beside them, where that is allowed."""
-
-    def __init__(self) -> None:
-        super().__init__(str(Path(__file__).parent / "__pycache__"), f"%s.{__version__}.jinja")
-
-    def load_bytecode(self, bucket: Bucket) -> None:
-        with suppress(OSError, EOFError, UnpicklingError):
-            super().load_bytecode(bucket)
-
-    def dump_bytecode(self, bucket: Bucket) -> None:
-        with suppress(OSError):
-            super().dump_bytecode(bucket)
 
 
 def render(template: str, **values: Any) -> str:
@@ -51,7 +33,6 @@ def _environment() -> jinja2.Environment:
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         auto_reload=False,
-        bytecode_cache=_Compiled(),
     )
     words = (default_text, input_label, plain_rules, setting_text, upper_first)
     layout = (by_owner, ratio_chart, tag_class, verdict_class)

@@ -1,6 +1,7 @@
 """Tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
 
 import math
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolios.cells.formulas import FORMULA_STARTS, escaped
-from proofplan.formats.plain_writers import write_lines
+from portfolios.cells.formulas import escaped
 from proofplan.storage.atomic import replaced_file
+
+_NEEDS_QUOTES = re.compile(r'[,"\r\n]')
 
 
 def write_csv(table: pd.DataFrame, path: Path, for_excel: bool = False) -> None:
@@ -23,6 +25,12 @@ def save_csv(table: pd.DataFrame, path: Path, for_excel: bool) -> None:
         write_csv(table, staged, for_excel)
 
 
+def write_lines(lines: Iterable[str], path: Path, for_excel: bool) -> None:
+    """Excel needs a byte-order mark to read past ASCII. A program may take it for a letter."""
+    text = "\r\n".join([*lines, ""])
+    path.write_bytes(text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8"))
+
+
 def text_lines(table: pd.DataFrame) -> list[str]:
     return list(map(",".join, zip(*(_cells(column) for _, column in table.items()), strict=True)))
 
@@ -33,8 +41,6 @@ def header_line(headers: Iterable[str]) -> str:
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
     """Each distinct value is formatted once, which is most of the speed."""
-    if column.dtype == "str":
-        return _text_cells(np.asarray(column).tolist())
     codes, distinct = pd.factorize(column)
     values = distinct.tolist()
     texts = _numbers(values) if column.dtype.kind == "f" else map(_text, values)
@@ -42,22 +48,8 @@ def _cells(column: "pd.Series[Any]") -> list[str]:
     return cells
 
 
-def _text_cells(given: list[Any]) -> list[str]:
-    """A set is quicker than pandas, which works out each hash again. Most cells stay as given."""
-    changed = {
-        each: _text(each)
-        for each in set(given)
-        if not isinstance(each, str) or each[:1] in FORMULA_STARTS or _needs_quotes(each)
-    }
-    return list(map(changed.get, given, given)) if changed else given
-
-
-def _needs_quotes(text: str) -> bool:
-    return "," in text or '"' in text or "\n" in text or "\r" in text
-
-
 def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if _needs_quotes(text) else text
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 
 def _text(value: Any) -> str:

@@ -66,20 +66,11 @@ def _after_references(cells: set[Any], style: str) -> dict[Any, str]:
     texts = [each for each in cells if isinstance(each, str)]
     numbers = cells.difference(texts, [None])
     start = f'" s="{style}" t="inlineStr"><is><t xml:space="preserve">'
-    written = texts if _is_plain(texts) else map(_as_markup, texts)
     return (
         {each: f'" s="{style}"><v>{float(each):.16G}</v></c>' for each in numbers}
-        | {each: f"{start}{own}</t></is></c>" for each, own in zip(texts, written, strict=True)}
+        | {each: f"{start}{_as_markup(each)}</t></is></c>" for each in texts}
         | dict.fromkeys([None, ""], f'" s="{style}"/>')
     )
-
-
-def _is_plain(texts: list[str]) -> bool:
-    """One look at them all is far quicker than a look at each."""
-    every = " ".join(texts)
-    has_markup = any(sign in every for sign in ("&", "<", ">", "_x"))
-    longest = max(map(len, texts), default=0)
-    return every.isprintable() and not has_markup and longest <= _LONGEST_TEXT
 
 
 def _as_markup(cell: str) -> str:

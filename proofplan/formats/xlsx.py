@@ -5,19 +5,39 @@ import math
 from datetime import datetime
 from functools import cache, partial
 from itertools import repeat
-from typing import Any
+from pathlib import Path
+from typing import Any, NotRequired, TypedDict
 
 import xlsxwriter
 
-from proofplan.formats.books import TEXT, Book, SheetColumn
 from proofplan.formats.sheet_rows import Rows, with_rows
 
+TEXT = "@"  # Excel's number format for text
 _A4, LINE_POINTS = 9, 14
 _PADDING = 2  # characters of a column's width that hold no text
 _MOST_LINES = 27  # Excel allows a row 409 points
 _PORTRAIT_WIDTH = 100  # characters that fit across an upright page
 _WIDEST_PAGE = 200  # more would print smaller than 7 points
 _LONGEST_PAGE_HEADER = 100  # Excel allows 255 characters, and an ampersand takes two
+
+
+class SheetColumn(TypedDict):
+    header: str
+    width: int
+    number_format: str
+    cells: list[Any]  # None is a blank
+    choices: NotRequired[list[str]]  # for cells that are filled in
+    on_screen_only: NotRequired[bool]  # such columns come last
+
+
+Sheets = dict[str, list[SheetColumn]]
+
+
+class Book(TypedDict):
+    title: str  # at the top of each printed page
+    footnote: NotRequired[str]  # at the foot of each
+    is_form: bool  # its rows are high enough to write in
+    sheets: Sheets
 
 
 def new_workbook(content: io.BytesIO) -> Any:
@@ -51,7 +71,7 @@ def lay_out_for_print(sheet: Any, title: str, width: int, footnote: str = "") ->
     sheet.set_footer(f"&L{footnote}&RPage &P of &N")
 
 
-def workbook_bytes(given: Book) -> bytes:
+def write_book(given: Book, path: Path) -> None:
     content, rows = io.BytesIO(), []
     with new_workbook(content) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # one plan gives one file
@@ -76,7 +96,8 @@ def workbook_bytes(given: Book) -> bytes:
                     sheet.data_validation(
                         1, index, last_row, index, {"validate": "list", "source": choices}
                     )
-    return with_rows(content.getvalue(), rows)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(with_rows(content.getvalue(), rows))
 
 
 def lines_of(text: str, width: int) -> int:

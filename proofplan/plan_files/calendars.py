@@ -4,12 +4,10 @@ import re
 from collections.abc import Iterable
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple
 
+from optimizer.results.plan import Plan
 from proofplan.formats.names import file_names, short_hash
-
-if TYPE_CHECKING:
-    from optimizer.results.plan import Plan
 
 # A sequence counts seconds, so that a later plan's is the higher even where it knows of no other.
 _FIRST_SECOND = datetime(2025, 1, 1, tzinfo=UTC)
@@ -33,34 +31,19 @@ class _Issued(NamedTuple):
     content: bytes
 
 
-class Work(NamedTuple):
-    """What calendars need of a plan, as plain values that another process can take."""
-
-    site_name: str
-    start: str
-    revision: int
-    emptied_months: dict[str, list[str]]  # by crew
-    tests: list[list[Any]]  # columns: crew, month, tag, kind of test, and hours
-
-    @classmethod
-    def of(cls, plan: "Plan") -> "Work":
-        settings, summary = plan.site.settings, plan.summary
-        tests = [plan.schedule[name].tolist() for name in ("crew", "month", "tag", "test", "hours")]
-        emptied = summary.get("emptied_months", {})
-        return cls(settings.name, settings.start, summary.get("revision", 0), emptied, tests)
-
-
-def write_calendars(plan: Work, folder: Path, earlier_folders: Iterable[Path]) -> None:
+def write_calendars(plan: Plan, folder: Path, earlier_folders: Iterable[Path]) -> None:
     """`earlier_folders` may hold calendars that people have imported."""
     issued = [(path.stem, _read(path)) for each in earlier_folders for path in each.glob("*.ics")]
     now = datetime.now(UTC).replace(microsecond=0)
     seconds = int((now - _FIRST_SECOND).total_seconds())
-    sequence = max([seconds + plan.revision, *(o.sequence + 1 for _, o in issued)])
+    sequence = max(
+        [seconds + plan.summary.get("revision", 0), *(o.sequence + 1 for _, o in issued)]
+    )
     calendars = _planned(plan)
     planned = {uid for events in calendars.values() for uid in events}
     for name, earlier in issued:
         for uid, event in earlier.events.items():
-            if event.month >= plan.start and uid not in planned:
+            if event.month >= plan.site.settings.start and uid not in planned:
                 calendars.setdefault(name, {})[uid] = _cancelled(event.month)
     folder.mkdir(exist_ok=True)
     for name, events in calendars.items():
@@ -70,12 +53,14 @@ def write_calendars(plan: Work, folder: Path, earlier_folders: Iterable[Path]) -
         (folder / f"{name}.ics").write_bytes(content)
 
 
-def _planned(plan: Work) -> dict[str, Events]:
+def _planned(plan: Plan) -> dict[str, Events]:
     """By file name: one all-day event on the first of each month that has work, or had."""
+    emptied_months = plan.summary.get("emptied_months", {})
     work: dict[tuple[str, str], list[tuple[str, str, float]]] = {
-        (crew, month): [] for crew, months in plan.emptied_months.items() for month in months
+        (crew, month): [] for crew, months in emptied_months.items() for month in months
     }
-    for crew, month, tag, test, hours in zip(*plan.tests, strict=True):
+    columns = (plan.schedule[name].tolist() for name in ("crew", "month", "tag", "test", "hours"))
+    for crew, month, tag, test, hours in zip(*columns, strict=True):
         work.setdefault((crew, month), []).append((tag, test, hours))
     names, calendars = file_names({crew for crew, _ in work}), dict[str, Events]()
     for (crew, month), tests in work.items():
@@ -83,7 +68,7 @@ def _planned(plan: Work) -> dict[str, Events]:
         summary = f"{crew or 'Proof tests'}: {len(tests)} due this month, {total:g} h"
         listed = "\n".join(f"{tag} {test}" for tag, test, _ in tests)
         event = _Event(month, _escaped(summary), _escaped(listed))
-        uid = f"proofplan-{short_hash(plan.site_name + chr(0) + crew)}-{month}"
+        uid = f"proofplan-{short_hash(plan.site.settings.name + chr(0) + crew)}-{month}"
         calendars.setdefault(names[crew], {})[uid] = event if tests else _cancelled(month)
     return calendars
 

@@ -1,25 +1,21 @@
 """Writes a plan's folder."""
 
 import json
-from contextlib import AbstractContextManager
-from functools import partial
 from os import PathLike
 from pathlib import Path
 
 from optimizer.programme.change_list import maintenance_changes
 from optimizer.results.plan import Plan
-from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
-from proofplan.formats.books import Book
+from proofplan.documents.report import write_report
 from proofplan.formats.csv_files import write_csv
-from proofplan.formats.plain_writers import write_books
+from proofplan.formats.xlsx import Book, write_book
 from proofplan.plan_files.by_path import Place, plan_of
-from proofplan.plan_files.calendars import Work, write_calendars
+from proofplan.plan_files.calendars import write_calendars
 from proofplan.plan_files.change_list import in_system_terms
-from proofplan.plan_files.second_process import SharedWork, second_process
 from proofplan.plan_files.table_reader import decisions_digest
-from proofplan.plan_files.work_packs import WorkPacks
+from proofplan.plan_files.work_packs import write_work_packs
 from proofplan.plan_files.workbook import plan_sheets
 from proofplan.storage.output_sets import (
     PLAN_OUTPUT,
@@ -30,8 +26,6 @@ from proofplan.storage.output_sets import (
 )
 from proofplan.storage.outputs import staged_output
 from proofplan.version import __version__
-
-_ROWS_AN_ASSET = 3  # its own row, and those of its tests: few plans have fewer
 
 
 def write(
@@ -77,22 +71,7 @@ def write(
             "This plan was made from other inputs. Score it with evaluate, and write that."
         )
     read = READ_BACK if _replaces_its_origin(plan, folder, made_from) else ()
-    with (
-        staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging,
-        second_process(len(plan.intervals) + len(plan.schedule)) as process,
-    ):
-        work, packs = SharedWork(process, staging), WorkPacks(plan)
-        for task in packs.workbook_tasks(staging / "work_packs"):
-            work.add(task)
-        changes = maintenance_changes(plan)
-        book = Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes))
-        work.add(partial(write_books, [(staging / WORKBOOK_FILE, book)]))
-        work.add(packs.csv_task(staging / "work_packs"))
-        earlier = {folder, *([_folder_of(made_from)] if made_from else [])}
-        issued = [each / "calendars" for each in sorted(earlier)]
-        work.add(partial(write_calendars, Work.of(plan), staging / "calendars", issued))
-        from proofplan.documents.report import write_report  # loads while the other process works
-
+    with staged_output(folder, PLAN_OUTPUT, source=plan.site.source, read=read) as staging:
         for name, file in TABLE_FILES.items():
             if (table := getattr(plan, name)) is not None:
                 write_csv(table, staging / file, excel_csv)
@@ -103,17 +82,17 @@ def write(
         }
         text = json.dumps(summary, indent=2, allow_nan=False)
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
+        changes = maintenance_changes(plan)
         change_list = in_system_terms(changes, plan.site.settings.export)
         write_csv(change_list, staging / "change_list.csv", excel_csv)
+        book = Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes))
+        write_book(book, staging / WORKBOOK_FILE)
         write_report(plan, staging / "report.html")
-        work.finish()
+        write_work_packs(plan, staging / "work_packs")
+        earlier = {folder, *([_folder_of(made_from)] if made_from else [])}
+        issued = [each / "calendars" for each in sorted(earlier)]
+        write_calendars(plan, staging / "calendars", issued)
     return folder
-
-
-def ready_to_write(site: Site) -> AbstractContextManager[object]:
-    """A `write` of the site's plan within this block finds its second process already started."""
-    assets = sum(len(site.table(each.name)) for each in ASSET_TABLES)
-    return second_process(_ROWS_AN_ASSET * assets)
 
 
 def _replaces_its_origin(plan: Plan, folder: Path, made_from: str | PathLike[str] | None) -> bool:

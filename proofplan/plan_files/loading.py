@@ -3,7 +3,7 @@
 import json
 import logging
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from os import PathLike
@@ -11,7 +11,6 @@ from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile, ZipFile
 
-import numpy as np
 import pandas as pd
 
 from optimizer.results.plan import Plan
@@ -56,20 +55,9 @@ def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> 
         True
     """
     site = load_site(site) if isinstance(site, str | PathLike) else site
-    return _loaded(Path(folder).expanduser(), site, None)
-
-
-def load_earlier_plan(folder: str | PathLike[str], site: Site) -> Plan:
-    """As `load_plan`, with only the columns that a re-plan uses."""
-    from optimizer.planning.replanning import USED_COLUMNS  # and with it the whole solver
-
-    # The reader tells an asset's row from a total by its measure.
-    return _loaded(Path(folder).expanduser(), site, {*USED_COLUMNS, *_NEXT_TESTS, "measure"})
-
-
-def _loaded(path: Path, site: Site, results: Collection[str] | None) -> Plan:
+    path = Path(folder).expanduser()
     folder = path.parent if path.is_file() else path
-    new_reader = partial(TableReader, site, partial(_written_tags, folder), results)
+    new_reader = partial(TableReader, site, partial(_written_tags, folder))
     summary = _read_summary(folder / SUMMARY_FILE)
     if not path.is_file():
         tables, notes = _from_folder(folder, new_reader, summary.get("decisions_digest"))
@@ -148,8 +136,6 @@ def _from_csv(folder: Path, new_reader: _NewReader) -> tuple[Tables, list[str]]:
 
 
 def _text_grid(path: Path, reader: TableReader) -> Grid:
-    if reader.results and _is_as_recorded(path):
-        return _columns_as_written(path, reader.results)
     grid = read_text_grid(path, "")
     if any(note.kind == "warning" for note in grid.notes) and reader.options.encoding:
         grid = read_text_grid(path, reader.options.encoding)
@@ -165,17 +151,8 @@ def _is_as_recorded(path: Path) -> bool:
 def _written_tags(folder: Path) -> set[str]:
     """A tag that the site has lost, such as 3.10, is no misspelling of one that it has kept."""
     files = filter(_is_as_recorded, (folder / TABLE_FILES[name] for name in DECISIONS))
-    return {tag for file in files for tag in _columns_as_written(file, ["tag"]).cells[1:, 0]}
-
-
-def _columns_as_written(path: Path, names: Collection[str]) -> Grid:
-    """Its dialect is known, so pandas can pass over the other columns, which is much quicker."""
-    table = pd.read_csv(path, usecols=lambda name: name in names, dtype=object, na_filter=False)
-    cells = np.vstack([table.columns, table.to_numpy()])
-    for index in np.flatnonzero(table.columns.isin(["tag", "crew"])):
-        if "'" in "".join(texts := cells[:, index].tolist()):
-            cells[:, index] = list(map(unescaped, texts))
-    return Grid(cells, ",")
+    tables = (pd.read_csv(file, usecols=["tag"], dtype=str, na_filter=False) for file in files)
+    return {unescaped(tag) for table in tables for tag in table["tag"].unique()}
 
 
 def _with_tests(intervals: pd.DataFrame) -> list[str]:

@@ -64,7 +64,6 @@ class TableReader:
 
     site: Site
     written_tags: Callable[[], set[str]] = set  # those that the plan is known to have had
-    results: Collection[str] | None = None  # the columns of results to read; None for all
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -108,7 +107,7 @@ class TableReader:
         columns: dict[str, pd.Series[Any]] = {}
         for index, name in enumerate(headers):
             decides = name in needed or (bool(needed) and name == OVERHAUL_INTERVAL)
-            if not (decides or (name and (self.results is None or name in self.results))):
+            if not name:
                 continue
             cells, header = grid.cells[rows, index], str(grid.cells[filled[top], index])
             if decides and name in columns:

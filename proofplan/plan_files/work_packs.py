@@ -1,7 +1,5 @@
 """Work packs: each crew's tests, with places for what was found. They import again as records."""
 
-from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +10,12 @@ from optimizer.programme.work_orders import work_orders
 from optimizer.results.plan import Plan
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_name
-from proofplan.formats.books import TEXT, Book, SheetColumn
-from proofplan.formats.csv_files import header_line, text_lines
+from proofplan.formats.csv_files import header_line, text_lines, write_lines
 from proofplan.formats.names import file_names
-from proofplan.formats.plain_writers import write_books, write_extracts
-from proofplan.plan_files.second_process import Task
+from proofplan.formats.xlsx import TEXT, Book, SheetColumn, write_book
 
 MONTHS_IN_A_WORKBOOK = 12  # later work is planned again before it is issued
 _MOST_ON_ONE_SHEET = 40
-_BOOKS_A_TASK = 20  # fewer share the work more evenly, at a file for each task
 # In characters. Up to 146 fit across A4 at 9 points; the remarks take what is spare of this.
 _USUAL_WIDTH = 142
 # Paper has no drop-down lists.
@@ -45,66 +40,61 @@ _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
 }
 
 
-class WorkPacks:
-    def __init__(self, plan: Plan) -> None:
-        self._plan, self._orders = plan, work_orders(plan)
-        self._crews = file_names(self._orders["crew"].unique())
-        self._units = file_names(self._orders["unit"].unique())
-
-    def csv_task(self, folder: Path) -> Task:
-        orders, header = self._orders, header_line([*self._orders.columns, *_RESULTS])
-        lines = [line + "," * len(_RESULTS) for line in text_lines(orders)]
-
-        by_crew: dict[Any, Any] = orders.groupby(["crew", "month"]).indices
-        by_unit: dict[Any, Any] = orders[orders["in_shutdown"]].groupby(["unit", "month"]).groups
-        packs = {
-            f"crews/{self._crews[crew]}/{month}.csv": rows.tolist()
-            for (crew, month), rows in by_crew.items()
-        } | {
-            f"shutdowns/{self._units[unit]} {month}.csv": rows.tolist()
-            for (unit, month), rows in by_unit.items()
-        }
-        return partial(write_extracts, folder, header, lines, packs)
-
-    def workbook_tasks(self, folder: Path) -> Iterator[Task]:
-        books = [(folder / place, book) for place, book in self._workbooks().items()]
-        for first in range(0, len(books), _BOOKS_A_TASK):
-            yield partial(write_books, books[first : first + _BOOKS_A_TASK])
-
-    def _workbooks(self) -> dict[str, Book]:
-        """A sheet for each crew's month in the first year; a book for each unit's next shutdown."""
-        orders, settings = self._orders, self._plan.site.settings
-        end = month_name(MONTHS_IN_A_WORKBOOK, settings.start)
-        stopped = orders[orders["in_shutdown"]]
-        stopped = stopped[stopped["month"] == stopped.groupby("unit")["month"].transform("first")]
-        packs = {
-            f"crews/{self._crews[str(crew)]}.xlsx": (str(crew) or "all crews", rows)
-            for crew, rows in self._sheet_rows(orders[orders["month"] < end], "crew").items()
-        } | {
-            f"shutdowns/{self._units[str(unit)]}.xlsx": (f"shutdown of {unit}", rows)
-            for unit, rows in self._sheet_rows(stopped, "unit").items()
-        }
-        return {
-            place: Book(
-                # A long title loses its end.
-                title=f"Work pack, {whose}: {settings.name}",
-                footnote=_FOOTNOTE,
-                is_form=True,
-                sheets={name: _sheet(tests) for name, tests in _gathered(by_month).items()},
-            )
-            for place, (whose, by_month) in packs.items()
-        }
-
-    def _sheet_rows(self, orders: pd.DataFrame, owner: str) -> dict[str, dict[str, list[Any]]]:
-        kinds = self._plan.intervals[["tag", "asset_kind"]].set_index("tag")["asset_kind"]
-        rows: dict[str, dict[str, list[Any]]] = {}
-        orders = orders.assign(kind=orders["tag"].map(kinds)).sort_values(["month", "unit", "tag"])
-        for test in records(orders):
-            rows.setdefault(test[owner], {}).setdefault(test["month"], []).append(test)
-        return rows
+def write_work_packs(plan: Plan, folder: Path) -> None:
+    orders = work_orders(plan)
+    crews, units = (file_names(orders[column].unique()) for column in ("crew", "unit"))
+    folder.mkdir()
+    _write_csv_packs(orders, folder, crews, units)
+    _write_workbooks(plan, orders, folder, crews, units)
 
 
-def _gathered(by_month: dict[str, list[Any]]) -> dict[str, list[Any]]:
+def _write_csv_packs(
+    orders: pd.DataFrame, folder: Path, crews: dict[str, str], units: dict[str, str]
+) -> None:
+    """Write a file for each crew's month, and for each shutdown."""
+    header = header_line([*orders.columns, *_RESULTS])
+    lines = [line + "," * len(_RESULTS) for line in text_lines(orders)]
+    by_crew: dict[Any, Any] = orders.groupby(["crew", "month"]).indices
+    by_unit: dict[Any, Any] = orders[orders["in_shutdown"]].groupby(["unit", "month"]).groups
+    packs = {f"crews/{crews[crew]}/{month}.csv": rows for (crew, month), rows in by_crew.items()}
+    for (unit, month), rows in by_unit.items():
+        packs[f"shutdowns/{units[unit]} {month}.csv"] = rows
+    for name, rows in packs.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_lines([header, *(lines[row] for row in rows)], folder / name, for_excel=True)
+
+
+def _write_workbooks(
+    plan: Plan, orders: pd.DataFrame, folder: Path, crews: dict[str, str], units: dict[str, str]
+) -> None:
+    """Write a workbook for each crew's first year, and for each unit's next shutdown."""
+    settings, kinds = plan.site.settings, plan.intervals.set_index("tag")["asset_kind"]
+    orders = orders.assign(kind=orders["tag"].map(kinds))
+    first_year = orders[orders["month"] < month_name(MONTHS_IN_A_WORKBOOK, settings.start)]
+    stopped = orders[orders["in_shutdown"]]
+    stopped = stopped[stopped["month"] == stopped.groupby("unit")["month"].transform("first")]
+
+    def write(name: str, whose: str, by_month: dict[str, list[Any]]) -> None:
+        sheets = {title: _sheet(tests) for title, tests in _tests_by_sheet(by_month).items()}
+        title = f"Work pack, {whose}: {settings.name}"  # a long title loses its end
+        book = Book(title=title, footnote=_FOOTNOTE, is_form=True, sheets=sheets)
+        write_book(book, folder / f"{name}.xlsx")
+
+    for crew, by_month in _tests_by_month(first_year, "crew").items():
+        write(f"crews/{crews[crew]}", crew or "all crews", by_month)
+    for unit, by_month in _tests_by_month(stopped, "unit").items():
+        write(f"shutdowns/{units[unit]}", f"shutdown of {unit}", by_month)
+
+
+def _tests_by_month(orders: pd.DataFrame, column: str) -> dict[str, dict[str, list[Any]]]:
+    """Return the tests by their value in `column`, and then by month."""
+    tests: dict[str, dict[str, list[Any]]] = {}
+    for test in records(orders.sort_values(["month", "unit", "tag"])):
+        tests.setdefault(test[column], {}).setdefault(test["month"], []).append(test)
+    return tests
+
+
+def _tests_by_sheet(by_month: dict[str, list[Any]]) -> dict[str, list[Any]]:
     """A year with little work goes on one sheet."""
     tests = [test for own in by_month.values() for test in own]
     if len(by_month) == 1 or len(tests) > _MOST_ON_ONE_SHEET:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from optimizer.presentation.blanks import with_none_for_blanks
 from optimizer.results.plan import Plan
-from proofplan.formats.books import TEXT, SheetColumn, Sheets
+from proofplan.formats.xlsx import TEXT, SheetColumn, Sheets
 from proofplan.plan_files.plan_headers import plain_header
 from proofplan.wording.headline import figure_labels, remarks, verdict_text
 from proofplan.wording.labels import default_text

@@ -1,7 +1,6 @@
 """`proofplan plan`."""
 
 import time
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
@@ -57,30 +56,26 @@ def plan_command(
     with stop_on_ctrl_c() as stop:
         import proofplan
         from proofplan.cli.summary import finish
-        from proofplan.plan_files.folder import ready_to_write
-        from proofplan.plan_files.loading import load_earlier_plan
         from proofplan.storage.guards import check_output
         from proofplan.storage.output_sets import PLAN_OUTPUT
 
         check_output(out, PLAN_OUTPUT, site)
-        with ExitStack() as until_written:
-            with progress_display() as on_progress:
-                loaded = site_given(site, updated_rates)
-                until_written.enter_context(ready_to_write(loaded))
-                before = load_earlier_plan(earlier, loaded) if earlier else None
-                if time_limit is not None and time_limit > 0:
-                    time_limit = max(time_limit - (time.monotonic() - started), 0)
-                plan = proofplan.plan(
-                    loaded,
-                    gap=gap,
-                    time_limit_seconds=time_limit,
-                    earlier=before,
-                    max_risk=max_risk,
-                    budget=budget,
-                    on_progress=on_progress,
-                    stop=stop,
-                    freeze_months=freeze,
-                    limit_includes_writing=True,
-                )
-            proofplan.write(plan, out, excel_csv=excel_csv, made_from=earlier)
+        with progress_display() as on_progress:
+            loaded = site_given(site, updated_rates)
+            before = proofplan.load_plan(earlier, loaded) if earlier else None
+            if time_limit is not None and time_limit > 0:
+                time_limit = max(time_limit - (time.monotonic() - started), 0)
+            plan = proofplan.plan(
+                loaded,
+                gap=gap,
+                time_limit_seconds=time_limit,
+                earlier=before,
+                max_risk=max_risk,
+                budget=budget,
+                on_progress=on_progress,
+                stop=stop,
+                freeze_months=freeze,
+                limit_includes_writing=True,
+            )
+        proofplan.write(plan, out, excel_csv=excel_csv, made_from=earlier)
     finish(plan, out, as_json)

@@ -12,9 +12,6 @@ from python_calamine import CalamineWorkbook
 import proofplan
 from proofplan.formats import xlsx
 from proofplan.formats.names import file_names
-from proofplan.plan_files import second_process
-from proofplan.plan_files.folder import ready_to_write
-from proofplan.plan_files.loading import load_earlier_plan
 from tests.support.browser import browser_page
 from tests.support.planning import site_of, trip
 
@@ -145,7 +142,7 @@ def test_any_text_comes_back_from_a_workbook_as_it_was(tmp_path):
         ),
     ]
     book = xlsx.Book(title="A & B", is_form=False, sheets={"One": columns})
-    (file := tmp_path / "book.xlsx").write_bytes(xlsx.workbook_bytes(book))
+    xlsx.write_book(book, file := tmp_path / "book.xlsx")
     rows = CalamineWorkbook.from_path(file).get_sheet_by_name("One").to_python()[1:]
     assert rows == [list(each) for each in zip(texts, [1e-300, "", *range(5)], strict=True)]
     assert openpyxl.load_workbook(file, read_only=True)["One"].max_row == 8
@@ -167,72 +164,6 @@ def test_the_workbook_has_plain_headers_that_read_back_and_a_print_layout(plan, 
     assert loaded["value"].tolist() == pytest.approx(plan.intervals["value"].tolist())
 
 
-def files_in(folder):
-    """Without the calendars' contents, and the manifest of them, which carry the time."""
-    return {
-        path.relative_to(folder): path.is_file() and not timed(path) and path.read_bytes()
-        for path in folder.rglob("*")
-    }
-
-
-def timed(path):
-    return path.suffix == ".ics" or path.parent.name == ".proofplan"
-
-
-@pytest.mark.parametrize("fault", [None, "is slow", "cannot start", "dies"])
-def test_a_second_process_writes_the_same_files(plan, tmp_path, monkeypatch, fault):
-    alone = files_in(proofplan.write(plan, tmp_path / "alone"))
-    monkeypatch.setattr(second_process, "_is_worth_a_process", lambda rows: True)
-    if fault != "is slow":
-        monkeypatch.setattr(second_process, "_claim", lambda file: False)
-    if fault == "cannot start":
-        monkeypatch.setattr("sys.executable", str(tmp_path / "missing"))
-    elif fault == "dies":
-        monkeypatch.setattr(second_process, "__name__", "no_such_module")
-    elif fault is None:
-        monkeypatch.delattr(xlsx, "workbook_bytes")  # so only the process can
-    assert files_in(proofplan.write(plan, tmp_path / "plan")) == alone
-
-
-@pytest.mark.parametrize("fate", ["waits", "is killed", "is not needed"])
-def test_a_process_that_was_started_early_is_used_and_ended(
-    plan, folder, tmp_path, monkeypatch, fate
-):
-    started, start = [], second_process._started
-    monkeypatch.setattr(second_process, "_is_worth_a_process", lambda rows: True)
-    monkeypatch.setattr(second_process, "_started", lambda: started.append(start()) or started[-1])
-    monkeypatch.setattr(second_process, "_claim", lambda file: False)
-    monkeypatch.delattr(xlsx, "workbook_bytes")  # so only a process can
-    with ready_to_write(plan.site):
-        if fate == "is killed":
-            started[0].kill()
-            started[0].wait()
-        if fate != "is not needed":
-            written = proofplan.write(plan, tmp_path / "Kühler, 2")
-            assert (written / "plan.xlsx").read_bytes() == (folder / "plan.xlsx").read_bytes()
-    assert len(started) == 1 + (fate == "is killed")
-    assert all(process.poll() is not None for process in started)
-
-
-@pytest.mark.parametrize("saved", ["as written", "for Excel", "edited"])
-def test_a_replan_needs_only_the_columns_that_it_reads(tmp_path, saved):
-    trips = [trip(tag, target_pfd=0.01) for tag in ("Kühler, 2", "NA-1", *TAGS, "gone")]
-    folder = proofplan.write(
-        proofplan.plan(site_of(*trips)), tmp_path / "plan", excel_csv=saved == "for Excel"
-    )
-    if saved == "edited":
-        table = pd.read_csv(folder / "plan.csv", dtype=str, keep_default_na=False)
-        table.assign(full_interval_months="3").to_csv(folder / "plan.csv", index=False)
-    site = site_of(*trips[:-1], trip("new", target_pfd=0.01))
-    whole, lean = (
-        proofplan.plan(site, earlier=load(folder, site))
-        for load in (proofplan.load_plan, load_earlier_plan)
-    )
-    assert {"gone", "new"} <= set(lean.replan_changes["tag"])
-    for name in ("intervals", "schedule", "replan_changes"):
-        pd.testing.assert_frame_equal(getattr(lean, name), getattr(whole, name))
-
-
 @pytest.mark.parametrize("name", ["", "plan.xlsx"])
 def test_a_lost_tag_is_not_taken_for_one_that_looks_like_it(tmp_path, name):
     before, after = (
@@ -240,7 +171,9 @@ def test_a_lost_tag_is_not_taken_for_one_that_looks_like_it(tmp_path, name):
         for tags in (["3.1", "3.10", "007", "tag"], ["3.1", "7"])
     )
     folder = proofplan.write(proofplan.plan(before), tmp_path / "plan")
-    changes = proofplan.plan(after, earlier=load_earlier_plan(folder / name, after)).replan_changes
+    changes = proofplan.plan(
+        after, earlier=proofplan.load_plan(folder / name, after)
+    ).replan_changes
     expected = {"7": "added"} | dict.fromkeys(["3.10", "007", "tag"], "removed")
     assert dict(zip(changes["tag"], changes["change"], strict=True)) == expected
 
@@ -262,7 +195,7 @@ def test_a_replan_outlasts_edits_that_decide_nothing(plan, folder, tmp_path, fil
     table = pd.read_csv(copy / file, dtype=str, keep_default_na=False)
     edit(table).to_csv(copy / file, index=False)
     assert proofplan.plan(
-        plan.site, earlier=load_earlier_plan(copy, plan.site)
+        plan.site, earlier=proofplan.load_plan(copy, plan.site)
     ).replan_changes.empty
 
 
