@@ -1,4 +1,4 @@
-"""Reading one column of cells, as people type them, into its checked type."""
+"""Reads one column of cells, as people type them, into values of the column's type."""
 
 from __future__ import annotations
 
@@ -42,6 +42,8 @@ _READERS: dict[Kind, type[Reader]] = {
 
 @dataclass
 class ReadColumn:
+    """The values of a column, with its errors and the notes on how it was read."""
+
     values: NDArray[Any]  # blank where there is an error; a flag is 1, 0 or NaN
     errors: dict[int, CellError] = field(default_factory=dict)  # by position
     conversions: list[str] = field(default_factory=list)
@@ -49,6 +51,7 @@ class ReadColumn:
 
 
 def blanks(kind: Kind, count: int) -> NDArray[Any]:
+    """Return an array of blank values of the type that this kind of column has."""
     if kind in (Kind.NUMBER, Kind.WHOLE, Kind.FLAG):
         return np.full(count, np.nan)
     if kind is Kind.DATE:
@@ -57,7 +60,7 @@ def blanks(kind: Kind, count: int) -> NDArray[Any]:
 
 
 def is_blank(values: NDArray[Any]) -> NDArray[np.bool_]:
-    """For typed values, as `read_column` gives them."""
+    """Return which values are blank, of those that `read_column` gives."""
     if values.dtype != object:
         return np.asarray(pd.isna(values))
     return np.asarray((values == "") | (values != values))
@@ -66,7 +69,10 @@ def is_blank(values: NDArray[Any]) -> NDArray[np.bool_]:
 def read_column(
     cells: NDArray[Any], column: Column, heading: Heading | None = None, style: Style | None = None
 ) -> ReadColumn:
-    """Each distinct cell is read once, and a clean column all at once."""
+    """Read a column's cells into its own unit and type.
+
+    Each distinct cell is read once, and a column that needs no conversion is read all at once.
+    """
     codes, distinct = _distinct(cells)
     reader = _READERS[column.kind](column, heading or Heading(), style or Style(), distinct)
     values = blanks(column.kind, len(distinct) + 1)  # the code of a blank is -1
@@ -85,7 +91,7 @@ def read_column(
             errors[code] = error
         else:
             changed.setdefault(reader.conversion, []).append(code)
-    if doubt := reader.doubt(values):
+    if doubt := reader.column_error(values):
         errors = dict.fromkeys(np.flatnonzero(~is_blank(values)).tolist(), doubt) | errors
         values = blanks(column.kind, len(values))
 
@@ -101,6 +107,7 @@ def read_column(
 
 
 def _distinct(cells: NDArray[Any]) -> tuple[NDArray[np.intp], list[Any]]:
+    """Return each cell's position among the distinct cells, or -1 for a blank, and those cells."""
     if cells.dtype != object:
         codes, found = pd.factorize(cells)
         return codes, list(found) if found.dtype.kind == "M" else found.tolist()
@@ -114,7 +121,7 @@ def _distinct(cells: NDArray[Any]) -> tuple[NDArray[np.intp], list[Any]]:
 
 
 def _comparable(cell: Any) -> Any:
-    """TRUE must not pass for the number 1, which Python holds equal to it."""
+    """Return a cell that can be hashed, and in which TRUE is not equal to the number 1."""
     if isinstance(cell, bool | np.bool_):
         return Formatted(str(bool(cell)).upper())
     if cell is None or cell is pd.NA:
@@ -123,6 +130,7 @@ def _comparable(cell: Any) -> Any:
 
 
 def _read_cell(reader: Reader, cell: Any) -> Any:
+    """Return the value of one cell, or None if it is blank."""
     if isinstance(cell, UnsavedFormula):
         raise CellError(
             "It is a formula with no saved value",

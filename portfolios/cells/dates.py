@@ -1,4 +1,4 @@
-"""Dates and months, in the orders and spellings that people and spreadsheets use."""
+"""Reads dates and months, in the orders and spellings that people and spreadsheets use."""
 
 from __future__ import annotations
 
@@ -14,22 +14,9 @@ from portfolios.cells.reader import CellError, Reader
 from portfolios.schema.columns import Kind
 
 FIRST_YEAR, LAST_YEAR = 1930, 2200
-SERIALS = (20_000, 80_000)  # 1954 to 2119
+DAY_NUMBERS = (20_000, 80_000)  # a spreadsheet's, for 1954 to 2119
 _SERIAL_EPOCH = date(1899, 12, 30)
-_MONTHS = [
-    "january",
-    "february",
-    "march",
-    "april",
-    "may",
-    "june",
-    "july",
-    "august",
-    "september",
-    "october",
-    "november",
-    "december",
-]
+_MONTHS = "january february march april may june july august september october november december"
 _ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d\n)*", re.ASCII)
 _TIME_OF_DAY = re.compile(
     r"(?:[t ]|, )\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d:?\d\d)?$"
@@ -44,23 +31,26 @@ _WRITE_ISO = "Write year-month-day, such as 2026-05-13"
 
 
 def month_number(word: str) -> int | None:
+    """Return the number of the month that an English name, or its first three letters, means."""
     word = word.casefold()
-    matches = (n for n, name in enumerate(_MONTHS, 1) if len(word) >= 3 and name.startswith(word))
+    names = enumerate(_MONTHS.split(), 1)
+    matches = (n for n, name in names if len(word) >= 3 and name.startswith(word))
     return next(matches, None)
 
 
-def _bare(text: str) -> str:
+def _date_part(text: str) -> str:
+    """Return a date's text in lower case, without any weekday or time of day."""
     text = " ".join(text.casefold().lstrip("'").split())
     return _WEEKDAY.sub("", _TIME_OF_DAY.sub("", text))
 
 
 def _stands_for_blank(cell: Any) -> bool:
-    """Day 0 or 1 of a spreadsheet or a database, which is how they show a date never entered."""
+    """Return whether a cell is day 0 or 1, a system's way to show a date never entered."""
     if isinstance(cell, date):
         return cell.year <= 1900
     if isinstance(cell, time) or (isinstance(cell, Real) and not isinstance(cell, bool)):
         return cell in (time(0), 0, 1)
-    return bool(_EMPTY_DATE.fullmatch(_bare(str(cell))))
+    return bool(_EMPTY_DATE.fullmatch(_date_part(str(cell))))
 
 
 def _full_year(digits: str) -> int:
@@ -104,7 +94,7 @@ class DateReader(Reader):
             return date.fromisoformat(str(cell.astype("datetime64[D]")))
         if isinstance(cell, Real) and not isinstance(cell, bool):
             return self._from_number(float(cell))
-        text = _bare(str(cell))
+        text = _date_part(str(cell))
         if re.fullmatch(r"\d{5}([.,]\d+)?|\d{4}|\d{6}|\d{8}", text):
             return self._from_number(float(text.replace(",", ".")))
         if found := _YEAR_LAST.fullmatch(text):
@@ -124,7 +114,7 @@ class DateReader(Reader):
         raise CellError("It is not a date", _WRITE_ISO)
 
     def _from_number(self, number: float) -> date:
-        if SERIALS[0] <= number <= SERIALS[1]:
+        if DAY_NUMBERS[0] <= number <= DAY_NUMBERS[1]:
             self.conversion = "spreadsheet day numbers to dates"
             return _SERIAL_EPOCH + timedelta(int(number) + self.style.serial_offset_days)
         digits = f"{number:.0f}" if number.is_integer() else ""
@@ -155,9 +145,10 @@ class DateReader(Reader):
 
     @cached_property
     def _has_short_years(self) -> bool:
-        """A spreadsheet shows the month 2028-09 as Sep-28; but 28-Sep is a day with no year.
+        """Whether two digits beside a month's name are a year throughout this column.
 
-        So is Sep-8, and so may Sep 28 be, where a day is wanted.
+        A spreadsheet shows the month 2028-09 as Sep-28. But 28-Sep and Sep-8 are days with no year,
+        and so may Sep 28 be in a column of days.
         """
         days = r"\d+\W*[^\W\d]+|[^\W\d]+\W*\d"
         days += r"|[^\W\d]+\.? \d\d?[a-z]*" * (self.column.kind is Kind.DATE)
@@ -165,7 +156,10 @@ class DateReader(Reader):
 
     @cached_property
     def _orders_proven(self) -> set[str]:
-        found = (_YEAR_LAST.fullmatch(_bare(cell)) for cell in self.cells if isinstance(cell, str))
+        """The orders, "dmy" or "mdy", that a day above 12 proves to be in use in this column."""
+        found = (
+            _YEAR_LAST.fullmatch(_date_part(cell)) for cell in self.cells if isinstance(cell, str)
+        )
         pairs = [(int(match[1]), int(match[3])) for match in found if match]
         return {"dmy" for first, second in pairs if second <= 12 < first <= 31} | {
             "mdy" for first, second in pairs if first <= 12 < second <= 31
@@ -195,7 +189,8 @@ class DateReader(Reader):
             "or set reading.date_order",
         )
 
-    def doubt(self, values: Any) -> CellError | None:
+    def column_error(self, values: Any) -> CellError | None:
+        """Return an error if a spreadsheet seems to have swapped day and month in some cells."""
         real = [cell for cell in self.cells if isinstance(cell, date)]
         swappable = all(day.day <= 12 for day in real) and any(d.day != d.month for d in real)
         if swappable and self._orders_proven:

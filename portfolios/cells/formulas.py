@@ -1,4 +1,4 @@
-"""Keeping users' text from becoming a formula when a spreadsheet opens a CSV file."""
+"""Keeps users' text from becoming a formula when a spreadsheet opens a CSV file."""
 
 import re
 from typing import Any
@@ -9,9 +9,10 @@ FORMULA_STARTS = frozenset("'=+-@\t\r")  # no other text is changed, in either d
 
 
 def escaped(cell: Any) -> Any:
-    """With an apostrophe before text that starts with =, +, - or @. A number is left alone."""
+    """Return the cell with an apostrophe before any text that starts with =, +, - or @."""
     return "'" + cell if isinstance(cell, str) and _LIKE_FORMULA.match(cell) else cell
 
 
 def unescaped(text: str) -> str:
+    """Return the text without the apostrophe that `escaped` put before it."""
     return text[1:] if text[:1] == "'" and _LIKE_FORMULA.match(text) else text

@@ -1,4 +1,4 @@
-"""Numbers, with their separators and units."""
+"""Reads numbers, with their separators and units, into the unit of their column."""
 
 from __future__ import annotations
 
@@ -36,8 +36,8 @@ _NUMBER = re.compile(
     r"(?:[ -]?(?P<after>[^\d.,-].*))?",
     re.ASCII,
 )
-_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_EITHER_WAY_LINE = re.compile(rf"^[+-]?{_EITHER_WAY.pattern}$", re.MULTILINE)
+_AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_AMBIGUOUS_LINE = re.compile(rf"^[+-]?{_AMBIGUOUS.pattern}$", re.MULTILINE)
 _PLAIN_LINES = re.compile(r"[0-9.eE+\-\n]*")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 _INTERVAL_WORDS = {
@@ -52,7 +52,7 @@ _PLAUSIBLE_LARGEST = {"months": (12, 240), "per hour": (0, 1e-4), "years": (0, 0
 
 
 def decimal_marks(cells: Iterable[Any], enough: int = 2) -> set[str]:
-    """The decimal marks that these cells prove to be in use."""
+    """Return the decimal marks that these cells prove to be in use, up to `enough` of them."""
     marks: set[str] = set()
     for cell in cells:
         found = isinstance(cell, str) and _NUMBER.fullmatch(plain_text(cell).strip())
@@ -64,20 +64,22 @@ def decimal_marks(cells: Iterable[Any], enough: int = 2) -> set[str]:
 
 
 def _own_decimal_mark(found: re.Match[str]) -> str:
+    """Return the decimal mark that one number proves, or "" if it proves none."""
     digits = found["digits"]
     marks = [character for character in digits if character in ".,"]
-    if not marks or (_EITHER_WAY.fullmatch(digits) and not found["power"]):
+    if not marks or (_AMBIGUOUS.fullmatch(digits) and not found["power"]):
         return ""
     if marks.count(marks[-1]) > 1:
-        return _other(marks[-1]) if re.search(r"[.,]\d{3}$", digits) else ""
+        return _other_mark(marks[-1]) if re.search(r"[.,]\d{3}$", digits) else ""
     return marks[-1]
 
 
-def _other(mark: str) -> str:
+def _other_mark(mark: str) -> str:
     return "," if mark == "." else "."
 
 
 def limits_text(column: Column) -> str:
+    """Return a column's range in words, such as "at least 0 and below 1"."""
     limits = {
         "at least": column.at_least,
         "above": column.above,
@@ -102,7 +104,7 @@ def within_limits(values: Any, column: Column) -> Any:
 
 class NumberReader(Reader):
     _unit_was_assumed = False
-    _largest_bare = 0.0  # of the numbers that have no unit in their own cell
+    _largest_without_unit = 0.0
 
     def read_all_plain(self) -> Any:
         heading, kinds = self.heading, set(map(type, self.cells))
@@ -110,7 +112,7 @@ class NumberReader(Reader):
             return None
         if kinds == {str}:
             lines = "\n".join(self.cells)
-            doubtful = self.style.decimal_mark != "." and _EITHER_WAY_LINE.search(lines)
+            doubtful = self.style.decimal_mark != "." and _AMBIGUOUS_LINE.search(lines)
             if doubtful or not _PLAIN_LINES.fullmatch(lines):
                 return None
         elif not kinds <= {int, float}:
@@ -125,11 +127,11 @@ class NumberReader(Reader):
 
     def read(self, cell: Any) -> Any:
         number, unit = self._number_and_unit(cell)
-        if not unit and self._bare_months_are_hours:
+        if not unit and self._intervals_are_hours:
             unit = "hours"
             self.warnings["The header gives no unit. The values are read as hours."] = None
         if not unit:
-            self._largest_bare = max(self._largest_bare, number)
+            self._largest_without_unit = max(self._largest_without_unit, number)
             self._unit_was_assumed = self.heading.unit_is_missing
         value = self._in_own_unit(number, unit or self.heading.unit)
         if not within_limits(value, self.column):
@@ -142,8 +144,8 @@ class NumberReader(Reader):
         return value
 
     @cached_property
-    def _bare_months_are_hours(self) -> bool:
-        """Intervals such as 4380 and 8760, which make sense in no other unit."""
+    def _intervals_are_hours(self) -> bool:
+        """Whether intervals with no unit, such as 4380 and 8760, make sense only as hours."""
         if self.column.unit != "months" or not self.heading.unit_is_missing:
             return False
         texts = [text for cell in self.cells if (text := as_text(cell).strip())[:1].isdigit()]
@@ -182,9 +184,10 @@ class NumberReader(Reader):
         return number, f"{found['before'] or ''} {found['after'] or ''}".strip()
 
     def _digits(self, found: re.Match[str]) -> str:
+        """Return the digits with a decimal point and no thousands separators."""
         digits = found["digits"]
         mark = _own_decimal_mark(found) or "."
-        if _EITHER_WAY.fullmatch(digits) and not found["power"]:
+        if _AMBIGUOUS.fullmatch(digits) and not found["power"]:
             mark = self._decimal_mark(digits)
         whole, _, decimals = digits.partition(mark)
         groups = re.split(r"\D", whole)
@@ -202,6 +205,7 @@ class NumberReader(Reader):
         return decimal_marks(self.cells)
 
     def _decimal_mark(self, digits: str) -> str:
+        """Return the decimal mark of a number such as 1,234, from the column or else the file."""
         if len(self._marks_in_column) == 1:
             return next(iter(self._marks_in_column))
         mark = self.style.decimal_mark
@@ -230,6 +234,7 @@ class NumberReader(Reader):
         return self._rounded(value)
 
     def _rounded(self, value: float) -> float:
+        """Return the value, rounded if the column takes whole numbers and it is close to one."""
         if self.column.kind is Kind.WHOLE and 0 < value < LARGEST_NUMBER and value != round(value):
             close = abs(value - round(value)) <= MONTH_ROUNDING * value
             self.conversion += ", rounded"
@@ -248,6 +253,7 @@ class NumberReader(Reader):
         return unit
 
     def _reciprocal(self, number: float, unit_text: str) -> float:
+        """Return the PFD for a risk reduction factor, or the rate for a time between events."""
         if self.column.unit == "fraction":
             if unit_text or number < 1:
                 raise CellError("A risk reduction factor is a number of 1 or more", "Give 1 / PFD")
@@ -290,18 +296,19 @@ class NumberReader(Reader):
             )
         return CellError(f"{cause} {column.unit}" if had_unit else cause, "Correct the value")
 
-    def doubt(self, values: Any) -> CellError | None:
+    def column_error(self, values: Any) -> CellError | None:
+        """Return an error if the values do not fit the unit that the header gives or omits."""
         unit, heading = self.column.unit, self.heading
         if self._unit_was_assumed and not heading.reciprocal:
             low, high = _PLAUSIBLE_LARGEST.get(unit, (-math.inf, math.inf))
-            if not low <= self._largest_bare <= high:
+            if not low <= self._largest_without_unit <= high:
                 return CellError(
                     "The header gives no unit, and the values could be in more than one",
                     f"Add the unit to the header, as in ({unit})",
                 )
             self.warnings[f"The header gives no unit. The values are read as {unit}."] = None
         in_percent = parse_unit(heading.unit) == Unit("fraction", 0.01)
-        if in_percent and unit == "fraction" and 0 < self._largest_bare <= 1:
+        if in_percent and unit == "fraction" and 0 < self._largest_without_unit <= 1:
             return CellError(
                 "The header says %, but no value is above 1, so they could be fractions",
                 "Take % out of the header if they are; if not, write % in each cell",
@@ -318,6 +325,8 @@ class NumberReader(Reader):
 
 
 class NumberOrNameReader(NumberReader):
+    """Reads a number, or keeps the text as the name of an assessed task."""
+
     def read(self, cell: Any) -> Any:
         if isinstance(cell, str):
             found = _NUMBER.fullmatch(plain_text(cell))

@@ -1,4 +1,4 @@
-"""What every kind of cell reader shares."""
+"""The base class of the cell readers, and what a file and a header tell them."""
 
 from __future__ import annotations
 
@@ -64,12 +64,12 @@ class Heading:
 
 
 def fold(text: str) -> str:
-    """Text without its letter case, spacing and joining marks."""
+    """Return the text in lower case, without spaces or joining marks, for comparing names."""
     return re.sub(r"[\s_./\-\u2010-\u2015]+", "", text.casefold())
 
 
 class Reader:
-    """Reads the distinct cells of one column. `read` gets no blanks and returns None for one."""
+    """Reads the distinct cells of one column. There is a subclass for each kind of column."""
 
     blank_words = BLANK_WORDS
 
@@ -79,12 +79,13 @@ class Reader:
         self.warnings: dict[str, None] = {}
 
     def read_all_plain(self) -> Any:
-        """Every value at once if the cells are all clean, else None."""
+        """Return every value at once if no cell needs converting or is wrong, or else None."""
         return None
 
     def read(self, cell: Any) -> Any:
+        """Return the value of a cell that is not empty, or None if it stands for a blank."""
         raise NotImplementedError
 
-    def doubt(self, values: Any) -> CellError | None:
-        """A fault of the column as a whole, given its distinct values."""
+    def column_error(self, values: Any) -> CellError | None:
+        """Return an error in the column as a whole, if its distinct values show one."""
         return None

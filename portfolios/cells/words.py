@@ -1,4 +1,4 @@
-"""Text, keywords, votings and yes-or-no cells."""
+"""Readers for text, keywords, votings and yes-or-no cells."""
 
 from __future__ import annotations
 
