@@ -14,7 +14,7 @@ from typer.core import TyperGroup
 
 from proofplan.cli import commands
 from proofplan.cli.help import add_examples, write_groups
-from proofplan.cli.terminal import Warnings, echo
+from proofplan.cli.terminal import WarningPrinter, echo
 from proofplan.memory import OUT_OF_MEMORY, RoomForLibraries, is_out_of_memory, reserve
 from proofplan.version import __version__
 
@@ -77,8 +77,17 @@ def _describe(
     """Plan proof-test intervals and dates for a whole site. Try `proofplan demo` first."""
 
 
-for _module in pkgutil.iter_modules(commands.__path__):
-    importlib.import_module(f"{commands.__name__}.{_module.name}").register(app)
+def _add_commands() -> None:
+    for each in pkgutil.iter_modules(commands.__path__):
+        module = importlib.import_module(f"{commands.__name__}.{each.name}")
+        for name, command in vars(module).items():
+            if isinstance(command, typer.Typer):
+                app.add_typer(command, name=name.removesuffix("_command"))
+            elif name.endswith("_command"):
+                app.command(name.removesuffix("_command"))(command)
+
+
+_add_commands()
 
 
 def main() -> None:
@@ -87,7 +96,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     sys.meta_path.insert(0, RoomForLibraries())
-    logging.lastResort = Warnings()
+    logging.lastResort = WarningPrinter()
     # A run makes millions of small objects and few cycles: looking for them takes a tenth of it.
     gc.set_threshold(3_000_000)
     # The matrices are small, and each BLAS thread would claim memory of its own on loading.

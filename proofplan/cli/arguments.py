@@ -1,4 +1,4 @@
-"""Arguments that several commands share."""
+"""The arguments that several commands share, and the reading and checking of them."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -46,6 +46,7 @@ Freeze = Annotated[
 
 
 def site_given(path: Path, updated_rates: bool) -> "Site":
+    """Load the site, with its failure rates updated from its history if that is asked for."""
     import proofplan
 
     site = proofplan.load_site(path)
@@ -53,6 +54,7 @@ def site_given(path: Path, updated_rates: bool) -> "Site":
 
 
 def check_page(out: Path | None, site: Path, plan: Path | None) -> None:
+    """Refuse a page's path if writing it would overwrite an input."""
     from proofplan.storage.guards import check_file, page_path
 
     if out:
@@ -60,6 +62,7 @@ def check_page(out: Path | None, site: Path, plan: Path | None) -> None:
 
 
 def check_table_file(out: Path | None, site: Path, plan: Path) -> None:
+    """Refuse a table's path unless it names a CSV file that is not an input."""
     from proofplan.storage.guards import check_file
 
     if out and out.suffix.lower() != ".csv":
@@ -69,6 +72,7 @@ def check_table_file(out: Path | None, site: Path, plan: Path) -> None:
 
 
 def pairs(items: list[str] | None, option: str) -> dict[str, str]:
+    """Return the NAME=VALUE items of a repeated option as a mapping."""
     split = [item.rpartition("=") for item in items or ()]
     if not all(name for name, _, _ in split):
         raise typer.BadParameter("write it as NAME=VALUE", param_hint=option)
@@ -76,7 +80,7 @@ def pairs(items: list[str] | None, option: str) -> dict[str, str]:
 
 
 def rules(items: list[str] | None, option: str) -> dict[str, str]:
-    """Two rules for one header are alternatives."""
+    """Return an option's row filters by header. Two for one header become alternatives, A|B."""
     values: dict[str, list[str]] = {}
     for item in items or ():
         for header, value in pairs([item], option).items():

@@ -1,4 +1,4 @@
-"""Scenarios side by side on the terminal."""
+"""Prints scenarios side by side."""
 
 from collections.abc import Iterator
 

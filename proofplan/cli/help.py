@@ -1,4 +1,4 @@
-"""The commands in the order of a user's work, each with an example."""
+"""Lists the commands in the order of a user's work, each with an example."""
 
 from typing import Any
 
@@ -61,7 +61,7 @@ def example(name: str, arguments: str) -> str:
 
 
 def add_examples(commands: dict[str, Any]) -> None:
-    """Each command's own help ends with its example."""
+    """End each command's own help with its example."""
     for name, command in commands.items():
         command.epilog = _epilog(example(name, EXAMPLES[name]))
     for name, command in commands["model"].commands.items():
@@ -69,12 +69,15 @@ def add_examples(commands: dict[str, Any]) -> None:
 
 
 def _epilog(line: str) -> str:
-    """The backspace keeps a paragraph from being wrapped, which would split an option's name.
-    A long example stays on one line, since shells differ in how a line goes on."""
+    """Return an example as the end of a help text, on one line however long it is.
+
+    The backspace keeps it from being wrapped, since shells differ in how a line goes on.
+    """
     return f"\b\nExample:\n  {line}"
 
 
 def write_groups(commands: dict[str, Any], formatter: Any) -> None:
+    """Write the program's list of commands, under the titles of their groups."""
     width = max(map(len, commands))
     for title, examples in GROUPS.items():
         with formatter.section(title):

@@ -15,7 +15,7 @@ _diversion = ExitStack()
 
 
 def divert_if_json(context: typer.Context, as_json: bool) -> bool:
-    """The option's callback. The diversion lasts until `echo_json`, or the command's end."""
+    """Under --json, send standard output to standard error until `echo_json` or the end."""
     if as_json:
         context.find_root().call_on_close(_diversion.close)
         _diversion.enter_context(_stdout_to_stderr())
@@ -23,6 +23,7 @@ def divert_if_json(context: typer.Context, as_json: bool) -> bool:
 
 
 def echo_json(answer: Any, indent: int | None = 2) -> None:
+    """Print the answer as JSON on the real standard output."""
     text = json.dumps(answer, indent=indent, allow_nan=False)
     _diversion.close()
     typer.echo(text)
@@ -30,7 +31,7 @@ def echo_json(answer: Any, indent: int | None = 2) -> None:
 
 @contextmanager
 def _stdout_to_stderr() -> Iterator[None]:
-    """The descriptor too, since a solver written in C, or a library's log, goes straight to it."""
+    """Divert standard output, and its file descriptor too, since code in C writes to that."""
     _flush()
     saved = os.dup(_STDOUT)
     os.dup2(_STDERR, _STDOUT)

@@ -1,4 +1,4 @@
-"""How a site was read, in plain text."""
+"""Reports how a site was read, as text or as JSON."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
@@ -17,7 +17,11 @@ _LONGEST_DEFAULT, _LONGEST_SAMPLE = 160, 18
 
 
 def reading_report(site: Site, *, after_import: bool = False) -> str:
-    """After an import the mapping has been shown, and the notes of earlier ones are left out."""
+    """Return the verdict, the notes and the defaults of a site as text.
+
+    An import has shown its mapping already, so after one the notes that repeat it are left out, as
+    are the defaults and the notes of earlier imports.
+    """
     lines, notes = [], site.notes
     if after_import:
         notes = tuple(n for n in notes if not is_renaming(n) and not n.text.startswith(KEPT_MARK))
@@ -50,6 +54,7 @@ def errors_json(error: InputError) -> dict[str, Any]:
 
 
 def mapping_report(columns: Sequence[MappedColumn]) -> str:
+    """Return a table for each sheet, of its headers and what each is read as."""
     lines = []
     for sheet, own in groupby(columns, key=lambda column: column.sheet):
         rows = [("header", "read as", "basis", "first value")]

@@ -1,4 +1,4 @@
-"""What surrounds a solve on the command line: Ctrl-C, and the progress display."""
+"""Handles Ctrl-C and shows the progress while a plan is solved."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 @contextmanager
 def stop_on_ctrl_c() -> Iterator[threading.Event]:
-    """The first Ctrl-C sets the event, so that the best plan is written. A second one aborts."""
+    """Yield an event that the first Ctrl-C sets, to stop with the best plan. A second aborts."""
     stop = threading.Event()
     if threading.current_thread() is not threading.main_thread():
         yield stop
@@ -36,7 +36,7 @@ def stop_on_ctrl_c() -> Iterator[threading.Event]:
 
 @contextmanager
 def progress_display() -> Iterator[Callable[[Progress], None] | None]:
-    """One live line on a terminal; nothing in a pipe."""
+    """Yield a function that shows progress on one line of a terminal, or None in a pipe."""
     if not (sys.stdout.isatty() and sys.stderr.isatty()):
         yield None
         return

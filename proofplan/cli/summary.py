@@ -1,4 +1,4 @@
-"""A plan's summary on the terminal, with today beside it."""
+"""Prints a plan's summary, with the current programme beside it."""
 
 from codecs import BOM_UTF8
 from collections.abc import Iterator, Mapping
@@ -15,7 +15,7 @@ from portfolios.number_formats import total_text
 from portfolios.schema.problems import counted
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.terminal import echo
+from proofplan.cli.terminal import echo, first_few
 from proofplan.storage.output_sets import TABLE_FILES
 from proofplan.wording.headline import figure_labels, headline_text, remarks, to_check_first
 
@@ -24,7 +24,7 @@ _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the t
 
 
 def finish(plan: Plan, folder: Path, as_json: bool = False) -> None:
-    """Print the summary, and exit with 3 if the plan falls short."""
+    """Print the summary, and exit with 3 if the plan breaks a rule."""
     if as_json:
         found = {"meets_all_rules": plan.meets_all_rules, "exceptions": records(plan.exceptions)}
         echo_json({**plan.summary, **found, "folder": str(folder.resolve())})
@@ -38,6 +38,7 @@ def finish(plan: Plan, folder: Path, as_json: bool = False) -> None:
 
 
 def _is_garbled_in_excel(file: Path) -> bool:
+    """Return whether a CSV file has accents but no byte-order mark, so that Excel misreads it."""
     content = file.read_bytes()
     return not (content.isascii() or content.startswith(BOM_UTF8))
 
@@ -60,8 +61,10 @@ def _lines(plan: Plan) -> Iterator[str]:
         yield f"{plain(label):38}" + "".join(cells)
     if not only_today:
         for change in ("longer", "shorter"):
-            yield f"{f'Intervals {change} than today':52}" + _figure(summary[f"intervals_{change}"])
-        yield f"{'Tests withdrawn':52}" + _figure(summary["tests_withdrawn"])
+            yield f"{f'Intervals {change} than today':52}" + _right_aligned(
+                summary[f"intervals_{change}"]
+            )
+        yield f"{'Tests withdrawn':52}" + _right_aligned(summary["tests_withdrawn"])
     yield from _solver_lines(summary)
     yield from map(plain, remarks(summary))
     yield from _exception_lines(plan)
@@ -117,10 +120,8 @@ def _exception_lines(plan: Plan) -> Iterator[str]:
 
 
 def _first_few(lines: list[str], file: str) -> Iterator[str]:
-    yield from (f"  {plain(line)}" for line in lines[:_ROWS_SHOWN])
-    if len(lines) > _ROWS_SHOWN:
-        yield f"  and {len(lines) - _ROWS_SHOWN:,} more in {file}"
+    return map(plain, first_few(lines, _ROWS_SHOWN, f" in {file}"))
 
 
-def _figure(number: float | None) -> str:
+def _right_aligned(number: float | None) -> str:
     return f"{total_text(number):>14}"

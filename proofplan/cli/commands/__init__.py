@@ -1,1 +1,1 @@
-"""One module for each command, with a `register(app)` that adds it."""
+"""The commands. A function here that is called NAME_command is the command NAME."""

@@ -1,4 +1,4 @@
-"""`proofplan alarp`."""
+"""The command `alarp`."""
 
 import json
 from pathlib import Path
@@ -18,10 +18,6 @@ from proofplan.cli.terminal import echo, echo_lines
 from proofplan.version import __version__
 
 _PAGES = (".html", ".htm")
-
-
-def register(app: typer.Typer) -> None:
-    app.command("alarp")(alarp_command)
 
 
 def alarp_command(
@@ -69,6 +65,7 @@ def alarp_command(
 
 
 def _check_out(out: Path, site: Path, plan: Path) -> None:
+    """Refuse an output file or folder that would overwrite an input or someone's own file."""
     from proofplan.storage.guards import check_file, check_not_document, check_output
     from proofplan.storage.output_sets import ALARP_OUTPUT
 

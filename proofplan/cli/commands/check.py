@@ -1,28 +1,24 @@
-"""proofplan check"""
-
-import typer
+"""The command `check`."""
 
 from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo
 
 
-def register(app: typer.Typer) -> None:
-    @app.command()
-    def check(
-        site: SiteArgument, updated_rates: UpdatedRates = False, as_json: JsonOption = False
-    ) -> None:
-        """Report every input error or, if there is none, how the site was read."""
-        from portfolios.schema.problems import InputError
-        from proofplan.cli.reading_report import errors_json, reading_json, reading_report
+def check_command(
+    site: SiteArgument, updated_rates: UpdatedRates = False, as_json: JsonOption = False
+) -> None:
+    """Report every input error or, if there is none, how the site was read."""
+    from portfolios.schema.problems import InputError
+    from proofplan.cli.reading_report import errors_json, reading_json, reading_report
 
-        try:
-            loaded = site_given(site, updated_rates)
-        except InputError as error:
-            if as_json:
-                echo_json(errors_json(error))
-            raise
+    try:
+        loaded = site_given(site, updated_rates)
+    except InputError as error:
         if as_json:
-            echo_json(reading_json(loaded))
-        else:
-            echo(reading_report(loaded))
+            echo_json(errors_json(error))
+        raise
+    if as_json:
+        echo_json(reading_json(loaded))
+    else:
+        echo(reading_report(loaded))

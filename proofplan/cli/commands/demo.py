@@ -1,4 +1,4 @@
-"""`proofplan demo`."""
+"""The command `demo`."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,10 +11,6 @@ from proofplan.cli.terminal import echo
 
 if TYPE_CHECKING:
     from proofplan import Site
-
-
-def register(app: typer.Typer) -> None:
-    app.command("demo")(demo_command)
 
 
 def demo_command(
@@ -46,7 +42,7 @@ def demo_command(
 
 
 def _save_site(site: "Site", folder: Path) -> None:
-    """A site that the user has edited since the last demo is never overwritten."""
+    """Save the demo site, but never over a site that the user has edited since the last demo."""
     import proofplan
 
     if not folder.exists():

@@ -1,4 +1,4 @@
-"""`proofplan evaluate`."""
+"""The command `evaluate`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -13,10 +13,6 @@ from proofplan.cli.arguments import (
     UpdatedRates,
     site_given,
 )
-
-
-def register(app: typer.Typer) -> None:
-    app.command("evaluate")(evaluate_command)
 
 
 def evaluate_command(

@@ -1,4 +1,4 @@
-"""`proofplan evidence` and `compliance`."""
+"""The commands `evidence` and `compliance`."""
 
 from typing import Annotated
 
@@ -9,11 +9,6 @@ from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo, echo_table
 
 _DEMANDS_SHOWN = 15
-
-
-def register(app: typer.Typer) -> None:
-    app.command("evidence")(evidence_command)
-    app.command("compliance")(compliance_command)
 
 
 def evidence_command(

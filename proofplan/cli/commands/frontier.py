@@ -1,4 +1,4 @@
-"""`proofplan frontier`."""
+"""The command `frontier`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,10 +15,6 @@ from proofplan.cli.arguments import (
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 from proofplan.cli.terminal import echo, echo_table
-
-
-def register(app: typer.Typer) -> None:
-    app.command("frontier")(frontier_command)
 
 
 def frontier_command(

@@ -1,4 +1,4 @@
-"""proofplan import"""
+"""The command `import`."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -11,112 +11,106 @@ from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo
 
 
-def register(app: typer.Typer) -> None:
-    @app.command("import")
-    def import_register(
-        file: Annotated[Path, typer.Argument(metavar="FILE", help="A register: CSV or workbook.")],
-        out: Annotated[Path, typer.Option(metavar="SITE", help="A folder, or a .xlsx name.")],
-        mapping: Annotated[
-            Path | None, typer.Option(metavar="TOML", help="A saved mapping. Default: the site's.")
-        ] = None,
-        columns: Annotated[
-            list[str] | None,
-            typer.Option("--map", metavar="HEADER=COLUMN", help="Read a header as this column."),
-        ] = None,
-        fill: Annotated[
-            list[str] | None,
-            typer.Option(metavar="COLUMN=VALUE", help="A value for the column's blank cells."),
-        ] = None,
-        starting_values: Annotated[
-            bool,
-            typer.Option(
-                "--starting-values",
-                help="Assume generic failure data and hours where FILE has none.",
-            ),
-        ] = False,
-        table: Annotated[str | None, typer.Option(help="The table that FILE holds.")] = None,
-        sheet: Annotated[
-            list[str] | None, typer.Option(help="Read only this sheet. May be repeated.")
-        ] = None,
-        ignore: Annotated[
-            list[str] | None,
-            typer.Option(metavar="HEADER", help="Leave a column out; * stands for any text."),
-        ] = None,
-        carry: Annotated[
-            list[str] | None,
-            typer.Option(metavar="HEADER", help="Add a column to the description."),
-        ] = None,
-        keep: Annotated[
-            list[str] | None,
-            typer.Option(metavar="HEADER=VALUE", help="Read only such rows; A|B is either."),
-        ] = None,
-        skip: Annotated[
-            list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Leave such rows out.")
-        ] = None,
-        repeated_tags: Annotated[
-            str | None, typer.Option(help="number, unit, first or join.")
-        ] = None,
-        length_unit: Annotated[
-            str | None, typer.Option(help="mm, in or mil, for walls with no unit.")
-        ] = None,
-        date_order: DateOrder = None,
-        decimal_mark: Annotated[str | None, typer.Option(help="point or comma.")] = None,
-        encoding: Encoding = None,
-        save_mapping: Annotated[
-            Path | None,
-            typer.Option(
-                metavar="TOML", help="Save the mapping here too, even if FILE has errors."
-            ),
-        ] = None,
-        force: Annotated[
-            bool, typer.Option("--force", help="Join FILE to a site that is there.")
-        ] = False,
-        as_json: JsonOption = False,
-    ) -> None:
-        """Map a register's columns to proofplan's, write the site, and keep the mapping."""
-        from portfolios.loading.kept_notes import mapping_path
-        from portfolios.schema.problems import InputError
-        from proofplan.api.importing import import_register as run_import
-        from proofplan.cli.reading_report import (
-            errors_json,
-            mapping_report,
-            reading_json,
-            reading_report,
-        )
+def import_command(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A register: CSV or workbook.")],
+    out: Annotated[Path, typer.Option(metavar="SITE", help="A folder, or a .xlsx name.")],
+    mapping: Annotated[
+        Path | None, typer.Option(metavar="TOML", help="A saved mapping. Default: the site's.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option("--map", metavar="HEADER=COLUMN", help="Read a header as this column."),
+    ] = None,
+    fill: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COLUMN=VALUE", help="A value for the column's blank cells."),
+    ] = None,
+    starting_values: Annotated[
+        bool,
+        typer.Option(
+            "--starting-values",
+            help="Assume generic failure data and hours where FILE has none.",
+        ),
+    ] = False,
+    table: Annotated[str | None, typer.Option(help="The table that FILE holds.")] = None,
+    sheet: Annotated[
+        list[str] | None, typer.Option(help="Read only this sheet. May be repeated.")
+    ] = None,
+    ignore: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER", help="Leave a column out; * stands for any text."),
+    ] = None,
+    carry: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER", help="Add a column to the description."),
+    ] = None,
+    keep: Annotated[
+        list[str] | None,
+        typer.Option(metavar="HEADER=VALUE", help="Read only such rows; A|B is either."),
+    ] = None,
+    skip: Annotated[
+        list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Leave such rows out.")
+    ] = None,
+    repeated_tags: Annotated[str | None, typer.Option(help="number, unit, first or join.")] = None,
+    length_unit: Annotated[
+        str | None, typer.Option(help="mm, in or mil, for walls with no unit.")
+    ] = None,
+    date_order: DateOrder = None,
+    decimal_mark: Annotated[str | None, typer.Option(help="point or comma.")] = None,
+    encoding: Encoding = None,
+    save_mapping: Annotated[
+        Path | None,
+        typer.Option(metavar="TOML", help="Save the mapping here too, even if FILE has errors."),
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Join FILE to a site that is there.")
+    ] = False,
+    as_json: JsonOption = False,
+) -> None:
+    """Map a register's columns to proofplan's, write the site, and keep the mapping."""
+    from portfolios.loading.kept_notes import mapping_path
+    from portfolios.schema.problems import InputError
+    from proofplan.api.importing import import_register as run_import
+    from proofplan.cli.reading_report import (
+        errors_json,
+        mapping_report,
+        reading_json,
+        reading_report,
+    )
 
-        try:
-            done = run_import(
-                file,
-                out,
-                table=table,
-                sheet=sheet or (),
-                columns=pairs(columns, "--map"),
-                fill=pairs(fill, "--fill"),
-                starting_values=starting_values,
-                ignore=ignore or (),
-                carry=carry or (),
-                keep=rules(keep, "--keep"),
-                skip=rules(skip, "--skip"),
-                repeated_tags=repeated_tags,
-                date_order=date_order,
-                decimal_mark=decimal_mark,
-                encoding=encoding,
-                length_unit=length_unit,
-                mapping=mapping,
-                save_mapping=save_mapping,
-                overwrite=force,
-                on_mapping=lambda mapped: echo(mapping_report(mapped)),
-            )
-        except InputError as error:
-            if as_json:
-                echo_json(errors_json(error))
-            raise InputError(f"{error}\nNo site was written.") from error
+    try:
+        done = run_import(
+            file,
+            out,
+            table=table,
+            sheet=sheet or (),
+            columns=pairs(columns, "--map"),
+            fill=pairs(fill, "--fill"),
+            starting_values=starting_values,
+            ignore=ignore or (),
+            carry=carry or (),
+            keep=rules(keep, "--keep"),
+            skip=rules(skip, "--skip"),
+            repeated_tags=repeated_tags,
+            date_order=date_order,
+            decimal_mark=decimal_mark,
+            encoding=encoding,
+            length_unit=length_unit,
+            mapping=mapping,
+            save_mapping=save_mapping,
+            overwrite=force,
+            on_mapping=lambda mapped: echo(mapping_report(mapped)),
+        )
+    except InputError as error:
         if as_json:
-            read = {"columns": list(map(asdict, done.columns)), "written": str(out.resolve())}
-            echo_json(reading_json(done.site) | read)
-            return
-        echo(reading_report(done.site, after_import=True))
-        mapped = f", and the mapping to {mapping_path(out)}" * bool(done.columns)
-        echo(f"Wrote {out}{mapped}.")
-        if guesses := [column.header for column in done.guesses]:
-            echo(f"Check these guesses before you plan: {', '.join(guesses)}.")
+            echo_json(errors_json(error))
+        raise InputError(f"{error}\nNo site was written.") from error
+    if as_json:
+        read = {"columns": list(map(asdict, done.columns)), "written": str(out.resolve())}
+        echo_json(reading_json(done.site) | read)
+        return
+    echo(reading_report(done.site, after_import=True))
+    mapped = f", and the mapping to {mapping_path(out)}" * bool(done.columns)
+    echo(f"Wrote {out}{mapped}.")
+    if guesses := [column.header for column in done.guesses]:
+        echo(f"Check these guesses before you plan: {', '.join(guesses)}.")

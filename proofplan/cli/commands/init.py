@@ -1,4 +1,4 @@
-"""proofplan init"""
+"""The command `init`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -8,18 +8,16 @@ import typer
 from proofplan.cli.terminal import echo
 
 
-def register(app: typer.Typer) -> None:
-    @app.command()
-    def init(
-        path: Annotated[
-            Path,
-            typer.Argument(metavar="SITE", help="A name ending in .xlsx, or a folder for CSV."),
-        ] = Path("site.xlsx"),
-        force: Annotated[bool, typer.Option("--force", help="Replace what is there.")] = False,
-    ) -> None:
-        """Write a template to fill in, with help, drop-down lists and example rows."""
-        from proofplan.site_files.template import write_template
+def init_command(
+    path: Annotated[
+        Path,
+        typer.Argument(metavar="SITE", help="A name ending in .xlsx, or a folder for CSV."),
+    ] = Path("site.xlsx"),
+    force: Annotated[bool, typer.Option("--force", help="Replace what is there.")] = False,
+) -> None:
+    """Write a template to fill in, with help, drop-down lists and example rows."""
+    from proofplan.site_files.template import write_template
 
-        write_template(path, overwrite=force)
-        echo(f"Wrote {path}. Type over its invented example rows, then run:")
-        echo(f'  proofplan check "{path}"')
+    write_template(path, overwrite=force)
+    echo(f"Wrote {path}. Type over its invented example rows, then run:")
+    echo(f'  proofplan check "{path}"')

@@ -1,4 +1,4 @@
-"""`proofplan changes` and `reconcile`: a plan and the maintenance system."""
+"""The commands `changes` and `reconcile`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -12,11 +12,6 @@ from proofplan.cli.terminal import echo, echo_lines, echo_table
 
 _ROWS_SHOWN = 20
 _TableFile = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the whole list.")]
-
-
-def register(app: typer.Typer) -> None:
-    app.command("changes")(changes_command)
-    app.command("reconcile")(reconcile_command)
 
 
 def changes_command(

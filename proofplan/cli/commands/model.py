@@ -1,4 +1,4 @@
-"""`proofplan model`."""
+"""The command `model`, which has a subcommand for each published model."""
 
 import typer
 
@@ -8,9 +8,8 @@ from proofplan.cli.model_commands.pipeline import pipeline
 from proofplan.cli.model_commands.relief_valve import relief_valve
 from proofplan.cli.model_commands.safety_function import safety_function
 
-
-def register(app: typer.Typer) -> None:
-    models = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
-    for command in (safety_function, relief_valve, inspection, pipeline, human_error):
-        models.command()(command)
-    app.add_typer(models, name="model", help="Run one published model on its own.")
+model_command = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="Run one published model on its own."
+)
+for each in (safety_function, relief_valve, inspection, pipeline, human_error):
+    model_command.command()(each)

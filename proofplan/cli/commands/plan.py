@@ -1,4 +1,4 @@
-"""`proofplan plan`."""
+"""The command `plan`."""
 
 import time
 from pathlib import Path
@@ -18,10 +18,6 @@ from proofplan.cli.arguments import (
     site_given,
 )
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
-
-
-def register(app: typer.Typer) -> None:
-    app.command("plan")(plan_command)
 
 
 def plan_command(

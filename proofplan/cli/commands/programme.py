@@ -1,4 +1,4 @@
-"""`proofplan record`, `status` and `roll`: the programme from month to month."""
+"""The commands `record`, `status` and `roll`."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -19,12 +19,6 @@ _SHORT_HEADERS = {
     "due_soon": "due",
     "overdue_at_its_end": "overdue",
 }
-
-
-def register(app: typer.Typer) -> None:
-    app.command("record")(record_command)
-    app.command("status")(status_command)
-    app.command("roll")(roll_command)
 
 
 def record_command(

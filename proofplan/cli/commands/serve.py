@@ -1,4 +1,4 @@
-"""`proofplan serve`."""
+"""The command `serve`."""
 
 import errno
 import gc
@@ -13,10 +13,6 @@ import typer
 from proofplan.cli.terminal import echo
 
 _BUSY = (errno.EADDRINUSE, errno.EACCES)  # Windows gives the second for a port that is reserved
-
-
-def register(app: typer.Typer) -> None:
-    app.command("serve")(serve_command)
 
 
 def serve_command(
@@ -65,6 +61,7 @@ def serve_command(
 
 
 def _listener(port: int) -> socket.socket:
+    """Return a socket that listens on this computer alone."""
     import proofplan
 
     try:

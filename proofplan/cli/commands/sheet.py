@@ -1,4 +1,4 @@
-"""`proofplan sheet`."""
+"""The command `sheet`."""
 
 from collections import Counter
 from dataclasses import asdict
@@ -16,10 +16,6 @@ from proofplan.cli.arguments import (
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo
 from proofplan.version import __version__
-
-
-def register(app: typer.Typer) -> None:
-    app.command("sheet")(sheet_command)
 
 
 def sheet_command(

@@ -1,6 +1,7 @@
-"""`proofplan turnaround`."""
+"""The command `turnaround`."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,16 +10,12 @@ import typer
 from proofplan.cli import arguments
 from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
-from proofplan.cli.terminal import echo_lines
+from proofplan.cli.terminal import echo_lines, first_few
 
 if TYPE_CHECKING:
     from proofplan import Turnaround
 
 _ROWS_SHOWN = 8
-
-
-def register(app: typer.Typer) -> None:
-    app.command("turnaround")(turnaround_command)
 
 
 def turnaround_command(
@@ -57,16 +54,17 @@ def _lines(answer: "Turnaround") -> Iterator[str]:
     from portfolios.number_formats import checkable_text
     from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
 
+    some = partial(first_few, most=_ROWS_SHOWN, rest=", which --out and --json list")
     yield latest_text(answer)
-    yield from _some(
+    yield from some(
         [f"{e.latest_month or 'none':9}{e.tag}: {e.limited_by}" for e in answer.limiting]
     )
     if wanted := answer.wanted:
         yield from ("", wanted_text(answer))
-        yield from _some([f"{each.tag}: {each.by}".lstrip(": ") for each in wanted.ruled_out_by])
+        yield from some([f"{each.tag}: {each.by}".lstrip(": ") for each in wanted.ruled_out_by])
         if wanted.measures and not wanted.allowed:
             yield "The other tests would need:"
-        yield from _some([f"{each.tag}: {each.text}" for each in wanted.measures])
+        yield from some([f"{each.tag}: {each.text}" for each in wanted.measures])
         yield f"Risk added: {risk_text(answer)}."
     yield from (f"Settle this first: {each}" for each in answer.cautions)
     scope = answer.scope
@@ -79,9 +77,3 @@ def _lines(answer: "Turnaround") -> Iterator[str]:
         f"{waiting * bool(scope.next_shutdown)}."
     )
     yield from (f"Note: {note}" for note in answer.notes)
-
-
-def _some(lines: list[str]) -> Iterator[str]:
-    yield from (f"  {line}" for line in lines[:_ROWS_SHOWN])
-    if len(lines) > _ROWS_SHOWN:
-        yield f"  and {len(lines) - _ROWS_SHOWN:,} more, which --out and --json list"

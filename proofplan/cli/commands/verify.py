@@ -1,19 +1,16 @@
-"""`proofplan verify`."""
+"""The command `verify`."""
 
 import json
 from itertools import groupby
 
 import typer
 
+from proofplan.cli import EXIT_FAILED
 from proofplan.cli.arguments import JsonOption
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo, echo_table
 
 _HEADING = ("source", "basis")
-
-
-def register(app: typer.Typer) -> None:
-    app.command("verify")(verify_command)
 
 
 def verify_command(as_json: JsonOption = False) -> None:
@@ -33,4 +30,4 @@ def verify_command(as_json: JsonOption = False) -> None:
             counts = (f"{verdict}: {count}" for verdict, count in verdicts.value_counts().items())
             echo(f"{str(basis).capitalize()} values - {'; '.join(counts)}")
     if (table["verdict"] == DISAGREES).any():
-        raise typer.Exit(1)
+        raise typer.Exit(EXIT_FAILED)

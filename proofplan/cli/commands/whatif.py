@@ -1,4 +1,4 @@
-"""`proofplan whatif`, `proofplan defer` and `proofplan scenarios`."""
+"""The commands `whatif`, `defer` and `scenarios`."""
 
 from dataclasses import asdict
 from pathlib import Path
@@ -21,12 +21,6 @@ _Plan = Annotated[
     Path | None,
     typer.Option(metavar="FOLDER", help="Compare with this plan, not with today's intervals."),
 ]
-
-
-def register(app: typer.Typer) -> None:
-    app.command("whatif")(whatif_command)
-    app.command("defer")(defer_command)
-    app.command("scenarios")(scenarios_command)
 
 
 def whatif_command(
@@ -56,8 +50,8 @@ def whatif_command(
         raise proofplan.InputError("With --overhaul, put its own option before each TAG=MONTHS.")
     if not (extend or more or overhaul):
         raise proofplan.InputError("Say what to try: --extend TAG=MONTHS or --overhaul TAG=MONTHS.")
-    wanted = _by_name("--extend", [*(extend or ()), *(more or ())])
-    overhauls = _by_name("--overhaul", overhaul or [])
+    wanted = _months_by_tag("--extend", [*(extend or ()), *(more or ())])
+    overhauls = _months_by_tag("--overhaul", overhaul or [])
     loaded = site_given(site, updated_rates)
     given = proofplan.load_plan(plan, loaded) if plan else None
     answer = proofplan.what_if(loaded, extend=wanted, overhaul=overhauls, plan=given)
@@ -67,7 +61,7 @@ def whatif_command(
         echo_lines(answers.extension_lines(answer))
 
 
-def _by_name(option: str, given: list[str]) -> dict[str, str]:
+def _months_by_tag(option: str, given: list[str]) -> dict[str, str]:
     from portfolios.schema.problems import InputError, quoted
 
     wanted: dict[str, str] = {}

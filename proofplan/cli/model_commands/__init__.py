@@ -1,4 +1,4 @@
-"""`proofplan model NAME`: one module for each paper, and what they share."""
+"""The subcommands of `model`: a module for each published model, and here what they share."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ PlotOption = Annotated[
 
 @contextmanager
 def refusing_bad_values() -> Iterator[None]:
-    """A model refuses input outside its range with a ValueError."""
+    """Turn the ValueError by which a model refuses a value into an InputError."""
     from portfolios.schema.problems import InputError
 
     try:
@@ -33,7 +33,7 @@ def refusing_bad_values() -> Iterator[None]:
 
 
 def show(result: Mapping[str, Any], chart: Chart, as_json: bool, plot: Path | None) -> None:
-    """A list in `result` is a table of rows; anything else is one figure."""
+    """Print a model's result and save its chart. A list in `result` is a table of rows."""
     if plot:
         from proofplan.formats.charts import save_chart
 
@@ -50,7 +50,7 @@ def show(result: Mapping[str, Any], chart: Chart, as_json: bool, plot: Path | No
 
 
 def settings_of(text: str, option: str) -> dict[str, str]:
-    """`a=1,b=2` as a mapping."""
+    """Return text such as `a=1,b=2` as a mapping."""
     pairs = [part.partition("=") for part in text.split(",")]
     if not all(equals for _, equals, _ in pairs):
         raise ValueError(f"{option} takes NAME=VALUE, not {text}")
@@ -58,5 +58,5 @@ def settings_of(text: str, option: str) -> dict[str, str]:
 
 
 def _finite(result: Mapping[str, Any]) -> Any:
-    """JSON has no infinity."""
+    """Return the result with None for each infinity and NaN, which JSON lacks."""
     return json.loads(json.dumps(result), parse_constant=lambda _: None)

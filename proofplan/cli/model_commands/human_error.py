@@ -1,4 +1,4 @@
-"""Zipoli et al.'s human error probability."""
+"""The subcommand for Zipoli et al.'s human error probability."""
 
 from dataclasses import asdict
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""Weiss's inspection policies."""
+"""The subcommand for Weiss's inspection policies."""
 
 from typing import Annotated, Any
 

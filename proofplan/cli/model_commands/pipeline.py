@@ -1,4 +1,4 @@
-"""Khakzad et al.'s pipeline, from operating conditions or from a rate."""
+"""The subcommand for Khakzad et al.'s corroding pipeline."""
 
 from typing import Annotated, Any
 

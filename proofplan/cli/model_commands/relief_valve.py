@@ -1,4 +1,4 @@
-"""Lee et al.'s relief valve."""
+"""The subcommand for Lee et al.'s relief valve."""
 
 from dataclasses import replace
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""Wood's safety functions."""
+"""The subcommand for Wood's safety functions."""
 
 from typing import Annotated, Any
 

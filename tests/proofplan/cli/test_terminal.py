@@ -43,7 +43,7 @@ def test_only_a_terminal_gets_wrapped_lines(tmp_path, monkeypatch):
     arguments = ["check", "a site that is not there"]
     monkeypatch.setattr(sys, "argv", ["proofplan", *arguments])
     piped = CliRunner().invoke(app, arguments).stderr
-    monkeypatch.setattr(terminal, "_columns", lambda _: 40)
+    monkeypatch.setattr(terminal, "_terminal_width", lambda _: 40)
     shown = CliRunner().invoke(app, arguments).stderr
     assert len(piped.splitlines()) == 1 and shown.split() == piped.split()
     assert max(map(len, shown.splitlines())) < 40 and arguments[1] in shown
