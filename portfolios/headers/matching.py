@@ -121,6 +121,11 @@ def place_of(header: str, table: str) -> Place | None:
     return match.place if (match := match_header(header, table)) else None
 
 
+def header_in_group(group: str | None, name: str) -> str:
+    """Return the header that means this column of a group, or of the row if there is no group."""
+    return f"{group}{GROUP_MARK}{name}" if group else name
+
+
 def group_and_rest(header: str) -> tuple[str, str]:
     """Return the group that a header names, by the mark or by a known name, and its other words."""
     label, mark, rest = header.rpartition(GROUP_MARK)

@@ -11,7 +11,7 @@ from portfolios.headers.matching import SHEET_TABLES, table_named
 from portfolios.importing.mappings import Mappings, RegisterSheet
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.device_tags import device_key
-from portfolios.layouts.recognising import Fit, fit_of, likeliest_table, names_functions
+from portfolios.layouts.recognising import Fit, fit_of, likeliest_table, table_by_name
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError
 from portfolios.sources.sheets import Sheet
@@ -100,9 +100,8 @@ def _by_saved_mapping(sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
 
 
 def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
-    if (named := table_named(sheet.name)) in SHEET_TABLES:
-        is_elements = named == "subsystems" and names_functions(sheet)
-        return fit_of(sheet, "elements" if is_elements else str(named))
+    if (named := table_by_name(sheet)) in SHEET_TABLES:
+        return fit_of(sheet, str(named))
     asset = likeliest_table(sheet, ASSETS)
     history, shutdowns, crews = (fit_of(sheet, name) for name in ("history", "shutdowns", "crews"))
     if asset.is_complete:

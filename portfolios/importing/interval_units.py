@@ -51,9 +51,6 @@ def join_interval_units(columns: SheetColumns, findings: Findings) -> None:
                 f"{n} {unit}".strip() if re.fullmatch(r"[\d.,eE+]+", n) else n for n, unit in pairs
             ]
             source.cells = np.array(joined, dtype=object)
-            ignored = ("ignored", columns.label, headers[index])
-            findings.notes[:] = [
-                n for n in findings.notes if (n.kind, n.table, n.column) != ignored
-            ]
+            columns.omissions.withdraw([headers[index]])
             text = f"each row's unit is read from {quoted(headers[index])}"
             findings.notes.append(Note("converted", columns.label, source.header, text))

@@ -4,26 +4,23 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import Findings
-from portfolios.headers.group_columns import RATE_SOURCES
 from portfolios.headers.group_names import role_of
-from portfolios.headers.matching import match_header, match_in_group, split_group
-from portfolios.headers.vocabulary import PART_NAME, SAFE_UNDETECTED, TAG_OF_A_SIF_OR_LOOP
-from portfolios.importing.generic_data.filling import as_cell
+from portfolios.headers.matching import match_header, match_in_group
+from portfolios.headers.vocabulary import SAFE_UNDETECTED, TAG_OF_A_SIF_OR_LOOP
 from portfolios.importing.stacked import is_the_groups, move_to_groups
-from portfolios.layouts.columns import SheetColumns, Source
+from portfolios.layouts.columns import SheetColumns, Source, as_cell
 from portfolios.layouts.device_tags import devices_in
-from portfolios.layouts.header_rows import Header, texts_of
+from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.device_types import FINAL, LOGIC, SENSOR
 from portfolios.schema.problems import Note, counted
 from portfolios.schema.units import words
@@ -58,34 +55,6 @@ class _Part(NamedTuple):
         alike = fold(self.name) == fold(other.name) or self.role == other.role == SENSOR
         differ = self.numbers and other.numbers and not self.numbers & other.numbers
         return bool(alike and differ)
-
-
-def proposed_columns(header: Header, body: NDArray[Any], targets: Sequence[str]) -> dict[int, str]:
-    """For a sheet that looks like a parts list, its columns of components and of safe failures.
-
-    `targets` has what each column is read as so far.
-    """
-    matches = [match_header(target, "functions") if target else None for target in targets]
-    names = [match.column.name if match else "" for match in matches]
-    if any(match and match.group for match in matches) or not set(names) & set(RATE_SOURCES):
-        return {}
-    components = [
-        index
-        for index, text in enumerate(header.texts)
-        if PART_NAME.match(text) and names[index] in ("", "part")
-        if any(split_group(cell)[1] for cell in texts_of(body[:, index]))
-    ]
-    is_numbered = any(_functions_by_number(texts_of(cells)) for cells in body.T)
-    if not components or not (is_numbered or names.count("tag") > 1):
-        return {}
-    found = {components[0]: "part"}
-    for index, text in enumerate(header.texts):
-        if named := SAFE_UNDETECTED.match(" ".join(words(text))):
-            unit = re.search(r"\(.*\)", text)
-            found[index] = (
-                f"lambda_s {unit[0]}" if unit else "lambda_s" + named.string[named.end() :]
-            )
-    return found
 
 
 def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> bool:
@@ -125,7 +94,7 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
     moved = [source for source in columns.sources if is_the_groups(source)]
     moved.append(Source(tags[0].header if tags else "tag", element, elements))
     columns.sources = [source for source in columns.sources if source.name != "tag"]
-    move_to_groups(columns, moved, groups.tolist(), functions.header, findings)
+    move_to_groups(columns, moved, groups.tolist(), functions.header)
     columns.sources.append(functions)
     text = (
         f"a parts list of {counted(len(set(owners)), 'function')} and "
@@ -136,7 +105,7 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
     return True
 
 
-def _functions_by_number(cells: list[str]) -> list[str]:
+def functions_by_item_number(cells: list[str]) -> list[str]:
     """Item 3.1.2 belongs to function 3.1. Empty unless every cell is such a number."""
     found = [match[1] for cell in cells if (match := _ITEM_NUMBER.fullmatch(cell))]
     is_outline = len(found) == len(cells) == len(set(cells)) > len(set(found))
@@ -146,7 +115,7 @@ def _functions_by_number(cells: list[str]) -> list[str]:
 def _numbered(columns: SheetColumns) -> Source | None:
     match = match_header("tag", columns.table)
     for index, header in enumerate(columns.header.texts):
-        functions = _functions_by_number(columns.texts_at(index))
+        functions = functions_by_item_number(columns.texts_at(index))
         if functions and match:
             return Source(header or column_letters(index), match, np.array(functions, dtype=object))
     return None

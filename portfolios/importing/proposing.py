@@ -19,11 +19,10 @@ from portfolios.headers.matching import (
     split_group,
     stem,
 )
-from portfolios.importing.generic_data.starting_values import tells_the_type
+from portfolios.importing.generic_data.sheet_filler import tells_the_type
 from portfolios.importing.guessing import add_guesses
 from portfolios.importing.guessing.proposal import Proposal, units_in
 from portfolios.importing.mappings import RegisterSheet
-from portfolios.importing.parts_lists import proposed_columns
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.data_rows import find_body
 from portfolios.layouts.header_rows import Header
@@ -73,10 +72,6 @@ def propose(
     found = _settled(header, mapping, chosen)
     if not mapping.columns:
         add_guesses(Proposal(mapping.table, header, body, found))
-        if mapping.table == "functions":
-            targets = [found.get(index, ("",))[0] for index in range(len(header.texts))]
-            for index, target in proposed_columns(header, body, targets).items():
-                found.setdefault(index, (target, "GUESS"))
     unread = dict.fromkeys(header.columns_called_any(mapping.carry), "carried")
     if mapping.starting_values and mapping.table in ("functions", "relief_valves"):
         unread = {i: "for type" for i, t in enumerate(header.texts) if tells_the_type(t)} | unread

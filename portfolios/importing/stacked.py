@@ -32,14 +32,14 @@ def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
     header, groups = found
     devices = _device_column(columns, tags[1:])
     moved = [source for source in sources if is_the_groups(source) and source.header != header]
-    move_to_groups(columns, [*moved, *devices], groups, header, findings)
+    move_to_groups(columns, [*moved, *devices], groups, header)
     text = f"each row is one group of its function: {listed(dict.fromkeys(filter(None, groups)))}"
     findings.notes.append(Note("converted", columns.label, header, text))
     return True
 
 
 def move_to_groups(
-    columns: SheetColumns, moved: list[Source], groups: list[str], header: str, findings: Findings
+    columns: SheetColumns, moved: list[Source], groups: list[str], header: str
 ) -> None:
     """`groups` has each row's, as told by the column `header`."""
     gone = {header, *(source.header for source in moved)}
@@ -50,11 +50,7 @@ def move_to_groups(
             column = _GROUP_COLUMNS[source.name]
             match = replace(source.match, column=column, group=name)
             columns.sources.append(Source(source.header, match, np.where(rows, source.cells, "")))
-    findings.notes[:] = [
-        note
-        for note in findings.notes
-        if (note.kind, note.table) != ("ignored", columns.label) or note.column not in gone
-    ]
+    columns.omissions.withdraw(gone)
 
 
 def _groups(columns: SheetColumns) -> tuple[str, list[str]] | None:

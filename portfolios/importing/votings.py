@@ -10,7 +10,7 @@ import numpy as np
 from portfolios.cells import read_column
 from portfolios.checking.drafts import Findings
 from portfolios.headers.group_columns import GROUP
-from portfolios.headers.matching import GROUP_MARK
+from portfolios.headers.matching import header_in_group
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
@@ -103,4 +103,4 @@ def _voting_column(columns: SheetColumns, beside: Source) -> Source | None:
     """Return the voting column of a source's group, added blank if the sheet lacks it."""
     group = beside.match.group
     own = (source for source in columns.sources_for("voting") if source.match.group == group)
-    return next(own, None) or columns.add_blank(f"{group}{GROUP_MARK}voting" if group else "voting")
+    return next(own, None) or columns.add_blank(header_in_group(group, "voting"))

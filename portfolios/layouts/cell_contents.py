@@ -1,11 +1,13 @@
 """Tests of what a column holds, by its cells."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
+from models.arrays import BoolArray
 from portfolios.cells import NUMBER_KINDS, ReadColumn, is_blank, read_column
 from portfolios.cells.reader import BLANK_WORDS, Style
 from portfolios.headers import vocabulary
@@ -20,10 +22,14 @@ _UNIT_OF_MEASURE = re.compile(r"°|/(h|hr|s|min|d)$|^(m?A|k?V|k?W|Hz|ppm|rpm|[gl
 _GRADE = re.compile(r"(?i)\d|^\w{1,3}$|high|medium|low|major|minor|severe|critical")
 
 
+def passing(texts: Iterable[str], test: Callable[[str], Any]) -> BoolArray:
+    """Return which of the texts pass a test."""
+    return np.array([bool(test(text)) for text in texts], dtype=bool)
+
+
 def share_of(texts: Sequence[str], test: Callable[[str], Any], if_empty: float = 0) -> float:
     """Return the fraction of the texts that pass a test, without counting the empty ones."""
-    passes = [bool(test(text)) for text in texts if text]
-    return sum(passes) / len(passes) if passes else if_empty
+    return float(passing(filter(None, texts), test).mean()) if any(texts) else if_empty
 
 
 def holds_numbers(cells: NDArray[Any]) -> bool:

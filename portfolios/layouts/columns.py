@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolios.cells import read_column
+from models.arrays import BoolArray
+from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.reader import BLANK_WORDS, PADDING, fold
 from portfolios.checking.drafts import Findings
 from portfolios.headers.matching import SHEET_TABLES, Match, Rank, match_header, place_of
@@ -129,9 +130,27 @@ class SheetColumns:
             source.cells = source.cells[which]
 
 
-def is_filled(cells: NDArray[Any]) -> NDArray[np.bool_]:
+def is_filled(cells: NDArray[Any]) -> BoolArray:
     blank = (isinstance(c, str) and c.strip(PADDING).casefold() in BLANK_WORDS for c in cells)
     return ~np.fromiter(blank, dtype=bool, count=len(cells))
+
+
+def any_filled(columns: Iterable[NDArray[Any]], count: int) -> BoolArray:
+    """Return which of `count` rows have a value in any of these columns of cells."""
+    return np.asarray(np.any([np.zeros(count, dtype=bool), *map(is_filled, columns)], axis=0))
+
+
+def as_cell(given: Any, value: Any, target: Match) -> Any:
+    """A cell that means this value under the register's own header, whatever unit that has."""
+    column = target.column
+    if column.kind not in NUMBER_KINDS or not isinstance(value, float):
+        return given
+    if target.heading.reciprocal and column.unit == "months":
+        return f"{value:g} months"
+    if target.heading.reciprocal and value:
+        unit = {"fraction": "", "per year": "years"}.get(column.unit, "hours")
+        return f"{1 / value:.14e} {unit}".strip()
+    return f"{value:.14e} {column.unit}".strip() if target.heading.unit else f"{value:.14e}"
 
 
 def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColumns | None:

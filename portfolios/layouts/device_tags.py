@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 from functools import lru_cache
 
 from portfolios.schema.units import plain_text
@@ -105,3 +107,9 @@ def name_in(cell: str) -> str:
 def device_key(tag: str) -> str:
     """The same for every spelling of one tag."""
     return "-".join(re.findall(r"\d+|[^\W\d_]+", tag.upper()))
+
+
+def repeated_devices(cells: Iterable[str]) -> list[str]:
+    """Return the key of each device that more than one of these cells names."""
+    counts = Counter(device_key(tag) for cell in cells for tag in devices_in(cell))
+    return [key for key, count in counts.items() if count > 1]

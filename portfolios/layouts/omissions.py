@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import partial
 from statistics import median
@@ -132,6 +133,14 @@ class Omissions:
         self.findings.problems.append(
             Problem(self.label, self.header_row, header, "", cause, remedy)
         )
+
+    def withdraw(self, headers: Container[str]) -> None:
+        """Stop listing these columns as ignored, since an import has read them after all."""
+        self.findings.notes[:] = [
+            note
+            for note in self.findings.notes
+            if (note.kind, note.table) != ("ignored", self.label) or note.column not in headers
+        ]
 
     def _ignored(self, header: str, why: str) -> None:
         self.findings.notes.append(Note("ignored", self.label, header, why))

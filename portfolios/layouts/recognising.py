@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 
-from portfolios.headers.matching import SHEET_TABLES
+from portfolios.headers.matching import SHEET_TABLES, table_named
 from portfolios.headers.vocabulary import TABLE_CLUES
 from portfolios.layouts.columns import SheetMapping
 from portfolios.schema.problems import InputError
@@ -73,10 +74,14 @@ def likeliest_table(sheet: Sheet, tables: Iterable[str]) -> Fit:
     return max(plain or fits, key=lambda fit: fit.score)
 
 
-def names_functions(sheet: Sheet) -> bool:
-    """Registers, and format version 1, also say "subsystems" for a list of elements."""
-    try:
-        subsystems, elements = fit_of(sheet, "subsystems"), fit_of(sheet, "elements")
-    except InputError:
-        return False
-    return not subsystems.has("test_hours") and len(elements.columns) > len(subsystems.columns)
+def table_by_name(sheet: Sheet) -> str | None:
+    """Return the table that a sheet's name gives, if any.
+
+    Registers, and format version 1, also say "subsystems" for a list of elements.
+    """
+    if (table := table_named(sheet.name)) == "subsystems":
+        with suppress(InputError):
+            own, elements = fit_of(sheet, "subsystems"), fit_of(sheet, "elements")
+            if not own.has("test_hours") and len(elements.columns) > len(own.columns):
+                return "elements"
+    return table

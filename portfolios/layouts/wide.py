@@ -3,21 +3,23 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from models.arrays import BoolArray
 from portfolios.cells import blanks, is_blank, read_column
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.checking.stated_pfd import rates_from_stated
 from portfolios.headers.group_columns import GROUP, RATE_SOURCES, STATED_PFD, TEST_COLUMNS
 from portfolios.headers.vocabulary import ELEMENT_GROUPS
-from portfolios.layouts.columns import is_filled
-from portfolios.layouts.device_tags import device_key, devices_in
+from portfolios.layouts.cell_contents import passing
+from portfolios.layouts.columns import any_filled, is_filled
+from portfolios.layouts.device_tags import repeated_devices
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.omissions import Omissions
 from portfolios.layouts.results import Reading, ReadingRules, StatedFigure
@@ -32,7 +34,6 @@ _WHOLE_FUNCTION = "function"  # the one element of a function that has no groups
 _VOTING_AND_REMARK = re.compile(
     r"\s*(\d+ ?oo ?\d+(?:D(?![a-z]))?)[\s_(\[-]*[a-z][a-z )\]_-]*", re.I
 )
-Mask = NDArray[np.bool_]
 
 
 def split_wide(
@@ -44,7 +45,7 @@ def split_wide(
     shared = groups.pop("", RawTable(functions.label, functions.rows, {}, style=functions.style))
     _drop_rateless(groups, omissions)
     in_subsystems = _are_subsystems(groups, rules, omissions)
-    present = {group: _any_filled(raw, _naming(raw)) for group, raw in groups.items()}
+    present = {group: _rows_with(raw, raw.cells.keys() - _TESTS) for group, raw in groups.items()}
     _warn_of_missing_groups(functions, present, findings)
     has_other_data = bool(groups) or "elements" in rules.other_tables
     has_other_data |= "lambda_du_per_hour" in functions.cells
@@ -80,14 +81,9 @@ def _has_rate(raw: RawTable) -> bool:
     return any(name in raw.cells for name in RATE_SOURCES)
 
 
-def _naming(raw: RawTable) -> list[str]:
-    """The columns in which a value shows that the row has this group."""
-    return [name for name in raw.cells if name not in TEST_COLUMNS]
-
-
-def _any_filled(raw: RawTable, names: list[str]) -> Mask:
-    none = np.zeros(len(raw.rows), dtype=bool)
-    return np.asarray(np.any([none, *(is_filled(raw.cells[name]) for name in names)], axis=0))
+def _rows_with(raw: RawTable, names: Iterable[str]) -> BoolArray:
+    """Return which rows have a value in any of these columns."""
+    return any_filled((raw.cells[name] for name in names if name in raw.cells), len(raw.rows))
 
 
 def _copy_column(source: RawTable, target: RawTable, name: str) -> None:
@@ -104,7 +100,7 @@ def _drop_rateless(groups: dict[str, RawTable], omissions: Omissions) -> None:
 
 
 def _warn_of_missing_groups(
-    functions: RawTable, present: dict[str, Mask], findings: Findings
+    functions: RawTable, present: dict[str, BoolArray], findings: Findings
 ) -> None:
     """A blank can mean "as above", as when merged cells are saved as CSV."""
     tags = np.array(texts_of(functions.cells.get("tag", functions.rows)))
@@ -124,7 +120,8 @@ def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions:
     intervals = {"current_interval_months", "current_partial_interval_months"}
     if any(names & intervals or names >= {"stated_pfd", "element"} for names in columns):
         return True
-    shared = _shared_devices(groups)
+    cells = (cell for raw in groups.values() for cell in raw.cells.get("element", ()))
+    shared = repeated_devices(map(as_text, cells))
     if rules.joins_shared_tags and (shared or any(names & _TESTS.keys() for names in columns)):
         return True
     if shared:
@@ -140,12 +137,6 @@ def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions:
     return False
 
 
-def _shared_devices(groups: dict[str, RawTable]) -> list[str]:
-    cells = (cell for raw in groups.values() for cell in raw.cells.get("element", ()))
-    counts = Counter(device_key(tag) for cell in cells for tag in devices_in(as_text(cell)))
-    return [tag for tag, count in counts.items() if count > 1]
-
-
 def _take_totals(shared: RawTable, has_other_data: bool) -> RawTable:
     """The function's own PFDavg: a figure to compare where there is other failure data."""
     totals = RawTable(shared.label, shared.rows, {}, style=shared.style)
@@ -159,7 +150,7 @@ def _share_out(
     functions: RawTable,
     shared: RawTable,
     groups: dict[str, RawTable],
-    present: dict[str, Mask],
+    present: dict[str, BoolArray],
     omissions: Omissions,
 ) -> None:
     """Move the columns that name no group to the groups, or to the function's one element."""
@@ -173,7 +164,7 @@ def _share_out(
             _copy_column(shared, raw, name)
     moved = np.zeros(count, dtype=bool)
     if has_own and _has_rate(shared):
-        moved = _any_filled(shared, [n for n in RATE_SOURCES if n in shared.cells]) & ~grouped
+        moved = _rows_with(shared, RATE_SOURCES) & ~grouped
         if "voting" not in shared.cells and "stated_pfd" not in shared.cells:
             shared.cells["voting"] = np.full(count, "1oo1", dtype=object)
             note = Note("converted", functions.label, "voting", "absent, so 1oo1")
@@ -189,19 +180,19 @@ def _share_out(
 
 
 def _share_voting(
-    shared: RawTable, groups: dict[str, RawTable], present: dict[str, Mask], findings: Findings
+    shared: RawTable, groups: dict[str, RawTable], present: dict[str, BoolArray], findings: Findings
 ) -> None:
     """Registers often give one voting, the sensors', which other groups would take credit for."""
     if "voting" not in shared.cells:
         return
     votings, takers = shared.cells["voting"], np.zeros(len(shared.rows), dtype=np.int64)
     for group, raw in groups.items():
-        takes = present[group] & ~_any_filled(raw, ["voting"] if "voting" in raw.cells else [])
+        takes = present[group] & ~_rows_with(raw, ["voting"])
         takers += takes
         if "voting" in raw.cells:
             raw.cells["voting"] = np.where(takes, votings, raw.cells["voting"])
-    has_spare = [bool(re.match(r"(?i)(\d) ?oo ?(?!\1)\d", text)) for text in texts_of(votings)]
-    if (doubtful := (takers > 1) & np.array(has_spare, dtype=bool)).any():
+    has_spare = passing(texts_of(votings), re.compile(r"(?i)(\d) ?oo ?(?!\1)\d").match)
+    if (doubtful := (takers > 1) & has_spare).any():
         text = (
             f"It names no group, so in {rows_text(shared.rows[doubtful].tolist())} several groups "
             'are taken to be redundant. If it is the sensors\' alone, call it "Sensor voting".'
@@ -209,7 +200,9 @@ def _share_voting(
         findings.notes.append(Note("warning", shared.label, shared.headers["voting"], text))
 
 
-def _read_group(group: str, raw: RawTable, rows: Mask, own: Draft, findings: Findings) -> Draft:
+def _read_group(
+    group: str, raw: RawTable, rows: BoolArray, own: Draft, findings: Findings
+) -> Draft:
     """What the group leaves blank about its test, the function's row supplies."""
     cells = {name: column[rows] for name, column in raw.cells.items()}
     headers = {column.name: f"{group} {column.name}" for column in GROUP.columns} | raw.headers
@@ -279,18 +272,15 @@ def _uses(draft: Draft, group: str, cells: list[str], units: NDArray[Any]) -> Dr
     return _as_table(replace(draft, values=values, unread=unread), "subsystems")
 
 
-def _limit_own_test(own: Draft, draft: Draft, rows: Mask) -> None:
+def _limit_own_test(own: Draft, draft: Draft, rows: BoolArray) -> None:
     """The limits that a stated PFDavg sets on its test, where that test is the function's."""
-    for name, stricter in (
-        ("min_interval_months", np.fmax),
-        ("max_interval_months", np.fmin),
-        ("locked", np.fmax),
-    ):
+    limits = {"min_interval_months": np.fmax, "max_interval_months": np.fmin, "locked": np.fmax}
+    for name, stricter in limits.items():
         own.values[name][rows] = stricter(own.values[name][rows], draft.values[name])
 
 
 def _clear_own_test(
-    own: Draft, rows: Mask, groups: dict[str, RawTable], findings: Findings
+    own: Draft, rows: BoolArray, groups: dict[str, RawTable], findings: Findings
 ) -> None:
     for name, kind in _TESTS.items():
         inherited = any(name not in raw.cells for raw in groups.values())

@@ -2,69 +2,31 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 from portfolios.checking.drafts import Findings
 from portfolios.headers.matching import SHEET_TABLES, table_named
-from portfolios.layouts.recognising import likeliest_table, names_functions
+from portfolios.layouts.recognising import likeliest_table, table_by_name
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError, Note, Problem
-from portfolios.sources import limits
+from portfolios.sources.file_types import Encoding, read_sheets
 from portfolios.sources.sheets import Sheet
-from portfolios.sources.text_files import read_text_grid
 
 SETTINGS_FILE = "site.toml"
 TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
-_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_OTHER_STARTS = {
-    rb"%PDF-": "a PDF document",
-    rb"\{\\rtf": "a word-processor document",
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture",
-    rb"SQLite format|.{4}Standard (Jet|ACE)": "a database",
-    rb"(\xef\xbb\xbf)?\s*<(!doctype html|html|table)": "a web page",
-    rb"(\xef\xbb\xbf)?\s*<\?xml": "an XML file",
-}
-_OTHER_SUFFIXES = {
-    **dict.fromkeys((".doc", ".docx", ".odt"), "a word-processor document"),
-    **dict.fromkeys((".ppt", ".pptx"), "a presentation"),
-    **dict.fromkeys((".zip", ".7z", ".gz", ".rar"), "an archive"),
-    ".json": "a JSON file",
-    ".xlsb": "a binary workbook",
-    ".numbers": "a Numbers workbook",
-    ".parquet": "a Parquet file",
-}
 _GUIDES = ("Start here", "help")  # the template's own sheets, which hold no input
 _ASSETS = [table.name for table in ASSET_TABLES]
-Encoding = Callable[[], str]  # asked for late, since a sheet of settings may give it
 
 
 def file_sheets(path: Path, encoding: Encoding) -> list[Sheet]:
-    """A file is known by its first bytes: many an export called .xls is text."""
-    limits.check_bytes(path.name, path.stat().st_size, limits.FILE_BYTES)
-    with path.open("rb") as file:
-        start = file.read(512)
-    _refuse_other_types(path, start)
-    if start.startswith(_WORKBOOK_STARTS):
-        from portfolios.sources.workbooks import workbook_sheets
-
-        sheets = workbook_sheets(path)
-        if table_named(path.stem) and not any(table_named(sheet.name) for sheet in sheets):
-            for sheet in [sheet for sheet in sheets if sheet.grid.cells.size][:1]:
-                sheet.name = path.stem
-        return sheets
-    return [Sheet(path.stem, path, lambda: read_text_grid(path, encoding()))]
-
-
-def _refuse_other_types(path: Path, start: bytes) -> None:
-    by_start = (kind for mark, kind in _OTHER_STARTS.items() if re.match(mark, start, re.I))
-    if kind := next(by_start, "") or _OTHER_SUFFIXES.get(path.suffix.lower()):
-        cause = f"It is {kind}, a type of file that proofplan does not read"
-        remedy = "Export or save the table as CSV or as an .xlsx workbook"
-        raise InputError(Problem(path.name, cause=cause, remedy=remedy))
+    """Return a file's sheets. If only the file has a table's name, its first sheet takes it."""
+    sheets = read_sheets(path, encoding)
+    if table_named(path.stem) and not any(table_named(sheet.name) for sheet in sheets):
+        for sheet in [sheet for sheet in sheets if sheet.grid.cells.size][:1]:
+            sheet.name = path.stem
+    return sheets
 
 
 def folder_sheets(folder: Path, encoding: Encoding, findings: Findings) -> list[Sheet]:
@@ -95,10 +57,7 @@ def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
     assigned: dict[str, Sheet] = {}
     unnamed = []
     for sheet in sheets:
-        table = table_named(sheet.name)
-        if table == "subsystems" and names_functions(sheet):
-            table = "elements"
-        if not table:
+        if not (table := table_by_name(sheet)):
             unnamed.append(sheet)
         elif assigned.setdefault(table, sheet) is not sheet:
             findings.problems.append(_twice(sheet, assigned[table], table))

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from portfolios.cells import NUMBER_KINDS, read_column
+from models.arrays import BoolArray
+from portfolios.cells import read_column
 from portfolios.cells.reader import Style
-from portfolios.headers.matching import Match, match_header
-from portfolios.layouts.columns import SheetColumns, Source, is_filled
+from portfolios.checking.drafts import Draft, RawTable
+from portfolios.headers.matching import match_header
+from portfolios.layouts.columns import SheetColumns, Source, any_filled, as_cell
 from portfolios.schema.problems import InputError, Note, Problem, counted, rows_text
 from portfolios.schema.settings.plain import as_text
 
@@ -29,6 +31,17 @@ class Filled:
     origin: str
     rows: tuple[int, ...]  # the register's own numbers
 
+    def rows_in(
+        self, draft: Draft, took_it: Callable[[RawTable], bool] = lambda _: True
+    ) -> BoolArray:
+        """Return which rows of a draft come from the rows filled, in the origins that took it."""
+        found = np.zeros(len(draft), dtype=bool)
+        for number, raw in enumerate(draft.origins):
+            if raw.label == self.sheet and took_it(raw):
+                own = draft.origin_of_row == number
+                found[own] = np.isin(raw.rows[draft.position_in_origin[own]], self.rows)
+        return found
+
     def note(self) -> Note:
         text = (
             f"assumed to be {self.value}, from {self.origin}, in "
@@ -38,14 +51,9 @@ class Filled:
 
 
 def fill_blanks(
-    columns: SheetColumns,
-    header: str,
-    value: Any,
-    origin: str,
-    style: Style,
-    where: NDArray[np.bool_] | None = None,
+    columns: SheetColumns, header: str, value: Any, origin: str, style: Style
 ) -> list[Filled]:
-    """Put a value in the blank cells of the column that `header` means, or of those in `where`.
+    """Put a value in the blank cells of the column that `header` means.
 
     A header that names no group also fills that column in every group.
     """
@@ -66,45 +74,21 @@ def fill_blanks(
     filled = []
     for source in [*sorted(targets, key=lambda s: s.match.rank)[:1], *in_groups]:
         alike = [source] if source.match.group != match.group else targets
-        blank = ~np.any([is_filled(each.cells) for each in alike], axis=0)
+        blank = ~any_filled([each.cells for each in alike], count)
         blank &= _rows_with_group(columns, source)
-        blank &= True if where is None else where
         cell = value if source.match is match else as_cell(value, read.values[0], source.match)
         source.cells = source.cells.copy()
         source.cells[blank] = cell
         if rows := tuple(columns.rows[blank].tolist()):
             shown = source.header if source.match.group != match.group else header
-            filled.append(
-                Filled(
-                    columns.label,
-                    source.match.group,
-                    name,
-                    shown,
-                    source.header,
-                    as_text(value),
-                    origin,
-                    rows,
-                )
-            )
+            where = (columns.label, source.match.group, name)
+            filled.append(Filled(*where, shown, source.header, as_text(value), origin, rows))
     return filled
 
 
-def _rows_with_group(columns: SheetColumns, source: Source) -> NDArray[np.bool_]:
+def _rows_with_group(columns: SheetColumns, source: Source) -> BoolArray:
     """A value must not give a function a group that its row leaves empty."""
     group = source.match.group
-    cells = [is_filled(s.cells) for s in columns.sources if group and s.match.group == group]
-    present = np.any(cells, axis=0) if cells else np.zeros(len(source.cells), dtype=bool)
-    return np.asarray(present if present.any() else ~present)
-
-
-def as_cell(given: Any, value: Any, target: Match) -> Any:
-    """A cell that means this value under the register's own header, whatever unit that has."""
-    column = target.column
-    if column.kind not in NUMBER_KINDS or not isinstance(value, float):
-        return given
-    if target.heading.reciprocal and column.unit == "months":
-        return f"{value:g} months"
-    if target.heading.reciprocal and value:
-        unit = {"fraction": "", "per year": "years"}.get(column.unit, "hours")
-        return f"{1 / value:.14e} {unit}".strip()
-    return f"{value:.14e} {column.unit}".strip() if target.heading.unit else f"{value:.14e}"
+    cells = [s.cells for s in columns.sources if group and s.match.group == group]
+    present = any_filled(cells, len(source.cells))
+    return present if present.any() else ~present

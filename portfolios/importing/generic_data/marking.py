@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from models.arrays import BoolArray
-from portfolios.checking.drafts import Draft
+from portfolios.checking.drafts import Draft, RawTable
+from portfolios.importing.generic_data.devices import FROM_THE_LIBRARY
 from portfolios.importing.generic_data.filling import Filled
-from portfolios.importing.generic_data.starting_values import FROM_THE_LIBRARY
 from portfolios.layouts.results import Reading
 from portfolios.schema.assumed import (
     ASSUMED,
@@ -39,10 +39,10 @@ def mark_assumed(register: Reading, filled: Sequence[Filled]) -> None:
             # The rate that is made from an assumed PFDavg is assumed too.
             name = "lambda_du_per_hour" if each.column == "stated_pfd" else each.column
             if name == "element" and each.group and not each.source_header and name in draft.values:
-                for position in np.flatnonzero(_invented(each, draft)):
+                for position in np.flatnonzero(_rows_with_assumed_group(each, draft)):
                     marks[position][name] = each.group
             elif name in draft.values and name not in _NOT_DATA:
-                for position in np.flatnonzero(_rows_of(each, draft) & ~draft.left_blank(name)):
+                for position in np.flatnonzero(_rows_filled(each, draft) & ~draft.left_blank(name)):
                     marks[position][name] = value_text(draft.values[name][position])
         draft.values[ASSUMED.name] = np.array([marks_text(each) for each in marks], dtype=object)
 
@@ -75,25 +75,19 @@ def is_from_the_library(draft: Draft) -> BoolArray:
     )
 
 
-def _invented(filled: Filled, draft: Draft) -> np.ndarray:
-    """A group that the register does not have at all goes by the group's name."""
-    found = draft.values["element"] == filled.group
-    for number, raw in enumerate(draft.origins):
-        own = draft.origin_of_row == number
-        rows = raw.rows[draft.position_in_origin[own]]
-        found[own] &= np.isin(rows, filled.rows) & (raw.label == filled.sheet)
-    return np.asarray(found)
+def _rows_with_assumed_group(filled: Filled, draft: Draft) -> BoolArray:
+    """Return the elements of a group that the register lacks, which go by the group's name."""
+    is_named = draft.values["element"] == filled.group
+    return np.asarray(is_named & filled.rows_in(draft))
 
 
-def _rows_of(filled: Filled, draft: Draft) -> np.ndarray:
-    """A group that has no column of its own takes the value from its function's row."""
-    found = np.zeros(len(draft), dtype=bool)
-    for number, raw in enumerate(draft.origins):
-        has_column = filled.column in raw.cells
+def _rows_filled(filled: Filled, draft: Draft) -> BoolArray:
+    """Return the rows that took a value. A group without that column took it from its SIF's row."""
+
+    def took_it(raw: RawTable) -> bool:
+        if filled.column not in raw.cells:
+            return not filled.group
         # Several readings or rates become one column, under a list of their headers.
-        headers = f", {raw.headers.get(filled.column)}, "
-        is_its = f", {filled.source_header}, " in headers if has_column else not filled.group
-        if raw.label == filled.sheet and is_its:
-            own = draft.origin_of_row == number
-            found[own] = np.isin(raw.rows[draft.position_in_origin[own]], filled.rows)
-    return found
+        return f", {filled.source_header}, " in f", {raw.headers.get(filled.column)}, "
+
+    return filled.rows_in(draft, took_it)

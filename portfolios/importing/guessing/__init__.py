@@ -1,6 +1,6 @@
 """Guesses at the headers that no known name settles. The user is asked to check each one."""
 
-from portfolios.importing.guessing import dates, labels, likeness, measurements
+from portfolios.importing.guessing import dates, labels, likeness, measurements, parts
 from portfolios.importing.guessing.proposal import Proposal
 
 
@@ -16,3 +16,5 @@ def add_guesses(sheet: Proposal) -> None:
     labels.guess_causes_and_effects(sheet)
     labels.guess_tag(sheet)
     measurements.accept_pressures_in_one_unit(sheet)
+    if sheet.table == "functions":
+        parts.guess_parts(sheet)

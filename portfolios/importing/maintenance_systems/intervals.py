@@ -78,17 +78,9 @@ def _column(
     cells = np.empty(len(rows), dtype=object)
     cells[:] = [row.cell(name) for row in rows]
     read = read_column(cells, column, style=style)
-    problems += [
-        Problem(
-            plans.sheet.name,
-            rows[n].number,
-            plans.header(name),
-            rows[n].text(name),
-            error.cause,
-            error.remedy,
-        )
-        for n, error in read.errors.items()
-    ]
+    for position, error in read.errors.items():
+        place = (plans.sheet.name, rows[position].number, plans.header(name))
+        problems.append(Problem(*place, rows[position].text(name), error.cause, error.remedy))
     return read.values
 
 

@@ -35,7 +35,11 @@ class Layout:
             places = {
                 name: found
                 for name, headers in self.headers.items()
-                if (found := [n for h in headers for n in _places(_folded(h), names)])
+                if (
+                    found := [
+                        n for h in map(_folded, headers) for n, t in enumerate(names) if t == h
+                    ]
+                )
             }
             if all(places.keys() & set(any_of) for any_of in self.needs):
                 return ForeignList(self, sheet, row, texts, places)
@@ -46,10 +50,6 @@ def _folded(header: str) -> str:
     return fold(_HINT.sub("", header).strip(" ?:"))
 
 
-def _places(name: str, names: list[str]) -> Iterator[int]:
-    return (place for place, each in enumerate(names) if each == name)
-
-
 @dataclass(frozen=True)
 class Row:
     number: int  # as the user knows it
@@ -58,18 +58,17 @@ class Row:
     places: Mapping[str, list[int]]
 
     def every(self, name: str) -> list[str]:
-        texts = (self.texts[place] for place in self.places.get(name, ()))
-        return [text for text in texts if text.casefold() not in BLANK_WORDS]
+        return [self.texts[place] for place in self._filled(name)]
 
     def text(self, name: str) -> str:
         return next(iter(self.every(name)), "")
 
     def cell(self, name: str) -> Any:
         """The first that is filled, with its type, as a date needs."""
-        filled = (
-            p for p in self.places.get(name, ()) if self.texts[p].casefold() not in BLANK_WORDS
-        )
-        return next((self.cells[place] for place in filled), "")
+        return next((self.cells[place] for place in self._filled(name)), "")
+
+    def _filled(self, name: str) -> list[int]:
+        return [p for p in self.places.get(name, ()) if self.texts[p].casefold() not in BLANK_WORDS]
 
 
 @dataclass
@@ -113,12 +112,8 @@ class ForeignList:
         for why, rows in self.skipped.items():
             names = listed(dict.fromkeys(name for _, name in rows if name))
             where = rows_text(number for number, _ in rows) + (f" ({names})" if names else "")
-            yield Note(
-                "ignored",
-                self.sheet.name,
-                "",
-                f"{counted(len(rows), 'row')} skipped, {why}: {where}",
-            )
+            text = f"{counted(len(rows), 'row')} skipped, {why}: {where}"
+            yield Note("ignored", self.sheet.name, "", text)
 
     def as_history(self, records: Mapping[int, Mapping[str, Any]]) -> Sheet:
         """A sheet with our own headers, in which each record keeps its row's number."""

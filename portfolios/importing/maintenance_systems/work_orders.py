@@ -174,10 +174,7 @@ def _whole_tests(
         elif failed:
             kept += failed if "" not in devices else failed[:1]
         else:
-            kept.append(
-                min(
-                    ((row, record) for row, _, record in own),
-                    key=lambda each: bool(each[1]["result"]) != ("" in devices),
-                )
-            )
+            # One order for the whole needs one result. Devices pass only if each has a result.
+            row, _, record = min(own, key=lambda each: bool(each[2]["result"]) != ("" in devices))
+            kept.append((row, record))
     return kept

@@ -11,6 +11,7 @@ from portfolios.importing.maintenance_systems.lists import NOT_DONE, ForeignList
 WORK_PACK = Layout(
     "a work pack", vocabulary.WORK_PACK, (("tag",), ("event",), ("planned",), ("date",))
 )
+_TICKED = ("yes", "y", "x", "true")
 _NOT_COPIED = ("planned", "renewed")
 _WRITTEN_IN = ("date", "result", "element", "failure_mode", "pop_pressure", "measured_wall_mm")
 
@@ -28,12 +29,7 @@ def pack_records(pack: ForeignList) -> tuple[dict[int, dict[str, Any]], dict[int
         elif row.text("element") and not row.text("failure_mode"):
             record["failure_mode"] = "not stated"  # so that a pass beside it is questioned
         tests[row.number] = record
-        if row.text("event") != "overhaul" and fold(row.text("renewed")) in (
-            "yes",
-            "y",
-            "x",
-            "true",
-        ):
+        if row.text("event") != "overhaul" and fold(row.text("renewed")) in _TICKED:
             own = {name: tests[row.number].get(name, "") for name in ("tag", "date", "done_by")}
             overhauls[row.number] = own | {"event": "overhaul"}
     return tests, overhauls

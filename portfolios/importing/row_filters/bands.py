@@ -7,6 +7,7 @@ import re
 import numpy as np
 
 from portfolios.checking.drafts import Findings
+from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.problems import Note, listed, quoted
@@ -41,9 +42,8 @@ def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
     is_lone = ((cells == "") | (cells == first)).all(axis=1) & (first[:, 0] != "")
     is_full = ~is_lone[columns.positions - start]
     usual = [text for text, full in zip(tags, is_full, strict=True) if full] or tags
-    if sum(bool(re.search(r"\d", text)) for text in usual) <= len(usual) * (
-        0.8 if is_full.any() else 0.5
-    ):
+    numbered = passing(usual, re.compile(r"\d").search).sum()
+    if numbered <= len(usual) * (0.8 if is_full.any() else 0.5):
         return {}
     words = {word.casefold() for text in usual for word in _WORD.findall(text)}
 

@@ -10,6 +10,7 @@ from models.arrays import BoolArray
 from portfolios.checking.drafts import Findings
 from portfolios.headers.vocabulary import DEVICE_TYPE
 from portfolios.importing.row_filters.rows import skip_rows
+from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.recognising import RELIEF_TAG
@@ -68,9 +69,8 @@ def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
     if columns.table != "relief_valves" or not (tag := columns.own("tag")):
         return
     tags = np.array(texts_of(tag.cells))
-    is_valve = np.array([bool(RELIEF_TAG.search(text)) for text in tags], dtype=bool)
-    odd = ~is_valve & np.array([not _OTHER_VALVE.search(text) for text in tags], dtype=bool)
-    odd &= tags != ""
+    is_valve = passing(tags, RELIEF_TAG.search)
+    odd = ~is_valve & ~passing(tags, _OTHER_VALVE.search) & (tags != "")
     if rate := columns.own("lambda_fto_per_hour"):
         odd &= ~is_filled(rate.cells)
     if odd.any() and is_valve.sum() > odd.sum():

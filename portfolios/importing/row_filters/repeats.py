@@ -13,6 +13,7 @@ from portfolios.cells import is_blank
 from portfolios.checking.drafts import Draft, Findings
 from portfolios.headers.group_names import role_of
 from portfolios.importing.row_filters.rows import skip_rows
+from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
@@ -33,9 +34,7 @@ def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None
         given = np.where(is_filled(tags.cells), np.arange(len(tags.cells)), 0)
         tags.cells = tags.cells[np.maximum.accumulate(given)]
         return
-    tags.cells = np.where(
-        [bool(_NO_TAG.fullmatch(t)) for t in texts_of(tags.cells)], "", tags.cells
-    )
+    tags.cells = np.where(passing(texts_of(tags.cells), _NO_TAG.fullmatch), "", tags.cells)
     texts = texts_of(tags.cells)
     rows_of: dict[str, list[int]] = {}
     for position, text in enumerate(texts):

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from portfolios.checking.drafts import Findings
 from portfolios.headers.vocabulary import POSSIBLE_LAST_TEST
 from portfolios.importing.row_filters.tag_lists import tags_by_cell
-from portfolios.layouts.cell_contents import DATE_START
+from portfolios.layouts.cell_contents import DATE_START, passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.device_tags import device_key, devices_in
 from portfolios.layouts.header_rows import fits, texts_of
@@ -86,7 +86,7 @@ def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None
 def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
     """Scatter in a survey's readings gives rates of zero or less, which say nothing of a pipe."""
     for source in columns.sources_for("rate_scale_mm_per_year"):
-        is_nil = np.array([bool(_NO_LOSS.fullmatch(t)) for t in texts_of(source.cells)], bool)
+        is_nil = passing(texts_of(source.cells), _NO_LOSS.fullmatch)
         if is_nil.any():
             source.cells = np.where(is_nil, "", source.cells)
             where = rows_text(columns.rows[is_nil].tolist())

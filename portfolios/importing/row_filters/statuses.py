@@ -12,6 +12,7 @@ from portfolios.checking.drafts import Findings
 from portfolios.headers.vocabulary import POSSIBLE_RESULT, STATUS
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.importing.row_filters.rows import cells_under, skip_rows
+from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.history import FAIL
@@ -61,8 +62,7 @@ def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, findings: Find
 
 
 def _where(columns: SheetColumns, header: str, words: re.Pattern[str]) -> BoolArray:
-    cells = cells_under(columns, header) or []
-    return np.array([bool(words.search(cell)) for cell in cells], dtype=bool)
+    return passing(cells_under(columns, header) or [], words.search)
 
 
 def _shown(columns: SheetColumns, header: str, found: BoolArray) -> str:
@@ -75,9 +75,7 @@ def _skip_what_was_not_done(columns: SheetColumns, header: str, findings: Findin
     """A failure is kept, even if its repair is still open."""
     undone = _where(columns, header, _NOT_DONE) & ~_where(columns, header, _FAILED)
     if result := columns.own("result"):
-        undone &= np.array(
-            [not _FAILED.search(text) for text in texts_of(result.cells)], dtype=bool
-        )
+        undone &= ~passing(texts_of(result.cells), _FAILED.search)
     if shown := _shown(columns, header, undone):
         text = f"Work that was not done is no test, and is left out: {shown}."
         findings.notes.append(Note("warning", columns.label, header, text))

@@ -1,0 +1,146 @@
+"""Identifies each row's type of device, and gives it that type's generic failure data."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from models.arrays import BoolArray
+from portfolios.headers.group_names import role_of
+from portfolios.importing.generic_data.sheet_filler import SheetFiller
+from portfolios.importing.votings import channels_in, voting_of
+from portfolios.layouts.columns import Source
+from portfolios.schema.device_types import (
+    FINAL,
+    RELIEF,
+    SENSOR,
+    USUAL_TYPE,
+    DeviceType,
+    type_named,
+    type_tagged,
+)
+from portfolios.schema.problems import Note, counted, listed
+
+FROM_THE_LIBRARY = "Starting value for a "  # how a row's source then begins
+
+
+class Device(NamedTuple):
+    """The generic type that a row is taken for, the clue that told it, and its channel count."""
+
+    kind: DeviceType
+    basis: str
+    channels: int
+
+
+def identify_devices(
+    sheet: SheetFiller, group: str | None, role: str, tags: list[str], words: Sequence[str] = ()
+) -> list[Device]:
+    """By its type or part, its own tag, its group's name, and the tag and words of its row."""
+    found = []
+    own = (sheet.texts(group, name) for name in ("device", "element", "voting", "part"))
+    cells = zip(*own, sheet.texts("", "voting"), strict=True)
+    for row, (device, element, voting, part, ungrouped_voting) in enumerate(cells):
+        own_role = role or role_of(element)
+        group_name = group if group and group != own_role else ""
+        clues = (
+            (type_named(device, own_role), "by its type"),
+            (type_named(part, own_role), "by its part's name"),
+            (type_tagged(element, own_role), "by its tag"),
+            (type_named(element, own_role), "by its name"),
+            (type_named(group_name, own_role), "by its group's name"),
+            (None if element else type_tagged(tags[row], own_role), "by the row's tag"),
+            (_type_in_prose(words[row], own_role) if words else None, "by the row's words"),
+            (USUAL_TYPE[own_role or FINAL], "by default"),
+        )
+        kind, basis = next((kind, basis) for kind, basis in clues if kind)
+        vote = voting_of(voting or ungrouped_voting)
+        found.append(Device(kind, basis, vote[1] if vote else max(channels_in(element), 1)))
+    return found
+
+
+def _type_in_prose(words: str, role: str) -> DeviceType | None:
+    """A pump in a description may be what is protected, so words never lower a valve's rate."""
+    kind = type_named(words, role) if role in (SENSOR, FINAL) else None
+    is_lower = role == FINAL and kind and kind.rate_per_hour <= USUAL_TYPE[FINAL].rate_per_hour
+    return None if is_lower else kind
+
+
+def hours_to_test(devices: list[Device]) -> list[float]:
+    return [each.kind.test_hours * each.channels for each in devices]
+
+
+def fill_failure_data(
+    sheet: SheetFiller, group: str | None, devices: list[Device], rows: BoolArray
+) -> None:
+    """A stated PFDavg, and a device of the site's own, hold all of these already."""
+    is_stated = sheet.has(group, "stated_pfd") & ~sheet.has(group, "lambda_du_per_hour")
+    present, rows = rows, rows & ~is_stated & ~sheet.names_own_device(group)
+    rateless = rows & ~sheet.has(group, "lambda_du_per_hour")
+
+    def put(name: str, values: Sequence[Any], where: BoolArray) -> BoolArray:
+        shared = sheet.has(None, name) | sheet.has("", name) if group else np.False_
+        if group and name != "voting" and (where & ~shared).any():
+            _copy_shared_column(sheet, group, name, present)
+        return sheet.put(group, name, values, where & ~shared)
+
+    # With no voting given, every device named is taken to be needed.
+    changed = put("voting", [f"{each.channels}oo{each.channels}" for each in devices], rows)
+    warn_of_assumed_votings(sheet, group, changed)
+    changed |= sheet.put(
+        group, "lambda_du_per_hour", [each.kind.rate_per_hour for each in devices], rateless
+    )
+    changed |= put("full_coverage", [each.kind.full_coverage for each in devices], rows)
+    changed |= put(
+        "beta", [each.kind.beta if each.channels > 1 else None for each in devices], rows
+    )
+    partial = sheet.has(group, "partial_test_hours") | sheet.has(None, "partial_test_hours")
+    changed |= put(
+        "partial_coverage", [each.kind.partial_coverage for each in devices], rateless & partial
+    )
+    cite_generic_data(sheet, group, devices, changed, rateless)
+
+
+def warn_of_assumed_votings(sheet: SheetFiller, group: str | None, rows: BoolArray) -> None:
+    votings = listed(np.unique(np.array(sheet.texts(group, "voting"))[rows]))
+    text = f"It is not given, so {votings} is assumed, with no spare channel, for {{}}."
+    sheet.warn(f"{group or ''} voting".strip(), text, rows)
+
+
+def _copy_shared_column(sheet: SheetFiller, group: str, name: str, rows: BoolArray) -> None:
+    """A group with a column of its own no longer shares the one that names no group."""
+    shared = sheet.columns.own(name, "") or sheet.columns.own(name)
+    if shared and not sheet.columns.own(name, group):
+        match, cells = replace(shared.match, group=group), np.where(rows, shared.cells, "")
+        sheet.columns.sources.append(Source(shared.header, match, cells))
+
+
+def cite_generic_data(
+    sheet: SheetFiller,
+    group: str | None,
+    devices: list[Device],
+    rows: BoolArray,
+    rateless: BoolArray | None = None,
+) -> None:
+    """A type that is not in the site's devices table has served its purpose, and is cleared."""
+    sources = [f"{FROM_THE_LIBRARY}{each.kind.name}: {each.kind.source}" for each in devices]
+    sheet.put(group, "source", sources, rows if rateless is None else rateless)
+    own = sheet.names_own_device(group)
+    for source in (s for s in sheet.columns.sources_for("device") if s.match.group == group):
+        source.cells = np.where(own, source.cells, "")
+    names = [own or tag for own, tag in zip(sheet.texts(group, "element"), sheet.tags, strict=True)]
+    matches: dict[tuple[DeviceType, str, bool], list[str]] = {}
+    for row in np.flatnonzero(rows).tolist():
+        takes_rate = rateless is None or bool(rateless[row])
+        matches.setdefault((*devices[row][:2], takes_rate), []).append(names[row])
+    for (kind, basis, takes_rate), tags in matches.items():
+        figures = "It keeps its own rate."
+        if takes_rate:
+            figures = f"It is assumed to fail at {kind.rate_per_hour:g} an hour."
+        if kind.role != RELIEF:
+            figures += f" Unless stated, a full test finds {kind.full_coverage:.0%}."
+        text = (
+            f"{listed(dict.fromkeys(tags))} ({counted(len(tags), 'row')}) taken as: "
+            f"{kind.name}, {basis}. {figures}" + f" Source: {kind.source}" * takes_rate
+        )
+        sheet.notes.append(Note("converted", sheet.columns.label, group or "", text))
