@@ -1,4 +1,4 @@
-"""A PFDavg at a stated interval, in place of a failure rate.
+"""Gives a failure rate to a group that has only a PFDavg at a stated interval.
 
 A group's PFDavg is a sum of terms in T^0 to T^n, where T is the interval and n = N - M + 1
 failures defeat it. A register gives only the sum. When T grows the worst case is that all of it is
@@ -16,8 +16,8 @@ from models.safety_function.voting import parse_voting
 from portfolios.checking.drafts import Draft, Findings
 from portfolios.schema.problems import Note, Problem, counted
 
-# The stated figure holds all of these already.
-_NOTHING_ELSE = {
+# A stated PFDavg includes all of these, so they must add nothing to it.
+_ALREADY_INCLUDED = {
     "beta": 0.0,
     "partial_coverage": 0.0,
     "full_coverage": 1.0,
@@ -31,7 +31,10 @@ _NOTHING_ELSE = {
 def rates_from_stated(
     group: Draft, method: str, has_devices_table: bool, findings: Findings
 ) -> bool:
-    """Fill the rates of rows that have only a PFDavg, and limit their intervals. True if any."""
+    """Fill the rates of rows that have only a PFDavg, and limit their intervals.
+
+    Return whether there were any such rows.
+    """
     values, raw = group.values, group.origins[0]
     rateless = group.left_blank("lambda_du_per_hour")
     rateless &= (values["device"] == "") | (not has_devices_table)
@@ -52,7 +55,7 @@ def rates_from_stated(
     redundant = np.zeros(len(group), dtype=bool)
     for text in set(values["voting"][wanted].tolist()) - {""}:
         rows = wanted & (values["voting"] == text)
-        if text != "1oo2D":  # the only D architecture that has a model; the figure holds the rest
+        if text != "1oo2D":  # the only D architecture that has a model of its own
             text = values["voting"][rows] = text.removesuffix("D")
         try:
             needed, channels, _ = parse_voting(text)
@@ -63,7 +66,7 @@ def rates_from_stated(
         redundant |= rows & (needed < channels)
     failed = wanted & np.isnan(values["lambda_du_per_hour"])
     group.unread["lambda_du_per_hour"] = ~group.was_read("lambda_du_per_hour") | failed
-    for name, value in _NOTHING_ELSE.items():
+    for name, value in _ALREADY_INCLUDED.items():
         values[name] = np.where(wanted, value, values[name])
     values["stated_interval_months"] = np.where(wanted, months, values["stated_interval_months"])
     values["lambda_sd_per_hour"] = np.where(wanted, np.nan, values["lambda_sd_per_hour"])
@@ -81,7 +84,7 @@ def rates_from_stated(
 def _limit_intervals(
     group: Draft, stated: BoolArray, unvoted: BoolArray, levels_off: BoolArray, findings: Findings
 ) -> None:
-    """Stop each direction in which the figure could be too low."""
+    """Bar each change of interval after which the calculated PFDavg could be too low."""
     values, raw = group.values, group.origins[0]
     months = values["current_interval_months"]
     locked = stated & ~np.isnan(values["current_partial_interval_months"])
@@ -123,6 +126,7 @@ _LOCKED = (
 
 
 def _ask_for_intervals(group: Draft, wanted: BoolArray, findings: Findings) -> None:
+    """Report the rows that state a PFDavg without the interval that it is for."""
     raw, lacking = group.origins[0], wanted & group.left_blank("current_interval_months")
     cause = "A PFDavg can stand in for a rate only with the test interval that it is for"
     remedy = 'Give the interval, or import with --fill "test interval=12 months"'

@@ -1,1 +1,1 @@
-"""From the text of a header to the column and the unit that it means."""
+"""Tells which column and unit a header means. The words themselves are in `vocabulary.py`."""

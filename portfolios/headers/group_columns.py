@@ -1,4 +1,4 @@
-"""What a register may say of one group of a function: its failure data, and how it is tested."""
+"""Declares the columns that one group of a SIF may have: its failure data and its test."""
 
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.schema.columns import Column, Kind

@@ -1,4 +1,4 @@
-"""A plant's own names for the groups of a function: Initiator, Trip devices, Barrier."""
+"""Recognises a plant's own names for the groups of a SIF, such as Initiator or Barrier."""
 
 from __future__ import annotations
 
@@ -22,21 +22,30 @@ _FAILURE_DATA = {"lambda_du_per_hour", "stated_pfd"}
 
 
 def role_of(label: str) -> str:
-    """Which of sensor, logic and final element a label speaks of, if any."""
+    """Return the role that a label names: sensor, logic, final element, or "" for none."""
     return next((role for role, words in vocabulary.GROUP_ROLES.items() if words.search(label)), "")
 
 
-def _is_our_name(label: str) -> bool:
+def _is_known_group_name(label: str) -> bool:
     group, rest = split_group(label)
     return bool(group) and not rest
 
 
 def name_groups(labels: list[str], taken: frozenset[str] = frozenset()) -> list[str]:
-    """Our own name for each group whose role no other has; the others keep theirs, numbered."""
+    """Return a distinct name for each group's label.
+
+    A group takes the name of its role if no other group has that role and it is not `taken`. Any
+    other keeps its label, with a number if that is repeated.
+    """
     roles = [role_of(label) for label in labels]
     names: list[str] = []
     for label, role in zip(labels, roles, strict=True):
-        alone = role and roles.count(role) == 1 and role not in taken and not _is_our_name(label)
+        alone = (
+            role
+            and roles.count(role) == 1
+            and role not in taken
+            and not _is_known_group_name(label)
+        )
         name = role if alone else group_called(f"group {label}" if label.isdigit() else label)
         repeats = sum(bool(re.fullmatch(rf"{re.escape(name)}( \d)?", each)) for each in names)
         names.append(f"{name} {repeats + 1}" if name in names else name)
@@ -44,9 +53,9 @@ def name_groups(labels: list[str], taken: frozenset[str] = frozenset()) -> list[
 
 
 def is_group_heading(label: str, headers: list[str]) -> bool:
-    """Whether a label in the upper row of a header, over these headers, names a group."""
+    """Return whether a label in a header's upper row names a group, given the headers below."""
     found = {match.column.name for match in map(match_in_group, headers) if match}
-    if not found or _is_our_name(label):
+    if not found or _is_known_group_name(label):
         return bool(found)
     if vocabulary.SHEET_TITLE.search(label):
         return False
@@ -57,20 +66,20 @@ def is_group_heading(label: str, headers: list[str]) -> bool:
 
 
 def with_own_groups(headers: list[str]) -> list[str]:
-    """The headers, with those marked that share a name of the plant's own for a group."""
+    """Return the headers, with the group marked in those that share a plant's name for one."""
     matches = [match_header(text, "functions") for text in headers]
     columns_of: dict[str, dict[int, str]] = {}
     labels: dict[str, str] = {}
     for index, (text, match) in enumerate(zip(headers, matches, strict=True)):
         if (not match or match.bad_unit) and GROUP_MARK not in text and not text.startswith("#"):
-            for label, rest in _splits(text):
+            for label, rest in _labels_and_columns(text):
                 labels.setdefault(fold(label), label)
                 columns_of.setdefault(fold(label), {}).setdefault(index, rest)
     marked = list(headers)
     keys = [key for key, rests in columns_of.items() if _is_group(labels[key], [*rests.values()])]
     taken = frozenset(m.group for m in matches if m and m.group and m.column.name in _FAILURE_DATA)
     names = name_groups([labels[key] for key in keys], taken)
-    # Where a header could belong to two groups, the shorter name has the last word.
+    # Where a header could belong to two groups, the shorter name wins.
     for key, name in sorted(zip(keys, names, strict=True), key=lambda pair: -len(pair[0])):
         bare = {index: "tag" for index, text in enumerate(headers) if fold(text) == key}
         for index, rest in (columns_of[key] | bare).items():
@@ -79,8 +88,11 @@ def with_own_groups(headers: list[str]) -> list[str]:
 
 
 def _with_valve_tag(headers: list[str]) -> list[str]:
-    """A "Valve tag" is the row's own tag in a valve list, but not beside the valve's own test or a
-    function's tag."""
+    """Return the headers, with "Valve tag" marked as the final element's where it must be.
+
+    In a list of valves it is the row's own tag. It is not so if the valve has a test of its own, or
+    if the SIF has another tag.
+    """
     columns = [place for text in headers if (place := place_of(text, "functions"))]
     tested = {group for group, name in columns if name in (*TEST_COLUMNS, "stated_pfd")}
     has_other_tag = columns.count((None, "tag")) > 1 and any(group for group, _ in columns)
@@ -89,8 +101,8 @@ def _with_valve_tag(headers: list[str]) -> list[str]:
     return [f"valve{GROUP_MARK}tag" if fold(text) == "valvetag" else text for text in headers]
 
 
-def _splits(header: str) -> Iterator[tuple[str, str]]:
-    """Each way to read a header as a label and a group's column, in either order."""
+def _labels_and_columns(header: str) -> Iterator[tuple[str, str]]:
+    """Yield each way to read a header as a group's label and its column, in either order."""
     unit = re.search(r"\s*[(\[][^()\[\]]*[)\]]$", header)
     forms = [(header, ""), *([(header[: unit.start()], unit[0])] if unit else [])]
     for text, ending in forms if len(header) <= LONGEST_HEADER else ():
@@ -103,6 +115,7 @@ def _splits(header: str) -> Iterator[tuple[str, str]]:
 
 
 def _is_group(label: str, headers: list[str]) -> bool:
+    """Return whether the headers that share this label describe one group with failure data."""
     found = {match.column.name for match in map(match_in_group, headers) if match}
     if vocabulary.NOT_A_GROUP.search(label) or not found & (set(RATE_SOURCES) - {"device"}):
         return False

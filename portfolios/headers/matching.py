@@ -1,4 +1,4 @@
-"""Which column a header means, and in what unit."""
+"""Matches a header to a column and a unit, by the names in the vocabulary."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ Place = tuple[str | None, str]  # a group, as in `Match`, and a column's name
 
 
 class Rank(IntEnum):
-    """Of two headers for one column, the lower wins."""
+    """How exactly a header names its column. Of two headers for one column, the lower wins."""
 
     OWN = 0  # the column's name, unit included
     ALIAS = 1
@@ -35,11 +35,13 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True)
 class Match:
+    """The column that a header means, and what the header says about its cells."""
+
     column: Column
     rank: Rank
     heading: Heading
-    group: str | None = None  # an element's column in the functions table; "" if in no group
-    bad_unit: str = ""
+    group: str | None = None  # None for the row's own column; "" for an element's, with no group
+    bad_unit: str = ""  # a unit in the header that the column does not take
 
     @property
     def place(self) -> Place:
@@ -61,7 +63,7 @@ def _key(text: str) -> str:
 
 
 def stem(column: Column) -> str:
-    """The column's name without the unit that ends it."""
+    """Return the column's name without the unit that ends it."""
     parts, unit = column.name.split("_"), _key(column.unit)
     ends = (n for n in range(1, len(parts)) if unit and _key(" ".join(parts[n:])) == unit)
     return "_".join(parts[: next(ends, None)])
@@ -69,6 +71,7 @@ def stem(column: Column) -> str:
 
 @cache
 def known_names(table: str, group_is_named: bool = False) -> dict[str, KnownName]:
+    """Return every name of a table's columns, keyed by its letters in standard spelling."""
     in_group = table == GROUP.name
     columns = (GROUP if in_group else SHEET_TABLES[table]).columns
     names: dict[str, KnownName] = {}
@@ -95,6 +98,7 @@ def known_names(table: str, group_is_named: bool = False) -> dict[str, KnownName
 
 @lru_cache(maxsize=20_000)
 def match_header(header: str, table: str) -> Match | None:
+    """Return the column of a table that a header means, or None if the header is unknown."""
     if len(header) > LONGEST_HEADER or header.lstrip().startswith("#"):
         return None
     own = _match(header, known_names(table))
@@ -112,7 +116,7 @@ def match_header(header: str, table: str) -> Match | None:
 
 @lru_cache(maxsize=20_000)
 def match_in_group(header: str) -> Match | None:
-    """The column that a header means when it stands beside or under a group's name."""
+    """Return the column that a header means when it stands beside or under a group's name."""
     return _match(header[:LONGEST_HEADER], known_names(GROUP.name, group_is_named=True))
 
 
@@ -133,13 +137,14 @@ def group_and_rest(header: str) -> tuple[str, str]:
 
 
 def group_called(label: str) -> str:
-    """Our name for a group if the label is one of its aliases, or else the label in lower case."""
+    """Return our name for a group if the label is a known one, or else the label in lower case."""
     group, rest = split_group(label)
     return group if group and not rest else " ".join(label.casefold().split())
 
 
 @cache
 def _group_pattern() -> tuple[dict[str, str], str]:
+    """Return our group for each known name, and a pattern that matches any of those names."""
     groups = {
         name.casefold(): group
         for group, names in vocabulary.ELEMENT_GROUPS.items()
@@ -151,10 +156,10 @@ def _group_pattern() -> tuple[dict[str, str], str]:
 
 
 def split_group(header: str) -> tuple[str, str]:
-    """The element group that a header names, such as "sensor 2", and the rest of the header."""
+    """Return the known group that a header names, such as "sensor 2", and its other words."""
     groups, names = _group_pattern()
     pattern = rf"[(\[]?(?<![a-z])({names})(?:[ _-]*(\d))?(?![a-z\d])[)\]]?"
-    if not (found := re.search(pattern, _spaced(header), re.IGNORECASE)):
+    if not (found := re.search(pattern, _split_camel_case(header), re.IGNORECASE)):
         return "", header
     rest = f"{found.string[: found.start()]} {found.string[found.end() :]}".strip(" _-:.")
     return f"{groups[fold(found[1])]} {found[2] or ''}".strip(), rest
@@ -165,12 +170,13 @@ def plain_words(header: str) -> str:
     return split_at_capitals(header).replace("_", " ")
 
 
-def _spaced(header: str) -> str:
+def _split_camel_case(header: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", header)
 
 
 def _match(header: str, names: dict[str, KnownName]) -> Match | None:
-    for text in (header, _spaced(header)):
+    """Return the match for a header that is one of these names, with or without a unit."""
+    for text in (header, _split_camel_case(header)):
         parts = words(text)
         currency = " ".join(word for word in parts if is_currency(word))
         if name := names.get(fold(text)) or names.get("".join(parts)):
@@ -189,7 +195,7 @@ def _match(header: str, names: dict[str, KnownName]) -> Match | None:
 
 
 def _with_remark(header: str, names: dict[str, KnownName]) -> Match | None:
-    """A known header followed by something in brackets that is no known unit."""
+    """Return the match for a known name that is followed, in brackets, by no known unit."""
     found = _BRACKETED.fullmatch(header)
     match = _match(found[1], names) if found else None
     if not found or not match:
@@ -205,6 +211,7 @@ def _with_remark(header: str, names: dict[str, KnownName]) -> Match | None:
 
 
 def _with_unit(name: KnownName, text: str) -> Match:
+    """Return the match for a name and a unit. A unit of the wrong kind becomes its `bad_unit`."""
     column, reciprocal = name.column, name.rank is Rank.RECIPROCAL
     heading = Heading(text, reciprocal, unit_is_missing=not text and not name.has_unit)
     match = Match(column, name.rank, heading)
@@ -219,7 +226,7 @@ def _with_unit(name: KnownName, text: str) -> Match:
 
 
 def table_named(name: str) -> str | None:
-    """The table, or "settings", that a sheet or file of this name holds."""
+    """Return the table, or "settings", that a sheet or file of this name holds."""
 
     def key(text: str) -> str:
         return fold(re.sub(r"^\d+\W", "", text.strip())).removesuffix("s")

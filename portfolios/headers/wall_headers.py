@@ -1,4 +1,4 @@
-"""Which wall a header speaks of, in the short and mixed wording of thickness surveys."""
+"""Tells which wall thickness a header means, in the short and mixed wording of surveys."""
 
 from __future__ import annotations
 
@@ -12,11 +12,14 @@ NOMINAL, RETIREMENT, MEASURED = "wall_thickness_mm", "min_wall_mm", "measured_wa
 
 
 class Wall(NamedTuple):
-    column: str  # "" for a thickness that says no more of itself
+    """The column of wall thickness that a header means, and the unit that it states."""
+
+    column: str  # "" for a header that says only "thickness"
     unit: str
 
 
 def wall_named(header: str) -> Wall | None:
+    """Return the wall that a header such as "t nom (in)" means, if any."""
     spaced = split_at_capitals(header)
     parts = words(re.sub(r"(?i)^t(?=(nom|act|req)\b)", "t ", spaced))
     if parts == ["last", "ut"]:  # a date, which a spreadsheet may have left as a number
@@ -30,11 +33,13 @@ def wall_named(header: str) -> Wall | None:
 
 
 def point_named(header: str) -> Wall | None:
+    """Return a measured wall if the header names one point of a survey, such as TML-2."""
     found = vocabulary.SURVEY_POINT.match(header)
     return Wall(MEASURED, found["unit"] or "") if found else None
 
 
 def may_be_a_reading(header: str) -> bool:
+    """Return whether a header could stand over measured wall thicknesses."""
     wall = point_named(header) or wall_named(header)
     is_named = wall.column in ("", MEASURED) if wall else vocabulary.POSSIBLE_READING.search(header)
     return bool(is_named) and not vocabulary.NOT_A_READING.search(header)

@@ -1,1 +1,1 @@
-"""A plant's own register to our tables."""
+"""Turns a plant's own register or log into our tables."""

@@ -1,4 +1,4 @@
-"""The option that is likely to cure an import's errors."""
+"""Suggests the option that is likely to cure an import's errors."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ _EXAMPLES = {
     "event": "test",
     "voting": "1oo1",
 }
-_IN_THE_LIBRARY = {
+_HAS_GENERIC_DATA = {
     "lambda_du_per_hour",
     "lambda_fto_per_hour",
     "test_hours",
@@ -72,7 +72,7 @@ def advice(
     tags: Sequence[str],
     table_was_guessed: bool,
 ) -> Iterator[str]:
-    """The likeliest cause first. `tags` are those of the rows that were read as functions."""
+    """Yield advice, the likeliest first. `tags` are those of the rows that were read as SIFs."""
     causes = {problem.cause for problem in problems}
     has_no_rate = any(cause.startswith(_NO_RATE) for cause in causes)
     lacks_class = _NO_CLASS in causes and all(column.target != "class" for column in columns)
@@ -107,7 +107,7 @@ def advice(
             'or, if a column has them, name it with --map "HEADER=COLUMN".'
         )
     lacks_shape = any("needs both its shape" in cause for cause in causes)
-    if has_no_rate or lacks_shape or _IN_THE_LIBRARY.intersection(missing):
+    if has_no_rate or lacks_shape or _HAS_GENERIC_DATA.intersection(missing):
         yield "For a first plan, --starting-values assumes generic failure data and test hours."
     yield from (text for cause, text in _BY_CAUSE.items() if any(c.endswith(cause) for c in causes))
     blank = [problem.column for problem in problems if problem.cause == "It is blank"]
@@ -125,14 +125,16 @@ def advice(
             f'Some rows have no class. Leave them out by --skip "{header}=-", or give them one, '
             'as in --fill "class=SIL 1".'
         )
-    yield from _ways_past_words(problems, columns)
+    yield from _advice_on_unknown_words(problems, columns)
     events = {column.header for column in columns if column.target == "event"}
     for header in events.intersection(problem.column for problem in problems):
         yield f'To take only the tests from a list of all work, give --keep "{header}=TEST".'
 
 
-def _ways_past_words(problems: Sequence[Problem], columns: Sequence[MappedColumn]) -> Iterator[str]:
-    """Registers have words of their own, such as TBC, and the file need not be edited for them."""
+def _advice_on_unknown_words(
+    problems: Sequence[Problem], columns: Sequence[MappedColumn]
+) -> Iterator[str]:
+    """Yield the ways to read or skip a word such as TBC without editing the register."""
     targets = {c.header: c.target for c in columns if c.target not in ("", "event")}
     # A group's problem in a column that all groups share bears our name for it.
     shared = {target: header for header, target in targets.items()}
@@ -165,7 +167,7 @@ def _is_a_result(column: MappedColumn) -> bool:
 
 
 def _rows_to_keep(header: str, tags: Sequence[str]) -> Iterator[str]:
-    """An index of instruments or valves lists far more than those with a safety duty."""
+    """Yield advice for an index of instruments or valves, few of which have a safety duty."""
     kinds = Counter(found[0] for tag in tags if (found := letters_in(tag)))
     if sum(type_tagged(tag) is not None for tag in tags) <= len(tags) / 2:
         yield (
@@ -184,7 +186,7 @@ def _rows_to_keep(header: str, tags: Sequence[str]) -> Iterator[str]:
 
 
 def _second_interval(problems: Sequence[Problem], columns: Sequence[MappedColumn]) -> Iterator[str]:
-    """Mapping the second would only leave the first unread."""
+    """Yield advice on a second interval column, since mapping it would leave the first unread."""
     read = [c.header for c in columns if place_of(c.target, "functions") == (None, TODAYS_INTERVAL)]
     for problem in problems:
         if read and problem.cause.startswith(f"It looks like {INTERVAL}"):

@@ -1,4 +1,4 @@
-"""Which sheets of a register to import, as which tables, and by which saved mapping."""
+"""Chooses which sheets of a register to import, as which tables, and by which saved mapping."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ _ROWS_THAT_COUNT = 50  # past this, a longer sheet is no likelier to be the regi
 
 @dataclass
 class Chosen:
+    """A sheet that is to be imported, with its mapping."""
+
     sheet: Sheet
     mapping: RegisterSheet
     earlier: str = ""  # the key of the saved mapping that it was taken from
@@ -40,6 +42,11 @@ def choose_sheets(
     *,
     must_use_saved: bool,
 ) -> list[Chosen]:
+    """Return the sheets to import, in the order of their tables.
+
+    `names` and `table` are the user's choices, if any. A saved mapping is used where it fits a
+    sheet.
+    """
     if table and table not in SHEET_TABLES:
         raise InputError(f"No table is called {table}. Use one of: {', '.join(SHEET_TABLES)}.")
     wanted = [_sheet_called(name, sheets) for name in names] or [
@@ -80,7 +87,7 @@ def _headers(sheet: Sheet, mapping: SheetMapping) -> set[str]:
 
 
 def _by_saved_mapping(sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
-    """Each sheet and each mapping is used once, those of the same name first."""
+    """Pair sheets with the saved mappings that fit them, once each and by name first."""
     pairs = []
     for key, own in saved.items():
         named = [sheet for sheet in sheets if fold(sheet.name) == fold(own.sheet or key)]
@@ -100,6 +107,7 @@ def _by_saved_mapping(sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
 
 
 def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
+    """Return the fit of the table that a sheet holds, by its name, headers and tags."""
     if (named := table_by_name(sheet)) in SHEET_TABLES:
         return fit_of(sheet, str(named))
     asset = likeliest_table(sheet, ASSETS)
@@ -123,12 +131,12 @@ def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
 
 
 def _are_repeated(tags: Sequence[str]) -> bool:
-    """More than a register's few slips would explain."""
+    """Return whether more tags are repeated than a few mistakes in a register would explain."""
     return len(set(tags)) < 0.7 * len(tags)
 
 
 def _by_content(sheets: list[Sheet], table: str | None, site_tags: SiteTags) -> list[Chosen]:
-    """The best sheet for each table, with any others that go on with the same list."""
+    """Return the best sheet for each table, with any others that continue the same list."""
     named = [sheet for sheet in sheets if table_named(sheet.name)]
     if table:
         sheets = [sheet for sheet in named if table_named(sheet.name) == table] or sheets
@@ -139,7 +147,7 @@ def _by_content(sheets: list[Sheet], table: str | None, site_tags: SiteTags) -> 
     taken: dict[str, list[tuple[Sheet, Fit]]] = {}
     for sheet, fit in fits:
         earlier = taken.get(fit.table)
-        if earlier and _goes_on(fit, earlier):
+        if earlier and _continues_list(fit, earlier):
             earlier.append((sheet, fit))
         elif not earlier and (not taken or sheet in named or _is_clear(fit)):
             taken[fit.table] = [(sheet, fit)]
@@ -148,11 +156,12 @@ def _by_content(sheets: list[Sheet], table: str | None, site_tags: SiteTags) -> 
 
 
 def _is_clear(fit: Fit) -> bool:
+    """Return whether a further sheet fits its table well enough to be imported unasked."""
     return fit.share >= 0.3 and (fit.is_complete or (fit.has("tag") and fit.clues > 0))
 
 
-def _goes_on(fit: Fit, earlier: list[tuple[Sheet, Fit]]) -> bool:
-    """The same headers over other tags. Over the same tags, it is another revision."""
+def _continues_list(fit: Fit, earlier: list[tuple[Sheet, Fit]]) -> bool:
+    """Return whether a sheet has the same headers over other tags, and so is no mere revision."""
     seen = {tag for _, other in earlier for tag in other.tags}
     is_repeat = fit.table in ASSETS and len(seen.intersection(fit.tags)) > len(set(fit.tags)) / 2
     return fit.columns == earlier[0][1].columns and not is_repeat

@@ -1,4 +1,4 @@
-"""An interval whose unit stands in another column, as maintenance systems export it."""
+"""Reads an interval whose unit stands in another column, as maintenance systems export it."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ from portfolios.schema.units import parse_unit
 
 
 def column_of_units(headers: Sequence[str], cells: NDArray[Any], interval: int) -> int | None:
-    """The next column, or else the only one that is headed as a unit, if it holds such as YR."""
+    """Return the index of the column that holds an interval's unit, such as YR.
+
+    It is the next column, or else the only one that is headed as a unit.
+    """
     if interval + 1 < len(headers) and _are_units_of_time(cells[:, interval + 1]):
         return interval + 1
     named = [n for n, text in enumerate(headers) if UNIT_OF_AN_INTERVAL.match(text)]
@@ -36,14 +39,14 @@ def _are_units_of_time(cells: NDArray[Any]) -> bool:
 
 
 def join_interval_units(columns: SheetColumns, findings: Findings) -> None:
-    """A unit that is no time is joined too, so that its cell is refused."""
+    """Join each interval to its unit. A unit that is no time is joined too, and then refused."""
     headers, cells = columns.header.texts, columns.grid.cells[columns.positions]
     for source in columns.sources:
         if source.match.column.unit != "months" or source.header not in headers:
             continue
         own = headers.index(source.header)
         index = column_of_units(headers, cells, own)
-        # A unit that stands apart is only today's interval's, and gives way to one in its header.
+        # A distant unit applies only to the current interval, and only if its header has none.
         is_bare = source.name == TODAYS_INTERVAL and not source.match.heading.unit
         if index is not None and (index == own + 1 or is_bare):
             pairs = zip(texts_of(source.cells), texts_of(cells[:, index]), strict=True)

@@ -1,4 +1,4 @@
-"""A parts list: a row for each device of each function, in the order of the signal."""
+"""Reads a parts list, which has a row for each device of each SIF in the order of the signal."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from portfolios.checking.drafts import Findings
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import match_header, match_in_group
 from portfolios.headers.vocabulary import SAFE_UNDETECTED, TAG_OF_A_SIF_OR_LOOP
-from portfolios.importing.stacked import is_the_groups, move_to_groups
+from portfolios.importing.stacked import describes_a_group, move_to_groups
 from portfolios.layouts.columns import SheetColumns, Source, as_cell
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
@@ -33,6 +33,8 @@ _FINAL_KINDS = re.compile(r"(?i)solenoid|\bsov\b|actuator|booster|positioner|con
 
 
 class _Part(NamedTuple):
+    """One row of a parts list."""
+
     row: int
     name: str
     cell: str  # its tags
@@ -40,7 +42,7 @@ class _Part(NamedTuple):
 
     @property
     def role(self) -> str:
-        """Blank where only its place in the list can tell."""
+        """Return the part's role, or "" if only its place in the list can tell."""
         words = self.name if devices_in(self.cell) else f"{self.name} {self.cell}"
         if _INTERFACE.search(words):
             return ""
@@ -48,17 +50,18 @@ class _Part(NamedTuple):
 
     @property
     def numbers(self) -> set[str]:
+        """Return the loop numbers in the part's tags."""
         return {re.findall(r"\d+", tag)[-1] for tag in devices_in(self.cell)}
 
-    def is_rival_of(self, other: _Part) -> bool:
-        """Another device of the same kind, with another number, belongs to another chain."""
+    def is_in_another_chain(self, other: _Part) -> bool:
+        """Return whether the other part is of the same kind, but has another loop number."""
         alike = fold(self.name) == fold(other.name) or self.role == other.role == SENSOR
         differ = self.numbers and other.numbers and not self.numbers & other.numbers
         return bool(alike and differ)
 
 
 def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> bool:
-    """Give each vote's rows a group of their own. False if the sheet is no parts list."""
+    """Give the rows of each vote a group of their own. Return whether it is a parts list."""
     sources = {source.name: source for source in columns.sources}
     if columns.table != "functions" or "part" not in sources or "channel" in sources:
         return False
@@ -67,7 +70,7 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
     tags = sorted(
         columns.sources_for("tag"), key=lambda s: not TAG_OF_A_SIF_OR_LOOP.search(s.header)
     )
-    functions = _numbered(columns) if len(tags) < 2 else tags.pop(0)
+    functions = _tags_from_item_numbers(columns) if len(tags) < 2 else tags.pop(0)
     element = match_in_group("element")
     if functions is None or element is None:
         return False
@@ -91,7 +94,7 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
 
     sources["part"].cells = part_names
     _add_detected_safe_failures(sources, style, columns.label, findings)
-    moved = [source for source in columns.sources if is_the_groups(source)]
+    moved = [source for source in columns.sources if describes_a_group(source)]
     moved.append(Source(tags[0].header if tags else "tag", element, elements))
     columns.sources = [source for source in columns.sources if source.name != "tag"]
     move_to_groups(columns, moved, groups.tolist(), functions.header)
@@ -106,13 +109,13 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
 
 
 def functions_by_item_number(cells: list[str]) -> list[str]:
-    """Item 3.1.2 belongs to function 3.1. Empty unless every cell is such a number."""
+    """Return each row's SIF, such as 3.1 for item 3.1.2. It is empty unless all are so numbered."""
     found = [match[1] for cell in cells if (match := _ITEM_NUMBER.fullmatch(cell))]
     is_outline = len(found) == len(cells) == len(set(cells)) > len(set(found))
     return found if is_outline else []
 
 
-def _numbered(columns: SheetColumns) -> Source | None:
+def _tags_from_item_numbers(columns: SheetColumns) -> Source | None:
     match = match_header("tag", columns.table)
     for index, header in enumerate(columns.header.texts):
         functions = functions_by_item_number(columns.texts_at(index))
@@ -122,7 +125,7 @@ def _numbered(columns: SheetColumns) -> Source | None:
 
 
 def _votes(parts: list[_Part]) -> Iterator[tuple[str, list[_Part]]]:
-    """One function's votes, each with the name of its group."""
+    """Yield the votes of one SIF, each with the name of its group."""
     seen = Counter[str]()
     for role, chain in _chains(parts):
         for voting in dict.fromkeys(part.voting for part in chain):
@@ -132,8 +135,11 @@ def _votes(parts: list[_Part]) -> Iterator[tuple[str, list[_Part]]]:
 
 
 def _chains(parts: list[_Part]) -> list[tuple[str, list[_Part]]]:
-    """Runs of parts that serve one device. An interface goes with the part before it, unless that
-    is the logic solver or has another voting: then it goes with the next."""
+    """Return the runs of parts that serve one device, each with its role.
+
+    An interface goes with the part before it. If that is the logic solver or has another voting, it
+    goes with the next.
+    """
     chains: list[tuple[str, list[_Part]]] = []
     for place, part in enumerate(parts):
         before = chains[-1] if chains else None
@@ -143,7 +149,7 @@ def _chains(parts: list[_Part]) -> list[tuple[str, list[_Part]]]:
         elif not role:
             following = next((each.role for each in parts[place:] if each.role), FINAL)
             role = before[0] if before and following == LOGIC else following
-        if before and before[0] == role and not any(map(part.is_rival_of, before[1])):
+        if before and before[0] == role and not any(map(part.is_in_another_chain, before[1])):
             before[1].append(part)
         else:
             chains.append((role, [part]))
@@ -151,7 +157,7 @@ def _chains(parts: list[_Part]) -> list[tuple[str, list[_Part]]]:
 
 
 def _element(group: str, parts: list[_Part]) -> str:
-    """Every tag in the vote, so that whatever shares one of them is tested with it."""
+    """Return every tag in a vote, so that whatever shares one of them is tested with it."""
     tags = dict.fromkeys(tag for part in parts for tag in devices_in(part.cell))
     is_logic = role_of(group) == LOGIC
     return ", ".join(tags) or next((p.cell for p in parts if is_logic and p.role == LOGIC), "")
@@ -168,7 +174,7 @@ def _numbering_repeats(names: list[str]) -> list[str]:
 def _add_detected_safe_failures(
     sources: dict[str, Source], style: Style, label: str, findings: Findings
 ) -> None:
-    """Our rate of safe failures is the sum of the two that a data sheet gives."""
+    """Add the detected safe failures to the undetected, since our rate is of all safe failures."""
     safe, detected = sources.get("lambda_s_per_hour"), sources.get("lambda_sd_per_hour")
     if not (safe and detected and SAFE_UNDETECTED.match(" ".join(words(safe.header)))):
         return

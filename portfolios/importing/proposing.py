@@ -1,4 +1,4 @@
-"""A proposal for every header of a sheet: given, saved, known or guessed."""
+"""Proposes a column for every header of a sheet: one that is given, saved, known or guessed."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def propose(
         others = [name for name in mapping.ignore if header.columns_called(name) != [index]]
         mapping.ignore = others if target else [*others, header.texts[index]]
     body = _first_rows(sheet, header, mapping.table)
-    found = _settled(header, mapping, chosen)
+    found = _without_guessing(header, mapping, chosen)
     if not mapping.columns:
         add_guesses(Proposal(mapping.table, header, body, found))
     unread = dict.fromkeys(header.columns_called_any(mapping.carry), "carried")
@@ -96,6 +96,7 @@ def propose(
 
 
 def _first_rows(sheet: Sheet, header: Header, table: str) -> NDArray[Any]:
+    """Return the first data rows of a sheet, from which the guesses are made."""
     matches = SheetMapping(table).matches_in(header)
     rows = find_body(sheet.grid, header, matches, "", Findings()).positions if matches else ()
     cells = sheet.grid.cells
@@ -103,7 +104,7 @@ def _first_rows(sheet: Sheet, header: Header, table: str) -> NDArray[Any]:
 
 
 def has_column(header: Header, name: str) -> bool:
-    """A column with no header goes by its letter."""
+    """Return whether a sheet has this column. One with no header goes by its letter."""
     letters = (column_letters(index) for index, text in enumerate(header.texts) if not text)
     return bool(header.columns_called(name)) or name in letters
 
@@ -111,6 +112,7 @@ def has_column(header: Header, name: str) -> bool:
 def _given_columns(
     label: str, header: Header, given: Mapping[str, str], table: str, problems: list[Problem]
 ) -> dict[int, str]:
+    """Return the user's own targets, by the index of the column that each one names."""
     chosen: dict[int, str] = {}
     for name, target in given.items():
         indices = header.columns_called(name)
@@ -126,7 +128,7 @@ def _given_columns(
 
 
 def _with_own_unit(target: str, header: str, table: str) -> str:
-    """The unit in a header says what its numbers are, whatever our column's name ends in."""
+    """Return the target with the unit of the register's header, which outranks our own unit."""
     match = match_header(target, table)
     if not match or match.heading.unit or match.column.kind not in NUMBER_KINDS:
         return target
@@ -136,14 +138,14 @@ def _with_own_unit(target: str, header: str, table: str) -> str:
         if unit and unit.dimension == ours.dimension != "money":
             heading = replace(match.heading, unit=text)
             is_same = unit == ours and not match.heading.unit_is_missing
-            return target if is_same else _spelled(replace(match, heading=heading))
+            return target if is_same else _header_for(replace(match, heading=heading))
     return target
 
 
-def _settled(
+def _without_guessing(
     header: Header, mapping: RegisterSheet, chosen: dict[int, str]
 ) -> dict[int, tuple[str, str]]:
-    """The target and its basis, for each column that needs no guess."""
+    """Return the target and its basis, by index, for each column that needs no guess."""
     places = {place_of(target, mapping.table) for target in chosen.values()}
     ignored, found = header.columns_called_any(mapping.ignore), {}
     for index, (text, meaning) in enumerate(zip(header.texts, header.meanings, strict=True)):
@@ -151,7 +153,7 @@ def _settled(
         if mapping.is_format_1 and match and (match.group or header_looks_like(text)):
             saved = saved or None  # that import dropped such columns without asking
         target, basis = (
-            (_spelled(match) if match else "", "known") if not saved else (saved, "saved")
+            (_header_for(match) if match else "", "known") if not saved else (saved, "saved")
         )
         if index in ignored and not chosen.get(index):
             found[index] = "", "ignored"
@@ -162,8 +164,8 @@ def _settled(
     return found
 
 
-def _spelled(match: Match) -> str:
-    """A header that the ordinary reader takes as this match."""
+def _header_for(match: Match) -> str:
+    """Return a header that `match_header` reads as this match."""
     heading, name = match.heading, match.column.name
     unit = match.bad_unit or heading.unit or heading.date_order
     if heading.reciprocal:

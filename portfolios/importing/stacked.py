@@ -1,4 +1,4 @@
-"""The stacked layout: a row for each group of a function, with a column that says which."""
+"""Reads the stacked layout, which has a row for each group of a SIF and a column to name it."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _MOST_NAMES = 12  # a column with more is prose, not the names of groups
 
 
 def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
-    """Give each group columns of its own, as in the wide layout. False if it is not stacked."""
+    """Give each group columns of its own, as in the wide layout. Return whether it is stacked."""
     sources, tags = columns.sources, columns.sources_for("tag")
     if columns.table != "functions" or not tags or not columns.sources_for(*RATE_SOURCES):
         return False
@@ -31,7 +31,7 @@ def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
         return False
     header, groups = found
     devices = _device_column(columns, tags[1:])
-    moved = [source for source in sources if is_the_groups(source) and source.header != header]
+    moved = [source for source in sources if describes_a_group(source) and source.header != header]
     move_to_groups(columns, [*moved, *devices], groups, header)
     text = f"each row is one group of its function: {listed(dict.fromkeys(filter(None, groups)))}"
     findings.notes.append(Note("converted", columns.label, header, text))
@@ -41,7 +41,7 @@ def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
 def move_to_groups(
     columns: SheetColumns, moved: list[Source], groups: list[str], header: str
 ) -> None:
-    """`groups` has each row's, as told by the column `header`."""
+    """Replace each moved source by one for each group. The column `header` gave the `groups`."""
     gone = {header, *(source.header for source in moved)}
     columns.sources = [source for source in columns.sources if source.header not in gone]
     for name in dict.fromkeys(filter(None, groups)):
@@ -54,7 +54,7 @@ def move_to_groups(
 
 
 def _groups(columns: SheetColumns) -> tuple[str, list[str]] | None:
-    """The header of the column that says Sensor, Logic solver and so on, and each row's group."""
+    """Return the header of the column that says Sensor, Logic and so on, and each row's group."""
     for index, header in enumerate(columns.header.texts):
         cells = columns.texts_at(index)
         names = set(cells)
@@ -66,6 +66,7 @@ def _groups(columns: SheetColumns) -> tuple[str, list[str]] | None:
 
 
 def _device_column(columns: SheetColumns, other_tags: list[Source]) -> list[Source]:
+    """Return the column, if any, that holds the tags of each row's devices."""
     unread = set(columns.header.texts) - {source.header for source in columns.sources}
     for index, header in enumerate(columns.header.texts):
         match = match_in_group(header)
@@ -77,6 +78,7 @@ def _device_column(columns: SheetColumns, other_tags: list[Source]) -> list[Sour
     return []
 
 
-def is_the_groups(source: Source) -> bool:
+def describes_a_group(source: Source) -> bool:
+    """Return whether a column is about one group, and not about the whole SIF."""
     is_total = source.name == "stated_pfd" and PFD_OF_A_SIF.search(source.header)
     return source.name in _GROUP_COLUMNS and not is_total

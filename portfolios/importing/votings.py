@@ -1,4 +1,4 @@
-"""A voting that is written beside a group's tags or type, as in `PT-1A/B/C (2oo3)`."""
+"""Reads a voting that is written beside a group's tags or type, as in `PT-1A/B/C (2oo3)`."""
 
 from __future__ import annotations
 
@@ -31,18 +31,19 @@ _SOLENOID = re.compile(r"(?:\d+-)?(?:SO?V|[A-Z]Z?Y)-?(\d+[A-Z]?)")
 
 
 def votings_in(text: str) -> list[tuple[int, int]]:
+    """Return M and N of every MooN in a text."""
     return [(int(needed), int(fitted)) for needed, fitted in _VOTING.findall(text)]
 
 
 @lru_cache(maxsize=1024)
 def voting_of(cell: str) -> tuple[int, int] | None:
-    """Of a voting column's cell, which may have a remark, or a form such as "2 of 3"."""
+    """Return M and N from a voting cell, which may have a remark or a form such as "2 of 3"."""
     read = read_column(np.array([cell], dtype=object), _VOTING_COLUMN).values[0]
     return next(iter(votings_in(as_text(read)) or votings_in(cell)), None)
 
 
 def channels_in(cell: str) -> int:
-    """The devices that a cell names. A solenoid with its valve's number is a part of that valve."""
+    """Return how many devices a cell names. A solenoid with its valve's number is not counted."""
     tags = devices_in(cell)
     solenoids = [found[1] for tag in tags if (found := _SOLENOID.fullmatch(tag))]
     numbers = {re.split(r"[A-Z]-?(?=\d)", tag)[-1] for tag in tags if not _SOLENOID.fullmatch(tag)}
@@ -50,13 +51,14 @@ def channels_in(cell: str) -> int:
 
 
 def _covers_the_cell(cell: str, fitted: int) -> bool:
+    """Return whether a cell's voting is in force and is a vote of all the devices that it names."""
     channels = channels_in(cell)
     is_of_all = channels == fitted or (channels <= 1 and not _OF_A_PART.search(cell))
     return is_of_all and not _NOT_IN_FORCE.search(cell)
 
 
 def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
-    """Only a voting that covers the whole cell is read: it must not hide a further device."""
+    """Read each voting that covers its whole cell. Any other could hide a further device."""
     for source in columns.sources_for("element", "device"):
         texts = texts_of(source.cells)
         if not any(map(votings_in, texts)) or not (voting := _voting_column(columns, source)):
@@ -85,7 +87,7 @@ def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
 
 
 def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
-    """Where no column gives a voting, one in a column of prose would be assumed away."""
+    """Warn of votings in free text where no column gives one, since they would go unread."""
     if columns.table != "functions" or columns.sources_for("voting"):
         return
     read = {source.header for source in columns.sources}

@@ -1,1 +1,1 @@
-"""From a grid of cells to the rows of the tables that it holds."""
+"""Turns a grid of cells into the rows of the tables that it holds."""

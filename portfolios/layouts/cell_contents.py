@@ -1,4 +1,4 @@
-"""Tests of what a column holds, by its cells."""
+"""Tells from a column's cells what it holds."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence

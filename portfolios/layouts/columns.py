@@ -1,4 +1,4 @@
-"""A sheet's columns of cells, each matched to one of ours or accounted for."""
+"""Matches each column of a sheet to one of ours, and accounts for those that are left."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ from portfolios.sources.sheets import Grid, Sheet, column_letters
 
 @dataclass
 class SheetMapping:
-    """How to read one sheet. With no entries, its headers speak for themselves."""
+    """How to read one sheet. With no entries, its headers are matched by the vocabulary."""
 
     table: str
     columns: dict[str, str] = field(default_factory=dict)  # header -> our header, or "" for none
@@ -36,6 +36,7 @@ class SheetMapping:
     ignore: list[str] = field(default_factory=list)  # headers that the user leaves out by name
 
     def target(self, header: str) -> str | None:
+        """Return our header for one of the sheet's: "" to leave it out, or None with no entry."""
         return next((to for name, to in self.columns.items() if fold(name) == fold(header)), None)
 
     def match(self, header: str, meaning: str = "") -> Match | None:
@@ -49,10 +50,11 @@ class SheetMapping:
         return find_header(grid, is_known, with_groups=self.table == "functions")
 
     def used_otherwise(self) -> list[str]:
-        """Headers that serve the user without being one of ours."""
+        """Return the headers that the user's rules need, though they are not our columns."""
         return []
 
     def matches_in(self, header: Header) -> dict[int, Match]:
+        """Return the match of each column that is read, by its index."""
         ignored = header.columns_called_any(self.ignore)
         return {
             index: match
@@ -63,7 +65,7 @@ class SheetMapping:
 
 @dataclass
 class Source:
-    """One column of the sheet that is one of ours."""
+    """A column of the sheet that is read, with the column of ours that it gives."""
 
     header: str
     match: Match
@@ -83,17 +85,17 @@ class SheetColumns:
     grid: Grid
     header: Header
     positions: NDArray[np.int64]  # of the rows in the grid
-    bands: dict[int, str]
+    bands: dict[int, str]  # as in `Body`
     sources: list[Source]
     omissions: Omissions
 
     @property
     def rows(self) -> NDArray[np.int64]:
-        """The numbers by which the user knows the rows."""
+        """Return the rows' numbers as the user sees them in the file."""
         return self.positions + 1
 
     def cells_by_header(self) -> Iterator[tuple[str, NDArray[Any]]]:
-        """Every column of the sheet, read or not, in the rows that are kept."""
+        """Yield every column of the sheet, read or not, in the rows that are kept."""
         for header, cells in zip(self.header.texts, self.grid.cells.T, strict=True):
             yield header, cells[self.positions]
 
@@ -131,6 +133,7 @@ class SheetColumns:
 
 
 def is_filled(cells: NDArray[Any]) -> BoolArray:
+    """Return which cells hold a value. A word such as "n/a" counts as blank."""
     blank = (isinstance(c, str) and c.strip(PADDING).casefold() in BLANK_WORDS for c in cells)
     return ~np.fromiter(blank, dtype=bool, count=len(cells))
 
@@ -141,7 +144,7 @@ def any_filled(columns: Iterable[NDArray[Any]], count: int) -> BoolArray:
 
 
 def as_cell(given: Any, value: Any, target: Match) -> Any:
-    """A cell that means this value under the register's own header, whatever unit that has."""
+    """Return a cell that means this value under the register's own header and unit."""
     column = target.column
     if column.kind not in NUMBER_KINDS or not isinstance(value, float):
         return given
@@ -154,7 +157,7 @@ def as_cell(given: Any, value: Any, target: Match) -> Any:
 
 
 def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColumns | None:
-    """None if the sheet has no table."""
+    """Find a sheet's header, data rows and columns. Return None if it holds no table."""
     grid, label = sheet.grid, sheet.name
     findings.notes += grid.notes
     header = mapping.header_in(grid)
@@ -171,27 +174,28 @@ def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColu
     sources = [
         Source(header.texts[index], match, _recoded(cells[:, index], header.texts[index], mapping))
         for index, match in matches.items()
-        if not _is_merged_with_the_last(header, cells, index)
+        if not _repeats_previous_column(header, cells, index)
     ]
     # A table that proofplan wrote is whole, so a column added to it takes nothing from a figure.
     exact = sum(s.header == s.name and s.match.rank is Rank.OWN for s in sources)
     is_ours = exact > max(10, len(SHEET_TABLES[mapping.table].columns) / 2)
     omissions = Omissions(mapping.table, label, header.row + 1, is_ours, findings)
-    _account_for_the_rest(header, matches, cells, mapping, omissions)
-    sources = _not_prose(sources, label, findings)
+    _report_unread_columns(header, matches, cells, mapping, omissions)
+    sources = _without_free_text(sources, label, findings)
     return SheetColumns(
         mapping.table, label, grid, header, body.positions, body.bands, sources, omissions
     )
 
 
-def _is_merged_with_the_last(header: Header, cells: NDArray[Any], index: int) -> bool:
-    """One header over two columns, of which the second adds nothing."""
+def _repeats_previous_column(header: Header, cells: NDArray[Any], index: int) -> bool:
+    """Return whether one header spans this column and the one before, and this adds nothing."""
     if not index or header.meanings[index] != header.meanings[index - 1]:
         return False
     return bool(((cells[:, index] == "") | (cells[:, index] == cells[:, index - 1])).all())
 
 
 def _recoded(cells: NDArray[Any], header: str, mapping: SheetMapping) -> NDArray[Any]:
+    """Return the cells, with the words that the mapping translates replaced by ours."""
     for name, words in mapping.values.items():
         if fold(name) == fold(header):
             ours = {word.strip().casefold(): value for word, value in words.items()}
@@ -200,13 +204,14 @@ def _recoded(cells: NDArray[Any], header: str, mapping: SheetMapping) -> NDArray
     return cells
 
 
-def _account_for_the_rest(
+def _report_unread_columns(
     header: Header,
     matches: dict[int, Match],
     cells: NDArray[Any],
     mapping: SheetMapping,
     omissions: Omissions,
 ) -> None:
+    """Report each column that is not read, as left out or as a misspelling of one of ours."""
     present = {match.column.name for match in matches.values()}
     ignored, used = map(header.columns_called_any, (mapping.ignore, mapping.used_otherwise()))
     for index, text in enumerate(header.texts):
@@ -230,11 +235,15 @@ def _account_for_the_rest(
             omissions.findings.problems.append(problem)
         else:
             why = f"not a column of the {mapping.table} table" if text else "it has no header"
-            omissions.unasked(name, cells[:, index], why)
+            omissions.refuse_if_safety_data(name, cells[:, index], why)
 
 
-def _not_prose(sources: list[Source], label: str, findings: Findings) -> list[Source]:
-    """Sorts out headers that have a keyword meaning here and an everyday one in registers."""
+def _without_free_text(sources: list[Source], label: str, findings: Findings) -> list[Source]:
+    """Return the sources, less those that hold free text under a header that needs keywords.
+
+    "Sensor" and "Sensor type" may each give the kind of sensor or the sensor group's own column, so
+    their cells decide.
+    """
     own = {column.name: column for column in SHEET_TABLES["functions"].columns}
     wide = any(source.match.group for source in sources)
     kept = []
@@ -244,12 +253,14 @@ def _not_prose(sources: list[Source], label: str, findings: Findings) -> list[So
         if is_type or (match.column.name in OFTEN_FREE_TEXT and match.column.choices):
             column = own["sensor"] if is_type else match.column
             read = read_column(source.cells, column)
-            is_prose = not (read.values != "").any() and len(read.errors) > len(source.cells) / 2
+            is_free_text = (
+                not (read.values != "").any() and len(read.errors) > len(source.cells) / 2
+            )
             if is_type and not read.errors:
                 source.match = replace(match, column=column, group=None)
-            elif not is_type and is_prose and wide and column.name == "sensor":
+            elif not is_type and is_free_text and wide and column.name == "sensor":
                 source.match = match_header("sensor tag", "functions") or match
-            elif not is_type and is_prose:
+            elif not is_type and is_free_text:
                 text = f"Not read: it holds none of {', '.join(column.choices)}."
                 findings.notes.append(Note("warning", label, source.header, text))
                 continue

@@ -1,4 +1,4 @@
-"""Which rows below a header are data."""
+"""Finds which rows below a header are data."""
 
 from __future__ import annotations
 
@@ -39,14 +39,16 @@ _REMARK = re.compile(r"[#*(]|(notes?|source|end)\b|\S+ \S+ \S+|.*: ", re.IGNOREC
 
 @dataclass(frozen=True)
 class Body:
+    """The data rows of a sheet, and the band rows that name the plant unit of those below."""
+
     positions: NDArray[np.int64]  # of the data rows in the grid
-    bands: dict[int, str]  # each row that names the unit of those below it: position and unit
+    bands: dict[int, str]  # the unit, by the band row's position in the grid
 
 
 def find_body(
     grid: Grid, header: Header, matches: dict[int, Match], label: str, findings: Findings
 ) -> Body:
-    """The rows below the header, less empty rows, totals, remarks and repeats of the header."""
+    """Return the rows below the header, less empty rows, totals, remarks and repeated headers."""
     rows = np.arange(header.first_data_row, len(grid.cells))
     body = grid.cells[header.first_data_row :]
     filled = body != ""
@@ -73,7 +75,9 @@ def find_body(
         if all(map(_RULED.fullmatch, texts)):
             keep[index] = False
             continue
-        why = _not_data(texts, titles, matches) or _bare_totals(texts, matches, body[:index])
+        why = _why_not_data(texts, titles, matches) or _unlabelled_total(
+            texts, matches, body[:index]
+        )
         if unit := _band_name(texts, matches, is_heading=why == _HEADING):
             bands[position], why = unit, _HEADING
         if why:
@@ -93,7 +97,10 @@ def _skipped(why: str, rows: list[tuple[int, str]]) -> str:
 
 
 def _band_name(texts: list[str], matches: dict[int, Match], is_heading: bool) -> str:
-    """The unit that a row such as `AREA | Kiln` or `Unit 12: Crude` names."""
+    """Return the plant unit that a row such as `AREA
+
+    Kiln` or `Unit 12: Crude` names, or "".
+    """
     distinct = list(dict.fromkeys(filter(None, texts)))
     if len(distinct) > 2 or not (found := _BAND.match(distinct[0])):
         return ""
@@ -107,7 +114,8 @@ def _band_name(texts: list[str], matches: dict[int, Match], is_heading: bool) ->
     return rest if re.search(r"[:=]", found[0]) else distinct[0] if rest else ""
 
 
-def _not_data(texts: list[str], titles: set[str], matches: dict[int, Match]) -> str:
+def _why_not_data(texts: list[str], titles: set[str], matches: dict[int, Match]) -> str:
+    """Return what a row is if it is not data, such as "a total", or else ""."""
     present = [text for text in texts if text]
     if not any(texts[index] for index in matches):
         return "with nothing in the columns read"
@@ -136,8 +144,8 @@ def _not_data(texts: list[str], titles: set[str], matches: dict[int, Match]) -> 
     return ""
 
 
-def _bare_totals(texts: list[str], matches: dict[int, Match], above: NDArray[Any]) -> str:
-    """A row with no label, in which a number is the sum of its column."""
+def _unlabelled_total(texts: list[str], matches: dict[int, Match], above: NDArray[Any]) -> str:
+    """Return "a total" if a row has no label and one of its numbers sums its column, or ""."""
 
     def number(cell: Any) -> float:
         try:
@@ -155,7 +163,7 @@ def _bare_totals(texts: list[str], matches: dict[int, Match], above: NDArray[Any
 def _check_lengths(
     grid: Grid, header: Header, rows: NDArray[np.int64], label: str, findings: Findings
 ) -> None:
-    """A stray delimiter shifts every cell after it into the wrong column."""
+    """Report rows of a text file with too many or too few cells, since these may be shifted."""
     if grid.row_lengths is None or not len(rows):
         return
     width, lengths = int(grid.row_lengths[header.row]), grid.row_lengths[rows]

@@ -1,4 +1,4 @@
-"""The devices that a cell names, whatever verb, case, spacing or list stands round them."""
+"""Finds the device tags in a cell, whatever verbs, case, spacing or list marks surround them."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ _ENDING = re.compile(r"(.*?)(\d+)-?([A-Z]*)")
 
 @lru_cache(maxsize=20_000)
 def devices_in(cell: str, longest_range: int = 16) -> tuple[str, ...]:
-    """The tags in a cell, written out in full. A cell of words alone has none.
+    """Return the tags in a cell, written out in full. A cell of words alone has none.
 
     >>> devices_in("Shut UV-1801,1802"), devices_in("pt 1705 A/B")
     (('UV-1801', 'UV-1802'), ('PT-1705A', 'PT-1705B'))
@@ -64,7 +64,7 @@ def devices_in(cell: str, longest_range: int = 16) -> tuple[str, ...]:
 
 
 def _unbracketed(found: re.Match[str]) -> str:
-    """Brackets may hold channels, as in (A/B), or tags. Anything else in them is a remark."""
+    """Return the channels, as in (A/B), or the tags that stand in brackets. Drop any remark."""
     if re.fullmatch(r"[A-Z]( ?[,/&] ?[A-Z])+", found[1]):
         return f"{found[1]} "
     bare = re.sub(r"\b(AND|OR|ALSO|PLUS|WITH)\b|\+", ",", _ACTIONS.sub(" ", found[1]))
@@ -72,6 +72,7 @@ def _unbracketed(found: re.Match[str]) -> str:
 
 
 def _written_out(found: str) -> list[str]:
+    """Return the tags that one word stands for: none, one, or one for each channel of PT-1ABC."""
     tag = re.sub(r"(?<=\d)[ -](?=[A-Z]$)", "", found).replace(" ", "-")
     if not (re.search(r"\d", tag) and re.search(r"[A-Z]", tag)):
         return []
@@ -82,9 +83,9 @@ def _written_out(found: str) -> list[str]:
 
 
 def _continued(last: re.Match[str], digits: str, letter: str, longest_range: int) -> list[str]:
-    """The tags meant by the short form that follows a whole one: 1802, 02 or B.
+    """Return the tags meant by a short form, such as 1802, 02 or B, after a whole tag.
 
-    In a list, which is no range, `longest_range` is 0.
+    `longest_range` is 0 if the two are items of a list, and not the ends of a range.
     """
     stem, number, suffix = last.groups()
     if not digits:
@@ -98,14 +99,14 @@ def _continued(last: re.Match[str], digits: str, letter: str, longest_range: int
 
 
 def name_in(cell: str) -> str:
-    """What a cell with no tag calls one device, or "" if it could be a type of device."""
+    """Return the name of one device in a cell with no tag, or "" if it could be a type."""
     text = " ".join(cell.upper().split())
     bare = _ACTIONS.sub("", text).strip()
     return bare if bare != text or re.search(r"\d", bare) else ""
 
 
 def device_key(tag: str) -> str:
-    """The same for every spelling of one tag."""
+    """Return a key that is the same for every spelling of one tag."""
     return "-".join(re.findall(r"\d+|[^\W\d_]+", tag.upper()))
 
 

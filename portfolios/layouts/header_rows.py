@@ -1,4 +1,4 @@
-"""Where a sheet's header is, and what each column is called when it spans several rows."""
+"""Finds a sheet's header, and names each column when the header spans several rows."""
 
 from __future__ import annotations
 
@@ -31,6 +31,8 @@ IsKnown = Callable[[str], Any]
 
 @dataclass(frozen=True)
 class Header:
+    """A sheet's header: the text of each column, and the rows of the grid that it takes up."""
+
     texts: list[str]  # for each column, with any group above it and unit below it
     lowest: list[str]  # without the row above
     meanings: list[str]  # what to match: the text, or the same with its group marked
@@ -39,7 +41,7 @@ class Header:
     first_data_row: int
 
     def columns_called(self, name: str) -> list[int]:
-        """By the whole header or else by its lower row. A * stands for any text."""
+        """Return the indices with this whole header, or else this lower row. * is any text."""
         for texts in (self.texts, self.lowest):
             if found := [index for index, text in enumerate(texts) if text and fits(text, name)]:
                 return found
@@ -50,16 +52,17 @@ class Header:
 
 
 def fits(text: str, pattern: str) -> bool:
-    """Whether a text is this name, in which * stands for anything."""
+    """Return whether a text matches a name in which * stands for any text."""
     return fnmatchcase(fold(text), re.sub(r"[\[?]", r"[\g<0>]", fold(pattern)))
 
 
 def texts_of(row: NDArray[Any]) -> list[str]:
+    """Return cells as text, with their spaces trimmed and made single."""
     return [" ".join(as_text(cell).strip(PADDING).split()) for cell in row]
 
 
 def find_header(grid: Grid, is_known: IsKnown, with_groups: bool) -> Header | None:
-    """The row, or pair of rows, that names most known columns."""
+    """Return the row, or the pair of rows, that names the most known columns."""
     best = _likeliest_row(grid, is_known)
     if best is None:
         return None
@@ -75,12 +78,12 @@ def find_header(grid: Grid, is_known: IsKnown, with_groups: bool) -> Header | No
             headers.append(pair)
     if with_groups:
         headers = [replace(each, meanings=with_own_groups(each.meanings)) for each in headers]
-    # Of equals, a pair that names groups says more than its lower row alone.
+    # In a tie, a pair of rows that names groups says more than its lower row alone.
     return max(headers, key=lambda each: (known(each), GROUP_MARK in "".join(each.meanings)))
 
 
 def _likeliest_row(grid: Grid, is_known: IsKnown) -> int | None:
-    """The row that names most known columns or, in an unknown register, has most words."""
+    """Return the row with the most known headers or, in an unknown register, the most words."""
     filled = np.flatnonzero((grid.cells[:5000] != "").any(axis=1))[:HEADER_SEARCH_ROWS]
     best, most = None, (0, 0)
     for row in filled.tolist():
@@ -96,7 +99,7 @@ def _likeliest_row(grid: Grid, is_known: IsKnown) -> int | None:
 
 
 def _with_units(grid: Grid, row: int) -> tuple[list[str], int]:
-    """A row's texts with any row of units below it, and the first row after those."""
+    """Return a row's texts, joined to any row of units below, and the index of the next row."""
     texts = texts_of(grid.cells[row])
     below = texts_of(grid.cells[row + 1]) if row + 1 < len(grid.cells) else []
     if not _is_unit_row(texts, below):
@@ -118,7 +121,7 @@ def _is_unit_row(headers: list[str], below: list[str]) -> bool:
 
 
 def _two_rows(grid: Grid, row: int, is_known: IsKnown, with_groups: bool) -> Header | None:
-    """The header that this row and the next make, if the upper one heads blocks of the lower."""
+    """Return the header that this row and the next make, if this one heads blocks of the next."""
     if row + 1 >= len(grid.cells):
         return None
     upper, (lower, first) = texts_of(grid.cells[row]), _with_units(grid, row + 1)
@@ -133,7 +136,7 @@ def _two_rows(grid: Grid, row: int, is_known: IsKnown, with_groups: bool) -> Hea
     for label, block in blocks:
         for index in block:
             own, both = lower[index], f"{label} {lower[index]}"
-            if block[0] in groups and not _is_the_groups(index, block, upper, lower):
+            if block[0] in groups and not _belongs_to_group(index, block, upper, lower):
                 continue
             if block[0] in groups:
                 texts[index] = both
@@ -149,7 +152,7 @@ def _two_rows(grid: Grid, row: int, is_known: IsKnown, with_groups: bool) -> Hea
 
 
 def _group_labels(blocks: list[tuple[str, list[int]]], lowest: list[str]) -> dict[int, str]:
-    """The labels that name groups, by their first column. A title above a header names none."""
+    """Return the labels that name groups, by their first column. A sheet's title names none."""
     groups = [
         (label, block)
         for label, block in blocks
@@ -163,7 +166,7 @@ def _group_labels(blocks: list[tuple[str, list[int]]], lowest: list[str]) -> dic
 
 
 def _blocks(upper: list[str], lower: list[str]) -> Iterator[tuple[str, list[int]]]:
-    """Each upper label with its columns: those merged with it, or else those up to the next."""
+    """Yield each upper label with its columns: those merged with it, or those up to the next."""
     start = 0
     while start < len(upper):
         label, stop = upper[start], start + 1
@@ -177,14 +180,17 @@ def _blocks(upper: list[str], lower: list[str]) -> Iterator[tuple[str, list[int]
 
 
 def _unnumbered(text: str) -> str:
-    """Some sheets number their repeated headers to keep them apart: PFDavg 1, PFDavg 2."""
+    """Return a header without the number that tells repeats apart, as in "PFDavg 2"."""
     bare = re.sub(r"[ _.]*\(?\d\)?$", "", text)
     found = match_in_group(text)
     return text if found and not found.bad_unit else bare
 
 
-def _is_the_groups(index: int, block: list[int], upper: list[str], lower: list[str]) -> bool:
-    """With no merge to show where a block ends, the function's own columns may trail it."""
+def _belongs_to_group(index: int, block: list[int], upper: list[str], lower: list[str]) -> bool:
+    """Return whether a column under a group's label is that group's.
+
+    With no merged cell to show where the block ends, the SIF's own columns may follow it.
+    """
     if upper[index] or not match_header(lower[index], "functions"):
         return True
     found = [match_in_group(_unnumbered(lower[i])) for i in block if i >= index]

@@ -1,4 +1,4 @@
-"""Columns that are left out. One that could change a figure goes only if the user says so."""
+"""Reports the columns that are left out. One that may hold safety data needs the user's word."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import split_at_capitals, words
 
 _TABLES_OF_FIGURES = {"elements", "subsystems", "devices", *(t.name for t in ASSET_TABLES)}
-# There is none for a rate, which could be of safe or of detected failures.
+# The column to suggest for each. There is none for a rate, which may be of safe failures.
 _EXAMPLE_TARGETS = {
     PFD: "PFDavg",
     MODE: "demand_mode",
@@ -35,13 +35,13 @@ _TIME_CELL = re.compile(
 _NUMBER_START = re.compile(r"[<>~≤≥= ]*[.,]?\d")
 _FRACTION = re.compile(r"0?[.,]\d+|\d([.,]\d+)?e-\d+")
 _SAMPLE = 500
-_LONGEST_IN = {"years": 10, "months": 144, "days": 3660}  # of intervals in common use
-# Rates per hour and PFDs are the only figures of a register that are usually below this.
+_LONGEST_IN = {"years": 10, "months": 144, "days": 3660}  # the longest interval in common use
+# Rates per hour and PFDs are the only numbers in a register that are usually below this.
 _TINY = 0.01
 
 
 def header_looks_like(header: str) -> str:
-    """Which of the four kinds of figure a header speaks of, or ""."""
+    """Return the kind of safety data that a header suggests, such as "a PFD", or ""."""
     text = " ".join(words(split_at_capitals(header)))
     if vocabulary.ENDS_IN_A_REFERENCE.search(text):
         return ""
@@ -49,7 +49,7 @@ def header_looks_like(header: str) -> str:
 
 
 def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
-    """What a column seems to hold, by its header and its cells; "" if nothing that matters."""
+    """Return the kind of safety data that a column's header and cells suggest, or ""."""
     texts = [as_text(cell).strip().casefold() for cell in cells[cells != ""][:_SAMPLE]]
     texts = [text for text in texts if text not in BLANK_WORDS]
     if table not in _TABLES_OF_FIGURES or not texts:
@@ -64,12 +64,12 @@ def looks_like(header: str, cells: NDArray[Any], table: str) -> str:
         return MODE
     if times > 0.5 and not vocabulary.LIFETIME.search(header):
         return INTERVAL
-    is_a_devices = vocabulary.ACCESSORY.match(header.strip()) and share(_FRACTION.fullmatch) > 0.5
-    return f"{RATE} or {PFD}" if table != "pipelines" and (is_a_devices or _are_tiny(texts)) else ""
+    is_accessory = vocabulary.ACCESSORY.match(header.strip()) and share(_FRACTION.fullmatch) > 0.5
+    return f"{RATE} or {PFD}" if table != "pipelines" and (is_accessory or _are_tiny(texts)) else ""
 
 
-def _counted_a_year(header: str) -> str:
-    """A frequency of 2 a year must not be offered as an interval of 2 years."""
+def _target_for_yearly_count(header: str) -> str:
+    """Return our header for a count a year, or "". Twice a year is no interval of 2 years."""
     text = " ".join(words(header))
     if not vocabulary.TIMES_A_YEAR.search(text):
         return ""
@@ -77,7 +77,7 @@ def _counted_a_year(header: str) -> str:
 
 
 def _likely_unit(header: str, cells: NDArray[Any]) -> str:
-    """People type the example as it stands, so it must not turn 12 months into 12 years."""
+    """Return the unit to suggest for an interval. Users copy it, so it must suit the cells."""
     named = words(split_at_capitals(header))
     if units := [word for word in named if word in ("hour", "day", "week", "month", "year")]:
         return f"{units[-1]}s"
@@ -87,6 +87,7 @@ def _likely_unit(header: str, cells: NDArray[Any]) -> str:
 
 
 def _are_tiny(texts: list[str]) -> bool:
+    """Return whether most texts are numbers as small as a rate or a PFD."""
     figures = [text for text in texts if re.fullmatch(r"\d([.,]\d+)?(e-\d+)?", text)]
     numbers = [number for text in figures if (number := float(text.replace(",", ".")))]
     return len(figures) > len(texts) / 2 and bool(numbers) and median(numbers) < _TINY
@@ -94,7 +95,7 @@ def _are_tiny(texts: list[str]) -> bool:
 
 @dataclass(frozen=True)
 class Omissions:
-    """Records the columns of one sheet that are not read."""
+    """The record of one sheet's unread columns. `only_warns` turns its errors into warnings."""
 
     table: str
     label: str
@@ -103,28 +104,33 @@ class Omissions:
     findings: Findings
 
     def by_name(self, header: str, cells: NDArray[Any]) -> None:
+        """Note a column that the user has left out by name."""
         kind = looks_like(header, cells, self.table)
         self._ignored(header, "left out by name" + (f"; it looks like {kind}" if kind else ""))
 
     def used_otherwise(self, header: str, cells: NDArray[Any]) -> None:
+        """Note a column that only a rule of the import uses, if it looks like safety data."""
         if kind := looks_like(header, cells, self.table):
             self._ignored(header, f"it looks like {kind}, but enters no figure")
 
-    def second_best(self, header: str, cells: NDArray[Any], why: str) -> None:
-        """Another column gives the same thing."""
+    def note_unread(self, header: str, cells: NDArray[Any], why: str) -> None:
+        """Note an unread column, with a warning if it looks like safety data."""
         self._ignored(header, why)
         if kind := looks_like(header, cells, self.table):
             text = f"It looks like {kind}, and is not read: {why}."
             self.findings.notes.append(Note("warning", self.label, header, text))
 
-    def unasked(self, header: str, cells: NDArray[Any], why: str) -> None:
+    def refuse_if_safety_data(self, header: str, cells: NDArray[Any], why: str) -> None:
+        """Report an unread column: as an error if it looks like safety data, or else as a note."""
         kind = looks_like(header, cells, self.table)
         if not kind or self.only_warns:
-            self.second_best(header, cells, why)
+            self.note_unread(header, cells, why)
             return
         example = _EXAMPLE_TARGETS.get(kind, "COLUMN")
         if kind == INTERVAL:
-            example = _counted_a_year(header) or f"interval ({_likely_unit(header, cells)})"
+            example = (
+                _target_for_yearly_count(header) or f"interval ({_likely_unit(header, cells)})"
+            )
         remedy = (
             f'With proofplan import, read it as in --map "{header}={example}", or leave it out by '
             f'--ignore "{header}". In a site, correct the header or start it with #'

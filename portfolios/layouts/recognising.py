@@ -1,4 +1,4 @@
-"""Which table a sheet holds, from its headers, its name and its tags."""
+"""Recognises which table a sheet holds, from its headers, its name and its tags."""
 
 from __future__ import annotations
 
@@ -35,13 +35,14 @@ class Fit:
     share: float  # of the sheet's headers
     is_complete: bool  # no required column is missing
     tags: tuple[str, ...]
-    clues: int
+    clues: int  # one if its words suggest the table, and one if its tags do
 
     def has(self, *names: str) -> bool:
         return all((None, name) in self.columns for name in names)
 
     @property
     def score(self) -> tuple[float, bool]:
+        """Return a key by which the best fit is the greatest."""
         is_sure = self.has("class") or (self.table != "functions" and self.is_complete)
         return len(self.columns) + _CLUE_IN_COLUMNS * (self.clues + is_sure), self.is_complete
 
@@ -68,6 +69,7 @@ def fit_of(sheet: Sheet, table: str) -> Fit:
 
 
 def likeliest_table(sheet: Sheet, tables: Iterable[str]) -> Fit:
+    """Return the fit of the table, among these, that the sheet fits best."""
     fits = [fit_of(sheet, table) for table in tables]
     # The subsystems table has the columns of most others, so only its name can choose it.
     plain = [fit for fit in fits if fit.table != "subsystems" or "subsystem" in sheet.name.lower()]

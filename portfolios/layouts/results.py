@@ -1,4 +1,4 @@
-"""What reading a sheet needs to know, and what it gives."""
+"""Declares the rules by which a sheet is read, and the draft tables that it gives."""
 
 from __future__ import annotations
 
@@ -12,15 +12,17 @@ from portfolios.checking.drafts import Draft
 
 @dataclass(frozen=True)
 class ReadingRules:
+    """What reading one sheet needs to know about the site and the other sheets."""
+
     style: Style
     length_unit: str
-    pfd_method: str  # by which a stated PFDavg must come out again
-    other_tables: frozenset[str]  # that are read with this one
-    joins_shared_tags: bool = False  # even where no group has a test of its own
+    pfd_method: str  # the method that must reproduce a stated PFDavg
+    other_tables: frozenset[str]  # the tables that are read with this one
+    joins_shared_tags: bool = False  # shared devices become subsystems, even with no own test
 
 
 class StatedFigure(NamedTuple):
-    """A PFDavg that the register gives besides the data that ours is calculated from."""
+    """A PFDavg that a register states beside its failure data, to be compared with ours."""
 
     label: str
     header: str
@@ -31,6 +33,8 @@ class StatedFigure(NamedTuple):
 
 @dataclass
 class Reading:
+    """The draft tables that some sheets gave, with what the later steps must know about them."""
+
     drafts: dict[str, Draft] = field(default_factory=dict)
     figures: list[StatedFigure] = field(default_factory=list)
     has_stated_pfds: bool = False  # some rates are made from them

@@ -1,5 +1,4 @@
-"""Subsystems from the groups of a register: one for each set of devices that are tested
-together."""
+"""Joins the groups of a register into subsystems, one for each set of devices tested together."""
 
 from __future__ import annotations
 
@@ -26,7 +25,7 @@ LOGIC_SOLVER = "Logic solver"
 
 @dataclass(frozen=True)
 class _Choice:
-    """Which of several values for one subsystem errs safe."""
+    """The rule that picks the cautious one of several values for one subsystem."""
 
     pick: Callable[[Iterable[Any]], Any]
     word: str = ""  # how a warning names it; with none, a difference needs no warning
@@ -34,7 +33,7 @@ class _Choice:
 
 
 def _all_marks(cells: Iterable[str]) -> str:
-    """Of two assumed values for one cell the largest is kept, and so must its mark be."""
+    """Return all the cells' marks of assumed values. Of two for one column, the larger stays."""
     marks = sorted(
         (mark for cell in cells for mark in marks_in(cell).items()),
         key=lambda mark: (len(mark[1]), mark[1]),
@@ -62,7 +61,11 @@ _CHOICES = {
 
 
 def subsystem_tag(cell: str, group: str, function: str) -> str:
-    """The devices of a cell. With none, a logic solver is the site's, and others the function's."""
+    """Return the tag of the subsystem that a group's cell names.
+
+    If the cell names no device, a logic solver is shared by the site, and any other group belongs
+    to its SIF alone.
+    """
     if devices := devices_in(cell):
         return TOGETHER.join(devices)
     if role_of(group) == LOGIC:
@@ -71,7 +74,7 @@ def subsystem_tag(cell: str, group: str, function: str) -> str:
 
 
 def join_subsystems(drafts: dict[str, Draft], findings: Findings) -> None:
-    """From a row for each use to a row for each subsystem, so that no device is tested twice."""
+    """Replace the row for each use of a subsystem by one row, so that it is tested once."""
     uses, elements = drafts["subsystems"], drafts["elements"]
     names = uses.values["tag"].tolist()
     tag_of = _joined_tags(list(dict.fromkeys(names)))
@@ -87,16 +90,16 @@ def join_subsystems(drafts: dict[str, Draft], findings: Findings) -> None:
     for name in uses.values.keys() - {"tag"}:
         joined.unread[name] = np.array([not uses.was_read(name)[r].all() for r in members.values()])
     for name in (name for name in uses.values if name != "tag"):
-        _choose(name, uses, members, joined, findings)
+        _choose_cautious_values(name, uses, members, joined, findings)
     _reconcile_limits(joined, findings)
     named = elements.values["subsystem"]
     elements.values["subsystem"] = np.array([tag_of.get(n, n) for n in named], dtype=object)
     drafts["subsystems"] = joined
-    findings.notes += _what_was_joined(elements, set(members), uses.label)
+    findings.notes += _notes_on_joins(elements, set(members), uses.label)
 
 
 def _joined_tags(names: list[str]) -> dict[str, str]:
-    """For each name, the tag of the subsystem made of all the names that share a device with it."""
+    """Return, for each name, the tag of the subsystem of all the names that share its devices."""
     from scipy.cluster.hierarchy import DisjointSet
 
     spelling: dict[str, str] = {}
@@ -119,9 +122,10 @@ def _joined_tags(names: list[str]) -> dict[str, str]:
     return {name: tags[sets[device_key(name.split(TOGETHER)[0])]] for name in names}
 
 
-def _choose(
+def _choose_cautious_values(
     name: str, uses: Draft, members: dict[str, list[int]], joined: Draft, findings: Findings
 ) -> None:
+    """Give each subsystem the cautious value of one column, and warn where its rows differ."""
     values, choice = uses.values[name], _CHOICES.get(name, _FIRST)
     blank = is_blank(values)
     differing = []
@@ -153,7 +157,7 @@ def _devices(uses: Draft, rows: list[int]) -> set[str]:
 
 
 def _reconcile_limits(joined: Draft, findings: Findings) -> None:
-    """Limits that came from different rows may cross; the upper one is the one that protects."""
+    """Keep the longest allowed interval where limits from different rows contradict each other."""
     shortest, longest = joined.values["min_interval_months"], joined.values["max_interval_months"]
     crossed: NDArray[np.bool_] = shortest > longest
     if crossed.any():
@@ -167,7 +171,7 @@ def _reconcile_limits(joined: Draft, findings: Findings) -> None:
     shortest[locked] = np.nan  # a lock is the stricter, and a partial test may be below the limit
 
 
-def _what_was_joined(elements: Draft, tags: set[str], label: str) -> list[Note]:
+def _notes_on_joins(elements: Draft, tags: set[str], label: str) -> list[Note]:
     spellings: dict[str, dict[str, None]] = {}
     served: dict[str, set[str]] = {}
     columns = (elements.values[name].tolist() for name in ("subsystem", "element", "function"))

@@ -1,4 +1,4 @@
-"""From a sheet's columns to drafts of the tables that they hold."""
+"""Reads a sheet's matched columns into drafts of the tables that they hold."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from portfolios.sources.sheets import Grid
 
 
 def read_columns(columns: SheetColumns, rules: ReadingRules, findings: Findings) -> Reading:
-    """The sheet's own table and, in the wide layout, its elements and subsystems."""
+    """Return the sheet's own table and, in the wide layout, its elements and subsystems."""
     label, rows = columns.label, columns.rows
     style = _style_of(columns.grid, columns.sources, rules.style)
     settle_wall_units(columns, rules.length_unit, style, findings)
@@ -39,6 +39,7 @@ def read_columns(columns: SheetColumns, rules: ReadingRules, findings: Findings)
 
 
 def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Source]:
+    """Return the best source of each of our columns, and report the others."""
     label, row = columns.label, columns.header.row + 1
     chosen: dict[Place, Source] = {}
     for source in sorted(columns.sources, key=lambda s: (bool(s.match.bad_unit), s.match.rank)):
@@ -59,16 +60,16 @@ def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Sour
         else:
             why = f"{quoted(first.header)} gives {column.name}"
             if match.bad_unit:
-                columns.omissions.unasked(source.header, source.cells, why)
+                columns.omissions.refuse_if_safety_data(source.header, source.cells, why)
             elif column.name == "stated_pfd":  # and the two agree
                 findings.notes.append(Note("converted", label, source.header, f"agrees: {why}"))
             else:
-                columns.omissions.second_best(source.header, source.cells, why)
+                columns.omissions.note_unread(source.header, source.cells, why)
     return list(chosen.values())
 
 
 def _conflict(first: Source, second: Source) -> bool:
-    """Whether leaving out the second could lose something."""
+    """Return whether leaving out the second source could lose something."""
     if second.match.bad_unit or second.match.rank is Rank.WEAK > first.match.rank:
         return False
     if first.match.rank == second.match.rank and first.match.heading == second.match.heading:
@@ -87,7 +88,7 @@ def _conflict(first: Source, second: Source) -> bool:
 
 
 def _style_of(grid: Grid, sources: list[Source], style: Style) -> Style:
-    """Lets the sheet's other numbers settle what 1.234 and 1,234 mean."""
+    """Return the style of the cells, in which other numbers settle what 1.234 and 1,234 mean."""
     style = replace(style, serial_offset_days=grid.serial_offset_days)
     if style.mark_is_certain:
         return style

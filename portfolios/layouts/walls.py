@@ -1,4 +1,4 @@
-"""The unit of a pipe's wall, which registers often leave out and often give in inches."""
+"""Reads pipe walls, whose unit is often missing or inches, and warns of implausible ones."""
 
 from __future__ import annotations
 
@@ -38,15 +38,15 @@ _INCHES = re.compile(r"(?:(?:(\d+)[ -])?(\d+)/([1-9]\d*)|([\d.,]+)) ?(?:\"|\u201
 def settle_wall_units(
     columns: SheetColumns, length_unit: str, style: Style, findings: Findings
 ) -> None:
-    """Give `length_unit` to walls that have none, and question a wall that no pipe has."""
+    """Give `length_unit` to walls that have no unit, and question a wall that no pipe has."""
     walls = columns.sources_for(*_WALLS)
     for source in walls:
-        source.cells = np.array([_spelled_out(cell) for cell in source.cells], dtype=object)
+        source.cells = np.array([_inches_as_decimal(cell) for cell in source.cells], dtype=object)
         marked = "in" if re.search(r'["\u201d\u2033]', source.header) else ""
         if (unit := marked or length_unit) and source.match.heading.unit_is_missing:
             heading = replace(source.match.heading, unit=unit, unit_is_missing=False)
             source.match = replace(source.match, heading=heading, bad_unit="")
-    _question_the_rate(columns, walls, findings)
+    _require_unit_of_rate(columns, walls, findings)
     for name in _WORST_OF_SEVERAL:
         _keep_the_worst(columns, name, style, findings)
     walls = columns.sources_for(*_WALLS)
@@ -84,7 +84,7 @@ def settle_wall_units(
 
 
 def _keep_the_worst(columns: SheetColumns, name: str, style: Style, findings: Findings) -> None:
-    """Several columns in one unit become one. A faulty cell wins its row."""
+    """Replace several columns in one unit by each row's worst cell, or by its faulty one."""
     several = columns.sources_for(name)
     if len(several) < 2 or len({source.match.heading for source in several}) > 1:
         return
@@ -100,8 +100,8 @@ def _keep_the_worst(columns: SheetColumns, name: str, style: Style, findings: Fi
     columns.sources = [s for s in columns.sources if not any(s is other for other in rest)]
 
 
-def _question_the_rate(columns: SheetColumns, walls: list[Source], findings: Findings) -> None:
-    """Beside walls in inches, a bare 0.005 is 25 times what it would be in mm a year."""
+def _require_unit_of_rate(columns: SheetColumns, walls: list[Source], findings: Findings) -> None:
+    """Refuse a corrosion rate with no unit beside walls in inches: it could be 25 times too low."""
     for rate in columns.sources if any(map(_is_imperial, walls)) else ():
         is_bare = rate.match.column.name == _RATE and rate.match.heading.unit_is_missing
         if not is_bare or not any(re.fullmatch(r"[\d.,eE+-]*\d", t) for t in texts_of(rate.cells)):
@@ -121,7 +121,7 @@ def _is_imperial(wall: Source) -> bool:
 
 
 def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
-    """With no reading a pipe is taken to be as thick as new, which errs on the unsafe side."""
+    """Warn of unread thickness readings, since a pipe with none is taken to be as thick as new."""
     if columns.table != "pipelines" or columns.own("measured_depth_mm"):
         return
     read = {source.header for source in columns.sources}
@@ -148,8 +148,8 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
         findings.notes.append(Note("warning", columns.label, header, text))
 
 
-def _spelled_out(cell: Any) -> Any:
-    """Inch marks and fractions, as in 3/8"."""
+def _inches_as_decimal(cell: Any) -> Any:
+    """Return a cell such as 3/8" as a decimal number of inches. Any other cell is unchanged."""
     if not isinstance(cell, str) or not (found := _INCHES.fullmatch(cell.strip())):
         return cell
     whole, above, below, decimal = found.groups()
@@ -157,5 +157,6 @@ def _spelled_out(cell: Any) -> Any:
 
 
 def _largest(source: Source, style: Style) -> float:
+    """Return the largest value in a column, in our unit, or 0 if it has none."""
     values = read_column(source.cells, source.match.column, source.match.heading, style).values
     return float(np.nanmax(values, initial=0))

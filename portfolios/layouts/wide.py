@@ -1,4 +1,4 @@
-"""The wide layout: a function's groups side by side in its own row."""
+"""Reads the wide layout, in which a SIF's groups stand side by side in its own row."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ from portfolios.schema.problems import Note, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
 _FUNCTIONS = INPUT_TABLES["functions"]
+# The functions table and the elements table both have these columns.
 _IN_BOTH = {"lambda_du_per_hour", "partial_coverage", "full_coverage"}
 _TESTS = {column.name: column.kind for column in GROUP.columns if column.name in TEST_COLUMNS}
 _WHOLE_FUNCTION = "function"  # the one element of a function that has no groups
@@ -39,11 +40,14 @@ _VOTING_AND_REMARK = re.compile(
 def split_wide(
     functions: RawTable, groups: dict[str, RawTable], rules: ReadingRules, omissions: Omissions
 ) -> Reading:
-    """`groups[""]` holds element columns that name no group. Each group that lacks such a column
-    shares it; a function with no groups is itself one element, if it has failure data."""
+    """Split the rows of the wide layout into functions, elements and subsystems.
+
+    `groups[""]` holds the element columns that name no group. Each group that lacks such a column
+    shares it. A SIF with no groups is itself one element, if it has failure data.
+    """
     findings, has_devices = omissions.findings, "devices" in rules.other_tables
     shared = groups.pop("", RawTable(functions.label, functions.rows, {}, style=functions.style))
-    _drop_rateless(groups, omissions)
+    _drop_groups_without_data(groups, omissions)
     in_subsystems = _are_subsystems(groups, rules, omissions)
     present = {group: _rows_with(raw, raw.cells.keys() - _TESTS) for group, raw in groups.items()}
     _warn_of_missing_groups(functions, present, findings)
@@ -51,10 +55,10 @@ def split_wide(
     has_other_data |= "lambda_du_per_hour" in functions.cells
     has_other_data |= "device" in shared.cells and has_devices
     totals = _take_totals(shared, has_other_data)
-    _share_out(functions, shared, groups, present, omissions)
+    _share_ungrouped_columns(functions, shared, groups, present, omissions)
 
     own = read_cells(functions, _FUNCTIONS, findings)
-    reading = Reading({"functions": own}, _figures(totals, own, findings))
+    reading = Reading({"functions": own}, _stated_totals(totals, own, findings))
     elements: list[Draft] = []
     uses = []
     for group, raw in groups.items():
@@ -62,9 +66,9 @@ def split_wide(
         draft = _read_group(group, raw, rows, own, findings)
         reading.has_stated_pfds |= rates_from_stated(draft, rules.pfd_method, has_devices, findings)
         cells = _name_elements(draft, group, elements)
-        reading.figures += _group_figures(draft)
+        reading.figures += _stated_group_pfds(draft)
         if in_subsystems and group != _WHOLE_FUNCTION:
-            uses.append(_uses(draft, group, cells, own.values["unit"][rows]))
+            uses.append(_subsystem_rows(draft, group, cells, own.values["unit"][rows]))
         else:
             _limit_own_test(own, draft, rows)
         elements.append(_as_table(draft, "elements"))
@@ -91,18 +95,18 @@ def _copy_column(source: RawTable, target: RawTable, name: str) -> None:
     target.headings[name] = source.headings[name]
 
 
-def _drop_rateless(groups: dict[str, RawTable], omissions: Omissions) -> None:
+def _drop_groups_without_data(groups: dict[str, RawTable], omissions: Omissions) -> None:
     for group in [group for group, raw in groups.items() if not _has_rate(raw)]:
         raw, why = groups.pop(group), f"the {group} has no failure rate, PFDavg or device column"
         for name, header in raw.headers.items():
-            omissions.unasked(header, raw.cells[name], why)
+            omissions.refuse_if_safety_data(header, raw.cells[name], why)
             omissions.findings.notes.append(Note("warning", raw.label, header, f"Not read: {why}."))
 
 
 def _warn_of_missing_groups(
     functions: RawTable, present: dict[str, BoolArray], findings: Findings
 ) -> None:
-    """A blank can mean "as above", as when merged cells are saved as CSV."""
+    """Warn of a blank group, which may mean "as above" where merged cells were saved as CSV."""
     tags = np.array(texts_of(functions.cells.get("tag", functions.rows)))
     for group in (group for group in ELEMENT_GROUPS if group in present):
         lacking = np.any(list(present.values()), axis=0) & ~np.isin(tags, tags[present[group]])
@@ -115,7 +119,7 @@ def _warn_of_missing_groups(
 
 
 def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions: Omissions) -> bool:
-    """Whether each group is tested apart. If not, the columns about its test are left out."""
+    """Return whether each group has a test of its own. If not, leave out its test columns."""
     columns = [raw.cells.keys() for raw in groups.values()]
     intervals = {"current_interval_months", "current_partial_interval_months"}
     if any(names & intervals or names >= {"stated_pfd", "element"} for names in columns):
@@ -133,12 +137,12 @@ def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions:
     for raw in groups.values():
         for name in [name for name in raw.cells if name in TEST_COLUMNS]:
             why = "the group has no interval of its own, so the function's test covers it"
-            omissions.second_best(raw.headers[name], raw.cells.pop(name), why)
+            omissions.note_unread(raw.headers[name], raw.cells.pop(name), why)
     return False
 
 
 def _take_totals(shared: RawTable, has_other_data: bool) -> RawTable:
-    """The function's own PFDavg: a figure to compare where there is other failure data."""
+    """Remove and return the SIFs' total PFDavg, if there is other failure data to compare it to."""
     totals = RawTable(shared.label, shared.rows, {}, style=shared.style)
     if "stated_pfd" in shared.cells and has_other_data:
         _copy_column(shared, totals, "stated_pfd")
@@ -146,7 +150,7 @@ def _take_totals(shared: RawTable, has_other_data: bool) -> RawTable:
     return totals
 
 
-def _share_out(
+def _share_ungrouped_columns(
     functions: RawTable,
     shared: RawTable,
     groups: dict[str, RawTable],
@@ -173,7 +177,7 @@ def _share_out(
     elif not groups:
         why = "the row has no failure rate or device for it to apply to"
         for name in [name for name in shared.cells if name not in _IN_BOTH]:
-            omissions.unasked(shared.headers[name], shared.cells[name], why)
+            omissions.refuse_if_safety_data(shared.headers[name], shared.cells[name], why)
     for name in _IN_BOTH.intersection(functions.cells):
         taken = moved if name in RATE_SOURCES else moved | grouped
         functions.cells[name] = np.where(taken, "", functions.cells[name])
@@ -182,7 +186,11 @@ def _share_out(
 def _share_voting(
     shared: RawTable, groups: dict[str, RawTable], present: dict[str, BoolArray], findings: Findings
 ) -> None:
-    """Registers often give one voting, the sensors', which other groups would take credit for."""
+    """Give an ungrouped voting to each group that has none, and warn if several take it.
+
+    A register often gives only the sensors' voting, and other groups must not take credit for it
+    unseen.
+    """
     if "voting" not in shared.cells:
         return
     votings, takers = shared.cells["voting"], np.zeros(len(shared.rows), dtype=np.int64)
@@ -203,7 +211,7 @@ def _share_voting(
 def _read_group(
     group: str, raw: RawTable, rows: BoolArray, own: Draft, findings: Findings
 ) -> Draft:
-    """What the group leaves blank about its test, the function's row supplies."""
+    """Return one group's draft. The SIF's row supplies what the group omits about its test."""
     cells = {name: column[rows] for name, column in raw.cells.items()}
     headers = {column.name: f"{group} {column.name}" for column in GROUP.columns} | raw.headers
     part = replace(raw, rows=raw.rows[rows], cells=cells, headers=headers)
@@ -218,7 +226,7 @@ def _read_group(
 
 
 def _drop_voting_remarks(raw: RawTable, findings: Findings) -> None:
-    """Makers add their own letters to a voting, as in 1oo2D_R or 2oo3 (TMR)."""
+    """Remove the letters that makers add to a voting, as in 1oo2D_R or 2oo3 (TMR)."""
     cells = raw.cells.get("voting", np.array([], dtype=object))
     found = {cell: _VOTING_AND_REMARK.fullmatch(as_text(cell)) for cell in dict.fromkeys(cells)}
     bare = {
@@ -233,7 +241,7 @@ def _drop_voting_remarks(raw: RawTable, findings: Findings) -> None:
 
 
 def _name_elements(draft: Draft, group: str, earlier: list[Draft]) -> list[str]:
-    """Each element goes by its cell or its group. Returns the cells, "" where blank."""
+    """Name each element by its cell or else by its group, and return the cells as they were."""
     names = draft.values["element"]
     cells: list[str] = np.where(is_filled(names), names, "").tolist()
     taken = {
@@ -253,6 +261,7 @@ def _name_elements(draft: Draft, group: str, earlier: list[Draft]) -> list[str]:
 
 
 def _as_table(draft: Draft, table: str) -> Draft:
+    """Return a draft with exactly the columns of this table, blank where it had none."""
     values = {
         column.name: draft.values.get(column.name, blanks(column.kind, len(draft)))
         for column in INPUT_TABLES[table].columns
@@ -261,8 +270,8 @@ def _as_table(draft: Draft, table: str) -> Draft:
     return replace(draft, values=values, unread=unread)
 
 
-def _uses(draft: Draft, group: str, cells: list[str], units: NDArray[Any]) -> Draft:
-    """A subsystem's row for each of the group's, until those that share a device are joined."""
+def _subsystem_rows(draft: Draft, group: str, cells: list[str], units: NDArray[Any]) -> Draft:
+    """Return a row of the subsystems table for each row of a group. Loading joins them later."""
     pairs = zip(cells, draft.values["function"].tolist(), strict=True)
     tags = np.array([subsystem_tag(cell, group, tag) for cell, tag in pairs], dtype=object)
     draft.values["subsystem"] = tags
@@ -273,7 +282,7 @@ def _uses(draft: Draft, group: str, cells: list[str], units: NDArray[Any]) -> Dr
 
 
 def _limit_own_test(own: Draft, draft: Draft, rows: BoolArray) -> None:
-    """The limits that a stated PFDavg sets on its test, where that test is the function's."""
+    """Apply to the SIF's own test the limits on the interval that a stated PFDavg sets."""
     limits = {"min_interval_months": np.fmax, "max_interval_months": np.fmin, "locked": np.fmax}
     for name, stricter in limits.items():
         own.values[name][rows] = stricter(own.values[name][rows], draft.values[name])
@@ -282,6 +291,7 @@ def _limit_own_test(own: Draft, draft: Draft, rows: BoolArray) -> None:
 def _clear_own_test(
     own: Draft, rows: BoolArray, groups: dict[str, RawTable], findings: Findings
 ) -> None:
+    """Blank the SIF's own test in the rows whose groups are tested as subsystems."""
     for name, kind in _TESTS.items():
         inherited = any(name not in raw.cells for raw in groups.values())
         is_given = not is_blank(own.values[name][rows]).all()
@@ -300,7 +310,7 @@ def _in_row_order(parts: list[Draft]) -> Draft:
     return Draft.joined(parts, np.argsort(rows, kind="stable"))
 
 
-def _figures(totals: RawTable, own: Draft, findings: Findings) -> list[StatedFigure]:
+def _stated_totals(totals: RawTable, own: Draft, findings: Findings) -> list[StatedFigure]:
     if not totals.cells:
         return []
     name, header = STATED_PFD.name, totals.headers[STATED_PFD.name]
@@ -312,7 +322,7 @@ def _figures(totals: RawTable, own: Draft, findings: Findings) -> list[StatedFig
     return [StatedFigure(totals.label, header, tag, "", pfd) for tag, pfd in pairs if pfd == pfd]
 
 
-def _group_figures(draft: Draft) -> list[StatedFigure]:
+def _stated_group_pfds(draft: Draft) -> list[StatedFigure]:
     header = draft.origins[0].headers["stated_pfd"]
     columns = (draft.values[name].tolist() for name in ("function", "element", "stated_pfd"))
     rows = zip(*columns, strict=True)

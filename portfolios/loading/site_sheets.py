@@ -1,4 +1,4 @@
-"""The files and sheets of a site, and which table each one holds."""
+"""Finds the files and sheets of a site, and tells which table each one holds."""
 
 from __future__ import annotations
 
@@ -30,6 +30,7 @@ def file_sheets(path: Path, encoding: Encoding) -> list[Sheet]:
 
 
 def folder_sheets(folder: Path, encoding: Encoding, findings: Findings) -> list[Sheet]:
+    """Return the sheets of every file in a site's folder that may hold a table."""
     files = [
         file
         for file in sorted(folder.iterdir())
@@ -53,14 +54,14 @@ def folder_sheets(folder: Path, encoding: Encoding, findings: Findings) -> list[
 
 
 def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
-    """Each table's sheet, by name; a lone asset table of another name is known by its headers."""
+    """Return each table's sheet. An asset table of another name is known by its headers."""
     assigned: dict[str, Sheet] = {}
     unnamed = []
     for sheet in sheets:
         if not (table := table_by_name(sheet)):
             unnamed.append(sheet)
         elif assigned.setdefault(table, sheet) is not sheet:
-            findings.problems.append(_twice(sheet, assigned[table], table))
+            findings.problems.append(_table_given_twice(sheet, assigned[table], table))
     named_assets = any(table in assigned for table in _ASSETS)
     for sheet in unnamed:
         _place_unnamed(sheet, assigned, named_assets, len(sheets) == 1, findings)
@@ -70,6 +71,7 @@ def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
 def _place_unnamed(
     sheet: Sheet, assigned: dict[str, Sheet], named_assets: bool, lone: bool, findings: Findings
 ) -> None:
+    """Assign a sheet that has no table's name by its headers, or report why it is not read."""
     note = partial(Note, table=sheet.name, column="")
     try:
         fit = likeliest_table(sheet, _ASSETS if lone else list(SHEET_TABLES))
@@ -81,7 +83,7 @@ def _place_unnamed(
     fits = complete and share >= 0.6 and not sheet.name.startswith(("_", "#"))
     if table in _ASSETS and not named_assets and (lone or fits or share >= 0.3):
         if assigned.setdefault(table, sheet) is not sheet:
-            findings.problems.append(_twice(sheet, assigned[table], table))
+            findings.problems.append(_table_given_twice(sheet, assigned[table], table))
         findings.notes.append(note("converted", text=f"read as the {table} table, by its headers"))
     elif fits and table not in assigned:
         cause = f"No table has this name, but its headers are those of {table}"
@@ -95,7 +97,7 @@ def _place_unnamed(
         findings.notes.append(note("ignored", text="not the name of a table"))
 
 
-def _twice(sheet: Sheet, first: Sheet, table: str) -> Problem:
+def _table_given_twice(sheet: Sheet, first: Sheet, table: str) -> Problem:
     places = [s.name if sheet.file == first.file else s.file.name for s in (first, sheet)]
     cause = f"Both {places[0]} and {places[1]} hold the {table} table"
     return Problem(sheet.name, cause=cause, remedy="Remove one, or start its name with _")

@@ -1,4 +1,4 @@
-"""A register's own PFDavg figures, compared with ours at today's intervals."""
+"""Compares the PFDavg that a register states with ours at the current intervals."""
 
 from __future__ import annotations
 
@@ -16,16 +16,16 @@ from portfolios.layouts.results import StatedFigure
 from portfolios.schema.problems import Note, counted, listed
 from portfolios.schema.table import Tables
 
-# A figure rounded to two digits can be 5% off, so it is also judged by its last digit.
+# A PFDavg rounded to two digits can be 5% off, so it also agrees if ours rounds to it.
 TOLERANCE = 0.02
 _INTERVALS = ["current_interval_months", "current_partial_interval_months"]
 
 
 def compare_figures(site: Tables, figures: list[StatedFigure]) -> list[Note]:
-    """For each column of figures, a note that they agree or a warning that lists where not."""
+    """Return, for each stated column, a note that it agrees or a warning of where it does not."""
     if not figures:
         return []
-    elements = _elements_today(site)
+    elements = _elements_with_current_pfd(site)
     ours: dict[Any, float] = elements.groupby(["function", "element"])["pfd"].sum().to_dict()
     sums = elements.groupby("function")["pfd"].sum()
     ours |= {(function, ""): pfd for function, pfd in sums.items()}
@@ -61,8 +61,8 @@ def _agree(stated: float, ours: float) -> bool:
     return is_ours_rounded or abs(ours - stated) <= TOLERANCE * stated
 
 
-def _elements_today(site: Tables) -> pd.DataFrame:
-    """Every element, and every function with a rate of its own, with its PFDavg as `pfd`."""
+def _elements_with_current_pfd(site: Tables) -> pd.DataFrame:
+    """Return every element, and every SIF with a rate of its own, with its PFDavg as `pfd`."""
     functions = site.functions
     lone = functions[functions["lambda_du_per_hour"].notna()]
     own = lone[["lambda_du_per_hour", "partial_coverage", "full_coverage"]].assign(

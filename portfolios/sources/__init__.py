@@ -1,1 +1,1 @@
-"""From a file's bytes to a grid of cells, and from a settings file to plain values."""
+"""Turns a file's bytes into a grid of cells, and a settings file into plain values."""

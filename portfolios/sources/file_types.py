@@ -27,7 +27,7 @@ _OTHER_SUFFIXES = {
     ".numbers": "a Numbers workbook",
     ".parquet": "a Parquet file",
 }
-Encoding = Callable[[], str]  # asked for late, since a sheet of settings may give it
+Encoding = Callable[[], str]  # called only when a text file is read: the settings may give it
 
 
 def read_sheets(path: Path, encoding: Encoding) -> list[Sheet]:

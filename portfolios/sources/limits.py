@@ -1,4 +1,4 @@
-"""The largest input that is read. A site of 100,000 assets uses under a quarter of each."""
+"""Limits the size of the input. A site of 100,000 assets uses under a quarter of each limit."""
 
 from portfolios.schema.problems import InputError, Problem
 

@@ -1,4 +1,4 @@
-"""The [reading] section of the settings: what the files themselves leave open."""
+"""Declares the [reading] section of the settings, which settles what the files leave open."""
 
 import codecs
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from portfolios.schema.settings.fields import setting
 
 @dataclass(frozen=True)
 class ReadingOptions:
-    """No part of a site's content, so the same site in other files has the same digest."""
+    """How to read ambiguous files. These options do not enter a site's digest."""
 
     date_order: str = setting(
         Kind.CHOICE, "How to read 01/02/2026: day first or month first.", "", choices=("dmy", "mdy")

@@ -1,7 +1,7 @@
-"""What a workbook holds besides values: errors, unsaved formulas, telling formats and merges.
+"""Finds what a workbook holds besides values: errors, unsaved formulas, formats and merges.
 
-Calamine returns an error or an unsaved formula as a blank, which would take a default unseen, and
-it sets memory aside for a sheet's whole extent. So each sheet's XML is streamed past first.
+Calamine returns an error or an unsaved formula as a blank, which would take a default unseen. It
+also sets memory aside for a sheet's whole extent. So each sheet's XML is scanned first.
 """
 
 from __future__ import annotations
@@ -29,22 +29,25 @@ _FAR_ROWS, _FAR_COLUMNS = 500, 50
 
 @dataclass
 class Marks:
+    """What a scan of one sheet found besides its values, and how far the sheet reaches."""
+
     cells: dict[Place, Any] = field(default_factory=dict)  # these replace the values
-    formats: dict[Place, str] = field(default_factory=dict)  # as `telling_format` gives them
+    formats: dict[Place, str] = field(default_factory=dict)  # as `significant_format` gives them
     merges: list[tuple[Place, Place]] = field(default_factory=list)  # first and last cell
     strays: list[str] = field(default_factory=list)  # far cells that hold only spaces: "AB9999"
     rows: int = 0
     columns: int = 0
 
 
-def telling_format(code: str) -> str:
-    """PERCENT, a run of zeros, or "" if the format leaves a number's meaning alone."""
+def significant_format(code: str) -> str:
+    """Return PERCENT, a run of zeros, or "" if the format does not change a number's meaning."""
     if "%" in re.sub(r'"[^"]*"|\\.|\[[^]]*]', "", code):
         return PERCENT
     return code if re.fullmatch("00+", code) else ""
 
 
 def as_shown(value: Any, code: str) -> Any:
+    """Return a number as its significant format shows it, such as 90% or 007."""
     if isinstance(value, bool) or not isinstance(value, int | float):
         return value
     if code == PERCENT:
@@ -57,15 +60,18 @@ def _percent(value: float) -> str:
 
 
 def _could_be_thousands(value: float) -> bool:
+    """Return whether a percentage has three decimals, which could be misread as thousands."""
     return bool(re.search(r"\.\d{3}%", _percent(value)))
 
 
 @cache
-def _local(name: str) -> str:
+def _without_namespace(name: str) -> str:
     return name.rpartition(":")[2]
 
 
 def _parser(start: Callable[[str, Attributes], None]) -> Any:
+    """Return an XML parser that calls `start` for each element, and refuses a document type."""
+
     def refuse(*_: Any) -> None:
         raise ValueError("a workbook has no document type")
 
@@ -76,11 +82,17 @@ def _parser(start: Callable[[str, Attributes], None]) -> Any:
 
 
 def _elements(archive: ZipFile, part: str, *names: str) -> list[tuple[str, Attributes]]:
+    """Return the name and attributes of each element with one of these names in an XML part."""
     found: list[tuple[str, Attributes]] = []
 
     def start(name: str, attributes: Attributes) -> None:
-        if _local(name) in names:
-            found.append((_local(name), {_local(key): text for key, text in attributes.items()}))
+        if _without_namespace(name) in names:
+            found.append(
+                (
+                    _without_namespace(name),
+                    {_without_namespace(key): text for key, text in attributes.items()},
+                )
+            )
 
     if part in archive.namelist():
         with archive.open(part) as stream:
@@ -94,6 +106,8 @@ def _column_index(letters: str) -> int:
 
 
 class XlsxMarks:
+    """An xlsx archive, from which the marks of each sheet are read when they are needed."""
+
     def __init__(self, archive: ZipFile) -> None:
         self.archive = archive
         targets = {
@@ -112,14 +126,14 @@ class XlsxMarks:
 
     @cached_property
     def formats(self) -> dict[str, str]:
-        """The telling formats, by the style number that cells carry."""
+        """Return the significant formats, by the style number that cells carry."""
         codes, styles, in_cell_styles = {"9": "0%", "10": "0.00%"}, list[str](), False
         names = ("numFmt", "cellXfs", "cellStyleXfs", "xf")
         for name, item in _elements(self.archive, "xl/styles.xml", *names):
             if name == "numFmt" and not styles:
                 codes[item["numFmtId"]] = item["formatCode"]
             elif name == "xf" and in_cell_styles:
-                styles.append(telling_format(codes.get(item.get("numFmtId", ""), "")))
+                styles.append(significant_format(codes.get(item.get("numFmtId", ""), "")))
             elif name != "xf":
                 in_cell_styles = name == "cellXfs"
         return {str(number): code for number, code in enumerate(styles) if code}
@@ -136,7 +150,9 @@ class XlsxMarks:
             if texts:
                 texts[-1] += text
 
-        parser = _parser(lambda name, _: texts.append("") if _local(name) == "si" else None)
+        parser = _parser(
+            lambda name, _: texts.append("") if _without_namespace(name) == "si" else None
+        )
         parser.CharacterDataHandler = add
         for part in self.archive.namelist():
             if part.lower() == "xl/sharedstrings.xml":
@@ -144,7 +160,7 @@ class XlsxMarks:
         return texts
 
     def without(self, sheet: str, strays: list[str]) -> io.BytesIO:
-        """A copy of the workbook that lacks these cells of one sheet."""
+        """Return a copy of the workbook that lacks these cells of one sheet."""
         gone, copy = {stray.encode() for stray in strays}, io.BytesIO()
         cell = re.compile(rb"<((?:\w+:)?c)\s[^>]*?\br=.(\w+)[^>]*(?<!/)>.*?</\1>", re.DOTALL)
         with ZipFile(copy, "w") as target:
@@ -158,6 +174,8 @@ class XlsxMarks:
 
 
 class _XlsxScan:
+    """One pass over the XML of an xlsx sheet, which collects its marks."""
+
     def __init__(self, sheet: str, book: XlsxMarks) -> None:
         self.sheet, self.book = sheet, book
         self.formats, self.zero_is_unsaved = book.formats, book.zero_is_unsaved
@@ -172,7 +190,7 @@ class _XlsxScan:
         return self.marks
 
     def start(self, name: str, attributes: Attributes) -> None:
-        name = _local(name)
+        name = _without_namespace(name)
         if name == "c":
             self.cell, self.in_formula_cell = attributes, False
             if reference := attributes.get("r"):
@@ -190,6 +208,7 @@ class _XlsxScan:
             self.marks.cells[self.row, self.column] = UnsavedFormula()
 
     def extend(self) -> None:
+        """Grow the sheet's extent to the present cell, and check it against the limits."""
         marks = self.marks
         if self.row >= marks.rows or self.column >= marks.columns:
             marks.rows = max(marks.rows, self.row + 1)
@@ -214,10 +233,11 @@ class _XlsxScan:
             self.parser.EndElementHandler = self.stop_listening
 
     def far_text(self) -> None:
+        """Read a text cell far from the rest. If it holds only spaces, list it as a stray."""
         parts: list[str] = []
 
         def end(name: str) -> None:
-            if _local(name) != "c":
+            if _without_namespace(name) != "c":
                 return
             self.stop_listening(name)
             text = "".join(parts)
@@ -231,6 +251,7 @@ class _XlsxScan:
         self.parser.CharacterDataHandler, self.parser.EndElementHandler = parts.append, end
 
     def saved_text(self, text: str) -> None:
+        """Record a cell's error, or clear its mark if its formula has a saved value."""
         if self.cell.get("t") == "e":
             self.marks.cells[self.row, self.column] = text.strip()
         elif not (self.zero_is_unsaved and text == "0"):
@@ -241,6 +262,7 @@ class _XlsxScan:
 
 
 def ods_marks(archive: ZipFile) -> dict[str, Marks]:
+    """Return the marks of every sheet of an ods workbook, by the sheet's name."""
     scan = _OdsScan()
     with archive.open("content.xml") as stream:
         scan.parser.ParseFile(stream)
@@ -248,6 +270,8 @@ def ods_marks(archive: ZipFile) -> dict[str, Marks]:
 
 
 class _OdsScan:
+    """One pass over the XML of an ods workbook, which collects the marks of each sheet."""
+
     def __init__(self) -> None:
         self.parser, self.sheets = _parser(self.start), dict[str, Marks]()
         self.marks, self.sheet = Marks(), ""

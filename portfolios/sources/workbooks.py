@@ -1,4 +1,4 @@
-"""The sheets of an xlsx, ods or xls workbook."""
+"""Reads the sheets of an xlsx, ods or xls workbook."""
 
 from __future__ import annotations
 
@@ -21,12 +21,13 @@ from portfolios.sources.workbook_marks import (
     XlsxMarks,
     as_shown,
     ods_marks,
-    telling_format,
+    significant_format,
 )
 
 
 @contextmanager
-def _reading(name: str) -> Iterator[None]:
+def _as_input_error(name: str) -> Iterator[None]:
+    """Turn any failure to read a workbook into an InputError that names the file."""
     try:
         yield
     except (InputError, KeyboardInterrupt, SystemExit):
@@ -40,9 +41,9 @@ def _reading(name: str) -> Iterator[None]:
 
 
 def workbook_sheets(path: Path) -> list[Sheet]:
-    """The file is read into memory, so it is never left open."""
+    """Return a workbook's sheets. The file is read into memory, so it is never left open."""
     data = path.read_bytes()
-    with _reading(path.name):
+    with _as_input_error(path.name):
         archive = _checked_archive(data, path.name) if data.startswith(b"PK") else None
         marks_of: Any
         if archive is None:
@@ -60,7 +61,7 @@ def workbook_sheets(path: Path) -> list[Sheet]:
         names = [item.name for item in book.sheets_metadata if item.typ == SheetTypeEnum.WorkSheet]
 
     def load(name: str) -> Grid:
-        with _reading(path.name):
+        with _as_input_error(path.name):
             marks, source = marks_of(name), book
             if marks.strays:
                 source = CalamineWorkbook.from_filelike(xlsx.without(name, marks.strays))
@@ -72,6 +73,7 @@ def workbook_sheets(path: Path) -> list[Sheet]:
 
 
 def _checked_archive(data: bytes, name: str) -> ZipFile:
+    """Return the workbook's zip archive, unless it is damaged or too large when unpacked."""
     archive = ZipFile(io.BytesIO(data))
     size = sum(part.file_size for part in archive.infolist())
     limits.check_bytes(name, size, limits.UNPACKED_BYTES, "Unpacked, the workbook")
@@ -81,13 +83,14 @@ def _checked_archive(data: bytes, name: str) -> ZipFile:
 
 
 def _xls_marks(data: bytes) -> tuple[Any, int]:
+    """Return a function that gives a sheet's marks, and the offset of the dates in days."""
     import xlrd
 
     book: Any = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
     codes = {key: item.format_str or "" for key, item in book.format_map.items()}
-    formats = [telling_format(codes.get(style.format_key, "")) for style in book.xf_list]
+    formats = [significant_format(codes.get(style.format_key, "")) for style in book.xf_list]
 
     def marks_of(name: str) -> Marks:
         marks = Marks()
@@ -103,6 +106,7 @@ def _xls_marks(data: bytes) -> tuple[Any, int]:
 
 
 def _grid(name: str, rows: list[list[Any]], marks: Marks, serial_offset_days: int) -> Grid:
+    """Return a sheet's grid, with its formats, errors and merged ranges applied to the values."""
     height = max((row + 1 for row, _ in marks.cells), default=0)
     width = max([*(column + 1 for _, column in marks.cells), *map(len, rows[:1]), 0])
     cells = as_cells(rows + [[]] * (height - len(rows)), width)

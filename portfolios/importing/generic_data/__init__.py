@@ -1,1 +1,1 @@
-"""Generic data for the cells that a register leaves blank, each marked as assumed."""
+"""Fills the cells that a register leaves blank with generic data, and marks each as assumed."""

@@ -22,7 +22,7 @@ from portfolios.schema.device_types import (
 )
 from portfolios.schema.problems import Note, counted, listed
 
-FROM_THE_LIBRARY = "Starting value for a "  # how a row's source then begins
+FROM_THE_LIBRARY = "Starting value for a "  # the start of the source of a generic rate
 
 
 class Device(NamedTuple):
@@ -36,7 +36,11 @@ class Device(NamedTuple):
 def identify_devices(
     sheet: SheetFiller, group: str | None, role: str, tags: list[str], words: Sequence[str] = ()
 ) -> list[Device]:
-    """By its type or part, its own tag, its group's name, and the tag and words of its row."""
+    """Return each row's generic type of device, from the first clue that gives one.
+
+    The clues are its type, its part's name, its own tag or name, its group's name, and the `tags`
+    and `words` of its row.
+    """
     found = []
     own = (sheet.texts(group, name) for name in ("device", "element", "voting", "part"))
     cells = zip(*own, sheet.texts("", "voting"), strict=True)
@@ -50,7 +54,7 @@ def identify_devices(
             (type_named(element, own_role), "by its name"),
             (type_named(group_name, own_role), "by its group's name"),
             (None if element else type_tagged(tags[row], own_role), "by the row's tag"),
-            (_type_in_prose(words[row], own_role) if words else None, "by the row's words"),
+            (_type_in_free_text(words[row], own_role) if words else None, "by the row's words"),
             (USUAL_TYPE[own_role or FINAL], "by default"),
         )
         kind, basis = next((kind, basis) for kind, basis in clues if kind)
@@ -59,21 +63,28 @@ def identify_devices(
     return found
 
 
-def _type_in_prose(words: str, role: str) -> DeviceType | None:
-    """A pump in a description may be what is protected, so words never lower a valve's rate."""
+def _type_in_free_text(words: str, role: str) -> DeviceType | None:
+    """Return the type that a description names, unless that would lower a final element's rate.
+
+    A pump in a description may be what is protected, and not what trips.
+    """
     kind = type_named(words, role) if role in (SENSOR, FINAL) else None
     is_lower = role == FINAL and kind and kind.rate_per_hour <= USUAL_TYPE[FINAL].rate_per_hour
     return None if is_lower else kind
 
 
 def hours_to_test(devices: list[Device]) -> list[float]:
+    """Return the generic hours for a full test of all the channels of each device."""
     return [each.kind.test_hours * each.channels for each in devices]
 
 
 def fill_failure_data(
     sheet: SheetFiller, group: str | None, devices: list[Device], rows: BoolArray
 ) -> None:
-    """A stated PFDavg, and a device of the site's own, hold all of these already."""
+    """Fill a group's voting, rate, proof-test coverage and beta factor in these rows.
+
+    A row with a stated PFDavg, or with a device of the site's own, includes them all already.
+    """
     is_stated = sheet.has(group, "stated_pfd") & ~sheet.has(group, "lambda_du_per_hour")
     present, rows = rows, rows & ~is_stated & ~sheet.names_own_device(group)
     rateless = rows & ~sheet.has(group, "lambda_du_per_hour")
@@ -108,7 +119,7 @@ def warn_of_assumed_votings(sheet: SheetFiller, group: str | None, rows: BoolArr
 
 
 def _copy_shared_column(sheet: SheetFiller, group: str, name: str, rows: BoolArray) -> None:
-    """A group with a column of its own no longer shares the one that names no group."""
+    """Copy an ungrouped column to a group, which stops sharing it once it has one of its own."""
     shared = sheet.columns.own(name, "") or sheet.columns.own(name)
     if shared and not sheet.columns.own(name, group):
         match, cells = replace(shared.match, group=group), np.where(rows, shared.cells, "")
@@ -122,7 +133,10 @@ def cite_generic_data(
     rows: BoolArray,
     rateless: BoolArray | None = None,
 ) -> None:
-    """A type that is not in the site's devices table has served its purpose, and is cleared."""
+    """Record each row's generic type and its source, in the row and in a note.
+
+    A type that is not in the site's devices table has served its purpose, and is cleared.
+    """
     sources = [f"{FROM_THE_LIBRARY}{each.kind.name}: {each.kind.source}" for each in devices]
     sheet.put(group, "source", sources, rows if rateless is None else rateless)
     own = sheet.names_own_device(group)

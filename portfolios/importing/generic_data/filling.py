@@ -1,4 +1,4 @@
-"""Values for the cells that a register leaves blank, with a record of where each came from."""
+"""Fills blank cells with a value that the user gives, and records where each value came from."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from portfolios.schema.settings.plain import as_text
 
 @dataclass(frozen=True)
 class Filled:
-    """Cells of one column that were blank, and now hold an assumed value."""
+    """The cells of one column that were blank, and now hold an assumed value."""
 
     sheet: str
     group: str | None  # as in `Match`
@@ -87,7 +87,7 @@ def fill_blanks(
 
 
 def _rows_with_group(columns: SheetColumns, source: Source) -> BoolArray:
-    """A value must not give a function a group that its row leaves empty."""
+    """Return the rows that have the source's group. Filling must not add a group to any other."""
     group = source.match.group
     cells = [s.cells for s in columns.sources if group and s.match.group == group]
     present = any_filled(cells, len(source.cells))

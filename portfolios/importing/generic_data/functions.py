@@ -84,8 +84,11 @@ def _assume_missing_groups(
     has_any_data: BoolArray,
     is_in_the_site: BoolArray,
 ) -> None:
-    """A function needs a sensor and a final element, and gets a logic solver only with one of
-    those. A group that is blank in a row with failure data is absent on purpose."""
+    """Add to `present` the sensor and the final element that a SIF lacks, with a warning.
+
+    A logic solver is assumed only along with one of those. A group that is blank in a row with
+    failure data is absent on purpose.
+    """
     groups, none = list(present), np.zeros_like(has_own_data)
     has_group = np.any([none, *present.values()], axis=0)
     needs_groups = ~has_own_data & (has_group | ~is_in_the_site)
@@ -115,8 +118,10 @@ def _assume_missing_groups(
 
 
 def _place_ungrouped_voting(sheet: SheetFiller, rateless: dict[str, BoolArray]) -> None:
-    """A voting that names no group goes to the one group that has that many tags, or else to
-    the sensor. One with no spare channel goes to the final element too, which errs safe."""
+    """Give a voting that names no group to the group with that many tags, or else to the sensor.
+
+    A voting with no spare channel goes to the final element too, which errs on the safe side.
+    """
     ungrouped = sheet.texts("", "voting")
     tags = {group: list(map(channels_in, sheet.texts(group, "element"))) for group in rateless}
     placed: dict[str, list[str | None]] = {group: [None] * sheet.count for group in rateless}

@@ -1,4 +1,4 @@
-"""Marks, in the tables that a register gave, the cells that it left to be assumed."""
+"""Marks the assumed cells in the tables that a register gave."""
 
 from collections.abc import Sequence
 
@@ -24,6 +24,7 @@ _NOT_DATA = ("source", "description", "unit", "crew", "element", "equipment_grou
 
 
 def mark_assumed(register: Reading, filled: Sequence[Filled]) -> None:
+    """Mark each filled cell as assumed, and each missing current interval as unknown."""
     for draft in register.drafts.values():
         if ASSUMED.name not in draft.values:
             continue
@@ -48,7 +49,10 @@ def mark_assumed(register: Reading, filled: Sequence[Filled]) -> None:
 
 
 def mark_testless_functions(site: Reading, *, as_unknown: bool) -> set[str]:
-    """Sets or clears the mark on functions tested only through subsystems, and gives their tags."""
+    """Set or clear the mark "interval unknown" on SIFs that are tested only as subsystems.
+
+    Return the tags of those SIFs.
+    """
     functions, elements = site.drafts.get("functions"), site.drafts.get("elements")
     if functions is None or elements is None:
         return set()
@@ -63,7 +67,7 @@ def mark_testless_functions(site: Reading, *, as_unknown: bool) -> set[str]:
 
 
 def is_from_the_library(draft: Draft) -> BoolArray:
-    """The rows of elements or relief valves whose rate is a starting value that nobody changed."""
+    """Return which elements or relief valves still have a generic failure rate, unchanged."""
     name = next(name for name in RATES if name in draft.values)
     rows = zip(draft.values[name], draft.values["source"], draft.values[ASSUMED.name], strict=True)
     return np.array(

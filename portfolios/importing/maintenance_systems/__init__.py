@@ -1,1 +1,1 @@
-"""Work packs, test logs and maintenance systems' exports, read against a site."""
+"""Reads work packs, test logs and the exports of maintenance systems against a site."""

@@ -1,4 +1,4 @@
-"""The intervals in force, as SAP PM or Maximo lists them."""
+"""Reads the intervals in force, as SAP PM or Maximo lists them."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ _NUMBER, _DATE = Column("number", Kind.NUMBER, "", at_least=0), Column("date", K
 
 
 def intervals_in_force(site: Site, file: Path, style: Style, encoding: str = "") -> pd.DataFrame:
-    """A row for each active job in the file. `tag` is blank where the site has no such job."""
+    """Return a row for each active job in a file. `tag` is blank if the site has no such job."""
     sheets = file_sheets(file, lambda: encoding)
     if not (lists := list(filter(None, map(_PLANS.find, sheets)))):
         raise InputError(
@@ -75,6 +75,7 @@ def _column(
     style: Style,
     problems: list[Problem],
 ) -> np.ndarray:
+    """Return one field of every row as typed values, and report the cells that cannot be read."""
     cells = np.empty(len(rows), dtype=object)
     cells[:] = [row.cell(name) for row in rows]
     read = read_column(cells, column, style=style)
@@ -85,6 +86,7 @@ def _column(
 
 
 def _months(plans: ForeignList, row: Row, cycle: float, problems: list[Problem]) -> float:
+    """Return a row's cycle in months, from its unit and from the calendar that it runs on."""
     in_header = plans.hint("cycle").strip(" ()[]") or "months" * ("months" in plans.header("cycle"))
     unit = fold(in_header or row.text("unit"))
     if cycle >= _SECONDS_A_DAY:

@@ -1,4 +1,4 @@
-"""Another system's list, known by its usual headers."""
+"""Finds and reads another system's list by its usual headers."""
 
 from __future__ import annotations
 
@@ -22,13 +22,14 @@ _HINT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 @dataclass(frozen=True)
 class Layout:
-    """Each field's headers, the best first, with commas between them."""
+    """One kind of list: each field's headers, with the best first, and the fields that it needs."""
 
     name: str
     headers: Mapping[str, tuple[str, ...]]
     needs: tuple[tuple[str, ...], ...]  # one field at least of each of these
 
     def find(self, sheet: Sheet) -> ForeignList | None:
+        """Return the sheet as a list of this kind, if one of its first rows is such a header."""
         for row, cells in enumerate(sheet.grid.cells[:HEADER_SEARCH_ROWS]):
             texts = texts_of(cells)
             names = [_folded(text) for text in texts]
@@ -52,19 +53,22 @@ def _folded(header: str) -> str:
 
 @dataclass(frozen=True)
 class Row:
-    number: int  # as the user knows it
+    """One row of a list, whose cells are found by the name of their field."""
+
+    number: int  # as the user sees it in the file
     cells: list[Any]
     texts: list[str]
     places: Mapping[str, list[int]]
 
     def every(self, name: str) -> list[str]:
+        """Return the texts of all the filled columns of a field, the best first."""
         return [self.texts[place] for place in self._filled(name)]
 
     def text(self, name: str) -> str:
         return next(iter(self.every(name)), "")
 
     def cell(self, name: str) -> Any:
-        """The first that is filled, with its type, as a date needs."""
+        """Return a field's first filled cell with its own type, which a date needs."""
         return next((self.cells[place] for place in self._filled(name)), "")
 
     def _filled(self, name: str) -> list[int]:
@@ -73,12 +77,14 @@ class Row:
 
 @dataclass
 class ForeignList:
+    """A sheet that has been recognised as another system's list, and the rows left out of it."""
+
     layout: Layout
     sheet: Sheet
     header_row: int
     headers: list[str]
     places: dict[str, list[int]]
-    skipped: dict[str, list[tuple[int, str]]] = field(default_factory=dict)  # by why
+    skipped: dict[str, list[tuple[int, str]]] = field(default_factory=dict)  # by the reason
 
     def rows(self) -> Iterator[Row]:
         first = self.header_row + 1
@@ -90,11 +96,11 @@ class ForeignList:
         return self.headers[self.places[name][0]] if name in self.places else name
 
     def hint(self, name: str) -> str:
-        """What a header says in brackets: a unit, or the order of a date."""
+        """Return what a header says in brackets, which is a unit or the order of a date."""
         return found[0] if (found := _HINT.search(self.header(name))) else ""
 
     def meets(self, row: Row, rules: Mapping[str, str]) -> list[bool]:
-        """For each rule, which is a header and its cells with | between alternatives."""
+        """Return whether a row meets each of the user's rules, which are as in `apply_rules`."""
         met = []
         for header, patterns in rules.items():
             if not (places := [n for n, text in enumerate(self.headers) if fits(text, header)]):
@@ -116,7 +122,7 @@ class ForeignList:
             yield Note("ignored", self.sheet.name, "", text)
 
     def as_history(self, records: Mapping[int, Mapping[str, Any]]) -> Sheet:
-        """A sheet with our own headers, in which each record keeps its row's number."""
+        """Return the records as a history sheet, in which each keeps its row's number."""
         names = list(dict.fromkeys(name for record in records.values() for name in record))
         rows: list[list[Any]] = [[] for _ in range(max(records, default=0))]
         if records:

@@ -1,4 +1,4 @@
-"""Which of a site's jobs a maintenance system's row is about."""
+"""Finds which of a site's jobs a row of a maintenance system is about."""
 
 from __future__ import annotations
 
@@ -15,21 +15,26 @@ _PARTIAL_WORDS = re.compile(r"partial|\b\d\d? ?%|\bP[SV]S?T\b|teilhub", re.IGNOR
 
 
 class Matched(NamedTuple):
+    """A job of the site that a row is about."""
+
     tag: str
     device: str = ""  # where the row is about one of a subsystem's several devices
     is_partial: bool | None = None  # where a key says so
 
     def is_partial_given(self, description: str) -> bool:
+        """Return whether the work is a partial test, by its key or else by its description."""
         says_so = bool(_PARTIAL_WORDS.search(description))
         return says_so if self.is_partial is None else self.is_partial
 
 
 def bare_key(key: str) -> str:
-    """A spreadsheet drops a key's leading zeros."""
+    """Return a maintenance key without the leading zeros that a spreadsheet may have dropped."""
     return key.strip().upper().lstrip("0") or key.strip()
 
 
 class JobFinder:
+    """An index of a site's jobs by maintenance key, by tag and by device."""
+
     def __init__(self, site: Site) -> None:
         self.table_of: dict[str, str] = {}
         self.keys_of: dict[str, set[str]] = {}
@@ -54,7 +59,7 @@ class JobFinder:
             self._by_key.setdefault(key, []).append(Matched(tag, is_partial=is_partial))
 
     def by_key(self, keys: Iterable[str], names: Iterable[str]) -> list[Matched]:
-        """One plan or route may hold many jobs. A row that names one of them is about that one."""
+        """Return the jobs of a plan or route, or only one of them if the row names it."""
         found = next(filter(None, (self._by_key.get(bare_key(key)) for key in keys)), [])
         named = self.by_name(names)
         if named and (own := [each for each in found if each.tag == named.tag]):
@@ -62,7 +67,7 @@ class JobFinder:
         return [] if named and len(found) > 1 else found
 
     def by_name(self, names: Iterable[str]) -> Matched | None:
-        """A functional location has the plant and the unit before the tag."""
+        """Return the job that a name ends in, as a functional location ends in its tag."""
         for name in names:
             if name in self.table_of:
                 return Matched(name)
@@ -76,6 +81,6 @@ class JobFinder:
         return None
 
     def in_text(self, text: str) -> Matched | None:
-        """Only where the text names just one."""
+        """Return the job whose tag is in a text, if the text names exactly one."""
         found = {self._by_name.get(device_key(tag)) for tag in devices_in(text)} - {None}
         return found.pop() if len(found) == 1 else None

@@ -1,4 +1,4 @@
-"""Lists of work orders from SAP PM and Maximo. Only a test that was done counts."""
+"""Reads lists of work orders from SAP PM and Maximo. Only a test that was done counts."""
 
 from __future__ import annotations
 
@@ -60,9 +60,10 @@ def order_records(
     keep: Mapping[str, str],
     skip: Mapping[str, str],
 ) -> list[dict[int, Record]]:
-    """By the number of their rows. An order for a route gives one in each of several mappings.
+    """Return the history records in a list of orders, by the number of their rows.
 
-    The rows that `keep` selects are tests, whatever their descriptions say.
+    An order for a route gives several records, so each goes into another of the dictionaries. The
+    rows that `keep` selects are tests, whatever their descriptions say.
     """
     found: list[tuple[Row, Matched, Record]] = []
     for row in orders.rows():
@@ -106,6 +107,7 @@ def _words(row: Row, name: str) -> set[str]:
 
 
 def _why_not_done(row: Row, orders: ForeignList) -> str:
+    """Return the reason to take an order as not done, or "" if it was done."""
     status = _words(row, "status")
     if _words(row, "is_task") & {"1", "Y", "YES", "TRUE"}:
         return "which are tasks within an order"
@@ -121,6 +123,7 @@ def _why_not_done(row: Row, orders: ForeignList) -> str:
 
 
 def _why_no_test(row: Row, match: Matched, finder: JobFinder, by_key: bool) -> str:
+    """Return the reason to take an order as no test of this job, or "" if it is one."""
     text = " ".join([*row.every("description"), *row.every("type")])
     if _words(row, "type") & _CORRECTIVE or (not by_key and _OTHER_WORK.search(text)):
         return "which are repairs or other work. Record any dangerous failure that they found"
@@ -142,6 +145,7 @@ def _why_no_test(row: Row, match: Matched, finder: JobFinder, by_key: bool) -> s
 
 
 def _result(row: Row) -> str:
+    """Return an order's result: a failure, a pass, or "" if it states neither."""
     words = _words(row, "result") | _words(row, "user_status")
     has_problem = _words(row, "problem") - _NO_PROBLEM or {"NOT", "OK"} <= words
     if words & _FAILED or has_problem or _SAYS_FAILED.search(row.text("description")):
@@ -152,7 +156,7 @@ def _result(row: Row) -> str:
 def _whole_tests(
     found: list[tuple[Row, Matched, Record]], orders: ForeignList, style: Style
 ) -> list[tuple[Row, Record]]:
-    """One record for an order's operations, and for the orders that cover a subsystem's devices."""
+    """Return one record for an order's operations, or for the orders that cover a subsystem."""
     cells = np.empty(len(found), dtype=object)
     cells[:] = [record["date"] for *_, record in found]
     days = read_column(cells, _DATE, style=style).values

@@ -1,4 +1,4 @@
-"""A work pack that has come back filled in."""
+"""Reads a work pack that has been filled in."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ _WRITTEN_IN = ("date", "result", "element", "failure_mode", "pop_pressure", "mea
 
 
 def pack_records(pack: ForeignList) -> tuple[dict[int, dict[str, Any]], dict[int, dict[str, Any]]]:
-    """The tests and the overhauls, by the number of their rows."""
+    """Return a work pack's tests and its overhauls, each by the number of their rows."""
     tests, overhauls = {}, {}
     for row in pack.rows():
         if _was_not_done(row) or not any(map(row.text, _WRITTEN_IN)):

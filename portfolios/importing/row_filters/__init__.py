@@ -1,1 +1,1 @@
-"""The rules that join, split or leave out a register's rows before their cells are read."""
+"""Joins, splits, amends or leaves out a register's rows before their cells are read."""

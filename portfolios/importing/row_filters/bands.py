@@ -1,4 +1,4 @@
-"""Rows that name the unit of those below them."""
+"""Reads band rows, which name the plant unit of the rows below them."""
 
 from __future__ import annotations
 
@@ -20,6 +20,7 @@ _LONGEST_NAME = 50
 
 
 def units_from_bands(columns: SheetColumns, findings: Findings) -> None:
+    """Fill each blank unit from the nearest band row above it."""
     bands = dict(sorted((_plain_bands(columns, findings) | columns.bands).items()))
     if not bands or not (unit := columns.own_or_blank("unit")):
         return
@@ -32,8 +33,10 @@ def units_from_bands(columns: SheetColumns, findings: Findings) -> None:
 
 
 def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
-    """Rows with one cell, such as `Kiln` or `Train 2`, that is unlike the tags. Those that stood
-    among the data are taken out of it."""
+    """Return the band rows that are one cell unlike the tags, such as `Kiln` or `Train 2`.
+
+    Those that had been taken for data rows are removed from the data.
+    """
     if not (tag := columns.own("tag")):
         return {}
     start, tags = columns.header.first_data_row, texts_of(tag.cells)

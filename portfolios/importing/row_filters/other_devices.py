@@ -1,4 +1,4 @@
-"""Rows that are not the kind of asset that their table holds, and so have no starting values."""
+"""Finds rows that are not of their table's kind of asset, and so must get no generic data."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ _OWN_DATA = {"lambda_fto_per_hour", "lambda_du_per_hour", "stated_pfd", "element
 
 
 def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: Findings) -> None:
-    """A row with failure data of its own, or with a group, is left as the register has it."""
+    """Leave out other kinds of device, unless the row has failure data or a group of its own."""
     if columns.table not in _OTHER_DEVICES or not (tag := columns.own("tag")):
         return
     holds, words, letters = _OTHER_DEVICES[columns.table]
@@ -65,7 +65,7 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: 
 
 
 def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
-    """A tag is too weak a reason to leave out a valve, so such rows stay."""
+    """Warn of relief valves with unusual tags. A tag is too weak a reason to leave one out."""
     if columns.table != "relief_valves" or not (tag := columns.own("tag")):
         return
     tags = np.array(texts_of(tag.cells))
@@ -83,7 +83,7 @@ def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
 
 
 def _rule_for(columns: SheetColumns, is_valve: BoolArray, odd: BoolArray) -> str:
-    """A column in which all the valves, and none of the rest, have the same words."""
+    """Return an option that keeps the valves, by a column whose words tell them from the rest."""
     for header, cells in columns.cells_by_header():
         texts = np.array(texts_of(cells))
         kind, *others = set(texts[is_valve].tolist())

@@ -1,4 +1,4 @@
-"""Tags that stand in more than one row of a register."""
+"""Handles tags that stand in more than one row of a register."""
 
 from __future__ import annotations
 
@@ -26,7 +26,11 @@ _NO_TAG = re.compile(r"[-\u2013\u2014]+")
 
 
 def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None:
-    """With no rule, only what the sheet itself settles; any other repeat is left to be refused."""
+    """Apply the user's rule for repeated tags.
+
+    With no rule, only the repeats that the sheet itself explains are settled. Any other is refused
+    when the table is checked.
+    """
     if not (tags := columns.own("tag")):
         return
     _restore_zeros(columns, tags, findings)
@@ -63,6 +67,7 @@ def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None
 
 
 def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:
+    """Give the rows these tags, and return a list of the changes as text."""
     texts, cells, changes = texts_of(tags.cells), tags.cells.copy(), []
     for position, (text, name) in enumerate(zip(texts, names, strict=True)):
         if name != text:
@@ -73,7 +78,7 @@ def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:
 
 
 def _restore_zeros(columns: SheetColumns, tags: Source, findings: Findings) -> None:
-    """A spreadsheet stores 18.20 as the number 18.2, which its place after 18.19 gives away."""
+    """Restore a tag such as 18.20, which a spreadsheet stores as 18.2, by its place after 18.19."""
     texts = texts_of(tags.cells)
     for position in range(1, len(texts)):
         before = _NUMBERED.fullmatch(texts[position - 1])
@@ -86,7 +91,10 @@ def _restore_zeros(columns: SheetColumns, tags: Source, findings: Findings) -> N
 
 
 def _have_own_totals(columns: SheetColumns, rows: list[int]) -> bool:
-    """Rows that each state a total are each a function. One total down adjacent rows is one's."""
+    """Return whether each row states a total PFDavg of its own, and so is a SIF of its own.
+
+    The same total in adjacent rows belongs to one SIF.
+    """
     places = {s.match.place: s for s in columns.sources}
     if not (totals := places.get(("", "stated_pfd"))) or not is_filled(totals.cells[rows]).all():
         return False
@@ -94,7 +102,7 @@ def _have_own_totals(columns: SheetColumns, rows: list[int]) -> bool:
 
 
 def join_repeated_functions(reading: Reading, is_stacked: bool, findings: Findings) -> None:
-    """Rows with one tag are one function, in which every group must work."""
+    """Make the rows with one tag into one SIF, in which every group must work."""
     functions, elements = reading.drafts.get("functions"), reading.drafts.get("elements")
     if functions is None or elements is None:
         return
@@ -117,7 +125,7 @@ def join_repeated_functions(reading: Reading, is_stacked: bool, findings: Findin
 
 
 def _without_repeats(draft: Draft, keys: Sequence[tuple[str, ...]], columns: list[str]) -> Draft:
-    """A row that contradicts the first of its key stays, and so is refused."""
+    """Return the first row of each key. A row that contradicts it stays too, to be refused."""
     first_of: dict[tuple[str, ...], int] = {}
     firsts = np.array([first_of.setdefault(key, n) for n, key in enumerate(keys)], dtype=np.int64)
     differs = [

@@ -1,4 +1,4 @@
-"""What an import does to a sheet's rows before their cells are read."""
+"""Leaves out rows by the user's rules, and amends the cells of those that stay."""
 
 from __future__ import annotations
 
@@ -32,11 +32,13 @@ _ONE_TAG_EACH = ("relief_valves", "equipment", "history")
 
 
 def cells_under(columns: SheetColumns, header: str) -> list[str] | None:
+    """Return the texts under a header, or None if the sheet has no such header."""
     indices = columns.header.columns_called(header)
     return columns.texts_at(indices[0]) if indices else None
 
 
 def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, findings: Findings) -> None:
+    """Leave out these rows, with a note that says why."""
     if which.any():
         text = f"{counted(int(which.sum()), 'row')} skipped, {why}: "
         text += rows_text(columns.rows[which].tolist())
@@ -47,7 +49,10 @@ def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, findings: Fi
 def apply_rules(
     columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[str, str], findings: Findings
 ) -> None:
-    """Each rule is a header and its cells, with | between alternatives and * for any text."""
+    """Keep or skip rows by their cells.
+
+    Each rule is a header and its cells, with a bar between alternatives and * for any text.
+    """
     for rules, wanted in ((keep, True), (skip, False)):
         for header, patterns in rules.items():
             if (cells := cells_under(columns, header)) is None:
@@ -59,7 +64,7 @@ def apply_rules(
 
 
 def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
-    """A log that has no column for the event is one of full tests."""
+    """Take every row of a log that has no column for the event as a full test."""
     if not columns.own("event") and (event := columns.own_or_blank("event")):
         event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
         text = "No column says what was done, so each row is taken as a full test."
@@ -67,7 +72,7 @@ def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
 
 
 def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None:
-    """With no last test, an asset that is overdue goes unseen. An overhaul is often the test."""
+    """Warn of unread dates that may be the last test, without which no asset shows as overdue."""
     read = {s.header: s.name for s in columns.sources}
     if {"last_test", "next_due"} & set(read.values()):
         return
@@ -84,7 +89,7 @@ def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None
 
 
 def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
-    """Scatter in a survey's readings gives rates of zero or less, which say nothing of a pipe."""
+    """Blank corrosion rates of zero or less, which come from scatter in a survey's readings."""
     for source in columns.sources_for("rate_scale_mm_per_year"):
         is_nil = passing(texts_of(source.cells), _NO_LOSS.fullmatch)
         if is_nil.any():
@@ -102,7 +107,7 @@ def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
 
 
 def carry_through(columns: SheetColumns, headers: list[str], findings: Findings) -> None:
-    """The description is in every output, so that is where such a column goes."""
+    """Add these columns to the description, which reaches every output."""
     indices = columns.header.columns_called_any(headers)
     for header in dict.fromkeys(columns.header.texts[index] for index in indices):
         cells = cells_under(columns, header) or []
@@ -113,7 +118,7 @@ def carry_through(columns: SheetColumns, headers: list[str], findings: Findings)
 
 
 def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
-    """`RV-1 (spare)` is RV-1, unless the note is all that tells two rows apart."""
+    """Move a note, as in `RV-1 (spare)`, to the description, unless it tells two rows apart."""
     if not (tags := columns.own("tag")):
         return
     texts = [as_text(cell).strip() for cell in tags.cells]
@@ -137,9 +142,9 @@ def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
 def split_lists(
     columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str], findings: Findings
 ) -> None:
-    """A row for each tag of a list of valves, and for each unit of a shutdown.
+    """Make a row for each tag in a list of valves, and for each unit of a shutdown.
 
-    A record's tag stays whole if the site has it, as it has a subsystem `XV-1 + XV-2`.
+    A record's tag stays whole if the site has it, as it may have a subsystem `XV-1 + XV-2`.
     """
     is_shutdown = columns.table == "shutdowns"
     source = columns.own("unit" if is_shutdown else "tag")
@@ -171,12 +176,13 @@ def split_lists(
 
 
 def _units(text: str, site_units: set[str]) -> list[str]:
+    """Return the plant units that a cell lists. A name that the site has is never split."""
     is_one = text.casefold() in site_units or not is_filled(np.array([text], dtype=object))[0]
     return [text] if is_one else list(filter(None, _UNIT_LIST.split(text)))
 
 
 def _key_among(text: str, keys: Container[str]) -> str:
-    """`PT-1A/B` is also a spelling of the subsystem `PT-1A + PT-1B`."""
+    """Return a tag's key. `PT-1A/B` may also be a spelling of the subsystem `PT-1A + PT-1B`."""
     if (key := device_key(text)) in keys or not keys or len(tags := devices_in(text)) < 2:
         return key
     return device_key(" + ".join(tags))

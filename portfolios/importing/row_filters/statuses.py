@@ -1,4 +1,4 @@
-"""What a status column says of its rows: work that was not done, or an asset that is gone."""
+"""Reads status columns, which show work that was not done, failures, and removed assets."""
 
 from __future__ import annotations
 
@@ -29,14 +29,14 @@ _HOW_IT_FAILED = re.compile(r"(?i)^(fail|stuck|seized)")
 _DONE = re.compile(
     r"(?i)comp|clos|clsd|done|finish|teco|confirm|pass|\bok\b|accept|satisf|verified|signed|tested"
 )
-_GONE = re.compile(
+_REMOVED = re.compile(
     r"(?i)remov|decommis|scrap|delet|demolish|obsolete|retired|abandon|inactive|mothball"
     r"|(out of|not in) (service|use)"
 )
 
 
 def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, findings: Findings) -> None:
-    """Where the user keeps rows by a status, that rule says what was done."""
+    """Act on every status and result column. A rule of the user's on a column outranks ours."""
     kept, skipped, ignored = (
         set(columns.header.columns_called_any(names))
         for names in (mapping.keep, mapping.skip, mapping.ignore)
@@ -55,24 +55,26 @@ def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, findings: Find
             else:
                 _read_worded_failures(columns, header, findings)
         elif is_status and index not in kept | skipped and columns.own("tag"):
-            _warn_of_what_is_gone(columns, header, findings)
+            _warn_of_removed_assets(columns, header, findings)
         is_read = header in {source.header for source in columns.sources} or header[:1] == "#"
         if POSSIBLE_RESULT.search(header) and not (is_read or (is_status and is_a_log)):
             _warn_of_unread_failures(columns, header, findings)
 
 
 def _where(columns: SheetColumns, header: str, words: re.Pattern[str]) -> BoolArray:
+    """Return which rows have these words under a header."""
     return passing(cells_under(columns, header) or [], words.search)
 
 
 def _shown(columns: SheetColumns, header: str, found: BoolArray) -> str:
+    """Return the cells found and their rows as text for a note, or "" if there are none."""
     cells = np.array(cells_under(columns, header) or [], dtype=object)
     shown = listed(map(quoted, dict.fromkeys(cells[found])))
     return f"{shown} in {rows_text(columns.rows[found].tolist())}" if found.any() else ""
 
 
 def _skip_what_was_not_done(columns: SheetColumns, header: str, findings: Findings) -> None:
-    """A failure is kept, even if its repair is still open."""
+    """Leave out work that was not done. A failure is kept, even if its repair is still open."""
     undone = _where(columns, header, _NOT_DONE) & ~_where(columns, header, _FAILED)
     if result := columns.own("result"):
         undone &= ~passing(texts_of(result.cells), _FAILED.search)
@@ -83,6 +85,7 @@ def _skip_what_was_not_done(columns: SheetColumns, header: str, findings: Findin
 
 
 def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, findings: Findings) -> None:
+    """Take a failure in a status column as the result, and warn of statuses that are unknown."""
     failed = _where(columns, header, _FAILED)
     shown = _shown(columns, header, failed)
     if shown and (result := columns.own_or_blank("result")):
@@ -102,6 +105,7 @@ def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, findings:
 
 
 def _read_worded_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
+    """Read a result such as "stuck open", which is none of our keywords, as a failure."""
     for result in (source for source in columns.sources if source.header == header):
         unread = read_column(result.cells, result.match.column).errors
         failed = _where(columns, header, _HOW_IT_FAILED)
@@ -113,8 +117,8 @@ def _read_worded_failures(columns: SheetColumns, header: str, findings: Findings
             )
 
 
-def _warn_of_what_is_gone(columns: SheetColumns, header: str, findings: Findings) -> None:
-    if shown := _shown(columns, header, _where(columns, header, _GONE)):
+def _warn_of_removed_assets(columns: SheetColumns, header: str, findings: Findings) -> None:
+    if shown := _shown(columns, header, _where(columns, header, _REMOVED)):
         text = (
             f'Planned like the rest: {shown}. To leave such rows out, give --skip "{header}=WORD".'
         )
@@ -122,7 +126,7 @@ def _warn_of_what_is_gone(columns: SheetColumns, header: str, findings: Findings
 
 
 def _warn_of_unread_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
-    """A failed test keeps an interval from growing, but only as a record in the history."""
+    """Warn of unread failures, since only a record in the history bars a longer interval."""
     if shown := _shown(columns, header, _where(columns, header, _FAILED)):
         remedy = f'give --map "{header}=result"'
         if columns.table != "history":
