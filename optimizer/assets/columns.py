@@ -7,10 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from models.arrays import FloatArray
+from portfolios.schema.lookups import column_or
 
 
 class StackedTables:
-    """Tables end to end. A column that one of them lacks is blank there."""
+    """Tables end to end. A column that one lacks is blank there; an undeclared one raises."""
 
     def __init__(self, tables: Sequence[pd.DataFrame]) -> None:
         self._tables = tables
@@ -20,12 +21,12 @@ class StackedTables:
         return len(self.tags)
 
     def texts(self, column: str) -> "pd.Series[str]":
-        parts = [np.asarray(table.get(column, [""] * len(table)), object) for table in self._tables]
-        cells = np.concatenate(parts)
+        parts = (column_or(table, column, [""] * len(table)) for table in self._tables)
+        cells = np.concatenate([np.asarray(part, object) for part in parts])
         return pd.Series(np.where(pd.isna(cells), "", cells), dtype=str)
 
     def numbers(self, column: str, blank: float = np.nan) -> FloatArray:
-        values = self.stacked(table.get(column, np.nan) for table in self._tables)
+        values = self.stacked(column_or(table, column, np.nan) for table in self._tables)
         return np.where(np.isnan(values), blank, values)
 
     def stacked(self, values_by_table: Iterable[ArrayLike]) -> FloatArray:

@@ -13,6 +13,7 @@ from optimizer.assets.wording import policy_text
 from optimizer.kinds.site_assets import Assets
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import assumed_cells
+from portfolios.schema.lookups import column_or
 
 _NOT_INPUTS = (
     "source",
@@ -74,7 +75,7 @@ class Dossiers:
             name = row_name(row["element"], row["part"], row["channel"])
             own = [each | {"of": name} for each in inputs]
             self._elements.setdefault(row["function"], []).extend(own)
-            if row.get("subsystem"):
+            if column_or(row, "subsystem", ""):
                 self._subsystems.setdefault(row["function"], []).append(row["subsystem"])
 
         self._history: dict[str, list[Record]] = {}

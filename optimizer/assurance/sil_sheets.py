@@ -19,6 +19,7 @@ from optimizer.judge.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE, O
 from optimizer.judge.score import Score
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.presentation.blanks import or_none
+from portfolios.schema.lookups import column_or
 from portfolios.schema.months import month_name
 
 MET, NOT_MET, OPEN = "met", "not met", "open"
@@ -84,7 +85,7 @@ class SheetWriter:
             target_pfd=or_none(evaluator.rules.pfd_limit[function]),
             pfh_per_hour=pfh,
             pfh_limit_per_hour=or_none(details["pfh_limit_per_hour"]),
-            bypass_share=details.get("bypass_share", 0.0),
+            bypass_share=column_or(details, "bypass_share", 0.0),
             band_sil=achieved_sil(pfd if pfh is None else pfh, high_demand=pfh is not None).item(),
             architecture_sil=int(details["architecture_sil"]),
             systematic_capability=_whole(self._hardware.systematic_capability[function]),

@@ -20,10 +20,11 @@ from optimizer.planning.site_limits import (
 from optimizer.presentation.shown import Shown
 from optimizer.results.summary import headline
 from optimizer.solver.control import Control, Progress
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
-_FIGURES = ("spend_per_year", "risk_per_year", "cost_per_year", "hours_per_year", "shortfall_hours")
+_COLUMNS = OUTPUTS["frontier"].names
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,7 +105,7 @@ def frontier(
         control.report(f"Frontier point {number} of {points}")
         limit = SiteLimit("spend_per_year", np.inf)
         rows.append(_row("frontier", select_at_price(choices, limit, 1 / worth, quiet).score))
-    found = pd.DataFrame(rows, columns=["point", *_FIGURES]).sort_values(list(_FIGURES[:2]))
+    found = pd.DataFrame(rows, columns=_COLUMNS).sort_values(["spend_per_year", "risk_per_year"])
     found = found[found["risk_per_year"] < found["risk_per_year"].cummin().shift(fill_value=np.inf)]
     marks = [_row("plan", best.score), _row("today", score_today(site))]
 
@@ -123,5 +124,5 @@ def frontier(
 
 
 def _row(point: str, scored: Score) -> dict[str, object]:
-    figures = headline(scored)
-    return {"point": point} | {name: figures[name] for name in _FIGURES}
+    figures = {"point": point, **headline(scored)}
+    return {name: figures[name] for name in _COLUMNS}

@@ -11,6 +11,7 @@ from optimizer.results.interval_changes import UNKNOWN
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.lookups import column_or, has_column, select_columns
 from portfolios.schema.months import month_names, month_offsets
 
 # Each kind of work, with the columns of today's interval and of its next month.
@@ -37,7 +38,7 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
     table, parts = intervals_in_force(plan), []
     wanted = ["tag", "maintenance_key", "partial_maintenance_key"]
     wanted += [today for today, _ in _COLUMNS.values()]
-    assets = pd.concat(plan.site.table(each.name).filter(wanted) for each in ASSET_TABLES)
+    assets = pd.concat(select_columns(plan.site.table(each.name), wanted) for each in ASSET_TABLES)
     assets = assets.set_index("tag")
     assets = assets.reindex(table["tag"]).set_axis(table.index)
     work = _Work(
@@ -48,14 +49,14 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
     keys = {"full": assets["maintenance_key"].fillna("")}
     keys["partial"] = assets["partial_maintenance_key"].replace("", None).fillna(keys["full"])
     for test, (today, coming) in _COLUMNS.items():
-        if f"{test}_interval_months" not in table:
+        if not has_column(table, f"{test}_interval_months"):
             continue
-        old, new = table.get(today, assets[today]).astype("Int64"), table[f"{test}_interval_months"]
-        month = _due_months(plan, work, test)
-        scheduled = table.get(coming, month)
-        moved = scheduled != table.get(f"today_{coming}", scheduled)
-        moved |= table.get("overdue", False) & (scheduled != "")
-        was_tested = old.notna() | ((table.get("change", "") == UNKNOWN) & (test == "full"))
+        old = column_or(table, today, assets[today]).astype("Int64")
+        new, month = table[f"{test}_interval_months"], _due_months(plan, work, test)
+        scheduled = column_or(table, coming, month)
+        moved = scheduled != column_or(table, f"today_{coming}", scheduled)
+        moved |= column_or(table, "overdue", False) & (scheduled != "")
+        was_tested = old.notna() | ((column_or(table, "change", "") == UNKNOWN) & (test == "full"))
         cases = {
             "withdraw": new.isna(),
             "add": ~was_tested,

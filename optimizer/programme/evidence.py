@@ -8,6 +8,7 @@ from optimizer.assets.history import judged_records
 from optimizer.assets.observed import Observed, observed_devices
 from portfolios.schema.history import DEMAND
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.site import Site
@@ -54,8 +55,7 @@ def _evidence(observed: Observed, settings: EvidenceSettings) -> pd.DataFrame:
             found = update_rate(design, own["failures"], own["hours"], spread, level)
             verdict = _verdict(found, design, own["is_declared"], settings)
             rows.append((name, *own[list(_COUNTS)], design, *found, *verdict))
-    columns = ["device_type", *_COUNTS, "design_per_hour", *UpdatedRate._fields]
-    return pd.DataFrame(rows, columns=[*columns, "factor", "verdict"])
+    return pd.DataFrame(rows, columns=OUTPUTS["rate_evidence"].names)
 
 
 def _verdict(
@@ -147,9 +147,7 @@ def demand_evidence(site: Site) -> pd.DataFrame:
         rate, low, high = observed_rate(count, years, site.settings.evidence.credibility)
         verdict = "understated" if assumed < low else "overstated" if assumed > high else "credible"
         rows.append((tag, years, count, assumed, rate, low, high, verdict))
-    rates = ("assumed", "observed", "observed_low", "observed_high")
-    columns = ["tag", "years", "demands", *(f"{name}_per_year" for name in rates), "verdict"]
-    table = pd.DataFrame(rows, columns=columns)
+    table = pd.DataFrame(rows, columns=OUTPUTS["demand_evidence"].names)
     surplus = table["demands"] - table["assumed_per_year"] * table["years"]
     order = np.lexsort((-surplus.to_numpy(float), table["verdict"] != "understated"))
     return table.take(order).reset_index(drop=True)

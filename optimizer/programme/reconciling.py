@@ -7,6 +7,7 @@ import pandas as pd
 
 from optimizer.programme.change_list import planned_tests
 from optimizer.results.plan import Plan
+from portfolios.schema.outputs import OUTPUTS
 
 # A month of 30 days and a year of 52 weeks are the same interval.
 _SAME_WITHIN = 0.02
@@ -20,8 +21,6 @@ _FINDINGS = {  # the gravest first, and whether it leaves the asset less tested 
     "not tested in the plan": False,
     "not in the site": False,
 }
-_COLUMNS = """tag test maintenance_key finding plan_interval_months system_interval_months plan_due
-system_due row"""
 
 
 def disagreements(plan: Plan, in_force: pd.DataFrame) -> pd.DataFrame:
@@ -38,6 +37,7 @@ def disagreements(plan: Plan, in_force: pd.DataFrame) -> pd.DataFrame:
             row["test"],
             row["maintenance_key"] if pd.isna(row["key"]) else row["key"],
             finding,
+            _FINDINGS[finding],
             row["new_interval_months"],
             round(row["months"], 1),
             *map(_month, (row["next_due_date"], row["due"])),
@@ -46,9 +46,8 @@ def disagreements(plan: Plan, in_force: pd.DataFrame) -> pd.DataFrame:
         for row in both.to_dict("records")
         for finding in _findings(row)
     ]
-    table = pd.DataFrame(rows, columns=_COLUMNS.split())
-    table = table.astype({"plan_interval_months": "Int64", "row": "Int64"})
-    table.insert(4, "is_unsafe", table["finding"].map(_FINDINGS).astype(bool))
+    table = pd.DataFrame(rows, columns=OUTPUTS["differences"].names)
+    table = table.astype({"is_unsafe": bool, "plan_interval_months": "Int64", "row": "Int64"})
     rank = table["finding"].map({name: n for n, name in enumerate(_FINDINGS)})
     return (
         table.assign(rank=rank).sort_values(["rank", "tag"], ignore_index=True).drop(columns="rank")

@@ -28,7 +28,9 @@ from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema.history import FAIL, TESTS, UNKNOWN
+from portfolios.schema.lookups import column_or
 from portfolios.schema.months import day_given, month_names, month_offsets
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError, counted, listed
 from portfolios.site import Site
 
@@ -141,7 +143,7 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
         ],
         ignore_index=True,  # pandas 3.0's crosstab fails on repeated labels
     )[["unit", "crew", "count"]].dropna()
-    names = [*_COUNTED_AS.values(), "failed", "past_target"]
+    names = OUTPUTS["status_counts"].names
 
     def by(column: str) -> pd.DataFrame:
         table = pd.crosstab(marks[column], marks["count"]).reindex(columns=names, fill_value=0)
@@ -288,8 +290,10 @@ def _notes(
     later = len(site.history) - len(assets.site.history)
     end = month_offsets([plan.summary.get("start", now)], now)[0]
     end += plan.summary.get("horizon_months", site.settings.horizon_months)
-    listed_in_plan = plan.exceptions.reindex(columns=["tag", "problem"])
-    began_overdue = set(listed_in_plan.loc[listed_in_plan["problem"] == findings.OVERDUE, "tag"])
+    tags, problems = (column_or(plan.exceptions, name, ()) for name in ("tag", "problem"))
+    began_overdue = {
+        tag for tag, own in zip(tags, problems, strict=True) if own == findings.OVERDUE
+    }
     notes = {
         f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "
         f"{listed(unknown.unique())}.": len(unknown),

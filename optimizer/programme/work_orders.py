@@ -3,15 +3,16 @@
 import pandas as pd
 
 from optimizer.results.plan import Plan
+from portfolios.schema.lookups import column_or, select_columns
 
 
 def work_orders(plan: Plan) -> pd.DataFrame:
     """The schedule with each asset's description, whether its unit is shut down then, and the
     full test before each one."""
     tests = plan.schedule
-    assets = plan.intervals.filter(["tag", "description", "last_test"]).set_index("tag")
+    assets = select_columns(plan.intervals, ["tag", "description", "last_test"]).set_index("tag")
     shutdowns = pd.MultiIndex.from_frame(plan.site.shutdowns[["unit", "month"]])
-    recorded = assets.get("last_test", pd.Series("", assets.index))  # release 1 wrote none
+    recorded = column_or(assets, "last_test", pd.Series("", assets.index))  # release 1 had none
     last_full, before = dict(zip(assets.index.tolist(), recorded.tolist(), strict=True)), []
     columns = (tests[name].tolist() for name in ("tag", "test", "month"))
     for tag, test, month in zip(*columns, strict=True):

@@ -16,14 +16,10 @@ from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
 from optimizer.results.interval_changes import actions, interval_changes
 from optimizer.results.subsystem_shares import functions_served, target_shares
+from portfolios.schema.lookups import has_column, select_columns
 from portfolios.schema.months import month_names
+from portfolios.schema.outputs import OUTPUTS
 
-_ORDER = """tag full_interval_months partial_interval_months value meets_target REASONS
-asset_kind description unit crew category measure target margin change action
-current_interval_months current_partial_interval_months today_value today_meets_target
-last_test overdue first_gap_months first_gap_value first_gap_meets_target
-next_full_test next_partial_test today_next_full_test today_next_partial_test outage_share
-hours_per_year spend_per_year risk_per_year cost_per_year"""
 # What a function with no test of its own has in a job's columns.
 _NO_JOB = {"action": "keep", "overdue": False, "could_go_further": False} | dict.fromkeys(
     ("outage_share", "hours_per_year", "spend_per_year"), 0.0
@@ -51,17 +47,16 @@ def asset_table(
         **{name: rows.texts(name).to_numpy() for name in ("description", "unit", "category")},
         cost_per_year=table["spend_per_year"] + table.pop("weighted_risk"),
     )
-    flags = table.filter(["overdue", "could_go_further", "meets_target", "today_meets_target"])
-    table = table.astype(dict.fromkeys(flags, bool))
+    flags = ["overdue", "could_go_further", "meets_target", "today_meets_target"]
+    table = table.astype(dict.fromkeys(select_columns(table, flags), bool))
     texts = [
         name for name in (*jobs, "dominant", "good_practice", "note") if table[name].dtype == "str"
     ]
     table[texts] = table[texts].fillna("")
     _add_sharing(table, score)
     _blank_what_is_unknown(table, score, today)
-    first = _ORDER.replace("REASONS", " ".join(reasons.columns)).split()
-    if "overhaul_interval_months" in table:
-        first.insert(first.index("value"), "overhaul_interval_months")
+    declared = OUTPUTS["plan"].columns.values()
+    first = [each.name for each in declared if each.name in table and not each.only_for]
     return table[[*first, *table.columns.drop(first)]].reset_index(drop=True)
 
 
@@ -93,7 +88,7 @@ def _add_sharing(table: pd.DataFrame, score: Score) -> None:
     table["reason"] = (
         table["reason"].mask(no_job, opening) + " " + table["subsystem_shares"]
     ).str.strip()
-    if "limited_by" in table:
+    if has_column(table, "limited_by"):
         table["limited_by"] = table["limited_by"].mask(no_job, "its subsystems")
 
 

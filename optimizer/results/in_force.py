@@ -4,6 +4,7 @@ import pandas as pd
 
 from optimizer.judge.findings import LOCK_BROKEN, OUTSIDE_LIMITS, RAIL_BROKEN
 from optimizer.results.plan import Plan
+from portfolios.schema.lookups import column_or, has_column
 
 FORCED = "gap_is_forced"  # a column of plan.csv, where a missed shutdown has stretched a gap
 _TODAYS = {
@@ -13,16 +14,16 @@ _TODAYS = {
 
 
 def is_marked_forced(intervals: pd.DataFrame) -> "pd.Series[bool]":
-    return intervals.get(FORCED, pd.Series(False, intervals.index)).isin([True, "yes"])
+    return column_or(intervals, FORCED, pd.Series(False, intervals.index)).isin([True, "yes"])
 
 
 def intervals_in_force(plan: Plan) -> pd.DataFrame:
     """The plan's table, with today's intervals wherever a longer one is forced or breaks a rule."""
     table, found = plan.intervals, plan.exceptions
-    if not set(_TODAYS.values()) <= set(table.columns):
+    if not all(has_column(table, name) for name in _TODAYS.values()):
         return table
     held = is_marked_forced(table)
-    if "problem" in found:
+    if has_column(found, "problem"):
         broken = found["problem"].isin([LOCK_BROKEN, OUTSIDE_LIMITS, RAIL_BROKEN])
         held |= table["tag"].isin(found.loc[broken, "tag"])
     held &= (table["full_interval_months"] > table["current_interval_months"]).fillna(False)

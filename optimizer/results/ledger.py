@@ -12,6 +12,7 @@ from optimizer.assets.history import records_of_jobs
 from optimizer.assets.jobs import Jobs
 from optimizer.results.plan import Plan
 from portfolios.schema.history import FULL_TEST, OVERHAUL, PARTIAL_TEST
+from portfolios.schema.lookups import column_or
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
@@ -121,7 +122,7 @@ def _by_job_and_kind(tests: pd.DataFrame) -> dict[tuple[int, str], list[float]]:
 def _last_counted(plan: Plan, jobs: Jobs, site: Site) -> list[float]:
     """The last full test that the plan knew of."""
     table = plan.intervals.drop_duplicates("tag").set_index("tag")
-    texts = table.get("last_test", pd.Series(dtype=str)).reindex(jobs.tags)
+    texts = column_or(table, "last_test", pd.Series(dtype=str)).reindex(jobs.tags)
     dates = pd.to_datetime(texts, format="ISO8601", errors="coerce")
     return list(np.fmax(month_offsets(dates, site.settings.start), -np.inf).tolist())
 

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from optimizer.presentation.shown import Shown
+from portfolios.schema.lookups import has_column, select_columns
 from portfolios.site import Site
 
 _SHOWN = (
@@ -60,6 +61,6 @@ class Plan(Shown):
     def shown(self) -> tuple[str, pd.DataFrame]:
         heading = f"Plan for {self.site.settings.name}: {len(self.intervals):,} assets"
         # A plan that was read from its workbook alone has no exceptions.
-        if "breaks_rule" in self.exceptions and not self.meets_all_rules:
+        if has_column(self.exceptions, "breaks_rule") and not self.meets_all_rules:
             heading += ". It BREAKS RULES: see its exceptions"
-        return heading, self.intervals.filter(_SHOWN.split())
+        return heading, select_columns(self.intervals, _SHOWN.split())

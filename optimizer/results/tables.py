@@ -13,6 +13,7 @@ from optimizer.judge.score import Score, hours_of_tests
 from optimizer.results.asset_table import asset_table
 from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
+from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names
 
 
@@ -77,7 +78,7 @@ def _overhauls(score: Score) -> pd.DataFrame:
 def _replacements(score: Score, job: IntArray, month: IntArray, details: pd.DataFrame) -> Any:
     """A scheduled replacement comes at the last inspection before it is due."""
     replace = np.zeros(len(job), dtype=bool)
-    if "replacement_interval_months" not in details:
+    if not has_column(details, "replacement_interval_months"):
         return replace
     every = details["replacement_interval_months"].to_numpy(float, na_value=np.nan)
     due = details["replacement_due_month"].to_numpy(float, na_value=np.nan).copy()

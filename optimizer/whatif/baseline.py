@@ -11,20 +11,12 @@ from optimizer.assets.evaluator import Policies
 from optimizer.candidates.book import BookBuilder, Schedule
 from optimizer.candidates.job_classes import Situation, situations, timing_of
 from optimizer.candidates.overhauls import overhauls_when_due
-from optimizer.judge.given import OVERHAUL_INTERVAL, score_tables
+from optimizer.judge.given import score_tables
 from optimizer.judge.score import Score, score, score_today
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import scored_tables
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.site import Site
-
-_INTERVAL_COLUMNS = [
-    "tag",
-    "full_interval_months",
-    "partial_interval_months",
-    OVERHAUL_INTERVAL,
-    "last_test",
-]
-_SCHEDULE_COLUMNS = ["tag", "month", "test"]
 
 
 class Baseline:
@@ -99,12 +91,7 @@ _recent: deque[Baseline] = deque(maxlen=2)
 
 def baseline_of(site: Site, plan: Plan | None) -> Baseline:
     """A plan's tables can be edited in place, so they are compared by content."""
-    decisions = []
-    if plan is not None:
-        decisions = [
-            plan.intervals.filter(_INTERVAL_COLUMNS),
-            plan.schedule.filter(_SCHEDULE_COLUMNS),
-        ]
+    decisions = [] if plan is None else scored_tables(plan)
     for each in tuple(_recent):
         alike = each.site is site and len(each.decisions) == len(decisions)
         if alike and all(map(pd.DataFrame.equals, each.decisions, decisions)):

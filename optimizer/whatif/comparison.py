@@ -13,14 +13,12 @@ from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import input_warnings
 from portfolios.changes.scenarios import Scenario
+from portfolios.schema.lookups import select_columns
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 BASE = "base"
-_FIGURES = (
-    "cost_per_year spend_per_year risk_per_year hours_per_year shortfall_hours targets_missed "
-    "rules_broken gap stopped_by"
-)
 _INTERVALS = ["full_interval_months", "partial_interval_months", "overhaul_interval_months"]
 
 
@@ -67,7 +65,7 @@ class ScenarioComparison(Shown):
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         figures = ["scenario", "spend_per_year", "risk_per_year", "cost_per_year"]
-        table = self.summary.filter([*figures, "targets_missed", "shortfall_hours"])
+        table = self.summary[[*figures, "targets_missed", "shortfall_hours"]]
         return "Each scenario, planned afresh", table
 
 
@@ -84,10 +82,9 @@ def compare(
     every = {BASE: Scenario("The site as it is", site), **scenarios}
     plans = {name: make_plan(each.site) for name, each in every.items()}
     summary = pd.DataFrame(
-        {"scenario": name, "description": every[name].description}
-        | {key: plan.summary[key] for key in _FIGURES.split()}
+        {"scenario": name, "description": every[name].description, **plan.summary}
         for name, plan in plans.items()
-    )
+    )[OUTPUTS["scenarios"].names]
     standing = standing or plans[BASE]
     anyway = _broken_under(site, standing)
     broken = [_breaks(name, standing, anyway, plans[name], plans[BASE]) for name in scenarios]
@@ -103,9 +100,8 @@ def _breaks(name: str, standing: Plan, anyway: pd.DataFrame, new: Plan, base: Pl
     rows = pd.concat([left, hit]).drop_duplicates("tag")
     rows = rows.assign(mended=~rows["tag"].isin(after["tag"])).sort_values("mended", kind="stable")
     for age, plan in (("old", standing), ("new", new)):
-        rows = rows.join(
-            plan.intervals.set_index("tag").filter(_INTERVALS).add_prefix(f"{age}_"), "tag"
-        )
+        intervals = select_columns(plan.intervals.set_index("tag"), _INTERVALS)
+        rows = rows.join(intervals.add_prefix(f"{age}_"), "tag")
     rows.insert(0, "scenario", name)
     return rows
 

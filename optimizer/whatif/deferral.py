@@ -19,6 +19,7 @@ from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.gaps import GapJudge
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
 from portfolios.number_formats import interval_text
+from portfolios.schema.lookups import column_or
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_given, month_name
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
@@ -258,8 +259,8 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
         figures_of=protections.tags[protection],
         peak_pfd=min(sum(each.pfd for each in peak), 1) if peak else None,
         at_the_peak=tuple(peak),
-        pfh_per_hour=or_none(details.get("pfh_per_hour", np.nan)),
-        pfh_limit_per_hour=or_none(details.get("pfh_limit_per_hour", np.nan)),
+        pfh_per_hour=or_none(column_or(details, "pfh_per_hour", None)),
+        pfh_limit_per_hour=or_none(column_or(details, "pfh_limit_per_hour", None)),
         failures_on_record=assets.failures[job],
         first_to_break=first_to_break(functions),
         functions=tuple(functions),

@@ -8,6 +8,7 @@ import pandas as pd
 
 from optimizer.assurance.alarp import cases
 from optimizer.assurance.alarp.case import Case
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.site import Site
 from proofplan.documents.templates import render
 from proofplan.formats.csv_files import write_csv
@@ -20,11 +21,6 @@ from proofplan.storage.outputs import staged_output
 __all__ = ["alarp_cases", "alarp_html", "write_alarp_cases"]
 
 alarp_cases = taking_paths(cases.alarp_cases)
-
-_REGISTER = (
-    "tag verdict policy today longer_than_today measure value target risk_per_year spend_per_year "
-    "disproportion_factor hours_to_cure plan_matches_inputs withdrawn marginal"
-)
 
 
 @taking_paths
@@ -81,7 +77,7 @@ def write_alarp_cases(
         (staging / "cases").mkdir()
         for case in cases:
             (staging / files[case["tag"]]).write_text(alarp_html(site, case), encoding="utf-8")
-        register = pd.DataFrame(list(cases), columns=_REGISTER.split())
+        register = pd.DataFrame(list(cases), columns=OUTPUTS["alarp_register"].names)
         register["objections"] = [" ".join(case["objections"]) for case in cases]
         register["missing"] = [" ".join(case["missing"]) for case in cases]
         write_csv(register, staging / "register.csv", excel_csv)

@@ -9,10 +9,14 @@ import pandas as pd
 from optimizer.assurance.alarp.case import Case
 from optimizer.presentation.text_tables import table_lines
 from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
-from portfolios.number_formats import interval_text
+from portfolios.number_formats import figure_text, interval_text, percent_text
+from portfolios.schema.outputs import OUTPUTS
 
 _MOST_IN_FULL = 3
 _ONLY_WHERE_SO = ("leaks_per_year", "past_target_until_tested")
+_TOTALS = (
+    "risk_per_year spend_per_year cost_per_year hours_per_year shortfall_hours targets_missed gap"
+)
 _LABELS = {
     "full_interval_months": "Full test, months",
     "partial_interval_months": "Partial test, months",
@@ -21,15 +25,8 @@ _LABELS = {
     "meets_target": "Meets its target and good practice",
     "past_target_until_tested": "Past it until tested",
     "margin": "Margin",
-    "leaks_per_year": "Test-induced leaks a year",
-    "risk_per_year": "Risk a year, {currency}",
-    "spend_per_year": "Spend a year, {currency}",
-    "cost_per_year": "Cost a year, {currency}",
-    "hours_per_year": "Crew hours a year",
-    "shortfall_hours": "Crew hours missing",
-    "targets_missed": "Targets missed",
-    "gap": "Gap to the best plan, at most",
-}
+    "leaks_per_year": OUTPUTS["plan"]["leaks_per_year"].label,
+} | {name: OUTPUTS["scenarios"][name].heading("{currency}") for name in _TOTALS.split()}
 
 
 def side_by_side(columns: Mapping[str, Mapping[str, Any]], **words: str) -> Iterator[str]:
@@ -59,8 +56,8 @@ def cell(value: Any, key: str = "") -> str:
     if isinstance(value, bool):
         return "yes" if value else "NO"
     if key in ("margin", "gap"):
-        return f"{value:.{1 if key == 'margin' else 2}%}"
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"
+        return percent_text(value, 1 if key == "margin" else 2)
+    return figure_text(value)
 
 
 def extension_lines(answer: WhatIf) -> Iterator[str]:
@@ -94,7 +91,7 @@ def _in_full(change: Mapping[str, Any], currency: str) -> Iterator[str]:
     verdict = "allowed" if change["allowed"] else f"NOT allowed, by {change['ruled_out_by']}"
     yield from ("", f"{change['tag']} at {wanted}: {verdict}")
     measure = "Its largest PFDavg" if change["functions"] else change["measure"]
-    target = "" if change["target"] is None else f" (target {change['target']:.4g})"
+    target = "" if change["target"] is None else f" (target {figure_text(change['target'])})"
     yield from side_by_side(_both(change), currency=currency, measure=measure + target)
     if after["meets_target"] and "practice." in (change["ruled_out_by"] or ""):
         yield "  The site's guard-rails, its settings under practice, hold on top of that."

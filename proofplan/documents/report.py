@@ -13,6 +13,7 @@ from optimizer.results.breakdowns import coming_work, interval_counts, risk_by
 from optimizer.results.interval_changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
+from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
 from proofplan.documents.templates import LONGEST_WHOLE_TAG, render
 from proofplan.wording.formats import plain_rules
@@ -79,7 +80,7 @@ def write_report(plan: Plan, path: Path) -> None:
         remarks=list(remarks(summary)),
         decisions=decisions,
         relaxed=relaxed,
-        has_overhauls="overhaul_interval_months" in table,
+        has_overhauls=has_column(table, "overhaul_interval_months"),
         risk_by={"unit": risk_by(plan, "unit"), "kind of asset": risk_by(plan, "asset_kind")},
         most_bars=_MOST_BARS,
         riskiest=riskiest,
@@ -128,7 +129,9 @@ def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
         "priced": plan.summary["risk_per_year"] is not None,
         "onlyToday": plan.summary["intervals_from"] == "today",
         "months": month_names(range(settings.horizon_months + 1), settings.start).tolist(),
-        "assets": {name: _coded(table[name]) for name in _COLUMNS.split() if name in table},
+        "assets": {
+            name: _coded(table[name]) for name in _COLUMNS.split() if has_column(table, name)
+        },
         "work": {
             "asset": tags.get_indexer(pd.Index(plan.schedule["tag"])),
             "month": month_offsets(pd.Series(months), settings.start).astype(int)[month],

@@ -3,27 +3,17 @@
 from typing import Any
 
 from optimizer.programme.status import Status
+from portfolios.schema.outputs import OUTPUTS
 from proofplan.documents.templates import render
 
-LABELS = {
-    "done_on_time": "Done on time",
-    "done_late": "Done late",
-    "missed": "Missed",
-    "overdue": "Overdue",
-    "due_soon": "Due in three months",
-    "failed": "Failed",
-    "past_target": "Past target now",
-}
+LABELS = {name: each.label for name, each in OUTPUTS["status_counts"].columns.items()}
+FAULTS = ("past_target", "failed", "overdue", "missed")  # the counts that need action
 _TREND_MONTHS = 24
 
 
 def verdict(status: Status) -> str:
     counts = status.counts
-    faults = [
-        f"{counts[name]:,} {LABELS[name].lower()}"
-        for name in ("past_target", "failed", "overdue", "missed")
-        if counts[name]
-    ]
+    faults = [f"{counts[name]:,} {LABELS[name].lower()}" for name in FAULTS if counts[name]]
     return (
         f"Needs action: {', '.join(faults)}."
         if faults
@@ -42,7 +32,7 @@ def status_html(status: Status) -> str:
         "status.html",
         status=plain,
         verdict=verdict(status),
-        is_clear=not any(counts[name] for name in ("past_target", "failed", "overdue", "missed")),
+        is_clear=not any(counts[name] for name in FAULTS),
         labels=LABELS,
         on_time_share=counts["done_on_time"] / fell_due if fell_due else None,
         trend=trend,

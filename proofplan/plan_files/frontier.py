@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from optimizer.planning.frontier import Frontier, unbeaten
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.site import Site
 from proofplan.formats.charts import Chart, chart_bytes
 from proofplan.formats.csv_files import write_csv
@@ -22,5 +23,5 @@ def _chart(found: Frontier, currency: str) -> Chart:
     spend, risk, best = "spend_per_year", "risk_per_year", unbeaten(found)
     names = found.points["point"].replace("frontier", "other plans")
     marks = {str(name): (rows[spend], rows[risk]) for name, rows in found.points.groupby(names)}
-    labels = f"Spend a year, {currency}", f"Risk a year, {currency}"
-    return Chart(*labels, {"frontier": (best[spend], best[risk])}, marks)
+    labels = [OUTPUTS["frontier"][name].heading(currency) for name in (spend, risk)]
+    return Chart(labels[0], labels[1], {"frontier": (best[spend], best[risk])}, marks)

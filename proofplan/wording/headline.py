@@ -7,18 +7,14 @@ import pandas as pd
 
 from optimizer.judge.findings import HOURS_MISSING
 from portfolios.number_formats import total_text
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import counted, listed
 
 FIGURE_LABELS = {
-    "spend_per_year": "Spend a year, {currency}",
+    name: each.heading("{currency}") for name, each in OUTPUTS["totals"].columns.items()
+} | {
     "overtime_premium_per_year": "  of which overtime premium",
-    "risk_per_year": "Risk a year, {currency}",
     "cost_per_year": "Cost a year (spend + weighted risk)",
-    "hours_per_year": "Crew hours a year",
-    "targets_missed": "Targets missed",
-    "past_target_until_tested": "Past target until tested",
-    "overloaded_crew_months": "Crew-months overloaded",
-    "shortfall_hours": "Crew hours missing",
 }
 _TILES = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours")
 _ASSUMPTIONS_FIRST = 5

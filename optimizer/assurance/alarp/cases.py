@@ -25,6 +25,7 @@ from optimizer.presentation.shown import ShownList
 from optimizer.results.interval_changes import LONGER, WITHDRAWN
 from optimizer.results.plan import Plan
 from portfolios.checking.asset_groups import AssetGroups
+from portfolios.schema.lookups import column_or
 from portfolios.schema.months import month_name, month_names
 from portfolios.site import Site
 
@@ -161,9 +162,9 @@ class _CaseWriter:
             target=of_its_own(protections.targets),
             margin=float(1 - whole.target_used.max()) if whole.target_used.any() else None,
             within_target=bool(whole.within_target.all()),
-            pfh_per_hour=or_none(details.get("pfh_per_hour")),
-            pfh_limit_per_hour=or_none(details.get("pfh_limit_per_hour")),
-            note=details.get("note", ""),
+            pfh_per_hour=or_none(column_or(details, "pfh_per_hour")),
+            pfh_limit_per_hour=or_none(column_or(details, "pfh_limit_per_hour")),
+            note=column_or(details, "note", ""),
             events_per_year=float(hazards.sum()),
             escalation_probability=of_its_own(protections.escalation_probability),
             event_cost=of_its_own(protections.category_cost),

@@ -10,6 +10,7 @@ from models.safety_function.groups import VotedGroups
 from optimizer.assets.evaluator import months_on_record
 from optimizer.assets.history import judged_records, last_on_record
 from portfolios.schema.history import DEMAND, FAIL, FULL_TEST, PASS
+from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
 from portfolios.site import Site
 
@@ -18,7 +19,7 @@ def keeping_credits(site: Site, intervals: pd.DataFrame, start: str = "") -> Sit
     """The site with the demands that a plan counted as tests, however old they are by `start`."""
     history = site.history
     demands = history[history["event"] == DEMAND]
-    if demands.empty or "last_test" not in intervals:
+    if demands.empty or not has_column(intervals, "last_test"):
         return site
     old = month_offsets(demands["date"], start or site.settings.start)
     demands = demands[old < -site.settings.functions.demand_credit_months]

@@ -7,6 +7,7 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from portfolios.schema.outputs import OUTPUTS
 from proofplan.api.views import Sweep, unbeaten
 from proofplan.web.parts.widgets import named
 
@@ -114,8 +115,8 @@ def frontier(found: proofplan.Frontier, currency: str) -> ui.echart:
     side = {"nameLocation": "middle", "nameGap": 62, "scale": True}
     return _chart(
         "Spend against risk",
-        {"name": f"Spend a year, {currency}", "scale": True},
-        {"name": f"Risk a year, {currency}"} | side,
+        {"name": OUTPUTS["frontier"]["spend_per_year"].heading(currency), "scale": True},
+        {"name": OUTPUTS["frontier"]["risk_per_year"].heading(currency)} | side,
         [line, spot("plan", "Least cost", GREEN, "diamond"), spot("today", "Today", GREY, "rect")],
         grid={"left": 80, "right": 50, "top": 16, "bottom": 46},
         tooltip={"trigger": "item", "renderMode": "richText"},

@@ -7,8 +7,9 @@ import pandas as pd
 from nicegui import json, ui
 
 from optimizer.presentation.blanks import records
+from portfolios.schema.columns import Kind
+from portfolios.schema.outputs import OUTPUTS, OutputColumn
 from proofplan.web.parts.widgets import named
-from proofplan.wording.labels import name_in_words
 
 Row = dict[str, Any]
 ONE_ROW = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": True}
@@ -18,6 +19,13 @@ _FORMATS = {
     "figure": "p.value && Math.abs(p.value) < 1e-5 ? p.value.toExponential(2) : "
     "String(Number(p.value.toPrecision(4)))",
     "share": "(100 * p.value).toFixed(1) + '%'",
+}
+_FORMATS_OF_UNITS = {
+    "money": "whole",
+    "device-hours": "whole",
+    "hours": "hours",
+    "months": "hours",
+    "share": "share",
 }
 # A cell's class comes from these words alone, so that no text of the user's becomes one.
 _TONES = {
@@ -57,12 +65,27 @@ def tag_column(width: int = 135) -> Row:
     return column("tag", "Tag", width, pinned="left", cellClass="tag", tooltipField="tag")
 
 
-def columns_of(table: pd.DataFrame) -> list[Row]:
-    """For a table whose own column names will do."""
-    kinds = {
-        name: {"f": "figure", "i": "whole"}.get(table[name].dtype.kind, "wide") for name in table
-    }
-    return [column(str(name), name_in_words(str(name)), 125, kind) for name, kind in kinds.items()]
+def declared(table: str, currency: str = "", **extras: Row) -> list[Row]:
+    """Return the grid columns of a declared output table. `extras` are AG Grid's, by column."""
+    output = OUTPUTS[table]
+    return [
+        declared_column(table, name, width, currency) | extras.get(name, {})
+        for name, width in (output.screen or dict.fromkeys(output.names, 125)).items()
+    ]
+
+
+def declared_column(table: str, name: str, width: int, currency: str = "") -> Row:
+    output = OUTPUTS[table][name]
+    if name == "tag":
+        return tag_column(width)
+    return column(name, output.heading(currency), width, _cell_kind(output))
+
+
+def _cell_kind(output: OutputColumn) -> str:
+    if output.kind is Kind.NUMBER:
+        return _FORMATS_OF_UNITS.get(output.unit, "figure")
+    kinds = {Kind.WHOLE: "whole", Kind.CHOICE: "state", Kind.FLAG: "state"}
+    return "wide" if output.is_prose else kinds.get(output.kind, "")
 
 
 def grid(

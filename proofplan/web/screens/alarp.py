@@ -31,10 +31,9 @@ _MEANINGS = {
     "not demonstrated": "A rule or a safer option objects",
 }
 _COLUMNS = [
-    grids.tag_column(),
-    column("verdict", "Verdict", 135, "state"),
+    *grids.declared("alarp_register"),
     column("change", "Change", 112),
-    column("unit", "Unit", 100),
+    grids.declared_column("plan", "unit", 100),
     column("why", "What objects, or is lacking", 160, "wide"),
 ]
 

@@ -8,6 +8,7 @@ from typing import Any
 from nicegui import ui
 
 from portfolios.number_formats import figure_text, interval_text, is_blank, month_text, percent_text
+from portfolios.schema.lookups import column_or
 from proofplan.api.views import PlanViews, Sweep
 from proofplan.web.parts import charts
 from proofplan.web.parts import widgets as w
@@ -41,7 +42,11 @@ class AssetPanel:
             w.icon_button("Close the panel", "close", self.close).classes("corner")
             with w.box():
                 w.heading(tag, 1)
-                facts = (name_in_words(row["asset_kind"]), row.get("class"), row["unit"])
+                facts = (
+                    name_in_words(row["asset_kind"]),
+                    column_or(row, "class", None),
+                    row["unit"],
+                )
                 w.text(" · ".join(str(each) for each in facts if not is_blank(each)), "soft")
                 if not is_blank(row["description"]):
                     w.text(row["description"])
@@ -74,7 +79,9 @@ class AssetPanel:
         own = {} if is_blank(row["change"]) else {row["tag"]: "Its own test"}
         if row["asset_kind"] == "subsystem":
             return own
-        tied = sorted(self._views.tied_assets(row["tag"]), key=lambda t: t != row.get("dominant"))
+        tied = sorted(
+            self._views.tied_assets(row["tag"]), key=lambda t: t != column_or(row, "dominant", None)
+        )
         return own | {each: f"Its subsystem {each}" for each in tied}
 
     async def _draw_by_test(
@@ -110,7 +117,9 @@ class AssetPanel:
             against_interval = w.box("stack")
             _draw_facts(row)
             if notes := [
-                row[k] for k in ("failures_on_record", "note") if not is_blank(row.get(k))
+                row[k]
+                for k in ("failures_on_record", "note")
+                if not is_blank(column_or(row, k, None))
             ]:
                 w.bullets(notes, "small")
             with w.box("line"):
@@ -238,7 +247,7 @@ def _draw_facts(row: Row) -> None:
                 text(row[now]),
             )
             for label, text, was, now in rows
-            if not (is_blank(row.get(was)) and is_blank(row.get(now)))
+            if not (is_blank(column_or(row, was, None)) and is_blank(column_or(row, now, None)))
         ),
         classes="numbers",
     )

@@ -9,7 +9,6 @@ from nicegui import ui
 from optimizer.presentation.blanks import records
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
-from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.assets.asset_panel import AssetPanel
 from proofplan.wording.labels import BY_SUBSYSTEMS, change_labels
@@ -34,7 +33,7 @@ def draw(tab: Tab) -> None:
     table["change"] = change_labels(table["change"])
     # Last, since they have no intervals to show.
     table = table.sort_values("change", key=lambda own: own == BY_SUBSYSTEMS, kind="stable")
-    columns = grids.with_content(_columns(views.plan.summary["currency"]), table)
+    columns = grids.with_content(grids.declared("plan", views.plan.summary["currency"]), table)
     if all(each["field"] != "description" for each in columns):
         columns.sort(key=lambda each: each["field"] not in ("tag", "asset_kind", "unit"))
 
@@ -75,27 +74,3 @@ def draw(tab: Tab) -> None:
         panel = AssetPanel(tab, views)
     if memory.get("asset") in views.assets.index:
         ui.timer(0, lambda: panel.show(memory["asset"]), once=True)
-
-
-def _columns(currency: str) -> list[grids.Row]:
-    return [
-        grids.tag_column(),
-        column("description", "Description", 199, "wide"),
-        column("current_interval_months", "Today, months", 78, "whole"),
-        column("full_interval_months", "Plan, months", 78, "whole"),
-        column("partial_interval_months", "Partial, months", 78, "whole"),
-        column("change", "Change", 112, "state"),
-        column("overhaul_interval_months", "Overhaul, months", 90, "whole"),
-        column("next_full_test", "Next full test", 88),
-        column("value", "Figure", 92, "figure"),
-        column("target", "Target", 76, "figure"),
-        column("meets_target", "Target met", 72, "state"),
-        column("limited_by", "Limited by", 115),
-        column("unit", "Unit"),
-        column("asset_kind", "Kind", 125),
-        column("class", "Class", 80),
-        column("crew", "Crew"),
-        column("margin", "Margin", 90, "share"),
-        column("spend_per_year", f"Spend a year, {currency}", 110, "whole"),
-        column("risk_per_year", f"Risk a year, {currency}", 110, "whole"),
-    ]

@@ -9,6 +9,7 @@ from nicegui import ui
 
 import proofplan
 from portfolios.number_formats import figure_text, interval_text, is_blank, percent_text, total_text
+from portfolios.schema.outputs import OUTPUTS
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
@@ -133,8 +134,10 @@ def _draw_details(tab: Tab, change: dict[str, Any], opened: str) -> None:
             "margin",
         ),
         ("Partial test every", interval_text, "partial_interval_months"),
-        (f"Spend a year, {currency}", total_text, "spend_per_year"),
-        (f"Risk a year, {currency}", total_text, "risk_per_year"),
+        *(
+            (OUTPUTS["totals"][key].heading(currency), total_text, key)
+            for key in ("spend_per_year", "risk_per_year")
+        ),
     )
     of_test = [
         (label, text(before[key]), text(after[key]))

@@ -7,20 +7,7 @@ import proofplan
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer
-from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
-
-_RATES = [
-    column("device_type", "Type of device", 150, "wide"),
-    column("equipment_group", "Group", 120, "wide"),
-    column("devices", "Devices", 85, "whole"),
-    column("hours", "Device-hours", 110, "whole"),
-    column("failures", "Failures", 85, "figure"),
-    column("design_per_hour", "Design rate, an hour", 110, "figure"),
-    column("updated_per_hour", "Updated rate, an hour", 115, "figure"),
-    column("factor", "Factor", 80, "figure"),
-    column("verdict", "Verdict", 200, "wide"),
-]
 
 
 def draw(tab: Tab) -> None:
@@ -39,13 +26,15 @@ def _draw_tables(rates: pd.DataFrame, demands: pd.DataFrame, compliance: pd.Data
     if rates.empty:
         w.text("There are no records yet. Enter or import them under Schedule.", "soft")
     else:
-        grids.grid("Failure rates", grids.with_content(_RATES, rates), rates)
+        grids.grid(
+            "Failure rates", grids.with_content(grids.declared("rate_evidence"), rates), rates
+        )
         w.text("To plan with the updated rates, tick that option under Plan.", "soft")
-    for title, table in (
-        ("Assumed demand rates against the demands on record", demands),
-        ("Today's functions: tested, exempt and overdue", compliance),
+    for title, name, table in (
+        ("Assumed demand rates against the demands on record", "demand_evidence", demands),
+        ("Today's functions: tested, exempt and overdue", "compliance", compliance),
     ):
         if not table.empty:
             w.heading(title)
-            columns = grids.with_content(grids.columns_of(table), table)
+            columns = grids.with_content(grids.declared(name), table)
             grids.grid(title, columns, table).classes("fill").style("min-height: 256px")

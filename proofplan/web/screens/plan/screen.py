@@ -37,13 +37,6 @@ _CHANGES = {
     "shorter": "shorter",
     "unknown": "with today's interval unknown",
 }
-_REPLAN_COLUMNS = [
-    grids.tag_column(),
-    grids.column("change", "Change"),
-    grids.column("old_full_interval_months", "Earlier, months", 100, "whole"),
-    grids.column("new_full_interval_months", "Now, months", 100, "whole"),
-    grids.column("cause", "Cause", 300, "wide"),
-]
 _STOPPED = {
     "in vain": "The search was stopped with no better plan, so this one is kept.",
     "interrupt": "The search was stopped, so this is the best plan found by then.",
@@ -250,12 +243,7 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
 
 
 def _list(tab: Tab, finding: Finding) -> None:
-    columns = [
-        grids.tag_column(),
-        grids.column("crew", "Crew"),
-        grids.column("month", "Month"),
-        grids.column("detail", "Detail", 300, "wide", wrapText=True, autoHeight=True),
-    ]
+    columns = grids.declared("exceptions", detail={"wrapText": True, "autoHeight": True})
     columns = grids.with_content(columns, finding.rows)
     listed = tab.work.views
     with tab.dialog("large"):
@@ -278,7 +266,9 @@ def _draw_replanned(tab: Tab, views: PlanViews) -> None:
     if changes is not None:
         with w.card(f"{counted(len(changes), 'change')} from the earlier plan"):
             if len(changes):
-                grids.grid("Changes", _REPLAN_COLUMNS, changes, partial(_open_row, tab))
+                grids.grid(
+                    "Changes", grids.declared("replan_changes"), changes, partial(_open_row, tab)
+                )
 
 
 def _draw_method(summary: Mapping[str, Any]) -> None:

@@ -13,22 +13,12 @@ from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer, document_button
 from proofplan.web.parts.drafts import Draft
-from proofplan.web.parts.grids import column
 from proofplan.web.parts.reading import reading_select
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.state import uploads
 
 _SYSTEMS = {"sap": "SAP PM", "maximo": "Maximo"}
-_COLUMNS = [
-    grids.tag_column(),
-    column("test", "Test", 90),
-    column("finding", "Finding", 200, "wide"),
-    column("plan_interval_months", "Plan, months", 100, "whole"),
-    column("system_interval_months", "System, months", 100, "hours"),
-    column("plan_due", "Due in the plan"),
-    column("system_due", "Due in the system"),
-]
 
 
 def draw(tab: Tab) -> None:
@@ -82,4 +72,4 @@ def _draw_findings(tab: Tab, export: Path, table: pd.DataFrame) -> None:
     with w.box("line"):
         write = partial(save_csv, table, for_excel=tab.work.notes.excel_csv)
         document_button(tab, "Save the list", "differences.csv", write)
-    grids.grid("Differences", _COLUMNS, table).classes("fill")
+    grids.grid("Differences", grids.declared("differences"), table).classes("fill")

@@ -27,10 +27,8 @@ _LEGEND = {
 }
 _COLUMNS = [
     grids.tag_column(),
-    column("description", "Description", 220, "wide", flex=3),
-    column("test", "Test", 90),
-    column("unit", "Unit", 150),
-    column("hours", "Hours", 90, "hours"),
+    grids.declared_column("plan", "description", 220) | {"flex": 3},
+    *grids.declared("schedule"),
     column("needs", "Needs", 130, "wide"),
 ]
 

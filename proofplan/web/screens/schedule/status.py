@@ -7,38 +7,12 @@ import pandas as pd
 from nicegui import ui
 
 import proofplan
-from proofplan.documents.status import LABELS, verdict
+from proofplan.documents.status import FAULTS, LABELS, verdict
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer, document_button
-from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.schedule import results
-
-_FAULTS = ("missed", "overdue", "failed", "past_target")
-_TESTS = [
-    grids.tag_column(),
-    column("description", "Description", 180, "wide"),
-    column("crew", "Crew"),
-    column("test", "Test", 80),
-    column("state", "State", 100, "state"),
-    column("planned", "Planned", 90),
-    column("due", "Due", 90),
-    column("done", "Done", 90),
-    column("result", "Result", 90, "state"),
-]
-_FAILED = [
-    grids.tag_column(),
-    column("date", "Date"),
-    column("event", "Event"),
-    column("details", "Details", 200, "wide"),
-]
-_PAST_TARGET = [
-    grids.tag_column(),
-    column("value", "Figure", 100, "figure"),
-    column("target", "Target", 100, "figure"),
-    column("cause", "Cause", 200, "wide"),
-]
 
 
 def draw(tab: Tab) -> None:
@@ -66,31 +40,34 @@ def draw(tab: Tab) -> None:
 def _draw_status(tab: Tab, tools: ui.element, found: proofplan.Status) -> None:
     def draw_tests() -> None:
         enter = partial(results.ask_for_one, tab)
-        is_described = found.tests["description"].ne("").any()
-        unit = column("unit", "Unit", 180, "wide")
-        columns = [_TESTS[0], _TESTS[1] if is_described else unit, *_TESTS[2:]]
+        columns = grids.declared("status_tests")
+        if not found.tests["description"].ne("").any():
+            columns[1] = grids.declared_column("status_tests", "unit", 180) | {"flex": 1}
         grids.grid("Tests", columns, found.tests, enter).classes("fill").style("min-height: 180px")
 
-    def draw_rows(name: str, columns: list[grids.Row] | None, table: pd.DataFrame) -> None:
-        opens = (lambda row: tab.show_asset(row["tag"])) if columns else None
-        shown = grids.grid(name, columns or grids.columns_of(table), table, opens)
-        shown.classes("fill").style("min-height: 180px")
+    def draw_rows(name: str, columns: list[grids.Row], table: pd.DataFrame) -> None:
+        opens = (lambda row: tab.show_asset(row["tag"])) if "tag" in table else None
+        grids.grid(name, columns, table, opens).classes("fill").style("min-height: 180px")
+
+    def counts_by(name: str) -> list[grids.Row]:
+        first = grids.declared_column("status_tests", name, 125) | {"flex": 1}
+        return [first, *grids.declared("status_counts")]
 
     with tools.clear():
         write = partial(proofplan.write_status, found)
         document_button(tab, "Make the status page", f"status-{found.as_of}.html", write)
-    w.say("bad" if any(found.counts[name] for name in _FAULTS) else "good", verdict(found))
+    w.say("bad" if any(found.counts[name] for name in FAULTS) else "good", verdict(found))
     with w.box("tiles compact"):
         for name, label in LABELS.items():
             tile = w.tile(label, f"{found.counts[name]:,}")
-            tile.classes("bad" if name in _FAULTS and found.counts[name] else "")
+            tile.classes("bad" if name in FAULTS and found.counts[name] else "")
     w.bullets(found.notes, "small soft")
     tables = {
-        "Failed": (_FAILED, found.failed),
-        "Past target": (_PAST_TARGET, found.past_target),
-        "By unit": (None, found.by_unit),
-        "By crew": (None, found.by_crew),
-        "By month": (None, found.trend.drop(columns="before_the_plan")),
+        "Failed": (grids.declared("status_failed"), found.failed),
+        "Past target": (grids.declared("status_past_target"), found.past_target),
+        "By unit": (counts_by("unit"), found.by_unit),
+        "By crew": (counts_by("crew"), found.by_crew),
+        "By month": (grids.declared("status_trend", month={"flex": 1}), found.trend),
     }
     pages = {name: partial(draw_rows, name, *each) for name, each in tables.items()}
     w.paged(tab.memory, "status_page", {"Tests": draw_tests, **pages})

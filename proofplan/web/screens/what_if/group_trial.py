@@ -7,6 +7,7 @@ from nicegui import ui
 
 import proofplan
 from portfolios.number_formats import total_text
+from portfolios.schema.lookups import has_column
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer
@@ -30,7 +31,8 @@ def draw(tab: Tab) -> None:
     plan = tab.work.require_plan()
     draft = Draft(tab, "group", {"changes": [_USUAL_CHANGE]} | FROM_THE_PLAN)
     changes = draft.values["changes"]
-    ways = _FULL_TEST | (_OVERHAUL if "overhaul_interval_months" in plan.intervals else {})
+    has_overhauls = has_column(plan.intervals, "overhaul_interval_months")
+    ways = _FULL_TEST | (_OVERHAUL if has_overhauls else {})
 
     async def ask() -> None:
         def question() -> proofplan.WhatIf:

@@ -11,7 +11,6 @@ from portfolios.number_formats import total_text
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
-from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens.what_if import scenario_builder
@@ -22,14 +21,7 @@ from proofplan.wording.labels import yes_no
 _FIGURES = (
     "spend_per_year risk_per_year cost_per_year hours_per_year targets_missed shortfall_hours"
 )
-_COLUMNS = [
-    grids.tag_column(),
-    column("scenario", "Scenario", 110),
-    column("problem", "What breaks", 160, "wide", tooltipField="detail"),
-    column("mended", "Mended by re-planning", 110, "state"),
-    column("old_full_interval_months", "Plan, months", 80, "whole"),
-    column("new_full_interval_months", "Then, months", 80, "whole"),
-]
+_COLUMNS = grids.declared("broken_by_scenarios", problem={"tooltipField": "detail"})
 
 
 def draw(tab: Tab) -> None:
