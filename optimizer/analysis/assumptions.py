@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from typing import NamedTuple, TypedDict
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,23 +15,13 @@ from portfolios.changes.variants import unchecked_variant
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import UNKNOWN, assumed_cells, value_text
 from portfolios.schema.columns import Kind
+from portfolios.schema.outputs.summary import Assumption
 from portfolios.schema.problems import counted, listed
 from portfolios.site import Site
 
 # Past this many values of one column they are weighed together, which bounds the work.
 _MOST_VALUES_APART = 6
 _TABLES = (*(table.name for table in ASSET_TABLES), "elements")
-
-
-class Assumption(TypedDict):
-    table: str
-    column: str
-    value: str
-    rows: int
-    origin: str  # "assumed" or "default"
-    targets_at_stake: int
-    cost_at_stake_per_year: float
-    text: str
 
 
 class _Doubt(NamedTuple):

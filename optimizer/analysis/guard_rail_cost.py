@@ -11,13 +11,14 @@ from optimizer.assets.site_rules import LONGEST_STEP, Rail
 from optimizer.assets.wording import policy_text
 from optimizer.candidates.limits import Limits, Tally
 from optimizer.presentation.blanks import months_or_blank
+from portfolios.schema.outputs.summary import PlanningFacts
 
 _SAME_COST = 1e-6  # a year
 
 
 def with_rails_lifted(
     reasons: pd.DataFrame, limits: Limits, chosen: IntArray
-) -> tuple[pd.DataFrame, dict[str, Any]]:
+) -> tuple[pd.DataFrame, PlanningFacts]:
     """The reasons with each job's eventual intervals, and facts for the summary.
 
     Both leave out the crews' limits, and change one job at a time within every target.
@@ -55,10 +56,10 @@ def with_rails_lifted(
         f" After further reviews it could go to {policy_text(shown, job)}." if goes else ""
         for job, goes in enumerate(further.tolist())
     ]
-    facts = {
-        "guard_rails_cost_per_year": float(cost[railed].sum() - cost[unrailed].sum()),
-        "intervals_that_could_go_further": int(further.sum()),
-    }
+    facts = PlanningFacts(
+        guard_rails_cost_per_year=float(cost[railed].sum() - cost[unrailed].sum()),
+        intervals_that_could_go_further=int(further.sum()),
+    )
     return reasons.assign(reason=reasons["reason"] + later, **columns), facts
 
 

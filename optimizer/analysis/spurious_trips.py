@@ -1,18 +1,10 @@
 """A site's spurious trips a year, by unit and in all."""
 
-from typing import NamedTuple
-
 import pandas as pd
 
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
-
-
-class SpuriousTrips(NamedTuple):
-    per_year: float | None  # None where no function gives a safe failure rate
-    by_unit: dict[str, float]  # the unit of the function that trips; the most first
-    functions_counted: int
-    functions_left_out: int  # for want of lambda_s_per_hour or mttr_hours
+from portfolios.schema.outputs.summary import SpuriousTrips
 
 
 def spurious_trips(assets: Assets) -> SpuriousTrips:
@@ -20,13 +12,15 @@ def spurious_trips(assets: Assets) -> SpuriousTrips:
     where it trips most. It counts in each unit that it trips, and once in the total."""
     functions = assets.evaluators[0]
     if not isinstance(functions, FunctionEvaluator):
-        return SpuriousTrips(None, {}, 0, 0)
+        return SpuriousTrips(per_year=None, by_unit={}, functions_counted=0, functions_left_out=0)
     counted, parts = (
         int(pd.notna(functions.hardware.spurious_trips_per_year).sum()),
         functions.parts,
     )
     if not counted:
-        return SpuriousTrips(None, {}, 0, len(functions.rows))
+        return SpuriousTrips(
+            per_year=None, by_unit={}, functions_counted=0, functions_left_out=len(functions.rows)
+        )
     table = pd.DataFrame(
         {
             "unit": functions.rows["unit"].to_numpy()[parts.protection],
@@ -36,8 +30,10 @@ def spurious_trips(assets: Assets) -> SpuriousTrips:
     ).dropna()
     by_unit = table.groupby(["unit", "job"])["trips"].max().groupby("unit").sum()
     return SpuriousTrips(
-        float(table.groupby("job")["trips"].max().sum()),
-        {str(unit): float(each) for unit, each in by_unit.sort_values(ascending=False).items()},
-        counted,
-        len(functions.rows) - counted,
+        per_year=float(table.groupby("job")["trips"].max().sum()),
+        by_unit={
+            str(unit): float(each) for unit, each in by_unit.sort_values(ascending=False).items()
+        },
+        functions_counted=counted,
+        functions_left_out=len(functions.rows) - counted,
     )

@@ -1,7 +1,6 @@
 """Jobs with no last test all start in the catch-up months, and would return together for ever."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -13,13 +12,14 @@ from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
 from optimizer.planning.replanning import EarlierPlan
 from optimizer.planning.selection import Selection
+from portfolios.schema.outputs.summary import Levelling, PlanningFacts
 
 # An early test wastes a part of an interval, which a small bunch does not repay. Our own estimate.
 FEWEST_JOBS = 30
 _EARLY_TESTS = (1, 2)  # the second and the third, each by up to half an interval
 
 
-def levelled(chosen: Selection, minimised: str) -> tuple[Selection, dict[str, Any]]:
+def levelled(chosen: Selection, minimised: str) -> tuple[Selection, PlanningFacts]:
     """With early tests where they level a crew's load, and what the summary says of them.
 
     No interval changes. The result's `calendar` no longer gives its schedule; its `score` does.
@@ -54,10 +54,12 @@ def levelled(chosen: Selection, minimised: str) -> tuple[Selection, dict[str, An
         f"work. That adds {extra_tests:,} tests and {extra_hours:,.0f} hours to the horizon, "
         "which the spend a year does not count."
     )
-    facts = {"assets": len(moved), "extra_tests": extra_tests, "extra_hours": extra_hours}
+    facts = Levelling(
+        assets=len(moved), extra_tests=extra_tests, extra_hours=extra_hours, text=text
+    )
     # The solver's bound counts overtime that these calendars may save.
     bound = chosen.bound - (getattr(before, minimised) - getattr(after, minimised))
-    return replace(chosen, score=after, bound=bound), {"levelling": facts | {"text": text}}
+    return replace(chosen, score=after, bound=bound), {"levelling": facts}
 
 
 def _bunched_jobs(scored: Score) -> IntArray:

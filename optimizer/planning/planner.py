@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from threading import Event
-from typing import Any
 
 import pandas as pd
 
@@ -35,6 +34,7 @@ from optimizer.results.rescoring import remembered
 from optimizer.results.tables import build_plan
 from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress, relative_gap
 from portfolios.number_formats import money_text
+from portfolios.schema.outputs.summary import PlanningFacts
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
@@ -115,7 +115,7 @@ def plan(
         choices, chosen = _promptly(choices, prompt, lambda each: select(each, cost, control))
         chosen = take_what_pays(choices, chosen)
         chosen = _settle_first_tests(choices, chosen)
-    levelling: dict[str, Any] = {}
+    levelling = PlanningFacts()
     if before is None:
         chosen, levelling = levelled(chosen, limit.minimised if limit else "cost_per_year")
     facts = _solver_facts(chosen, limit, control) | levelling
@@ -219,7 +219,7 @@ def _in_words(figure: str) -> str:
     return figure.replace("_per_year", " a year")
 
 
-def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) -> dict[str, Any]:
+def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) -> PlanningFacts:
     scored, currency = chosen.score, chosen.score.assets.site.settings.currency
     minimised = limit.minimised if limit else "cost_per_year"
     achieved = getattr(scored, minimised)
@@ -230,7 +230,7 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
     which = "No plan" + (" within the limit" if limit else "")
     which += " with these pins" if scored.assets.jobs.pinned else ""
     which += " that lacks no more hours" if scored.shortfall_hours.any() else ""
-    facts: dict[str, Any] = {
+    facts: PlanningFacts = {
         "intervals_from": "planner",
         "minimised": minimised,
         "lower_bound": bound,

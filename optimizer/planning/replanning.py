@@ -220,12 +220,14 @@ class EarlierPlan:
     def succeeded_by(self, made: Plan, now: Score, changes: pd.DataFrame) -> Plan:
         """The new plan, with what it must say of this one."""
         ended = self.cut_short_by or "fewest changes"
-        facts = {"changes_from_earlier_plan": len(changes), "stopped_by": ended}
-        facts |= {"frozen_months": self.frozen_months} if self.frozen_months else {}
+        summary = made.summary | {"changes_from_earlier_plan": len(changes), "stopped_by": ended}
+        if self.frozen_months:
+            summary["frozen_months"] = self.frozen_months
+        summary["revision"] = self._plan.summary.get("revision", 0) + 1
+        summary["emptied_months"] = self._emptied_months(now)
         table = made.intervals
         if len(forced := self._forced(now)):
             table = table.assign(**{FORCED: table["tag"].isin(forced)})
-        summary = {**made.summary, **facts, **self._succession(now)}
         return replace(made, intervals=table, summary=summary, replan_changes=changes)
 
     def _forced(self, now: Score) -> pd.Index:
@@ -236,8 +238,8 @@ class EarlierPlan:
         waits &= jobs.last_full + jobs.today.full_months < 0
         return jobs.tags[jobs.needs_shutdown & (grew | waits)]
 
-    def _succession(self, now: Score) -> dict[str, Any]:
-        """For the summary: which revision this is, and each crew's months that lost their work."""
+    def _emptied_months(self, now: Score) -> dict[str, list[str]]:
+        """Return, for each crew, the months that had work in an earlier plan and now have none."""
         summary, start = self._plan.summary, self._assets.site.settings.start
         tests, booked = now.schedule, now.counted_overhauls
         emptied = summary.get("emptied_months", {})
@@ -253,7 +255,7 @@ class EarlierPlan:
         for crew, month in sorted(had - busy):
             if month >= start:
                 lost.setdefault(crew, []).append(month)
-        return {"revision": summary.get("revision", 0) + 1, "emptied_months": lost}
+        return lost
 
     def _thawed(self, tests: Schedule, overhauls: Overhauls) -> BoolArray:
         now, before = (

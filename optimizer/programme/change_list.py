@@ -35,7 +35,7 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
 
     The due date is the first of its month, so that it is never later than the plan allows.
     """
-    table, parts = intervals_in_force(plan), []
+    table, parts = intervals_in_force(plan), list[pd.DataFrame]()
     wanted = ["tag", "maintenance_key", "partial_maintenance_key"]
     wanted += [today for today, _ in _COLUMNS.values()]
     assets = pd.concat(select_columns(plan.site.table(each.name), wanted) for each in ASSET_TABLES)
@@ -71,7 +71,7 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
             "maintenance_key": keys.get(test, ""),
             "action": np.select([np.asarray(c, bool) for c in cases.values()], list(cases), "keep"),
         }
-        parts.append(pd.DataFrame(part)[old.notna() | new.notna()])
+        parts.append(pd.DataFrame(part).loc[new.notna() | old.notna(), :])
     return pd.concat(parts).sort_index(kind="stable").reset_index(drop=True)
 
 

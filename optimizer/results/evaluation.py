@@ -8,6 +8,7 @@ from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.results.plan import Plan
 from optimizer.results.reasons import explain_given
 from optimizer.results.tables import build_plan
+from portfolios.schema.outputs.summary import PlanningFacts
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
@@ -22,5 +23,5 @@ def evaluate(
     scored = today if intervals is None else score_tables(site, intervals, schedule)
     details = scored.details
     reasons = explain_given(scored, details, "Today" if intervals is None else "As given")
-    source = "today" if intervals is None else "given"
-    return build_plan(scored, today, details, reasons, {"intervals_from": source})
+    facts = PlanningFacts(intervals_from="today" if intervals is None else "given")
+    return build_plan(scored, today, details, reasons, facts)

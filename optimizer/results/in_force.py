@@ -14,7 +14,7 @@ _TODAYS = {
 
 
 def is_marked_forced(intervals: pd.DataFrame) -> "pd.Series[bool]":
-    return column_or(intervals, FORCED, pd.Series(False, intervals.index)).isin([True, "yes"])
+    return pd.Series(column_or(intervals, FORCED, False), intervals.index).isin([True, "yes"])
 
 
 def intervals_in_force(plan: Plan) -> pd.DataFrame:

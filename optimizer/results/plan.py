@@ -1,13 +1,12 @@
 """A plan as users hold it: tables and a summary."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 import pandas as pd
 
 from optimizer.presentation.shown import Shown
 from portfolios.schema.lookups import has_column, select_columns
+from portfolios.schema.outputs.summary import Summary
 from portfolios.site import Site
 
 _SHOWN = (
@@ -45,7 +44,7 @@ class Plan(Shown):
     schedule: pd.DataFrame
     crew_load: pd.DataFrame
     exceptions: pd.DataFrame
-    summary: Mapping[str, Any]
+    summary: Summary
     replan_changes: pd.DataFrame | None = field(default=None, kw_only=True)
 
     @property

@@ -1,7 +1,6 @@
 """A plan's headline figures, beside today's."""
 
-from collections.abc import Mapping
-from typing import Any
+from typing import cast
 
 import pandas as pd
 
@@ -9,6 +8,7 @@ from optimizer.analysis.assumptions import assumptions
 from optimizer.analysis.spurious_trips import spurious_trips
 from optimizer.judge.findings import DATE_UNKNOWN, FAILURES_ON_RECORD, HOURS_MISSING, OVERDUE
 from optimizer.judge.score import Score
+from optimizer.presentation.blanks import records
 from optimizer.results.interval_changes import (
     LONGER,
     SHORTER,
@@ -17,12 +17,13 @@ from optimizer.results.interval_changes import (
     more_than_doubled,
 )
 from portfolios.loading.kept_notes import KEPT_MARK
+from portfolios.schema.outputs.summary import PlanningFacts, Shortfall, Summary, Totals
 from portfolios.schema.settings import FORMAT_VERSION
 
 _NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "alarp.intolerable")
 
 
-def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str, Any]:
+def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
     site, changes = score.assets.site, interval_changes(score.assets.jobs, score.policies)
     missing = score.findings[score.findings["problem"] == HOURS_MISSING]
     unused = () if score.assets.jobs.overhauls.is_planned.any() else ("overhaul_intervals",)
@@ -40,15 +41,15 @@ def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str,
         **headline(score, as_run=score is today),
         "lower_bound": None,
         "gap": None,
-        **facts,
+        **facts,  # type: ignore[typeddict-item]  # mypy asks it for the keys not required too
         "intervals_longer": int((changes == LONGER).sum()),
         "intervals_shorter": int((changes == SHORTER).sum()),
         "tests_withdrawn": int((changes == WITHDRAWN).sum()),
         "intervals_more_than_doubled": int(more_than_doubled(today.policies, score.policies).sum()),
         "limits_steps": site.settings.practice.longest_step is not None,
         "today": headline(today, as_run=True),
-        "shortfall": missing[["crew", "month", "hours"]].round(6).to_dict("records"),
-        "spurious_trips": spurious_trips(score.assets)._asdict(),
+        "shortfall": cast(list[Shortfall], records(missing[["crew", "month", "hours"]].round(6))),
+        "spurious_trips": spurious_trips(score.assets),
         "assumptions": assumptions(score),
         "conversions": [
             str(note)
@@ -65,7 +66,7 @@ def summarise(score: Score, today: Score, facts: Mapping[str, Any]) -> dict[str,
     }
 
 
-def headline(score: Score, *, as_run: bool = False) -> dict[str, Any]:
+def headline(score: Score, *, as_run: bool = False) -> Totals:
     """With `as_run`, a gap that has already passed its interval counts against the target.
 
     What relies on an unknown interval is left out of the risk and of the targets missed.

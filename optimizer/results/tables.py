@@ -1,6 +1,5 @@
 """The tables of a plan, from its score and today's."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names
+from portfolios.schema.outputs.summary import PlanningFacts
 
 
 def build_plan(
@@ -22,7 +22,7 @@ def build_plan(
     today: Score,
     details: pd.DataFrame,
     reasons: pd.DataFrame,
-    facts: Mapping[str, Any],
+    facts: PlanningFacts,
     hour_prices: FloatArray | None = None,
 ) -> Plan:
     """`facts` go into the summary; `hour_prices` are the solver's, by crew and month."""

@@ -18,7 +18,7 @@ from optimizer.whatif.allowed import END_OF_SEARCH, Effects, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.gaps import GapJudge
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
-from portfolios.number_formats import interval_text
+from portfolios.number_formats import interval_text, percent_text
 from portfolios.schema.lookups import column_or
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_given, month_name
 from portfolios.schema.problems import InputError, listed, quoted
@@ -289,9 +289,9 @@ def _job_of(baseline: Baseline, tag: str) -> int:
     if tags[0] not in assets.jobs.tags:
         [found] = advise(baseline.score, assets.protections.tags.get_indexer(pd.Index(tags)))
         each = "; ".join(
-            f"{row.tag} ({row.share:.0%} of its PFDavg; the gap may be "
-            f"{interval_text(row.longest_interval_months or 0)} at most)"
-            for row in found.subsystems
+            f"{row['tag']} ({percent_text(row['share'])} of its PFDavg; the gap may be "
+            f"{interval_text(row['longest_interval_months'] or 0)} at most)"
+            for row in found["subsystems"]
         )
         raise InputError(
             f"{quoted(tag)} has no test of its own. Defer one of its subsystems: {each}."

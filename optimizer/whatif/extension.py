@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,17 @@ from optimizer.assets.protections import Outcomes
 from optimizer.assets.wording import limit_text
 from optimizer.judge.overhaul_rules import of_overhauls
 from optimizer.judge.score import Score
+from optimizer.presentation.blanks import or_none, records
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
 from optimizer.whatif.allowed import Judge, Longest, with_full
+from optimizer.whatif.answer_types import (
+    Change,
+    Figures,
+    FunctionAdvice,
+    SiteTotals,
+    WhatIfSummary,
+)
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.remedies import find_remedies
 from optimizer.whatif.subsystems import advise, first_to_break, served_functions
@@ -46,11 +54,10 @@ class WhatIf(Shown):
         (0.063, 0.04)
     """
 
-    changes: list[dict[str, Any]]
-    summary: dict[str, Any]
+    changes: list[Change]
+    summary: WhatIfSummary
     crew_load: pd.DataFrame
-    # For each function named by its tag that has subsystems: which of them to change.
-    functions: list[dict[str, Any]] = field(default_factory=list)
+    functions: list[FunctionAdvice] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         """The answer as plain values, as `proofplan whatif --json` prints it.
@@ -63,11 +70,10 @@ class WhatIf(Shown):
             ['changes', 'summary', 'crew_load', 'functions']
         """
         load = self.crew_load[self.crew_load["before_hours"] != self.crew_load["after_hours"]]
-        rows = load.astype(object).where(load.notna(), None).to_dict("records")
         return {
             "changes": self.changes,
             "summary": self.summary,
-            "crew_load": rows,
+            "crew_load": records(load),
             "functions": self.functions,
         }
 
@@ -126,7 +132,7 @@ def what_if(
     extend, overhaul = extend or {}, overhaul or {}
     wanted = _wanted(baseline, extend, overhaul)
     before, after = baseline.score, baseline.with_policies(wanted)
-    summary = {
+    summary: WhatIfSummary = {
         "site": site.settings.name,
         "compared_with": baseline.name,
         "currency": site.settings.currency,
@@ -139,7 +145,7 @@ def what_if(
     ]
     advice = advise(before, np.unique(np.array(named, dtype=np.int64)))
     changes = _changes(before, after, wanted)
-    return WhatIf(changes, summary, _crew_load(before, after), list(map(asdict, advice)))
+    return WhatIf(changes, summary, _crew_load(before, after), advice)
 
 
 def _wanted(
@@ -192,7 +198,7 @@ def _months(
     return {job: months[job] for own in found.values() for job in own.tolist() if job in months}
 
 
-def _changes(before: Score, after: Score, wanted: Policies) -> list[dict[str, Any]]:
+def _changes(before: Score, after: Score, wanted: Policies) -> list[Change]:
     assets, jobs, job = before.assets, before.assets.jobs, wanted.job
     judge = Judge(assets, after.by_part, job)
     now = before.policies.take(job)
@@ -222,28 +228,34 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[dict[str, An
             jobs.is_subsystem[job], starts, starts[1:], strict=False
         )
     ]
-    return _records(
-        {
-            "tag": jobs.tags[job].tolist(),
-            "before": _figures(before, job),
-            "after": _figures(after, job),
-            "longest_interval_months": [months or None for months in longest.months.tolist()],
-            "shortest_interval_months": [n or None for n in longest.shortest_months.tolist()],
-            "longest_limited_by": longest.limited_by,
-            "allowed": [not each for each in ruled_out_by],
-            "ruled_out_by": ruled_out_by,
-            "remedies": [list(map(asdict, remedies.get(each, []))) for each in job.tolist()],
-            "measure": np.where(own >= 0, assets.protections.measures.take(own), "PFDavg").tolist(),
-            "target": _or_none(np.where(own >= 0, assets.protections.targets[own], np.nan)),
-            "crew": jobs.crews.names[jobs.crew[job]].tolist(),
-            "notes": _notes(after, wanted, longest, np.array(ruled_out_by) == ""),
-            "functions": [list(map(asdict, functions)) for functions in served],
-            "first_to_break": list(map(first_to_break, served)),
-        }
-    )
+    figures = zip(_figures(before, job), _figures(after, job), strict=True)
+    measures = np.where(own >= 0, assets.protections.measures.take(own), "PFDavg").tolist()
+    targets = np.where(own >= 0, assets.protections.targets[own], np.nan)
+    tags, crews = jobs.tags[job].tolist(), jobs.crews.names[jobs.crew[job]].tolist()
+    notes = _notes(after, wanted, longest, np.array(ruled_out_by) == "")
+    return [
+        Change(
+            tag=tags[row],
+            before=figures_before,
+            after=figures_after,
+            longest_interval_months=int(longest.months[row]) or None,
+            shortest_interval_months=int(longest.shortest_months[row]) or None,
+            longest_limited_by=longest.limited_by[row],
+            allowed=not ruled_out_by[row],
+            ruled_out_by=ruled_out_by[row],
+            remedies=remedies.get(job[row], []),
+            measure=measures[row],
+            target=or_none(targets[row]),
+            crew=crews[row],
+            notes=notes[row],
+            functions=[each.as_dict() for each in served[row]],
+            first_to_break=first_to_break(served[row]),
+        )
+        for row, (figures_before, figures_after) in enumerate(figures)
+    ]
 
 
-def _figures(scored: Score, job: IntArray) -> list[dict[str, Any]]:
+def _figures(scored: Score, job: IntArray) -> list[Figures]:
     """A subsystem has its largest part's figure, its parts' risk, and its functions' verdict."""
     assets, policies = scored.assets, scored.policies.take(job)
     position, part = assets.parts.of_jobs(job)
@@ -260,25 +272,26 @@ def _figures(scored: Score, job: IntArray) -> list[dict[str, Any]]:
 
     total, used = shown.summed(position, len(job)), largest(whole.target_used)
     has_limit = (used > 0) | (largest(~np.isnan(assets.protections.targets[protection])) > 0)
-    spend = scored.assessment.spend_per_year[job]
-    return _records(
-        {
-            "value": largest(shown.value).tolist(),
-            "meets_target": (largest(~whole.meets_target) == 0).tolist(),
-            "past_target_until_tested": (
-                largest(scored.first_gaps.is_missed[protection]) > 0
-            ).tolist(),
-            "margin": _or_none(np.where(has_limit, 1 - used, np.nan)),
-            "full_interval_months": [each or None for each in policies.full_months.tolist()],
-            "partial_interval_months": [each or None for each in policies.partial_months.tolist()],
-            "overhaul_interval_months": [n or None for n in policies.overhaul_months.tolist()],
-            "leaks_per_year": total.leaks_per_year.tolist(),
-            "risk_per_year": _or_none(total.risk_per_year),
-            "spend_per_year": spend.tolist(),
-            "cost_per_year": (spend + total.weighted_risk_per_year).tolist(),
-            "hours_per_year": scored.assessment.hours_per_year[job].tolist(),
-        }
-    )
+    spend, hours = scored.assessment.spend_per_year[job], scored.assessment.hours_per_year[job]
+    value, misses = largest(shown.value), largest(~whole.meets_target)
+    misses_first_gap = largest(scored.first_gaps.is_missed[protection])
+    return [
+        Figures(
+            value=float(value[row]),
+            meets_target=not misses[row],
+            past_target_until_tested=bool(misses_first_gap[row]),
+            margin=float(1 - used[row]) if has_limit[row] else None,
+            full_interval_months=int(policies.full_months[row]) or None,
+            partial_interval_months=int(policies.partial_months[row]) or None,
+            overhaul_interval_months=int(policies.overhaul_months[row]) or None,
+            leaks_per_year=float(total.leaks_per_year[row]),
+            risk_per_year=or_none(total.risk_per_year[row]),
+            spend_per_year=float(spend[row]),
+            cost_per_year=float(spend[row] + total.weighted_risk_per_year[row]),
+            hours_per_year=float(hours[row]),
+        )
+        for row in range(len(job))
+    ]
 
 
 def _notes(after: Score, wanted: Policies, longest: Longest, allowed: BoolArray) -> list[list[str]]:
@@ -340,10 +353,10 @@ def _overhaul_notes(after: Score, job: int) -> list[str]:
     return [text for each in found for text in each.details]
 
 
-def _totals(scored: Score) -> dict[str, Any]:
+def _totals(scored: Score) -> SiteTotals:
     return {
         "leaks_per_year": float(scored.standing.leaks_per_year.sum()),
-        "risk_per_year": _or_none(np.array([scored.risk_per_year]))[0],
+        "risk_per_year": or_none(scored.risk_per_year),
         "spend_per_year": scored.spend_per_year,
         "cost_per_year": scored.cost_per_year,
         "hours_per_year": float(scored.assessment.hours_per_year.sum()),
@@ -367,11 +380,3 @@ def _crew_load(before: Score, after: Score) -> pd.DataFrame:
             "limit_hours": np.where(np.isfinite(limit), limit, np.nan),
         }
     )
-
-
-def _records(columns: Mapping[str, list[Any]]) -> list[dict[str, Any]]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-
-
-def _or_none(values: np.ndarray) -> list[float | None]:
-    return [each if each == each else None for each in values.tolist()]

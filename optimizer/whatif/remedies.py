@@ -2,7 +2,8 @@
 coverage or a shorter bypass."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
@@ -15,25 +16,16 @@ from optimizer.candidates.overhauls import find_bookings
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
 from optimizer.whatif.allowed import Judge
+from optimizer.whatif.answer_types import (
+    Remedy,
+)
 from portfolios.number_formats import interval_text, money_text
 
 # A partial test that finds less than half is hardly worth designing, and one that finds more than
 # nine tenths is a full test by another name.
 _PERCENT = {"partial_coverage": (50, 90), "full_coverage": (50, 100)}
 TOKEN_COVERAGE = 0.1  # an existing partial test that finds less is no remedy
-
-
-@dataclass(frozen=True)
-class Remedy:
-    kind: str  # longer_interval, partial_test, overhaul, partial_coverage, full_coverage or bypass
-    text: str
-    partial_interval_months: int | None
-    coverage: float | None = None
-    value: float | None = None
-    extra_spend_per_year: float | None = None  # a site holds no price for better coverage
-    full_interval_months: int | None = None
-    overhaul_interval_months: int | None = None
-    bypass_hours: float | None = None
+_BLANK = cast(Remedy, dict.fromkeys(Remedy.__annotations__))  # every key, as None
 
 
 def find_remedies(
@@ -52,10 +44,17 @@ def find_remedies(
     return {
         job: sorted(
             own,
-            key=lambda each: (each.kind != "longer_interval", each.extra_spend_per_year is None),
+            key=lambda each: (
+                each["kind"] != "longer_interval",
+                each["extra_spend_per_year"] is None,
+            ),
         )
         for job, own in found.items()
     }
+
+
+def _remedy(kind: str, text: str, partial_months: int) -> Remedy:
+    return _BLANK | {"kind": kind, "text": text, "partial_interval_months": partial_months or None}
 
 
 def _longer_intervals(
@@ -67,10 +66,8 @@ def _longer_intervals(
         months = int(shortest_months[row])
         why = "" if barred[row] else " Tests that come more often do more harm than good."
         text = f"It is too short: the shortest interval allowed is {interval_text(months)}.{why}"
-        yield (
-            int(refused.job[row]),
-            Remedy("longer_interval", text, None, full_interval_months=months),
-        )
+        remedy = _remedy("longer_interval", text, NO_TEST) | {"full_interval_months": months}
+        yield int(refused.job[row]), remedy
 
 
 def _better_tests(judge: Judge, refused: Policies) -> Iterator[tuple[int, Remedy]]:
@@ -114,17 +111,8 @@ def _earlier_overhauls(judge: Judge, wanted: Policies) -> Iterator[tuple[int, Re
             f"An overhaul every {interval_text(months)}, for "
             f"{money_text(price, jobs.settings.currency)} a year more."
         )
-        partial = int(trials.partial_months[best]) or None
-        yield (
-            job,
-            Remedy(
-                "overhaul",
-                text,
-                partial,
-                extra_spend_per_year=price,
-                overhaul_interval_months=months,
-            ),
-        )
+        remedy = _remedy("overhaul", text, int(trials.partial_months[best]))
+        yield job, remedy | {"extra_spend_per_year": price, "overhaul_interval_months": months}
 
 
 def _shorter_bypasses(
@@ -152,7 +140,7 @@ def _shorter_bypasses(
     for job, partial, tenths in np.column_stack([wanted.job, wanted.partial_months, good]).tolist():
         bypass = f"a bypass of at most {tenths / 10:g} hours" if tenths else "no bypass"
         text = f"Tests that need {bypass} (not priced)."
-        yield job, Remedy("bypass", text, partial or None, bypass_hours=tenths / 10)
+        yield job, _remedy("bypass", text, partial) | {"bypass_hours": tenths / 10}
 
 
 def _open_to(judge: Judge, policies: Policies) -> Policies:
@@ -196,7 +184,8 @@ def _partial_tests(
         )
         nearest = starts[best] + used[starts[best] : starts[best + 1]].argmax()
         value = min(float(effects.whole.summed_value[nearest]), 1)
-        yield job, Remedy("partial_test", text, months, value=value, extra_spend_per_year=price)
+        remedy = _remedy("partial_test", text, months)
+        yield job, remedy | {"value": value, "extra_spend_per_year": price}
 
 
 def _better_coverage(
@@ -219,7 +208,7 @@ def _better_coverage(
         if column == "partial_coverage":
             test = f"A partial test every {interval_text(months)}"
         text = f"{test} that finds at least {percent}% of each element's failures (not priced)."
-        yield job, Remedy(column, text, months or None, coverage=percent / 100)
+        yield job, _remedy(column, text, months) | {"coverage": percent / 100}
 
 
 def _holds(

@@ -1,6 +1,7 @@
 """What a change to a subsystem does to each function that it serves, and the other way round."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
+from typing import cast
 
 import numpy as np
 
@@ -8,38 +9,30 @@ from models.arrays import IntArray
 from optimizer.assets.protections import Outcomes
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
-from optimizer.whatif.allowed import Judge, Longest
-from portfolios.number_formats import interval_text
+from optimizer.whatif.allowed import Judge
+from optimizer.whatif.answer_types import (
+    FunctionAdvice,
+    FunctionEffect,
+    SubsystemOfFunction,
+)
+from portfolios.number_formats import interval_text, percent_text
 
 
 @dataclass(frozen=True)
 class ServedFunction:
+    """A `FunctionEffect` with attributes in place of keys, as a `Deferral` holds it."""
+
     tag: str
     value_before: float
     value_after: float
     target: float | None
     margin: float | None
     meets_target: bool
-    longest_interval_months: int | None  # of the subsystem, for this function's sake alone
-    has_a_limit: bool  # False: no interval within the search breaks it
-
-
-@dataclass(frozen=True)
-class SubsystemOfFunction:
-    tag: str
-    share: float  # of the function's PFDavg
-    full_interval_months: int | None
     longest_interval_months: int | None
-    longest_limited_by: str
-    spend_per_year: float
+    has_a_limit: bool
 
-
-@dataclass(frozen=True)
-class FunctionAdvice:
-    tag: str
-    subsystems: list[SubsystemOfFunction]  # the largest share first
-    subsystem_to_change: str | None
-    advice: str
+    def as_dict(self) -> FunctionEffect:
+        return cast(FunctionEffect, asdict(self))
 
 
 def served_functions(
@@ -91,50 +84,43 @@ def advise(scored: Score, functions: IntArray) -> list[FunctionAdvice]:
     )
     rows: dict[int, list[SubsystemOfFunction]] = {}
     for each, place in zip(part.tolist(), position.tolist(), strict=True):
-        row = _subsystem(scored, int(jobs[place]), float(share[each]), longest, place)
+        row = SubsystemOfFunction(
+            tag=assets.jobs.tags[jobs[place]],
+            share=float(share[each]),
+            full_interval_months=int(scored.policies.full_months[jobs[place]]) or None,
+            longest_interval_months=int(longest.months[place]) or None,
+            longest_limited_by=longest.limited_by[place],
+            spend_per_year=float(scored.assessment.spend_per_year[jobs[place]]),
+        )
         rows.setdefault(int(parts.protection[each]), []).append(row)
     meets = scored.standing.meets_target
     return [
         _advice(
             assets.protections.tags[function],
-            sorted(own, key=lambda row: -row.share),
+            sorted(own, key=lambda row: -row["share"]),
             meets[function],
         )
         for function, own in rows.items()
     ]
 
 
-def _subsystem(
-    scored: Score, job: int, share: float, longest: Longest, place: int
-) -> SubsystemOfFunction:
-    return SubsystemOfFunction(
-        scored.assets.jobs.tags[job],
-        share,
-        int(scored.policies.full_months[job]) or None,
-        int(longest.months[place]) or None,
-        longest.limited_by[place],
-        float(scored.assessment.spend_per_year[job]),
-    )
-
-
 def _advice(tag: str, subsystems: list[SubsystemOfFunction], meets_target: bool) -> FunctionAdvice:
-    def saving(row: SubsystemOfFunction) -> float:
-        if not (row.full_interval_months and row.longest_interval_months):
-            return 0
-        return row.spend_per_year * (1 - row.full_interval_months / row.longest_interval_months)
+    def saving_per_year(row: SubsystemOfFunction) -> float:
+        months, longest = row["full_interval_months"], row["longest_interval_months"]
+        return row["spend_per_year"] * (1 - months / longest) if months and longest else 0
 
-    largest, best = subsystems[0], max(subsystems, key=saving)
-    to_lower = f"{largest.tag}, which is {largest.share:.0%} of its PFDavg"
+    chosen, best = subsystems[0], max(subsystems, key=saving_per_year)
+    largest = f"{chosen['tag']}, which is {percent_text(chosen['share'])} of its PFDavg"
     if not meets_target:
-        return FunctionAdvice(
-            tag, subsystems, largest.tag, f"It misses its target. Change {to_lower}."
+        text = f"It misses its target. Change {largest}."
+    elif saving_per_year(best) <= 0:
+        text = f"None of its subsystems can go longer. To make room, change {largest}."
+    else:
+        chosen, longest = best, interval_text(best["longest_interval_months"])
+        text = (
+            f"To save most, change {best['tag']}: alone, it can go to {longest}. "
+            f"To lower the figure, change {largest}."
         )
-    if saving(best) <= 0:
-        text = f"None of its subsystems can go longer. To make room, change {to_lower}."
-        return FunctionAdvice(tag, subsystems, largest.tag, text)
-    text = (
-        f"To save most, change {best.tag}: alone, it can go to "
-        f"{interval_text(best.longest_interval_months or 0)}. To lower "
-        f"the figure, change {to_lower}."
+    return FunctionAdvice(
+        tag=tag, subsystems=subsystems, subsystem_to_change=chosen["tag"], advice=text
     )
-    return FunctionAdvice(tag, subsystems, best.tag, text)

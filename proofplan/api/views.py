@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import pandas as pd
 
@@ -113,12 +113,16 @@ def is_no_worse(plan: Plan, other: Plan) -> bool:
     origins = ("planner", "given") if other.site.pins.empty else ("planner",)
     if facts["input_digest"] != aim["input_digest"] or facts["intervals_from"] not in origins:
         return False
-    if (limit := aim.get("limit")) and facts[limit["on"]] > limit["amount"]:
+
+    def total(each: Plan, name: str) -> float:
+        return cast(float, each.summary.get(name))
+
+    if (limit := aim.get("limit")) and total(plan, limit["on"]) > limit["amount"]:
         return False
 
     def rank(each: Plan) -> tuple[float, ...]:
         broken = each.exceptions["breaks_rule"].sum()
-        return each.summary["shortfall_hours"], broken, each.summary[aim["minimised"]]
+        return each.summary["shortfall_hours"], broken, total(each, aim["minimised"])
 
     return rank(plan) <= rank(other)
 
@@ -130,8 +134,9 @@ def carried_over(plan: Plan, site: Site) -> Plan:
     not fit the site's assets.
     """
     if has_the_same_figures(site, plan.site):
-        summary = {name: each for name, each in plan.summary.items() if name != "alarp_cases"}
-        return replace(plan, site=site, summary=summary | {"input_digest": site.digest})
+        summary = plan.summary | {"input_digest": site.digest}
+        summary.pop("alarp_cases", None)
+        return replace(plan, site=site, summary=summary)
     if plan.summary.get("intervals_from") == "today":
         return evaluate(site)
     return scored_again(plan, site)

@@ -8,6 +8,12 @@ import pandas as pd
 
 from optimizer.assurance.alarp.case import Case
 from optimizer.presentation.text_tables import table_lines
+from optimizer.whatif.answer_types import (
+    Change,
+    FunctionAdvice,
+    FunctionEffect,
+    WhatIfSummary,
+)
 from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
 from portfolios.number_formats import figure_text, interval_text, percent_text
 from portfolios.schema.outputs import OUTPUTS
@@ -75,11 +81,11 @@ def extension_lines(answer: WhatIf) -> Iterator[str]:
     yield from (f"Warning: {warning}" for warning in summary["warnings"])
 
 
-def _both(record: Mapping[str, Any]) -> dict[str, Any]:
+def _both(record: Change | WhatIfSummary) -> dict[str, Any]:
     return {"Before": record["before"], "After": record["after"]}
 
 
-def _in_full(change: Mapping[str, Any], currency: str) -> Iterator[str]:
+def _in_full(change: Change, currency: str) -> Iterator[str]:
     after, longest = change["after"], change["longest_interval_months"]
     wanted = (
         interval_text(after["full_interval_months"])
@@ -108,7 +114,7 @@ def _in_full(change: Mapping[str, Any], currency: str) -> Iterator[str]:
     yield from (f"  Note: {note}" for note in change["notes"])
 
 
-def served_lines(functions: Sequence[Mapping[str, Any]], span: str) -> Iterator[str]:
+def served_lines(functions: Sequence[FunctionEffect], span: str) -> Iterator[str]:
     """The functions that a subsystem serves. `span` is "interval" or "gap"."""
     if not functions:
         return
@@ -126,13 +132,13 @@ def served_lines(functions: Sequence[Mapping[str, Any]], span: str) -> Iterator[
     yield f"  It serves {len(functions):,} function{'s' * (len(functions) > 1)}. {breaks}"
     rows = [["Function", "PFDavg before", "After", "Target", "Met", f"Longest {span}"]]
     for each in functions:
-        figures = (each[key] for key in ("value_before", "value_after", "target", "meets_target"))
+        figures = each["value_before"], each["value_after"], each["target"], each["meets_target"]
         longest = cell(each["longest_interval_months"]) if each["has_a_limit"] else "no limit"
         rows.append([each["tag"], *map(cell, figures), longest])
     yield from aligned(rows, indent=4)
 
 
-def _advice(function: Mapping[str, Any]) -> Iterator[str]:
+def _advice(function: FunctionAdvice) -> Iterator[str]:
     yield from ("", f"{function['tag']} relies on subsystems. {function['advice']}")
     rows = [["Subsystem", "Share of PFDavg", "Months now", "Longest, alone"]]
     for each in function["subsystems"]:
@@ -160,7 +166,7 @@ def case_lines(cases: Sequence[Case]) -> Iterator[str]:
         yield f"  Missing{f' from {count:,} cases' * (count > 1)}: {text}"
 
 
-def _in_brief(changes: Sequence[Mapping[str, Any]]) -> Iterator[str]:
+def _in_brief(changes: Sequence[Change]) -> Iterator[str]:
     refused = [change for change in changes if not change["allowed"]]
     yield from ("", f"{len(changes) - len(refused):,} of {len(changes):,} changes are allowed.")
     rows = [["Tag", "Months", "Figure", "Target", "Margin", "Allowed", "Longest"]]
@@ -186,7 +192,7 @@ def _in_brief(changes: Sequence[Mapping[str, Any]]) -> Iterator[str]:
         yield f"Note on {', '.join(tags[:5])}{more}: {note}"
 
 
-def _remedies(change: Mapping[str, Any]) -> list[str]:
+def _remedies(change: Change) -> list[str]:
     found = [remedy["text"] for remedy in change["remedies"]]
     if change["ruled_out_by"] == UNTIL_TESTED:
         return ["Test it first, and record the date."]

@@ -1,9 +1,8 @@
 """Prints a plan's summary, with the current programme beside it."""
 
 from codecs import BOM_UTF8
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import typer
 
@@ -12,6 +11,7 @@ from optimizer.presentation.blanks import records
 from optimizer.presentation.text_tables import plain
 from optimizer.results.plan import Plan
 from portfolios.number_formats import total_text
+from portfolios.schema.outputs.summary import Summary, Totals
 from portfolios.schema.problems import counted
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.json_output import echo_json
@@ -54,16 +54,15 @@ def _lines(plan: Plan) -> Iterator[str]:
         yield from (f"  {plain(line)}" for line in first)
         yield ""
     only_today = summary["intervals_from"] == "today"
-    columns = {"Today": summary["today"]} | ({} if only_today else {"Plan": summary})
+    columns: dict[str, Totals] = {"Today": summary["today"]}
+    columns |= {} if only_today else {"Plan": summary}
     yield " " * 38 + "".join(f"{name:>14}" for name in columns)
     for key, label in figure_labels(summary).items():
         cells = (f"{headline_text(column, key):>14}" for column in columns.values())
         yield f"{plain(label):38}" + "".join(cells)
     if not only_today:
-        for change in ("longer", "shorter"):
-            yield f"{f'Intervals {change} than today':52}" + _right_aligned(
-                summary[f"intervals_{change}"]
-            )
+        yield f"{'Intervals longer than today':52}" + _right_aligned(summary["intervals_longer"])
+        yield f"{'Intervals shorter than today':52}" + _right_aligned(summary["intervals_shorter"])
         yield f"{'Tests withdrawn':52}" + _right_aligned(summary["tests_withdrawn"])
     yield from _solver_lines(summary)
     yield from map(plain, remarks(summary))
@@ -83,7 +82,7 @@ def _lines(plan: Plan) -> Iterator[str]:
         yield f"\nThe figures rely on {len(summary['defaults'])} defaults, listed in summary.json."
 
 
-def _solver_lines(summary: Mapping[str, Any]) -> Iterator[str]:
+def _solver_lines(summary: Summary) -> Iterator[str]:
     if summary["lower_bound"] is not None:
         yield f"\n{summary['gap_meaning']}"
     if summary.get("limit", {}).get("kept"):

@@ -8,7 +8,7 @@ from contextlib import suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
@@ -17,6 +17,8 @@ from optimizer.results.plan import Plan
 from portfolios.cells.formulas import unescaped
 from portfolios.loading import load_site
 from portfolios.loading.site_sheets import WORKBOOK_SUFFIXES, file_sheets
+from portfolios.schema.lookups import select_columns
+from portfolios.schema.outputs.summary import Summary
 from portfolios.schema.problems import InputError, Problem
 from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.site import Site
@@ -156,7 +158,7 @@ def _written_tags(folder: Path) -> set[str]:
 
 
 def _with_tests(intervals: pd.DataFrame) -> list[str]:
-    months = intervals.filter(_NEXT_TESTS)
+    months = select_columns(intervals, _NEXT_TESTS)
     return intervals.loc[(months != "").any(axis=1), "tag"].tolist() if months.size else []
 
 
@@ -182,7 +184,7 @@ def _with_results(edited: Tables, saved: Tables) -> Tables:
     intervals = _joined(edited["intervals"], saved["intervals"], "intervals", ["tag"])
     schedule = _joined(edited["schedule"], saved["schedule"], "schedule", ["tag", "test"])
     as_saved = _joined(edited["schedule"], saved["schedule"], "schedule", ["tag", "month", "test"])
-    for flag in as_saved.filter(["outage", "replace"]):  # these hold for one month only
+    for flag in select_columns(as_saved, ["outage", "replace"]):  # they hold for one month only
         schedule[flag] = as_saved[flag].isin([True])
     return saved | {"intervals": intervals, "schedule": schedule}
 
@@ -194,9 +196,10 @@ def _joined(edited: pd.DataFrame, saved: pd.DataFrame, name: str, key: list[str]
     return joined[saved.columns.union(decided, sort=False)]
 
 
-def _read_summary(path: Path) -> dict[str, Any]:
+def _read_summary(path: Path) -> Summary:
+    """Return what the file holds, which is less than a whole summary if it is old or missing."""
     if not path.is_file():
-        return {}
+        return cast(Summary, {})
     try:
         summary = dict(json.loads(path.read_bytes()))
         newer = summary.get("format_version", FORMAT_VERSION) > FORMAT_VERSION
@@ -207,4 +210,4 @@ def _read_summary(path: Path) -> dict[str, Any]:
             f"{path} has format_version {summary['format_version']}, and this proofplan reads up "
             f"to {FORMAT_VERSION}. Install a newer one."
         )
-    return summary
+    return cast(Summary, summary)

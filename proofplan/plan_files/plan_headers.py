@@ -1,47 +1,35 @@
-"""The plain headers of plan.xlsx, and the columns of the CSV files that they stand for."""
+"""The declared column that a header of a plan's CSV file or workbook stands for."""
 
-import re
+from portfolios.schema.outputs import OUTPUTS
 
-# Any other column's header is its name in words.
-_HEADERS = {
-    "asset_kind": "Kind",
-    "current_interval_months": "Today's interval (months)",
-    "value": "Figure",
-    "first_gap_value": "Figure over the first gap",
-    "first_gap_meets_target": "First gap meets target",
-    "spend_per_year": "Spend a year ({currency})",
-    "risk_per_year": "Risk a year ({currency})",
-    "limit_hours": "Most hours with overtime",
-    "overtime_allowed_hours": "Overtime allowed (hours)",
-    "overtime_hours": "Overtime used (hours)",
-    "shortfall_hours": "Hours missing",
-    "today_hours": "Hours on today's intervals",
-    "shutdown_units": "Units shut down",
-    "breaks_rule": "Breaks a rule",
+# A name has the same kind in each of these tables.
+PLAN_COLUMNS = {
+    name: column
+    for table in ("replan_changes", "exceptions", "crew_load", "schedule", "plan")
+    for name, column in OUTPUTS[table].columns.items()
 }
 
 
-def plain_header(name: str, currency: str) -> str:
-    """
-    >>> plain_header("full_interval_months", "GBP"), plain_header("risk_per_year", "GBP")
-    ('Full interval (months)', 'Risk a year (GBP)')
-    """
-    words = re.sub(r" months$", " (months)", name.replace("_", " ").capitalize())
-    return _HEADERS.get(name, words).replace("{currency}", currency)
-
-
 def column_name(header: str) -> str:
-    """From a plain header, or from the name itself in any case and spacing.
+    """Return the column's name, from its label or from the name itself in any case and spacing.
 
     >>> [column_name(each) for each in ("Full interval (months)", "Risk a year (EUR)", "TAG")]
     ['full_interval_months', 'risk_per_year', 'tag']
     """
-    name = "_".join(header.casefold().replace("(months)", " months").replace("-", " ").split())
-    return _NAMES.get(_stem(header), name)
+    return _NAMES_OF_LABELS.get(_without_unit(header), _as_name(header))
 
 
-def _stem(header: str) -> str:
+def _as_name(header: str) -> str:
+    return "_".join(header.casefold().replace("(months)", " months").replace("-", " ").split())
+
+
+def _without_unit(header: str) -> str:
     return " ".join(header.partition("(")[0].casefold().split())
 
 
-_NAMES = {_stem(header): name for name, header in _HEADERS.items()}
+# A label that spells its name is left out, so that "Full interval (years)" is never read as months.
+_NAMES_OF_LABELS = {
+    _without_unit(column.label): name
+    for name, column in PLAN_COLUMNS.items()
+    if _as_name(column.header("")) != name
+}

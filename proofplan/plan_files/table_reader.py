@@ -18,11 +18,12 @@ from portfolios.cells.reader import PADDING, Heading, Style
 from portfolios.loading.loader import Loader
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
+from portfolios.schema.lookups import select_columns
 from portfolios.schema.problems import InputError, Problem, quoted
 from portfolios.site import Site
 from portfolios.sources.options import ReadingOptions
 from portfolios.sources.sheets import Grid
-from proofplan.plan_files.plan_headers import column_name
+from proofplan.plan_files.plan_headers import PLAN_COLUMNS, column_name
 from proofplan.plan_files.spreadsheet_changes import (
     as_number,
     date_order,
@@ -46,10 +47,6 @@ _COLUMNS = {
         Column("test", Kind.CHOICE, "", choices=("full", "partial", OVERHAUL)),
     )
 }
-_TEXT = (
-    "tag unit crew category description reason note detail dominant shutdown_units moved_by source"
-)
-_FLAGS = "meets_target today_meets_target overdue needs_shutdown outage replace breaks_rule"
 _STATED_ORDER = re.compile(r"[\s_]*[(\[]\s*(?:(d)d?\W?mm?|mm?\W?dd?)\W?yy(?:yy)?\s*[)\]]")
 _TOTAL = re.compile(
     r"(?i)\b((sub)?tota+l[es]?|sum+[ae]?|somme|count|gesamt\w*|ergebnis|razem|celkem|итого?)\b"
@@ -214,19 +211,19 @@ class TableReader:
         return cells.map(lambda each: restored.get(each, each)).astype(str)
 
     def _result(self, cells: NDArray[Any], name: str, header: str, grid: Grid) -> "pd.Series[Any]":
-        if name == "month" or name.endswith(
-            ("next_full_test", "next_partial_test", "next_overhaul")
-        ):
+        """Return a column that decides nothing. One that a user added is typed by its cells."""
+        kind = PLAN_COLUMNS[name].kind if name in PLAN_COLUMNS else None
+        if kind is Kind.MONTH:
             read = self._months(cells, header, grid)
             return pd.Series(cells if read.errors else read.values, dtype=str)
-        if name in _TEXT.split() or "next_" in name:
+        if kind in (Kind.TEXT, Kind.CHOICE):
             return pd.Series(cells, dtype=str)
         # A workbook's TRUE must not pass for the number 1.
         codes, distinct = pd.factorize(
             cells if grid.delimiter else cells.astype(str).astype(object)
         )
         words = [each.casefold() for each in distinct.tolist()]
-        if name in _FLAGS.split() or (any(words) and {"yes", "no", ""}.issuperset(words)):
+        if kind is Kind.FLAG or (any(words) and {"yes", "no", ""}.issuperset(words)):
             flags = np.array([each in ("yes", "true") for each in words], dtype=bool)[codes]
             blank = (distinct == "")[codes]
             return pd.Series(pd.arrays.BooleanArray(flags, blank) if blank.any() else flags)
@@ -250,7 +247,7 @@ def _with_whole_months(table: pd.DataFrame) -> pd.DataFrame:
 
 def decided_by(table: pd.DataFrame, name: str) -> list[str]:
     """Its columns that decide the plan. Only a site that plans overhauls has their intervals."""
-    return [*DECISIONS[name], *table.filter([OVERHAUL_INTERVAL])]
+    return [*DECISIONS[name], *select_columns(table, [OVERHAUL_INTERVAL])]
 
 
 def decisions_digest(intervals: pd.DataFrame, schedule: pd.DataFrame) -> str:

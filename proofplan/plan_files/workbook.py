@@ -1,6 +1,5 @@
 """plan.xlsx: the plan's tables as a planner sorts and filters them."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,24 +7,17 @@ import pandas as pd
 
 from optimizer.presentation.blanks import with_none_for_blanks
 from optimizer.results.plan import Plan
+from portfolios.schema.columns import Kind
+from portfolios.schema.lookups import select_columns
+from portfolios.schema.outputs import OUTPUTS, OutputColumn, OutputTable
+from portfolios.schema.outputs.summary import TotalName, Totals
 from proofplan.formats.xlsx import TEXT, SheetColumn, Sheets
-from proofplan.plan_files.plan_headers import plain_header
 from proofplan.wording.headline import figure_labels, remarks, verdict_text
-from proofplan.wording.labels import default_text
+from proofplan.wording.labels import default_text, name_in_words
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
-_PLAN_COLUMNS = (
-    "tag description unit crew current_interval_months full_interval_months "
-    "partial_interval_months overhaul_interval_months change next_full_test next_overhaul "
-    "measure value target meets_target first_gap_meets_target"
-)
-# On paper these would shrink the rest until nobody could read it.
-_ON_SCREEN_ONLY = (
-    "asset_kind first_gap_months first_gap_value action spend_per_year risk_per_year limited_by "
-    "reason note functions_served"
-)
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
-_MONTH_COLUMNS = ("month", "next_full_test", "next_overhaul")
+_NUMBER_FORMATS = {"fraction": "[<0.001]0.00E+00;0.0000", "hours": "#,##0.0"}  # by unit
 _WIDTHS = {
     "description": 30,
     "measure": 13,
@@ -40,29 +32,30 @@ _ROOM = 3  # for a header's filter button, and for letters wider than a digit
 
 
 def plan_sheets(plan: Plan, changes: pd.DataFrame) -> Sheets:
-    """`changes` are those for a maintenance system."""
+    """Return the sheets of plan.xlsx. `changes` is the change list for a maintenance system."""
     tables = {
-        "Summary": _summary(plan),
-        "Plan": plan.intervals.filter(f"{_PLAN_COLUMNS} {_ON_SCREEN_ONLY}".split()),
-        "Changes from today": changes,
-        "Schedule": plan.schedule[["tag", "month", "test", "crew", "hours"]],
-        "Crew load": plan.crew_load.drop(columns="hour_price_per_year"),
-        "Exceptions": plan.exceptions,
+        "Summary": (_summary(plan), OUTPUTS["summary_sheet"]),
+        "Plan": (plan.intervals, OUTPUTS["plan"]),
+        "Changes from today": (changes, OUTPUTS["change_list"]),
+        "Schedule": (plan.schedule, OUTPUTS["schedule"]),
+        "Crew load": (plan.crew_load, OUTPUTS["crew_load"]),
+        "Exceptions": (plan.exceptions, OUTPUTS["exceptions"]),
     }
     if plan.replan_changes is not None:
-        tables["Changes from earlier plan"] = plan.replan_changes
-    sheets = {}
-    for name, table in tables.items():
+        tables["Changes from earlier plan"] = plan.replan_changes, OUTPUTS["replan_changes"]
+    sheets, currency = {}, plan.site.settings.currency
+    for title, (table, declared) in tables.items():
+        if declared.workbook:
+            table = select_columns(table, declared.workbook + declared.workbook_unprinted)
         for part, first in enumerate(range(0, max(len(table), 1), SHEET_ROWS), start=1):
             rows = table.iloc[first : first + SHEET_ROWS]
-            sheets[name if part == 1 else f"{name} {part}"] = [
-                _column(str(each), rows[each], plan.site.settings.currency, name == "Plan")
-                for each in rows
+            sheets[title if part == 1 else f"{title} {part}"] = [
+                _column(declared, str(name), rows[name], currency) for name in rows
             ]
     return sheets
 
 
-def _known(figures: Mapping[str, Any], key: str) -> Any:
+def _known(figures: Totals, key: TotalName) -> float | None:
     return None if figures.get("is_mostly_unknown") else figures[key]
 
 
@@ -89,41 +82,38 @@ def _summary(plan: Plan) -> pd.DataFrame:
         "Default relied on": list(map(default_text, summary["defaults"])),
     }
     rows += [(label, np.nan, np.nan, text) for label, some in texts.items() for text in some]
-    return pd.DataFrame(rows, columns=["item", "today", "plan", "detail"]).astype(
+    return pd.DataFrame(rows, columns=OUTPUTS["summary_sheet"].names).astype(
         {"today": float, "plan": float}
     )
 
 
-def _column(name: str, cells: "pd.Series[Any]", currency: str, is_wide: bool) -> SheetColumn:
-    cells, number_format = _typed(name, cells)
-    header = plain_header(name, currency)
-    values = np.asarray(cells).tolist() if cells.dtype == "str" else with_none_for_blanks(cells)
-    texts = set(values) if number_format == TEXT else set()
-    if any(each != each for each in texts):  # blanks are rare, and slow to look for in each cell
-        texts = set(values := with_none_for_blanks(cells))
-    longest = max(map(len, map(str, (*header.split(), *texts - {None}))))
-    is_short = number_format == TEXT or name.endswith(("months", "value", "target"))
+def _column(table: OutputTable, name: str, cells: "pd.Series[Any]", currency: str) -> SheetColumn:
+    # A user's program may have added a column of its own to the plan's table.
+    column = table.columns.get(name) or OutputColumn(name, Kind.TEXT, name_in_words(name), "")
+    cells, number_format = _typed(column, cells)
+    header, values = column.header(currency), with_none_for_blanks(cells)
+    texts = set(values) - {None} if number_format == TEXT else set()
+    longest = max(map(len, map(str, (*header.split(), *texts))))
+    is_short = number_format == TEXT or column.unit in ("months", "fraction")
     narrowest = _NARROWEST if is_short else _NARROWEST + _ROOM
     return SheetColumn(
         header=header,
         width=min(max(longest + _ROOM, narrowest), _WIDTHS.get(name, _WIDEST)),
         number_format=number_format,
         cells=values,
-        on_screen_only=is_wide and name in _ON_SCREEN_ONLY.split(),
+        on_screen_only=name in table.workbook_unprinted,
     )
 
 
-def _typed(name: str, column: "pd.Series[Any]") -> tuple["pd.Series[Any]", str]:
-    """A column as text or numbers, with its number format. Excel keeps dates as day counts."""
-    if name in _MONTH_COLUMNS or column.dtype.kind == "M":
-        codes, distinct = pd.factorize(column, use_na_sentinel=False)
+def _typed(column: OutputColumn, cells: "pd.Series[Any]") -> tuple["pd.Series[Any]", str]:
+    """Return the cells as Excel holds them, and their number format. A date is a count of days."""
+    if column.kind is Kind.MONTH or cells.dtype.kind == "M":
+        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         dates = pd.to_datetime(distinct, format="ISO8601", errors="coerce", cache=False)
         days = pd.Series((dates - _EXCEL_EPOCH).days.take(codes))
-        return days, "mmm yyyy" if name in _MONTH_COLUMNS else "yyyy-mm-dd"
-    if column.dtype.kind == "b":
-        return column.map({True: "yes", False: "no"}), TEXT
-    if column.dtype.kind not in "fi":
-        return column, TEXT
-    if name.endswith(("value", "target")):
-        return column, "[<0.001]0.00E+00;0.0000"
-    return column, "#,##0.0" if name.endswith("hours") else "#,##0"
+        return days, "mmm yyyy" if column.kind is Kind.MONTH else "yyyy-mm-dd"
+    if cells.dtype.kind == "b":
+        return cells.map({True: "yes", False: "no"}), TEXT
+    if cells.dtype.kind not in "fi":
+        return cells, TEXT
+    return cells, _NUMBER_FORMATS.get(column.unit, "#,##0")

@@ -1,31 +1,32 @@
 """The figures that every summary puts beside today's, and their labels."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple, get_args
 
 import pandas as pd
 
 from optimizer.judge.findings import HOURS_MISSING
-from portfolios.number_formats import total_text
+from optimizer.whatif.answer_types import SiteTotalName
+from portfolios.number_formats import figure_text, percent_text, total_text, whole_text
 from portfolios.schema.outputs import OUTPUTS
+from portfolios.schema.outputs.summary import Summary, TotalName, Totals
 from portfolios.schema.problems import counted, listed
 
-FIGURE_LABELS = {
-    name: each.heading("{currency}") for name, each in OUTPUTS["totals"].columns.items()
-} | {
+FIGURE_LABELS: dict[TotalName, str] = {
+    **{name: OUTPUTS["totals"][name].heading("{currency}") for name in get_args(TotalName)},
     "overtime_premium_per_year": "  of which overtime premium",
     "cost_per_year": "Cost a year (spend + weighted risk)",
 }
-_TILES = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours")
+TILE_TOTALS: tuple[SiteTotalName, ...] = get_args(SiteTotalName)
 _ASSUMPTIONS_FIRST = 5
 
 
-def headline_text(figures: Mapping[str, Any], key: str) -> str:
+def headline_text(figures: Totals, key: TotalName) -> str:
     """`figures` is a summary, or today's part of it."""
     return "unknown" if figures.get("is_mostly_unknown") else total_text(figures[key])
 
 
-def verdict_text(summary: Mapping[str, Any]) -> str:
+def verdict_text(summary: Summary) -> str:
     if summary["rules_broken"]:
         return f"Rules are broken in {counted(summary['rules_broken'], 'place')}"
     when = " once tested" * bool(summary.get("last_tests_unknown"))
@@ -39,29 +40,32 @@ class Tile(NamedTuple):
     fell: bool | None  # None where there is no change, or none that is known
 
 
-def tiles(summary: Mapping[str, Any]) -> list[Tile]:
+def tiles(summary: Summary) -> list[Tile]:
     """The few figures that a manager asks for first."""
     labels = figure_labels(summary)
     if summary["intervals_from"] == "today":
-        return [Tile(labels[key], headline_text(summary["today"], key), "", None) for key in _TILES]
+        return [
+            Tile(labels[key], headline_text(summary["today"], key), "", None) for key in TILE_TOTALS
+        ]
     return [
         Tile(labels[key], headline_text(summary, key), *_beside_today(summary, key))
-        for key in _TILES
+        for key in TILE_TOTALS
     ]
 
 
-def _beside_today(summary: Mapping[str, Any], key: str) -> tuple[str, bool | None]:
+def _beside_today(summary: Summary, key: TotalName) -> tuple[str, bool | None]:
     today, was = summary["today"], headline_text(summary["today"], key)
-    if summary[key] is None:
+    planned, current = summary[key], today[key]
+    if planned is None:
         return "The objective is targets alone", None
-    if today.get("is_mostly_unknown") or today[key] is None:
+    if today.get("is_mostly_unknown") or current is None:
         return "Today's is unknown", None
     if today.get("figures_unknown"):
         return f"Today {was}, where known", None
     if was == headline_text(summary, key):
         return "The same as today", None
-    fell, has_share = bool(summary[key] < today[key]), today[key] and key.endswith("per_year")
-    size = f" {abs(summary[key] / today[key] - 1):.0%}" if has_share else ""
+    fell, has_share = bool(planned < current), current and key.endswith("per_year")
+    size = f" {percent_text(abs(planned / current - 1))}" if has_share else ""
     return f"{'▼' if fell else '▲'}{size} from {was} today", fell
 
 
@@ -81,11 +85,11 @@ def with_owner(owner: str, detail: str) -> str:
     return f"{owner}: {detail}" if owner and not detail.startswith(f"{owner} ") else detail
 
 
-def to_check_first(summary: Mapping[str, Any]) -> list[str]:
+def to_check_first(summary: Summary) -> list[str]:
     return [each["text"] for each in summary.get("assumptions", ())[:_ASSUMPTIONS_FIRST]]
 
 
-def figure_labels(summary: Mapping[str, Any]) -> dict[str, str]:
+def figure_labels(summary: Summary) -> dict[TotalName, str]:
     """Those that this summary has: a plan saved by an earlier release lacks some."""
     labels = {key: text for key, text in FIGURE_LABELS.items() if key in summary}
     if summary["risk_per_year"] is None:
@@ -93,7 +97,7 @@ def figure_labels(summary: Mapping[str, Any]) -> dict[str, str]:
     return {key: text.format(currency=summary["currency"]) for key, text in labels.items()}
 
 
-def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
+def remarks(summary: Summary) -> Iterator[str]:
     """What a reader of a plan's headline must also know."""
     if unknown := summary["today"].get("figures_unknown"):
         left_out = (
@@ -101,13 +105,15 @@ def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
         )
         yield f"Today's interval is unknown for {counted(unknown, 'asset')}.{left_out}"
     if (trips := summary.get("spurious_trips")) and trips["per_year"] is not None:
-        units = listed(f"{unit} {each:.2g}" for unit, each in trips["by_unit"].items() if unit)
-        left_out = trips["functions_left_out"]
+        units = listed(
+            f"{unit} {figure_text(n, 2)}" for unit, n in trips["by_unit"].items() if unit
+        )
+        lacking = trips["functions_left_out"]
         yield (
-            f"Spurious trips: {trips['per_year']:.2g} a year"
+            f"Spurious trips: {figure_text(trips['per_year'], 2)} a year"
             + f" ({units})" * bool(units)
-            + f", without {counted(left_out, 'function')} with no safe failure rate or repair time"
-            * bool(left_out)
+            + f", without {counted(lacking, 'function')} with no safe failure rate or repair time"
+            * bool(lacking)
             + "."
         )
     if summary["intervals_from"] == "today":
@@ -120,7 +126,7 @@ def remarks(summary: Mapping[str, Any]) -> Iterator[str]:
         further = summary["intervals_that_could_go_further"]
         yield (
             f"The guard-rails cost about {summary['currency']} "
-            f"{max(summary['guard_rails_cost_per_year'], 0):,.0f} a year."
+            f"{whole_text(max(summary['guard_rails_cost_per_year'], 0))} a year."
             + f" After further reviews, {counted(further, 'interval')} could go further."
             * bool(further)
         )

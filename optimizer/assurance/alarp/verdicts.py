@@ -16,6 +16,7 @@ from optimizer.judge.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERHAUL_I
 from optimizer.judge.score import Score
 from optimizer.results.interval_changes import LONGER, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
+from portfolios.schema.lookups import column_or
 from portfolios.schema.problems import listed
 
 DEMONSTRATED = "demonstrated"
@@ -67,8 +68,8 @@ class Verdicts:
         self._missing = missing_inputs(assets, self.details.get("doubts", pd.Series(dtype=str)))
         self.changes = interval_changes(jobs, scored.policies).tolist()
         self._was_relaxed = (jobs.numbers("was_relaxed", 0) > 0).tolist()
-        moved = plan.intervals.filter(["tag", "moved_by"]).to_numpy().tolist()
-        self._moved_by = dict(moved) if "moved_by" in plan.intervals else {}
+        moved_by = column_or(plan.intervals, "moved_by", ())
+        self._moved_by = dict(zip(plan.intervals["tag"], moved_by, strict=False))
         self._practicable = cache(lambda job: self.safer.of(job, only_practicable=True))
 
         found = scored.findings

@@ -68,7 +68,7 @@ def _read_declaration() -> dict[str, OutputTable]:
         columns = {}
         for name, own in table["columns"].items():
             fields: dict[str, Any] = common.get(name, {}) | own
-            columns[name] = OutputColumn(name, **fields | {"kind": Kind[fields["kind"].upper()]})
+            columns[name] = OutputColumn(name, Kind[fields.pop("kind").upper()], **fields)
         tables[key] = OutputTable(**table | {"columns": columns})
     return tables
 

@@ -102,7 +102,7 @@ def defer_command(
         echo_json(asdict(deferral))
         return
     rows = table_lines([("", ""), *facts(deferral).items()], (False, False), indent=2)
-    served = answers.served_lines([asdict(each) for each in deferral.functions], "gap")
+    served = answers.served_lines([each.as_dict() for each in deferral.functions], "gap")
     notes = [
         f"Note: {note}" for note in filter(None, (deferral.failures_on_record, *deferral.notes))
     ]

@@ -3,11 +3,15 @@
 import asyncio
 from collections.abc import Awaitable, Callable
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 from nicegui import ui
 
 import proofplan
+from optimizer.whatif.answer_types import (
+    Change,
+    Figures,
+)
 from portfolios.number_formats import figure_text, interval_text, is_blank, percent_text, total_text
 from portfolios.schema.outputs import OUTPUTS
 from proofplan.web.parts import widgets as w
@@ -19,6 +23,7 @@ from proofplan.wording.labels import name_in_words
 
 _FIRST_TRY_MONTHS = 12  # for an asset that the plan does not test
 _SLIDER_MONTHS = 120
+_Shown = Literal["value", "margin", "partial_interval_months", "spend_per_year", "risk_per_year"]
 
 
 async def draw(
@@ -65,7 +70,7 @@ async def draw(
     await draw_sweep(chart)
 
 
-def _answer(plan: proofplan.Plan, tag: str, asked: object) -> dict[str, Any] | str:
+def _answer(plan: proofplan.Plan, tag: str, asked: object) -> Change | str:
     """The change, or else why there is none."""
     if not isinstance(asked, int | float) or asked < 1 or asked % 1:
         return "Give an interval in whole months."
@@ -76,7 +81,7 @@ def _answer(plan: proofplan.Plan, tag: str, asked: object) -> dict[str, Any] | s
 
 
 def _draw_answer(
-    tab: Tab, answer: dict[str, Any] | str, opened: str, verdict: ui.element, details: ui.element
+    tab: Tab, answer: Change | str, opened: str, verdict: ui.element, details: ui.element
 ) -> None:
     details.clear()
     with verdict.clear():
@@ -88,7 +93,7 @@ def _draw_answer(
         _draw_details(tab, answer, opened)
 
 
-def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
+def _draw_verdict(tab: Tab, change: Change) -> None:
     after, tag = change["after"], change["tag"]
     asked = f"{tag} at {interval_text(after['full_interval_months'])}"
     if change["allowed"]:
@@ -109,7 +114,7 @@ def _draw_verdict(tab: Tab, change: dict[str, Any]) -> None:
         w.bullets(each["text"] for each in change["remedies"])
 
 
-def _draw_details(tab: Tab, change: dict[str, Any], opened: str) -> None:
+def _draw_details(tab: Tab, change: Change, opened: str) -> None:
     before, after = change["before"], change["after"]
     currency = tab.work.require_site().settings.currency
     measure, is_shared = name_in_words(change["measure"]), bool(change["functions"])
@@ -122,7 +127,7 @@ def _draw_details(tab: Tab, change: dict[str, Any], opened: str) -> None:
         for each in change["functions"]
         if each["tag"] == opened
     ]
-    rows = (
+    rows: list[tuple[str, Callable[[Any], str], _Shown]] = [
         (
             f"Largest part of {change['tag']} in a function" if is_shared else measure,
             figure_text,
@@ -134,11 +139,9 @@ def _draw_details(tab: Tab, change: dict[str, Any], opened: str) -> None:
             "margin",
         ),
         ("Partial test every", interval_text, "partial_interval_months"),
-        *(
-            (OUTPUTS["totals"][key].heading(currency), total_text, key)
-            for key in ("spend_per_year", "risk_per_year")
-        ),
-    )
+        (OUTPUTS["plan"]["spend_per_year"].heading(currency), total_text, "spend_per_year"),
+        (OUTPUTS["plan"]["risk_per_year"].heading(currency), total_text, "risk_per_year"),
+    ]
     of_test = [
         (label, text(before[key]), text(after[key]))
         for label, text, key in rows
@@ -149,6 +152,6 @@ def _draw_details(tab: Tab, change: dict[str, Any], opened: str) -> None:
     w.bullets([*(first if change["first_to_break"] else ()), *change["notes"]], "small")
 
 
-def _pin(tab: Tab, tag: str, tried: dict[str, Any]) -> None:
-    tab.work.pin(tag, tried["full_interval_months"], tried["partial_interval_months"])
+def _pin(tab: Tab, tag: str, tried: Figures) -> None:
+    tab.work.pin(tag, tried["full_interval_months"] or 0, tried["partial_interval_months"])
     tab.memory["asset_page"] = "Summary"

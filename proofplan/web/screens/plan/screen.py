@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
-from portfolios.number_formats import month_text
+from portfolios.number_formats import month_text, whole_text
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.outputs.summary import Summary
 from portfolios.schema.problems import counted
 from proofplan.api.views import Finding, PlanViews
 from proofplan.web.parts import grids
@@ -112,7 +113,11 @@ def _draw_unchecked_limit(limit: Mapping[str, Any], currency: str) -> None:
     """Only a search checks a limit, so a plan that was scored anew says nothing of it."""
     [(aim, amount)] = limit.items()
     name, figure = ("budget", "spend") if aim == "budget" else ("cap on risk", "risk")
-    size = f"today's {figure}" if amount == "today" else f"{currency} {float(amount):,.0f} a year"
+    size = (
+        f"today's {figure}"
+        if amount == "today"
+        else f"{currency} {whole_text(float(amount))} a year"
+    )
     w.say(
         "warn",
         f"The {name}, {size}, holds for the next plan. These figures were not checked against it.",
@@ -156,7 +161,9 @@ def _draw_progress(job: Job) -> None:
     def follow() -> None:
         stage.set_text(progress_text(job))
         if job.progress and job.progress.cost_per_year is not None:
-            best.set_text(f"Best so far: a cost of {job.progress.cost_per_year:,.0f} a year.")
+            best.set_text(
+                f"Best so far: a cost of {whole_text(job.progress.cost_per_year)} a year."
+            )
 
     with w.empty("insights", "Planning", "Stop, at the top right, keeps the best plan so far."):
         ui.linear_progress(show_value=False).props("indeterminate rounded").classes("narrow")
@@ -169,7 +176,7 @@ def _ask(tab: Tab) -> None:
         plan_options.draw(tab)
 
 
-def _draw_tiles(summary: Mapping[str, Any]) -> None:
+def _draw_tiles(summary: Summary) -> None:
     with w.box("tiles"):
         for each in tiles(summary):
             tone: w.Tone | None = None if each.fell is None else "good" if each.fell else "bad"
@@ -271,7 +278,7 @@ def _draw_replanned(tab: Tab, views: PlanViews) -> None:
                 )
 
 
-def _draw_method(summary: Mapping[str, Any]) -> None:
+def _draw_method(summary: Summary) -> None:
     with w.fold("Method and all figures").props(remove="dense").classes("card"), w.box("columns"):
         w.table(
             ("", "Today", "Plan"),

@@ -6,6 +6,9 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from optimizer.whatif.answer_types import (
+    Change,
+)
 from portfolios.number_formats import total_text
 from portfolios.schema.lookups import has_column
 from proofplan.web.parts import grids
@@ -16,10 +19,9 @@ from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.wording import screens as wording
-from proofplan.wording.headline import FIGURE_LABELS
+from proofplan.wording.headline import FIGURE_LABELS, TILE_TOTALS
 from proofplan.wording.labels import yes_no
 
-_TOTALS = ("spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours")
 # By the argument of `what_if`, then the sign before the months.
 _FULL_TEST = {"extend +": "Full test, later by", "extend": "Full test, set to"}
 _OVERHAUL = {"overhaul +": "Overhaul, later by", "overhaul": "Overhaul, set to"}
@@ -90,7 +92,7 @@ def _draw_answer(tab: Tab, baseline: str, found: proofplan.WhatIf) -> None:
     w.say("good" if allowed == total else "bad", f"{allowed:,} of {total:,} changes are allowed.")
     before, after = found.summary["before"], found.summary["after"]
     with w.box("tiles"):
-        for key in _TOTALS:
+        for key in TILE_TOTALS:
             label = FIGURE_LABELS[key].format(currency=found.summary["currency"])
             w.tile(label, total_text(after[key]), f"{baseline}: {total_text(before[key])}")
     rows = list(map(_row, found.changes))
@@ -112,7 +114,7 @@ def _draw_answer(tab: Tab, baseline: str, found: proofplan.WhatIf) -> None:
     grids.grid("Changes tried", columns, rows, lambda r: tab.show_asset(r["tag"])).classes("fill")
 
 
-def _row(change: dict[str, Any]) -> grids.Row:
+def _row(change: Change) -> grids.Row:
     before, after = change["before"], change["after"]
     return {
         "tag": change["tag"],

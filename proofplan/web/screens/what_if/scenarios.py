@@ -7,7 +7,7 @@ from nicegui import ui
 import proofplan
 from optimizer.presentation.blanks import records
 from portfolios.changes.scenarios import build_scenarios
-from portfolios.number_formats import total_text
+from portfolios.number_formats import percent_text, total_text
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
@@ -18,9 +18,6 @@ from proofplan.web.state import uploads
 from proofplan.wording.headline import FIGURE_LABELS
 from proofplan.wording.labels import yes_no
 
-_FIGURES = (
-    "spend_per_year risk_per_year cost_per_year hours_per_year targets_missed shortfall_hours"
-)
 _COLUMNS = grids.declared("broken_by_scenarios", problem={"tooltipField": "detail"})
 
 
@@ -103,9 +100,10 @@ def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
     currency, plans = tab.work.require_site().settings.currency, records(compared.summary)
     rows = [
         (FIGURE_LABELS[key].format(currency=currency), *(total_text(p[key]) for p in plans))
-        for key in _FIGURES.split()
+        for key in FIGURE_LABELS
+        if key in compared.summary
     ]
-    rows.append(("Proven within this of the least", *(f"{p['gap']:.2%}" for p in plans)))
+    rows.append(("Proven within this of the least", *(percent_text(p["gap"], 2) for p in plans)))
     for warning in compared.warnings:
         if warning not in tab.work.require_plan().summary["warnings"]:  # Data lists those
             w.say("warn", warning)

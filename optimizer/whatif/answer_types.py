@@ -1,0 +1,109 @@
+"""The keys of a what-if's answer, whose parts are plain dicts. docs/what-if.md explains them."""
+
+from typing import Literal, TypedDict
+
+
+class Figures(TypedDict):
+    """One test's intervals and yearly figures, before or after a change."""
+
+    value: float
+    meets_target: bool
+    past_target_until_tested: bool
+    margin: float | None
+    full_interval_months: int | None
+    partial_interval_months: int | None
+    overhaul_interval_months: int | None
+    leaks_per_year: float
+    risk_per_year: float | None
+    spend_per_year: float
+    cost_per_year: float
+    hours_per_year: float
+
+
+class Remedy(TypedDict):
+    """One way to make a refused interval allowed. A key that does not apply to its kind is None."""
+
+    kind: str  # longer_interval, partial_test, overhaul, partial_coverage, full_coverage or bypass
+    text: str
+    partial_interval_months: int | None
+    coverage: float | None
+    value: float | None
+    extra_spend_per_year: float | None  # a site holds no price for better coverage
+    full_interval_months: int | None
+    overhaul_interval_months: int | None
+    bypass_hours: float | None
+
+
+class FunctionEffect(TypedDict):
+    """What a change to a subsystem does to one function that it serves."""
+
+    tag: str
+    value_before: float
+    value_after: float
+    target: float | None
+    margin: float | None
+    meets_target: bool
+    longest_interval_months: int | None  # of the subsystem, for this function's sake alone
+    has_a_limit: bool  # False if no interval within the search takes it past a limit
+
+
+class Change(TypedDict):
+    """The answer for one test whose interval is changed."""
+
+    tag: str
+    before: Figures
+    after: Figures
+    longest_interval_months: int | None
+    shortest_interval_months: int | None
+    longest_limited_by: str
+    allowed: bool
+    ruled_out_by: str
+    remedies: list[Remedy]
+    measure: str
+    target: float | None
+    crew: str
+    notes: list[str]
+    functions: list[FunctionEffect]  # empty unless it is a subsystem
+    first_to_break: str | None
+
+
+SiteTotalName = Literal[
+    "spend_per_year", "risk_per_year", "hours_per_year", "targets_missed", "shortfall_hours"
+]
+
+
+class SiteTotals(TypedDict):
+    leaks_per_year: float
+    risk_per_year: float | None
+    spend_per_year: float
+    cost_per_year: float
+    hours_per_year: float
+    shortfall_hours: float
+    targets_missed: int
+
+
+class WhatIfSummary(TypedDict):
+    site: str
+    compared_with: str
+    currency: str
+    before: SiteTotals
+    after: SiteTotals
+    warnings: list[str]
+
+
+class SubsystemOfFunction(TypedDict):
+    tag: str
+    share: float  # of the function's PFDavg
+    full_interval_months: int | None
+    longest_interval_months: int | None
+    longest_limited_by: str
+    spend_per_year: float
+
+
+class FunctionAdvice(TypedDict):
+    """Which of a function's subsystems is the best to change."""
+
+    tag: str
+    subsystems: list[SubsystemOfFunction]  # the largest share first
+    subsystem_to_change: str | None
+    advice: str

@@ -1,0 +1,135 @@
+"""The keys of a plan's summary, which is a plain dict in Python and summary.json on disk.
+
+A plan that was read from a folder has only the keys that its release wrote, and none at all if
+summary.json is missing. So code that may be given such a plan reads the summary with `get`.
+"""
+
+from typing import Literal, NotRequired, TypedDict
+
+# The totals that are shown beside today's. columns.toml has their labels and meanings.
+TotalName = Literal[
+    "spend_per_year",
+    "overtime_premium_per_year",
+    "risk_per_year",
+    "cost_per_year",
+    "hours_per_year",
+    "targets_missed",
+    "past_target_until_tested",
+    "overloaded_crew_months",
+    "shortfall_hours",
+]
+
+
+class Totals(TypedDict):
+    """The whole site's figures under one set of intervals. Money is in the site's currency."""
+
+    cost_per_year: float
+    spend_per_year: float
+    risk_per_year: float | None  # None where risk is not priced
+    hours_per_year: float
+    overtime_premium_per_year: float
+    shortfall_hours: float
+    overloaded_crew_months: int
+    targets_missed: int
+    past_target_until_tested: int
+    assets_with_failures: int
+    assets_overdue: int
+    last_tests_unknown: int
+    figures_unknown: int
+    is_mostly_unknown: bool
+    rules_broken: int
+
+
+class LimitReached(TypedDict):
+    """How a plan stands against its risk cap or its budget."""
+
+    on: str  # "risk_per_year" or "spend_per_year"
+    amount: float
+    reached: float
+    kept: bool
+    text: str
+
+
+class Levelling(TypedDict):
+    """The early tests that were added to level the crews' load."""
+
+    assets: int
+    extra_tests: int
+    extra_hours: float
+    text: str
+
+
+class Assumption(TypedDict):
+    table: str
+    column: str
+    value: str
+    rows: int
+    origin: str  # "assumed" or "default"
+    targets_at_stake: int
+    cost_at_stake_per_year: float
+    text: str
+
+
+class SpuriousTrips(TypedDict):
+    per_year: float | None  # None where no function gives a safe failure rate
+    by_unit: dict[str, float]  # the unit of the function that trips; the most first
+    functions_counted: int
+    functions_left_out: int  # for want of lambda_s_per_hour or mttr_hours
+
+
+class Shortfall(TypedDict):
+    crew: str
+    month: str
+    hours: float
+
+
+class PlanningFacts(TypedDict, total=False):
+    """Where the intervals came from, and what only the planner knows of them."""
+
+    intervals_from: Literal["planner", "given", "today"]
+    minimised: str
+    lower_bound: float | None
+    gap: float | None
+    gap_meaning: str
+    stopped_by: str
+    limit: LimitReached
+    levelling: Levelling
+    guard_rails_cost_per_year: float
+    intervals_that_could_go_further: int
+
+
+class Summary(Totals, PlanningFacts):
+    """A plan's totals, with today's under `today`, and what they rest on."""
+
+    format_version: int
+    site: str
+    input_digest: str
+    start: str
+    horizon_months: int
+    currency: str
+    pfd_method: str
+    objective: str
+    assets: int
+    subsystems: int
+    intervals_longer: int
+    intervals_shorter: int
+    tests_withdrawn: int
+    intervals_more_than_doubled: int
+    limits_steps: bool
+    today: Totals
+    shortfall: list[Shortfall]
+    spurious_trips: SpuriousTrips
+    assumptions: list[Assumption]
+    conversions: list[str]
+    defaults: list[str]
+    warnings: list[str]
+    ignored: list[str]
+    alarp_cases: NotRequired[dict[str, int]]  # the number of cases with each verdict
+    # A re-plan has these.
+    changes_from_earlier_plan: NotRequired[int]
+    frozen_months: NotRequired[int]
+    revision: NotRequired[int]
+    emptied_months: NotRequired[dict[str, list[str]]]  # by crew, the months that lost their work
+    # A plan that was read from a folder has these.
+    decisions_digest: NotRequired[str]
+    proofplan_version: NotRequired[str]
