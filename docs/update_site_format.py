@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from portfolios.checking.devices import INPUT_TABLES
+from portfolios.schema import ASSET_TABLES
 from portfolios.schema.common import ASSET_COLUMNS
 from proofplan.site_files.format_descriptions import HEADINGS, Entry, column_entry, setting_entries
 
@@ -18,11 +19,12 @@ def _section(title: str, lead: str, entries: Iterable[Entry]) -> str:
 
 
 def updated(page: str) -> str:
+    *others, last = (f"`{table.name}`" for table in ASSET_TABLES)
     sections = [
         _section("Settings", "`NAME` stands for a name of your own.", setting_entries()),
         _section(
             "Every asset table",
-            "These are in `functions`, `subsystems`, `relief_valves`, `pipelines` and `equipment`.",
+            f"These are in {', '.join(others)} and {last}.",
             map(column_entry, ASSET_COLUMNS),
         ),
     ]

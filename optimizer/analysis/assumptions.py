@@ -1,81 +1,31 @@
 """What to check first: each assumed value, ranked by what it puts at stake."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import BoolArray, FloatArray, IntArray
+from models.arrays import BoolArray, IntArray
 from optimizer.judge.score import Score
-from optimizer.kinds.pipelines import PipelineEvaluator
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
-from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import UNKNOWN, assumed_cells, value_text
-from portfolios.schema.columns import Kind
+from portfolios.schema.columns import Column, Kind, Stress
+from portfolios.schema.kinds import MODEL_TABLES
 from portfolios.schema.outputs.summary import Assumption
 from portfolios.schema.problems import counted, listed
 from portfolios.site import Site
 
 # Past this many values of one column they are weighed together, which bounds the work.
 _MOST_VALUES_APART = 6
-_TABLES = (*(table.name for table in ASSET_TABLES), "elements")
-
-
-class _Doubt(NamedTuple):
-    words: str  # with a place for the value
-    otherwise: str
-    change: Callable[[FloatArray], FloatArray] | None = None
-    tightens_by: float = 1.0
-
-
-def _doubled(words: str, most: float = np.inf) -> _Doubt:
-    return _Doubt(words, "it were twice that", lambda values: np.minimum(2 * values, most))
-
-
-def _halved(words: str) -> _Doubt:
-    return _Doubt(words, "it were half that", lambda values: values / 2)
+_TABLES = {table.name: table for table in MODEL_TABLES}
 
 
 _DESIGN = {
     "element": "Groups that the register does not have ({}) are assumed in {}.",
     "voting": "A voting ({}) is assumed in {}.",
-}
-_DOUBTS = {
-    "lambda_du_per_hour": _doubled("A failure rate of {} an hour"),
-    "lambda_fto_per_hour": _doubled("A failure rate of {} an hour"),
-    "rate_scale_mm_per_year": _doubled("A corrosion scale of {} mm a year"),
-    "mean_life_years": _halved("A mean life of {} years"),
-    "miss_probability": _doubled("A chance of {} that an inspection misses a failure", 0.99),
-    "beta": _doubled("A common-cause factor of {}", 1),
-    "full_coverage": _Doubt(
-        "A full test's coverage of {}",
-        "the test missed twice as many failures, and at least 10% of them",
-        lambda values: np.clip(2 * values - 1, 0, 0.9),
-    ),
-    "partial_coverage": _halved("A partial test's coverage of {}"),
-    "hep_test": _doubled("A chance of {} that a test misses a failure", 0.99),
-    "hep_isolation": _doubled("A chance of {} that an isolation leaks", 0.99),
-    "test_hours": _doubled("A test that takes {} hours"),
-    "test_cost": _doubled("A test cost of {}"),
-    "demand_rate_per_year": _halved("A demand rate of {} a year"),
-    "escalation_probability": _halved("An escalation probability of {}"),
-    "category": _Doubt("Hazard category {}", "its events cost half as much"),
-    "target_pfd": _Doubt("A PFDavg target of {}", "it were half that", tightens_by=2),
-    "target_pof": _Doubt(
-        "A target probability of failure of {}", "it were half that", tightens_by=2
-    ),
-    "class": _Doubt("The class {}", "it were one SIL higher", tightens_by=10),
-}
-# Which way these harm depends on the row: a thicker nominal wall means that more has been lost.
-_EITHER_WAY = {
-    "wall_thickness_mm": "A nominal wall of {} mm",
-    "min_wall_mm": "A retirement wall of {} mm",
-    "measured_wall_mm": "A measured wall of {} mm",
-    "measured_depth_mm": "A measured loss of {} mm",
-    "rate_shape": "A corrosion shape of {}",
 }
 
 
@@ -91,9 +41,9 @@ def assumptions(score: Score) -> list[Assumption]:
     Each is changed alone, with the plan's intervals kept. Assumed groups and votings lead, since
     the other figures rest on them, and those that cannot be doubled or halved come last.
     """
-    site, found = score.assets.site, list(_of_unread_walls(score))
+    site, found = score.assets.site, list(_of_blanks(score))
     for table, column, origin, rows in _assumed(site):
-        cells = site.table(table)[column].to_numpy()[rows]
+        cells = site.table(table)[column.name].to_numpy()[rows]
         codes, values = pd.factorize(cells)
         apart = len(values) <= _MOST_VALUES_APART
         for code in range(len(values)) if apart else (None,):
@@ -101,16 +51,16 @@ def assumptions(score: Score) -> list[Assumption]:
             value = value_text(values[code or 0]) if apart else f"{min(values)} to {max(values)}"
             if value == "0":
                 continue
-            stake, doubt = _most_at_stake(score, table, column, own)
+            stake, stress = _most_at_stake(score, table, column, own)
             if stake.targets or stake.targets_won or stake.cost_per_year >= 0.5:
                 how = "assumed" if origin == "assumed" else "a default"
                 text = (
-                    f"{doubt.words.format(value)} is {how} in {_rows_text(table, len(own))}. "
-                    f"If {doubt.otherwise}, {_stake_text(stake, site.settings.currency)}."
+                    f"{stress.words.format(value)} is {how} in {_rows_text(table, len(own))}. "
+                    f"If {stress.otherwise}, {_stake_text(stake, site.settings.currency)}."
                 )
                 each = Assumption(
                     table=table,
-                    column=column,
+                    column=column.name,
                     value=value,
                     rows=len(own),
                     origin=origin,
@@ -150,34 +100,34 @@ def _of_design(score: Score) -> Iterator[Assumption]:
         )
 
 
-def _of_unread_walls(score: Score) -> Iterator[Assumption]:
-    lines = next((e for e in score.assets.evaluators if isinstance(e, PipelineEvaluator)), None)
-    if lines is None or not (count := int(lines.lacks_a_reading.sum())):
-        return
-    own = score.policies.take(score.assets.jobs.tags.get_indexer(pd.Index(lines.rows["tag"])))
-    policies = replace(own, job=np.arange(len(own)))
-    now, then = (each.figures(policies).target_used <= 1 for each in (lines, lines.half_worn()))
-    targets = int((now & ~then).sum())
-    outcome = _stake_text(_Stake(targets, 0.0), "") or "no more targets would be missed"
-    yield Assumption(
-        table="pipelines",
-        column="measured_wall_mm",
-        value=UNKNOWN,
-        rows=count,
-        origin="default",
-        targets_at_stake=targets,
-        cost_at_stake_per_year=0.0,
-        text=f"With no reading, a wall as thick as new is assumed in "
-        f"{_rows_text('pipelines', count)}. If half of what it may lose were gone, {outcome}.",
-    )
+def _of_blanks(score: Score) -> Iterator[Assumption]:
+    """Yield what each model assumes where a cell is blank, such as a wall with no reading."""
+    for model in score.assets.evaluators:
+        for blank in model.blank_assumptions():
+            jobs = score.assets.jobs.tags.get_indexer(pd.Index(model.job_rows["tag"]))
+            policies = replace(score.policies.take(jobs), job=np.arange(len(jobs)))
+            now, then = (each.figures(policies).target_used <= 1 for each in (model, blank.worse))
+            targets = int((now & ~then).sum())
+            outcome = _stake_text(_Stake(targets, 0.0), "") or "no more targets would be missed"
+            yield Assumption(
+                table=model.table.name,
+                column=blank.column,
+                value=UNKNOWN,
+                rows=blank.rows,
+                origin="default",
+                targets_at_stake=targets,
+                cost_at_stake_per_year=0.0,
+                text=f"{blank.words} is assumed in {_rows_text(model.table.name, blank.rows)}. "
+                f"If {blank.otherwise}, {outcome}.",
+            )
 
 
 def _not_weighed(site: Site) -> Iterator[Assumption]:
     for table in _TABLES:
-        frame, kinds = site.table(table), {each.name: each.kind for each in TABLES[table].columns}
+        frame = site.table(table)
         for column, rows in assumed_cells(frame):
-            is_weighed = column in _DOUBTS | _EITHER_WAY | _DESIGN
-            if is_weighed or kinds.get(column, Kind.TEXT) == Kind.TEXT:
+            declared = _TABLES[table].column(column)
+            if declared.stresses or declared.kind is Kind.TEXT or column in _DESIGN:
                 continue
             if len(cells := frame.loc[rows, column].dropna()):
                 value = listed(map(_cell_text, cells.drop_duplicates().tolist()))
@@ -198,34 +148,37 @@ def _cell_text(cell: object) -> str:
     return ("yes" if cell else "no") if isinstance(cell, bool) else value_text(cell)
 
 
-def _assumed(site: Site) -> Iterator[tuple[str, str, str, IntArray]]:
-    for table in _TABLES:
-        for column, rows in assumed_cells(site.table(table)):
-            if column in _DOUBTS or column in _EITHER_WAY:
-                yield table, column, "assumed", np.flatnonzero(rows)
+def _assumed(site: Site) -> Iterator[tuple[str, Column, str, IntArray]]:
+    """Yield the table, column, origin and rows of the assumed and default values to weigh."""
+    for table in MODEL_TABLES:
+        for name, rows in assumed_cells(site.table(table.name)):
+            if (column := table.column(name)).stresses:
+                yield table.name, column, "assumed", np.flatnonzero(rows)
     for each in site.defaults:
-        if each.table in _TABLES and each.column in _DOUBTS:
-            yield each.table, each.column, "default", np.array(each.rows)
+        if each.table in _TABLES and (column := _TABLES[each.table].column(each.column)).stresses:
+            yield each.table, column, "default", np.array(each.rows)
 
 
-def _most_at_stake(score: Score, table: str, column: str, rows: IntArray) -> tuple[_Stake, _Doubt]:
-    words = _EITHER_WAY.get(column)
-    doubts = [_halved(words), _doubled(words)] if words else [_DOUBTS[column]]
-    tried = [(_at_stake(score, table, column, rows, doubt), doubt) for doubt in doubts]
+def _most_at_stake(
+    score: Score, table: str, column: Column, rows: IntArray
+) -> tuple[_Stake, Stress]:
+    tried = [(_at_stake(score, table, column.name, rows, each), each) for each in column.stresses]
     return max(tried, key=lambda each: (each[0].targets + each[0].targets_won, each[0]))
 
 
-def _at_stake(score: Score, table: str, column: str, rows: IntArray, doubt: _Doubt) -> _Stake:
+def _at_stake(score: Score, table: str, column: str, rows: IntArray, stress: Stress) -> _Stake:
     site, standing = score.assets.site, score.standing
     frame = site.table(table)
-    if doubt.change is None:
+    if stress.change is None:
         own: BoolArray = score.assets.protections.tags.isin(frame["tag"].take(rows))
-        passes = own & standing.within_target & (standing.target_used * doubt.tightens_by > 1)
+        passes = (
+            own & standing.within_target & (standing.target_used * stress.tightens_target_by > 1)
+        )
         risk = float(standing.weighted_risk_per_year[own].sum()) * (column == "category")
         return _Stake(int(passes.sum()), risk / 2)
     cells = frame[column].to_numpy(copy=True)
     rows = rows[[not isinstance(cell, str) for cell in cells[rows]]]  # a task's name has no double
-    cells[rows] = doubt.change(cells[rows].astype(float))
+    cells[rows] = stress.change(cells[rows].astype(float))
     varied = Assets(
         unchecked_variant(site, **{table: frame.assign(**{column: cells})}),
         as_today=score.assets.as_today,

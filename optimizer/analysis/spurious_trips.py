@@ -2,7 +2,6 @@
 
 import pandas as pd
 
-from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
 from portfolios.schema.outputs.summary import SpuriousTrips
 
@@ -10,8 +9,8 @@ from portfolios.schema.outputs.summary import SpuriousTrips
 def spurious_trips(assets: Assets) -> SpuriousTrips:
     """A subsystem trips once, however many functions it serves, and as often as in the function
     where it trips most. It counts in each unit that it trips, and once in the total."""
-    functions = assets.evaluators[0]
-    if not isinstance(functions, FunctionEvaluator):
+    functions = assets.functions
+    if functions.rows.empty:
         return SpuriousTrips(per_year=None, by_unit={}, functions_counted=0, functions_left_out=0)
     counted, parts = (
         int(pd.notna(functions.hardware.spurious_trips_per_year).sum()),

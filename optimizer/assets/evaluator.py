@@ -21,6 +21,7 @@ from optimizer.assets.history import last_on_record
 from portfolios.changes.variants import unchecked_variant, with_rates_times
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.months import month_offsets
+from portfolios.schema.table import AssetTable
 from portfolios.site import Site
 
 NO_TEST = 0
@@ -146,26 +147,35 @@ class Notice:
     month: IntArray | None = None
 
 
+@dataclass(frozen=True)
+class BlankAssumption:
+    """What a model assumes where a column is blank, and the same model on a worse assumption."""
+
+    column: str
+    rows: int
+    words: str  # says what is assumed
+    otherwise: str  # says what the worse assumption is, after "If"
+    worse: "Evaluator"
+
+
 class Evaluator(ABC):
     """Figures for one kind of asset. Building one is cheap; work is done for the parts asked of.
 
     Unless a kind says otherwise, each row of its table is one job, one protection and one part.
     """
 
-    table: ClassVar[str]
-    kind: ClassVar[str]  # in a planner's words, singular
-    measure: ClassVar[str]  # the name of `value`
+    table: ClassVar[AssetTable]
     may_go_untested: ClassVar[bool] = False  # is a policy with no full test worth considering?
 
     def __init__(self, site: Site) -> None:
         self.site = site
-        self.rows: pd.DataFrame = site.table(self.table)  # its protections
+        self.rows: pd.DataFrame = site.table(self.table.name)  # its protections
         each = np.arange(len(self.rows))
         self.parts = Parts(each, each, len(each))
 
     @cached_property
     def job_rows(self) -> pd.DataFrame:
-        return self.rows.assign(table=self.table, asset_kind=self.kind)
+        return self.rows.assign(table=self.table.name, asset_kind=self.table.kind)
 
     @abstractmethod
     def targets(self) -> FloatArray:
@@ -201,13 +211,17 @@ class Evaluator(ABC):
 
     def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
         """With each part's failure or corrosion rates scaled. There is a policy for each."""
-        table = {self.table: with_rates_times(self.rows, self.table, factors)}
+        table = {self.table.name: with_rates_times(self.rows, self.table, factors)}
         found = self.with_rates_of(unchecked_variant(self.site, **table)).figures(policies)
         return found.target_used, found.pfh_limit_used
 
     def with_rates_of(self, site: Site) -> "Evaluator":
         """For a site that differs from its own only in failure or corrosion rates."""
         return type(self)(site)
+
+    def as_today(self) -> "Evaluator":
+        """Return the evaluator without the measures that only a plan brings in."""
+        return self
 
     def last_full_tests(self) -> FloatArray:
         """The month that each job's next interval counts from; NaN where it is unknown."""
@@ -228,3 +242,15 @@ class Evaluator(ABC):
 
     def notices(self) -> Iterable[Notice]:
         return ()
+
+    def blank_assumptions(self) -> Iterable[BlankAssumption]:
+        return ()
+
+    def missing_inputs(self) -> Iterable[tuple["pd.Series[str]", str]]:
+        """Return what this kind alone can lack for an ALARP case: the tags, and a sentence."""
+        return ()
+
+    def full_interval_months(self, policies: Policies) -> FloatArray:
+        """Return each policy's full-test interval, which is the mission where it has no test."""
+        full = policies.full_months
+        return np.where(full == NO_TEST, self.site.settings.mission_months, full).astype(float)

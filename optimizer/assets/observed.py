@@ -1,16 +1,20 @@
 """Each type of device, with the time for which it was watched and the failures that were found."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import pandas as pd
 
 from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
 from optimizer.assets.human_error import resolve_heps
+from portfolios.schema.columns import Role
 from portfolios.schema.device_types import type_named, type_tagged
 from portfolios.schema.history import FULL_TEST, TESTS, UNKNOWN, elements_named
+from portfolios.schema.kinds import ASSET_TABLES, STANDALONE_TABLES
 from portfolios.site import Site
 
 _HOURS_A_DAY, _DAYS_A_MONTH = 24.0, 730 / 24
+_TEST_DATES = ["tag", "last_test", "current_interval_months"]
 
 
 class Observed(NamedTuple):
@@ -51,7 +55,7 @@ def observed_devices(site: Site) -> Observed:
 
 
 def _rated_rows(site: Site) -> pd.DataFrame:
-    functions, elements, valves = site.functions, site.elements, site.relief_valves
+    functions, elements = site.functions, site.elements
     groups = pd.concat([functions, site.subsystems]).set_index("tag")["equipment_group"]
     job = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
     group, name = job.map(groups), elements["element"].mask(elements["element"] == job, "")
@@ -75,15 +79,9 @@ def _rated_rows(site: Site) -> pd.DataFrame:
         partial_coverage=lone["partial_coverage"].fillna(0),
         full_coverage=lone["full_coverage"].fillna(1),
     )
-    of_valves = valves.assign(
-        rate=valves["lambda_fto_per_hour"],
-        words="relief valve",
-        partial_coverage=0.0,
-        full_coverage=1 - resolve_heps(site, valves["hep_test"]),
-    )
     tables = {"elements": of_elements} | {
         table: own.assign(function=own["tag"], job=own["tag"], name="", count=1.0)
-        for table, own in (("functions", of_functions), ("relief_valves", of_valves))
+        for table, own in (("functions", of_functions), *_standalone_rows(site))
     }
     columns = ["function", "job", "equipment_group", "device", "name", "words", "count", "rate"]
     rows = pd.concat(
@@ -94,6 +92,21 @@ def _rated_rows(site: Site) -> pd.DataFrame:
         type=list(map(_type_of, *(rows[each] for each in ("table", *columns[2:6])))),
         is_declared=(rows["device"] != "") | (rows["equipment_group"] != ""),
     )
+
+
+def _standalone_rows(site: Site) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Yield the name and the rows of each standalone kind that has a constant failure rate."""
+    for table in STANDALONE_TABLES:
+        for rate in table.names_with(Role.FAILURE_RATE):
+            rows, misses = site.table(table.name), table.names_with(Role.MISS_PROBABILITY)
+            own = rows.assign(
+                rate=rows[rate],
+                words=table.kind,
+                partial_coverage=0.0,
+                full_coverage=1 - resolve_heps(site, rows[misses[0]]) if misses else 1.0,
+                **{name: "" for name in ("equipment_group", "device") if name not in rows},
+            )
+            yield table.name, own
 
 
 def _type_of(table: str, group: str, device: str, name: str, words: str) -> str:
@@ -108,7 +121,7 @@ def _watched_hours(site: Site) -> pd.DataFrame:
     records = records_of_jobs(site)
     records = records[records["event"].isin(TESTS) & (records["month"] <= 0)]
     records = records.assign(known=records["outcome"] != UNKNOWN)
-    jobs = pd.concat([site.functions, site.subsystems, site.relief_valves]).set_index("tag")
+    jobs = pd.concat(site.table(each.name)[_TEST_DATES] for each in ASSET_TABLES).set_index("tag")
     longest = jobs["current_interval_months"] * _DAYS_A_MONTH
 
     def hours(tests: pd.DataFrame) -> "pd.Series[float]":

@@ -10,7 +10,7 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.columns import StackedTables
 from optimizer.assets.evaluator import Evaluator, Figures
-from optimizer.hazards.harm import event_costs, has_counted_harm, tolerable_events_per_year
+from optimizer.hazards.risk import Hazards
 from portfolios.site import Site
 
 # The columns of `Outcomes.limit_used`.
@@ -93,28 +93,19 @@ class Protections(StackedTables):
 
     def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
         super().__init__([each.rows for each in evaluators])
-        settings, sizes = site.settings, [len(each.rows) for each in evaluators]
-        self.kinds = pd.Index([each.kind for each in evaluators]).repeat(sizes)
-        self.measures = pd.Index([each.measure for each in evaluators]).repeat(sizes)
+        sizes = [len(each.rows) for each in evaluators]
+        self.kinds = pd.Index([each.table.kind for each in evaluators]).repeat(sizes)
+        self.measures = pd.Index([each.table.measure for each in evaluators]).repeat(sizes)
         self.targets = self.stacked(each.targets() for each in evaluators)
-
-        self.is_priced = settings.objective == "cost"
-        factors = {name: each.disproportion for name, each in settings.categories.items()}
-        self.disproportion = self.texts("category").map(factors).to_numpy(float, na_value=1)
-        self.harm_from_numbers = self.stacked(has_counted_harm(e.rows) for e in evaluators) > 0
-        self.category_cost = self.stacked(event_costs(each.rows, settings) for each in evaluators)
-        self.escalation_probability = self.numbers("escalation_probability", 0)
-        self.leak_cost = self.numbers("leak_cost", 0)
-        self.tolerable_events_per_year = self.stacked(
-            tolerable_events_per_year(each.rows, settings) for each in evaluators
-        )
+        self.hazards = Hazards([each.rows for each in evaluators], site.settings)
+        self.is_priced = site.settings.objective == "cost"
 
     def outcomes(self, protection: IntArray, figures: Figures) -> Outcomes:
-        """The price of the figures, each of which is that of a part of the given protection."""
-        hazards = figures.events_per_year * self.escalation_probability[protection]
-        leaks = np.broadcast_to(figures.leaks_per_year, len(protection))
-        risk = hazards * self.category_cost[protection] + leaks * self.leak_cost[protection]
-        tolerance_used = hazards / self.tolerable_events_per_year[protection]
+        """Return the limits used and the risk of some parts, given each part's protection."""
+        hazards, leaks = self.hazards, np.broadcast_to(figures.leaks_per_year, len(protection))
+        events = hazards.events(figures.events_per_year, protection)
+        risk = hazards.risk(figures.events_per_year, protection, leaks)
+        tolerance_used = events / hazards.tolerable_events_per_year[protection]
         used = np.broadcast_arrays(figures.target_used, figures.pfh_limit_used, tolerance_used)
         return Outcomes(
             summed_value=figures.value,
@@ -123,5 +114,5 @@ class Protections(StackedTables):
             events_per_year=figures.events_per_year,
             leaks_per_year=leaks,
             risk_per_year=risk if self.is_priced else np.full_like(risk, np.nan),
-            weighted_risk_per_year=risk * self.disproportion[protection] * self.is_priced,
+            weighted_risk_per_year=hazards.weighted(risk, protection) * self.is_priced,
         )

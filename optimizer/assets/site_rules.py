@@ -105,7 +105,7 @@ def _by_class_and_table(
 ) -> FloatArray:
     """A subsystem follows the strictest function that it serves."""
     most = jobs.texts("table").map(caps).to_numpy(float, na_value=np.inf, copy=True)
-    by_table = protections.stacked(caps.get(each.table, np.inf) for each in evaluators)
+    by_table = protections.stacked(caps.get(each.table.name, np.inf) for each in evaluators)
     by_class = protections.texts("class").map(caps).to_numpy(float, na_value=np.inf)
     np.minimum.at(most, parts.job, np.minimum(by_table, by_class)[parts.protection])
     return np.asarray(most, dtype=float)

@@ -35,7 +35,7 @@ def limit_text(
     """A figure against its limit: the target or the PFH limit, unless only the risk is too high."""
     used = outcomes.limit_used[entry]
     if tolerability or used[TOLERABILITY] > 1 >= used[:TOLERABILITY].max():
-        limit = protections.tolerable_events_per_year[protection]
+        limit = protections.hazards.tolerable_events_per_year[protection]
         events = used[TOLERABILITY] * limit
         return f"its event comes {events:.3g} times a year, and above {limit:.3g} is intolerable"
     if used[PFH_LIMIT] > used[TARGET]:

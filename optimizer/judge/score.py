@@ -16,7 +16,6 @@ from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.candidates.overhauls import Overhauls, overhauls_when_due
 from optimizer.judge import findings, limit_rules, overhaul_rules, policy_rules, schedule_rules
 from optimizer.judge.first_gaps import FirstGaps, Openings, first_gaps
-from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assessment, Assets
 from portfolios.site import Site
 
@@ -58,9 +57,8 @@ class Score:
     ) -> FloatArray:
         """As `Evaluator.over_time`, with the overhauls of this schedule."""
         evaluator, own = self.assets.evaluator_of(part)
-        if isinstance(evaluator, FunctionEvaluator):
-            renewals = self.renewals(self.assets.parts.job[part])
-            return evaluator.over_time(own, full_tests, partial_tests, months, renewals)
+        if (renewals := self.renewals(self.assets.parts.job[part])) is not None:
+            return self.assets.functions.over_time(own, full_tests, partial_tests, months, renewals)
         return evaluator.over_time(own, full_tests, partial_tests, months)
 
     @cached_property

@@ -1,1 +1,1 @@
-"""One evaluator for each asset kind, behind the interface in `base`."""
+"""An evaluator for each kind of asset, in a module that has the name of the kind's table."""

@@ -1,6 +1,7 @@
 """Standby equipment: readiness under imperfect inspection, and scheduled replacement."""
 
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from models.inspection.weibull import (
 from models.working import Step, step
 from optimizer.assets.evaluator import NO_TEST, Evaluator, Figures, Policies, months_on_record
 from optimizer.assets.history import last_on_record
+from portfolios.schema.equipment import EQUIPMENT
 from portfolios.schema.history import OVERHAUL
 from portfolios.site import Site
 
@@ -30,16 +32,17 @@ class _Outcome(NamedTuple):
 
 
 class EquipmentEvaluator(Evaluator):
-    table = "equipment"
-    kind = "equipment"
-    measure = "readiness"
+    table = EQUIPMENT
+    _schedules_replacement = True
 
-    def __init__(self, site: Site, *, scheduled_replacement: bool = True) -> None:
-        super().__init__(site)
-        self._may_schedule = scheduled_replacement & ~self.rows["locked"].to_numpy(bool)
+    def as_today(self) -> "EquipmentEvaluator":
+        today = copy(self)
+        today._schedules_replacement = False
+        return today
 
     def with_rates_of(self, site: Site) -> "EquipmentEvaluator":
-        return EquipmentEvaluator(site, scheduled_replacement=bool(self._may_schedule.any()))
+        varied = EquipmentEvaluator(site)
+        return varied if self._schedules_replacement else varied.as_today()
 
     def targets(self) -> FloatArray:
         least = self.rows["min_readiness"].to_numpy(float)
@@ -62,7 +65,7 @@ class EquipmentEvaluator(Evaluator):
             months_on_record(rows["last_replacement"], self.site),
             last_on_record(self.site, rows["tag"], OVERHAUL),
         )
-        hours = self._months(policies) * HOURS_PER_MONTH
+        hours = self.full_interval_months(policies) * HOURS_PER_MONTH
         cycle = self._cycle(policies, every)
         lost_hours_a_life = {
             "time until a failure is found": hours * cycle.periods - cycle.working_time,
@@ -90,7 +93,7 @@ class EquipmentEvaluator(Evaluator):
             outcome.readiness[0],
             working=cycle.working_time[0],
             periods=cycle.periods[0],
-            months=self._months(policies)[0],
+            months=self.full_interval_months(policies)[0],
             inspections=cycle.inspections[0],
             test=row["test_hours"],
             replace=row["replacement_hours"],
@@ -99,7 +102,7 @@ class EquipmentEvaluator(Evaluator):
     def _cycle_working(
         self, policies: Policies, replacement_months: float, cycle: Cycle
     ) -> Iterator[Step]:
-        row, months = self.rows.iloc[policies.job[0]], self._months(policies)[0]
+        row, months = self.rows.iloc[policies.job[0]], self.full_interval_months(policies)[0]
         life, shape = row["mean_life_years"] * HOURS_PER_YEAR, row["life_shape"]
         numbers = {"T": months * HOURS_PER_MONTH, "p": row["miss_probability"]}
         scale = weibull_scale(np.array([life]), np.array([shape]))[0]
@@ -132,7 +135,7 @@ class EquipmentEvaluator(Evaluator):
         )
 
     def _cycle(self, policies: Policies, replacement_months: FloatArray) -> Cycle:
-        rows, months = self.rows.take(policies.job), self._months(policies)
+        rows, months = self.rows.take(policies.job), self.full_interval_months(policies)
         return mean_cycle(
             rows["mean_life_years"].to_numpy() * HOURS_PER_YEAR,
             rows["life_shape"].to_numpy(),
@@ -153,17 +156,13 @@ class EquipmentEvaluator(Evaluator):
         readiness = self._outcome(policies).readiness[gap]
         return readiness[np.searchsorted(full_tests, months, side="right") - 1]
 
-    def _months(self, policies: Policies) -> FloatArray:
-        full = policies.full_months
-        return np.where(full == NO_TEST, self.site.settings.mission_months, full).astype(float)
-
     def _outcome(self, policies: Policies) -> _Outcome:
         """Where there is a price: the cheapest N that meets the target, or else the readiest."""
 
         def column(name: str) -> FloatArray:
             return self.rows[name].to_numpy(float)[policies.job]
 
-        months, life_years = self._months(policies), column("mean_life_years")
+        months, life_years = self.full_interval_months(policies), column("mean_life_years")
         inputs = (
             life_years * HOURS_PER_YEAR,
             column("life_shape"),
@@ -176,7 +175,7 @@ class EquipmentEvaluator(Evaluator):
         readiness = periodic_readiness(*inputs)
         spend = (1 - readiness) * downtime_cost + np.nan_to_num(price) * readiness / life_years
         every = np.full(len(policies), np.nan)
-        priced = ~np.isnan(price) & self._may_schedule[policies.job]
+        priced = ~np.isnan(price) & (column("locked") == 0) & self._schedules_replacement
         if not (own := np.flatnonzero(priced & (policies.full_months != NO_TEST))).size:
             return _Outcome(readiness, spend, every)
 
@@ -201,3 +200,6 @@ class EquipmentEvaluator(Evaluator):
         )
         every[own[rows]] = periods[rows] * months[own[rows]]
         return _Outcome(readiness, spend, every)
+
+
+EVALUATOR = EquipmentEvaluator

@@ -19,10 +19,17 @@ from models.pipeline.failure import (
 from models.pipeline.network import assess_corrosion
 from models.pipeline.rates import Weibull
 from models.working import Step, step
-from optimizer.assets.evaluator import NO_TEST, Evaluator, Figures, Notice, Policies
+from optimizer.assets.evaluator import (
+    NO_TEST,
+    BlankAssumption,
+    Evaluator,
+    Figures,
+    Notice,
+    Policies,
+)
 from optimizer.kinds.wall_readings import wall_readings
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
-from portfolios.schema.pipelines import operating_conditions
+from portfolios.schema.pipelines import PIPELINES, left_out_of_the_survey, operating_conditions
 from portfolios.site import Site
 
 RULE = "a pipeline is always inspected"
@@ -53,9 +60,7 @@ def _corrosion(conditions: OperatingConditions) -> _Corrosion:
 
 
 class PipelineEvaluator(Evaluator):
-    table = "pipelines"
-    kind = "pipeline"
-    measure = "probability of failure"
+    table = PIPELINES
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)
@@ -65,7 +70,7 @@ class PipelineEvaluator(Evaluator):
         lost = np.fmax(rows["measured_depth_mm"].to_numpy(), self._wall - self._readings.wall_mm)
         # An inspection that recorded no wall does not start the corrosion's clock again.
         self._unread_months = np.nan_to_num(self.last_full_tests() - self._readings.month)
-        self.lacks_a_reading = np.isnan(lost)  # then it is taken to be as new, which errs unsafe
+        self._lacks_a_reading = np.isnan(lost)  # then it is taken to be as new, which errs unsafe
         self._depth = np.fmax(np.asarray(lost), 0)
         self._has_minimum = rows["min_wall_mm"].notna().to_numpy()
         usual = (1 - FAILURE_DEPTH_FRACTION) * self._wall
@@ -85,17 +90,23 @@ class PipelineEvaluator(Evaluator):
         varied._take_rates(site.pipelines)
         return varied
 
-    def half_worn(self) -> "PipelineEvaluator":
-        """As if each line with no reading had lost half of the wall that it may lose."""
-        worn, lost = copy(self), self.lacks_a_reading * self._allowance / 2
-        worn._depth, worn._allowance = self._depth + lost, self._allowance - lost
-        return worn
+    def blank_assumptions(self) -> Iterator[BlankAssumption]:
+        if unread := int(self._lacks_a_reading.sum()):
+            worn, lost = copy(self), self._lacks_a_reading * self._allowance / 2
+            worn._depth, worn._allowance = self._depth + lost, self._allowance - lost
+            words = "With no reading, a wall as thick as new"
+            otherwise = "half of what it may lose were gone"
+            yield BlankAssumption("measured_wall_mm", unread, words, otherwise, worn)
+
+    def missing_inputs(self) -> Iterator[tuple["pd.Series[str]", str]]:
+        text = "A wall reading, as other lines have: no loss is counted."
+        yield left_out_of_the_survey(self.site), text
 
     def targets(self) -> FloatArray:
         return self.rows["target_pof"].to_numpy(dtype=float)
 
     def figures(self, policies: Policies) -> Figures:
-        months = self._months(policies)
+        months = self.full_interval_months(policies)
         pof = self._failure_probability(
             policies.job, (months + self._unread_months[policies.job]) / 12
         )
@@ -128,7 +139,11 @@ class PipelineEvaluator(Evaluator):
         )
 
     def working(self, policies: Policies) -> Iterator[Step]:
-        line, figures, months = policies.job[0], self.figures(policies), self._months(policies)[0]
+        line, figures, months = (
+            policies.job[0],
+            self.figures(policies),
+            self.full_interval_months(policies)[0],
+        )
         walls = {"wall": self._wall[line], "lost": self._depth[line], "least": self._min_wall[line]}
         yield step(
             "Wall left to lose, mm",
@@ -194,10 +209,6 @@ class PipelineEvaluator(Evaluator):
         ]
         return Notice(OUTRUNS_ITS_RATE, lines[fast], details, breaks_rule=True)
 
-    def _months(self, policies: Policies) -> FloatArray:
-        full, mission = policies.full_months, self.site.settings.mission_months
-        return np.where(full == NO_TEST, mission, full).astype(float)
-
     def _failure_probability(self, lines: IntArray, years: FloatArray) -> FloatArray:
         self._find_rates(lines)
         return failure_probability(
@@ -250,7 +261,7 @@ class PipelineEvaluator(Evaluator):
         if found := self._from_conditions.get(line):
             dominant += f" ({found.driver})" if found.driver else ""
             notes.append(f"{found.note}.")
-        if self.lacks_a_reading[line]:
+        if self._lacks_a_reading[line]:
             notes.append("It has no reading, so it is taken to be as new at its last inspection.")
         if unread := self._unread_months[line]:
             notes.append(
@@ -278,3 +289,6 @@ class PipelineEvaluator(Evaluator):
                 "intervals await that reading."
             )
         return "measured depth" if depth > left else dominant, " ".join(notes)
+
+
+EVALUATOR = PipelineEvaluator

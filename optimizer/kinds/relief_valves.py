@@ -22,15 +22,14 @@ from optimizer.assets.history import last_on_record
 from optimizer.assets.human_error import describe_heps, resolve_heps
 from optimizer.assets.lives import Lives
 from portfolios.schema.history import OVERHAUL
+from portfolios.schema.relief_valves import RELIEF_VALVES
 
 _HEPS = {"hep_isolation": "isolation", "hep_test": "the test"}  # column: where the error is made
 _RENEWED_BY_EACH_TEST = 1  # as life_months, since a life is one interval at least
 
 
 class ReliefValveEvaluator(Evaluator):
-    table = "relief_valves"
-    kind = "relief valve"
-    measure = "PFDavg"
+    table = RELIEF_VALVES
 
     @cached_property
     def _heps(self) -> dict[str, FloatArray]:
@@ -218,5 +217,7 @@ class ReliefValveEvaluator(Evaluator):
         return np.where(self._shape[valves] > 1, worn, self._rate_per_hour[valves] * hours)
 
     def _interval_hours(self, policies: Policies) -> FloatArray:
-        full, mission = policies.full_months, self.site.settings.mission_months
-        return np.where(full == NO_TEST, mission, full) * float(HOURS_PER_MONTH)
+        return self.full_interval_months(policies) * HOURS_PER_MONTH
+
+
+EVALUATOR = ReliefValveEvaluator

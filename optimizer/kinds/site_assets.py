@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -16,11 +17,9 @@ from optimizer.assets.failures import failures_on_record
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.protections import Outcomes, Protections, sum_by
 from optimizer.assets.site_rules import Rail, site_rails
-from optimizer.kinds.equipment import EquipmentEvaluator
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
-from optimizer.kinds.pipelines import PipelineEvaluator
-from optimizer.kinds.relief_valves import ReliefValveEvaluator
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.site import Site
 
 
@@ -63,22 +62,31 @@ class Assessment:
         return self.spend_per_year + self.total(self.outcomes.weighted_risk_per_year)
 
 
+def _standalone_evaluators(site: Site) -> Iterator[Evaluator]:
+    """Yield the evaluator of each standalone kind that the site has, found by its table's name."""
+    for table in STANDALONE_TABLES:
+        if len(site.table(table.name)):
+            yield import_module(f"optimizer.kinds.{table.name}").EVALUATOR(site)
+
+
 class Assets:
-    """An asset is a row of an asset table: a job, a protection, or both.
+    """The jobs and protections of a site, of every kind, numbered through.
+
+    An asset is a row of an asset table: a job, a protection, or both. The safety functions are
+    numbered first, so their jobs, parts and protections have the same numbers here as in
+    `functions`, which has no rows on a site without them.
 
     `as_today` leaves out measures that only a plan brings in, such as scheduled replacement.
-    `like` are the same site's assets, which spare reading it again. Their pins are not taken.
+    `like` is the same site as planned, and saves reading it again. Its pins are not taken.
     """
 
     def __init__(self, site: Site, *, as_today: bool = False, like: "Assets | None" = None) -> None:
         self.site, self.as_today = site, as_today
-        equipment = EquipmentEvaluator(site, scheduled_replacement=not as_today)
-        others: list[Evaluator] = (
-            [each for each in like.evaluators if each.table != equipment.table]
-            if like
-            else [FunctionEvaluator(site), ReliefValveEvaluator(site), PipelineEvaluator(site)]
-        )
-        self.evaluators: list[Evaluator] = [e for e in (*others, equipment) if len(e.job_rows)]
+        self.functions: FunctionEvaluator = like.functions if like else FunctionEvaluator(site)
+        every = like.evaluators if like else [self.functions, *_standalone_evaluators(site)]
+        self.evaluators: list[Evaluator] = [
+            each.as_today() if as_today else each for each in every if len(each.job_rows)
+        ]
         self.jobs: Jobs = like.jobs.unpinned() if like else Jobs(site, self.evaluators)
         self.protections: Protections = (
             like.protections if like else Protections(site, self.evaluators)

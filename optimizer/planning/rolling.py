@@ -8,7 +8,6 @@ import pandas as pd
 
 from optimizer.judge.given import policies_in_force
 from optimizer.kinds.functions.credit import keeping_credits
-from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
 from optimizer.results.in_force import intervals_in_force
 from optimizer.results.interval_changes import LONGER, UNKNOWN, WITHDRAWN, interval_changes
@@ -72,8 +71,8 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
 
 
 def _credited_dates(assets: Assets) -> "pd.Series[pd.Timestamp]":
-    functions = assets.evaluators[0]
-    if not isinstance(functions, FunctionEvaluator) or functions.demand_credits.empty:
+    functions = assets.functions
+    if functions.rows.empty or functions.demand_credits.empty:
         return pd.Series(dtype="datetime64[s]")
     credited = functions.demand_credits[functions.demand_credits["refusal"] == ""]
     return credited["date"].set_axis(functions.rows["tag"].take(credited.index.to_numpy()))

@@ -6,7 +6,9 @@ import pandas as pd
 from models.rate_updating import UpdatedRate, observed_rate, update_rate
 from optimizer.assets.history import judged_records
 from optimizer.assets.observed import Observed, observed_devices
+from portfolios.schema.columns import Role
 from portfolios.schema.history import DEMAND
+from portfolios.schema.kinds import DEMAND_TABLES, MODEL_TABLES
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError
@@ -14,9 +16,7 @@ from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.site import Site
 
 _RATE_COLUMNS = {
-    "elements": "lambda_du_per_hour",
-    "functions": "lambda_du_per_hour",
-    "relief_valves": "lambda_fto_per_hour",
+    each.name: rate for each in MODEL_TABLES for rate in each.names_with(Role.FAILURE_RATE)
 }
 _COUNTS = ("equipment_group", "assets", "devices", "hours", "failures", "failures_unnamed")
 
@@ -138,7 +138,7 @@ def demand_evidence(site: Site) -> pd.DataFrame:
     first = records.groupby("tag")["month"].min()
     shared = elements["subsystem"].map(first).astype(float).groupby(elements["function"]).min()
     demands = records.loc[records["event"] == DEMAND, "tag"].value_counts()
-    assets = pd.concat([site.functions, site.relief_valves]).set_index("tag")
+    assets = pd.concat(site.table(each.name) for each in DEMAND_TABLES).set_index("tag")
     since = np.fmin(first.reindex(assets.index), shared.reindex(assets.index))
     rows = []
     for tag, month in pd.Series(since).dropna().items():

@@ -6,8 +6,6 @@ import numpy as np
 
 from models.arrays import FloatArray
 from optimizer.judge.score import Score
-from optimizer.kinds.functions.evaluator import FunctionEvaluator
-from optimizer.kinds.pipelines import PipelineEvaluator
 from optimizer.presentation.blanks import or_none
 
 _STEPS_A_MONTH = 16
@@ -61,15 +59,15 @@ def _curve(
 def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[PartAtPeak]:
     """A function's parts when its PFD is highest, from the start to the deferred test."""
     assets, tests, curves = scored.assets, scored.schedule, []
+    if protection >= len(assets.functions.rows):
+        return []
     months = np.arange(new + 1, dtype=np.float64) - _JUST_BEFORE_MONTHS
     for part in range(*assets.parts.starts[protection : protection + 2]):
-        (evaluator, number), own = assets.evaluator_of(part), assets.parts.job[part]
-        if not isinstance(evaluator, FunctionEvaluator):
-            return []
+        own = assets.parts.job[part]
         fulls = [] if own == job else tests.month[(tests.job == own) & tests.is_full].tolist()
         ages = (
-            evaluator.ages_months(
-                number, *_dates(scored, part, fulls, new), months, scored.renewals(own)
+            assets.functions.ages_months(
+                part, *_dates(scored, part, fulls, new), months, scored.renewals(own)
             )
             .round(3)
             .tolist()
@@ -89,7 +87,7 @@ def added_risks(scored: Score, job: int, due: int, new: int) -> list[AddedRisk]:
     months = due + (np.arange((new - due) * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH
     for part in assets.parts.of_jobs(np.array([job]))[1].tolist():
         each = assets.parts.protection[part]
-        if isinstance(assets.evaluator_of(part)[0], PipelineEvaluator):
+        if assets.evaluator_of(part)[0].table.failure_is_the_event:
             events = rise = float(
                 np.diff(_curve(scored, part, [], new, np.array([due, new], float)))[0]
             )
@@ -101,11 +99,9 @@ def added_risks(scored: Score, job: int, due: int, new: int) -> list[AddedRisk]:
             )
             rise = max(float((late - on_time).mean()), 0)
             events = float(demands[each] * rise * (new - due) / 12)
-        harm = (
-            float(protections.escalation_probability[each]),
-            float(protections.category_cost[each]),
-        )
-        risk = events * harm[0] * harm[1] if protections.is_priced else None
+        hazards = protections.hazards
+        harm = float(hazards.escalation_probability[each]), float(hazards.event_cost[each])
+        risk = float(hazards.risk(events, each)) if protections.is_priced else None
         found.append(
             AddedRisk(protections.tags[each], or_none(demands[each]), rise, events, *harm, risk)
         )

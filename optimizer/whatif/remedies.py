@@ -71,10 +71,9 @@ def _longer_intervals(
 
 
 def _better_tests(judge: Judge, refused: Policies) -> Iterator[tuple[int, Remedy]]:
-    assets, functions = judge.assets, judge.assets.evaluators[0]
-    if not isinstance(functions, FunctionEvaluator):
+    assets, functions = judge.assets, judge.assets.functions
+    if functions.rows.empty:
         return
-    # Functions come first, so their jobs and parts have the same numbers in their evaluator.
     wanted = refused.take(refused.job < len(functions.job_rows))
     trials = _open_to(judge, _partial_trials(assets, wanted.take(~assets.jobs.locked[wanted.job])))
     priced = dict(_partial_tests(judge, functions, wanted, trials))

@@ -10,18 +10,15 @@ import pandas as pd
 
 from portfolios.changes.variants import scaled_rates
 from portfolios.checking.asset_groups import AssetGroups, nearest_matches
+from portfolios.schema import ASSET_TABLES
+from portfolios.schema.columns import Role
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names, month_offsets
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 
 Change = Mapping[str, Any]
 
-_TARGETS = {
-    "functions": "target_pfd",
-    "relief_valves": "target_pfd",
-    "pipelines": "target_pof",
-    "equipment": "min_readiness",
-}
+_TARGETS = {table.name: table.target for table in ASSET_TABLES if table.target}
 
 
 @dataclass(frozen=True)
@@ -156,10 +153,15 @@ def _resize_crew(site: Site, change: Change) -> Site:
 
 def _scale_failure_rates(site: Site, change: Change) -> Site:
     tags = AssetGroups(site).tags(str(change.get("assets", "*")))
-    if set(tags) <= set(site.pipelines["tag"]):
-        raise InputError("A pipeline has no failure rate to scale. Change its row in the site.")
     scaled = scaled_rates(site, pd.Series(_number(change, "factor", 1e-6), index=tags))
-    del scaled["pipelines"]
+    for table in ASSET_TABLES:
+        if not table.names_with(Role.CORROSION_RATE):
+            continue
+        del scaled[table.name]
+        if set(tags) <= set(site.table(table.name)["tag"]):
+            raise InputError(
+                f"A {table.kind} has no failure rate to scale. Change its row in the site."
+            )
     return site.replace(settings=None, **scaled)
 
 

@@ -8,6 +8,9 @@ import pandas as pd
 
 from models.arrays import FloatArray
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.columns import Role
+from portfolios.schema.kinds import MODEL_TABLES
+from portfolios.schema.table import Table
 from portfolios.site import Site
 
 # The tables whose rows belong to one asset, and the column that names it.
@@ -17,12 +20,7 @@ OWNED_TABLES = {
     "history": "tag",
     "measures": "tag",
 }
-_RATE_COLUMNS = {
-    "functions": ("lambda_du_per_hour",),
-    "elements": ("lambda_du_per_hour", "lambda_dd_per_hour"),
-    "relief_valves": ("lambda_fto_per_hour",),
-    "pipelines": ("rate_scale_mm_per_year",),
-}
+_RATES = (Role.FAILURE_RATE, Role.DETECTED_RATE, Role.CORROSION_RATE)
 
 
 def unchecked_variant(site: Site, **tables: pd.DataFrame) -> Site:
@@ -74,18 +72,18 @@ def scaled_rates(site: Site, scale: "pd.Series[float]") -> dict[str, pd.DataFram
     functions', in every function that it serves.
     """
     tables = {}
-    for name in (*_RATE_COLUMNS, "equipment"):
-        rows = site.table(name)
+    for table in (each for each in MODEL_TABLES if each.names_with(*_RATES, Role.MEAN_LIFE)):
+        name, rows = table.name, site.table(table.name)
         factor = _of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
-        tables[name] = with_rates_times(rows, name, np.asarray(factor.astype(float).fillna(1)))
+        tables[name] = with_rates_times(rows, table, np.asarray(factor.astype(float).fillna(1)))
     return tables
 
 
-def with_rates_times(rows: pd.DataFrame, table: str, factors: FloatArray) -> pd.DataFrame:
-    """With a factor for each row."""
-    if table == "equipment":
-        return rows.assign(mean_life_years=rows["mean_life_years"].to_numpy() / factors)
-    return rows.assign(**{each: rows[each].to_numpy() * factors for each in _RATE_COLUMNS[table]})
+def with_rates_times(rows: pd.DataFrame, table: Table, factors: FloatArray) -> pd.DataFrame:
+    """Return the rows with their rates multiplied, and mean lives divided, by a factor for each."""
+    rates = {name: rows[name].to_numpy() * factors for name in table.names_with(*_RATES)}
+    lives = {name: rows[name].to_numpy() / factors for name in table.names_with(Role.MEAN_LIFE)}
+    return rows.assign(**rates, **lives)
 
 
 def _of_elements(elements: pd.DataFrame, scale: "pd.Series[float]") -> "pd.Series[float]":

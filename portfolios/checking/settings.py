@@ -15,6 +15,7 @@ import numpy as np
 from portfolios.cells import is_blank, read_column
 from portfolios.cells.reader import Style
 from portfolios.schema.columns import Column, Kind
+from portfolios.schema.kinds import CAPPED_NAMES
 from portfolios.schema.problems import Problem, nearest
 from portfolios.schema.settings import FORMAT_VERSION, Settings, categories_at
 from portfolios.schema.settings.plain import as_plain, as_text
@@ -49,6 +50,13 @@ def read_settings(
         reader.result.settings = settings
         if ("categories",) in reader.result.defaults:
             reader.result.follow_values_of_harm()
+    capped = reader.result.settings.practice.longest_interval_months
+    if unknown := [name for name in capped if name not in CAPPED_NAMES]:
+        cause = (
+            f"longest_interval_months names {unknown[0]!r}, which is neither a class nor an "
+            f"asset table; use one of: {', '.join(CAPPED_NAMES)}"
+        )
+        reader.fail(("practice",), None, cause, "")
     version = reader.result.settings.format_version
     if version > FORMAT_VERSION:
         reader.result.problems.clear()  # a newer format's other settings are not mistakes

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray
-from portfolios.schema.columns import Column, Kind
+from portfolios.schema.columns import Column, Kind, Role
 from portfolios.schema.settings.plain import as_text
 
 ASSUMED = Column(
@@ -19,6 +19,7 @@ ASSUMED = Column(
     Kind.TEXT,
     "Its cells that are assumed, as `test_hours=4; beta`. A mark with a value lapses when "
     "the cell changes.",
+    role=Role.INFORMATION,
 )
 UNKNOWN = "unknown"
 TODAYS_INTERVAL = "current_interval_months"

@@ -1,9 +1,13 @@
-"""What a column is made of."""
+"""How a column is declared: what its cells hold, and what they bear on."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
+
+import numpy as np
+
+from models.arrays import FloatArray
 
 
 class Kind(Enum):
@@ -20,12 +24,46 @@ class Kind(Enum):
     MONTH = auto()  # str: "2027-01"
 
 
+class Role(Enum):
+    """What a column's value bears on. `Column.is_decisive` says which roles decide a verdict."""
+
+    OTHER = auto()  # any other input of a figure, a limit or a due date
+    TARGET = auto()  # the limit on the asset's figure
+    HAZARD = auto()  # how often a failure becomes an event, and how grave that event is
+    FAILURE_RATE = auto()  # of hidden dangerous failures, per hour; test records update it
+    DETECTED_RATE = auto()  # of dangerous failures that diagnostics reveal
+    CORROSION_RATE = auto()
+    MEAN_LIFE = auto()  # the inverse of a failure rate
+    MISS_PROBABILITY = auto()  # that a test does not find a failure
+    COST = auto()  # the hours or the price of work
+    PLANNING = auto()  # which intervals and months a plan may choose
+    INFORMATION = auto()  # a name, a note, or an input of a figure that has no limit
+
+
+@dataclass(frozen=True)
+class Stress:
+    """A change that is tried on an assumed value, to find what depends on that value."""
+
+    words: str  # names the value, with {} in its place
+    otherwise: str  # says what the change is, after "If"
+    change: Callable[[FloatArray], FloatArray] | None = None
+    tightens_target_by: float = 1.0  # for a target or a class, which no model takes as an input
+
+
+def doubled(words: str, most: float = np.inf) -> tuple[Stress, ...]:
+    return (Stress(words, "it were twice that", lambda values: np.minimum(2 * values, most)),)
+
+
+def halved(words: str) -> tuple[Stress, ...]:
+    return (Stress(words, "it were half that", lambda values: values / 2),)
+
+
 @dataclass(frozen=True)
 class Derived:
     """A default that depends on the rest of the site: one value, or one for each row."""
 
     meaning: str
-    compute: Callable[[Any, str], Any]  # of the site's Tables, and the name of the column's own
+    compute: Callable[[Any, str], Any]  # takes the site's Tables and the name of the column's table
 
 
 @dataclass(frozen=True)
@@ -43,3 +81,11 @@ class Column:
     at_most: float | None = None
     below: float | None = None
     choices: tuple[str, ...] = ()
+    role: Role = Role.OTHER
+    topic: str = ""  # what an ALARP case calls the value when it asks for it. Blank: its name
+    stresses: tuple[Stress, ...] = ()  # the worst of these ranks it among the values to check first
+
+    @property
+    def is_decisive(self) -> bool:
+        """Whether a wrong value could turn a verdict. It could, unless the role says otherwise."""
+        return self.role not in (Role.COST, Role.PLANNING, Role.INFORMATION)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +13,18 @@ from models.safety_function.architecture import HARDWARE_TYPES
 from models.safety_function.groups import HIGHEST_RATE_PER_HOUR, LONGEST_BYPASS_HOURS
 from models.safety_function.voting import Voting, channel_fault, lacks_a_factor, parse_voting
 from portfolios.schema.assumed import ASSUMED
-from portfolios.schema.columns import Column, Derived, Kind
-from portfolios.schema.common import DEVICE, SOURCE, interval_column
-from portfolios.schema.human_error import unknown_task_rule
+from portfolios.schema.columns import Column, Derived, Kind, Role, Stress, doubled, halved
+from portfolios.schema.common import (
+    DEVICE,
+    LAST_OVERHAUL,
+    SOURCE,
+    amount_column,
+    failure_rate_column,
+    fraction_column,
+    interval_column,
+    label_column,
+)
+from portfolios.schema.human_error import hep_column, unknown_task_rule
 from portfolios.schema.table import Fault, Table, Tables
 
 VOTE = ["function", "element"]  # rows that share these form one vote
@@ -130,65 +140,79 @@ def _route_1h_has_its_data(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _bypass_column(name: str, help_text: str) -> Column:
-    return Column(name, Kind.NUMBER, help_text, "hours", at_least=0, at_most=LONGEST_BYPASS_HOURS)
+def _outage_column(name: str, help_text: str, most_hours: float, **rest: Any) -> Column:
+    return amount_column(
+        name, help_text, "hours", at_most=most_hours, topic="time out of service", **rest
+    )
 
 
-def fraction_column(name: str, help_text: str, default: float | None = None) -> Column:
-    return Column(name, Kind.NUMBER, help_text, "fraction", default=default, at_least=0, at_most=1)
+def partial_coverage_column(help_text: str, **rest: Any) -> Column:
+    rest |= {"topic": "test coverage", "stresses": halved("A partial test's coverage of {}")}
+    return fraction_column("partial_coverage", help_text, **rest)
 
 
-def rate_column(
-    name: str, help_text: str, default: float | None = None, *, required: bool = False
-) -> Column:
-    return Column(name, Kind.NUMBER, help_text, "per hour", required, default, at_least=0)
+def full_coverage_column(help_text: str, **rest: Any) -> Column:
+    stress = Stress(
+        "A full test's coverage of {}",
+        "the test missed twice as many failures, and at least 10% of them",
+        lambda values: np.clip(2 * values - 1, 0, 0.9),
+    )
+    return fraction_column(
+        "full_coverage", help_text, topic="test coverage", stresses=(stress,), **rest
+    )
 
+
+_COMMON_CAUSE = "common-cause factor"
 
 ELEMENTS = Table(
     "elements",
     "Each function's voted groups, in series: all must work. Rows that share a function and an "
     "element form one vote.",
     (
-        Column("function", Kind.TEXT, "The function's tag.", required=True),
-        Column(
+        label_column("function", "The function's tag.", required=True),
+        label_column(
             "element",
-            Kind.TEXT,
             "The group's name within its function. Blank: its subsystem's.",
             required=True,
         ),
-        Column("part", Kind.TEXT, "A device in a channel of several. Parts add in series."),
+        label_column("part", "A device in a channel of several. Parts add in series."),
         Column("channel", Kind.TEXT, "The one channel that holds this row. Blank: every one."),
         Column("voting", Kind.VOTING, "MooN, where M of N must work; or 1oo2D.", required=True),
-        rate_column(
+        failure_rate_column(
             "lambda_du_per_hour", "Dangerous undetected rate of one channel.", required=True
         ),
-        fraction_column("beta", "Common-cause share of undetected failures. Needed where M < N."),
         fraction_column(
-            "partial_coverage", "Share of undetected failures a partial test finds.", 0
+            "beta",
+            "Common-cause share of undetected failures. Needed where M < N.",
+            topic=_COMMON_CAUSE,
+            stresses=doubled("A common-cause factor of {}", 1),
         ),
-        fraction_column("full_coverage", "Share of undetected failures a full test finds.", 1),
-        rate_column("lambda_dd_per_hour", "Dangerous detected rate of one channel.", 0),
-        fraction_column("beta_d", "Common-cause share of detected failures.", 0),
-        Column(
-            "mttr_hours",
-            Kind.NUMBER,
-            "Mean time to restore after a detected failure.",
-            "hours",
+        partial_coverage_column("Share of undetected failures a partial test finds.", default=0),
+        full_coverage_column("Share of undetected failures a full test finds.", default=1),
+        amount_column(
+            "lambda_dd_per_hour",
+            "Dangerous detected rate of one channel.",
+            "per hour",
             default=0,
-            at_least=0,
-            at_most=8760,
+            role=Role.DETECTED_RATE,
+            topic="failure rate",
         ),
-        Column(
+        fraction_column(
+            "beta_d", "Common-cause share of detected failures.", default=0, topic=_COMMON_CAUSE
+        ),
+        _outage_column(
+            "mttr_hours", "Mean time to restore after a detected failure.", 8760, default=0
+        ),
+        _outage_column(
             "mrt_hours",
-            Kind.NUMBER,
             "Mean time to repair a failure that a test finds.",
-            "hours",
+            8760,
             default=Derived("mttr_hours", lambda site, _: site.elements["mttr_hours"].fillna(0)),
-            at_least=0,
-            at_most=8760,
         ),
-        rate_column(
-            "lambda_sd_per_hour", "1oo2D only: safe detected rate of one channel. Blank: 0."
+        amount_column(
+            "lambda_sd_per_hour",
+            "1oo2D only: safe detected rate of one channel. Blank: 0.",
+            "per hour",
         ),
         fraction_column(
             "switchover_success", "1oo2D only: K, that the switch-over works. Blank: 0.98."
@@ -206,10 +230,14 @@ ELEMENTS = Table(
             "A detected dangerous failure votes to trip. No: it only raises an alarm.",
             default=True,
         ),
-        rate_column(
-            "lambda_s_per_hour", "Safe rate of one channel, for spurious trips and route 1H."
+        amount_column(
+            "lambda_s_per_hour",
+            "Safe rate of one channel, for spurious trips and route 1H.",
+            "per hour",
         ),
-        fraction_column("beta_s", "Common-cause share of safe failures. Blank: beta."),
+        fraction_column(
+            "beta_s", "Common-cause share of safe failures. Blank: beta.", role=Role.INFORMATION
+        ),
         Column(
             "hardware_type",
             Kind.CHOICE,
@@ -223,27 +251,33 @@ ELEMENTS = Table(
             at_least=1,
             at_most=4,
         ),
-        _bypass_column(
-            "bypass_hours", "How long each test defeats the group while the plant runs. Blank: 0."
+        _outage_column(
+            "bypass_hours",
+            "How long each test defeats the group while the plant runs. Blank: 0.",
+            LONGEST_BYPASS_HOURS,
         ),
-        _bypass_column("partial_bypass_hours", "The same for a partial test. Blank: bypass_hours."),
-        Column(
+        _outage_column(
+            "partial_bypass_hours",
+            "The same for a partial test. Blank: bypass_hours.",
+            LONGEST_BYPASS_HOURS,
+        ),
+        hep_column(
             "hep_left_failed",
-            Kind.NUMBER_OR_NAME,
             "Probability that a test leaves a channel failed, or the name of an assessed task. "
             "Blank: 0.",
-            "fraction",
-            at_least=0,
-            at_most=1,
         ),
         fraction_column(
-            "beta_left_failed", "Share of those errors made on every channel. Blank: 1."
+            "beta_left_failed",
+            "Share of those errors made on every channel. Blank: 1.",
+            topic=_COMMON_CAUSE,
         ),
         interval_column(
-            "life_months", "Its life to overhaul or replacement. Blank: mission_months."
+            "life_months",
+            "Its life to overhaul or replacement. Blank: mission_months.",
+            topic="life",
         ),
         interval_column("useful_life_months", "The age up to which its failure rates hold."),
-        Column("last_overhaul", Kind.DATE, "When it was new, or last made as good as new."),
+        LAST_OVERHAUL,
         DEVICE,
         SOURCE,
         ASSUMED,

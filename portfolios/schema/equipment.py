@@ -1,73 +1,57 @@
 """Standby equipment whose failures only an inspection reveals."""
 
-from __future__ import annotations
+from portfolios.schema.columns import Column, Kind, Role, doubled, halved
+from portfolios.schema.common import ASSET_COLUMNS, amount_column, cost_column, fraction_column
+from portfolios.schema.table import AssetTable
 
-from portfolios.schema.columns import Column, Kind
-from portfolios.schema.common import ASSET_COLUMNS
-from portfolios.schema.table import Table
-
-EQUIPMENT = Table(
+EQUIPMENT = AssetTable(
     "equipment",
     "Standby equipment whose failures only an inspection reveals, a row for each.",
     (
         *ASSET_COLUMNS,
-        Column(
+        fraction_column(
             "min_readiness",
-            Kind.NUMBER,
             "Least long-run share of time that it is able to work; 0 for no limit.",
-            "fraction",
             required=True,
-            at_least=0,
             below=1,
+            role=Role.TARGET,
+            topic="target",
         ),
-        Column(
+        amount_column(
             "mean_life_years",
-            Kind.NUMBER,
             "Mean time to failure.",
             "years",
             required=True,
             above=0,
             at_most=10_000,
+            role=Role.MEAN_LIFE,
+            topic="life",
+            stresses=halved("A mean life of {} years"),
         ),
-        Column(
+        amount_column(
             "life_shape",
-            Kind.NUMBER,
             "Weibull shape of its life: 1 for random failures, above 1 for wear.",
             default=1,
             at_least=0.2,
             at_most=20,
+            topic="life",
         ),
-        Column(
+        fraction_column(
             "miss_probability",
-            Kind.NUMBER,
             "Probability that an inspection misses a failure.",
-            "fraction",
             required=True,
-            at_least=0,
             below=1,
+            role=Role.MISS_PROBABILITY,
+            topic="test coverage",
+            stresses=doubled("A chance of {} that an inspection misses a failure", 0.99),
         ),
-        Column(
-            "replacement_hours",
-            Kind.NUMBER,
-            "Time out of service for a replacement.",
-            "hours",
-            required=True,
-            at_least=0,
+        amount_column(
+            "replacement_hours", "Time out of service for a replacement.", "hours", required=True
         ),
-        Column(
-            "downtime_cost_per_year",
-            Kind.NUMBER,
-            "Cost of being down all year.",
-            "money",
-            default=0,
-            at_least=0,
-        ),
-        Column(
+        cost_column("downtime_cost_per_year", "Cost of being down all year.", default=0),
+        cost_column(
             "replacement_cost",
-            Kind.NUMBER,
             "Price of one replacement, labour included. Blank: replacement is never scheduled.",
-            "money",
-            at_least=0,
         ),
         Column(
             "last_replacement",
@@ -75,4 +59,9 @@ EQUIPMENT = Table(
             "When the present unit was installed. Blank: a scheduled replacement is due at once.",
         ),
     ),
+    kind="equipment",
+    measure="readiness",
+    example={"tag": "EQ-1", "description": "fire pump", "test_hours": 3, "min_readiness": 0.9}
+    | {"mean_life_years": 15, "miss_probability": 0.1, "replacement_hours": 24},
+    is_inspected=True,
 )

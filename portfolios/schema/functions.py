@@ -12,16 +12,21 @@ from numpy.typing import ArrayLike
 from models.arrays import BoolArray
 from models.safety_function.integrity import CLASSES
 from models.safety_function.risk_graph import AVOIDANCES, CONSEQUENCES, EXPOSURES, REDESIGN
-from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.columns import Column, Derived, Kind, Stress
 from portfolios.schema.common import (
     ASSET_COLUMNS,
     DEMAND_RATE,
     EQUIPMENT_GROUP,
     HAZARD_COLUMNS,
+    LAST_TEST_TOPIC,
+    cost_column,
+    failure_rate_column,
     interval_column,
+    label_column,
+    target_column,
 )
-from portfolios.schema.elements import channel_faults, fraction_column, rate_column
-from portfolios.schema.table import Fault, Table, Tables
+from portfolios.schema.elements import channel_faults, full_coverage_column, partial_coverage_column
+from portfolios.schema.table import AssetTable, Fault, Tables
 
 
 def risk_graph_outcomes(site: Tables) -> pd.Series[str]:
@@ -116,24 +121,25 @@ def partial_test_faults(jobs: pd.DataFrame) -> Iterator[Fault]:
     )
 
 
+def _risk_graph_column(name: str, help_text: str, choices: tuple[str, ...]) -> Column:
+    return Column(name, Kind.CHOICE, help_text, choices=choices, topic="risk graph")
+
+
 PARTIAL_TEST_COLUMNS = (
-    Column(
+    cost_column(
         "partial_test_hours",
-        Kind.NUMBER,
         "Crew hours for a partial test. Blank: there is no partial test.",
         "hours",
-        at_least=0,
     ),
     interval_column("current_partial_interval_months", "Today's partial-test interval."),
-    Column("last_partial_test", Kind.DATE, "The last partial test."),
-    Column(
+    Column("last_partial_test", Kind.DATE, "The last partial test.", topic=LAST_TEST_TOPIC),
+    label_column(
         "partial_maintenance_key",
-        Kind.TEXT,
         "The partial test's number in the maintenance system. Blank: maintenance_key.",
     ),
 )
 
-FUNCTIONS = Table(
+FUNCTIONS = AssetTable(
     "functions",
     "Safety instrumented functions: trips, interlocks and alarms.",
     (
@@ -147,14 +153,11 @@ FUNCTIONS = Table(
                 lambda site, _: risk_graph_outcomes(site).replace(REDESIGN, ""),
             ),
             choices=CLASSES,
+            topic="target",
+            stresses=(Stress("The class {}", "it were one SIL higher", tightens_target_by=10),),
         ),
-        Column(
-            "target_pfd",
-            Kind.NUMBER,
-            "The highest PFDavg allowed. Blank: the class's limit.",
-            "fraction",
-            above=0,
-            at_most=1,
+        target_column(
+            "target_pfd", "The highest PFDavg allowed. Blank: the class's limit.", "A PFDavg target"
         ),
         *HAZARD_COLUMNS,
         DEMAND_RATE,
@@ -163,6 +166,7 @@ FUNCTIONS = Table(
             Kind.CHOICE,
             "High and continuous are judged by PFH. Blank: high above one demand a year.",
             choices=("low", "high", "continuous"),
+            topic="demand mode",
         ),
         EQUIPMENT_GROUP,
         *PARTIAL_TEST_COLUMNS,
@@ -173,16 +177,14 @@ FUNCTIONS = Table(
             "A switch has no trip point to confirm after a demand. Blank: analogue.",
             choices=("analogue", "switch"),
         ),
-        rate_column("lambda_du_per_hour", "Dangerous undetected rate, if it has no element rows."),
-        fraction_column(
-            "partial_coverage", "With that rate: the share a partial test finds. Blank: 0."
+        failure_rate_column(
+            "lambda_du_per_hour", "Dangerous undetected rate, if it has no element rows."
         ),
-        fraction_column("full_coverage", "With that rate: the share a full test finds. Blank: 1."),
-        Column("consequence", Kind.CHOICE, "Risk graph: CA is the least.", choices=CONSEQUENCES),
-        Column("exposure", Kind.CHOICE, "Risk graph: FA is rare. Blank: FB.", choices=EXPOSURES),
-        Column(
-            "avoidance", Kind.CHOICE, "Risk graph: PA is avoidable. Blank: PB.", choices=AVOIDANCES
-        ),
+        partial_coverage_column("With that rate: the share a partial test finds. Blank: 0."),
+        full_coverage_column("With that rate: the share a full test finds. Blank: 1."),
+        _risk_graph_column("consequence", "Risk graph: CA is the least.", CONSEQUENCES),
+        _risk_graph_column("exposure", "Risk graph: FA is rare. Blank: FB.", EXPOSURES),
+        _risk_graph_column("avoidance", "Risk graph: PA is avoidable. Blank: PB.", AVOIDANCES),
     ),
     rules=(
         _class_is_known,
@@ -190,4 +192,6 @@ FUNCTIONS = Table(
         lambda site: partial_test_faults(site.functions),
         lambda site: channel_faults(site.functions),
     ),
+    kind="safety function",
+    measure="PFDavg",
 )

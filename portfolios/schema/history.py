@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from portfolios.schema.columns import Column, Kind
+from portfolios.schema.common import (
+    label_column,
+)
+from portfolios.schema.kinds import ASSET_TABLES
+from portfolios.schema.subsystems import OVERHAUL_EVENT
 from portfolios.schema.table import Fault, Table, Tables
 
-FULL_TEST, PARTIAL_TEST, DEMAND, OVERHAUL, OTHER = EVENTS = (
-    "test",
-    "partial test",
-    "demand",
-    "overhaul",
-    "other",
-)
+EVENTS = ("test", "partial test", "demand", OVERHAUL_EVENT, "other")
+FULL_TEST, PARTIAL_TEST, DEMAND, OVERHAUL, OTHER = EVENTS
 TESTS = (FULL_TEST, PARTIAL_TEST)
 PASS, FAIL, UNKNOWN = "pass", "fail", "unknown"
 SAFE_FAILURE = "safe failure"
@@ -64,8 +64,9 @@ def elements_named(site: Tables) -> pd.DataFrame:
 def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
     history = site.history
     tags = history["tag"]
-    homes = ("functions", "subsystems", "relief_valves", "pipelines", "equipment")
-    known = tags.isin([tag for name in homes for tag in site.table(name)["tag"].tolist()])
+    known = tags.isin(
+        [tag for each in ASSET_TABLES for tag in site.table(each.name)["tag"].tolist()]
+    )
     yield Fault(
         (tags != "") & ~known,
         "tag",
@@ -81,14 +82,13 @@ def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
         "the asset has no element, subsystem, part or channel of this name",
         "Name it as the elements table does; or clear the cell, and a failure counts against all.",
     )
-    for column, home, kind in (
-        ("pop_pressure", "relief_valves", "relief valve"),
-        ("measured_wall_mm", "pipelines", "pipeline"),
-    ):
+    for column in dict.fromkeys(each.reading for each in ASSET_TABLES if each.reading):
+        homes = [each for each in ASSET_TABLES if each.reading == column]
+        measured = [tag for each in homes for tag in site.table(each.name)["tag"].tolist()]
         yield Fault(
-            known & history[column].notna() & ~tags.isin(site.table(home)["tag"]),
+            known & history[column].notna() & ~tags.isin(measured),
             column,
-            f"only a {kind} has this reading",
+            f"only a {' or '.join(each.kind for each in homes)} has this reading",
             "Correct the tag, or move the reading to remarks.",
         )
 
@@ -166,9 +166,9 @@ HISTORY = Table(
         Column("pop_pressure", Kind.NUMBER, "Where a relief valve lifted, as found.", at_least=0),
         Column("set_pressure", Kind.NUMBER, "Its set pressure, in the same unit.", above=0),
         Column("measured_wall_mm", Kind.NUMBER, "A pipeline's least wall.", "mm", at_least=0),
-        Column("reference", Kind.TEXT, "The work order, or other proof."),
-        Column("done_by", Kind.TEXT, "Who did the work."),
-        Column("remarks", Kind.TEXT, "Free text."),
+        label_column("reference", "The work order, or other proof."),
+        label_column("done_by", "Who did the work."),
+        label_column("remarks", "Free text."),
     ),
     rules=(_record_has_an_asset, _record_makes_sense),
 )

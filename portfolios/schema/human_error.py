@@ -3,10 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from models.human_error.dempster import SUM_TOLERANCE
 from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.common import (
+    fraction_column,
+    label_column,
+)
 from portfolios.schema.table import Fault, Rule, Table, Tables
+
+
+def hep_column(name: str, help_text: str, **rest: Any) -> Column:
+    """Declare a human error probability: a number, or the name of an assessed task."""
+    rest.setdefault("topic", "chance of an error in testing")
+    return Column(name, Kind.NUMBER_OR_NAME, help_text, "fraction", at_least=0, at_most=1, **rest)
 
 
 def unknown_task_rule(table_name: str, column: str) -> Rule:
@@ -91,15 +102,9 @@ def _experts_can_be_combined(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _share(name: str, help_text: str, default: Derived | None = None) -> Column:
-    return Column(
-        name, Kind.NUMBER, help_text, "fraction", default is None, default, at_least=0, at_most=1
-    )
-
-
 def _anchor(name: str, when: str) -> Column:
     help_text = f"Anchor: the human error probability when {when}."
-    return Column(name, Kind.NUMBER, help_text, "fraction", required=True, above=0, at_most=1)
+    return fraction_column(name, help_text, required=True, above=0)
 
 
 def _undecided(site: Tables, _: str) -> object:
@@ -112,7 +117,7 @@ TASKS = Table(
     "Tasks whose human error probability (HEP) is assessed. A HEP cell may name one.",
     (
         Column("task", Kind.TEXT, "The task's name.", required=True),
-        Column("description", Kind.TEXT, "Free text."),
+        label_column("description", "Free text."),
         _anchor("best_hep", "no factor is adverse (index 0)"),
         _anchor("worst_hep", "every factor is adverse (index 1)"),
         Column(
@@ -133,9 +138,11 @@ JUDGEMENTS = Table(
         Column("task", Kind.TEXT, "The task, as the tasks table names it.", required=True),
         Column("factor", Kind.TEXT, "What may influence it, such as fatigue.", required=True),
         Column("expert", Kind.TEXT, "Who judged, independently of the others.", required=True),
-        _share("yes", "Belief that the factor makes error more likely."),
-        _share("no", "Belief that it does not."),
-        _share("dont_know", "Belief left undecided.", Derived("1 - yes - no", _undecided)),
+        fraction_column("yes", "Belief that the factor makes error more likely.", required=True),
+        fraction_column("no", "Belief that it does not.", required=True),
+        fraction_column(
+            "dont_know", "Belief left undecided.", default=Derived("1 - yes - no", _undecided)
+        ),
         Column("group", Kind.TEXT, "A broader factor that this one belongs to."),
         Column("weight", Kind.NUMBER, "The factor's weight in its task. Blank: 1.", above=0),
         Column(

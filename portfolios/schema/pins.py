@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import interval_column
 from portfolios.schema.functions import tested_rows
+from portfolios.schema.kinds import ASSET_TABLES
 from portfolios.schema.table import Fault, Table, Tables
 
 
@@ -15,7 +15,7 @@ def _pin_faults(site: Tables) -> Iterator[Fault]:
     pins = site.table("pins")
     if pins.empty:
         return
-    homes = ("functions", "subsystems", "relief_valves", "pipelines", "equipment")
+    homes = [each.name for each in ASSET_TABLES]
     tested = [tag for name in homes for tag in site.table(name)["tag"][tested_rows(site, name)]]
     yield Fault(
         (pins["tag"] != "") & ~pins["tag"].isin(tested),
@@ -36,7 +36,7 @@ PINS = Table(
     "Intervals that you have chosen. Every plan, scenario, frontier and roll keeps them.",
     (
         Column("tag", Kind.TEXT, "An asset with a test of its own.", required=True),
-        replace(interval_column("full_interval_months", "Its full-test interval."), required=True),
+        interval_column("full_interval_months", "Its full-test interval.", required=True),
         interval_column(
             "partial_interval_months", "Its partial-test interval. Blank: no such test."
         ),

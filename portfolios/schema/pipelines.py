@@ -3,15 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_runs
 from models.pipeline.limits import RANGES, ConditionError
-from portfolios.schema.columns import Column, Kind
-from portfolios.schema.common import ASSET_COLUMNS, HAZARD_COLUMNS
-from portfolios.schema.table import Fault, Table, Tables
+from portfolios.schema.columns import Column, Kind, Role, doubled, halved
+from portfolios.schema.common import (
+    ASSET_COLUMNS,
+    HAZARD_COLUMNS,
+    amount_column,
+    target_column,
+)
+from portfolios.schema.table import AssetTable, Fault, Tables
 
 RATE_COLUMNS = ["rate_shape", "rate_scale_mm_per_year"]
 GAS_COLUMNS = ["temperature_c", "pressure_bar", "co2_pressure_bar"]
@@ -19,7 +25,7 @@ _THICKEST_READING = 1.5  # times nominal: our own allowance for mill tolerance a
 GIVE_A_RATE = "give rate_shape and rate_scale_mm_per_year from inspections or another model"
 
 
-def _condition(name: str, help_text: str, unit: str = "", **limits: float) -> Iterator[Column]:
+def _condition(name: str, help_text: str, unit: str = "", **limits: Any) -> Iterator[Column]:
     """M-506's ranges are checked by a rule, which can say whose range it is."""
     valid = RANGES.get(name)
     scope = f" NORSOK M-506 takes {valid}." if valid else ""
@@ -28,7 +34,7 @@ def _condition(name: str, help_text: str, unit: str = "", **limits: float) -> It
         helps[f"min_{name}"] = f"The lowest {name}, taken to be as likely as the usual one."
         helps[f"max_{name}"] = f"The highest {name}, taken to be as likely as the usual one."
     for column, text in helps.items():
-        yield Column(column, Kind.NUMBER, text, unit, **limits)  # type: ignore[arg-type]
+        yield Column(column, Kind.NUMBER, text, unit, topic="operating condition", **limits)
 
 
 CONDITION_COLUMNS = (
@@ -160,55 +166,74 @@ def _depth_is_within_wall(site: Tables) -> Iterator[Fault]:
     )
 
 
-PIPELINES = Table(
+def _wall_column(name: str, help_text: str, words: str, **rest: Any) -> Column:
+    # Which way it harms depends on the row: a thicker nominal wall means that more has been lost.
+    stresses = halved(words) + doubled(words)
+    return amount_column(name, help_text, "mm", topic="wall thickness", stresses=stresses, **rest)
+
+
+PIPELINES = AssetTable(
     "pipelines",
     "Pipelines that corrode inside, each with a corrosion rate or its operating conditions.",
     (
         *ASSET_COLUMNS,
-        Column(
+        target_column(
             "target_pof",
-            Kind.NUMBER,
             "The highest probability of failure by the next inspection.",
-            "fraction",
+            "A target probability of failure",
             required=True,
-            above=0,
-            at_most=1,
         ),
         *HAZARD_COLUMNS,
-        Column("wall_thickness_mm", Kind.NUMBER, "Nominal wall.", "mm", required=True, above=0),
-        Column(
+        _wall_column(
+            "wall_thickness_mm", "Nominal wall.", "A nominal wall of {} mm", required=True, above=0
+        ),
+        amount_column(
             "depth_exponent",
-            Kind.NUMBER,
             "Depth grows as years to this power; 1 is a constant rate.",
             default=1,
             above=0,
             at_most=1,
+            topic="corrosion rate",
         ),
-        Column("rate_shape", Kind.NUMBER, "Weibull shape of the corrosion rate.", above=0),
-        Column(
+        amount_column(
+            "rate_shape",
+            "Weibull shape of the corrosion rate.",
+            above=0,
+            topic="spread of the corrosion rate",
+            stresses=halved("A corrosion shape of {}") + doubled("A corrosion shape of {}"),
+        ),
+        amount_column(
             "rate_scale_mm_per_year",
-            Kind.NUMBER,
             "Weibull scale of the corrosion rate.",
             "mm per year",
             above=0,
+            role=Role.CORROSION_RATE,
+            topic="corrosion rate",
+            stresses=doubled("A corrosion scale of {} mm a year"),
         ),
-        Column(
+        _wall_column(
             "measured_depth_mm",
-            Kind.NUMBER,
             "The deepest corrosion left in the wall after the last inspection.",
-            "mm",
-            at_least=0,
+            "A measured loss of {} mm",
         ),
-        Column("min_wall_mm", Kind.NUMBER, "The retirement thickness.", "mm", above=0),
-        Column(
+        _wall_column(
+            "min_wall_mm", "The retirement thickness.", "A retirement wall of {} mm", above=0
+        ),
+        _wall_column(
             "measured_wall_mm",
-            Kind.NUMBER,
             "The least wall measured at the last inspection.",
-            "mm",
+            "A measured wall of {} mm",
             above=0,
         ),
         *CONDITION_COLUMNS,
         Column("iron_saturated", Kind.FLAG, "The water is saturated with iron carbonate."),
     ),
     rules=(_corrosion_is_known, _depth_is_within_wall),
+    kind="pipeline",
+    measure="probability of failure",
+    example={"tag": "PL-1", "description": "transfer line", "test_hours": 30, "target_pof": 0.01}
+    | {"wall_thickness_mm": 12, "rate_shape": 2, "rate_scale_mm_per_year": 0.3},
+    is_inspected=True,
+    reading="measured_wall_mm",
+    recommended_longest_months=60,
 )

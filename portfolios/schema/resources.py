@@ -1,6 +1,7 @@
 """Crews and shutdowns."""
 
 from portfolios.schema.columns import Column, Derived, Kind
+from portfolios.schema.common import amount_column, cost_column
 from portfolios.schema.table import Table
 
 CREWS = Table(
@@ -8,32 +9,20 @@ CREWS = Table(
     "The crews and their hours. With no such table, hours are unlimited.",
     (
         Column("crew", Kind.TEXT, "The crew's name.", required=True),
-        Column(
+        amount_column(
             "hours_per_month",
-            Kind.NUMBER,
             "Hours a month for testing, at the normal rate.",
             "hours",
             required=True,
-            at_least=0,
         ),
-        Column(
-            "rate_per_hour", Kind.NUMBER, "Cost of an hour.", "money", required=True, at_least=0
+        cost_column("rate_per_hour", "Cost of an hour.", required=True),
+        amount_column(
+            "overtime_hours_per_month", "Overtime allowed in a month.", "hours", default=0
         ),
-        Column(
-            "overtime_hours_per_month",
-            Kind.NUMBER,
-            "Overtime allowed in a month.",
-            "hours",
-            default=0,
-            at_least=0,
-        ),
-        Column(
+        cost_column(
             "overtime_rate_per_hour",
-            Kind.NUMBER,
             "Cost of an overtime hour, no less than the normal rate.",
-            "money",
             default=Derived("the normal rate", lambda site, _: site.crews["rate_per_hour"]),
-            at_least=0,
         ),
     ),
     unique=("crew",),

@@ -4,12 +4,19 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from portfolios.schema.columns import Column, Kind
-from portfolios.schema.common import ASSET_COLUMNS, DEVICE, EQUIPMENT_GROUP, interval_column
+from portfolios.schema.columns import Column, Kind, Role
+from portfolios.schema.common import (
+    ASSET_COLUMNS,
+    DEVICE,
+    EQUIPMENT_GROUP,
+    cost_column,
+    interval_column,
+)
 from portfolios.schema.functions import PARTIAL_TEST_COLUMNS, partial_test_faults
-from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_offsets
-from portfolios.schema.table import Fault, Table, Tables
+from portfolios.schema.table import AssetTable, Fault, Tables
+
+OVERHAUL_EVENT = "overhaul"  # as the history table records it
 
 
 def has_planned_overhaul(site: Tables) -> "pd.Series[bool]":
@@ -32,7 +39,7 @@ def _overhaul_faults(site: Tables) -> Iterator[Fault]:
             "Give both (either may be 0), or clear the overhaul's other cells.",
         )
     records, start = site.history, site.settings.start
-    records = records[(records["event"] == OVERHAUL) & (records["element"] == "")]
+    records = records[(records["event"] == OVERHAUL_EVENT) & (records["element"] == "")]
     on_record = records.loc[month_offsets(records["date"], start) <= 0, "tag"]
     dated = elements["subsystem"].isin(on_record) | (
         month_offsets(elements["last_overhaul"], start) <= 0
@@ -45,7 +52,7 @@ def _overhaul_faults(site: Tables) -> Iterator[Fault]:
     )
 
 
-SUBSYSTEMS = Table(
+SUBSYSTEMS = AssetTable(
     "subsystems",
     "What is tested as one job and may serve many functions: a voted group of transmitters, a "
     "logic solver, a valve. Its voting and failure data fill the blank cells of its elements.",
@@ -54,14 +61,12 @@ SUBSYSTEMS = Table(
         EQUIPMENT_GROUP,
         *PARTIAL_TEST_COLUMNS,
         DEVICE,
-        Column(
+        cost_column(
             "overhaul_hours",
-            Kind.NUMBER,
             "Crew hours to make it as good as new. With overhaul_cost, its overhauls are planned.",
             "hours",
-            at_least=0,
         ),
-        Column("overhaul_cost", Kind.NUMBER, "Other cost of an overhaul.", "money", at_least=0),
+        cost_column("overhaul_cost", "Other cost of an overhaul."),
         interval_column(
             "current_overhaul_interval_months",
             "Today's overhaul interval. Blank: the shortest life of its elements.",
@@ -71,7 +76,10 @@ SUBSYSTEMS = Table(
             Kind.FLAG,
             "An overhaul may fall in any month. Otherwise it needs one of the unit's shutdowns, "
             "if any is listed or its full test needs one.",
+            role=Role.PLANNING,
         ),
     ),
     rules=(lambda site: partial_test_faults(site.subsystems), _overhaul_faults),
+    kind="subsystem",
+    measure="PFDavg",
 )

@@ -1,14 +1,14 @@
-"""What a table and an input rule are made of, and the tables that a rule is given."""
+"""How a table, a kind of asset and an input rule are declared."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
 from models.arrays import BoolArray
-from portfolios.schema.columns import Column
+from portfolios.schema.columns import Column, Role
 from portfolios.schema.settings import Settings
 
 MARK_HEADER = "#"  # of the empty column that bears a CSV file's byte-order mark
@@ -64,10 +64,52 @@ class Fault:
 Rule = Callable[[Tables], Iterable[Fault]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
+    """One table of the site format. Reading, checking and saving all follow from it."""
+
     name: str
     help: str
     columns: tuple[Column, ...]
     unique: tuple[str, ...] = ()  # no two rows share these columns' values
     rules: tuple[Rule, ...] = ()  # cells that failed to read arrive here as blanks
+
+    def column(self, name: str) -> Column:
+        """Return the column of this name, or raise KeyError."""
+        return {column.name: column for column in self.columns}[name]
+
+    def names_with(self, *roles: Role) -> list[str]:
+        """Return the names of the columns that have any of these roles."""
+        return [column.name for column in self.columns if column.role in roles]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AssetTable(Table):
+    """The table of one kind of asset, and the only declaration of that kind."""
+
+    kind: str  # what one asset is called, such as "relief valve"
+    measure: str  # the name of its figure, such as "PFDavg"
+    example: Mapping[str, object] = field(default_factory=dict)  # invented cells for the template
+    is_inspected: bool = False  # a work order may call its test an inspection
+    reading: str = ""  # the column of the history table that holds what its test measures
+    recommended_longest_months: int | None = None  # in the recommended site rules
+
+    @property
+    def target(self) -> str | None:
+        """The name of the column that limits its figure. A subsystem has none."""
+        return next(iter(self.names_with(Role.TARGET)), None)
+
+    @property
+    def has_hazard(self) -> bool:
+        """Whether its failure can do harm, so that it has a risk."""
+        return bool(self.names_with(Role.HAZARD))
+
+    @property
+    def acts_on_demand(self) -> bool:
+        """Whether its failure does harm only when a demand comes."""
+        return any(column.name == "demand_rate_per_year" for column in self.columns)
+
+    @property
+    def failure_is_the_event(self) -> bool:
+        """Whether its failure does harm with no demand, as a pipeline's leak does."""
+        return self.has_hazard and not self.acts_on_demand

@@ -8,7 +8,6 @@ import pandas as pd
 
 from optimizer.assurance.sil_sheet import SilSheet
 from optimizer.assurance.sil_sheets import SheetWriter
-from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.presentation.shown import ShownList
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of
@@ -49,8 +48,8 @@ def sil_sheets(
         ('SIL 2', 2, 'met')
     """
     baseline = baseline_of(site, plan)
-    functions = baseline.assets.evaluators[0]
-    if not isinstance(functions, FunctionEvaluator) or site.functions.empty:
+    functions = baseline.assets.functions
+    if site.functions.empty:
         raise InputError("The site has no safety function, so there is no sheet to write.")
     known = pd.Index(site.functions["tag"])
     wanted = np.full(len(known), tags is None)

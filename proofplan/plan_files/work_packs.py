@@ -8,6 +8,7 @@ import pandas as pd
 from optimizer.presentation.blanks import records
 from optimizer.programme.work_orders import work_orders
 from optimizer.results.plan import Plan
+from portfolios.schema import ASSET_TABLES
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_name
 from proofplan.formats.csv_files import header_line, text_lines, write_lines
@@ -24,6 +25,8 @@ _FOOTNOTE = (
     f"    Checked by, and date: {'_' * 30}"
 )
 _YES_OR_NO = ["yes", "no"]
+_POPPED = tuple(table.kind for table in ASSET_TABLES if table.reading == "pop_pressure")
+_GAUGED = tuple(table.kind for table in ASSET_TABLES if table.reading == "measured_wall_mm")
 # By its name in a CSV file: a workbook's header, width, format, choices, and the kinds it is for.
 _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
     "date_done": ("Date done", 10, "yyyy-mm-dd", [], ()),
@@ -31,9 +34,9 @@ _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
     "failed_element": ("Failed element", 9, TEXT, [], ("safety function", "subsystem")),
     "failure_mode": ("Failure mode", 8, TEXT, [], ()),
     "dangerous": ("Dangerous?", 11, TEXT, _YES_OR_NO, ()),
-    "pop_pressure": ("Pop pressure", 8, "General", [], ("relief valve",)),
-    "set_pressure": ("Set pressure", 8, "General", [], ("relief valve",)),
-    "measured_wall_mm": ("Least wall (mm)", 6, "General", [], ("pipeline",)),
+    "pop_pressure": ("Pop pressure", 8, "General", [], _POPPED),
+    "set_pressure": ("Set pressure", 8, "General", [], _POPPED),
+    "measured_wall_mm": ("Least wall (mm)", 6, "General", [], _GAUGED),
     "renewed": ("Renewed?", 9, TEXT, _YES_OR_NO, ()),
     "done_by": ("Initials", 6, TEXT, [], ()),
     "remarks": ("Remarks", 8, TEXT, [], ()),

@@ -3,14 +3,16 @@
 from collections.abc import Iterable
 from typing import Any
 
+from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.settings import Settings
 from portfolios.schema.table import Table
 from proofplan.formats.xlsx import LINE_POINTS, lay_out_for_print, lines_of
 
 _NAME_WIDTH, _TEXT_WIDTH = 16, 84
+*_OTHER_KINDS, _LAST_KIND = ("functions", *(table.name for table in STANDALONE_TABLES))
 _STEPS = (
     "On the sheet settings, give the site's name and the plan's first month.",
-    "Fill in a row for each asset on functions, relief_valves, pipelines or equipment. Type over "
+    f"Fill in a row for each asset on {', '.join(_OTHER_KINDS)} or {_LAST_KIND}. Type over "
     "the invented examples, and delete the rest of them, on subsystems and elements too. One asset "
     "is enough, and a sheet that you do not need may stay empty.",
     "Yellow headers are required. Select a cell to see what its column means. The less usual "

@@ -110,7 +110,7 @@ class _CaseWriter:
         planned, today = (each.by_part.take(parts) for each in (scored, self._today))
         served, details = self._assets.parts.protection[parts], self._details.get(subject.tag, {})
         whole, gaps = scored.standing.take(np.unique(served)), scored.first_gaps
-        hazards = planned.events_per_year * protections.escalation_probability[served]
+        hazards = protections.hazards
         tested = [each for each in options if each.flips_at_factor]
         nearest = min(tested, key=lambda each: each.ratio / each.factor, default=None)
         close = _closeness(verdict, options, whole)
@@ -165,13 +165,13 @@ class _CaseWriter:
             pfh_per_hour=or_none(column_or(details, "pfh_per_hour", None)),
             pfh_limit_per_hour=or_none(column_or(details, "pfh_limit_per_hour", None)),
             note=column_or(details, "note", ""),
-            events_per_year=float(hazards.sum()),
-            escalation_probability=of_its_own(protections.escalation_probability),
-            event_cost=of_its_own(protections.category_cost),
-            harm_from_numbers=own is not None and bool(protections.harm_from_numbers[own]),
-            intolerable_events_per_year=of_its_own(protections.tolerable_events_per_year),
+            events_per_year=float(hazards.events(planned.events_per_year, served).sum()),
+            escalation_probability=of_its_own(hazards.escalation_probability),
+            event_cost=of_its_own(hazards.event_cost),
+            harm_from_numbers=own is not None and bool(hazards.has_counted_harm[own]),
+            intolerable_events_per_year=of_its_own(hazards.tolerable_events_per_year),
             leaks_per_year=float(planned.leaks_per_year.sum()),
-            leak_cost=of_its_own(protections.leak_cost) or 0.0,
+            leak_cost=of_its_own(hazards.leak_cost) or 0.0,
             risk_per_year=or_none(planned.risk_per_year.sum()),
             today_risk_per_year=or_none(today.risk_per_year.sum()),
             site_risk_per_year=or_none(scored.risk_per_year),
@@ -182,7 +182,7 @@ class _CaseWriter:
             rate_per_hour=None
             if own_job is None
             else float(jobs.crews.rate_per_hour[jobs.crew[own_job]]),
-            disproportion_factor=of_its_own(protections.disproportion),
+            disproportion_factor=of_its_own(hazards.disproportion),
             options=[vars(each) for each in options],
             flips_at_factor=nearest.flips_at_factor if nearest else {},
             justifications=self._justifications(subject),
@@ -244,12 +244,10 @@ class _CaseWriter:
                 meets_target=bool(whole.meets_target[n]),
                 part_value=float(of_parts.value[n]),
                 demand_rate_per_year=float(self._demands[function]),
-                escalation_probability=float(own.escalation_probability[function]),
-                event_cost=float(own.category_cost[function]),
-                disproportion_factor=float(own.disproportion[function]),
-                events_per_year=float(
-                    of_parts.events_per_year[n] * own.escalation_probability[function]
-                ),
+                escalation_probability=float(own.hazards.escalation_probability[function]),
+                event_cost=float(own.hazards.event_cost[function]),
+                disproportion_factor=float(own.hazards.disproportion[function]),
+                events_per_year=float(own.hazards.events(of_parts.events_per_year[n], function)),
                 risk_per_year=or_none(of_parts.risk_per_year[n]),
             )
             for n in np.argsort(-of_parts.weighted_risk_per_year, kind="stable").tolist()

@@ -132,14 +132,11 @@ class SaferPolicies:
         """The fields of an `Option` that belong to one protection's case."""
         first, end = self.candidates.entry_starts[option : option + 2]
         entry = first + int(np.searchsorted(self._trial.protection[first:end], protection))
-        whole, escalation = (
-            self._trial.whole,
-            self._scored.assets.protections.escalation_probability,
-        )
+        whole, hazards = self._trial.whole, self._scored.assets.protections.hazards
         return {
             "value": min(float(whole.summed_value[entry]), 1),
             "pfh_limit_used": float(whole.limit_used[entry, PFH_LIMIT]),
-            "events_per_year": float(whole.events_per_year[entry] * escalation[protection]),
+            "events_per_year": float(hazards.events(whole.events_per_year[entry], protection)),
             "own_benefit": float(self._saved[entry]),
         }
 
@@ -199,16 +196,15 @@ def proposed_measures(scored: Score) -> dict[int, list[Option]]:
     found: dict[int, list[Option]] = {}
     for row in scored.assets.site.measures.to_dict("records") if protections.is_priced else ():
         own, years = int(protections.tags.get_indexer(pd.Index([row["tag"]]))[0]), row["life_years"]
-        events = float(
-            scored.standing.events_per_year[own] * protections.escalation_probability[own]
-        )
-        risk, share = events * float(protections.category_cost[own]), row["risk_reduction"]
+        hazards, failures = protections.hazards, scored.standing.events_per_year[own]
+        events, risk = float(hazards.events(failures, own)), float(hazards.risk(failures, own))
+        share = row["risk_reduction"]
         of_costs = present_value(1, years, settings.cost_discount_rate)
         of_benefits = present_value(1, years, settings.benefit_discount_rate)
         cost = row["capital_cost"] + row["running_cost_per_year"] * of_costs
         benefit, factor = (
             max(risk * share * of_benefits, _LEAST_AMOUNT),
-            float(protections.disproportion[own]),
+            float(hazards.disproportion[own]),
         )
         text = (
             f"{row['measure']} (capital {row['capital_cost']:,.0f}, "

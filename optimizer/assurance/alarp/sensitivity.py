@@ -17,6 +17,7 @@ from portfolios.changes.variants import (
     scaled_rates,
     unchecked_variant,
 )
+from portfolios.schema.kinds import DEMAND_TABLES
 from portfolios.site import Site
 
 WIDEST_FACTOR = 64
@@ -100,7 +101,6 @@ class _Variants:
         tags = origins["tag"].reindex(assets.jobs.tags).fillna(assets.jobs.tags.to_series())
         job = whole.jobs.tags.get_indexer(pd.Index(tags))
         copy = origins["copy"][own.tags].to_numpy()
-        event_weight = own.disproportion * own.escalation_probability * own.category_cost
 
         def by_copy(owner: IntArray, of: IntArray, values: FloatArray, owners: int) -> FloatArray:
             return sum_by(copy[of] * owners + owner, values, len(rates) * owners).reshape(
@@ -112,7 +112,7 @@ class _Variants:
             found = assets.assess(replace(policies.take(job), job=np.arange(len(job))))
             of, events = assets.parts.protection[found.part], found.outcomes.events_per_year
             risk = found.outcomes.weighted_risk_per_year
-            risks = (risk, risk + events * event_weight[of])
+            risks = (risk, risk + own.hazards.weighted(own.hazards.risk(events, of), of))
             protection = whole.protections.tags.get_indexer(pd.Index(origins["tag"][own.tags]))
             return (
                 np.stack([by_copy(job[found.policy], of, each, len(whole.jobs)) for each in risks]),
@@ -131,7 +131,7 @@ def _scaled(site: Site, copy: "pd.Series[int]", rates: FloatArray, demands: Floa
     by_function = unchecked_variant(site, elements=site.elements.assign(subsystem=""))
     tables = scaled_rates(by_function, pd.Series(rates[copy], copy.index))
     tables["elements"]["subsystem"] = site.elements["subsystem"]
-    for rows in (tables["functions"], tables["relief_valves"]):
+    for rows in (tables[each.name] for each in DEMAND_TABLES):
         rows["demand_rate_per_year"] *= demands[copy[rows["tag"]]]
     return unchecked_variant(site, **tables)
 

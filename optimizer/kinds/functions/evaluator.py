@@ -28,19 +28,18 @@ from optimizer.kinds.functions.details import FunctionDetails
 from optimizer.kinds.functions.hardware import Hardware
 from optimizer.kinds.functions.inputs import function_structure
 from optimizer.kinds.functions.rules import FunctionRules
+from portfolios.schema.functions import FUNCTIONS
 from portfolios.schema.history import PARTIAL_TEST
 from portfolios.site import Site
 
 
 class FunctionEvaluator(Evaluator):
-    table = "functions"
-    kind = "safety function"
-    measure = "PFDavg"
+    table = FUNCTIONS
     may_go_untested = True
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)
-        self.structure = function_structure(site, self.kind)
+        self.structure = function_structure(site)
         self.job_rows, self.parts = self.structure.job_rows, self.structure.parts
         self.reliability = Reliability(self.structure.groups, site.settings.pfd_method)
         self.rules = FunctionRules(site, self.structure)

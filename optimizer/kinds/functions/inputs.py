@@ -17,7 +17,8 @@ from optimizer.assets.history import last_overhauls
 from optimizer.assets.human_error import resolve_heps
 from optimizer.assets.lives import Lives
 from portfolios.schema.assumed import assumed_cells
-from portfolios.schema.subsystems import has_planned_overhaul
+from portfolios.schema.functions import FUNCTIONS
+from portfolios.schema.subsystems import SUBSYSTEMS, has_planned_overhaul
 from portfolios.site import Site
 
 Texts = NDArray[Any]
@@ -46,7 +47,7 @@ class Structure(NamedTuple):
         return self.groups.starts[self.parts.starts[:-1]]
 
 
-def function_structure(site: Site, kind: str) -> Structure:
+def function_structure(site: Site) -> Structure:
     """A function with a rate of its own is one 1oo1 group, named by its tag."""
     functions, subsystems, elements = site.functions, site.subsystems, site.elements
     lone = np.flatnonzero(functions["lambda_du_per_hour"].notna())
@@ -60,8 +61,8 @@ def function_structure(site: Site, kind: str) -> Structure:
     tested = functions.take(np.unique(owner[named == ""]))
     job_rows = pd.concat(
         [
-            tested.assign(table="functions", asset_kind=kind),
-            subsystems.assign(table="subsystems", asset_kind="subsystem"),
+            tested.assign(table=FUNCTIONS.name, asset_kind=FUNCTIONS.kind),
+            subsystems.assign(table=SUBSYSTEMS.name, asset_kind=SUBSYSTEMS.kind),
         ],
         ignore_index=True,
     )

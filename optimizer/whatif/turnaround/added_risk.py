@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import FloatArray
-from optimizer.kinds.pipelines import PipelineEvaluator
 from optimizer.whatif.turnaround.measures import Option
 from optimizer.whatif.turnaround.slip import Slip
 
@@ -29,7 +28,7 @@ def added_events(slip: Slip, month: int, measures: Sequence[Option]) -> FloatArr
         after = _as_changed(slip, before, moved.get(job), taken.get(job))
         for part in assets.parts.of_jobs(np.array([job]))[1].tolist():
             (evaluator, own), protection = assets.evaluator_of(part), assets.parts.protection[part]
-            if isinstance(evaluator, PipelineEvaluator):
+            if evaluator.table.failure_is_the_event:
                 # Its failure is its own event, and an inspection is the chance to forestall it.
                 ends = [min(fulls[fulls >= 0], default=month) for fulls, _ in (before, after)]
                 events[protection] += np.diff(

@@ -165,7 +165,7 @@ def _wanted(slip: Slip, month: int) -> Wanted:
         MeasureFinder(slip, month).find(at_fault) if len(at_fault) else Remedied([], deferred, [])
     )
     events = added_events(slip, month, found.measures)
-    risk = events * protections.escalation_probability * protections.category_cost
+    risk = protections.hazards.risk(events)
     moving = np.flatnonzero(np.minimum(slip.planned, slip.overhaul_planned) < month)
     gaps = _gaps_in_force(slip, month, found.measures)
     on_time, late, remedied = map(

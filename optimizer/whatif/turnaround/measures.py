@@ -11,7 +11,6 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.judge.first_gaps import Openings
-from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.whatif.allowed import with_full
 from optimizer.whatif.remedies import has_useful_partial_test
 from optimizer.whatif.turnaround.choosing import cheapest
@@ -89,8 +88,8 @@ class MeasureFinder:
 
     @cached_property
     def _has_partial(self) -> BoolArray:
-        functions = self._assets.evaluators[0]
-        if not isinstance(functions, FunctionEvaluator):
+        functions = self._assets.functions
+        if functions.rows.empty:
             return np.zeros(len(self._jobs), dtype=bool)
         return has_useful_partial_test(self._jobs, functions)
 

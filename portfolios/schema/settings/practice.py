@@ -3,12 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from models.safety_function.integrity import CLASSES
 from portfolios.schema.columns import Kind
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.settings.fields import setting
 
-CAPPED_NAMES = (*CLASSES, "functions", "subsystems", "relief_valves", "pipelines", "equipment")
 # This project's own choice, for a site to edit. No standard sets these numbers.
 RECOMMENDED_PRACTICE = {
     "longest_step": 2,
@@ -66,10 +64,3 @@ class PracticeSettings:
         at_least=1,
         at_most=LONGEST_INTERVAL_MONTHS,
     )
-
-    def __post_init__(self) -> None:
-        if unknown := [name for name in self.longest_interval_months if name not in CAPPED_NAMES]:
-            raise ValueError(
-                f"longest_interval_months names {unknown[0]!r}, which is neither a class nor an "
-                f"asset table; use one of: {', '.join(CAPPED_NAMES)}"
-            )

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import proofplan
-from optimizer.kinds.site_assets import Assets
+from optimizer.kinds.relief_valves import ReliefValveEvaluator
 from proofplan.models.relief_valve import ReliefValve
 from tests.proofplan.documents.test_signed_pages import assert_redone
 from tests.support.simulation import wearing_valve_down
@@ -63,7 +63,7 @@ def test_the_curve_and_the_printed_equations_agree_with_the_figure():
     site = site_of(life_months=132, hep_test=0.1)
     today = proofplan.evaluate(site)
     months = 12 + (np.arange(120) + 0.5) / 10
-    curve = Assets(site).evaluators[0].over_time(0, np.array([0.0, 12, 24]), np.zeros(1), months)
+    curve = ReliefValveEvaluator(site).over_time(0, np.array([0.0, 12, 24]), np.zeros(1), months)
     assert curve.mean() == pytest.approx(today.intervals["value"].item(), rel=1e-5)
     [case] = proofplan.alarp_cases(site, today)
     assert "does not schedule" in case["note"]

@@ -1,0 +1,46 @@
+"""The one list of the kinds of asset, and the lists that follow from it."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from models.safety_function.integrity import CLASSES
+from portfolios.schema.assumed import assumed_cells
+from portfolios.schema.columns import Column
+from portfolios.schema.elements import ELEMENTS
+from portfolios.schema.equipment import EQUIPMENT
+from portfolios.schema.functions import FUNCTIONS
+from portfolios.schema.pipelines import PIPELINES
+from portfolios.schema.relief_valves import RELIEF_VALVES
+from portfolios.schema.subsystems import SUBSYSTEMS
+from portfolios.schema.table import Tables
+
+# Add a new kind here. Each row of these tables has one test and one figure of its own, whereas
+# safety functions share the tests of their subsystems.
+STANDALONE_TABLES = (RELIEF_VALVES, PIPELINES, EQUIPMENT)
+
+ASSET_TABLES = (FUNCTIONS, SUBSYSTEMS, *STANDALONE_TABLES)
+HAZARD_TABLES = tuple(table for table in ASSET_TABLES if table.has_hazard)
+DEMAND_TABLES = tuple(table for table in ASSET_TABLES if table.acts_on_demand)
+# These hold the data that the models take, and their cells can be marked as assumed.
+MODEL_TABLES = (*ASSET_TABLES, ELEMENTS)
+
+# What practice.longest_interval_months may name.
+CAPPED_NAMES = (*CLASSES, *(table.name for table in ASSET_TABLES))
+
+
+def assumed_decisive_inputs(site: Tables) -> Iterator[tuple[Column, "pd.Series[str]"]]:
+    """Yield each decisive column with assumed values, and the protections that rest on them.
+
+    The protections are given by tag. A subsystem's value counts for every function that it serves.
+    """
+    elements = site.elements
+    for table in (FUNCTIONS, *STANDALONE_TABLES, SUBSYSTEMS, ELEMENTS):
+        rows = site.table(table.name)
+        for name, is_marked in assumed_cells(rows):
+            if (column := table.column(name)).is_decisive:
+                is_assumed = is_marked & rows[name].notna()  # and not marked as unknown
+                tags = rows.loc[is_assumed, "function" if table is ELEMENTS else "tag"]
+                if table is SUBSYSTEMS:
+                    tags = elements.loc[elements["subsystem"].isin(tags), "function"]
+                yield column, tags
