@@ -19,6 +19,7 @@ from models.ragged import entries_of, starts_of_sorted
 from models.working import Step
 from optimizer.assets.history import last_on_record
 from portfolios.changes.variants import unchecked_variant, with_rates_times
+from portfolios.schema.columns import Role
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.months import month_offsets
 from portfolios.schema.table import AssetTable
@@ -177,9 +178,9 @@ class Evaluator(ABC):
     def job_rows(self) -> pd.DataFrame:
         return self.rows.assign(table=self.table.name, asset_kind=self.table.kind)
 
-    @abstractmethod
     def targets(self) -> FloatArray:
-        """Each protection's limit on `value`; NaN where it has none."""
+        """Return each protection's limit on its figure, or NaN where it has none."""
+        return self.rows[self.table.target].to_numpy(float)
 
     @abstractmethod
     def figures(self, policies: Policies) -> Figures:
@@ -234,7 +235,8 @@ class Evaluator(ABC):
 
     def failures_per_hour(self) -> FloatArray:
         """For each part, how often a test should find a failure; NaN where no rate is constant."""
-        return np.full(len(self.parts), np.nan)
+        rates = self.table.names_with(Role.FAILURE_RATE)
+        return self.rows[rates[0]].to_numpy(float) if rates else np.full(len(self.parts), np.nan)
 
     def longest_intervals(self) -> dict[str, FloatArray]:
         """Rules of this kind that cap each job's full interval, in months, by their names."""

@@ -102,9 +102,6 @@ class PipelineEvaluator(Evaluator):
         text = "A wall reading, as other lines have: no loss is counted."
         yield left_out_of_the_survey(self.site), text
 
-    def targets(self) -> FloatArray:
-        return self.rows["target_pof"].to_numpy(dtype=float)
-
     def figures(self, policies: Policies) -> Figures:
         months = self.full_interval_months(policies)
         pof = self._failure_probability(

@@ -37,7 +37,7 @@ class ReliefValveEvaluator(Evaluator):
 
     @cached_property
     def _rate_per_hour(self) -> FloatArray:
-        return self.rows["lambda_fto_per_hour"].to_numpy(float)
+        return self.failures_per_hour()  # for a valve that wears, one over its mean life
 
     @cached_property
     def _shape(self) -> FloatArray:
@@ -59,9 +59,6 @@ class ReliefValveEvaluator(Evaluator):
             np.where(by_tests, np.nan, last),
             by_tests,
         )
-
-    def targets(self) -> FloatArray:
-        return self.rows["target_pfd"].to_numpy(float)
 
     def figures(self, policies: Policies) -> Figures:
         asset, tested = policies.job, policies.full_months != NO_TEST
@@ -195,10 +192,6 @@ class ReliefValveEvaluator(Evaluator):
         hep = np.full_like(worst, self._heps["hep_test"][part])
         good = good_after_test(np.maximum.accumulate(worst), hep)
         return np.asarray(1 - good[last] * np.exp(-failures))
-
-    def failures_per_hour(self) -> FloatArray:
-        """For a valve that wears, the mean over a whole life to failure."""
-        return self._rate_per_hour
 
     def notices(self) -> Iterator[Notice]:
         return self._lives.notices(self.rows["tag"].to_numpy(object), np.arange(len(self.rows)))

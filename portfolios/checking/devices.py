@@ -11,9 +11,10 @@ from portfolios.cells import is_blank
 from portfolios.checking.drafts import Draft, Findings
 from portfolios.checking.references import match_names
 from portfolios.schema import TABLES
-from portfolios.schema.columns import Column, Kind
-from portfolios.schema.common import SOURCE
+from portfolios.schema.columns import Column, Kind, Role
+from portfolios.schema.common import DEVICE, SOURCE
 from portfolios.schema.elements import VOTE
+from portfolios.schema.kinds import ASSET_TABLES, STANDALONE_TABLES
 from portfolios.schema.problems import Note, listed
 from portfolios.schema.table import Table
 
@@ -25,15 +26,14 @@ def _optional(table: str, *kinds: Kind) -> list[Column]:
 
 _FIGURES = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME, Kind.FLAG, Kind.CHOICE)
 _GROUP_DATA = _optional("elements", Kind.VOTING, Kind.DATE, *_FIGURES)
-_DEVICE_DATA = [
-    *_optional("elements", *_FIGURES),
-    *(
-        column
-        for column in _optional("relief_valves", Kind.NUMBER)
-        if column.name in ("lambda_fto_per_hour", "life_shape")
-    ),
-    SOURCE,
-]
+_KINDS_DATA = (
+    column
+    for table in STANDALONE_TABLES
+    for column in _optional(table.name, Kind.NUMBER)
+    if DEVICE in table.columns and (column.role is Role.FAILURE_RATE or column.name == "life_shape")
+)
+_LENT = (*_optional("elements", *_FIGURES), *_KINDS_DATA, SOURCE)
+_DEVICE_DATA = list({column.name: column for column in _LENT}.values())  # kinds may share a name
 DEVICES = Table(
     "devices",
     "Failure data for each type of device, for the elements, subsystems and relief valves that "
@@ -54,7 +54,8 @@ INPUT_TABLES = TABLES | {
 def lend_failure_data(drafts: dict[str, Draft], findings: Findings) -> None:
     """An element's own cells come first, then its own device's, then its subsystem's."""
     devices, elements = drafts[DEVICES.name], drafts["elements"]
-    for draft in (elements, drafts["subsystems"], drafts["relief_valves"]) if len(devices) else ():
+    of_assets = [drafts[table.name] for table in ASSET_TABLES if DEVICE in table.columns]
+    for draft in (elements, *of_assets) if len(devices) else ():
         match_names(draft, "device", devices.values["device"].tolist(), findings)
         _lend(devices, "device", draft, "device", [each.name for each in _DEVICE_DATA], findings)
 
