@@ -4,61 +4,14 @@ Compiled, a move takes about a thirtieth of its time in numpy, and holds no lock
 """
 
 import math
-import sys
-import threading
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.solver.room import LIBRARY_BYTES, require_room
-
-# Loading Numba takes half a second, and its first use after installing some seconds more. Up to
-# this many steps in all, about a fifth of a second, Python itself runs a loop, to the same result.
-_MOST_STEPS_IN_PYTHON = 400_000
+from optimizer.solver.compiling import Kernel
 
 
-def _views(given: Any) -> Any:
-    """A view gives Python's own numbers, which it adds up much faster than numpy's."""
-    if isinstance(given, tuple):
-        return tuple(map(_views, given))
-    return given.data if isinstance(given, np.ndarray) else given
-
-
-class _Kernel:
-    _lock, _steps_so_far = threading.Lock(), 0
-
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self.in_python, self._compiled = function, None
-
-    def __call__(self, steps: int) -> Callable[..., Any]:
-        """The quicker form for about so many steps."""
-        with _Kernel._lock:
-            _Kernel._steps_so_far += steps
-            return (
-                self._on_views
-                if _Kernel._steps_so_far <= _MOST_STEPS_IN_PYTHON
-                else self.compiled()
-            )
-
-    def _on_views(self, *arguments: Any) -> Any:
-        return self.in_python(*_views(arguments))
-
-    def compiled(self) -> Any:
-        if self._compiled is None:
-            if "numba" not in sys.modules:
-                require_room(LIBRARY_BYTES)  # OpenBLAS retries for ever if it loads with too little
-            import numba
-
-            try:
-                self._compiled = numba.njit(cache=True, nogil=True)(self.in_python)
-            except RuntimeError:  # there is nowhere to keep it, so each run compiles it
-                self._compiled = numba.njit(nogil=True)(self.in_python)
-        return self._compiled
-
-
-@_Kernel
+@Kernel
 def sweep(  # noqa: C901  # one function compiles in half the time of several
     assets: IntArray,
     choice: IntArray,
@@ -143,7 +96,7 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
     return moved
 
 
-@_Kernel
+@Kernel
 def soften(  # noqa: C901
     prices: FloatArray,
     temperatures: tuple[float, float],
@@ -218,7 +171,7 @@ def soften(  # noqa: C901
     return value
 
 
-@_Kernel
+@Kernel
 def spread(
     bundles: IntArray,
     hours: FloatArray,
@@ -263,8 +216,3 @@ def spread(
                     products[one - kind * months, other - also * months] += by_calendar[
                         own, kind + also
                     ]
-
-
-def as_array(values: np.ndarray, dtype: type) -> np.ndarray:
-    """Any other type or layout of array would be compiled anew."""
-    return np.require(values, dtype, ("C", "W"))

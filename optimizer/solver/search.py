@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.solver.kernels import as_array, sweep
+from optimizer.solver.compiling import as_array
+from optimizer.solver.kernels import sweep
 from optimizer.solver.penalty import Penalty, exact_penalty
 from optimizer.solver.problem import Columns, CrewProblem
 
@@ -66,7 +67,7 @@ class Search:
         columns, problem = self.columns, self.problem
         over = (self.load if shares is None else shares.sum(axis=0)) - penalty.origin
         steps = 12 * len(over) * len(assets) + 5 * int(np.diff(columns.starts)[assets].sum())
-        moved: int = sweep(steps)(
+        moved: int = sweep.for_steps(steps)(
             as_array(assets, np.int64),
             self.choice,
             over,

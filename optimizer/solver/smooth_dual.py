@@ -12,7 +12,8 @@ from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import entries_of, starts_of
-from optimizer.solver.kernels import as_array, soften, spread
+from optimizer.solver.compiling import as_array
+from optimizer.solver.kernels import soften, spread
 from optimizer.solver.problem import CrewProblem
 
 # An option's hours are split between the two mixes on either side of its own. More mixes give
@@ -58,7 +59,9 @@ class SmoothDual:
             as_array(uses.data, np.float64),
         )
         tests = int(book.test_counts[:, self._used].sum())
-        self._soften = soften(_USUAL_POINTS * (4 * (len(members) + len(problem.cost)) + 2 * tests))
+        self._soften = soften.for_steps(
+            _USUAL_POINTS * (4 * (len(members) + len(problem.cost)) + 2 * tests)
+        )
         self._booked = (  # by option and month
             sparse.csr_array(problem.booked_hours)[problem.booking]
             if problem.has_bookings
@@ -129,7 +132,7 @@ class SmoothDual:
         months, slots = len(point.prices), self._problem.book.slots
         loads, products = np.zeros((len(bundles), months)), np.zeros((months, months))
         own = as_array(bundles, np.int64), as_array(hours, np.float64)
-        spread(50 * len(point.entry_weight))(
+        spread.for_steps(50 * len(point.entry_weight))(
             *own, self._entries, point.entry_weight, slots, NEGLIGIBLE_WEIGHT / 10, loads, products
         )
         return loads, products

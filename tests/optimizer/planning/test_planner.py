@@ -7,7 +7,7 @@ import pytest
 import proofplan
 from optimizer.assets.evaluator import Policies
 from optimizer.kinds.site_assets import Assets
-from optimizer.solver import kernels
+from optimizer.solver import compiling
 from tests.support.judgements import VALVE, judgement, task_site
 from tests.support.planning import months_of, row_of, site_of, trip
 
@@ -124,7 +124,7 @@ def test_the_inner_loops_give_one_plan_compiled_or_not(monkeypatch):
     site = site_of(*(trip(f"T{n}", target_pfd=0.004 + n / 2000) for n in range(16)), hours=6)
     plans = []
     for most_steps in (float("inf"), -1):
-        monkeypatch.setattr(kernels, "_MOST_STEPS_IN_PYTHON", most_steps)
+        monkeypatch.setattr(compiling, "_MOST_STEPS_IN_PYTHON", most_steps)
         plans.append(proofplan.plan(site, gap=0.05))
     pd.testing.assert_frame_equal(plans[0].schedule, plans[1].schedule)
     assert plans[0].summary == plans[1].summary

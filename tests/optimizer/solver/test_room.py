@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from optimizer.solver import kernels, room
+from optimizer.solver import compiling, room
 from optimizer.solver.integer_model import target_model
 
 MORE_THAN_ANY_COMPUTER_HAS = sys.maxsize
@@ -20,9 +20,9 @@ def test_no_thread_is_started_without_room(monkeypatch):
 
 def test_numba_is_not_loaded_without_room(monkeypatch):
     monkeypatch.delitem(sys.modules, "numba", raising=False)
-    monkeypatch.setattr(kernels, "LIBRARY_BYTES", MORE_THAN_ANY_COMPUTER_HAS)
+    monkeypatch.setattr(compiling, "LIBRARY_BYTES", MORE_THAN_ANY_COMPUTER_HAS)
     with pytest.raises(MemoryError):
-        kernels._Kernel(abs).compiled()
+        compiling.Kernel(abs).compiled()
 
 
 def test_no_model_is_stated_without_room(monkeypatch):
