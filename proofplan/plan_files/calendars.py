@@ -11,6 +11,9 @@ from proofplan.formats.names import file_names, short_hash
 
 # A sequence counts seconds, so that a later plan's is the higher even where it knows of no other.
 _FIRST_SECOND = datetime(2025, 1, 1, tzinfo=UTC)
+_METHOD = "METHOD:PUBLISH"
+# Publishing requires an organizer. Nobody replies to one, and no mail can reach this domain.
+_ORGANIZER = "ORGANIZER;CN=proofplan:mailto:no-reply@proofplan.invalid"
 _CANCELLED = "CANCELLED"
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
 
@@ -37,7 +40,7 @@ def write_calendars(plan: Plan, folder: Path, earlier_folders: Iterable[Path]) -
     now = datetime.now(UTC).replace(microsecond=0)
     seconds = int((now - _FIRST_SECOND).total_seconds())
     sequence = max(
-        [seconds + plan.summary.get("revision", 0), *(o.sequence + 1 for _, o in issued)]
+        [seconds + plan.summary.get("revision", 0), *(each.sequence + 1 for _, each in issued)]
     )
     calendars = _planned(plan)
     planned = {uid for events in calendars.values() for uid in events}
@@ -47,9 +50,12 @@ def write_calendars(plan: Plan, folder: Path, earlier_folders: Iterable[Path]) -
                 calendars.setdefault(name, {})[uid] = _cancelled(event.month)
     folder.mkdir(exist_ok=True)
     for name, events in calendars.items():
-        newest = max((o for n, o in issued if n == name), key=lambda o: o.sequence, default=None)
-        is_same = newest is not None and newest.events == events
-        content = newest.content if newest and is_same else _as_text(events, sequence, now)
+        own = (earlier for stem, earlier in issued if stem == name)
+        newest = max(own, key=lambda earlier: earlier.sequence, default=None)
+        if newest and newest.events == events and _METHOD.encode() in newest.content:
+            content = newest.content
+        else:
+            content = _as_text(events, sequence, now)
         (folder / f"{name}.ics").write_bytes(content)
 
 
@@ -97,12 +103,13 @@ def _read(path: Path) -> _Issued:
 
 
 def _as_text(events: Events, sequence: int, stamp: datetime) -> bytes:
-    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//proofplan//EN"]
+    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//proofplan//EN", _METHOD]
     revision = f"SEQUENCE:{sequence}", f"DTSTAMP:{stamp:%Y%m%dT%H%M%SZ}"
     for uid, own in sorted(events.items(), key=lambda each: each[1].month):
         lines += [
             "BEGIN:VEVENT",
             f"UID:{uid}",
+            _ORGANIZER,
             *revision,
             f"DTSTART;VALUE=DATE:{own.month.replace('-', '')}01",
             f"STATUS:{_CANCELLED if own.is_cancelled else 'CONFIRMED'}",
