@@ -4,17 +4,23 @@ import hashlib
 import re
 from collections.abc import Iterable
 
+# Windows allows a whole path 260 characters, and most of them should be left to the user's folders.
+LONGEST_NAME = 32
 _WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 
 
 def file_names(names: Iterable[str]) -> dict[str, str]:
-    """Names that every file system takes, and that differ even where case is ignored."""
+    """Return a short name for each that every file system takes. No two differ only in case."""
     safe: dict[str, str] = {}
     taken: set[str] = set()
-    for name in sorted(names):
-        stem = re.sub(r"[^\w-]+", "_", name)[:40].strip("_") or "unnamed"
-        if stem.casefold() in taken or _WINDOWS_DEVICE.fullmatch(stem):
-            stem += f"-{short_hash(name)}"
+    for name in sorted(set(names)):
+        stem = re.sub(r"[^\w-]+", "_", name).strip("_") or "unnamed"
+        code = name
+        while (
+            len(stem) > LONGEST_NAME or stem.casefold() in taken or _WINDOWS_DEVICE.fullmatch(stem)
+        ):
+            code = short_hash(code)
+            stem = f"{stem[: LONGEST_NAME - len(code) - 1]}-{code}"
         safe[name] = stem
         taken.add(stem.casefold())
     return safe

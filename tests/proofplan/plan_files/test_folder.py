@@ -90,6 +90,31 @@ def test_file_names_are_safe_and_distinct():
     assert all(name.replace("-", "_").isidentifier() and name != "CON" for name in names)
 
 
+def test_only_long_names_are_cut_and_they_stay_distinct():
+    usual, long = ["instrument", "PSV-104", "x" * 32], ["x" * 33, "x" * 300 + "a", "x" * 300 + "b"]
+    cut = file_names(long)
+    names = file_names([*usual, *long, *cut.values()])  # even beside names that look like theirs
+    assert [names[each] for each in usual] == usual
+    assert len(set(names.values())) == 9
+    assert max(map(len, names.values())) == 32
+    assert file_names(long[1:2]) == {long[1]: cut[long[1]]}
+
+
+def test_long_crew_and_unit_names_leave_every_path_short(tmp_path):
+    crew, unit = "Instrument technicians " * 9 + "A", "Reaction and recovery " * 9 + "B"
+    site = site_of(
+        trip("S", needs_shutdown=True, target_pfd=0.01), shutdowns=["2027-07", "2028-07"]
+    )
+    site = site.replace(
+        functions=site.functions.assign(crew=crew, unit=unit),
+        crews=site.crews.head(1).assign(crew=crew),
+        shutdowns=site.shutdowns.assign(crew=crew, unit=unit),
+    )
+    folder = proofplan.write(proofplan.plan(site), tmp_path)
+    assert len(list(folder.glob("work_packs/shutdowns/Reaction_and_*"))) > 1
+    assert max(len(str(path.relative_to(folder))) for path in folder.rglob("*")) <= 65
+
+
 def test_a_plan_saved_by_a_spreadsheet_is_scored(plan, folder, tmp_path):
     for name in ("plan.csv", "schedule.csv"):
         text = (folder / name).read_text(encoding="utf-8").replace("2030-07", "2030-08-01")
