@@ -3,7 +3,7 @@
 import errno
 import mmap
 
-from optimizer.solver.room import LIBRARY_BYTES, has_room, require_room
+from optimizer.solver.free_memory import LIBRARY_BYTES, has_room, require_room
 
 OUT_OF_MEMORY = (
     "The computer ran out of memory. Close other programs, or make the problem smaller: "

@@ -10,7 +10,7 @@ from optimizer.candidates.book import CalendarBook
 from optimizer.planning.choices import Choices
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns, CrewProblem
-from optimizer.solver.shared import SharedSolver
+from optimizer.solver.shared_solver import SharedSolver
 from optimizer.solver.shared_targets import SharedTargets
 
 

@@ -10,7 +10,7 @@ from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score, hours_of_tests
 from optimizer.planning.choices import Choices
 from optimizer.planning.moves import Moves
-from optimizer.planning.replanning import EarlierPlan
+from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.selection import Selection
 
 

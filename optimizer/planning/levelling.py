@@ -10,7 +10,7 @@ from optimizer.candidates.book import Schedule
 from optimizer.candidates.timing import catch_up_month, deadlines
 from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
-from optimizer.planning.replanning import EarlierPlan
+from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.selection import Selection
 from portfolios.schema.outputs.summary import Levelling, PlanningFacts
 

@@ -16,11 +16,11 @@ from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.site_assets import Assets
 from optimizer.planning.choices import Choices, find_choices
 from optimizer.planning.first_tests import CatchUp, hasten_late_tests, spread_unknown_tests
-from optimizer.planning.freezing import frozen
 from optimizer.planning.levelling import levelled, with_early_tests
 from optimizer.planning.moves import take_what_pays
 from optimizer.planning.pins import Pins, pinned_assets, with_pins_explained
-from optimizer.planning.replanning import EarlierPlan
+from optimizer.planning.replanning.earlier_plan import EarlierPlan
+from optimizer.planning.replanning.freezing import frozen
 from optimizer.planning.selection import Selection, select
 from optimizer.planning.site_limits import (
     SiteLimit,

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.solver.room import LIBRARY_BYTES, require_room
+from optimizer.solver.free_memory import LIBRARY_BYTES, require_room
 
 # Loading Numba takes half a second, and its first use after installing some seconds more. Up to
 # this many steps in all, about a fifth of a second, Python itself runs a loop, to the same result.

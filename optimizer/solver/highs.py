@@ -9,7 +9,7 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from models.arrays import FloatArray
-from optimizer.solver.room import require_room_for_model
+from optimizer.solver.free_memory import require_room_for_model
 
 # Rows are scaled to 1, so this is how far past a target HiGHS may go. Callers check the result.
 FEASIBILITY_TOLERANCE = 1e-9

@@ -11,9 +11,9 @@ from scipy.sparse import csr_array
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import first_least, starts_of
+from optimizer.solver.free_memory import require_room_for_model
 from optimizer.solver.highs import CompiledModel
 from optimizer.solver.problem import Columns, CrewProblem
-from optimizer.solver.room import require_room_for_model
 
 
 @dataclass(frozen=True)

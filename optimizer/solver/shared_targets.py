@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, first_least, row_minima, starts_of, starts_of_sorted
-from optimizer.solver.room import Workers
+from optimizer.solver.free_memory import Workers
 from optimizer.solver.solve import WORKERS
 
 # Every combination is listed where that adds up no more terms than this: HiGHS takes longer to

@@ -14,8 +14,8 @@ from threadpoolctl import threadpool_limits
 from models.arrays import FloatArray
 from optimizer.solver.control import Control
 from optimizer.solver.crew import CrewSolver
+from optimizer.solver.free_memory import Workers
 from optimizer.solver.problem import Columns, CrewProblem
-from optimizer.solver.room import Workers
 
 # More threads would add memory and no speed, since Python's lock holds them back.
 WORKERS = min(os.cpu_count() or 1, 4)

@@ -18,10 +18,10 @@ from optimizer.judge.given import (
 )
 from optimizer.judge.score import Score, score
 from optimizer.kinds.site_assets import Assets
-from optimizer.planning.change_causes import broken_rules, crowded_out
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
-from optimizer.planning.past_work import PastWork
+from optimizer.planning.replanning.causes import broken_rules, crowded_out
+from optimizer.planning.replanning.past_work import PastWork
 from optimizer.planning.selection import Selection, selection_of
 from optimizer.presentation.blanks import months_or_blank
 from optimizer.results.in_force import FORCED, is_marked_forced
@@ -30,7 +30,7 @@ from optimizer.results.plan import Plan
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
 from optimizer.solver.repair import repair
-from optimizer.solver.shared import SharedSolver
+from optimizer.solver.shared_solver import SharedSolver
 from optimizer.solver.solve import Solution
 from portfolios.schema.months import month_name, month_names
 from portfolios.schema.problems import listed

@@ -15,7 +15,7 @@ from scipy import sparse
 from models.arrays import FloatArray, IntArray
 from models.ragged import starts_of
 from optimizer.solver.control import DEFAULT_ROUNDS, Control
-from optimizer.solver.levels import level_prices
+from optimizer.solver.first_prices import level_prices
 from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import Search
 from optimizer.solver.shared_targets import SharedTargets

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import BoolArray, IntArray
 from optimizer.planning.choices import Choices
-from optimizer.planning.replanning import EarlierPlan
+from optimizer.planning.replanning.earlier_plan import EarlierPlan
 
 
 def frozen(choices: Choices, earlier: EarlierPlan) -> Choices:

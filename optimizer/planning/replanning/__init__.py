@@ -1,0 +1,1 @@
+"""Plan again from an earlier plan, with as few changes as possible, and list those changes."""
