@@ -12,14 +12,14 @@ from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.selection import Selection
-from portfolios.schema.outputs.summary import Levelling, PlanningFacts
+from portfolios.schema.outputs.summary import Levelling
 
 # An early test wastes a part of an interval, which a small bunch does not repay. Our own estimate.
 FEWEST_JOBS = 30
 _EARLY_TESTS = (1, 2)  # the second and the third, each by up to half an interval
 
 
-def levelled(chosen: Selection, minimised: str) -> tuple[Selection, PlanningFacts]:
+def level_workload(chosen: Selection, minimised: str = "cost_per_year") -> Selection:
     """With early tests where they level a crew's load, and what the summary says of them.
 
     No interval changes. The result's `calendar` no longer gives its schedule; its `score` does.
@@ -28,7 +28,7 @@ def levelled(chosen: Selection, minimised: str) -> tuple[Selection, PlanningFact
     jobs, tests, load = before.assets.jobs, before.schedule, before.load_hours.copy()
     bunched = _bunched_jobs(before)
     if not len(bunched):
-        return chosen, {}
+        return chosen
     starts = np.searchsorted(tests.job, np.arange(len(jobs) + 1))
     months = {job: tests.month[starts[job] : starts[job + 1]] for job in bunched.tolist()}
     moved = set()
@@ -46,7 +46,7 @@ def levelled(chosen: Selection, minimised: str) -> tuple[Selection, PlanningFact
     after = score(before.assets, before.policies, schedule, before.overhauls)
     broken_before, broken_after = (each.findings["breaks_rule"].sum() for each in (before, after))
     if not moved or broken_after > broken_before or after.cost_per_year > before.cost_per_year:
-        return chosen, {}
+        return chosen
     extra_tests = len(schedule.job) - len(tests.job)
     extra_hours = float(after.load_hours.sum() - before.load_hours.sum())
     text = (
@@ -59,7 +59,7 @@ def levelled(chosen: Selection, minimised: str) -> tuple[Selection, PlanningFact
     )
     # The solver's bound counts overtime that these calendars may save.
     bound = chosen.bound - (getattr(before, minimised) - getattr(after, minimised))
-    return replace(chosen, score=after, bound=bound), {"levelling": facts}
+    return replace(chosen, score=after, bound=bound, levelling=facts)
 
 
 def _bunched_jobs(scored: Score) -> IntArray:

@@ -10,6 +10,7 @@ from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, join_choices, shared_solver, split_by_crew
 from optimizer.solver.control import Control
 from optimizer.solver.solve import Solution, solve
+from portfolios.schema.outputs.summary import Levelling
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Selection:
     score: Score
     bound: float  # on what was minimised, for any plan that lacks no more hours than this one
     hour_prices: FloatArray  # crew by month
+    levelling: Levelling | None = None  # what the summary says of any early tests
+    cut_short_by: str | None = None  # what ended the repair of an earlier plan, if it ended early
 
 
 def select(

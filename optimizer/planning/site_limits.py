@@ -4,6 +4,7 @@ The capped figure is given a price, which is raised until the plan keeps the cap
 use up what room is left. Every price tried gives a true bound.
 """
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -34,6 +35,37 @@ class SiteLimit:
 
     def is_kept(self, scored: Score) -> bool:
         return bool(getattr(scored, self.capped) <= self.amount * (1 + 1e-12))
+
+
+def site_limit(
+    max_risk: float | str | None, budget: float | str | None, today: Score
+) -> SiteLimit | None:
+    """Return the limit that is given, if any. Each is an amount of money a year, or "today"."""
+    limit = _limit("risk_per_year", max_risk, today) or _limit("spend_per_year", budget, today)
+    if limit:
+        require_priced_risk(today.assets.site, "A risk cap or a budget")
+    return limit
+
+
+def _limit(capped: str, amount: float | str | None, today: Score) -> SiteLimit | None:
+    if amount is None:
+        return None
+    if str(amount).strip().casefold() == "today":
+        return SiteLimit(capped, getattr(today, capped))
+    try:
+        number = float(amount)
+    except ValueError:
+        number = math.nan
+    if not 0 <= number < math.inf:
+        raise InputError(
+            f"The cap on {in_words(capped)} must be an amount such as 150000, or today; "
+            f"not {amount!r}."
+        )
+    return SiteLimit(capped, number)
+
+
+def in_words(figure: str) -> str:
+    return figure.replace("_per_year", " a year")
 
 
 def require_priced_risk(site: Site, question: str) -> None:

@@ -1,0 +1,123 @@
+"""Turn the solver's selection into a plan: check it, explain it, and state its bound."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from optimizer.analysis.guard_rail_cost import with_rails_lifted
+from optimizer.judge import findings
+from optimizer.judge.score import Score
+from optimizer.kinds.site_assets import Assets
+from optimizer.planning.choices import Choices
+from optimizer.planning.pins import with_pins_explained
+from optimizer.planning.selection import Selection
+from optimizer.planning.site_limits import (
+    SiteLimit,
+    in_words,
+)
+from optimizer.results import reasons
+from optimizer.results.plan import Plan
+from optimizer.results.tables import build_plan
+from optimizer.solver.control import Control, relative_gap
+from portfolios.number_formats import money_text
+from portfolios.schema.outputs.summary import PlanningFacts
+
+_SOMETIMES_UNAVOIDABLE = (
+    findings.PAST_TARGET,
+    findings.TARGET_MISSED,
+    findings.INTOLERABLE,
+    findings.MARGIN_LOST,
+    findings.FAILURES_ON_RECORD,
+    findings.RAIL_BROKEN,
+    findings.PAST_LIFE,
+    findings.HOURS_MISSING,
+)
+
+
+def finished_plan(
+    choices: Choices,
+    chosen: Selection,
+    today: Score,
+    moved_by: "pd.Series[str]",
+    limit: SiteLimit | None,
+    control: Control,
+) -> Plan:
+    """Return the plan. `moved_by` names, for each job, what keeps it from its cheapest option."""
+    scored = chosen.score
+    facts = _solver_facts(chosen, limit, control)
+    if chosen.levelling:
+        facts["levelling"] = chosen.levelling
+    _require_sound(scored, choices)
+
+    control.report("Writing reasons")
+    details = scored.details
+    explained = reasons.explain_plan(scored, choices.limits, chosen.option, details, moved_by)
+    explained, rail_facts = with_rails_lifted(explained, choices.limits, chosen.option)
+    explained = with_pins_explained(explained, scored, details)
+    prices = None if limit else chosen.hour_prices
+    made = build_plan(scored, today, details, explained, facts | rail_facts, prices)
+    return _with_limit_missed(made, scored.assets) if limit and not limit.is_kept(scored) else made
+
+
+def _with_limit_missed(made: Plan, assets: Assets) -> Plan:
+    missed = findings.Finding("limit out of reach", [made.summary["limit"]["text"]])
+    exceptions = pd.concat([findings.tabulate(assets.jobs, [missed]), made.exceptions])
+    return replace(made, exceptions=exceptions.reset_index(drop=True))
+
+
+def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) -> PlanningFacts:
+    scored, currency = chosen.score, chosen.score.assets.site.settings.currency
+    minimised = limit.minimised if limit else "cost_per_year"
+    achieved = getattr(scored, minimised)
+    if chosen.bound > achieved * (1 + 1e-6) + 1e-3:
+        raise RuntimeError(f"Internal error: the bound {chosen.bound} is above {achieved}.")
+    bound = min(chosen.bound, achieved)
+    gap = relative_gap(achieved, bound)
+    which = "No plan" + (" within the limit" if limit else "")
+    which += " with these pins" if scored.assets.jobs.pinned else ""
+    which += " that lacks no more hours" if scored.shortfall_hours.any() else ""
+    facts: PlanningFacts = {
+        "intervals_from": "planner",
+        "minimised": minimised,
+        "lower_bound": bound,
+        "gap": gap,
+        "gap_meaning": (
+            f"{which} on the planner's calendars has a {minimised.removesuffix('_per_year')} below "
+            f"{money_text(bound, currency)} a year, so this one is within {gap:.3%} of the best."
+        ),
+        "stopped_by": control.cut_short_by() or ("gap" if gap <= control.gap + 1e-8 else "effort"),
+    }
+    if limit:
+        reached, kept = getattr(scored, limit.capped), limit.is_kept(scored)
+        text = (
+            f"The cap of {money_text(limit.amount, currency)} on {in_words(limit.capped)} is "
+            f"{'kept, at' if kept else 'out of reach: the nearest found is'} "
+            f"{money_text(reached, currency)}."
+        )
+        facts["limit"] = {
+            "on": limit.capped,
+            "amount": limit.amount,
+            "reached": reached,
+            "kept": kept,
+            "text": text,
+        }
+    return facts
+
+
+def _require_sound(scored: Score, choices: Choices) -> None:
+    """The scorer may find only what the site makes unavoidable. Anything else is our fault."""
+    if (scored.standing.limit_used > choices.limits.most_used * (1 + 1e-9)).any():
+        raise RuntimeError("Internal error: the plan passes a limit that it could keep.")
+    jobs, found = scored.assets.jobs, scored.findings
+    found = found[found["breaks_rule"]]
+    notices = [each.problem for kind in scored.assets.evaluators for each in kind.notices()]
+    excused = found["problem"].isin([*_SOMETIMES_UNAVOIDABLE, *notices])
+    # Shutdowns can rule out a lock, a limit, or a catch-up for a job with no last test.
+    excused |= found["tag"].isin(jobs.tags[jobs.needs_shutdown]) & found["problem"].isin(
+        [findings.LOCK_BROKEN, findings.OUTSIDE_LIMITS, findings.LATE]
+    )
+    excused |= found["tag"].isin(jobs.tags[jobs.overhauls.needs_shutdown]) & (
+        found["problem"] == findings.LOCK_BROKEN
+    )
+    if not excused.all():
+        raise RuntimeError(f"Internal error: the plan breaks its own rules.\n{found[~excused]}")
