@@ -1,1 +1,1 @@
-"""Speed, memory and quality, measured side by side. See docs/performance.md."""
+"""Measure speed, memory and quality side by side. See docs/performance.md."""

@@ -1,4 +1,4 @@
-"""`python -m benchmarks [SITE] [--only NAME ...]`, from a git checkout."""
+"""Run the benchmark from a git checkout: `python -m benchmarks [SITE] [--only NAME ...]`."""
 
 import argparse
 import compileall

@@ -1,4 +1,4 @@
-"""What the planner is compared with: the spreadsheet habit, and another PFDavg library."""
+"""Compare the planner with the spreadsheet habit, and with another library's PFDavg."""
 
 import time
 
@@ -18,7 +18,9 @@ _BETA = 0.05
 
 
 def spreadsheet_habit(site: Site) -> Score:
-    """Each asset at its longest allowed interval, with the cheapest partial test, when due."""
+    """Return the score of testing each asset when due, at its longest allowed interval. It has the
+    cheapest partial test for that interval.
+    """
     assets = Assets(site)
     choices = find_choices(assets)
     candidates = choices.candidates
@@ -29,6 +31,7 @@ def spreadsheet_habit(site: Site) -> Score:
 
 
 def candidate_figures_seconds(site: Site) -> tuple[int, float]:
+    """Return how many policies the site has, and the seconds that their figures take."""
     policies = find_candidates(Assets(site)).policies
     started = time.perf_counter()
     Assets(site).assess(policies)
@@ -36,7 +39,10 @@ def candidate_figures_seconds(site: Site) -> tuple[int, float]:
 
 
 def against_repyability() -> tuple[float, float, float]:
-    """PFDavg a second for us and for it, and the largest relative difference, on 1oo2 groups."""
+    """Return our PFDavg values a second, repyability's, and their largest relative difference.
+
+    The functions are 1oo2 groups.
+    """
     import surpyval
     from repyability import NonRepairableRBD
 

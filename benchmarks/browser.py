@@ -1,4 +1,4 @@
-"""How fast the application answers, timed inside a real Chromium.
+"""Time the application's answers inside a real Chromium.
 
 python -m benchmarks.browser [SITE]
 """
@@ -46,7 +46,7 @@ class BrowserTimes:
 
 @contextmanager
 def planned_page(site: proofplan.Site) -> Iterator[Page]:
-    """The application on a new plan of this site, from a server of its own."""
+    """Open the application on a new plan of this site, from a server of its own."""
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         saved = proofplan.write_site(site, Path(folder, "site"))
         serve = ["-m", "proofplan", "serve", str(saved), "--port", "0", "--work", f"{folder}/work"]
@@ -70,7 +70,7 @@ def planned_page(site: proofplan.Site) -> Iterator[Page]:
 
 
 def browser_times(site: proofplan.Site) -> BrowserTimes:
-    """Intervals are tried for the first asset of each kind that has a test of its own."""
+    """Time the grid, and tried intervals for the first tested asset of each kind."""
     tested = (
         site.table(name) for name in ("functions", "subsystems", "relief_valves", "pipelines")
     )

@@ -1,4 +1,4 @@
-"""The same problem in OR-Tools' CP-SAT, on every core: `cp_sat.py SITE GAP SECONDS`.
+"""Solve the same problem with OR-Tools' CP-SAT, on every core: `cp_sat.py SITE GAP SECONDS`.
 
 It runs in a process of its own, since OR-Tools carries a HiGHS that clashes with highspy's.
 """
@@ -26,7 +26,7 @@ def _weighted(variables: list[Any], places: np.ndarray, weights: np.ndarray) -> 
 
 
 def _add_crew(model: Any, problem: CrewProblem, columns: Columns) -> tuple[list[Any], Any]:
-    """Its variables, and its cost."""
+    """Add a crew to the model, and return its variables and its cost."""
     chosen = [model.new_bool_var("") for _ in range(len(columns))]
     for first, end in pairwise(columns.starts.tolist()):
         model.add_exactly_one(chosen[first:end])

@@ -1,4 +1,4 @@
-"""The same problem as one plain MILP in Pyomo and HiGHS: `plain_milp.py SITE GAP SECONDS`."""
+"""Solve the same problem as one MILP in Pyomo and HiGHS: `plain_milp.py SITE GAP SECONDS`."""
 
 import json
 import sys

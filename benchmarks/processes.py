@@ -1,4 +1,4 @@
-"""Time and peak memory of a whole process, under caps on both."""
+"""Measure the time and peak memory of a whole process, under caps on both."""
 
 import subprocess
 import sys

@@ -1,4 +1,4 @@
-"""The sites that are timed: generated ones, and hard shapes made from them."""
+"""Write the sites that are timed: generated ones, and hard shapes made from them."""
 
 import subprocess
 import sys
@@ -14,7 +14,7 @@ from portfolios.writing import write_toml
 
 
 class Generator:
-    """Writes sites with an outside script where there is one, and else with `synthetic_site`."""
+    """This writes sites with an outside script if there is one, or else with `synthetic_site`."""
 
     def __init__(self, script: Path | None) -> None:
         self._script = script
@@ -50,8 +50,10 @@ def _read(folder: Path, table: str) -> pd.DataFrame:
 
 
 def among_200_crews(folder: Path) -> None:
-    """Each crew's assets are dealt out in turn, and its hours too. No crew has less in a month
-    than three of its longest tests."""
+    """Deal out each crew's assets and hours among smaller crews, 200 in all.
+
+    No crew has fewer hours in a month than three of its longest tests.
+    """
     crews = _read(folder, "crews").set_index("crew")
     each = 200 // len(crews)
     names = [table.name for table in ASSET_TABLES if (folder / f"{table.name}.csv").exists()]

@@ -1,4 +1,4 @@
-"""A site's whole integer problem, every column of it, as the peers are given it."""
+"""Build a site's whole integer problem, with every column, for the other solvers."""
 
 from typing import NamedTuple
 

@@ -1,1 +1,1 @@
-"""The published models, as pure functions on arrays."""
+"""This package holds the published models, as pure functions on arrays."""

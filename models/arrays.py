@@ -1,4 +1,4 @@
-"""Array types and the time units that every model shares."""
+"""Define the array types and the time units that every model shares."""
 
 import numpy as np
 from numpy.typing import NDArray

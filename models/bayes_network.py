@@ -1,4 +1,4 @@
-"""A small discrete Bayesian network: exact inference, and tables learned from records."""
+"""Infer exactly in a small discrete Bayesian network, and learn its tables from records."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -15,7 +15,7 @@ Factor = tuple[tuple[str, ...], FloatArray]
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """`table` has an axis for each parent, in order, then one for the node's own states."""
+    """A node's `table` has an axis for each parent, in order, then one for its own states."""
 
     name: str
     states: tuple[Hashable, ...]
@@ -30,7 +30,7 @@ class Node:
 
 
 class BayesNetwork:
-    """Nodes listed parents first, which also rules out cycles."""
+    """A network lists its nodes with parents first, which also rules out cycles."""
 
     def __init__(self, nodes: Iterable[Node]) -> None:
         self.nodes: dict[str, Node] = {}
@@ -50,7 +50,7 @@ class BayesNetwork:
         return self.nodes[name]
 
     def marginal(self, name: str, evidence: Mapping[str, Hashable] | None = None) -> FloatArray:
-        """The probability of each of a node's states, given the states seen at any nodes."""
+        """Return the probability of each of a node's states, given the states seen at any nodes."""
         self.node(name)
         factors: list[Factor] = [((*n.parents, n.name), n.table) for n in self.nodes.values()]
         for seen, state in (evidence or {}).items():
@@ -70,7 +70,7 @@ class BayesNetwork:
 
 
 def _fewest_neighbours(names: Sequence[str], factors: Sequence[Factor]) -> str:
-    """Summing this node out next keeps the factors small."""
+    """Return the node to sum out next, so that the factors stay small."""
     neighbours: dict[str, set[str]] = defaultdict(set)
     for family, _ in factors:
         for name in family:

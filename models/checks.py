@@ -1,4 +1,4 @@
-"""Range checks for the inputs of a model run on its own."""
+"""Check the ranges of the inputs to a model that is run on its own."""
 
 import math
 
@@ -6,7 +6,10 @@ import math
 def require(
     name: str, value: float, least: float = 0, most: float = math.inf, open_ends: str = ""
 ) -> None:
-    """`open_ends` holds "least", "most" or both where that end itself is refused."""
+    """Raise if the value is out of range.
+
+    `open_ends` holds "least", "most" or both, where that end itself is refused.
+    """
     above = value > least if "least" in open_ends else value >= least
     below = value < most if "most" in open_ends or math.isinf(most) else value <= most
     if not (above and below):

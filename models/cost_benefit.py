@@ -1,8 +1,8 @@
-"""Present values for the cost-benefit test."""
+"""Discount yearly amounts for the cost-benefit test."""
 
 
 def present_value(amount_per_year: float, years: float, discount_rate: float) -> float:
-    """Each year's amount falls at its end.
+    """Return the present value of an amount that falls at the end of each year.
 
     >>> round(present_value(100, 2, 0.1), 2)
     173.55

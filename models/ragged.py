@@ -1,4 +1,4 @@
-"""Rows of unequal length, kept end to end in one array with an array of their starts."""
+"""Keep rows of unequal length end to end in one array, with an array of their starts."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from models.arrays import FloatArray, IntArray
 
 
 def starts_of(sizes: IntArray) -> IntArray:
-    """Where each row begins, then where the last one ends."""
+    """Return where each row begins, and then where the last one ends."""
     starts = np.zeros(len(sizes) + 1, np.int64)
     starts[1:] = np.cumsum(sizes)
     return starts
@@ -17,7 +17,7 @@ def starts_of_sorted(row_of_entry: IntArray, rows: int) -> IntArray:
 
 
 def entries_of(starts: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
-    """For every entry of the given rows: its row's position in `rows`, and its own index."""
+    """Return, for every entry of these rows, its row's position in `rows` and its own index."""
     ends = starts[rows + 1]
     sizes = ends - starts[rows]
     position = np.arange(len(rows)).repeat(sizes)
@@ -25,13 +25,13 @@ def entries_of(starts: IntArray, rows: IntArray) -> tuple[IntArray, IntArray]:
 
 
 def distinct_of(numbers: IntArray) -> tuple[IntArray, IntArray]:
-    """As `np.unique` with its inverse, for numbers from 0 to not very many. It needs no sort."""
+    """Return what `np.unique` does with its inverse, without a sort, for small whole numbers."""
     is_used = np.bincount(numbers) > 0
     return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[numbers]
 
 
 def distinct_rows(table: IntArray) -> tuple[IntArray, IntArray]:
-    """As `np.unique` along rows with its inverse, which compares them far more slowly."""
+    """Return what `np.unique` does along rows with its inverse, but far sooner."""
     order = np.lexsort(table.T[::-1])
     is_first = np.ones(len(table), dtype=bool)
     is_first[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)
@@ -41,11 +41,11 @@ def distinct_rows(table: IntArray) -> tuple[IntArray, IntArray]:
 
 
 def row_minima(values: FloatArray, starts: IntArray) -> FloatArray:
-    """No row may be empty."""
+    """Return each row's least value. No row may be empty."""
     return np.minimum.reduceat(values, starts[:-1])
 
 
 def first_least(values: FloatArray, starts: IntArray) -> IntArray:
-    """The index of each row's first least entry. No row may be empty."""
+    """Return the index of each row's first least entry. No row may be empty."""
     least = np.flatnonzero(values == np.repeat(row_minima(values, starts), np.diff(starts)))
     return least[np.searchsorted(least, starts[:-1])]

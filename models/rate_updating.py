@@ -1,4 +1,4 @@
-"""A failure rate updated by plant records, with a gamma prior."""
+"""Update a failure rate from plant records, with a gamma prior."""
 
 import math
 from typing import NamedTuple
@@ -18,7 +18,11 @@ class UpdatedRate(NamedTuple):
 def update_rate(
     design_per_hour: float, failures: int, hours: float, conservative_factor: float, level: float
 ) -> UpdatedRate:
-    """The prior's mean is the design rate, and its deviation the gap to the conservative rate."""
+    """Return the updated and observed rates per hour, with bounds at this confidence `level`.
+
+    The prior's mean is the design rate, and its standard deviation is the gap to the conservative
+    rate.
+    """
     prior_failures = 1 / (conservative_factor - 1) ** 2
     shape, exposure = prior_failures + failures, prior_failures / design_per_hour + hours
     return UpdatedRate(
@@ -30,7 +34,7 @@ def update_rate(
 
 
 def observed_rate(count: int, time: float, level: float) -> tuple[float, float, float]:
-    """The count over the time, and its two-sided Poisson confidence bounds."""
+    """Return the count over the time, and its two-sided Poisson confidence bounds."""
     if not time:
         return math.nan, math.nan, math.nan
     low = float(gammaincinv(count, (1 - level) / 2)) if count else 0.0

@@ -1,4 +1,4 @@
-"""An equation with its numbers put in, so that a reader can redo it."""
+"""Show an equation with its numbers put in, so that a reader can redo it."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,9 @@ class Step(NamedTuple):
 
 
 def step(label: str, template: str, result: float | None, **numbers: float) -> Step:
-    """`template` writes products with * and has a {name} for each number."""
+    """Return the step with its numbers put in.
+
+    `template` writes products with *, and has a {name} for each number.
+    """
     filled = template.format(**{name: f"{number:.6g}" for name, number in numbers.items()})
     return Step(label, filled.replace("*", TIMES), None if result is None else float(result))

@@ -1,9 +1,9 @@
-"""Recognising that the computer has run out of memory, which libraries report in many ways."""
+"""Recognise that the computer has run out of memory, which libraries report in many ways."""
 
 import errno
 import mmap
 
-from optimizer.solver.free_memory import LIBRARY_BYTES, has_room, require_room
+from optimizer.solver.free_memory import LIBRARY_BYTES, has_free_memory, require_free_memory
 
 OUT_OF_MEMORY = (
     "The computer ran out of memory. Close other programs, or make the problem smaller: "
@@ -14,25 +14,27 @@ _RESERVE_BYTES = 8 * 2**20
 
 
 class RoomForLibraries:
-    """For `sys.meta_path`. With too little memory, these libraries' BLAS hangs or aborts."""
+    """This import hook checks for memory before libraries whose BLAS hangs or aborts without it."""
 
     def find_spec(self, name: str, *_: object, **__: object) -> None:
         if name in ("numpy", "scipy.linalg", "scipy.special"):
-            require_room(LIBRARY_BYTES)
+            require_free_memory(LIBRARY_BYTES)
 
 
 def reserve() -> mmap.mmap:
-    """It is given back on leaving its `with`, so that there is memory for a message."""
+    """Return some memory that is freed on leaving its `with`, so that a message can be shown."""
     return mmap.mmap(-1, _RESERVE_BYTES)
 
 
 def is_out_of_memory(error: BaseException) -> bool:
     # A lock that cannot be made, or a module that another thread failed to load, names no cause.
     has_no_known_cause = not isinstance(error, ValueError | OSError)
-    return _says_so(error) or (has_no_known_cause and not has_room(LIBRARY_BYTES))
+    return _names_lack_of_memory(error) or (
+        has_no_known_cause and not has_free_memory(LIBRARY_BYTES)
+    )
 
 
-def _says_so(error: BaseException | None) -> bool:
+def _names_lack_of_memory(error: BaseException | None) -> bool:
     while error is not None:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
             return True

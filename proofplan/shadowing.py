@@ -1,4 +1,4 @@
-"""Finds a user's own module that Python would import in place of one of proofplan's packages."""
+"""Refuse a user's own module that Python would import in place of one of our packages."""
 
 import sys
 from importlib.util import find_spec

@@ -1,1 +1,1 @@
-"""Human error probability from experts' judgements (Zipoli, BahooToroody and De Carlo)."""
+"""Estimate human error probability from judgements (Zipoli, BahooToroody and De Carlo)."""

@@ -1,4 +1,4 @@
-"""One task: from judgements, through the network of factors, to an index and a HEP."""
+"""Assess one task: from judgements, through the network of factors, to an index and a HEP."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -55,12 +55,12 @@ class TaskAssessment:
 
     @property
     def conflict(self) -> float:
-        """The experts' greatest conflict over any one factor."""
+        """Return the experts' greatest conflict over any one factor."""
         return max(factor.belief.conflict for factor in self.factors)
 
     @property
     def driving_factor(self) -> str:
-        """The factor whose removal lowers the HEP most; "" if none would."""
+        """Return the factor whose removal lowers the HEP most, or "" if none would."""
         driver = max(self.factors, key=lambda factor: factor.index_part)
         return driver.name if driver.index_part > 0 else ""
 

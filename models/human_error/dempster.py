@@ -1,4 +1,4 @@
-"""Dempster's rule for judgements of yes, no and don't know."""
+"""Combine judgements of yes, no and don't know by Dempster's rule."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,10 @@ SUM_TOLERANCE = 0.0101
 
 @dataclass(frozen=True)
 class Belief:
-    """Does a factor make error more likely? `conflict` is the mass that the rule discarded."""
+    """A belief says whether a factor makes error more likely.
+
+    `conflict` is the mass that the rule discarded.
+    """
 
     yes: float
     no: float

@@ -1,4 +1,4 @@
-"""SLIM: from an index to a human error probability."""
+"""Turn an index into a human error probability by SLIM."""
 
 import numpy as np
 from numpy.typing import ArrayLike

@@ -1,1 +1,1 @@
-"""Readiness of standby equipment under imperfect inspection, after Weiss."""
+"""Model the readiness of standby equipment under imperfect inspection, after Weiss."""

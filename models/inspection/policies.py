@@ -1,4 +1,4 @@
-"""Weiss's policies for one item with any life distribution. All times are in one unit."""
+"""Compare Weiss's policies for one item with any life distribution. All times share a unit."""
 
 import math
 from collections.abc import Callable
@@ -312,13 +312,17 @@ class InspectedItem:
         return self.mean_life / cycle
 
     def _time_up(self, age: float) -> float:
+        """Return the mean time for which the item works, up to this age."""
         # Gauss-Legendre in the cube root of age, as R is steep at zero for shapes below 1.
         if age > 10 * self.mean_life:
             return self.mean_life - float(quad(self.life.sf, age, np.inf)[0])
         return float(age * (3 * _NODES**2 * self.life.sf(age * _NODES**3)) @ _WEIGHTS)
 
     def _best(self, readiness: Callable[[float], float], periods: int = 1) -> tuple[float, float]:
-        """A grid first, since a sharp life gives several peaks."""
+        """Return the best interval and its readiness.
+
+        A grid comes first, since a narrow life distribution gives several peaks.
+        """
         grid = self.mean_life * _SEARCH_GRID[:: 1 if periods == 1 else 4] / periods
         top = int(np.argmax([readiness(each) for each in grid]))
         bounds = grid[max(top - 1, 0)], grid[min(top + 1, len(grid) - 1)]

@@ -1,4 +1,4 @@
-"""Replacement after N periods: Weiss's eqs. 43 and 44, with every inspection counted."""
+"""Model replacement after N periods: Weiss's eqs. 43 and 44, with every inspection counted."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ def cycle_times(
     replacement_time: FloatArray,
     miss_probability: FloatArray,
 ) -> FloatArray:
-    """Mean time between replacements, with a row for each item and a column for N = 1, 2, ..."""
+    """Return the mean time between replacements, by item and by N = 1, 2, and so on."""
     periods, inspections = periods_and_inspections(survival, miss_probability)
     in_use = interval[:, None] * periods + inspection_time[:, None] * inspections
     return np.asarray(replacement_time[:, None] + in_use)
@@ -21,7 +21,7 @@ def cycle_times(
 def periods_and_inspections(
     survival: FloatArray, miss_probability: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
-    """How many of each to expect between replacements.
+    """Return the expected numbers of periods and of inspections between replacements.
 
     `survival` holds R at 0, 1, 2, ... intervals. The Nth period ends in replacement, uninspected.
     """

@@ -1,4 +1,4 @@
-"""Periodic inspection of many items with Weibull lives, vectorised for planning."""
+"""Model periodic inspection of many items with Weibull lives at once, for planning."""
 
 import math
 from typing import NamedTuple
@@ -18,7 +18,7 @@ def weibull_scale(mean_life: FloatArray, shape: FloatArray) -> FloatArray:
 def inspections_per_life(
     mean_life: FloatArray, shape: FloatArray, interval: FloatArray
 ) -> FloatArray:
-    """Expected inspections up to the first one after the failure: the sum of R(k x interval).
+    """Return the expected inspections up to the first after a failure: the sum of R(k x interval).
 
     The sum lies between mean / interval and that plus one. Where it needs too many terms, the
     upper end is used, which understates readiness by less than one inspection in a life.
@@ -45,7 +45,7 @@ def periodic_readiness(
     replacement_time: FloatArray,
     miss_probability: FloatArray,
 ) -> FloatArray:
-    """Weiss's eq. 10. All times are in one unit."""
+    """Return the fraction of time that each item works (Weiss's eq. 10). All times share a unit."""
     missed = miss_probability / (1 - miss_probability)
     inspections = inspections_per_life(mean_life, shape, interval) + missed
     return mean_life / (replacement_time + (inspection_time + interval) * inspections)
@@ -60,7 +60,7 @@ def replacement_readiness(
     miss_probability: FloatArray,
     most_periods: int,
 ) -> tuple[FloatArray, FloatArray]:
-    """Readiness, and mean time between replacements, with a column for each N from 1."""
+    """Return readiness and the mean time between replacements, with a column for each N from 1."""
     from scipy.special import gammainc
 
     ages = (interval / weibull_scale(mean_life, shape))[:, None] * np.arange(most_periods + 1)
@@ -71,7 +71,7 @@ def replacement_readiness(
 
 
 class Cycle(NamedTuple):
-    """What to expect from one replacement to the next."""
+    """A cycle holds the expected amounts from one replacement to the next."""
 
     working_time: FloatArray
     periods: FloatArray
@@ -85,7 +85,10 @@ def mean_cycle(
     miss_probability: FloatArray,
     replaced_after: IntArray,
 ) -> Cycle:
-    """`replaced_after` counts periods, and is 0 where only a failure leads to replacement."""
+    """Return each item's cycle.
+
+    `replaced_after` counts periods, and is 0 where only a failure leads to replacement.
+    """
     inspections = inspections_per_life(mean_life, shape, interval)
     inspections += miss_probability / (1 - miss_probability)
     cycle = Cycle(mean_life.copy(), inspections.copy(), inspections)

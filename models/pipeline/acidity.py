@@ -1,4 +1,4 @@
-"""The pH of water under CO2, as NORSOK M-506 calculates it."""
+"""Calculate the pH of water under CO2, as NORSOK M-506 does."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -68,7 +68,7 @@ def water_ph(
 
 
 def _henry_constant(kelvin: FloatArray, psi: FloatArray, ionic: FloatArray) -> FloatArray:
-    """In mol per litre and bar."""
+    """Return Henry's constant for CO2, in mol per litre and bar."""
     cool = 4.8 + 3934.4 / kelvin - 941290.2 / kelvin**2
     hot = 3.875 + (1713.53 * np.cbrt(1 - kelvin / 647) + 3680.09) / kelvin - 1198506.1 / kelvin**2
     exponent = np.where(kelvin <= 80 + ZERO_CELSIUS_K, cool, hot)

@@ -1,4 +1,4 @@
-"""A line's operating conditions, and a run of NORSOK M-506 for each combination of them."""
+"""Run NORSOK M-506 for each combination of a line's operating conditions."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -127,7 +127,7 @@ class OperatingConditions:
 
 
 def corrosion_runs(conditions: OperatingConditions) -> dict[str, FloatArray]:
-    """Columns of a table with a row for each combination: conditions, pH, shear and rate."""
+    """Return the conditions, pH, shear and rate as columns, with a row for each combination."""
     levels = conditions.levels()
     grid = dict(zip(levels, np.meshgrid(*levels.values(), indexing="ij"), strict=True))
     runs = {name: values.ravel() for name, values in grid.items()}

@@ -1,4 +1,4 @@
-"""Probability that corrosion has reached the failure depth (Khakzad et al., section 4)."""
+"""Find the probability that corrosion reaches the failure depth (Khakzad et al., section 4)."""
 
 import math
 
@@ -19,7 +19,7 @@ def critical_rate(
     measured_depth_mm: ArrayLike,
     min_wall_mm: ArrayLike | None = None,
 ) -> FloatArray:
-    """The rate, in mm a year, that just reaches the failure depth in this time (eq. 9).
+    """Return the rate, in mm a year, that just reaches the failure depth in this time (eq. 9).
 
     New corrosion starts at the bottom of the measured depth at the pace of bare steel, which is
     faster than the old defect's own curve.
@@ -87,7 +87,7 @@ def years_to_probability(
     rate_scale_mm_per_year: FloatArray,
     depth_exponent: FloatArray,
 ) -> FloatArray:
-    """Eq. 14 turned round: how long an unrepaired line takes to reach this probability."""
+    """Return the years that an unrepaired line takes to reach this probability, from eq. 14."""
     rate = rate_scale_mm_per_year * np.maximum(-np.log(probability), 1e-300) ** (1 / rate_shape)
     with np.errstate(over="ignore", divide="ignore"):
         return np.asarray((allowance_mm / np.maximum(rate, 1e-300)) ** (1 / depth_exponent))
@@ -99,7 +99,7 @@ def remaining_life_years(
     rate_scale_mm_per_year: FloatArray,
     depth_exponent: FloatArray,
 ) -> FloatArray:
-    """The allowance over the greater of the rate's mean and its scale.
+    """Return the years to use up the allowance, at the greater of the rate's mean and its scale.
 
     No credit is taken for corrosion that slows with time.
     """

@@ -1,4 +1,4 @@
-"""Where NORSOK M-506 (rev. 2) holds. Nothing is extrapolated."""
+"""Check that inputs lie where NORSOK M-506 (rev. 2) holds. Nothing is extrapolated."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from models.arrays import BoolArray, FloatArray
 
 
 class ConditionError(ValueError):
-    """An input that the model cannot take. `name` is the argument to blame."""
+    """The model cannot take an input. `name` is the argument at fault."""
 
     def __init__(self, name: str, message: str) -> None:
         super().__init__(message)
@@ -46,7 +46,7 @@ LEAST_CO2_TO_H2S = 20
 
 
 def in_range(name: str, values: ArrayLike, *, computed_from: str = "") -> FloatArray:
-    """The values as an array, or a ConditionError that names the first one out of range."""
+    """Return the values as an array, or raise a ConditionError for the first one out of range."""
     array, valid = np.asarray(values, dtype=float), RANGES[name]
     outside = array[valid.excludes(array)]
     if outside.size:

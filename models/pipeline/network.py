@@ -1,4 +1,4 @@
-"""The Bayesian network learned from runs of M-506 (Khakzad et al., section 3)."""
+"""Learn a Bayesian network from runs of M-506 (Khakzad et al., section 3)."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class CorrosionAssessment:
     driving_condition: str  # whose values move the runs' mean rate most; "" if none varies
 
     def distribution(self, node: str) -> dict[Hashable, float]:
-        """The probability of each of a node's states, given the evidence."""
+        """Return the probability of each of a node's states, given the evidence."""
         probabilities = self.network.marginal(node, self.evidence).tolist()
         return dict(zip(self.network.node(node).states, probabilities, strict=True))
 

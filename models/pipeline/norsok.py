@@ -1,4 +1,4 @@
-"""The CO2 corrosion rate of carbon steel by NORSOK M-506 (rev. 2, 2005)."""
+"""Calculate the CO2 corrosion rate of carbon steel by NORSOK M-506 (rev. 2, 2005)."""
 
 from collections.abc import Callable
 
@@ -61,7 +61,7 @@ TABLE: dict[int, tuple[float, dict[float, Curve]]] = {
 def co2_fugacity(
     *, temperature_c: ArrayLike, pressure_bar: ArrayLike, co2_pressure_bar: ArrayLike
 ) -> FloatArray:
-    """CO2 fugacity in bar. Pressures are absolute.
+    """Return the fugacity of CO2, in bar. Pressures are absolute.
 
     >>> f"{co2_fugacity(temperature_c=75, pressure_bar=60, co2_pressure_bar=0.5):.2f}"
     '0.44'

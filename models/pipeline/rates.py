@@ -1,4 +1,4 @@
-"""A corrosion rate's distribution, in bins and as a Weibull."""
+"""Describe a corrosion rate's distribution, in bins and as a Weibull."""
 
 import math
 from typing import NamedTuple
@@ -87,7 +87,7 @@ class RateBins:
 
 
 def covering_weibull(bins: RateBins) -> Weibull:
-    """The Weibull that plans use: never below the bins' upper tail.
+    """Return the Weibull that plans use, which is never below the bins' upper tail.
 
     Its shape matches the bins' spread. Its scale is the least at which, for every rate, the
     chance of a faster one is no less than the bins' own (or than a half, if that is smaller),

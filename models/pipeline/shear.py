@@ -1,4 +1,4 @@
-"""Wall shear stress in a straight pipe, as NORSOK M-506 calculates it."""
+"""Calculate the wall shear stress in a straight pipe, as NORSOK M-506 does."""
 
 from dataclasses import dataclass
 
@@ -62,7 +62,7 @@ def water_viscosity_cp(temperature_c: ArrayLike) -> FloatArray:
 
 @dataclass(frozen=True)
 class MixedFlow:
-    """Oil, water and gas taken as one fluid."""
+    """A mixed flow is oil, water and gas taken as one fluid."""
 
     velocity_m_per_s: FloatArray
     density_kg_per_m3: FloatArray

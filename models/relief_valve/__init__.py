@@ -1,1 +1,1 @@
-"""Relief valves tested by people who can err, after Lee et al."""
+"""Model relief valves that are tested by people who can err, after Lee et al."""

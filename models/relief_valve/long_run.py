@@ -1,4 +1,4 @@
-"""The long-run figures that planning uses, in closed form."""
+"""Calculate the long-run figures that planning uses, in closed form."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from models.arrays import HOURS_PER_YEAR, FloatArray
 
 
 def good_after_test(exposure: FloatArray, hep_test: FloatArray) -> FloatArray:
-    """Long-run probability that a valve leaves a test able to open.
+    """Return the long-run probability that a valve leaves a test able to open.
 
     `exposure` is failure rate times interval. A failed valve waits for a test that finds it and
     then for a repair that works, which adds 2 hep / (1 - hep) intervals to its time down.
@@ -18,7 +18,7 @@ def good_after_test(exposure: FloatArray, hep_test: FloatArray) -> FloatArray:
 def long_run_pfd(
     lambda_fto_per_hour: FloatArray, interval_hours: FloatArray, hep_test: FloatArray
 ) -> FloatArray:
-    """PFDavg over every fail-to-open state, those whose repair failed included."""
+    """Return the PFDavg over every fail-to-open state, including those whose repair failed."""
     exposure = lambda_fto_per_hour * interval_hours
     series = exposure / 2 - exposure**2 / 6 + exposure**3 / 24
     closed = 1 + np.expm1(-exposure) / np.maximum(exposure, 1e-300)
@@ -27,5 +27,5 @@ def long_run_pfd(
 
 
 def induced_leaks_per_year(interval_hours: FloatArray, hep_isolation: FloatArray) -> FloatArray:
-    """A test leaks if the valve is isolated wrongly or put back wrongly."""
+    """Return the leaks a year from tests in which the valve is isolated or put back wrongly."""
     return hep_isolation * (2 - hep_isolation) * HOURS_PER_YEAR / interval_hours

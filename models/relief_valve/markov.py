@@ -1,4 +1,4 @@
-"""The six-state, multi-phase Markov model of Lee et al., section 3."""
+"""Solve the six-state, multi-phase Markov model of Lee et al., section 3."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -269,6 +269,7 @@ class ReliefValve:
         return float(self._wear.exposure(age, hours)[0]) / interval_hours
 
     def _operate(self, hours: float, interval_hours: float) -> FloatArray:
+        """Return the transition matrix for so many hours in service."""
         rates = np.zeros((6, 6))
         rates[[0, 1], [2, 3]] = self._failures_per_hour(interval_hours)
         rates[[0, 2, 4], [1, 3, 5]] = self.lambda_leak_per_hour
@@ -276,7 +277,10 @@ class ReliefValve:
         return np.asarray(expm(hours * (rates - np.diag(rates.sum(axis=1)))), dtype=float)
 
     def _phases(self) -> list[FloatArray]:
-        """Isolate, test, repair, reinstate. The paper's row 5 of the repair matrix sums to 2."""
+        """Return the transition matrices to isolate, test, repair and reinstate the valve.
+
+        Row 5 of the paper's repair matrix sums to 2, and is corrected here.
+        """
         isolate = _moves([0, 2, 4], [1, 3, 5], self.hep_isolation)
         test = _moves([2, 3], [4, 5], 1 - self.hep_test)
         return [isolate, test, _moves([4, 5], [0, 0], 1 - self.hep_test), isolate]

@@ -1,4 +1,4 @@
-"""A valve that wears: a Weibull life, which a test that it passes does not renew."""
+"""Model a valve that wears: it has a Weibull life, which a passed test does not renew."""
 
 import math
 from dataclasses import dataclass
@@ -23,18 +23,18 @@ class Wear:
 
     @cached_property
     def scale_per_hour(self) -> FloatArray:
-        """One over the Weibull scale."""
+        """Return one over the Weibull scale in hours."""
         shapes, place = np.unique(self.shape, return_inverse=True)
         gammas = np.array([math.gamma(1 + 1 / each) for each in shapes])
         return np.asarray(self.rate_per_hour * gammas[place])
 
     def exposure(self, age_hours: FloatArray, hours: FloatArray) -> FloatArray:
-        """The failures expected in so many hours, of a valve that works at this age."""
+        """Return the failures expected in so many hours, for a valve that works at this age."""
         scale = self.scale_per_hour
         return ((age_hours + hours) * scale) ** self.shape - (age_hours * scale) ** self.shape
 
     def pfd_avg(self, age_hours: FloatArray, hours: FloatArray, hep_test: FloatArray) -> FloatArray:
-        """Over the interval that begins with a test at this age.
+        """Return the PFDavg over the interval that begins with a test at this age.
 
         Earlier tests and repairs are taken to have met as many failures as this one, which errs
         safe.
@@ -47,5 +47,8 @@ class Wear:
 
 
 def age_at_the_last_test(oldest_hours: FloatArray, interval_hours: FloatArray) -> FloatArray:
-    """Where the worst interval begins: it ends as the valve is oldest. A life is one at least."""
+    """Return the age in hours at which the worst interval begins.
+
+    That interval ends when the valve is oldest, and a life is one interval at least.
+    """
     return np.maximum(oldest_hours - interval_hours, 0)

@@ -1,1 +1,1 @@
-"""Safety instrumented functions: Wood's low-integrity rules, and voted groups in series."""
+"""Model safety instrumented functions: voted groups in series, and Wood's low-integrity rules."""

@@ -1,4 +1,4 @@
-"""The highest SIL that a function's hardware may claim, whatever its PFDavg or PFH."""
+"""Find the highest SIL that a function's hardware may claim, whatever its PFDavg or PFH."""
 
 from typing import NamedTuple
 
@@ -22,7 +22,7 @@ _ROUTE_1H = np.array(
 
 
 class Ratings(NamedTuple):
-    """For each row, what does not bear on its PFDavg or PFH. A number not given is NaN."""
+    """These are each row's data that do not bear on its PFDavg or PFH. A blank number is NaN."""
 
     lambda_s_per_hour: FloatArray
     beta_s: FloatArray
@@ -31,7 +31,10 @@ class Ratings(NamedTuple):
 
 
 class Architecture(NamedTuple):
-    """For each row. A vote, and a function, take the least of their rows."""
+    """These are each row's hardware limits.
+
+    A vote, and a function, take the least of their rows.
+    """
 
     fault_tolerance: IntArray
     safe_failure_fraction: FloatArray  # NaN where IEC 61511-1's table is used
@@ -39,7 +42,10 @@ class Architecture(NamedTuple):
 
 
 def architecture(groups: VotedGroups, ratings: Ratings, high_demand: BoolArray) -> Architecture:
-    """By route 1H for a row with a hardware type, and otherwise by IEC 61511-1:2016, table 6."""
+    """Return each row's limits: by route 1H if it has a hardware type, or else by IEC 61511-1.
+
+    The latter are in table 6 of the 2016 edition.
+    """
     spare, typed = groups.spare_channels, ratings.hardware_type >= 0
     by_table_6 = np.select([spare >= 2, spare == 1, high_demand], [4, 3, 1], 2)
     safe, detected = np.nan_to_num(ratings.lambda_s_per_hour), groups.lambda_dd_per_hour

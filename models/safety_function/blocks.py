@@ -1,4 +1,4 @@
-"""Votes of several rows, and rows with lives of their own, as plain blocks in series.
+"""Turn votes of several rows, and rows with lives of their own, into plain blocks in series.
 
 Where every channel must work, each row is a block. A redundant vote becomes a block for its
 channels' independent failures, and others for their common cause.
@@ -13,7 +13,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of, starts_of_sorted
-from models.safety_function.groups import VotedGroups, spread
+from models.safety_function.groups import VotedGroups, rows_and_places
 
 
 class Role(IntEnum):
@@ -34,7 +34,7 @@ class Blocks(NamedTuple):
 
 
 class Channels(NamedTuple):
-    """Every channel of some votes. Each is a series of `parts`, as a function is of groups."""
+    """These are all the channels of some votes. Each is a series of `parts`."""
 
     parts: VotedGroups
     row: IntArray  # of each part
@@ -43,7 +43,7 @@ class Channels(NamedTuple):
     @classmethod
     def of(cls, rows: VotedGroups, votes: IntArray) -> "Channels":
         sizes = rows.channels[rows.vote_starts[votes]]
-        vote, place = spread(sizes)
+        vote, place = rows_and_places(sizes)
         channel, row = entries_of(rows.vote_starts, votes[vote])
         number = rows.channel_number[row]
         inside = (number == 0) | (number == place[channel] + 1)
@@ -53,7 +53,7 @@ class Channels(NamedTuple):
     def common_cause(
         self, rate: FloatArray, common_rate: FloatArray, enough: IntArray
     ) -> tuple[FloatArray, FloatArray]:
-        """From each part's rates: each vote's common rate, and what each channel keeps.
+        """Return each vote's common-cause rate, and each channel's own rate, from the parts' rates.
 
         A cause need reach only `enough` channels, so it counts for the worst set of so many. Only
         the cause that reaches every channel is taken off their own rates, which errs high.
@@ -64,28 +64,33 @@ class Channels(NamedTuple):
         return self._shared_by_the_worst(total, beta, enough), total - of_all.repeat(sizes)
 
     def greatest_beta(self, rate: FloatArray, common_rate: FloatArray) -> FloatArray:
-        """Of any channel, for each vote."""
+        """Return, for each vote, the greatest beta of any of its channels."""
         of_channels = ratio(self.parts.total(common_rate), self.parts.total(rate))
         return np.maximum.reduceat(of_channels, self.starts[:-1])
 
     def _shared_by_the_worst(
         self, rates: FloatArray, beta: FloatArray, count: IntArray
     ) -> FloatArray:
-        """Beta times the geometric mean of each vote's `count` greatest rates, which is never
-        below beta times the least of them. It cannot exceed that least rate itself."""
-        first, (vote, place) = self.starts[:-1], spread(np.diff(self.starts))
+        """Return beta times the geometric mean of each vote's `count` greatest rates.
+
+        That is never below beta times the least of them, and is capped at that least rate itself.
+        """
+        first, (vote, place) = self.starts[:-1], rows_and_places(np.diff(self.starts))
         falling = rates[np.lexsort((-rates, vote))]
         mean = np.multiply.reduceat(falling ** ((place < count[vote]) / count[vote]), first)
         return np.asarray(np.minimum(beta * mean, falling[first + count - 1]))
 
 
 def ratio(part: FloatArray, whole: FloatArray) -> FloatArray:
-    """0 where the whole is."""
+    """Return the part over the whole.
+
+    Where the whole is 0, return the part, which is then 0 too.
+    """
     return np.asarray(part / np.where(whole > 0, whole, 1.0))
 
 
 def by_voting(needed: IntArray, channels: IntArray) -> Iterator[tuple[int, int, IntArray]]:
-    """Each M and N that occurs, with its positions. No channels is no vote."""
+    """Yield each M and N of an MooN vote that occurs, with its positions. N = 0 is skipped."""
     for n in np.unique(channels[channels > 0]).tolist():
         for m in np.unique(needed[channels == n]).tolist():
             yield m, n, np.flatnonzero((needed == m) & (channels == n))
@@ -110,13 +115,13 @@ def series_blocks(rows: VotedGroups) -> Blocks:
         (shared, Role.COMMON, edges[unlike], edges[unlike + 1]),
         (_in_series(own), Role.INDEPENDENT, edges[like], edges[like + 1]),
         (common.take(parts, every), Role.COMMON, parts, parts + 1),
-        (_single(rows, rows.channel_number > 0).take(whole, every), Role.WHOLE, whole, whole + 1),
+        (_as_1oo1(rows, rows.channel_number > 0).take(whole, every), Role.WHOLE, whole, whole + 1),
     ]
     groups = VotedGroups.joined([piece[0] for piece in pieces])
     role = np.concatenate([np.full(len(first), kind) for _, kind, first, _ in pieces])
     first_row = np.concatenate([piece[2] for piece in pieces])
     end_row = np.concatenate([piece[3] for piece in pieces])
-    function = spread(np.diff(rows.starts))[0][first_row]
+    function = rows_and_places(np.diff(rows.starts))[0][first_row]
     order = np.lexsort((role, first_row, groups.life_months, function))
     groups = replace(
         groups.take(order, starts_of_sorted(function, len(rows.starts) - 1)),
@@ -131,15 +136,15 @@ def series_blocks(rows: VotedGroups) -> Blocks:
     return blocks._replace(unlike=channels.take(channel, starts_of(groups.channels * is_unlike)))
 
 
-def _single(rows: VotedGroups, where: BoolArray | bool = True) -> VotedGroups:
-    """As 1oo1 groups."""
+def _as_1oo1(rows: VotedGroups, where: BoolArray | bool = True) -> VotedGroups:
+    """Return the rows, with those marked by `where` as 1oo1 groups."""
     return replace(
         rows, needed=np.where(where, 1, rows.needed), channels=np.where(where, 1, rows.channels)
     )
 
 
 def _own_and_common(rows: VotedGroups) -> tuple[VotedGroups, VotedGroups]:
-    """Each row's failures in one channel, and those in all channels at once."""
+    """Return each row's failures in one channel, and those in all channels at once."""
     none = np.zeros(len(rows.needed))
 
     def share(undetected: FloatArray, detected: FloatArray, left: FloatArray) -> VotedGroups:
@@ -154,13 +159,16 @@ def _own_and_common(rows: VotedGroups) -> tuple[VotedGroups, VotedGroups]:
         )
 
     betas = rows.beta, rows.beta_d, rows.beta_left_failed
-    return share(*(1 - each for each in betas)), _single(share(*betas))
+    return share(*(1 - each for each in betas)), _as_1oo1(share(*betas))
 
 
 def _on_the_longest_life(rows: VotedGroups) -> VotedGroups:
-    """A vote has one life. Of what no test finds in a part with a third of that life, a third
-    stays for the whole life and the rest until the next full test. That errs high: it makes every
-    part oldest at the same time, and a little older on average than it is."""
+    """Return the rows with each vote's longest life, and their coverage raised to suit.
+
+    Take a part with a third of that life. Of the failures that no test finds, a third then stay for
+    the whole life, and the rest until the next full test. That errs high: it makes every part
+    oldest at the same time, and a little older on average than it is.
+    """
     longest = rows.greatest_in_vote(rows.life_months)[rows.vote]
     renewed = np.where(longest > 0, 1 - ratio(rows.life_months, longest), 0)
     coverage = rows.full_coverage + renewed * (1 - rows.full_coverage)
@@ -168,7 +176,10 @@ def _on_the_longest_life(rows: VotedGroups) -> VotedGroups:
 
 
 def _in_series(parts: VotedGroups) -> VotedGroups:
-    """One group for each series of parts: their rates add, and weight the rest."""
+    """Return one group for each series of parts.
+
+    Rates add, and the other values are means weighted by rate.
+    """
     undetected, detected = parts.lambda_du_per_hour, parts.lambda_dd_per_hour
 
     def mean(values: FloatArray, rate: FloatArray) -> FloatArray:
@@ -190,7 +201,7 @@ def _in_series(parts: VotedGroups) -> VotedGroups:
 def _unlike_votes(
     rows: VotedGroups, votes: IntArray
 ) -> tuple[VotedGroups, VotedGroups, VotedGroups]:
-    """For each vote: itself with no rates, its common cause, and its channels without that.
+    """Return each vote with no rates, its common cause, and its channels without that cause.
 
     The common cause takes the least coverage and the longest repair of any channel.
     """
@@ -207,7 +218,7 @@ def _unlike_votes(
     )
     heads, none = each.take(first, np.arange(len(votes) + 1)), np.zeros(len(votes))
     common = replace(
-        _single(heads),
+        _as_1oo1(heads),
         lambda_du_per_hour=undetected[0],
         lambda_dd_per_hour=detected[0],
         left_exposure=left[0],
@@ -218,7 +229,7 @@ def _unlike_votes(
         alarm_share=np.maximum.reduceat(each.alarm_share, first),
     )
     own = replace(
-        _single(each),
+        _as_1oo1(each),
         starts=channels.starts,
         lambda_du_per_hour=undetected[1],
         lambda_dd_per_hour=detected[1],

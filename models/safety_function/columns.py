@@ -1,4 +1,4 @@
-"""The columns of the elements table as the arrays that the model takes."""
+"""Turn the columns of the elements table into the arrays that the model takes."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -49,8 +49,11 @@ def voted_groups(
     mission_months: float,
     beta_factors: Mapping[Voting, float],
 ) -> VotedGroups:
-    """`numbers` has each of NUMBER_COLUMNS, with NaN for a blank, and `votings` a `Voting` for
-    each row. A vote's rows lie together, and all but the first `join`."""
+    """Return the rows as voted groups, with their blanks filled in and beta scaled.
+
+    `numbers` has each of NUMBER_COLUMNS, with NaN for a blank, and `votings` has a `Voting` for
+    each row. A vote's rows lie together, and `joins` marks all but the first.
+    """
     given = {name: _filled(numbers[name], blank) for name, blank in _BLANKS.items()}
     for voting, factor in beta_factors.items():
         for name in ("beta", "beta_d"):
@@ -88,7 +91,7 @@ def _filled(values: FloatArray, blank: FloatArray | float) -> FloatArray:
 
 
 def _channel_numbers(joins: BoolArray, names: NDArray[Any]) -> IntArray:
-    """From 1 in each vote, in the order in which the names come."""
+    """Number each vote's named channels from 1, in the order of their names' first use."""
     numbers, votes = np.zeros(len(joins), dtype=np.int64), np.cumsum(~joins)
     seen: dict[int, dict[str, int]] = {}
     for row in np.flatnonzero(names != "").tolist():

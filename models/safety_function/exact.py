@@ -1,4 +1,4 @@
-"""PFDavg as the average of the whole function's time-dependent unavailability.
+"""Calculate PFDavg as the average of the whole function's time-dependent unavailability.
 
 The average is over whole test cycles, so that a short last cycle never dilutes it. For a mission
 of 2.5 cycles it lies half way between the averages over two cycles and over three.
@@ -17,7 +17,7 @@ import numpy as np
 from models.arrays import FloatArray, IntArray
 from models.ragged import entries_of, starts_of
 from models.safety_function.blocks import by_voting
-from models.safety_function.groups import Intervals, VotedGroups, spread
+from models.safety_function.groups import Intervals, VotedGroups, rows_and_places
 from models.safety_function.instant import Exposures, pfd_at
 from models.safety_function.voting import MOST_CHANNELS
 
@@ -36,7 +36,7 @@ for _m in range(1, MOST_CHANNELS + 1):
 
 
 class ExactPfd:
-    """Expands each function into its exponentials once, for any number of later calls."""
+    """This expands each function into its exponentials once, for any number of later calls."""
 
     def __init__(self, groups: VotedGroups, exposure: Exposures) -> None:
         self._groups, self._exposure = groups, exposure
@@ -48,7 +48,7 @@ class ExactPfd:
         self._term_starts = starts_of(self._term_count)
 
         # A term picks one term from each group: the digits of its number, in mixed radix.
-        function, digits = spread(self._term_count)
+        function, digits = rows_and_places(self._term_count)
         self._weight = np.ones(len(function))
         self._exponent = np.zeros((4, len(function)))
         term, group = np.arange(len(function)), groups.starts[function]
@@ -65,7 +65,10 @@ class ExactPfd:
     def __call__(
         self, functions: IntArray, intervals: Intervals, running: FloatArray | None = None
     ) -> FloatArray:
-        """`running` is the share of each gap between tests, from its start, to average over."""
+        """Return each function's PFDavg.
+
+        `running` is the fraction of each gap between tests, from its start, to average over.
+        """
         pfd = np.empty(len(functions))
         work = np.cumsum(np.maximum(self._term_count[functions], 1))
         start = 0
@@ -84,7 +87,7 @@ class ExactPfd:
     def _closed_form(
         self, functions: IntArray, intervals: Intervals, running: FloatArray | None
     ) -> FloatArray:
-        """NaN where it cannot be trusted."""
+        """Return each function's PFDavg, or NaN where the signed sum cannot be trusted."""
         policy, blocks = _blocks(intervals)
         block, term = entries_of(self._term_starts, functions[policy])
         policy = policy[block]
@@ -135,7 +138,7 @@ def survival_terms(
     counts = groups.spare_channels + 1
     for group, sets in unlike:
         counts[group] = len(sets)
-    first, (owner, extra) = starts_of(counts), spread(counts)
+    first, (owner, extra) = starts_of(counts), rows_and_places(counts)
     needed, channels = groups.needed[owner], groups.channels[owner]
     power = np.minimum(needed + extra, channels)
     weights = _WEIGHTS[needed, channels, power]
@@ -151,14 +154,14 @@ def survival_terms(
 
 @cache
 def _sets_of_channels(needed: int, channels: int) -> IntArray:
-    """A row for each set of at least so many channels, with a 1 for each member."""
+    """Return a row for each set of at least so many channels, with a 1 for each member."""
     every = range(channels)
     sets = (own for size in range(needed, channels + 1) for own in combinations(every, size))
     return np.array([[channel in own for channel in every] for own in sets], dtype=np.int64)
 
 
 def _cycle_shares(intervals: Intervals) -> tuple[FloatArray, FloatArray]:
-    """How many whole cycles a mission holds, and the weight in the average of one more."""
+    """Return how many whole cycles a mission holds, and the weight in the average of one more."""
     cycles = intervals.mission / intervals.cycle
     whole_cycles = np.floor(cycles)
     return whole_cycles, (cycles - whole_cycles) / (whole_cycles + 1)
@@ -189,7 +192,9 @@ def _blocks(intervals: Intervals) -> tuple[IntArray, list[FloatArray]]:
 
 
 def _log_mean_decay(x: FloatArray) -> FloatArray:
-    """log((1 - exp(-x)) / x), the log of the mean of exp(-u) over 0..x, to full precision."""
+    """Return log((1 - exp(-x)) / x), the log of the mean of exp(-u) over 0..x, to full
+    precision.
+    """
     square = x * x
     series = 1 / 24 - square * (1 / 2880 - square * (1 / 181_440 - square * (1 / 9_676_800)))
     result = square * series - x * 0.5
@@ -204,7 +209,10 @@ _gauss_legendre = cache(np.polynomial.legendre.leggauss)
 def _mission_nodes(
     intervals: Intervals, nodes: int, running: float
 ) -> tuple[FloatArray, FloatArray]:
-    """For one policy: the three ages at Gauss nodes in every gap, and weights that sum to 1."""
+    """Return one policy's three ages, in months, at Gauss nodes in every gap, and their weights.
+
+    The weights sum to 1.
+    """
     partial, cycle = intervals.partial[0], intervals.cycle[0]
     whole_cycles, extra_share = (each[0] for each in _cycle_shares(intervals))
     shares = np.append(np.full(int(whole_cycles), (1 - extra_share) / whole_cycles), extra_share)

@@ -1,4 +1,4 @@
-"""Any number of functions, each a series of voted groups, and the intervals they are tested at."""
+"""Hold any number of functions, each a series of voted groups, and their test intervals."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -18,7 +18,10 @@ LONGEST_BYPASS_HOURS = HOURS_PER_MONTH
 
 
 class Intervals(NamedTuple):
-    """Months between renewals of each share of the failures: partial <= full <= mission."""
+    """These are the months between renewals of each share of the failures.
+
+    Always, partial <= full <= mission.
+    """
 
     partial: FloatArray
     full: FloatArray
@@ -38,7 +41,9 @@ class Intervals(NamedTuple):
         untested_months: ArrayLike = 0,
         least_credited_months: ArrayLike = 0,
     ) -> "Intervals":
-        """A test that is never done (0) leaves its share of the failures to the next renewal.
+        """Return the intervals.
+
+        A test that is never done (0) leaves its failures to the next renewal.
 
         Nothing renews a function between its tests, so a life is one interval at least. With no
         full test it is at least `untested_months` too. A full interval below
@@ -52,7 +57,7 @@ class Intervals(NamedTuple):
         return given.with_life(life)
 
     def with_life(self, life_months: FloatArray) -> "Intervals":
-        """For elements with these lives of their own; 0 is none."""
+        """Return the intervals of elements with these lives of their own, where 0 is none."""
         life = np.maximum(np.where(life_months > 0, life_months, self.mission), self.shortest_life)
         full = np.where(self.has_full_test, self.full, life)
         partial = np.where(self.has_partial_test, np.minimum(self.partial, full), full)
@@ -60,12 +65,12 @@ class Intervals(NamedTuple):
 
     @property
     def cycle(self) -> FloatArray:
-        """The months after which the tests repeat."""
+        """Return the months after which the tests repeat."""
         return np.where(self.has_full_test, self.full, self.partial)
 
     @property
     def renewal_months(self) -> FloatArray:
-        """Three rows, to match `VotedGroups.coverage_shares`."""
+        """Return the partial, full and mission months as rows, to match `coverage_shares`."""
         return np.stack([self.partial, self.full, self.mission])
 
     @property
@@ -74,7 +79,10 @@ class Intervals(NamedTuple):
 
     @property
     def tests_per_cycle(self) -> FloatArray:
-        """Two rows: full tests, and partial ones. A full test stands in for a partial one."""
+        """Return the full and the partial tests in a cycle, as two rows.
+
+        A full test stands in for a partial one.
+        """
         gaps = np.ceil(self.cycle_as_tested / self.partial - 1e-9)
         return np.stack([self.has_full_test, self.has_partial_test * (gaps - self.has_full_test)])
 
@@ -86,14 +94,14 @@ class Intervals(NamedTuple):
         return Intervals._make(each[which] for each in self)
 
 
-def spread(sizes: IntArray) -> tuple[IntArray, IntArray]:
-    """For rows of these sizes laid end to end: each entry's row, and its place in that row."""
+def rows_and_places(sizes: IntArray) -> tuple[IntArray, IntArray]:
+    """Return each entry's row and its place in that row, for rows of these sizes end to end."""
     row = np.repeat(np.arange(len(sizes)), sizes)
     return row, np.arange(len(row)) - (np.cumsum(sizes) - sizes)[row]
 
 
 def _zeros() -> FloatArray:
-    """An empty array stands for a 0 in every row."""
+    """Return an empty array, which stands for a 0 in every row."""
     return np.zeros(0)
 
 
@@ -118,7 +126,7 @@ class VotedGroups:
     mrt_hours: FloatArray
     lambda_sd_per_hour: FloatArray
     switchover_success: FloatArray
-    joins: BoolArray = field(default_factory=lambda: np.zeros(0, bool))  # the row before's vote
+    joins: BoolArray = field(default_factory=lambda: np.zeros(0, bool))  # in the vote above
     channel_number: IntArray = field(default_factory=lambda: np.zeros(0, int))  # 0: in every one
     life_months: FloatArray = field(default_factory=_zeros)  # 0: the mission
     bypass_hours: FloatArray = field(default_factory=_zeros)
@@ -126,9 +134,8 @@ class VotedGroups:
     # -ln(1 - the chance that a test leaves a channel failed), and the share that hits them all.
     left_exposure: FloatArray = field(default_factory=_zeros)
     beta_left_failed: FloatArray = field(default_factory=_zeros)
-    alarm_share: FloatArray = field(
-        default_factory=_zeros
-    )  # of detected failures: they do not trip
+    # The fraction of detected failures that only raise an alarm, and do not trip.
+    alarm_share: FloatArray = field(default_factory=_zeros)
 
     def __post_init__(self) -> None:
         for name, values in self._per_row().items():
@@ -137,14 +144,14 @@ class VotedGroups:
 
     @classmethod
     def joined(cls, pieces: Sequence["VotedGroups"]) -> "VotedGroups":
-        """Their rows end to end, each as a function of its own."""
+        """Return the pieces' rows end to end, each as a function of its own."""
         rows = [piece._per_row() for piece in pieces]
         columns = {name: np.concatenate([each[name] for each in rows]) for name in rows[0]}
         return cls(np.arange(len(columns["needed"]) + 1), **columns)
 
     @cached_property
     def vote(self) -> IntArray:
-        """Of each row."""
+        """Return the number of each row's vote."""
         return np.cumsum(~self.joins) - 1
 
     @cached_property
@@ -153,11 +160,11 @@ class VotedGroups:
 
     @cached_property
     def first_votes(self) -> IntArray:
-        """Where each function's votes begin, then where the last one's end."""
+        """Return where each function's votes begin, then where the last one's end."""
         return np.searchsorted(self.vote_starts, self.starts)
 
     def votes_of(self, functions: IntArray) -> tuple[IntArray, IntArray]:
-        """For every vote of these functions: its function's position among them, and itself."""
+        """Return, for every vote of these functions, its function's position and its own number."""
         return entries_of(self.first_votes, functions)
 
     def greatest_in_vote(self, per_row: ArrayLike) -> FloatArray:
@@ -165,12 +172,12 @@ class VotedGroups:
 
     @property
     def devices(self) -> IntArray:
-        """How many channels hold each row."""
+        """Return how many channels hold each row."""
         return np.where(self.channel_number > 0, 1, self.channels)
 
     @property
     def left_exposures(self) -> tuple[FloatArray, FloatArray]:
-        """What tests leave behind in one channel alone, and in all channels at once."""
+        """Return the exposure that a test leaves in one channel alone, and in all at once."""
         common = self.left_exposure * self.beta_left_failed * (self.spare_channels > 0)
         return self.left_exposure - common, common
 
@@ -180,19 +187,25 @@ class VotedGroups:
 
     @property
     def common_shares(self) -> tuple[FloatArray, FloatArray]:
-        """Beta and beta_d. With no spare channel, a common cause would only lower the count."""
+        """Return beta and beta_d.
+
+        They are 0 with no spare channel, where a common cause would only lower the count of
+        failures.
+        """
         redundant = self.spare_channels > 0
         return np.where(redundant, self.beta, 0.0), np.where(redundant, self.beta_d, 0.0)
 
     @property
     def defeating_per_hour(self) -> FloatArray:
-        """The rate of undetected failures that defeat the group on their own."""
+        """Return the rate of undetected failures that defeat the group on their own."""
         share = np.where(self.spare_channels > 0, self.beta, self.channels)
         return share * self.lambda_du_per_hour
 
     @property
     def safe_detected_per_hour(self) -> FloatArray:
-        """Only in 1oo2D does a safe failure take a channel out of the vote."""
+        """Return the rate of safe failures that take a channel out of the vote, as only
+        in 1oo2D.
+        """
         return np.where(self.switches_over, self.lambda_sd_per_hour, 0.0)
 
     @property
@@ -201,35 +214,40 @@ class VotedGroups:
 
     @property
     def undetected_share(self) -> FloatArray:
-        """Of the failures that take a channel out; the others are restored in the MTTR."""
+        """Return the undetected fraction of the failures that take a channel out.
+
+        The others are restored within the MTTR.
+        """
         every = self.lambda_du_per_hour + self.lambda_dd_per_hour + self.safe_detected_per_hour
         return self.lambda_du_per_hour / np.where(every > 0, every, 1.0)
 
     @property
     def coverage_shares(self) -> FloatArray:
-        """Three rows: found by any test, by a full test only, and by none."""
+        """Return the fractions of failures that any test, only a full test, and no test finds."""
         some, most = self.partial_coverage, self.full_coverage
         return np.stack([some, most - some, 1 - most])
 
     @cached_property
     def has_partial_coverage(self) -> BoolArray:
-        """For each function: a partial test would find something."""
+        """Mark each function in which a partial test would find something."""
         return self.total(self.partial_coverage) > 0
 
     def members(self, functions: IntArray) -> tuple[IntArray, IntArray]:
-        """For every group of these functions: its function's position among them, and itself."""
+        """Return, for every group of these functions, its function's position and its
+        own number.
+        """
         return entries_of(self.starts, functions)
 
     def total(self, per_group: ArrayLike) -> FloatArray:
-        """Each function's sum over its groups."""
+        """Return each function's sum over its groups."""
         return np.add.reduceat(np.asarray(per_group, float), self.starts[:-1])
 
     def take(self, groups: IntArray, starts: IntArray) -> "VotedGroups":
-        """These groups, as functions that begin at `starts` among them."""
+        """Return these groups, as functions that begin at `starts` among them."""
         return VotedGroups(starts, **{name: own[groups] for name, own in self._per_row().items()})
 
     def each_alone(self) -> "VotedGroups":
-        """Every group as a function of its own."""
+        """Return every group as a function of its own."""
         return replace(self, starts=np.arange(len(self.needed) + 1))
 
     def _per_row(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The simplified equations of IEC 61508-6 Annex B, for any MooN and for 1oo2D.
+"""Apply the simplified equations of IEC 61508-6 Annex B, for any MooN and for 1oo2D.
 
 Wood's eq. 1 is their 1oo1 case with no detected failures and no repair time.
 """
@@ -54,13 +54,16 @@ class AnnexB:
         )
 
     def pfd(self, group: IntArray, intervals: Intervals) -> FloatArray:
-        """N!/(M-1)! x the product over i = 1..N-M+1 of (rate x t_i), plus the common causes."""
+        """Return each group's PFDavg.
+
+        It is N!/(M-1)! x the product over i = 1..N-M+1 of (rate x t_i), plus the common causes.
+        """
         hours, mrt = self.interval_hours(group, intervals), self._groups.mrt_hours[group]
         spare = self._spare[group]
         last_failure = np.where(
             self._last_trips[group],
             self._own_undetected[group] * (hours / 3 + mrt) + self._left_in_one[group] / 2,
-            self.failed(group, hours, spare + 1),
+            self.failure_factor(group, hours, spare + 1),
         )
         pfd = np.asarray(
             self._one_failure_short(group, hours) * last_failure
@@ -73,7 +76,10 @@ class AnnexB:
         return pfd
 
     def pfh_per_hour(self, group: IntArray, intervals: Intervals) -> FloatArray:
-        """A detected failure of the last channel counts only where it does not trip the plant."""
+        """Return each group's PFH.
+
+        A detected failure of the last channel counts only where it does not trip the plant.
+        """
         exposed = self._one_failure_short(group, self.interval_hours(group, intervals))
         # Out of range, `exposed` can pass the number of channels that there are to fail.
         exposed = np.minimum(exposed, self._groups.channels[group])
@@ -86,27 +92,31 @@ class AnnexB:
     def dangerous_per_hour(
         self, group: IntArray, intervals: Intervals
     ) -> tuple[FloatArray, FloatArray]:
-        """The failures that do not trip, those that tests cause included: of one channel alone,
-        and of all at once."""
+        """Return the rates of failures that do not trip: of one channel alone, and of all at once.
+
+        They include the failures that tests cause.
+        """
         own, common = self._own_dangerous[group], self._common_dangerous[group]
         if not self._leaves_faults:
             return own, common
         tests = intervals.tests_per_hour.sum(axis=0)
         return own + tests * self._left_in_one[group], common + tests * self._left_in_all[group]
 
-    def failed(self, group: IntArray, hours: FloatArray, failed: IntArray | int) -> FloatArray:
-        """A channel's factor when it is the first, second or a later one to fail."""
+    def failure_factor(
+        self, group: IntArray, hours: FloatArray, failed: IntArray | int
+    ) -> FloatArray:
+        """Return a channel's rate times its down time, when it is number `failed` to fail."""
         down = self._own[group] * self._down_hours(group, hours, failed)
         # What a test leaves is there from the start, so its orders of failing are all one.
         return down + self._left_in_one[group] / failed if self._leaves_faults else down
 
-    def pfd_of_the_rest(self, group: IntArray, intervals: Intervals) -> FloatArray:
-        """Less the wait for a test of the failures that defeat the group on their own."""
+    def residual_pfd(self, group: IntArray, intervals: Intervals) -> FloatArray:
+        """Return the PFDavg without the wait for a test of failures that alone defeat the group."""
         waiting = self._groups.defeating_per_hour[group] * self.interval_hours(group, intervals) / 2
         return np.clip(self.pfd(group, intervals) - waiting, 0, 1)
 
     def failures_per_interval(self, group: IntArray, intervals: Intervals) -> FloatArray:
-        """A channel's rate x interval, which the equations take to be small."""
+        """Return a channel's rate x interval, which the equations take to be small."""
         found = self._groups.lambda_du_per_hour[group] * self.interval_hours(group, intervals)
         if self._unlike:
             row, channel = self._unlike._groups.members(group)
@@ -116,29 +126,34 @@ class AnnexB:
         return found
 
     def interval_hours(self, group: IntArray, intervals: Intervals) -> FloatArray:
-        """The bracket of Wood's eq. 1: each share of the failures times its own interval."""
+        """Return the bracket of Wood's eq. 1: each share of the failures times its own interval."""
         months = (self._shares.take(group, axis=1) * intervals.renewal_months).sum(axis=0)
         return np.asarray(months * HOURS_PER_MONTH)
 
     def _down_hours(self, group: IntArray, hours: FloatArray, failed: IntArray | int) -> FloatArray:
-        """The standard's t_CE, t_GE and t_G2E for one, two and three failed channels, and so on."""
+        """Return the standard's t_CE, t_GE, t_G2E and so on, for one, two or more
+        failed channels.
+        """
         hidden, groups = self._hidden[group], self._groups
         until_tested = hours / (failed + 1) + groups.mrt_hours[group]
         return np.asarray(hidden * until_tested + (1 - hidden) * groups.mttr_hours[group])
 
     def _one_failure_short(self, group: IntArray, hours: FloatArray) -> FloatArray:
-        """M x the probability that every spare channel has failed."""
+        """Return M times the probability that every spare channel has failed."""
         result, spare = self._orders[group], self._spare[group]
         for failed in range(1, spare.max(initial=0) + 1):
             rows = np.flatnonzero(spare >= failed)
-            result[rows] *= self.failed(group[rows], hours[rows], failed)
+            result[rows] *= self.failure_factor(group[rows], hours[rows], failed)
         return np.asarray(result)
 
     def _unlike_failures(
         self, group: IntArray, intervals: Intervals
     ) -> Iterator[tuple[IntArray, list[FloatArray], FloatArray]]:
-        """For each voting among the groups whose channels differ: their positions, `failed` for
-        each failure up to the one that defeats them, and `dangerous_per_hour`, by channel."""
+        """Yield the terms of each voting among the groups whose channels differ.
+
+        They are the groups' positions, each channel's `failure_factor` for each failure up to the
+        one that defeats the vote, and each channel's `dangerous_per_hour`.
+        """
         if not (unlike := self._unlike):
             return
         starts = unlike._groups.starts
@@ -147,13 +162,15 @@ class AnnexB:
             own = intervals.take(np.tile(rows, n))
             hours = unlike.interval_hours(channel, own)
             failures = [
-                unlike.failed(channel, hours, i).reshape(n, -1) for i in range(1, n - m + 2)
+                unlike.failure_factor(channel, hours, i).reshape(n, -1) for i in range(1, n - m + 2)
             ]
             yield rows, failures, unlike.dangerous_per_hour(channel, own)[0].reshape(n, -1)
 
 
 def _over_every_order(factors: list[FloatArray]) -> FloatArray:
-    """The sum, over each order in which channels can fail, of the product of their factors."""
+    """Return the sum, over each order in which channels can fail, of the product of
+    their factors.
+    """
     total = np.zeros(factors[0].shape[1])
     for order in permutations(range(len(factors[0])), len(factors)):
         total += np.prod([own[each] for own, each in zip(factors, order, strict=True)], axis=0)

@@ -1,4 +1,4 @@
-"""The probability that a function is failed at one instant.
+"""Calculate the probability that a function is failed at one instant.
 
 A channel's exposure is its expected number of failures not yet put right, and it works with
 probability exp(-exposure). A common cause is one more such channel, in series with the vote.
@@ -15,8 +15,11 @@ from models.safety_function.groups import VotedGroups
 
 
 class Exposures(NamedTuple):
-    """Each group's exposure, as four rows of coefficients: of the months since any test, since a
-    full test and since installation, and a constant for repairs and what tests leave behind."""
+    """These are each group's exposure, as four rows of coefficients.
+
+    The first three multiply the months since any test, since a full test and since installation.
+    The fourth is a constant, for repairs and for what tests leave behind.
+    """
 
     independent: FloatArray
     common: FloatArray
@@ -51,21 +54,22 @@ def exposures(groups: VotedGroups, unlike: VotedGroups | None = None) -> Exposur
     return found
 
 
-def exposures_of_the_rest(groups: VotedGroups, unlike: VotedGroups | None) -> Exposures:
-    """Less the wait for a test of the failures that defeat a group on their own."""
-    rest = exposures(groups, unlike)
+def residual_exposures(groups: VotedGroups, unlike: VotedGroups | None) -> Exposures:
+    """Return the exposures without the wait for a test of failures that alone defeat a group."""
+    residual = exposures(groups, unlike)
     waiting = groups.defeating_per_hour * HOURS_PER_MONTH * groups.coverage_shares
     redundant = groups.spare_channels > 0
-    rest.independent[:3] *= redundant
-    rest.common[:3] = np.maximum(rest.common[:3] - redundant * waiting, 0)
-    return rest
+    residual.independent[:3] *= redundant
+    residual.common[:3] = np.maximum(residual.common[:3] - redundant * waiting, 0)
+    return residual
 
 
 def pfd_at(
     groups: VotedGroups, exposure: Exposures, ages_months: Mapping[int, FloatArray]
 ) -> FloatArray:
-    """For these groups in series, each with three rows of ages: since any test, since a full test,
-    and since it was new.
+    """Return the PFD of these groups in series.
+
+    Each has three rows of ages: since any test, since a full test, and since it was new.
 
     Only positive terms are added, so the result keeps its precision however small it is.
     """
@@ -74,7 +78,7 @@ def pfd_at(
         ages, needed = np.vstack([months, np.ones(len(failed))]), int(groups.needed[group])
         first, end = exposure.unlike_starts[group : group + 2]
         if end > first:
-            outvoted = _fewer_work(needed, exposure.unlike[:, first:end].T @ ages)
+            outvoted = _too_few_work(needed, exposure.unlike[:, first:end].T @ ages)
         else:
             own = exposure.independent[:, group] @ ages
             up, down, channels = np.exp(-own), -np.expm1(-own), int(groups.channels[group])
@@ -86,8 +90,8 @@ def pfd_at(
     return np.clip(failed, 0, 1)
 
 
-def _fewer_work(needed: int, of_channels: FloatArray) -> FloatArray:
-    """The chance that fewer than `needed` work, of channels with these exposures."""
+def _too_few_work(needed: int, of_channels: FloatArray) -> FloatArray:
+    """Return the chance that fewer than `needed` work, of channels with these exposures."""
     so_many_work = np.zeros((needed, of_channels.shape[1]))
     so_many_work[0] = 1
     for own in of_channels:
@@ -98,6 +102,8 @@ def _fewer_work(needed: int, of_channels: FloatArray) -> FloatArray:
 
 
 def months_since(tests: FloatArray, months: FloatArray) -> FloatArray:
-    """Time since the latest of the sorted tests. At a test's own instant it has been done."""
+    """Return the months since the latest of the sorted tests, which is 0 at a test's
+    own instant.
+    """
     latest = np.maximum(np.searchsorted(tests, months, side="right") - 1, 0)
     return np.asarray(np.maximum(months - tests[latest], 0), dtype=float)

@@ -1,4 +1,4 @@
-"""Classes of safety function and the bands of IEC 61508-1."""
+"""Define the classes of safety function, and the SIL bands of IEC 61508-1."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,17 +18,19 @@ _ROUNDING = 1e-12
 
 
 def highest_in_band(edge: FloatArray) -> FloatArray:
-    """A band excludes its upper edge, and rounding must not move a figure off that edge."""
+    """Return the highest figure in a band, which excludes its upper edge despite any rounding."""
     return edge * (1 - _ROUNDING)
 
 
 def highest_within(limit: FloatArray) -> FloatArray:
-    """A user's target includes its limit, whichever way the arithmetic rounded."""
+    """Return the highest figure within a user's target, which includes its limit
+    despite rounding.
+    """
     return limit * (1 + _ROUNDING)
 
 
 def achieved_sil(figure: ArrayLike, *, high_demand: ArrayLike = False) -> IntArray:
-    """The band, 0 to 4, of a PFDavg or, in high-demand mode, of a PFH per hour.
+    """Return the band, 0 to 4, of a PFDavg or, in high-demand mode, of a PFH per hour.
 
     >>> achieved_sil([0.1, 0.0999, 0.01, 0.1 * 0.1 * 0.1, 1e-9]).tolist()
     [0, 1, 1, 2, 4]

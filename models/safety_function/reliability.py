@@ -1,4 +1,4 @@
-"""Every reliability figure of a set of functions, by the chosen method."""
+"""Calculate every reliability figure of a set of functions, by the chosen method."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -13,7 +13,7 @@ from models.safety_function.bypass import Bypasses
 from models.safety_function.exact import ExactPfd
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.iec import VALID_BELOW, AnnexB
-from models.safety_function.instant import Exposures, exposures, exposures_of_the_rest, pfd_at
+from models.safety_function.instant import Exposures, exposures, pfd_at, residual_exposures
 
 METHODS = ("exact", "iec")
 _POLICIES_AT_ONCE = 16_384
@@ -47,7 +47,9 @@ class Reliability:
     def span_pfds(
         self, functions: IntArray, intervals: Intervals
     ) -> tuple[IntArray, IntArray, FloatArray]:
-        """For every span: its function's position, itself, and its exact PFDavg out of bypass."""
+        """Return each span's function's position, its number, and its exact PFDavg out
+        of bypass.
+        """
         owner, span, own = self._spans_of(functions, intervals)
         running = None
         if self.bypasses:
@@ -56,7 +58,7 @@ class Reliability:
         return owner, span, self._exact(span, own, running)
 
     def bypass_share(self, functions: IntArray, intervals: Intervals) -> FloatArray:
-        """The share of all time for which its tests defeat it."""
+        """Return the fraction of calendar time that each function spends bypassed for testing."""
         if self.bypasses is None:
             return np.zeros(len(functions))
         return self.bypasses.share(functions, intervals)
@@ -64,10 +66,13 @@ class Reliability:
     def pfh_per_hour(
         self, functions: IntArray, intervals: Intervals, demands_per_year: FloatArray
     ) -> FloatArray:
-        """By Annex B under either method. A bypass that meets a demand counts as a failure."""
+        """Return the PFH, by Annex B under either method.
+
+        A bypass that meets a demand counts as a failure.
+        """
         pfh = self._summed(self.annex_b.pfh_per_hour, functions, intervals)
         if self.bypasses:
-            pfh += self.bypasses.met_per_hour(functions, intervals, demands_per_year)
+            pfh += self.bypasses.demands_met_per_hour(functions, intervals, demands_per_year)
         return pfh
 
     def vote_figures(
@@ -77,7 +82,7 @@ class Reliability:
         high_demand: BoolArray,
         demands_per_year: FloatArray,
     ) -> FloatArray:
-        """Each vote's own PFDavg, or PFH in high-demand mode, in the order of `votes_of`."""
+        """Return each vote's own PFDavg, or PFH in high-demand mode, in the order of `votes_of`."""
         owner, block, own = self.blocks_of(functions, intervals)
         is_exact = self.method == "exact"
         figure = self._exact_alone(block, own) if is_exact else self.annex_b.pfd(block, own)
@@ -91,12 +96,13 @@ class Reliability:
         figure = np.bincount(entry, figure, len(vote)).astype(float)
         if self.bypasses:
             own = intervals.take(position)
-            met = self.bypasses.met_per_hour_of_votes(vote, own, demands_per_year[position])
+            met = self.bypasses.demands_met_per_hour_of_votes(vote, own, demands_per_year[position])
             figure += np.where(high_demand[position], met, self.bypasses.share_of_votes(vote, own))
         return figure
 
     def pfd_at(self, function: int, ages_months: FloatArray) -> FloatArray:
-        """Out of bypass, and by the exact model under either method: Annex B has averages only.
+        """Return the PFD out of bypass at these ages, by the exact model: Annex B has only
+        averages.
 
         `ages_months` holds, for each of the function's rows, the three rows that `pfd_at` takes.
         A block made of several rows is as old as the oldest of them.
@@ -116,7 +122,7 @@ class Reliability:
     def out_of_range(
         self, functions: IntArray, intervals: Intervals, pfd_avg: FloatArray
     ) -> BoolArray:
-        """Where the simplified equations were used beyond what they are meant for."""
+        """Mark the functions for which the simplified equations are used beyond their range."""
         if self.method == "exact":
             return np.zeros(len(functions), dtype=bool)
         owner, block, own = self.blocks_of(functions, intervals)
@@ -128,8 +134,11 @@ class Reliability:
     def events_per_year(
         self, functions: IntArray, intervals: Intervals, demands_per_year: FloatArray
     ) -> FloatArray:
-        """Failed demands. A failed demand reveals its fault, so a failure that defeats a group on
-        its own causes one event at most: if a demand comes before the test that would find it."""
+        """Return each function's failed demands a year.
+
+        A failed demand reveals its fault. So a failure that defeats a group on its own causes one
+        event at most, if a demand comes before the test that would find it.
+        """
         owner, _, events = self.block_events(functions, intervals, demands_per_year)
         total = np.bincount(owner, events, len(functions)).astype(float, copy=False)
         if self.bypasses:
@@ -139,7 +148,7 @@ class Reliability:
     def block_events(
         self, functions: IntArray, intervals: Intervals, demands_per_year: FloatArray
     ) -> tuple[IntArray, IntArray, FloatArray]:
-        """For every block: its function's position, itself, and its failed demands a year."""
+        """Return each block's function's position, its number, and its failed demands a year."""
         groups = self.blocks.groups
         # A span's blocks share their intervals, so these chances are worked out once for all.
         position, span, own = self._spans_of(functions, intervals)
@@ -151,20 +160,22 @@ class Reliability:
             for share, chance in zip(groups.coverage_shares, unnoticed, strict=True)
         )
         events = groups.defeating_per_hour[block] * HOURS_PER_YEAR * met
-        rest = np.flatnonzero(self._has_a_rest[block])
-        events[rest] += demands[owner[rest]] * self.pfd_of_the_rest(
-            block[rest], own.take(owner[rest])
+        residual = np.flatnonzero(self._has_residual[block])
+        events[residual] += demands[owner[residual]] * self.residual_pfd(
+            block[residual], own.take(owner[residual])
         )
         return position[owner], block, events
 
-    def pfd_of_the_rest(self, blocks: IntArray, intervals: Intervals) -> FloatArray:
-        """By block: its PFDavg less the wait for a test of the failures that defeat it alone."""
+    def residual_pfd(self, blocks: IntArray, intervals: Intervals) -> FloatArray:
+        """Return each block's PFDavg without the wait for a test of failures that alone
+        defeat it.
+        """
         if self.method == "exact":
-            return self._exact_rest(blocks, intervals)
-        return self.annex_b.pfd_of_the_rest(blocks, intervals)
+            return self._exact_residual(blocks, intervals)
+        return self.annex_b.residual_pfd(blocks, intervals)
 
     def is_single_channel(self) -> BoolArray:
-        """For every function: one chain of devices, with no voting anywhere."""
+        """Mark each function that is one chain of devices, with no voting anywhere."""
         return np.asarray(self.groups.total(self.groups.channels > 1) == 0)
 
     def demand_aware_pfd(
@@ -174,7 +185,7 @@ class Reliability:
         demands_per_year: FloatArray,
         pfd_avg: FloatArray,
     ) -> FloatArray:
-        """A single channel's PFDavg when each demand also reveals its faults; else NaN.
+        """Return a single channel's PFDavg when each demand also reveals its faults, and else NaN.
 
         Each share of the failures, at rate L with demands at rate D and renewal every T, is
         down for L / (L + D) x (1 - (1 - exp(-x)) / x) of the time, where x = (L + D) T. Adding the
@@ -193,7 +204,9 @@ class Reliability:
     def blocks_of(
         self, functions: IntArray, intervals: Intervals
     ) -> tuple[IntArray, IntArray, Intervals]:
-        """For every block of these functions: its function's position, itself, its intervals."""
+        """Return, for every block of these functions, its function's position, number and
+        intervals.
+        """
         position, span, own = self._spans_of(functions, intervals)
         owner, block = self.spans.members(span)
         return position[owner], block, own.take(owner)
@@ -204,7 +217,7 @@ class Reliability:
 
     @cached_property
     def spans(self) -> VotedGroups:
-        """The blocks, with each span as a function of its own."""
+        """Return the blocks, with each span as a function of its own."""
         groups = self.blocks.groups
         if not self._has_lives:
             return groups
@@ -254,22 +267,22 @@ class Reliability:
         return ExactPfd(self.spans.each_alone(), self.exposures)
 
     @cached_property
-    def _exact_rest(self) -> ExactPfd:
-        return ExactPfd(self.spans.each_alone(), self._rest)
+    def _exact_residual(self) -> ExactPfd:
+        return ExactPfd(self.spans.each_alone(), self._residual)
 
     @cached_property
-    def _rest(self) -> Exposures:
-        return exposures_of_the_rest(self.blocks.groups, self.blocks.unlike)
+    def _residual(self) -> Exposures:
+        return residual_exposures(self.blocks.groups, self.blocks.unlike)
 
     @cached_property
-    def _has_a_rest(self) -> BoolArray:
-        rest = self._rest
-        has_some = rest.independent.any(axis=0) | rest.common.any(axis=0)
-        return np.asarray(has_some | (np.diff(rest.unlike_starts) > 0))
+    def _has_residual(self) -> BoolArray:
+        residual = self._residual
+        has_some = residual.independent.any(axis=0) | residual.common.any(axis=0)
+        return np.asarray(has_some | (np.diff(residual.unlike_starts) > 0))
 
 
 def _met_by_a_demand(demands_a_gap: FloatArray) -> FloatArray:
-    """The chance that a demand comes between a failure and the gap's end: 1 - (1 - e^-x) / x."""
+    """Return the chance of a demand between a failure and the gap's end: 1 - (1 - e^-x) / x."""
     x, large = demands_a_gap, np.maximum(demands_a_gap, 1e-4)
     chance = 1 + np.expm1(-large) / large
     small = x[is_small := x < 1e-4]

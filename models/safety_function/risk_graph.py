@@ -1,4 +1,4 @@
-"""Classification by a risk graph.
+"""Classify a function by a risk graph.
 
 Wood's own calibration is in figures that the text of the paper lacks. The default here has the
 layout of the example graph of IEC 61508-5, with its "a" read as SIL E and its "-" as M/L, as

@@ -1,4 +1,4 @@
-"""One safety function on its own, with checked inputs."""
+"""Assess one safety function on its own, with checked inputs."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -118,7 +118,7 @@ class Element:
             )
 
     def _numbers(self) -> dict[str, float]:
-        """Those that are given."""
+        """Return the numeric fields that are given, by name."""
         given = {name: getattr(self, name) for name in NUMBER_COLUMNS}
         given["mrt_hours"] = self.mttr_hours if self.mrt_hours is None else self.mrt_hours
         return {name: value for name, value in given.items() if value is not None}

@@ -1,4 +1,4 @@
-"""Trips that no demand asked for: M safe failures at one time trip an MooN vote."""
+"""Count the trips that no demand asked for: M safe failures at one time trip an MooN vote."""
 
 import numpy as np
 
@@ -9,8 +9,10 @@ from models.safety_function.groups import VotedGroups
 
 
 def spurious_trips_per_year(groups: VotedGroups, ratings: Ratings) -> FloatArray:
-    """For each vote. A safe rate or a repair time that is not given counts as 0, and a figure
-    that is 0 for want of one is NaN.
+    """Return each vote's spurious trips a year.
+
+    A safe rate or repair time that is not given counts as 0, and a result that is 0 only for that
+    reason is NaN.
 
     A detected dangerous failure votes to trip too, unless it only raises an alarm. In 1oo2D a
     detected failure takes its channel out, so it trips only together with another.
@@ -36,7 +38,7 @@ def spurious_trips_per_year(groups: VotedGroups, ratings: Ratings) -> FloatArray
 
 
 def total_trips(trips: FloatArray, firsts: IntArray) -> FloatArray:
-    """Of each series that begins at `firsts`: what is known, or NaN in place of a doubtful 0."""
+    """Return the known trips of each series that begins at `firsts`, or NaN for a doubtful 0."""
     known = np.add.reduceat(np.nan_to_num(trips), firsts)
     return np.where(known > 0, known, np.add.reduceat(trips, firsts))
 
@@ -56,7 +58,7 @@ def _per_hour(
 
 
 def _independent_per_hour(needed: int, rates: FloatArray, odds_down: FloatArray) -> FloatArray:
-    """One over the mean time until so many channels are down, each being repaired on its own.
+    """Return one over the mean hours until so many channels are down, each repaired on its own.
 
     The arguments have a row for each channel. `odds[k]` are those of k channels being down, and
     `flow[k]` is that times the rate at which one more fails.

@@ -1,4 +1,4 @@
-"""MooN voting: M of N channels must work."""
+"""Read and check MooN voting, in which M of N channels must work."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -45,20 +45,23 @@ def parse_voting(text: str) -> Voting:
 
 
 def beta_factors(scaling: str, own: Mapping[str, float]) -> dict[Voting, float]:
-    """One of BETA_FACTORS, with a user's own factors laid over it."""
+    """Return one of BETA_FACTORS, with a user's own factors laid over it."""
     if scaling not in BETA_FACTORS:
         raise ValueError(f"beta_scaling {scaling!r} is not one of {', '.join(BETA_FACTORS)}")
     return {parse_voting(text): each for text, each in {**BETA_FACTORS[scaling], **own}.items()}
 
 
 def lacks_a_factor(voting: Voting, scaling: str, factors: Collection[Voting]) -> bool:
-    """Beta is to be scaled, and nothing says by how much for this vote."""
+    """Return whether beta is to be scaled, but no factor is given for this vote."""
     needs_one = scaling != "none" and voting.channels > max(voting.needed, 2)
     return needs_one and voting not in factors
 
 
 def channel_fault(voting: Voting, channels: Collection[str]) -> str:
-    """Why rows in these channels cannot form this vote, or "". A blank is in every channel."""
+    """Return why rows in these channels cannot form this vote, or "".
+
+    A row with a blank channel is in every channel.
+    """
     named, text = len(set(channels) - {""}), f"{voting.needed}oo{voting.channels}"
     if voting.switches_over and (named or len(channels) > 1):
         return "a 1oo2D group has one row, which holds the summed rates of a channel"
@@ -72,7 +75,8 @@ def channel_fault(voting: Voting, channels: Collection[str]) -> str:
 
 
 def row_name(element: str, part: str, channel: str) -> str:
-    """
+    """Return the name by which a row of the elements table is shown.
+
     >>> row_name("valves", "actuator", "A")
     'valves / actuator in channel A'
     """

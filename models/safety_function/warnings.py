@@ -1,4 +1,4 @@
-"""What a reader must know before trusting a function's figures."""
+"""List what a reader must know before trusting a function's figures."""
 
 import numpy as np
 
@@ -20,14 +20,16 @@ UNREPAIRED = (
 
 
 def alarms_unrepaired(groups: VotedGroups) -> BoolArray:
-    """By row: where `UNREPAIRED` applies."""
+    """Mark the rows whose detected failures only raise an alarm and have no repair time."""
     return np.asarray(
         (groups.alarm_share * groups.lambda_dd_per_hour > 0) & (groups.mttr_hours == 0)
     )
 
 
 def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, BoolArray]:
-    """Each warning that does not depend on the intervals, and the functions that it applies to."""
+    """Return each warning that does not depend on the intervals, and the functions that
+    it is for.
+    """
 
     def in_any_group(condition: BoolArray) -> BoolArray:
         return groups.total(condition) > 0
@@ -54,7 +56,7 @@ def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, Bool
 
 
 def trip_warnings(groups: VotedGroups, ratings: Ratings) -> dict[str, BoolArray]:
-    """Where a figure for spurious trips is too low, by row."""
+    """Return each reason why spurious trips are undercounted, and the rows that it is for."""
     given, coincide = ~np.isnan(ratings.lambda_s_per_hour), groups.needed > 1
     return {
         "An element has no lambda_s_per_hour, so its spurious trips are too few.": ~given,

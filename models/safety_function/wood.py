@@ -1,5 +1,8 @@
-"""Wood, "What is Good Practice for the Proof Testing of Safety Instrumented Systems of Low
-Safety Integrity?": eq. 1 and the rules for SIL E and M/L functions."""
+"""Hold Wood's rules for SIL E and M/L functions.
+
+The paper is "What is Good Practice for the Proof Testing of Safety Instrumented Systems of Low
+Safety Integrity?".
+"""
 
 from collections.abc import Mapping
 

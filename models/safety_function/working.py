@@ -1,4 +1,4 @@
-"""The equations for one function under one policy, with its numbers put in."""
+"""Show the equations for one function under one policy, with its numbers put in."""
 
 from collections.abc import Iterator, Sequence
 from itertools import permutations
@@ -19,7 +19,10 @@ _ONLY = np.array([0])
 
 
 class FunctionWorking:
-    """`intervals` holds one policy. Each row has the name of its vote, and one of its own."""
+    """This writes out one function's working under the one policy in `intervals`.
+
+    Each row has the name of its vote, and one of its own.
+    """
 
     def __init__(
         self,
@@ -48,7 +51,7 @@ class FunctionWorking:
             )
 
     def steps(self, pfh_demands: float | None, priced_demands: float | None) -> Iterator[Step]:
-        """PFH and events come only with the demands a year that each is worked out for."""
+        """Yield the steps. PFH and events are included only if their demands a year are given."""
         model, function, intervals = self._model, self._function, self._intervals
         yield from self._time_in_bypass()
         names = {block: f"R{n}(t)" for n, block in enumerate(self._blocks, 1)}
@@ -67,7 +70,9 @@ class FunctionWorking:
                 yield block.events(priced_demands, own_events)
         if self._bypass and model.bypasses and pfh_demands is not None:
             chances = np.minimum(self._bypass_hours * min(pfh_demands, 1e300) / HOURS_PER_YEAR, 1)
-            met = model.bypasses.met_per_hour(function, intervals, np.array([pfh_demands]))[0]
+            met = model.bypasses.demands_met_per_hour(function, intervals, np.array([pfh_demands]))[
+                0
+            ]
             yield step("Bypasses that meet a demand: PFH", self._per_hour(chances), met)
         if self._bypass and priced_demands is not None:
             met = priced_demands * self._bypass
@@ -132,7 +137,7 @@ class _BlockWorking:
         ]
 
     def common_rates(self) -> Iterator[Step]:
-        """Where it is the common cause of unlike channels: how their rates give its own."""
+        """Yield how unlike channels' rates give this block's, if it is their common cause."""
         blocks, rows = self._model.blocks, self._model.groups
         own = slice(blocks.first_row[self._block[0]], blocks.end_row[self._block[0]])
         if blocks.role[self._block[0]] != Role.COMMON or not rows.channel_number[own].any():
@@ -155,7 +160,7 @@ class _BlockWorking:
                 )
 
     def works(self) -> Step:
-        """The chance that it works, t months from new."""
+        """Return the step for the chance that the block works, t months from new."""
         partial, full, _ = self.intervals.renewal_months[:, 0].tolist()
         since_full = f"(t mod {full:g})" if self.intervals.has_full_test[0] else "t"
         since_any = f"({since_full} mod {partial:g})" if partial < full else since_full
@@ -185,7 +190,7 @@ class _BlockWorking:
         )
 
     def simplified_pfd(self) -> Iterator[Step]:
-        """By IEC 61508-6 Annex B."""
+        """Yield the steps to the block's PFDavg by IEC 61508-6 Annex B."""
         label, own = f"{self._name}: PFDavg by IEC 61508-6", self._own
         pfd = self._model.annex_b.pfd(self._block, self.intervals)[0]
         if self._unlike_terms:
@@ -232,12 +237,12 @@ class _BlockWorking:
             f"{share:.6g} * g({{D}} * {months:g} / 12)" for share, months in self._own.renewals
         )
         alone = "{beta} * " if self._spare else f"{self._channels} * " * (self._channels > 1)
-        rest = self._model.pfd_of_the_rest(self._block, self.intervals)[0]
+        rest = self._model.residual_pfd(self._block, self.intervals)[0]
         equation = f"{alone}{{du}} * {HOURS_PER_YEAR} * ({met})" + " + {D} * {rest}" * bool(rest)
         numbers = self._own.numbers | {"D": demands_per_year, "rest": rest}
         label = f"{self._name}: failed demands a year"
-        only_the_rest = self._spare and not self._group.defeating_per_hour[0]
-        return step(label, "{D} * {rest}" if only_the_rest else equation, events, **numbers)
+        only_residual = self._spare and not self._group.defeating_per_hour[0]
+        return step(label, "{D} * {rest}" if only_residual else equation, events, **numbers)
 
     def _product(self, last_failure: str) -> str:
         orders = factorial(self._channels) // factorial(self._needed - 1)
@@ -245,7 +250,9 @@ class _BlockWorking:
         return " * ".join([*[str(orders)] * (orders > 1), *spares, last_failure])
 
     def _every_order(self, last: Sequence[float]) -> str:
-        """A product for each order in which unlike channels can defeat the vote."""
+        """Return a sum with a product for each order in which unlike channels can
+        defeat the vote.
+        """
         places = range(1, self._spare + 1)
         factors = [*([each.value(i) for each in self._unlike_terms] for i in places), last]
         return " + ".join(
@@ -255,7 +262,7 @@ class _BlockWorking:
 
 
 class _ChannelTerms:
-    """The pieces of Annex B's equations for a channel of one group, as templates of `numbers`."""
+    """These are the pieces of Annex B's equations for one channel, as templates of `numbers`."""
 
     def __init__(self, group: VotedGroups, intervals: Intervals) -> None:
         self._group, self._annex_b = group, AnnexB(group)
@@ -291,10 +298,10 @@ class _ChannelTerms:
         return step(label, self.failed(place), self.value(place), **self.numbers)
 
     def value(self, place: int) -> float:
-        return float(self._annex_b.failed(_ONLY, self._hours, place)[0])
+        return float(self._annex_b.failure_factor(_ONLY, self._hours, place)[0])
 
     def failed(self, place: int) -> str:
-        """A channel's own rate times its mean time down, with so many channels failed."""
+        """Return a channel's own rate times its mean time down, with so many channels failed."""
         numbers = self.numbers
         own = (1 - numbers["beta"]) * numbers["du"] + self._group.safe_detected_per_hour[0]
         own += (1 - numbers["beta_d"]) * numbers["dd"]

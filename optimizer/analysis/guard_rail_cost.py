@@ -9,7 +9,7 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.site_rules import LONGEST_STEP, Rail
 from optimizer.assets.wording import policy_text
-from optimizer.candidates.limits import Limits, Tally
+from optimizer.candidates.limits import Limits, RunningTotals
 from optimizer.presentation.blanks import months_or_blank
 from portfolios.schema.outputs.summary import PlanningFacts
 
@@ -67,9 +67,11 @@ def _cheapest_from(
     limits: Limits, start: IntArray, offered: BoolArray, cost: FloatArray
 ) -> IntArray:
     """The greatest savings are taken first, until no single change pays."""
-    job, tally = limits.candidates.policies.job, Tally(limits, start)
+    job, tally = limits.candidates.policies.job, RunningTotals(limits, start)
     while True:
-        best = limits.candidates.cheapest(offered & limits.fit(limits.used_by(tally.choice)), cost)
+        best = limits.candidates.cheapest(
+            offered & limits.options_that_fit(limits.used_by(tally.choice)), cost
+        )
         saving, moved = cost[tally.choice] - cost[best], False
         hopeful = best[(saving > _SAME_COST) & offered[best]]
         for option in hopeful[np.argsort(-saving[job[hopeful]], kind="stable")].tolist():

@@ -1,1 +1,1 @@
-"""The policies open to each test, and the months in which their tests may fall."""
+"""Find the policies open to each job, and the months in which their tests may fall."""

@@ -1,4 +1,4 @@
-"""Calendars and their families as arrays. A family is the calendars open to one option."""
+"""Hold calendars and their families as arrays. A family is the calendars open to one option."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ from optimizer.candidates.timing import Calendar, Months
 
 @dataclass(frozen=True)
 class Schedule:
-    """A row for each test."""
+    """A schedule has a row for each test."""
 
     job: IntArray
     month: IntArray
@@ -30,6 +30,8 @@ class Schedule:
 
 @dataclass(frozen=True)
 class CalendarBook:
+    """A book holds every calendar once, and the families that list them."""
+
     full: BoolArray  # calendar by month
     partial: BoolArray
     members: IntArray  # every family's calendars end to end, each with the preferred one first
@@ -37,19 +39,22 @@ class CalendarBook:
 
     @cached_property
     def _tests(self) -> tuple[IntArray, IntArray]:
-        """Each test's month, after its calendar doubled, plus one if it is partial."""
+        """Return each test's row and month. Calendar c has row 2c, and 2c + 1 for partial tests."""
         found = np.flatnonzero(np.hstack([self.full, self.partial]))
         row = found // self.full.shape[1]
         return row, found - row * self.full.shape[1]
 
     @cached_property
     def slots(self) -> tuple[IntArray, IntArray]:
-        """Where each calendar's tests begin; their months, plus the horizon for a partial one."""
+        """Return where each calendar's tests begin, and their months.
+
+        The horizon is added to the month of a partial test.
+        """
         row, month = self._tests
         return starts_of_sorted(row >> 1, len(self.full)), month + (row & 1) * self.full.shape[1]
 
     def totals(self, by_month: FloatArray) -> FloatArray:
-        """The sums over each calendar's full tests, and then over its partial tests."""
+        """Return two rows: the sums over each calendar's full tests, and over its partial tests."""
         if (totals := self._last_totals.get(key := by_month.tobytes())) is None:
             row, month = self._tests
             sums = np.bincount(row, by_month[month], 2 * len(self.full))
@@ -60,7 +65,9 @@ class CalendarBook:
 
     @cached_property
     def _last_totals(self) -> dict[bytes, FloatArray]:
-        """The solver asks for the same prices several times running."""
+        """Keep the latest totals, since the solver asks for the same prices several
+        times running.
+        """
         return {}
 
     @cached_property
@@ -68,7 +75,10 @@ class CalendarBook:
         return self.totals(np.ones(self.full.shape[1]))
 
     def first_tests(self, full: bool) -> FloatArray:
-        """Each calendar's first full test, or first of either kind; the horizon if it has none."""
+        """Return the month of each calendar's first full test, or first of either kind.
+
+        It is the horizon where there is none.
+        """
         tests = self.full if full else self.full | self.partial
         return np.asarray(
             np.where(tests.any(axis=1), tests.argmax(axis=1), tests.shape[1]).astype(float)
@@ -81,7 +91,7 @@ class CalendarBook:
 
 
 class BookBuilder:
-    """Numbers calendars and families, so that equal ones are stored once."""
+    """The builder numbers calendars and families, so that equal ones are stored once."""
 
     def __init__(self, horizon: int) -> None:
         self._horizon = horizon
@@ -119,7 +129,7 @@ class BookBuilder:
 
 
 def _on_steps(months_since: IntArray, row: IntArray, step: IntArray) -> BoolArray:
-    """For each `row` of the counts, the months that its `step` reaches. Few pairs are distinct."""
+    """Mark, for each `row` of the counts, the months that are a whole number of `step` on."""
     pairs, pair = np.unique(step * len(months_since) + row, return_inverse=True)
     steps, since = pairs[:, None] // len(months_since), months_since[pairs % len(months_since)]
     reached = (steps != NO_TEST) & (since >= 0) & (since % np.maximum(steps, 1) == 0)

@@ -1,4 +1,4 @@
-"""The schedule that given intervals make with no planning: each test on its due month."""
+"""Schedule given intervals with no planning: each test falls in its due month."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from optimizer.candidates.job_classes import situations, timing_of
 
 
 def due_date_schedule(jobs: Jobs, policies: Policies) -> Schedule:
-    """`policies` has one entry for each job, in order."""
+    """Return the tests of these policies, of which there is one for each job, in order."""
     distinct, situation_of_job = situations(jobs)
     cases = np.column_stack([situation_of_job, policies.full_months, policies.partial_months])
     distinct_cases, case_of_job = np.unique(cases, axis=0, return_inverse=True)

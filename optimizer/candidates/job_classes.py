@@ -1,4 +1,4 @@
-"""Groups of jobs that have the same policies and calendars to choose from."""
+"""Group the jobs that have the same policies and calendars to choose from."""
 
 from typing import Any, NamedTuple
 
@@ -11,7 +11,7 @@ from optimizer.candidates.timing import Months, Timing, catch_up_month
 
 
 class Situation(NamedTuple):
-    """All that decides a job's options. Most jobs share theirs with many others."""
+    """A job class holds all that decides a job's options. Most jobs share one with many others."""
 
     last_full: float
     last_any: float
@@ -22,19 +22,23 @@ class Situation(NamedTuple):
     min_months: float
     max_months: float
     locked_to: tuple[int, int] | None
-    also: tuple[int, int] | None  # a policy for a job whose rails allow no accepted interval
+    extra_policy: (
+        tuple[int, int] | None
+    )  # a policy for a job whose rails allow no accepted interval
 
 
 def situations(jobs: Jobs, extra: Policies | None = None) -> tuple[list[Situation], IntArray]:
-    """The distinct situations on a site, and each job's. `extra` offers some jobs one more
-    policy."""
+    """Return the site's distinct job classes, and the number of each job's class.
+
+    `extra` offers some jobs one more policy.
+    """
     today = zip(jobs.today.full_months.tolist(), jobs.today.partial_months.tolist(), strict=True)
-    also: list[tuple[int, int] | None] = [None] * len(jobs)
+    extra_policy: list[tuple[int, int] | None] = [None] * len(jobs)
     if extra is not None:
         for job, full, partial in np.column_stack(
             [extra.job, extra.full_months, extra.partial_months]
         ).tolist():
-            also[job] = full, partial
+            extra_policy[job] = full, partial
     columns = (
         jobs.last_full.tolist(),
         jobs.last_any.tolist(),
@@ -51,7 +55,7 @@ def situations(jobs: Jobs, extra: Policies | None = None) -> tuple[list[Situatio
             kept if is_locked else jobs.pinned.get(job)
             for job, (kept, is_locked) in enumerate(zip(today, jobs.locked.tolist(), strict=True))
         ],
-        also,
+        extra_policy,
     )
     numbers: dict[tuple[Any, ...], int] = {}
     each = [numbers.setdefault(row, len(numbers)) for row in zip(*columns, strict=True)]

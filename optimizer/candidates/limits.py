@@ -1,4 +1,4 @@
-"""The limits that a choice of options must keep, and which options can keep them."""
+"""State the limits that a choice of options must keep, and find the options that keep them."""
 
 from dataclasses import dataclass
 
@@ -15,14 +15,16 @@ SUM_ROUNDING = 1e-9
 
 
 def wanted_limits(assets: Assets) -> FloatArray:
-    """For each protection, how much of each limit it may use with the site's margin kept."""
+    """Return the fraction of each limit that each protection may use, with the site's
+    margin kept.
+    """
     wanted = np.full((len(assets.protections), 3), 1.0)
     wanted[:, :TOLERABILITY] -= assets.site.settings.practice.target_margin or 0
     return wanted
 
 
 def least_used(assets: Assets, candidates: Candidates, offered: BoolArray) -> FloatArray:
-    """For each part, the least of each limit that any option on offer uses."""
+    """Return, for each part, the least fraction of each limit that an offered option uses."""
     found = candidates.assessment
     least = np.full((3, len(assets.parts)), np.inf)
     entries = np.flatnonzero(offered[found.policy])
@@ -33,7 +35,11 @@ def least_used(assets: Assets, candidates: Candidates, offered: BoolArray) -> Fl
 
 
 def nearest_limits(assets: Assets, reached: FloatArray) -> FloatArray:
-    """With the margin where it is reached; else the limit itself; else as near as was reached."""
+    """Return the limits to plan to, as fractions of the stated ones.
+
+    That is the limit less the margin if `reached` keeps it, or else the limit, or else `reached`
+    itself.
+    """
     wanted = wanted_limits(assets)
     return np.where(
         reached <= wanted, wanted, np.where(reached <= 1, 1, reached * (1 + SUM_ROUNDING))
@@ -41,7 +47,10 @@ def nearest_limits(assets: Assets, reached: FloatArray) -> FloatArray:
 
 
 def limits_with_margin(assets: Assets, protections: IntArray) -> FloatArray:
-    """The site's margin for those of these protections that some policies keep it for; else 1."""
+    """Return the fraction of each limit that may be used.
+
+    It leaves the site's margin for those of these protections that can keep it, and is 1 otherwise.
+    """
     wanted, parts = wanted_limits(assets), assets.parts
     if not len(protections) or (wanted == 1).all():
         return np.ones_like(wanted)
@@ -52,65 +61,68 @@ def limits_with_margin(assets: Assets, protections: IntArray) -> FloatArray:
     return np.where(least <= wanted, wanted, 1)
 
 
-def beside(assets: Assets, used_by_part: FloatArray) -> FloatArray:
-    """For each part, what the other parts of its protection use."""
+def used_by_other_parts(assets: Assets, used_by_part: FloatArray) -> FloatArray:
+    """Return, for each part, the fraction of each limit that its protection's other parts use."""
     protection = assets.parts.protection
     return sum_by(protection, used_by_part, len(assets.protections))[protection] - used_by_part
 
 
 @dataclass(frozen=True)
 class Limits:
-    """Each protection's limits, as shares of the stated ones, over a site's candidates."""
+    """These are each protection's limits, as fractions of the stated ones, with the candidates."""
 
     assets: Assets
     candidates: Candidates
     most_used: FloatArray  # protection by limit
 
     def used_by(self, choice: IntArray) -> FloatArray:
-        """By part, under one option for each job."""
+        """Return the fraction of each limit that each part uses, under one option for each job."""
         entries = entries_of(self.candidates.entry_starts, choice)[1]
         used = np.empty((len(self.assets.parts), 3))
         used[self.candidates.assessment.part[entries]] = self.candidates.limit_used[entries]
         return used
 
     def totals(self, choice: IntArray) -> FloatArray:
+        """Return the fraction of each limit that each protection uses."""
         protections = len(self.assets.protections)
         return sum_by(self.assets.parts.protection, self.used_by(choice), protections)
 
-    def pressure(self, used_by_part: FloatArray) -> FloatArray:
-        """For each entry of the candidates, its protection's use of each limit, with the other
-        parts as given. Above 1 breaks the limit."""
+    def utilisation(self, used_by_part: FloatArray) -> FloatArray:
+        """Return, for each entry of the candidates, its protection's use of each limit.
+
+        The other parts use what is given. A value above 1 breaks the limit.
+        """
         part = self.candidates.assessment.part
-        total = beside(self.assets, used_by_part).take(part, axis=0)
+        total = used_by_other_parts(self.assets, used_by_part).take(part, axis=0)
         total += self.candidates.limit_used
         total /= self.most_used[self.assets.parts.protection].take(part, axis=0)
         return total
 
-    def fit(self, used_by_part: FloatArray) -> BoolArray:
-        """The options that keep every limit, with the other parts as given."""
-        return self.bear(self.pressure(used_by_part))
+    def options_that_fit(self, used_by_part: FloatArray) -> BoolArray:
+        """Mark the options that keep every limit, with the other parts as given."""
+        return self.options_within_limits(self.utilisation(used_by_part))
 
-    def bear(self, pressure: FloatArray) -> BoolArray:
-        return self.candidates.assessment.holds(every_limit(pressure <= 1))
+    def options_within_limits(self, utilisation: FloatArray) -> BoolArray:
+        return self.candidates.assessment.holds(every_limit(utilisation <= 1))
 
 
-class Tally:
-    """A choice of options that changes one job at a time, with what it uses of every limit."""
+class RunningTotals:
+    """This keeps the use of every limit up to date, while one job at a time changes its option."""
 
     def __init__(self, limits: Limits, choice: IntArray) -> None:
         self._limits, self.choice = limits, choice.copy()
         self._totals = limits.totals(choice)
 
     def fits(self, option: int) -> bool:
-        protection, totals = self._with(option)
+        protection, totals = self._totals_with(option)
         return bool((totals <= self._limits.most_used[protection]).all())
 
     def take(self, option: int) -> None:
-        protection, totals = self._with(option)
+        protection, totals = self._totals_with(option)
         self._totals[protection] = totals
         self.choice[self._limits.candidates.policies.job[option]] = option
 
-    def _with(self, option: int) -> tuple[IntArray, FloatArray]:
+    def _totals_with(self, option: int) -> tuple[IntArray, FloatArray]:
         candidates = self._limits.candidates
         starts, now = candidates.entry_starts, self.choice[candidates.policies.job[option]]
         new, old = slice(*starts[option : option + 2]), slice(*starts[now : now + 2])

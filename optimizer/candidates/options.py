@@ -1,4 +1,4 @@
-"""The options open to each job: a policy, with the family of calendars that can carry it."""
+"""Find the options open to each job: a policy, with the calendars that can carry it."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -29,7 +29,7 @@ from optimizer.kinds.site_assets import Assessment, Assets
 
 @dataclass(frozen=True)
 class Candidates:
-    """Every option of every job asked of, sorted by job. Each has one `allowed` at least."""
+    """These are the jobs' options, sorted by job. Each job has one `allowed` at least."""
 
     policies: Policies
     family: IntArray
@@ -47,11 +47,11 @@ class Candidates:
 
     @cached_property
     def entry_starts(self) -> IntArray:
-        """Where each option's parts begin among the assessment's entries."""
+        """Return where each option's parts begin among the assessment's entries."""
         return starts_of_sorted(self.assessment.policy, len(self.policies))
 
     def cheapest(self, offered: BoolArray, cost: FloatArray | None = None) -> IntArray:
-        """Each job's cheapest option on offer, as if crews' hours had no limit."""
+        """Return each job's cheapest option on offer, as if crews' hours had no limit."""
         cost = self.assessment.cost_per_year if cost is None else cost
         return first_least(np.where(offered, cost, np.inf), self.starts)
 
@@ -62,8 +62,11 @@ class Candidates:
     def narrowed(
         self, options: IntArray, cases: IntArray, kept: Callable[..., IntArray]
     ) -> tuple["Candidates", BoolArray]:
-        """With only the calendars `kept(calendars, *case)` for these options, and which of them
-        have any such. One that has none keeps all of its own."""
+        """Return the candidates with only the calendars `kept(calendars, *case)` for these options.
+
+        Also return which of the options have any such calendar. One that has none keeps all of its
+        own.
+        """
         book = self.book
         every = np.column_stack([self.family[options], cases]).astype(np.int64)
         distinct, case = distinct_rows(every)
@@ -89,7 +92,7 @@ class _Option(NamedTuple):
 
 
 def find_candidates(assets: Assets, only: IntArray | None = None) -> Candidates:
-    """For every job, or `only` for these, which are sorted."""
+    """Return the options of every job, or `only` of these jobs, which must be sorted."""
     if only is not None and len(only) < len(assets.jobs):
         return _candidates(assets, only)
     if assets not in _of_every_job:
@@ -135,7 +138,7 @@ def _candidates(assets: Assets, only: IntArray | None) -> Candidates:
         outage_share,
         assessment,
         _worst_use(assets, policies, assessment),
-        _least_at_fault(faults, position),
+        _least_faulty(faults, position),
         book,
         booking,
         bookings,
@@ -143,8 +146,10 @@ def _candidates(assets: Assets, only: IntArray | None) -> Candidates:
 
 
 def policies_at_the_rails(assets: Assets) -> Policies:
-    """A policy for each job that a rail caps at less than the site's shortest interval: today's
-    if that keeps the rails, or else a full test at the cap."""
+    """Return a policy for each job that a rail caps below the site's shortest interval.
+
+    It is the current policy if that keeps the rails, or else a full test at the cap.
+    """
     jobs, accepted = assets.jobs, np.array(assets.site.settings.intervals_months)
     shortest = np.where(accepted >= jobs.min_months[:, None], accepted, np.inf).min(axis=1)
     cap, today_breaks = np.full(len(jobs), np.inf), jobs.today.full_gap_months > jobs.max_months
@@ -158,8 +163,8 @@ def policies_at_the_rails(assets: Assets) -> Policies:
     return offered.take(offered.any_gap_months >= jobs.min_months[capped])
 
 
-def _least_at_fault(faults: Sequence[FloatArray | BoolArray], position: IntArray) -> BoolArray:
-    """Of each job's options, those with the least of the first fault, then of the next."""
+def _least_faulty(faults: Sequence[FloatArray | BoolArray], position: IntArray) -> BoolArray:
+    """Mark each job's options that have the least of the first fault, then of the next."""
     starts, kept = starts_of_sorted(position, 0), np.ones(len(position), dtype=bool)
     for fault in faults:
         size = np.where(kept, fault, np.inf)
@@ -168,9 +173,10 @@ def _least_at_fault(faults: Sequence[FloatArray | BoolArray], position: IntArray
 
 
 def _worst_use(assets: Assets, policies: Policies, assessment: Assessment) -> FloatArray:
-    """Where partial tests don't divide the longest gap, a shorter gap can have the higher PFDavg.
+    """Return the fraction of each limit that each entry uses in its worst gap between full tests.
 
-    The worst of those ends on a partial test, so the limits must hold there too.
+    Where partial tests do not divide the longest gap, a shorter gap can have the higher PFDavg. The
+    worst of those ends on a partial test, so the limits must hold there too.
     """
     used = assessment.outcomes.limit_used.copy()
     remainder = policies.full_months % np.maximum(policies.partial_months, 1)
@@ -187,7 +193,7 @@ def _worst_use(assets: Assets, policies: Policies, assessment: Assessment) -> Fl
 def _options_of(
     distinct: tuple[Situation, ...], accepted: tuple[int, ...], horizon: int, catch_up: int
 ) -> tuple[FloatArray, IntArray, CalendarBook]:
-    """The situations' options end to end, where each one's begin, and their calendars."""
+    """Return the job classes' options end to end, where each class begins, and their calendars."""
     finder = _OptionFinder(accepted, horizon, catch_up)
     found = [finder.options(situation) for situation in distinct]
     table = np.array([option for options in found for option in options], dtype=float)
@@ -219,7 +225,11 @@ class _OptionFinder:
         return self.builder.numbered_family(map(self._numbers(full, partial), starts))
 
     def _calendar_numbers(self, full: int, partial: int) -> Callable[[Any], int]:
-        """By their first tests. Without full tests, that is the first partial one alone."""
+        """Return a function from a policy's first tests to the number of its calendar.
+
+        It takes the first full and partial months, or the partial month alone if there is no full
+        test.
+        """
         if full == NO_TEST:
             return cache(lambda first: self.builder.calendar(Calendar((), partial, first)))
         policy = self._horizon, full, partial
@@ -229,8 +239,8 @@ class _OptionFinder:
         if situation.locked_to:
             yield situation.locked_to
             return
-        if situation.also:
-            yield situation.also
+        if situation.extra_policy:
+            yield situation.extra_policy
         fulls = [months for months in self._accepted if _within_limits(months, situation)]
         if not fulls:
             limits = (situation.min_months, situation.max_months)
@@ -243,7 +253,7 @@ class _OptionFinder:
     def _partials(self, situation: Situation, full: int, must_divide: bool) -> list[int]:
         if situation.locked_to:
             return [situation.locked_to[1] if situation.locked_to[1] < full else NO_TEST]
-        todays = {situation.also[1]} - {NO_TEST} if situation.also else set()
+        todays = {situation.extra_policy[1]} - {NO_TEST} if situation.extra_policy else set()
         return [NO_TEST] + [
             months
             for months in sorted({*self._accepted, *todays})
@@ -255,6 +265,7 @@ class _OptionFinder:
     def _with_outages(
         self, timing: Timing, full: int, partial: int, shutdowns: Months
     ) -> list[_Option]:
+        """Return an option for each share of the full tests that can fall outside a shutdown."""
         by_share: dict[float, list[Calendar]] = {}
         for firsts in timing.periodic(full, partial):
             calendar = periodic_calendar(self._horizon, full, partial, firsts)
@@ -277,7 +288,7 @@ class _OptionFinder:
         else:
             runs = {gap: run for gap, run in every_run.items() if _within_limits(gap, situation)}
         if not runs and not has_other_options:
-            # The shutdowns can't keep the lock or the limits. Scoring reports that.
+            # The shutdowns cannot keep the lock or the limits. The judge reports that.
             runs = {min(every_run): every_run[min(every_run)]}
         for gap, months in runs.items():
             even = all(b - a == gap for fulls in months for a, b in pairwise(fulls))

@@ -1,4 +1,4 @@
-"""The months in which a job's overhauls may fall, for each interval between them."""
+"""Find the months in which a job's overhauls may fall, for each interval between them."""
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
@@ -21,7 +21,7 @@ FIRST_MONTHS = 3
 
 @dataclass(frozen=True)
 class Overhauls:
-    """A row for each overhaul."""
+    """This table has a row for each overhaul."""
 
     job: IntArray
     month: IntArray
@@ -40,12 +40,14 @@ class Overhauls:
 
 
 class Programme(NamedTuple):
+    """A programme is one job's overhauls: their interval and their months."""
+
     interval_months: int
     months: Months  # within the horizon
 
 
 class OverhaulTiming(NamedTuple):
-    """One job's overhauls in time. Each list has the preferred one first."""
+    """This places one job's overhauls in time. Each list has the preferred one first."""
 
     last: int
     shutdowns: Months | None  # those after its last overhaul; None if it needs none
@@ -55,14 +57,21 @@ class OverhaulTiming(NamedTuple):
     expected: range  # the shutdowns after the listed ones; empty if their spacing is unknown
 
     def deadline(self, interval: int) -> int:
-        """Of the first overhaul. One that no shutdown comes in time for waits for the next."""
+        """Return the last month for the first overhaul.
+
+        If no shutdown comes in time, that is the next shutdown.
+        """
         due = self.last + interval if self.last + interval >= 0 else self.catch_up
         if self.shutdowns and due < self.shutdowns[0] < self.horizon:
             return self.shutdowns[0]
         return due
 
     def programmes(self, interval: int) -> list[Programme]:
-        """In shutdowns, each has the longest gap that it truly leaves: so many are paid for."""
+        """Return the programmes that keep this interval, in months.
+
+        In shutdowns, each takes its longest real gap as its interval, so that every overhaul is
+        paid for.
+        """
         if self.shutdowns is None:
             return [
                 Programme(interval, tuple(range(first, self.horizon, interval)))
@@ -78,22 +87,25 @@ class OverhaulTiming(NamedTuple):
         return [self._programme(run, interval) for run in runs if self._keeps(run, interval)]
 
     def nearest_programme(self, interval: int) -> Programme:
-        """With the shortest interval from this one on that the shutdowns can keep."""
+        """Return a programme with the shortest interval, from this one on, that can be kept."""
         while not (found := self.programmes(interval)):
             interval += 1
         return found[0]
 
     def when_due(self, interval: int) -> Months:
-        """Each on its due month, or in the last shutdown before it, or else the next after it."""
+        """Return the months of the overhauls when each is done as it falls due.
+
+        One that needs a shutdown takes the last before that, or else the next after it.
+        """
         due = self.last + interval
         if self.shutdowns is None:
             return tuple(range(max(due, 0), self.horizon, interval))
         if not self.shutdowns or self._needs_no_known_shutdown(interval):
             return ()
-        return self._inside(self._run(self._following(self.last, interval), interval))
+        return self._within_horizon(self._run(self._next_shutdown(self.last, interval), interval))
 
     def after_the_horizon(self, latest: int, interval: int) -> list[int]:
-        """The shutdowns that the overhauls after the one in month `latest` would have to take."""
+        """Return the shutdowns past the horizon that the overhauls after month `latest` need."""
         if self.shutdowns is None:
             return []
         later = self._replace(shutdowns=tuple(m for m in self.shutdowns if m >= self.horizon))
@@ -104,11 +116,11 @@ class OverhaulTiming(NamedTuple):
         return in_time and run[-1] + interval >= self.horizon
 
     def _programme(self, run: list[int], interval: int) -> Programme:
-        """With its longest gap as the interval. One month alone shows no gap."""
+        """Return the run with its longest gap as the interval. One month alone shows no gap."""
         gaps = [later - earlier for earlier, later in pairwise(run)]
         opening = [run[0] - self.last] * (run[0] - self.last <= interval)
         shortest = max(*gaps, *opening, self.horizon - run[-1]) if gaps else interval
-        return Programme(shortest, self._inside(run))
+        return Programme(shortest, self._within_horizon(run))
 
     def _first_months(self, interval: int) -> Iterable[int]:
         due, earliest = self.last + interval, max(self.last + 1, 0)
@@ -117,15 +129,15 @@ class OverhaulTiming(NamedTuple):
         return [due] if due >= self.horizon else range(due, earliest - 1, -1)[:FIRST_MONTHS]
 
     def _run(self, first: int, interval: int) -> list[int]:
-        """Until the gaps repeat, or no later shutdown is known."""
+        """Return the overhauls from month `first`, until the gaps repeat or the shutdowns end."""
         run, repeats = [first], False
         while not repeats and (self.expected or run[-1] < max(self.shutdowns or [run[-1]])):
             repeats = run[-1] in self.expected
-            run.append(self._following(run[-1], interval))
+            run.append(self._next_shutdown(run[-1], interval))
         return run
 
-    def _following(self, month: int, interval: int) -> int:
-        """The last shutdown in reach, or the next one where none is."""
+    def _next_shutdown(self, month: int, interval: int) -> int:
+        """Return the last shutdown in reach, or the next one where none is."""
         later = [
             known[bisect_right(known, month) :] for known in (self.shutdowns or (), self.expected)
         ]
@@ -135,13 +147,17 @@ class OverhaulTiming(NamedTuple):
         return (later[0] or later[1])[0]
 
     def _needs_no_known_shutdown(self, interval: int) -> bool:
-        """With no spacing to go by: none is listed, or it counts on no more than the mission."""
+        """Return whether the overhaul is due past the horizon, with no shutdown to place it in.
+
+        That needs the spacing of shutdowns to be unknown. Also, none may be listed, or else the
+        interval must be the mission at least and end after the last one.
+        """
         due = self.last + interval
         if self.expected or due < self.horizon:
             return False
         return not self.shutdowns or (interval >= self.mission and due > self.shutdowns[-1])
 
-    def _inside(self, run: list[int]) -> Months:
+    def _within_horizon(self, run: list[int]) -> Months:
         return tuple(month for month in run if month < self.horizon)
 
 
@@ -170,7 +186,7 @@ def overhauls_when_due(jobs: Jobs, policies: Policies) -> Overhauls:
 
 @dataclass(frozen=True)
 class Bookings:
-    """A row for each programme of each job. Row 0 has no overhaul, for the jobs that plan none."""
+    """This table has a row for each programme of each job. Row 0 is for jobs with no overhaul."""
 
     interval_months: IntArray
     is_booked: BoolArray  # by month
@@ -181,9 +197,12 @@ class Bookings:
 
 
 def find_bookings(jobs: Jobs, job_of_option: IntArray) -> tuple[Bookings, IntArray, IntArray]:
-    """Pairs each option with every booking of its job: the table, the options and their rows."""
+    """Pair each option with every booking of its job.
+
+    Return the table of bookings, and each pair's option and row.
+    """
     planned = np.unique(job_of_option[jobs.overhauls.is_planned[job_of_option]]).tolist()
-    own = [list(dict.fromkeys(_open_to(jobs, job))) for job in planned]
+    own = [list(dict.fromkeys(_programmes_of(jobs, job))) for job in planned]
     every = [Programme(NO_TEST, ()), *(each for some in own for each in some)]
     is_booked = np.zeros((len(every), jobs.settings.horizon_months), dtype=bool)
     for row, each in zip(is_booked, every, strict=True):
@@ -198,7 +217,7 @@ def find_bookings(jobs: Jobs, job_of_option: IntArray) -> tuple[Bookings, IntArr
     return table, *entries_of(starts_of(sizes), group[job_of_option])
 
 
-def _open_to(jobs: Jobs, job: int) -> Iterator[Programme]:
+def _programmes_of(jobs: Jobs, job: int) -> Iterator[Programme]:
     today, longest = int(jobs.overhauls.today_months[job]), int(jobs.overhauls.longest_months[job])
     accepted = {*jobs.settings.overhaul_intervals_months, today, longest}
     intervals = [today] if jobs.locked[job] else sorted(n for n in accepted if n <= longest)
@@ -212,5 +231,5 @@ def _programmes(timing: OverhaulTiming, intervals: Months, is_locked: bool) -> l
         for interval in intervals
         for each in timing.programmes(interval)
     ]
-    # Where the shutdowns can't keep the lock or the life, scoring reports that.
+    # Where the shutdowns cannot keep the lock or the life, the judge reports that.
     return found or [timing.nearest_programme(intervals[-1])]

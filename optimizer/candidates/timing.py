@@ -1,4 +1,4 @@
-"""When a test is due, and which calendars a policy may use."""
+"""Work out when a test is due, and which calendars a policy may use."""
 
 import math
 from bisect import bisect_right
@@ -27,18 +27,19 @@ class Calendar(NamedTuple):
 
 
 def catch_up_month(settings: Settings) -> int:
-    """The last month in which a test that is overdue at the start may fall."""
+    """Return the last month in which a test that is overdue at the start may fall."""
     return min(settings.catch_up_months, settings.horizon_months) - 1
 
 
 def deadlines(last_test: ArrayLike, interval_months: ArrayLike, settings: Settings) -> FloatArray:
+    """Return the month in which each test is due, or the last catch-up month if it is overdue."""
     due = np.add(last_test, interval_months)
     return np.where(due >= 0, due, catch_up_month(settings))
 
 
 @dataclass(frozen=True)
 class Timing:
-    """One job's place in time. Each list of calendars has the preferred one first."""
+    """This places one job's tests in time. Each list of calendars has the preferred one first."""
 
     last_full: float
     last_any: float
@@ -50,7 +51,9 @@ class Timing:
         return int(max(0, self.last_full + 1))
 
     def first_months(self, last_test: float, interval: int) -> range:
-        """On the due month for preference; an overdue test as soon as may be."""
+        """Return the months open to the first test: the due one first, or if overdue
+        the earliest.
+        """
         due = last_test + interval
         if due < 0:
             return range(self.catch_up + 1)
@@ -60,7 +63,7 @@ class Timing:
         return int(last_test + interval) if last_test + interval >= 0 else self.catch_up
 
     def periodic(self, full: int, partial: int) -> list[tuple[int, int]]:
-        """The first full and first partial test of each strictly periodic calendar."""
+        """Return the first full and first partial test of each strictly periodic calendar."""
         firsts = self.first_months(self.last_full, full)
         if partial == NO_TEST:
             return list(zip(firsts, repeat(0)))
@@ -79,7 +82,7 @@ class Timing:
         ]
 
     def with_partials(self, fulls: Months, partial: int) -> list[Calendar]:
-        """Calendars round fixed full tests, one for each month that the first partial may take."""
+        """Return a calendar with these full tests for each month open to the first partial test."""
         return [Calendar(fulls, partial, start) for start in self.first_partials(fulls, partial)]
 
     def first_partials(self, fulls: Months, partial: int) -> Sequence[int]:
@@ -91,7 +94,9 @@ class Timing:
         return self.first_months(self.last_any, partial)
 
     def in_shutdowns(self, shutdowns: Months, longest_gap: int) -> list[Months]:
-        """Full tests that keep `longest_gap`: any first shutdown, then always the last in reach.
+        """Return the runs of full tests that keep `longest_gap`, in months.
+
+        Each takes any first shutdown, and then always the last in reach.
 
         Where shutdowns are known past the horizon, a run must reach one of them, and ends there.
         """
@@ -103,7 +108,10 @@ class Timing:
         return [run for run in runs if run[-1] >= end]
 
     def shutdown_runs(self, shutdowns: Months, longest_accepted: int) -> dict[int, list[Months]]:
-        """Every way to use the shutdowns, by its longest gap. The shortest gap is always there."""
+        """Return every way to use the shutdowns, by its longest gap.
+
+        The shortest gap is always there.
+        """
         usable = tuple(month for month in shutdowns if month >= self.earliest)
         dates = [int(self.last_full), *usable] if math.isfinite(self.last_full) else usable
         gaps = {later - earlier for earlier in dates for later in usable if later > earlier}
@@ -119,7 +127,10 @@ class Timing:
     def on_due_months(
         self, full: int, partial: int, shutdowns: Months | None, outage: bool
     ) -> Calendar:
-        """Each test on its due month, or in the last shutdown before it; overdue ones at once."""
+        """Return the calendar with each test in its due month, or in the last shutdown before it.
+
+        An overdue test is done at once.
+        """
         fulls: list[int] = []
         previous, due = self.earliest - 1, int(max(0, self.last_full + full))
         while full != NO_TEST and due < self.horizon:
@@ -138,12 +149,14 @@ class Timing:
         return months[: bisect_right(months, self.horizon - 1)]
 
     def _reaches(self, run: Months, gap: int) -> bool:
-        """Is `gap` truly the run's longest? A longer one would pay for too few tests."""
+        """Return whether the run has a gap this long. If not, it would pay for too few tests."""
         return run[0] - self.last_full >= gap or any(b - a == gap for a, b in pairwise(run))
 
     def _gap_using_all(self, shutdowns: Months) -> int:
-        """The longest gap when no shutdown is skipped. With none known past the horizon, the
-        horizon's end stands in for it."""
+        """Return the longest gap, in months, when no shutdown is skipped.
+
+        With none known past the horizon, the horizon's end stands in for one.
+        """
         inside = self.within_horizon(shutdowns)
         end = shutdowns[len(inside)] if len(inside) < len(shutdowns) else self.horizon
         dates = [*inside, end]
@@ -164,7 +177,7 @@ def _every(first: int, horizon: int, interval: int) -> Months:
 
 
 def _follow(shutdowns: Months, first: int, longest_gap: int, end: int) -> Months:
-    """From `first`, the last shutdown in reach each time, until `end` or a gap too long."""
+    """Return `first`, then each last shutdown in reach, until `end` or a gap that is too long."""
     run = [first]
     while run[-1] < end:
         month = shutdowns[bisect_right(shutdowns, run[-1] + longest_gap) - 1]

@@ -1,1 +1,1 @@
-"""From a site to a plan: caps on risk and spend, re-planning and the frontier."""
+"""Make a plan from a site: at the least cost, within a limit, or from an earlier plan."""

@@ -13,7 +13,7 @@ from optimizer.planning.replanning.earlier_plan import EarlierPlan
 
 
 class CatchUp:
-    """The month by which each urgent job has its first test: the riskiest first, as hours allow.
+    """This finds the month of each urgent job's first test: the riskiest first, as hours allow.
 
     A job is urgent if it is overdue by today's interval, however long its new one is, or if a wait
     to the end of the catch-up months would put it past a limit. In a re-plan, the earlier plan's
@@ -28,7 +28,7 @@ class CatchUp:
         self._own_best = choices.candidates.cheapest(choices.usable)
         likely = choices.candidates.policies.take(self._own_best)
         waiting = Openings.when_due(choices.assets, likely, self._last_month).by_part()
-        at_risk = self._serves(~choices.assets.by_protection(waiting).within_limits)
+        at_risk = self._jobs_serving(~choices.assets.by_protection(waiting).within_limits)
         by_today, by_likely = (
             Openings.when_due(choices.assets, each, 0) for each in (in_force, likely)
         )
@@ -41,14 +41,16 @@ class CatchUp:
         stated_due = np.full(len(jobs), np.inf) if earlier else jobs.stated_due
         self._urgent |= stated_due < 0
         self._needs_full |= np.isfinite(stated_due)
-        self._months = np.minimum(self._assign(), np.where(stated_due < 0, np.inf, stated_due))
+        self._months = np.minimum(
+            self._assign_months(), np.where(stated_due < 0, np.inf, stated_due)
+        )
         if earlier:  # a first test that it put within the catch-up months stays there
             planned = earlier.first_months(self._needs_full)
             stays = (planned <= self._last_month) & ~earlier.missed_any
             self._months = np.maximum(self._months, np.where(stays, planned, 0))
 
     def restricted(self) -> Choices:
-        """The choices on calendars that keep these months, or come nearest to them."""
+        """Return the choices on calendars that keep these months, or come nearest to them."""
         choices, months = self._choices, self._months
         candidates = choices.candidates
         job, book = candidates.policies.job, candidates.book
@@ -67,7 +69,7 @@ class CatchUp:
         cases = np.column_stack([needs_full, months[job[held]]]).astype(np.int64)
         return choices.with_candidates(candidates.narrowed(held, cases, in_time)[0])
 
-    def _serves(self, protections: BoolArray) -> BoolArray:
+    def _jobs_serving(self, protections: BoolArray) -> BoolArray:
         parts = self._choices.assets.parts
         return np.bincount(parts.job, protections[parts.protection], parts.job_count) > 0
 
@@ -80,13 +82,14 @@ class CatchUp:
         order = np.lexsort((by_name, -used, -risk, ~self._at_risk, used <= 1))
         return order[self._urgent[order]]
 
-    def _assign(self) -> FloatArray:
+    def _assign_months(self) -> FloatArray:
+        """Return each job's month, or infinity if it is not urgent or no month has the hours."""
         jobs, months = self._choices.assets.jobs, np.full(len(self._urgent), np.inf)
         if not self._urgent.any():
             return months
         hours = np.where(self._needs_full, jobs.test_hours, jobs.partial_hours)
         normal, overtime = self._spare_hours(), jobs.crews.overtime_hours
-        past_a_limit = self._serves(~self._today.at_the_start.within_limits)
+        past_a_limit = self._jobs_serving(~self._today.at_the_start.within_limits)
         for job in self._riskiest_first().tolist():
             if (
                 jobs.needs_shutdown[job]
@@ -105,7 +108,7 @@ class CatchUp:
         return months
 
     def _spare_hours(self) -> FloatArray:
-        """By crew and catch-up month, less the work that no choice can put off past them."""
+        """Return the hours by crew and catch-up month, less the work that cannot be put off."""
         choices, months = self._choices, self._last_month + 1
         jobs, candidates, book = choices.assets.jobs, choices.candidates, choices.candidates.book
         spare = jobs.crews.normal_hours[:, :months].copy()

@@ -1,4 +1,4 @@
-"""Which options a plan may take, and the targets that join several jobs' choices."""
+"""Find the options that a plan may take, and the targets that join several jobs' choices."""
 
 from dataclasses import dataclass, replace
 from functools import reduce
@@ -27,6 +27,8 @@ _EXCESS_PRICE, _MARGIN_PRICE = 1.0, 1e-4
 
 @dataclass(frozen=True)
 class Choices:
+    """These are a site's candidates, with the limits that a plan of them must keep."""
+
     limits: Limits
     usable: BoolArray  # allowed, and keeps every limit if the other jobs do their best
     safest: IntArray  # an option for each job; together they keep every limit
@@ -43,12 +45,15 @@ class Choices:
         return self.limits.candidates
 
     def with_candidates(self, candidates: Candidates) -> "Choices":
-        """The same options on other calendars."""
+        """Return the same options on other calendars."""
         return replace(self, limits=replace(self.limits, candidates=candidates))
 
 
 def find_choices(assets: Assets) -> Choices:
-    """A limit that no choice keeps is moved out to the nearest that can be reached."""
+    """Return the site's choices.
+
+    A limit that none keeps is moved out to the nearest that can be reached.
+    """
     candidates = find_candidates(assets)
     least = least_used(assets, candidates, candidates.allowed)
     reached = sum_by(assets.parts.protection, least, len(assets.protections))
@@ -57,19 +62,22 @@ def find_choices(assets: Assets) -> Choices:
     # often it is inspected.
     most_used[reached[:, TARGET] > 1, TOLERABILITY] = np.inf
     limits = Limits(assets, candidates, most_used)
-    pressure = limits.pressure(least)
-    usable = candidates.allowed & limits.bear(pressure)
-    strain = candidates.assessment.total(reduce(np.add, pressure.T))
-    safest = candidates.cheapest(candidates.allowed, strain + 1e9 * ~usable)
+    utilisation = limits.utilisation(least)
+    usable = candidates.allowed & limits.options_within_limits(utilisation)
+    limit_use = candidates.assessment.total(reduce(np.add, utilisation.T))
+    safest = candidates.cheapest(candidates.allowed, limit_use + 1e9 * ~usable)
     if (broken := (limits.totals(safest) > limits.most_used).any(axis=1)).any():
         limits, safest = _settle_conflicts(limits, safest, np.asarray(broken))
-        usable = candidates.allowed & limits.fit(least)
+        usable = candidates.allowed & limits.options_that_fit(least)
     usable[safest] = True
     return Choices(limits, usable, safest, _shared_use(limits, usable, safest))
 
 
 def _shared_use(limits: Limits, usable: BoolArray, safest: IntArray) -> sparse.csc_array | None:
-    """Each row is scaled so that 0 is every job at its least and 1 is the limit."""
+    """Return each option's use of the shared limits, or None if no choice can break one.
+
+    Each row is scaled so that 0 is every job at its least and 1 is the limit.
+    """
     assets, candidates = limits.assets, limits.candidates
     protection, count = assets.parts.protection, len(assets.protections)
     if len(protection) == count:  # each has one part
@@ -92,7 +100,7 @@ def _shared_use(limits: Limits, usable: BoolArray, safest: IntArray) -> sparse.c
 def _as_rows(
     limits: Limits, share: FloatArray, wanted: BoolArray, offered: BoolArray
 ) -> sparse.csc_array:
-    """The entries' shares of the `wanted` limits, as a matrix of limit by candidate."""
+    """Return the entries' shares of the `wanted` limits, as a matrix of limit by candidate."""
     found = limits.candidates.assessment
     protection = limits.assets.parts.protection[found.part]
     entry, limit = np.nonzero(wanted[protection] & offered[found.policy, None] & (share > 0))
@@ -104,7 +112,10 @@ def _as_rows(
 def _settle_conflicts(
     limits: Limits, safest: IntArray, broken: BoolArray
 ) -> tuple[Limits, IntArray]:
-    """What is best for one limit can be worse for another. HiGHS finds what gives up least."""
+    """Return the limits and the choice that give up least, as HiGHS finds them.
+
+    They are needed where what is best for one limit is worse for another.
+    """
     from optimizer.solver.integer_model import conflict_model
 
     assets, candidates, parts = limits.assets, limits.candidates, limits.assets.parts

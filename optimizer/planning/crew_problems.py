@@ -1,4 +1,4 @@
-"""Splits a site into one problem for each crew, since no job needs two."""
+"""Split a site into one problem for each crew, since no job needs two."""
 
 from dataclasses import dataclass
 
@@ -16,7 +16,7 @@ from optimizer.solver.shared_targets import SharedTargets
 
 @dataclass(frozen=True)
 class CrewPart:
-    """A crew's problem, and the site's numbers for the things in it."""
+    """This holds a crew's problem, and the site's numbers for the things in it."""
 
     crew: int
     jobs: IntArray
@@ -28,7 +28,10 @@ class CrewPart:
 def split_by_crew(
     choices: Choices, cost: FloatArray, overtime_weight: float = 1.0
 ) -> list[CrewPart]:
-    """`cost` prices each candidate; `overtime_weight` is what the premium counts for beside it."""
+    """Return each crew's problem.
+
+    `cost` prices each candidate, and `overtime_weight` scales the overtime premium.
+    """
     jobs, candidates = choices.assets.jobs, choices.candidates
     policies, crews = candidates.policies, jobs.crews
     is_today = policies.same_as(jobs.today.take(policies.job))
@@ -36,7 +39,7 @@ def split_by_crew(
     for crew in np.unique(jobs.crew).tolist():
         options = np.flatnonzero(choices.usable & (jobs.crew[policies.job] == crew))
         options = options[np.lexsort((~is_today[options], policies.job[options]))]
-        members, asset = distinct_of(policies.job[options])
+        members, job = distinct_of(policies.job[options])
         families, family = distinct_of(candidates.family[options])
         calendars, book = _own_book(candidates.book, families)
         hours = jobs.test_hours[members], jobs.partial_hours[members]
@@ -48,7 +51,7 @@ def split_by_crew(
         overtime_hours = np.full_like(normal_hours, crews.overtime_hours[crew])
         overtime_price = overtime_weight * float(crews.premium_per_year[crew])
         problem = CrewProblem(
-            asset,
+            job,
             cost[options],
             family,
             *hours,
@@ -63,18 +66,18 @@ def split_by_crew(
 
 
 def shared_solver(choices: Choices, parts: list[CrewPart], control: Control) -> SharedSolver | None:
-    """None where no target joins two jobs, so that the crews are separate."""
+    """Return a solver for all the crews together, or None if no target joins two jobs."""
     if choices.shared_use is None:
         return None
     options = np.concatenate([part.options for part in parts])
-    asset = np.cumsum(np.diff(choices.candidates.policies.job[options], prepend=-1) != 0) - 1
-    targets = SharedTargets(asset, choices.shared_use[:, options])
+    job = np.cumsum(np.diff(choices.candidates.policies.job[options], prepend=-1) != 0) - 1
+    targets = SharedTargets(job, choices.shared_use[:, options])
     start = np.flatnonzero(np.isin(options, choices.safest))
     return SharedSolver([part.problem for part in parts], targets, start, control)
 
 
 def join_choices(parts: list[CrewPart], choices: list[Columns]) -> tuple[IntArray, IntArray]:
-    """Each job's candidate and calendar, in the site's numbers."""
+    """Return each job's candidate and calendar, in the site's numbers."""
     count = sum(len(part.jobs) for part in parts)
     option, calendar = np.empty(count, np.int64), np.empty(count, np.int64)
     for part, chosen in zip(parts, choices, strict=True):
@@ -84,6 +87,7 @@ def join_choices(parts: list[CrewPart], choices: list[Columns]) -> tuple[IntArra
 
 
 def _own_book(book: CalendarBook, families: IntArray) -> tuple[IntArray, CalendarBook]:
+    """Return the site's numbers of these families' calendars, and a book of those alone."""
     _, entries = entries_of(book.family_starts, families)
     calendars, members = distinct_of(book.members[entries])
     starts = starts_of(np.diff(book.family_starts)[families])

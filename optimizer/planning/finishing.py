@@ -66,6 +66,7 @@ def _with_limit_missed(made: Plan, assets: Assets) -> Plan:
 
 
 def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) -> PlanningFacts:
+    """Return what the summary says of the bound, the gap and the limit."""
     scored, currency = chosen.score, chosen.score.assets.site.settings.currency
     minimised = limit.minimised if limit else "cost_per_year"
     achieved = getattr(scored, minimised)
@@ -105,7 +106,7 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
 
 
 def _require_sound(scored: Score, choices: Choices) -> None:
-    """The scorer may find only what the site makes unavoidable. Anything else is our fault."""
+    """Raise if the judge finds a broken rule that the site does not make unavoidable."""
     if (scored.standing.limit_used > choices.limits.most_used * (1 + 1e-9)).any():
         raise RuntimeError("Internal error: the plan passes a limit that it could keep.")
     jobs, found = scored.assets.jobs, scored.findings

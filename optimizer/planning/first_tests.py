@@ -1,4 +1,4 @@
-"""When the first tests fall: overdue ones early, late ones in time, and unknown ones spread."""
+"""Adjust a selection's first tests: bring late ones forward, and spread unknown ones."""
 
 import numpy as np
 
@@ -11,21 +11,24 @@ from optimizer.planning.selection import Selection
 
 
 def hasten_late_tests(choices: Choices, start: Selection) -> Selection:
-    """Where a first gap passes a limit, tests move as far forward as helps and hours allow: the
-    late ones first, then the function's others, whose shorter first gaps can make up for it."""
+    """Bring first tests forward where a first gap exceeds a limit, as far as hours allow.
+
+    The late tests move first. Then the function's other tests do, since their shorter first gaps
+    can make up for it.
+    """
     gaps, parts = start.score.first_gaps, choices.assets.parts
     suspects = np.flatnonzero(gaps.is_missed[parts.protection])
     if not len(suspects):
         return start
-    hastener = _Hastener(choices, start)
+    mover = _FirstTestMover(choices, start)
     worst = gaps.outcomes.limit_used.max(axis=1)[parts.protection[suspects]]
     suspects = suspects[np.lexsort((-worst, ~gaps.openings.is_long[parts.job[suspects]]))]
     for job in dict.fromkeys(parts.job[suspects].tolist()):
-        hastener.move(job)
-    return hastener.moves.result()
+        mover.move(job)
+    return mover.moves.result()
 
 
-class _Hastener:
+class _FirstTestMover:
     def __init__(self, choices: Choices, start: Selection) -> None:
         self._assets, self._candidates, self._score = (
             choices.assets,
@@ -47,6 +50,7 @@ class _Hastener:
         self._ends = openings.end_months[self._assets.parts.job]
 
     def move(self, job: int) -> None:
+        """Give the job the calendar that exceeds its limits least, and then costs least."""
         moves = self.moves
         calendars = self._candidates.calendars(moves.option[job])
         premium = moves.added_premium(job, calendars)
@@ -69,13 +73,15 @@ class _Hastener:
             self._first[own_parts], self._ends[own_parts] = used[best], ends[best]
 
     def _excess(self, part: int, used: FloatArray, ends: FloatArray) -> FloatArray:
-        """For each trial: how far the part's protection then goes past its limits, at the worst."""
+        """Return, for each trial, how far the part's protection exceeds its limits at the worst."""
         parts = self._assets.parts
-        fellows = np.arange(*parts.starts[parts.protection[part] : parts.protection[part] + 2])
-        fellows = fellows[fellows != part]
-        moments = np.column_stack([ends, np.tile(self._ends[fellows], (len(ends), 1))])[..., None]
+        other_parts = np.arange(*parts.starts[parts.protection[part] : parts.protection[part] + 2])
+        other_parts = other_parts[other_parts != part]
+        moments = np.column_stack([ends, np.tile(self._ends[other_parts], (len(ends), 1))])[
+            ..., None
+        ]
         total = np.where(ends[:, None, None] >= moments, used[:, None], self._later[part])
-        for each in fellows.tolist():
+        for each in other_parts.tolist():
             total = total + np.where(
                 self._ends[each] >= moments, self._first[each], self._later[each]
             )
@@ -83,7 +89,7 @@ class _Hastener:
 
 
 def spread_unknown_tests(choices: Choices, start: Selection) -> Selection:
-    """Jobs with no last test are all due at once. They level their crew's load, at no extra cost.
+    """Spread the jobs with no last test, which are all due at once, at no extra cost.
 
     The least risky move first, and to the latest of months that are alike.
     """

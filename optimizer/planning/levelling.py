@@ -1,4 +1,7 @@
-"""Jobs with no last test all start in the catch-up months, and would return together for ever."""
+"""Level the workload of jobs with no last test, by doing some of their tests early.
+
+They all start in the catch-up months, and would otherwise return together for ever.
+"""
 
 from dataclasses import replace
 
@@ -20,7 +23,7 @@ _EARLY_TESTS = (1, 2)  # the second and the third, each by up to half an interva
 
 
 def level_workload(chosen: Selection, minimised: str = "cost_per_year") -> Selection:
-    """With early tests where they level a crew's load, and what the summary says of them.
+    """Return the selection with early tests where they level a crew's load.
 
     No interval changes. The result's `calendar` no longer gives its schedule; its `score` does.
     """
@@ -63,7 +66,7 @@ def level_workload(chosen: Selection, minimised: str = "cost_per_year") -> Selec
 
 
 def _bunched_jobs(scored: Score) -> IntArray:
-    """Those of crews whose busiest month after the catch-up has twice their mean load."""
+    """Return the movable jobs of crews whose busiest month after the catch-up is twice the mean."""
     jobs, policies = scored.assets.jobs, scored.policies
     catch_up_months = catch_up_month(jobs.settings) + 1
     if catch_up_months == jobs.settings.horizon_months:
@@ -78,7 +81,7 @@ def _bunched_jobs(scored: Score) -> IntArray:
 
 
 def _levelling_months(scored: Score, job: int, months: IntArray, load: FloatArray) -> IntArray:
-    """These tests, brought forward together to the quietest months. `load` is kept up to date."""
+    """Return these tests, brought forward together to the quietest months, and update `load`."""
     jobs, interval = scored.assets.jobs, int(scored.policies.full_months[job])
     hours, normal = jobs.test_hours[job], jobs.crews.normal_hours[jobs.crew[job]]
     load[months] -= hours
@@ -92,7 +95,7 @@ def _levelling_months(scored: Score, job: int, months: IntArray, load: FloatArra
 
 
 def with_early_tests(choices: Choices, earlier: EarlierPlan) -> Choices:
-    """A re-plan may keep the earlier plan's early tests, which no periodic calendar has."""
+    """Return the choices with the earlier plan's early tests, which no periodic calendar has."""
     jobs, candidates, tests = choices.assets.jobs, choices.candidates, earlier.tests
     tests = tests.take(np.lexsort((tests.month, tests.job)))
     book, horizon = candidates.book, jobs.settings.horizon_months

@@ -1,4 +1,4 @@
-"""Changes to a selection, one job at a time, that keep every limit and every crew's hours."""
+"""Change a selection one job at a time, keeping every limit and every crew's hours."""
 
 from dataclasses import replace
 
@@ -6,38 +6,43 @@ import numpy as np
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import entries_of
-from optimizer.candidates.limits import Tally
+from optimizer.candidates.limits import RunningTotals
 from optimizer.judge.loads import hours_on, placement
 from optimizer.planning.choices import Choices
 from optimizer.planning.selection import Selection, score_of
 
-LEAST_GAIN = 1e-6  # a year
+LEAST_GAIN = 1e-6  # money a year
 MOST_SWEEPS = 6  # one move can make room for another; two sweeps are nearly always enough
 
 
 class Moves:
+    """This is a selection in the course of being changed, with its crews' loads kept up to date."""
+
     def __init__(self, choices: Choices, start: Selection) -> None:
         self._choices, self._start, self._jobs = choices, start, choices.assets.jobs
-        self._tally, self.calendar = Tally(choices.limits, start.option), start.calendar.copy()
+        self._totals, self.calendar = (
+            RunningTotals(choices.limits, start.option),
+            start.calendar.copy(),
+        )
         self.load_hours = start.score.load_hours.copy()
         self.moved = False
 
     @property
     def option(self) -> IntArray:
-        return self._tally.choice
+        return self._totals.choice
 
     def keeps_limits(self, option: int) -> bool:
-        return self._tally.fits(option)
+        return self._totals.fits(option)
 
     def loads(self, job: int, calendars: IntArray) -> FloatArray:
-        """Its crew's hours by month, with the job on each of these calendars."""
+        """Return the crew's hours by month, with the job on each of these calendars."""
         others = self.load_hours[self._jobs.crew[job]] - self._hours(job, self.calendar[job])
         return np.asarray(others + self._hours(job, calendars))
 
     def added_premium(
         self, job: int, calendars: IntArray, options: IntArray | None = None
     ) -> FloatArray:
-        """What each calendar adds in overtime a year; infinite where the hours are not there.
+        """Return what each calendar adds in overtime a year; infinity if the crew lacks the hours.
 
         Each comes with the overhauls of one of `options`, or else with the job's present ones.
         """
@@ -54,7 +59,7 @@ class Moves:
         self.load_hours[self._jobs.crew[job]] = self.loads(job, np.array([calendar]))[0] + (
             self._booked(option) - self._booked(self.option[job])
         )
-        self._tally.take(option)
+        self._totals.take(option)
         self.calendar[job], self.moved = calendar, True
 
     def result(self) -> Selection:
@@ -71,9 +76,8 @@ class Moves:
         return hours_on(self._jobs, job, self._choices.candidates.book, calendars)
 
 
-def take_what_pays(choices: Choices, start: Selection) -> Selection:
-    """Each job takes any option that costs less, overtime included, and that limits and hours
-    allow.
+def take_cheaper_options(choices: Choices, start: Selection) -> Selection:
+    """Give each job any option that costs less, with overtime, if the limits and hours allow.
 
     The crews chose within fixed shares of the targets, and among their likeliest options only. The
     reasons and the ALARP cases rely on there being no such move left.
@@ -87,10 +91,12 @@ def take_what_pays(choices: Choices, start: Selection) -> Selection:
     for _ in range(MOST_SWEEPS):
         before = moves.option.copy()
         gain = cost[before[job_of]] - cost
-        fits = choices.limits.fit(choices.limits.used_by(before))
-        hopeful = np.flatnonzero(choices.usable & fits & (gain > LEAST_GAIN))
+        fits = choices.limits.options_that_fit(choices.limits.used_by(before))
+        promising = np.flatnonzero(choices.usable & fits & (gain > LEAST_GAIN))
         for options in (
-            np.split(hopeful, np.flatnonzero(np.diff(job_of[hopeful])) + 1) if len(hopeful) else ()
+            np.split(promising, np.flatnonzero(np.diff(job_of[promising])) + 1)
+            if len(promising)
+            else ()
         ):
             position, member = entries_of(book.family_starts, candidates.family[options])
             calendars = book.members[member]

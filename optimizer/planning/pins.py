@@ -1,4 +1,4 @@
-"""Intervals that the user has chosen, which a plan must keep."""
+"""Hold a plan to the intervals that the user has fixed, which are called pins."""
 
 from collections.abc import Mapping
 
@@ -22,14 +22,14 @@ def site_pins(site: Site) -> Pins:
 
 
 def pinned_assets(site: Site, more: Pins | None = None) -> Assets:
-    """For planning, with the site's pins and any more."""
+    """Return the site's assets for planning, with its own pins and any `more`."""
     assets = Assets(site)
     assets.jobs.pinned = _pinned_jobs(assets.jobs, {**site_pins(site), **(more or {})})
     return assets
 
 
 def _pinned_jobs(jobs: Jobs, pins: Pins) -> dict[int, tuple[int, int]]:
-    """Refuses a pin that the asset's own data rules out."""
+    """Return the pinned intervals by job. Refuse a pin that the asset's own data rules out."""
     for tag, (full, partial) in pins.items():
         if why := pin_obstacle(jobs, tag, full, partial):
             raise InputError(f"The pin on {quoted(tag)} cannot be kept: {why}. Unpin it.")
@@ -39,7 +39,7 @@ def _pinned_jobs(jobs: Jobs, pins: Pins) -> dict[int, tuple[int, int]]:
 
 
 def pin_obstacle(jobs: Jobs, tag: str, full: int, partial: int | None) -> str:
-    """Why no plan may give a test these intervals, whatever its figures; "" if one may."""
+    """Return why no plan may give a test these intervals, whatever its figures, or ""."""
     job = int(jobs.tags.get_indexer(pd.Index([tag]))[0])
     if job < 0:
         return "the site has no such test"
@@ -60,7 +60,9 @@ def pin_obstacle(jobs: Jobs, tag: str, full: int, partial: int | None) -> str:
 def with_pins_explained(
     explained: pd.DataFrame, scored: Score, details: pd.DataFrame
 ) -> pd.DataFrame:
-    """A pinned job had no choice, so its reason says only how it fares."""
+    """Return the reasons, in which a pinned job's says only how it fares, since it had
+    no choice.
+    """
     pinned = scored.assets.jobs.pinned
     if not pinned:
         return explained

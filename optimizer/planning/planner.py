@@ -1,4 +1,4 @@
-"""From a site to a plan."""
+"""Make a plan from a site, in one of three modes."""
 
 import time
 from collections.abc import Callable
@@ -15,11 +15,11 @@ from optimizer.planning.choices import Choices, find_choices
 from optimizer.planning.finishing import finished_plan
 from optimizer.planning.first_tests import hasten_late_tests, spread_unknown_tests
 from optimizer.planning.levelling import level_workload, with_early_tests
-from optimizer.planning.moves import take_what_pays
+from optimizer.planning.moves import take_cheaper_options
 from optimizer.planning.pins import Pins, pinned_assets
 from optimizer.planning.replanning.changes import list_changes
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
-from optimizer.planning.replanning.freezing import frozen
+from optimizer.planning.replanning.freezing import with_frozen_months
 from optimizer.planning.replanning.repair import repair_plan, repair_within_limit
 from optimizer.planning.replanning.revision import as_next_revision
 from optimizer.planning.selection import Selection, select
@@ -54,7 +54,7 @@ def plan(
     freeze_months: int = 0,
     limit_includes_writing: bool = False,
 ) -> Plan:
-    """The work of `proofplan.plan`, which explains the options."""
+    """Return the plan. `proofplan.plan` explains the options."""
     _check_options(earlier, freeze_months, max_risk, budget)
     site = site if earlier is None else keeping_credits(site, earlier.intervals)
     control = _control(gap, time_limit_seconds, on_progress, stop)
@@ -77,7 +77,7 @@ def plan(
 def _plan_at_least_cost(choices: Choices, today: Score, control: Control) -> Plan:
     cost = choices.candidates.assessment.cost_per_year
     choices, chosen = _with_catch_up(choices, today, partial(select, cost=cost, control=control))
-    chosen = level_workload(_settle_first_tests(choices, take_what_pays(choices, chosen)))
+    chosen = level_workload(_settle_first_tests(choices, take_cheaper_options(choices, chosen)))
     moved_by = pd.Series([reasons.CREW_HOURS] * len(choices.assets.jobs))
     return _with_score_kept(finished_plan(choices, chosen, today, moved_by, None, control), chosen)
 
@@ -96,7 +96,7 @@ def _replan(
     choices: Choices, today: Score, earlier: EarlierPlan, limit: SiteLimit | None, control: Control
 ) -> Plan:
     choices = with_early_tests(choices, earlier)
-    choices = frozen(choices, earlier) if earlier.frozen_months else choices
+    choices = with_frozen_months(choices, earlier) if earlier.frozen_months else choices
     choose = partial(repair_plan, earlier=earlier, control=control)
     choices, repaired = _with_catch_up(choices, today, choose, earlier)
     chosen, moved_by = repaired, pd.Series([reasons.CREW_HOURS] * len(choices.assets.jobs))

@@ -1,4 +1,4 @@
-"""One option and one calendar for every job, chosen under the crews' hours and shared targets."""
+"""Choose an option and a calendar for every job, under the crews' hours and shared targets."""
 
 from dataclasses import dataclass
 
@@ -15,6 +15,8 @@ from portfolios.schema.outputs.summary import Levelling
 
 @dataclass(frozen=True)
 class Selection:
+    """A selection is an option and a calendar for each job, with their score and a lower bound."""
+
     option: IntArray  # each job's, among the candidates
     calendar: IntArray
     score: Score

@@ -1,4 +1,4 @@
-"""A cap on risk, or on spend: a limit on the whole site.
+"""Keep a limit on the whole site: a cap on risk, or a budget.
 
 The capped figure is given a price, which is raised until the plan keeps the cap. Single moves then
 use up what room is left. Every price tried gives a true bound.
@@ -19,9 +19,9 @@ from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
 PRICE_SEARCH_STEPS = 6  # each is a whole solve, and ends nearer the limit
-# The dearest price, and the inverse of the cheapest. Wider reaches further, in coarser steps.
+# The highest price, and the inverse of the lowest. Wider reaches further, in coarser steps.
 PRICE_RANGE = 1e5
-MOVES_AT_ONCE = 256  # ranked together. More spare rankings where most fail, and slow each one
+MOVES_AT_ONCE = 256  # ranked together; more need fewer rankings, but slow each one
 
 
 @dataclass(frozen=True)
@@ -88,13 +88,13 @@ def select_at_price(
 
 
 def select_within(choices: Choices, limit: SiteLimit, control: Control) -> Selection:
-    """The best plan that keeps the limit; failing that, the one that comes nearest."""
-    brief = replace(control, on_progress=None, rounds=1, gap=max(control.gap, 0.001))
+    """Return the best plan that keeps the limit; failing that, the one that comes nearest."""
+    quick = replace(control, on_progress=None, rounds=1, gap=max(control.gap, 0.001))
     tried: dict[float, Selection] = {}
 
     def keeps_limit(price: float) -> bool:
         control.report(f"Trying prices for the limit ({len(tried) + 1})")
-        tried[price] = select_at_price(choices, limit, price, brief)
+        tried[price] = select_at_price(choices, limit, price, quick)
         return limit.is_kept(tried[price].score)
 
     low, high = (0.0 if limit.minimised == "cost_per_year" else 1 / PRICE_RANGE), PRICE_RANGE
@@ -115,15 +115,17 @@ def select_within(choices: Choices, limit: SiteLimit, control: Control) -> Selec
     best = min(within, key=lambda each: _rank(each, limit.minimised))
     # A search that was cut short leaves much room. A plan that lacks hours is often tried again.
     lacks_hours = best.score.shortfall_hours.any()
-    best = _use_up_room(choices, limit, best, control if lacks_hours else control.with_grace())
+    best = _use_up_slack(choices, limit, best, control if lacks_hours else control.with_grace())
     return replace(best, bound=_bound(tried, limit, best))
 
 
 def brought_within(
     choices: Choices, limit: SiteLimit, start: Selection, control: Control
 ) -> Selection | None:
-    """Changes as few jobs as it can to keep the limit: the largest steps first, then the cheapest
-    one that is enough. None where single moves cannot do it."""
+    """Return the selection with as few jobs changed as keep the limit, or None if that fails.
+
+    The largest steps come first, and then the cheapest one that is enough.
+    """
     candidates, moves = choices.candidates, Moves(choices, start)
     minimised, capped = (
         getattr(candidates.assessment, name) for name in (limit.minimised, limit.capped)
@@ -158,7 +160,7 @@ def brought_within(
 
 
 def _least_first(options: IntArray, rank: FloatArray) -> list[int]:
-    """The first few of them, and any that tie with the last of those."""
+    """Return the options of least rank in order: `MOVES_AT_ONCE` of them, and any that tie."""
     own = rank[options]
     last = min(MOVES_AT_ONCE, len(own) - 1)
     first = options[own <= np.partition(own, last)[last]]
@@ -171,6 +173,7 @@ def _rank(selection: Selection, figure: str) -> tuple[float, float]:
 
 
 def _bound(tried: dict[float, Selection], limit: SiteLimit, best: Selection) -> float:
+    """Return the best lower bound that the tried prices give on what the limit minimises."""
     lacking = best.score.shortfall_hours
     bounds = [
         each.bound - price * limit.amount
@@ -180,10 +183,10 @@ def _bound(tried: dict[float, Selection], limit: SiteLimit, best: Selection) -> 
     return min(max([0.0, *bounds]), float(getattr(best.score, limit.minimised)))
 
 
-def _use_up_room(
+def _use_up_slack(
     choices: Choices, limit: SiteLimit, start: Selection, control: Control
 ) -> Selection:
-    """Moves that gain most for the room they take go first. None may add overtime."""
+    """Spend what is left of the limit, on the moves that gain most for it and add no overtime."""
     minimised, capped = (
         getattr(choices.candidates.assessment, name) for name in (limit.minimised, limit.capped)
     )
@@ -191,8 +194,8 @@ def _use_up_room(
     job_of, room = candidates.policies.job, limit.amount - getattr(start.score, limit.capped)
     now = start.option[job_of]
     gain, takes = minimised[now] - minimised, capped - capped[now]
-    hopeful = np.flatnonzero(choices.usable & (gain > 1e-9) & (takes <= room))
-    for option in hopeful[np.argsort(takes[hopeful] / gain[hopeful], kind="stable")].tolist():
+    promising = np.flatnonzero(choices.usable & (gain > 1e-9) & (takes <= room))
+    for option in promising[np.argsort(takes[promising] / gain[promising], kind="stable")].tolist():
         if control.should_stop():
             break
         own = moves.option[job := job_of[option]]

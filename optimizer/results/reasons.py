@@ -102,8 +102,8 @@ def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataF
 
 def _usable_beside(limits: Limits, chosen: IntArray) -> tuple[BoolArray, FloatArray]:
     """With every other job as it is in the plan: the options open to each, and their pressure."""
-    pressure = limits.pressure(limits.used_by(chosen))
-    usable = limits.candidates.allowed & limits.bear(pressure)
+    pressure = limits.utilisation(limits.used_by(chosen))
+    usable = limits.candidates.allowed & limits.options_within_limits(pressure)
     usable[chosen] = True
     return usable, pressure
 

@@ -1,1 +1,1 @@
-"""Chooses an option and a calendar for each asset under crew hours. See docs/solver.md."""
+"""Choose an option and a calendar for each job, within its crew's hours. See docs/solver.md."""

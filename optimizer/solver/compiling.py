@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.solver.free_memory import LIBRARY_BYTES, require_room
+from optimizer.solver.free_memory import LIBRARY_BYTES, require_free_memory
 
 # Loading Numba takes half a second, and its first use after installing some seconds more. Up to
 # this many steps in all, about a fifth of a second, Python itself runs a loop, to the same result.
@@ -34,7 +34,9 @@ class Kernel:
     def compiled(self) -> Any:
         if self._compiled is None:
             if "numba" not in sys.modules:
-                require_room(LIBRARY_BYTES)  # OpenBLAS retries for ever if it loads with too little
+                require_free_memory(
+                    LIBRARY_BYTES
+                )  # OpenBLAS retries for ever if it loads with too little
             import numba
 
             self._compiled = numba.njit(nogil=True)(self._function)

@@ -1,4 +1,4 @@
-"""When a solve ends, and what it tells the caller on the way."""
+"""Decide when a solve ends, and report its progress on the way."""
 
 import math
 import time
@@ -38,12 +38,14 @@ class Progress:
 
 
 def relative_gap(cost: float, bound: float) -> float:
-    """How far the cost may be above the least possible, as a fraction of the bound."""
+    """Return how far the cost may be above the least possible, as a fraction of the bound."""
     return max(cost - bound, 0) / bound if bound > 0 else float(cost > bound)
 
 
 @dataclass(frozen=True)
 class Control:
+    """A control holds the gap, the deadline and the stop signal that end a solve."""
+
     gap: float = DEFAULT_GAP
     deadline: float | None = None  # by time.monotonic
     stop: Event = field(default_factory=Event)
@@ -56,10 +58,11 @@ class Control:
         return self.rounds >= PATIENT_ROUNDS
 
     def without_figures(self) -> "Control":
-        """Reports stages alone, for a solve whose cost and bound are not the site's."""
+        """Return a control that reports only stages, for a solve whose cost is not the site's."""
         return replace(self, on_progress=self.on_progress and (lambda now: self.report(now.stage)))
 
     def cut_short_by(self) -> str | None:
+        """Return "interrupt" or "time limit" if the work must end now, and otherwise None."""
         if time.monotonic() < self.not_before:
             return None
         if self.stop.is_set():
@@ -72,7 +75,7 @@ class Control:
         return self if self.deadline is None else replace(self, deadline=self.deadline - seconds)
 
     def with_grace(self) -> "Control":
-        """For a short step that does much good, and so gets some time even when none is left."""
+        """Return a control that allows a short, valuable step some time even when none is left."""
         return replace(self, not_before=time.monotonic() + GRACE_SECONDS)
 
     def seconds_left(self) -> float:

@@ -1,4 +1,4 @@
-"""One crew's best plan and best bound, and the stages that improve them."""
+"""Keep one crew's best plan and best bound, and improve them stage by stage."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,10 +9,10 @@ from models.ragged import first_least, row_minima
 from optimizer.solver.packing import Packer
 from optimizer.solver.prices import relax
 from optimizer.solver.problem import Columns, CrewProblem
-from optimizer.solver.search import LEAST_GAIN, Search, relieve
+from optimizer.solver.search import LEAST_GAIN, Search, clear_shortfall
 from optimizer.solver.shortlist import first_shortlist, left_out
 
-# A crew whose assets' own best options need less than this share of its hours is first tried with
+# A crew whose jobs' own best options need less than this share of its hours is first tried with
 # no prices. Higher saves pricing more often, but wastes the try where months are tight.
 ROOMY = 0.85
 # Each pass takes in the options that the last one's prices favour. More tighten the bound where the
@@ -21,7 +21,7 @@ PRICING_PASSES = 4
 
 
 class CrewSolver:
-    """Starts with each asset's own best option on its preferred calendar."""
+    """This solver starts with each job's cheapest option, on its preferred calendar."""
 
     def __init__(self, problem: CrewProblem, should_stop: Callable[[], bool]) -> None:
         self.problem, self._should_stop = problem, should_stop
@@ -35,7 +35,8 @@ class CrewSolver:
         self._packed: Columns | None = None
 
     @property
-    def slack(self) -> float:
+    def absolute_gap(self) -> float:
+        """Return how far the best plan's objective is above the bound, in money a year."""
         return self.objective - self.bound
 
     @property
@@ -43,46 +44,55 @@ class CrewSolver:
         return bool(self.problem.shortfall(self.problem.load(self.chosen)).any())
 
     def offer(self, chosen: Columns) -> None:
+        """Keep these columns if they make a better plan than the best so far."""
         if (objective := self.problem.objective(chosen)) < self.objective:
             self.chosen, self.objective = chosen, objective
 
     def relax_and_round(self, gap: float) -> None:
-        if self.slack <= LEAST_GAIN:
+        """Price the crew's hours, which gives a bound, and round the fractional plan to a whole
+        one.
+        """
+        if self.absolute_gap <= LEAST_GAIN:
             return
         problem, gap = self.problem, max(gap / 4, 1e-6)
         if problem.load(self.chosen).sum() <= ROOMY * problem.normal_hours.sum():
             self._prefer_own_best()
-            if self.slack <= gap * self.bound:
+            if self.absolute_gap <= gap * self.bound:
                 return
         kept = first_shortlist(problem)
         for _ in range(PRICING_PASSES):
             self._options = np.flatnonzero(kept)
-            relaxation = relax(problem.only(self._options), gap, self._should_stop)
+            relaxation = relax(problem.with_options(self._options), gap, self._should_stop)
             saving, likely = left_out(problem, kept, relaxation.prices)
             if saving <= 4 * gap * abs(relaxation.bound) or self._should_stop():
                 break
             kept |= likely
         if (bound := problem.bound(relaxation.prices)) > self.bound:
             self.prices, self.bound, self._dual_bound = relaxation.prices, bound, bound
-        self._packer = Packer(problem.only(self._options), relaxation)
+        self._packer = Packer(problem.with_options(self._options), relaxation)
         self._offer_packed(self._packer.rounded(self._should_stop))
         if self.lacks_hours:
-            self.offer(relieve(problem, self.chosen, problem.overtime_price + 1, self._should_stop))
+            self.offer(
+                clear_shortfall(problem, self.chosen, problem.overtime_price + 1, self._should_stop)
+            )
 
     def anneal(self, moves: int) -> None:
         if self._packer and self._packed is not None:
             self._offer_packed(self._packer.annealed(self._packed, moves, self._should_stop))
 
     def _offer_packed(self, packed: Columns) -> None:
-        """The packer numbers the options of the shortlist."""
+        """Offer a plan of the packer's, whose options are numbered within the shortlist."""
         chosen = replace(packed, option=self._options[packed.option])
         if (objective := self.problem.objective(chosen)) < self._packed_objective:
             self._packed, self._packed_objective = packed, objective
         self.offer(chosen)
 
     def branch(self, most_columns: int, nodes: int, tolerance: float) -> None:
-        """A better plan can use only columns whose excess is below the gap. Where those are few,
-        HiGHS searches them all, and so its bound holds for the whole problem."""
+        """Let HiGHS search all the columns that could improve the plan, if they are few.
+
+        A better plan can use only columns whose excess over their job's least priced cost is below
+        the gap. So the bound that HiGHS finds holds for the whole problem.
+        """
         problem = self.problem
         reach = self.objective - self._dual_bound + 1e-6
         if len(problem.full_hours) * 2 > most_columns or problem.has_more_columns(
@@ -115,26 +125,26 @@ class CrewSolver:
         if not missing.any():
             return
         hired = replace(problem, normal_hours=problem.normal_hours + missing)
-        prices = relax(hired.only(self._options), max(gap, 1e-4), self._should_stop).prices
+        prices = relax(hired.with_options(self._options), max(gap, 1e-4), self._should_stop).prices
         penalty = (problem.shortfall_price - problem.overtime_price) * float(missing.sum())
         self.objective -= penalty
         self.bound = min(max(hired.bound(prices), self.bound - penalty), self.objective)
         self.prices = prices
 
     def _prefer_own_best(self) -> None:
-        """Each asset takes its own best option if that fits, then the calendar it prefers.
+        """Move each job to its cheapest option if that fits, then to its preferred calendar.
 
-        After this, an asset is off its own best only where moving it would cost more or need
+        After this, a job is off its own best only where moving it would cost more or need
         hours that the crew lacks. The reasons in the plan rely on that.
         """
         problem = self.problem
-        own_best = problem.cost <= row_minima(problem.cost, problem.starts)[problem.asset] + 1e-9
+        own_best = problem.cost <= row_minima(problem.cost, problem.starts)[problem.job] + 1e-9
         own_best[self.chosen.option] = True
         search = Search.from_choice(
             problem, self.chosen, problem.columns_of(np.flatnonzero(own_best))
         )
         columns = search.columns
-        rank = np.arange(len(columns)) - columns.starts[columns.asset]
+        rank = np.arange(len(columns)) - columns.starts[columns.job]
         search.descend(lambda: False, columns.cost + 2 * LEAST_GAIN * rank, most_sweeps=3)
         before = problem.objective(self.chosen)
         self.chosen = search.chosen()

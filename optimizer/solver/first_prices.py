@@ -1,4 +1,4 @@
-"""A first price for each crew's hours, the same in every month, that allows for shared targets."""
+"""Find a first price for each crew's hours, the same in every month, under shared targets."""
 
 from collections.abc import Sequence
 
@@ -11,15 +11,18 @@ from optimizer.solver.control import Control
 from optimizer.solver.problem import CrewProblem
 from optimizer.solver.shared_targets import SharedTargets
 
-# The assets outside every cluster answer a price as one body. More steps follow them more closely,
+# The jobs outside every cluster respond to a price together. More steps follow them more closely,
 # and make the linear model larger.
 PRICE_STEPS = 40
 
 
-def level_prices(
+def first_prices(
     problems: Sequence[CrewProblem], targets: SharedTargets, control: Control
 ) -> FloatArray:
-    """By crew: the dual of its hours over the whole horizon, in the linear relaxation."""
+    """Return each crew's price of an hour in the linear relaxation.
+
+    It is the dual value of the crew's hours, added up over the whole horizon.
+    """
     cost = np.concatenate([problem.cost for problem in problems])
     hours = np.concatenate([problem.typical_option_hours for problem in problems])
     crew = np.repeat(np.arange(len(problems)), [len(problem.cost) for problem in problems])
@@ -31,24 +34,24 @@ def level_prices(
 
     joined = np.concatenate([cluster.options for cluster in targets.clusters])
     free = ~np.isin(np.arange(len(cost)), joined)
-    dearest = np.array([problem.shortfall_price for problem in problems])
-    answers = np.empty((2, len(problems), PRICE_STEPS))
+    highest_price = np.array([problem.shortfall_price for problem in problems])
+    responses = np.empty((2, len(problems), PRICE_STEPS))
     for step, share in enumerate([0, *np.geomspace(1e-7, 1, PRICE_STEPS - 1)]):
-        taken = first_least(cost + share * dearest[crew] * hours, targets.starts)
+        taken = first_least(cost + share * highest_price[crew] * hours, targets.starts)
         taken = taken[free[taken]]
-        answers[:, :, step] = [
+        responses[:, :, step] = [
             np.bincount(crew[taken], x[taken], len(problems)) for x in (cost, hours)
         ]
 
-    # Columns: the joined options, each crew's answers, its overtime, and its missing hours.
+    # Columns: the joined options, and each crew's responses, overtime and missing hours.
     crews, each_crew = len(problems), np.arange(len(problems))
-    asset = np.unique(targets.asset[joined], return_inverse=True)[1]
-    owner = np.concatenate([asset, asset.max() + 1 + each_crew.repeat(PRICE_STEPS)])
+    job = np.unique(targets.job[joined], return_inverse=True)[1]
+    owner = np.concatenate([job, job.max() + 1 + each_crew.repeat(PRICE_STEPS)])
     columns = len(owner) + 2 * crews
     one_each = sparse.coo_array(
         (np.ones(len(owner)), (owner, np.arange(len(owner)))), shape=(owner.max() + 1, columns)
     )
-    load = np.concatenate([hours[joined], answers[1].ravel(), -np.ones(2 * crews)])
+    load = np.concatenate([hours[joined], responses[1].ravel(), -np.ones(2 * crews)])
     loaded = np.concatenate([crew[joined], each_crew.repeat(PRICE_STEPS), each_crew, each_crew])
     use = sparse.hstack(
         [targets.use[:, joined], sparse.csc_array((targets.use.shape[0], columns - len(joined)))]
@@ -57,7 +60,7 @@ def level_prices(
     most_taken[len(owner) : -crews] = [problem.overtime_hours.sum() for problem in problems]
     overtime_price = [problem.overtime_price for problem in problems]
     result = linprog(  # type: ignore[call-overload]  # the stubs lack sparse matrices
-        np.concatenate([cost[joined], answers[0].ravel(), overtime_price, dearest]),
+        np.concatenate([cost[joined], responses[0].ravel(), overtime_price, highest_price]),
         A_ub=sparse.vstack([sparse.coo_array((load, (loaded, np.arange(columns)))), use]),
         b_ub=np.concatenate([normal, np.ones(use.shape[0])]),
         A_eq=one_each,

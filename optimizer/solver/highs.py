@@ -1,4 +1,4 @@
-"""Hands a Pyomo model to HiGHS. Pyomo's own interface loses the incumbent on an interrupt."""
+"""Solve a Pyomo model with HiGHS. Pyomo's own interface loses the incumbent on an interrupt."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
 from models.arrays import FloatArray
-from optimizer.solver.free_memory import require_room_for_model
+from optimizer.solver.free_memory import require_free_memory_for_model
 
 # Rows are scaled to 1, so this is how far past a target HiGHS may go. Callers check the result.
 FEASIBILITY_TOLERANCE = 1e-9
@@ -21,7 +21,7 @@ class Solved(NamedTuple):
 
 
 class CompiledModel:
-    """Compiling needs Python's lock and solving does not, so several can be solved at once."""
+    """A compiled model is solved without Python's lock, so several can be solved at once."""
 
     def __init__(self, model: Any, wanted: Sequence[Any]) -> None:
         form = LinearStandardFormCompiler().write(
@@ -37,7 +37,7 @@ class CompiledModel:
         options: Mapping[str, float | int | str | bool],
         should_stop: Callable[[], bool],
     ) -> Solved:
-        require_room_for_model(len(self._wanted))
+        require_free_memory_for_model(len(self._wanted))
         highs = highspy.Highs()
         standing = {
             "output_flag": False,

@@ -1,4 +1,4 @@
-"""The integer models, stated in Pyomo. docs/solver.md uses the same names."""
+"""State the integer models in Pyomo. docs/solver.md uses the same names."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,19 +11,19 @@ from scipy.sparse import csr_array
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import first_least, starts_of
-from optimizer.solver.free_memory import require_room_for_model
+from optimizer.solver.free_memory import require_free_memory_for_model
 from optimizer.solver.highs import CompiledModel
 from optimizer.solver.problem import Columns, CrewProblem
 
 
 @dataclass(frozen=True)
 class IntegerResult:
-    choice: IntArray | None  # each asset's column
+    choice: IntArray | None  # each job's column
     bound: float  # over these columns only
 
 
 class ChoiceModel:
-    """A model whose binary variables choose one column for each asset."""
+    """This model's binary variables choose one column for each job."""
 
     def __init__(self, model: Any, chosen: Sequence[Any], starts: IntArray) -> None:
         self._compiled, self._starts = CompiledModel(model, chosen), starts
@@ -41,8 +41,11 @@ class ChoiceModel:
 
 
 def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | None) -> Any:
-    """One crew's columns and hours, with its `cost`. With no price, no hour may be missing."""
-    block, chosen = _choices(columns.starts)
+    """Return a block with one crew's columns, hours and `cost`.
+
+    With no `shortfall_price`, no hour may be missing.
+    """
+    block, chosen = _model_with_choices(columns.starts)
     months = range(len(problem.normal_hours))
     block.overtime = pyo.Var(months, bounds=lambda _, m: (0, float(problem.overtime_hours[m])))
     block.shortfall = pyo.Var(months, bounds=(0, None if shortfall_price else 0))
@@ -53,11 +56,13 @@ def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | 
         hours += problem.booked_hours[problem.booking[columns.option], month]
         used = np.flatnonzero(hours)
         extra = block.overtime[month] + block.shortfall[month]
-        return _weighted(hours[used], used, chosen) - extra <= float(problem.normal_hours[month])
+        return _weighted_sum(hours[used], used, chosen) - extra <= float(
+            problem.normal_hours[month]
+        )
 
     block.crew_hours = pyo.Constraint(months, rule=crew_hours)
     block.cost = pyo.Expression(
-        expr=_weighted(columns.cost, np.arange(len(chosen)), chosen)
+        expr=_weighted_sum(columns.cost, np.arange(len(chosen)), chosen)
         + problem.overtime_price * pyo.quicksum(block.overtime.values())
         + (shortfall_price or 0) * pyo.quicksum(block.shortfall.values())
     )
@@ -65,7 +70,7 @@ def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | 
 
 
 def site_model(blocks: Sequence[Any], use: csr_array | None = None) -> tuple[Any, list[Any]]:
-    """Crews' blocks under the targets that they share, and all their `chosen` end to end."""
+    """Return the crews' blocks under their shared targets, and all their `chosen` end to end."""
     model = pyo.ConcreteModel()
     for number, block in enumerate(blocks):
         model.add_component(f"crew_{number}", block)
@@ -81,25 +86,34 @@ def calendar_model(
     shortfall_price: float | None,
     use: csr_array | None = None,
 ) -> ChoiceModel:
-    """Options and calendars for some crews. `use` has a column for each of theirs, end to end."""
+    """Return the model of some crews' options and calendars.
+
+    `use` has a column for each of their columns, end to end.
+    """
     blocks = [crew_block(problem, columns, shortfall_price) for problem, columns in crews]
     sizes = np.concatenate([np.diff(columns.starts) for _, columns in crews])
     return ChoiceModel(*site_model(blocks, use), starts_of(sizes))
 
 
 def target_model(cost: FloatArray, starts: IntArray, use: csr_array) -> ChoiceModel:
-    """The cheapest options that keep every shared target, with crew hours in their prices."""
-    model, chosen = _choices(starts)
+    """Return the model of the cheapest options that keep every shared target.
+
+    The crews' hours enter only through `cost`.
+    """
+    model, chosen = _model_with_choices(starts)
     _add_shared_targets(model, chosen, use, lambda _: 1)
-    model.cost = pyo.Objective(expr=_weighted(cost, np.arange(len(chosen)), chosen))
+    model.cost = pyo.Objective(expr=_weighted_sum(cost, np.arange(len(chosen)), chosen))
     return ChoiceModel(model, chosen, starts)
 
 
 def conflict_model(
     starts: IntArray, use: csr_array, miss_price: FloatArray, excess_price: FloatArray
 ) -> ChoiceModel:
-    """Where not every target can be kept: a price on each that is missed, and on by how much."""
-    model, chosen = _choices(starts)
+    """Return the model for targets that cannot all be kept.
+
+    It pays `miss_price` for each that is missed, and `excess_price` for the amount.
+    """
+    model, chosen = _model_with_choices(starts)
     rows = range(use.shape[0])
     most = np.maximum.reduceat(use.toarray(), starts[:-1], axis=1).sum(axis=1).tolist()
     model.missed = pyo.Var(rows, within=pyo.Binary)
@@ -110,19 +124,19 @@ def conflict_model(
     )
     every = np.arange(len(rows))
     model.cost = pyo.Objective(
-        expr=_weighted(miss_price, every, list(model.missed.values()))
-        + _weighted(excess_price, every, list(model.excess.values()))
+        expr=_weighted_sum(miss_price, every, list(model.missed.values()))
+        + _weighted_sum(excess_price, every, list(model.excess.values()))
     )
     return ChoiceModel(model, chosen, starts)
 
 
-def _choices(starts: IntArray) -> tuple[Any, list[Any]]:
-    require_room_for_model(int(starts[-1]))
+def _model_with_choices(starts: IntArray) -> tuple[Any, list[Any]]:
+    require_free_memory_for_model(int(starts[-1]))
     model, ends = pyo.ConcreteModel(), list(pairwise(starts.tolist()))
     model.chosen = pyo.Var(range(starts[-1]), within=pyo.Binary)
     chosen = list(model.chosen.values())
     model.one_column = pyo.Constraint(
-        range(len(ends)), rule=lambda _, asset: pyo.quicksum(chosen[slice(*ends[asset])]) == 1
+        range(len(ends)), rule=lambda _, job: pyo.quicksum(chosen[slice(*ends[job])]) == 1
     )
     return model, chosen
 
@@ -132,12 +146,12 @@ def _add_shared_targets(
 ) -> None:
     def shared_target(_: Any, row: int) -> Any:
         own = slice(*use.indptr[row : row + 2])
-        return _weighted(use.data[own], use.indices[own], chosen) <= limit(row)
+        return _weighted_sum(use.data[own], use.indices[own], chosen) <= limit(row)
 
     in_use = np.flatnonzero(np.diff(use.indptr)).tolist()
     model.shared_target = pyo.Constraint(in_use, rule=shared_target)
 
 
-def _weighted(weights: FloatArray, places: np.ndarray, variables: list[Any]) -> Any:
+def _weighted_sum(weights: FloatArray, places: np.ndarray, variables: list[Any]) -> Any:
     pairs = zip(weights.tolist(), places.tolist(), strict=True)
     return pyo.quicksum(weight * variables[place] for weight, place in pairs)

@@ -1,4 +1,4 @@
-"""The solver's inner loops, written so that Numba can compile them.
+"""These are the solver's inner loops, written so that Numba can compile them.
 
 Compiled, a move takes about a thirtieth of its time in numpy, and holds no lock of Python's.
 """
@@ -13,7 +13,7 @@ from optimizer.solver.compiling import Kernel
 
 @Kernel
 def sweep(  # noqa: C901  # one function compiles in half the time of several
-    assets: IntArray,
+    jobs: IntArray,
     choice: IntArray,
     over: FloatArray,
     columns: tuple[IntArray, IntArray, IntArray, FloatArray],
@@ -25,10 +25,10 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
     least_gain: float,
     scratch: tuple[FloatArray, FloatArray],
 ) -> int:
-    """Moves each asset in turn to its best column, and returns how many moved.
+    """Move each job in turn to its best column, and return how many moved.
 
     `choice`, and `over`, the load less the penalty's origin, are changed in place. `calendars`
-    are a book's `slots`. Where `shares` has rows, they are what the assets now take in place of
+    are a book's `slots`. Where `shares` has rows, they are what the jobs now take in place of
     their columns. `scratch` has three rows of months, and two such rows end to end.
     """
     starts, calendar, booking, cost = columns
@@ -38,21 +38,21 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
     draws, offsets, heat = noise
     months, moved = len(over), 0
     levels, rises = scratch
-    for turn in range(len(assets)):
-        asset = assets[turn]
-        now = choice[asset]
+    for turn in range(len(jobs)):
+        job = jobs[turn]
+        now = choice[job]
         for month in range(months):
-            over[month] -= shares[asset, month] if len(shares) else booked[booking[now], month]
+            over[month] -= shares[job, month] if len(shares) else booked[booking[now], month]
         for entry in range(slot_starts[calendar[now]], slot_starts[calendar[now] + 1]):
             kind = int(slots[entry] >= months)
-            over[slots[entry] - kind * months] -= 0.0 if len(shares) else test_hours[asset, kind]
+            over[slots[entry] - kind * months] -= 0.0 if len(shares) else test_hours[job, kind]
 
         best, least, staying, row, of_booking = now, np.inf, np.inf, -1, 0.0
-        for column in range(starts[asset], starts[asset + 1]):
+        for column in range(starts[job], starts[job + 1]):
             if booking[column] != row:
                 row = booking[column]
                 for level in range(3):
-                    added = test_hours[asset, level - 1] if level else 0.0
+                    added = test_hours[job, level - 1] if level else 0.0
                     for month in range(months):
                         load = float(over[month] + booked[row, month] + added)
                         if load <= 0.0:  # as in most months
@@ -86,13 +86,13 @@ def sweep(  # noqa: C901  # one function compiles in half the time of several
                 best, least = column, total
 
         if len(shares) or least < staying - least_gain:
-            choice[asset] = now = best
+            choice[job] = now = best
             moved += 1
         for month in range(months):
             over[month] += booked[booking[now], month]
         for entry in range(slot_starts[calendar[now]], slot_starts[calendar[now] + 1]):
             kind = int(slots[entry] >= months)
-            over[slots[entry] - kind * months] += test_hours[asset, kind]
+            over[slots[entry] - kind * months] += test_hours[job, kind]
     return moved
 
 
@@ -107,14 +107,16 @@ def soften(  # noqa: C901
     cost: FloatArray,
     found: tuple[FloatArray, FloatArray, FloatArray],
 ) -> float:
-    """The sum of the assets' smoothed least costs. Each bundle spreads over its calendars at the
-    first temperature, and each asset over its options at the second.
+    """Return the sum of the jobs' smoothed least costs, in money a year.
+
+    Each bundle spreads over its calendars at the first temperature, and each job over its options
+    at the second.
 
     `found` is filled in: each entry's weight, each option's, and the load that they make.
     """
     slot_starts, slots = calendars
     starts, calendar, partial_share = entries
-    asset_starts, use_starts, bundle_of, hours = options
+    job_starts, use_starts, bundle_of, hours = options
     entry_weight, option_weight, load = found
     months, bundles = len(prices), len(partial_share)
     by_calendar = np.zeros((len(slot_starts) - 1, 2))  # first its price, and later its hours
@@ -124,7 +126,7 @@ def soften(  # noqa: C901
             by_calendar[own, kind] += prices[slot - kind * months]
 
     def softmin(costs: FloatArray, first: int, end: int, temperature: float) -> float:
-        """Turns these costs into their weights."""
+        """Return the soft minimum of these costs, and replace each by its weight."""
         least, total = np.inf, 0.0
         for at in range(first, end):
             least = min(least, costs[at])
@@ -145,8 +147,8 @@ def soften(  # noqa: C901
                 own, 1
             ]
         hour_cost[bundle] = softmin(entry_weight, first, end, temperatures[0])
-    for asset in range(len(asset_starts) - 1):
-        first, end = asset_starts[asset], asset_starts[asset + 1]
+    for job in range(len(job_starts) - 1):
+        first, end = job_starts[job], job_starts[job + 1]
         for option in range(first, end):
             option_weight[option] = cost[option]
             for use in range(use_starts[option], use_starts[option + 1]):
@@ -182,8 +184,11 @@ def spread(
     loads: FloatArray,
     products: FloatArray,
 ) -> None:
-    """Adds an hour's mean load for each bundle to its row of `loads`. To `products`, month by
-    month, it adds the mean product of two months' loads, times the bundles' `hours`."""
+    """Add each bundle's mean load for one hour of work to its row of `loads`.
+
+    For each pair of months, also add to `products` the mean product of their loads, times the
+    bundles' `hours`.
+    """
     starts, calendar, partial_share = entries
     slot_starts, slots = calendars
     months = len(products)

@@ -1,4 +1,4 @@
-"""Whole plans from the relaxation: rounding, then annealing under a stiffening penalty."""
+"""Make whole plans from the relaxation: round it, then anneal under a stiffening penalty."""
 
 from collections.abc import Callable
 
@@ -9,14 +9,14 @@ from models.ragged import first_least, row_minima
 from optimizer.solver.penalty import smooth_penalty
 from optimizer.solver.prices import Relaxation
 from optimizer.solver.problem import Columns, CrewProblem
-from optimizer.solver.search import Search, relieve
+from optimizer.solver.search import Search, clear_shortfall
 
 # These were chosen on generated sites, where a factor of two either way changes the gap little.
 # Amounts are in units of the crew's hour price and of its typical test's hours.
 
-# How much dearer than its best a column may be. Further finds tighter fits, but slows each move.
+# How far above its job's best a column may cost. More finds tighter fits, but slows moves.
 REACH = 2.0
-MOST_COLUMNS_AN_ASSET = 40  # more give a test more months to go to, and slow each move in step
+MOST_COLUMNS_A_JOB = 40  # more give a test more months to go to, and slow each move in step
 # The penalty on an overfull month, first and last. A softer start lets tests pass through full
 # months but wastes sweeps; a softer end leaves overtime that the last descent cannot clear.
 STIFFNESS = (0.5, 300.0)
@@ -24,7 +24,7 @@ STIFFNESS = (0.5, 300.0)
 TEMPERATURE = (0.04, 0.005)
 # How far a price follows its month's load in a sweep. More clears months sooner, and swings more.
 PRICE_STEP = 0.8
-# With too few moves for this many sweeps, a sample of the assets gets them all. Past the most, a
+# With too few moves for this many sweeps, a sample of the jobs gets them all. Past the most, a
 # fresh start gains more than a slower cooling.
 FEWEST_SWEEPS, MOST_SWEEPS = 100, 1000
 # Rounding is followed by a quiet sweep at each of these points between STIFFNESS's ends. More give
@@ -34,6 +34,10 @@ _DRAWS = np.random.default_rng(0).gumbel(size=2**13)
 
 
 class Packer:
+    """A packer fits one crew's tests into its months, among the columns that are nearly
+    cheapest.
+    """
+
     def __init__(self, problem: CrewProblem, relaxation: Relaxation) -> None:
         self._problem, self._relaxation = problem, relaxation
         self._random = np.random.default_rng(0)
@@ -50,27 +54,29 @@ class Packer:
         problem, relaxation = self._problem, self._relaxation
         search = Search(problem, self._columns, self._columns.starts[:-1])
         penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(0))
-        search.sweep(search.order, penalty, shares=relaxation.asset_loads)
+        search.sweep(search.order, penalty, shares=relaxation.job_loads)
         return self._cool(search, _ROUNDING_STAGES, False, should_stop)
 
     def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
-        """About `moves` tries, among as many assets as that many can settle."""
+        """Return the plan after about `moves` trial moves, among as many jobs as those
+        can settle.
+        """
         search = Search.from_choice(self._problem, start, self._columns)
-        assets = min(len(search.movable), max(moves // FEWEST_SWEEPS, 100))
-        if assets < len(search.movable):
-            search.movable = self._sample(search, assets)
-        sweeps = min(moves // max(assets, 1), MOST_SWEEPS)
+        jobs = min(len(search.movable), max(moves // FEWEST_SWEEPS, 100))
+        if jobs < len(search.movable):
+            search.movable = self._sample(search, jobs)
+        sweeps = min(moves // max(jobs, 1), MOST_SWEEPS)
         return self._cool(search, np.linspace(0, 1, sweeps), True, should_stop)
 
-    def _sample(self, search: Search, assets: int) -> IntArray:
-        """Those far from their best column, then mostly short tests, which make the finest fit."""
+    def _sample(self, search: Search, jobs: int) -> IntArray:
+        """Pick the jobs far from their best column, and then mostly short tests, which fit best."""
         problem, columns = self._problem, search.columns
         priced = problem.priced(columns, self._relaxation.prices)
         excess = priced[search.choice] - row_minima(priced, columns.starts)
         weight = (np.maximum(problem.full_hours, problem.partial_hours) + 0.1) ** -2
         weight[excess > self._price * problem.typical_hours] *= 1e6
         weight = weight[search.movable]
-        return self._random.choice(search.movable, assets, replace=False, p=weight / weight.sum())
+        return self._random.choice(search.movable, jobs, replace=False, p=weight / weight.sum())
 
     def _cool(
         self,
@@ -88,13 +94,13 @@ class Packer:
             offsets = self._random.integers(len(_DRAWS), size=len(search.movable))
             penalty = smooth_penalty(problem, prices, stiffness)
             search.sweep(search.movable, penalty, noise=(_DRAWS, offsets, heat))
-            # Months that stay overfull grow dearer, until their tests move.
+            # Months that stay overfull rise in price, until their tests move.
             margin = penalty.marginal_prices(search.load)
             prices = prices + PRICE_STEP * (1 - stage / 2) * noisy * (margin - prices) / max(
                 1, stiffness * problem.typical_hours / self._price
             )
-        relieved = relieve(problem, search.chosen(), self._price, should_stop)
-        final = Search.from_choice(problem, relieved, self._columns)
+        cleared = clear_shortfall(problem, search.chosen(), self._price, should_stop)
+        final = Search.from_choice(problem, cleared, self._columns)
         final.movable = final.movable[np.isin(final.movable, search.movable)]
         final.descend(should_stop)
         return final.chosen()
@@ -103,14 +109,14 @@ class Packer:
         return _between(STIFFNESS, stage) * self._price / self._problem.typical_hours
 
     def _near_best(self) -> Columns:
-        """Ties are many, so each asset keeps a random few of its cheapest columns."""
+        """Return a random few of each job's cheapest columns, since many of them tie."""
         reach = REACH * self._price * self._problem.typical_hours
         columns, excess = self._problem.columns_within(self._relaxation.prices, reach)
         rank = excess / reach + self._random.random(len(excess)) / 10
         rank[first_least(excess, columns.starts)] = 0
-        order = np.argsort(2 * columns.asset + rank)
-        place = np.arange(len(order)) - columns.starts[columns.asset]
-        return columns.take(np.sort(order[place < MOST_COLUMNS_AN_ASSET]))
+        order = np.argsort(2 * columns.job + rank)
+        place = np.arange(len(order)) - columns.starts[columns.job]
+        return columns.take(np.sort(order[place < MOST_COLUMNS_A_JOB]))
 
 
 def _between(ends: tuple[float, float], stage: float) -> float:

@@ -1,4 +1,4 @@
-"""What a month's load costs, as the local search sees it."""
+"""Put a cost on a month's load, for the local search."""
 
 import math
 from dataclasses import dataclass
@@ -11,8 +11,10 @@ from optimizer.solver.problem import HOURS_TOLERANCE, CrewProblem
 
 @dataclass(frozen=True)
 class Penalty:
-    """An hour's price climbs by `stiffness` for each hour past the month's `origin`: to the price
-    of overtime, and after `overtime_hours` on to that of a missing hour."""
+    """A penalty raises an hour's price by `stiffness` for each hour past the month's `origin`.
+
+    The price climbs to that of overtime, and after `overtime_hours` on to that of a missing hour.
+    """
 
     origin: FloatArray
     stiffness: float
@@ -22,8 +24,11 @@ class Penalty:
 
     @property
     def terms(self) -> tuple[float, float, float, float, float, float]:
-        """The first ramp's width and height, the second's start, width and height, and half the
-        stiffness."""
+        """Return the two ramps of the price, in the form that `sweep` takes.
+
+        They are the first's width and height, the second's start, width and height, and half the
+        stiffness.
+        """
         first, rise = (
             self.overtime_price / self.stiffness,
             self.shortfall_price - self.overtime_price,
@@ -39,12 +44,13 @@ class Penalty:
 
 
 def exact_penalty(problem: CrewProblem, shortfall_price: float | None = None) -> Penalty:
+    """Return the true cost of overtime and of missing hours, with no smoothing."""
     overtime = float(problem.overtime_hours[0]) + HOURS_TOLERANCE / 2
     price = max(shortfall_price or problem.shortfall_price, problem.overtime_price)
     return Penalty(problem.normal_hours, math.inf, problem.overtime_price, overtime, price)
 
 
 def smooth_penalty(problem: CrewProblem, prices: FloatArray, stiffness: float) -> Penalty:
-    """The augmented Lagrangian: an hour costs its month's price where the month is just full."""
+    """Return the augmented Lagrangian: an hour costs its month's price when that is just full."""
     origin, overtime = problem.normal_hours - prices / stiffness, float(problem.overtime_hours[0])
     return Penalty(origin, stiffness, problem.overtime_price, overtime, problem.shortfall_price)

@@ -1,4 +1,4 @@
-"""Finds what an hour is worth in each month: the prices that give the best Lagrangian bound.
+"""Find what an hour is worth in each month: the prices that give the best Lagrangian bound.
 
 The linear relaxation is very degenerate, so the simplex method crawls on it. Newton's method
 solves its smoothed dual in a few steps at each of a falling series of temperatures.
@@ -25,11 +25,14 @@ NEWTON_STEPS, STAGES = 12, 24
 class Relaxation:
     prices: FloatArray
     bound: float
-    asset_loads: FloatArray  # a fractional plan's hours, by asset and month
+    job_loads: FloatArray  # a fractional plan's hours, by job and month
 
 
 def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> Relaxation:
-    """Stops once more cooling could raise the bound by no more than the fraction `gap`."""
+    """Return the best prices found, with their bound and their fractional plan.
+
+    The search stops once more cooling could raise the bound by no more than the fraction `gap`.
+    """
     dual = SmoothDual(problem)
     prices = best_prices = np.zeros_like(problem.normal_hours)
     best_bound = problem.bound(prices)
@@ -56,12 +59,13 @@ def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> 
             break
         previous, prices, warmer_value = prices, prices + step / COOLING, point.value
         temperature /= COOLING
-    return Relaxation(best_prices, best_bound, dual.asset_loads(point))
+    return Relaxation(best_prices, best_bound, dual.job_loads(point))
 
 
 def _maximise(
     dual: SmoothDual, point: DualPoint, should_stop: Callable[[], bool]
 ) -> tuple[DualPoint, bool]:
+    """Return the point that Newton's method reaches, and whether it converged."""
     for _ in range(NEWTON_STEPS):
         curvature = dual.curvature(point)
         curvature += (1e-11 * np.abs(curvature).max() + 1e-30) * np.eye(len(curvature))
@@ -83,7 +87,10 @@ def _maximise(
 
 
 def _fractional_cost(problem: CrewProblem, point: DualPoint) -> float:
-    """Slivers of missing hours are rounding, so they count at their month's price."""
+    """Return the fractional plan's cost a year.
+
+    Small shortfalls are rounding, so they count at their month's price.
+    """
     overtime = np.maximum(point.load - problem.normal_hours, 0)
     extra_price = np.maximum(point.prices - problem.overtime_price, 0)
     months = problem.overtime_price * overtime + extra_price * problem.shortfall(point.load)

@@ -1,4 +1,4 @@
-"""One crew's problem, as arrays. A column is one option of one asset on one calendar."""
+"""Hold one crew's problem as arrays. A column is one option of one job on one calendar."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,15 +16,15 @@ from models.ragged import (
 )
 from optimizer.candidates.book import CalendarBook
 
-HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits there
+HOURS_TOLERANCE = 1e-7  # tighter than the judge's, so what fits here fits there
 _OPTIONS_AT_ONCE = 5000  # bounds the memory that their columns take
 
 
 @dataclass(frozen=True)
 class Columns:
-    """Sorted by asset."""
+    """Each array has an entry for each column, sorted by job."""
 
-    asset: IntArray
+    job: IntArray
     option: IntArray
     calendar: IntArray
     cost: FloatArray
@@ -32,15 +32,15 @@ class Columns:
     partial_hours: FloatArray
 
     def __len__(self) -> int:
-        return len(self.asset)
+        return len(self.job)
 
     @cached_property
     def starts(self) -> IntArray:
-        return starts_of_sorted(self.asset, 0)
+        return starts_of_sorted(self.job, 0)
 
     def take(self, which: IntArray) -> "Columns":
         return Columns(
-            self.asset[which],
+            self.job[which],
             self.option[which],
             self.calendar[which],
             self.cost[which],
@@ -51,11 +51,13 @@ class Columns:
 
 @dataclass(frozen=True)
 class CrewProblem:
-    # By option, sorted by asset. Of options that cost the same, the earlier is preferred.
-    asset: IntArray
+    """The problem is to choose a column for each job, at the least cost within the hours."""
+
+    # By option, sorted by job. Of options that cost the same, the earlier is preferred.
+    job: IntArray
     cost: FloatArray
     family: IntArray
-    # By asset.
+    # By job.
     full_hours: FloatArray
     partial_hours: FloatArray
     book: CalendarBook
@@ -73,16 +75,16 @@ class CrewProblem:
 
     @cached_property
     def peak_hours(self) -> FloatArray:
-        """By asset: the most that it can take in one month."""
+        """Return the most hours that each job can take in one month."""
         booked = -row_minima(-self.booked_hours.max(axis=1)[self.booking], self.starts)
         return np.asarray(np.maximum(self.full_hours, self.partial_hours) + booked)
 
     @cached_property
     def starts(self) -> IntArray:
-        return starts_of_sorted(self.asset, 0)
+        return starts_of_sorted(self.job, 0)
 
     def keys(self, columns: Columns) -> IntArray:
-        """One number for each column, by which two sets of them can be compared."""
+        """Return one number for each column, by which two sets of them can be compared."""
         return columns.option * len(self.book.full) + columns.calendar
 
     @cached_property
@@ -91,12 +93,12 @@ class CrewProblem:
 
     @cached_property
     def most_hours(self) -> float:
-        """More than any month can need."""
+        """Return more hours than any month can need."""
         return float(self.peak_hours.sum()) + 1
 
     @cached_property
     def shortfall_price(self) -> float:
-        """So high that no saving in cost is worth a tenth of a missing hour."""
+        """Return a price for a missing hour so high that no saving is worth a tenth of one."""
         spread = -row_minima(-self.cost, self.starts) - row_minima(self.cost, self.starts)
         overtime = self.overtime_price * float(self.overtime_hours.sum())
         return 10 * (float(spread.max()) + overtime + self.overtime_price) + 1
@@ -105,25 +107,25 @@ class CrewProblem:
     def least_cost(self) -> float:
         return float(row_minima(self.cost, self.starts).sum())
 
-    def only(self, options: IntArray) -> "CrewProblem":
-        """With these options, among which every asset has one at least, and the same book."""
+    def with_options(self, options: IntArray) -> "CrewProblem":
+        """Return the problem with only these options. Every job must keep one at least."""
         return replace(
             self,
-            asset=self.asset[options],
+            job=self.job[options],
             cost=self.cost[options],
             family=self.family[options],
             booking=self.booking[options],
         )
 
     def preferred(self, options: IntArray) -> Columns:
-        """Each option on the calendar that it prefers."""
+        """Return a column for each option, on its preferred calendar."""
         return self.columns(
             options, self.book.members[self.book.family_starts[self.family[options]]]
         )
 
     @cached_property
     def typical_option_hours(self) -> FloatArray:
-        """Each option's hours over the horizon, as a mean over its calendars."""
+        """Return each option's hours over the horizon, as a mean over its calendars."""
         book, starts = self.book, self.book.family_starts
         fulls, partials = (
             np.add.reduceat(counts[book.members], starts[:-1]) / np.diff(starts)
@@ -134,8 +136,11 @@ class CrewProblem:
         )
 
     def priced_options(self, prices: FloatArray, exactly: BoolArray | None = None) -> FloatArray:
-        """Each option's cost on its cheapest calendar. Unless `exactly` marks it, this is a floor:
-        its family's cheapest full tests with its cheapest partial ones."""
+        """Return each option's cost on its cheapest calendar, with hours bought at these prices.
+
+        Unless `exactly` marks the option, this is a floor: its family's cheapest full tests, with
+        its cheapest partial ones.
+        """
         book = self.book
         fulls, partials = (
             row_minima(each[book.members], book.family_starts) for each in book.totals(prices)
@@ -148,49 +153,50 @@ class CrewProblem:
         return priced
 
     def _make_exact(self, floors: FloatArray, options: IntArray, prices: FloatArray) -> None:
-        """With no partial hours, the floor is exact already."""
-        mixed = options[self.partial_hours[self.asset[options]] > 0]
+        """Replace these options' floors by their exact costs, which only partial tests change."""
+        mixed = options[self.partial_hours[self.job[options]] > 0]
         for first in range(0, len(mixed), _OPTIONS_AT_ONCE):
             some = mixed[first : first + _OPTIONS_AT_ONCE]
             starts = starts_of(np.diff(self.book.family_starts)[self.family[some]])
             floors[some] = row_minima(self.priced(self.columns_of(some), prices), starts)
 
     def _floors_and_ceilings(self, prices: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """A floor for each option, and for each asset a priced cost that one column does have."""
+        """Return a floor for each option, and for each job the priced cost of one real column."""
         floor = self.priced_options(prices)
         likely = first_least(floor, self.starts)
         self._make_exact(floor, likely, prices)
         return floor, floor[likely]
 
     def _with_hours(self, fulls: FloatArray, partials: FloatArray) -> FloatArray:
-        """By option, from a figure for each family's full tests and one for its partial tests."""
-        full = self.full_hours[self.asset] * fulls[self.family]
-        return np.asarray(full + self.partial_hours[self.asset] * partials[self.family])
+        """Return each option's test hours times its family's figures for full and partial tests."""
+        full = self.full_hours[self.job] * fulls[self.family]
+        return np.asarray(full + self.partial_hours[self.job] * partials[self.family])
 
     def columns(self, option: IntArray, calendar: IntArray) -> Columns:
-        asset = self.asset[option]
-        hours = self.full_hours[asset], self.partial_hours[asset]
-        return Columns(asset, option, calendar, self.cost[option], *hours)
+        job = self.job[option]
+        hours = self.full_hours[job], self.partial_hours[job]
+        return Columns(job, option, calendar, self.cost[option], *hours)
 
     def columns_of(self, options: IntArray) -> Columns:
         position, member = entries_of(self.book.family_starts, self.family[options])
         return self.columns(options[position], self.book.members[member])
 
-    def columns_of_assets(self, assets: IntArray) -> Columns:
-        return self.columns_of(entries_of(self.starts, assets)[1])
+    def columns_of_jobs(self, jobs: IntArray) -> Columns:
+        return self.columns_of(entries_of(self.starts, jobs)[1])
 
     def load(self, columns: Columns) -> FloatArray:
+        """Return the hours that these columns take in each month."""
         used, own = distinct_of(columns.calendar)
         load = np.bincount(own, columns.full_hours) @ self.book.full[used]
         load += np.bincount(own, columns.partial_hours) @ self.book.partial[used]
         return np.asarray(load + self.booked_by(columns).sum(axis=0) if self.has_bookings else load)
 
     def booked_by(self, columns: Columns) -> FloatArray:
-        """By column and month."""
+        """Return the hours of overhauls, by column and month."""
         return np.asarray(self.booked_hours[self.booking[columns.option]])
 
     def priced(self, columns: Columns, prices: FloatArray) -> FloatArray:
-        """Each column's cost with its hours bought at each month's price."""
+        """Return each column's cost with its hours bought at each month's price."""
         fulls, partials = self.book.totals(prices)
         cost = columns.cost
         if self.has_bookings:
@@ -202,35 +208,40 @@ class CrewProblem:
         )
 
     def columns_within(self, prices: FloatArray, reach: float) -> tuple[Columns, FloatArray]:
-        """Every column whose priced cost is within `reach` of its asset's least, with that excess.
+        """Return each column whose priced cost is within `reach` of its job's least, and by how
+        much.
 
         An option is ruled out whole by its family's cheapest full and partial tests, so most
         columns are never built.
         """
-        asset, (floor, ceiling) = self.asset, self._floors_and_ceilings(prices)
+        job, (floor, ceiling) = self.job, self._floors_and_ceilings(prices)
         rounding = 1e-12 * np.abs(ceiling)
-        columns = self.columns_of(np.flatnonzero(floor <= (ceiling + rounding + reach)[asset]))
+        columns = self.columns_of(np.flatnonzero(floor <= (ceiling + rounding + reach)[job]))
         excess = self.priced(columns, prices)
-        excess -= row_minima(excess, columns.starts)[columns.asset]
+        excess -= row_minima(excess, columns.starts)[columns.job]
         kept = np.flatnonzero(excess <= reach)
         return columns.take(kept), excess[kept]
 
     def has_more_columns(self, most: int, prices: FloatArray, reach: float) -> bool:
-        """Whether `columns_within` has too many to build; it may have too many even if not."""
+        """Return whether `columns_within` would build far more than `most` columns.
+
+        It may give more than `most` even if not.
+        """
         floor = self.priced_options(prices)
-        near = floor <= row_minima(floor, self.starts)[self.asset] + reach
+        near = floor <= row_minima(floor, self.starts)[self.job] + reach
         return bool(np.diff(self.book.family_starts)[self.family[near]].sum() > 100 * most)
 
     def bound(self, prices: FloatArray) -> float:
-        """The Lagrangian bound on `objective`, which holds at any prices."""
+        """Return the Lagrangian bound on `objective`, which holds at any prices."""
         prices = np.clip(prices, 0, self.shortfall_price)
         floor, ceiling = self._floors_and_ceilings(prices)
-        self._make_exact(floor, np.flatnonzero(floor < ceiling[self.asset]), prices)
-        assets = row_minima(floor, self.starts).sum()
+        self._make_exact(floor, np.flatnonzero(floor < ceiling[self.job]), prices)
+        jobs = row_minima(floor, self.starts).sum()
         overtime = np.maximum(prices - self.overtime_price, 0) @ self.overtime_hours
-        return float(assets - prices @ self.normal_hours - overtime)
+        return float(jobs - prices @ self.normal_hours - overtime)
 
     def shortfall(self, load: FloatArray) -> FloatArray:
+        """Return the hours that each month lacks, even with overtime."""
         missing = load - self.normal_hours - self.overtime_hours
         return np.where(missing > HOURS_TOLERANCE, missing, 0.0)
 
@@ -240,13 +251,16 @@ class CrewProblem:
         return self.overtime_price * overtime + extra_price * self.shortfall(load)
 
     def cost_of(self, chosen: Columns) -> float:
-        """With missing hours priced as overtime, as in a plan."""
+        """Return the cost a year as a plan states it, with missing hours priced as overtime."""
         overtime = np.maximum(self.load(chosen) - self.normal_hours, 0)
         return float(chosen.cost.sum() + self.overtime_price * overtime.sum())
 
-    def worth_of_hiring(self, prices: FloatArray, missing_hours: FloatArray) -> float:
-        """By how much the bound at these prices falls once these hours are there as overtime."""
+    def value_of_extra_hours(self, prices: FloatArray, missing_hours: FloatArray) -> float:
+        """Return how far the bound at these prices falls if the missing hours become overtime."""
         return float(np.maximum(prices - self.overtime_price, 0) @ missing_hours)
 
     def objective(self, chosen: Columns) -> float:
+        """Return the cost a year that the solver minimises, with missing hours at their
+        high price.
+        """
         return float(chosen.cost.sum() + self.month_costs(self.load(chosen)).sum())

@@ -1,4 +1,4 @@
-"""Moves one asset at a time to its best column, given the load that all the others make."""
+"""Move one job at a time to its best column, given the load that all the others make."""
 
 from collections.abc import Callable
 
@@ -13,17 +13,19 @@ from optimizer.solver.problem import Columns, CrewProblem
 LEAST_GAIN = 1e-7  # below this, rounding could swap two equal columns for ever
 # In hour prices. More steps find cheaper ways out of an overfull month, at a sweep each.
 _RELIEF_STEPS = np.array([10, 40, 160])
-_RELIEF_BATCH = 200  # assets whose columns are all built at once, which bounds the memory
+_RELIEF_BATCH = 200  # jobs whose columns are all built at once, which bounds the memory
 
-# Random draws, of which there are a power of two; where each turn begins in them; and their weight.
+# Random draws (a power of two of them), where each job begins in them, and their weight.
 Noise = tuple[FloatArray, IntArray, float]
 _NO_NOISE, _NO_SHARES = (np.zeros(1), np.zeros(1, np.int64), 0.0), np.zeros((0, 0))
 
 
 class Search:
+    """A search holds each job's present column, and the load that they make together."""
+
     def __init__(self, problem: CrewProblem, columns: Columns, choice: IntArray) -> None:
         self.problem, self.columns = problem, columns
-        self.choice = choice.astype(np.int64)  # each asset's column
+        self.choice = choice.astype(np.int64)  # each job's column
         self.load = problem.load(columns.take(choice))
         self._hours = np.column_stack([problem.full_hours, problem.partial_hours]).astype(float)
         self._booking = problem.booking[columns.option]
@@ -33,7 +35,10 @@ class Search:
 
     @classmethod
     def from_choice(cls, problem: CrewProblem, chosen: Columns, *more: Columns) -> "Search":
-        """Starts at `chosen`, and may move to any of `more`. The preferred columns come first."""
+        """Return a search that starts at `chosen`, and may move to any of `more`.
+
+        Of equal columns, the earlier is preferred.
+        """
         option = np.concatenate([each.option for each in (*more, chosen)])
         calendar = np.concatenate([each.calendar for each in (*more, chosen)])
         _, first, same = np.unique(
@@ -50,25 +55,27 @@ class Search:
 
     def sweep(
         self,
-        assets: IntArray,
+        jobs: IntArray,
         penalty: Penalty,
         cost: FloatArray | None = None,
         *,
         shares: FloatArray | None = None,
         noise: Noise = _NO_NOISE,
     ) -> int:
-        """Returns how many assets moved. `cost` stands in for the columns' own.
+        """Move each of these jobs once, and return how many moved.
 
-        With `shares` of a fractional plan, each asset gives up its own in turn, so that later
-        assets make up for the rounding of earlier ones.
+        `cost` replaces the columns' own.
+
+        With `shares` of a fractional plan, each job gives up its own in turn, so that later
+        jobs make up for the rounding of earlier ones.
         """
-        if not len(assets):
+        if not len(jobs):
             return 0
         columns, problem = self.columns, self.problem
         over = (self.load if shares is None else shares.sum(axis=0)) - penalty.origin
-        steps = 12 * len(over) * len(assets) + 5 * int(np.diff(columns.starts)[assets].sum())
+        steps = 12 * len(over) * len(jobs) + 5 * int(np.diff(columns.starts)[jobs].sum())
         moved: int = sweep.for_steps(steps)(
-            as_array(assets, np.int64),
+            as_array(jobs, np.int64),
             self.choice,
             over,
             (
@@ -92,15 +99,15 @@ class Search:
     def descend(
         self, should_stop: Callable[[], bool], cost: FloatArray | None = None, most_sweeps: int = 4
     ) -> None:
-        """Until no single move pays. One sweep is always made."""
+        """Sweep until no single move lowers the cost. One sweep is always made."""
         penalty = exact_penalty(self.problem)
         for _ in range(most_sweeps):
             if not self.sweep(self.movable, penalty, cost) or should_stop():
                 break
 
 
-def in_short_months(problem: CrewProblem, chosen: Columns) -> IntArray:
-    """The assets with work in a month that lacks hours."""
+def jobs_in_overloaded_months(problem: CrewProblem, chosen: Columns) -> IntArray:
+    """Return the jobs with work in a month that lacks hours."""
     short = problem.shortfall(problem.load(chosen)) > 0
     tested = problem.book.full[chosen.calendar] | problem.book.partial[chosen.calendar]
     if problem.has_bookings:
@@ -108,22 +115,22 @@ def in_short_months(problem: CrewProblem, chosen: Columns) -> IntArray:
     return np.flatnonzero(tested[:, short].any(axis=1))
 
 
-def relieve(
+def clear_shortfall(
     problem: CrewProblem, chosen: Columns, hour_price: float, should_stop: Callable[[], bool]
 ) -> Columns:
-    """Offers every column, however dear, to assets in months that lack hours.
+    """Return the plan after offering every column to the jobs in months that lack hours.
 
     A missing hour's price rises by steps, so that the cheapest way out is the one taken.
     """
     for price in (*(hour_price * _RELIEF_STEPS), problem.shortfall_price):
         if should_stop() and price < problem.shortfall_price:
             continue
-        assets = in_short_months(problem, chosen)
+        jobs = jobs_in_overloaded_months(problem, chosen)
         penalty = exact_penalty(problem, min(price, problem.shortfall_price))
-        for first in range(0, len(assets), _RELIEF_BATCH):
-            short = in_short_months(problem, chosen)
-            if len(batch := np.intersect1d(assets[first : first + _RELIEF_BATCH], short)):
-                search = Search.from_choice(problem, chosen, problem.columns_of_assets(batch))
+        for first in range(0, len(jobs), _RELIEF_BATCH):
+            short = jobs_in_overloaded_months(problem, chosen)
+            if len(batch := np.intersect1d(jobs[first : first + _RELIEF_BATCH], short)):
+                search = Search.from_choice(problem, chosen, problem.columns_of_jobs(batch))
                 search.sweep(search.movable, penalty)
                 chosen = search.chosen()
     return chosen

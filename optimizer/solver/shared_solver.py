@@ -1,7 +1,7 @@
-"""Solves crews that shared targets join.
+"""Solve crews together when shared targets join their jobs.
 
 At given prices of an hour, the targets are a problem of their own, whose bound holds for the site.
-Its answer fixes each asset's share of every target, after which the crews are separate again. Their
+Its answer fixes each job's share of every target, after which the crews are separate again. Their
 solution gives new prices, and so on until the gap is closed or the effort is spent.
 """
 
@@ -15,7 +15,7 @@ from scipy import sparse
 from models.arrays import FloatArray, IntArray
 from models.ragged import starts_of
 from optimizer.solver.control import DEFAULT_ROUNDS, Control
-from optimizer.solver.first_prices import level_prices
+from optimizer.solver.first_prices import first_prices
 from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import Search
 from optimizer.solver.shared_targets import SharedTargets
@@ -25,7 +25,7 @@ from optimizer.solver.solve import Solution, solve
 SETTLE_FOR_GAP = 0.002
 # The share of the cost that the targets' own models may leave open. Less takes much longer.
 CLUSTER_GAP = 0.0003
-# Crews with fixed shares answer a lack of hours too sharply, so prices go only part of the way.
+# With fixed shares, a crew overprices the hours that it lacks, so prices move part of the way.
 PRICE_STEP = 0.5
 # One model of the whole site is quick up to about so many columns and nodes. More would close the
 # gap on larger sites, but its time grows steeply with both.
@@ -50,7 +50,10 @@ class _Plan:
 
 
 class SharedSolver:
-    """The targets' options are the crews' own, end to end. `start` keeps every target."""
+    """This solver takes turns between sharing out the targets and planning the crews.
+
+    The options of `targets` are those of the crews, end to end. `start` must keep every target.
+    """
 
     def __init__(
         self,
@@ -68,18 +71,18 @@ class SharedSolver:
         control = self._control
         goal = control.gap if control.gap_is_named else max(control.gap, SETTLE_FOR_GAP)
         control.report("Pricing crew hours")
-        levels = level_prices(self._problems, self._targets, control)
+        levels = first_prices(self._problems, self._targets, control)
         prices = [
             np.full_like(p.normal_hours, x) for p, x in zip(self._problems, levels, strict=True)
         ]
         best, found_prices = None, prices
         for round_number in range(control.rounds + 1):
-            priced = self.share_out(prices)
+            priced = self.share_out_targets(prices)
             if best and (round_number == control.rounds or self._is_done(best, goal)):
                 break
             # The first shares are rough: patience with them would use up a time limit for little.
-            is_hasty = round_number == 0 and control.gap_is_named
-            effort = replace(control, rounds=DEFAULT_ROUNDS) if is_hasty else control
+            is_rough = round_number == 0 and control.gap_is_named
+            effort = replace(control, rounds=DEFAULT_ROUNDS) if is_rough else control
             plan, found = self._plan_within_shares(priced, effort)
             if not best or plan.rank < best.rank:
                 best, found_prices = plan, found
@@ -90,20 +93,20 @@ class SharedSolver:
                 break
             step = PRICE_STEP if round_number else 1.0
             moved = [old + step * (new - old) for old, new in zip(prices, found, strict=True)]
-            if not is_hasty and all(map(np.array_equal, moved, prices)):
+            if not is_rough and all(map(np.array_equal, moved, prices)):
                 break
             prices = moved
         assert best is not None
         return Solution(best.chosen, min(self.bound(best.missing), best.cost), found_prices)
 
-    def share_out(self, prices: list[FloatArray]) -> FloatArray:
-        """Finds the cheapest options at these prices that keep every target, and so a bound.
+    def share_out_targets(self, prices: list[FloatArray]) -> FloatArray:
+        """Find the cheapest options at these prices that keep every target, and so a bound.
 
-        Returns every option's price.
+        Return every option's priced cost.
         """
         self._control.report("Sharing out the targets")
         pairs = list(zip(self._problems, prices, strict=True))
-        joined = np.zeros(len(self._targets.asset), dtype=bool)
+        joined = np.zeros(len(self._targets.job), dtype=bool)
         joined[np.concatenate([cluster.options for cluster in self._targets.clusters])] = True
         priced = np.concatenate(
             [
@@ -121,12 +124,14 @@ class SharedSolver:
         return priced
 
     def bound(self, missing: list[FloatArray]) -> float:
-        """On the cost of any plan that lacks no more hours than these."""
+        """Return a lower bound on the cost a year of any plan that lacks no more hours
+        than these.
+        """
         least = sum(problem.least_cost for problem in self._problems)
         for prices, bound in self._bounds:
             crews = zip(self._problems, prices, missing, strict=True)
             least = max(
-                least, bound - sum(p.worth_of_hiring(own, hours) for p, own, hours in crews)
+                least, bound - sum(p.value_of_extra_hours(own, hours) for p, own, hours in crews)
             )
         return least
 
@@ -138,21 +143,24 @@ class SharedSolver:
         return closed or self._control.should_stop()
 
     def shares_near(self, cost: FloatArray, control: Control) -> list[IntArray]:
-        """By crew, the options within the shares of the choice with the least of this cost."""
+        """Share out the targets at the least of this cost, and return each crew's options then."""
         self._start, _ = self._targets.cheapest(
             cost, self._start, REPLAN_CLUSTER_GAP, control.should_stop
         )
         return self._shares(cost)
 
     def _shares(self, cost: FloatArray) -> list[IntArray]:
-        offered = self._targets.allot(self._start, cost)
+        offered = self._targets.options_within_shares(self._start, cost)
         return [np.flatnonzero(offered[first:end]) for first, end in self._ends]
 
     def _plan_within_shares(
         self, priced: FloatArray, control: Control
     ) -> tuple[_Plan, list[FloatArray]]:
+        """Return the crews' plan within the present shares, and their prices of an hour."""
         options = self._shares(priced)
-        crews = [problem.only(own) for problem, own in zip(self._problems, options, strict=True)]
+        crews = [
+            problem.with_options(own) for problem, own in zip(self._problems, options, strict=True)
+        ]
         # The crews' own bound holds only within these shares, so it is not shown.
         found = solve(crews, control.without_figures())
         chosen = [
@@ -168,7 +176,7 @@ class SharedSolver:
         return _Plan(chosen, missing, sum(problem.cost_of(own) for problem, own in pairs))
 
     def _all_at_once(self, best: _Plan, prices: list[FloatArray]) -> _Plan | None:
-        """Where few columns could make a better plan, HiGHS searches them all in one model."""
+        """Return the best plan from one model of the whole site, or None if that is too large."""
         problems = self._problems
         if 2 * len(self._targets.starts) > EXACT_COLUMNS:
             return None
@@ -190,7 +198,7 @@ class SharedSolver:
             [s.columns.option + first for s, (first, _) in zip(searches, self._ends, strict=True)]
         )
         use = sparse.csr_array(self._targets.use[:, option])
-        # One move may shift several assets, so this outweighs what they can save together.
+        # One move may shift several jobs, so this outweighs what they can save together.
         price = (
             sum(p.shortfall_price * len(p.full_hours) for p in problems)
             if best.missing_hours

@@ -1,4 +1,4 @@
-"""Targets that several assets share: the cheapest options that keep them, and each one's share."""
+"""Find the cheapest options that keep the targets that jobs share, and each job's share."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -24,18 +24,18 @@ _HIGHS_OPTIONS = {"threads": 1, "mip_max_nodes": MOST_NODES}
 
 @dataclass(frozen=True)
 class Cluster:
-    """Assets that targets join, directly or through one another."""
+    """A cluster holds the jobs that targets join, directly or through one another."""
 
-    assets: IntArray
+    jobs: IntArray
     options: IntArray
-    starts: IntArray  # where each asset's options begin among them
+    starts: IntArray  # where each job's options begin among them
     use: FloatArray  # its targets by its options
 
     def keeps(self, choice: IntArray) -> bool:
         return bool((self.use[:, choice].sum(axis=1) <= 1).all())
 
     def undominated(self, cost: FloatArray) -> BoolArray:
-        """An option is dominated by a cheaper or earlier one that uses no more of any target."""
+        """Mark the options for which no cheaper or earlier one uses as little of every target."""
         kept = np.ones(len(cost), dtype=bool)
         for first, end in pairwise(self.starts.tolist()):
             order = first + np.argsort(cost[first:end], kind="stable")
@@ -49,19 +49,19 @@ class Cluster:
 class SharedTargets:
     """For each target, the chosen options' `use` adds up to 1 at most."""
 
-    asset: IntArray  # of each option, sorted
+    job: IntArray  # of each option, sorted
     use: sparse.csc_array  # target by option
 
     @cached_property
     def starts(self) -> IntArray:
-        return starts_of_sorted(self.asset, 0)
+        return starts_of_sorted(self.job, 0)
 
     @cached_property
     def clusters(self) -> list[Cluster]:
         target, option = self.use.nonzero()
-        targets, assets = self.use.shape[0], len(self.starts) - 1
-        joins = (np.ones(len(target)), (target, targets + self.asset[option]))
-        graph = sparse.coo_array(joins, shape=(targets + assets,) * 2)
+        targets, jobs = self.use.shape[0], len(self.starts) - 1
+        joins = (np.ones(len(target)), (target, targets + self.job[option]))
+        graph = sparse.coo_array(joins, shape=(targets + jobs,) * 2)
         label = connected_components(graph, directed=False)[1].astype(np.int64)
         order, clusters = np.argsort(label, kind="stable"), []
         for first, end in pairwise(starts_of_sorted(label, 0).tolist()):
@@ -78,21 +78,21 @@ class SharedTargets:
     def cheapest(
         self, cost: FloatArray, start: IntArray, tolerance: float, should_stop: Callable[[], bool]
     ) -> tuple[IntArray, float]:
-        """An option for each asset, and a bound on what the targets add to the assets' least costs.
+        """Return an option for each job, and a bound on what the targets add to the least costs.
 
         `start` keeps every target. The search may end `tolerance` above the bound.
         """
-        excess = cost - row_minima(cost, self.starts)[self.asset]
-        choice, joined = first_least(cost, self.starts), sum(len(c.assets) for c in self.clusters)
+        excess = cost - row_minima(cost, self.starts)[self.job]
+        choice, joined = first_least(cost, self.starts), sum(len(c.jobs) for c in self.clusters)
         largest_first = sorted(self.clusters, key=lambda cluster: -cluster.use.size)
         with Workers(WORKERS) as workers:
             results = [
                 workers.submit(
-                    _search(
+                    _prepared_search(
                         cluster,
                         excess[cluster.options],
-                        np.searchsorted(cluster.options, start[cluster.assets]),
-                        tolerance * len(cluster.assets) / joined,
+                        np.searchsorted(cluster.options, start[cluster.jobs]),
+                        tolerance * len(cluster.jobs) / joined,
                         should_stop,
                     )
                 )
@@ -101,54 +101,54 @@ class SharedTargets:
             added = 0.0
             for cluster, result in zip(largest_first, results, strict=True):
                 own, bound = result.result()
-                choice[cluster.assets], added = cluster.options[own], added + bound
+                choice[cluster.jobs], added = cluster.options[own], added + bound
         return choice, added
 
-    def allot(self, choice: IntArray, cost: FloatArray) -> BoolArray:
-        """Options from which each asset may choose freely, whatever the others choose.
+    def options_within_shares(self, choice: IntArray, cost: FloatArray) -> BoolArray:
+        """Mark the options that each job may take, whatever the other jobs take.
 
-        An asset's share of a target is what `choice` uses. What is left goes to other options,
+        A job's share of a target is what `choice` uses. What is left goes to other options,
         those that cost least beside the chosen one first.
         """
         offered = np.ones(len(cost), dtype=bool)
         for cluster in self.clusters:
-            asset = np.repeat(np.arange(len(cluster.assets)), np.diff(cluster.starts))
-            chosen = np.searchsorted(cluster.options, choice[cluster.assets])
+            job = np.repeat(np.arange(len(cluster.jobs)), np.diff(cluster.starts))
+            chosen = np.searchsorted(cluster.options, choice[cluster.jobs])
             use, own_cost = cluster.use.T, cost[cluster.options]
             share = use[chosen]
             left = 1 - share.sum(axis=0)
-            needed = np.maximum(use - share[asset], 0)
-            hopeful = np.flatnonzero(needed.any(axis=1) & (needed <= left).all(axis=1))
-            dearer_by = (own_cost - own_cost[chosen][asset])[hopeful]
-            order = hopeful[np.argsort(dearer_by, kind="stable")]
-            _hand_out(use[order], asset[order].tolist(), share, left.tolist())
-            offered[cluster.options] = (use <= share[asset]).all(axis=1)
+            needed = np.maximum(use - share[job], 0)
+            promising = np.flatnonzero(needed.any(axis=1) & (needed <= left).all(axis=1))
+            extra_cost = (own_cost - own_cost[chosen][job])[promising]
+            order = promising[np.argsort(extra_cost, kind="stable")]
+            _widen_shares(use[order], job[order].tolist(), share, left.tolist())
+            offered[cluster.options] = (use <= share[job]).all(axis=1)
         return offered
 
 
-def _hand_out(use: FloatArray, assets: list[int], share: FloatArray, left: list[float]) -> None:
-    """Each option in turn widens its asset's `share` to what it uses, if so much is `left`."""
+def _widen_shares(use: FloatArray, jobs: list[int], share: FloatArray, left: list[float]) -> None:
+    """Widen each job's `share` to what its options use, one by one, while enough is `left`."""
     row, target = use.nonzero()
     entries = list(zip(target.tolist(), use[row, target].tolist(), strict=True))
     starts = pairwise(starts_of_sorted(row, len(use)).tolist())
     held = share.data
-    for asset, (first, end) in zip(assets, starts, strict=True):
+    for job, (first, end) in zip(jobs, starts, strict=True):
         own = entries[first:end]
-        if all(used - held[asset, each] <= left[each] for each, used in own):
+        if all(used - held[job, each] <= left[each] for each, used in own):
             for each, used in own:
-                if used > held[asset, each]:
-                    left[each] -= used - held[asset, each]
-                    held[asset, each] = used
+                if used > held[job, each]:
+                    left[each] -= used - held[job, each]
+                    held[job, each] = used
 
 
-def _search(
+def _prepared_search(
     cluster: Cluster,
     excess: FloatArray,
     start: IntArray,
     tolerance: float,
     should_stop: Callable[[], bool],
 ) -> Callable[[], tuple[IntArray, float]]:
-    """Prepares a cluster's search, which gives a choice and a bound, for any thread to run."""
+    """Return a cluster's search, for any thread to run. It gives a choice and a bound."""
     least = first_least(excess, cluster.starts)
     if cluster.keeps(least):
         return lambda: (least, 0.0)

@@ -1,6 +1,6 @@
-"""The few options of each asset that are worth pricing and packing.
+"""Pick the few options of each job that are worth pricing and packing.
 
-Most options cost far more than their asset's best at any likely price of an hour. The bound is
+Most options cost far more than their job's best at any likely price of an hour. The bound is
 still taken over all of them, and shows when one that was left out should come in.
 """
 
@@ -17,7 +17,7 @@ PRICE_SPREAD = (0.0, 0.5, 1.0, 2.0)
 
 
 def level_price(problem: CrewProblem) -> float:
-    """The price, the same in every month, at which the cheapest options just fit the hours."""
+    """Return the one price of an hour, for every month, at which the cheapest options just fit."""
     hours, normal = problem.typical_option_hours, problem.normal_hours.sum()
 
     def fits(price: float) -> bool:
@@ -36,6 +36,7 @@ def level_price(problem: CrewProblem) -> float:
 
 
 def first_shortlist(problem: CrewProblem) -> BoolArray:
+    """Mark each job's cheapest options at several likely prices of an hour."""
     hours, level = (
         problem.typical_option_hours,
         max(level_price(problem), problem.overtime_price / 4),
@@ -47,7 +48,7 @@ def first_shortlist(problem: CrewProblem) -> BoolArray:
 
 
 def cheapest_few(problem: CrewProblem, cost: FloatArray, count: int) -> BoolArray:
-    """Marks so many of each asset's options, or all that it has."""
+    """Mark the `count` cheapest options of each job, or all that it has."""
     left, kept = cost.copy(), np.zeros(len(cost), dtype=bool)
     for _ in range(count):
         taken = first_least(left, problem.starts)
@@ -56,7 +57,9 @@ def cheapest_few(problem: CrewProblem, cost: FloatArray, count: int) -> BoolArra
 
 
 def left_out(problem: CrewProblem, kept: BoolArray, prices: FloatArray) -> tuple[float, BoolArray]:
-    """At these prices: the most that options off the list could save, and the likeliest of all."""
+    """Return the most that options off the list could save at these prices, and the
+    cheapest few.
+    """
     floor = problem.priced_options(prices)
     saving = row_minima(np.where(kept, floor, np.inf), problem.starts) - row_minima(
         floor, problem.starts

@@ -1,8 +1,8 @@
-"""The Lagrangian dual of a crew's problem, smoothed so that Newton's method applies.
+"""Smooth the Lagrangian dual of a crew's problem, so that Newton's method applies.
 
-Each asset spreads itself over its options, and each option over its calendars, by a softmin.
+Each job spreads itself over its options, and each option over its calendars, by a softmin.
 Options with the same family and the same mix of full and partial hours spread alike, so that work
-is done once for each such bundle, however many assets the site has.
+is done once for each such bundle, however many jobs the site has.
 """
 
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ from optimizer.solver.problem import CrewProblem
 # An option's hours are split between the two mixes on either side of its own. More mixes give
 # truer prices, and as many more bundles.
 MIX_STEPS = 10
-# Lighter options are left out of the curvature, which makes a step cheaper and a little less apt.
+# Lighter options are left out of the curvature, which makes a step cheaper and a little less exact.
 NEGLIGIBLE_WEIGHT = 1e-4
 # In temperatures. Wider steps of supply suit Newton's method, but blur where overtime begins.
 KINK_WIDTH = 0.25
@@ -92,10 +92,10 @@ class SmoothDual:
         )
 
     def curvature(self, point: DualPoint) -> FloatArray:
-        """Minus the Hessian: how the load varies over calendars and options, and the supply."""
+        """Return minus the Hessian, from how the load varies and from the slope of the supply."""
         problem = self._problem
         weight = np.where(point.option_weight > NEGLIGIBLE_WEIGHT, point.option_weight, 0)
-        weight /= np.add.reduceat(weight, problem.starts[:-1])[problem.asset]
+        weight /= np.add.reduceat(weight, problem.starts[:-1])[problem.job]
         hours = weight @ self._bundle_hours
         bundles = np.flatnonzero(hours)
         bundle_load, calendars = self._spread(point, bundles, hours[bundles])
@@ -107,17 +107,17 @@ class SmoothDual:
             uses = sparse.csr_array(sparse.hstack([uses, self._booked[mixed]]))
             bundle_load = np.vstack([bundle_load, np.eye(months)])
             hours = np.append(hours, np.zeros(months))
-        mean = _weights_by_asset(problem, mixed, weight[mixed]) @ uses
+        mean = _weights_by_job(problem, mixed, weight[mixed]) @ uses
         options = (uses.T @ sparse.diags_array(weight[mixed]) @ uses - mean.T @ mean) / (
             self.typical_hours
         )
         varied = bundle_load.T @ (options @ bundle_load - hours[:, None] * bundle_load)
         return np.asarray((calendars + varied) / point.temperature + np.diag(point.supply_slope))
 
-    def asset_loads(self, point: DualPoint) -> FloatArray:
-        """The fractional plan's hours, by asset and month."""
+    def job_loads(self, point: DualPoint) -> FloatArray:
+        """Return the fractional plan's hours, by job and month."""
         options = np.flatnonzero(point.option_weight > 1e-9)
-        weights = _weights_by_asset(self._problem, options, point.option_weight[options])
+        weights = _weights_by_job(self._problem, options, point.option_weight[options])
         hours = weights @ self._bundle_hours[options]
         bundles = np.unique(hours.indices).astype(np.int64)
         loads = hours[:, bundles] @ self._spread(point, bundles, np.zeros(len(bundles)))[0]
@@ -128,7 +128,7 @@ class SmoothDual:
     def _spread(
         self, point: DualPoint, bundles: IntArray, hours: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        """An hour's load for each bundle, and how two months' loads go together over all."""
+        """Return each bundle's load for one hour of work, and the products of two months' loads."""
         months, slots = len(point.prices), self._problem.book.slots
         loads, products = np.zeros((len(bundles), months)), np.zeros((months, months))
         own = as_array(bundles, np.int64), as_array(hours, np.float64)
@@ -139,14 +139,14 @@ class SmoothDual:
 
 
 def _bundle_options(problem: CrewProblem) -> tuple[IntArray, sparse.csr_array]:
-    """The bundles, as family and mix in one number, and each option's hours in each."""
+    """Return the bundles, as family and mix in one number, and each option's hours in each."""
     book = problem.book
     has_full, has_partial = (
         np.logical_or.reduceat((counts > 0)[book.members], book.family_starts[:-1])
         for counts in book.test_counts
     )
-    partial_hours = problem.partial_hours[problem.asset] * has_partial[problem.family]
-    hours = problem.full_hours[problem.asset] * has_full[problem.family] + partial_hours
+    partial_hours = problem.partial_hours[problem.job] * has_partial[problem.family]
+    hours = problem.full_hours[problem.job] * has_full[problem.family] + partial_hours
     mix = MIX_STEPS * partial_hours / np.where(hours > 0, hours, 1)
     below = np.floor(mix + 1e-9)
     above_share = np.where(mix - below > 1e-9, mix - below, 0)
@@ -158,17 +158,17 @@ def _bundle_options(problem: CrewProblem) -> tuple[IntArray, sparse.csr_array]:
     return bundles, sparse.csr_array((values, (option, column)), (len(hours), len(bundles)))
 
 
-def _weights_by_asset(
+def _weights_by_job(
     problem: CrewProblem, options: IntArray, weight: FloatArray
 ) -> sparse.csr_array:
-    places = (problem.asset[options], np.arange(len(options)))
+    places = (problem.job[options], np.arange(len(options)))
     return sparse.csr_array((weight, places), (len(problem.full_hours), len(options)))
 
 
 def _supply(
     problem: CrewProblem, prices: FloatArray, width: float
 ) -> tuple[float, FloatArray, FloatArray]:
-    """What the months' hours are worth at these prices, how many are offered, and the slope.
+    """Return the worth of the months' hours at these prices, the hours offered, and their slope.
 
     The offer rises in three steps, each rounded off: normal hours at zero, overtime at its
     premium, and missing hours at their price.

@@ -1,4 +1,4 @@
-"""Solves every crew's problem, side by side, spending effort where the gap is widest.
+"""Solve every crew's problem side by side, spending effort where the gap is widest.
 
 Effort is counted in moves and nodes, never in seconds, and each crew has its own random numbers.
 One input therefore gives one plan, however many cores share the work.
@@ -21,7 +21,7 @@ from optimizer.solver.problem import Columns, CrewProblem
 WORKERS = min(os.cpu_count() or 1, 4)
 # Of annealing, in the first round; later ones have up to four times as many. A move takes about a
 # microsecond, and twice the moves narrow the gap by about a fifth.
-MOVES_A_ROUND, MOVES_AN_ASSET = 250_000, 25
+MOVES_A_ROUND, MOVES_A_JOB = 250_000, 25
 FEWEST_MOVES = 2000  # fewer do not repay setting a crew's search up
 # A crew's claim on the moves stops at this many times the site's allowed gap. Higher favours a crew
 # that lacks hours, and starves the others.
@@ -34,7 +34,7 @@ CREWS_BRANCHED_A_ROUND = 4  # HiGHS takes them one at a time, so each more adds 
 HARD_GAP = 0.0008
 # Below this, HiGHS comes before annealing. Higher solves more sites outright, but loads Pyomo for
 # some that annealing alone would have settled.
-TINY_SITE_ASSETS = 300
+TINY_SITE_JOBS = 300
 
 
 @dataclass(frozen=True)
@@ -65,29 +65,32 @@ def _for_each(
 
 
 def _improve(workers: Executor, crews: list[CrewSolver], control: Control) -> None:
-    assets = sum(len(crew.chosen) for crew in crews)
-    is_tiny = assets < TINY_SITE_ASSETS
+    jobs = sum(len(crew.chosen) for crew in crews)
+    is_tiny = jobs < TINY_SITE_JOBS
     for round_number in range(control.rounds):
         _report("Improving the calendar", crews, control)
-        is_keen = round_number == 0 or is_tiny or control.gap_is_named
-        gap = control.gap if is_keen else max(control.gap, HARD_GAP)
+        wants_full_gap = round_number == 0 or is_tiny or control.gap_is_named
+        gap = control.gap if wants_full_gap else max(control.gap, HARD_GAP)
         allowed = gap * sum(crew.bound for crew in crews) + 1e-6
-        if control.should_stop() or sum(crew.slack for crew in crews) <= allowed:
+        if control.should_stop() or sum(crew.absolute_gap for crew in crews) <= allowed:
             return
         share, effort = allowed / len(crews), 1 + round_number
-        behind = sorted((c for c in crews if c.slack > share), key=lambda crew: -crew.slack)
+        behind = sorted(
+            (c for c in crews if c.absolute_gap > share), key=lambda crew: -crew.absolute_gap
+        )
         if round_number != 1 and (is_tiny or round_number):
             for crew in behind[:CREWS_BRANCHED_A_ROUND]:  # Pyomo is not safe across threads
                 crew.branch(BRANCH_COLUMNS * effort, BRANCH_NODES * effort**2, share)
-        moves = max(MOVES_A_ROUND, MOVES_AN_ASSET * assets) * min(2**round_number, 4)
-        _anneal(workers, [crew for crew in behind if crew.slack > share], moves, allowed)
+        moves = max(MOVES_A_ROUND, MOVES_A_JOB * jobs) * min(2**round_number, 4)
+        _anneal(workers, [crew for crew in behind if crew.absolute_gap > share], moves, allowed)
 
 
 def _anneal(workers: Executor, crews: list[CrewSolver], moves: int, allowed: float) -> None:
-    needs = {crew: min(crew.slack, GREATEST_NEED * allowed) for crew in crews}
+    """Share the moves among these crews, in proportion to their gaps."""
+    needs = {crew: min(crew.absolute_gap, GREATEST_NEED * allowed) for crew in crews}
     shares = {crew: int(moves * need / sum(needs.values())) for crew, need in needs.items()}
-    worthy = [crew for crew in crews if shares[crew] >= FEWEST_MOVES or crew is crews[0]]
-    list(workers.map(lambda crew: crew.anneal(shares[crew]), worthy))
+    served = [crew for crew in crews if shares[crew] >= FEWEST_MOVES or crew is crews[0]]
+    list(workers.map(lambda crew: crew.anneal(shares[crew]), served))
 
 
 def _report(stage: str, crews: list[CrewSolver], control: Control) -> None:

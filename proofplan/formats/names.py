@@ -1,4 +1,4 @@
-"""Users' names as the names of files and sheets."""
+"""Turn users' names into names for files."""
 
 import hashlib
 import re

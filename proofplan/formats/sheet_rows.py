@@ -1,6 +1,6 @@
-"""Puts rows of plain values into a workbook that XlsxWriter has laid out.
+"""Put rows of plain values into a workbook that XlsxWriter has laid out.
 
-XlsxWriter takes ten times as long over each cell, which made it the slowest step of a large plan.
+XlsxWriter takes ten times as long over each cell, which would add half to a large plan's time.
 """
 
 import io
@@ -20,7 +20,7 @@ _COLUMN_STYLE = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"')
 
 
 class Rows(NamedTuple):
-    """Those below a sheet's header. Each cell takes its column's format."""
+    """These are the rows below a sheet's header. Each cell takes its column's format."""
 
     columns: Sequence[Sequence[Any]]  # text, numbers or None; an empty column is left blank
     heights: Sequence[float | None]  # in points
@@ -33,12 +33,12 @@ def with_rows(workbook: bytes, sheets: Sequence[Rows]) -> bytes:
         for part in given.infolist():
             data = given.read(part)
             if part.filename in own:
-                data = _filled(data.decode(), own[part.filename]).encode()
+                data = _sheet_with_rows(data.decode(), own[part.filename]).encode()
             filled.writestr(part, data, ZIP_DEFLATED, compresslevel=1)
     return content.getvalue()
 
 
-def _filled(sheet: str, rows: Rows) -> str:
+def _sheet_with_rows(sheet: str, rows: Rows) -> str:
     styles = {
         column - 1: style
         for first, last, style in _COLUMN_STYLE.findall(sheet)
@@ -53,7 +53,7 @@ def _filled(sheet: str, rows: Rows) -> str:
     ]
     for index, cells in enumerate(rows.columns):
         if cells:
-            ends = _after_references(set(cells), styles.get(index, "0"))
+            ends = _cell_endings(set(cells), styles.get(index, "0"))
             pieces += [repeat(f'<c r="{xl_col_to_name(index)}'), numbers, map(ends.get, cells)]
     body = "".join(chain.from_iterable(zip(*pieces, repeat("</row>"), strict=False)))
     extent = f'<dimension ref="A1:{xl_col_to_name(len(rows.columns) - 1)}{len(numbers) + 1}"/>'
@@ -61,8 +61,8 @@ def _filled(sheet: str, rows: Rows) -> str:
     return f"{before}{body}</sheetData>{after}"
 
 
-def _after_references(cells: set[Any], style: str) -> dict[Any, str]:
-    """Each cell's markup, from the end of its reference."""
+def _cell_endings(cells: set[Any], style: str) -> dict[Any, str]:
+    """Return each distinct cell's XML, from the end of its reference, such as A1, onwards."""
     texts = [each for each in cells if isinstance(each, str)]
     numbers = cells.difference(texts, [None])
     start = f'" s="{style}" t="inlineStr"><is><t xml:space="preserve">'

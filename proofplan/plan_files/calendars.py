@@ -1,4 +1,4 @@
-"""A calendar for each crew, which supersedes those of earlier plans as RFC 5546 orders it."""
+"""Write a calendar for each crew, which updates those of earlier plans by RFC 5546."""
 
 import re
 from collections.abc import Iterable
@@ -35,7 +35,7 @@ class _Issued(NamedTuple):
 
 
 def write_calendars(plan: Plan, folder: Path, earlier_folders: Iterable[Path]) -> None:
-    """`earlier_folders` may hold calendars that people have imported."""
+    """Write the calendars. `earlier_folders` may hold some that people have imported."""
     issued = [(path.stem, _read(path)) for each in earlier_folders for path in each.glob("*.ics")]
     now = datetime.now(UTC).replace(microsecond=0)
     seconds = int((now - _FIRST_SECOND).total_seconds())
@@ -60,7 +60,7 @@ def write_calendars(plan: Plan, folder: Path, earlier_folders: Iterable[Path]) -
 
 
 def _planned(plan: Plan) -> dict[str, Events]:
-    """By file name: one all-day event on the first of each month that has work, or had."""
+    """Return, by file name, an all-day event on the first of each month that has or had work."""
     emptied_months = plan.summary.get("emptied_months", {})
     work: dict[tuple[str, str], list[tuple[str, str, float]]] = {
         (crew, month): [] for crew, months in emptied_months.items() for month in months
@@ -83,12 +83,12 @@ def _cancelled(month: str) -> _Event:
     return _Event(month, "Cancelled: no proof test is due this month", "", is_cancelled=True)
 
 
-# The text is written and read here: a library took half a millisecond an event, and a site of
+# The text is written and read here: a library takes half a millisecond an event, and a site of
 # many crews has ten thousand. Only this module's own few properties are read.
 
 
 def _read(path: Path) -> _Issued:
-    """Another program's calendar, or a damaged one, holds nothing to supersede."""
+    """Return the events that proofplan wrote. Another program's or a damaged file has none."""
     content, events, sequence = path.read_bytes(), Events(), 0
     text = re.sub(r"\n[ \t]", "", content.decode("utf-8", "replace").replace("\r\n", "\n"))
     for block in text.split("BEGIN:VEVENT")[1:]:
@@ -132,6 +132,6 @@ def _escaped(text: str) -> str:
 
 
 def _folded(line: str) -> str:
-    """No line may pass 75 bytes, and a character takes up to four."""
+    """Return the line in pieces of 75 bytes at most, where a character takes up to four."""
     width = 74 if line.isascii() else 18
     return "\r\n ".join(line[start : start + width] for start in range(0, len(line), width))

@@ -1,4 +1,4 @@
-"""The models' results beside published, transcribed and independently recomputed values."""
+"""Compare the models' results with published, transcribed and recomputed values."""
 
 from itertools import chain
 

@@ -1,4 +1,4 @@
-"""Architecture, unlike channels, bypass, lives, spurious trips and valves that wear."""
+"""Verify architecture, unlike channels, bypass, lives, spurious trips and valves that wear."""
 
 from collections.abc import Iterator
 from typing import Any

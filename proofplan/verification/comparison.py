@@ -1,4 +1,4 @@
-"""One reference value beside ours."""
+"""Compare one reference value with ours."""
 
 from decimal import Decimal
 from enum import StrEnum
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class Basis(StrEnum):
-    """Where a reference value comes from."""
+    """A basis says where a reference value comes from."""
 
     PUBLISHED = "published"  # read in the source itself
     TRANSCRIBED = "transcribed"  # read in someone else's copy of the source
@@ -26,6 +26,7 @@ class Comparison(NamedTuple):
     misprint: bool = False  # only where the source itself shows that the value is a slip
 
     def matches(self, text: str) -> bool:
+        """Return whether our value is within half a last digit of this one, or the tolerance."""
         half_digit = 10.0 ** int(Decimal(text).as_tuple().exponent) / 2
         return abs(self.computed - float(text)) <= max(half_digit * (1 + 1e-9), self.tolerance)
 

@@ -1,4 +1,4 @@
-"""Cells of the tables in IEC 61508-6 Annex B, beside what the simplified equations give here."""
+"""Verify the simplified equations against cells of the tables in IEC 61508-6 Annex B."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Khakzad et al.'s line: its M-506 runs, its network and its failure over time."""
+"""Verify the pipeline of Khakzad et al.: its M-506 runs, its network and its failure over time."""
 
 from collections.abc import Iterator
 from typing import Any

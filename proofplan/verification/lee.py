@@ -1,4 +1,4 @@
-"""Lee et al.'s valve: 2.1e-6 an hour, and both error probabilities 0.1."""
+"""Verify the valve of Lee et al., which fails at 2.1e-6 an hour and has both HEPs at 0.1."""
 
 from collections.abc import Iterator
 

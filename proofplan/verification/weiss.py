@@ -1,4 +1,4 @@
-"""Weiss's examples, in mean lives, with inspection 0.01 and replacement 0.05.
+"""Verify Weiss's examples, where inspection takes 0.01 of a mean life and replacement 0.05.
 
 The paper gives curves, so these values were calculated independently from its equations.
 """

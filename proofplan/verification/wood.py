@@ -1,4 +1,4 @@
-"""Published and independently calculated figures, beside what this model gives for them."""
+"""Verify Wood's examples and rules, and the exact PFDavg of voted groups."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -47,7 +47,7 @@ _DEMANDS: tuple[tuple[str, dict[str, Any], dict[str, Any], bool], ...] = (
 
 
 def wood_examples() -> Iterator[Comparison]:
-    """Eq. 1 with a partial test every two years and replacement after twenty."""
+    """Compare eq. 1, with a partial test every two years and replacement after twenty."""
     fork = Element("fork", lambda_du_per_hour=2.2e-4 / HOURS_PER_YEAR, partial_coverage=0.52)
     unit = Element("unit", lambda_du_per_hour=9.4e-4 / HOURS_PER_YEAR, partial_coverage=1)
     meter = Element("meter", lambda_du_per_hour=126e-9, partial_coverage=0.82)
@@ -78,7 +78,7 @@ def exact_groups() -> Iterator[Comparison]:
 
 
 def good_practice() -> Iterator[Comparison]:
-    """The paper's rules, by the verdicts that `evaluate` gives to functions built to try them."""
+    """Compare the paper's rules with the verdicts of `evaluate` on functions built to try them."""
     trips = [_TRIP | changes | {"tag": case} for _, case, changes, _ in _REGIMES]
     accepted = _evaluated({"functions": trips})["meets_target"]
     for rule, case, _, expected in _REGIMES:

@@ -1,4 +1,4 @@
-"""Zipoli et al.'s first task, and the step from index to HEP for all nine."""
+"""Verify the first task of Zipoli et al., and the step from index to HEP for all nine."""
 
 from collections.abc import Iterator
 from dataclasses import asdict

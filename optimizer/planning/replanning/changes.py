@@ -59,7 +59,7 @@ def _causes(
     as_it_was = score(earlier.assets, earlier.policies, earlier.tests, earlier.overhauls)
     last_month = month_name(earlier.shared_months.stop - 1, jobs.settings.start)
     causes = _crowded_out(as_it_was, tests)
-    causes |= _broken_rules(as_it_was, last_month, earlier.past_work.recounted())
+    causes |= _broken_rules(as_it_was, last_month, earlier.past_work.moved_work())
     in_frozen_month = earlier.differs_from(tests, overhauls, earlier.frozen_months)
     only_partial = same_policy & (
         earlier.fingerprints(tests.take(tests.is_full), overhauls)
@@ -129,7 +129,7 @@ def _removed(earlier: EarlierPlan, columns: pd.Index) -> pd.DataFrame:
 
 
 def _crowded_out(as_it_was: Score, now: Schedule) -> dict[str, str]:
-    """By tag, for each job that has given up a test in a month that would lack hours."""
+    """Return a cause, by tag, for each job that gave up a test in a month that would lack hours."""
     jobs, lacking, tests = as_it_was.assets.jobs, as_it_was.shortfall_hours, as_it_was.schedule
     tests = tests.take(lacking[jobs.crew[tests.job], tests.month] > 0)
     old, new = (2 * (own.job * lacking.shape[1] + own.month) + own.is_full for own in (tests, now))
@@ -142,8 +142,11 @@ def _crowded_out(as_it_was: Score, now: Schedule) -> dict[str, str]:
     }
 
 
-def _broken_rules(as_it_was: Score, last_month: str, recounted: dict[str, str]) -> dict[str, str]:
-    """By tag, the first rule that is broken. `recounted` explains some lateness better."""
+def _broken_rules(as_it_was: Score, last_month: str, moved_work: dict[str, str]) -> dict[str, str]:
+    """Return, by tag, the first rule that the earlier plan would now break.
+
+    `moved_work` has better explanations of some late tests.
+    """
     found, assets = as_it_was.findings, as_it_was.assets
     found = found[found["breaks_rule"] & (found["tag"] != "") & (found["month"] <= last_month)]
     found, causes = found.drop_duplicates("tag"), {}
@@ -151,7 +154,7 @@ def _broken_rules(as_it_was: Score, last_month: str, recounted: dict[str, str]) 
     for tag, problem, month, detail in found[["tag", "problem", "month", "detail"]].to_numpy():
         causes[tag] = f"{problem.capitalize()}{f' in {month}' if month else ''}: {detail}"
     late = LATE.capitalize(), PAST_TARGET.capitalize()
-    for tag, cause in recounted.items():
+    for tag, cause in moved_work.items():
         if causes.get(tag, late[0]).startswith(late):
             causes[tag] = cause
     # A subsystem changes for the sake of a function that it serves.

@@ -1,4 +1,4 @@
-"""Plans again from an earlier plan, and lists each change with its cause."""
+"""Read an earlier plan in the terms of the site as it is now."""
 
 import logging
 
@@ -8,11 +8,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.evaluator import Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
-from optimizer.judge.given import (
-    overhauls_from_table,
-    policies_in_force,
-    schedule_from_table,
-)
+from optimizer.judge.given import overhauls_from_table, policies_in_force, schedule_from_table
 from optimizer.kinds.site_assets import Assets
 from optimizer.planning.replanning.past_work import PastWork
 from optimizer.results.ledger import plan_start
@@ -23,7 +19,10 @@ _log = logging.getLogger(__name__)
 
 
 class EarlierPlan:
-    """An earlier plan in the terms of the site as it is now."""
+    """This holds an earlier plan's policies and work, by the site's present jobs and months.
+
+    `known` marks the jobs that it had. `shared_months` are those that both plans cover.
+    """
 
     def __init__(self, assets: Assets, earlier: Plan, frozen_months: int = 0) -> None:
         _warn_of_stray_tags(earlier)
@@ -46,21 +45,22 @@ class EarlierPlan:
         self.overhauls = booked.take(booked.month > jobs.overhauls.last[booked.job])
         self.tests = self.in_shared_months(tests.take(tests.month > jobs.last_any[tests.job]))
         self.past_work = PastWork(assets, self.policies, earlier)
-        self.missed_any = self.past_work.waits("full", "partial")
-        self.missed_full = self.past_work.waits("full")
+        self.missed_any = self.past_work.is_outstanding("full", "partial")
+        self.missed_full = self.past_work.is_outstanding("full")
         # A row each for partial tests, full tests and overhauls. Sums of these random codes tell
         # two calendars apart: a false match is a chance in 2**50.
         codes = np.random.default_rng(0).integers(2**50, size=(3, settings.horizon_months))
         self.month_codes = codes * np.isin(np.arange(settings.horizon_months), self.shared_months)
 
     def first_months(self, is_full: BoolArray) -> FloatArray:
-        """Each job's first full test where that is asked for, or else its first of either kind."""
+        """Return the month of each job's first test, or first full test where `is_full` is set."""
         tests = self.tests.take(self.tests.is_full | ~is_full[self.tests.job])
         months = np.full(len(self.jobs), np.inf)
         np.minimum.at(months, tests.job, tests.month)
         return months
 
     def same_policy(self, policies: Policies) -> BoolArray:
+        """Mark the policies that their jobs had in this plan."""
         return np.asarray(
             self.known[policies.job] & policies.same_as(self.policies.take(policies.job))
         )
@@ -71,6 +71,7 @@ class EarlierPlan:
         )
 
     def fingerprints(self, tests: Schedule, overhauls: Overhauls) -> IntArray:
+        """Return a number for each job that differs whenever its work in the shared months does."""
         sums = np.zeros(len(self.jobs), dtype=np.int64)
         np.add.at(sums, tests.job, self.month_codes[tests.is_full.astype(int), tests.month])
         np.add.at(sums, overhauls.job, self.month_codes[2, overhauls.month])

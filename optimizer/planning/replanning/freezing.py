@@ -1,4 +1,4 @@
-"""Keeps the first months of an earlier plan as they were, since that work is already issued."""
+"""Keep the first months of an earlier plan as they were, since that work is already issued."""
 
 from dataclasses import replace
 
@@ -9,8 +9,8 @@ from optimizer.planning.choices import Choices
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 
 
-def frozen(choices: Choices, earlier: EarlierPlan) -> Choices:
-    """The choices that have just the earlier tests and overhauls in those months.
+def with_frozen_months(choices: Choices, earlier: EarlierPlan) -> Choices:
+    """Return the choices that have just the earlier tests and overhauls in the frozen months.
 
     A missed test is still added, and a job that must change to keep a limit still may.
     """
@@ -49,13 +49,15 @@ def frozen(choices: Choices, earlier: EarlierPlan) -> Choices:
 
 
 def _safest(choices: Choices, earlier: EarlierPlan, keeps: BoolArray) -> IntArray:
-    """A choice that keeps every limit, and the issued work of as many jobs as it simply can."""
+    """Return a choice that keeps every limit, and the issued work of as many jobs as it
+    simply can.
+    """
     candidates, parts, limits = choices.candidates, choices.assets.parts, choices.limits
     offered = choices.usable & keeps
-    strain = candidates.assessment.total(candidates.limit_used.max(axis=1))
+    limit_use = candidates.assessment.total(candidates.limit_used.max(axis=1))
     same = offered & earlier.same_policy(candidates.policies)
     tiers = [
-        candidates.cheapest(each, strain) for each in (offered, same) if each.any()
+        candidates.cheapest(each, limit_use) for each in (offered, same) if each.any()
     ]  # the safest that keeps the work, then the earlier plan's own
     best = choices.safest
     for tier in tiers:

@@ -1,4 +1,4 @@
-"""What became of an earlier plan's work before the site's start."""
+"""Find what became of an earlier plan's work before the site's start."""
 
 import numpy as np
 import pandas as pd
@@ -22,14 +22,17 @@ class PastWork:
         if plan_start(earlier, assets.site) < 0:
             self._entries = ledger(assets.site, assets.jobs, policies, earlier, -1)
 
-    def waits(self, *kinds: str) -> BoolArray:
-        """For each job: such work was missed, and has not been done since."""
+    def is_outstanding(self, *kinds: str) -> BoolArray:
+        """Mark each job that missed work of these kinds, and has not had it done since."""
         rows = self._entries
         waiting = rows["done"].isna() & ~rows["is_superseded"] & rows["test"].isin(kinds)
         return np.isin(np.arange(len(self._jobs)), rows.loc[waiting, "job"])
 
     def misses(self, now: Score) -> dict[int, str]:
-        """By job, in words. Where only a last test is kept, no earlier one is called missed."""
+        """Return each job's missed work, in words.
+
+        Where only a last test is on record, no earlier one is called missed.
+        """
         rows, settings = self._entries, self._site.settings
         if rows.empty:
             return {}
@@ -42,7 +45,7 @@ class PastWork:
             listed.setdefault(job, []).append(f"{_WORDS[test]} of {month}")
         first = now.first_gaps.openings
         tested = np.isfinite(now.policies.any_gap_months)
-        waits = [self.waits(test) for test in _WORDS]
+        waits = [self.is_outstanding(test) for test in _WORDS]
         months = np.select(waits, [first.first_full, first.first_any, first.first_overhaul], np.nan)
 
         def fate(job: int) -> str:
@@ -56,8 +59,8 @@ class PastWork:
             job: f"Not on record: the {', '.join(own)}. {fate(job)}" for job, own in listed.items()
         }
 
-    def recounted(self) -> dict[str, str]:
-        """By tag, in words, for work that was done in another month than was planned."""
+    def moved_work(self) -> dict[str, str]:
+        """Return a sentence, by tag, for work that was done in another month than was planned."""
         rows = self._entries
         rows = rows[rows["done"].notna() & (rows["done"] != rows["planned"])].sort_values("done")
         months = month_names(rows["done"], self._site.settings.start)

@@ -37,11 +37,11 @@ def repair_plan(choices: Choices, earlier: EarlierPlan, control: Control) -> Sel
     chosen = []
     for part, options in zip(parts, offered, strict=True):
         control.report("Mending the earlier plan")
-        problem, kept = part.problem.only(options), same_policy[part.options[options]]
+        problem, kept = part.problem.with_options(options), same_policy[part.options[options]]
         columns = problem.columns_of(np.flatnonzero(kept))
         prints = calendar_prints[part.calendars[columns.calendar]]
         prints += overhaul_prints[part.options[options][columns.option]]
-        unchanged = columns.take(np.flatnonzero(prints == earlier_prints[part.jobs[columns.asset]]))
+        unchanged = columns.take(np.flatnonzero(prints == earlier_prints[part.jobs[columns.job]]))
         repaired = repair(problem, kept, unchanged, graceful)
         chosen.append(replace(repaired, option=options[repaired.option]))
     cut_short_by = graceful.cut_short_by()
@@ -70,10 +70,10 @@ def _with_bound(
     prices = [np.minimum(hour_prices[part.crew], part.problem.shortfall_price) for part in parts]
     missing = [p.shortfall(p.load(own)) for p, own in zip(problems, chosen, strict=True)]
     if shared:
-        shared.share_out(prices)
+        shared.share_out_targets(prices)
         return Solution(chosen, shared.bound(missing), prices)
     bound = sum(
-        max(problem.least_cost, problem.bound(own) - problem.worth_of_hiring(own, hours))
+        max(problem.least_cost, problem.bound(own) - problem.value_of_extra_hours(own, hours))
         for problem, own, hours in zip(problems, prices, missing, strict=True)
     )
     return Solution(chosen, bound, prices)
