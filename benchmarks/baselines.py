@@ -18,8 +18,9 @@ _BETA = 0.05
 
 
 def spreadsheet_habit(site: Site) -> Score:
-    """Return the score of testing each asset when due, at its longest allowed interval. It has the
-    cheapest partial test for that interval.
+    """Return the score of testing each asset when due, at its longest allowed interval.
+
+    It has the cheapest partial test for that interval.
     """
     assets = Assets(site)
     choices = find_choices(assets)

@@ -16,7 +16,7 @@ _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(24)
 
 @dataclass(frozen=True)
 class Wear:
-    """The mean life is one over `rate_per_hour`, so a shape of 1 is that constant rate."""
+    """These are Weibull lives with a mean of 1 / `rate_per_hour`. A shape of 1 is that rate."""
 
     rate_per_hour: FloatArray
     shape: FloatArray

@@ -23,7 +23,7 @@ class Role(IntEnum):
 
 
 class Blocks(NamedTuple):
-    """Each function's blocks are in order of their lives."""
+    """These are the functions as blocks in series. Each function's are in order of their lives."""
 
     groups: VotedGroups
     role: IntArray

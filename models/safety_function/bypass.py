@@ -7,7 +7,7 @@ from models.safety_function.groups import Intervals, VotedGroups
 
 
 class Bypasses:
-    """Each method takes functions by index. Their votes are bypassed one after another."""
+    """This holds the hours for which tests bypass each vote, one vote after another."""
 
     def __init__(self, groups: VotedGroups) -> None:
         self._first_vote = groups.first_votes

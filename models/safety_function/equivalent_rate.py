@@ -1,4 +1,4 @@
-"""The failure rate at which a voted group has a given PFDavg."""
+"""Find the failure rate at which a voted group has a given PFDavg."""
 
 from math import comb, factorial
 

@@ -126,7 +126,7 @@ class ExactPfd:
 def survival_terms(
     groups: VotedGroups, exposure: Exposures
 ) -> tuple[IntArray, FloatArray, FloatArray]:
-    """Each group works with probability the sum of weight x exp(-exponent) over its terms.
+    """Expand each group's chance of working into a sum of weight x exp(-exponent).
 
     Returns where each group's terms start, their weights, and their exponents as exposures. Like
     channels have a term for each number of them from M to N, and unlike ones for each such set.
@@ -192,9 +192,7 @@ def _blocks(intervals: Intervals) -> tuple[IntArray, list[FloatArray]]:
 
 
 def _log_mean_decay(x: FloatArray) -> FloatArray:
-    """Return log((1 - exp(-x)) / x), the log of the mean of exp(-u) over 0..x, to full
-    precision.
-    """
+    """Return log((1 - exp(-x)) / x), the log of the mean of exp(-u) over 0..x, precisely."""
     square = x * x
     series = 1 / 24 - square * (1 / 2880 - square * (1 / 181_440 - square * (1 / 9_676_800)))
     result = square * series - x * 0.5

@@ -107,9 +107,10 @@ def _zeros() -> FloatArray:
 
 @dataclass(frozen=True)
 class VotedGroups:
-    """Function i is rows starts[i] to starts[i + 1], at least one. The rest is per row.
+    """These are the rows of some functions. Function i is rows starts[i] to starts[i + 1].
 
-    A row is a voted group, or one of the rows that together form a *vote*.
+    Each function has one row at least, and every other array has an entry for each row. A row is a
+    voted group, or one of the rows that together form a *vote*.
     """
 
     starts: IntArray
@@ -203,9 +204,7 @@ class VotedGroups:
 
     @property
     def safe_detected_per_hour(self) -> FloatArray:
-        """Return the rate of safe failures that take a channel out of the vote, as only
-        in 1oo2D.
-        """
+        """Return the rate of safe failures that take a channel out of the vote (1oo2D only)."""
         return np.where(self.switches_over, self.lambda_sd_per_hour, 0.0)
 
     @property
@@ -233,9 +232,7 @@ class VotedGroups:
         return self.total(self.partial_coverage) > 0
 
     def members(self, functions: IntArray) -> tuple[IntArray, IntArray]:
-        """Return, for every group of these functions, its function's position and its
-        own number.
-        """
+        """Return each of these functions' groups: its function's position, and its number."""
         return entries_of(self.starts, functions)
 
     def total(self, per_group: ArrayLike) -> FloatArray:

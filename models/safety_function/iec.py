@@ -20,7 +20,7 @@ _FACTORIALS = np.array([factorial(n) for n in range(MOST_CHANNELS + 1)], dtype=f
 
 
 class AnnexB:
-    """Each method takes groups by index, with the intervals that each is tested at.
+    """This applies the equations to groups given by index, each with its test intervals.
 
     `unlike` holds the channels of the groups whose channels differ, as `Blocks` does.
     """
@@ -131,9 +131,7 @@ class AnnexB:
         return np.asarray(months * HOURS_PER_MONTH)
 
     def _down_hours(self, group: IntArray, hours: FloatArray, failed: IntArray | int) -> FloatArray:
-        """Return the standard's t_CE, t_GE, t_G2E and so on, for one, two or more
-        failed channels.
-        """
+        """Return the standard's t_CE, t_GE or t_G2E for one, two or three failures, and so on."""
         hidden, groups = self._hidden[group], self._groups
         until_tested = hours / (failed + 1) + groups.mrt_hours[group]
         return np.asarray(hidden * until_tested + (1 - hidden) * groups.mttr_hours[group])
@@ -168,9 +166,7 @@ class AnnexB:
 
 
 def _over_every_order(factors: list[FloatArray]) -> FloatArray:
-    """Return the sum, over each order in which channels can fail, of the product of
-    their factors.
-    """
+    """Return the product of the channels' factors, summed over every order of failing."""
     total = np.zeros(factors[0].shape[1])
     for order in permutations(range(len(factors[0])), len(factors)):
         total += np.prod([own[each] for own, each in zip(factors, order, strict=True)], axis=0)

@@ -102,8 +102,6 @@ def _too_few_work(needed: int, of_channels: FloatArray) -> FloatArray:
 
 
 def months_since(tests: FloatArray, months: FloatArray) -> FloatArray:
-    """Return the months since the latest of the sorted tests, which is 0 at a test's
-    own instant.
-    """
+    """Return the months since the latest of the sorted tests: 0 at a test's own instant."""
     latest = np.maximum(np.searchsorted(tests, months, side="right") - 1, 0)
     return np.asarray(np.maximum(months - tests[latest], 0), dtype=float)

@@ -23,9 +23,7 @@ def highest_in_band(edge: FloatArray) -> FloatArray:
 
 
 def highest_within(limit: FloatArray) -> FloatArray:
-    """Return the highest figure within a user's target, which includes its limit
-    despite rounding.
-    """
+    """Return the highest figure within a target, which includes its limit despite rounding."""
     return limit * (1 + _ROUNDING)
 
 

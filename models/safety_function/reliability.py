@@ -20,7 +20,7 @@ _POLICIES_AT_ONCE = 16_384
 
 
 class Reliability:
-    """Each method takes functions by index, with the intervals that each is tested at.
+    """This gives the figures of functions given by index, each with its test intervals.
 
     A function's blocks of one life form a *span*. The exact method averages a span as a whole and
     adds the spans, which errs safe whatever the dates of the renewals.
@@ -47,9 +47,7 @@ class Reliability:
     def span_pfds(
         self, functions: IntArray, intervals: Intervals
     ) -> tuple[IntArray, IntArray, FloatArray]:
-        """Return each span's function's position, its number, and its exact PFDavg out
-        of bypass.
-        """
+        """Return each span's function's position, its number, and its PFDavg out of bypass."""
         owner, span, own = self._spans_of(functions, intervals)
         running = None
         if self.bypasses:
@@ -101,8 +99,7 @@ class Reliability:
         return figure
 
     def pfd_at(self, function: int, ages_months: FloatArray) -> FloatArray:
-        """Return the PFD out of bypass at these ages, by the exact model: Annex B has only
-        averages.
+        """Return the exact PFD out of bypass at these ages. Annex B has only averages.
 
         `ages_months` holds, for each of the function's rows, the three rows that `pfd_at` takes.
         A block made of several rows is as old as the oldest of them.
@@ -167,9 +164,7 @@ class Reliability:
         return position[owner], block, events
 
     def residual_pfd(self, blocks: IntArray, intervals: Intervals) -> FloatArray:
-        """Return each block's PFDavg without the wait for a test of failures that alone
-        defeat it.
-        """
+        """Return each block's PFDavg, less the wait for a test of what defeats it alone."""
         if self.method == "exact":
             return self._exact_residual(blocks, intervals)
         return self.annex_b.residual_pfd(blocks, intervals)
@@ -204,9 +199,7 @@ class Reliability:
     def blocks_of(
         self, functions: IntArray, intervals: Intervals
     ) -> tuple[IntArray, IntArray, Intervals]:
-        """Return, for every block of these functions, its function's position, number and
-        intervals.
-        """
+        """Return each of these functions' blocks: its function's position, number and intervals."""
         position, span, own = self._spans_of(functions, intervals)
         owner, block = self.spans.members(span)
         return position[owner], block, own.take(owner)

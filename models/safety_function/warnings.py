@@ -27,9 +27,7 @@ def alarms_unrepaired(groups: VotedGroups) -> BoolArray:
 
 
 def data_warnings(groups: VotedGroups, high_demand: BoolArray) -> dict[str, BoolArray]:
-    """Return each warning that does not depend on the intervals, and the functions that
-    it is for.
-    """
+    """Return each warning that holds at any intervals, and the functions that it is for."""
 
     def in_any_group(condition: BoolArray) -> BoolArray:
         return groups.total(condition) > 0

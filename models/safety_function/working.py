@@ -250,9 +250,7 @@ class _BlockWorking:
         return " * ".join([*[str(orders)] * (orders > 1), *spares, last_failure])
 
     def _every_order(self, last: Sequence[float]) -> str:
-        """Return a sum with a product for each order in which unlike channels can
-        defeat the vote.
-        """
+        """Return a product for each order in which unlike channels can defeat the vote, summed."""
         places = range(1, self._spare + 1)
         factors = [*([each.value(i) for each in self._unlike_terms] for i in places), last]
         return " + ".join(

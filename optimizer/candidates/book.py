@@ -65,9 +65,7 @@ class CalendarBook:
 
     @cached_property
     def _last_totals(self) -> dict[bytes, FloatArray]:
-        """Keep the latest totals, since the solver asks for the same prices several
-        times running.
-        """
+        """Keep the latest totals, since the solver often repeats its prices."""
         return {}
 
     @cached_property

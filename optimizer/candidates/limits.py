@@ -15,9 +15,7 @@ SUM_ROUNDING = 1e-9
 
 
 def wanted_limits(assets: Assets) -> FloatArray:
-    """Return the fraction of each limit that each protection may use, with the site's
-    margin kept.
-    """
+    """Return the fraction of each limit that each protection may use, keeping the margin."""
     wanted = np.full((len(assets.protections), 3), 1.0)
     wanted[:, :TOLERABILITY] -= assets.site.settings.practice.target_margin or 0
     return wanted

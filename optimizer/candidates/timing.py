@@ -19,7 +19,10 @@ Months = tuple[int, ...]
 
 
 class Calendar(NamedTuple):
-    """Partial tests run from `first_partial`, and their count starts again at each full test."""
+    """A calendar gives one job's tests.
+
+    Partial tests run from month `first_partial`, and their count starts again at each full test.
+    """
 
     full_tests: Months
     partial_months: int = NO_TEST
@@ -51,8 +54,9 @@ class Timing:
         return int(max(0, self.last_full + 1))
 
     def first_months(self, last_test: float, interval: int) -> range:
-        """Return the months open to the first test: the due one first, or if overdue
-        the earliest.
+        """Return the months open to the first test, from the due one back.
+
+        An overdue test has the catch-up months, from the earliest on.
         """
         due = last_test + interval
         if due < 0:

@@ -60,9 +60,7 @@ def pin_obstacle(jobs: Jobs, tag: str, full: int, partial: int | None) -> str:
 def with_pins_explained(
     explained: pd.DataFrame, scored: Score, details: pd.DataFrame
 ) -> pd.DataFrame:
-    """Return the reasons, in which a pinned job's says only how it fares, since it had
-    no choice.
-    """
+    """Return the reasons. A pinned job had no choice, so its reason says only how it fares."""
     pinned = scored.assets.jobs.pinned
     if not pinned:
         return explained

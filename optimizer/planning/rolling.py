@@ -1,4 +1,4 @@
-"""A site as it stands once a plan has been in force until a later start."""
+"""Roll a site forward to a later start, with a plan's intervals in force."""
 
 from dataclasses import replace
 from typing import Any
@@ -28,7 +28,7 @@ _CAUSES = {
 
 
 def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]:
-    """The site from month `start`, and a row for each cell that changed. No record is touched."""
+    """Return the site from month `start`, and a row for each changed cell. No record changes."""
     if start <= (began := plan.summary.get("start", site.settings.start)):
         raise InputError(f"The plan starts in {began}. Roll it to a later month, not {start}.")
     # What next_due gave must outlast that date.

@@ -49,9 +49,7 @@ class CrewSolver:
             self.chosen, self.objective = chosen, objective
 
     def relax_and_round(self, gap: float) -> None:
-        """Price the crew's hours, which gives a bound, and round the fractional plan to a whole
-        one.
-        """
+        """Price the crew's hours, which gives a bound, and round the fractional plan."""
         if self.absolute_gap <= LEAST_GAIN:
             return
         problem, gap = self.problem, max(gap / 4, 1e-6)

@@ -34,9 +34,7 @@ _DRAWS = np.random.default_rng(0).gumbel(size=2**13)
 
 
 class Packer:
-    """A packer fits one crew's tests into its months, among the columns that are nearly
-    cheapest.
-    """
+    """A packer fits one crew's tests into its months, using columns that are nearly cheapest."""
 
     def __init__(self, problem: CrewProblem, relaxation: Relaxation) -> None:
         self._problem, self._relaxation = problem, relaxation
@@ -58,9 +56,7 @@ class Packer:
         return self._cool(search, _ROUNDING_STAGES, False, should_stop)
 
     def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
-        """Return the plan after about `moves` trial moves, among as many jobs as those
-        can settle.
-        """
+        """Return the plan after about `moves` trials, among as many jobs as those can settle."""
         search = Search.from_choice(self._problem, start, self._columns)
         jobs = min(len(search.movable), max(moves // FEWEST_SWEEPS, 100))
         if jobs < len(search.movable):

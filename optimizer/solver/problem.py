@@ -22,7 +22,7 @@ _OPTIONS_AT_ONCE = 5000  # bounds the memory that their columns take
 
 @dataclass(frozen=True)
 class Columns:
-    """Each array has an entry for each column, sorted by job."""
+    """These are some columns, sorted by job. Each array has an entry for each column."""
 
     job: IntArray
     option: IntArray
@@ -208,8 +208,7 @@ class CrewProblem:
         )
 
     def columns_within(self, prices: FloatArray, reach: float) -> tuple[Columns, FloatArray]:
-        """Return each column whose priced cost is within `reach` of its job's least, and by how
-        much.
+        """Return each column within `reach` of its job's least priced cost, and its excess.
 
         An option is ruled out whole by its family's cheapest full and partial tests, so most
         columns are never built.
@@ -260,7 +259,5 @@ class CrewProblem:
         return float(np.maximum(prices - self.overtime_price, 0) @ missing_hours)
 
     def objective(self, chosen: Columns) -> float:
-        """Return the cost a year that the solver minimises, with missing hours at their
-        high price.
-        """
+        """Return the cost a year that is minimised, with missing hours at their high price."""
         return float(chosen.cost.sum() + self.month_costs(self.load(chosen)).sum())

@@ -124,9 +124,7 @@ class SharedSolver:
         return priced
 
     def bound(self, missing: list[FloatArray]) -> float:
-        """Return a lower bound on the cost a year of any plan that lacks no more hours
-        than these.
-        """
+        """Return a bound on the cost a year of any plan that lacks no more hours than these."""
         least = sum(problem.least_cost for problem in self._problems)
         for prices, bound in self._bounds:
             crews = zip(self._problems, prices, missing, strict=True)

@@ -47,7 +47,7 @@ class Cluster:
 
 @dataclass(frozen=True)
 class SharedTargets:
-    """For each target, the chosen options' `use` adds up to 1 at most."""
+    """These are targets that jobs share. For each, the chosen options' `use` is 1 at most."""
 
     job: IntArray  # of each option, sorted
     use: sparse.csc_array  # target by option

@@ -57,9 +57,7 @@ def cheapest_few(problem: CrewProblem, cost: FloatArray, count: int) -> BoolArra
 
 
 def left_out(problem: CrewProblem, kept: BoolArray, prices: FloatArray) -> tuple[float, BoolArray]:
-    """Return the most that options off the list could save at these prices, and the
-    cheapest few.
-    """
+    """Return the most that unlisted options could save at these prices, and the cheapest few."""
     floor = problem.priced_options(prices)
     saving = row_minima(np.where(kept, floor, np.inf), problem.starts) - row_minima(
         floor, problem.starts

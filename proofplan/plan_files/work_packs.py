@@ -1,4 +1,4 @@
-"""Work packs: each crew's tests, with places for what was found. They import again as records."""
+"""Write each crew's tests, with places for what was found. They import again as records."""
 
 from pathlib import Path
 from typing import Any
@@ -98,7 +98,7 @@ def _tests_by_month(orders: pd.DataFrame, column: str) -> dict[str, dict[str, li
 
 
 def _tests_by_sheet(by_month: dict[str, list[Any]]) -> dict[str, list[Any]]:
-    """A year with little work goes on one sheet."""
+    """Return the tests by the name of their sheet: one a month, or one for a quiet year."""
     tests = [test for own in by_month.values() for test in own]
     if len(by_month) == 1 or len(tests) > _MOST_ON_ONE_SHEET:
         return by_month
@@ -125,7 +125,7 @@ def _sheet(tests: list[dict[str, Any]]) -> list[SheetColumn]:
 
 
 def _description(test: dict[str, Any]) -> str:
-    """In one cell, since a column for each fact would shrink the printed sheet."""
+    """Return a test's facts in one cell, since a column for each would shrink the printed sheet."""
     stop = "an outage" if test["outage"] else "shutdown" * bool(test["needs_shutdown"])
     needs = " and ".join(filter(None, (stop, "renewal" * bool(test["replace"]))))
     lines = (

@@ -49,9 +49,7 @@ def with_frozen_months(choices: Choices, earlier: EarlierPlan) -> Choices:
 
 
 def _safest(choices: Choices, earlier: EarlierPlan, keeps: BoolArray) -> IntArray:
-    """Return a choice that keeps every limit, and the issued work of as many jobs as it
-    simply can.
-    """
+    """Return a choice that keeps every limit, and the issued work wherever that is simple."""
     candidates, parts, limits = choices.candidates, choices.assets.parts, choices.limits
     offered = choices.usable & keeps
     limit_use = candidates.assessment.total(candidates.limit_used.max(axis=1))
