@@ -1,4 +1,4 @@
-"""What less risk costs: plans along the trade-off between spend and risk."""
+"""Show what less risk costs, by plans along the trade-off between spend and risk."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -51,7 +51,7 @@ class Frontier(Shown):
 
 
 def unbeaten(found: Frontier) -> pd.DataFrame:
-    """The points for a line to join, of which the least-cost plan may be one."""
+    """Return the points that no other beats in both spend and risk, for a line to join."""
     plans = found.points[found.points["point"] != "today"]
     plans = plans.sort_values(["spend_per_year", "risk_per_year"])
     return plans[plans["risk_per_year"] == plans["risk_per_year"].cummin()]

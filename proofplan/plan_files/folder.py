@@ -1,4 +1,4 @@
-"""Writes a plan's folder."""
+"""Write a plan's folder."""
 
 import json
 from os import PathLike
