@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray
-from optimizer.judge.findings import DATE_UNKNOWN, OVERDUE
+from optimizer.assets.findings import LAST_TEST_UNKNOWN, OVERDUE, of_kind
 from optimizer.judge.score import score_today
 from portfolios.site import Site
 
@@ -43,10 +43,8 @@ def compliance(site: Site) -> pd.DataFrame:
         exempt=exempt,
         untested_but_required=~tested & ~exempt,
         **{
-            column: in_any_of_its_tests(
-                assets.jobs.tags.isin(found.loc[found["problem"] == problem, "tag"])
-            )
-            for column, problem in (("overdue", OVERDUE), ("last_test_unknown", DATE_UNKNOWN))
+            column: in_any_of_its_tests(assets.jobs.tags.isin(of_kind(found, kind)["tag"]))
+            for column, kind in (("overdue", OVERDUE), ("last_test_unknown", LAST_TEST_UNKNOWN))
         },
     )
     return table.groupby(["unit", "kind", "class"]).sum().reset_index()

@@ -8,9 +8,9 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray
 from optimizer.analysis.cost_benefit import cost_benefit
 from optimizer.analysis.headroom import headroom
+from optimizer.assets.findings import OVERDUE, of_kind
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
-from optimizer.judge.findings import OVERDUE
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
@@ -106,7 +106,7 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
             "current_interval_months": months_or_blank(today.policies.full_months),
             "current_partial_interval_months": months_or_blank(today.policies.partial_months),
             "last_test": pd.array(np.where(known, last_tests, "unknown"), dtype=str),
-            "overdue": jobs.tags.isin(findings.loc[findings["problem"] == OVERDUE, "tag"]),
+            "overdue": jobs.tags.isin(of_kind(findings, OVERDUE)["tag"]),
             "first_gap_months": pd.Series(score.first_gaps.months).astype("Int64"),
             "next_full_test": _next_tests(score, is_full=True),
             "next_partial_test": _next_tests(score, is_full=False),

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from optimizer.judge.findings import LOCK_BROKEN, OUTSIDE_LIMITS, RAIL_BROKEN
+from optimizer.assets.findings import LOCK_BROKEN, RAIL_BROKEN, TOO_LONG, TOO_SHORT, of_kind
 from optimizer.results.plan import Plan
 from portfolios.schema.lookups import column_or, has_column
 
@@ -24,7 +24,7 @@ def intervals_in_force(plan: Plan) -> pd.DataFrame:
         return table
     held = is_marked_forced(table)
     if has_column(found, "problem"):
-        broken = found["problem"].isin([LOCK_BROKEN, OUTSIDE_LIMITS, RAIL_BROKEN])
-        held |= table["tag"].isin(found.loc[broken, "tag"])
+        broken = of_kind(found, LOCK_BROKEN, TOO_SHORT, TOO_LONG, RAIL_BROKEN)
+        held |= table["tag"].isin(broken["tag"])
     held &= (table["full_interval_months"] > table["current_interval_months"]).fillna(False)
     return table.assign(**{new: table[new].mask(held, table[old]) for new, old in _TODAYS.items()})

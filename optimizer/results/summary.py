@@ -6,7 +6,14 @@ import pandas as pd
 
 from optimizer.analysis.assumptions import assumptions
 from optimizer.analysis.spurious_trips import spurious_trips
-from optimizer.judge.findings import DATE_UNKNOWN, FAILURES_ON_RECORD, HOURS_MISSING, OVERDUE
+from optimizer.assets.findings import (
+    FAILURES_ON_RECORD,
+    HOURS_MISSING,
+    LAST_TEST_UNKNOWN,
+    OVERDUE,
+    FindingKind,
+    of_kind,
+)
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import records
 from optimizer.results.interval_changes import (
@@ -25,7 +32,7 @@ _NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "ala
 
 def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
     site, changes = score.assets.site, interval_changes(score.assets.jobs, score.policies)
-    missing = score.findings[score.findings["problem"] == HOURS_MISSING]
+    missing = of_kind(score.findings, HOURS_MISSING)
     unused = () if score.assets.jobs.overhauls.is_planned.any() else ("overhaul_intervals",)
     return {
         "format_version": FORMAT_VERSION,
@@ -74,8 +81,8 @@ def headline(score: Score, *, as_run: bool = False) -> Totals:
     findings, unknown = score.findings, score.assets.figure_is_unknown
     risk = score.risk_per_year - float(score.standing.risk_per_year[unknown].sum())
 
-    def assets_with(problem: str) -> int:
-        return int(findings.loc[findings["problem"] == problem, "tag"].nunique())
+    def assets_with(kind: FindingKind) -> int:
+        return int(of_kind(findings, kind)["tag"].nunique())
 
     return {
         "cost_per_year": score.cost_per_year
@@ -92,7 +99,7 @@ def headline(score: Score, *, as_run: bool = False) -> Totals:
         "past_target_until_tested": int(score.first_gaps.is_missed.sum()),
         "assets_with_failures": assets_with(FAILURES_ON_RECORD),
         "assets_overdue": assets_with(OVERDUE),
-        "last_tests_unknown": assets_with(DATE_UNKNOWN),
+        "last_tests_unknown": assets_with(LAST_TEST_UNKNOWN),
         "figures_unknown": int(unknown.sum()),
         "is_mostly_unknown": bool(unknown.mean() > 0.5) if len(unknown) else False,
         "rules_broken": int(findings["breaks_rule"].sum()),

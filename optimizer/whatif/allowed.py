@@ -8,12 +8,22 @@ import numpy as np
 from models.arrays import BoolArray, IntArray
 from models.ragged import first_least, starts_of_sorted
 from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.findings import (
+    BELOW_GOOD_PRACTICE,
+    INTOLERABLE,
+    LOCK_BROKEN,
+    MARGIN_LOST,
+    PAST_LIFE,
+    PAST_USEFUL_LIFE,
+    TARGET_MISSED,
+    TOO_LONG,
+    TOO_SHORT,
+)
 from optimizer.assets.protections import Outcomes
 from optimizer.candidates.limits import limits_with_margin
 from optimizer.kinds.site_assets import Assets
 
-END_OF_SEARCH = "the mission life, where the search ends"
-MARGIN = "practice.target_margin"
+_END_OF_SEARCH = "the mission life, where the search ends"
 _POLICIES_AT_ONCE = 50_000
 
 
@@ -43,6 +53,7 @@ class Longest:
     months: IntArray  # for each job
     shortest_months: IntArray  # where that run begins
     limited_by: list[str]
+    has_limit: list[bool]  # False where the search ended first
     # For each protection that each job serves, by its own limits alone.
     months_for_each: IntArray
     end_of_search: int
@@ -74,16 +85,16 @@ class Judge:
         jobs, job, full = self.assets.jobs, policies.job, policies.full_months
         locked = jobs.locked[job] & ~jobs.unused[job]
         return {
-            "its lock": locked
+            LOCK_BROKEN.obstacle: locked
             & (
                 (full != jobs.today.full_months[job])
                 | (policies.overhaul_months != jobs.today.overhaul_months[job])
             ),
-            "its life": policies.overhaul_months > jobs.overhauls.life_months[job],
-            "its useful life": policies.overhaul_months
+            PAST_LIFE.obstacle: policies.overhaul_months > jobs.overhauls.life_months[job],
+            PAST_USEFUL_LIFE.obstacle: policies.overhaul_months
             > np.maximum(jobs.overhauls.useful_life_months, jobs.today.overhaul_months)[job],
-            "its max_interval_months": ~locked & (full > jobs.max_months[job]),
-            "its min_interval_months": ~locked & (full < jobs.min_months[job]),
+            TOO_LONG.obstacle: ~locked & (full > jobs.max_months[job]),
+            TOO_SHORT.obstacle: ~locked & (full < jobs.min_months[job]),
             **{rail.name: rail.excess(policies) > 0 for rail in self.assets.rails},
         }
 
@@ -97,11 +108,11 @@ class Judge:
         """What rules each policy out, in words; "" where it is allowed."""
         effects, found = self.effects(policies), list[list[str]]([] for _ in range(len(policies)))
         whole, tags = effects.whole, self.assets.protections.tags
-        for own, others, fails in (
-            ("its target", "the target of {}", ~whole.within_target),
-            ("tolerability", "tolerability in {}", ~whole.tolerable),
-            ("good practice", "good practice for {}", ~whole.good_practice),
-            (MARGIN, MARGIN + " in {}", whole.within_limits & ~self.keeps_limits(effects)),
+        for kind, fails in (
+            (TARGET_MISSED, ~whole.within_target),
+            (INTOLERABLE, ~whole.tolerable),
+            (BELOW_GOOD_PRACTICE, ~whole.good_practice),
+            (MARGIN_LOST, whole.within_limits & ~self.keeps_limits(effects)),
         ):
             entries = np.flatnonzero(fails)
             policy, position, count = np.unique(
@@ -115,7 +126,9 @@ class Judge:
                 tag = tags[effects.protection[entry]]
                 more = f" (and of {number - 1} more)" * (number > 1)
                 is_own = tag == self.assets.jobs.tags[policies.job[each]]
-                found[each].append(own if is_own else others.format(tag) + more)
+                found[each].append(
+                    kind.obstacle if is_own else kind.obstacle_elsewhere.format(tag) + more
+                )
         for name, applies in self.site_obstacles(policies).items():
             for each in np.flatnonzero(applies).tolist():
                 found[each].append(name)
@@ -142,7 +155,8 @@ class Judge:
         return Longest(
             months,
             np.concatenate(shortest),
-            [each or END_OF_SEARCH for each in beyond],
+            [each or _END_OF_SEARCH for each in beyond],
+            list(map(bool, beyond)),
             np.concatenate(of_each),
             end,
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.judge.findings import TARGET_MISSED
+from optimizer.assets.findings import TARGET_MISSED, of_kind
 from optimizer.judge.given import score_tables
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
@@ -112,8 +112,8 @@ def _broken_under(site: Site, plan: Plan) -> pd.DataFrame:
 
 def _of_assets(findings: pd.DataFrame) -> pd.DataFrame:
     rows = findings[findings["breaks_rule"] & (findings["tag"] != "")]
-    worst_first = rows.sort_values("problem", key=lambda each: each != TARGET_MISSED, kind="stable")
-    return worst_first[["tag", "problem", "detail"]]
+    missed = of_kind(rows, TARGET_MISSED)
+    return pd.concat([missed, rows.drop(missed.index)])[["tag", "problem", "detail"]]
 
 
 def _without(rows: pd.DataFrame, known: pd.DataFrame) -> pd.DataFrame:

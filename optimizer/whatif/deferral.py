@@ -14,7 +14,7 @@ from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
 from optimizer.whatif.added_risk import AddedRisk, PartAtPeak, added_risks, at_the_peak
-from optimizer.whatif.allowed import END_OF_SEARCH, Effects, with_full
+from optimizer.whatif.allowed import Effects, with_full
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.gaps import GapJudge
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
@@ -201,7 +201,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
     ruled_out_by = judge.obstacles(late)[0]
     if not ruled_out_by and new > last + longest.months[0]:
         ruled_out_by = longest.limited_by[0]
-    has_limit = longest.limited_by[0] != END_OF_SEARCH
+    has_limit = longest.has_limit[0]
 
     nearest = int(np.lexsort((-after.whole.value, -after.whole.limit_used.max(axis=1)))[0])
     protection, protections = int(after.protection[nearest]), assets.protections

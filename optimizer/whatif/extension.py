@@ -11,6 +11,7 @@ import pandas as pd
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
 from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.findings import PAST_TARGET
 from optimizer.assets.protections import Outcomes
 from optimizer.assets.wording import limit_text
 from optimizer.judge.overhaul_rules import of_overhauls
@@ -32,8 +33,6 @@ from optimizer.whatif.subsystems import advise, first_to_break, served_functions
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
-
-UNTIL_TESTED = "its being past a limit until it is tested"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -212,7 +211,7 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[Change]:
     waits = np.bincount(position, after.first_gaps.is_missed[protection], len(job)) > 0
     grows = (wanted.full_months > now.full_months) | (wanted.overhaul_months > now.overhaul_months)
     for row in np.flatnonzero(waits & grows):
-        ruled_out_by[row] = ruled_out_by[row] or UNTIL_TESTED
+        ruled_out_by[row] = ruled_out_by[row] or PAST_TARGET.obstacle
     served = [
         served_functions(
             assets,

@@ -6,11 +6,16 @@ import numpy as np
 
 from models.arrays import BoolArray, IntArray
 from optimizer.assets.evaluator import Policies
+from optimizer.assets.findings import (
+    DEFERRED_TOO_LONG,
+    LOCK_BROKEN,
+    PAST_LIFE,
+    PAST_USEFUL_LIFE,
+    TOO_SHORT,
+)
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
 from optimizer.whatif.allowed import Effects, Judge
-
-OVERRUN = "practice.longest_overrun"
 
 
 class GapJudge(Judge):
@@ -35,13 +40,11 @@ class GapJudge(Judge):
 
     def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
         found = super().site_obstacles(policies)
-        for name in ("its min_interval_months", "its life", "its useful life"):
-            del found[name]
-        found["its lock"] = found["its lock"] & (
-            policies.full_months > self._intervals[policies.job]
-        )
+        for kind in (TOO_SHORT, PAST_LIFE, PAST_USEFUL_LIFE):
+            del found[kind.obstacle]
+        found[LOCK_BROKEN.obstacle] &= policies.full_months > self._intervals[policies.job]
         if (overrun := self.assets.site.settings.practice.longest_overrun) is not None:
-            found[OVERRUN] = (
+            found[DEFERRED_TOO_LONG.obstacle] = (
                 policies.full_months > self._intervals[policies.job] * (1 + overrun) + 1e-9
             )
         return found

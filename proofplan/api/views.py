@@ -32,8 +32,8 @@ __all__ = [
 ]
 
 
-class Finding(NamedTuple):
-    """One kind of exception."""
+class ExceptionRows(NamedTuple):
+    """The rows of a plan's exceptions that have one title."""
 
     problem: str
     breaks_rule: bool
@@ -82,10 +82,12 @@ class PlanViews:
             word: counts[word] for word in ("withdrawn", "longer", "same", "shorter", "unknown")
         }
 
-    def findings(self) -> list[Finding]:
+    def findings(self) -> list[ExceptionRows]:
         """Broken rules first, then the commonest."""
         groups = self.plan.exceptions.groupby(["problem", "breaks_rule"], sort=False)
-        found = [Finding(str(problem), bool(breaks), rows) for (problem, breaks), rows in groups]
+        found = [
+            ExceptionRows(str(problem), bool(breaks), rows) for (problem, breaks), rows in groups
+        ]
         return sorted(found, key=lambda each: (not each.breaks_rule, -len(each.rows)))
 
     def sweep(self, tag: str, function: str = "") -> Sweep | None:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from optimizer.assets.findings import PAST_TARGET
 from optimizer.assurance.alarp.case import Case
 from optimizer.presentation.text_tables import table_lines
 from optimizer.whatif.answer_types import (
@@ -14,7 +15,7 @@ from optimizer.whatif.answer_types import (
     FunctionEffect,
     WhatIfSummary,
 )
-from optimizer.whatif.extension import UNTIL_TESTED, WhatIf
+from optimizer.whatif.extension import WhatIf
 from portfolios.number_formats import figure_text, interval_text, percent_text
 from portfolios.schema.outputs import OUTPUTS
 
@@ -194,6 +195,6 @@ def _in_brief(changes: Sequence[Change]) -> Iterator[str]:
 
 def _remedies(change: Change) -> list[str]:
     found = [remedy["text"] for remedy in change["remedies"]]
-    if change["ruled_out_by"] == UNTIL_TESTED:
+    if change["ruled_out_by"] == PAST_TARGET.obstacle:
         return ["Test it first, and record the date."]
     return found or ["No change to its test does it."]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import typer
 
-from optimizer.judge.findings import DATE_UNKNOWN, OVERDUE
+from optimizer.assets.findings import LAST_TEST_UNKNOWN, OVERDUE
 from optimizer.presentation.blanks import records
 from optimizer.presentation.text_tables import plain
 from optimizer.results.plan import Plan
@@ -97,13 +97,13 @@ def _solver_lines(summary: Summary) -> Iterator[str]:
 
 def _exception_lines(plan: Plan) -> Iterator[str]:
     for problem, rows in plan.exceptions.groupby("problem", sort=False):
-        if problem == DATE_UNKNOWN:
+        if problem == LAST_TEST_UNKNOWN.title:
             yield (
                 f"\nThe last test of {counted(len(rows), 'asset')} is unknown. Until an asset is "
                 "tested, its figure does not hold."
             )
             continue
-        if problem == OVERDUE and plan.summary["intervals_from"] == "planner":
+        if problem == OVERDUE.title and plan.summary["intervals_from"] == "planner":
             yield (
                 f"\nOverdue at the start: {counted(len(rows), 'test')} of "
                 f"{counted(rows['tag'].nunique(), 'asset')}, by today's interval or the new one. "

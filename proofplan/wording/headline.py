@@ -5,7 +5,7 @@ from typing import NamedTuple, get_args
 
 import pandas as pd
 
-from optimizer.judge.findings import HOURS_MISSING
+from optimizer.assets.findings import HOURS_MISSING
 from optimizer.whatif.answer_types import SiteTotalName
 from portfolios.number_formats import figure_text, percent_text, total_text, whole_text
 from portfolios.schema.outputs import OUTPUTS
@@ -71,7 +71,7 @@ def _beside_today(summary: Summary, key: TotalName) -> tuple[str, bool | None]:
 
 def problem_title(problem: str) -> str:
     """It stands before a count of exceptions, which must not be read as a number of hours."""
-    return "crew-months short of hours" if problem == HOURS_MISSING else problem
+    return "crew-months short of hours" if problem == HOURS_MISSING.title else problem
 
 
 def of_assets(exceptions: pd.DataFrame, form: str) -> str:

@@ -9,15 +9,23 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.findings import (
+    BELOW_GOOD_PRACTICE,
+    DEFERRED_TOO_LONG,
+    FAILURES_IN_FUNCTION,
+    INTOLERABLE,
+    LAST_TEST_UNKNOWN,
+    LATE_OVERHAUL,
+    MARGIN_LOST,
+    TARGET_MISSED,
+)
 from optimizer.assets.protections import Outcomes
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
-from optimizer.whatif.allowed import MARGIN, with_full
-from optimizer.whatif.gaps import OVERRUN, GapJudge
+from optimizer.whatif.allowed import with_full
+from optimizer.whatif.gaps import GapJudge
 
 LONGEST_SLIP_MONTHS = 120
-LAST_TEST_UNKNOWN = "its unknown last test"
-FELLOW_FAILED = "failures on record in a function that it serves"
 _MONTHS_AT_ONCE = 24
 _NEVER = np.iinfo(np.int64).max
 
@@ -157,13 +165,12 @@ class Slip:
         found = self.judge.site_obstacles(gaps)
         if (overrun := self.assets.site.settings.practice.longest_overrun) is not None:
             most = self.policies.overhaul_months[position] * (1 + overrun) + 1e-9
-            found[OVERRUN] = (found[OVERRUN] & self.has_test[position]) | (
-                lasts_longer & (life > most)
-            )
+            found[DEFERRED_TOO_LONG.obstacle] &= self.has_test[position]
+            found[DEFERRED_TOO_LONG.obstacle] |= lasts_longer & (life > most)
         return found | {
-            "its life between overhauls": lasts_longer & (life > terms.longest_months[gaps.job]),
-            FELLOW_FAILED: waits & self._beside_a_failure[gaps.job],
-            LAST_TEST_UNKNOWN: waits & ~self.is_dated[position],
+            LATE_OVERHAUL.obstacle: lasts_longer & (life > terms.longest_months[gaps.job]),
+            FAILURES_IN_FUNCTION.obstacle: waits & self._beside_a_failure[gaps.job],
+            LAST_TEST_UNKNOWN.obstacle: waits & ~self.is_dated[position],
         }
 
     @cached_property
@@ -245,14 +252,11 @@ class Slip:
 
 def in_words(whole: Outcomes, protections: pd.Index, jobs: pd.Index) -> list[str]:
     """The gravest limit that each protection breaks, as it reads beside a job's tag."""
-    kinds = np.select([~whole.within_target, ~whole.tolerable, ~whole.good_practice], [0, 1, 2], 3)
-    own = ("its target", "tolerability", "good practice", MARGIN)
-    others = ("the target of {}", "tolerability in {}", "good practice for {}", MARGIN + " in {}")
+    kinds = (TARGET_MISSED, INTOLERABLE, BELOW_GOOD_PRACTICE, MARGIN_LOST)
+    which = np.select([~whole.within_target, ~whole.tolerable, ~whole.good_practice], [0, 1, 2], 3)
     return [
-        own[kind] if tag == tested else others[kind].format(tag)
-        for kind, tag, tested in zip(
-            kinds.tolist(), protections.tolist(), jobs.tolist(), strict=True
-        )
+        kinds[n].obstacle if tag == tested else kinds[n].obstacle_elsewhere.format(tag)
+        for n, tag, tested in zip(which.tolist(), protections.tolist(), jobs.tolist(), strict=True)
     ]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
+from optimizer.assets.findings import REPAIR_DUE, of_kind
 from portfolios.number_formats import figure_text, interval_text, is_blank, month_text, percent_text
 from portfolios.schema.lookups import column_or
 from proofplan.api.views import PlanViews, Sweep
@@ -194,7 +195,7 @@ class AssetPanel:
 def _draw_repair(views: PlanViews, tag: str) -> None:
     """A pipeline's figure holds only up to its next inspection, so a pass alone would mislead."""
     found = views.plan.exceptions
-    for detail in found.loc[(found["problem"] == "repair due") & (found["tag"] == tag), "detail"]:
+    for detail in of_kind(found[found["tag"] == tag], REPAIR_DUE)["detail"]:
         w.say("warn", f"A repair is due. {detail}")
 
 

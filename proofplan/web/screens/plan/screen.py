@@ -11,7 +11,7 @@ from portfolios.number_formats import month_text, whole_text
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.outputs.summary import Summary
 from portfolios.schema.problems import counted
-from proofplan.api.views import Finding, PlanViews
+from proofplan.api.views import ExceptionRows, PlanViews
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
@@ -96,7 +96,7 @@ def draw(tab: Tab) -> None:
                 with w.card("Assumed and default values to check first"):
                     w.bullets(first)
         with w.card("Worth knowing"):
-            said = [each for each in remarks(summary) if not each.startswith("ALARP")]
+            said = list(remarks({**summary, "alarp_cases": {}}))  # they have a tile of their own
             if premium := round(summary["today"]["overtime_premium_per_year"]):
                 said.append(
                     f"Today's spend holds an overtime premium of {summary['currency']} {premium:,} "
@@ -249,7 +249,7 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
                 w.text("No rule is broken: targets, guard-rails, crews and shutdowns are kept.")
 
 
-def _list(tab: Tab, finding: Finding) -> None:
+def _list(tab: Tab, finding: ExceptionRows) -> None:
     columns = grids.declared("exceptions", detail={"wrapText": True, "autoHeight": True})
     columns = grids.with_content(columns, finding.rows)
     listed = tab.work.views
