@@ -16,6 +16,11 @@ def is_blank(value: Any) -> bool:
     return bool(pd.isna(value) or value == "")
 
 
+def rounded(number: float, digits: int) -> float:
+    """Return a number with only so many significant digits, for a table or a chart."""
+    return float(f"{number:.{digits}g}")
+
+
 def whole_text(number: float) -> str:
     """Return a number rounded to a whole one, with commas between its thousands."""
     return f"{number:,.0f}"

@@ -19,7 +19,7 @@ _SAME_COST = 1e-6  # a year
 def with_rails_lifted(
     reasons: pd.DataFrame, limits: Limits, chosen: IntArray
 ) -> tuple[pd.DataFrame, PlanningFacts]:
-    """The reasons with each job's eventual intervals, and facts for the summary.
+    """Return the reasons with each job's eventual intervals, and the guard-rails' cost a year.
 
     Both leave out the crews' limits, and change one job at a time within every target.
     """
@@ -66,7 +66,7 @@ def with_rails_lifted(
 def _cheapest_from(
     limits: Limits, start: IntArray, offered: BoolArray, cost: FloatArray
 ) -> IntArray:
-    """The greatest savings are taken first, until no single change pays."""
+    """Return each job's option after taking the greatest savings until no single change pays."""
     job, tally = limits.candidates.policies.job, RunningTotals(limits, start)
     while True:
         best = limits.candidates.cheapest(

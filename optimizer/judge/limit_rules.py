@@ -19,7 +19,10 @@ from optimizer.judge.findings import (
 )
 from optimizer.judge.first_gaps import FirstGaps
 from optimizer.kinds.site_assets import Assets
-from portfolios.number_formats import interval_text
+from portfolios.number_formats import (
+    interval_text,
+    percent_text,
+)
 from portfolios.schema.months import month_name
 
 
@@ -60,8 +63,8 @@ def of_limits(
 
     margin = assets.site.settings.practice.target_margin
     details = [
-        f"It leaves {1 - used:.1%} of its target unused; "
-        f"practice.target_margin asks for {margin:.0%}."
+        f"It leaves {percent_text(1 - used, 1)} of its target unused; "
+        f"practice.target_margin asks for {percent_text(margin)}."
         for used in standing.target_used[margin_lost]
     ]
     yield Finding(MARGIN_LOST, details, protections.tags[margin_lost])

@@ -12,7 +12,10 @@ from optimizer.candidates.book import Schedule
 from optimizer.candidates.timing import deadlines
 from optimizer.judge.findings import DATE_UNKNOWN, HOURS_MISSING, LATE, OVERDUE, Finding
 from optimizer.judge.first_gaps import Openings
-from portfolios.number_formats import interval_text
+from portfolios.number_formats import (
+    equation_text,
+    interval_text,
+)
 from portfolios.schema.months import month_name, month_names
 
 
@@ -21,7 +24,8 @@ def of_crews(jobs: Jobs, shortfall_hours: FloatArray) -> Iterator[Finding]:
     hours = shortfall_hours[crew, month]
     limits = jobs.crews.normal_hours[crew, month] + jobs.crews.overtime_hours[crew]
     details = [
-        f"Tests need {limit + lack:.6g} h; the crew has {limit:.6g} h with overtime."
+        f"Tests need {equation_text(limit + lack)} h; the crew has "
+        f"{equation_text(limit)} h with overtime."
         for limit, lack in zip(limits, hours, strict=True)
     ]
     yield Finding(HOURS_MISSING, details, crew=crew, month=month, hours=hours)

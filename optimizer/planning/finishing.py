@@ -19,7 +19,10 @@ from optimizer.results import reasons
 from optimizer.results.plan import Plan
 from optimizer.results.tables import build_plan
 from optimizer.solver.control import Control, relative_gap
-from portfolios.number_formats import money_text
+from portfolios.number_formats import (
+    money_text,
+    percent_text,
+)
 from portfolios.schema.outputs.summary import PlanningFacts
 
 _SOMETIMES_UNAVOIDABLE = (
@@ -84,7 +87,8 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
         "gap": gap,
         "gap_meaning": (
             f"{which} on the planner's calendars has a {minimised.removesuffix('_per_year')} below "
-            f"{money_text(bound, currency)} a year, so this one is within {gap:.3%} of the best."
+            f"{money_text(bound, currency)} a year, so this one is within "
+            f"{percent_text(gap, 3)} of the best."
         ),
         "stopped_by": control.cut_short_by() or ("gap" if gap <= control.gap + 1e-8 else "effort"),
     }

@@ -15,6 +15,7 @@ from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.selection import Selection
+from portfolios.number_formats import whole_text
 from portfolios.schema.outputs.summary import Levelling
 
 # An early test wastes a part of an interval, which a small bunch does not repay. Our own estimate.
@@ -54,7 +55,8 @@ def level_workload(chosen: Selection, minimised: str = "cost_per_year") -> Selec
     extra_hours = float(after.load_hours.sum() - before.load_hours.sum())
     text = (
         f"{len(moved):,} assets with no last test have a second or third test early, to level the "
-        f"work. That adds {extra_tests:,} tests and {extra_hours:,.0f} hours to the horizon, "
+        f"work. That adds {extra_tests:,} tests and "
+        f"{whole_text(extra_hours)} hours to the horizon, "
         "which the spend a year does not count."
     )
     facts = Levelling(

@@ -1,4 +1,4 @@
-"""Results as people and programs take them: printed tables, and plain values."""
+"""How a result prints in a terminal and shows in a notebook."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -16,6 +16,8 @@ _Item = TypeVar("_Item")
 
 
 class Shown(ABC):
+    """The base of every result that prints as a heading and a table."""
+
     @abstractmethod
     def shown(self) -> tuple[str, pd.DataFrame]:
         """A method of each result, such as a `Plan`: what `print` and a notebook show of it.
@@ -63,4 +65,5 @@ class ShownList(Shown, list[_Item]):
 
 
 def _rest(table: pd.DataFrame) -> list[str]:
+    """Return a line that counts the rows left out, or no line if all are shown."""
     return [f"and {len(table) - _ROWS_SHOWN:,} more"] * (len(table) > _ROWS_SHOWN)

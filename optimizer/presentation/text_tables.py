@@ -7,6 +7,8 @@ from itertools import zip_longest
 from typing import Any
 from unicodedata import east_asian_width
 
+from portfolios.number_formats import figure_text
+
 LINE_WIDTH = 80
 _GAP = 2
 _NARROWEST_TEXT = 14  # narrower, wrapped text is harder to read than a second block of columns
@@ -14,7 +16,7 @@ _LONGEST_WORD = 36  # any two columns fit on a line
 
 
 def plain(text: str) -> str:
-    """Users' text must not steer the terminal."""
+    """Return the text with a space for each control character, so it cannot steer a terminal."""
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)
 
 
@@ -22,14 +24,14 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return f"{value:,.0f}" if 1000 <= abs(value) < 1e15 else f"{value:.5g}"
+        return figure_text(value, 5)
     if isinstance(value, datetime):
         return str(value).removesuffix(" 00:00:00")
     return "-" if value is None else str(value)
 
 
 def value_lines(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Iterator[str]:
-    """Numbers stand to the right, under headers that are the columns' names in words."""
+    """Lay out raw values, with numbers to the right and the columns' names as headers."""
     numbers = [
         any(isinstance(cell, int | float) and not isinstance(cell, bool) for cell in column)
         for column in zip(*rows, strict=True)
@@ -41,8 +43,11 @@ def value_lines(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Iterato
 def table_lines(
     rows: Sequence[Sequence[str]], to_the_right: Sequence[bool], indent: int = 0
 ) -> Iterator[str]:
-    """The first row is the header. Headers wrap first, then text. Columns that still do not fit
-    go on in a block below, which repeats the first column."""
+    """Lay out rows of text, of which the first is the header, as lines that fit a terminal.
+
+    Headers wrap first, and then text. Columns that still do not fit go on in a block below, which
+    repeats the first column.
+    """
     columns = [[plain(cell) for cell in column] for column in zip(*rows, strict=True)]
     least = [_least_width(column) for column in columns]
     for number, block in enumerate(_blocks(least, LINE_WIDTH - indent)):
@@ -65,6 +70,7 @@ def _least_width(column: Sequence[str]) -> int:
 
 
 def _blocks(least: Sequence[int], room: int) -> list[list[int]]:
+    """Return the numbers of the columns in each block that fits within `room` characters."""
     blocks = [[0]]
     for at in range(1, len(least)):
         if sum(least[each] + _GAP for each in blocks[-1]) + least[at] > room:
@@ -74,7 +80,7 @@ def _blocks(least: Sequence[int], room: int) -> list[list[int]]:
 
 
 def _widths(columns: Sequence[Sequence[str]], least: Sequence[int], room: int) -> list[int]:
-    """The spare room goes to the cells, a character at a time in turn, and then to the headers."""
+    """Return each column's width in characters. Spare room goes to cells, then to headers."""
     widths, spare = list(least), room - sum(least) - _GAP * (len(least) - 1)
     for first_row in (1, 0):
         wanted = [max(map(_width, column[first_row:]), default=0) for column in columns]
@@ -97,5 +103,5 @@ def _pad(text: str, width: int, to_the_right: bool) -> str:
 
 
 def _width(text: str) -> int:
-    """Chinese and Japanese letters take two columns."""
+    """Return the terminal columns that the text takes. A Chinese or Japanese letter takes two."""
     return len(text) + (0 if text.isascii() else sum(east_asian_width(c) in "WF" for c in text))

@@ -1,1 +1,1 @@
-"""What the plant's own records say."""
+"""The running test programme: its status, the evidence of its records, and the change list."""

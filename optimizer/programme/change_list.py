@@ -1,4 +1,4 @@
-"""What a plan asks others to do: changes for a maintenance system, and work for the crews."""
+"""The changes that a plan asks of a maintenance system."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ _COLUMNS = {
 
 
 class _Work(NamedTuple):
-    """A schedule, with each asset as its row in the plan, or -1."""
+    """A schedule as arrays. `row` is the asset's row in the plan, or -1 if it has none."""
 
     row: IntArray
     month: FloatArray
@@ -31,7 +31,7 @@ class _Work(NamedTuple):
 
 
 def planned_tests(plan: Plan) -> pd.DataFrame:
-    """A row for each kind of work that an asset has today or in the plan, with its `action`.
+    """Return a row for each kind of work that an asset has or will have, with its `action`.
 
     The due date is the first of its month, so that it is never later than the plan allows.
     """
@@ -76,13 +76,13 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
 
 
 def maintenance_changes(plan: Plan) -> pd.DataFrame:
-    """The tests whose interval or next month is not today's."""
+    """Return the planned tests whose interval or next month differs from the current one."""
     tests = planned_tests(plan)
     return tests[tests["action"] != "keep"].reset_index(drop=True)
 
 
 def _due_months(plan: Plan, work: _Work, test: str) -> "pd.Series[str]":
-    """Of each asset's next such work, where it has any; past the horizon too."""
+    """Return the year-month of each asset's next such work, even past the horizon, or ""."""
     table, start = plan.intervals, plan.site.settings.start
 
     def months_of(kind: str, which: np.ufunc) -> FloatArray:
@@ -102,7 +102,10 @@ def _due_months(plan: Plan, work: _Work, test: str) -> "pd.Series[str]":
 def _past_the_horizon(
     plan: Plan, test: str, interval: FloatArray, last_full: FloatArray
 ) -> FloatArray:
-    """One interval on from the last, or in the last shutdown before that if it needs one."""
+    """Return each asset's due month: one interval after its last such work.
+
+    Work that needs a shutdown moves back to the last shutdown before that month.
+    """
     jobs = score_of_plan(plan).assets.jobs
     job, horizon = (
         jobs.tags.get_indexer(pd.Index(plan.intervals["tag"])),

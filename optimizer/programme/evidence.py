@@ -61,7 +61,10 @@ def _evidence(observed: Observed, settings: EvidenceSettings) -> pd.DataFrame:
 def _verdict(
     found: UpdatedRate, design: float, is_declared: bool, settings: EvidenceSettings
 ) -> tuple[float, str]:
-    """A rate rises on any evidence, but falls only as far as its upper bound has."""
+    """Return the factor on the design rate, and the verdict in words.
+
+    A rate rises on any evidence, but falls only as far as its upper bound has fallen.
+    """
     if found.updated_per_hour > design:
         return found.updated_per_hour / design, "rises"
     if found.credible_high_per_hour >= design:

@@ -26,9 +26,9 @@ _MONTHS_BEFORE_THE_PLAN = 12
 def _lapse_months(
     assets: Assets, policies: Policies, tests: pd.DataFrame, start: int
 ) -> FloatArray:
-    """When the interval since the latest test of that kind runs out; infinite if unknown.
+    """Return the month in which each test's interval runs out, or infinity if it is unknown.
 
-    Until the plan's start, it was today's interval that was in force.
+    Before the plan's start, the interval in force was the current one.
     """
     job, is_kind = tests["job"].to_numpy(), [(tests["test"] == test).to_numpy() for test in _KINDS]
 
@@ -46,7 +46,7 @@ def _lapse_months(
 def _with_lapsed(
     entries: pd.DataFrame, assets: Assets, policies: Policies, start: int
 ) -> pd.DataFrame:
-    """A test whose interval has run out is overdue, even if the plan has it later or not at all."""
+    """Add a row for each test whose interval has run out, and which the plan does not await."""
     count = len(assets.jobs)
     every = pd.DataFrame(
         {"job": np.tile(np.arange(count), len(_KINDS)), "test": np.repeat(_KINDS, count)}
@@ -65,7 +65,11 @@ def _with_lapsed(
 def with_states(
     entries: pd.DataFrame, assets: Assets, policies: Policies, start: int
 ) -> pd.DataFrame:
-    """Of several that wait, the first is overdue; the rest will never be done, and are missed."""
+    """Return the ledger with each test's `state`.
+
+    Of several tests of one job that are past due, the first is overdue. The rest will never be
+    done, and so are missed.
+    """
     entries = _with_lapsed(entries, assets, policies, start).sort_values(
         ["due", "job"], kind="stable"
     )
@@ -84,7 +88,7 @@ def with_states(
 
 
 def _before_the_plan(assets: Assets, start: int) -> pd.DataFrame:
-    """Earlier full tests, each due one of today's intervals after the one before."""
+    """Return the full tests before the plan, each due one current interval after the last."""
     records, jobs = records_of_jobs(assets.site), assets.jobs
     records = records[(records["event"] == FULL_TEST) & records["job"].isin(jobs.tags)]
     tests = records[["job", "month"]].drop_duplicates().sort_values("month")
@@ -95,6 +99,7 @@ def _before_the_plan(assets: Assets, start: int) -> pd.DataFrame:
 
 
 def trend(entries: pd.DataFrame, assets: Assets, start: int) -> pd.DataFrame:
+    """Return a row for each month, with its tests done on time, late, overdue and failed."""
     earlier, records = _before_the_plan(assets, start), judged_records(assets.site)
     tests = pd.concat([earlier, entries[entries["state"] != UNPLANNED]])
     first = max(earlier["done"].min(), start - _MONTHS_BEFORE_THE_PLAN) if len(earlier) else start

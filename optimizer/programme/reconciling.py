@@ -1,4 +1,4 @@
-"""Where a maintenance system's intervals and dates are not a plan's."""
+"""Finds where a maintenance system's intervals and dates differ from a plan's."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -24,7 +24,10 @@ _FINDINGS = {  # the gravest first, and whether it leaves the asset less tested 
 
 
 def disagreements(plan: Plan, in_force: pd.DataFrame) -> pd.DataFrame:
-    """Of several rows for one test, the one that is nearest to the plan speaks for it."""
+    """Return a row for each difference, the gravest first.
+
+    Where the system has several rows for one test, the one nearest to the plan is compared.
+    """
     tests = planned_tests(plan)
     tests = tests[tests["new_interval_months"].notna() & (tests["test"] != "overhaul")]
     both = tests.merge(in_force, on=["tag", "test"], how="outer")

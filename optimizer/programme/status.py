@@ -166,6 +166,7 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
 
 
 def _site_on(site: Site, day: date) -> Site:
+    """Return the site as it was known on that day, with that month as its start."""
     history = site.history
     known = history[history["date"] <= pd.Timestamp(day)].reset_index(drop=True)
     moved = replace(site, settings=replace(site.settings, start=f"{day:%Y-%m}"))
@@ -217,7 +218,7 @@ def _owners(assets: Assets, tags: Any) -> dict[str, Any]:
 
 
 def _failed(assets: Assets, start: int) -> pd.DataFrame:
-    """Dangerous failures since the plan's start, and earlier ones that no test has cleared."""
+    """Return the dangerous failures since the plan's start, and earlier ones not yet cleared."""
     records = distinct_failures(judged_records(assets.site))
     objections = " ".join(assets.failures.unique())
     is_open = [
@@ -237,7 +238,7 @@ def _failed(assets: Assets, start: int) -> pd.DataFrame:
 
 
 def _running_gaps(assets: Assets, policies: Policies, plan: Plan) -> Openings:
-    """Each gap ends with the next planned test or when it is due, and no sooner than now."""
+    """Return the gaps now running. Each ends at its next planned or due test, or else now."""
     jobs, due = assets.jobs, Openings.when_due(assets, policies, 0)
     tests = plan.schedule[plan.schedule["tag"].isin(jobs.tags)]
     job = jobs.tags.get_indexer(pd.Index(tests["tag"]))
@@ -257,7 +258,7 @@ def _running_gaps(assets: Assets, policies: Policies, plan: Plan) -> Openings:
 
 
 def _past_target(assets: Assets, policies: Policies, plan: Plan) -> pd.DataFrame:
-    """With each gap that has run past its interval counted in full."""
+    """Return the assets that exceed a limit, with each overdue gap counted in full."""
     openings = _running_gaps(assets, policies, plan)
     protections, parts = assets.protections, assets.parts
     now = assets.by_protection(openings.by_part())

@@ -7,8 +7,7 @@ from portfolios.schema.lookups import column_or, select_columns
 
 
 def work_orders(plan: Plan) -> pd.DataFrame:
-    """The schedule with each asset's description, whether its unit is shut down then, and the
-    full test before each one."""
+    """Return the schedule with each test's `description`, `in_shutdown` and `last_test`."""
     tests = plan.schedule
     assets = select_columns(plan.intervals, ["tag", "description", "last_test"]).set_index("tag")
     shutdowns = pd.MultiIndex.from_frame(plan.site.shutdowns[["unit", "month"]])

@@ -1,4 +1,4 @@
-"""The work of a plan's first months, by month and crew."""
+"""A plan's totals by month, crew, unit and interval, for the report."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from portfolios.schema.months import month_names
 
 
 class ComingWork(NamedTuple):
-    """Each table has a row for each month, then one named "total"."""
+    """The work of a plan's first months. Each table has a row for each month, then "total"."""
 
     tests: pd.DataFrame  # a column for each kind of work that the plan has
     hours: pd.DataFrame  # a column for each crew
@@ -41,7 +41,7 @@ def coming_work(plan: Plan, months: int) -> ComingWork:
 
 
 def risk_by(plan: Plan, column: str) -> dict[str, float]:
-    """Risk a year for each value of a column of the plan, the greatest first."""
+    """Return the risk a year for each value of a column of plan.csv, the greatest first."""
     table = plan.intervals.loc[
         plan.intervals["asset_kind"] != "subsystem", [column, "risk_per_year"]
     ]
@@ -50,7 +50,7 @@ def risk_by(plan: Plan, column: str) -> dict[str, float]:
 
 
 def interval_counts(plan: Plan, column: str) -> dict[int, int]:
-    """How many jobs have each interval; NO_TEST counts those with none."""
+    """Return how many jobs have each interval in months. NO_TEST counts those with none."""
     is_job = plan.intervals["change"].fillna("") != ""
     counts: pd.Series[int] = plan.intervals.loc[is_job, column].fillna(NO_TEST).value_counts()
     return dict(zip(counts.index.tolist(), counts.tolist(), strict=True))

@@ -1,4 +1,4 @@
-"""Figures for intervals and dates that are given, not chosen."""
+"""Makes a plan from intervals and dates that are given, with no search."""
 
 import pandas as pd
 
@@ -16,6 +16,7 @@ from portfolios.site import Site
 def evaluate(
     site: Site, *, intervals: pd.DataFrame | None = None, schedule: pd.DataFrame | None = None
 ) -> Plan:
+    """Score the given intervals, or else the current ones. `proofplan.evaluate` explains more."""
     if intervals is None and schedule is not None:
         raise InputError("A schedule can be scored only together with its intervals.")
     site = site if intervals is None else keeping_credits(site, intervals)

@@ -12,7 +12,10 @@ UNKNOWN = "unknown"
 
 
 def interval_changes(jobs: Jobs, after: Policies) -> "pd.Series[str]":
-    """`longer` where any interval grows, since any relaxing needs its own justification."""
+    """Return the `change` of each job.
+
+    It is `longer` if any one interval grows, since every relaxation needs its own justification.
+    """
     before = jobs.today
     longer, shorter = (_gaps(after) > _gaps(before)).any(0), (_gaps(after) < _gaps(before)).any(0)
     withdrawn = _is_tested(before) & ~_is_tested(after)
@@ -25,18 +28,21 @@ def interval_changes(jobs: Jobs, after: Policies) -> "pd.Series[str]":
 
 
 def actions(before: Policies, after: Policies, is_unknown: BoolArray) -> "pd.Series[str]":
-    """What the maintenance system must do with each job. One whose interval is only unknown is
-    likely to be in that system, and must not be added twice."""
+    """Return what the maintenance system must do with each job.
+
+    A job whose interval is only unknown is probably in that system, and must not be added twice.
+    """
     cases = [after.same_as(before), ~_is_tested(before) & ~is_unknown, ~_is_tested(after)]
     return pd.Series(np.select(cases, ["keep", "add", "withdraw"], "change"), dtype=str)
 
 
 def more_than_doubled(before: Policies, after: Policies) -> BoolArray:
-    """Of the jobs that are still tested."""
+    """Return, for each job, whether it is still tested and any interval more than doubles."""
     return np.asarray((_gaps(after) > 2 * _gaps(before)).any(0) & _is_tested(after))
 
 
 def _gaps(policies: Policies) -> FloatArray:
+    """Return three rows of months: between full tests, between any tests and between overhauls."""
     return np.stack([policies.full_gap_months, policies.any_gap_months, policies.overhaul_months])
 
 

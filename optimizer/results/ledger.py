@@ -1,4 +1,4 @@
-"""A plan's tests set against those that were done."""
+"""Matches a plan's tests with those that were done."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -29,16 +29,16 @@ class _Entry:
 
 
 def plan_start(plan: Plan, site: Site) -> int:
-    """In months from the site's start."""
+    """Return the plan's first month, counted from the site's start."""
     start = site.settings.start
     return int(month_offsets([plan.summary.get("start", start)], start)[0])
 
 
 def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -> pd.DataFrame:
-    """A row for each test that was planned up to month `until`, or done since the plan's start.
+    """Return a row for each test planned up to month `until`, or done since the plan's start.
 
     Months count from the site's start, which is the present. A test is `due` in its `planned`
-    month, or sooner where the one before it was done early.
+    month, or sooner if the one before it was done early.
     """
     start = plan_start(plan, site)
     tests = plan.schedule.assign(
@@ -81,7 +81,7 @@ def as_ledger(rows: Sequence[tuple[int, str, float, float, float, bool]]) -> pd.
 
 
 def kinds_of_work(jobs: Jobs, policies: Policies) -> dict[str, tuple[FloatArray, IntArray]]:
-    """By the schedule's name for it: the month that each job's interval counts from, and that."""
+    """Return each job's last month and its interval, for "full", "partial" and "overhaul"."""
     return {
         "full": (jobs.last_full, policies.full_months),
         "partial": (jobs.last_any, policies.partial_months),
@@ -90,7 +90,7 @@ def kinds_of_work(jobs: Jobs, policies: Policies) -> dict[str, tuple[FloatArray,
 
 
 def _done(site: Site, jobs: Jobs) -> pd.DataFrame:
-    """The work on record, and the last that the asset tables or a demand's credit give."""
+    """Return the work that was done, by the history, the asset tables or a credited demand."""
     records = records_of_jobs(site)
     recorded = {
         "job": jobs.tags.get_indexer(pd.Index(records["job"])),
@@ -120,7 +120,7 @@ def _by_job_and_kind(tests: pd.DataFrame) -> dict[tuple[int, str], list[float]]:
 
 
 def _last_counted(plan: Plan, jobs: Jobs, site: Site) -> list[float]:
-    """The last full test that the plan knew of."""
+    """Return the month of each job's last full test as the plan knew it, or -inf."""
     table = plan.intervals.drop_duplicates("tag").set_index("tag")
     texts = column_or(table, "last_test", pd.Series(dtype=str)).reindex(jobs.tags)
     dates = pd.to_datetime(texts, format="ISO8601", errors="coerce")
@@ -134,8 +134,12 @@ def _matched(
     last: float,
     interval: int,
 ) -> list[_Entry]:
-    """A test stands for the latest planned one that is open by then, or else for the next, if it
-    is nearer to that than to the last. `fuller` tests do this kind's work without being of it."""
+    """Match one job's planned months with those in which the work was done.
+
+    A test counts for the latest planned one that is due by then. If none is, it counts for the
+    next, provided that it is nearer to that than to the last. `fuller` are the months of full
+    tests, which do a partial test's work.
+    """
     waiting = [_Entry(month, month) for month in planned]
     entries = list(waiting)
     for month, is_own in sorted([(m, True) for m in done] + [(m, False) for m in fuller]):

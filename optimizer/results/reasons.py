@@ -15,7 +15,11 @@ from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
-from portfolios.number_formats import interval_text, money_text
+from portfolios.number_formats import (
+    interval_text,
+    money_text,
+    percent_text,
+)
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import listed
 
@@ -39,7 +43,10 @@ def explain_plan(
     details: pd.DataFrame,
     moved_by: "pd.Series[str]",
 ) -> pd.DataFrame:
-    """A row for each job. `moved_by` names what is to blame if it is not on its own best option."""
+    """Return a row for each job, with its reason and what limits its interval.
+
+    `moved_by` names the cause for each job, in case it is not on its own cheapest option.
+    """
     candidates, (usable, pressure) = limits.candidates, _usable_beside(limits, chosen)
     cost, policies = candidates.assessment.cost_per_year, candidates.policies
     own_best = candidates.cheapest(usable)
@@ -64,7 +71,10 @@ def explain_plan(
 
 
 def moved_by_limit(limits: Limits, chosen: IntArray, capped: str) -> "pd.Series[str]":
-    """Under a budget every choice is the budget's. A risk cap only ever lowers a job's risk."""
+    """Return what would have moved each job from its cheapest option, under a site limit.
+
+    Under a budget that is always the budget. A risk cap is the cause only where risk fell.
+    """
     if capped == "spend_per_year":
         return pd.Series([BUDGET] * len(chosen))
     risk = limits.candidates.assessment.risk_per_year
@@ -73,7 +83,7 @@ def moved_by_limit(limits: Limits, chosen: IntArray, capped: str) -> "pd.Series[
 
 
 def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataFrame:
-    """Reasons for intervals that were scored and not chosen, a row for each job."""
+    """Return a reason for each job whose intervals were scored and not chosen."""
     assets, parts, tags = score.assets, score.assets.parts, score.assets.jobs.tags
     broken = score.findings[score.findings["breaks_rule"]].drop_duplicates(["tag", "problem"])
     problems: dict[str, str] = {}
@@ -101,7 +111,10 @@ def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataF
 
 
 def _usable_beside(limits: Limits, chosen: IntArray) -> tuple[BoolArray, FloatArray]:
-    """With every other job as it is in the plan: the options open to each, and their pressure."""
+    """Return which options keep every limit, and the share of each limit that they use.
+
+    Every other job is taken as it is in the plan.
+    """
     pressure = limits.utilisation(limits.used_by(chosen))
     usable = limits.candidates.allowed & limits.options_within_limits(pressure)
     usable[chosen] = True
@@ -113,7 +126,10 @@ def _what_dominates(dominant: str) -> str:
 
 
 def _next_longer(candidates: Candidates, chosen: IntArray) -> IntArray:
-    """The option with the next longer interval and the likest partial test; -1 if there is none."""
+    """Return each job's option with the next longer interval, or -1 if there is none.
+
+    Of several, it is the one whose partial test is most like the chosen one.
+    """
     policies = candidates.policies
     full = np.where(policies.full_months == NO_TEST, 1e5, policies.full_months)
     partial = np.where(policies.partial_months == NO_TEST, full, policies.partial_months)
@@ -139,6 +155,11 @@ class _Reason(NamedTuple):
 
 
 class _ReasonWriter:
+    """Words the reason for one job at a time.
+
+    An `entry` is what one option does to one of the protections that its job serves.
+    """
+
     def __init__(
         self,
         score: Score,
@@ -197,7 +218,7 @@ class _ReasonWriter:
         return f"Its next overhaul is in {name}."
 
     def _overhaul_limit(self, job: int, chosen: int) -> str:
-        """What stops the next longer overhaul interval, with the same tests."""
+        """Say what stops the next longer overhaul interval, with the same tests."""
         policies, terms = self._policies, self._jobs.overhauls
         own = np.arange(*self._candidates.starts[job : job + 2])
         own = own[
@@ -223,6 +244,7 @@ class _ReasonWriter:
         return f"With {later} it would cost {self._difference(longer, chosen)} a year more."
 
     def _limit(self, job: int, chosen: int, longer: int, tested: int, moved_by: str) -> _Reason:
+        """Say what stops a longer test interval. `tested` is the cheapest option with a test."""
         if self._jobs.unused[job]:
             return _Reason("No function uses it, so it keeps today's intervals.", "lock")
         if missed := [entry for entry in self._entries(chosen) if not self._meets[entry]]:
@@ -273,7 +295,7 @@ class _ReasonWriter:
         if (self._limits.most_used[self._trial.protection[entry]] < used).any():
             margin = self._jobs.settings.practice.target_margin
             text = (
-                f"{self._miss(entry)}, within the {margin:.0%} "
+                f"{self._miss(entry)}, within the {percent_text(margin)} "
                 "that practice.target_margin keeps free"
             )
             return _Reason(f"{opening}{text}.", "guard-rail", function)
@@ -322,7 +344,10 @@ class _ReasonWriter:
     def _shutdown_sentence(self, job: int, chosen: int) -> str:
         unit, share = self._jobs.units[job], self._candidates.outage_share[chosen]
         if share:
-            return f"{share:.0%} of its full tests fall outside a shutdown and pay for an outage."
+            return (
+                f"{percent_text(share)} of its full tests fall outside "
+                "a shutdown and pay for an outage."
+            )
         if unit not in self._jobs.shutdowns:
             return (
                 "Its full test needs a shutdown and none is listed, "
@@ -346,7 +371,7 @@ class _ReasonWriter:
         return range(self._entry_starts(option), self._entry_starts(option + 1))
 
     def _other_tag(self, job: int, entry: int) -> str:
-        """The entry's function, unless the job is that function's own test."""
+        """Return the tag of the entry's function, or "" if the job is that function's own test."""
         tag: str = self._tags[self._trial.protection[entry]]
         return "" if tag == self._job_tags[job] else tag
 

@@ -1,4 +1,4 @@
-"""A plan's score, worked out again only if its intervals or dates have changed."""
+"""Keeps the latest plan's score, so that it is worked out again only after an edit."""
 
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -21,13 +21,14 @@ _latest: WeakKeyDictionary[Plan, _Known] = WeakKeyDictionary()
 
 
 def remembered(plan: Plan, scored: Score) -> Plan:
+    """Keep `scored` as this plan's score, and return the plan."""
     _latest.clear()
     _latest[plan] = _Known(scored_tables(plan), scored)
     return plan
 
 
 def score_of_plan(plan: Plan) -> Score:
-    """A plan's tables can be edited in place, so they are compared by content."""
+    """Return the plan's score. Its tables are compared by content, as users edit them in place."""
     known, tables = _latest.get(plan), scored_tables(plan)
     if known and all(map(pd.DataFrame.equals, known.tables, tables)):
         return known.score
@@ -37,4 +38,5 @@ def score_of_plan(plan: Plan) -> Score:
 
 
 def scored_tables(plan: Plan) -> list[pd.DataFrame]:
+    """Return the columns of the intervals and of the schedule that decide a score."""
     return [select_columns(table, SCORED_COLUMNS) for table in (plan.intervals, plan.schedule)]

@@ -6,14 +6,15 @@ import pandas as pd
 from optimizer.assets.protections import PFH_LIMIT, TARGET
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
+from portfolios.number_formats import percent_text
 
 OWN_TEST = "its own test"
 
 
 def target_shares(scored: Score) -> "pd.Series[str]":
-    """By the tag of each function that has subsystems: what each takes, the largest first.
+    """Return, by function, a sentence that gives each subsystem's share, the largest first.
 
-    A share is of the limit that the function is nearest to, or of its figure if it has none.
+    A share is of the limit that the function is nearest to, or of its PFDavg if it has no limit.
     """
     assets, parts, whole = scored.assets, scored.assets.parts, scored.standing
     shared = assets.jobs.is_subsystem[assets.parts.job]
@@ -30,19 +31,19 @@ def target_shares(scored: Score) -> "pd.Series[str]":
     functions, texts = np.unique(parts.protection[shared]), []
     order = np.lexsort((-share, parts.protection))
     shares = zip(names[order].tolist(), share[order].tolist(), strict=True)
-    in_words, used = [f"{name} {each:.1%}" for name, each in shares], whole.target_used
+    in_words, used = [f"{name} {percent_text(each, 1)}" for name, each in shares], whole.target_used
     has_room = has_limit & whole.within_target
     for function in functions.tolist():
         listed = in_words[slice(*parts.starts[function : function + 2])]
         if has_room[function]:
-            listed.append(f"unused {1 - used[function]:.1%}")
+            listed.append(f"unused {percent_text(1 - used[function], 1)}")
         of = ("target", "PFH limit")[limit[function]] if has_limit[function] else "PFDavg"
         texts.append(f"Of its {of}: {'; '.join(listed)}.")
     return pd.Series(texts, assets.protections.tags[functions], dtype=str)
 
 
 def functions_served(assets: Assets) -> "pd.Series[str]":
-    """By each subsystem's tag."""
+    """Return, by each subsystem's tag, the tags of its functions as one text."""
     shared, parts = assets.jobs.is_subsystem[assets.parts.job], assets.parts
     served: dict[str, list[str]] = {}
     for subsystem, function in zip(

@@ -1,4 +1,4 @@
-"""The tables of a plan, from its score and today's."""
+"""Builds a `Plan` from its score and that of the current intervals."""
 
 from typing import Any
 
@@ -25,7 +25,7 @@ def build_plan(
     facts: PlanningFacts,
     hour_prices: FloatArray | None = None,
 ) -> Plan:
-    """`facts` go into the summary; `hour_prices` are the solver's, by crew and month."""
+    """Return the plan. `hour_prices` are the solver's prices of an hour, by crew and month."""
     return Plan(
         score.assets.site,
         asset_table(score, today, details, reasons),
@@ -76,7 +76,7 @@ def _overhauls(score: Score) -> pd.DataFrame:
 
 
 def _replacements(score: Score, job: IntArray, month: IntArray, details: pd.DataFrame) -> Any:
-    """A scheduled replacement comes at the last inspection before it is due."""
+    """Return, for each test, whether it is the last inspection before a replacement is due."""
     replace = np.zeros(len(job), dtype=bool)
     if not has_column(details, "replacement_interval_months"):
         return replace

@@ -14,7 +14,7 @@ _JUST_BEFORE_MONTHS = 1e-6
 
 @dataclass(frozen=True)
 class AddedRisk:
-    """For one protection, over the wait."""
+    """The events and the risk that the wait adds to one protection."""
 
     tag: str
     demand_rate_per_year: float | None
@@ -27,6 +27,8 @@ class AddedRisk:
 
 @dataclass(frozen=True)
 class PartAtPeak:
+    """One test's ages and its PFD at the time when its function's PFD is highest."""
+
     job: str
     since_any_test_months: float
     since_full_test_months: float
@@ -37,7 +39,7 @@ class PartAtPeak:
 def _dates(
     scored: Score, part: int, fulls: list[float], until: int
 ) -> tuple[FloatArray, FloatArray]:
-    """The part's last full test and these after it, and its partial tests when due."""
+    """Return the months of the part's last full test and `fulls`, and of its partial tests."""
     assets, job = scored.assets, scored.assets.parts.job[part]
     unknown = -assets.site.settings.mission_months
     last_full, last_any = (
@@ -57,7 +59,7 @@ def _curve(
 
 
 def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[PartAtPeak]:
-    """A function's parts when its PFD is highest, from the start to the deferred test."""
+    """Return a function's parts when its PFD is highest, up to the deferred test in month `new`."""
     assets, tests, curves = scored.assets, scored.schedule, []
     if protection >= len(assets.functions.rows):
         return []
@@ -81,7 +83,7 @@ def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[Part
 
 
 def added_risks(scored: Score, job: int, due: int, new: int) -> list[AddedRisk]:
-    """From `due` to `new`. No credit is taken for anything after it."""
+    """Return what the wait from month `due` to `new` adds. Nothing after it earns a credit."""
     assets, protections, found = scored.assets, scored.assets.protections, []
     demands = protections.numbers("demand_rate_per_year")
     months = due + (np.arange((new - due) * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH

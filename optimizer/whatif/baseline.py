@@ -20,6 +20,8 @@ from portfolios.site import Site
 
 
 class Baseline:
+    """A scored site, with the means to find its assets and to score changes to it."""
+
     def __init__(self, site: Site, decisions: list[pd.DataFrame]) -> None:
         self.site, self.decisions = site, decisions
         self.name = "the plan" if decisions else "today's intervals"
@@ -31,7 +33,7 @@ class Baseline:
         return self._groups.tags(name)
 
     def find(self, name: str) -> tuple[IntArray, IntArray]:
-        """The jobs and the protections that a tag or a group stands for.
+        """Return the jobs and the protections that a tag or a group stands for.
 
         A function with no test of its own stands for its subsystems.
         """
@@ -44,7 +46,7 @@ class Baseline:
         return pd.unique(np.append(job[job >= 0], shared)), protection[protection >= 0]
 
     def with_policies(self, wanted: Policies) -> Score:
-        """Changed jobs are tested when due; every other test stays where it is."""
+        """Return the score with these policies. Changed jobs are tested when due; others stay."""
         policies, tests = self.score.policies.replaced(wanted), self.score.schedule
         changed = ~policies.same_as(self.score.policies)
         if not changed.any():
@@ -90,7 +92,7 @@ _recent: deque[Baseline] = deque(maxlen=2)
 
 
 def baseline_of(site: Site, plan: Plan | None) -> Baseline:
-    """A plan's tables can be edited in place, so they are compared by content."""
+    """Return a recent baseline if it is of this site and an equal plan, or else a new one."""
     decisions = [] if plan is None else scored_tables(plan)
     for each in tuple(_recent):
         alike = each.site is site and len(each.decisions) == len(decisions)
@@ -102,6 +104,7 @@ def baseline_of(site: Site, plan: Plan | None) -> Baseline:
 
 
 def input_warnings(site: Site, plan: Plan | None) -> list[str]:
+    """Return the site's warnings, and one more if the plan was made from other inputs."""
     warnings = [str(note) for note in site.notes if note.kind == "warning"]
     if plan is not None and plan.summary.get("input_digest", site.digest) != site.digest:
         warnings.append("The plan was made from other inputs; its figures are recalculated here.")

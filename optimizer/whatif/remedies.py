@@ -1,5 +1,7 @@
-"""Ways to make a wanted full-test interval allowed: a partial test, an earlier overhaul, better
-coverage or a shorter bypass."""
+"""Finds ways to make a refused full-test interval allowed.
+
+They are a partial test, an earlier overhaul, better proof-test coverage and a shorter bypass.
+"""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -31,9 +33,9 @@ _BLANK = cast(Remedy, dict.fromkeys(Remedy.__annotations__))  # every key, as No
 def find_remedies(
     judge: Judge, refused: Policies, shortest_months: IntArray
 ) -> dict[int, list[Remedy]]:
-    """By job: the cheapest of each kind that has a price, then those that have none.
+    """Return each job's remedies: the cheapest of each priced kind, then the unpriced ones.
 
-    `shortest_months` is each one's shortest allowed interval. One below it is told of that first.
+    `shortest_months` is each job's shortest allowed interval. A job below it is told that first.
     """
     found: dict[int, list[Remedy]] = {}
     for job, remedy in (
@@ -95,7 +97,7 @@ def _better_tests(judge: Judge, refused: Policies) -> Iterator[tuple[int, Remedy
 
 
 def _earlier_overhauls(judge: Judge, wanted: Policies) -> Iterator[tuple[int, Remedy]]:
-    """The longest interval that does it, of those that a plan could take."""
+    """Yield each job's longest overhaul interval that a plan could take and that suffices."""
     jobs = judge.assets.jobs
     wanted = wanted.take(jobs.overhauls.is_planned[wanted.job])
     bookings, row, booking = find_bookings(jobs, wanted.job)
@@ -117,7 +119,7 @@ def _earlier_overhauls(judge: Judge, wanted: Policies) -> Iterator[tuple[int, Re
 def _shorter_bypasses(
     judge: Judge, functions: FunctionEvaluator, wanted: Policies
 ) -> Iterator[tuple[int, Remedy]]:
-    """The longest bypass that does it, in tenths of an hour."""
+    """Yield each job's longest bypass that suffices, to a tenth of an hour."""
 
     def holds(trials: Policies, tenths: IntArray) -> BoolArray:
         def capped(groups: VotedGroups, trial: IntArray) -> VotedGroups:
@@ -143,11 +145,12 @@ def _shorter_bypasses(
 
 
 def _open_to(judge: Judge, policies: Policies) -> Policies:
+    """Return the policies that no site rule bars."""
     return policies.take(~np.any(list(judge.site_obstacles(policies).values()), axis=0))
 
 
 def _partial_trials(assets: Assets, wanted: Policies) -> Policies:
-    """Each accepted partial interval, the longest first."""
+    """Return the policies with each partial interval that the site accepts, the longest first."""
     months = np.unique(assets.site.settings.intervals_months)[::-1]
     row, column = np.nonzero(
         (months < wanted.full_months[:, None])
@@ -190,7 +193,7 @@ def _partial_tests(
 def _better_coverage(
     judge: Judge, functions: FunctionEvaluator, column: str, trials: Policies
 ) -> Iterator[tuple[int, Remedy]]:
-    """The least whole percentage that does it, for each job's first trial that has one."""
+    """Yield the least coverage, in whole percent, that suffices for each job's first such trial."""
     if not len(trials):
         return
     least, most = _PERCENT[column]
@@ -213,6 +216,8 @@ def _better_coverage(
 def _holds(
     judge: Judge, functions: FunctionEvaluator, column: str, trials: Policies, percent: IntArray
 ) -> BoolArray:
+    """Return whether each trial is allowed with this coverage raised to at least `percent`."""
+
     def raised(groups: VotedGroups, trial: IntArray) -> VotedGroups:
         least = percent[trial] / 100
         # A full test includes whatever the partial one does.
@@ -228,7 +233,10 @@ def _holds_with(
     trials: Policies,
     changed: Callable[[VotedGroups, IntArray], VotedGroups],
 ) -> BoolArray:
-    """`changed` is given the trials' rows, and the trial of each."""
+    """Return whether each trial is allowed once `changed` has altered its voted groups.
+
+    `changed` is given the groups of all the trials, and the number of each group's trial.
+    """
     assets = judge.assets
     trial, part = assets.parts.of_jobs(trials.job)
     owner, group = functions.reliability.groups.members(part)
@@ -240,5 +248,6 @@ def _holds_with(
 
 
 def _first_of_each(trials: Policies, ranked: IntArray) -> Iterator[tuple[int, int]]:
+    """Return each job with the first of its trials in `ranked`."""
     job, first = np.unique(trials.job[ranked], return_index=True)
     return zip(job.tolist(), ranked[first].tolist(), strict=True)

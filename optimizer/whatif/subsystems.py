@@ -43,7 +43,10 @@ def served_functions(
     longest: IntArray,
     end: int,
 ) -> list[ServedFunction]:
-    """The first to break comes first. The arrays have an entry for each `protection`."""
+    """Return the effect on each of these protections, the first to reach its limit first.
+
+    `longest` is the subsystem's longest interval for each, and `end` is where that search ended.
+    """
     tags, targets = assets.protections.tags[protection], assets.protections.targets[protection]
     values, used, meets = (
         (before.value.tolist(), after.value.tolist()),
@@ -70,7 +73,7 @@ def first_to_break(functions: list[ServedFunction]) -> str | None:
 
 
 def advise(scored: Score, functions: IntArray) -> list[FunctionAdvice]:
-    """For each of these protections that has subsystems: which of them to change."""
+    """Return advice on which subsystem to change, for each of these functions that has any."""
     assets, parts = scored.assets, scored.assets.parts
     _, part = parts.of_protections(functions)
     part = part[assets.jobs.is_subsystem[parts.job[part]]]

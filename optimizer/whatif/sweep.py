@@ -11,7 +11,10 @@ from optimizer.whatif.baseline import baseline_of
 
 @dataclass(frozen=True)
 class Sweep:
-    """A subsystem's figures are one function's: unless named, the first to reach its limit."""
+    """One test's figure at each full interval, from 1 month up.
+
+    For a subsystem it is that of one function: the one named, or the first to reach its limit.
+    """
 
     figures_of: str
     measure: str
@@ -22,7 +25,7 @@ class Sweep:
 
 
 def sweep(plan: Plan, tag: str, function: str = "") -> Sweep | None:
-    """Every other test stays as planned. None for an asset with no test of its own that counts."""
+    """Return the sweep with all other tests as planned, or None if the asset has no such test."""
     scored = baseline_of(plan.site, plan).score
     assets, settings = scored.assets, plan.site.settings
     if tag not in assets.jobs.tags:
@@ -55,7 +58,7 @@ def sweep(plan: Plan, tag: str, function: str = "") -> Sweep | None:
 
 
 def tied_assets(plan: Plan, tag: str) -> list[str]:
-    """A function's subsystems, or a subsystem's functions."""
+    """Return the tags of a function's subsystems, or of a subsystem's functions."""
     elements = plan.site.elements
     shared = elements[elements["subsystem"] != ""]
     own = (

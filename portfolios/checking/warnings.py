@@ -11,6 +11,7 @@ from portfolios.checking.asset_groups import AssetGroups
 from portfolios.checking.checked import CheckedTables
 from portfolios.checking.drafts import Draft
 from portfolios.checking.generic_ranges import too_good
+from portfolios.number_formats import whole_text
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import ASSUMED, marks_in
 from portfolios.schema.columns import Kind
@@ -153,7 +154,7 @@ def _of_hazards(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]
                 rows["tag"], counted_harm(rows, site.settings), rows["category"], costs, strict=True
             )
             figures = listed(
-                f"{tag} ({own:,.0f} against {cost:,.0f} for category {category})"
+                f"{tag} ({whole_text(own)} against {whole_text(cost)} for category {category})"
                 for tag, own, category, cost in both
             )
             text = (
@@ -211,7 +212,8 @@ def _of_categories(site: CheckedTables) -> Iterator[Note]:
     ):
         return
     behind = [
-        f"{name} costs {settings.categories[name].cost:,.0f} against {usual.cost:,.0f}"
+        f"{name} costs {whole_text(settings.categories[name].cost)} "
+        f"against {whole_text(usual.cost)}"
         for name, usual in categories_at(settings.alarp).items()
         if name in settings.categories and settings.categories[name].cost < 0.99 * usual.cost
     ]

@@ -13,6 +13,7 @@ from models.safety_function.groups import Intervals
 from models.safety_function.reliability import Reliability
 from models.safety_function.voting import parse_voting
 from portfolios.layouts.results import StatedFigure
+from portfolios.number_formats import figure_text
 from portfolios.schema.problems import Note, counted, listed
 from portfolios.schema.table import Tables
 
@@ -46,7 +47,8 @@ def _notes(label: str, header: str, pairs: list[tuple[StatedFigure, float]]) -> 
         return
     apart.sort(key=lambda pair: pair[1] / max(pair[0].pfd, 1e-300))
     both = listed(
-        f"{figure.function} ({figure.pfd:.3g} against our {pfd:.3g})" for figure, pfd in apart
+        f"{figure.function} ({figure_text(figure.pfd, 3)} against our {figure_text(pfd, 3)})"
+        for figure, pfd in apart
     )
     text = (
         f"It differs from our figure at today's intervals in {len(apart):,} of "

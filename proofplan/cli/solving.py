@@ -43,15 +43,15 @@ def progress_display() -> Iterator[Callable[[Progress], None] | None]:
     from rich.console import Console
     from rich.text import Text
 
+    from portfolios.number_formats import percent_text, whole_text
+
     with Console(stderr=True).status("Starting") as status:
 
         def show(progress: Progress) -> None:
-            figures = (
-                ("cost {:,.0f}", progress.cost_per_year),
-                ("bound {:,.0f}", progress.lower_bound),
-                ("gap {:.3%}", progress.gap),
-            )
-            known = [form.format(figure) for form, figure in figures if figure is not None]
+            costs = {"cost": progress.cost_per_year, "bound": progress.lower_bound}
+            known = [f"{name} {whole_text(n)}" for name, n in costs.items() if n is not None]
+            if progress.gap is not None:
+                known.append(f"gap {percent_text(progress.gap, 3)}")
             status.update(Text("  ".join([progress.stage, *known, "(Ctrl-C: stop and write)"])))
 
         yield show

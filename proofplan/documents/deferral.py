@@ -1,7 +1,12 @@
 """A deferral in words, and as a page to print and sign."""
 
 from optimizer.whatif.deferral import Deferral
-from portfolios.number_formats import interval_text, money_text
+from portfolios.number_formats import (
+    figure_text,
+    interval_text,
+    money_text,
+    percent_text,
+)
 from proofplan.documents.templates import render
 
 
@@ -12,6 +17,7 @@ def verdict(deferral: Deferral) -> str:
 
 
 def facts(deferral: Deferral) -> dict[str, str]:
+    """Return the rows of the deferral record by their labels, without those that do not apply."""
     currency, limit = deferral.currency, deferral.pfh_limit_per_hour
     whose = f" of {deferral.figures_of}" if deferral.figures_of not in ("", deferral.tag) else ""
     rows = {
@@ -22,24 +28,29 @@ def facts(deferral: Deferral) -> dict[str, str]:
         "Due": deferral.due,
         "Deferred to": (
             f"{deferral.deferred_to}: {interval_text(deferral.delay_months)} late, "
-            f"{deferral.delay_months / deferral.interval_months:.0%} of the interval"
+            f"{percent_text(deferral.delay_months / deferral.interval_months)} of the interval"
         ),
         "Latest month allowed": _latest(deferral),
         "First to break": deferral.first_to_break,
         "Figure": (
-            f"{deferral.measure}{whose} {deferral.value_on_time:.4g} on time, "
-            f"{deferral.value_deferred:.4g} at a gap of {interval_text(deferral.gap_months)}"
+            f"{deferral.measure}{whose} {figure_text(deferral.value_on_time)} on time, "
+            f"{figure_text(deferral.value_deferred)} at a gap of "
+            f"{interval_text(deferral.gap_months)}"
         ),
-        "Target": "none on this figure" if deferral.target is None else f"{deferral.target:.4g}",
-        "PFH": limit and f"{deferral.pfh_per_hour:.4g} an hour, against a limit of {limit:g}",
-        "Peak PFD": deferral.peak_pfd and f"{deferral.peak_pfd:.4g}, just before the deferred test",
+        "Target": "none on this figure"
+        if deferral.target is None
+        else figure_text(deferral.target),
+        "PFH": limit
+        and f"{figure_text(deferral.pfh_per_hour)} an hour, against a limit of {limit:g}",
+        "Peak PFD": deferral.peak_pfd
+        and f"{figure_text(deferral.peak_pfd)}, just before the deferred test",
     }
     if deferral.measure == "readiness":
         rows["Downtime cost added"] = money_text(deferral.added_downtime_cost, currency)
     elif deferral.added_risk is None:
         rows["Risk added"] = "not priced"
     else:
-        rows["Events added"] = f"{deferral.added_events:.3g}, before escalation"
+        rows["Events added"] = f"{figure_text(deferral.added_events, 3)}, before escalation"
         rows["Risk added"] = money_text(deferral.added_risk, currency)
     return {label: str(text) for label, text in rows.items() if text}
 

@@ -13,7 +13,7 @@ class RatioChart(NamedTuple):
 
 
 def ratio_chart(options: Sequence[Mapping[str, Any]]) -> RatioChart:
-    """On a log scale. A ratio beyond it, as of an option that saves money, sits on its edge."""
+    """Return the marks on a log scale. A ratio beyond the scale sits on its edge."""
     factors, ratios = ([each[name] for each in options] for name in ("factor", "ratio"))
     low = math.floor(math.log10(max(min(*ratios, *factors) / 1.5, 0.01)))
     high = math.ceil(math.log10(min(max(*ratios, *factors) * 1.5, 1e5)))

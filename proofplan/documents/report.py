@@ -13,6 +13,7 @@ from optimizer.results.breakdowns import coming_work, interval_counts, risk_by
 from optimizer.results.interval_changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
+from portfolios.number_formats import rounded
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
 from proofplan.documents.templates import LONGEST_WHOLE_TAG, render
@@ -46,6 +47,8 @@ _LOAD_COLUMNS = (
 
 
 class _Decision(NamedTuple):
+    """One kind of exception, as the report lists it."""
+
     problem: str
     breaks_rule: bool
     size: int
@@ -91,7 +94,7 @@ def write_report(plan: Plan, path: Path) -> None:
 
 
 def _decisions(exceptions: pd.DataFrame) -> list[_Decision]:
-    """Broken rules come first."""
+    """Return each kind of exception, with those that break a rule first."""
     found = (
         _Decision(
             problem_title(str(name)),
@@ -112,13 +115,17 @@ def _example(exceptions: pd.DataFrame) -> str:
 
 
 def _most_at_stake(table: pd.DataFrame, among: "pd.Series[bool]") -> list[dict[str, Any]]:
+    """Return the first few of these rows, by the most risk and then by the least margin."""
     keys = ["risk_per_year", "margin"]
     order = table.loc[among, keys].sort_values(keys, ascending=[False, True])
     return records(table.loc[order.index[:_ROWS_LISTED]]) if len(order) else []
 
 
 def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
-    """Assets go by their rows in the plan. `named` are the tags that the page's text links to."""
+    """Return the data for the page's script, in which an asset is its row number in the plan.
+
+    `named` are the tags that the page's text links to.
+    """
     settings, table, curves = plan.site.settings, plan.intervals, Curves(score_of_plan(plan))
     tags, costs = pd.Index(table["tag"]), curves.costs
     kind, kinds = pd.factorize(plan.schedule["test"])
@@ -155,7 +162,7 @@ def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
 
 
 def _rows_with_curves(table: pd.DataFrame, named: set[str]) -> list[int]:
-    """Those that are named, then those that miss a target, then the riskiest."""
+    """Return the rows that get a curve: those named, those that miss a target, the riskiest."""
     keys = table[["meets_target", "risk_per_year", "margin"]].reset_index(drop=True)
     keys.insert(0, "named", table["tag"].isin(named).to_numpy())
     order = keys.sort_values(list(keys.columns), ascending=[False, True, False, True])
@@ -163,7 +170,7 @@ def _rows_with_curves(table: pd.DataFrame, named: set[str]) -> list[int]:
 
 
 def _coded(column: "pd.Series[Any]") -> dict[str, Any]:
-    """Distinct values and each row's place among them; -1 is a blank."""
+    """Return a column as its distinct values and each row's place among them; -1 is a blank."""
     codes, distinct = pd.factorize(column)
     values = _rounded(distinct.to_numpy(), 6) if column.dtype.kind == "f" else distinct.tolist()
     if column.name == "reason":
@@ -177,4 +184,4 @@ def _curve(curves: Curves, tag: str) -> list[list[Any]]:
 
 
 def _rounded(numbers: np.ndarray, figures: int) -> list[float]:
-    return [float(f"{number:.{figures}g}") for number in numbers.tolist()]
+    return [rounded(number, figures) for number in numbers.tolist()]

@@ -24,7 +24,7 @@ def sil_sheets_html(sheets: Sequence[SilSheet]) -> str:
 
 
 def _chart(sheet: SilSheet) -> _Chart:
-    """On a log scale. A figure below it, as just after a perfect test, sits on its edge."""
+    """Return the marks of the PFD over time, on a log scale. A lower PFD sits on its edge."""
     curve, target = sheet.over_time, sheet.target_pfd
     high = math.ceil(math.log10(min(max(curve.peak, target or 0, 1e-5) * 1.2, 1)))
     least = max(min(curve.pfd), min(curve.mean, target or 1) / 30, 10.0 ** (high - _MOST_DECADES))

@@ -1,4 +1,4 @@
-"""The HTML templates, which escape all text."""
+"""Renders the HTML templates, which escape all text, and gives them their filters."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -42,18 +42,19 @@ def _environment() -> jinja2.Environment:
 
 
 def tag_class(tag: str) -> str:
-    """A tag stays on one line, unless that would push other columns off the page."""
+    """Return a tag's CSS class. It stays on one line unless it would crowd the other columns."""
     return "long-tag" if len(tag) > LONGEST_WHOLE_TAG else "tag"
 
 
 def verdict_class(verdict: str) -> str:
+    """Return the CSS class of an ALARP verdict."""
     return {"demonstrated": "pass", "incomplete": "open"}.get(verdict, "fail")
 
 
 def by_owner(
     inputs: Iterable[Mapping[str, Any]], tag: str
 ) -> list[tuple[str, list[Mapping[str, Any]]]]:
-    """Inputs under a heading for the asset, for each element and for each subsystem."""
+    """Return the inputs under a heading for the asset, for each element and for each subsystem."""
     groups: dict[str, list[Mapping[str, Any]]] = {}
     for each in inputs:
         kind = {"elements": "Element ", "subsystems": "Subsystem "}.get(each["table"], "")

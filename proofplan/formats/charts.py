@@ -31,7 +31,7 @@ class Chart:
 
 
 def chart_bytes(chart: Chart, file_format: str) -> bytes:
-    """Lines differ in dash and points in shape, so that colour is never the only cue."""
+    """Return the picture. Lines differ in dash and points in shape, as well as in colour."""
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 

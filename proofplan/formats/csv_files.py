@@ -20,13 +20,13 @@ def write_csv(table: pd.DataFrame, path: Path, for_excel: bool = False) -> None:
 
 
 def save_csv(table: pd.DataFrame, path: Path, for_excel: bool) -> None:
-    """As a file that the user names."""
+    """Write a file that the user has named, whole or not at all."""
     with replaced_file(path) as staged:
         write_csv(table, staged, for_excel)
 
 
 def write_lines(lines: Iterable[str], path: Path, for_excel: bool) -> None:
-    """Excel needs a byte-order mark to read past ASCII. A program may take it for a letter."""
+    """Write CSV lines. `for_excel` adds the byte-order mark that Excel needs beyond ASCII."""
     text = "\r\n".join([*lines, ""])
     path.write_bytes(text.encode("utf-8-sig" if for_excel and not text.isascii() else "utf-8"))
 
@@ -40,7 +40,7 @@ def header_line(headers: Iterable[str]) -> str:
 
 
 def _cells(column: "pd.Series[Any]") -> list[str]:
-    """Each distinct value is formatted once, which is most of the speed."""
+    """Return a column's cells as CSV text. Each distinct value is formatted once, for speed."""
     codes, distinct = pd.factorize(column)
     values = distinct.tolist()
     texts = _numbers(values) if column.dtype.kind == "f" else map(_text, values)

@@ -47,7 +47,7 @@ def new_workbook(content: io.BytesIO) -> Any:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
-    """Never as a formula, a link or markup."""
+    """Write a cell as plain text, and never as a formula, a link or markup."""
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own rich-text markup.
         sheet.write_rich_string(row, column, text[:1], style, text[1:], style)
@@ -56,7 +56,7 @@ def write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None
 
 
 def lay_out_for_print(sheet: Any, title: str, width: int, footnote: str = "") -> None:
-    """`width` is that of the printed columns, in characters."""
+    """Set a sheet up for A4. `width` is that of its printed columns, in characters."""
     if width > _PORTRAIT_WIDTH:
         sheet.set_landscape()
     sheet.set_paper(_A4)
@@ -101,7 +101,7 @@ def write_book(given: Book, path: Path) -> None:
 
 
 def lines_of(text: str, width: int) -> int:
-    """How many a wrapped cell takes. Not every program fits a row to its text on opening."""
+    """Return the lines that a wrapped cell takes. Not every program fits a row by itself."""
     if "\n" in text:
         return min(sum(lines_of(line, width) for line in text.split("\n")), _MOST_LINES)
     room = width - _PADDING
@@ -115,6 +115,7 @@ def lines_of(text: str, width: int) -> int:
 
 
 def _heights(columns: list[SheetColumn], least_lines: int) -> list[float | None]:
+    """Return each row's height in points, or None for a row of one line."""
     heights = [least_lines] * len(columns[0]["cells"])
     for column in (each for each in columns if each["number_format"] == TEXT):
         width, cells = column["width"], column["cells"]
@@ -126,7 +127,7 @@ def _heights(columns: list[SheetColumn], least_lines: int) -> list[float | None]
 
 
 def _styles(book: Any, is_form: bool, number_format: str, is_empty: bool) -> tuple[Any, Any]:
-    """Of a column's cells, and of its header."""
+    """Return the style of a column's cells, and that of its header."""
     is_text = number_format == TEXT or is_form  # handwriting starts at the left
     rules = {"border": 1, "border_color": "#595959" if is_form else "#D9D9D9"}
     look = {"valign": "top", "text_wrap": is_text, "align": "left" if is_text else "right"}

@@ -29,7 +29,7 @@ def site_of(given: Site | Place) -> Site:
 
 
 def plan_of(given: Plan | Place, site: Site | Place | None) -> Plan:
-    """A plan's folder does not hold its site."""
+    """Return the plan, loading it if it is a path. That needs the site, which its folder lacks."""
     if not isinstance(given, str | PathLike):
         return given
     if site is None:
@@ -40,7 +40,7 @@ def plan_of(given: Plan | Place, site: Site | Place | None) -> Plan:
 def taking_paths(
     function: Callable[Concatenate[Site, _Rest], _Result],
 ) -> TakesSite[_Rest, _Result]:
-    """Its `site`, and any `plan` or `earlier`, is loaded first where it is given as a path."""
+    """Wrap a function so that its `site`, `plan` and `earlier` may be given as paths."""
     signature = inspect.signature(function)
 
     @wraps(function)

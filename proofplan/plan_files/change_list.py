@@ -17,6 +17,7 @@ def change_table(plan: Plan, system: str | None = None) -> pd.DataFrame:
 def in_system_terms(
     changes: pd.DataFrame, export: ExportSettings, system: str | None = None
 ) -> pd.DataFrame:
+    """Return the change list with the headers and dates of `system`, or else of `export`."""
     if system is not None and (system := system.casefold()) not in SYSTEMS:
         raise InputError(f"The system is one of: {', '.join(SYSTEMS)}.")
     date_format = {"sap": "%d.%m.%Y", "maximo": "%Y-%m-%d"}.get(system or "", export.date_format)

@@ -1,4 +1,4 @@
-"""A frontier's tables and its plot."""
+"""Writes a frontier's tables and its plot."""
 
 from pathlib import Path
 

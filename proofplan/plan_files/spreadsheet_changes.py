@@ -23,12 +23,12 @@ _CLEAR_MAJORITY = 3
 
 
 def as_number(tag: str) -> Decimal | None:
-    """What a spreadsheet makes of a tag such as 007, 3.10 or 1E5."""
+    """Return the number that a spreadsheet makes of a tag such as 007, 3.10 or 1E5, or None."""
     return Decimal(tag.replace(",", ".")) if _NUMBER.fullmatch(tag) else None
 
 
 def original_tags(cells: Iterable[str], tags: Collection[str]) -> dict[str, list[str]]:
-    """For each cell that is not one of `tags`, those that it could be a changed spelling of."""
+    """Return, for each cell that is not one of `tags`, the tags that it could have come from."""
     unknown = set(cells).difference(tags)
     origins: dict[Decimal | str, list[str]] = {}
     for tag in sorted(tags) if unknown else ():
@@ -52,7 +52,7 @@ def _date_key(*numbers: str) -> str:
 
 
 def _as_date(cell: str) -> str:
-    """A tag such as 1-2 becomes a date, whose day and month may be either way round."""
+    """Return a key for the date that a tag such as 1-2 became, with day and month either way."""
     if found := _NUMBERED_DATE.fullmatch(cell) or re.match(r"\d{4}-(\d\d)-(\d\d)", cell):
         return _date_key(found[1], found[2])
     found = re.fullmatch(r"(\d\d?)?[ .-]*([^\W\d]{3,})[ .-]*(\d\d?)?", cell)
@@ -63,9 +63,9 @@ def _as_date(cell: str) -> str:
 
 
 def date_order(cells: Iterable[Any]) -> str:
-    """A spreadsheet turns 2027-02 into the first of the month, so the number that is 1 is the day.
+    """Return "dmy" or "mdy", or "" if the cells leave it open or one of them contradicts it.
 
-    Gives "dmy" or "mdy", or "" where the cells leave it open or one of them contradicts it.
+    A spreadsheet turns 2027-02 into the first of the month, so the number that is 1 is the day.
     """
     found = (_NUMBERED_DATE.match(cell.strip()) for cell in cells if isinstance(cell, str))
     pairs = {(int(each[1]), int(each[2])) for each in found if each}
@@ -79,7 +79,7 @@ def date_order(cells: Iterable[Any]) -> str:
 
 
 def plain_months(cells: Collection[Any], years: range) -> dict[Any, str]:
-    """Year-month for the cells that name a month in any language, or start with a short year.
+    """Return the year-month of each cell that names a month or starts with a short year.
 
     A number of two digits is a year only if it is in `years`, those that the plan can hold.
     """
@@ -109,7 +109,7 @@ def _year(numbers: list[str], years: range) -> int | None:
 
 
 def _month_numbers(words: set[str]) -> dict[str, int]:
-    """By the languages that know most of the words, and only where those agree."""
+    """Return each word's month, where the languages that know most of the words agree on it."""
     readings: list[dict[str, int]] = []
     for language in _LANGUAGES.split() if words else ():
         meanings = {word: _months_called(word, language) for word in words}
@@ -136,4 +136,5 @@ def _months_called(word: str, language: str) -> set[int]:
 
 
 def _bare(text: str) -> str:
+    """Return the text in lower case and without accents."""
     return "".join(each for each in normalize("NFD", text.casefold()) if not combining(each))

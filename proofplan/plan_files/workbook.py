@@ -1,4 +1,4 @@
-"""plan.xlsx: the plan's tables as a planner sorts and filters them."""
+"""Lays out plan.xlsx, which holds the plan's tables for a planner to sort and filter."""
 
 from typing import Any
 
@@ -56,6 +56,7 @@ def plan_sheets(plan: Plan, changes: pd.DataFrame) -> Sheets:
 
 
 def _known(figures: Totals, key: TotalName) -> float | None:
+    """Return a total, or None if it is mostly made of unknown figures."""
     return None if figures.get("is_mostly_unknown") else figures[key]
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
+from portfolios.number_formats import whole_text
 from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.settings import Settings
 from portfolios.schema.table import Table
@@ -38,7 +39,7 @@ def write_start_sheet(book: Any, tables: Iterable[Table], settings: Settings) ->
         "help": "Every column and setting, with its unit and what a blank means.",
     }
     categories = {
-        name: f"An event costs {each.cost:,.0f}, with a disproportion factor of "
+        name: f"An event costs {whole_text(each.cost)}, with a disproportion factor of "
         f"{each.disproportion:g}."
         for name, each in settings.categories.items()
     }

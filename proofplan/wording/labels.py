@@ -51,7 +51,8 @@ def upper_first(text: str) -> str:
 
 
 def name_in_words(name: str) -> str:
-    """
+    """Return a name from the schema as a label.
+
     >>> name_in_words("relief_valves")
     'Relief valves'
     >>> name_in_words("lambda_du_per_hour")
@@ -61,6 +62,7 @@ def name_in_words(name: str) -> str:
 
 
 def input_label(given: Mapping[str, Any]) -> str:
+    """Return the label of an input on a signed page, with its unit."""
     if given["name"] in _INPUT_LABELS:
         return _INPUT_LABELS[given["name"]]
     unit = next(each.unit for each in TABLES[given["table"]].columns if each.name == given["name"])
@@ -70,7 +72,8 @@ def input_label(given: Mapping[str, Any]) -> str:
 
 
 def default_text(default: str) -> str:
-    """
+    """Return one of a summary's `defaults` with labels in place of names.
+
     >>> default_text("relief_valves, column hep_test: 0 (2 rows)")
     'Chance of a test or repair error, in relief valves: 0 (2 rows)'
     >>> default_text("setting functions.longest_gap_months: 48")
@@ -86,11 +89,12 @@ def default_text(default: str) -> str:
 
 
 def yes_no(flag: Any) -> str:
+    """Return a flag for a grid, where "NO" stands out, or "-" for a blank."""
     return "-" if is_blank(flag) else "Yes" if flag else "NO"
 
 
 def change_labels(cells: "pd.Series[str]") -> "pd.Series[str]":
-    """A function with no test of its own has no change of its own."""
+    """Return each asset's `change`. A function with no test of its own changes by subsystems."""
     return cells.fillna("").replace("", BY_SUBSYSTEMS)
 
 

@@ -14,7 +14,7 @@ Dates = tuple[FloatArray, FloatArray]  # of full tests, from the last on record;
 
 
 def added_events(slip: Slip, month: int, measures: Sequence[Option]) -> FloatArray:
-    """For each protection, before escalation. One that ends better off counts as 0."""
+    """Return the events added to each protection, before escalation. A fall counts as 0."""
     assets, done = slip.assets, slip.months_at(month)
     moved = {int(slip.jobs[n]): int(n) for n in np.flatnonzero(done > slip.planned)}
     overhauled = slip.jobs[slip.overhaul_planned < month].tolist()

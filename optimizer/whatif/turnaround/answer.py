@@ -1,4 +1,4 @@
-"""The turnaround question, answered."""
+"""Answers how far a turnaround can slip, from the limits, measures and scope found beside it."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -27,7 +27,10 @@ from optimizer.whatif.turnaround.answer_types import (
 from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
 from optimizer.whatif.turnaround.scope import smallest_scope
 from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, keeps
-from portfolios.number_formats import interval_text
+from portfolios.number_formats import (
+    interval_text,
+    whole_text,
+)
 from portfolios.schema.history import TESTS
 from portfolios.schema.months import day_given, month_given, month_names
 from portfolios.schema.problems import InputError, listed, quoted
@@ -88,6 +91,7 @@ def turnaround(
 
 
 def _leeway(answer: Turnaround) -> tuple[bool, str]:
+    """Return a key by which the answer that allows more is the greater."""
     return answer.wanted is not None and answer.wanted.allowed, answer.latest_month or ""
 
 
@@ -157,6 +161,7 @@ def _least(limits: list[Limit], end: int) -> int | None:
 
 
 def _wanted(slip: Slip, month: int) -> Wanted:
+    """Return the answer for a shutdown in this month, with the cheapest measures that it needs."""
     assets, protections, deferred = slip.assets, slip.assets.protections, slip.by_part(month)
     # The shutdown may come early, so every month on the way must be allowed too.
     on_the_way = np.arange(min(slip.shutdown, month), month + 1)
@@ -210,7 +215,7 @@ def _wanted(slip: Slip, month: int) -> Wanted:
 
 
 def _gaps_in_force(slip: Slip, month: int, measures: list[Option]) -> Policies:
-    """For every job: its longest gap until the shutdown, and its partial interval."""
+    """Return each job's longest gap until the shutdown, and its partial interval, in months."""
     policies, first = slip.scored.policies, slip.scored.first_gaps.openings.gaps
     longest = policies.with_tests(
         np.maximum(policies.full_months, first.full_months), policies.partial_months
@@ -319,7 +324,7 @@ def _scope(slip: Slip, month: int) -> ShutdownScope:
 
 
 def _cautions(slip: Slip) -> Iterator[str]:
-    """What is wrong with a function or line whatever the date, such as its architecture."""
+    """Yield what is wrong with an affected asset whatever the date, such as its architecture."""
     assets, first = slip.assets, 0
     served = set(assets.parts.protection[assets.parts.of_jobs(slip.jobs)[1]].tolist())
     for evaluator in assets.evaluators:
@@ -369,7 +374,7 @@ def _notes(slip: Slip, month: int | None, wanted: Wanted | None) -> Iterator[str
 
 
 def _hours_lacking(slip: Slip, wanted: Wanted) -> Iterator[str]:
-    """Each measure's added hours are spread evenly over its months."""
+    """Yield a note for each crew that lacks hours, with a measure's hours spread evenly."""
     jobs, load = slip.assets.jobs, slip.scored.load_hours
     added = np.zeros_like(load)
     for each in wanted.measures:
@@ -384,6 +389,6 @@ def _hours_lacking(slip: Slip, wanted: Wanted) -> Iterator[str]:
     lacking = np.minimum(np.maximum(load + added - limit, 0), added).sum(axis=1)
     for crew in np.flatnonzero(lacking > 0.5).tolist():
         yield (
-            f"The measures need about {lacking[crew]:,.0f} hours more than crew "
+            f"The measures need about {whole_text(lacking[crew])} hours more than crew "
             f"{jobs.crews.names[crew]} has in their months. Hire them, or move other work."
         )

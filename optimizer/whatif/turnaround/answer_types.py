@@ -11,6 +11,8 @@ from optimizer.presentation.shown import Shown
 
 @dataclass(frozen=True)
 class LimitingTest:
+    """A test that stops the shutdown from slipping past some month."""
+
     tag: str
     latest_month: str | None  # None: no month keeps its limits
     limited_by: str
@@ -19,6 +21,8 @@ class LimitingTest:
 
 @dataclass(frozen=True)
 class Measure:
+    """Extra tests of one asset that let the shutdown wait."""
+
     tag: str
     kind: str  # partial tests, earlier tests or outage
     text: str
@@ -30,12 +34,16 @@ class Measure:
 
 @dataclass(frozen=True)
 class Obstacle:
+    """A limit that no measure can keep."""
+
     tag: str
     by: str
 
 
 @dataclass(frozen=True)
 class DeferredWork:
+    """A test or an overhaul that slips with the shutdown."""
+
     tag: str
     work: str  # full test or overhaul
     description: str
@@ -90,6 +98,8 @@ class ScopeItem:
 
 @dataclass(frozen=True)
 class ShutdownScope:
+    """The least work that the shutdown must hold, and what can wait for the next."""
+
     month: str
     next_shutdown: str | None
     must_test: tuple[ScopeItem, ...]

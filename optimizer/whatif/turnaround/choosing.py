@@ -1,4 +1,4 @@
-"""One option for each of some jobs, at the least cost that keeps every limit."""
+"""Chooses one option for each of some jobs, at the least cost that keeps every limit."""
 
 import numpy as np
 
@@ -19,10 +19,10 @@ def cheapest(
     entries: Entries,
     out_of_reach: BoolArray,
 ) -> tuple[IntArray | None, BoolArray]:
-    """The options chosen, or None if the limits conflict; and the protections that cannot be kept.
+    """Return the chosen options, and which protections cannot be kept within their limits.
 
-    `job` is sorted. `base` is by part, and stands for every part that no option covers. A
-    protection that is `out_of_reach` takes what its best options give, as does one found to be so.
+    The options are None if the limits conflict. `job` is sorted. `base` has the outcome of each
+    part that no option covers. A protection that is out of reach sets no limit on the choice.
     """
     parts, count = slip.assets.parts, len(slip.assets.protections)
     protection = parts.protection[entries.part]
@@ -49,6 +49,7 @@ def cheapest(
 
 
 def _with_practice(outcomes: Outcomes) -> FloatArray:
+    """Return the share used of each limit, with breaches of good practice as a last column."""
     return np.column_stack([outcomes.limit_used, outcomes.practice_faults])
 
 
@@ -60,6 +61,7 @@ def _solved(
     protection: IntArray,
     share: FloatArray,
 ) -> IntArray | None:
+    """Return the cheapest options by integer programming, or None if none keep every limit."""
     from scipy.sparse import csr_array
 
     from optimizer.solver.integer_model import target_model

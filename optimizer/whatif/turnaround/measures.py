@@ -22,7 +22,7 @@ _ANY_MEASURE_COST = 0.01  # so that none is taken for nothing
 
 @dataclass(frozen=True)
 class Option:
-    """What one job does until the shutdown. Months are those of its tests under the measure."""
+    """What one job does until the shutdown. `fulls` and `partials` are the months of its tests."""
 
     job: int
     full_months: int  # for a test that slips, its longest gap
@@ -38,6 +38,8 @@ class Option:
 
 @dataclass(frozen=True)
 class Remedied:
+    """The measures that were chosen, and how the site fares with them."""
+
     measures: list[Option]
     by_part: Outcomes  # of the whole site, with them
     ruled_out: list[tuple[str, str]]  # a tag, and what no measure cures
@@ -51,7 +53,7 @@ class MeasureFinder:
         self._accepted = sorted(set(slip.assets.site.settings.intervals_months))
 
     def find(self, at_fault: IntArray) -> Remedied:
-        """`at_fault` are the jobs whose slip breaks a limit."""
+        """Return the cheapest measures. `at_fault` are the jobs whose slip breaks a limit."""
         slip, assets, parts = self._slip, self._assets, self._assets.parts
         served = np.unique(parts.protection[parts.of_jobs(at_fault)[1]])
         position = dict(zip(slip.jobs.tolist(), range(len(slip.jobs)), strict=True))
@@ -105,6 +107,7 @@ class MeasureFinder:
         return [now if now < full else NO_TEST, *shorter]
 
     def _of_slipping(self, job: int, position: int) -> Iterator[Option]:
+        """Yield the options of a test that slips: partial tests, and full tests in outages."""
         slip, jobs = self._slip, self._jobs
         previous, end = int(slip.previous[position]), int(self._done[position])
         now = int(self._policies.partial_months[job])
@@ -131,6 +134,7 @@ class MeasureFinder:
                 )
 
     def _of_fellow(self, job: int) -> Iterator[Option]:
+        """Yield the options of another test of the same function: as it is, or more often."""
         jobs, end = self._jobs, self._month
         full, partial = (
             int(self._policies.full_months[job]),
@@ -177,7 +181,10 @@ class MeasureFinder:
     def _without_obstacles(
         self, options: list[Option], at_fault: IntArray
     ) -> tuple[list[Option], list[tuple[str, str]]]:
-        """A job that has no other option keeps them all, and is reported."""
+        """Return the options that no site rule bars, and the jobs that have no such option.
+
+        Such a job keeps all its options, so that the other jobs can still be chosen.
+        """
         policies, position = (
             self._policies_of(options),
             np.array([each.position for each in options]),
@@ -243,7 +250,10 @@ class MeasureFinder:
 
 
 def _at_their_worst(slip: Slip, gaps: Policies) -> Entries:
-    """A gap that ends on a partial test can be worse than a longer one, so it counts too."""
+    """Return the worse outcome of each gap, and of the gap that ends on its last partial test.
+
+    The shorter one can be the worse.
+    """
     found = slip.entries(gaps)
     whole = gaps.full_months - gaps.full_months % np.maximum(gaps.partial_months, 1)
     sooner = slip.entries(replace(gaps, full_months=np.maximum(whole, 1))).outcomes
@@ -251,12 +261,12 @@ def _at_their_worst(slip: Slip, gaps: Policies) -> Entries:
 
 
 def _every(last: float, interval: int, end: int) -> tuple[int, ...]:
-    """From when it falls due, or at once."""
+    """Return the months of a repeated test before `end`, from when it is due or else from now."""
     return tuple(range(int(max(last + interval, 0)), end, interval)) if interval else ()
 
 
 def _evenly(first: int, end: int, count: int) -> tuple[int, ...]:
-    """So many months between two, none of them in the past."""
+    """Return `count` months spread evenly between two, with none of them in the past."""
     months: list[int] = []
     for left in range(count, 0, -1):
         first = max(first + (end - first) // (left + 1), first + 1, 0)

@@ -21,7 +21,10 @@ class Scope(NamedTuple):
 
 
 def smallest_scope(slip: Slip, month: int) -> Scope:
-    """A test that waits has one gap up to the following shutdown, or its planned one if later."""
+    """Return the scope of fewest hours for a shutdown in this month.
+
+    A test that waits has one gap up to the following shutdown, or to its planned month if later.
+    """
     assets, count = slip.assets, len(slip.jobs)
     following = next((each for each in slip.shutdowns[1:] if each > month), None)
     every, is_overhauled = np.arange(count), slip.overhaul_planned <= max(month, slip.shutdown)

@@ -11,6 +11,7 @@ from portfolios.headers.group_names import role_of
 from portfolios.importing.generic_data.sheet_filler import SheetFiller
 from portfolios.importing.votings import channels_in, voting_of
 from portfolios.layouts.columns import Source
+from portfolios.number_formats import percent_text
 from portfolios.schema.device_types import (
     FINAL,
     RELIEF,
@@ -152,7 +153,7 @@ def cite_generic_data(
         if takes_rate:
             figures = f"It is assumed to fail at {kind.rate_per_hour:g} an hour."
         if kind.role != RELIEF:
-            figures += f" Unless stated, a full test finds {kind.full_coverage:.0%}."
+            figures += f" Unless stated, a full test finds {percent_text(kind.full_coverage)}."
         text = (
             f"{listed(dict.fromkeys(tags))} ({counted(len(tags), 'row')}) taken as: "
             f"{kind.name}, {basis}. {figures}" + f" Source: {kind.source}" * takes_rate

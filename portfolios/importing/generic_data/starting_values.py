@@ -17,6 +17,7 @@ from portfolios.importing.generic_data.functions import fill_functions
 from portfolios.importing.generic_data.sheet_filler import SheetFiller
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns
+from portfolios.number_formats import percent_text
 from portfolios.schema.device_types import (
     RELIEF,
     STEAM_VALVE,
@@ -73,7 +74,8 @@ def _fill_relief_valves(sheet: SheetFiller) -> None:
 def _fill_pipelines(sheet: SheetFiller) -> None:
     text = (
         f"No retirement wall is given for {{}}. With none, a line fails only when it has lost "
-        f"{FAILURE_DEPTH_FRACTION:.0%} of its wall, which may be far past what its code allows."
+        f"{percent_text(FAILURE_DEPTH_FRACTION)} of its wall, which "
+        "may be far past what its code allows."
     )
     sheet.warn("min_wall_mm", text, ~sheet.has(None, "min_wall_mm"))
     has_rate = sheet.has(None, "rate_scale_mm_per_year")

@@ -22,6 +22,7 @@ def evidence_command(
     """Design failure rates and assumed demand rates against the plant's records."""
     import proofplan
     from optimizer.presentation.blanks import records
+    from portfolios.number_formats import rounded
 
     # The records would count twice against rates that they have already updated.
     loaded = site_given(site, updated_rates=False)
@@ -38,8 +39,8 @@ def evidence_command(
                     "type of device": row["device_type"],
                     "hours": row["hours"],
                     "failed": row["failures"],
-                    "design": float(f"{row['design_per_hour'] * 1e6:.3g}"),
-                    "to use": float(f"{row['design_per_hour'] * row['factor'] * 1e6:.3g}"),
+                    "design": rounded(row["design_per_hour"] * 1e6, 3),
+                    "to use": rounded(row["design_per_hour"] * row["factor"] * 1e6, 3),
                     "verdict": row["verdict"],
                 }
                 for row in records(rates)

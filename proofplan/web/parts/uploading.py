@@ -4,6 +4,7 @@ from collections.abc import Awaitable, Callable
 
 from nicegui import events, ui
 
+from portfolios.number_formats import whole_text
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state import uploads
@@ -32,7 +33,9 @@ def drop_zone(
         await take(files)
 
     limit = uploads.LARGEST_UPLOAD_BYTES
-    too_large = f"The files must be under {limit / 1e6:,.0f} MB in all. Add the others afterwards."
+    too_large = (
+        f"The files must be under {whole_text(limit / 1e6)} MB in all. Add the others afterwards."
+    )
     zone = ui.upload(
         multiple=True,
         auto_upload=True,

@@ -9,7 +9,7 @@ import pandas as pd
 from nicegui import ui
 
 from optimizer.presentation.blanks import records
-from portfolios.number_formats import month_text, total_text
+from portfolios.number_formats import month_text, total_text, whole_text
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
@@ -119,7 +119,7 @@ class _Calendar:
                         w.box(style).style(
                             f"bottom: 0; height: {_BAR_PERCENT * min(height / top, 1):.1f}%"
                         )
-                w.text(f"{hours:,.0f}" if hours >= 1 else f"{hours:g}" if hours else "", "hours")
+                w.text(whole_text(hours) if hours >= 1 else f"{hours:g}" if hours else "", "hours")
 
     def _open(self, key: tuple[str, str]) -> None:
         grids.set_rows(self._grid, self._choose(key))
