@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from optimizer.assurance.sil_sheet import SilSheet
-from optimizer.assurance.sil_sheets import SheetWriter
+from optimizer.assurance.sil_sheet_writer import SheetWriter
 from optimizer.presentation.shown import ShownList
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of

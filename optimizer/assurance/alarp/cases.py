@@ -12,11 +12,11 @@ from optimizer.assets.evaluator import tests_per_year
 from optimizer.assets.protections import TOLERABILITY, Outcomes
 from optimizer.assets.wording import policy_text
 from optimizer.assurance.alarp.case import Case, Served, Test
+from optimizer.assurance.alarp.case_options import CaseOptions
 from optimizer.assurance.alarp.options import Option
 from optimizer.assurance.alarp.requirements import Justification
 from optimizer.assurance.alarp.sensitivity import is_marginal
 from optimizer.assurance.alarp.verdicts import Subject, Verdict, Verdicts
-from optimizer.assurance.alarp.weighing import CaseOptions
 from optimizer.assurance.dossier import Dossiers, Input
 from optimizer.judge.given import score_tables
 from optimizer.judge.score import score_today
