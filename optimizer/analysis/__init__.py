@@ -1,1 +1,1 @@
-"""Studies of a scored plan: headroom, assumptions, cost-benefit and spurious trips."""
+"""Studies of a scored plan: headroom, assumptions, cost-benefit, curves and spurious trips."""

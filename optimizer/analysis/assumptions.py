@@ -30,16 +30,18 @@ _DESIGN = {
 
 
 class _Stake(NamedTuple):
-    targets: int
+    """What changes when an assumed value is stressed."""
+
+    targets: int  # met now, and missed then
     cost_per_year: float
-    targets_won: int = 0  # that are missed now
+    targets_won: int = 0  # missed now, and met then
 
 
 def assumptions(score: Score) -> list[Assumption]:
-    """Those that put most targets at stake come first, then those that move the cost most.
+    """Return the assumed values, by the targets that they put at stake and then by the cost.
 
-    Each is changed alone, with the plan's intervals kept. Assumed groups and votings lead, since
-    the other figures rest on them, and those that cannot be doubled or halved come last.
+    Each is changed alone, with the plan's intervals kept. Assumed groups and votings come first,
+    since the other figures rest on them. Values whose column declares no stress come last.
     """
     site, found = score.assets.site, list(_of_blanks(score))
     for table, column, origin, rows in _assumed(site):
@@ -74,7 +76,7 @@ def assumptions(score: Score) -> list[Assumption]:
 
 
 def _of_design(score: Score) -> Iterator[Assumption]:
-    """At stake are the targets that are missed on these assumptions, and might be met."""
+    """Yield the assumed groups and votings. At stake are the targets that are missed on them."""
     elements = score.assets.site.elements
     marked = dict(assumed_cells(elements))
     missed = score.assets.protections.tags[~score.standing.within_target]
@@ -123,6 +125,7 @@ def _of_blanks(score: Score) -> Iterator[Assumption]:
 
 
 def _not_weighed(site: Site) -> Iterator[Assumption]:
+    """Yield the assumed values whose columns declare no stress."""
     for table in _TABLES:
         frame = site.table(table)
         for column, rows in assumed_cells(frame):
@@ -162,11 +165,13 @@ def _assumed(site: Site) -> Iterator[tuple[str, Column, str, IntArray]]:
 def _most_at_stake(
     score: Score, table: str, column: Column, rows: IntArray
 ) -> tuple[_Stake, Stress]:
+    """Return the largest stake among a column's stresses, and the stress that gives it."""
     tried = [(_at_stake(score, table, column.name, rows, each), each) for each in column.stresses]
     return max(tried, key=lambda each: (each[0].targets + each[0].targets_won, each[0]))
 
 
 def _at_stake(score: Score, table: str, column: str, rows: IntArray, stress: Stress) -> _Stake:
+    """Return what would change if one stress were applied to these rows of a column."""
     site, standing = score.assets.site, score.standing
     frame = site.table(table)
     if stress.change is None:

@@ -1,4 +1,4 @@
-"""Is a test worth doing at all? The HSE checklist's comparison, as Wood applies it."""
+"""Whether a test is worth doing at all, by the HSE checklist's comparison as Wood applies it."""
 
 from functools import lru_cache
 
@@ -13,7 +13,7 @@ from optimizer.kinds.site_assets import Assets
 
 
 def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
-    """Testing against never testing, by tag, for the jobs that may go untested.
+    """Return, by tag, testing compared with never testing, for the jobs that may go untested.
 
     The tests weighed are the policy's own where those pay. Otherwise they are whichever pay
     best, or come nearest to paying: the policy's, or one kind of test at one accepted interval.
@@ -33,8 +33,8 @@ def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
     merit = np.where(np.isinf(own.any_gap_months), -1.0, _merit(benefit, cost))
     at, trials = _single_tests(jobs, own, np.flatnonzero(merit < 1))
     price = jobs.testing_spend_per_year(trials)
-    hopeful = _merit(untested[at], price) > merit[at]  # were it to remove all the risk
-    at, trials, price = at[hopeful], trials.take(hopeful), price[hopeful]
+    could_win = _merit(untested[at], price) > merit[at]  # if it removed all the risk
+    at, trials, price = at[could_win], trials.take(could_win), price[could_win]
     gain = np.maximum(untested[at] - weighted_risk(trials), 0)
     trial_merit = _merit(gain, price)
     best = first_least(-trial_merit, starts_of_sorted(distinct_of(at)[1], 0))
@@ -57,7 +57,10 @@ def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
 
 
 def _single_tests(jobs: Jobs, own: Policies, among: IntArray) -> tuple[IntArray, Policies]:
-    """For these of the policies: each kind of test alone, at each interval that is open to it."""
+    """Return trials of each kind of test alone, at each interval that is open to it.
+
+    `among` chooses some of the policies. The first result says which of them each trial is for.
+    """
     months = np.repeat(jobs.settings.intervals_months, 2)
     is_full, job = np.arange(len(months)) % 2 == 0, own.job[among, None]
     row, trial = np.nonzero((months >= jobs.min_months[job]) & (is_full | jobs.has_partial[job]))
@@ -66,7 +69,7 @@ def _single_tests(jobs: Jobs, own: Policies, among: IntArray) -> tuple[IntArray,
 
 
 def _merit(benefit: FloatArray, cost: FloatArray) -> FloatArray:
-    """Tests that pay score 1 + their net benefit; the rest, the share of their cost repaid."""
+    """Return a rank for each test: 1 plus its net benefit, or else the share of cost repaid."""
     ratio = benefit / np.maximum(cost, 1e-9)
     return np.where(ratio >= 1, 1 + np.maximum(benefit - cost, 0), ratio)
 

@@ -18,7 +18,10 @@ _LONGEST_STEP_MONTHS = 24
 
 @dataclass(frozen=True)
 class CostCurves:
-    """For each full interval, the cheapest policy that meets every target, or else the cheapest."""
+    """Each job's yearly cost at each full interval.
+
+    The cost is that of the cheapest policy that meets every target, or else of the cheapest.
+    """
 
     tags: pd.Index  # of the jobs
     starts: IntArray  # where each job's intervals begin in the arrays below
@@ -28,7 +31,7 @@ class CostCurves:
 
 
 class Curves:
-    """Assets are named by their tags."""
+    """The curves of a scored plan, for assets that are named by their tags."""
 
     def __init__(self, scored: Score) -> None:
         self._scored = scored
@@ -41,7 +44,7 @@ class Curves:
 
     @cached_property
     def costs(self) -> CostCurves:
-        """Every other job keeps its planned intervals."""
+        """Each job's cost against its interval, while every other job keeps its planned ones."""
         candidates, jobs = find_candidates(self._assets), self._assets.jobs
         found, job, full = (
             candidates.assessment,
@@ -61,14 +64,14 @@ class Curves:
         return CostCurves(jobs.tags, starts, full[best], cost[best], meets[best])
 
     def tests(self, tag: str) -> tuple[IntArray, IntArray]:
-        """The months of its own full tests, and of its own partial ones."""
+        """Return the months of an asset's own full tests, and of its own partial tests."""
         return self._tests_in(self._rows_of(tag, self._test_starts))
 
     def _overhauls_of(self, job: int) -> IntArray:
         return self._scored.counted_overhauls.of(job)
 
     def over_time(self, tag: str) -> tuple[FloatArray, FloatArray]:
-        """Months from the start, just before and after each test, and the figure at each.
+        """Return the months just before and after each test, and the asset's figure at each.
 
         With no last test on record, a job is taken as untested for a whole mission.
         """
@@ -94,7 +97,7 @@ class Curves:
         return months, np.minimum(figures, 1)
 
     def _parts_of(self, tag: str) -> Iterable[int]:
-        """A protection is the sum of its parts. A subsystem is shown by its largest."""
+        """Return the parts to add up: all those of a protection, or a subsystem's largest."""
         parts = self._assets.parts
         if (protection := self._protection_of.get(tag)) is not None:
             return range(*parts.starts[protection : protection + 2])

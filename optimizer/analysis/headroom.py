@@ -13,9 +13,10 @@ _STEPS = 5
 
 
 def headroom(score: Score) -> FloatArray:
-    """For each protection; NaN if it has no target, misses it, or has no rate to vary.
+    """Return each protection's headroom, as a factor on its rates.
 
-    The result is a factor at which the target was found to hold, so it errs low.
+    It is NaN for one that has no target, misses it, or has no rate to vary. The target was found to
+    hold at this factor, so the result errs low.
     """
     used = score.standing.target_used
     judged = (used > 0) & (used <= 1)
@@ -27,8 +28,8 @@ def headroom(score: Score) -> FloatArray:
     last, at_last, slope, varies = low, at_low, np.ones(len(used)), np.zeros(len(used), dtype=bool)
     for _ in range(_STEPS):
         guess = last - (at_last + 1e-4) / slope  # aimed just inside the limit
-        is_lost = (guess < low) | ((guess >= high) & ~np.isnan(at_high))
-        guess = np.minimum(np.where(is_lost, (low + high) / 2, guess), high)
+        is_outside = (guess < low) | ((guess >= high) & ~np.isnan(at_high))
+        guess = np.minimum(np.where(is_outside, (low + high) / 2, guess), high)
         found = np.log(np.maximum(_target_used(score, np.exp(guess)), 1e-300))
         moved = np.abs(guess - last) > 1e-9
         varies |= moved & (found > at_last + 1e-12)
@@ -44,7 +45,10 @@ def headroom(score: Score) -> FloatArray:
 
 
 def _target_used(score: Score, factors: FloatArray) -> FloatArray:
-    """Each function is judged alone, so a shared device takes each one's factor in turn."""
+    """Return the fraction of its target that each protection uses with its rates multiplied.
+
+    Each function is judged alone, so a shared device takes each one's factor in turn.
+    """
     assets, used, first = score.assets, [], 0
     for evaluator in assets.evaluators:
         part = first + np.arange(len(evaluator.parts))

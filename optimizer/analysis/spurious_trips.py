@@ -7,8 +7,11 @@ from portfolios.schema.outputs.summary import SpuriousTrips
 
 
 def spurious_trips(assets: Assets) -> SpuriousTrips:
-    """A subsystem trips once, however many functions it serves, and as often as in the function
-    where it trips most. It counts in each unit that it trips, and once in the total."""
+    """Return the site's spurious trips a year.
+
+    A subsystem trips once, however many functions it serves, and as often as in the function where
+    it trips most. It counts in each unit that it trips, and once in the total.
+    """
     functions = assets.functions
     if functions.rows.empty:
         return SpuriousTrips(per_year=None, by_unit={}, functions_counted=0, functions_left_out=0)

@@ -1,4 +1,4 @@
-"""Several asset tables read as one."""
+"""Several asset tables, read as if they were one."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,7 +11,10 @@ from portfolios.schema.lookups import column_or
 
 
 class StackedTables:
-    """Tables end to end. A column that one lacks is blank there; an undeclared one raises."""
+    """Tables joined end to end.
+
+    A column that one of them lacks is blank there, and a column that no table declares raises.
+    """
 
     def __init__(self, tables: Sequence[pd.DataFrame]) -> None:
         self._tables = tables
@@ -30,7 +33,7 @@ class StackedTables:
         return np.where(np.isnan(values), blank, values)
 
     def stacked(self, values_by_table: Iterable[ArrayLike]) -> FloatArray:
-        """One value for each table, or one for each of its rows."""
+        """Return one array from a value for each table, or a value for each of its rows."""
         return np.concatenate(
             [
                 np.broadcast_to(np.asarray(values, dtype=float), len(table))

@@ -26,7 +26,7 @@ from portfolios.schema.table import AssetTable
 from portfolios.site import Site
 
 NO_TEST = 0
-Uses = tuple[FloatArray, FloatArray | float]  # of the target, and of the PFH limit
+Uses = tuple[FloatArray, FloatArray | float]  # the fractions used of the target and the PFH limit
 
 
 def tests_per_year(interval_months: IntArray) -> FloatArray:
@@ -34,19 +34,26 @@ def tests_per_year(interval_months: IntArray) -> FloatArray:
 
 
 def months_on_record(dates: "pd.Series[pd.Timestamp]", site: Site) -> FloatArray:
-    """Months from the start. NaN for a blank, and for a later month, which earns no credit."""
+    """Return the months from the start to each date.
+
+    A blank gives NaN. So does a date after the first month, which earns no credit.
+    """
     months = month_offsets(dates, site.settings.start)
     return np.where(months <= 0, months, np.nan)
 
 
 @dataclass(frozen=True)
 class Policies:
-    """Any number of policies for any jobs, as parallel arrays. NO_TEST is 'never done'."""
+    """Any number of policies, as parallel arrays.
+
+    A policy is a job's intervals between full tests, partial tests and overhauls, in months. An
+    interval of NO_TEST means that the work is never done.
+    """
 
     job: IntArray  # an evaluator is given the numbers of its own parts here
     full_months: IntArray
     partial_months: IntArray
-    # NO_TEST for a job whose overhauls are not planned. Left out, that is every job.
+    # This is NO_TEST for a job whose overhauls are not planned, and by default for every job.
     overhaul_months: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
 
     def __post_init__(self) -> None:
@@ -67,13 +74,13 @@ class Policies:
         )
 
     def replaced(self, changes: "Policies") -> "Policies":
-        """For policies with one entry for each job, in order."""
+        """Return these policies, which must be one for each job in order, with some changed."""
         months = np.stack(self._months)
         months[:, changes.job] = changes._months
         return Policies(self.job, *months)
 
     def with_tests(self, full_months: IntArray, partial_months: IntArray) -> "Policies":
-        """The overhauls are kept."""
+        """Return these policies with other test intervals and the same overhauls."""
         return Policies(self.job, full_months, partial_months, self.overhaul_months)
 
     @property
@@ -82,18 +89,21 @@ class Policies:
 
     @property
     def full_gap_months(self) -> FloatArray:
-        """Infinite with no full test."""
+        """The months between full tests, which are infinite with no full test."""
         return np.where(self.full_months == NO_TEST, np.inf, self.full_months)
 
     @property
     def any_gap_months(self) -> FloatArray:
-        """Between tests of either kind; infinite with none."""
+        """The months between tests of either kind, which are infinite with no test."""
         return np.where(self.partial_months == NO_TEST, self.full_gap_months, self.partial_months)
 
 
 @dataclass(frozen=True)
 class Parts:
-    """Sorted by protection. Every protection has a part; an unused subsystem covers none."""
+    """The job and the protection of each part, sorted by protection.
+
+    Every protection has at least one part. A subsystem that no function uses covers none.
+    """
 
     job: IntArray
     protection: IntArray
@@ -103,16 +113,17 @@ class Parts:
         return len(self.job)
 
     def of_jobs(self, jobs: IntArray) -> tuple[IntArray, IntArray]:
-        """For every part of these jobs: its job's position among them, and itself."""
+        """Return two arrays for the parts of these jobs: each one's index in `jobs`, and itself."""
         position, place = entries_of(self._job_starts, jobs)
         return position, self._by_job[place]
 
     def of_protections(self, protections: IntArray) -> tuple[IntArray, IntArray]:
-        """For every part of these protections: its own one's position among them, and itself."""
+        """Return the same two arrays as `of_jobs`, for the parts of these protections."""
         return entries_of(self.starts, protections)
 
     @cached_property
     def starts(self) -> IntArray:
+        """The number of each protection's first part, and then the count of all parts."""
         return starts_of_sorted(self.protection, 0)
 
     @cached_property
@@ -126,7 +137,7 @@ class Parts:
 
 @dataclass(frozen=True)
 class Figures:
-    """What a model says of each part under a policy. A protection's figures are its parts' sums."""
+    """A model's results for some parts, each under a policy. A protection's are its parts' sums."""
 
     value: FloatArray  # PFDavg, probability of failure or readiness
     target_used: FloatArray  # the share of its limit that `value` takes: above 1 misses, 0 if none
@@ -139,7 +150,7 @@ class Figures:
 
 @dataclass(frozen=True)
 class Notice:
-    """Something to act on at some protections, whatever their intervals."""
+    """A problem that some protections have whatever their intervals, such as a repair due."""
 
     problem: str
     protection: IntArray
@@ -160,7 +171,7 @@ class BlankAssumption:
 
 
 class Evaluator(ABC):
-    """Figures for one kind of asset. Building one is cheap; work is done for the parts asked of.
+    """The model of one kind of asset. It is cheap to build, and calculates only when asked.
 
     Unless a kind says otherwise, each row of its table is one job, one protection and one part.
     """
@@ -176,6 +187,7 @@ class Evaluator(ABC):
 
     @cached_property
     def job_rows(self) -> pd.DataFrame:
+        """The table of its jobs, with each one's `table` and `asset_kind`."""
         return self.rows.assign(table=self.table.name, asset_kind=self.table.kind)
 
     def targets(self) -> FloatArray:
@@ -184,11 +196,11 @@ class Evaluator(ABC):
 
     @abstractmethod
     def figures(self, policies: Policies) -> Figures:
-        """Finite figures for any whole-month intervals, also where there is no full test."""
+        """Return the figures of any whole-month intervals. They are finite even with no test."""
 
     @abstractmethod
     def details(self, policies: Policies) -> pd.DataFrame:
-        """This kind's own columns of plan.csv, a row for each protection.
+        """Return this kind's own columns of plan.csv, with a row for each protection.
 
         `policies` holds all the parts of some protections, in order. Three text columns are always
         there: `dominant` (the element or input that drives the figure), `good_practice` (the rule
@@ -198,26 +210,29 @@ class Evaluator(ABC):
 
     @abstractmethod
     def working(self, policies: Policies) -> Iterable[Step]:
-        """The equations of one part under one policy, with their numbers put in."""
+        """Return the equations of one part under one policy, with their numbers put in."""
 
     @abstractmethod
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        """The part's figure at each instant of `months`, given the dates of its tests.
+        """Return the part's figure at each instant of `months`, given the dates of its tests.
 
         All times are months from the plan's start. `full_tests` is sorted and begins with the
         last full test before the first instant. At a test's own instant the test has been done.
         """
 
     def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
-        """With each part's failure or corrosion rates scaled. There is a policy for each."""
+        """Return the shares of its limits that each part would use with its rates multiplied.
+
+        There is one factor and one policy for each part.
+        """
         table = {self.table.name: with_rates_times(self.rows, self.table, factors)}
         found = self.with_rates_of(unchecked_variant(self.site, **table)).figures(policies)
         return found.target_used, found.pfh_limit_used
 
     def with_rates_of(self, site: Site) -> "Evaluator":
-        """For a site that differs from its own only in failure or corrosion rates."""
+        """Return the evaluator of a site that differs only in its failure or corrosion rates."""
         return type(self)(site)
 
     def as_today(self) -> "Evaluator":
@@ -225,27 +240,29 @@ class Evaluator(ABC):
         return self
 
     def last_full_tests(self) -> FloatArray:
-        """The month that each job's next interval counts from; NaN where it is unknown."""
+        """Return the month of each job's last full test, or NaN where it is unknown."""
         recorded = last_on_record(self.site, self.job_rows["tag"], FULL_TEST)
         return np.fmax(months_on_record(self.job_rows["last_test"], self.site), recorded)
 
     def last_partial_tests(self) -> FloatArray:
-        """The month of each job's last partial test; NaN where there is none on record."""
+        """Return the month of each job's last partial test, or NaN where none is on record."""
         return np.full(len(self.job_rows), np.nan)
 
     def failures_per_hour(self) -> FloatArray:
-        """For each part, how often a test should find a failure; NaN where no rate is constant."""
+        """Return each part's rate of failures that tests should find, or NaN if it has none."""
         rates = self.table.names_with(Role.FAILURE_RATE)
         return self.rows[rates[0]].to_numpy(float) if rates else np.full(len(self.parts), np.nan)
 
     def longest_intervals(self) -> dict[str, FloatArray]:
-        """Rules of this kind that cap each job's full interval, in months, by their names."""
+        """Return this kind's own caps on each job's full interval, in months, by their names."""
         return {}
 
     def notices(self) -> Iterable[Notice]:
+        """Return the problems that its protections have whatever their intervals."""
         return ()
 
     def blank_assumptions(self) -> Iterable[BlankAssumption]:
+        """Return the assumptions that the model makes for blank cells and that may be unsafe."""
         return ()
 
     def missing_inputs(self) -> Iterable[tuple["pd.Series[str]", str]]:

@@ -1,4 +1,4 @@
-"""What the plant's records hold against a longer interval."""
+"""The failures and demands on record that bar a longer interval."""
 
 from collections.abc import Iterator
 
@@ -7,10 +7,14 @@ import pandas as pd
 
 from models.arrays import HOURS_PER_MONTH, BoolArray, FloatArray
 from optimizer.assets.evaluator import Parts
-from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
+from optimizer.assets.history import (
+    cached_on_site,
+    distinct_failures,
+    judged_records,
+    records_of_jobs,
+)
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.observed import observed_devices
-from optimizer.assets.once import once_a_site
 from optimizer.assets.protections import Protections, sum_by
 from portfolios.schema.history import (
     DEMAND,
@@ -34,10 +38,10 @@ _OCCASIONS = {OVERHAUL: "before its overhaul", OTHER: "in service"}
 def failures_on_record(
     site: Site, jobs: Jobs, protections: Protections, parts: Parts, failures_per_hour: FloatArray
 ) -> "pd.Series[str]":
-    """For each job, the objections in words, or "". `failures_per_hour` is each part's.
+    """Return, for each job, what its records hold against it in words, or "".
 
-    A record against a function counts against every job that covers a part of it, since any of
-    them may hold the fault.
+    `failures_per_hour` has an entry for each part. A record against a function counts against every
+    job that covers a part of it, since any of them may hold the fault.
     """
     if site.history.empty:
         return pd.Series([""] * len(jobs), dtype=str)
@@ -47,11 +51,11 @@ def failures_on_record(
     if (history["outcome"] == FAIL).any():
         # A failure counts whatever its date; a pass that is dated later than the start does not.
         history = history[(history["outcome"] == FAIL) | (history["month"] <= 0)]
-        assets = _exposure(history, jobs, protections, parts, failures_per_hour)
+        assets = _found_and_expected(history, jobs, protections, parts, failures_per_hour)
         objections += [
-            *_since_the_last_pass(history, records_of_jobs(site)),
-            *_beyond_belief(assets, credibility),
-            *_types_beyond_belief(site),
+            *_failed_since_last_pass(history, records_of_jobs(site)),
+            *_failing_too_often(assets, credibility),
+            *_device_types_failing_too_often(site),
         ]
     for tag, text in objections:
         covering = parts.job[parts.protection == protections.tags.get_indexer(pd.Index([tag]))[0]]
@@ -63,7 +67,10 @@ def failures_on_record(
 def _too_many_demands(
     history: pd.DataFrame, protections: Protections, site: Site
 ) -> Iterator[tuple[str, str]]:
-    """Counted from the asset's first record of any kind to the start, and over a year at least."""
+    """Yield a tag and a sentence for each asset with far more demands than its rate allows.
+
+    They are counted from the asset's first record to the start, and over at least a year.
+    """
     demands = history.loc[history["event"] == DEMAND, "tag"].value_counts()
     demands = demands[(demands >= _FEWEST_TO_JUDGE) & demands.index.isin(protections.tags)]
     if demands.empty or not protections.is_priced:
@@ -74,7 +81,7 @@ def _too_many_demands(
         protections.tags.get_indexer(demands.index)
     ]
     counts, expected = np.asarray(demands, dtype=float), stated * years
-    for n in np.flatnonzero(_is_incredible(counts, expected, site.settings.evidence.credibility)):
+    for n in np.flatnonzero(_is_too_many(counts, expected, site.settings.evidence.credibility)):
         tag = str(demands.index[int(n)])
         yield (
             tag,
@@ -85,8 +92,8 @@ def _too_many_demands(
         )
 
 
-def _is_incredible(counts: FloatArray, expected: FloatArray, credibility: float) -> BoolArray:
-    """Whether so many, or more, lie beyond the credible range of the Poisson law."""
+def _is_too_many(counts: FloatArray, expected: FloatArray, credibility: float) -> BoolArray:
+    """Return whether each count lies above the credible range of its Poisson distribution."""
     # Summed here, since loading scipy would take longer than a what-if's whole answer.
     fewer = np.arange(counts.max(initial=0))
     log_factorials = np.cumsum(np.log(np.maximum(fewer, 1)))
@@ -95,10 +102,13 @@ def _is_incredible(counts: FloatArray, expected: FloatArray, credibility: float)
     return np.asarray(1 - chances.sum(axis=1) < (1 - credibility) / 2)
 
 
-def _since_the_last_pass(history: pd.DataFrame, by_job: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    """A demand or a partial test that passes may hide a failure, so only a full test clears one.
+def _failed_since_last_pass(
+    history: pd.DataFrame, by_job: pd.DataFrame
+) -> Iterator[tuple[str, str]]:
+    """Yield a tag and a sentence for each job that has failed and passed no full test since.
 
-    A pass on the same day is the check after the repair, and says nothing of how long it lasts.
+    A demand or a partial test that passes may hide a failure, so only a full test clears one. A
+    pass on the same day is the check after the repair, and says nothing of how long it lasts.
     """
     passes = by_job[
         by_job["outcome"].isin([PASS, SAFE_FAILURE])
@@ -119,9 +129,12 @@ def _since_the_last_pass(history: pd.DataFrame, by_job: pd.DataFrame) -> Iterato
         yield str(tag), f"{tag} failed {listed}, and has passed no test since."
 
 
-@once_a_site
-def _types_beyond_belief(site: Site) -> list[tuple[str, str]]:
-    """So that a valve's failures cannot hide among those that its transmitters did not have."""
+@cached_on_site
+def _device_types_failing_too_often(site: Site) -> list[tuple[str, str]]:
+    """Return a job's tag and a sentence for each job with a type of device that fails too often.
+
+    Types are judged apart, so that reliable transmitters cannot hide a valve's failures.
+    """
     if (judged_records(site)["outcome"] == FAIL).sum() < _FEWEST_TO_JUDGE:
         return []
     objections = []
@@ -132,7 +145,7 @@ def _types_beyond_belief(site: Site) -> list[tuple[str, str]]:
         (types["named"] >= _FEWEST_TO_JUDGE) & types["is_declared"] & (types["hours"] > 0)
     ]
     found, expected = types[["named", "expected"]].to_numpy(float).T
-    for n in np.flatnonzero(_is_incredible(found, expected, site.settings.evidence.credibility)):
+    for n in np.flatnonzero(_is_too_many(found, expected, site.settings.evidence.credibility)):
         name = types.index[int(n)]
         text = (
             f"Its type of device, {name}, has {found[n]:g} failures on record where the design "
@@ -142,14 +155,14 @@ def _types_beyond_belief(site: Site) -> list[tuple[str, str]]:
     return objections
 
 
-def _exposure(
+def _found_and_expected(
     history: pd.DataFrame,
     jobs: Jobs,
     protections: Protections,
     parts: Parts,
     failures_per_hour: FloatArray,
 ) -> pd.DataFrame:
-    """By tag: the group, the failures found, and the number that the design rate expects."""
+    """Return, by tag, the group, the failures found and the number that the design rate expects."""
     largest = np.zeros(len(jobs))
     np.fmax.at(largest, parts.job, failures_per_hour)
     rate = pd.Series(
@@ -171,22 +184,22 @@ def _exposure(
     return pd.DataFrame(counted | {"expected": rate * hours}).dropna(subset="expected")
 
 
-def _beyond_belief(assets: pd.DataFrame, credibility: float) -> Iterator[tuple[str, str]]:
-    """Each asset on its own, then each equipment group together."""
+def _failing_too_often(assets: pd.DataFrame, credibility: float) -> Iterator[tuple[str, str]]:
+    """Yield a tag and a sentence for each asset that fails too often, alone or with its group."""
 
-    def incredible(counts: pd.DataFrame) -> Iterator[tuple[str, str]]:
+    def too_many(counts: pd.DataFrame) -> Iterator[tuple[str, str]]:
         counts = counts[counts["failures"] >= _FEWEST_TO_JUDGE]
         found_and_expected = counts[["failures", "expected"]].to_numpy(float).T
         for name, row in counts[
-            _is_incredible(found_and_expected[0], found_and_expected[1], credibility)
+            _is_too_many(found_and_expected[0], found_and_expected[1], credibility)
         ].iterrows():
             found = f"has {row['failures']:g} failures on record"
             yield str(name), f"{found} where the design rate expects {row['expected']:.2g}."
 
-    for tag, text in incredible(assets):
+    for tag, text in too_many(assets):
         yield tag, f"{tag} {text}"
     groups = assets[assets["group"] != ""].groupby("group")
     several = groups.size() > 1
-    for name, text in incredible(groups[["failures", "expected"]].sum()[several]):
+    for name, text in too_many(groups[["failures", "expected"]].sum()[several]):
         for tag in assets.index[assets["group"] == name]:
             yield tag, f"Its equipment group, {name}, {text}"

@@ -1,23 +1,39 @@
 """What the history table says was done to each job, and when."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from copy import copy
+from functools import wraps
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
-from optimizer.assets.once import once_a_site
 from portfolios.schema.history import FAIL, OVERHAUL, SAFE_FAILURE, TESTS, elements_named, outcomes
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 _ONE_FAILURE_WITHIN = pd.Timedelta(days=7)
+_Result = TypeVar("_Result")
 
 
-@once_a_site
+def cached_on_site(function: Callable[[Site], _Result]) -> Callable[[Site], _Result]:
+    """Keep a function's result on the frozen site. `functools.cache` would need its slow digest."""
+    name = f"_{function.__name__}"
+
+    @wraps(function)
+    def kept(site: Site) -> _Result:
+        if name not in vars(site):
+            vars(site)[name] = function(site)
+        result: _Result = vars(site)[name]
+        return copy(result)
+
+    return kept
+
+
+@cached_on_site
 def judged_records(site: Site) -> pd.DataFrame:
-    """The history table, with each record's `outcome` and its `month` from the start."""
+    """Return the history table, with each record's `outcome` and its `month` from the start."""
     history = site.history
     return history.assign(
         outcome=outcomes(site), month=month_offsets(history["date"], site.settings.start)
@@ -25,7 +41,7 @@ def judged_records(site: Site) -> pd.DataFrame:
 
 
 def distinct_failures(records: pd.DataFrame) -> pd.DataFrame:
-    """The dangerous failures among judged records, each once.
+    """Return the dangerous failures among judged records, each only once.
 
     Two records of one asset within a week are two reports of one failure, unless they name
     different elements, or are rows of one report: of the same day, element and reference.
@@ -47,7 +63,7 @@ def distinct_failures(records: pd.DataFrame) -> pd.DataFrame:
 
 
 def record_details(record: Mapping[Any, Any]) -> str:
-    """What a record says beyond its result, in words."""
+    """Return, in words, what a record says beyond its result."""
     pop, wall = record["pop_pressure"] / record["set_pressure"], record["measured_wall_mm"]
     texts = (
         record["element"],
@@ -59,12 +75,12 @@ def record_details(record: Mapping[Any, Any]) -> str:
     return "; ".join(filter(None, texts))
 
 
-@once_a_site
+@cached_on_site
 def records_of_jobs(site: Site) -> pd.DataFrame:
-    """The judged records with the `job` that each speaks for, which is a tag.
+    """Return the judged records, with the tag of the `job` that each applies to.
 
     A record that names an element goes to the job that tests that element. Unless it is a failure
-    that a test found, it speaks only for that element, and so is left out until that month's
+    that a test found, it applies only to that element. It is then left out until that month's
     records cover all that the job does.
     """
     records = judged_records(site)
@@ -86,7 +102,7 @@ def records_of_jobs(site: Site) -> pd.DataFrame:
 
 
 def last_overhauls(site: Site) -> FloatArray:
-    """For each element, the month of its own date or of its job's latest record, if later."""
+    """Return the month of each element's last overhaul, from its row or from a later record."""
     elements = site.elements
     jobs = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
     stated = month_offsets(elements["last_overhaul"], site.settings.start)
@@ -94,16 +110,16 @@ def last_overhauls(site: Site) -> FloatArray:
 
 
 def last_on_record(site: Site, tags: "pd.Series[str]", event: str) -> FloatArray:
-    """The month of each job's latest such event up to the start; NaN where it has none."""
+    """Return the month of each job's latest such event up to the start, or NaN if it has none."""
     months = _last_months(site).get(event)
     if not months:
         return np.full(len(tags), np.nan)
     return np.array([months.get(tag, np.nan) for tag in tags.tolist()], dtype=float)
 
 
-@once_a_site
+@cached_on_site
 def _last_months(site: Site) -> dict[str, dict[str, float]]:
-    """By event, then by job."""
+    """Return the month of the latest record up to the start, by event and then by job."""
     found: dict[str, dict[str, float]] = {}
     if site.history.empty:
         return found

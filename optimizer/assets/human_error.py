@@ -8,16 +8,12 @@ from models.human_error.assessment import HIGH_CONFLICT, Factor, TaskAssessment,
 from portfolios.site import Site
 
 OBSERVED_STATES = {"present": "yes", "absent": "no"}
-TASK_COLUMNS = ["index", "hep", "best_hep", "worst_hep", "conflict", "driving_factor"]
 
 
-def task_assessments(site: Site, names: set[str] | None = None) -> dict[str, TaskAssessment]:
-    """The named tasks, or all, with each factor's combined belief and part in the index."""
+def task_assessments(site: Site, names: set[str]) -> dict[str, TaskAssessment]:
+    """Return the assessment of each of these tasks, by its name."""
     tasks = site.table("tasks")
-    if names is not None:
-        tasks = tasks[tasks["task"].isin(names)]
-    if tasks.empty:
-        return {}
+    tasks = tasks[tasks["task"].isin(names)]
     factors: dict[str, list[Factor]] = {task: [] for task in tasks["task"]}
     evidence: dict[str, dict[str, str]] = {task: {} for task in factors}
     judgements = site.table("judgements")
@@ -46,17 +42,8 @@ def task_assessments(site: Site, names: set[str] | None = None) -> dict[str, Tas
     }
 
 
-def assessed_tasks(site: Site) -> pd.DataFrame:
-    """A row for each task: task, index, hep, best_hep, worst_hep, conflict, driving_factor."""
-    rows = [
-        [task, *(getattr(result, column) for column in TASK_COLUMNS)]
-        for task, result in task_assessments(site).items()
-    ]
-    return pd.DataFrame(rows, columns=["task", *TASK_COLUMNS])
-
-
 def resolve_heps(site: Site, cells: pd.Series) -> FloatArray:
-    """The probability in each cell: its own number, or that of the task it names."""
+    """Return the probability in each cell: its own number, or that of the task that it names."""
     if cells.isna().all():
         return np.full(len(cells), np.nan)
     heps = {task: result.hep for task, result in _named_tasks(site, cells).items()}
@@ -64,7 +51,7 @@ def resolve_heps(site: Site, cells: pd.Series) -> FloatArray:
 
 
 def describe_heps(site: Site, cells: pd.Series) -> pd.Series:
-    """Where each cell's probability comes from; "" for a plain number."""
+    """Return, in words, where each cell's probability comes from, or "" for a plain number."""
     texts = {task: _describe(task, result) for task, result in _named_tasks(site, cells).items()}
     return pd.Series([texts.get(cell, "") for cell in cells.tolist()], cells.index, dtype="str")
 

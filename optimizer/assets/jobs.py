@@ -1,4 +1,4 @@
-"""What is tested: each job's crew, hours, dates and limits, and what its tests cost."""
+"""The jobs of a site: each one's crew, hours, dates and limits, and what its tests cost."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -18,7 +18,7 @@ from portfolios.site import Site
 
 
 class Jobs(StackedTables):
-    """Arrays with an entry for each job, in the order of the tables and their rows."""
+    """A site's jobs as arrays, in the order of the tables and their rows."""
 
     def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
         self._job_rows = [each.job_rows for each in evaluators]
@@ -48,7 +48,7 @@ class Jobs(StackedTables):
         )
         covered = (np.bincount(e.parts.job, minlength=len(e.job_rows)) for e in evaluators)
         self.unused = self.stacked(covered) == 0
-        # A subsystem that no function names is more likely a slip than a test to withdraw.
+        # A subsystem that no function names is more likely a mistake than a test to remove.
         self.locked = (self.numbers("locked", 0) > 0) | self.unused
         self.pinned: dict[int, tuple[int, int]] = {}  # the planner's only policy for these jobs
 
@@ -58,21 +58,24 @@ class Jobs(StackedTables):
         self.last_any = np.fmax(self.last_full, last_partial)
 
     def unpinned(self) -> "Jobs":
+        """Return a copy in which no job has a fixed interval."""
         free = copy(self)
         free.pinned = {}
         return free
 
     @cached_property
     def today_is_unknown(self) -> BoolArray:
-        """The register gave no interval, which is not to say that the job is never done."""
+        """Whether each job's current interval is unknown, which differs from never being tested."""
         return (self.stacked(map(interval_is_unknown, self._job_rows)) > 0) & np.isinf(
             self.today.any_gap_months
         )
 
     @cached_property
     def stated_due(self) -> FloatArray:
-        """The month of `next_due`, where no test has met it and today's interval gives no month as
-        early. Else infinite."""
+        """The month of each job's `next_due` where it binds, and otherwise infinity.
+
+        It binds if no test has met it, and the current interval gives no month as early.
+        """
         due, stated_last = (
             self.stacked(month_offsets(rows[name], self.settings.start) for rows in self._job_rows)
             for name in ("next_due", "last_test")
@@ -83,6 +86,7 @@ class Jobs(StackedTables):
         return np.where(np.isnan(due) | is_met | is_implied, np.inf, due)
 
     def hours_per_year(self, policies: Policies) -> FloatArray:
+        """Return the crew hours a year of each policy's tests and overhauls."""
         overhauls = tests_per_year(policies.overhaul_months) * self.overhauls.hours[policies.job]
         return self._testing_hours_per_year(policies) + overhauls
 
@@ -98,12 +102,16 @@ class Jobs(StackedTables):
     def testing_spend_per_year(
         self, policies: Policies, outage_share: FloatArray | float = 0.0
     ) -> FloatArray:
-        """`outage_share` is the part of each policy's full tests that fall outside a shutdown."""
+        """Return the yearly spend on each policy's tests.
+
+        `outage_share` is the fraction of its full tests that fall outside a shutdown.
+        """
         job = policies.job
         outage = outage_share * np.nan_to_num(self.outage_cost * self.needs_shutdown)[job]
         labour = self._testing_hours_per_year(policies) * self.crews.rate_per_hour[self.crew[job]]
         return labour + tests_per_year(policies.full_months) * (self.test_cost[job] + outage)
 
     def change_spend_per_year(self, policies: Policies) -> FloatArray:
+        """Return each policy's cost of changing the intervals, spread over the horizon's years."""
         price = (self.settings.practice.change_cost or 0) * 12 / self.settings.horizon_months
         return np.where(policies.same_as(self.today.take(policies.job)), 0.0, price)

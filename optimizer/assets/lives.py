@@ -1,4 +1,4 @@
-"""When devices are due for overhaul, and when they outlast what their failure rates hold for."""
+"""When devices are due for overhaul, and when they pass their useful life."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,10 +16,12 @@ from portfolios.schema.settings import Settings
 
 OVERHAUL_DUE = "overhaul due"
 PAST_USEFUL_LIFE = "past useful life"
-_COUNTS_ON = "Its figures count on an overhaul or replacement of {} {}."
+_RELIES_ON = "Its figures count on an overhaul or replacement of {} {}."
 
 
 class Remark(NamedTuple):
+    """A sentence about one device, and the month that it concerns."""
+
     device: int
     text: str
     month: float = np.nan  # from the start
@@ -27,7 +29,7 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True)
 class Lives:
-    """Arrays with an entry for each device, and NaN for what is not given."""
+    """The lives and last overhauls of some devices, as arrays with NaN for what is not given."""
 
     settings: Settings
     life_months: FloatArray
@@ -37,6 +39,7 @@ class Lives:
 
     @cached_property
     def stated_months(self) -> FloatArray:
+        """Each device's life, which is the mission if it gives none."""
         return np.where(np.isnan(self.life_months), self.settings.mission_months, self.life_months)
 
     @cached_property
@@ -45,48 +48,53 @@ class Lives:
 
     @property
     def age_at_the_end_months(self) -> FloatArray:
-        """If nothing renews it within the horizon."""
+        """Each device's age at the horizon's end, if nothing renews it before then."""
         return self.settings.horizon_months - self.last_overhaul
 
     @cached_property
     def credited_months(self) -> FloatArray:
-        """A renewal that was missed earns no credit. NaN stands for the mission."""
+        """The life that the figures take, with NaN for the mission. A missed renewal extends it."""
         return np.where(self.is_overdue, self.age_at_the_end_months, self.life_months)
 
     @cached_property
     def oldest_months(self) -> FloatArray:
-        """The greatest age that it can reach within the horizon."""
+        """The greatest age that each device can reach within the horizon."""
         renewed = np.fmin(self.stated_months, self.age_at_the_end_months)
         return np.where(self.is_overdue, self.age_at_the_end_months, renewed)
 
-    def promises(self, names: NDArray[Any], matters: BoolArray) -> Iterator[Remark]:
-        """The renewals sooner than the mission that the figures count on, and that are in order:
-        a test brings them, or one on record lasts the horizon. `matters`: age raises its figure."""
+    def supported_renewals(self, names: NDArray[Any], matters: BoolArray) -> Iterator[Remark]:
+        """Yield a remark for each early renewal that the figures rely on with good reason.
+
+        Either a test brings the renewal, or one on record lasts the whole horizon. `matters` says,
+        for each device, whether age raises its figure.
+        """
         sooner = self.credited_months < self.settings.mission_months
-        in_order = sooner & matters & ~self.is_overdue & ~self._is_unbacked
+        in_order = sooner & matters & ~self.is_overdue & ~self._is_unsupported
         by_tests = np.broadcast_to(self.renewed_by_tests, len(names))
         for device in np.flatnonzero(in_order).tolist():
-            when = "at every test" if by_tests[device] else self._unscheduled(device)
-            yield Remark(device, _COUNTS_ON.format(names[device], when))
+            when = "at every test" if by_tests[device] else self._unscheduled_text(device)
+            yield Remark(device, _RELIES_ON.format(names[device], when))
 
-    def unbacked_promises(self, names: NDArray[Any], matters: BoolArray) -> Iterator[Remark]:
-        """The renewals that the figures count on, with neither a schedule nor a record behind."""
-        for device in np.flatnonzero(matters & self._is_unbacked).tolist():
+    def unsupported_renewals(self, names: NDArray[Any], matters: BoolArray) -> Iterator[Remark]:
+        """Yield a remark for each renewal that the figures rely on with no schedule or record."""
+        for device in np.flatnonzero(matters & self._is_unsupported).tolist():
             due = self.last_overhaul[device] + self.stated_months[device]
             why = (
-                "no last_overhaul is on record" if np.isnan(due) else f"is due in {self._name(due)}"
+                "no last_overhaul is on record"
+                if np.isnan(due)
+                else f"is due in {self._month(due)}"
             )
-            when = f"{self._unscheduled(device)}, and {why}"
-            yield Remark(device, _COUNTS_ON.format(names[device], when))
+            when = f"{self._unscheduled_text(device)}, and {why}"
+            yield Remark(device, _RELIES_ON.format(names[device], when))
 
     @cached_property
-    def _is_unbacked(self) -> BoolArray:
+    def _is_unsupported(self) -> BoolArray:
         settings, due = self.settings, self.last_overhaul + self.stated_months
         is_short = self.life_months < max(settings.mission_months, settings.horizon_months)
-        unbacked = np.where(np.isnan(due), is_short, due < settings.horizon_months)
-        return np.asarray(unbacked & ~self.is_overdue & np.logical_not(self.renewed_by_tests))
+        unsupported = np.where(np.isnan(due), is_short, due < settings.horizon_months)
+        return np.asarray(unsupported & ~self.is_overdue & np.logical_not(self.renewed_by_tests))
 
-    def _unscheduled(self, device: int) -> str:
+    def _unscheduled_text(self, device: int) -> str:
         life = interval_text(int(self.stated_months[device]))
         return f"after a life of {life}, which this plan does not schedule"
 
@@ -101,11 +109,11 @@ class Lives:
                 text = f"{life} ends within the horizon, and no last_overhaul says when."
             elif self.is_overdue[device]:
                 text = (
-                    f"{life} ended in {self._name(due[device])} with no overhaul on record, so the "
+                    f"{life} ended in {self._month(due[device])} with no overhaul on record, so the "
                     f"figures take a life of {self.credited_months[device]:g} months."
                 )
             else:
-                text = f"{life} ends in {self._name(due[device])}: overhaul or replace it by then."
+                text = f"{life} ends in {self._month(due[device])}: overhaul or replace it by then."
             yield Remark(device, text, due[device])
 
     def past_useful_life(self, names: NDArray[Any]) -> Iterator[Remark]:
@@ -115,7 +123,7 @@ class Lives:
             when = (
                 f"is shorter than its life of {self.stated_months[device]:g} months"
                 if np.isnan(end[device])
-                else f"{'ended' if end[device] < 0 else 'ends'} in {self._name(end[device])}"
+                else f"{'ended' if end[device] < 0 else 'ends'} in {self._month(end[device])}"
             )
             yield Remark(
                 device,
@@ -125,7 +133,7 @@ class Lives:
             )
 
     def notices(self, names: NDArray[Any], protection: IntArray) -> Iterator[Notice]:
-        """`protection` is that of each device."""
+        """Yield the overhauls due and the useful lives passed, given each device's protection."""
         for problem, found in (
             (OVERHAUL_DUE, list(self.overhauls_due(names))),
             (PAST_USEFUL_LIFE, list(self.past_useful_life(names))),
@@ -136,5 +144,5 @@ class Lives:
                     month = np.array(months, dtype=np.int64) if dated else None
                     yield Notice(problem, protection[list(devices)], texts, False, month)
 
-    def _name(self, month: float) -> str:
+    def _month(self, month: float) -> str:
         return month_name(month, self.settings.start)

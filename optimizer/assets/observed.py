@@ -1,4 +1,4 @@
-"""Each type of device, with the time for which it was watched and the failures that were found."""
+"""Operating experience by type of device: the hours observed, and the failures found."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,18 +18,23 @@ _TEST_DATES = ["tag", "last_test", "current_interval_months"]
 
 
 class Observed(NamedTuple):
+    """A site's devices, and the operating experience of each type."""
+
     rows: pd.DataFrame  # each row of the site that holds a rate: `table`, `row`, `job`, `type`
     types: pd.DataFrame  # by `type`, with its exposure and failures
 
 
 def observed_devices(site: Site) -> Observed:
-    """A failure that could be any of several types' counts against each of them in full."""
+    """Return the site's operating experience.
+
+    A failure that could belong to any of several types counts against each of them in full.
+    """
     rows = _rated_rows(site)
     # A subsystem's devices stand in every function that it serves, but are there only once.
     same = [rows["job"], rows["type"], rows["function"]]
     rows = rows.assign(in_function=rows["count"].groupby(same).transform("sum"))
-    fullest = rows.sort_values("in_function").drop_duplicates(["job", "type"], keep="last")
-    devices = rows.merge(fullest[["job", "type", "function"]])
+    most_devices = rows.sort_values("in_function").drop_duplicates(["job", "type"], keep="last")
+    devices = rows.merge(most_devices[["job", "type", "function"]])
 
     watched = _watched_hours(site).reindex(devices["job"], fill_value=0.0).reset_index(drop=True)
     partial = devices["partial_coverage"]
@@ -55,6 +60,7 @@ def observed_devices(site: Site) -> Observed:
 
 
 def _rated_rows(site: Site) -> pd.DataFrame:
+    """Return each row of the site that holds a constant failure rate, with its type of device."""
     functions, elements = site.functions, site.elements
     groups = pd.concat([functions, site.subsystems]).set_index("tag")["equipment_group"]
     job = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
@@ -71,13 +77,13 @@ def _rated_rows(site: Site) -> pd.DataFrame:
         count=channels.where(elements["channel"] == "", 1),  # a named channel is that one alone
         rate=elements["lambda_du_per_hour"],
     )
-    lone = functions[functions["lambda_du_per_hour"].notna()]
-    of_functions = lone.assign(
-        rate=lone["lambda_du_per_hour"],
+    single_channel = functions[functions["lambda_du_per_hour"].notna()]
+    of_functions = single_channel.assign(
+        rate=single_channel["lambda_du_per_hour"],
         device="",
         words="safety function",
-        partial_coverage=lone["partial_coverage"].fillna(0),
-        full_coverage=lone["full_coverage"].fillna(1),
+        partial_coverage=single_channel["partial_coverage"].fillna(0),
+        full_coverage=single_channel["full_coverage"].fillna(1),
     )
     tables = {"elements": of_elements} | {
         table: own.assign(function=own["tag"], job=own["tag"], name="", count=1.0)
@@ -110,6 +116,7 @@ def _standalone_rows(site: Site) -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def _type_of(table: str, group: str, device: str, name: str, words: str) -> str:
+    """Return the name under which a device's records are pooled."""
     if device or group:
         return ": ".join(filter(None, (group, device or name.casefold())))
     generic = (type_named(words) or type_tagged(words)) if table == "elements" else None
@@ -117,7 +124,7 @@ def _type_of(table: str, group: str, device: str, name: str, words: str) -> str:
 
 
 def _watched_hours(site: Site) -> pd.DataFrame:
-    """By job: the hours that end in a test with a known result, of `any` kind and a `full` one."""
+    """Return, by job, the hours that end in a test with a known result: `any` test, or `full`."""
     records = records_of_jobs(site)
     records = records[records["event"].isin(TESTS) & (records["month"] <= 0)]
     records = records.assign(known=records["outcome"] != UNKNOWN)
@@ -139,7 +146,7 @@ def _watched_hours(site: Site) -> pd.DataFrame:
 
 
 def _failures(site: Site, rows: pd.DataFrame) -> pd.DataFrame:
-    """A `record` and a `type` for each type that each dangerous failure may belong to."""
+    """Return a `record` and a `type` for each type that each dangerous failure may belong to."""
     records, named = judged_records(site), elements_named(site)
     failed = distinct_failures(records)[["tag"]].rename_axis("record").reset_index()
     unnamed = failed[~failed["record"].isin(named["record"])]

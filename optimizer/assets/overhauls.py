@@ -19,8 +19,11 @@ _END_OF_TIME_MONTHS = 1_000_000
 
 
 class OverhaulTerms:
-    """Arrays with an entry for each job. An overhaul renews every element of its subsystem, so
-    the oldest element and the shortest life speak for all."""
+    """The terms of each job's overhaul, as arrays.
+
+    An overhaul renews every element of its subsystem, so the oldest element and the shortest life
+    apply to all of them.
+    """
 
     def __init__(
         self, site: Site, jobs: StackedTables, shutdowns: Mapping[str, tuple[int, ...]]
@@ -62,8 +65,11 @@ class OverhaulTerms:
 
 
 def _expected_shutdowns(site: Site) -> dict[str, range]:
-    """By unit: those that follow its last listed one at its usual spacing, past the horizon only,
-    since no work can be booked in them. A unit needs two listed, past ones included."""
+    """Return, by unit, the months past the horizon in which it is expected to shut down.
+
+    They follow its last listed shutdown at its usual spacing. None is expected within the horizon,
+    since no work could be booked in it. A unit needs two listed shutdowns, past ones included.
+    """
     listed: dict[str, set[int]] = {}
     offsets = month_offsets(site.shutdowns["month"], site.settings.start)
     for unit, month in zip(site.shutdowns["unit"], offsets, strict=True):

@@ -1,4 +1,4 @@
-"""What is protected: each protection's limits and hazard, and how it fares under its tests."""
+"""The protections of a site: each one's limits and hazard, and its results under its tests."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -19,11 +19,11 @@ TARGET, PFH_LIMIT, TOLERABILITY = range(3)
 
 @dataclass(frozen=True)
 class Outcomes:
-    """How parts, or whole protections, fare. Every field adds up over a protection's parts."""
+    """The results of some parts or protections. Every field adds up over a protection's parts."""
 
     summed_value: FloatArray
     limit_used: FloatArray  # the share of each of three limits: above 1 misses it, 0 if none
-    practice_faults: FloatArray  # how many of its tests fall short of good practice
+    practice_faults: FloatArray  # the number of its tests that fall short of good practice
     events_per_year: FloatArray  # before the escalation probability
     leaks_per_year: FloatArray
     risk_per_year: FloatArray  # NaN where the site prices no risk
@@ -55,6 +55,7 @@ class Outcomes:
 
     @property
     def meets_target(self) -> BoolArray:
+        """Whether each keeps its target, its tolerability criterion and good practice."""
         return self.within_limits & self.good_practice
 
     def take(self, which: IntArray | BoolArray) -> "Outcomes":
@@ -62,6 +63,7 @@ class Outcomes:
         return self.combined(lambda own: own.take(rows, axis=0))
 
     def summed(self, owner: IntArray, owners: int) -> "Outcomes":
+        """Return the sums for each of `owners`, given the owner of each entry."""
         return self.combined(lambda own: sum_by(owner, own, owners))
 
     def __add__(self, other: "Outcomes") -> "Outcomes":
@@ -71,7 +73,7 @@ class Outcomes:
         return self.combined(np.subtract, other)
 
     def combined(self, operation: Callable[..., Any], *others: "Outcomes") -> "Outcomes":
-        """The operation on each field of this and the others."""
+        """Return the result of an operation on each field of these outcomes and the others."""
         every = (self, *others)
         return Outcomes(*(operation(*(getattr(e, f.name) for e in every)) for f in fields(self)))
 
@@ -82,14 +84,14 @@ def every_limit(is_kept: BoolArray) -> BoolArray:
 
 
 def sum_by(owner: IntArray, values: FloatArray, owners: int) -> FloatArray:
-    """Each owner's sum of `values`, which may have columns."""
+    """Return each owner's sum of `values`, which may have columns."""
     if values.ndim > 1:
         return np.column_stack([sum_by(owner, column, owners) for column in values.T])
     return np.bincount(owner, values, owners).astype(float, copy=False)
 
 
 class Protections(StackedTables):
-    """Arrays with an entry for each protection, in the order of the tables and their rows."""
+    """A site's protections as arrays, in the order of the tables and their rows."""
 
     def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
         super().__init__([each.rows for each in evaluators])

@@ -1,4 +1,4 @@
-"""Crews' hours month by month, and units' shutdown months."""
+"""Each crew's hours month by month, and each unit's shutdown months."""
 
 from dataclasses import dataclass
 
@@ -12,6 +12,8 @@ from portfolios.site import Site
 
 @dataclass(frozen=True)
 class Crews:
+    """The hours and the rates of a site's crews, as arrays."""
+
     names: pd.Index
     normal_hours: FloatArray  # crew by month, shutdown extras included; infinite if unlimited
     overtime_hours: FloatArray  # allowed in any one month
@@ -20,11 +22,12 @@ class Crews:
 
     @property
     def premium_per_year(self) -> FloatArray:
-        """What one overtime hour in one month adds to the cost a year."""
+        """The amount that one overtime hour in one month adds to the cost a year."""
         return np.asarray(self.premium_per_hour * 12 / self.normal_hours.shape[1])
 
 
 def site_crews(site: Site, crews_of_assets: "pd.Series[str]") -> Crews:
+    """Return the site's crews. With no crews table, each has unlimited hours."""
     horizon = site.settings.horizon_months
     table = site.crews
     if table.empty:
@@ -52,7 +55,7 @@ def site_crews(site: Site, crews_of_assets: "pd.Series[str]") -> Crews:
 
 
 def shutdown_months(site: Site) -> dict[str, tuple[int, ...]]:
-    """Each unit's shutdowns from the plan's start on, those past the horizon included."""
+    """Return each unit's shutdown months from the start on, with those past the horizon."""
     months: dict[str, set[int]] = {}
     offsets = month_offsets(site.shutdowns["month"], site.settings.start)
     for unit, month in zip(site.shutdowns["unit"], offsets, strict=True):

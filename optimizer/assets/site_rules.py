@@ -1,4 +1,4 @@
-"""Guard-rails: caps on intervals that hold whatever the figures would allow."""
+"""The caps on intervals that hold whatever the calculations allow, such as the site's rules."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -64,7 +64,7 @@ def site_rails(
     never, unlimited = np.zeros(len(jobs), dtype=bool), np.full(len(jobs), np.inf)
     gaps = np.stack([today.full_gap_months, today.any_gap_months])
     overhaul = np.where(jobs.overhauls.is_planned, today.overhaul_months, np.inf)
-    rails = [Rail(name, most, unlimited, never) for name, most in _kinds_own(jobs, evaluators)]
+    rails = [Rail(name, most, unlimited, never) for name, most in _caps_of_kinds(jobs, evaluators)]
     if (failed := (failures != "").to_numpy()).any():
         full, some = np.where(failed, gaps, np.inf)
         rails.append(Rail(FAILURES, full, some, never, False, np.where(failed, overhaul, np.inf)))
@@ -78,14 +78,14 @@ def site_rails(
     return rails
 
 
-def _kinds_own(jobs: Jobs, evaluators: Sequence[Evaluator]) -> Iterator[tuple[str, FloatArray]]:
+def _caps_of_kinds(jobs: Jobs, evaluators: Sequence[Evaluator]) -> Iterator[tuple[str, FloatArray]]:
     for owner in evaluators:
         for name, months in owner.longest_intervals().items():
             yield name, jobs.stacked(months if each is owner else np.inf for each in evaluators)
 
 
 def _needs_no_test(evaluators: Sequence[Evaluator]) -> BoolArray:
-    """The jobs of which good practice asks nothing, in any protection that they serve."""
+    """Return, for each job, whether good practice asks for no test in anything that it serves."""
     found = []
     for each in evaluators:
         never = np.full(len(each.parts), NO_TEST)
@@ -103,7 +103,7 @@ def _by_class_and_table(
     evaluators: Sequence[Evaluator],
     caps: dict[str, int],
 ) -> FloatArray:
-    """A subsystem follows the strictest function that it serves."""
+    """Return each job's longest interval in months. A subsystem follows its strictest function."""
     most = jobs.texts("table").map(caps).to_numpy(float, na_value=np.inf, copy=True)
     by_table = protections.stacked(caps.get(each.table.name, np.inf) for each in evaluators)
     by_class = protections.texts("class").map(caps).to_numpy(float, na_value=np.inf)

@@ -9,6 +9,7 @@ from portfolios.number_formats import interval_text
 
 
 def policy_text(policies: Policies, which: int) -> str:
+    """Return one of the policies in words, such as "a full test every 12 months"."""
     tests = _tests_text(policies.full_months.item(which), policies.partial_months.item(which))
     if (overhaul := policies.overhaul_months.item(which)) == NO_TEST:
         return tests
@@ -32,7 +33,10 @@ def limit_text(
     *,
     tolerability: bool = False,
 ) -> str:
-    """A figure against its limit: the target or the PFH limit, unless only the risk is too high."""
+    """Return, in words, one figure against its limit.
+
+    That is the target or the PFH limit, unless only the frequency of events is too high.
+    """
     used = outcomes.limit_used[entry]
     if tolerability or used[TOLERABILITY] > 1 >= used[:TOLERABILITY].max():
         limit = protections.hazards.tolerable_events_per_year[protection]

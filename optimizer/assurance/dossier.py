@@ -27,6 +27,8 @@ _NOT_INPUTS = (
 
 
 class Input(TypedDict):
+    """One cell of an asset's data, with where it came from."""
+
     of: str  # the element with any part and channel, or the subsystem; "" for the asset itself
     table: str
     name: str
@@ -37,6 +39,8 @@ class Input(TypedDict):
 
 
 class Record(TypedDict):
+    """One row of the history table, with its outcome."""
+
     tag: str
     date: str
     event: str
@@ -55,7 +59,7 @@ class Working(TypedDict):
 
 
 class Dossiers:
-    """For the assets with these tags, and the subsystems and elements that they involve."""
+    """The inputs and records of some assets, with those of their subsystems and elements."""
 
     def __init__(self, assets: Assets, tags: Collection[str]) -> None:
         self._assets, site = assets, assets.site
@@ -92,6 +96,7 @@ class Dossiers:
             self._history.setdefault(row["tag"], []).append(record)
 
     def inputs(self, tag: str) -> list[Input]:
+        """Return an asset's own inputs, then those of its elements and of its subsystems."""
         shared = [
             each | {"of": subsystem}
             for subsystem in dict.fromkeys(self._subsystems.get(tag, ()))
@@ -100,14 +105,14 @@ class Dossiers:
         return [*self._own[tag], *self._elements.get(tag, ()), *shared]
 
     def history(self, tag: str) -> list[Record]:
-        """A function's own records, then those of its subsystems."""
+        """Return an asset's own records, then those of its subsystems."""
         tags = dict.fromkeys([tag, *self._subsystems.get(tag, ())])
         return [record for each in tags for record in self._history.get(each, ())]
 
     def working(
         self, protection: int, policies: Policies, only_job: int | None = None
     ) -> list[Working]:
-        """`policies` has one entry for each job."""
+        """Return the equations of each part of a protection. `policies` has one for each job."""
         assets, found = self._assets, []
         for part in range(*assets.parts.starts[protection : protection + 2]):
             job = assets.parts.job[part]
@@ -129,6 +134,7 @@ class Dossiers:
     def _cells(
         self, table: str, rows: pd.DataFrame, keys: tuple[str, ...]
     ) -> list[tuple[dict[Any, Any], list[Input]]]:
+        """Return each row, with its filled cells as inputs. The `keys` are left out."""
         assumed = {name: set(rows.index[marked]) for name, marked in assumed_cells(rows)}
         rows = rows.dropna(axis=1, how="all")
         # A blank flag is stored as no, so its no cannot be put down to the site's data.

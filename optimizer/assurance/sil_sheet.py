@@ -28,6 +28,8 @@ class Device:
 
 @dataclass(frozen=True)
 class Vote:
+    """One voted group in the block diagram, with its share of the function's PFDavg or PFH."""
+
     name: str
     voting: str
     job: str  # the subsystem, or the function itself, whose tests cover it
@@ -44,6 +46,8 @@ class Vote:
 
 @dataclass(frozen=True)
 class Job:
+    """One test that the function relies on, with its dates and its share of the PFDavg or PFH."""
+
     tag: str
     policy: str
     last_full_test: str  # a month, or "" if it is unknown

@@ -1,4 +1,4 @@
-"""SIL verification sheets, from a scored plan."""
+"""The calculation of SIL verification sheets from a scored plan."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,7 +29,7 @@ _JUST_BEFORE_MONTHS = 1e-6
 
 
 class SheetWriter:
-    """Functions come first, so they, their jobs and their parts keep their evaluator's numbers."""
+    """The maker of the sheets of any functions under one scored plan."""
 
     def __init__(self, scored: Score, functions: FunctionEvaluator, intervals_from: str) -> None:
         self._scored, self._functions, self._intervals_from = scored, functions, intervals_from
@@ -42,7 +42,7 @@ class SheetWriter:
         self._elements = self._site.elements[["part", "channel", "source"]].to_numpy(object)
 
     def sheets(self, functions: IntArray, warnings: Sequence[str]) -> list[SilSheet]:
-        """`warnings` are open points of every sheet."""
+        """Return the sheets of these functions. `warnings` become open points of every sheet."""
         rows = self._functions.rows.take(functions)
         details = self._scored.assets.details(self._scored.policies, functions).loc[rows["tag"]]
         given = zip(rows.to_dict("records"), details.to_dict("records"), strict=True)
@@ -60,8 +60,8 @@ class SheetWriter:
         intervals = evaluator.intervals(replace(policies, job=parts))
         pfd, pfh = float(self._scored.standing.value[function]), or_none(details["pfh_per_hour"])
         jobs = self._tests(function, parts, policies, intervals)
-        broken, doubted, noted = self._said_of(row["tag"], [job.tag for job in jobs])
-        doubted += filter(None, [details["doubts"], *warnings])
+        broken, open_points, notes = self._findings_of(row["tag"], [job.tag for job in jobs])
+        open_points += filter(None, [details["doubts"], *warnings])
         note = details["note"].removeprefix(details["doubts"])
         note = note.replace(self._hardware.shortfalls.get(function, ""), "").strip()
         return SilSheet(
@@ -74,12 +74,12 @@ class SheetWriter:
             demand_rate_per_year=row["demand_rate_per_year"],
             intervals_from=self._intervals_from,
             method=settings.pfd_method,
-            verdict=NOT_MET if broken else OPEN if doubted else MET,
+            verdict=NOT_MET if broken else OPEN if open_points else MET,
             broken_rules=broken,
-            open_points=doubted,
+            open_points=open_points,
             notes=[
                 *filter(None, [note]),
-                *(each for each in noted if each not in details["doubts"]),
+                *(each for each in notes if each not in details["doubts"]),
             ],
             pfd_avg=pfd,
             target_pfd=or_none(evaluator.rules.pfd_limit[function]),
@@ -88,7 +88,7 @@ class SheetWriter:
             bypass_share=column_or(details, "bypass_share", 0.0),
             band_sil=achieved_sil(pfd if pfh is None else pfh, high_demand=pfh is not None).item(),
             architecture_sil=int(details["architecture_sil"]),
-            systematic_capability=_whole(self._hardware.systematic_capability[function]),
+            systematic_capability=_int_or_none(self._hardware.systematic_capability[function]),
             achieved_sil=int(details["achieved_sil"]),
             spurious_trips_per_year=or_none(details["spurious_trips_per_year"]),
             votes=self._votes(function, parts, intervals, row["source"]),
@@ -97,9 +97,9 @@ class SheetWriter:
             input_digest=self._site.digest,
         )
 
-    def _said_of(self, tag: str, jobs: list[str]) -> tuple[list[str], list[str], list[str]]:
-        """The broken rules, the open points and the notes in the plan's findings."""
-        broken, doubted, noted = list[str](), list[str](), list[str]()
+    def _findings_of(self, tag: str, jobs: list[str]) -> tuple[list[str], list[str], list[str]]:
+        """Return a function's broken rules, open points and notes, from the plan's findings."""
+        broken, open_points, notes = list[str](), list[str](), list[str]()
         for whose in dict.fromkeys([tag, *jobs]):
             for each in self._findings.get(whose, ()):
                 text = f"{whose}: " * (whose != tag) + each["detail"]
@@ -109,8 +109,8 @@ class SheetWriter:
                     is_open = each["problem"] in _LEAVE_OPEN or (
                         whose != tag and each["problem"] in (OVERHAUL_DUE, PAST_USEFUL_LIFE)
                     )
-                    (doubted if is_open else noted).append(text)
-        return broken, doubted, noted
+                    (open_points if is_open else notes).append(text)
+        return broken, open_points, notes
 
     def _tests(
         self, function: int, parts: IntArray, policies: Policies, intervals: Intervals
@@ -135,7 +135,7 @@ class SheetWriter:
         ]
 
     def _renewals(self, job: int) -> FloatArray:
-        """Its last overhaul and those to come, then infinities."""
+        """Return the months of a job's last overhaul and of those to come, then two infinities."""
         renewals = self._scored.renewals(job)
         return np.append([] if renewals is None else renewals, [np.inf, np.inf])
 
@@ -162,7 +162,7 @@ class SheetWriter:
                 fault_tolerance=int(found.fault_tolerance[first]),
                 architecture_sil=int(found.highest_sil[weakest]),
                 route=self._hardware.route(weakest),
-                systematic_capability=_whole(
+                systematic_capability=_int_or_none(
                     np.fmin.reduce(structure.ratings.systematic_capability[rows])
                 ),
                 spurious_trips_per_year=or_none(self._hardware.trips_of_votes[vote]),
@@ -174,11 +174,12 @@ class SheetWriter:
         return [votes[row] for row in sorted(votes)]
 
     def _cells(self, row: int) -> Sequence[str]:
-        """Its part, channel and source."""
+        """Return an element's part, channel and source."""
         place = self._structure.table_row[row]
         return self._elements[place] if place < len(self._elements) else ("", "", "")
 
     def _channels(self, rows: IntArray) -> list[list[str]]:
+        """Return the names of the parts in each channel of a voted group."""
         groups, name = self._structure.groups, self._structure.element_names[rows[0]]
         count = groups.channels[rows[0]]
         return [
@@ -211,7 +212,10 @@ class SheetWriter:
         )
 
     def _over_time(self, parts: IntArray) -> OverTime:
-        """With no last test on record, a job is taken as untested for a whole mission."""
+        """Return a function's PFD over its dated tests.
+
+        With no last test on record, a job is taken as untested for a whole mission.
+        """
         settings, bypasses = self._site.settings, self._functions.reliability.bypasses
         horizon = settings.horizon_months
         drawn = np.repeat(np.arange(horizon + 1.0), 2)[1:-1]
@@ -246,7 +250,7 @@ class SheetWriter:
         )
 
     def _dates(self, job: int) -> tuple[FloatArray, FloatArray]:
-        """The months of its full tests within the horizon, and of its partial ones."""
+        """Return the months of a job's full tests within the horizon, and of its partial tests."""
         tests, own = self._scored.schedule, slice(*self._test_starts[job : job + 2])
         month, is_full = tests.month[own].astype(float), tests.is_full[own]
         inside = (month >= 0) & (month < self._site.settings.horizon_months)
@@ -257,5 +261,5 @@ class SheetWriter:
         return month_name(month, start) if np.isfinite(month) else ""
 
 
-def _whole(number: float) -> int | None:
+def _int_or_none(number: float) -> int | None:
     return None if pd.isna(number) else int(number)

@@ -1,4 +1,4 @@
-"""From failures to events, and from events to risk. No other module multiplies these."""
+"""The product of failures, escalation and harm: how often events happen, and what they cost."""
 
 from collections.abc import Sequence
 

@@ -147,7 +147,7 @@ class EquipmentEvaluator(Evaluator):
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        """The long-run readiness of the gap that each instant lies in, as its age is unknown."""
+        """Return the long-run readiness of the gap that each instant lies in, as age is unknown."""
         gaps = np.diff(full_tests)
         open_gap = max(months[-1] - full_tests[-1], *gaps[-1:], 1)
         whole = np.maximum(np.ceil(np.append(gaps, open_gap)), 1).astype(np.int64)
@@ -157,7 +157,11 @@ class EquipmentEvaluator(Evaluator):
         return readiness[np.searchsorted(full_tests, months, side="right") - 1]
 
     def _outcome(self, policies: Policies) -> _Outcome:
-        """Where there is a price: the cheapest N that meets the target, or else the readiest."""
+        """Return each policy's readiness and spend, with the best interval between replacements.
+
+        Where a replacement has a price, that interval is the cheapest that meets the target. If
+        none does, it is the one with the highest readiness.
+        """
 
         def column(name: str) -> FloatArray:
             return self.rows[name].to_numpy(float)[policies.job]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,14 +27,14 @@ from optimizer.assets.evaluator import (
     Figures,
     Notice,
     Policies,
+    months_on_record,
 )
-from optimizer.kinds.wall_readings import wall_readings
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.pipelines import PIPELINES, left_out_of_the_survey, operating_conditions
 from portfolios.site import Site
 
-RULE = "a pipeline is always inspected"
-HALF_LIFE = "half its remaining life"
+GOOD_PRACTICE = "a pipeline is always inspected"
+HALF_REMAINING_LIFE = "half its remaining life"
 REPAIR_DUE = "repair due"
 OUTRUNS_ITS_RATE = "corrodes faster than its rate"
 # Where failure is certain at several intervals, the shortest must still rank as the best.
@@ -42,6 +43,8 @@ TIE_BREAK_PER_MONTH = 1e-5
 
 @dataclass(frozen=True)
 class _Corrosion:
+    """A corrosion rate that follows from operating conditions, and what drives it."""
+
     weibull: Weibull
     driver: str
     note: str
@@ -57,6 +60,45 @@ def _corrosion(conditions: OperatingConditions) -> _Corrosion:
         found = f"{len(rates)} runs, {rates.min():.3g} to {rates.max():.3g}"
     notes = [f"CO2 corrosion only, by NORSOK M-506: {found} mm a year", *conditions.cautions()]
     return _Corrosion(result.weibull, result.driving_condition, "; ".join(notes))
+
+
+class WallReadings(NamedTuple):
+    """Each line's latest wall reading and its loss since the one before, with NaN for unknown."""
+
+    wall_mm: FloatArray
+    month: FloatArray  # from the start
+    lost_mm: FloatArray  # since the reading before
+    over_months: FloatArray
+
+
+def wall_readings(site: Site) -> WallReadings:
+    """Return each line's latest reading, from its own row or from the history table.
+
+    A reading dated after the start earns no credit, but still counts where it is thinner.
+    """
+    lines, history = site.pipelines, site.history
+    own = pd.DataFrame(
+        {"wall": lines["measured_wall_mm"], "month": months_on_record(lines["last_test"], site)}
+    ).set_axis(lines["tag"])
+    history = history[history["measured_wall_mm"].notna()]
+    if history.empty:
+        unknown = np.full(len(lines), np.nan)
+        return WallReadings(own["wall"].to_numpy(), own["month"].to_numpy(), unknown, unknown)
+    recorded = pd.DataFrame(
+        {"wall": history["measured_wall_mm"], "month": months_on_record(history["date"], site)}
+    ).set_axis(history["tag"])
+    every = pd.concat([own, recorded])
+    dated = every.dropna().groupby(["tag", "month"]).min().reset_index(level="month")
+    last, before = (dated.groupby("tag").nth(n).reindex(own.index) for n in (-1, -2))
+    # An undated wall in the line's own row is taken to be older than any record.
+    undated = pd.concat([recorded[recorded["month"].isna()], own[last["wall"].isna()]])
+    wall = np.fmin(last["wall"], undated.groupby("tag")["wall"].min().reindex(own.index))
+    return WallReadings(
+        np.asarray(wall),
+        last["month"].fillna(own["month"]).to_numpy(),
+        (before["wall"] - last["wall"]).to_numpy(),
+        (last["month"] - before["month"]).to_numpy(),
+    )
 
 
 class PipelineEvaluator(Evaluator):
@@ -77,9 +119,9 @@ class PipelineEvaluator(Evaluator):
         self._min_wall = np.where(self._has_minimum, rows["min_wall_mm"], usual)
         self._allowance = np.maximum(self._wall - self._depth - self._min_wall, 0).round(12)
         self._exponent = rows["depth_exponent"].to_numpy()
-        self._take_rates(rows)
+        self._set_rates(rows)
 
-    def _take_rates(self, rows: pd.DataFrame) -> None:
+    def _set_rates(self, rows: pd.DataFrame) -> None:
         self.rows = rows
         self._shape = rows["rate_shape"].to_numpy(copy=True)
         self._scale = rows["rate_scale_mm_per_year"].to_numpy(copy=True)
@@ -87,7 +129,7 @@ class PipelineEvaluator(Evaluator):
 
     def with_rates_of(self, site: Site) -> "PipelineEvaluator":
         varied = copy(self)  # the walls are slow to read from the history again
-        varied._take_rates(site.pipelines)
+        varied._set_rates(site.pipelines)
         return varied
 
     def blank_assumptions(self) -> Iterator[BlankAssumption]:
@@ -130,7 +172,7 @@ class PipelineEvaluator(Evaluator):
                 "remaining_life_months": np.floor(12 * self._remaining_life_years(lines)),
                 "repair_by": pd.array(repair_by, dtype="str"),
                 "dominant": pd.array([dominant for dominant, _ in texts], dtype="str"),
-                "good_practice": RULE,
+                "good_practice": GOOD_PRACTICE,
                 "note": pd.array([note for _, note in texts], dtype="str"),
             }
         )
@@ -166,7 +208,7 @@ class PipelineEvaluator(Evaluator):
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        """An inspection repairs nothing, so the figure grows from the last reading on record."""
+        """Return the probability of failure since the last reading. No inspection lowers it."""
         since = months - full_tests[0] + self._unread_months[part]
         return self._failure_probability(np.array([part]), np.maximum(since, 0) / 12)
 
@@ -176,7 +218,7 @@ class PipelineEvaluator(Evaluator):
         most = np.full(len(self.rows), np.inf)
         left = 12 * self._remaining_life_years(lines) - self._unread_months[lines]
         most[lines] = np.maximum(np.floor(left / 2 + 1e-9), 1)
-        return {HALF_LIFE: most}
+        return {HALF_REMAINING_LIFE: most}
 
     def notices(self) -> Iterator[Notice]:
         lines, settings = np.arange(len(self.rows)), self.site.settings
@@ -188,10 +230,10 @@ class PipelineEvaluator(Evaluator):
             for month, name in zip(due[soon], month_names(due[soon], settings.start), strict=True)
         ]
         yield Notice(REPAIR_DUE, soon, details, breaks_rule=False, month=due[soon].astype(np.int64))
-        yield self._outrunning()
+        yield self._faster_than_their_rates()
 
-    def _outrunning(self) -> Notice:
-        """Lines that lost more between their last two readings than their rates make credible."""
+    def _faster_than_their_rates(self) -> Notice:
+        """Return the lines whose last two readings show more loss than their rates allow."""
         readings, level = self._readings, self.site.settings.evidence.credibility
         lines = np.flatnonzero((readings.lost_mm > 0) & (readings.over_months > 0))
         _, shape, scale, exponent = self._growth(lines)
@@ -219,6 +261,7 @@ class PipelineEvaluator(Evaluator):
         )
 
     def _growth(self, lines: IntArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+        """Return each line's allowance in mm, and its corrosion's shape, scale and exponent."""
         self._find_rates(lines)
         return self._allowance[lines], self._shape[lines], self._scale[lines], self._exponent[lines]
 
@@ -226,11 +269,12 @@ class PipelineEvaluator(Evaluator):
         return remaining_life_years(*self._growth(lines))
 
     def _months_to_repair(self, lines: IntArray) -> FloatArray:
-        """From the last inspection to the last whole month that is within the target."""
+        """Return the whole months for which each line keeps its target after its last reading."""
         years = years_to_probability(self.targets()[lines], *self._growth(lines))
         return np.floor(np.minimum(12 * years, LONGEST_INTERVAL_MONTHS))
 
     def _repair_months(self, lines: IntArray) -> FloatArray:
+        """Return the month, counted from the start, by which each line needs repair."""
         read = (self.last_full_tests() - self._unread_months)[lines]
         return np.asarray(read + self._months_to_repair(lines))
 
@@ -240,7 +284,7 @@ class PipelineEvaluator(Evaluator):
         return list(np.where(np.isnan(due), "unknown", names))
 
     def _find_rates(self, lines: IntArray) -> None:
-        """Put those of these lines that give conditions through the chain, once."""
+        """Calculate, once, the corrosion rates of those lines that give operating conditions."""
         pending = np.unique(lines[np.isnan(self._shape[lines])]).tolist()
         if not pending:
             return
@@ -248,12 +292,12 @@ class PipelineEvaluator(Evaluator):
             pending, operating_conditions(self.rows.iloc[pending]), strict=True
         ):
             found = self._from_conditions[line] = _corrosion(conditions)
-            # The shape last: it marks the line as done, also to another thread.
+            # The shape is set last, since it tells another thread that the line is done.
             self._scale[line] = found.weibull.scale_mm_per_year
             self._shape[line] = found.weibull.shape
 
     def _explain(self, line: int, repair_by: str) -> tuple[str, str]:
-        """What drives the figure, and what a reader must know."""
+        """Return what drives a line's probability of failure, and what a reader must know."""
         dominant, notes = "corrosion rate", []
         if found := self._from_conditions.get(line):
             dominant += f" ({found.driver})" if found.driver else ""

@@ -94,9 +94,9 @@ class ReliefValveEvaluator(Evaluator):
         doubts, tags = np.full(len(note), "", dtype=object), self.rows["tag"].to_numpy(object)
         for each in self._lives.past_useful_life(tags):
             doubts[each.device] = each.text
-        for each in self._lives.unbacked_promises(tags, self._shape > 1):
+        for each in self._lives.unsupported_renewals(tags, self._shape > 1):
             doubts[each.device] = f"{doubts[each.device]} {each.text}".lstrip()
-        for each in self._lives.promises(tags, self._shape > 1):
+        for each in self._lives.supported_renewals(tags, self._shape > 1):
             note[each.device] = f"{each.text} {note[each.device]}".rstrip()
         for valve in np.flatnonzero(self._shape > 1):
             note[valve] = (
@@ -165,9 +165,10 @@ class ReliefValveEvaluator(Evaluator):
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        """Each test leaves the long-run state of the worst gap up to then, which errs safe.
+        """Return the PFD at each instant.
 
-        A valve that wears ends each gap as old as it can be by then.
+        Each test leaves the long-run state of the worst gap up to then, which errs safe. A valve
+        that wears ends each gap as old as it can be by then.
         """
         gaps = np.diff(full_tests)
         first_gap = gaps[:1] if len(gaps) else months[-1:] - full_tests[0]
@@ -200,11 +201,12 @@ class ReliefValveEvaluator(Evaluator):
         return Wear(self._rate_per_hour[valves], self._shape[valves])
 
     def _age_hours(self, policies: Policies) -> FloatArray:
-        """At the start of the worst interval."""
+        """Return each valve's age at the start of its worst interval."""
         oldest = self._lives.oldest_months[policies.job] * HOURS_PER_MONTH
         return age_at_the_last_test(oldest, self._interval_hours(policies))
 
     def _exposure(self, policies: Policies) -> FloatArray:
+        """Return each valve's expected number of failures in its worst interval."""
         valves, hours = policies.job, self._interval_hours(policies)
         worn = self._wear(valves).exposure(self._age_hours(policies), hours)
         return np.where(self._shape[valves] > 1, worn, self._rate_per_hour[valves] * hours)

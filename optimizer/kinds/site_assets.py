@@ -25,7 +25,7 @@ from portfolios.site import Site
 
 @dataclass(frozen=True)
 class Assessment:
-    """What some policies cost and do. Overtime belongs to a schedule, so it is not here."""
+    """The costs and outcomes of some policies. Overtime belongs to a schedule, so is not here."""
 
     # For each policy.
     hours_per_year: FloatArray
@@ -44,21 +44,21 @@ class Assessment:
         return Assessment(hours, spend, other, policy, self.part[entry], self.outcomes.take(entry))
 
     def total(self, values: FloatArray) -> FloatArray:
-        """Each policy's sum over its parts."""
+        """Return each policy's sum of `values` over its parts."""
         return sum_by(self.policy, values, len(self.spend_per_year))
 
     def holds(self, condition: BoolArray | np.bool_) -> BoolArray:
-        """Whether it is true of every part of each policy."""
+        """Return, for each policy, whether the condition is true of all its parts."""
         return np.asarray(self.total(np.asarray(~condition, dtype=float)) == 0)
 
     @cached_property
     def risk_per_year(self) -> FloatArray:
-        """That of the policy's parts, in every protection that it serves."""
+        """Each policy's yearly risk, summed over every protection that its job serves."""
         return self.total(self.outcomes.risk_per_year)
 
     @cached_property
     def cost_per_year(self) -> FloatArray:
-        """Spend, plus each part's risk times its disproportion factor."""
+        """Each policy's yearly spend, plus each part's risk times its disproportion factor."""
         return self.spend_per_year + self.total(self.outcomes.weighted_risk_per_year)
 
 
@@ -103,12 +103,12 @@ class Assets:
 
     @cached_property
     def rows(self) -> StackedTables:
-        """Every asset, in the order of plan.csv."""
+        """The rows of every asset table, in the order of plan.csv."""
         return StackedTables([self.site.table(table.name) for table in ASSET_TABLES])
 
     @cached_property
     def failures(self) -> "pd.Series[str]":
-        """For each job, what its record holds against it, or ""."""
+        """What each job's records hold against it, in words, or ""."""
         rates = np.concatenate([each.failures_per_hour() for each in self.evaluators])
         return failures_on_record(self.site, self.jobs, self.protections, self.parts, rates)
 
@@ -119,12 +119,15 @@ class Assets:
 
     @cached_property
     def figure_is_unknown(self) -> BoolArray:
-        """With `as_today`, the protections that rely on a test whose interval is unknown."""
+        """Whether each protection relies on a test of unknown interval. Only `as_today` can."""
         unknown = self.jobs.today_is_unknown[self.parts.job] & self.as_today
         return np.bincount(self.parts.protection, unknown, len(self.protections)) > 0
 
     def assess(self, policies: Policies, outage_share: FloatArray | float = 0.0) -> Assessment:
-        """`outage_share` is the part of each policy's full tests that fall outside a shutdown."""
+        """Return the costs and outcomes of any policies.
+
+        `outage_share` is the fraction of each policy's full tests that fall outside a shutdown.
+        """
         policy, part = self.parts.of_jobs(policies.job)
         columns = {field.name: np.zeros(len(part)) for field in fields(Figures)}
         for evaluator, where, own in self._by_kind(part, policies.take(policy)):
@@ -141,6 +144,7 @@ class Assets:
         return Assessment(self.jobs.hours_per_year(policies), spend, other, policy, part, outcomes)
 
     def by_protection(self, of_parts: Outcomes) -> Outcomes:
+        """Return each protection's outcomes, given those of every part."""
         return of_parts.summed(self.parts.protection, len(self.protections))
 
     def beside(self, of_parts: Outcomes) -> Outcomes:
@@ -148,7 +152,7 @@ class Assets:
         return self.by_protection(of_parts).take(self.parts.protection) - of_parts
 
     def details(self, policies: Policies, protections: IntArray | None = None) -> pd.DataFrame:
-        """Every kind's own columns by tag, for some protections or all, in the site's order.
+        """Return every kind's own columns by tag, for some protections or all, in their order.
 
         `policies` has one entry for each job, in order.
         """
@@ -161,23 +165,24 @@ class Assets:
         return pd.concat(tables, ignore_index=True).set_axis(self.protections.tags[wanted])
 
     def figures(self, part: int, policies: Policies) -> Figures:
-        """The model's own figures for the part under one policy."""
+        """Return the model's own figures for one part under one policy."""
         evaluator, own = self.evaluator_of(part)
         return evaluator.figures(replace(policies, job=np.array([own])))
 
     def working(self, part: int, policies: Policies) -> list[Step]:
-        """The part's equations under one policy, with their numbers put in."""
+        """Return one part's equations under one policy, with their numbers put in."""
         evaluator, own = self.evaluator_of(part)
         return list(evaluator.working(replace(policies, job=np.array([own]))))
 
     def evaluator_of(self, part: int) -> tuple[Evaluator, int]:
-        """The part's evaluator, and its number there."""
+        """Return a part's evaluator, and the part's number within it."""
         kind = int(np.searchsorted(self._first_part, part, side="right")) - 1
         return self.evaluators[kind], part - int(self._first_part[kind])
 
     def _by_kind(
         self, part: IntArray, policies: Policies
     ) -> Iterator[tuple[Evaluator, IntArray, Policies]]:
+        """Yield each evaluator, the places of its parts in `part`, and its own policies."""
         for kind, evaluator in enumerate(self.evaluators):
             first, end = self._first_part[kind : kind + 2]
             if len(where := np.flatnonzero((part >= first) & (part < end))):

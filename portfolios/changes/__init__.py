@@ -1,1 +1,1 @@
-"""Parts of a site, and changed copies of it."""
+"""Changed copies of a site: users' scenarios, and the variants that studies make."""

@@ -1,4 +1,4 @@
-"""Named changes to a site. docs/what-if.md has the format."""
+"""Scenarios, which are named changes to a site. docs/what-if.md has their format."""
 
 import math
 import re
@@ -30,7 +30,7 @@ class Scenario:
 def build_scenarios(
     site: Site, definitions: Mapping[str, Any], only: Sequence[str] | None = None
 ) -> dict[str, Scenario]:
-    """The site under each scenario, or under those in `only`, where "a+b" is both at once."""
+    """Return the site under each scenario, or under those in `only`, where "a+b" is both."""
     if not definitions:
         raise InputError("There is no scenario. Give each a name and its changes.")
     built = {}
@@ -50,7 +50,7 @@ def build_scenarios(
 def _with_included(
     definitions: Mapping[str, Any], names: Iterable[str], within: tuple[str, ...]
 ) -> list[str]:
-    """In the order that they apply, each once however often it is included."""
+    """Return these scenarios and those that they include, each once, in the order they apply."""
     order: list[str] = []
     for name in map(str, names):
         _require_known("scenario", name, definitions)
@@ -58,26 +58,26 @@ def _with_included(
             raise InputError(f"{quoted(name)} includes itself.")
         if not isinstance(definitions[name], Mapping):
             raise InputError("A scenario is a table of changes, under a heading such as [name].")
-        included = _listed(definitions[name].get("include", []))
+        included = _as_list(definitions[name].get("include", []))
         order += [*_with_included(definitions, included, (*within, name)), name]
     return list(dict.fromkeys(order))
 
 
 def _apply(site: Site, definition: Mapping[str, Any]) -> Site:
     for kind, changes in definition.items():
-        _require_known("kind of change", kind, [*_KINDS, "description", "include"])
-        for change in _listed(changes) if kind in _KINDS else ():
+        _require_known("kind of change", kind, [*_CHANGE_TYPES, "description", "include"])
+        for change in _as_list(changes) if kind in _CHANGE_TYPES else ():
             try:
-                _KINDS[kind].check(change)
-                site = _KINDS[kind].apply(site, change)
+                _CHANGE_TYPES[kind].check(change)
+                site = _CHANGE_TYPES[kind].apply(site, change)
             except InputError as error:
                 raise InputError(f"{kind}: {error}") from error
-    if not any(definition.get(kind) for kind in (*_KINDS, "include")):
-        raise InputError(f"It changes nothing. Give one of: {', '.join(_KINDS)}.")
+    if not any(definition.get(kind) for kind in (*_CHANGE_TYPES, "include")):
+        raise InputError(f"It changes nothing. Give one of: {', '.join(_CHANGE_TYPES)}.")
     return site
 
 
-def _listed(value: Any) -> Sequence[Any]:
+def _as_list(value: Any) -> Sequence[Any]:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -109,7 +109,7 @@ def _month(change: Change, key: str) -> str:
 
 
 def _shutdown_rows(site: Site, change: Change) -> "pd.Series[bool]":
-    """With no month given, the unit's next shutdown."""
+    """Return a mask of the rows of the shutdown that a change names: by default, the next one."""
     table = site.shutdowns
     ahead = table["month"] >= site.settings.start
     unit = _require_known("coming shutdown of unit", change["unit"], table.loc[ahead, "unit"])
@@ -190,7 +190,9 @@ def _set_event_cost(site: Site, change: Change) -> Site:
 
 
 @dataclass(frozen=True)
-class _Kind:
+class _ChangeType:
+    """One type of change that a scenario can make, and the keys that it takes."""
+
     apply: Callable[[Site, Change], Site]
     needs: tuple[tuple[str, ...], ...]  # exactly one key of each
     may_have: tuple[str, ...] = ()
@@ -206,11 +208,11 @@ class _Kind:
                 raise InputError(f"Give {'either ' * (len(choice) > 1)}{' or '.join(choice)}.")
 
 
-_KINDS = {
-    "move_shutdown": _Kind(_move_shutdown, (("unit",), ("by_months", "to")), ("month",)),
-    "drop_shutdown": _Kind(_drop_shutdown, (("unit",),), ("month",)),
-    "crew": _Kind(_resize_crew, (("crew",), ("hours_per_month", "factor"))),
-    "failure_rates": _Kind(_scale_failure_rates, (("factor",),), ("assets",)),
-    "target": _Kind(_set_target, (("assets",), ("target",))),
-    "event_cost": _Kind(_set_event_cost, (("category",), ("cost", "factor"))),
+_CHANGE_TYPES = {
+    "move_shutdown": _ChangeType(_move_shutdown, (("unit",), ("by_months", "to")), ("month",)),
+    "drop_shutdown": _ChangeType(_drop_shutdown, (("unit",),), ("month",)),
+    "crew": _ChangeType(_resize_crew, (("crew",), ("hours_per_month", "factor"))),
+    "failure_rates": _ChangeType(_scale_failure_rates, (("factor",),), ("assets",)),
+    "target": _ChangeType(_set_target, (("assets",), ("target",))),
+    "event_cost": _ChangeType(_set_event_cost, (("category",), ("cost", "factor"))),
 }

@@ -1,4 +1,4 @@
-"""Parts of a site, and copies with changed numbers, for studies that make many of them."""
+"""Extracts and altered copies of a site, made without checks, for studies that need many."""
 
 from collections.abc import Collection
 from dataclasses import replace
@@ -24,12 +24,18 @@ _RATES = (Role.FAILURE_RATE, Role.DETECTED_RATE, Role.CORROSION_RATE)
 
 
 def unchecked_variant(site: Site, **tables: pd.DataFrame) -> Site:
-    """Far quicker than `Site.replace`. Only for changes that cannot break an input rule."""
+    """Return the site with some tables replaced, without checking them.
+
+    This is far quicker than `Site.replace`. Use it only for a change that can break no input rule.
+    """
     return replace(site, _tables={**site._tables, **tables}, defaults=())
 
 
 def only_assets(site: Site, tags: Collection[str]) -> Site:
-    """With the functions that these subsystems serve, and every subsystem of those functions."""
+    """Return the site with only these assets, and those that their figures depend on.
+
+    A subsystem brings the functions that it serves, and a function brings all its subsystems.
+    """
     elements, tables = site.elements, {}
     tags = {*tags, *elements.loc[elements["subsystem"].isin(tags), "function"]}
     tags |= set(elements.loc[elements["function"].isin(tags), "subsystem"])
@@ -40,9 +46,10 @@ def only_assets(site: Site, tags: Collection[str]) -> Site:
 
 
 def copied_assets(site: Site, copies: int) -> tuple[Site, pd.DataFrame]:
-    """Copies of every asset under new tags, but for the subsystems, which they all share.
+    """Return a site with copies of every asset under new tags, and a table of their origins.
 
-    Also gives each new tag's old `tag`, and the number of its `copy`.
+    Subsystems are not copied, so the copies share them. The table is indexed by the new tags, and
+    gives each one's old `tag` and the number of its `copy`.
     """
     shared = site.subsystems["tag"]
     tags = [tag for each in ASSET_TABLES for tag in site.table(each.name)["tag"].tolist()]
@@ -66,7 +73,7 @@ def copied_assets(site: Site, copies: int) -> tuple[Site, pd.DataFrame]:
 
 
 def scaled_rates(site: Site, scale: "pd.Series[float]") -> dict[str, pd.DataFrame]:
-    """The tables of rates, with each tag's failure or corrosion rates multiplied by its `scale`.
+    """Return the tables that hold rates, with each asset's rates multiplied by its `scale`.
 
     One device has one rate. A subsystem with no scale of its own takes the greatest of its
     functions', in every function that it serves.
@@ -74,7 +81,7 @@ def scaled_rates(site: Site, scale: "pd.Series[float]") -> dict[str, pd.DataFram
     tables = {}
     for table in (each for each in MODEL_TABLES if each.names_with(*_RATES, Role.MEAN_LIFE)):
         name, rows = table.name, site.table(table.name)
-        factor = _of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
+        factor = _scale_of_elements(rows, scale) if name == "elements" else rows["tag"].map(scale)
         tables[name] = with_rates_times(rows, table, np.asarray(factor.astype(float).fillna(1)))
     return tables
 
@@ -86,7 +93,8 @@ def with_rates_times(rows: pd.DataFrame, table: Table, factors: FloatArray) -> p
     return rows.assign(**rates, **lives)
 
 
-def _of_elements(elements: pd.DataFrame, scale: "pd.Series[float]") -> "pd.Series[float]":
+def _scale_of_elements(elements: pd.DataFrame, scale: "pd.Series[float]") -> "pd.Series[float]":
+    """Return each element's scale: that of its subsystem if it has one, or else its function's."""
     by_function, subsystem = elements["function"].map(scale).astype(float), elements["subsystem"]
     shared = (
         subsystem.map(scale).astype(float).fillna(by_function.groupby(subsystem).transform("max"))

@@ -12,7 +12,7 @@ DEMO_FOLDER = Path(__file__).parent / "demo"
 
 
 def demo_site() -> Site:
-    """An invented works of three units. It includes the examples of the models' source papers.
+    """Load an invented works of three units, with the examples of the models' source papers.
 
     Returns:
         The checked site. Its plan starts in January 2027.

@@ -16,7 +16,7 @@ OVERDUE_SHARE = 0.02
 
 
 class Draw:
-    """Random columns for the table being made, which has `size` rows."""
+    """A source of random columns. Each has `size` rows, which is set for the table being made."""
 
     def __init__(self, seed: int, scale: float) -> None:
         self.random, self._scale = np.random.default_rng(seed), scale
@@ -28,6 +28,7 @@ class Draw:
         )
 
     def scaled(self, count: int) -> int:
+        """Return a count at this site's scale, which is at least 1."""
         return max(1, round(count * self._scale))
 
     def one_of(self, options: Sequence[Any], odds: Sequence[float] = ()) -> NDArray[Any]:
@@ -37,8 +38,8 @@ class Draw:
     def chance(self, probability: ArrayLike) -> BoolArray:
         return np.asarray(self.random.random(self.size) < np.asarray(probability))
 
-    def spread(self, low: ArrayLike, high: ArrayLike) -> FloatArray:
-        """Even on a log scale, to three figures."""
+    def log_uniform(self, low: ArrayLike, high: ArrayLike) -> FloatArray:
+        """Return values that are spread evenly on a log scale, rounded to three figures."""
         values = np.exp(self.random.uniform(np.log(low), np.log(high), self.size))
         return np.char.mod("%.3g", values).astype(float)
 
@@ -50,7 +51,7 @@ class Draw:
         shutdown_share: ArrayLike = 0,
         units: Sequence[str] | None = None,
     ) -> pd.DataFrame:
-        """Start an asset table: who is where, and when each was last tested.
+        """Start an asset table with its tags, units, last tests and current intervals.
 
         With no `units`, the assets are scattered over the site.
         """

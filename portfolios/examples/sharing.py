@@ -1,4 +1,4 @@
-"""Wires a synthetic site's trips to shared subsystems, as a cause-and-effect chart does.
+"""The shared subsystems of a synthetic site, wired as a cause-and-effect chart does.
 
 A unit has a safety logic solver and a control system. Its trips protect items of plant, a few to
 each. An item's trips close one or both of its two valves, and some close the unit's inlet too. Two
@@ -28,7 +28,7 @@ _OWN_TEST_COLUMNS = (
 def share_subsystems(
     draw: Draw, functions: pd.DataFrame, elements: pd.DataFrame
 ) -> dict[str, pd.DataFrame]:
-    """The functions, subsystems and elements that take the place of functions tested alone."""
+    """Return the functions, subsystems and elements tables of a site whose trips share devices."""
     trips = _trips(draw, functions)
     kinds = (
         (_sensors, trips.assign(device=trips["sensor"])[~trips["own_sensor"]]),
@@ -68,7 +68,7 @@ def share_subsystems(
 
 
 def _trips(draw: Draw, functions: pd.DataFrame) -> pd.DataFrame:
-    """The functions on the chart, each with its item of plant and its group of sensors."""
+    """Return the functions on the chart, each with its item of plant and its group of sensors."""
     draw.size = len(functions)
     classes = functions["class"]
     trips = pd.DataFrame(
@@ -88,7 +88,7 @@ def _trips(draw: Draw, functions: pd.DataFrame) -> pd.DataFrame:
 
 
 def _effects(draw: Draw, trips: pd.DataFrame) -> pd.DataFrame:
-    """A row for each mark on the chart: a trip, and a valve that it closes."""
+    """Return a row for each mark on the chart: a trip, and a valve that it closes."""
     draw.size = len(trips)
     closes = draw.one_of(("feed", "outlet", "both", "feed and inlet"), odds=(10, 5, 3, 2))
     marks: list[pd.DataFrame] = [
@@ -113,16 +113,16 @@ def _sensors(draw: Draw, devices: pd.DataFrame) -> pd.DataFrame:
     any_voting = draw.one_of(("1oo1", "1oo2", "2oo3"), odds=(4, 1, 1))
     voting = np.where(devices["sil_2"], draw.one_of(("1oo2", "2oo3")), any_voting)
     channels = np.array([int(each[-1]) for each in voting])
-    hours = (draw.spread(1, 3) * channels).round(1)
+    hours = (draw.log_uniform(1, 3) * channels).round(1)
     has_partial = table["needs_shutdown"] | draw.chance(0.4)
     return table.assign(
         description="Sensors",
         crew="instrument",
         test_hours=hours,
         partial_test_hours=np.where(has_partial, (hours / 4).round(1), np.nan),
-        test_cost=draw.spread(10, 120).round(),
+        test_cost=draw.log_uniform(10, 120).round(),
         voting=voting,
-        lambda_du_per_hour=draw.spread(3e-8, 6e-7),
+        lambda_du_per_hour=draw.log_uniform(3e-8, 6e-7),
         beta=draw.one_of((0.02, 0.05, 0.1)) * (channels > 1),
         partial_coverage=draw.one_of((0.52, 0.7, 0.82)) * has_partial,
         full_coverage=draw.one_of((0.95, 0.98, 1), odds=(1, 1, 2)),
@@ -132,15 +132,17 @@ def _sensors(draw: Draw, devices: pd.DataFrame) -> pd.DataFrame:
 def _logic_solvers(draw: Draw, devices: pd.DataFrame) -> pd.DataFrame:
     table = _register(draw, "PLC", devices, shutdown_share=1)
     rated = devices["rated"].to_numpy()
-    hours = draw.spread(8, 20).round(1)
+    hours = draw.log_uniform(8, 20).round(1)
     return table.assign(
         description=np.where(rated, "Safety logic solver", "Control system"),
         crew="electrical",
         test_hours=hours,
         partial_test_hours=(hours / 4).round(1),
-        test_cost=draw.spread(200, 1500).round(),
+        test_cost=draw.log_uniform(200, 1500).round(),
         voting="1oo1",
-        lambda_du_per_hour=np.where(rated, draw.spread(5e-9, 4e-8), draw.spread(1e-7, 5e-7)),
+        lambda_du_per_hour=np.where(
+            rated, draw.log_uniform(5e-9, 4e-8), draw.log_uniform(1e-7, 5e-7)
+        ),
         beta=0.0,
         partial_coverage=0.9,
         full_coverage=1.0,
@@ -150,16 +152,16 @@ def _logic_solvers(draw: Draw, devices: pd.DataFrame) -> pd.DataFrame:
 def _valves(draw: Draw, devices: pd.DataFrame) -> pd.DataFrame:
     table = _register(draw, "XV", devices, shutdown_share=0.2)
     paired = devices["sil_2"].to_numpy() | draw.chance(0.1)
-    hours = (draw.spread(2.5, 8) * np.where(paired, 2, 1)).round(1)
+    hours = (draw.log_uniform(2.5, 8) * np.where(paired, 2, 1)).round(1)
     has_partial = table["needs_shutdown"] | draw.chance(0.4)
     return table.assign(
         description=np.where(paired, "Two shut-off valves in series", "Shut-off valve"),
         crew=draw.one_of(("instrument", "electrical"), odds=(1, 1)),
         test_hours=hours,
         partial_test_hours=np.where(has_partial, (hours / 4).round(1), np.nan),
-        test_cost=draw.spread(40, 400).round(),
+        test_cost=draw.log_uniform(40, 400).round(),
         voting=np.where(paired, "1oo2", "1oo1"),
-        lambda_du_per_hour=draw.spread(3e-7, 1.2e-6),
+        lambda_du_per_hour=draw.log_uniform(3e-7, 1.2e-6),
         beta=draw.one_of((0.02, 0.05, 0.1)) * paired,
         partial_coverage=draw.one_of((0.5, 0.65)) * has_partial,
         full_coverage=draw.one_of((0.95, 0.98, 0.99), odds=(1, 1, 2)),

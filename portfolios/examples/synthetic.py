@@ -1,4 +1,4 @@
-"""Sites of any size. The mix of functions is Wood's Table 1; every other figure is invented."""
+"""Invented sites of any size. Only the mix of functions has a source, which is Wood's Table 1."""
 
 import numpy as np
 import pandas as pd
@@ -102,7 +102,7 @@ def _functions(draw: Draw) -> pd.DataFrame:
     sil_1, sil_2 = (np.array(classes) == name for name in ("SIL 1", "SIL 2"))
     rated = sil_1 | sil_2
     table = draw.register("SIF", len(classes), np.where(rated, 12, 24), np.where(rated, 0.15, 0.05))
-    hours = (draw.spread(2, 8) * np.where(rated, 2, 1)).round(1)
+    hours = (draw.log_uniform(2, 8) * np.where(rated, 2, 1)).round(1)
     has_partial = table["needs_shutdown"] | draw.chance(0.4)
     often_demanded = ~rated & draw.chance(0.08)
     sil_1_targets = draw.one_of((0.05, 0.07, 0.1), odds=(1, 1, 2))
@@ -111,11 +111,15 @@ def _functions(draw: Draw) -> pd.DataFrame:
         category=categories,
         crew=draw.one_of(CREWS[:2], odds=(3, 1)),
         target_pfd=np.select([sil_2, sil_1], [0.01, sil_1_targets], np.nan),
-        demand_rate_per_year=np.where(often_demanded, draw.spread(2.5, 12), draw.spread(0.03, 1)),
-        escalation_probability=np.where(rated, draw.spread(0.03, 0.5), draw.spread(0.003, 0.1)),
+        demand_rate_per_year=np.where(
+            often_demanded, draw.log_uniform(2.5, 12), draw.log_uniform(0.03, 1)
+        ),
+        escalation_probability=np.where(
+            rated, draw.log_uniform(0.03, 0.5), draw.log_uniform(0.003, 0.1)
+        ),
         test_hours=hours,
         partial_test_hours=np.where(has_partial, (hours / 4).round(1), np.nan),
-        test_cost=draw.spread(20, 400).round(),
+        test_cost=draw.log_uniform(20, 400).round(),
     )
 
 
@@ -140,12 +144,12 @@ def _elements(draw: Draw, functions: pd.DataFrame) -> pd.DataFrame:
 
     any_voting = draw.one_of(("1oo1", "1oo2", "2oo2", "2oo3"), odds=(6, 1, 1, 1))
     sensors = np.where(sil_2, draw.one_of(("1oo2", "2oo3")), any_voting)
-    logic_rates = np.where(rated, draw.spread(5e-9, 4e-8), draw.spread(1e-7, 5e-7))
+    logic_rates = np.where(rated, draw.log_uniform(5e-9, 4e-8), draw.log_uniform(1e-7, 5e-7))
     finals = np.where(sil_2 | draw.chance(0.1), "1oo2", "1oo1")
     groups = [
-        group("sensor", sensors, draw.spread(3e-8, 6e-7), 0.52, 0.7, 0.82),
+        group("sensor", sensors, draw.log_uniform(3e-8, 6e-7), 0.52, 0.7, 0.82),
         group("logic", "1oo1", logic_rates, 0.9),
-        group("final", finals, draw.spread(2e-7, 1.2e-6), 0, 0.5, 0.65),
+        group("final", finals, draw.log_uniform(2e-7, 1.2e-6), 0, 0.5, 0.65),
     ]
     return pd.concat(groups).sort_index(kind="stable", ignore_index=True)
 
@@ -153,45 +157,45 @@ def _elements(draw: Draw, functions: pd.DataFrame) -> pd.DataFrame:
 def _relief_valves(draw: Draw) -> pd.DataFrame:
     return draw.register("PSV", draw.scaled(VALVES), 24, shutdown_share=0.2).assign(
         crew="mechanical",
-        test_hours=draw.spread(5, 14).round(1),
-        test_cost=draw.spread(150, 900),
+        test_hours=draw.log_uniform(5, 14).round(1),
+        test_cost=draw.log_uniform(150, 900),
         target_pfd=0.04,
         category=draw.one_of(SEVERE_CATEGORIES),
-        demand_rate_per_year=draw.spread(0.01, 0.3),
-        escalation_probability=draw.spread(0.02, 0.3),
-        lambda_fto_per_hour=draw.spread(5e-7, 1.5e-6),
+        demand_rate_per_year=draw.log_uniform(0.01, 0.3),
+        escalation_probability=draw.log_uniform(0.02, 0.3),
+        lambda_fto_per_hour=draw.log_uniform(5e-7, 1.5e-6),
         hep_isolation=draw.one_of((0.01, 0.05, 0.1)),
         hep_test=draw.one_of((0.02, 0.05, 0.1)),
-        leak_cost=draw.spread(500, 8000),
+        leak_cost=draw.log_uniform(500, 8000),
     )
 
 
 def _pipelines(draw: Draw) -> pd.DataFrame:
     return draw.register("PL", draw.scaled(PIPELINES), 24).assign(
         crew="inspection",
-        test_hours=draw.spread(16, 40),
-        test_cost=draw.spread(2000, 15_000),
+        test_hours=draw.log_uniform(16, 40),
+        test_cost=draw.log_uniform(2000, 15_000),
         target_pof=0.01,
         category=draw.one_of(SEVERE_CATEGORIES),
-        escalation_probability=draw.spread(0.01, 0.1),
+        escalation_probability=draw.log_uniform(0.01, 0.1),
         wall_thickness_mm=draw.one_of((9.5, 12, 15.9)),
         depth_exponent=draw.one_of((0.6, 0.8)),
         rate_shape=draw.random.uniform(2, 3.5, draw.size).round(2),
-        rate_scale_mm_per_year=draw.spread(0.2, 0.7),
+        rate_scale_mm_per_year=draw.log_uniform(0.2, 0.7),
     )
 
 
 def _equipment(draw: Draw) -> pd.DataFrame:
     return draw.register("EQ", draw.scaled(EQUIPMENT), 6).assign(
         crew="inspection",
-        test_hours=draw.spread(2, 8).round(1),
-        test_cost=draw.spread(20, 200).round(),
+        test_hours=draw.log_uniform(2, 8).round(1),
+        test_cost=draw.log_uniform(20, 200).round(),
         min_readiness=0.9,
-        mean_life_years=draw.spread(8, 30),
+        mean_life_years=draw.log_uniform(8, 30),
         life_shape=draw.one_of((1, 1.5, 2)),
         miss_probability=draw.one_of((0, 0.1, 0.25)),
         replacement_hours=draw.one_of((24, 72, 168)),
-        downtime_cost_per_year=draw.spread(5000, 60_000),
+        downtime_cost_per_year=draw.log_uniform(5000, 60_000),
     )
 
 

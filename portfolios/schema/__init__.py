@@ -1,4 +1,4 @@
-"""Every table of a site."""
+"""The site format: every table, column, setting and unit, declared as data."""
 
 from portfolios.schema.elements import ELEMENTS
 from portfolios.schema.history import HISTORY

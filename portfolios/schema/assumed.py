@@ -26,15 +26,18 @@ TODAYS_INTERVAL = "current_interval_months"
 
 
 def marks_in(cell: str) -> dict[str, str]:
+    """Return the marks in one cell, as each column's name and its marked value or ""."""
     pairs = (mark.partition("=") for mark in cell.split(";") if mark.strip())
     return {name.strip().casefold(): value.strip() for name, _, value in pairs}
 
 
 def marks_text(marks: Mapping[str, str]) -> str:
+    """Return marks as the text of one cell. This is the inverse of `marks_in`."""
     return "; ".join(f"{name}={value}" if value else name for name, value in marks.items())
 
 
 def value_text(value: Any) -> str:
+    """Return a cell's value as a mark writes it."""
     if pd.isna(value) or (isinstance(value, str) and not value):
         return UNKNOWN
     if isinstance(value, np.datetime64 | pd.Timestamp):
@@ -45,7 +48,7 @@ def value_text(value: Any) -> str:
 
 
 def assumed_cells(rows: pd.DataFrame) -> Iterator[tuple[str, BoolArray]]:
-    """Each column that has marks in force, and their rows."""
+    """Yield the name of each column that has marks in force, and a mask of the marked rows."""
     if not any(np.asarray(rows[ASSUMED.name]).tolist()):
         return
     codes, cells = pd.factorize(rows[ASSUMED.name])
@@ -55,13 +58,16 @@ def assumed_cells(rows: pd.DataFrame) -> Iterator[tuple[str, BoolArray]]:
         now = np.array([value_text(value) for value in rows[name].tolist()], dtype=object)
         holds = (marked == now) | (marked == "")
         for row in np.flatnonzero(~holds & pd.notna(marked)).tolist():
-            holds[row] = _is_respelt(marked[row], now[row])
+            holds[row] = _is_same_value(marked[row], now[row])
         if holds.any():
             yield name, holds
 
 
-def _is_respelt(mark: str, value: str) -> bool:
-    """A person types 1.9E-6 or 4,0, and a spreadsheet saves a small number to three figures."""
+def _is_same_value(mark: str, value: str) -> bool:
+    """Return whether a mark gives the cell's value, although it is written differently.
+
+    A person types 1.9E-6 or 4,0, and a spreadsheet saves a small number to three figures.
+    """
     try:
         number = float(mark.replace(",", "."))
         return float(value) in (number, float(f"{number:.2e}"))
@@ -70,7 +76,7 @@ def _is_respelt(mark: str, value: str) -> bool:
 
 
 def marks_in_force(rows: pd.DataFrame) -> list[str]:
-    """The column without the marks that have lapsed. What names no column is left as it is."""
+    """Return the `assumed` column without its lapsed marks. A mark that names no column stays."""
     holds = dict(assumed_cells(rows))
     return [
         marks_text(
@@ -85,5 +91,6 @@ def marks_in_force(rows: pd.DataFrame) -> list[str]:
 
 
 def interval_is_unknown(rows: pd.DataFrame) -> BoolArray:
+    """Return, for each row, whether its current interval is blank and marked as unknown."""
     marked = dict(assumed_cells(rows)).get(TODAYS_INTERVAL, False)
     return np.asarray(rows[TODAYS_INTERVAL].isna() & marked)

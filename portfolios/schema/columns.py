@@ -68,7 +68,7 @@ class Derived:
 
 @dataclass(frozen=True)
 class Column:
-    """One column or setting. Checks, templates and the format's docs all come from this."""
+    """One column or setting. The checks, the template and the manual's tables follow from it."""
 
     name: str
     kind: Kind

@@ -62,7 +62,10 @@ def _costliest_category(site: Tables, _: str) -> str:
 
 
 def _one_interval_before_next_due(site: Tables, table: str) -> NDArray[np.datetime64]:
-    """The first of that month, which errs early. Blank where it would lie after the start."""
+    """Return the first day of the month one interval before `next_due`, which errs early.
+
+    The date is blank where it would lie after the plan's start.
+    """
     rows, start = site.table(table), site.settings.start
     months = month_offsets(rows["next_due"], start) - rows["current_interval_months"].to_numpy()
     dates = np.datetime64(start, "M") + np.nan_to_num(months).astype(np.int64)
@@ -70,7 +73,7 @@ def _one_interval_before_next_due(site: Tables, table: str) -> NDArray[np.dateti
 
 
 def months_between(last_test: ArrayLike, next_due: ArrayLike) -> FloatArray:
-    """To the nearest month; NaN where that is no interval."""
+    """Return the nearest whole months between two dates, or NaN where that is no valid interval."""
     days = (np.asarray(next_due) - np.asarray(last_test)) / np.timedelta64(1, "D")
     months = np.round(days * 12 / 365.25)
     return np.where((months >= 1) & (months <= LONGEST_INTERVAL_MONTHS), months, np.nan)

@@ -1,4 +1,4 @@
-"""Generic types of device: starting values for each, and how to tell one from a name or a tag."""
+"""Generic types of device: generic data for each, and how to tell one from a name or a tag."""
 
 import re
 from dataclasses import dataclass
@@ -13,7 +13,11 @@ _OWN = "proofplan's own estimate"
 
 @dataclass(frozen=True)
 class DeviceType:
-    """`source` is the rate's. The other figures are the project's own estimates unless it says."""
+    """One type of device, with its generic data and the patterns by which it is recognised.
+
+    `source` is where the rate comes from. The other values are the project's own estimates, unless
+    the source says otherwise.
+    """
 
     name: str
     role: str
@@ -199,7 +203,7 @@ _ROLES_OF_A_NAME = (FINAL, LOGIC, SENSOR)
 
 @lru_cache(maxsize=20_000)
 def type_named(text: str, role: str = "") -> DeviceType | None:
-    """The type that some words speak of. With no role, any but a relief valve's."""
+    """Return the type that a text names, or None. With no role, relief valves are left out."""
     text = _DENIED.sub("", text) if role == RELIEF else text
     for each_role in (role,) if role else _ROLES_OF_A_NAME:
         for each in DEVICE_TYPES:
@@ -209,18 +213,18 @@ def type_named(text: str, role: str = "") -> DeviceType | None:
 
 
 def is_on_steam(text: str) -> bool:
-    """Whatever else the words say of a relief valve."""
+    """Return whether a relief valve's description says that it is on steam."""
     return bool(re.search(STEAM_VALVE.words, _DENIED.sub("", text), re.IGNORECASE))
 
 
 def letters_in(text: str) -> list[str]:
-    """Those of each tag: PT and XV in "10-PT-1, XV2"."""
+    """Return the letters of each tag in a text, such as PT and XV in "10-PT-1, XV2"."""
     return _TAG_LETTERS.findall(text.upper())
 
 
 @lru_cache(maxsize=20_000)
 def type_tagged(text: str, role: str = "") -> DeviceType | None:
-    """By the letters of the tags in a text. Of several types, the one that fails most often."""
+    """Return the type that the tags in a text imply. Of several, it is the one that fails most."""
     kinds = [each for each in DEVICE_TYPES if each.role == (role or each.role)]
     found = (
         next((each for each in kinds if re.fullmatch(each.letters, letters)), None)

@@ -1,4 +1,4 @@
-"""The voted groups that safety functions are made of."""
+"""The elements table: the voted groups that safety functions are made of."""
 
 from __future__ import annotations
 
@@ -31,6 +31,7 @@ VOTE = ["function", "element"]  # rows that share these form one vote
 
 
 def channel_faults(rows: pd.DataFrame) -> Iterator[Fault]:
+    """Yield the faults in one channel's rates and coverages, in any table that gives them."""
     yield Fault(
         rows["partial_coverage"] > rows["full_coverage"],
         "partial_coverage",
@@ -90,7 +91,10 @@ def _voting_is_possible(site: Tables) -> Iterator[Fault]:
 
 
 def _rows_form_votes(site: Tables) -> Iterator[Fault]:
-    """Rows that repeat one another's part and channel are refused as repeats, not here."""
+    """Yield the faults of rows that share an element but cannot form one voted group.
+
+    Rows that repeat one another's part and channel are refused as repeats, and not here.
+    """
     elements = site.elements
     if not ((elements["part"] != "") | (elements["channel"] != "")).any():
         return
@@ -109,7 +113,7 @@ def _rows_form_votes(site: Tables) -> Iterator[Fault]:
         "Name one subsystem in all of them: the channels of a vote are tested together.",
     )
     causes, channels = np.full(len(elements), "", dtype=object), elements["channel"].to_numpy()
-    votings, texts = _readable(elements["voting"]), elements["voting"].where(~mixed).to_numpy()
+    votings, texts = _valid_votings(elements["voting"]), elements["voting"].where(~mixed).to_numpy()
     for rows in votes.indices.values():
         first = np.asarray(rows)[0]
         if texts[first] in votings:
@@ -122,7 +126,7 @@ def _rows_form_votes(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _readable(texts: pd.Series[str]) -> dict[str, Voting]:
+def _valid_votings(texts: pd.Series[str]) -> dict[str, Voting]:
     votings = {}
     for text in texts.unique():
         with suppress(ValueError):

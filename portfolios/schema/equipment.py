@@ -1,4 +1,4 @@
-"""Standby equipment whose failures only an inspection reveals."""
+"""The equipment table: standby equipment whose failures only an inspection reveals."""
 
 from portfolios.schema.columns import Column, Kind, Role, doubled, halved
 from portfolios.schema.common import ASSET_COLUMNS, amount_column, cost_column, fraction_column

@@ -1,4 +1,4 @@
-"""Safety functions and the voted groups that they are made of."""
+"""The functions table: safety instrumented functions (SIFs), their targets and their own tests."""
 
 from __future__ import annotations
 
@@ -30,7 +30,10 @@ from portfolios.schema.table import AssetTable, Fault, Tables
 
 
 def risk_graph_outcomes(site: Tables) -> pd.Series[str]:
-    """What the site's graph asks of each function; "" with no consequence, or off the graph."""
+    """Return the class that the site's risk graph gives each function.
+
+    It is "" for a function with no consequence, or with a demand rate above the graph's bands.
+    """
     functions, rules = site.functions, site.settings.functions
     demands = functions["demand_rate_per_year"]
     on_graph = (functions["consequence"] != "") & demands.between(
@@ -47,7 +50,10 @@ def risk_graph_outcomes(site: Tables) -> pd.Series[str]:
 
 
 def tested_rows(site: Tables, table: str) -> BoolArray:
-    """Every asset has a test of its own, except a function whose elements all name a subsystem."""
+    """Return, for each row of an asset table, whether the asset has a test of its own.
+
+    Every asset has one, except a function whose elements all name a subsystem.
+    """
     tags, elements = site.table(table)["tag"], site.elements
     if table != "functions":
         return np.ones(len(tags), dtype=bool)
@@ -55,7 +61,7 @@ def tested_rows(site: Tables, table: str) -> BoolArray:
 
 
 def has_own_test(tags: ArrayLike, functions: ArrayLike, subsystems: ArrayLike) -> BoolArray:
-    """For each tag, from the elements' function and subsystem columns."""
+    """Return whether each function has a test of its own, given two columns of its elements."""
     owners, is_own = np.asarray(functions, dtype=object), np.asarray(subsystems) == ""
     without = set(owners[~is_own].tolist()).difference(owners[is_own].tolist())
     return np.array([tag not in without for tag in np.asarray(tags).tolist()], dtype=bool)

@@ -1,4 +1,4 @@
-"""Counts of harm, which replace a category's cost."""
+"""The harm of one event, from its category or from its counts of deaths and injuries."""
 
 import numpy as np
 import pandas as pd
@@ -18,23 +18,28 @@ FAR_BELOW = 0.1
 
 
 def counted_harm(rows: pd.DataFrame, settings: Settings) -> FloatArray:
-    """What each row's counts are worth; NaN where it gives none."""
+    """Return the money value of each row's counts of harm, or NaN where it gives none."""
     counts = np.column_stack([rows[name].to_numpy(float) for name in HARM_VALUES])
     values = np.array([getattr(settings.alarp, name) for name in HARM_VALUES.values()])
     return np.where(np.isnan(counts).all(axis=1), np.nan, np.nan_to_num(counts) @ values)
 
 
 def category_costs(rows: pd.DataFrame, settings: Settings) -> FloatArray:
+    """Return the cost of one event in each row's category, or NaN where it has no category."""
     costs = {name: each.cost for name, each in settings.categories.items()}
     return np.array([costs.get(name, np.nan) for name in rows["category"].tolist()], dtype=float)
 
 
 def understates_harm(rows: pd.DataFrame, settings: Settings) -> BoolArray:
+    """Return, for each row, whether its counts of harm are worth far less than its category."""
     return counted_harm(rows, settings) < FAR_BELOW * category_costs(rows, settings)
 
 
 def outgrows_category(rows: pd.DataFrame, settings: Settings) -> BoolArray:
-    """Its disproportion factor and tolerable frequency are then those of a far milder event."""
+    """Return, for each row, whether its counts of harm are worth far more than its category.
+
+    Its disproportion factor and its tolerable frequency are then those of a far milder event.
+    """
     costs, gravest = (
         category_costs(rows, settings),
         max(c.cost for c in settings.categories.values()),
@@ -43,6 +48,6 @@ def outgrows_category(rows: pd.DataFrame, settings: Settings) -> BoolArray:
 
 
 def erased_hazards(rows: pd.DataFrame) -> dict[str, BoolArray]:
-    """By column, the rows in which a zero leaves no risk at all."""
+    """Return, by column, a mask of the rows in which a zero leaves no risk at all."""
     columns = rows.columns.intersection(["demand_rate_per_year", "escalation_probability"])
     return {column: np.asarray(rows[column] == 0) for column in columns}

@@ -1,4 +1,4 @@
-"""Test results and demands recorded on the plant, and what each record says."""
+"""The history table: the tests and demands recorded on the plant, and what each record means."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ ELEMENT_NAMES = ("element", "subsystem", "part", "channel")  # any of which a re
 
 
 def outcomes(site: Tables) -> pd.Series[str]:
-    """For each record: pass, fail (which is dangerous), safe failure or unknown.
+    """Return each record's outcome: pass, fail (which is dangerous), safe failure or unknown.
 
     A valve that lifted too high, or a wall down to its minimum, has failed whatever is written.
     """
@@ -47,7 +47,7 @@ def outcomes(site: Tables) -> pd.Series[str]:
 
 
 def elements_named(site: Tables) -> pd.DataFrame:
-    """A `record` and a `row` of the elements table, for each row that a record's element names."""
+    """Return a table that pairs each `record` with each `row` of elements that it names."""
     history, elements = site.history, site.elements
     records = zip(history.index, history["tag"].tolist(), history["element"].tolist(), strict=True)
     named = [(record, tag, name.casefold()) for record, tag, name in records if name]

@@ -1,4 +1,4 @@
-"""Assessed tasks, and the experts' judgements that give each its human error probability."""
+"""The tasks and judgements tables, from which human error probabilities (HEPs) are assessed."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ def hep_column(name: str, help_text: str, **rest: Any) -> Column:
 
 
 def unknown_task_rule(table_name: str, column: str) -> Rule:
-    """Each name in a NUMBER_OR_NAME column is a row of the tasks table."""
+    """Return the rule that each name in a HEP column must be a row of the tasks table."""
 
     def names_a_task(site: Tables) -> Iterator[Fault]:
         cells, tasks = site.table(table_name)[column], site.table("tasks")["task"]
@@ -102,12 +102,12 @@ def _experts_can_be_combined(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _anchor(name: str, when: str) -> Column:
+def _anchor_column(name: str, when: str) -> Column:
     help_text = f"Anchor: the human error probability when {when}."
     return fraction_column(name, help_text, required=True, above=0)
 
 
-def _undecided(site: Tables, _: str) -> object:
+def _belief_left_undecided(site: Tables, _: str) -> object:
     rows = site.table("judgements")
     return (1 - rows["yes"] - rows["no"]).round(12).clip(lower=0)
 
@@ -118,8 +118,8 @@ TASKS = Table(
     (
         Column("task", Kind.TEXT, "The task's name.", required=True),
         label_column("description", "Free text."),
-        _anchor("best_hep", "no factor is adverse (index 0)"),
-        _anchor("worst_hep", "every factor is adverse (index 1)"),
+        _anchor_column("best_hep", "no factor is adverse (index 0)"),
+        _anchor_column("worst_hep", "every factor is adverse (index 1)"),
         Column(
             "unknown_is_adverse",
             Kind.FLAG,
@@ -141,7 +141,9 @@ JUDGEMENTS = Table(
         fraction_column("yes", "Belief that the factor makes error more likely.", required=True),
         fraction_column("no", "Belief that it does not.", required=True),
         fraction_column(
-            "dont_know", "Belief left undecided.", default=Derived("1 - yes - no", _undecided)
+            "dont_know",
+            "Belief left undecided.",
+            default=Derived("1 - yes - no", _belief_left_undecided),
         ),
         Column("group", Kind.TEXT, "A broader factor that this one belongs to."),
         Column("weight", Kind.NUMBER, "The factor's weight in its task. Blank: 1.", above=0),

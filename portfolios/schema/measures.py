@@ -1,4 +1,4 @@
-"""Further safety measures that a user proposes for an ALARP case."""
+"""The measures table: further safety measures that a user proposes for an ALARP case."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Months counted from a plan's start, which is month 0."""
+"""Conversions between dates and months counted from a plan's start, which is month 0."""
 
 import calendar
 import re
@@ -16,13 +16,13 @@ LONGEST_INTERVAL_MONTHS = 1200
 
 
 def month_offsets(dates: ArrayLike, start: str) -> FloatArray:
-    """Offsets of dates or year-month texts; a blank gives NaN."""
+    """Return the months from the start to each date or year-month text, with NaN for a blank."""
     months = np.asarray(dates).astype("datetime64[M]")
     return np.asarray((months - np.datetime64(start, "M")) / np.timedelta64(1, "M"), dtype=float)
 
 
 def month_names(offsets: ArrayLike, start: str) -> NDArray[Any]:
-    """Year-month texts of whole offsets."""
+    """Return the year-month text, such as "2027-03", of each whole month from the start."""
     distinct, position = np.unique(np.asarray(offsets, dtype=np.int64), return_inverse=True)
     names = np.datetime_as_string(np.datetime64(start, "M") + distinct).astype(object)
     return np.asarray(names[position])
@@ -33,7 +33,7 @@ def month_name(offset: float, start: str) -> str:
 
 
 def day_given(given: str | date) -> date:
-    """An argument that is a day, or a month for its last day."""
+    """Return the day that a user's argument means. A month means its last day."""
     if isinstance(given, date):
         return date(given.year, given.month, given.day)
     if found := re.fullmatch(r"([0-9]{4})-([0-9]{2})(?:-([0-9]{2}))?", text := str(given).strip()):
@@ -45,4 +45,5 @@ def day_given(given: str | date) -> date:
 
 
 def month_given(given: str | date, start: str) -> int:
+    """Return the months from the start to a user's day or month."""
     return int(month_offsets([day_given(given).isoformat()], start)[0])

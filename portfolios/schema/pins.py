@@ -1,4 +1,4 @@
-"""Intervals that the user has chosen, which every plan must keep."""
+"""The pins table: fixed intervals that the user has chosen, and that every plan must keep."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Pipelines, which give a corrosion rate or the operating conditions that it follows from."""
+"""The pipelines table. A line gives its corrosion rate, or the conditions that cause it."""
 
 from __future__ import annotations
 
@@ -26,7 +26,10 @@ GIVE_A_RATE = "give rate_shape and rate_scale_mm_per_year from inspections or an
 
 
 def _condition(name: str, help_text: str, unit: str = "", **limits: Any) -> Iterator[Column]:
-    """M-506's ranges are checked by a rule, which can say whose range it is."""
+    """Yield the column of one operating condition, and those of its range if it may vary.
+
+    The limits of NORSOK M-506 are checked by a rule, whose message can name that standard.
+    """
     valid = RANGES.get(name)
     scope = f" NORSOK M-506 takes {valid}." if valid else ""
     helps = {name: help_text + scope}
@@ -57,7 +60,7 @@ CONDITION_COLUMNS = (
 
 
 def operating_conditions(rows: pd.DataFrame) -> list[OperatingConditions]:
-    """The conditions of rows that give them. Usual, lowest and highest are equally likely."""
+    """Return each row's operating conditions. The usual, lowest and highest are equally likely."""
     names = [column.name for column in CONDITION_COLUMNS]
     found = []
     for cells, saturated in zip(rows[names].to_numpy(), rows["iron_saturated"], strict=True):
@@ -70,7 +73,7 @@ def operating_conditions(rows: pd.DataFrame) -> list[OperatingConditions]:
     return found
 
 
-def _rate_or_conditions(rows: pd.DataFrame) -> Iterator[Fault]:
+def _rate_or_condition_faults(rows: pd.DataFrame) -> Iterator[Fault]:
     has_rate, has_gas = rows[RATE_COLUMNS].notna(), rows[GAS_COLUMNS].notna()
     by_rate = has_rate.any(axis=1)
     for name in RATE_COLUMNS:
@@ -93,7 +96,7 @@ def _rate_or_conditions(rows: pd.DataFrame) -> Iterator[Fault]:
         yield Fault(lacking, name, "operating conditions need it", f"fill it in, or {GIVE_A_RATE}")
 
 
-def _ranges(rows: pd.DataFrame) -> Iterator[Fault]:
+def _range_faults(rows: pd.DataFrame) -> Iterator[Fault]:
     used = rows[RATE_COLUMNS].isna().all(axis=1)
     for column in CONDITION_COLUMNS:
         cells = rows[column.name]
@@ -119,7 +122,10 @@ def _corrosion_is_known(site: Tables) -> Iterator[Fault]:
     rows = site.pipelines
     runnable = rows[RATE_COLUMNS].isna().all(axis=1).to_numpy()
     has_conditions = runnable.any()
-    for fault in (*_rate_or_conditions(rows), *(_ranges(rows) if has_conditions else ())):
+    for fault in (
+        *_rate_or_condition_faults(rows),
+        *(_range_faults(rows) if has_conditions else ()),
+    ):
         runnable = runnable & ~np.asarray(fault.rows)
         yield fault
     # The pH and the shear stress are known only once the model has run.
@@ -136,7 +142,7 @@ def _corrosion_is_known(site: Tables) -> Iterator[Fault]:
 
 
 def left_out_of_the_survey(site: Tables) -> pd.Series[str]:
-    """The tags of lines with no reading, in a table that gives other lines' walls."""
+    """Return the tags of the lines with no wall reading, if the table gives other lines' walls."""
     lines, history = site.pipelines, site.history
     has_wall = lines["measured_wall_mm"].notna()
     on_record = lines["tag"].isin(history["tag"][history["measured_wall_mm"].notna()])

@@ -1,4 +1,4 @@
-"""Pressure relief valves."""
+"""The relief_valves table: pressure relief valves."""
 
 from models.relief_valve.wear import STEEPEST_SHAPE
 from portfolios.schema.columns import Role, doubled

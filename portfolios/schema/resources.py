@@ -1,4 +1,4 @@
-"""Crews and shutdowns."""
+"""The crews and shutdowns tables."""
 
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.common import amount_column, cost_column

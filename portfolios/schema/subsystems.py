@@ -1,4 +1,4 @@
-"""Subsystems: what a plant tests as one job, for any number of functions."""
+"""The subsystems table: what a plant tests as one job, for any number of functions."""
 
 from collections.abc import Iterator
 
@@ -20,7 +20,7 @@ OVERHAUL_EVENT = "overhaul"  # as the history table records it
 
 
 def has_planned_overhaul(site: Tables) -> "pd.Series[bool]":
-    """For each element: its subsystem's overhaul has a price and hours."""
+    """Return, for each element, whether its subsystem's overhaul has both a price and hours."""
     rows = site.subsystems
     priced = rows["overhaul_hours"].notna() & rows["overhaul_cost"].notna()
     return site.elements["subsystem"].isin(rows.loc[priced, "tag"])

@@ -22,7 +22,7 @@ class Tables:
     _tables: Mapping[str, pd.DataFrame]
 
     def table(self, name: str) -> pd.DataFrame:
-        """One table, by its name.
+        """Return one table, by its name.
 
         Parameters:
             name: The table's name, such as "relief_valves".

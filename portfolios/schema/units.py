@@ -62,25 +62,25 @@ class Unit:
     currency: str = ""  # a sign or a code
 
 
-def _named(dimension: str, **sizes: float) -> dict[str, Unit]:
+def _units_of(dimension: str, **sizes: float) -> dict[str, Unit]:
     return {name: Unit(dimension, size) for name, size in sizes.items()}
 
 
 _SIMPLE = {
-    **_named("time", **_HOURS, min=1 / 60, d=24, a=8760, s=1 / 3600),
-    **_named("fraction", fraction=1, probability=1),
+    **_units_of("time", **_HOURS, min=1 / 60, d=24, a=8760, s=1 / 3600),
+    **_units_of("fraction", fraction=1, probability=1),
     "%": Unit("fraction", 0.01),
-    **_named("per time", fit=1e-9, fits=1e-9, fpmh=1e-6, pa=1 / 8760),
-    **_named("length", mm=1, cm=10, m=1000, um=1e-3, μm=1e-3, inch=25.4, inches=25.4, ft=304.8),
+    **_units_of("per time", fit=1e-9, fits=1e-9, fpmh=1e-6, pa=1 / 8760),
+    **_units_of("length", mm=1, cm=10, m=1000, um=1e-3, μm=1e-3, inch=25.4, inches=25.4, ft=304.8),
     "in": Unit("length", 25.4),
-    **_named("length", ins=25.4, mil=0.0254, mils=0.0254, thou=0.0254, feet=304.8),
-    **_named("length", millimetres=1, millimeters=1, microns=1e-3),
-    **_named("length per time", mpy=0.0254 / 8760, ipy=25.4 / 8760, mmpy=1 / 8760),
-    **_named("pressure", bar=1e5, bara=1e5, mbar=100, kpa=1e3, mpa=1e6, psi=6894.757293168),
+    **_units_of("length", ins=25.4, mil=0.0254, mils=0.0254, thou=0.0254, feet=304.8),
+    **_units_of("length", millimetres=1, millimeters=1, microns=1e-3),
+    **_units_of("length per time", mpy=0.0254 / 8760, ipy=25.4 / 8760, mmpy=1 / 8760),
+    **_units_of("pressure", bar=1e5, bara=1e5, mbar=100, kpa=1e3, mpa=1e6, psi=6894.757293168),
     "psia": Unit("pressure", 6894.757293168),
     "barg": Unit("gauge pressure"),
     "psig": Unit("gauge pressure"),
-    **_named("temperature", c=1, degc=1, celsius=1),
+    **_units_of("temperature", c=1, degc=1, celsius=1),
     **dict.fromkeys(("f", "degf"), Unit("temperature", 5 / 9, -160 / 9)),
     "money": Unit("money"),
 }
@@ -97,7 +97,7 @@ _PER_TIME = re.compile(
 
 
 def plain_text(text: str) -> str:
-    """Text with typographers' digits, spaces and signs made plain."""
+    """Return the text with its typographic digits, spaces and signs replaced by plain ones."""
     text = _SUPERSCRIPTS.sub(lambda power: "^" + power[0], text)
     return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-")
 
@@ -107,7 +107,7 @@ def split_at_capitals(text: str) -> str:
 
 
 def words(text: str) -> list[str]:
-    """The words of a header or a unit, each in its standard spelling."""
+    """Return the words of a header or a unit, each in its standard spelling."""
     text = plain_text(text).casefold().replace("/", " per ").replace("p.a.", " per year ")
     if "-1" in text:
         text = re.sub(r"\b([a-z]+) ?\^?-1\b", r" per \1", text)
@@ -120,7 +120,7 @@ def is_currency(word: str) -> bool:
 
 
 def may_be_currency(written: str, currency: str) -> bool:
-    """Whether a sign or code in a cell can mean the site's currency."""
+    """Return whether a sign or code in a cell can mean the site's currency."""
 
     def codes(text: str) -> set[str]:
         return set(_CURRENCY_SIGNS.get(text, text.upper()).split())
@@ -130,7 +130,7 @@ def may_be_currency(written: str, currency: str) -> bool:
 
 @lru_cache(maxsize=4096)
 def parse_unit(text: str, wanted: str = "") -> Unit | None:
-    """`wanted` is the unit of the column, as the schema writes it."""
+    """Return the unit that a text names, or None. `wanted` is the column's unit in the schema."""
     parts = words(text)
     if currencies := [word for word in parts if is_currency(word)]:
         size = {"": 1, "k": 1e3, "000": 1e3, "000s": 1e3, "m": 1e6}.get(
@@ -155,10 +155,13 @@ def _time(word: str) -> Unit | None:
 
 
 def column_unit(name: str) -> Unit:
-    """The unit that a schema's name for one stands for."""
+    """Return the unit that the schema means by a name such as "per hour"."""
     return parse_unit(name, name) or Unit(name)
 
 
 def converted(value: float, given: Unit, wanted: Unit) -> float:
-    """Rounded to 14 figures, so that 84.5 FIT is the very float that 8.45e-08 is."""
+    """Return the value in the wanted unit.
+
+    It is rounded to 14 figures, so that 84.5 FIT gives exactly the same float as 8.45e-08.
+    """
     return float(f"{(value * given.size + given.zero - wanted.zero) / wanted.size:.14g}")

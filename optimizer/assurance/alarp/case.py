@@ -39,7 +39,7 @@ class Served(TypedDict):
 
 
 class Case(TypedDict):
-    """docs/alarp.md explains each key."""
+    """One asset's ALARP case. docs/alarp.md explains each key."""
 
     tag: str
     verdict: str

@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 
 from optimizer.assurance.alarp.options import Option
-from optimizer.assurance.alarp.sensitivity import Weighings, flip_factors, is_marginal
+from optimizer.assurance.alarp.sensitivity import WeighedOptions, flip_factors, is_marginal
 from optimizer.assurance.alarp.verdicts import Subject, Verdicts
 from optimizer.judge.score import Score
 
 
 class CaseOptions:
+    """The options of some cases. The best for each job, and each measure, has its sensitivity."""
+
     def __init__(self, scored: Score, verdicts: Verdicts) -> None:
         self._safer, self._tags = verdicts.safer, scored.assets.jobs.tags
         jobs = sorted({job for each in verdicts.subjects for job in each.jobs})
@@ -29,7 +31,7 @@ class CaseOptions:
             *(self._policies[job][n] for job, n in self._best.items()),
             *(each for _, each in measures),
         ]
-        weighings = Weighings(
+        options = WeighedOptions(
             self._safer.candidates.policies.take(
                 np.array(list(self._best.values()), dtype=np.int64)
             ),
@@ -37,7 +39,7 @@ class CaseOptions:
             np.array([each.extra_cost for each in weighed]),
             np.array([each.benefit * each.factor for each in weighed]),
         )
-        flips = flip_factors(scored, weighings)
+        flips = flip_factors(scored, options)
         tested = iter(
             replace(each, flips_at_factor=own) for each, own in zip(weighed, flips, strict=True)
         )
@@ -48,8 +50,7 @@ class CaseOptions:
             self._measures.setdefault(own, []).append(each)
 
     def of(self, subject: Subject) -> list[Option]:
-        """Every safer policy of the asset's own test, the best of each subsystem's, then
-        measures."""
+        """Return an asset's own safer policies, each subsystem's best one, and its measures."""
         options = []
         for job in subject.jobs:
             is_own = self._tags[job] == subject.tag

@@ -63,6 +63,8 @@ def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) ->
 
 
 class _CaseWriter:
+    """The maker of the cases of some assets, which share one scoring of the plan."""
+
     def __init__(self, site: Site, plan: Plan, tags: set[str]) -> None:
         self._site, self._digest = site, plan.summary.get("input_digest")
         self._scored = scored = score_tables(site, plan.intervals, plan.schedule)
@@ -113,7 +115,7 @@ class _CaseWriter:
         hazards = protections.hazards
         tested = [each for each in options if each.flips_at_factor]
         nearest = min(tested, key=lambda each: each.ratio / each.factor, default=None)
-        close = _closeness(verdict, options, whole)
+        close = _why_marginal(verdict, options, whole)
         changes = {test["change"] for test in tests}
         # A subsystem shows its equations and its elements for the function with most at stake.
         shown = int(served[planned.weighted_risk_per_year.argmax()]) if len(served) else None
@@ -216,6 +218,7 @@ class _CaseWriter:
         return list({id(each): each for each in found}.values())
 
     def _inputs(self, subject: Subject, shown: int | None) -> list[Input]:
+        """Return an asset's inputs. A subsystem adds its elements in the function that is shown."""
         inputs = self._dossiers.inputs(subject.tag)
         if subject.protection is not None or shown is None:
             return inputs
@@ -235,6 +238,7 @@ class _CaseWriter:
         ]
 
     def _served(self, functions: np.ndarray, of_parts: Outcomes) -> list[Served]:
+        """Return the functions that a subsystem serves, with the highest weighted risk first."""
         own, whole = self._assets.protections, self._scored.standing.take(functions)
         return [
             Served(
@@ -274,6 +278,7 @@ class _CaseWriter:
         )
 
     def _spend_working(self, job: int) -> str:
+        """Return the sum that gives a job's yearly spend, with its numbers put in."""
         jobs, policy = self._assets.jobs, self._scored.policies.take(np.array([job]))
         rate, full, partial = (
             jobs.crews.rate_per_hour[jobs.crew[job]],
@@ -304,9 +309,11 @@ class _CaseWriter:
         return " + ".join(terms) or "0"
 
 
-def _closeness(verdict: Verdict, options: list[Option], whole: Outcomes) -> list[str]:
-    """Why the verdict would flip within a factor of two. A broken rule stands whatever the
-    inputs."""
+def _why_marginal(verdict: Verdict, options: list[Option], whole: Outcomes) -> list[str]:
+    """Return the reasons why the verdict would flip if an input changed by a factor of two.
+
+    There are none where a rule is broken, since that stands whatever the inputs.
+    """
     deciding = [each for each in options if each.reasonably_practicable] or options
     close = [each for each in deciding if each.marginal]
     if verdict.broken_rules or (verdict.passed_over and len(close) < len(deciding)):

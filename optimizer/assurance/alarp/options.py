@@ -24,6 +24,8 @@ _TIE = 1e-9  # a cost this near to the limit is on it, and a tie goes to the saf
 
 @dataclass(frozen=True)
 class Option:
+    """One safer policy or proposed measure, with its cost and benefit in the site's currency."""
+
     description: str
     basis: str  # of the cost and the benefit: "a year" or "present value"
     extra_cost: float
@@ -51,11 +53,15 @@ class Option:
 
 
 def is_practicable(cost: float, weighted_benefit: float) -> bool:
+    """Return whether a cost is not grossly disproportionate to the benefit."""
     return bool(cost <= weighted_benefit * (1 + _TIE))
 
 
 class SaferPolicies:
-    """For some jobs of a plan. Locks and least intervals are no defence, so they are lifted."""
+    """The policies that are safer than the planned ones, for some jobs of a plan.
+
+    Locks, fixed intervals and minimum intervals are no ALARP argument, so they are lifted.
+    """
 
     def __init__(self, scored: Score, jobs: IntArray) -> None:
         site, own, self._scored = scored.assets.site, scored.assets.jobs, scored
@@ -79,29 +85,31 @@ class SaferPolicies:
         most = np.maximum(scored.standing.limit_used, 1).take(self._trial.protection, axis=0)
         keeps_limits = found.holds(every_limit(self._trial.whole.limit_used <= most))
         self._safer = candidates.allowed & keeps_limits & (self.benefit > _LEAST_AMOUNT)
-        self._hopeful = self._safer & (self.extra_spend <= self.weighted_benefit * (1 + _TIE))
-        self.hopeful_jobs = set(job[self._hopeful].tolist())
+        self._may_be_practicable = self._safer & (
+            self.extra_spend <= self.weighted_benefit * (1 + _TIE)
+        )
+        self.jobs_with_practicable_options = set(job[self._may_be_practicable].tolist())
         self._starts = starts_of_sorted(job, len(scored.assets.jobs))
         self._test_starts = starts_of_sorted(scored.schedule.job, len(scored.assets.jobs))
 
     def of(self, job: int, *, only_practicable: bool = False) -> dict[int, Option]:
-        """By candidate, the longest interval first."""
-        if only_practicable and job not in self.hopeful_jobs:
+        """Return a job's safer options by their candidate numbers, the longest interval first."""
+        if only_practicable and job not in self.jobs_with_practicable_options:
             return {}
         options = np.arange(*self._starts[job : job + 2])
-        options = options[(self._hopeful if only_practicable else self._safer)[options]]
+        options = options[(self._may_be_practicable if only_practicable else self._safer)[options]]
         if not len(options):
             return {}
         if len(options) > 1:
             own = self.candidates.policies.take(options)
             gaps = own.overhaul_months, own.any_gap_months, own.full_gap_months
             options = options[np.lexsort(-np.array(gaps))]
-        placed = zip(options.tolist(), *self._placed(job, options), strict=True)
+        placed = zip(options.tolist(), *self._overtime_and_missing_hours(job, options), strict=True)
         has_overhauls = self._scored.assets.jobs.overhauls.is_planned[job]
         found = {
             option: self._option(job, option, premium, missing)
             for option, premium, missing in placed
-            if has_overhauls or not only_practicable or self._pays(option, premium)
+            if has_overhauls or not only_practicable or self._is_practicable(option, premium)
         }
         if has_overhauls:
             found = self._worth_showing(job, found)
@@ -112,8 +120,11 @@ class SaferPolicies:
         }
 
     def _worth_showing(self, job: int, found: dict[int, Option]) -> dict[int, Option]:
-        """Every pairing of tests and overhauls is weighed, on its best dates. Those that change
-        only one of the two are kept, and the one that comes nearest to being practicable."""
+        """Return the pairings of tests and overhauls that a case should show.
+
+        Every pairing is weighed on its best dates. Those that change only one of the two are kept,
+        and so is the one that comes nearest to being practicable.
+        """
         ranked = sorted(found, key=lambda n: (found[n].missing_hours, found[n].extra_cost))
         best_dates = {found[n].description: n for n in reversed(ranked)}.values()
         nearest = min(best_dates, key=lambda n: found[n].ratio / found[n].factor)
@@ -129,7 +140,7 @@ class SaferPolicies:
         return {n: each for n, each in found.items() if n in kept}
 
     def effect_on(self, option: int, protection: int) -> dict[str, float]:
-        """The fields of an `Option` that belong to one protection's case."""
+        """Return the fields of an `Option` that belong to one protection's case."""
         first, end = self.candidates.entry_starts[option : option + 2]
         entry = first + int(np.searchsorted(self._trial.protection[first:end], protection))
         whole, hazards = self._trial.whole, self._scored.assets.protections.hazards
@@ -140,9 +151,10 @@ class SaferPolicies:
             "own_benefit": float(self._saved[entry]),
         }
 
-    def _placed(self, job: int, options: IntArray) -> tuple[list[float], list[float]]:
-        """On each option's best calendar: the overtime that it adds, and the hours that it
-        lacks."""
+    def _overtime_and_missing_hours(
+        self, job: int, options: IntArray
+    ) -> tuple[list[float], list[float]]:
+        """Return the yearly overtime cost and the hours lacking, on each option's best calendar."""
         scored, book, jobs = self._scored, self.candidates.book, self._scored.assets.jobs
         load = scored.load_hours[jobs.crew[job]]
         tests = scored.schedule.take(np.arange(*self._test_starts[job : job + 2])).within(len(load))
@@ -159,7 +171,7 @@ class SaferPolicies:
         # Overtime that other dates would save is no merit of the option.
         return np.maximum(premium[best], 0).tolist(), missing[best].round(6).tolist()
 
-    def _pays(self, option: int, premium: float) -> bool:
+    def _is_practicable(self, option: int, premium: float) -> bool:
         return is_practicable(self.extra_spend[option] + premium, self.weighted_benefit[option])
 
     def _option(self, job: int, option: int, premium: float, missing_hours: float) -> Option:
@@ -178,7 +190,7 @@ class SaferPolicies:
             benefit,
             cost / benefit,
             float(self.weighted_benefit[option]) / benefit,
-            self._pays(option, premium),
+            self._is_practicable(option, premium),
             float(found.hours_per_year[option] - self._scored.assessment.hours_per_year[job]),
             tag=self._scored.assets.jobs.tags[job],
             full_interval_months=full or None,
@@ -191,7 +203,7 @@ class SaferPolicies:
 
 
 def proposed_measures(scored: Score) -> dict[int, list[Option]]:
-    """By protection. Where risk is not priced, there is nothing to weigh them against."""
+    """Return the weighed measures, by protection. There are none where risk is not priced."""
     protections, settings = scored.assets.protections, scored.assets.site.settings.alarp
     found: dict[int, list[Option]] = {}
     for row in scored.assets.site.measures.to_dict("records") if protections.is_priced else ():

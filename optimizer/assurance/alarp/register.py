@@ -11,7 +11,7 @@ from optimizer.results.rescoring import remembered, score_of_plan
 
 
 def verdict_register(plan: Plan) -> pd.DataFrame:
-    """A row for each asset: `tag`, `verdict`, and the lists `objections` and `missing`."""
+    """Return each asset's `tag` and `verdict`, with its lists of `objections` and `missing`."""
     scored = score_of_plan(plan)
     verdicts = Verdicts(scored, plan, scored.assets.rows.tags)
     found = ((each.tag, verdicts.of(each)) for each in verdicts.subjects)
@@ -27,7 +27,7 @@ def verdict_counts(register: pd.DataFrame) -> dict[str, int]:
 
 
 def with_verdict_counts(plan: Plan, register: pd.DataFrame | None = None) -> Plan:
-    """Its summary says how many of its cases would have each verdict."""
+    """Return the plan with a count of its cases by verdict in its summary."""
     counts = verdict_counts(verdict_register(plan) if register is None else register)
     cases = {word.replace(" ", "_"): count for word, count in counts.items()}
     counted = replace(plan, summary={**plan.summary, "alarp_cases": cases})

@@ -25,6 +25,7 @@ class Justification(TypedDict):
 
 
 def justifications_by_tag(site: Site) -> dict[str, list[Justification]]:
+    """Return the justifications that apply to each asset, by its tag."""
     groups, found = AssetGroups(site), dict[str, list[Justification]]()
     for row in site.justifications.to_dict("records"):
         own = Justification(

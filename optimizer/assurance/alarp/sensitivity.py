@@ -30,8 +30,8 @@ Flips = dict[str, float | None]
 
 
 @dataclass(frozen=True)
-class Weighings:
-    """Some safer policies, no two for one job, then some proposed measures."""
+class WeighedOptions:
+    """The options to vary: some safer policies, no two for one job, then some proposed measures."""
 
     policies: Policies
     measured: IntArray  # each measure's protection
@@ -43,14 +43,15 @@ def is_marginal(factor: float | None) -> bool:
     return factor is not None and 1 / MARGINAL_FACTOR <= factor <= MARGINAL_FACTOR
 
 
-def flip_factors(scored: Score, weighings: Weighings) -> list[Flips]:
-    """For each weighing, the factor on each input; None if none within WIDEST_FACTOR does it.
+def flip_factors(scored: Score, options: WeighedOptions) -> list[Flips]:
+    """Return, for each option, the factor on each input at which its verdict flips.
 
-    The models are run again at each of a ladder of factors, and the crossing is interpolated.
+    It is None where no factor within WIDEST_FACTOR does so. The models are run again at a series of
+    factors, and the crossing is interpolated.
     """
-    if not len(weighings.extra_cost):
+    if not len(options.extra_cost):
         return []
-    variants = _Variants(scored, weighings)
+    variants = _Variants(scored, options)
     steps, ones = np.delete(_FACTORS, _MIDDLE), np.ones(len(_FACTORS) - 1)
     gains, with_dearer_events = variants.gains(
         rates=np.concatenate([[1], steps, ones]), demands=np.concatenate([[1], ones, steps])
@@ -62,9 +63,9 @@ def flip_factors(scored: Score, weighings: Weighings) -> list[Flips]:
         "event_cost": as_given + np.outer(_FACTORS - 1, with_dearer_events[0] - as_given),
     }
     scale = np.divide(
-        weighings.weighted_benefit, as_given, out=np.zeros(len(as_given)), where=as_given != 0
+        options.weighted_benefit, as_given, out=np.zeros(len(as_given)), where=as_given != 0
     )
-    found = {name: _crossing(each * scale - weighings.extra_cost) for name, each in ladders.items()}
+    found = {name: _crossing(each * scale - options.extra_cost) for name, each in ladders.items()}
     rows = np.column_stack(list(found.values())).tolist()
     return [
         {name: x if x == x else None for name, x in zip(found, row, strict=True)} for row in rows
@@ -72,20 +73,22 @@ def flip_factors(scored: Score, weighings: Weighings) -> list[Flips]:
 
 
 class _Variants:
-    """The assets concerned under other rates. Setting the models up costs more than running them,
-    so many variants are put side by side in one site."""
+    """The assets concerned, under other failure and demand rates.
 
-    def __init__(self, scored: Score, weighings: Weighings) -> None:
-        self._whole, self._planned, self._safer = scored.assets, scored.policies, weighings.policies
-        self._measured = weighings.measured
+    Setting up the models costs more than running them, so many variants share one site.
+    """
+
+    def __init__(self, scored: Score, options: WeighedOptions) -> None:
+        self._whole, self._planned, self._safer = scored.assets, scored.policies, options.policies
+        self._measured = options.measured
         jobs, protections = self._whole.jobs, self._whole.protections
         tags = [*jobs.tags[self._safer.job], *protections.tags[self._measured]]
         self._site = only_assets(self._whole.site, tags)
 
     def gains(self, rates: FloatArray, demands: FloatArray) -> FloatArray:
-        """Two tables, each with a row for each pair of factors and a column for each weighing.
+        """Return two tables, with a row for each pair of factors and a column for each option.
 
-        The first holds each policy's weighted benefit, then the events that each measure acts on.
+        The first holds each policy's weighted benefit, then the failures that each measure acts on.
         The second holds the same with the cost of an event doubled.
         """
         rows = sum(len(self._site.table(name)) for name in OWNED_TABLES)
@@ -108,7 +111,7 @@ class _Variants:
             )
 
         def assessed(policies: Policies) -> tuple[FloatArray, FloatArray]:
-            """Each job's weighted risk, at both costs of an event; each protection's events."""
+            """Return jobs' weighted risks at both event costs, and protections' failures."""
             found = assets.assess(replace(policies.take(job), job=np.arange(len(job))))
             of, events = assets.parts.protection[found.part], found.outcomes.events_per_year
             risk = found.outcomes.weighted_risk_per_year
@@ -126,7 +129,7 @@ class _Variants:
 
 
 def _scaled(site: Site, copy: "pd.Series[int]", rates: FloatArray, demands: FloatArray) -> Site:
-    """Each copy's failure and demand rates times its own factors."""
+    """Return the site with each copy's failure and demand rates multiplied by its own factors."""
     # Here one subsystem has a different rate in each copy, so its elements go by their functions.
     by_function = unchecked_variant(site, elements=site.elements.assign(subsystem=""))
     tables = scaled_rates(by_function, pd.Series(rates[copy], copy.index))
@@ -137,7 +140,7 @@ def _scaled(site: Site, copy: "pd.Series[int]", rates: FloatArray, demands: Floa
 
 
 def _crossing(surplus: FloatArray) -> FloatArray:
-    """The change of sign nearest to a factor of 1, for each column."""
+    """Return, for each column, the factor nearest to 1 at which it changes sign, or NaN."""
     crosses = (surplus[:-1] > 0) != (surplus[1:] > 0)
     distance = np.abs(np.log(_FACTORS[:-1] * _FACTORS[1:]))[:, None]
     step = np.where(crosses, distance, np.inf).argmin(axis=0)

@@ -1,4 +1,4 @@
-"""Each asset's verdict: what objects to it, and what its case still lacks."""
+"""Each asset's ALARP verdict: its blocking issues, and what its case still lacks."""
 
 from functools import cache
 from typing import NamedTuple
@@ -27,7 +27,7 @@ _VERBS = {LONGER: "relaxing", WITHDRAWN: "withdrawing"}
 
 
 class Subject(NamedTuple):
-    """What one asset's case is about."""
+    """The asset that one case is about, with the jobs and the protections that it involves."""
 
     tag: str
     protection: int | None  # None for a subsystem
@@ -36,6 +36,8 @@ class Subject(NamedTuple):
 
 
 class Verdict(NamedTuple):
+    """One case's blocking issues and what it lacks, from which its verdict follows."""
+
     broken_rules: list[str]
     passed_over: list[Option]
     objections: list[str]
@@ -47,7 +49,7 @@ class Verdict(NamedTuple):
 
 
 class Verdicts:
-    """For the assets with these tags."""
+    """The verdicts on the assets with these tags, under a scored plan."""
 
     def __init__(self, scored: Score, plan: Plan, tags: pd.Index) -> None:
         assets, jobs = scored.assets, scored.assets.jobs
@@ -89,17 +91,20 @@ class Verdicts:
                 "Some of its tests fall in months when the crew lacks hours."
             )
         broken_tags = list(self._broken)
-        self._open_jobs = {*np.flatnonzero(jobs.tags.isin(broken_tags)), *self.safer.hopeful_jobs}
+        self._jobs_to_check = {
+            *np.flatnonzero(jobs.tags.isin(broken_tags)),
+            *self.safer.jobs_with_practicable_options,
+        }
         in_breach = np.flatnonzero(assets.protections.tags.isin(broken_tags))
-        self._open_protections = {*in_breach, *self.measures}
+        self._protections_to_check = {*in_breach, *self.measures}
 
     def of(self, subject: Subject) -> Verdict:
         if (
             subject.tag not in self._broken
-            and self._open_jobs.isdisjoint(subject.jobs)
-            and self._open_protections.isdisjoint(subject.protections)
+            and self._jobs_to_check.isdisjoint(subject.jobs)
+            and self._protections_to_check.isdisjoint(subject.protections)
         ):  # as for most assets: nothing could object
-            return Verdict([], [], [], self._lacks(subject))
+            return Verdict([], [], [], self._missing_for(subject))
         involved = [
             *(self._tags[each] for each in subject.protections),
             *(self._job_tags[each] for each in subject.jobs),
@@ -131,26 +136,33 @@ class Verdicts:
                 for each in measures
             ),
         ]
-        return Verdict(broken, [*policies, *measures], objections, self._lacks(subject))
+        return Verdict(broken, [*policies, *measures], objections, self._missing_for(subject))
 
-    def _lacks(self, subject: Subject) -> list[str]:
+    def _missing_for(self, subject: Subject) -> list[str]:
+        """Return the data and the justifications that an asset's case lacks."""
         if not subject.protections:
             return ["A function that uses it: with none, there is no case to demonstrate."]
         tags = [self._tags[each] for each in subject.protections]
-        missing = [*self._missing[subject.tag]] if tags == [subject.tag] else self._for_each(tags)
-        argued = bool(self.justifications) and all(each in self.justifications for each in tags)
+        missing = (
+            [*self._missing[subject.tag]]
+            if tags == [subject.tag]
+            else self._missing_for_functions(tags)
+        )
+        is_justified = bool(self.justifications) and all(
+            each in self.justifications for each in tags
+        )
         for job in subject.jobs:
             tag = self._job_tags[job]
             whose = "its test" if tag == subject.tag else f"the test of {tag}"
             if job in self._gaps_in_record:
                 missing += [text.format(whose) for text in self._gaps_in_record[job]]
             verb = _VERBS.get(self.changes[job], "the earlier relaxing of" * self._was_relaxed[job])
-            if verb and not (argued or tag in self.justifications):
+            if verb and not (is_justified or tag in self.justifications):
                 missing.append(f"A justification for {verb} {whose}, in the justifications table.")
         return missing
 
-    def _for_each(self, tags: list[str]) -> list[str]:
-        """What the functions of a subsystem lack."""
+    def _missing_for_functions(self, tags: list[str]) -> list[str]:
+        """Return what a subsystem's functions lack, with each point stated once."""
         by_text: dict[str, list[str]] = {}
         for tag in tags:
             for text in self._missing[tag]:
@@ -158,6 +170,7 @@ class Verdicts:
         return [f"For {listed(own)}: {text}" for text, own in by_text.items()]
 
     def _passed_over(self, tag: str, option: Option) -> str:
+        """Return the sentence that objects to a practicable option not being taken."""
         cause, hours = self._moved_by.get(option.tag), option.missing_hours
         whose = "" if option.tag == tag else f" for {option.tag}"
         why = (
@@ -173,10 +186,13 @@ class Verdicts:
 
 
 def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:
-    """What a case can lack about a test, with a place for its name, and the jobs that lack it."""
+    """Return each thing that a case can lack about a test, and a mask of the jobs that lack it.
+
+    Each sentence has {} in place of the test's name.
+    """
     jobs, found, policies = scored.assets.jobs, scored.findings, scored.policies
     ahead = [unit for unit, months in jobs.shutdowns.items() if np.any(np.asarray(months) >= 0)]
-    stranded = jobs.needs_shutdown & np.isnan(jobs.outage_cost) & ~np.isin(jobs.units, ahead)
+    has_no_shutdown = jobs.needs_shutdown & np.isnan(jobs.outage_cost) & ~np.isin(jobs.units, ahead)
     longer_months = np.maximum(jobs.today.full_months, policies.full_gap_months)
     return [
         (
@@ -212,7 +228,7 @@ def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:
         ),
         (
             "A shutdown in which {} can be done: none is listed.",
-            stranded & np.isfinite(policies.full_gap_months),
+            has_no_shutdown & np.isfinite(policies.full_gap_months),
         ),
     ]
 

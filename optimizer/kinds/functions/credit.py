@@ -16,7 +16,7 @@ from portfolios.site import Site
 
 
 def keeping_credits(site: Site, intervals: pd.DataFrame, start: str = "") -> Site:
-    """The site with the demands that a plan counted as tests, however old they are by `start`."""
+    """Return the site with credit kept for the demands that a plan counted, however old."""
     history = site.history
     demands = history[history["event"] == DEMAND]
     if demands.empty or not has_column(intervals, "last_test"):
@@ -31,10 +31,10 @@ def keeping_credits(site: Site, intervals: pd.DataFrame, start: str = "") -> Sit
 
 
 def demand_credits(site: Site, groups: VotedGroups, has_own_test: BoolArray) -> pd.DataFrame:
-    """A row for each function that met a demand recently and since its last full test.
+    """Return a row for each function that met a demand recently and since its last full test.
 
-    Indexed by the function's row, with the demand's `date` and `month`, and `refusal`: the
-    condition that it fails, or "" where it counts as the function's own test.
+    The index is the function's row. The columns are the demand's `date` and `month`, and `refusal`:
+    the condition that it fails, or "" where it counts as the function's own test.
     """
     rules, functions, history = site.settings.functions, site.functions, site.table("history")
     if history.empty or not rules.demand_credit_months:

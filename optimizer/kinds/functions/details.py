@@ -33,6 +33,8 @@ _DEMANDS_A_GAP_TO_NOTE = 0.5
 
 
 class FunctionDetails:
+    """The maker of the functions' columns and notes. What no interval changes is found once."""
+
     def __init__(
         self,
         site: Site,
@@ -49,12 +51,13 @@ class FunctionDetails:
             "bypass_share": reliability.bypasses is None,
         }
         self._unused_columns = [name for name, applies in unused.items() if applies]
-        self._ages = structure.groups.full_coverage < 1  # by row: only a renewal finds the rest
+        # Only a renewal removes the failures that an element's full test misses.
+        self._worsens_with_age = structure.groups.full_coverage < 1
         self._doubts = self._standing_doubts()
         self._notes = self._standing_notes(demand_credits)
 
     def table(self, part: IntArray, intervals: Intervals) -> pd.DataFrame:
-        """A row for each function. `part` holds all their parts, in order."""
+        """Return a row for each function. `part` holds all their parts, in order."""
         rules, reliability = self._rules, self._reliability
         function, owner = np.unique(self._structure.parts.protection[part], return_inverse=True)
 
@@ -74,15 +77,17 @@ class FunctionDetails:
             [rules.sil_rated | rules.needs_some_test, rules.exempt], ["test", "exempt"], "no test"
         )
         notes, doubts = self._notes[function], self._doubts[function]
-        _add(doubts, total(reliability.out_of_range(part, intervals, pfd[owner])) > 0, OUT_OF_RANGE)
+        _add_sentence(
+            doubts, total(reliability.out_of_range(part, intervals, pfd[owner])) > 0, OUT_OF_RANGE
+        )
         frequent = demands[owner] * intervals.full / 12 >= _DEMANDS_A_GAP_TO_NOTE
-        _add(
+        _add_sentence(
             notes,
             rules.sil_rated[function] & ~high & (total(frequent) > 0),
             "Its demands come about as often as its full tests, or more often, so a test may not "
             "come before the next demand: check that low-demand mode is right for it.",
         )
-        _add(
+        _add_sentence(
             notes,
             (2 * bypass > pfd) & ~high,
             "Time in bypass is most of its PFDavg, so testing more often would make it worse.",
@@ -115,9 +120,10 @@ class FunctionDetails:
     def _element_shares(
         self, part: IntArray, owner: IntArray, figure: FloatArray
     ) -> tuple[Texts, list[str]]:
-        """What has the largest share of the judged figure, and every element's share in words.
+        """Return what dominates each function's PFDavg or PFH, and each element's share in words.
 
-        In a function of several jobs that is the job, since a planner can change nothing smaller.
+        In a function of several jobs the dominant one is a job, as a planner can change nothing
+        smaller.
         """
         structure = self._structure
         position, vote = structure.groups.votes_of(part)
@@ -137,6 +143,7 @@ class FunctionDetails:
         return dominant, in_words
 
     def _binding_rules(self) -> Texts:
+        """Return, in words, the rule of good practice that binds each function, or ""."""
         rules, rows = self._rules, self._site.functions
         classes, categories = rows["class"].to_numpy(object), rows["category"].to_numpy(object)
         some_test = f" needs a test at least every {rules.longest_gap_months} months"
@@ -148,23 +155,25 @@ class FunctionDetails:
         return texts
 
     def _standing_doubts(self) -> Texts:
+        """Return what a safety case must first settle for each function, whatever its intervals."""
         site, structure = self._site, self._structure
         doubts = np.full(len(site.functions), "", dtype=object)
         graph = risk_graph_outcomes(site)
         underrated = graph.map(_RANK) > site.functions["class"].map(_RANK)
         for outcome in graph[underrated].unique():
             asks = (underrated & (graph == outcome)).to_numpy()
-            _add(doubts, asks, f"The risk graph asks for more than its class: {outcome}.")
+            _add_sentence(doubts, asks, f"The risk graph asks for more than its class: {outcome}.")
         self._add_remarks(doubts, structure.lives.past_useful_life(structure.row_names))
         self._add_remarks(
-            doubts, structure.lives.unbacked_promises(structure.row_names, self._ages)
+            doubts,
+            structure.lives.unsupported_renewals(structure.row_names, self._worsens_with_age),
         )
         for row in np.flatnonzero(alarms_unrepaired(structure.groups)).tolist():
             self._add_remarks(doubts, [Remark(row, UNREPAIRED.format(structure.row_names[row]))])
         return doubts
 
     def _standing_notes(self, credits: pd.DataFrame) -> Texts:
-        """What a reader must know of each function, whatever its intervals."""
+        """Return what a reader must know of each function, whatever its intervals."""
         rules, site, structure = self._rules, self._site, self._structure
         parts, groups = structure.parts, structure.groups
         notes = np.full(len(site.functions), "", dtype=object)
@@ -174,37 +183,39 @@ class FunctionDetails:
             return np.bincount(parts.protection, applies) > 0
 
         for warning, applies in data_warnings(groups, rules.high_demand[parts.protection]).items():
-            _add(notes, in_any_part(applies), warning)
-        _add(
+            _add_sentence(notes, in_any_part(applies), warning)
+        _add_sentence(
             notes,
             rules.mode_overruled,
             "Its demand_mode says low, but more than one demand a year is high demand.",
         )
-        _add(
+        _add_sentence(
             notes,
             rules.always_meets_a_demand,
             "Every dangerous failure is taken to meet a demand, so its events are its PFH.",
         )
-        _add(
+        _add_sentence(
             notes,
             rules.exempt,
             f"With more than {site.settings.functions.exempt_above_demands_per_year:g} demands a "
             "year, good practice asks for no test; the rate must be an observed one.",
         )
-        _add(
+        _add_sentence(
             notes,
             rules.unnamed_category,
             "The test-or-not table does not name its category, so the strictest row applies.",
         )
-        _add(
+        _add_sentence(
             notes,
             in_any_part(rules.partial_finds_nothing),
             "A partial test of it has no coverage, so it earns no credit: give partial_coverage.",
         )
         for warning, applies in trip_warnings(groups, structure.ratings).items():
             in_any_row = np.logical_or.reduceat(applies, structure.first_rows)
-            _add(notes, in_any_row & self._hardware.counts_trips, warning)
-        self._add_remarks(notes, structure.lives.promises(structure.row_names, self._ages))
+            _add_sentence(notes, in_any_row & self._hardware.counts_trips, warning)
+        self._add_remarks(
+            notes, structure.lives.supported_renewals(structure.row_names, self._worsens_with_age)
+        )
         self._add_remarks(notes, self._assessed_tasks())
         for row, date, refusal in zip(
             credits.index, credits["date"], credits["refusal"], strict=True
@@ -232,5 +243,5 @@ class FunctionDetails:
             notes[function] = f"{notes[function]} {each.text}".lstrip()
 
 
-def _add(notes: Texts, where: BoolArray, sentence: str) -> None:
+def _add_sentence(notes: Texts, where: BoolArray, sentence: str) -> None:
     notes[where] = [f"{note} {sentence}".lstrip() for note in notes[where]]

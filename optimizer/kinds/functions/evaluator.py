@@ -1,4 +1,4 @@
-"""Safety functions and their subsystems behind the evaluator interface."""
+"""The evaluator of safety functions and their subsystems."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -34,6 +34,8 @@ from portfolios.site import Site
 
 
 class FunctionEvaluator(Evaluator):
+    """The model of a site's SIFs. A function has a part for each job that tests some of it."""
+
     table = FUNCTIONS
     may_go_untested = True
 
@@ -56,7 +58,7 @@ class FunctionEvaluator(Evaluator):
         return demand_credits(self.site, whole, has_own_test)
 
     def intervals(self, policies: Policies) -> Intervals:
-        """Every figure takes its intervals and lives from here."""
+        """Return the policies as the model takes them. Every figure gets its intervals here."""
         overhaul = policies.overhaul_months * self.structure.has_planned_overhaul[policies.job]
         return Intervals.of(
             policies.full_months,
@@ -73,7 +75,7 @@ class FunctionEvaluator(Evaluator):
         return self._figures(self.reliability, policies.job, policies)
 
     def figures_with(self, groups: VotedGroups, policies: Policies) -> Figures:
-        """With other failure data: `groups` holds one part for each policy."""
+        """Return the figures with other failure data. `groups` has one part for each policy."""
         model = Reliability(groups, self.reliability.method)
         return self._figures(model, np.arange(len(policies)), policies)
 
@@ -92,7 +94,7 @@ class FunctionEvaluator(Evaluator):
     def _pfd_and_pfh(
         self, model: Reliability, part: IntArray, intervals: Intervals, function: IntArray
     ) -> tuple[FloatArray, FloatArray]:
-        """The PFH is 0 in low-demand mode."""
+        """Return each part's PFDavg, and its PFH per hour, which is 0 in low-demand mode."""
         pfh = np.zeros(len(part))
         if len(high := np.flatnonzero(self.rules.high_demand[function])):
             demands = self.rules.pfh_demands_per_year[function[high]]
@@ -100,7 +102,7 @@ class FunctionEvaluator(Evaluator):
         return model.pfd_avg(part, intervals), pfh
 
     def _figures(self, model: Reliability, part: IntArray, policies: Policies) -> Figures:
-        """`part` is where the model holds each policy's part."""
+        """Return the figures of the policies. `part` numbers each one's part within `model`."""
         intervals, rules = self.intervals(policies), self.rules
         function = self.parts.protection[policies.job]
         pfd, pfh = self._pfd_and_pfh(model, part, intervals, function)
@@ -149,7 +151,10 @@ class FunctionEvaluator(Evaluator):
         months: FloatArray,
         overhauls: FloatArray | None = None,
     ) -> FloatArray:
-        """Out of bypass. `overhauls`, where they are planned, begin with the last on record."""
+        """Return the PFD at each instant, without the time in bypass.
+
+        `overhauls` are given where they are planned, and begin with the last on record.
+        """
         ages = self._ages(part, full_tests, partial_tests, months, overhauls)
         return self.reliability.pfd_at(part, ages)
 
@@ -161,7 +166,10 @@ class FunctionEvaluator(Evaluator):
         months: FloatArray,
         overhauls: FloatArray | None = None,
     ) -> FloatArray:
-        """Since any test, since a full one, and from new, for the part's oldest element."""
+        """Return the months since any test, since a full test and from new, at each instant.
+
+        They are those of the part's oldest element.
+        """
         return np.asarray(
             self._ages(part, full_tests, partial_tests, months, overhauls).max(axis=0)
         )
@@ -174,9 +182,12 @@ class FunctionEvaluator(Evaluator):
         months: FloatArray,
         overhauls: FloatArray | None,
     ) -> FloatArray:
-        """The three ages of each row. The failures that no test finds gather from an element's last
-        overhaul, and it is renewed as each life ends. With no date it is half a life old, as on
-        average in PFDavg, or as old as the dates of its tests show it must be."""
+        """Return the three ages of `ages_months` for each of the part's elements.
+
+        The failures that no test finds build up from an element's last overhaul, and it is renewed
+        as each life ends. With no date it is half a life old, as it is on average in PFDavg, or as
+        old as the dates of its tests show that it must be.
+        """
         lives, rows = self.structure.lives, self._rows_of(part)
         since_full = months_since(full_tests, months)
         life, last = lives.stated_months[rows, None], lives.last_overhaul[rows, None]
@@ -211,7 +222,10 @@ class FunctionEvaluator(Evaluator):
         return groups.total(groups.devices * groups.lambda_du_per_hour)
 
     def longest_intervals(self) -> dict[str, FloatArray]:
-        """With no risk priced, nothing else stops a test that cannot cure a PFH from stretching."""
+        """Cap at its current interval each test of a function whose PFH no interval can meet.
+
+        This is needed only where risk is not priced, as nothing else would then stop it growing.
+        """
         if self.site.settings.objective == "cost" or not self.rules.high_demand.any():
             return {}
         part, parts = np.arange(len(self.parts)), self.parts
@@ -228,7 +242,7 @@ class FunctionEvaluator(Evaluator):
 
     @cached_property
     def _months_with_no_full_test(self) -> FloatArray:
-        """For each part. Nothing on the schedule renews it before the horizon ends."""
+        """The months from each part's last full test to the horizon's end."""
         last = np.nan_to_num(self.last_full_tests())
         return (self.site.settings.horizon_months - last)[self.parts.job]
 

@@ -1,4 +1,4 @@
-"""What a function's hardware allows and causes, whatever its tests: its SIL and spurious trips."""
+"""The SIL that a function's hardware allows, and its spurious trips. No test changes these."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -17,7 +17,10 @@ SHORT_ARCHITECTURE = "architecture falls short"
 
 
 class Hardware:
-    """Arrays have an entry for each function, unless their names say otherwise."""
+    """The architectural constraints and spurious trips of a site's functions.
+
+    Each array has an entry for each function, unless its name says otherwise.
+    """
 
     def __init__(self, structure: Structure, rules: FunctionRules) -> None:
         self._structure, self._rules = structure, rules
@@ -35,7 +38,7 @@ class Hardware:
 
     @cached_property
     def trips_of_votes(self) -> FloatArray:
-        """Spurious trips a year. NaN where unknown, as in a function with no safe rate at all."""
+        """Each voted group's spurious trips a year, or NaN where a safe failure rate is lacking."""
         groups, function = self._structure.groups, self._structure.function
         counted = self.counts_trips[function[groups.vote_starts[:-1]]]
         if not counted.any():
@@ -52,7 +55,7 @@ class Hardware:
 
     @cached_property
     def shortfalls(self) -> "pd.Series[str]":
-        """Why each function that falls short of its class does so, by its number."""
+        """The reason why each function falls short of its target SIL, by the function's number."""
         structure, found = self._structure, dict[int, list[str]]()
         allowed = np.fmin(self.of_rows.highest_sil, structure.ratings.systematic_capability)
         for row in np.flatnonzero(allowed < self._rules.sil[structure.function]).tolist():
@@ -69,7 +72,7 @@ class Hardware:
         return Notice(SHORT_ARCHITECTURE, functions, self.shortfalls.tolist(), breaks_rule=True)
 
     def route(self, row: int) -> str:
-        """The rule that a row's fault tolerance is judged by."""
+        """Return the name of the rule by which an element's fault tolerance is judged."""
         kind, fraction = (
             self._structure.ratings.hardware_type[row],
             self.of_rows.safe_failure_fraction[row],

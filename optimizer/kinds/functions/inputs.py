@@ -25,13 +25,16 @@ Texts = NDArray[Any]
 
 
 class Structure(NamedTuple):
-    """A *row* is one of the elements table, or a function with a rate of its own."""
+    """How a site's functions are built and tested.
+
+    A *row* here is a row of the elements table, or a function that gives its own failure rate.
+    """
 
     job_rows: pd.DataFrame  # the functions that have a test of their own, then the subsystems
     parts: Parts
-    groups: VotedGroups  # the rows. To the model, each part is a function of its own
-    least_credited_months: FloatArray  # of each part: a shorter full interval counts as this one
-    has_planned_overhaul: BoolArray  # of each part: its policy then gives its life
+    groups: VotedGroups  # the rows, with each part as a function of its own
+    least_credited_months: FloatArray  # by part: a shorter full interval counts as this one
+    has_planned_overhaul: BoolArray  # by part: if so, its policy gives its life
     # For each row.
     function: IntArray
     table_row: IntArray  # in the elements table; past its end for a function's own rate
@@ -43,20 +46,23 @@ class Structure(NamedTuple):
 
     @property
     def first_rows(self) -> IntArray:
-        """Of each function."""
+        """The number of each function's first row."""
         return self.groups.starts[self.parts.starts[:-1]]
 
 
 def function_structure(site: Site) -> Structure:
-    """A function with a rate of its own is one 1oo1 group, named by its tag."""
+    """Return the functions' structure. One with its own rate is a 1oo1 group named by its tag."""
     functions, subsystems, elements = site.functions, site.subsystems, site.elements
-    lone = np.flatnonzero(functions["lambda_du_per_hour"].notna())
+    # These functions have no element rows, but give the rate of their one channel.
+    self_rated = np.flatnonzero(functions["lambda_du_per_hour"].notna())
     tags = functions["tag"].to_numpy(object)
 
-    def texts(column: str, of_lone: Texts | str = "") -> Texts:
-        return np.append(elements[column].to_numpy(object), np.full(len(lone), of_lone, object))
+    def texts(column: str, of_self_rated: Texts | str = "") -> Texts:
+        return np.append(
+            elements[column].to_numpy(object), np.full(len(self_rated), of_self_rated, object)
+        )
 
-    owner = np.concatenate([pd.Index(tags).get_indexer(pd.Index(elements["function"])), lone])
+    owner = np.concatenate([pd.Index(tags).get_indexer(pd.Index(elements["function"])), self_rated])
     named = texts("subsystem")
     tested = functions.take(np.unique(owner[named == ""]))
     job_rows = pd.concat(
@@ -70,7 +76,11 @@ def function_structure(site: Site) -> Structure:
     pairs, part = np.unique(owner * len(job_rows) + job, return_inverse=True)
     part_owner, part_job = np.divmod(pairs, max(len(job_rows), 1))
 
-    names, part_names, channel_names = texts("element", tags[lone]), texts("part"), texts("channel")
+    names, part_names, channel_names = (
+        texts("element", tags[self_rated]),
+        texts("part"),
+        texts("channel"),
+    )
     own_names, first_of_vote = names.copy(), np.arange(len(names))
     if len(several := np.flatnonzero((part_names != "") | (channel_names != ""))):
         own_names[several] = [row_name(names[n], part_names[n], channel_names[n]) for n in several]
@@ -79,13 +89,13 @@ def function_structure(site: Site) -> Structure:
         first_of_vote = first[vote]
     order = np.lexsort((first_of_vote, part))
 
-    def ordered(of_elements: FloatArray, of_lone: FloatArray | float = np.nan) -> FloatArray:
-        return np.append(of_elements, np.full(len(lone), of_lone))[order]
+    def ordered(of_elements: FloatArray, of_self_rated: FloatArray | float = np.nan) -> FloatArray:
+        return np.append(of_elements, np.full(len(self_rated), of_self_rated))[order]
 
     def column(name: str) -> FloatArray:
         if name == "hep_left_failed":
             return ordered(resolve_heps(site, elements[name]))
-        own = functions[name].to_numpy(float)[lone] if name in functions else np.nan
+        own = functions[name].to_numpy(float)[self_rated] if name in functions else np.nan
         return ordered(elements[name].to_numpy(float), own)
 
     numbers = {name: column(name) for name in NUMBER_COLUMNS}
@@ -109,7 +119,7 @@ def function_structure(site: Site) -> Structure:
     groups = voted_groups(
         numbers,
         starts_of_sorted(part, len(pairs)),
-        votings[np.append(codes, np.full(len(lone), -1))[order]],
+        votings[np.append(codes, np.full(len(self_rated), -1))[order]],
         first_of_vote[order] != order,
         channel_names[order],
         mission_months=site.settings.mission_months,

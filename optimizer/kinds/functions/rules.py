@@ -1,4 +1,4 @@
-"""What each function is held to: its limits, and the tests that good practice asks for."""
+"""The limits on each function, and the tests that good practice asks of it."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from portfolios.site import Site
 
 
 class FunctionRules:
-    """Arrays with an entry for each function. A limit that does not apply is infinite."""
+    """The rules for each function, as arrays. A limit that does not apply is infinite."""
 
     def __init__(self, site: Site, structure: Structure) -> None:
         rows, settings = site.functions, site.settings.functions
@@ -68,12 +68,12 @@ class FunctionRules:
     def limits_used(
         self, function: IntArray, pfd: FloatArray, pfh_per_hour: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        """The shares that these figures take of the limits on PFDavg and on PFH."""
+        """Return the fractions that these figures take of the limits on PFDavg and on PFH."""
         highest_pfh = highest_in_band(self.pfh_limit[function])
         return pfd / self._highest_pfd[function], pfh_per_hour / highest_pfh
 
     def follow_good_practice(self, policies: Policies, partial_finds_some: BoolArray) -> BoolArray:
-        """Good practice holds for each of a function's tests, so this takes parts."""
+        """Return whether each policy is good practice. The rule holds for each part separately."""
         part, full, partial = policies.job, policies.full_months, policies.partial_months
         function, has_full = self._parts.protection[part], full != NO_TEST
         has_partial = (partial != NO_TEST) & partial_finds_some

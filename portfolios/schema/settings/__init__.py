@@ -20,12 +20,14 @@ LONGEST_HORIZON_MONTHS = 600
 
 @dataclass(frozen=True)
 class Category:
+    """One hazard category, with the cost of an event and its disproportion factor."""
+
     cost: float = setting(Kind.NUMBER, "Cost of one event.", unit="money", at_least=0)
     disproportion: float = setting(Kind.NUMBER, "Disproportion factor.", at_least=1)
 
 
 def categories_at(values: AlarpSettings) -> dict[str, Category]:
-    """The default categories, which follow the values of harm.
+    """Return the default hazard categories, whose costs follow the site's values of harm.
 
     1 to 4 are the HSE checklist's slight, serious, permanent and fatal injuries. The steps between
     them are geometric means, to the nearest thousand in 2003. The factors are this project's own.
@@ -48,6 +50,8 @@ def categories_at(values: AlarpSettings) -> dict[str, Category]:
 
 @dataclass(frozen=True)
 class Settings:
+    """All the settings of a site. Each field is a key or a section of site.toml."""
+
     format_version: int = setting(Kind.WHOLE, "The file format.", FORMAT_VERSION, at_least=1)
     name: str = setting(Kind.TEXT, "The site's name in reports.", "Unnamed site")
     start: str = setting(

@@ -1,4 +1,4 @@
-"""How plant records update failure rates."""
+"""The [evidence] section: how the plant's records update failure rates."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""The change list's columns, as a site's maintenance system names them."""
+"""The [export] section: the change list's columns, as a site's maintenance system names them."""
 
 from dataclasses import astuple, dataclass
 from datetime import date

@@ -15,8 +15,11 @@ from portfolios.schema.columns import Column, Kind
 def setting(
     kind: Kind | None, help_text: str, default: Any = MISSING, unit: str = "", **limits: Any
 ) -> Any:
-    """Declare a field. `kind` is that of its innermost values, or None where they are settings
-    classes. A callable default is called; with no default the setting is required."""
+    """Declare one setting as a dataclass field.
+
+    `kind` is the kind of its innermost values, or None where those are settings classes. A callable
+    default is called. With no default, the setting is required.
+    """
     metadata = {"help": help_text, "column": kind and Column("", kind, help_text, unit, **limits)}
     factory: Callable[[], Any] | None = default if callable(default) else None
     if factory:

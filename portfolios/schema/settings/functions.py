@@ -22,7 +22,7 @@ _OUTCOMES = (*CLASSES, REDESIGN)
 
 @dataclass(frozen=True)
 class MustTest:
-    """One category's row of the test-or-not table. SIL 1 to 4 are always tested: no entry."""
+    """One category's row of the test-or-not table. SIL 1 to 4 are always tested, so have none."""
 
     sil_e: bool = setting(Kind.FLAG, "A SIL E function must be tested.", True)
     m_l: bool = setting(Kind.FLAG, "An M/L function must be tested.", False)
@@ -112,17 +112,18 @@ class FunctionSettings:
             )
 
     def factors_on_beta(self) -> dict[Voting, float]:
+        """Return the factor that multiplies beta, for each voting that has one."""
         return beta_factors(self.beta_scaling, self.beta_factors)
 
     def test_or_not_table(self) -> dict[str, tuple[bool, bool]]:
-        """Wood's Table 2 with the site's rows laid over it."""
+        """Return, by category, whether SIL E and M/L must be tested: Wood's Table 2, as edited."""
         edits = {category: (row.sil_e, row.m_l) for category, row in self.must_test.items()}
         return {**wood.TABLE_2, **edits}
 
     def classify(
         self, consequence: str, exposure: str, avoidance: str, demand_rate_per_year: float
     ) -> str:
-        """The risk graph's outcome. A blank exposure or avoidance takes the worse branch."""
+        """Return the risk graph's class. A blank exposure or avoidance takes the worse branch."""
         edits = {path: astuple(row) for path, row in self.risk_graph.items()}
         return risk_graph_class(
             consequence=consequence,

@@ -8,7 +8,7 @@ import numpy as np
 
 
 def as_plain(value: Any) -> Any:
-    """Settings that are None are left out, and whole floats become ints."""
+    """Return settings as dicts, lists and values. None is left out, and whole floats are ints."""
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
@@ -23,7 +23,7 @@ def _whole_if_it_is(number: float) -> float:
 
 
 def as_text(value: Any) -> str:
-    """A setting or a cell, as a report shows it."""
+    """Return a setting or a cell as a report shows it."""
     if isinstance(value, str):
         return value
     if value is None:  # most of a site's cells, so they are spared the rest

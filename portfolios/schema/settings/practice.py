@@ -1,4 +1,4 @@
-"""The [practice] section: guard-rails on what a plan may do, whatever the figures allow."""
+"""The [practice] section: site rules that limit a plan, whatever the calculations allow."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -2,9 +2,7 @@ import pandas as pd
 import pytest
 
 import proofplan
-from optimizer.assets.human_error import assessed_tasks, describe_heps, resolve_heps
-from portfolios.site import build_site
-from tests.support.corrosion import RATE_ROW
+from optimizer.assets.human_error import describe_heps, resolve_heps, task_assessments
 from tests.support.judgements import TASK, VALVE, judgement, task_site
 
 CELLS = pd.Series([0.2, "refit"], index=[5, 9], dtype=object)
@@ -26,26 +24,20 @@ def test_weights_and_observations_need_be_on_only_one_of_a_factors_rows():
         judgement("noise", yes=0.1, no=0.9),
         judgement("noise", "engineer", yes=0.1, no=0.9, observed="present"),
     )
-    task = assessed_tasks(site).iloc[0]
-    assert task["index"] == pytest.approx((3 * 0.2 + 1) / 4)
-    assert task["conflict"] == pytest.approx(0.5)
-    assert task["driving_factor"] == "noise"
+    task = task_assessments(site, {"refit"})["refit"]
+    assert task.index == pytest.approx((3 * 0.2 + 1) / 4)
+    assert task.conflict == pytest.approx(0.5)
+    assert task.driving_factor == "noise"
 
 
 def test_a_site_may_choose_the_papers_index():
     site = task_site(judgement(), task=TASK | {"unknown_is_adverse": False})
-    assert assessed_tasks(site)["index"].tolist() == pytest.approx([0.4])
+    assert task_assessments(site, {"refit"})["refit"].index == pytest.approx(0.4)
 
 
 def test_strong_conflict_is_reported():
     site = task_site(judgement(yes=0.9, no=0.1), judgement(expert="engineer", yes=0.1, no=0.9))
     assert "conflict strongly (0.82)" in describe_heps(site, CELLS)[9]
-
-
-def test_a_site_with_no_tasks_has_an_empty_table():
-    table = assessed_tasks(build_site({"pipelines": [RATE_ROW]}))
-    assert table.empty
-    assert "driving_factor" in table
 
 
 def test_a_valves_note_has_a_sentence_for_each_task():
