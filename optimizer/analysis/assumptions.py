@@ -33,7 +33,7 @@ class _Stake(NamedTuple):
     """What changes when an assumed value is stressed."""
 
     targets: int  # met now, and missed then
-    cost_per_year: float
+    cost_per_year: float = 0.0
     targets_won: int = 0  # missed now, and met then
 
 
@@ -60,19 +60,24 @@ def assumptions(score: Score) -> list[Assumption]:
                     f"{stress.words.format(value)} is {how} in {_rows_text(table, len(own))}. "
                     f"If {stress.otherwise}, {_stake_text(stake, site.settings.currency)}."
                 )
-                each = Assumption(
-                    table=table,
-                    column=column.name,
-                    value=value,
-                    rows=len(own),
-                    origin=origin,
-                    targets_at_stake=stake.targets + stake.targets_won,
-                    cost_at_stake_per_year=stake.cost_per_year,
-                    text=text,
-                )
-                found.append(each)
+                found.append(_assumption(table, column.name, value, len(own), origin, stake, text))
     found.sort(key=lambda each: (-each["targets_at_stake"], -each["cost_at_stake_per_year"]))
     return [*_of_design(score), *found, *_not_weighed(site)]
+
+
+def _assumption(
+    table: str, column: str, value: str, rows: int, origin: str, stake: _Stake, text: str
+) -> Assumption:
+    return Assumption(
+        table=table,
+        column=column,
+        value=value,
+        rows=rows,
+        origin=origin,
+        targets_at_stake=stake.targets + stake.targets_won,
+        cost_at_stake_per_year=stake.cost_per_year,
+        text=text,
+    )
 
 
 def _of_design(score: Score) -> Iterator[Assumption]:
@@ -90,16 +95,7 @@ def _of_design(score: Score) -> Iterator[Assumption]:
         text = words.format(value, counted(len(functions), "function"))
         if targets:
             text += f" On that design, {counted(targets, 'target')} would be missed."
-        yield Assumption(
-            table="elements",
-            column=column,
-            value=value,
-            rows=len(rows),
-            origin="assumed",
-            targets_at_stake=targets,
-            cost_at_stake_per_year=0.0,
-            text=text,
-        )
+        yield _assumption("elements", column, value, len(rows), "assumed", _Stake(targets), text)
 
 
 def _of_blanks(score: Score) -> Iterator[Assumption]:
@@ -109,19 +105,12 @@ def _of_blanks(score: Score) -> Iterator[Assumption]:
             jobs = score.assets.jobs.tags.get_indexer(pd.Index(model.job_rows["tag"]))
             policies = replace(score.policies.take(jobs), job=np.arange(len(jobs)))
             now, then = (each.figures(policies).target_used <= 1 for each in (model, blank.worse))
-            targets = int((now & ~then).sum())
-            outcome = _stake_text(_Stake(targets, 0.0), "") or "no more targets would be missed"
-            yield Assumption(
-                table=model.table.name,
-                column=blank.column,
-                value=UNKNOWN,
-                rows=blank.rows,
-                origin="default",
-                targets_at_stake=targets,
-                cost_at_stake_per_year=0.0,
-                text=f"{blank.words} is assumed in {_rows_text(model.table.name, blank.rows)}. "
-                f"If {blank.otherwise}, {outcome}.",
-            )
+            stake = _Stake(int((now & ~then).sum()))
+            outcome = _stake_text(stake, "") or "no more targets would be missed"
+            table = model.table.name
+            text = f"{blank.words} is assumed in {_rows_text(table, blank.rows)}. "
+            text += f"If {blank.otherwise}, {outcome}."
+            yield _assumption(table, blank.column, UNKNOWN, blank.rows, "default", stake, text)
 
 
 def _not_weighed(site: Site) -> Iterator[Assumption]:
@@ -134,17 +123,9 @@ def _not_weighed(site: Site) -> Iterator[Assumption]:
                 continue
             if len(cells := frame.loc[rows, column].dropna()):
                 value = listed(map(_cell_text, cells.drop_duplicates().tolist()))
-                yield Assumption(
-                    table=table,
-                    column=column,
-                    value=value,
-                    rows=len(cells),
-                    origin="assumed",
-                    targets_at_stake=0,
-                    cost_at_stake_per_year=0.0,
-                    text=f"{column} ({value}) is assumed in {_rows_text(table, len(cells))}. "
-                    "What it puts at stake is not weighed.",
-                )
+                text = f"{column} ({value}) is assumed in {_rows_text(table, len(cells))}. "
+                text += "What it puts at stake is not weighed."
+                yield _assumption(table, column, value, len(cells), "assumed", _Stake(0), text)
 
 
 def _cell_text(cell: object) -> str:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import first_least, starts_of_sorted
@@ -30,6 +31,22 @@ class CostCurves:
     meets_target: np.ndarray
 
 
+def part_over_time(
+    scored: Score, part: int, fulls: ArrayLike, partials: ArrayLike, months: FloatArray
+) -> FloatArray:
+    """Return a part's figure at each instant, given the months of its coming tests.
+
+    With no last test on record, its job is taken as untested for a whole mission.
+    """
+    jobs, job = scored.assets.jobs, scored.assets.parts.job[part]
+    last = (
+        jobs.last_full[job] if np.isfinite(jobs.last_full[job]) else -jobs.settings.mission_months
+    )
+    full_tests = np.append(float(last), np.extract(np.greater(fulls, last), fulls))
+    partial_tests = np.append(float(max(jobs.last_any[job], last)), partials)
+    return scored.over_time(part, full_tests, partial_tests, months)
+
+
 class Curves:
     """The curves of a scored plan, for assets that are named by their tags."""
 
@@ -46,11 +63,9 @@ class Curves:
     def costs(self) -> CostCurves:
         """Each job's cost against its interval, while every other job keeps its planned ones."""
         candidates, jobs = find_candidates(self._assets), self._assets.jobs
-        found, job, full = (
-            candidates.assessment,
-            candidates.policies.job,
-            candidates.policies.full_months,
-        )
+        found = candidates.assessment
+        job = candidates.policies.job
+        full = candidates.policies.full_months
         cost = found.cost_per_year
         meets = found.holds(self._scored.trial_of(found).whole.meets_target)
         pair = job * (full.max(initial=0) + 1) + full
@@ -65,35 +80,19 @@ class Curves:
 
     def tests(self, tag: str) -> tuple[IntArray, IntArray]:
         """Return the months of an asset's own full tests, and of its own partial tests."""
-        return self._tests_in(self._rows_of(tag, self._test_starts))
-
-    def _overhauls_of(self, job: int) -> IntArray:
-        return self._scored.counted_overhauls.of(job)
+        return self._tests_of(self._job_of.get(tag))
 
     def over_time(self, tag: str) -> tuple[FloatArray, FloatArray]:
-        """Return the months just before and after each test, and the asset's figure at each.
-
-        With no last test on record, a job is taken as untested for a whole mission.
-        """
-        assets, jobs = self._assets, self._assets.jobs
-        job_of = {part: assets.parts.job[part] for part in self._parts_of(tag)}
-        dates = {
-            part: self._tests_in(slice(*self._test_starts[job : job + 2]))
-            for part, job in job_of.items()
-        }
+        """Return the months just before and after each test, and the asset's figure at each."""
+        job_of = {part: self._assets.parts.job[part] for part in self._parts_of(tag)}
+        dates = {part: self._tests_of(job) for part, job in job_of.items()}
         tests = {month for own in dates.values() for months in own for month in months.tolist()}
-        tests.update(month for job in job_of.values() for month in self._overhauls_of(job).tolist())
+        tests.update(*(self._scored.counted_overhauls.of(job).tolist() for job in job_of.values()))
         before = [month - _JUST_BEFORE_MONTHS for month in tests if month > 0]
         months = np.array(sorted({*self._steps, *tests, *before}), dtype=float)
         figures = np.zeros(len(months))
-        for part, (fulls, partials) in dates.items():
-            job, unknown = job_of[part], -jobs.settings.mission_months
-            last_full = jobs.last_full[job] if np.isfinite(jobs.last_full[job]) else unknown
-            full_tests = np.array([last_full, *fulls[fulls > last_full].tolist()], dtype=float)
-            partial_tests = np.array(
-                [max(jobs.last_any[job], last_full), *partials.tolist()], dtype=float
-            )
-            figures += self._scored.over_time(part, full_tests, partial_tests, months)
+        for part, own in dates.items():
+            figures += part_over_time(self._scored, part, *own, months)
         return months, np.minimum(figures, 1)
 
     def _parts_of(self, tag: str) -> Iterable[int]:
@@ -106,11 +105,8 @@ class Curves:
         own = parts.of_jobs(np.array([self._job_of[tag]]))[1]
         return list(own[np.argsort(self._scored.by_part.summed_value[own])[-1:]].tolist())
 
-    def _rows_of(self, tag: str, starts: IntArray) -> slice:
-        job = self._job_of.get(tag)
-        return slice(0) if job is None else slice(*starts[job : job + 2])
-
-    def _tests_in(self, rows: slice) -> tuple[IntArray, IntArray]:
+    def _tests_of(self, job: int | None) -> tuple[IntArray, IntArray]:
+        rows = slice(0) if job is None else slice(*self._test_starts[job : job + 2])
         month, is_full = self._tests.month[rows], self._tests.is_full[rows]
         return month[is_full], month[~is_full]
 

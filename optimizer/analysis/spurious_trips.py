@@ -15,10 +15,8 @@ def spurious_trips(assets: Assets) -> SpuriousTrips:
     functions = assets.functions
     if functions.rows.empty:
         return SpuriousTrips(per_year=None, by_unit={}, functions_counted=0, functions_left_out=0)
-    counted, parts = (
-        int(pd.notna(functions.hardware.spurious_trips_per_year).sum()),
-        functions.parts,
-    )
+    counted = int(pd.notna(functions.hardware.spurious_trips_per_year).sum())
+    parts = functions.parts
     if not counted:
         return SpuriousTrips(
             per_year=None, by_unit={}, functions_counted=0, functions_left_out=len(functions.rows)

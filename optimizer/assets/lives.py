@@ -105,15 +105,16 @@ class Lives:
         )
         for device in np.flatnonzero((due < horizon) | undated).tolist():
             life = f"The life of {names[device]}, {interval_text(int(self.stated_months[device]))},"
+            due_month = "" if undated[device] else self._month(due[device])
             if undated[device]:
                 text = f"{life} ends within the horizon, and no last_overhaul says when."
             elif self.is_overdue[device]:
                 text = (
-                    f"{life} ended in {self._month(due[device])} with no overhaul on record, so the "
+                    f"{life} ended in {due_month} with no overhaul on record, so the "
                     f"figures take a life of {self.credited_months[device]:g} months."
                 )
             else:
-                text = f"{life} ends in {self._month(due[device])}: overhaul or replace it by then."
+                text = f"{life} ends in {due_month}: overhaul or replace it by then."
             yield Remark(device, text, due[device])
 
     def past_useful_life(self, names: NDArray[Any]) -> Iterator[Remark]:

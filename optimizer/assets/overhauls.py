@@ -11,7 +11,7 @@ from models.arrays import FloatArray
 from optimizer.assets.columns import StackedTables
 from optimizer.assets.evaluator import NO_TEST
 from optimizer.assets.history import last_overhauls
-from portfolios.schema.months import month_offsets
+from optimizer.assets.resources import shutdown_months
 from portfolios.schema.subsystems import has_planned_overhaul
 from portfolios.site import Site
 
@@ -70,13 +70,9 @@ def _expected_shutdowns(site: Site) -> dict[str, range]:
     They follow its last listed shutdown at its usual spacing. None is expected within the horizon,
     since no work could be booked in it. A unit needs two listed shutdowns, past ones included.
     """
-    listed: dict[str, set[int]] = {}
-    offsets = month_offsets(site.shutdowns["month"], site.settings.start)
-    for unit, month in zip(site.shutdowns["unit"], offsets, strict=True):
-        listed.setdefault(unit, set()).add(int(month))
     expected = {}
-    for unit, months in listed.items():
-        if gaps := [later - earlier for earlier, later in pairwise(sorted(months))]:
+    for unit, months in shutdown_months(site, -np.inf).items():
+        if gaps := [later - earlier for earlier, later in pairwise(months)]:
             spacing, last = median_high(gaps), max(months)
             earliest = max(site.settings.horizon_months, last + 1)
             first = earliest + (last - earliest) % spacing

@@ -54,11 +54,11 @@ def site_crews(site: Site, crews_of_assets: "pd.Series[str]") -> Crews:
     )
 
 
-def shutdown_months(site: Site) -> dict[str, tuple[int, ...]]:
-    """Return each unit's shutdown months from the start on, with those past the horizon."""
+def shutdown_months(site: Site, first: float = 0) -> dict[str, tuple[int, ...]]:
+    """Return each unit's shutdown months from `first` on, with those past the horizon."""
     months: dict[str, set[int]] = {}
     offsets = month_offsets(site.shutdowns["month"], site.settings.start)
     for unit, month in zip(site.shutdowns["unit"], offsets, strict=True):
-        if month >= 0:
+        if month >= first:
             months.setdefault(unit, set()).add(int(month))
     return {unit: tuple(sorted(found)) for unit, found in months.items()}

@@ -11,6 +11,7 @@ from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
 from models.ragged import starts_of_sorted
 from models.safety_function.groups import Intervals
 from models.safety_function.integrity import achieved_sil
+from optimizer.analysis.curves import part_over_time
 from optimizer.assets.evaluator import Policies
 from optimizer.assets.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
 from optimizer.assets.wording import policy_text
@@ -212,10 +213,7 @@ class SheetWriter:
         )
 
     def _over_time(self, parts: IntArray) -> OverTime:
-        """Return a function's PFD over its dated tests.
-
-        With no last test on record, a job is taken as untested for a whole mission.
-        """
+        """Return a function's PFD over its dated tests."""
         settings, bypasses = self._site.settings, self._functions.reliability.bypasses
         horizon = settings.horizon_months
         drawn = np.repeat(np.arange(horizon + 1.0), 2)[1:-1]
@@ -226,14 +224,7 @@ class SheetWriter:
         for part in parts.tolist():
             job = self._functions.parts.job[part]
             fulls, partials = self._dates(job)
-            last = self._jobs.last_full[job]
-            last = last if np.isfinite(last) else -settings.mission_months
-            pfd += self._scored.over_time(
-                part,
-                np.append(last, fulls[fulls > last]),
-                np.append(max(self._jobs.last_any[job], last), partials),
-                months,
-            )
+            pfd += part_over_time(self._scored, part, fulls, partials, months)
             if bypasses:
                 bypass_hours += float(bypasses.hours[:, part] @ [len(fulls), len(partials)])
         curve, samples = np.split(np.minimum(pfd, 1), [len(drawn)])

@@ -198,10 +198,8 @@ class EquipmentEvaluator(Evaluator):
         cheapest = np.where(meets, costs, np.inf).argmin(axis=1)
         periods = np.where(meets.any(axis=1), cheapest, ready.round(9).argmax(axis=1))
         rows = np.flatnonzero(periods)
-        readiness[own[rows]], spend[own[rows]] = (
-            ready[rows, periods[rows]],
-            costs[rows, periods[rows]],
-        )
+        readiness[own[rows]] = ready[rows, periods[rows]]
+        spend[own[rows]] = costs[rows, periods[rows]]
         every[own[rows]] = periods[rows] * months[own[rows]]
         return _Outcome(readiness, spend, every)
 

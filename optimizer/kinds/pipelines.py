@@ -178,11 +178,9 @@ class PipelineEvaluator(Evaluator):
         )
 
     def working(self, policies: Policies) -> Iterator[Step]:
-        line, figures, months = (
-            policies.job[0],
-            self.figures(policies),
-            self.full_interval_months(policies)[0],
-        )
+        line = policies.job[0]
+        figures = self.figures(policies)
+        months = self.full_interval_months(policies)[0]
         walls = {"wall": self._wall[line], "lost": self._depth[line], "least": self._min_wall[line]}
         yield step(
             "Wall left to lose, mm",

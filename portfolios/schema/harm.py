@@ -40,10 +40,8 @@ def outgrows_category(rows: pd.DataFrame, settings: Settings) -> BoolArray:
 
     Its disproportion factor and its tolerable frequency are then those of a far milder event.
     """
-    costs, gravest = (
-        category_costs(rows, settings),
-        max(c.cost for c in settings.categories.values()),
-    )
+    costs = category_costs(rows, settings)
+    gravest = max(c.cost for c in settings.categories.values())
     return (FAR_BELOW * counted_harm(rows, settings) > costs) & (costs < gravest)
 
 

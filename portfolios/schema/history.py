@@ -9,9 +9,7 @@ import numpy as np
 import pandas as pd
 
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.common import (
-    label_column,
-)
+from portfolios.schema.common import label_column
 from portfolios.schema.kinds import ASSET_TABLES
 from portfolios.schema.subsystems import OVERHAUL_EVENT
 from portfolios.schema.table import Fault, Table, Tables

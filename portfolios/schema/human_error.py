@@ -7,10 +7,7 @@ from typing import Any
 
 from models.human_error.dempster import SUM_TOLERANCE
 from portfolios.schema.columns import Column, Derived, Kind
-from portfolios.schema.common import (
-    fraction_column,
-    label_column,
-)
+from portfolios.schema.common import fraction_column, label_column
 from portfolios.schema.table import Fault, Rule, Table, Tables
 
 

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.common import (
-    amount_column,
-    fraction_column,
-)
+from portfolios.schema.common import amount_column, fraction_column
 from portfolios.schema.kinds import HAZARD_TABLES
 from portfolios.schema.table import Fault, Table, Tables
 

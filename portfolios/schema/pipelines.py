@@ -11,12 +11,7 @@ import pandas as pd
 from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_runs
 from models.pipeline.limits import RANGES, ConditionError
 from portfolios.schema.columns import Column, Kind, Role, doubled, halved
-from portfolios.schema.common import (
-    ASSET_COLUMNS,
-    HAZARD_COLUMNS,
-    amount_column,
-    target_column,
-)
+from portfolios.schema.common import ASSET_COLUMNS, HAZARD_COLUMNS, amount_column, target_column
 from portfolios.schema.table import AssetTable, Fault, Tables
 
 RATE_COLUMNS = ["rate_shape", "rate_scale_mm_per_year"]

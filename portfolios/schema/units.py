@@ -7,26 +7,8 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-CURRENCY_CODES = [
-    "GBP",
-    "EUR",
-    "USD",
-    "CAD",
-    "AUD",
-    "NZD",
-    "SGD",
-    "CHF",
-    "NOK",
-    "SEK",
-    "DKK",
-    "PLN",
-    "CZK",
-    "JPY",
-    "CNY",
-    "INR",
-    "BRL",
-    "ZAR",
-]
+_CODES = "GBP EUR USD CAD AUD NZD SGD CHF NOK SEK DKK PLN CZK JPY CNY INR BRL ZAR"
+CURRENCY_CODES = _CODES.split()
 _CURRENCY_SIGNS = {
     "£": "GBP",
     "€": "EUR",

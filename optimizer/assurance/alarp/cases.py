@@ -68,11 +68,9 @@ class _CaseWriter:
     def __init__(self, site: Site, plan: Plan, tags: set[str]) -> None:
         self._site, self._digest = site, plan.summary.get("input_digest")
         self._scored = scored = score_tables(site, plan.intervals, plan.schedule)
-        self._assets, self._today, rows = (
-            scored.assets,
-            score_today(scored.assets.site, scored.assets),
-            scored.assets.rows,
-        )
+        self._assets = scored.assets
+        self._today = score_today(scored.assets.site, scored.assets)
+        rows = scored.assets.rows
         self._verdicts = verdicts = Verdicts(scored, plan, rows.tags[rows.tags.isin(tags)])
         self._options = CaseOptions(scored, verdicts)
         self._details = verdicts.details.to_dict("index")
@@ -260,10 +258,8 @@ class _CaseWriter:
 
     def _new_test(self, job: int) -> Test:
         jobs, policies, start = self._assets.jobs, self._scored.policies, self._site.settings.start
-        last, months = (
-            jobs.last_full[job],
-            self._fulls.month[slice(*self._full_starts[job : job + 2])],
-        )
+        last = jobs.last_full[job]
+        months = self._fulls.month[slice(*self._full_starts[job : job + 2])]
         return Test(
             tag=jobs.tags[job],
             policy=policy_text(policies, job),
@@ -280,11 +276,9 @@ class _CaseWriter:
     def _spend_working(self, job: int) -> str:
         """Return the sum that gives a job's yearly spend, with its numbers put in."""
         jobs, policy = self._assets.jobs, self._scored.policies.take(np.array([job]))
-        rate, full, partial = (
-            jobs.crews.rate_per_hour[jobs.crew[job]],
-            policy.full_months[0],
-            policy.partial_months[0],
-        )
+        rate = jobs.crews.rate_per_hour[jobs.crew[job]]
+        full = policy.full_months[0]
+        partial = policy.partial_months[0]
         terms = []
         if full:
             terms.append(

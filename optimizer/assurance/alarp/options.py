@@ -176,10 +176,8 @@ class SaferPolicies:
 
     def _option(self, job: int, option: int, premium: float, missing_hours: float) -> Option:
         candidates, found = self.candidates, self.candidates.assessment
-        full, partial = (
-            int(candidates.policies.full_months[option]),
-            int(candidates.policies.partial_months[option]),
-        )
+        full = int(candidates.policies.full_months[option])
+        partial = int(candidates.policies.partial_months[option])
         share = candidates.outage_share[option]
         cost, benefit = float(self.extra_spend[option]) + premium, float(self.benefit[option])
         return Option(
@@ -202,10 +200,10 @@ class SaferPolicies:
         )
 
 
-def proposed_measures(scored: Score) -> dict[int, list[Option]]:
+def proposed_measures(scored: Score) -> dict[int | None, list[Option]]:
     """Return the weighed measures, by protection. There are none where risk is not priced."""
     protections, settings = scored.assets.protections, scored.assets.site.settings.alarp
-    found: dict[int, list[Option]] = {}
+    found: dict[int | None, list[Option]] = {}
     for row in scored.assets.site.measures.to_dict("records") if protections.is_priced else ():
         own, years = int(protections.tags.get_indexer(pd.Index([row["tag"]]))[0]), row["life_years"]
         hazards, failures = protections.hazards, scored.standing.events_per_year[own]
@@ -214,10 +212,8 @@ def proposed_measures(scored: Score) -> dict[int, list[Option]]:
         of_costs = present_value(1, years, settings.cost_discount_rate)
         of_benefits = present_value(1, years, settings.benefit_discount_rate)
         cost = row["capital_cost"] + row["running_cost_per_year"] * of_costs
-        benefit, factor = (
-            max(risk * share * of_benefits, _LEAST_AMOUNT),
-            float(hazards.disproportion[own]),
-        )
+        benefit = max(risk * share * of_benefits, _LEAST_AMOUNT)
+        factor = float(hazards.disproportion[own])
         text = (
             f"{row['measure']} (capital {row['capital_cost']:,.0f}, "
             f"{row['running_cost_per_year']:,.0f} a year for {years:g} years, prevents {share:.0%})"

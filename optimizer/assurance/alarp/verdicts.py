@@ -53,17 +53,13 @@ class Verdicts:
 
     def __init__(self, scored: Score, plan: Plan, tags: pd.Index) -> None:
         assets, jobs = scored.assets, scored.assets.jobs
-        self._assets, self._job_tags, self._tags = (
-            assets,
-            jobs.tags.tolist(),
-            assets.protections.tags.tolist(),
-        )
+        self._assets = assets
+        self._job_tags = jobs.tags.tolist()
+        self._tags = assets.protections.tags.tolist()
         self.subjects = _subjects(scored, tags)
         self.safer = SaferPolicies(scored, _union([each.jobs for each in self.subjects]))
-        self.measures, self.justifications = (
-            proposed_measures(scored),
-            justifications_by_tag(assets.site),
-        )
+        self.measures = proposed_measures(scored)
+        self.justifications = justifications_by_tag(assets.site)
         protections = _union([each.protections for each in self.subjects])
         is_all = len(protections) == len(self._tags)
         self.details = scored.details if is_all else assets.details(scored.policies, protections)
@@ -76,7 +72,7 @@ class Verdicts:
 
         found = scored.findings
         self._gaps_in_record: dict[int, list[str]] = {}
-        for text, lacks in _gaps_in_record(scored):
+        for text, lacks in _gaps_in_record(scored).items():
             for job in np.flatnonzero(lacks).tolist():
                 self._gaps_in_record.setdefault(job, []).append(text)
         self._broken: dict[str, list[str]] = {}
@@ -119,15 +115,11 @@ class Verdicts:
             for options in map(self._practicable, subject.jobs)
             if options
         ]
-        measures = (
-            [
-                each
-                for each in self.measures.get(subject.protection, [])
-                if each.reasonably_practicable
-            ]
-            if subject.protection is not None
-            else []
-        )
+        measures = [
+            each
+            for each in self.measures.get(subject.protection, [])
+            if each.reasonably_practicable
+        ]
         objections = [
             *broken,
             *(self._passed_over(subject.tag, each) for each in policies),
@@ -185,52 +177,37 @@ class Verdicts:
         )
 
 
-def _gaps_in_record(scored: Score) -> list[tuple[str, BoolArray]]:
+def _gaps_in_record(scored: Score) -> dict[str, BoolArray]:
     """Return each thing that a case can lack about a test, and a mask of the jobs that lack it.
 
     Each sentence has {} in place of the test's name.
     """
     jobs, found, policies = scored.assets.jobs, scored.findings, scored.policies
-    ahead = [unit for unit, months in jobs.shutdowns.items() if np.any(np.asarray(months) >= 0)]
-    has_no_shutdown = jobs.needs_shutdown & np.isnan(jobs.outage_cost) & ~np.isin(jobs.units, ahead)
+
+    def has(problem: str) -> BoolArray:
+        return jobs.tags.isin(found.loc[found["problem"] == problem, "tag"])
+
+    was_tested = np.isfinite(jobs.last_any) & np.isinf(jobs.today.any_gap_months)
+    no_interval = jobs.today_is_unknown | (was_tested & np.isfinite(policies.any_gap_months))
     longer_months = np.maximum(jobs.today.full_months, policies.full_gap_months)
-    return [
-        (
-            "The date on which {} was last done.",
-            jobs.tags.isin(found.loc[found["problem"] == DATE_UNKNOWN, "tag"]),
+    long_overdue = np.isfinite(jobs.last_full) & (-jobs.last_full > 2 * longer_months)
+    too_old = jobs.overhauls.is_planned & has(PAST_USEFUL_LIFE)
+    waits = jobs.needs_shutdown & np.isnan(jobs.outage_cost) & np.isfinite(policies.full_gap_months)
+    no_shutdown = waits & ~np.isin(jobs.units, list(jobs.shutdowns))
+    return {
+        "The date on which {} was last done.": has(DATE_UNKNOWN),
+        "Today's interval for {}: it has a last test but no interval, so "
+        "the plan may relax it.": no_interval,
+        "A result from {}, which is overdue by more than a whole interval.": long_overdue,
+        "An overhaul within the useful life of what {} covers.": too_old,
+        "A shutdown for the next overhaul of what {} covers: none is known.": has(
+            NO_SHUTDOWN_KNOWN
         ),
-        (
-            "Today's interval for {}: it has a last test but no interval, so "
-            "the plan may relax it.",
-            jobs.today_is_unknown
-            | (
-                np.isfinite(jobs.last_any)
-                & np.isinf(jobs.today.any_gap_months)
-                & np.isfinite(policies.any_gap_months)
-            ),
+        "The time that {} spends in bypass for its overhaul, which is not in the figures.": has(
+            OVERHAUL_IN_BYPASS
         ),
-        (
-            "A result from {}, which is overdue by more than a whole interval.",
-            np.isfinite(jobs.last_full) & (-jobs.last_full > 2 * longer_months),
-        ),
-        (
-            "An overhaul within the useful life of what {} covers.",
-            jobs.overhauls.is_planned
-            & jobs.tags.isin(found.loc[found["problem"] == PAST_USEFUL_LIFE, "tag"]),
-        ),
-        (
-            "A shutdown for the next overhaul of what {} covers: none is known.",
-            jobs.tags.isin(found.loc[found["problem"] == NO_SHUTDOWN_KNOWN, "tag"]),
-        ),
-        (
-            "The time that {} spends in bypass for its overhaul, which is not in the figures.",
-            jobs.tags.isin(found.loc[found["problem"] == OVERHAUL_IN_BYPASS, "tag"]),
-        ),
-        (
-            "A shutdown in which {} can be done: none is listed.",
-            has_no_shutdown & np.isfinite(policies.full_gap_months),
-        ),
-    ]
+        "A shutdown in which {} can be done: none is listed.": no_shutdown,
+    }
 
 
 def _subjects(scored: Score, tags: pd.Index) -> list[Subject]:

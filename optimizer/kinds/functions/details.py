@@ -30,6 +30,16 @@ from portfolios.site import Site
 _RANK = {name: rank for rank, name in enumerate(("M/L", "SIL E", *SIL_CLASSES, REDESIGN))}
 # From about here, demands find a large share of the failures before a test does.
 _DEMANDS_A_GAP_TO_NOTE = 0.5
+_MODE_OVERRULED = "Its demand_mode says low, but more than one demand a year is high demand."
+_MEETS_A_DEMAND = "Every dangerous failure is taken to meet a demand, so its events are its PFH."
+_EXEMPT = (
+    "With more than {:g} demands a year, good practice asks for no test; the rate must be an "
+    "observed one."
+)
+_UNNAMED_CATEGORY = (
+    "The test-or-not table does not name its category, so the strictest row applies."
+)
+_NO_COVERAGE = "A partial test of it has no coverage, so it earns no credit: give partial_coverage."
 
 
 class FunctionDetails:
@@ -184,32 +194,14 @@ class FunctionDetails:
 
         for warning, applies in data_warnings(groups, rules.high_demand[parts.protection]).items():
             _add_sentence(notes, in_any_part(applies), warning)
-        _add_sentence(
-            notes,
-            rules.mode_overruled,
-            "Its demand_mode says low, but more than one demand a year is high demand.",
-        )
-        _add_sentence(
-            notes,
-            rules.always_meets_a_demand,
-            "Every dangerous failure is taken to meet a demand, so its events are its PFH.",
-        )
-        _add_sentence(
-            notes,
-            rules.exempt,
-            f"With more than {site.settings.functions.exempt_above_demands_per_year:g} demands a "
-            "year, good practice asks for no test; the rate must be an observed one.",
-        )
-        _add_sentence(
-            notes,
-            rules.unnamed_category,
-            "The test-or-not table does not name its category, so the strictest row applies.",
-        )
-        _add_sentence(
-            notes,
-            in_any_part(rules.partial_finds_nothing),
-            "A partial test of it has no coverage, so it earns no credit: give partial_coverage.",
-        )
+        for sentence, applies in {
+            _MODE_OVERRULED: rules.mode_overruled,
+            _MEETS_A_DEMAND: rules.always_meets_a_demand,
+            _EXEMPT.format(site.settings.functions.exempt_above_demands_per_year): rules.exempt,
+            _UNNAMED_CATEGORY: rules.unnamed_category,
+            _NO_COVERAGE: in_any_part(rules.partial_finds_nothing),
+        }.items():
+            _add_sentence(notes, applies, sentence)
         for warning, applies in trip_warnings(groups, structure.ratings).items():
             in_any_row = np.logical_or.reduceat(applies, structure.first_rows)
             _add_sentence(notes, in_any_row & self._hardware.counts_trips, warning)

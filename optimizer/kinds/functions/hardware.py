@@ -73,10 +73,8 @@ class Hardware:
 
     def route(self, row: int) -> str:
         """Return the name of the rule by which an element's fault tolerance is judged."""
-        kind, fraction = (
-            self._structure.ratings.hardware_type[row],
-            self.of_rows.safe_failure_fraction[row],
-        )
+        kind = self._structure.ratings.hardware_type[row]
+        fraction = self.of_rows.safe_failure_fraction[row]
         if kind < 0:
             return "IEC 61511-1 table 6"
         # Rounded down, so that 89.99% never reads as the 90% that it misses.

@@ -76,11 +76,9 @@ def function_structure(site: Site) -> Structure:
     pairs, part = np.unique(owner * len(job_rows) + job, return_inverse=True)
     part_owner, part_job = np.divmod(pairs, max(len(job_rows), 1))
 
-    names, part_names, channel_names = (
-        texts("element", tags[self_rated]),
-        texts("part"),
-        texts("channel"),
-    )
+    names = texts("element", tags[self_rated])
+    part_names = texts("part")
+    channel_names = texts("channel")
     own_names, first_of_vote = names.copy(), np.arange(len(names))
     if len(several := np.flatnonzero((part_names != "") | (channel_names != ""))):
         own_names[several] = [row_name(names[n], part_names[n], channel_names[n]) for n in several]

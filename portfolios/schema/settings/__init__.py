@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from portfolios.schema.columns import Kind
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS as LONGEST_INTERVAL_MONTHS
 from portfolios.schema.settings.alarp import AlarpSettings
 from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.schema.settings.export import ExportSettings
-from portfolios.schema.settings.fields import setting
+from portfolios.schema.settings.fields import months_setting, setting
 from portfolios.schema.settings.functions import FunctionSettings
 from portfolios.schema.settings.practice import PracticeSettings
 
@@ -62,24 +62,12 @@ class Settings:
     horizon_months: int = setting(
         Kind.WHOLE, "Months to schedule.", 120, "months", at_least=1, at_most=LONGEST_HORIZON_MONTHS
     )
-    mission_months: int = setting(
-        Kind.WHOLE,
-        "A function's life to replacement.",
-        240,
-        "months",
-        at_least=1,
-        at_most=LONGEST_INTERVAL_MONTHS,
-    )
+    mission_months: int = months_setting("A function's life to replacement.", 240)
     catch_up_months: int = setting(
         Kind.WHOLE, "Overdue tests fall within this many months.", 6, "months", at_least=1
     )
-    intervals_months: tuple[int, ...] = setting(
-        Kind.WHOLE,
-        "The intervals that planners accept.",
-        (3, 6, 12, 18, 24, 36, 48, 60, 72, 96, 120),
-        "months",
-        at_least=1,
-        at_most=LONGEST_INTERVAL_MONTHS,
+    intervals_months: tuple[int, ...] = months_setting(
+        "The intervals that planners accept.", (3, 6, 12, 18, 24, 36, 48, 60, 72, 96, 120)
     )
     currency: str = setting(Kind.TEXT, "The currency of every amount.", "GBP")
     pfd_method: str = setting(
@@ -104,13 +92,9 @@ class Settings:
         "cost",
         choices=("cost", "targets"),
     )
-    overhaul_intervals_months: tuple[int, ...] = setting(
-        Kind.WHOLE,
+    overhaul_intervals_months: tuple[int, ...] = months_setting(
         "The overhaul intervals that planners accept, beside a subsystem's life and today's.",
         (24, 36, 48, 60, 72, 96, 120, 180),
-        "months",
-        at_least=1,
-        at_most=LONGEST_INTERVAL_MONTHS,
     )
     practice: PracticeSettings = setting(None, "Guard-rails.", PracticeSettings)
 

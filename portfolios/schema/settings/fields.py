@@ -10,6 +10,7 @@ from dataclasses import MISSING, field
 from typing import Any
 
 from portfolios.schema.columns import Column, Kind
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 
 
 def setting(
@@ -25,3 +26,9 @@ def setting(
     if factory:
         return field(default_factory=factory, metadata=metadata)
     return field(default=default, metadata=metadata)
+
+
+def months_setting(help_text: str, default: Any, at_least: int = 1) -> Any:
+    """Declare a setting whose values are whole months, up to the longest interval."""
+    limits = {"at_least": at_least, "at_most": LONGEST_INTERVAL_MONTHS}
+    return setting(Kind.WHOLE, help_text, default, "months", **limits)

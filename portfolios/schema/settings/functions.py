@@ -14,8 +14,7 @@ from models.safety_function.risk_graph import (
 )
 from models.safety_function.voting import BETA_FACTORS, Voting, beta_factors
 from portfolios.schema.columns import Kind
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
-from portfolios.schema.settings.fields import setting
+from portfolios.schema.settings.fields import months_setting, setting
 
 _OUTCOMES = (*CLASSES, REDESIGN)
 
@@ -42,13 +41,8 @@ class FunctionSettings:
         "The test-or-not table, by category. Rows replace those of Wood's Table 2, the default.",
         lambda: {category: MustTest(*row) for category, row in wood.TABLE_2.items()},
     )
-    longest_gap_months: int = setting(
-        Kind.WHOLE,
-        "Where the table says test, some test falls at least this often.",
-        wood.LONGEST_GAP_MONTHS,
-        "months",
-        at_least=1,
-        at_most=LONGEST_INTERVAL_MONTHS,
+    longest_gap_months: int = months_setting(
+        "Where the table says test, some test falls at least this often.", wood.LONGEST_GAP_MONTHS
     )
     exempt_above_demands_per_year: float = setting(
         Kind.NUMBER,
@@ -57,13 +51,10 @@ class FunctionSettings:
         "per year",
         above=0,
     )
-    demand_credit_months: int = setting(
-        Kind.WHOLE,
+    demand_credit_months: int = months_setting(
         "A proven demand this recent counts as a full test. 0: never.",
         wood.DEMAND_CREDIT_MONTHS,
-        "months",
         at_least=0,
-        at_most=LONGEST_INTERVAL_MONTHS,
     )
     demand_credit_classes: tuple[str, ...] = setting(
         Kind.CHOICE,

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from portfolios.schema.columns import Kind
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
-from portfolios.schema.settings.fields import setting
+from portfolios.schema.settings.fields import months_setting, setting
 
 # This project's own choice, for a site to edit. No standard sets these numbers.
 RECOMMENDED_PRACTICE = {
@@ -56,11 +55,6 @@ class PracticeSettings:
         at_least=0,
         at_most=1,
     )
-    longest_interval_months: Mapping[str, int] = setting(
-        Kind.WHOLE,
-        "By class or by asset table: the longest full-test interval.",
-        dict,
-        "months",
-        at_least=1,
-        at_most=LONGEST_INTERVAL_MONTHS,
+    longest_interval_months: Mapping[str, int] = months_setting(
+        "By class or by asset table: the longest full-test interval.", dict
     )

@@ -72,10 +72,10 @@ def test_a_shared_device_trips_once_in_the_total():
     assert per_hour == pytest.approx([5e-6, 6e-6, 4e-6, np.nan], nan_ok=True)
     assert rows["note"].str.contains("trips are too few").tolist() == [False, False, True, False]
     found = spurious_trips(Assets(site))
-    assert found.per_year == pytest.approx(7e-6 * 8760)
-    assert found.by_unit == pytest.approx({"U1": 7e-6 * 8760, "U2": 4e-6 * 8760})
-    assert (found.functions_counted, found.functions_left_out) == (3, 1)
-    assert spurious_trips(Assets(site_of())).per_year is None
+    assert found["per_year"] == pytest.approx(7e-6 * 8760)
+    assert found["by_unit"] == pytest.approx({"U1": 7e-6 * 8760, "U2": 4e-6 * 8760})
+    assert (found["functions_counted"], found["functions_left_out"]) == (3, 1)
+    assert spurious_trips(Assets(site_of()))["per_year"] is None
 
 
 def test_a_detected_failure_that_only_alarms_counts_in_pfh():
