@@ -142,7 +142,7 @@ class Figures:
     value: FloatArray  # PFDavg, probability of failure or readiness
     target_used: FloatArray  # the share of its limit that `value` takes: above 1 misses, 0 if none
     good_practice: BoolArray  # the tests that this kind and class must have, whatever the figure
-    events_per_year: FloatArray  # before the escalation probability
+    failures_per_year: FloatArray  # failed demands, or failures that need no demand
     leaks_per_year: FloatArray | float = 0.0  # caused by testing
     other_spend_per_year: FloatArray | float = 0.0  # downtime and replacements
     pfh_limit_used: FloatArray | float = 0.0

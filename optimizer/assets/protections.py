@@ -24,7 +24,7 @@ class Outcomes:
     summed_value: FloatArray
     limit_used: FloatArray  # the share of each of three limits: above 1 misses it, 0 if none
     practice_faults: FloatArray  # the number of its tests that fall short of good practice
-    events_per_year: FloatArray  # before the escalation probability
+    failures_per_year: FloatArray  # before they escalate to events
     leaks_per_year: FloatArray
     risk_per_year: FloatArray  # NaN where the site prices no risk
     weighted_risk_per_year: FloatArray  # times the disproportion factor; 0 if not priced
@@ -78,8 +78,8 @@ class Outcomes:
         return Outcomes(*(operation(*(getattr(e, f.name) for e in every)) for f in fields(self)))
 
 
-def every_limit(is_kept: BoolArray) -> BoolArray:
-    """Of each row. `all` is ten times as slow along so short an axis."""
+def keeps_every_limit(is_kept: BoolArray) -> BoolArray:
+    """Return whether each row keeps all three limits. `all` is ten times as slow here."""
     return is_kept[:, TARGET] & is_kept[:, PFH_LIMIT] & is_kept[:, TOLERABILITY]
 
 
@@ -105,15 +105,15 @@ class Protections(StackedTables):
     def outcomes(self, protection: IntArray, figures: Figures) -> Outcomes:
         """Return the limits used and the risk of some parts, given each part's protection."""
         hazards, leaks = self.hazards, np.broadcast_to(figures.leaks_per_year, len(protection))
-        events = hazards.events(figures.events_per_year, protection)
-        risk = hazards.risk(figures.events_per_year, protection, leaks)
+        events = hazards.events(figures.failures_per_year, protection)
+        risk = hazards.risk(figures.failures_per_year, protection, leaks)
         tolerance_used = events / hazards.tolerable_events_per_year[protection]
         used = np.broadcast_arrays(figures.target_used, figures.pfh_limit_used, tolerance_used)
         return Outcomes(
             summed_value=figures.value,
             limit_used=np.column_stack(used),
             practice_faults=(~figures.good_practice).astype(float),
-            events_per_year=figures.events_per_year,
+            failures_per_year=figures.failures_per_year,
             leaks_per_year=leaks,
             risk_per_year=risk if self.is_priced else np.full_like(risk, np.nan),
             weighted_risk_per_year=hazards.weighted(risk, protection) * self.is_priced,

@@ -19,8 +19,8 @@ _NEVER_MONTHS = 1e6  # stands in for the gap with no test, so that such policies
 
 
 @dataclass(frozen=True)
-class Rail:
-    """Arrays with an entry for each job, infinite where the rail does not apply."""
+class IntervalCap:
+    """One rule's longest intervals for each job, which are infinite where it does not apply."""
 
     name: str
     most_full_months: FloatArray
@@ -30,7 +30,7 @@ class Rail:
     most_overhaul_months: FloatArray | None = None
 
     def excess(self, policies: Policies) -> FloatArray:
-        """By what share of the cap each policy passes it; 0 where it is kept."""
+        """Return the fraction by which each policy exceeds the cap, or 0 where it keeps it."""
         job = policies.job
         gaps = np.stack([policies.full_gap_months, policies.any_gap_months])
         gaps = np.where(np.isinf(gaps), np.where(self.may_withdraw[job], 0, _NEVER_MONTHS), gaps)
@@ -41,7 +41,7 @@ class Rail:
         return np.asarray(excess)
 
     def rule(self, policies: Policies, which: int) -> str:
-        """In words, the cap that stands in the way of one of the policies."""
+        """Return, in words, the cap that one of the policies exceeds."""
         job, full_months = policies.job[which], policies.full_months[which]
         if (caps := self.most_overhaul_months) is not None and (
             policies.overhaul_months[which] > caps[job]
@@ -53,29 +53,33 @@ class Rail:
         return f"{self.name}: some test at least every {self.most_any_months[job]:g} months"
 
 
-def site_rails(
+def interval_caps(
     jobs: Jobs,
     protections: Protections,
     parts: Parts,
     evaluators: Sequence[Evaluator],
     failures: "pd.Series[str]",
-) -> list[Rail]:
+) -> list[IntervalCap]:
+    """Return the caps from each kind's own rules, from failures on record and from site rules."""
     practice, today = jobs.settings.practice, jobs.today
     never, unlimited = np.zeros(len(jobs), dtype=bool), np.full(len(jobs), np.inf)
     gaps = np.stack([today.full_gap_months, today.any_gap_months])
     overhaul = np.where(jobs.overhauls.is_planned, today.overhaul_months, np.inf)
-    rails = [Rail(name, most, unlimited, never) for name, most in _caps_of_kinds(jobs, evaluators)]
+    of_kinds = _caps_of_kinds(jobs, evaluators)
+    caps = [IntervalCap(name, most, unlimited, never) for name, most in of_kinds]
     if (failed := (failures != "").to_numpy()).any():
         full, some = np.where(failed, gaps, np.inf)
-        rails.append(Rail(FAILURES, full, some, never, False, np.where(failed, overhaul, np.inf)))
+        overhauls = np.where(failed, overhaul, np.inf)
+        caps.append(IntervalCap(FAILURES, full, some, never, False, overhauls))
     if practice.longest_step:
         full, some = np.floor(gaps * practice.longest_step + 1e-9)
         overhaul = np.floor(overhaul * practice.longest_step + 1e-9)
-        rails.append(Rail(LONGEST_STEP, full, some, _needs_no_test(evaluators), True, overhaul))
-    if caps := practice.longest_interval_months:
-        most = _by_class_and_table(jobs, protections, parts, evaluators, dict(caps))
-        rails.append(Rail(LONGEST_INTERVAL, most, unlimited, never, is_practice=True))
-    return rails
+        may_withdraw = _needs_no_test(evaluators)
+        caps.append(IntervalCap(LONGEST_STEP, full, some, may_withdraw, True, overhaul))
+    if longest := practice.longest_interval_months:
+        most = _by_class_and_table(jobs, protections, parts, evaluators, dict(longest))
+        caps.append(IntervalCap(LONGEST_INTERVAL, most, unlimited, never, is_practice=True))
+    return caps
 
 
 def _caps_of_kinds(jobs: Jobs, evaluators: Sequence[Evaluator]) -> Iterator[tuple[str, FloatArray]]:

@@ -125,7 +125,7 @@ class Dossiers:
                     job=assets.jobs.tags[job],
                     policy=policy_text(policy, 0),
                     value=float(figures.value[0]),
-                    events_per_year=float(figures.events_per_year[0]),
+                    events_per_year=float(figures.failures_per_year[0]),
                     steps=[step._asdict() for step in assets.working(part, policy)],
                 )
             )

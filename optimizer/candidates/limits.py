@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of
-from optimizer.assets.protections import TOLERABILITY, every_limit, sum_by
+from optimizer.assets.protections import TOLERABILITY, keeps_every_limit, sum_by
 from optimizer.candidates.options import Candidates, find_candidates
 from optimizer.kinds.site_assets import Assets
 
@@ -101,7 +101,7 @@ class Limits:
         return self.options_within_limits(self.utilisation(used_by_part))
 
     def options_within_limits(self, utilisation: FloatArray) -> BoolArray:
-        return self.candidates.assessment.holds(every_limit(utilisation <= 1))
+        return self.candidates.assessment.holds(keeps_every_limit(utilisation <= 1))
 
 
 class RunningTotals:

@@ -36,7 +36,7 @@ class Candidates:
     outage_share: FloatArray
     assessment: Assessment
     limit_used: FloatArray  # for each entry of the assessment, in the worst gap that it may have
-    allowed: BoolArray  # keeps good practice and the rails, or comes as near as its job can
+    allowed: BoolArray  # keeps good practice and the caps, or comes as near as its job can
     book: CalendarBook
     booking: IntArray  # its overhauls, as a row of `bookings`
     bookings: Bookings
@@ -130,7 +130,7 @@ def _candidates(assets: Assets, only: IntArray | None) -> Candidates:
         assessment = assets.assess(policies, outage_share)
     faults: list[FloatArray | BoolArray] = [
         ~assessment.holds(assessment.outcomes.good_practice),
-        *(rail.excess(policies) for rail in assets.rails),
+        *(cap.excess(policies) for cap in assets.interval_caps),
     ]
     return Candidates(
         policies,
@@ -146,16 +146,16 @@ def _candidates(assets: Assets, only: IntArray | None) -> Candidates:
 
 
 def policies_at_the_rails(assets: Assets) -> Policies:
-    """Return a policy for each job that a rail caps below the site's shortest interval.
+    """Return a policy for each job that is capped below the site's shortest interval.
 
-    It is the current policy if that keeps the rails, or else a full test at the cap.
+    It is the current policy if that keeps the caps, or else a full test at the cap.
     """
     jobs, accepted = assets.jobs, np.array(assets.site.settings.intervals_months)
     shortest = np.where(accepted >= jobs.min_months[:, None], accepted, np.inf).min(axis=1)
     cap, today_breaks = np.full(len(jobs), np.inf), jobs.today.full_gap_months > jobs.max_months
-    for rail in assets.rails:
-        cap = np.minimum(cap, np.minimum(rail.most_full_months, rail.most_any_months))
-        today_breaks |= rail.excess(jobs.today) > 0
+    for each in assets.interval_caps:
+        cap = np.minimum(cap, np.minimum(each.most_full_months, each.most_any_months))
+        today_breaks |= each.excess(jobs.today) > 0
     capped = np.flatnonzero((cap < shortest) & (cap <= jobs.max_months))
     today, at_cap = jobs.today.take(capped), today_breaks[capped]
     full = np.where(at_cap, cap[capped], today.full_months).astype(np.int64)

@@ -25,10 +25,10 @@ def of_records(assets: Assets) -> Iterator[Finding]:
 
 
 def of_rails(assets: Assets, policies: Policies) -> Iterator[Finding]:
-    for rail in assets.rails:
-        broken = np.flatnonzero((rail.excess(policies) > 0) & _is_known(assets))
+    for cap in assets.interval_caps:
+        broken = np.flatnonzero((cap.excess(policies) > 0) & _is_known(assets))
         details = [
-            f"It has {policy_text(policies, job)}, against {rail.rule(policies, job)}."
+            f"It has {policy_text(policies, job)}, against {cap.rule(policies, job)}."
             for job in broken.tolist()
         ]
         yield Finding(RAIL_BROKEN, details, assets.jobs.tags[broken])

@@ -90,7 +90,7 @@ class Score:
         """The last is kept: a plan's reasons, verdicts and report all try the same candidates."""
         trial: Trial | None = vars(self).get("_last_trial")
         if trial is None or trial.assessment is not found:
-            whole = self.assets.beside(self.by_part).take(found.part) + found.outcomes
+            whole = self.assets.sum_of_other_parts(self.by_part).take(found.part) + found.outcomes
             trial = Trial(found, self.assets.parts.protection[found.part], whole)
             vars(self)["_last_trial"] = trial
         return trial

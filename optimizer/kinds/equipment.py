@@ -55,7 +55,7 @@ class EquipmentEvaluator(Evaluator):
             value=readiness,
             target_used=(1 - readiness) / (1 - least) * (least > 0),
             good_practice=policies.full_months != NO_TEST,
-            events_per_year=np.zeros(len(policies)),
+            failures_per_year=np.zeros(len(policies)),
             other_spend_per_year=spend,
         )
 

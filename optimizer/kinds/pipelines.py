@@ -155,7 +155,7 @@ class PipelineEvaluator(Evaluator):
             value=pof,
             target_used=(pof + certain * TIE_BREAK_PER_MONTH * months) / target,
             good_practice=policies.full_months != NO_TEST,
-            events_per_year=pof * 12 / months,
+            failures_per_year=pof * 12 / months,
         )
 
     def details(self, policies: Policies) -> pd.DataFrame:
@@ -198,7 +198,7 @@ class PipelineEvaluator(Evaluator):
             exponent=self._exponent[line],
             shape=self._shape[line],
         )
-        events = figures.events_per_year[0]
+        events = figures.failures_per_year[0]
         yield step(
             "Failures a year", "{pof} * 12 / {months}", events, pof=figures.value[0], months=months
         )

@@ -73,7 +73,7 @@ class ReliefValveEvaluator(Evaluator):
             value=pfd,
             target_used=pfd / target,
             good_practice=tested,
-            events_per_year=pfd * self.rows["demand_rate_per_year"].to_numpy(float)[asset],
+            failures_per_year=pfd * self.rows["demand_rate_per_year"].to_numpy(float)[asset],
             leaks_per_year=tested
             * induced_leaks_per_year(hours, self._heps["hep_isolation"][asset]),
         )
@@ -148,7 +148,7 @@ class ReliefValveEvaluator(Evaluator):
             yield step(
                 "Failed demands a year",
                 "{D} * {pfd}",
-                figures.events_per_year[0],
+                figures.failures_per_year[0],
                 D=demands,
                 pfd=figures.value[0],
             )

@@ -16,7 +16,7 @@ from optimizer.assets.evaluator import Evaluator, Figures, Parts, Policies
 from optimizer.assets.failures import failures_on_record
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.protections import Outcomes, Protections, sum_by
-from optimizer.assets.site_rules import Rail, site_rails
+from optimizer.assets.site_rules import IntervalCap, interval_caps
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.kinds import STANDALONE_TABLES
@@ -113,9 +113,11 @@ class Assets:
         return failures_on_record(self.site, self.jobs, self.protections, self.parts, rates)
 
     @cached_property
-    def rails(self) -> list[Rail]:
+    def interval_caps(self) -> list[IntervalCap]:
         """The caps on intervals that apply on this site."""
-        return site_rails(self.jobs, self.protections, self.parts, self.evaluators, self.failures)
+        return interval_caps(
+            self.jobs, self.protections, self.parts, self.evaluators, self.failures
+        )
 
     @cached_property
     def figure_is_unknown(self) -> BoolArray:
@@ -147,8 +149,8 @@ class Assets:
         """Return each protection's outcomes, given those of every part."""
         return of_parts.summed(self.parts.protection, len(self.protections))
 
-    def beside(self, of_parts: Outcomes) -> Outcomes:
-        """For each part, the sum of the other parts of its protection."""
+    def sum_of_other_parts(self, of_parts: Outcomes) -> Outcomes:
+        """Return, for each part, the summed outcomes of the other parts of its protection."""
         return self.by_protection(of_parts).take(self.parts.protection) - of_parts
 
     def details(self, policies: Policies, protections: IntArray | None = None) -> pd.DataFrame:

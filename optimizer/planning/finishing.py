@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from optimizer.analysis.guard_rail_cost import with_rails_lifted
+from optimizer.analysis.guard_rail_cost import with_site_rules_lifted
 from optimizer.judge import findings
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
@@ -55,10 +55,10 @@ def finished_plan(
     control.report("Writing reasons")
     details = scored.details
     explained = reasons.explain_plan(scored, choices.limits, chosen.option, details, moved_by)
-    explained, rail_facts = with_rails_lifted(explained, choices.limits, chosen.option)
+    explained, rule_facts = with_site_rules_lifted(explained, choices.limits, chosen.option)
     explained = with_pins_explained(explained, scored, details)
     prices = None if limit else chosen.hour_prices
-    made = build_plan(scored, today, details, explained, facts | rail_facts, prices)
+    made = build_plan(scored, today, details, explained, facts | rule_facts, prices)
     return _with_limit_missed(made, scored.assets) if limit and not limit.is_kept(scored) else made
 
 

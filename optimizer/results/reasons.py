@@ -182,7 +182,7 @@ class _ReasonWriter:
         )
         self._dominant, self._rule = details["dominant"].tolist(), details["good_practice"].tolist()
         self._tags, self._job_tags = assets.protections.tags.tolist(), assets.jobs.tags.tolist()
-        self._excess = [rail.excess(candidates.policies) for rail in assets.rails]
+        self._excess = [cap.excess(candidates.policies) for cap in assets.interval_caps]
 
     def explain(
         self, chosen: int, longer: int, tested: int, own_best: int, moved_by: str
@@ -287,10 +287,10 @@ class _ReasonWriter:
         if max(used) > 1 and self._most_pressure(entry) > 1:
             limit = "target" if max(used[:TOLERABILITY]) > 1 else "tolerability"
             return _Reason(f"{opening}{self._miss(entry)}.", limit, function)
-        for rail, excess in zip(self._assets.rails, self._excess, strict=True):
+        for cap, excess in zip(self._assets.interval_caps, self._excess, strict=True):
             if excess[option]:
-                rule = rail.rule(self._policies, option)
-                limit = "failures on record" if rail.name == FAILURES else "guard-rail"
+                rule = cap.rule(self._policies, option)
+                limit = "failures on record" if cap.name == FAILURES else "guard-rail"
                 return _Reason(f"A longer interval is barred by {rule}.", limit)
         if (self._limits.most_used[self._trial.protection[entry]] < used).any():
             margin = self._jobs.settings.practice.target_margin

@@ -63,7 +63,8 @@ class Judge:
     """Tries policies for some jobs, each alone, with every other part as in `by_part`."""
 
     def __init__(self, assets: Assets, by_part: Outcomes, jobs: IntArray) -> None:
-        self.assets, self.by_part, self._others = assets, by_part, assets.beside(by_part)
+        self.assets, self.by_part = assets, by_part
+        self._others = assets.sum_of_other_parts(by_part)
         served = np.unique(assets.parts.protection[assets.parts.of_jobs(jobs)[1]])
         self.limits = limits_with_margin(assets, served)
 
@@ -95,7 +96,7 @@ class Judge:
             > np.maximum(jobs.overhauls.useful_life_months, jobs.today.overhaul_months)[job],
             TOO_LONG.obstacle: ~locked & (full > jobs.max_months[job]),
             TOO_SHORT.obstacle: ~locked & (full < jobs.min_months[job]),
-            **{rail.name: rail.excess(policies) > 0 for rail in self.assets.rails},
+            **{cap.name: cap.excess(policies) > 0 for cap in self.assets.interval_caps},
         }
 
     def allows(self, policies: Policies, effects: Effects | None = None) -> BoolArray:

@@ -13,6 +13,7 @@ from portfolios.headers.vocabulary import INTERVAL, NAMES_A_SIF
 from portfolios.importing.proposing import MappedColumn
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.device_types import letters_in, type_tagged
+from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.problems import Problem, listed, quoted
 
 _REPEATED = "The same tag as another row"
@@ -88,8 +89,8 @@ def advice(
     if is_in_doubt and _NO_CLASS in causes and (has_no_rate or (lacks_class and is_bare)):
         yield (
             "The register was taken for a list of safety functions, but it has no SIL and no "
-            "failure rates. If it is something else, say so: --table relief_valves, pipelines, "
-            "equipment, history or shutdowns."
+            "failure rates. If it is something else, say so: --table "
+            f"{', '.join(each.name for each in STANDALONE_TABLES)}, history or shutdowns."
         )
         yield from _rows_to_keep(tag_header, tags)
     yield from _second_interval(problems, columns)

@@ -165,7 +165,7 @@ class _CaseWriter:
             pfh_per_hour=or_none(column_or(details, "pfh_per_hour", None)),
             pfh_limit_per_hour=or_none(column_or(details, "pfh_limit_per_hour", None)),
             note=column_or(details, "note", ""),
-            events_per_year=float(hazards.events(planned.events_per_year, served).sum()),
+            events_per_year=float(hazards.events(planned.failures_per_year, served).sum()),
             escalation_probability=of_its_own(hazards.escalation_probability),
             event_cost=of_its_own(hazards.event_cost),
             harm_from_numbers=own is not None and bool(hazards.has_counted_harm[own]),
@@ -249,7 +249,7 @@ class _CaseWriter:
                 escalation_probability=float(own.hazards.escalation_probability[function]),
                 event_cost=float(own.hazards.event_cost[function]),
                 disproportion_factor=float(own.hazards.disproportion[function]),
-                events_per_year=float(own.hazards.events(of_parts.events_per_year[n], function)),
+                events_per_year=float(own.hazards.events(of_parts.failures_per_year[n], function)),
                 risk_per_year=or_none(of_parts.risk_per_year[n]),
             )
             for n in np.argsort(-of_parts.weighted_risk_per_year, kind="stable").tolist()

@@ -9,7 +9,7 @@ from models.arrays import IntArray
 from models.cost_benefit import present_value
 from models.ragged import entries_of, starts_of_sorted
 from models.working import TIMES
-from optimizer.assets.protections import PFH_LIMIT, every_limit
+from optimizer.assets.protections import PFH_LIMIT, keeps_every_limit
 from optimizer.assets.wording import policy_text
 from optimizer.candidates.options import find_candidates
 from optimizer.judge.loads import placement
@@ -83,7 +83,7 @@ class SaferPolicies:
         )
         self.extra_spend = found.spend_per_year - scored.assessment.spend_per_year[job]
         most = np.maximum(scored.standing.limit_used, 1).take(self._trial.protection, axis=0)
-        keeps_limits = found.holds(every_limit(self._trial.whole.limit_used <= most))
+        keeps_limits = found.holds(keeps_every_limit(self._trial.whole.limit_used <= most))
         self._safer = candidates.allowed & keeps_limits & (self.benefit > _LEAST_AMOUNT)
         self._may_be_practicable = self._safer & (
             self.extra_spend <= self.weighted_benefit * (1 + _TIE)
@@ -147,7 +147,7 @@ class SaferPolicies:
         return {
             "value": min(float(whole.summed_value[entry]), 1),
             "pfh_limit_used": float(whole.limit_used[entry, PFH_LIMIT]),
-            "events_per_year": float(hazards.events(whole.events_per_year[entry], protection)),
+            "events_per_year": float(hazards.events(whole.failures_per_year[entry], protection)),
             "own_benefit": float(self._saved[entry]),
         }
 
@@ -206,7 +206,7 @@ def proposed_measures(scored: Score) -> dict[int | None, list[Option]]:
     found: dict[int | None, list[Option]] = {}
     for row in scored.assets.site.measures.to_dict("records") if protections.is_priced else ():
         own, years = int(protections.tags.get_indexer(pd.Index([row["tag"]]))[0]), row["life_years"]
-        hazards, failures = protections.hazards, scored.standing.events_per_year[own]
+        hazards, failures = protections.hazards, scored.standing.failures_per_year[own]
         events, risk = float(hazards.events(failures, own)), float(hazards.risk(failures, own))
         share = row["risk_reduction"]
         of_costs = present_value(1, years, settings.cost_discount_rate)

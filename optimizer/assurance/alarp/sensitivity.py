@@ -113,18 +113,18 @@ class _Variants:
         def assessed(policies: Policies) -> tuple[FloatArray, FloatArray]:
             """Return jobs' weighted risks at both event costs, and protections' failures."""
             found = assets.assess(replace(policies.take(job), job=np.arange(len(job))))
-            of, events = assets.parts.protection[found.part], found.outcomes.events_per_year
+            of, failures = assets.parts.protection[found.part], found.outcomes.failures_per_year
             risk = found.outcomes.weighted_risk_per_year
-            risks = (risk, risk + own.hazards.weighted(own.hazards.risk(events, of), of))
+            risks = (risk, risk + own.hazards.weighted(own.hazards.risk(failures, of), of))
             protection = whole.protections.tags.get_indexer(pd.Index(origins["tag"][own.tags]))
             return (
                 np.stack([by_copy(job[found.policy], of, each, len(whole.jobs)) for each in risks]),
-                by_copy(protection[of], of, events, len(whole.protections)),
+                by_copy(protection[of], of, failures, len(whole.protections)),
             )
 
-        before, events = assessed(self._planned)
+        before, failures = assessed(self._planned)
         after, _ = assessed(self._planned.replaced(safer))
-        measured = events[:, self._measured]
+        measured = failures[:, self._measured]
         return np.concatenate([(before - after)[..., safer.job], [measured, 2 * measured]], axis=2)
 
 

@@ -116,7 +116,7 @@ class FunctionEvaluator(Evaluator):
             good_practice=rules.follow_good_practice(
                 policies, model.groups.has_partial_coverage[part]
             ),
-            events_per_year=np.maximum(events, every_failure),
+            failures_per_year=np.maximum(events, every_failure),
         )
 
     def details(self, policies: Policies) -> pd.DataFrame:
@@ -136,7 +136,7 @@ class FunctionEvaluator(Evaluator):
             yield step(
                 "Failed demands a year: every dangerous failure meets one",
                 f"max({{met}}, {{pfh}} * {HOURS_PER_YEAR})",
-                self.figures(policies).events_per_year[0],
+                self.figures(policies).failures_per_year[0],
                 met=model.events_per_year(
                     policies.job, intervals, rules.demands_per_year[[function]]
                 )[0],

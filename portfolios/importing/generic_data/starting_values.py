@@ -18,6 +18,7 @@ from portfolios.importing.generic_data.sheet_filler import SheetFiller
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns
 from portfolios.number_formats import percent_text
+from portfolios.schema import ASSET_TABLES
 from portfolios.schema.device_types import (
     RELIEF,
     STEAM_VALVE,
@@ -46,7 +47,7 @@ def fill_generic_data(
         fill_failure_data(sheet, None, devices, ~sheet.has(None, "subsystem"))
     elif table == "subsystems":
         sheet.put_hours(None, hours_to_test(identify_devices(sheet, None, "", sheet.tags)), every)
-    elif table in ("pipelines", "equipment"):
+    elif any(each.name == table and each.is_inspected for each in ASSET_TABLES):
         sheet.put_hours(None, [INSPECTION_HOURS] * sheet.count, every)
     if table == "pipelines":
         _fill_pipelines(sheet)

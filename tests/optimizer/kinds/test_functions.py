@@ -55,7 +55,7 @@ def test_high_demand_is_judged_by_pfh(rate, within):
         _, figures, details = evaluate(months, **given)
         assert (figures.pfh_limit_used[0] <= 1, figures.target_used[0]) == (within, 0)
         assert figures.pfh_limit_used[0] == pytest.approx(rate / 1e-6)
-        assert figures.events_per_year[0] == pytest.approx(by_hand.events(months, 1.5, rate))
+        assert figures.failures_per_year[0] == pytest.approx(by_hand.events(months, 1.5, rate))
         assert "PFH" in details["note"]
 
 

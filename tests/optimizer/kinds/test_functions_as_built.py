@@ -212,7 +212,7 @@ def test_events_count_the_bypass_and_what_an_assessed_task_leaves_behind():
     elements = site.elements.assign(hep_left_failed="refit")
     site = site.replace(elements=elements, tasks=[task], judgements=[judgement])
     assets = Assets(site)
-    events = assets.figures(0, assets.jobs.today).events_per_year[0]
+    events = assets.figures(0, assets.jobs.today).failures_per_year[0]
     assert events == pytest.approx(by_hand.events(12, 0.2) + 0.2 * (8 / 8760 + 0.001))
     assert "task 'refit'" in today(site)["note"]
     assert "neither a number nor a task" in refusal({"hep_left_failed": "refit"})
@@ -319,7 +319,9 @@ def test_the_printed_equations_work_out_to_the_figures(method, demands):
     figures = assets.figures(0, assets.jobs.today)
     pfd = total("PFDavg") if method == "exact" else total("by IEC 61508-6", "and their hours")
     assert pfd == pytest.approx(figures.value[0])
-    assert total("demands a year", "a year in bypass") == pytest.approx(figures.events_per_year[0])
+    assert total("demands a year", "a year in bypass") == pytest.approx(
+        figures.failures_per_year[0]
+    )
     assert total("PFH") == pytest.approx(np.nan_to_num(today(site)["pfh_per_hour"]))
 
 

@@ -32,7 +32,7 @@ def test_figures_follow_the_papers_equation_14():
     figures = evaluator(RATE_ROW).figures(every(6, 36, NO_TEST))
     expected = np.array([published_pof(years) for years in (0.5, 3, 20)])
     assert figures.value == pytest.approx(expected)
-    assert figures.events_per_year == pytest.approx(expected / [0.5, 3, 20])
+    assert figures.failures_per_year == pytest.approx(expected / [0.5, 3, 20])
     assert figures.target_used == pytest.approx(expected / 0.01)
     assert figures.good_practice.tolist() == [True, True, False]
 
