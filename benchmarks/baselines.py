@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import HOURS_PER_MONTH
 from models.ragged import first_least
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.options import find_candidates
 from optimizer.judge.score import Score, score
 from optimizer.kinds.site_assets import Assets

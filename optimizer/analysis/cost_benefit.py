@@ -7,8 +7,8 @@ import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import distinct_of, first_least, starts_of_sorted
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.site_assets import Assets
 
 

@@ -7,7 +7,7 @@ valve is one of each; a subsystem is a job that covers a part of every function 
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
@@ -17,85 +17,15 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of_sorted
 from models.working import Step
-from optimizer.assets.history import last_on_record
+from optimizer.assets.history import last_on_record, months_on_record
+from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.changes.variants import unchecked_variant, with_rates_times
 from portfolios.schema.columns import Role
 from portfolios.schema.history import FULL_TEST
-from portfolios.schema.months import month_offsets
 from portfolios.schema.table import AssetTable
 from portfolios.site import Site
 
-NO_TEST = 0
 Uses = tuple[FloatArray, FloatArray | float]  # the fractions used of the target and the PFH limit
-
-
-def tests_per_year(interval_months: IntArray) -> FloatArray:
-    return np.asarray(12 / np.maximum(interval_months, 1) * (interval_months != NO_TEST))
-
-
-def months_on_record(dates: "pd.Series[pd.Timestamp]", site: Site) -> FloatArray:
-    """Return the months from the start to each date.
-
-    A blank gives NaN. So does a date after the first month, which earns no credit.
-    """
-    months = month_offsets(dates, site.settings.start)
-    return np.where(months <= 0, months, np.nan)
-
-
-@dataclass(frozen=True)
-class Policies:
-    """Any number of policies, as parallel arrays.
-
-    A policy is a job's intervals between full tests, partial tests and overhauls, in months. An
-    interval of NO_TEST means that the work is never done.
-    """
-
-    job: IntArray  # an evaluator is given the numbers of its own parts here
-    full_months: IntArray
-    partial_months: IntArray
-    # This is NO_TEST for a job whose overhauls are not planned, and by default for every job.
-    overhaul_months: IntArray = field(default_factory=lambda: np.zeros(0, np.int64))
-
-    def __post_init__(self) -> None:
-        if not len(self.overhaul_months):
-            object.__setattr__(self, "overhaul_months", np.zeros(len(self.job), np.int64))
-
-    def __len__(self) -> int:
-        return len(self.job)
-
-    def take(self, which: IntArray | BoolArray) -> "Policies":
-        return Policies(self.job[which], *(each[which] for each in self._months))
-
-    def same_as(self, others: "Policies") -> BoolArray:
-        return np.asarray(
-            (self.full_months == others.full_months)
-            & (self.partial_months == others.partial_months)
-            & (self.overhaul_months == others.overhaul_months)
-        )
-
-    def replaced(self, changes: "Policies") -> "Policies":
-        """Return these policies, which must be one for each job in order, with some changed."""
-        months = np.stack(self._months)
-        months[:, changes.job] = changes._months
-        return Policies(self.job, *months)
-
-    def with_tests(self, full_months: IntArray, partial_months: IntArray) -> "Policies":
-        """Return these policies with other test intervals and the same overhauls."""
-        return Policies(self.job, full_months, partial_months, self.overhaul_months)
-
-    @property
-    def _months(self) -> tuple[IntArray, IntArray, IntArray]:
-        return self.full_months, self.partial_months, self.overhaul_months
-
-    @property
-    def full_gap_months(self) -> FloatArray:
-        """The months between full tests, which are infinite with no full test."""
-        return np.where(self.full_months == NO_TEST, np.inf, self.full_months)
-
-    @property
-    def any_gap_months(self) -> FloatArray:
-        """The months between tests of either kind, which are infinite with no test."""
-        return np.where(self.partial_months == NO_TEST, self.full_gap_months, self.partial_months)
 
 
 @dataclass(frozen=True)

@@ -101,12 +101,21 @@ def records_of_jobs(site: Site) -> pd.DataFrame:
     )
 
 
+def months_on_record(dates: "pd.Series[pd.Timestamp]", site: Site) -> FloatArray:
+    """Return the months from the start to each date.
+
+    A blank gives NaN. So does a date after the first month, which earns no credit.
+    """
+    months = month_offsets(dates, site.settings.start)
+    return np.where(months <= 0, months, np.nan)
+
+
 def last_overhauls(site: Site) -> FloatArray:
     """Return the month of each element's last overhaul, from its row or from a later record."""
     elements = site.elements
     jobs = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
-    stated = month_offsets(elements["last_overhaul"], site.settings.start)
-    return np.fmax(np.where(stated <= 0, stated, np.nan), last_on_record(site, jobs, OVERHAUL))
+    stated = months_on_record(elements["last_overhaul"], site)
+    return np.fmax(stated, last_on_record(site, jobs, OVERHAUL))
 
 
 def last_on_record(site: Site, tags: "pd.Series[str]", event: str) -> FloatArray:

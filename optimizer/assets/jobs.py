@@ -9,8 +9,9 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.columns import StackedTables
-from optimizer.assets.evaluator import NO_TEST, Evaluator, Policies, tests_per_year
+from optimizer.assets.evaluator import Evaluator
 from optimizer.assets.overhauls import OverhaulTerms
+from optimizer.assets.policies import NO_TEST, Policies, tests_per_year
 from optimizer.assets.resources import shutdown_months, site_crews
 from portfolios.schema.assumed import interval_is_unknown
 from portfolios.schema.months import month_offsets

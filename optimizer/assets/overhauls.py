@@ -9,8 +9,8 @@ import pandas as pd
 
 from models.arrays import FloatArray
 from optimizer.assets.columns import StackedTables
-from optimizer.assets.evaluator import NO_TEST
 from optimizer.assets.history import last_overhauls
+from optimizer.assets.policies import NO_TEST
 from optimizer.assets.resources import shutdown_months
 from portfolios.schema.subsystems import has_planned_overhaul
 from portfolios.site import Site

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
-from optimizer.assets.evaluator import NO_TEST, Evaluator, Parts, Policies
+from optimizer.assets.evaluator import Evaluator, Parts
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Protections, sum_by
 
 FAILURES = "its failures on record"

@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
 from portfolios.number_formats import interval_text
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from models.safety_function.voting import row_name
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.history import judged_records, record_details
+from optimizer.assets.policies import Policies
 from optimizer.assets.wording import policy_text
 from optimizer.kinds.site_assets import Assets
 from portfolios.schema import ASSET_TABLES, TABLES

@@ -12,8 +12,8 @@ from models.ragged import starts_of_sorted
 from models.safety_function.groups import Intervals
 from models.safety_function.integrity import achieved_sil
 from optimizer.analysis.curves import part_over_time
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
+from optimizer.assets.policies import Policies
 from optimizer.assets.wording import policy_text
 from optimizer.assurance.sil_sheet import Device, Job, OverTime, SilSheet, Vote
 from optimizer.judge.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE, OVERHAUL_IN_BYPASS

@@ -9,7 +9,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of, starts_of_sorted
-from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.policies import NO_TEST
 from optimizer.candidates.timing import Calendar, Months
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import Policies
 from optimizer.candidates.book import BookBuilder, Schedule
 from optimizer.candidates.job_classes import situations, timing_of
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.arrays import IntArray
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import Policies
 from optimizer.candidates.timing import Months, Timing, catch_up_month
 
 

@@ -19,7 +19,7 @@ from models.ragged import (
     starts_of,
     starts_of_sorted,
 )
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import BookBuilder, CalendarBook
 from optimizer.candidates.job_classes import Situation, situations
 from optimizer.candidates.overhauls import Bookings, find_bookings

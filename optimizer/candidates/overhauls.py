@@ -11,8 +11,8 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.timing import Months, catch_up_month
 
 # More first months level a crew's load better, and each multiplies the job's options.

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from models.arrays import FloatArray
-from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.policies import NO_TEST
 from portfolios.schema.settings import Settings
 
 Months = tuple[int, ...]

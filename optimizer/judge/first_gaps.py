@@ -7,7 +7,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least, starts_of_sorted
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls

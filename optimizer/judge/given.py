@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, IntArray
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.score import Score, score

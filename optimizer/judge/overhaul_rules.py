@@ -5,9 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.overhauls import Overhauls, OverhaulTiming, overhaul_timing
 from optimizer.judge.findings import (
     LATE_OVERHAUL,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import BoolArray
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.wording import policy_text
 from optimizer.candidates.options import policies_at_the_rails
 from optimizer.judge.findings import (

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.timing import deadlines
 from optimizer.judge.findings import DATE_UNKNOWN, HOURS_MISSING, LATE, OVERDUE, Finding

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule

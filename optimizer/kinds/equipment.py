@@ -16,8 +16,9 @@ from models.inspection.weibull import (
     weibull_scale,
 )
 from models.working import Step, step
-from optimizer.assets.evaluator import NO_TEST, Evaluator, Figures, Policies, months_on_record
-from optimizer.assets.history import last_on_record
+from optimizer.assets.evaluator import Evaluator, Figures
+from optimizer.assets.history import last_on_record, months_on_record
+from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.schema.equipment import EQUIPMENT
 from portfolios.schema.history import OVERHAUL
 from portfolios.site import Site

@@ -20,15 +20,9 @@ from models.pipeline.failure import (
 from models.pipeline.network import assess_corrosion
 from models.pipeline.rates import Weibull
 from models.working import Step, step
-from optimizer.assets.evaluator import (
-    NO_TEST,
-    BlankAssumption,
-    Evaluator,
-    Figures,
-    Notice,
-    Policies,
-    months_on_record,
-)
+from optimizer.assets.evaluator import BlankAssumption, Evaluator, Figures, Notice
+from optimizer.assets.history import months_on_record
+from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.pipelines import PIPELINES, left_out_of_the_survey, operating_conditions
 from portfolios.site import Site

@@ -10,17 +10,11 @@ from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
 from models.relief_valve.long_run import good_after_test, induced_leaks_per_year, long_run_pfd
 from models.relief_valve.wear import Wear, age_at_the_last_test
 from models.working import Step, step
-from optimizer.assets.evaluator import (
-    NO_TEST,
-    Evaluator,
-    Figures,
-    Notice,
-    Policies,
-    months_on_record,
-)
-from optimizer.assets.history import last_on_record
+from optimizer.assets.evaluator import Evaluator, Figures, Notice
+from optimizer.assets.history import last_on_record, months_on_record
 from optimizer.assets.human_error import describe_heps, resolve_heps
 from optimizer.assets.lives import Lives
+from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.relief_valves import RELIEF_VALVES
 

@@ -12,9 +12,10 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of, starts_of_sorted
 from models.working import Step
 from optimizer.assets.columns import StackedTables
-from optimizer.assets.evaluator import Evaluator, Figures, Parts, Policies
+from optimizer.assets.evaluator import Evaluator, Figures, Parts
 from optimizer.assets.failures import failures_on_record
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import Policies
 from optimizer.assets.protections import Outcomes, Protections, sum_by
 from optimizer.assets.site_rules import IntervalCap, interval_caps
 from optimizer.kinds.functions.evaluator import FunctionEvaluator

@@ -4,7 +4,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import row_minima
-from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.policies import NO_TEST
 from optimizer.candidates.timing import catch_up_month
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score, hours_of_tests

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
-from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.policies import NO_TEST
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.timing import catch_up_month, deadlines
 from optimizer.judge.score import Score, score

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from optimizer.assets.evaluator import NO_TEST
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import NO_TEST
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.results.reasons import explain_given

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.policies import NO_TEST
 
 
 def months_or_blank(interval_months: IntArray) -> pd.arrays.IntegerArray:

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
+from optimizer.assets.policies import Policies
 from optimizer.kinds.site_assets import Assets
 from optimizer.results.ledger import kinds_of_work
 from portfolios.schema.history import FULL_TEST

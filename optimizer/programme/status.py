@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.history import (
     distinct_failures,
     judged_records,
     record_details,
     records_of_jobs,
 )
+from optimizer.assets.policies import Policies
 from optimizer.judge import findings
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.given import policies_in_force

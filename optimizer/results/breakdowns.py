@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.policies import NO_TEST
 from optimizer.results.plan import Plan
 from portfolios.schema.months import month_names
 

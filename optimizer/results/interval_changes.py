@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import Policies
 
 LONGER, SHORTER, SAME, WITHDRAWN = "longer", "shorter", "same", "withdrawn"
 UNKNOWN = "unknown"

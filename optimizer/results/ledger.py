@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.history import records_of_jobs
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.results.plan import Plan
 from portfolios.schema.history import FULL_TEST, OVERHAUL, PARTIAL_TEST
 from portfolios.schema.lookups import column_or

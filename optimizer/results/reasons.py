@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least
-from optimizer.assets.evaluator import NO_TEST
+from optimizer.assets.policies import NO_TEST
 from optimizer.assets.protections import TOLERABILITY
 from optimizer.assets.site_rules import FAILURES
 from optimizer.assets.wording import limit_text, policy_text

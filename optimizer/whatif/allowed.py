@@ -7,7 +7,6 @@ import numpy as np
 
 from models.arrays import BoolArray, IntArray
 from models.ragged import first_least, starts_of_sorted
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.findings import (
     BELOW_GOOD_PRACTICE,
     INTOLERABLE,
@@ -19,6 +18,7 @@ from optimizer.assets.findings import (
     TOO_LONG,
     TOO_SHORT,
 )
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.candidates.limits import limits_with_margin
 from optimizer.kinds.site_assets import Assets

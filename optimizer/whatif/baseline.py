@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.assets.evaluator import Policies
+from optimizer.assets.policies import Policies
 from optimizer.candidates.book import BookBuilder, Schedule
 from optimizer.candidates.job_classes import Situation, situations, timing_of
 from optimizer.candidates.overhauls import overhauls_when_due

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assurance.dossier import Dossiers, Input, Record, Working
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none

@@ -10,8 +10,8 @@ import pandas as pd
 
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.findings import PAST_TARGET
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.assets.wording import limit_text
 from optimizer.judge.overhaul_rules import of_overhauls

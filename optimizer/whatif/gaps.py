@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.findings import (
     DEFERRED_TOO_LONG,
     LOCK_BROKEN,
@@ -13,6 +12,7 @@ from optimizer.assets.findings import (
     PAST_USEFUL_LIFE,
     TOO_SHORT,
 )
+from optimizer.assets.policies import Policies
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
 from optimizer.whatif.allowed import Effects, Judge

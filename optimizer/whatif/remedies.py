@@ -12,8 +12,8 @@ import numpy as np
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
 from models.safety_function.groups import LONGEST_BYPASS_HOURS, VotedGroups
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.overhauls import find_bookings
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets

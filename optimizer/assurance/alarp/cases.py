@@ -8,7 +8,7 @@ import pandas as pd
 
 from models.ragged import starts_of_sorted
 from models.working import TIMES
-from optimizer.assets.evaluator import tests_per_year
+from optimizer.assets.policies import tests_per_year
 from optimizer.assets.protections import TOLERABILITY, Outcomes
 from optimizer.assets.wording import policy_text
 from optimizer.assurance.alarp.case import Case, Served, Test

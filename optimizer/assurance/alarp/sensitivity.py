@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
-from optimizer.assets.evaluator import Policies
+from optimizer.assets.policies import Policies
 from optimizer.assets.protections import sum_by
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets

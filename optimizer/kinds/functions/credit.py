@@ -7,8 +7,7 @@ import pandas as pd
 
 from models.arrays import BoolArray
 from models.safety_function.groups import VotedGroups
-from optimizer.assets.evaluator import months_on_record
-from optimizer.assets.history import judged_records, last_on_record
+from optimizer.assets.history import judged_records, last_on_record, months_on_record
 from portfolios.schema.history import DEMAND, FAIL, FULL_TEST, PASS
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets

@@ -13,16 +13,9 @@ from models.safety_function.instant import months_since
 from models.safety_function.reliability import Reliability
 from models.safety_function.working import FunctionWorking
 from models.working import Step, step
-from optimizer.assets.evaluator import (
-    NO_TEST,
-    Evaluator,
-    Figures,
-    Notice,
-    Policies,
-    Uses,
-    months_on_record,
-)
-from optimizer.assets.history import last_on_record
+from optimizer.assets.evaluator import Evaluator, Figures, Notice, Uses
+from optimizer.assets.history import last_on_record, months_on_record
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.functions.credit import demand_credits
 from optimizer.kinds.functions.details import FunctionDetails
 from optimizer.kinds.functions.hardware import Hardware

@@ -11,7 +11,7 @@ from models.safety_function.integrity import (
     highest_in_band,
     highest_within,
 )
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.functions.inputs import Structure
 from portfolios.site import Site
 

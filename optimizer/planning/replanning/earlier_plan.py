@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.evaluator import Policies
+from optimizer.assets.policies import Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.given import overhauls_from_table, policies_in_force, schedule_from_table

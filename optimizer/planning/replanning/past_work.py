@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray
-from optimizer.assets.evaluator import Policies
 from optimizer.assets.history import records_of_jobs
+from optimizer.assets.policies import Policies
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.results.ledger import as_ledger, ledger, plan_start

@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assurance.dossier import Dossiers, Working
 from optimizer.presentation.blanks import or_none
 from optimizer.results.plan import Plan

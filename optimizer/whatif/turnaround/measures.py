@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.judge.first_gaps import Openings
 from optimizer.whatif.allowed import with_full

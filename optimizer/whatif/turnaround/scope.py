@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray
-from optimizer.assets.evaluator import Policies
+from optimizer.assets.policies import Policies
 from optimizer.whatif.turnaround.choosing import cheapest
 from optimizer.whatif.turnaround.slip import Slip, in_words, keeps, with_parts
 

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.evaluator import NO_TEST, Policies
 from optimizer.assets.findings import (
     BELOW_GOOD_PRACTICE,
     DEFERRED_TOO_LONG,
@@ -19,6 +18,7 @@ from optimizer.assets.findings import (
     MARGIN_LOST,
     TARGET_MISSED,
 )
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import proofplan
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.scenarios import build_scenarios
 from portfolios.changes.variants import scaled_rates

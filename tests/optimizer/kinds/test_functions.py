@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import proofplan
-from optimizer.assets.evaluator import Policies
+from optimizer.assets.policies import Policies
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from tests.support import by_hand
 from tests.support.functions import function_site

@@ -6,7 +6,7 @@ import pytest
 
 import proofplan
 from models.pipeline.conditions import RATE, corrosion_runs
-from optimizer.assets.evaluator import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assurance.alarp.requirements import missing_inputs
 from optimizer.kinds.pipelines import PipelineEvaluator
 from optimizer.kinds.site_assets import Assets

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import proofplan
-from optimizer.assets.evaluator import Policies
+from optimizer.assets.policies import Policies
 from optimizer.kinds.site_assets import Assets
 from optimizer.solver import compiling
 from tests.support.judgements import VALVE, judgement, task_site
