@@ -11,6 +11,7 @@ from models.arrays import BoolArray, IntArray
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
+from portfolios.number_formats import whole_text
 from portfolios.schema.assumed import UNKNOWN, assumed_cells, value_text
 from portfolios.schema.columns import Column, Kind, Stress
 from portfolios.schema.kinds import MODEL_TABLES
@@ -187,5 +188,7 @@ def _stake_text(stake: _Stake, currency: str) -> str:
     if stake.targets_won:
         outcomes.append(f"{counted(stake.targets_won, 'missed target')} would be met")
     if stake.cost_per_year >= 0.5:
-        outcomes.append(f"the cost would move by {currency} {stake.cost_per_year:,.0f} a year")
+        outcomes.append(
+            f"the cost would move by {currency} {whole_text(stake.cost_per_year)} a year"
+        )
     return " and ".join(outcomes)

@@ -16,6 +16,7 @@ from optimizer.assets.history import (
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.observed import observed_devices
 from optimizer.assets.protections import Protections, sum_by
+from portfolios.number_formats import figure_text
 from portfolios.schema.history import (
     DEMAND,
     FAIL,
@@ -87,7 +88,7 @@ def _too_many_demands(
             tag,
             (
                 f"{tag} has {counts[n]:g} demands on record where its demand rate expects "
-                f"{expected[n]:.2g}, so its risk is understated."
+                f"{figure_text(expected[n], 2)}, so its risk is understated."
             ),
         )
 
@@ -149,7 +150,7 @@ def _device_types_failing_too_often(site: Site) -> list[tuple[str, str]]:
         name = types.index[int(n)]
         text = (
             f"Its type of device, {name}, has {found[n]:g} failures on record where the design "
-            f"rate expects {expected[n]:.2g}."
+            f"rate expects {figure_text(expected[n], 2)}."
         )
         objections += [(job, text) for job in rows.loc[rows["type"] == name, "job"].unique()]
     return objections
@@ -194,7 +195,10 @@ def _failing_too_often(assets: pd.DataFrame, credibility: float) -> Iterator[tup
             _is_too_many(found_and_expected[0], found_and_expected[1], credibility)
         ].iterrows():
             found = f"has {row['failures']:g} failures on record"
-            yield str(name), f"{found} where the design rate expects {row['expected']:.2g}."
+            yield (
+                str(name),
+                f"{found} where the design rate expects {figure_text(row['expected'], 2)}.",
+            )
 
     for tag, text in too_many(assets):
         yield tag, f"{tag} {text}"

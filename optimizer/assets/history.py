@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
+from portfolios.number_formats import percent_text
 from portfolios.schema.history import FAIL, OVERHAUL, SAFE_FAILURE, TESTS, elements_named, outcomes
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
@@ -68,7 +69,7 @@ def record_details(record: Mapping[Any, Any]) -> str:
     texts = (
         record["element"],
         record["failure_mode"],
-        "" if np.isnan(pop) else f"lifted at {pop:.0%} of its set pressure",
+        "" if np.isnan(pop) else f"lifted at {percent_text(pop)} of its set pressure",
         "" if np.isnan(wall) else f"least wall {wall:g} mm",
         record["remarks"],
     )

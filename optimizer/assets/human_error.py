@@ -5,6 +5,7 @@ import pandas as pd
 
 from models.arrays import FloatArray
 from models.human_error.assessment import HIGH_CONFLICT, Factor, TaskAssessment, assess_task
+from portfolios.number_formats import figure_text
 from portfolios.site import Site
 
 OBSERVED_STATES = {"present": "yes", "absent": "no"}
@@ -63,7 +64,7 @@ def _named_tasks(site: Site, cells: pd.Series) -> dict[str, TaskAssessment]:
 
 def _describe(task: str, result: TaskAssessment) -> str:
     anchors = f"anchors {result.best_hep:g} to {result.worst_hep:g}"
-    parts = [f"task '{task}': HEP {result.hep:.3g} ({anchors})"]
+    parts = [f"task '{task}': HEP {figure_text(result.hep, 3)} ({anchors})"]
     if result.driving_factor:
         parts.append(f"driven by {result.driving_factor}")
     if result.conflict > HIGH_CONFLICT:

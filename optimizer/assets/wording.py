@@ -5,7 +5,11 @@ from functools import lru_cache
 
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
-from portfolios.number_formats import interval_text
+from portfolios.number_formats import (
+    figure_text,
+    interval_text,
+    percent_text,
+)
 
 
 def policy_text(policies: Policies, which: int) -> str:
@@ -41,9 +45,14 @@ def limit_text(
     if tolerability or used[TOLERABILITY] > 1 >= used[:TOLERABILITY].max():
         limit = protections.hazards.tolerable_events_per_year[protection]
         events = used[TOLERABILITY] * limit
-        return f"its event comes {events:.3g} times a year, and above {limit:.3g} is intolerable"
+        return (
+            f"its event comes {figure_text(events, 3)} times a year, and above "
+            f"{figure_text(limit, 3)} is intolerable"
+        )
     if used[PFH_LIMIT] > used[TARGET]:
-        return f"its PFH is at {used[PFH_LIMIT]:.0%} of its limit"
-    figure = f"{protections.measures[protection]} is {min(outcomes.summed_value[entry], 1):.4g}"
+        return f"its PFH is at {percent_text(used[PFH_LIMIT])} of its limit"
+    figure = (
+        f"{protections.measures[protection]} is {figure_text(min(outcomes.summed_value[entry], 1))}"
+    )
     target = protections.targets[protection]
-    return figure if math.isnan(target) else f"{figure} against a target of {target:.4g}"
+    return figure if math.isnan(target) else f"{figure} against a target of {figure_text(target)}"

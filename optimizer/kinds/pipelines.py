@@ -23,6 +23,7 @@ from models.working import Step, step
 from optimizer.assets.evaluator import BlankAssumption, Evaluator, Figures, Notice
 from optimizer.assets.history import months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
+from portfolios.number_formats import figure_text
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
 from portfolios.schema.pipelines import PIPELINES, left_out_of_the_survey, operating_conditions
 from portfolios.site import Site
@@ -49,9 +50,9 @@ def _corrosion(conditions: OperatingConditions) -> _Corrosion:
     result = assess_corrosion(conditions)
     rates = result.runs[RATE]
     if len(rates) == 1:
-        found = f"one run, as no range of conditions is given, {rates[0]:.3g}"
+        found = f"one run, as no range of conditions is given, {figure_text(rates[0], 3)}"
     else:
-        found = f"{len(rates)} runs, {rates.min():.3g} to {rates.max():.3g}"
+        found = f"{len(rates)} runs, {figure_text(rates.min(), 3)} to {figure_text(rates.max(), 3)}"
     notes = [f"CO2 corrosion only, by NORSOK M-506: {found} mm a year", *conditions.cautions()]
     return _Corrosion(result.weibull, result.driving_condition, "; ".join(notes))
 
@@ -233,8 +234,10 @@ class PipelineEvaluator(Evaluator):
         most = usual * (-np.log((1 - level) / 2)) ** (1 / shape)
         fast = readings.lost_mm[lines] > most
         details = [
-            f"It lost {readings.lost_mm[line]:.3g} mm in the {readings.over_months[line]:g} months "
-            f"between its last two readings, where its rate makes {limit:.3g} mm credible. Its "
+            f"It lost {figure_text(readings.lost_mm[line], 3)} mm in the "
+            f"{readings.over_months[line]:g} months "
+            "between its last two readings, where its rate makes "
+            f"{figure_text(limit, 3)} mm credible. Its "
             "figures are understated until the rate is revised."
             for line, limit in zip(lines[fast], most[fast], strict=True)
         ]
@@ -305,8 +308,8 @@ class PipelineEvaluator(Evaluator):
         if not left:
             what = "its minimum" if self._has_minimum[line] else "the failure depth, a wall"
             notes.append(
-                f"Its wall of {self._wall[line] - depth:.4g} mm has reached {what} of "
-                f"{least:.4g} mm: "
+                f"Its wall of {figure_text(self._wall[line] - depth)} mm has reached {what} of "
+                f"{figure_text(least)} mm: "
                 "no interval helps, so assess or repair the line now."
             )
         else:
@@ -317,7 +320,8 @@ class PipelineEvaluator(Evaluator):
                 else f"by {repair_by}"
             )
             notes.append(
-                f"It has {left:.3g} mm left to lose, and an inspection repairs nothing: at this "
+                f"It has {figure_text(left, 3)} mm left to lose, and an "
+                "inspection repairs nothing: at this "
                 f"rate it needs repair {when}. The figure holds up to the next inspection; later "
                 "intervals await that reading."
             )

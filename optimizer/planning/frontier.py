@@ -18,7 +18,7 @@ from optimizer.planning.site_limits import (
     select_at_price,
 )
 from optimizer.presentation.shown import Shown
-from optimizer.results.summary import headline
+from optimizer.results.summary import site_totals
 from optimizer.solver.control import Control, Progress
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError
@@ -124,5 +124,5 @@ def frontier(
 
 
 def _row(point: str, scored: Score) -> dict[str, object]:
-    figures = {"point": point, **headline(scored)}
+    figures = {"point": point, **site_totals(scored)}
     return {name: figures[name] for name in _COLUMNS}

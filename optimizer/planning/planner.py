@@ -30,7 +30,7 @@ from optimizer.planning.site_limits import (
 )
 from optimizer.results import reasons
 from optimizer.results.plan import Plan
-from optimizer.results.rescoring import remembered
+from optimizer.results.rescoring import with_score_kept
 from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
@@ -164,7 +164,7 @@ def _with_catch_up(
 
 def _with_score_kept(made: Plan, chosen: Selection) -> Plan:
     """Keep the plan's score for later questions, unless pins have narrowed its options."""
-    return made if chosen.score.assets.jobs.pinned else remembered(made, chosen.score)
+    return made if chosen.score.assets.jobs.pinned else with_score_kept(made, chosen.score)
 
 
 def _settle_first_tests(choices: Choices, chosen: Selection) -> Selection:

@@ -173,7 +173,7 @@ def _site_on(site: Site, day: date) -> Site:
     return unchecked_variant(moved, history=known)
 
 
-def _names(months: "pd.Series[float]", site: Site) -> "pd.Series[str]":
+def _month_names(months: "pd.Series[float]", site: Site) -> "pd.Series[str]":
     names = month_names(months.fillna(0), site.settings.start)
     return pd.Series(np.where(months.isna(), "", names), months.index, dtype=str)
 
@@ -196,7 +196,10 @@ def _tests(entries: pd.DataFrame, assets: Assets) -> pd.DataFrame:
             "crew": jobs.texts("crew").to_numpy()[job],
             "test": test,
             "state": entries["state"],
-            **{name: _names(entries[name], assets.site) for name in ("planned", "due", "done")},
+            **{
+                name: _month_names(entries[name], assets.site)
+                for name in ("planned", "due", "done")
+            },
             "months_late": ((entries["done"].fillna(0) - entries["due"]) * is_late).astype(int),
             "result": np.where(
                 entries["done"].isna() | (test == "overhaul"), "", result.fillna(UNKNOWN)
@@ -211,7 +214,7 @@ def _tests(entries: pd.DataFrame, assets: Assets) -> pd.DataFrame:
     return table.sort_values("due", kind="stable").reset_index(drop=True)
 
 
-def _owners(assets: Assets, tags: Any) -> dict[str, Any]:
+def _asset_columns(assets: Assets, tags: Any) -> dict[str, Any]:
     rows = assets.rows
     place = rows.tags.get_indexer(pd.Index(tags))
     return {name: rows.texts(name).to_numpy()[place] for name in ("description", "unit", "crew")}
@@ -220,16 +223,16 @@ def _owners(assets: Assets, tags: Any) -> dict[str, Any]:
 def _failed(assets: Assets, start: int) -> pd.DataFrame:
     """Return the dangerous failures since the plan's start, and earlier ones not yet cleared."""
     records = distinct_failures(judged_records(assets.site))
-    objections = " ".join(assets.failures.unique())
+    open_failures = " ".join(assets.failures.unique())
     is_open = [
-        f"{tag} failed" in objections and f"{day:%Y-%m-%d}" in objections
+        f"{tag} failed" in open_failures and f"{day:%Y-%m-%d}" in open_failures
         for tag, day in zip(records["tag"], records["date"], strict=True)
     ]
     records = records[(records["month"] >= start) | np.array(is_open, bool)].sort_values("date")
     return pd.DataFrame(
         {
             "tag": records["tag"].to_numpy(),
-            **_owners(assets, records["tag"]),
+            **_asset_columns(assets, records["tag"]),
             "date": records["date"].dt.strftime("%Y-%m-%d").to_numpy(),
             "event": records["event"].to_numpy(),
             "details": [record_details(row) for row in records.to_dict("records")],
@@ -272,7 +275,7 @@ def _past_target(assets: Assets, policies: Policies, plan: Plan) -> pd.DataFrame
     return pd.DataFrame(
         {
             "tag": protections.tags[past],
-            **_owners(assets, protections.tags[past]),
+            **_asset_columns(assets, protections.tags[past]),
             "measure": protections.measures[past],
             "value": now.value[past],
             "target": protections.targets[past],

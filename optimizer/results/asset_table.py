@@ -1,4 +1,4 @@
-"""plan.csv: a row for each asset, from its columns as a job and as a protection."""
+"""Builds plan.csv, which has a row for each asset with its intervals, figures and reason."""
 
 from typing import Any
 
@@ -29,7 +29,7 @@ _NO_JOB = {"action": "keep", "overdue": False, "could_go_further": False} | dict
 def asset_table(
     score: Score, today: Score, details: pd.DataFrame, reasons: pd.DataFrame
 ) -> pd.DataFrame:
-    """`details` are by protection and `reasons` by job."""
+    """Return the table. `details` has a row for each protection, and `reasons` for each job."""
     assets, rows = score.assets, score.assets.rows
     jobs = pd.concat([_job_columns(score, today), reasons], axis=1).set_axis(assets.jobs.tags)
     jobs = jobs.reindex(rows.tags).fillna(_NO_JOB)
@@ -61,6 +61,7 @@ def asset_table(
 
 
 def _blank_what_is_unknown(table: pd.DataFrame, score: Score, today: Score) -> None:
+    """Blank the figures that would rest on a current interval that the site does not give."""
     assets = today.assets
     tags = [
         *assets.protections.tags[assets.figure_is_unknown],
@@ -76,6 +77,7 @@ def _blank_what_is_unknown(table: pd.DataFrame, score: Score, today: Score) -> N
 
 
 def _add_sharing(table: pd.DataFrame, score: Score) -> None:
+    """Add the columns about subsystems, and a reason for each function that only they test."""
     if (shares := target_shares(score)).empty:
         return
     no_job = ~table.index.isin(score.assets.jobs.tags)
@@ -122,7 +124,7 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
 
 
 def _overhaul_columns(score: Score, today: Score) -> dict[str, Any]:
-    """None on a site that plans no overhaul."""
+    """Return the overhaul columns by name. A site that plans no overhaul has none."""
     jobs = score.assets.jobs
     if not (planned := jobs.overhauls.is_planned).any():
         return {}
@@ -164,8 +166,7 @@ def _protection_columns(score: Score, today: Score) -> pd.DataFrame:
 
 
 def _subsystem_columns(score: Score, today: Score, functions: pd.DataFrame) -> pd.DataFrame:
-    """For every job: its largest part's figure, and the worst verdict of the protections it
-    serves."""
+    """Return, for each job, its largest part's figure and its functions' worst verdict."""
     assets, parts = score.assets, score.assets.parts
     now = Openings.when_due(today.assets, today.policies, 0).by_part()
 
@@ -204,6 +205,7 @@ def _next_tests(score: Score, is_full: bool) -> "pd.Series[str]":
 
 
 def _first_months(score: Score, tests: Schedule | Overhauls) -> "pd.Series[str]":
+    """Return the year-month of each job's first test among these, or "" if it has none."""
     job, first = np.unique(tests.job, return_index=True)
     months = np.full(len(score.assets.jobs), "", dtype=object)
     months[job] = month_names(tests.month[first], score.assets.site.settings.start)

@@ -14,11 +14,12 @@ _TODAYS = {
 
 
 def is_marked_forced(intervals: pd.DataFrame) -> "pd.Series[bool]":
+    """Return, for each row, whether its interval is longer only because it missed a shutdown."""
     return pd.Series(column_or(intervals, FORCED, False), intervals.index).isin([True, "yes"])
 
 
 def intervals_in_force(plan: Plan) -> pd.DataFrame:
-    """The plan's table, with today's intervals wherever a longer one is forced or breaks a rule."""
+    """Return plan.csv with the current intervals where a longer one is forced or breaks a rule."""
     table, found = plan.intervals, plan.exceptions
     if not all(has_column(table, name) for name in _TODAYS.values()):
         return table

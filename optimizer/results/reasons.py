@@ -47,13 +47,13 @@ def explain_plan(
 
     `moved_by` names the cause for each job, in case it is not on its own cheapest option.
     """
-    candidates, (usable, pressure) = limits.candidates, _usable_beside(limits, chosen)
+    candidates, (usable, utilisation) = limits.candidates, _usable_options(limits, chosen)
     cost, policies = candidates.assessment.cost_per_year, candidates.policies
     own_best = candidates.cheapest(usable)
     moved = cost[chosen] - cost[own_best] > _SAME_COST
     own_best = np.where(moved, own_best, chosen)
     causes = moved_by.where(moved, "")
-    writer = _ReasonWriter(score, limits, pressure, usable, details)
+    writer = _ReasonWriter(score, limits, utilisation, usable, details)
     rows = zip(
         chosen.tolist(),
         _next_longer(candidates, chosen).tolist(),
@@ -78,7 +78,7 @@ def moved_by_limit(limits: Limits, chosen: IntArray, capped: str) -> "pd.Series[
     if capped == "spend_per_year":
         return pd.Series([BUDGET] * len(chosen))
     risk = limits.candidates.assessment.risk_per_year
-    lowered = risk[chosen] < risk[limits.candidates.cheapest(_usable_beside(limits, chosen)[0])]
+    lowered = risk[chosen] < risk[limits.candidates.cheapest(_usable_options(limits, chosen)[0])]
     return pd.Series([RISK_CAP if each else CREW_HOURS for each in lowered])
 
 
@@ -110,15 +110,15 @@ def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataF
     return pd.DataFrame({"reason": reasons})
 
 
-def _usable_beside(limits: Limits, chosen: IntArray) -> tuple[BoolArray, FloatArray]:
+def _usable_options(limits: Limits, chosen: IntArray) -> tuple[BoolArray, FloatArray]:
     """Return which options keep every limit, and the share of each limit that they use.
 
     Every other job is taken as it is in the plan.
     """
-    pressure = limits.utilisation(limits.used_by(chosen))
-    usable = limits.candidates.allowed & limits.options_within_limits(pressure)
+    utilisation = limits.utilisation(limits.used_by(chosen))
+    usable = limits.candidates.allowed & limits.options_within_limits(utilisation)
     usable[chosen] = True
-    return usable, pressure
+    return usable, utilisation
 
 
 def _what_dominates(dominant: str) -> str:
@@ -164,7 +164,7 @@ class _ReasonWriter:
         self,
         score: Score,
         limits: Limits,
-        pressure: FloatArray,
+        utilisation: FloatArray,
         usable: BoolArray,
         details: pd.DataFrame,
     ) -> None:
@@ -175,7 +175,7 @@ class _ReasonWriter:
         self._cost, self._entry_starts = found.cost_per_year.item, candidates.entry_starts.item
         self._weighted_risk = found.outcomes.weighted_risk_per_year.item
         self._overhauls = score.counted_overhauls
-        self._limits, self._trial, self._pressure = limits, score.trial_of(found), pressure
+        self._limits, self._trial, self._utilisation = limits, score.trial_of(found), utilisation
         self._meets, self._good_practice = (
             self._trial.whole.meets_target,
             found.outcomes.good_practice,
@@ -205,7 +205,7 @@ class _ReasonWriter:
         if moved_by:
             sentences.append(
                 f"{_MOVED_BY[moved_by]} its own best, {self._policy(own_best)}, "
-                f"which would cost {self._difference(chosen, own_best)} a year less."
+                f"which would cost {self._extra_cost_text(chosen, own_best)} a year less."
             )
         return _Reason(" ".join(filter(None, sentences)), limit, function)
 
@@ -241,27 +241,27 @@ class _ReasonWriter:
             return self._ruled_out(job, longer, later).reason
         if self._cost(longer) < self._cost(chosen) - _SAME_COST:
             return ""
-        return f"With {later} it would cost {self._difference(longer, chosen)} a year more."
+        return f"With {later} it would cost {self._extra_cost_text(longer, chosen)} a year more."
 
     def _limit(self, job: int, chosen: int, longer: int, tested: int, moved_by: str) -> _Reason:
         """Say what stops a longer test interval. `tested` is the cheapest option with a test."""
         if self._jobs.unused[job]:
             return _Reason("No function uses it, so it keeps today's intervals.", "lock")
         if missed := [entry for entry in self._entries(chosen) if not self._meets[entry]]:
-            return self._missed(job, max(missed, key=self._most_pressure))
+            return self._target_missed(job, max(missed, key=self._highest_utilisation))
         if self._jobs.locked[job]:
             return _Reason("It is locked to today's intervals.", "lock")
         if self._policies.full_months[chosen] == self._policies.partial_months[chosen] == NO_TEST:
             return self._untested(chosen, tested, moved_by)
         if longer < 0:
-            return self._longest(job)
+            return self._no_longer_option(job)
         if not self._usable[longer]:
             return self._ruled_out(job, longer)
         if self._cost(longer) < self._cost(chosen) - _SAME_COST:
             return _Reason("", moved_by)
-        return self._dearer(job, chosen, longer)
+        return self._stopped_by_cost(job, chosen, longer)
 
-    def _missed(self, job: int, entry: int) -> _Reason:
+    def _target_missed(self, job: int, entry: int) -> _Reason:
         function, locked = self._other_tag(job, entry), self._jobs.locked[job]
         why = "No policy meets its target, and this is the best achievable"
         if function:
@@ -269,24 +269,24 @@ class _ReasonWriter:
         if locked:
             why = f"It is locked{f', and {function}' if function else ' and'} misses its target"
         dominant = _what_dominates(self._dominant[self._trial.protection[entry]])
-        text = f"{why}: {self._miss(entry)}. {dominant}"
+        text = f"{why}: {self._broken_limit_text(entry)}. {dominant}"
         return _Reason(text, "lock" if locked else "target not met", function)
 
     def _ruled_out(self, job: int, option: int, in_words: str = "") -> _Reason:
         entries, whole = self._entries(option), self._trial.whole
         entry = max(
             entries,
-            key=lambda each: (not self._good_practice[each], self._most_pressure(each)),
+            key=lambda each: (not self._good_practice[each], self._highest_utilisation(each)),
         )
         function, used = self._other_tag(job, entry), whole.limit_used[entry].tolist()
         opening = f"With {in_words or self._policy(option)}, " + (
             f"for {function} " if function else ""
         )
         if not self._good_practice[entry]:
-            return _Reason(f"{opening}{self._miss(entry)}.", "good practice", function)
-        if max(used) > 1 and self._most_pressure(entry) > 1:
+            return _Reason(f"{opening}{self._broken_limit_text(entry)}.", "good practice", function)
+        if max(used) > 1 and self._highest_utilisation(entry) > 1:
             limit = "target" if max(used[:TOLERABILITY]) > 1 else "tolerability"
-            return _Reason(f"{opening}{self._miss(entry)}.", limit, function)
+            return _Reason(f"{opening}{self._broken_limit_text(entry)}.", limit, function)
         for cap, excess in zip(self._assets.interval_caps, self._excess, strict=True):
             if excess[option]:
                 rule = cap.rule(self._policies, option)
@@ -295,18 +295,20 @@ class _ReasonWriter:
         if (self._limits.most_used[self._trial.protection[entry]] < used).any():
             margin = self._jobs.settings.practice.target_margin
             text = (
-                f"{self._miss(entry)}, within the {percent_text(margin)} "
+                f"{self._broken_limit_text(entry)}, within the {percent_text(margin)} "
                 "that practice.target_margin keeps free"
             )
             return _Reason(f"{opening}{text}.", "guard-rail", function)
         text = "a shorter gap that ends on a partial test would miss the target"
         return _Reason(f"{opening}{text}.", "target", function)
 
-    def _dearer(self, job: int, chosen: int, longer: int) -> _Reason:
+    def _stopped_by_cost(self, job: int, chosen: int, longer: int) -> _Reason:
         risk = self._weighted_risk
         pairs = zip(self._entries(chosen), self._entries(longer), strict=True)
         entry = max(pairs, key=lambda pair: risk(pair[1]) - risk(pair[0]))[0]
-        more = f"{self._policy(longer)} would cost {self._difference(longer, chosen)} a year more"
+        more = (
+            f"{self._policy(longer)} would cost {self._extra_cost_text(longer, chosen)} a year more"
+        )
         if not self._assets.protections.is_priced:
             return _Reason(f"Nothing is gained by a longer interval: {more}.", "cost-benefit")
         function = self._other_tag(job, entry)
@@ -326,11 +328,12 @@ class _ReasonWriter:
             return _Reason("Good practice asks for none.", moved_by)
         return _Reason(
             f"Good practice asks for none, and nor does cost-benefit: {self._policy(tested)} "
-            f"would cost {self._difference(tested, chosen)} a year more, weighted risk included.",
+            f"would cost {self._extra_cost_text(tested, chosen)} a "
+            "year more, weighted risk included.",
             "cost-benefit",
         )
 
-    def _longest(self, job: int) -> _Reason:
+    def _no_longer_option(self, job: int) -> _Reason:
         if np.isfinite(most := self._jobs.max_months[job]):
             return _Reason(
                 f"Its max_interval_months of {most:g} stops a longer interval.", "interval limit"
@@ -355,7 +358,7 @@ class _ReasonWriter:
             )
         return f"Its full tests fall in the shutdowns of {unit}."
 
-    def _miss(self, entry: int) -> str:
+    def _broken_limit_text(self, entry: int) -> str:
         protection, whole = self._trial.protection[entry], self._trial.whole
         if not self._good_practice[entry] or (
             whole.practice_faults[entry] and whole.limit_used[entry].max() <= 1
@@ -364,8 +367,8 @@ class _ReasonWriter:
             return f"it falls short of good practice{f' ({rule})' if rule else ''}"
         return limit_text(self._assets.protections, protection, whole, entry)
 
-    def _most_pressure(self, entry: int) -> float:
-        return float(max(self._pressure[entry].tolist()))
+    def _highest_utilisation(self, entry: int) -> float:
+        return float(max(self._utilisation[entry].tolist()))
 
     def _entries(self, option: int) -> range:
         return range(self._entry_starts(option), self._entry_starts(option + 1))
@@ -378,6 +381,6 @@ class _ReasonWriter:
     def _policy(self, option: int) -> str:
         return policy_text(self._policies, option)
 
-    def _difference(self, dearer: int, cheaper: int) -> str:
+    def _extra_cost_text(self, dearer: int, cheaper: int) -> str:
         amount = max(self._cost(dearer) - self._cost(cheaper), 0)
         return money_text(amount, self._jobs.settings.currency)

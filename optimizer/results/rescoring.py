@@ -20,7 +20,7 @@ class _Known(NamedTuple):
 _latest: WeakKeyDictionary[Plan, _Known] = WeakKeyDictionary()
 
 
-def remembered(plan: Plan, scored: Score) -> Plan:
+def with_score_kept(plan: Plan, scored: Score) -> Plan:
     """Keep `scored` as this plan's score, and return the plan."""
     _latest.clear()
     _latest[plan] = _Known(scored_tables(plan), scored)
@@ -33,7 +33,7 @@ def score_of_plan(plan: Plan) -> Score:
     if known and all(map(pd.DataFrame.equals, known.tables, tables)):
         return known.score
     scored = score_tables(plan.site, *tables)
-    remembered(plan, scored)
+    with_score_kept(plan, scored)
     return scored
 
 

@@ -1,4 +1,4 @@
-"""A plan's headline figures, beside today's."""
+"""Builds a plan's summary: the site's totals under the plan and under the current intervals."""
 
 from typing import cast
 
@@ -45,7 +45,7 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
         "objective": site.settings.objective,
         "assets": len(score.assets.rows),
         "subsystems": len(site.subsystems),
-        **headline(score, as_run=score is today),
+        **site_totals(score, with_overdue_gaps=score is today),
         "lower_bound": None,
         "gap": None,
         **facts,  # type: ignore[typeddict-item]  # mypy asks it for the keys not required too
@@ -54,7 +54,7 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
         "tests_withdrawn": int((changes == WITHDRAWN).sum()),
         "intervals_more_than_doubled": int(more_than_doubled(today.policies, score.policies).sum()),
         "limits_steps": site.settings.practice.longest_step is not None,
-        "today": headline(today, as_run=True),
+        "today": site_totals(today, with_overdue_gaps=True),
         "shortfall": cast(list[Shortfall], records(missing[["crew", "month", "hours"]].round(6))),
         "spurious_trips": spurious_trips(score.assets),
         "assumptions": assumptions(score),
@@ -73,10 +73,10 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
     }
 
 
-def headline(score: Score, *, as_run: bool = False) -> Totals:
-    """With `as_run`, a gap that has already passed its interval counts against the target.
+def site_totals(score: Score, *, with_overdue_gaps: bool = False) -> Totals:
+    """Return the site's totals. Assets with an unknown interval add no risk and miss no target.
 
-    What relies on an unknown interval is left out of the risk and of the targets missed.
+    With `with_overdue_gaps`, a gap that is already past its interval counts too.
     """
     findings, unknown = score.findings, score.assets.figure_is_unknown
     risk = score.risk_per_year - float(score.standing.risk_per_year[unknown].sum())
@@ -94,7 +94,10 @@ def headline(score: Score, *, as_run: bool = False) -> Totals:
         "shortfall_hours": round(float(score.shortfall_hours.sum()), 6),
         "overloaded_crew_months": int((score.shortfall_hours > 0).sum()),
         "targets_missed": int(
-            (~(score.at_the_start if as_run else score.standing).meets_target & ~unknown).sum()
+            (
+                ~(score.at_the_start if with_overdue_gaps else score.standing).meets_target
+                & ~unknown
+            ).sum()
         ),
         "past_target_until_tested": int(score.first_gaps.is_missed.sum()),
         "assets_with_failures": assets_with(FAILURES_ON_RECORD),

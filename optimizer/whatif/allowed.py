@@ -27,15 +27,15 @@ _END_OF_SEARCH = "the mission life, where the search ends"
 _POLICIES_AT_ONCE = 50_000
 
 
-def with_full(policies: Policies, full_months: IntArray) -> Policies:
-    """The partial interval is kept, unless the full test now comes as often."""
+def with_full_interval(policies: Policies, full_months: IntArray) -> Policies:
+    """Return the policies with these full intervals. A partial test stays if more frequent."""
     is_kept = (policies.partial_months < full_months) | (full_months == NO_TEST)
     partial = np.where(is_kept, policies.partial_months, NO_TEST)
     return policies.with_tests(full_months, partial)
 
 
 class Effects(NamedTuple):
-    """For each protection that each policy's job serves: how it then fares as a whole."""
+    """How each protection fares as a whole, with an entry for each policy that bears on it."""
 
     policy: IntArray
     protection: IntArray
@@ -43,11 +43,11 @@ class Effects(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Longest:
-    """Each is the end of the first unbroken run of allowed months, or NO_TEST if there is none.
+class AllowedRange:
+    """The first unbroken run of allowed full intervals, in months; NO_TEST if there is none.
 
-    Past a month that fails, a longer one can pass by the luck of where partial tests fall. It
-    doesn't count, since a test may come early.
+    Past a month that fails, a longer one can pass by the luck of where partial tests fall. That
+    does not count, since a test may come early.
     """
 
     months: IntArray  # for each job
@@ -60,7 +60,7 @@ class Longest:
 
 
 class Judge:
-    """Tries policies for some jobs, each alone, with every other part as in `by_part`."""
+    """Judges trial policies one at a time, with every other part as it is in `by_part`."""
 
     def __init__(self, assets: Assets, by_part: Outcomes, jobs: IntArray) -> None:
         self.assets, self.by_part = assets, by_part
@@ -70,19 +70,22 @@ class Judge:
 
     def effects(self, policies: Policies) -> Effects:
         found = self.assets.assess(policies)
-        return self.beside_the_others(found.policy, found.part, found.outcomes)
+        return self.with_other_parts(found.policy, found.part, found.outcomes)
 
-    def beside_the_others(self, policy: IntArray, part: IntArray, outcomes: Outcomes) -> Effects:
+    def with_other_parts(self, policy: IntArray, part: IntArray, outcomes: Outcomes) -> Effects:
         return Effects(
             policy, self.assets.parts.protection[part], self._others.take(part) + outcomes
         )
 
     def keeps_limits(self, effects: Effects) -> BoolArray:
-        """For each effect, the site's margin included."""
+        """Return, for each effect, whether it keeps its limits and the site's target margin."""
         return np.asarray((effects.whole.limit_used <= self.limits[effects.protection]).all(axis=1))
 
     def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
-        """The site's own restrictions, which no better test overcomes. A lock overrides limits."""
+        """Return, by the name of each site rule, which policies it bars whatever their figures.
+
+        A lock overrides the asset's least and greatest intervals.
+        """
         jobs, job, full = self.assets.jobs, policies.job, policies.full_months
         locked = jobs.locked[job] & ~jobs.unused[job]
         return {
@@ -106,7 +109,7 @@ class Judge:
         return np.asarray(~barred & (np.bincount(effects.policy, fails, len(policies)) == 0))
 
     def obstacles(self, policies: Policies) -> list[str]:
-        """What rules each policy out, in words; "" where it is allowed."""
+        """Return what rules each policy out, in words, or "" where it is allowed."""
         effects, found = self.effects(policies), list[list[str]]([] for _ in range(len(policies)))
         whole, tags = effects.whole, self.assets.protections.tags
         for kind, fails in (
@@ -135,15 +138,15 @@ class Judge:
                 found[each].append(name)
         return [" and ".join(names) for names in found]
 
-    def longest(self, policies: Policies, at_least_months: int = 0) -> Longest:
-        """Every month is tried, since a shorter interval is not always the safer."""
+    def longest(self, policies: Policies, at_least_months: int = 0) -> AllowedRange:
+        """Return each job's allowed range. Every month is tried, as shorter is not always safer."""
         settings, jobs = self.assets.site.settings, self.assets.jobs
         end = max(settings.mission_months, *settings.intervals_months, at_least_months)
         of_jobs, shortest, of_each = [], [], []
         for first in range(0, len(policies), size := max(_POLICIES_AT_ONCE // end, 1)):
             own = policies.take(np.arange(first, min(first + size, len(policies))))
             month, row = np.divmod(np.arange(end * len(own)), len(own))
-            trials = with_full(own.take(row), month + 1)
+            trials = with_full_interval(own.take(row), month + 1)
             effects = self.effects(trials)
             allowed = self.allows(trials, effects).reshape(end, -1)
             of_jobs.append(_end_of_first_run(allowed))
@@ -152,8 +155,10 @@ class Judge:
             of_each.append(_end_of_first_run(meets.reshape(end, -1)))
         months = np.concatenate(of_jobs)
         least = np.where(jobs.locked, jobs.today.full_months, jobs.min_months)[policies.job]
-        beyond = self.obstacles(with_full(policies, np.maximum(months + 1, least).astype(np.int64)))
-        return Longest(
+        beyond = self.obstacles(
+            with_full_interval(policies, np.maximum(months + 1, least).astype(np.int64))
+        )
+        return AllowedRange(
             months,
             np.concatenate(shortest),
             [each or _END_OF_SEARCH for each in beyond],
@@ -164,7 +169,7 @@ class Judge:
 
 
 def _end_of_first_run(allowed: BoolArray) -> IntArray:
-    """For each column; the rows are months from 1."""
+    """Return the last month of each column's first run of True. Row 0 is month 1."""
     ended = np.logical_or.accumulate(np.logical_or.accumulate(allowed) & ~allowed)
     months = np.arange(1, len(allowed) + 1)[:, None]
     return np.asarray((months * (allowed & ~ended)).max(axis=0))

@@ -75,6 +75,7 @@ def compare(
     standing: Plan | None,
     make_plan: Callable[[Site], Plan],
 ) -> ScenarioComparison:
+    """Plan the site under each scenario, and find what each breaks in the `standing` plan."""
     if BASE in scenarios:
         raise InputError(f'The name "{BASE}" is kept for the unchanged site. Choose another.')
     if standing is not None:
@@ -93,7 +94,7 @@ def compare(
 
 
 def _breaks(name: str, standing: Plan, anyway: pd.DataFrame, new: Plan, base: Plan) -> pd.DataFrame:
-    """Only what the scenario causes: not a rule that the asset breaks without it too."""
+    """Return the assets that a scenario breaks. `anyway` holds what is broken without it."""
     after = _of_assets(new.exceptions)
     left = _without(after, _of_assets(base.exceptions))
     hit = _without(_broken_under(new.site, standing), anyway)
@@ -111,6 +112,7 @@ def _broken_under(site: Site, plan: Plan) -> pd.DataFrame:
 
 
 def _of_assets(findings: pd.DataFrame) -> pd.DataFrame:
+    """Return the findings in which an asset breaks a rule, with missed targets first."""
     rows = findings[findings["breaks_rule"] & (findings["tag"] != "")]
     missed = of_kind(rows, TARGET_MISSED)
     return pd.concat([missed, rows.drop(missed.index)])[["tag", "problem", "detail"]]

@@ -1,4 +1,4 @@
-"""One full test done late, once: the risk that adds, and how late it may be."""
+"""Judges one late full test: the risk that it adds, and how late it may be."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -14,7 +14,7 @@ from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
 from optimizer.whatif.added_risk import AddedRisk, PartAtPeak, added_risks, at_the_peak
-from optimizer.whatif.allowed import Effects, with_full
+from optimizer.whatif.allowed import Effects, with_full_interval
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.gaps import GapJudge
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
@@ -192,7 +192,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
             f"{name(max(due + 1, 0))} to {name(last + LONGEST_INTERVAL_MONTHS)}, not {name(new)}."
         )
     judge = GapJudge(scored, np.array([job]))
-    on_time, late = (with_full(policy, np.array([month - last])) for month in (due, new))
+    on_time, late = (with_full_interval(policy, np.array([month - last])) for month in (due, new))
     before, after, longest = (
         judge.effects(on_time),
         judge.effects(late),
@@ -267,13 +267,14 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
         added=tuple(added),
         working=tuple(
             dossiers.working(
-                protection, _gaps_in_force(scored).replaced(with_full(aged, late.full_months))
+                protection,
+                _gaps_in_force(scored).replaced(with_full_interval(aged, late.full_months)),
             )
         ),
         working_on_time=tuple(
             dossiers.working(
                 protection,
-                _gaps_in_force(scored).replaced(with_full(aged, on_time.full_months)),
+                _gaps_in_force(scored).replaced(with_full_interval(aged, on_time.full_months)),
                 job,
             )
         ),
@@ -283,6 +284,7 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
 
 
 def _job_of(baseline: Baseline, tag: str) -> int:
+    """Return the job that a tag names, or raise InputError if its test cannot be deferred."""
     assets, tags = baseline.assets, baseline.tags(tag)
     if len(tags) > 1:
         raise InputError(f"{quoted(tag)} is {len(tags):,} assets. A deferral is for one.")
@@ -309,7 +311,7 @@ def _job_of(baseline: Baseline, tag: str) -> int:
 
 
 def _gaps_in_force(scored: Score) -> Policies:
-    """Each job's intervals, or its first full gap where that is longer."""
+    """Return each job's intervals, with its first full gap in place of a shorter interval."""
     policies, gaps = scored.policies, scored.first_gaps.openings.gaps
     return Policies(
         policies.job,
@@ -342,7 +344,7 @@ def _notes(scored: Score, job: int, due: int, new: int, effects: Effects) -> lis
             )
     if jobs.needs_shutdown[job] and new not in jobs.shutdowns.get(jobs.units[job], ()):
         notes.append("The test needs a shutdown, and its unit has none planned in the new month.")
-    fellows: IntArray = np.setdiff1d(
+    other_jobs: IntArray = np.setdiff1d(
         assets.parts.job[assets.parts.of_protections(effects.protection)[1]], [job]
     )
     for applies, text in (
@@ -350,7 +352,7 @@ def _notes(scored: Score, job: int, due: int, new: int, effects: Effects) -> lis
         (np.isinf(jobs.last_any), "has no last test on record, and is taken to keep its interval"),
         ((assets.failures != "").to_numpy(), "has failures on record"),
     ):
-        if len(tags := jobs.tags[fellows[applies[fellows]]]):
+        if len(tags := jobs.tags[other_jobs[applies[other_jobs]]]):
             notes.append(
                 f"Of the other tests that it relies on, each of these {text}: {listed(tags)}."
             )

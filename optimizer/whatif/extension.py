@@ -19,7 +19,7 @@ from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none, records
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
-from optimizer.whatif.allowed import Judge, Longest, with_full
+from optimizer.whatif.allowed import AllowedRange, Judge, with_full_interval
 from optimizer.whatif.answer_types import (
     Change,
     Figures,
@@ -150,6 +150,7 @@ def what_if(
 def _wanted(
     baseline: Baseline, extend: Mapping[str, int | str], overhaul: Mapping[str, int | str]
 ) -> Policies:
+    """Return the policies that were asked for, one for each job that they change."""
     if not (extend or overhaul):
         raise InputError("Name at least one asset or group, and its interval in months.")
     present, is_planned = baseline.score.policies, baseline.assets.jobs.overhauls.is_planned
@@ -171,13 +172,13 @@ def _wanted(
         return np.array(list(map(months.get, asked.job.tolist(), otherwise.tolist())))
 
     asked = replace(asked, overhaul_months=chosen(overhauls, asked.overhaul_months))
-    return with_full(asked, chosen(fulls, asked.full_months))
+    return with_full_interval(asked, chosen(fulls, asked.full_months))
 
 
 def _months(
     extend: Mapping[str, int | str], found: Mapping[str, IntArray], present: IntArray
 ) -> dict[int, int]:
-    """By job, in the order asked. `found` has the jobs of each name."""
+    """Return the interval asked for each job, in the order asked. `found` has each name's jobs."""
     months = dict[int, int]()
     # Where groups overlap the smaller one decides, so that a tag overrides its unit.
     for name in sorted(extend, key=lambda name: -len(found[name])):
@@ -255,7 +256,10 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[Change]:
 
 
 def _figures(scored: Score, job: IntArray) -> list[Figures]:
-    """A subsystem has its largest part's figure, its parts' risk, and its functions' verdict."""
+    """Return the figures of these jobs.
+
+    A subsystem has its largest part's figure, its parts' risk and its functions' worst verdict.
+    """
     assets, policies = scored.assets, scored.policies.take(job)
     position, part = assets.parts.of_jobs(job)
     protection = assets.parts.protection[part]
@@ -293,7 +297,9 @@ def _figures(scored: Score, job: IntArray) -> list[Figures]:
     ]
 
 
-def _notes(after: Score, wanted: Policies, longest: Longest, allowed: BoolArray) -> list[list[str]]:
+def _notes(
+    after: Score, wanted: Policies, longest: AllowedRange, allowed: BoolArray
+) -> list[list[str]]:
     assets, jobs, settings, gaps = (
         after.assets,
         after.assets.jobs,

@@ -19,7 +19,7 @@ from optimizer.whatif.allowed import Effects, Judge
 
 
 class GapJudge(Judge):
-    """Takes a full interval as the one gap from the last test. What else is overdue counts too."""
+    """Judges a full interval as the one gap from the last test. Other overdue tests count too."""
 
     def __init__(self, scored: Score, jobs: IntArray) -> None:
         worst = scored.by_part.combined(np.maximum, scored.first_gaps.openings.by_part())
@@ -36,7 +36,7 @@ class GapJudge(Judge):
             first_any=np.minimum(due.first_any, on_the_gap),
             first_overhaul=self._first_overhaul[policies.job],
         )
-        return self.beside_the_others(*opening.outcomes())
+        return self.with_other_parts(*opening.outcomes())
 
     def site_obstacles(self, policies: Policies) -> dict[str, BoolArray]:
         found = super().site_obstacles(policies)

@@ -77,13 +77,15 @@ def _better_tests(judge: Judge, refused: Policies) -> Iterator[tuple[int, Remedy
     if functions.rows.empty:
         return
     wanted = refused.take(refused.job < len(functions.job_rows))
-    trials = _open_to(judge, _partial_trials(assets, wanted.take(~assets.jobs.locked[wanted.job])))
+    trials = _not_barred(
+        judge, _partial_trials(assets, wanted.take(~assets.jobs.locked[wanted.job]))
+    )
     priced = dict(_partial_tests(judge, functions, wanted, trials))
     yield from priced.items()
     yield from _earlier_overhauls(judge, wanted)
 
     # Where a partial test alone does it, better coverage is of interest only at the present pace.
-    wanted = _open_to(judge, wanted)
+    wanted = _not_barred(judge, wanted)
     kept = wanted.take(np.isin(wanted.job, list(priced)) & (wanted.partial_months != NO_TEST))
     others = trials.take(~np.isin(trials.job, list(priced)))
     for column, policies in (
@@ -129,7 +131,7 @@ def _shorter_bypasses(
                 partial_bypass_hours=np.minimum(groups.partial_bypass_hours, tenths[trial] / 10),
             )
 
-        return _holds_with(judge, functions, trials, capped)
+        return _allowed_with_groups(judge, functions, trials, capped)
 
     if len(wanted):
         wanted = wanted.take(holds(wanted, np.zeros_like(wanted.job)))
@@ -144,7 +146,7 @@ def _shorter_bypasses(
         yield job, _remedy("bypass", text, partial) | {"bypass_hours": tenths / 10}
 
 
-def _open_to(judge: Judge, policies: Policies) -> Policies:
+def _not_barred(judge: Judge, policies: Policies) -> Policies:
     """Return the policies that no site rule bars."""
     return policies.take(~np.any(list(judge.site_obstacles(policies).values()), axis=0))
 
@@ -198,12 +200,12 @@ def _better_coverage(
         return
     least, most = _PERCENT[column]
     bad, good = np.full(len(trials), least - 1), np.full(len(trials), most)
-    works = np.flatnonzero(_holds(judge, functions, column, trials, good))
+    works = np.flatnonzero(_allowed_with_coverage(judge, functions, column, trials, good))
     firsts = np.array([first for _, first in _first_of_each(trials, works)], dtype=np.int64)
     trials, bad, good = trials.take(firsts), bad[firsts], good[firsts]
     while (good - bad > 1).any():
         middle = (good + bad + 1) // 2
-        holds = _holds(judge, functions, column, trials, middle)
+        holds = _allowed_with_coverage(judge, functions, column, trials, middle)
         good, bad = np.where(holds, middle, good), np.where(holds, bad, middle)
     for job, months, percent in np.column_stack([trials.job, trials.partial_months, good]).tolist():
         test = "A full test"
@@ -213,7 +215,7 @@ def _better_coverage(
         yield job, _remedy(column, text, months) | {"coverage": percent / 100}
 
 
-def _holds(
+def _allowed_with_coverage(
     judge: Judge, functions: FunctionEvaluator, column: str, trials: Policies, percent: IntArray
 ) -> BoolArray:
     """Return whether each trial is allowed with this coverage raised to at least `percent`."""
@@ -224,10 +226,10 @@ def _holds(
         names = {column, "full_coverage"}
         return replace(groups, **{name: np.maximum(getattr(groups, name), least) for name in names})
 
-    return _holds_with(judge, functions, trials, raised)
+    return _allowed_with_groups(judge, functions, trials, raised)
 
 
-def _holds_with(
+def _allowed_with_groups(
     judge: Judge,
     functions: FunctionEvaluator,
     trials: Policies,
@@ -244,7 +246,7 @@ def _holds_with(
     groups = changed(groups, trial[owner])
     figures = functions.figures_with(groups, replace(trials.take(trial), job=part))
     outcomes = assets.protections.outcomes(assets.parts.protection[part], figures)
-    return judge.allows(trials, judge.beside_the_others(trial, part, outcomes))
+    return judge.allows(trials, judge.with_other_parts(trial, part, outcomes))
 
 
 def _first_of_each(trials: Policies, ranked: IntArray) -> Iterator[tuple[int, int]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.results.plan import Plan
-from optimizer.whatif.allowed import Judge, with_full
+from optimizer.whatif.allowed import Judge, with_full_interval
 from optimizer.whatif.baseline import baseline_of
 
 
@@ -36,7 +36,7 @@ def sweep(plan: Plan, tag: str, function: str = "") -> Sweep | None:
     planned = int(scored.policies.full_months[job[0]])
     end = max(settings.mission_months, *settings.intervals_months, planned)
     months = np.arange(1, end + 1)
-    trials = with_full(scored.policies.take(job.repeat(end)), months)
+    trials = with_full_interval(scored.policies.take(job.repeat(end)), months)
     judge = Judge(assets, scored.by_part, job)
     effects = judge.effects(trials)
     allowed = judge.allows(trials, effects)
@@ -57,7 +57,7 @@ def sweep(plan: Plan, tag: str, function: str = "") -> Sweep | None:
     )
 
 
-def tied_assets(plan: Plan, tag: str) -> list[str]:
+def linked_assets(plan: Plan, tag: str) -> list[str]:
     """Return the tags of a function's subsystems, or of a subsystem's functions."""
     elements = plan.site.elements
     shared = elements[elements["subsystem"] != ""]

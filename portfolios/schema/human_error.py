@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from models.human_error.dempster import SUM_TOLERANCE
+from portfolios.number_formats import figure_text
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.common import fraction_column, label_column
 from portfolios.schema.table import Fault, Rule, Table, Tables
@@ -60,7 +61,7 @@ def _judgements_are_sound(site: Tables) -> Iterator[Fault]:
     )
     total = rows["yes"] + rows["no"] + rows["dont_know"]
     uneven = (total - 1).abs() > SUM_TOLERANCE
-    causes = [f"yes, no and dont_know sum to {value:.4g}" for value in total[uneven]]
+    causes = [f"yes, no and dont_know sum to {figure_text(value)}" for value in total[uneven]]
     yield Fault(uneven, "yes", causes, "give three fractions that sum to 1")
 
 

@@ -17,7 +17,7 @@ from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 from optimizer.whatif.baseline import baseline_of
-from optimizer.whatif.sweep import Sweep, sweep, tied_assets
+from optimizer.whatif.sweep import Sweep, linked_assets, sweep
 from portfolios.schema import TABLES
 from portfolios.site import Site
 
@@ -96,8 +96,8 @@ class PlanViews:
     def pin_obstacle(self, tag: str, full: int, partial: int | None) -> str:
         return pin_obstacle(baseline_of(self.plan.site, self.plan).assets.jobs, tag, full, partial)
 
-    def tied_assets(self, tag: str) -> list[str]:
-        return tied_assets(self.plan, tag)
+    def linked_assets(self, tag: str) -> list[str]:
+        return linked_assets(self.plan, tag)
 
 
 def has_the_same_figures(site: Site, other: Site) -> bool:

@@ -11,10 +11,10 @@ SYSTEMS = ("sap", "maximo")
 
 
 def change_table(plan: Plan, system: str | None = None) -> pd.DataFrame:
-    return in_system_terms(maintenance_changes(plan), plan.site.settings.export, system)
+    return with_system_headers(maintenance_changes(plan), plan.site.settings.export, system)
 
 
-def in_system_terms(
+def with_system_headers(
     changes: pd.DataFrame, export: ExportSettings, system: str | None = None
 ) -> pd.DataFrame:
     """Return the change list with the headers and dates of `system`, or else of `export`."""

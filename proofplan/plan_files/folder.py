@@ -13,7 +13,7 @@ from proofplan.formats.csv_files import write_csv
 from proofplan.formats.xlsx import Book, write_book
 from proofplan.plan_files.by_path import Place, plan_of
 from proofplan.plan_files.calendars import write_calendars
-from proofplan.plan_files.change_list import in_system_terms
+from proofplan.plan_files.change_list import with_system_headers
 from proofplan.plan_files.table_reader import decisions_digest
 from proofplan.plan_files.work_packs import write_work_packs
 from proofplan.plan_files.workbook import plan_sheets
@@ -83,7 +83,7 @@ def write(
         text = json.dumps(summary, indent=2, allow_nan=False)
         (staging / SUMMARY_FILE).write_text(text + "\n", encoding="utf-8", newline="\n")
         changes = maintenance_changes(plan)
-        change_list = in_system_terms(changes, plan.site.settings.export)
+        change_list = with_system_headers(changes, plan.site.settings.export)
         write_csv(change_list, staging / "change_list.csv", excel_csv)
         book = Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes))
         write_book(book, staging / WORKBOOK_FILE)

@@ -85,7 +85,11 @@ def plain_months(cells: Collection[Any], years: range) -> dict[Any, str]:
     """
     texts = {cell: cell.strip() for cell in cells if isinstance(cell, str)}
     months = {}
-    named = {cell: m for cell, text in texts.items() if (m := _NAMED_DATE.fullmatch(_bare(text)))}
+    named = {
+        cell: m
+        for cell, text in texts.items()
+        if (m := _NAMED_DATE.fullmatch(_without_accents(text)))
+    }
     numbers = _month_numbers({each[2] for each in named.values()})
     for cell, each in named.items():
         year = _year([part for part in each.group(1, 3, 4) if part], years)
@@ -131,10 +135,10 @@ def _months_called(word: str, language: str) -> set[int]:
         for width in ("wide", "abbreviated")
         for context in ("format", "stand-alone")
         for number, name in get_month_names(width, context, language).items()
-        if _bare(name).startswith(_WINDOWS_SPELLINGS.get(word, word))
+        if _without_accents(name).startswith(_WINDOWS_SPELLINGS.get(word, word))
     }
 
 
-def _bare(text: str) -> str:
+def _without_accents(text: str) -> str:
     """Return the text in lower case and without accents."""
     return "".join(each for each in normalize("NFD", text.casefold()) if not combining(each))

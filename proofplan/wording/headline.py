@@ -1,4 +1,4 @@
-"""The figures that every summary puts beside today's, and their labels."""
+"""A plan's summary in words, for the terminal, the report, the workbook and the application."""
 
 from collections.abc import Iterator
 from typing import NamedTuple, get_args
@@ -22,7 +22,7 @@ _ASSUMPTIONS_FIRST = 5
 
 
 def headline_text(figures: Totals, key: TotalName) -> str:
-    """`figures` is a summary, or today's part of it."""
+    """Return one total as text. `figures` is a summary, or its part for the current intervals."""
     return "unknown" if figures.get("is_mostly_unknown") else total_text(figures[key])
 
 
@@ -41,7 +41,7 @@ class Tile(NamedTuple):
 
 
 def tiles(summary: Summary) -> list[Tile]:
-    """The few figures that a manager asks for first."""
+    """Return the few totals that a manager asks for first, each set against today's."""
     labels = figure_labels(summary)
     if summary["intervals_from"] == "today":
         return [
@@ -54,6 +54,7 @@ def tiles(summary: Summary) -> list[Tile]:
 
 
 def _beside_today(summary: Summary, key: TotalName) -> tuple[str, bool | None]:
+    """Return how a total compares with today's, in words, and whether it fell."""
     today, was = summary["today"], headline_text(summary["today"], key)
     planned, current = summary[key], today[key]
     if planned is None:
@@ -70,18 +71,19 @@ def _beside_today(summary: Summary, key: TotalName) -> tuple[str, bool | None]:
 
 
 def problem_title(problem: str) -> str:
-    """It stands before a count of exceptions, which must not be read as a number of hours."""
+    """Return a problem's title for use before a count, which must not read as a number of hours."""
     return "crew-months short of hours" if problem == HOURS_MISSING.title else problem
 
 
 def of_assets(exceptions: pd.DataFrame, form: str) -> str:
-    """An asset whose full and partial tests are both overdue has two rows. Else this is empty."""
+    """Return `form` filled with the number of assets if any has two rows, and otherwise ""."""
     tags = exceptions["tag"]
     is_repeated = tags.ne("").all() and not tags.is_unique
     return form.format(counted(tags.nunique(), "asset")) if is_repeated else ""
 
 
 def with_owner(owner: str, detail: str) -> str:
+    """Return the detail after its tag or crew, unless it starts with that already."""
     return f"{owner}: {detail}" if owner and not detail.startswith(f"{owner} ") else detail
 
 
@@ -90,7 +92,7 @@ def to_check_first(summary: Summary) -> list[str]:
 
 
 def figure_labels(summary: Summary) -> dict[TotalName, str]:
-    """Those that this summary has: a plan saved by an earlier release lacks some."""
+    """Return the label of each total that this summary has. An earlier release's lacks some."""
     labels = {key: text for key, text in FIGURE_LABELS.items() if key in summary}
     if summary["risk_per_year"] is None:
         del labels["cost_per_year"]
@@ -98,7 +100,7 @@ def figure_labels(summary: Summary) -> dict[TotalName, str]:
 
 
 def remarks(summary: Summary) -> Iterator[str]:
-    """What a reader of a plan's headline must also know."""
+    """Yield what a reader of the plan's totals must also know."""
     if unknown := summary["today"].get("figures_unknown"):
         left_out = (
             "" if summary["today"]["is_mostly_unknown"] else " Today's totals leave them out."

@@ -25,6 +25,7 @@ from optimizer.presentation.shown import ShownList
 from optimizer.results.interval_changes import LONGER, WITHDRAWN
 from optimizer.results.plan import Plan
 from portfolios.checking.asset_groups import AssetGroups
+from portfolios.number_formats import equation_text, figure_text, percent_text
 from portfolios.schema.lookups import column_or
 from portfolios.schema.months import month_name, month_names
 from portfolios.site import Site
@@ -299,7 +300,7 @@ class _CaseWriter:
             (self._scored.assessment.other_spend_per_year[job], "downtime and replacement"),
             (jobs.change_spend_per_year(policy)[0], "the change of intervals"),
         ):
-            terms += [f"{amount:.6g} for {what}"] * bool(amount)
+            terms += [f"{equation_text(amount)} for {what}"] * bool(amount)
         return " + ".join(terms) or "0"
 
 
@@ -316,10 +317,10 @@ def _why_marginal(verdict: Verdict, options: list[Option], whole: Outcomes) -> l
     because = [
         f"{each.description[0].upper()}{each.description[1:]}: a ratio of "
         f"{each.ratio:{',.0f' if each.ratio >= 1000 else '.4g'}} "
-        f"against a factor of {each.factor:.3g}."
+        f"against a factor of {figure_text(each.factor, 3)}."
         for each in nearest[: max(sum(not each.tag for each in close), 1)]
     ]
     used = float(whole.limit_used[:, TOLERABILITY].max(initial=0))
     if is_marginal(used) and not verdict.passed_over:
-        because.append(f"Its events come at {used:.0%} of what is tolerable.")
+        because.append(f"Its events come at {percent_text(used)} of what is tolerable.")
     return because

@@ -16,6 +16,7 @@ from optimizer.judge.loads import placement
 from optimizer.judge.score import Score, hours_of_tests
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
+from portfolios.number_formats import equation_text, percent_text, whole_text
 from portfolios.schema import ASSET_TABLES
 
 _LEAST_AMOUNT = 1e-6
@@ -182,7 +183,7 @@ class SaferPolicies:
         cost, benefit = float(self.extra_spend[option]) + premium, float(self.benefit[option])
         return Option(
             policy_text(candidates.policies, option)
-            + (f", {share:.0%} in outages" if share else ""),
+            + (f", {percent_text(share)} in outages" if share else ""),
             "a year",
             cost,
             benefit,
@@ -215,13 +216,15 @@ def proposed_measures(scored: Score) -> dict[int | None, list[Option]]:
         benefit = max(risk * share * of_benefits, _LEAST_AMOUNT)
         factor = float(hazards.disproportion[own])
         text = (
-            f"{row['measure']} (capital {row['capital_cost']:,.0f}, "
-            f"{row['running_cost_per_year']:,.0f} a year for {years:g} years, prevents {share:.0%})"
+            f"{row['measure']} (capital {whole_text(row['capital_cost'])}, "
+            f"{whole_text(row['running_cost_per_year'])} a year for {years:g} "
+            f"years, prevents {percent_text(share)})"
         )
         working = [
-            f"cost = {row['capital_cost']:.6g} "
-            f"+ {row['running_cost_per_year']:.6g} {TIMES} {of_costs:.6g}",
-            f"benefit = {risk:.6g} {TIMES} {share:.6g} {TIMES} {of_benefits:.6g}",
+            f"cost = {equation_text(row['capital_cost'])} "
+            f"+ {equation_text(row['running_cost_per_year'])} {TIMES} {equation_text(of_costs)}",
+            f"benefit = {equation_text(risk)} {TIMES} {equation_text(share)} "
+            f"{TIMES} {equation_text(of_benefits)}",
         ]
         found.setdefault(own, []).append(
             Option(

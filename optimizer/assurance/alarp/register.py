@@ -7,7 +7,7 @@ import pandas as pd
 
 from optimizer.assurance.alarp.verdicts import DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED, Verdicts
 from optimizer.results.plan import Plan
-from optimizer.results.rescoring import remembered, score_of_plan
+from optimizer.results.rescoring import score_of_plan, with_score_kept
 
 
 def verdict_register(plan: Plan) -> pd.DataFrame:
@@ -31,4 +31,4 @@ def with_verdict_counts(plan: Plan, register: pd.DataFrame | None = None) -> Pla
     counts = verdict_counts(verdict_register(plan) if register is None else register)
     cases = {word.replace(" ", "_"): count for word, count in counts.items()}
     counted = replace(plan, summary={**plan.summary, "alarp_cases": cases})
-    return remembered(counted, score_of_plan(plan))
+    return with_score_kept(counted, score_of_plan(plan))

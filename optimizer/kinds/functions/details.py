@@ -24,6 +24,7 @@ from optimizer.assets.lives import Remark
 from optimizer.kinds.functions.hardware import Hardware
 from optimizer.kinds.functions.inputs import Structure, Texts
 from optimizer.kinds.functions.rules import FunctionRules
+from portfolios.number_formats import percent_text
 from portfolios.schema.functions import risk_graph_outcomes
 from portfolios.site import Site
 
@@ -141,7 +142,10 @@ class FunctionDetails:
         share = figure / np.where(total > 0, total, 1)
         names = structure.element_names[structure.groups.vote_starts[vote]]
         starts = starts_of_sorted(owner[position], 0)
-        texts = [f"{name} {each:.1%}" for name, each in zip(names, share.tolist(), strict=True)]
+        texts = [
+            f"{name} {percent_text(each, 1)}"
+            for name, each in zip(names, share.tolist(), strict=True)
+        ]
         in_words = ["; ".join(texts[start:stop]) for start, stop in pairwise(starts.tolist())]
 
         largest_part = first_least(

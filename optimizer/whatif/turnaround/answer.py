@@ -26,7 +26,7 @@ from optimizer.whatif.turnaround.answer_types import (
 )
 from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
 from optimizer.whatif.turnaround.scope import smallest_scope
-from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, keeps
+from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, within_limits
 from portfolios.number_formats import (
     interval_text,
     whole_text,
@@ -84,13 +84,13 @@ def turnaround(
         return answer
     # A record dated after the start earns no credit unasked, but shows that time has passed.
     later = _answer(site, recorded.max(), unit, plan, to)
-    if _leeway(later) <= _leeway(answer):
+    if _permissiveness(later) <= _permissiveness(answer):
         return later
     note = f"Tests are on record up to {later.as_of}. To credit them, give the present month."
     return replace(answer, cautions=(*answer.cautions, note))
 
 
-def _leeway(answer: Turnaround) -> tuple[bool, str]:
+def _permissiveness(answer: Turnaround) -> tuple[bool, str]:
     """Return a key by which the answer that allows more is the greater."""
     return answer.wanted is not None and answer.wanted.allowed, answer.latest_month or ""
 
@@ -180,7 +180,7 @@ def _wanted(slip: Slip, month: int) -> Wanted:
     served = served[
         np.argsort(-(remedied.limit_used / slip.judge.limits)[served].max(axis=1), kind="stable")
     ]
-    is_kept = keeps(remedied, slip.judge.limits) & remedied.good_practice
+    is_kept = within_limits(remedied, slip.judge.limits) & remedied.good_practice
     affected = [
         Affected(
             protections.tags[each],
@@ -341,10 +341,10 @@ def _notes(slip: Slip, month: int | None, wanted: Wanted | None) -> Iterator[str
         yield "No test needs this unit's shutdown, so nothing here limits it. Other work may."
         return
     served = np.unique(parts.protection[parts.of_jobs(slip.jobs)[1]])
-    fellows = np.setdiff1d(parts.job[parts.of_protections(served)[1]], slip.jobs)
-    every = np.union1d(fellows, slip.jobs)
+    other_jobs = np.setdiff1d(parts.job[parts.of_protections(served)[1]], slip.jobs)
+    every = np.union1d(other_jobs, slip.jobs)
     openings = slip.scored.first_gaps.openings
-    late = fellows[openings.is_long[fellows]]
+    late = other_jobs[openings.is_long[other_jobs]]
     is_over = np.isin(late, parts.job[slip.by_dates]) & (openings.end_months[late] < slip.shutdown)
     for which, text in (
         (late[is_over], "Overdue, and taken to be tested as planned before the shutdown"),
@@ -353,7 +353,7 @@ def _notes(slip: Slip, month: int | None, wanted: Wanted | None) -> Iterator[str
             "Overdue too, with the longer gap counted",
         ),
         (
-            fellows[np.isinf(jobs.last_any[fellows])],
+            other_jobs[np.isinf(jobs.last_any[other_jobs])],
             "With no last test, and taken to keep its interval",
         ),
         (every[(assets.failures != "").to_numpy()[every]], "With failures on record"),

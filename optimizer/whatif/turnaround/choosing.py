@@ -11,7 +11,7 @@ _MOST_NODES = 2000  # such models close at the root; this bounds the wait on one
 _SOLVER_SLACK = 1e-8  # so that the solver's tolerance cannot carry a choice past a limit
 
 
-def cheapest(
+def cheapest_options(
     slip: Slip,
     base: Outcomes,
     job: IntArray,
@@ -26,8 +26,8 @@ def cheapest(
     """
     parts, count = slip.assets.parts, len(slip.assets.protections)
     protection = parts.protection[entries.part]
-    used = _with_practice(entries.outcomes)
-    least = _with_practice(base)
+    used = _limits_and_practice(entries.outcomes)
+    least = _limits_and_practice(base)
     least[entries.part] = np.inf
     np.minimum.at(least, entries.part, used)
     floor = sum_by(parts.protection, least, count)
@@ -48,7 +48,7 @@ def cheapest(
     return _solved(job, cost, offered, entries.policy, protection, share), lost
 
 
-def _with_practice(outcomes: Outcomes) -> FloatArray:
+def _limits_and_practice(outcomes: Outcomes) -> FloatArray:
     """Return the share used of each limit, with breaches of good practice as a last column."""
     return np.column_stack([outcomes.limit_used, outcomes.practice_faults])
 

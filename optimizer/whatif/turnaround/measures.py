@@ -11,10 +11,16 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.judge.first_gaps import Openings
-from optimizer.whatif.allowed import with_full
+from optimizer.whatif.allowed import with_full_interval
 from optimizer.whatif.remedies import has_useful_partial_test
-from optimizer.whatif.turnaround.choosing import cheapest
-from optimizer.whatif.turnaround.slip import Entries, Slip, in_words, keeps, with_parts
+from optimizer.whatif.turnaround.choosing import cheapest_options
+from optimizer.whatif.turnaround.slip import (
+    Entries,
+    Slip,
+    broken_limit_texts,
+    with_parts_replaced,
+    within_limits,
+)
 
 MOST_OUTAGES = 3  # for one job; a slip that needs more is another shutdown in all but name
 _ANY_MEASURE_COST = 0.01  # so that none is taken for nothing
@@ -61,7 +67,9 @@ class MeasureFinder:
             option
             for job in np.unique(parts.job[parts.of_protections(served)[1]]).tolist()
             for option in (
-                self._of_slipping(job, position[job]) if job in position else self._of_fellow(job)
+                self._options_of_slipping_test(job, position[job])
+                if job in position
+                else self._options_of_other_test(job)
             )
         ]
         options, stuck = self._without_obstacles(options, at_fault)
@@ -69,20 +77,23 @@ class MeasureFinder:
         cost = np.array([each.cost + _ANY_MEASURE_COST * each.is_measure for each in options])
         # What is past a limit, and has no test that slips, is no part of this question.
         whole = assets.by_protection(self._base)
-        apart = ~(keeps(whole, slip.judge.limits) & whole.good_practice)
+        apart = ~(within_limits(whole, slip.judge.limits) & whole.good_practice)
         apart[served] = False
-        choice, lost = cheapest(slip, self._base, job, cost, entries, apart)
+        choice, lost = cheapest_options(slip, self._base, job, cost, entries, apart)
         if choice is None:
             return Remedied(
                 [], self._base, [*stuck, ("", "limits that no one set of measures keeps together")]
             )
         taken = np.isin(entries.policy, choice)
-        by_part = with_parts(self._base, entries.part[taken], entries.outcomes.take(taken))
-        hopeless = np.flatnonzero(lost & ~apart)
-        tags = assets.protections.tags[hopeless]
-        fates = in_words(assets.by_protection(by_part).take(hopeless), tags, tags)
+        by_part = with_parts_replaced(self._base, entries.part[taken], entries.outcomes.take(taken))
+        unreachable = np.flatnonzero(lost & ~apart)
+        tags = assets.protections.tags[unreachable]
+        broken_limits = broken_limit_texts(
+            assets.by_protection(by_part).take(unreachable), tags, tags
+        )
         ruled_out = [
-            (tag, f"{fate}, whatever is done") for tag, fate in zip(tags, fates, strict=True)
+            (tag, f"{limit}, whatever is done")
+            for tag, limit in zip(tags, broken_limits, strict=True)
         ]
         return Remedied(
             [options[n] for n in choice if options[n].is_measure], by_part, stuck + ruled_out
@@ -106,23 +117,25 @@ class MeasureFinder:
         shorter = self._shorter(job, min(now or np.inf, full)) if self._has_partial[job] else []
         return [now if now < full else NO_TEST, *shorter]
 
-    def _of_slipping(self, job: int, position: int) -> Iterator[Option]:
+    def _options_of_slipping_test(self, job: int, position: int) -> Iterator[Option]:
         """Yield the options of a test that slips: partial tests, and full tests in outages."""
         slip, jobs = self._slip, self._jobs
         previous, end = int(slip.previous[position]), int(self._done[position])
         now = int(self._policies.partial_months[job])
         may_stop = bool(slip.has_test[position]) and not np.isnan(jobs.outage_cost[job])
         for count in range(MOST_OUTAGES * may_stop + 1):
-            fulls = _evenly(previous, end, count)
+            fulls = _months_spread_evenly(previous, end, count)
             if count and not slip.is_dated[position]:
                 planned = int(slip.planned[position])
-                fulls = (planned, *_evenly(planned, end, count - 1))
+                fulls = (planned, *_months_spread_evenly(planned, end, count - 1))
             if len(fulls) < count or end in fulls:
                 continue
             gap = max(later - earlier for earlier, later in pairwise((previous, *fulls, end)))
             for partial in self._partials(job, gap or np.inf):
                 months, usual = (
-                    tuple(m for m in _every(jobs.last_any[job], each, end) if m not in fulls)
+                    tuple(
+                        m for m in _months_when_due(jobs.last_any[job], each, end) if m not in fulls
+                    )
                     for each in (partial, now)
                 )
                 is_new = partial not in (now, NO_TEST)
@@ -133,7 +146,7 @@ class MeasureFinder:
                     Option(job, gap, partial, position, fulls, months * is_new, count, extra)
                 )
 
-    def _of_fellow(self, job: int) -> Iterator[Option]:
+    def _options_of_other_test(self, job: int) -> Iterator[Option]:
         """Yield the options of another test of the same function: as it is, or more often."""
         jobs, end = self._jobs, self._month
         full, partial = (
@@ -144,15 +157,17 @@ class MeasureFinder:
         may_test = not (jobs.needs_shutdown[job] and np.isnan(jobs.outage_cost[job]))
         shorter = self._shorter(job, full or np.inf) if may_test else []
         is_late = may_test and bool(self._slip.scored.first_gaps.openings.is_long[job])
-        old_fulls = _every(jobs.last_full[job], full, end)
-        old_partials = set(_every(jobs.last_any[job], partial, end)) - set(old_fulls)
+        old_fulls = _months_when_due(jobs.last_full[job], full, end)
+        old_partials = set(_months_when_due(jobs.last_any[job], partial, end)) - set(old_fulls)
         for new_full in (full, *shorter):
             for new_partial in self._partials(job, new_full or np.inf):
                 if (new_full, new_partial) == (full, partial) and not is_late:
                     continue
-                fulls = _every(jobs.last_full[job], new_full, end)
+                fulls = _months_when_due(jobs.last_full[job], new_full, end)
                 partials = tuple(
-                    m for m in _every(jobs.last_any[job], new_partial, end) if m not in fulls
+                    m
+                    for m in _months_when_due(jobs.last_any[job], new_partial, end)
+                    if m not in fulls
                 )
                 sooner, more = new_full != full, new_partial not in (partial, NO_TEST)
                 if (sooner and not fulls) or (more and not partials):
@@ -218,10 +233,10 @@ class MeasureFinder:
         outcomes = self._base.take(part)
         if len(own := np.flatnonzero(slips)):
             gaps = policies.take(own)
-            found = _at_their_worst(slip, gaps)
+            found = _worst_outcomes(slip, gaps)
             # Until its last partial test it went at the old pace, which no measure can undo.
             pace = self._policies.partial_months[gaps.job]
-            old = with_full(gaps.with_tests(gaps.full_months, pace), gaps.full_months)
+            old = with_full_interval(gaps.with_tests(gaps.full_months, pace), gaps.full_months)
             with np.errstate(invalid="ignore"):
                 past = np.nan_to_num(
                     (jobs.last_any - jobs.last_full)[gaps.job] / gaps.full_months, posinf=0
@@ -233,7 +248,7 @@ class MeasureFinder:
 
             worst = found.outcomes.combined(blended, slip.entries(old).outcomes)
             worst = replace(worst, practice_faults=found.outcomes.practice_faults)
-            outcomes = with_parts(outcomes, np.flatnonzero(slips[policy]), worst)
+            outcomes = with_parts_replaced(outcomes, np.flatnonzero(slips[policy]), worst)
         is_new = ~slips & np.array([each.is_measure for each in options])
         if is_new.any():
             new = policies.take(is_new)
@@ -245,11 +260,11 @@ class MeasureFinder:
             first_full = np.where(waits, planned, opening.first_full)
             opening = replace(opening, first_full=first_full, first_overhaul=overhauled)
             worst = self._assets.assess(new).outcomes.combined(np.maximum, opening.outcomes()[2])
-            outcomes = with_parts(outcomes, np.flatnonzero(is_new[policy]), worst)
+            outcomes = with_parts_replaced(outcomes, np.flatnonzero(is_new[policy]), worst)
         return Entries(policy, part, outcomes)
 
 
-def _at_their_worst(slip: Slip, gaps: Policies) -> Entries:
+def _worst_outcomes(slip: Slip, gaps: Policies) -> Entries:
     """Return the worse outcome of each gap, and of the gap that ends on its last partial test.
 
     The shorter one can be the worse.
@@ -260,12 +275,12 @@ def _at_their_worst(slip: Slip, gaps: Policies) -> Entries:
     return found._replace(outcomes=found.outcomes.combined(np.maximum, sooner))
 
 
-def _every(last: float, interval: int, end: int) -> tuple[int, ...]:
+def _months_when_due(last: float, interval: int, end: int) -> tuple[int, ...]:
     """Return the months of a repeated test before `end`, from when it is due or else from now."""
     return tuple(range(int(max(last + interval, 0)), end, interval)) if interval else ()
 
 
-def _evenly(first: int, end: int, count: int) -> tuple[int, ...]:
+def _months_spread_evenly(first: int, end: int, count: int) -> tuple[int, ...]:
     """Return `count` months spread evenly between two, with none of them in the past."""
     months: list[int] = []
     for left in range(count, 0, -1):

@@ -6,8 +6,13 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.policies import Policies
-from optimizer.whatif.turnaround.choosing import cheapest
-from optimizer.whatif.turnaround.slip import Slip, in_words, keeps, with_parts
+from optimizer.whatif.turnaround.choosing import cheapest_options
+from optimizer.whatif.turnaround.slip import (
+    Slip,
+    broken_limit_texts,
+    with_parts_replaced,
+    within_limits,
+)
 
 _INTERVALS = ("full_months", "partial_months", "overhaul_months")
 _ANY_TEST_HOURS = 1e-3  # so that a test of no hours waits if it can
@@ -45,18 +50,18 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
     ]
 
     _, part, as_tested = slip.entries(tested)
-    base = with_parts(slip.others(following), part, as_tested)
+    base = with_parts_replaced(slip.outcomes_without_slip(following), part, as_tested)
     whole = assets.by_protection(base)
-    broken = ~(keeps(whole, slip.judge.limits) & whole.good_practice)
+    broken = ~(within_limits(whole, slip.judge.limits) & whole.good_practice)
     policy, part, as_waiting = slip.entries(waiting)
     protection = assets.parts.protection[part]
     alone = whole.take(protection) - base.take(part) + as_waiting
     fails = broken[protection] | ~(
-        keeps(alone, slip.judge.limits[protection]) & alone.good_practice
+        within_limits(alone, slip.judge.limits[protection]) & alone.good_practice
     )
     worst = np.flatnonzero(fails)[np.argsort(alone.limit_used[fails].max(axis=1), kind="stable")]
     tags = assets.protections.tags[protection[worst]], assets.jobs.tags[slip.jobs[policy[worst]]]
-    words = in_words(alone.take(worst), *tags)
+    words = broken_limit_texts(alone.take(worst), *tags)
     for n, text in dict(zip(policy[worst].tolist(), words, strict=True)).items():
         reasons[n] = " and ".join(filter(None, (text, reasons[n])))
 
@@ -70,7 +75,7 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
         )
         options = Policies(slip.jobs[position], *months)
         cost = (hours[position] + _ANY_TEST_HOURS) * ~waits
-        choice, _ = cheapest(slip, base, options.job, cost, slip.entries(options), broken)
+        choice, _ = cheapest_options(slip, base, options.job, cost, slip.entries(options), broken)
         can_wait[free] = False if choice is None else waits[choice]
     shared = "a target that it shares with tests that wait"
     return Scope(

@@ -22,7 +22,7 @@ from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
-from optimizer.whatif.allowed import with_full
+from optimizer.whatif.allowed import with_full_interval
 from optimizer.whatif.gaps import GapJudge
 
 LONGEST_SLIP_MONTHS = 120
@@ -31,7 +31,7 @@ _NEVER = np.iinfo(np.int64).max
 
 
 class Entries(NamedTuple):
-    """For each part of each of some policies."""
+    """The outcomes of some policies, with an entry for each part that each one's job covers."""
 
     policy: IntArray
     part: IntArray
@@ -49,7 +49,10 @@ class Limit:
 
 
 class Slip:
-    """Arrays have an entry for each of `jobs`. A later shutdown that is overtaken moves too."""
+    """The tests and overhauls that move with a unit's next shutdown.
+
+    Its arrays have an entry for each of `jobs`. A later shutdown that is overtaken moves too.
+    """
 
     def __init__(self, scored: Score, unit: str) -> None:
         self.scored, self.assets, jobs = scored, scored.assets, scored.assets.jobs
@@ -80,13 +83,13 @@ class Slip:
         self.by_dates = np.zeros(len(self.assets.parts), dtype=bool)
         self._first = scored.first_gaps.openings.by_part()
         now = self.assets.by_protection(self.by_part(self.shutdown))
-        self.by_dates = ~keeps(now, self.judge.limits)[self.assets.parts.protection]
+        self.by_dates = ~within_limits(now, self.judge.limits)[self.assets.parts.protection]
 
-    def others(self, month: int) -> Outcomes:
-        """Each part at the worse of its first gap and its interval, as a deferral takes it.
+    def outcomes_without_slip(self, month: int) -> Outcomes:
+        """Return each part's outcome at the worse of its first gap and its interval.
 
-        Where that would fail a protection with no slip at all, a part counts only as it stands
-        between the two months: `by_dates` marks those.
+        A deferral takes it so too. Where that would fail a protection with no slip at all, a part
+        counts only as it stands between the two months. `by_dates` marks those parts.
         """
         ends = self.scored.first_gaps.openings.end_months[self.assets.parts.job]
         ended, running = (
@@ -101,7 +104,10 @@ class Slip:
         )
 
     def _dates(self, job: int) -> tuple[float, float]:
-        """The full test before its first one in a shutdown, and that one; NaN if it has none."""
+        """Return the months of the job's first full test in a shutdown and of the one before.
+
+        The earlier month comes first. The other is NaN if no test falls in a shutdown.
+        """
         jobs, tests = self.assets.jobs, self.scored.schedule
         own = slice(*np.searchsorted(tests.job, [job, job + 1]))
         previous = float(jobs.last_full[job])
@@ -115,12 +121,12 @@ class Slip:
         return previous, max((month for month in ahead if month <= due), default=otherwise)
 
     def months_at(self, month: int | IntArray) -> IntArray:
-        """When each test is done with the shutdown in this month, or in each of a column."""
+        """Return each test's month if the shutdown is in `month`, which may be a column of them."""
         moved = np.maximum(self._moved(self.planned, month), self.previous + 1)
         return np.where(self.has_test, moved, self.planned).astype(np.int64)
 
     def overhauls_at(self, month: int | IntArray) -> FloatArray:
-        """Likewise; infinite where none needs a shutdown."""
+        """Return each overhaul's month likewise. It is infinite where none needs a shutdown."""
         return self._moved(self.overhaul_planned, month)
 
     def _moved(self, planned: FloatArray | IntArray, month: int | IntArray) -> FloatArray:
@@ -129,8 +135,8 @@ class Slip:
     def stretched(
         self, position: IntArray, gap_months: IntArray, overhauled: FloatArray
     ) -> Policies:
-        """With these gaps between full tests, and the next overhauls in these months."""
-        own = with_full(self.policies.take(position), gap_months)
+        """Return the policies with these full-test gaps, and overhauls in these months."""
+        own = with_full_interval(self.policies.take(position), gap_months)
         due = self.scored.first_gaps.openings.first_overhaul[own.job]
         life = (
             np.where(np.isfinite(overhauled), overhauled, due)
@@ -140,13 +146,13 @@ class Slip:
         return replace(own, overhaul_months=longest.astype(np.int64))
 
     def gaps_at(self, month: int | IntArray) -> Policies:
-        """For every job with the shutdown in this month, or in each of a column in turn."""
+        """Return each job's gaps with the shutdown in `month`, or in each of a column in turn."""
         gaps = self.months_at(month) - self.previous
         position = np.broadcast_to(np.arange(len(self.jobs)), gaps.shape)
         return self.stretched(position.ravel(), gaps.ravel(), self.overhauls_at(month).ravel())
 
     def entries(self, gaps: Policies) -> Entries:
-        """Each full interval is one gap. A partial test that the plan has late stays late."""
+        """Return the outcomes with each full interval as one gap. Late partials stay late."""
         due, jobs = Openings.when_due(self.assets, gaps, 0), self.assets.jobs
         planned = self.scored.first_gaps.openings.first_any[gaps.job]
         is_kept = gaps.partial_months == self.scored.policies.partial_months[gaps.job]
@@ -158,7 +164,7 @@ class Slip:
         )
 
     def obstacles(self, position: IntArray, gaps: Policies) -> dict[str, BoolArray]:
-        """What no better figure overcomes."""
+        """Return, by the name of each rule, which gaps it bars whatever their figures."""
         waits = gaps.full_months > self.planned[position] - self.previous[position]
         terms, life = self.assets.jobs.overhauls, gaps.overhaul_months
         lasts_longer = life > self.overhaul_planned[position] - terms.last[gaps.job]
@@ -169,13 +175,13 @@ class Slip:
             found[DEFERRED_TOO_LONG.obstacle] |= lasts_longer & (life > most)
         return found | {
             LATE_OVERHAUL.obstacle: lasts_longer & (life > terms.longest_months[gaps.job]),
-            FAILURES_IN_FUNCTION.obstacle: waits & self._beside_a_failure[gaps.job],
+            FAILURES_IN_FUNCTION.obstacle: waits & self._other_test_has_failed[gaps.job],
             LAST_TEST_UNKNOWN.obstacle: waits & ~self.is_dated[position],
         }
 
     @cached_property
-    def _beside_a_failure(self) -> BoolArray:
-        """By job: another test of a function that it serves has failures on record."""
+    def _other_test_has_failed(self) -> BoolArray:
+        """Whether, for each job, another test of one of its functions has failures on record."""
         parts, failed = self.assets.parts, (self.assets.failures != "").to_numpy()
         others = (
             np.bincount(parts.protection, failed[parts.job])[parts.protection] > failed[parts.job]
@@ -183,13 +189,13 @@ class Slip:
         return np.bincount(parts.job, others, parts.job_count) > 0
 
     def by_part(self, month: int) -> Outcomes:
-        """Every part of the site, with the shutdown in this month."""
+        """Return the outcome of every part of the site, with the shutdown in this month."""
         gaps = self.gaps_at(month)
         _, part, moved = self.entries(gaps)
-        return with_parts(self.others(month), part, moved)
+        return with_parts_replaced(self.outcomes_without_slip(month), part, moved)
 
     def limits(self) -> list[Limit]:
-        """Of the tests that some month rules out, the soonest first."""
+        """Return the limit of each test that some month rules out, the soonest first."""
         first_bad, why = np.full(len(self.jobs), _NEVER), np.full(len(self.jobs), "", dtype=object)
         end = self.shutdown + LONGEST_SLIP_MONTHS
         for start in range(self.shutdown, end + 1, _MONTHS_AT_ONCE):
@@ -219,7 +225,7 @@ class Slip:
         ]
 
     def faults(self, months: IntArray) -> np.ndarray:
-        """By month of the shutdown and job: what rules it out, in words, or ""."""
+        """Return what rules each job out, in words or as "", with a row for each month."""
         assets, count = self.assets, len(self.jobs)
         done = self.months_at(months[:, None])
         position = np.tile(np.arange(count), len(months))
@@ -227,22 +233,26 @@ class Slip:
         policy, part, moved = self.entries(gaps)
         served, protection = np.unique(assets.parts.protection[part], return_inverse=True)
         cell = policy // max(count, 1) * len(served) + protection
-        owner, fellow = assets.parts.of_protections(served)
-        stays = ~np.isin(assets.parts.job[fellow], self.jobs)
+        owner, other_part = assets.parts.of_protections(served)
+        stays = ~np.isin(assets.parts.job[other_part], self.jobs)
         first, *rest = (
-            self.others(month).take(fellow[stays]).summed(owner[stays], len(served))
+            self.outcomes_without_slip(month)
+            .take(other_part[stays])
+            .summed(owner[stays], len(served))
             for month in months.tolist()
         )
         others = first.combined(lambda *each: np.concatenate(each), *rest)
         whole = (others + moved.summed(cell, len(months) * len(served))).take(cell)
         limits = self.judge.limits[served[protection]]
         faults = np.full(len(gaps), "", dtype=object)
-        broken = np.flatnonzero(~(keeps(whole, limits) & whole.good_practice))
+        broken = np.flatnonzero(~(within_limits(whole, limits) & whole.good_practice))
         broken = broken[np.argsort(-whole.limit_used[broken].max(axis=1), kind="stable")]
         at_fault, gravest = np.unique(policy[broken], return_index=True)
         worst = broken[gravest]
         tags = assets.protections.tags[served[protection[worst]]]
-        faults[at_fault] = in_words(whole.take(worst), tags, assets.jobs.tags[gaps.job[at_fault]])
+        faults[at_fault] = broken_limit_texts(
+            whole.take(worst), tags, assets.jobs.tags[gaps.job[at_fault]]
+        )
         for name, applies in self.obstacles(position, gaps).items():
             faults[applies] = [" and ".join(filter(None, (each, name))) for each in faults[applies]]
         soonest = np.minimum(self.planned, self.overhaul_planned)
@@ -250,8 +260,8 @@ class Slip:
         return np.where(moves, faults.reshape(done.shape), "")
 
 
-def in_words(whole: Outcomes, protections: pd.Index, jobs: pd.Index) -> list[str]:
-    """The gravest limit that each protection breaks, as it reads beside a job's tag."""
+def broken_limit_texts(whole: Outcomes, protections: pd.Index, jobs: pd.Index) -> list[str]:
+    """Return the gravest limit that each protection breaks, as it reads beside a job's tag."""
     kinds = (TARGET_MISSED, INTOLERABLE, BELOW_GOOD_PRACTICE, MARGIN_LOST)
     which = np.select([~whole.within_target, ~whole.tolerable, ~whole.good_practice], [0, 1, 2], 3)
     return [
@@ -260,11 +270,11 @@ def in_words(whole: Outcomes, protections: pd.Index, jobs: pd.Index) -> list[str
     ]
 
 
-def keeps(whole: Outcomes, limits: FloatArray) -> BoolArray:
+def within_limits(whole: Outcomes, limits: FloatArray) -> BoolArray:
     return np.asarray((whole.limit_used <= limits).all(axis=1))
 
 
-def with_parts(every: Outcomes, part: IntArray, changed: Outcomes) -> Outcomes:
+def with_parts_replaced(every: Outcomes, part: IntArray, changed: Outcomes) -> Outcomes:
     def replaced(all_values: FloatArray, values: FloatArray) -> FloatArray:
         result = all_values.copy()
         result[part] = values

@@ -2,7 +2,7 @@ import pytest
 
 import proofplan
 from optimizer.assurance.alarp.register import verdict_register
-from optimizer.whatif.sweep import sweep, tied_assets
+from optimizer.whatif.sweep import linked_assets, sweep
 
 
 @pytest.fixture(scope="module")
@@ -33,8 +33,8 @@ def test_a_subsystem_is_swept_for_any_function_that_it_serves(plan):
 
 def test_a_function_with_no_test_of_its_own_has_only_its_subsystems(plan):
     assert sweep(plan, "TZHH-201") is None
-    assert all("TZHH-201" in tied_assets(plan, each) for each in tied_assets(plan, "TZHH-201"))
-    assert sorted(tied_assets(plan, "LZHH-103")) == ["KM-101", "PLC-101"]
+    assert all("TZHH-201" in linked_assets(plan, each) for each in linked_assets(plan, "TZHH-201"))
+    assert sorted(linked_assets(plan, "LZHH-103")) == ["KM-101", "PLC-101"]
 
 
 def test_the_register_has_the_verdicts_of_the_cases(plan):

@@ -81,7 +81,8 @@ class AssetPanel:
         if row["asset_kind"] == "subsystem":
             return own
         tied = sorted(
-            self._views.tied_assets(row["tag"]), key=lambda t: t != column_or(row, "dominant", None)
+            self._views.linked_assets(row["tag"]),
+            key=lambda t: t != column_or(row, "dominant", None),
         )
         return own | {each: f"Its subsystem {each}" for each in tied}
 
@@ -157,7 +158,7 @@ class AssetPanel:
             charts.figure_against_interval(sweep, today, planned)
 
     def _draw_ties(self, row: Row) -> None:
-        tied = self._views.assets.loc[self._views.tied_assets(row["tag"])]
+        tied = self._views.assets.loc[self._views.linked_assets(row["tag"])]
         if tied.empty:
             return
         if row["asset_kind"] == "subsystem":
