@@ -88,3 +88,8 @@ def test_a_what_if_loads_no_solver():
         "print(*{'highspy', 'pyomo', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
+
+
+def test_the_command_line_loads_no_numerical_library_before_it_has_checked_for_memory():
+    code = "import sys, proofplan.cli; print(*{'numpy', 'pandas'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""

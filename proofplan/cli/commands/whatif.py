@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from optimizer.presentation.text_tables import table_lines
 from proofplan.cli.arguments import (
     JsonOption,
     SiteArgument,
@@ -89,6 +88,7 @@ def defer_command(
 ) -> None:
     """Put one test off: the risk added, the latest date allowed, and a record to sign."""
     import proofplan
+    from optimizer.presentation.text_tables import table_lines
     from proofplan.cli import answers
     from proofplan.documents.deferral import facts, verdict
 
