@@ -14,7 +14,8 @@ from models.arrays import HOURS_PER_MONTH, BoolArray
 from models.safety_function.equivalent_rate import failures_per_interval
 from models.safety_function.voting import parse_voting
 from portfolios.checking.drafts import Draft, Findings
-from portfolios.schema.problems import Note, Problem, counted
+from portfolios.messages import message, option
+from portfolios.schema.problems import Code, Note, Problem, counted
 
 # A stated PFDavg includes all of these, so they must add nothing to it.
 _ALREADY_INCLUDED = {
@@ -95,8 +96,15 @@ def _limit_intervals(
         unvoted | levels_off, np.fmin(longest, months), longest
     )
     findings.notes += [
-        Note("warning", raw.label, raw.headers["stated_pfd"], text.format(_rows(rows)))
-        for rows, text in ((unvoted, _UNVOTED), (levels_off, _LEVELS_OFF), (locked, _LOCKED))
+        Note("warning", raw.label, raw.headers["stated_pfd"], text)
+        for rows, text in (
+            (
+                unvoted,
+                message(_UNVOTED.format(_rows(unvoted)), option(fill={"voting": "1oo1"}), "."),
+            ),
+            (levels_off, _LEVELS_OFF.format(_rows(levels_off))),
+            (locked, _LOCKED.format(_rows(locked))),
+        )
         if rows.any()
     ]
 
@@ -113,7 +121,7 @@ _CONVERTED = (
 )
 _UNVOTED = (
     "In {} the PFDavg has no voting, so how fast it grows is unknown. It is taken as 1oo1, and "
-    'max_interval_months allows no longer interval. Give the voting, or --fill "voting=1oo1".'
+    "max_interval_months allows no longer interval. Give the voting, or "
 )
 _LEVELS_OFF = (
     "In {} a redundant group's stated PFDavg could grow faster than the exact method lets it, so "
@@ -129,10 +137,13 @@ def _ask_for_intervals(group: Draft, wanted: BoolArray, findings: Findings) -> N
     """Report the rows that state a PFDavg without the interval that it is for."""
     raw, lacking = group.origins[0], wanted & group.left_blank("current_interval_months")
     cause = "A PFDavg can stand in for a rate only with the test interval that it is for"
-    remedy = 'Give the interval, or import with --fill "test interval=12 months"'
+    remedy = message(
+        "Give the interval, or import with ", option(fill={"test interval": "12 months"})
+    )
+    code = Code.PFD_WITHOUT_INTERVAL
     if lacking.any() and (lacking == wanted).all():
         findings.problems.append(
-            Problem(raw.label, None, raw.headers["stated_pfd"], "", cause, remedy)
+            Problem(raw.label, None, raw.headers["stated_pfd"], "", cause, remedy, code)
         )
     else:
         rows = np.flatnonzero(lacking).tolist()

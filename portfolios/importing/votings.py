@@ -14,6 +14,7 @@ from portfolios.headers.matching import header_in_group
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
+from portfolios.messages import message, option
 from portfolios.schema.problems import Note, listed, quoted
 from portfolios.schema.settings.plain import as_text
 
@@ -94,9 +95,11 @@ def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
     for header, cells in columns.cells_by_header():
         texts = [] if header in read else texts_of(cells)
         if header and (voted := [text for text in texts if votings_in(text)]):
-            text = (
+            text = message(
                 f"It holds votings that are not read, as in {quoted(voted[0])}. If it names the "
-                f'sensors alone, give --map "{header}=sensor tag".'
+                "sensors alone, give ",
+                option(columns={header: "sensor tag"}),
+                ".",
             )
             findings.notes.append(Note("warning", columns.label, header, text))
 

@@ -20,7 +20,8 @@ from portfolios.layouts.cell_contents import could_hold
 from portfolios.layouts.data_rows import find_body
 from portfolios.layouts.header_rows import Header, find_header, texts_of
 from portfolios.layouts.omissions import Omissions
-from portfolios.schema.problems import Note, Problem
+from portfolios.messages import message, option
+from portfolios.schema.problems import Code, Note, Problem
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import MARK_HEADER
 from portfolios.sources.sheets import Grid, Sheet, column_letters
@@ -165,8 +166,13 @@ def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColu
     if header is None or not matches:
         if any(as_text(cell).strip() for cell in grid.cells[:1000].flat):
             names = ", ".join(c.name for c in SHEET_TABLES[mapping.table].columns if c.required)
-            remedy = f"Add a header row with at least {names}; or map yours with proofplan import"
-            findings.problems.append(Problem(label, cause="No header row found", remedy=remedy))
+            remedy = message(
+                f"Add a header row with at least {names}; or map yours with ",
+                option(function="import_register"),
+            )
+            findings.problems.append(
+                Problem(label, cause="No header row found", remedy=remedy, code=Code.NO_HEADER_ROW)
+            )
             findings.unreadable.add(mapping.table)
         return None
     body = find_body(grid, header, matches, label, findings)

@@ -16,8 +16,9 @@ from portfolios.checking.drafts import Findings
 from portfolios.headers import vocabulary
 from portfolios.headers.vocabulary import INTERVAL, MODE, PFD, RATE
 from portfolios.layouts.cell_contents import share_of
+from portfolios.messages import message, option
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.problems import Note, Problem
+from portfolios.schema.problems import Code, Note, Problem
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import split_at_capitals, words
 
@@ -131,13 +132,19 @@ class Omissions:
             example = (
                 _target_for_yearly_count(header) or f"interval ({_likely_unit(header, cells)})"
             )
-        remedy = (
-            f'With proofplan import, read it as in --map "{header}={example}", or leave it out by '
-            f'--ignore "{header}". In a site, correct the header or start it with #'
+        remedy = message(
+            "With ",
+            option(function="import_register"),
+            ", read it as in ",
+            option(columns={header: example}),
+            ", or leave it out by ",
+            option(ignore=header),
+            ". In a site, correct the header or start it with #",
         )
+        code = Code.UNREAD_INTERVAL if kind == INTERVAL else Code.UNREAD_FAILURE_DATA
         cause = f"It looks like {kind}, but would not be read: {why}"
         self.findings.problems.append(
-            Problem(self.label, self.header_row, header, "", cause, remedy)
+            Problem(self.label, self.header_row, header, "", cause, remedy, code)
         )
 
     def withdraw(self, headers: Container[str]) -> None:

@@ -15,7 +15,8 @@ from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.results import Reading, ReadingRules
 from portfolios.layouts.walls import settle_wall_units, warn_of_unread_readings
 from portfolios.layouts.wide import split_wide
-from portfolios.schema.problems import Note, Problem, quoted
+from portfolios.messages import message, option
+from portfolios.schema.problems import Code, Note, Problem, quoted
 from portfolios.sources.sheets import Grid
 
 
@@ -55,8 +56,12 @@ def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Sour
                 findings.notes.append(Note("converted", label, source.header, f"read as {name}"))
         elif _conflict(first, source):
             cause = f"This and {quoted(first.header)} both give {column.name}"
-            remedy = "Keep one: start the other's header with #, or import with --ignore HEADER"
-            findings.problems.append(Problem(label, row, source.header, "", cause, remedy))
+            remedy = message(
+                "Keep one: start the other's header with #, or import with ",
+                option(ignore="HEADER"),
+            )
+            twice = Problem(label, row, source.header, "", cause, remedy, Code.COLUMN_GIVEN_TWICE)
+            findings.problems.append(replace(twice, schema_column=column.name))
         else:
             why = f"{quoted(first.header)} gives {column.name}"
             if match.bad_unit:

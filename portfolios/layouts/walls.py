@@ -21,6 +21,7 @@ from portfolios.headers.wall_headers import (
 from portfolios.layouts.cell_contents import holds_numbers
 from portfolios.layouts.columns import SheetColumns, Source
 from portfolios.layouts.header_rows import texts_of
+from portfolios.messages import message, option
 from portfolios.schema.problems import Note, Problem, listed, quoted
 from portfolios.schema.units import parse_unit
 
@@ -77,7 +78,9 @@ def settle_wall_units(
             "inches" if is_thin else "another unit"
         )
         if source.match.heading.unit_is_missing:
-            remedy = "Add (in) or (mm) to the header, or import with --length-unit in"
+            remedy = message(
+                "Add (in) or (mm) to the header, or import with ", option(length_unit="in")
+            )
             findings.problems.append(Problem(columns.label, None, source.header, "", cause, remedy))
         else:
             findings.notes.append(Note("warning", columns.label, source.header, f"{cause}."))
@@ -107,9 +110,9 @@ def _require_unit_of_rate(columns: SheetColumns, walls: list[Source], findings: 
         if not is_bare or not any(re.fullmatch(r"[\d.,eE+-]*\d", t) for t in texts_of(rate.cells)):
             continue
         cause = "The header gives no unit, and the walls are not in mm"
-        remedy = (
-            "Add (in/yr), (mpy) or (mm/yr) to the header, or import with "
-            f'--map "{rate.header}=corrosion rate (in/yr)"'
+        remedy = message(
+            "Add (in/yr), (mpy) or (mm/yr) to the header, or import with ",
+            option(columns={rate.header: "corrosion rate (in/yr)"}),
         )
         findings.problems.append(Problem(columns.label, None, rate.header, "", cause, remedy))
 
@@ -128,23 +131,29 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
     unread = {h: cells for h, cells in columns.cells_by_header() if h not in read and h[:1] != "#"}
     walls = [quoted(h) for h in filter(may_be_a_reading, unread) if holds_numbers(unread[h])]
     if walls and not columns.own(MEASURED):
-        text = (
+        text = message(
             f"No measured wall is read, though {listed(walls)} may hold one. Without "
-            'it, no loss so far is counted. Name each reading by --map "HEADER=measured wall".'
+            "it, no loss so far is counted. Name each reading by ",
+            option(columns={"HEADER": "measured wall"}),
+            ".",
         )
         findings.notes.append(Note("warning", columns.label, "", text))
     least = columns.own(RETIREMENT)
     if least and not columns.own(MEASURED) and vocabulary.MINIMUM_WALL.match(least.header):
-        text = (
+        text = message(
             "This is read as the retirement wall, and no loss so far is counted. If it is the "
-            f'thinnest reading, give --map "{least.header}=measured wall".'
+            "thinnest reading, give ",
+            option(columns={least.header: "measured wall"}),
+            ".",
         )
         findings.notes.append(Note("warning", columns.label, least.header, text))
     for header in (
         h for h in filter(vocabulary.WALL_LOSS.search, unread) if holds_numbers(unread[h])
     ):
-        remedy = "Give it as a length" if "%" in header else f'Give --map "{header}=measured depth"'
-        text = f"This loss is not read, and the wall may be thinner for it. {remedy}."
+        what = "it as a length" if "%" in header else option(columns={header: "measured depth"})
+        text = message(
+            "This loss is not read, and the wall may be thinner for it. Give ", what, "."
+        )
         findings.notes.append(Note("warning", columns.label, header, text))
 
 

@@ -24,6 +24,7 @@ from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.omissions import Omissions
 from portfolios.layouts.results import Reading, ReadingRules, StatedFigure
 from portfolios.layouts.subsystems import subsystem_tag
+from portfolios.messages import message, option
 from portfolios.schema.problems import Note, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
@@ -129,9 +130,10 @@ def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions:
     if rules.joins_shared_tags and (shared or any(names & _TESTS.keys() for names in columns)):
         return True
     if shared:
-        text = (
-            f"Several functions name {listed(shared, 4)}, and each tests it again. "
-            "proofplan import makes such a device one subsystem."
+        text = message(
+            f"Several functions name {listed(shared, 4)}, and each tests it again. ",
+            option(function="import_register"),
+            " makes such a device one subsystem.",
         )
         omissions.findings.notes.append(Note("warning", omissions.label, "", text))
     for raw in groups.values():

@@ -1,20 +1,59 @@
-"""What is wrong with an input, and what was done to it on the way in."""
+"""The one type that reports what is wrong with an input, or what was done to it in reading."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
+from enum import StrEnum, auto
 from typing import Any, Literal
+
+from portfolios.messages import joined, message
 
 LONGEST_QUOTED_VALUE = 80
 LIKE_PROBLEMS_IN_FULL = 3
 NAMES_LISTED = 12
 
+NoteKind = Literal["converted", "ignored", "warning"]
+
+
+class Code(StrEnum):
+    """What a problem is, for the code that acts on it. `mapping.toml` saves these names."""
+
+    OTHER = auto()  # it is only ever shown
+    # In one cell.
+    BLANK = auto()
+    WRONG_TYPE = auto()  # such as a word where a number or a date is wanted
+    AMBIGUOUS_DATE_ORDER = auto()
+    AMBIGUOUS_SEPARATOR = auto()
+    # In the headers.
+    NO_HEADER_ROW = auto()
+    MISSING_COLUMN = auto()
+    COLUMN_GIVEN_TWICE = auto()
+    UNREAD_INTERVAL = auto()
+    UNREAD_FAILURE_DATA = auto()
+    # In a row.
+    REPEATED_TAG = auto()
+    REPEATED_KEY = auto()
+    NO_CLASS = auto()
+    NO_FAILURE_DATA = auto()
+    NO_PARTIAL_TEST_HOURS = auto()
+    NO_CORROSION_RATE = auto()
+    HALF_A_CORROSION_RATE = auto()
+    PFD_WITHOUT_INTERVAL = auto()
+    # Of notes.
+    RECOGNISED = auto()  # it says only which column a header is, or which layout a sheet has
+    DAY_INTERPRETED = auto()  # a date was read from a day number, or in one of two orders
+    DATE_AFTER_START = auto()
+
 
 @dataclass(frozen=True)
 class Problem:
-    """One fault. `row` is the file's own row number; in a table made in memory the first is 1."""
+    """An error in the input, or a note on how the input was read. Only an error stops a plan.
+
+    `table`, `row` and `column` give the place as the user knows it: the sheet, the file's own row
+    number and the header. In a table made in memory, the first row is 1.
+    """
 
     table: str = ""
     row: int | None = None
@@ -22,29 +61,48 @@ class Problem:
     value: str = ""
     cause: str = ""
     remedy: str = ""
+    code: Code = field(default=Code.OTHER, compare=False)
+    kind: Literal["error"] | NoteKind = "error"
+    schema_column: str = field(default="", compare=False)  # the column that the header means
+    is_from_import: bool = False  # an earlier import noted it, and `mapping.toml` keeps it
+
+    @classmethod
+    def note(
+        cls, kind: NoteKind, table: str, column: str, text: str, code: Code = Code.OTHER
+    ) -> Problem:
+        """Return a note of a conversion that was made, of something ignored, or of a doubt."""
+        return cls(table, None, column, cause=text, code=code, kind=kind)
+
+    @property
+    def text(self) -> str:
+        """The cause and the remedy, without the place."""
+        if self.kind != "error":
+            return message("(import) " * self.is_from_import, self.cause)
+        space = " " * bool(self.cause and self.remedy)
+        return message(_sentence(self.cause), space, _sentence(_capitalised(self.remedy)))
 
     def __str__(self) -> str:
-        place = _place(self.table, self.row, self.column)
-        if self.value:
-            place += f"{', ' if place else ''}value {quoted(self.value)}"
-        opens_with_a_word = self.remedy.partition(" ")[0].rstrip(",").isalpha()
-        remedy = self.remedy[:1].upper() + self.remedy[1:] if opens_with_a_word else self.remedy
-        text = " ".join(_sentence(part) for part in (self.cause, remedy) if part)
-        return f"{place}: {text}" if place else text
+        place = _place(self)
+        return message(place, ": " * bool(place), self.text)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the public fields, which are the keys of its JSON."""
+        names = "table row column value cause remedy"
+        names = names if self.kind == "error" else "kind table column text"
+        return {name: getattr(self, name) for name in names.split()}
 
 
 @dataclass(frozen=True)
 class Note:
     """A conversion made, something ignored, or a warning. None of them stops a plan."""
 
-    kind: Literal["converted", "ignored", "warning"]
+    kind: NoteKind
     table: str
     column: str
     text: str
 
     def __str__(self) -> str:
-        place = _place(self.table, None, self.column)
-        return f"{place}: {self.text}" if place else self.text
+        return str(Problem.note(self.kind, self.table, self.column, self.text))
 
 
 class InputError(ValueError):
@@ -120,19 +178,33 @@ def nearest(word: str, known: Iterable[str], likeness: float = 0.7) -> str | Non
     return by_folded[matches[0]] if matches else None
 
 
-def _place(table: str, row: int | None, column: str) -> str:
-    column = " ".join(column.split())
-    label = "setting" if table == "settings" else "column"
-    parts = (table, f"row {row}" if row else "", f"{label} {column}" if column else "")
-    return ", ".join(part for part in parts if part)
+def _place(problem: Problem) -> str:
+    column = " ".join(problem.column.split())
+    label = "setting" if problem.table == "settings" else "column"
+    parts = (
+        problem.table,
+        f"row {problem.row}" if problem.row else "",
+        f"{label} {column}" if column else "",
+        f"value {quoted(problem.value)}" if problem.value else "",
+    )
+    return joined(", ", filter(None, parts))
+
+
+def _capitalised(text: str) -> str:
+    """Return the text with a capital letter, unless it opens with a name such as test_hours."""
+    is_word = text[:1].islower() and text.partition(" ")[0].rstrip(",").isalpha()
+    return text[:1].upper() + text[1:] if is_word else text
 
 
 def _sentence(text: str) -> str:
-    return text if text.endswith((".", "?", "!")) else text + "."
+    return text if text[-1:] in ".?!" else message(text, ".")
 
 
 def _report(problems: tuple[Problem, ...]) -> str:
-    """Like problems together. Faults of a whole table or column lead, then the commonest."""
+    """Return the text of an error, with like problems together.
+
+    Those of a whole table or column come first, and then the commonest.
+    """
     if len(problems) == 1:
         return str(problems[0])
     kinds: dict[tuple[str, str, str], list[Problem]] = {}
@@ -143,10 +215,10 @@ def _report(problems: tuple[Problem, ...]) -> str:
     for like in sorted(kinds.values(), key=lambda like: (like[0].row is not None, -len(like))):
         rows = [problem.row for problem in like if problem.row is not None]
         if len(like) <= LIKE_PROBLEMS_IN_FULL or len(rows) < len(like):
-            lines += [f"- {problem}" for problem in like]
+            lines += [message("- ", str(problem)) for problem in like]
             continue
         values = [quoted(v) for v in dict.fromkeys(problem.value for problem in like) if v]
         further = f"The same in {rows_text(rows[1:], most=None)} ({len(like):,} in all"
         further += f"; values {listed(values)})." if len(values) > 1 else ")."
-        lines.append(f"- {like[0]} {further}")
-    return "\n".join(lines)
+        lines.append(message("- ", str(like[0]), f" {further}"))
+    return joined("\n", lines)

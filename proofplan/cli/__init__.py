@@ -12,11 +12,13 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from portfolios.messages import worded_by
 from proofplan.cli import commands
 from proofplan.cli.help import add_examples, write_groups
 from proofplan.cli.terminal import WarningPrinter, echo
 from proofplan.memory import OUT_OF_MEMORY, RoomForLibraries, is_out_of_memory, reserve
 from proofplan.version import __version__
+from proofplan.wording.remedies import as_flags
 
 EXIT_FAILED = 1
 EXIT_BAD_INPUT = 2
@@ -35,7 +37,7 @@ class _Commands(TyperGroup):
 
     def invoke(self, ctx: Any) -> Any:
         try:
-            with reserve():
+            with reserve(), worded_by(as_flags):
                 return super().invoke(ctx)
         except (BrokenPipeError, typer.Exit, typer.BadParameter):
             raise  # typer deals with these, and the import below would slow them

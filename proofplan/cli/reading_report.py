@@ -50,7 +50,7 @@ def reading_json(site: Site) -> dict[str, Any]:
 
 
 def errors_json(error: InputError) -> dict[str, Any]:
-    return {"valid": False, "errors": [asdict(each) for each in error.problems]}
+    return {"valid": False, "errors": [each.to_dict() for each in error.problems]}
 
 
 def mapping_report(columns: Sequence[MappedColumn]) -> str:

@@ -2,7 +2,6 @@
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from dataclasses import asdict
 
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import JSONResponse
@@ -72,7 +71,7 @@ def create_app(workspace: Workspace, port: int) -> FastAPI:
     @app.exception_handler(proofplan.InputError)
     def refuse(_: Request, error: proofplan.InputError) -> Response:
         # Release 1 gives bad input as an answer, not as an error status.
-        return JSONResponse({"problems": [asdict(each) for each in error.problems]})
+        return JSONResponse({"problems": [each.to_dict() for each in error.problems]})
 
     for router in (routes.loading, routes.questions, routes.outputs, downloads.router):
         app.include_router(router(workspace))

@@ -14,6 +14,7 @@ from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Draft, RawTable
 from portfolios.headers.matching import match_header
 from portfolios.layouts.columns import SheetColumns, Source, any_filled, as_cell
+from portfolios.messages import message
 from portfolios.schema.problems import InputError, Note, Problem, counted, rows_text
 from portfolios.schema.settings.plain import as_text
 
@@ -43,9 +44,10 @@ class Filled:
         return found
 
     def note(self) -> Note:
-        text = (
-            f"assumed to be {self.value}, from {self.origin}, in "
-            f"{counted(len(self.rows), 'blank cell')}: {rows_text(self.rows)}"
+        text = message(
+            f"assumed to be {self.value}, from ",
+            self.origin,
+            f", in {counted(len(self.rows), 'blank cell')}: {rows_text(self.rows)}",
         )
         return Note("converted", self.sheet, self.header, text)
 

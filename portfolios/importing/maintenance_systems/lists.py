@@ -11,7 +11,15 @@ import numpy as np
 
 from portfolios.cells.reader import BLANK_WORDS, fold
 from portfolios.layouts.header_rows import HEADER_SEARCH_ROWS, fits, texts_of
-from portfolios.schema.problems import InputError, Note, counted, listed, quoted, rows_text
+from portfolios.messages import message
+from portfolios.schema.problems import (
+    InputError,
+    Note,
+    counted,
+    listed,
+    quoted,
+    rows_text,
+)
 from portfolios.sources.sheets import Sheet, as_cells
 
 NOT_DONE = re.compile(
@@ -118,7 +126,7 @@ class ForeignList:
         for why, rows in self.skipped.items():
             names = listed(dict.fromkeys(name for _, name in rows if name))
             where = rows_text(number for number, _ in rows) + (f" ({names})" if names else "")
-            text = f"{counted(len(rows), 'row')} skipped, {why}: {where}"
+            text = message(f"{counted(len(rows), 'row')} skipped, ", why, f": {where}")
             yield Note("ignored", self.sheet.name, "", text)
 
     def as_history(self, records: Mapping[int, Mapping[str, Any]]) -> Sheet:

@@ -14,6 +14,7 @@ from portfolios.headers import vocabulary
 from portfolios.importing.maintenance_systems.lists import NOT_DONE, ForeignList, Layout, Row
 from portfolios.importing.maintenance_systems.matching import JobFinder, Matched, bare_key
 from portfolios.layouts.subsystems import TOGETHER
+from portfolios.messages import message, option
 from portfolios.schema.history import FAIL, FULL_TEST, HISTORY, OTHER, PARTIAL_TEST, PASS
 
 SAP_ORDERS = Layout(
@@ -139,8 +140,9 @@ def _why_no_test(row: Row, match: Matched, finder: JobFinder, by_key: bool) -> s
         or (is_inspected and _INSPECTION.search(text))
     ):
         return ""
-    return (
-        "which do not say that they are tests. Give a maintenance_key, or choose them with --keep"
+    return message(
+        "which do not say that they are tests. Give a maintenance_key, or choose them with ",
+        option(keep=""),
     )
 
 

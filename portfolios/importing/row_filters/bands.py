@@ -10,6 +10,7 @@ from portfolios.checking.drafts import Findings
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
+from portfolios.messages import message, option
 from portfolios.schema.problems import Note, listed, quoted
 
 _REMARK = re.compile(
@@ -64,9 +65,11 @@ def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
         kept = [text for at, text in found.items() if tag_at.get(at) == text and _is_one_word(text)]
         found = {position: text for position, text in found.items() if text not in kept}
         if kept:
-            text = (
+            text = message(
                 f"Taken for assets, though unlike the other tags: {listed(map(quoted, kept))}. "
-                f'Leave out a heading by --skip "{tag.header}={kept[0]}".'
+                "Leave out a heading by ",
+                option(skip={tag.header: kept[0]}),
+                ".",
             )
             findings.notes.append(Note("warning", columns.label, tag.header, text))
     among_data = np.isin(columns.positions, list(found))

@@ -14,6 +14,7 @@ from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.recognising import RELIEF_TAG
+from portfolios.messages import joined, message, option
 from portfolios.schema.problems import Note, listed
 
 _RELIEF_WORDS = r"relief|safety valve|\bps?rv\b|\bpsv\b|spring|conventional|bellows|pilot"
@@ -55,10 +56,14 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: 
     for source in columns.sources_for(*_OWN_DATA):
         other &= ~is_filled(source.cells)
     if other.any():
-        text = (
+        text = message(
             f"Left out of the site, as they seem not to be {holds}: {listed(tags[other], 40)}. "
             "To plan one here, give its failure rate. To add them as another kind, import the "
-            "file again with --force, --table and --keep."
+            "file again with ",
+            joined(", ", [option(overwrite=True), option(table="")]),
+            " and ",
+            option(keep=""),
+            ".",
         )
         findings.notes.append(Note("warning", columns.label, tag.header, text))
         skip_rows(columns, other, f"which are not {holds}", findings)
@@ -74,10 +79,12 @@ def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
     if rate := columns.own("lambda_fto_per_hour"):
         odd &= ~is_filled(rate.cells)
     if odd.any() and is_valve.sum() > odd.sum():
-        text = (
+        text = message(
             f"These are planned as relief valves, but their tags are unlike the others: "
             f"{listed(tags[odd])} ({odd.sum():,} in all). If they are something else, leave them "
-            f"out by {_rule_for(columns, is_valve, odd)}."
+            "out by ",
+            _rule_for(columns, is_valve, odd),
+            ".",
         )
         findings.notes.append(Note("warning", columns.label, tag.header, text))
 
@@ -88,5 +95,5 @@ def _rule_for(columns: SheetColumns, is_valve: BoolArray, odd: BoolArray) -> str
         texts = np.array(texts_of(cells))
         kind, *others = set(texts[is_valve].tolist())
         if header and not others and re.search(r"[^\W\d]{3}", kind) and kind not in texts[odd]:
-            return f'--keep "{header}={kind}"'
-    return "--keep or --skip"
+            return option(keep={header: kind})
+    return message(option(keep=""), " or ", option(skip=""))

@@ -17,6 +17,7 @@ from portfolios.layouts.cell_contents import DATE_START, passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.device_tags import device_key, devices_in
 from portfolios.layouts.header_rows import fits, texts_of
+from portfolios.messages import message, option
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.problems import Note, counted, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
@@ -84,7 +85,8 @@ def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None
         if any(map(_DAY.match, cells_under(columns, header) or []))
     ]
     if dated:
-        text = f'No last test is read. If it is in {listed(dated)}, give --map "HEADER=last test".'
+        naming = option(columns={"HEADER": "last test"})
+        text = message(f"No last test is read. If it is in {listed(dated)}, give ", naming, ".")
         findings.notes.append(Note("warning", columns.label, "", text))
 
 

@@ -15,6 +15,7 @@ from portfolios.importing.row_filters.rows import cells_under, skip_rows
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
+from portfolios.messages import message, option
 from portfolios.schema.history import FAIL
 from portfolios.schema.problems import Note, listed, quoted, rows_text
 
@@ -97,9 +98,11 @@ def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, findings:
     unclear = ~failed & ~_where(columns, header, _DONE) & is_filled(cells)
     if unclear.any() and not is_ruled:
         words = dict.fromkeys(texts_of(cells[unclear]))
-        text = (
+        text = message(
             f"Work marked {listed(map(quoted, words))} is taken to have been done. "
-            f'If it was not, give --skip "{header}={next(iter(words))}".'
+            "If it was not, give ",
+            option(skip={header: next(iter(words))}),
+            ".",
         )
         findings.notes.append(Note("warning", columns.label, header, text))
 
@@ -119,20 +122,19 @@ def _read_worded_failures(columns: SheetColumns, header: str, findings: Findings
 
 def _warn_of_removed_assets(columns: SheetColumns, header: str, findings: Findings) -> None:
     if shown := _shown(columns, header, _where(columns, header, _REMOVED)):
-        text = (
-            f'Planned like the rest: {shown}. To leave such rows out, give --skip "{header}=WORD".'
-        )
+        rule = option(skip={header: "WORD"})
+        text = message(f"Planned like the rest: {shown}. To leave such rows out, give ", rule, ".")
         findings.notes.append(Note("warning", columns.label, header, text))
 
 
 def _warn_of_unread_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
     """Warn of unread failures, since only a record in the history bars a longer interval."""
     if shown := _shown(columns, header, _where(columns, header, _FAILED)):
-        remedy = f'give --map "{header}=result"'
+        remedy = message("give ", option(columns={header: "result"}))
         if columns.table != "history":
-            remedy = (
-                f'import the file again with --force --table history --map "{header}=result" '
-                '--map "HEADER=date"'
+            as_log = option(
+                overwrite=True, table="history", columns={header: "result", "HEADER": "date"}
             )
-        text = f"These failures are not read: {shown}. To count them, {remedy}."
+            remedy = message("import the file again with ", as_log)
+        text = message(f"These failures are not read: {shown}. To count them, ", remedy, ".")
         findings.notes.append(Note("warning", columns.label, header, text))
