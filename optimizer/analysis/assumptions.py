@@ -164,7 +164,7 @@ def _at_stake(score: Score, table: str, column: str, rows: IntArray, stress: Str
         risk = float(standing.weighted_risk_per_year[own].sum()) * (column == "category")
         return _Stake(int(passes.sum()), risk / 2)
     cells = frame[column].to_numpy(copy=True)
-    rows = rows[[not isinstance(cell, str) for cell in cells[rows]]]  # a task's name has no double
+    rows = rows[[not isinstance(cell, str) for cell in cells[rows]]]  # a task's name is no number
     cells[rows] = stress.change(cells[rows].astype(float))
     varied = Assets(
         unchecked_variant(site, **{table: frame.assign(**{column: cells})}),

@@ -177,7 +177,7 @@ def _found_and_expected(
     dates = history[
         (history["event"].isin(TESTS) & (history["outcome"] != UNKNOWN)) | failed
     ].groupby("tag")["date"]
-    # The first test on record looked back over one interval.
+    # The first test on record is taken to cover the one interval before it.
     before = pd.Series(jobs.today.full_months * float(HOURS_PER_MONTH), jobs.tags)
     hours = pd.to_timedelta(dates.max() - dates.min()).dt.days * 24.0
     hours += before.reindex(hours.index, fill_value=0)

@@ -30,7 +30,7 @@ def observed_devices(site: Site) -> Observed:
     A failure that could belong to any of several types counts against each of them in full.
     """
     rows = _rated_rows(site)
-    # A subsystem's devices stand in every function that it serves, but are there only once.
+    # A subsystem's devices are listed in every function that it serves, but count only once.
     same = [rows["job"], rows["type"], rows["function"]]
     rows = rows.assign(in_function=rows["count"].groupby(same).transform("sum"))
     most_devices = rows.sort_values("in_function").drop_duplicates(["job", "type"], keep="last")
@@ -134,7 +134,7 @@ def _watched_hours(site: Site) -> pd.DataFrame:
     def hours(tests: pd.DataFrame) -> "pd.Series[float]":
         tests = tests.groupby(["job", "date"], as_index=False).agg(known=("known", "any"))
         days = (tests["date"] - tests.groupby("job")["date"].shift()).dt.days
-        # The first record looks back to the table's last test, if no test can lie between them.
+        # The first record covers the time since `last_test`, up to one interval.
         stated = jobs["last_test"].reindex(tests["job"]).set_axis(tests.index)
         back = (tests["date"] - stated).dt.days.clip(lower=0)
         days = days.fillna(back.clip(upper=tests["job"].map(longest).astype(float).fillna(0)))

@@ -137,7 +137,7 @@ class Dossiers:
         """Return each row, with its filled cells as inputs. The `keys` are left out."""
         assumed = {name: set(rows.index[marked]) for name, marked in assumed_cells(rows)}
         rows = rows.dropna(axis=1, how="all")
-        # A blank flag is stored as no, so its no cannot be put down to the site's data.
+        # A blank flag is stored as "no", so such a "no" may not be the site's own data.
         blank_is_no = {each.name for each in TABLES[table].columns if each.default is None}
         return [
             (

@@ -25,7 +25,7 @@ class DeviceType:
     source: str
     words: str  # a pattern for its name
     letters: str = ""  # a pattern for the letters of its tags
-    lowest_rate_per_hour: float = 1e-8  # the foot of the generic range
+    lowest_rate_per_hour: float = 1e-8  # the low end of the generic range
     full_coverage: float = 0.9
     partial_coverage: float | None = None
     beta: float = 0.1

@@ -11,7 +11,7 @@ from models.arrays import BoolArray
 from portfolios.schema.columns import Column, Role
 from portfolios.schema.settings import Settings
 
-MARK_HEADER = "#"  # of the empty column that bears a CSV file's byte-order mark
+MARK_HEADER = "#"  # the header of the empty column that carries a CSV file's byte-order mark
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -73,7 +73,7 @@ class SaferPolicies:
                 for table in ASSET_TABLES
             }
             assets = Assets(unchecked_variant(site, **unlocked))
-            assets.failures = scored.assets.failures  # slow to find, and no lock enters them
+            assets.failures = scored.assets.failures  # these are slow to find, and ignore locks
         self.candidates = candidates = find_candidates(assets, jobs)
         found, job = candidates.assessment, candidates.policies.job
         self._trial, now = scored.trial_of(found), scored.by_part.take(found.part)

@@ -62,7 +62,7 @@ class FunctionRules:
 
         job_rows, self._parts, groups = structure.job_rows, structure.parts, structure.groups
         has_partial = job_rows["partial_test_hours"].notna().to_numpy()[self._parts.job]
-        # For each part.
+        # This has an entry for each part.
         self.partial_finds_nothing = has_partial & ~groups.has_partial_coverage
 
     def limits_used(

@@ -26,7 +26,7 @@ def as_text(value: Any) -> str:
     """Return a setting or a cell as a report shows it."""
     if isinstance(value, str):
         return value
-    if value is None:  # most of a site's cells, so they are spared the rest
+    if value is None:  # most cells are blank, so this comes early
         return ""
     if type(value) is float:
         return str(_whole_if_it_is(value))
