@@ -1,5 +1,6 @@
 """The `proofplan` command. Commands import the heavy libraries only when they run."""
 
+import atexit
 import gc
 import importlib
 import io
@@ -101,6 +102,7 @@ def main() -> None:
     logging.lastResort = WarningPrinter()
     # A run makes millions of small objects and few cycles: looking for them takes a tenth of it.
     gc.set_threshold(3_000_000)
+    atexit.register(gc.freeze)  # and Python would look once more as it ends
     # The matrices are small, and each BLAS thread would claim memory of its own on loading.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     app(prog_name="proofplan")
