@@ -5,20 +5,20 @@ import numpy as np
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import Policies
 from optimizer.candidates.book import BookBuilder, Schedule
-from optimizer.candidates.job_classes import situations, timing_of
+from optimizer.candidates.job_classes import job_classes, timing_of
 
 
 def due_date_schedule(jobs: Jobs, policies: Policies) -> Schedule:
     """Return the tests of these policies, of which there is one for each job, in order."""
-    distinct, situation_of_job = situations(jobs)
-    cases = np.column_stack([situation_of_job, policies.full_months, policies.partial_months])
+    distinct, class_of_job = job_classes(jobs)
+    cases = np.column_stack([class_of_job, policies.full_months, policies.partial_months])
     distinct_cases, case_of_job = np.unique(cases, axis=0, return_inverse=True)
     builder = BookBuilder(jobs.settings.horizon_months)
     calendars = []
     for index, full, partial in distinct_cases.tolist():
-        situation = distinct[index]
-        calendar = timing_of(situation, jobs).on_due_months(
-            full, partial, situation.shutdowns, situation.may_take_outage
+        job_class = distinct[index]
+        calendar = timing_of(job_class, jobs).on_due_months(
+            full, partial, job_class.shutdowns, job_class.may_take_outage
         )
         calendars.append(builder.calendar(calendar))
     return builder.build().schedule(np.array(calendars)[case_of_job.ravel()])

@@ -10,7 +10,7 @@ from optimizer.assets.policies import Policies
 from optimizer.candidates.timing import Months, Timing, catch_up_month
 
 
-class Situation(NamedTuple):
+class JobClass(NamedTuple):
     """A job class holds all that decides a job's options. Most jobs share one with many others."""
 
     last_full: float
@@ -27,7 +27,7 @@ class Situation(NamedTuple):
     )  # a policy for a job whose rails allow no accepted interval
 
 
-def situations(jobs: Jobs, extra: Policies | None = None) -> tuple[list[Situation], IntArray]:
+def job_classes(jobs: Jobs, extra: Policies | None = None) -> tuple[list[JobClass], IntArray]:
     """Return the site's distinct job classes, and the number of each job's class.
 
     `extra` offers some jobs one more policy.
@@ -59,11 +59,11 @@ def situations(jobs: Jobs, extra: Policies | None = None) -> tuple[list[Situatio
     )
     numbers: dict[tuple[Any, ...], int] = {}
     each = [numbers.setdefault(row, len(numbers)) for row in zip(*columns, strict=True)]
-    return list(map(Situation._make, numbers)), np.array(each, dtype=np.int64)
+    return list(map(JobClass._make, numbers)), np.array(each, dtype=np.int64)
 
 
-def timing_of(situation: Situation, jobs: Jobs) -> Timing:
+def timing_of(job_class: JobClass, jobs: Jobs) -> Timing:
     settings = jobs.settings
     return Timing(
-        situation.last_full, situation.last_any, settings.horizon_months, catch_up_month(settings)
+        job_class.last_full, job_class.last_any, settings.horizon_months, catch_up_month(settings)
     )

@@ -21,7 +21,7 @@ from models.ragged import (
 )
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import BookBuilder, CalendarBook
-from optimizer.candidates.job_classes import Situation, situations
+from optimizer.candidates.job_classes import JobClass, job_classes
 from optimizer.candidates.overhauls import Bookings, find_bookings
 from optimizer.candidates.timing import Calendar, Months, Timing, catch_up_month, periodic_calendar
 from optimizer.kinds.site_assets import Assessment, Assets
@@ -107,15 +107,15 @@ _of_every_job: WeakKeyDictionary[Assets, Candidates] = WeakKeyDictionary()
 def _candidates(assets: Assets, only: IntArray | None) -> Candidates:
     jobs, settings = assets.jobs, assets.site.settings
     wanted = np.arange(len(jobs)) if only is None else only
-    distinct, situation_of_job = situations(jobs, policies_at_the_rails(assets))
-    used, situation_of_job = np.unique(situation_of_job[wanted], return_inverse=True)
+    distinct, class_of_job = job_classes(jobs, policies_at_the_rails(assets))
+    used, class_of_job = np.unique(class_of_job[wanted], return_inverse=True)
     table, starts, book = _options_of(
         tuple(distinct[index] for index in used.tolist()),
         tuple(sorted(set(settings.intervals_months))),
         settings.horizon_months,
         catch_up_month(settings),
     )
-    position, entry = entries_of(starts, situation_of_job)
+    position, entry = entries_of(starts, class_of_job)
     full, partial, family = (table[:, column].astype(np.int64)[entry] for column in range(3))
     policies, outage_share = Policies(wanted[position], full, partial), table[entry, 3]
     bookings, option, booking = find_bookings(jobs, policies.job)
@@ -191,11 +191,11 @@ def _worst_use(assets: Assets, policies: Policies, assessment: Assessment) -> Fl
 # A site's variants, as for sensitivity, have the same options.
 @lru_cache(maxsize=1)
 def _options_of(
-    distinct: tuple[Situation, ...], accepted: tuple[int, ...], horizon: int, catch_up: int
+    distinct: tuple[JobClass, ...], accepted: tuple[int, ...], horizon: int, catch_up: int
 ) -> tuple[FloatArray, IntArray, CalendarBook]:
     """Return the job classes' options end to end, where each class begins, and their calendars."""
     finder = _OptionFinder(accepted, horizon, catch_up)
-    found = [finder.options(situation) for situation in distinct]
+    found = [finder.options(job_class) for job_class in distinct]
     table = np.array([option for options in found for option in options], dtype=float)
     return table, starts_of(np.array([len(options) for options in found])), finder.builder.build()
 
@@ -208,16 +208,16 @@ class _OptionFinder:
         # Many families share each calendar.
         self._numbers = cache(self._calendar_numbers)
 
-    def options(self, situation: Situation) -> list[_Option]:
-        timing = Timing(situation.last_full, situation.last_any, self._horizon, self._catch_up)
+    def options(self, job_class: JobClass) -> list[_Option]:
+        timing = Timing(job_class.last_full, job_class.last_any, self._horizon, self._catch_up)
         options: list[_Option] = []
-        for full, partial in self._periodic_policies(situation):
-            if situation.shutdowns is None or full == NO_TEST:
+        for full, partial in self._periodic_policies(job_class):
+            if job_class.shutdowns is None or full == NO_TEST:
                 options.append(_Option(full, partial, self._periodic_family(timing, full, partial)))
-            elif situation.may_take_outage:
-                options += self._with_outages(timing, full, partial, situation.shutdowns)
-        if situation.shutdowns is not None:
-            options += self._in_shutdowns(timing, situation, situation.shutdowns, bool(options))
+            elif job_class.may_take_outage:
+                options += self._with_outages(timing, full, partial, job_class.shutdowns)
+        if job_class.shutdowns is not None:
+            options += self._in_shutdowns(timing, job_class, job_class.shutdowns, bool(options))
         return options
 
     def _new_periodic_family(self, timing: Timing, full: int, partial: int) -> int:
@@ -235,30 +235,30 @@ class _OptionFinder:
         policy = self._horizon, full, partial
         return cache(lambda firsts: self.builder.calendar(periodic_calendar(*policy, firsts)))
 
-    def _periodic_policies(self, situation: Situation) -> Iterator[tuple[int, int]]:
-        if situation.locked_to:
-            yield situation.locked_to
+    def _periodic_policies(self, job_class: JobClass) -> Iterator[tuple[int, int]]:
+        if job_class.locked_to:
+            yield job_class.locked_to
             return
-        if situation.extra_policy:
-            yield situation.extra_policy
-        fulls = [months for months in self._accepted if _within_limits(months, situation)]
+        if job_class.extra_policy:
+            yield job_class.extra_policy
+        fulls = [months for months in self._accepted if _within_limits(months, job_class)]
         if not fulls:
-            limits = (situation.min_months, situation.max_months)
+            limits = (job_class.min_months, job_class.max_months)
             fulls = sorted({int(limit) for limit in limits if 0 < limit < math.inf})
-        if situation.may_go_untested and situation.max_months == math.inf:
+        if job_class.may_go_untested and job_class.max_months == math.inf:
             fulls.append(NO_TEST)
         for full in fulls:
-            yield from ((full, partial) for partial in self._partials(situation, full, True))
+            yield from ((full, partial) for partial in self._partials(job_class, full, True))
 
-    def _partials(self, situation: Situation, full: int, must_divide: bool) -> list[int]:
-        if situation.locked_to:
-            return [situation.locked_to[1] if situation.locked_to[1] < full else NO_TEST]
-        todays = {situation.extra_policy[1]} - {NO_TEST} if situation.extra_policy else set()
+    def _partials(self, job_class: JobClass, full: int, must_divide: bool) -> list[int]:
+        if job_class.locked_to:
+            return [job_class.locked_to[1] if job_class.locked_to[1] < full else NO_TEST]
+        todays = {job_class.extra_policy[1]} - {NO_TEST} if job_class.extra_policy else set()
         return [NO_TEST] + [
             months
             for months in sorted({*self._accepted, *todays})
-            if situation.has_partial
-            and situation.min_months <= months < (full or math.inf)
+            if job_class.has_partial
+            and job_class.min_months <= months < (full or math.inf)
             and not (must_divide and full % months)
         ]
 
@@ -278,21 +278,21 @@ class _OptionFinder:
         ]
 
     def _in_shutdowns(
-        self, timing: Timing, situation: Situation, shutdowns: Months, has_other_options: bool
+        self, timing: Timing, job_class: JobClass, shutdowns: Months, has_other_options: bool
     ) -> Iterator[_Option]:
         every_run = timing.shutdown_runs(shutdowns, self._accepted[-1])
-        if situation.locked_to:
-            kept = situation.locked_to[0]
+        if job_class.locked_to:
+            kept = job_class.locked_to[0]
             found = [timing.within_horizon(run) for run in timing.in_shutdowns(shutdowns, kept)]
             runs = {kept: found} if found and kept != NO_TEST else {}
         else:
-            runs = {gap: run for gap, run in every_run.items() if _within_limits(gap, situation)}
+            runs = {gap: run for gap, run in every_run.items() if _within_limits(gap, job_class)}
         if not runs and not has_other_options:
             # The shutdowns cannot keep the lock or the limits. The judge reports that.
             runs = {min(every_run): every_run[min(every_run)]}
         for gap, months in runs.items():
             even = all(b - a == gap for fulls in months for a, b in pairwise(fulls))
-            for partial in self._partials(situation, gap, even and gap in self._accepted):
+            for partial in self._partials(job_class, gap, even and gap in self._accepted):
                 for has_tests in {bool(fulls) for fulls in months}:
                     family = self.builder.family(
                         calendar
@@ -300,9 +300,9 @@ class _OptionFinder:
                         if bool(fulls) == has_tests
                         for calendar in timing.with_partials(fulls, partial)
                     )
-                    share = float(situation.may_take_outage and not has_tests)
+                    share = float(job_class.may_take_outage and not has_tests)
                     yield _Option(gap, partial, family, share)
 
 
-def _within_limits(months: int, situation: Situation) -> bool:
-    return situation.min_months <= months <= situation.max_months
+def _within_limits(months: int, job_class: JobClass) -> bool:
+    return job_class.min_months <= months <= job_class.max_months

@@ -9,7 +9,7 @@ import pandas as pd
 from models.arrays import IntArray
 from optimizer.assets.policies import Policies
 from optimizer.candidates.book import BookBuilder, Schedule
-from optimizer.candidates.job_classes import Situation, situations, timing_of
+from optimizer.candidates.job_classes import JobClass, job_classes, timing_of
 from optimizer.candidates.overhauls import overhauls_when_due
 from optimizer.judge.given import score_tables
 from optimizer.judge.score import Score, score, score_today
@@ -67,11 +67,11 @@ class Baseline:
         return score(self.assets, policies, schedule, overhauls)
 
     @cached_property
-    def _situations(self) -> tuple[list[Situation], IntArray]:
-        return situations(self.assets.jobs)
+    def _job_classes(self) -> tuple[list[JobClass], IntArray]:
+        return job_classes(self.assets.jobs)
 
     def _when_due(self, policies: Policies) -> Schedule:
-        distinct, situation_of_job = self._situations
+        distinct, class_of_job = self._job_classes
         builder, calendars = BookBuilder(self.site.settings.horizon_months), []
         for job, full, partial in zip(
             policies.job,
@@ -79,7 +79,7 @@ class Baseline:
             policies.partial_months.tolist(),
             strict=True,
         ):
-            own = distinct[situation_of_job[job]]
+            own = distinct[class_of_job[job]]
             timing = timing_of(own, self.assets.jobs)
             due = timing.on_due_months(full, partial, own.shutdowns, own.may_take_outage)
             calendars.append(builder.calendar(due))

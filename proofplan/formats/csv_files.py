@@ -1,4 +1,4 @@
-"""Tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
+"""Write tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""Sheets of plain values as xlsx files, laid out to be read and printed."""
+"""Write sheets of plain values as xlsx files, laid out to be read and printed."""
 
 import io
 import math
