@@ -6,8 +6,6 @@ the highest term, so the group gets the rate at which independent failures alone
 When T shrinks the worst case is that all of it is constant, so a shorter interval earns no credit.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from models.arrays import HOURS_PER_MONTH, BoolArray

@@ -1,7 +1,5 @@
 """Recognises a plant's own names for the groups of a SIF, such as Initiator or Barrier."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

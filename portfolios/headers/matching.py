@@ -1,7 +1,5 @@
 """Matches a header to a column and a unit, by the names in the vocabulary."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, replace
 from enum import IntEnum

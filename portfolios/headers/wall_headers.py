@@ -1,7 +1,5 @@
 """Tells which wall thickness a header means, in the short and mixed wording of surveys."""
 
-from __future__ import annotations
-
 import re
 from typing import NamedTuple
 

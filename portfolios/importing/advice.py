@@ -1,7 +1,5 @@
 """Suggests the option that is likely to cure an import's errors."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections import Counter

@@ -1,7 +1,5 @@
 """Chooses which sheets of a register to import, as which tables, and by which saved mapping."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass

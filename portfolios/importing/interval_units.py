@@ -1,7 +1,5 @@
 """Reads an interval whose unit stands in another column, as maintenance systems export it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import Any

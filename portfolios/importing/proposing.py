@@ -1,7 +1,5 @@
 """Proposes a column for every header of a sheet: one that is given, saved, known or guessed."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,14 +9,7 @@ from numpy.typing import NDArray
 from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import fold
 from portfolios.checking.drafts import Findings
-from portfolios.headers.matching import (
-    GROUP_MARK,
-    Match,
-    match_header,
-    place_of,
-    split_group,
-    stem,
-)
+from portfolios.headers.matching import GROUP_MARK, Match, match_header, place_of, split_group, stem
 from portfolios.importing.generic_data.sheet_filler import tells_the_type
 from portfolios.importing.guessing import add_guesses
 from portfolios.importing.guessing.proposal import Proposal, units_in

@@ -1,7 +1,5 @@
 """Reads the stacked layout, which has a row for each group of a SIF and a column to name it."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +14,6 @@ from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.problems import Note, listed
 
-_GROUP_COLUMNS = {column.name: column for column in GROUP.columns}
 _MOST_NAMES = 12  # a column with more is prose, not the names of groups
 
 
@@ -47,8 +44,7 @@ def move_to_groups(
     for name in dict.fromkeys(filter(None, groups)):
         rows = np.array(groups) == name
         for source in moved:
-            column = _GROUP_COLUMNS[source.name]
-            match = replace(source.match, column=column, group=name)
+            match = replace(source.match, column=GROUP.column(source.name), group=name)
             columns.sources.append(Source(source.header, match, np.where(rows, source.cells, "")))
     columns.omissions.withdraw(gone)
 
@@ -81,4 +77,4 @@ def _device_column(columns: SheetColumns, other_tags: list[Source]) -> list[Sour
 def describes_a_group(source: Source) -> bool:
     """Return whether a column is about one group, and not about the whole SIF."""
     is_total = source.name == "stated_pfd" and PFD_OF_A_SIF.search(source.header)
-    return source.name in _GROUP_COLUMNS and not is_total
+    return not is_total and any(column.name == source.name for column in GROUP.columns)

@@ -1,7 +1,5 @@
 """Reads a voting that is written beside a group's tags or type, as in `PT-1A/B/C (2oo3)`."""
 
-from __future__ import annotations
-
 import re
 from functools import lru_cache
 
@@ -27,7 +25,6 @@ _OF_A_PART = re.compile(
 _NOT_IN_FORCE = re.compile(
     r"(?i)\b(future|planned|proposed|to be|was|were|not|formerly|previously|until|degrade\w*)\b"
 )
-_VOTING_COLUMN = next(column for column in GROUP.columns if column.name == "voting")
 _SOLENOID = re.compile(r"(?:\d+-)?(?:SO?V|[A-Z]Z?Y)-?(\d+[A-Z]?)")
 
 
@@ -39,7 +36,7 @@ def votings_in(text: str) -> list[tuple[int, int]]:
 @lru_cache(maxsize=1024)
 def voting_of(cell: str) -> tuple[int, int] | None:
     """Return M and N from a voting cell, which may have a remark or a form such as "2 of 3"."""
-    read = read_column(np.array([cell], dtype=object), _VOTING_COLUMN).values[0]
+    read = read_column(np.array([cell], dtype=object), GROUP.column("voting")).values[0]
     return next(iter(votings_in(as_text(read)) or votings_in(cell)), None)
 
 

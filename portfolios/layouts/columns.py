@@ -1,7 +1,5 @@
 """Matches each column of a sheet to one of ours, and accounts for those that are left."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -250,14 +248,13 @@ def _without_free_text(sources: list[Source], label: str, findings: Findings) ->
     "Sensor" and "Sensor type" may each give the kind of sensor or the sensor group's own column, so
     their cells decide.
     """
-    own = {column.name: column for column in SHEET_TABLES["functions"].columns}
     wide = any(source.match.group for source in sources)
     kept = []
     for source in sources:
         match = source.match
         is_type = match.place == ("sensor", "device")
         if is_type or (match.column.name in OFTEN_FREE_TEXT and match.column.choices):
-            column = own["sensor"] if is_type else match.column
+            column = SHEET_TABLES["functions"].column("sensor") if is_type else match.column
             read = read_column(source.cells, column)
             is_free_text = (
                 not (read.values != "").any() and len(read.errors) > len(source.cells) / 2

@@ -1,7 +1,5 @@
 """Finds which rows below a header are data."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Finds the device tags in a cell, whatever verbs, case, spacing or list marks surround them."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Iterable

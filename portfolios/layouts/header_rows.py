@@ -1,7 +1,5 @@
 """Finds a sheet's header, and names each column when the header spans several rows."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -13,12 +11,7 @@ from numpy.typing import NDArray
 
 from portfolios.cells.reader import PADDING, fold
 from portfolios.headers.group_columns import TEST_COLUMNS
-from portfolios.headers.group_names import (
-    is_group_heading,
-    name_groups,
-    role_of,
-    with_own_groups,
-)
+from portfolios.headers.group_names import is_group_heading, name_groups, role_of, with_own_groups
 from portfolios.headers.matching import GROUP_MARK, match_header, match_in_group
 from portfolios.headers.vocabulary import ACHIEVED
 from portfolios.schema.settings.plain import as_text

@@ -1,7 +1,5 @@
 """Reports the columns that are left out. One that may hold safety data needs the user's word."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container
 from dataclasses import dataclass

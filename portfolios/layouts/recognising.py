@@ -1,7 +1,5 @@
 """Recognises which table a sheet holds, from its headers, its name and its tags."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Joins the groups of a register into subsystems, one for each set of devices tested together."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any

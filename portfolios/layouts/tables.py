@@ -1,7 +1,5 @@
 """Reads a sheet's matched columns into drafts of the tables that they hold."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Reads pipe walls, whose unit is often missing or inches, and warns of implausible ones."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 from typing import Any
@@ -12,12 +10,7 @@ from portfolios.cells import read_column
 from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Findings
 from portfolios.headers import vocabulary
-from portfolios.headers.wall_headers import (
-    MEASURED,
-    NOMINAL,
-    RETIREMENT,
-    may_be_a_reading,
-)
+from portfolios.headers.wall_headers import MEASURED, NOMINAL, RETIREMENT, may_be_a_reading
 from portfolios.layouts.cell_contents import holds_numbers
 from portfolios.layouts.columns import SheetColumns, Source
 from portfolios.layouts.header_rows import texts_of

@@ -1,7 +1,5 @@
 """Reads the wide layout, in which a SIF's groups stand side by side in its own row."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Compares the PFDavg that a register states with ours at the current intervals."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

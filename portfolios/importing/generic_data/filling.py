@@ -1,7 +1,5 @@
 """Fills blank cells with a value that the user gives, and records where each value came from."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

@@ -16,13 +16,7 @@ from portfolios.importing.generic_data.devices import (
 from portfolios.importing.generic_data.sheet_filler import SheetFiller
 from portfolios.importing.votings import channels_in, voting_of
 from portfolios.layouts.device_tags import repeated_devices
-from portfolios.schema.device_types import (
-    FINAL,
-    LOGIC,
-    SENSOR,
-    USUAL_TYPE,
-    type_tagged,
-)
+from portfolios.schema.device_types import FINAL, LOGIC, SENSOR, USUAL_TYPE, type_tagged
 
 PARTIAL_TEST_HOURS = 1  # the project's own estimate
 _ORDER = {SENSOR: 0, LOGIC: 1, FINAL: 2}

@@ -19,13 +19,7 @@ from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns
 from portfolios.number_formats import percent_text
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.device_types import (
-    RELIEF,
-    STEAM_VALVE,
-    USUAL_TYPE,
-    is_on_steam,
-    type_named,
-)
+from portfolios.schema.device_types import RELIEF, STEAM_VALVE, USUAL_TYPE, is_on_steam, type_named
 from portfolios.schema.problems import Note, counted, listed
 
 INSPECTION_HOURS = 8  # for a pipeline or a machine; the project's own estimate

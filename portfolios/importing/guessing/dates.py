@@ -9,16 +9,10 @@ from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
 from portfolios.headers import vocabulary
-from portfolios.headers.matching import (
-    SHEET_TABLES,
-    plain_words,
-)
+from portfolios.headers.matching import SHEET_TABLES, plain_words
 from portfolios.importing.guessing.proposal import Proposal, units_in
 from portfolios.importing.interval_units import column_of_units
-from portfolios.layouts.cell_contents import (
-    holds_dates,
-    read_dates_both_ways,
-)
+from portfolios.layouts.cell_contents import holds_dates, read_dates_both_ways
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.columns import Column, Kind
@@ -102,7 +96,7 @@ def _units_by_dates(sheet: Proposal, texts: list[str]) -> list[str]:
     lasts, dues = sheet.indices_of("last_test"), sheet.indices_of("next_due")
     if not (lasts and dues):
         return []
-    column = next(each for each in SHEET_TABLES[sheet.table].columns if each.name == "last_test")
+    column = SHEET_TABLES[sheet.table].column("last_test")
     numbers = pd.to_numeric(np.array(texts), errors="coerce").astype(float)
     reads = (read_dates_both_ways(sheet.body[:, each[-1]], column) for each in (lasts, dues))
     for last, due in zip(*reads, strict=True):

@@ -7,15 +7,10 @@ from numpy.typing import NDArray
 
 from portfolios.cells import read_column
 from portfolios.headers import vocabulary
-from portfolios.headers.matching import (
-    match_header,
-    stem,
-)
+from portfolios.headers.matching import match_header, stem
 from portfolios.headers.misspellings import similar_columns
 from portfolios.importing.guessing.proposal import Proposal
-from portfolios.layouts.cell_contents import (
-    could_hold,
-)
+from portfolios.layouts.cell_contents import could_hold
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.columns import Kind
 

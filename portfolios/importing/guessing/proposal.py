@@ -6,10 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from portfolios.headers.matching import (
-    Place,
-    place_of,
-)
+from portfolios.headers.matching import Place, place_of
 from portfolios.layouts.header_rows import Header
 
 

@@ -1,7 +1,5 @@
 """Reads the intervals in force, as SAP PM or Maximo lists them."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from pathlib import Path
 

@@ -12,14 +12,7 @@ import numpy as np
 from portfolios.cells.reader import BLANK_WORDS, fold
 from portfolios.layouts.header_rows import HEADER_SEARCH_ROWS, fits, texts_of
 from portfolios.messages import message
-from portfolios.schema.problems import (
-    InputError,
-    Note,
-    counted,
-    listed,
-    quoted,
-    rows_text,
-)
+from portfolios.schema.problems import InputError, Note, counted, listed, quoted, rows_text
 from portfolios.sources.sheets import Sheet, as_cells
 
 NOT_DONE = re.compile(

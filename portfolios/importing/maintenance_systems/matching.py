@@ -1,7 +1,5 @@
 """Finds which of a site's jobs a row of a maintenance system is about."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from typing import NamedTuple

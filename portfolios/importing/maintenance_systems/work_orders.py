@@ -1,7 +1,5 @@
 """Reads lists of work orders from SAP PM and Maximo. Only a test that was done counts."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -50,7 +48,6 @@ _CORRECTIVE = {"CM", "EM", "CORRECTIVE", "EMERGENCY", "BREAKDOWN"}
 _FAILED = {"FAIL", "FAILED", "BROKEN", "ACTION", "ADJREQD", "OOT", "NOK"}
 _PASSED = {"PASS", "PASSED", "OK"}
 _NO_PROBLEM = {"NONE", "OK", "NFF", "PASS"}
-_DATE = next(column for column in HISTORY.columns if column.name == "date")
 Record = dict[str, Any]
 
 
@@ -161,7 +158,7 @@ def _whole_tests(
     """Return one record for an order's operations, or for the orders that cover a subsystem."""
     cells = np.empty(len(found), dtype=object)
     cells[:] = [record["date"] for *_, record in found]
-    days = read_column(cells, _DATE, style=style).values
+    days = read_column(cells, HISTORY.column("date"), style=style).values
     groups: dict[tuple[Any, ...], list[int]] = {}
     for n, (row, match, record) in enumerate(found):
         same = (

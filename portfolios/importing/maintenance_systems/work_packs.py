@@ -1,7 +1,5 @@
 """Reads a work pack that has been filled in."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from portfolios.cells.reader import fold

@@ -1,7 +1,5 @@
 """Reads band rows, which name the plant unit of the rows below them."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

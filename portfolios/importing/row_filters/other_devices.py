@@ -1,7 +1,5 @@
 """Finds rows that are not of their table's kind of asset, and so must get no generic data."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Handles tags that stand in more than one row of a register."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Leaves out rows by the user's rules, and amends the cells of those that stay."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Container, Mapping, Sequence
 from functools import partial

@@ -1,7 +1,5 @@
 """Reads status columns, which show work that was not done, failures, and removed assets."""
 
-from __future__ import annotations
-
 import re
 
 import numpy as np
