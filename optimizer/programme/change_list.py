@@ -107,10 +107,8 @@ def _past_the_horizon(
     Work that needs a shutdown moves back to the last shutdown before that month.
     """
     jobs = score_of_plan(plan).assets.jobs
-    job, horizon = (
-        jobs.tags.get_indexer(pd.Index(plan.intervals["tag"])),
-        jobs.settings.horizon_months,
-    )
+    job = jobs.tags.get_indexer(pd.Index(plan.intervals["tag"]))
+    horizon = jobs.settings.horizon_months
     last, needs_shutdown = {
         "full": (jobs.last_full[job], jobs.needs_shutdown[job]),
         "partial": (np.fmax(jobs.last_any[job], last_full), np.zeros(len(job), dtype=bool)),

@@ -11,14 +11,12 @@ from optimizer.results.ledger import kinds_of_work
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.months import month_names
 
-ON_TIME, LATE, MISSED, OVERDUE, DUE, UNPLANNED = (
-    "on time",
-    "late",
-    "missed",
-    "overdue",
-    "due",
-    "unplanned",
-)
+ON_TIME = "on time"
+LATE = "late"
+MISSED = "missed"
+OVERDUE = "overdue"
+DUE = "due"
+UNPLANNED = "unplanned"
 _KINDS = ("full", "partial", "overhaul")
 _MONTHS_BEFORE_THE_PLAN = 12
 

@@ -15,11 +15,7 @@ from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
-from portfolios.number_formats import (
-    interval_text,
-    money_text,
-    percent_text,
-)
+from portfolios.number_formats import interval_text, money_text, percent_text
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import listed
 

@@ -30,7 +30,7 @@ def build_plan(
         score.assets.site,
         asset_table(score, today, details, reasons),
         _schedule(score, details.reindex(score.assets.jobs.tags)),
-        _crew_load(score, today, hour_prices),
+        crew_load(score, today, hour_prices),
         score.findings,
         summarise(score, today, facts),
     )
@@ -38,41 +38,23 @@ def build_plan(
 
 def _schedule(score: Score, details: pd.DataFrame) -> pd.DataFrame:
     jobs, settings = score.assets.jobs, score.assets.site.settings
-    tests = score.schedule.within(settings.horizon_months)
-    table = pd.DataFrame(
-        {
-            "tag": jobs.tags.take(tests.job),
-            "month": pd.array(month_names(tests.month, settings.start), dtype=str),
-            "test": pd.Index(["partial", "full"]).take(tests.is_full.astype(np.int64)),
-            "unit": pd.array(jobs.units[tests.job], dtype=str),
-            "crew": jobs.crews.names.take(jobs.crew[tests.job]),
-            "hours": hours_of_tests(jobs, tests),
-            "needs_shutdown": tests.is_full & jobs.needs_shutdown[tests.job],
-            "outage": needs_outage(jobs, tests),
-            "replace": _replacements(score, tests.job, tests.month, details),
-        }
-    )
-    if len((overhauls := score.counted_overhauls).job):
-        table = pd.concat([table, _overhauls(score)])
-    order = np.argsort(np.append(tests.month, overhauls.month), kind="stable")
-    return table.take(order).reset_index(drop=True)
-
-
-def _overhauls(score: Score) -> pd.DataFrame:
-    jobs, job, month = score.assets.jobs, score.counted_overhauls.job, score.counted_overhauls.month
-    return pd.DataFrame(
-        {
-            "tag": jobs.tags.take(job),
-            "month": pd.array(month_names(month, jobs.settings.start), dtype=str),
-            "test": OVERHAUL,
-            "unit": pd.array(jobs.units[job], dtype=str),
-            "crew": jobs.crews.names.take(jobs.crew[job]),
-            "hours": jobs.overhauls.hours[job],
-            "needs_shutdown": jobs.overhauls.needs_shutdown[job],
-            "outage": False,
-            "replace": False,
-        }
-    )
+    tests, overhauls = score.schedule.within(settings.horizon_months), score.counted_overhauls
+    job, month = np.append(tests.job, overhauls.job), np.append(tests.month, overhauls.month)
+    kind = np.append(tests.is_full, np.full(len(overhauls.job), 2))
+    never = np.zeros(len(overhauls.job), dtype=bool)
+    needs_shutdown = tests.is_full & jobs.needs_shutdown[tests.job]
+    columns = {
+        "tag": jobs.tags.take(job),
+        "month": pd.array(month_names(month, settings.start), dtype=str),
+        "test": pd.Index(["partial", "full", OVERHAUL]).take(kind),
+        "unit": pd.array(jobs.units[job], dtype=str),
+        "crew": jobs.crews.names.take(jobs.crew[job]),
+        "hours": np.append(hours_of_tests(jobs, tests), jobs.overhauls.hours[overhauls.job]),
+        "needs_shutdown": np.append(needs_shutdown, jobs.overhauls.needs_shutdown[overhauls.job]),
+        "outage": np.append(needs_outage(jobs, tests), never),
+        "replace": np.append(_replacements(score, tests.job, tests.month, details), never),
+    }
+    return pd.DataFrame(columns).take(np.argsort(month, kind="stable")).reset_index(drop=True)
 
 
 def _replacements(score: Score, job: IntArray, month: IntArray, details: pd.DataFrame) -> Any:
@@ -89,7 +71,8 @@ def _replacements(score: Score, job: IntArray, month: IntArray, details: pd.Data
     return replace
 
 
-def _crew_load(score: Score, today: Score, hour_prices: FloatArray | None) -> pd.DataFrame:
+def crew_load(score: Score, today: Score, hour_prices: FloatArray | None = None) -> pd.DataFrame:
+    """Return crew_load.csv, with a row for each crew and month."""
     crews, settings = score.assets.jobs.crews, score.assets.site.settings
     count, horizon = crews.normal_hours.shape
     units: list[list[str]] = [[] for _ in range(horizon)]

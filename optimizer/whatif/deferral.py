@@ -174,18 +174,12 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
     def name(month: int) -> str:
         return month_name(month, start)
 
-    policy, last, new = (
-        scored.policies.take(np.array([job])),
-        int(jobs.last_full[job]),
-        month_given(to, start),
-    )
+    policy = scored.policies.take(np.array([job]))
+    last = int(jobs.last_full[job])
+    new = month_given(to, start)
     interval, tests = int(policy.full_months[0]), scored.schedule
-    due = min(
-        [
-            last + interval,
-            *tests.month[(tests.job == job) & tests.is_full & (tests.month > last)].tolist(),
-        ]
-    )
+    planned = tests.month[(tests.job == job) & tests.is_full & (tests.month > last)]
+    due = int(planned.min(initial=last + interval))
     if not max(due + 1, 0) <= new <= last + LONGEST_INTERVAL_MONTHS:
         raise InputError(
             f"The test of {quoted(tag)} is due in {name(due)}. Defer it to a month from "
@@ -193,11 +187,9 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
         )
     judge = GapJudge(scored, np.array([job]))
     on_time, late = (with_full_interval(policy, np.array([month - last])) for month in (due, new))
-    before, after, longest = (
-        judge.effects(on_time),
-        judge.effects(late),
-        judge.longest(policy, new - last),
-    )
+    before = judge.effects(on_time)
+    after = judge.effects(late)
+    longest = judge.longest(policy, new - last)
     ruled_out_by = judge.obstacles(late)[0]
     if not ruled_out_by and new > last + longest.months[0]:
         ruled_out_by = longest.limited_by[0]
@@ -208,22 +200,19 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
     stretched = scored.policies.replaced(late)
     details = assets.details(stretched, np.array([protection])).iloc[0]
     added = added_risks(scored, job, due, new)
-    functions = (
-        served_functions(
-            assets,
-            after.protection,
-            before.whole,
-            after.whole,
-            longest.months_for_each,
-            longest.end_of_search,
-        )
-        if jobs.is_subsystem[job]
-        else []
-    )
+    functions = []
+    if jobs.is_subsystem[job]:
+        functions = served_functions(assets, after.protection, before.whole, after.whole, longest)
     downtime = [assets.assess(each).other_spend_per_year[0] for each in (on_time, late)]
-    aged = replace(policy, overhaul_months=_gaps_in_force(scored).overhaul_months[policy.job])
+    gaps = _gaps_in_force(scored)
+    aged = replace(policy, overhaul_months=gaps.overhaul_months[policy.job])
     peak = at_the_peak(scored, job, protection, new)
     dossiers = Dossiers(assets, [protections.tags[protection]])
+
+    def working(tried: Policies, only_job: int | None = None) -> tuple[Working, ...]:
+        policies = gaps.replaced(with_full_interval(aged, tried.full_months))
+        return tuple(dossiers.working(protection, policies, only_job))
+
     return Deferral(
         site=site.settings.name,
         input_digest=site.digest,
@@ -265,19 +254,8 @@ def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> 
         first_to_break=first_to_break(functions),
         functions=tuple(functions),
         added=tuple(added),
-        working=tuple(
-            dossiers.working(
-                protection,
-                _gaps_in_force(scored).replaced(with_full_interval(aged, late.full_months)),
-            )
-        ),
-        working_on_time=tuple(
-            dossiers.working(
-                protection,
-                _gaps_in_force(scored).replaced(with_full_interval(aged, on_time.full_months)),
-                job,
-            )
-        ),
+        working=working(late),
+        working_on_time=working(on_time, only_job=job),
         inputs=tuple(dossiers.inputs(protections.tags[protection])),
         history=tuple(dossiers.history(protections.tags[protection])),
     )
@@ -322,12 +300,10 @@ def _gaps_in_force(scored: Score) -> Policies:
 
 
 def _notes(scored: Score, job: int, due: int, new: int, effects: Effects) -> list[str]:
-    assets, jobs, partial, notes = (
-        scored.assets,
-        scored.assets.jobs,
-        int(scored.policies.partial_months[job]),
-        [],
-    )
+    assets = scored.assets
+    jobs = scored.assets.jobs
+    partial = int(scored.policies.partial_months[job])
+    notes = []
     if due < 0:
         notes.append("The test was already overdue at the plan's start.")
     if scored.first_gaps.openings.overhaul_is_long[job]:

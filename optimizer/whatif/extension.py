@@ -19,18 +19,14 @@ from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none, records
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
+from optimizer.results.tables import crew_load
 from optimizer.whatif.allowed import AllowedRange, Judge, with_full_interval
-from optimizer.whatif.answer_types import (
-    Change,
-    Figures,
-    FunctionAdvice,
-    SiteTotals,
-    WhatIfSummary,
-)
+from optimizer.whatif.answer_types import Change, Figures, FunctionAdvice, SiteTotals, WhatIfSummary
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.remedies import find_remedies
-from optimizer.whatif.subsystems import advise, first_to_break, served_functions
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
+from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 
@@ -144,7 +140,9 @@ def what_if(
     ]
     advice = advise(before, np.unique(np.array(named, dtype=np.int64)))
     changes = _changes(before, after, wanted)
-    return WhatIf(changes, summary, _crew_load(before, after), advice)
+    load = crew_load(after, before)
+    load = load.rename(columns={"today_hours": "before_hours", "hours": "after_hours"})
+    return WhatIf(changes, summary, load[OUTPUTS["what_if_load"].names], advice)
 
 
 def _wanted(
@@ -213,21 +211,12 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[Change]:
     grows = (wanted.full_months > now.full_months) | (wanted.overhaul_months > now.overhaul_months)
     for row in np.flatnonzero(waits & grows):
         ruled_out_by[row] = ruled_out_by[row] or PAST_TARGET.obstacle
-    served = [
-        served_functions(
-            assets,
-            protection[first:end],
-            before.standing.take(protection[first:end]),
-            after.standing.take(protection[first:end]),
-            longest.months_for_each[first:end],
-            longest.end_of_search,
-        )
-        if is_subsystem
-        else []
-        for is_subsystem, first, end in zip(
-            jobs.is_subsystem[job], starts, starts[1:], strict=False
-        )
-    ]
+    served: list[list[ServedFunction]] = [[] for _ in job]
+    for row in np.flatnonzero(jobs.is_subsystem[job]):
+        entries = slice(starts[row], starts[row + 1])
+        was, will_be = (each.standing.take(protection[entries]) for each in (before, after))
+        allowed = replace(longest, months_for_each=longest.months_for_each[entries])
+        served[row] = served_functions(assets, protection[entries], was, will_be, allowed)
     figures = zip(_figures(before, job), _figures(after, job), strict=True)
     measures = np.where(own >= 0, assets.protections.measures.take(own), "PFDavg").tolist()
     targets = np.where(own >= 0, assets.protections.targets[own], np.nan)
@@ -300,12 +289,8 @@ def _figures(scored: Score, job: IntArray) -> list[Figures]:
 def _notes(
     after: Score, wanted: Policies, longest: AllowedRange, allowed: BoolArray
 ) -> list[list[str]]:
-    assets, jobs, settings, gaps = (
-        after.assets,
-        after.assets.jobs,
-        after.assets.site.settings,
-        after.first_gaps,
-    )
+    assets, gaps = after.assets, after.first_gaps
+    jobs, settings = assets.jobs, assets.site.settings
     fulls = after.schedule.take(after.schedule.is_full)
     starts = np.searchsorted(fulls.job, np.arange(len(jobs) + 1))
     own = assets.protections.tags.get_indexer(jobs.tags[wanted.job]).astype(np.int64)
@@ -368,20 +353,3 @@ def _totals(scored: Score) -> SiteTotals:
         "shortfall_hours": round(float(scored.shortfall_hours.sum()), 6),
         "targets_missed": int((~scored.standing.meets_target).sum()),
     }
-
-
-def _crew_load(before: Score, after: Score) -> pd.DataFrame:
-    crews = before.assets.jobs.crews
-    count, horizon = crews.normal_hours.shape
-    limit = (crews.normal_hours + crews.overtime_hours[:, None]).ravel()
-    months = month_names(range(horizon), before.assets.site.settings.start)
-    return pd.DataFrame(
-        {
-            "crew": crews.names.repeat(horizon),
-            "month": np.tile(months, count),
-            "before_hours": before.load_hours.ravel().round(6),
-            "after_hours": after.load_hours.ravel().round(6),
-            "normal_hours": np.where(np.isfinite(limit), crews.normal_hours.ravel(), np.nan),
-            "limit_hours": np.where(np.isfinite(limit), limit, np.nan),
-        }
-    )

@@ -18,9 +18,7 @@ from optimizer.candidates.overhauls import find_bookings
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
 from optimizer.whatif.allowed import Judge
-from optimizer.whatif.answer_types import (
-    Remedy,
-)
+from optimizer.whatif.answer_types import Remedy
 from portfolios.number_formats import interval_text, money_text
 
 # A partial test that finds less than half is hardly worth designing, and one that finds more than

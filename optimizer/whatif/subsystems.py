@@ -9,12 +9,9 @@ from models.arrays import IntArray
 from optimizer.assets.protections import Outcomes
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
-from optimizer.whatif.allowed import Judge
-from optimizer.whatif.answer_types import (
-    FunctionAdvice,
-    FunctionEffect,
-    SubsystemOfFunction,
-)
+from optimizer.presentation.blanks import or_none
+from optimizer.whatif.allowed import AllowedRange, Judge
+from optimizer.whatif.answer_types import FunctionAdvice, FunctionEffect, SubsystemOfFunction
 from portfolios.number_formats import interval_text, percent_text
 
 
@@ -36,33 +33,22 @@ class ServedFunction:
 
 
 def served_functions(
-    assets: Assets,
-    protection: IntArray,
-    before: Outcomes,
-    after: Outcomes,
-    longest: IntArray,
-    end: int,
+    assets: Assets, protection: IntArray, before: Outcomes, after: Outcomes, allowed: AllowedRange
 ) -> list[ServedFunction]:
-    """Return the effect on each of these protections, the first to reach its limit first.
-
-    `longest` is the subsystem's longest interval for each, and `end` is where that search ended.
-    """
+    """Return the effect on each of these protections, the first to reach its limit first."""
     tags, targets = assets.protections.tags[protection], assets.protections.targets[protection]
-    values, used, meets = (
-        (before.value.tolist(), after.value.tolist()),
-        after.target_used,
-        after.meets_target,
-    )
+    values_before, values_after = before.value.tolist(), after.value.tolist()
+    used, meets, longest = after.target_used, after.meets_target, allowed.months_for_each
     return [
         ServedFunction(
-            tags[each],
-            values[0][each],
-            values[1][each],
-            None if np.isnan(targets[each]) else float(targets[each]),
-            float(1 - used[each]) if used[each] else None,
-            bool(meets[each]),
-            int(longest[each]) or None,
-            bool(longest[each] < end),
+            tag=tags[each],
+            value_before=values_before[each],
+            value_after=values_after[each],
+            target=or_none(targets[each]),
+            margin=float(1 - used[each]) if used[each] else None,
+            meets_target=bool(meets[each]),
+            longest_interval_months=int(longest[each]) or None,
+            has_a_limit=bool(longest[each] < allowed.end_of_search),
         )
         for each in np.lexsort((-used, longest)).tolist()
     ]
@@ -97,14 +83,8 @@ def advise(scored: Score, functions: IntArray) -> list[FunctionAdvice]:
         )
         rows.setdefault(int(parts.protection[each]), []).append(row)
     meets = scored.standing.meets_target
-    return [
-        _advice(
-            assets.protections.tags[function],
-            sorted(own, key=lambda row: -row["share"]),
-            meets[function],
-        )
-        for function, own in rows.items()
-    ]
+    tags = assets.protections.tags
+    return [_advice(tags[function], own, meets[function]) for function, own in rows.items()]
 
 
 def _advice(tag: str, subsystems: list[SubsystemOfFunction], meets_target: bool) -> FunctionAdvice:
@@ -112,6 +92,7 @@ def _advice(tag: str, subsystems: list[SubsystemOfFunction], meets_target: bool)
         months, longest = row["full_interval_months"], row["longest_interval_months"]
         return row["spend_per_year"] * (1 - months / longest) if months and longest else 0
 
+    subsystems = sorted(subsystems, key=lambda row: -row["share"])
     chosen, best = subsystems[0], max(subsystems, key=saving_per_year)
     largest = f"{chosen['tag']}, which is {percent_text(chosen['share'])} of its PFDavg"
     if not meets_target:

@@ -1,12 +1,7 @@
 """A deferral in words, and as a page to print and sign."""
 
 from optimizer.whatif.deferral import Deferral
-from portfolios.number_formats import (
-    figure_text,
-    interval_text,
-    money_text,
-    percent_text,
-)
+from portfolios.number_formats import figure_text, interval_text, money_text, percent_text
 from proofplan.documents.templates import render
 
 

@@ -27,10 +27,7 @@ from optimizer.whatif.turnaround.answer_types import (
 from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
 from optimizer.whatif.turnaround.scope import smallest_scope
 from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, within_limits
-from portfolios.number_formats import (
-    interval_text,
-    whole_text,
-)
+from portfolios.number_formats import interval_text, whole_text
 from portfolios.schema.history import TESTS
 from portfolios.schema.months import day_given, month_given, month_names
 from portfolios.schema.problems import InputError, listed, quoted
@@ -299,17 +296,11 @@ def _measure(slip: Slip, option: Option) -> Measure:
 
 def _scope(slip: Slip, month: int) -> ShutdownScope:
     jobs, found = slip.assets.jobs, smallest_scope(slip, month)
-    in_plan, crews = (
-        np.minimum(slip.planned, slip.overhaul_planned) <= max(month, slip.shutdown),
-        jobs.texts("crew"),
-    )
+    in_plan = np.minimum(slip.planned, slip.overhaul_planned) <= max(month, slip.shutdown)
+    crews = jobs.texts("crew")
     items = [
         ScopeItem(
-            jobs.tags[job],
-            crews[job],
-            float(found.hours[n]),
-            bool(in_plan[n]),
-            found.reasons[n],
+            jobs.tags[job], crews[job], float(found.hours[n]), bool(in_plan[n]), found.reasons[n]
         )
         for n, job in enumerate(slip.jobs.tolist())
     ]
@@ -348,10 +339,7 @@ def _notes(slip: Slip, month: int | None, wanted: Wanted | None) -> Iterator[str
     is_over = np.isin(late, parts.job[slip.by_dates]) & (openings.end_months[late] < slip.shutdown)
     for which, text in (
         (late[is_over], "Overdue, and taken to be tested as planned before the shutdown"),
-        (
-            late[~is_over],
-            "Overdue too, with the longer gap counted",
-        ),
+        (late[~is_over], "Overdue too, with the longer gap counted"),
         (
             other_jobs[np.isinf(jobs.last_any[other_jobs])],
             "With no last test, and taken to keep its interval",

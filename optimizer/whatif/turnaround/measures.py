@@ -149,10 +149,8 @@ class MeasureFinder:
     def _options_of_other_test(self, job: int) -> Iterator[Option]:
         """Yield the options of another test of the same function: as it is, or more often."""
         jobs, end = self._jobs, self._month
-        full, partial = (
-            int(self._policies.full_months[job]),
-            int(self._policies.partial_months[job]),
-        )
+        full = int(self._policies.full_months[job])
+        partial = int(self._policies.partial_months[job])
         yield Option(job, full, partial)
         may_test = not (jobs.needs_shutdown[job] and np.isnan(jobs.outage_cost[job]))
         shorter = self._shorter(job, full or np.inf) if may_test else []
@@ -200,10 +198,8 @@ class MeasureFinder:
 
         Such a job keeps all its options, so that the other jobs can still be chosen.
         """
-        policies, position = (
-            self._policies_of(options),
-            np.array([each.position for each in options]),
-        )
+        policies = self._policies_of(options)
+        position = np.array([each.position for each in options])
         judged = np.flatnonzero(np.isin(policies.job, at_fault))
         found = self._slip.obstacles(position[judged], policies.take(judged))
         barred = np.zeros(len(options), dtype=bool)
