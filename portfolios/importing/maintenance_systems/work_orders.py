@@ -13,6 +13,7 @@ from portfolios.importing.maintenance_systems.lists import NOT_DONE, ForeignList
 from portfolios.importing.maintenance_systems.matching import JobFinder, Matched, bare_key
 from portfolios.layouts.subsystems import TOGETHER
 from portfolios.messages import message, option
+from portfolios.schema import ASSET_TABLES
 from portfolios.schema.history import FAIL, FULL_TEST, HISTORY, OTHER, PARTIAL_TEST, PASS
 
 SAP_ORDERS = Layout(
@@ -130,7 +131,7 @@ def _why_no_test(row: Row, match: Matched, finder: JobFinder, by_key: bool) -> s
     keys = set(map(bare_key, row.every("key")))
     if keys and finder.keys_of[match.tag]:
         return "which belong to another maintenance plan than the asset's maintenance_key"
-    is_inspected = finder.table_of[match.tag] in ("pipelines", "equipment")
+    is_inspected = finder.table_of[match.tag] in (t.name for t in ASSET_TABLES if t.is_inspected)
     if (
         _TEST.search(row.text("description"))
         or _TEST.search(row.text("type"))

@@ -17,6 +17,7 @@ from portfolios.layouts.device_tags import device_key, devices_in
 from portfolios.layouts.header_rows import fits, texts_of
 from portfolios.messages import message, option
 from portfolios.schema.history import FULL_TEST
+from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.problems import Note, counted, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
@@ -27,7 +28,8 @@ _TAG_AND_NOTE = re.compile(
 _UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
 _DAY = re.compile(rf"{DATE_START.pattern}|[34]\d{{4}}$")  # or a spreadsheet's number for one
 _NO_LOSS = re.compile(r"[-\u2212][\d.,]+([eE]-?\d+)?|0([.,]0*)?")
-_ONE_TAG_EACH = ("relief_valves", "equipment", "history")
+# A line number may hold slashes and commas, so it is never read as a list.
+_ONE_TAG_EACH = {"history", *(table.name for table in STANDALONE_TABLES)} - {"pipelines"}
 
 
 def cells_under(columns: SheetColumns, header: str) -> list[str] | None:
