@@ -6,7 +6,7 @@ valve is one of each; a subsystem is a job that covers a part of every function 
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -17,6 +17,7 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of_sorted
 from models.working import Step
+from optimizer.assets.findings import Finding
 from optimizer.assets.history import last_on_record, months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.changes.variants import unchecked_variant, with_rates_times
@@ -76,17 +77,6 @@ class Figures:
     leaks_per_year: FloatArray | float = 0.0  # caused by testing
     other_spend_per_year: FloatArray | float = 0.0  # downtime and replacements
     pfh_limit_used: FloatArray | float = 0.0
-
-
-@dataclass(frozen=True)
-class Notice:
-    """A problem that some protections have whatever their intervals, such as a repair due."""
-
-    problem: str
-    protection: IntArray
-    details: Sequence[str]
-    breaks_rule: bool
-    month: IntArray | None = None
 
 
 @dataclass(frozen=True)
@@ -187,7 +177,7 @@ class Evaluator(ABC):
         """Return this kind's own caps on each job's full interval, in months, by their names."""
         return {}
 
-    def notices(self) -> Iterable[Notice]:
+    def notices(self) -> Iterable[Finding]:
         """Return the problems that its protections have whatever their intervals."""
         return ()
 

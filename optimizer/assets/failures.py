@@ -54,7 +54,7 @@ def failures_on_record(
         history = history[(history["outcome"] == FAIL) | (history["month"] <= 0)]
         assets = _found_and_expected(history, jobs, protections, parts, failures_per_hour)
         objections += [
-            *_failed_since_last_pass(history, records_of_jobs(site)),
+            *_failed_since_last_pass(site),
             *_failing_too_often(assets, credibility),
             *_device_types_failing_too_often(site),
         ]
@@ -103,14 +103,13 @@ def _is_too_many(counts: FloatArray, expected: FloatArray, credibility: float) -
     return np.asarray(1 - chances.sum(axis=1) < (1 - credibility) / 2)
 
 
-def _failed_since_last_pass(
-    history: pd.DataFrame, by_job: pd.DataFrame
-) -> Iterator[tuple[str, str]]:
-    """Yield a tag and a sentence for each job that has failed and passed no full test since.
+def uncleared_failures(site: Site) -> pd.DataFrame:
+    """Return the records of dangerous failures that no later test has cleared, each with its `job`.
 
     A demand or a partial test that passes may hide a failure, so only a full test clears one. A
     pass on the same day is the check after the repair, and says nothing of how long it lasts.
     """
+    history, by_job = judged_records(site), records_of_jobs(site)
     passes = by_job[
         by_job["outcome"].isin([PASS, SAFE_FAILURE])
         & (by_job["event"] == FULL_TEST)
@@ -120,8 +119,12 @@ def _failed_since_last_pass(
     job = by_job["job"][~by_job.index.duplicated()].reindex(failed.index).fillna(failed["tag"])
     failed = failed.assign(job=job)
     last_pass = passes.groupby("job")["date"].max().reindex(failed["job"]).to_numpy()
-    failed = failed[~(failed["date"].to_numpy() < last_pass)]
-    for tag, rows in failed.sort_values("date").groupby("job"):
+    return failed[~(failed["date"].to_numpy() < last_pass)]
+
+
+def _failed_since_last_pass(site: Site) -> Iterator[tuple[str, str]]:
+    """Yield a tag and a sentence for each job that has failed and passed no full test since."""
+    for tag, rows in uncleared_failures(site).sort_values("date").groupby("job"):
         listed = ", ".join(
             f"{_OCCASIONS.get(event, f'a {event}')} on {date:%Y-%m-%d}"
             + (f" ({what})" if (what := ": ".join(filter(None, details))) else "")

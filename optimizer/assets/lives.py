@@ -6,16 +6,15 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
-from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.evaluator import Notice
+from models.arrays import BoolArray, FloatArray
+from optimizer.assets.findings import OVERHAUL_DUE, PAST_USEFUL_LIFE, Finding
 from portfolios.number_formats import interval_text
 from portfolios.schema.months import month_name
 from portfolios.schema.settings import Settings
 
-OVERHAUL_DUE = "overhaul due"
-PAST_USEFUL_LIFE = "past useful life"
 _RELIES_ON = "Its figures count on an overhaul or replacement of {} {}."
 
 
@@ -133,9 +132,9 @@ class Lives:
                 end[device],
             )
 
-    def notices(self, names: NDArray[Any], protection: IntArray) -> Iterator[Notice]:
-        """Yield the overhauls due and the useful lives passed, given each device's protection."""
-        for problem, found in (
+    def notices(self, names: NDArray[Any], tags: pd.Index) -> Iterator[Finding]:
+        """Yield the overhauls due and the useful lives passed, given each device's asset tag."""
+        for kind, found in (
             (OVERHAUL_DUE, list(self.overhauls_due(names))),
             (PAST_USEFUL_LIFE, list(self.past_useful_life(names))),
         ):
@@ -143,7 +142,7 @@ class Lives:
                 if own := [each for each in found if np.isfinite(each.month) == dated]:
                     devices, texts, months = zip(*own, strict=True)
                     month = np.array(months, dtype=np.int64) if dated else None
-                    yield Notice(problem, protection[list(devices)], texts, False, month)
+                    yield Finding(kind, texts, tags[list(devices)], month=month)
 
     def _month(self, month: float) -> str:
         return month_name(month, self.settings.start)

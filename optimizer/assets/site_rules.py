@@ -8,11 +8,12 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.evaluator import Evaluator, Parts
+from optimizer.assets.findings import FAILURES_ON_RECORD
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Protections, sum_by
 
-FAILURES = "its failures on record"
+FAILURES = FAILURES_ON_RECORD.obstacle
 LONGEST_STEP = "practice.longest_step"
 LONGEST_INTERVAL = "practice.longest_interval_months"
 

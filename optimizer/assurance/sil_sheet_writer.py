@@ -12,11 +12,18 @@ from models.ragged import starts_of_sorted
 from models.safety_function.groups import Intervals
 from models.safety_function.integrity import achieved_sil
 from optimizer.analysis.curves import part_over_time
-from optimizer.assets.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
+from optimizer.assets.findings import (
+    LAST_TEST_UNKNOWN,
+    NO_SHUTDOWN_FOR_OVERHAUL,
+    OVERDUE,
+    OVERHAUL_DUE,
+    OVERHAUL_IN_BYPASS,
+    PAST_USEFUL_LIFE,
+    of_kind,
+)
 from optimizer.assets.policies import Policies
 from optimizer.assets.wording import policy_text
 from optimizer.assurance.sil_sheet import Device, Job, OverTime, SilSheet, Vote
-from optimizer.judge.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERDUE, OVERHAUL_IN_BYPASS
 from optimizer.judge.score import Score
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.presentation.blanks import or_none
@@ -24,7 +31,7 @@ from portfolios.schema.lookups import column_or
 from portfolios.schema.months import month_name
 
 MET, NOT_MET, OPEN = "met", "not met", "open"
-_LEAVE_OPEN = (DATE_UNKNOWN, OVERDUE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)
+_LEAVE_OPEN = (LAST_TEST_UNKNOWN, OVERDUE, NO_SHUTDOWN_FOR_OVERHAUL, OVERHAUL_IN_BYPASS)
 _SAMPLES_A_MONTH = 30  # so that the time in a band is right to about a day for each test
 _JUST_BEFORE_MONTHS = 1e-6
 
@@ -38,7 +45,14 @@ class SheetWriter:
         self._structure, self._hardware = functions.structure, functions.hardware
         self._test_starts = starts_of_sorted(scored.schedule.job, len(self._jobs))
         self._findings: dict[str, list[dict[Any, Any]]] = {}
-        for each in scored.findings.to_dict("records"):
+        found = scored.findings
+        of_lives = of_kind(found, OVERHAUL_DUE, PAST_USEFUL_LIFE)
+        found = found.assign(
+            leaves_open=found.index.isin(of_kind(found, *_LEAVE_OPEN).index),
+            ends_a_life=found.index.isin(of_lives.index),
+            is_among_doubts=found.index.isin(of_kind(found, PAST_USEFUL_LIFE).index),
+        )
+        for each in found.to_dict("records"):
             self._findings.setdefault(each["tag"], []).append(each)
         self._elements = self._site.elements[["part", "channel", "source"]].to_numpy(object)
 
@@ -78,10 +92,7 @@ class SheetWriter:
             verdict=NOT_MET if broken else OPEN if open_points else MET,
             broken_rules=broken,
             open_points=open_points,
-            notes=[
-                *filter(None, [note]),
-                *(each for each in notes if each not in details["doubts"]),
-            ],
+            notes=[*filter(None, [note]), *notes],
             pfd_avg=pfd,
             target_pfd=or_none(evaluator.rules.pfd_limit[function]),
             pfh_per_hour=pfh,
@@ -106,11 +117,10 @@ class SheetWriter:
                 text = f"{whose}: " * (whose != tag) + each["detail"]
                 if each["breaks_rule"]:
                     broken.append(f"{each['problem'].capitalize()}. {text}")
-                else:
-                    is_open = each["problem"] in _LEAVE_OPEN or (
-                        whose != tag and each["problem"] in (OVERHAUL_DUE, PAST_USEFUL_LIFE)
-                    )
-                    (open_points if is_open else notes).append(text)
+                elif each["leaves_open"] or (whose != tag and each["ends_a_life"]):
+                    open_points.append(text)
+                elif not each["is_among_doubts"]:
+                    notes.append(text)
         return broken, open_points, notes
 
     def _tests(

@@ -1,4 +1,4 @@
-"""The time from each last test to the first one scheduled, judged as if it were the interval."""
+"""Judges the time from each last test to the first one scheduled, as if it were the interval."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +16,10 @@ from optimizer.kinds.site_assets import Assets
 
 @dataclass(frozen=True)
 class Openings:
-    """Policies with the months of their first tests. An unknown last test leaves the interval."""
+    """Policies with the months of their first tests and overhauls, counted from the site's start.
+
+    Where a last test is unknown, the first gap is taken to be the interval.
+    """
 
     assets: Assets
     policies: Policies
@@ -26,7 +29,7 @@ class Openings:
 
     @classmethod
     def when_due(cls, assets: Assets, policies: Policies, earliest: int) -> "Openings":
-        """Each first test on its due month, or in month `earliest` if that has passed."""
+        """Put each first test in its due month, or in month `earliest` if that has passed."""
         job, jobs = policies.job, assets.jobs
         full = np.maximum(jobs.last_full[job] + policies.full_months, earliest)
         some = np.maximum(jobs.last_any[job] + policies.partial_months, earliest)
@@ -36,7 +39,7 @@ class Openings:
 
     @cached_property
     def gaps(self) -> Policies:
-        """An early overhaul earns no credit."""
+        """The first gaps, in months, as policies. An early overhaul earns no credit."""
         jobs, own = self.assets.jobs, self.policies
         overhaul = _gap(jobs.overhauls.last[own.job], self.first_overhaul, own.overhaul_months)
         return Policies(
@@ -48,6 +51,7 @@ class Openings:
 
     @property
     def end_months(self) -> FloatArray:
+        """The month in which each first gap ends."""
         tested = np.where(self.policies.full_months == NO_TEST, self.first_any, self.first_full)
         return np.where(self.overhaul_is_long, np.maximum(tested, self.first_overhaul), tested)
 
@@ -61,19 +65,18 @@ class Openings:
 
     @property
     def is_long(self) -> BoolArray:
-        """Of its tests."""
+        """Whether the gap before the first full or partial test is longer than its interval."""
         return self.full_is_long | (self.gaps.partial_months > self.policies.partial_months)
 
     def outcomes(self) -> tuple[IntArray, IntArray, Outcomes]:
-        """For each part of each policy: the policy, the part, and how it fares in the first gap.
+        """Return, for each part of each policy, the policy, the part and its outcomes in the gap.
 
         Where the first partial test is late, the worse of two spans counts: the time up to that
         test, and the first full cycle, in which the late gap weighs by its length.
         """
         own, gaps = self.policies, self.gaps
-        if (
-            waits := self.overhaul_is_long
-        ).any():  # its later gaps may also end before the overhaul
+        waits = self.overhaul_is_long
+        if waits.any():  # the later gaps between its tests may also end before the overhaul
             gaps = gaps.with_tests(
                 np.maximum(gaps.full_months, own.full_months * waits),
                 np.maximum(gaps.partial_months, own.partial_months * waits),
@@ -103,13 +106,15 @@ class Openings:
         return found.policy, found.part, outcomes
 
     def by_part(self) -> Outcomes:
-        """For openings with one entry for each job."""
+        """Return the outcomes in the order of the parts. There must be one policy for each job."""
         _, part, outcomes = self.outcomes()
         return outcomes.take(np.argsort(part))
 
 
 @dataclass(frozen=True)
 class FirstGaps:
+    """The first gap of each job, and the worst outcomes that each protection has in them."""
+
     # For each job.
     openings: Openings
     months: FloatArray  # between full tests, or partial ones if it has no others; NaN if unknown
@@ -126,6 +131,7 @@ def first_gaps(
     overhauls: Overhauls,
     standing_by_part: Outcomes,
 ) -> FirstGaps:
+    """Judge each protection just before each of its first tests, and keep its worst outcomes."""
     jobs, parts, horizon = assets.jobs, assets.parts, assets.site.settings.horizon_months
     tests, unscheduled = schedule.within(horizon), Openings.when_due(assets, policies, horizon)
     tests = tests.take(tests.month > jobs.last_any[tests.job])
@@ -138,16 +144,16 @@ def first_gaps(
     dated = np.isfinite(np.where(has_full, jobs.last_full, jobs.last_any))
     months = np.where(has_full, openings.gaps.full_months, openings.gaps.partial_months)
 
-    # Just before each part's first test, its fellows are in their own first gaps or past them.
+    # Just before each part's first test, the other parts are in their first gaps or past them.
     ends = openings.end_months[parts.job]
-    moment, fellow = parts.of_protections(parts.protection)
-    running = ends[fellow] >= ends[moment]
-    fellows = openings.by_part().combined(
-        lambda first, later: np.where(running, first[fellow].T, later[fellow].T).T, standing_by_part
+    moment, other = parts.of_protections(parts.protection)
+    running = ends[other] >= ends[moment]
+    each_part = openings.by_part().combined(
+        lambda first, later: np.where(running, first[other].T, later[other].T).T, standing_by_part
     )
-    moments = fellows.summed(moment, len(parts))
-    badness = moments.limit_used.max(axis=1) + 1e-9 * moments.summed_value
-    worst = moments.take(first_least(-badness, starts_of_sorted(parts.protection, 0)))
+    moments = each_part.summed(moment, len(parts))
+    severity = moments.limit_used.max(axis=1) + 1e-9 * moments.summed_value
+    worst = moments.take(first_least(-severity, starts_of_sorted(parts.protection, 0)))
 
     def in_any_part(applies: BoolArray) -> BoolArray:
         return np.bincount(parts.protection, applies[parts.job], len(assets.protections)) > 0
@@ -164,7 +170,9 @@ def first_gaps(
 
 
 def _first_months(tests: Schedule | Overhauls, otherwise: FloatArray) -> FloatArray:
-    """`tests` is sorted by job, then month."""
+    """Return each job's first month in `tests`, which is sorted by job and month, or
+    `otherwise`.
+    """
     job, first = np.unique(tests.job, return_index=True)
     months = otherwise.copy()
     months[job] = tests.month[first]
@@ -172,5 +180,6 @@ def _first_months(tests: Schedule | Overhauls, otherwise: FloatArray) -> FloatAr
 
 
 def _gap(last: FloatArray, first: FloatArray, interval: IntArray) -> IntArray:
+    """Return the months from the last test to the first, or the interval if there is no last."""
     judged = (interval != NO_TEST) & np.isfinite(last)
     return np.where(judged, np.maximum(first - last, 1), interval).astype(np.int64)

@@ -1,4 +1,4 @@
-"""A plan's tables, perhaps edited by hand, as the arrays that the scorer takes."""
+"""Turns a plan's tables, perhaps edited by hand, into the arrays that are scored."""
 
 from collections.abc import Iterator
 
@@ -26,6 +26,7 @@ _NO_TEST_OF_ITS_OWN = (
 
 
 def score_tables(site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | None) -> Score:
+    """Score a plan's tables on a site. With no schedule, each test falls when it is due."""
     assets = Assets(keeping_credits(site, intervals))
     policies = policies_from_table(assets, intervals)
     if schedule is None:
@@ -35,9 +36,10 @@ def score_tables(site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | N
 
 
 def policies_from_table(assets: Assets, intervals: pd.DataFrame) -> Policies:
-    """One policy for each job, in order. The table must hold each job once, and only assets.
+    """Return one policy for each job, in order. The table must hold each job once, and only assets.
 
-    A subsystem whose overhauls are planned, and that is given no interval for them, has today's.
+    A subsystem whose overhauls are planned, and that is given no interval for them, keeps its
+    current one.
     """
     _require(intervals, "plan", ("tag", *_INTERVALS))
     jobs, tags = assets.jobs, pd.Index(intervals["tag"])
@@ -70,8 +72,10 @@ def policies_from_table(assets: Assets, intervals: pd.DataFrame) -> Policies:
 
 
 def policies_in_force(assets: Assets, intervals: pd.DataFrame) -> tuple[Policies, BoolArray]:
-    """For a site that has changed since the plan: today's for a job that the plan lacks, and which
-    jobs it has."""
+    """Return a plan's policies on a site that has changed since, and which jobs the plan has.
+
+    A job that the plan lacks keeps its current intervals.
+    """
     jobs = assets.jobs
     known = np.asarray(jobs.tags.isin(intervals["tag"]))
     new = pd.DataFrame({"tag": jobs.tags[~known]})
@@ -80,7 +84,7 @@ def policies_in_force(assets: Assets, intervals: pd.DataFrame) -> tuple[Policies
 
 
 def schedule_from_table(assets: Assets, schedule: pd.DataFrame) -> Schedule:
-    """Its tests."""
+    """Return the tests in a schedule's table, without its overhauls."""
     _require(schedule, "schedule", ("tag", "month", "test"))
     job = assets.jobs.tags.get_indexer(pd.Index(schedule["tag"])).astype(np.int64)
     is_asset = schedule["tag"].isin(assets.rows.tags).to_numpy()
@@ -104,7 +108,7 @@ def schedule_from_table(assets: Assets, schedule: pd.DataFrame) -> Schedule:
 
 
 def overhauls_from_table(assets: Assets, schedule: pd.DataFrame) -> Overhauls:
-    """From a table that `schedule_from_table` has passed."""
+    """Return the overhauls in a table that `schedule_from_table` has checked."""
     rows = schedule[schedule["test"] == OVERHAUL]
     dates = pd.to_datetime(rows["month"], format="ISO8601")
     return Overhauls(
@@ -134,6 +138,6 @@ def _unknown_tags(
 def _problems(
     table: pd.DataFrame, name: str, column: str, bad: BoolArray, cause: str, remedy: str
 ) -> Iterator[Problem]:
-    """Rows are numbered as in the file, where the header is row 1."""
+    """Yield a problem for each bad row, numbered as in the file, where the header is row 1."""
     for position in np.flatnonzero(bad).tolist():
         yield Problem(name, position + 2, column, str(table[column].iloc[position]), cause, remedy)

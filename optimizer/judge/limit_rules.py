@@ -3,13 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from models.arrays import BoolArray
-from optimizer.assets.protections import Outcomes
-from optimizer.assets.wording import limit_text
-from optimizer.candidates.limits import limits_with_margin, wanted_limits
-from optimizer.judge.findings import (
+from optimizer.assets.findings import (
     INTERVAL_UNKNOWN,
     INTOLERABLE,
     MARGIN_LOST,
@@ -17,6 +13,9 @@ from optimizer.judge.findings import (
     TARGET_MISSED,
     Finding,
 )
+from optimizer.assets.protections import Outcomes
+from optimizer.assets.wording import limit_text
+from optimizer.candidates.limits import limits_with_margin, wanted_limits
 from optimizer.judge.first_gaps import FirstGaps
 from optimizer.kinds.site_assets import Assets
 from portfolios.number_formats import (
@@ -27,14 +26,16 @@ from portfolios.schema.months import month_name
 
 
 def margin_lost(assets: Assets, standing: Outcomes) -> BoolArray:
+    """Return which protections lack the site's margin, though some policies would keep it."""
     short = (standing.limit_used > wanted_limits(assets)) & standing.within_limits[:, None]
     limits = limits_with_margin(assets, np.flatnonzero(short.any(axis=1)))
     return np.asarray((short & (standing.limit_used > limits)).any(axis=1))
 
 
-def of_limits(
+def check_limits(
     assets: Assets, standing: Outcomes, by_part: Outcomes, margin_lost: BoolArray
 ) -> Iterator[Finding]:
+    """Yield the protections whose figure is unknown, or exceeds a target, a limit or the margin."""
     protections, parts = assets.protections, assets.parts
 
     def too_seldom(protection: int) -> str:
@@ -70,8 +71,11 @@ def of_limits(
     yield Finding(MARGIN_LOST, details, protections.tags[margin_lost])
 
 
-def of_first_gaps(assets: Assets, found: FirstGaps) -> Iterator[Finding]:
-    """The worst comes first. Its month is that of the last test that it waits for."""
+def check_first_gaps(assets: Assets, found: FirstGaps) -> Iterator[Finding]:
+    """Yield the protections that exceed a limit only until they are tested, the worst first.
+
+    The month of each is that of the last test that it waits for.
+    """
     parts, protections, settings = assets.parts, assets.protections, assets.site.settings
     openings, gaps = found.openings, found.openings.gaps
     full_is_late = openings.full_is_long
@@ -106,15 +110,6 @@ def of_first_gaps(assets: Assets, found: FirstGaps) -> Iterator[Finding]:
         )
         months.append(min(max(until for *_, until in late), settings.horizon_months - 1))
     yield Finding(PAST_TARGET, details, protections.tags[missed], month=np.array(months, np.int64))
-
-
-def of_notices(assets: Assets) -> Iterator[Finding]:
-    for evaluator in assets.evaluators:
-        for each in evaluator.notices():
-            tags = pd.Index(evaluator.rows["tag"].take(each.protection))
-            yield Finding(
-                each.problem, each.details, tags, month=each.month, breaks_rule=each.breaks_rule
-            )
 
 
 def _sentence(text: str) -> str:

@@ -1,4 +1,4 @@
-"""What another calendar for one job would do to its crew's hours."""
+"""Works out what another calendar for one job would do to its crew's hours."""
 
 from typing import NamedTuple
 
@@ -12,14 +12,14 @@ _HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits the
 
 
 class Placement(NamedTuple):
-    """For each calendar tried."""
+    """The effect on the crew of each calendar that is tried."""
 
     premium_per_year: FloatArray  # the overtime that it adds, or saves
     missing_hours: FloatArray  # those that it needs beyond all overtime, over the horizon
 
 
 def hours_on(jobs: Jobs, job: int, book: CalendarBook, calendars: IntArray) -> FloatArray:
-    """By calendar and month."""
+    """Return a job's hours of testing, by calendar and month."""
     full = jobs.test_hours[job] * book.full[calendars]
     return np.asarray(full + jobs.partial_hours[job] * book.partial[calendars])
 
@@ -33,8 +33,9 @@ def placement(
     calendars: IntArray,
     overhaul_hours: FloatArray,
 ) -> Placement:
-    """`load` is the crew's hours by month as they are, of which `own_hours` are the job's.
+    """Return the overtime premium and the missing hours that each calendar would bring.
 
+    `load` is the crew's hours by month as they are, of which `own_hours` are the job's.
     `overhaul_hours` are by month, and come with every calendar or have a row for each.
     """
     crews, crew = jobs.crews, jobs.crew[job]

@@ -5,55 +5,59 @@ from itertools import pairwise
 
 import numpy as np
 
+from optimizer.assets.findings import (
+    LATE_OVERHAUL,
+    NO_SHUTDOWN_FOR_OVERHAUL,
+    NO_SUCH_OVERHAUL,
+    OUTSIDE_HORIZON,
+    OUTSIDE_SHUTDOWN,
+    OVERHAUL_DUE,
+    OVERHAUL_IN_BYPASS,
+    OVERHAUL_NOT_COSTED,
+    PAST_LIFE,
+    PAST_USEFUL_LIFE,
+    Finding,
+    FindingKind,
+)
 from optimizer.assets.jobs import Jobs
-from optimizer.assets.lives import OVERHAUL_DUE, PAST_USEFUL_LIFE
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.overhauls import Overhauls, OverhaulTiming, overhaul_timing
-from optimizer.judge.findings import (
-    LATE_OVERHAUL,
-    NO_SHUTDOWN_KNOWN,
-    OVERHAUL_IN_BYPASS,
-    PAST_LIFE,
-    Finding,
-)
 from portfolios.number_formats import interval_text
 from portfolios.schema.months import month_name
 
-_NOTICES = (OVERHAUL_DUE, PAST_USEFUL_LIFE, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS)
-_Problems = Iterator[tuple[str, int, str]]  # each with its month and its detail
+_Found = Iterator[tuple[FindingKind, int, str]]  # each with its month and its detail
 
 
-def of_overhauls(jobs: Jobs, policies: Policies, overhauls: Overhauls) -> Iterator[Finding]:
-    """Of the policies' jobs. `overhauls` is sorted by job, then month."""
+def check_overhauls(jobs: Jobs, policies: Policies, overhauls: Overhauls) -> Iterator[Finding]:
+    """Yield the findings on these policies' overhauls, which are sorted by job and then month."""
     own = policies.take(
         (policies.overhaul_months != NO_TEST) | np.isin(policies.job, overhauls.job)
     )
-    found: dict[str, list[tuple[int, int, str]]] = {}
+    found: dict[FindingKind, list[tuple[int, int, str]]] = {}
     for job, interval in zip(own.job.tolist(), own.overhaul_months.tolist(), strict=True):
-        for problem, month, text in _of_job(jobs, job, interval, overhauls.of(job).tolist()):
-            found.setdefault(problem, []).append((job, month, text))
-    for problem in sorted(found, key=lambda each: each in _NOTICES):
-        own_jobs, months, texts = zip(*found[problem], strict=True)
-        tags, breaks_rule = jobs.tags[list(own_jobs)], problem not in _NOTICES
-        yield Finding(problem, texts, tags, month=np.array(months), breaks_rule=breaks_rule)
+        for kind, month, text in _of_job(jobs, job, interval, overhauls.of(job).tolist()):
+            found.setdefault(kind, []).append((job, month, text))
+    for kind in sorted(found, key=lambda each: not each.breaks_rule):
+        own_jobs, months, texts = zip(*found[kind], strict=True)
+        yield Finding(kind, texts, jobs.tags[list(own_jobs)], month=np.array(months))
 
 
-def _of_job(jobs: Jobs, job: int, interval: int, given: list[int]) -> _Problems:
+def _of_job(jobs: Jobs, job: int, interval: int, given: list[int]) -> _Found:
     terms, timing = jobs.overhauls, overhaul_timing(jobs, job)
     if not terms.is_planned[job]:
         text = "It has no overhaul_hours and overhaul_cost, so its overhaul is not counted."
-        yield "no such overhaul", min(given, default=0), text
+        yield NO_SUCH_OVERHAUL, min(given, default=0), text
         return
 
     months = [month for month in given if 0 <= month < timing.horizon]
     for month in given:
         if month not in months:
-            yield "outside the horizon", month, "This overhaul is not counted."
+            yield OUTSIDE_HORIZON, month, "This overhaul is not counted."
         elif timing.shutdowns is not None and month not in timing.shutdowns:
-            yield "outside a shutdown", month, "This overhaul needs a shutdown."
+            yield OUTSIDE_SHUTDOWN, month, "This overhaul needs a shutdown."
     if len(months) > timing.horizon / interval + 2 and timing.shutdowns is None:
         text = f"{len(months)} overhauls are more than {interval_text(interval)} pays for."
-        yield "overhaul not costed", months[-1], text
+        yield OVERHAUL_NOT_COSTED, months[-1], text
     if interval > (life := terms.life_months[job]):
         text = f"It is overhauled every {interval} months, but its life is {life:g} months."
         yield PAST_LIFE, int(timing.last + life), text
@@ -68,7 +72,7 @@ def _of_job(jobs: Jobs, job: int, interval: int, given: list[int]) -> _Problems:
     yield from _of_dates(jobs, job, interval, months)
 
 
-def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Problems:
+def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Found:
     terms, timing = jobs.overhauls, overhaul_timing(jobs, job)
 
     def name(month: int) -> str:
@@ -77,8 +81,8 @@ def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Proble
     dues = [timing.deadline(interval), *(month + interval for month in months)]
     for due, done in zip(dues, [*months, timing.horizon], strict=True):
         if done > due:
-            fate = "is missing" if done == timing.horizon else f"comes only in {name(done)}"
-            yield LATE_OVERHAUL, due, f"The overhaul due by {name(due)} {fate}."
+            when = "is missing" if done == timing.horizon else f"comes only in {name(done)}"
+            yield LATE_OVERHAUL, due, f"The overhaul due by {name(due)} {when}."
     if timing.shutdowns is not None and dues[-1] >= timing.horizon:
         yield from _past_the_horizon(timing, max(months, default=timing.last), interval, name)
     due = timing.last + min(interval, int(terms.life_months[job]))
@@ -101,8 +105,8 @@ def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Proble
 
 def _past_the_horizon(
     timing: OverhaulTiming, latest: int, interval: int, name: Callable[[int], str]
-) -> _Problems:
-    """Whether the shutdowns can go on keeping the interval after the overhaul in `latest`."""
+) -> _Found:
+    """Yield a finding if the shutdowns cannot keep the interval after the overhaul in `latest`."""
     beyond = timing.after_the_horizon(latest, interval)
     for earlier, later in pairwise([latest, *beyond]):
         if later > (due := earlier + interval):
@@ -114,4 +118,4 @@ def _past_the_horizon(
             f"The overhaul due by {name(latest + interval)} needs a shutdown, and none is known "
             "for it: list the unit's next one."
         )
-        yield NO_SHUTDOWN_KNOWN, latest + interval, text
+        yield NO_SHUTDOWN_FOR_OVERHAUL, latest + interval, text

@@ -6,11 +6,22 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.findings import (
+    HOURS_MISSING,
+    LAST_TEST_UNKNOWN,
+    LATE_TEST,
+    OUTSIDE_HORIZON,
+    OUTSIDE_SHUTDOWN,
+    OVERDUE,
+    TEST_NOT_COSTED,
+    TESTED_TWICE,
+    Finding,
+    FindingKind,
+)
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.timing import deadlines
-from optimizer.judge.findings import DATE_UNKNOWN, HOURS_MISSING, LATE, OVERDUE, Finding
 from optimizer.judge.first_gaps import Openings
 from portfolios.number_formats import (
     equation_text,
@@ -19,7 +30,8 @@ from portfolios.number_formats import (
 from portfolios.schema.months import month_name, month_names
 
 
-def of_crews(jobs: Jobs, shortfall_hours: FloatArray) -> Iterator[Finding]:
+def check_crews(jobs: Jobs, shortfall_hours: FloatArray) -> Iterator[Finding]:
+    """Yield the months in which a crew lacks hours, even with overtime."""
     crew, month = np.nonzero(shortfall_hours)
     hours = shortfall_hours[crew, month]
     limits = jobs.crews.normal_hours[crew, month] + jobs.crews.overtime_hours[crew]
@@ -31,26 +43,28 @@ def of_crews(jobs: Jobs, shortfall_hours: FloatArray) -> Iterator[Finding]:
     yield Finding(HOURS_MISSING, details, crew=crew, month=month, hours=hours)
 
 
-def of_schedule(jobs: Jobs, policies: Policies, schedule: Schedule) -> Iterator[Finding]:
-    """`schedule` is sorted by job, then month."""
+def check_schedule(jobs: Jobs, policies: Policies, schedule: Schedule) -> Iterator[Finding]:
+    """Yield the tests that are late, misplaced or not costed. `schedule` is sorted by job and
+    month.
+    """
     horizon = jobs.settings.horizon_months
 
-    def finding(problem: str, tests: Schedule, broken: BoolArray, detail: str) -> Finding:
+    def finding(kind: FindingKind, tests: Schedule, broken: BoolArray, detail: str) -> Finding:
         tests = tests.take(broken)
-        return Finding(problem, [detail] * len(tests.job), jobs.tags[tests.job], month=tests.month)
+        return Finding(kind, [detail] * len(tests.job), jobs.tags[tests.job], month=tests.month)
 
     inside = (schedule.month >= 0) & (schedule.month < horizon)
-    yield finding("outside the horizon", schedule, ~inside, "This test is not counted.")
+    yield finding(OUTSIDE_HORIZON, schedule, ~inside, "This test is not counted.")
     tests = schedule.take(inside)
 
     forbidden = needs_outage(jobs, tests) & np.isnan(jobs.outage_cost[tests.job])
-    yield finding("outside a shutdown", tests, forbidden, "This full test needs a shutdown.")
+    yield finding(OUTSIDE_SHUTDOWN, tests, forbidden, "This full test needs a shutdown.")
     twice = (np.diff(tests.job, prepend=-1) == 0) & (np.diff(tests.month, prepend=-1) == 0)
-    yield finding("tested twice", tests, twice, "It has another test in the same month.")
+    yield finding(TESTED_TWICE, tests, twice, "It has another test in the same month.")
     interval = np.where(
         tests.is_full, policies.full_months[tests.job], policies.partial_months[tests.job]
     )
-    yield finding("test not costed", tests, interval == NO_TEST, "Its policy has no such test.")
+    yield finding(TEST_NOT_COSTED, tests, interval == NO_TEST, "Its policy has no such test.")
 
     fulls = tests.take(tests.is_full)
     yield from _late(jobs, "full", policies.full_months, jobs.last_full, fulls)
@@ -64,14 +78,17 @@ def of_schedule(jobs: Jobs, policies: Policies, schedule: Schedule) -> Iterator[
         f"{interval_text(policies.full_months[job])} pays for."
         for job in surplus
     ]
-    yield Finding("test not costed", details, jobs.tags[surplus])
+    yield Finding(TEST_NOT_COSTED, details, jobs.tags[surplus])
 
 
-def of_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
-    """Tests due before the start by today's interval or the one being scored, and their fate."""
+def check_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
+    """Yield the tests that were due before the start, and those with no last test on record.
+
+    A test is overdue by its next_due, by its current interval or by the one that is scored.
+    """
     policies, settings = openings.policies, jobs.settings
 
-    def fate(test: str, interval: int, first: float) -> str:
+    def what_is_planned(test: str, interval: int, first: float) -> str:
         if interval == NO_TEST:
             return f"The plan withdraws the {test} test."
         if first >= settings.horizon_months:
@@ -81,14 +98,15 @@ def of_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
     past_due = jobs.stated_due < 0
     first_full = np.where(policies.full_months == NO_TEST, np.inf, openings.first_full)
     details = [
-        f"The full test was due in {month} by its next_due. " + fate("full", 1, first_full[job])
+        f"The full test was due in {month} by its next_due. "
+        + what_is_planned("full", 1, first_full[job])
         for month, job in zip(
             month_names(jobs.stated_due[past_due], settings.start),
             np.flatnonzero(past_due).tolist(),
             strict=True,
         )
     ]
-    yield Finding(OVERDUE, details, jobs.tags[past_due], breaks_rule=False)
+    yield Finding(OVERDUE, details, jobs.tags[past_due])
 
     for test, last, today, scored, first in (
         ("full", jobs.last_full, jobs.today.full_months, policies.full_months, openings.first_full),
@@ -108,10 +126,11 @@ def of_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
         due = month_names(last[overdue] + interval[overdue], settings.start)
         details = [
             f"The {test} test was due in {month} by the {'current' if late_today[job] else 'new'} "
-            f"interval of {interval_text(interval[job])}. {fate(test, scored[job], first[job])}"
+            f"interval of {interval_text(interval[job])}. "
+            + what_is_planned(test, scored[job], first[job])
             for month, job in zip(due, overdue.tolist(), strict=True)
         ]
-        yield Finding(OVERDUE, details, jobs.tags[overdue], breaks_rule=False)
+        yield Finding(OVERDUE, details, jobs.tags[overdue])
 
     has_full = policies.full_months != NO_TEST
     last = np.where(has_full, jobs.last_full, jobs.last_any)
@@ -119,14 +138,14 @@ def of_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
     first = np.where(has_full, openings.first_full, openings.first_any)
     details = [
         "No last test is on record, so its figure is unknown until it is tested. "
-        + fate("first", 1, month)
+        + what_is_planned("first", 1, month)
         for month in first[unknown].tolist()
     ]
-    yield Finding(DATE_UNKNOWN, details, jobs.tags[unknown], breaks_rule=False)
+    yield Finding(LAST_TEST_UNKNOWN, details, jobs.tags[unknown])
 
 
 def needs_outage(jobs: Jobs, schedule: Schedule) -> BoolArray:
-    """Which tests need a shutdown and fall outside one. Months must lie in the horizon."""
+    """Return which tests need a shutdown and fall outside one. Months must lie in the horizon."""
     horizon = jobs.settings.horizon_months
     unit, names = pd.factorize(jobs.units)
     is_shutdown = np.zeros((len(names), horizon), dtype=bool)
@@ -139,8 +158,9 @@ def needs_outage(jobs: Jobs, schedule: Schedule) -> BoolArray:
 def _late(
     jobs: Jobs, test: str, interval: IntArray, last_test: FloatArray, tests: Schedule
 ) -> Iterator[Finding]:
-    """A closing entry at the horizon for each job makes a missing last test a late one."""
+    """Yield the tests that come after their due month, or do not come within the horizon."""
     settings = jobs.settings
+    # A closing entry at the horizon for each job makes a missing last test a late one.
     job = np.concatenate([tests.job, np.arange(len(jobs))])
     month = np.concatenate([tests.month, np.full(len(jobs), settings.horizon_months)])
     order = np.argsort(job, kind="stable")
@@ -154,4 +174,4 @@ def _late(
         + ("is missing." if done == settings.horizon_months else f"comes only in {name}.")
         for done, name in zip(month[late], month_names(month[late], settings.start), strict=True)
     ]
-    yield Finding(LATE, details, jobs.tags[job[late]], month=due[late])
+    yield Finding(LATE_TEST, details, jobs.tags[job[late]], month=due[late])

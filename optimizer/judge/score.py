@@ -1,4 +1,4 @@
-"""The cost, crew load and broken rules of one policy for each job and one schedule."""
+"""Works out the cost, the crew load and the findings of any policies and schedule."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +14,8 @@ from optimizer.assets.protections import Outcomes
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.candidates.overhauls import Overhauls, overhauls_when_due
-from optimizer.judge import findings, limit_rules, overhaul_rules, policy_rules, schedule_rules
+from optimizer.judge import limit_rules, overhaul_rules, policy_rules, schedule_rules
+from optimizer.judge.findings import tabulate
 from optimizer.judge.first_gaps import FirstGaps, Openings, first_gaps
 from optimizer.kinds.site_assets import Assessment, Assets
 from portfolios.site import Site
@@ -23,7 +24,7 @@ HOURS_TOLERANCE = 1e-6  # sums of decimal hours are not exact in binary
 
 
 class Trial(NamedTuple):
-    """Other policies, each tried alone in place of its job's own."""
+    """The outcomes of other policies, each tried alone in place of its job's own."""
 
     assessment: Assessment
     # For each entry of the assessment: the protection, and how it then fares as a whole.
@@ -33,6 +34,8 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Score:
+    """A plan's figures, costs and findings, each worked out on first use."""
+
     assets: Assets
     policies: Policies
     schedule: Schedule  # sorted by job, then month
@@ -43,10 +46,11 @@ class Score:
 
     @cached_property
     def counted_overhauls(self) -> Overhauls:
+        """The overhauls that are costed: those within the horizon, of jobs that plan them."""
         return _counted(self.assets.jobs, self.overhauls)
 
     def renewals(self, job: int) -> FloatArray | None:
-        """The month of its last overhaul and of each to come; None where they are not planned."""
+        """Return the months of a job's last and coming overhauls, or None if it plans none."""
         terms = self.assets.jobs.overhauls
         if not terms.is_planned[job]:
             return None
@@ -55,7 +59,7 @@ class Score:
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
-        """As `Evaluator.over_time`, with the overhauls of this schedule."""
+        """Return a part's figure at these months, given the overhauls of this schedule."""
         evaluator, own = self.assets.evaluator_of(part)
         if (renewals := self.renewals(self.assets.parts.job[part])) is not None:
             return self.assets.functions.over_time(own, full_tests, partial_tests, months, renewals)
@@ -63,6 +67,7 @@ class Score:
 
     @cached_property
     def by_part(self) -> Outcomes:
+        """Each part's outcomes once the intervals are in force."""
         return self.assessment.outcomes.take(np.argsort(self.assessment.part))
 
     @cached_property
@@ -78,16 +83,18 @@ class Score:
 
     @cached_property
     def at_the_start(self) -> Outcomes:
-        """As `standing`, but a gap that has already run past its interval counts in full."""
+        """Each protection's outcomes at the start, where an overdue test's whole gap counts."""
         return self.assets.by_protection(Openings.when_due(self.assets, self.policies, 0).by_part())
 
     @cached_property
     def margin_lost(self) -> BoolArray:
-        """The protections that lack the site's margin, though some policies would keep it."""
+        """Which protections lack the site's margin, though some policies would keep it."""
         return limit_rules.margin_lost(self.assets, self.standing)
 
     def trial_of(self, found: Assessment) -> Trial:
-        """The last is kept: a plan's reasons, verdicts and report all try the same candidates."""
+        """Return the trial of these policies. The last is kept, since several reports ask for
+        it.
+        """
         trial: Trial | None = vars(self).get("_last_trial")
         if trial is None or trial.assessment is not found:
             whole = self.assets.sum_of_other_parts(self.by_part).take(found.part) + found.outcomes
@@ -97,11 +104,12 @@ class Score:
 
     @property
     def overtime_hours(self) -> FloatArray:
-        """All hours past the normal ones. Those that the crew lacks are priced as overtime too."""
+        """The hours past the normal ones, by crew and month, with any that the crew lacks."""
         return _excess(self.load_hours, self.assets.jobs.crews.normal_hours)
 
     @property
     def shortfall_hours(self) -> FloatArray:
+        """The hours that are needed beyond all overtime, by crew and month."""
         return _excess(self.overtime_hours, self.assets.jobs.crews.overtime_hours[:, None])
 
     @property
@@ -114,7 +122,7 @@ class Score:
 
     @property
     def risk_per_year(self) -> float:
-        """NaN where the site prices no risk."""
+        """The site's risk in money a year, or NaN if the site prices no risk."""
         return float(self.standing.risk_per_year.sum())
 
     @property
@@ -123,26 +131,26 @@ class Score:
 
     @cached_property
     def details(self) -> pd.DataFrame:
-        """Each kind's own columns, by every protection's tag."""
+        """The columns that each kind of asset adds to the plan, by the protection's tag."""
         return self.assets.details(self.policies)
 
     @cached_property
     def findings(self) -> pd.DataFrame:
-        """Every rule that is broken, the gravest first, then overdue tests and unknown dates."""
+        """The table of findings: broken rules, the gravest first, and then the notices."""
         assets, jobs = self.assets, self.assets.jobs
-        return findings.tabulate(
+        return tabulate(
             jobs,
             [
-                *limit_rules.of_first_gaps(assets, self.first_gaps),
-                *limit_rules.of_limits(assets, self.standing, self.by_part, self.margin_lost),
-                *policy_rules.of_records(assets),
-                *schedule_rules.of_crews(jobs, self.shortfall_hours),
-                *policy_rules.of_policies(assets, self.policies),
-                *policy_rules.of_rails(assets, self.policies),
-                *schedule_rules.of_schedule(jobs, self.policies, self.schedule),
-                *overhaul_rules.of_overhauls(jobs, self.policies, self.overhauls),
-                *limit_rules.of_notices(assets),
-                *schedule_rules.of_overdue_tests(jobs, self.first_gaps.openings),
+                *limit_rules.check_first_gaps(assets, self.first_gaps),
+                *limit_rules.check_limits(assets, self.standing, self.by_part, self.margin_lost),
+                *policy_rules.check_records(assets),
+                *schedule_rules.check_crews(jobs, self.shortfall_hours),
+                *policy_rules.check_policies(assets, self.policies),
+                *policy_rules.check_rails(assets, self.policies),
+                *schedule_rules.check_schedule(jobs, self.policies, self.schedule),
+                *overhaul_rules.check_overhauls(jobs, self.policies, self.overhauls),
+                *assets.notices(),
+                *schedule_rules.check_overdue_tests(jobs, self.first_gaps.openings),
             ],
         )
 
@@ -153,7 +161,7 @@ def score(
     schedule: Schedule | None = None,
     overhauls: Overhauls | None = None,
 ) -> Score:
-    """`policies` has one entry for each job, in order. Dates that are not given fall when due."""
+    """Score one policy for each job, in order. Dates that are not given fall when due."""
     jobs = assets.jobs
     if schedule is None:
         schedule = due_date_schedule(jobs, policies)
@@ -177,6 +185,7 @@ def score(
 
 
 def score_today(site: Site, like: Assets | None = None) -> Score:
+    """Score the site's current intervals, with each test in its due month."""
     assets = Assets(site, as_today=True, like=like)
     return score(assets, assets.jobs.today)
 
@@ -192,7 +201,7 @@ def _counted(jobs: Jobs, overhauls: Overhauls) -> Overhauls:
 
 
 def _outage_share(jobs: Jobs, schedule: Schedule) -> FloatArray:
-    """With no full test in the horizon to go by, every one is taken to need an outage."""
+    """Return the share of each job's full tests that need an outage: all, if it has none ahead."""
     fulls = np.bincount(schedule.job, schedule.is_full, len(jobs))
     outside = np.bincount(schedule.job, schedule_rules.needs_outage(jobs, schedule), len(jobs))
     return np.where(fulls > 0, outside / np.maximum(fulls, 1), 1.0) * jobs.needs_shutdown

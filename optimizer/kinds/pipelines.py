@@ -20,7 +20,8 @@ from models.pipeline.failure import (
 from models.pipeline.network import assess_corrosion
 from models.pipeline.rates import Weibull
 from models.working import Step, step
-from optimizer.assets.evaluator import BlankAssumption, Evaluator, Figures, Notice
+from optimizer.assets.evaluator import BlankAssumption, Evaluator, Figures
+from optimizer.assets.findings import FAST_CORROSION, REPAIR_DUE, Finding
 from optimizer.assets.history import months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.number_formats import figure_text
@@ -30,8 +31,6 @@ from portfolios.site import Site
 
 GOOD_PRACTICE = "a pipeline is always inspected"
 HALF_REMAINING_LIFE = "half its remaining life"
-REPAIR_DUE = "repair due"
-OUTRUNS_ITS_RATE = "corrodes faster than its rate"
 # Where failure is certain at several intervals, the shortest must still rank as the best.
 TIE_BREAK_PER_MONTH = 1e-5
 
@@ -213,7 +212,7 @@ class PipelineEvaluator(Evaluator):
         most[lines] = np.maximum(np.floor(left / 2 + 1e-9), 1)
         return {HALF_REMAINING_LIFE: most}
 
-    def notices(self) -> Iterator[Notice]:
+    def notices(self) -> Iterator[Finding]:
         lines, settings = np.arange(len(self.rows)), self.site.settings
         due = self._repair_months(lines)
         soon = np.flatnonzero(due < settings.horizon_months)
@@ -222,10 +221,12 @@ class PipelineEvaluator(Evaluator):
             "unless a reading shows less corrosion than its rate allows for."
             for month, name in zip(due[soon], month_names(due[soon], settings.start), strict=True)
         ]
-        yield Notice(REPAIR_DUE, soon, details, breaks_rule=False, month=due[soon].astype(np.int64))
+        yield Finding(
+            REPAIR_DUE, details, pd.Index(self.rows["tag"])[soon], month=due[soon].astype(np.int64)
+        )
         yield self._faster_than_their_rates()
 
-    def _faster_than_their_rates(self) -> Notice:
+    def _faster_than_their_rates(self) -> Finding:
         """Return the lines whose last two readings show more loss than their rates allow."""
         readings, level = self._readings, self.site.settings.evidence.credibility
         lines = np.flatnonzero((readings.lost_mm > 0) & (readings.over_months > 0))
@@ -241,7 +242,7 @@ class PipelineEvaluator(Evaluator):
             "figures are understated until the rate is revised."
             for line, limit in zip(lines[fast], most[fast], strict=True)
         ]
-        return Notice(OUTRUNS_ITS_RATE, lines[fast], details, breaks_rule=True)
+        return Finding(FAST_CORROSION, details, pd.Index(self.rows["tag"])[lines[fast]])
 
     def _failure_probability(self, lines: IntArray, years: FloatArray) -> FloatArray:
         self._find_rates(lines)

@@ -10,7 +10,8 @@ from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
 from models.relief_valve.long_run import good_after_test, induced_leaks_per_year, long_run_pfd
 from models.relief_valve.wear import Wear, age_at_the_last_test
 from models.working import Step, step
-from optimizer.assets.evaluator import Evaluator, Figures, Notice
+from optimizer.assets.evaluator import Evaluator, Figures
+from optimizer.assets.findings import Finding
 from optimizer.assets.history import last_on_record, months_on_record
 from optimizer.assets.human_error import describe_heps, resolve_heps
 from optimizer.assets.lives import Lives
@@ -188,8 +189,8 @@ class ReliefValveEvaluator(Evaluator):
         good = good_after_test(np.maximum.accumulate(worst), hep)
         return np.asarray(1 - good[last] * np.exp(-failures))
 
-    def notices(self) -> Iterator[Notice]:
-        return self._lives.notices(self.rows["tag"].to_numpy(object), np.arange(len(self.rows)))
+    def notices(self) -> Iterator[Finding]:
+        return self._lives.notices(self.rows["tag"].to_numpy(object), pd.Index(self.rows["tag"]))
 
     def _wear(self, valves: IntArray) -> Wear:
         return Wear(self._rate_per_hour[valves], self._shape[valves])

@@ -14,6 +14,7 @@ from models.working import Step
 from optimizer.assets.columns import StackedTables
 from optimizer.assets.evaluator import Evaluator, Figures, Parts
 from optimizer.assets.failures import failures_on_record
+from optimizer.assets.findings import Finding
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import Policies
 from optimizer.assets.protections import Outcomes, Protections, sum_by
@@ -176,6 +177,10 @@ class Assets:
         """Return one part's equations under one policy, with their numbers put in."""
         evaluator, own = self.evaluator_of(part)
         return list(evaluator.working(replace(policies, job=np.array([own]))))
+
+    def notices(self) -> list[Finding]:
+        """Return what the kinds of asset find to act on, whatever the intervals."""
+        return [each for evaluator in self.evaluators for each in evaluator.notices()]
 
     def evaluator_of(self, part: int) -> tuple[Evaluator, int]:
         """Return a part's evaluator, and the part's number within it."""

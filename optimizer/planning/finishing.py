@@ -5,7 +5,24 @@ from dataclasses import replace
 import pandas as pd
 
 from optimizer.analysis.guard_rail_cost import with_site_rules_lifted
-from optimizer.judge import findings
+from optimizer.assets.findings import (
+    FAILURES_ON_RECORD,
+    HOURS_MISSING,
+    INTOLERABLE,
+    LATE_TEST,
+    LIMIT_OUT_OF_REACH,
+    LOCK_BROKEN,
+    MARGIN_LOST,
+    PAST_LIFE,
+    PAST_TARGET,
+    RAIL_BROKEN,
+    TARGET_MISSED,
+    TOO_LONG,
+    TOO_SHORT,
+    Finding,
+    of_kind,
+)
+from optimizer.judge.findings import tabulate
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.planning.choices import Choices
@@ -26,14 +43,14 @@ from portfolios.number_formats import (
 from portfolios.schema.outputs.summary import PlanningFacts
 
 _SOMETIMES_UNAVOIDABLE = (
-    findings.PAST_TARGET,
-    findings.TARGET_MISSED,
-    findings.INTOLERABLE,
-    findings.MARGIN_LOST,
-    findings.FAILURES_ON_RECORD,
-    findings.RAIL_BROKEN,
-    findings.PAST_LIFE,
-    findings.HOURS_MISSING,
+    PAST_TARGET,
+    TARGET_MISSED,
+    INTOLERABLE,
+    MARGIN_LOST,
+    FAILURES_ON_RECORD,
+    RAIL_BROKEN,
+    PAST_LIFE,
+    HOURS_MISSING,
 )
 
 
@@ -63,8 +80,8 @@ def finished_plan(
 
 
 def _with_limit_missed(made: Plan, assets: Assets) -> Plan:
-    missed = findings.Finding("limit out of reach", [made.summary["limit"]["text"]])
-    exceptions = pd.concat([findings.tabulate(assets.jobs, [missed]), made.exceptions])
+    missed = Finding(LIMIT_OUT_OF_REACH, [made.summary["limit"]["text"]])
+    exceptions = pd.concat([tabulate(assets.jobs, [missed]), made.exceptions])
     return replace(made, exceptions=exceptions.reset_index(drop=True))
 
 
@@ -115,14 +132,14 @@ def _require_sound(scored: Score, choices: Choices) -> None:
         raise RuntimeError("Internal error: the plan passes a limit that it could keep.")
     jobs, found = scored.assets.jobs, scored.findings
     found = found[found["breaks_rule"]]
-    notices = [each.problem for kind in scored.assets.evaluators for each in kind.notices()]
-    excused = found["problem"].isin([*_SOMETIMES_UNAVOIDABLE, *notices])
+    notices = [each.kind for each in scored.assets.notices()]
+    found = found.drop(of_kind(found, *_SOMETIMES_UNAVOIDABLE, *notices).index)
     # Shutdowns can rule out a lock, a limit, or a catch-up for a job with no last test.
-    excused |= found["tag"].isin(jobs.tags[jobs.needs_shutdown]) & found["problem"].isin(
-        [findings.LOCK_BROKEN, findings.OUTSIDE_LIMITS, findings.LATE]
-    )
-    excused |= found["tag"].isin(jobs.tags[jobs.overhauls.needs_shutdown]) & (
-        found["problem"] == findings.LOCK_BROKEN
-    )
-    if not excused.all():
-        raise RuntimeError(f"Internal error: the plan breaks its own rules.\n{found[~excused]}")
+    for needs_shutdown, kinds in (
+        (jobs.needs_shutdown, (LOCK_BROKEN, TOO_SHORT, TOO_LONG, LATE_TEST)),
+        (jobs.overhauls.needs_shutdown, (LOCK_BROKEN,)),
+    ):
+        excused = of_kind(found[found["tag"].isin(jobs.tags[needs_shutdown])], *kinds)
+        found = found.drop(excused.index)
+    if len(found):
+        raise RuntimeError(f"Internal error: the plan breaks its own rules.\n{found}")

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
+from optimizer.assets import findings
+from optimizer.assets.failures import uncleared_failures
 from optimizer.assets.history import (
     distinct_failures,
     judged_records,
@@ -15,7 +17,6 @@ from optimizer.assets.history import (
     records_of_jobs,
 )
 from optimizer.assets.policies import Policies
-from optimizer.judge import findings
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.given import policies_in_force
 from optimizer.kinds.functions.credit import keeping_credits
@@ -223,12 +224,8 @@ def _asset_columns(assets: Assets, tags: Any) -> dict[str, Any]:
 def _failed(assets: Assets, start: int) -> pd.DataFrame:
     """Return the dangerous failures since the plan's start, and earlier ones not yet cleared."""
     records = distinct_failures(judged_records(assets.site))
-    open_failures = " ".join(assets.failures.unique())
-    is_open = [
-        f"{tag} failed" in open_failures and f"{day:%Y-%m-%d}" in open_failures
-        for tag, day in zip(records["tag"], records["date"], strict=True)
-    ]
-    records = records[(records["month"] >= start) | np.array(is_open, bool)].sort_values("date")
+    is_open = records.index.isin(uncleared_failures(assets.site).index)
+    records = records[(records["month"] >= start) | is_open].sort_values("date")
     return pd.DataFrame(
         {
             "tag": records["tag"].to_numpy(),
@@ -296,7 +293,7 @@ def _notes(
     end += plan.summary.get("horizon_months", site.settings.horizon_months)
     tags, problems = (column_or(plan.exceptions, name, ()) for name in ("tag", "problem"))
     began_overdue = {
-        tag for tag, own in zip(tags, problems, strict=True) if own == findings.OVERDUE
+        tag for tag, own in zip(tags, problems, strict=True) if own == findings.OVERDUE.title
     }
     notes = {
         f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "

@@ -14,7 +14,7 @@ from optimizer.assets.findings import PAST_TARGET
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.assets.wording import limit_text
-from optimizer.judge.overhaul_rules import of_overhauls
+from optimizer.judge.overhaul_rules import check_overhauls
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none, records
 from optimizer.presentation.shown import Shown
@@ -339,7 +339,7 @@ def _overhaul_notes(after: Score, job: int) -> list[str]:
         return []
     own = np.array([job])
     booked = after.overhauls.take(after.overhauls.job == job)
-    found = of_overhauls(jobs, after.policies.take(own), booked)
+    found = check_overhauls(jobs, after.policies.take(own), booked)
     return [text for each in found for text in each.details]
 
 

@@ -1,13 +1,11 @@
-"""What-if answers and ALARP verdicts on the terminal."""
+"""Prints the answers to what-if questions."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
 from optimizer.assets.findings import PAST_TARGET
-from optimizer.assurance.alarp.case import Case
 from optimizer.presentation.text_tables import table_lines
 from optimizer.whatif.answer_types import (
     Change,
@@ -20,7 +18,7 @@ from portfolios.number_formats import figure_text, interval_text, percent_text
 from portfolios.schema.outputs import OUTPUTS
 
 _MOST_IN_FULL = 3
-_ONLY_WHERE_SO = ("leaks_per_year", "past_target_until_tested")
+_SHOWN_ONLY_IF_NOT_ZERO = ("leaks_per_year", "past_target_until_tested")
 _TOTALS = (
     "risk_per_year spend_per_year cost_per_year hours_per_year shortfall_hours targets_missed gap"
 )
@@ -37,6 +35,7 @@ _LABELS = {
 
 
 def side_by_side(columns: Mapping[str, Mapping[str, Any]], **words: str) -> Iterator[str]:
+    """Yield a table of figures, with a column for each of these sets of them."""
     rows = [["", *columns]]
     for key, label in _LABELS.items():
         values = [column.get(key) for column in columns.values()]
@@ -46,16 +45,20 @@ def side_by_side(columns: Mapping[str, Mapping[str, Any]], **words: str) -> Iter
             and pd.isna(values).all()
         ):
             rows.append([label.format(**words), *["not priced"] * len(values)])
-        elif any(values if key in _ONLY_WHERE_SO else (each is not None for each in values)):
+        elif any(
+            values if key in _SHOWN_ONLY_IF_NOT_ZERO else (each is not None for each in values)
+        ):
             rows.append([label.format(**words), *(cell(each, key) for each in values)])
     return aligned(rows)
 
 
 def aligned(rows: Sequence[Sequence[str]], indent: int = 2) -> Iterator[str]:
+    """Yield the lines of a table whose first column is text and whose others are numbers."""
     return table_lines(rows, [False, *[True] * (len(rows[0]) - 1)], indent)
 
 
 def cell(value: Any, key: str = "") -> str:
+    """Return a value as a table shows it. `key` names the figure, for its format."""
     if value is None or value != value:
         return "-"
     if key == "past_target_until_tested":
@@ -78,15 +81,16 @@ def extension_lines(answer: WhatIf) -> Iterator[str]:
     for function in answer.functions:
         yield from _advice(function)
     yield from ("", "The whole site")
-    yield from side_by_side(_both(summary), currency=summary["currency"])
+    yield from side_by_side(_before_and_after(summary), currency=summary["currency"])
     yield from (f"Warning: {warning}" for warning in summary["warnings"])
 
 
-def _both(record: Change | WhatIfSummary) -> dict[str, Any]:
+def _before_and_after(record: Change | WhatIfSummary) -> dict[str, Any]:
     return {"Before": record["before"], "After": record["after"]}
 
 
 def _in_full(change: Change, currency: str) -> Iterator[str]:
+    """Yield the answer for one asset: its verdict, its figures and its remedies."""
     after, longest = change["after"], change["longest_interval_months"]
     wanted = (
         interval_text(after["full_interval_months"])
@@ -99,7 +103,7 @@ def _in_full(change: Change, currency: str) -> Iterator[str]:
     yield from ("", f"{change['tag']} at {wanted}: {verdict}")
     measure = "Its largest PFDavg" if change["functions"] else change["measure"]
     target = "" if change["target"] is None else f" (target {figure_text(change['target'])})"
-    yield from side_by_side(_both(change), currency=currency, measure=measure + target)
+    yield from side_by_side(_before_and_after(change), currency=currency, measure=measure + target)
     if after["meets_target"] and "practice." in (change["ruled_out_by"] or ""):
         yield "  The site's guard-rails, its settings under practice, hold on top of that."
     yield (
@@ -116,7 +120,7 @@ def _in_full(change: Change, currency: str) -> Iterator[str]:
 
 
 def served_lines(functions: Sequence[FunctionEffect], span: str) -> Iterator[str]:
-    """The functions that a subsystem serves. `span` is "interval" or "gap"."""
+    """Yield a table of the functions that a subsystem serves. `span` is "interval" or "gap"."""
     if not functions:
         return
     first = functions[0]
@@ -140,6 +144,7 @@ def served_lines(functions: Sequence[FunctionEffect], span: str) -> Iterator[str
 
 
 def _advice(function: FunctionAdvice) -> Iterator[str]:
+    """Yield the subsystems whose intervals decide a function that has no test of its own."""
     yield from ("", f"{function['tag']} relies on subsystems. {function['advice']}")
     rows = [["Subsystem", "Share of PFDavg", "Months now", "Longest, alone"]]
     for each in function["subsystems"]:
@@ -148,32 +153,14 @@ def _advice(function: FunctionAdvice) -> Iterator[str]:
     yield from aligned(rows)
 
 
-def case_lines(cases: Sequence[Case]) -> Iterator[str]:
-    verdicts = Counter(case["verdict"] for case in cases)
-    yield (
-        f"Cases: {len(cases):,}. Demonstrated: {verdicts['demonstrated']:,}. "
-        f"Incomplete: {verdicts['incomplete']:,}. Not demonstrated: "
-        f"{verdicts['not demonstrated']:,}."
-    )
-    yield (
-        f"Longer than today: {sum(case['longer_than_today'] for case in cases):,}. "
-        f"Withdrawn: {sum(case['withdrawn'] for case in cases):,}. "
-        f"Marginal: {sum(case['marginal'] for case in cases):,}."
-    )
-    for case in [case for case in cases if case["objections"]][:5]:
-        yield f"  {case['tag']}: {' '.join(case['objections'])}"
-    lacking = Counter(text for case in cases for text in case["missing"])
-    for text, count in lacking.most_common(3):
-        yield f"  Missing{f' from {count:,} cases' * (count > 1)}: {text}"
-
-
 def _in_brief(changes: Sequence[Change]) -> Iterator[str]:
+    """Yield the answers for many assets, as one table."""
     refused = [change for change in changes if not change["allowed"]]
     yield from ("", f"{len(changes) - len(refused):,} of {len(changes):,} changes are allowed.")
     rows = [["Tag", "Months", "Figure", "Target", "Margin", "Allowed", "Longest"]]
     for change in sorted(changes, key=lambda change: change["allowed"]):
         moves = [
-            " -> ".join(cell(side[key]) for side in _both(change).values())
+            " -> ".join(cell(side[key]) for side in _before_and_after(change).values())
             for key in ("full_interval_months", "value")
         ]
         margin = cell(change["after"]["margin"], "margin")

@@ -8,11 +8,20 @@ import pandas as pd
 
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
-from optimizer.assets.lives import PAST_USEFUL_LIFE
+from optimizer.assets.findings import (
+    INTERVAL_UNKNOWN,
+    LAST_TEST_UNKNOWN,
+    LONG_OVERDUE,
+    NO_SHUTDOWN_FOR_OVERHAUL,
+    NO_SHUTDOWN_FOR_TEST,
+    OVERHAUL_IN_BYPASS,
+    PAST_USEFUL_LIFE,
+    FindingKind,
+    of_kind,
+)
 from optimizer.assurance.alarp.options import Option, SaferPolicies, proposed_measures
 from optimizer.assurance.alarp.requirements import justifications_by_tag, missing_inputs
 from optimizer.candidates.overhauls import Overhauls
-from optimizer.judge.findings import DATE_UNKNOWN, NO_SHUTDOWN_KNOWN, OVERHAUL_IN_BYPASS
 from optimizer.judge.score import Score
 from optimizer.results.interval_changes import LONGER, WITHDRAWN, interval_changes
 from optimizer.results.plan import Plan
@@ -72,9 +81,9 @@ class Verdicts:
 
         found = scored.findings
         self._gaps_in_record: dict[int, list[str]] = {}
-        for text, lacks in _gaps_in_record(scored).items():
+        for kind, lacks in _gaps_in_record(scored).items():
             for job in np.flatnonzero(lacks).tolist():
-                self._gaps_in_record.setdefault(job, []).append(text)
+                self._gaps_in_record.setdefault(job, []).append(kind.case_lacks)
         self._broken: dict[str, list[str]] = {}
         broken = found[found["breaks_rule"]].drop_duplicates(["tag", "problem"])
         for tag, problem, detail in broken[["tag", "problem", "detail"]].to_numpy():
@@ -177,15 +186,12 @@ class Verdicts:
         )
 
 
-def _gaps_in_record(scored: Score) -> dict[str, BoolArray]:
-    """Return each thing that a case can lack about a test, and a mask of the jobs that lack it.
-
-    Each sentence has {} in place of the test's name.
-    """
+def _gaps_in_record(scored: Score) -> dict[FindingKind, BoolArray]:
+    """Return each kind of finding that leaves a case incomplete, and the jobs that have it."""
     jobs, found, policies = scored.assets.jobs, scored.findings, scored.policies
 
-    def has(problem: str) -> BoolArray:
-        return jobs.tags.isin(found.loc[found["problem"] == problem, "tag"])
+    def has(kind: FindingKind) -> BoolArray:
+        return jobs.tags.isin(of_kind(found, kind)["tag"])
 
     was_tested = np.isfinite(jobs.last_any) & np.isinf(jobs.today.any_gap_months)
     no_interval = jobs.today_is_unknown | (was_tested & np.isfinite(policies.any_gap_months))
@@ -195,18 +201,13 @@ def _gaps_in_record(scored: Score) -> dict[str, BoolArray]:
     waits = jobs.needs_shutdown & np.isnan(jobs.outage_cost) & np.isfinite(policies.full_gap_months)
     no_shutdown = waits & ~np.isin(jobs.units, list(jobs.shutdowns))
     return {
-        "The date on which {} was last done.": has(DATE_UNKNOWN),
-        "Today's interval for {}: it has a last test but no interval, so "
-        "the plan may relax it.": no_interval,
-        "A result from {}, which is overdue by more than a whole interval.": long_overdue,
-        "An overhaul within the useful life of what {} covers.": too_old,
-        "A shutdown for the next overhaul of what {} covers: none is known.": has(
-            NO_SHUTDOWN_KNOWN
-        ),
-        "The time that {} spends in bypass for its overhaul, which is not in the figures.": has(
-            OVERHAUL_IN_BYPASS
-        ),
-        "A shutdown in which {} can be done: none is listed.": no_shutdown,
+        LAST_TEST_UNKNOWN: has(LAST_TEST_UNKNOWN),
+        INTERVAL_UNKNOWN: no_interval,
+        LONG_OVERDUE: long_overdue,
+        PAST_USEFUL_LIFE: too_old,
+        NO_SHUTDOWN_FOR_OVERHAUL: has(NO_SHUTDOWN_FOR_OVERHAUL),
+        OVERHAUL_IN_BYPASS: has(OVERHAUL_IN_BYPASS),
+        NO_SHUTDOWN_FOR_TEST: no_shutdown,
     }
 
 

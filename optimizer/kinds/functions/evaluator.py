@@ -13,7 +13,8 @@ from models.safety_function.instant import months_since
 from models.safety_function.reliability import Reliability
 from models.safety_function.working import FunctionWorking
 from models.working import Step, step
-from optimizer.assets.evaluator import Evaluator, Figures, Notice, Uses
+from optimizer.assets.evaluator import Evaluator, Figures, Uses
+from optimizer.assets.findings import SHORT_ARCHITECTURE, Finding
 from optimizer.assets.history import last_on_record, months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.functions.credit import demand_credits
@@ -197,7 +198,7 @@ class FunctionEvaluator(Evaluator):
         )
         return np.stack(np.broadcast_arrays(*ages), axis=1)
 
-    def notices(self) -> list[Notice]:
+    def notices(self) -> list[Finding]:
         return self._notices
 
     def last_full_tests(self) -> FloatArray:
@@ -240,10 +241,13 @@ class FunctionEvaluator(Evaluator):
         return (self.site.settings.horizon_months - last)[self.parts.job]
 
     @cached_property
-    def _notices(self) -> list[Notice]:
-        structure = self.structure
-        of_lives = structure.lives.notices(structure.row_names, structure.function)
-        return [self.hardware.notice(), *of_lives]
+    def _notices(self) -> list[Finding]:
+        structure, short = self.structure, self.hardware.shortfalls
+        tags = pd.Index(self.rows["tag"])
+        return [
+            Finding(SHORT_ARCHITECTURE, short.tolist(), tags[short.index.to_numpy(np.int64)]),
+            *structure.lives.notices(structure.row_names, tags[structure.function]),
+        ]
 
     @cached_property
     def _details(self) -> FunctionDetails:

@@ -9,11 +9,8 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.safety_function.architecture import HARDWARE_TYPES, architecture
 from models.safety_function.spurious import spurious_trips_per_year, total_trips
-from optimizer.assets.evaluator import Notice
 from optimizer.kinds.functions.inputs import Structure
 from optimizer.kinds.functions.rules import FunctionRules
-
-SHORT_ARCHITECTURE = "architecture falls short"
 
 
 class Hardware:
@@ -66,10 +63,6 @@ class Hardware:
             for function, causes in found.items()
         }
         return pd.Series(texts, dtype=str)
-
-    def notice(self) -> Notice:
-        functions = self.shortfalls.index.to_numpy(np.int64)
-        return Notice(SHORT_ARCHITECTURE, functions, self.shortfalls.tolist(), breaks_rule=True)
 
     def route(self, row: int) -> str:
         """Return the name of the rule by which an element's fault tolerance is judged."""

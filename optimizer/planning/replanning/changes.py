@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
+from optimizer.assets.findings import LATE_TEST, PAST_TARGET, of_kind
 from optimizer.candidates.book import Schedule
-from optimizer.judge.findings import LATE, PAST_TARGET
 from optimizer.judge.score import Score, score
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.presentation.blanks import months_or_blank
@@ -153,10 +153,8 @@ def _broken_rules(as_it_was: Score, last_month: str, moved_work: dict[str, str])
     jobs, parts, protections = assets.jobs, assets.parts, assets.protections
     for tag, problem, month, detail in found[["tag", "problem", "month", "detail"]].to_numpy():
         causes[tag] = f"{problem.capitalize()}{f' in {month}' if month else ''}: {detail}"
-    late = LATE.capitalize(), PAST_TARGET.capitalize()
-    for tag, cause in moved_work.items():
-        if causes.get(tag, late[0]).startswith(late):
-            causes[tag] = cause
+    late = set(of_kind(found, LATE_TEST, PAST_TARGET)["tag"])
+    causes |= {tag: cause for tag, cause in moved_work.items() if tag in late or tag not in causes}
     # A subsystem changes for the sake of a function that it serves.
     for part in np.flatnonzero(protections.tags.isin(list(causes))[parts.protection]).tolist():
         function = protections.tags[parts.protection[part]]

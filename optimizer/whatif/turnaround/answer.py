@@ -316,14 +316,13 @@ def _scope(slip: Slip, month: int) -> ShutdownScope:
 
 def _cautions(slip: Slip) -> Iterator[str]:
     """Yield what is wrong with an affected asset whatever the date, such as its architecture."""
-    assets, first = slip.assets, 0
-    served = set(assets.parts.protection[assets.parts.of_jobs(slip.jobs)[1]].tolist())
-    for evaluator in assets.evaluators:
-        for notice in evaluator.notices():
-            for each, text in zip(notice.protection.tolist(), notice.details, strict=True):
-                if notice.breaks_rule and first + each in served:
-                    yield f"{assets.protections.tags[first + each]}, {notice.problem}: {text}"
-        first += len(evaluator.rows)
+    assets = slip.assets
+    served = assets.protections.tags[assets.parts.protection[assets.parts.of_jobs(slip.jobs)[1]]]
+    for notice in assets.notices():
+        if notice.kind.breaks_rule and notice.tags is not None:
+            for tag, text in zip(notice.tags, notice.details, strict=True):
+                if tag in served:
+                    yield f"{tag}, {notice.kind.title}: {text}"
 
 
 def _notes(slip: Slip, month: int | None, wanted: Wanted | None) -> Iterator[str]:

@@ -1,8 +1,10 @@
 """The command `alarp`."""
 
 import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,6 +18,9 @@ from proofplan.cli.arguments import (
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo, echo_lines
 from proofplan.version import __version__
+
+if TYPE_CHECKING:
+    from optimizer.assurance.alarp.case import Case
 
 _PAGES = (".html", ".htm")
 
@@ -37,7 +42,6 @@ def alarp_command(
     """Write cost-benefit cases that an inspector can redo by hand."""
     import proofplan
     from proofplan.api.alarp_cases import write_case_pages
-    from proofplan.cli.answers import case_lines
     from proofplan.storage.atomic import write_text_file
 
     if every == bool(tag) or not (out or as_json):
@@ -61,7 +65,26 @@ def alarp_command(
     if as_json:
         echo_json(answer, indent=None)
         return
-    echo_lines([*case_lines(cases), written])
+    echo_lines([*_verdict_lines(cases), written])
+
+
+def _verdict_lines(cases: Sequence["Case"]) -> Iterator[str]:
+    verdicts = Counter(case["verdict"] for case in cases)
+    yield (
+        f"Cases: {len(cases):,}. Demonstrated: {verdicts['demonstrated']:,}. "
+        f"Incomplete: {verdicts['incomplete']:,}. Not demonstrated: "
+        f"{verdicts['not demonstrated']:,}."
+    )
+    yield (
+        f"Longer than today: {sum(case['longer_than_today'] for case in cases):,}. "
+        f"Withdrawn: {sum(case['withdrawn'] for case in cases):,}. "
+        f"Marginal: {sum(case['marginal'] for case in cases):,}."
+    )
+    for case in [case for case in cases if case["objections"]][:5]:
+        yield f"  {case['tag']}: {' '.join(case['objections'])}"
+    lacking = Counter(text for case in cases for text in case["missing"])
+    for text, count in lacking.most_common(3):
+        yield f"  Missing{f' from {count:,} cases' * (count > 1)}: {text}"
 
 
 def _check_out(out: Path, site: Path, plan: Path) -> None:
