@@ -17,7 +17,6 @@ from portfolios.number_formats import rounded
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
 from proofplan.documents.templates import LONGEST_WHOLE_TAG, render
-from proofplan.wording.formats import plain_rules
 from proofplan.wording.headline import (
     figure_labels,
     headline_text,
@@ -29,6 +28,7 @@ from proofplan.wording.headline import (
     verdict_text,
     with_owner,
 )
+from proofplan.wording.site_rules import plain_rules
 
 # A figure over time takes some 0.4 ms, so all of a large site's would outlast the rest many times.
 MOST_CURVES = 200

@@ -11,8 +11,8 @@ import jinja2
 from portfolios import number_formats
 from proofplan.documents.ratio_chart import ratio_chart
 from proofplan.version import __version__
-from proofplan.wording.formats import plain_rules
 from proofplan.wording.labels import default_text, input_label, setting_text, upper_first
+from proofplan.wording.site_rules import plain_rules
 
 STATIC_FOLDER = Path(__file__).parent / "static"
 LONGEST_WHOLE_TAG = 24  # characters

@@ -3,8 +3,8 @@
 import re
 
 from portfolios.messages import reworded
-from proofplan.wording.formats import plain_rules
 from proofplan.wording.remedies import as_controls, with_saved_flags
+from proofplan.wording.site_rules import plain_rules
 
 # Messages use the names of the site's files. Here the same things have labels.
 _ON_SCREEN = {
