@@ -1,1 +1,4 @@
-"""Labels, number formats and messages for the terminal, the pages and the application."""
+"""Labels and messages for the terminal, the pages and the application.
+
+The schema declares the labels of output columns, and portfolios/number_formats.py writes numbers.
+"""

@@ -14,7 +14,8 @@ _PLAIN_RULES = {
 
 
 def plain_rules(text: str) -> str:
-    """
+    """Return the text with each site rule's name in place of its key.
+
     >>> plain_rules("by practice.longest_step and practice.longest_overrun")
     'by the guard-rail on the longest step and the longest overrun'
     """

@@ -61,6 +61,14 @@ def test_status_sorts_the_years_tests(year):
     assert "no pass: LATE" in found.notes[0]
 
 
+def test_status_lists_an_old_failure_of_a_subsystem_that_was_recorded_against_its_function():
+    record = {"tag": "F", "element": "XV", "date": "2026-09-10", "event": "test", "result": "fail"}
+    valves = [subsystem("XV", 2e-6), subsystem("PT", 1e-7)]
+    site = shared_site(valves, {"F": (["XV", "PT"], {})}, {"history": [record]}, start="2027-01")
+    found = proofplan.status(site, proofplan.evaluate(site), as_of="2027-01-01")
+    assert found.failed[["tag", "date"]].to_numpy().tolist() == [["F", "2026-09-10"]]
+
+
 def test_status_knows_only_what_had_happened_by_then(year):
     counts = proofplan.status(*year, as_of="2027-06-14").counts
     assert [counts[name] for name in ("done_on_time", "overdue", "failed")] == [1, 2, 0]
