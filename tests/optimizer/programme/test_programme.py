@@ -263,3 +263,10 @@ def test_status_says_why_it_counts_fewer_overdue_than_the_plan():
     found = proofplan.status(site, plan, as_of="2027-01-01")
     assert "overdue" in set(plan.exceptions["problem"]) and found.counts["overdue"] == 0
     assert "The plan lists 1 asset as overdue at its start" in " ".join(found.notes)
+
+
+def test_status_lists_an_old_failure_of_a_subsystem_that_was_recorded_under_its_function():
+    record = {"tag": "A", "date": "2026-09-01", "event": "test", "result": "fail", "element": "XV"}
+    site = shared_site([subsystem("XV", 1e-6)], {"A": (["XV"], {})}, {"history": [record]})
+    found = proofplan.status(site, proofplan.evaluate(site), as_of="2027-02")
+    assert found.failed[["tag", "date"]].to_numpy().tolist() == [["A", "2026-09-01"]]
