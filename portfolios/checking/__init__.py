@@ -1,1 +1,1 @@
-"""Raw tables to checked ones: defaults, references and rules."""
+"""Checks raw tables: their references, required cells, defaults and rules."""

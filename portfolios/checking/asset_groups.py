@@ -1,4 +1,4 @@
-"""The assets that a tag, a tag pattern or a group's name stands for."""
+"""Finds the assets that a tag, a tag pattern or a group's name stands for."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -18,7 +18,10 @@ class AssetGroups:
         self._known = set(self._tags)
 
     def tags(self, name: str) -> list[str]:
-        """`name` is a tag, a pattern with * or ?, or unit:NAME, class:NAME or crew:NAME."""
+        """Return the tags that a name means, or raise InputError with the nearest names.
+
+        `name` is a tag, a pattern with * or ?, or unit:NAME, class:NAME or crew:NAME.
+        """
         if name in self._known:
             return [name]
         wanted = _folded(name)
@@ -42,6 +45,7 @@ class AssetGroups:
         raise _unknown(column, name, (value for _, value in pairs))
 
     def _pairs(self, column: str) -> list[tuple[str, str]]:
+        """Return each asset's tag with its value in this column, where it has one."""
         return [
             (tag, value)
             for table in self._tables

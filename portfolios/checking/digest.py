@@ -1,4 +1,4 @@
-"""A site's content as one short text, by which a plan knows the inputs that it was made from."""
+"""Hashes a site's content, so that a plan knows the inputs that it was made from."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from portfolios.schema.settings.plain import as_plain
 
 
 def digest_of(site: CheckedTables) -> str:
-    """What is newer than format version 1 counts only where the site uses it."""
+    """Return the site's SHA-256 digest. What is newer than format 1 counts only if it is used."""
     content = hashlib.sha256(json.dumps(_settings_in_use(site), sort_keys=True).encode())
     for name in sorted(TABLES):
         frame = site.table(name)
@@ -32,6 +32,7 @@ def digest_of(site: CheckedTables) -> str:
 
 
 def _settings_in_use(site: CheckedTables) -> dict[str, Any]:
+    """Return the settings of format 1, and each newer one that differs from its default."""
     given, usual = as_plain(site.settings), as_plain(Settings())
     given["format_version"] = 1
     # Default categories follow from the values of harm, which are counted.
@@ -52,6 +53,7 @@ def _settings_in_use(site: CheckedTables) -> dict[str, Any]:
 
 
 def _is_used(cells: pd.Series[Any], column: Column) -> bool:
+    """Return whether a column holds anything but blanks and its default."""
     # A version 1 site could name its devices, and was known by their figures alone.
     # Nor does it count whether a figure was given or assumed, as with a default.
     if column.name in ("device", "assumed"):
@@ -61,6 +63,7 @@ def _is_used(cells: pd.Series[Any], column: Column) -> bool:
 
 
 def _as_bytes(cells: pd.Series[Any], kind: Kind) -> bytes:
+    """Return a column as bytes that are the same on every computer."""
     if kind in (Kind.NUMBER, Kind.WHOLE, Kind.FLAG):
         numbers = cells.to_numpy(dtype=float) + 0.0  # minus zero is zero
         return np.where(np.isnan(numbers), np.inf, numbers).astype("<f8").tobytes()

@@ -1,4 +1,4 @@
-"""Failure data that is too good for its type of device."""
+"""Warns of failure data that is too good for its type of device."""
 
 import re
 from collections.abc import Iterator
@@ -23,7 +23,8 @@ _NUMBER = re.compile(r"\d+")
 _HIGHEST_FLOOR_PER_HOUR = max(each.lowest_rate_per_hour for each in DEVICE_TYPES)
 
 
-def too_good(site: Tables) -> Iterator[Note]:
+def optimistic_data_warnings(site: Tables) -> Iterator[Note]:
+    """Yield warnings of rates far below the generic range, and of valves with a PTC of 100%."""
     elements, valves = site.elements, site.relief_valves
     elements = elements[elements["stated_interval_months"].isna()]  # those rates are not real ones
     if (elements["part"] != "").any():  # a channel is judged whole, and by its main part
@@ -31,13 +32,14 @@ def too_good(site: Tables) -> Iterator[Note]:
         elements = elements.assign(lambda_du_per_hour=channels.transform("sum"))[
             elements["lambda_du_per_hour"] == channels.transform("max")
         ]
-    # Only a doubtful row is worth telling the type of.
+    # Finding a row's type of device is slow, so it is done only for rows that may be too good.
     elements = elements[
         (elements["lambda_du_per_hour"] < _HIGHEST_FLOOR_PER_HOUR)
         | (elements["full_coverage"] == 1)
     ]
     names = zip(
-        *(_shapes(elements[name]) for name in ("device", "element", "subsystem")), strict=True
+        *(_without_numbers(elements[name]) for name in ("device", "element", "subsystem")),
+        strict=True,
     )
     kinds = list(starmap(cache(_type_of), names))
     lowest = np.array([each.lowest_rate_per_hour if each else 0 for each in kinds])
@@ -66,8 +68,8 @@ def too_good(site: Tables) -> Iterator[Note]:
         yield Note("warning", "elements", "full_coverage", text)
 
 
-def _shapes(names: "pd.Series[str]") -> list[str]:
-    """With each number as 1, so that few are distinct."""
+def _without_numbers(names: "pd.Series[str]") -> list[str]:
+    """Return the names with each number replaced by 1, so that few are distinct."""
     codes, distinct = pd.factorize(names)
     shapes = [_NUMBER.sub("1", name) for name in distinct.tolist()]
     return [shapes[code] for code in codes.tolist()]

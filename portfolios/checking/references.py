@@ -1,4 +1,4 @@
-"""Cells that name a row elsewhere, typed in another case or turned into a date."""
+"""Matches cells that name a row elsewhere, though typed in another case or turned into a date."""
 
 from __future__ import annotations
 
@@ -18,6 +18,8 @@ from portfolios.schema.problems import Note, quoted
 def match_references(
     drafts: Mapping[str, Draft], categories: Iterable[str], findings: Findings
 ) -> None:
+    """Correct the spelling of each crew, unit, function, tag and category that a row names."""
+
     def names(table: str, column: str) -> list[str]:
         return list(drafts[table].values[column].tolist())
 
@@ -30,18 +32,19 @@ def match_references(
     }
     match_names(drafts["shutdowns"], "unit", targets["unit"][1], findings)
     for table, draft in drafts.items():
-        for column, (homes, known) in targets.items():
-            if column in draft.values and table not in homes and known:
+        for column, (own_tables, known) in targets.items():
+            if column in draft.values and table not in own_tables and known:
                 match_names(draft, column, known, findings)
         if "category" in draft.values:
             match_names(draft, "category", list(categories), findings, _category_spellings)
 
 
 def _first_spellings(names: list[str]) -> list[str]:
-    return list({_loose(name): name for name in reversed(names)}.values())
+    """Return the first spelling of each name, where case and spaces make no difference."""
+    return list({_folded(name): name for name in reversed(names)}.values())
 
 
-def _loose(name: str) -> str:
+def _folded(name: str) -> str:
     return "".join(name.casefold().split())
 
 
@@ -52,17 +55,17 @@ def match_names(
     findings: Findings,
     spellings: Callable[[str], list[str]] = lambda name: [name],
 ) -> None:
-    """Where an unknown name can mean only one known name, put that in its place."""
+    """Replace each unknown name that can mean only one known name, and note the change."""
     values = draft.values[column]
-    strange = set(values.tolist()).difference(known, [""])
-    if not strange:
+    unknown = set(values.tolist()).difference(known, [""])
+    if not unknown:
         return
     candidates: dict[str, set[str]] = {}
     for name in known:
-        candidates.setdefault(_loose(name), set()).add(name)
+        candidates.setdefault(_folded(name), set()).add(name)
     meant = {}
-    for name in sorted(strange):
-        found = {match for text in spellings(name) for match in candidates.get(_loose(text), ())}
+    for name in sorted(unknown):
+        found = {match for text in spellings(name) for match in candidates.get(_folded(text), ())}
         if len(found) == 1:
             meant[name] = found.pop()
         elif not found and column != "unit" and name.casefold() in BLANK_WORDS:
@@ -76,7 +79,7 @@ def match_names(
 
 
 def _category_spellings(text: str) -> list[str]:
-    """A spreadsheet turns 2/3 into the 2nd of March or the 3rd of February."""
+    """Return what a category's cell may mean. A spreadsheet turns 2/3 into a date."""
     if found := re.fullmatch(r"\d{4}-(\d\d)-(\d\d)( 00:00(:00)?)?", text) or re.fullmatch(
         r"(\d\d?)[./-](\d\d?)[./-](?:\d\d|\d{4})", text
     ):

@@ -1,4 +1,4 @@
-"""Checking plain values against the settings classes, whatever fields those declare."""
+"""Checks plain values against the settings classes, whatever fields those declare."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _FAILED: Any = object()
 
 @dataclass
 class ReadSettings:
-    """Settings in which anything at fault has fallen back on its default."""
+    """Settings as they were read, in which any wrong value has fallen back on its default."""
 
     settings: Settings = field(default_factory=Settings)
     defaults: dict[Path, Any] = field(default_factory=dict)
@@ -34,7 +34,7 @@ class ReadSettings:
     failed: set[str] = field(default_factory=set)  # the top-level names at fault
 
     def follow_values_of_harm(self) -> None:
-        """For a site that leaves its categories to the default."""
+        """Derive the categories from the values of harm, for a site that states no categories."""
         categories = categories_at(self.settings.alarp)
         self.settings = replace(self.settings, categories=categories)
         self.defaults["categories",] = categories
@@ -43,7 +43,7 @@ class ReadSettings:
 def read_settings(
     given: Mapping[str, Any], rows: Mapping[Path, int] | None = None, style: Style | None = None
 ) -> ReadSettings:
-    """`rows` says where in a sheet each setting stood."""
+    """Read and check the settings. `rows` gives the row of each one that came from a sheet."""
     reader = _Reader(rows or {}, style or Style())
     settings = reader.section(given, Settings, ())
     if settings is not _FAILED:
@@ -72,7 +72,7 @@ def read_settings(
 def read_section(
     given: Any, section: type, path: Path, rows: Mapping[Path, int]
 ) -> tuple[Any, list[Problem]]:
-    """One settings class alone, or None if it cannot be made."""
+    """Return one section of the settings, or None if it cannot be made, and its problems."""
     reader = _Reader(rows, Style())
     read = reader.section(given, section, path)
     return None if read is _FAILED else read, reader.result.problems
@@ -80,7 +80,7 @@ def read_section(
 
 @cache
 def declared(section: type) -> dict[str, tuple[Field[Any], Any]]:
-    """Each field of a settings class, with its type less any `| None`."""
+    """Return each field of a settings class, with its type less any `| None`."""
     hints = get_type_hints(section)
     return {item.name: (item, _not_optional(hints[item.name])) for item in fields(section)}
 
@@ -109,6 +109,7 @@ class _Reader:
         self.result = ReadSettings()
 
     def fail(self, path: Path, value: Any, cause: str, remedy: str) -> Any:
+        """Record a problem with a setting, and return `_FAILED`."""
         wanted = tuple(map(setting_name, path))
         rows = (
             row
@@ -124,7 +125,7 @@ class _Reader:
     def section(self, given: Any, section: type, path: Path) -> Any:
         known = declared(section)
         if not isinstance(given, Mapping):
-            return self.fail(path, given, "This is a group of settings", _give(known))
+            return self.fail(path, given, "This is a group of settings", _use_one_of(known))
         named = self._by_name(given, known, path)
         values = {}
         for name, (item, hint) in known.items():
@@ -167,7 +168,7 @@ class _Reader:
         return named
 
     def value(self, given: Any, hint: Any, column: Column | None, path: Path) -> Any:
-        """None if it is blank."""
+        """Return a setting's value in its declared type, None if it is blank, or `_FAILED`."""
         if is_dataclass(given) and is_section(hint):
             given = as_plain(given)
         if is_section(hint):
@@ -218,7 +219,7 @@ class _Reader:
 
 
 def _split_list(text: str, numeric: bool) -> list[str]:
-    """Where a semicolon or ", " separates the items, a bare comma may be a decimal mark."""
+    """Split a list's text. If a semicolon or ", " separates it, a bare comma is a decimal mark."""
     if ";" in text:
         return text.split(";")
     if numeric and ", " in text and not re.search(r"\d,\d+,\d", text):
@@ -226,12 +227,13 @@ def _split_list(text: str, numeric: bool) -> list[str]:
     return re.split(r",|(?<=\d)\s+(?=\d)" if numeric else ",", text)
 
 
-def _give(known: Mapping[str, Any]) -> str:
+def _use_one_of(known: Mapping[str, Any]) -> str:
     return f"Use: {', '.join(known)}"
 
 
 def _hint(name: str, known: Mapping[str, Any], path: Path) -> str:
+    """Return the remedy for a setting that does not exist."""
     if path and name in declared(Settings):
         return f"Move it to the top of the file, above [{path[0]}]"
     like = nearest(name, known)
-    return f"Did you mean {like}?" if like else _give(known)
+    return f"Did you mean {like}?" if like else _use_one_of(known)

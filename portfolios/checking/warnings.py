@@ -1,4 +1,4 @@
-"""What is allowed in a site, but is likely to be a slip."""
+"""Warns of what a site may hold, but is likely to be a mistake."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import pandas as pd
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.checking.checked import CheckedTables
 from portfolios.checking.drafts import Draft
-from portfolios.checking.generic_ranges import too_good
+from portfolios.checking.generic_ranges import optimistic_data_warnings
 from portfolios.number_formats import whole_text
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import ASSUMED, marks_in
@@ -34,7 +34,7 @@ EXAMPLE_PREFIX = "EXAMPLE-"  # of the tags in a template
 NO_CREDIT = "so it earns no credit."
 _CELLS_NAMED = 10
 # Rows are picked far faster from a few columns than from a whole table.
-_OF_A_JOB = [
+_JOB_COLUMNS = [
     "tag",
     "unit",
     "needs_shutdown",
@@ -43,15 +43,19 @@ _OF_A_JOB = [
     "next_due",
     "current_interval_months",
 ]
-_MAY_LIE_AHEAD = (("justifications", "date"), *((table.name, "next_due") for table in ASSET_TABLES))
+_MAY_BE_FUTURE_DATES = (
+    ("justifications", "date"),
+    *((table.name, "next_due") for table in ASSET_TABLES),
+)
 
 
 def site_warnings(site: CheckedTables) -> Iterator[Note]:
+    """Yield every warning that follows from the checked tables alone."""
     for table in ASSET_TABLES:
         if len(assets := site.table(table.name)):
-            yield from _of_assets(site, table.name, assets)
-    yield from _of_subsystems(site)
-    yield from too_good(site)
+            yield from _asset_warnings(site, table.name, assets)
+    yield from _subsystem_warnings(site)
+    yield from optimistic_data_warnings(site)
     for name in (name for name, table in TABLES.items() if ASSUMED in table.columns):
         rows = site.table(name)
         marked = {mark for cell in rows[ASSUMED.name].unique() for mark in marks_in(cell)}
@@ -74,8 +78,8 @@ def site_warnings(site: CheckedTables) -> Iterator[Note]:
             "reading, or a cautious estimate."
         )
         yield Note("warning", "pipelines", "measured_wall_mm", text)
-    yield from _of_categories(site)
-    yield from _of_justifications(site)
+    yield from _category_warnings(site)
+    yield from _justification_warnings(site)
     units = {unit for table in ASSET_TABLES for unit in site.table(table.name)["unit"].unique()}
     if idle := [unit for unit in site.shutdowns["unit"].unique() if unit not in units]:
         text = f"No asset is in {listed(map(quoted, idle))}: check how the unit is spelt."
@@ -83,10 +87,11 @@ def site_warnings(site: CheckedTables) -> Iterator[Note]:
 
 
 def dates_after_the_start(site: Tables, drafts: Mapping[str, Draft]) -> Iterator[Note]:
+    """Yield warnings of past work that is dated after the plan's start, and so earns no credit."""
     start = site.settings.start
     for name, table in TABLES.items():
         for column in table.columns:
-            if column.kind is not Kind.DATE or (name, column.name) in _MAY_LIE_AHEAD:
+            if column.kind is not Kind.DATE or (name, column.name) in _MAY_BE_FUTURE_DATES:
                 continue
             late = np.flatnonzero(month_offsets(site.table(name)[column.name], start) > 0).tolist()
             cells = [drafts[name].problem(position, column.name, "", "") for position in late]
@@ -102,14 +107,14 @@ def dates_after_the_start(site: Tables, drafts: Mapping[str, Draft]) -> Iterator
                 yield Note("warning", further[0].table, further[0].column, text)
 
 
-def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
+def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
     def tags(rows: pd.DataFrame) -> str:
         return f"{listed(rows['tag'])} ({len(rows):,} in all)"
 
     if examples := [tag for tag in assets["tag"].tolist() if tag.startswith(EXAMPLE_PREFIX)]:
         text = f"{listed(examples)}: an invented row from the template is still here."
         yield Note("warning", name, "tag", text)
-    jobs = assets[_OF_A_JOB][tested_rows(site, name)]
+    jobs = assets[_JOB_COLUMNS][tested_rows(site, name)]
     stranded = jobs[
         jobs["needs_shutdown"]
         & jobs["outage_cost"].isna()
@@ -142,10 +147,10 @@ def _of_assets(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
         )
         yield Note("warning", name, "next_due", text)
     if "category" in assets:
-        yield from _of_hazards(site, name, assets)
+        yield from _hazard_warnings(site, name, assets)
 
 
-def _of_hazards(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
+def _hazard_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
     for is_at_odds, how in ((understates_harm, "less"), (outgrows_category, "more")):
         if (at_odds := is_at_odds(assets, site.settings)).any():
             rows = assets[at_odds]
@@ -169,7 +174,7 @@ def _of_hazards(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]
                 yield Note("warning", name, column, text)
 
 
-def _of_subsystems(site: Tables) -> Iterator[Note]:
+def _subsystem_warnings(site: Tables) -> Iterator[Note]:
     tags, functions = site.subsystems["tag"], site.functions
     if len(unused := tags[~tags.isin(site.elements["subsystem"])]):
         text = (
@@ -203,8 +208,8 @@ def _of_subsystems(site: Tables) -> Iterator[Note]:
             yield Note("warning", "functions", column, text)
 
 
-def _of_categories(site: CheckedTables) -> Iterator[Note]:
-    """A site that has set its values of harm may have left its own categories behind."""
+def _category_warnings(site: CheckedTables) -> Iterator[Note]:
+    """Yield a warning if the site's own categories cost less than its values of harm imply."""
     settings = site.settings
     defaults = {each.column for each in site.defaults if each.table == "settings"}
     if "categories" in defaults or all(
@@ -225,7 +230,7 @@ def _of_categories(site: CheckedTables) -> Iterator[Note]:
         yield Note("warning", "settings", "categories", text)
 
 
-def _of_justifications(site: Tables) -> Iterator[Note]:
+def _justification_warnings(site: Tables) -> Iterator[Note]:
     if site.justifications.empty:
         return
     groups = AssetGroups(site)

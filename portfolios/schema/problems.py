@@ -137,14 +137,14 @@ class InputError(ValueError):
 
 
 def quoted(text: str) -> str:
-    """A user's text on one line, cut if long, with no control characters."""
+    """Return a user's text in quotes on one line, cut if long, with no control characters."""
     if len(text) > LONGEST_QUOTED_VALUE:
         text = text[:LONGEST_QUOTED_VALUE] + "..."
     return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
 
 
 def listed(names: Iterable[str], most: int | None = NAMES_LISTED) -> str:
-    """The first few names, and how many more there are."""
+    """Return the first few names as text, and how many more there are."""
     names = list(names)
     more = f" and {len(names) - most:,} more" if most and len(names) > most else ""
     shown = names[:most]
@@ -156,7 +156,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def rows_text(rows: Iterable[int], most: int | None = NAMES_LISTED) -> str:
-    """
+    """Return row numbers as text, with each run shortened.
+
     >>> rows_text([2, 3, 4, 9])
     'rows 2-4, 9'
     """
