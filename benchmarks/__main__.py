@@ -18,7 +18,7 @@ from typing import Any
 import pandas as pd
 
 import proofplan
-from benchmarks import baselines, sites
+from benchmarks import baselines, revisions, sites
 from benchmarks.processes import Run, run_python
 
 RELEASES = {"release 1": "7cde104", "release 2": "9219f8d"}
@@ -26,7 +26,7 @@ PEERS = {"plain MILP": "benchmarks.plain_milp", "CP-SAT": "benchmarks.cp_sat"}
 PEER_TIMES_OURS = 10  # a peer is stopped once this is shown
 REPEATS = 7  # runs of the reference site, by which the others are measured
 _CHECKOUT = Path(__file__).parents[1]
-_PARTS = ("shapes", "seeds", "large", "questions", "browser", "baselines", "peers")
+_PARTS = ("shapes", "seeds", "large", "questions", "browser", "revisions", "baselines", "peers")
 Summary = dict[str, Any]
 
 
@@ -103,6 +103,9 @@ class _Benchmark:
             limit = round(0.6 * self._results[name][0].seconds, 1)
             self._plan(f"{name}, --time-limit {limit}", "--time-limit", limit, site=name)
             self._plan("  --time-limit 0", "--time-limit", 0, site=name)
+
+    def revisions(self) -> None:
+        revisions.measure(self._folder, {"now": _CHECKOUT, "release 2": self._folder / "release 2"})
 
     def seeds(self) -> None:
         for seed in range(1, 6):

@@ -10,7 +10,7 @@ import pandas as pd
 
 import proofplan
 from portfolios.schema import ASSET_TABLES
-from portfolios.writing import write_toml
+from portfolios.writing import toml_content
 
 
 class Generator:
@@ -85,7 +85,7 @@ def with_monthly_shutdowns(folder: Path) -> None:
 def with_every_interval(folder: Path) -> None:
     file = folder / "site.toml"
     settings = tomllib.loads(file.read_text("utf-8")) | {"intervals_months": list(range(1, 121))}
-    write_toml(settings, file)
+    file.write_bytes(toml_content(settings))
 
 
 def with_a_shutdown_moved(folder: Path) -> None:

@@ -17,6 +17,7 @@ PAGE = Path(__file__).with_name("python-reference.md")
 MARKER = "<!-- Below this line, update_python_reference.py writes the page from the docstrings. -->"
 TOPICS = {
     "Sites": "load_site build_site write_site demo_site synthetic_site Site InputError",
+    "Changing a site": "change_site revisions revision_changes restore",
     "Importing a register": "import_register ImportedRegister",
     "Planning": "plan evaluate write load_plan Plan Progress frontier Frontier",
     "What-if questions": "what_if WhatIf defer write_deferral Deferral turnaround write_turnaround "

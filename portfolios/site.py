@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,8 +11,17 @@ from typing import Any
 from portfolios.checking.building import TableInput, check_changed, check_given
 from portfolios.checking.checked import CheckedTables
 from portfolios.checking.digest import digest_of
+from portfolios.checking.stating import statement_after
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.settings import Settings
+
+
+@dataclass(frozen=True)
+class SeenFiles:
+    """The states of a site's files that a program knows of: those it read, and those it wrote."""
+
+    place: Path
+    digests: list[dict[str, str]]  # for each state, by the name of the file
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +49,7 @@ class Site(CheckedTables):
     source: Path | None = None
     # The tag and month of each demand that a plan has counted as a test.
     earned_credits: frozenset[tuple[str, str]] = frozenset()
+    _seen_files: SeenFiles | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, checked: CheckedTables, source: Path | None = None) -> Site:
@@ -56,7 +66,8 @@ class Site(CheckedTables):
             >>> proofplan.Site.of(site) == site
             True
         """
-        return cls(checked.settings, checked._tables, checked.defaults, checked.notes, source)
+        parts = checked.settings, checked._tables, checked.defaults, checked.notes
+        return cls(*parts, source, _statement=checked._statement)
 
     def replace(
         self, *, settings: Settings | Mapping[str, Any] | None = None, **tables: TableInput
@@ -82,7 +93,9 @@ class Site(CheckedTables):
             >>> site.replace(crews=crews, settings={"name": "Twice the hours"})
             <Site 'Twice the hours': 80 assets>
         """
-        return Site.of(check_changed(self, tables, settings), self.source)
+        changed = Site.of(check_changed(self, tables, settings), self.source)
+        statement = statement_after(self, changed)
+        return replace(changed, _statement=statement, _seen_files=self._seen_files)
 
     @cached_property
     def digest(self) -> str:

@@ -1,50 +1,52 @@
-"""A site as CSV files or a workbook that read back as the same site."""
+"""A site's tables and settings as the plain values that its files hold."""
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-import pandas as pd
-
-from portfolios.cells.formulas import escaped
+from portfolios.cells import is_blank
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.checking.row_matching import Values, plain_cells, row_count
+from portfolios.checking.stating import stated_tables
 from portfolios.schema import TABLES
-from portfolios.schema.assumed import ASSUMED, marks_in_force
-from portfolios.schema.columns import Column, Kind
+from portfolios.schema.columns import Kind
 from portfolios.schema.settings import FORMAT_VERSION
 from portfolios.schema.settings.plain import as_plain, as_text
-from portfolios.schema.table import MARK_HEADER
 from portfolios.site import Site
 
 Cells = dict[str, list[Any]]
+_FLAGS = {1.0: "yes", 0.0: "no"}
 
 
-def given_cells(site: Site, table: str) -> Cells:
-    """Plain values by column. Defaults are left as None, so that reports still list them."""
-    frame = site.table(table)
-    cells = {column.name: _plain(frame[column.name], column) for column in TABLES[table].columns}
-    if ASSUMED.name in cells:
-        cells[ASSUMED.name] = [text or None for text in marks_in_force(frame)]
-    for default in site.defaults:
-        if default.table == table:
-            for row in default.rows:
-                cells[default.column][row] = None
-    return cells
+def headers_for(table: str, values: Values) -> list[str]:
+    """Return the columns that proofplan writes: the table's own, and any others that are in use."""
+    own = {column.name for column in TABLES.get(table, INPUT_TABLES[table]).columns}
+    return [name for name, cells in values.items() if name in own or not is_blank(cells).all()]
 
 
-def _plain(values: pd.Series[Any], column: Column) -> list[Any]:
-    if column.kind is Kind.FLAG:
-        return ["yes" if flag else "no" for flag in values.tolist()]
-    if column.kind is Kind.DATE:
-        return list(values.to_numpy().astype("datetime64[D]").tolist())
-    return [None if value != value or value == "" else value for value in values.tolist()]
+def given_cells(table: str, values: Values) -> Cells:
+    """Return a stated table as plain values by column. A blank, and so a default, is None."""
+    flags = {column.name for column in INPUT_TABLES[table].columns if column.kind is Kind.FLAG}
+    return {
+        name: [_FLAGS.get(cell) for cell in cells.tolist()] if name in flags else plain_cells(cells)
+        for name, cells in values.items()
+    }
+
+
+def cells_to_write(site: Site) -> dict[str, Cells]:
+    """Return the stated cells of each table that has rows."""
+    return {
+        table: given_cells(table, {name: values[name] for name in headers_for(table, values)})
+        for table, values in stated_tables(site).items()
+        if row_count(values)
+    }
 
 
 def given_settings(site: Site) -> dict[str, Any]:
-    """The settings less their defaults. The start stays, since its default moves with the date."""
+    """Return the settings less their defaults, but with the start, whose default moves."""
     defaults = {default.column for default in site.defaults if default.table == "settings"}
     defaults -= {"format_version", "start"}
 
@@ -68,31 +70,14 @@ def tables_with_rows(site: Site) -> list[str]:
     return [name for name in TABLES if len(site.table(name))]
 
 
-def write_csv_tables(site: Site, folder: Path, tables: Iterable[str]) -> None:
-    for table in tables:
-        write_csv_table(given_cells(site, table), folder / f"{table}.csv")
-
-
-def write_csv_table(cells: Cells, path: Path) -> None:
-    """Excel needs a byte-order mark to read past ASCII. A program that reads plain UTF-8 takes the
-    mark for a part of the first header, so an empty column goes first and bears it."""
-    columns = {name: [as_text(escaped(cell)) for cell in values] for name, values in cells.items()}
-    frame = pd.DataFrame(columns)
-    is_plain = all(text.isascii() for column in columns.values() for text in column)
-    if not is_plain:
-        frame.insert(0, MARK_HEADER, "")
-    encoding = "utf-8" if is_plain else "utf-8-sig"
-    frame.to_csv(path, index=False, encoding=encoding, lineterminator="\r\n")
-
-
-def write_toml(values: Mapping[str, Any], path: Path, heading: str = "") -> None:
+def toml_content(values: Mapping[str, Any], heading: str = "") -> bytes:
     import tomli_w
 
-    path.write_text(heading + tomli_w.dumps(values), encoding="utf-8")
+    return (heading + tomli_w.dumps(values)).encode()
 
 
 def setting_rows(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Dotted names and single cells, as a settings sheet holds them."""
+    """Yield each setting's dotted name and its one cell, as a settings sheet holds them."""
     for name, value in settings.items():
         key = prefix + (name if re.fullmatch(r"[A-Za-z0-9_/-]+", name) else _literal(name))
         if '"' in key:  # then all of it must be valid TOML

@@ -35,6 +35,11 @@ from .api.questions import turnaround as turnaround
 from .api.questions import what_if as what_if
 from .api.records_in import ImportedRecords as ImportedRecords
 from .api.records_in import import_records as import_records
+from .api.revisions import change_site as change_site
+from .api.revisions import restore as restore
+from .api.revisions import revision_changes as revision_changes
+from .api.revisions import revisions as revisions
+from .api.revisions import write_site as write_site
 from .api.rolling import Rolled as Rolled
 from .api.rolling import roll_forward as roll_forward
 from .api.rolling import write_rolled as write_rolled
@@ -45,6 +50,5 @@ from .api.sil_sheets import sil_sheets as sil_sheets
 from .api.sil_sheets import write_sil_sheets as write_sil_sheets
 from .plan_files.folder import write as write
 from .plan_files.loading import load_plan as load_plan
-from .site_files.saving import write_site as write_site
 from .verification import verify as verify
 from .version import __version__ as __version__

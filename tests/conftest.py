@@ -37,3 +37,9 @@ def demo_folder(demo_plan, tmp_path_factory):
     proofplan.write_site(demo_plan.site, folder / "site")
     proofplan.write(demo_plan, folder / "plan")
     return folder
+
+
+@pytest.fixture
+def no_pauses(monkeypatch):
+    """A rename that is refused is tried again at once."""
+    monkeypatch.setattr("proofplan.storage.disk._RENAME_PAUSES_SECONDS", (0, 0))

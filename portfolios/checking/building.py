@@ -13,6 +13,7 @@ from portfolios.cells import blanks
 from portfolios.checking.checked import CheckedTables
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.checking.row_matching import Values, row_count
 from portfolios.checking.settings import ReadSettings, read_settings
 from portfolios.checking.tables import check_tables
 from portfolios.checking.warnings import NO_CREDIT, site_warnings
@@ -48,23 +49,64 @@ def check_changed(
     kept = (note for note in site.notes if note not in stale and not note.text.endswith(NO_CREDIT))
     findings = Findings(notes=list(kept))
     changed = _drafts(tables, findings)
-    drafts = {name: _unchanged(site, TABLES[name]) for name in TABLES if name not in changed}
-    for default in site.defaults:
-        if default.table == "settings":
-            continue
-        table, rows = TABLES[default.table], np.array(default.rows)
-        if default.table in changed:
-            rows = _rows_left_alone(site, table, default.column, rows, changed[default.table])
-        values = (drafts | changed)[default.table].values
-        kind = next(column.kind for column in table.columns if column.name == default.column)
-        values[default.column] = values[default.column].copy()
-        values[default.column][rows] = blanks(kind, 1)[0]
+    drafts = {
+        name: _draft_of(name, values_without_defaults(site, name))
+        for name in TABLES
+        if name not in changed
+    }
+    for default in (each for each in site.defaults if each.table in changed):
+        table, draft = TABLES[default.table], changed[default.table]
+        rows = _rows_left_alone(site, table, default.column, np.array(default.rows), draft)
+        _blank(draft.values, table, default.column, rows)
+    return check_tables(drafts | changed, _changed_settings(site, settings), findings)
 
+
+def check_stated(tables: Mapping[str, Values], site: CheckedTables) -> CheckedTables:
+    """Return these typed tables checked under a site's settings."""
+    drafts = {name: _draft_of(name, values) for name, values in tables.items()}
+    return check_tables(drafts, _changed_settings(site, None), Findings())
+
+
+def check_restated(
+    stated: Mapping[str, Values], tables: Mapping[str, TableInput], settings: Mapping[str, Any]
+) -> CheckedTables:
+    """Return a site's stated tables checked again, with some of them and the settings replaced."""
+    findings = Findings()
+    drafts = {name: _draft_of(name, values) for name, values in stated.items()}
+    return check_tables(drafts | _drafts(tables, findings), read_settings(settings), findings)
+
+
+def values_without_defaults(site: CheckedTables, name: str) -> dict[str, NDArray[Any]]:
+    """Return a checked table's typed columns, in which each default is a blank again."""
+    frame, table = site.table(name), TABLES[name]
+    values = {
+        column.name: _cells(frame[column.name]).astype(float)
+        if column.kind is Kind.FLAG
+        else _cells(frame[column.name])
+        for column in table.columns
+    }
+    for default in (each for each in site.defaults if each.table == name):
+        _blank(values, table, default.column, np.array(default.rows))
+    return values
+
+
+def _blank(values: dict[str, NDArray[Any]], table: Table, name: str, rows: NDArray[Any]) -> None:
+    kind = next(column.kind for column in table.columns if column.name == name)
+    values[name] = values[name].copy()
+    values[name][rows] = blanks(kind, 1)[0]
+
+
+def _draft_of(name: str, values: Values) -> Draft:
+    return Draft.of(RawTable(name, np.arange(1, row_count(values) + 1), dict(values)), dict(values))
+
+
+def _changed_settings(
+    site: CheckedTables, settings: Mapping[str, Any] | Settings | None
+) -> ReadSettings:
     before = as_plain(site.settings)
     after = as_plain(settings) if isinstance(settings, Settings) else _merged(before, settings)
     paths = [tuple(d.column.split(".")) for d in site.defaults if d.table == "settings"]
-    read = _keeping_defaults(after, {path: _at(before, path) for path in paths})
-    return check_tables(drafts | changed, read, findings)
+    return _keeping_defaults(after, {path: _at(before, path) for path in paths})
 
 
 def _drafts(tables: Mapping[str, TableInput], findings: Findings) -> dict[str, Draft]:
@@ -101,18 +143,6 @@ def _cells(column: pd.Series[Any]) -> NDArray[Any]:
 def _use(name: str, known: Any) -> str:
     like = nearest(name, known)
     return f"Did you mean {like}?" if like else f"Use one of: {', '.join(known)}"
-
-
-def _unchanged(site: CheckedTables, table: Table) -> Draft:
-    frame = site.table(table.name)
-    cells = {column.name: _cells(frame[column.name]) for column in table.columns}
-    values = {
-        column.name: cells[column.name].astype(float)
-        if column.kind is Kind.FLAG
-        else cells[column.name]
-        for column in table.columns
-    }
-    return Draft.of(RawTable(table.name, np.arange(1, len(frame) + 1), cells), values)
 
 
 def _rows_left_alone(

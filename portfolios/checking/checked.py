@@ -1,7 +1,11 @@
 """Tables that have passed every check, with what was done to them on the way."""
 
+from __future__ import annotations
+
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from portfolios.checking.row_matching import Values
 from portfolios.schema.problems import Note
 from portfolios.schema.table import Tables
 
@@ -26,3 +30,12 @@ class Default:
 class CheckedTables(Tables):
     defaults: tuple[Default, ...] = ()
     notes: tuple[Note, ...] = ()
+    _statement: Statement | None = field(default=None, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """The typed tables as they were given, and the checked tables that they came to."""
+
+    tables: Mapping[str, Values]
+    checked: CheckedTables

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -75,6 +75,10 @@ class Draft:
             {name: stacked([~part.was_read(name) for part in parts]) for name in unread},
         )
 
+    def copy(self) -> Draft:
+        """Return a draft whose columns can be replaced without changing this one."""
+        return replace(self, values=dict(self.values), unread=dict(self.unread), borrowed={})
+
     def __len__(self) -> int:
         return len(self.origin_of_row)
 
@@ -115,3 +119,7 @@ def read_cells(raw: RawTable, table: Table, findings: Findings) -> Draft:
                 for position, error in read.errors.items()
             ]
     return draft
+
+
+def empty_draft(table: Table) -> Draft:
+    return read_cells(RawTable(table.name, np.arange(0), {}), table, Findings())

@@ -12,9 +12,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
-from portfolios.checking.checked import CheckedTables, Default
+from portfolios.checking.checked import CheckedTables, Default, Statement
 from portfolios.checking.devices import INPUT_TABLES, lend_failure_data
-from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.checking.drafts import Draft, Findings, empty_draft
 from portfolios.checking.references import match_references
 from portfolios.checking.settings import ReadSettings
 from portfolios.checking.site_rules import site_faults
@@ -37,9 +37,10 @@ def check_tables(
     if "format_version" in settings.failed:
         raise InputError(settings.problems)
     drafts = {
-        name: given[name] if name in given else _empty(table)
+        name: given[name].copy() if name in given else empty_draft(table)
         for name, table in INPUT_TABLES.items()
     }
+    stated = {name: dict(draft.values) for name, draft in drafts.items()}
     match_references(drafts, settings.settings.categories, findings)
     lend_failure_data(drafts, findings)
     problems = [*settings.problems, *findings.problems, *_unknown_criteria(settings)]
@@ -65,7 +66,7 @@ def check_tables(
         raise InputError(_in_reading_order(problems))
     warnings = [*dates_after_the_start(site, drafts), *site_warnings(site)]
     notes = tuple(dict.fromkeys([*findings.notes, *warnings]))
-    return replace(site, notes=notes)
+    return replace(site, notes=notes, _statement=Statement(stated, site))
 
 
 def _unknown_criteria(read: ReadSettings) -> Iterator[Problem]:
@@ -74,10 +75,6 @@ def _unknown_criteria(read: ReadSettings) -> Iterator[Problem]:
         if name not in categories and "categories" not in read.failed:
             place, remedy = "alarp.intolerable_events_per_year", f"Use one of: {listed(categories)}"
             yield Problem("settings", None, place, name, "No such category", remedy)
-
-
-def _empty(table: Table) -> Draft:
-    return read_cells(RawTable(table.name, np.arange(0), {}), table, Findings())
 
 
 def _in_reading_order(problems: list[Problem]) -> list[Problem]:
@@ -123,7 +120,7 @@ def _stored(values: NDArray[Any], kind: Kind) -> Any:
 @cache
 def _without_rows(name: str) -> pd.DataFrame:
     """Shared by every site that lacks the table, since a site hands out only copies."""
-    table, values = TABLES[name], _empty(INPUT_TABLES[name]).values
+    table, values = TABLES[name], empty_draft(INPUT_TABLES[name]).values
     return pd.DataFrame(
         {each.name: _stored(values[each.name], each.kind) for each in table.columns}
     )

@@ -22,7 +22,7 @@ from portfolios.importing.generic_data.marking import (
 from portfolios.importing.generic_data.starting_values import StartingValues
 from portfolios.importing.interval_units import join_interval_units
 from portfolios.importing.joining import Join
-from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet
+from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet, kept_mappings
 from portfolios.importing.parts_lists import gather_parts
 from portfolios.importing.proposing import MappedColumn, has_column, propose
 from portfolios.importing.row_filters import rows
@@ -37,6 +37,7 @@ from portfolios.layouts.device_tags import device_key
 from portfolios.layouts.results import Reading
 from portfolios.loading.kept_notes import is_renaming
 from portfolios.loading.loader import Loader
+from portfolios.loading.site_files import SiteFiles
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.problems import InputError, Note, Problem, listed, nearest, quoted
@@ -70,28 +71,26 @@ class RegisterImport:
         register: Path,
         options: ImportOptions,
         *,
-        site: Path | None,
-        site_mappings: Mappings,
+        site: SiteFiles | None,
         given_mappings: Mappings | None,
     ) -> None:
         if options.repeated_tags not in (None, *REPEATED_TAG_RULES):
             raise InputError(f"For repeated tags, choose one of: {', '.join(REPEATED_TAG_RULES)}.")
         self.register, self.options = register, options
-        self.mappings, self._given_mappings = dict(site_mappings), given_mappings
+        self.mappings, self._given_mappings = kept_mappings(site), given_mappings
         self.loader = Loader()
         if site:
             self.loader.open_site(site)
         self.starts_site = not (self.loader.has_settings or self.loader.sheets)
-        self.loader.may_choose_method = self.starts_site
         self.columns: list[MappedColumn] = []
         self.filled: list[Filled] = []
-        self.changed_tables: set[str] = set()
         self.chosen: list[Chosen] = []
         self._new_fills: set[str] = set()  # whose value the user has changed since the last import
         self._only_adds_cells: set[str] = set()  # tables whose required columns it lacks
         self._is_stacked = False
         self._function_tags: list[str] = []
         self._existing = self.loader.read_site()
+        self.loader.may_choose_method = self.starts_site or self._existing.has_stated_pfds
         devices = self._existing.drafts.get("devices")
         self._own_devices: list[str] = [] if devices is None else devices.values["device"].tolist()
         self._first_note = len(self.loader.findings.notes)
@@ -194,13 +193,10 @@ class RegisterImport:
             self._carried_headers(),
         )
         # A function that gains a test of its own in the join has no known interval for it.
-        was_testless = mark_testless_functions(self._existing, as_unknown=True)
+        mark_testless_functions(self._existing, as_unknown=True)
         had_hazards = self._has_hazards()
         join.add(register)
-        is_testless = mark_testless_functions(self._existing, as_unknown=False)
-        self.changed_tables = join.changed | (
-            {"functions"} if was_testless - is_testless else set()
-        )
+        mark_testless_functions(self._existing, as_unknown=False)
         if self.starts_site:
             self._start_settings()
         elif not had_hazards and self._has_hazards():

@@ -43,14 +43,12 @@ class Join:
     assumed: list[Filled]
     renews: set[str]  # tables whose every row came from this register's last export
     carried: set[str]  # headers whose cells may be in the descriptions
-    changed: set[str] = field(default_factory=set)
     shares_no_tag: set[str] = field(default_factory=set)  # tables in which it is another list
     kept_rows: set[str] = field(default_factory=set)  # tables with rows that are not the register's
     gained_rows: set[str] = field(default_factory=set)
 
     def add(self, register: Reading) -> None:
         new, drafts = register.drafts, self.site.drafts
-        self.changed |= new.keys()
         functions_before = self._names("functions", "tag")
         for table, draft in new.items():
             is_uses = table == "subsystems" and register.has_unjoined_subsystems
@@ -178,7 +176,6 @@ class Join:
         stays = _among(old.values["function"], replaced, invert=True)
         still_used = set(old.values["subsystem"][stays].tolist())
         drafts["elements"] = _stacked(old, stays, new)
-        self.changed.add("elements")
         subsystems = drafts.get("subsystems")
         if subsystems is None or subsystems is uses:
             return
@@ -188,7 +185,6 @@ class Join:
             uses, still_used = None, self._names("elements", "subsystem")
         gone = _among(subsystems.values["tag"], used_before - still_used)
         drafts["subsystems"] = _stacked(subsystems, ~gone, uses)
-        self.changed.add("subsystems")
 
     def _keep_old_tests(self, subsystems: Draft, uses: Draft) -> None:
         """A device that stands alone in the register may be part of a subsystem of the site's."""

@@ -8,10 +8,11 @@ from typing import Any
 
 from portfolios.headers.matching import SHEET_TABLES
 from portfolios.layouts.columns import SheetMapping
+from portfolios.loading.site_files import MAPPING_FILE, SiteFiles
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings import FORMAT_VERSION
-from portfolios.sources.settings_files import read_toml
-from portfolios.writing import write_toml
+from portfolios.sources.settings_files import read_toml, toml_values
+from portfolios.writing import toml_content
 
 REPEATED_TAG_RULES = ("number", "unit", "first", "join")
 _HEADING = """\
@@ -61,7 +62,8 @@ class RegisterSheet(SheetMapping):
 Mappings = dict[str, RegisterSheet]  # by the name of the sheet, or of the CSV file
 
 
-def save_mappings(mappings: Mappings, path: Path) -> None:
+def mappings_content(mappings: Mappings) -> bytes:
+    """Return the mappings as the bytes of their TOML file."""
     sheets = {
         name: {
             key: value
@@ -70,13 +72,24 @@ def save_mappings(mappings: Mappings, path: Path) -> None:
         }
         for name, sheet in mappings.items()
     }
-    write_toml({"format_version": FORMAT_VERSION, "sheets": sheets}, path, _HEADING)
+    return toml_content({"format_version": FORMAT_VERSION, "sheets": sheets}, _HEADING)
 
 
 def load_mappings(path: Path) -> Mappings:
     if not path.is_file():
         raise InputError(f"There is no mapping file {path}.")
-    content = read_toml(path, [])
+    return _mappings(read_toml(path, []), path)
+
+
+def kept_mappings(files: SiteFiles | None) -> Mappings:
+    """Return the mappings that a site keeps, which are none if it was never imported."""
+    if files is None or MAPPING_FILE not in files.contents:
+        return {}
+    path = files.place.path_of(MAPPING_FILE)
+    return _mappings(toml_values(path.name, files.contents[MAPPING_FILE], []), path)
+
+
+def _mappings(content: dict[str, Any], path: Path) -> Mappings:
     version = content.pop("format_version", FORMAT_VERSION)
     if version not in range(1, FORMAT_VERSION + 1):
         raise InputError(f"{path} has a format_version that this proofplan does not read.")

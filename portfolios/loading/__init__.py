@@ -5,7 +5,7 @@ from __future__ import annotations
 from os import PathLike
 from pathlib import Path
 
-from portfolios.schema.problems import InputError
+from portfolios.schema.problems import InputError as InputError
 from portfolios.site import Site
 
 
@@ -28,17 +28,6 @@ def load_site(path: str | PathLike[str]) -> Site:
         >>> proofplan.load_site("works")
         <Site 'Demo works (invented data)': 80 assets>
     """
-    from portfolios.loading.loader import Loader
+    from portfolios.loading.opened_site import open_site
 
-    source = Path(path).expanduser()
-    try:
-        loader = Loader()
-        loader.open_site(source)
-        return loader.site(source)
-    except OSError as error:
-        raise unreadable(error, source) from error
-
-
-def unreadable(error: OSError, path: Path) -> InputError:
-    advice = " If another program has it open, close it." if type(error) is PermissionError else ""
-    return InputError(f"Could not read {error.filename or path}: {error.strerror}.{advice}")
+    return open_site(Path(path).expanduser()).site

@@ -3,38 +3,31 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import Any
 
 from portfolios.layouts.omissions import header_looks_like
+from portfolios.loading.site_files import MAPPING_FILE, SiteFiles
 from portfolios.schema.problems import InputError, Note
-from portfolios.sources.settings_files import read_toml
+from portfolios.sources.settings_files import toml_values
 
 KEPT_MARK = "(import) "
 
 
 def is_renaming(note: Note) -> bool:
-    """A note that only says which column a header is, as the mapping does."""
+    """Return whether a note only says which column a header is, as the mapping does."""
     return note.kind == "converted" and bool(re.fullmatch(r"read as [^(,]+", note.text))
 
 
-def mapping_path(site_path: Path) -> Path:
-    """Where a site keeps the mappings that it was imported with, and their notes."""
-    if site_path.suffix.lower() == ".xlsx" and not site_path.is_dir():
-        return site_path.with_suffix(".mapping.toml")
-    return site_path / "mapping.toml"
-
-
-def kept_notes(path: Path) -> dict[str, list[Note]]:
-    """By register. A damaged file costs a warning, since the site is whole without it."""
-    if not path.is_file():
-        return {}
+def kept_notes(files: SiteFiles) -> dict[str, list[Note]]:
+    """Return the notes by register. A damaged mapping only warns: the site is whole without it."""
     try:
-        sheets = read_toml(path, []).get("sheets", {})
+        sheets = toml_values(MAPPING_FILE, files.contents.get(MAPPING_FILE, b""), []).get(
+            "sheets", {}
+        )
         return {name: _notes_of(name, sheet) for name, sheet in sheets.items()}
     except (InputError, AttributeError, KeyError, TypeError):
         text = "It cannot be read, so what the imports left out is not listed."
-        return {"": [Note("warning", path.name, "", text)]}
+        return {"": [Note("warning", files.place.path_of(MAPPING_FILE).name, "", text)]}
 
 
 def _notes_of(name: str, sheet: dict[str, Any]) -> list[Note]:

@@ -23,8 +23,9 @@ from portfolios.layouts.columns import SheetColumns, SheetMapping, gather
 from portfolios.layouts.results import Reading, ReadingRules
 from portfolios.layouts.subsystems import join_subsystems
 from portfolios.layouts.tables import read_columns
-from portfolios.loading.kept_notes import kept_notes, mapping_path
-from portfolios.loading.site_sheets import SETTINGS_FILE, assign_tables, file_sheets, folder_sheets
+from portfolios.loading.kept_notes import kept_notes
+from portfolios.loading.site_files import MISNAMED_SETTINGS, SETTINGS_FILE, SiteFiles
+from portfolios.loading.site_sheets import assign_tables, file_sheets, folder_sheets
 from portfolios.loading.totals import compare_figures
 from portfolios.schema.problems import InputError, Note, Problem
 from portfolios.schema.settings import Settings
@@ -34,7 +35,7 @@ from portfolios.sources.settings_files import (
     CATEGORIES,
     GivenSettings,
     read_settings_sheet,
-    read_toml,
+    toml_values,
 )
 from portfolios.sources.sheets import Sheet
 
@@ -43,9 +44,13 @@ _METHOD_OF_REGISTERS = "iec"
 
 
 class Loader:
+    """One reading of a site, which gathers every problem before it raises any."""
+
     def __init__(self) -> None:
         self.findings = Findings()
         self.sheets: dict[str, Sheet] = {}  # by table
+        self.columns: dict[str, SheetColumns] = {}  # of those sheets, once they are read
+        self.settings_sheet: Sheet | None = None
         self.kept_notes: dict[str, list[Note]] = {}  # of earlier imports, by register
         self.may_choose_method = True
         self.given = GivenSettings()
@@ -56,17 +61,18 @@ class Loader:
     def encoding(self) -> str:
         return self.options.encoding
 
-    def open_site(self, path: Path) -> None:
-        if not path.exists():
+    def open_site(self, files: SiteFiles) -> None:
+        """Take the settings and the sheets of a site's files. No table is read yet."""
+        place, path = files.place, files.place.path
+        if not (path.exists() or files.contents):
             raise InputError(f"There is no file or folder {path}. `proofplan init` starts a site.")
-        if path.is_dir() or path.suffix.lower() == ".toml":
-            folder = path if path.is_dir() else path.parent
-            self._open_toml(_settings_file(folder, self.findings) if path.is_dir() else path)
-            self.add_sheets(folder_sheets(folder, self.encoding, self.findings))
-            self.kept_notes = kept_notes(mapping_path(folder))
+        self.kept_notes = kept_notes(files)
+        if not place.lone_file:
+            self._open_toml(files)
+            self.add_sheets(folder_sheets(files, self.encoding, self.findings))
             return
-        self.add_sheets(file_sheets(path, self.encoding))
-        self.kept_notes = kept_notes(mapping_path(path))
+        content = files.contents.get(place.lone_file)
+        self.add_sheets(file_sheets(place.identity, self.encoding, content or b""))
         if not self.has_settings and (path.parent / SETTINGS_FILE).exists():
             text = f"Only this file is read. To use {SETTINGS_FILE} too, name the folder."
             self.findings.notes.append(Note("warning", path.name, "", text))
@@ -79,12 +85,18 @@ class Loader:
                 cause = f"There are settings both here and in {SETTINGS_FILE}"
                 self.findings.problems.append(Problem(sheet.name, cause=cause, remedy="Keep one"))
             else:
+                self.settings_sheet = sheet
                 self._take(read_settings_sheet(sheet.grid))
 
-    def _open_toml(self, file: Path | None) -> None:
+    def _open_toml(self, files: SiteFiles) -> None:
+        name = files.settings_name
+        for other in (each for each in files.contents if each.lower() in MISNAMED_SETTINGS):
+            cause, remedy = "Settings are not read under this name", f"Name it {SETTINGS_FILE}"
+            self.findings.problems += [Problem(other, cause=cause, remedy=remedy)] * (not name)
         try:
-            if file:
-                self._take(GivenSettings(read_toml(file, self.findings.notes)))
+            if name:
+                values = toml_values(name, files.contents[name], self.findings.notes)
+                self._take(GivenSettings(values))
         except InputError as error:
             self.findings.problems += error.problems
             self._settings_failed = True
@@ -97,7 +109,7 @@ class Loader:
             self.options = self.options_with(given.values.pop(name))
 
     def options_with(self, values: Any) -> ReadingOptions:
-        """The site's options with these laid over them."""
+        """Return the site's reading options with these laid over them."""
         own = {name: value for name, value in asdict(self.options).items() if value}
         values = own | values if isinstance(values, dict) else values
         options, problems = read_section(values, ReadingOptions, ("reading",), self.given.rows)
@@ -110,9 +122,12 @@ class Loader:
     def read_site(self) -> Reading:
         rules, ignore = self.rules(self.options, self.sheets), list(self.options.ignore)
         return Reading.joined(
-            self.read(sheet, SheetMapping(table, ignore=ignore), rules)
+            self.read(sheet, SheetMapping(table, ignore=ignore), rules, self._keep_columns)
             for table, sheet in self.sheets.items()
         )
+
+    def _keep_columns(self, columns: SheetColumns) -> None:
+        self.columns[columns.table] = columns
 
     def rules(self, options: ReadingOptions, tables: Iterable[str]) -> ReadingRules:
         read = self._settings()
@@ -130,7 +145,7 @@ class Loader:
         rules: ReadingRules,
         prepare: Callable[[SheetColumns], None] = lambda columns: None,
     ) -> Reading:
-        """`prepare` may change the sheet's rows and cells before they are read."""
+        """Return a sheet's tables. `prepare` may change its rows and cells before they are read."""
         try:
             columns = gather(sheet, mapping, self.findings)
             if columns:
@@ -145,9 +160,11 @@ class Loader:
         return reading
 
     def checked(self, reading: Reading, source: Path) -> Site:
+        """Return the checked site. `reading` is left with its tables as the site states them."""
         drafts = reading.drafts
         if reading.has_unjoined_subsystems:
             join_subsystems(drafts, self.findings)
+            reading.has_unjoined_subsystems = False
         if reading.has_stated_pfds and self._chooses_method(self._settings()):
             self.given.values["pfd_method"] = _METHOD_OF_REGISTERS
             text = (
@@ -157,7 +174,7 @@ class Loader:
             self.findings.notes.append(Note("converted", "settings", "pfd_method", text))
         settings = self._settings()
         if CATEGORIES.name in drafts:
-            categories = drafts.pop(CATEGORIES.name)
+            categories = drafts[CATEGORIES.name]
             settings = self._with_categories(categories, settings, _style(self.options))
         states_version = ("format_version",) not in settings.defaults
         if "elements" in drafts and "subsystems" not in self.sheets:
@@ -181,7 +198,7 @@ class Loader:
         return self.may_choose_method and ("pfd_method",) in settings.defaults
 
     def _as_version_1(self, drafts: dict[str, Draft], is_newer: bool) -> None:
-        """With no subsystems table, a column of that name may be version 1's word for `element`."""
+        """Read a `subsystem` column as `element`, as version 1 did, if there are no subsystems."""
         elements, functions = drafts["elements"], drafts.get("functions")
         named = elements.values["subsystem"]
         if is_newer or (named == "").all() or "subsystems" in drafts:
@@ -220,13 +237,3 @@ class Loader:
 def _style(options: ReadingOptions) -> Style:
     mark = {"point": ".", "comma": ",", "": ""}[options.decimal_mark]
     return Style(mark or ".", bool(mark), options.date_order)
-
-
-def _settings_file(folder: Path, findings: Findings) -> Path | None:
-    files = sorted(file for file in folder.iterdir() if file.is_file())
-    found = next((file for file in files if file.name.lower() == SETTINGS_FILE), None)
-    for file in files if not found else ():
-        if file.name.lower() in ("site.toml.txt", "settings.toml", "site.txt", "site.tml"):
-            cause, remedy = "Settings are not read under this name", f"Name it {SETTINGS_FILE}"
-            findings.problems.append(Problem(file.name, cause=cause, remedy=remedy))
-    return found

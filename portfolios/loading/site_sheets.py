@@ -8,48 +8,37 @@ from pathlib import Path
 from portfolios.checking.drafts import Findings
 from portfolios.headers.matching import SHEET_TABLES, table_named
 from portfolios.layouts.recognising import likeliest_table, table_by_name
+from portfolios.loading.site_files import SiteFiles, is_table_file
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError, Note, Problem
 from portfolios.sources.file_types import Encoding, read_sheets
+from portfolios.sources.limits import content_of
 from portfolios.sources.sheets import Sheet
 
-SETTINGS_FILE = "site.toml"
-TEXT_SUFFIXES = (".csv", ".tsv", ".tab", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _GUIDES = ("Start here", "help")  # the template's own sheets, which hold no input
 _ASSETS = [table.name for table in ASSET_TABLES]
 
 
-def file_sheets(path: Path, encoding: Encoding) -> list[Sheet]:
+def file_sheets(path: Path, encoding: Encoding, content: bytes | None = None) -> list[Sheet]:
     """Return a file's sheets. If only the file has a table's name, its first sheet takes it."""
-    sheets = read_sheets(path, encoding)
+    sheets = read_sheets(path, content_of(path) if content is None else content, encoding)
     if table_named(path.stem) and not any(table_named(sheet.name) for sheet in sheets):
         for sheet in [sheet for sheet in sheets if sheet.grid.cells.size][:1]:
             sheet.name = path.stem
     return sheets
 
 
-def folder_sheets(folder: Path, encoding: Encoding, findings: Findings) -> list[Sheet]:
+def folder_sheets(files: SiteFiles, encoding: Encoding, findings: Findings) -> list[Sheet]:
     """Return the sheets of every file in a site's folder that may hold a table."""
-    files = [
-        file
-        for file in sorted(folder.iterdir())
-        if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
-        and not file.name.startswith((".", "~$", "_", "#"))
-        and not file.is_dir()
-    ]
-    has_assets = any(table_named(file.stem) in _ASSETS for file in files)
     sheets = []
-    for file in files:
-        table = table_named(file.stem)
-        if has_assets and not table and file.suffix.lower() in WORKBOOK_SUFFIXES:
-            findings.notes.append(Note("ignored", file.name, "", "not the name of a table"))
-            continue
+    for name in files.unread_workbooks:
+        findings.notes.append(Note("ignored", name, "", "not the name of a table"))
+    for name in filter(is_table_file, files.contents):
         try:
-            sheets += file_sheets(file, encoding)
+            sheets += file_sheets(files.place.folder / name, encoding, files.contents[name])
         except InputError as error:
             findings.problems += error.problems
-            findings.unreadable.add(table or "functions")
+            findings.unreadable.add(table_named(Path(name).stem) or "functions")
     return sheets
 
 

@@ -5,9 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from portfolios.schema.problems import InputError, Problem
-from portfolios.sources import limits
 from portfolios.sources.sheets import Sheet
-from portfolios.sources.text_files import read_text_grid
+from portfolios.sources.text_files import text_grid
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_STARTS = {
@@ -30,17 +29,14 @@ _OTHER_SUFFIXES = {
 Encoding = Callable[[], str]  # called only when a text file is read: the settings may give it
 
 
-def read_sheets(path: Path, encoding: Encoding) -> list[Sheet]:
+def read_sheets(path: Path, content: bytes, encoding: Encoding) -> list[Sheet]:
     """Return a file's sheets. Its first bytes tell its type, since an .xls export may be text."""
-    limits.check_bytes(path.name, path.stat().st_size, limits.FILE_BYTES)
-    with path.open("rb") as file:
-        start = file.read(512)
-    _refuse_other_types(path, start)
-    if start.startswith(_WORKBOOK_STARTS):
+    _refuse_other_types(path, content[:512])
+    if content.startswith(_WORKBOOK_STARTS):
         from portfolios.sources.workbooks import workbook_sheets
 
-        return workbook_sheets(path)
-    return [Sheet(path.stem, path, lambda: read_text_grid(path, encoding()))]
+        return workbook_sheets(path, content)
+    return [Sheet(path.stem, path, lambda: text_grid(path.stem, content, encoding()), path.stem)]
 
 
 def _refuse_other_types(path: Path, start: bytes) -> None:

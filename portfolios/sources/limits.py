@@ -1,5 +1,7 @@
 """Limits the size of the input. A site of 100,000 assets uses under a quarter of each limit."""
 
+from pathlib import Path
+
 from portfolios.schema.problems import InputError, Problem
 
 FILE_BYTES = 250_000_000
@@ -13,6 +15,12 @@ def check_bytes(name: str, size: int, limit: int, what: str = "The file") -> Non
     if size > limit:
         cause = f"{what} is {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB"
         raise InputError(Problem(name, cause=cause, remedy="Remove what the plan does not need"))
+
+
+def content_of(path: Path) -> bytes:
+    """Return a file's bytes, unless there are too many."""
+    check_bytes(path.name, path.stat().st_size, FILE_BYTES)
+    return path.read_bytes()
 
 
 def check_extent(name: str, rows: int, columns: int) -> None:

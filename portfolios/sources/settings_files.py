@@ -40,6 +40,8 @@ class GivenSettings:
     rows: dict[tuple[str, ...], int] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
+    key_column: int = 0  # of a sheet
+    value_columns: slice = field(default_factory=lambda: slice(1, 2))
 
     def put(self, path: tuple[str, ...], value: Any, row: int) -> None:
         place: Any = self.values
@@ -54,8 +56,13 @@ class GivenSettings:
 
 
 def read_toml(path: Path, notes: list[Note]) -> dict[str, Any]:
-    limits.check_bytes(path.name, path.stat().st_size, limits.SETTINGS_BYTES)
-    text = re.sub(r"\r\n?", "\n", decode(path.read_bytes(), path.name, "", notes))
+    return toml_values(path.name, limits.content_of(path), notes)
+
+
+def toml_values(name: str, content: bytes, notes: list[Note]) -> dict[str, Any]:
+    """Return what a TOML file holds, in whatever encoding it was saved."""
+    limits.check_bytes(name, len(content), limits.SETTINGS_BYTES)
+    text = re.sub(r"\r\n?", "\n", decode(content, name, "", notes)[0])
     text = text.replace("\xa0=", " =").replace("=\xa0", "= ")  # pasted from a web page
     try:
         return tomllib.loads(text)
@@ -64,7 +71,7 @@ def read_toml(path: Path, notes: list[Note]) -> dict[str, Any]:
         line = int(found[1]) if found else None
         raise InputError(
             Problem(
-                path.name,
+                name,
                 line,
                 value=text.split("\n")[line - 1].strip() if line else "",
                 cause=f"It is not valid TOML: {str(error)[: found.start() if found else None]}",
@@ -81,6 +88,7 @@ def read_settings_sheet(grid: Grid) -> GivenSettings:
         for row in grid.cells.tolist()
     ]
     first, key_at, value_at = _find_start(rows)
+    given.key_column, given.value_columns = key_at, value_at
     for number, row in enumerate(rows[first:], first + 1):
         key = as_text(row[key_at])
         values = [cell for cell in row[value_at] if cell != ""]
@@ -90,9 +98,9 @@ def read_settings_sheet(grid: Grid) -> GivenSettings:
             cause, remedy = "The value has no setting beside it", "Name the setting"
             given.problems.append(Problem("settings", number, "", as_text(values), cause, remedy))
         elif len(values) > 1 and all(re.fullmatch(r"[\d.]+", as_text(cell)) for cell in values):
-            given.put(_path(key), values, number)
+            given.put(setting_path(key), values, number)
         else:
-            given.put(_path(key), _value(values[0]), number)
+            given.put(setting_path(key), _value(values[0]), number)
     return given
 
 
@@ -108,13 +116,13 @@ def _find_start(rows: list[list[Any]]) -> tuple[int, int, slice]:
             stop = next((index for index in filled if index > start), None)
             return number + 1, keys[0], slice(start, stop)
         later = (fold(as_text(cell)) for below in rows[number + 1 : number + 6] for cell in below)
-        known = setting_name(_path(as_text(row[filled[0]]))[0]) in declared(Settings)
+        known = setting_name(setting_path(as_text(row[filled[0]]))[0]) in declared(Settings)
         if known or "value" not in later:
             return number, filled[0], slice(filled[0] + 1, None)
-    return len(rows), 0, slice(0)
+    return len(rows), 0, slice(1, 2)
 
 
-def _path(key: str) -> tuple[str, ...]:
+def setting_path(key: str) -> tuple[str, ...]:
     with suppress(ValueError):
         nested, path = tomllib.loads(f"{key} = 0"), []
         while isinstance(nested, dict) and len(nested) == 1:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -22,15 +22,17 @@ class Grid:
     row_lengths: NDArray[np.int64] | None = None  # of a text file
     serial_offset_days: int = 0
     notes: list[Note] = field(default_factory=list)
+    encoding: str = ""  # of a text file
 
 
 @dataclass
 class Sheet:
-    """Its cells are read on first use, which may raise InputError."""
+    """A sheet or a text file. Its cells are read on first use, which may raise InputError."""
 
     name: str
     file: Path
     load: Callable[[], Grid]
+    own_name: str = ""  # in its file, where `name` may be that of the file itself
 
     @cached_property
     def grid(self) -> Grid:
@@ -44,5 +46,11 @@ def as_cells(rows: Sequence[Sequence[Any]], width: int) -> NDArray[Any]:
 
 
 def column_letters(index: int) -> str:
-    """A spreadsheet's name for a column; the first is 0."""
+    """Return a spreadsheet's name for a column. The first is 0."""
     return (column_letters(index // 26 - 1) if index >= 26 else "") + chr(ord("A") + index % 26)
+
+
+@cache
+def column_index(letters: str) -> int:
+    """Return the position of the column that a spreadsheet calls by these letters."""
+    return reduce(lambda index, letter: index * 26 + ord(letter) - 64, letters.upper(), 0) - 1

@@ -30,8 +30,8 @@ _ESCAPED_FORMULA = re.compile(r"'[=+\-@\t\r]")
 _SAVE_AS_UTF8 = "Save it as CSV UTF-8"
 
 
-def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> str:
-    """`encoding` is the user's word on a file that is not Unicode."""
+def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> tuple[str, str]:
+    """Return a file's text and its codec. `encoding` is the user's, for what is not Unicode."""
     chosen = next((codec for mark, codec in _MARKS if data.startswith(mark)), "")
     if not chosen and data[:200].count(0) > len(data[:200]) / 4:
         chosen = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
@@ -56,7 +56,7 @@ def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> str:
         raise InputError(Problem(name, cause="It is not a text file", remedy=_SAVE_AS_UTF8))
     if chosen not in ("", "utf-8-sig"):
         notes.append(Note("converted", name, "", f"text decoded from {chosen}"))
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    return text.lstrip("\ufeff").rstrip("\x1a"), chosen or "utf-8"
 
 
 def _refuse_mixed(data: bytes, name: str, is_marked: bool) -> None:
@@ -85,9 +85,14 @@ def _code_page(data: bytes) -> str:
 
 
 def read_text_grid(path: Path, encoding: str) -> Grid:
-    name, notes = path.stem, list[Note]()
-    _check_line_count(path)
-    text = decode(path.read_bytes(), name, encoding, notes)
+    return text_grid(path.stem, limits.content_of(path), encoding)
+
+
+def text_grid(name: str, content: bytes, encoding: str) -> Grid:
+    """Return the cells of a delimited text, whose encoding and separator are found from it."""
+    limits.check_extent(name, max(content.count(b"\n"), content.count(b"\r")), 1)
+    notes: list[Note] = []
+    text, codec = decode(content, name, encoding, notes)
     if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
     else:
@@ -107,20 +112,11 @@ def read_text_grid(path: Path, encoding: str) -> Grid:
         cells.flat[:] = [re.sub(r'^="([^"]*)"\Z', r"\1", cell) for cell in cells.flat]
     if "'" in text and _ESCAPED_FORMULA.search(text):
         cells.flat[:] = list(map(unescaped, cells.flat))
-    return Grid(cells, delimiter, lengths, notes=notes)
-
-
-def _check_line_count(path: Path) -> None:
-    with path.open("rb") as file:
-        lines = sum(
-            max(block.count(b"\n"), block.count(b"\r"))
-            for block in iter(lambda: file.read(1 << 20), b"")
-        )
-    limits.check_extent(path.stem, lines, 1)
+    return Grid(cells, delimiter, lengths, notes=notes, encoding=codec)
 
 
 def _evenness(sample: str, delimiter: str) -> tuple[int, int]:
-    """The true delimiter gives many rows of one good width."""
+    """Return a score for a delimiter. The true one gives many rows of one good width."""
     try:
         rows = islice(csv.reader(io.StringIO(sample, newline=""), delimiter=delimiter), 100)
         widths = Counter(len(row) for row in rows)

@@ -11,13 +11,14 @@ import posixpath
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cache, cached_property, reduce
+from functools import cache, cached_property
 from typing import IO, Any
 from xml.parsers import expat
 from zipfile import ZipFile
 
 from portfolios.cells.reader import PADDING, Formatted, UnsavedFormula
 from portfolios.sources import limits
+from portfolios.sources.sheets import column_index
 
 Place = tuple[int, int]  # row and column, from 0
 Attributes = dict[str, str]
@@ -98,11 +99,6 @@ def _elements(archive: ZipFile, part: str, *names: str) -> list[tuple[str, Attri
         with archive.open(part) as stream:
             _parser(start).ParseFile(stream)
     return found
-
-
-@cache
-def _column_index(letters: str) -> int:
-    return reduce(lambda index, letter: index * 26 + ord(letter) - 64, letters.upper(), 0) - 1
 
 
 class XlsxMarks:
@@ -195,7 +191,7 @@ class _XlsxScan:
             self.cell, self.in_formula_cell = attributes, False
             if reference := attributes.get("r"):
                 letters = reference.rstrip("0123456789")
-                self.row, self.column = int(reference[len(letters) :]) - 1, _column_index(letters)
+                self.row, self.column = int(reference[len(letters) :]) - 1, column_index(letters)
             else:
                 self.column += 1
         elif name in ("v", "is"):

@@ -40,9 +40,7 @@ def _as_input_error(name: str) -> Iterator[None]:
         raise InputError(Problem(name, cause=cause, remedy=remedy)) from error
 
 
-def workbook_sheets(path: Path) -> list[Sheet]:
-    """Return a workbook's sheets. The file is read into memory, so it is never left open."""
-    data = path.read_bytes()
+def workbook_sheets(path: Path, data: bytes) -> list[Sheet]:
     with _as_input_error(path.name):
         archive = _checked_archive(data, path.name) if data.startswith(b"PK") else None
         marks_of: Any
@@ -69,7 +67,7 @@ def workbook_sheets(path: Path) -> list[Sheet]:
             marks.merges += sheet.merged_cell_ranges or []
             return _grid(name, sheet.to_python(skip_empty_area=False), marks, offset)
 
-    return [Sheet(name, path, partial(load, name)) for name in names]
+    return [Sheet(name, path, partial(load, name), name) for name in names]
 
 
 def _checked_archive(data: bytes, name: str) -> ZipFile:

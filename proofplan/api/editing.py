@@ -1,50 +1,98 @@
-"""Changing a site, and keeping it in a folder with all that was noted in reading it."""
+"""The edits that the application makes to a site. Each returns a new site and writes nothing."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
-from portfolios.importing.mappings import Mappings, RegisterSheet, load_mappings, save_mappings
-from portfolios.loading import load_site
-from portfolios.loading.kept_notes import KEPT_MARK, is_renaming, mapping_path
+from portfolios.checking.building import check_restated
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.checking.row_matching import Values, are_equal, row_count
+from portfolios.checking.stating import stated_tables
 from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.schema.assumed import ASSUMED, assumed_cells
-from portfolios.site import Site, build_site
+from portfolios.schema.assumed import ASSUMED, assumed_cells, marks_in, marks_text
+from portfolios.schema.problems import InputError
+from portfolios.site import Site
 from portfolios.writing import given_cells, given_settings, tables_with_rows
-from proofplan.site_files.saving import write_site
 
 Row = dict[str, Any]
 _BELONG_TO_AN_ASSET = {"elements": "function", "history": "tag", "measures": "tag", "pins": "tag"}
-_FIRST_READING = "The files as first read"
 
 
 def given_rows(site: Site, table: str) -> list[Row]:
-    """As the user gave them: a default is None."""
-    cells = given_cells(site, table)
+    """Return a table as the user stated it. A default, or a figure that is lent, is None."""
+    cells = given_cells(table, stated_tables(site)[table])
     return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
 
 
+def given_row_counts(site: Site) -> dict[str, int]:
+    return {table: row_count(values) for table, values in stated_tables(site).items()}
+
+
 def with_rows(site: Site, table: str, rows: Sequence[Row]) -> Site:
-    """Cells may be text, which is read as a file's would be."""
-    return _rebuilt(site, {table: rows}, given_settings(site))
+    """Return the site with one table replaced. Cells may be text, which is read as a file's is."""
+    return _restated(site, {table: rows})
+
+
+def with_new_row(site: Site, table: str, row: Row) -> Site:
+    return with_rows(site, table, [*given_rows(site, table), row])
+
+
+def with_cell(site: Site, table: str, position: int, column: str, text: str) -> Site:
+    """Return the site with one cell changed, which then counts as assumed no more."""
+    rows = given_rows(site, table)
+    row = rows[position]
+    marks = marks_in(row.get(ASSUMED.name) or "")
+    if marks.get(column):  # a mark with no value is the user's own, and holds whatever the cell
+        row[ASSUMED.name] = marks_text({name: v for name, v in marks.items() if name != column})
+    row[column] = text or None
+    return with_rows(site, table, rows)
+
+
+def position_now(site: Site, table: str, row: Row, position: int) -> int:
+    """Return where a row that was seen at `position` is now. Raise InputError if it has changed."""
+    rows = given_rows(site, table)
+    if rows[position : position + 1] == [row]:
+        return position
+    if row not in rows:
+        raise InputError(
+            f"{row_name(table, row)} has just been changed or removed elsewhere, so your change "
+            "was not made. Look at the table again."
+        )
+    return rows.index(row)
+
+
+def row_name(table: str, row: Row) -> str:
+    """Return a row's name in a sentence, such as "PSV-104 in relief_valves"."""
+    names = (row.get(column.name) for column in INPUT_TABLES[table].columns[:2])
+    first, second = (str(name or "") for name in names)
+    is_known_by_one = "description" in row or table in (
+        "crews",
+        "devices",
+        "pins",
+        "justifications",
+    )
+    return f"{first if is_known_by_one else f'{first} {second}'.strip() or 'A row'} in {table}"
 
 
 def with_crews(site: Site, rows: Sequence[Row]) -> Site:
-    """A renamed crew keeps its work. A site's first crew takes the assets that name none."""
-    was, now = [row["crew"] for row in given_rows(site, "crews")], [row["crew"] for row in rows]
+    """Return the site with other crews. A renamed crew keeps its work.
+
+    A site's first crew takes the assets that name none.
+    """
+    was, now = site.crews["crew"].tolist(), [row["crew"] for row in rows]
     pairs = zip(was, now, strict=True) if len(was) == len(now) else ()
     renamed = {old: new for old, new in pairs if old not in now and new not in was}
-    first = {None: now[0]} if now and not was else {}
+    first = {"": now[0]} if now and not was else {}
     tables = {}
     for name in tables_with_rows(site):
         names = renamed | first if TABLES[name] in ASSET_TABLES else renamed
         if names and "crew" in site.table(name):
-            given = given_rows(site, name)
-            tables[name] = [row | {"crew": names.get(row["crew"], row["crew"])} for row in given]
-    return _rebuilt(site, tables | {"crews": list(rows)}, given_settings(site))
+            given = zip(given_rows(site, name), site.table(name)["crew"], strict=True)
+            tables[name] = [
+                row | {"crew": names.get(crew if row["crew"] else "", row["crew"])}
+                for row, crew in given
+            ]
+    return _restated(site, tables | {"crews": list(rows)})
 
 
 def with_pin(site: Site, tag: str, full_months: int, partial_months: int | None) -> Site:
@@ -53,47 +101,54 @@ def with_pin(site: Site, tag: str, full_months: int, partial_months: int | None)
         "full_interval_months": full_months,
         "partial_interval_months": partial_months,
     }
-    return with_rows(site, "pins", [*_other_pins(site, tag), pin])
+    return with_rows(site, "pins", [*_rows_of_others(site, "pins", "tag", tag), pin])
 
 
 def without_pin(site: Site, tag: str) -> Site:
-    return with_rows(site, "pins", _other_pins(site, tag))
+    return with_rows(site, "pins", _rows_of_others(site, "pins", "tag", tag))
 
 
-def _other_pins(site: Site, tag: str) -> list[Row]:
-    return [row for row in given_rows(site, "pins") if row["tag"] != tag]
+def _rows_of_others(site: Site, table: str, column: str, tag: str) -> list[Row]:
+    """Return the rows that do not name this asset, however they spell its tag."""
+    named = zip(given_rows(site, table), site.table(table)[column], strict=True)
+    return [row for row, own in named if own != tag]
 
 
 def without_row(site: Site, table: str, position: int) -> Site:
-    """An asset takes its elements, its records, its proposed measures and its pin with it."""
+    """Return the site less one row. An asset takes its elements, records, measures and pin too."""
     rows = given_rows(site, table)
     removed, tables = rows.pop(position), {table: rows}
-    if TABLES[table] in ASSET_TABLES:
-        for name, key in _BELONG_TO_AN_ASSET.items():
-            tables[name] = [row for row in given_rows(site, name) if row[key] != removed["tag"]]
-    return _rebuilt(site, tables, given_settings(site))
+    if TABLES.get(table) in ASSET_TABLES:
+        for name, column in _BELONG_TO_AN_ASSET.items():
+            tables[name] = _rows_of_others(site, name, column, removed["tag"])
+    return _restated(site, tables)
 
 
 def with_settings(site: Site, changes: Mapping[str, Any]) -> Site:
-    """Each named setting or section is replaced whole. None restores its default."""
+    """Return the site with each named setting or section replaced whole. None is its default."""
     settings = given_settings(site) | dict(changes)
-    return _rebuilt(site, {}, {name: each for name, each in settings.items() if each is not None})
+    return _restated(site, {}, {name: each for name, each in settings.items() if each is not None})
 
 
-def _rebuilt(site: Site, tables: Mapping[str, Sequence[Row]], settings: Row) -> Site:
-    frames = {
-        name: pd.DataFrame(given_cells(site, name), dtype=object)
-        for name in tables_with_rows(site)
-        if name not in tables
-    }
-    frames |= {name: pd.DataFrame(rows, dtype=object) for name, rows in tables.items() if rows}
-    built = build_site(frames, settings)
-    kept = (note for note in site.notes if note.text.startswith(KEPT_MARK))
-    return replace(built, notes=(*kept, *built.notes), source=site.source)
+def _restated(site: Site, tables: Mapping[str, Sequence[Row]], settings: Row | None = None) -> Site:
+    settings = given_settings(site) if settings is None else settings
+    checked = check_restated(stated_tables(site), tables, settings)
+    return replace(Site.of(checked, site.source), _seen_files=site._seen_files)
+
+
+def changed_parts(old: Site, new: Site) -> list[str]:
+    """Return the names of the tables that two sites state differently, and "settings" if those."""
+    was, now = stated_tables(old), stated_tables(new)
+    tables = [name for name in now if not _are_the_same(was[name], now[name])]
+    return tables + ["settings"] * (given_settings(old) != given_settings(new))
+
+
+def _are_the_same(old: Values, new: Values) -> bool:
+    return row_count(old) == row_count(new) and all(are_equal(old[n], new[n]).all() for n in new)
 
 
 def assumed_counts(site: Site) -> list[tuple[str, str, int]]:
-    """Each table and column that has assumed cells, and how many."""
+    """Return each table and column that has assumed cells, and how many."""
     return [
         (name, column, int(marked.sum()))
         for name in tables_with_rows(site)
@@ -101,28 +156,3 @@ def assumed_counts(site: Site) -> list[tuple[str, str, int]]:
         for column, marked in assumed_cells(site.table(name))
         if marked.any()
     ]
-
-
-def keep_site(site: Site, folder: Path, mappings: Mappings | None = None) -> Site:
-    """Save a site that was read from other files, and read it back.
-
-    What the first reading ignored or doubted goes into the mapping file, so that every plan still
-    lists it. An import's own `mappings` hold that already.
-    """
-    write_site(site, folder, overwrite=True)
-    path = mapping_path(folder)
-    if mappings is None:
-        found_again = set(load_site(folder).notes)
-        lost = [
-            asdict(note)
-            for note in site.notes
-            if note not in found_again and not is_renaming(note)
-            if not note.text.startswith(KEPT_MARK)
-        ]
-        if lost:
-            mappings = load_mappings(path) if path.is_file() else {}
-            earlier = mappings.get(_FIRST_READING, RegisterSheet("functions")).notes or []
-            mappings[_FIRST_READING] = RegisterSheet("functions", notes=[*earlier, *lost])
-    if mappings:
-        save_mappings(mappings, path)
-    return load_site(folder)

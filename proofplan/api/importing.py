@@ -13,17 +13,15 @@ import pandas as pd
 from optimizer.presentation.shown import Shown
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.maintenance_systems.job import recognised
-from portfolios.importing.mappings import load_mappings, save_mappings
+from portfolios.importing.mappings import load_mappings, mappings_content
 from portfolios.importing.proposing import MappedColumn
-from portfolios.loading.kept_notes import mapping_path
+from portfolios.loading.site_files import SiteFiles
 from portfolios.loading.site_sheets import file_sheets
-from portfolios.schema import TABLES
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
-from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
 from proofplan.api.records_in import import_records
-from proofplan.site_files.saving import check_target, is_in_use, is_workbook
-from proofplan.storage.atomic import staged_folder
+from proofplan.site_files.changing import JOINED, SiteChange, changing
+from proofplan.site_files.saving import check_target, is_in_use, new_files
 
 
 @dataclass(frozen=True, repr=False)
@@ -82,6 +80,7 @@ def import_register(
     save_mapping: str | PathLike[str] | None = None,
     overwrite: bool = False,
     on_mapping: Callable[[Sequence[MappedColumn]], None] | None = None,
+    by: str | None = None,
 ) -> ImportedRegister:
     r"""Read a plant's own register as a site, or join it to a site that exists.
 
@@ -111,6 +110,7 @@ def import_register(
         save_mapping: Where else to save the mapping, even if the register has errors.
         overwrite: Allow `out` to exist. A site there is joined with the register.
         on_mapping: A function that is called with the columns' mapping before any cell is read.
+        by: Who the site's new revision is recorded under. Default: the login name.
 
     Returns:
         The whole site, and how each column was read.
@@ -147,36 +147,52 @@ def import_register(
         {name: value for name, value in reading.items() if value},
         starting_values,
     )
-    kept = mapping_path(target) if target and mapping_path(target).is_file() else None
-    # A workbook with no mapping beside it may be anything, and is replaced.
-    joins = target is not None and is_in_use(target) and (target.is_dir() or kept is not None)
+    given = load_mappings(Path(mapping).expanduser()) if mapping else None
     is_mapped = table not in (None, "history") or columns or fill or mapping or sheet
-    if target and joins and not is_mapped and _needs_no_mapping(source, encoding or ""):
+    if target and is_in_use(target) and not is_mapped and _needs_no_mapping(source, encoding or ""):
         done = import_records(
-            target, source, keep=keep, skip=skip, date_order=date_order, encoding=encoding
+            target, source, keep=keep, skip=skip, date_order=date_order, encoding=encoding, by=by
         )
         notes = tuple(dict.fromkeys([*done.site.notes, *done.notes]))
         return ImportedRegister(replace(done.site, notes=notes), ())
-    job = RegisterImport(
-        source,
-        options,
-        site=target if joins else None,
-        site_mappings=load_mappings(kept) if kept and joins else {},
-        given_mappings=load_mappings(Path(mapping).expanduser()) if mapping else None,
-    )
-    job.propose()
-    if on_mapping:
-        on_mapping(job.columns)
-    if copy:
-        save_mappings({each.sheet.name: each.mapping for each in job.chosen}, copy)
-    site = job.read()
-    if target:
-        _write(job, site, target)
+
+    def read(site: SiteFiles | None) -> tuple[RegisterImport, Site]:
+        job = RegisterImport(source, options, site=site, given_mappings=given)
+        job.propose()
+        if on_mapping:
+            on_mapping(job.columns)
+        if copy:
+            copy.write_bytes(
+                mappings_content({each.sheet.name: each.mapping for each in job.chosen})
+            )
+        return job, job.read()
+
+    if target is None:
+        job, site = read(None)
+    else:
+        with changing(target, by) as change:
+            check_target(target, overwrite)  # another run may have come first
+            job, site = read(change.files if change.files.contents else None)
+            site = save_import(change, job, site)
     return ImportedRegister(site, tuple(job.columns))
 
 
+def save_import(change: SiteChange, job: RegisterImport, site: Site) -> Site:
+    """Save the site that an import has read, and return it with its rows in the files' order."""
+    what, mapping = f"Imported {job.register.name}", mappings_content(job.mappings)
+    if job.starts_site:
+        if change.files.place.lone_file in change.files.contents:
+            raise InputError(
+                f"{change.files.place.path} holds no table of a site, so there is nothing to join "
+                "the register to. It was not changed. Give the site another name."
+            )
+        change.save_files(new_files(change.files, site, mapping), what)
+        return site
+    return replace(change.save(site, what, JOINED, mapping), notes=site.notes)
+
+
 def _needs_no_mapping(file: Path, encoding: str) -> bool:
-    """A work pack, or a maintenance system's work orders."""
+    """Return whether a file is a work pack, or a maintenance system's work orders."""
     return any(map(recognised, file_sheets(file, lambda: encoding)))
 
 
@@ -193,27 +209,3 @@ def _check_places(register: Path, out: Path | None, copy: Path | None, overwrite
         raise InputError(f"There is no file {register}.")
     if out and out.resolve() in (register.resolve(), register.resolve().parent):
         raise InputError(f"The register is in {out}, where the site goes. Name another place.")
-
-
-def _write(job: RegisterImport, site: Site, out: Path) -> None:
-    """In a folder, only the tables that the register changed are written."""
-    if is_workbook(out):
-        from proofplan.site_files.workbook import write_site_workbook
-
-        with staged_folder(out.parent, source=job.register) as staging:
-            write_site_workbook(site, staging / out.name)
-            save_mappings(job.mappings, staging / mapping_path(out).name)
-        return
-    changed = [name for name in TABLES if name in job.changed_tables]
-    for name in changed:
-        if (sheet := job.loader.sheets.get(name)) and sheet.file.name != f"{name}.csv":
-            raise InputError(
-                f"The site keeps its {name} in {sheet.file.name}, which an import does not "
-                f"rewrite. Save that table as {name}.csv, or import to another folder."
-            )
-    stale = tuple(f"{name}.csv" for name in changed)
-    with staged_folder(out, source=job.register, stale=stale) as staging:
-        write_csv_tables(site, staging, [n for n in tables_with_rows(site) if n in changed])
-        save_mappings(job.mappings, staging / mapping_path(out).name)
-        if job.starts_site:
-            write_toml(given_settings(site), staging / "site.toml")

@@ -1,4 +1,4 @@
-"""Reading a user's files again and again while they settle how, and mend cells. No file changes."""
+"""Trial readings of a user's files, while they choose options and fix cells. No file changes."""
 
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
@@ -14,8 +14,8 @@ from portfolios.importing.mappings import Mappings, load_mappings
 from portfolios.importing.proposing import MappedColumn
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.header_rows import Header
-from portfolios.loading.kept_notes import mapping_path
 from portfolios.loading.loader import Loader
+from portfolios.loading.site_files import SiteFiles
 from portfolios.schema.problems import InputError, Note, Problem, quoted
 from portfolios.schema.settings.plain import as_text
 from portfolios.site import Site
@@ -42,23 +42,23 @@ Mends = Mapping[Cell, str]
 
 @dataclass
 class Attempt:
-    """One reading. It has a site, or else problems."""
+    """One reading of the files, which has a site or else problems."""
 
     site: Site | None = None
     problems: tuple[Problem, ...] = ()
     columns: list[MappedColumn] = field(default_factory=list)
     proposed: Mappings = field(default_factory=dict)  # of this register alone, errors or not
-    mappings: Mappings | None = None  # of the whole site
+    job: RegisterImport | None = None  # of a register that has been read
     sheets: dict[str, tuple[Sheet, SheetMapping]] = field(default_factory=dict)
     _headers: dict[str, Header | None] = field(default_factory=dict)
 
     def cell_of(self, problem: Problem) -> Cell | None:
-        """The cell of the file that a problem lies in, if it is one that can be mended."""
+        """Return the cell of the file that a problem lies in, if it is one that can be fixed."""
         cell = Cell(problem.table, problem.row or 0, problem.column)
-        return cell if self._place(cell) else None
+        return cell if self.place_of(cell) else None
 
     def text_in(self, cell: Cell) -> str:
-        place = self._place(cell)
+        place = self.place_of(cell)
         return as_text(self.sheets[cell.sheet][0].grid.cells[place]) if place else ""
 
     def samples(self, column: MappedColumn) -> list[str]:
@@ -75,7 +75,8 @@ class Attempt:
             self._headers[name] = mapping.header_in(sheet.grid)
         return self._headers[name]
 
-    def _place(self, cell: Cell) -> tuple[int, int] | None:
+    def place_of(self, cell: Cell) -> tuple[int, int] | None:
+        """Return a cell's row and column in its sheet, counted from 0, if it can be told."""
         if cell.sheet not in self.sheets or not cell.row:
             return None
         sheet, header = self.sheets[cell.sheet][0], self._header(cell.sheet)
@@ -87,10 +88,10 @@ class Attempt:
         return (cell.row - 1, named[0]) if len(named) == 1 else None
 
     def mend(self, mends: Mends) -> list[Note]:
-        """Changes the cells in memory, and says so."""
+        """Change the cells in memory, and return a note on each."""
         notes = []
         for cell, text in mends.items():
-            if place := self._place(cell):
+            if place := self.place_of(cell):
                 words = f"row {cell.row} mended by hand, from {quoted(self.text_in(cell))}"
                 notes.append(
                     Note("converted", cell.sheet, cell.header, f"{words} to {quoted(text)}")
@@ -100,10 +101,10 @@ class Attempt:
 
 
 def try_site(path: Path, mends: Mends) -> Attempt:
-    """As `load_site` would read it."""
+    """Return a reading of a whole site, as `load_site` would make it."""
     attempt, loader = Attempt(), Loader()
     try:
-        loader.open_site(path)
+        loader.open_site(SiteFiles.read(path))
         attempt.sheets = {
             sheet.name: (sheet, SheetMapping(table)) for table, sheet in loader.sheets.items()
         }
@@ -117,26 +118,26 @@ def try_site(path: Path, mends: Mends) -> Attempt:
 def try_register(
     path: Path, options: ImportOptions, mends: Mends, site: Path | None, mapping: Path | None = None
 ) -> Attempt:
-    """As `import_register` would read it, joined to the site in that folder if there is one."""
+    """Return a reading of a register, joined to the site in that folder if there is one."""
     attempt = Attempt()
     try:
-        kept = mapping_path(site) if site else None
-        saved = load_mappings(kept) if kept and kept.is_file() else {}
         given = load_mappings(mapping) if mapping else None
-        job = RegisterImport(path, options, site=site, site_mappings=saved, given_mappings=given)
+        job = RegisterImport(
+            path, options, site=SiteFiles.read(site) if site else None, given_mappings=given
+        )
         job.propose()
         attempt.proposed = {each.sheet.name: deepcopy(each.mapping) for each in job.chosen}
         attempt.columns = job.columns
         attempt.sheets = {each.sheet.name: (each.sheet, each.mapping) for each in job.chosen}
         job.loader.findings.notes += attempt.mend(mends)
-        attempt.site, attempt.mappings = job.read(), job.mappings
+        attempt.site, attempt.job = job.read(), job
     except InputError as error:
         attempt.problems = error.problems
     return attempt
 
 
 def header_choices(table: str, proposed: Iterable[str]) -> list[str]:
-    """Headers that a column of a register can be read as, with the usual other units."""
+    """Return the headers that a register's column can be read as, in the usual units."""
     columns = [("", each) for each in SHEET_TABLES[table].columns]
     if table == "functions":
         columns += [(group + GROUP_MARK, each) for group in _GROUPS for each in GROUP.columns]

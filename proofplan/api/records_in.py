@@ -3,21 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from optimizer.presentation.shown import Shown
-from portfolios.importing.maintenance_systems.job import JoinedRecords, RecordsImport
-from portfolios.loading.site_sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from portfolios.checking.building import values_without_defaults
+from portfolios.checking.row_matching import NO_ROW, match_rows
+from portfolios.importing.maintenance_systems.job import RecordsImport
+from portfolios.loading.opened_site import OpenedSite, open_site
+from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.schema.history import outcomes
-from portfolios.schema.problems import InputError, Note, counted
+from portfolios.schema.problems import InputError, Note, counted, listed
 from portfolios.site import Site
-from portfolios.writing import given_cells, write_csv_table
-from proofplan.site_files.saving import is_workbook
-from proofplan.storage.atomic import replaced_file
+from proofplan.api.revisions import saved_site_path
+from proofplan.site_files.changing import JOINED, SiteChange, changing
 
 Place = str | PathLike[str]
 
@@ -58,6 +61,7 @@ def import_records(
     date_order: str | None = None,
     encoding: str | None = None,
     save: bool = True,
+    by: str | None = None,
 ) -> ImportedRecords:
     r"""Add filled-in work packs, SAP PM or Maximo work orders, or a log, to a site's history.
 
@@ -73,8 +77,9 @@ def import_records(
         skip: Leave out the rows that have this cell under this header.
         date_order: "dmy" or "mdy", where a date such as 01/02/2027 could be read either way.
         encoding: The code page of a file that is not Unicode, such as "cp1250".
-        save: Write the history. The file that it replaces moves to proofplan-kept/. False only
-            shows what would be added.
+        save: Add the records to the site's files, as a new revision. False only shows what would be
+            added.
+        by: Who the revision is recorded under. Default: the login name.
 
     Returns:
         The site, the new records, and what was skipped.
@@ -90,25 +95,43 @@ def import_records(
         >>> len(proofplan.import_records("works", "log.csv").added)  # it is there already
         0
     """
-    if isinstance(site, Site):
-        raise InputError(
-            "Records are added to a site's files, so give the path of its folder or workbook. "
-            'To save a site that is in memory, use proofplan.write_site(site, "folder").'
-        )
-    home = Path(site).expanduser()
-    reading = {"date_order": date_order, "encoding": encoding}
-    job = RecordsImport(home, keep or {}, skip or {}, {k: v for k, v in reading.items() if v})
-    joined = job.join(_files(files))
-    now, before = joined.site.history, job.before.history
-    is_new = ~_as_texts(now).isin(_as_texts(before))
-    if save and (is_new.any() or len(now) != len(before)):
-        _save(joined, home)
-    added = now.assign(outcome=outcomes(joined.site))[is_new].reset_index(drop=True)
-    return ImportedRecords(joined.site, added, joined.notes)
+    options: dict[str, Any] = {
+        "keep": keep,
+        "skip": skip,
+        "date_order": date_order,
+        "encoding": encoding,
+    }
+    if not save:
+        return _joined(open_site(saved_site_path(site)), _files(files), **options)
+    with changing(saved_site_path(site), by) as change:
+        return add_records(change, files, **options)
 
 
-def _as_texts(history: pd.DataFrame) -> pd.Series[str]:
-    return pd.Series([repr(row) for row in history.to_numpy().tolist()], history.index, dtype=str)
+def add_records(
+    change: SiteChange, files: Place | Sequence[Place], **options: Any
+) -> ImportedRecords:
+    """Add the records of these files to a site. The options are those of `import_records`."""
+    found = _files(files)
+    done = _joined(change.opened, found, **options)
+    if done.added.empty:
+        return done
+    what = f"Added {counted(len(done.added), 'record')} from {listed((f.name for f in found), 3)}"
+    return replace(done, site=change.save(done.site, what, JOINED))
+
+
+def _joined(
+    site: OpenedSite,
+    files: Sequence[Path],
+    keep: Mapping[str, str] | None,
+    skip: Mapping[str, str] | None,
+    **reading: str | None,
+) -> ImportedRecords:
+    given = {name: each for name, each in reading.items() if each}
+    joined = RecordsImport(site, keep or {}, skip or {}, given).join(files)
+    before, now = (values_without_defaults(each, "history") for each in (site.site, joined.site))
+    is_new = match_rows(before, now, (), may_rename=False) == NO_ROW
+    added = joined.site.history.assign(outcome=outcomes(joined.site))[is_new]
+    return ImportedRecords(joined.site, added.reset_index(drop=True), joined.notes)
 
 
 def _files(given: Place | Sequence[Place]) -> list[Path]:
@@ -126,20 +149,3 @@ def _files(given: Place | Sequence[Place]) -> list[Path]:
     if not found:
         raise InputError("There is no workbook or CSV file to read.")
     return found
-
-
-def _save(joined: JoinedRecords, home: Path) -> None:
-    if is_workbook(home):
-        from proofplan.site_files.workbook import write_site_workbook
-
-        with replaced_file(home) as staged:
-            write_site_workbook(joined.site, staged)
-        return
-    file = joined.history_file or (home if home.is_dir() else home.parent) / "history.csv"
-    if file.suffix.lower() != ".csv" or not (home.is_dir() or home.suffix.lower() == ".toml"):
-        raise InputError(
-            f"Records go into a site that is one .xlsx file, or a folder with its history as CSV; "
-            f"{home} is neither. Save it so, then try again."
-        )
-    with replaced_file(file) as staged:
-        write_csv_table(given_cells(joined.site, "history"), staged)

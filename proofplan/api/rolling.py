@@ -21,7 +21,7 @@ from proofplan.api.planning import plan as make_plan
 from proofplan.formats.csv_files import write_csv
 from proofplan.plan_files.by_path import taking_paths
 from proofplan.plan_files.folder import write
-from proofplan.site_files.saving import is_in_use, write_site
+from proofplan.site_files.saving import is_in_use, save_as_successor
 from proofplan.storage.atomic import staged_folder
 from proofplan.storage.guards import check_folder, check_not_pdf
 
@@ -119,20 +119,26 @@ def check_roll_folder(folder: Path) -> None:
         )
 
 
-def write_rolled(rolled: Rolled, folder: str | PathLike[str], *, excel_csv: bool = False) -> Path:
+def write_rolled(
+    rolled: Rolled, folder: str | PathLike[str], *, excel_csv: bool = False, by: str | None = None
+) -> Path:
     """Save the new site in `folder`/site and its plan in `folder`/plan, or on a failure neither.
+
+    A site that was read from a folder takes its files and revisions along, own columns included.
 
     Parameters:
         rolled: What `roll_forward` gave.
         folder: Where they go, with the list of the site's changes.
         excel_csv: Start each CSV file that is not plain ASCII with the byte-order mark that Excel
             on Windows needs.
+        by: Who the new site's revision is recorded under. Default: the login name.
 
     Returns:
         The folder.
 
     Raises:
-        InputError: The folder already holds a site or a plan.
+        InputError: The folder already holds a site or a plan, or the old site's files have changed
+            since they were read.
         OSError: A file is open in another program, or the disk is full.
 
     Example:
@@ -144,7 +150,9 @@ def write_rolled(rolled: Rolled, folder: str | PathLike[str], *, excel_csv: bool
     target = Path(folder).expanduser()
     check_roll_folder(target)
     with staged_folder(target, source=rolled.site.source) as staging:
-        write_site(rolled.site, staging / "site")
+        save_as_successor(
+            rolled.site, staging / "site", f"Rolled forward to {rolled.site.settings.start}", by
+        )
         write(rolled.plan, staging / "plan", excel_csv=excel_csv)
         write_csv(rolled.site_changes, staging / SITE_CHANGES_FILE, for_excel=True)
     return target

@@ -24,6 +24,10 @@ ExcelCsv = Annotated[
 UpdatedRates = Annotated[
     bool, typer.Option("--updated-rates", help="Use failure rates updated from the history table.")
 ]
+ByOption = Annotated[
+    str | None,
+    typer.Option("--by", metavar="NAME", help="Who makes the change. Default: the login name."),
+]
 PlanInForce = Annotated[Path, typer.Option(metavar="FOLDER", help="The plan in force.")]
 PageOption = Annotated[
     Path | None, typer.Option("--out", metavar="FILE.html", help="Write the page to print.")

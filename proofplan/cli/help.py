@@ -11,6 +11,8 @@ GROUPS = {
         "init": "site.xlsx",
         "import": "register.xlsx --out site --starting-values",
         "check": "site",
+        "revisions": "site",
+        "restore": "site 1",
     },
     "Plan": {
         "plan": "site --out plan",

@@ -16,7 +16,8 @@ import pandas as pd
 from optimizer.results.plan import Plan
 from portfolios.cells.formulas import unescaped
 from portfolios.loading import load_site
-from portfolios.loading.site_sheets import WORKBOOK_SUFFIXES, file_sheets
+from portfolios.loading.site_files import WORKBOOK_SUFFIXES
+from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.lookups import select_columns
 from portfolios.schema.outputs.summary import Summary
 from portfolios.schema.problems import InputError, Problem
@@ -80,7 +81,10 @@ def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> 
 def _from_folder(
     folder: Path, new_reader: _NewReader, written: str | None
 ) -> tuple[Tables, list[str]]:
-    """`written` is the digest of the intervals and tests as proofplan wrote them, if known."""
+    """Return the tables from whichever form was edited, with notes for the user.
+
+    `written` is the digest of the intervals and tests as proofplan wrote them, if it is known.
+    """
     workbook, first_csv = folder / WORKBOOK_FILE, folder / TABLE_FILES["intervals"]
     if workbook.is_file() and not any((folder / TABLE_FILES[name]).exists() for name in DECISIONS):
         return _from_workbook(workbook, new_reader)
@@ -151,13 +155,18 @@ def _is_as_recorded(path: Path) -> bool:
 
 
 def _written_tags(folder: Path) -> set[str]:
-    """A tag that the site has lost, such as 3.10, is no misspelling of one that it has kept."""
+    """Return the tags that proofplan wrote in this folder.
+
+    One that the site has since lost, such as 3.10, must not be read as one that it kept, such as
+    3.1.
+    """
     files = filter(_is_as_recorded, (folder / TABLE_FILES[name] for name in DECISIONS))
     tables = (pd.read_csv(file, usecols=["tag"], dtype=str, na_filter=False) for file in files)
     return {unescaped(tag) for table in tables for tag in table["tag"].unique()}
 
 
 def _with_tests(intervals: pd.DataFrame) -> list[str]:
+    """Return the tags that the schedule must have, since plan.csv gives them a next test."""
     months = select_columns(intervals, _NEXT_TESTS)
     return intervals.loc[(months != "").any(axis=1), "tag"].tolist() if months.size else []
 
@@ -180,7 +189,7 @@ def _from_workbook(path: Path, new_reader: _NewReader) -> tuple[Tables, list[str
 
 
 def _with_results(edited: Tables, saved: Tables) -> Tables:
-    """The workbook's intervals and tests, beside the columns that only the CSV files hold."""
+    """Return the workbook's intervals and tests, with the columns that only the CSV files hold."""
     intervals = _joined(edited["intervals"], saved["intervals"], "intervals", ["tag"])
     schedule = _joined(edited["schedule"], saved["schedule"], "schedule", ["tag", "test"])
     as_saved = _joined(edited["schedule"], saved["schedule"], "schedule", ["tag", "month", "test"])

@@ -1,4 +1,4 @@
-"""One of a plan's tables from its cells, as proofplan wrote them or a spreadsheet saved them."""
+"""Reads one of a plan's tables, as proofplan wrote it or as a spreadsheet saved it."""
 
 import hashlib
 import json
@@ -16,6 +16,7 @@ from optimizer.judge.given import OVERHAUL, OVERHAUL_INTERVAL
 from portfolios.cells import ReadColumn, read_column
 from portfolios.cells.reader import PADDING, Heading, Style
 from portfolios.loading.loader import Loader
+from portfolios.loading.site_files import SiteFiles
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.lookups import select_columns
@@ -70,7 +71,7 @@ class TableReader:
         loader = Loader()
         try:
             if self.site.source:
-                loader.open_site(self.site.source)
+                loader.open_site(SiteFiles.read(self.site.source))
         except (InputError, OSError):
             return ReadingOptions()
         return loader.options
@@ -87,7 +88,7 @@ class TableReader:
     def read(
         self, grid: Grid, label: str, needed: tuple[str, ...], expected: Collection[str] = ()
     ) -> pd.DataFrame:
-        """`needed` are the columns that decide the plan; `expected`, tags that must have rows."""
+        """Return the table. `needed` are its deciding columns; `expected` tags must have rows."""
         is_filled = (grid.cells[:, :1] != "").any(axis=1)
         is_filled[~is_filled] = (grid.cells[~is_filled] != "").any(axis=1)
         filled = np.flatnonzero(is_filled)
@@ -128,7 +129,7 @@ class TableReader:
     def _without_totals(
         self, grid: Grid, label: str, headers: list[str], rows: NDArray[np.intp]
     ) -> NDArray[np.intp]:
-        """A row that names an asset or a kind of test is never left out."""
+        """Return the rows that are not totals or remarks. One that names an asset always stays."""
         first = grid.cells[rows, headers.index("tag")].tolist()
         if self._tags.issuperset(first):
             return rows
@@ -164,9 +165,10 @@ class TableReader:
         return read
 
     def _months(self, cells: NDArray[Any], header: str, grid: Grid) -> ReadColumn:
-        """The header's order comes first, then the cells' own, then the site's setting.
+        """Read months, in the date order of the header, else of the cells, else of the site.
 
-        The setting is last because it describes the registers, which another computer may save.
+        The site's setting is last because it describes the registers, which another computer may
+        save.
         """
         start, distinct = int(self.site.settings.start[:4]), set(cells.tolist())
         years = range(start - _YEARS_BEFORE_START, start + _YEARS_AFTER_START)
@@ -184,10 +186,11 @@ class TableReader:
     def _restored(
         self, cells: "pd.Series[str]", label: str, expected: Collection[str]
     ) -> "pd.Series[str]":
+        """Return the tags with a spreadsheet's changes undone, and report the ambiguous ones."""
         present = set(cells.tolist())
-        if strangers := present - self._tags:  # the past tags are read only if need be
-            strangers -= self._tags_past_and_present
-        origins = original_tags(strangers, self._tags)
+        if unknown := present - self._tags:  # the past tags are read only if need be
+            unknown -= self._tags_past_and_present
+        origins = original_tags(unknown, self._tags)
         # With both 7 and 007 in the site, a tag can lose its zeros and still look right.
         absent = sorted(set(expected) - present)
         by_number = {as_number(tag): tag for tag in present & self._tags} if absent else {}
@@ -246,12 +249,12 @@ def _with_whole_months(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def decided_by(table: pd.DataFrame, name: str) -> list[str]:
-    """Its columns that decide the plan. Only a site that plans overhauls has their intervals."""
+    """Return the table's columns that decide the plan, with overhaul intervals if it has any."""
     return [*DECISIONS[name], *select_columns(table, [OVERHAUL_INTERVAL])]
 
 
 def decisions_digest(intervals: pd.DataFrame, schedule: pd.DataFrame) -> str:
-    """The same for the same intervals and tests, in any order and from any kind of file."""
+    """Return a digest of the intervals and tests, whatever their order or their kind of file."""
     tag, *months = decided_by(intervals, "intervals")
     figures = (intervals[name].to_numpy(float, na_value=0).tolist() for name in months)
     policies = zip(intervals[tag].tolist(), *figures, strict=True)

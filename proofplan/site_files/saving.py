@@ -1,84 +1,173 @@
-"""Saving a site."""
+"""Saves a whole site: to a new place, over another site, or back to the files that it came from."""
 
 from __future__ import annotations
 
-from os import PathLike
+import logging
+from contextlib import suppress
 from pathlib import Path
 
-from portfolios.loading.kept_notes import mapping_path
-from portfolios.schema import TABLES
-from portfolios.schema.problems import InputError
+from portfolios.checking.devices import INPUT_TABLES
+from portfolios.checking.stating import stated_tables
+from portfolios.loading.site_files import (
+    MAPPING_FILE,
+    SETTINGS_FILE,
+    SiteFiles,
+    SitePlace,
+    differing_files,
+    mapping_path,
+)
+from portfolios.schema.problems import InputError, listed
 from portfolios.site import Site
-from portfolios.writing import given_settings, tables_with_rows, write_csv_tables, write_toml
-from proofplan.plan_files.by_path import taking_paths
-from proofplan.storage.atomic import staged_folder
-from proofplan.storage.staging import clear_leftovers
+from portfolios.writing import cells_to_write, given_cells, given_settings, toml_content
+from proofplan.formats.csv_editing import new_csv
+from proofplan.site_files.changing import EDITED, REPLACED, SiteChange, changing
+from proofplan.site_files.editing import CannotKeepError
+from proofplan.storage.guards import check_folder
+from proofplan.storage.revision_store import RevisionStore
 
-TABLE_FILES = tuple(f"{name}.csv" for name in TABLES)
+_log = logging.getLogger(__name__)
+_NO_SITE_SUFFIXES = (".xls", ".xlsm", ".ods", ".csv", ".tsv", ".toml")
 
 
-@taking_paths
-def write_site(site: Site, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-    """Save a site as a workbook, or as a folder of CSV files. It reads back equal.
+def save_site(site: Site, path: Path, overwrite: bool, by: str | None) -> None:
+    """Save a site. Over files that hold a site already, only what differs is changed."""
+    check_target(path, overwrite)
+    with changing(path, by) as change:
+        what = "Saved the site from a program"
+        if change.files.contents and _was_read_from(site, change.files.place):
+            refuse_if_changed_since(site, change.files)
+            change.save(site, what, EDITED)
+        elif not (overwrite and _saved_over(change, site, what)):
+            _save_afresh(change, site, what, overwrite, mapping_of(site))
+        if site._seen_files and _was_read_from(site, change.files.place):
+            site._seen_files.digests.append(change.files.digests)
 
-    Parameters:
-        site: The site, or the path of its folder or workbook.
-        path: A name that ends in .xlsx gives a workbook, and any other name a folder.
-        overwrite: Allow a file, or a folder that is not empty, to be replaced.
 
-    Returns:
-        The path that was written.
+def _saved_over(change: SiteChange, site: Site, what: str) -> bool:
+    """Return whether another site's files could be edited to state this one."""
+    with suppress(InputError):
+        if change.files.contents and not change.opened.error:
+            change.save(site, what, REPLACED, mapping_of(site))
+            return True
+    return False
 
-    Raises:
-        InputError: The path is in use and `overwrite` is not set, or it names another kind of file,
-            such as .csv.
-        OSError: A file is open in another program, or the disk is full.
 
-    Example:
-        >>> saved = proofplan.write_site(site, "works.xlsx")
-        >>> proofplan.load_site(saved) == site
-        True
+def _was_read_from(site: Site, place: SitePlace) -> bool:
+    return site._seen_files is not None and site._seen_files.place == place.identity
+
+
+def refuse_if_changed_since(site: Site, files: SiteFiles) -> None:
+    """Raise InputError if the files that a site was read from have been changed by another."""
+    seen = site._seen_files.digests if site._seen_files else []
+    if seen and files.digests not in seen:
+        raise InputError(
+            f"In {files.place.path}, {listed(differing_files(seen[-1], files.digests))} changed "
+            "after the site was read, and that change would be lost. Nothing was saved. Read the "
+            "site again, and repeat what you did."
+        )
+
+
+def save_as_successor(site: Site, folder: Path, what: str, by: str | None) -> None:
+    """Save a changed site in a new folder, as a further revision of the files that it came from.
+
+    A site that is not a folder, or whose layout has no place for the change, gets new files.
     """
-    target = Path(path).expanduser()
-    check_target(target, overwrite)
-    if is_workbook(target):
-        from proofplan.site_files.workbook import write_site_workbook
+    earlier = SiteFiles.read(site.source) if site.source and site._seen_files else None
+    if earlier and earlier.contents:
+        refuse_if_changed_since(site, earlier)
+    with changing(folder, by) as change:
+        if earlier and earlier.contents and not earlier.place.lone_file:
+            names = {earlier.settings_name: SETTINGS_FILE}
+            change.start_site(
+                change.files.changed({names.get(n, n): c for n, c in earlier.own.items()})
+            )
+            RevisionStore(earlier.place).copy_to(change.files.place)
+            with suppress(CannotKeepError):
+                change.save(site, what, EDITED)
+                return
+        _save_afresh(change, site, what, overwrite=True, mapping=mapping_of(site))
+    if earlier and any(note.kind == "ignored" for note in site.notes):
+        _log.warning(
+            "The new site has only what proofplan reads. Your own columns stay in %s.",
+            site.source,
+        )
 
-        with staged_folder(target.parent) as staging:
-            write_site_workbook(site, staging / target.name)
-            _keep_mapping(site, target, staging)
-        return target
-    with staged_folder(target, stale=TABLE_FILES) as staging:
-        write_csv_tables(site, staging, tables_with_rows(site))
-        write_toml(given_settings(site), staging / "site.toml")
-        _keep_mapping(site, target, staging)
-    return target
+
+def save_afresh(
+    site: Site, path: Path, what: str, overwrite: bool, by: str | None, *, is_template: bool = False
+) -> None:
+    """Save a site in new files. Any that they replace are kept as a revision."""
+    check_target(path, overwrite)
+    with changing(path, by) as change:
+        _save_afresh(change, site, what, overwrite, None, is_template)
 
 
-def _keep_mapping(site: Site, target: Path, staging: Path) -> None:
-    """It holds what the imports left out, which every plan of the site must list."""
+def _save_afresh(
+    change: SiteChange,
+    site: Site,
+    what: str,
+    overwrite: bool,
+    mapping: bytes | None,
+    is_template: bool = False,
+) -> None:
+    _refuse_if_in_use(change.files.place.path, overwrite)  # another run may have come first
+    files = new_files(change.files, site, mapping, is_template)
+    if change.files.own:
+        change.save_files(files, what)
+    else:
+        change.start_site(files)
+
+
+def new_files(
+    present: SiteFiles, site: Site, mapping: bytes | None, is_template: bool = False
+) -> SiteFiles:
+    """Return a site's files as proofplan lays them out, in place of those that are present."""
+    if workbook := present.place.lone_file:
+        from proofplan.site_files.workbook import site_workbook
+
+        contents = {workbook: site_workbook(site, is_template=is_template)}
+    else:
+        tables = cells_to_write(site)
+        if is_template:  # with the columns that only some sites use
+            stated = stated_tables(site)
+            tables = {
+                name: given_cells(name, stated[name]) for name in INPUT_TABLES if name in tables
+            }
+        contents = {f"{name}.csv": new_csv(cells) for name, cells in tables.items()}
+        contents[SETTINGS_FILE] = toml_content(given_settings(site))
+    return present.replaced_by(contents | ({MAPPING_FILE: mapping} if mapping else {}))
+
+
+def mapping_of(site: Site) -> bytes | None:
+    """Return the mapping that the site was imported with, whose notes every plan must list."""
     kept = mapping_path(site.source) if site.source else None
-    if kept and kept.is_file() and kept.resolve() != mapping_path(target).resolve():
-        (staging / mapping_path(target).name).write_bytes(kept.read_bytes())
-
-
-def is_workbook(path: Path) -> bool:
-    return path.suffix.lower() == ".xlsx"
+    return kept.read_bytes() if kept and kept.is_file() else None
 
 
 def is_in_use(path: Path) -> bool:
-    return any(path.iterdir()) if path.is_dir() else path.exists()
+    """Return whether anything is there, apart from what a killed run has left unfinished."""
+    if SitePlace.of(path).journal.exists():
+        return True
+    if not path.is_dir():
+        return path.exists()
+    return any(
+        ".proofplan" not in each.name or each.name == ".proofplan" for each in path.iterdir()
+    )
 
 
 def check_target(path: Path, overwrite: bool) -> None:
-    if path.suffix.lower() in (".xls", ".xlsm", ".ods", ".csv", ".tsv", ".toml") or (
-        path.suffix.lower() == ".pdf" and not path.is_dir()
-    ):
+    """Raise InputError unless a site can be saved at `path`."""
+    suffix = path.suffix.lower()
+    if suffix in _NO_SITE_SUFFIXES or (suffix == ".pdf" and not path.is_dir()):
         raise InputError(f"A site is saved as a folder or as .xlsx, not as {path.suffix}.")
-    if is_workbook(path) and path.is_dir():
+    if suffix == ".xlsx" and path.is_dir():
         raise InputError(f"{path} is a folder. Give the workbook another name.")
-    if path.is_dir():
-        clear_leftovers(path)
+    _refuse_if_in_use(path, overwrite)
+    if suffix != ".xlsx":
+        check_folder(path)
+
+
+def _refuse_if_in_use(path: Path, overwrite: bool) -> None:
     if is_in_use(path) and not overwrite:
         raise InputError(
             f"{path} is already there. Give another name, or replace it with --force "

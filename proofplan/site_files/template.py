@@ -6,41 +6,22 @@ from pathlib import Path
 
 import numpy as np
 
-from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.warnings import EXAMPLE_PREFIX
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
 from portfolios.site import build_site
-from portfolios.writing import Cells, given_settings, write_csv_table, write_toml
-from proofplan.site_files.saving import TABLE_FILES, check_target, is_workbook
-from proofplan.storage.atomic import staged_folder
+from proofplan.site_files.saving import save_afresh
 
 Row = dict[str, object]
 
 
-def write_template(path: Path, *, overwrite: bool = False) -> None:
-    """The rows go out as a user would type them, so a subsystem's rate stands in one cell."""
-    check_target(path, overwrite)
+def write_template(path: Path, *, overwrite: bool = False, by: str | None = None) -> None:
+    """Write a site of invented rows, with every column that a user may fill in."""
     start = np.datetime64(Settings().start, "M")
     rows = _example_rows(start)
     settings = {"name": "My site", "start": str(start), "practice": RECOMMENDED_PRACTICE}
     site = build_site(rows, settings)
-    tables = {name: _cells(name, each) for name, each in rows.items()}
-    if is_workbook(path):
-        from proofplan.site_files.workbook import write_site_workbook
-
-        with staged_folder(path.parent) as staging:
-            write_site_workbook(site, staging / path.name, template=tables)
-        return
-    with staged_folder(path, stale=TABLE_FILES) as staging:
-        for name, cells in tables.items():
-            write_csv_table(cells, staging / f"{name}.csv")
-        write_toml(given_settings(site), staging / "site.toml")
-
-
-def _cells(table: str, rows: list[Row]) -> Cells:
-    names = [column.name for column in INPUT_TABLES[table].columns]
-    return {name: [row.get(name) for row in rows] for name in names}
+    save_afresh(site, path, "Replaced the site with the template", overwrite, by, is_template=True)
 
 
 def _example_rows(start: np.datetime64) -> dict[str, list[Row]]:

@@ -3,20 +3,24 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from functools import cache, partial
-from pathlib import Path
 from typing import Any
 
 from portfolios.checking.devices import INPUT_TABLES
-from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError
 from portfolios.schema.table import Table
 from portfolios.site import Site
 from portfolios.sources.settings_files import CATEGORIES
-from portfolios.writing import Cells, given_cells, given_settings, setting_rows, tables_with_rows
+from portfolios.writing import (
+    Cells,
+    cells_to_write,
+    given_settings,
+    setting_rows,
+)
 from proofplan.formats.xlsx import (
     LINE_POINTS,
     lay_out_for_print,
@@ -38,30 +42,30 @@ _AT_THE_RIGHT = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME, Kind.DATE)
 
 
 class _AllDigits(float):
-    """XlsxWriter formats numbers to 16 figures, and a float can need 17."""
+    """A number that keeps its 17 figures, of which XlsxWriter would write only 16."""
 
     def __format__(self, _: str) -> str:
         return float.__repr__(self).upper()
 
 
-def write_site_workbook(
-    site: Site, path: Path, *, template: Mapping[str, Cells] | None = None
-) -> None:
-    """A template has these example cells, every other table empty, and every setting's row."""
+def site_workbook(site: Site, *, is_template: bool = False) -> bytes:
+    """Return a site's workbook. A template also has every empty table and every setting's row."""
+    tables = cells_to_write(site)
     content = io.BytesIO()
     with new_workbook(content) as book:
         writer = _Writer(book, site)
-        if template is not None:
+        if is_template:
             write_start_sheet(book, _TEMPLATE_TABLES, site.settings)
-        writer.settings(template is not None)
-        if template is None:
-            for name in tables_with_rows(site):
-                writer.table(TABLES[name], given_cells(site, name))
-        else:
-            for table in _TEMPLATE_TABLES:
-                writer.table(table, template.get(table.name, {}), fold=True)
+        writer.settings(is_template)
+        for table in _TEMPLATE_TABLES:
+            cells = tables.get(table.name, {})
+            if is_template:
+                writer.table(table, cells, fold=True)
+            elif cells:
+                used = tuple(column for column in table.columns if column.name in cells)
+                writer.table(replace(table, columns=used), cells)
         writer.help()
-    path.write_bytes(content.getvalue())
+    return content.getvalue()
 
 
 class _Writer:
@@ -120,7 +124,7 @@ class _Writer:
         self.listing("help", widths, rows)
 
     def table(self, table: Table, cells: Cells, *, fold: bool = False) -> None:
-        """With `fold`, the columns that most sites leave blank come last, in one closed group."""
+        """Add a table's sheet. With `fold`, rarely used columns come last, in a closed group."""
         sheet = self.book.add_worksheet(table.name)
         sheet.freeze_panes(1, 1)
         sheet.outline_settings(symbols_right=False)  # the + stands over the last open column

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
-from portfolios.loading.site_sheets import SETTINGS_FILE, TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from portfolios.loading.site_files import SETTINGS_FILE, TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.schema.problems import InputError
 from proofplan.storage.output_sets import PLAN_OUTPUT, OutputSet
 

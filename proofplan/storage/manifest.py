@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-from proofplan.storage.output_sets import OutputSet
+from portfolios.loading.site_files import Signature, differing_files, signature_of
+from proofplan.storage.output_sets import PLAN_OUTPUT, OutputSet
 
 
 def manifest_name(output: OutputSet) -> str:
@@ -20,7 +21,7 @@ def file_digest(path: Path) -> str:
 
 
 def digests_within(folder: Path) -> dict[str, str]:
-    """Of every file at any depth, by its name with forward slashes."""
+    """Return the digest of every file at any depth, by its name with forward slashes."""
     digests: dict[str, str] = {}
     for entry in list(os.scandir(folder)):
         name, path = entry.name, folder / entry.name
@@ -32,7 +33,7 @@ def digests_within(folder: Path) -> dict[str, str]:
 
 
 def recorded_digests(folder: Path, output: OutputSet) -> dict[str, str]:
-    """Each file's digest as written, by its name in `folder`. A damaged record claims nothing."""
+    """Return each file's digest as it was written. A damaged manifest has none."""
     try:
         return dict(json.loads((folder / manifest_name(output)).read_bytes())["files"])
     except (OSError, ValueError, TypeError, KeyError):
@@ -40,7 +41,7 @@ def recorded_digests(folder: Path, output: OutputSet) -> dict[str, str]:
 
 
 def read_manifest(folder: Path, output: OutputSet) -> dict[str, str]:
-    """The recorded files that may be removed: none that lies outside `folder`."""
+    """Return the digests of the recorded files that may be removed: those inside `folder`."""
     try:
         inside = folder.resolve()
         is_inside = cache(lambda place: place.resolve().is_relative_to(inside))
@@ -58,3 +59,19 @@ def write_manifest(folder: Path, output: OutputSet, digests: Mapping[str, str]) 
     path.parent.mkdir(exist_ok=True)
     text = json.dumps({"files": digests}, indent=1, sort_keys=True)
     path.write_text(text + "\n", encoding="utf-8", newline="\n")
+
+
+def plan_signature(folder: Path) -> Signature:
+    """Return a value that is quick to get, and that differs once a plan's file has been saved."""
+    return signature_of(folder / name for name in PLAN_OUTPUT.files)
+
+
+def edited_plan_files(folder: Path) -> list[str] | None:
+    """Return a plan's files that are not as proofplan wrote them, or None if nothing tells."""
+    if not (recorded := recorded_digests(folder, PLAN_OUTPUT)):
+        return None
+    present = (name for name in PLAN_OUTPUT.files if (folder / name).is_file())
+    return differing_files(
+        {name: digest for name, digest in recorded.items() if name in PLAN_OUTPUT.files},
+        {name: file_digest(folder / name) for name in present},
+    )

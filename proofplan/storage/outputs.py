@@ -14,6 +14,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from proofplan.storage.guards import check_not_input, check_output
+from proofplan.storage.locks import turn_at
 from proofplan.storage.manifest import (
     digests_within,
     file_digest,
@@ -28,7 +29,6 @@ from proofplan.storage.staging import (
     remove_if_empty,
     staging_for,
     swap,
-    turn_at,
 )
 
 _NAMES_SHOWN = 3
@@ -63,7 +63,7 @@ def staged_output(
         write_manifest(staging, output, new)
         if became(staging, folder):
             return
-        with turn_at(folder, staging):
+        with turn_at(folder):
             change, kept = _replacement(new, folder, output, read), new_kept_folder(folder)
             for name in (*change.removed, *change.set_aside):
                 check_not_input(folder / name, source)

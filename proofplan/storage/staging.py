@@ -1,102 +1,63 @@
 """Where output waits until it is whole, and the clearing of what a killed run left there."""
 
-import errno
 import logging
-import random
 import re
 import shutil
-import sys
-import time
 import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
 from itertools import count
 from pathlib import Path
-from typing import IO
+
+from proofplan.storage.disk import flush_files_within, rename, write_failure
+from proofplan.storage.locks import holding, is_held
 
 KEPT_FOLDER = "proofplan-kept"
 Move = tuple[Path, Path]
 
 _LEFTOVER = re.compile(r"(\.proofplan-[0-9a-f]{8})(-earlier|-turn|\.lock)?")
-_LONGEST_WAIT_SECONDS = 30
 _log = logging.getLogger(__name__)
 
 
 @contextmanager
 def staging_for(folder: Path) -> Iterator[Path]:
-    """An empty folder on the same disk as `folder`, removed afterwards."""
+    """Yield an empty folder on the same disk as `folder`, and remove it afterwards."""
     missing_parents = [parent for parent in folder.parents if not parent.exists()]
     home = folder if folder.exists() else folder.parent
     staging = home / f".proofplan-{uuid.uuid4().hex[:8]}"
-    lock = staging.with_name(f"{staging.name}.lock")
     is_writable = False
     try:
         home.mkdir(parents=True, exist_ok=True)
         clear_leftovers(home)
-        with lock.open("wb") as held:
+        with holding(_lock_of(staging), wait_seconds=5):  # another run may be trying it
             is_writable = True
-            _try_lock(held)
             staging.mkdir()
-            yield staging
+            try:
+                yield staging
+            finally:
+                shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:
-        place = Path(error.filename).name if error.filename else "a file"
-        raise OSError(
-            f"Could not write {folder} ({place}: {error.strerror or error}). Nothing there was "
-            f"changed. {_advice(error, is_writable)}"
-        ) from error
+        raise write_failure(error, folder, is_writable) from error
     finally:
-        shutil.rmtree(staging, ignore_errors=True)
-        with suppress(OSError):
-            lock.unlink()
         remove_if_empty(missing_parents)
 
 
-def _advice(error: OSError, is_writable: bool) -> str:
-    """Windows refuses a read-only folder and an open file alike: what failed tells them apart."""
-    if str(error.filename).endswith("-turn") and error.errno == errno.EBUSY:
-        return f"Try again when it has ended. If none is running, delete {error.filename}."
-    if error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return "The disk is full: free some space, or name a folder on another."
-    if error.errno == errno.EROFS or (isinstance(error, PermissionError) and not is_writable):
-        return "The folder is read-only: name another, or ask for leave to write in it."
-    return "Close any file that is open, and try again."
+def _lock_of(staging: Path) -> Path:
+    """Return the lock that a run holds for as long as it uses its staging folder."""
+    return staging.with_name(f"{staging.name}.lock")
 
 
 def became(staging: Path, folder: Path) -> bool:
-    """Renames it, unless the folder is there: another run may have made it a moment ago."""
+    """Flush what is staged, and return whether it could simply take the name of a new `folder`."""
+    flush_files_within(staging)
     try:
         if not folder.exists():
-            staging.rename(folder)
+            rename(staging, folder)
     except OSError:
-        if not folder.exists():
+        if not folder.exists():  # or else another run has made it a moment ago
             raise
     return not staging.exists()
-
-
-@contextmanager
-def turn_at(folder: Path, staging: Path) -> Iterator[None]:
-    """One run at a time replaces a folder's files. Each raises a flag, then looks for others."""
-    flag, give_up_at = folder / f"{staging.name}-turn", time.monotonic() + _LONGEST_WAIT_SECONDS
-    try:
-        flag.mkdir()
-        while others := [
-            f for f in folder.glob(".proofplan-*-turn") if f != flag and _is_in_use(f)
-        ]:
-            if time.monotonic() > give_up_at:  # another user's killed run can look like a live one
-                raise OSError(errno.EBUSY, "another run is writing there", str(others[0]))
-            flag.rmdir()
-            time.sleep(random.uniform(0.02, 0.2))
-            flag.mkdir()
-        yield
-    finally:
-        remove_if_empty([flag])
-
-
-def _is_in_use(path: Path) -> bool:
-    """Its run's lock is beside the folder, if that was not there when the run began."""
-    lock = f"{path.name.removesuffix('-turn')}.lock"
-    return any(_is_running(place / lock) for place in path.parents[:2])
 
 
 def swap(
@@ -113,11 +74,11 @@ def swap(
         for parent in made:
             parent.mkdir()
         for origin, target in moves:
-            origin.replace(target)
+            rename(origin, target)
     except BaseException:
         for origin, target in reversed(moves):
             if target.exists() and not origin.exists():
-                target.replace(origin)
+                rename(target, origin)
         remove_if_empty(made)
         raise
     shutil.rmtree(earlier, ignore_errors=True)
@@ -130,7 +91,7 @@ def remove_if_empty(folders: Sequence[Path]) -> None:
 
 
 def new_kept_folder(folder: Path) -> Path:
-    """An unused name, under `folder`, for files that must make way but must not be lost."""
+    """Return an unused name under `folder`, for files that must make way but not be lost."""
     stamp = f"{datetime.now():%Y-%m-%d_%H%M%S}"
     names = (folder / KEPT_FOLDER / (f"{stamp}_{n}" if n > 1 else stamp) for n in count(1))
     return next(name for name in names if not name.exists())
@@ -140,7 +101,7 @@ def clear_leftovers(folder: Path) -> None:
     """Remove the unfinished output of runs that were killed, and keep what they were replacing."""
     for path in sorted(folder.glob(".proofplan-*")):
         found = _LEFTOVER.fullmatch(path.name)
-        if not found or _is_in_use(path.with_name(found[1])):
+        if not found or is_held(_lock_of(path.with_name(found[1]))):
             continue
         with suppress(OSError):
             if found[2] == "-earlier" and any(each.is_file() for each in path.rglob("*")):
@@ -153,35 +114,12 @@ def clear_leftovers(folder: Path) -> None:
 
 
 def finish_killed_swap(folder: Path) -> None:
-    """A run killed within `swap` leaves half a set. Its staged files are whole, so they move in."""
+    """Move in the staged files of a run that was killed within `swap`, leaving half a set."""
     for earlier in folder.glob(".proofplan-*-earlier"):
         staging = earlier.with_name(earlier.name.removesuffix("-earlier"))
-        if staging.is_dir() and not _is_running(staging.with_name(f"{staging.name}.lock")):
+        if staging.is_dir() and not is_held(_lock_of(staging)):
             for staged in sorted(staging.iterdir()):
                 if (target := folder / staged.name).exists():
-                    target.replace(earlier / staged.name)
-                staged.replace(target)
+                    rename(target, earlier / staged.name)
+                rename(staged, target)
             clear_leftovers(folder)
-
-
-def _is_running(lock: Path) -> bool:
-    """A run holds its lock file open, and the system lets go of it when the run dies."""
-    try:
-        with lock.open("r+b") as file:
-            if not _try_lock(file):
-                return True
-        lock.unlink()  # which Windows refuses while the file is open elsewhere
-    except OSError as error:
-        return not isinstance(error, FileNotFoundError)
-    return False
-
-
-def _try_lock(file: IO[bytes]) -> bool:
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except OSError:
-            return False
-    return True

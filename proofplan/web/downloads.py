@@ -2,7 +2,6 @@
 
 import tempfile
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -10,7 +9,7 @@ from fastapi import APIRouter, HTTPException, Response
 from fastapi.responses import FileResponse, HTMLResponse
 
 import proofplan
-from portfolios.importing.mappings import save_mappings
+from portfolios.importing.mappings import mappings_content
 from proofplan.documents.sil_sheets import sil_sheets_html
 from proofplan.site_files.template import write_template
 from proofplan.web.state.uploads import visible_files, zipped
@@ -46,8 +45,8 @@ def router(workspace: Workspace) -> APIRouter:
         intake = workspace.open(name).intake
         if not (intake and intake.attempt.proposed):
             raise HTTPException(404)
-        save = partial(save_mappings, intake.attempt.proposed)
-        return _made(f"{intake.path.stem}.mapping.toml", save)
+        content = mappings_content(intake.attempt.proposed)
+        return _attachment(f"{intake.path.stem}.mapping.toml", content)
 
     @routes.get("/work/{name}/case")
     def alarp_case(name: str, tag: str) -> Response:

@@ -1,5 +1,6 @@
 """What surrounds every screen: the navigation, the site's name, progress and errors."""
 
+import asyncio
 import json
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +11,7 @@ from nicegui import ui
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.charts import BLUE
 from proofplan.web.parts.tab import Tab
-from proofplan.web.screens import alarp, files
+from proofplan.web.screens import activity, alarp, files
 from proofplan.web.screens.assets import screen as assets
 from proofplan.web.screens.data import screen as data
 from proofplan.web.screens.plan import screen as plan
@@ -30,6 +31,7 @@ _HEAD = """
 <script src="/static/application.js"></script>
 """
 _POLL_SECONDS = 0.25
+_NEED_NO_SITE = ("start", "data", "activity")
 _RESCORED = (
     "The data, the records or the plan changed after these intervals were chosen. The figures are "
     "up to date, "
@@ -57,6 +59,7 @@ SCREENS = {
     "what_if": Screen("What if", "alt_route", what_if.draw, True),
     "alarp": Screen("ALARP", "verified_user", alarp.draw, True, alarp.prepare),
     "files": Screen("Files", "folder", files.draw),
+    "activity": Screen("Activity", "history", activity.draw),
 }
 
 
@@ -88,16 +91,19 @@ class _Shell:
             with w.box("page"):
                 with w.box("top", "header"):
                     self._site_name = w.text("", "site-name grow")
-                    activity = w.text("", "activity").props("role=status")
+                    doing = w.text("", "activity").props("role=status")
                     with w.box("job") as self._job:
                         ui.spinner(size="20px")
                         self._progress = w.text("").props("role=status")
                         self._stop = w.button("Stop", lambda: self.tab.work.job.stop.set())
+                    self._undo = w.button(
+                        "Undo the last change", self._ask_to_undo, "quiet", "undo"
+                    )
                 alerts = w.box("alerts")
                 self._main = w.box("main").props("tabindex=-1")
         with self._main:
             self._notices = w.box("notices")
-        self.tab = Tab(workspace, self.draw, self._redraw_notices, alerts, activity)
+        self.tab = Tab(workspace, self.draw, self._redraw_notices, alerts, doing)
         self._job.set_visibility(False)
         self._drawn: tuple[int, int, bool] = (0, 0, False)
         self._draws = 0
@@ -115,7 +121,7 @@ class _Shell:
 
     async def draw(self) -> None:
         tab, work = self.tab, self.tab.opened
-        if work and not work.site and tab.screen != "start":
+        if work and not work.site and tab.screen not in _NEED_NO_SITE:
             tab.screen = "data"
         screen, self._drawn = SCREENS[tab.screen], self._state()
         self._draws = mine = self._draws + 1
@@ -124,13 +130,14 @@ class _Shell:
             work.last_memory = tab.memory
         self._site_name.set_text(work.notes.title if work else "Proof-test planning")
         for name, link in self._links.items():
-            link.set_enabled(name == "start" or bool(work and (work.site or name == "data")))
+            link.set_enabled(name == "start" or bool(work and (work.site or name in _NEED_NO_SITE)))
             link.props["aria-current"] = "page" if name == tab.screen else "false"
         if work and work.plan and screen.prepare:
             await tab.run("Working", partial(screen.prepare, work))
             if mine != self._draws:
                 return
         tab.shows_jobs = False
+        self._offer_undo()
         with self._main.clear():
             with w.box("notices") as self._notices:
                 if work and tab.screen != "start":
@@ -145,10 +152,21 @@ class _Shell:
 
     def _redraw_notices(self) -> None:
         self._drawn = self._state()
+        self._offer_undo()
         with self._notices.clear():
             self._draw_warnings(self.tab.work)
 
+    def _offer_undo(self) -> None:
+        work = self.tab.opened
+        last = work.saved.last_change if work and self.tab.screen != "start" else None
+        self._undo.set_visibility(last is not None and last.revision > 1)
+
+    def _ask_to_undo(self) -> None:
+        if last := self.tab.work.saved.last_change:
+            activity.ask_to_undo(self.tab, last)
+
     def _draw_warnings(self, work: Work) -> None:
+        activity.draw_outside_changes(self.tab)
         source = work.plan and work.plan.summary["intervals_from"]
         if work.warning:
             w.say("warn", work.warning)
@@ -171,7 +189,9 @@ class _Shell:
         job = work.job
         self._progress.set_text(plan.progress_text(job))
         self._stop.set_enabled(not job.stop.is_set())
-        if tab.steps_running:
+        if not tab.steps_running and work.may_have_changed:
+            await asyncio.to_thread(work.take_outside_changes)
+        if tab.steps_running or work is not tab.opened:
             return
         now, before = self._state(), self._drawn
         shows_jobs = tab.shows_jobs or tab.screen == "plan" or not work.plan

@@ -10,6 +10,7 @@ import proofplan
 from tests.support.planning import site_of, trip
 
 MARKUP = "<img src=x>"
+ONLY_BY_PATH = ("change_site", "restore", "revision_changes", "revisions")
 TAKING_A_SITE = {
     "alarp_cases": {"plan": "~/plan", "tags": ["PSV-104"]},
     "compare_scenarios": {"scenarios": "~/scenarios.toml", "plan": "~/plan"},
@@ -50,7 +51,7 @@ def test_every_function_that_takes_a_site_is_tried_here():
     taking = {
         f.__name__ for f in functions if {"site", "plan"} & set(inspect.signature(f).parameters)
     }
-    assert taking == {*TAKING_A_SITE, *OTHERS.split()}
+    assert taking == {*TAKING_A_SITE, *OTHERS.split(), *ONLY_BY_PATH}
 
 
 @pytest.mark.parametrize("name", TAKING_A_SITE)

@@ -48,14 +48,11 @@ def mark_assumed(register: Reading, filled: Sequence[Filled]) -> None:
         draft.values[ASSUMED.name] = np.array([marks_text(each) for each in marks], dtype=object)
 
 
-def mark_testless_functions(site: Reading, *, as_unknown: bool) -> set[str]:
-    """Set or clear the mark "interval unknown" on SIFs that are tested only as subsystems.
-
-    Return the tags of those SIFs.
-    """
+def mark_testless_functions(site: Reading, *, as_unknown: bool) -> None:
+    """Set or clear the mark "interval unknown" on SIFs that are tested only as subsystems."""
     functions, elements = site.drafts.get("functions"), site.drafts.get("elements")
     if functions is None or elements is None:
-        return set()
+        return
     tags, cells = functions.values["tag"], functions.values[ASSUMED.name]
     testless = ~has_own_test(tags, elements.values["function"], elements.values["subsystem"])
     for position in np.flatnonzero(testless & functions.left_blank(TODAYS_INTERVAL)):
@@ -63,7 +60,6 @@ def mark_testless_functions(site: Reading, *, as_unknown: bool) -> set[str]:
         if not as_unknown:
             del marks[TODAYS_INTERVAL]
         cells[position] = marks_text(marks)
-    return set(tags[testless])
 
 
 def is_from_the_library(draft: Draft) -> BoolArray:

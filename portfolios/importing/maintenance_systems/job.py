@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from portfolios.checking.drafts import Draft
+from portfolios.checking.drafts import Draft, Findings
 from portfolios.importing.joining import Join
 from portfolios.importing.maintenance_systems.lists import ForeignList
 from portfolios.importing.maintenance_systems.matching import JobFinder
@@ -24,8 +25,7 @@ from portfolios.layouts.columns import SheetColumns, SheetMapping
 from portfolios.layouts.device_tags import device_key
 from portfolios.layouts.recognising import fit_of
 from portfolios.layouts.results import Reading
-from portfolios.loading import load_site
-from portfolios.loading.loader import Loader
+from portfolios.loading.opened_site import OpenedSite
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.history import RECORD_KEY
 from portfolios.schema.months import month_offsets
@@ -37,7 +37,6 @@ from portfolios.sources.sheets import Sheet
 @dataclass(frozen=True)
 class JoinedRecords:
     site: Site
-    history_file: Path | None  # where the site keeps its history now
     notes: tuple[Note, ...]
 
 
@@ -47,20 +46,23 @@ def recognised(sheet: Sheet) -> ForeignList | None:
 
 
 class RecordsImport:
-    """Nothing is written here."""
+    """Joins records from any number of files to a site in memory. Nothing is written here."""
 
     def __init__(
         self,
-        site: Path,
+        site: OpenedSite,
         keep: Mapping[str, str],
         skip: Mapping[str, str],
         reading: Mapping[str, str],
     ) -> None:
-        self.before = load_site(site)
-        self._path, self._keep, self._skip = site, keep, skip
-        self._loader, self._finder = Loader(), JobFinder(self.before)
-        self._loader.open_site(site)
-        self._existing = self._loader.read_site()
+        self._path, self._keep, self._skip = site.files.place.path, keep, skip
+        self._finder = JobFinder(site.site)
+        # Copies, so that `site` still tells what its files hold.
+        self._loader = copy(site.loader)
+        self._loader.findings = Findings(notes=list(site.loader.findings.notes))
+        self._existing = replace(
+            site.reading, drafts=dict(site.reading.drafts), figures=list(site.reading.figures)
+        )
         self._options = self._loader.options_with(dict(reading))
         self._rules = self._loader.rules(self._options, ())
         self._tags = {device_key(tag): tag for tag in self._finder.table_of}
@@ -87,7 +89,6 @@ class RecordsImport:
         notes = tuple(dict.fromkeys(findings.notes[first_note:]))
         if findings.problems:
             raise InputError(findings.problems)
-        sheet = self._loader.sheets.get("history")
         site = self._loader.checked(self._existing, self._path)
         history, settings = site.history, site.settings
         if len(
@@ -101,7 +102,7 @@ class RecordsImport:
             notes += (
                 Note("warning", "history", "date", f"Past the plan's horizon; check {days}."),
             )
-        return JoinedRecords(site, sheet.file if sheet else None, notes)
+        return JoinedRecords(site, notes)
 
     def _read(self, sheet: Sheet) -> Iterator[Reading]:
         findings = self._loader.findings
@@ -135,7 +136,7 @@ class RecordsImport:
 
 
 def _without_repeats(records: Draft) -> Draft:
-    """Rows that say just the same are one record."""
+    """Return the records with only the first of any rows that say just the same."""
     names = [*RECORD_KEY, "result", "failure_mode", "reference", "pop_pressure", "measured_wall_mm"]
     keys = zip(*(records.values[name].astype(str).tolist() for name in names), strict=True)
     first = {key: position for position, key in reversed(list(enumerate(keys)))}

@@ -10,8 +10,11 @@ def check_command(
 ) -> None:
     """Report every input error or, if there is none, how the site was read."""
     from portfolios.schema.problems import InputError
+    from proofplan.api.revisions import revisions_and_trouble
     from proofplan.cli.reading_report import errors_json, reading_json, reading_report
 
+    if trouble := revisions_and_trouble(site)[1]:
+        echo(trouble, err=True)
     try:
         loaded = site_given(site, updated_rates)
     except InputError as error:

@@ -44,8 +44,9 @@ def demo_command(
 def _save_site(site: "Site", folder: Path) -> None:
     """Save the demo site, but never over a site that the user has edited since the last demo."""
     import proofplan
+    from proofplan.site_files.saving import is_in_use
 
-    if not folder.exists():
+    if not is_in_use(folder):
         proofplan.write_site(site, folder)
     elif proofplan.load_site(folder) != site:
         raise proofplan.InputError(f"{folder} holds another site. Name a new folder with --out.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import DateOrder, Encoding, JsonOption, pairs, rules
+from proofplan.cli.arguments import ByOption, DateOrder, Encoding, JsonOption, pairs, rules
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo
 
@@ -65,10 +65,11 @@ def import_command(
     force: Annotated[
         bool, typer.Option("--force", help="Join FILE to a site that is there.")
     ] = False,
+    by: ByOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Map a register's columns to proofplan's, write the site, and keep the mapping."""
-    from portfolios.loading.kept_notes import mapping_path
+    from portfolios.loading.site_files import mapping_path
     from portfolios.schema.problems import InputError
     from proofplan.api.importing import import_register as run_import
     from proofplan.cli.reading_report import (
@@ -99,6 +100,7 @@ def import_command(
             mapping=mapping,
             save_mapping=save_mapping,
             overwrite=force,
+            by=by,
             on_mapping=lambda mapped: echo(mapping_report(mapped)),
         )
     except InputError as error:

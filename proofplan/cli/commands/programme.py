@@ -40,6 +40,7 @@ def record_command(
     date_order: arguments.DateOrder = None,
     encoding: arguments.Encoding = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would add.")] = False,
+    by: arguments.ByOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Add test results to the site's history, with no mapping."""
@@ -55,6 +56,7 @@ def record_command(
         date_order=date_order,
         encoding=encoding,
         save=not dry_run,
+        by=by,
     )
     added = done.added.assign(date=done.added["date"].dt.strftime("%Y-%m-%d"))
     if as_json:
@@ -130,6 +132,7 @@ def roll_command(
     budget: arguments.Budget = None,
     updated_rates: UpdatedRates = False,
     excel_csv: arguments.ExcelCsv = False,
+    by: arguments.ByOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Move a site and its plan on to a new start, with missed tests first."""
@@ -152,7 +155,7 @@ def roll_command(
                 on_progress=on_progress,
                 stop=stop,
             )
-        proofplan.write_rolled(rolled, out, excel_csv=excel_csv)
+        proofplan.write_rolled(rolled, out, excel_csv=excel_csv, by=by)
     echo_lines(
         [f"Use the site in {out / 'site'} from now on. {SITE_CHANGES_FILE} lists its changes.", ""]
     )

@@ -34,7 +34,6 @@ def serve_command(
 
     import uvicorn
 
-    import proofplan
     from proofplan.web.server import create_app
     from proofplan.web.state.workspace import Workspace
 
@@ -44,13 +43,15 @@ def serve_command(
         port = listener.getsockname()[1]
         address = f"http://127.0.0.1:{port}/"
         if site:
-            opened = workspace.resume(proofplan.load_site(site.expanduser()))
+            opened = workspace.resume_from(site.expanduser())
             address += f"?{urlencode({'work': opened.name})}"
         config = uvicorn.Config(
             create_app(workspace, port), log_level="warning", timeout_graceful_shutdown=2
         )
         echo(f"Open {address} in a browser. Ctrl-C stops the server.")
         echo(f"Your work is kept in {workspace.folder}.")
+        if site:
+            echo(f"It is done on a copy of the site, in {opened.site_folder}.")
         if browser and sys.stdout.isatty():
             # The socket already listens, so the browser's request waits for the server.
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()

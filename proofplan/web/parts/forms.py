@@ -8,8 +8,9 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from portfolios.schema.problems import listed
 from portfolios.schema.settings.plain import as_text
-from proofplan.api.editing import Row
+from proofplan.api.editing import Row, changed_parts
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
@@ -96,8 +97,19 @@ def draw_fields(section: type, labels: Mapping[str, str], texts: Row) -> dict[st
 def draw_save(
     tab: Tab, draft: Draft, edit: Edit, draw_other: Callable[[], object] | None = None
 ) -> None:
+    drawn_from = tab.work.require_site()
+
     def keep() -> None:
-        tab.work.change(edit)
+        with tab.work.changing() as change:
+            now = change.opened.site
+            parts = changed_parts(now, edited := edit(now))
+            # A form states whole tables, so it would undo what another has changed in them.
+            if clashing := [each for each in changed_parts(drawn_from, now) if each in parts]:
+                raise proofplan.InputError(
+                    f"The site's {listed(clashing)} changed elsewhere while this form was open, so "
+                    "the form was not saved. Look at the new values, and enter your change again."
+                )
+            change.save(edited, f"Changed {listed(parts)}")
         draft.discard()
 
     async def save() -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from nicegui import ui
 
 from portfolios.number_formats import interval_text
-from proofplan.api.editing import given_rows, without_pin
+from proofplan.api.editing import without_pin
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 
@@ -15,10 +15,11 @@ _LISTED = 8
 
 def draw_pins(tab: Tab, only: Container[str] | None = None) -> None:
     async def unpin(tag: str, row: ui.element) -> None:
-        if await tab.run("Unpinning", partial(tab.work.change, partial(without_pin, tag=tag))):
+        change = partial(tab.work.change, partial(without_pin, tag=tag), f"Unpinned {tag}")
+        if await tab.run("Unpinning", change):
             row.set_visibility(False)
 
-    given = given_rows(tab.work.require_site(), "pins")
+    given = tab.work.require_site().pins.to_dict("records")
     pins = [pin for pin in given if only is None or pin["tag"] in only]
     for pin in pins[:_LISTED]:
         with w.box("line") as row:

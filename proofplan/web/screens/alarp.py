@@ -10,7 +10,7 @@ import proofplan
 from optimizer.presentation.blanks import records
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.number_formats import is_blank
-from proofplan.api.editing import given_rows, with_rows
+from proofplan.api.editing import with_new_row
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft, kept_input
@@ -142,10 +142,10 @@ def _draw_form(tab: Tab, tag: str) -> None:
             "date": date.today(),
             "reference": reference.value,
         }
-        return with_rows(site, "justifications", [*given_rows(site, "justifications"), row])
+        return with_new_row(site, "justifications", row)
 
     def keep() -> None:
-        tab.work.change(added)
+        tab.work.change(added, f"Added a justification for {applies.value.strip()}")
         draft.discard()
 
     draft = Draft(tab, f"justification {tag}", {"text": "", "applies": tag, "reference": ""})

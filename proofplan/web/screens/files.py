@@ -9,7 +9,7 @@ from pathlib import Path
 from nicegui import ui
 
 import proofplan
-from portfolios.loading.kept_notes import mapping_path
+from portfolios.loading.site_files import mapping_path
 from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.choosing import group_select

@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import dataclass
+from hashlib import sha256
 from pathlib import Path
 
 import pandas as pd
@@ -32,14 +33,17 @@ class Answers:
             kept["comparison"] = _plain(self.comparison.summary, self.comparison.broken)
             kept["warnings"] = self.comparison.warnings
         with suppress(OSError):  # they can be made again, so they must not hold up an edit
-            (folder / _FILE).write_text(json.dumps(kept), encoding="utf-8")
+            (folder / _FILE).write_text(
+                json.dumps(kept | {"digest": _digest(kept)}), encoding="utf-8"
+            )
 
     @classmethod
     def saved(cls, folder: Path, basis: str) -> "Answers":
         """The scenarios' own plans are not kept, as no screen shows them."""
         with suppress(OSError, ValueError, TypeError, KeyError):
             kept = json.loads((folder / _FILE).read_text(encoding="utf-8"))
-            if kept["basis"] == basis:
+            recorded = kept.pop("digest", None)  # release 2 kept none
+            if kept["basis"] == basis and recorded in (None, _digest(kept)):
                 frontier = comparison = None
                 if "frontier" in kept:
                     frontier = proofplan.Frontier(*map(pd.DataFrame, kept["frontier"]))
@@ -49,6 +53,11 @@ class Answers:
                     comparison = proofplan.ScenarioComparison(summary, broken, {}, warnings)
                 return cls(frontier, kept["stopped"], comparison)
         return cls()
+
+
+def _digest(kept: dict[str, object]) -> str:
+    """Return what tells, later on, that no figure in the file has been edited."""
+    return sha256(json.dumps(kept).encode()).hexdigest()
 
 
 def _plain(*tables: pd.DataFrame) -> list[dict[str, list[object]]]:

@@ -11,9 +11,17 @@ import proofplan
 from portfolios.headers.matching import table_named
 from portfolios.importing.job import ImportOptions
 from portfolios.importing.mappings import load_mappings
-from portfolios.loading.site_sheets import SETTINGS_FILE, file_sheets
+from portfolios.loading.site_files import SETTINGS_FILE
+from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.schema.problems import counted
+from portfolios.schema.settings import Settings
+from proofplan.api.editing import with_settings
+from proofplan.api.importing import save_import
 from proofplan.api.intake import Attempt, Cell, Mends, try_register, try_site
+from proofplan.site_files.changing import SiteChange
+from proofplan.site_files.editing import with_cells
+from proofplan.web.state.saved_site import copy_in
 from proofplan.web.state.uploads import ORIGINALS
 
 
@@ -88,6 +96,25 @@ class Intake:
                 self.attempt = try_register(
                     self.path, self.options, self.mends, self._joins, self.mapping
                 )
+
+    def save(self, change: SiteChange, title: str) -> bool:
+        """Read the files once more, and return whether they had no fault and are now saved.
+
+        The site that they join may have changed since they were last read.
+        """
+        self.read()
+        site, job = self.attempt.site, self.attempt.job
+        if site and job:
+            is_unnamed = job.starts_site and site.settings.name == Settings.name
+            save_import(change, job, with_settings(site, {"name": title}) if is_unnamed else site)
+        elif site and self.path.resolve() == change.files.place.folder:
+            places = {cell: self.attempt.place_of(cell) for cell in self.mends}
+            cells = {(cell.sheet, *at): self.mends[cell] for cell, at in places.items() if at}
+            what = f"Fixed {counted(len(cells), 'cell')} that could not be read"
+            change.save_files(with_cells(change.opened, cells), what)
+        elif site:
+            copy_in(change, site)
+        return site is not None
 
     def choose(self, **options: Any) -> None:
         self.options = replace(self.options or ImportOptions(), **options)

@@ -11,7 +11,7 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import proofplan
-from portfolios.loading.site_sheets import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.sources.settings_files import read_toml
 
 LARGEST_UPLOAD_BYTES = 100_000_000

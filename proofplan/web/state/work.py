@@ -2,16 +2,18 @@
 
 import json
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field, fields, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import proofplan
-from portfolios.importing.mappings import Mappings
-from proofplan.api.editing import keep_site, with_pin
+from portfolios.loading.site_files import Signature
+from portfolios.schema.problems import listed
+from proofplan.api.editing import with_pin
+from proofplan.api.revisions import bring_back, undo
 from proofplan.api.views import (
     PlanViews,
     carried_over,
@@ -20,14 +22,22 @@ from proofplan.api.views import (
     scored_again,
 )
 from proofplan.plan_files.table_reader import decisions_digest
+from proofplan.site_files.changing import SiteChange
+from proofplan.storage.manifest import edited_plan_files, plan_signature
+from proofplan.storage.revision_store import Revision
 from proofplan.storage.staging import finish_killed_swap
 from proofplan.web.state.answers import Answers
 from proofplan.web.state.drafts import Drafts
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.jobs import Job, explained
+from proofplan.web.state.saved_site import Original, SavedSite, copy_in
 
 NOTES_FILE = "work.json"
 _PAUSE_SECONDS = 5  # after an edit, so that writing the plan does not slow the next one
+_EDITED_PLAN = (
+    "In the plan's folder, {} was edited outside proofplan. Only its intervals and dates are used: "
+    "every figure here is proofplan's own. The edited file is kept in proofplan-kept."
+)
 
 
 @dataclass
@@ -41,6 +51,8 @@ class Notes:
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
     unfinished_import: dict[str, Any] = field(default_factory=dict)
     excel_csv: bool = False
+    original: str = ""  # the path of the site that this work is a copy of
+    original_digest: str = ""
 
     @classmethod
     def of(cls, folder: Path) -> "Notes":
@@ -64,7 +76,9 @@ class Work:
         self.drafts = Drafts(folder)
         self.last_memory: dict[str, Any] = {}  # of the tab last drawn, for a reload to start from
         self.job, self.revision, self.warning = Job(turn), 0, ""
-        self.site: proofplan.Site | None = None
+        self.saved = SavedSite(self.site_folder)
+        self.original = Original(self.notes.original, self.notes.original_digest)
+        self.site: proofplan.Site | None = None  # the one that the plan and the answers are of
         self.views: PlanViews | None = None
         self._intake: Intake | None = None
         self.answers = Answers()
@@ -72,6 +86,7 @@ class Work:
         self.rolled: Work | None = None  # what it was last rolled forward to
         self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
         self._written: proofplan.Plan | None = None
+        self._plan_signature: Signature = ()
         self._writer: threading.Timer | None = None
         self._changing, self._writing = threading.RLock(), threading.Lock()
 
@@ -118,35 +133,71 @@ class Work:
         return self.require_views().plan
 
     def reopen(self) -> None:
-        """The files may have been edited, so a plan is trusted only if it is as written."""
+        """Take up the work as its folder holds it."""
         for folder in (self.site_folder, self.plan_folder):
             finish_killed_swap(folder)
         restored = partial(Intake.restored, self.folder, self.notes.unfinished_import)
-        if not self.site_folder.is_dir():
-            self.intake = restored(None) or Intake.resumed(self.folder)
-            return
-        try:
-            self.site = proofplan.load_site(self.site_folder)
-        except proofplan.InputError:
+        self.saved.read()
+        if self.saved.error:
             self.intake = Intake([self.site_folder], None)
-            return
-        self.intake = restored(self.site_folder)
-        if self.plan_folder.is_dir():
-            self._reopen_plan()
-        self.answers = Answers.saved(self.folder, self._basis())
+        elif self.saved.site is None:
+            self.intake = restored(None) or Intake.resumed(self.folder)
+        else:
+            self.site, self.intake = self.saved.site, restored(self.site_folder)
+            self._read_plan()
+            self.answers = Answers.saved(self.folder, self._basis())
 
-    def _reopen_plan(self) -> None:
+    @property
+    def may_have_changed(self) -> bool:
+        """Return whether a file of the site or the plan has been saved since it was last read."""
+        if self.job.is_running:
+            return False
+        if self.saved.may_have_changed or self.original.may_have_changed:
+            return True
+        return not self._writing.locked() and self._plan_may_have_changed
+
+    @property
+    def _plan_may_have_changed(self) -> bool:
+        return self.site is not None and plan_signature(self.plan_folder) != self._plan_signature
+
+    def take_outside_changes(self) -> None:
+        """Show the site and the plan as their files now are, whoever has changed them."""
+        with self._changing:
+            if not self.may_have_changed:
+                return
+            if self.saved.read():
+                self._take_site()
+            self.revision += self.original.read()
+            # A plan that is being written is looked at next time, so that nothing waits for it.
+            if self._writing.acquire(blocking=False):
+                try:
+                    if self._plan_may_have_changed:
+                        self._read_plan()
+                finally:
+                    self._writing.release()
+
+    def _read_plan(self) -> None:
+        """Show the plan in the folder. No figure is taken from a file that is not as written."""
+        self._plan_signature, self._written = plan_signature(self.plan_folder), None
+        if not self.plan_folder.is_dir():
+            return
         try:
-            site = self.as_planned()
+            site, edited = self.as_planned(), edited_plan_files(self.plan_folder)
             saved = self._earlier = proofplan.load_plan(self.plan_folder, site)
-            digests = site.digest, decisions_digest(saved.intervals, saved.schedule)
-            if digests == tuple(map(saved.summary.get, ("input_digest", "decisions_digest"))):
+            decided = decisions_digest(saved.intervals, saved.schedule)
+            as_written = saved.summary.get("input_digest"), saved.summary.get("decisions_digest")
+            if edited == [] and (site.digest, decided) == as_written:
                 self._written = saved
                 self._show(saved)
-            else:
-                self.score(saved)
+                return
+            plan = self.plan
+            is_on_show = plan and decided == decisions_digest(plan.intervals, plan.schedule)
+            self._show(plan if is_on_show else scored_again(saved, site))
+            self.warning = _EDITED_PLAN.format(listed(edited, 3)) if edited else ""
+            self._write_later()
         except proofplan.InputError as error:
             self.warning = f"The saved plan cannot be used, so plan again. {error}"
+            self.revision += 1
 
     def _basis(self) -> str:
         plan, digest = self.plan, self.require_site().digest
@@ -184,22 +235,47 @@ class Work:
         self.save_notes()
         self.write_plan()
 
-    def adopt(self, site: proofplan.Site, mappings: Mappings | None = None) -> None:
-        """Take a site that was read from other files."""
+    @contextmanager
+    def changing(self) -> Iterator[SiteChange]:
+        """Yield a change to the site's files as they are now. One that fails changes nothing."""
         with self._changing:
             self.job.require_idle()
-            self._take(keep_site(site, self.site_folder, mappings))
+            with self.saved.changing() as change:
+                yield change
+            self._take_site()
 
-    def change(self, edit: Callable[[proofplan.Site], proofplan.Site]) -> proofplan.Site:
-        """An edit that fails leaves everything as it was."""
-        with self._changing:
-            self.job.require_idle()
-            site = edit(self.require_site())
-            proofplan.write_site(site, self.site_folder, overwrite=True)
-            self._take(site)
-            return site
+    def change(self, edit: Callable[[proofplan.Site], proofplan.Site], what: str) -> proofplan.Site:
+        """Apply an edit to the site as its files now are, and return the result."""
+        with self.changing() as change:
+            return change.save(edit(change.opened.site), what)
 
-    def _take(self, site: proofplan.Site) -> None:
+    def adopt(self, site: proofplan.Site) -> None:
+        """Take a copy of a site that was read from other files."""
+        with self.changing() as change:
+            copy_in(change, site)
+
+    def accept(self, intake: Intake) -> None:
+        """Save what the files on their way in come to, unless they have faults."""
+        with self.changing() as change:
+            is_saved = intake.save(change, self.notes.title)
+        if is_saved:
+            self.intake = intake.following(self.site_folder)
+
+    def restore(self, revision: int) -> None:
+        with self.changing() as change:
+            bring_back(change, revision)
+
+    def undo(self, last: Revision) -> None:
+        with self.changing() as change:
+            undo(change, last)
+
+    def _take_site(self) -> None:
+        site, had_site = self.saved.site, self.site is not None
+        if self.intake and self.intake.path == self.site_folder and not self.saved.error:
+            self.intake = None  # its faults have been fixed
+        if site is None or site is self.site:
+            self.revision += 1
+            return
         plan, self.warning = self.plan, ""
         try:
             plan = plan and carried_over(plan, self.as_planned(site))
@@ -212,6 +288,8 @@ class Work:
         self.save_notes()
         if plan:
             self._write_later(_PAUSE_SECONDS)
+        elif not had_site:
+            self._read_plan()
 
     def _show(
         self, plan: proofplan.Plan | None, comparison: proofplan.ScenarioComparison | None = None
@@ -276,7 +354,8 @@ class Work:
         """In the site, so that it holds wherever the site is planned. Then plan again."""
         if why := self.require_views().pin_obstacle(tag, full_months, partial_months):
             raise proofplan.InputError(f"{tag} cannot be pinned at {full_months} months: {why}.")
-        self.change(lambda site: with_pin(site, tag, full_months, partial_months))
+        what = f"Pinned {tag} at {full_months} months"
+        self.change(lambda site: with_pin(site, tag, full_months, partial_months), what)
         self.start_plan(from_earlier=True)
 
     def start_frontier(self, points: int = 7) -> None:
@@ -302,7 +381,10 @@ class Work:
         self.start("Planning the scenarios", task)
 
     def start(self, title: str, task: Callable[[], None]) -> None:
+        self.take_outside_changes()
         self.require_site()
+        if self.saved.error:
+            raise proofplan.InputError(self.saved.error)
         with self._changing:
             self.job.start(title, task)
 
@@ -318,7 +400,7 @@ class Work:
                     excel_csv=self.notes.excel_csv,
                     made_from=self.site_folder,
                 )
-                self._written = plan
+                self._written, self._plan_signature = plan, plan_signature(self.plan_folder)
 
     def _write_later(self, seconds: float = 0) -> None:
         def write() -> None:

@@ -12,6 +12,8 @@ import proofplan
 from proofplan.api.rolling import SITE_CHANGES_FILE
 from proofplan.formats.csv_files import save_csv
 from proofplan.formats.names import file_names
+from proofplan.site_files.saving import save_as_successor
+from proofplan.web.state.saved_site import Original
 from proofplan.web.state.work import NOTES_FILE, Notes, Work
 
 
@@ -34,6 +36,7 @@ class Workspace:
     def require_current(self) -> Work:
         if self.current is None:
             raise proofplan.InputError("Load a site first.")
+        self.current.take_outside_changes()
         return self.current
 
     def saved(self) -> list[Saved]:
@@ -76,6 +79,14 @@ class Workspace:
                 return work
         return self.add(site)
 
+    def resume_from(self, path: Path) -> Work:
+        """Return work on a copy of the site at `path`, which it watches for later changes."""
+        work = self.resume(site := proofplan.load_site(path))
+        work.notes.original, work.notes.original_digest = str(path.resolve()), site.digest
+        work.original = Original(work.notes.original, site.digest)
+        work.save_notes()
+        return work
+
     def open(self, name: str) -> Work:
         with self._opening:
             work = self._open.get(name)
@@ -85,7 +96,8 @@ class Workspace:
                 work = Work(self.folder / name, self._turn)
                 work.reopen()
                 self._open[name] = work
-            return work
+        work.take_outside_changes()
+        return work
 
     def start_rolling(
         self, work: Work, to: str, freeze_months: int, limit: dict[str, Any], updated_rates: bool
@@ -109,7 +121,9 @@ class Workspace:
             later.notes = Notes(
                 limit=limit, updated_rates=updated_rates, excel_csv=work.notes.excel_csv
             )
-            later.adopt(rolled.site)
+            what = f"Rolled forward to {settings.start}"
+            save_as_successor(rolled.site, later.site_folder, what, by=None)
+            later.take_outside_changes()
             save_csv(rolled.site_changes, later.documents / SITE_CHANGES_FILE, for_excel=True)
             later.adopt_plan(replace(rolled.plan, site=later.as_planned()))
             work.rolled = later

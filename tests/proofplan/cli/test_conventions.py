@@ -55,6 +55,8 @@ def test_a_long_example_can_be_copied_whole():
 def test_each_example_runs_and_gives_json(line, here):
     if line.startswith("import"):
         line = f"import {REGISTER} --out imported --starting-values"
+    if line.startswith(("revisions", "restore")):
+        run("init site --force")
     result = run(f"{line} --points 2 --json" if "frontier" in line else f"{line} --json")
     assert result.exit_code in (0, 3), result.stderr
     assert json.loads(result.stdout)
@@ -141,14 +143,11 @@ def test_the_terminal_and_the_pages_give_the_same_counts_and_hours(here):
 )
 def test_a_folder_that_refuses_files_gets_the_advice_for_its_cause(code, advice, here, monkeypatch):
     """On Windows, only writing shows that a folder is read-only."""
-    opened = Path.open
 
-    def refuse(path, mode="r", *rest, **options):
-        if "w" in mode:
-            raise OSError(code, "Refused", str(path))
-        return opened(path, mode, *rest, **options)
+    def refuse(path, *rest, **options):
+        raise OSError(code, "Refused", str(path))
 
-    monkeypatch.setattr(Path, "open", refuse)
+    monkeypatch.setattr("os.open", refuse)
     result = run("init new.xlsx")
     assert result.exit_code == 2
     assert advice in result.stderr and "Close any file" not in result.stderr

@@ -10,8 +10,8 @@ from typer.testing import CliRunner
 
 from portfolios.loading import load_site
 from portfolios.site import build_site
+from proofplan import write_site
 from proofplan.cli import app
-from proofplan.site_files.saving import write_site
 from tests.support.registers import clean_site, rows, save_folder
 
 TEXT = st.sampled_from(["=1+1", "'=x", "-5", "@a", "007", "n/a", "<r>a</r>", '="7"', "[a]", ""])

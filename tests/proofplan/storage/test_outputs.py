@@ -127,7 +127,7 @@ def test_alarp_cases_share_a_folder_and_keep_what_is_signed(out):
     assert not (out / "cases/C.html").exists()
 
 
-def test_a_file_held_open_undoes_every_move(out, monkeypatch):
+def test_a_file_held_open_undoes_every_move(out, monkeypatch, no_pauses):
     add_to(out / "plan.csv")
     before, replace = files_in(out), Path.replace
 
@@ -193,11 +193,12 @@ def test_a_killed_run_is_cleared_and_what_it_was_replacing_is_kept(tmp_path):
     (tmp_path / "a").write_bytes(b"earlier")
     script = f"""
 import os, pathlib
-from proofplan.storage.atomic import staged_folder
-replace = pathlib.Path.replace
+from proofplan.storage.staging import staging_for, swap
+replace, folder = pathlib.Path.replace, pathlib.Path({str(tmp_path)!r})
 pathlib.Path.replace = lambda *paths: (replace(*paths), os._exit(9))
-with staged_folder(pathlib.Path({str(tmp_path)!r})) as staging:
+with staging_for(folder) as staging:
     (staging / "a").write_bytes(b"unfinished")
+    swap(staging, folder, ["a"], [], [(staging / "a", folder / "a")])
 """
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 9
     write_text_file(tmp_path / "b", "next")

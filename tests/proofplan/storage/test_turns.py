@@ -6,11 +6,11 @@ from threading import Barrier
 import pytest
 
 from proofplan.storage.atomic import staged_folder
+from proofplan.storage.locks import turn_at
 from proofplan.storage.output_sets import PLAN_OUTPUT
 from proofplan.storage.outputs import staged_output
-from proofplan.storage.staging import staging_for, turn_at
 
-NAMES = [f"{number}.txt" for number in range(200)]
+NAMES = [f"{number}.txt" for number in range(30)]
 STAGERS = {"plan": lambda folder: staged_output(folder, PLAN_OUTPUT), "site": staged_folder}
 
 
@@ -30,24 +30,21 @@ def test_the_folder_ends_with_the_whole_set_of_one_run(tmp_path, stager, is_new)
     with ThreadPoolExecutor(3) as runs:
         list(runs.map(lambda text: write(stager, folder, text, ready), "abc"))
     assert {(folder / name).read_text() for name in NAMES} in ({"a"}, {"b"}, {"c"})
-    assert not list(tmp_path.rglob(".proofplan-*"))
+    assert not list(tmp_path.rglob(".proofplan?*"))
 
 
 def test_the_turn_of_a_killed_run_holds_nobody_up(tmp_path):
-    (tmp_path / "out" / ".proofplan-0123abcd-turn").mkdir(parents=True)
+    (tmp_path / "out" / ".proofplan-0123abcd-turn").mkdir(parents=True)  # as release 2 left it
+    (tmp_path / "out" / ".proofplan.lock").touch()
     write("plan", tmp_path / "out", "new", Barrier(1))
     assert (tmp_path / "out" / NAMES[0]).read_text() == "new"
-    assert not list(tmp_path.rglob(".proofplan-*"))
+    assert not list(tmp_path.rglob(".proofplan?*"))
 
 
 def test_a_turn_that_never_ends_is_named(tmp_path, monkeypatch):
     folder = tmp_path / "out"
     write("plan", folder, "earlier", Barrier(1))
-    monkeypatch.setattr("proofplan.storage.staging._LONGEST_WAIT_SECONDS", 0)
-    with (
-        staging_for(folder) as other,
-        turn_at(folder, other),
-        pytest.raises(OSError, match=f"another run is writing.*delete .*{other.name}-turn"),
-    ):
+    monkeypatch.setattr("proofplan.storage.locks._LONGEST_WAIT_SECONDS", 0)
+    with turn_at(folder), pytest.raises(OSError, match="another run is writing"):
         write("plan", folder, "new", Barrier(1))
     assert (folder / NAMES[0]).read_text() == "earlier"

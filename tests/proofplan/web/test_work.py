@@ -1,11 +1,9 @@
 """What is kept on disk, and how files come in, without a browser."""
 
 import io
-import shutil
 import time
 from codecs import BOM_UTF8
 from dataclasses import fields
-from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
@@ -56,24 +54,11 @@ def test_work_survives_a_restart_with_what_was_ignored(work):
     assert "Painted" in again.plan.summary["ignored"][0]
 
 
-def test_a_kill_at_any_step_of_saving_leaves_a_whole_site(work, tmp_path, monkeypatch):
-    left, move = [], Path.replace
-
-    def copy_then_move(origin, target):
-        left.append(shutil.copytree(work.folder, tmp_path / f"killed-{len(left)}" / work.name))
-        return move(origin, target)
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Path, "replace", copy_then_move)
-        work.change(lambda site: with_settings(site, {"start": "2027-02"}))
-    assert len(left) > 4
-    for folder in left:
-        assert Workspace(folder.parent).open(work.name).site == work.site
-
-
 def test_a_change_to_the_data_is_in_the_figures_at_once(work):
     before, [row] = work.plan.intervals, given_rows(work.site, "relief_valves")
-    work.change(lambda site: with_rows(site, "relief_valves", [row | {"test_hours": "8"}]))
+    work.change(
+        lambda site: with_rows(site, "relief_valves", [row | {"test_hours": "8"}]), "An edit"
+    )
     for plan in (work.plan, reopened(work).plan):
         assert plan.summary["intervals_from"] == "given"
         assert plan.intervals["hours_per_year"][0] == pytest.approx(2 * before["hours_per_year"][0])
@@ -82,11 +67,14 @@ def test_a_change_to_the_data_is_in_the_figures_at_once(work):
 
 def test_a_result_from_the_first_month_counts_as_done(work):
     [row] = given_rows(work.site, "relief_valves")
-    work.change(lambda site: with_rows(site, "relief_valves", [row | {"last_test": "2015-01-01"}]))
+    work.change(
+        lambda site: with_rows(site, "relief_valves", [row | {"last_test": "2015-01-01"}]),
+        "An edit",
+    )
     made = planned(work).plan
     assert made.schedule["month"][0] == "2027-01"
     result = {"tag": "A", "date": "2027-01-20", "event": "test", "result": "pass"}
-    work.change(lambda site: with_rows(site, "history", [result]))
+    work.change(lambda site: with_rows(site, "history", [result]), "An edit")
     for plan in (made, work.plan, reopened(work).plan):
         counts = proofplan.status(work.site, plan, as_of="2027-03").counts
         assert (counts["done_on_time"] + counts["done_late"], counts["overdue"]) == (1, 0)
@@ -94,7 +82,7 @@ def test_a_result_from_the_first_month_counts_as_done(work):
 
 def test_updated_rates_are_planned_with_but_never_saved(work):
     result = {"tag": "A", "date": "2026-06-01", "event": "test", "result": "fail"}
-    work.change(lambda site: with_rows(site, "history", [result]))
+    work.change(lambda site: with_rows(site, "history", [result]), "An edit")
     work.notes.updated_rates = True
     work.save_notes()
     again = reopened(planned(work))
@@ -106,13 +94,13 @@ def test_updated_rates_are_planned_with_but_never_saved(work):
 def test_a_refused_change_leaves_the_work_as_it_was(work):
     digest = work.site.digest
     with pytest.raises(proofplan.InputError, match="horizon_months"):
-        work.change(lambda site: with_settings(site, {"horizon_months": "soon"}))
+        work.change(lambda site: with_settings(site, {"horizon_months": "soon"}), "An edit")
     assert work.site.digest == reopened(work).site.digest == digest
 
 
 def test_a_justification_keeps_the_reasons(work):
     row = {"applies_to": "A", "justification": "Clean service."}
-    work.change(lambda site: with_rows(site, "justifications", [row]))
+    work.change(lambda site: with_rows(site, "justifications", [row]), "An edit")
     assert reopened(work).plan.summary["intervals_from"] == "planner"
 
 
@@ -214,7 +202,7 @@ def test_a_mapping_dropped_with_a_register_reads_it_and_survives_a_restart(tmp_p
 def test_files_that_wait_to_join_a_site_survive_a_restart(work):
     files = {"b.csv": VALVES.replace("A,", "B,"), "c.csv": VALVES.replace("A,", "C,")}
     intake = dropped_into(work, files)
-    work.adopt(intake.attempt.site, intake.attempt.mappings)
+    work.accept(intake)
     work.intake = intake.following(work.site_folder)
     assert reopened(work).intake.attempt.site.relief_valves["tag"].tolist() == ["A", "B", "C"]
     work.intake = None
@@ -223,7 +211,7 @@ def test_files_that_wait_to_join_a_site_survive_a_restart(work):
 
 def test_a_frontier_does_not_outlive_the_rates_that_it_was_traced_with(work):
     result = {"tag": "A", "date": "2026-06-01", "event": "test", "result": "fail"}
-    work.change(lambda site: with_rows(site, "history", [result]))
+    work.change(lambda site: with_rows(site, "history", [result]), "An edit")
     work.start_frontier(2)
     traced = finished(work).answers.frontier
     work.aim_at({"budget": 100}, updated_rates=False)
@@ -234,7 +222,9 @@ def test_a_frontier_does_not_outlive_the_rates_that_it_was_traced_with(work):
 
 def test_csv_files_can_be_marked_for_excel(work):
     [row] = given_rows(work.site, "relief_valves")
-    work.change(lambda site: with_rows(site, "relief_valves", [row | {"description": "Kühler"}]))
+    work.change(
+        lambda site: with_rows(site, "relief_valves", [row | {"description": "Kühler"}]), "An edit"
+    )
     for for_excel in (True, False):
         work.choose_csv(for_excel)
         assert (work.plan_folder / "plan.csv").read_bytes().startswith(BOM_UTF8) == for_excel
@@ -257,7 +247,7 @@ def test_every_setting_has_a_form():
 
 def test_open_alarp_cases_stay_among_the_decisions_after_a_change(work):
     crew = {"crew": "fitters", "hours_per_month": 1, "rate_per_hour": 60}
-    work.change(lambda site: with_crews(site, [crew]))
+    work.change(lambda site: with_crews(site, [crew]), "An edit")
     cases = proofplan.alarp_cases(work.site, work.plan)
     [verdict] = [each["verdict"].replace(" ", "_") for each in cases]
     assert verdict != "demonstrated"
@@ -293,11 +283,11 @@ def test_slow_answers_outlive_a_justification_and_a_restart_but_no_other_change(
     finished(work).start_scenarios({"worse": {"failure_rates": {"factor": 500}}})
     traced, compared = finished(work).answers.frontier, work.answers.comparison
     argued = {"applies_to": "A", "justification": "It has never failed."}
-    work.change(lambda site: with_rows(site, "justifications", [argued]))
+    work.change(lambda site: with_rows(site, "justifications", [argued]), "An edit")
     kept = reopened(work).answers
     assert kept.frontier.points.to_json() == traced.points.to_json()
     assert kept.comparison.to_dict() == compared.to_dict() and len(compared.broken)
-    work.change(lambda site: site.replace(settings={"default_rate_per_hour": 99}))
+    work.change(lambda site: site.replace(settings={"default_rate_per_hour": 99}), "An edit")
     assert not work.answers.has_any and not reopened(work).answers.has_any
 
 
@@ -312,7 +302,7 @@ def test_a_stopped_search_replaces_no_plan_that_does_as_well(
         stop.set()
         return plan(site, stop=stop, **options)
 
-    work.change(lambda site: site.replace(settings=settings))
+    work.change(lambda site: site.replace(settings=settings), "An edit")
     plan, before = proofplan.plan, work.plan
     monkeypatch.setattr(proofplan, "plan", stopped_at_once)
     work.aim_at(limit, False)

@@ -10,9 +10,7 @@ from nicegui import ui
 from portfolios.headers.matching import GROUP_MARK, SHEET_TABLES
 from portfolios.importing.proposing import MappedColumn
 from portfolios.schema.problems import counted
-from portfolios.schema.settings import Settings
 from portfolios.writing import tables_with_rows
-from proofplan.api.editing import with_settings
 from proofplan.api.intake import header_choices
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.notes import note_rows
@@ -72,13 +70,8 @@ def draw(tab: Tab, intake: Intake) -> None:
 
 def _accept(tab: Tab, intake: Intake) -> None:
     work = tab.work
-    intake.read()  # another tab may have changed the site that it joins
-    if (attempt := intake.attempt).site:
-        site = attempt.site
-        if intake.options and site.settings.name == Settings.name:
-            site = with_settings(site, {"name": work.notes.title})
-        work.adopt(site, attempt.mappings)
-        work.intake = intake.following(work.site_folder)
+    work.accept(intake)
+    if work.intake is not intake:
         tab.workspace.current, tab.memory["data_page"] = work, "Overview"
 
 

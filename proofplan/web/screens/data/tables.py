@@ -7,11 +7,21 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from portfolios.checking.devices import INPUT_TABLES
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.columns import Column
+from portfolios.schema.problems import quoted
 from portfolios.schema.settings.plain import as_text
 from portfolios.writing import tables_with_rows
-from proofplan.api.editing import Row, given_rows, with_rows, without_row
+from proofplan.api.editing import (
+    given_row_counts,
+    given_rows,
+    position_now,
+    row_name,
+    with_cell,
+    with_new_row,
+    without_row,
+)
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
@@ -37,7 +47,7 @@ class _Editor:
         shows_all = tab.memory.get("all_columns") or not self._rows
         self._columns = [
             each
-            for each in TABLES[table].columns
+            for each in INPUT_TABLES[table].columns
             if shows_all or any(row[each.name] is not None for row in self._rows)
         ]
 
@@ -73,7 +83,8 @@ class _Editor:
             grids.search(self._grid, text)
 
         with w.box("line"):
-            labels = {n: f"{name_in_words(n)} ({len(self._site.table(n)):,})" for n in TABLES}
+            counts = given_row_counts(self._site).items()
+            labels = {name: f"{name_in_words(name)} ({count:,})" for name, count in counts}
             table = w.named(ui.select(labels, value=self._table), "Table").classes("medium")
             table.on_value_change(lambda event: tab.go("data", table=event.value, table_search=""))
             grids.search_box("Search the table", memory.get("table_search", ""), search)
@@ -82,11 +93,6 @@ class _Editor:
             empty.on_value_change(lambda event: tab.go("data", all_columns=event.value))
             w.button("Add a row", self._ask_for_row, icon="add")
             w.button("Remove a row", self._ask_to_remove)
-
-    def _require_unchanged(self, site: proofplan.Site, rows: list[Row]) -> None:
-        """A row is known by its position, which means nothing once the table has changed."""
-        if given_rows(site, self._table) != rows:
-            raise proofplan.InputError("The table has just been changed. Choose the row again.")
 
     async def _edit(self, event: Any) -> None:
         """Edits wait their turn. The grid is not drawn anew, so the next can be typed meanwhile."""
@@ -111,14 +117,15 @@ class _Editor:
                 tab.redraw_notices()
 
     def _save(self, position: int, column: str, text: str) -> None:
-        rows = list(self._rows)
-        rows[position] = rows[position] | {column: text or None}
+        rows, table = list(self._rows), self._table
+        row = rows[position]
 
         def edit(site: proofplan.Site) -> proofplan.Site:
-            self._require_unchanged(site, self._rows)
-            return with_rows(site, self._table, rows)
+            return with_cell(site, table, position_now(site, table, row, position), column, text)
 
-        site = self._tab.work.change(edit)
+        was, now = (quoted(each) for each in (as_text(row[column]), text))
+        what = f"Changed {column} of {row_name(table, row)} from {was} to {now}"
+        site = self._tab.work.change(edit, what)
         saved = given_rows(site, self._table)
         rows[position : position + 1] = saved[position : position + 1]
         if rows == saved and len(saved) == len(self._rows):  # no other row has moved or changed
@@ -128,12 +135,11 @@ class _Editor:
         tab, table = self._tab, self._table
         draft = Draft(tab, f"new row of {table}", {each.name: "" for each in self._columns})
 
-        def added(site: proofplan.Site) -> proofplan.Site:
-            row = {name: text.strip() or None for name, text in draft.values.items()}
-            return with_rows(site, table, [*given_rows(site, table), row])
-
         async def add() -> None:
-            if await tab.change("Checking", partial(tab.work.change, added), errors):
+            row = {name: text.strip() or None for name, text in draft.values.items()}
+            added = partial(with_new_row, table=table, row=row)
+            change = partial(tab.work.change, added, f"Added {row_name(table, row)}")
+            if await tab.change("Checking", change, errors):
                 draft.discard()
 
         with tab.dialog("large"):
@@ -149,20 +155,22 @@ class _Editor:
         if not chosen:
             self._tab.tell("info", "First choose the row, by a click or with the space bar.")
             return
-        position, rows = chosen[0].pop(_POSITION), self._rows
+        position, table = chosen[0].pop(_POSITION), self._table
+        row = self._rows[position]
 
         def rest(site: proofplan.Site) -> proofplan.Site:
-            self._require_unchanged(site, rows)
-            return without_row(site, self._table, position)
+            return without_row(site, table, position_now(site, table, row, position))
 
         with self._tab.dialog():
             w.heading("Remove this row?")
             w.text(" · ".join(filter(None, chosen[0].values())), "lines")
-            if TABLES[self._table] in ASSET_TABLES:
+            if TABLES.get(table) in ASSET_TABLES:
                 w.say(
                     "warn", "Its elements, test records, proposed measures and pin are removed too."
                 )
-            errors, step = w.box(), partial(self._tab.work.change, rest)
+            w.text("You can undo this, or restore the row later under Activity.", "soft")
+            errors = w.box()
+            step = partial(self._tab.work.change, rest, f"Removed {row_name(table, row)}")
             remove = partial(self._tab.change, "Checking", step, errors)
             w.button("Remove it", remove, "main").classes("start")
 

@@ -3,13 +3,15 @@
 from datetime import date
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from nicegui import ui
 
 import proofplan
 from portfolios.schema.history import EVENTS, FULL_TEST, PARTIAL_TEST
 from portfolios.schema.problems import counted
-from proofplan.api.editing import given_rows, with_rows
+from proofplan.api.editing import with_new_row
+from proofplan.api.records_in import add_records
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer
@@ -53,10 +55,11 @@ def ask_for_one(tab: Tab, test: grids.Row) -> None:
         if not draft.values["result"]:
             raise proofplan.InputError("Say how it was found, before any repair.")
         row = {name: text.strip() or None for name, text in draft.values.items()}
-        return with_rows(site, "history", [*given_rows(site, "history"), row])
+        return with_new_row(site, "history", row)
 
     async def save() -> None:
-        if await tab.change("Saving", partial(tab.work.change, added), errors):
+        what = "Entered a result for {tag} on {date}: {result}".format(**draft.values)
+        if await tab.change("Saving", partial(tab.work.change, added, what), errors):
             draft.discard()
             tab.tell("good", f"The result for {draft.values['tag']} is on record.")
 
@@ -86,7 +89,8 @@ def ask_for_files(tab: Tab) -> None:
             chosen = {name: each or None for name, each in draft.values.items()}
             read = partial(proofplan.import_records, work.site_folder, folders[-1], save=False)
             await answer.ask(
-                partial(read, **chosen), partial(_draw_preview, tab, work.require_site())
+                partial(read, **chosen),
+                partial(_draw_preview, tab, folders[-1], chosen),
             )
 
     async def take(dropped: list[uploads.Upload]) -> None:
@@ -118,11 +122,12 @@ def ask_for_files(tab: Tab) -> None:
         answer = Answer(tab)
 
 
-def _draw_preview(tab: Tab, read_into: proofplan.Site, found: proofplan.ImportedRecords) -> None:
-    def joined(site: proofplan.Site) -> proofplan.Site:
-        if site is not read_into:
-            raise proofplan.InputError("The site has changed meanwhile. Drop the files again.")
-        return with_rows(site, "history", given_rows(found.site, "history"))
+def _draw_preview(
+    tab: Tab, folder: Path, options: dict[str, Any], found: proofplan.ImportedRecords
+) -> None:
+    def add() -> None:
+        with tab.work.changing() as change:
+            add_records(change, folder, **options)
 
     notes = [str(note) for note in found.notes if note.kind != "converted"]
     more = [f"And {len(notes) - _NOTES_SHOWN:,} more."] if notes[_NOTES_SHOWN:] else []
@@ -134,5 +139,5 @@ def _draw_preview(tab: Tab, read_into: proofplan.Site, found: proofplan.Imported
         added = found.added.assign(date=found.added["date"].dt.strftime("%Y-%m-%d"))
         grids.grid("New records", _ADDED, added).style("height: 180px")
         errors = w.box()
-        save = partial(tab.change, "Saving", partial(tab.work.change, joined), errors)
+        save = partial(tab.change, "Saving", add, errors)
         w.button("Add them to the history", save, "main").classes("start")
