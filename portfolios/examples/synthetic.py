@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 from models.arrays import FloatArray
 from portfolios.examples.draws import START, Draw
 from portfolios.examples.sharing import share_subsystems
+from portfolios.schema.kinds import RECOMMENDED_PRACTICE
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
-from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
 from portfolios.site import Site, build_site
 
 SETTINGS = Settings(name="Synthetic site (invented data)", start=START)

@@ -40,9 +40,9 @@ from portfolios.loading.loader import Loader
 from portfolios.loading.site_files import SiteFiles
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.harm import HARM_VALUES
+from portfolios.schema.kinds import RECOMMENDED_PRACTICE
 from portfolios.schema.problems import InputError, Note, Problem, listed, nearest, quoted
 from portfolios.schema.settings.plain import as_text
-from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
 from portfolios.site import Site
 
 

@@ -27,6 +27,15 @@ MODEL_TABLES = (*ASSET_TABLES, ELEMENTS)
 
 # What practice.longest_interval_months may name.
 CAPPED_NAMES = (*CLASSES, *(table.name for table in ASSET_TABLES))
+# This project's own choice, for a site to edit. No standard sets these numbers.
+RECOMMENDED_PRACTICE = {
+    "longest_step": 2,
+    "target_margin": 0.1,
+    "change_cost": 500,
+    "longest_overrun": 0.1,
+    "longest_interval_months": {"SIL 1": 60, "SIL 2": 48, "SIL 3": 36, "SIL 4": 12}
+    | {each.name: months for each in ASSET_TABLES if (months := each.recommended_longest_months)},
+}
 
 
 def assumed_decisive_inputs(site: Tables) -> Iterator[tuple[Column, "pd.Series[str]"]]:

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from portfolios.checking.warnings import EXAMPLE_PREFIX
+from portfolios.schema.kinds import RECOMMENDED_PRACTICE, STANDALONE_TABLES
 from portfolios.schema.settings import Settings
-from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
+from portfolios.schema.table import AssetTable
 from portfolios.site import build_site
 from proofplan.site_files.saving import save_afresh
 
@@ -48,8 +50,11 @@ def _example_rows(start: np.datetime64) -> dict[str, list[Row]]:
 
     hazard = {"category": "3", "escalation_probability": 0.1}
     trip = {"class": "SIL 2", "demand_rate_per_year": 0.1, **hazard}
-    corrosion = {"wall_thickness_mm": 12, "rate_shape": 2, "rate_scale_mm_per_year": 0.3}
-    life = {"mean_life_years": 15, "miss_probability": 0.1, "replacement_hours": 24}
+
+    def example(table: AssetTable) -> Row:
+        cells: dict[str, Any] = {"description": table.kind, **table.example}
+        return tested(**cells) | (hazard if table.has_hazard else {})
+
     return {
         "functions": [
             tested("SIF-1", "high-level trip, whose own test covers its sensor", 3, **trip),
@@ -74,9 +79,7 @@ def _example_rows(start: np.datetime64) -> dict[str, list[Row]]:
             element("SIF-2", "logic", "PLC-1"),
             element("SIF-2", "final element", "XV-1"),
         ],
-        "relief_valves": [tested("PSV-1", "relief valve", 10, lambda_fto_per_hour=8e-7, **hazard)],
-        "pipelines": [tested("PL-1", "transfer line", 30, target_pof=0.01, **corrosion, **hazard)],
-        "equipment": [tested("EQ-1", "fire pump", 3, min_readiness=0.9, **life)],
+        **{table.name: [example(table)] for table in STANDALONE_TABLES},
         "crews": [{"crew": "maintenance", "hours_per_month": 80, "rate_per_hour": 60}],
         "shutdowns": [{"unit": "U1", "month": str(start + months)} for months in range(9, 130, 24)],
     }

@@ -6,22 +6,6 @@ from dataclasses import dataclass
 from portfolios.schema.columns import Kind
 from portfolios.schema.settings.fields import months_setting, setting
 
-# This project's own choice, for a site to edit. No standard sets these numbers.
-RECOMMENDED_PRACTICE = {
-    "longest_step": 2,
-    "target_margin": 0.1,
-    "change_cost": 500,
-    "longest_overrun": 0.1,
-    "longest_interval_months": {
-        "SIL 1": 60,
-        "SIL 2": 48,
-        "SIL 3": 36,
-        "SIL 4": 12,
-        "relief_valves": 60,
-        "pipelines": 60,
-    },
-}
-
 
 @dataclass(frozen=True)
 class PracticeSettings:

@@ -13,6 +13,7 @@ from portfolios.schema.columns import Role
 from portfolios.schema.common import ASSET_COLUMNS
 from portfolios.schema.functions import FUNCTIONS
 from portfolios.schema.kinds import STANDALONE_TABLES
+from proofplan.site_files.template import write_template
 
 TAG = "A-1"
 RATES = (Role.FAILURE_RATE, Role.CORROSION_RATE, Role.MEAN_LIFE)
@@ -145,3 +146,9 @@ def test_a_register_of_them_is_recognised_by_its_columns(table, tmp_path):
     pd.DataFrame([row_of(table)]).to_csv(tmp_path / "register.csv", index=False)
     site = proofplan.import_register(tmp_path / "register.csv").site
     assert site.table(table.name)["tag"].tolist() == [TAG]
+
+
+def test_the_template_has_a_row_of_every_kind(tmp_path):
+    write_template(tmp_path / "site")
+    site = proofplan.load_site(tmp_path / "site")
+    assert all(len(site.table(table.name)) for table in STANDALONE_TABLES)

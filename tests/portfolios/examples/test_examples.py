@@ -5,9 +5,9 @@ import pytest
 
 from portfolios.examples import demo_site, synthetic_site
 from portfolios.loading import load_site
+from portfolios.schema.kinds import RECOMMENDED_PRACTICE
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings.plain import as_plain
-from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
 
 
 def test_the_demo_has_task_names_and_operating_conditions():

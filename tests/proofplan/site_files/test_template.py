@@ -1,8 +1,8 @@
 import openpyxl
 import pytest
 
+from portfolios.schema.kinds import RECOMMENDED_PRACTICE
 from portfolios.schema.settings.plain import as_plain
-from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE
 from proofplan import load_site
 from proofplan.site_files.template import write_template
 

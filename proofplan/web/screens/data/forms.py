@@ -7,9 +7,9 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
-from portfolios.schema.kinds import CAPPED_NAMES
+from portfolios.schema.kinds import CAPPED_NAMES, RECOMMENDED_PRACTICE
 from portfolios.schema.settings.plain import as_plain, as_text
-from portfolios.schema.settings.practice import RECOMMENDED_PRACTICE, PracticeSettings
+from portfolios.schema.settings.practice import PracticeSettings
 from portfolios.writing import given_settings
 from proofplan.api.editing import Row, given_rows, with_crews, with_rows, with_settings
 from proofplan.web.parts import widgets as w
