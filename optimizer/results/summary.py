@@ -23,7 +23,6 @@ from optimizer.results.interval_changes import (
     interval_changes,
     more_than_doubled,
 )
-from portfolios.loading.kept_notes import KEPT_MARK
 from portfolios.schema.outputs.summary import PlanningFacts, Shortfall, Summary, Totals
 from portfolios.schema.settings import FORMAT_VERSION
 
@@ -59,9 +58,7 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
         "spurious_trips": spurious_trips(score.assets),
         "assumptions": assumptions(score),
         "conversions": [
-            str(note)
-            for note in site.notes
-            if note.kind == "converted" and note.text.startswith(KEPT_MARK)
+            str(note) for note in site.notes if note.kind == "converted" and note.is_from_import
         ],
         "defaults": [
             str(each)

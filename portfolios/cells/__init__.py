@@ -23,7 +23,7 @@ from portfolios.cells.reader import (
 )
 from portfolios.cells.words import ChoiceReader, FlagReader, TextReader, VotingReader
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.problems import quoted
+from portfolios.schema.problems import Code, Problem, counted, quoted
 from portfolios.schema.settings.plain import as_text
 
 NUMBER_KINDS = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME)
@@ -45,9 +45,8 @@ class ReadColumn:
     """The values of a column, with its errors and the notes on how it was read."""
 
     values: NDArray[Any]  # blank where there is an error; a flag is 1, 0 or NaN
-    errors: dict[int, CellError] = field(default_factory=dict)  # by position
-    conversions: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    errors: dict[int, Problem] = field(default_factory=dict)  # by position
+    notes: list[Problem] = field(default_factory=list)  # the caller gives them their place
 
 
 def blanks(kind: Kind, count: int) -> NDArray[Any]:
@@ -80,30 +79,32 @@ def read_column(
         values[:-1] = plain
         return ReadColumn(values[codes])
 
-    errors: dict[int, CellError] = {}
-    changed: dict[str, list[int]] = {}
+    errors: dict[int, Problem] = {}
+    changed: dict[tuple[str, Code], list[int]] = {}
     for code, cell in enumerate(distinct):
-        reader.conversion = ""
+        reader.conversion, reader.conversion_code = "", Code.OTHER
         try:
             if (value := _read_cell(reader, cell)) is not None:
                 values[code] = value
         except CellError as error:
-            errors[code] = error
+            errors[code] = error.problem
         else:
-            changed.setdefault(reader.conversion, []).append(code)
+            changed.setdefault((reader.conversion, reader.conversion_code), []).append(code)
     if doubt := reader.column_error(values):
-        errors = dict.fromkeys(np.flatnonzero(~is_blank(values)).tolist(), doubt) | errors
+        errors = dict.fromkeys(np.flatnonzero(~is_blank(values)).tolist(), doubt.problem) | errors
         values = blanks(column.kind, len(values))
 
     counts = np.bincount(codes[codes >= 0], minlength=len(distinct))
-    conversions = [
-        _conversion(how, int(counts[which].sum()), distinct[which[0]], values[which[0]])
-        for how, which in changed.items()
-        if how
-    ]
+    notes = []
+    for (how, note_code), which in changed.items():
+        if how:
+            example = _example(column.kind, distinct[which[0]], values[which[:1]])
+            text = f"{how} ({counted(int(counts[which].sum()), 'cell')}; {example})"
+            notes.append(Problem.note("converted", "", "", text, note_code))
+    notes += [Problem.note("warning", "", "", text) for text in reader.warnings]
     at_fault = np.flatnonzero(np.isin(codes, list(errors))).tolist()
     by_position = {position: errors[codes[position]] for position in at_fault}
-    return ReadColumn(values[codes], by_position, conversions, list(reader.warnings))
+    return ReadColumn(values[codes], by_position, notes)
 
 
 def _distinct(cells: NDArray[Any]) -> tuple[NDArray[np.intp], list[Any]]:
@@ -151,8 +152,7 @@ def _read_cell(reader: Reader, cell: Any) -> Any:
     return reader.read(cell)
 
 
-def _conversion(how: str, count: int, cell: Any, value: Any) -> str:
-    example = quoted(as_text(cell))
-    if not how.startswith("read as") or "year" in how:
-        example += f" is {as_text(value)}"
-    return f"{how} ({count:,} cell{'' if count == 1 else 's'}; {example})"
+def _example(kind: Kind, cell: Any, value: NDArray[Any]) -> str:
+    """Return a converted cell in quotes, and its value unless the conversion's words name that."""
+    is_named = kind in (Kind.CHOICE, Kind.VOTING, Kind.FLAG) or is_blank(value)[0]
+    return quoted(as_text(cell)) + ("" if is_named else f" is {as_text(value[0])}")

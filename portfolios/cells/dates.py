@@ -12,6 +12,7 @@ import numpy as np
 
 from portfolios.cells.reader import CellError, Reader
 from portfolios.schema.columns import Kind
+from portfolios.schema.problems import Code
 
 FIRST_YEAR, LAST_YEAR = 1930, 2200
 DAY_NUMBERS = (20_000, 80_000)  # a spreadsheet's, for 1954 to 2119
@@ -83,6 +84,7 @@ class DateReader(Reader):
             raise CellError(
                 f"The year must be from {FIRST_YEAR} to {LAST_YEAR}",
                 "Correct it, or leave the cell blank if there is no date",
+                Code.WRONG_TYPE,
             )
         text = f"{day.year}-{day.month:02}"
         return text if self.column.kind is Kind.MONTH else np.datetime64(f"{text}-{day.day:02}")
@@ -111,19 +113,22 @@ class DateReader(Reader):
             if month == "1" and "." in text:
                 raise CellError("It could be January or October", "Write year-month, as in 2027-01")
             return self._first_of(int(year), int(month))
-        raise CellError("It is not a date", _WRITE_ISO)
+        raise CellError("It is not a date", _WRITE_ISO, Code.WRONG_TYPE)
 
     def _from_number(self, number: float) -> date:
         if DAY_NUMBERS[0] <= number <= DAY_NUMBERS[1]:
-            self.conversion = "spreadsheet day numbers to dates"
+            self._note_day("spreadsheet day numbers to dates")
             return _SERIAL_EPOCH + timedelta(int(number) + self.style.serial_offset_days)
         digits = f"{number:.0f}" if number.is_integer() else ""
         if len(digits) == 8:
-            self.conversion = "read as year, month, day"
+            self._note_day("read as year, month, day")
             return date(int(digits[:4]), int(digits[4:6]), int(digits[6:]))
         if len(digits) == 6 and self.column.kind is Kind.MONTH:
             return date(int(digits[:4]), int(digits[4:]), 1)
         raise CellError("It is a number, not a date", _WRITE_ISO)
+
+    def _note_day(self, conversion: str) -> None:
+        self.conversion, self.conversion_code = conversion, Code.DAY_INTERPRETED
 
     def _first_of(self, year: int, month: int) -> date:
         if self.column.kind is Kind.DATE:
@@ -141,7 +146,7 @@ class DateReader(Reader):
             first = self._first_of(_full_year(numbers[0]), month)
             self.conversion = "read as a month and its year"
             return first
-        raise CellError("The date has no clear year", _WRITE_ISO)
+        raise CellError("The date has no clear year", _WRITE_ISO, Code.WRONG_TYPE)
 
     @cached_property
     def _has_short_years(self) -> bool:
@@ -171,9 +176,7 @@ class DateReader(Reader):
         if not order and found[2] == "-" and len(found[4]) == 2:
             raise CellError("The year could be first or last", _WRITE_ISO)
         order = order or self._order(first, second, dotted=found[2] == ".")
-        self.conversion = "read as " + (
-            "day, month, year" if order == "dmy" else "month, day, year"
-        )
+        self._note_day("read as " + ("day, month, year" if order == "dmy" else "month, day, year"))
         return date(year, second, first) if order == "dmy" else date(year, first, second)
 
     def _order(self, first: int, second: int, dotted: bool) -> str:
@@ -187,6 +190,7 @@ class DateReader(Reader):
             "Day and month could be either way round",
             f"{_WRITE_ISO}; or add (dd/mm/yyyy) or (mm/dd/yyyy) to the header; "
             "or set reading.date_order",
+            Code.AMBIGUOUS_DATE_ORDER,
         )
 
     def column_error(self, values: Any) -> CellError | None:

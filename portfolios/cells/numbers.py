@@ -16,6 +16,7 @@ import numpy as np
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR
 from portfolios.cells.reader import CellError, Reader
 from portfolios.schema.columns import Column, Kind
+from portfolios.schema.problems import Code
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import (
     Unit,
@@ -166,7 +167,7 @@ class NumberReader(Reader):
             return cell.total_seconds() / 3600, "hours"
         if isinstance(cell, date):
             raise CellError("It is a date, not a number", "Format the cell as a number; retype it")
-        raise CellError("It is not a number", "Enter a number")
+        raise CellError("It is not a number", "Enter a number", Code.WRONG_TYPE)
 
     def _parse(self, text: str) -> tuple[float, str]:
         if self.column.unit == "months" and text.casefold() in _INTERVAL_WORDS:
@@ -178,7 +179,9 @@ class NumberReader(Reader):
             raise CellError("It is a formula with no saved value", "Enter its result")
         found = _NUMBER.fullmatch(" ".join(text.split()))
         if not found:
-            raise CellError("It is not a number", "Enter one number, or leave the cell blank")
+            raise CellError(
+                "It is not a number", "Enter one number, or leave the cell blank", Code.WRONG_TYPE
+            )
         power = (found["power"] or "0").strip()
         number = float(f"{found['sign']}{self._digits(found)}e{power}")
         return number, f"{found['before'] or ''} {found['after'] or ''}".strip()
@@ -193,7 +196,7 @@ class NumberReader(Reader):
         groups = re.split(r"\D", whole)
         grouped = re.fullmatch(r"[1-9]\d{0,2}((\D\d{3})*|(,\d\d)*,\d{3})", whole)
         if (len(groups) > 1 and not grouped) or (decimals and not decimals.isdigit()):
-            raise CellError("It is not a number", "Check its separators")
+            raise CellError("It is not a number", "Check its separators", Code.WRONG_TYPE)
         if len(groups) > 1:
             self.conversion = "thousands separators removed"
         elif mark == "," and decimals:
@@ -214,6 +217,7 @@ class NumberReader(Reader):
         raise CellError(
             "The separator could mark decimals or thousands",
             f"Write {re.sub('[.,]', '', digits)} or {digits}0, or set reading.decimal_mark",
+            Code.AMBIGUOUS_SEPARATOR,
         )
 
     def _in_own_unit(self, number: float, unit_text: str) -> float:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from portfolios.schema.columns import Column
+from portfolios.schema.problems import Code, Problem
 
 BLANK_WORDS = frozenset(
     {"", "n/a", "na", "n.a.", "n.a", "none", "null", "nat", "not applicable", "never"}
@@ -19,8 +20,10 @@ PADDING = " \t\r\n\v\f\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff
 
 
 class CellError(Exception):
-    def __init__(self, cause: str, remedy: str) -> None:
-        self.cause, self.remedy = cause, remedy
+    """Carries a `Problem` from a reader to `read_column`. It never leaves this folder."""
+
+    def __init__(self, cause: str, remedy: str, code: Code = Code.OTHER) -> None:
+        self.problem = Problem(cause=cause, remedy=remedy, code=code)
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ class Reader:
     def __init__(self, column: Column, heading: Heading, style: Style, cells: list[Any]) -> None:
         self.column, self.heading, self.style, self.cells = column, heading, style, cells
         self.conversion = ""  # what `read` did to the last cell, if it is worth telling
+        self.conversion_code = Code.OTHER
         self.warnings: dict[str, None] = {}
 
     def read_all_plain(self) -> Any:

@@ -10,6 +10,7 @@ from typing import Any
 from unicodedata import is_normalized, normalize
 
 from portfolios.cells.reader import BLANK_WORDS, PADDING, CellError, Reader, fold
+from portfolios.schema.problems import Code
 from portfolios.schema.settings.plain import as_text
 
 LONGEST_TEXT = 32_000  # a workbook's cell holds little more
@@ -85,7 +86,9 @@ class ChoiceReader(Reader):
         choices = ", ".join(
             choice if choice.isalnum() else f'"{choice}"' for choice in self.column.choices
         )
-        raise CellError("It is not one of the values allowed", f"Use one of: {choices}")
+        raise CellError(
+            "It is not one of the values allowed", f"Use one of: {choices}", Code.WRONG_TYPE
+        )
 
 
 class VotingReader(Reader):
@@ -93,7 +96,9 @@ class VotingReader(Reader):
         text = as_text(cell)
         found = _VOTING.fullmatch(re.sub(r"[\s_-]", "", text.casefold()))
         if not found:
-            raise CellError("It is not a voting", "Write MooN, such as 1oo1 or 2oo3")
+            raise CellError(
+                "It is not a voting", "Write MooN, such as 1oo1 or 2oo3", Code.WRONG_TYPE
+            )
         needed, channels = int(found[1]), int(found[2])
         if not 1 <= needed <= channels:
             raise CellError(
@@ -111,7 +116,7 @@ class FlagReader(Reader):
         word = as_text(float(cell) if isinstance(cell, Real) else cell).casefold()
         word = re.sub(r"(?<=^[01])[.,]0+$", "", word)
         if word not in _YES | _NO:
-            raise CellError("It is neither yes nor no", "Write yes or no")
+            raise CellError("It is neither yes nor no", "Write yes or no", Code.WRONG_TYPE)
         if isinstance(cell, str) and word not in ("yes", "no"):
             self.conversion = f"read as {'yes' if word in _YES else 'no'}"
         return float(word in _YES)

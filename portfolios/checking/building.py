@@ -16,10 +16,10 @@ from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
 from portfolios.checking.row_matching import Values, row_count
 from portfolios.checking.settings import ReadSettings, read_settings
 from portfolios.checking.tables import check_tables
-from portfolios.checking.warnings import NO_CREDIT, site_warnings
+from portfolios.checking.warnings import site_warnings
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.columns import Kind
-from portfolios.schema.problems import Problem, nearest
+from portfolios.schema.problems import Code, Problem, nearest
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
 from portfolios.schema.table import MARK_HEADER, Table
@@ -46,7 +46,9 @@ def check_changed(
 ) -> CheckedTables:
     """The work of `Site.replace`."""
     stale = set(site_warnings(site)) if site.notes else set()  # these are found afresh
-    kept = (note for note in site.notes if note not in stale and not note.text.endswith(NO_CREDIT))
+    kept = (
+        note for note in site.notes if note not in stale and note.code is not Code.DATE_AFTER_START
+    )
     findings = Findings(notes=list(kept))
     changed = _drafts(tables, findings)
     drafts = {

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from portfolios.checking.row_matching import Values
-from portfolios.schema.problems import Note
+from portfolios.schema.problems import Problem
 from portfolios.schema.table import Tables
 
 
@@ -29,7 +29,7 @@ class Default:
 @dataclass(frozen=True, eq=False, repr=False)
 class CheckedTables(Tables):
     defaults: tuple[Default, ...] = ()
-    notes: tuple[Note, ...] = ()
+    notes: tuple[Problem, ...] = ()
     _statement: Statement | None = field(default=None, kw_only=True)
 
 

@@ -15,7 +15,7 @@ from portfolios.schema.columns import Column, Kind, Role
 from portfolios.schema.common import DEVICE, SOURCE
 from portfolios.schema.elements import VOTE
 from portfolios.schema.kinds import ASSET_TABLES, STANDALONE_TABLES
-from portfolios.schema.problems import Note, listed
+from portfolios.schema.problems import listed
 from portfolios.schema.table import Table
 
 
@@ -114,7 +114,7 @@ def _lend(
         draft.borrowed.setdefault(name, []).append((lender, np.where(offered & blank, source, -1)))
         if taken := int((offered & blank).sum()):
             text = f"taken from the {what}s table ({taken:,} of {len(draft):,} rows)"
-            findings.notes.append(Note("converted", draft.label, name, text))
+            findings.note("converted", draft.label, name, text)
         if differs.any() and name not in ("voting", "device", SOURCE.name):
             text = f"The row's own value is used, not its {what}'s, in {differs.sum():,} of them."
-            findings.notes.append(Note("warning", draft.label, name, text))
+            findings.note("warning", draft.label, name, text)

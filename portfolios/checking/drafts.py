@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from portfolios.cells import blanks, is_blank, read_column
 from portfolios.cells.reader import Heading, Style
-from portfolios.schema.problems import Note, Problem
+from portfolios.schema.problems import Code, NoteKind, Problem
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import Table
 
@@ -19,8 +19,13 @@ from portfolios.schema.table import Table
 @dataclass
 class Findings:
     problems: list[Problem] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)  # tables that are there but gave no rows
+
+    def note(
+        self, kind: NoteKind, table: str, column: str, text: str, code: Code = Code.OTHER
+    ) -> None:
+        self.notes.append(Problem.note(kind, table, column, text, code))
 
 
 @dataclass
@@ -34,11 +39,14 @@ class RawTable:
     headings: dict[str, Heading] = field(default_factory=dict)
     style: Style = field(default_factory=Style)
 
-    def problem(self, position: int, column: str, cause: str, remedy: str) -> Problem:
+    def problem(
+        self, position: int, column: str, cause: str, remedy: str, code: Code = Code.OTHER
+    ) -> Problem:
         cell = self.cells[column][position] if column in self.cells else None
         value = "" if np.all(pd.isna(cell)) else as_text(cell).strip()
         header = self.headers.get(column, column)
-        return Problem(self.label, int(self.rows[position]), header, value, cause, remedy)
+        row = int(self.rows[position])
+        return Problem(self.label, row, header, value, cause, remedy, code, schema_column=column)
 
 
 @dataclass
@@ -86,12 +94,14 @@ class Draft:
     def label(self) -> str:
         return self.origins[0].label
 
-    def problem(self, position: int, column: str, cause: str, remedy: str) -> Problem:
+    def problem(
+        self, position: int, column: str, cause: str, remedy: str, code: Code = Code.OTHER
+    ) -> Problem:
         for lender, positions in self.borrowed.get(column, ()):
             if positions[position] >= 0:
-                return lender.problem(int(positions[position]), column, cause, remedy)
+                return lender.problem(int(positions[position]), column, cause, remedy, code)
         origin = self.origins[int(self.origin_of_row[position])]
-        return origin.problem(int(self.position_in_origin[position]), column, cause, remedy)
+        return origin.problem(int(self.position_in_origin[position]), column, cause, remedy, code)
 
     def was_read(self, column: str) -> NDArray[np.bool_]:
         return ~self.unread[column] if column in self.unread else np.ones(len(self), dtype=bool)
@@ -110,12 +120,11 @@ def read_cells(raw: RawTable, table: Table, findings: Findings) -> Draft:
         read = read_column(raw.cells[name], column, raw.headings.get(name), raw.style)
         draft.values[name] = read.values
         header = raw.headers.get(name, name)
-        findings.notes += [Note("converted", raw.label, header, text) for text in read.conversions]
-        findings.notes += [Note("warning", raw.label, header, text) for text in read.warnings]
+        findings.notes += [replace(note, table=raw.label, column=header) for note in read.notes]
         if read.errors:
             draft.unread[name] = np.isin(np.arange(len(draft)), list(read.errors))
             findings.problems += [
-                raw.problem(position, name, error.cause, error.remedy)
+                raw.problem(position, name, error.cause, error.remedy, error.code)
                 for position, error in read.errors.items()
             ]
     return draft

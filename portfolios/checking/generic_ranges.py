@@ -16,14 +16,14 @@ from portfolios.schema.device_types import (
     type_tagged,
 )
 from portfolios.schema.elements import VOTE
-from portfolios.schema.problems import Note, listed
+from portfolios.schema.problems import Problem, listed
 from portfolios.schema.table import Tables
 
 _NUMBER = re.compile(r"\d+")
 _HIGHEST_FLOOR_PER_HOUR = max(each.lowest_rate_per_hour for each in DEVICE_TYPES)
 
 
-def optimistic_data_warnings(site: Tables) -> Iterator[Note]:
+def optimistic_data_warnings(site: Tables) -> Iterator[Problem]:
     """Yield warnings of rates far below the generic range, and of valves with a PTC of 100%."""
     elements, valves = site.elements, site.relief_valves
     elements = elements[elements["stated_interval_months"].isna()]  # those rates are not real ones
@@ -55,17 +55,19 @@ def optimistic_data_warnings(site: Tables) -> Iterator[Note]:
 
     low = "The rate is far below the generic range for the type of device: {}. Check its source."
     if len(rows := elements[elements["lambda_du_per_hour"] < lowest]):
-        yield Note("warning", "elements", "lambda_du_per_hour", low.format(named(rows)))
+        yield Problem.note("warning", "elements", "lambda_du_per_hour", low.format(named(rows)))
     if len(
         tags := valves.loc[valves["lambda_fto_per_hour"] < SPRING_VALVE.lowest_rate_per_hour, "tag"]
     ):
-        yield Note("warning", "relief_valves", "lambda_fto_per_hour", low.format(listed(tags)))
+        yield Problem.note(
+            "warning", "relief_valves", "lambda_fto_per_hour", low.format(listed(tags))
+        )
     if len(rows := elements[is_valve & (elements["full_coverage"] == 1)]):
         text = (
             "The test of a valve is taken to find every failure, where 40% to "
             f"90% is usual: {named(rows)}."
         )
-        yield Note("warning", "elements", "full_coverage", text)
+        yield Problem.note("warning", "elements", "full_coverage", text)
 
 
 def _without_numbers(names: "pd.Series[str]") -> list[str]:

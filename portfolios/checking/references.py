@@ -12,7 +12,7 @@ from portfolios.cells.dates import month_number
 from portfolios.cells.reader import BLANK_WORDS
 from portfolios.checking.drafts import Draft, Findings
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.problems import Note, quoted
+from portfolios.schema.problems import quoted
 
 
 def match_references(
@@ -75,7 +75,7 @@ def match_names(
         draft.values[column] = np.array([meant.get(name, name) for name in values], dtype=object)
         examples = ", ".join(f"{quoted(a)} as {quoted(b)}" for a, b in list(meant.items())[:6])
         text = f"read {examples} ({sum(counts[name] for name in meant):,} in all)"
-        findings.notes.append(Note("converted", draft.label, column, text))
+        findings.note("converted", draft.label, column, text)
 
 
 def _category_spellings(text: str) -> list[str]:

@@ -16,7 +16,7 @@ from portfolios.cells import is_blank, read_column
 from portfolios.cells.reader import Style
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.kinds import CAPPED_NAMES
-from portfolios.schema.problems import Problem, nearest
+from portfolios.schema.problems import Code, Problem, nearest
 from portfolios.schema.settings import FORMAT_VERSION, Settings, categories_at
 from portfolios.schema.settings.plain import as_plain, as_text
 
@@ -108,7 +108,7 @@ class _Reader:
         self.rows, self.style = rows, style
         self.result = ReadSettings()
 
-    def fail(self, path: Path, value: Any, cause: str, remedy: str) -> Any:
+    def fail(self, path: Path, value: Any, cause: str, remedy: str, code: Code = Code.OTHER) -> Any:
         """Record a problem with a setting, and return `_FAILED`."""
         wanted = tuple(map(setting_name, path))
         rows = (
@@ -117,7 +117,9 @@ class _Reader:
             if tuple(map(setting_name, place[: len(path)])) == wanted
         )
         self.result.problems.append(
-            Problem("settings", next(rows, None), ".".join(path), as_text(value), cause, remedy)
+            Problem(
+                "settings", next(rows, None), ".".join(path), as_text(value), cause, remedy, code
+            )
         )
         self.result.failed.update(path[:1])
         return _FAILED
@@ -206,8 +208,8 @@ class _Reader:
         if isinstance(given, Mapping | list | tuple):
             return self.fail(path, given, "This takes one value", "Give a single value")
         read = read_column(np.array([given], dtype=object), column, style=self.style)
-        if read.errors:
-            return self.fail(path, given, read.errors[0].cause, read.errors[0].remedy)
+        if error := read.errors.get(0):
+            return self.fail(path, given, error.cause, error.remedy, error.code)
         if is_blank(read.values)[0]:
             return "" if column.kind is Kind.TEXT and given == "" else None
         value = read.values[0]

@@ -11,11 +11,11 @@ import pandas as pd
 from models.arrays import BoolArray
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.functions import tested_rows
-from portfolios.schema.problems import listed
-from portfolios.schema.table import Fault, Tables
+from portfolios.schema.problems import Problem, listed
+from portfolios.schema.table import Tables, problems_in
 
 
-def site_faults(site: Tables, failed_settings: set[str]) -> Iterator[tuple[str, Fault]]:
+def site_faults(site: Tables, failed_settings: set[str]) -> Iterator[tuple[str, Problem]]:
     """Each fault with its table's name. Rules that rest on a setting at fault are skipped."""
     for table in ASSET_TABLES:
         assets = site.table(table.name)
@@ -26,30 +26,30 @@ def site_faults(site: Tables, failed_settings: set[str]) -> Iterator[tuple[str, 
             *_known_crew(site, assets, tested_rows(site, table.name)),
         ]
         if "category" in assets and "categories" not in failed_settings:
-            faults.append(_known_category(site, assets))
+            faults += _known_category(site, assets)
         yield from ((table.name, fault) for fault in faults)
     yield from (("shutdowns", fault) for fault in _shutdown_crews(site))
-    yield "crews", _overtime_rate(site.crews)
+    yield from (("crews", fault) for fault in _overtime_rate(site.crews))
 
 
 def _known_crew(
     site: Tables, rows: pd.DataFrame, needs_one: BoolArray | bool = False
-) -> Iterator[Fault]:
+) -> Iterator[Problem]:
     crews = site.crews["crew"]
     if crews.empty:
         return
     remedy = f"Use one of: {listed(crews)}; or add a row to the crews table"
     blank = rows["crew"] == ""
-    yield Fault(~rows["crew"].isin(crews) & ~blank, "crew", "No such crew", remedy)
-    yield Fault(
+    yield from problems_in(~rows["crew"].isin(crews) & ~blank, "crew", "No such crew", remedy)
+    yield from problems_in(
         blank & needs_one, "crew", "Every asset needs a crew when there is a crews table", remedy
     )
 
 
-def _shutdown_crews(site: Tables) -> Iterator[Fault]:
+def _shutdown_crews(site: Tables) -> Iterator[Problem]:
     shutdowns = site.shutdowns
     yield from _known_crew(site, shutdowns)
-    yield Fault(
+    yield from problems_in(
         (shutdowns["extra_hours"] > 0) & (shutdowns["crew"] == "") & (not site.crews.empty),
         "crew",
         "The extra hours belong to no crew",
@@ -57,9 +57,9 @@ def _shutdown_crews(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _known_category(site: Tables, assets: pd.DataFrame) -> Fault:
+def _known_category(site: Tables, assets: pd.DataFrame) -> list[Problem]:
     categories = list(site.settings.categories)
-    return Fault(
+    return problems_in(
         ~assets["category"].isin([*categories, ""]),
         "category",
         "No such category",
@@ -67,12 +67,12 @@ def _known_category(site: Tables, assets: pd.DataFrame) -> Fault:
     )
 
 
-def _interval_limits(assets: pd.DataFrame) -> Iterator[Fault]:
+def _interval_limits(assets: pd.DataFrame) -> Iterator[Problem]:
     def numbers(name: str) -> np.ndarray[Any, Any]:
         return assets[name].to_numpy()
 
     shortest, longest = numbers("min_interval_months"), numbers("max_interval_months")
-    yield Fault(
+    yield from problems_in(
         shortest > longest,
         "min_interval_months",
         "It is longer than max_interval_months",
@@ -80,20 +80,20 @@ def _interval_limits(assets: pd.DataFrame) -> Iterator[Fault]:
     )
     locked, today = numbers("locked"), numbers("current_interval_months")
     remedy = "Unlock the asset, or change the interval or the limit"
-    yield Fault(
+    yield from problems_in(
         locked & (today < shortest),
         "current_interval_months",
         "The asset is locked at an interval shorter than its min_interval_months",
         remedy,
     )
-    yield Fault(
+    yield from problems_in(
         locked & ~np.isnan(longest) & ~(today <= longest),
         "current_interval_months",
         "The asset is locked with no test within its max_interval_months",
         remedy,
     )
     if "current_partial_interval_months" in assets:
-        yield Fault(
+        yield from problems_in(
             locked & (numbers("current_partial_interval_months") < shortest),
             "current_partial_interval_months",
             "The asset is locked at an interval shorter than its min_interval_months",
@@ -101,8 +101,8 @@ def _interval_limits(assets: pd.DataFrame) -> Iterator[Fault]:
         )
 
 
-def _overtime_rate(crews: pd.DataFrame) -> Fault:
-    return Fault(
+def _overtime_rate(crews: pd.DataFrame) -> list[Problem]:
+    return problems_in(
         crews["overtime_rate_per_hour"] < crews["rate_per_hour"],
         "overtime_rate_per_hour",
         "It is below rate_per_hour",

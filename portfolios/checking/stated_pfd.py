@@ -13,7 +13,7 @@ from models.safety_function.equivalent_rate import failures_per_interval
 from models.safety_function.voting import parse_voting
 from portfolios.checking.drafts import Draft, Findings
 from portfolios.messages import message, option
-from portfolios.schema.problems import Code, Note, Problem, counted
+from portfolios.schema.problems import Code, Problem, counted
 
 # A stated PFDavg includes all of these, so they must add nothing to it.
 _ALREADY_INCLUDED = {
@@ -42,7 +42,7 @@ def rates_from_stated(
         empty, remedy = rateless & ~wanted, "Fill it in, or clear the group's other cells"
         group.unread["lambda_du_per_hour"] = empty
         findings.problems += [
-            group.problem(row, "stated_pfd", "It is blank", remedy)
+            group.problem(row, "stated_pfd", "It is blank", remedy, Code.BLANK)
             for row in np.flatnonzero(empty).tolist()
         ]
     if not wanted.any():
@@ -73,8 +73,8 @@ def rates_from_stated(
 
     text = f"a PFDavg at the stated interval stands in for a rate ({_rows(wanted)})"
     findings.notes += [
-        Note("converted", raw.label, header, text),
-        Note("converted", raw.label, "", _CONVERTED),
+        Problem.note("converted", raw.label, header, text),
+        Problem.note("converted", raw.label, "", _CONVERTED),
     ]
     _limit_intervals(group, wanted, unvoted, redundant & (method != "iec"), findings)
     return True
@@ -94,7 +94,7 @@ def _limit_intervals(
         unvoted | levels_off, np.fmin(longest, months), longest
     )
     findings.notes += [
-        Note("warning", raw.label, raw.headers["stated_pfd"], text)
+        Problem.note("warning", raw.label, raw.headers["stated_pfd"], text)
         for rows, text in (
             (
                 unvoted,
@@ -145,4 +145,4 @@ def _ask_for_intervals(group: Draft, wanted: BoolArray, findings: Findings) -> N
         )
     else:
         rows = np.flatnonzero(lacking).tolist()
-        findings.problems += [group.problem(row, "stated_pfd", cause, remedy) for row in rows]
+        findings.problems += [group.problem(row, "stated_pfd", cause, remedy, code) for row in rows]

@@ -22,12 +22,11 @@ from portfolios.checking.warnings import dates_after_the_start, site_warnings
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.functions import has_own_test
-from portfolios.schema.problems import InputError, Problem, listed
+from portfolios.schema.problems import Code, InputError, Problem, listed
 from portfolios.schema.settings.plain import as_text
-from portfolios.schema.table import Fault, Table, Tables
+from portfolios.schema.table import Table, Tables
 
 _TEXT_KINDS = (Kind.TEXT, Kind.CHOICE, Kind.VOTING, Kind.MONTH)
-_SAME = "as another row"
 
 
 def check_tables(
@@ -53,12 +52,14 @@ def check_tables(
     repeats = list(_repeats([drafts[table.name] for table in ASSET_TABLES], ("tag",)))
     # A repeated row repeats its groups too, which is no further fault.
     at = {(problem.table, problem.row) for problem in repeats}
-    problems = [p for p in problems if (p.table, p.row) not in at or _SAME not in p.cause] + repeats
+    problems = [
+        p for p in problems if (p.table, p.row) not in at or p.code is not Code.REPEATED_KEY
+    ] + repeats
     site = _with_defaults(drafts, settings)
     # With a whole table or its names lost, the rules would blame every row that refers to it.
     if not findings.unreadable and not any(map(_has_no_names, drafts.values())):
-        for name, fault in _faults(site, settings.failed, already_bad=bool(problems)):
-            problems += _problems(drafts[name], fault)
+        for name, broken in _faults(site, settings.failed, already_bad=bool(problems)):
+            problems += _placed(drafts[name], broken)
     if not problems and not any(len(drafts[table.name]) for table in ASSET_TABLES):
         names = ", ".join(table.name for table in ASSET_TABLES)
         problems.append(Problem(cause="The site has no assets", remedy=f"Fill in one of: {names}"))
@@ -103,10 +104,20 @@ def _missing_cells(draft: Draft, table: Table) -> Iterator[Problem]:
             remedy = f"Add it, or give its header this name. It holds: {column.help}"
             for raw in draft.origins:
                 header = raw.headers.get(column.name, column.name)
-                yield Problem(raw.label, None, header, "", "The column is missing", remedy)
+                yield Problem(
+                    raw.label,
+                    None,
+                    header,
+                    "",
+                    "The column is missing",
+                    remedy,
+                    Code.MISSING_COLUMN,
+                    schema_column=column.name,
+                )
             continue
         for position in np.flatnonzero(missing).tolist():
-            yield draft.problem(position, column.name, "It is blank", f"Fill it in: {column.help}")
+            remedy = f"Fill it in: {column.help}"
+            yield draft.problem(position, column.name, "It is blank", remedy, Code.BLANK)
 
 
 def _stored(values: NDArray[Any], kind: Kind) -> Any:
@@ -183,12 +194,13 @@ def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:
             yield draft.problem(
                 position,
                 named[-1],
-                f"The same {' and '.join(named)} {_SAME}",
+                f"The same {' and '.join(named)} as another row",
                 f"Rename or remove this one or {earlier.table}, row {earlier.row}",
+                Code.REPEATED_TAG if list(named) == ["tag"] else Code.REPEATED_KEY,
             )
 
 
-def _faults(site: Tables, failed: set[str], already_bad: bool) -> Iterator[tuple[str, Fault]]:
+def _faults(site: Tables, failed: set[str], already_bad: bool) -> Iterator[tuple[str, Problem]]:
     yield from site_faults(site, failed)
     for name, table in TABLES.items():
         for rule in table.rules if len(site.table(name)) else ():  # a fault is in a row
@@ -202,10 +214,8 @@ def _faults(site: Tables, failed: set[str], already_bad: bool) -> Iterator[tuple
                 yield from ((name, fault) for fault in faults)
 
 
-def _problems(draft: Draft, fault: Fault) -> Iterator[Problem]:
-    positions = np.flatnonzero(np.asarray(fault.rows, dtype=bool)).tolist()
-    causes = [fault.cause] * len(positions) if isinstance(fault.cause, str) else fault.cause
-    was_read = draft.was_read(fault.column)
-    for position, cause in zip(positions, causes, strict=True):
-        if was_read[position]:
-            yield draft.problem(position, fault.column, cause, fault.remedy)
+def _placed(draft: Draft, broken: Problem) -> Iterator[Problem]:
+    """Yield a rule's problem at its place in the file, unless that cell is reported already."""
+    position = (broken.row or 0) - 1
+    if broken.column not in draft.unread or not draft.unread[broken.column][position]:
+        yield draft.problem(position, broken.column, broken.cause, broken.remedy, broken.code)

@@ -26,12 +26,11 @@ from portfolios.schema.harm import (
 from portfolios.schema.history import TESTS
 from portfolios.schema.months import month_offsets
 from portfolios.schema.pipelines import left_out_of_the_survey
-from portfolios.schema.problems import InputError, Note, listed, quoted
+from portfolios.schema.problems import Code, InputError, Problem, listed, quoted
 from portfolios.schema.settings import categories_at
 from portfolios.schema.table import Tables
 
 EXAMPLE_PREFIX = "EXAMPLE-"  # of the tags in a template
-NO_CREDIT = "so it earns no credit."
 _CELLS_NAMED = 10
 # Rows are picked far faster from a few columns than from a whole table.
 _JOB_COLUMNS = [
@@ -49,7 +48,7 @@ _MAY_BE_FUTURE_DATES = (
 )
 
 
-def site_warnings(site: CheckedTables) -> Iterator[Note]:
+def site_warnings(site: CheckedTables) -> Iterator[Problem]:
     """Yield every warning that follows from the checked tables alone."""
     for table in ASSET_TABLES:
         if len(assets := site.table(table.name)):
@@ -60,7 +59,7 @@ def site_warnings(site: CheckedTables) -> Iterator[Note]:
         rows = site.table(name)
         marked = {mark for cell in rows[ASSUMED.name].unique() for mark in marks_in(cell)}
         if strays := sorted(marked - set(rows.columns)):
-            yield Note(
+            yield Problem.note(
                 "warning",
                 name,
                 ASSUMED.name,
@@ -70,23 +69,23 @@ def site_warnings(site: CheckedTables) -> Iterator[Note]:
     lines = site.pipelines
     if len(worn := lines["tag"][lines["measured_wall_mm"] <= lines["min_wall_mm"]]):
         text = f"The measured wall is at or below the retirement wall already: {listed(worn)}."
-        yield Note("warning", "pipelines", "measured_wall_mm", text)
+        yield Problem.note("warning", "pipelines", "measured_wall_mm", text)
     if len(unread := left_out_of_the_survey(site)):
         text = (
             f"Other lines have a reading, but there is none for {listed(unread)} ({len(unread):,} "
             "in all). No loss so far is counted there, so the figure may be too low. Give a "
             "reading, or a cautious estimate."
         )
-        yield Note("warning", "pipelines", "measured_wall_mm", text)
+        yield Problem.note("warning", "pipelines", "measured_wall_mm", text)
     yield from _category_warnings(site)
     yield from _justification_warnings(site)
     units = {unit for table in ASSET_TABLES for unit in site.table(table.name)["unit"].unique()}
     if idle := [unit for unit in site.shutdowns["unit"].unique() if unit not in units]:
         text = f"No asset is in {listed(map(quoted, idle))}: check how the unit is spelt."
-        yield Note("warning", "shutdowns", "unit", text)
+        yield Problem.note("warning", "shutdowns", "unit", text)
 
 
-def dates_after_the_start(site: Tables, drafts: Mapping[str, Draft]) -> Iterator[Note]:
+def dates_after_the_start(site: Tables, drafts: Mapping[str, Draft]) -> Iterator[Problem]:
     """Yield warnings of past work that is dated after the plan's start, and so earns no credit."""
     start = site.settings.start
     for name, table in TABLES.items():
@@ -98,22 +97,22 @@ def dates_after_the_start(site: Tables, drafts: Mapping[str, Draft]) -> Iterator
             for cell in cells[:_CELLS_NAMED]:
                 text = (
                     f"Row {cell.row}: {cell.value} is after the plan's "
-                    f"first month, {start}, {NO_CREDIT}"
+                    f"first month, {start}, so it earns no credit."
                 )
-                yield Note("warning", cell.table, cell.column, text)
+                yield Problem.note("warning", cell.table, cell.column, text, Code.DATE_AFTER_START)
             if further := cells[_CELLS_NAMED:]:
-                rows = ", ".join(str(cell.row) for cell in further)
-                text = f"In rows {rows} too, the date is after {start}, {NO_CREDIT}"
-                yield Note("warning", further[0].table, further[0].column, text)
+                cell, rows = further[0], ", ".join(str(cell.row) for cell in further)
+                text = f"In rows {rows} too, the date is after {start}, so it earns no credit."
+                yield Problem.note("warning", cell.table, cell.column, text, Code.DATE_AFTER_START)
 
 
-def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
+def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Problem]:
     def tags(rows: pd.DataFrame) -> str:
         return f"{listed(rows['tag'])} ({len(rows):,} in all)"
 
     if examples := [tag for tag in assets["tag"].tolist() if tag.startswith(EXAMPLE_PREFIX)]:
         text = f"{listed(examples)}: an invented row from the template is still here."
-        yield Note("warning", name, "tag", text)
+        yield Problem.note("warning", name, "tag", text)
     jobs = assets[_JOB_COLUMNS][tested_rows(site, name)]
     stranded = jobs[
         jobs["needs_shutdown"]
@@ -121,7 +120,7 @@ def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[N
         & ~jobs["unit"].isin(site.shutdowns["unit"])
     ]
     if len(stranded):
-        yield Note(
+        yield Problem.note(
             "warning",
             name,
             "needs_shutdown",
@@ -137,7 +136,7 @@ def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[N
             "test falls within catch_up_months, and by this date if that is sooner. To place it, "
             "give the interval."
         )
-        yield Note("warning", name, "next_due", text)
+        yield Problem.note("warning", name, "next_due", text)
     start, interval = site.settings.start, jobs["current_interval_months"].to_numpy()
     gap = month_offsets(jobs["next_due"], start) - month_offsets(jobs["last_test"], start)
     if len(at_odds := jobs[(abs(gap - interval) > 1) | (gap < 0)]):
@@ -145,12 +144,12 @@ def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[N
             f"It is not one interval after the last test for {tags(at_odds)}. A date that is "
             "earlier is kept, unless a test was done since; a later one earns no more time."
         )
-        yield Note("warning", name, "next_due", text)
+        yield Problem.note("warning", name, "next_due", text)
     if "category" in assets:
         yield from _hazard_warnings(site, name, assets)
 
 
-def _hazard_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Note]:
+def _hazard_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Problem]:
     for is_at_odds, how in ((understates_harm, "less"), (outgrows_category, "more")):
         if (at_odds := is_at_odds(assets, site.settings)).any():
             rows = assets[at_odds]
@@ -166,22 +165,22 @@ def _hazard_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[
                 f"The counts of harm are used, but are worth far {how} "
                 f"than the category: {figures}."
             )
-            yield Note("warning", name, next(iter(HARM_VALUES)), text)
+            yield Problem.note("warning", name, next(iter(HARM_VALUES)), text)
     if site.settings.objective == "cost":
         for column, is_zero in erased_hazards(assets).items():
             if is_zero.any():
                 text = f"It is 0, so no risk is counted for {listed(assets['tag'][is_zero])}."
-                yield Note("warning", name, column, text)
+                yield Problem.note("warning", name, column, text)
 
 
-def _subsystem_warnings(site: Tables) -> Iterator[Note]:
+def _subsystem_warnings(site: Tables) -> Iterator[Problem]:
     tags, functions = site.subsystems["tag"], site.functions
     if len(unused := tags[~tags.isin(site.elements["subsystem"])]):
         text = (
             f"No element names {listed(unused)} ({len(unused):,} in all), "
             "so today's intervals are kept."
         )
-        yield Note("warning", "subsystems", "tag", text)
+        yield Problem.note("warning", "subsystems", "tag", text)
     untested = functions[~tested_rows(site, "functions")]
     tests = site.history[site.history["event"].isin(TESTS) & (site.history["element"] == "")]
     if len(vague := tests.loc[tests["tag"].isin(untested["tag"]), "tag"].unique()):
@@ -189,7 +188,7 @@ def _subsystem_warnings(site: Tables) -> Iterator[Note]:
             f"A test of {listed(vague)} ({len(vague):,} in all) sets no last test, since only "
             "subsystems test them. Record it under each subsystem that was tested."
         )
-        yield Note("warning", "history", "tag", text)
+        yield Problem.note("warning", "history", "tag", text)
     for column in (
         "test_hours",
         "current_interval_months",
@@ -205,10 +204,10 @@ def _subsystem_warnings(site: Tables) -> Iterator[Note]:
                 f"({given.sum():,} in all), which "
                 "only subsystems test. Give it in the subsystems table."
             )
-            yield Note("warning", "functions", column, text)
+            yield Problem.note("warning", "functions", column, text)
 
 
-def _category_warnings(site: CheckedTables) -> Iterator[Note]:
+def _category_warnings(site: CheckedTables) -> Iterator[Problem]:
     """Yield a warning if the site's own categories cost less than its values of harm imply."""
     settings = site.settings
     defaults = {each.column for each in site.defaults if each.table == "settings"}
@@ -227,10 +226,10 @@ def _category_warnings(site: CheckedTables) -> Iterator[Note]:
             "The site's own costs are used, but lie below its values of harm: category "
             f"{'; '.join(behind)}."
         )
-        yield Note("warning", "settings", "categories", text)
+        yield Problem.note("warning", "settings", "categories", text)
 
 
-def _justification_warnings(site: Tables) -> Iterator[Note]:
+def _justification_warnings(site: Tables) -> Iterator[Problem]:
     if site.justifications.empty:
         return
     groups = AssetGroups(site)
@@ -238,4 +237,4 @@ def _justification_warnings(site: Tables) -> Iterator[Note]:
         try:
             groups.tags(name)
         except InputError as error:
-            yield Note("warning", "justifications", "applies_to", str(error))
+            yield Problem.note("warning", "justifications", "applies_to", str(error))

@@ -12,7 +12,7 @@ from portfolios.headers.vocabulary import UNIT_OF_AN_INTERVAL
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.assumed import TODAYS_INTERVAL
-from portfolios.schema.problems import Note, quoted
+from portfolios.schema.problems import quoted
 from portfolios.schema.units import parse_unit
 
 
@@ -54,4 +54,4 @@ def join_interval_units(columns: SheetColumns, findings: Findings) -> None:
             source.cells = np.array(joined, dtype=object)
             columns.omissions.withdraw([headers[index]])
             text = f"each row's unit is read from {quoted(headers[index])}"
-            findings.notes.append(Note("converted", columns.label, source.header, text))
+            findings.note("converted", columns.label, source.header, text)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -35,13 +35,14 @@ from portfolios.importing.votings import read_written_votings, warn_of_unread_vo
 from portfolios.layouts.columns import SheetColumns
 from portfolios.layouts.device_tags import device_key
 from portfolios.layouts.results import Reading
-from portfolios.loading.kept_notes import is_renaming
+from portfolios.loading.kept_notes import as_saved
 from portfolios.loading.loader import Loader
 from portfolios.loading.site_files import SiteFiles
 from portfolios.loading.site_sheets import file_sheets
+from portfolios.messages import message, option
 from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.kinds import RECOMMENDED_PRACTICE
-from portfolios.schema.problems import InputError, Note, Problem, listed, nearest, quoted
+from portfolios.schema.problems import Code, InputError, Problem, listed, nearest, quoted
 from portfolios.schema.settings.plain import as_text
 from portfolios.site import Site
 
@@ -137,10 +138,14 @@ class RegisterImport:
             if table_named(sheet.name) == "settings" and self.starts_site:
                 self.loader.add_sheets([sheet])
             elif all(sheet is not each.sheet for each in self.chosen):
-                findings.notes.append(Note("ignored", sheet.name, "", "the sheet is not imported"))
+                findings.note("ignored", sheet.name, "", "the sheet is not imported")
                 if not options.sheets and (sheet.grid.cells != "").any():
-                    text = "The sheet is not imported. To choose the sheets, give --sheet for each."
-                    findings.notes.append(Note("warning", sheet.name, "", text))
+                    text = message(
+                        "The sheet is not imported. To choose the sheets, give ",
+                        option(sheet=""),
+                        " for each.",
+                    )
+                    findings.note("warning", sheet.name, "", text)
 
     def _add_options(self, mapping: RegisterSheet) -> None:
         options = self.options
@@ -265,7 +270,7 @@ class RegisterImport:
             skip_other_devices(columns, self._own_devices, findings)
             warn_of_odd_tags(columns, findings)
         for header, value in mapping.fill.items():
-            filled = fill_blanks(columns, header, value, "--fill", style)
+            filled = fill_blanks(columns, header, value, option(fill=""), style)
             self.filled += filled
             findings.notes += [each.note() for each in filled]
         if table == "history":
@@ -289,7 +294,7 @@ class RegisterImport:
             for header in starting.headers_read - set(self.options.ignore)
         }
         notes[:] = [
-            replace(note, kind="converted", text="read for the type of device")
+            replace(note, kind="converted", cause="read for the type of device")
             if (note.kind, note.table, note.column) in used
             else note
             for note in (*notes, *starting.notes)
@@ -328,7 +333,7 @@ class RegisterImport:
                 'set to "targets", since the register has no hazard data: the plan is the least '
                 "spend that keeps every target, and no risk is priced"
             )
-            self.loader.findings.notes.append(Note("converted", "settings", "objective", text))
+            self.loader.findings.note("converted", "settings", "objective", text)
 
     def _has_hazards(self) -> bool:
         return any(
@@ -344,7 +349,7 @@ class RegisterImport:
                 'The site now has hazard data, but with "targets" no risk is priced. To price it, '
                 "delete this setting."
             )
-            self.loader.findings.notes.append(Note("warning", "settings", "objective", text))
+            self.loader.findings.note("warning", "settings", "objective", text)
 
     def _replace_mappings(self, join: Join) -> list[str]:
         """A register with the headers of an earlier one, but none of its tags, stands beside it."""
@@ -371,9 +376,9 @@ class RegisterImport:
     def _keep_notes(self, keys: list[str]) -> None:
         """Each goes with its own sheet, or else with the first. Plain renamings are not kept."""
         key_of = {each.sheet.name: key for each, key in zip(self.chosen, keys, strict=True)}
-        kept: dict[str, list[dict[str, str]]] = {key: [] for key in keys}
+        kept: dict[str, list[dict[str, Any]]] = {key: [] for key in keys}
         for note in dict.fromkeys(self.loader.findings.notes[self._first_note :]):
-            if not is_renaming(note):
-                kept[key_of.get(note.table, keys[0])].append(asdict(note))
+            if note.code is not Code.RECOGNISED:
+                kept[key_of.get(note.table, keys[0])].append(as_saved(note))
         for key, notes in kept.items():
             self.mappings[key].notes = notes

@@ -25,7 +25,7 @@ from portfolios.schema.assumed import ASSUMED, TODAYS_INTERVAL, UNKNOWN, marks_i
 from portfolios.schema.common import months_between
 from portfolios.schema.history import FAIL, RECORD_KEY
 from portfolios.schema.history import UNKNOWN as NO_RESULT
-from portfolios.schema.problems import Note, listed
+from portfolios.schema.problems import Problem, listed
 
 _KEYS = {"history": RECORD_KEY, **dict.fromkeys(ASSETS, ("tag",))}
 _OWN_FAILURE_DATA = ("lambda_du_per_hour", "partial_coverage", "full_coverage")
@@ -147,7 +147,7 @@ class Join:
         ):
             if rows.any():
                 tags = listed(new.values["tag"][rows], _TAGS_LISTED)
-                self.findings.notes.append(Note("converted", new.label, name, f"{text}: {tags}"))
+                self.findings.note("converted", new.label, name, f"{text}: {tags}")
         # The site's rate must not come to cite the library.
         new.values["source"] = np.where(offered & ~higher, "", new.values["source"])
         return {name: higher, "source": higher}
@@ -157,13 +157,13 @@ class Join:
         if added.any():
             tags = listed(new.values["tag"][added], _TAGS_LISTED)
             text = f"in the register but not in the site, and added: {tags}"
-            notes.append(Note("converted", new.label, "tag", text))
+            notes.append(Problem.note("converted", new.label, "tag", text))
         if len(absent) and removed:
             text = f"Removed, as the register has them no more: {listed(absent, _TAGS_LISTED)}."
-            notes.append(Note("warning", new.label, "tag", text))
+            notes.append(Problem.note("warning", new.label, "tag", text))
         elif len(absent):
             text = f"in the site but not in the register, and kept: {listed(absent, _TAGS_LISTED)}"
-            notes.append(Note("converted", new.label, "tag", text))
+            notes.append(Problem.note("converted", new.label, "tag", text))
 
     def _join_elements(self, register: Reading, removed: set[str]) -> None:
         """A function's elements all come from one register, the latest."""

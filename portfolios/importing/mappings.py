@@ -16,7 +16,7 @@ from portfolios.writing import toml_content
 
 REPEATED_TAG_RULES = ("number", "unit", "first", "join")
 _HEADING = """\
-# How proofplan import reads each register. Under columns, each of its headers has one of
+# How an import reads each register. Under columns, each of its headers has one of
 # proofplan's, with a unit in brackets where needed, or "" for none. A column that looks like a
 # failure rate, a PFD, a test interval or a demand mode is left out only if ignore names it.
 # The notes say what the import left out or converted, and every plan lists them.
@@ -37,7 +37,7 @@ class RegisterSheet(SheetMapping):
     starting_values: bool = False
     reading: dict[str, Any] = field(default_factory=dict)  # as the [reading] section of a site
     is_whole_table: bool = False  # so a row that its next export lacks is removed
-    notes: list[dict[str, str]] | None = None  # None in format 1
+    notes: list[dict[str, Any]] | None = None  # None in format 1
 
     @property
     def is_format_1(self) -> bool:

@@ -22,7 +22,7 @@ from portfolios.layouts.columns import SheetColumns, Source, as_cell
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.device_types import FINAL, LOGIC, SENSOR
-from portfolios.schema.problems import Note, counted
+from portfolios.schema.problems import counted
 from portfolios.schema.units import words
 from portfolios.sources.sheets import column_letters
 
@@ -104,7 +104,7 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
         f"{counted(len(votes), 'vote')}: parts that have the same voting, on one side of the logic "
         "solver, are in series in each channel of one vote"
     )
-    findings.notes.append(Note("converted", columns.label, functions.header, text))
+    findings.note("converted", columns.label, functions.header, text)
     return True
 
 
@@ -191,4 +191,4 @@ def _add_detected_safe_failures(
         dtype=object,
     )
     text = f"{detected.header} is added to it, to give all safe failures"
-    findings.notes.append(Note("converted", label, safe.header, text))
+    findings.note("converted", label, safe.header, text)

@@ -12,7 +12,7 @@ from portfolios.headers.vocabulary import PFD_OF_A_SIF
 from portfolios.layouts.columns import SheetColumns, Source
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
-from portfolios.schema.problems import Note, listed
+from portfolios.schema.problems import listed
 
 _MOST_NAMES = 12  # a column with more is prose, not the names of groups
 
@@ -31,7 +31,7 @@ def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
     moved = [source for source in sources if describes_a_group(source) and source.header != header]
     move_to_groups(columns, [*moved, *devices], groups, header)
     text = f"each row is one group of its function: {listed(dict.fromkeys(filter(None, groups)))}"
-    findings.notes.append(Note("converted", columns.label, header, text))
+    findings.note("converted", columns.label, header, text)
     return True
 
 

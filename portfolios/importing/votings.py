@@ -13,7 +13,7 @@ from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.messages import message, option
-from portfolios.schema.problems import Note, listed, quoted
+from portfolios.schema.problems import listed, quoted
 from portfolios.schema.settings.plain import as_text
 
 _VOTE = r"(?<![\w-])(\d) ?(?:oo|out of) ?(\d)(?!\d)"
@@ -75,13 +75,13 @@ def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
                 read.append(f"{voting.cells[row]} from {quoted(text)}")
         if read:
             text = f"read the voting {listed(dict.fromkeys(read))}"
-            findings.notes.append(Note("converted", columns.label, source.header, text))
+            findings.note("converted", columns.label, source.header, text)
         if doubtful:
             text = (
                 f"The voting in {listed(dict.fromkeys(doubtful))} is not read: it differs from "
                 "the voting column, or is not one vote of the devices named."
             )
-            findings.notes.append(Note("warning", columns.label, source.header, text))
+            findings.note("warning", columns.label, source.header, text)
 
 
 def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
@@ -98,7 +98,7 @@ def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
                 option(columns={header: "sensor tag"}),
                 ".",
             )
-            findings.notes.append(Note("warning", columns.label, header, text))
+            findings.note("warning", columns.label, header, text)
 
 
 def _voting_column(columns: SheetColumns, beside: Source) -> Source | None:

@@ -19,7 +19,7 @@ from portfolios.layouts.data_rows import find_body
 from portfolios.layouts.header_rows import Header, find_header, texts_of
 from portfolios.layouts.omissions import Omissions
 from portfolios.messages import message, option
-from portfolios.schema.problems import Code, Note, Problem
+from portfolios.schema.problems import Code, Problem
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import MARK_HEADER
 from portfolios.sources.sheets import Grid, Sheet, column_letters
@@ -265,7 +265,7 @@ def _without_free_text(sources: list[Source], label: str, findings: Findings) ->
                 source.match = match_header("sensor tag", "functions") or match
             elif not is_type and is_free_text:
                 text = f"Not read: it holds none of {', '.join(column.choices)}."
-                findings.notes.append(Note("warning", label, source.header, text))
+                findings.note("warning", label, source.header, text)
                 continue
         kept.append(source)
     return kept

@@ -12,7 +12,7 @@ from portfolios.checking.drafts import Findings
 from portfolios.headers.matching import Match
 from portfolios.layouts.header_rows import Header, texts_of
 from portfolios.schema.columns import Kind
-from portfolios.schema.problems import Note, Problem, listed, quoted, rows_text
+from portfolios.schema.problems import Problem, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 from portfolios.sources.sheets import Grid
 
@@ -81,10 +81,12 @@ def find_body(
         if why:
             keep[index] = False
             skipped.setdefault(why, []).append((position + 1, next(filter(None, texts))))
-    findings.notes += [Note("ignored", label, "", _skipped(*each)) for each in skipped.items()]
+    findings.notes += [
+        Problem.note("ignored", label, "", _skipped(*each)) for each in skipped.items()
+    ]
     if (grid.cells[: header.top_row] != "").any():
         above = f"what stands above the header, which is in row {header.row + 1}"
-        findings.notes.append(Note("ignored", label, "", above))
+        findings.note("ignored", label, "", above)
     _check_lengths(grid, header, rows[keep], label, findings)
     return Body(np.asarray(rows[keep]), bands)
 
@@ -174,7 +176,7 @@ def _check_lengths(
         if in_margin.any():
             where = rows_text((rows[in_margin] + 1).tolist())
             text = f"Cells that stand apart, past the last header, are not read: {where}."
-            findings.notes.append(Note("warning", label, "", text))
+            findings.note("warning", label, "", text)
         spills &= ~in_margin
     for row, length in zip(rows[spills].tolist(), lengths[spills].tolist(), strict=True):
         findings.problems.append(
@@ -192,4 +194,4 @@ def _check_lengths(
             f"Row {short[0] + 1} has fewer cells than the header ({len(short):,} such in all). "
             "The last ones are read as blank: check that none is missing further left."
         )
-        findings.notes.append(Note("warning", label, "", text))
+        findings.note("warning", label, "", text)

@@ -16,7 +16,7 @@ from portfolios.headers.vocabulary import INTERVAL, MODE, PFD, RATE
 from portfolios.layouts.cell_contents import share_of
 from portfolios.messages import message, option
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.problems import Code, Note, Problem
+from portfolios.schema.problems import Code, Problem
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import split_at_capitals, words
 
@@ -103,21 +103,21 @@ class Omissions:
     findings: Findings
 
     def by_name(self, header: str, cells: NDArray[Any]) -> None:
-        """Note a column that the user has left out by name."""
+        """Problem a column that the user has left out by name."""
         kind = looks_like(header, cells, self.table)
         self._ignored(header, "left out by name" + (f"; it looks like {kind}" if kind else ""))
 
     def used_otherwise(self, header: str, cells: NDArray[Any]) -> None:
-        """Note a column that only a rule of the import uses, if it looks like safety data."""
+        """Problem a column that only a rule of the import uses, if it looks like safety data."""
         if kind := looks_like(header, cells, self.table):
             self._ignored(header, f"it looks like {kind}, but enters no figure")
 
     def note_unread(self, header: str, cells: NDArray[Any], why: str) -> None:
-        """Note an unread column, with a warning if it looks like safety data."""
+        """Problem an unread column, with a warning if it looks like safety data."""
         self._ignored(header, why)
         if kind := looks_like(header, cells, self.table):
             text = f"It looks like {kind}, and is not read: {why}."
-            self.findings.notes.append(Note("warning", self.label, header, text))
+            self.findings.note("warning", self.label, header, text)
 
     def refuse_if_safety_data(self, header: str, cells: NDArray[Any], why: str) -> None:
         """Report an unread column: as an error if it looks like safety data, or else as a note."""
@@ -154,4 +154,4 @@ class Omissions:
         ]
 
     def _ignored(self, header: str, why: str) -> None:
-        self.findings.notes.append(Note("ignored", self.label, header, why))
+        self.findings.note("ignored", self.label, header, why)

@@ -14,7 +14,7 @@ from portfolios.layouts.device_tags import device_key, devices_in, name_in
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.assumed import marks_in, marks_text
 from portfolios.schema.device_types import LOGIC
-from portfolios.schema.problems import Note, counted, listed, quoted
+from portfolios.schema.problems import Problem, counted, listed, quoted
 from portfolios.schema.settings.plain import as_text
 
 TOGETHER = " + "  # between the devices in a subsystem's tag
@@ -140,7 +140,7 @@ def _choose_cautious_values(
                 differing.append(f"{tag} ({listed([_shown(value) for value in distinct], 4)})")
     if differing and choice.word:
         text = f"Rows differ for one subsystem, and the {choice.word} is taken: "
-        findings.notes.append(Note("warning", uses.label, name, f"{text}{listed(differing, 40)}."))
+        findings.note("warning", uses.label, name, f"{text}{listed(differing, 40)}.")
 
 
 def _shown(value: Any) -> str:
@@ -162,14 +162,14 @@ def _reconcile_limits(joined: Draft, findings: Findings) -> None:
         shortest[crossed] = longest[crossed]
         tags = listed(joined.values["tag"][crossed])
         text = f"The rows' limits cross, so max_interval_months is kept: {tags}."
-        findings.notes.append(Note("warning", joined.label, "min_interval_months", text))
+        findings.note("warning", joined.label, "min_interval_months", text)
     locked = (joined.values["locked"] == 1) & ~np.isnan(
         joined.values["current_partial_interval_months"]
     )
     shortest[locked] = np.nan  # a lock is the stricter, and a partial test may be below the limit
 
 
-def _notes_on_joins(elements: Draft, tags: set[str], label: str) -> list[Note]:
+def _notes_on_joins(elements: Draft, tags: set[str], label: str) -> list[Problem]:
     spellings: dict[str, dict[str, None]] = {}
     served: dict[str, set[str]] = {}
     columns = (elements.values[name].tolist() for name in ("subsystem", "element", "function"))
@@ -190,4 +190,4 @@ def _notes_on_joins(elements: Draft, tags: set[str], label: str) -> list[Note]:
         for tag, written in spellings.items()
         if len(written) > 1
     ]
-    return [Note("converted", label, "", text) for text in texts]
+    return [Problem.note("converted", label, "", text) for text in texts]

@@ -14,7 +14,7 @@ from portfolios.layouts.results import Reading, ReadingRules
 from portfolios.layouts.walls import settle_wall_units, warn_of_unread_readings
 from portfolios.layouts.wide import split_wide
 from portfolios.messages import message, option
-from portfolios.schema.problems import Code, Note, Problem, quoted
+from portfolios.schema.problems import Code, Problem, quoted
 from portfolios.sources.sheets import Grid
 
 
@@ -51,7 +51,7 @@ def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Sour
                 findings.problems.append(Problem(label, row, source.header, "", cause, remedy))
             elif fold(source.header) != fold(column.name):
                 name = f"{match.group or ''} {column.name}".strip()
-                findings.notes.append(Note("converted", label, source.header, f"read as {name}"))
+                findings.note("converted", label, source.header, f"read as {name}", Code.RECOGNISED)
         elif _conflict(first, source):
             cause = f"This and {quoted(first.header)} both give {column.name}"
             remedy = message(
@@ -65,7 +65,7 @@ def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Sour
             if match.bad_unit:
                 columns.omissions.refuse_if_safety_data(source.header, source.cells, why)
             elif column.name == "stated_pfd":  # and the two agree
-                findings.notes.append(Note("converted", label, source.header, f"agrees: {why}"))
+                findings.note("converted", label, source.header, f"agrees: {why}")
             else:
                 columns.omissions.note_unread(source.header, source.cells, why)
     return list(chosen.values())

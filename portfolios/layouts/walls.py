@@ -15,7 +15,7 @@ from portfolios.layouts.cell_contents import holds_numbers
 from portfolios.layouts.columns import SheetColumns, Source
 from portfolios.layouts.header_rows import texts_of
 from portfolios.messages import message, option
-from portfolios.schema.problems import Note, Problem, listed, quoted
+from portfolios.schema.problems import Problem, listed, quoted
 from portfolios.schema.units import parse_unit
 
 _WALLS = (NOMINAL, RETIREMENT, MEASURED, "measured_depth_mm")
@@ -53,14 +53,14 @@ def settle_wall_units(
             f"A rate of {fastest:g} mm a year would go through the thickest wall within a year. "
             "Check the cell and its unit."
         )
-        findings.notes.append(Note("warning", columns.label, rate.header, text))
+        findings.note("warning", columns.label, rate.header, text)
     measured = columns.own(MEASURED)
     if measured and THINNEST_WALL_MM <= thickest[measured.header] < nominal / 3:
         text = (
             f"No reading is a third of the thickest nominal wall, {nominal:g} mm. Check that the "
             "nominal wall is not the pipe's size."
         )
-        findings.notes.append(Note("warning", columns.label, measured.header, text))
+        findings.note("warning", columns.label, measured.header, text)
     for source in walls:
         name, mm = source.name, thickest[source.header]
         # A retirement wall may be thin, but not a twentieth of the pipe's.
@@ -76,7 +76,7 @@ def settle_wall_units(
             )
             findings.problems.append(Problem(columns.label, None, source.header, "", cause, remedy))
         else:
-            findings.notes.append(Note("warning", columns.label, source.header, f"{cause}."))
+            findings.note("warning", columns.label, source.header, f"{cause}.")
 
 
 def _keep_the_worst(columns: SheetColumns, name: str, style: Style, findings: Findings) -> None:
@@ -92,7 +92,7 @@ def _keep_the_worst(columns: SheetColumns, name: str, style: Style, findings: Fi
     badness[list(read.errors)] = np.inf
     first.cells = cells[badness.reshape(cells.shape).argmax(axis=0), np.arange(cells.shape[1])]
     first.header = ", ".join(source.header for source in several)
-    findings.notes.append(Note("converted", columns.label, first.header, text))
+    findings.note("converted", columns.label, first.header, text)
     columns.sources = [s for s in columns.sources if not any(s is other for other in rest)]
 
 
@@ -130,7 +130,7 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
             option(columns={"HEADER": "measured wall"}),
             ".",
         )
-        findings.notes.append(Note("warning", columns.label, "", text))
+        findings.note("warning", columns.label, "", text)
     least = columns.own(RETIREMENT)
     if least and not columns.own(MEASURED) and vocabulary.MINIMUM_WALL.match(least.header):
         text = message(
@@ -139,7 +139,7 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
             option(columns={least.header: "measured wall"}),
             ".",
         )
-        findings.notes.append(Note("warning", columns.label, least.header, text))
+        findings.note("warning", columns.label, least.header, text)
     for header in (
         h for h in filter(vocabulary.WALL_LOSS.search, unread) if holds_numbers(unread[h])
     ):
@@ -147,7 +147,7 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
         text = message(
             "This loss is not read, and the wall may be thinner for it. Give ", what, "."
         )
-        findings.notes.append(Note("warning", columns.label, header, text))
+        findings.note("warning", columns.label, header, text)
 
 
 def _inches_as_decimal(cell: Any) -> Any:

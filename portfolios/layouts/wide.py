@@ -23,7 +23,7 @@ from portfolios.layouts.omissions import Omissions
 from portfolios.layouts.results import Reading, ReadingRules, StatedFigure
 from portfolios.layouts.subsystems import subsystem_tag
 from portfolios.messages import message, option
-from portfolios.schema.problems import Note, listed, quoted, rows_text
+from portfolios.schema.problems import Problem, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
 _FUNCTIONS = INPUT_TABLES["functions"]
@@ -99,7 +99,7 @@ def _drop_groups_without_data(groups: dict[str, RawTable], omissions: Omissions)
         raw, why = groups.pop(group), f"the {group} has no failure rate, PFDavg or device column"
         for name, header in raw.headers.items():
             omissions.refuse_if_safety_data(header, raw.cells[name], why)
-            omissions.findings.notes.append(Note("warning", raw.label, header, f"Not read: {why}."))
+            omissions.findings.note("warning", raw.label, header, f"Not read: {why}.")
 
 
 def _warn_of_missing_groups(
@@ -114,7 +114,7 @@ def _warn_of_missing_groups(
                 f"The {group} is blank in {rows_text(functions.rows[lacking].tolist())}, "
                 "so it is not in those functions' figures."
             )
-            findings.notes.append(Note("warning", functions.label, "", text))
+            findings.note("warning", functions.label, "", text)
 
 
 def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions: Omissions) -> bool:
@@ -133,7 +133,7 @@ def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions:
             option(function="import_register"),
             " makes such a device one subsystem.",
         )
-        omissions.findings.notes.append(Note("warning", omissions.label, "", text))
+        omissions.findings.note("warning", omissions.label, "", text)
     for raw in groups.values():
         for name in [name for name in raw.cells if name in TEST_COLUMNS]:
             why = "the group has no interval of its own, so the function's test covers it"
@@ -171,7 +171,7 @@ def _share_ungrouped_columns(
         moved = _rows_with(shared, RATE_SOURCES) & ~grouped
         if "voting" not in shared.cells and "stated_pfd" not in shared.cells:
             shared.cells["voting"] = np.full(count, "1oo1", dtype=object)
-            note = Note("converted", functions.label, "voting", "absent, so 1oo1")
+            note = Problem.note("converted", functions.label, "voting", "absent, so 1oo1")
             omissions.findings.notes.append(note)
         groups[_WHOLE_FUNCTION], present[_WHOLE_FUNCTION] = shared, moved
     elif not groups:
@@ -205,7 +205,7 @@ def _share_voting(
             f"It names no group, so in {rows_text(shared.rows[doubtful].tolist())} several groups "
             'are taken to be redundant. If it is the sensors\' alone, call it "Sensor voting".'
         )
-        findings.notes.append(Note("warning", shared.label, shared.headers["voting"], text))
+        findings.note("warning", shared.label, shared.headers["voting"], text)
 
 
 def _read_group(
@@ -237,7 +237,7 @@ def _drop_voting_remarks(raw: RawTable, findings: Findings) -> None:
     if bare:
         raw.cells["voting"] = np.array([bare.get(cell, cell) for cell in cells], dtype=object)
         text = "read " + listed([f"{quoted(cell)} as {voting}" for cell, voting in bare.items()])
-        findings.notes.append(Note("converted", raw.label, raw.headers["voting"], text))
+        findings.note("converted", raw.label, raw.headers["voting"], text)
 
 
 def _name_elements(draft: Draft, group: str, earlier: list[Draft]) -> list[str]:
@@ -301,7 +301,7 @@ def _clear_own_test(
                 "each subsystem takes the whole of this, unless a column such as "
                 f'"Sensor {name}" gives it its own'
             )
-            findings.notes.append(Note("converted", own.label, header, text))
+            findings.note("converted", own.label, header, text)
         own.values[name] = np.where(rows, blanks(kind, len(own)), own.values[name])
 
 
@@ -317,7 +317,7 @@ def _stated_totals(totals: RawTable, own: Draft, findings: Findings) -> list[Sta
     read = read_column(totals.cells[name], STATED_PFD, totals.headings[name], totals.style)
     if read.errors:
         text = f"{len(read.errors):,} of its cells are no PFDavg, and are not compared with ours."
-        findings.notes.append(Note("warning", totals.label, header, text))
+        findings.note("warning", totals.label, header, text)
     pairs = zip(own.values["tag"].tolist(), read.values.tolist(), strict=True)
     return [StatedFigure(totals.label, header, tag, "", pfd) for tag, pfd in pairs if pfd == pfd]
 

@@ -2,23 +2,27 @@
 
 from __future__ import annotations
 
-import re
+from dataclasses import replace
 from typing import Any
 
 from portfolios.layouts.omissions import header_looks_like
 from portfolios.loading.site_files import MAPPING_FILE, SiteFiles
-from portfolios.schema.problems import InputError, Note
+from portfolios.messages import Message, message
+from portfolios.schema.problems import Code, InputError, Problem
 from portfolios.sources.settings_files import toml_values
 
-KEPT_MARK = "(import) "
+
+def as_saved(note: Problem) -> dict[str, Any]:
+    """Return a note as `mapping.toml` holds it. Release 2 saved neither a code nor parts."""
+    saved = note.to_dict()
+    if note.code is not Code.OTHER:
+        saved["code"] = note.code.value
+    if isinstance(note.cause, Message):
+        saved["parts"] = list(note.cause.parts)
+    return saved
 
 
-def is_renaming(note: Note) -> bool:
-    """Return whether a note only says which column a header is, as the mapping does."""
-    return note.kind == "converted" and bool(re.fullmatch(r"read as [^(,]+", note.text))
-
-
-def kept_notes(files: SiteFiles) -> dict[str, list[Note]]:
+def kept_notes(files: SiteFiles) -> dict[str, list[Problem]]:
     """Return the notes by register. A damaged mapping only warns: the site is whole without it."""
     try:
         sheets = toml_values(MAPPING_FILE, files.contents.get(MAPPING_FILE, b""), []).get(
@@ -27,22 +31,27 @@ def kept_notes(files: SiteFiles) -> dict[str, list[Note]]:
         return {name: _notes_of(name, sheet) for name, sheet in sheets.items()}
     except (InputError, AttributeError, KeyError, TypeError):
         text = "It cannot be read, so what the imports left out is not listed."
-        return {"": [Note("warning", files.place.path_of(MAPPING_FILE).name, "", text)]}
+        return {"": [Problem.note("warning", files.place.path_of(MAPPING_FILE).name, "", text)]}
 
 
-def _notes_of(name: str, sheet: dict[str, Any]) -> list[Note]:
+def _notes_of(name: str, sheet: dict[str, Any]) -> list[Problem]:
     if "notes" in sheet:
-        return [
-            Note(note["kind"], str(note["table"]), str(note["column"]), KEPT_MARK + note["text"])
-            for note in sheet["notes"]
-        ]
+        return [_from_saved(note) for note in sheet["notes"]]
     # A mapping of format 1 has no notes, and its import dropped any column without asking.
     unused = [header for header, target in sheet.get("columns", {}).items() if not target]
-    return [Note("ignored", name, header, f"{KEPT_MARK}not used") for header in unused] + [
-        Note("warning", name, header, _DROPPED.format(kind))
+    not_used = {"kind": "ignored", "table": name, "text": "not used"}
+    return [_from_saved(not_used | {"column": header}) for header in unused] + [
+        Problem.note("warning", name, header, _DROPPED.format(kind))
         for header in unused
         if (kind := header_looks_like(header))
     ]
+
+
+def _from_saved(note: dict[str, Any]) -> Problem:
+    text = message(*note.get("parts", [note["text"]]))
+    code = Code.__members__.get(note.get("code", "").upper(), Code.OTHER)
+    read = Problem.note(note["kind"], str(note["table"]), str(note["column"]), text, code)
+    return replace(read, is_from_import=True)
 
 
 _DROPPED = (

@@ -27,7 +27,8 @@ from portfolios.loading.kept_notes import kept_notes
 from portfolios.loading.site_files import MISNAMED_SETTINGS, SETTINGS_FILE, SiteFiles
 from portfolios.loading.site_sheets import assign_tables, file_sheets, folder_sheets
 from portfolios.loading.totals import compare_figures
-from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.messages import message, option
+from portfolios.schema.problems import Code, InputError, Problem
 from portfolios.schema.settings import Settings
 from portfolios.site import Site
 from portfolios.sources.options import ReadingOptions
@@ -51,7 +52,7 @@ class Loader:
         self.sheets: dict[str, Sheet] = {}  # by table
         self.columns: dict[str, SheetColumns] = {}  # of those sheets, once they are read
         self.settings_sheet: Sheet | None = None
-        self.kept_notes: dict[str, list[Note]] = {}  # of earlier imports, by register
+        self.kept_notes: dict[str, list[Problem]] = {}  # of earlier imports, by register
         self.may_choose_method = True
         self.given = GivenSettings()
         self.options = ReadingOptions()
@@ -65,7 +66,10 @@ class Loader:
         """Take the settings and the sheets of a site's files. No table is read yet."""
         place, path = files.place, files.place.path
         if not (path.exists() or files.contents):
-            raise InputError(f"There is no file or folder {path}. `proofplan init` starts a site.")
+            start = option(function="build_site")
+            raise InputError(
+                message(f"There is no file or folder {path}. ", start, " starts a site.")
+            )
         self.kept_notes = kept_notes(files)
         if not place.lone_file:
             self._open_toml(files)
@@ -75,7 +79,7 @@ class Loader:
         self.add_sheets(file_sheets(place.identity, self.encoding, content or b""))
         if not self.has_settings and (path.parent / SETTINGS_FILE).exists():
             text = f"Only this file is read. To use {SETTINGS_FILE} too, name the folder."
-            self.findings.notes.append(Note("warning", path.name, "", text))
+            self.findings.note("warning", path.name, "", text)
 
     def add_sheets(self, sheets: list[Sheet]) -> None:
         for table, sheet in assign_tables(sheets, self.findings).items():
@@ -156,7 +160,7 @@ class Loader:
             self.findings.unreadable.add(mapping.table)
             return Reading()
         if sheet.grid.delimiter and not any(map(len, reading.drafts.values())):
-            self.findings.notes.append(Note("warning", sheet.name, "", "The file has no rows."))
+            self.findings.note("warning", sheet.name, "", "The file has no rows.")
         return reading
 
     def checked(self, reading: Reading, source: Path) -> Site:
@@ -171,7 +175,7 @@ class Loader:
                 f'set to "{_METHOD_OF_REGISTERS}", by which a stated PFDavg grows with the full '
                 "power of its interval; keep it so, since the exact method would give less"
             )
-            self.findings.notes.append(Note("converted", "settings", "pfd_method", text))
+            self.findings.note("converted", "settings", "pfd_method", text)
         settings = self._settings()
         if CATEGORIES.name in drafts:
             categories = drafts[CATEGORIES.name]
@@ -207,10 +211,12 @@ class Loader:
             return
         if (elements.values["element"] == "").all():
             elements.values["element"] = named
-            note = Note("converted", elements.label, "subsystem", "read as element")
+            note = Problem.note(
+                "converted", elements.label, "subsystem", "read as element", Code.RECOGNISED
+            )
         else:
             text = "Not read: the site has no subsystems table, so each function is tested whole."
-            note = Note("warning", elements.label, "subsystem", text)
+            note = Problem.note("warning", elements.label, "subsystem", text)
         elements.values["subsystem"] = np.full(len(named), "", dtype=object)
         self.findings.notes.append(note)
 

@@ -10,7 +10,7 @@ from portfolios.headers.matching import SHEET_TABLES, table_named
 from portfolios.layouts.recognising import likeliest_table, table_by_name
 from portfolios.loading.site_files import SiteFiles, is_table_file
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.schema.problems import InputError, Problem
 from portfolios.sources.file_types import Encoding, read_sheets
 from portfolios.sources.limits import content_of
 from portfolios.sources.sheets import Sheet
@@ -32,7 +32,7 @@ def folder_sheets(files: SiteFiles, encoding: Encoding, findings: Findings) -> l
     """Return the sheets of every file in a site's folder that may hold a table."""
     sheets = []
     for name in files.unread_workbooks:
-        findings.notes.append(Note("ignored", name, "", "not the name of a table"))
+        findings.note("ignored", name, "", "not the name of a table")
     for name in filter(is_table_file, files.contents):
         try:
             sheets += file_sheets(files.place.folder / name, encoding, files.contents[name])
@@ -61,7 +61,7 @@ def _place_unnamed(
     sheet: Sheet, assigned: dict[str, Sheet], named_assets: bool, lone: bool, findings: Findings
 ) -> None:
     """Assign a sheet that has no table's name by its headers, or report why it is not read."""
-    note = partial(Note, table=sheet.name, column="")
+    note = partial(Problem.note, table=sheet.name, column="")
     try:
         fit = likeliest_table(sheet, _ASSETS if lone else list(SHEET_TABLES))
         table, share, complete = fit.table, fit.share, fit.is_complete

@@ -12,7 +12,7 @@ from models.safety_function.reliability import Reliability
 from models.safety_function.voting import parse_voting
 from portfolios.layouts.results import StatedFigure
 from portfolios.number_formats import figure_text
-from portfolios.schema.problems import Note, counted, listed
+from portfolios.schema.problems import Problem, counted, listed
 from portfolios.schema.table import Tables
 
 # A PFDavg rounded to two digits can be 5% off, so it also agrees if ours rounds to it.
@@ -20,7 +20,7 @@ TOLERANCE = 0.02
 _INTERVALS = ["current_interval_months", "current_partial_interval_months"]
 
 
-def compare_figures(site: Tables, figures: list[StatedFigure]) -> list[Note]:
+def compare_figures(site: Tables, figures: list[StatedFigure]) -> list[Problem]:
     """Return, for each stated column, a note that it agrees or a warning of where it does not."""
     if not figures:
         return []
@@ -35,13 +35,13 @@ def compare_figures(site: Tables, figures: list[StatedFigure]) -> list[Note]:
     return [note for place, pairs in columns.items() for note in _notes(*place, pairs)]
 
 
-def _notes(label: str, header: str, pairs: list[tuple[StatedFigure, float]]) -> Iterator[Note]:
+def _notes(label: str, header: str, pairs: list[tuple[StatedFigure, float]]) -> Iterator[Problem]:
     apart = [(figure, pfd) for figure, pfd in pairs if not _agree(figure.pfd, pfd)]
     if not apart:
         text = (
             f"compared with our figure: it agrees within 2% in all of {counted(len(pairs), 'row')}"
         )
-        yield Note("converted", label, header, text)
+        yield Problem.note("converted", label, header, text)
         return
     apart.sort(key=lambda pair: pair[1] / max(pair[0].pfd, 1e-300))
     both = listed(
@@ -53,7 +53,7 @@ def _notes(label: str, header: str, pairs: list[tuple[StatedFigure, float]]) -> 
         f"{counted(len(pairs), 'row')}: {both}. Ours is used. Where it is the lower, check that "
         "no part of the function is missing."
     )
-    yield Note("warning", label, header, text)
+    yield Problem.note("warning", label, header, text)
 
 
 def _agree(stated: float, ours: float) -> bool:

@@ -25,14 +25,15 @@ from portfolios.schema.common import (
     label_column,
 )
 from portfolios.schema.human_error import hep_column, unknown_task_rule
-from portfolios.schema.table import Fault, Table, Tables
+from portfolios.schema.problems import Problem
+from portfolios.schema.table import Table, Tables, problems_in
 
 VOTE = ["function", "element"]  # rows that share these form one vote
 
 
-def channel_faults(rows: pd.DataFrame) -> Iterator[Fault]:
+def channel_faults(rows: pd.DataFrame) -> Iterator[Problem]:
     """Yield the faults in one channel's rates and coverages, in any table that gives them."""
-    yield Fault(
+    yield from problems_in(
         rows["partial_coverage"] > rows["full_coverage"],
         "partial_coverage",
         "the partial test finds more than the full test does",
@@ -45,7 +46,7 @@ def channel_faults(rows: pd.DataFrame) -> Iterator[Fault]:
         "lambda_s_per_hour",
     ):
         if column in rows:
-            yield Fault(
+            yield from problems_in(
                 rows[column] > HIGHEST_RATE_PER_HOUR,
                 column,
                 f"a rate above {HIGHEST_RATE_PER_HOUR:g} per hour looks like FIT or a yearly rate",
@@ -53,9 +54,9 @@ def channel_faults(rows: pd.DataFrame) -> Iterator[Fault]:
             )
 
 
-def _element_has_a_function(site: Tables) -> Iterator[Fault]:
+def _element_has_a_function(site: Tables) -> Iterator[Problem]:
     named = site.elements["function"]
-    yield Fault(
+    yield from problems_in(
         (named != "") & ~named.isin(site.functions["tag"]),
         "function",
         "no function has this tag",
@@ -63,7 +64,7 @@ def _element_has_a_function(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _voting_is_possible(site: Tables) -> Iterator[Fault]:
+def _voting_is_possible(site: Tables) -> Iterator[Problem]:
     elements = site.elements
     texts = elements["voting"]
     redundant, settings = [], site.settings.functions
@@ -71,18 +72,20 @@ def _voting_is_possible(site: Tables) -> Iterator[Fault]:
         try:
             voting = parse_voting(text)
         except ValueError as error:
-            yield Fault(texts == text, "voting", str(error), "MooN means that M of N must work.")
+            yield from problems_in(
+                texts == text, "voting", str(error), "MooN means that M of N must work."
+            )
             continue
         if voting.needed < voting.channels:
             redundant.append(text)
         if lacks_a_factor(voting, settings.beta_scaling, settings.factors_on_beta()):
-            yield Fault(
+            yield from problems_in(
                 texts == text,
                 "voting",
                 f"beta_scaling {settings.beta_scaling} has no factor for this voting",
                 "Give one in functions.beta_factors.",
             )
-    yield Fault(
+    yield from problems_in(
         texts.isin(redundant) & elements["beta"].isna(),
         "beta",
         "a redundant group has no common-cause factor, which usually decides its PFD",
@@ -90,7 +93,7 @@ def _voting_is_possible(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _rows_form_votes(site: Tables) -> Iterator[Fault]:
+def _rows_form_votes(site: Tables) -> Iterator[Problem]:
     """Yield the faults of rows that share an element but cannot form one voted group.
 
     Rows that repeat one another's part and channel are refused as repeats, and not here.
@@ -100,13 +103,13 @@ def _rows_form_votes(site: Tables) -> Iterator[Fault]:
         return
     votes = elements.groupby(VOTE, sort=False)
     mixed = votes["voting"].transform("nunique") > 1
-    yield Fault(
+    yield from problems_in(
         mixed,
         "voting",
         "the rows of this element form one vote, but differ in their voting",
         "Give every row the voting of the whole element.",
     )
-    yield Fault(
+    yield from problems_in(
         ~mixed & (votes["subsystem"].transform("nunique") > 1) & (elements["voting"] != "1oo1"),
         "subsystem",
         "the rows of this element form one vote, but different tests cover them",
@@ -118,7 +121,7 @@ def _rows_form_votes(site: Tables) -> Iterator[Fault]:
         first = np.asarray(rows)[0]
         if texts[first] in votings:
             causes[first] = channel_fault(votings[texts[first]], channels[rows].tolist())
-    yield Fault(
+    yield from problems_in(
         causes != "",
         "channel",
         causes[causes != ""].tolist(),
@@ -134,9 +137,9 @@ def _valid_votings(texts: pd.Series[str]) -> dict[str, Voting]:
     return votings
 
 
-def _route_1h_has_its_data(site: Tables) -> Iterator[Fault]:
+def _route_1h_has_its_data(site: Tables) -> Iterator[Problem]:
     elements = site.elements
-    yield Fault(
+    yield from problems_in(
         (elements["hardware_type"] != "") & elements["lambda_s_per_hour"].isna(),
         "lambda_s_per_hour",
         "a hardware_type asks for route 1H, which needs the rate of safe failures",

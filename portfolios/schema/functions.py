@@ -26,7 +26,8 @@ from portfolios.schema.common import (
     target_column,
 )
 from portfolios.schema.elements import channel_faults, full_coverage_column, partial_coverage_column
-from portfolios.schema.table import AssetTable, Fault, Tables
+from portfolios.schema.problems import Code, Problem
+from portfolios.schema.table import AssetTable, Tables, problems_in
 
 
 def risk_graph_outcomes(site: Tables) -> pd.Series[str]:
@@ -67,25 +68,26 @@ def has_own_test(tags: ArrayLike, functions: ArrayLike, subsystems: ArrayLike) -
     return np.array([tag not in without for tag in np.asarray(tags).tolist()], dtype=bool)
 
 
-def _class_is_known(site: Tables) -> Iterator[Fault]:
+def _class_is_known(site: Tables) -> Iterator[Problem]:
     functions = site.functions
     blank, graphed = functions["class"] == "", functions["consequence"] != ""
-    yield Fault(
+    yield from problems_in(
         blank & ~graphed,
         "class",
         "the function has no class",
         f"Give one of {', '.join(CLASSES)}, or a consequence for the risk graph.",
+        Code.NO_CLASS,
     )
     if not (blank & graphed).any():
         return
     outcomes = risk_graph_outcomes(site)
-    yield Fault(
+    yield from problems_in(
         blank & (outcomes == REDESIGN),
         "consequence",
         "the risk graph says that one function is not enough for this hazard",
         "Reduce the risk by design, or give the class that a fuller analysis found.",
     )
-    yield Fault(
+    yield from problems_in(
         blank & graphed & (outcomes == ""),
         "demand_rate_per_year",
         "the demand rate is above the risk graph's highest band",
@@ -93,17 +95,18 @@ def _class_is_known(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _failure_data_is_given_once(site: Tables) -> Iterator[Fault]:
+def _failure_data_is_given_once(site: Tables) -> Iterator[Problem]:
     functions = site.functions
     has_elements = functions["tag"].isin(site.elements["function"])
-    yield Fault(
+    yield from problems_in(
         ~has_elements & functions["lambda_du_per_hour"].isna() & (functions["tag"] != ""),
         "lambda_du_per_hour",
         "the function has neither element rows nor a failure rate",
         "Add its rows to the elements table, or give the rate of its one channel here.",
+        Code.NO_FAILURE_DATA,
     )
     for column in ("lambda_du_per_hour", "partial_coverage", "full_coverage"):
-        yield Fault(
+        yield from problems_in(
             has_elements & functions[column].notna(),
             column,
             "the function also has element rows, which hold their own failure data",
@@ -111,15 +114,16 @@ def _failure_data_is_given_once(site: Tables) -> Iterator[Fault]:
         )
 
 
-def partial_test_faults(jobs: pd.DataFrame) -> Iterator[Fault]:
+def partial_test_faults(jobs: pd.DataFrame) -> Iterator[Problem]:
     partial = jobs["current_partial_interval_months"]
-    yield Fault(
+    yield from problems_in(
         partial.notna() & jobs["partial_test_hours"].isna(),
         "current_partial_interval_months",
         "there is a partial interval but no partial_test_hours",
         "Give the hours of a partial test, or clear the interval.",
+        Code.NO_PARTIAL_TEST_HOURS,
     )
-    yield Fault(
+    yield from problems_in(
         partial >= jobs["current_interval_months"],
         "current_partial_interval_months",
         "the partial interval is not shorter than the full one",

@@ -11,8 +11,9 @@ import pandas as pd
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import label_column
 from portfolios.schema.kinds import ASSET_TABLES
+from portfolios.schema.problems import Problem
 from portfolios.schema.subsystems import OVERHAUL_EVENT
-from portfolios.schema.table import Fault, Table, Tables
+from portfolios.schema.table import Table, Tables, problems_in
 
 EVENTS = ("test", "partial test", "demand", OVERHAUL_EVENT, "other")
 FULL_TEST, PARTIAL_TEST, DEMAND, OVERHAUL, OTHER = EVENTS
@@ -59,20 +60,20 @@ def elements_named(site: Tables) -> pd.DataFrame:
     return pd.DataFrame(np.array(list(pairs), dtype=int).reshape(-1, 2), columns=["record", "row"])
 
 
-def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
+def _record_has_an_asset(site: Tables) -> Iterator[Problem]:
     history = site.history
     tags = history["tag"]
     known = tags.isin(
         [tag for each in ASSET_TABLES for tag in site.table(each.name)["tag"].tolist()]
     )
-    yield Fault(
+    yield from problems_in(
         (tags != "") & ~known,
         "tag",
         "no asset or subsystem has this tag",
         "Correct the tag, or remove the row.",
     )
     has_elements = tags.isin(site.elements[["function", "subsystem"]].to_numpy().ravel())
-    yield Fault(
+    yield from problems_in(
         has_elements
         & (history["element"] != "")
         & ~history.index.isin(elements_named(site)["record"]),
@@ -83,7 +84,7 @@ def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
     for column in dict.fromkeys(each.reading for each in ASSET_TABLES if each.reading):
         homes = [each for each in ASSET_TABLES if each.reading == column]
         measured = [tag for each in homes for tag in site.table(each.name)["tag"].tolist()]
-        yield Fault(
+        yield from problems_in(
             known & history[column].notna() & ~tags.isin(measured),
             column,
             f"only a {' or '.join(each.kind for each in homes)} has this reading",
@@ -91,16 +92,16 @@ def _record_has_an_asset(site: Tables) -> Iterator[Fault]:
         )
 
 
-def _record_makes_sense(site: Tables) -> Iterator[Fault]:
+def _record_makes_sense(site: Tables) -> Iterator[Problem]:
     history = site.history
     is_no_failure = (history["result"] != FAIL) & (outcomes(site) != FAIL)
-    yield Fault(
+    yield from problems_in(
         history["pop_pressure"].notna() & history["set_pressure"].isna(),
         "set_pressure",
         "a pop pressure is judged against the set pressure, which is blank",
         "Give both, in one unit.",
     )
-    yield Fault(
+    yield from problems_in(
         (history["dangerous"] == "yes") & is_no_failure,
         "dangerous",
         "a dangerous failure is recorded, but the result is not fail",
@@ -109,14 +110,14 @@ def _record_makes_sense(site: Tables) -> Iterator[Fault]:
     has_mode = ~history["failure_mode"].str.casefold().isin(
         ["", "-", "none", "n/a", "na", "ok", "nff"]
     )
-    yield Fault(
+    yield from problems_in(
         has_mode & is_no_failure,
         "result",
         "the record names a failure, but its result is not fail",
         "The result is how it was found, before any repair. Write fail; or clear the failure.",
     )
     walls = site.pipelines.drop_duplicates("tag").set_index("tag")["wall_thickness_mm"]
-    yield Fault(
+    yield from problems_in(
         history["measured_wall_mm"] > 1.5 * history["tag"].map(walls).astype(float),
         "measured_wall_mm",
         "the reading is far thicker than the line's wall",

@@ -9,7 +9,8 @@ from models.human_error.dempster import SUM_TOLERANCE
 from portfolios.number_formats import figure_text
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.common import fraction_column, label_column
-from portfolios.schema.table import Fault, Rule, Table, Tables
+from portfolios.schema.problems import Problem
+from portfolios.schema.table import Rule, Table, Tables, problems_in
 
 
 def hep_column(name: str, help_text: str, **rest: Any) -> Column:
@@ -21,11 +22,11 @@ def hep_column(name: str, help_text: str, **rest: Any) -> Column:
 def unknown_task_rule(table_name: str, column: str) -> Rule:
     """Return the rule that each name in a HEP column must be a row of the tasks table."""
 
-    def names_a_task(site: Tables) -> Iterator[Fault]:
+    def names_a_task(site: Tables) -> Iterator[Problem]:
         cells, tasks = site.table(table_name)[column], site.table("tasks")["task"]
         named = cells.map(lambda cell: isinstance(cell, str) and cell != "").astype(bool)
         examples = f" (such as {', '.join(tasks.head(3))})" if len(tasks) else ""
-        yield Fault(
+        yield from problems_in(
             named & ~cells.isin(tasks.tolist()),
             column,
             "it is neither a number nor a task in the tasks table",
@@ -35,15 +36,15 @@ def unknown_task_rule(table_name: str, column: str) -> Rule:
     return names_a_task
 
 
-def _tasks_can_be_assessed(site: Tables) -> Iterator[Fault]:
+def _tasks_can_be_assessed(site: Tables) -> Iterator[Problem]:
     tasks = site.table("tasks")
-    yield Fault(
+    yield from problems_in(
         tasks["best_hep"] >= tasks["worst_hep"],
         "best_hep",
         "it is not below worst_hep",
         "give the HEP with no factor adverse as best_hep, and with all adverse as worst_hep",
     )
-    yield Fault(
+    yield from problems_in(
         (tasks["task"] != "") & ~tasks["task"].isin(site.table("judgements")["task"]),
         "task",
         "the task has no judgements",
@@ -51,9 +52,9 @@ def _tasks_can_be_assessed(site: Tables) -> Iterator[Fault]:
     )
 
 
-def _judgements_are_sound(site: Tables) -> Iterator[Fault]:
+def _judgements_are_sound(site: Tables) -> Iterator[Problem]:
     rows = site.table("judgements")
-    yield Fault(
+    yield from problems_in(
         (rows["task"] != "") & ~rows["task"].isin(site.table("tasks")["task"]),
         "task",
         "the tasks table has no such task",
@@ -62,10 +63,10 @@ def _judgements_are_sound(site: Tables) -> Iterator[Fault]:
     total = rows["yes"] + rows["no"] + rows["dont_know"]
     uneven = (total - 1).abs() > SUM_TOLERANCE
     causes = [f"yes, no and dont_know sum to {figure_text(value)}" for value in total[uneven]]
-    yield Fault(uneven, "yes", causes, "give three fractions that sum to 1")
+    yield from problems_in(uneven, "yes", causes, "give three fractions that sum to 1")
 
 
-def _experts_can_be_combined(site: Tables) -> Iterator[Fault]:
+def _experts_can_be_combined(site: Tables) -> Iterator[Problem]:
     rows = site.table("judgements")
     if rows.empty:
         return
@@ -78,21 +79,23 @@ def _experts_can_be_combined(site: Tables) -> Iterator[Fault]:
         f"total conflict over '{name}' in task '{task}': one expert is sure of yes, another of no"
         for task, name in zip(rows["task"][opposed], rows["factor"][opposed], strict=True)
     ]
-    yield Fault(opposed, "yes", causes, "have them agree, or move some of it to dont_know")
+    yield from problems_in(
+        opposed, "yes", causes, "have them agree, or move some of it to dont_know"
+    )
 
     for column, stated in (
         ("weight", rows["weight"]),
         ("group", rows["group"].mask(rows["group"] == "")),
         ("observed", rows["observed"].mask(rows["observed"] == "")),
     ):
-        yield Fault(
+        yield from problems_in(
             stated.notna() & (stated.groupby(factor).transform("nunique") > 1),
             column,
             f"this factor's rows differ in their {column}",
             "give it on one of the factor's rows, or the same on all",
         )
     factors = set(zip(rows["task"], rows["factor"], strict=True))
-    yield Fault(
+    yield from problems_in(
         (rows["group"] != "") & rows.set_index(["task", "group"]).index.isin(factors),
         "group",
         "a factor of this task has the same name",

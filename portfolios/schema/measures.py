@@ -7,15 +7,16 @@ from collections.abc import Iterator
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import amount_column, fraction_column
 from portfolios.schema.kinds import HAZARD_TABLES
-from portfolios.schema.table import Fault, Table, Tables
+from portfolios.schema.problems import Problem
+from portfolios.schema.table import Table, Tables, problems_in
 
 
-def _measure_has_a_hazard(site: Tables) -> Iterator[Fault]:
+def _measure_has_a_hazard(site: Tables) -> Iterator[Problem]:
     tags = site.table("measures")["tag"]
     known = {tag for each in HAZARD_TABLES for tag in site.table(each.name)["tag"].tolist()}
     *kinds, last = (each.kind.removeprefix("safety ") for each in HAZARD_TABLES)
     cause = f"no {', '.join(kinds)} or {last} has this tag"
-    yield Fault(
+    yield from problems_in(
         (tags != "") & ~tags.isin(known), "tag", cause, "Correct the tag, or remove the row."
     )
 

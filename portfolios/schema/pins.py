@@ -8,22 +8,23 @@ from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import interval_column
 from portfolios.schema.functions import tested_rows
 from portfolios.schema.kinds import ASSET_TABLES
-from portfolios.schema.table import Fault, Table, Tables
+from portfolios.schema.problems import Problem
+from portfolios.schema.table import Table, Tables, problems_in
 
 
-def _pin_faults(site: Tables) -> Iterator[Fault]:
+def _pin_faults(site: Tables) -> Iterator[Problem]:
     pins = site.table("pins")
     if pins.empty:
         return
     homes = [each.name for each in ASSET_TABLES]
     tested = [tag for name in homes for tag in site.table(name)["tag"][tested_rows(site, name)]]
-    yield Fault(
+    yield from problems_in(
         (pins["tag"] != "") & ~pins["tag"].isin(tested),
         "tag",
         "no asset with a test of its own has this tag",
         "Correct the tag, or remove the pin.",
     )
-    yield Fault(
+    yield from problems_in(
         pins["partial_interval_months"] >= pins["full_interval_months"],
         "partial_interval_months",
         "the partial interval is not shorter than the full one",

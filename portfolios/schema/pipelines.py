@@ -12,7 +12,8 @@ from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_r
 from models.pipeline.limits import RANGES, ConditionError
 from portfolios.schema.columns import Column, Kind, Role, doubled, halved
 from portfolios.schema.common import ASSET_COLUMNS, HAZARD_COLUMNS, amount_column, target_column
-from portfolios.schema.table import AssetTable, Fault, Tables
+from portfolios.schema.problems import Code, Problem
+from portfolios.schema.table import AssetTable, Tables, problems_in
 
 RATE_COLUMNS = ["rate_shape", "rate_scale_mm_per_year"]
 GAS_COLUMNS = ["temperature_c", "pressure_bar", "co2_pressure_bar"]
@@ -68,36 +69,41 @@ def operating_conditions(rows: pd.DataFrame) -> list[OperatingConditions]:
     return found
 
 
-def _rate_or_condition_faults(rows: pd.DataFrame) -> Iterator[Fault]:
+def _rate_or_condition_faults(rows: pd.DataFrame) -> Iterator[Problem]:
     has_rate, has_gas = rows[RATE_COLUMNS].notna(), rows[GAS_COLUMNS].notna()
     by_rate = has_rate.any(axis=1)
     for name in RATE_COLUMNS:
         cause = "a corrosion rate needs both its shape and its scale"
-        yield Fault(by_rate & ~has_rate[name], name, cause, f"fill in {name}")
-    yield Fault(
+        yield from problems_in(
+            by_rate & ~has_rate[name], name, cause, f"fill in {name}", Code.HALF_A_CORROSION_RATE
+        )
+    yield from problems_in(
         by_rate & has_gas.all(axis=1),
         "rate_scale_mm_per_year",
         "the row gives both a corrosion rate and operating conditions",
         "clear the rate, or clear co2_pressure_bar",
     )
-    yield Fault(
+    yield from problems_in(
         ~by_rate & ~has_gas.any(axis=1),
         "rate_scale_mm_per_year",
         "the row gives neither a corrosion rate nor operating conditions",
         f"fill in {' and '.join(RATE_COLUMNS)}, or {', '.join(GAS_COLUMNS)} and the flow",
+        Code.NO_CORROSION_RATE,
     )
     for name in GAS_COLUMNS:
         lacking = ~by_rate & has_gas.any(axis=1) & ~has_gas[name]
-        yield Fault(lacking, name, "operating conditions need it", f"fill it in, or {GIVE_A_RATE}")
+        yield from problems_in(
+            lacking, name, "operating conditions need it", f"fill it in, or {GIVE_A_RATE}"
+        )
 
 
-def _range_faults(rows: pd.DataFrame) -> Iterator[Fault]:
+def _range_faults(rows: pd.DataFrame) -> Iterator[Problem]:
     used = rows[RATE_COLUMNS].isna().all(axis=1)
     for column in CONDITION_COLUMNS:
         cells = rows[column.name]
         name = column.name.removeprefix("min_").removeprefix("max_")
         if valid := RANGES.get(name):
-            yield Fault(
+            yield from problems_in(
                 used & cells.notna() & valid.excludes(cells.to_numpy()),
                 column.name,
                 f"the {valid.label} is outside NORSOK M-506's range of {valid}",
@@ -107,22 +113,24 @@ def _range_faults(rows: pd.DataFrame) -> Iterator[Fault]:
             lowest = column.name.startswith("min_")
             crossed = cells > rows[name] if lowest else cells < rows[name]
             cause = f"it is {'above' if lowest else 'below'} {name}"
-            yield Fault(used & crossed, column.name, cause, "put lowest, usual, highest in order")
+            yield from problems_in(
+                used & crossed, column.name, cause, "put lowest, usual, highest in order"
+            )
             # A blank gas column is reported at its own cell.
             alone = used & cells.notna() & rows[name].isna() & (name not in GAS_COLUMNS)
-            yield Fault(alone, column.name, f"it has no usual {name}", f"fill in {name}")
+            yield from problems_in(alone, column.name, f"it has no usual {name}", f"fill in {name}")
 
 
-def _corrosion_is_known(site: Tables) -> Iterator[Fault]:
+def _corrosion_is_known(site: Tables) -> Iterator[Problem]:
     rows = site.pipelines
-    runnable = rows[RATE_COLUMNS].isna().all(axis=1).to_numpy()
+    runnable = rows[RATE_COLUMNS].isna().all(axis=1).to_numpy(copy=True)
     has_conditions = runnable.any()
-    for fault in (
+    for problem in (
         *_rate_or_condition_faults(rows),
         *(_range_faults(rows) if has_conditions else ()),
     ):
-        runnable = runnable & ~np.asarray(fault.rows)
-        yield fault
+        runnable[(problem.row or 0) - 1] = False
+        yield problem
     # The pH and the shear stress are known only once the model has run.
     refused: dict[str, dict[int, str]] = {}
     positions = np.flatnonzero(runnable).tolist()
@@ -133,7 +141,9 @@ def _corrosion_is_known(site: Tables) -> Iterator[Fault]:
             refused.setdefault(error.name, {})[position] = str(error)
     for name, causes in refused.items():
         at_fault = np.isin(np.arange(len(rows)), list(causes))
-        yield Fault(at_fault, name, list(causes.values()), f"correct the row, or {GIVE_A_RATE}")
+        yield from problems_in(
+            at_fault, name, list(causes.values()), f"correct the row, or {GIVE_A_RATE}"
+        )
 
 
 def left_out_of_the_survey(site: Tables) -> pd.Series[str]:
@@ -145,20 +155,20 @@ def left_out_of_the_survey(site: Tables) -> pd.Series[str]:
     return lines["tag"][is_unread & bool(has_wall.any())]
 
 
-def _depth_is_within_wall(site: Tables) -> Iterator[Fault]:
-    yield Fault(
+def _depth_is_within_wall(site: Tables) -> Iterator[Problem]:
+    yield from problems_in(
         site.pipelines["measured_depth_mm"] >= site.pipelines["wall_thickness_mm"],
         "measured_depth_mm",
         "the corrosion is as deep as the whole wall",
         "give the depth of metal lost, not the thickness left",
     )
-    yield Fault(
+    yield from problems_in(
         site.pipelines["min_wall_mm"] >= site.pipelines["wall_thickness_mm"],
         "min_wall_mm",
         "the retirement thickness is as much as the nominal wall",
         "check that both are in the same unit, and in the right columns",
     )
-    yield Fault(
+    yield from problems_in(
         site.pipelines["measured_wall_mm"]
         > _THICKEST_READING * site.pipelines["wall_thickness_mm"],
         "measured_wall_mm",

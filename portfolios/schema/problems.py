@@ -92,19 +92,6 @@ class Problem:
         return {name: getattr(self, name) for name in names.split()}
 
 
-@dataclass(frozen=True)
-class Note:
-    """A conversion made, something ignored, or a warning. None of them stops a plan."""
-
-    kind: NoteKind
-    table: str
-    column: str
-    text: str
-
-    def __str__(self) -> str:
-        return str(Problem.note(self.kind, self.table, self.column, self.text))
-
-
 class InputError(ValueError):
     """The error for any bad input. Its text is the whole report, and it is a `ValueError`.
 

@@ -14,7 +14,8 @@ from portfolios.schema.common import (
 )
 from portfolios.schema.functions import PARTIAL_TEST_COLUMNS, partial_test_faults
 from portfolios.schema.months import month_offsets
-from portfolios.schema.table import AssetTable, Fault, Tables
+from portfolios.schema.problems import Problem
+from portfolios.schema.table import AssetTable, Tables, problems_in
 
 OVERHAUL_EVENT = "overhaul"  # as the history table records it
 
@@ -26,13 +27,13 @@ def has_planned_overhaul(site: Tables) -> "pd.Series[bool]":
     return site.elements["subsystem"].isin(rows.loc[priced, "tag"])
 
 
-def _overhaul_faults(site: Tables) -> Iterator[Fault]:
+def _overhaul_faults(site: Tables) -> Iterator[Problem]:
     rows, elements = site.subsystems, site.elements
     given = rows[["overhaul_hours", "overhaul_cost", "current_overhaul_interval_months"]].notna()
     if not given.any(axis=None):
         return
     for column in ("overhaul_hours", "overhaul_cost"):
-        yield Fault(
+        yield from problems_in(
             given.any(axis=1) & ~given[column],
             column,
             "an overhaul is planned only with both its hours and its cost",
@@ -44,7 +45,7 @@ def _overhaul_faults(site: Tables) -> Iterator[Fault]:
     dated = elements["subsystem"].isin(on_record) | (
         month_offsets(elements["last_overhaul"], start) <= 0
     )
-    yield Fault(
+    yield from problems_in(
         rows["tag"].isin(elements.loc[has_planned_overhaul(site) & ~dated, "subsystem"]),
         "last_overhaul",
         "its overhauls count from the last one, and that date is blank or after the plan's start",

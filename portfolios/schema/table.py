@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray
 from portfolios.schema.columns import Column, Role
+from portfolios.schema.problems import Code, Problem
 from portfolios.schema.settings import Settings
 
 MARK_HEADER = "#"  # the header of the empty column that carries a CSV file's byte-order mark
@@ -51,17 +53,26 @@ class Tables:
         return [*super().__dir__(), *self._tables]
 
 
-@dataclass(frozen=True)
-class Fault:
-    """The rows of a table that break one rule. Loading adds their row numbers and values."""
+def problems_in(
+    rows: BoolArray | pd.Series[bool],
+    column: str,
+    cause: str | Sequence[str],
+    remedy: str,
+    code: Code = Code.OTHER,
+) -> list[Problem]:
+    """Return a problem for each row that breaks a rule, with one cause for all or one for each.
 
-    rows: BoolArray | pd.Series[bool]
-    column: str
-    cause: str | Sequence[str]  # one for all, or one for each row at fault
-    remedy: str
+    Rows are numbered from 1. Checking replaces that by the file's own sheet, row and header.
+    """
+    numbers = (np.flatnonzero(np.asarray(rows, dtype=bool)) + 1).tolist()
+    causes = [cause] * len(numbers) if isinstance(cause, str) else cause
+    return [
+        Problem("", row, column, "", text, remedy, code)
+        for row, text in zip(numbers, causes, strict=True)
+    ]
 
 
-Rule = Callable[[Tables], Iterable[Fault]]
+Rule = Callable[[Tables], Iterable[Problem]]
 
 
 @dataclass(frozen=True, eq=False)

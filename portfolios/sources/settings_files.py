@@ -12,7 +12,7 @@ from typing import Any
 from portfolios.cells.reader import PADDING, fold
 from portfolios.checking.settings import declared, setting_name
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.schema.problems import InputError, Problem
 from portfolios.schema.settings import Category, Settings
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import Table
@@ -39,7 +39,7 @@ class GivenSettings:
     values: dict[str, Any] = field(default_factory=dict)
     rows: dict[tuple[str, ...], int] = field(default_factory=dict)
     problems: list[Problem] = field(default_factory=list)
-    notes: list[Note] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)
     key_column: int = 0  # of a sheet
     value_columns: slice = field(default_factory=lambda: slice(1, 2))
 
@@ -55,11 +55,11 @@ class GivenSettings:
             self.problems.append(twice)
 
 
-def read_toml(path: Path, notes: list[Note]) -> dict[str, Any]:
+def read_toml(path: Path, notes: list[Problem]) -> dict[str, Any]:
     return toml_values(path.name, limits.content_of(path), notes)
 
 
-def toml_values(name: str, content: bytes, notes: list[Note]) -> dict[str, Any]:
+def toml_values(name: str, content: bytes, notes: list[Problem]) -> dict[str, Any]:
     """Return what a TOML file holds, in whatever encoding it was saved."""
     limits.check_bytes(name, len(content), limits.SETTINGS_BYTES)
     text = re.sub(r"\r\n?", "\n", decode(content, name, "", notes)[0])

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolios.schema.problems import Note
+from portfolios.schema.problems import Problem
 
 
 @dataclass
@@ -21,7 +21,7 @@ class Grid:
     delimiter: str = ""  # of a text file
     row_lengths: NDArray[np.int64] | None = None  # of a text file
     serial_offset_days: int = 0
-    notes: list[Note] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)
     encoding: str = ""  # of a text file
 
 

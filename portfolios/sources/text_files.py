@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from portfolios.cells.formulas import unescaped
-from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.schema.problems import InputError, Problem
 from portfolios.sources import limits
 from portfolios.sources.sheets import Grid, as_cells
 
@@ -30,7 +30,7 @@ _ESCAPED_FORMULA = re.compile(r"'[=+\-@\t\r]")
 _SAVE_AS_UTF8 = "Save it as CSV UTF-8"
 
 
-def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> tuple[str, str]:
+def decode(data: bytes, name: str, encoding: str, notes: list[Problem]) -> tuple[str, str]:
     """Return a file's text and its codec. `encoding` is the user's, for what is not Unicode."""
     chosen = next((codec for mark, codec in _MARKS if data.startswith(mark)), "")
     if not chosen and data[:200].count(0) > len(data[:200]) / 4:
@@ -51,11 +51,11 @@ def decode(data: bytes, name: str, encoding: str, notes: list[Note]) -> tuple[st
             word = re.search(r"[^\s,;]{0,20}[^\0-\x7f][^\s,;]{0,20}", text)
             advice = "If not, save it as CSV UTF-8 or set reading.encoding"
             read = f'Read as {chosen}; check that "{word[0] if word else ""}" is right. {advice}.'
-            notes.append(Note("warning", name, "", read))
+            notes.append(Problem.note("warning", name, "", read))
     if "\0" in text:
         raise InputError(Problem(name, cause="It is not a text file", remedy=_SAVE_AS_UTF8))
     if chosen not in ("", "utf-8-sig"):
-        notes.append(Note("converted", name, "", f"text decoded from {chosen}"))
+        notes.append(Problem.note("converted", name, "", f"text decoded from {chosen}"))
     return text.lstrip("\ufeff").rstrip("\x1a"), chosen or "utf-8"
 
 
@@ -91,7 +91,7 @@ def read_text_grid(path: Path, encoding: str) -> Grid:
 def text_grid(name: str, content: bytes, encoding: str) -> Grid:
     """Return the cells of a delimited text, whose encoding and separator are found from it."""
     limits.check_extent(name, max(content.count(b"\n"), content.count(b"\r")), 1)
-    notes: list[Note] = []
+    notes: list[Problem] = []
     text, codec = decode(content, name, encoding, notes)
     if declared := re.match(r'"?sep=(.)"?[^\w\r\n]*(?=[\r\n])', text, re.IGNORECASE):
         delimiter, text = declared[1], text[declared.end() :]
@@ -102,7 +102,7 @@ def text_grid(name: str, content: bytes, encoding: str) -> Grid:
         limits.check_extent(name, lines, text.count(delimiter) // lines + 1)
     if delimiter != ",":
         between = _DELIMITERS.get(delimiter, delimiter)
-        notes.append(Note("converted", name, "", f"columns are separated by {between}"))
+        notes.append(Problem.note("converted", name, "", f"columns are separated by {between}"))
     rows = _rows(text, delimiter, name)
     lengths = np.fromiter(map(len, rows), np.int64, len(rows))
     width = int(lengths.max(initial=0))

@@ -12,7 +12,7 @@ from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum
 
-from portfolios.schema.problems import InputError, Note, Problem
+from portfolios.schema.problems import InputError, Problem
 from portfolios.sources import limits
 from portfolios.sources.sheets import Grid, Sheet, as_cells
 from portfolios.sources.workbook_marks import (
@@ -119,5 +119,5 @@ def _grid(name: str, rows: list[list[Any]], marks: Marks, serial_offset_days: in
             cells[top : bottom + 1, left : right + 1] = cells[top, left]
     if marks.merges:
         text = f"a merged range's value goes to each of its cells ({len(marks.merges):,} in all)"
-        grid.notes.append(Note("converted", name, "", text))
+        grid.notes.append(Problem.note("converted", name, "", text))
     return grid

@@ -16,7 +16,7 @@ from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.header_rows import Header
 from portfolios.loading.loader import Loader
 from portfolios.loading.site_files import SiteFiles
-from portfolios.schema.problems import InputError, Note, Problem, quoted
+from portfolios.schema.problems import InputError, Problem, quoted
 from portfolios.schema.settings.plain import as_text
 from portfolios.site import Site
 from portfolios.sources.sheets import Sheet
@@ -87,14 +87,14 @@ class Attempt:
         ]
         return (cell.row - 1, named[0]) if len(named) == 1 else None
 
-    def mend(self, mends: Mends) -> list[Note]:
+    def mend(self, mends: Mends) -> list[Problem]:
         """Change the cells in memory, and return a note on each."""
         notes = []
         for cell, text in mends.items():
             if place := self.place_of(cell):
                 words = f"row {cell.row} mended by hand, from {quoted(self.text_in(cell))}"
                 notes.append(
-                    Note("converted", cell.sheet, cell.header, f"{words} to {quoted(text)}")
+                    Problem.note("converted", cell.sheet, cell.header, f"{words} to {quoted(text)}")
                 )
                 self.sheets[cell.sheet][0].grid.cells[place] = text
         return notes

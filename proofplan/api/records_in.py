@@ -17,7 +17,7 @@ from portfolios.importing.maintenance_systems.job import RecordsImport
 from portfolios.loading.opened_site import OpenedSite, open_site
 from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.schema.history import outcomes
-from portfolios.schema.problems import InputError, Note, counted, listed
+from portfolios.schema.problems import InputError, Problem, counted, listed
 from portfolios.site import Site
 from proofplan.api.revisions import saved_site_path
 from proofplan.site_files.changing import JOINED, SiteChange, changing
@@ -44,7 +44,7 @@ class ImportedRecords(Shown):
 
     site: Site
     added: pd.DataFrame
-    notes: tuple[Note, ...]
+    notes: tuple[Problem, ...]
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         return f"{counted(len(self.added), 'record')} added", self.added[

@@ -12,7 +12,7 @@ from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from optimizer.whatif.comparison import ScenarioComparison, compare
 from portfolios.changes.scenarios import build_scenarios
-from portfolios.schema.problems import InputError, Note
+from portfolios.schema.problems import InputError, Problem
 from portfolios.site import Site
 from portfolios.sources.settings_files import read_toml
 from proofplan.plan_files.by_path import taking_paths
@@ -56,7 +56,7 @@ def compare_scenarios(
         >>> proofplan.compare_scenarios(site, worse).summary["scenario"].tolist()
         ['base', 'worse']
     """
-    notes: list[Note] = []
+    notes: list[Problem] = []
     if not isinstance(scenarios, Mapping):
         if not (file := Path(scenarios).expanduser()).is_file():
             raise InputError(f"There is no scenario file {scenarios}.")

@@ -1,14 +1,12 @@
 """Reports how a site was read, as text or as JSON."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from itertools import groupby
 from typing import Any
 
 from optimizer.presentation.text_tables import plain, table_lines
 from portfolios.importing.proposing import MappedColumn
-from portfolios.loading.kept_notes import KEPT_MARK, is_renaming
-from portfolios.schema.problems import InputError, counted
+from portfolios.schema.problems import Code, InputError, counted
 from portfolios.site import Site
 from portfolios.writing import tables_with_rows
 
@@ -24,7 +22,7 @@ def reading_report(site: Site, *, after_import: bool = False) -> str:
     """
     lines, notes = [], site.notes
     if after_import:
-        notes = tuple(n for n in notes if not is_renaming(n) and not n.text.startswith(KEPT_MARK))
+        notes = tuple(n for n in notes if n.code is not Code.RECOGNISED and not n.is_from_import)
     for kind, title in _TITLES.items():
         lines += _section(title, (str(note) for note in notes if note.kind == kind))
     rows = ", ".join(f"{name} {count:,}" for name, count in _rows(site).items())
@@ -44,7 +42,7 @@ def reading_json(site: Site) -> dict[str, Any]:
         "input_digest": site.digest,
         "rows": _rows(site),
         "errors": [],
-        "notes": [asdict(note) for note in site.notes],
+        "notes": [note.to_dict() for note in site.notes],
         "defaults": [str(each) for each in site.defaults],
     }
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +20,7 @@ from portfolios.loading.site_files import SiteFiles
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.lookups import select_columns
-from portfolios.schema.problems import InputError, Problem, quoted
+from portfolios.schema.problems import Code, InputError, Problem, quoted
 from portfolios.site import Site
 from portfolios.sources.options import ReadingOptions
 from portfolios.sources.sheets import Grid
@@ -117,8 +117,10 @@ class TableReader:
                 dtype = str if read.values.dtype == object else None
                 columns[name] = pd.Series(read.values, dtype=dtype)
                 self.problems += [
-                    Problem(label, int(rows[at]) + 1, name, str(cells[at]), e.cause, e.remedy)
-                    for at, e in read.errors.items()
+                    replace(
+                        error, table=label, row=int(rows[at]) + 1, column=name, value=str(cells[at])
+                    )
+                    for at, error in read.errors.items()
                 ]
             else:
                 columns[name] = self._result(cells, name, header, grid)
@@ -161,7 +163,11 @@ class TableReader:
             mark = "," if grid.delimiter == ";" else "."
             return read_column(cells, _COLUMNS[name], style=Style(mark))
         read = self._months(cells, header, grid)
-        self.notes += [f"{label}, column month: {how}." for how in read.conversions if "day" in how]
+        self.notes += [
+            f"{label}, column month: {note.text}."
+            for note in read.notes
+            if note.code is Code.DAY_INTERPRETED
+        ]
         return read
 
     def _months(self, cells: NDArray[Any], header: str, grid: Grid) -> ReadColumn:

@@ -16,6 +16,7 @@ from portfolios.loading.site_files import (
     differing_files,
     mapping_path,
 )
+from portfolios.messages import message, option
 from portfolios.schema.problems import InputError, listed
 from portfolios.site import Site
 from portfolios.writing import cells_to_write, given_cells, given_settings, toml_content
@@ -170,6 +171,9 @@ def check_target(path: Path, overwrite: bool) -> None:
 def _refuse_if_in_use(path: Path, overwrite: bool) -> None:
     if is_in_use(path) and not overwrite:
         raise InputError(
-            f"{path} is already there. Give another name, or replace it with --force "
-            "(in Python, overwrite=True)."
+            message(
+                f"{path} is already there. Give another name, or replace it with ",
+                option(overwrite=True),
+                ".",
+            )
         )

@@ -8,6 +8,7 @@ from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.settings import Settings
 from portfolios.schema.table import Table
 from proofplan.formats.xlsx import LINE_POINTS, lay_out_for_print, lines_of
+from proofplan.wording.remedies import HOW_TO_OPEN_A_TEMPLATE
 
 _NAME_WIDTH, _TEXT_WIDTH = 16, 84
 *_OTHER_KINDS, _LAST_KIND = ("functions", *(table.name for table in STANDALONE_TABLES))
@@ -19,8 +20,7 @@ _STEPS = (
     "Yellow headers are required. Select a cell to see what its column means. The less usual "
     "columns are folded away: the + above a sheet's last column opens them.",
     "Give your own crews and shutdowns, or delete those examples.",
-    "Save the workbook. Run proofplan serve and drop it on the page, or run proofplan check with "
-    "its name.",
+    HOW_TO_OPEN_A_TEMPLATE,
 )
 
 

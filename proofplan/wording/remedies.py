@@ -4,6 +4,10 @@ import re
 
 from portfolios.messages import Message, Options, message
 
+HOW_TO_OPEN_A_TEMPLATE = (
+    "Save the workbook. Run proofplan serve and drop it on the page, or run proofplan check with "
+    "its name."
+)
 _FLAGS = {"columns": "map", "overwrite": "force"}  # the others are spelt like their arguments
 _COMMANDS = {"import_register": "proofplan import", "build_site": "`proofplan init`"}
 _SCREENS = {"import_register": "An import", "build_site": "The Start screen"}

@@ -3,7 +3,7 @@
 import re
 
 from portfolios.messages import reworded
-from proofplan.wording.remedies import as_controls, with_saved_flags
+from proofplan.wording.remedies import as_controls
 from proofplan.wording.site_rules import plain_rules
 
 # Messages use the names of the site's files. Here the same things have labels.
@@ -17,7 +17,7 @@ _ON_SCREEN = {
 
 def on_screen(text: str) -> str:
     """Return a message with the application's names for options, settings and columns."""
-    text = reworded(with_saved_flags(text), as_controls)
+    text = reworded(text, as_controls)
     for pattern, words in _ON_SCREEN.items():
         text = re.sub(pattern, words, text)
     return plain_rules(text)

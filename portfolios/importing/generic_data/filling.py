@@ -1,7 +1,7 @@
 """Fills blank cells with a value that the user gives, and records where each value came from."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from portfolios.checking.drafts import Draft, RawTable
 from portfolios.headers.matching import match_header
 from portfolios.layouts.columns import SheetColumns, Source, any_filled, as_cell
 from portfolios.messages import message
-from portfolios.schema.problems import InputError, Note, Problem, counted, rows_text
+from portfolios.schema.problems import InputError, Problem, counted, rows_text
 from portfolios.schema.settings.plain import as_text
 
 
@@ -41,13 +41,13 @@ class Filled:
                 found[own] = np.isin(raw.rows[draft.position_in_origin[own]], self.rows)
         return found
 
-    def note(self) -> Note:
+    def note(self) -> Problem:
         text = message(
             f"assumed to be {self.value}, from ",
             self.origin,
             f", in {counted(len(self.rows), 'blank cell')}: {rows_text(self.rows)}",
         )
-        return Note("converted", self.sheet, self.header, text)
+        return Problem.note("converted", self.sheet, self.header, text)
 
 
 def fill_blanks(
@@ -62,8 +62,7 @@ def fill_blanks(
         return []
     read = read_column(np.array([value], dtype=object), match.column, match.heading, style)
     for error in read.errors.values():
-        place = f"{origin} {header}"
-        raise InputError(Problem(place, None, "", as_text(value), error.cause, error.remedy))
+        raise InputError(replace(error, table=message(origin, f" {header}"), value=as_text(value)))
     name, count = match.column.name, len(columns.rows)
     targets = [source for source in columns.sources if source.match.place == match.place]
     in_groups = [s for s in columns.sources_for(name) if s.match.group and not match.group]

@@ -12,7 +12,7 @@ from portfolios.headers.vocabulary import TYPE_OR_SERVICE
 from portfolios.importing.generic_data.filling import Filled
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, any_filled, as_cell
-from portfolios.schema.problems import Note, counted, listed
+from portfolios.schema.problems import Problem, counted, listed
 from portfolios.schema.settings.plain import as_text
 
 _ORIGIN = "starting values"
@@ -29,7 +29,7 @@ class SheetFiller:
         self._own_devices = {name.casefold() for name in own_devices}
         self.tags = self.texts(None, "function" if columns.table == "elements" else "tag")
         self.filled: list[Filled] = []
-        self.notes: list[Note] = []
+        self.notes: list[Problem] = []
         self.headers_read: set[str] = set()  # for their words, even if they are not our columns
 
     def names_in(self, group: str) -> set[str]:
@@ -94,7 +94,7 @@ class SheetFiller:
                 f"{counted(int(filled.sum()), 'blank cell')}"
             )
             self.notes.append(
-                Note("converted", self.columns.label, f"{group or ''} {name}".strip(), text)
+                Problem.note("converted", self.columns.label, f"{group or ''} {name}".strip(), text)
             )
 
     def mark_filled(
@@ -109,7 +109,7 @@ class SheetFiller:
         if rows.any():
             tags = dict.fromkeys(np.array(self.tags)[rows].tolist())
             named = text.replace("{}", f"{listed(tags)} ({len(tags):,} in all)")
-            self.notes.append(Note("warning", self.columns.label, column, named))
+            self.notes.append(Problem.note("warning", self.columns.label, column, named))
 
 
 def tells_the_type(header: str) -> bool:

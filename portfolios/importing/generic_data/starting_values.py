@@ -20,7 +20,7 @@ from portfolios.layouts.columns import SheetColumns
 from portfolios.number_formats import percent_text
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.device_types import RELIEF, STEAM_VALVE, USUAL_TYPE, is_on_steam, type_named
-from portfolios.schema.problems import Note, counted, listed
+from portfolios.schema.problems import Problem, counted, listed
 
 INSPECTION_HOURS = 8  # for a pipeline or a machine; the project's own estimate
 # Also our own. Of the Weibull shapes in use, 1 has the longest tail, and its scale is its mean.
@@ -61,7 +61,9 @@ def _fill_relief_valves(sheet: SheetFiller) -> None:
     longest = STEAM_VALVE.longest_interval_months
     if (held := sheet.put(None, "max_interval_months", [longest] * sheet.count, on_steam)).any():
         text = f"assumed to be {longest} on steam: {listed(np.array(sheet.tags)[held])}"
-        sheet.notes.append(Note("converted", sheet.columns.label, "max_interval_months", text))
+        sheet.notes.append(
+            Problem.note("converted", sheet.columns.label, "max_interval_months", text)
+        )
     cite_generic_data(sheet, None, valves, lacks)
     sheet.put_hours(None, hours_to_test(valves), np.ones(sheet.count, dtype=bool))
 
@@ -81,7 +83,7 @@ def _fill_pipelines(sheet: SheetFiller) -> None:
         if (filled := sheet.put(None, name, [value] * sheet.count, rows)).any():
             cells = counted(int(filled.sum()), "blank cell")
             text = f"assumed to be {value:g}, proofplan's own estimate, in {cells}{meaning}"
-            sheet.notes.append(Note("converted", sheet.columns.label, name, text))
+            sheet.notes.append(Problem.note("converted", sheet.columns.label, name, text))
 
 
 class StartingValues(SheetFiller):

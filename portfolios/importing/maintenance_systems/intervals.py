@@ -79,7 +79,9 @@ def _column(
     read = read_column(cells, column, style=style)
     for position, error in read.errors.items():
         place = (plans.sheet.name, rows[position].number, plans.header(name))
-        problems.append(Problem(*place, rows[position].text(name), error.cause, error.remedy))
+        problems.append(
+            Problem(*place, rows[position].text(name), error.cause, error.remedy, error.code)
+        )
     return read.values
 
 

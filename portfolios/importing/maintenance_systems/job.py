@@ -27,9 +27,10 @@ from portfolios.layouts.recognising import fit_of
 from portfolios.layouts.results import Reading
 from portfolios.loading.opened_site import OpenedSite
 from portfolios.loading.site_sheets import file_sheets
+from portfolios.messages import message, option
 from portfolios.schema.history import RECORD_KEY
 from portfolios.schema.months import month_offsets
-from portfolios.schema.problems import InputError, Note, Problem, listed
+from portfolios.schema.problems import Code, InputError, Problem, listed
 from portfolios.site import Site
 from portfolios.sources.sheets import Sheet
 
@@ -37,7 +38,7 @@ from portfolios.sources.sheets import Sheet
 @dataclass(frozen=True)
 class JoinedRecords:
     site: Site
-    notes: tuple[Note, ...]
+    notes: tuple[Problem, ...]
 
 
 def recognised(sheet: Sheet) -> ForeignList | None:
@@ -80,7 +81,10 @@ class RecordsImport:
             readings = [reading for sheet in named for reading in self._read(sheet)]
             if not readings:
                 cause = "It is no work pack, list of work orders or log of tests"
-                remedy = "A log needs a tag and a date; to name its columns, use proofplan import"
+                remedy = message(
+                    "A log needs a tag and a date; to name its columns, use ",
+                    option(function="import_register"),
+                )
                 findings.problems.append(Problem(label, cause=cause, remedy=remedy))
             for reading in readings:
                 if len(reading.drafts.get("history", ())):
@@ -100,7 +104,9 @@ class RecordsImport:
                 f"{tag} on {day:%Y-%m-%d}" for tag, day in far[["tag", "date"]].to_numpy()
             )
             notes += (
-                Note("warning", "history", "date", f"Past the plan's horizon; check {days}."),
+                Problem.note(
+                    "warning", "history", "date", f"Past the plan's horizon; check {days}."
+                ),
             )
         return JoinedRecords(site, notes)
 
@@ -110,14 +116,16 @@ class RecordsImport:
             if fit_of(sheet, "history").has("tag", "date"):
                 yield self._history(sheet, is_log=True)
             elif (sheet.grid.cells != "").any():
-                findings.notes.append(Note("ignored", sheet.name, "", "it holds no records"))
+                findings.note("ignored", sheet.name, "", "it holds no records")
             return
         if found.layout is WORK_PACK:
             layers = list(pack_records(found))
         else:
             style = replace(self._rules.style, serial_offset_days=sheet.grid.serial_offset_days)
             layers = order_records(found, self._finder, style, self._keep, self._skip)
-            findings.notes.append(Note("converted", sheet.name, "", f"read as {found.layout.name}"))
+            findings.note(
+                "converted", sheet.name, "", f"read as {found.layout.name}", Code.RECOGNISED
+            )
         findings.notes += found.notes()
         yield Reading()
         yield from (self._history(found.as_history(own), is_log=False) for own in layers if own)

@@ -12,7 +12,7 @@ import numpy as np
 from portfolios.cells.reader import BLANK_WORDS, fold
 from portfolios.layouts.header_rows import HEADER_SEARCH_ROWS, fits, texts_of
 from portfolios.messages import message
-from portfolios.schema.problems import InputError, Note, counted, listed, quoted, rows_text
+from portfolios.schema.problems import InputError, Problem, counted, listed, quoted, rows_text
 from portfolios.sources.sheets import Sheet, as_cells
 
 NOT_DONE = re.compile(
@@ -115,12 +115,12 @@ class ForeignList:
     def skip(self, row: Row, why: str, name: str = "") -> None:
         self.skipped.setdefault(why, []).append((row.number, name))
 
-    def notes(self) -> Iterator[Note]:
+    def notes(self) -> Iterator[Problem]:
         for why, rows in self.skipped.items():
             names = listed(dict.fromkeys(name for _, name in rows if name))
             where = rows_text(number for number, _ in rows) + (f" ({names})" if names else "")
             text = message(f"{counted(len(rows), 'row')} skipped, ", why, f": {where}")
-            yield Note("ignored", self.sheet.name, "", text)
+            yield Problem.note("ignored", self.sheet.name, "", text)
 
     def as_history(self, records: Mapping[int, Mapping[str, Any]]) -> Sheet:
         """Return the records as a history sheet, in which each keeps its row's number."""

@@ -9,7 +9,7 @@ from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.messages import message, option
-from portfolios.schema.problems import Note, listed, quoted
+from portfolios.schema.problems import listed, quoted
 
 _REMARK = re.compile(
     r"(?i)[#*(]|\W+$|(notes?|source|end|page|sheet|printed|(sub ?)?totals?)\b|.*(: |\.$)"
@@ -28,7 +28,7 @@ def units_from_bands(columns: SheetColumns, findings: Findings) -> None:
     if (~is_filled(unit.cells) & (above != "")).any():
         unit.cells = np.where(is_filled(unit.cells), unit.cells, above)
         text = f"taken from the band rows: {listed(dict.fromkeys(bands.values()))}"
-        findings.notes.append(Note("converted", columns.label, "unit", text))
+        findings.note("converted", columns.label, "unit", text)
 
 
 def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
@@ -69,12 +69,12 @@ def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
                 option(skip={tag.header: kept[0]}),
                 ".",
             )
-            findings.notes.append(Note("warning", columns.label, tag.header, text))
+            findings.note("warning", columns.label, tag.header, text)
     among_data = np.isin(columns.positions, list(found))
     if among_data.any():
         names = listed(quoted(found[position]) for position in columns.positions[among_data])
         text = f"Taken for headings, and not for assets, as their rows hold nothing else: {names}."
-        findings.notes.append(Note("warning", columns.label, tag.header, text))
+        findings.note("warning", columns.label, tag.header, text)
         columns.take(~among_data)
     return {
         position: text.rstrip(" :")

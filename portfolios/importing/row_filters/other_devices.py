@@ -13,7 +13,7 @@ from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.recognising import RELIEF_TAG
 from portfolios.messages import joined, message, option
-from portfolios.schema.problems import Note, listed
+from portfolios.schema.problems import listed
 
 _RELIEF_WORDS = r"relief|safety valve|\bps?rv\b|\bpsv\b|spring|conventional|bellows|pilot"
 # By table: what it holds, and the types and the tags' letters that are something else.
@@ -63,7 +63,7 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: 
             option(keep=""),
             ".",
         )
-        findings.notes.append(Note("warning", columns.label, tag.header, text))
+        findings.note("warning", columns.label, tag.header, text)
         skip_rows(columns, other, f"which are not {holds}", findings)
 
 
@@ -84,7 +84,7 @@ def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
             _rule_for(columns, is_valve, odd),
             ".",
         )
-        findings.notes.append(Note("warning", columns.label, tag.header, text))
+        findings.note("warning", columns.label, tag.header, text)
 
 
 def _rule_for(columns: SheetColumns, is_valve: BoolArray, odd: BoolArray) -> str:

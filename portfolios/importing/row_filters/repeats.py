@@ -17,7 +17,7 @@ from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.results import Reading
 from portfolios.schema.device_types import LOGIC, SENSOR
-from portfolios.schema.problems import Note, listed
+from portfolios.schema.problems import listed
 
 _NUMBERED = re.compile(r"(\d+)\.(\d+)")
 _NO_TAG = re.compile(r"[-\u2013\u2014]+")
@@ -61,7 +61,7 @@ def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None
         renamed[position] = tag if seen[tag] == 1 else f"{tag} ({seen[tag]})"
     if changed := _rename(columns, tags, renamed):
         text = f"Tags are repeated, and each row is taken as an asset of its own: {changed}."
-        findings.notes.append(Note("warning", columns.label, tags.header, text))
+        findings.note("warning", columns.label, tags.header, text)
 
 
 def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:
@@ -85,7 +85,7 @@ def _restore_zeros(columns: SheetColumns, tags: Source, findings: Findings) -> N
             texts[position] = following
     if changed := _rename(columns, tags, texts):
         text = f"a number lost its last zero, by its place in the list: {changed}"
-        findings.notes.append(Note("converted", columns.label, tags.header, text))
+        findings.note("converted", columns.label, tags.header, text)
 
 
 def _have_own_totals(columns: SheetColumns, rows: list[int]) -> bool:
@@ -119,7 +119,7 @@ def join_repeated_functions(reading: Reading, is_stacked: bool, findings: Findin
     reading.drafts["elements"] = _without_repeats(elements, keys, list(elements.values))
     if joined := [tag for tag, count in Counter(tags).items() if count > 1]:
         text = f"rows with one tag are one function, whose groups all add up: {listed(joined)}"
-        findings.notes.append(Note("converted", functions.label, "tag", text))
+        findings.note("converted", functions.label, "tag", text)
 
 
 def _without_repeats(draft: Draft, keys: Sequence[tuple[str, ...]], columns: list[str]) -> Draft:

@@ -18,7 +18,7 @@ from portfolios.layouts.header_rows import fits, texts_of
 from portfolios.messages import message, option
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.kinds import STANDALONE_TABLES
-from portfolios.schema.problems import Note, counted, listed, quoted, rows_text
+from portfolios.schema.problems import counted, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
 _TAG_AND_NOTE = re.compile(
@@ -43,7 +43,7 @@ def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, findings: Fi
     if which.any():
         text = f"{counted(int(which.sum()), 'row')} skipped, {why}: "
         text += rows_text(columns.rows[which].tolist())
-        findings.notes.append(Note("ignored", columns.label, "", text))
+        findings.note("ignored", columns.label, "", text)
         columns.take(~which)
 
 
@@ -69,7 +69,7 @@ def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
     if not columns.own("event") and (event := columns.own_or_blank("event")):
         event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
         text = "No column says what was done, so each row is taken as a full test."
-        findings.notes.append(Note("warning", columns.label, "", text))
+        findings.note("warning", columns.label, "", text)
 
 
 def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None:
@@ -87,7 +87,7 @@ def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None
     if dated:
         naming = option(columns={"HEADER": "last test"})
         text = message(f"No last test is read. If it is in {listed(dated)}, give ", naming, ".")
-        findings.notes.append(Note("warning", columns.label, "", text))
+        findings.note("warning", columns.label, "", text)
 
 
 def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
@@ -98,7 +98,7 @@ def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
             source.cells = np.where(is_nil, "", source.cells)
             where = rows_text(columns.rows[is_nil].tolist())
             text = f"A corrosion rate of zero or less is taken as blank: {where}."
-            findings.notes.append(Note("warning", columns.label, source.header, text))
+            findings.note("warning", columns.label, source.header, text)
 
 
 def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
@@ -116,7 +116,7 @@ def carry_through(columns: SheetColumns, headers: list[str], findings: Findings)
         add_to_description(columns, [cell and f"{header}: {cell}" for cell in cells])
         if columns.own("description"):
             text = "carried in the description"
-            findings.notes.append(Note("converted", columns.label, header, text))
+            findings.note("converted", columns.label, header, text)
 
 
 def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
@@ -136,9 +136,7 @@ def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
         cells = [m[1] if m else cell for m, cell in zip(found, tags.cells, strict=True)]
         tags.cells = np.array(cells, dtype=object)
         add_to_description(columns, [m[m.lastindex or 0].strip("* ") if m else "" for m in found])
-        findings.notes.append(
-            Note("converted", columns.label, tags.header, f"read {listed(changed)}")
-        )
+        findings.note("converted", columns.label, tags.header, f"read {listed(changed)}")
 
 
 def split_lists(
@@ -162,7 +160,7 @@ def split_lists(
         split, unclear = tags_by_cell(strange)
         if unclear:
             text = f"Each of these is read as one tag, but may name several: {listed(unclear)}."
-            findings.notes.append(Note("warning", columns.label, source.header, text))
+            findings.note("warning", columns.label, source.header, text)
     if not split:
         return
     lists = [split.get(text, [cell]) for text, cell in zip(texts, source.cells, strict=True)]
@@ -172,9 +170,7 @@ def split_lists(
     if hours := columns.own("extra_hours"):  # the crew gains them once
         hours.cells = np.where(np.diff(columns.positions, prepend=-1) > 0, hours.cells, "")
     shown = listed(f"{quoted(text)} ({', '.join(names)})" for text, names in split.items())
-    findings.notes.append(
-        Note("converted", columns.label, source.header, f"a row for each of {shown}")
-    )
+    findings.note("converted", columns.label, source.header, f"a row for each of {shown}")
 
 
 def _units(text: str, site_units: set[str]) -> list[str]:
@@ -210,7 +206,7 @@ def join_tags(
         cells = [respelt.get(text, cell) for text, cell in zip(texts, tags.cells, strict=True)]
         tags.cells = np.array(cells, dtype=object)
         shown = listed(f"{quoted(text)} as {tag}" for text, tag in respelt.items())
-        findings.notes.append(Note("converted", columns.label, tags.header, f"read {shown}"))
+        findings.note("converted", columns.label, tags.header, f"read {shown}")
     strange = np.array([bool(text) and not tag for text, tag in zip(texts, ours, strict=True)])
     if must_join and strange.any() and not strange.all():
         names = listed(dict.fromkeys(np.array(texts)[strange].tolist()), 40)
@@ -219,4 +215,4 @@ def join_tags(
             text = (
                 f"These are not in the site, and the register lacks what would add them: {names}."
             )
-            findings.notes.append(Note("warning", columns.label, tags.header, text))
+            findings.note("warning", columns.label, tags.header, text)

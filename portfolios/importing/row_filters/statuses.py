@@ -15,7 +15,7 @@ from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.messages import message, option
 from portfolios.schema.history import FAIL
-from portfolios.schema.problems import Note, listed, quoted, rows_text
+from portfolios.schema.problems import listed, quoted, rows_text
 
 _NOT_DONE = re.compile(
     r"(?i)cancel|void|abort|abandon|defer|postpon|delet|duplicate|withdrawn|skipped|missed"
@@ -79,7 +79,7 @@ def _skip_what_was_not_done(columns: SheetColumns, header: str, findings: Findin
         undone &= ~passing(texts_of(result.cells), _FAILED.search)
     if shown := _shown(columns, header, undone):
         text = f"Work that was not done is no test, and is left out: {shown}."
-        findings.notes.append(Note("warning", columns.label, header, text))
+        findings.note("warning", columns.label, header, text)
         skip_rows(columns, undone, "which were not done", findings)
 
 
@@ -91,7 +91,7 @@ def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, findings:
         given = is_filled(result.cells)
         result.cells = np.where(failed & ~given, FAIL, result.cells)
         text = f"Taken as a failed test, unless the row has a result of its own: {shown}."
-        findings.notes.append(Note("warning", columns.label, header, text))
+        findings.note("warning", columns.label, header, text)
     cells = np.array(cells_under(columns, header) or [], dtype=object)
     unclear = ~failed & ~_where(columns, header, _DONE) & is_filled(cells)
     if unclear.any() and not is_ruled:
@@ -102,7 +102,7 @@ def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, findings:
             option(skip={header: next(iter(words))}),
             ".",
         )
-        findings.notes.append(Note("warning", columns.label, header, text))
+        findings.note("warning", columns.label, header, text)
 
 
 def _read_worded_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
@@ -113,16 +113,14 @@ def _read_worded_failures(columns: SheetColumns, header: str, findings: Findings
         failed &= np.isin(np.arange(len(failed)), list(unread))
         if shown := _shown(columns, header, failed):
             result.cells = np.where(failed, FAIL, result.cells)
-            findings.notes.append(
-                Note("converted", columns.label, header, f"read as fail: {shown}")
-            )
+            findings.note("converted", columns.label, header, f"read as fail: {shown}")
 
 
 def _warn_of_removed_assets(columns: SheetColumns, header: str, findings: Findings) -> None:
     if shown := _shown(columns, header, _where(columns, header, _REMOVED)):
         rule = option(skip={header: "WORD"})
         text = message(f"Planned like the rest: {shown}. To leave such rows out, give ", rule, ".")
-        findings.notes.append(Note("warning", columns.label, header, text))
+        findings.note("warning", columns.label, header, text)
 
 
 def _warn_of_unread_failures(columns: SheetColumns, header: str, findings: Findings) -> None:
@@ -135,4 +133,4 @@ def _warn_of_unread_failures(columns: SheetColumns, header: str, findings: Findi
             )
             remedy = message("import the file again with ", as_log)
         text = message(f"These failures are not read: {shown}. To count them, ", remedy, ".")
-        findings.notes.append(Note("warning", columns.label, header, text))
+        findings.note("warning", columns.label, header, text)

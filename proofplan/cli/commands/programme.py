@@ -1,6 +1,5 @@
 """The commands `record`, `status` and `roll`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
@@ -60,7 +59,7 @@ def record_command(
     )
     added = done.added.assign(date=done.added["date"].dt.strftime("%Y-%m-%d"))
     if as_json:
-        echo_json({"added": records(added), "notes": list(map(asdict, done.notes))})
+        echo_json({"added": records(added), "notes": [note.to_dict() for note in done.notes]})
         return
     outcomes = ", ".join(f"{n:,} {name}" for name, n in added["outcome"].value_counts().items())
     verb = "would be added" if dry_run else "added"

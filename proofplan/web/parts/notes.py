@@ -5,12 +5,12 @@ from textwrap import shorten
 from nicegui import ui
 
 import proofplan
-from portfolios.loading.kept_notes import KEPT_MARK, is_renaming
-from portfolios.schema.problems import counted
+from portfolios.schema.problems import Code, counted
 from proofplan.api.editing import assumed_counts
 from proofplan.web.parts import grids
 from proofplan.wording import screens as wording
 from proofplan.wording.labels import name_in_words
+from proofplan.wording.remedies import with_saved_flags
 
 _LONGEST_DEFAULT = 80
 _KINDS = {"warning": "Warning", "ignored": "Ignored", "converted": "Converted"}
@@ -29,13 +29,23 @@ def note_rows(site: proofplan.Site) -> list[grids.Row]:
     """The likeliest to matter first."""
 
     def row(kind: str, table: str, column: str, text: str) -> grids.Row:
-        text = wording.on_screen(text.removeprefix(KEPT_MARK))
+        text = wording.on_screen(text)
         place = ": ".join(map(name_in_words, filter(None, (table, column))))
         return {"kind": kind, "place": place, "text": text}
 
     def noted(kind: str) -> list[grids.Row]:
-        own = (note for note in site.notes if note.kind == kind and not is_renaming(note))
-        return [row(_KINDS[kind], note.table, note.column, note.text) for note in own]
+        own = (
+            note for note in site.notes if note.kind == kind and note.code is not Code.RECOGNISED
+        )
+        return [
+            row(
+                _KINDS[kind],
+                note.table,
+                note.column,
+                with_saved_flags(note.cause) if note.is_from_import else note.cause,
+            )
+            for note in own
+        ]
 
     assumed = [
         row("Assumed", table, column, f"in {counted(count, 'row')}")

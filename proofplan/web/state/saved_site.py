@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
 from pathlib import Path
 
 import proofplan
 from portfolios.importing.mappings import RegisterSheet, kept_mappings, mappings_content
-from portfolios.loading.kept_notes import KEPT_MARK, is_renaming
+from portfolios.loading.kept_notes import as_saved
 from portfolios.loading.opened_site import OpenedSite
 from portfolios.loading.site_files import (
     MAPPING_FILE,
@@ -17,6 +16,7 @@ from portfolios.loading.site_files import (
     SitePlace,
     differing_files,
 )
+from portfolios.schema.problems import Code
 from proofplan.site_files.changing import SiteChange, changing
 from proofplan.site_files.saving import mapping_of, new_files
 from proofplan.storage.revision_store import DamagedStoreError, Revision, RevisionStore
@@ -115,10 +115,10 @@ def copy_in(change: SiteChange, site: proofplan.Site) -> None:
     files = new_files(change.files, site, mapping_of(site))
     found_again = set(OpenedSite(files).site.notes)
     lost = [
-        asdict(note)
+        as_saved(note)
         for note in site.notes
-        if note not in found_again and not is_renaming(note)
-        if not note.text.startswith(KEPT_MARK)
+        if note not in found_again and note.code is not Code.RECOGNISED
+        if not note.is_from_import
     ]
     if lost:
         mappings = kept_mappings(files)

@@ -44,5 +44,5 @@ def test_experts_sure_about_different_factors_do_not_conflict():
 
 def test_only_a_name_that_is_no_task_is_at_fault():
     tables = {"tasks": pd.DataFrame([TASK]), "valves": pd.DataFrame({"hep": [0.1, "refit", "x"]})}
-    (fault,) = unknown_task_rule("valves", "hep")(SimpleNamespace(table=tables.get))
-    assert fault.rows.tolist() == [False, False, True]
+    (problem,) = unknown_task_rule("valves", "hep")(SimpleNamespace(table=tables.get))
+    assert problem.row == 3

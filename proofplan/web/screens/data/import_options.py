@@ -10,6 +10,7 @@ from portfolios.headers.matching import SHEET_TABLES, match_header
 from portfolios.importing.job import ImportOptions
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.schema import ASSET_TABLES
+from portfolios.schema.problems import Code
 from portfolios.schema.settings.plain import as_text
 from proofplan.api.intake import header_choices
 from proofplan.web.parts import widgets as w
@@ -17,7 +18,6 @@ from proofplan.web.parts.drafts import kept_input
 from proofplan.web.parts.reading import READING, reading_select
 from proofplan.web.parts.rules import draw_removable, draw_rules, rule_text
 from proofplan.web.parts.tab import Tab
-from proofplan.web.screens.data.problems import COLUMN_MISSING
 from proofplan.web.state.intake import Intake
 from proofplan.wording.labels import name_in_words
 
@@ -30,7 +30,7 @@ _REPEATS = {
     "join": "Join the rows into one function",
 }
 _RULES = {"keep": "Read only rows whose", "skip": "Leave out rows whose"}
-_SETTLED_HERE = "The same tag"  # so that its option is on show when it is needed
+_CURED_BY_FILLING = {Code.NO_CLASS: "class", Code.PFD_WITHOUT_INTERVAL: "test interval"}
 
 
 def draw_filling(tab: Tab, intake: Intake, choose: Choose) -> None:
@@ -70,9 +70,8 @@ def _in_force(intake: Intake) -> RegisterSheet:
 
 def _lacking(intake: Intake, table: str) -> list[str]:
     found = intake.attempt.problems
-    names = [each.column.split()[-1] for each in found if each.cause == COLUMN_MISSING]
-    names += ["class" for each in found if each.cause == "the function has no class"]
-    names += ["test interval" for each in found if each.cause.startswith("A PFDavg can stand in")]
+    names = [each.schema_column for each in found if each.code is Code.MISSING_COLUMN]
+    names += [_CURED_BY_FILLING[each.code] for each in found if each.code in _CURED_BY_FILLING]
     return [name for name in names if name != "tag" and match_header(name, table)]
 
 
@@ -97,7 +96,7 @@ def _draw_fill(
 
 def draw_more(tab: Tab, intake: Intake, choose: Choose) -> None:
     options, mapping = intake.options or ImportOptions(), _in_force(intake)
-    is_needed = any(each.cause.startswith(_SETTLED_HERE) for each in intake.attempt.problems)
+    is_needed = any(each.code is Code.REPEATED_TAG for each in intake.attempt.problems)
     is_used = any(
         (own.repeated_tags or own.reading or own.keep or own.skip) for own in (options, mapping)
     )

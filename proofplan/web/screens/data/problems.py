@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from portfolios.schema.problems import Problem, quoted, rows_text
+from portfolios.schema.problems import Code, Problem, quoted, rows_text
 from proofplan.api.intake import Cell
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import kept_input
@@ -13,8 +13,12 @@ from proofplan.web.state.intake import Intake
 from proofplan.wording import screens as wording
 from proofplan.wording.labels import name_in_words
 
-COLUMN_MISSING = "The column is missing"
-_SETTLED_BY = {"Day and month": "date_order", "The separator": "decimal_mark"}
+_SETTLED_BY = {Code.AMBIGUOUS_DATE_ORDER: "date_order", Code.AMBIGUOUS_SEPARATOR: "decimal_mark"}
+_REMEDIES_HERE = {
+    Code.UNREAD_INTERVAL: "Choose what it is read as, or Leave out",
+    Code.UNREAD_FAILURE_DATA: "Choose what it is read as, or Leave out",
+    Code.COLUMN_GIVEN_TWICE: "Keep one: leave the other out",
+}
 _CELLS_SHOWN = 5
 _CAUSES_SHOWN = 25
 
@@ -23,7 +27,7 @@ def draw(tab: Tab, intake: Intake) -> None:
     """Faults of a whole table or column lead, then the commonest."""
     groups: dict[tuple[str, str, str], list[Problem]] = {}
     found = intake.attempt.problems
-    missing = [each for each in found if intake.options and each.cause == COLUMN_MISSING]
+    missing = [each for each in found if intake.options and each.code is Code.MISSING_COLUMN]
     if missing:
         with w.box("problem"):
             w.text("A plan needs columns that are missing", "strong")
@@ -43,14 +47,13 @@ def _draw_group(tab: Tab, intake: Intake, like: list[Problem]) -> None:
     first, rows = like[0], [each.row for each in like if each.row]
     cause = wording.on_screen(first.cause)
     w.text(cause[:1].upper() + cause[1:], "strong lines")
-    place = (first.table, first.column, rows_text(rows) if rows else "")
+    place = (wording.on_screen(first.table), first.column, rows_text(rows) if rows else "")
     w.text(" · ".join(filter(None, place)), "soft small")
-    settings = [name for start, name in _SETTLED_BY.items() if first.cause.startswith(start)]
-    if intake.options and settings:
-        _draw_readings(tab, intake, intake.options.reading, settings[0], like)
+    if intake.options and (setting := _SETTLED_BY.get(first.code)):
+        _draw_readings(tab, intake, intake.options.reading, setting, like)
         return
     if first.remedy:
-        w.text(wording.on_screen(first.remedy), "small lines")
+        w.text(_REMEDIES_HERE.get(first.code) or wording.on_screen(first.remedy), "small lines")
     cells = [(each, intake.attempt.cell_of(each)) for each in like[:_CELLS_SHOWN]]
     for problem, cell in cells:
         if cell:
