@@ -1,4 +1,4 @@
-"""Tables that have passed every check, with what was done to them on the way."""
+"""The types of tables that have passed every check, and of the defaults that they use."""
 
 from __future__ import annotations
 
@@ -6,28 +6,33 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from portfolios.checking.row_matching import Values
-from portfolios.schema.problems import Problem
+from portfolios.schema.problems import Problem, counted
 from portfolios.schema.table import Tables
 
 
 @dataclass(frozen=True)
 class Default:
-    """A value that the input left out."""
+    """A value that the input left out, and that a default supplies."""
 
     table: str  # or "settings"
     column: str  # for a setting in a section: "section.name"
     value: str
     rows: tuple[int, ...] = field(default=(), repr=False)  # positions in the table
 
+    @property
+    def text(self) -> str:
+        """The value and the number of rows that take it, without the place."""
+        return self.value + f" ({counted(len(self.rows), 'row')})" * (self.table != "settings")
+
     def __str__(self) -> str:
-        if self.table == "settings":
-            return f"setting {self.column}: {self.value}"
-        count = f"{len(self.rows):,} row{'' if len(self.rows) == 1 else 's'}"
-        return f"{self.table}, column {self.column}: {self.value} ({count})"
+        place = "setting" if self.table == "settings" else f"{self.table}, column"
+        return f"{place} {self.column}: {self.text}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CheckedTables(Tables):
+    """Tables that have passed every check, with the defaults and notes from reading them."""
+
     defaults: tuple[Default, ...] = ()
     notes: tuple[Problem, ...] = ()
     _statement: Statement | None = field(default=None, kw_only=True)

@@ -1,4 +1,4 @@
-"""Input rules that span tables, or that every asset table shares."""
+"""The input rules that span tables, or that every table of assets shares."""
 
 from __future__ import annotations
 
@@ -15,21 +15,21 @@ from portfolios.schema.problems import Problem, listed
 from portfolios.schema.table import Tables, problems_in
 
 
-def site_faults(site: Tables, failed_settings: set[str]) -> Iterator[tuple[str, Problem]]:
-    """Each fault with its table's name. Rules that rest on a setting at fault are skipped."""
+def shared_problems(site: Tables, failed_settings: set[str]) -> Iterator[tuple[str, Problem]]:
+    """Yield each problem with its table's name, but skip rules that rest on a wrong setting."""
     for table in ASSET_TABLES:
         assets = site.table(table.name)
         if assets.empty:
             continue
-        faults = [
+        problems = [
             *_interval_limits(assets),
             *_known_crew(site, assets, tested_rows(site, table.name)),
         ]
         if "category" in assets and "categories" not in failed_settings:
-            faults += _known_category(site, assets)
-        yield from ((table.name, fault) for fault in faults)
-    yield from (("shutdowns", fault) for fault in _shutdown_crews(site))
-    yield from (("crews", fault) for fault in _overtime_rate(site.crews))
+            problems += _known_category(site, assets)
+        yield from ((table.name, problem) for problem in problems)
+    yield from (("shutdowns", problem) for problem in _shutdown_crews(site))
+    yield from (("crews", problem) for problem in _overtime_rate(site.crews))
 
 
 def _known_crew(

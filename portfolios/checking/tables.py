@@ -1,38 +1,32 @@
-"""From typed drafts to a site: required cells, defaults, keys and rules."""
+"""Checks typed drafts for required cells, repeated keys and broken rules, and makes the tables."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from portfolios.cells import is_blank
-from portfolios.checking.checked import CheckedTables, Default, Statement
+from portfolios.checking.checked import CheckedTables, Statement
+from portfolios.checking.defaults import with_defaults
 from portfolios.checking.devices import INPUT_TABLES, lend_failure_data
 from portfolios.checking.drafts import Draft, Findings, empty_draft
 from portfolios.checking.references import match_references
 from portfolios.checking.settings import ReadSettings
-from portfolios.checking.site_rules import site_faults
+from portfolios.checking.site_rules import shared_problems
 from portfolios.checking.warnings import dates_after_the_start, site_warnings
 from portfolios.schema import ASSET_TABLES, TABLES
-from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.functions import has_own_test
 from portfolios.schema.problems import Code, InputError, Problem, listed
-from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import Table, Tables
-
-_TEXT_KINDS = (Kind.TEXT, Kind.CHOICE, Kind.VOTING, Kind.MONTH)
 
 
 def check_tables(
     given: Mapping[str, Draft], settings: ReadSettings, findings: Findings
 ) -> CheckedTables:
-    """Raises InputError with the problems found so far and all that are found here."""
+    """Return the checked tables, or raise InputError with every problem found here or earlier."""
     if "format_version" in settings.failed:
         raise InputError(settings.problems)
     drafts = {
@@ -50,15 +44,15 @@ def check_tables(
     for name, draft in drafts.items():
         problems += table_problems(draft, INPUT_TABLES[name])
     repeats = list(_repeats([drafts[table.name] for table in ASSET_TABLES], ("tag",)))
-    # A repeated row repeats its groups too, which is no further fault.
+    # A repeated row repeats its groups too, which is no further problem.
     at = {(problem.table, problem.row) for problem in repeats}
     problems = [
         p for p in problems if (p.table, p.row) not in at or p.code is not Code.REPEATED_KEY
     ] + repeats
-    site = _with_defaults(drafts, settings)
+    site = with_defaults(drafts, settings)
     # With a whole table or its names lost, the rules would blame every row that refers to it.
     if not findings.unreadable and not any(map(_has_no_names, drafts.values())):
-        for name, broken in _faults(site, settings.failed, already_bad=bool(problems)):
+        for name, broken in _rule_problems(site, settings.failed, already_bad=bool(problems)):
             problems += _placed(drafts[name], broken)
     if not problems and not any(len(drafts[table.name]) for table in ASSET_TABLES):
         names = ", ".join(table.name for table in ASSET_TABLES)
@@ -71,6 +65,7 @@ def check_tables(
 
 
 def _unknown_criteria(read: ReadSettings) -> Iterator[Problem]:
+    """Yield each tolerability criterion that names no category of the site."""
     categories = read.settings.categories
     for name in read.settings.alarp.intolerable_events_per_year:
         if name not in categories and "categories" not in read.failed:
@@ -84,12 +79,13 @@ def _in_reading_order(problems: list[Problem]) -> list[Problem]:
 
 
 def _has_no_names(draft: Draft) -> bool:
+    """Return whether no row's first cell, which is its name, could be read."""
     first_column = next(iter(draft.values), "")
     return len(draft) > 1 and not draft.was_read(first_column).any()
 
 
 def table_problems(draft: Draft, table: Table) -> Iterator[Problem]:
-    """Required cells that are blank, and keys that are there twice."""
+    """Yield the required cells that are blank, and the keys that are there twice."""
     yield from _missing_cells(draft, table)
     if table.unique:
         yield from _repeats([draft], table.unique)
@@ -120,64 +116,8 @@ def _missing_cells(draft: Draft, table: Table) -> Iterator[Problem]:
             yield draft.problem(position, column.name, "It is blank", remedy, Code.BLANK)
 
 
-def _stored(values: NDArray[Any], kind: Kind) -> Any:
-    if kind is Kind.FLAG:
-        return values == 1
-    if kind in _TEXT_KINDS:
-        return pd.array(values, dtype="str")
-    return pd.Series(values, dtype=object) if kind is Kind.NUMBER_OR_NAME else values
-
-
-@cache
-def _without_rows(name: str) -> pd.DataFrame:
-    """Shared by every site that lacks the table, since a site hands out only copies."""
-    table, values = TABLES[name], empty_draft(INPUT_TABLES[name]).values
-    return pd.DataFrame(
-        {each.name: _stored(values[each.name], each.kind) for each in table.columns}
-    )
-
-
-def _with_defaults(drafts: Mapping[str, Draft], settings: ReadSettings) -> CheckedTables:
-    """Fixed defaults go in first, so that derived ones can rest on them."""
-    defaults = [
-        Default("settings", ".".join(path), as_text(value))
-        for path, value in settings.defaults.items()
-    ]
-
-    def filled(name: str, column: Column, site: Tables | None = None) -> Any:
-        values, default = drafts[name].values[column.name], column.default
-        if default is None or (isinstance(default, Derived) and site is None):
-            return _stored(values, column.kind)
-        rows = np.flatnonzero(drafts[name].left_blank(column.name))
-        if len(rows):
-            values, text = values.copy(), as_text(default) if site is None else ""
-            if isinstance(default, Derived) and site is not None:
-                computed = default.compute(site, name)
-                single = np.ndim(computed) == 0
-                values[rows] = computed if single else np.asarray(computed)[rows]
-                text = f"{as_text(computed)} ({default.meaning})" if single else default.meaning
-                rows = rows[~is_blank(values[rows])]
-            else:
-                values[rows] = default
-            if len(rows):
-                defaults.append(Default(name, column.name, text, tuple(rows.tolist())))
-        return _stored(values, column.kind)
-
-    frames = {
-        name: pd.DataFrame({column.name: filled(name, column) for column in table.columns})
-        if len(drafts[name])
-        else _without_rows(name)
-        for name, table in TABLES.items()
-    }
-    site = CheckedTables(settings.settings, frames)
-    for name, table in TABLES.items():
-        for column in table.columns:
-            if isinstance(column.default, Derived) and len(drafts[name]):
-                frames[name][column.name] = filled(name, column, site)
-    return replace(site, defaults=tuple(defaults))
-
-
 def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:
+    """Yield each row, of any of these drafts, that has the key of an earlier row."""
     columns = [np.concatenate([draft.values[name] for draft in drafts]) for name in key]
     keys = list(zip(*(column.tolist() for column in columns), strict=True))
     if len(set(keys)) == len(keys):
@@ -200,18 +140,21 @@ def _repeats(drafts: list[Draft], key: tuple[str, ...]) -> Iterator[Problem]:
             )
 
 
-def _faults(site: Tables, failed: set[str], already_bad: bool) -> Iterator[tuple[str, Problem]]:
-    yield from site_faults(site, failed)
+def _rule_problems(
+    site: Tables, failed: set[str], already_bad: bool
+) -> Iterator[tuple[str, Problem]]:
+    """Yield each problem that the rules find, with the name of its table."""
+    yield from shared_problems(site, failed)
     for name, table in TABLES.items():
-        for rule in table.rules if len(site.table(name)) else ():  # a fault is in a row
+        for rule in table.rules if len(site.table(name)) else ():  # a rule judges only rows
             try:
-                faults = list(rule(site))
+                found = list(rule(site))
             except (ValueError, LookupError, TypeError, pd.errors.InvalidIndexError):
-                # A rule may trip over input that is already reported; it runs once that is mended.
+                # A rule may trip over input that is already reported; it runs once that is fixed.
                 if not already_bad:
                     raise
             else:
-                yield from ((name, fault) for fault in faults)
+                yield from ((name, problem) for problem in found)
 
 
 def _placed(draft: Draft, broken: Problem) -> Iterator[Problem]:

@@ -56,7 +56,7 @@ def note_rows(site: proofplan.Site) -> list[grids.Row]:
             "Default",
             each.table,
             each.column.replace(".", ", "),
-            _short(str(each).partition(": ")[2]),
+            _short(each.text),
         )
         for each in sorted(site.defaults, key=lambda each: each.table == "settings")
     ]
