@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from portfolios.cells import blanks
 from portfolios.checking.checked import CheckedTables
 from portfolios.checking.devices import INPUT_TABLES
-from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.checking.drafts import Draft, ProblemLog, RawTable, read_cells
 from portfolios.checking.row_matching import Values, row_count
 from portfolios.checking.settings import ReadSettings, read_settings
 from portfolios.checking.tables import check_tables
@@ -30,13 +30,13 @@ TableInput = pd.DataFrame | Sequence[Mapping[str, Any]]
 def check_given(
     tables: Mapping[str, TableInput], settings: Mapping[str, Any] | Settings | None = None
 ) -> CheckedTables:
-    findings = Findings()
+    log = ProblemLog()
     if isinstance(settings, Settings):
         usual = read_settings({}).defaults
         read = _keeping_defaults(as_plain(settings), usual)
     else:
         read = read_settings(settings or {})
-    return check_tables(_drafts(tables, findings), read, findings)
+    return check_tables(_drafts(tables, log), read, log)
 
 
 def check_changed(
@@ -49,8 +49,8 @@ def check_changed(
     kept = (
         note for note in site.notes if note not in stale and note.code is not Code.DATE_AFTER_START
     )
-    findings = Findings(notes=list(kept))
-    changed = _drafts(tables, findings)
+    log = ProblemLog(notes=list(kept))
+    changed = _drafts(tables, log)
     drafts = {
         name: _draft_of(name, values_without_defaults(site, name))
         for name in TABLES
@@ -60,22 +60,22 @@ def check_changed(
         table, draft = TABLES[default.table], changed[default.table]
         rows = _rows_left_alone(site, table, default.column, np.array(default.rows), draft)
         _blank(draft.values, table, default.column, rows)
-    return check_tables(drafts | changed, _changed_settings(site, settings), findings)
+    return check_tables(drafts | changed, _changed_settings(site, settings), log)
 
 
 def check_stated(tables: Mapping[str, Values], site: CheckedTables) -> CheckedTables:
     """Return these typed tables checked under a site's settings."""
     drafts = {name: _draft_of(name, values) for name, values in tables.items()}
-    return check_tables(drafts, _changed_settings(site, None), Findings())
+    return check_tables(drafts, _changed_settings(site, None), ProblemLog())
 
 
 def check_restated(
     stated: Mapping[str, Values], tables: Mapping[str, TableInput], settings: Mapping[str, Any]
 ) -> CheckedTables:
     """Return a site's stated tables checked again, with some of them and the settings replaced."""
-    findings = Findings()
+    log = ProblemLog()
     drafts = {name: _draft_of(name, values) for name, values in stated.items()}
-    return check_tables(drafts | _drafts(tables, findings), read_settings(settings), findings)
+    return check_tables(drafts | _drafts(tables, log), read_settings(settings), log)
 
 
 def values_without_defaults(site: CheckedTables, name: str) -> dict[str, NDArray[Any]]:
@@ -111,11 +111,11 @@ def _changed_settings(
     return _keeping_defaults(after, {path: _at(before, path) for path in paths})
 
 
-def _drafts(tables: Mapping[str, TableInput], findings: Findings) -> dict[str, Draft]:
+def _drafts(tables: Mapping[str, TableInput], log: ProblemLog) -> dict[str, Draft]:
     drafts = {}
     for name, given in tables.items():
         if name not in INPUT_TABLES:
-            findings.problems.append(
+            log.problems.append(
                 Problem(name, None, "", "", "No such table", _use(name, INPUT_TABLES))
             )
             continue
@@ -130,9 +130,9 @@ def _drafts(tables: Mapping[str, TableInput], findings: Findings) -> dict[str, D
             elif str(header).lstrip("\ufeff") != MARK_HEADER:
                 cause = "The column is there twice" if header in cells else "No such column"
                 remedy = "Remove one" if header in cells else _use(str(header), known)
-                findings.problems.append(Problem(name, None, str(header), "", cause, remedy))
+                log.problems.append(Problem(name, None, str(header), "", cause, remedy))
         raw = RawTable(name, np.arange(1, len(frame) + 1), cells)
-        drafts[name] = read_cells(raw, INPUT_TABLES[name], findings)
+        drafts[name] = read_cells(raw, INPUT_TABLES[name], log)
     return drafts
 
 

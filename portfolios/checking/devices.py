@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from portfolios.cells import is_blank
-from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.checking.references import match_names
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind, Role
@@ -51,19 +51,19 @@ INPUT_TABLES = TABLES | {
 }
 
 
-def lend_failure_data(drafts: dict[str, Draft], findings: Findings) -> None:
+def lend_failure_data(drafts: dict[str, Draft], log: ProblemLog) -> None:
     """An element's own cells come first, then its own device's, then its subsystem's."""
     devices, elements = drafts[DEVICES.name], drafts["elements"]
     of_assets = [drafts[table.name] for table in ASSET_TABLES if DEVICE in table.columns]
     for draft in (elements, *of_assets) if len(devices) else ():
-        match_names(draft, "device", devices.values["device"].tolist(), findings)
-        _lend(devices, "device", draft, "device", [each.name for each in _DEVICE_DATA], findings)
+        match_names(draft, "device", devices.values["device"].tolist(), log)
+        _lend(devices, "device", draft, "device", [each.name for each in _DEVICE_DATA], log)
 
     subsystems = drafts["subsystems"]
-    match_names(elements, "subsystem", subsystems.values["tag"].tolist(), findings)
-    if "subsystems" not in findings.unreadable:
+    match_names(elements, "subsystem", subsystems.values["tag"].tolist(), log)
+    if "subsystems" not in log.unreadable:
         lent = [*(each.name for each in _GROUP_DATA), "device", SOURCE.name]
-        _lend(subsystems, "tag", elements, "subsystem", lent, findings)
+        _lend(subsystems, "tag", elements, "subsystem", lent, log)
     unnamed = elements.left_blank("element")
     elements.values["element"] = np.where(
         unnamed, elements.values["subsystem"], elements.values["element"]
@@ -86,7 +86,7 @@ def _lend_within_votes(elements: Draft) -> None:
 
 
 def _lend(
-    lender: Draft, key: str, draft: Draft, what: str, columns: list[str], findings: Findings
+    lender: Draft, key: str, draft: Draft, what: str, columns: list[str], log: ProblemLog
 ) -> None:
     """`what` is the column of `draft` that names a row of the lender by its `key`."""
     known, named = lender.values[key], draft.values[what]
@@ -97,7 +97,7 @@ def _lend(
     unknown = (named != "") & (source < 0)
     remedy = f"Add it to the {what}s table"
     remedy += f"; or use one of: {listed(known)}" if len(known) else ", or clear the cell"
-    findings.problems += [
+    log.problems += [
         draft.problem(position, what, f"No such {what}", remedy)
         for position in np.flatnonzero(unknown).tolist()
     ]
@@ -114,7 +114,7 @@ def _lend(
         draft.borrowed.setdefault(name, []).append((lender, np.where(offered & blank, source, -1)))
         if taken := int((offered & blank).sum()):
             text = f"taken from the {what}s table ({taken:,} of {len(draft):,} rows)"
-            findings.note("converted", draft.label, name, text)
+            log.note("converted", draft.label, name, text)
         if differs.any() and name not in ("voting", "device", SOURCE.name):
             text = f"The row's own value is used, not its {what}'s, in {differs.sum():,} of them."
-            findings.note("warning", draft.label, name, text)
+            log.note("warning", draft.label, name, text)

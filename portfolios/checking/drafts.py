@@ -17,7 +17,9 @@ from portfolios.schema.table import Table
 
 
 @dataclass
-class Findings:
+class ProblemLog:
+    """The errors and the notes that are gathered while a site is read."""
+
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
     unreadable: set[str] = field(default_factory=set)  # tables that are there but gave no rows
@@ -110,7 +112,7 @@ class Draft:
         return is_blank(self.values[column]) & self.was_read(column)
 
 
-def read_cells(raw: RawTable, table: Table, findings: Findings) -> Draft:
+def read_cells(raw: RawTable, table: Table, log: ProblemLog) -> Draft:
     draft = Draft.of(raw, {})
     for column in table.columns:
         name = column.name
@@ -120,10 +122,10 @@ def read_cells(raw: RawTable, table: Table, findings: Findings) -> Draft:
         read = read_column(raw.cells[name], column, raw.headings.get(name), raw.style)
         draft.values[name] = read.values
         header = raw.headers.get(name, name)
-        findings.notes += [replace(note, table=raw.label, column=header) for note in read.notes]
+        log.notes += [replace(note, table=raw.label, column=header) for note in read.notes]
         if read.errors:
             draft.unread[name] = np.isin(np.arange(len(draft)), list(read.errors))
-            findings.problems += [
+            log.problems += [
                 raw.problem(position, name, error.cause, error.remedy, error.code)
                 for position, error in read.errors.items()
             ]
@@ -131,4 +133,4 @@ def read_cells(raw: RawTable, table: Table, findings: Findings) -> Draft:
 
 
 def empty_draft(table: Table) -> Draft:
-    return read_cells(RawTable(table.name, np.arange(0), {}), table, Findings())
+    return read_cells(RawTable(table.name, np.arange(0), {}), table, ProblemLog())

@@ -10,13 +10,13 @@ import numpy as np
 
 from portfolios.cells.dates import month_number
 from portfolios.cells.reader import BLANK_WORDS
-from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import quoted
 
 
 def match_references(
-    drafts: Mapping[str, Draft], categories: Iterable[str], findings: Findings
+    drafts: Mapping[str, Draft], categories: Iterable[str], log: ProblemLog
 ) -> None:
     """Correct the spelling of each crew, unit, function, tag and category that a row names."""
 
@@ -30,13 +30,13 @@ def match_references(
         "function": ([], names("functions", "tag")),
         "tag": (assets, [tag for table in assets for tag in names(table, "tag")]),
     }
-    match_names(drafts["shutdowns"], "unit", targets["unit"][1], findings)
+    match_names(drafts["shutdowns"], "unit", targets["unit"][1], log)
     for table, draft in drafts.items():
         for column, (own_tables, known) in targets.items():
             if column in draft.values and table not in own_tables and known:
-                match_names(draft, column, known, findings)
+                match_names(draft, column, known, log)
         if "category" in draft.values:
-            match_names(draft, "category", list(categories), findings, _category_spellings)
+            match_names(draft, "category", list(categories), log, _category_spellings)
 
 
 def _first_spellings(names: list[str]) -> list[str]:
@@ -52,7 +52,7 @@ def match_names(
     draft: Draft,
     column: str,
     known: Sequence[str],
-    findings: Findings,
+    log: ProblemLog,
     spellings: Callable[[str], list[str]] = lambda name: [name],
 ) -> None:
     """Replace each unknown name that can mean only one known name, and note the change."""
@@ -75,7 +75,7 @@ def match_names(
         draft.values[column] = np.array([meant.get(name, name) for name in values], dtype=object)
         examples = ", ".join(f"{quoted(a)} as {quoted(b)}" for a, b in list(meant.items())[:6])
         text = f"read {examples} ({sum(counts[name] for name in meant):,} in all)"
-        findings.note("converted", draft.label, column, text)
+        log.note("converted", draft.label, column, text)
 
 
 def _category_spellings(text: str) -> list[str]:

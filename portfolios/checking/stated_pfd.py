@@ -11,7 +11,7 @@ import numpy as np
 from models.arrays import HOURS_PER_MONTH, BoolArray
 from models.safety_function.equivalent_rate import failures_per_interval
 from models.safety_function.voting import parse_voting
-from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.messages import message, option
 from portfolios.schema.problems import Code, Problem, counted
 
@@ -27,9 +27,7 @@ _ALREADY_INCLUDED = {
 }
 
 
-def rates_from_stated(
-    group: Draft, method: str, has_devices_table: bool, findings: Findings
-) -> bool:
+def rates_from_stated(group: Draft, method: str, has_devices_table: bool, log: ProblemLog) -> bool:
     """Fill the rates of rows that have only a PFDavg, and limit their intervals.
 
     Return whether there were any such rows.
@@ -41,14 +39,14 @@ def rates_from_stated(
     if "stated_pfd" in raw.cells and "lambda_du_per_hour" not in raw.cells:
         empty, remedy = rateless & ~wanted, "Fill it in, or clear the group's other cells"
         group.unread["lambda_du_per_hour"] = empty
-        findings.problems += [
+        log.problems += [
             group.problem(row, "stated_pfd", "It is blank", remedy, Code.BLANK)
             for row in np.flatnonzero(empty).tolist()
         ]
     if not wanted.any():
         return False
     header, months = raw.headers["stated_pfd"], values["current_interval_months"]
-    _ask_for_intervals(group, wanted, findings)
+    _ask_for_intervals(group, wanted, log)
     unvoted = wanted & group.left_blank("voting")
     values["voting"] = np.where(unvoted, "1oo1", values["voting"]).astype(object)
     redundant = np.zeros(len(group), dtype=bool)
@@ -72,16 +70,16 @@ def rates_from_stated(
     values["stated_pfd"] = np.where(wanted, np.nan, values["stated_pfd"])  # nothing to compare
 
     text = f"a PFDavg at the stated interval stands in for a rate ({_rows(wanted)})"
-    findings.notes += [
+    log.notes += [
         Problem.note("converted", raw.label, header, text),
         Problem.note("converted", raw.label, "", _CONVERTED),
     ]
-    _limit_intervals(group, wanted, unvoted, redundant & (method != "iec"), findings)
+    _limit_intervals(group, wanted, unvoted, redundant & (method != "iec"), log)
     return True
 
 
 def _limit_intervals(
-    group: Draft, stated: BoolArray, unvoted: BoolArray, levels_off: BoolArray, findings: Findings
+    group: Draft, stated: BoolArray, unvoted: BoolArray, levels_off: BoolArray, log: ProblemLog
 ) -> None:
     """Bar each change of interval after which the calculated PFDavg could be too low."""
     values, raw = group.values, group.origins[0]
@@ -93,7 +91,7 @@ def _limit_intervals(
     values["max_interval_months"] = np.where(
         unvoted | levels_off, np.fmin(longest, months), longest
     )
-    findings.notes += [
+    log.notes += [
         Problem.note("warning", raw.label, raw.headers["stated_pfd"], text)
         for rows, text in (
             (
@@ -131,7 +129,7 @@ _LOCKED = (
 )
 
 
-def _ask_for_intervals(group: Draft, wanted: BoolArray, findings: Findings) -> None:
+def _ask_for_intervals(group: Draft, wanted: BoolArray, log: ProblemLog) -> None:
     """Report the rows that state a PFDavg without the interval that it is for."""
     raw, lacking = group.origins[0], wanted & group.left_blank("current_interval_months")
     cause = "A PFDavg can stand in for a rate only with the test interval that it is for"
@@ -140,9 +138,9 @@ def _ask_for_intervals(group: Draft, wanted: BoolArray, findings: Findings) -> N
     )
     code = Code.PFD_WITHOUT_INTERVAL
     if lacking.any() and (lacking == wanted).all():
-        findings.problems.append(
+        log.problems.append(
             Problem(raw.label, None, raw.headers["stated_pfd"], "", cause, remedy, code)
         )
     else:
         rows = np.flatnonzero(lacking).tolist()
-        findings.problems += [group.problem(row, "stated_pfd", cause, remedy, code) for row in rows]
+        log.problems += [group.problem(row, "stated_pfd", cause, remedy, code) for row in rows]

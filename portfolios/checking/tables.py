@@ -12,7 +12,7 @@ import pandas as pd
 from portfolios.checking.checked import CheckedTables, Statement
 from portfolios.checking.defaults import with_defaults
 from portfolios.checking.devices import INPUT_TABLES, lend_failure_data
-from portfolios.checking.drafts import Draft, Findings, empty_draft
+from portfolios.checking.drafts import Draft, ProblemLog, empty_draft
 from portfolios.checking.references import match_references
 from portfolios.checking.settings import ReadSettings
 from portfolios.checking.site_rules import shared_problems
@@ -24,7 +24,7 @@ from portfolios.schema.table import Table, Tables
 
 
 def check_tables(
-    given: Mapping[str, Draft], settings: ReadSettings, findings: Findings
+    given: Mapping[str, Draft], settings: ReadSettings, log: ProblemLog
 ) -> CheckedTables:
     """Return the checked tables, or raise InputError with every problem found here or earlier."""
     if "format_version" in settings.failed:
@@ -34,9 +34,9 @@ def check_tables(
         for name, table in INPUT_TABLES.items()
     }
     stated = {name: dict(draft.values) for name, draft in drafts.items()}
-    match_references(drafts, settings.settings.categories, findings)
-    lend_failure_data(drafts, findings)
-    problems = [*settings.problems, *findings.problems, *_unknown_criteria(settings)]
+    match_references(drafts, settings.settings.categories, log)
+    lend_failure_data(drafts, log)
+    problems = [*settings.problems, *log.problems, *_unknown_criteria(settings)]
     functions, elements = drafts["functions"], drafts["elements"].values
     # Such a function needs no hours, so its blank is passed over as if it had been reported.
     own_test = has_own_test(functions.values["tag"], elements["function"], elements["subsystem"])
@@ -51,7 +51,7 @@ def check_tables(
     ] + repeats
     site = with_defaults(drafts, settings)
     # With a whole table or its names lost, the rules would blame every row that refers to it.
-    if not findings.unreadable and not any(map(_has_no_names, drafts.values())):
+    if not log.unreadable and not any(map(_has_no_names, drafts.values())):
         for name, broken in _rule_problems(site, settings.failed, already_bad=bool(problems)):
             problems += _placed(drafts[name], broken)
     if not problems and not any(len(drafts[table.name]) for table in ASSET_TABLES):
@@ -60,7 +60,7 @@ def check_tables(
     if problems:
         raise InputError(_in_reading_order(problems))
     warnings = [*dates_after_the_start(site, drafts), *site_warnings(site)]
-    notes = tuple(dict.fromkeys([*findings.notes, *warnings]))
+    notes = tuple(dict.fromkeys([*log.notes, *warnings]))
     return replace(site, notes=notes, _statement=Statement(stated, site))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.vocabulary import UNIT_OF_AN_INTERVAL
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
@@ -36,7 +36,7 @@ def _are_units_of_time(cells: NDArray[Any]) -> bool:
     return is_sure and sum(bool(u and u.dimension == "time") for u in units) > len(texts) / 2
 
 
-def join_interval_units(columns: SheetColumns, findings: Findings) -> None:
+def join_interval_units(columns: SheetColumns, log: ProblemLog) -> None:
     """Join each interval to its unit. A unit that is no time is joined too, and then refused."""
     headers, cells = columns.header.texts, columns.grid.cells[columns.positions]
     for source in columns.sources:
@@ -54,4 +54,4 @@ def join_interval_units(columns: SheetColumns, findings: Findings) -> None:
             source.cells = np.array(joined, dtype=object)
             columns.omissions.withdraw([headers[index]])
             text = f"each row's unit is read from {quoted(headers[index])}"
-            findings.note("converted", columns.label, source.header, text)
+            log.note("converted", columns.label, source.header, text)

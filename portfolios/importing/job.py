@@ -94,7 +94,7 @@ class RegisterImport:
         self.loader.may_choose_method = self.starts_site or self._existing.has_stated_pfds
         devices = self._existing.drafts.get("devices")
         self._own_devices: list[str] = [] if devices is None else devices.values["device"].tolist()
-        self._first_note = len(self.loader.findings.notes)
+        self._first_note = len(self.loader.log.notes)
         self._site_tags = {
             table: {device_key(tag): tag for tag in draft.values["tag"].tolist()}
             for table, draft in self._existing.drafts.items()
@@ -102,7 +102,7 @@ class RegisterImport:
         }
 
     def propose(self) -> None:
-        options, findings = self.options, self.loader.findings
+        options, log = self.options, self.loader.log
         saved = self.mappings if self._given_mappings is None else self._given_mappings
         encodings = [own.reading.get("encoding", "") for own in saved.values()]
         named = saved.get(self.register.stem)
@@ -122,7 +122,7 @@ class RegisterImport:
         headers = []
         for each in self.chosen:
             self._add_options(each.mapping)
-            columns, header = propose(each.sheet, each.mapping, options.columns, findings.problems)
+            columns, header = propose(each.sheet, each.mapping, options.columns, log.problems)
             self.columns += columns
             headers += [header] if header else []
         for name in (
@@ -133,19 +133,19 @@ class RegisterImport:
             *options.skip,
         ):
             if not any(has_column(header, name) for header in headers):
-                findings.problems.append(self._no_such_header(name))
+                log.problems.append(self._no_such_header(name))
         for sheet in sheets:
             if table_named(sheet.name) == "settings" and self.starts_site:
                 self.loader.add_sheets([sheet])
             elif all(sheet is not each.sheet for each in self.chosen):
-                findings.note("ignored", sheet.name, "", "the sheet is not imported")
+                log.note("ignored", sheet.name, "", "the sheet is not imported")
                 if not options.sheets and (sheet.grid.cells != "").any():
                     text = message(
                         "The sheet is not imported. To choose the sheets, give ",
                         option(sheet=""),
                         " for each.",
                     )
-                    findings.note("warning", sheet.name, "", text)
+                    log.note("warning", sheet.name, "", text)
 
     def _add_options(self, mapping: RegisterSheet) -> None:
         options = self.options
@@ -182,17 +182,17 @@ class RegisterImport:
             raise
 
     def _read(self) -> Site:
-        findings = self.loader.findings
+        log = self.loader.log
         devices_first = sorted(self.chosen, key=lambda each: each.mapping.table != "devices")
         register = Reading.joined([self._read_sheet(each) for each in devices_first])
         mark_assumed(register, self.filled)
         if self._is_stacked or any(each.mapping.repeated_tags == "join" for each in self.chosen):
-            join_repeated_functions(register, self._is_stacked, findings)
+            join_repeated_functions(register, self._is_stacked, log)
         earlier = [self.mappings[c.earlier] for c in self.chosen if c.earlier in self.mappings]
         partial_lists = self._only_adds_cells | self._partly_renewed()
         join = Join(
             self._existing,
-            findings,
+            log,
             [filled for filled in self.filled if filled.header not in self._new_fills],
             {own.table for own in earlier if own.is_whole_table} - partial_lists,
             self._carried_headers(),
@@ -237,44 +237,44 @@ class RegisterImport:
 
     def _prepare(self, columns: SheetColumns, mapping: RegisterSheet, style: Style) -> None:
         """The steps between finding a sheet's rows and reading their cells. Filling comes last."""
-        findings, table = self.loader.findings, columns.table
-        units_from_bands(columns, findings)
-        rows.apply_rules(columns, mapping.keep, mapping.skip, findings)
-        apply_statuses(columns, mapping, findings)
-        join_interval_units(columns, findings)
-        rows.blank_rates_of_no_loss(columns, findings)
-        lists_parts = gather_parts(columns, style, findings)
-        rows.take_notes_from_tags(columns, findings)
+        log, table = self.loader.log, columns.table
+        units_from_bands(columns, log)
+        rows.apply_rules(columns, mapping.keep, mapping.skip, log)
+        apply_statuses(columns, mapping, log)
+        join_interval_units(columns, log)
+        rows.blank_rates_of_no_loss(columns, log)
+        lists_parts = gather_parts(columns, style, log)
+        rows.take_notes_from_tags(columns, log)
         known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
-        rows.split_lists(columns, self._site_units(), known, findings)
-        rows.carry_through(columns, mapping.carry, findings)
+        rows.split_lists(columns, self._site_units(), known, log)
+        rows.carry_through(columns, mapping.carry, log)
         if table in ASSETS:
-            is_stacked = lists_parts or spread_stacked_groups(columns, findings)
+            is_stacked = lists_parts or spread_stacked_groups(columns, log)
             self._is_stacked |= is_stacked
-            settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags, findings)
+            settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags, log)
             given = {source.match.column.name for source in columns.sources}
             required = {column.name for column in SHEET_TABLES[table].columns if column.required}
             given |= {m.column.name for name in mapping.fill if (m := match_header(name, table))}
             only_adds_cells = not required <= given
             only_adds_cells &= not mapping.starting_values
             self._only_adds_cells |= {table} if only_adds_cells else set()
-            rows.offer_dates_as_last_tests(columns, findings)
-            rows.join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, findings)
+            rows.offer_dates_as_last_tests(columns, log)
+            rows.join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, log)
         elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
-            rows.join_tags(columns, known, True, findings)
+            rows.join_tags(columns, known, True, log)
         if table == "functions" and (tags := columns.own("tag")):
             self._function_tags += map(as_text, tags.cells)
-        read_written_votings(columns, findings)
-        warn_of_unread_votings(columns, findings)
+        read_written_votings(columns, log)
+        warn_of_unread_votings(columns, log)
         if mapping.starting_values:
-            skip_other_devices(columns, self._own_devices, findings)
-            warn_of_odd_tags(columns, findings)
+            skip_other_devices(columns, self._own_devices, log)
+            warn_of_odd_tags(columns, log)
         for header, value in mapping.fill.items():
             filled = fill_blanks(columns, header, value, option(fill=""), style)
             self.filled += filled
-            findings.notes += [each.note() for each in filled]
+            log.notes += [each.note() for each in filled]
         if table == "history":
-            rows.take_as_tests(columns, findings)
+            rows.take_as_tests(columns, log)
         if mapping.starting_values:
             self._add_starting_values(columns, lists_parts)
 
@@ -288,7 +288,7 @@ class RegisterImport:
         starting = StartingValues(columns, self._own_devices, own_data, assumed)
         starting.fill()
         self.filled += starting.filled
-        notes = self.loader.findings.notes
+        notes = self.loader.log.notes
         used = {
             ("ignored", columns.label, header)
             for header in starting.headers_read - set(self.options.ignore)
@@ -333,7 +333,7 @@ class RegisterImport:
                 'set to "targets", since the register has no hazard data: the plan is the least '
                 "spend that keeps every target, and no risk is priced"
             )
-            self.loader.findings.note("converted", "settings", "objective", text)
+            self.loader.log.note("converted", "settings", "objective", text)
 
     def _has_hazards(self) -> bool:
         return any(
@@ -349,7 +349,7 @@ class RegisterImport:
                 'The site now has hazard data, but with "targets" no risk is priced. To price it, '
                 "delete this setting."
             )
-            self.loader.findings.note("warning", "settings", "objective", text)
+            self.loader.log.note("warning", "settings", "objective", text)
 
     def _replace_mappings(self, join: Join) -> list[str]:
         """A register with the headers of an earlier one, but none of its tags, stands beside it."""
@@ -377,7 +377,7 @@ class RegisterImport:
         """Each goes with its own sheet, or else with the first. Plain renamings are not kept."""
         key_of = {each.sheet.name: key for each, key in zip(self.chosen, keys, strict=True)}
         kept: dict[str, list[dict[str, Any]]] = {key: [] for key in keys}
-        for note in dict.fromkeys(self.loader.findings.notes[self._first_note :]):
+        for note in dict.fromkeys(self.loader.log.notes[self._first_note :]):
             if note.code is not Code.RECOGNISED:
                 kept[key_of.get(note.table, keys[0])].append(as_saved(note))
         for key, notes in kept.items():

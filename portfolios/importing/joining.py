@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
-from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.group_columns import TEST_COLUMNS
 from portfolios.headers.matching import SHEET_TABLES
 from portfolios.importing.choosing import ASSETS
@@ -39,7 +39,7 @@ class Join:
     that a starting value gives way to a higher one."""
 
     site: Reading
-    findings: Findings
+    log: ProblemLog
     assumed: list[Filled]
     renews: set[str]  # tables whose every row came from this register's last export
     carried: set[str]  # headers whose cells may be in the descriptions
@@ -147,13 +147,13 @@ class Join:
         ):
             if rows.any():
                 tags = listed(new.values["tag"][rows], _TAGS_LISTED)
-                self.findings.note("converted", new.label, name, f"{text}: {tags}")
+                self.log.note("converted", new.label, name, f"{text}: {tags}")
         # The site's rate must not come to cite the library.
         new.values["source"] = np.where(offered & ~higher, "", new.values["source"])
         return {name: higher, "source": higher}
 
     def _list_unjoined(self, absent: NDArray[Any], new: Draft, added: Mask, removed: bool) -> None:
-        notes = self.findings.notes
+        notes = self.log.notes
         if added.any():
             tags = listed(new.values["tag"][added], _TAGS_LISTED)
             text = f"in the register but not in the site, and added: {tags}"

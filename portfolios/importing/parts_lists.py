@@ -13,7 +13,7 @@ import numpy as np
 
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style, fold
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import match_header, match_in_group
 from portfolios.headers.vocabulary import SAFE_UNDETECTED, TAG_OF_A_SIF_OR_LOOP
@@ -60,7 +60,7 @@ class _Part(NamedTuple):
         return bool(alike and differ)
 
 
-def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> bool:
+def gather_parts(columns: SheetColumns, style: Style, log: ProblemLog) -> bool:
     """Give the rows of each vote a group of their own. Return whether it is a parts list."""
     sources = {source.name: source for source in columns.sources}
     if columns.table != "functions" or "part" not in sources or "channel" in sources:
@@ -93,7 +93,7 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
         part_names[rows] = _numbering_repeats([part.name or part.cell or "part" for part in own])
 
     sources["part"].cells = part_names
-    _add_detected_safe_failures(sources, style, columns.label, findings)
+    _add_detected_safe_failures(sources, style, columns.label, log)
     moved = [source for source in columns.sources if describes_a_group(source)]
     moved.append(Source(tags[0].header if tags else "tag", element, elements))
     columns.sources = [source for source in columns.sources if source.name != "tag"]
@@ -104,7 +104,7 @@ def gather_parts(columns: SheetColumns, style: Style, findings: Findings) -> boo
         f"{counted(len(votes), 'vote')}: parts that have the same voting, on one side of the logic "
         "solver, are in series in each channel of one vote"
     )
-    findings.note("converted", columns.label, functions.header, text)
+    log.note("converted", columns.label, functions.header, text)
     return True
 
 
@@ -172,7 +172,7 @@ def _numbering_repeats(names: list[str]) -> list[str]:
 
 
 def _add_detected_safe_failures(
-    sources: dict[str, Source], style: Style, label: str, findings: Findings
+    sources: dict[str, Source], style: Style, label: str, log: ProblemLog
 ) -> None:
     """Add the detected safe failures to the undetected, since our rate is of all safe failures."""
     safe, detected = sources.get("lambda_s_per_hour"), sources.get("lambda_sd_per_hour")
@@ -191,4 +191,4 @@ def _add_detected_safe_failures(
         dtype=object,
     )
     text = f"{detected.header} is added to it, to give all safe failures"
-    findings.note("converted", label, safe.header, text)
+    log.note("converted", label, safe.header, text)

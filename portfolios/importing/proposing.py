@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import fold
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.matching import GROUP_MARK, Match, match_header, place_of, split_group, stem
 from portfolios.importing.generic_data.sheet_filler import tells_the_type
 from portfolios.importing.guessing import add_guesses
@@ -89,7 +89,7 @@ def propose(
 def _first_rows(sheet: Sheet, header: Header, table: str) -> NDArray[Any]:
     """Return the first data rows of a sheet, from which the guesses are made."""
     matches = SheetMapping(table).matches_in(header)
-    rows = find_body(sheet.grid, header, matches, "", Findings()).positions if matches else ()
+    rows = find_body(sheet.grid, header, matches, "", ProblemLog()).positions if matches else ()
     cells = sheet.grid.cells
     return (cells[rows] if len(rows) else cells[header.first_data_row :])[:_CELLS_SAMPLED]
 

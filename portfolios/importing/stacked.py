@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.group_columns import GROUP, RATE_SOURCES
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import group_called, match_in_group
@@ -17,7 +17,7 @@ from portfolios.schema.problems import listed
 _MOST_NAMES = 12  # a column with more is prose, not the names of groups
 
 
-def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
+def spread_stacked_groups(columns: SheetColumns, log: ProblemLog) -> bool:
     """Give each group columns of its own, as in the wide layout. Return whether it is stacked."""
     sources, tags = columns.sources, columns.sources_for("tag")
     if columns.table != "functions" or not tags or not columns.sources_for(*RATE_SOURCES):
@@ -31,7 +31,7 @@ def spread_stacked_groups(columns: SheetColumns, findings: Findings) -> bool:
     moved = [source for source in sources if describes_a_group(source) and source.header != header]
     move_to_groups(columns, [*moved, *devices], groups, header)
     text = f"each row is one group of its function: {listed(dict.fromkeys(filter(None, groups)))}"
-    findings.note("converted", columns.label, header, text)
+    log.note("converted", columns.label, header, text)
     return True
 
 

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from portfolios.cells import read_column
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.group_columns import GROUP
 from portfolios.headers.matching import header_in_group
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
@@ -55,7 +55,7 @@ def _covers_the_cell(cell: str, fitted: int) -> bool:
     return is_of_all and not _NOT_IN_FORCE.search(cell)
 
 
-def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
+def read_written_votings(columns: SheetColumns, log: ProblemLog) -> None:
     """Read each voting that covers its whole cell. Any other could hide a further device."""
     for source in columns.sources_for("element", "device"):
         texts = texts_of(source.cells)
@@ -75,16 +75,16 @@ def read_written_votings(columns: SheetColumns, findings: Findings) -> None:
                 read.append(f"{voting.cells[row]} from {quoted(text)}")
         if read:
             text = f"read the voting {listed(dict.fromkeys(read))}"
-            findings.note("converted", columns.label, source.header, text)
+            log.note("converted", columns.label, source.header, text)
         if doubtful:
             text = (
                 f"The voting in {listed(dict.fromkeys(doubtful))} is not read: it differs from "
                 "the voting column, or is not one vote of the devices named."
             )
-            findings.note("warning", columns.label, source.header, text)
+            log.note("warning", columns.label, source.header, text)
 
 
-def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
+def warn_of_unread_votings(columns: SheetColumns, log: ProblemLog) -> None:
     """Warn of votings in free text where no column gives one, since they would go unread."""
     if columns.table != "functions" or columns.sources_for("voting"):
         return
@@ -98,7 +98,7 @@ def warn_of_unread_votings(columns: SheetColumns, findings: Findings) -> None:
                 option(columns={header: "sensor tag"}),
                 ".",
             )
-            findings.note("warning", columns.label, header, text)
+            log.note("warning", columns.label, header, text)
 
 
 def _voting_column(columns: SheetColumns, beside: Source) -> Source | None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from models.arrays import BoolArray
 from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.reader import BLANK_WORDS, PADDING, fold
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.matching import SHEET_TABLES, Match, Rank, match_header, place_of
 from portfolios.headers.misspellings import similar_columns
 from portfolios.headers.vocabulary import OFTEN_FREE_TEXT
@@ -155,10 +155,10 @@ def as_cell(given: Any, value: Any, target: Match) -> Any:
     return f"{value:.14e} {column.unit}".strip() if target.heading.unit else f"{value:.14e}"
 
 
-def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColumns | None:
+def gather(sheet: Sheet, mapping: SheetMapping, log: ProblemLog) -> SheetColumns | None:
     """Find a sheet's header, data rows and columns. Return None if it holds no table."""
     grid, label = sheet.grid, sheet.name
-    findings.notes += grid.notes
+    log.notes += grid.notes
     header = mapping.header_in(grid)
     matches = mapping.matches_in(header) if header else {}
     if header is None or not matches:
@@ -168,12 +168,12 @@ def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColu
                 f"Add a header row with at least {names}; or map yours with ",
                 option(function="import_register"),
             )
-            findings.problems.append(
+            log.problems.append(
                 Problem(label, cause="No header row found", remedy=remedy, code=Code.NO_HEADER_ROW)
             )
-            findings.unreadable.add(mapping.table)
+            log.unreadable.add(mapping.table)
         return None
-    body = find_body(grid, header, matches, label, findings)
+    body = find_body(grid, header, matches, label, log)
     cells = grid.cells[body.positions]
     sources = [
         Source(header.texts[index], match, _recoded(cells[:, index], header.texts[index], mapping))
@@ -183,9 +183,9 @@ def gather(sheet: Sheet, mapping: SheetMapping, findings: Findings) -> SheetColu
     # A table that proofplan wrote is whole, so a column added to it takes nothing from a figure.
     exact = sum(s.header == s.name and s.match.rank is Rank.OWN for s in sources)
     is_ours = exact > max(10, len(SHEET_TABLES[mapping.table].columns) / 2)
-    omissions = Omissions(mapping.table, label, header.row + 1, is_ours, findings)
+    omissions = Omissions(mapping.table, label, header.row + 1, is_ours, log)
     _report_unread_columns(header, matches, cells, mapping, omissions)
-    sources = _without_free_text(sources, label, findings)
+    sources = _without_free_text(sources, label, log)
     return SheetColumns(
         mapping.table, label, grid, header, body.positions, body.bands, sources, omissions
     )
@@ -236,13 +236,13 @@ def _report_unread_columns(
             cause = f"No such column, but it is very like {like.name}"
             remedy = "Correct the header; if it is something else, start it with #"
             problem = Problem(omissions.label, header.row + 1, text, "", cause, remedy)
-            omissions.findings.problems.append(problem)
+            omissions.log.problems.append(problem)
         else:
             why = f"not a column of the {mapping.table} table" if text else "it has no header"
             omissions.refuse_if_safety_data(name, cells[:, index], why)
 
 
-def _without_free_text(sources: list[Source], label: str, findings: Findings) -> list[Source]:
+def _without_free_text(sources: list[Source], label: str, log: ProblemLog) -> list[Source]:
     """Return the sources, less those that hold free text under a header that needs keywords.
 
     "Sensor" and "Sensor type" may each give the kind of sensor or the sensor group's own column, so
@@ -265,7 +265,7 @@ def _without_free_text(sources: list[Source], label: str, findings: Findings) ->
                 source.match = match_header("sensor tag", "functions") or match
             elif not is_type and is_free_text:
                 text = f"Not read: it holds none of {', '.join(column.choices)}."
-                findings.note("warning", label, source.header, text)
+                log.note("warning", label, source.header, text)
                 continue
         kept.append(source)
     return kept

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells.reader import PADDING
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.matching import Match
 from portfolios.layouts.header_rows import Header, texts_of
 from portfolios.schema.columns import Kind
@@ -44,7 +44,7 @@ class Body:
 
 
 def find_body(
-    grid: Grid, header: Header, matches: dict[int, Match], label: str, findings: Findings
+    grid: Grid, header: Header, matches: dict[int, Match], label: str, log: ProblemLog
 ) -> Body:
     """Return the rows below the header, less empty rows, totals, remarks and repeated headers."""
     rows = np.arange(header.first_data_row, len(grid.cells))
@@ -81,13 +81,11 @@ def find_body(
         if why:
             keep[index] = False
             skipped.setdefault(why, []).append((position + 1, next(filter(None, texts))))
-    findings.notes += [
-        Problem.note("ignored", label, "", _skipped(*each)) for each in skipped.items()
-    ]
+    log.notes += [Problem.note("ignored", label, "", _skipped(*each)) for each in skipped.items()]
     if (grid.cells[: header.top_row] != "").any():
         above = f"what stands above the header, which is in row {header.row + 1}"
-        findings.note("ignored", label, "", above)
-    _check_lengths(grid, header, rows[keep], label, findings)
+        log.note("ignored", label, "", above)
+    _check_lengths(grid, header, rows[keep], label, log)
     return Body(np.asarray(rows[keep]), bands)
 
 
@@ -161,7 +159,7 @@ def _unlabelled_total(texts: list[str], matches: dict[int, Match], above: NDArra
 
 
 def _check_lengths(
-    grid: Grid, header: Header, rows: NDArray[np.int64], label: str, findings: Findings
+    grid: Grid, header: Header, rows: NDArray[np.int64], label: str, log: ProblemLog
 ) -> None:
     """Report rows of a text file with too many or too few cells, since these may be shifted."""
     if grid.row_lengths is None or not len(rows):
@@ -176,10 +174,10 @@ def _check_lengths(
         if in_margin.any():
             where = rows_text((rows[in_margin] + 1).tolist())
             text = f"Cells that stand apart, past the last header, are not read: {where}."
-            findings.note("warning", label, "", text)
+            log.note("warning", label, "", text)
         spills &= ~in_margin
     for row, length in zip(rows[spills].tolist(), lengths[spills].tolist(), strict=True):
-        findings.problems.append(
+        log.problems.append(
             Problem(
                 label,
                 row + 1,
@@ -194,4 +192,4 @@ def _check_lengths(
             f"Row {short[0] + 1} has fewer cells than the header ({len(short):,} such in all). "
             "The last ones are read as blank: check that none is missing further left."
         )
-        findings.note("warning", label, "", text)
+        log.note("warning", label, "", text)

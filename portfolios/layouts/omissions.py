@@ -10,7 +10,7 @@ from typing import Any
 from numpy.typing import NDArray
 
 from portfolios.cells.reader import BLANK_WORDS
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers import vocabulary
 from portfolios.headers.vocabulary import INTERVAL, MODE, PFD, RATE
 from portfolios.layouts.cell_contents import share_of
@@ -100,7 +100,7 @@ class Omissions:
     label: str
     header_row: int
     only_warns: bool
-    findings: Findings
+    log: ProblemLog
 
     def by_name(self, header: str, cells: NDArray[Any]) -> None:
         """Problem a column that the user has left out by name."""
@@ -117,7 +117,7 @@ class Omissions:
         self._ignored(header, why)
         if kind := looks_like(header, cells, self.table):
             text = f"It looks like {kind}, and is not read: {why}."
-            self.findings.note("warning", self.label, header, text)
+            self.log.note("warning", self.label, header, text)
 
     def refuse_if_safety_data(self, header: str, cells: NDArray[Any], why: str) -> None:
         """Report an unread column: as an error if it looks like safety data, or else as a note."""
@@ -141,17 +141,17 @@ class Omissions:
         )
         code = Code.UNREAD_INTERVAL if kind == INTERVAL else Code.UNREAD_FAILURE_DATA
         cause = f"It looks like {kind}, but would not be read: {why}"
-        self.findings.problems.append(
+        self.log.problems.append(
             Problem(self.label, self.header_row, header, "", cause, remedy, code)
         )
 
     def withdraw(self, headers: Container[str]) -> None:
         """Stop listing these columns as ignored, since an import has read them after all."""
-        self.findings.notes[:] = [
+        self.log.notes[:] = [
             note
-            for note in self.findings.notes
+            for note in self.log.notes
             if (note.kind, note.table) != ("ignored", self.label) or note.column not in headers
         ]
 
     def _ignored(self, header: str, why: str) -> None:
-        self.findings.note("ignored", self.label, header, why)
+        self.log.note("ignored", self.label, header, why)

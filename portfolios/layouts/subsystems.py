@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
-from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.group_names import role_of
 from portfolios.layouts.device_tags import device_key, devices_in, name_in
 from portfolios.schema import ASSET_TABLES
@@ -71,7 +71,7 @@ def subsystem_tag(cell: str, group: str, function: str) -> str:
     return name_in(cell) or f"{function} {group}"
 
 
-def join_subsystems(drafts: dict[str, Draft], findings: Findings) -> None:
+def join_subsystems(drafts: dict[str, Draft], log: ProblemLog) -> None:
     """Replace the row for each use of a subsystem by one row, so that it is tested once."""
     uses, elements = drafts["subsystems"], drafts["elements"]
     names = uses.values["tag"].tolist()
@@ -88,12 +88,12 @@ def join_subsystems(drafts: dict[str, Draft], findings: Findings) -> None:
     for name in uses.values.keys() - {"tag"}:
         joined.unread[name] = np.array([not uses.was_read(name)[r].all() for r in members.values()])
     for name in (name for name in uses.values if name != "tag"):
-        _choose_cautious_values(name, uses, members, joined, findings)
-    _reconcile_limits(joined, findings)
+        _choose_cautious_values(name, uses, members, joined, log)
+    _reconcile_limits(joined, log)
     named = elements.values["subsystem"]
     elements.values["subsystem"] = np.array([tag_of.get(n, n) for n in named], dtype=object)
     drafts["subsystems"] = joined
-    findings.notes += _notes_on_joins(elements, set(members), uses.label)
+    log.notes += _notes_on_joins(elements, set(members), uses.label)
 
 
 def _joined_tags(names: list[str]) -> dict[str, str]:
@@ -121,7 +121,7 @@ def _joined_tags(names: list[str]) -> dict[str, str]:
 
 
 def _choose_cautious_values(
-    name: str, uses: Draft, members: dict[str, list[int]], joined: Draft, findings: Findings
+    name: str, uses: Draft, members: dict[str, list[int]], joined: Draft, log: ProblemLog
 ) -> None:
     """Give each subsystem the cautious value of one column, and warn where its rows differ."""
     values, choice = uses.values[name], _CHOICES.get(name, _FIRST)
@@ -140,7 +140,7 @@ def _choose_cautious_values(
                 differing.append(f"{tag} ({listed([_shown(value) for value in distinct], 4)})")
     if differing and choice.word:
         text = f"Rows differ for one subsystem, and the {choice.word} is taken: "
-        findings.note("warning", uses.label, name, f"{text}{listed(differing, 40)}.")
+        log.note("warning", uses.label, name, f"{text}{listed(differing, 40)}.")
 
 
 def _shown(value: Any) -> str:
@@ -154,7 +154,7 @@ def _devices(uses: Draft, rows: list[int]) -> set[str]:
     return {device_key(device) for name in names for device in name.split(TOGETHER)}
 
 
-def _reconcile_limits(joined: Draft, findings: Findings) -> None:
+def _reconcile_limits(joined: Draft, log: ProblemLog) -> None:
     """Keep the longest allowed interval where limits from different rows contradict each other."""
     shortest, longest = joined.values["min_interval_months"], joined.values["max_interval_months"]
     crossed: NDArray[np.bool_] = shortest > longest
@@ -162,7 +162,7 @@ def _reconcile_limits(joined: Draft, findings: Findings) -> None:
         shortest[crossed] = longest[crossed]
         tags = listed(joined.values["tag"][crossed])
         text = f"The rows' limits cross, so max_interval_months is kept: {tags}."
-        findings.note("warning", joined.label, "min_interval_months", text)
+        log.note("warning", joined.label, "min_interval_months", text)
     locked = (joined.values["locked"] == 1) & ~np.isnan(
         joined.values["current_partial_interval_months"]
     )

@@ -7,7 +7,7 @@ import numpy as np
 from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.numbers import decimal_marks
 from portfolios.cells.reader import Style, fold
-from portfolios.checking.drafts import Findings, RawTable, read_cells
+from portfolios.checking.drafts import ProblemLog, RawTable, read_cells
 from portfolios.headers.matching import SHEET_TABLES, Place, Rank
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.results import Reading, ReadingRules
@@ -18,14 +18,14 @@ from portfolios.schema.problems import Code, Problem, quoted
 from portfolios.sources.sheets import Grid
 
 
-def read_columns(columns: SheetColumns, rules: ReadingRules, findings: Findings) -> Reading:
+def read_columns(columns: SheetColumns, rules: ReadingRules, log: ProblemLog) -> Reading:
     """Return the sheet's own table and, in the wide layout, its elements and subsystems."""
     label, rows = columns.label, columns.rows
     style = _style_of(columns.grid, columns.sources, rules.style)
-    settle_wall_units(columns, rules.length_unit, style, findings)
-    warn_of_unread_readings(columns, findings)
+    settle_wall_units(columns, rules.length_unit, style, log)
+    warn_of_unread_readings(columns, log)
     raws: dict[str | None, RawTable] = {None: RawTable(label, rows, {}, style=style)}
-    for source in _one_for_each_column(columns, findings):
+    for source in _one_for_each_column(columns, log):
         group, name = source.match.place
         raw = raws.setdefault(group, RawTable(label, rows, {}, style=style))
         raw.cells[name], raw.headers[name] = source.cells, source.header
@@ -34,10 +34,10 @@ def read_columns(columns: SheetColumns, rules: ReadingRules, findings: Findings)
     if raws:
         groups = {str(group): raw for group, raw in raws.items()}
         return split_wide(own, groups, rules, columns.omissions)
-    return Reading({columns.table: read_cells(own, SHEET_TABLES[columns.table], findings)})
+    return Reading({columns.table: read_cells(own, SHEET_TABLES[columns.table], log)})
 
 
-def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Source]:
+def _one_for_each_column(columns: SheetColumns, log: ProblemLog) -> list[Source]:
     """Return the best source of each of our columns, and report the others."""
     label, row = columns.label, columns.header.row + 1
     chosen: dict[Place, Source] = {}
@@ -48,10 +48,10 @@ def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Sour
             if match.bad_unit:
                 cause = f"{quoted(match.bad_unit)} is not a unit that {column.name} takes"
                 remedy = f"Name the column {column.name}, or state its unit in brackets"
-                findings.problems.append(Problem(label, row, source.header, "", cause, remedy))
+                log.problems.append(Problem(label, row, source.header, "", cause, remedy))
             elif fold(source.header) != fold(column.name):
                 name = f"{match.group or ''} {column.name}".strip()
-                findings.note("converted", label, source.header, f"read as {name}", Code.RECOGNISED)
+                log.note("converted", label, source.header, f"read as {name}", Code.RECOGNISED)
         elif _conflict(first, source):
             cause = f"This and {quoted(first.header)} both give {column.name}"
             remedy = message(
@@ -59,13 +59,13 @@ def _one_for_each_column(columns: SheetColumns, findings: Findings) -> list[Sour
                 option(ignore="HEADER"),
             )
             twice = Problem(label, row, source.header, "", cause, remedy, Code.COLUMN_GIVEN_TWICE)
-            findings.problems.append(replace(twice, schema_column=column.name))
+            log.problems.append(replace(twice, schema_column=column.name))
         else:
             why = f"{quoted(first.header)} gives {column.name}"
             if match.bad_unit:
                 columns.omissions.refuse_if_safety_data(source.header, source.cells, why)
             elif column.name == "stated_pfd":  # and the two agree
-                findings.note("converted", label, source.header, f"agrees: {why}")
+                log.note("converted", label, source.header, f"agrees: {why}")
             else:
                 columns.omissions.note_unread(source.header, source.cells, why)
     return list(chosen.values())

@@ -8,7 +8,7 @@ import numpy as np
 
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers import vocabulary
 from portfolios.headers.wall_headers import MEASURED, NOMINAL, RETIREMENT, may_be_a_reading
 from portfolios.layouts.cell_contents import holds_numbers
@@ -30,7 +30,7 @@ _INCHES = re.compile(r"(?:(?:(\d+)[ -])?(\d+)/([1-9]\d*)|([\d.,]+)) ?(?:\"|\u201
 
 
 def settle_wall_units(
-    columns: SheetColumns, length_unit: str, style: Style, findings: Findings
+    columns: SheetColumns, length_unit: str, style: Style, log: ProblemLog
 ) -> None:
     """Give `length_unit` to walls that have no unit, and question a wall that no pipe has."""
     walls = columns.sources_for(*_WALLS)
@@ -40,9 +40,9 @@ def settle_wall_units(
         if (unit := marked or length_unit) and source.match.heading.unit_is_missing:
             heading = replace(source.match.heading, unit=unit, unit_is_missing=False)
             source.match = replace(source.match, heading=heading, bad_unit="")
-    _require_unit_of_rate(columns, walls, findings)
+    _require_unit_of_rate(columns, walls, log)
     for name in _WORST_OF_SEVERAL:
-        _keep_the_worst(columns, name, style, findings)
+        _keep_the_worst(columns, name, style, log)
     walls = columns.sources_for(*_WALLS)
     thickest = {source.header: _largest(source, style) for source in walls}
     nominals = [thickest[s.header] for s in walls if s.name == NOMINAL]
@@ -53,14 +53,14 @@ def settle_wall_units(
             f"A rate of {fastest:g} mm a year would go through the thickest wall within a year. "
             "Check the cell and its unit."
         )
-        findings.note("warning", columns.label, rate.header, text)
+        log.note("warning", columns.label, rate.header, text)
     measured = columns.own(MEASURED)
     if measured and THINNEST_WALL_MM <= thickest[measured.header] < nominal / 3:
         text = (
             f"No reading is a third of the thickest nominal wall, {nominal:g} mm. Check that the "
             "nominal wall is not the pipe's size."
         )
-        findings.note("warning", columns.label, measured.header, text)
+        log.note("warning", columns.label, measured.header, text)
     for source in walls:
         name, mm = source.name, thickest[source.header]
         # A retirement wall may be thin, but not a twentieth of the pipe's.
@@ -74,12 +74,12 @@ def settle_wall_units(
             remedy = message(
                 "Add (in) or (mm) to the header, or import with ", option(length_unit="in")
             )
-            findings.problems.append(Problem(columns.label, None, source.header, "", cause, remedy))
+            log.problems.append(Problem(columns.label, None, source.header, "", cause, remedy))
         else:
-            findings.note("warning", columns.label, source.header, f"{cause}.")
+            log.note("warning", columns.label, source.header, f"{cause}.")
 
 
-def _keep_the_worst(columns: SheetColumns, name: str, style: Style, findings: Findings) -> None:
+def _keep_the_worst(columns: SheetColumns, name: str, style: Style, log: ProblemLog) -> None:
     """Replace several columns in one unit by each row's worst cell, or by its faulty one."""
     several = columns.sources_for(name)
     if len(several) < 2 or len({source.match.heading for source in several}) > 1:
@@ -92,11 +92,11 @@ def _keep_the_worst(columns: SheetColumns, name: str, style: Style, findings: Fi
     badness[list(read.errors)] = np.inf
     first.cells = cells[badness.reshape(cells.shape).argmax(axis=0), np.arange(cells.shape[1])]
     first.header = ", ".join(source.header for source in several)
-    findings.note("converted", columns.label, first.header, text)
+    log.note("converted", columns.label, first.header, text)
     columns.sources = [s for s in columns.sources if not any(s is other for other in rest)]
 
 
-def _require_unit_of_rate(columns: SheetColumns, walls: list[Source], findings: Findings) -> None:
+def _require_unit_of_rate(columns: SheetColumns, walls: list[Source], log: ProblemLog) -> None:
     """Refuse a corrosion rate with no unit beside walls in inches: it could be 25 times too low."""
     for rate in columns.sources if any(map(_is_imperial, walls)) else ():
         is_bare = rate.match.column.name == _RATE and rate.match.heading.unit_is_missing
@@ -107,7 +107,7 @@ def _require_unit_of_rate(columns: SheetColumns, walls: list[Source], findings: 
             "Add (in/yr), (mpy) or (mm/yr) to the header, or import with ",
             option(columns={rate.header: "corrosion rate (in/yr)"}),
         )
-        findings.problems.append(Problem(columns.label, None, rate.header, "", cause, remedy))
+        log.problems.append(Problem(columns.label, None, rate.header, "", cause, remedy))
 
 
 def _is_imperial(wall: Source) -> bool:
@@ -116,7 +116,7 @@ def _is_imperial(wall: Source) -> bool:
     return in_cells or unit in (parse_unit("in"), parse_unit("mil"))
 
 
-def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
+def warn_of_unread_readings(columns: SheetColumns, log: ProblemLog) -> None:
     """Warn of unread thickness readings, since a pipe with none is taken to be as thick as new."""
     if columns.table != "pipelines" or columns.own("measured_depth_mm"):
         return
@@ -130,7 +130,7 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
             option(columns={"HEADER": "measured wall"}),
             ".",
         )
-        findings.note("warning", columns.label, "", text)
+        log.note("warning", columns.label, "", text)
     least = columns.own(RETIREMENT)
     if least and not columns.own(MEASURED) and vocabulary.MINIMUM_WALL.match(least.header):
         text = message(
@@ -139,7 +139,7 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
             option(columns={least.header: "measured wall"}),
             ".",
         )
-        findings.note("warning", columns.label, least.header, text)
+        log.note("warning", columns.label, least.header, text)
     for header in (
         h for h in filter(vocabulary.WALL_LOSS.search, unread) if holds_numbers(unread[h])
     ):
@@ -147,7 +147,7 @@ def warn_of_unread_readings(columns: SheetColumns, findings: Findings) -> None:
         text = message(
             "This loss is not read, and the wall may be thinner for it. Give ", what, "."
         )
-        findings.note("warning", columns.label, header, text)
+        log.note("warning", columns.label, header, text)
 
 
 def _inches_as_decimal(cell: Any) -> Any:

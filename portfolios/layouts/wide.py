@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from models.arrays import BoolArray
 from portfolios.cells import blanks, is_blank, read_column
 from portfolios.checking.devices import INPUT_TABLES
-from portfolios.checking.drafts import Draft, Findings, RawTable, read_cells
+from portfolios.checking.drafts import Draft, ProblemLog, RawTable, read_cells
 from portfolios.checking.stated_pfd import rates_from_stated
 from portfolios.headers.group_columns import GROUP, RATE_SOURCES, STATED_PFD, TEST_COLUMNS
 from portfolios.headers.vocabulary import ELEMENT_GROUPS
@@ -44,26 +44,26 @@ def split_wide(
     `groups[""]` holds the element columns that name no group. Each group that lacks such a column
     shares it. A SIF with no groups is itself one element, if it has failure data.
     """
-    findings, has_devices = omissions.findings, "devices" in rules.other_tables
+    log, has_devices = omissions.log, "devices" in rules.other_tables
     shared = groups.pop("", RawTable(functions.label, functions.rows, {}, style=functions.style))
     _drop_groups_without_data(groups, omissions)
     in_subsystems = _are_subsystems(groups, rules, omissions)
     present = {group: _rows_with(raw, raw.cells.keys() - _TESTS) for group, raw in groups.items()}
-    _warn_of_missing_groups(functions, present, findings)
+    _warn_of_missing_groups(functions, present, log)
     has_other_data = bool(groups) or "elements" in rules.other_tables
     has_other_data |= "lambda_du_per_hour" in functions.cells
     has_other_data |= "device" in shared.cells and has_devices
     totals = _take_totals(shared, has_other_data)
     _share_ungrouped_columns(functions, shared, groups, present, omissions)
 
-    own = read_cells(functions, _FUNCTIONS, findings)
-    reading = Reading({"functions": own}, _stated_totals(totals, own, findings))
+    own = read_cells(functions, _FUNCTIONS, log)
+    reading = Reading({"functions": own}, _stated_totals(totals, own, log))
     elements: list[Draft] = []
     uses = []
     for group, raw in groups.items():
         rows = present[group] & (own.values["tag"] != "")
-        draft = _read_group(group, raw, rows, own, findings)
-        reading.has_stated_pfds |= rates_from_stated(draft, rules.pfd_method, has_devices, findings)
+        draft = _read_group(group, raw, rows, own, log)
+        reading.has_stated_pfds |= rates_from_stated(draft, rules.pfd_method, has_devices, log)
         cells = _name_elements(draft, group, elements)
         reading.figures += _stated_group_pfds(draft)
         if in_subsystems and group != _WHOLE_FUNCTION:
@@ -76,7 +76,7 @@ def split_wide(
     if uses:
         reading.drafts["subsystems"], reading.has_unjoined_subsystems = _in_row_order(uses), True
         handed_over = np.any([present[g] for g in groups if g != _WHOLE_FUNCTION], axis=0)
-        _clear_own_test(own, handed_over, groups, findings)
+        _clear_own_test(own, handed_over, groups, log)
     return reading
 
 
@@ -99,11 +99,11 @@ def _drop_groups_without_data(groups: dict[str, RawTable], omissions: Omissions)
         raw, why = groups.pop(group), f"the {group} has no failure rate, PFDavg or device column"
         for name, header in raw.headers.items():
             omissions.refuse_if_safety_data(header, raw.cells[name], why)
-            omissions.findings.note("warning", raw.label, header, f"Not read: {why}.")
+            omissions.log.note("warning", raw.label, header, f"Not read: {why}.")
 
 
 def _warn_of_missing_groups(
-    functions: RawTable, present: dict[str, BoolArray], findings: Findings
+    functions: RawTable, present: dict[str, BoolArray], log: ProblemLog
 ) -> None:
     """Warn of a blank group, which may mean "as above" where merged cells were saved as CSV."""
     tags = np.array(texts_of(functions.cells.get("tag", functions.rows)))
@@ -114,7 +114,7 @@ def _warn_of_missing_groups(
                 f"The {group} is blank in {rows_text(functions.rows[lacking].tolist())}, "
                 "so it is not in those functions' figures."
             )
-            findings.note("warning", functions.label, "", text)
+            log.note("warning", functions.label, "", text)
 
 
 def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions: Omissions) -> bool:
@@ -133,7 +133,7 @@ def _are_subsystems(groups: dict[str, RawTable], rules: ReadingRules, omissions:
             option(function="import_register"),
             " makes such a device one subsystem.",
         )
-        omissions.findings.note("warning", omissions.label, "", text)
+        omissions.log.note("warning", omissions.label, "", text)
     for raw in groups.values():
         for name in [name for name in raw.cells if name in TEST_COLUMNS]:
             why = "the group has no interval of its own, so the function's test covers it"
@@ -162,7 +162,7 @@ def _share_ungrouped_columns(
     for name in _IN_BOTH.intersection(functions.cells):
         _copy_column(functions, shared, name)
     grouped = np.any([np.zeros(count, dtype=bool), *present.values()], axis=0)
-    _share_voting(shared, groups, present, omissions.findings)
+    _share_voting(shared, groups, present, omissions.log)
     for raw in groups.values():
         for name in shared.cells.keys() - raw.cells.keys() - set(RATE_SOURCES):
             _copy_column(shared, raw, name)
@@ -172,7 +172,7 @@ def _share_ungrouped_columns(
         if "voting" not in shared.cells and "stated_pfd" not in shared.cells:
             shared.cells["voting"] = np.full(count, "1oo1", dtype=object)
             note = Problem.note("converted", functions.label, "voting", "absent, so 1oo1")
-            omissions.findings.notes.append(note)
+            omissions.log.notes.append(note)
         groups[_WHOLE_FUNCTION], present[_WHOLE_FUNCTION] = shared, moved
     elif not groups:
         why = "the row has no failure rate or device for it to apply to"
@@ -184,7 +184,7 @@ def _share_ungrouped_columns(
 
 
 def _share_voting(
-    shared: RawTable, groups: dict[str, RawTable], present: dict[str, BoolArray], findings: Findings
+    shared: RawTable, groups: dict[str, RawTable], present: dict[str, BoolArray], log: ProblemLog
 ) -> None:
     """Give an ungrouped voting to each group that has none, and warn if several take it.
 
@@ -205,18 +205,16 @@ def _share_voting(
             f"It names no group, so in {rows_text(shared.rows[doubtful].tolist())} several groups "
             'are taken to be redundant. If it is the sensors\' alone, call it "Sensor voting".'
         )
-        findings.note("warning", shared.label, shared.headers["voting"], text)
+        log.note("warning", shared.label, shared.headers["voting"], text)
 
 
-def _read_group(
-    group: str, raw: RawTable, rows: BoolArray, own: Draft, findings: Findings
-) -> Draft:
+def _read_group(group: str, raw: RawTable, rows: BoolArray, own: Draft, log: ProblemLog) -> Draft:
     """Return one group's draft. The SIF's row supplies what the group omits about its test."""
     cells = {name: column[rows] for name, column in raw.cells.items()}
     headers = {column.name: f"{group} {column.name}" for column in GROUP.columns} | raw.headers
     part = replace(raw, rows=raw.rows[rows], cells=cells, headers=headers)
-    _drop_voting_remarks(part, findings)
-    draft = read_cells(part, GROUP, findings)
+    _drop_voting_remarks(part, log)
+    draft = read_cells(part, GROUP, log)
     draft.values["function"] = own.values["tag"][rows]
     for name in _TESTS:
         blank = draft.left_blank(name)
@@ -225,7 +223,7 @@ def _read_group(
     return draft
 
 
-def _drop_voting_remarks(raw: RawTable, findings: Findings) -> None:
+def _drop_voting_remarks(raw: RawTable, log: ProblemLog) -> None:
     """Remove the letters that makers add to a voting, as in 1oo2D_R or 2oo3 (TMR)."""
     cells = raw.cells.get("voting", np.array([], dtype=object))
     found = {cell: _VOTING_AND_REMARK.fullmatch(as_text(cell)) for cell in dict.fromkeys(cells)}
@@ -237,7 +235,7 @@ def _drop_voting_remarks(raw: RawTable, findings: Findings) -> None:
     if bare:
         raw.cells["voting"] = np.array([bare.get(cell, cell) for cell in cells], dtype=object)
         text = "read " + listed([f"{quoted(cell)} as {voting}" for cell, voting in bare.items()])
-        findings.note("converted", raw.label, raw.headers["voting"], text)
+        log.note("converted", raw.label, raw.headers["voting"], text)
 
 
 def _name_elements(draft: Draft, group: str, earlier: list[Draft]) -> list[str]:
@@ -289,7 +287,7 @@ def _limit_own_test(own: Draft, draft: Draft, rows: BoolArray) -> None:
 
 
 def _clear_own_test(
-    own: Draft, rows: BoolArray, groups: dict[str, RawTable], findings: Findings
+    own: Draft, rows: BoolArray, groups: dict[str, RawTable], log: ProblemLog
 ) -> None:
     """Blank the SIF's own test in the rows whose groups are tested as subsystems."""
     for name, kind in _TESTS.items():
@@ -301,7 +299,7 @@ def _clear_own_test(
                 "each subsystem takes the whole of this, unless a column such as "
                 f'"Sensor {name}" gives it its own'
             )
-            findings.note("converted", own.label, header, text)
+            log.note("converted", own.label, header, text)
         own.values[name] = np.where(rows, blanks(kind, len(own)), own.values[name])
 
 
@@ -310,14 +308,14 @@ def _in_row_order(parts: list[Draft]) -> Draft:
     return Draft.joined(parts, np.argsort(rows, kind="stable"))
 
 
-def _stated_totals(totals: RawTable, own: Draft, findings: Findings) -> list[StatedFigure]:
+def _stated_totals(totals: RawTable, own: Draft, log: ProblemLog) -> list[StatedFigure]:
     if not totals.cells:
         return []
     name, header = STATED_PFD.name, totals.headers[STATED_PFD.name]
     read = read_column(totals.cells[name], STATED_PFD, totals.headings[name], totals.style)
     if read.errors:
         text = f"{len(read.errors):,} of its cells are no PFDavg, and are not compared with ours."
-        findings.note("warning", totals.label, header, text)
+        log.note("warning", totals.label, header, text)
     pairs = zip(own.values["tag"].tolist(), read.values.tolist(), strict=True)
     return [StatedFigure(totals.label, header, tag, "", pfd) for tag, pfd in pairs if pfd == pfd]
 

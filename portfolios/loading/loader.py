@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from portfolios.cells.reader import Style
-from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.checking.settings import (
     ReadSettings,
     declared,
@@ -48,7 +48,7 @@ class Loader:
     """One reading of a site, which gathers every problem before it raises any."""
 
     def __init__(self) -> None:
-        self.findings = Findings()
+        self.log = ProblemLog()
         self.sheets: dict[str, Sheet] = {}  # by table
         self.columns: dict[str, SheetColumns] = {}  # of those sheets, once they are read
         self.settings_sheet: Sheet | None = None
@@ -73,21 +73,21 @@ class Loader:
         self.kept_notes = kept_notes(files)
         if not place.lone_file:
             self._open_toml(files)
-            self.add_sheets(folder_sheets(files, self.encoding, self.findings))
+            self.add_sheets(folder_sheets(files, self.encoding, self.log))
             return
         content = files.contents.get(place.lone_file)
         self.add_sheets(file_sheets(place.identity, self.encoding, content or b""))
         if not self.has_settings and (path.parent / SETTINGS_FILE).exists():
             text = f"Only this file is read. To use {SETTINGS_FILE} too, name the folder."
-            self.findings.note("warning", path.name, "", text)
+            self.log.note("warning", path.name, "", text)
 
     def add_sheets(self, sheets: list[Sheet]) -> None:
-        for table, sheet in assign_tables(sheets, self.findings).items():
+        for table, sheet in assign_tables(sheets, self.log).items():
             if table != "settings":
                 self.sheets[table] = sheet
             elif self.has_settings:
                 cause = f"There are settings both here and in {SETTINGS_FILE}"
-                self.findings.problems.append(Problem(sheet.name, cause=cause, remedy="Keep one"))
+                self.log.problems.append(Problem(sheet.name, cause=cause, remedy="Keep one"))
             else:
                 self.settings_sheet = sheet
                 self._take(read_settings_sheet(sheet.grid))
@@ -96,19 +96,19 @@ class Loader:
         name = files.settings_name
         for other in (each for each in files.contents if each.lower() in MISNAMED_SETTINGS):
             cause, remedy = "Settings are not read under this name", f"Name it {SETTINGS_FILE}"
-            self.findings.problems += [Problem(other, cause=cause, remedy=remedy)] * (not name)
+            self.log.problems += [Problem(other, cause=cause, remedy=remedy)] * (not name)
         try:
             if name:
-                values = toml_values(name, files.contents[name], self.findings.notes)
+                values = toml_values(name, files.contents[name], self.log.notes)
                 self._take(GivenSettings(values))
         except InputError as error:
-            self.findings.problems += error.problems
+            self.log.problems += error.problems
             self._settings_failed = True
 
     def _take(self, given: GivenSettings) -> None:
         self.given, self.has_settings = given, True
-        self.findings.problems += given.problems
-        self.findings.notes += given.notes
+        self.log.problems += given.problems
+        self.log.notes += given.notes
         for name in [name for name in given.values if setting_name(name) == "reading"]:
             self.options = self.options_with(given.values.pop(name))
 
@@ -117,7 +117,7 @@ class Loader:
         own = {name: value for name, value in asdict(self.options).items() if value}
         values = own | values if isinstance(values, dict) else values
         options, problems = read_section(values, ReadingOptions, ("reading",), self.given.rows)
-        self.findings.problems += problems
+        self.log.problems += problems
         return options or self.options
 
     def site(self, source: Path) -> Site:
@@ -151,23 +151,23 @@ class Loader:
     ) -> Reading:
         """Return a sheet's tables. `prepare` may change its rows and cells before they are read."""
         try:
-            columns = gather(sheet, mapping, self.findings)
+            columns = gather(sheet, mapping, self.log)
             if columns:
                 prepare(columns)
-            reading = read_columns(columns, rules, self.findings) if columns else Reading()
+            reading = read_columns(columns, rules, self.log) if columns else Reading()
         except InputError as error:
-            self.findings.problems += error.problems
-            self.findings.unreadable.add(mapping.table)
+            self.log.problems += error.problems
+            self.log.unreadable.add(mapping.table)
             return Reading()
         if sheet.grid.delimiter and not any(map(len, reading.drafts.values())):
-            self.findings.note("warning", sheet.name, "", "The file has no rows.")
+            self.log.note("warning", sheet.name, "", "The file has no rows.")
         return reading
 
     def checked(self, reading: Reading, source: Path) -> Site:
         """Return the checked site. `reading` is left with its tables as the site states them."""
         drafts = reading.drafts
         if reading.has_unjoined_subsystems:
-            join_subsystems(drafts, self.findings)
+            join_subsystems(drafts, self.log)
             reading.has_unjoined_subsystems = False
         if reading.has_stated_pfds and self._chooses_method(self._settings()):
             self.given.values["pfd_method"] = _METHOD_OF_REGISTERS
@@ -175,7 +175,7 @@ class Loader:
                 f'set to "{_METHOD_OF_REGISTERS}", by which a stated PFDavg grows with the full '
                 "power of its interval; keep it so, since the exact method would give less"
             )
-            self.findings.note("converted", "settings", "pfd_method", text)
+            self.log.note("converted", "settings", "pfd_method", text)
         settings = self._settings()
         if CATEGORIES.name in drafts:
             categories = drafts[CATEGORIES.name]
@@ -185,9 +185,9 @@ class Loader:
             self._as_version_1(drafts, states_version and settings.settings.format_version > 1)
         if self._settings_failed:
             settings.failed |= declared(Settings).keys() - {"format_version"}
-        tables = check_tables(drafts, settings, self.findings)
+        tables = check_tables(drafts, settings, self.log)
         compared = compare_figures(tables, reading.figures)
-        self.findings.notes += compared
+        self.log.notes += compared
         kept = (note for notes in self.kept_notes.values() for note in notes)
         notes = tuple(dict.fromkeys([*kept, *tables.notes, *compared]))
         return Site.of(replace(tables, notes=notes), source)
@@ -218,14 +218,14 @@ class Loader:
             text = "Not read: the site has no subsystems table, so each function is tested whole."
             note = Problem.note("warning", elements.label, "subsystem", text)
         elements.values["subsystem"] = np.full(len(named), "", dtype=object)
-        self.findings.notes.append(note)
+        self.log.notes.append(note)
 
     def _with_categories(self, draft: Draft, settings: ReadSettings, style: Style) -> ReadSettings:
         problems = list(table_problems(draft, replace(CATEGORIES, unique=("category",))))
         if len(draft) and ("categories",) not in settings.defaults:
             cause = "There are categories both here and in the settings"
             problems.append(Problem(draft.label, cause=cause, remedy="Keep one"))
-        self.findings.problems += problems
+        self.log.problems += problems
         if problems or draft.unread:
             settings.failed.add("categories")
         if problems or draft.unread or not len(draft):

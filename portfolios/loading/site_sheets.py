@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import partial
 from pathlib import Path
 
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.matching import SHEET_TABLES, table_named
 from portfolios.layouts.recognising import likeliest_table, table_by_name
 from portfolios.loading.site_files import SiteFiles, is_table_file
@@ -28,21 +28,21 @@ def file_sheets(path: Path, encoding: Encoding, content: bytes | None = None) ->
     return sheets
 
 
-def folder_sheets(files: SiteFiles, encoding: Encoding, findings: Findings) -> list[Sheet]:
+def folder_sheets(files: SiteFiles, encoding: Encoding, log: ProblemLog) -> list[Sheet]:
     """Return the sheets of every file in a site's folder that may hold a table."""
     sheets = []
     for name in files.unread_workbooks:
-        findings.note("ignored", name, "", "not the name of a table")
+        log.note("ignored", name, "", "not the name of a table")
     for name in filter(is_table_file, files.contents):
         try:
             sheets += file_sheets(files.place.folder / name, encoding, files.contents[name])
         except InputError as error:
-            findings.problems += error.problems
-            findings.unreadable.add(table_named(Path(name).stem) or "functions")
+            log.problems += error.problems
+            log.unreadable.add(table_named(Path(name).stem) or "functions")
     return sheets
 
 
-def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
+def assign_tables(sheets: list[Sheet], log: ProblemLog) -> dict[str, Sheet]:
     """Return each table's sheet. An asset table of another name is known by its headers."""
     assigned: dict[str, Sheet] = {}
     unnamed = []
@@ -50,15 +50,15 @@ def assign_tables(sheets: list[Sheet], findings: Findings) -> dict[str, Sheet]:
         if not (table := table_by_name(sheet)):
             unnamed.append(sheet)
         elif assigned.setdefault(table, sheet) is not sheet:
-            findings.problems.append(_table_given_twice(sheet, assigned[table], table))
+            log.problems.append(_table_given_twice(sheet, assigned[table], table))
     named_assets = any(table in assigned for table in _ASSETS)
     for sheet in unnamed:
-        _place_unnamed(sheet, assigned, named_assets, len(sheets) == 1, findings)
+        _place_unnamed(sheet, assigned, named_assets, len(sheets) == 1, log)
     return assigned
 
 
 def _place_unnamed(
-    sheet: Sheet, assigned: dict[str, Sheet], named_assets: bool, lone: bool, findings: Findings
+    sheet: Sheet, assigned: dict[str, Sheet], named_assets: bool, lone: bool, log: ProblemLog
 ) -> None:
     """Assign a sheet that has no table's name by its headers, or report why it is not read."""
     note = partial(Problem.note, table=sheet.name, column="")
@@ -72,18 +72,18 @@ def _place_unnamed(
     fits = complete and share >= 0.6 and not sheet.name.startswith(("_", "#"))
     if table in _ASSETS and not named_assets and (lone or fits or share >= 0.3):
         if assigned.setdefault(table, sheet) is not sheet:
-            findings.problems.append(_table_given_twice(sheet, assigned[table], table))
-        findings.notes.append(note("converted", text=f"read as the {table} table, by its headers"))
+            log.problems.append(_table_given_twice(sheet, assigned[table], table))
+        log.notes.append(note("converted", text=f"read as the {table} table, by its headers"))
     elif fits and table not in assigned:
         cause = f"No table has this name, but its headers are those of {table}"
         remedy = f"Name it {table}; or, to leave it out, start its name with _"
-        findings.problems.append(Problem(sheet.name, cause=cause, remedy=remedy))
-        findings.unreadable.add(table)
+        log.problems.append(Problem(sheet.name, cause=cause, remedy=remedy))
+        log.unreadable.add(table)
     elif fits:
         text = f"Not read, though it is like {table}, which comes from {assigned[table].name}."
-        findings.notes.append(note("warning", text=text))
+        log.notes.append(note("warning", text=text))
     elif sheet.name not in _GUIDES:
-        findings.notes.append(note("ignored", text="not the name of a table"))
+        log.notes.append(note("ignored", text="not the name of a table"))
 
 
 def _table_given_twice(sheet: Sheet, first: Sheet, table: str) -> Problem:

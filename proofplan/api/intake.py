@@ -108,7 +108,7 @@ def try_site(path: Path, mends: Mends) -> Attempt:
         attempt.sheets = {
             sheet.name: (sheet, SheetMapping(table)) for table, sheet in loader.sheets.items()
         }
-        loader.findings.notes += attempt.mend(mends)
+        loader.log.notes += attempt.mend(mends)
         attempt.site = loader.site(path)
     except InputError as error:
         attempt.problems = error.problems
@@ -129,7 +129,7 @@ def try_register(
         attempt.proposed = {each.sheet.name: deepcopy(each.mapping) for each in job.chosen}
         attempt.columns = job.columns
         attempt.sheets = {each.sheet.name: (each.sheet, each.mapping) for each in job.chosen}
-        job.loader.findings.notes += attempt.mend(mends)
+        job.loader.log.notes += attempt.mend(mends)
         attempt.site, attempt.job = job.read(), job
     except InputError as error:
         attempt.problems = error.problems

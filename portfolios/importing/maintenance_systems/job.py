@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.importing.joining import Join
 from portfolios.importing.maintenance_systems.lists import ForeignList
 from portfolios.importing.maintenance_systems.matching import JobFinder
@@ -60,7 +60,7 @@ class RecordsImport:
         self._finder = JobFinder(site.site)
         # Copies, so that `site` still tells what its files hold.
         self._loader = copy(site.loader)
-        self._loader.findings = Findings(notes=list(site.loader.findings.notes))
+        self._loader.log = ProblemLog(notes=list(site.loader.log.notes))
         self._existing = replace(
             site.reading, drafts=dict(site.reading.drafts), figures=list(site.reading.figures)
         )
@@ -69,8 +69,8 @@ class RecordsImport:
         self._tags = {device_key(tag): tag for tag in self._finder.table_of}
 
     def join(self, files: Sequence[Path]) -> JoinedRecords:
-        findings = self._loader.findings
-        first_note = len(findings.notes)
+        log = self._loader.log
+        first_note = len(log.notes)
         for file in files:
             sheets = file_sheets(file, lambda: self._options.encoding)
             label = file.name if len(files) == 1 else f"{file.parent.name}/{file.name}"
@@ -85,14 +85,14 @@ class RecordsImport:
                     "A log needs a tag and a date; to name its columns, use ",
                     option(function="import_register"),
                 )
-                findings.problems.append(Problem(label, cause=cause, remedy=remedy))
+                log.problems.append(Problem(label, cause=cause, remedy=remedy))
             for reading in readings:
                 if len(reading.drafts.get("history", ())):
                     new = {"history": _without_repeats(reading.drafts["history"])}
-                    Join(self._existing, findings, [], set(), set()).add(Reading(new))
-        notes = tuple(dict.fromkeys(findings.notes[first_note:]))
-        if findings.problems:
-            raise InputError(findings.problems)
+                    Join(self._existing, log, [], set(), set()).add(Reading(new))
+        notes = tuple(dict.fromkeys(log.notes[first_note:]))
+        if log.problems:
+            raise InputError(log.problems)
         site = self._loader.checked(self._existing, self._path)
         history, settings = site.history, site.settings
         if len(
@@ -111,22 +111,20 @@ class RecordsImport:
         return JoinedRecords(site, notes)
 
     def _read(self, sheet: Sheet) -> Iterator[Reading]:
-        findings = self._loader.findings
+        log = self._loader.log
         if not (found := recognised(sheet)):
             if fit_of(sheet, "history").has("tag", "date"):
                 yield self._history(sheet, is_log=True)
             elif (sheet.grid.cells != "").any():
-                findings.note("ignored", sheet.name, "", "it holds no records")
+                log.note("ignored", sheet.name, "", "it holds no records")
             return
         if found.layout is WORK_PACK:
             layers = list(pack_records(found))
         else:
             style = replace(self._rules.style, serial_offset_days=sheet.grid.serial_offset_days)
             layers = order_records(found, self._finder, style, self._keep, self._skip)
-            findings.note(
-                "converted", sheet.name, "", f"read as {found.layout.name}", Code.RECOGNISED
-            )
-        findings.notes += found.notes()
+            log.note("converted", sheet.name, "", f"read as {found.layout.name}", Code.RECOGNISED)
+        log.notes += found.notes()
         yield Reading()
         yield from (self._history(found.as_history(own), is_log=False) for own in layers if own)
 
@@ -135,12 +133,12 @@ class RecordsImport:
         return self._loader.read(sheet, SheetMapping("history"), self._rules, prepare)
 
     def _prepare(self, columns: SheetColumns, is_log: bool) -> None:
-        findings = self._loader.findings
+        log = self._loader.log
         if is_log:
-            rows.apply_rules(columns, self._keep, self._skip, findings)
-            rows.split_lists(columns, set(), self._tags, findings)
-            rows.take_as_tests(columns, findings)
-        rows.join_tags(columns, self._tags, is_log, findings)
+            rows.apply_rules(columns, self._keep, self._skip, log)
+            rows.split_lists(columns, set(), self._tags, log)
+            rows.take_as_tests(columns, log)
+        rows.join_tags(columns, self._tags, is_log, log)
 
 
 def _without_repeats(records: Draft) -> Draft:

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
@@ -18,9 +18,9 @@ _WORD = re.compile(r"[^\W\d_]{4,}")
 _LONGEST_NAME = 50
 
 
-def units_from_bands(columns: SheetColumns, findings: Findings) -> None:
+def units_from_bands(columns: SheetColumns, log: ProblemLog) -> None:
     """Fill each blank unit from the nearest band row above it."""
-    bands = dict(sorted((_plain_bands(columns, findings) | columns.bands).items()))
+    bands = dict(sorted((_plain_bands(columns, log) | columns.bands).items()))
     if not bands or not (unit := columns.own_or_blank("unit")):
         return
     names = np.array(["", *bands.values()], dtype=object)
@@ -28,10 +28,10 @@ def units_from_bands(columns: SheetColumns, findings: Findings) -> None:
     if (~is_filled(unit.cells) & (above != "")).any():
         unit.cells = np.where(is_filled(unit.cells), unit.cells, above)
         text = f"taken from the band rows: {listed(dict.fromkeys(bands.values()))}"
-        findings.note("converted", columns.label, "unit", text)
+        log.note("converted", columns.label, "unit", text)
 
 
-def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
+def _plain_bands(columns: SheetColumns, log: ProblemLog) -> dict[int, str]:
     """Return the band rows that are one cell unlike the tags, such as `Kiln` or `Train 2`.
 
     Those that had been taken for data rows are removed from the data.
@@ -69,12 +69,12 @@ def _plain_bands(columns: SheetColumns, findings: Findings) -> dict[int, str]:
                 option(skip={tag.header: kept[0]}),
                 ".",
             )
-            findings.note("warning", columns.label, tag.header, text)
+            log.note("warning", columns.label, tag.header, text)
     among_data = np.isin(columns.positions, list(found))
     if among_data.any():
         names = listed(quoted(found[position]) for position in columns.positions[among_data])
         text = f"Taken for headings, and not for assets, as their rows hold nothing else: {names}."
-        findings.note("warning", columns.label, tag.header, text)
+        log.note("warning", columns.label, tag.header, text)
         columns.take(~among_data)
     return {
         position: text.rstrip(" :")

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from models.arrays import BoolArray
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.vocabulary import DEVICE_TYPE
 from portfolios.importing.row_filters.rows import skip_rows
 from portfolios.layouts.cell_contents import passing
@@ -35,7 +35,7 @@ _OTHER_VALVE = re.compile(r"(?i)(?<![A-Z])[A-Z]{1,3}V(?![A-Z])|^VS\b")
 _OWN_DATA = {"lambda_fto_per_hour", "lambda_du_per_hour", "stated_pfd", "element"}
 
 
-def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: Findings) -> None:
+def skip_other_devices(columns: SheetColumns, own_devices: list[str], log: ProblemLog) -> None:
     """Leave out other kinds of device, unless the row has failure data or a group of its own."""
     if columns.table not in _OTHER_DEVICES or not (tag := columns.own("tag")):
         return
@@ -63,11 +63,11 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], findings: 
             option(keep=""),
             ".",
         )
-        findings.note("warning", columns.label, tag.header, text)
-        skip_rows(columns, other, f"which are not {holds}", findings)
+        log.note("warning", columns.label, tag.header, text)
+        skip_rows(columns, other, f"which are not {holds}", log)
 
 
-def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
+def warn_of_odd_tags(columns: SheetColumns, log: ProblemLog) -> None:
     """Warn of relief valves with unusual tags. A tag is too weak a reason to leave one out."""
     if columns.table != "relief_valves" or not (tag := columns.own("tag")):
         return
@@ -84,7 +84,7 @@ def warn_of_odd_tags(columns: SheetColumns, findings: Findings) -> None:
             _rule_for(columns, is_valve, odd),
             ".",
         )
-        findings.note("warning", columns.label, tag.header, text)
+        log.note("warning", columns.label, tag.header, text)
 
 
 def _rule_for(columns: SheetColumns, is_valve: BoolArray, odd: BoolArray) -> str:

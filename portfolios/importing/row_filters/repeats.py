@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from portfolios.cells import is_blank
-from portfolios.checking.drafts import Draft, Findings
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.group_names import role_of
 from portfolios.importing.row_filters.rows import skip_rows
 from portfolios.layouts.cell_contents import passing
@@ -23,7 +23,7 @@ _NUMBERED = re.compile(r"(\d+)\.(\d+)")
 _NO_TAG = re.compile(r"[-\u2013\u2014]+")
 
 
-def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None:
+def settle_repeats(columns: SheetColumns, rule: str, log: ProblemLog) -> None:
     """Apply the user's rule for repeated tags.
 
     With no rule, only the repeats that the sheet itself explains are settled. Any other is refused
@@ -31,7 +31,7 @@ def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None
     """
     if not (tags := columns.own("tag")):
         return
-    _restore_zeros(columns, tags, findings)
+    _restore_zeros(columns, tags, log)
     if rule == "join":
         given = np.where(is_filled(tags.cells), np.arange(len(tags.cells)), 0)
         tags.cells = tags.cells[np.maximum.accumulate(given)]
@@ -45,7 +45,7 @@ def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None
     if rule == "first":
         later = [position for rows in repeats.values() for position in rows[1:]]
         why = f"which repeat an earlier tag ({listed(repeats)})"
-        skip_rows(columns, np.isin(np.arange(len(texts)), later), why, findings)
+        skip_rows(columns, np.isin(np.arange(len(texts)), later), why, log)
         return
     renamed = list(texts)
     if rule == "unit" and (unit := columns.own("unit")):
@@ -61,7 +61,7 @@ def settle_repeats(columns: SheetColumns, rule: str, findings: Findings) -> None
         renamed[position] = tag if seen[tag] == 1 else f"{tag} ({seen[tag]})"
     if changed := _rename(columns, tags, renamed):
         text = f"Tags are repeated, and each row is taken as an asset of its own: {changed}."
-        findings.note("warning", columns.label, tags.header, text)
+        log.note("warning", columns.label, tags.header, text)
 
 
 def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:
@@ -75,7 +75,7 @@ def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:
     return listed(changes)
 
 
-def _restore_zeros(columns: SheetColumns, tags: Source, findings: Findings) -> None:
+def _restore_zeros(columns: SheetColumns, tags: Source, log: ProblemLog) -> None:
     """Restore a tag such as 18.20, which a spreadsheet stores as 18.2, by its place after 18.19."""
     texts = texts_of(tags.cells)
     for position in range(1, len(texts)):
@@ -85,7 +85,7 @@ def _restore_zeros(columns: SheetColumns, tags: Source, findings: Findings) -> N
             texts[position] = following
     if changed := _rename(columns, tags, texts):
         text = f"a number lost its last zero, by its place in the list: {changed}"
-        findings.note("converted", columns.label, tags.header, text)
+        log.note("converted", columns.label, tags.header, text)
 
 
 def _have_own_totals(columns: SheetColumns, rows: list[int]) -> bool:
@@ -99,7 +99,7 @@ def _have_own_totals(columns: SheetColumns, rows: list[int]) -> bool:
     return all(b > a + 1 or totals.cells[a] != totals.cells[b] for a, b in pairwise(rows))
 
 
-def join_repeated_functions(reading: Reading, is_stacked: bool, findings: Findings) -> None:
+def join_repeated_functions(reading: Reading, is_stacked: bool, log: ProblemLog) -> None:
     """Make the rows with one tag into one SIF, in which every group must work."""
     functions, elements = reading.drafts.get("functions"), reading.drafts.get("elements")
     if functions is None or elements is None:
@@ -119,7 +119,7 @@ def join_repeated_functions(reading: Reading, is_stacked: bool, findings: Findin
     reading.drafts["elements"] = _without_repeats(elements, keys, list(elements.values))
     if joined := [tag for tag, count in Counter(tags).items() if count > 1]:
         text = f"rows with one tag are one function, whose groups all add up: {listed(joined)}"
-        findings.note("converted", functions.label, "tag", text)
+        log.note("converted", functions.label, "tag", text)
 
 
 def _without_repeats(draft: Draft, keys: Sequence[tuple[str, ...]], columns: list[str]) -> Draft:

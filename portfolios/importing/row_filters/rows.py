@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolios.checking.drafts import Findings
+from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.vocabulary import POSSIBLE_LAST_TEST
 from portfolios.importing.row_filters.tag_lists import tags_by_cell
 from portfolios.layouts.cell_contents import DATE_START, passing
@@ -38,17 +38,17 @@ def cells_under(columns: SheetColumns, header: str) -> list[str] | None:
     return columns.texts_at(indices[0]) if indices else None
 
 
-def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, findings: Findings) -> None:
+def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, log: ProblemLog) -> None:
     """Leave out these rows, with a note that says why."""
     if which.any():
         text = f"{counted(int(which.sum()), 'row')} skipped, {why}: "
         text += rows_text(columns.rows[which].tolist())
-        findings.note("ignored", columns.label, "", text)
+        log.note("ignored", columns.label, "", text)
         columns.take(~which)
 
 
 def apply_rules(
-    columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[str, str], findings: Findings
+    columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[str, str], log: ProblemLog
 ) -> None:
     """Keep or skip rows by their cells.
 
@@ -61,18 +61,18 @@ def apply_rules(
             met = {c: any(fits(c, each) for each in patterns.split("|")) for c in set(cells)}
             why = f"where {header} is {'not ' if wanted else ''}{quoted(patterns)}"
             unwanted = np.array([met[cell] != wanted for cell in cells], dtype=bool)
-            skip_rows(columns, unwanted, why, findings)
+            skip_rows(columns, unwanted, why, log)
 
 
-def take_as_tests(columns: SheetColumns, findings: Findings) -> None:
+def take_as_tests(columns: SheetColumns, log: ProblemLog) -> None:
     """Take every row of a log that has no column for the event as a full test."""
     if not columns.own("event") and (event := columns.own_or_blank("event")):
         event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
         text = "No column says what was done, so each row is taken as a full test."
-        findings.note("warning", columns.label, "", text)
+        log.note("warning", columns.label, "", text)
 
 
-def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None:
+def offer_dates_as_last_tests(columns: SheetColumns, log: ProblemLog) -> None:
     """Warn of unread dates that may be the last test, without which no asset shows as overdue."""
     read = {s.header: s.name for s in columns.sources}
     if {"last_test", "next_due"} & set(read.values()):
@@ -87,10 +87,10 @@ def offer_dates_as_last_tests(columns: SheetColumns, findings: Findings) -> None
     if dated:
         naming = option(columns={"HEADER": "last test"})
         text = message(f"No last test is read. If it is in {listed(dated)}, give ", naming, ".")
-        findings.note("warning", columns.label, "", text)
+        log.note("warning", columns.label, "", text)
 
 
-def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
+def blank_rates_of_no_loss(columns: SheetColumns, log: ProblemLog) -> None:
     """Blank corrosion rates of zero or less, which come from scatter in a survey's readings."""
     for source in columns.sources_for("rate_scale_mm_per_year"):
         is_nil = passing(texts_of(source.cells), _NO_LOSS.fullmatch)
@@ -98,7 +98,7 @@ def blank_rates_of_no_loss(columns: SheetColumns, findings: Findings) -> None:
             source.cells = np.where(is_nil, "", source.cells)
             where = rows_text(columns.rows[is_nil].tolist())
             text = f"A corrosion rate of zero or less is taken as blank: {where}."
-            findings.note("warning", columns.label, source.header, text)
+            log.note("warning", columns.label, source.header, text)
 
 
 def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
@@ -108,7 +108,7 @@ def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
         description.cells = np.array(joined, dtype=object)
 
 
-def carry_through(columns: SheetColumns, headers: list[str], findings: Findings) -> None:
+def carry_through(columns: SheetColumns, headers: list[str], log: ProblemLog) -> None:
     """Add these columns to the description, which reaches every output."""
     indices = columns.header.columns_called_any(headers)
     for header in dict.fromkeys(columns.header.texts[index] for index in indices):
@@ -116,10 +116,10 @@ def carry_through(columns: SheetColumns, headers: list[str], findings: Findings)
         add_to_description(columns, [cell and f"{header}: {cell}" for cell in cells])
         if columns.own("description"):
             text = "carried in the description"
-            findings.note("converted", columns.label, header, text)
+            log.note("converted", columns.label, header, text)
 
 
-def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
+def take_notes_from_tags(columns: SheetColumns, log: ProblemLog) -> None:
     """Move a note, as in `RV-1 (spare)`, to the description, unless it tells two rows apart."""
     if not (tags := columns.own("tag")):
         return
@@ -136,11 +136,11 @@ def take_notes_from_tags(columns: SheetColumns, findings: Findings) -> None:
         cells = [m[1] if m else cell for m, cell in zip(found, tags.cells, strict=True)]
         tags.cells = np.array(cells, dtype=object)
         add_to_description(columns, [m[m.lastindex or 0].strip("* ") if m else "" for m in found])
-        findings.note("converted", columns.label, tags.header, f"read {listed(changed)}")
+        log.note("converted", columns.label, tags.header, f"read {listed(changed)}")
 
 
 def split_lists(
-    columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str], findings: Findings
+    columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str], log: ProblemLog
 ) -> None:
     """Make a row for each tag in a list of valves, and for each unit of a shutdown.
 
@@ -160,7 +160,7 @@ def split_lists(
         split, unclear = tags_by_cell(strange)
         if unclear:
             text = f"Each of these is read as one tag, but may name several: {listed(unclear)}."
-            findings.note("warning", columns.label, source.header, text)
+            log.note("warning", columns.label, source.header, text)
     if not split:
         return
     lists = [split.get(text, [cell]) for text, cell in zip(texts, source.cells, strict=True)]
@@ -170,7 +170,7 @@ def split_lists(
     if hours := columns.own("extra_hours"):  # the crew gains them once
         hours.cells = np.where(np.diff(columns.positions, prepend=-1) > 0, hours.cells, "")
     shown = listed(f"{quoted(text)} ({', '.join(names)})" for text, names in split.items())
-    findings.note("converted", columns.label, source.header, f"a row for each of {shown}")
+    log.note("converted", columns.label, source.header, f"a row for each of {shown}")
 
 
 def _units(text: str, site_units: set[str]) -> list[str]:
@@ -187,7 +187,7 @@ def _key_among(text: str, keys: Container[str]) -> str:
 
 
 def join_tags(
-    columns: SheetColumns, known: Mapping[str, str], must_join: bool, findings: Findings
+    columns: SheetColumns, known: Mapping[str, str], must_join: bool, log: ProblemLog
 ) -> None:
     """Spell tags as the site does. With `must_join`, skip and list those that it lacks."""
     if not known or not (tags := columns.own("tag")):
@@ -206,13 +206,13 @@ def join_tags(
         cells = [respelt.get(text, cell) for text, cell in zip(texts, tags.cells, strict=True)]
         tags.cells = np.array(cells, dtype=object)
         shown = listed(f"{quoted(text)} as {tag}" for text, tag in respelt.items())
-        findings.note("converted", columns.label, tags.header, f"read {shown}")
+        log.note("converted", columns.label, tags.header, f"read {shown}")
     strange = np.array([bool(text) and not tag for text, tag in zip(texts, ours, strict=True)])
     if must_join and strange.any() and not strange.all():
         names = listed(dict.fromkeys(np.array(texts)[strange].tolist()), 40)
-        skip_rows(columns, strange, f"whose tags are not in the site ({names})", findings)
+        skip_rows(columns, strange, f"whose tags are not in the site ({names})", log)
         if columns.table != "history":
             text = (
                 f"These are not in the site, and the register lacks what would add them: {names}."
             )
-            findings.note("warning", columns.label, tags.header, text)
+            log.note("warning", columns.label, tags.header, text)
