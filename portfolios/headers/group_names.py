@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from portfolios.cells.reader import fold
 from portfolios.headers import vocabulary
-from portfolios.headers.group_columns import RATE_SOURCES, TEST_COLUMNS
 from portfolios.headers.matching import (
     GROUP_MARK,
     LONGEST_HEADER,
@@ -15,6 +14,7 @@ from portfolios.headers.matching import (
     place_of,
     split_group,
 )
+from portfolios.headers.tables import RATE_SOURCES, TEST_COLUMNS
 
 _FAILURE_DATA = {"lambda_du_per_hour", "stated_pfd"}
 

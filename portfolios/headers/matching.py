@@ -10,7 +10,7 @@ from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import Heading, fold
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.headers import vocabulary
-from portfolios.headers.group_columns import GROUP, TEST_COLUMNS
+from portfolios.headers.tables import GROUP, TEST_COLUMNS
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.units import column_unit, is_currency, parse_unit, split_at_capitals, words
 from portfolios.sources.settings_files import CATEGORIES

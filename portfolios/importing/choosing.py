@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 
+from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import fold
 from portfolios.headers.matching import SHEET_TABLES, table_named
 from portfolios.importing.mappings import Mappings, RegisterSheet
 from portfolios.layouts.columns import SheetMapping
-from portfolios.layouts.device_tags import device_key
 from portfolios.layouts.recognising import Fit, fit_of, likeliest_table, table_by_name
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError

@@ -8,33 +8,33 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import Style
 from portfolios.checking.settings import setting_name
 from portfolios.headers.matching import SHEET_TABLES, match_header, table_named
 from portfolios.importing.advice import advice
 from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
+from portfolios.importing.generic_data.by_table import StartingValues
 from portfolios.importing.generic_data.filling import Filled, fill_blanks
 from portfolios.importing.generic_data.marking import (
     is_from_the_library,
     mark_assumed,
     mark_testless_functions,
 )
-from portfolios.importing.generic_data.starting_values import StartingValues
-from portfolios.importing.interval_units import join_interval_units
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet, kept_mappings
-from portfolios.importing.parts_lists import gather_parts
 from portfolios.importing.proposing import MappedColumn, has_column, propose
 from portfolios.importing.row_filters import rows
 from portfolios.importing.row_filters.bands import units_from_bands
+from portfolios.importing.row_filters.interval_units import join_interval_units
 from portfolios.importing.row_filters.other_devices import skip_other_devices, warn_of_odd_tags
 from portfolios.importing.row_filters.repeats import join_repeated_functions, settle_repeats
 from portfolios.importing.row_filters.statuses import apply_statuses
-from portfolios.importing.stacked import spread_stacked_groups
-from portfolios.importing.votings import read_written_votings, warn_of_unread_votings
+from portfolios.importing.row_filters.votings import read_written_votings, warn_of_unread_votings
 from portfolios.layouts.columns import SheetColumns
-from portfolios.layouts.device_tags import device_key
+from portfolios.layouts.parts_lists import gather_parts
 from portfolios.layouts.results import Reading
+from portfolios.layouts.stacked import spread_stacked_groups
 from portfolios.loading.kept_notes import as_saved
 from portfolios.loading.loader import Loader
 from portfolios.loading.site_files import SiteFiles

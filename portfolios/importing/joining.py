@@ -11,16 +11,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
+from portfolios.cells.device_tags import device_key
 from portfolios.checking.drafts import Draft, ProblemLog
-from portfolios.headers.group_columns import TEST_COLUMNS
 from portfolios.headers.matching import SHEET_TABLES
+from portfolios.headers.tables import TEST_COLUMNS
 from portfolios.importing.choosing import ASSETS
 from portfolios.importing.descriptions import merged_description
 from portfolios.importing.generic_data.filling import Filled
 from portfolios.importing.generic_data.marking import is_from_the_library
-from portfolios.layouts.device_tags import device_key
 from portfolios.layouts.results import Reading
-from portfolios.layouts.subsystems import TOGETHER
+from portfolios.loading.subsystems import TOGETHER
 from portfolios.schema.assumed import ASSUMED, TODAYS_INTERVAL, UNKNOWN, marks_in, marks_text
 from portfolios.schema.common import months_between
 from portfolios.schema.history import FAIL, RECORD_KEY

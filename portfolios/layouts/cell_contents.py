@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from models.arrays import BoolArray
 from portfolios.cells import NUMBER_KINDS, ReadColumn, is_blank, read_column
+from portfolios.cells.device_tags import devices_in
 from portfolios.cells.reader import BLANK_WORDS, Style
 from portfolios.headers import vocabulary
 from portfolios.headers.matching import plain_words
-from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.columns import Column
 from portfolios.schema.units import parse_unit

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells.reader import PADDING, fold
-from portfolios.headers.group_columns import TEST_COLUMNS
 from portfolios.headers.group_names import is_group_heading, name_groups, role_of, with_own_groups
 from portfolios.headers.matching import GROUP_MARK, match_header, match_in_group
+from portfolios.headers.tables import TEST_COLUMNS
 from portfolios.headers.vocabulary import ACHIEVED
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import parse_unit

@@ -10,18 +10,18 @@ from numpy.typing import NDArray
 
 from models.arrays import BoolArray
 from portfolios.cells import blanks, is_blank, read_column
+from portfolios.cells.device_tags import repeated_devices
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, ProblemLog, RawTable, read_cells
 from portfolios.checking.stated_pfd import rates_from_stated
-from portfolios.headers.group_columns import GROUP, RATE_SOURCES, STATED_PFD, TEST_COLUMNS
+from portfolios.headers.tables import GROUP, RATE_SOURCES, STATED_PFD, TEST_COLUMNS
 from portfolios.headers.vocabulary import ELEMENT_GROUPS
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import any_filled, is_filled
-from portfolios.layouts.device_tags import repeated_devices
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.omissions import Omissions
 from portfolios.layouts.results import Reading, ReadingRules, StatedFigure
-from portfolios.layouts.subsystems import subsystem_tag
+from portfolios.loading.subsystems import subsystem_tag
 from portfolios.messages import message, option
 from portfolios.schema.problems import Problem, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text

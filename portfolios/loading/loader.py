@@ -18,15 +18,15 @@ from portfolios.checking.settings import (
     read_settings,
     setting_name,
 )
+from portfolios.checking.stated_totals import compare_figures
 from portfolios.checking.tables import check_tables, table_problems
 from portfolios.layouts.columns import SheetColumns, SheetMapping, gather
 from portfolios.layouts.results import Reading, ReadingRules
-from portfolios.layouts.subsystems import join_subsystems
 from portfolios.layouts.tables import read_columns
 from portfolios.loading.kept_notes import kept_notes
 from portfolios.loading.site_files import MISNAMED_SETTINGS, SETTINGS_FILE, SiteFiles
 from portfolios.loading.site_sheets import assign_tables, file_sheets, folder_sheets
-from portfolios.loading.totals import compare_figures
+from portfolios.loading.subsystems import join_subsystems
 from portfolios.messages import message, option
 from portfolios.schema.problems import Code, InputError, Problem
 from portfolios.schema.settings import Settings

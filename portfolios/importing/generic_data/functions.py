@@ -5,8 +5,9 @@ from collections.abc import Collection
 import numpy as np
 
 from models.arrays import BoolArray
-from portfolios.headers.group_columns import TEST_COLUMNS
+from portfolios.cells.device_tags import repeated_devices
 from portfolios.headers.group_names import role_of
+from portfolios.headers.tables import TEST_COLUMNS
 from portfolios.importing.generic_data.devices import (
     fill_failure_data,
     hours_to_test,
@@ -14,8 +15,7 @@ from portfolios.importing.generic_data.devices import (
     warn_of_assumed_votings,
 )
 from portfolios.importing.generic_data.sheet_filler import SheetFiller
-from portfolios.importing.votings import channels_in, voting_of
-from portfolios.layouts.device_tags import repeated_devices
+from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.schema.device_types import FINAL, LOGIC, SENSOR, USUAL_TYPE, type_tagged
 
 PARTIAL_TEST_HOURS = 1  # the project's own estimate

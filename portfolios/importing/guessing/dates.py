@@ -11,7 +11,7 @@ from portfolios.cells import is_blank
 from portfolios.headers import vocabulary
 from portfolios.headers.matching import SHEET_TABLES, plain_words
 from portfolios.importing.guessing.proposal import Proposal, units_in
-from portfolios.importing.interval_units import column_of_units
+from portfolios.importing.row_filters.interval_units import column_of_units
 from portfolios.layouts.cell_contents import holds_dates, read_dates_both_ways
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.assumed import TODAYS_INTERVAL

@@ -5,9 +5,9 @@ from functools import partial
 from itertools import product
 
 from portfolios.headers import vocabulary
-from portfolios.headers.group_columns import RATE_SOURCES
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import GROUP_MARK, group_and_rest, match_header, plain_words
+from portfolios.headers.tables import RATE_SOURCES
 from portfolios.importing.guessing.proposal import Proposal
 from portfolios.layouts.cell_contents import holds_tags, holds_units_of_measure, share_of
 from portfolios.layouts.header_rows import texts_of

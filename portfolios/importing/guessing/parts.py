@@ -2,12 +2,12 @@
 
 import re
 
-from portfolios.headers.group_columns import RATE_SOURCES
 from portfolios.headers.matching import split_group
+from portfolios.headers.tables import RATE_SOURCES
 from portfolios.headers.vocabulary import PART_NAME, SAFE_UNDETECTED
 from portfolios.importing.guessing.proposal import Proposal
-from portfolios.importing.parts_lists import functions_by_item_number
 from portfolios.layouts.header_rows import texts_of
+from portfolios.layouts.parts_lists import functions_by_item_number
 from portfolios.schema.units import words
 
 

@@ -9,8 +9,8 @@ import pandas as pd
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style, fold
 from portfolios.headers import vocabulary
+from portfolios.importing.maintenance_systems.job_finder import JobFinder, Matched
 from portfolios.importing.maintenance_systems.lists import ForeignList, Layout, Row
-from portfolios.importing.maintenance_systems.matching import JobFinder, Matched
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError, Problem

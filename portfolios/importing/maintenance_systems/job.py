@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
+from portfolios.cells.device_tags import device_key
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.importing.joining import Join
+from portfolios.importing.maintenance_systems.job_finder import JobFinder
 from portfolios.importing.maintenance_systems.lists import ForeignList
-from portfolios.importing.maintenance_systems.matching import JobFinder
 from portfolios.importing.maintenance_systems.work_orders import (
     MAXIMO_ORDERS,
     SAP_ORDERS,
@@ -22,7 +23,6 @@ from portfolios.importing.maintenance_systems.work_orders import (
 from portfolios.importing.maintenance_systems.work_packs import WORK_PACK, pack_records
 from portfolios.importing.row_filters import rows
 from portfolios.layouts.columns import SheetColumns, SheetMapping
-from portfolios.layouts.device_tags import device_key
 from portfolios.layouts.recognising import fit_of
 from portfolios.layouts.results import Reading
 from portfolios.loading.opened_site import OpenedSite

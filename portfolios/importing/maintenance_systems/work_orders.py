@@ -9,9 +9,9 @@ import numpy as np
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style
 from portfolios.headers import vocabulary
+from portfolios.importing.maintenance_systems.job_finder import JobFinder, Matched, bare_key
 from portfolios.importing.maintenance_systems.lists import NOT_DONE, ForeignList, Layout, Row
-from portfolios.importing.maintenance_systems.matching import JobFinder, Matched, bare_key
-from portfolios.layouts.subsystems import TOGETHER
+from portfolios.loading.subsystems import TOGETHER
 from portfolios.messages import message, option
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.history import FAIL, FULL_TEST, HISTORY, OTHER, PARTIAL_TEST, PASS

@@ -8,12 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from portfolios.cells import is_blank
+from portfolios.cells.device_tags import devices_in
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.group_names import role_of
 from portfolios.importing.row_filters.rows import skip_rows
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
-from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.results import Reading
 from portfolios.schema.device_types import LOGIC, SENSOR

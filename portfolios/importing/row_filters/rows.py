@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from portfolios.cells.device_tags import device_key, devices_in
 from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.vocabulary import POSSIBLE_LAST_TEST
-from portfolios.importing.row_filters.tag_lists import tags_by_cell
+from portfolios.importing.row_filters.tags import tags_by_cell
 from portfolios.layouts.cell_contents import DATE_START, passing
 from portfolios.layouts.columns import SheetColumns, is_filled
-from portfolios.layouts.device_tags import device_key, devices_in
 from portfolios.layouts.header_rows import fits, texts_of
 from portfolios.messages import message, option
 from portfolios.schema.history import FULL_TEST

@@ -1,8 +1,8 @@
 import pytest
 
 from portfolios.headers import vocabulary
-from portfolios.headers.group_columns import GROUP
 from portfolios.headers.matching import SHEET_TABLES, match_header, match_in_group, table_named
+from portfolios.headers.tables import GROUP
 
 COLUMNS = {table: {column.name for column in SHEET_TABLES[table].columns} for table in SHEET_TABLES}
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from portfolios.layouts.device_tags import devices_in
+from portfolios.cells.device_tags import devices_in
 from portfolios.schema.problems import InputError
 from proofplan import import_register
 from tests.support.registers import by_tag, notes, register

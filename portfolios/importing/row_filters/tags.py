@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import pairwise
 
-from portfolios.layouts.device_tags import devices_in
+from portfolios.cells.device_tags import devices_in
 from portfolios.layouts.recognising import RELIEF_TAG
 
 _LIST = re.compile(r"(?i)[,;&+\n]| and ")

@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 
 from portfolios.cells import read_column
+from portfolios.cells.device_tags import devices_in
 from portfolios.checking.drafts import ProblemLog
-from portfolios.headers.group_columns import GROUP
 from portfolios.headers.matching import header_in_group
+from portfolios.headers.tables import GROUP
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
-from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.messages import message, option
 from portfolios.schema.problems import listed, quoted

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from portfolios.cells.device_tags import devices_in
 from portfolios.checking.drafts import ProblemLog
-from portfolios.headers.group_columns import GROUP, RATE_SOURCES
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import group_called, match_in_group
+from portfolios.headers.tables import GROUP, RATE_SOURCES
 from portfolios.headers.vocabulary import PFD_OF_A_SIF
 from portfolios.layouts.columns import SheetColumns, Source
-from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.problems import listed
 

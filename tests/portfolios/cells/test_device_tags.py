@@ -1,6 +1,6 @@
 import pytest
 
-from portfolios.layouts.device_tags import device_key, devices_in
+from portfolios.cells.device_tags import device_key, devices_in
 
 
 @pytest.mark.parametrize(

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
+from portfolios.cells.device_tags import device_key, devices_in, name_in
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.group_names import role_of
-from portfolios.layouts.device_tags import device_key, devices_in, name_in
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.assumed import marks_in, marks_text
 from portfolios.schema.device_types import LOGIC

@@ -12,15 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from portfolios.cells import read_column
+from portfolios.cells.device_tags import devices_in
 from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import match_header, match_in_group
 from portfolios.headers.vocabulary import SAFE_UNDETECTED, TAG_OF_A_SIF_OR_LOOP
-from portfolios.importing.stacked import describes_a_group, move_to_groups
 from portfolios.layouts.columns import SheetColumns, Source, as_cell
-from portfolios.layouts.device_tags import devices_in
 from portfolios.layouts.header_rows import texts_of
+from portfolios.layouts.stacked import describes_a_group, move_to_groups
 from portfolios.schema.device_types import FINAL, LOGIC, SENSOR
 from portfolios.schema.problems import counted
 from portfolios.schema.units import words
