@@ -7,6 +7,8 @@ from functools import lru_cache
 
 from portfolios.schema.units import plain_text
 
+TOGETHER = " + "  # between the devices in a subsystem's tag
+LOGIC_SOLVER = "Logic solver"  # the tag of a logic solver that has none
 _ACTIONS = re.compile(
     r"\b(?:(?:SHUT|TRIP|SWITCH|TURN|CUT)[ -]?(?:DOWN|OFF|ON|IN)|CLOS(?:E[SD]?|ING)|OPEN(?:S|ING)?"
     r"|SHUTS?|TRIPS?|STOPS?|STARTS?|(?:DE-?)?ENERGI[SZ]ES?|ISOLATES?|ACTIVATES?|VENTS?|RESETS?)"

@@ -1,7 +1,7 @@
 """Compares the PFDavg that a register states with ours at the current intervals."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,6 @@ from models.safety_function.columns import NUMBER_COLUMNS, voted_groups
 from models.safety_function.groups import Intervals
 from models.safety_function.reliability import Reliability
 from models.safety_function.voting import parse_voting
-from portfolios.layouts.results import StatedFigure
 from portfolios.number_formats import figure_text
 from portfolios.schema.problems import Problem, counted, listed
 from portfolios.schema.table import Tables
@@ -20,7 +19,17 @@ TOLERANCE = 0.02
 _INTERVALS = ["current_interval_months", "current_partial_interval_months"]
 
 
-def compare_figures(site: Tables, figures: list[StatedFigure]) -> list[Problem]:
+class StatedPfd(NamedTuple):
+    """A PFDavg that a register states beside its failure data, to be compared with ours."""
+
+    label: str
+    header: str
+    function: str
+    element: str  # "" for the whole function
+    pfd: float
+
+
+def compare_stated_pfds(site: Tables, figures: list[StatedPfd]) -> list[Problem]:
     """Return, for each stated column, a note that it agrees or a warning of where it does not."""
     if not figures:
         return []
@@ -28,14 +37,14 @@ def compare_figures(site: Tables, figures: list[StatedFigure]) -> list[Problem]:
     ours: dict[Any, float] = elements.groupby(["function", "element"])["pfd"].sum().to_dict()
     sums = elements.groupby("function")["pfd"].sum()
     ours |= {(function, ""): pfd for function, pfd in sums.items()}
-    columns: dict[tuple[str, str], list[tuple[StatedFigure, float]]] = {}
+    columns: dict[tuple[str, str], list[tuple[StatedPfd, float]]] = {}
     for figure in figures:
         if (key := (figure.function, figure.element)) in ours:
             columns.setdefault((figure.label, figure.header), []).append((figure, ours[key]))
     return [note for place, pairs in columns.items() for note in _notes(*place, pairs)]
 
 
-def _notes(label: str, header: str, pairs: list[tuple[StatedFigure, float]]) -> Iterator[Problem]:
+def _notes(label: str, header: str, pairs: list[tuple[StatedPfd, float]]) -> Iterator[Problem]:
     apart = [(figure, pfd) for figure, pfd in pairs if not _agree(figure.pfd, pfd)]
     if not apart:
         text = (

@@ -8,14 +8,11 @@ from typing import NamedTuple
 
 from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import Heading, fold
-from portfolios.checking.devices import INPUT_TABLES
 from portfolios.headers import vocabulary
-from portfolios.headers.tables import GROUP, TEST_COLUMNS
+from portfolios.headers.tables import GROUP, SHEET_TABLES, TEST_COLUMNS
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.units import column_unit, is_currency, parse_unit, split_at_capitals, words
-from portfolios.sources.settings_files import CATEGORIES
 
-SHEET_TABLES = {**INPUT_TABLES, CATEGORIES.name: CATEGORIES}
 LONGEST_HEADER = 120
 GROUP_MARK = " > "  # between a group of any name and its column: "Barrier > voting"
 _BRACKETED = re.compile(r"(.*?)[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
@@ -221,15 +218,3 @@ def _with_unit(name: KnownName, text: str) -> Match:
     if not unit or unit.dimension != wanted or (named_in_header and unit != own):
         return replace(match, bad_unit=text)
     return match
-
-
-def table_named(name: str) -> str | None:
-    """Return the table, or "settings", that a sheet or file of this name holds."""
-
-    def key(text: str) -> str:
-        return fold(re.sub(r"^\d+\W", "", text.strip())).removesuffix("s")
-
-    for table in (*SHEET_TABLES, "settings"):
-        if key(name) in map(key, (table, *vocabulary.TABLE_ALIASES.get(table, ()))):
-            return table
-    return None

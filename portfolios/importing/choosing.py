@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import fold
-from portfolios.headers.matching import SHEET_TABLES, table_named
+from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.importing.mappings import Mappings, RegisterSheet
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.recognising import Fit, fit_of, likeliest_table, table_by_name

@@ -1,26 +1,27 @@
-"""One import: a register's sheets, read by their mappings and joined to the site."""
-
-from __future__ import annotations
+"""Runs one import: it reads a register's sheets by their mappings, and joins them to the site."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import Style
 from portfolios.checking.settings import setting_name
-from portfolios.headers.matching import SHEET_TABLES, match_header, table_named
+from portfolios.headers.matching import match_header
+from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.importing.advice import advice
 from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
-from portfolios.importing.generic_data.by_table import StartingValues
+from portfolios.importing.generic_data.by_table import fill_generic_data
 from portfolios.importing.generic_data.filling import Filled, fill_blanks
 from portfolios.importing.generic_data.marking import (
-    is_from_the_library,
+    has_generic_rate,
     mark_assumed,
     mark_testless_functions,
 )
+from portfolios.importing.generic_data.sheet_filler import SheetFiller
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet, kept_mappings
 from portfolios.importing.proposing import MappedColumn, has_column, propose
@@ -30,6 +31,7 @@ from portfolios.importing.row_filters.interval_units import join_interval_units
 from portfolios.importing.row_filters.other_devices import skip_other_devices, warn_of_odd_tags
 from portfolios.importing.row_filters.repeats import join_repeated_functions, settle_repeats
 from portfolios.importing.row_filters.statuses import apply_statuses
+from portfolios.importing.row_filters.tags import join_tags, split_lists, take_notes_from_tags
 from portfolios.importing.row_filters.votings import read_written_votings, warn_of_unread_votings
 from portfolios.layouts.columns import SheetColumns
 from portfolios.layouts.parts_lists import gather_parts
@@ -65,7 +67,7 @@ class ImportOptions:
 
 
 class RegisterImport:
-    """`propose` settles the mappings, and `read` gives the site. Nothing is written here."""
+    """One import, which writes nothing. `propose` settles its mappings, and `read` the site."""
 
     def __init__(
         self,
@@ -102,6 +104,7 @@ class RegisterImport:
         }
 
     def propose(self) -> None:
+        """Choose the sheets, and propose how each of their columns is read."""
         options, log = self.options, self.loader.log
         saved = self.mappings if self._given_mappings is None else self._given_mappings
         encodings = [own.reading.get("encoding", "") for own in saved.values()]
@@ -125,12 +128,8 @@ class RegisterImport:
             columns, header = propose(each.sheet, each.mapping, options.columns, log.problems)
             self.columns += columns
             headers += [header] if header else []
-        for name in (
-            *options.columns,
-            *options.ignore,
-            *options.carry,
-            *options.keep,
-            *options.skip,
+        for name in chain(
+            options.columns, options.ignore, options.carry, options.keep, options.skip
         ):
             if not any(has_column(header, name) for header in headers):
                 log.problems.append(self._no_such_header(name))
@@ -148,13 +147,11 @@ class RegisterImport:
                     log.note("warning", sheet.name, "", text)
 
     def _add_options(self, mapping: RegisterSheet) -> None:
+        """Add the user's options for this import to a sheet's mapping."""
         options = self.options
         if mapping.table == self.chosen[0].mapping.table:
-            self._new_fills |= {
-                name
-                for name, value in options.fill.items()
-                if mapping.fill.get(name, value) != value
-            }
+            earlier = mapping.fill.items()
+            self._new_fills |= {name for name, old in earlier if options.fill.get(name, old) != old}
             fill = mapping.fill | dict(options.fill)
             mapping.fill = {name: value for name, value in fill.items() if value != ""}
         mapping.ignore = list(dict.fromkeys([*mapping.ignore, *options.ignore]))
@@ -172,7 +169,7 @@ class RegisterImport:
         return Problem(self.register.name, None, name, "", "No such header", remedy)
 
     def read(self) -> Site:
-        """Raises InputError, led by the option that is likely to cure it."""
+        """Return the joined site, or raise InputError led by the option likely to cure it."""
         try:
             return self._read()
         except InputError as error:
@@ -216,7 +213,7 @@ class RegisterImport:
         return {header for own in mappings if own.carry for header in own.columns}
 
     def _partly_renewed(self) -> set[str]:
-        """Tables that came from several sheets, of which this import reads only some."""
+        """Return the tables that came from several sheets, of which this reads only some."""
         renewed = {each.earlier for each in self.chosen}
         return {
             o.table for key, o in self.mappings.items() if o.is_whole_table and key not in renewed
@@ -236,7 +233,7 @@ class RegisterImport:
         )
 
     def _prepare(self, columns: SheetColumns, mapping: RegisterSheet, style: Style) -> None:
-        """The steps between finding a sheet's rows and reading their cells. Filling comes last."""
+        """Amend a sheet's rows before their cells are read. Blanks are filled last."""
         log, table = self.loader.log, columns.table
         units_from_bands(columns, log)
         rows.apply_rules(columns, mapping.keep, mapping.skip, log)
@@ -244,24 +241,23 @@ class RegisterImport:
         join_interval_units(columns, log)
         rows.blank_rates_of_no_loss(columns, log)
         lists_parts = gather_parts(columns, style, log)
-        rows.take_notes_from_tags(columns, log)
+        take_notes_from_tags(columns, log)
         known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
-        rows.split_lists(columns, self._site_units(), known, log)
+        split_lists(columns, self._site_units(), known, log)
         rows.carry_through(columns, mapping.carry, log)
         if table in ASSETS:
             is_stacked = lists_parts or spread_stacked_groups(columns, log)
             self._is_stacked |= is_stacked
             settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags, log)
-            given = {source.match.column.name for source in columns.sources}
+            given = {source.name for source in columns.sources}
             required = {column.name for column in SHEET_TABLES[table].columns if column.required}
             given |= {m.column.name for name in mapping.fill if (m := match_header(name, table))}
-            only_adds_cells = not required <= given
-            only_adds_cells &= not mapping.starting_values
+            only_adds_cells = not required <= given and not mapping.starting_values
             self._only_adds_cells |= {table} if only_adds_cells else set()
             rows.offer_dates_as_last_tests(columns, log)
-            rows.join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, log)
+            join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, log)
         elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
-            rows.join_tags(columns, known, True, log)
+            join_tags(columns, known, True, log)
         if table == "functions" and (tags := columns.own("tag")):
             self._function_tags += map(as_text, tags.cells)
         read_written_votings(columns, log)
@@ -276,32 +272,32 @@ class RegisterImport:
         if table == "history":
             rows.take_as_tests(columns, log)
         if mapping.starting_values:
-            self._add_starting_values(columns, lists_parts)
+            self._add_generic_data(columns, lists_parts)
 
-    def _add_starting_values(self, columns: SheetColumns, lists_parts: bool) -> None:
+    def _add_generic_data(self, columns: SheetColumns, lists_parts: bool) -> None:
         if columns.table == "devices" and (named := columns.own("device")):
             self._own_devices += map(as_text, named.cells)
         # A part's row is no whole function, so it must not be given the groups that it lacks.
         with_data = None if lists_parts else self._functions_with_data()
-        assumed = self._functions_from_the_library()
+        assumed = self._functions_with_generic_data()
         own_data = None if with_data is None else with_data - assumed
-        starting = StartingValues(columns, self._own_devices, own_data, assumed)
-        starting.fill()
-        self.filled += starting.filled
+        filler = SheetFiller(columns, self._own_devices)
+        fill_generic_data(filler, own_data, assumed)
+        self.filled += filler.filled
         notes = self.loader.log.notes
         used = {
             ("ignored", columns.label, header)
-            for header in starting.headers_read - set(self.options.ignore)
+            for header in filler.headers_read - set(self.options.ignore)
         }
         notes[:] = [
             replace(note, kind="converted", cause="read for the type of device")
             if (note.kind, note.table, note.column) in used
             else note
-            for note in (*notes, *starting.notes)
+            for note in (*notes, *filler.notes)
         ]
 
     def _functions_with_data(self) -> set[str] | None:
-        """The functions whose failure data is in the site already. None: a sheet will give it."""
+        """Return the SIFs that have failure data in the site, or None if a sheet will give it."""
         if any(each.mapping.table == "elements" for each in self.chosen):
             return None
         elements = self._existing.drafts.get("elements")
@@ -311,18 +307,19 @@ class RegisterImport:
             known |= set(functions.values["tag"][~functions.left_blank("lambda_du_per_hour")])
         return known
 
-    def _functions_from_the_library(self) -> set[str]:
-        """Those of the site whose every rate is still a starting value."""
+    def _functions_with_generic_data(self) -> set[str]:
+        """Return the site's SIFs whose every rate is still generic data."""
         if (elements := self._existing.drafts.get("elements")) is None:
             return set()
         functions = elements.values["function"]
-        return set(functions) - set(functions[~is_from_the_library(elements)])
+        return set(functions) - set(functions[~has_generic_rate(elements)])
 
     def _site_units(self) -> set[str]:
         drafts = (self._existing.drafts[table] for table in self._site_tags)
         return {unit.casefold() for draft in drafts for unit in draft.values["unit"].tolist()}
 
     def _start_settings(self) -> None:
+        """Give a new site the recommended site rules, and an objective that suits its data."""
         values = self.loader.given.values
         stated = set(map(setting_name, values))
         if "practice" not in stated:
@@ -352,7 +349,10 @@ class RegisterImport:
             self.loader.log.note("warning", "settings", "objective", text)
 
     def _replace_mappings(self, join: Join) -> list[str]:
-        """A register with the headers of an earlier one, but none of its tags, stands beside it."""
+        """Save this import's mappings in place of the earlier ones, and return their keys.
+
+        A register with the headers of an earlier one, but none of its tags, is kept beside it.
+        """
         for each in self.chosen:
             own = self.mappings.get(each.earlier)
             is_renamed = own is not None and (own.sheet or each.earlier) != each.sheet.name
@@ -374,7 +374,7 @@ class RegisterImport:
         return keys
 
     def _keep_notes(self, keys: list[str]) -> None:
-        """Each goes with its own sheet, or else with the first. Plain renamings are not kept."""
+        """Keep each note but a plain renaming with its sheet's mapping, or else with the first."""
         key_of = {each.sheet.name: key for each, key in zip(self.chosen, keys, strict=True)}
         kept: dict[str, list[dict[str, Any]]] = {key: [] for key in keys}
         for note in dict.fromkeys(self.loader.log.notes[self._first_note :]):

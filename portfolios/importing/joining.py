@@ -1,26 +1,23 @@
-"""A register's tables joined to those that the site has already."""
+"""Joins a register's tables to those that the site has already."""
 
-from __future__ import annotations
-
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from models.arrays import BoolArray
 from portfolios.cells import is_blank
-from portfolios.cells.device_tags import device_key
+from portfolios.cells.device_tags import TOGETHER, device_key
 from portfolios.checking.drafts import Draft, ProblemLog
-from portfolios.headers.matching import SHEET_TABLES
-from portfolios.headers.tables import TEST_COLUMNS
+from portfolios.headers.tables import SHEET_TABLES, TEST_COLUMNS
 from portfolios.importing.choosing import ASSETS
-from portfolios.importing.descriptions import merged_description
 from portfolios.importing.generic_data.filling import Filled
-from portfolios.importing.generic_data.marking import is_from_the_library
+from portfolios.importing.generic_data.marking import has_generic_rate
 from portfolios.layouts.results import Reading
-from portfolios.loading.subsystems import TOGETHER
 from portfolios.schema.assumed import ASSUMED, TODAYS_INTERVAL, UNKNOWN, marks_in, marks_text
 from portfolios.schema.common import months_between
 from portfolios.schema.history import FAIL, RECORD_KEY
@@ -30,13 +27,15 @@ from portfolios.schema.problems import Problem, listed
 _KEYS = {"history": RECORD_KEY, **dict.fromkeys(ASSETS, ("tag",))}
 _OWN_FAILURE_DATA = ("lambda_du_per_hour", "partial_coverage", "full_coverage")
 _TAGS_LISTED = 40
-Mask = NDArray[np.bool_]
 
 
 @dataclass
 class Join:
-    """Changes `site`. A blank or assumed cell never replaces a value that the site has, except
-    that a starting value gives way to a higher one."""
+    """The joining of one register to `site`, which it changes.
+
+    A blank or assumed cell never replaces a value that the site has, except that a generic rate
+    gives way to a higher one.
+    """
 
     site: Reading
     log: ProblemLog
@@ -66,6 +65,7 @@ class Join:
         return set() if draft is None else set(draft.values[column].tolist())
 
     def _joined(self, table: str, old: Draft, new: Draft, others: dict[str, Draft]) -> Draft:
+        """Return one table with the register's rows joined to the site's by their key."""
         if table == "shutdowns":  # a date that has moved must not stay too
             units = {unit.casefold() for unit in new.values["unit"]}
             stays = np.array([unit.casefold() not in units for unit in old.values["unit"]])
@@ -90,37 +90,31 @@ class Join:
         return Draft.joined([old, new], np.concatenate([order, added]))
 
     def _keep_old_cells(
-        self, old: Draft, new: Draft, key: tuple[str, ...], superseded: dict[str, Mask]
+        self, old: Draft, new: Draft, key: tuple[str, ...], superseded: dict[str, BoolArray]
     ) -> NDArray[np.int64]:
-        """Returns the old position of each new row, or -1."""
+        """Keep the site's values in the register's blank or assumed cells.
+
+        Return the position of each new row among the old ones, or -1.
+        """
         position_of = {row: position for position, row in enumerate(_keys(old, key))}
         source = np.array([position_of.get(row, -1) for row in _keys(new, key)], dtype=np.int64)
-        places = [
-            (new.origins[origin].label, int(new.origins[origin].rows[position]))
-            for origin, position in zip(new.origin_of_row, new.position_in_origin, strict=True)
-        ]
         kept = {}
         if "lambda_fto_per_hour" in new.values:
-            superseded = superseded | self._higher_starting_values(old, new, source)
+            superseded = superseded | self._higher_generic_rates(old, new, source)
         if "next_due" in new.values:
             superseded = superseded | {"next_due": _outdated_due_dates(old, new, source)}
         if "description" in new.values:
             olds = np.where(source >= 0, old.values["description"][source], "")
             pairs = zip(olds, new.values["description"], strict=True)
-            merged = [merged_description(*pair, self.carried) if pair[1] else "" for pair in pairs]
+            merged = [_merged_description(*pair, self.carried) if pair[1] else "" for pair in pairs]
             new.values["description"] = np.array(merged, dtype=object)
         for name, values in new.values.items():
             if name == ASSUMED.name:
                 continue
-            filled = {
-                (each.sheet, row)
-                for each in self.assumed
-                if each.column == name and not each.group
-                for row in each.rows
-            }
             is_open = new.left_blank(name)
-            if filled:
-                is_open |= np.array([place in filled for place in places], dtype=bool)
+            for each in self.assumed:
+                if each.column == name and not each.group:
+                    is_open |= each.rows_in(new)
             if name == "result":
                 is_open |= values == NO_RESULT
             theirs = old.values[name][source]
@@ -130,29 +124,33 @@ class Join:
             _keep_old_marks(old, new, source, kept)
         return source
 
-    def _higher_starting_values(
+    def _higher_generic_rates(
         self, old: Draft, new: Draft, source: NDArray[np.int64]
-    ) -> dict[str, Mask]:
-        """Each register may tell only a part of a valve's type and service, so the worst holds."""
+    ) -> dict[str, BoolArray]:
+        """Return, by column, the valves for which this register's generic rate is the higher.
+
+        Each register may tell only a part of a valve's type and service, so the worst rate holds.
+        """
         name = "lambda_fto_per_hour"
-        offered = is_from_the_library(new) & (source >= 0)
+        offered = has_generic_rate(new) & (source >= 0)
         rates, before = new.values[name], old.values[name][source]
-        higher = offered & is_from_the_library(old)[source] & (rates > before)
+        higher = offered & has_generic_rate(old)[source] & (rates > before)
+        outranked = offered & ~higher & (rates != before)
         for rows, text in (
             (higher, "the site's starting value gives way to this register's higher one"),
-            (
-                offered & ~higher & (rates != before),
-                "the site's rate is kept, not the starting value",
-            ),
+            (outranked, "the site's rate is kept, not the starting value"),
         ):
             if rows.any():
                 tags = listed(new.values["tag"][rows], _TAGS_LISTED)
                 self.log.note("converted", new.label, name, f"{text}: {tags}")
-        # The site's rate must not come to cite the library.
+        # The site's rate must not come to cite generic data as its source.
         new.values["source"] = np.where(offered & ~higher, "", new.values["source"])
         return {name: higher, "source": higher}
 
-    def _list_unjoined(self, absent: NDArray[Any], new: Draft, added: Mask, removed: bool) -> None:
+    def _list_unjoined(
+        self, absent: NDArray[Any], new: Draft, added: BoolArray, removed: bool
+    ) -> None:
+        """Note the tags that only the register has, and those that only the site has."""
         notes = self.log.notes
         if added.any():
             tags = listed(new.values["tag"][added], _TAGS_LISTED)
@@ -166,14 +164,14 @@ class Join:
             notes.append(Problem.note("converted", new.label, "tag", text))
 
     def _join_elements(self, register: Reading, removed: set[str]) -> None:
-        """A function's elements all come from one register, the latest."""
+        """Replace the elements of the register's SIFs, since the latest register gives them all."""
         drafts, new = self.site.drafts, register.drafts.get("elements")
         old, uses = drafts.get("elements"), register.drafts.get("subsystems")
         if old is None or old is new or (new is None and not removed):
             return
         used_before = self._names("elements", "subsystem")
         replaced = removed | (set() if new is None else set(new.values["function"].tolist()))
-        stays = _among(old.values["function"], replaced, invert=True)
+        stays = ~_among(old.values["function"], replaced)
         still_used = set(old.values["subsystem"][stays].tolist())
         drafts["elements"] = _stacked(old, stays, new)
         subsystems = drafts.get("subsystems")
@@ -187,7 +185,7 @@ class Join:
         drafts["subsystems"] = _stacked(subsystems, ~gone, uses)
 
     def _keep_old_tests(self, subsystems: Draft, uses: Draft) -> None:
-        """A device that stands alone in the register may be part of a subsystem of the site's."""
+        """Keep the site's test data for each device that is in one of its subsystems."""
         own_tags = uses.values["tag"]
         home = {
             device_key(device): tag
@@ -200,19 +198,19 @@ class Join:
         uses.values["tag"] = own_tags
 
 
-def _outdated_due_dates(old: Draft, new: Draft, source: NDArray[np.int64]) -> Mask:
-    """A later test meets the old due date. The interval that the two old dates gave is kept."""
+def _outdated_due_dates(old: Draft, new: Draft, source: NDArray[np.int64]) -> BoolArray:
+    """Return the rows whose old due date a later test has met, and keep their old interval."""
     last, due = old.values["last_test"][source], old.values["next_due"][source]
-    outdated: Mask = (source >= 0) & (new.values["last_test"] > last) & ~np.isnat(due)
+    outdated: BoolArray = (source >= 0) & (new.values["last_test"] > last) & ~np.isnat(due)
     unstated = outdated & np.isnan(old.values[TODAYS_INTERVAL][source])
     old.values[TODAYS_INTERVAL][source[unstated]] = months_between(last, due)[unstated]
     return outdated
 
 
 def _keep_old_marks(
-    old: Draft, new: Draft, source: NDArray[np.int64], kept: dict[str, Mask]
+    old: Draft, new: Draft, source: NDArray[np.int64], kept: dict[str, BoolArray]
 ) -> None:
-    """A cell's mark goes with it. `kept` says, by column, which cells are the old ones."""
+    """Keep each cell's mark of an assumed value. `kept` says which cells are the old ones."""
     for row in np.flatnonzero(source >= 0).tolist():
         was, now = (
             marks_in(old.values[ASSUMED.name][source[row]]),
@@ -226,6 +224,7 @@ def _keep_old_marks(
 
 
 def _keys(draft: Draft, key: tuple[str, ...]) -> Iterable[tuple[Any, ...]]:
+    """Return the key by which each row is joined."""
     rows = zip(*(draft.values[name].tolist() for name in key), strict=True)
     if key != RECORD_KEY:
         return rows
@@ -238,20 +237,21 @@ def _keys(draft: Draft, key: tuple[str, ...]) -> Iterable[tuple[Any, ...]]:
     return keys
 
 
-def _among(values: NDArray[Any], names: Iterable[str], invert: bool = False) -> Mask:
+def _among(values: NDArray[Any], names: Iterable[str]) -> BoolArray:
     known = set(names)
-    return np.array([(value in known) != invert for value in values.tolist()], dtype=bool)
+    return np.array([value in known for value in values.tolist()], dtype=bool)
 
 
-def _stacked(old: Draft, stays: Mask, new: Draft | None) -> Draft:
+def _stacked(old: Draft, stays: BoolArray, new: Draft | None) -> Draft:
+    """Return the new rows, followed by the old rows that stay."""
     kept = Draft.joined([old], np.flatnonzero(stays))
     if new is None:
         return kept
     return Draft.joined([new, kept]) if stays.any() else new
 
 
-def _superseded(table: str, new: Draft, others: dict[str, Draft]) -> dict[str, Mask]:
-    """Cells of functions that the register's elements and subsystems now stand in for."""
+def _superseded(table: str, new: Draft, others: dict[str, Draft]) -> dict[str, BoolArray]:
+    """Return, by column, the cells of SIFs that the register's groups now replace."""
     if table != "functions" or "elements" not in others:
         return {}
     elements, tags = others["elements"].values, new.values["tag"]
@@ -260,3 +260,21 @@ def _superseded(table: str, new: Draft, others: dict[str, Draft]) -> dict[str, M
     return dict.fromkeys(_OWN_FAILURE_DATA, has_elements) | dict.fromkeys(
         TEST_COLUMNS, has_elements & ~has_own_test
     )
+
+
+def _merged_description(old: str, new: str, carried: Collection[str]) -> str:
+    """Return the new description, with each part of the old one that it lacks.
+
+    A description is a row's own words, and then the columns whose headers are in `carried`.
+    """
+    if not (old and new and carried):
+        return new or old
+    parts = _description_parts(old, carried) | _description_parts(new, carried)
+    return "; ".join(filter(None, [parts.pop("", ""), *parts.values()]))
+
+
+def _description_parts(text: str, carried: Collection[str]) -> dict[str, str]:
+    """Return a description's parts by their carried header, which is "" for its own words."""
+    label = f"(?:{'|'.join(map(re.escape, carried))})(?=: )"
+    parts = re.split(f"; (?={label})", text)
+    return {(found[0] if (found := re.match(label, part)) else ""): part for part in parts}

@@ -1,12 +1,10 @@
-"""How each register of a site is read: saved with the site, and used again."""
-
-from __future__ import annotations
+"""Saves and loads the mappings by which each register of a site is read."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from portfolios.headers.matching import SHEET_TABLES
+from portfolios.headers.tables import SHEET_TABLES
 from portfolios.layouts.columns import SheetMapping
 from portfolios.loading.site_files import MAPPING_FILE, SiteFiles
 from portfolios.schema.problems import InputError
@@ -47,6 +45,7 @@ class RegisterSheet(SheetMapping):
         return [*self.carry, *self.keep, *self.skip]
 
     def is_sound(self) -> bool:
+        """Return whether every entry has the right type, since a user may edit the file."""
         texts = [*self.columns.values(), *self.keep.values(), *self.skip.values(), self.sheet]
         return (
             self.table in SHEET_TABLES

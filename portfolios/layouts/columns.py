@@ -11,8 +11,9 @@ from models.arrays import BoolArray
 from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.reader import BLANK_WORDS, PADDING, fold
 from portfolios.checking.drafts import ProblemLog
-from portfolios.headers.matching import SHEET_TABLES, Match, Rank, match_header, place_of
+from portfolios.headers.matching import Match, Rank, match_header, place_of
 from portfolios.headers.misspellings import similar_columns
+from portfolios.headers.tables import SHEET_TABLES
 from portfolios.headers.vocabulary import OFTEN_FREE_TEXT
 from portfolios.layouts.cell_contents import could_hold
 from portfolios.layouts.data_rows import find_body

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from portfolios.headers.matching import SHEET_TABLES, table_named
+from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.headers.vocabulary import TABLE_CLUES
 from portfolios.layouts.columns import SheetMapping
 from portfolios.schema.problems import InputError

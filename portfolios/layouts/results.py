@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Draft
+from portfolios.checking.stated_totals import StatedPfd
 
 
 @dataclass(frozen=True)
@@ -21,22 +21,12 @@ class ReadingRules:
     joins_shared_tags: bool = False  # shared devices become subsystems, even with no own test
 
 
-class StatedFigure(NamedTuple):
-    """A PFDavg that a register states beside its failure data, to be compared with ours."""
-
-    label: str
-    header: str
-    function: str
-    element: str  # "" for the whole function
-    pfd: float
-
-
 @dataclass
 class Reading:
     """The draft tables that some sheets gave, with what the later steps must know about them."""
 
     drafts: dict[str, Draft] = field(default_factory=dict)
-    figures: list[StatedFigure] = field(default_factory=list)
+    figures: list[StatedPfd] = field(default_factory=list)
     has_stated_pfds: bool = False  # some rates are made from them
     has_unjoined_subsystems: bool = False  # that table has a row for each use of one
 

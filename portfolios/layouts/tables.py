@@ -8,7 +8,8 @@ from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.numbers import decimal_marks
 from portfolios.cells.reader import Style, fold
 from portfolios.checking.drafts import ProblemLog, RawTable, read_cells
-from portfolios.headers.matching import SHEET_TABLES, Place, Rank
+from portfolios.headers.matching import Place, Rank
+from portfolios.headers.tables import SHEET_TABLES
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.results import Reading, ReadingRules
 from portfolios.layouts.walls import settle_wall_units, warn_of_unread_readings

@@ -10,19 +10,27 @@ from numpy.typing import NDArray
 
 from models.arrays import BoolArray
 from portfolios.cells import blanks, is_blank, read_column
-from portfolios.cells.device_tags import repeated_devices
+from portfolios.cells.device_tags import (
+    LOGIC_SOLVER,
+    TOGETHER,
+    devices_in,
+    name_in,
+    repeated_devices,
+)
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, ProblemLog, RawTable, read_cells
 from portfolios.checking.stated_pfd import rates_from_stated
+from portfolios.checking.stated_totals import StatedPfd
+from portfolios.headers.group_names import role_of
 from portfolios.headers.tables import GROUP, RATE_SOURCES, STATED_PFD, TEST_COLUMNS
 from portfolios.headers.vocabulary import ELEMENT_GROUPS
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import any_filled, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.omissions import Omissions
-from portfolios.layouts.results import Reading, ReadingRules, StatedFigure
-from portfolios.loading.subsystems import subsystem_tag
+from portfolios.layouts.results import Reading, ReadingRules
 from portfolios.messages import message, option
+from portfolios.schema.device_types import LOGIC
 from portfolios.schema.problems import Problem, listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
@@ -271,12 +279,25 @@ def _as_table(draft: Draft, table: str) -> Draft:
 def _subsystem_rows(draft: Draft, group: str, cells: list[str], units: NDArray[Any]) -> Draft:
     """Return a row of the subsystems table for each row of a group. Loading joins them later."""
     pairs = zip(cells, draft.values["function"].tolist(), strict=True)
-    tags = np.array([subsystem_tag(cell, group, tag) for cell, tag in pairs], dtype=object)
+    tags = np.array([_subsystem_tag(cell, group, tag) for cell, tag in pairs], dtype=object)
     draft.values["subsystem"] = tags
     values = {name: draft.values[name] for name in _TESTS}
     values |= {"tag": tags, "unit": units, "description": np.full(len(tags), group, dtype=object)}
     unread = {name: draft.unread[name] for name in _TESTS}
     return _as_table(replace(draft, values=values, unread=unread), "subsystems")
+
+
+def _subsystem_tag(cell: str, group: str, function: str) -> str:
+    """Return the tag of the subsystem that a group's cell names.
+
+    If the cell names no device, a logic solver is shared by the site, and any other group belongs
+    to its SIF alone.
+    """
+    if devices := devices_in(cell):
+        return TOGETHER.join(devices)
+    if role_of(group) == LOGIC:
+        return " ".join(cell.split()) or (LOGIC_SOLVER if group == LOGIC else group.capitalize())
+    return name_in(cell) or f"{function} {group}"
 
 
 def _limit_own_test(own: Draft, draft: Draft, rows: BoolArray) -> None:
@@ -308,7 +329,7 @@ def _in_row_order(parts: list[Draft]) -> Draft:
     return Draft.joined(parts, np.argsort(rows, kind="stable"))
 
 
-def _stated_totals(totals: RawTable, own: Draft, log: ProblemLog) -> list[StatedFigure]:
+def _stated_totals(totals: RawTable, own: Draft, log: ProblemLog) -> list[StatedPfd]:
     if not totals.cells:
         return []
     name, header = STATED_PFD.name, totals.headers[STATED_PFD.name]
@@ -317,11 +338,11 @@ def _stated_totals(totals: RawTable, own: Draft, log: ProblemLog) -> list[Stated
         text = f"{len(read.errors):,} of its cells are no PFDavg, and are not compared with ours."
         log.note("warning", totals.label, header, text)
     pairs = zip(own.values["tag"].tolist(), read.values.tolist(), strict=True)
-    return [StatedFigure(totals.label, header, tag, "", pfd) for tag, pfd in pairs if pfd == pfd]
+    return [StatedPfd(totals.label, header, tag, "", pfd) for tag, pfd in pairs if pfd == pfd]
 
 
-def _stated_group_pfds(draft: Draft) -> list[StatedFigure]:
+def _stated_group_pfds(draft: Draft) -> list[StatedPfd]:
     header = draft.origins[0].headers["stated_pfd"]
     columns = (draft.values[name].tolist() for name in ("function", "element", "stated_pfd"))
     rows = zip(*columns, strict=True)
-    return [StatedFigure(draft.label, header, *row) for row in rows if row[2] == row[2]]
+    return [StatedPfd(draft.label, header, *row) for row in rows if row[2] == row[2]]

@@ -1,6 +1,4 @@
-"""Reading a site from a folder, a workbook or a lone table."""
-
-from __future__ import annotations
+"""Loads a site from a folder, a workbook or the file of one table."""
 
 from os import PathLike
 from pathlib import Path

@@ -1,6 +1,4 @@
-"""What an import left out, converted or doubted, kept with the site for every later plan."""
-
-from __future__ import annotations
+"""Reads the notes of earlier imports, which a site keeps so that every later plan lists them."""
 
 from dataclasses import replace
 from typing import Any

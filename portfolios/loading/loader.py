@@ -1,7 +1,5 @@
 """Gathers a site's settings and sheets, and reads them into a checked site."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -18,10 +16,12 @@ from portfolios.checking.settings import (
     read_settings,
     setting_name,
 )
-from portfolios.checking.stated_totals import compare_figures
+from portfolios.checking.stated_totals import compare_stated_pfds
 from portfolios.checking.tables import check_tables, table_problems
+from portfolios.headers.tables import CATEGORIES
 from portfolios.layouts.columns import SheetColumns, SheetMapping, gather
 from portfolios.layouts.results import Reading, ReadingRules
+from portfolios.layouts.settings_sheet import GivenSettings, read_settings_sheet
 from portfolios.layouts.tables import read_columns
 from portfolios.loading.kept_notes import kept_notes
 from portfolios.loading.site_files import MISNAMED_SETTINGS, SETTINGS_FILE, SiteFiles
@@ -32,15 +32,10 @@ from portfolios.schema.problems import Code, InputError, Problem
 from portfolios.schema.settings import Settings
 from portfolios.site import Site
 from portfolios.sources.options import ReadingOptions
-from portfolios.sources.settings_files import (
-    CATEGORIES,
-    GivenSettings,
-    read_settings_sheet,
-    toml_values,
-)
+from portfolios.sources.settings_files import toml_values
 from portfolios.sources.sheets import Sheet
 
-# The simplified equations never level off, so under them a stated PFDavg errs safe.
+# The simplified equations never level off, so they are the cautious method for a stated PFDavg.
 _METHOD_OF_REGISTERS = "iec"
 
 
@@ -90,7 +85,7 @@ class Loader:
                 self.log.problems.append(Problem(sheet.name, cause=cause, remedy="Keep one"))
             else:
                 self.settings_sheet = sheet
-                self._take(read_settings_sheet(sheet.grid))
+                self._use_settings(read_settings_sheet(sheet.grid))
 
     def _open_toml(self, files: SiteFiles) -> None:
         name = files.settings_name
@@ -100,12 +95,12 @@ class Loader:
         try:
             if name:
                 values = toml_values(name, files.contents[name], self.log.notes)
-                self._take(GivenSettings(values))
+                self._use_settings(GivenSettings(values))
         except InputError as error:
             self.log.problems += error.problems
             self._settings_failed = True
 
-    def _take(self, given: GivenSettings) -> None:
+    def _use_settings(self, given: GivenSettings) -> None:
         self.given, self.has_settings = given, True
         self.log.problems += given.problems
         self.log.notes += given.notes
@@ -124,6 +119,7 @@ class Loader:
         return self.checked(self.read_site(), source)
 
     def read_site(self) -> Reading:
+        """Return the draft tables of all the site's sheets."""
         rules, ignore = self.rules(self.options, self.sheets), list(self.options.ignore)
         return Reading.joined(
             self.read(sheet, SheetMapping(table, ignore=ignore), rules, self._keep_columns)
@@ -134,6 +130,7 @@ class Loader:
         self.columns[columns.table] = columns
 
     def rules(self, options: ReadingOptions, tables: Iterable[str]) -> ReadingRules:
+        """Return the rules for reading a sheet with these options, along with these tables."""
         read = self._settings()
         defaulted = ("currency",) in read.defaults
         style = replace(
@@ -186,7 +183,7 @@ class Loader:
         if self._settings_failed:
             settings.failed |= declared(Settings).keys() - {"format_version"}
         tables = check_tables(drafts, settings, self.log)
-        compared = compare_figures(tables, reading.figures)
+        compared = compare_stated_pfds(tables, reading.figures)
         self.log.notes += compared
         kept = (note for notes in self.kept_notes.values() for note in notes)
         notes = tuple(dict.fromkeys([*kept, *tables.notes, *compared]))
@@ -221,6 +218,7 @@ class Loader:
         self.log.notes.append(note)
 
     def _with_categories(self, draft: Draft, settings: ReadSettings, style: Style) -> ReadSettings:
+        """Return the settings with the hazard categories of a categories table added."""
         problems = list(table_problems(draft, replace(CATEGORIES, unique=("category",))))
         if len(draft) and ("categories",) not in settings.defaults:
             cause = "There are categories both here and in the settings"

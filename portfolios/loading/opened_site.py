@@ -1,7 +1,5 @@
 """A site together with the files that it was read from, and the place of each cell in them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path

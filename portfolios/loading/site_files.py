@@ -16,7 +16,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
-from portfolios.headers.matching import table_named
+from portfolios.headers.tables import table_named
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError
 from portfolios.sources import limits

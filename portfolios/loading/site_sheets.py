@@ -1,12 +1,10 @@
 """Finds the files and sheets of a site, and tells which table each one holds."""
 
-from __future__ import annotations
-
 from functools import partial
 from pathlib import Path
 
 from portfolios.checking.drafts import ProblemLog
-from portfolios.headers.matching import SHEET_TABLES, table_named
+from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.layouts.recognising import likeliest_table, table_by_name
 from portfolios.loading.site_files import SiteFiles, is_table_file
 from portfolios.schema import ASSET_TABLES

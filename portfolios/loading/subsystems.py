@@ -8,17 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
-from portfolios.cells.device_tags import device_key, devices_in, name_in
+from portfolios.cells.device_tags import LOGIC_SOLVER, TOGETHER, device_key
 from portfolios.checking.drafts import Draft, ProblemLog
-from portfolios.headers.group_names import role_of
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.assumed import marks_in, marks_text
-from portfolios.schema.device_types import LOGIC
 from portfolios.schema.problems import Problem, counted, listed, quoted
 from portfolios.schema.settings.plain import as_text
-
-TOGETHER = " + "  # between the devices in a subsystem's tag
-LOGIC_SOLVER = "Logic solver"
 
 
 @dataclass(frozen=True)
@@ -56,19 +51,6 @@ _CHOICES = {
     ),
     **dict.fromkeys(("needs_shutdown", "locked", "was_relaxed"), _Choice(max)),
 }
-
-
-def subsystem_tag(cell: str, group: str, function: str) -> str:
-    """Return the tag of the subsystem that a group's cell names.
-
-    If the cell names no device, a logic solver is shared by the site, and any other group belongs
-    to its SIF alone.
-    """
-    if devices := devices_in(cell):
-        return TOGETHER.join(devices)
-    if role_of(group) == LOGIC:
-        return " ".join(cell.split()) or (LOGIC_SOLVER if group == LOGIC else group.capitalize())
-    return name_in(cell) or f"{function} {group}"
 
 
 def join_subsystems(drafts: dict[str, Draft], log: ProblemLog) -> None:

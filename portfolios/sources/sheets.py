@@ -1,6 +1,4 @@
-"""A grid of cells, whatever file it came from."""
-
-from __future__ import annotations
+"""Declares a sheet and its grid of cells, which are the same for every type of file."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -17,6 +15,8 @@ from portfolios.schema.problems import Problem
 
 @dataclass
 class Grid:
+    """The cells of one sheet, with what its file says about how to read them."""
+
     cells: NDArray[Any]  # objects; row 0 is the file's row 1, and a blank is ""
     delimiter: str = ""  # of a text file
     row_lengths: NDArray[np.int64] | None = None  # of a text file
@@ -40,6 +40,7 @@ class Sheet:
 
 
 def as_cells(rows: Sequence[Sequence[Any]], width: int) -> NDArray[Any]:
+    """Return rows as an array of objects, with the short ones padded by blanks."""
     whole = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
     cells = np.fromiter(chain.from_iterable(whole), object, len(rows) * width)
     return cells.reshape(len(rows), width)

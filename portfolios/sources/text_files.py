@@ -1,6 +1,4 @@
-"""Delimited text, in the encodings and dialects that Windows and spreadsheets write."""
-
-from __future__ import annotations
+"""Reads delimited text, in the encodings and dialects that Windows and spreadsheets write."""
 
 import codecs
 import csv
@@ -18,7 +16,7 @@ from portfolios.sources import limits
 from portfolios.sources.sheets import Grid, as_cells
 
 _DELIMITERS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -32,7 +30,7 @@ _SAVE_AS_UTF8 = "Save it as CSV UTF-8"
 
 def decode(data: bytes, name: str, encoding: str, notes: list[Problem]) -> tuple[str, str]:
     """Return a file's text and its codec. `encoding` is the user's, for what is not Unicode."""
-    chosen = next((codec for mark, codec in _MARKS if data.startswith(mark)), "")
+    chosen = next((codec for mark, codec in _BYTE_ORDER_MARKS if data.startswith(mark)), "")
     if not chosen and data[:200].count(0) > len(data[:200]) / 4:
         chosen = "utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"
     try:
@@ -60,7 +58,7 @@ def decode(data: bytes, name: str, encoding: str, notes: list[Problem]) -> tuple
 
 
 def _refuse_mixed(data: bytes, name: str, is_marked: bool) -> None:
-    """A stray byte in a UTF-8 file is no reason to read all of it in a code page."""
+    """Refuse a UTF-8 file with a stray byte, which is no reason to read it in a code page."""
     text = data.decode("utf-8", "replace")
     strays = text.count("\ufffd")
     if is_marked or len(re.findall(r"[^\0-\x7f\ufffd]", text)) >= 2 * strays:
@@ -70,6 +68,7 @@ def _refuse_mixed(data: bytes, name: str, is_marked: bool) -> None:
 
 
 def _code_page(data: bytes) -> str:
+    """Return the likeliest Windows code page of bytes that are not Unicode."""
     if re.search(rb"(?i)\xeb[ _]?du", data[:20_000]):
         return "cp1253"  # only the Greek page can write the header λDU
     if re.search(rb"[a-z][\xb3\xb9\xbf\x9f][a-z]", data):
@@ -126,6 +125,8 @@ def _evenness(sample: str, delimiter: str) -> tuple[int, int]:
 
 
 def _rows(text: str, delimiter: str, name: str) -> list[tuple[str, ...]]:
+    """Return the rows of a text, or refuse a quotation mark that is never closed."""
+
     def parse(into: list[tuple[str, ...]], strict: bool) -> list[tuple[str, ...]]:
         lines = io.StringIO(text, newline="")
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)

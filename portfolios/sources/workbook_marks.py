@@ -4,8 +4,6 @@ Calamine returns an error or an unsaved formula as a blank, which would take a d
 also sets memory aside for a sheet's whole extent. So each sheet's XML is scanned first.
 """
 
-from __future__ import annotations
-
 import io
 import posixpath
 import re

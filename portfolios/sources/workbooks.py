@@ -1,7 +1,5 @@
 """Reads the sheets of an xlsx, ods or xls workbook."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from portfolios.cells.reader import fold
-from portfolios.headers.matching import GROUP_MARK, SHEET_TABLES, match_header, stem
-from portfolios.headers.tables import GROUP
+from portfolios.headers.matching import GROUP_MARK, match_header, stem
+from portfolios.headers.tables import GROUP, SHEET_TABLES
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.mappings import Mappings, load_mappings
 from portfolios.importing.proposing import MappedColumn

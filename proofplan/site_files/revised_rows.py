@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from portfolios.checking.row_matching import NO_ROW, Values, match_rows, row_count
-from portfolios.headers.matching import SHEET_TABLES, table_named
+from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.layouts.columns import SheetMapping
 from portfolios.loading.site_files import differing_files, is_table_file
 from portfolios.loading.site_sheets import file_sheets

@@ -7,8 +7,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from portfolios.checking.settings import setting_name
+from portfolios.layouts.settings_sheet import GivenSettings, setting_path
 from portfolios.schema.settings.plain import as_text
-from portfolios.sources.settings_files import GivenSettings, setting_path
 from portfolios.sources.sheets import Sheet
 from portfolios.sources.text_files import decode
 from portfolios.writing import setting_rows

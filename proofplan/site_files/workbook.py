@@ -10,11 +10,11 @@ from functools import cache, partial
 from typing import Any
 
 from portfolios.checking.devices import INPUT_TABLES
+from portfolios.headers.tables import CATEGORIES
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError
 from portfolios.schema.table import Table
 from portfolios.site import Site
-from portfolios.sources.settings_files import CATEGORIES
 from portfolios.writing import (
     Cells,
     cells_to_write,

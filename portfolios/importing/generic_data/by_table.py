@@ -1,7 +1,6 @@
 """Fills what a register lacks with generic data, by the rules of its table."""
 
 from collections.abc import Collection
-from functools import partial
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from portfolios.importing.generic_data.devices import (
 from portfolios.importing.generic_data.functions import fill_functions
 from portfolios.importing.generic_data.sheet_filler import SheetFiller
 from portfolios.layouts.cell_contents import passing
-from portfolios.layouts.columns import SheetColumns
 from portfolios.number_formats import percent_text
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.device_types import RELIEF, STEAM_VALVE, USUAL_TYPE, is_on_steam, type_named
@@ -84,17 +82,3 @@ def _fill_pipelines(sheet: SheetFiller) -> None:
             cells = counted(int(filled.sum()), "blank cell")
             text = f"assumed to be {value:g}, proofplan's own estimate, in {cells}{meaning}"
             sheet.notes.append(Problem.note("converted", sheet.columns.label, name, text))
-
-
-class StartingValues(SheetFiller):
-    """One sheet, with what `fill_generic_data` needs to know of the site."""
-
-    def __init__(
-        self,
-        columns: SheetColumns,
-        own_devices: Collection[str],
-        with_data: Collection[str] | None,
-        with_assumed: Collection[str],
-    ) -> None:
-        super().__init__(columns, own_devices)
-        self.fill = partial(fill_generic_data, self, with_data, with_assumed)

@@ -23,7 +23,7 @@ from portfolios.schema.device_types import (
 )
 from portfolios.schema.problems import Problem, counted, listed
 
-FROM_THE_LIBRARY = "Starting value for a "  # the start of the source of a generic rate
+GENERIC_SOURCE = "Starting value for a "  # the start of the source of a generic rate
 
 
 class Device(NamedTuple):
@@ -138,7 +138,7 @@ def cite_generic_data(
 
     A type that is not in the site's devices table has served its purpose, and is cleared.
     """
-    sources = [f"{FROM_THE_LIBRARY}{each.kind.name}: {each.kind.source}" for each in devices]
+    sources = [f"{GENERIC_SOURCE}{each.kind.name}: {each.kind.source}" for each in devices]
     sheet.put(group, "source", sources, rows if rateless is None else rateless)
     own = sheet.names_own_device(group)
     for source in (s for s in sheet.columns.sources_for("device") if s.match.group == group):

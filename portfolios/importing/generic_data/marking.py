@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import BoolArray
 from portfolios.checking.drafts import Draft, RawTable
-from portfolios.importing.generic_data.devices import FROM_THE_LIBRARY
+from portfolios.importing.generic_data.devices import GENERIC_SOURCE
 from portfolios.importing.generic_data.filling import Filled
 from portfolios.layouts.results import Reading
 from portfolios.schema.assumed import (
@@ -62,13 +62,13 @@ def mark_testless_functions(site: Reading, *, as_unknown: bool) -> None:
         cells[position] = marks_text(marks)
 
 
-def is_from_the_library(draft: Draft) -> BoolArray:
+def has_generic_rate(draft: Draft) -> BoolArray:
     """Return which elements or relief valves still have a generic failure rate, unchanged."""
     name = next(name for name in RATES if name in draft.values)
     rows = zip(draft.values[name], draft.values["source"], draft.values[ASSUMED.name], strict=True)
     return np.array(
         [
-            source.startswith(FROM_THE_LIBRARY) and marks_in(marks).get(name) == value_text(rate)
+            source.startswith(GENERIC_SOURCE) and marks_in(marks).get(name) == value_text(rate)
             for rate, source, marks in rows
         ],
         dtype=bool,

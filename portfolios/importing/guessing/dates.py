@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
 from portfolios.headers import vocabulary
-from portfolios.headers.matching import SHEET_TABLES, plain_words
+from portfolios.headers.matching import plain_words
+from portfolios.headers.tables import SHEET_TABLES
 from portfolios.importing.guessing.proposal import Proposal, units_in
 from portfolios.importing.row_filters.interval_units import column_of_units
 from portfolios.layouts.cell_contents import holds_dates, read_dates_both_ways

@@ -10,7 +10,7 @@ from portfolios.cells import read_column
 from portfolios.cells.reader import Style, fold
 from portfolios.headers import vocabulary
 from portfolios.importing.maintenance_systems.job_finder import JobFinder, Matched
-from portfolios.importing.maintenance_systems.lists import ForeignList, Layout, Row
+from portfolios.importing.maintenance_systems.lists import ExportedList, Layout, Row
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError, Problem
@@ -66,7 +66,7 @@ def intervals_in_force(site: Site, file: Path, style: Style, encoding: str = "")
 
 
 def _column(
-    plans: ForeignList,
+    plans: ExportedList,
     rows: list[Row],
     name: str,
     column: Column,
@@ -85,7 +85,7 @@ def _column(
     return read.values
 
 
-def _months(plans: ForeignList, row: Row, cycle: float, problems: list[Problem]) -> float:
+def _months(plans: ExportedList, row: Row, cycle: float, problems: list[Problem]) -> float:
     """Return a row's cycle in months, from its unit and from the calendar that it runs on."""
     in_header = plans.hint("cycle").strip(" ()[]") or "months" * ("months" in plans.header("cycle"))
     unit = fold(in_header or row.text("unit"))

@@ -1,4 +1,4 @@
-"""One import of records: any number of files, joined to a site's history."""
+"""Runs one import of records, which joins any number of files to a site's history."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from portfolios.cells.device_tags import device_key
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.importing.joining import Join
 from portfolios.importing.maintenance_systems.job_finder import JobFinder
-from portfolios.importing.maintenance_systems.lists import ForeignList
+from portfolios.importing.maintenance_systems.lists import ExportedList
 from portfolios.importing.maintenance_systems.work_orders import (
     MAXIMO_ORDERS,
     SAP_ORDERS,
@@ -22,6 +22,7 @@ from portfolios.importing.maintenance_systems.work_orders import (
 )
 from portfolios.importing.maintenance_systems.work_packs import WORK_PACK, pack_records
 from portfolios.importing.row_filters import rows
+from portfolios.importing.row_filters.tags import join_tags, split_lists
 from portfolios.layouts.columns import SheetColumns, SheetMapping
 from portfolios.layouts.recognising import fit_of
 from portfolios.layouts.results import Reading
@@ -37,11 +38,14 @@ from portfolios.sources.sheets import Sheet
 
 @dataclass(frozen=True)
 class JoinedRecords:
+    """The site with the new records in its history, and the notes made in reading them."""
+
     site: Site
     notes: tuple[Problem, ...]
 
 
-def recognised(sheet: Sheet) -> ForeignList | None:
+def recognised(sheet: Sheet) -> ExportedList | None:
+    """Return the sheet as a work pack or a list of work orders, if it is one."""
     layouts = (WORK_PACK, SAP_ORDERS, MAXIMO_ORDERS)
     return next(filter(None, (layout.find(sheet) for layout in layouts)), None)
 
@@ -95,22 +99,16 @@ class RecordsImport:
             raise InputError(log.problems)
         site = self._loader.checked(self._existing, self._path)
         history, settings = site.history, site.settings
-        if len(
-            far := history[
-                month_offsets(history["date"], settings.start) >= settings.horizon_months
-            ]
+        far = history[month_offsets(history["date"], settings.start) >= settings.horizon_months]
+        if days := listed(
+            f"{tag} on {day:%Y-%m-%d}" for tag, day in far[["tag", "date"]].to_numpy()
         ):
-            days = listed(
-                f"{tag} on {day:%Y-%m-%d}" for tag, day in far[["tag", "date"]].to_numpy()
-            )
-            notes += (
-                Problem.note(
-                    "warning", "history", "date", f"Past the plan's horizon; check {days}."
-                ),
-            )
+            text = f"Past the plan's horizon; check {days}."
+            notes += (Problem.note("warning", "history", "date", text),)
         return JoinedRecords(site, notes)
 
     def _read(self, sheet: Sheet) -> Iterator[Reading]:
+        """Yield the history records of a sheet. It yields nothing if it is of no known kind."""
         log = self._loader.log
         if not (found := recognised(sheet)):
             if fit_of(sheet, "history").has("tag", "date"):
@@ -136,9 +134,9 @@ class RecordsImport:
         log = self._loader.log
         if is_log:
             rows.apply_rules(columns, self._keep, self._skip, log)
-            rows.split_lists(columns, set(), self._tags, log)
+            split_lists(columns, set(), self._tags, log)
             rows.take_as_tests(columns, log)
-        rows.join_tags(columns, self._tags, is_log, log)
+        join_tags(columns, self._tags, is_log, log)
 
 
 def _without_repeats(records: Draft) -> Draft:

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from portfolios.cells.device_tags import device_key, devices_in
-from portfolios.loading.subsystems import TOGETHER
+from portfolios.cells.device_tags import TOGETHER, device_key, devices_in
 from portfolios.schema import ASSET_TABLES
 from portfolios.site import Site
 

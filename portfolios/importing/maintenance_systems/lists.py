@@ -29,7 +29,7 @@ class Layout:
     headers: Mapping[str, tuple[str, ...]]
     needs: tuple[tuple[str, ...], ...]  # one field at least of each of these
 
-    def find(self, sheet: Sheet) -> ForeignList | None:
+    def find(self, sheet: Sheet) -> ExportedList | None:
         """Return the sheet as a list of this kind, if one of its first rows is such a header."""
         for row, cells in enumerate(sheet.grid.cells[:HEADER_SEARCH_ROWS]):
             texts = texts_of(cells)
@@ -44,7 +44,7 @@ class Layout:
                 )
             }
             if all(places.keys() & set(any_of) for any_of in self.needs):
-                return ForeignList(self, sheet, row, texts, places)
+                return ExportedList(self, sheet, row, texts, places)
         return None
 
 
@@ -77,7 +77,7 @@ class Row:
 
 
 @dataclass
-class ForeignList:
+class ExportedList:
     """A sheet that has been recognised as another system's list, and the rows left out of it."""
 
     layout: Layout

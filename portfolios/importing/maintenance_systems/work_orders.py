@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from portfolios.cells import read_column
+from portfolios.cells.device_tags import TOGETHER
 from portfolios.cells.reader import Style
 from portfolios.headers import vocabulary
 from portfolios.importing.maintenance_systems.job_finder import JobFinder, Matched, bare_key
-from portfolios.importing.maintenance_systems.lists import NOT_DONE, ForeignList, Layout, Row
-from portfolios.loading.subsystems import TOGETHER
+from portfolios.importing.maintenance_systems.lists import NOT_DONE, ExportedList, Layout, Row
 from portfolios.messages import message, option
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.history import FAIL, FULL_TEST, HISTORY, OTHER, PARTIAL_TEST, PASS
@@ -53,7 +53,7 @@ Record = dict[str, Any]
 
 
 def order_records(
-    orders: ForeignList,
+    orders: ExportedList,
     finder: JobFinder,
     style: Style,
     keep: Mapping[str, str],
@@ -105,7 +105,7 @@ def _words(row: Row, name: str) -> set[str]:
     return set(re.findall(r"\w+", " ".join(row.every(name)).upper()))
 
 
-def _why_not_done(row: Row, orders: ForeignList) -> str:
+def _why_not_done(row: Row, orders: ExportedList) -> str:
     """Return the reason to take an order as not done, or "" if it was done."""
     status = _words(row, "status")
     if _words(row, "is_task") & {"1", "Y", "YES", "TRUE"}:
@@ -154,7 +154,7 @@ def _result(row: Row) -> str:
 
 
 def _whole_tests(
-    found: list[tuple[Row, Matched, Record]], orders: ForeignList, style: Style
+    found: list[tuple[Row, Matched, Record]], orders: ExportedList, style: Style
 ) -> list[tuple[Row, Record]]:
     """Return one record for an order's operations, or for the orders that cover a subsystem."""
     cells = np.empty(len(found), dtype=object)

@@ -4,7 +4,7 @@ from typing import Any
 
 from portfolios.cells.reader import fold
 from portfolios.headers import vocabulary
-from portfolios.importing.maintenance_systems.lists import NOT_DONE, ForeignList, Layout, Row
+from portfolios.importing.maintenance_systems.lists import NOT_DONE, ExportedList, Layout, Row
 
 WORK_PACK = Layout(
     "a work pack", vocabulary.WORK_PACK, (("tag",), ("event",), ("planned",), ("date",))
@@ -14,7 +14,7 @@ _NOT_COPIED = ("planned", "renewed")
 _WRITTEN_IN = ("date", "result", "element", "failure_mode", "pop_pressure", "measured_wall_mm")
 
 
-def pack_records(pack: ForeignList) -> tuple[dict[int, dict[str, Any]], dict[int, dict[str, Any]]]:
+def pack_records(pack: ExportedList) -> tuple[dict[int, dict[str, Any]], dict[int, dict[str, Any]]]:
     """Return a work pack's tests and its overhauls, each by the number of their rows."""
     tests, overhauls = {}, {}
     for row in pack.rows():

@@ -1,12 +1,29 @@
-"""Tells whether a register's tag cell names one asset or several."""
+"""Reads a register's tag cells: removes notes, splits lists, and spells tags as the site does."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 
-from portfolios.cells.device_tags import devices_in
-from portfolios.layouts.recognising import RELIEF_TAG
+import numpy as np
 
+from portfolios.cells.device_tags import device_key, devices_in
+from portfolios.checking.drafts import ProblemLog
+from portfolios.importing.row_filters.rows import add_to_description, skip_rows
+from portfolios.layouts.columns import SheetColumns, is_filled
+from portfolios.layouts.header_rows import texts_of
+from portfolios.layouts.recognising import RELIEF_TAG
+from portfolios.schema.kinds import STANDALONE_TABLES
+from portfolios.schema.problems import listed, quoted
+from portfolios.schema.settings.plain import as_text
+
+_TAG_AND_NOTE = re.compile(
+    r"(\S[^\n(\[*]*?\d[^\n(\[*]*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(\*+)|\n(.+)| - (\D.*))\s*",
+    re.DOTALL,
+)
+_UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
+# A line number may hold slashes and commas, so it is never read as a list.
+_ONE_TAG_EACH = {"history", *(table.name for table in STANDALONE_TABLES)} - {"pipelines"}
 _LIST = re.compile(r"(?i)[,;&+\n]| and ")
 _RANGE = re.compile(r"(?i) (to|thru) |~|\.\.")
 # A slash or a dash may be a part of one tag too, as in RV-1/2019 or PVRV-1 P/V.
@@ -16,7 +33,106 @@ _PARTS = re.compile(r"(.*?)(\d+)([A-Z]?)")
 _LONGEST_RUN, _FEWEST_FIGURES = 50, 3
 
 
-def tags_by_cell(cells: Iterable[str]) -> tuple[dict[str, tuple[str, ...]], list[str]]:
+def take_notes_from_tags(columns: SheetColumns, log: ProblemLog) -> None:
+    """Move a note, as in `RV-1 (spare)`, to the description, unless it tells two rows apart."""
+    if not (tags := columns.own("tag")):
+        return
+    texts = [as_text(cell).strip() for cell in tags.cells]
+    found = [_TAG_AND_NOTE.fullmatch(text) for text in texts]
+    found = [m if (m and len(devices_in(m[0])) <= 1) or (m and m[5]) else None for m in found]
+    bare = [m[1] if m else text for m, text in zip(found, texts, strict=True)]
+    spellings: dict[str, set[str]] = {}
+    for tag, text in zip(bare, texts, strict=True):
+        spellings.setdefault(tag, set()).add(text)
+    if columns.table != "history":
+        found = [m if m and len(spellings[m[1]]) == 1 else None for m in found]
+    if changed := [f"{quoted(m[0])} as {m[1]}" for m in found if m]:
+        cells = [m[1] if m else cell for m, cell in zip(found, tags.cells, strict=True)]
+        tags.cells = np.array(cells, dtype=object)
+        add_to_description(columns, [m[m.lastindex or 0].strip("* ") if m else "" for m in found])
+        log.note("converted", columns.label, tags.header, f"read {listed(changed)}")
+
+
+def split_lists(
+    columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str], log: ProblemLog
+) -> None:
+    """Make a row for each tag in a list of valves, and for each unit of a shutdown.
+
+    A record's tag stays whole if the site has it, as it may have a subsystem `XV-1 + XV-2`.
+    """
+    is_shutdown = columns.table == "shutdowns"
+    source = columns.own("unit" if is_shutdown else "tag")
+    if not source or not (is_shutdown or columns.table in _ONE_TAG_EACH):
+        return
+    texts = [as_text(cell).strip() for cell in source.cells]
+    whole = site_tag_keys if columns.table == "history" else ()
+    split: Mapping[str, Sequence[str]]
+    if is_shutdown:
+        split = {text: units for text in texts if len(units := _units(text, site_units)) > 1}
+    else:
+        strange = (text for text in dict.fromkeys(texts) if _key_among(text, whole) not in whole)
+        split, unclear = _tags_by_cell(strange)
+        if unclear:
+            text = f"Each of these is read as one tag, but may name several: {listed(unclear)}."
+            log.note("warning", columns.label, source.header, text)
+    if not split:
+        return
+    lists = [split.get(text, [cell]) for text, cell in zip(texts, source.cells, strict=True)]
+    cells = [name for names in lists for name in names]
+    columns.take(np.repeat(np.arange(len(texts)), [len(names) for names in lists]))
+    source.cells = np.array(cells, dtype=object)
+    if hours := columns.own("extra_hours"):  # the crew gains them once
+        hours.cells = np.where(np.diff(columns.positions, prepend=-1) > 0, hours.cells, "")
+    shown = listed(f"{quoted(text)} ({', '.join(names)})" for text, names in split.items())
+    log.note("converted", columns.label, source.header, f"a row for each of {shown}")
+
+
+def _units(text: str, site_units: set[str]) -> list[str]:
+    """Return the plant units that a cell lists. A name that the site has is never split."""
+    is_one = text.casefold() in site_units or not is_filled(np.array([text], dtype=object))[0]
+    return [text] if is_one else list(filter(None, _UNIT_LIST.split(text)))
+
+
+def _key_among(text: str, keys: Container[str]) -> str:
+    """Return a tag's key. `PT-1A/B` may also be a spelling of the subsystem `PT-1A + PT-1B`."""
+    if (key := device_key(text)) in keys or not keys or len(tags := devices_in(text)) < 2:
+        return key
+    return device_key(" + ".join(tags))
+
+
+def join_tags(
+    columns: SheetColumns, known: Mapping[str, str], must_join: bool, log: ProblemLog
+) -> None:
+    """Spell tags as the site does. With `must_join`, skip and list those that it lacks."""
+    if not known or not (tags := columns.own("tag")):
+        return
+    texts, exact = texts_of(tags.cells), set(known.values())
+    key_of = partial(_key_among, keys=known) if columns.table == "history" else device_key
+    ours = [text if text in exact else known.get(key_of(text), "") for text in texts]
+    # The register itself may use both spellings, for two assets.
+    own = set() if columns.table == "history" else set(texts)
+    respelt = {
+        text: tag
+        for text, tag in zip(texts, ours, strict=True)
+        if tag and tag != text and tag not in own
+    }
+    if respelt:
+        cells = [respelt.get(text, cell) for text, cell in zip(texts, tags.cells, strict=True)]
+        tags.cells = np.array(cells, dtype=object)
+        shown = listed(f"{quoted(text)} as {tag}" for text, tag in respelt.items())
+        log.note("converted", columns.label, tags.header, f"read {shown}")
+    strange = np.array([bool(text) and not tag for text, tag in zip(texts, ours, strict=True)])
+    if must_join and strange.any() and not strange.all():
+        names = listed(dict.fromkeys(np.array(texts)[strange].tolist()), 40)
+        skip_rows(columns, strange, f"whose tags are not in the site ({names})", log)
+        if columns.table != "history":
+            text = (
+                f"These are not in the site, and the register lacks what would add them: {names}."
+            )
+            log.note("warning", columns.label, tags.header, text)
+
+
+def _tags_by_cell(cells: Iterable[str]) -> tuple[dict[str, tuple[str, ...]], list[str]]:
     """Return the tags of each cell that clearly names several, and the cells that are unclear."""
     plural = {cell: tags for cell in cells if len(tags := _possible_tags(cell)) > 1}
     clear = {cell for cell, tags in plural.items() if _LIST.search(cell) or _is_a_run(cell, tags)}

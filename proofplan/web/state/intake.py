@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import proofplan
-from portfolios.headers.matching import table_named
+from portfolios.headers.tables import table_named
 from portfolios.importing.job import ImportOptions
 from portfolios.importing.mappings import load_mappings
 from portfolios.loading.site_files import SETTINGS_FILE

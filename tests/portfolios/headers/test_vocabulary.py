@@ -1,8 +1,8 @@
 import pytest
 
 from portfolios.headers import vocabulary
-from portfolios.headers.matching import SHEET_TABLES, match_header, match_in_group, table_named
-from portfolios.headers.tables import GROUP
+from portfolios.headers.matching import match_header, match_in_group
+from portfolios.headers.tables import GROUP, SHEET_TABLES, table_named
 
 COLUMNS = {table: {column.name for column in SHEET_TABLES[table].columns} for table in SHEET_TABLES}
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from nicegui import ui
 
-from portfolios.headers.matching import SHEET_TABLES, match_header
+from portfolios.headers.matching import match_header
+from portfolios.headers.tables import SHEET_TABLES
 from portfolios.importing.job import ImportOptions
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.schema import ASSET_TABLES

@@ -7,7 +7,8 @@ from typing import Any
 
 from nicegui import ui
 
-from portfolios.headers.matching import GROUP_MARK, SHEET_TABLES
+from portfolios.headers.matching import GROUP_MARK
+from portfolios.headers.tables import SHEET_TABLES
 from portfolios.importing.proposing import MappedColumn
 from portfolios.schema.problems import counted
 from portfolios.writing import tables_with_rows

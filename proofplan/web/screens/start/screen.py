@@ -7,7 +7,7 @@ from pathlib import Path
 from nicegui import ui
 
 import proofplan
-from portfolios.headers.matching import table_named
+from portfolios.headers.tables import table_named
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
