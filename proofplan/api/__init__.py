@@ -1,1 +1,1 @@
-"""The public functions. `proofplan/__init__.pyi` lists them."""
+"""The public functions, listed in `proofplan/__init__.pyi`, and those that the screens need."""

@@ -1,4 +1,4 @@
-"""ALARP cases and their files."""
+"""The public functions that make ALARP cases and write their pages."""
 
 from collections.abc import Sequence
 from os import PathLike
@@ -25,7 +25,7 @@ alarp_cases = taking_paths(cases.alarp_cases)
 
 @taking_paths
 def alarp_html(site: Site, case: Case) -> str:
-    """One ALARP case as a web page that needs no other file.
+    """Return one ALARP case as a web page that needs no other file.
 
     Parameters:
         site: The site that the case was made for, or its path.
@@ -86,8 +86,7 @@ def write_alarp_cases(
 
 
 def write_case_pages(site: Site, cases: Sequence[Case], path: Path) -> None:
-    """One case goes to `path`. Several go beside it, named after it and their tags, and `path`
-    lists them."""
+    """Write one case to `path`, or several beside it with a list of them at `path`."""
     if len(cases) == 1:
         write_text_file(path, alarp_html(site, cases[0]), site.source)
         return

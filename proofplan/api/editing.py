@@ -19,7 +19,7 @@ _BELONG_TO_AN_ASSET = {"elements": "function", "history": "tag", "measures": "ta
 
 
 def given_rows(site: Site, table: str) -> list[Row]:
-    """Return a table as the user stated it. A default, or a figure that is lent, is None."""
+    """Return a table as the user stated it. A default, or a value from a device, is None."""
     cells = given_cells(table, stated_tables(site)[table])
     return [dict(zip(cells, row, strict=True)) for row in zip(*cells.values(), strict=True)]
 

@@ -1,4 +1,4 @@
-"""Turning a register with headers of its own into a site."""
+"""The public function that turns a register with headers of its own into a site."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from portfolios.loading.site_files import SiteFiles
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
-from proofplan.api.records_in import import_records
+from proofplan.api.importing_records import import_records
 from proofplan.site_files.changing import JOINED, SiteChange, changing
 from proofplan.site_files.saving import check_target, is_in_use, new_files
 

@@ -1,4 +1,4 @@
-"""A plan and the maintenance system that carries it out."""
+"""The public functions that compare a plan with the maintenance system that carries it out."""
 
 from os import PathLike
 from pathlib import Path

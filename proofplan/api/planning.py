@@ -1,4 +1,4 @@
-"""Public names that run the solver."""
+"""The public functions that run the solver: a plan and the frontier."""
 
 from collections.abc import Callable
 from threading import Event

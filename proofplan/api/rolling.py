@@ -1,4 +1,4 @@
-"""Moving a site and its plan on to a new start."""
+"""The public functions that move a site and its plan on to a later start."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Public names for scenarios, which run the solver."""
+"""The public function that plans a site under each of several scenarios."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Public SIL verification sheets."""
+"""The public functions that make and write SIL verification sheets."""
 
 from collections.abc import Iterable, Sequence
 from os import PathLike

@@ -41,14 +41,14 @@ class ExceptionRows(NamedTuple):
 
 
 class PlanViews:
-    """Each is worked out on first use, and kept."""
+    """The tables and answers that screens show of one plan. Slow ones are made once, and kept."""
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
 
     @cached_property
     def counted_plan(self) -> Plan:
-        """With its ALARP verdicts counted, as a new plan has. An edit does not wait for that."""
+        """Return the plan with its ALARP verdicts counted, which an edit leaves until later."""
         plan = self.plan
         is_done = plan.summary["intervals_from"] == "today" or "alarp_cases" in plan.summary
         return plan if is_done else with_verdict_counts(plan, self.alarp_register)
@@ -73,7 +73,7 @@ class PlanViews:
         return verdict_counts(self.alarp_register)
 
     def marginal_because(self, tag: str) -> list[str]:
-        """It needs the whole case, which is too slow to make for every row of the register."""
+        """Return why one asset's ALARP verdict is marginal. This builds its whole case."""
         return alarp_cases(self.plan.site, self.plan, tags=[tag])[0]["marginal_because"]
 
     def change_totals(self) -> dict[str, int]:
@@ -83,7 +83,7 @@ class PlanViews:
         }
 
     def findings(self) -> list[ExceptionRows]:
-        """Broken rules first, then the commonest."""
+        """Return the exceptions by title: broken rules first, and then the commonest."""
         groups = self.plan.exceptions.groupby(["problem", "breaks_rule"], sort=False)
         found = [
             ExceptionRows(str(problem), bool(breaks), rows) for (problem, breaks), rows in groups
@@ -101,7 +101,7 @@ class PlanViews:
 
 
 def has_the_same_figures(site: Site, other: Site) -> bool:
-    """Justifications enter no figure."""
+    """Return whether two sites are equal but for their justifications, which enter no figure."""
     tables = (name for name in TABLES if name != "justifications")
     return site.settings == other.settings and all(
         site.table(name).equals(other.table(name)) for name in tables
@@ -109,7 +109,7 @@ def has_the_same_figures(site: Site, other: Site) -> bool:
 
 
 def is_no_worse(plan: Plan, other: Plan) -> bool:
-    """Whether `plan` does as well at what the planner made `other` for."""
+    """Return whether `plan` is as good as `other`, by the aim that `other` was planned for."""
     facts, aim = plan.summary, other.summary
     # Intervals that were only scored need not keep a pin.
     origins = ("planner", "given") if other.site.pins.empty else ("planner",)
@@ -130,7 +130,7 @@ def is_no_worse(plan: Plan, other: Plan) -> bool:
 
 
 def carried_over(plan: Plan, site: Site) -> Plan:
-    """The plan's intervals and dates, with every figure true of `site`.
+    """Return the plan's intervals and dates, with every figure worked out for `site`.
 
     If only justifications differ, the plan keeps its reasons. Raises InputError if the plan does
     not fit the site's assets.

@@ -1,4 +1,4 @@
-"""Files and documents. Each address names its work, so a tab never gets another site's."""
+"""The routes for files and documents. Each names its work, so a tab never gets another site's."""
 
 import tempfile
 from collections.abc import Callable
@@ -32,7 +32,7 @@ def router(workspace: Workspace) -> APIRouter:
 
     @routes.get("/template.xlsx")
     def template() -> Response:
-        return _made("proofplan-template.xlsx", write_template)
+        return _written_file("proofplan-template.xlsx", write_template)
 
     @routes.get("/template.zip")
     def csv_template() -> Response:
@@ -50,9 +50,7 @@ def router(workspace: Workspace) -> APIRouter:
 
     @routes.get("/work/{name}/case")
     def alarp_case(name: str, tag: str) -> Response:
-        plan = workspace.open(name).require_plan()
-        case = proofplan.alarp_cases(plan.site, plan, tags=[tag])[0]
-        return HTMLResponse(proofplan.alarp_html(plan.site, case))
+        return alarp_page(workspace.open(name), tag)
 
     @routes.get("/work/{name}/sheet")
     def sil_sheet(name: str, tag: str) -> Response:
@@ -66,11 +64,19 @@ def router(workspace: Workspace) -> APIRouter:
     return routes
 
 
+def alarp_page(work: Work, tag: str) -> Response:
+    plan = work.require_plan()
+    case = proofplan.alarp_cases(plan.site, plan, tags=[tag])[0]
+    return HTMLResponse(proofplan.alarp_html(plan.site, case))
+
+
 def work_file(work: Work, path: str) -> Response:
-    """A file of the work, a folder of it as FOLDER.zip, or the site as site.xlsx."""
+    """Return a file of the work, a folder of it as FOLDER.zip, or the site as site.xlsx."""
     if path == "site.xlsx":
         site = work.require_site()
-        return _made(f"{work.name}-site.xlsx", lambda file: proofplan.write_site(site, file))
+        return _written_file(
+            f"{work.name}-site.xlsx", lambda file: proofplan.write_site(site, file)
+        )
     if path.startswith("plan"):
         work.require_plan()
         work.write_plan()
@@ -84,7 +90,7 @@ def work_file(work: Work, path: str) -> Response:
     raise HTTPException(404)
 
 
-def _made(name: str, write: Callable[[Path], object]) -> Response:
+def _written_file(name: str, write: Callable[[Path], object]) -> Response:
     with tempfile.TemporaryDirectory(prefix="proofplan-") as folder:
         write(Path(folder) / name)
         return _attachment(name, (Path(folder) / name).read_bytes())

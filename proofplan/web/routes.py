@@ -7,12 +7,12 @@ from typing import Any
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.concurrency import run_in_threadpool
-from fastapi.responses import HTMLResponse, JSONResponse
+from fastapi.responses import JSONResponse
 
 import proofplan
 from optimizer.presentation.blanks import records
-from proofplan.web.downloads import work_file
-from proofplan.web.state import uploads
+from proofplan.web.downloads import alarp_page, work_file
+from proofplan.web.state import solves, uploads
 from proofplan.web.state.work import Work
 from proofplan.web.state.workspace import Workspace
 from proofplan.wording.headline import FIGURE_LABELS, remarks
@@ -63,11 +63,11 @@ def questions(workspace: Workspace) -> APIRouter:
 
     @router.post("/plan")
     def plan() -> None:
-        work().start_plan()
+        solves.start_plan(work())
 
     @router.post("/frontier")
     def frontier() -> None:
-        work().start_frontier()
+        solves.start_frontier(work())
 
     @router.post("/stop")
     def stop() -> None:
@@ -76,7 +76,7 @@ def questions(workspace: Workspace) -> APIRouter:
     @router.post("/scenario")
     def scenario(changes: dict[str, Any]) -> None:
         work().require_plan()
-        work().start_scenarios({"changed": changes})
+        solves.start_scenarios(work(), {"changed": changes})
 
     @router.get("/assets")
     def assets() -> Response:
@@ -105,9 +105,7 @@ def outputs(workspace: Workspace) -> APIRouter:
 
     @router.get("/alarp")
     def alarp(tag: str) -> Response:
-        plan = workspace.require_current().require_plan()
-        case = proofplan.alarp_cases(plan.site, plan, tags=[tag])[0]
-        return HTMLResponse(proofplan.alarp_html(plan.site, case))
+        return alarp_page(workspace.require_current(), tag)
 
     return router
 

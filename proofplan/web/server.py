@@ -1,4 +1,4 @@
-"""The application and its routes, and the guard round them all."""
+"""The server: the application, its routes, and the guard against requests from other pages."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -20,7 +20,7 @@ _FORM_OVERHEAD_BYTES = 100_000
 
 
 class OnlyThisPage:
-    """Refuses any request or socket that names another Host or Origin."""
+    """Middleware that refuses any request or socket that names another Host or Origin."""
 
     def __init__(self, app: ASGIApp, port: int) -> None:
         self._app = app
@@ -52,7 +52,7 @@ class OnlyThisPage:
 
 
 def create_app(workspace: Workspace, port: int) -> FastAPI:
-    """NiceGUI is one application to a process, so this can be called only once."""
+    """Return the application. NiceGUI allows only one in a process, so call this once."""
     # As it starts, NiceGUI holds every object, which makes a tuple fail in any other thread.
     if workspace.current:
         workspace.current.wait_for_writing()

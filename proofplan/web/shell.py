@@ -18,6 +18,7 @@ from proofplan.web.screens.plan import screen as plan
 from proofplan.web.screens.schedule import screen as schedule
 from proofplan.web.screens.start import screen as start
 from proofplan.web.screens.what_if import screen as what_if
+from proofplan.web.state import solves
 from proofplan.web.state.work import Work
 from proofplan.web.state.workspace import Workspace
 
@@ -116,7 +117,9 @@ class _Shell:
     def _state(self) -> tuple[int, int, bool]:
         work = self.tab.opened
         return (
-            (work.revision, work.job.finished_count, work.job.is_running) if work else self._drawn
+            (work.change_count, work.job.finished_count, work.job.is_running)
+            if work
+            else self._drawn
         )
 
     async def draw(self) -> None:
@@ -128,7 +131,7 @@ class _Shell:
         if work:
             self._jobs_seen.setdefault(work.name, work.job.finished_count)
             work.last_memory = tab.memory
-        self._site_name.set_text(work.notes.title if work else "Proof-test planning")
+        self._site_name.set_text(work.choices.title if work else "Proof-test planning")
         for name, link in self._links.items():
             link.set_enabled(name == "start" or bool(work and (work.site or name in _NEED_NO_SITE)))
             link.props["aria-current"] = "page" if name == tab.screen else "false"
@@ -169,19 +172,19 @@ class _Shell:
         activity.draw_outside_changes(self.tab)
         source = work.plan and work.plan.summary["intervals_from"]
         if work.warning:
-            w.say("warn", work.warning)
+            w.banner("warn", work.warning)
         elif source == "today" and SCREENS[self.tab.screen].needs_plan:
-            w.say("info", "There is no plan yet, so today's intervals stand in for it.")
+            w.banner("info", "There is no plan yet, so today's intervals stand in for it.")
         elif source == "given":
             is_kept = work.require_plan().meets_all_rules
             with w.banner("info" if is_kept else "bad", _RESCORED + _AS_IT_STANDS[is_kept]):
-                again = partial(work.start_plan, from_earlier=True)
+                again = partial(solves.start_plan, work, from_earlier=True)
                 start = partial(self.tab.change, "Starting", again)
                 w.button("Update the plan", start, "quiet").set_enabled(not work.job.is_running)
                 self.tab.shows_jobs |= work.job.is_running
 
     async def follow(self) -> None:
-        """Keeps up with a solve, and with whatever another tab does to the same work."""
+        """Keep the screen up to date with a solve, another tab and changes to the files."""
         tab, work = self.tab, self.tab.opened
         self._job.set_visibility(bool(work and work.job.is_running))
         if work is None:

@@ -14,7 +14,7 @@ Found = TypeVar("Found")
 
 
 class Answer:
-    """It empties as soon as one of `inputs` changes, so it never answers an earlier question."""
+    """A box for an answer. It empties when one of `inputs` changes, so it is never out of date."""
 
     def __init__(self, tab: Tab, *inputs: Any) -> None:
         self._tab, self.box = tab, w.box("stack grow")
@@ -32,7 +32,7 @@ class Answer:
 
 
 def document_button(tab: Tab, label: str, name: str, write: Callable[[Path], object]) -> ui.button:
-    """Writes into the work's documents, then offers it. A name with no suffix is a folder."""
+    """Draw a button that writes a document and offers it. A name with no suffix is a folder."""
 
     async def save() -> None:
         step = partial(write, tab.work.documents / name)

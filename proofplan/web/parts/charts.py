@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from nicegui import ui
@@ -50,7 +51,7 @@ def _line(name: str, points: Sequence[Sequence[float]], marks: list[Options]) ->
 
 
 def figure_against_interval(sweep: Sweep, today: int | None, planned: int | None) -> ui.echart:
-    """Out to twice the longest interval of interest, so that the allowed range can be read."""
+    """Draw the figure against the interval, out to twice the longest interval of interest."""
     allowed = [months for months, ok in zip(sweep.months, sweep.allowed, strict=True) if ok]
     end = min(2 * max(6, today or 0, planned or 0, *allowed), len(sweep.months))
     points = list(zip(sweep.months[:end], sweep.values, strict=False))
@@ -70,7 +71,8 @@ def figure_against_interval(sweep: Sweep, today: int | None, planned: int | None
     if sweep.measure == "readiness":
         y["scale"] = True
     line = _line(sweep.measure, points, marks)
-    runs = [[n + 1 for n, _ in run] for ok, run in groupby(enumerate(sweep.allowed), _second) if ok]
+    by_verdict = groupby(enumerate(sweep.allowed, 1), itemgetter(1))
+    runs = [[months for months, _ in run] for is_allowed, run in by_verdict if is_allowed]
     line["markArea"] = {
         "silent": True,
         "itemStyle": {"color": "rgba(26, 127, 75, 0.12)"},
@@ -81,10 +83,6 @@ def figure_against_interval(sweep: Sweep, today: int | None, planned: int | None
     reach["data"] = [[0, min(values)], [0, max(values)]]
     x = {"name": "Months between full tests", "min": 0, "max": end}
     return _chart("Figure against interval", x, y, [line, reach])
-
-
-def _second(pair: tuple[int, bool]) -> bool:
-    return pair[1]
 
 
 def figure_over_time(

@@ -14,7 +14,7 @@ _UNLESS_INTO_THE_LIST = "e => e.relatedTarget?.closest('.q-menu') || emit(e.targ
 
 
 def group_select(plan: proofplan.Plan, values: dict[str, Any], name: str = "assets") -> Any:
-    """It also takes a tag or a pattern, typed and followed by Enter or by leaving the field."""
+    """Draw a choice of a unit, class or crew, which also takes a typed tag or pattern."""
 
     def take_typed(event: Any) -> None:
         keys = {label.casefold(): key for key, label in select.options.items()}
@@ -29,12 +29,12 @@ def group_select(plan: proofplan.Plan, values: dict[str, Any], name: str = "asse
     values[name] = values[name] or "*"
     groups.setdefault(values[name], values[name])
     own: dict[str, Any] = {"new_value_mode": "add-unique", "key_generator": str}
-    select = w.kept_in(values, name, ui.select, options=groups, label="Assets", **own)
+    select = w.bound_field(values, name, ui.select, options=groups, label="Assets", **own)
     return select.on("focusout", take_typed, js_handler=_UNLESS_INTO_THE_LIST)
 
 
 class Baseline:
-    """The plan, or today's intervals while those are still the ones in force."""
+    """The choice between the plan and today's intervals as the start of a question."""
 
     def __init__(self, plan: proofplan.Plan, draft: Draft) -> None:
         self._plan = plan
@@ -44,7 +44,7 @@ class Baseline:
 
     @property
     def plan(self) -> proofplan.Plan | None:
-        """As the public functions take it."""
+        """Return the chosen plan, or None for today's intervals."""
         is_today = self.select.value == _TODAY or self._plan.summary["intervals_from"] == "today"
         return None if is_today else self._plan
 

@@ -11,7 +11,7 @@ from proofplan.web.parts.tab import Tab
 
 
 class Draft:
-    """`saved` is a form's plain values, or a list of such rows. Each change to `values` is kept."""
+    """A form's `values`, which start from `saved` and are kept on disk as they are typed."""
 
     def __init__(self, tab: Tab, name: str, saved: dict[str, Any] | list[dict[str, Any]]) -> None:
         self._kept, self._name, self._saved = tab.work.drafts, name, saved
@@ -23,10 +23,10 @@ class Draft:
         return bool(self.values != self._saved)
 
     def field(self, name: str, kind: Callable[..., Any], label: str, **more: Any) -> Any:
-        return w.kept_in(self.values, name, kind, label=label, **more)
+        return w.bound_field(self.values, name, kind, label=label, **more)
 
     def choice(self, name: str, choices: Mapping[str, str] | Sequence[str], label: str) -> Any:
-        """A kept choice that is no longer on offer gives way to the first."""
+        """Draw a list of choices. A kept choice that is no longer offered becomes the first."""
         if self.values[name] is not None and self.values[name] not in choices:
             self.values[name] = next(iter(choices), None)
         return self.field(name, ui.select, label, options=choices)
@@ -39,5 +39,5 @@ class Draft:
 
 
 def kept_input(tab: Tab, name: str, label: str, saved: str = "", **more: Any) -> Any:
-    """A field that stands alone."""
+    """Draw a text field that has a draft of its own."""
     return Draft(tab, name, {"text": saved}).field("text", ui.input, label, **more)

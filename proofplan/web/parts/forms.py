@@ -62,7 +62,7 @@ def draw_rows(
 
 
 def _draw_line(labels: Mapping[str, str], row: Row, takes_focus: bool) -> None:
-    """A row that is removed becomes blank, and blank rows are not saved."""
+    """Draw one row's fields. Removing the row blanks it, and blank rows are not saved."""
 
     def remove() -> None:
         row.update(dict.fromkeys(row, ""))
@@ -71,14 +71,14 @@ def _draw_line(labels: Mapping[str, str], row: Row, takes_focus: bool) -> None:
     with w.box("form-row") as line:
         for name, label in labels.items():
             example = "2027-09" if name == "month" else None
-            w.named(w.kept_in(row, name, ui.input, placeholder=example), label)
+            w.named(w.bound_field(row, name, ui.input, placeholder=example), label)
         w.icon_button("Remove the row", "delete_outline", remove)
     if takes_focus:
         line.client.run_javascript(f"focusInput({line.id})")
 
 
 def draw_fields(section: type, labels: Mapping[str, str], texts: Row) -> dict[str, Any]:
-    """Some settings of a section, each with its help. What is typed goes into `texts`."""
+    """Draw a field with its help for each of these settings. What is typed goes into `texts`."""
     declared = {each.name: each for each in fields(section)}
     entries: dict[str, Any] = {}
     with w.box("fields"):
@@ -88,7 +88,7 @@ def draw_fields(section: type, labels: Mapping[str, str], texts: Row) -> dict[st
                 choices, help_text = setting.metadata["column"].choices, setting.metadata["help"]
                 is_one_of = choices and isinstance(setting.default, str)
                 field = partial(ui.select, list(choices)) if is_one_of else ui.input
-                entries[name] = w.kept_in(texts, name, field, label=label)
+                entries[name] = w.bound_field(texts, name, field, label=label)
                 if help_text != f"{label}.":
                     w.text(help_text, "soft small")
     return entries

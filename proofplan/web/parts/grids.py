@@ -46,7 +46,7 @@ _TONES = {
 
 
 def column(field: str, header: str, width: int = 110, kind: str = "", **more: Any) -> Row:
-    """`kind` is a format of numbers, "state" for a word with a tone, or "wide" to fill the row."""
+    """Return a grid column. `kind` is a number format, "state" for a coloured word, or "wide"."""
     made: Row = {"field": field, "headerName": header, "width": width}
     if kind in _FORMATS:
         made |= {"type": "numericColumn", "filter": "agNumberColumnFilter"}
@@ -95,7 +95,7 @@ def grid(
     on_open: Callable[[Row], Any] | None = None,
     **options: Any,
 ) -> ui.aggrid:
-    """A click or Enter on a row calls `on_open`."""
+    """Draw a grid. A click or Enter on a row calls `on_open`."""
     if isinstance(rows, pd.DataFrame):
         rows = records(rows[[each["field"] for each in columns]])
     usual = {
@@ -130,13 +130,13 @@ def grid(
 
 
 def set_rows(shown: ui.aggrid, rows: list[Row]) -> None:
-    """Sent as JSON text with the names given once, which is quicker to read."""
+    """Replace a grid's rows. They are sent with the names given once, which is quicker to read."""
     table = json.dumps([list(rows[0]) if rows else [], *(list(row.values()) for row in rows)])
     shown.client.run_javascript(f"fillGrid({shown.id}, {json.dumps(table)})")
 
 
 def update_row(shown: ui.aggrid, row: Row) -> None:
-    """In a grid with `getRowId`. The order, the scroll and a cell that is being edited all stay."""
+    """Replace one row of a grid that has `getRowId`, keeping its order, scroll and open editor."""
     shown.client.run_javascript(f"updateRow({shown.id}, {json.dumps(row)})")
 
 
@@ -152,7 +152,7 @@ def search(shown: ui.aggrid, text: str) -> None:
 
 
 def count_rows(shown: ui.aggrid, label: ui.label, total: int) -> None:
-    """Keeps `label` saying how many rows pass the search and the filters."""
+    """Keep `label` saying how many rows pass the search and the filters."""
     emit = f"getElement({shown.id}).$emit('counted', e.api.getDisplayedRowCount())"
     shown.options[":onModelUpdated"] = f"e => {emit}"
     shown.on("counted", lambda event: label.set_text(f"{event.args:,} of {total:,}"))
@@ -169,6 +169,6 @@ def mark_row(shown: ui.aggrid, tag: str) -> None:
 
 
 def with_content(columns: Sequence[Row], table: pd.DataFrame) -> list[Row]:
-    """Without the columns that the table lacks, or leaves blank in every row."""
+    """Return the columns that the table has and does not leave blank in every row."""
     cells = ((each, table.get(each["field"])) for each in columns)
     return [each for each, own in cells if own is not None and (own.dropna() != "").any()]

@@ -26,7 +26,7 @@ def draw_notes(notes: list[grids.Row]) -> ui.aggrid:
 
 
 def note_rows(site: proofplan.Site) -> list[grids.Row]:
-    """The likeliest to matter first."""
+    """Return a grid row for each note, assumed column and default, the most important first."""
 
     def row(kind: str, table: str, column: str, text: str) -> grids.Row:
         text = wording.on_screen(text)

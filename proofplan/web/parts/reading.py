@@ -14,7 +14,7 @@ READING = {
 
 
 def reading_select(name: str, value: str = "") -> ui.select:
-    """Its value is "" for automatic."""
+    """Draw the choice for one reading option. Its value is "" for automatic."""
     label, choices = READING[name]
     offered = {"": "Automatic"} | choices
     offered.setdefault(value, value)  # a saved mapping may name any code page

@@ -17,14 +17,14 @@ def draw_rules(
     change: Callable[[dict[str, str]], Awaitable[object]],
     headers: Sequence[str] | None = None,
 ) -> None:
-    """With no `headers` to choose from, the header is typed."""
+    """Draw the rules and a form that adds one. With no `headers` to offer, the header is typed."""
     draft = Draft(tab, label, {"header": "" if headers is None else None, "cell": ""})
 
     async def add() -> None:
         name, cells = (header.value or "").strip(), cell.value.strip()
         if not (name and cells):
             with advice.clear():
-                w.say("warn", "A rule needs both a column and its cell.")
+                w.banner("warn", "A rule needs both a column and its cell.")
             return
         draft.discard()
         await change({**rules, name: "|".join(filter(None, (rules.get(name), cells)))})
@@ -45,7 +45,8 @@ def draw_rules(
 
 
 def rule_text(label: str, header: str, cells: str) -> str:
-    """
+    """Return a rule in words.
+
     >>> rule_text("Leave out rows whose", "Status", "Spare|Gone")
     'Leave out rows whose Status is Spare or Gone'
     """

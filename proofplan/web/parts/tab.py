@@ -11,14 +11,14 @@ from nicegui import ui
 
 import proofplan
 from proofplan.web.parts import widgets as w
-from proofplan.web.state.jobs import explained
+from proofplan.web.state.jobs import error_text
 from proofplan.web.state.work import Work
 from proofplan.web.state.workspace import Workspace
 
 
 @dataclass
 class Tab:
-    """`memory` keeps a screen's choices, such as a search, while it is drawn again."""
+    """The state of one browser tab. `memory` keeps choices, such as a search, over a redraw."""
 
     workspace: Workspace
     redraw: Callable[[], Awaitable[None]]
@@ -54,6 +54,12 @@ class Tab:
             self.workspace.current = work
         await self.go("plan" if work.plan and not work.intake else "data")
 
+    async def find_and_open(self, doing: str, find: Callable[[], Work]) -> None:
+        """Make or reopen a piece of work off the event loop, and show it."""
+        found: list[Work] = []
+        if await self.run(doing, lambda: found.append(find())):
+            await self.open(found[0])
+
     async def show_asset(self, tag: str) -> None:
         await self.go("assets", asset=tag, asset_search="", asset_view="")
 
@@ -62,7 +68,7 @@ class Tab:
 
     @contextmanager
     def dialog(self, classes: str = "") -> Iterator[None]:
-        """It closes when this tab makes a change, but stays while a solve or another tab does."""
+        """Open a dialog, which closes when this tab makes a change but not when another does."""
         self.close_dialog()
         with self.alerts.client.layout:  # else it would go with the screen that opened it
             self._dialog = shown = ui.dialog(value=True)
@@ -75,13 +81,13 @@ class Tab:
             self._dialog.delete()
 
     def tell(self, tone: w.Tone, message: str) -> None:
-        """Above the part that scrolls, so it is always in view."""
+        """Show a message above the part that scrolls, so that it is always in view."""
         self.alerts.clear()
         with self.alerts, w.banner(tone, message):
             w.icon_button("Dismiss", "close", self.alerts.clear)
 
     def refusal_on_show(self) -> str:
-        """What a form of the screen says of the last step, which a redraw would wipe."""
+        """Return the error that a form on the screen shows, which a redraw would wipe."""
         if self._refusal is None:
             return ""
         place, message = self._refusal
@@ -91,7 +97,7 @@ class Tab:
 
     @contextmanager
     def working(self, doing: str) -> Iterator[None]:
-        """Says so at the top, and keeps the screen from being drawn again meanwhile."""
+        """Show at the top that a step is running, and hold back redraws meanwhile."""
         self.steps_running += 1
         self.activity.set_text(f"{doing}…")
         try:
@@ -111,11 +117,11 @@ class Tab:
                 await asyncio.to_thread(step)
         except Exception as error:  # whatever fails, the page must stay usable
             if errors is None or errors.is_deleted:
-                self.tell("bad", explained(error))
+                self.tell("bad", error_text(error))
             else:
-                message = explained(error)
+                message = error_text(error)
                 with errors, w.box() as place:
-                    w.say("bad", message)
+                    w.banner("bad", message)
                 self._refusal = place, message
             return False
         return True
@@ -123,7 +129,7 @@ class Tab:
     async def change(
         self, doing: str, step: Callable[[], object], errors: ui.element | None = None
     ) -> bool:
-        """As `run`, then draw the screen again if the step worked."""
+        """Run a step as `run` does, and draw the screen again if it worked."""
         self.alerts.clear()  # an earlier job's error would seem to be this one's
         if worked := await self.run(doing, step, errors):
             self.close_dialog()

@@ -25,7 +25,7 @@ _HEADER = """
 def drop_zone(
     tab: Tab, invitation: str, take: Callable[[list[uploads.Upload]], Awaitable[None]]
 ) -> ui.upload:
-    """`invitation` is markup, so it must be the application's own text."""
+    """Draw a place to drop files. `invitation` is markup, so it must never be a user's text."""
 
     async def received(event: events.MultiUploadEventArguments) -> None:
         files = [(file.name, await file.read()) for file in event.files]
@@ -57,7 +57,7 @@ def ask_for_file(
     invitation: str,
     doing: str,
 ) -> None:
-    """A dialog that stays open, with the reason, if `use` refuses the file."""
+    """Open a dialog for a file. It stays open, with the reason, if `use` refuses the file."""
 
     async def take(dropped: list[uploads.Upload]) -> None:
         await tab.change(doing, lambda: use(dropped), errors)

@@ -1,7 +1,6 @@
 """Small pieces of every screen. Users' text goes only into labels and values, never into markup."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from inspect import iscoroutine
 from typing import Any, Literal, TypeVar
@@ -30,13 +29,15 @@ def text(content: str, classes: str = "") -> ui.label:
 
 
 def named(element: Element, name: str) -> Element:
-    """What a screen reader calls it."""
+    """Give an element the name that a screen reader calls it, and return the element."""
     element.props["aria-label"] = name
     return element
 
 
-def kept_in(values: dict[str, Any], name: str, field: Callable[..., Any], **options: Any) -> Any:
-    """A field that starts with `values[name]`, and writes every change back."""
+def bound_field(
+    values: dict[str, Any], name: str, field: Callable[..., Any], **options: Any
+) -> Any:
+    """Draw a field that starts with `values[name]`, and writes every change back."""
     # A value set afterwards reaches the browser late, and wipes what has been typed by then.
     entry = field(value=values[name], **options)
     return entry.on_value_change(lambda event: values.update({name: event.value}))
@@ -46,26 +47,23 @@ def heading(content: str, level: int = 2) -> ui.label:
     return text(content, f"heading-{level}").props(f"role=heading aria-level={level}")
 
 
-@contextmanager
-def title_bar(title: str, subtitle: str = "") -> Iterator[None]:
-    """What is drawn inside goes to the right of the title."""
-    with box("title-bar"):
-        with box("grow"):
-            heading(title, 1)
-            if subtitle:
-                text(subtitle, "soft")
-        yield
+def title_bar(title: str, subtitle: str = "") -> ui.element:
+    """Draw a screen's title. What is drawn inside it goes to the right."""
+    with box("title-bar") as element, box("grow"):
+        heading(title, 1)
+        if subtitle:
+            text(subtitle, "soft")
+    return element
 
 
-@contextmanager
-def card(title: str = "", subtitle: str = "", classes: str = "") -> Iterator[ui.element]:
+def card(title: str = "", subtitle: str = "", classes: str = "") -> ui.element:
     with box(f"card {classes}", "section") as element:
         if title:
             with box():
                 heading(title)
                 if subtitle:
                     text(subtitle, "soft")
-        yield element
+    return element
 
 
 def fold(title: str, is_open: bool = False) -> ui.expansion:
@@ -79,7 +77,7 @@ def button(
     kind: ButtonKind = "plain",
     icon: str | None = None,
 ) -> ui.button:
-    """A second click counts only once the first has been dealt with."""
+    """Draw a button that ignores a second click until the first has been dealt with."""
     is_busy = False
 
     async def clicked() -> None:
@@ -104,7 +102,7 @@ def icon_button(name: str, icon: str, on_click: Callable[[], Any]) -> ui.button:
 def link_button(
     label: str, address: str, icon: str = "download", kind: ButtonKind = "plain"
 ) -> ui.button:
-    """A download, or with any other icon a document in a new tab."""
+    """Draw a download link, or with any other icon a link that opens a new tab."""
     made = button(label, kind=kind, icon=icon)
     made.props["href"] = address
     return made.props("download" if icon == "download" else "target=_blank")
@@ -115,18 +113,12 @@ def link(label: str, on_click: Callable[[], Any]) -> None:
         text(label)
 
 
-@contextmanager
-def banner(tone: Tone, message: str) -> Iterator[None]:
-    """The icon says what the colour says. What is drawn inside follows the message."""
-    with box(f"banner {tone}").props("role=alert" if tone == "bad" else "role=status"):
+def banner(tone: Tone, message: str) -> ui.element:
+    """Draw a message with the icon and colour of its tone. What is drawn inside it follows."""
+    with box(f"banner {tone}").props("role=alert" if tone == "bad" else "role=status") as element:
         ui.icon(ICONS[tone])
         text(on_screen(message), "grow lines")
-        yield
-
-
-def say(tone: Tone, message: str) -> None:
-    with banner(tone, message):
-        pass
+    return element
 
 
 def bullets(items: Iterable[str], classes: str = "") -> None:
@@ -149,7 +141,7 @@ def table(
     on_first: Callable[[str], Any] | None = None,
     classes: str = "",
 ) -> None:
-    """A few rows to read. With `on_first`, each row's first cell is a link."""
+    """Draw a short table. With `on_first`, each row's first cell is a link."""
     with box(f"facts {classes}", "table"):
         with box(tag="thead"), box(tag="tr"):
             for header in headers:
@@ -166,13 +158,13 @@ def table(
                                 text(cell)
 
 
-@contextmanager
-def empty(icon: str, title: str, message: str) -> Iterator[None]:
-    with box("card empty"):
+def placeholder(icon: str, title: str, message: str) -> ui.element:
+    """Draw the card that stands where there is nothing to show yet."""
+    with box("card empty") as element:
         ui.icon(icon)
         heading(title)
         text(message, "soft")
-        yield
+    return element
 
 
 def month_input(label: str, value: str = "") -> ui.input:
@@ -187,7 +179,7 @@ def tabs(pages: Sequence[str], chosen: str) -> ui.tabs:
 
 
 def paged(memory: dict[str, Any], key: str, pages: Mapping[str, Callable[[], None]]) -> None:
-    """Tabs over a body that fills the screen. The chosen one is kept in `memory`."""
+    """Draw tabs over a body that fills the screen. The chosen one is kept in `memory`."""
 
     def turn(page: str) -> None:
         memory[key] = page

@@ -1,1 +1,1 @@
-"""One module for each screen, and for each panel that is large enough."""
+"""The screens, each in a module, or in a folder with its panels."""

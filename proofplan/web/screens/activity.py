@@ -13,7 +13,6 @@ from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
-from proofplan.web.state.work import Work
 from proofplan.wording.revisions import change_totals, revision_time
 
 _REVISIONS = [
@@ -39,13 +38,12 @@ _NOT_YET_RECORDED = "Edited outside proofplan. This becomes a revision with the 
 def draw(tab: Tab) -> None:
     work = tab.work
     found, trouble = revisions_and_trouble(work.site_folder)
-    with w.title_bar("Activity", "Every change to the site is kept, and any can be brought back."):
-        pass
+    w.title_bar("Activity", "Every change to the site is kept, and any can be brought back.")
     if trouble:
-        w.say("warn", trouble)
+        w.banner("warn", trouble)
     if not found:
-        with w.empty("history", "There are no revisions yet", "The next change will start them."):
-            return
+        w.placeholder("history", "There are no revisions yet", "The next change will start them.")
+        return
 
     async def show(revision: grids.Row) -> None:
         await _draw_changes(tab, details, revision)
@@ -89,7 +87,7 @@ def _ask_to_restore(tab: Tab, revision: grids.Row) -> None:
     with tab.dialog():
         w.heading(f"Restore revision {number}?")
         w.text(f"{revision['when']}, {revision['who']}: {revision['what']}", "lines")
-        w.say(
+        w.banner(
             "warn",
             "The whole site goes back to that state, including its test records. The later "
             "revisions stay in this list, so you can bring any of them back.",
@@ -127,18 +125,13 @@ def draw_outside_changes(tab: Tab) -> None:
             w.button("See what changed", show, "quiet")
     if work.original.has_changed:
         message = (
-            f"This work is a copy of {work.notes.original}, which has changed since. The copy does "
-            "not have those changes."
+            f"This work is a copy of {work.choices.original}, which has changed since. The copy "
+            "does not have those changes."
         )
+        copy = partial(tab.workspace.resume_from, Path(work.choices.original))
         with w.banner("warn", message):
-            w.button("Open a new copy", partial(_open_original, tab), "quiet")
+            w.button("Open a new copy", partial(tab.find_and_open, "Opening", copy), "quiet")
 
 
 def _first_lines(text: str) -> str:
     return "\n".join(text.splitlines()[:_FAULTS_SHOWN])
-
-
-async def _open_original(tab: Tab) -> None:
-    path, made = Path(tab.work.notes.original), list[Work]()
-    if await tab.run("Opening", lambda: made.append(tab.workspace.resume_from(path))):
-        await tab.open(made[0])

@@ -1,4 +1,4 @@
-"""ALARP: the register of verdicts, and the justifications that complete a case."""
+"""The ALARP screen: the register of verdicts, and the justifications that complete a case."""
 
 import asyncio
 from datetime import date
@@ -102,7 +102,7 @@ def _draw_case(tab: Tab, tag: str) -> None:
         w.text("" if is_blank(asset["description"]) else asset["description"], "soft")
     said, tone = f"The case for {tag} is {case['verdict']}", _TONES[case["verdict"]]
     with w.box() as verdict:
-        w.say(tone, f"{said}.")
+        w.banner(tone, f"{said}.")
     for title, key in (("What objects", "objections"), ("What it lacks", "missing")):
         if case[key]:
             w.heading(title, 3)
@@ -122,7 +122,7 @@ def _draw_case(tab: Tab, tag: str) -> None:
         because = await asyncio.to_thread(views.marginal_because, tag)
         if because and not verdict.is_deleted:
             with verdict.clear():
-                w.say(tone, f"{said} (marginal).")
+                w.banner(tone, f"{said} (marginal).")
             with closeness:
                 w.heading("Why it could flip if an input is out by a factor of two", 3)
                 w.bullets(because, "small")

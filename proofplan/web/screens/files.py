@@ -1,4 +1,4 @@
-"""Files: every output, and the folder that keeps them."""
+"""The Files screen: every output, and the folder that keeps them."""
 
 import tempfile
 from collections.abc import Callable
@@ -39,8 +39,7 @@ _MAPPING_FILE = {"site/mapping.toml": ("The mapping", "How its registers were re
 
 def draw(tab: Tab) -> None:
     work = tab.work
-    with w.title_bar("Files", f"Saved as you work, in {work.folder}"):
-        pass
+    w.title_bar("Files", f"Saved as you work, in {work.folder}")
     with w.box("columns top-aligned"):
         with w.box("stack"):
             with w.card("The plan"):
@@ -67,7 +66,7 @@ def draw(tab: Tab) -> None:
 def _draw_csv_choice(tab: Tab) -> None:
     ui.checkbox(
         "Mark CSV files as UTF-8, so that Excel shows accents",
-        value=tab.work.notes.excel_csv,
+        value=tab.work.choices.excel_csv,
         on_change=lambda event: tab.change("Writing", partial(tab.work.choose_csv, event.value)),
     ).props("dense")
 
@@ -97,7 +96,7 @@ def _draw_documents(tab: Tab) -> None:
 
 
 def _draw_makers(tab: Tab, plan: proofplan.Plan) -> None:
-    work, site, for_excel = tab.work, plan.site, tab.work.notes.excel_csv
+    work, site, for_excel = tab.work, plan.site, tab.work.choices.excel_csv
 
     def tags() -> list[str] | None:
         return None if group.value == "*" else [group.value or ""]

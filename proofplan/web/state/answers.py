@@ -24,9 +24,9 @@ class Answers:
     def has_any(self) -> bool:
         return self.frontier is not None or self.comparison is not None
 
-    def save(self, folder: Path, basis: str) -> None:
-        """`basis` names the inputs and the plan that they are true of."""
-        kept: dict[str, object] = {"basis": basis, "stopped": self.frontier_was_stopped}
+    def save(self, folder: Path, key: str) -> None:
+        """Save the answers under `key`, which identifies their inputs and their plan."""
+        kept: dict[str, object] = {"basis": key, "stopped": self.frontier_was_stopped}
         if self.frontier:
             kept["frontier"] = _plain(self.frontier.points, self.frontier.crews)
         if self.comparison:
@@ -38,12 +38,12 @@ class Answers:
             )
 
     @classmethod
-    def saved(cls, folder: Path, basis: str) -> "Answers":
-        """The scenarios' own plans are not kept, as no screen shows them."""
+    def saved(cls, folder: Path, key: str) -> "Answers":
+        """Return the answers saved under `key`, if any. The scenarios' own plans are not kept."""
         with suppress(OSError, ValueError, TypeError, KeyError):
             kept = json.loads((folder / _FILE).read_text(encoding="utf-8"))
             recorded = kept.pop("digest", None)  # release 2 kept none
-            if kept["basis"] == basis and recorded in (None, _digest(kept)):
+            if kept["basis"] == key and recorded in (None, _digest(kept)):
                 frontier = comparison = None
                 if "frontier" in kept:
                     frontier = proofplan.Frontier(*map(pd.DataFrame, kept["frontier"]))
@@ -56,7 +56,7 @@ class Answers:
 
 
 def _digest(kept: dict[str, object]) -> str:
-    """Return what tells, later on, that no figure in the file has been edited."""
+    """Return the digest that later shows whether a figure in the file has been edited."""
     return sha256(json.dumps(kept).encode()).hexdigest()
 
 

@@ -11,7 +11,7 @@ _FILE = ".drafts.json"
 
 
 class Drafts:
-    """A draft counts only as long as the values that it was typed over are the saved ones."""
+    """The unsaved values of each form. A draft is dropped if the saved values under it change."""
 
     def __init__(self, work_folder: Path) -> None:
         self._path, self._changing = work_folder / _FILE, threading.Lock()
@@ -21,7 +21,7 @@ class Drafts:
             self._kept = {name: (over, typed) for name, (over, typed) in found.items()}
 
     def typed_over(self, name: str, saved: Any) -> Any:
-        """A copy, so that a tab saves what it shows and not what another tab has typed since."""
+        """Return a form's draft, or else its saved values, as a copy that no other tab changes."""
         over, typed = self._kept.get(name, ("", None))
         return _copy(typed if over == _digest(saved) else saved)
 

@@ -71,7 +71,7 @@ class Intake:
                 return cls(paths, options, site, mends, mapping)
         return None
 
-    def choices(self, work_folder: Path) -> dict[str, Any]:
+    def to_dict(self, work_folder: Path) -> dict[str, Any]:
         """Only for dropped files: others may be edited meanwhile, and a mend would miss its row."""
         originals = work_folder / ORIGINALS
         if not self.path.is_relative_to(originals):

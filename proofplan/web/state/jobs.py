@@ -11,10 +11,10 @@ from proofplan.memory import OUT_OF_MEMORY, is_out_of_memory
 
 
 class Job:
-    """`turn` is shared by the whole server, which runs one solve at a time."""
+    """One work's background task. All share `solve_lock`, so that one solve runs at a time."""
 
-    def __init__(self, turn: threading.Lock) -> None:
-        self._turn = turn
+    def __init__(self, solve_lock: threading.Lock) -> None:
+        self._solve_lock = solve_lock
         self.title, self.error, self.is_running = "", "", False
         self.stop = threading.Event()
         self.progress: proofplan.Progress | None = None
@@ -26,7 +26,7 @@ class Job:
         return time.monotonic() - self._started
 
     def report(self, progress: proofplan.Progress) -> None:
-        """A stage with no figures keeps the last ones."""
+        """Record the progress. A stage with no figures keeps the last ones."""
         if progress.cost_per_year is None and self.progress:
             progress = replace(self.progress, stage=progress.stage)
         self.progress = progress
@@ -36,7 +36,7 @@ class Job:
             raise proofplan.InputError("A solve is running. Stop it, or wait for it.")
 
     def start(self, title: str, task: Callable[[], None]) -> None:
-        if not self._turn.acquire(blocking=False):
+        if not self._solve_lock.acquire(blocking=False):
             raise proofplan.InputError("A solve is running. Stop it, or wait for it.")
         self.title, self.error, self.progress = title, "", None
         self.stop, self._started, self.is_running = threading.Event(), time.monotonic(), True
@@ -46,15 +46,15 @@ class Job:
         try:
             task()
         except Exception as error:  # whatever fails, the page must stay usable
-            self.error = explained(error)
+            self.error = error_text(error)
         finally:
-            self._turn.release()
+            self._solve_lock.release()
             self.finished_count += 1
             self.is_running = False
 
 
-def explained(error: Exception) -> str:
-    """An error that is no fault of the input is also logged."""
+def error_text(error: Exception) -> str:
+    """Return an error in words for the user, and log one that is no fault of the input."""
     if isinstance(error, proofplan.InputError):
         return str(error)
     if is_out_of_memory(error):

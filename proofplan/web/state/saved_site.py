@@ -25,7 +25,7 @@ _FIRST_READING = "The files as first read"
 
 
 class SavedSite:
-    """`site` is the last reading that had no fault, and `error` has the faults of a later one."""
+    """A work's site folder, with the last `site` that read well and any `error` since then."""
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._place = folder, SitePlace.of(folder)

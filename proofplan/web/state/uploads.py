@@ -1,4 +1,4 @@
-"""Keeping a copy of the files that a user drops, and making archives to download."""
+"""The copies of the files that a user drops, and the archives that they download."""
 
 import io
 import json
@@ -21,7 +21,7 @@ Upload = tuple[str, bytes]  # a file's name and content
 
 
 def unpacked(uploads: Iterable[Upload]) -> dict[str, bytes]:
-    """By a name that is safe to write. A zip gives its tables and settings, from any depth."""
+    """Return each file's content by a safe name. A zip gives its tables and settings."""
     files: dict[str, bytes] = {}
     for name, content in uploads:
         is_zip = name.lower().endswith(".zip")
@@ -41,7 +41,7 @@ def unpacked(uploads: Iterable[Upload]) -> dict[str, bytes]:
 
 
 def keep_originals(work_folder: Path, files: dict[str, bytes]) -> Path:
-    """Each drop gets a numbered folder of its own."""
+    """Save dropped files in a new numbered folder, and return that folder."""
     folders = (work_folder / ORIGINALS / str(number) for number in count(1))
     folder = next(each for each in folders if not each.exists())
     folder.mkdir(parents=True)
@@ -58,13 +58,13 @@ def keep_toml(work_folder: Path, uploads: list[Upload]) -> Path:
 
 
 def scenarios_in(work_folder: Path, uploads: list[Upload]) -> dict[str, Any]:
-    """With dates as text, as the work's notes keep them."""
+    """Return the scenarios of a dropped file, with dates as text so that JSON can hold them."""
     scenarios = read_toml(keep_toml(work_folder, uploads), [])
     return dict(json.loads(json.dumps(scenarios, default=str)))
 
 
 def visible_files(folder: Path) -> list[Path]:
-    """Without proofplan's own records, and the earlier files that it has moved aside."""
+    """Return the files under a folder, except hidden ones and those that were moved aside."""
     return [
         path
         for path in sorted(folder.rglob("*"))

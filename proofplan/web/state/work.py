@@ -1,10 +1,10 @@
-"""One site with its plan and its answers, kept in one folder."""
+"""One piece of work: a site, its plan and its answers, kept in step with their folder."""
 
 import json
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import asdict, dataclass, field, fields, replace
+from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,13 +12,11 @@ from typing import Any
 import proofplan
 from portfolios.loading.site_files import Signature
 from portfolios.schema.problems import listed
-from proofplan.api.editing import with_pin
 from proofplan.api.revisions import bring_back, undo
 from proofplan.api.views import (
     PlanViews,
     carried_over,
     has_the_same_figures,
-    is_no_worse,
     scored_again,
 )
 from proofplan.plan_files.table_reader import decisions_digest
@@ -27,12 +25,12 @@ from proofplan.storage.manifest import edited_plan_files, plan_signature
 from proofplan.storage.revision_store import Revision
 from proofplan.storage.staging import finish_killed_swap
 from proofplan.web.state.answers import Answers
+from proofplan.web.state.choices import Choices
 from proofplan.web.state.drafts import Drafts
 from proofplan.web.state.intake import Intake
-from proofplan.web.state.jobs import Job, explained
+from proofplan.web.state.jobs import Job, error_text
 from proofplan.web.state.saved_site import Original, SavedSite, copy_in
 
-NOTES_FILE = "work.json"
 _PAUSE_SECONDS = 5  # after an edit, so that writing the plan does not slow the next one
 _EDITED_PLAN = (
     "In the plan's folder, {} was edited outside proofplan. Only its intervals and dates are used: "
@@ -40,51 +38,29 @@ _EDITED_PLAN = (
 )
 
 
-@dataclass
-class Notes:
-    """The user's choices that are no part of the site."""
-
-    title: str = ""
-    digest: str = ""
-    limit: dict[str, Any] = field(default_factory=dict)  # max_risk or budget, as `plan` takes it
-    updated_rates: bool = False
-    scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
-    unfinished_import: dict[str, Any] = field(default_factory=dict)
-    excel_csv: bool = False
-    original: str = ""  # the path of the site that this work is a copy of
-    original_digest: str = ""
-
-    @classmethod
-    def of(cls, folder: Path) -> "Notes":
-        with suppress(OSError, ValueError, TypeError):
-            kept = json.loads((folder / NOTES_FILE).read_text(encoding="utf-8"))
-            return cls(**{each.name: kept[each.name] for each in fields(cls) if each.name in kept})
-        return cls(folder.name)
-
-
-def _with_rates(site: proofplan.Site, updated: bool) -> proofplan.Site:
+def with_rates(site: proofplan.Site, updated: bool) -> proofplan.Site:
     return proofplan.with_updated_rates(site) if updated else site
 
 
 class Work:
-    """`revision` rises whenever a screen should be drawn again."""
+    """One site with its plan. `change_count` rises whenever a screen should be drawn again."""
 
-    def __init__(self, folder: Path, turn: threading.Lock) -> None:
-        self.folder, self.name, self.notes = folder, folder.name, Notes.of(folder)
+    def __init__(self, folder: Path, solve_lock: threading.Lock) -> None:
+        self.folder, self.name, self.choices = folder, folder.name, Choices.read(folder)
         self.site_folder, self.plan_folder = folder / "site", folder / "plan"
         self.documents = folder / "documents"
         self.drafts = Drafts(folder)
         self.last_memory: dict[str, Any] = {}  # of the tab last drawn, for a reload to start from
-        self.job, self.revision, self.warning = Job(turn), 0, ""
+        self.job, self.change_count, self.warning = Job(solve_lock), 0, ""
         self.saved = SavedSite(self.site_folder)
-        self.original = Original(self.notes.original, self.notes.original_digest)
+        self.original = Original(self.choices.original, self.choices.original_digest)
         self.site: proofplan.Site | None = None  # the one that the plan and the answers are of
         self.views: PlanViews | None = None
         self._intake: Intake | None = None
         self.answers = Answers()
-        self.outlasted_a_search = False  # the plan on show, as the search was stopped
+        self.kept_after_stop = False  # the plan on show, as the search was stopped
         self.rolled: Work | None = None  # what it was last rolled forward to
-        self._earlier: proofplan.Plan | None = None  # outlives a change that the plan does not fit
+        self.earlier_plan: proofplan.Plan | None = None  # kept even if it no longer fits the site
         self._written: proofplan.Plan | None = None
         self._plan_signature: Signature = ()
         self._writer: threading.Timer | None = None
@@ -106,14 +82,10 @@ class Work:
         self._keep_intake()
 
     def _keep_intake(self) -> None:
-        choices = self._intake.choices(self.folder) if self._intake else {}
-        if choices != self.notes.unfinished_import:
-            self.notes.unfinished_import = choices
-            self.save_notes()
-
-    @property
-    def has_earlier_plan(self) -> bool:
-        return self._earlier is not None
+        choices = self._intake.to_dict(self.folder) if self._intake else {}
+        if choices != self.choices.unfinished_import:
+            self.choices.unfinished_import = choices
+            self.save_choices()
 
     def require_site(self) -> proofplan.Site:
         if self.site is None:
@@ -121,8 +93,8 @@ class Work:
         return self.site
 
     def as_planned(self, site: proofplan.Site | None = None) -> proofplan.Site:
-        """Updated rates are never saved in the site, so no record is counted twice."""
-        return _with_rates(site or self.require_site(), self.notes.updated_rates)
+        """Return the site with updated rates, if chosen. Saving those would count records twice."""
+        return with_rates(site or self.require_site(), self.choices.updated_rates)
 
     def require_views(self) -> PlanViews:
         if self.views is None:
@@ -136,7 +108,7 @@ class Work:
         """Take up the work as its folder holds it."""
         for folder in (self.site_folder, self.plan_folder):
             finish_killed_swap(folder)
-        restored = partial(Intake.restored, self.folder, self.notes.unfinished_import)
+        restored = partial(Intake.restored, self.folder, self.choices.unfinished_import)
         self.saved.read()
         if self.saved.error:
             self.intake = Intake([self.site_folder], None)
@@ -145,7 +117,7 @@ class Work:
         else:
             self.site, self.intake = self.saved.site, restored(self.site_folder)
             self._read_plan()
-            self.answers = Answers.saved(self.folder, self._basis())
+            self.answers = Answers.saved(self.folder, self._answers_key())
 
     @property
     def may_have_changed(self) -> bool:
@@ -167,7 +139,7 @@ class Work:
                 return
             if self.saved.read():
                 self._take_site()
-            self.revision += self.original.read()
+            self.change_count += self.original.read()
             # A plan that is being written is looked at next time, so that nothing waits for it.
             if self._writing.acquire(blocking=False):
                 try:
@@ -183,7 +155,7 @@ class Work:
             return
         try:
             site, edited = self.as_planned(), edited_plan_files(self.plan_folder)
-            saved = self._earlier = proofplan.load_plan(self.plan_folder, site)
+            saved = self.earlier_plan = proofplan.load_plan(self.plan_folder, site)
             decided = decisions_digest(saved.intervals, saved.schedule)
             as_written = saved.summary.get("input_digest"), saved.summary.get("decisions_digest")
             if edited == [] and (site.digest, decided) == as_written:
@@ -197,42 +169,39 @@ class Work:
             self._write_later()
         except proofplan.InputError as error:
             self.warning = f"The saved plan cannot be used, so plan again. {error}"
-            self.revision += 1
+            self.change_count += 1
 
-    def _basis(self) -> str:
+    def _answers_key(self) -> str:
         plan, digest = self.plan, self.require_site().digest
         decided = plan and decisions_digest(plan.intervals, plan.schedule)
-        return json.dumps([digest, self.notes.updated_rates, decided])
+        return json.dumps([digest, self.choices.updated_rates, decided])
 
     def keep_answers(self, **changes: Any) -> None:
         with self._changing:
             had_any, self.answers = self.answers.has_any, replace(self.answers, **changes)
             if had_any or self.answers.has_any:
-                self.answers.save(self.folder, self._basis())
+                self.answers.save(self.folder, self._answers_key())
 
-    def save_notes(self) -> None:
-        text = json.dumps(asdict(self.notes), indent=2)
-        unfinished = self.folder / f".{NOTES_FILE}"
+    def save_choices(self) -> None:
         with self._changing:
-            unfinished.write_text(text, encoding="utf-8")
-            unfinished.replace(self.folder / NOTES_FILE)
+            self.choices.save(self.folder)
 
-    def aim_at(self, limit: dict[str, Any], updated_rates: bool) -> None:
-        """For every later plan. Answers that rest on the other rates are dropped."""
-        if updated_rates != self.notes.updated_rates:
+    def set_aim(self, limit: dict[str, Any], updated_rates: bool) -> None:
+        """Set the limit and the rates of later plans, and drop answers that used other rates."""
+        if updated_rates != self.choices.updated_rates:
             self.keep_answers(frontier=None, comparison=None)
-        self.notes.limit, self.notes.updated_rates = limit, updated_rates
-        self.save_notes()
+        self.choices.limit, self.choices.updated_rates = limit, updated_rates
+        self.save_choices()
 
     def keep_scenarios(self, scenarios: dict[str, dict[str, Any]]) -> None:
-        self.notes.scenarios = scenarios
+        self.choices.scenarios = scenarios
         self.keep_answers(comparison=None)
-        self.save_notes()
+        self.save_choices()
 
     def choose_csv(self, for_excel: bool) -> None:
         with self._writing:
-            self.notes.excel_csv, self._written = for_excel, None
-        self.save_notes()
+            self.choices.excel_csv, self._written = for_excel, None
+        self.save_choices()
         self.write_plan()
 
     @contextmanager
@@ -255,9 +224,9 @@ class Work:
             copy_in(change, site)
 
     def accept(self, intake: Intake) -> None:
-        """Save what the files on their way in come to, unless they have faults."""
+        """Save the result of an import, unless it has faults, and go on to its next file."""
         with self.changing() as change:
-            is_saved = intake.save(change, self.notes.title)
+            is_saved = intake.save(change, self.choices.title)
         if is_saved:
             self.intake = intake.following(self.site_folder)
 
@@ -274,7 +243,7 @@ class Work:
         if self.intake and self.intake.path == self.site_folder and not self.saved.error:
             self.intake = None  # its faults have been fixed
         if site is None or site is self.site:
-            self.revision += 1
+            self.change_count += 1
             return
         plan, self.warning = self.plan, ""
         try:
@@ -284,8 +253,8 @@ class Work:
         answers_hold = self.site is not None and has_the_same_figures(self.site, site)
         self.site, self.answers = site, self.answers if answers_hold else Answers()
         self._show(plan, self.answers.comparison)
-        self.notes.title, self.notes.digest = site.settings.name, site.digest
-        self.save_notes()
+        self.choices.title, self.choices.digest = site.settings.name, site.digest
+        self.save_choices()
         if plan:
             self._write_later(_PAUSE_SECONDS)
         elif not had_site:
@@ -294,11 +263,11 @@ class Work:
     def _show(
         self, plan: proofplan.Plan | None, comparison: proofplan.ScenarioComparison | None = None
     ) -> None:
-        self.views, self.outlasted_a_search = PlanViews(plan) if plan else None, False
+        self.views, self.kept_after_stop = PlanViews(plan) if plan else None, False
         self.keep_answers(comparison=comparison)
         if plan and plan.summary["intervals_from"] != "today":
-            self._earlier = plan
-        self.revision += 1
+            self.earlier_plan = plan
+        self.change_count += 1
 
     def score(self, given: proofplan.Plan | None) -> None:
         """Show a plan that was edited by hand, or with None today's intervals."""
@@ -318,69 +287,12 @@ class Work:
 
     def score_today(self, updated_rates: bool) -> None:
         self.job.require_idle()
-        _with_rates(self.require_site(), updated_rates)  # refuses records that say nothing
-        self.aim_at(self.notes.limit, updated_rates)
+        with_rates(self.require_site(), updated_rates)  # refuses records that say nothing
+        self.set_aim(self.choices.limit, updated_rates)
         self.score(None)
 
-    def start_plan(
-        self,
-        *,
-        aim: tuple[dict[str, Any], bool] | None = None,
-        from_earlier: bool = False,
-        **options: Any,
-    ) -> None:
-        """`aim` is as for `aim_at`, and comes into force only with its plan."""
-        job, (limit, updated_rates) = self.job, aim or (self.notes.limit, self.notes.updated_rates)
-
-        def task() -> None:
-            plan = proofplan.plan(
-                _with_rates(self.require_site(), updated_rates),
-                earlier=self._earlier if from_earlier else None,
-                on_progress=job.report,
-                stop=job.stop,
-                **limit,
-                **options,
-            )
-            self.aim_at(limit, updated_rates)
-            if self.plan and job.stop.is_set() and is_no_worse(self.plan, plan):
-                self.outlasted_a_search = True
-                self.revision += 1
-            else:
-                self.adopt_plan(plan)
-
-        self.start("Planning", task)
-
-    def pin(self, tag: str, full_months: int, partial_months: int | None) -> None:
-        """In the site, so that it holds wherever the site is planned. Then plan again."""
-        if why := self.require_views().pin_obstacle(tag, full_months, partial_months):
-            raise proofplan.InputError(f"{tag} cannot be pinned at {full_months} months: {why}.")
-        what = f"Pinned {tag} at {full_months} months"
-        self.change(lambda site: with_pin(site, tag, full_months, partial_months), what)
-        self.start_plan(from_earlier=True)
-
-    def start_frontier(self, points: int = 7) -> None:
-        def task() -> None:
-            site, job = self.as_planned(), self.job
-            found = proofplan.frontier(site, points=points, on_progress=job.report, stop=job.stop)
-            self.keep_answers(frontier=found, frontier_was_stopped=job.stop.is_set())
-
-        self.start("Tracing the frontier", task)
-
-    def start_scenarios(self, scenarios: dict[str, dict[str, Any]], **options: Any) -> None:
-        def task() -> None:
-            compared = proofplan.compare_scenarios(
-                self.as_planned(),
-                scenarios,
-                plan=self.plan,
-                on_progress=self.job.report,
-                stop=self.job.stop,
-                **options,
-            )
-            self.keep_answers(comparison=compared)
-
-        self.start("Planning the scenarios", task)
-
     def start(self, title: str, task: Callable[[], None]) -> None:
+        """Start a background task on the site as its files now are."""
         self.take_outside_changes()
         self.require_site()
         if self.saved.error:
@@ -389,7 +301,7 @@ class Work:
             self.job.start(title, task)
 
     def write_plan(self) -> None:
-        """Returns once the plan's folder holds the plan that is on screen."""
+        """Write the plan that is on screen to its folder, unless it is there already."""
         with self._writing:
             views = self.views
             plan = views.counted_plan if views else None
@@ -397,7 +309,7 @@ class Work:
                 proofplan.write(
                     plan,
                     self.plan_folder,
-                    excel_csv=self.notes.excel_csv,
+                    excel_csv=self.choices.excel_csv,
                     made_from=self.site_folder,
                 )
                 self._written, self._plan_signature = plan, plan_signature(self.plan_folder)
@@ -407,8 +319,8 @@ class Work:
             try:
                 self.write_plan()
             except Exception as error:
-                self.warning = f"The plan's files are out of date. {explained(error)}"
-                self.revision += 1
+                self.warning = f"The plan's files are out of date. {error_text(error)}"
+                self.change_count += 1
 
         if self._writer:
             self._writer.cancel()

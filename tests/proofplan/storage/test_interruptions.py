@@ -78,7 +78,8 @@ def test_a_record_that_was_killed_before_its_rename_is_read_by_every_command(tmp
 def test_commands_and_the_application_together_lose_no_change(tmp_path):
     work = Workspace(tmp_path / "work").add(proofplan.load_site(save_folder(tmp_path / "first")))
     script = (
-        "import sys; from tests.support.saved_sites import run; import proofplan.api.records_in; "
+        "import sys; from tests.support.saved_sites import run; "
+        "import proofplan.api.importing_records; "
         "print(flush=True); "
         "sys.exit(max(run('record', sys.argv[1], log).exit_code for log in sys.argv[2:]))"
     )

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 import proofplan
 from proofplan.api.editing import given_rows, position_now, with_cell, without_row
+from proofplan.web.state import solves
 from proofplan.web.state.workspace import Workspace
 from tests.proofplan.web.steps import go, press, sees, sees_no, visit
 from tests.proofplan.web.test_work import planned, reopened
@@ -53,7 +54,10 @@ def test_a_change_outside_reaches_the_figures(work):
 
 def test_faulty_files_stop_every_change_but_a_restore(work):
     edit_by_hand(work.site_folder / "subsystems.csv", "2e-06", "often")
-    for step in (work.start_plan, lambda: work.change(lambda site: site, "An edit")):
+    for step in (
+        lambda: solves.start_plan(work),
+        lambda: work.change(lambda site: site, "An edit"),
+    ):
         with pytest.raises(proofplan.InputError, match="often"):
             step()
     work.restore(1)

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 
 import proofplan
 from models.safety_function import wood
+from proofplan.web.state import solves
 from tests.proofplan.web.steps import (
     choose,
     download,
@@ -234,7 +235,7 @@ def test_a_change_shows_in_every_tab(page, work):
 
 def test_edits_wait_their_turn_and_keep_the_cell_being_typed(page, work, monkeypatch):
     may_save, change = threading.Event(), work.change
-    monkeypatch.setattr(work, "change", lambda edit: may_save.wait(120) and change(edit))
+    monkeypatch.setattr(work, "change", lambda *given: may_save.wait(120) and change(*given))
     go(page, "Data", "Tables")
     choose(page, "Table", "Subsystems")
     expect(page.get_by_role("gridcell", name="PT-1")).to_be_visible()
@@ -259,8 +260,8 @@ def test_edits_wait_their_turn_and_keep_the_cell_being_typed(page, work, monkeyp
 
 def test_a_refusal_outlives_the_solve_and_a_cap_outlives_a_change(page, work, solves_wait):
     solves_wait("plan")
-    work.aim_at({"max_risk": 5000}, False)
-    work.start_plan()
+    work.set_aim({"max_risk": 5000}, False)
+    solves.start_plan(work)
     go(page, "ALARP")
     page.get_by_role("gridcell", name="PSV-3", exact=True).click()
     page.get_by_label("Why the test may").fill("Clean service.")

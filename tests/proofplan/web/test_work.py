@@ -12,7 +12,7 @@ import proofplan
 from portfolios.schema.settings import Settings
 from proofplan.api.editing import given_rows, with_crews, with_rows, with_settings, without_row
 from proofplan.web.screens.data import settings
-from proofplan.web.state import uploads
+from proofplan.web.state import solves, uploads
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.workspace import Workspace
 
@@ -23,7 +23,7 @@ VALVES = (
 
 
 def planned(work):
-    work.start_plan()
+    solves.start_plan(work)
     return finished(work)
 
 
@@ -83,8 +83,8 @@ def test_a_result_from_the_first_month_counts_as_done(work):
 def test_updated_rates_are_planned_with_but_never_saved(work):
     result = {"tag": "A", "date": "2026-06-01", "event": "test", "result": "fail"}
     work.change(lambda site: with_rows(site, "history", [result]), "An edit")
-    work.notes.updated_rates = True
-    work.save_notes()
+    work.choices.updated_rates = True
+    work.save_choices()
     again = reopened(planned(work))
     assert again.site.relief_valves["lambda_fto_per_hour"][0] == 1e-6
     assert again.plan.site == proofplan.with_updated_rates(again.site) != again.site
@@ -212,11 +212,11 @@ def test_files_that_wait_to_join_a_site_survive_a_restart(work):
 def test_a_frontier_does_not_outlive_the_rates_that_it_was_traced_with(work):
     result = {"tag": "A", "date": "2026-06-01", "event": "test", "result": "fail"}
     work.change(lambda site: with_rows(site, "history", [result]), "An edit")
-    work.start_frontier(2)
+    solves.start_frontier(work, 2)
     traced = finished(work).answers.frontier
-    work.aim_at({"budget": 100}, updated_rates=False)
+    work.set_aim({"budget": 100}, updated_rates=False)
     assert traced and work.answers.frontier is traced
-    work.aim_at({}, updated_rates=True)
+    work.set_aim({}, updated_rates=True)
     assert work.answers.frontier is None
 
 
@@ -228,7 +228,7 @@ def test_csv_files_can_be_marked_for_excel(work):
     for for_excel in (True, False):
         work.choose_csv(for_excel)
         assert (work.plan_folder / "plan.csv").read_bytes().startswith(BOM_UTF8) == for_excel
-        assert reopened(work).notes.excel_csv == for_excel
+        assert reopened(work).choices.excel_csv == for_excel
 
 
 def test_every_setting_has_a_form():
@@ -279,8 +279,8 @@ def test_a_renamed_crew_keeps_its_work_and_a_removed_one_is_refused():
 
 
 def test_slow_answers_outlive_a_justification_and_a_restart_but_no_other_change(work):
-    work.start_frontier(2)
-    finished(work).start_scenarios({"worse": {"failure_rates": {"factor": 500}}})
+    solves.start_frontier(work, 2)
+    solves.start_scenarios(finished(work), {"worse": {"failure_rates": {"factor": 500}}})
     traced, compared = finished(work).answers.frontier, work.answers.comparison
     argued = {"applies_to": "A", "justification": "It has never failed."}
     work.change(lambda site: with_rows(site, "justifications", [argued]), "An edit")
@@ -305,11 +305,11 @@ def test_a_stopped_search_replaces_no_plan_that_does_as_well(
     work.change(lambda site: site.replace(settings=settings), "An edit")
     plan, before = proofplan.plan, work.plan
     monkeypatch.setattr(proofplan, "plan", stopped_at_once)
-    work.aim_at(limit, False)
-    assert (planned(work).plan is before, work.outlasted_a_search) == (is_kept, is_kept)
+    work.set_aim(limit, False)
+    assert (planned(work).plan is before, work.kept_after_stop) == (is_kept, is_kept)
 
 
 def test_a_refused_aim_is_not_kept(work):
-    work.start_plan(aim=({"budget": -5}, False))
+    solves.start_plan(work, aim=({"budget": -5}, False))
     assert "must be an amount" in finished(work, may_fail=True).job.error
-    assert work.notes.limit == reopened(work).notes.limit == {}
+    assert work.choices.limit == reopened(work).choices.limit == {}

@@ -1,4 +1,4 @@
-"""One asset: why it has its interval, and what else could be done with it."""
+"""The panel for one asset: why it has its interval, and what else could be done with it."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -19,7 +19,7 @@ from proofplan.web.screens.assets import deferral, trial
 from proofplan.wording import screens as wording
 from proofplan.wording.labels import name_in_words
 
-_TIES_LISTED = 60
+_LINKS_LISTED = 60
 Row = dict[Any, Any]
 
 
@@ -35,7 +35,7 @@ class AssetPanel:
         self._box.clear().set_visibility(False)
 
     async def show(self, tag: str) -> None:
-        """What is at hand shows at once, so that nothing of the earlier asset lingers."""
+        """Show an asset. The quick parts are drawn first, so nothing of the last asset lingers."""
         tab, views = self._tab, self._views
         row, tab.memory["asset"] = views.assets.loc[tag].to_dict(), tag
         self._box.set_visibility(True)
@@ -76,20 +76,20 @@ class AssetPanel:
         await turn(tabs.value)
 
     def _tests_of(self, row: Row) -> dict[str, str]:
-        """Its own test, then a function's subsystems, the one with the largest part first."""
+        """Return labels by tag for the asset's own test and its subsystems, the dominant first."""
         own = {} if is_blank(row["change"]) else {row["tag"]: "Its own test"}
         if row["asset_kind"] == "subsystem":
             return own
-        tied = sorted(
+        linked = sorted(
             self._views.linked_assets(row["tag"]),
             key=lambda t: t != column_or(row, "dominant", None),
         )
-        return own | {each: f"Its subsystem {each}" for each in tied}
+        return own | {each: f"Its subsystem {each}" for each in linked}
 
     async def _draw_by_test(
         self, holder: ui.element, row: Row, draw: Callable[[ui.element, Row], Awaitable[None]]
     ) -> None:
-        """Draws for one of the asset's tests, under a choice of them if it has subsystems."""
+        """Call `draw` for one of the asset's tests, under a choice of them if it has subsystems."""
         tests, memory = self._tests_of(row), self._tab.memory
         if not tests:
             return
@@ -129,7 +129,7 @@ class AssetPanel:
                 w.button("ALARP case", case, icon="verified_user")
                 if row["asset_kind"] == "safety function":
                     w.link_button("SIL sheet", tab.address("sheet", tag=tag), "open_in_new")
-            self._draw_ties(row)
+            self._draw_linked_assets(row)
             over_time = w.box()
         await self._draw_by_test(against_interval, row, partial(self._draw_sweep, tag))
         times, values = await asyncio.to_thread(lambda: views.curves.over_time(tag))
@@ -157,13 +157,13 @@ class AssetPanel:
             w.text(f"Green is {green}. Other tests stay as planned.{unmarked}", "soft small")
             charts.figure_against_interval(sweep, today, planned)
 
-    def _draw_ties(self, row: Row) -> None:
-        tied = self._views.assets.loc[self._views.linked_assets(row["tag"])]
-        if tied.empty:
+    def _draw_linked_assets(self, row: Row) -> None:
+        linked = self._views.assets.loc[self._views.linked_assets(row["tag"])]
+        if linked.empty:
             return
         if row["asset_kind"] == "subsystem":
             w.heading("The functions that it serves, the least margin first", 3)
-            listed = tied.sort_values("margin").head(_TIES_LISTED)
+            listed = linked.sort_values("margin").head(_LINKS_LISTED)
             headers = ("Function", "PFDavg", "Target", "Margin")
             rows = [
                 (
@@ -186,34 +186,34 @@ class AssetPanel:
                     interval_text(each["partial_interval_months"]),
                     month_text(each["next_full_test"]),
                 )
-                for tag, each in tied.iterrows()
+                for tag, each in linked.iterrows()
             ]
         w.table(headers, [list(map(str, each)) for each in rows], self.show, "numbers")
-        if len(rows) < len(tied):
-            w.text(f"And {len(tied) - len(rows):,} more.", "soft")
+        if len(rows) < len(linked):
+            w.text(f"And {len(linked) - len(rows):,} more.", "soft")
 
 
 def _draw_repair(views: PlanViews, tag: str) -> None:
-    """A pipeline's figure holds only up to its next inspection, so a pass alone would mislead."""
+    """Warn of a repair that is due, since a pipeline's figure holds only to its next inspection."""
     found = views.plan.exceptions
     for detail in of_kind(found[found["tag"] == tag], REPAIR_DUE)["detail"]:
-        w.say("warn", f"A repair is due. {detail}")
+        w.banner("warn", f"A repair is due. {detail}")
 
 
 def _draw_state(row: Row) -> None:
     whose = "A function that it serves" if row["asset_kind"] == "subsystem" else "It"
     if is_blank(row["meets_target"]):
-        w.say("warn", "Its interval is unknown, and so is its figure.")
+        w.banner("warn", "Its interval is unknown, and so is its figure.")
     elif not row["meets_target"]:
-        w.say("bad", f"{whose} does NOT meet its target, tolerability or good practice.")
+        w.banner("bad", f"{whose} does NOT meet its target, tolerability or good practice.")
     elif not is_blank(row["first_gap_meets_target"]) and not row["first_gap_meets_target"]:
-        w.say("bad", f"{whose} is past its target until it is tested.")
+        w.banner("bad", f"{whose} is past its target until it is tested.")
     elif not is_blank(row["margin"]):
         within = f"Within target, with a margin of {percent_text(row['margin'], 1)}"
         if is_blank(row["first_gap_meets_target"]):
-            w.say("warn", f"{within}, but only once tested: a last test is unknown.")
+            w.banner("warn", f"{within}, but only once tested: a last test is unknown.")
         else:
-            w.say("good", f"{within}.")
+            w.banner("good", f"{within}.")
 
 
 def _draw_facts(row: Row) -> None:

@@ -1,4 +1,4 @@
-"""Put one test off, and make the record to sign."""
+"""The form that defers one test, and makes the record to sign."""
 
 from functools import partial
 from pathlib import Path
@@ -47,7 +47,7 @@ def _draw_answer(tab: Tab, draft: Draft, deferral: proofplan.Deferral) -> None:
         proofplan.write_deferral(deferral, path, reason=reason.value, measures=measures.value)
         draft.discard()
 
-    w.say("good" if deferral.allowed else "bad", verdict(deferral))
+    w.banner("good" if deferral.allowed else "bad", verdict(deferral))
     rows = facts(deferral).items()
     w.table((), ((k, wording.on_screen(text)) for k, text in rows if k not in _SHOWN_ABOVE))
     w.bullets(filter(None, (deferral.failures_on_record, *deferral.notes)), "small")

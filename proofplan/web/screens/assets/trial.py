@@ -1,4 +1,4 @@
-"""Try another interval for one asset, and pin it."""
+"""The form that tries another interval for one asset, and pins it."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -8,16 +8,14 @@ from typing import Any, Literal
 from nicegui import ui
 
 import proofplan
-from optimizer.whatif.answer_types import (
-    Change,
-    Figures,
-)
+from optimizer.whatif.answer_types import Change, Figures
 from portfolios.number_formats import figure_text, interval_text, is_blank, percent_text, total_text
 from portfolios.schema.outputs import OUTPUTS
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
-from proofplan.web.state.jobs import explained
+from proofplan.web.state import solves
+from proofplan.web.state.jobs import error_text
 from proofplan.wording import screens as wording
 from proofplan.wording.labels import name_in_words
 
@@ -33,18 +31,18 @@ async def draw(
     opened: str,
     draw_sweep: Callable[[ui.element], Awaitable[None]],
 ) -> None:
-    """`row` is of the asset that is `opened`, or of one of its subsystems."""
+    """Draw the form for `row`, which is the asset that is `opened` or one of its subsystems."""
     plan, tag = tab.work.require_plan(), row["tag"]
     planned = row["full_interval_months"]
     first = _FIRST_TRY_MONTHS if is_blank(planned) else int(planned)
     slider_end, is_asking = max(_SLIDER_MONTHS, 2 * first), False
 
     def on_slider() -> int:
-        """The slider comes as near as it can to what is typed, and must not change it."""
+        """Return the slider's nearest position to the typed months, which it must not change."""
         return min(max(round(number.value or 1), 1), slider_end)
 
     async def ask() -> None:
-        """One question at a time; an answer is shown only if it is to the interval now entered."""
+        """Ask one question at a time, and show only the answer for the interval now entered."""
         nonlocal is_asking
         if is_asking:
             return
@@ -71,13 +69,13 @@ async def draw(
 
 
 def _answer(plan: proofplan.Plan, tag: str, asked: object) -> Change | str:
-    """The change, or else why there is none."""
+    """Return the what-if answer for this interval, or else the reason why there is none."""
     if not isinstance(asked, int | float) or asked < 1 or asked % 1:
         return "Give an interval in whole months."
     try:
         return proofplan.what_if(plan.site, extend={tag: int(asked)}, plan=plan).changes[0]
     except Exception as error:  # an earlier verdict must never stay on show
-        return explained(error)
+        return error_text(error)
 
 
 def _draw_answer(
@@ -86,7 +84,7 @@ def _draw_answer(
     details.clear()
     with verdict.clear():
         if isinstance(answer, str):
-            w.say("warn", answer)
+            w.banner("warn", answer)
             return
         _draw_verdict(tab, answer)
     with details:
@@ -103,7 +101,7 @@ def _draw_verdict(tab: Tab, change: Change) -> None:
                 "Pin and plan again", partial(tab.change, "Starting", pin), "quiet", "push_pin"
             )
     else:
-        w.say("bad", f"{asked} is NOT allowed, by {change['ruled_out_by']}.")
+        w.banner("bad", f"{asked} is NOT allowed, by {change['ruled_out_by']}.")
     longest, limit = change["longest_interval_months"], change["longest_limited_by"]
     said = (
         f"The longest allowed is {interval_text(longest)}, set" if longest else "None is allowed,"
@@ -153,5 +151,7 @@ def _draw_details(tab: Tab, change: Change, opened: str) -> None:
 
 
 def _pin(tab: Tab, tag: str, tried: Figures) -> None:
-    tab.work.pin(tag, tried["full_interval_months"] or 0, tried["partial_interval_months"])
+    solves.pin_and_plan(
+        tab.work, tag, tried["full_interval_months"] or 0, tried["partial_interval_months"]
+    )
     tab.memory["asset_page"] = "Summary"

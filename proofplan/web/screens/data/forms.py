@@ -1,4 +1,4 @@
-"""Forms for crews, shutdowns, categories and guard-rails. The site checks every value."""
+"""Forms for crews, shutdowns, categories and site rules. The site checks every value."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -18,7 +18,7 @@ from proofplan.web.parts.forms import draw_fields, draw_rows, draw_save
 from proofplan.web.parts.tab import Tab
 from proofplan.wording.labels import name_in_words
 
-_GUARD_RAILS = {
+_SITE_RULES = {
     "longest_step": "Longest step, times today's interval",
     "target_margin": "Target margin, as 0.1 or 10%",
     "longest_overrun": "Longest overrun, as 0.1 or 10%",
@@ -91,11 +91,11 @@ def _given(row: Mapping[str, Any], names: Sequence[str]) -> Row:
     return {name: row[name] for name in names if row[name] not in (None, "")}
 
 
-def draw_guard_rails(tab: Tab) -> None:
+def draw_site_rules(tab: Tab) -> None:
     def texts(practice: Mapping[str, Any]) -> Row:
         longest = practice["longest_interval_months"]
-        rails = {name: as_text(practice.get(name)) for name in _GUARD_RAILS}
-        return rails | {name: as_text(longest.get(name)) for name in CAPPED_NAMES}
+        rules = {name: as_text(practice.get(name)) for name in _SITE_RULES}
+        return rules | {name: as_text(longest.get(name)) for name in CAPPED_NAMES}
 
     def recommend() -> None:
         for name, text in texts(RECOMMENDED_PRACTICE).items():
@@ -104,14 +104,14 @@ def draw_guard_rails(tab: Tab) -> None:
     def edit(site: proofplan.Site) -> proofplan.Site:
         typed = {name: text.strip() for name, text in draft.values.items()}
         caps = {"longest_interval_months": _given(typed, CAPPED_NAMES)}
-        return with_settings(site, {"practice": _given(typed, list(_GUARD_RAILS)) | caps})
+        return with_settings(site, {"practice": _given(typed, list(_SITE_RULES)) | caps})
 
     draft = Draft(tab, "practice", texts(as_plain(tab.work.require_site().settings.practice)))
     with w.card():
         w.text(
             "Limits on what a plan may do, whatever the figures allow. Blank is no limit.", "soft"
         )
-        entries = draw_fields(PracticeSettings, _GUARD_RAILS, draft.values)
+        entries = draw_fields(PracticeSettings, _SITE_RULES, draft.values)
         w.heading("The longest full-test interval, months", 3)
         with w.box("fields six"):
             for name in CAPPED_NAMES:

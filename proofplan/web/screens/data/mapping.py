@@ -1,7 +1,7 @@
 """Data, while files are on their way in: map the columns, fill what is missing, mend errors."""
 
 import re
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable
 from functools import partial
 from typing import Any
 
@@ -18,6 +18,7 @@ from proofplan.web.parts.notes import note_rows
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens.data import import_options, problems
+from proofplan.web.screens.data.import_options import Choose
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 from proofplan.wording.labels import name_in_words
@@ -34,7 +35,6 @@ _BASES = {
     "for type": ("Tells the type", "info"),
     "not used": ("Not used", "warn"),
 }
-Choose = Callable[..., Awaitable[object]]
 
 
 def draw(tab: Tab, intake: Intake) -> None:
@@ -54,7 +54,8 @@ def draw(tab: Tab, intake: Intake) -> None:
         w.button("Use this data", accept, "main").set_enabled(intake.attempt.site is not None)
     if not is_register:
         with w.card():
-            _draw_outcome(tab, intake)
+            _draw_verdict(intake)
+            _draw_details(tab, intake)
         return
     with w.box("split fill"):
         with w.card(classes="scroll grow"):
@@ -174,18 +175,13 @@ async def _map(intake: Intake, choose: Choose, column: MappedColumn, event: Any)
     await choose(columns=columns, carry=carry)
 
 
-def _draw_outcome(tab: Tab, intake: Intake) -> None:
-    _draw_verdict(intake)
-    _draw_details(tab, intake)
-
-
 def _draw_verdict(intake: Intake) -> None:
     site, found = intake.attempt.site, intake.attempt.problems
     if site is None:
-        w.say("bad", f"{counted(len(found), 'error')} to settle before this data can be used.")
+        w.banner("bad", f"{counted(len(found), 'error')} to settle before this data can be used.")
         return
     rows = (f"{len(site.table(n)):,} {n.replace('_', ' ')}" for n in tables_with_rows(site))
-    w.say("good", f"No errors. The site will have {', '.join(rows)}.")
+    w.banner("good", f"No errors. The site will have {', '.join(rows)}.")
 
 
 def _draw_details(tab: Tab, intake: Intake) -> None:

@@ -1,4 +1,4 @@
-"""Errors in a user's files, grouped by cause, with a field to mend each cell."""
+"""The errors in a user's files, grouped by cause, with a field to fix each cell."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -24,7 +24,7 @@ _CAUSES_SHOWN = 25
 
 
 def draw(tab: Tab, intake: Intake) -> None:
-    """Faults of a whole table or column lead, then the commonest."""
+    """Draw the errors by cause: those of a whole table or column first, and then the commonest."""
     groups: dict[tuple[str, str, str], list[Problem]] = {}
     found = intake.attempt.problems
     missing = [each for each in found if intake.options and each.code is Code.MISSING_COLUMN]
@@ -72,7 +72,7 @@ def _draw_group(tab: Tab, intake: Intake, like: list[Problem]) -> None:
 def _draw_readings(
     tab: Tab, intake: Intake, chosen: Mapping[str, str], setting: str, like: list[Problem]
 ) -> None:
-    """One choice settles every cell."""
+    """Draw a button for each way to read these cells. One choice settles them all."""
     examples = list(dict.fromkeys(quoted(each.value) for each in like))[:_CELLS_SHOWN]
     w.text(f"Say how this file writes {', '.join(examples)}.", "small")
     with w.box("line"):

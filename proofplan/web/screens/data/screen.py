@@ -1,4 +1,4 @@
-"""Data: what was read, ignored and assumed, and the site's tables and forms."""
+"""The Data screen: what was read, ignored and assumed, and the site's tables and forms."""
 
 from collections.abc import Callable
 from functools import partial
@@ -30,7 +30,7 @@ def draw(tab: Tab) -> None:
         "Crews": forms.draw_crews,
         "Shutdowns": forms.draw_shutdowns,
         "Categories": forms.draw_categories,
-        "Guard-rails": forms.draw_guard_rails,
+        "Guard-rails": forms.draw_site_rules,
         "Settings": settings.draw,
         "Evidence": evidence.draw,
     }
@@ -66,13 +66,13 @@ def _draw_overview(tab: Tab) -> None:
     site = tab.work.require_site()
     notes = note_rows(site)
     if doubts := sum(each["kind"] in ("Warning", "Ignored", "Assumed") for each in notes):
-        w.say(
+        w.banner(
             "warn", f"There is no error, but {counted(doubts, 'point')} to look at, listed first."
         )
     elif any(each.table != "settings" for each in site.defaults):
-        w.say("info", "There is no error. Some values are defaults, so check them below.")
+        w.banner("info", "There is no error. Some values are defaults, so check them below.")
     else:
-        w.say("good", "There is no error, and nothing was ignored or assumed.")
+        w.banner("good", "There is no error, and nothing was ignored or assumed.")
     with w.box("split fill"):
         with w.card("What was read", classes="scroll") as read:
             read.style("flex: 0 0 270px")

@@ -1,4 +1,4 @@
-"""Forms for the settings of site.toml, but for the categories and the guard-rails."""
+"""Forms for the settings of site.toml, except the categories and the site rules."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -97,7 +97,7 @@ def draw(tab: Tab) -> None:
 
 
 def _with_values(site: proofplan.Site, section: str, values: Row) -> proofplan.Site:
-    """The section's other settings stay as they are. None restores a default."""
+    """Return the site with these settings of one section changed. None restores a default."""
     if not section:
         return with_settings(site, values)
     joined = given_settings(site).get(section, {}) | values
@@ -111,7 +111,7 @@ def _draw_section(tab: Tab, section: str, advice: str) -> None:
     draft = Draft(tab, f"settings {section}", saved)
 
     def edit(site: proofplan.Site) -> proofplan.Site:
-        """What is left alone stays a default, if it was one."""
+        """Return the site with the changed fields only, so that a default stays a default."""
         changed = {k: text.strip() or None for k, text in draft.values.items() if text != saved[k]}
         return _with_values(site, section, changed)
 

@@ -1,4 +1,4 @@
-"""Any table of the site, with cells that can be changed in place."""
+"""The editor for any table of the site, whose cells can be changed in place."""
 
 import asyncio
 from functools import partial
@@ -26,7 +26,7 @@ from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
-from proofplan.web.state.jobs import explained
+from proofplan.web.state.jobs import error_text
 from proofplan.wording.labels import name_in_words
 
 _POSITION, _WAITING = "_position", "_waiting"
@@ -95,7 +95,7 @@ class _Editor:
             w.button("Remove a row", self._ask_to_remove)
 
     async def _edit(self, event: Any) -> None:
-        """Edits wait their turn. The grid is not drawn anew, so the next can be typed meanwhile."""
+        """Queue one cell's edit. The grid is not redrawn, so the next can be typed meanwhile."""
         tab, position = self._tab, event.args["data"][_POSITION]
         text = event.args.get("newValue") or ""
         if not self._waiting:  # within a run of edits, a later one must not hide a refusal
@@ -108,7 +108,7 @@ class _Editor:
                 try:
                     await asyncio.to_thread(self._save, *edit)
                 except Exception as error:  # whatever fails, the edits that wait must go on
-                    self._refusals.append(f'"{text}" was not saved. {explained(error)}')
+                    self._refusals.append(f'"{text}" was not saved. {error_text(error)}')
                     tab.tell("bad", "\n".join(self._refusals))
                 self._waiting.remove(edit)
         if not self._grid.is_deleted:
@@ -165,7 +165,7 @@ class _Editor:
             w.heading("Remove this row?")
             w.text(" · ".join(filter(None, chosen[0].values())), "lines")
             if TABLES.get(table) in ASSET_TABLES:
-                w.say(
+                w.banner(
                     "warn", "Its elements, test records, proposed measures and pin are removed too."
                 )
             w.text("You can undo this, or restore the row later under Activity.", "soft")

@@ -1,4 +1,4 @@
-"""What a plan should aim at, and the button that starts it."""
+"""The form that says what a plan should aim at, and starts it."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,6 +10,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.pins import draw_pins
 from proofplan.web.parts.tab import Tab
+from proofplan.web.state import solves
 from proofplan.web.state.work import Work
 
 _AIMS = {
@@ -26,7 +27,8 @@ def draw(tab: Tab) -> None:
 
     def start() -> None:
         asked = draft.values
-        work.start_plan(
+        solves.start_plan(
+            work,
             aim=(limit(), asked["updated_rates"]),
             from_earlier=asked["keep"],
             freeze_months=int(asked["frozen"] or 0) if asked["keep"] else 0,
@@ -41,7 +43,7 @@ def draw(tab: Tab) -> None:
     w.heading("What should the plan aim at?")
     limit = draw_aim(work, draft)
     keep = _tick(draft, "keep", "Change the earlier plan as little as possible")
-    keep.set_visibility(work.has_earlier_plan)
+    keep.set_visibility(work.earlier_plan is not None)
     frozen = draft.field("frozen", ui.number, "First months to leave as planned", min=0)
     frozen.bind_visibility_from(keep, "value")
     draw_pins(tab)
@@ -52,28 +54,28 @@ def draw(tab: Tab) -> None:
     errors = w.box()
     with w.box("line"):
         w.button("Plan the site", partial(tab.change, "Starting", start, errors), "main")
-        if not work.has_earlier_plan:
+        if work.earlier_plan is None:
             today = partial(tab.change, "Scoring", score_today, errors)
             w.button("Only score today's intervals", today)
 
 
 def aim_in_force(work: Work) -> dict[str, Any]:
-    """For the draft that `draw_aim` takes."""
-    aim, amount = next(iter(work.notes.limit.items()), ("", "today"))
+    """Return the work's current aim, as the draft values that `draw_aim` takes."""
+    aim, amount = next(iter(work.choices.limit.items()), ("", "today"))
     is_priced = work.require_site().settings.objective == "cost"
     return {
         "aim": aim if is_priced else "",
         "is_priced": is_priced,
         "amount": None if amount == "today" else float(amount),
-        "updated_rates": work.notes.updated_rates,
+        "updated_rates": work.choices.updated_rates,
     }
 
 
 def draw_aim(work: Work, draft: Draft) -> Callable[[], dict[str, Any]]:
-    """Gives a function that reads the cap or the budget, as `plan` takes it."""
+    """Draw the aim's fields, and return a function that reads them as arguments of `plan`."""
     site, is_priced = work.require_site(), draft.values["is_priced"]
     aims = _AIMS if is_priced else {"": "The least spend that keeps every target"}
-    aim = w.named(w.kept_in(draft.values, "aim", ui.radio, options=aims), "Aim")
+    aim = w.named(w.bound_field(draft.values, "aim", ui.radio, options=aims), "Aim")
     aim.props("dense").classes("choices")
     if not is_priced:
         w.text("A risk cap or a budget needs hazard data, and the objective set to cost.", "soft")
@@ -89,4 +91,4 @@ def draw_aim(work: Work, draft: Draft) -> Callable[[], dict[str, Any]]:
 
 
 def _tick(draft: Draft, name: str, text: str) -> Any:
-    return w.kept_in(draft.values, name, ui.checkbox, text=text).props("dense")
+    return w.bound_field(draft.values, name, ui.checkbox, text=text).props("dense")

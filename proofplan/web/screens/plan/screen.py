@@ -1,4 +1,4 @@
-"""Plan: set it going, and see what it comes to beside today."""
+"""The Plan screen: it starts a plan, and shows the result beside today's figures."""
 
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -16,6 +16,7 @@ from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.plan import options as plan_options
+from proofplan.web.state import solves
 from proofplan.web.state.jobs import Job
 from proofplan.web.state.work import Work
 from proofplan.wording import screens as wording
@@ -59,8 +60,7 @@ def prepare(work: Work) -> object:
 def draw(tab: Tab) -> None:
     work = tab.work
     if work.views is None:
-        with w.title_bar("Plan", "Choose every asset's intervals and test dates."):
-            pass
+        w.title_bar("Plan", "Choose every asset's intervals and test dates.")
         if work.job.is_running:
             _draw_progress(work.job)
         else:
@@ -79,13 +79,13 @@ def draw(tab: Tab) -> None:
         again = w.button("Plan…" if is_today else "Plan again…", partial(_ask, tab), "main")
         again.set_enabled(not work.job.is_running)
     if stopped := _STOPPED.get(
-        "in vain" if work.outlasted_a_search else summary.get("stopped_by", "")
+        "in vain" if work.kept_after_stop else summary.get("stopped_by", "")
     ):
-        w.say("info", stopped)
+        w.banner("info", stopped)
     if limit := summary.get("limit"):
-        w.say("info" if limit["kept"] else "bad", limit["text"])
-    elif work.notes.limit and not is_today:
-        _draw_unchecked_limit(work.notes.limit, summary["currency"])
+        w.banner("info" if limit["kept"] else "bad", limit["text"])
+    elif work.choices.limit and not is_today:
+        _draw_unchecked_limit(work.choices.limit, summary["currency"])
     _draw_tiles(summary)
     if not is_today:
         _draw_changes(tab, work.views)
@@ -110,7 +110,7 @@ def draw(tab: Tab) -> None:
 
 
 def _draw_unchecked_limit(limit: Mapping[str, Any], currency: str) -> None:
-    """Only a search checks a limit, so a plan that was scored anew says nothing of it."""
+    """Warn that a plan which was only scored has not been checked against the cap or budget."""
     [(aim, amount)] = limit.items()
     name, figure = ("budget", "spend") if aim == "budget" else ("cap on risk", "risk")
     size = (
@@ -118,7 +118,7 @@ def _draw_unchecked_limit(limit: Mapping[str, Any], currency: str) -> None:
         if amount == "today"
         else f"{currency} {whole_text(float(amount))} a year"
     )
-    w.say(
+    w.banner(
         "warn",
         f"The {name}, {size}, holds for the next plan. These figures were not checked against it.",
     )
@@ -142,12 +142,16 @@ def _draw_inputs(tab: Tab) -> None:
 
 
 def draw_missing(tab: Tab) -> None:
-    """In place of a screen that needs a plan."""
+    """Draw what stands in for a screen that needs a plan while there is none."""
     if tab.work.job.is_running:
         _draw_progress(tab.work.job)
         return
-    with w.empty("insights", "There is no plan yet", "This screen shows a plan's results."):
-        w.button("Plan the site", partial(tab.change, "Starting", tab.work.start_plan), "main")
+    with w.placeholder("insights", "There is no plan yet", "This screen shows a plan's results."):
+        w.button(
+            "Plan the site",
+            partial(tab.change, "Starting", partial(solves.start_plan, tab.work)),
+            "main",
+        )
 
 
 def progress_text(job: Job) -> str:
@@ -165,7 +169,9 @@ def _draw_progress(job: Job) -> None:
                 f"Best so far: a cost of {whole_text(job.progress.cost_per_year)} a year."
             )
 
-    with w.empty("insights", "Planning", "Stop, at the top right, keeps the best plan so far."):
+    with w.placeholder(
+        "insights", "Planning", "Stop, at the top right, keeps the best plan so far."
+    ):
         ui.linear_progress(show_value=False).props("indeterminate rounded").classes("narrow")
         stage, best = w.text(progress_text(job)), w.text("", "soft")
     ui.timer(0.25, follow)
@@ -256,7 +262,7 @@ def _list(tab: Tab, finding: ExceptionRows) -> None:
     with tab.dialog("large"):
         w.heading(name_in_words(problem_title(finding.problem)))
         with w.box() as outdated:
-            w.say(
+            w.banner(
                 "warn", "The plan has changed since this list was opened. Close it and look again."
             )
         outdated.set_visibility(False)

@@ -25,7 +25,7 @@ def draw(tab: Tab) -> None:
     work, plan = tab.work, tab.work.require_plan()
 
     def write(system: str, path: Path) -> None:
-        save_csv(proofplan.change_list(plan, system=system), path, work.notes.excel_csv)
+        save_csv(proofplan.change_list(plan, system=system), path, work.choices.excel_csv)
 
     def keep(dropped: list[uploads.Upload]) -> None:
         files = uploads.unpacked(dropped)
@@ -54,7 +54,7 @@ def draw(tab: Tab) -> None:
         with w.card("Does it agree with the plan?"):
             with w.box("form-row"):
                 for name in reading:
-                    select = w.kept_in(reading, name, partial(reading_select, name))
+                    select = w.bound_field(reading, name, partial(reading_select, name))
                     select.on_value_change(compare)
             drop_zone(tab, "Drop an export of SAP PM's plans or Maximo's PMs", take)
     answer = Answer(tab)
@@ -63,13 +63,13 @@ def draw(tab: Tab) -> None:
 
 def _draw_findings(tab: Tab, export: Path, table: pd.DataFrame) -> None:
     if table.empty:
-        w.say("good", f"{export.name} and the plan agree.")
+        w.banner("good", f"{export.name} and the plan agree.")
         return
     unsafe = int(table["is_unsafe"].sum())
     text = f"{counted(len(table), 'difference')} in {export.name}. "
     text += f"In {unsafe:,}, the system tests less than the plan."
-    w.say("bad" if unsafe else "warn", text)
+    w.banner("bad" if unsafe else "warn", text)
     with w.box("line"):
-        write = partial(save_csv, table, for_excel=tab.work.notes.excel_csv)
+        write = partial(save_csv, table, for_excel=tab.work.choices.excel_csv)
         document_button(tab, "Save the list", "differences.csv", write)
     grids.grid("Differences", grids.declared("differences"), table).classes("fill")

@@ -1,4 +1,4 @@
-"""Entering one result, or importing many, into the site's history."""
+"""The dialogs that enter one result, or import many, into the site's history."""
 
 from datetime import date
 from functools import partial
@@ -11,7 +11,7 @@ import proofplan
 from portfolios.schema.history import EVENTS, FULL_TEST, PARTIAL_TEST
 from portfolios.schema.problems import counted
 from proofplan.api.editing import with_new_row
-from proofplan.api.records_in import add_records
+from proofplan.api.importing_records import add_records
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer
@@ -45,7 +45,7 @@ _NOTES_SHOWN = 12
 
 
 def ask_for_one(tab: Tab, test: grids.Row) -> None:
-    """`test` is a row of the status, or empty."""
+    """Open the dialog for one result, filled in from `test`, a row of the status, if given."""
     kind = PARTIAL_TEST if test.get("test") == "partial" else FULL_TEST
     usual = {"tag": test.get("tag", ""), "date": date.today().isoformat(), "event": kind}
     blank = {"result": None} | dict.fromkeys(_DETAILS, "")
@@ -79,7 +79,7 @@ def ask_for_one(tab: Tab, test: grids.Row) -> None:
 
 
 def ask_for_files(tab: Tab) -> None:
-    """The rules and the choices are kept, since the next export will need them too."""
+    """Open the dialog that imports results. Its choices are kept for the next export."""
     work = tab.work
     folders: list[Path] = []
     draft = Draft(tab, "results", {"keep": {}, "skip": {}, "date_order": "", "encoding": ""})
@@ -118,7 +118,9 @@ def ask_for_files(tab: Tab) -> None:
         draw_both()
         with w.box("form-row"):
             for name in ("date_order", "encoding"):
-                w.kept_in(draft.values, name, partial(reading_select, name)).on_value_change(show)
+                w.bound_field(draft.values, name, partial(reading_select, name)).on_value_change(
+                    show
+                )
         answer = Answer(tab)
 
 
@@ -131,7 +133,7 @@ def _draw_preview(
 
     notes = [str(note) for note in found.notes if note.kind != "converted"]
     more = [f"And {len(notes) - _NOTES_SHOWN:,} more."] if notes[_NOTES_SHOWN:] else []
-    w.say(
+    w.banner(
         "info" if len(found.added) else "warn", f"{counted(len(found.added), 'new record')} found."
     )
     w.bullets([*notes[:_NOTES_SHOWN], *more], "small")

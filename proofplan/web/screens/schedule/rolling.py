@@ -1,4 +1,4 @@
-"""Move the site and its plan on to a later start, as new work."""
+"""The form that moves the site and its plan on to a later start, as new work."""
 
 from functools import partial
 
@@ -8,6 +8,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.plan.options import aim_in_force, draw_aim
+from proofplan.web.state import solves
 
 _WHAT_HAPPENS = (
     "The plan's intervals become today's, and the results on record set the last tests.",
@@ -24,7 +25,7 @@ def draw(tab: Tab) -> None:
 
     def start() -> None:
         months, rates = int(frozen.value or 0), draft.values["updated_rates"]
-        tab.workspace.start_rolling(work, to.value, months, limit(), rates)
+        solves.start_rolling(tab.workspace, work, to.value, months, limit(), rates)
 
     async def open_rolled() -> None:
         if work.rolled:

@@ -1,4 +1,4 @@
-"""Schedule: each crew's months, and the tests in the one that is chosen."""
+"""The Schedule screen: each crew's months, and the tests in the one that is chosen."""
 
 from collections.abc import Callable
 from datetime import date
@@ -99,7 +99,7 @@ class _Calendar:
                         w.text(label)
 
     def _draw_crew(self, crew: str, rows: pd.DataFrame) -> None:
-        """Each crew has its own scale, which a shutdown's spare hours must not flatten."""
+        """Draw one crew's bars on a scale of its own, which ignores a shutdown's spare hours."""
         top = max(1, rows["hours"].max(), rows["normal_hours"].fillna(0).median())
         w.text(crew or "All work", "crew strong")
         for row in records(rows):

@@ -56,7 +56,7 @@ def _draw_status(tab: Tab, tools: ui.element, found: proofplan.Status) -> None:
     with tools.clear():
         write = partial(proofplan.write_status, found)
         document_button(tab, "Make the status page", f"status-{found.as_of}.html", write)
-    w.say("bad" if any(found.counts[name] for name in FAULTS) else "good", verdict(found))
+    w.banner("bad" if any(found.counts[name] for name in FAULTS) else "good", verdict(found))
     with w.box("tiles compact"):
         for name, label in LABELS.items():
             tile = w.tile(label, f"{found.counts[name]:,}")

@@ -36,7 +36,9 @@ def draw(tab: Tab) -> None:
             drop_zone(
                 tab,
                 "Drop workbooks, CSV files or a zip here",
-                lambda files: _open(tab, "Reading the files", partial(_begin, workspace, files)),
+                lambda files: tab.find_and_open(
+                    "Reading the files", partial(_begin, workspace, files)
+                ),
             ).classes("large")
         with w.box("stack"):
             with w.card("Try it first", "An invented works of three units.", "grow"):
@@ -55,26 +57,21 @@ def draw(tab: Tab) -> None:
             for each in saved:
                 with w.box("list-row"):
                     ui.icon("folder")
-                    reopen = partial(_open, tab, "Opening", partial(workspace.open, each.name))
-                    w.link(each.notes.title or each.name, reopen)
+                    reopen = partial(
+                        tab.find_and_open, "Opening", partial(workspace.open, each.name)
+                    )
+                    w.link(each.choices.title or each.name, reopen)
                     w.text(f"in the folder {each.name}", "soft grow")
                     w.text("Planned" if each.has_plan else "Not planned yet", "soft")
                     w.text(f"{each.changed:%d %b %Y, %H:%M}", "soft when")
         return
     with w.box("columns three"):
         for number, (title, text) in enumerate(_STEPS, 1):
-            with w.card(f"{number}. {title}", text):
-                pass
-
-
-async def _open(tab: Tab, doing: str, make: Callable[[], Work]) -> None:
-    made: list[Work] = []
-    if await tab.run(doing, lambda: made.append(make())):
-        await tab.open(made[0])
+            w.card(f"{number}. {title}", text)
 
 
 def _demo(tab: Tab, make: Callable[[], proofplan.Site]) -> Callable[[], object]:
-    return partial(_open, tab, "Opening the demo", lambda: tab.workspace.resume(make()))
+    return partial(tab.find_and_open, "Opening the demo", lambda: tab.workspace.resume(make()))
 
 
 def _begin(workspace: Workspace, dropped: list[uploads.Upload]) -> Work:

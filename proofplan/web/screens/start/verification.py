@@ -1,4 +1,4 @@
-"""The models beside published and independent values."""
+"""The dialog that compares the models with published and independent values."""
 
 from functools import partial
 
@@ -36,5 +36,5 @@ async def _show(tab: Tab) -> None:
 def _draw_table(table: pd.DataFrame) -> None:
     counts = "; ".join(f"{word}: {n}" for word, n in table["verdict"].value_counts().items())
     tone: w.Tone = "bad" if (table["verdict"] == DISAGREES).any() else "good"
-    w.say(tone, f"{len(table)} values were compared ({counts}).")
+    w.banner(tone, f"{len(table)} values were compared ({counts}).")
     grids.grid("Comparisons", _COLUMNS, table).classes("tall")

@@ -1,4 +1,4 @@
-"""Other intervals for whole groups of assets, judged together."""
+"""The form that tries other intervals for whole groups of assets, judged together."""
 
 from functools import partial
 from typing import Any
@@ -6,9 +6,7 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
-from optimizer.whatif.answer_types import (
-    Change,
-)
+from optimizer.whatif.answer_types import Change
 from portfolios.number_formats import total_text
 from portfolios.schema.lookups import has_column
 from proofplan.web.parts import grids
@@ -45,8 +43,10 @@ def draw(tab: Tab) -> None:
     def draw_change(change: dict[str, Any]) -> None:
         change["how"] = change["how"] if change["how"] in ways else _USUAL_CHANGE["how"]
         group_select(plan, change).style("width: 290px")
-        w.kept_in(change, "how", ui.select, options=ways, label="Interval").classes("month-field")
-        months = w.kept_in(change, "months", ui.number, label="Months", min=1)
+        w.bound_field(change, "how", ui.select, options=ways, label="Interval").classes(
+            "month-field"
+        )
+        months = w.bound_field(change, "months", ui.number, label="Months", min=1)
         months.style("width: 96px").on("keydown.enter", ask, [])
 
     def draw_others() -> None:
@@ -73,8 +73,8 @@ def draw(tab: Tab) -> None:
     draw_others()
     answer = Answer(tab)
     draft.values.on_change(answer.box.clear)
-    with answer.box, w.empty("alt_route", "Try a whole group at once", _ADVICE):
-        pass
+    with answer.box:
+        w.placeholder("alt_route", "Try a whole group at once", _ADVICE)
 
 
 def _wanted(changes: list[dict[str, Any]]) -> dict[str, Any]:
@@ -89,7 +89,9 @@ def _wanted(changes: list[dict[str, Any]]) -> dict[str, Any]:
 
 def _draw_answer(tab: Tab, baseline: str, found: proofplan.WhatIf) -> None:
     allowed, total = sum(each["allowed"] for each in found.changes), len(found.changes)
-    w.say("good" if allowed == total else "bad", f"{allowed:,} of {total:,} changes are allowed.")
+    w.banner(
+        "good" if allowed == total else "bad", f"{allowed:,} of {total:,} changes are allowed."
+    )
     before, after = found.summary["before"], found.summary["after"]
     with w.box("tiles"):
         for key in TILE_TOTALS:

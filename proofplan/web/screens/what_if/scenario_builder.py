@@ -38,7 +38,7 @@ def draw(tab: Tab) -> None:
         del kinds["move_shutdown"], kinds["drop_shutdown"]
     if plan.site.crews.empty:
         del kinds["crew"]
-    usual = next(n for i in count(1) if (n := f"Scenario {i}") not in work.notes.scenarios)
+    usual = next(n for i in count(1) if (n := f"Scenario {i}") not in work.choices.scenarios)
     costliest = list(plan.site.settings.categories)[-1]
     draft = Draft(tab, "scenario", _USUAL | {"name": usual, "category": costliest})
     forms: list[Form] = []
@@ -50,13 +50,13 @@ def draw(tab: Tab) -> None:
     def add() -> None:
         work.job.require_idle()
         (change, words), title = forms[0](), name.value.strip() or usual
-        earlier = work.notes.scenarios.get(title, {})
+        earlier = work.choices.scenarios.get(title, {})
         alike = earlier.get(kind.value, [])
         scenario = earlier | {
             kind.value: [*(alike if isinstance(alike, list) else [alike]), change],
             "description": "; ".join(filter(None, (earlier.get("description"), words))),
         }
-        joined = work.notes.scenarios | {title: scenario}
+        joined = work.choices.scenarios | {title: scenario}
         build_scenarios(plan.site, joined, [title])  # refuses a change that does not fit the site
         work.keep_scenarios(joined)
         draft.discard()

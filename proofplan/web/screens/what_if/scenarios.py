@@ -1,4 +1,4 @@
-"""Scenarios: changes to the site, planned afresh and set side by side."""
+"""The Scenarios page: changes to the site, each planned afresh and set side by side."""
 
 from functools import partial
 
@@ -14,7 +14,7 @@ from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens.what_if import scenario_builder
-from proofplan.web.state import uploads
+from proofplan.web.state import solves, uploads
 from proofplan.wording.headline import FIGURE_LABELS
 from proofplan.wording.labels import yes_no
 
@@ -34,17 +34,16 @@ def draw(tab: Tab) -> None:
                 _draw_comparison(tab, compared)
                 return
             advice = "Add one or more scenarios. Each is planned afresh, beside the site as it is."
-            with w.empty("compare_arrows", "What breaks if the site changes?", advice):
-                pass
+            w.placeholder("compare_arrows", "What breaks if the site changes?", advice)
 
 
 def _draw_list(tab: Tab) -> None:
-    work, kept = tab.work, tab.work.notes.scenarios
+    work, kept = tab.work, tab.work.choices.scenarios
 
     def remove(name: str) -> None:
         work.job.require_idle()
         work.keep_scenarios(
-            {key: each for key, each in work.notes.scenarios.items() if key != name}
+            {key: each for key, each in work.choices.scenarios.items() if key != name}
         )
 
     def start() -> None:
@@ -52,7 +51,7 @@ def _draw_list(tab: Tab) -> None:
         if not ticked:
             raise proofplan.InputError("Tick at least one scenario.")
         only = [*ticked, *["+".join(ticked)] * (asked["together"] and len(ticked) > 1)]
-        work.start_scenarios(dict(kept), only=only, time_limit_seconds=asked["seconds"])
+        solves.start_scenarios(work, dict(kept), only=only, time_limit_seconds=asked["seconds"])
 
     if not kept:
         return
@@ -62,7 +61,9 @@ def _draw_list(tab: Tab) -> None:
     with w.box("list"):
         for name, scenario in kept.items():
             with w.box("list-row"):
-                w.named(w.kept_in(asked["run"], name, ui.checkbox), f"Plan {name}").props("dense")
+                w.named(w.bound_field(asked["run"], name, ui.checkbox), f"Plan {name}").props(
+                    "dense"
+                )
                 with w.box("grow"):
                     w.text(name, "strong lines")
                     w.text(str(scenario.get("description", "")), "soft small")
@@ -70,7 +71,7 @@ def _draw_list(tab: Tab) -> None:
                 w.icon_button(f"Remove {name}", "delete_outline", step)
     if len(kept) > 1:
         together = "Also plan the ticked ones as one scenario"
-        w.kept_in(asked, "together", ui.checkbox, text=together).props("dense")
+        w.bound_field(asked, "together", ui.checkbox, text=together).props("dense")
     with w.box("form-row"):
         draft.field("seconds", ui.number, "Seconds for each plan", placeholder="No limit", min=0)
         compare = w.button("Plan and compare", partial(tab.change, "Starting", start), "main")
@@ -82,7 +83,7 @@ def _ask_for_file(tab: Tab) -> None:
 
     def add(dropped: list[uploads.Upload]) -> None:
         work.job.require_idle()
-        joined = work.notes.scenarios | uploads.scenarios_in(work.folder, dropped)
+        joined = work.choices.scenarios | uploads.scenarios_in(work.folder, dropped)
         build_scenarios(work.require_site(), joined)  # refuses a change that does not fit the site
         work.keep_scenarios(joined)
 
@@ -106,14 +107,14 @@ def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
     rows.append(("Proven within this of the least", *(percent_text(p["gap"], 2) for p in plans)))
     for warning in compared.warnings:
         if warning not in tab.work.require_plan().summary["warnings"]:  # Data lists those
-            w.say("warn", warning)
+            w.banner("warn", warning)
     if any(each["stopped_by"] in ("interrupt", "time limit") for each in plans):
-        w.say("warn", "The search was cut short, so see how near the least each plan is proven.")
+        w.banner("warn", "The search was cut short, so see how near the least each plan is proven.")
     with w.card("Side by side", "Pins hold. A cap or a budget is left out."):
         names = ["As it is", *(each["scenario"] for each in plans[1:])]
         w.table(("", *names), rows, classes="numbers")
     if compared.broken.empty:
-        w.say("good", "No asset breaks a rule under these scenarios.")
+        w.banner("good", "No asset breaks a rule under these scenarios.")
         return
     broken = records(compared.broken.assign(mended=compared.broken["mended"].map(yes_no)))
     shown = grids.grid("Assets that break", _COLUMNS, broken, lambda r: tab.show_asset(r["tag"]))

@@ -1,4 +1,4 @@
-"""What if: a group's intervals, scenarios, and the frontier. None of them changes the plan."""
+"""The What if screen: groups, scenarios, the frontier and turnarounds. It changes no plan."""
 
 from functools import partial
 from pathlib import Path
@@ -15,11 +15,11 @@ from proofplan.web.parts.answers import document_button
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.what_if import group_trial, scenarios, turnaround
+from proofplan.web.state import solves
 
 
 def draw(tab: Tab) -> None:
-    with w.title_bar("What if", "Nothing here changes the plan or the data."):
-        pass
+    w.title_bar("What if", "Nothing here changes the plan or the data.")
     pages = {
         "A group's intervals": group_trial.draw,
         "Scenarios": scenarios.draw,
@@ -34,7 +34,7 @@ def _draw_frontier(tab: Tab) -> None:
     found, tab.shows_jobs = work.answers.frontier, True
     if found is None:
         advice = "Each point is a whole plan, from the least spend to the least risk."
-        with w.empty("show_chart", "What does less risk cost?", advice):
+        with w.placeholder("show_chart", "What does less risk cost?", advice):
             if settings.objective != "cost":
                 w.text("It needs hazard data, and the objective set to cost under Data.")
             with w.box("line"):
@@ -42,10 +42,12 @@ def _draw_frontier(tab: Tab) -> None:
         return
 
     def write(folder: Path) -> None:
-        write_frontier(found, work.require_site(), folder, work.notes.excel_csv)
+        write_frontier(found, work.require_site(), folder, work.choices.excel_csv)
 
     if work.answers.frontier_was_stopped:
-        w.say("warn", "The search was stopped: points are missing, and may be far from their best.")
+        w.banner(
+            "warn", "The search was stopped: points are missing, and may be far from their best."
+        )
     with w.box("line"):
         _draw_trace(tab, "Trace it again")
         document_button(tab, "Save the tables and the plot", "frontier", write)
@@ -64,7 +66,9 @@ def _draw_trace(tab: Tab, label: str) -> None:
     work = tab.work
     points = Draft(tab, "frontier", {"points": 7}).field("points", ui.number, "Points")
     points.classes("short")
-    start = partial(tab.change, "Starting", lambda: work.start_frontier(int(points.value or 0)))
+    start = partial(
+        tab.change, "Starting", lambda: solves.start_frontier(work, int(points.value or 0))
+    )
     is_priced = work.require_site().settings.objective == "cost"
     w.button(label, start, "main").set_enabled(is_priced and not work.job.is_running)
 

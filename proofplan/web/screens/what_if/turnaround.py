@@ -1,4 +1,4 @@
-"""How far a unit's next shutdown can slip, and what would let it slip further."""
+"""The Turnaround page: how far a shutdown can slip, and what would let it slip further."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -27,8 +27,8 @@ def draw(tab: Tab) -> None:
     following = shutdowns[shutdowns["month"] >= plan.site.settings.start].groupby("unit")["month"]
     units = {str(unit): f"{unit}, {month_text(m)}" for unit, m in following.min().items()}
     if not units:
-        with w.empty("event_busy", "No shutdown lies ahead", "List them under Data, Shutdowns."):
-            return
+        w.placeholder("event_busy", "No shutdown lies ahead", "List them under Data, Shutdowns.")
+        return
 
     async def ask() -> None:
         asked = {"unit": unit.value, "to": wanted.value or None, "as_of": now.value or None}
@@ -46,8 +46,8 @@ def draw(tab: Tab) -> None:
         w.button("How far can it slip?", ask, "main")
     answer = Answer(tab, unit, wanted, now, baseline.select)
     advice = "Give a wanted month too, to find the cheapest measures that would allow it."
-    with answer.box, w.empty("event_repeat", "Can the turnaround wait?", advice):
-        pass
+    with answer.box:
+        w.placeholder("event_repeat", "Can the turnaround wait?", advice)
 
 
 def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
@@ -55,10 +55,10 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
         proofplan.write_turnaround(found, path, reason=reason.value)
 
     is_broken = found.latest_month is None or found.latest_month < found.shutdown
-    w.say("bad" if is_broken else "info", latest_text(found))
+    w.banner("bad" if is_broken else "info", latest_text(found))
     if wanted := found.wanted:
         tone: w.Tone = "good" if wanted.allowed_as_it_is else "warn" if wanted.allowed else "bad"
-        w.say(tone, f"{wanted_text(found)} Risk added: {risk_text(found)}.")
+        w.banner(tone, f"{wanted_text(found)} Risk added: {risk_text(found)}.")
     with w.box("columns top-aligned"):
         with w.box("stack"):
             limiting = [
@@ -94,7 +94,7 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
 def _draw_rows(
     tab: Tab | None, title: str, headers: tuple[str, ...], rows: Sequence[tuple[str, ...]]
 ) -> None:
-    """With `tab`, each tag opens its asset."""
+    """Draw a card with the first few rows. With `tab`, each tag opens its asset."""
     if not rows:
         return
     with w.card(title):

@@ -1,4 +1,4 @@
-"""Public names that need no solver."""
+"""The public functions that load, build or invent a site, and that score it with no solver."""
 
 import pandas as pd
 
@@ -6,12 +6,24 @@ from optimizer.assurance.alarp.register import with_verdict_counts
 from optimizer.results import evaluation
 from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
+from portfolios.examples import demo_site
+from portfolios.examples.synthetic import synthetic_site
 from portfolios.loading import load_site
 from portfolios.schema.problems import InputError
 from portfolios.site import Site, build_site
 from proofplan.plan_files.by_path import taking_paths
 
-__all__ = ["InputError", "Plan", "Progress", "Site", "build_site", "evaluate", "load_site"]
+__all__ = [
+    "InputError",
+    "Plan",
+    "Progress",
+    "Site",
+    "build_site",
+    "demo_site",
+    "evaluate",
+    "load_site",
+    "synthetic_site",
+]
 
 
 @taking_paths

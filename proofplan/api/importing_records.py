@@ -1,4 +1,4 @@
-"""Bringing test results back into a site."""
+"""The public function that adds test results to a site's history."""
 
 from __future__ import annotations
 
