@@ -37,7 +37,7 @@ class Cell(NamedTuple):
     header: str
 
 
-Mends = Mapping[Cell, str]
+Fixes = Mapping[Cell, str]
 
 
 @dataclass
@@ -87,10 +87,10 @@ class Attempt:
         ]
         return (cell.row - 1, named[0]) if len(named) == 1 else None
 
-    def mend(self, mends: Mends) -> list[Problem]:
+    def apply_fixes(self, fixes: Fixes) -> list[Problem]:
         """Change the cells in memory, and return a note on each."""
         notes = []
-        for cell, text in mends.items():
+        for cell, text in fixes.items():
             if place := self.place_of(cell):
                 words = f"row {cell.row} mended by hand, from {quoted(self.text_in(cell))}"
                 notes.append(
@@ -100,7 +100,7 @@ class Attempt:
         return notes
 
 
-def try_site(path: Path, mends: Mends) -> Attempt:
+def try_site(path: Path, fixes: Fixes) -> Attempt:
     """Return a reading of a whole site, as `load_site` would make it."""
     attempt, loader = Attempt(), Loader()
     try:
@@ -108,7 +108,7 @@ def try_site(path: Path, mends: Mends) -> Attempt:
         attempt.sheets = {
             sheet.name: (sheet, SheetMapping(table)) for table, sheet in loader.sheets.items()
         }
-        loader.log.notes += attempt.mend(mends)
+        loader.log.notes += attempt.apply_fixes(fixes)
         attempt.site = loader.site(path)
     except InputError as error:
         attempt.problems = error.problems
@@ -116,7 +116,7 @@ def try_site(path: Path, mends: Mends) -> Attempt:
 
 
 def try_register(
-    path: Path, options: ImportOptions, mends: Mends, site: Path | None, mapping: Path | None = None
+    path: Path, options: ImportOptions, fixes: Fixes, site: Path | None, mapping: Path | None = None
 ) -> Attempt:
     """Return a reading of a register, joined to the site in that folder if there is one."""
     attempt = Attempt()
@@ -129,7 +129,7 @@ def try_register(
         attempt.proposed = {each.sheet.name: deepcopy(each.mapping) for each in job.chosen}
         attempt.columns = job.columns
         attempt.sheets = {each.sheet.name: (each.sheet, each.mapping) for each in job.chosen}
-        job.loader.log.notes += attempt.mend(mends)
+        job.loader.log.notes += attempt.apply_fixes(fixes)
         attempt.site, attempt.job = job.read(), job
     except InputError as error:
         attempt.problems = error.problems

@@ -1,1 +1,1 @@
-"""A site's files and the template workbook."""
+"""A site's files: changing them in place, saving new ones, and the template workbook."""

@@ -61,7 +61,7 @@ class CellForm:
         )
 
     def _in_unit_of(self, column: Column, heading: Heading, style: Style) -> "CellForm":
-        """The reader knows every unit, so it is asked what two trial cells would mean."""
+        """Return this form in the header's unit, which is found by reading two trial cells."""
         unlimited = Column(column.name, Kind.NUMBER, "", column.unit)
         one, two = read_column(np.array([1e3, 2e3]), unlimited, heading, style).values.tolist()
         if not abs(two - one) > 0:  # the reader refuses the header, and will say so again

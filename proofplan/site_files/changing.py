@@ -12,9 +12,7 @@ from proofplan.site_files.table_edits import RowRules
 from proofplan.storage.site_store import LockedSite, locked_site
 
 EDITED = RowRules(keeps_order=True, may_rename=True)  # the site's own tables, changed
-JOINED = RowRules(
-    keeps_order=False, may_rename=False
-)  # rows from another file, known by their keys
+JOINED = RowRules(keeps_order=False, may_rename=False)  # another file's rows, known by their keys
 REPLACED = RowRules(keeps_order=True, may_rename=False)  # another site altogether
 
 

@@ -39,10 +39,10 @@ def edited_to_state(
         tables = {name: edits.add(name, own, rules) for name, own in stated_tables(wanted).items()}
         files = _with_settings(edits, wanted).changed({MAPPING_FILE: mapping} if mapping else {})
         result = _reopened(opened, _with_edits(opened, files, edits.sheets.values()))
-        again = _still_to_do(result, tables)
+        again = _remaining_edits(result, tables)
         if again.sheets and not again.changes_shape:
             result = _reopened(result, _with_edits(result, result.files, again.sheets.values()))
-            again = _still_to_do(result, tables)
+            again = _remaining_edits(result, tables)
         if result.error:
             raise EditRefusedError(f"its files could then not be read.\n{result.error}")
         differing = [n for n, own in tables.items() if len(result.draft(n)) != row_count(own)]
@@ -56,7 +56,7 @@ def edited_to_state(
     return result
 
 
-def _still_to_do(opened: OpenedSite, tables: dict[str, Values]) -> TableEdits:
+def _remaining_edits(opened: OpenedSite, tables: dict[str, Values]) -> TableEdits:
     edits = TableEdits(opened)
     for name, values in tables.items():
         edits.add(name, values, _AS_WRITTEN)

@@ -45,7 +45,7 @@ def column_entry(column: Column) -> Entry:
 
 
 def setting_entries() -> list[Entry]:
-    """Every setting by its dotted name. NAME stands for a name of the site's own."""
+    """Return every setting by its dotted name. NAME stands for a name of the site's own."""
     return [*_section(Settings, ""), *_section(ReadingOptions, "reading.")]
 
 

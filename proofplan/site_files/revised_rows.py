@@ -42,7 +42,7 @@ class _Rows(NamedTuple):
 
 def revised_rows(old: Mapping[str, bytes], new: Mapping[str, bytes]) -> Iterator[RevisedRow]:
     for name in differing_files(old, new):
-        compare = _of_sheets if is_table_file(name) else _of_lines
+        compare = _revised_sheets if is_table_file(name) else _revised_lines
         try:
             found, remark = list(compare(name, old.get(name), new.get(name))), _NO_CELL_DIFFERS
         except InputError as error:
@@ -50,7 +50,7 @@ def revised_rows(old: Mapping[str, bytes], new: Mapping[str, bytes]) -> Iterator
         yield from found or [RevisedRow(name, "", None, CHANGED, "", "", "", remark)]
 
 
-def _of_lines(name: str, old: bytes | None, new: bytes | None) -> Iterator[RevisedRow]:
+def _revised_lines(name: str, old: bytes | None, new: bytes | None) -> Iterator[RevisedRow]:
     was, now = (decode(each or b"", name, "", [])[0].splitlines() for each in (old, new))
     for change, *ends in SequenceMatcher(None, was, now).get_opcodes():
         gone, come = range(*ends[:2]), range(*ends[2:])
@@ -66,14 +66,14 @@ def _of_lines(name: str, old: bytes | None, new: bytes | None) -> Iterator[Revis
             )
 
 
-def _of_sheets(name: str, old: bytes | None, new: bytes | None) -> Iterator[RevisedRow]:
+def _revised_sheets(name: str, old: bytes | None, new: bytes | None) -> Iterator[RevisedRow]:
     was, now = (
         {} if content is None else {s.own_name: s for s in file_sheets(Path(name), str, content)}
         for content in (old, new)
     )
     for own_name, sheet in (was | now).items():
         label = "" if sheet.grid.delimiter else own_name
-        yield from _of_rows(name, label, _rows(was.get(own_name)), _rows(now.get(own_name)))
+        yield from _revised_cells(name, label, _rows(was.get(own_name)), _rows(now.get(own_name)))
 
 
 def _rows(sheet: Sheet | None) -> _Rows:
@@ -93,7 +93,7 @@ def _rows(sheet: Sheet | None) -> _Rows:
     return _Rows((filled + 1).tolist(), texts)
 
 
-def _of_rows(file: str, sheet: str, old: _Rows, new: _Rows) -> Iterator[RevisedRow]:
+def _revised_cells(file: str, sheet: str, old: _Rows, new: _Rows) -> Iterator[RevisedRow]:
     headers = list(new.texts | old.texts)
     was, now = (_with_headers(each, headers) for each in (old, new))
     sources = match_rows(was, now, headers[:1], may_rename=True)

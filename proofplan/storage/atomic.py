@@ -7,8 +7,8 @@ from pathlib import Path
 
 from portfolios.schema.problems import listed
 from proofplan.storage.guards import check_file, check_folder, check_not_input
-from proofplan.storage.locks import turn_at
-from proofplan.storage.staging import became, new_kept_folder, staging_for, swap
+from proofplan.storage.locks import folder_lock
+from proofplan.storage.staging import new_kept_folder, renamed_to_new_folder, staging_for, swap
 
 _log = logging.getLogger(__name__)
 
@@ -26,9 +26,9 @@ def staged_folder(folder: Path, *, source: Path | None = None) -> Iterator[Path]
         names = sorted(path.name for path in staging.iterdir())
         for name in names:
             check_not_input(folder / name, source)
-        if became(staging, folder):
+        if renamed_to_new_folder(staging, folder):
             return
-        with turn_at(folder):
+        with folder_lock(folder):
             new = [name for name in names if not _is_same_file(staging / name, folder / name)]
             kept, old = new_kept_folder(folder), [name for name in new if (folder / name).exists()]
             aside = [(folder / name, kept / name) for name in old]

@@ -1,4 +1,4 @@
-"""Refuses an output that cannot be written, or that would spoil an input. Call before a solve."""
+"""The checks, made before a solve, that an output can be written and would spoil no input."""
 
 import os
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ _PRINT_IT = " For a PDF, open the page in a browser and print it to a file."
 
 
 def check_not_document(folder: Path, remedy: str) -> None:
-    """Whoever names case.pdf does not want a folder of that name."""
+    """Raise InputError if a folder to write is named like a document, such as case.pdf."""
     if (suffix := folder.suffix.lower()) in _DOCUMENTS and not folder.is_dir():
         advice = remedy + _PRINT_IT * (suffix == ".pdf")
         raise InputError(f"This output cannot be one {suffix} file. {advice}")
@@ -33,7 +33,7 @@ def check_folder(folder: Path) -> None:
 
 
 def check_output(folder: Path, output: OutputSet, source: Path | None) -> None:
-    """`source` is where the site was read from."""
+    """Raise InputError unless `folder` can take the output without harm to the site at `source`."""
     check_folder(folder)
     check_not_pdf(folder)
     for name in output.files:
@@ -51,7 +51,7 @@ def check_output(folder: Path, output: OutputSet, source: Path | None) -> None:
 
 
 def check_file(path: Path, source: Path | None = None, plan: Path | None = None) -> None:
-    """For one file that the user names. `plan` is where a plan was read from."""
+    """Raise InputError if this file would replace a part of the site or plan that was read."""
     check_folder(path.parent)
     is_table = path.suffix.lower() in (*TEXT_SUFFIXES, *WORKBOOK_SUFFIXES, ".toml")
     if path.is_dir() or (is_table and _is_site_folder(path.parent, source)):
@@ -86,6 +86,6 @@ def _is_site_folder(folder: Path, source: Path | None) -> bool:
 
 
 def _is_one_of(path: Path, others: Iterable[Path]) -> bool:
-    """By identity, so that neither a link nor the case of a name hides it."""
+    """Return whether a path is the same file as one of these, even by a link or in another case."""
     path = path.resolve()
     return path.exists() and any(each.exists() and path.samefile(each) for each in others)

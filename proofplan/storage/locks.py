@@ -12,7 +12,7 @@ _LONGEST_WAIT_SECONDS = 120
 
 
 @contextmanager
-def holding(lock_file: Path, wait_seconds: float = 0) -> Iterator[None]:
+def holding_lock(lock_file: Path, wait_seconds: float = 0) -> Iterator[None]:
     """Hold a lock, and remove its file afterwards. Raise TimeoutError if another run keeps it."""
     lock = FileLock(lock_file)
     try:
@@ -40,9 +40,9 @@ def _wait_for(lock: BaseFileLock, lock_file: Path, seconds: float) -> None:
 
 
 @contextmanager
-def turn_at(folder: Path) -> Iterator[None]:
+def folder_lock(folder: Path) -> Iterator[None]:
     """Wait until no other run is replacing files in a folder, and keep the others out meanwhile."""
-    with holding(folder / ".proofplan.lock", _LONGEST_WAIT_SECONDS):
+    with holding_lock(folder / ".proofplan.lock", _LONGEST_WAIT_SECONDS):
         yield
 
 
@@ -50,7 +50,7 @@ def is_held(lock_file: Path) -> bool:
     """Return whether a run that is still going holds this lock. One that is free is removed."""
     try:
         if lock_file.exists():
-            with holding(lock_file):
+            with holding_lock(lock_file):
                 pass
     except OSError:
         return True

@@ -14,7 +14,7 @@ from itertools import count
 from pathlib import Path, PurePosixPath
 
 from proofplan.storage.guards import check_not_input, check_output
-from proofplan.storage.locks import turn_at
+from proofplan.storage.locks import folder_lock
 from proofplan.storage.manifest import (
     digests_within,
     file_digest,
@@ -24,9 +24,9 @@ from proofplan.storage.manifest import (
 )
 from proofplan.storage.output_sets import OutputSet
 from proofplan.storage.staging import (
-    became,
     new_kept_folder,
     remove_if_empty,
+    renamed_to_new_folder,
     staging_for,
     swap,
 )
@@ -50,7 +50,7 @@ class _Replacement:
 def staged_output(
     folder: Path, output: OutputSet, *, source: Path | None = None, read: Collection[str] = ()
 ) -> Iterator[Path]:
-    """Yields an empty folder. What is put there becomes the set in `folder`, all or none.
+    """Yield an empty folder. What is put there becomes the set in `folder`, all or none.
 
     `source` is where the site was read from. `read` names files in `folder` that the output was
     made from, which are kept even if nobody has changed them.
@@ -61,14 +61,14 @@ def staged_output(
         yield staging
         new = digests_within(staging)
         write_manifest(staging, output, new)
-        if became(staging, folder):
+        if renamed_to_new_folder(staging, folder):
             return
-        with turn_at(folder):
+        with folder_lock(folder):
             change, kept = _replacement(new, folder, output, read), new_kept_folder(folder)
             for name in (*change.removed, *change.set_aside):
                 check_not_input(folder / name, source)
             _carry_out(change, staging, folder, output, kept)
-    _tell(change, kept)
+    _log_what_was_kept(change, kept)
 
 
 def _carry_out(
@@ -91,7 +91,7 @@ def _carry_out(
 def _replacement(
     new: dict[str, str], folder: Path, output: OutputSet, read: Collection[str]
 ) -> _Replacement:
-    """`new` has the staged files' digests."""
+    """Return what becomes of each file in `folder`. `new` has the staged files' digests."""
     recorded = read_manifest(folder, output)
     unrecorded = [] if recorded else _known_by_signature(folder, output)
     change = _Replacement(dict(new), {name: name for name in new})
@@ -109,7 +109,7 @@ def _replacement(
 
 
 def _present(folder: Path, names: Sequence[str], output: OutputSet) -> list[str]:
-    """Those that are there, each once: on Windows, two that differ in case are one file."""
+    """Return the names that exist, each once: on Windows, two that differ in case are one file."""
     found: dict[Path, str] = {}
     resolved = cache(Path.resolve)
     for path, name in ((folder / name, name) for name in dict.fromkeys(names)):
@@ -126,7 +126,7 @@ def _recorded_digest(recorded: dict[str, str], name: str) -> str | None:
 def _leave_filled_in(
     change: _Replacement, folder: Path, name: str, recorded: dict[str, str]
 ) -> None:
-    """The user's copy keeps its name. The new one goes beside it, unless the work is the same."""
+    """Keep the user's copy under its name, and put the new one beside it if the work differs."""
     digest, path = change.recorded.pop(name), PurePosixPath(name)
     if name in recorded:
         change.recorded[name] = recorded[name]
@@ -151,18 +151,20 @@ def _known_by_signature(folder: Path, output: OutputSet) -> list[str]:
     ]
 
 
-def _tell(change: _Replacement, kept: Path) -> None:
+def _log_what_was_kept(change: _Replacement, kept: Path) -> None:
     if change.set_aside:
-        names = _some(change.set_aside)
+        names = _first_names(change.set_aside)
         _log.warning("Earlier files that may still be wanted have moved to %s: %s.", kept, names)
     if beside := [taken for name, taken in change.arriving.items() if taken != name]:
-        _log.warning("Files that you changed keep their names. The new ones: %s.", _some(beside))
+        _log.warning(
+            "Files that you changed keep their names. The new ones: %s.", _first_names(beside)
+        )
     if change.left:
-        names = _some(change.left)
+        names = _first_names(change.left)
         _log.warning("Files that you changed stay, but belong to an earlier run: %s.", names)
 
 
-def _some(names: Sequence[str]) -> str:
+def _first_names(names: Sequence[str]) -> str:
     shown = sorted(names, key=lambda name: ("/" in name, name))[:_NAMES_SHOWN]
     more = len(names) - len(shown)
     return ", ".join(shown) + (f" and {more:,} more" if more else "")

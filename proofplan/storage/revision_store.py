@@ -103,7 +103,7 @@ class RevisionStore:
     def add(self, files: SiteFiles, who: str, what: str) -> None:
         self.path.parent.mkdir(exist_ok=True)
         when = datetime.now().astimezone().isoformat(timespec="seconds")
-        with self._translating(), closing(sqlite3.connect(self.path, timeout=30)) as database:
+        with self._explaining_errors(), closing(sqlite3.connect(self.path, timeout=30)) as database:
             database.execute("BEGIN IMMEDIATE")
             for statement in _SCHEMA:
                 database.execute(statement)
@@ -137,7 +137,7 @@ class RevisionStore:
 
     @contextmanager
     def _reading(self) -> Iterator[sqlite3.Connection]:
-        with self._translating(), ExitStack() as stack:
+        with self._explaining_errors(), ExitStack() as stack:
             yield stack.enter_context(closing(self._opened_to_read(stack)))
 
     def _opened_to_read(self, stack: ExitStack) -> sqlite3.Connection:
@@ -165,7 +165,7 @@ class RevisionStore:
         return empty
 
     @contextmanager
-    def _translating(self) -> Iterator[None]:
+    def _explaining_errors(self) -> Iterator[None]:
         """Tell trouble with the disk, which is an OSError, from damage to the database."""
         try:
             yield

@@ -1,4 +1,4 @@
-"""The one way to change a site's files: under its lock, whole or not at all, as a revision."""
+"""A site under its lock, whose files are replaced whole or not at all, as a revision."""
 
 import getpass
 import logging
@@ -11,7 +11,7 @@ from portfolios.schema.problems import listed
 from proofplan.storage.disk import write_failure
 from proofplan.storage.guards import check_folder
 from proofplan.storage.journalling import clear_leftovers, finish_killed_change, replace_files
-from proofplan.storage.locks import turn_at
+from proofplan.storage.locks import folder_lock
 from proofplan.storage.revision_store import DamagedStoreError, RevisionStore
 from proofplan.storage.staging import remove_if_empty
 
@@ -65,7 +65,7 @@ class LockedSite:
         return all(now.get(name) == change.new.get(name) for name in change.old | change.new)
 
     def _record(self, who: str, what: str) -> None:
-        """Make the files a revision, unless they are the latest. No `what` means found so."""
+        """Record the files as a revision, unless they are the latest. `what` has a default."""
         if self._store.is_missing:
             _log.warning(
                 "The site's earlier revisions are missing from %s. They start again from now.",
@@ -102,7 +102,7 @@ def locked_site(path: Path) -> Iterator[LockedSite]:
     is_writable = False
     try:
         place.folder.mkdir(parents=True, exist_ok=True)
-        with turn_at(place.folder):
+        with folder_lock(place.folder):
             is_writable = True
             yield LockedSite(place)
     except OSError as error:

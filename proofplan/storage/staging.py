@@ -11,7 +11,7 @@ from itertools import count
 from pathlib import Path
 
 from proofplan.storage.disk import flush_files_within, rename, write_failure
-from proofplan.storage.locks import holding, is_held
+from proofplan.storage.locks import holding_lock, is_held
 
 KEPT_FOLDER = "proofplan-kept"
 Move = tuple[Path, Path]
@@ -30,7 +30,7 @@ def staging_for(folder: Path) -> Iterator[Path]:
     try:
         home.mkdir(parents=True, exist_ok=True)
         clear_leftovers(home)
-        with holding(_lock_of(staging), wait_seconds=5):  # another run may be trying it
+        with holding_lock(_lock_of(staging), wait_seconds=5):  # another run may be trying it
             is_writable = True
             staging.mkdir()
             try:
@@ -48,7 +48,7 @@ def _lock_of(staging: Path) -> Path:
     return staging.with_name(f"{staging.name}.lock")
 
 
-def became(staging: Path, folder: Path) -> bool:
+def renamed_to_new_folder(staging: Path, folder: Path) -> bool:
     """Flush what is staged, and return whether it could simply take the name of a new `folder`."""
     flush_files_within(staging)
     try:

@@ -18,7 +18,7 @@ from portfolios.schema.problems import counted
 from portfolios.schema.settings import Settings
 from proofplan.api.editing import with_settings
 from proofplan.api.importing import save_import
-from proofplan.api.intake import Attempt, Cell, Mends, try_register, try_site
+from proofplan.api.intake import Attempt, Cell, Fixes, try_register, try_site
 from proofplan.site_files.changing import SiteChange
 from proofplan.site_files.editing import with_cells
 from proofplan.web.state.saved_site import copy_in
@@ -26,18 +26,21 @@ from proofplan.web.state.uploads import ORIGINALS
 
 
 class Intake:
-    """`options` is None while the first of `paths` is read as a whole site."""
+    """The files that are being imported, the user's choices for them, and their latest reading.
+
+    `options` is None while the first of `paths` is read as a whole site.
+    """
 
     def __init__(
         self,
         paths: list[Path],
         options: ImportOptions | None,
         joins: Path | None = None,
-        mends: Mends | None = None,
+        fixes: Fixes | None = None,
         mapping: Path | None = None,
     ) -> None:
         self.paths, self.options, self._joins, self.mapping = paths, options, joins, mapping
-        self.mends = dict(mends or {})
+        self.fixes = dict(fixes or {})
         self.on_change: Callable[[], None] = lambda: None
         self.attempt, self._reading = Attempt(), threading.Lock()
         self.sheet_names = _sheet_names(self.path)
@@ -45,7 +48,7 @@ class Intake:
 
     @classmethod
     def of_folder(cls, folder: Path, joins: Path | None = None) -> Self:
-        """Files that have settings, or that all bear the names of tables, are a whole site."""
+        """Start on a folder. It is a whole site if it has settings, or only tables' names."""
         files = _registers_in(folder)
         tables = [table_named(name) for path in files for name in _sheet_names(path)]
         has_settings = (folder / SETTINGS_FILE).is_file()
@@ -61,18 +64,22 @@ class Intake:
 
     @classmethod
     def restored(cls, work_folder: Path, kept: Mapping[str, Any], site: Path | None) -> Self | None:
-        """From what `choices` gave. None if that is damaged, or its files are gone."""
+        """Return the import that `to_dict` gave, or None if it is damaged or a file is gone."""
         with suppress(KeyError, TypeError, ValueError):
             paths = [work_folder / ORIGINALS / each for each in kept["files"]]
             options = ImportOptions(**kept["options"]) if kept["options"] else None
-            mends = {Cell(sheet, row, header): text for sheet, row, header, text in kept["mends"]}
+            fixes = {Cell(sheet, row, header): text for sheet, row, header, text in kept["mends"]}
             mapping = work_folder / ORIGINALS / kept["mapping"] if kept.get("mapping") else None
             if paths and all(path.exists() for path in paths):
-                return cls(paths, options, site, mends, mapping)
+                return cls(paths, options, site, fixes, mapping)
         return None
 
     def to_dict(self, work_folder: Path) -> dict[str, Any]:
-        """Only for dropped files: others may be edited meanwhile, and a mend would miss its row."""
+        """Return the choices, to keep over a restart.
+
+        Only those for dropped files are kept. Other files may be edited meanwhile, and a fix would
+        then miss its row.
+        """
         originals = work_folder / ORIGINALS
         if not self.path.is_relative_to(originals):
             return {}
@@ -80,7 +87,7 @@ class Intake:
             "files": [path.relative_to(originals).as_posix() for path in self.paths],
             "options": self.options and asdict(self.options),
             "mapping": self.mapping and self.mapping.relative_to(originals).as_posix(),
-            "mends": [[*cell, text] for cell, text in self.mends.items()],
+            "mends": [[*cell, text] for cell, text in self.fixes.items()],
         }
 
     @property
@@ -88,13 +95,13 @@ class Intake:
         return self.paths[0]
 
     def read(self) -> None:
-        """One at a time, so that a slow reading never replaces that of a later choice."""
+        """Read the files again, under a lock so that a slow reading never replaces a later one."""
         with self._reading:
             if self.options is None:
-                self.attempt = try_site(self.path, self.mends)
+                self.attempt = try_site(self.path, self.fixes)
             else:
                 self.attempt = try_register(
-                    self.path, self.options, self.mends, self._joins, self.mapping
+                    self.path, self.options, self.fixes, self._joins, self.mapping
                 )
 
     def save(self, change: SiteChange, title: str) -> bool:
@@ -108,8 +115,8 @@ class Intake:
             is_unnamed = job.starts_site and site.settings.name == Settings.name
             save_import(change, job, with_settings(site, {"name": title}) if is_unnamed else site)
         elif site and self.path.resolve() == change.files.place.folder:
-            places = {cell: self.attempt.place_of(cell) for cell in self.mends}
-            cells = {(cell.sheet, *at): self.mends[cell] for cell, at in places.items() if at}
+            places = {cell: self.attempt.place_of(cell) for cell in self.fixes}
+            cells = {(cell.sheet, *at): self.fixes[cell] for cell, at in places.items() if at}
             what = f"Fixed {counted(len(cells), 'cell')} that could not be read"
             change.save_files(with_cells(change.opened, cells), what)
         elif site:
@@ -122,14 +129,14 @@ class Intake:
         self.on_change()
 
     def use_mapping(self, mapping: Path | None) -> None:
-        """The choices made so far give way to it. Mended cells stay."""
+        """Replace the choices made so far by a saved mapping. Fixed cells stay."""
         if mapping:
             load_mappings(mapping)  # refuses any other file
         self.mapping, self.options = mapping, ImportOptions()
         self.choose()
 
-    def mend(self, cells: list[Cell], text: str) -> None:
-        self.mends = self.mends | dict.fromkeys(cells, text)  # a reading may be using the old
+    def fix(self, cells: list[Cell], text: str) -> None:
+        self.fixes = self.fixes | dict.fromkeys(cells, text)  # a reading may be using the old
         self.read()
         self.on_change()
 
@@ -138,7 +145,7 @@ class Intake:
         return Intake(files, ImportOptions())
 
     def following(self, joins: Path | None) -> "Intake | None":
-        """A mapping goes on to the next file if it is for more sheets than this file has."""
+        """Return the import of the next file, if any. A mapping with more sheets goes on to it."""
         if not self.paths[1:]:
             return None
         mapping = None
@@ -149,7 +156,7 @@ class Intake:
 
 
 def _registers_in(folder: Path) -> list[Path]:
-    """Those that may hold assets come first, since other tables refer to them."""
+    """Return a folder's tables, with those of assets first, since the others refer to them."""
     later = set(TABLES) - {table.name for table in ASSET_TABLES}
     files = [path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix != ".toml"]
     return sorted(files, key=lambda path: table_named(path.stem) in later)

@@ -6,7 +6,7 @@ from threading import Barrier
 import pytest
 
 from proofplan.storage.atomic import staged_folder
-from proofplan.storage.locks import turn_at
+from proofplan.storage.locks import folder_lock
 from proofplan.storage.output_sets import PLAN_OUTPUT
 from proofplan.storage.outputs import staged_output
 
@@ -45,6 +45,6 @@ def test_a_turn_that_never_ends_is_named(tmp_path, monkeypatch):
     folder = tmp_path / "out"
     write("plan", folder, "earlier", Barrier(1))
     monkeypatch.setattr("proofplan.storage.locks._LONGEST_WAIT_SECONDS", 0)
-    with turn_at(folder), pytest.raises(OSError, match="another run is writing"):
+    with folder_lock(folder), pytest.raises(OSError, match="another run is writing"):
         write("plan", folder, "new", Barrier(1))
     assert (folder / NAMES[0]).read_text() == "earlier"

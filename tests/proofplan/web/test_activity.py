@@ -70,7 +70,7 @@ def test_a_fault_that_is_fixed_on_opening_changes_only_its_cell(work):
     edit_by_hand(work.site_folder / "subsystems.csv", "2e-06", "often")
     again = reopened(work)
     intake = again.intake
-    intake.mend([intake.attempt.cell_of(intake.attempt.problems[0])], "2e-06")
+    intake.fix([intake.attempt.cell_of(intake.attempt.problems[0])], "2e-06")
     again.accept(intake)
     assert files_of(work.site_folder) == before
     assert again.plan is not None

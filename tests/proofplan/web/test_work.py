@@ -140,7 +140,7 @@ def test_a_zipped_site_is_mended_in_memory(tmp_path):
     folder = uploads.keep_originals(tmp_path, uploads.unpacked([("site.zip", archive)]))
     assert sorted(path.name for path in folder.iterdir()) == ["relief_valves.csv", "site.toml"]
     intake = Intake.of_folder(folder)
-    intake.mend([intake.attempt.cell_of(intake.attempt.problems[0])], "4")
+    intake.fix([intake.attempt.cell_of(intake.attempt.problems[0])], "4")
     assert intake.attempt.site.relief_valves["test_hours"].tolist() == [4]
     assert any("mended by hand" in note.text for note in intake.attempt.site.notes)
     assert (folder / "relief_valves.csv").read_text(encoding="utf-8") == broken
@@ -171,7 +171,7 @@ def test_an_unfinished_import_survives_a_restart(tmp_path):
     work = Workspace(tmp_path).new("Valves")
     intake = dropped_into(work, {"list.csv": "Valve No,Cycle\nPSV-1,two\n"})
     intake.choose(columns={"Cycle": "current_interval (years)"}, starting_values=True)
-    intake.mend([intake.attempt.cell_of(intake.attempt.problems[0])], "2")
+    intake.fix([intake.attempt.cell_of(intake.attempt.problems[0])], "2")
     site = reopened(work).intake.attempt.site
     assert site.relief_valves["current_interval_months"].tolist() == [24]
 

@@ -65,7 +65,7 @@ def draw_filling(tab: Tab, intake: Intake, choose: Choose) -> None:
 
 
 def _in_force(intake: Intake) -> RegisterSheet:
-    """The user's choices, on top of any saved mapping."""
+    """Return the mapping that applies: the user's choices on top of any saved mapping."""
     return next(iter(intake.attempt.proposed.values()), RegisterSheet("functions"))
 
 

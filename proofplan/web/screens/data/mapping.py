@@ -1,4 +1,4 @@
-"""Data, while files are on their way in: map the columns, fill what is missing, mend errors."""
+"""The Data screen during an import: map the columns, fill what is missing and fix errors."""
 
 import re
 from collections.abc import Awaitable

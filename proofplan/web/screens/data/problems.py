@@ -82,14 +82,14 @@ def _draw_readings(
 
 
 def _draw_cell(tab: Tab, intake: Intake, cell: Cell, rows_alike: list[int]) -> None:
-    async def mend(rows: list[int]) -> None:
+    async def fix(rows: list[int]) -> None:
         cells = [cell._replace(row=row) for row in rows]
-        await tab.change("Reading again", partial(intake.mend, cells, entry.value.strip()))
+        await tab.change("Reading again", partial(intake.fix, cells, entry.value.strip()))
 
     with w.box("form-row narrow"):
         name, label = f"{cell} of {intake.path}", f"{cell.header}, row {cell.row}"
         entry = kept_input(tab, name, label, intake.attempt.text_in(cell))
-        entry.on("keydown.enter", partial(mend, [cell.row]), [])
-        w.named(w.button("Mend", partial(mend, [cell.row])), f"Mend row {cell.row}")
+        entry.on("keydown.enter", partial(fix, [cell.row]), [])
+        w.named(w.button("Mend", partial(fix, [cell.row])), f"Mend row {cell.row}")
         if rows_alike[1:]:
-            w.button(f"All {len(rows_alike):,} like it", partial(mend, rows_alike))
+            w.button(f"All {len(rows_alike):,} like it", partial(fix, rows_alike))

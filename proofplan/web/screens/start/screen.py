@@ -1,4 +1,4 @@
-"""Start: drop files, try the demo, or reopen earlier work."""
+"""The Start screen: drop files, try the demo, or reopen earlier work."""
 
 from collections.abc import Callable
 from functools import partial
@@ -75,7 +75,7 @@ def _demo(tab: Tab, make: Callable[[], proofplan.Site]) -> Callable[[], object]:
 
 
 def _begin(workspace: Workspace, dropped: list[uploads.Upload]) -> Work:
-    """A whole site with no errors needs no questions."""
+    """Return new work on the dropped files. A whole site with no errors is taken at once."""
     files = uploads.unpacked(dropped)
     stem = Path(min(dropped, key=lambda each: each[0].lower().endswith(".toml"))[0]).stem
     work = workspace.new("My site" if table_named(stem) or stem == "site" else stem)
