@@ -68,7 +68,8 @@ def join_subsystems(drafts: dict[str, Draft], log: ProblemLog) -> None:
     joined = Draft.joined([uses], np.array([rows[0] for rows in members.values()], dtype=np.int64))
     joined.values["tag"] = np.array(list(members), dtype=object)
     for name in uses.values.keys() - {"tag"}:
-        joined.unread[name] = np.array([not uses.was_read(name)[r].all() for r in members.values()])
+        unread = [not uses.was_read(name)[rows].all() for rows in members.values()]
+        joined.unread[name] = np.array(unread, dtype=bool)
     for name in (name for name in uses.values if name != "tag"):
         _choose_cautious_values(name, uses, members, joined, log)
     _reconcile_limits(joined, log)

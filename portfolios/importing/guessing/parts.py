@@ -12,7 +12,7 @@ from portfolios.schema.units import words
 
 
 def guess_parts(sheet: Proposal) -> None:
-    """In a sheet that looks like a parts list, guess the parts' names and safe failure rates."""
+    """Guess the parts' names and safe failure rates, if the sheet looks like a parts list."""
     header, body, places = sheet.header, sheet.body, sheet.places()
     if any(group for group, _ in places.values()) or not sheet.gives(*RATE_SOURCES):
         return

@@ -211,3 +211,8 @@ def test_a_column_that_tells_the_type_is_shown_as_used(tmp_path):
     done = import_register(path, starting_values=True)
     assert [column.basis for column in done.columns] == ["known", "for type", "not used"]
     assert "Design P/T" not in notes(done.site, "converted")
+
+
+def test_a_trip_list_with_a_shared_device_and_no_tag_asks_for_the_tag(read):
+    with pytest.raises(InputError, match="No column is known as the tag"):
+        read("Duty|SIL|Sensors|Logic\nHigh level|2|LT-1|PLC-1\nHigh pressure|1|PT-2|PLC-1")
