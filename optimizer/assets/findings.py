@@ -2,10 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
+from portfolios.schema.lookups import has_column
+
+
+class Effect(Enum):
+    """What a finding does to the state of its asset."""
+
+    FAILS = auto()  # it breaks a rule
+    LEAVES_OPEN = auto()  # it breaks none, but the asset cannot be called within its limits
+    INFORMS = auto()
+
+
+_OPEN, _NOTICE = Effect.LEAVES_OPEN, Effect.INFORMS
 
 
 @dataclass(frozen=True)
@@ -16,7 +29,7 @@ class FindingKind:
         code: Its name for programs.
         title: Its `problem` in exceptions.csv, which users rely on. Kinds may share a title, and
             one that is never listed there has none.
-        breaks_rule: False if it is only a notice.
+        effect: What it does to the state of its asset.
         obstacle: What follows "NOT allowed, by" in the answer to a question.
         obstacle_elsewhere: The same where the limit is another asset's, with {} for its tag.
         case_lacks: What an ALARP case then lacks, with {} for the test.
@@ -24,10 +37,14 @@ class FindingKind:
 
     code: str
     title: str = ""
-    breaks_rule: bool = True
+    effect: Effect = Effect.FAILS
     obstacle: str = ""
     obstacle_elsewhere: str = ""
     case_lacks: str = ""
+
+    @property
+    def breaks_rule(self) -> bool:
+        return self.effect is Effect.FAILS
 
 
 @dataclass(frozen=True)
@@ -47,7 +64,9 @@ class Finding:
 
 def of_kind(findings: pd.DataFrame, *kinds: FindingKind) -> pd.DataFrame:
     """Return the rows of these kinds, from a score's findings or a plan's exceptions."""
-    return findings[findings["problem"].isin([kind.title for kind in kinds])]
+    if has_column(findings, "code"):
+        return findings[findings["code"].isin([kind.code for kind in kinds])]
+    return findings[findings["problem"].isin([kind.title for kind in kinds])]  # of release 2
 
 
 # An asset's figures.
@@ -75,11 +94,16 @@ MARGIN_LOST = FindingKind(
 PAST_TARGET = FindingKind(
     "past_target_until_tested",
     "past target until tested",
+    obstacle_elsewhere="{}, which is past a limit until it is tested",
     obstacle="its being past a limit until it is tested",
 )
-SHORT_ARCHITECTURE = FindingKind("short_architecture", "architecture falls short")
-FAST_CORROSION = FindingKind("fast_corrosion", "corrodes faster than its rate")
-REPAIR_DUE = FindingKind("repair_due", "repair due", breaks_rule=False)
+SHORT_ARCHITECTURE = FindingKind(
+    "short_architecture", "architecture falls short", obstacle="its architecture"
+)
+FAST_CORROSION = FindingKind(
+    "fast_corrosion", "corrodes faster than its rate", obstacle="its measured corrosion"
+)
+REPAIR_DUE = FindingKind("repair_due", "repair due", effect=_NOTICE)
 
 # Its records.
 FAILURES_ON_RECORD = FindingKind(
@@ -97,62 +121,89 @@ INTERVAL_UNKNOWN = FindingKind(
 LAST_TEST_UNKNOWN = FindingKind(
     "last_test_unknown",
     "last test unknown",
-    breaks_rule=False,
+    effect=_NOTICE,
     obstacle="its unknown last test",
     case_lacks="The date on which {} was last done.",
 )
-OVERDUE = FindingKind("overdue", "overdue", breaks_rule=False)
+OVERDUE = FindingKind("overdue", "overdue", effect=_OPEN)
+DUE_BY_NEW_INTERVAL = FindingKind("due_by_new_interval", "overdue", _NOTICE)
+RESULT_UNKNOWN = FindingKind("result_unknown", "result unknown", _OPEN)
 LONG_OVERDUE = FindingKind(
     "long_overdue",
-    breaks_rule=False,
+    effect=_NOTICE,
     case_lacks="A result from {}, which is overdue by more than a whole interval.",
 )
+
+# Its inputs.
+ASSUMED_INPUT = FindingKind("assumed_input", "rests on an assumed value", _OPEN)
+RESTS_ON_BLANK = FindingKind("rests_on_default", "rests on a default", _OPEN)
+RESTS_ON_LAST_TEST = FindingKind("rests_on_last_test", "rests on an unknown date", _OPEN)
+CURRENT_INTERVAL_UNKNOWN = FindingKind(
+    "current_interval_unknown", "rests on an unknown interval", _OPEN
+)
+MISSING_INPUT = FindingKind("missing_input", "data missing", _OPEN)
+DOUBT = FindingKind("doubtful_input", "doubtful data", _OPEN)
+SERVES_NO_FUNCTION = FindingKind("serves_no_function", "serves no function", _OPEN)
 
 # Its intervals.
 LOCK_BROKEN = FindingKind("lock_broken", "lock not kept", obstacle="its lock")
 TOO_SHORT = FindingKind("too_short", "outside interval limits", obstacle="its min_interval_months")
 TOO_LONG = FindingKind("too_long", "outside interval limits", obstacle="its max_interval_months")
 RAIL_BROKEN = FindingKind("rail_broken", "guard-rail not kept")
-DEFERRED_TOO_LONG = FindingKind("deferred_too_long", obstacle="practice.longest_overrun")
-INTERVAL_NOT_ACCEPTED = FindingKind("interval_not_accepted", "interval not accepted")
+DEFERRED_TOO_LONG = FindingKind(
+    "deferred_too_long", "deferred too long", obstacle="practice.longest_overrun"
+)
+INTERVAL_NOT_ACCEPTED = FindingKind("interval_not_accepted", "interval not accepted", _NOTICE)
 NO_PARTIAL_TEST = FindingKind("no_partial_test", "no such partial test")
 PARTIAL_TOO_LONG = FindingKind("partial_too_long", "partial interval too long")
 
 # The dates of its tests.
-LATE_TEST = FindingKind("late_test", "late test")
+LATE_TEST = FindingKind("late_test", "late test", obstacle="a test that comes late")
+MADE_LATE_BY_CREW = FindingKind("made_late_by_crew", "late for lack of hours", _OPEN)
+DEFERRED = FindingKind("deferred", "deferred", _NOTICE)
+DEFERRAL_NOT_APPROVED = FindingKind("deferral_not_approved", "deferral not approved", _OPEN)
+UNDATED_DEFERRAL = FindingKind(
+    "undated_deferral", "deferred with no last test", obstacle="its unknown last test"
+)
 TESTED_TWICE = FindingKind("tested_twice", "tested twice")
 TEST_NOT_COSTED = FindingKind("test_not_costed", "test not costed")
 OUTSIDE_HORIZON = FindingKind("outside_horizon", "outside the horizon")
-OUTSIDE_SHUTDOWN = FindingKind("outside_shutdown", "outside a shutdown")
+OUTSIDE_SHUTDOWN = FindingKind(
+    "outside_shutdown", "outside a shutdown", obstacle="its need of a shutdown"
+)
 NO_SHUTDOWN_FOR_TEST = FindingKind(
     "no_shutdown_for_test",
-    breaks_rule=False,
+    effect=_NOTICE,
     case_lacks="A shutdown in which {} can be done: none is listed.",
 )
 
 # Its overhauls.
 LATE_OVERHAUL = FindingKind("late_overhaul", "late overhaul", obstacle="its life between overhauls")
 PAST_LIFE = FindingKind("past_life", "overhaul past its life", obstacle="its life")
+OVERHAUL_PAST_USEFUL_LIFE = FindingKind(
+    "overhaul_past_useful_life", "overhaul past its life", obstacle="its useful life"
+)
+OVERHAUL_OVERDUE = FindingKind("overhaul_overdue", "overhaul due", _OPEN)
 NO_SUCH_OVERHAUL = FindingKind("no_such_overhaul", "no such overhaul")
 OVERHAUL_NOT_COSTED = FindingKind("overhaul_not_costed", "overhaul not costed")
-OVERHAUL_DUE = FindingKind("overhaul_due", "overhaul due", breaks_rule=False)
+OVERHAUL_DUE = FindingKind("overhaul_due", "overhaul due", effect=_NOTICE)
 PAST_USEFUL_LIFE = FindingKind(
     "past_useful_life",
     "past useful life",
-    breaks_rule=False,
+    effect=_OPEN,
     obstacle="its useful life",
     case_lacks="An overhaul within the useful life of what {} covers.",
 )
 NO_SHUTDOWN_FOR_OVERHAUL = FindingKind(
     "no_shutdown_for_overhaul",
     "no shutdown for overhaul",
-    breaks_rule=False,
+    effect=_OPEN,
     case_lacks="A shutdown for the next overhaul of what {} covers: none is known.",
 )
 OVERHAUL_IN_BYPASS = FindingKind(
     "overhaul_in_bypass",
     "overhaul in bypass",
-    breaks_rule=False,
+    effect=_OPEN,
     case_lacks="The time that {} spends in bypass for its overhaul, which is not in the figures.",
 )
 

@@ -9,11 +9,13 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.columns import StackedTables
+from optimizer.assets.deferrals import deferred
 from optimizer.assets.evaluator import Evaluator
 from optimizer.assets.overhauls import OverhaulTerms
 from optimizer.assets.policies import NO_TEST, Policies, tests_per_year
 from optimizer.assets.resources import shutdown_months, site_crews
 from portfolios.schema.assumed import interval_is_unknown
+from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
@@ -57,6 +59,8 @@ class Jobs(StackedTables):
         self.last_full = np.fmax(self.stacked(e.last_full_tests() for e in evaluators), -np.inf)
         last_partial = self.stacked(each.last_partial_tests() for each in evaluators)
         self.last_any = np.fmax(self.last_full, last_partial)
+        self.deferred_full = deferred(site, self.tags, self.last_full, FULL)
+        self.deferred_partial = deferred(site, self.tags, self.last_any, PARTIAL)
 
     def unpinned(self) -> "Jobs":
         """Return a copy in which no job has a fixed interval."""

@@ -18,6 +18,7 @@ from optimizer.assets.findings import (
     OVERDUE,
     OVERHAUL_DUE,
     OVERHAUL_IN_BYPASS,
+    OVERHAUL_OVERDUE,
     PAST_USEFUL_LIFE,
     of_kind,
 )
@@ -46,7 +47,7 @@ class SheetWriter:
         self._test_starts = starts_of_sorted(scored.schedule.job, len(self._jobs))
         self._findings: dict[str, list[dict[Any, Any]]] = {}
         found = scored.findings
-        of_lives = of_kind(found, OVERHAUL_DUE, PAST_USEFUL_LIFE)
+        of_lives = of_kind(found, OVERHAUL_DUE, OVERHAUL_OVERDUE, PAST_USEFUL_LIFE)
         found = found.assign(
             leaves_open=found.index.isin(of_kind(found, *_LEAVE_OPEN).index),
             ends_a_life=found.index.isin(of_lives.index),

@@ -1,6 +1,6 @@
 """Hold calendars and their families as arrays. A family is the calendars open to one option."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
@@ -20,6 +20,11 @@ class Schedule:
     job: IntArray
     month: IntArray
     is_full: BoolArray
+
+    @classmethod
+    def joined(cls, parts: Sequence["Schedule"]) -> "Schedule":
+        columns = zip(*((each.job, each.month, each.is_full) for each in parts), strict=True)
+        return cls(*map(np.concatenate, columns))
 
     def take(self, which: IntArray | BoolArray) -> "Schedule":
         return Schedule(self.job[which], self.month[which], self.is_full[which])

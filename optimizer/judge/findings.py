@@ -27,6 +27,7 @@ def tabulate(jobs: Jobs, findings: Sequence[Finding]) -> pd.DataFrame:
             "month": "" if each.month is None else month_names(each.month, jobs.settings.start),
             "hours": np.nan if each.hours is None else each.hours,
             "detail": pd.array(list(each.details), dtype=str),
+            "code": each.kind.code,
         }
         parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True).astype({"month": str, "breaks_rule": bool})

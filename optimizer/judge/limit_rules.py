@@ -6,6 +6,7 @@ import numpy as np
 
 from models.arrays import BoolArray
 from optimizer.assets.findings import (
+    BELOW_GOOD_PRACTICE,
     INTERVAL_UNKNOWN,
     INTOLERABLE,
     MARGIN_LOST,
@@ -48,12 +49,13 @@ def check_limits(
     text = "The register gives no interval for a test of it, so today's figure is unknown."
     yield Finding(INTERVAL_UNKNOWN, [text] * int(unknown.sum()), protections.tags[unknown])
 
-    missed = np.flatnonzero(~(standing.within_target & standing.good_practice) & ~unknown)
-    details = [
-        too_seldom(each) if within else _sentence(limit_text(protections, each, standing, each))
-        for each, within in zip(missed.tolist(), standing.within_target[missed], strict=True)
-    ]
+    missed = np.flatnonzero(~standing.within_target & ~unknown)
+    details = [_sentence(limit_text(protections, each, standing, each)) for each in missed.tolist()]
     yield Finding(TARGET_MISSED, details, protections.tags[missed])
+    seldom = np.flatnonzero(standing.within_target & ~standing.good_practice & ~unknown)
+    yield Finding(
+        BELOW_GOOD_PRACTICE, list(map(too_seldom, seldom.tolist())), protections.tags[seldom]
+    )
 
     intolerable = np.flatnonzero(~standing.tolerable & ~unknown)
     details = [
@@ -69,6 +71,33 @@ def check_limits(
         for used in standing.target_used[margin_lost]
     ]
     yield Finding(MARGIN_LOST, details, protections.tags[margin_lost])
+
+
+def check_deferred_gaps(assets: Assets, found: FirstGaps, standing: Outcomes) -> Iterator[Finding]:
+    """Yield the protections that lose the site's margin or good practice while a test is deferred.
+
+    An overdue test is held only to the limits themselves, since nobody chose its gap.
+    """
+    jobs, parts, worst = assets.jobs, assets.parts, found.outcomes
+    waits = (jobs.deferred_full.is_ahead | jobs.deferred_partial.is_ahead) & found.openings.is_long
+    if not waits.any():
+        return
+    tags = assets.protections.tags
+    applies = (np.bincount(parts.protection, waits[parts.job]) > 0) & worst.within_limits
+    lost = np.flatnonzero(applies & margin_lost(assets, worst) & ~margin_lost(assets, standing))
+    margin = percent_text(assets.site.settings.practice.target_margin or 0)
+    details = [
+        f"While a test is deferred, it leaves {percent_text(1 - used, 1)} of its target unused; "
+        f"practice.target_margin asks for {margin}."
+        for used in worst.target_used[lost]
+    ]
+    yield Finding(MARGIN_LOST, details, tags[lost])
+    faults = np.bincount(
+        parts.protection, waits[parts.job] & ~found.openings.by_part().good_practice
+    )
+    seldom = tags[(faults > 0) & standing.good_practice]
+    text = "While a test is deferred, it is tested less than good practice asks."
+    yield Finding(BELOW_GOOD_PRACTICE, [text] * len(seldom), seldom)
 
 
 def check_first_gaps(assets: Assets, found: FirstGaps) -> Iterator[Finding]:

@@ -5,15 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
+from models.arrays import BoolArray, IntArray
 from optimizer.assets.findings import (
     LATE_OVERHAUL,
     NO_SHUTDOWN_FOR_OVERHAUL,
     NO_SUCH_OVERHAUL,
     OUTSIDE_HORIZON,
     OUTSIDE_SHUTDOWN,
-    OVERHAUL_DUE,
     OVERHAUL_IN_BYPASS,
     OVERHAUL_NOT_COSTED,
+    OVERHAUL_OVERDUE,
+    OVERHAUL_PAST_USEFUL_LIFE,
     PAST_LIFE,
     PAST_USEFUL_LIFE,
     Finding,
@@ -42,6 +44,18 @@ def check_overhauls(jobs: Jobs, policies: Policies, overhauls: Overhauls) -> Ite
         yield Finding(kind, texts, jobs.tags[list(own_jobs)], month=np.array(months))
 
 
+def life_breaches(jobs: Jobs, job: IntArray, interval: IntArray) -> dict[FindingKind, BoolArray]:
+    """Return, by the kind of finding, which of these overhaul intervals exceed a job's life.
+
+    The current interval may stay past the useful life, which then leaves the job open.
+    """
+    useful = np.maximum(jobs.overhauls.useful_life_months, jobs.today.overhaul_months)
+    return {
+        PAST_LIFE: interval > jobs.overhauls.life_months[job],
+        OVERHAUL_PAST_USEFUL_LIFE: interval > useful[job],
+    }
+
+
 def _of_job(jobs: Jobs, job: int, interval: int, given: list[int]) -> _Found:
     terms, timing = jobs.overhauls, overhaul_timing(jobs, job)
     if not terms.is_planned[job]:
@@ -58,9 +72,14 @@ def _of_job(jobs: Jobs, job: int, interval: int, given: list[int]) -> _Found:
     if len(months) > timing.horizon / interval + 2 and timing.shutdowns is None:
         text = f"{len(months)} overhauls are more than {interval_text(interval)} pays for."
         yield OVERHAUL_NOT_COSTED, months[-1], text
-    if interval > (life := terms.life_months[job]):
-        text = f"It is overhauled every {interval} months, but its life is {life:g} months."
-        yield PAST_LIFE, int(timing.last + life), text
+    lives = {PAST_LIFE: terms.life_months, OVERHAUL_PAST_USEFUL_LIFE: terms.useful_life_months}
+    for kind, breaks in life_breaches(jobs, np.array([job]), np.array([interval])).items():
+        if breaks[0]:
+            life = lives[kind][job]
+            text = (
+                f"It is overhauled every {interval} months, but {kind.obstacle} is {life:g} months."
+            )
+            yield kind, int(timing.last + life), text
 
     if months and timing.shutdowns is None and terms.work_needs_bypass[job]:
         text = (
@@ -90,7 +109,7 @@ def _of_dates(jobs: Jobs, job: int, interval: int, months: list[int]) -> _Found:
         text = f"Its overhaul is due in {name(due)}, and cannot come before {name(months[0])}."
         if due < 0:
             text = f"Its overhaul was due in {name(due)}. It is scheduled for {name(months[0])}."
-        yield OVERHAUL_DUE, due, text
+        yield OVERHAUL_OVERDUE, due, text
 
     useful = terms.useful_life_months[job]
     for renewed, until in pairwise([timing.last, *months, timing.horizon]):

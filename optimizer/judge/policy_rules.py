@@ -1,6 +1,7 @@
 """The rules on each job's intervals: locks, limits, site rules and failures on record."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,9 +19,18 @@ from optimizer.assets.findings import (
     FindingKind,
 )
 from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.site_rules import IntervalCap
 from optimizer.assets.wording import policy_text
 from optimizer.candidates.options import policies_at_the_rails
 from optimizer.kinds.site_assets import Assets
+
+_RULES = {
+    LOCK_BROKEN: "it is locked to {today}.",
+    TOO_SHORT: "its least interval is {least:g} months.",
+    TOO_LONG: "its greatest interval is {most:g} months.",
+    NO_PARTIAL_TEST: "it has no partial_test_hours.",
+    PARTIAL_TOO_LONG: "the partial one must be the shorter.",
+}
 
 
 def check_records(assets: Assets) -> Iterator[Finding]:
@@ -30,23 +40,49 @@ def check_records(assets: Assets) -> Iterator[Finding]:
     yield Finding(FAILURES_ON_RECORD, details, assets.jobs.tags[failed])
 
 
+def _kind_of(cap: IntervalCap) -> FindingKind:
+    return replace(RAIL_BROKEN, obstacle=cap.name)
+
+
+def caps_exceeded(assets: Assets, policies: Policies) -> dict[FindingKind, BoolArray]:
+    """Return, by the kind of finding, which policies exceed a cap such as the maximum extension."""
+    is_known = _is_known(assets)[policies.job]
+    return {_kind_of(cap): (cap.excess(policies) > 0) & is_known for cap in assets.interval_caps}
+
+
 def check_rails(assets: Assets, policies: Policies) -> Iterator[Finding]:
-    """Yield the jobs whose intervals exceed a cap, such as the site's maximum extension."""
+    """Yield the jobs whose intervals exceed a cap."""
+    exceeded = caps_exceeded(assets, policies)
     for cap in assets.interval_caps:
-        broken = np.flatnonzero((cap.excess(policies) > 0) & _is_known(assets))
+        broken = np.flatnonzero(exceeded[_kind_of(cap)])
         details = [
             f"It has {policy_text(policies, job)}, against {cap.rule(policies, job)}."
             for job in broken.tolist()
         ]
-        yield Finding(RAIL_BROKEN, details, assets.jobs.tags[broken])
+        yield Finding(_kind_of(cap), details, assets.jobs.tags[broken])
+
+
+def interval_breaches(assets: Assets, policies: Policies) -> dict[FindingKind, BoolArray]:
+    """Return, by the kind of finding, which of any policies break their job's lock or limits.
+
+    A lock overrides the least and the greatest interval.
+    """
+    jobs, job = assets.jobs, policies.job
+    locked, longest = jobs.locked[job], policies.full_gap_months
+    has_partial = policies.partial_months != NO_TEST
+    return {
+        LOCK_BROKEN: locked & ~jobs.unused[job] & ~policies.same_as(jobs.today.take(job)),
+        TOO_SHORT: ~locked & (policies.any_gap_months < jobs.min_months[job]),
+        TOO_LONG: ~locked & (longest > jobs.max_months[job]) & _is_known(assets)[job],
+        NO_PARTIAL_TEST: has_partial & ~jobs.has_partial[job],
+        PARTIAL_TOO_LONG: has_partial & (policies.partial_months >= longest),
+    }
 
 
 def check_policies(assets: Assets, policies: Policies) -> Iterator[Finding]:
     """Yield the jobs whose intervals break a lock or a limit, or cannot be carried out."""
     jobs = assets.jobs
     full, partial, today = policies.full_months, policies.partial_months, jobs.today
-    longest, shortest = policies.full_gap_months, policies.any_gap_months
-    changed = ~policies.same_as(today)
 
     def finding(kind: FindingKind, broken: BoolArray, rule: str) -> Finding:
         where = np.flatnonzero(broken)
@@ -61,15 +97,8 @@ def check_policies(assets: Assets, policies: Policies) -> Iterator[Finding]:
         ]
         return Finding(kind, details, jobs.tags[where])
 
-    yield finding(LOCK_BROKEN, jobs.locked & ~jobs.unused & changed, "it is locked to {today}.")
-    too_short = (shortest < jobs.min_months) & ~jobs.locked
-    yield finding(TOO_SHORT, too_short, "its least interval is {least:g} months.")
-    too_long = (longest > jobs.max_months) & ~jobs.locked & _is_known(assets)
-    yield finding(TOO_LONG, too_long, "its greatest interval is {most:g} months.")
-    impossible = (partial != NO_TEST) & ~jobs.has_partial
-    yield finding(NO_PARTIAL_TEST, impossible, "it has no partial_test_hours.")
-    pointless = (partial != NO_TEST) & (partial >= longest)
-    yield finding(PARTIAL_TOO_LONG, pointless, "the partial one must be the shorter.")
+    for kind, broken in interval_breaches(assets, policies).items():
+        yield finding(kind, broken, _RULES[kind])
 
     accepted = [NO_TEST, *jobs.settings.intervals_months]
     given = (full == today.full_months) | (full == jobs.min_months) | (full == jobs.max_months)

@@ -1,4 +1,4 @@
-"""The rules on the dates of tests and on the crews' hours."""
+"""The rules on the dates of tests."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.findings import (
-    HOURS_MISSING,
+    DUE_BY_NEW_INTERVAL,
     LAST_TEST_UNKNOWN,
     LATE_TEST,
     OUTSIDE_HORIZON,
@@ -21,26 +21,13 @@ from optimizer.assets.findings import (
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import Schedule
-from optimizer.candidates.timing import deadlines
+from optimizer.candidates.timing import catch_up_month, deadlines
 from optimizer.judge.first_gaps import Openings
 from portfolios.number_formats import (
-    equation_text,
     interval_text,
 )
+from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.months import month_name, month_names
-
-
-def check_crews(jobs: Jobs, shortfall_hours: FloatArray) -> Iterator[Finding]:
-    """Yield the months in which a crew lacks hours, even with overtime."""
-    crew, month = np.nonzero(shortfall_hours)
-    hours = shortfall_hours[crew, month]
-    limits = jobs.crews.normal_hours[crew, month] + jobs.crews.overtime_hours[crew]
-    details = [
-        f"Tests need {equation_text(limit + lack)} h; the crew has "
-        f"{equation_text(limit)} h with overtime."
-        for limit, lack in zip(limits, hours, strict=True)
-    ]
-    yield Finding(HOURS_MISSING, details, crew=crew, month=month, hours=hours)
 
 
 def check_schedule(jobs: Jobs, policies: Policies, schedule: Schedule) -> Iterator[Finding]:
@@ -67,8 +54,8 @@ def check_schedule(jobs: Jobs, policies: Policies, schedule: Schedule) -> Iterat
     yield finding(TEST_NOT_COSTED, tests, interval == NO_TEST, "Its policy has no such test.")
 
     fulls = tests.take(tests.is_full)
-    yield from _late(jobs, "full", policies.full_months, jobs.last_full, fulls)
-    yield from _late(jobs, "partial", policies.partial_months, jobs.last_any, tests)
+    yield from _late(jobs, policies, FULL, fulls)
+    yield from _late(jobs, policies, PARTIAL, tests)
 
     count = np.bincount(fulls.job, minlength=len(jobs))
     paid_for = horizon / np.maximum(policies.full_months, 1) + 2
@@ -81,10 +68,11 @@ def check_schedule(jobs: Jobs, policies: Policies, schedule: Schedule) -> Iterat
     yield Finding(TEST_NOT_COSTED, details, jobs.tags[surplus])
 
 
-def check_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
+def check_overdue_tests(jobs: Jobs, openings: Openings, began: int) -> Iterator[Finding]:
     """Yield the tests that were due before the start, and those with no last test on record.
 
     A test is overdue by its next_due, by its current interval or by the one that is scored.
+    The scored intervals have been in force since month `began`, and the current ones until then.
     """
     policies, settings = openings.policies, jobs.settings
 
@@ -95,7 +83,7 @@ def check_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
             return "No such test falls in the horizon."
         return f"It is scheduled for {month_name(first, settings.start)}."
 
-    past_due = jobs.stated_due < 0
+    past_due = (jobs.stated_due < began) & ~jobs.deferred_full.is_ahead
     first_full = np.where(policies.full_months == NO_TEST, np.inf, openings.first_full)
     details = [
         f"The full test was due in {month} by its next_due. "
@@ -108,29 +96,40 @@ def check_overdue_tests(jobs: Jobs, openings: Openings) -> Iterator[Finding]:
     ]
     yield Finding(OVERDUE, details, jobs.tags[past_due])
 
-    for test, last, today, scored, first in (
-        ("full", jobs.last_full, jobs.today.full_months, policies.full_months, openings.first_full),
+    for test, deferred, last, today, scored, first in (
         (
-            "partial",
+            FULL,
+            jobs.deferred_full,
+            jobs.last_full,
+            jobs.today.full_months,
+            policies.full_months,
+            openings.first_full,
+        ),
+        (
+            PARTIAL,
+            jobs.deferred_partial,
             jobs.last_any,
             jobs.today.partial_months,
             policies.partial_months,
             openings.first_any,
         ),
     ):
-        known = np.isfinite(last)
-        late_today = known & (today != NO_TEST) & (last + today < 0)
-        is_late = late_today | (known & (scored != NO_TEST) & (last + scored < 0))
-        overdue = np.flatnonzero(is_late & ~(past_due & (test == "full")))
+        known = np.isfinite(last) & ~deferred.is_ahead & ~(past_due & (test == FULL))
+        late_today = known & (today != NO_TEST) & (last + today < began)
+        late_now = known & (scored != NO_TEST) & (last + scored < 0)
         interval = np.where(late_today, today, scored)
-        due = month_names(last[overdue] + interval[overdue], settings.start)
-        details = [
-            f"The {test} test was due in {month} by the {'current' if late_today[job] else 'new'} "
-            f"interval of {interval_text(interval[job])}. "
-            + what_is_planned(test, scored[job], first[job])
-            for month, job in zip(due, overdue.tolist(), strict=True)
-        ]
-        yield Finding(OVERDUE, details, jobs.tags[overdue])
+        # A shorter new interval makes no test overdue before the plan has had a month for it.
+        is_new = ~late_today & (last + scored < began) & (catch_up_month(settings) + began >= 0)
+        for kind, applies in ((OVERDUE, ~is_new), (DUE_BY_NEW_INTERVAL, is_new)):
+            overdue = np.flatnonzero((late_today | late_now) & applies)
+            due = month_names(last[overdue] + interval[overdue], settings.start)
+            details = [
+                f"The {test} test was due in {month} by the "
+                f"{'current' if interval[job] == today[job] else 'new'} interval of "
+                f"{interval_text(interval[job])}. " + what_is_planned(test, scored[job], first[job])
+                for month, job in zip(due, overdue.tolist(), strict=True)
+            ]
+            yield Finding(kind, details, jobs.tags[overdue])
 
     has_full = policies.full_months != NO_TEST
     last = np.where(has_full, jobs.last_full, jobs.last_any)
@@ -155,9 +154,31 @@ def needs_outage(jobs: Jobs, schedule: Schedule) -> BoolArray:
     return np.asarray(schedule.is_full & jobs.needs_shutdown[schedule.job] & outside)
 
 
-def _late(
-    jobs: Jobs, test: str, interval: IntArray, last_test: FloatArray, tests: Schedule
-) -> Iterator[Finding]:
+def due_months(jobs: Jobs, policies: Policies, tests: Schedule) -> FloatArray:
+    """Return the last month in which each test keeps its intervals, or its deferral."""
+    due = _due_by(jobs, policies, PARTIAL, tests.job, tests.month)
+    fulls = tests.take(tests.is_full)
+    by_full = _due_by(jobs, policies, FULL, fulls.job, fulls.month)
+    due[tests.is_full] = np.minimum(due[tests.is_full], by_full)
+    return due
+
+
+def _due_by(
+    jobs: Jobs, policies: Policies, test: str, job: IntArray, month: IntArray
+) -> FloatArray:
+    """Return each test's due month by one interval. They are sorted by job, and then by month."""
+    interval, last, deferred = (
+        (policies.full_months, jobs.last_full, jobs.deferred_full)
+        if test == FULL
+        else (policies.partial_months, jobs.last_any, jobs.deferred_partial)
+    )
+    first_due = np.fmax(deadlines(last, interval, jobs.settings), deferred.to)
+    is_first = np.diff(job, prepend=-1) > 0
+    due = np.where(is_first, first_due[job], np.roll(month, 1) + interval[job])
+    return np.where(interval[job] == NO_TEST, np.inf, due)
+
+
+def _late(jobs: Jobs, policies: Policies, test: str, tests: Schedule) -> Iterator[Finding]:
     """Yield the tests that come after their due month, or do not come within the horizon."""
     settings = jobs.settings
     # A closing entry at the horizon for each job makes a missing last test a late one.
@@ -165,13 +186,11 @@ def _late(
     month = np.concatenate([tests.month, np.full(len(jobs), settings.horizon_months)])
     order = np.argsort(job, kind="stable")
     job, month = job[order], month[order]
-    first = np.diff(job, prepend=-1) > 0
-    first_due = deadlines(last_test, interval, settings)[job]
-    due = np.where(first, first_due, np.roll(month, 1) + interval[job]).astype(np.int64)
-    late = (month > due) & (interval[job] != NO_TEST)
+    due = _due_by(jobs, policies, test, job, month)
+    late = month > due
     details = [
         f"The {test} test due by this month "
         + ("is missing." if done == settings.horizon_months else f"comes only in {name}.")
         for done, name in zip(month[late], month_names(month[late], settings.start), strict=True)
     ]
-    yield Finding(LATE_TEST, details, jobs.tags[job[late]], month=due[late])
+    yield Finding(LATE_TEST, details, jobs.tags[job[late]], month=due[late].astype(np.int64))

@@ -8,19 +8,25 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.findings import Finding
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.candidates.overhauls import Overhauls, overhauls_when_due
-from optimizer.judge import limit_rules, overhaul_rules, policy_rules, schedule_rules
+from optimizer.judge import (
+    deferral_rules,
+    limit_rules,
+    overhaul_rules,
+    policy_rules,
+    schedule_rules,
+)
+from optimizer.judge.crew_rules import HOURS_TOLERANCE, check_crews, hours_of_tests
 from optimizer.judge.findings import tabulate
 from optimizer.judge.first_gaps import FirstGaps, Openings, first_gaps
 from optimizer.kinds.site_assets import Assessment, Assets
 from portfolios.site import Site
-
-HOURS_TOLERANCE = 1e-6  # sums of decimal hours are not exact in binary
 
 
 class Trial(NamedTuple):
@@ -43,6 +49,7 @@ class Score:
     outage_share: FloatArray
     load_hours: FloatArray  # crew by month
     overhauls: Overhauls  # sorted by job, then month
+    began: int = 0  # the month in which these intervals came into force, 0 or earlier
 
     @cached_property
     def counted_overhauls(self) -> Overhauls:
@@ -135,24 +142,27 @@ class Score:
         return self.assets.details(self.policies)
 
     @cached_property
-    def findings(self) -> pd.DataFrame:
-        """The table of findings: broken rules, the gravest first, and then the notices."""
+    def found(self) -> list[Finding]:
+        """The findings on the work itself, the gravest first. `judge` adds those on the data."""
         assets, jobs = self.assets, self.assets.jobs
-        return tabulate(
-            jobs,
-            [
-                *limit_rules.check_first_gaps(assets, self.first_gaps),
-                *limit_rules.check_limits(assets, self.standing, self.by_part, self.margin_lost),
-                *policy_rules.check_records(assets),
-                *schedule_rules.check_crews(jobs, self.shortfall_hours),
-                *policy_rules.check_policies(assets, self.policies),
-                *policy_rules.check_rails(assets, self.policies),
-                *schedule_rules.check_schedule(jobs, self.policies, self.schedule),
-                *overhaul_rules.check_overhauls(jobs, self.policies, self.overhauls),
-                *assets.notices(),
-                *schedule_rules.check_overdue_tests(jobs, self.first_gaps.openings),
-            ],
-        )
+        return [
+            *limit_rules.check_first_gaps(assets, self.first_gaps),
+            *limit_rules.check_limits(assets, self.standing, self.by_part, self.margin_lost),
+            *limit_rules.check_deferred_gaps(assets, self.first_gaps, self.standing),
+            *policy_rules.check_records(assets),
+            *check_crews(jobs, self.shortfall_hours),
+            *policy_rules.check_policies(assets, self.policies),
+            *policy_rules.check_rails(assets, self.policies),
+            *schedule_rules.check_schedule(jobs, self.policies, self.schedule),
+            *deferral_rules.check_deferrals(assets, self.policies),
+            *overhaul_rules.check_overhauls(jobs, self.policies, self.overhauls),
+            *assets.notices(),
+            *schedule_rules.check_overdue_tests(jobs, self.first_gaps.openings, self.began),
+        ]
+
+    @cached_property
+    def findings(self) -> pd.DataFrame:
+        return tabulate(self.assets.jobs, self.found)
 
 
 def score(
@@ -165,6 +175,7 @@ def score(
     jobs = assets.jobs
     if schedule is None:
         schedule = due_date_schedule(jobs, policies)
+    schedule = deferral_rules.with_deferrals(jobs, policies, schedule)
     schedule = schedule.take(np.lexsort((schedule.month, schedule.job)))
     if overhauls is None:
         overhauls = overhauls_when_due(jobs, policies)
@@ -188,11 +199,6 @@ def score_today(site: Site, like: Assets | None = None) -> Score:
     """Score the site's current intervals, with each test in its due month."""
     assets = Assets(site, as_today=True, like=like)
     return score(assets, assets.jobs.today)
-
-
-def hours_of_tests(jobs: Jobs, schedule: Schedule) -> FloatArray:
-    job = schedule.job
-    return np.where(schedule.is_full, jobs.test_hours[job], jobs.partial_hours[job])
 
 
 def _counted(jobs: Jobs, overhauls: Overhauls) -> Overhauls:

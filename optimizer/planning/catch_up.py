@@ -6,8 +6,9 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import row_minima
 from optimizer.assets.policies import NO_TEST
 from optimizer.candidates.timing import catch_up_month
+from optimizer.judge.crew_rules import hours_of_tests
 from optimizer.judge.first_gaps import Openings
-from optimizer.judge.score import Score, hours_of_tests
+from optimizer.judge.score import Score
 from optimizer.planning.choices import Choices
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from optimizer.analysis.guard_rail_cost import with_site_rules_lifted
 from optimizer.assets.findings import (
+    BELOW_GOOD_PRACTICE,
     FAILURES_ON_RECORD,
     HOURS_MISSING,
     INTOLERABLE,
@@ -45,6 +46,7 @@ from portfolios.schema.outputs.summary import PlanningFacts
 _SOMETIMES_UNAVOIDABLE = (
     PAST_TARGET,
     TARGET_MISSED,
+    BELOW_GOOD_PRACTICE,
     INTOLERABLE,
     MARGIN_LOST,
     FAILURES_ON_RECORD,

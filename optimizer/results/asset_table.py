@@ -8,10 +8,11 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray
 from optimizer.analysis.cost_benefit import cost_benefit
 from optimizer.analysis.headroom import headroom
-from optimizer.assets.findings import OVERDUE, of_kind
+from optimizer.assets.findings import DUE_BY_NEW_INTERVAL, OVERDUE, of_kind
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.first_gaps import Openings
+from optimizer.judge.judgement import Judgement
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
 from optimizer.results.interval_changes import actions, interval_changes
@@ -27,7 +28,7 @@ _NO_JOB = {"action": "keep", "overdue": False, "could_go_further": False} | dict
 
 
 def asset_table(
-    score: Score, today: Score, details: pd.DataFrame, reasons: pd.DataFrame
+    score: Score, today: Score, details: pd.DataFrame, reasons: pd.DataFrame, judged: Judgement
 ) -> pd.DataFrame:
     """Return the table. `details` has a row for each protection, and `reasons` for each job."""
     assets, rows = score.assets, score.assets.rows
@@ -44,6 +45,7 @@ def asset_table(
     table = pd.concat([jobs, *(each.reindex(rows.tags) for each in (figures, *extras))], axis=1)
     table = table.assign(
         tag=rows.tags,
+        state=judged.states,
         **{name: rows.texts(name).to_numpy() for name in ("description", "unit", "category")},
         cost_per_year=table["spend_per_year"] + table.pop("weighted_risk"),
     )
@@ -108,7 +110,7 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
             "current_interval_months": months_or_blank(today.policies.full_months),
             "current_partial_interval_months": months_or_blank(today.policies.partial_months),
             "last_test": pd.array(np.where(known, last_tests, "unknown"), dtype=str),
-            "overdue": jobs.tags.isin(of_kind(findings, OVERDUE)["tag"]),
+            "overdue": jobs.tags.isin(of_kind(findings, OVERDUE, DUE_BY_NEW_INTERVAL)["tag"]),
             "first_gap_months": pd.Series(score.first_gaps.months).astype("Int64"),
             "next_full_test": _next_tests(score, is_full=True),
             "next_partial_test": _next_tests(score, is_full=False),

@@ -1,5 +1,7 @@
 """Makes a plan from intervals and dates that are given, with no search."""
 
+from datetime import date
+
 import pandas as pd
 
 from optimizer.judge.given import score_tables
@@ -14,7 +16,11 @@ from portfolios.site import Site
 
 
 def evaluate(
-    site: Site, *, intervals: pd.DataFrame | None = None, schedule: pd.DataFrame | None = None
+    site: Site,
+    *,
+    intervals: pd.DataFrame | None = None,
+    schedule: pd.DataFrame | None = None,
+    as_of: str | date | None = None,
 ) -> Plan:
     """Score the given intervals, or else the current ones. `proofplan.evaluate` explains more."""
     if intervals is None and schedule is not None:
@@ -25,4 +31,4 @@ def evaluate(
     details = scored.details
     reasons = explain_given(scored, details, "Today" if intervals is None else "As given")
     facts = PlanningFacts(intervals_from="today" if intervals is None else "given")
-    return build_plan(scored, today, details, reasons, facts)
+    return build_plan(scored, today, details, reasons, facts, as_of=as_of)

@@ -7,6 +7,7 @@ import pandas as pd
 from optimizer.analysis.assumptions import assumptions
 from optimizer.analysis.spurious_trips import spurious_trips
 from optimizer.assets.findings import (
+    DUE_BY_NEW_INTERVAL,
     FAILURES_ON_RECORD,
     HOURS_MISSING,
     LAST_TEST_UNKNOWN,
@@ -78,8 +79,8 @@ def site_totals(score: Score, *, with_overdue_gaps: bool = False) -> Totals:
     findings, unknown = score.findings, score.assets.figure_is_unknown
     risk = score.risk_per_year - float(score.standing.risk_per_year[unknown].sum())
 
-    def assets_with(kind: FindingKind) -> int:
-        return int(of_kind(findings, kind)["tag"].nunique())
+    def assets_with(*kinds: FindingKind) -> int:
+        return int(of_kind(findings, *kinds)["tag"].nunique())
 
     return {
         "cost_per_year": score.cost_per_year
@@ -98,7 +99,7 @@ def site_totals(score: Score, *, with_overdue_gaps: bool = False) -> Totals:
         ),
         "past_target_until_tested": int(score.first_gaps.is_missed.sum()),
         "assets_with_failures": assets_with(FAILURES_ON_RECORD),
-        "assets_overdue": assets_with(OVERDUE),
+        "assets_overdue": assets_with(OVERDUE, DUE_BY_NEW_INTERVAL),
         "last_tests_unknown": assets_with(LAST_TEST_UNKNOWN),
         "figures_unknown": int(unknown.sum()),
         "is_mostly_unknown": bool(unknown.mean() > 0.5) if len(unknown) else False,

@@ -1,20 +1,25 @@
 """Builds a `Plan` from its score and that of the current intervals."""
 
+from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
+from optimizer.assets.findings import HOURS_MISSING, of_kind
+from optimizer.judge.crew_rules import hours_of_tests
+from optimizer.judge.findings import tabulate
 from optimizer.judge.given import OVERHAUL
+from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.judge.schedule_rules import needs_outage
-from optimizer.judge.score import Score, hours_of_tests
+from optimizer.judge.score import Score
 from optimizer.results.asset_table import asset_table
 from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names
-from portfolios.schema.outputs.summary import PlanningFacts
+from portfolios.schema.outputs.summary import PlanningFacts, Summary
 
 
 def build_plan(
@@ -24,16 +29,38 @@ def build_plan(
     reasons: pd.DataFrame,
     facts: PlanningFacts,
     hour_prices: FloatArray | None = None,
+    as_of: str | date | None = None,
 ) -> Plan:
     """Return the plan. `hour_prices` are the solver's prices of an hour, by crew and month."""
+    judged = judge(score, as_of)
     return Plan(
         score.assets.site,
-        asset_table(score, today, details, reasons),
+        asset_table(score, today, details, reasons, judged),
         _schedule(score, details.reindex(score.assets.jobs.tags)),
         crew_load(score, today, hour_prices),
-        score.findings,
-        summarise(score, today, facts),
+        exceptions := _exceptions(score, judged),
+        _with_states(summarise(score, today, facts), judged, exceptions),
     )
+
+
+def _exceptions(score: Score, judged: Judgement) -> pd.DataFrame:
+    """Return the judge's findings, with the crews' hours over all the months of the plan."""
+    if judged.score is score:
+        return judged.findings
+    of_assets = (each for each in judged.found if each.kind is not HOURS_MISSING)
+    tables = (
+        of_kind(score.findings, HOURS_MISSING),
+        tabulate(judged.score.assets.jobs, [*of_assets]),
+    )
+    return pd.concat(tables, ignore_index=True)
+
+
+def _with_states(summary: Summary, judged: Judgement, exceptions: pd.DataFrame) -> Summary:
+    counts = judged.states.value_counts()
+    summary["judged_as_of"] = judged.as_of
+    summary["states"] = {str(state): int(counts.get(state, 0)) for state in State}
+    summary["rules_broken"] = int(exceptions["breaks_rule"].sum())
+    return summary
 
 
 def _schedule(score: Score, details: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.assets.findings import TARGET_MISSED, of_kind
+from optimizer.assets.findings import BELOW_GOOD_PRACTICE, TARGET_MISSED, of_kind
 from optimizer.judge.given import score_tables
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
@@ -114,7 +114,7 @@ def _broken_under(site: Site, plan: Plan) -> pd.DataFrame:
 def _of_assets(findings: pd.DataFrame) -> pd.DataFrame:
     """Return the findings in which an asset breaks a rule, with missed targets first."""
     rows = findings[findings["breaks_rule"] & (findings["tag"] != "")]
-    missed = of_kind(rows, TARGET_MISSED)
+    missed = of_kind(rows, TARGET_MISSED, BELOW_GOOD_PRACTICE)
     return pd.concat([missed, rows.drop(missed.index)])[["tag", "problem", "detail"]]
 
 

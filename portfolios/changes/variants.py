@@ -19,6 +19,7 @@ OWNED_TABLES = {
     "elements": "function",
     "history": "tag",
     "measures": "tag",
+    "deferrals": "tag",
 }
 _RATES = (Role.FAILURE_RATE, Role.DETECTED_RATE, Role.CORROSION_RATE)
 

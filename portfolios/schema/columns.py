@@ -84,6 +84,9 @@ class Column:
     role: Role = Role.OTHER
     topic: str = ""  # what an ALARP case calls the value when it asks for it. Blank: its name
     stresses: tuple[Stress, ...] = ()  # the worst of these ranks it among the values to check first
+    # The least favourable value that each row could have, or NaN where the column does not apply.
+    # The judge tries it in a cell that is blank or assumed.
+    cautious_end: Callable[[Any], Any] | None = None
 
     @property
     def is_decisive(self) -> bool:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from models.arrays import HOURS_PER_MONTH
 from models.safety_function.architecture import HARDWARE_TYPES
 from models.safety_function.groups import HIGHEST_RATE_PER_HOUR, LONGEST_BYPASS_HOURS
 from models.safety_function.voting import Voting, channel_fault, lacks_a_factor, parse_voting
@@ -158,6 +159,16 @@ def partial_coverage_column(help_text: str, **rest: Any) -> Column:
     return fraction_column("partial_coverage", help_text, **rest)
 
 
+def _least_coverage(rows: pd.DataFrame) -> pd.Series[float]:
+    """Return the least that a full test can find, which is what a partial test finds."""
+    return rows["partial_coverage"].fillna(0).where(rows["lambda_du_per_hour"].notna())
+
+
+def _where_detected(value: float) -> Callable[[pd.DataFrame], pd.Series[float]]:
+    """Return a cautious end that applies only to the rows that have detected failures."""
+    return lambda rows: (rows["lambda_dd_per_hour"] > 0).map({True: value})
+
+
 def full_coverage_column(help_text: str, **rest: Any) -> Column:
     stress = Stress(
         "A full test's coverage of {}",
@@ -165,7 +176,12 @@ def full_coverage_column(help_text: str, **rest: Any) -> Column:
         lambda values: np.clip(2 * values - 1, 0, 0.9),
     )
     return fraction_column(
-        "full_coverage", help_text, topic="test coverage", stresses=(stress,), **rest
+        "full_coverage",
+        help_text,
+        topic="test coverage",
+        stresses=(stress,),
+        cautious_end=_least_coverage,
+        **rest,
     )
 
 
@@ -205,10 +221,18 @@ ELEMENTS = Table(
             topic="failure rate",
         ),
         fraction_column(
-            "beta_d", "Common-cause share of detected failures.", default=0, topic=_COMMON_CAUSE
+            "beta_d",
+            "Common-cause share of detected failures.",
+            default=0,
+            topic=_COMMON_CAUSE,
+            cautious_end=_where_detected(1),
         ),
         _outage_column(
-            "mttr_hours", "Mean time to restore after a detected failure.", 8760, default=0
+            "mttr_hours",
+            "Mean time to restore after a detected failure.",
+            8760,
+            default=0,
+            cautious_end=_where_detected(HOURS_PER_MONTH),
         ),
         _outage_column(
             "mrt_hours",

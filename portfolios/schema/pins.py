@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import interval_column
 from portfolios.schema.functions import tested_rows
@@ -12,18 +14,21 @@ from portfolios.schema.problems import Problem
 from portfolios.schema.table import Table, Tables, problems_in
 
 
-def _pin_faults(site: Tables) -> Iterator[Problem]:
-    pins = site.table("pins")
-    if pins.empty:
-        return
+def untested_tag_faults(site: Tables, rows: pd.DataFrame, what: str) -> Iterator[Problem]:
+    """Yield a problem for each row whose tag is not that of an asset with a test of its own."""
     homes = [each.name for each in ASSET_TABLES]
     tested = [tag for name in homes for tag in site.table(name)["tag"][tested_rows(site, name)]]
     yield from problems_in(
-        (pins["tag"] != "") & ~pins["tag"].isin(tested),
+        (rows["tag"] != "") & ~rows["tag"].isin(tested),
         "tag",
         "no asset with a test of its own has this tag",
-        "Correct the tag, or remove the pin.",
+        f"Correct the tag, or remove the {what}.",
     )
+
+
+def _pin_faults(site: Tables) -> Iterator[Problem]:
+    pins = site.table("pins")
+    yield from untested_tag_faults(site, pins, "pin")
     yield from problems_in(
         pins["partial_interval_months"] >= pins["full_interval_months"],
         "partial_interval_months",

@@ -15,7 +15,13 @@ from portfolios.site import Site
 from portfolios.writing import given_cells, given_settings, tables_with_rows
 
 Row = dict[str, Any]
-_BELONG_TO_AN_ASSET = {"elements": "function", "history": "tag", "measures": "tag", "pins": "tag"}
+_BELONG_TO_AN_ASSET = {
+    "elements": "function",
+    "history": "tag",
+    "measures": "tag",
+    "pins": "tag",
+    "deferrals": "tag",
+}
 
 
 def given_rows(site: Site, table: str) -> list[Row]:

@@ -85,7 +85,8 @@ def test_the_scorer_what_if_and_deferral_honour_a_rail(practice, problem, longes
     given = pd.DataFrame(
         {"tag": ["A"], "full_interval_months": [24], "partial_interval_months": [None]}
     )
-    assert proofplan.evaluate(site, intervals=given).exceptions["problem"].tolist() == [problem]
+    found = proofplan.evaluate(site, intervals=given).exceptions
+    assert found.query("breaks_rule")["problem"].tolist() == [problem]
     change = proofplan.what_if(site, extend={"A": 24}).changes[0]
     assert (change["ruled_out_by"], change["longest_interval_months"]) == (
         f"practice.{next(iter(practice))}",

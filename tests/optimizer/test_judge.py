@@ -30,7 +30,7 @@ def scored(site, months, full=12, partial=None):
 )
 def test_each_broken_rule_is_named(asset, months, problems):
     plan = scored(site_of(trip("A", **asset), shutdowns=["2027-07"]), months)
-    assert plan.exceptions["problem"].tolist() == problems
+    assert plan.exceptions.query("breaks_rule")["problem"].tolist() == problems
 
 
 def test_today_is_costed_with_its_overtime_premium():

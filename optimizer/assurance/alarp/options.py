@@ -12,8 +12,9 @@ from models.working import TIMES
 from optimizer.assets.protections import PFH_LIMIT, keeps_every_limit
 from optimizer.assets.wording import policy_text
 from optimizer.candidates.options import find_candidates
+from optimizer.judge.crew_rules import hours_of_tests
 from optimizer.judge.loads import placement
-from optimizer.judge.score import Score, hours_of_tests
+from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
 from portfolios.number_formats import equation_text, percent_text, whole_text

@@ -101,6 +101,8 @@ class PlanningFacts(TypedDict, total=False):
 class Summary(Totals, PlanningFacts):
     """A plan's totals, with today's under `today`, and what they rest on."""
 
+    judged_as_of: NotRequired[str]  # the month; a plan of release 2 lacks this and the next
+    states: NotRequired[dict[str, int]]  # the number of assets in each state
     format_version: int
     site: str
     input_digest: str

@@ -124,7 +124,7 @@ def test_a_plan_saved_by_a_spreadsheet_is_scored(plan, folder, tmp_path):
     edited = proofplan.load_plan(tmp_path, plan.site)
     scored = proofplan.evaluate(plan.site, intervals=edited.intervals, schedule=edited.schedule)
     counts = scored.exceptions["problem"].value_counts().to_dict()
-    assert counts == {"late test": 5, "outside a shutdown": 1}
+    assert counts == {"late test": 5, "outside a shutdown": 1, "rests on a default": 5}
 
 
 def test_a_newer_format_is_refused_by_name(plan, tmp_path):

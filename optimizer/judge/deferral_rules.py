@@ -1,0 +1,132 @@
+"""Moves each deferred test to its month, and judges the one long gap that this leaves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from models.arrays import BoolArray, FloatArray
+from optimizer.assets.deferrals import Deferred
+from optimizer.assets.findings import (
+    DEFERRAL_NOT_APPROVED,
+    DEFERRED,
+    DEFERRED_TOO_LONG,
+    LOCK_BROKEN,
+    TOO_LONG,
+    UNDATED_DEFERRAL,
+    Finding,
+    FindingKind,
+)
+from optimizer.assets.jobs import Jobs
+from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.candidates.book import Schedule
+from optimizer.judge.policy_rules import caps_exceeded
+from optimizer.kinds.site_assets import Assets
+from portfolios.number_formats import interval_text
+from portfolios.schema.deferrals import FULL, PARTIAL
+from portfolios.schema.months import month_name
+
+
+def with_deferrals(jobs: Jobs, policies: Policies, schedule: Schedule) -> Schedule:
+    """Return the schedule with each deferred test in its new month, in place of any before it.
+
+    Later tests keep their months. While a full test waits, partial tests go on at their interval.
+    """
+    ahead = np.flatnonzero(jobs.deferred_full.is_ahead | jobs.deferred_partial.is_ahead)
+    kept = [schedule.take(~np.isin(schedule.job, ahead))]
+    for job in ahead.tolist():
+        own = schedule.take(schedule.job == job)
+        fulls, partials = (set(own.month[own.is_full == each].tolist()) for each in (True, False))
+        partial = int(policies.partial_months[job])
+        if jobs.deferred_full.is_ahead[job] and policies.full_months[job] != NO_TEST:
+            to = int(jobs.deferred_full.to[job])
+            overtaken = {month for month in fulls if jobs.last_full[job] < month < to}
+            fulls = _going_on(fulls - overtaken, to, int(policies.full_months[job]), jobs, job)
+            partials |= overtaken if partial != NO_TEST else set()
+        if jobs.deferred_partial.is_ahead[job] and partial != NO_TEST:
+            to = int(jobs.deferred_partial.to[job])
+            partials = {month for month in partials if not jobs.last_any[job] < month < to}
+            if to < min((month for month in fulls if month > jobs.last_any[job]), default=np.inf):
+                partials.add(to)
+            else:  # a full test comes first, and the partial tests go on from it
+                partials = set(own.month[~own.is_full].tolist()) - set(range(min(fulls)))
+        months = np.array(sorted(fulls | partials), dtype=np.int64)
+        months = months[(months < jobs.settings.horizon_months) | np.isin(months, own.month)]
+        kept.append(Schedule(np.full(len(months), job), months, np.isin(months, list(fulls))))
+    return Schedule.joined(kept)
+
+
+def _going_on(fulls: set[int], to: int, interval: int, jobs: Jobs, job: int) -> set[int]:
+    """Return the full tests with one in month `to`, and another wherever that leaves a long gap."""
+    following = min((month for month in fulls if month > to), default=jobs.settings.horizon_months)
+    between = () if jobs.needs_shutdown[job] else range(to + interval, following, interval)
+    return {*fulls, to, *between}
+
+
+def gap_breaches(
+    assets: Assets, policies: Policies, test: str, due: FloatArray, to: FloatArray
+) -> dict[FindingKind, BoolArray]:
+    """Return, by the kind of finding, which deferrals break a rule whatever their figures.
+
+    Each policy has one deferral of this `test`, from month `due` to month `to`.
+    """
+    jobs, job = assets.jobs, policies.job
+    last = (jobs.last_full if test == FULL else jobs.last_any)[job]
+    interval, current = (
+        each.full_months if test == FULL else each.partial_months
+        for each in (policies, jobs.today.take(job))
+    )
+    is_dated = np.isfinite(last)
+    gap = np.where(is_dated, to - last, interval).astype(np.int64)
+    # A test that was due by a longer current interval is not late by a shorter new one.
+    granted = np.maximum(interval, np.minimum(np.where(is_dated, due - last, 0), current))
+    is_longer, overrun = gap > granted, jobs.settings.practice.longest_overrun
+    if test == FULL:
+        stretched = policies.with_tests(gap, policies.partial_months)
+    else:
+        stretched = policies.with_tests(policies.full_months, gap)
+    return {
+        UNDATED_DEFERRAL: ~is_dated,
+        LOCK_BROKEN: is_longer & jobs.locked[job],
+        TOO_LONG: is_longer & ~jobs.locked[job] & (stretched.full_months > jobs.max_months[job]),
+        **{kind: is_longer & breaks for kind, breaks in caps_exceeded(assets, stretched).items()},
+        DEFERRED_TOO_LONG: gap > granted * (1 + (np.inf if overrun is None else overrun)) + 1e-9,
+    }
+
+
+def check_deferrals(assets: Assets, policies: Policies) -> Iterator[Finding]:
+    """Yield the deferrals that break a rule or lack an approval, and then a notice of each."""
+    jobs = assets.jobs
+    for test, deferred, intervals in (
+        (FULL, jobs.deferred_full, policies.full_months),
+        (PARTIAL, jobs.deferred_partial, policies.partial_months),
+    ):
+        if len(job := np.flatnonzero(deferred.is_ahead & (intervals != NO_TEST))):
+            yield from _of_deferrals(assets, policies.take(job), test, deferred)
+
+
+def _of_deferrals(
+    assets: Assets, policies: Policies, test: str, deferred: Deferred
+) -> Iterator[Finding]:
+    jobs, job, start = assets.jobs, policies.job, assets.site.settings.start
+    due, to = deferred.due[job], deferred.to[job]
+    last = (jobs.last_full if test == FULL else jobs.last_any)[job]
+
+    def finding(kind: FindingKind, applies: BoolArray, ending: str) -> Finding:
+        details = [
+            f"Its {test} test is deferred from {month_name(due[n], start)} to "
+            f"{month_name(to[n], start)}"
+            + (
+                f", {interval_text(int(to[n] - last[n]))} after the last"
+                if last[n] > -np.inf
+                else ""
+            )
+            + f".{ending}"
+            for n in np.flatnonzero(applies).tolist()
+        ]
+        return Finding(kind, details, jobs.tags[job[applies]], month=to[applies].astype(np.int64))
+
+    for kind, applies in gap_breaches(assets, policies, test, due, to).items():
+        yield finding(kind, applies, f" That is ruled out by {kind.obstacle}.")
+    is_approved = deferred.is_approved[job]
+    yield finding(DEFERRAL_NOT_APPROVED, ~is_approved, " Nobody is named as having approved that.")
+    yield finding(DEFERRED, is_approved, "")

@@ -1,0 +1,215 @@
+"""The judge: the one place that says whether an asset is within its limits.
+
+A question builds the work that it asks about, scores it, and calls `judge`. It has no rules of its
+own. A search over many trials may use the same rules as arrays, but the judge has the last word.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import IntArray
+from optimizer.assets.findings import SERVES_NO_FUNCTION, Effect, Finding, FindingKind
+from optimizer.judge.as_of import months_after_start, score_as_of
+from optimizer.judge.crew_rules import check_tests_made_late
+from optimizer.judge.findings import tabulate
+from optimizer.judge.score import Score
+from optimizer.judge.uncertain_inputs import check_inputs
+from portfolios.schema.months import month_name
+
+
+class State(StrEnum):
+    """The judge's word on one asset. Only `WITHIN_LIMITS` may be shown as good."""
+
+    WITHIN_LIMITS = "within limits"
+    OPEN = "open"
+    FAILS = "fails"
+
+
+_STATE_OF_EFFECT = {Effect.FAILS: 2, Effect.LEAVES_OPEN: 1, Effect.INFORMS: 0}
+
+
+class Point(NamedTuple):
+    """One finding that bears on an asset. `tag` is the asset that it was made on."""
+
+    kind: FindingKind
+    tag: str
+    detail: str
+
+    def text(self, about: str) -> str:
+        """Return the finding as a sentence in an answer about some asset."""
+        return self.detail if self.tag == about else f"{self.tag}: {self.detail}"
+
+    def obstacle(self, about: str) -> str:
+        """Return what follows "NOT allowed, by" in an answer about some asset."""
+        own = self.kind.obstacle or self.kind.title
+        elsewhere = self.kind.obstacle_elsewhere or f"{own.removeprefix('its ')} of {{}}"
+        return own if self.tag == about else elsewhere.format(self.tag)
+
+
+class ComingTest(NamedTuple):
+    """A test that has not yet been done, and that a verdict relies on."""
+
+    tag: str
+    test: str
+    month: str
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """Each asset's state in one month, and the findings behind it.
+
+    A function takes the findings of every test that covers it. A subsystem takes those of every
+    function that it serves, and so is no better than any of them.
+    """
+
+    score: Score  # of the site and its work from that month on
+    only: IntArray | None = None  # the protections that were asked about, or None for all
+
+    @property
+    def as_of(self) -> str:
+        return self.score.assets.site.settings.start
+
+    @cached_property
+    def found(self) -> list[Finding]:
+        scored, jobs = self.score, self.score.assets.jobs
+        unused = ["No function uses it, so nothing sets a limit on its interval."] * int(
+            jobs.unused.sum()
+        )
+        return [
+            *scored.found,
+            *check_inputs(scored, self.only),
+            *check_tests_made_late(jobs, scored.policies, scored.schedule, scored.load_hours),
+            Finding(SERVES_NO_FUNCTION, unused, jobs.tags[jobs.unused]),
+        ]
+
+    @cached_property
+    def findings(self) -> pd.DataFrame:
+        """The findings as exceptions.csv lists them."""
+        return tabulate(self.score.assets.jobs, self.found)
+
+    @cached_property
+    def states(self) -> "pd.Series[str]":
+        """The state of each asset that was asked about, by its tag."""
+        assets, parts = self.score.assets, self.score.assets.parts
+        tags = assets.rows.tags
+        rank = np.zeros(len(tags), dtype=np.int64)
+        for each in self.found:
+            if each.tags is not None and len(each.tags):
+                np.maximum.at(rank, tags.get_indexer(each.tags), _STATE_OF_EFFECT[each.kind.effect])
+        job = tags.get_indexer(assets.jobs.tags)[parts.job]
+        protection = tags.get_indexer(assets.protections.tags)[parts.protection]
+        np.maximum.at(rank, protection, rank[job])
+        np.maximum.at(rank, job, rank[protection])
+        states = pd.Series(np.array([str(each) for each in State])[rank], tags, dtype=str)
+        if self.only is None:
+            return states
+        asked = np.isin(parts.protection, self.only)
+        left_out = np.union1d(job[~asked], protection[~asked])
+        return states.take(np.union1d(protection[asked], np.setdiff1d(job, left_out)))
+
+    def state(self, tag: str) -> State:
+        return State(self.states[tag])
+
+    def points(self, tag: str, effect: Effect | None = None) -> list[Point]:
+        """Return the findings that bear on an asset, its own first, with this effect or any."""
+        found = (point for each in self._bearing_on(tag) for point in self._points.get(each, ()))
+        return [point for point in found if effect in (None, point.kind.effect)]
+
+    def blocking_issues(self, tag: str) -> list[str]:
+        """Return, in sentences, why an asset fails."""
+        return _texts(self.points(tag, Effect.FAILS), tag)
+
+    def rests_on(self, tag: str) -> list[str]:
+        """Return, in sentences, what leaves an asset open."""
+        return _texts(self.points(tag, Effect.LEAVES_OPEN), tag)
+
+    def coming_tests(self, tag: str) -> list[ComingTest]:
+        """Return the next full and partial test of everything that an asset's verdict rests on."""
+        jobs, tests = self.score.assets.jobs, self.score.schedule
+        own = jobs.tags.get_indexer(pd.Index(self._bearing_on(tag)))
+        tests = tests.take(np.isin(tests.job, own) & (tests.month >= 0))
+        tests = tests.take(
+            tests.month
+            > np.where(tests.is_full, jobs.last_full[tests.job], jobs.last_any[tests.job])
+        )
+        _, first = np.unique(2 * tests.job + tests.is_full, return_index=True)
+        return [
+            ComingTest(
+                jobs.tags[tests.job[each]],
+                "full" if tests.is_full[each] else "partial",
+                month_name(tests.month[each], self.as_of),
+            )
+            for each in sorted(first.tolist(), key=lambda each: tests.month[each])
+        ]
+
+    @cached_property
+    def _points(self) -> dict[str, list[Point]]:
+        points: dict[str, list[Point]] = {}
+        for each in self.found:
+            for tag, detail in zip(
+                () if each.tags is None else each.tags, each.details, strict=False
+            ):
+                points.setdefault(tag, []).append(Point(each.kind, tag, detail))
+        return points
+
+    def _bearing_on(self, tag: str) -> list[str]:
+        """Return the asset, the protections that it is or serves, and the jobs that cover those."""
+        return list(
+            dict.fromkeys(
+                [
+                    tag,
+                    *(
+                        own
+                        for each in self._served.get(tag, [tag])
+                        for own in (each, *self._covering[each])
+                    ),
+                ]
+            )
+        )
+
+    @cached_property
+    def _covering(self) -> dict[str, list[str]]:
+        return _grouped(*self._tags_of_parts)
+
+    @cached_property
+    def _served(self) -> dict[str, list[str]]:
+        jobs = self.score.assets.jobs
+        return {tag: [] for tag in jobs.tags[jobs.unused]} | _grouped(
+            *reversed(self._tags_of_parts)
+        )
+
+    @cached_property
+    def _tags_of_parts(self) -> tuple[list[str], list[str]]:
+        """The tag of each part's protection, and that of its job."""
+        assets = self.score.assets
+        protections, jobs = assets.protections.tags, assets.jobs.tags
+        return protections[assets.parts.protection].tolist(), jobs[assets.parts.job].tolist()
+
+
+def _grouped(keys: list[str], values: list[str]) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for key, value in zip(keys, values, strict=True):
+        groups.setdefault(key, []).append(value)
+    return groups
+
+
+def _texts(points: Iterable[Point], about: str) -> list[str]:
+    return list(dict.fromkeys(point.text(about) for point in points))
+
+
+def judge(
+    scored: Score, as_of: str | date | None = None, only: IntArray | None = None
+) -> Judgement:
+    """Return the judgement of a site and its dated work, as of a month.
+
+    With no `as_of`, that is the later of the site's start and its latest record. `only` names the
+    protections whose states are wanted, which makes a question about a few of them quicker.
+    """
+    return Judgement(score_as_of(scored, months_after_start(scored.assets.site, as_of)), only)
