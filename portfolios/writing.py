@@ -1,7 +1,5 @@
 """A site's tables and settings as the plain values that its files hold."""
 
-from __future__ import annotations
-
 import json
 import re
 from collections.abc import Iterator, Mapping

@@ -1,7 +1,5 @@
 """Reads one column of cells, as people type them, into values of the column's type."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import Any
 

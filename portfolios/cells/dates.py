@@ -1,7 +1,5 @@
 """Reads dates and months, in the orders and spellings that people and spreadsheets use."""
 
-from __future__ import annotations
-
 import re
 from datetime import date, time, timedelta
 from functools import cached_property

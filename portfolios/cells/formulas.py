@@ -5,7 +5,6 @@ from typing import Any
 
 # Text that already starts with apostrophes gains one more, so that reading can always take one off.
 _LIKE_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-FORMULA_STARTS = frozenset("'=+-@\t\r")  # no other text is changed, in either direction
 
 
 def escaped(cell: Any) -> Any:

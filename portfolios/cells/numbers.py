@@ -1,7 +1,5 @@
 """Reads numbers, with their separators and units, into the unit of their column."""
 
-from __future__ import annotations
-
 import math
 import re
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """The base class of the cell readers, and what a file and a header tell them."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 from typing import Any

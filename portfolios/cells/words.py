@@ -1,7 +1,5 @@
 """Readers for text, keywords, votings and yes-or-no cells."""
 
-from __future__ import annotations
-
 import re
 from datetime import date
 from functools import cached_property

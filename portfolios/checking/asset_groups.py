@@ -24,23 +24,23 @@ class AssetGroups:
         """
         if name in self._known:
             return [name]
-        wanted = _folded(name)
-        if same := [tag for tag in self._tags if _folded(tag) == wanted]:
+        wanted = folded_name(name)
+        if same := [tag for tag in self._tags if folded_name(tag) == wanted]:
             if len(same) > 1:
                 raise _unknown("tag", name, same)
             return same
         column, colon, value = name.partition(":")
-        if colon and _folded(column) in GROUP_COLUMNS:
-            return self._members(_folded(column), value)
+        if colon and folded_name(column) in GROUP_COLUMNS:
+            return self._members(folded_name(column), value)
         pattern = wanted.replace("[", "[[]")
-        if found := [tag for tag in self._tags if fnmatchcase(_folded(tag), pattern)]:
+        if found := [tag for tag in self._tags if fnmatchcase(folded_name(tag), pattern)]:
             return found
         groups = [f"{each}:{value}" for each in GROUP_COLUMNS for _, value in self._pairs(each)]
         raise _unknown("tag", name, [*self._tags, *groups])
 
     def _members(self, column: str, name: str) -> list[str]:
         pairs = self._pairs(column)
-        if found := [tag for tag, value in pairs if _folded(value) == _folded(name)]:
+        if found := [tag for tag, value in pairs if folded_name(value) == folded_name(name)]:
             return found
         raise _unknown(column, name, (value for _, value in pairs))
 
@@ -59,9 +59,9 @@ def nearest_matches(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the names most like this one, or "" if there is none to offer."""
     by_folded: dict[str, list[str]] = {}
     for each in dict.fromkeys(known):
-        by_folded.setdefault(_folded(each), []).append(each)
-    close = get_close_matches(_folded(name), by_folded, n=5, cutoff=0.5)
-    close = close or get_close_matches(_folded(name), by_folded, n=3, cutoff=0)
+        by_folded.setdefault(folded_name(each), []).append(each)
+    close = get_close_matches(folded_name(name), by_folded, n=5, cutoff=0.5)
+    close = close or get_close_matches(folded_name(name), by_folded, n=3, cutoff=0)
     offered = ", ".join(quoted(each) for key in close for each in by_folded[key])
     return f" Nearest matches: {offered}." if offered else ""
 
@@ -70,5 +70,5 @@ def _unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(f"No asset has the {what} {quoted(name)}.{nearest_matches(name, known)}")
 
 
-def _folded(text: str) -> str:
+def folded_name(text: str) -> str:
     return "".join(text.split()).casefold()

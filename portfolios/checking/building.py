@@ -93,9 +93,8 @@ def values_without_defaults(site: CheckedTables, name: str) -> dict[str, NDArray
 
 
 def _blank(values: dict[str, NDArray[Any]], table: Table, name: str, rows: NDArray[Any]) -> None:
-    kind = next(column.kind for column in table.columns if column.name == name)
     values[name] = values[name].copy()
-    values[name][rows] = blanks(kind, 1)[0]
+    values[name][rows] = blanks(table.column(name).kind, 1)[0]
 
 
 def _draft_of(name: str, values: Values) -> Draft:

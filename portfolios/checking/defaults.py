@@ -1,7 +1,5 @@
 """Fills blank cells with their defaults, and records each default that is used."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache

@@ -1,7 +1,5 @@
 """Failure data given once, for a device or a subsystem, and lent to the rows that name it."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

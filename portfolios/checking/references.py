@@ -1,7 +1,5 @@
 """Matches cells that name a row elsewhere, though typed in another case or turned into a date."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -10,8 +8,9 @@ import numpy as np
 
 from portfolios.cells.dates import month_number
 from portfolios.cells.reader import BLANK_WORDS
+from portfolios.checking.asset_groups import folded_name
 from portfolios.checking.drafts import Draft, ProblemLog
-from portfolios.schema import ASSET_TABLES
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import quoted
 
 
@@ -23,12 +22,11 @@ def match_references(
     def names(table: str, column: str) -> list[str]:
         return list(drafts[table].values[column].tolist())
 
-    assets = [table.name for table in ASSET_TABLES]
     targets = {
         "crew": (["crews"], names("crews", "crew")),
         "unit": (["shutdowns"], _first_spellings(names("shutdowns", "unit"))),
         "function": ([], names("functions", "tag")),
-        "tag": (assets, [tag for table in assets for tag in names(table, "tag")]),
+        "tag": (ASSET_NAMES, [tag for table in ASSET_NAMES for tag in names(table, "tag")]),
     }
     match_names(drafts["shutdowns"], "unit", targets["unit"][1], log)
     for table, draft in drafts.items():
@@ -41,11 +39,7 @@ def match_references(
 
 def _first_spellings(names: list[str]) -> list[str]:
     """Return the first spelling of each name, where case and spaces make no difference."""
-    return list({_folded(name): name for name in reversed(names)}.values())
-
-
-def _folded(name: str) -> str:
-    return "".join(name.casefold().split())
+    return list({folded_name(name): name for name in reversed(names)}.values())
 
 
 def match_names(
@@ -62,10 +56,12 @@ def match_names(
         return
     candidates: dict[str, set[str]] = {}
     for name in known:
-        candidates.setdefault(_folded(name), set()).add(name)
+        candidates.setdefault(folded_name(name), set()).add(name)
     meant = {}
     for name in sorted(unknown):
-        found = {match for text in spellings(name) for match in candidates.get(_folded(text), ())}
+        found = {
+            match for text in spellings(name) for match in candidates.get(folded_name(text), ())
+        }
         if len(found) == 1:
             meant[name] = found.pop()
         elif not found and column != "unit" and name.casefold() in BLANK_WORDS:

@@ -1,7 +1,5 @@
 """Which rows of two versions of a table are the same row."""
 
-from __future__ import annotations
-
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any

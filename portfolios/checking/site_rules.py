@@ -1,7 +1,5 @@
 """The input rules that span tables, or that every table of assets shares."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

@@ -4,8 +4,6 @@ A checked site holds a device's or a subsystem's figures in every row that takes
 not, or a later correction of the one figure would change nothing.
 """
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 import numpy as np
@@ -15,8 +13,9 @@ from portfolios.checking.building import check_stated, values_without_defaults
 from portfolios.checking.checked import CheckedTables, Statement
 from portfolios.checking.devices import DEVICES, INPUT_TABLES
 from portfolios.checking.row_matching import NO_ROW, Values, are_equal, match_rows, row_count
-from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.schema import TABLES
 from portfolios.schema.history import RECORD_KEY
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import InputError
 
 
@@ -24,7 +23,7 @@ def row_key(table: str) -> tuple[str, ...]:
     """Return the columns by which a row of this table is known again after a change."""
     if table == "history":
         return RECORD_KEY
-    if any(each.name == table for each in ASSET_TABLES):
+    if table in ASSET_NAMES:
         return ("tag",)
     required = (column.name for column in INPUT_TABLES[table].columns if column.required)
     return INPUT_TABLES[table].unique or tuple(required)

@@ -1,7 +1,5 @@
 """Checks typed drafts for required cells, repeated keys and broken rules, and makes the tables."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any

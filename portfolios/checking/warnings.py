@@ -1,7 +1,5 @@
 """Warns of what a site may hold, but is likely to be a mistake."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 
 import numpy as np

@@ -2,11 +2,9 @@
 
 from pathlib import Path
 
-from portfolios.examples.synthetic import synthetic_site
+from portfolios.examples.synthetic import synthetic_site as synthetic_site
 from portfolios.loading import load_site
 from portfolios.site import Site
-
-__all__ = ["DEMO_FOLDER", "demo_site", "synthetic_site"]
 
 DEMO_FOLDER = Path(__file__).parent / "demo"
 

@@ -10,11 +10,10 @@ from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.importing.mappings import Mappings, RegisterSheet
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.recognising import Fit, fit_of, likeliest_table, table_by_name
-from portfolios.schema import ASSET_TABLES
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import InputError
 from portfolios.sources.sheets import Sheet
 
-ASSETS = [table.name for table in ASSET_TABLES]
 SiteTags = Mapping[str, Mapping[str, str]]  # by asset table: each tag, by its `device_key`
 # The share of their headers that two exports have in common if they are of one register. An
 # export's name often holds its date, so one of another name counts too, but must be more alike.
@@ -108,7 +107,7 @@ def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
     """Return the fit of the table that a sheet holds, by its name, headers and tags."""
     if (named := table_by_name(sheet)) in SHEET_TABLES:
         return fit_of(sheet, str(named))
-    asset = likeliest_table(sheet, ASSETS)
+    asset = likeliest_table(sheet, ASSET_NAMES)
     history, shutdowns, crews = (fit_of(sheet, name) for name in ("history", "shutdowns", "crews"))
     if asset.is_complete:
         return asset
@@ -138,7 +137,7 @@ def _by_content(sheets: list[Sheet], table: str | None, site_tags: SiteTags) -> 
     named = [sheet for sheet in sheets if table_named(sheet.name)]
     if table:
         sheets = [sheet for sheet in named if table_named(sheet.name) == table] or sheets
-    elif any(table_named(sheet.name) in ASSETS for sheet in named):
+    elif any(table_named(sheet.name) in ASSET_NAMES for sheet in named):
         sheets = named
     fits = [(s, fit_of(s, table) if table else _table_of(s, site_tags)) for s in sheets]
     fits.sort(key=lambda pair: -len(pair[1].columns) * min(len(pair[1].tags), _ROWS_THAT_COUNT))
@@ -161,5 +160,7 @@ def _is_clear(fit: Fit) -> bool:
 def _continues_list(fit: Fit, earlier: list[tuple[Sheet, Fit]]) -> bool:
     """Return whether a sheet has the same headers over other tags, and so is no mere revision."""
     seen = {tag for _, other in earlier for tag in other.tags}
-    is_repeat = fit.table in ASSETS and len(seen.intersection(fit.tags)) > len(set(fit.tags)) / 2
+    is_repeat = (
+        fit.table in ASSET_NAMES and len(seen.intersection(fit.tags)) > len(set(fit.tags)) / 2
+    )
     return fit.columns == earlier[0][1].columns and not is_repeat

@@ -13,7 +13,7 @@ from portfolios.checking.settings import setting_name
 from portfolios.headers.matching import match_header
 from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.importing.advice import advice
-from portfolios.importing.choosing import ASSETS, Chosen, choose_sheets
+from portfolios.importing.choosing import Chosen, choose_sheets
 from portfolios.importing.generic_data.by_table import fill_generic_data
 from portfolios.importing.generic_data.filling import Filled, fill_blanks
 from portfolios.importing.generic_data.marking import (
@@ -43,7 +43,7 @@ from portfolios.loading.site_files import SiteFiles
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.messages import message, option
 from portfolios.schema.harm import HARM_VALUES
-from portfolios.schema.kinds import RECOMMENDED_PRACTICE
+from portfolios.schema.kinds import ASSET_NAMES, RECOMMENDED_PRACTICE
 from portfolios.schema.problems import Code, InputError, Problem, listed, nearest, quoted
 from portfolios.schema.settings.plain import as_text
 from portfolios.site import Site
@@ -100,7 +100,7 @@ class RegisterImport:
         self._site_tags = {
             table: {device_key(tag): tag for tag in draft.values["tag"].tolist()}
             for table, draft in self._existing.drafts.items()
-            if table in ASSETS and len(draft)
+            if table in ASSET_NAMES and len(draft)
         }
 
     def propose(self) -> None:
@@ -245,7 +245,7 @@ class RegisterImport:
         known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
         split_lists(columns, self._site_units(), known, log)
         rows.carry_through(columns, mapping.carry, log)
-        if table in ASSETS:
+        if table in ASSET_NAMES:
             is_stacked = lists_parts or spread_stacked_groups(columns, log)
             self._is_stacked |= is_stacked
             settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags, log)
@@ -256,7 +256,9 @@ class RegisterImport:
             self._only_adds_cells |= {table} if only_adds_cells else set()
             rows.offer_dates_as_last_tests(columns, log)
             join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, log)
-        elif table == "history" and all(each.mapping.table not in ASSETS for each in self.chosen):
+        elif table == "history" and all(
+            each.mapping.table not in ASSET_NAMES for each in self.chosen
+        ):
             join_tags(columns, known, True, log)
         if table == "functions" and (tags := columns.own("tag")):
             self._function_tags += map(as_text, tags.cells)

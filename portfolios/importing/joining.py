@@ -14,7 +14,6 @@ from portfolios.cells import is_blank
 from portfolios.cells.device_tags import TOGETHER, device_key
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.tables import SHEET_TABLES, TEST_COLUMNS
-from portfolios.importing.choosing import ASSETS
 from portfolios.importing.generic_data.filling import Filled
 from portfolios.importing.generic_data.marking import has_generic_rate
 from portfolios.layouts.results import Reading
@@ -22,9 +21,10 @@ from portfolios.schema.assumed import ASSUMED, TODAYS_INTERVAL, UNKNOWN, marks_i
 from portfolios.schema.common import months_between
 from portfolios.schema.history import FAIL, RECORD_KEY
 from portfolios.schema.history import UNKNOWN as NO_RESULT
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import Problem, listed
 
-_KEYS = {"history": RECORD_KEY, **dict.fromkeys(ASSETS, ("tag",))}
+_KEYS = {"history": RECORD_KEY, **dict.fromkeys(ASSET_NAMES, ("tag",))}
 _OWN_FAILURE_DATA = ("lambda_du_per_hour", "partial_coverage", "full_coverage")
 _TAGS_LISTED = 40
 
@@ -78,7 +78,7 @@ class Join:
         if absent.all():
             self.shares_no_tag.add(table)
         is_refresh = table in self.renews - self.shares_no_tag and table != "history"
-        if table in ASSETS:
+        if table in ASSET_NAMES:
             self._list_unjoined(old.values["tag"][absent], new, source < 0, is_refresh)
         self.gained_rows |= {table} if (source < 0).any() else set()
         if is_refresh:

@@ -7,14 +7,13 @@ from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.layouts.recognising import likeliest_table, table_by_name
 from portfolios.loading.site_files import SiteFiles, is_table_file
-from portfolios.schema import ASSET_TABLES
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import InputError, Problem
 from portfolios.sources.file_types import Encoding, read_sheets
 from portfolios.sources.limits import content_of
 from portfolios.sources.sheets import Sheet
 
 _GUIDES = ("Start here", "help")  # the template's own sheets, which hold no input
-_ASSETS = [table.name for table in ASSET_TABLES]
 
 
 def file_sheets(path: Path, encoding: Encoding, content: bytes | None = None) -> list[Sheet]:
@@ -49,7 +48,7 @@ def assign_tables(sheets: list[Sheet], log: ProblemLog) -> dict[str, Sheet]:
             unnamed.append(sheet)
         elif assigned.setdefault(table, sheet) is not sheet:
             log.problems.append(_table_given_twice(sheet, assigned[table], table))
-    named_assets = any(table in assigned for table in _ASSETS)
+    named_assets = any(table in assigned for table in ASSET_NAMES)
     for sheet in unnamed:
         _place_unnamed(sheet, assigned, named_assets, len(sheets) == 1, log)
     return assigned
@@ -61,14 +60,14 @@ def _place_unnamed(
     """Assign a sheet that has no table's name by its headers, or report why it is not read."""
     note = partial(Problem.note, table=sheet.name, column="")
     try:
-        fit = likeliest_table(sheet, _ASSETS if lone else list(SHEET_TABLES))
+        fit = likeliest_table(sheet, ASSET_NAMES if lone else list(SHEET_TABLES))
         table, share, complete = fit.table, fit.share, fit.is_complete
     except InputError:
         if lone:
             raise
         table, share, complete = "", 0.0, False
     fits = complete and share >= 0.6 and not sheet.name.startswith(("_", "#"))
-    if table in _ASSETS and not named_assets and (lone or fits or share >= 0.3):
+    if table in ASSET_NAMES and not named_assets and (lone or fits or share >= 0.3):
         if assigned.setdefault(table, sheet) is not sheet:
             log.problems.append(_table_given_twice(sheet, assigned[table], table))
         log.notes.append(note("converted", text=f"read as the {table} table, by its headers"))

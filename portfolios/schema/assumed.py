@@ -75,21 +75,6 @@ def _is_same_value(mark: str, value: str) -> bool:
         return mark.casefold() == value.casefold()
 
 
-def marks_in_force(rows: pd.DataFrame) -> list[str]:
-    """Return the `assumed` column without its lapsed marks. A mark that names no column stays."""
-    holds = dict(assumed_cells(rows))
-    return [
-        marks_text(
-            {
-                name: value
-                for name, value in marks_in(cell).items()
-                if name not in rows or (name in holds and holds[name][row])
-            }
-        )
-        for row, cell in enumerate(rows[ASSUMED.name].tolist())
-    ]
-
-
 def interval_is_unknown(rows: pd.DataFrame) -> BoolArray:
     """Return, for each row, whether its current interval is blank and marked as unknown."""
     marked = dict(assumed_cells(rows)).get(TODAYS_INTERVAL, False)

@@ -1,7 +1,5 @@
 """The columns that asset tables share, and shorthands for declaring the usual sorts of column."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

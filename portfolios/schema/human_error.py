@@ -1,7 +1,5 @@
 """The tasks and judgements tables, from which human error probabilities (HEPs) are assessed."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import Any
 

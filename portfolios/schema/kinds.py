@@ -20,13 +20,14 @@ from portfolios.schema.table import Tables
 STANDALONE_TABLES = (RELIEF_VALVES, PIPELINES, EQUIPMENT)
 
 ASSET_TABLES = (FUNCTIONS, SUBSYSTEMS, *STANDALONE_TABLES)
+ASSET_NAMES = tuple(table.name for table in ASSET_TABLES)
 HAZARD_TABLES = tuple(table for table in ASSET_TABLES if table.has_hazard)
 DEMAND_TABLES = tuple(table for table in ASSET_TABLES if table.acts_on_demand)
 # These hold the data that the models take, and their cells can be marked as assumed.
 MODEL_TABLES = (*ASSET_TABLES, ELEMENTS)
 
 # What practice.longest_interval_months may name.
-CAPPED_NAMES = (*CLASSES, *(table.name for table in ASSET_TABLES))
+CAPPED_NAMES = (*CLASSES, *ASSET_NAMES)
 # This project's own choice, for a site to edit. No standard sets these numbers.
 RECOMMENDED_PRACTICE = {
     "longest_step": 2,

@@ -1,7 +1,5 @@
 """The measures table: further safety measures that a user proposes for an ALARP case."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from portfolios.schema.columns import Column, Kind

@@ -1,7 +1,5 @@
 """Units as people write them in headers and cells."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from dataclasses import dataclass

@@ -20,9 +20,8 @@ from portfolios.schema.history import outcomes
 from portfolios.schema.problems import InputError, Problem, counted, listed
 from portfolios.site import Site
 from proofplan.api.revisions import saved_site_path
+from proofplan.plan_files.by_path import Place
 from proofplan.site_files.changing import JOINED, SiteChange, changing
-
-Place = str | PathLike[str]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,7 +11,6 @@ from optimizer.analysis.curves import Curves
 from optimizer.assurance.alarp.cases import alarp_cases
 from optimizer.assurance.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.assurance.alarp.requirements import Justification, justifications_by_tag
-from optimizer.planning.frontier import unbeaten
 from optimizer.planning.pins import pin_obstacle
 from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
@@ -20,16 +19,6 @@ from optimizer.whatif.baseline import baseline_of
 from optimizer.whatif.sweep import Sweep, linked_assets, sweep
 from portfolios.schema import TABLES
 from portfolios.site import Site
-
-__all__ = [
-    "PlanViews",
-    "Sweep",
-    "carried_over",
-    "has_the_same_figures",
-    "is_no_worse",
-    "scored_again",
-    "unbeaten",
-]
 
 
 class ExceptionRows(NamedTuple):

@@ -16,6 +16,7 @@ from optimizer.whatif.answer_types import (
 from optimizer.whatif.extension import WhatIf
 from portfolios.number_formats import figure_text, interval_text, percent_text
 from portfolios.schema.outputs import OUTPUTS
+from portfolios.schema.problems import counted, listed
 
 _MOST_IN_FULL = 3
 _SHOWN_ONLY_IF_NOT_ZERO = ("leaks_per_year", "past_target_until_tested")
@@ -134,7 +135,7 @@ def served_lines(functions: Sequence[FunctionEffect], span: str) -> Iterator[str
         if first["has_a_limit"]
         else "None limits it."
     )
-    yield f"  It serves {len(functions):,} function{'s' * (len(functions) > 1)}. {breaks}"
+    yield f"  It serves {counted(len(functions), 'function')}. {breaks}"
     rows = [["Function", "PFDavg before", "After", "Target", "Met", f"Longest {span}"]]
     for each in functions:
         figures = each["value_before"], each["value_after"], each["target"], each["meets_target"]
@@ -176,8 +177,7 @@ def _in_brief(changes: Sequence[Change]) -> Iterator[str]:
         for note in change["notes"]:
             noted.setdefault(note, []).append(change["tag"])
     for note, tags in noted.items():
-        more = f" and {len(tags) - 5:,} more" if len(tags) > 5 else ""
-        yield f"Note on {', '.join(tags[:5])}{more}: {note}"
+        yield f"Note on {listed(tags, 5)}: {note}"
 
 
 def _remedies(change: Change) -> list[str]:

@@ -1,14 +1,12 @@
 """The arguments that several commands share, and the reading and checking of them."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.json_output import divert_if_json
-
-if TYPE_CHECKING:
-    from proofplan import Site
 
 SiteArgument = Annotated[
     Path, typer.Argument(metavar="SITE", help="The site: a folder, a workbook or one table.")
@@ -32,6 +30,12 @@ PlanInForce = Annotated[Path, typer.Option(metavar="FOLDER", help="The plan in f
 PageOption = Annotated[
     Path | None, typer.Option("--out", metavar="FILE.html", help="Write the page to print.")
 ]
+PlanOrToday = Annotated[
+    Path | None, typer.Option(metavar="FOLDER", help="The plan. Default: today's intervals.")
+]
+SkipRows = Annotated[
+    list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Leave such rows out.")
+]
 DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy.")]
 Encoding = Annotated[str | None, typer.Option(help="A code page, such as cp1250.")]
 MaxRisk = Annotated[
@@ -49,9 +53,8 @@ Freeze = Annotated[
 ]
 
 
-def site_given(path: Path, updated_rates: bool) -> "Site":
+def site_given(path: Path, updated_rates: bool) -> "proofplan.Site":
     """Load the site, with its failure rates updated from its history if that is asked for."""
-    import proofplan
 
     site = proofplan.load_site(path)
     return proofplan.with_updated_rates(site) if updated_rates else site

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 # Windows allows a whole path 260 characters, and most of them should be left to the user's folders.
 LONGEST_NAME = 32
-_WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
+WINDOWS_DEVICE = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)")
 
 
 def file_names(names: Iterable[str]) -> dict[str, str]:
@@ -17,7 +17,7 @@ def file_names(names: Iterable[str]) -> dict[str, str]:
         stem = re.sub(r"[^\w-]+", "_", name).strip("_") or "unnamed"
         code = name
         while (
-            len(stem) > LONGEST_NAME or stem.casefold() in taken or _WINDOWS_DEVICE.fullmatch(stem)
+            len(stem) > LONGEST_NAME or stem.casefold() in taken or WINDOWS_DEVICE.fullmatch(stem)
         ):
             code = short_hash(code)
             stem = f"{stem[: LONGEST_NAME - len(code) - 1]}-{code}"

@@ -13,7 +13,8 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 from xlsxwriter.utility import xl_col_to_name
 
-_LONGEST_TEXT = 32_767
+LAST_ROW = 1_048_575  # counted from 0
+LONGEST_TEXT = 32_767
 # What XML cannot hold, and text that looks like Excel's own escape for that.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _COLUMN_STYLE = re.compile(r'<col min="(\d+)" max="(\d+)"[^>]*? style="(\d+)"')
@@ -73,8 +74,12 @@ def _cell_endings(cells: set[Any], style: str) -> dict[Any, str]:
     )
 
 
+def with_excel_escapes(text: str) -> str:
+    """Return the text with each character that XML cannot hold in Excel's own escape."""
+    if "_x" not in text and text.isprintable():
+        return text
+    return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
+
+
 def _as_markup(cell: str) -> str:
-    text = cell[:_LONGEST_TEXT]
-    if "_x" in text or not text.isprintable():
-        text = _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
-    return escape(text, quote=False)
+    return escape(with_excel_escapes(cell[:LONGEST_TEXT]), quote=False)

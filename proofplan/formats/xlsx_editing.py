@@ -4,7 +4,6 @@ No row ever moves, since formulas and comments are tied to their places: a row t
 emptied, and new rows go below everything else.
 """
 
-import re
 from bisect import bisect_left
 from collections.abc import Mapping
 from datetime import date
@@ -14,13 +13,11 @@ from lxml import etree
 from portfolios.sources.sheets import column_index, column_letters
 from portfolios.sources.workbook_marks import DAYS_1900_TO_1904
 from proofplan.formats.grid_edits import Cell, EditRefusedError, GridEdit, Place
+from proofplan.formats.sheet_rows import LAST_ROW, LONGEST_TEXT, with_excel_escapes
 from proofplan.formats.xlsx_formulas import Area, area_of, dependent_areas, has_formulas
 from proofplan.formats.xlsx_package import Element, Package, child, children
 
-_LAST_ROW = 1_048_575
-_LONGEST_TEXT = 32_767
 _DAY_ZERO = date(1899, 12, 30).toordinal()
-_NOT_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _KEEPS_SPACES = "{http://www.w3.org/XML/1998/namespace}space"
 
 
@@ -64,7 +61,7 @@ class _Sheet:
         if edit.moves_rows:
             self._refuse_to_move_comments(edit.header_row)
         last_row = edit.first_free_row + len(edit.new_rows) - 1
-        if last_row > _LAST_ROW:
+        if last_row > LAST_ROW:
             raise EditRefusedError(f"sheet {self._name} is full. Keep the site as a folder")
         for (row, column), value in edit.cells.items():
             neighbour = (row, column - 1) if row == edit.header_row else None
@@ -140,11 +137,11 @@ class _Sheet:
             cell.set("s", style)
             child(cell, "v").text = str(value.toordinal() - _DAY_ZERO - self._day_offset)
         elif isinstance(value, str | date):
-            if len(value := str(value)) > _LONGEST_TEXT:
+            if len(value := str(value)) > LONGEST_TEXT:
                 raise EditRefusedError(f"a cell cannot hold a text of {len(value):,} characters")
             cell.set("t", "inlineStr")
             text = child(child(cell, "is"), "t")
-            text.text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+            text.text = with_excel_escapes(value)
             text.set(_KEEPS_SPACES, "preserve")
         elif value is not None:
             child(cell, "v").text = repr(float(value)).removesuffix(".0").upper()

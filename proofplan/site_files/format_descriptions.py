@@ -1,7 +1,5 @@
 """The site format in words, from the schema: for templates and for the manual."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, replace
 from typing import Any, NamedTuple, get_args, get_origin

@@ -1,7 +1,5 @@
 """Saves a whole site: to a new place, over another site, or back to the files that it came from."""
 
-from __future__ import annotations
-
 import logging
 from contextlib import suppress
 from pathlib import Path

@@ -163,9 +163,8 @@ class _TableEditor:
         for row, name, value in self._changed_cells(sources):
             origin, file_row = self._origin_of(int(sources[row]))
             sheet = self._edits.sheet_called(origin.label)
-            sheet.edit.cells[file_row, self._column(sheet, origin, name)] = self._form(
-                origin, name
-            ).cell(value)
+            column = self._column(sheet, origin, name)
+            sheet.edit.cells[file_row, column] = self._form(origin, name).cell(value)
         for position in np.setdiff1d(np.arange(len(self._draft)), sources).tolist():
             origin, file_row = self._origin_of(position)
             # A row of another table's sheet goes only with that table's own row.
@@ -236,7 +235,7 @@ class _TableEditor:
 
     def _form(self, origin: RawTable | None, name: str) -> CellForm:
         if (id(origin), name) not in self._forms:
-            column = next(each for each in INPUT_TABLES[self._table].columns if each.name == name)
+            column = INPUT_TABLES[self._table].column(name)
             delimiter, samples = self._delimiter_of(origin), self._samples(origin, name)
             heading = origin.headings.get(name, Heading()) if origin else Heading()
             style = origin.style if origin else self._style_of_new_sheet(delimiter)

@@ -1,7 +1,5 @@
 """The site that `proofplan init` writes: a few invented rows to type over."""
 
-from __future__ import annotations
-
 from pathlib import Path
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A site as a workbook, with the schema's help and drop-down lists on every column."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -21,6 +19,7 @@ from portfolios.writing import (
     given_settings,
     setting_rows,
 )
+from proofplan.formats.sheet_rows import LAST_ROW
 from proofplan.formats.xlsx import (
     LINE_POINTS,
     lay_out_for_print,
@@ -31,7 +30,6 @@ from proofplan.formats.xlsx import (
 from proofplan.site_files.format_descriptions import HEADINGS, column_entry, setting_entries
 from proofplan.site_files.start_sheet import write_start_sheet
 
-LAST_ROW = 1_048_575
 _VOTINGS = ("1oo1", "1oo2", "1oo2D", "2oo2", "1oo3", "2oo3", "2oo4")
 # Beside the required columns and those that its examples fill, a template leaves these unfolded.
 _USUAL = ("description", "target_pfd", "result", "lambda_du_per_hour")

@@ -1,13 +1,11 @@
 """The record of what proofplan wrote in a folder, by which it tells its files from the user's."""
 
-import hashlib
 import json
-import os
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-from portfolios.loading.site_files import Signature, differing_files, signature_of
+from portfolios.loading.site_files import Signature, content_digest, differing_files, signature_of
 from proofplan.storage.output_sets import PLAN_OUTPUT, OutputSet
 
 
@@ -16,20 +14,13 @@ def manifest_name(output: OutputSet) -> str:
 
 
 def file_digest(path: Path) -> str:
-    with path.open("rb", buffering=0) as file:
-        return hashlib.sha256(file.read()).hexdigest()
+    return content_digest(path.read_bytes())
 
 
 def digests_within(folder: Path) -> dict[str, str]:
     """Return the digest of every file at any depth, by its name with forward slashes."""
-    digests: dict[str, str] = {}
-    for entry in list(os.scandir(folder)):
-        name, path = entry.name, folder / entry.name
-        if entry.is_dir():
-            digests |= {f"{name}/{own}": each for own, each in digests_within(path).items()}
-        else:
-            digests[name] = file_digest(path)
-    return digests
+    files = (path for path in folder.rglob("*") if path.is_file())
+    return {path.relative_to(folder).as_posix(): file_digest(path) for path in files}
 
 
 def recorded_digests(folder: Path, output: OutputSet) -> dict[str, str]:

@@ -13,6 +13,7 @@ from functools import cache
 from itertools import count
 from pathlib import Path, PurePosixPath
 
+from portfolios.schema.problems import listed
 from proofplan.storage.guards import check_not_input, check_output
 from proofplan.storage.locks import folder_lock
 from proofplan.storage.manifest import (
@@ -165,6 +166,4 @@ def _log_what_was_kept(change: _Replacement, kept: Path) -> None:
 
 
 def _first_names(names: Sequence[str]) -> str:
-    shown = sorted(names, key=lambda name: ("/" in name, name))[:_NAMES_SHOWN]
-    more = len(names) - len(shown)
-    return ", ".join(shown) + (f" and {more:,} more" if more else "")
+    return listed(sorted(names, key=lambda name: ("/" in name, name)), _NAMES_SHOWN)

@@ -65,7 +65,7 @@ def input_label(given: Mapping[str, Any]) -> str:
     """Return the label of an input on a signed page, with its unit."""
     if given["name"] in _INPUT_LABELS:
         return _INPUT_LABELS[given["name"]]
-    unit = next(each.unit for each in TABLES[given["table"]].columns if each.name == given["name"])
+    unit = TABLES[given["table"]].column(given["name"]).unit
     words = upper_first(given["name"].replace("_", " "))
     stem = words.removesuffix(f" {unit.casefold().replace('/', ' per ')}")
     return words if stem == words or stem.endswith("est") else f"{stem}, {unit}"

@@ -1,7 +1,5 @@
 """Runs one import of records, which joins any number of files to a site's history."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace

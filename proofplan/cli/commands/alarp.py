@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import (
     ExcelCsv,
     JsonOption,
@@ -40,7 +41,6 @@ def alarp_command(
     excel_csv: ExcelCsv = False,
 ) -> None:
     """Write cost-benefit cases that an inspector can redo by hand."""
-    import proofplan
     from proofplan.api.alarp_cases import write_case_pages
     from proofplan.storage.atomic import write_text_file
 

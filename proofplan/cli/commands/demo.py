@@ -1,16 +1,14 @@
 """The command `demo`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import JsonOption
 from proofplan.cli.solving import progress_display, stop_on_ctrl_c
 from proofplan.cli.terminal import echo
-
-if TYPE_CHECKING:
-    from proofplan import Site
 
 
 def demo_command(
@@ -24,7 +22,6 @@ def demo_command(
 ) -> None:
     """Plan an invented example site."""
     with stop_on_ctrl_c() as stop:
-        import proofplan
         from proofplan.cli.summary import finish
         from proofplan.storage.guards import check_not_pdf, check_output
         from proofplan.storage.output_sets import PLAN_OUTPUT
@@ -41,9 +38,8 @@ def demo_command(
     finish(plan, out / "plan", as_json)
 
 
-def _save_site(site: "Site", folder: Path) -> None:
+def _save_site(site: "proofplan.Site", folder: Path) -> None:
     """Save the demo site, but never over a site that the user has edited since the last demo."""
-    import proofplan
     from proofplan.site_files.saving import is_in_use
 
     if not is_in_use(folder):

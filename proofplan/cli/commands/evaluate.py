@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import (
     ExcelCsv,
     JsonOption,
@@ -30,7 +31,6 @@ def evaluate_command(
     as_json: JsonOption = False,
 ) -> None:
     """Score today's intervals, or a plan, and name every rule that is broken."""
-    import proofplan
     from proofplan.api.views import scored_again
     from proofplan.cli.summary import finish
     from proofplan.storage.guards import check_output

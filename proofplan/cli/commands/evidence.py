@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo, echo_table
@@ -20,7 +21,6 @@ def evidence_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """Design failure rates and assumed demand rates against the plant's records."""
-    import proofplan
     from optimizer.presentation.blanks import records
     from portfolios.number_formats import rounded
 
@@ -57,7 +57,6 @@ def compliance_command(
     site: SiteArgument, as_json: JsonOption = False, updated_rates: UpdatedRates = False
 ) -> None:
     """Today's functions by unit, kind and class: tested, exempt and overdue."""
-    import proofplan
     from optimizer.presentation.blanks import records
 
     table = proofplan.compliance(site_given(site, updated_rates))

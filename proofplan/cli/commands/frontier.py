@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import (
     ExcelCsv,
     JsonOption,
@@ -28,7 +29,6 @@ def frontier_command(
     as_json: JsonOption = False,
 ) -> None:
     """Spend against risk, and what one more hour of each crew is worth."""
-    import proofplan
     from optimizer.presentation.blanks import records
     from proofplan.plan_files.frontier import write_frontier
     from proofplan.storage.guards import check_output

@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from proofplan.cli.arguments import ByOption, DateOrder, Encoding, JsonOption, pairs, rules
+import proofplan
+from proofplan.cli.arguments import (
+    ByOption,
+    DateOrder,
+    Encoding,
+    JsonOption,
+    SkipRows,
+    pairs,
+    rules,
+)
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo
 
@@ -48,9 +57,7 @@ def import_command(
         list[str] | None,
         typer.Option(metavar="HEADER=VALUE", help="Read only such rows; A|B is either."),
     ] = None,
-    skip: Annotated[
-        list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Leave such rows out.")
-    ] = None,
+    skip: SkipRows = None,
     repeated_tags: Annotated[str | None, typer.Option(help="number, unit, first or join.")] = None,
     length_unit: Annotated[
         str | None, typer.Option(help="mm, in or mil, for walls with no unit.")
@@ -71,16 +78,10 @@ def import_command(
     """Map a register's columns to proofplan's, write the site, and keep the mapping."""
     from portfolios.loading.site_files import mapping_path
     from portfolios.schema.problems import InputError
-    from proofplan.api.importing import import_register as run_import
-    from proofplan.cli.reading_report import (
-        errors_json,
-        mapping_report,
-        reading_json,
-        reading_report,
-    )
+    from proofplan.cli import reading_report as report
 
     try:
-        done = run_import(
+        done = proofplan.import_register(
             file,
             out,
             table=table,
@@ -101,17 +102,17 @@ def import_command(
             save_mapping=save_mapping,
             overwrite=force,
             by=by,
-            on_mapping=lambda mapped: echo(mapping_report(mapped)),
+            on_mapping=lambda mapped: echo(report.mapping_report(mapped)),
         )
     except InputError as error:
         if as_json:
-            echo_json(errors_json(error))
+            echo_json(report.errors_json(error))
         raise InputError(f"{error}\nNo site was written.") from error
     if as_json:
         read = {"columns": list(map(asdict, done.columns)), "written": str(out.resolve())}
-        echo_json(reading_json(done.site) | read)
+        echo_json(report.reading_json(done.site) | read)
         return
-    echo(reading_report(done.site, after_import=True))
+    echo(report.reading_report(done.site, after_import=True))
     mapped = f", and the mapping to {mapping_path(out)}" * bool(done.columns)
     echo(f"Wrote {out}{mapped}.")
     if guesses := [column.header for column in done.guesses]:

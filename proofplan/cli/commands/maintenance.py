@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli import EXIT_NOT_MET, arguments
 from proofplan.cli.arguments import JsonOption, PlanInForce, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
@@ -26,7 +27,6 @@ def changes_command(
     excel_csv: arguments.ExcelCsv = False,
 ) -> None:
     """List what the plan changes in the maintenance system."""
-    import proofplan
     from optimizer.presentation.blanks import records
     from proofplan.formats.csv_files import save_csv
 
@@ -58,7 +58,6 @@ def reconcile_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """List where the maintenance system and the plan disagree. Exit 3 if it tests less."""
-    import proofplan
     from optimizer.presentation.blanks import records
     from proofplan.formats.csv_files import save_csv
     from proofplan.storage.guards import check_not_input

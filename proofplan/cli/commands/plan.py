@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import (
     Budget,
     ExcelCsv,
@@ -50,7 +51,6 @@ def plan_command(
     """Choose every asset's intervals and test dates."""
     started = time.monotonic()
     with stop_on_ctrl_c() as stop:
-        import proofplan
         from proofplan.cli.summary import finish
         from proofplan.storage.guards import check_output
         from proofplan.storage.output_sets import PLAN_OUTPUT

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli import arguments
 from proofplan.cli.arguments import JsonOption, PlanInForce, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
@@ -33,9 +34,7 @@ def record_command(
         list[str] | None,
         typer.Option(metavar="HEADER=VALUE", help="Such rows are the tests; * is any text."),
     ] = None,
-    skip: Annotated[
-        list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Leave such rows out.")
-    ] = None,
+    skip: arguments.SkipRows = None,
     date_order: arguments.DateOrder = None,
     encoding: arguments.Encoding = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would add.")] = False,
@@ -43,7 +42,6 @@ def record_command(
     as_json: JsonOption = False,
 ) -> None:
     """Add test results to the site's history, with no mapping."""
-    import proofplan
     from optimizer.presentation.blanks import records
     from portfolios.schema.problems import counted, listed
 
@@ -89,7 +87,6 @@ def status_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """What is done, late, overdue, due, failed and past its target."""
-    import proofplan
     from optimizer.presentation.blanks import records
     from portfolios.schema.problems import listed
     from proofplan.documents.status import verdict
@@ -136,7 +133,6 @@ def roll_command(
 ) -> None:
     """Move a site and its plan on to a new start, with missed tests first."""
     with stop_on_ctrl_c() as stop:
-        import proofplan
         from proofplan.api.rolling import SITE_CHANGES_FILE, check_roll_folder
         from proofplan.cli.summary import finish
 

@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import ByOption, JsonOption, SiteArgument
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo, echo_lines, first_few
@@ -19,7 +20,6 @@ def revisions_command(
     as_json: JsonOption = False,
 ) -> None:
     """List every change to the site, or the rows that one revision changed."""
-    import proofplan
     from optimizer.presentation.blanks import records
     from proofplan.wording.revisions import change_totals, revision_time
 
@@ -67,7 +67,6 @@ def restore_command(
     as_json: JsonOption = False,
 ) -> None:
     """Bring back the site's files as they were in one revision."""
-    import proofplan
 
     proofplan.restore(site, revision, by=by)
     if as_json:

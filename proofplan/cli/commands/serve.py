@@ -10,6 +10,7 @@ from urllib.parse import urlencode
 
 import typer
 
+import proofplan
 from proofplan.cli.terminal import echo
 
 _BUSY = (errno.EADDRINUSE, errno.EACCES)  # Windows gives the second for a port that is reserved
@@ -63,7 +64,6 @@ def serve_command(
 
 def _listener(port: int) -> socket.socket:
     """Return a socket that listens on this computer alone."""
-    import proofplan
 
     try:
         return socket.create_server(("127.0.0.1", port))

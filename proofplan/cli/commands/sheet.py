@@ -7,8 +7,10 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import (
     JsonOption,
+    PlanOrToday,
     SiteArgument,
     UpdatedRates,
     site_given,
@@ -20,9 +22,7 @@ from proofplan.version import __version__
 
 def sheet_command(
     site: SiteArgument,
-    plan: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="The plan. Default: today's intervals.")
-    ] = None,
+    plan: PlanOrToday = None,
     tag: Annotated[
         list[str] | None,
         typer.Option(help="A function, a pattern or unit:NAME; may be repeated. Default: all."),
@@ -32,8 +32,6 @@ def sheet_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """Write a printable SIL verification sheet for each safety function."""
-    import proofplan
-    from proofplan.api.sil_sheets import sil_sheets, write_sil_sheets
     from proofplan.storage.guards import check_file
 
     if not (out or as_json):
@@ -42,9 +40,9 @@ def sheet_command(
         check_file(out, site, plan)
     loaded = site_given(site, updated_rates)
     planned = proofplan.load_plan(plan, loaded) if plan else None
-    sheets = sil_sheets(loaded, planned, tags=tag or None)
+    sheets = proofplan.sil_sheets(loaded, planned, tags=tag or None)
     if out:
-        write_sil_sheets(sheets, out)
+        proofplan.write_sil_sheets(sheets, out)
     if as_json:
         answer = {"proofplan_version": __version__, "sheets": list(map(asdict, sheets))}
         echo_json(answer, indent=None)

@@ -2,18 +2,15 @@
 
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli import arguments
 from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo_lines, first_few
-
-if TYPE_CHECKING:
-    from proofplan import Turnaround
 
 _ROWS_SHOWN = 8
 
@@ -21,9 +18,7 @@ _ROWS_SHOWN = 8
 def turnaround_command(
     site: SiteArgument,
     unit: Annotated[str, typer.Option(help="The unit whose next shutdown moves.")],
-    plan: Annotated[
-        Path | None, typer.Option(metavar="FOLDER", help="The plan. Default: today's intervals.")
-    ] = None,
+    plan: arguments.PlanOrToday = None,
     to: Annotated[
         str | None, typer.Option(metavar="MONTH", help="Find the cheapest measures for this month.")
     ] = None,
@@ -36,7 +31,6 @@ def turnaround_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """How far a unit's next shutdown can slip, and what would let it slip further."""
-    import proofplan
 
     arguments.check_page(out, site, plan)
     loaded = site_given(site, updated_rates)
@@ -50,7 +44,7 @@ def turnaround_command(
         echo_lines([*_lines(answer), *([f"The page to print is {out.resolve()}."] if out else [])])
 
 
-def _lines(answer: "Turnaround") -> Iterator[str]:
+def _lines(answer: "proofplan.Turnaround") -> Iterator[str]:
     from portfolios.number_formats import checkable_text
     from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
 

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+import proofplan
 from proofplan.cli.arguments import (
     JsonOption,
     SiteArgument,
@@ -42,7 +43,6 @@ def whatif_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """See what another interval does, and the longest that is allowed."""
-    import proofplan
     from proofplan.cli import answers
 
     if more and overhaul:
@@ -87,7 +87,6 @@ def defer_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """Put one test off: the risk added, the latest date allowed, and a record to sign."""
-    import proofplan
     from optimizer.presentation.text_tables import table_lines
     from proofplan.cli import answers
     from proofplan.documents.deferral import facts, verdict
@@ -127,7 +126,6 @@ def scenarios_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """Re-plan named scenarios side by side, with the assets that break."""
-    import proofplan
     from proofplan.cli.comparison import comparison_lines
 
     loaded = site_given(site, updated_rates)

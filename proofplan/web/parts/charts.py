@@ -8,8 +8,9 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from optimizer.planning.frontier import unbeaten
+from optimizer.whatif.sweep import Sweep
 from portfolios.schema.outputs import OUTPUTS
-from proofplan.api.views import Sweep, unbeaten
 from proofplan.web.parts.widgets import named
 
 BLUE, GREY, RED, GREEN = "#1f5f99", "#66727f", "#b42318", "#1a7f4b"

@@ -13,7 +13,7 @@ FROM_THE_PLAN = {"baseline": _PLAN}  # for the draft of a form that has a Baseli
 _UNLESS_INTO_THE_LIST = "e => e.relatedTarget?.closest('.q-menu') || emit(e.target.value ?? '')"
 
 
-def group_select(plan: proofplan.Plan, values: dict[str, Any], name: str = "assets") -> Any:
+def group_select(plan: proofplan.Plan, values: dict[str, Any]) -> Any:
     """Draw a choice of a unit, class or crew, which also takes a typed tag or pattern."""
 
     def take_typed(event: Any) -> None:
@@ -26,10 +26,10 @@ def group_select(plan: proofplan.Plan, values: dict[str, Any], name: str = "asse
     for kind in ("unit", "class", "crew"):
         names = plan.intervals[kind].dropna().unique() if kind in plan.intervals else ()
         groups |= {f"{kind}:{each}": f"{kind.title()}: {each}" for each in sorted(names) if each}
-    values[name] = values[name] or "*"
-    groups.setdefault(values[name], values[name])
+    values["assets"] = values["assets"] or "*"
+    groups.setdefault(values["assets"], values["assets"])
     own: dict[str, Any] = {"new_value_mode": "add-unique", "key_generator": str}
-    select = w.bound_field(values, name, ui.select, options=groups, label="Assets", **own)
+    select = w.bound_field(values, "assets", ui.select, options=groups, label="Assets", **own)
     return select.on("focusout", take_typed, js_handler=_UNLESS_INTO_THE_LIST)
 
 

@@ -3,13 +3,13 @@
 import json
 from contextlib import suppress
 from dataclasses import dataclass
-from hashlib import sha256
 from pathlib import Path
 
 import pandas as pd
 
 import proofplan
 from optimizer.presentation.blanks import with_none_for_blanks
+from proofplan.web.state.drafts import json_digest
 
 _FILE = "answers.json"
 
@@ -34,7 +34,7 @@ class Answers:
             kept["warnings"] = self.comparison.warnings
         with suppress(OSError):  # they can be made again, so they must not hold up an edit
             (folder / _FILE).write_text(
-                json.dumps(kept | {"digest": _digest(kept)}), encoding="utf-8"
+                json.dumps(kept | {"digest": json_digest(kept)}), encoding="utf-8"
             )
 
     @classmethod
@@ -43,7 +43,7 @@ class Answers:
         with suppress(OSError, ValueError, TypeError, KeyError):
             kept = json.loads((folder / _FILE).read_text(encoding="utf-8"))
             recorded = kept.pop("digest", None)  # release 2 kept none
-            if kept["basis"] == key and recorded in (None, _digest(kept)):
+            if kept["basis"] == key and recorded in (None, json_digest(kept)):
                 frontier = comparison = None
                 if "frontier" in kept:
                     frontier = proofplan.Frontier(*map(pd.DataFrame, kept["frontier"]))
@@ -53,11 +53,6 @@ class Answers:
                     comparison = proofplan.ScenarioComparison(summary, broken, {}, warnings)
                 return cls(frontier, kept["stopped"], comparison)
         return cls()
-
-
-def _digest(kept: dict[str, object]) -> str:
-    """Return the digest that later shows whether a figure in the file has been edited."""
-    return sha256(json.dumps(kept).encode()).hexdigest()
 
 
 def _plain(*tables: pd.DataFrame) -> list[dict[str, list[object]]]:

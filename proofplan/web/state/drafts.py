@@ -23,14 +23,14 @@ class Drafts:
     def typed_over(self, name: str, saved: Any) -> Any:
         """Return a form's draft, or else its saved values, as a copy that no other tab changes."""
         over, typed = self._kept.get(name, ("", None))
-        return _copy(typed if over == _digest(saved) else saved)
+        return _copy(typed if over == json_digest(saved) else saved)
 
     def keep(self, name: str, saved: Any, typed: Any) -> None:
         with self._changing:
             if typed == saved:
                 self._kept.pop(name, None)
             else:
-                self._kept[name] = _digest(saved), _copy(typed)
+                self._kept[name] = json_digest(saved), _copy(typed)
             # Typing must go on if the disk refuses. The draft is then held in memory.
             with suppress(OSError):
                 self._path.write_text(json.dumps(self._kept), encoding="utf-8")
@@ -40,5 +40,5 @@ def _copy(values: Any) -> Any:
     return json.loads(json.dumps(values))
 
 
-def _digest(values: Any) -> str:
+def json_digest(values: Any) -> str:
     return sha256(json.dumps(values).encode()).hexdigest()

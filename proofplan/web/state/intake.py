@@ -13,7 +13,8 @@ from portfolios.importing.job import ImportOptions
 from portfolios.importing.mappings import load_mappings
 from portfolios.loading.site_files import SETTINGS_FILE
 from portfolios.loading.site_sheets import file_sheets
-from portfolios.schema import ASSET_TABLES, TABLES
+from portfolios.schema import TABLES
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import counted
 from portfolios.schema.settings import Settings
 from proofplan.api.editing import with_settings
@@ -157,7 +158,7 @@ class Intake:
 
 def _registers_in(folder: Path) -> list[Path]:
     """Return a folder's tables, with those of assets first, since the others refer to them."""
-    later = set(TABLES) - {table.name for table in ASSET_TABLES}
+    later = set(TABLES) - set(ASSET_NAMES)
     files = [path for path in sorted(folder.iterdir()) if path.is_file() and path.suffix != ".toml"]
     return sorted(files, key=lambda path: table_named(path.stem) in later)
 

@@ -13,6 +13,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 import proofplan
 from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.sources.settings_files import read_toml
+from proofplan.formats.names import WINDOWS_DEVICE
 
 LARGEST_UPLOAD_BYTES = 100_000_000
 SUFFIXES = (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES, ".toml")
@@ -103,5 +104,5 @@ def _members(name: str, content: bytes) -> Iterator[Upload]:
 def _safe_name(name: str) -> str:
     given = PureWindowsPath(name)
     stem = re.sub(r"[^\w .()#&+-]", "_", given.stem)[:80].strip(" .") or "file"
-    is_device = re.fullmatch(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?", stem)
+    is_device = WINDOWS_DEVICE.fullmatch(stem.partition(".")[0])
     return f"{'file ' * bool(is_device)}{stem}{given.suffix.lower()}"

@@ -3,7 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from portfolios.examples import demo_site, synthetic_site
+from portfolios.examples import demo_site
+from portfolios.examples.synthetic import synthetic_site
 from portfolios.loading import load_site
 from portfolios.schema.kinds import RECOMMENDED_PRACTICE
 from portfolios.schema.problems import InputError

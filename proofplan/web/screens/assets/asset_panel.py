@@ -10,7 +10,7 @@ from nicegui import ui
 from optimizer.assets.findings import REPAIR_DUE, of_kind
 from portfolios.number_formats import figure_text, interval_text, is_blank, month_text, percent_text
 from portfolios.schema.lookups import column_or
-from proofplan.api.views import PlanViews, Sweep
+from proofplan.api.views import PlanViews
 from proofplan.web.parts import charts
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.pins import draw_pins
@@ -142,7 +142,7 @@ class AssetPanel:
                 charts.figure_over_time(measure, start, times.tolist(), values.tolist())
 
     async def _draw_sweep(self, tag: str, holder: ui.element, test: Row) -> None:
-        sweep: Sweep | None = await asyncio.to_thread(self._views.sweep, test["tag"], tag)
+        sweep = await asyncio.to_thread(self._views.sweep, test["tag"], tag)
         if sweep is None or holder.is_deleted:
             return
         is_shared = test["asset_kind"] == "subsystem"

@@ -10,7 +10,7 @@ from portfolios.headers.matching import match_header
 from portfolios.headers.tables import SHEET_TABLES
 from portfolios.importing.job import ImportOptions
 from portfolios.importing.mappings import RegisterSheet
-from portfolios.schema import ASSET_TABLES
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import Code
 from portfolios.schema.settings.plain import as_text
 from proofplan.api.intake import header_choices
@@ -45,7 +45,7 @@ def draw_filling(tab: Tab, intake: Intake, choose: Choose) -> None:
         return choose(fill={**options.fill, header: value or ""})
 
     w.heading("Fill what is missing", 3)
-    if any(each.name == table for each in ASSET_TABLES):
+    if table in ASSET_NAMES:
         ui.checkbox(
             "Use starting values for failure data and hours",
             value=mapping.starting_values,

@@ -11,7 +11,7 @@ from proofplan.web.parts.reading import READING
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state.intake import Intake
 from proofplan.wording import screens as wording
-from proofplan.wording.labels import name_in_words
+from proofplan.wording.labels import name_in_words, upper_first
 
 _SETTLED_BY = {Code.AMBIGUOUS_DATE_ORDER: "date_order", Code.AMBIGUOUS_SEPARATOR: "decimal_mark"}
 _REMEDIES_HERE = {
@@ -45,8 +45,7 @@ def draw(tab: Tab, intake: Intake) -> None:
 
 def _draw_group(tab: Tab, intake: Intake, like: list[Problem]) -> None:
     first, rows = like[0], [each.row for each in like if each.row]
-    cause = wording.on_screen(first.cause)
-    w.text(cause[:1].upper() + cause[1:], "strong lines")
+    w.text(upper_first(wording.on_screen(first.cause)), "strong lines")
     place = (wording.on_screen(first.table), first.column, rows_text(rows) if rows else "")
     w.text(" · ".join(filter(None, place)), "soft small")
     if intake.options and (setting := _SETTLED_BY.get(first.code)):
