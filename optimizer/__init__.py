@@ -1,1 +1,1 @@
-"""Policies and their evaluators, selection, calendar, scoring, what-if and ALARP."""
+"""The planning of a site's tests, the judging of any plan, and the questions asked of one."""

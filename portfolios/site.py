@@ -99,7 +99,7 @@ class Site(CheckedTables):
 
     @cached_property
     def digest(self) -> str:
-        """SHA-256 of the checked content, whatever files it came from.
+        """Return the SHA-256 of the checked content, whatever files it came from.
 
         Plans and signed pages carry it, to show which data they were made from.
 

@@ -73,7 +73,7 @@ def assess_task(
     evidence: Mapping[str, str] | None = None,
     unknown_is_adverse: bool = True,
 ) -> TaskAssessment:
-    """The human error probability (HEP) of a task (Zipoli et al., section 2.2).
+    """Return the human error probability (HEP) of a task (Zipoli et al., section 2.2).
 
     A group, and the task, is adverse with a probability equal to the weighted share of its parents
     that are.

@@ -45,7 +45,7 @@ class InspectionPolicy:
 
 
 def weibull_life(*, mean: float, shape: float = 1) -> Any:
-    """A Weibull life distribution, by its mean.
+    """Return a Weibull life distribution, by its mean.
 
     Parameters:
         mean: The mean life, in any unit of time.
@@ -103,7 +103,7 @@ class InspectedItem:
 
     @cached_property
     def mean_life(self) -> float:
-        """The mean of its life.
+        """Return the mean of its life.
 
         Example:
             >>> life = weibull_life(mean=1)
@@ -114,7 +114,7 @@ class InspectedItem:
         return float(self.life.mean())
 
     def periodic_readiness(self, interval: float) -> float:
-        """Readiness with inspections at a fixed interval (eq. 10).
+        """Return the readiness with inspections at a fixed interval (eq. 10).
 
         Parameters:
             interval: The time between inspections, above 0.
@@ -139,7 +139,7 @@ class InspectedItem:
         return self._readiness(interval, inspections)
 
     def periodic_bounds(self, interval: float) -> tuple[float, float]:
-        """Bounds on the readiness of any life with this mean (eq. 13).
+        """Return bounds on the readiness of any life with this mean (eq. 13).
 
         Parameters:
             interval: The time between inspections, above 0.
@@ -161,7 +161,7 @@ class InspectedItem:
         return self._readiness(interval, fewest + 1), self._readiness(interval, fewest)
 
     def random_readiness(self, mean_interval: float) -> float:
-        """Readiness with exponential gaps between inspections (eq. 37).
+        """Return the readiness with exponential gaps between inspections (eq. 37).
 
         Parameters:
             mean_interval: The mean gap, above 0.
@@ -181,7 +181,7 @@ class InspectedItem:
         return self.periodic_bounds(mean_interval)[0]
 
     def replacement_readiness(self, interval: float, periods: int = 1) -> float:
-        """Readiness with a scheduled replacement.
+        """Return the readiness with a scheduled replacement.
 
         Parameters:
             interval: The time between inspections, above 0.
@@ -208,7 +208,7 @@ class InspectedItem:
         return self._time_up(periods * interval) / float(cycle[0, -1])
 
     def best_periodic(self) -> InspectionPolicy:
-        """The fixed interval of inspection that gives the most readiness.
+        """Return the fixed interval of inspection that gives the most readiness.
 
         Returns:
             That policy.
@@ -222,7 +222,7 @@ class InspectedItem:
         return InspectionPolicy("periodic inspection", *self._best(self.periodic_readiness))
 
     def approximate_periodic(self) -> InspectionPolicy:
-        """The paper's estimate of the best fixed interval (eqs. 21 and 22).
+        """Return the paper's estimate of the best fixed interval (eqs. 21 and 22).
 
         Returns:
             That policy. It holds for an inspection time that is small beside the mean life.
@@ -239,7 +239,7 @@ class InspectedItem:
         return InspectionPolicy("periodic inspection, approximated", interval, readiness)
 
     def best_random(self) -> InspectionPolicy:
-        """The best mean gap for inspections at random times (eqs. 38 and 39).
+        """Return the best mean gap for inspections at random times (eqs. 38 and 39).
 
         Returns:
             That policy.
@@ -254,7 +254,7 @@ class InspectedItem:
         return InspectionPolicy("random inspection", interval, self.random_readiness(interval))
 
     def best_replacement(self, periods: int = 1) -> InspectionPolicy:
-        """The best interval, where the item is replaced after a given number of them.
+        """Return the best interval, where the item is replaced after a given number of them.
 
         Parameters:
             periods: The intervals to each replacement. With one, nothing is inspected.
@@ -276,7 +276,7 @@ class InspectedItem:
         return InspectionPolicy(name, *best, periods)
 
     def best_inspection_with_replacement(self) -> InspectionPolicy:
-        """The best interval together with the best number of periods to a replacement.
+        """Return the best interval together with the best number of periods to a replacement.
 
         Returns:
             That policy, with from 2 to 60 periods.
@@ -291,7 +291,7 @@ class InspectedItem:
         return max(found, key=lambda policy: policy.readiness)
 
     def compare_policies(self) -> list[InspectionPolicy]:
-        """Each of the four kinds of policy at its optimum.
+        """Return each of the four kinds of policy at its optimum.
 
         Returns:
             The policies, the best first; of equals, the simpler.

@@ -85,7 +85,7 @@ def mean_cycle(
     miss_probability: FloatArray,
     replaced_after: IntArray,
 ) -> Cycle:
-    """Return each item's cycle.
+    """Return each item's expected amounts from one replacement to the next.
 
     `replaced_after` counts periods, and is 0 where only a failure leads to replacement.
     """

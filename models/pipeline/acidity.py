@@ -22,7 +22,7 @@ def water_ph(
     salt_g_per_l: ArrayLike = 0,
     iron_saturated: bool = False,
 ) -> FloatArray:
-    """The pH that balances the water's charges. The defaults are pure condensed water.
+    """Return the pH that balances the water's charges. The defaults are pure condensed water.
 
     Organic acids are not modelled.
 

@@ -80,7 +80,7 @@ class OperatingConditions:
     h2s_pressure_bar: float = 0
 
     def levels(self) -> dict[str, FloatArray]:
-        """The values of each varying condition that was given.
+        """Return the values of each varying condition that was given.
 
         Returns:
             An array for each of the first six fields that is not None, by its name.
@@ -103,7 +103,7 @@ class OperatingConditions:
         return levels
 
     def cautions(self) -> list[str]:
-        """What M-506 accepts in these conditions but may get wrong.
+        """Return what M-506 accepts in these conditions but may get wrong.
 
         Returns:
             A sentence for each caution that applies.

@@ -47,7 +47,7 @@ def failure_probability(
     measured_depth_mm: ArrayLike = 0,
     min_wall_mm: ArrayLike | None = None,
 ) -> FloatArray:
-    """The probability that a line has failed, with a Weibull rate: the paper's first approach.
+    """Return a line's probability of failure, with a Weibull rate: the paper's first approach.
 
     This is its eq. 14, in which depth = rate x years^exponent.
 
@@ -117,7 +117,7 @@ def binned_failure_probability(
     measured_depth_mm: ArrayLike = 0,
     normalise: bool = True,
 ) -> FloatArray:
-    """The probability that a line has failed, with a binned rate: the paper's second approach.
+    """Return a line's probability of failure, with a binned rate: the paper's second approach.
 
     This is its eq. 17. The rate is spread evenly within each bin, and the line fails on losing 0.3
     of its wall.

@@ -85,7 +85,7 @@ def corrosion_rate(
     glycol_percent: ArrayLike = 0,
     h2s_pressure_bar: ArrayLike = 0,
 ) -> FloatArray:
-    """The rate of CO2 corrosion of carbon steel, by NORSOK M-506.
+    """Return the rate of CO2 corrosion of carbon steel, by NORSOK M-506.
 
     Parameters:
         temperature_c: The temperature, from 5 to 150 C.

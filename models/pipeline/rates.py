@@ -51,7 +51,7 @@ class RateBins:
         return f"RateBins({self.edges.tolist()}, {self.probabilities.tolist()})"
 
     def normalised(self) -> FloatArray:
-        """The probabilities of a whole distribution, rid of rounding.
+        """Return the probabilities of a whole distribution, rid of rounding.
 
         Returns:
             The probabilities, scaled to sum to 1.
@@ -70,7 +70,7 @@ class RateBins:
         return np.asarray(self.probabilities / total)
 
     def mean_and_spread(self) -> tuple[float, float]:
-        """The rate's mean and spread, by the bins' middles.
+        """Return the rate's mean and spread, by the bins' middles.
 
         Returns:
             The mean in mm a year, and the standard deviation over the mean.

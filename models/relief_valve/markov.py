@@ -73,7 +73,7 @@ class ReliefValve:
         require("life_months", self.life_months, most=LONGEST_MONTHS, open_ends="least")
 
     def states(self, interval_months: float, hours: Sequence[float]) -> FloatArray:
-        """The probability of each state over time.
+        """Return the probability of each state over time.
 
         A valve that wears is given the mean failure rate of its worst interval throughout.
 
@@ -106,7 +106,7 @@ class ReliefValve:
         return np.array(rows)
 
     def published_pfd(self, interval_months: float) -> float:
-        """The paper's PFD, for comparison only. It omits failed repairs, and so is too low.
+        """Return the paper's PFD, for comparison only. It omits failed repairs, and so is too low.
 
         Parameters:
             interval_months: The time between tests.
@@ -126,7 +126,7 @@ class ReliefValve:
         return float(self.states(interval_months, [middle])[0, 2])
 
     def long_run_pfd(self, interval_months: float) -> float:
-        """The PFDavg that a plan uses.
+        """Return the PFDavg that a plan uses.
 
         Parameters:
             interval_months: The time between tests.
@@ -148,7 +148,7 @@ class ReliefValve:
         return float(long_run_pfd(*(np.array([each], dtype=float) for each in inputs))[0])
 
     def pfd_at_age(self, age_months: float, interval_months: float) -> float:
-        """The PFDavg over the interval that begins with a test at some age.
+        """Return the PFDavg over the interval that begins with a test at some age.
 
         Parameters:
             age_months: The valve's age at that test.
@@ -172,7 +172,7 @@ class ReliefValve:
         return float(self._wear.pfd_avg(*(np.array([each], dtype=float) for each in inputs))[0])
 
     def induced_leaks_per_year(self, interval_months: float) -> float:
-        """The leaks that isolating and reinstating the valve cause.
+        """Return the leaks that isolating and reinstating the valve cause.
 
         Parameters:
             interval_months: The time between tests.
@@ -201,7 +201,7 @@ class ReliefValve:
         )
 
     def longest_interval_months(self, target_pfd: float) -> float:
-        """The longest interval within a target, which is also the one with the fewest leaks.
+        """Return the longest interval within a target, which is also the one with the fewest leaks.
 
         Parameters:
             target_pfd: The limit on `long_run_pfd`, above 0 and at most 1.
@@ -225,7 +225,7 @@ class ReliefValve:
     def balanced_interval_months(
         self, *, target_pfd: float, harm_per_year_if_failed: float, leak_cost: float
     ) -> float:
-        """The interval with the least harm from failing to open and from leaks together.
+        """Return the interval with the least harm from failing to open and from leaks together.
 
         Parameters:
             target_pfd: The limit on `long_run_pfd`, which the interval keeps.

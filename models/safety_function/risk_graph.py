@@ -39,7 +39,7 @@ def risk_graph_class(
     graph: Mapping[str, Sequence[str]] = DEFAULT_GRAPH,
     demand_bands_per_year: Sequence[float] = DEFAULT_DEMAND_BANDS_PER_YEAR,
 ) -> str:
-    """The class that a risk graph asks for. Calibrate the default graph before relying on it.
+    """Return the class that a risk graph asks for. Calibrate the default graph before use.
 
     Parameters:
         consequence: From "CA", the mildest, to "CD".

@@ -170,7 +170,7 @@ class FunctionAssessment:
     bypass_share: float = 0.0
 
     def pfd_at(self, months: ArrayLike) -> FloatArray:
-        """The PFD at some times, out of bypass and by the exact model.
+        """Return the PFD at some times, out of bypass and by the exact model.
 
         Parameters:
             months: The times since installation.

@@ -61,7 +61,7 @@ class Curves:
 
     @cached_property
     def costs(self) -> CostCurves:
-        """Each job's cost against its interval, while every other job keeps its planned ones."""
+        """Return each job's cost against its interval, with every other job as planned."""
         candidates, jobs = find_candidates(self._assets), self._assets.jobs
         found = candidates.assessment
         job = candidates.policies.job

@@ -54,7 +54,7 @@ class Parts:
 
     @cached_property
     def starts(self) -> IntArray:
-        """The number of each protection's first part, and then the count of all parts."""
+        """Return the number of each protection's first part, and then the count of all parts."""
         return starts_of_sorted(self.protection, 0)
 
     @cached_property
@@ -107,7 +107,7 @@ class Evaluator(ABC):
 
     @cached_property
     def job_rows(self) -> pd.DataFrame:
-        """The table of its jobs, with each one's `table` and `asset_kind`."""
+        """Return the table of its jobs, with each one's `table` and `asset_kind`."""
         return self.rows.assign(table=self.table.name, asset_kind=self.table.kind)
 
     def targets(self) -> FloatArray:

@@ -38,7 +38,7 @@ class Lives:
 
     @cached_property
     def stated_months(self) -> FloatArray:
-        """Each device's life, which is the mission if it gives none."""
+        """Return each device's life, which is the mission if it gives none."""
         return np.where(np.isnan(self.life_months), self.settings.mission_months, self.life_months)
 
     @cached_property
@@ -47,17 +47,20 @@ class Lives:
 
     @property
     def age_at_the_end_months(self) -> FloatArray:
-        """Each device's age at the horizon's end, if nothing renews it before then."""
+        """Return each device's age at the horizon's end, if nothing renews it before then."""
         return self.settings.horizon_months - self.last_overhaul
 
     @cached_property
     def credited_months(self) -> FloatArray:
-        """The life that the figures take, with NaN for the mission. A missed renewal extends it."""
+        """Return the life that the figures take, or NaN for the mission.
+
+        A missed renewal extends it.
+        """
         return np.where(self.is_overdue, self.age_at_the_end_months, self.life_months)
 
     @cached_property
     def oldest_months(self) -> FloatArray:
-        """The greatest age that each device can reach within the horizon."""
+        """Return the greatest age that each device can reach within the horizon."""
         renewed = np.fmin(self.stated_months, self.age_at_the_end_months)
         return np.where(self.is_overdue, self.age_at_the_end_months, renewed)
 

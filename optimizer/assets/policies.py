@@ -60,10 +60,10 @@ class Policies:
 
     @property
     def full_gap_months(self) -> FloatArray:
-        """The months between full tests, which are infinite with no full test."""
+        """Return the months between full tests, which are infinite with no full test."""
         return np.where(self.full_months == NO_TEST, np.inf, self.full_months)
 
     @property
     def any_gap_months(self) -> FloatArray:
-        """The months between tests of either kind, which are infinite with no test."""
+        """Return the months between tests of either kind, which are infinite with no test."""
         return np.where(self.partial_months == NO_TEST, self.full_gap_months, self.partial_months)

@@ -55,7 +55,7 @@ class Outcomes:
 
     @property
     def meets_target(self) -> BoolArray:
-        """Whether each keeps its target, its tolerability criterion and good practice."""
+        """Return whether each keeps its target, its tolerability criterion and good practice."""
         return self.within_limits & self.good_practice
 
     def take(self, which: IntArray | BoolArray) -> "Outcomes":

@@ -22,7 +22,7 @@ class Crews:
 
     @property
     def premium_per_year(self) -> FloatArray:
-        """The amount that one overtime hour in one month adds to the cost a year."""
+        """Return the amount that one overtime hour in one month adds to the cost a year."""
         return np.asarray(self.premium_per_hour * 12 / self.normal_hours.shape[1])
 
 

@@ -55,12 +55,12 @@ class Assessment:
 
     @cached_property
     def risk_per_year(self) -> FloatArray:
-        """Each policy's yearly risk, summed over every protection that its job serves."""
+        """Return each policy's yearly risk, summed over every protection that its job serves."""
         return self.total(self.outcomes.risk_per_year)
 
     @cached_property
     def cost_per_year(self) -> FloatArray:
-        """Each policy's yearly spend, plus each part's risk times its disproportion factor."""
+        """Return each policy's yearly spend, plus its risks times their disproportion factors."""
         return self.spend_per_year + self.total(self.outcomes.weighted_risk_per_year)
 
 
@@ -105,25 +105,25 @@ class Assets:
 
     @cached_property
     def rows(self) -> StackedTables:
-        """The rows of every asset table, in the order of plan.csv."""
+        """Return the rows of every asset table, in the order of plan.csv."""
         return StackedTables([self.site.table(table.name) for table in ASSET_TABLES])
 
     @cached_property
     def failures(self) -> "pd.Series[str]":
-        """What each job's records hold against it, in words, or ""."""
+        """Return what each job's records hold against it, in words, or ""."""
         rates = np.concatenate([each.failures_per_hour() for each in self.evaluators])
         return failures_on_record(self.site, self.jobs, self.protections, self.parts, rates)
 
     @cached_property
     def interval_caps(self) -> list[IntervalCap]:
-        """The caps on intervals that apply on this site."""
+        """Return the caps on intervals that apply on this site."""
         return interval_caps(
             self.jobs, self.protections, self.parts, self.evaluators, self.failures
         )
 
     @cached_property
     def figure_is_unknown(self) -> BoolArray:
-        """Whether each protection relies on a test of unknown interval. Only `as_today` can."""
+        """Return whether each protection relies on an unknown interval, as in `as_today` alone."""
         unknown = self.jobs.today_is_unknown[self.parts.job] & self.as_today
         return np.bincount(self.parts.protection, unknown, len(self.protections)) > 0
 

@@ -50,7 +50,7 @@ class Choices:
 
 
 def find_choices(assets: Assets) -> Choices:
-    """Return the site's choices.
+    """Return every job's options, with the limits that a plan of them must keep.
 
     A limit that none keeps is moved out to the nearest that can be reached.
     """

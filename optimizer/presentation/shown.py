@@ -20,7 +20,7 @@ class Shown(ABC):
 
     @abstractmethod
     def shown(self) -> tuple[str, pd.DataFrame]:
-        """A method of each result, such as a `Plan`: what `print` and a notebook show of it.
+        """Return the heading and the table that `print` and a notebook show of this result.
 
         Returns:
             A heading, and the table that says most. Printing stops at 20 rows.

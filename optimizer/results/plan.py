@@ -49,7 +49,7 @@ class Plan(Shown):
 
     @property
     def meets_all_rules(self) -> bool:
-        """False if an asset misses its target, a crew lacks hours, or another rule is broken.
+        """Return False if a target is missed, a crew lacks hours, or another rule is broken.
 
         Example:
             >>> plan.meets_all_rules

@@ -148,7 +148,7 @@ class DateReader(Reader):
 
     @cached_property
     def _has_short_years(self) -> bool:
-        """Whether two digits beside a month's name are a year throughout this column.
+        """Return whether two digits beside a month's name are a year throughout this column.
 
         A spreadsheet shows the month 2028-09 as Sep-28. But 28-Sep and Sep-8 are days with no year,
         and so may Sep 28 be in a column of days.
@@ -159,7 +159,7 @@ class DateReader(Reader):
 
     @cached_property
     def _orders_proven(self) -> set[str]:
-        """The orders, "dmy" or "mdy", that a day above 12 proves to be in use in this column."""
+        """Return the orders, "dmy" or "mdy", that a day above 12 proves this column to use."""
         found = (
             _YEAR_LAST.fullmatch(_date_part(cell)) for cell in self.cells if isinstance(cell, str)
         )

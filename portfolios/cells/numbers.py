@@ -144,7 +144,7 @@ class NumberReader(Reader):
 
     @cached_property
     def _intervals_are_hours(self) -> bool:
-        """Whether intervals with no unit, such as 4380 and 8760, make sense only as hours."""
+        """Return whether intervals with no unit, such as 8760, make sense only as hours."""
         if self.column.unit != "months" or not self.heading.unit_is_missing:
             return False
         texts = [text for cell in self.cells if (text := as_text(cell).strip())[:1].isdigit()]

@@ -56,7 +56,7 @@ class AssetGroups:
 
 
 def nearest_matches(name: str, known: Iterable[str]) -> str:
-    """A sentence that offers the names most like this one, or "" if there is none to offer."""
+    """Return a sentence that offers the names most like this one, or "" if there is none."""
     by_folded: dict[str, list[str]] = {}
     for each in dict.fromkeys(known):
         by_folded.setdefault(folded_name(each), []).append(each)

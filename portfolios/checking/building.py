@@ -44,7 +44,7 @@ def check_changed(
     tables: Mapping[str, TableInput],
     settings: Mapping[str, Any] | Settings | None,
 ) -> CheckedTables:
-    """The work of `Site.replace`."""
+    """Return the site with these tables and settings changed, checked again."""
     stale = set(site_warnings(site)) if site.notes else set()  # these are found afresh
     kept = (
         note for note in site.notes if note not in stale and note.code is not Code.DATE_AFTER_START
@@ -149,7 +149,7 @@ def _use(name: str, known: Any) -> str:
 def _rows_left_alone(
     site: CheckedTables, table: Table, column: str, old_rows: NDArray[Any], draft: Draft
 ) -> NDArray[Any]:
-    """Where these rows of the old table now are, if their cell in `column` is as it was."""
+    """Return where these rows of the old table now are, if their cell in `column` is as it was."""
     old = site.table(table.name)
     key = ("tag",) if table in ASSET_TABLES else table.unique
     old_keys = [_cells(old[name]) for name in key]

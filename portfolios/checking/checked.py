@@ -21,7 +21,7 @@ class Default:
 
     @property
     def text(self) -> str:
-        """The value and the number of rows that take it, without the place."""
+        """Return the value and the number of rows that take it, without the place."""
         return self.value + f" ({counted(len(self.rows), 'row')})" * (self.table != "settings")
 
     def __str__(self) -> str:

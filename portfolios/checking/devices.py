@@ -50,7 +50,7 @@ INPUT_TABLES = TABLES | {
 
 
 def lend_failure_data(drafts: dict[str, Draft], log: ProblemLog) -> None:
-    """An element's own cells come first, then its own device's, then its subsystem's."""
+    """Fill each element's blank cells from its own device, and then from its subsystem."""
     devices, elements = drafts[DEVICES.name], drafts["elements"]
     of_assets = [drafts[table.name] for table in ASSET_TABLES if DEVICE in table.columns]
     for draft in (elements, *of_assets) if len(devices) else ():
@@ -70,8 +70,7 @@ def lend_failure_data(drafts: dict[str, Draft], log: ProblemLog) -> None:
 
 
 def _lend_within_votes(elements: Draft) -> None:
-    """A vote of several rows may state its voting and its beta once. Of several betas, a row with
-    none takes the greatest."""
+    """Fill a blank voting or beta from the other rows of its vote, taking the greatest beta."""
     values = elements.values
     if is_blank(values["part"]).all() and is_blank(values["channel"]).all():
         return
@@ -86,7 +85,7 @@ def _lend_within_votes(elements: Draft) -> None:
 def _lend(
     lender: Draft, key: str, draft: Draft, what: str, columns: list[str], log: ProblemLog
 ) -> None:
-    """`what` is the column of `draft` that names a row of the lender by its `key`."""
+    """Fill blanks of `draft` from the lender's row whose `key` is in the column `what`."""
     known, named = lender.values[key], draft.values[what]
     if (named == "").all():
         return

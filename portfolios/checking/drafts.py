@@ -70,7 +70,7 @@ class Draft:
 
     @classmethod
     def joined(cls, parts: list[Draft], order: NDArray[np.int64] | None = None) -> Draft:
-        """The rows of several drafts, one after another or in this order."""
+        """Return the rows of several drafts, one after another or in this order."""
 
         def stacked(arrays: list[NDArray[Any]]) -> NDArray[Any]:
             return np.concatenate(arrays)[slice(None) if order is None else order]

@@ -103,17 +103,17 @@ class Omissions:
     log: ProblemLog
 
     def by_name(self, header: str, cells: NDArray[Any]) -> None:
-        """Problem a column that the user has left out by name."""
+        """Note a column that the user has left out by name."""
         kind = looks_like(header, cells, self.table)
         self._ignored(header, "left out by name" + (f"; it looks like {kind}" if kind else ""))
 
     def used_otherwise(self, header: str, cells: NDArray[Any]) -> None:
-        """Problem a column that only a rule of the import uses, if it looks like safety data."""
+        """Note a column that only a rule of the import uses, if it looks like safety data."""
         if kind := looks_like(header, cells, self.table):
             self._ignored(header, f"it looks like {kind}, but enters no figure")
 
     def note_unread(self, header: str, cells: NDArray[Any], why: str) -> None:
-        """Problem an unread column, with a warning if it looks like safety data."""
+        """Note an unread column, with a warning if it looks like safety data."""
         self._ignored(header, why)
         if kind := looks_like(header, cells, self.table):
             text = f"It looks like {kind}, and is not read: {why}."

@@ -75,7 +75,7 @@ class Problem:
 
     @property
     def text(self) -> str:
-        """The cause and the remedy, without the place."""
+        """Return the cause and the remedy, without the place."""
         if self.kind != "error":
             return message("(import) " * self.is_from_import, self.cause)
         space = " " * bool(self.cause and self.remedy)
@@ -160,7 +160,7 @@ def rows_text(rows: Iterable[int], most: int | None = NAMES_LISTED) -> str:
 
 
 def nearest(word: str, known: Iterable[str], likeness: float = 0.7) -> str | None:
-    """The known word that `word` most looks like a misspelling of."""
+    """Return the known word that `word` most looks like a misspelling of."""
     by_folded = {name.casefold(): name for name in known}
     matches = get_close_matches(word.casefold(), by_folded, n=1, cutoff=likeness)
     return by_folded[matches[0]] if matches else None

@@ -107,20 +107,20 @@ class AssetTable(Table):
 
     @property
     def target(self) -> str | None:
-        """The name of the column that limits its figure. A subsystem has none."""
+        """Return the name of the column that limits its figure. A subsystem has none."""
         return next(iter(self.names_with(Role.TARGET)), None)
 
     @property
     def has_hazard(self) -> bool:
-        """Whether its failure can do harm, so that it has a risk."""
+        """Return whether its failure can do harm, so that it has a risk."""
         return bool(self.names_with(Role.HAZARD))
 
     @property
     def acts_on_demand(self) -> bool:
-        """Whether its failure does harm only when a demand comes."""
+        """Return whether its failure does harm only when a demand comes."""
         return any(column.name == "demand_rate_per_year" for column in self.columns)
 
     @property
     def failure_is_the_event(self) -> bool:
-        """Whether its failure does harm with no demand, as a pipeline's leak does."""
+        """Return whether its failure does harm with no demand, as a pipeline's leak does."""
         return self.has_hazard and not self.acts_on_demand

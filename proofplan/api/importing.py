@@ -45,7 +45,7 @@ class ImportedRegister(Shown):
 
     @property
     def guesses(self) -> tuple[MappedColumn, ...]:
-        """The columns that were matched by a similar name or by their cells. Check these.
+        """Return the columns that were matched by a similar name or by their cells. Check these.
 
         Example:
             >>> [column.header for column in done.guesses]

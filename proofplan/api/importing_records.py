@@ -26,7 +26,7 @@ from proofplan.site_files.changing import JOINED, SiteChange, changing
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ImportedRecords(Shown):
-    r"""What `import_records` gives.
+    r"""What `import_records` gives: the site, its new records, and what was skipped.
 
     Attributes:
         site: The site with its new records.

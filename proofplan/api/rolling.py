@@ -30,7 +30,7 @@ SITE_CHANGES_FILE = "site_changes.csv"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rolled(Shown):
-    """What `roll_forward` gives.
+    """What `roll_forward` gives: the site at its new start, its plan, and what changed.
 
     Attributes:
         site: The site at its new start.

@@ -67,7 +67,7 @@ class TableReader:
 
     @cached_property
     def options(self) -> ReadingOptions:
-        """The site's [reading] settings. A `Site` does not hold them, so they are read again."""
+        """Return the site's [reading] settings, read again since a `Site` does not hold them."""
         loader = Loader()
         try:
             if self.site.source:

@@ -236,7 +236,7 @@ class FunctionEvaluator(Evaluator):
 
     @cached_property
     def _months_with_no_full_test(self) -> FloatArray:
-        """The months from each part's last full test to the horizon's end."""
+        """Return the months from each part's last full test to the horizon's end."""
         last = np.nan_to_num(self.last_full_tests())
         return (self.site.settings.horizon_months - last)[self.parts.job]
 

@@ -35,7 +35,7 @@ class Hardware:
 
     @cached_property
     def trips_of_votes(self) -> FloatArray:
-        """Each voted group's spurious trips a year, or NaN where a safe failure rate is lacking."""
+        """Return each vote's spurious trips a year, or NaN if it lacks a safe failure rate."""
         groups, function = self._structure.groups, self._structure.function
         counted = self.counts_trips[function[groups.vote_starts[:-1]]]
         if not counted.any():
@@ -52,7 +52,7 @@ class Hardware:
 
     @cached_property
     def shortfalls(self) -> "pd.Series[str]":
-        """The reason why each function falls short of its target SIL, by the function's number."""
+        """Return why each function falls short of its target SIL, by the function's number."""
         structure, found = self._structure, dict[int, list[str]]()
         allowed = np.fmin(self.of_rows.highest_sil, structure.ratings.systematic_capability)
         for row in np.flatnonzero(allowed < self._rules.sil[structure.function]).tolist():

@@ -46,7 +46,7 @@ class Structure(NamedTuple):
 
     @property
     def first_rows(self) -> IntArray:
-        """The number of each function's first row."""
+        """Return the number of each function's first row."""
         return self.groups.starts[self.parts.starts[:-1]]
 
 
