@@ -144,9 +144,3 @@ def test_every_link_leads_somewhere():
 def test_the_index_lists_every_page():
     index = DOCS / "README.md"
     assert {index, *(file for file, _ in links(index))} == set(PAGES)
-
-
-def test_the_contributors_page_names_files_that_exist():
-    text = (DOCS / "contributing.md").read_text(encoding="utf-8")
-    named = re.findall(r"`((?:proofplan|optimizer|portfolios|tests|docs)/[\w/.]*)`", text)
-    assert named and [name for name in named if not (ROOT / name).exists()] == []

@@ -24,7 +24,9 @@ def wall_shear_stress(
     viscosity_cp: ArrayLike,
     roughness_um: ArrayLike = ROUGHNESS_UM,
 ) -> FloatArray:
-    """Return the shear stress on a straight pipe's wall in turbulent flow. Bends see more.
+    """Return the shear stress on a straight pipe's wall, in turbulent flow.
+
+    Bends and fittings see more.
 
     Parameters:
         velocity_m_per_s: The fluid's mean velocity.
