@@ -1,3 +1,5 @@
-"""The product's version."""
+"""The product's version, under its public name."""
 
-__version__ = "0.2.0"
+from portfolios.version import __version__
+
+__all__ = ["__version__"]

@@ -19,6 +19,7 @@ from optimizer.assets.findings import SERVES_NO_FUNCTION, Effect, Finding, Findi
 from optimizer.judge.as_of import months_after_start, score_as_of
 from optimizer.judge.crew_rules import check_tests_made_late
 from optimizer.judge.findings import tabulate
+from optimizer.judge.fingerprint import fingerprint_of
 from optimizer.judge.score import Score
 from optimizer.judge.uncertain_inputs import check_inputs
 from portfolios.schema.months import month_name
@@ -75,6 +76,11 @@ class Judgement:
     @property
     def as_of(self) -> str:
         return self.score.assets.site.settings.start
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """What a signed page cites. It changes with anything that could change a verdict."""
+        return fingerprint_of(self.score)
 
     @cached_property
     def found(self) -> list[Finding]:
