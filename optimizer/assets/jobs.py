@@ -70,14 +70,14 @@ class Jobs(StackedTables):
 
     @cached_property
     def today_is_unknown(self) -> BoolArray:
-        """Whether each job's current interval is unknown, which differs from never being tested."""
+        """Return whether each job's current interval is unknown, which is not the same as none."""
         return (self.stacked(map(interval_is_unknown, self._job_rows)) > 0) & np.isinf(
             self.today.any_gap_months
         )
 
     @cached_property
     def stated_due(self) -> FloatArray:
-        """The month of each job's `next_due` where it binds, and otherwise infinity.
+        """Return the month of each job's `next_due` where it binds, and otherwise infinity.
 
         It binds if no test has met it, and the current interval gives no month as early.
         """

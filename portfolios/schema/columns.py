@@ -90,5 +90,5 @@ class Column:
 
     @property
     def is_decisive(self) -> bool:
-        """Whether a wrong value could turn a verdict. It could, unless the role says otherwise."""
+        """Return whether a wrong value could turn a verdict. It could, unless its role says no."""
         return self.role not in (Role.COST, Role.PLANNING, Role.INFORMATION)
