@@ -10,7 +10,7 @@ from typing import Any
 
 from portfolios.checking.building import TableInput, check_changed, check_given
 from portfolios.checking.checked import CheckedTables
-from portfolios.checking.digest import digest_of
+from portfolios.checking.digest import digest_of, digest_with_approvals
 from portfolios.checking.stating import statement_after
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.settings import Settings
@@ -101,7 +101,8 @@ class Site(CheckedTables):
     def digest(self) -> str:
         """Return the SHA-256 of the checked content, whatever files it came from.
 
-        Plans and signed pages carry it, to show which data they were made from.
+        Plans and signed pages carry it, to show which data they were made from. Approvals do
+        not count in it, so a plan still matches its site after one.
 
         Example:
             >>> plan.summary["input_digest"] == site.digest
@@ -109,8 +110,12 @@ class Site(CheckedTables):
         """
         return digest_of(self)
 
+    @cached_property
+    def _whole_digest(self) -> str:
+        return digest_with_approvals(self, self.digest)
+
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Site) and self.digest == other.digest
+        return isinstance(other, Site) and self._whole_digest == other._whole_digest
 
     def __hash__(self) -> int:
         return hash(self.digest)

@@ -10,16 +10,29 @@ import numpy as np
 import pandas as pd
 
 from portfolios.checking.checked import CheckedTables
-from portfolios.schema import TABLES, version_1
+from portfolios.schema import TABLES, version_1, version_3
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.settings import Settings
-from portfolios.schema.settings.plain import as_plain
 
 
 def digest_of(site: CheckedTables) -> str:
-    """Return the site's SHA-256 digest. What is newer than format 1 counts only if it is used."""
+    """Return the SHA-256 digest of a site's inputs, which its approvals are not.
+
+    What is newer than format 1 counts only if it is used.
+    """
     content = hashlib.sha256(json.dumps(_settings_in_use(site), sort_keys=True).encode())
-    for name in sorted(TABLES):
+    return _with_tables(content, site, sorted(TABLES.keys() - {"approvals"}))
+
+
+def digest_with_approvals(site: CheckedTables, of_inputs: str) -> str:
+    """Return the digest of all that a site holds. With no approvals, it is that of its inputs."""
+    if site.approvals.empty:
+        return of_inputs
+    return _with_tables(hashlib.sha256(of_inputs.encode()), site, ["approvals"])
+
+
+def _with_tables(content: hashlib._Hash, site: CheckedTables, names: list[str]) -> str:
+    for name in names:
         frame = site.table(name)
         if frame.empty:
             continue
@@ -33,7 +46,7 @@ def digest_of(site: CheckedTables) -> str:
 
 def _settings_in_use(site: CheckedTables) -> dict[str, Any]:
     """Return the settings of format 1, and each newer one that differs from its default."""
-    given, usual = as_plain(site.settings), as_plain(Settings())
+    given, usual = map(version_3.without_unused_settings, (site.settings, Settings()))
     given["format_version"] = 1
     # Default categories follow from the values of harm, which are counted.
     if any((each.table, each.column) == ("settings", "categories") for each in site.defaults):

@@ -13,6 +13,7 @@ from portfolios.sources.settings_files import read_toml, toml_values
 from portfolios.writing import toml_content
 
 REPEATED_TAG_RULES = ("number", "unit", "first", "join")
+_LAST_CHANGED_IN = 2  # the format version, so that an import alone shuts no earlier release out
 _HEADING = """\
 # How an import reads each register. Under columns, each of its headers has one of
 # proofplan's, with a unit in brackets where needed, or "" for none. A column that looks like a
@@ -71,7 +72,7 @@ def mappings_content(mappings: Mappings) -> bytes:
         }
         for name, sheet in mappings.items()
     }
-    return toml_content({"format_version": FORMAT_VERSION, "sheets": sheets}, _HEADING)
+    return toml_content({"format_version": _LAST_CHANGED_IN, "sheets": sheets}, _HEADING)
 
 
 def load_mappings(path: Path) -> Mappings:

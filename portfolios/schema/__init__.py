@@ -1,5 +1,6 @@
 """The site format: every table, column, setting and unit, declared as data."""
 
+from portfolios.schema.approvals import APPROVALS
 from portfolios.schema.deferrals import DEFERRALS
 from portfolios.schema.elements import ELEMENTS
 from portfolios.schema.history import HISTORY
@@ -13,4 +14,4 @@ from portfolios.schema.resources import CREWS, SHUTDOWNS
 __all__ = ["ASSET_TABLES", "TABLES"]
 
 _OTHERS = (ELEMENTS, CREWS, SHUTDOWNS, TASKS, JUDGEMENTS, HISTORY, MEASURES, JUSTIFICATIONS, PINS)
-TABLES = {table.name: table for table in (*ASSET_TABLES, *_OTHERS, DEFERRALS)}
+TABLES = {table.name: table for table in (*ASSET_TABLES, *_OTHERS, DEFERRALS, APPROVALS)}

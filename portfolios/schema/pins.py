@@ -26,15 +26,19 @@ def untested_tag_faults(site: Tables, rows: pd.DataFrame, what: str) -> Iterator
     )
 
 
-def _pin_faults(site: Tables) -> Iterator[Problem]:
-    pins = site.table("pins")
-    yield from untested_tag_faults(site, pins, "pin")
+def interval_row_faults(site: Tables, rows: pd.DataFrame, what: str) -> Iterator[Problem]:
+    """Yield the problems of rows that each give an asset a full and a partial interval."""
+    yield from untested_tag_faults(site, rows, what)
     yield from problems_in(
-        pins["partial_interval_months"] >= pins["full_interval_months"],
+        rows["partial_interval_months"] >= rows["full_interval_months"],
         "partial_interval_months",
         "the partial interval is not shorter than the full one",
         "Shorten it or clear it.",
     )
+
+
+def _pin_faults(site: Tables) -> Iterator[Problem]:
+    return interval_row_faults(site, site.table("pins"), "pin")
 
 
 PINS = Table(

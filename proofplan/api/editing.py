@@ -21,6 +21,7 @@ _BELONG_TO_AN_ASSET = {
     "measures": "tag",
     "pins": "tag",
     "deferrals": "tag",
+    "approvals": "tag",
 }
 
 
@@ -121,7 +122,7 @@ def _rows_of_others(site: Site, table: str, column: str, tag: str) -> list[Row]:
 
 
 def without_row(site: Site, table: str, position: int) -> Site:
-    """Return the site less one row. An asset takes its elements, records, measures and pin too."""
+    """Return the site less one row. An asset takes along every row that belongs to it."""
     rows = given_rows(site, table)
     removed, tables = rows.pop(position), {table: rows}
     if TABLES.get(table) in ASSET_TABLES:

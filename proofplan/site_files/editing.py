@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from portfolios.checking.row_matching import Values, row_count
 from portfolios.checking.stating import stated_tables
 from portfolios.loading.opened_site import OpenedSite
 from portfolios.loading.site_files import MAPPING_FILE, SETTINGS_FILE, SiteFiles
+from portfolios.schema import version_3
 from portfolios.schema.problems import InputError, listed
 from portfolios.schema.table import MARK_HEADER
 from portfolios.site import Site
@@ -47,7 +50,8 @@ def edited_to_state(
             raise EditRefusedError(f"its files could then not be read.\n{result.error}")
         differing = [n for n, own in tables.items() if len(result.draft(n)) != row_count(own)]
         differing += again.changed_columns or again.sheets
-        differing += ["settings"] * (result.site.settings != wanted.settings)
+        as_read = replace(result.site.settings, format_version=wanted.settings.format_version)
+        differing += ["settings"] * (as_read != wanted.settings)
         if differing:
             raise EditRefusedError(
                 f"in the layout of its files, {listed(dict.fromkeys(differing))} would not be read "
@@ -80,10 +84,11 @@ def _with_settings(edits: TableEdits, wanted: Site) -> SiteFiles:
     """Return the files with any change to site.toml. A change to a sheet is added to `edits`."""
     opened = edits.opened
     files, loader = opened.files, opened.loader
-    if opened.error or (old := given_settings(opened.site)) == (new := given_settings(wanted)):
+    if opened.error:
         return files
-    # An earlier release would pass over what it does not know, and so must refuse the site.
-    old["format_version"] = opened.site.settings.format_version
+    old, new = _old_and_new_settings(opened.site, wanted)
+    if old == new:
+        return files
     if sheet := loader.settings_sheet:
         edited = EditedSheet.of(sheet, None)
     elif files.place.lone_file:
@@ -97,6 +102,27 @@ def _with_settings(edits: TableEdits, wanted: Site) -> SiteFiles:
     edit_settings_sheet(edited, sheet, loader.given, old, new)
     edits.sheets["settings"] = edited
     return files
+
+
+def _old_and_new_settings(site: Site, wanted: Site) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Return the settings that the files state, and those that they must state after the change.
+
+    An earlier release would pass over what it does not know, and so must refuse the site. The
+    format version rises only as far as the change needs.
+    """
+    old, new = given_settings(site), given_settings(wanted)
+    gains_rows = any(
+        len(wanted.table(name)) and not wanted.table(name).equals(site.table(name))
+        for name in version_3.TABLES
+    )
+    has_new_settings = old != new
+    del old["format_version"], new["format_version"]
+    if all((each.table, each.column) != ("settings", "format_version") for each in site.defaults):
+        old["format_version"] = site.settings.format_version
+        new["format_version"] = max(site.settings.format_version, 2 if has_new_settings else 1)
+    if gains_rows or (has_new_settings and version_3.uses_a_setting(wanted.settings)):
+        new["format_version"] = 3
+    return old, new
 
 
 def _with_edits(opened: OpenedSite, files: SiteFiles, sheets: Iterable[EditedSheet]) -> SiteFiles:

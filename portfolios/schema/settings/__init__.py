@@ -14,7 +14,7 @@ from portfolios.schema.settings.fields import months_setting, setting
 from portfolios.schema.settings.functions import FunctionSettings
 from portfolios.schema.settings.practice import PracticeSettings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 LONGEST_HORIZON_MONTHS = 600
 
 

@@ -42,3 +42,6 @@ class PracticeSettings:
     longest_interval_months: Mapping[str, int] = months_setting(
         "By class or by asset table: the longest full-test interval.", dict
     )
+    require_approval: bool = setting(
+        Kind.FLAG, "A relaxed interval is not issued, or made current, until it is approved.", False
+    )

@@ -102,7 +102,8 @@ class Original:
         if self._place and self.may_have_changed:
             self._signature = self._place.signature()
             with suppress(proofplan.InputError):
-                self.has_changed = proofplan.load_site(self._place.path).digest != self._digest
+                now = proofplan.load_site(self._place.path)
+                self.has_changed = now._whole_digest != self._digest
         return self.has_changed != had_changed
 
 

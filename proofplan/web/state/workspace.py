@@ -79,8 +79,11 @@ class Workspace:
     def resume_from(self, path: Path) -> Work:
         """Return work on a copy of the site at `path`, which it watches for later changes."""
         work = self.resume(site := proofplan.load_site(path))
-        work.choices.original, work.choices.original_digest = str(path.resolve()), site.digest
-        work.original = Original(work.choices.original, site.digest)
+        work.choices.original, work.choices.original_digest = (
+            str(path.resolve()),
+            site._whole_digest,
+        )
+        work.original = Original(work.choices.original, work.choices.original_digest)
         work.save_choices()
         return work
 

@@ -67,8 +67,9 @@ def test_sharing_leaves_the_hazards_and_the_other_assets_alone():
 
 
 def test_guard_rails_are_the_recommended_ones_in_the_demo_and_on_request():
-    assert as_plain(demo_site().settings.practice) == RECOMMENDED_PRACTICE
-    assert as_plain(synthetic_site(0.01, practice=True).settings.practice) == RECOMMENDED_PRACTICE
+    expected = RECOMMENDED_PRACTICE | {"require_approval": False}
+    assert as_plain(demo_site().settings.practice) == expected
+    assert as_plain(synthetic_site(0.01, practice=True).settings.practice) == expected
     assert synthetic_site(0.01).settings.practice.longest_step is None
 
 

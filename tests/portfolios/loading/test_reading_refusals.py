@@ -90,7 +90,7 @@ def test_broken_rows(tmp_path, tail, cause):
 
 
 def test_a_newer_format_is_refused_by_name(tmp_path):
-    [problem] = problems(save_folder(tmp_path, "format_version = 3\nnew = 1", functions=rows()))
+    [problem] = problems(save_folder(tmp_path, "format_version = 4\nnew = 1", functions=rows()))
     assert problem.column == "format_version"
 
 

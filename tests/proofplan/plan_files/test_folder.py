@@ -128,8 +128,8 @@ def test_a_plan_saved_by_a_spreadsheet_is_scored(plan, folder, tmp_path):
 
 
 def test_a_newer_format_is_refused_by_name(plan, tmp_path):
-    (tmp_path / "summary.json").write_text('{"format_version": 3}', encoding="utf-8")
-    with pytest.raises(proofplan.InputError, match="format_version 3"):
+    (tmp_path / "summary.json").write_text('{"format_version": 4}', encoding="utf-8")
+    with pytest.raises(proofplan.InputError, match="format_version 4"):
         proofplan.load_plan(tmp_path, plan.site)
 
 

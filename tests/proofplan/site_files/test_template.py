@@ -11,7 +11,7 @@ from proofplan.site_files.template import write_template
 def test_the_template_shares_a_valve_and_states_guard_rails(tmp_path, name):
     write_template(tmp_path / name)
     site = load_site(tmp_path / name)
-    assert as_plain(site.settings.practice) == RECOMMENDED_PRACTICE
+    assert as_plain(site.settings.practice) == RECOMMENDED_PRACTICE | {"require_approval": False}
     served = site.elements.query("subsystem == 'EXAMPLE-XV-1'")["function"]
     assert served.tolist() == ["EXAMPLE-SIF-1", "EXAMPLE-SIF-2"]
     assert all("invented row" in note.text for note in site.notes if note.kind == "warning")
