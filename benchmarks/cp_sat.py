@@ -32,9 +32,7 @@ def _add_crew(model: Any, problem: CrewProblem, columns: Columns) -> tuple[list[
         model.add_exactly_one(chosen[first:end])
     cost = _weighted(chosen, np.arange(len(chosen)), np.round(columns.cost * _STEPS_OF_MONEY))
     for month, normal in enumerate(problem.normal_hours.tolist()):
-        hours = columns.full_hours * problem.book.full[columns.calendar, month]
-        hours += columns.partial_hours * problem.book.partial[columns.calendar, month]
-        hours += problem.booked_hours[problem.booking[columns.option], month]
+        hours = problem.hours_in_month(columns, month)
         used = np.flatnonzero(hours)
         overtime = model.new_int_var(0, int(problem.overtime_hours[month] * _STEPS_AN_HOUR), "")
         load = _weighted(chosen, used, np.ceil(hours[used] * _STEPS_AN_HOUR - 1e-6))

@@ -9,7 +9,7 @@ from models.ragged import distinct_of, entries_of, starts_of
 from optimizer.candidates.book import CalendarBook
 from optimizer.planning.choices import Choices
 from optimizer.solver.control import Control
-from optimizer.solver.problem import Columns, CrewProblem
+from optimizer.solver.problem import CrewProblem
 from optimizer.solver.shared_solver import SharedSolver
 from optimizer.solver.shared_targets import SharedTargets
 
@@ -74,16 +74,6 @@ def shared_solver(choices: Choices, parts: list[CrewPart], control: Control) -> 
     targets = SharedTargets(job, choices.shared_use[:, options])
     start = np.flatnonzero(np.isin(options, choices.safest))
     return SharedSolver([part.problem for part in parts], targets, start, control)
-
-
-def join_choices(parts: list[CrewPart], choices: list[Columns]) -> tuple[IntArray, IntArray]:
-    """Return each job's candidate and calendar, in the site's numbers."""
-    count = sum(len(part.jobs) for part in parts)
-    option, calendar = np.empty(count, np.int64), np.empty(count, np.int64)
-    for part, chosen in zip(parts, choices, strict=True):
-        option[part.jobs] = part.options[chosen.option]
-        calendar[part.jobs] = part.calendars[chosen.calendar]
-    return option, calendar
 
 
 def _own_book(book: CalendarBook, families: IntArray) -> tuple[IntArray, CalendarBook]:

@@ -30,23 +30,17 @@ def hasten_late_tests(choices: Choices, start: Selection) -> Selection:
 
 class _FirstTestMover:
     def __init__(self, choices: Choices, start: Selection) -> None:
-        self._assets, self._candidates, self._score = (
-            choices.assets,
-            choices.candidates,
-            start.score,
-        )
+        self._assets, self._candidates = choices.assets, choices.candidates
+        self._score = start.score
         self.moves, openings = Moves(choices, start), start.score.first_gaps.openings
         book, horizon = choices.candidates.book, choices.assets.site.settings.horizon_months
         self._first_full = np.where(book.full.any(axis=1), book.first_tests(full=True), np.nan)
         self._first_any = book.first_tests(full=False)
-        self._unscheduled = Openings.when_due(
-            self._assets, start.score.policies, horizon
-        ).first_full
+        when_due = Openings.when_due(self._assets, start.score.policies, horizon)
+        self._unscheduled = when_due.first_full
         # By part: what it uses in its first gap and after it, and when that gap ends.
-        self._first, self._later = (
-            openings.by_part().limit_used.copy(),
-            start.score.by_part.limit_used,
-        )
+        self._first = openings.by_part().limit_used.copy()
+        self._later = start.score.by_part.limit_used
         self._ends = openings.end_months[self._assets.parts.job]
 
     def move(self, job: int) -> None:
@@ -77,14 +71,12 @@ class _FirstTestMover:
         parts = self._assets.parts
         other_parts = np.arange(*parts.starts[parts.protection[part] : parts.protection[part] + 2])
         other_parts = other_parts[other_parts != part]
-        moments = np.column_stack([ends, np.tile(self._ends[other_parts], (len(ends), 1))])[
-            ..., None
-        ]
+        other_ends = np.tile(self._ends[other_parts], (len(ends), 1))
+        moments = np.column_stack([ends, other_ends])[..., None]
         total = np.where(ends[:, None, None] >= moments, used[:, None], self._later[part])
         for each in other_parts.tolist():
-            total = total + np.where(
-                self._ends[each] >= moments, self._first[each], self._later[each]
-            )
+            is_in_first_gap = self._ends[each] >= moments
+            total = total + np.where(is_in_first_gap, self._first[each], self._later[each])
         return np.asarray(np.maximum(total.max(axis=1) - 1, 0).sum(axis=1))
 
 

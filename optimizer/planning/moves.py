@@ -20,10 +20,8 @@ class Moves:
 
     def __init__(self, choices: Choices, start: Selection) -> None:
         self._choices, self._start, self._jobs = choices, start, choices.assets.jobs
-        self._totals, self.calendar = (
-            RunningTotals(choices.limits, start.option),
-            start.calendar.copy(),
-        )
+        self._totals = RunningTotals(choices.limits, start.option)
+        self.calendar = start.calendar.copy()
         self.load_hours = start.score.load_hours.copy()
         self.moved = False
 
@@ -83,21 +81,16 @@ def take_cheaper_options(choices: Choices, start: Selection) -> Selection:
     reasons and the ALARP cases rely on there being no such move left.
     """
     candidates, moves = choices.candidates, Moves(choices, start)
-    cost, job_of, book = (
-        candidates.assessment.cost_per_year,
-        candidates.policies.job,
-        candidates.book,
-    )
+    cost, job_of = candidates.assessment.cost_per_year, candidates.policies.job
+    book = candidates.book
     for _ in range(MOST_SWEEPS):
         before = moves.option.copy()
         gain = cost[before[job_of]] - cost
         fits = choices.limits.options_that_fit(choices.limits.used_by(before))
         promising = np.flatnonzero(choices.usable & fits & (gain > LEAST_GAIN))
-        for options in (
-            np.split(promising, np.flatnonzero(np.diff(job_of[promising])) + 1)
-            if len(promising)
-            else ()
-        ):
+        if not len(promising):
+            break
+        for options in np.split(promising, np.flatnonzero(np.diff(job_of[promising])) + 1):
             position, member = entries_of(book.family_starts, candidates.family[options])
             calendars = book.members[member]
             premium = moves.added_premium(job_of[options[0]], calendars, options[position])

@@ -7,7 +7,7 @@ import numpy as np
 from models.arrays import FloatArray, IntArray
 from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
-from optimizer.planning.crew_problems import CrewPart, join_choices, shared_solver, split_by_crew
+from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
 from optimizer.solver.control import Control
 from optimizer.solver.solve import Solution, solve
 from portfolios.schema.outputs.summary import Levelling
@@ -39,7 +39,11 @@ def select(
 
 
 def selection_of(choices: Choices, parts: list[CrewPart], solution: Solution) -> Selection:
-    option, calendar = join_choices(parts, solution.chosen)
+    """Return the crews' solution in the site's numbers, with its score."""
+    option, calendar = np.empty((2, len(choices.assets.jobs)), np.int64)
+    for part, chosen in zip(parts, solution.chosen, strict=True):
+        option[part.jobs] = part.options[chosen.option]
+        calendar[part.jobs] = part.calendars[chosen.calendar]
     prices = np.zeros_like(choices.assets.jobs.crews.normal_hours)
     prices[[part.crew for part in parts]] = solution.prices
     return Selection(option, calendar, score_of(choices, option, calendar), solution.bound, prices)

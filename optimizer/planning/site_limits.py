@@ -33,6 +33,11 @@ class SiteLimit:
     def minimised(self) -> str:
         return "cost_per_year" if self.capped == "risk_per_year" else "risk_per_year"
 
+    def figures(self, choices: Choices) -> tuple[FloatArray, FloatArray]:
+        """Return each candidate's figure that is minimised, and its figure that is capped."""
+        found = choices.candidates.assessment
+        return getattr(found, self.minimised), getattr(found, self.capped)
+
     def is_kept(self, scored: Score) -> bool:
         return bool(getattr(scored, self.capped) <= self.amount * (1 + 1e-12))
 
@@ -80,9 +85,7 @@ def select_at_price(
     choices: Choices, limit: SiteLimit, price: float, control: Control
 ) -> Selection:
     """Minimise the limit's objective plus `price` times the capped figure."""
-    minimised, capped = (
-        getattr(choices.candidates.assessment, name) for name in (limit.minimised, limit.capped)
-    )
+    minimised, capped = limit.figures(choices)
     overtime_weight = price if limit.capped == "spend_per_year" else 1.0
     return select(choices, minimised + price * capped, control, overtime_weight)
 
@@ -127,9 +130,7 @@ def brought_within(
     The largest steps come first, and then the cheapest one that is enough.
     """
     candidates, moves = choices.candidates, Moves(choices, start)
-    minimised, capped = (
-        getattr(candidates.assessment, name) for name in (limit.minimised, limit.capped)
-    )
+    minimised, capped = limit.figures(choices)
     job_of, excess = candidates.policies.job, getattr(start.score, limit.capped) - limit.amount
     untried, stepping = choices.usable.copy(), control.with_grace()
     while excess > 0 and not stepping.should_stop():
@@ -154,9 +155,8 @@ def brought_within(
         return None
     if limit.minimised == "cost_per_year":
         return result
-    return replace(
-        result, bound=float(minimised[candidates.cheapest(choices.usable, minimised)].sum())
-    )
+    cheapest = candidates.cheapest(choices.usable, minimised)
+    return replace(result, bound=float(minimised[cheapest].sum()))
 
 
 def _least_first(options: IntArray, rank: FloatArray) -> list[int]:
@@ -187,9 +187,7 @@ def _use_up_slack(
     choices: Choices, limit: SiteLimit, start: Selection, control: Control
 ) -> Selection:
     """Spend what is left of the limit, on the moves that gain most for it and add no overtime."""
-    minimised, capped = (
-        getattr(choices.candidates.assessment, name) for name in (limit.minimised, limit.capped)
-    )
+    minimised, capped = limit.figures(choices)
     candidates, moves = choices.candidates, Moves(choices, start)
     job_of, room = candidates.policies.job, limit.amount - getattr(start.score, limit.capped)
     now = start.option[job_of]

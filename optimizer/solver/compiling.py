@@ -34,9 +34,7 @@ class Kernel:
     def compiled(self) -> Any:
         if self._compiled is None:
             if "numba" not in sys.modules:
-                require_free_memory(
-                    LIBRARY_BYTES
-                )  # OpenBLAS retries for ever if it loads with too little
+                require_free_memory(LIBRARY_BYTES)  # with too little, OpenBLAS retries for ever
             import numba
 
             self._compiled = numba.njit(nogil=True)(self._function)

@@ -41,7 +41,7 @@ class CrewSolver:
 
     @property
     def lacks_hours(self) -> bool:
-        return bool(self.problem.shortfall(self.problem.load(self.chosen)).any())
+        return bool(self.problem.shortfall_of(self.chosen).any())
 
     def offer(self, chosen: Columns) -> None:
         """Keep these columns if they make a better plan than the best so far."""
@@ -70,9 +70,8 @@ class CrewSolver:
         self._packer = Packer(problem.with_options(self._options), relaxation)
         self._offer_packed(self._packer.rounded(self._should_stop))
         if self.lacks_hours:
-            self.offer(
-                clear_shortfall(problem, self.chosen, problem.overtime_price + 1, self._should_stop)
-            )
+            hour_price = problem.overtime_price + 1
+            self.offer(clear_shortfall(problem, self.chosen, hour_price, self._should_stop))
 
     def anneal(self, moves: int) -> None:
         if self._packer and self._packed is not None:
@@ -93,12 +92,9 @@ class CrewSolver:
         """
         problem = self.problem
         reach = self.objective - self._dual_bound + 1e-6
-        if len(problem.full_hours) * 2 > most_columns or problem.has_more_columns(
-            most_columns, self.prices, reach
-        ):
+        if len(problem.full_hours) * 2 > most_columns:
             return
-        useful, _ = problem.columns_within(self.prices, reach)
-        if len(useful) > most_columns:
+        if (useful := problem.few_columns_within(self.prices, reach, most_columns)) is None:
             return
         from optimizer.solver.integer_model import calendar_model
 
@@ -119,7 +115,7 @@ class CrewSolver:
     def _accept_shortfall(self, gap: float) -> None:
         """Take the missing hours as hired, so that the bound is one on cost alone."""
         problem = self.problem
-        missing = problem.shortfall(problem.load(self.chosen))
+        missing = problem.shortfall_of(self.chosen)
         if not missing.any():
             return
         hired = replace(problem, normal_hours=problem.normal_hours + missing)
@@ -138,9 +134,8 @@ class CrewSolver:
         problem = self.problem
         own_best = problem.cost <= row_minima(problem.cost, problem.starts)[problem.job] + 1e-9
         own_best[self.chosen.option] = True
-        search = Search.from_choice(
-            problem, self.chosen, problem.columns_of(np.flatnonzero(own_best))
-        )
+        offered = problem.columns_of(np.flatnonzero(own_best))
+        search = Search.from_choice(problem, self.chosen, offered)
         columns = search.columns
         rank = np.arange(len(columns)) - columns.starts[columns.job]
         search.descend(lambda: False, columns.cost + 2 * LEAST_GAIN * rank, most_sweeps=3)

@@ -8,7 +8,8 @@ import highspy
 import numpy as np
 from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, StandardFormFormat
 
-from models.arrays import FloatArray
+from models.arrays import IntArray
+from models.ragged import first_least
 from optimizer.solver.free_memory import require_free_memory_for_model
 
 # Rows are scaled to 1, so this is how far past a target HiGHS may go. Callers check the result.
@@ -16,28 +17,28 @@ FEASIBILITY_TOLERANCE = 1e-9
 
 
 class Solved(NamedTuple):
-    values: FloatArray | None  # of the variables asked for; None with no feasible point
-    bound: float
+    choice: IntArray | None  # each job's column; None with no feasible point
+    bound: float  # over these columns only
 
 
-class CompiledModel:
-    """A compiled model is solved without Python's lock, so several can be solved at once."""
+class ChoiceModel:
+    """This model's binary variables, `chosen`, choose one column for each job.
 
-    def __init__(self, model: Any, wanted: Sequence[Any]) -> None:
+    It is solved without Python's lock, so several can be solved at once.
+    """
+
+    def __init__(self, model: Any, chosen: Sequence[Any], starts: IntArray) -> None:
         form = LinearStandardFormCompiler().write(
             model, format=StandardFormFormat.MIXED_STANDARD_FORM
         )
         place = {id(variable): index for index, variable in enumerate(form.columns)}
-        self._wanted = np.array([place[id(variable)] for variable in wanted], dtype=np.int32)
-        self._lp = _as_highs(form)
+        self._chosen = np.array([place[id(variable)] for variable in chosen], dtype=np.int32)
+        self._lp, self._starts = _as_highs(form), starts
 
     def solve(
-        self,
-        start: FloatArray | None,
-        options: Mapping[str, float | int | str | bool],
-        should_stop: Callable[[], bool],
+        self, start: IntArray | None, options: Mapping[str, float], should_stop: Callable[[], bool]
     ) -> Solved:
-        require_free_memory_for_model(len(self._wanted))
+        require_free_memory_for_model(len(self._chosen))
         highs = highspy.Highs()
         standing = {
             "output_flag": False,
@@ -49,7 +50,8 @@ class CompiledModel:
                 raise RuntimeError(f"HiGHS refused the option {name}")
         highs.passModel(self._lp)
         if start is not None:
-            highs.setSolution(len(start), self._wanted, start)
+            given = np.isin(np.arange(len(self._chosen)), start).astype(float)
+            highs.setSolution(len(given), self._chosen, given)
         highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(should_stop()))
         highs.run()
 
@@ -57,7 +59,8 @@ class CompiledModel:
         bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return Solved(None, bound)
-        return Solved(np.array(highs.getSolution().col_value)[self._wanted], bound)
+        values = np.array(highs.getSolution().col_value)[self._chosen]
+        return Solved(first_least(-values, self._starts), bound)
 
 
 def _as_highs(form: Any) -> Any:

@@ -1,7 +1,6 @@
 """State the integer models in Pyomo. docs/solver.md uses the same names."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -10,34 +9,10 @@ import pyomo.core as pyo
 from scipy.sparse import csr_array
 
 from models.arrays import FloatArray, IntArray
-from models.ragged import first_least, starts_of
+from models.ragged import starts_of
 from optimizer.solver.free_memory import require_free_memory_for_model
-from optimizer.solver.highs import CompiledModel
+from optimizer.solver.highs import ChoiceModel
 from optimizer.solver.problem import Columns, CrewProblem
-
-
-@dataclass(frozen=True)
-class IntegerResult:
-    choice: IntArray | None  # each job's column
-    bound: float  # over these columns only
-
-
-class ChoiceModel:
-    """This model's binary variables choose one column for each job."""
-
-    def __init__(self, model: Any, chosen: Sequence[Any], starts: IntArray) -> None:
-        self._compiled, self._starts = CompiledModel(model, chosen), starts
-
-    def solve(
-        self,
-        start: IntArray | None,
-        options: Mapping[str, float | int | str | bool],
-        should_stop: Callable[[], bool],
-    ) -> IntegerResult:
-        columns = np.arange(self._starts[-1])
-        given = None if start is None else np.isin(columns, start).astype(float)
-        values, bound = self._compiled.solve(given, options, should_stop)
-        return IntegerResult(None if values is None else first_least(-values, self._starts), bound)
 
 
 def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | None) -> Any:
@@ -51,18 +26,15 @@ def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | 
     block.shortfall = pyo.Var(months, bounds=(0, None if shortfall_price else 0))
 
     def crew_hours(_: Any, month: int) -> Any:
-        hours = columns.full_hours * problem.book.full[columns.calendar, month]
-        hours += columns.partial_hours * problem.book.partial[columns.calendar, month]
-        hours += problem.booked_hours[problem.booking[columns.option], month]
+        hours = problem.hours_in_month(columns, month)
         used = np.flatnonzero(hours)
+        load = _weighted_sum(hours[used], (chosen[each] for each in used.tolist()))
         extra = block.overtime[month] + block.shortfall[month]
-        return _weighted_sum(hours[used], used, chosen) - extra <= float(
-            problem.normal_hours[month]
-        )
+        return load - extra <= float(problem.normal_hours[month])
 
     block.crew_hours = pyo.Constraint(months, rule=crew_hours)
     block.cost = pyo.Expression(
-        expr=_weighted_sum(columns.cost, np.arange(len(chosen)), chosen)
+        expr=_weighted_sum(columns.cost, chosen)
         + problem.overtime_price * pyo.quicksum(block.overtime.values())
         + (shortfall_price or 0) * pyo.quicksum(block.shortfall.values())
     )
@@ -102,7 +74,7 @@ def target_model(cost: FloatArray, starts: IntArray, use: csr_array) -> ChoiceMo
     """
     model, chosen = _model_with_choices(starts)
     _add_shared_targets(model, chosen, use, lambda _: 1)
-    model.cost = pyo.Objective(expr=_weighted_sum(cost, np.arange(len(chosen)), chosen))
+    model.cost = pyo.Objective(expr=_weighted_sum(cost, chosen))
     return ChoiceModel(model, chosen, starts)
 
 
@@ -122,10 +94,9 @@ def conflict_model(
     model.counts_as_missed = pyo.Constraint(
         rows, rule=lambda _, row: model.excess[row] <= most[row] * model.missed[row]
     )
-    every = np.arange(len(rows))
     model.cost = pyo.Objective(
-        expr=_weighted_sum(miss_price, every, list(model.missed.values()))
-        + _weighted_sum(excess_price, every, list(model.excess.values()))
+        expr=_weighted_sum(miss_price, model.missed.values())
+        + _weighted_sum(excess_price, model.excess.values())
     )
     return ChoiceModel(model, chosen, starts)
 
@@ -146,12 +117,13 @@ def _add_shared_targets(
 ) -> None:
     def shared_target(_: Any, row: int) -> Any:
         own = slice(*use.indptr[row : row + 2])
-        return _weighted_sum(use.data[own], use.indices[own], chosen) <= limit(row)
+        variables = (chosen[each] for each in use.indices[own].tolist())
+        return _weighted_sum(use.data[own], variables) <= limit(row)
 
     in_use = np.flatnonzero(np.diff(use.indptr)).tolist()
     model.shared_target = pyo.Constraint(in_use, rule=shared_target)
 
 
-def _weighted_sum(weights: FloatArray, places: np.ndarray, variables: list[Any]) -> Any:
-    pairs = zip(weights.tolist(), places.tolist(), strict=True)
-    return pyo.quicksum(weight * variables[place] for weight, place in pairs)
+def _weighted_sum(weights: FloatArray, variables: Iterable[Any]) -> Any:
+    pairs = zip(weights.tolist(), variables, strict=True)
+    return pyo.quicksum(weight * variable for weight, variable in pairs)

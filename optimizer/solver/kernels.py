@@ -143,9 +143,8 @@ def soften(  # noqa: C901
         first, end, partial = starts[bundle], starts[bundle + 1], partial_share[bundle]
         for entry in range(first, end):
             own = calendar[entry]
-            entry_weight[entry] = (1 - partial) * by_calendar[own, 0] + partial * by_calendar[
-                own, 1
-            ]
+            of_fulls, of_partials = by_calendar[own, 0], by_calendar[own, 1]
+            entry_weight[entry] = (1 - partial) * of_fulls + partial * of_partials
         hour_cost[bundle] = softmin(entry_weight, first, end, temperatures[0])
     for job in range(len(job_starts) - 1):
         first, end = job_starts[job], job_starts[job + 1]
@@ -194,17 +193,14 @@ def spread(
     months = len(products)
     by_calendar = np.zeros((len(slot_starts) - 1, 3))  # by how many of the two tests are partial
     for row in range(len(bundles)):
+        partial = partial_share[bundles[row]]
         first, end, total = starts[bundles[row]], starts[bundles[row] + 1], 0.0
         for entry in range(first, end):
             total += weight[entry] if weight[entry] > least_weight else 0.0
         for entry in range(first, end):
             if weight[entry] <= least_weight:
                 continue
-            own, share, partial = (
-                calendar[entry],
-                weight[entry] / total,
-                partial_share[bundles[row]],
-            )
+            own, share = calendar[entry], weight[entry] / total
             by_calendar[own, 0] += hours[row] * share * (1 - partial) * (1 - partial)
             by_calendar[own, 1] += hours[row] * share * (1 - partial) * partial
             by_calendar[own, 2] += hours[row] * share * partial * partial
@@ -218,6 +214,5 @@ def spread(
                 kind = int(one >= months)
                 for other in tests:
                     also = int(other >= months)
-                    products[one - kind * months, other - also * months] += by_calendar[
-                        own, kind + also
-                    ]
+                    product = by_calendar[own, kind + also]
+                    products[one - kind * months, other - also * months] += product

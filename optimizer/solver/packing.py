@@ -52,7 +52,7 @@ class Packer:
         problem, relaxation = self._problem, self._relaxation
         search = Search(problem, self._columns, self._columns.starts[:-1])
         penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(0))
-        search.sweep(search.order, penalty, shares=relaxation.job_loads)
+        search.sweep(search.longest_first, penalty, shares=relaxation.job_loads)
         return self._cool(search, _ROUNDING_STAGES, False, should_stop)
 
     def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
@@ -75,11 +75,7 @@ class Packer:
         return self._random.choice(search.movable, jobs, replace=False, p=weight / weight.sum())
 
     def _cool(
-        self,
-        search: Search,
-        stages: FloatArray,
-        noisy: bool,
-        should_stop: Callable[[], bool],
+        self, search: Search, stages: FloatArray, noisy: bool, should_stop: Callable[[], bool]
     ) -> Columns:
         problem, prices = self._problem, self._relaxation.prices
         for stage in stages:
@@ -92,9 +88,8 @@ class Packer:
             search.sweep(search.movable, penalty, noise=(_DRAWS, offsets, heat))
             # Months that stay overfull rise in price, until their tests move.
             margin = penalty.marginal_prices(search.load)
-            prices = prices + PRICE_STEP * (1 - stage / 2) * noisy * (margin - prices) / max(
-                1, stiffness * problem.typical_hours / self._price
-            )
+            damping = max(1, stiffness * problem.typical_hours / self._price)
+            prices = prices + PRICE_STEP * (1 - stage / 2) * noisy * (margin - prices) / damping
         cleared = clear_shortfall(problem, search.chosen(), self._price, should_stop)
         final = Search.from_choice(problem, cleared, self._columns)
         final.movable = final.movable[np.isin(final.movable, search.movable)]

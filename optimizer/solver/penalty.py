@@ -29,10 +29,8 @@ class Penalty:
         They are the first's width and height, the second's start, width and height, and half the
         stiffness.
         """
-        first, rise = (
-            self.overtime_price / self.stiffness,
-            self.shortfall_price - self.overtime_price,
-        )
+        first = self.overtime_price / self.stiffness
+        rise = self.shortfall_price - self.overtime_price
         half = self.stiffness / 2 if math.isfinite(self.stiffness) else 0.0
         ramps = first, self.overtime_price, first + self.overtime_hours, rise / self.stiffness, rise
         return (*map(float, ramps), float(half))  # type: ignore[return-value]

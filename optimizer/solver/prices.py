@@ -37,7 +37,7 @@ def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> 
     prices = best_prices = np.zeros_like(problem.normal_hours)
     best_bound = problem.bound(prices)
     typical_cost = float(np.median(np.abs(row_minima(problem.cost, problem.starts))))
-    temperature = max(problem.overtime_price / 2, typical_cost / dual.typical_hours / 100, 1e-9)
+    temperature = max(problem.overtime_price / 2, typical_cost / problem.typical_hours / 100, 1e-9)
     previous, has_cooled, warmer_value = None, False, -np.inf
     for _ in range(STAGES):
         point, converged = _maximise(dual, dual.at(prices, temperature), should_stop)
@@ -79,7 +79,7 @@ def _maximise(
             length /= 4
             trial = dual.at(point.prices + length * direction, point.temperature)
         point = trial
-        if gain < point.temperature * dual.typical_hours * len(direction) / 30:
+        if gain < point.temperature * dual.problem.typical_hours * len(direction) / 30:
             return point, True
         if should_stop():
             break

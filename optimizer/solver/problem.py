@@ -28,8 +28,6 @@ class Columns:
     option: IntArray
     calendar: IntArray
     cost: FloatArray
-    full_hours: FloatArray
-    partial_hours: FloatArray
 
     def __len__(self) -> int:
         return len(self.job)
@@ -39,14 +37,7 @@ class Columns:
         return starts_of_sorted(self.job, 0)
 
     def take(self, which: IntArray) -> "Columns":
-        return Columns(
-            self.job[which],
-            self.option[which],
-            self.calendar[which],
-            self.cost[which],
-            self.full_hours[which],
-            self.partial_hours[which],
-        )
+        return Columns(self.job[which], self.option[which], self.calendar[which], self.cost[which])
 
 
 @dataclass(frozen=True)
@@ -92,11 +83,6 @@ class CrewProblem:
         return float(np.maximum(self.full_hours, self.partial_hours).mean()) or 1.0
 
     @cached_property
-    def most_hours(self) -> float:
-        """Return more hours than any month can need."""
-        return float(self.peak_hours.sum()) + 1
-
-    @cached_property
     def shortfall_price(self) -> float:
         """Return a price for a missing hour so high that no saving is worth a tenth of one."""
         spread = -row_minima(-self.cost, self.starts) - row_minima(self.cost, self.starts)
@@ -119,9 +105,8 @@ class CrewProblem:
 
     def preferred(self, options: IntArray) -> Columns:
         """Return a column for each option, on its preferred calendar."""
-        return self.columns(
-            options, self.book.members[self.book.family_starts[self.family[options]]]
-        )
+        first_member = self.book.family_starts[self.family[options]]
+        return self.columns(options, self.book.members[first_member])
 
     @cached_property
     def typical_option_hours(self) -> FloatArray:
@@ -131,9 +116,8 @@ class CrewProblem:
             np.add.reduceat(counts[book.members], starts[:-1]) / np.diff(starts)
             for counts in book.test_counts
         )
-        return np.asarray(
-            self._with_hours(fulls, partials) + self.booked_hours.sum(axis=1)[self.booking]
-        )
+        booked = self.booked_hours.sum(axis=1)[self.booking]
+        return np.asarray(self._with_hours(fulls, partials) + booked)
 
     def priced_options(self, prices: FloatArray, exactly: BoolArray | None = None) -> FloatArray:
         """Return each option's cost on its cheapest calendar, with hours bought at these prices.
@@ -173,9 +157,7 @@ class CrewProblem:
         return np.asarray(full + self.partial_hours[self.job] * partials[self.family])
 
     def columns(self, option: IntArray, calendar: IntArray) -> Columns:
-        job = self.job[option]
-        hours = self.full_hours[job], self.partial_hours[job]
-        return Columns(job, option, calendar, self.cost[option], *hours)
+        return Columns(self.job[option], option, calendar, self.cost[option])
 
     def columns_of(self, options: IntArray) -> Columns:
         position, member = entries_of(self.book.family_starts, self.family[options])
@@ -187,9 +169,15 @@ class CrewProblem:
     def load(self, columns: Columns) -> FloatArray:
         """Return the hours that these columns take in each month."""
         used, own = distinct_of(columns.calendar)
-        load = np.bincount(own, columns.full_hours) @ self.book.full[used]
-        load += np.bincount(own, columns.partial_hours) @ self.book.partial[used]
+        load = np.bincount(own, self.full_hours[columns.job]) @ self.book.full[used]
+        load += np.bincount(own, self.partial_hours[columns.job]) @ self.book.partial[used]
         return np.asarray(load + self.booked_by(columns).sum(axis=0) if self.has_bookings else load)
+
+    def hours_in_month(self, columns: Columns, month: int) -> FloatArray:
+        """Return the hours that each column takes in one month."""
+        hours = self.full_hours[columns.job] * self.book.full[columns.calendar, month]
+        hours += self.partial_hours[columns.job] * self.book.partial[columns.calendar, month]
+        return np.asarray(hours + self.booked_hours[self.booking[columns.option], month])
 
     def booked_by(self, columns: Columns) -> FloatArray:
         """Return the hours of overhauls, by column and month."""
@@ -198,14 +186,10 @@ class CrewProblem:
     def priced(self, columns: Columns, prices: FloatArray) -> FloatArray:
         """Return each column's cost with its hours bought at each month's price."""
         fulls, partials = self.book.totals(prices)
-        cost = columns.cost
-        if self.has_bookings:
-            cost = cost + (self.booked_hours @ prices)[self.booking[columns.option]]
-        return np.asarray(
-            cost
-            + columns.full_hours * fulls[columns.calendar]
-            + columns.partial_hours * partials[columns.calendar]
-        )
+        cost = columns.cost + (self.booked_hours @ prices)[self.booking[columns.option]]
+        cost += self.full_hours[columns.job] * fulls[columns.calendar]
+        cost += self.partial_hours[columns.job] * partials[columns.calendar]
+        return np.asarray(cost)
 
     def columns_within(self, prices: FloatArray, reach: float) -> tuple[Columns, FloatArray]:
         """Return each column within `reach` of its job's least priced cost, and its excess.
@@ -221,14 +205,17 @@ class CrewProblem:
         kept = np.flatnonzero(excess <= reach)
         return columns.take(kept), excess[kept]
 
-    def has_more_columns(self, most: int, prices: FloatArray, reach: float) -> bool:
-        """Return whether `columns_within` would build far more than `most` columns.
+    def few_columns_within(self, prices: FloatArray, reach: float, most: int) -> Columns | None:
+        """Return the columns within `reach`, or None if there are more than `most`.
 
-        It may give more than `most` even if not.
+        Where there would be far more, they are never built.
         """
         floor = self.priced_options(prices)
         near = floor <= row_minima(floor, self.starts)[self.job] + reach
-        return bool(np.diff(self.book.family_starts)[self.family[near]].sum() > 100 * most)
+        if np.diff(self.book.family_starts)[self.family[near]].sum() > 100 * most:
+            return None
+        columns, _ = self.columns_within(prices, reach)
+        return columns if len(columns) <= most else None
 
     def bound(self, prices: FloatArray) -> float:
         """Return the Lagrangian bound on `objective`, which holds at any prices."""
@@ -236,7 +223,7 @@ class CrewProblem:
         floor, ceiling = self._floors_and_ceilings(prices)
         self._make_exact(floor, np.flatnonzero(floor < ceiling[self.job]), prices)
         jobs = row_minima(floor, self.starts).sum()
-        overtime = np.maximum(prices - self.overtime_price, 0) @ self.overtime_hours
+        overtime = self.value_of_extra_hours(prices, self.overtime_hours)
         return float(jobs - prices @ self.normal_hours - overtime)
 
     def shortfall(self, load: FloatArray) -> FloatArray:
@@ -244,10 +231,8 @@ class CrewProblem:
         missing = load - self.normal_hours - self.overtime_hours
         return np.where(missing > HOURS_TOLERANCE, missing, 0.0)
 
-    def month_costs(self, load: FloatArray) -> FloatArray:
-        overtime = np.maximum(load - self.normal_hours, 0)
-        extra_price = self.shortfall_price - self.overtime_price
-        return self.overtime_price * overtime + extra_price * self.shortfall(load)
+    def shortfall_of(self, chosen: Columns) -> FloatArray:
+        return self.shortfall(self.load(chosen))
 
     def cost_of(self, chosen: Columns) -> float:
         """Return the cost a year as a plan states it, with missing hours priced as overtime."""
@@ -260,4 +245,7 @@ class CrewProblem:
 
     def objective(self, chosen: Columns) -> float:
         """Return the cost a year that is minimised, with missing hours at their high price."""
-        return float(chosen.cost.sum() + self.month_costs(self.load(chosen)).sum())
+        load = self.load(chosen)
+        overtime_cost = self.overtime_price * np.maximum(load - self.normal_hours, 0)
+        missing_cost = (self.shortfall_price - self.overtime_price) * self.shortfall(load)
+        return float(chosen.cost.sum() + (overtime_cost + missing_cost).sum())

@@ -43,12 +43,10 @@ def repair(
         return search.chosen()
 
     def missing_hours(chosen: Columns) -> float:
-        return float(problem.shortfall(problem.load(chosen)).sum())
+        return float(problem.shortfall_of(chosen).sum())
 
-    chosen = problem.preferred(
-        first_least(problem.cost - change_price * same_policy, problem.starts)
-    )
-    option, calendar = chosen.option, chosen.calendar
+    option = first_least(problem.cost - change_price * same_policy, problem.starts)
+    calendar = problem.preferred(option).calendar
     keeps, first = np.unique(unchanged.job, return_index=True)
     option[keeps], calendar[keeps] = unchanged.option[first], unchanged.calendar[first]
     chosen = problem.columns(option, calendar)

@@ -29,23 +29,19 @@ class Search:
         self.load = problem.load(columns.take(choice))
         self._hours = np.column_stack([problem.full_hours, problem.partial_hours]).astype(float)
         self._booking = problem.booking[columns.option]
-        longest_first = np.argsort(-problem.peak_hours, kind="stable")
-        self.order = longest_first
-        self.movable = longest_first[np.diff(columns.starts)[longest_first] > 1]
+        self.longest_first = np.argsort(-problem.peak_hours, kind="stable")
+        self.movable = self.longest_first[np.diff(columns.starts)[self.longest_first] > 1]
 
     @classmethod
-    def from_choice(cls, problem: CrewProblem, chosen: Columns, *more: Columns) -> "Search":
+    def from_choice(cls, problem: CrewProblem, chosen: Columns, more: Columns) -> "Search":
         """Return a search that starts at `chosen`, and may move to any of `more`.
 
         Of equal columns, the earlier is preferred.
         """
-        option = np.concatenate([each.option for each in (*more, chosen)])
-        calendar = np.concatenate([each.calendar for each in (*more, chosen)])
-        _, first, same = np.unique(
-            np.concatenate([problem.keys(each) for each in (*more, chosen)]),
-            return_index=True,
-            return_inverse=True,
-        )
+        option = np.append(more.option, chosen.option)
+        calendar = np.append(more.calendar, chosen.calendar)
+        keys = np.append(problem.keys(more), problem.keys(chosen))
+        _, first, same = np.unique(keys, return_index=True, return_inverse=True)
         order = np.lexsort((first, option[first]))
         columns = problem.columns(option[first[order]], calendar[first[order]])
         return cls(problem, columns, np.argsort(order)[same[-len(chosen) :]])
@@ -74,17 +70,12 @@ class Search:
         columns, problem = self.columns, self.problem
         over = (self.load if shares is None else shares.sum(axis=0)) - penalty.origin
         steps = 12 * len(over) * len(jobs) + 5 * int(np.diff(columns.starts)[jobs].sum())
+        indices = [as_array(x, np.int64) for x in (columns.starts, columns.calendar, self._booking)]
         moved: int = sweep.for_steps(steps)(
             as_array(jobs, np.int64),
             self.choice,
             over,
-            (
-                *(
-                    as_array(each, np.int64)
-                    for each in (columns.starts, columns.calendar, self._booking)
-                ),
-                as_array(columns.cost if cost is None else cost, np.float64),
-            ),
+            (*indices, as_array(columns.cost if cost is None else cost, np.float64)),
             problem.book.slots,
             (self._hours, as_array(problem.booked_hours, np.float64)),
             penalty.terms,
@@ -108,7 +99,7 @@ class Search:
 
 def jobs_in_overloaded_months(problem: CrewProblem, chosen: Columns) -> IntArray:
     """Return the jobs with work in a month that lacks hours."""
-    short = problem.shortfall(problem.load(chosen)) > 0
+    short = problem.shortfall_of(chosen) > 0
     tested = problem.book.full[chosen.calendar] | problem.book.partial[chosen.calendar]
     if problem.has_bookings:
         tested |= problem.booked_by(chosen) > 0

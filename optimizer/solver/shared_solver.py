@@ -128,9 +128,8 @@ class SharedSolver:
         least = sum(problem.least_cost for problem in self._problems)
         for prices, bound in self._bounds:
             crews = zip(self._problems, prices, missing, strict=True)
-            least = max(
-                least, bound - sum(p.value_of_extra_hours(own, hours) for p, own, hours in crews)
-            )
+            relief = sum(p.value_of_extra_hours(own, hours) for p, own, hours in crews)
+            least = max(least, bound - relief)
         return least
 
     def _is_done(self, best: _Plan, gap: float) -> bool:
@@ -170,7 +169,7 @@ class SharedSolver:
 
     def _plan(self, chosen: list[Columns]) -> _Plan:
         pairs = list(zip(self._problems, chosen, strict=True))
-        missing = [problem.shortfall(problem.load(own)) for problem, own in pairs]
+        missing = [problem.shortfall_of(own) for problem, own in pairs]
         return _Plan(chosen, missing, sum(problem.cost_of(own) for problem, own in pairs))
 
     def _all_at_once(self, best: _Plan, prices: list[FloatArray]) -> _Plan | None:
@@ -181,11 +180,12 @@ class SharedSolver:
         pairs = list(zip(problems, prices, strict=True))
         reach = best.cost - sum(problem.bound(own) for problem, own in pairs) + 1e-6
         reach = 1e300 if best.missing_hours else reach
-        if any(problem.has_more_columns(EXACT_COLUMNS, own, reach) for problem, own in pairs):
-            return None
-        useful = [problem.columns_within(own, reach)[0] for problem, own in pairs]
-        if sum(map(len, useful)) > EXACT_COLUMNS:
-            return None
+        useful: list[Columns] = []
+        for problem, own in pairs:
+            few = problem.few_columns_within(own, reach, EXACT_COLUMNS)
+            if few is None or sum(map(len, useful)) + len(few) > EXACT_COLUMNS:
+                return None
+            useful.append(few)
         from optimizer.solver.integer_model import calendar_model
 
         searches = [
@@ -197,11 +197,8 @@ class SharedSolver:
         )
         use = sparse.csr_array(self._targets.use[:, option])
         # One move may shift several jobs, so this outweighs what they can save together.
-        price = (
-            sum(p.shortfall_price * len(p.full_hours) for p in problems)
-            if best.missing_hours
-            else None
-        )
+        highest_price = sum(p.shortfall_price * len(p.full_hours) for p in problems)
+        price = highest_price if best.missing_hours else None
         model = calendar_model([(s.problem, s.columns) for s in searches], price, use)
         start = np.concatenate(
             [s.choice + first for s, first in zip(searches, firsts, strict=False)]
@@ -210,11 +207,10 @@ class SharedSolver:
         found = model.solve(start, options, self._control.should_stop)
         if found.choice is None or (use[:, found.choice].sum(axis=1) > 1).any():
             return None
+        choices = np.split(found.choice, np.searchsorted(found.choice, firsts[1:-1]))
         chosen = [
-            search.columns.take(
-                found.choice[(found.choice >= first) & (found.choice < end)] - first
-            )
-            for search, (first, end) in zip(searches, pairwise(firsts), strict=True)
+            search.columns.take(choice - first)
+            for search, choice, first in zip(searches, choices, firsts, strict=False)
         ]
         plan = min(self._plan(chosen), best, key=lambda each: each.rank)
         penalty = sum(

@@ -19,7 +19,6 @@ from optimizer.solver.solve import WORKERS
 MOST_LISTED = 50_000
 # More nodes narrow a cluster's gap, ever more slowly. Most clusters end at the root.
 MOST_NODES = 200
-_HIGHS_OPTIONS = {"threads": 1, "mip_max_nodes": MOST_NODES}
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,8 @@ class SharedTargets:
                 members = nodes[nodes >= targets] - targets
                 options = entries_of(self.starts, members)[1]
                 use = self.use[:, options][nodes[nodes < targets]].toarray()
-                clusters.append(
-                    Cluster(members, options, starts_of(np.diff(self.starts)[members]), use)
-                )
+                starts = starts_of(np.diff(self.starts)[members])
+                clusters.append(Cluster(members, options, starts, use))
         return clusters
 
     def cheapest(
@@ -86,18 +84,12 @@ class SharedTargets:
         choice, joined = first_least(cost, self.starts), sum(len(c.jobs) for c in self.clusters)
         largest_first = sorted(self.clusters, key=lambda cluster: -cluster.use.size)
         with Workers(WORKERS) as workers:
-            results = [
-                workers.submit(
-                    _prepared_search(
-                        cluster,
-                        excess[cluster.options],
-                        np.searchsorted(cluster.options, start[cluster.jobs]),
-                        tolerance * len(cluster.jobs) / joined,
-                        should_stop,
-                    )
-                )
-                for cluster in largest_first
-            ]
+            results = []
+            for cluster in largest_first:
+                own = np.searchsorted(cluster.options, start[cluster.jobs])
+                share = tolerance * len(cluster.jobs) / joined
+                search = _prepared_search(cluster, excess[cluster.options], own, share, should_stop)
+                results.append(workers.submit(search))
             added = 0.0
             for cluster, result in zip(largest_first, results, strict=True):
                 own, bound = result.result()
@@ -173,7 +165,7 @@ def _prepared_search(
     def run() -> tuple[IntArray, float]:
         if should_stop():
             return start, 0.0
-        settings = _HIGHS_OPTIONS | {"mip_abs_gap": tolerance}
+        settings = {"threads": 1, "mip_max_nodes": MOST_NODES, "mip_abs_gap": tolerance}
         found = model.solve(np.searchsorted(options, start), settings, should_stop)
         own = start if found.choice is None else options[found.choice]
         own = own if cluster.keeps(own) else start

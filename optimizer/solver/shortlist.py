@@ -22,9 +22,8 @@ def level_price(problem: CrewProblem) -> float:
 
     def fits(price: float) -> bool:
         supply = normal + problem.overtime_hours.sum() * (price >= problem.overtime_price)
-        return bool(
-            hours[first_least(problem.cost + price * hours, problem.starts)].sum() <= supply
-        )
+        cheapest = first_least(problem.cost + price * hours, problem.starts)
+        return bool(hours[cheapest].sum() <= supply)
 
     if fits(0):
         return 0.0
@@ -37,10 +36,8 @@ def level_price(problem: CrewProblem) -> float:
 
 def first_shortlist(problem: CrewProblem) -> BoolArray:
     """Mark each job's cheapest options at several likely prices of an hour."""
-    hours, level = (
-        problem.typical_option_hours,
-        max(level_price(problem), problem.overtime_price / 4),
-    )
+    hours = problem.typical_option_hours
+    level = max(level_price(problem), problem.overtime_price / 4)
     kept = cheapest_few(problem, problem.cost + problem.shortfall_price * hours, 1)
     for share in PRICE_SPREAD:
         kept |= cheapest_few(problem, problem.cost + share * level * hours, OPTIONS_A_PRICE)
@@ -59,7 +56,6 @@ def cheapest_few(problem: CrewProblem, cost: FloatArray, count: int) -> BoolArra
 def left_out(problem: CrewProblem, kept: BoolArray, prices: FloatArray) -> tuple[float, BoolArray]:
     """Return the most that unlisted options could save at these prices, and the cheapest few."""
     floor = problem.priced_options(prices)
-    saving = row_minima(np.where(kept, floor, np.inf), problem.starts) - row_minima(
-        floor, problem.starts
-    )
+    least_kept = row_minima(np.where(kept, floor, np.inf), problem.starts)
+    saving = least_kept - row_minima(floor, problem.starts)
     return float(saving.sum()), cheapest_few(problem, floor, OPTIONS_A_PRICE)

@@ -40,8 +40,7 @@ class DualPoint:
 
 class SmoothDual:
     def __init__(self, problem: CrewProblem) -> None:
-        self._problem = problem
-        self.typical_hours = problem.typical_hours
+        self.problem = problem
         bundles, self._bundle_hours = _bundle_options(problem)
         family, mix = np.divmod(bundles, MIX_STEPS + 1)
         # An entry is one calendar of one bundle.
@@ -59,23 +58,20 @@ class SmoothDual:
             as_array(uses.data, np.float64),
         )
         tests = int(book.test_counts[:, self._used].sum())
-        self._soften = soften.for_steps(
-            _USUAL_POINTS * (4 * (len(members) + len(problem.cost)) + 2 * tests)
-        )
-        self._booked = (  # by option and month
-            sparse.csr_array(problem.booked_hours)[problem.booking]
-            if problem.has_bookings
-            else None
-        )
+        steps_a_point = 4 * (len(members) + len(problem.cost)) + 2 * tests
+        self._soften = soften.for_steps(_USUAL_POINTS * steps_a_point)
+        self._booked: sparse.csr_array | None = None  # by option and month
+        if problem.has_bookings:
+            self._booked = sparse.csr_array(problem.booked_hours)[problem.booking]
 
     def at(self, prices: FloatArray, temperature: float) -> DualPoint:
-        problem = self._problem
+        problem = self.problem
         cost = problem.cost if self._booked is None else problem.cost + self._booked @ prices
         entry_weight, option_weight = np.zeros(len(self._entries[1])), np.zeros(len(cost))
         load = np.zeros(len(prices))
         value = self._soften(
             as_array(prices, np.float64),
-            (float(temperature), float(temperature * self.typical_hours)),
+            (float(temperature), float(temperature * problem.typical_hours)),
             self._used,
             problem.book.slots,
             self._entries,
@@ -93,7 +89,7 @@ class SmoothDual:
 
     def curvature(self, point: DualPoint) -> FloatArray:
         """Return minus the Hessian, from how the load varies and from the slope of the supply."""
-        problem = self._problem
+        problem = self.problem
         weight = np.where(point.option_weight > NEGLIGIBLE_WEIGHT, point.option_weight, 0)
         weight /= np.add.reduceat(weight, problem.starts[:-1])[problem.job]
         hours = weight @ self._bundle_hours
@@ -108,16 +104,15 @@ class SmoothDual:
             bundle_load = np.vstack([bundle_load, np.eye(months)])
             hours = np.append(hours, np.zeros(months))
         mean = _weights_by_job(problem, mixed, weight[mixed]) @ uses
-        options = (uses.T @ sparse.diags_array(weight[mixed]) @ uses - mean.T @ mean) / (
-            self.typical_hours
-        )
+        covariance = uses.T @ sparse.diags_array(weight[mixed]) @ uses - mean.T @ mean
+        options = covariance / problem.typical_hours
         varied = bundle_load.T @ (options @ bundle_load - hours[:, None] * bundle_load)
         return np.asarray((calendars + varied) / point.temperature + np.diag(point.supply_slope))
 
     def job_loads(self, point: DualPoint) -> FloatArray:
         """Return the fractional plan's hours, by job and month."""
         options = np.flatnonzero(point.option_weight > 1e-9)
-        weights = _weights_by_job(self._problem, options, point.option_weight[options])
+        weights = _weights_by_job(self.problem, options, point.option_weight[options])
         hours = weights @ self._bundle_hours[options]
         bundles = np.unique(hours.indices).astype(np.int64)
         loads = hours[:, bundles] @ self._spread(point, bundles, np.zeros(len(bundles)))[0]
@@ -129,7 +124,7 @@ class SmoothDual:
         self, point: DualPoint, bundles: IntArray, hours: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
         """Return each bundle's load for one hour of work, and the products of two months' loads."""
-        months, slots = len(point.prices), self._problem.book.slots
+        months, slots = len(point.prices), self.problem.book.slots
         loads, products = np.zeros((len(bundles), months)), np.zeros((months, months))
         own = as_array(bundles, np.int64), as_array(hours, np.float64)
         spread.for_steps(50 * len(point.entry_weight))(
@@ -178,7 +173,7 @@ def _supply(
     for price, hours in (
         (0.0, problem.normal_hours + below_zero),
         (problem.overtime_price, problem.overtime_hours),
-        (problem.shortfall_price, 2 * problem.most_hours),
+        (problem.shortfall_price, 2 * (float(problem.peak_hours.sum()) + 1)),  # more than any need
     ):
         above = prices - price
         root = np.hypot(above, width)

@@ -5,7 +5,7 @@ One input therefore gives one plan, however many cores share the work.
 """
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 
@@ -49,19 +49,14 @@ def solve(problems: Sequence[CrewProblem], control: Control) -> Solution:
     with threadpool_limits(limits=1, user_api="blas"), Workers(WORKERS) as workers:
         crews = [CrewSolver(problem, control.should_stop) for problem in problems]
         _report("Pricing crew hours", crews, control)
-        _for_each(workers, crews, lambda crew: crew.relax_and_round(control.gap))
+        largest_first = sorted(crews, key=lambda crew: -len(crew.chosen))
+        list(workers.map(lambda crew: crew.relax_and_round(control.gap), largest_first))
         _improve(workers, crews, control)
         _report("Moving tests to their due months", crews, control)
-        _for_each(workers, crews, lambda crew: crew.finish(control.gap))
+        list(workers.map(lambda crew: crew.finish(control.gap), largest_first))
     return Solution(
         [c.chosen for c in crews], sum(c.bound for c in crews), [c.prices for c in crews]
     )
-
-
-def _for_each(
-    workers: Executor, crews: list[CrewSolver], work: Callable[[CrewSolver], None]
-) -> None:
-    list(workers.map(work, sorted(crews, key=lambda crew: -len(crew.chosen))))
 
 
 def _improve(workers: Executor, crews: list[CrewSolver], control: Control) -> None:

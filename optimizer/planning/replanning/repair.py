@@ -68,7 +68,7 @@ def _with_bound(
     """Return the chosen columns with a lower bound on the cost, which is true at any prices."""
     problems = [part.problem for part in parts]
     prices = [np.minimum(hour_prices[part.crew], part.problem.shortfall_price) for part in parts]
-    missing = [p.shortfall(p.load(own)) for p, own in zip(problems, chosen, strict=True)]
+    missing = [p.shortfall_of(own) for p, own in zip(problems, chosen, strict=True)]
     if shared:
         shared.share_out_targets(prices)
         return Solution(chosen, shared.bound(missing), prices)
