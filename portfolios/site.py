@@ -11,7 +11,6 @@ from typing import Any
 from portfolios.checking.building import TableInput, check_changed, check_given
 from portfolios.checking.checked import CheckedTables
 from portfolios.checking.digest import digest_of, digest_with_approvals
-from portfolios.checking.stating import statement_after
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.settings import Settings
 
@@ -74,8 +73,8 @@ class Site(CheckedTables):
     ) -> Site:
         """Make a new, checked site with some settings or tables changed.
 
-        A cell that was a default and is left as it was stays a default, and so follows what it
-        depends on, just as if the files had been edited and loaded again.
+        A cell that is left as it was still follows its default, its device or its subsystem, just
+        as if the files had been edited and loaded again.
 
         Parameters:
             settings: The settings to change. A mapping changes only those that it names.
@@ -94,8 +93,7 @@ class Site(CheckedTables):
             <Site 'Twice the hours': 80 assets>
         """
         changed = Site.of(check_changed(self, tables, settings), self.source)
-        statement = statement_after(self, changed)
-        return replace(changed, _statement=statement, _seen_files=self._seen_files)
+        return replace(changed, _seen_files=self._seen_files)
 
     @cached_property
     def digest(self) -> str:

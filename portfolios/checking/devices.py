@@ -47,13 +47,13 @@ INPUT_TABLES = TABLES | {
     ),
     DEVICES.name: DEVICES,
 }
+BORROWERS = ("elements", *(table.name for table in ASSET_TABLES if DEVICE in table.columns))
 
 
 def lend_failure_data(drafts: dict[str, Draft], log: ProblemLog) -> None:
     """Fill each element's blank cells from its own device, and then from its subsystem."""
     devices, elements = drafts[DEVICES.name], drafts["elements"]
-    of_assets = [drafts[table.name] for table in ASSET_TABLES if DEVICE in table.columns]
-    for draft in (elements, *of_assets) if len(devices) else ():
+    for draft in (drafts[name] for name in BORROWERS if len(devices)):
         match_names(draft, "device", devices.values["device"].tolist(), log)
         _lend(devices, "device", draft, "device", [each.name for each in _DEVICE_DATA], log)
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from portfolios.cells import blanks, is_blank, read_column
 from portfolios.cells.reader import Heading, Style
+from portfolios.checking.row_matching import Values, row_count
 from portfolios.schema.problems import Code, NoteKind, Problem
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import Table
@@ -67,6 +68,12 @@ class Draft:
     def of(cls, raw: RawTable, values: dict[str, NDArray[Any]]) -> Draft:
         count = len(raw.rows)
         return cls(values, [raw], np.zeros(count, dtype=np.int64), np.arange(count))
+
+    @classmethod
+    def typed(cls, name: str, values: Values) -> Draft:
+        """Return the draft of a table whose cells have their types already."""
+        rows = np.arange(1, row_count(values) + 1)
+        return cls.of(RawTable(name, rows, dict(values)), dict(values))
 
     @classmethod
     def joined(cls, parts: list[Draft], order: NDArray[np.int64] | None = None) -> Draft:

@@ -37,7 +37,8 @@ def match_rows(old: Values, new: Values, key: Sequence[str], may_rename: bool) -
     """Return, for each new row, the position of its old self, or NO_ROW if it is new.
 
     Equal rows are paired first, and then those with the same `key`. With `may_rename`, if the table
-    has kept its length, a row that is left over is paired with the one whose place it took.
+    has kept its length, a row that is left over is paired with the one whose place it took, unless
+    it is another thing: that is, unless more than one cell differs besides the key.
     """
     old_count, new_count = row_count(old), row_count(new)
     sources = np.full(new_count, NO_ROW, dtype=np.int64)
@@ -52,8 +53,17 @@ def match_rows(old: Values, new: Values, key: Sequence[str], may_rename: bool) -
         )
     if may_rename and old_count == new_count:
         in_place = np.intersect1d(*_unpaired(sources, old_count))
-        sources[in_place] = in_place
+        renamed = in_place[_are_alike(old, new, [n for n in new if n not in key], in_place)]
+        sources[renamed] = renamed
     return sources
+
+
+def _are_alike(
+    old: Values, new: Values, names: Sequence[str], rows: Positions
+) -> NDArray[np.bool_]:
+    """Return, for each of these rows, whether at most one of these cells differs."""
+    differing = sum((~are_equal(old[n][rows], new[n][rows]) for n in names), np.zeros(len(rows)))
+    return np.asarray(differing <= 1)
 
 
 def _equal_run(old: Values, new: Values, longest: int, step: int) -> int:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft, empty_draft
-from portfolios.layouts.columns import SheetColumns
 from portfolios.loading.loader import Loader
 from portfolios.loading.site_files import SiteFiles
 from portfolios.schema.problems import InputError
@@ -39,13 +38,17 @@ class OpenedSite:
         found = self.reading.drafts.get(table)
         return empty_draft(INPUT_TABLES[table]) if found is None else found
 
-    def columns_read_in(self, file: str) -> Iterator[tuple[str, SheetColumns, set[int]]]:
-        """Yield each table's sheet in one file: its name, its rows, and the columns that count."""
+    def cells_read_in(self, file: str) -> Iterator[tuple[str, list[int], list[int]]]:
+        """Yield each sheet of one file that is read: its name, and the rows and columns used."""
         for table, columns in self.loader.columns.items():
             if (sheet := self.loader.sheets[table]).file.name == file:
-                read = {source.header for source in columns.sources}
-                texts = enumerate(columns.header.texts)
-                yield sheet.own_name, columns, {index for index, text in texts if text in read}
+                headers = {source.header for source in columns.sources}
+                read = [n for n, text in enumerate(columns.header.texts) if text in headers]
+                yield sheet.own_name, columns.positions.tolist(), read
+        if (settings := self.loader.settings_sheet) and settings.file.name == file:
+            given, width = self.loader.given, settings.grid.cells.shape[1]
+            rows = sorted(row - 1 for row in given.rows.values())
+            yield settings.own_name, rows, list(range(width)[given.value_columns])
 
 
 def open_site(path: Path) -> OpenedSite:

@@ -155,7 +155,7 @@ class Journal:
             if now is not None and content_digest(now) != self.old.get(name):
                 continue
             waiting = _content_if_any(place.waiting_path_of(name))
-            if name not in self.new:
+            if waiting is not None and name not in self.new:  # an empty file marks a removal
                 contents[name] = None
             elif waiting is not None and content_digest(waiting) == self.new[name]:
                 contents[name] = waiting

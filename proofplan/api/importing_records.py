@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from optimizer.presentation.shown import Shown
-from portfolios.checking.building import values_without_defaults
 from portfolios.checking.row_matching import NO_ROW, match_rows
+from portfolios.checking.stating import stated_tables
 from portfolios.importing.maintenance_systems.job import RecordsImport
 from portfolios.loading.opened_site import OpenedSite, open_site
 from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
@@ -127,7 +127,7 @@ def _joined(
 ) -> ImportedRecords:
     given = {name: each for name, each in reading.items() if each}
     joined = RecordsImport(site, keep or {}, skip or {}, given).join(files)
-    before, now = (values_without_defaults(each, "history") for each in (site.site, joined.site))
+    before, now = (stated_tables(each)["history"] for each in (site.site, joined.site))
     is_new = match_rows(before, now, (), may_rename=False) == NO_ROW
     added = joined.site.history.assign(outcome=outcomes(joined.site))[is_new]
     return ImportedRecords(joined.site, added.reset_index(drop=True), joined.notes)

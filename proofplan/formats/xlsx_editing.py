@@ -4,12 +4,14 @@ No row ever moves, since formulas and comments are tied to their places: a row t
 emptied, and new rows go below everything else.
 """
 
+import logging
 from bisect import bisect_left
 from collections.abc import Mapping
 from datetime import date
 
 from lxml import etree
 
+from portfolios.schema.problems import listed
 from portfolios.sources.sheets import column_index, column_letters
 from portfolios.sources.workbook_marks import DAYS_1900_TO_1904
 from proofplan.formats.grid_edits import Cell, EditRefusedError, GridEdit, Place
@@ -17,6 +19,7 @@ from proofplan.formats.sheet_rows import LAST_ROW, LONGEST_TEXT, with_excel_esca
 from proofplan.formats.xlsx_formulas import Area, area_of, dependent_areas, has_formulas
 from proofplan.formats.xlsx_package import Element, Package, child, children
 
+_log = logging.getLogger(__name__)
 _DAY_ZERO = date(1899, 12, 30).toordinal()
 _KEEPS_SPACES = "{http://www.w3.org/XML/1998/namespace}space"
 
@@ -26,9 +29,10 @@ def cell_name(row: int, column: int) -> str:
 
 
 def edit_workbook(content: bytes, edits: Mapping[str, GridEdit]) -> tuple[bytes, list[Area]]:
-    """Return the edited workbook, and the formulas whose saved results may now be out of date.
+    """Return the edited workbook, and the formulas that may now have other results.
 
-    `edits` are by the name of the sheet, which is added if the workbook lacks it.
+    `edits` are by the name of the sheet, which is added if the workbook lacks it. Those formulas
+    lose their saved results, since LibreOffice would go on showing them.
     """
     package, changed = Package(content), {}
     for name, edit in edits.items():
@@ -38,7 +42,11 @@ def edit_workbook(content: bytes, edits: Mapping[str, GridEdit]) -> tuple[bytes,
     if not has_formulas(package):
         return package.content(), []
     package.calculate_on_opening()
-    return package.content(), dependent_areas(package, changed)
+    outdated = dependent_areas(package, changed)
+    for name in package.sheet_parts:
+        if own := [area for area in outdated if area.sheet == name.casefold()]:
+            _Sheet(package, name).forget_results(own)
+    return package.content(), outdated
 
 
 class _Sheet:
@@ -60,21 +68,55 @@ class _Sheet:
         """Make the edit, and return the places that it changed."""
         if edit.moves_rows:
             self._refuse_to_move_comments(edit.header_row)
-        last_row = edit.first_free_row + len(edit.new_rows) - 1
+        first_row = self._first_unmerged_row(edit)
+        last_row = first_row + len(edit.new_rows) - 1
         if last_row > LAST_ROW:
             raise EditRefusedError(f"sheet {self._name} is full. Keep the site as a folder")
         for (row, column), value in edit.cells.items():
             neighbour = (row, column - 1) if row == edit.header_row else None
             self._set(row, column, value, neighbour)
         changed = list(edit.cells)
-        for row, cells in enumerate(edit.new_rows, edit.first_free_row):
+        for row, cells in enumerate(edit.new_rows, first_row):
             for column, value in cells.items():
                 self._set(row, column, value, (edit.last_row, column) if edit.data_rows else None)
                 changed.append((row, column))
+        if edit.new_rows and edit.data_rows:
+            self._warn_of_formulas_above(edit)
         for row in edit.removed_rows:
             changed += self._empty(row)
         self._widen_ranges(edit, last_row if edit.new_rows else edit.last_row)
         return changed
+
+    def forget_results(self, areas: list[Area]) -> None:
+        for area in areas:
+            for row in range(area.top, area.bottom + 1):
+                for column, cell in self._cells(row).items():
+                    if area.left <= column <= area.right and children(cell, "f"):
+                        etree.strip_elements(cell, "{*}v")
+                        etree.strip_attributes(cell, "t", "vm")
+
+    def _first_unmerged_row(self, edit: GridEdit) -> int:
+        """Return where the new rows start. A merged block would hide all but one of its cells."""
+        row, blocks = edit.first_free_row, children(self._root, "mergeCells/mergeCell")
+        for area in sorted(area_of(each.get("ref", "A1")) for each in blocks):
+            is_in_the_way = area.left < edit.width and area.top < row + len(edit.new_rows)
+            row = max(row, area.bottom + 1) if is_in_the_way else row
+        return row
+
+    def _warn_of_formulas_above(self, edit: GridEdit) -> None:
+        """Say so if the table's last row, or a total below it, has formulas that end there."""
+        formulas = [
+            cell_name(row, column)
+            for row in range(edit.last_row, edit.first_free_row)
+            for column, cell in self._cells(row).items()
+            if children(cell, "f") and (row > edit.last_row or column not in edit.new_rows[0])
+        ]
+        if formulas:
+            _log.warning(
+                "Sheet %s has new rows at its end. Your formulas in %s were not extended to them.",
+                self._name,
+                listed(formulas, 4),
+            )
 
     def _refuse_to_move_comments(self, header_row: int) -> None:
         for part in self._package.linked(self._part, "comments").values():

@@ -21,7 +21,10 @@ _DATE_FORMATS = (
     "%Y/%m/%d",
     *(f"%d{mark}%m{mark}%Y" for mark in "./-"),
     *(f"%m{mark}%d{mark}%Y" for mark in "/-"),
+    *(f"%d{mark}%b{mark}{year}" for mark in "- " for year in ("%Y", "%y")),
+    *("%-d.%-m.%Y", "%-d/%-m/%Y", "%-m/%-d/%Y", "%-d-%b-%y", "%-d-%b-%Y", "%-d %b %Y"),
 )
+_MONTH_NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
 _COULD_BE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 Samples = Sequence[tuple[Any, Any]]  # some of a column's cells, each with the value it was read as
 
@@ -82,7 +85,7 @@ class CellForm:
 
     def cell(self, value: Cell) -> Cell:
         if isinstance(value, date):
-            return value.strftime(self.date_format) if self.date_format else value
+            return _date_text(value, self.date_format) if self.date_format else value
         if value is None or isinstance(value, str):
             return value
         if self.kind is Kind.FLAG:
@@ -97,11 +100,19 @@ class CellForm:
         return NumberText(text.replace(".", self.decimal_mark))
 
 
+def _date_text(day: date, date_format: str) -> str:
+    """Return a date as text. Windows lacks `%-d` and `%-m`, and `%b` would follow the locale."""
+    own = {"%-d": day.day, "%-m": day.month, "%b": _MONTH_NAMES.split()[day.month - 1]}
+    for code, text in own.items():
+        date_format = date_format.replace(code, str(text))
+    return day.strftime(date_format)
+
+
 def _date_format(samples: Samples) -> str:
-    """Return the one format that all these cells are text in, or "" if there is no such one."""
+    """Return the format that all these cells are text in, or "" if its order of parts is open."""
     fitting = [
         each
         for each in _DATE_FORMATS
-        if all(cell == value.strftime(each) for cell, value in samples)
+        if all(cell == _date_text(value, each) for cell, value in samples)
     ]
-    return fitting[0] if len(fitting) == 1 else ""
+    return fitting[0] if len({each.replace("%-", "%") for each in fitting}) == 1 else ""

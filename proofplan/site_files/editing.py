@@ -1,7 +1,8 @@
 """Edits a site's files until they state a wanted site, and proves that by reading them again."""
 
+import tomllib
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -40,7 +41,7 @@ def edited_to_state(
     with _refusing(opened.files.place.path.name):
         edits = TableEdits(opened)
         tables = {name: edits.add(name, own, rules) for name, own in stated_tables(wanted).items()}
-        files = _with_settings(edits, wanted).changed({MAPPING_FILE: mapping} if mapping else {})
+        files = _with_mapping(_with_settings(edits, wanted), mapping)
         result = _reopened(opened, _with_edits(opened, files, edits.sheets.values()))
         again = _remaining_edits(result, tables)
         if again.sheets and not again.changes_shape:
@@ -125,6 +126,15 @@ def _old_and_new_settings(site: Site, wanted: Site) -> tuple[dict[str, Any], dic
     return old, new
 
 
+def _with_mapping(files: SiteFiles, mapping: bytes | None) -> SiteFiles:
+    """Return the files with this mapping, and with any remarks that the old one had."""
+    if mapping and (old := files.contents.get(MAPPING_FILE)):
+        with suppress(EditRefusedError, ValueError):  # one that cannot be read is replaced
+            was, now = (tomllib.loads(each.decode("utf-8-sig")) for each in (old, mapping))
+            mapping = edit_toml(old, was, now, spelt=str)
+    return files.changed({MAPPING_FILE: mapping} if mapping else {})
+
+
 def _with_edits(opened: OpenedSite, files: SiteFiles, sheets: Iterable[EditedSheet]) -> SiteFiles:
     """Return `files` with these edits made."""
     contents: dict[str, bytes | None] = {}
@@ -161,9 +171,9 @@ def _edited_workbook(opened: OpenedSite, name: str, edits: dict[str, GridEdit]) 
     if b"xl/workbook.xml" not in content:
         raise EditRefusedError("proofplan can change only .xlsx workbooks. Save it as one first")
     edited, outdated = edit_workbook(content, edits)
-    for sheet, rows, read in opened.columns_read_in(name):
+    for sheet, rows, read in opened.cells_read_in(name):
         removed = edits[sheet].removed_rows if sheet in edits else set()
-        kept = np.setdiff1d(rows.positions, list(removed))
+        kept = np.setdiff1d(rows, list(removed))
         for area in (area for area in outdated if area.sheet == sheet.casefold()):
             columns = [column for column in read if area.left <= column <= area.right]
             if columns and len(at := kept[(area.top <= kept) & (kept <= area.bottom)]):

@@ -1,6 +1,6 @@
 """The least edits to a site's settings, in site.toml or on a sheet. Remarks and order stay."""
 
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Callable, Mapping, MutableMapping
 from typing import Any
 
 import tomlkit
@@ -17,9 +17,12 @@ from proofplan.formats.grid_edits import Cell, EditRefusedError
 from proofplan.site_files.table_edits import EditedSheet
 
 Settings = Mapping[str, Any]
+Spelling = Callable[[str], str]  # gives the name that a key in the file stands for
 
 
-def edit_toml(content: bytes, old: Settings, new: Settings) -> bytes:
+def edit_toml(
+    content: bytes, old: Settings, new: Settings, spelt: Spelling = setting_name
+) -> bytes:
     """Return the file that states `old`, changed so that it states `new`."""
     text, codec = decoded_exactly(content, decode(content, "settings", "", [])[1])
     body = text.lstrip("\ufeff")
@@ -27,19 +30,21 @@ def edit_toml(content: bytes, old: Settings, new: Settings) -> bytes:
         document = tomlkit.parse(body.replace("\r\n", "\n"))
     except TOMLKitError as error:
         raise EditRefusedError(f"its settings cannot be edited ({error})") from error
-    _edit_section(document, old, new)
+    _edit_section(document, old, new, spelt)
     edited = tomlkit.dumps(document).replace("\n", "\r\n" if "\r\n" in body else "\n")
     return encoded(text.removesuffix(body) + edited, codec)
 
 
-def _edit_section(section: MutableMapping[str, Any], old: Settings, new: Settings) -> None:
+def _edit_section(
+    section: MutableMapping[str, Any], old: Settings, new: Settings, spelt: Spelling
+) -> None:
     for name in (name for name in {**old, **new} if old.get(name) != new.get(name)):
-        spellings = (key for key in section if setting_name(key) == name)
+        spellings = (key for key in section if spelt(key) == name)
         key = name if name in section else next(spellings, name)
         if name not in new:
             section.pop(key, None)
         elif all(isinstance(each, Mapping) for each in (section.get(key), new[name])):
-            _edit_section(section[key], old.get(name, {}), new[name])
+            _edit_section(section[key], old.get(name, {}), new[name], spelt)
         else:
             section[key] = new[name]
 

@@ -37,8 +37,7 @@ def replace_files(old: SiteFiles, new: SiteFiles, who: str, what: str) -> None:
     try:
         for name in names:
             real = place.path_of(name)
-            if name in new.contents:
-                _write_like(real, place.waiting_path_of(name), new.contents[name])
+            _write_like(real, place.waiting_path_of(name), new.contents.get(name, b""))
             if name in old.contents and name != names[-1]:  # the last rename is never undone
                 _write_like(real, _spare_path(place, name), old.contents[name])
         _refuse_if_saved_meanwhile(old)
@@ -64,11 +63,13 @@ def clear_leftovers(place: SitePlace) -> None:
         if (journal := Journal.at(place)) and journal.outstanding(place):
             return
         names = [place.lone_file, MAPPING_FILE] if place.lone_file else place.names()
+        names += journal.old if journal else ()
         copies = [*map(place.waiting_path_of, names), *(_spare_path(place, n) for n in names)]
         if not place.lone_file:  # the copies of files that never came to be
             copies += (f for f in place.folder.glob(".*.proofplan-???") if _is_a_table(f))
-        for path in filter(Path.exists, [place.journal, *copies, _unfinished(place)]):
-            path.unlink()
+        for path in (place.journal, *copies, _unfinished(place)):
+            if path.exists():
+                path.unlink()
 
 
 def _is_a_table(copy: Path) -> bool:
@@ -133,7 +134,10 @@ def _write_journal(place: SitePlace, journal: Journal) -> None:
 def _put_in_place(place: SitePlace, name: str, content: bytes | None) -> None:
     real = place.path_of(name)
     if content is None:
+        waiting = place.waiting_path_of(name)
         real.unlink(missing_ok=True)
+        flush_names(real.parent)
+        waiting.unlink()
     else:
         rename(place.waiting_path_of(name), real)
     flush_names(real.parent)
@@ -149,7 +153,9 @@ def _rename_all(place: SitePlace, contents: Mapping[str, bytes | None]) -> None:
     except OSError:
         try:
             for name in reversed(done):
-                if contents[name] is not None:
+                if contents[name] is None:
+                    write_flushed(place.waiting_path_of(name), b"")
+                else:
                     rename(place.path_of(name), place.waiting_path_of(name))
                 if _spare_path(place, name).exists():
                     rename(_spare_path(place, name), place.path_of(name))

@@ -123,6 +123,7 @@ class _Shell:
         )
 
     async def draw(self) -> None:
+        self.tab.is_typing = False
         tab, work = self.tab, self.tab.opened
         if work and not work.site and tab.screen not in _NEED_NO_SITE:
             tab.screen = "data"
@@ -194,7 +195,7 @@ class _Shell:
         self._stop.set_enabled(not job.stop.is_set())
         if not tab.steps_running and work.may_have_changed:
             await asyncio.to_thread(work.take_outside_changes)
-        if tab.steps_running or work is not tab.opened:
+        if tab.steps_running or tab.is_typing or work is not tab.opened:
             return
         now, before = self._state(), self._drawn
         shows_jobs = tab.shows_jobs or tab.screen == "plan" or not work.plan

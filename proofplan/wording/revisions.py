@@ -1,8 +1,10 @@
 """A site's revisions in words, for the terminal and the application."""
 
 from collections import Counter
-from collections.abc import Iterable
 
+import pandas as pd
+
+from portfolios.loading.site_files import is_table_file
 from portfolios.schema.problems import counted
 
 
@@ -11,11 +13,13 @@ def revision_time(when: str) -> str:
     return when[:16].replace("T", " ")
 
 
-def change_totals(changes: Iterable[str]) -> str:
-    """Return how many rows and cells a revision changed, such as "2 rows added"."""
-    nouns = {"added": "row", "removed": "row", "changed": "cell"}
-    counts = Counter(changes)
-    totals = (
-        f"{counted(counts[each], noun)} {each}" for each, noun in nouns.items() if counts[each]
-    )
+def change_totals(changes: pd.DataFrame) -> str:
+    """Return how many rows, cells and lines a revision changed, such as "2 rows added"."""
+    counts = Counter[tuple[str, str]]()
+    for file, has_row, change in zip(
+        changes["file"], changes["row"].notna(), changes["change"], strict=True
+    ):
+        noun = "line" if not is_table_file(file) else "cell" if change == "changed" else "row"
+        counts[noun if has_row else "file", change] += 1
+    totals = (f"{counted(count, noun)} {change}" for (noun, change), count in counts.items())
     return ", ".join(totals) or "no file changed"

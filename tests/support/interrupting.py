@@ -1,18 +1,19 @@
-"""Runs a way of writing a site again and again, and stops it at each file operation in turn.
+"""Runs a way of writing a site, and keeps what it would leave if stopped at each file operation.
 
 Usage: python -m tests.support.interrupting FOLDER WRITER SITE SEED
 
-It leaves `old/` and `new/` in the folder, and for each operation `killed-N/` or `full-N/`. A run
-that found the disk full and still reported success leaves the file `succeeded` too.
+It leaves `old/` and `new/` in the folder, and `stopped-N/` for each operation. At operations that
+the seed picks, further runs are killed (`killed-N/`) or find the disk full (`full-N/`). One that
+found the disk full and still reported success leaves the file `succeeded` too.
 """
 
 import errno
 import gc
+import itertools
 import os
 import random
 import re
 import shutil
-import stat
 import sys
 from pathlib import Path
 
@@ -26,6 +27,7 @@ from tests.support.saved_sites import NEW_VALVES, run, save_log, save_site, save
 
 EVENTS = {"os.rename", "os.remove", "os.mkdir", "os.rmdir", "sqlite3.connect"}
 KILLED = 9
+FULL_DISKS = 3
 
 
 def command(*words):
@@ -62,25 +64,31 @@ def prepare(writer, name):
     }[writer]
 
 
-def in_a_copy(folder, step, stop_at=-1, is_killed=False, rng=None):
-    """Do the step in a process of its own, and return how many operations it made."""
+def keep_as_if_killed(folder, copy, descriptor, rng):
+    """Copy the folder as a kill would leave it now, with any open file not yet all written."""
+    shutil.copytree(folder, copy)
+    for path in folder.rglob("*") if descriptor is not None else ():
+        if path.is_file() and os.path.samestat(path.stat(), os.fstat(descriptor)):
+            os.truncate(copy / path.relative_to(folder), rng.randint(0, path.stat().st_size))
+
+
+def in_a_copy(folder, step, rng, stop_at=None, is_killed=False):
+    """Do the step in a process of its own. If it is not stopped, keep each state on its way."""
     shutil.copytree(folder.with_name("old"), folder)
-    reading, writing = os.pipe()
     if child := os.fork():
         os.waitpid(child, 0)
-        os.close(writing)
-        with os.fdopen(reading) as counted:
-            return len(counted.read())
+        return
     os.chdir(folder)
-    done = []
+    numbers, is_watching = itertools.count(), True
 
     def operation(descriptor=None):
-        done.append(os.write(writing, b"."))
-        if len(done) - 1 == stop_at:
-            if descriptor is not None and stat.S_ISREG(
-                os.fstat(descriptor).st_mode
-            ):  # before it is all written
-                os.truncate(descriptor, rng.randint(0, os.fstat(descriptor).st_size))
+        nonlocal is_watching
+        number = next(numbers)
+        if stop_at is None:
+            is_watching = False
+            keep_as_if_killed(folder, folder.with_name(f"stopped-{number}"), descriptor, rng)
+            is_watching = True
+        elif number == stop_at:
             if is_killed:
                 os._exit(KILLED)
             raise OSError(errno.ENOSPC, "No space left on device")
@@ -88,7 +96,7 @@ def in_a_copy(folder, step, stop_at=-1, is_killed=False, rng=None):
     def watch(event, arguments):
         is_write = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
         if (
-            done is not None
+            is_watching
             and (event in EVENTS or is_write)
             and not re.search("__pycache__|mode=ro|:memory:", str(arguments[0]))
         ):
@@ -98,7 +106,7 @@ def in_a_copy(folder, step, stop_at=-1, is_killed=False, rng=None):
     sys.addaudithook(watch)
     try:
         if step():
-            done = None
+            is_watching = False
             Path("succeeded").touch()
     finally:
         os._exit(0)
@@ -112,13 +120,12 @@ def main(folder, writer, name, seed):
     os.chdir(shutil.copytree(folder / "old", folder / "warm"))
     step()  # so that every module is loaded before the first fork
     gc.disable()  # it would touch, and so copy, every page of a fork
-    operations = range(in_a_copy(folder / "new", step))
-    if writer == "roll":  # most of them write the plan's many files
-        operations = [*rng.sample(operations[:-8], 8), *operations[-8:]]
-    for number in operations:
-        in_a_copy(folder / f"killed-{number}", step, number, True, rng)
-    for number in rng.sample(operations, len(operations) // 4):
-        in_a_copy(folder / f"full-{number}", step, number, False, rng)
+    in_a_copy(folder / "new", step, rng)
+    count = len(list(folder.glob("stopped-*")))
+    killed, *full = rng.sample(range(count), 1 + FULL_DISKS)
+    in_a_copy(folder / f"killed-{killed}", step, rng, killed, is_killed=True)
+    for number in full:
+        in_a_copy(folder / f"full-{number}", step, rng, number)
 
 
 if __name__ == "__main__":

@@ -64,6 +64,8 @@ def mark_testless_functions(site: Reading, *, as_unknown: bool) -> None:
 
 def has_generic_rate(draft: Draft) -> BoolArray:
     """Return which elements or relief valves still have a generic failure rate, unchanged."""
+    if ASSUMED.name not in draft.values:  # a device's rate is always the site's own
+        return np.zeros(len(draft), dtype=bool)
     name = next(name for name in RATES if name in draft.values)
     rows = zip(draft.values[name], draft.values["source"], draft.values[ASSUMED.name], strict=True)
     return np.array(

@@ -33,7 +33,7 @@ def revisions_command(
         echo_json(rows)
     elif revision is not None:
         lines = first_few(list(map(_change_line, rows)), _CHANGES_SHOWN, ", which --json lists")
-        echo_lines([f"Revision {revision}: {change_totals(found['change'])}.", *lines])
+        echo_lines([f"Revision {revision}: {change_totals(found)}.", *lines])
     elif rows:
         width, who = len(str(len(rows))), max(len(row["who"]) for row in rows)
         echo_lines(

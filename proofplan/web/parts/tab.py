@@ -29,6 +29,7 @@ class Tab:
     screen: str = "start"
     memory: dict[str, Any] = field(default_factory=dict)
     steps_running: int = 0
+    is_typing: bool = False  # in a grid's cell, whose text a redraw would wipe
     shows_jobs: bool = False  # so the screen is drawn again when a job starts or ends
     _dialog: ui.dialog | None = None
     _refusal: tuple[ui.element, str] | None = None  # the last one that was shown in a form

@@ -68,7 +68,7 @@ async def _draw_changes(tab: Tab, place: ui.element, revision: grids.Row) -> Non
     with place.clear():
         with w.box("line"):
             title = f"Revision {number}" if number else "Since the latest revision"
-            w.heading(f"{title}: {change_totals(changes['change'])}").classes("grow")
+            w.heading(f"{title}: {change_totals(changes)}").classes("grow")
             ask = partial(_ask_to_restore, tab, revision)
             restore = w.button("Restore this revision", ask, icon="restore")
             restore.set_enabled(bool(number) and (last is None or last.revision != number))

@@ -33,9 +33,10 @@ from proofplan.web.state.saved_site import Original, SavedSite, copy_in
 
 _PAUSE_SECONDS = 5  # after an edit, so that writing the plan does not slow the next one
 _EDITED_PLAN = (
-    "In the plan's folder, {} was edited outside proofplan. Only its intervals and dates are used: "
-    "every figure here is proofplan's own. The edited file is kept in proofplan-kept."
+    "In the plan's folder, {} was edited outside proofplan. {} The edited file is kept in "
+    "proofplan-kept."
 )
+_ONLY_DECISIONS = "Only its intervals and dates are used: every figure here is proofplan's own."
 
 
 def with_rates(site: proofplan.Site, updated: bool) -> proofplan.Site:
@@ -165,11 +166,15 @@ class Work:
             plan = self.plan
             is_on_show = plan and decided == decisions_digest(plan.intervals, plan.schedule)
             self._show(plan if is_on_show else scored_again(saved, site))
-            self.warning = _EDITED_PLAN.format(listed(edited, 3)) if edited else ""
+            self._warn_of_edits(edited)
             self._write_later()
         except proofplan.InputError as error:
             self.warning = f"The saved plan cannot be used, so plan again. {error}"
             self.change_count += 1
+
+    def _warn_of_edits(self, names: list[str] | None, then: str = _ONLY_DECISIONS) -> None:
+        present = [name for name in names or () if (self.plan_folder / name).is_file()]
+        self.warning = _EDITED_PLAN.format(listed(present, 3), then) if present else ""
 
     def _answers_key(self) -> str:
         plan, digest = self.plan, self.require_site().digest
@@ -306,6 +311,9 @@ class Work:
             views = self.views
             plan = views.counted_plan if views else None
             if plan and plan is not self._written:
+                if self._plan_may_have_changed and (edited := edited_plan_files(self.plan_folder)):
+                    self._warn_of_edits(edited, "A newer plan has taken its place.")
+                    self.change_count += 1
                 proofplan.write(
                     plan,
                     self.plan_folder,

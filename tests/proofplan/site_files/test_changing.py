@@ -156,6 +156,8 @@ def test_a_workbook_keeps_its_sheets_formulas_comments_and_formats(tmp_path):
     assert done.exit_code == 0
     after, book = parts_of(site), openpyxl.load_workbook(site)
     edited = {"xl/worksheets/sheet2.xml", "xl/worksheets/sheet7.xml", "xl/workbook.xml"}
+    edited.add("xl/worksheets/sheet8.xml")  # its total of 10 hours no longer holds
+    assert rows_of(site, "Our totals", data_only=True) == [[None]]
     assert {name for name in before if before[name] != after[name]} <= edited
     assert rows_of(site, "history")[2:] == [
         ["XV-1", "2026-04-20", "test", "pass", "night shift"],
@@ -196,6 +198,7 @@ def test_a_workbook_gains_a_sheet_and_its_excel_table_gains_rows(tmp_path):
         (("subsystems", "B2", "=relief_valves!C3-1", 5), "cell B2 of sheet subsystems depends"),
         (("subsystems", "B2", "='Our totals'!A1/2", 5), "cell B2 of sheet subsystems depends"),
         (("subsystems", "B2", "=Hours-1", 5), "cell B2 of sheet subsystems depends"),
+        (("settings", "B2", '="Works "&Hours', "Works 6"), "cell B2 of sheet settings depends"),
         (("subsystems", "B2", "=relief_valves!C2+1", 5), ""),
     ],
 )
@@ -256,6 +259,97 @@ def test_a_row_that_was_given_its_own_rate_is_saved_with_it(folder, tmp_path):
     site = site.replace(elements=site.elements.assign(lambda_du_per_hour=[2e-6, 5e-6]))
     correct_the_rates(saved := proofplan.write_site(site, tmp_path / "again"))
     assert proofplan.load_site(saved).elements["lambda_du_per_hour"].tolist() == [9e-6, 5e-6]
+
+
+def with_edit(site, table, row, column, value):
+    frame = site.table(table)
+    frame.loc[row, column] = value
+    return site.replace(**{table: frame})
+
+
+def test_a_row_that_names_another_lender_takes_its_figures(folder):
+    save_text(folder / "devices.csv", "device,lambda_fto_per_hour\nspring valve,8e-7\npilot,3e-6\n")
+    before = files_of(folder)
+    saved = change(folder, lambda site: with_edit(site, "relief_valves", 1, "device", "pilot"))
+    assert saved.relief_valves["lambda_fto_per_hour"].tolist() == [8e-7, 3e-6]
+    valves = before["relief_valves.csv"].replace(b"6,spring valve", b"6,pilot")
+    assert files_of(folder) == before | {"relief_valves.csv": valves}
+
+
+def test_a_subsystems_new_rate_reaches_its_elements(folder):
+    before = files_of(folder)
+    saved = change(folder, lambda s: with_edit(s, "subsystems", 0, "lambda_du_per_hour", 5e-6))
+    assert saved.elements["lambda_du_per_hour"].tolist() == [5e-6, 5e-6]
+    assert [name for name, now in files_of(folder).items() if now != before[name]] == [
+        "subsystems.csv"
+    ]
+
+
+def test_a_row_that_loses_its_lender_keeps_the_figure(folder):
+    devices = files_of(folder)["devices.csv"]
+    saved = change(folder, lambda site: with_edit(site, "relief_valves", 1, "device", ""))
+    assert saved.relief_valves["lambda_fto_per_hour"].tolist() == [8e-7, 8e-7]
+    assert files_of(folder)["devices.csv"] == devices
+
+
+def test_a_row_that_takes_anothers_place_does_not_take_its_own_cells(folder):
+    def swapped(site):
+        valves = site.relief_valves
+        valves.loc[1, ["tag", "test_hours", "current_interval_months"]] = ["PSV-7", 2, 36]
+        return site.replace(relief_valves=valves)
+
+    change(folder, swapped)
+    assert b"blue" not in files_of(folder)["relief_valves.csv"]
+
+
+def test_devices_can_be_imported(folder, tmp_path):
+    devices = save_text(tmp_path / "list.csv", "device,lambda_fto_per_hour\nspring valve,9e-7\n")
+    assert run("import", devices, "--table", "devices", "--out", folder, "--force").exit_code == 0
+    assert proofplan.load_site(folder).relief_valves["lambda_fto_per_hour"].tolist() == [9e-7] * 2
+
+
+def test_a_mapping_keeps_its_remarks(folder, tmp_path):
+    run("import", save_text(tmp_path / "a.csv", NEW_VALVES), "--out", folder, "--force")
+    mapping = folder / "mapping.toml"
+    mapping.write_bytes(b"# Checked against the register\n" + mapping.read_bytes())
+    more = save_text(tmp_path / "b.csv", NEW_VALVES.replace("PSV-9", "PSV-8"))
+    assert run("import", more, "--out", folder, "--force").exit_code == 0
+    assert mapping.read_bytes().startswith(b"# Checked against the register\n")
+    assert "PSV-8" in proofplan.load_site(folder).relief_valves["tag"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("4/20/2026", "11/3/2026"), ("20-Apr-26", "03-Nov-26"), ("20.4.2026", "3.11.2026")],
+)
+def test_a_new_date_is_written_as_the_others_are(folder, tmp_path, old, new):
+    save_text(folder / "history.csv", f"tag,date,event,result\nXV-1,{old},test,pass\n")
+    proofplan.import_records(folder, save_log(tmp_path, "03"))
+    assert files_of(folder)["history.csv"].decode().endswith(f"PSV-2,{new},test,fail\n")
+
+
+def test_new_rows_go_past_merged_cells_and_totals_are_warned_of(tmp_path, caplog):
+    def add(book):
+        valves = book.get_worksheet_by_name("relief_valves")
+        valves.write("A4", "Total")
+        valves.write_formula("C4", "=SUM(C2:C3)", None, 10)
+        valves.merge_range("A5:D6", "", book.add_format())
+
+    site = save_workbook(tmp_path / "site.xlsx", add)
+    done = run("import", save_text(tmp_path / "list.csv", NEW_VALVES), "--out", site, "--force")
+    assert done.exit_code == 0
+    assert rows_of(site, "relief_valves")[6][:3] == ["PSV-9", None, 3]
+    assert "formulas in C4 were not extended" in done.output + caplog.text
+
+
+def test_a_file_that_a_restore_removed_can_be_copied_back(folder, tmp_path):
+    (folder / "history.csv").unlink()
+    proofplan.import_records(folder, save_log(tmp_path))
+    records = (folder / "history.csv").read_bytes()
+    proofplan.restore(folder, 1)
+    assert not list(folder.glob("*.proofplan-*"))
+    (folder / "history.csv").write_bytes(records)
+    assert record_days(folder) == ["2026-11-11"]
 
 
 def test_a_roll_takes_own_columns_and_revisions_along(folder):

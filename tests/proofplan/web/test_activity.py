@@ -89,6 +89,13 @@ def test_a_figure_that_was_edited_in_the_plan_is_not_shown(work, is_restarted):
     assert b"1e-09" in next(work.plan_folder.glob("proofplan-kept/*/plan.csv")).read_bytes()
 
 
+def test_a_plan_file_that_is_missing_is_written_again_with_no_warning(work):
+    (work.plan_folder / "report.html").unlink()
+    work.take_outside_changes()
+    work.wait_for_writing()
+    assert (work.warning, (work.plan_folder / "report.html").is_file()) == ("", True)
+
+
 def test_an_undo_does_not_take_back_what_came_after(work, tmp_path):
     work.change(lambda site: without_row(site, "relief_valves", 0), "Removed a valve")
     last = work.saved.last_change
@@ -131,3 +138,17 @@ def test_a_removed_row_can_be_undone_and_a_revision_restored(page, address, work
     sees(page, "Revision 5:")
     sees_no(page, "changed outside")
     assert work.site.functions["tag"].tolist() == ["SIF-2"]
+
+
+def test_a_change_outside_waits_until_a_cell_has_been_typed(page, address, workspace, tmp_path):
+    work = workspace.add(proofplan.load_site(save_folder(tmp_path / "site")))
+    visit(page, f"{address}/?work={work.name}")
+    go(page, "Data", "Tables")
+    page.get_by_role("gridcell", name="SIL 1").first.dblclick()
+    page.get_by_role("gridcell").get_by_role("textbox").fill("SIL 2")
+    proofplan.import_records(work.site_folder, save_log(tmp_path))
+    page.wait_for_timeout(1500)  # time for a redraw, if one were to come
+    page.keyboard.press("Enter")
+    sees(page, "Undo the last change")
+    expect(page.get_by_role("gridcell", name="SIL 2")).to_have_count(1)
+    assert (work.site.functions["class"][0], len(work.site.history)) == ("SIL 2", 3)

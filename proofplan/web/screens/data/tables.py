@@ -67,7 +67,12 @@ class _Editor:
         )
         self._grid.options[":getRowId"] = f"p => String(p.data.{_POSITION})"
         self._grid.classes("fill").on("cellEditRequest", self._edit, ["data", "colId", "newValue"])
+        self._grid.on("cellEditingStarted", partial(self._set_typing, True), [])
+        self._grid.on("cellEditingStopped", partial(self._set_typing, False), [])
         w.text("Double-click a cell, or press Enter, to change it.", "soft small")
+
+    def _set_typing(self, is_typing: bool) -> None:
+        self._tab.is_typing = is_typing
 
     def _as_shown(self, position: int) -> grids.Row:
         row = self._rows[position]
