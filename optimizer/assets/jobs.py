@@ -59,8 +59,17 @@ class Jobs(StackedTables):
         self.last_full = np.fmax(self.stacked(e.last_full_tests() for e in evaluators), -np.inf)
         last_partial = self.stacked(each.last_partial_tests() for each in evaluators)
         self.last_any = np.fmax(self.last_full, last_partial)
-        self.deferred_full = deferred(site, self.tags, self.last_full, FULL)
-        self.deferred_partial = deferred(site, self.tags, self.last_any, PARTIAL)
+        self.deferred_full, self.later_deferred_full = deferred(
+            site, self.tags, self.last_full, FULL
+        )
+        self.deferred_partial, self.later_deferred_partial = deferred(
+            site, self.tags, self.last_any, PARTIAL
+        )
+
+    @property
+    def is_deferred(self) -> BoolArray:
+        """Whether each job's first full or partial test is deferred to a month that is to come."""
+        return self.deferred_full.is_ahead | self.deferred_partial.is_ahead
 
     def unpinned(self) -> "Jobs":
         """Return a copy in which no job has a fixed interval."""

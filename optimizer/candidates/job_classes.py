@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from models.arrays import IntArray
+from optimizer.assets.deferrals import Deferred
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import Policies
-from optimizer.candidates.timing import Months, Timing, catch_up_month
+from optimizer.candidates.timing import Months, PutOff, Timing, catch_up_month
 
 
 class JobClass(NamedTuple):
@@ -25,6 +26,12 @@ class JobClass(NamedTuple):
     extra_policy: (
         tuple[int, int] | None
     )  # a policy for a job whose rails allow no accepted interval
+    deferred_full: PutOff | None
+    deferred_partial: PutOff | None
+
+    def timing(self, horizon: int, catch_up: int) -> Timing:
+        deferred = self.deferred_full, self.deferred_partial
+        return Timing(self.last_full, self.last_any, horizon, catch_up, *deferred)
 
 
 def job_classes(jobs: Jobs, extra: Policies | None = None) -> tuple[list[JobClass], IntArray]:
@@ -56,14 +63,20 @@ def job_classes(jobs: Jobs, extra: Policies | None = None) -> tuple[list[JobClas
             for job, (kept, is_locked) in enumerate(zip(today, jobs.locked.tolist(), strict=True))
         ],
         extra_policy,
+        _put_off(jobs.deferred_full),
+        _put_off(jobs.deferred_partial),
     )
     numbers: dict[tuple[Any, ...], int] = {}
     each = [numbers.setdefault(row, len(numbers)) for row in zip(*columns, strict=True)]
     return list(map(JobClass._make, numbers)), np.array(each, dtype=np.int64)
 
 
+def _put_off(deferred: Deferred) -> list[PutOff | None]:
+    each: list[PutOff | None] = [None] * len(deferred.to)
+    for job in np.flatnonzero(deferred.is_ahead).tolist():
+        each[job] = PutOff(int(deferred.due[job]), int(deferred.to[job]))
+    return each
+
+
 def timing_of(job_class: JobClass, jobs: Jobs) -> Timing:
-    settings = jobs.settings
-    return Timing(
-        job_class.last_full, job_class.last_any, settings.horizon_months, catch_up_month(settings)
-    )
+    return job_class.timing(jobs.settings.horizon_months, catch_up_month(jobs.settings))

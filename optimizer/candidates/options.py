@@ -40,6 +40,7 @@ class Candidates:
     book: CalendarBook
     booking: IntArray  # its overhauls, as a row of `bookings`
     bookings: Bookings
+    held_by_deferral: BoolArray  # a deferral bars it, or adds to its `limit_used`
 
     @cached_property
     def starts(self) -> IntArray:
@@ -142,6 +143,7 @@ def _candidates(assets: Assets, only: IntArray | None) -> Candidates:
         book,
         booking,
         bookings,
+        np.zeros(len(policies), dtype=bool),
     )
 
 
@@ -209,7 +211,7 @@ class _OptionFinder:
         self._numbers = cache(self._calendar_numbers)
 
     def options(self, job_class: JobClass) -> list[_Option]:
-        timing = Timing(job_class.last_full, job_class.last_any, self._horizon, self._catch_up)
+        timing = job_class.timing(self._horizon, self._catch_up)
         options: list[_Option] = []
         for full, partial in self._periodic_policies(job_class):
             if job_class.shutdowns is None or full == NO_TEST:
@@ -269,9 +271,7 @@ class _OptionFinder:
         by_share: dict[float, list[Calendar]] = {}
         for firsts in timing.periodic(full, partial):
             calendar = periodic_calendar(self._horizon, full, partial, firsts)
-            outside = sum(month not in shutdowns for month in calendar.full_tests)
-            share = outside / len(calendar.full_tests) if calendar.full_tests else 1.0
-            by_share.setdefault(share, []).append(calendar)
+            by_share.setdefault(_share_outside(calendar.full_tests, shutdowns), []).append(calendar)
         return [
             _Option(full, partial, self.builder.family(calendars), share)
             for share, calendars in by_share.items()
@@ -292,16 +292,22 @@ class _OptionFinder:
             runs = {min(every_run): every_run[min(every_run)]}
         for gap, months in runs.items():
             even = all(b - a == gap for fulls in months for a, b in pairwise(fulls))
+            shares = [_share_outside(fulls, shutdowns) for fulls in months]
             for partial in self._partials(job_class, gap, even and gap in self._accepted):
-                for has_tests in {bool(fulls) for fulls in months}:
+                for share in sorted(set(shares), reverse=True):
                     family = self.builder.family(
                         calendar
-                        for fulls in months
-                        if bool(fulls) == has_tests
+                        for fulls, own in zip(months, shares, strict=True)
+                        if own == share
                         for calendar in timing.with_partials(fulls, partial)
                     )
-                    share = float(job_class.may_take_outage and not has_tests)
-                    yield _Option(gap, partial, family, share)
+                    yield _Option(gap, partial, family, share * job_class.may_take_outage)
+
+
+def _share_outside(full_tests: Months, shutdowns: Months) -> float:
+    """Return the share of these tests that fall outside a shutdown: all, if there are none."""
+    outside = sum(month not in shutdowns for month in full_tests)
+    return outside / len(full_tests) if full_tests else 1.0
 
 
 def _within_limits(months: int, job_class: JobClass) -> bool:

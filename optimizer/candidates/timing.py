@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise, repeat
 from typing import NamedTuple
@@ -40,6 +40,13 @@ def deadlines(last_test: ArrayLike, interval_months: ArrayLike, settings: Settin
     return np.where(due >= 0, due, catch_up_month(settings))
 
 
+class PutOff(NamedTuple):
+    """A deferred test has the month in which it was due, and its new month."""
+
+    due: int
+    to: int
+
+
 @dataclass(frozen=True)
 class Timing:
     """This places one job's tests in time. Each list of calendars has the preferred one first."""
@@ -48,6 +55,8 @@ class Timing:
     last_any: float
     horizon: int
     catch_up: int
+    deferred_full: PutOff | None = None
+    deferred_partial: PutOff | None = None
 
     @property
     def earliest(self) -> int:
@@ -69,6 +78,12 @@ class Timing:
     def periodic(self, full: int, partial: int) -> list[tuple[int, int]]:
         """Return the first full and first partial test of each strictly periodic calendar."""
         firsts = self.first_months(self.last_full, full)
+        if self.deferred_full or self.deferred_partial:
+            return [
+                (first, start)
+                for first in ([self.deferred_full.to] if self.deferred_full else firsts)
+                for start in self.first_partials((first,), partial)
+            ]
         if partial == NO_TEST:
             return list(zip(firsts, repeat(0)))
         earliest, latest = self.earliest, self.deadline(self.last_any, partial)
@@ -93,6 +108,8 @@ class Timing:
         if partial == NO_TEST:
             return [0]
         first_full = fulls[0] if fulls else self.horizon
+        if self.deferred_partial:
+            return [min(self.deferred_partial.to, first_full)]
         if first_full <= self.deadline(self.last_any, partial):
             return [first_full]
         return self.first_months(self.last_any, partial)
@@ -106,6 +123,8 @@ class Timing:
         """
         deadline = self.deadline(self.last_full, longest_gap)
         firsts = [month for month in reversed(shutdowns) if self.earliest <= month <= deadline]
+        if self.deferred_full:
+            shutdowns, firsts = self._from_deferred_test(shutdowns), [self.deferred_full.to]
         known_past_horizon = bool(shutdowns) and shutdowns[-1] >= self.horizon
         end = self.horizon if known_past_horizon else self.horizon - longest_gap
         runs = [_follow(shutdowns, first, longest_gap, end) for first in firsts]
@@ -117,6 +136,19 @@ class Timing:
         The shortest gap is always there.
         """
         usable = tuple(month for month in shutdowns if month >= self.earliest)
+        if self.deferred_full:  # the delay happens once, so it is no part of any interval
+            due, to = self.deferred_full
+            undelayed = replace(self, last_full=min(self.last_full + to - due, to - 1))
+            return undelayed._runs_by_gap(self._from_deferred_test(usable), longest_accepted)
+        return self._runs_by_gap(usable, longest_accepted)
+
+    def _from_deferred_test(self, shutdowns: Months) -> Months:
+        """Return the month of any deferred full test, and the shutdowns after it."""
+        if not (deferred := self.deferred_full):
+            return shutdowns
+        return (deferred.to, *(month for month in shutdowns if month > deferred.to))
+
+    def _runs_by_gap(self, usable: Months, longest_accepted: int) -> dict[int, list[Months]]:
         dates = [int(self.last_full), *usable] if math.isfinite(self.last_full) else usable
         gaps = {later - earlier for earlier in dates for later in usable if later > earlier}
         runs = {}
@@ -133,10 +165,13 @@ class Timing:
     ) -> Calendar:
         """Return the calendar with each test in its due month, or in the last shutdown before it.
 
-        An overdue test is done at once.
+        An overdue test is done at once, and a deferred one in its new month.
         """
         fulls: list[int] = []
         previous, due = self.earliest - 1, int(max(0, self.last_full + full))
+        if self.deferred_full and full != NO_TEST:
+            fulls.append(previous := self.deferred_full.to)
+            due = previous + full
         while full != NO_TEST and due < self.horizon:
             month = due
             if shutdowns is not None:
@@ -147,6 +182,8 @@ class Timing:
             fulls.append(month)
             previous, due = month, month + full
         first_partial = int(max(0, self.last_any + partial))
+        if self.deferred_partial:
+            first_partial = self.deferred_partial.to
         return Calendar(self.within_horizon(tuple(fulls)), partial, first_partial)
 
     def within_horizon(self, months: Months) -> Months:
@@ -166,7 +203,7 @@ class Timing:
         dates = [*inside, end]
         gap = max((later - earlier for earlier, later in pairwise(dates)), default=0)
         caught_up = inside and inside[0] <= self.catch_up and self.last_full + gap < 0
-        if caught_up or not math.isfinite(self.last_full):
+        if (caught_up and not self.deferred_full) or not math.isfinite(self.last_full):
             return max(gap, dates[0] + 1)
         return max(gap, dates[0] - int(self.last_full))
 

@@ -31,28 +31,50 @@ def with_deferrals(jobs: Jobs, policies: Policies, schedule: Schedule) -> Schedu
 
     Later tests keep their months. While a full test waits, partial tests go on at their interval.
     """
-    ahead = np.flatnonzero(jobs.deferred_full.is_ahead | jobs.deferred_partial.is_ahead)
+    return _moved(jobs, policies, schedule, jobs.deferred_full, jobs.deferred_partial)
+
+
+def with_later_deferrals(jobs: Jobs, policies: Policies, schedule: Schedule) -> Schedule:
+    """Return the schedule with the deferrals that follow a test on record after the start."""
+    return _moved(jobs, policies, schedule, jobs.later_deferred_full, jobs.later_deferred_partial)
+
+
+def _moved(
+    jobs: Jobs, policies: Policies, schedule: Schedule, full: Deferred, partial: Deferred
+) -> Schedule:
+    ahead = np.flatnonzero(full.is_ahead | partial.is_ahead)
     kept = [schedule.take(~np.isin(schedule.job, ahead))]
     for job in ahead.tolist():
         own = schedule.take(schedule.job == job)
         fulls, partials = (set(own.month[own.is_full == each].tolist()) for each in (True, False))
-        partial = int(policies.partial_months[job])
-        if jobs.deferred_full.is_ahead[job] and policies.full_months[job] != NO_TEST:
-            to = int(jobs.deferred_full.to[job])
-            overtaken = {month for month in fulls if jobs.last_full[job] < month < to}
+        step = int(policies.partial_months[job])
+        if full.is_ahead[job] and policies.full_months[job] != NO_TEST:
+            after, to = full.after[job], int(full.to[job])
+            overtaken = {month for month in fulls if after < month < to}
             fulls = _going_on(fulls - overtaken, to, int(policies.full_months[job]), jobs, job)
-            partials |= overtaken if partial != NO_TEST else set()
-        if jobs.deferred_partial.is_ahead[job] and partial != NO_TEST:
-            to = int(jobs.deferred_partial.to[job])
-            partials = {month for month in partials if not jobs.last_any[job] < month < to}
-            if to < min((month for month in fulls if month > jobs.last_any[job]), default=np.inf):
-                partials.add(to)
-            else:  # a full test comes first, and the partial tests go on from it
-                partials = set(own.month[~own.is_full].tolist()) - set(range(min(fulls)))
+            fulls |= _done_early(fulls, after)
+            if step != NO_TEST and overtaken:
+                partials |= overtaken
+                since = max(month for month in partials if month < to)
+                partials |= set(range(since, to, step))
+        if partial.is_ahead[job] and step != NO_TEST:
+            after, to = partial.after[job], int(partial.to[job])
+            end = min((month for month in fulls if month > after), default=np.inf)
+            partials = {month for month in partials if not after < month < min(to, end)}
+            partials |= _done_early(fulls | partials, after)
+            if to < end:  # else a full test comes first, and does its work
+                following = (month for month in fulls | partials if month > to)
+                until = min(following, default=jobs.settings.horizon_months)
+                partials |= {to, *range(to, until, step)}
         months = np.array(sorted(fulls | partials), dtype=np.int64)
         months = months[(months < jobs.settings.horizon_months) | np.isin(months, own.month)]
         kept.append(Schedule(np.full(len(months), job), months, np.isin(months, list(fulls))))
     return Schedule.joined(kept)
+
+
+def _done_early(months: set[int], recorded: float) -> set[int]:
+    """Return the month of a test on record after the start, if the schedule has none by then."""
+    return {int(recorded)} if 0 < recorded < min(months, default=np.inf) else set()
 
 
 def _going_on(fulls: set[int], to: int, interval: int, jobs: Jobs, job: int) -> set[int]:

@@ -29,10 +29,18 @@ class Openings:
 
     @classmethod
     def when_due(cls, assets: Assets, policies: Policies, earliest: int) -> "Openings":
-        """Put each first test in its due month, or in month `earliest` if that has passed."""
+        """Put each first test in its due month, or in month `earliest` if that has passed.
+
+        A deferred test is in its new month.
+        """
         job, jobs = policies.job, assets.jobs
         full = np.maximum(jobs.last_full[job] + policies.full_months, earliest)
         some = np.maximum(jobs.last_any[job] + policies.partial_months, earliest)
+        if jobs.is_deferred.any():
+            full = np.where(jobs.deferred_full.is_ahead[job], jobs.deferred_full.to[job], full)
+            next_full = np.where(policies.full_months == NO_TEST, np.inf, full)
+            deferred = np.minimum(jobs.deferred_partial.to[job], next_full)
+            some = np.where(jobs.deferred_partial.is_ahead[job], deferred, some)
         some = np.where(policies.partial_months == NO_TEST, full, some)
         overhaul = np.maximum(jobs.overhauls.last[job] + policies.overhaul_months, earliest)
         return cls(assets, policies, full, some, overhaul)
@@ -64,9 +72,13 @@ class Openings:
         return self.gaps.full_months > self.policies.full_months
 
     @property
+    def partial_is_long(self) -> BoolArray:
+        return self.gaps.partial_months > self.policies.partial_months
+
+    @property
     def is_long(self) -> BoolArray:
         """Whether the gap before the first full or partial test is longer than its interval."""
-        return self.full_is_long | (self.gaps.partial_months > self.policies.partial_months)
+        return self.full_is_long | self.partial_is_long
 
     def outcomes(self) -> tuple[IntArray, IntArray, Outcomes]:
         """Return, for each part of each policy, the policy, the part and its outcomes in the gap.

@@ -79,7 +79,7 @@ def check_deferred_gaps(assets: Assets, found: FirstGaps, standing: Outcomes) ->
     An overdue test is held only to the limits themselves, since nobody chose its gap.
     """
     jobs, parts, worst = assets.jobs, assets.parts, found.outcomes
-    waits = (jobs.deferred_full.is_ahead | jobs.deferred_partial.is_ahead) & found.openings.is_long
+    waits = jobs.is_deferred & found.openings.is_long
     if not waits.any():
         return
     tags = assets.protections.tags

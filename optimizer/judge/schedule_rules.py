@@ -187,7 +187,10 @@ def _late(jobs: Jobs, policies: Policies, test: str, tests: Schedule) -> Iterato
     order = np.argsort(job, kind="stable")
     job, month = job[order], month[order]
     due = _due_by(jobs, policies, test, job, month)
-    late = month > due
+    later = jobs.later_deferred_full if test == FULL else jobs.later_deferred_partial
+    # Its gap is judged as of the record that it follows.
+    is_deferred = (month > later.after[job]) & (month <= later.to[job])
+    late = (month > due) & ~is_deferred
     details = [
         f"The {test} test due by this month "
         + ("is missing." if done == settings.horizon_months else f"comes only in {name}.")

@@ -195,6 +195,15 @@ def score(
     )
 
 
+def showing_later_deferrals(scored: Score) -> Score:
+    """Return the score with the deferrals that follow a test on record after the start."""
+    jobs = scored.assets.jobs
+    if not (jobs.later_deferred_full.is_ahead | jobs.later_deferred_partial.is_ahead).any():
+        return scored
+    moved = deferral_rules.with_later_deferrals(jobs, scored.policies, scored.schedule)
+    return score(scored.assets, scored.policies, moved, scored.overhauls)
+
+
 def score_today(site: Site, like: Assets | None = None) -> Score:
     """Score the site's current intervals, with each test in its due month."""
     assets = Assets(site, as_today=True, like=like)

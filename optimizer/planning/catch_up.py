@@ -42,6 +42,16 @@ class CatchUp:
         stated_due = np.full(len(jobs), np.inf) if earlier else jobs.stated_due
         self._urgent |= stated_due < 0
         self._needs_full |= np.isfinite(stated_due)
+        if (is_deferred := jobs.is_deferred).any():  # a deferred test has its month already
+            fixed_full = jobs.deferred_full.is_ahead
+            late_today, late_likely = (
+                (each.full_is_long & ~fixed_full)
+                | (each.partial_is_long & ~jobs.deferred_partial.is_ahead)
+                for each in (by_today, by_likely)
+            )
+            self._urgent &= ~is_deferred | late_today | late_likely | (stated_due < 0) & ~fixed_full
+            self._needs_full &= ~fixed_full
+            stated_due = np.where(fixed_full, np.inf, stated_due)
         self._months = np.minimum(
             self._assign_months(), np.where(stated_due < 0, np.inf, stated_due)
         )

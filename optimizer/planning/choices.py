@@ -18,6 +18,7 @@ from optimizer.candidates.limits import (
 )
 from optimizer.candidates.options import Candidates, find_candidates
 from optimizer.kinds.site_assets import Assets
+from optimizer.planning.deferred_gaps import keeping_deferrals
 
 # Where limits conflict: keeping a target outweighs tolerability, that outweighs any nearness to a
 # limit that is out of reach, and that outweighs a margin.
@@ -54,7 +55,7 @@ def find_choices(assets: Assets) -> Choices:
 
     A limit that none keeps is moved out to the nearest that can be reached.
     """
-    candidates = find_candidates(assets)
+    candidates = keeping_deferrals(assets, find_candidates(assets))
     least = least_used(assets, candidates, candidates.allowed)
     reached = sum_by(assets.parts.protection, least, len(assets.protections))
     most_used = nearest_limits(assets, reached)

@@ -7,6 +7,7 @@ import pandas as pd
 from optimizer.analysis.guard_rail_cost import with_site_rules_lifted
 from optimizer.assets.findings import (
     BELOW_GOOD_PRACTICE,
+    DEFERRED_TOO_LONG,
     FAILURES_ON_RECORD,
     HOURS_MISSING,
     INTOLERABLE,
@@ -14,12 +15,14 @@ from optimizer.assets.findings import (
     LIMIT_OUT_OF_REACH,
     LOCK_BROKEN,
     MARGIN_LOST,
+    OUTSIDE_SHUTDOWN,
     PAST_LIFE,
     PAST_TARGET,
     RAIL_BROKEN,
     TARGET_MISSED,
     TOO_LONG,
     TOO_SHORT,
+    UNDATED_DEFERRAL,
     Finding,
     of_kind,
 )
@@ -54,6 +57,7 @@ _SOMETIMES_UNAVOIDABLE = (
     PAST_LIFE,
     HOURS_MISSING,
 )
+_OF_DEFERRALS = (DEFERRED_TOO_LONG, UNDATED_DEFERRAL, LOCK_BROKEN, TOO_LONG, OUTSIDE_SHUTDOWN)
 
 
 def finished_plan(
@@ -137,11 +141,13 @@ def _require_sound(scored: Score, choices: Choices) -> None:
     notices = [each.kind for each in scored.assets.notices()]
     found = found.drop(of_kind(found, *_SOMETIMES_UNAVOIDABLE, *notices).index)
     # Shutdowns can rule out a lock, a limit, or a catch-up for a job with no last test.
-    for needs_shutdown, kinds in (
+    # A deferral that was typed by hand may break a rule whatever the intervals.
+    for applies, kinds in (
         (jobs.needs_shutdown, (LOCK_BROKEN, TOO_SHORT, TOO_LONG, LATE_TEST)),
         (jobs.overhauls.needs_shutdown, (LOCK_BROKEN,)),
+        (jobs.is_deferred, _OF_DEFERRALS),
     ):
-        excused = of_kind(found[found["tag"].isin(jobs.tags[needs_shutdown])], *kinds)
+        excused = of_kind(found[found["tag"].isin(jobs.tags[applies])], *kinds)
         found = found.drop(excused.index)
     if len(found):
         raise RuntimeError(f"Internal error: the plan breaks its own rules.\n{found}")

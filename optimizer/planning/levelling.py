@@ -74,7 +74,7 @@ def _bunched_jobs(scored: Score) -> IntArray:
     if catch_up_months == jobs.settings.horizon_months:
         return np.arange(0)
     is_free = np.isinf(jobs.last_any) & ~jobs.needs_shutdown & ~jobs.locked
-    is_free &= ~jobs.overhauls.is_planned
+    is_free &= ~jobs.overhauls.is_planned & ~jobs.is_deferred
     is_free &= (policies.full_months > catch_up_months) & (policies.partial_months == NO_TEST)
     load = scored.load_hours
     is_uneven = load[:, catch_up_months:].max(axis=1) >= 2 * load.mean(axis=1)
@@ -105,6 +105,7 @@ def with_early_tests(choices: Choices, earlier: EarlierPlan) -> Choices:
     is_early = (np.diff(tests.job) == 0) & (np.diff(tests.month) < interval[tests.job[1:]])
     is_open = ~jobs.needs_shutdown & (earlier.policies.partial_months == NO_TEST)
     is_open &= np.isin(np.arange(len(jobs)), tests.job[1:][is_early]) & ~earlier.missed_any
+    is_open &= ~jobs.is_deferred
     options = np.flatnonzero(
         is_open[candidates.policies.job] & earlier.same_policy(candidates.policies)
     )

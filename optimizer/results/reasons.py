@@ -170,7 +170,7 @@ class _ReasonWriter:
         # Python's own numbers, which are far quicker than numpy's one at a time.
         self._cost, self._entry_starts = found.cost_per_year.item, candidates.entry_starts.item
         self._weighted_risk = found.outcomes.weighted_risk_per_year.item
-        self._overhauls = score.counted_overhauls
+        self._overhauls, self._is_deferred = score.counted_overhauls, assets.jobs.is_deferred
         self._limits, self._trial, self._utilisation = limits, score.trial_of(found), utilisation
         self._meets, self._good_practice = (
             self._trial.whole.meets_target,
@@ -268,6 +268,13 @@ class _ReasonWriter:
         text = f"{why}: {self._broken_limit_text(entry)}. {dominant}"
         return _Reason(text, "lock" if locked else "target not met", function)
 
+    def _is_held_by_deferral(self, option: int) -> bool:
+        """Return whether a deferral bears on this option, or on a function that its job serves."""
+        parts = self._assets.parts
+        served = self._trial.protection[list(self._entries(option))]
+        has_deferred_test = self._is_deferred[parts.job[parts.of_protections(served)[1]]].any()
+        return bool(has_deferred_test or self._candidates.held_by_deferral[option])
+
     def _ruled_out(self, job: int, option: int, in_words: str = "") -> _Reason:
         entries, whole = self._entries(option), self._trial.whole
         entry = max(
@@ -288,7 +295,11 @@ class _ReasonWriter:
                 rule = cap.rule(self._policies, option)
                 limit = "failures on record" if cap.name == FAILURES else "guard-rail"
                 return _Reason(f"A longer interval is barred by {rule}.", limit)
-        if (self._limits.most_used[self._trial.protection[entry]] < used).any():
+        lacks_margin = (self._limits.most_used[self._trial.protection[entry]] < used).any()
+        if not lacks_margin and self._is_held_by_deferral(option):
+            text = "a rule would be broken while a test is deferred"
+            return _Reason(f"{opening}{text}.", "target", function)
+        if lacks_margin:
             margin = self._jobs.settings.practice.target_margin
             text = (
                 f"{self._broken_limit_text(entry)}, within the {percent_text(margin)} "

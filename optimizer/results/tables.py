@@ -13,7 +13,7 @@ from optimizer.judge.findings import tabulate
 from optimizer.judge.given import OVERHAUL
 from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.judge.schedule_rules import needs_outage
-from optimizer.judge.score import Score
+from optimizer.judge.score import Score, showing_later_deferrals
 from optimizer.results.asset_table import asset_table
 from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
@@ -32,6 +32,8 @@ def build_plan(
     as_of: str | date | None = None,
 ) -> Plan:
     """Return the plan. `hour_prices` are the solver's prices of an hour, by crew and month."""
+    shown = showing_later_deferrals(score)
+    score, today = shown, shown if today is score else showing_later_deferrals(today)
     judged = judge(score, as_of)
     return Plan(
         score.assets.site,

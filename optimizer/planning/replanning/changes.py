@@ -6,7 +6,13 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.assets.findings import LATE_TEST, PAST_TARGET, of_kind
+from optimizer.assets.findings import (
+    DEFERRAL_NOT_APPROVED,
+    DEFERRED,
+    LATE_TEST,
+    PAST_TARGET,
+    of_kind,
+)
 from optimizer.candidates.book import Schedule
 from optimizer.judge.score import Score, score
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
@@ -58,7 +64,7 @@ def _causes(
     tests, overhauls = earlier.in_shared_months(now.schedule), now.counted_overhauls
     as_it_was = score(earlier.assets, earlier.policies, earlier.tests, earlier.overhauls)
     last_month = month_name(earlier.shared_months.stop - 1, jobs.settings.start)
-    causes = _crowded_out(as_it_was, tests)
+    causes = _crowded_out(as_it_was, tests) | _deferrals(as_it_was)
     causes |= _broken_rules(as_it_was, last_month, earlier.past_work.moved_work())
     in_frozen_month = earlier.differs_from(tests, overhauls, earlier.frozen_months)
     only_partial = same_policy & (
@@ -140,6 +146,12 @@ def _crowded_out(as_it_was: Score, now: Schedule) -> dict[str, str]:
         tag: f"Its crew would lack hours in {month}."
         for tag, month in zip(jobs.tags[job], months, strict=True)
     }
+
+
+def _deferrals(as_it_was: Score) -> dict[str, str]:
+    """Return a cause, by tag, for each job with a deferred test."""
+    found = of_kind(as_it_was.findings, DEFERRED, DEFERRAL_NOT_APPROVED)
+    return {str(tag): " ".join(own) for tag, own in found.groupby("tag")["detail"]}
 
 
 def _broken_rules(as_it_was: Score, last_month: str, moved_work: dict[str, str]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
+from optimizer.judge.deferral_rules import with_deferrals
 from optimizer.planning.choices import Choices
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 
@@ -16,7 +17,7 @@ def with_frozen_months(choices: Choices, earlier: EarlierPlan) -> Choices:
     """
     months, candidates = earlier.frozen_months, choices.candidates
     book, job = candidates.book, candidates.policies.job
-    tests = earlier.tests.within(months)
+    tests = with_deferrals(earlier.jobs, earlier.policies, earlier.tests).within(months)
     issued = np.zeros((2, len(choices.assets.jobs), months), dtype=bool)
     issued[tests.is_full.astype(int), tests.job, tests.month] = True
     every = np.stack([book.partial[:, :months], book.full[:, :months]])
