@@ -31,7 +31,7 @@ def keeping_deferrals(assets: Assets, candidates: Candidates) -> Candidates:
     with_gaps = replace(candidates, limit_used=in_gap)
     protection, count = assets.parts.protection, len(assets.protections)
     least = least_used(assets, with_gaps, candidates.allowed)
-    can_hold = (sum_by(protection, least, count) <= 1).all(axis=1)
+    can_hold = np.asarray((sum_by(protection, least, count) <= 1).all(axis=1))
     counts = can_hold[protection[candidates.assessment.part], None]
     with_gaps = replace(candidates, limit_used=np.where(counts, in_gap, candidates.limit_used))
 

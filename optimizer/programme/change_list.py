@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
-from optimizer.results.in_force import intervals_in_force
+from optimizer.judge.judgement import judge
+from optimizer.kinds.functions.credit import keeping_credits
+from optimizer.results.in_force import intervals_in_force, score_in_force
 from optimizer.results.interval_changes import UNKNOWN
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
@@ -46,6 +48,7 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
         month_offsets(plan.schedule["month"], plan.site.settings.start),
         np.asarray(plan.schedule["test"]),
     )
+    deferred = _around_deferrals(plan)
     keys = {"full": assets["maintenance_key"].fillna("")}
     keys["partial"] = assets["partial_maintenance_key"].replace("", None).fillna(keys["full"])
     for test, (today, coming) in _COLUMNS.items():
@@ -56,6 +59,9 @@ def planned_tests(plan: Plan) -> pd.DataFrame:
         scheduled = column_or(table, coming, month)
         moved = scheduled != column_or(table, f"today_{coming}", scheduled)
         moved |= column_or(table, "overdue", False) & (scheduled != "")
+        if test in deferred:
+            new_month = table["tag"].map(deferred[test]).astype("str").where(new.notna())
+            month, moved = new_month.fillna(month), moved | new_month.notna()
         was_tested = old.notna() | ((column_or(table, "change", "") == UNKNOWN) & (test == "full"))
         cases = {
             "withdraw": new.isna(),
@@ -79,6 +85,34 @@ def maintenance_changes(plan: Plan) -> pd.DataFrame:
     """Return the planned tests whose interval or next month differs from the current one."""
     tests = planned_tests(plan)
     return tests[tests["action"] != "keep"].reset_index(drop=True)
+
+
+def _around_deferrals(plan: Plan) -> dict[str, dict[str, str]]:
+    """Return, by kind of test and by tag, the next months that the site's deferrals decide.
+
+    The plan may have been saved before they were approved.
+    """
+    if plan.site.deferrals.empty:
+        return {}
+    judged = judge(score_in_force(keeping_credits(plan.site, plan.intervals), plan))
+    jobs, tests = judged.score.assets.jobs, judged.score.schedule
+    partials = tests.take(~tests.is_full & (tests.month > jobs.last_any[tests.job]))
+    next_partial = np.full(len(jobs), np.nan)
+    np.fmin.at(next_partial, partials.job, partials.month)
+    full, partial = jobs.deferred_full, jobs.deferred_partial
+    # While a full test waits, a partial test may take its month.
+    stands_in = full.is_ahead & (next_partial >= full.due) & (next_partial < full.to)
+    months = {
+        "full": (full.is_ahead, full.to),
+        "partial": (
+            partial.is_ahead | stands_in,
+            np.where(np.isnan(next_partial), partial.to, next_partial),
+        ),
+    }
+    return {
+        test: dict(zip(jobs.tags[applies], month_names(own[applies], judged.as_of), strict=True))
+        for test, (applies, own) in months.items()
+    }
 
 
 def _due_months(plan: Plan, work: _Work, test: str) -> "pd.Series[str]":

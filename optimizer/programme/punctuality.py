@@ -7,7 +7,7 @@ from models.arrays import FloatArray
 from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
 from optimizer.assets.policies import Policies
 from optimizer.kinds.site_assets import Assets
-from optimizer.results.ledger import kinds_of_work
+from optimizer.results.ledger import approved_delays, kinds_of_work
 from portfolios.schema.history import FULL_TEST
 from portfolios.schema.months import month_names
 
@@ -15,6 +15,7 @@ ON_TIME = "on time"
 LATE = "late"
 MISSED = "missed"
 OVERDUE = "overdue"
+DEFERRED = "deferred"
 DUE = "due"
 UNPLANNED = "unplanned"
 _KINDS = ("full", "partial", "overhaul")
@@ -26,16 +27,20 @@ def _lapse_months(
 ) -> FloatArray:
     """Return the month in which each test's interval runs out, or infinity if it is unknown.
 
-    Before the plan's start, the interval in force was the current one.
+    It counts from the `previous` test, or else from the last. Before the plan's start, the interval
+    in force was the current one.
     """
     job, is_kind = tests["job"].to_numpy(), [(tests["test"] == test).to_numpy() for test in _KINDS]
+    previous = tests["previous"].to_numpy(float)
 
     def ends(intervals: Policies) -> FloatArray:
         kinds = kinds_of_work(assets.jobs, intervals).values()
-        each = [
-            np.where(np.isfinite(last) & (own > 0), last + own, np.inf)[job] for last, own in kinds
-        ]
-        return np.select(is_kind, each, np.inf)
+        last, own = (
+            np.select(is_kind, [each[job] for each in column])
+            for column in zip(*kinds, strict=True)
+        )
+        last = np.where(np.isnan(previous), last, previous)
+        return np.where(np.isfinite(last) & (own > 0), last + own, np.inf)
 
     planned, todays = ends(policies), ends(assets.jobs.today)
     return np.where(planned >= start, planned, np.where(todays < start, todays, np.inf))
@@ -49,13 +54,15 @@ def _with_lapsed(
     every = pd.DataFrame(
         {"job": np.tile(np.arange(count), len(_KINDS)), "test": np.repeat(_KINDS, count)}
     )
-    every = every.assign(due=_lapse_months(assets, policies, every, start), is_superseded=False)
+    every = every.assign(previous=np.nan, is_superseded=False)
+    every = every.assign(due=_lapse_months(assets, policies, every, start))
     waiting = entries[entries["done"].isna() & ~entries["is_superseded"]]
     listed_already = pd.MultiIndex.from_frame(waiting[["job", "test"]])
     lacking = ~pd.MultiIndex.from_frame(every[["job", "test"]]).isin(listed_already)
     lapsed = every[lacking & (every["due"] < 0)]
-    # A full test that is waiting will do the partial one's work.
-    fulls = np.concatenate([each.loc[each["test"] == "full", "job"] for each in (waiting, lapsed)])
+    # A full test that is waiting will do the partial one's work, unless it is deferred.
+    soon = waiting[waiting["deferred_from"].isna() | (waiting["due"] <= 0)]
+    fulls = np.concatenate([each.loc[each["test"] == "full", "job"] for each in (soon, lapsed)])
     lapsed = lapsed[(lapsed["test"] != "partial") | ~lapsed["job"].isin(fulls)]
     return pd.concat([entries, lapsed], ignore_index=True)
 
@@ -66,7 +73,8 @@ def with_states(
     """Return the ledger with each test's `state`.
 
     Of several tests of one job that are past due, the first is overdue. The rest will never be
-    done, and so are missed.
+    done, and so are missed. A test that was done after its interval ran out is late, whatever
+    month the plan gave it. A deferred test is due in its new month.
     """
     entries = _with_lapsed(entries, assets, policies, start).sort_values(
         ["due", "job"], kind="stable"
@@ -74,13 +82,16 @@ def with_states(
     waits = entries["done"].isna() & ~entries["is_superseded"]
     is_next = waits & (waits.groupby([entries["job"], entries["test"]]).cumsum() == 1)
     lapse = _lapse_months(assets, policies, entries, start)
-    due = entries["due"].mask(is_next & (lapse < 0), np.minimum(entries["due"], lapse))
+    is_deferred = entries["deferred_from"].notna()
+    has_lapsed = ((is_next & (lapse < 0)) | (lapse < entries["done"])) & ~is_deferred
+    due = entries["due"].mask(has_lapsed, np.minimum(entries["due"], lapse))
     cases = {
-        UNPLANNED: entries["planned"].isna() & entries["done"].notna(),
+        UNPLANNED: entries["planned"].isna() & entries["done"].notna() & ~has_lapsed,
         ON_TIME: entries["done"] <= due,
         LATE: entries["done"] > due,
         OVERDUE: is_next & (due < 0),
         MISSED: entries["is_superseded"] | (due < 0),
+        DEFERRED: is_deferred,
     }
     return entries.assign(due=due, state=np.select(list(cases.values()), list(cases), DUE))
 
@@ -91,7 +102,12 @@ def _before_the_plan(assets: Assets, start: int) -> pd.DataFrame:
     records = records[(records["event"] == FULL_TEST) & records["job"].isin(jobs.tags)]
     tests = records[["job", "month"]].drop_duplicates().sort_values("month")
     interval = jobs.today.full_gap_months[jobs.tags.get_indexer(pd.Index(tests["job"]))]
-    due = (tests.groupby("job")["month"].shift() + interval).fillna(np.inf)
+    previous = tests.groupby("job")["month"].shift()
+    due = (previous + interval).fillna(np.inf)
+    for (job, test), delays in approved_delays(assets.site, jobs).items():
+        for each in delays if test == "full" else ():
+            is_it = (previous <= each.after) & (tests["month"] > each.after)
+            due = due.mask((tests["job"] == jobs.tags[job]) & is_it, each.to)
     tests = tests.assign(done=tests["month"], due=due)[(due < np.inf) & (tests["month"] < start)]
     return tests.assign(state=np.where(tests["done"] <= tests["due"], ON_TIME, LATE))
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray
 from optimizer.assets import findings
 from optimizer.assets.failures import uncleared_failures
 from optimizer.assets.history import (
@@ -17,14 +16,23 @@ from optimizer.assets.history import (
     records_of_jobs,
 )
 from optimizer.assets.policies import Policies
-from optimizer.judge.first_gaps import Openings
 from optimizer.judge.given import policies_in_force
+from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.site_assets import Assets
 from optimizer.presentation.blanks import records as plain_rows
 from optimizer.presentation.shown import Shown
-from optimizer.programme.punctuality import DUE, LATE, MISSED, ON_TIME, OVERDUE, trend, with_states
-from optimizer.results.in_force import intervals_in_force
+from optimizer.programme.punctuality import (
+    DEFERRED,
+    DUE,
+    LATE,
+    MISSED,
+    ON_TIME,
+    OVERDUE,
+    trend,
+    with_states,
+)
+from optimizer.results.in_force import intervals_in_force, score_in_force
 from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
 from portfolios.changes.variants import unchecked_variant
@@ -41,6 +49,7 @@ _COUNTED_AS = {
     MISSED: "missed",
     OVERDUE: "overdue",
     DUE: "due_soon",
+    DEFERRED: "deferred",
 }
 MONTHS_AHEAD = 3
 
@@ -55,7 +64,10 @@ class Status(Shown):
         as_of: The day, such as "2027-03-31".
         plan_start: The plan's first month, from which the counts run.
         counts: The site's totals: `done_on_time`, `done_late`, `missed`, `overdue`, `due_soon`,
-            `failed` and `past_target`.
+            `failed`, `past_target` and `deferred`, and the crews' `overdue_hours` and
+            `deferred_hours`.
+        states: How many assets are `within limits`, how many are `open` and how many `fails`.
+        assets: A row for each asset, with its `state` and the findings behind it.
         by_unit: The same counts, with a row for each unit.
         by_crew: The same counts, with a row for each crew.
         trend: A row for each month, with the tests done on time, done late, overdue and failed.
@@ -75,7 +87,9 @@ class Status(Shown):
     input_digest: str
     as_of: str
     plan_start: str
-    counts: dict[str, int]
+    counts: dict[str, float]
+    states: dict[str, int]
+    assets: pd.DataFrame
     by_unit: pd.DataFrame
     by_crew: pd.DataFrame
     trend: pd.DataFrame
@@ -107,13 +121,15 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
     """Set a plan's tests against the site's records, to see how the programme stands.
 
     Parameters:
-        site: The site with its history up to date, or its path. Records after `as_of` are left out.
+        site: The site with its history up to date, or its path. Records after `as_of` are left out,
+            and so are deferrals that were approved after it.
         plan: The plan in force, or the path of its folder.
         as_of: A day, or a month such as "2027-03" for its last day. Default: today, or the plan's
             first day if that is later.
 
     Returns:
-        What was done on time or late, what is overdue or due, what failed and what is past target.
+        What was done on time or late, what is overdue, deferred or due, what failed, what is past
+        target, and each asset's state.
 
     Raises:
         InputError: The date cannot be read, or lies before the plan's start.
@@ -128,13 +144,14 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
     day = max(date.today(), first_day) if as_of is None else day_given(as_of)
     if day < first_day:
         raise InputError(f"The plan starts in {began}. Give a date from then on, not {day}.")
-    now = _site_on(keeping_credits(site, plan.intervals, f"{day:%Y-%m}"), day)
-    assets = Assets(now)
+    known = _known_on(keeping_credits(site, plan.intervals, f"{day:%Y-%m}"), plan, day)
+    judged = judge(score_in_force(known, plan), day)
+    assets, now = judged.score.assets, judged.score.assets.site
     policies, is_planned = policies_in_force(assets, intervals_in_force(plan))
     start = plan_start(plan, now)
     entries = ledger(now, assets.jobs, policies, plan, MONTHS_AHEAD - (day.day == 1))
     entries = with_states(entries, assets, policies, start)
-    tests, past = _tests(entries, assets), _past_target(assets, policies, plan)
+    tests, past = _tests(entries, assets), _past_target(judged)
     failed = _failed(assets, start)
     marks = pd.concat(
         [
@@ -143,11 +160,17 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
             past.assign(count="past_target"),
         ],
         ignore_index=True,  # pandas 3.0's crosstab fails on repeated labels
-    )[["unit", "crew", "count"]].dropna()
-    names = OUTPUTS["status_counts"].names
+    )[["unit", "crew", "count", "hours"]].dropna(subset="count")
+    hours = {
+        f"{state}_hours": marks["hours"].where(marks["count"] == state, 0)
+        for state in (OVERDUE, DEFERRED)
+    }
+    names = [name for name in OUTPUTS["status_counts"].names if name not in hours]
 
     def by(column: str) -> pd.DataFrame:
         table = pd.crosstab(marks[column], marks["count"]).reindex(columns=names, fill_value=0)
+        for name, own in hours.items():
+            table[name] = own.groupby(marks[column]).sum().round(6)
         return table.rename_axis(index=column, columns=None).reset_index()
 
     return Status(
@@ -155,7 +178,10 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
         input_digest=site.digest,
         as_of=day.isoformat(),
         plan_start=began,
-        counts={name: int((marks["count"] == name).sum()) for name in names},
+        counts={name: int((marks["count"] == name).sum()) for name in names}
+        | {name: round(float(own.sum()), 6) for name, own in hours.items()},
+        states={str(each): int((judged.states == each).sum()) for each in State},
+        assets=_asset_states(judged),
         by_unit=by("unit"),
         by_crew=by("crew"),
         trend=trend(entries, assets, start),
@@ -166,12 +192,18 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
     )
 
 
-def _site_on(site: Site, day: date) -> Site:
-    """Return the site as it was known on that day, with that month as its start."""
-    history = site.history
-    known = history[history["date"] <= pd.Timestamp(day)].reset_index(drop=True)
-    moved = replace(site, settings=replace(site.settings, start=f"{day:%Y-%m}"))
-    return unchecked_variant(moved, history=known)
+def _known_on(site: Site, plan: Plan, day: date) -> Site:
+    """Return the site as it was known on that day, with the plan's first month and horizon."""
+    settings = replace(
+        site.settings,
+        start=plan.summary.get("start", site.settings.start),
+        horizon_months=plan.summary.get("horizon_months", site.settings.horizon_months),
+    )
+    tables = {
+        name: rows[~(rows["date"] > pd.Timestamp(day))].reset_index(drop=True)
+        for name, rows in (("history", site.history), ("deferrals", site.deferrals))
+    }
+    return unchecked_variant(replace(site, settings=settings), **tables)
 
 
 def _month_names(months: "pd.Series[float]", site: Site) -> "pd.Series[str]":
@@ -210,6 +242,7 @@ def _tests(entries: pd.DataFrame, assets: Assets) -> pd.DataFrame:
                 [jobs.test_hours[job], jobs.partial_hours[job]],
                 jobs.overhauls.hours[job],
             ),
+            "deferred_from": _month_names(entries["deferred_from"], assets.site),
         }
     )
     return table.sort_values("due", kind="stable").reset_index(drop=True)
@@ -237,38 +270,46 @@ def _failed(assets: Assets, start: int) -> pd.DataFrame:
     )
 
 
-def _running_gaps(assets: Assets, policies: Policies, plan: Plan) -> Openings:
-    """Return the gaps now running. Each ends at its next planned or due test, or else now."""
-    jobs, due = assets.jobs, Openings.when_due(assets, policies, 0)
-    tests = plan.schedule[plan.schedule["tag"].isin(jobs.tags)]
-    job = jobs.tags.get_indexer(pd.Index(tests["tag"]))
-    month = month_offsets(tests["month"], assets.site.settings.start)
-    to_come = (month >= 0) & (month > jobs.last_any[job])
-
-    def sooner(first: FloatArray, *kinds: str) -> FloatArray:
-        counts, result = to_come & tests["test"].isin(kinds).to_numpy(), first.copy()
-        np.minimum.at(result, job[counts], month[counts])
-        return result
-
-    return replace(
-        due,
-        first_full=sooner(due.first_full, "full"),
-        first_any=sooner(due.first_any, "full", "partial"),
+def _asset_states(judged: Judgement) -> pd.DataFrame:
+    """Return each asset's state and the findings behind it, with those that fail first."""
+    rank = {str(state): -number for number, state in enumerate(State)}
+    states = judged.states.sort_values(key=lambda own: own.map(rank), kind="stable")
+    texts = {State.FAILS: judged.blocking_issues, State.OPEN: judged.rests_on}
+    behind = [
+        " ".join(texts[State(state)](tag)) if state in texts else ""
+        for tag, state in zip(states.index, states.tolist(), strict=True)
+    ]
+    return pd.DataFrame(
+        {
+            "tag": states.index,
+            **_asset_columns(judged.score.assets, states.index),
+            "state": states.to_numpy(),
+            "findings": pd.array(behind, dtype=str),
+        }
     )
 
 
-def _past_target(assets: Assets, policies: Policies, plan: Plan) -> pd.DataFrame:
-    """Return the assets that exceed a limit, with each overdue gap counted in full."""
-    openings = _running_gaps(assets, policies, plan)
-    protections, parts = assets.protections, assets.parts
-    now = assets.by_protection(openings.by_part())
-    past = np.flatnonzero(~now.within_limits)
+def _past_target(judged: Judgement) -> pd.DataFrame:
+    """Return the assets that the judge finds past a limit, each with its worst figure."""
+    assets, gaps, standing = judged.score.assets, judged.score.first_gaps, judged.score.standing
+    protections, parts, openings = assets.protections, assets.parts, gaps.openings
+    in_gap = gaps.outcomes.limit_used.max(axis=1) >= standing.limit_used.max(axis=1)
+    now = gaps.outcomes.combined(
+        lambda first, later: np.where(in_gap, first.T, later.T).T, standing
+    )
+    kinds = findings.TARGET_MISSED, findings.INTOLERABLE, findings.PAST_TARGET
+    past = np.flatnonzero(protections.tags.isin(findings.of_kind(judged.findings, *kinds)["tag"]))
     past = past[np.argsort(-now.limit_used[past].max(axis=1), kind="stable")]
     is_long, causes = openings.is_long | openings.overhaul_is_long, []
     for each in past:
         own = parts.job[parts.starts[each] : parts.starts[each + 1]]
-        late = assets.jobs.tags[own[is_long[own]]]
-        causes.append(f"overdue: {listed(late)}" if len(late) else "even with its tests on time")
+        late, is_deferred = (
+            assets.jobs.tags[own[is_long[own]]],
+            assets.jobs.is_deferred[own[is_long[own]]],
+        )
+        waits = {OVERDUE: late[~is_deferred], DEFERRED: late[is_deferred]}
+        cause = "; ".join(f"{state}: {listed(tags)}" for state, tags in waits.items() if len(tags))
+        causes.append(cause or "even with its tests on time")
     return pd.DataFrame(
         {
             "tag": protections.tags[past],
@@ -289,6 +330,7 @@ def _notes(
     undated = jobs.tags[np.isinf(jobs.last_any) & np.isfinite(policies.any_gap_months)]
     unknown = tests.loc[tests["result"] == UNKNOWN, "tag"]
     later = len(site.history) - len(assets.site.history)
+    approved_later = len(site.deferrals) - len(assets.site.deferrals)
     end = month_offsets([plan.summary.get("start", now)], now)[0]
     end += plan.summary.get("horizon_months", site.settings.horizon_months)
     tags, problems = (column_or(plan.exceptions, name, ()) for name in ("tag", "problem"))
@@ -306,6 +348,7 @@ def _notes(
             not began_overdue <= set(tests.loc[tests["state"] != DUE, "tag"])
         ),
         f"{counted(later, 'record')} after this date left out.": later,
+        f"{counted(approved_later, 'deferral')} approved after this date left out.": approved_later,
         "The plan's horizon ends within three months, or has ended: roll it forward.": (
             end <= MONTHS_AHEAD
         ),

@@ -1,12 +1,14 @@
 """Matches a plan's tests with those that were done."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
+from optimizer.assets.deferrals import latest_tests_before
 from optimizer.assets.history import records_of_jobs
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
@@ -17,7 +19,7 @@ from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 _WORK_OF_EVENTS = {FULL_TEST: "full", PARTIAL_TEST: "partial", OVERHAUL: "overhaul"}
-_COLUMNS = ("job", "test", "planned", "due", "done", "is_superseded")
+_COLUMNS = ("job", "test", "planned", "due", "done", "is_superseded", "previous", "deferred_from")
 
 
 @dataclass
@@ -26,6 +28,16 @@ class _Entry:
     due: float
     done: float = np.nan
     is_superseded: bool = False  # never done, and a later test has been
+    previous: float = np.nan  # once it is done, the test before it
+    deferred_from: float = np.nan  # the month in which it was first due, if it has been deferred
+
+
+class Delay(NamedTuple):
+    """An approved deferral, in months from the site's start."""
+
+    after: float  # a test in any later month is the deferred one
+    due: float
+    to: float
 
 
 def plan_start(plan: Plan, site: Site) -> int:
@@ -38,7 +50,7 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
     """Return a row for each test planned up to month `until`, or done since the plan's start.
 
     Months count from the site's start, which is the present. A test is `due` in its `planned`
-    month, or sooner if the one before it was done early.
+    month, or sooner if the one before it was done early. An approved deferral gives it a new month.
     """
     start = plan_start(plan, site)
     tests = plan.schedule.assign(
@@ -47,8 +59,10 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
     )
     tests = tests[tests["job"] >= 0].sort_values("month", kind="stable")
     # The first test beyond `until` may have been done early.
-    later = tests[tests["month"] > until].drop_duplicates(["job", "test"])
-    planned = _by_job_and_kind(pd.concat([tests[tests["month"] <= until], later]))
+    delays = approved_delays(site, jobs)
+    is_near = (tests["month"] <= until) | tests["job"].isin([job for job, _ in delays])
+    later = tests[~is_near].drop_duplicates(["job", "test"])
+    planned = _by_job_and_kind(pd.concat([tests[is_near], later]))
     done = _by_job_and_kind(_done(site, jobs))
     counted = _last_counted(plan, jobs, site)
     rows, kinds = [], kinds_of_work(jobs, policies)
@@ -63,21 +77,61 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
             before["full"] = max(before["full"], counted[job])
         before["partial"] = max(before["partial"], before["full"])
         for test, (_, intervals) in kinds.items():
-            if (job, test) not in planned and not since[test]:
+            own = [each for each in delays.get((job, test), ()) if each.to >= start]
+            own = [each for each in own if before[test] <= each.after]
+            if (job, test) not in planned and not since[test] and not own:
                 continue
             fuller = since["full"] if test == "partial" else []
-            months = planned.get((job, test), [])
+            waiting = _delayed(
+                planned.get((job, test), []), own, before[test], since[test] + fuller
+            )
             rows += [
-                (job, test, each.planned, each.due, each.done, each.is_superseded)
-                for each in _matched(months, since[test], fuller, before[test], int(intervals[job]))
-                if each.due <= until or each.done <= 0
+                (job, test, *vars(each).values())
+                for each in _matched(
+                    waiting, since[test], fuller, before[test], int(intervals[job])
+                )
+                if each.due <= until or each.done <= 0 or each.deferred_from < np.inf
             ]
     return as_ledger(rows)
 
 
-def as_ledger(rows: Sequence[tuple[int, str, float, float, float, bool]]) -> pd.DataFrame:
-    types = dict(zip(_COLUMNS, (int, str, float, float, float, bool), strict=True))
+def as_ledger(rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
+    types = dict(zip(_COLUMNS, (int, str, float, float, float, bool, float, float), strict=True))
     return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(types)
+
+
+def approved_delays(site: Site, jobs: Jobs) -> Mapping[tuple[int, str], list[Delay]]:
+    """Return the approved deferrals, done or not, by job and kind of test, the earliest first."""
+    rows, start = site.deferrals, site.settings.start
+    rows = rows[(rows["approved_by"] != "") & rows["tag"].isin(jobs.tags)].sort_values(
+        "deferred_to"
+    )
+    months = (month_offsets(rows[name], start) for name in ("due", "deferred_to"))
+    delays: dict[tuple[int, str], list[Delay]] = {}
+    for tag, test, *own in zip(
+        rows["tag"], rows["test"], latest_tests_before(rows, site), *months, strict=True
+    ):
+        delays.setdefault(
+            (int(jobs.tags.get_indexer(pd.Index([tag]))[0]), test or "full"), []
+        ).append(Delay(*own))
+    return delays
+
+
+def _delayed(
+    planned: Sequence[float], delays: Sequence[Delay], before: float, since: Sequence[float]
+) -> list[_Entry]:
+    """Return one job's planned tests, with each deferred one in place of any before it."""
+    waiting = [_Entry(month, month) for month in planned]
+    for after, due, to in delays:
+        last = max([before, *(month for month in since if month <= after)])
+        # A planned month that is nearer to the last test than to the due month was that test's.
+        first = (last + due) / 2 if last in since else last
+        replaced = [each for each in waiting if first < each.due <= to]
+        first_due = np.fmin.reduce([due, *(each.deferred_from for each in replaced)])
+        waiting = [each for each in waiting if not any(each is other for other in replaced)]
+        waiting.append(_Entry(to, to, deferred_from=first_due))
+        waiting.sort(key=lambda each: each.due)
+    return waiting
 
 
 def kinds_of_work(jobs: Jobs, policies: Policies) -> dict[str, tuple[FloatArray, IntArray]]:
@@ -128,7 +182,7 @@ def _last_counted(plan: Plan, jobs: Jobs, site: Site) -> list[float]:
 
 
 def _matched(
-    planned: Sequence[float],
+    planned: Sequence[_Entry],
     done: Sequence[float],
     fuller: Sequence[float],
     last: float,
@@ -140,20 +194,22 @@ def _matched(
     next, provided that it is nearer to that than to the last. `fuller` are the months of full
     tests, which do a partial test's work.
     """
-    waiting = [_Entry(month, month) for month in planned]
-    entries = list(waiting)
+    waiting, entries = list(planned), list(planned)
     for month, is_own in sorted([(m, True) for m in done] + [(m, False) for m in fuller]):
         reached = sum(each.due <= month for each in waiting)
-        if not reached and waiting and is_own and month - last > waiting[0].due - month:
-            reached = 1
+        if not reached and waiting and is_own:
+            due = np.fmin(waiting[0].due, waiting[0].deferred_from)
+            reached = int(month - last > due - month)
+        elif not reached and waiting:  # a full test ends the deferral of a partial one
+            reached = int(waiting[0].deferred_from <= month)
         if reached:
             for skipped in waiting[: reached - 1]:
                 skipped.is_superseded = True
-            waiting[reached - 1].done = month
+            waiting[reached - 1].done, waiting[reached - 1].previous = month, last
             del waiting[:reached]
         elif is_own:
-            entries.append(_Entry(np.nan, month, month))
+            entries.append(_Entry(np.nan, month, month, previous=last))
         last = month
-        if waiting and interval != NO_TEST:
+        if waiting and interval != NO_TEST and np.isnan(waiting[0].deferred_from):
             waiting[0].due = min(waiting[0].planned, last + interval)
     return entries

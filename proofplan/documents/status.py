@@ -2,23 +2,48 @@
 
 from typing import Any
 
+from optimizer.judge.judgement import State
 from optimizer.programme.status import Status
 from portfolios.schema.outputs import OUTPUTS
+from portfolios.schema.problems import counted
 from proofplan.documents.templates import render
 
-LABELS = {name: each.label for name, each in OUTPUTS["status_counts"].columns.items()}
+_COLUMNS = OUTPUTS["status_counts"].columns
+_COUNTS = "done_on_time done_late missed overdue deferred due_soon failed past_target"
+LABELS = {name: _COLUMNS[name].label for name in _COUNTS.split()}
 FAULTS = ("past_target", "failed", "overdue", "missed")  # the counts that need action
 _TREND_MONTHS = 24
+_PAGE_TONES = {State.WITHIN_LIMITS: "pass", State.OPEN: "open", State.FAILS: "fail"}
+
+
+def overall_state(status: Status) -> State:
+    """Return the state whose colour the headline has. Overdue work is as red as a broken rule."""
+    if status.states[State.FAILS] or any(status.counts[name] for name in FAULTS):
+        return State.FAILS
+    return State.OPEN if status.states[State.OPEN] else State.WITHIN_LIMITS
 
 
 def verdict(status: Status) -> str:
-    counts = status.counts
+    counts, failing, unsure = status.counts, status.states[State.FAILS], status.states[State.OPEN]
     faults = [f"{counts[name]:,} {LABELS[name].lower()}" for name in FAULTS if counts[name]]
-    return (
-        f"Needs action: {', '.join(faults)}."
-        if faults
-        else "Nothing is overdue, failed or past its target."
-    )
+    sentences = {
+        f"Needs action: {', '.join(faults)}.": faults,
+        f"{counted(failing, 'asset')} {'fails' if failing == 1 else 'fail'}.": failing,
+        f"{_are(unsure, 'asset')} open.": unsure,
+        "Nothing is overdue, failed or past its target.": not faults and not failing,
+        f"{_are(int(counts['deferred']), 'test')} deferred.": counts["deferred"],
+    }
+    return " ".join(text for text, applies in sentences.items() if applies)
+
+
+def _are(count: int, noun: str) -> str:
+    return f"{counted(count, noun)} {'is' if count == 1 else 'are'}"
+
+
+def hours_note(status: Status, name: str) -> str:
+    """Return the crew hours behind one of the counts, or "" if it has none."""
+    hours = status.counts.get(f"{name}_hours")
+    return f"{hours:,g} h" if hours else ""
 
 
 def status_html(status: Status) -> str:
@@ -32,7 +57,8 @@ def status_html(status: Status) -> str:
         "status.html",
         status=plain,
         verdict=verdict(status),
-        is_clear=not any(counts[name] for name in FAULTS),
+        tone=_PAGE_TONES[overall_state(status)],
+        hours={name: hours_note(status, name) for name in LABELS},
         labels=LABELS,
         on_time_share=counts["done_on_time"] / fell_due if fell_due else None,
         trend=trend,

@@ -86,10 +86,10 @@ def status_command(
     as_json: JsonOption = False,
     updated_rates: UpdatedRates = False,
 ) -> None:
-    """What is done, late, overdue, due, failed and past its target."""
+    """What is done, late, overdue, deferred, due, failed and past its target."""
     from optimizer.presentation.blanks import records
     from portfolios.schema.problems import listed
-    from proofplan.documents.status import verdict
+    from proofplan.documents.status import LABELS, hours_note, verdict
 
     arguments.check_page(out, site, plan)
     loaded = site_given(site, updated_rates)
@@ -101,16 +101,22 @@ def status_command(
         return
     echo_lines([f"{found.site} on {found.as_of}, from {found.plan_start}", verdict(found)])
     trend = found.trend.drop(columns="before_the_plan").tail(6)
-    for table in (found.by_unit, found.by_crew, trend):
+    counts = (table[[table.columns[0], *LABELS]] for table in (found.by_unit, found.by_crew))
+    for table in (*counts, trend):
         echo()
         echo_table(records(table.rename(columns=_SHORT_HEADERS)))
     tags = {
+        "Fails": found.assets.loc[found.assets["state"] == "fails", "tag"],
+        "Open": found.assets.loc[found.assets["state"] == "open", "tag"],
         "Past target now": found.past_target["tag"],
         "Failed": found.failed["tag"],
         "Overdue": found.tests.loc[found.tests["state"] == "overdue", "tag"],
+        "Deferred": found.tests.loc[found.tests["state"] == "deferred", "tag"],
         "Missed": found.tests.loc[found.tests["state"] == "missed", "tag"],
     }
     lines = [f"{label}: {listed(own.unique())}." for label, own in tags.items() if len(own)]
+    if hours := [f"{note} {name}" for name in LABELS if (note := hours_note(found, name))]:
+        lines.append(f"Crew hours: {', '.join(hours)}.")
     written = [f"The page to print is {out.resolve()}."] if out else []
     echo_lines(["", *lines, *found.notes, *written])
 

@@ -1,4 +1,4 @@
-"""Where the programme stands on a day: what is done, late, overdue, failed and past its target."""
+"""Where the programme stands on a day: each test's state, and each asset's."""
 
 from datetime import date
 from functools import partial
@@ -7,12 +7,15 @@ import pandas as pd
 from nicegui import ui
 
 import proofplan
-from proofplan.documents.status import FAULTS, LABELS, verdict
+from optimizer.judge.judgement import State
+from proofplan.documents.status import FAULTS, LABELS, hours_note, overall_state, verdict
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer, document_button
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.schedule import results
+
+_TONES: dict[State, w.Tone] = {State.WITHIN_LIMITS: "good", State.OPEN: "warn", State.FAILS: "bad"}
 
 
 def draw(tab: Tab) -> None:
@@ -56,13 +59,14 @@ def _draw_status(tab: Tab, tools: ui.element, found: proofplan.Status) -> None:
     with tools.clear():
         write = partial(proofplan.write_status, found)
         document_button(tab, "Make the status page", f"status-{found.as_of}.html", write)
-    w.banner("bad" if any(found.counts[name] for name in FAULTS) else "good", verdict(found))
+    w.banner(_TONES[overall_state(found)], verdict(found))
     with w.box("tiles compact"):
         for name, label in LABELS.items():
-            tile = w.tile(label, f"{found.counts[name]:,}")
+            tile = w.tile(label, f"{found.counts[name]:,}", hours_note(found, name))
             tile.classes("bad" if name in FAULTS and found.counts[name] else "")
     w.bullets(found.notes, "small soft")
     tables = {
+        "Assets": (grids.declared("status_assets"), found.assets),
         "Failed": (grids.declared("status_failed"), found.failed),
         "Past target": (grids.declared("status_past_target"), found.past_target),
         "By unit": (counts_by("unit"), found.by_unit),
