@@ -89,7 +89,7 @@ def test_a_bare_valve_list_gets_usual_intervals_and_an_unknown_today(valve_plan)
 
 def test_an_unknown_interval_is_no_missed_target(valve_plan):
     today = proofplan.evaluate(valve_plan.site)
-    assert set(today.exceptions["problem"]) == {"interval unknown"}
+    assert set(today.exceptions["problem"]) == {"interval unknown", "rests on an assumed value"}
     assert today.summary["targets_missed"] == 0 and not today.meets_all_rules
     assert today.intervals["value"].isna().all()
 
