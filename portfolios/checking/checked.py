@@ -19,6 +19,21 @@ class Default:
     value: str
     rows: tuple[int, ...] = field(default=(), repr=False)  # positions in the table
 
+    @classmethod
+    def from_saved(cls, saved: str) -> Default:
+        """Read back the form that `str` gives, which is how a summary and a case save a default.
+
+        The rows are not saved, so their number stays in `value`.
+
+        >>> Default.from_saved(str(Default("relief_valves", "hep_test", "0", (3, 4))))
+        Default(table='relief_valves', column='hep_test', value='0 (2 rows)')
+        >>> Default.from_saved(str(Default("settings", "functions.longest_gap_months", "48")))
+        Default(table='settings', column='functions.longest_gap_months', value='48')
+        """
+        place, _, value = saved.partition(": ")
+        table, _, column = place.removeprefix("setting ").rpartition(", column ")
+        return cls(table or "settings", column, value)
+
     @property
     def text(self) -> str:
         """Return the value and the number of rows that take it, without the place."""

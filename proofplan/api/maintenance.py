@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from optimizer.programme.change_list import maintenance_changes
 from optimizer.programme.reconciling import disagreements
 from optimizer.results.plan import Plan
 from portfolios.cells.reader import Style
@@ -12,7 +13,7 @@ from portfolios.importing.maintenance_systems.intervals import intervals_in_forc
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.plan_files.by_path import Place, plan_of
-from proofplan.plan_files.change_list import change_table
+from proofplan.plan_files.change_list import with_system_headers
 
 
 def change_list(
@@ -38,7 +39,8 @@ def change_list(
         >>> changes.query("LOCATION == 'PSV-104'")[["FREQUENCY", "FREQUNIT"]].values.tolist()
         [[24, 'MONTHS']]
     """
-    return change_table(plan_of(plan, site), system)
+    plan = plan_of(plan, site)
+    return with_system_headers(maintenance_changes(plan), plan.site.settings.export, system)
 
 
 def reconcile(

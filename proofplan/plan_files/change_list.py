@@ -2,16 +2,10 @@
 
 import pandas as pd
 
-from optimizer.programme.change_list import maintenance_changes
-from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings.export import ExportSettings
 
 SYSTEMS = ("sap", "maximo")
-
-
-def change_table(plan: Plan, system: str | None = None) -> pd.DataFrame:
-    return with_system_headers(maintenance_changes(plan), plan.site.settings.export, system)
 
 
 def with_system_headers(

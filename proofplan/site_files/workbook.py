@@ -13,12 +13,7 @@ from portfolios.schema.columns import Column, Kind
 from portfolios.schema.problems import InputError
 from portfolios.schema.table import Table
 from portfolios.site import Site
-from portfolios.writing import (
-    Cells,
-    cells_to_write,
-    given_settings,
-    setting_rows,
-)
+from portfolios.writing import Cells, cells_to_write, given_settings, setting_rows
 from proofplan.formats.sheet_rows import LAST_ROW
 from proofplan.formats.xlsx import (
     LINE_POINTS,

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from portfolios.checking.checked import Default
 from portfolios.number_formats import is_blank
 from portfolios.schema import TABLES
 
@@ -71,7 +72,7 @@ def input_label(given: Mapping[str, Any]) -> str:
     return words if stem == words or stem.endswith("est") else f"{stem}, {unit}"
 
 
-def default_text(default: str) -> str:
+def default_text(saved: str) -> str:
     """Return one of a summary's `defaults` with labels in place of names.
 
     >>> default_text("relief_valves, column hep_test: 0 (2 rows)")
@@ -79,13 +80,15 @@ def default_text(default: str) -> str:
     >>> default_text("setting functions.longest_gap_months: 48")
     'Functions, longest gap months: 48'
     """
-    place, _, value = default.partition(": ")
-    table, _, column = place.removeprefix("setting ").rpartition(", column ")
+    default = Default.from_saved(saved)
+    column = default.column
     name = _INPUT_LABELS.get(column) or column.replace("alarp", "ALARP").replace(".", ", ")
-    value = value.replace("sil_e", "SIL E").replace("m_l =", "M/L =")
+    if default.table != "settings":
+        name += f", in {default.table}"
+    value = default.value.replace("sil_e", "SIL E").replace("m_l =", "M/L =")
     if len(value) > _LONGEST_DEFAULT:
         value = "proofplan's own table, which summary.json gives in full"
-    return upper_first(f"{name}{f', in {table}' * bool(table)}: {value}".replace("_", " "))
+    return upper_first(f"{name}: {value}".replace("_", " "))
 
 
 def yes_no(flag: Any) -> str:
@@ -98,6 +101,7 @@ def change_labels(cells: "pd.Series[str]") -> "pd.Series[str]":
     return cells.fillna("").replace("", BY_SUBSYSTEMS)
 
 
-def setting_text(default: str) -> str:
+def setting_text(saved: str) -> str:
     """Return an ALARP setting that took its default, without its prefix and underscores."""
-    return default.removeprefix("setting ").removeprefix("alarp.").replace("_", " ")
+    default = Default.from_saved(saved)
+    return f"{default.column.removeprefix('alarp.')}: {default.value}".replace("_", " ")
