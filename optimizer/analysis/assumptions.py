@@ -158,18 +158,14 @@ def _at_stake(score: Score, table: str, column: str, rows: IntArray, stress: Str
     frame = site.table(table)
     if stress.change is None:
         own: BoolArray = score.assets.protections.tags.isin(frame["tag"].take(rows))
-        passes = (
-            own & standing.within_target & (standing.target_used * stress.tightens_target_by > 1)
-        )
+        exceeds = standing.target_used * stress.tightens_target_by > 1
         risk = float(standing.weighted_risk_per_year[own].sum()) * (column == "category")
-        return _Stake(int(passes.sum()), risk / 2)
+        return _Stake(int((own & standing.within_target & exceeds).sum()), risk / 2)
     cells = frame[column].to_numpy(copy=True)
     rows = rows[[not isinstance(cell, str) for cell in cells[rows]]]  # a task's name is no number
     cells[rows] = stress.change(cells[rows].astype(float))
-    varied = Assets(
-        unchecked_variant(site, **{table: frame.assign(**{column: cells})}),
-        as_today=score.assets.as_today,
-    )
+    variant = unchecked_variant(site, **{table: frame.assign(**{column: cells})})
+    varied = Assets(variant, as_today=score.assets.as_today)
     found = varied.assess(score.policies, score.outage_share)
     whole = varied.by_protection(found.outcomes.take(np.argsort(found.part)))
     moved = found.cost_per_year.sum() - score.assessment.cost_per_year.sum()

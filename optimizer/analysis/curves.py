@@ -39,9 +39,8 @@ def part_over_time(
     With no last test on record, its job is taken as untested for a whole mission.
     """
     jobs, job = scored.assets.jobs, scored.assets.parts.job[part]
-    last = (
-        jobs.last_full[job] if np.isfinite(jobs.last_full[job]) else -jobs.settings.mission_months
-    )
+    is_known = np.isfinite(jobs.last_full[job])
+    last = jobs.last_full[job] if is_known else -jobs.settings.mission_months
     full_tests = np.append(float(last), np.extract(np.greater(fulls, last), fulls))
     partial_tests = np.append(float(max(jobs.last_any[job], last)), partials)
     return scored.over_time(part, full_tests, partial_tests, months)

@@ -33,15 +33,13 @@ def headroom(score: Score) -> FloatArray:
         found = np.log(np.maximum(_target_used(score, np.exp(guess)), 1e-300))
         moved = np.abs(guess - last) > 1e-9
         varies |= moved & (found > at_last + 1e-12)
-        slope = np.where(
-            moved, np.maximum((found - at_last) / np.where(moved, guess - last, 1), 1e-3), slope
-        )
+        secant = (found - at_last) / np.where(moved, guess - last, 1)
+        slope = np.where(moved, np.maximum(secant, 1e-3), slope)
         last, at_last, holds = guess, found, found <= 0
         low = np.where(holds, np.maximum(guess, low), low)
         high, at_high = np.where(holds, high, guess), np.where(holds, at_high, found)
-    return np.where(
-        judged & (varies | (used > 0.999)), np.floor(np.exp(low) * 100 + 1e-6) / 100, np.nan
-    )
+    rounded_down = np.floor(np.exp(low) * 100 + 1e-6) / 100
+    return np.where(judged & (varies | (used > 0.999)), rounded_down, np.nan)
 
 
 def _target_used(score: Score, factors: FloatArray) -> FloatArray:
@@ -56,6 +54,5 @@ def _target_used(score: Score, factors: FloatArray) -> FloatArray:
         found = evaluator.target_used_at(factors[assets.parts.protection[part]], policies)
         used.append(np.column_stack(np.broadcast_arrays(*found)))
         first += len(part)
-    return np.asarray(
-        sum_by(assets.parts.protection, np.concatenate(used), len(factors)).max(axis=1)
-    )
+    by_protection = sum_by(assets.parts.protection, np.concatenate(used), len(factors))
+    return np.asarray(by_protection.max(axis=1))

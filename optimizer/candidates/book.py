@@ -60,18 +60,9 @@ class CalendarBook:
 
     def totals(self, by_month: FloatArray) -> FloatArray:
         """Return two rows: the sums over each calendar's full tests, and over its partial tests."""
-        if (totals := self._last_totals.get(key := by_month.tobytes())) is None:
-            row, month = self._tests
-            sums = np.bincount(row, by_month[month], 2 * len(self.full))
-            totals = np.ascontiguousarray(sums.reshape(-1, 2).T, dtype=float)
-            self._last_totals.clear()
-            self._last_totals[key] = totals
-        return totals
-
-    @cached_property
-    def _last_totals(self) -> dict[bytes, FloatArray]:
-        """Keep the latest totals, since the solver often repeats its prices."""
-        return {}
+        row, month = self._tests
+        sums = np.bincount(row, by_month[month], 2 * len(self.full))
+        return np.ascontiguousarray(sums.reshape(-1, 2).T, dtype=float)
 
     @cached_property
     def test_counts(self) -> FloatArray:
@@ -83,9 +74,8 @@ class CalendarBook:
         It is the horizon where there is none.
         """
         tests = self.full if full else self.full | self.partial
-        return np.asarray(
-            np.where(tests.any(axis=1), tests.argmax(axis=1), tests.shape[1]).astype(float)
-        )
+        first = np.where(tests.any(axis=1), tests.argmax(axis=1), tests.shape[1])
+        return np.asarray(first, dtype=float)
 
     def schedule(self, calendar_of_job: IntArray) -> Schedule:
         full = self.full[calendar_of_job]

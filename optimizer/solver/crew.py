@@ -109,11 +109,8 @@ class CrewSolver:
         self.bound = max(self.bound, min(result.bound, self.objective))
 
     def finish(self, gap: float) -> None:
+        """Apply the preferences, then take missing hours as hired, to bound the cost alone."""
         self._prefer_own_best()
-        self._accept_shortfall(gap)
-
-    def _accept_shortfall(self, gap: float) -> None:
-        """Take the missing hours as hired, so that the bound is one on cost alone."""
         problem = self.problem
         missing = problem.shortfall_of(self.chosen)
         if not missing.any():

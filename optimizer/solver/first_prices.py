@@ -53,9 +53,8 @@ def first_prices(
     )
     load = np.concatenate([hours[joined], responses[1].ravel(), -np.ones(2 * crews)])
     loaded = np.concatenate([crew[joined], each_crew.repeat(PRICE_STEPS), each_crew, each_crew])
-    use = sparse.hstack(
-        [targets.use[:, joined], sparse.csc_array((targets.use.shape[0], columns - len(joined)))]
-    )
+    unshared = sparse.csc_array((targets.use.shape[0], columns - len(joined)))
+    use = sparse.hstack([targets.use[:, joined], unshared])
     most_taken = np.full(columns, np.inf)
     most_taken[len(owner) : -crews] = [problem.overtime_hours.sum() for problem in problems]
     overtime_price = [problem.overtime_price for problem in problems]

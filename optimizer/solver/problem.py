@@ -130,8 +130,7 @@ class CrewProblem:
             row_minima(each[book.members], book.family_starts) for each in book.totals(prices)
         )
         priced = self.cost + self._with_hours(fulls, partials)
-        if self.has_bookings:
-            priced += (self.booked_hours @ prices)[self.booking]
+        priced += (self.booked_hours @ prices)[self.booking]
         if exactly is not None:
             self._make_exact(priced, np.flatnonzero(exactly), prices)
         return priced

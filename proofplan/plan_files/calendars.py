@@ -16,6 +16,7 @@ _METHOD = "METHOD:PUBLISH"
 _ORGANIZER = "ORGANIZER;CN=proofplan:mailto:no-reply@proofplan.invalid"
 _CANCELLED = "CANCELLED"
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
+_ESCAPES = str.maketrans({"\\": "\\\\", ";": "\\;", ",": "\\,", "\n": "\\n"})
 
 
 class _Event(NamedTuple):
@@ -96,9 +97,8 @@ def _read(path: Path) -> _Issued:
         if re.fullmatch(r"proofplan-\w+-\d{4}-\d\d", uid := own.get("UID", "")):
             texts = own.get("SUMMARY", ""), own.get("DESCRIPTION", "")
             events[uid] = _Event(uid[-7:], *texts, own.get("STATUS") == _CANCELLED)
-            sequence = max(
-                sequence, int(number) if (number := own.get("SEQUENCE", "")).isdecimal() else 0
-            )
+            if (number := own.get("SEQUENCE", "")).isdecimal():
+                sequence = max(sequence, int(number))
     return _Issued(events, sequence, content)
 
 
@@ -122,13 +122,7 @@ def _as_text(events: Events, sequence: int, stamp: datetime) -> bytes:
 
 
 def _escaped(text: str) -> str:
-    return (
-        _CONTROLS.sub(" ", text)
-        .replace("\\", "\\\\")
-        .replace(";", "\\;")
-        .replace(",", "\\,")
-        .replace("\n", "\\n")
-    )
+    return _CONTROLS.sub(" ", text).translate(_ESCAPES)
 
 
 def _folded(line: str) -> str:

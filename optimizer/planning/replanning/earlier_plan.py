@@ -31,9 +31,8 @@ class EarlierPlan:
         still_tested = table["tag"].isin(jobs.tags)
         self.policies, self.known = policies_in_force(assets, table)
         had_tests = table[["full_interval_months", "partial_interval_months"]].notna().any(axis=1)
-        self.removed_rows = table[
-            ~table["tag"].isin(assets.rows.tags) | (had_tests & ~still_tested)
-        ]
+        is_gone = ~table["tag"].isin(assets.rows.tags)
+        self.removed_rows = table[is_gone | (had_tests & ~still_tested)]
 
         start = plan_start(earlier, assets.site)
         end = start + earlier.summary.get("horizon_months", settings.horizon_months)
@@ -61,14 +60,11 @@ class EarlierPlan:
 
     def same_policy(self, policies: Policies) -> BoolArray:
         """Mark the policies that their jobs had in this plan."""
-        return np.asarray(
-            self.known[policies.job] & policies.same_as(self.policies.take(policies.job))
-        )
+        is_same = policies.same_as(self.policies.take(policies.job))
+        return np.asarray(self.known[policies.job] & is_same)
 
     def in_shared_months(self, tests: Schedule) -> Schedule:
-        return tests.take(
-            (tests.month >= self.shared_months.start) & (tests.month < self.shared_months.stop)
-        )
+        return tests.take(np.isin(tests.month, self.shared_months))
 
     def fingerprints(self, tests: Schedule, overhauls: Overhauls) -> IntArray:
         """Return a number for each job that differs whenever its work in the shared months does."""
@@ -87,7 +83,5 @@ class EarlierPlan:
 def _warn_of_stray_tags(earlier: Plan) -> None:
     scheduled = set(earlier.schedule["tag"].tolist())
     if strays := sorted(scheduled.difference(earlier.intervals["tag"].tolist()), key=str):
-        _log.warning(
-            "The schedule has tags that the plan lacks: %s.",
-            listed(each or "a blank" for each in map(str, strays)),
-        )
+        tags = listed(each or "a blank" for each in map(str, strays))
+        _log.warning("The schedule has tags that the plan lacks: %s.", tags)

@@ -39,9 +39,8 @@ class PastWork:
         logged = self._jobs.tags.isin(records_of_jobs(self._site)["job"])[rows["job"]]
         rows = rows[rows["done"].isna() & (logged | ~rows["is_superseded"])].sort_values("due")
         listed: dict[int, list[str]] = {}
-        for job, test, month in zip(
-            rows["job"], rows["test"], month_names(rows["due"], settings.start), strict=True
-        ):
+        due = month_names(rows["due"], settings.start)
+        for job, test, month in zip(rows["job"], rows["test"], due, strict=True):
             listed.setdefault(job, []).append(f"{_WORDS[test]} of {month}")
         first = now.first_gaps.openings
         tested = np.isfinite(now.policies.any_gap_months)
