@@ -20,7 +20,10 @@ class PastWork:
         self._site, self._jobs = assets.site, assets.jobs
         self._entries: pd.DataFrame = as_ledger([])
         if plan_start(earlier, assets.site) < 0:
-            self._entries = ledger(assets.site, assets.jobs, policies, earlier, -1)
+            rows = ledger(assets.site, assets.jobs, policies, earlier, -1)
+            self._entries = rows[
+                (rows["due"] < 0) | rows["done"].notna()
+            ]  # no coming deferred test
 
     def is_outstanding(self, *kinds: str) -> BoolArray:
         """Mark each job that missed work of these kinds, and has not had it done since."""
