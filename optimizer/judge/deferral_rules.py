@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.deferrals import Deferred
 from optimizer.assets.findings import (
     DEFERRAL_NOT_APPROVED,
     DEFERRED,
     DEFERRED_TOO_LONG,
     LOCK_BROKEN,
+    OUTSIDE_SHUTDOWN,
     TOO_LONG,
     UNDATED_DEFERRAL,
     Finding,
@@ -101,7 +102,7 @@ def gap_breaches(
     gap = np.where(is_dated, to - last, interval).astype(np.int64)
     # A test that was due by a longer current interval is not late by a shorter new one.
     granted = np.maximum(interval, np.minimum(np.where(is_dated, due - last, 0), current))
-    is_longer, overrun = gap > granted, jobs.settings.practice.longest_overrun
+    is_longer = gap > granted
     if test == FULL:
         stretched = policies.with_tests(gap, policies.partial_months)
     else:
@@ -111,8 +112,23 @@ def gap_breaches(
         LOCK_BROKEN: is_longer & jobs.locked[job],
         TOO_LONG: is_longer & ~jobs.locked[job] & (stretched.full_months > jobs.max_months[job]),
         **{kind: is_longer & breaks for kind, breaks in caps_exceeded(assets, stretched).items()},
-        DEFERRED_TOO_LONG: gap > granted * (1 + (np.inf if overrun is None else overrun)) + 1e-9,
+        DEFERRED_TOO_LONG: exceeds_maximum_deferral(jobs, gap, granted),
+        OUTSIDE_SHUTDOWN: lacks_a_shutdown(jobs, job, to) & (test == FULL),
     }
+
+
+def exceeds_maximum_deferral(jobs: Jobs, gap_months: IntArray, interval: IntArray) -> BoolArray:
+    if (overrun := jobs.settings.practice.longest_overrun) is None:
+        return np.zeros(len(gap_months), dtype=bool)
+    return np.asarray(gap_months > interval * (1 + overrun) + 1e-9)
+
+
+def lacks_a_shutdown(jobs: Jobs, job: IntArray, month: FloatArray) -> BoolArray:
+    """Return which full tests need a shutdown, have none in their month and may take no outage."""
+    lacks = (jobs.needs_shutdown & np.isnan(jobs.outage_cost))[job]
+    for each in np.flatnonzero(lacks).tolist():
+        lacks[each] = month[each] not in jobs.shutdowns.get(jobs.units[job[each]], ())
+    return lacks
 
 
 def check_deferrals(assets: Assets, policies: Policies) -> Iterator[Finding]:
@@ -147,7 +163,9 @@ def _of_deferrals(
         ]
         return Finding(kind, details, jobs.tags[job[applies]], month=to[applies].astype(np.int64))
 
-    for kind, applies in gap_breaches(assets, policies, test, due, to).items():
+    breaches = gap_breaches(assets, policies, test, due, to)
+    breaches[OUTSIDE_SHUTDOWN] &= to >= jobs.settings.horizon_months  # the schedule has the others
+    for kind, applies in breaches.items():
         yield finding(kind, applies, f" That is ruled out by {kind.obstacle}.")
     is_approved = deferred.is_approved[job]
     yield finding(DEFERRAL_NOT_APPROVED, ~is_approved, " Nobody is named as having approved that.")

@@ -2,16 +2,27 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from models.ragged import first_least, starts_of_sorted
+from models.ragged import entries_of, first_least, starts_of_sorted
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.kinds.site_assets import Assets
+
+
+class Spans(NamedTuple):
+    """First gaps as policies. The last three have an entry for each late partial test."""
+
+    usual: Policies  # with its partial tests on time
+    is_late: BoolArray
+    all_long: Policies  # as if every partial test were so late
+    up_to_it: Policies  # as if the late test were a full one
+    weight: FloatArray  # the late gap's share of the first full cycle
 
 
 @dataclass(frozen=True)
@@ -80,12 +91,9 @@ class Openings:
         """Whether the gap before the first full or partial test is longer than its interval."""
         return self.full_is_long | self.partial_is_long
 
-    def outcomes(self) -> tuple[IntArray, IntArray, Outcomes]:
-        """Return, for each part of each policy, the policy, the part and its outcomes in the gap.
-
-        Where the first partial test is late, the worse of two spans counts: the time up to that
-        test, and the first full cycle, in which the late gap weighs by its length.
-        """
+    @cached_property
+    def spans(self) -> Spans:
+        """The policies whose figures make up those of the first gaps."""
         own, gaps = self.policies, self.gaps
         waits = self.overhaul_is_long
         if waits.any():  # the later gaps between its tests may also end before the overhaul
@@ -95,17 +103,32 @@ class Openings:
             )
         has_full = own.full_months != NO_TEST
         usual = np.where(has_full, own.partial_months, gaps.partial_months)
-        found = self.assets.assess(gaps.with_tests(gaps.full_months, usual))
         is_late = has_full & (gaps.partial_months > own.partial_months)
-        late, entries = np.flatnonzero(is_late), np.flatnonzero(is_late[found.policy])
-        if not len(late):
+        long = gaps.take(is_late)
+        since_full = self.first_any[is_late] - self.assets.jobs.last_full[long.job]
+        to_first = np.minimum(np.maximum(since_full, 1), long.full_months).astype(np.int64)
+        return Spans(
+            gaps.with_tests(gaps.full_months, usual),
+            is_late,
+            long,
+            long.with_tests(to_first, long.partial_months),
+            np.minimum(long.partial_months / long.full_months, 1),
+        )
+
+    def outcomes(self) -> tuple[IntArray, IntArray, Outcomes]:
+        """Return, for each part of each policy, the policy, the part and its outcomes in the gap.
+
+        Where the first partial test is late, the worse of two spans counts: the time up to that
+        test, and the first full cycle, in which the late gap weighs by its length.
+        """
+        spans = self.spans
+        found = self.assets.assess(spans.usual)
+        if not spans.is_late.any():
             return found.policy, found.part, found.outcomes
 
-        long = gaps.take(late)
-        since_full = self.first_any[late] - self.assets.jobs.last_full[long.job]
-        to_first = np.minimum(np.maximum(since_full, 1), long.full_months).astype(np.int64)
-        before = self.assets.assess(long.with_tests(to_first, long.partial_months))
-        weight = np.minimum(long.partial_months / long.full_months, 1)[before.policy]
+        entries = np.flatnonzero(spans.is_late[found.policy])
+        long, before = spans.all_long, self.assets.assess(spans.up_to_it)
+        weight = spans.weight[before.policy]
 
         def worse(every: FloatArray, all_long: FloatArray, up_to_it: FloatArray) -> FloatArray:
             result, base = every.copy(), every[entries]
@@ -134,6 +157,8 @@ class FirstGaps:
     outcomes: Outcomes  # at its worst, as its jobs come to their first tests
     is_known: BoolArray
     is_missed: BoolArray  # past a limit only because a first gap is longer than the interval
+    # For each part.
+    is_running: BoolArray  # it is in its first gap when its protection is at its worst
 
 
 def first_gaps(
@@ -156,16 +181,9 @@ def first_gaps(
     dated = np.isfinite(np.where(has_full, jobs.last_full, jobs.last_any))
     months = np.where(has_full, openings.gaps.full_months, openings.gaps.partial_months)
 
-    # Just before each part's first test, the other parts are in their first gaps or past them.
-    ends = openings.end_months[parts.job]
-    moment, other = parts.of_protections(parts.protection)
-    running = ends[other] >= ends[moment]
-    each_part = openings.by_part().combined(
-        lambda first, later: np.where(running, first[other].T, later[other].T).T, standing_by_part
+    worst, is_running = at_their_worst(
+        parts.protection, openings.end_months[parts.job], openings.by_part(), standing_by_part
     )
-    moments = each_part.summed(moment, len(parts))
-    severity = moments.limit_used.max(axis=1) + 1e-9 * moments.summed_value
-    worst = moments.take(first_least(-severity, starts_of_sorted(parts.protection, 0)))
 
     def in_any_part(applies: BoolArray) -> BoolArray:
         return np.bincount(parts.protection, applies[parts.job], len(assets.protections)) > 0
@@ -178,7 +196,28 @@ def first_gaps(
         in_any_part(openings.is_long | openings.overhaul_is_long)
         & ~worst.within_limits
         & assets.by_protection(standing_by_part).within_limits,
+        is_running,
     )
+
+
+def at_their_worst(
+    owner: IntArray, end_months: FloatArray, first: Outcomes, later: Outcomes
+) -> tuple[Outcomes, BoolArray]:
+    """Return each owner's worst outcomes, and which parts are then in their first gaps.
+
+    The parts are sorted by `owner`. Just before each one's first test, the others of its owner are
+    in their `first` gaps, or past them and have their `later` outcomes.
+    """
+    starts = starts_of_sorted(owner, 0)
+    moment, other = entries_of(starts, owner)
+    running = end_months[other] >= end_months[moment]
+    each_part = first.combined(
+        lambda early, late: np.where(running, early[other].T, late[other].T).T, later
+    )
+    moments = each_part.summed(moment, len(owner))
+    severity = moments.limit_used.max(axis=1) + 1e-9 * moments.summed_value
+    worst = first_least(-severity, starts)
+    return moments.take(worst), end_months >= end_months[worst][owner]
 
 
 def _first_months(tests: Schedule | Overhauls, otherwise: FloatArray) -> FloatArray:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from models.arrays import IntArray
+from models.arrays import FloatArray, IntArray
 from optimizer.assets.findings import SERVES_NO_FUNCTION, Effect, Finding, FindingKind
 from optimizer.judge.as_of import months_after_start, score_as_of
 from optimizer.judge.crew_rules import check_tests_made_late
@@ -22,6 +22,7 @@ from optimizer.judge.findings import tabulate
 from optimizer.judge.fingerprint import fingerprint_of
 from optimizer.judge.score import Score
 from optimizer.judge.uncertain_inputs import check_inputs
+from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.months import month_name
 
 
@@ -138,22 +139,25 @@ class Judgement:
 
     def coming_tests(self, tag: str) -> list[ComingTest]:
         """Return the next full and partial test of everything that an asset's verdict rests on."""
-        jobs, tests = self.score.assets.jobs, self.score.schedule
-        own = jobs.tags.get_indexer(pd.Index(self._bearing_on(tag)))
-        tests = tests.take(np.isin(tests.job, own) & (tests.month >= 0))
-        tests = tests.take(
-            tests.month
-            > np.where(tests.is_full, jobs.last_full[tests.job], jobs.last_any[tests.job])
+        jobs, own = self.score.assets.jobs, self._bearing_on(tag)
+        found = (
+            ComingTest(each, test, month_name(month, self.as_of))
+            for each in own
+            if each in jobs.tags
+            for test, months in self._next_tests.items()
+            if np.isfinite(month := months[jobs.tags.get_loc(each)])
         )
-        _, first = np.unique(2 * tests.job + tests.is_full, return_index=True)
-        return [
-            ComingTest(
-                jobs.tags[tests.job[each]],
-                "full" if tests.is_full[each] else "partial",
-                month_name(tests.month[each], self.as_of),
-            )
-            for each in sorted(first.tolist(), key=lambda each: tests.month[each])
-        ]
+        return sorted(found, key=lambda each: each.month)
+
+    @cached_property
+    def _next_tests(self) -> dict[str, FloatArray]:
+        """The month of each job's next test of each kind, or infinity where none is scheduled."""
+        jobs, tests = self.score.assets.jobs, self.score.schedule
+        last = np.where(tests.is_full, jobs.last_full[tests.job], jobs.last_any[tests.job])
+        tests = tests.take((tests.month >= 0) & (tests.month > last))
+        months = np.full((2, len(jobs)), np.inf)
+        np.minimum.at(months.reshape(-1), tests.is_full * len(jobs) + tests.job, 1.0 * tests.month)
+        return {PARTIAL: months[0], FULL: months[1]}
 
     @cached_property
     def _points(self) -> dict[str, list[Point]]:

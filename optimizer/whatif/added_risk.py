@@ -1,5 +1,6 @@
-"""What happens while a deferred test waits: the peak PFD, and the risk that is added."""
+"""What happens while tests wait: the peak PFD, and the risk that is added."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,45 +37,32 @@ class PartAtPeak:
     pfd: float
 
 
-def _dates(
-    scored: Score, part: int, fulls: list[float], until: int
-) -> tuple[FloatArray, FloatArray]:
-    """Return the months of the part's last full test and `fulls`, and of its partial tests."""
-    assets, job = scored.assets, scored.assets.parts.job[part]
-    unknown = -assets.site.settings.mission_months
+def _dates(scored: Score, job: int) -> tuple[FloatArray, FloatArray]:
+    """Return the months of a job's full tests and of its partial ones, from the last on record."""
+    jobs, tests = scored.assets.jobs, scored.schedule
+    own = tests.take(tests.job == job)
     last_full, last_any = (
-        unknown if np.isinf(each[job]) else each[job]
-        for each in (assets.jobs.last_full, assets.jobs.last_any)
+        -jobs.settings.mission_months if np.isinf(each[job]) else each[job]
+        for each in (jobs.last_full, jobs.last_any)
     )
-    partials = np.array([last_any])
-    if partial := scored.policies.partial_months[job]:
-        partials = np.append(partials, np.arange(max(last_any + partial, 0), until, partial))
-    return np.array([last_full, *fulls], dtype=float), partials
+    return (
+        np.union1d(own.month[own.is_full], [float(last_full)]),
+        np.union1d(own.month[~own.is_full], [float(last_any)]),
+    )
 
 
-def _curve(
-    scored: Score, part: int, fulls: list[float], until: int, months: FloatArray
-) -> FloatArray:
-    return scored.over_time(part, *_dates(scored, part, fulls, until), months)
-
-
-def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[PartAtPeak]:
-    """Return a function's parts when its PFD is highest, up to the deferred test in month `new`."""
-    assets, tests, curves = scored.assets, scored.schedule, []
+def at_the_peak(scored: Score, protection: int, until: int) -> list[PartAtPeak]:
+    """Return a function's parts when its PFD is highest, up to just before month `until`."""
+    assets, curves = scored.assets, []
     if protection >= len(assets.functions.rows):
         return []
-    months = np.arange(new + 1, dtype=np.float64) - _JUST_BEFORE_MONTHS
+    months = np.arange(until + 1, dtype=np.float64) - _JUST_BEFORE_MONTHS
     for part in range(*assets.parts.starts[protection : protection + 2]):
-        own = assets.parts.job[part]
-        fulls = [] if own == job else tests.month[(tests.job == own) & tests.is_full].tolist()
-        ages = (
-            assets.functions.ages_months(
-                part, *_dates(scored, part, fulls, new), months, scored.renewals(own)
-            )
-            .round(3)
-            .tolist()
-        )
-        curves.append((assets.jobs.tags[own], ages, _curve(scored, part, fulls, new, months)))
+        job = assets.parts.job[part]
+        dates = _dates(scored, job)
+        ages = assets.functions.ages_months(part, *dates, months, scored.renewals(job))
+        pfd = scored.over_time(part, *dates, months)
+        curves.append((assets.jobs.tags[job], ages.round(3).tolist(), pfd))
     peak = np.sum([pfd for *_, pfd in curves], axis=0).argmax()
     return [
         PartAtPeak(tag, some[peak], full[peak], life[peak], float(pfd[peak]))
@@ -82,29 +70,36 @@ def at_the_peak(scored: Score, job: int, protection: int, new: int) -> list[Part
     ]
 
 
-def added_risks(scored: Score, job: int, due: int, new: int) -> list[AddedRisk]:
-    """Return what the wait from month `due` to `new` adds. Nothing after it earns a credit."""
-    assets, protections, found = scored.assets, scored.assets.protections, []
-    demands = protections.numbers("demand_rate_per_year")
-    months = due + (np.arange((new - due) * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH
-    for part in assets.parts.of_jobs(np.array([job]))[1].tolist():
-        each = assets.parts.protection[part]
-        if assets.evaluator_of(part)[0].table.failure_is_the_event:
-            events = rise = float(
-                np.diff(_curve(scored, part, [], new, np.array([due, new], float)))[0]
-            )
-        elif np.isnan(demands[each]):
-            continue
-        else:
-            late, on_time = (
-                _curve(scored, part, fulls, new, months) for fulls in ([], [float(due)])
-            )
-            rise = max(float((late - on_time).mean()), 0)
-            events = float(demands[each] * rise * (new - due) / 12)
-        hazards = protections.hazards
+def added_risks(
+    on_time: Score, late: Score, jobs: Iterable[int], first: int, end: int
+) -> list[AddedRisk]:
+    """Return what these jobs' other dates add to each protection, from month `first` to `end`.
+
+    Nothing after that earns a credit, and a protection that ends better off counts as nothing.
+    """
+    assets, protections = late.assets, late.assets.protections
+    demands, rises = protections.numbers("demand_rate_per_year"), dict[int, float]()
+    years = dict[int, float]()  # of demands; none where the failure is itself the event
+    months = first + (np.arange((end - first) * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH
+    for job in jobs if end > first else ():
+        before, after = _dates(on_time, job), _dates(late, job)
+        for part in assets.parts.of_jobs(np.array([job]))[1].tolist():
+            each = int(assets.parts.protection[part])
+            if assets.evaluator_of(part)[0].table.failure_is_the_event:
+                # An inspection is the chance to forestall the failure.
+                ends = [fulls[1:].min(initial=end) for fulls, _ in (before, after)]
+                curve = late.over_time(part, before[0][:1], before[1], np.array(ends))
+                rises[each] = float(curve[1] - curve[0])
+            elif not np.isnan(demands[each]):
+                rise = late.over_time(part, *after, months)
+                rise = rise - on_time.over_time(part, *before, months)
+                rises[each], years[each] = rises.get(each, 0) + rise.mean(), (end - first) / 12
+    hazards, found = protections.hazards, []
+    for each, total in rises.items():
+        mean_rise = max(float(total), 0)
+        events = float(mean_rise * (demands[each] * years[each] if each in years else 1))
         harm = float(hazards.escalation_probability[each]), float(hazards.event_cost[each])
         risk = float(hazards.risk(events, each)) if protections.is_priced else None
-        found.append(
-            AddedRisk(protections.tags[each], or_none(demands[each]), rise, events, *harm, risk)
-        )
+        rate = or_none(demands[each]) if each in years else None
+        found.append(AddedRisk(protections.tags[each], rate, mean_rise, events, *harm, risk))
     return found

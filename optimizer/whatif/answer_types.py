@@ -3,6 +3,32 @@
 from typing import Literal, TypedDict
 
 
+class AnswerFinding(TypedDict):
+    """One of the judge's findings that bears on an answer."""
+
+    code: str
+    tag: str  # of the asset that it was made on
+    effect: str  # fails, open or notice
+    text: str
+
+
+class TestReliedOn(TypedDict):
+    """A test that is still to be done, and that an answer relies on."""
+
+    tag: str
+    test: str  # full or partial
+    month: str
+
+
+class Verdict(TypedDict):
+    """The judge's word on what was asked, as every answer carries it."""
+
+    state: str  # within limits, open or fails
+    findings: list[AnswerFinding]
+    rests_on: list[str]  # what leaves it open
+    coming_tests: list[TestReliedOn]
+
+
 class Figures(TypedDict):
     """One test's intervals and yearly figures, before or after a change."""
 

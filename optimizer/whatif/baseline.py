@@ -1,18 +1,23 @@
 """What a question is compared with: a plan, or today's intervals."""
 
 from collections import deque
+from copy import copy, deepcopy
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
+from optimizer.assets.deferrals import Deferred
 from optimizer.assets.policies import Policies
 from optimizer.candidates.book import BookBuilder, Schedule
 from optimizer.candidates.job_classes import JobClass, job_classes, timing_of
 from optimizer.candidates.overhauls import overhauls_when_due
+from optimizer.judge.as_of import months_after_start, score_as_of
 from optimizer.judge.given import score_tables
 from optimizer.judge.score import Score, score, score_today
+from optimizer.kinds.site_assets import Assets
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import scored_tables
 from portfolios.checking.asset_groups import AssetGroups
@@ -20,14 +25,19 @@ from portfolios.site import Site
 
 
 class Baseline:
-    """A scored site, with the means to find its assets and to score changes to it."""
+    """A site and its work as they stand in one month, with the means to find its assets."""
 
-    def __init__(self, site: Site, decisions: list[pd.DataFrame]) -> None:
-        self.site, self.decisions = site, decisions
+    def __init__(self, site: Site, decisions: list[pd.DataFrame], months_on: int) -> None:
+        self.site, self.decisions, self.months_on = site, decisions, months_on
         self.name = "the plan" if decisions else "today's intervals"
-        self.score = score_tables(site, *decisions) if decisions else score_today(site)
+        scored = score_tables(site, *decisions) if decisions else score_today(site)
+        self.score = score_as_of(scored, months_on)
         self.assets = self.score.assets
         self._groups = AssetGroups(site)
+
+    @property
+    def as_of(self) -> str:
+        return self.assets.site.settings.start
 
     def tags(self, name: str) -> list[str]:
         return self._groups.tags(name)
@@ -72,7 +82,7 @@ class Baseline:
 
     def _when_due(self, policies: Policies) -> Schedule:
         distinct, class_of_job = self._job_classes
-        builder, calendars = BookBuilder(self.site.settings.horizon_months), []
+        builder, calendars = BookBuilder(self.assets.site.settings.horizon_months), []
         for job, full, partial in zip(
             policies.job,
             policies.full_months.tolist(),
@@ -91,16 +101,34 @@ class Baseline:
 _recent: deque[Baseline] = deque(maxlen=2)
 
 
-def baseline_of(site: Site, plan: Plan | None) -> Baseline:
-    """Return a recent baseline if it is of this site and an equal plan, or else a new one."""
+def baseline_of(site: Site, plan: Plan | None, as_of: str | date | None = None) -> Baseline:
+    """Return a recent baseline if it is of this site, month and plan, or else a new one."""
     decisions = [] if plan is None else scored_tables(plan)
+    months_on = months_after_start(site, as_of)
     for each in tuple(_recent):
-        alike = each.site is site and len(each.decisions) == len(decisions)
+        alike = each.site is site and each.months_on == months_on
+        alike &= len(each.decisions) == len(decisions)
         if alike and all(map(pd.DataFrame.equals, each.decisions, decisions)):
             return each
-    baseline = Baseline(site, decisions)
+    baseline = Baseline(site, decisions, months_on)
     _recent.append(baseline)
     return baseline
+
+
+def with_jobs_changed(assets: Assets, **arrays: object) -> Assets:
+    """Return a copy of the assets whose jobs have other deferrals or shutdowns."""
+    changed = copy(assets)
+    changed.failures, changed.interval_caps = assets.failures, assets.interval_caps
+    changed.jobs = copy(assets.jobs)
+    vars(changed.jobs).update(arrays)
+    return changed
+
+
+def with_deferred(deferred: Deferred, job: IntArray, due: IntArray, to: IntArray) -> Deferred:
+    """Return the deferrals as they would be once these were approved too."""
+    new = deepcopy(deferred)
+    new.due[job], new.to[job], new.is_approved[job] = np.fmin(new.due[job], due), to, True
+    return new
 
 
 def input_warnings(site: Site, plan: Plan | None) -> list[str]:

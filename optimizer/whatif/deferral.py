@@ -1,30 +1,49 @@
-"""Judges one late full test: the risk that it adds, and how late it may be."""
+"""Answers whether one test may be late: the verdict, the risk that it adds, and the working."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from datetime import date
+from typing import Any, TypedDict, cast
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import IntArray
-from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.deferrals import deferrals_in_force
+from optimizer.assets.policies import NO_TEST
+from optimizer.assets.protections import PFH_LIMIT, Outcomes
 from optimizer.assurance.dossier import Dossiers, Input, Record, Working
+from optimizer.candidates.book import Schedule
+from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
 from optimizer.whatif.added_risk import AddedRisk, PartAtPeak, added_risks, at_the_peak
-from optimizer.whatif.allowed import Effects, with_full_interval
+from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
-from optimizer.whatif.gaps import GapJudge
+from optimizer.whatif.gap_working import working_at_its_worst, working_in_first_gap
+from optimizer.whatif.late_test import LateTest
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
-from portfolios.number_formats import interval_text, percent_text
+from optimizer.whatif.verdicts import ruled_out_by, served_by, verdict_on
+from portfolios.number_formats import interval_text, money_text, percent_text
+from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.lookups import column_or
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_given, month_name
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 
-NO_LIMIT = "no target or guard-rail is passed within {} months, so the wait needs a judgement"
+
+class EarlierDeferral(TypedDict):
+    """One row of the site's deferrals table."""
+
+    tag: str
+    test: str
+    due: str
+    deferred_to: str
+    reason: str
+    approved_by: str
+    reference: str
+    is_in_force: bool  # its test has not yet been done
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -39,20 +58,30 @@ class Deferral(Shown):
         input_digest: The site's `digest`, which shows later what data this was made from.
         currency: The currency of every amount of money.
         compared_with: Whether the intervals in force are today's or a plan's.
+        as_of: The month from which it was judged.
+        fingerprint: A code that changes with anything that could change the verdict.
         tag: The asset or subsystem whose test is late.
+        test: Which test that is: "full" or "partial".
         description: Its description.
         unit: Its plant unit.
         measure: What the figures are, such as "PFDavg".
         target: The limit on that figure, or None if it has none.
-        interval_months: The full-test interval in force.
-        last_test: The month of the last full test.
-        due: The month scheduled, or the last test plus the interval if that is earlier.
+        interval_months: The interval of that test.
+        last_test: The month of the last test that did its work.
+        due: The month scheduled, or the last test plus the interval if that is earlier. An earlier
+            deferral does not move it.
         deferred_to: The month asked for.
+        rounding: How a day or a number of weeks became that month, or "".
         delay_months: The time from `due` to `deferred_to`.
         gap_months: The time from `last_test` to `deferred_to`.
         value_on_time: The figure if the gap up to `due` were the standing interval.
         value_deferred: The figure if the stretched gap were the standing interval.
-        allowed: Whether the deferral keeps every limit.
+        allowed: Whether the asset does not fail with the deferral.
+        state: The asset's state with it: "within limits", "open" or "fails".
+        findings: The findings behind that state, each with its `code`, `tag`, `effect` and `text`.
+        rests_on: In sentences, what leaves the answer open.
+        coming_tests: The `tag`, `test` and `month` of each test that the answer relies on.
+        earlier: The asset's deferrals on record, and those in force for its functions' other tests.
         ruled_out_by: The limits that it breaks, or "" if it is allowed.
         latest: The last month that is allowed. It is None both where no month is, and where the
             search found no limit: `latest_limited_by` says which.
@@ -89,7 +118,10 @@ class Deferral(Shown):
     input_digest: str
     currency: str
     compared_with: str
+    as_of: str = ""
+    fingerprint: str = ""
     tag: str
+    test: str = FULL
     description: str
     unit: str
     measure: str
@@ -98,11 +130,17 @@ class Deferral(Shown):
     last_test: str
     due: str
     deferred_to: str
+    rounding: str = ""
     delay_months: int
     gap_months: int
     value_on_time: float
     value_deferred: float
     allowed: bool
+    state: str = ""
+    findings: list[AnswerFinding] = field(default_factory=list)
+    rests_on: list[str] = field(default_factory=list)
+    coming_tests: list[TestReliedOn] = field(default_factory=list)
+    earlier: tuple[EarlierDeferral, ...] = ()
     ruled_out_by: str
     latest: str | None
     latest_limited_by: str
@@ -128,6 +166,7 @@ class Deferral(Shown):
         verdict = "allowed" if self.allowed else f"NOT allowed, by {self.ruled_out_by}"
         of = f" of {self.figures_of}" if self.figures_of else ""
         facts = {
+            f"State as of {self.as_of}": self.state,
             "Last test": self.last_test,
             "Due": self.due,
             "Latest allowed": self.latest or "none",
@@ -142,134 +181,160 @@ class Deferral(Shown):
         return f"{self.tag} deferred to {self.deferred_to}: {verdict}", table
 
 
-def defer(site: Site, *, tag: str, to: str | date, plan: Plan | None = None) -> Deferral:
-    """Judge whether one asset's next full test may be put off to a later month.
+def defer(
+    site: Site,
+    *,
+    tag: str,
+    to: str | date,
+    plan: Plan | None = None,
+    test: str = FULL,
+    as_of: str | date | None = None,
+) -> Deferral:
+    """Judge whether one asset's next full or partial test may be put off to a later month.
 
-    It is allowed if the stretched gap would be allowed as the standing interval, in every function
-    that the test serves, and keeps the site's guard-rails.
+    It is allowed if, with it and with the deferrals on record, neither the asset nor a function
+    that it serves fails. The long gap is judged as if it were the standing interval.
 
     Parameters:
         site: The site, or the path of its folder or workbook.
         tag: The asset or subsystem whose test is late.
-        to: The month in which it will be done, such as "2027-09", or a date in it.
+        to: The month in which it will be done, such as "2027-09", a date in that month, or a wait
+            such as "6 weeks", which is rounded up to whole months.
         plan: The plan whose intervals and dates are in force, or the path of its folder. Default:
             today's intervals and due dates.
+        test: "full" or "partial".
+        as_of: The present month. Default: the later of the site's start and its latest record.
 
     Returns:
         The verdict and the facts behind it. `write_deferral` makes them a record to sign.
 
     Raises:
-        InputError: The tag is unknown, the asset has no full test or no last test, or the month is
+        InputError: The tag is unknown, the asset has no such test or no last test, or the month is
             not after the due one.
 
     Example:
-        >>> late = proofplan.defer(site, tag="PZHH-101", to="2028-10")
+        >>> late = proofplan.defer(site, tag="TSH-210", to="2028-10")
         >>> late.allowed, late.ruled_out_by, late.latest
         (False, 'practice.longest_overrun', '2028-01')
     """
-    baseline = baseline_of(site, plan)
-    scored, job = baseline.score, _job_of(baseline, tag)
-    assets, jobs, start = scored.assets, scored.assets.jobs, site.settings.start
+    baseline = baseline_of(site, plan, as_of)
+    late = LateTest(baseline.score, _job_of(baseline, tag, test), test)
+    month, rounding = late.month_asked(to)
+    judged = late.judged_in(month)
+    latest, obstacles = late.latest(month, judged), ruled_out_by(judged, late.tag, is_deferred=True)
 
-    def name(month: int) -> str:
-        return month_name(month, start)
-
-    policy = scored.policies.take(np.array([job]))
-    last = int(jobs.last_full[job])
-    new = month_given(to, start)
-    interval, tests = int(policy.full_months[0]), scored.schedule
-    planned = tests.month[(tests.job == job) & tests.is_full & (tests.month > last)]
-    due = int(planned.min(initial=last + interval))
-    if not max(due + 1, 0) <= new <= last + LONGEST_INTERVAL_MONTHS:
-        raise InputError(
-            f"The test of {quoted(tag)} is due in {name(due)}. Defer it to a month from "
-            f"{name(max(due + 1, 0))} to {name(last + LONGEST_INTERVAL_MONTHS)}, not {name(new)}."
-        )
-    judge = GapJudge(scored, np.array([job]))
-    on_time, late = (with_full_interval(policy, np.array([month - last])) for month in (due, new))
-    before = judge.effects(on_time)
-    after = judge.effects(late)
-    longest = judge.longest(policy, new - last)
-    ruled_out_by = judge.obstacles(late)[0]
-    if not ruled_out_by and new > last + longest.months[0]:
-        ruled_out_by = longest.limited_by[0]
-    has_limit = longest.has_limit[0]
-
-    nearest = int(np.lexsort((-after.whole.value, -after.whole.limit_used.max(axis=1)))[0])
-    protection, protections = int(after.protection[nearest]), assets.protections
-    stretched = scored.policies.replaced(late)
-    details = assets.details(stretched, np.array([protection])).iloc[0]
-    added = added_risks(scored, job, due, new)
+    after, job = judged.score, late.job
+    assets, jobs, protections = after.assets, after.assets.jobs, after.assets.protections
+    served = served_by(assets, np.array([job]))
+    deferred = after.first_gaps.outcomes.take(served)
+    nearest = int(np.lexsort((-deferred.value, -deferred.limit_used.max(axis=1)))[0])
+    protection, figures_of = int(served[nearest]), protections.tags[served[nearest]]
+    if_on_time = _openings_on_time(late, after)
+    on_time = _outcomes_on_time(late, after, if_on_time).take(served)
     functions = []
     if jobs.is_subsystem[job]:
-        functions = served_functions(assets, after.protection, before.whole, after.whole, longest)
-    downtime = [assets.assess(each).other_spend_per_year[0] for each in (on_time, late)]
-    gaps = _gaps_in_force(scored)
-    aged = replace(policy, overhaul_months=gaps.overhaul_months[policy.job])
-    peak = at_the_peak(scored, job, protection, new)
-    dossiers = Dossiers(assets, [protections.tags[protection]])
+        longest = latest.gap_for_each, latest.end_of_search
+        functions = served_functions(assets, served, on_time, deferred, *longest)
 
-    def working(tried: Policies, only_job: int | None = None) -> tuple[Working, ...]:
-        policies = gaps.replaced(with_full_interval(aged, tried.full_months))
-        return tuple(dossiers.working(protection, policies, only_job))
-
+    at_due = Schedule(np.array([job]), np.array([late.due]), np.array([late.is_full]))
+    kept = replace(after, schedule=Schedule.joined([after.schedule, at_due]))
+    added = added_risks(kept, after, [job], late.due, month)
+    gaps = after.first_gaps.openings.spans.usual
+    downtime = [
+        assets.assess(each.take(np.array([job]))).other_spend_per_year[0]
+        for each in (if_on_time.spans.usual, gaps)
+    ]
+    stretched = after.policies.replaced(gaps.take(np.array([job])))
+    details = assets.details(stretched, np.array([protection])).iloc[0]
+    peak = at_the_peak(after, protection, month)
+    dossiers = Dossiers(assets, [figures_of])
     return Deferral(
         site=site.settings.name,
         input_digest=site.digest,
         currency=site.settings.currency,
         compared_with=baseline.name,
-        tag=jobs.tags[job],
+        as_of=judged.as_of,
+        fingerprint=judged.fingerprint,
+        tag=late.tag,
+        test=test,
         description=jobs.texts("description")[job],
         unit=jobs.units[job],
         measure=protections.measures[protection],
         target=or_none(protections.targets[protection]),
-        interval_months=interval,
-        last_test=name(last),
-        due=name(due),
-        deferred_to=name(new),
-        delay_months=new - due,
-        gap_months=new - last,
-        value_on_time=float(before.whole.value[nearest]),
-        value_deferred=float(after.whole.value[nearest]),
-        allowed=not ruled_out_by,
-        ruled_out_by=ruled_out_by,
-        latest=name(last + longest.months[0]) if longest.months[0] and has_limit else None,
-        latest_limited_by=longest.limited_by[0]
-        if has_limit
-        else NO_LIMIT.format(longest.end_of_search),
+        interval_months=late.interval,
+        last_test=late.name(late.last),
+        due=late.name(late.due),
+        deferred_to=late.name(month),
+        rounding=rounding,
+        delay_months=month - late.due,
+        gap_months=month - late.last,
+        value_on_time=float(on_time.value[nearest]),
+        value_deferred=float(deferred.value[nearest]),
+        allowed=not obstacles,
+        **verdict_on(judged, [late.tag]),
+        earlier=_earlier(late),
+        ruled_out_by=obstacles,
+        latest=None if latest.month is None else late.name(latest.month),
+        latest_limited_by=latest.limited_by,
         added_events=sum(each.events for each in added),
         added_risk=sum(each.risk or 0 for each in added) if protections.is_priced else None,
-        added_downtime_cost=float(max(downtime[1] - downtime[0], 0) * (new - last) / 12),
+        added_downtime_cost=float(max(downtime[1] - downtime[0], 0) * (month - late.last) / 12),
         notes=(
             *filter(None, [details["note"]]),
-            *_notes(scored, job, due, new, after),
+            *_notes(late, month),
             *input_warnings(site, plan),
         ),
-        figures_of=protections.tags[protection],
+        figures_of=figures_of,
         peak_pfd=min(sum(each.pfd for each in peak), 1) if peak else None,
         at_the_peak=tuple(peak),
-        pfh_per_hour=or_none(column_or(details, "pfh_per_hour", None)),
+        pfh_per_hour=_pfh_per_hour(details, deferred, nearest),
         pfh_limit_per_hour=or_none(column_or(details, "pfh_limit_per_hour", None)),
         failures_on_record=assets.failures[job],
         first_to_break=first_to_break(functions),
         functions=tuple(functions),
         added=tuple(added),
-        working=working(late),
-        working_on_time=working(on_time, only_job=job),
-        inputs=tuple(dossiers.inputs(protections.tags[protection])),
-        history=tuple(dossiers.history(protections.tags[protection])),
+        working=tuple(working_at_its_worst(dossiers, after, protection)),
+        working_on_time=(working_in_first_gap(dossiers, if_on_time, protection, job),),
+        inputs=tuple(dossiers.inputs(figures_of)),
+        history=tuple(dossiers.history(figures_of)),
     )
 
 
-def _job_of(baseline: Baseline, tag: str) -> int:
+def _pfh_per_hour(details: "pd.Series[Any]", deferred: Outcomes, entry: int) -> float | None:
+    """Return the PFH that was judged, in which the other tests' long gaps count too."""
+    if limit := or_none(column_or(details, "pfh_limit_per_hour", None)):
+        return float(limit * deferred.limit_used[entry, PFH_LIMIT])
+    return or_none(column_or(details, "pfh_per_hour", None))
+
+
+def _openings_on_time(late: LateTest, after: Score) -> Openings:
+    """Return every job's first tests, with the late one back in its due month."""
+    now, own = after.first_gaps.openings, late.openings(np.array([late.due]))
+    first_full, first_any = now.first_full.copy(), now.first_any.copy()
+    first_full[late.job], first_any[late.job] = own.first_full[0], own.first_any[0]
+    return replace(now, first_full=first_full, first_any=first_any)
+
+
+def _outcomes_on_time(late: LateTest, after: Score, on_time: Openings) -> Outcomes:
+    """Return each protection's outcomes with the test on time, and its other parts as judged."""
+    in_first_gap = after.first_gaps.is_running | (after.assets.parts.job == late.job)
+    by_part = on_time.by_part().combined(
+        lambda first, later: np.where(in_first_gap, first.T, later.T).T, after.by_part
+    )
+    return after.assets.by_protection(by_part)
+
+
+def _job_of(baseline: Baseline, tag: str, test: str) -> int:
     """Return the job that a tag names, or raise InputError if its test cannot be deferred."""
+    if test not in (FULL, PARTIAL):
+        raise InputError(f'The test is "full" or "partial", not {quoted(str(test))}.')
     assets, tags = baseline.assets, baseline.tags(tag)
     if len(tags) > 1:
         raise InputError(f"{quoted(tag)} is {len(tags):,} assets. A deferral is for one.")
     if tags[0] not in assets.jobs.tags:
         [found] = advise(baseline.score, assets.protections.tags.get_indexer(pd.Index(tags)))
         each = "; ".join(
-            f"{row['tag']} ({percent_text(row['share'])} of its PFDavg; the gap may be "
+            f"{row['tag']} ({percent_text(row['share'])} of its PFDavg; its interval may be "
             f"{interval_text(row['longest_interval_months'] or 0)} at most)"
             for row in found["subsystems"]
         )
@@ -281,55 +346,69 @@ def _job_of(baseline: Baseline, tag: str) -> int:
         raise InputError(
             f"No function uses {quoted(tag)}, so there is nothing to judge a deferral by."
         )
-    if baseline.score.policies.full_months[job] == NO_TEST:
-        raise InputError(f"{quoted(tag)} has no full test in {baseline.name}: none to defer.")
-    if not np.isfinite(assets.jobs.last_full[job]):
+    policies, jobs = baseline.score.policies, assets.jobs
+    if (policies.full_months if test == FULL else policies.partial_months)[job] == NO_TEST:
+        raise InputError(f"{quoted(tag)} has no {test} test in {baseline.name}: none to defer.")
+    if not np.isfinite((jobs.last_full if test == FULL else jobs.last_any)[job]):
         raise InputError(f"{quoted(tag)} has no last_test, so its wait is unknown. Give the date.")
     return job
 
 
-def _gaps_in_force(scored: Score) -> Policies:
-    """Return each job's intervals, with its first full gap in place of a shorter interval."""
-    policies, gaps = scored.policies, scored.first_gaps.openings.gaps
-    return Policies(
-        policies.job,
-        np.maximum(policies.full_months, gaps.full_months),
-        policies.partial_months,
-        gaps.overhaul_months,
+def _other_jobs(late: LateTest) -> IntArray:
+    """Return the other jobs that cover what the late test serves."""
+    assets = late.scored.assets
+    parts = assets.parts.of_protections(served_by(assets, np.array([late.job])))[1]
+    return np.setdiff1d(assets.parts.job[parts], [late.job])
+
+
+def _earlier(late: LateTest) -> tuple[EarlierDeferral, ...]:
+    site, jobs = late.scored.assets.site, late.scored.assets.jobs
+    rows = site.deferrals
+    is_in_force = rows.index.isin(
+        deferrals_in_force(site, jobs.tags, jobs.last_full, FULL).index.union(
+            deferrals_in_force(site, jobs.tags, jobs.last_any, PARTIAL).index
+        )
     )
+    bears = (rows["tag"] == late.tag) | (
+        rows["tag"].isin(jobs.tags[_other_jobs(late)]) & is_in_force
+    )
+    rows = rows.assign(test=rows["test"].replace("", FULL), is_in_force=is_in_force)[bears]
+    rows = rows.sort_values(["due", "deferred_to", "tag"])[list(EarlierDeferral.__annotations__)]
+    return cast(tuple[EarlierDeferral, ...], tuple(rows.to_dict("records")))
 
 
-def _notes(scored: Score, job: int, due: int, new: int, effects: Effects) -> list[str]:
-    assets = scored.assets
-    jobs = scored.assets.jobs
-    partial = int(scored.policies.partial_months[job])
-    notes = []
-    if due < 0:
-        notes.append("The test was already overdue at the plan's start.")
-    if scored.first_gaps.openings.overhaul_is_long[job]:
-        notes.append("Its overhaul is late too, and the figures count that longer life.")
-    if partial != NO_TEST:
-        notes.append(
+def _notes(late: LateTest, month: int) -> Iterator[str]:
+    scored, job = late.scored, late.job
+    jobs, openings = scored.assets.jobs, scored.first_gaps.openings
+    if late.stands_in < 0:
+        yield f"The test was already overdue in {late.name(0)}."
+    if late.stands_in > late.due:
+        yield (
+            f"It is already deferred to {late.name(late.stands_in)}. The delay and the risk added "
+            f"are counted from {late.name(late.due)}, when it was first due."
+        )
+    if openings.overhaul_is_long[job]:
+        yield "Its overhaul is late too, and the figures count that longer life."
+    if late.is_full and (partial := int(scored.policies.partial_months[job])):
+        yield (
             f"Partial tests must go on every {interval_text(partial)}, including any that the "
             "full test would have stood in for."
         )
-        if jobs.last_any[job] + partial < 0:
-            notes.append(
-                "Its partial test is overdue. The figures count that gap, and take "
-                "it to be done at once."
+        if jobs.last_any[job] + partial < 0 and not jobs.deferred_partial.is_ahead[job]:
+            yield (
+                "Its partial test is overdue. The figures count that gap, and take it to be done "
+                f"in {late.name(int(min(openings.first_any[job], month)))}."
             )
-    if jobs.needs_shutdown[job] and new not in jobs.shutdowns.get(jobs.units[job], ()):
-        notes.append("The test needs a shutdown, and its unit has none planned in the new month.")
-    other_jobs: IntArray = np.setdiff1d(
-        assets.parts.job[assets.parts.of_protections(effects.protection)[1]], [job]
-    )
+    is_outside = late.is_full and month not in jobs.shutdowns.get(jobs.units[job], ())
+    if jobs.needs_shutdown[job] and is_outside and not np.isnan(cost := jobs.outage_cost[job]):
+        yield (
+            f"Its unit has no shutdown in {late.name(month)}, so the test needs an outage of its "
+            f"own, which costs {money_text(cost, jobs.settings.currency)}."
+        )
+    others = _other_jobs(late)
     for applies, text in (
-        (scored.first_gaps.openings.is_long, "is overdue too, and its longer gap is counted"),
-        (np.isinf(jobs.last_any), "has no last test on record, and is taken to keep its interval"),
-        ((assets.failures != "").to_numpy(), "has failures on record"),
+        (openings.is_long, "is late too, and its longer gap is counted"),
+        (np.isinf(jobs.last_any), "has no last test on record"),
     ):
-        if len(tags := jobs.tags[other_jobs[applies[other_jobs]]]):
-            notes.append(
-                f"Of the other tests that it relies on, each of these {text}: {listed(tags)}."
-            )
-    return notes
+        if len(tags := jobs.tags[others[applies[others]]]):
+            yield f"Of the other tests that it relies on, each of these {text}: {listed(tags)}."

@@ -215,8 +215,8 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[Change]:
     for row in np.flatnonzero(jobs.is_subsystem[job]):
         entries = slice(starts[row], starts[row + 1])
         was, will_be = (each.standing.take(protection[entries]) for each in (before, after))
-        allowed = replace(longest, months_for_each=longest.months_for_each[entries])
-        served[row] = served_functions(assets, protection[entries], was, will_be, allowed)
+        allowed = longest.months_for_each[entries], longest.end_of_search
+        served[row] = served_functions(assets, protection[entries], was, will_be, *allowed)
     figures = zip(_figures(before, job), _figures(after, job), strict=True)
     measures = np.where(own >= 0, assets.protections.measures.take(own), "PFDavg").tolist()
     targets = np.where(own >= 0, assets.protections.targets[own], np.nan)

@@ -10,7 +10,7 @@ from optimizer.assets.protections import Outcomes
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.presentation.blanks import or_none
-from optimizer.whatif.allowed import AllowedRange, Judge
+from optimizer.whatif.allowed import Judge
 from optimizer.whatif.answer_types import FunctionAdvice, FunctionEffect, SubsystemOfFunction
 from portfolios.number_formats import interval_text, percent_text
 
@@ -33,12 +33,20 @@ class ServedFunction:
 
 
 def served_functions(
-    assets: Assets, protection: IntArray, before: Outcomes, after: Outcomes, allowed: AllowedRange
+    assets: Assets,
+    protection: IntArray,
+    before: Outcomes,
+    after: Outcomes,
+    longest: IntArray,
+    end_of_search: int,
 ) -> list[ServedFunction]:
-    """Return the effect on each of these protections, the first to reach its limit first."""
+    """Return the effect on each of these protections, the first to reach its limit first.
+
+    `longest` is the longest interval or gap, in months, that each one's own limits allow.
+    """
     tags, targets = assets.protections.tags[protection], assets.protections.targets[protection]
     values_before, values_after = before.value.tolist(), after.value.tolist()
-    used, meets, longest = after.target_used, after.meets_target, allowed.months_for_each
+    used, meets = after.target_used, after.meets_target
     return [
         ServedFunction(
             tag=tags[each],
@@ -48,7 +56,7 @@ def served_functions(
             margin=float(1 - used[each]) if used[each] else None,
             meets_target=bool(meets[each]),
             longest_interval_months=int(longest[each]) or None,
-            has_a_limit=bool(longest[each] < allowed.end_of_search),
+            has_a_limit=bool(longest[each] < end_of_search),
         )
         for each in np.lexsort((-used, longest)).tolist()
     ]

@@ -12,6 +12,12 @@ SiteArgument = Annotated[
     Path, typer.Argument(metavar="SITE", help="The site: a folder, a workbook or one table.")
 ]
 OutFolder = Annotated[Path, typer.Option("--out", metavar="FOLDER", help="Where the files go.")]
+AsOfOption = Annotated[
+    str | None,
+    typer.Option(
+        metavar="MONTH", help="The present month. Default: the start, or the latest record's."
+    ),
+]
 JsonOption = Annotated[
     bool, typer.Option("--json", callback=divert_if_json, help="Print JSON in place of a table.")
 ]

@@ -1,14 +1,37 @@
 """A deferral in words, and as a page to print and sign."""
 
+from optimizer.judge.judgement import State
 from optimizer.whatif.deferral import Deferral
 from portfolios.number_formats import figure_text, interval_text, money_text, percent_text
+from portfolios.schema.deferrals import PARTIAL
 from proofplan.documents.templates import render
+from proofplan.wording.answers import allowed_text, grounds, reliance_text
 
 
 def verdict(deferral: Deferral) -> str:
-    if deferral.allowed:
-        return f"The deferral to {deferral.deferred_to} is within the asset's limits."
-    return f"The deferral to {deferral.deferred_to} is NOT allowed, by {deferral.ruled_out_by}."
+    subject = f"The deferral {'of the partial test ' * (deferral.test == PARTIAL)}"
+    subject += f"to {deferral.deferred_to}"
+    if deferral.state == State.WITHIN_LIMITS:
+        return f"{subject} is within the asset's limits."
+    return f"{subject} is {allowed_text(deferral.state, deferral.ruled_out_by)}."
+
+
+def remarks(deferral: Deferral) -> list[str]:
+    """Return what a reader must know beside the verdict and the facts."""
+    reliance = reliance_text(deferral.as_of, deferral.coming_tests)
+    return [*filter(None, [deferral.rounding]), reliance, *deferral.notes]
+
+
+def earlier_texts(deferral: Deferral) -> list[str]:
+    """Return a sentence for each earlier deferral that bears on this one."""
+    return [
+        f"Earlier deferral: the {each['test']} test of {each['tag']}, from {each['due']} to "
+        f"{each['deferred_to']}, "
+        + (f"approved by {each['approved_by']}" if each["approved_by"] else "with no approval")
+        + (f" ({each['reference']})" if each["reference"] else "")
+        + (". It is counted here." if each["is_in_force"] else ". That test has been done.")
+        for each in deferral.earlier
+    ]
 
 
 def facts(deferral: Deferral) -> dict[str, str]:
@@ -19,7 +42,7 @@ def facts(deferral: Deferral) -> dict[str, str]:
         "Asset": " - ".join(filter(None, (deferral.tag, deferral.description))),
         "Site and unit": ", ".join(filter(None, (deferral.site, deferral.unit))),
         "Interval": f"{interval_text(deferral.interval_months)}, by {deferral.compared_with}",
-        "Last full test": deferral.last_test,
+        "Last test" if deferral.test == PARTIAL else "Last full test": deferral.last_test,
         "Due": deferral.due,
         "Deferred to": (
             f"{deferral.deferred_to}: {interval_text(deferral.delay_months)} late, "
@@ -66,5 +89,8 @@ def deferral_html(deferral: Deferral, reason: str, measures: str) -> str:
         reason=reason,
         measures=measures,
         digest=deferral.input_digest,
+        fingerprint=deferral.fingerprint,
+        grounds=list(grounds(deferral.findings, deferral.tag)),
+        remarks=remarks(deferral),
         **words,
     )

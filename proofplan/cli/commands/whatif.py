@@ -8,6 +8,7 @@ import typer
 
 import proofplan
 from proofplan.cli.arguments import (
+    AsOfOption,
     JsonOption,
     SiteArgument,
     UpdatedRates,
@@ -75,9 +76,16 @@ def _months_by_tag(option: str, given: list[str]) -> dict[str, str]:
 
 def defer_command(
     site: SiteArgument,
-    tag: Annotated[str, typer.Argument(metavar="TAG", help="The asset whose full test is late.")],
-    to: Annotated[str, typer.Option(metavar="MONTH", help="When it will be done: 2027-09.")],
+    tag: Annotated[str, typer.Argument(metavar="TAG", help="The asset whose test is late.")],
+    to: Annotated[
+        str,
+        typer.Option(
+            metavar="WHEN", help='When it will be done: 2027-09, 2027-09-14 or "6 weeks" late.'
+        ),
+    ],
+    test: Annotated[str, typer.Option(metavar="full|partial", help="Which test is late.")] = "full",
     plan: _Plan = None,
+    as_of: AsOfOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.html", help="Write the record to sign.")
     ] = None,
@@ -89,12 +97,13 @@ def defer_command(
     """Put one test off: the risk added, the latest date allowed, and a record to sign."""
     from optimizer.presentation.text_tables import table_lines
     from proofplan.cli import answers
-    from proofplan.documents.deferral import facts, verdict
+    from proofplan.documents.deferral import earlier_texts, facts, remarks, verdict
+    from proofplan.wording.answers import grounds
 
     check_page(out, site, plan)
     loaded = site_given(site, updated_rates)
     given = proofplan.load_plan(plan, loaded) if plan else None
-    deferral = proofplan.defer(loaded, tag=tag, to=to, plan=given)
+    deferral = proofplan.defer(loaded, tag=tag, to=to, plan=given, test=test, as_of=as_of)
     if out:
         proofplan.write_deferral(deferral, out, reason=reason, measures=measures)
     if as_json:
@@ -102,9 +111,8 @@ def defer_command(
         return
     rows = table_lines([("", ""), *facts(deferral).items()], (False, False), indent=2)
     served = answers.served_lines([each.as_dict() for each in deferral.functions], "gap")
-    notes = [
-        f"Note: {note}" for note in filter(None, (deferral.failures_on_record, *deferral.notes))
-    ]
+    notes = [*grounds(deferral.findings, deferral.tag), *earlier_texts(deferral)]
+    notes += [f"Note: {note}" for note in remarks(deferral)]
     written = [f"The record to sign is {out.resolve()}."] if out else []
     echo_lines([verdict(deferral), *rows, *served, *notes, *written])
 

@@ -1,5 +1,6 @@
 """The form that defers one test, and makes the record to sign."""
 
+from datetime import date
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from nicegui import ui
 
 import proofplan
 from portfolios.number_formats import is_blank, month_text
-from proofplan.documents.deferral import facts, verdict
+from proofplan.documents.deferral import earlier_texts, facts, remarks, verdict
 from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer, document_button
@@ -16,17 +17,21 @@ from proofplan.web.parts.choosing import FROM_THE_PLAN, Baseline
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.wording import screens as wording
+from proofplan.wording.answers import grounds, tone_of
 
+_TESTS = {"full": "Full test", "partial": "Partial test"}
 _SHOWN_ABOVE = ("Asset", "Site and unit")
 
 
 def draw(tab: Tab, row: dict[Any, Any]) -> None:
     plan, tag = tab.work.require_plan(), row["tag"]
-    blank = dict.fromkeys(("to", "reason", "measures"), "")
+    blank = dict.fromkeys(("to", "weeks", "reason", "measures"), "") | {"test": "full"}
     draft = Draft(tab, f"deferral of {tag}", blank | FROM_THE_PLAN)
 
     async def assess() -> None:
-        question = partial(proofplan.defer, plan.site, tag=tag, to=wanted.value, plan=baseline.plan)
+        to = f"{weeks.value} weeks" if weeks.value else wanted.value
+        asked = {"tag": tag, "to": to, "test": test.value, "as_of": date.today()}
+        question = partial(proofplan.defer, plan.site, plan=baseline.plan, **asked)
         await answer.ask(question, partial(_draw_answer, tab, draft))
 
     if is_blank(row["next_full_test"]):
@@ -35,10 +40,16 @@ def draw(tab: Tab, row: dict[Any, Any]) -> None:
         w.text(f"The next full test of {tag} is planned for {month_text(row['next_full_test'])}.")
     with w.box("form-row"):
         wanted = draft.field("to", w.month_input, "Defer it to").on("keydown.enter", assess, [])
+        weeks = draft.field("weeks", ui.input, "Or by weeks").on("keydown.enter", assess, [])
+        weeks.style("flex: 0 0 110px")
+        test = draft.choice("test", _TESTS, "Which test")
+        test.set_visibility(not is_blank(row["partial_interval_months"]))
         baseline = Baseline(plan, draft)
         w.button("Assess", assess, "main")
-    answer = Answer(tab, wanted, baseline.select)
-    if wanted.value:
+    answer = Answer(tab, wanted, weeks, test, baseline.select)
+    wanted.on_value_change(lambda event: event.value and weeks.set_value(""))
+    weeks.on_value_change(lambda event: event.value and wanted.set_value(""))
+    if wanted.value or weeks.value:
         ui.timer(0, assess, once=True)
 
 
@@ -47,13 +58,15 @@ def _draw_answer(tab: Tab, draft: Draft, deferral: proofplan.Deferral) -> None:
         proofplan.write_deferral(deferral, path, reason=reason.value, measures=measures.value)
         draft.discard()
 
-    w.banner("good" if deferral.allowed else "bad", verdict(deferral))
+    w.banner(tone_of(deferral.state), verdict(deferral))
+    w.bullets([*grounds(deferral.findings, deferral.tag), *earlier_texts(deferral)], "small")
     rows = facts(deferral).items()
     w.table((), ((k, wording.on_screen(text)) for k, text in rows if k not in _SHOWN_ABOVE))
-    w.bullets(filter(None, (deferral.failures_on_record, *deferral.notes)), "small")
+    w.bullets(remarks(deferral), "small")
     reason = draft.field("reason", ui.textarea, "Why the test is late").props("autogrow")
     measures = draft.field("measures", ui.textarea, "What is done meanwhile").props("autogrow")
     w.text("The record is kept under Files. It does not move the test in the plan.", "soft small")
-    name = f"deferral-{file_names([deferral.tag])[deferral.tag]}-{deferral.deferred_to}.html"
+    subject = file_names([deferral.tag])[deferral.tag] + "-partial" * (deferral.test == "partial")
+    name = f"deferral-{subject}-{deferral.deferred_to}.html"
     with w.box("line"):
         document_button(tab, "Make the record to sign", name, write)

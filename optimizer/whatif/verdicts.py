@@ -1,0 +1,125 @@
+"""Puts changed work to the judge, and gives its judgement in the form that answers carry."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from models.arrays import IntArray
+from optimizer.assets import findings as kinds
+from optimizer.assets.findings import Effect
+from optimizer.assets.policies import Policies
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.overhauls import Overhauls
+from optimizer.judge.judgement import Judgement, Point, State, judge
+from optimizer.judge.score import Score, score
+from optimizer.kinds.site_assets import Assets
+from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn, Verdict
+
+_EFFECTS = {Effect.FAILS: "fails", Effect.LEAVES_OPEN: "open", Effect.INFORMS: "notice"}
+_OF_FIGURES = (
+    kinds.TARGET_MISSED,
+    kinds.INTOLERABLE,
+    kinds.BELOW_GOOD_PRACTICE,
+    kinds.MARGIN_LOST,
+    kinds.PAST_TARGET,
+)
+_OF_OWN_TESTS = {
+    kind.code
+    for kind in (
+        kinds.LOCK_BROKEN,
+        kinds.TOO_SHORT,
+        kinds.TOO_LONG,
+        kinds.RAIL_BROKEN,
+        kinds.DEFERRED_TOO_LONG,
+        kinds.LATE_TEST,
+        kinds.OUTSIDE_SHUTDOWN,
+        kinds.TEST_NOT_COSTED,
+    )
+}
+
+
+def served_by(assets: Assets, jobs: IntArray) -> IntArray:
+    """Return the protections that these jobs cover a part of."""
+    return np.unique(assets.parts.protection[assets.parts.of_jobs(jobs)[1]])
+
+
+def judge_change(
+    before: Score,
+    asked: IntArray,
+    *,
+    assets: Assets | None = None,
+    policies: Policies | None = None,
+    schedule: Schedule | None = None,
+    overhauls: Overhauls | None = None,
+) -> Judgement:
+    """Return the judgement of the `asked` jobs, once these parts of a score have been replaced."""
+    after = score(
+        assets or before.assets,
+        policies or before.policies,
+        schedule or before.schedule,
+        overhauls or before.overhauls,
+    )
+    start = before.assets.site.settings.start
+    return judge(replace(after, began=before.began), start, served_by(after.assets, asked))
+
+
+def verdict_on(judged: Judgement, tags: Sequence[str]) -> Verdict:
+    """Return the verdict on some assets together, which is that on the worst of them."""
+    about = tags[0] if len(tags) == 1 else ""
+    points = dict.fromkeys(point for tag in tags for point in judged.points(tag))
+    coming = dict.fromkeys(test for tag in tags for test in judged.coming_tests(tag))
+    states = (judged.state(tag) for tag in tags)
+    return Verdict(
+        state=str(max(states, key=list(State).index, default=State.WITHIN_LIMITS)),
+        findings=[
+            AnswerFinding(code=kind.code, tag=tag, effect=_EFFECTS[kind.effect], text=detail)
+            for kind, tag, detail in points
+        ],
+        rests_on=[each.text(about) for each in points if each.kind.effect is Effect.LEAVES_OPEN],
+        coming_tests=[
+            TestReliedOn(tag=tag, test=test, month=month)
+            for tag, test, month in sorted(coming, key=lambda each: each.month)
+        ],
+    )
+
+
+def ruled_out_by(judged: Judgement, tag: str, *, is_deferred: bool = False) -> str:
+    """Return what makes an asset fail, as it follows "NOT allowed, by", or "" if it does not.
+
+    Where its test `is_deferred`, the long gap is the question, so the limit itself is named.
+    """
+    tags, worst = judged.score.assets.protections.tags, judged.score.first_gaps.outcomes
+    ranked: list[tuple[float, Point]] = []
+    for point in judged.points(tag, Effect.FAILS):
+        if point.kind not in _OF_FIGURES:
+            ranked.append((0, point))
+            continue
+        own = worst.take(np.array([tags.get_loc(point.tag)]))
+        limit = kinds.INTOLERABLE if own.within_target[0] else kinds.TARGET_MISSED
+        kind = limit if is_deferred and point.kind is kinds.PAST_TARGET else point.kind
+        ranked.append((-own.limit_used.max(), point._replace(kind=kind)))
+    return obstacles_text((point for _, point in sorted(ranked, key=lambda each: each[0])), tag)
+
+
+def lasting_obstacles(judged: Judgement, tag: str) -> str:
+    """Return what makes a job fail whenever it is tested, such as a failure on record, or ""."""
+    lasting = (
+        point
+        for point in judged.points(tag, Effect.FAILS)
+        if point.kind not in _OF_FIGURES
+        and not (point.tag == tag and point.kind.code in _OF_OWN_TESTS)
+    )
+    return obstacles_text(lasting, tag)
+
+
+def obstacles_text(points: Iterable[Point], about: str) -> str:
+    """Return the obstacles as one phrase, those of the figures first and each kind only once."""
+    by_kind: dict[str, dict[str, Point]] = {}
+    for point in sorted(points, key=lambda each: (*_OF_FIGURES, each.kind).index(each.kind)):
+        by_kind.setdefault(point.obstacle(point.tag), {}).setdefault(point.tag, point)
+    return " and ".join(
+        next(iter(alike.values())).obstacle(about)
+        + f" (and of {len(alike) - 1} more)" * (len(alike) > 1)
+        for alike in by_kind.values()
+    )

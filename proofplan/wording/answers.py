@@ -1,0 +1,43 @@
+"""The judge's verdict on a question, in the words that every answer shares."""
+
+from collections.abc import Iterator, Sequence
+from typing import Literal
+
+from optimizer.judge.judgement import State
+from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
+from portfolios.schema.problems import listed
+
+OPEN_ENDING = ", but the answer is open"
+_TESTS_NAMED = 8
+_TONES: dict[str, Literal["good", "warn", "bad"]] = {
+    State.WITHIN_LIMITS: "good",
+    State.OPEN: "warn",
+    State.FAILS: "bad",
+}
+
+
+def tone_of(state: str) -> Literal["good", "warn", "bad"]:
+    return _TONES[state]
+
+
+def allowed_text(state: str, ruled_out_by: str) -> str:
+    """Return "allowed", or how an answer falls short of that."""
+    if state == State.FAILS:
+        return f"NOT allowed, by {ruled_out_by}"
+    return "allowed" + OPEN_ENDING * (state == State.OPEN)
+
+
+def grounds(findings: Sequence[AnswerFinding], about: str = "") -> Iterator[str]:
+    """Yield a sentence for each blocking issue, and then for each point that is open."""
+    for effect, label in (("fails", "Blocking issue"), ("open", "Open point")):
+        for each in findings:
+            if each["effect"] == effect:
+                whose = "" if each["tag"] == about else f" of {each['tag']}"
+                yield f"{label}{whose}: {each['text']}"
+
+
+def reliance_text(as_of: str, coming_tests: Sequence[TestReliedOn]) -> str:
+    """Return the month of an answer, with the tests that it takes to be done on time."""
+    tests = [f"{each['tag']} ({each['test']}, {each['month']})" for each in coming_tests]
+    relies = f" It relies on these coming tests: {listed(tests, _TESTS_NAMED)}." if tests else ""
+    return f"The answer is as of {as_of}.{relies}"
