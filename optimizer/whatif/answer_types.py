@@ -73,7 +73,7 @@ class FunctionEffect(TypedDict):
     has_a_limit: bool  # False if no interval within the search takes it past a limit
 
 
-class Change(TypedDict):
+class Change(Verdict):
     """The answer for one test whose interval is changed."""
 
     tag: str
@@ -111,6 +111,7 @@ class SiteTotals(TypedDict):
 class WhatIfSummary(TypedDict):
     site: str
     compared_with: str
+    as_of: str
     currency: str
     before: SiteTotals
     after: SiteTotals

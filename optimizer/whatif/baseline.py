@@ -16,11 +16,14 @@ from optimizer.candidates.job_classes import JobClass, job_classes, timing_of
 from optimizer.candidates.overhauls import overhauls_when_due
 from optimizer.judge.as_of import months_after_start, score_as_of
 from optimizer.judge.given import score_tables
-from optimizer.judge.score import Score, score, score_today
+from optimizer.judge.judgement import Judgement
+from optimizer.judge.score import score_today
 from optimizer.kinds.site_assets import Assets
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import scored_tables
+from optimizer.whatif.verdicts import judge_change
 from portfolios.checking.asset_groups import AssetGroups
+from portfolios.schema.problems import Code
 from portfolios.site import Site
 
 
@@ -55,26 +58,24 @@ class Baseline:
         shared = assets.parts.job[assets.parts.of_protections(protection[job < 0])[1]]
         return pd.unique(np.append(job[job >= 0], shared)), protection[protection >= 0]
 
-    def with_policies(self, wanted: Policies) -> Score:
-        """Return the score with these policies. Changed jobs are tested when due; others stay."""
-        policies, tests = self.score.policies.replaced(wanted), self.score.schedule
-        changed = ~policies.same_as(self.score.policies)
-        if not changed.any():
-            return self.score
-        before, booked = self.score.policies, self.score.overhauls
+    def judged_with(
+        self, policies: Policies, asked: IntArray, assets: Assets | None = None
+    ) -> Judgement:
+        """Return the judgement of the `asked` jobs under other policies, one for each job.
+
+        Work whose interval changes is done when it falls due. All other work keeps its dates.
+        """
+        before, tests, booked = self.score.policies, self.score.schedule, self.score.overhauls
         moved = policies.overhaul_months != before.overhaul_months
         overhauls = booked.take(~moved[booked.job])
         overhauls += overhauls_when_due(self.assets.jobs, policies.take(moved))
         changed = ~before.same_as(before.with_tests(policies.full_months, policies.partial_months))
-        if not changed.any():
-            return score(self.assets, policies, tests, overhauls)
-        kept, new = tests.take(~changed[tests.job]), self._when_due(policies.take(changed))
-        schedule = Schedule(
-            np.append(kept.job, new.job),
-            np.append(kept.month, new.month),
-            np.append(kept.is_full, new.is_full),
+        if changed.any():
+            new = self._when_due(policies.take(changed))
+            tests = Schedule.joined([tests.take(~changed[tests.job]), new])
+        return judge_change(
+            self.score, asked, assets=assets, policies=policies, schedule=tests, overhauls=overhauls
         )
-        return score(self.assets, policies, schedule, overhauls)
 
     @cached_property
     def _job_classes(self) -> tuple[list[JobClass], IntArray]:
@@ -131,9 +132,12 @@ def with_deferred(deferred: Deferred, job: IntArray, due: IntArray, to: IntArray
     return new
 
 
-def input_warnings(site: Site, plan: Plan | None) -> list[str]:
+def input_warnings(site: Site, plan: Plan | None, as_of: str | date | None) -> list[str]:
     """Return the site's warnings, and one more if the plan was made from other inputs."""
-    warnings = [str(note) for note in site.notes if note.kind == "warning"]
+    notes = [note for note in site.notes if note.kind == "warning"]
+    if months_after_start(site, as_of) >= months_after_start(site, None):  # every record counts
+        notes = [n for n in notes if (n.code, n.table) != (Code.DATE_AFTER_START, "history")]
+    warnings = list(map(str, notes))
     if plan is not None and plan.summary.get("input_digest", site.digest) != site.digest:
         warnings.append("The plan was made from other inputs; its figures are recalculated here.")
     return warnings

@@ -89,7 +89,7 @@ def compare(
     standing = standing or plans[BASE]
     anyway = _broken_under(site, standing)
     broken = [_breaks(name, standing, anyway, plans[name], plans[BASE]) for name in scenarios]
-    warnings = tuple(input_warnings(site, standing))
+    warnings = tuple(input_warnings(site, standing, None))
     return ScenarioComparison(summary, pd.concat(broken, ignore_index=True), plans, warnings)
 
 

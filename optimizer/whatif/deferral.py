@@ -282,7 +282,7 @@ def defer(
         notes=(
             *filter(None, [details["note"]]),
             *_notes(late, month),
-            *input_warnings(site, plan),
+            *input_warnings(site, plan, as_of),
         ),
         figures_of=figures_of,
         peak_pfd=min(sum(each.pfd for each in peak), 1) if peak else None,
@@ -332,7 +332,7 @@ def _job_of(baseline: Baseline, tag: str, test: str) -> int:
     if len(tags) > 1:
         raise InputError(f"{quoted(tag)} is {len(tags):,} assets. A deferral is for one.")
     if tags[0] not in assets.jobs.tags:
-        [found] = advise(baseline.score, assets.protections.tags.get_indexer(pd.Index(tags)))
+        [found] = advise(baseline, assets.protections.tags.get_indexer(pd.Index(tags)))
         each = "; ".join(
             f"{row['tag']} ({percent_text(row['share'])} of its PFDavg; its interval may be "
             f"{interval_text(row['longest_interval_months'] or 0)} at most)"

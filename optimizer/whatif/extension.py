@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,26 @@ import pandas as pd
 
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
-from optimizer.assets.findings import PAST_TARGET
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
-from optimizer.assets.wording import limit_text
-from optimizer.judge.overhaul_rules import check_overhauls
+from optimizer.judge.judgement import Judgement
 from optimizer.judge.score import Score
+from optimizer.kinds.site_assets import Assets
 from optimizer.presentation.blanks import or_none, records
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
 from optimizer.results.tables import crew_load
-from optimizer.whatif.allowed import AllowedRange, Judge, with_full_interval
 from optimizer.whatif.answer_types import Change, Figures, FunctionAdvice, SiteTotals, WhatIfSummary
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
+from optimizer.whatif.intervals import (
+    AllowedRange,
+    IntervalSearch,
+    allowed_ranges,
+    with_full_interval,
+)
 from optimizer.whatif.remedies import find_remedies
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
+from optimizer.whatif.verdicts import lasting_obstacles, ruled_out_by, verdict_on
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError, quoted
@@ -37,8 +43,10 @@ class WhatIf(Shown):
 
     Attributes:
         changes: A mapping for each test asked about, with its `tag`, its figures `before` and
-            `after`, whether it is `allowed`, what it is `ruled_out_by`, and `remedies`.
-        summary: The whole site's yearly figures, `before` and `after`.
+            `after`, whether it is `allowed`, what it is `ruled_out_by`, and `remedies`. It has the
+            judge's `state` and `findings` too, what an open answer `rests_on`, and the
+            `coming_tests` that it relies on.
+        summary: The month `as_of`, and the whole site's yearly figures, `before` and `after`.
         crew_load: A row for each crew and month, with its hours before and after.
         functions: For each function that was named by its tag and has subsystems, advice on which
             of them to change.
@@ -81,6 +89,7 @@ class WhatIf(Shown):
                 "figure after": change["after"]["value"],
                 "target": change["target"],
                 "allowed": change["allowed"],
+                "state": change["state"],
                 "longest months": change["longest_interval_months"],
             }
             for change in sorted(self.changes, key=lambda change: change["allowed"])
@@ -95,11 +104,12 @@ def what_if(
     extend: Mapping[str, int | str] | None = None,
     overhaul: Mapping[str, int | str] | None = None,
     plan: Plan | None = None,
+    as_of: str | date | None = None,
 ) -> WhatIf:
     """Try other intervals for full tests or overhauls, and say whether they are allowed.
 
-    Partial tests keep their interval, unless it is no longer the shorter. Nothing else is planned
-    again.
+    A change is allowed if, after it, neither the asset nor a function that it serves fails. Partial
+    tests keep their interval, unless it is no longer the shorter. Nothing else is planned again.
 
     Parameters:
         site: The site, or the path of its folder or workbook.
@@ -109,6 +119,7 @@ def what_if(
             The changes are judged together.
         overhaul: The same for overhaul intervals, of the subsystems whose overhauls are planned.
         plan: The plan to compare with, or the path of its folder. Default: today's intervals.
+        as_of: The present month. Default: the later of the site's start and its latest record.
 
     Returns:
         For each test that changes: the figures before and after, whether it is allowed, the
@@ -123,23 +134,28 @@ def what_if(
         >>> change["allowed"], change["longest_interval_months"]
         (False, 24)
     """
-    baseline = baseline_of(site, plan)
+    baseline = baseline_of(site, plan, as_of)
     extend, overhaul = extend or {}, overhaul or {}
     wanted = _wanted(baseline, extend, overhaul)
-    before, after = baseline.score, baseline.with_policies(wanted)
+    before, assets = baseline.score, baseline.assets
+    if assets.as_today and assets.jobs.today_is_unknown[wanted.job].any():
+        assets = Assets(assets.site, like=assets)  # the interval that was unknown is now given
+    judged = baseline.judged_with(before.policies.replaced(wanted), wanted.job, assets)
+    after = judged.score
     summary: WhatIfSummary = {
         "site": site.settings.name,
         "compared_with": baseline.name,
+        "as_of": judged.as_of,
         "currency": site.settings.currency,
         "before": _totals(before),
         "after": _totals(after),
-        "warnings": input_warnings(site, plan),
+        "warnings": input_warnings(site, plan, as_of),
     }
     named = [
         found for name in (*extend, *overhaul) if len(found := baseline.find(str(name))[1]) == 1
     ]
-    advice = advise(before, np.unique(np.array(named, dtype=np.int64)))
-    changes = _changes(before, after, wanted)
+    advice = advise(baseline, np.unique(np.array(named, dtype=np.int64)))
+    changes = _changes(baseline, judged, wanted)
     load = crew_load(after, before)
     load = load.rename(columns={"today_hours": "before_hours", "hours": "after_hours"})
     return WhatIf(changes, summary, load[OUTPUTS["what_if_load"].names], advice)
@@ -196,21 +212,24 @@ def _months(
     return {job: months[job] for own in found.values() for job in own.tolist() if job in months}
 
 
-def _changes(before: Score, after: Score, wanted: Policies) -> list[Change]:
-    assets, jobs, job = before.assets, before.assets.jobs, wanted.job
-    judge = Judge(assets, after.by_part, job)
-    now = before.policies.take(job)
-    longest = judge.longest(wanted.with_tests(now.full_months, now.partial_months))
-    ruled_out_by = judge.obstacles(wanted)
-    refused = np.array(ruled_out_by) != ""
-    remedies = find_remedies(judge, wanted.take(refused), longest.shortest_months[refused])
+def _changes(baseline: Baseline, judged: Judgement, wanted: Policies) -> list[Change]:
+    before, after = baseline.score, judged.score
+    assets, jobs, job = after.assets, after.assets.jobs, wanted.job
+    search, now, tags = (
+        IntervalSearch(after, job),
+        before.policies.take(job),
+        jobs.tags[job].tolist(),
+    )
+    longest = allowed_ranges(
+        baseline, judged, search, wanted.with_tests(now.full_months, now.partial_months)
+    )
+    obstacles = [ruled_out_by(judged, tag) for tag in tags]
+    refused = np.array(obstacles) != ""
+    curable = refused & (np.array([lasting_obstacles(judged, tag) for tag in tags]) == "")
+    remedies = find_remedies(search, wanted.take(curable), longest.shortest_months[curable])
     own = assets.protections.tags.get_indexer(jobs.tags[job])
     position, part = assets.parts.of_jobs(job)
     starts, protection = starts_of_sorted(position, len(job)), assets.parts.protection[part]
-    waits = np.bincount(position, after.first_gaps.is_missed[protection], len(job)) > 0
-    grows = (wanted.full_months > now.full_months) | (wanted.overhaul_months > now.overhaul_months)
-    for row in np.flatnonzero(waits & grows):
-        ruled_out_by[row] = ruled_out_by[row] or PAST_TARGET.obstacle
     served: list[list[ServedFunction]] = [[] for _ in job]
     for row in np.flatnonzero(jobs.is_subsystem[job]):
         entries = slice(starts[row], starts[row + 1])
@@ -220,8 +239,8 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[Change]:
     figures = zip(_figures(before, job), _figures(after, job), strict=True)
     measures = np.where(own >= 0, assets.protections.measures.take(own), "PFDavg").tolist()
     targets = np.where(own >= 0, assets.protections.targets[own], np.nan)
-    tags, crews = jobs.tags[job].tolist(), jobs.crews.names[jobs.crew[job]].tolist()
-    notes = _notes(after, wanted, longest, np.array(ruled_out_by) == "")
+    crews = jobs.crews.names[jobs.crew[job]].tolist()
+    notes = _notes(after, wanted, longest, ~refused)
     return [
         Change(
             tag=tags[row],
@@ -230,8 +249,9 @@ def _changes(before: Score, after: Score, wanted: Policies) -> list[Change]:
             longest_interval_months=int(longest.months[row]) or None,
             shortest_interval_months=int(longest.shortest_months[row]) or None,
             longest_limited_by=longest.limited_by[row],
-            allowed=not ruled_out_by[row],
-            ruled_out_by=ruled_out_by[row],
+            allowed=not obstacles[row],
+            ruled_out_by=obstacles[row],
+            **verdict_on(judged, [tags[row]]),
             remedies=remedies.get(job[row], []),
             measure=measures[row],
             target=or_none(targets[row]),
@@ -289,27 +309,14 @@ def _figures(scored: Score, job: IntArray) -> list[Figures]:
 def _notes(
     after: Score, wanted: Policies, longest: AllowedRange, allowed: BoolArray
 ) -> list[list[str]]:
-    assets, gaps = after.assets, after.first_gaps
-    jobs, settings = assets.jobs, assets.site.settings
-    fulls = after.schedule.take(after.schedule.is_full)
-    starts = np.searchsorted(fulls.job, np.arange(len(jobs) + 1))
+    """Return, for each change, what a reader must know beside the judge's findings."""
+    assets, jobs = after.assets, after.assets.jobs
     own = assets.protections.tags.get_indexer(jobs.tags[wanted.job]).astype(np.int64)
     standing = assets.details(after.policies, own[own >= 0])["note"].reindex(
         jobs.tags[wanted.job], fill_value=""
     )
-    notes = [
-        list(filter(None, pair))
-        for pair in zip(standing, assets.failures.iloc[wanted.job], strict=True)
-    ]
-    position, part = assets.parts.of_jobs(wanted.job)
-    for entry in np.flatnonzero(gaps.is_missed[assets.parts.protection[part]]).tolist():
-        each = assets.parts.protection[part[entry]]
-        notes[position[entry]].append(
-            f"{assets.protections.tags[each]} is past its target until it is tested: over the gap "
-            f"since the last test, {limit_text(assets.protections, each, gaps.outcomes, each)}."
-        )
+    notes = [[text] if text else [] for text in standing]
     for texts, job, months in zip(notes, wanted.job, wanted.full_months, strict=True):
-        texts += _overhaul_notes(after, job)
         if months == NO_TEST:
             continue
         if np.isinf(jobs.last_full[job]):
@@ -318,29 +325,11 @@ def _notes(
             )
         elif jobs.last_full[job] + months < 0:
             texts.append("At this interval its full test is already overdue.")
-        if jobs.needs_shutdown[job]:
-            last = jobs.last_full[job] if np.isfinite(jobs.last_full[job]) else 0
-            dates = [last, *fulls.month[starts[job] : starts[job + 1]], settings.horizon_months]
-            if (gap := np.diff(dates).max()) > months:
-                texts.append(
-                    f"Its unit's shutdowns cannot keep this interval: they leave a gap of {gap:g} "
-                    "months or more, which these figures do not cover."
-                )
-        elif months not in settings.intervals_months:
+        if not jobs.needs_shutdown[job] and months not in jobs.settings.intervals_months:
             texts.append("The site's intervals_months lacks this interval.")
     for row in np.flatnonzero(allowed & (wanted.full_months > longest.months)):
         notes[row].append("It is past the mission life, or past a shorter interval that fails.")
     return notes
-
-
-def _overhaul_notes(after: Score, job: int) -> list[str]:
-    jobs = after.assets.jobs
-    if not jobs.overhauls.is_planned[job]:
-        return []
-    own = np.array([job])
-    booked = after.overhauls.take(after.overhauls.job == job)
-    found = check_overhauls(jobs, after.policies.take(own), booked)
-    return [text for each in found for text in each.details]
 
 
 def _totals(scored: Score) -> SiteTotals:

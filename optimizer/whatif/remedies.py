@@ -17,8 +17,9 @@ from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.overhauls import find_bookings
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
-from optimizer.whatif.allowed import Judge
 from optimizer.whatif.answer_types import Remedy
+from optimizer.whatif.intervals import IntervalSearch
+from optimizer.whatif.search import any_of
 from portfolios.number_formats import interval_text, money_text
 
 # A partial test that finds less than half is hardly worth designing, and one that finds more than
@@ -29,7 +30,7 @@ _BLANK = cast(Remedy, dict.fromkeys(Remedy.__annotations__))  # every key, as No
 
 
 def find_remedies(
-    judge: Judge, refused: Policies, shortest_months: IntArray
+    search: IntervalSearch, refused: Policies, shortest_months: IntArray
 ) -> dict[int, list[Remedy]]:
     """Return each job's remedies: the cheapest of each priced kind, then the unpriced ones.
 
@@ -37,8 +38,8 @@ def find_remedies(
     """
     found: dict[int, list[Remedy]] = {}
     for job, remedy in (
-        *_longer_intervals(judge, refused, shortest_months),
-        *_better_tests(judge, refused),
+        *_longer_intervals(search, refused, shortest_months),
+        *_better_tests(search, refused),
     ):
         found.setdefault(job, []).append(remedy)
     return {
@@ -58,10 +59,10 @@ def _remedy(kind: str, text: str, partial_months: int) -> Remedy:
 
 
 def _longer_intervals(
-    judge: Judge, refused: Policies, shortest_months: IntArray
+    search: IntervalSearch, refused: Policies, shortest_months: IntArray
 ) -> Iterator[tuple[int, Remedy]]:
     short = (refused.full_months != NO_TEST) & (refused.full_months < shortest_months)
-    barred = np.any(list(judge.site_obstacles(refused).values()), axis=0)
+    barred = any_of(search.bars(refused))
     for row in np.flatnonzero(short).tolist():
         months = int(shortest_months[row])
         why = "" if barred[row] else " Tests that come more often do more harm than good."
@@ -70,20 +71,20 @@ def _longer_intervals(
         yield int(refused.job[row]), remedy
 
 
-def _better_tests(judge: Judge, refused: Policies) -> Iterator[tuple[int, Remedy]]:
-    assets, functions = judge.assets, judge.assets.functions
+def _better_tests(search: IntervalSearch, refused: Policies) -> Iterator[tuple[int, Remedy]]:
+    assets, functions = search.assets, search.assets.functions
     if functions.rows.empty:
         return
     wanted = refused.take(refused.job < len(functions.job_rows))
     trials = _not_barred(
-        judge, _partial_trials(assets, wanted.take(~assets.jobs.locked[wanted.job]))
+        search, _partial_trials(assets, wanted.take(~assets.jobs.locked[wanted.job]))
     )
-    priced = dict(_partial_tests(judge, functions, wanted, trials))
+    priced = dict(_partial_tests(search, functions, wanted, trials))
     yield from priced.items()
-    yield from _earlier_overhauls(judge, wanted)
+    yield from _earlier_overhauls(search, wanted)
 
     # Where a partial test alone does it, better coverage is of interest only at the present pace.
-    wanted = _not_barred(judge, wanted)
+    wanted = _not_barred(search, wanted)
     kept = wanted.take(np.isin(wanted.job, list(priced)) & (wanted.partial_months != NO_TEST))
     others = trials.take(~np.isin(trials.job, list(priced)))
     for column, policies in (
@@ -91,20 +92,20 @@ def _better_tests(judge: Judge, refused: Policies) -> Iterator[tuple[int, Remedy
         ("partial_coverage", others),
         ("full_coverage", wanted),
     ):
-        yield from _better_coverage(judge, functions, column, policies)
+        yield from _better_coverage(search, functions, column, policies)
     if functions.reliability.bypasses:
-        yield from _shorter_bypasses(judge, functions, wanted)
+        yield from _shorter_bypasses(search, functions, wanted)
 
 
-def _earlier_overhauls(judge: Judge, wanted: Policies) -> Iterator[tuple[int, Remedy]]:
+def _earlier_overhauls(search: IntervalSearch, wanted: Policies) -> Iterator[tuple[int, Remedy]]:
     """Yield each job's longest overhaul interval that a plan could take and that suffices."""
-    jobs = judge.assets.jobs
+    jobs = search.assets.jobs
     wanted = wanted.take(jobs.overhauls.is_planned[wanted.job])
     bookings, row, booking = find_bookings(jobs, wanted.job)
     trials = replace(wanted.take(row), overhaul_months=bookings.interval_months[booking])
     extra = jobs.overhaul_spend_per_year(trials) - jobs.overhaul_spend_per_year(wanted)[row]
     works = np.flatnonzero(
-        judge.allows(trials) & (trials.overhaul_months < wanted.overhaul_months[row])
+        search.of(trials).allowed & (trials.overhaul_months < wanted.overhaul_months[row])
     )
     for job, best in _first_of_each(trials, works[np.argsort(-trials.overhaul_months[works])]):
         months, price = int(trials.overhaul_months[best]), round(float(extra[best]), 6)
@@ -117,7 +118,7 @@ def _earlier_overhauls(judge: Judge, wanted: Policies) -> Iterator[tuple[int, Re
 
 
 def _shorter_bypasses(
-    judge: Judge, functions: FunctionEvaluator, wanted: Policies
+    search: IntervalSearch, functions: FunctionEvaluator, wanted: Policies
 ) -> Iterator[tuple[int, Remedy]]:
     """Yield each job's longest bypass that suffices, to a tenth of an hour."""
 
@@ -129,7 +130,7 @@ def _shorter_bypasses(
                 partial_bypass_hours=np.minimum(groups.partial_bypass_hours, tenths[trial] / 10),
             )
 
-        return _allowed_with_groups(judge, functions, trials, capped)
+        return _allowed_with_groups(search, functions, trials, capped)
 
     if len(wanted):
         wanted = wanted.take(holds(wanted, np.zeros_like(wanted.job)))
@@ -144,9 +145,9 @@ def _shorter_bypasses(
         yield job, _remedy("bypass", text, partial) | {"bypass_hours": tenths / 10}
 
 
-def _not_barred(judge: Judge, policies: Policies) -> Policies:
+def _not_barred(search: IntervalSearch, policies: Policies) -> Policies:
     """Return the policies that no site rule bars."""
-    return policies.take(~np.any(list(judge.site_obstacles(policies).values()), axis=0))
+    return policies.take(~any_of(search.bars(policies)))
 
 
 def _partial_trials(assets: Assets, wanted: Policies) -> Policies:
@@ -168,42 +169,42 @@ def has_useful_partial_test(jobs: Jobs, functions: FunctionEvaluator) -> BoolArr
 
 
 def _partial_tests(
-    judge: Judge, functions: FunctionEvaluator, wanted: Policies, trials: Policies
+    search: IntervalSearch, functions: FunctionEvaluator, wanted: Policies, trials: Policies
 ) -> Iterator[tuple[int, Remedy]]:
-    jobs = judge.assets.jobs
+    jobs = search.assets.jobs
     trials = trials.take(has_useful_partial_test(jobs, functions)[trials.job])
-    effects, without = judge.effects(trials), np.zeros(len(jobs))
+    tried, without = search.of(trials), np.zeros(len(jobs))
     without[wanted.job] = jobs.testing_spend_per_year(wanted)
     extra = jobs.testing_spend_per_year(trials) - without[trials.job]
     # As in a plan, a partial interval divides the full one where it can.
     order = np.lexsort((extra, trials.full_months % trials.partial_months > 0))
-    starts, used = starts_of_sorted(effects.policy, len(trials)), effects.whole.target_used
-    for job, best in _first_of_each(trials, order[judge.allows(trials, effects)[order]]):
+    starts, used = starts_of_sorted(tried.policy, len(trials)), tried.whole.target_used
+    for job, best in _first_of_each(trials, order[tried.allowed[order]]):
         months, price = int(trials.partial_months[best]), round(float(extra[best]), 6)
         text = (
             f"A partial test every {interval_text(months)}, for "
             f"{money_text(price, jobs.settings.currency)} a year more."
         )
         nearest = starts[best] + used[starts[best] : starts[best + 1]].argmax()
-        value = min(float(effects.whole.summed_value[nearest]), 1)
+        value = min(float(tried.whole.summed_value[nearest]), 1)
         remedy = _remedy("partial_test", text, months)
         yield job, remedy | {"value": value, "extra_spend_per_year": price}
 
 
 def _better_coverage(
-    judge: Judge, functions: FunctionEvaluator, column: str, trials: Policies
+    search: IntervalSearch, functions: FunctionEvaluator, column: str, trials: Policies
 ) -> Iterator[tuple[int, Remedy]]:
     """Yield the least coverage, in whole percent, that suffices for each job's first such trial."""
     if not len(trials):
         return
     least, most = _PERCENT[column]
     bad, good = np.full(len(trials), least - 1), np.full(len(trials), most)
-    works = np.flatnonzero(_allowed_with_coverage(judge, functions, column, trials, good))
+    works = np.flatnonzero(_allowed_with_coverage(search, functions, column, trials, good))
     firsts = np.array([first for _, first in _first_of_each(trials, works)], dtype=np.int64)
     trials, bad, good = trials.take(firsts), bad[firsts], good[firsts]
     while (good - bad > 1).any():
         middle = (good + bad + 1) // 2
-        holds = _allowed_with_coverage(judge, functions, column, trials, middle)
+        holds = _allowed_with_coverage(search, functions, column, trials, middle)
         good, bad = np.where(holds, middle, good), np.where(holds, bad, middle)
     for job, months, percent in np.column_stack([trials.job, trials.partial_months, good]).tolist():
         test = "A full test"
@@ -214,7 +215,11 @@ def _better_coverage(
 
 
 def _allowed_with_coverage(
-    judge: Judge, functions: FunctionEvaluator, column: str, trials: Policies, percent: IntArray
+    search: IntervalSearch,
+    functions: FunctionEvaluator,
+    column: str,
+    trials: Policies,
+    percent: IntArray,
 ) -> BoolArray:
     """Return whether each trial is allowed with this coverage raised to at least `percent`."""
 
@@ -224,11 +229,11 @@ def _allowed_with_coverage(
         names = {column, "full_coverage"}
         return replace(groups, **{name: np.maximum(getattr(groups, name), least) for name in names})
 
-    return _allowed_with_groups(judge, functions, trials, raised)
+    return _allowed_with_groups(search, functions, trials, raised)
 
 
 def _allowed_with_groups(
-    judge: Judge,
+    search: IntervalSearch,
     functions: FunctionEvaluator,
     trials: Policies,
     changed: Callable[[VotedGroups, IntArray], VotedGroups],
@@ -237,14 +242,14 @@ def _allowed_with_groups(
 
     `changed` is given the groups of all the trials, and the number of each group's trial.
     """
-    assets = judge.assets
+    assets = search.assets
     trial, part = assets.parts.of_jobs(trials.job)
     owner, group = functions.reliability.groups.members(part)
     groups = functions.reliability.groups.take(group, starts_of_sorted(owner, len(part)))
     groups = changed(groups, trial[owner])
     figures = functions.figures_with(groups, replace(trials.take(trial), job=part))
     outcomes = assets.protections.outcomes(assets.parts.protection[part], figures)
-    return judge.allows(trials, judge.with_other_parts(trial, part, outcomes))
+    return search.of(trials, outcomes).allowed
 
 
 def _first_of_each(trials: Policies, ranked: IntArray) -> Iterator[tuple[int, int]]:

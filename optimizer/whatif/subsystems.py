@@ -7,11 +7,11 @@ import numpy as np
 
 from models.arrays import IntArray
 from optimizer.assets.protections import Outcomes
-from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.presentation.blanks import or_none
-from optimizer.whatif.allowed import Judge
 from optimizer.whatif.answer_types import FunctionAdvice, FunctionEffect, SubsystemOfFunction
+from optimizer.whatif.baseline import Baseline
+from optimizer.whatif.intervals import IntervalSearch, allowed_ranges
 from portfolios.number_formats import interval_text, percent_text
 
 
@@ -66,15 +66,16 @@ def first_to_break(functions: list[ServedFunction]) -> str | None:
     return functions[0].tag if functions and functions[0].has_a_limit else None
 
 
-def advise(scored: Score, functions: IntArray) -> list[FunctionAdvice]:
+def advise(baseline: Baseline, functions: IntArray) -> list[FunctionAdvice]:
     """Return advice on which subsystem to change, for each of these functions that has any."""
-    assets, parts = scored.assets, scored.assets.parts
+    scored, assets, parts = baseline.score, baseline.assets, baseline.assets.parts
     _, part = parts.of_protections(functions)
     part = part[assets.jobs.is_subsystem[parts.job[part]]]
     if not len(part):
         return []
     jobs, position = np.unique(parts.job[part], return_inverse=True)
-    longest = Judge(assets, scored.by_part, jobs).longest(scored.policies.take(jobs))
+    judged, search = baseline.judged_with(scored.policies, jobs), IntervalSearch(scored, jobs)
+    longest = allowed_ranges(baseline, judged, search, scored.policies.take(jobs))
     share = (
         scored.by_part.summed_value
         / np.maximum(scored.standing.summed_value, 1e-300)[parts.protection]

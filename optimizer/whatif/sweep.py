@@ -1,12 +1,14 @@
 """One test's figure at every full interval, and the tests and functions that are tied to it."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
 from optimizer.results.plan import Plan
-from optimizer.whatif.allowed import Judge, with_full_interval
 from optimizer.whatif.baseline import baseline_of
+from optimizer.whatif.intervals import IntervalSearch, with_full_interval
+from optimizer.whatif.verdicts import lasting_obstacles, ruled_out_by
 
 
 @dataclass(frozen=True)
@@ -24,9 +26,10 @@ class Sweep:
     allowed: list[bool]  # as `what_if` would answer
 
 
-def sweep(plan: Plan, tag: str, function: str = "") -> Sweep | None:
+def sweep(plan: Plan, tag: str, function: str = "", as_of: date | None = None) -> Sweep | None:
     """Return the sweep with all other tests as planned, or None if the asset has no such test."""
-    scored = baseline_of(plan.site, plan).score
+    baseline = baseline_of(plan.site, plan, as_of)
+    scored = baseline.score
     assets, settings = scored.assets, plan.site.settings
     if tag not in assets.jobs.tags:
         return None
@@ -37,13 +40,14 @@ def sweep(plan: Plan, tag: str, function: str = "") -> Sweep | None:
     end = max(settings.mission_months, *settings.intervals_months, planned)
     months = np.arange(1, end + 1)
     trials = with_full_interval(scored.policies.take(job.repeat(end)), months)
-    judge = Judge(assets, scored.by_part, job)
-    effects = judge.effects(trials)
-    allowed = judge.allows(trials, effects)
-    served = effects.protection.reshape(end, -1)[0]
-    if scored.first_gaps.is_missed[served].any():
-        allowed &= months <= planned
-    used = effects.whole.target_used.reshape(end, -1)
+    judged, tried = (
+        baseline.judged_with(scored.policies, job),
+        IntervalSearch(scored, job).of(trials),
+    )
+    allowed = tried.allowed & (not lasting_obstacles(judged, tag))
+    allowed[months == planned] = not ruled_out_by(judged, tag)
+    served = tried.protection.reshape(end, -1)[0]
+    used = tried.whole.target_used.reshape(end, -1)
     is_other = np.asarray(assets.protections.tags[served] != function)
     first = np.lexsort((-used[-1], (used <= 1).sum(axis=0), is_other))[0]
     target = float(assets.protections.targets[served[first]])
@@ -52,7 +56,7 @@ def sweep(plan: Plan, tag: str, function: str = "") -> Sweep | None:
         str(assets.protections.measures[served[first]]),
         None if np.isnan(target) else target,
         months.tolist(),
-        effects.whole.value.reshape(end, -1)[:, first].tolist(),
+        tried.whole.value.reshape(end, -1)[:, first].tolist(),
         allowed.tolist(),
     )
 

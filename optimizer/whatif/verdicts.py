@@ -35,6 +35,9 @@ _OF_OWN_TESTS = {
         kinds.LATE_TEST,
         kinds.OUTSIDE_SHUTDOWN,
         kinds.TEST_NOT_COSTED,
+        kinds.PAST_LIFE,
+        kinds.OVERHAUL_PAST_USEFUL_LIFE,
+        kinds.LATE_OVERHAUL,
     )
 }
 

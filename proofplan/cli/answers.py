@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from optimizer.assets.findings import PAST_TARGET
+from optimizer.judge.judgement import State
 from optimizer.presentation.text_tables import table_lines
 from optimizer.whatif.answer_types import (
     Change,
@@ -17,8 +18,10 @@ from optimizer.whatif.extension import WhatIf
 from portfolios.number_formats import figure_text, interval_text, percent_text
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import counted, listed
+from proofplan.wording.answers import allowed_text, changes_text, grounds, reliance_text
 
 _MOST_IN_FULL = 3
+_ALLOWED: dict[str, str] = {State.WITHIN_LIMITS: "yes", State.OPEN: "open", State.FAILS: "NO"}
 _SHOWN_ONLY_IF_NOT_ZERO = ("leaks_per_year", "past_target_until_tested")
 _TOTALS = (
     "risk_per_year spend_per_year cost_per_year hours_per_year shortfall_hours targets_missed gap"
@@ -73,10 +76,10 @@ def cell(value: Any, key: str = "") -> str:
 
 def extension_lines(answer: WhatIf) -> Iterator[str]:
     summary, changes = answer.summary, answer.changes
-    yield f"{summary['site']}: compared with {summary['compared_with']}"
+    yield f"{summary['site']}: compared with {summary['compared_with']}, as of {summary['as_of']}"
     if len(changes) <= _MOST_IN_FULL:
         for change in changes:
-            yield from _in_full(change, summary["currency"])
+            yield from _in_full(change, summary)
     else:
         yield from _in_brief(changes)
     for function in answer.functions:
@@ -90,7 +93,7 @@ def _before_and_after(record: Change | WhatIfSummary) -> dict[str, Any]:
     return {"Before": record["before"], "After": record["after"]}
 
 
-def _in_full(change: Change, currency: str) -> Iterator[str]:
+def _in_full(change: Change, summary: WhatIfSummary) -> Iterator[str]:
     """Yield the answer for one asset: its verdict, its figures and its remedies."""
     after, longest = change["after"], change["longest_interval_months"]
     wanted = (
@@ -100,13 +103,14 @@ def _in_full(change: Change, currency: str) -> Iterator[str]:
     )
     if after["overhaul_interval_months"]:
         wanted += f", overhauled every {interval_text(after['overhaul_interval_months'])}"
-    verdict = "allowed" if change["allowed"] else f"NOT allowed, by {change['ruled_out_by']}"
+    verdict = allowed_text(change["state"], change["ruled_out_by"])
     yield from ("", f"{change['tag']} at {wanted}: {verdict}")
     measure = "Its largest PFDavg" if change["functions"] else change["measure"]
     target = "" if change["target"] is None else f" (target {figure_text(change['target'])})"
-    yield from side_by_side(_before_and_after(change), currency=currency, measure=measure + target)
-    if after["meets_target"] and "practice." in (change["ruled_out_by"] or ""):
-        yield "  The site's guard-rails, its settings under practice, hold on top of that."
+    yield from side_by_side(
+        _before_and_after(change), currency=summary["currency"], measure=measure + target
+    )
+    yield from (f"  {text}" for text in grounds(change["findings"], change["tag"]))
     yield (
         f"  Longest interval allowed: {interval_text(longest) if longest else 'none'}, "
         f"set by {change['longest_limited_by']}."
@@ -117,6 +121,7 @@ def _in_full(change: Change, currency: str) -> Iterator[str]:
     if not change["allowed"]:
         yield f"  To allow {wanted}:"
         yield from (f"    {text}" for text in _remedies(change))
+    yield f"  {reliance_text(summary['as_of'], change['coming_tests'])}"
     yield from (f"  Note: {note}" for note in change["notes"])
 
 
@@ -136,7 +141,7 @@ def served_lines(functions: Sequence[FunctionEffect], span: str) -> Iterator[str
         else "None limits it."
     )
     yield f"  It serves {counted(len(functions), 'function')}. {breaks}"
-    rows = [["Function", "PFDavg before", "After", "Target", "Met", f"Longest {span}"]]
+    rows = [["Function", "PFDavg before", "After", "Target", "Within it", f"Longest {span}"]]
     for each in functions:
         figures = each["value_before"], each["value_after"], each["target"], each["meets_target"]
         longest = cell(each["longest_interval_months"]) if each["has_a_limit"] else "no limit"
@@ -157,7 +162,7 @@ def _advice(function: FunctionAdvice) -> Iterator[str]:
 def _in_brief(changes: Sequence[Change]) -> Iterator[str]:
     """Yield the answers for many assets, as one table."""
     refused = [change for change in changes if not change["allowed"]]
-    yield from ("", f"{len(changes) - len(refused):,} of {len(changes):,} changes are allowed.")
+    yield from ("", changes_text(changes))
     rows = [["Tag", "Months", "Figure", "Target", "Margin", "Allowed", "Longest"]]
     for change in sorted(changes, key=lambda change: change["allowed"]):
         moves = [
@@ -165,7 +170,7 @@ def _in_brief(changes: Sequence[Change]) -> Iterator[str]:
             for key in ("full_interval_months", "value")
         ]
         margin = cell(change["after"]["margin"], "margin")
-        verdict = [cell(change["allowed"]), cell(change["longest_interval_months"])]
+        verdict = [_ALLOWED[change["state"]], cell(change["longest_interval_months"])]
         rows.append([change["tag"], *moves, cell(change["target"]), margin, *verdict])
     yield from aligned(rows)
     if refused:
@@ -174,7 +179,7 @@ def _in_brief(changes: Sequence[Change]) -> Iterator[str]:
         yield f"  {change['tag']}, ruled out by {change['ruled_out_by']}: {_remedies(change)[0]}"
     noted: dict[str, list[str]] = {}
     for change in changes:
-        for note in change["notes"]:
+        for note in (*change["rests_on"], *change["notes"]):
             noted.setdefault(note, []).append(change["tag"])
     for note, tags in noted.items():
         yield f"Note on {listed(tags, 5)}: {note}"
@@ -182,6 +187,8 @@ def _in_brief(changes: Sequence[Change]) -> Iterator[str]:
 
 def _remedies(change: Change) -> list[str]:
     found = [remedy["text"] for remedy in change["remedies"]]
-    if change["ruled_out_by"] == PAST_TARGET.obstacle:
+    if {each["code"] for each in change["findings"] if each["effect"] == "fails"} == {
+        PAST_TARGET.code
+    }:
         return ["Test it first, and record the date."]
     return found or ["No change to its test does it."]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from optimizer.judge.judgement import State
-from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
+from optimizer.whatif.answer_types import AnswerFinding, Change, TestReliedOn
 from portfolios.schema.problems import listed
 
 OPEN_ENDING = ", but the answer is open"
@@ -25,6 +25,14 @@ def allowed_text(state: str, ruled_out_by: str) -> str:
     if state == State.FAILS:
         return f"NOT allowed, by {ruled_out_by}"
     return "allowed" + OPEN_ENDING * (state == State.OPEN)
+
+
+def changes_text(changes: Sequence[Change]) -> str:
+    """Return how many of these changes are allowed, and how many of those are open."""
+    allowed = sum(each["allowed"] for each in changes)
+    left_open = sum(each["state"] == State.OPEN for each in changes)
+    ending = f" The answer is open for {left_open:,} of them." if left_open else ""
+    return f"{allowed:,} of {len(changes):,} changes are allowed.{ending}"
 
 
 def grounds(findings: Sequence[AnswerFinding], about: str = "") -> Iterator[str]:

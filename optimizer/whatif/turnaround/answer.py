@@ -96,7 +96,7 @@ def _answer(
     given: Site, now: str, unit: str, plan: Plan | None, to: str | date | None
 ) -> Turnaround:
     site = given if now == given.settings.start else given.replace(settings={"start": now})
-    baseline = baseline_of(site, plan)
+    baseline = baseline_of(site, plan, now)
     unit = _unit_named(unit, baseline.assets.jobs.shutdowns, site)
     slip = Slip(baseline.score, unit)
     end = slip.shutdown + LONGEST_SLIP_MONTHS
@@ -132,7 +132,7 @@ def _answer(
         ),
         wanted=wanted,
         scope=_scope(slip, slip.shutdown if month is None else month),
-        notes=(*_notes(slip, month, wanted), *input_warnings(site, plan)),
+        notes=(*_notes(slip, month, wanted), *input_warnings(site, plan, now)),
     )
 
 

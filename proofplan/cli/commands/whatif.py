@@ -40,6 +40,7 @@ def whatif_command(
     ] = None,
     more: Annotated[list[str] | None, typer.Argument(metavar="TAG=MONTHS", hidden=True)] = None,
     plan: _Plan = None,
+    as_of: AsOfOption = None,
     as_json: JsonOption = False,
     updated_rates: UpdatedRates = False,
 ) -> None:
@@ -54,7 +55,7 @@ def whatif_command(
     overhauls = _months_by_tag("--overhaul", overhaul or [])
     loaded = site_given(site, updated_rates)
     given = proofplan.load_plan(plan, loaded) if plan else None
-    answer = proofplan.what_if(loaded, extend=wanted, overhaul=overhauls, plan=given)
+    answer = proofplan.what_if(loaded, extend=wanted, overhaul=overhauls, plan=given, as_of=as_of)
     if as_json:
         echo_json(answer.to_dict())
     else:

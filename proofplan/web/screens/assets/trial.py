@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Awaitable, Callable
+from datetime import date
 from functools import partial
 from typing import Any, Literal
 
@@ -17,6 +18,7 @@ from proofplan.web.parts.tab import Tab
 from proofplan.web.state import solves
 from proofplan.web.state.jobs import error_text
 from proofplan.wording import screens as wording
+from proofplan.wording.answers import allowed_text, grounds, reliance_text, tone_of
 from proofplan.wording.labels import name_in_words
 
 _FIRST_TRY_MONTHS = 12  # for an asset that the plan does not test
@@ -68,40 +70,40 @@ async def draw(
     await draw_sweep(chart)
 
 
-def _answer(plan: proofplan.Plan, tag: str, asked: object) -> Change | str:
+def _answer(plan: proofplan.Plan, tag: str, asked: object) -> proofplan.WhatIf | str:
     """Return the what-if answer for this interval, or else the reason why there is none."""
     if not isinstance(asked, int | float) or asked < 1 or asked % 1:
         return "Give an interval in whole months."
     try:
-        return proofplan.what_if(plan.site, extend={tag: int(asked)}, plan=plan).changes[0]
+        return proofplan.what_if(plan.site, extend={tag: int(asked)}, plan=plan, as_of=date.today())
     except Exception as error:  # an earlier verdict must never stay on show
         return error_text(error)
 
 
 def _draw_answer(
-    tab: Tab, answer: Change | str, opened: str, verdict: ui.element, details: ui.element
+    tab: Tab, answer: proofplan.WhatIf | str, opened: str, verdict: ui.element, details: ui.element
 ) -> None:
     details.clear()
     with verdict.clear():
         if isinstance(answer, str):
             w.banner("warn", answer)
             return
-        _draw_verdict(tab, answer)
+        _draw_verdict(tab, change := answer.changes[0])
     with details:
-        _draw_details(tab, answer, opened)
+        _draw_details(tab, change, opened)
+        w.text(reliance_text(answer.summary["as_of"], change["coming_tests"]), "soft small")
 
 
 def _draw_verdict(tab: Tab, change: Change) -> None:
     after, tag = change["after"], change["tag"]
     asked = f"{tag} at {interval_text(after['full_interval_months'])}"
-    if change["allowed"]:
-        with w.banner("good", f"{asked} is allowed."):
+    verdict = allowed_text(change["state"], change["ruled_out_by"])
+    with w.banner(tone_of(change["state"]), f"{asked} is {verdict}."):
+        if change["allowed"]:
             pin = partial(_pin, tab, tag, after)
             w.button(
                 "Pin and plan again", partial(tab.change, "Starting", pin), "quiet", "push_pin"
             )
-    else:
-        w.banner("bad", f"{asked} is NOT allowed, by {change['ruled_out_by']}.")
     longest, limit = change["longest_interval_months"], change["longest_limited_by"]
     said = (
         f"The longest allowed is {interval_text(longest)}, set" if longest else "None is allowed,"
@@ -145,6 +147,7 @@ def _draw_details(tab: Tab, change: Change, opened: str) -> None:
         for label, text, key in rows
         if before[key] is not None or after[key] is not None
     ]
+    w.bullets(grounds(change["findings"], change["tag"]), "small")
     w.table(("", "Plan", "Tried"), [*of_opened, *of_test], classes="numbers")
     first = [f"The first function to break is {change['first_to_break']}."]
     w.bullets([*(first if change["first_to_break"] else ()), *change["notes"]], "small")

@@ -1,11 +1,13 @@
 """The form that tries other intervals for whole groups of assets, judged together."""
 
+from datetime import date
 from functools import partial
 from typing import Any
 
 from nicegui import ui
 
 import proofplan
+from optimizer.judge.judgement import State
 from optimizer.whatif.answer_types import Change
 from portfolios.number_formats import total_text
 from portfolios.schema.lookups import has_column
@@ -17,8 +19,8 @@ from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
 from proofplan.wording import screens as wording
+from proofplan.wording.answers import changes_text, tone_of
 from proofplan.wording.headline import FIGURE_LABELS, TILE_TOTALS
-from proofplan.wording.labels import yes_no
 
 # By the argument of `what_if`, then the sign before the months.
 _FULL_TEST = {"extend +": "Full test, later by", "extend": "Full test, set to"}
@@ -36,7 +38,9 @@ def draw(tab: Tab) -> None:
 
     async def ask() -> None:
         def question() -> proofplan.WhatIf:
-            return proofplan.what_if(plan.site, plan=baseline.plan, **_wanted(changes))
+            return proofplan.what_if(
+                plan.site, plan=baseline.plan, as_of=date.today(), **_wanted(changes)
+            )
 
         await answer.ask(question, partial(_draw_answer, tab, baseline.name))
 
@@ -88,10 +92,8 @@ def _wanted(changes: list[dict[str, Any]]) -> dict[str, Any]:
 
 
 def _draw_answer(tab: Tab, baseline: str, found: proofplan.WhatIf) -> None:
-    allowed, total = sum(each["allowed"] for each in found.changes), len(found.changes)
-    w.banner(
-        "good" if allowed == total else "bad", f"{allowed:,} of {total:,} changes are allowed."
-    )
+    worst = max((State(each["state"]) for each in found.changes), key=list(State).index)
+    w.banner(tone_of(worst), f"As of {found.summary['as_of']}, {changes_text(found.changes)}")
     before, after = found.summary["before"], found.summary["after"]
     with w.box("tiles"):
         for key in TILE_TOTALS:
@@ -108,9 +110,9 @@ def _draw_answer(tab: Tab, baseline: str, found: proofplan.WhatIf) -> None:
         column("after", "Tried, months", 85, "whole"),
         *(overhauls if any(row["old_overhaul"] != row["overhaul"] for row in rows) else ()),
         column("value", "Figure then", 100, "figure"),
-        column("allowed", "Allowed", 95, "state"),
+        column("state", "State then", 115, "state"),
         column("longest", "Longest full interval", 100, "whole"),
-        column("why", "Ruled out by", 160, "wide"),
+        column("why", "Ruled out by, or rests on", 160, "wide"),
         column("remedy", "What would allow it", 160, "wide"),
     ]
     grids.grid("Changes tried", columns, rows, lambda r: tab.show_asset(r["tag"])).classes("fill")
@@ -125,8 +127,8 @@ def _row(change: Change) -> grids.Row:
         "old_overhaul": before["overhaul_interval_months"],
         "overhaul": after["overhaul_interval_months"],
         "value": after["value"],
-        "allowed": yes_no(change["allowed"]),
+        "state": change["state"],
         "longest": change["longest_interval_months"],
-        "why": wording.on_screen(change["ruled_out_by"]),
+        "why": wording.on_screen(change["ruled_out_by"] or " ".join(change["rests_on"])),
         "remedy": " ".join(remedy["text"] for remedy in change["remedies"]),
     }
