@@ -109,9 +109,9 @@ class Deferral(Shown):
         history: The test records.
 
     Example:
-        >>> late = proofplan.defer(site, tag="PZHH-101", to="2028-10")
+        >>> late = proofplan.defer(site, tag="TSH-210", to="2028-10")
         >>> late.due, late.delay_months, late.gap_months
-        ('2027-10', 12, 48)
+        ('2028-04', 6, 42)
     """
 
     site: str
@@ -215,7 +215,7 @@ def defer(
     Example:
         >>> late = proofplan.defer(site, tag="TSH-210", to="2028-10")
         >>> late.allowed, late.ruled_out_by, late.latest
-        (False, 'practice.longest_overrun', '2028-01')
+        (False, 'practice.longest_overrun', '2028-07')
     """
     baseline = baseline_of(site, plan, as_of)
     late = LateTest(baseline.score, _job_of(baseline, tag, test), test)

@@ -225,11 +225,13 @@ def _changes(baseline: Baseline, judged: Judgement, wanted: Policies) -> list[Ch
     )
     obstacles = [ruled_out_by(judged, tag) for tag in tags]
     refused = np.array(obstacles) != ""
-    curable = refused & (np.array([lasting_obstacles(judged, tag) for tag in tags]) == "")
-    remedies = find_remedies(search, wanted.take(curable), longest.shortest_months[curable])
     own = assets.protections.tags.get_indexer(jobs.tags[job])
     position, part = assets.parts.of_jobs(job)
     starts, protection = starts_of_sorted(position, len(job)), assets.parts.protection[part]
+    # No other test cures a failure on record, or a gap that has already passed.
+    curable = refused & (np.array([lasting_obstacles(judged, tag) for tag in tags]) == "")
+    curable &= np.bincount(position, after.first_gaps.is_missed[protection], len(job)) == 0
+    remedies = find_remedies(search, wanted.take(curable), longest.shortest_months[curable])
     served: list[list[ServedFunction]] = [[] for _ in job]
     for row in np.flatnonzero(jobs.is_subsystem[job]):
         entries = slice(starts[row], starts[row + 1])

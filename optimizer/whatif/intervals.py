@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.findings import LATE_TEST
+from optimizer.assets.findings import LATE_TEST, NO_PARTIAL_TEST
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
 from optimizer.candidates.timing import deadlines
@@ -38,8 +38,10 @@ class IntervalSearch(Search):
     def bars(self, policies: Policies) -> Breaches:
         """Return, by the kind of finding, which policies break a rule whatever their figures."""
         assets = self.assets
+        of_intervals = interval_breaches(assets, policies)
+        del of_intervals[NO_PARTIAL_TEST]  # a remedy may be to design one
         return {
-            **interval_breaches(assets, policies),
+            **of_intervals,
             **caps_exceeded(assets, policies),
             **life_breaches(assets.jobs, policies.job, policies.overhaul_months),
             LATE_TEST: self._in_shutdowns(policies)[1],
@@ -61,7 +63,7 @@ class IntervalSearch(Search):
         )
 
     def _in_shutdowns(self, policies: Policies) -> tuple[FloatArray, BoolArray]:
-        """Return each first full test's month, and whether the shutdowns make any full test late."""
+        """Return each first full test's month, and whether the shutdowns make any test late."""
         jobs, job, interval = self.assets.jobs, policies.job, policies.full_months
         horizon, last = jobs.settings.horizon_months, jobs.last_full[job]
         first = Openings.when_due(self.assets, policies, 0).first_full

@@ -96,11 +96,11 @@ class Search:
         """Return how each of these policies fares with its first tests.
 
         Each is tried alone, or with all that have its number in `together`. `standing` replaces the
-        outcomes that the models give for their parts.
+        outcomes that the models give for their parts, and then the first gaps are left out.
         """
         assets, policies, scored = self.assets, openings.policies, self.scored
         policy, part = assets.parts.of_jobs(policies.job)
-        standing = standing or assets.assess(policies).outcomes
+        has_gaps, standing = standing is None, standing or assets.assess(policies).outcomes
         protection, cell = assets.parts.protection[part], np.arange(len(part))
         change = standing - scored.by_part.take(part)
         if together is not None:
@@ -119,7 +119,7 @@ class Search:
             return np.asarray(count + np.bincount(cell, 1.0 * new - old[part])[cell] > 0)
 
         worst = whole
-        if len(late := np.flatnonzero(in_any_part(is_long, was_long))):
+        if len(late := np.flatnonzero(in_any_part(is_long, was_long) & has_gaps)):
             found = self._worst(
                 openings, policy[late], part[late], cell[late], standing.take(late), waits[late]
             )

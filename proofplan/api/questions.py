@@ -44,8 +44,8 @@ def write_deferral(
         OSError: A file is open in another program, or the disk is full.
 
     Example:
-        >>> late = proofplan.defer(site, tag="PZHH-101", to="2028-01")
-        >>> proofplan.write_deferral(late, "deferral.html", reason="The shutdown has slipped")
+        >>> late = proofplan.defer(site, tag="TSH-210", to="2028-06")
+        >>> proofplan.write_deferral(late, "deferral.html", reason="No access")
     """
     write_text_file(page_path(path), deferral_html(deferral, reason, measures))
 

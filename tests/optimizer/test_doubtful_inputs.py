@@ -100,10 +100,10 @@ def test_equipment_that_failed_its_last_test_is_not_relaxed():
     assert "failures on record" in plan.exceptions["problem"].tolist()
 
 
-def test_no_longer_interval_is_allowed_while_it_is_past_its_target():
+def test_no_interval_is_allowed_while_it_is_past_its_target():
     site = site_of({"class": "SIL 2", "last_test": "2016-06-15"})
     longer, shorter = (proofplan.what_if(site, extend={"A": n}).changes[0] for n in (18, 6))
-    assert (longer["allowed"], shorter["allowed"]) == (False, True)
+    assert (longer["allowed"], shorter["allowed"]) == (False, False)
     assert "until it is tested" in longer["ruled_out_by"]
 
 

@@ -62,7 +62,8 @@ def test_the_partial_interval_is_kept():
         ({"locked": True}, 12, "its lock"),
         ({"max_interval_months": 20}, 20, "its max_interval_months"),
         ({"class": "SIL E"}, 48, "good practice"),
-        ({"class": "SIL 4"}, None, "its target"),
+        ({"class": "SIL 4"}, None, "its architecture"),
+        ({"target_pfd": 0.001, "lambda_du_per_hour": 1e-5}, None, "its target"),
     ],
 )
 def test_what_limits_the_interval(row, longest, cause):
