@@ -192,8 +192,10 @@ def _late(jobs: Jobs, policies: Policies, test: str, tests: Schedule) -> Iterato
     is_deferred = (month > later.after[job]) & (month <= later.to[job])
     late = (month > due) & ~is_deferred
     details = [
-        f"The {test} test due by this month "
+        f"The {test} test due by {month_name(by, settings.start)} "
         + ("is missing." if done == settings.horizon_months else f"comes only in {name}.")
-        for done, name in zip(month[late], month_names(month[late], settings.start), strict=True)
+        for by, done, name in zip(
+            due[late], month[late], month_names(month[late], settings.start), strict=True
+        )
     ]
     yield Finding(LATE_TEST, details, jobs.tags[job[late]], month=due[late].astype(np.int64))

@@ -76,8 +76,8 @@ class Search:
     def __init__(self, scored: Score, jobs: IntArray) -> None:
         self.scored, self.assets = scored, scored.assets
         self.limits = limits_with_margin(self.assets, served_by(self.assets, jobs))
-        self._openings, own = scored.first_gaps.openings, self.assets.jobs
-        self._is_deferred = own.deferred_full.is_ahead | own.deferred_partial.is_ahead
+        self._openings = scored.first_gaps.openings
+        self._is_deferred = self.assets.jobs.is_deferred
 
     @cached_property
     def in_first_gaps(self) -> Outcomes:
