@@ -145,7 +145,7 @@ class Judgement:
             for each in own
             if each in jobs.tags
             for test, months in self._next_tests.items()
-            if np.isfinite(month := months[jobs.tags.get_loc(each)])
+            if np.isfinite(month := float(months[jobs.tags.get_loc(each)]))
         )
         return sorted(found, key=lambda each: each.month)
 
