@@ -77,6 +77,10 @@ class CalendarBook:
         first = np.where(tests.any(axis=1), tests.argmax(axis=1), tests.shape[1])
         return np.asarray(first, dtype=float)
 
+    def preferred(self, families: IntArray) -> IntArray:
+        """Return the calendar that each of these families prefers."""
+        return self.members[self.family_starts[families]]
+
     def schedule(self, calendar_of_job: IntArray) -> Schedule:
         full = self.full[calendar_of_job]
         job, month = np.nonzero(full | self.partial[calendar_of_job])

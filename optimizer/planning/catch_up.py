@@ -52,9 +52,8 @@ class CatchUp:
             self._urgent &= ~is_deferred | late_today | late_likely | (stated_due < 0) & ~fixed_full
             self._needs_full &= ~fixed_full
             stated_due = np.where(fixed_full, np.inf, stated_due)
-        self._months = np.minimum(
-            self._assign_months(), np.where(stated_due < 0, np.inf, stated_due)
-        )
+        still_to_come = np.where(stated_due < 0, np.inf, stated_due)
+        self._months = np.minimum(self._assign_months(), still_to_come)
         if earlier:  # a first test that it put within the catch-up months stays there
             planned = earlier.first_months(self._needs_full)
             stays = (planned <= self._last_month) & ~earlier.missed_any
@@ -68,9 +67,8 @@ class CatchUp:
         held = np.flatnonzero(np.isfinite(months[job]) & choices.usable)
         if not len(held):
             return choices
-        needs_full = self._needs_full[job[held]] & (
-            candidates.policies.full_months[held] != NO_TEST
-        )
+        has_full_test = candidates.policies.full_months[held] != NO_TEST
+        needs_full = self._needs_full[job[held]] & has_full_test
         first = np.stack([book.first_tests(full=False), book.first_tests(full=True)])
 
         def in_time(members: IntArray, is_full: int, month: int) -> IntArray:
@@ -101,12 +99,9 @@ class CatchUp:
         hours = np.where(self._needs_full, jobs.test_hours, jobs.partial_hours)
         normal, overtime = self._spare_hours(), jobs.crews.overtime_hours
         past_a_limit = self._jobs_serving(~self._today.at_the_start.within_limits)
+        waits_for_shutdown = jobs.needs_shutdown & self._needs_full & np.isnan(jobs.outage_cost)
         for job in self._riskiest_first().tolist():
-            if (
-                jobs.needs_shutdown[job]
-                and self._needs_full[job]
-                and np.isnan(jobs.outage_cost[job])
-            ):
+            if waits_for_shutdown[job]:
                 months[job] = 0  # the first shutdown, whose hours are set aside already
                 continue
             spare = normal[jobs.crew[job]]
@@ -124,10 +119,9 @@ class CatchUp:
         jobs, candidates, book = choices.assets.jobs, choices.candidates, choices.candidates.book
         spare = jobs.crews.normal_hours[:, :months].copy()
         fixed = np.flatnonzero(jobs.needs_shutdown)
-        preferred = book.members[book.family_starts[candidates.family[self._own_best[fixed]]]]
-        np.subtract.at(
-            spare, jobs.crew[fixed], jobs.test_hours[fixed, None] * book.full[preferred, :months]
-        )
+        preferred = book.preferred(candidates.family[self._own_best[fixed]])
+        in_shutdowns = jobs.test_hours[fixed, None] * book.full[preferred, :months]
+        np.subtract.at(spare, jobs.crew[fixed], in_shutdowns)
 
         def latest(full: bool) -> FloatArray:
             of_family = -row_minima(-book.first_tests(full)[book.members], book.family_starts)

@@ -33,9 +33,8 @@ class Choices:
     limits: Limits
     usable: BoolArray  # allowed, and keeps every limit if the other jobs do their best
     safest: IntArray  # an option for each job; together they keep every limit
-    shared_use: (
-        sparse.csc_array | None
-    )  # limit by candidate, for the limits that usable ones can break
+    # Limit by candidate, for the limits that usable ones can break.
+    shared_use: sparse.csc_array | None
 
     @property
     def assets(self) -> Assets:
@@ -133,12 +132,9 @@ def _settle_conflicts(
     hard, wanted = np.maximum(limits.most_used, 1), wanted_limits(assets)
     targets = np.broadcast_to(involved[:, None], hard.shape)
     margins = targets & (limits.most_used < 1)
-    use = sparse.vstack(
-        [
-            _as_rows(limits, candidates.limit_used / hard[protection], targets, offered),
-            _as_rows(limits, candidates.limit_used / wanted[protection], margins, offered),
-        ]
-    )
+    of_targets = _as_rows(limits, candidates.limit_used / hard[protection], targets, offered)
+    of_margins = _as_rows(limits, candidates.limit_used / wanted[protection], margins, offered)
+    use = sparse.vstack([of_targets, of_margins])
     miss_price, extra = ((hard == 1) * _MISS_PRICES)[targets], np.zeros(margins.sum())
     position = np.searchsorted(jobs, candidates.policies.job[options])
     model = conflict_model(
@@ -147,14 +143,12 @@ def _settle_conflicts(
         np.append(miss_price, extra + _MARGIN_PRICE),
         np.append(np.full(len(miss_price), _EXCESS_PRICE), extra),
     )
-    found = model.solve(
-        np.searchsorted(options, safest[jobs]), {"mip_max_nodes": 2000}, lambda: False
-    )
+    start = np.searchsorted(options, safest[jobs])
+    found = model.solve(start, {"mip_max_nodes": 2000}, lambda: False)
     choice = safest.copy()
     if found.choice is not None:
         choice[jobs] = options[found.choice]
     reached = limits.totals(choice)
-    most_used = np.where(
-        reached <= limits.most_used, limits.most_used, nearest_limits(assets, reached)
-    )
+    is_kept = reached <= limits.most_used
+    most_used = np.where(is_kept, limits.most_used, nearest_limits(assets, reached))
     return replace(limits, most_used=most_used), choice

@@ -106,9 +106,8 @@ def with_early_tests(choices: Choices, earlier: EarlierPlan) -> Choices:
     is_open = ~jobs.needs_shutdown & (earlier.policies.partial_months == NO_TEST)
     is_open &= np.isin(np.arange(len(jobs)), tests.job[1:][is_early]) & ~earlier.missed_any
     is_open &= ~jobs.is_deferred
-    options = np.flatnonzero(
-        is_open[candidates.policies.job] & earlier.same_policy(candidates.policies)
-    )
+    is_same = earlier.same_policy(candidates.policies)
+    options = np.flatnonzero(is_open[candidates.policies.job] & is_same)
     due = deadlines(jobs.last_full, interval, jobs.settings)
     added: dict[tuple[int, ...], int] = {}
     cases = []
@@ -127,6 +126,5 @@ def with_early_tests(choices: Choices, earlier: EarlierPlan) -> Choices:
         partial=np.vstack([book.partial, np.zeros_like(full)]),
     )
     held, calendars = np.array(cases).T
-    return choices.with_candidates(
-        replace(candidates, book=wider).narrowed(held, calendars, np.append)[0]
-    )
+    widened, _ = replace(candidates, book=wider).narrowed(held, calendars, np.append)
+    return choices.with_candidates(widened)

@@ -75,8 +75,6 @@ def _as_highs(form: Any) -> Any:
     lp.row_upper_ = np.where(sides >= 0, form.rhs, math.inf)
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
     lp.a_matrix_.value_ = matrix.data
-    kinds = highspy.HighsVarType
-    lp.integrality_ = [
-        kinds.kInteger if x.is_integer() else kinds.kContinuous for x in form.columns
-    ]
+    whole, real = highspy.HighsVarType.kInteger, highspy.HighsVarType.kContinuous
+    lp.integrality_ = [whole if each.is_integer() else real for each in form.columns]
     return lp

@@ -105,8 +105,7 @@ class CrewProblem:
 
     def preferred(self, options: IntArray) -> Columns:
         """Return a column for each option, on its preferred calendar."""
-        first_member = self.book.family_starts[self.family[options]]
-        return self.columns(options, self.book.members[first_member])
+        return self.columns(options, self.book.preferred(self.family[options]))
 
     @cached_property
     def typical_option_hours(self) -> FloatArray:

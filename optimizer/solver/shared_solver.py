@@ -7,12 +7,11 @@ solution gives new prices, and so on until the gap is closed or the effort is sp
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
 
-from models.arrays import FloatArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of
 from optimizer.solver.control import DEFAULT_ROUNDS, Control
 from optimizer.solver.first_prices import first_prices
@@ -64,7 +63,7 @@ class SharedSolver:
     ) -> None:
         self._start = start
         self._problems, self._targets, self._control = problems, targets, control
-        self._ends = list(pairwise(starts_of(np.array([len(p.cost) for p in problems])).tolist()))
+        self._firsts = starts_of(np.array([len(p.cost) for p in problems]))[:-1]  # among options
         self._bounds: list[tuple[list[FloatArray], float]] = []
 
     def solve(self) -> Solution:
@@ -72,9 +71,8 @@ class SharedSolver:
         goal = control.gap if control.gap_is_named else max(control.gap, SETTLE_FOR_GAP)
         control.report("Pricing crew hours")
         levels = first_prices(self._problems, self._targets, control)
-        prices = [
-            np.full_like(p.normal_hours, x) for p, x in zip(self._problems, levels, strict=True)
-        ]
+        pairs = zip(self._problems, levels, strict=True)
+        prices = [np.full_like(problem.normal_hours, level) for problem, level in pairs]
         best, found_prices = None, prices
         for round_number in range(control.rounds + 1):
             priced = self.share_out_targets(prices)
@@ -108,12 +106,8 @@ class SharedSolver:
         pairs = list(zip(self._problems, prices, strict=True))
         joined = np.zeros(len(self._targets.job), dtype=bool)
         joined[np.concatenate([cluster.options for cluster in self._targets.clusters])] = True
-        priced = np.concatenate(
-            [
-                problem.priced_options(own, joined[first:end])
-                for (problem, own), (first, end) in zip(pairs, self._ends, strict=True)
-            ]
-        )
+        crews = zip(self._problems, prices, self._by_crew(joined), strict=True)
+        priced = np.concatenate([p.priced_options(own, exact) for p, own, exact in crews])
         apart = sum(problem.bound(own) for problem, own in pairs)
         gap = min(self._control.gap, CLUSTER_GAP) if self._control.gap_is_named else CLUSTER_GAP
         scale = sum(problem.least_cost for problem in self._problems)
@@ -148,16 +142,17 @@ class SharedSolver:
 
     def _shares(self, cost: FloatArray) -> list[IntArray]:
         offered = self._targets.options_within_shares(self._start, cost)
-        return [np.flatnonzero(offered[first:end]) for first, end in self._ends]
+        return list(map(np.flatnonzero, self._by_crew(offered)))
+
+    def _by_crew(self, of_options: BoolArray) -> list[BoolArray]:
+        return np.split(of_options, self._firsts[1:])
 
     def _plan_within_shares(
         self, priced: FloatArray, control: Control
     ) -> tuple[_Plan, list[FloatArray]]:
         """Return the crews' plan within the present shares, and their prices of an hour."""
         options = self._shares(priced)
-        crews = [
-            problem.with_options(own) for problem, own in zip(self._problems, options, strict=True)
-        ]
+        crews = list(map(CrewProblem.with_options, self._problems, options))
         # The crews' own bound holds only within these shares, so it is not shown.
         found = solve(crews, control.without_figures())
         chosen = [
@@ -188,23 +183,17 @@ class SharedSolver:
             useful.append(few)
         from optimizer.solver.integer_model import calendar_model
 
-        searches = [
-            Search.from_choice(*own) for own in zip(problems, best.chosen, useful, strict=True)
-        ]
+        searches = list(map(Search.from_choice, problems, best.chosen, useful))
         firsts = starts_of(np.array([len(search.columns) for search in searches]))
-        option = np.concatenate(
-            [s.columns.option + first for s, (first, _) in zip(searches, self._ends, strict=True)]
-        )
-        use = sparse.csr_array(self._targets.use[:, option])
+        option = [s.columns.option + first for s, first in zip(searches, self._firsts, strict=True)]
+        use = sparse.csr_array(self._targets.use[:, np.concatenate(option)])
         # One move may shift several jobs, so this outweighs what they can save together.
         highest_price = sum(p.shortfall_price * len(p.full_hours) for p in problems)
         price = highest_price if best.missing_hours else None
         model = calendar_model([(s.problem, s.columns) for s in searches], price, use)
-        start = np.concatenate(
-            [s.choice + first for s, first in zip(searches, firsts, strict=False)]
-        )
+        start = [s.choice + first for s, first in zip(searches, firsts, strict=False)]
         options = {"mip_max_nodes": EXACT_NODES, "mip_abs_gap": self._control.gap * best.cost}
-        found = model.solve(start, options, self._control.should_stop)
+        found = model.solve(np.concatenate(start), options, self._control.should_stop)
         if found.choice is None or (use[:, found.choice].sum(axis=1) > 1).any():
             return None
         choices = np.split(found.choice, np.searchsorted(found.choice, firsts[1:-1]))

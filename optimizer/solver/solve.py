@@ -54,9 +54,8 @@ def solve(problems: Sequence[CrewProblem], control: Control) -> Solution:
         _improve(workers, crews, control)
         _report("Moving tests to their due months", crews, control)
         list(workers.map(lambda crew: crew.finish(control.gap), largest_first))
-    return Solution(
-        [c.chosen for c in crews], sum(c.bound for c in crews), [c.prices for c in crews]
-    )
+    bound = sum(crew.bound for crew in crews)
+    return Solution([crew.chosen for crew in crews], bound, [crew.prices for crew in crews])
 
 
 def _improve(workers: Executor, crews: list[CrewSolver], control: Control) -> None:
@@ -70,9 +69,8 @@ def _improve(workers: Executor, crews: list[CrewSolver], control: Control) -> No
         if control.should_stop() or sum(crew.absolute_gap for crew in crews) <= allowed:
             return
         share, effort = allowed / len(crews), 1 + round_number
-        behind = sorted(
-            (c for c in crews if c.absolute_gap > share), key=lambda crew: -crew.absolute_gap
-        )
+        behind = [crew for crew in crews if crew.absolute_gap > share]
+        behind.sort(key=lambda crew: -crew.absolute_gap)
         if round_number != 1 and (is_tiny or round_number):
             for crew in behind[:CREWS_BRANCHED_A_ROUND]:  # Pyomo is not safe across threads
                 crew.branch(BRANCH_COLUMNS * effort, BRANCH_NODES * effort**2, share)

@@ -214,9 +214,8 @@ class _Sheet:
         for ranged in (*tables, *filters):
             area = area_of(ranged.get("ref", "A1"))
             if area.top <= edit.header_row and edit.last_row <= area.bottom < last_row:
-                ranged.set(
-                    "ref", f"{cell_name(area.top, area.left)}:{cell_name(last_row, area.right)}"
-                )
+                corner = cell_name(last_row, area.right)
+                ranged.set("ref", f"{cell_name(area.top, area.left)}:{corner}")
 
 
 def _clear(cell: Element) -> None:

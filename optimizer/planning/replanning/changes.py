@@ -34,9 +34,8 @@ def list_changes(earlier: EarlierPlan, now: Score, moved_by: "pd.Series[str]") -
     jobs, misses = earlier.jobs, earlier.past_work.misses(now)
     was_missed = np.isin(np.arange(len(jobs)), list(misses))
     new_policy = ~earlier.same_policy(now.policies)
-    new_dates = earlier.differs_from(
-        now.schedule, now.counted_overhauls, jobs.settings.horizon_months
-    )
+    horizon = jobs.settings.horizon_months
+    new_dates = earlier.differs_from(now.schedule, now.counted_overhauls, horizon)
     changed = np.flatnonzero(was_missed | new_policy | new_dates)
     kinds = [~earlier.known[changed], was_missed[changed], new_policy[changed]]
     table = pd.DataFrame(

@@ -21,15 +21,8 @@ def with_frozen_months(choices: Choices, earlier: EarlierPlan) -> Choices:
     issued = np.zeros((2, len(choices.assets.jobs), months), dtype=bool)
     issued[tests.is_full.astype(int), tests.job, tests.month] = True
     every = np.stack([book.partial[:, :months], book.full[:, :months]])
-    # Each distinct run of tests has a number: of both kinds, and of full tests alone.
-    both, fulls = (
-        np.unique(
-            np.packbits(np.hstack(list(np.concatenate([every, issued], axis=1)[kinds])), axis=1),
-            axis=0,
-            return_inverse=True,
-        )[1].ravel()
-        for kinds in (slice(None), slice(1, None))
-    )
+    runs = np.concatenate([every, issued], axis=1)
+    both, fulls = _numbered(np.hstack(list(runs))), _numbered(runs[1])
     held = np.flatnonzero(choices.usable & (earlier.known & ~earlier.missed_full)[job])
     only_fulls, own = earlier.missed_any[job[held]], len(book.full) + job[held]
     keeps = np.ones(len(job), dtype=bool)
@@ -49,15 +42,19 @@ def with_frozen_months(choices: Choices, earlier: EarlierPlan) -> Choices:
     return replace(choices.with_candidates(narrowed), usable=usable, safest=safest)
 
 
+def _numbered(runs: BoolArray) -> IntArray:
+    """Return a number for each row, which equal runs of tests share."""
+    return np.unique(np.packbits(runs, axis=1), axis=0, return_inverse=True)[1].ravel()
+
+
 def _safest(choices: Choices, earlier: EarlierPlan, keeps: BoolArray) -> IntArray:
     """Return a choice that keeps every limit, and the issued work wherever that is simple."""
     candidates, parts, limits = choices.candidates, choices.assets.parts, choices.limits
     offered = choices.usable & keeps
     limit_use = candidates.assessment.total(candidates.limit_used.max(axis=1))
     same = offered & earlier.same_policy(candidates.policies)
-    tiers = [
-        candidates.cheapest(each, limit_use) for each in (offered, same) if each.any()
-    ]  # the safest that keeps the work, then the earlier plan's own
+    # First the safest that keeps the work, and then the earlier plan's own.
+    tiers = [candidates.cheapest(each, limit_use) for each in (offered, same) if each.any()]
     best = choices.safest
     for tier in tiers:
         free = ~keeps[best] & offered[tier]
