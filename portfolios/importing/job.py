@@ -15,13 +15,12 @@ from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.importing.advice import advice
 from portfolios.importing.choosing import Chosen, choose_sheets
 from portfolios.importing.generic_data.by_table import fill_generic_data
-from portfolios.importing.generic_data.filling import Filled, fill_blanks
+from portfolios.importing.generic_data.filling import Filled, SheetFiller, fill_blanks
 from portfolios.importing.generic_data.marking import (
     has_generic_rate,
     mark_assumed,
     mark_testless_functions,
 )
-from portfolios.importing.generic_data.sheet_filler import SheetFiller
 from portfolios.importing.joining import Join
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet, kept_mappings
 from portfolios.importing.proposing import MappedColumn, has_column, propose
@@ -34,9 +33,8 @@ from portfolios.importing.row_filters.statuses import apply_statuses
 from portfolios.importing.row_filters.tags import join_tags, split_lists, take_notes_from_tags
 from portfolios.importing.row_filters.votings import read_written_votings, warn_of_unread_votings
 from portfolios.layouts.columns import SheetColumns
-from portfolios.layouts.parts_lists import gather_parts
 from portfolios.layouts.results import Reading
-from portfolios.layouts.stacked import spread_stacked_groups
+from portfolios.layouts.stacked import gather_parts, spread_stacked_groups
 from portfolios.loading.kept_notes import as_saved
 from portfolios.loading.loader import Loader
 from portfolios.loading.site_files import SiteFiles

@@ -10,9 +10,8 @@ from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import fold
 from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.matching import GROUP_MARK, Match, match_header, place_of, split_group, stem
-from portfolios.importing.generic_data.sheet_filler import tells_the_type
-from portfolios.importing.guessing import add_guesses
-from portfolios.importing.guessing.proposal import Proposal, units_in
+from portfolios.importing.generic_data.filling import tells_the_type
+from portfolios.importing.guessing import Proposal, add_guesses, units_in
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.data_rows import find_body

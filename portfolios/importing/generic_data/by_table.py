@@ -4,34 +4,52 @@ from collections.abc import Collection
 
 import numpy as np
 
+from models.arrays import BoolArray
 from models.pipeline.failure import FAILURE_DEPTH_FRACTION
+from portfolios.cells.device_tags import repeated_devices
+from portfolios.headers.group_names import role_of
+from portfolios.headers.tables import TEST_COLUMNS
 from portfolios.importing.generic_data.devices import (
     Device,
     cite_generic_data,
     fill_failure_data,
     hours_to_test,
     identify_devices,
+    warn_of_assumed_votings,
 )
-from portfolios.importing.generic_data.functions import fill_functions
-from portfolios.importing.generic_data.sheet_filler import SheetFiller
+from portfolios.importing.generic_data.filling import SheetFiller
+from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.layouts.cell_contents import passing
 from portfolios.number_formats import percent_text
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.device_types import RELIEF, STEAM_VALVE, USUAL_TYPE, is_on_steam, type_named
+from portfolios.schema.device_types import (
+    FINAL,
+    LOGIC,
+    RELIEF,
+    SENSOR,
+    STEAM_VALVE,
+    USUAL_TYPE,
+    is_on_steam,
+    type_named,
+    type_tagged,
+)
 from portfolios.schema.problems import Problem, counted, listed
 
 INSPECTION_HOURS = 8  # for a pipeline or a machine; the project's own estimate
 # Also our own. Of the Weibull shapes in use, 1 has the longest tail, and its scale is its mean.
 RATE_SHAPE, TARGET_POF = 1, 1e-3
+PARTIAL_TEST_HOURS = 1  # the project's own estimate
+_ORDER = {SENSOR: 0, LOGIC: 1, FINAL: 2}
+_FAILURE_DATA = ("lambda_du_per_hour", "stated_pfd")
 
 
 def fill_generic_data(
     sheet: SheetFiller, with_data: Collection[str] | None, with_assumed: Collection[str]
 ) -> None:
-    """Fill what a sheet of any table lacks. The last two arguments are for `fill_functions`."""
+    """Fill what a sheet of any table lacks. The last two arguments are for `_fill_functions`."""
     table, every = sheet.columns.table, np.ones(sheet.count, dtype=bool)
     if table == "functions":
-        fill_functions(sheet, with_data, with_assumed)
+        _fill_functions(sheet, with_data, with_assumed)
     elif table == "relief_valves":
         _fill_relief_valves(sheet)
     elif table == "elements":
@@ -82,3 +100,127 @@ def _fill_pipelines(sheet: SheetFiller) -> None:
             cells = counted(int(filled.sum()), "blank cell")
             text = f"assumed to be {value:g}, proofplan's own estimate, in {cells}{meaning}"
             sheet.notes.append(Problem.note("converted", sheet.columns.label, name, text))
+
+
+def _fill_functions(
+    sheet: SheetFiller, with_data: Collection[str] | None, with_assumed: Collection[str]
+) -> None:
+    """Fill the failure data, votings and test hours of every SIF in the sheet.
+
+    `with_data` are the SIFs that have failure data elsewhere in the site, or None to add no group.
+    `with_assumed` are those that have only generic data there.
+    """
+    has_data_elsewhere = np.array([tag in (with_data or ()) for tag in sheet.tags], dtype=bool)
+    groups = list(dict.fromkeys(s.match.group for s in sheet.columns.sources if s.match.group))
+    has_own_data = sheet.has(None, *_FAILURE_DATA) | _has_failure_data(sheet, "")
+    has_any_data = np.any([has_own_data, *(_has_failure_data(sheet, g) for g in groups)], axis=0)
+    for source in sheet.columns.sources:  # the site's own data outranks generic data
+        if source.match.group:
+            source.cells = np.where(has_data_elsewhere & ~has_any_data, "", source.cells)
+    present = {
+        group: sheet.has(group, *sheet.names_in(group) - set(TEST_COLUMNS)) for group in groups
+    }
+    are_apart = _are_tested_apart(sheet, groups)
+    for group in (None, *groups):
+        has_partial_test = sheet.has(group, "current_partial_interval_months")
+        has_partial_test &= ~sheet.has(None, "partial_test_hours")
+        each_row = [PARTIAL_TEST_HOURS] * sheet.count
+        sheet.put_hours(group, each_row, has_partial_test, "partial_test_hours")
+    if with_data is not None:
+        is_assumed = np.array([tag in with_assumed for tag in sheet.tags], dtype=bool)
+        _assume_missing_groups(
+            sheet, present, has_own_data, has_any_data, has_data_elsewhere | is_assumed
+        )
+    _place_ungrouped_voting(
+        sheet, {g: r & ~has_own_data & ~_has_failure_data(sheet, g) for g, r in present.items()}
+    )
+    hours = np.zeros(sheet.count)
+    for group, rows in present.items():
+        devices = identify_devices(sheet, group, role_of(group), sheet.tags, sheet.type_words())
+        fill_failure_data(sheet, group, devices, rows & ~has_own_data)
+        if are_apart:
+            sheet.put_hours(group, hours_to_test(devices), rows & ~sheet.has(None, "test_hours"))
+        hours += np.array(hours_to_test(devices)) * rows
+    loop_hours = sum(USUAL_TYPE[role].test_hours for role in (SENSOR, LOGIC, FINAL))
+    has_own_test = (hours == 0) | (not are_apart)
+    sheet.put_hours(None, np.where(hours > 0, hours, loop_hours).tolist(), has_own_test)
+
+
+def _has_failure_data(sheet: SheetFiller, group: str) -> BoolArray:
+    return sheet.has(group, *_FAILURE_DATA) | sheet.names_own_device(group)
+
+
+def _assume_missing_groups(
+    sheet: SheetFiller,
+    present: dict[str, BoolArray],
+    has_own_data: BoolArray,
+    has_any_data: BoolArray,
+    is_in_the_site: BoolArray,
+) -> None:
+    """Add to `present` the sensor and the final element that a SIF lacks, with a warning.
+
+    A logic solver is assumed only along with one of those. A group that is blank in a row with
+    failure data is absent on purpose.
+    """
+    groups, none = list(present), np.zeros_like(has_own_data)
+    has_group = np.any([none, *present.values()], axis=0)
+    needs_groups = ~has_own_data & (has_group | ~is_in_the_site)
+    is_incomplete = none
+    for role in (SENSOR, FINAL, LOGIC):
+        own = [group for group in groups if role_of(group) == role]
+        is_left_out = not own and all(map(role_of, groups))
+        lacks = needs_groups & (is_left_out | ~has_any_data)
+        lacks &= ~np.any([none, *(present[group] for group in own)], axis=0)
+        if role == LOGIC and not own:
+            text = "No logic solver is given, so none is in the figures of {}."
+            sheet.warn("", text, lacks & ~is_incomplete)
+            lacks &= is_incomplete
+        is_incomplete = is_incomplete | lacks
+        if lacks.any():
+            group = own[0] if own else role
+            present[group] = present.get(group, none) | lacks
+            sheet.mark_filled(group, "element", "", lacks)
+            name = "logic solver" if role == LOGIC else role
+            is_itself = np.array([role == FINAL and bool(type_tagged(t, role)) for t in sheet.tags])
+            text = f"No {name} is given, so one is assumed for {{}}."
+            sheet.warn("", text, lacks & ~is_itself)
+            text = f"The row's own tag is taken to name its only {name} in {{}}."
+            sheet.warn("", text, lacks & is_itself)
+    for group in sorted(present, key=lambda g: _ORDER.get(role_of(g), 1)):
+        present[group] = present.pop(group)
+
+
+def _place_ungrouped_voting(sheet: SheetFiller, rateless: dict[str, BoolArray]) -> None:
+    """Give a voting that names no group to the group with that many tags, or else to the sensor.
+
+    A voting with no spare channel goes to the final element too, which errs on the safe side.
+    """
+    ungrouped = sheet.texts("", "voting")
+    tags = {group: list(map(channels_in, sheet.texts(group, "element"))) for group in rateless}
+    placed: dict[str, list[str | None]] = {group: [None] * sheet.count for group in rateless}
+    is_open = {group: rows & ~sheet.has(group, "voting") for group, rows in rateless.items()}
+    for row in np.flatnonzero(sheet.has("", "voting")).tolist():
+        needed, fitted = voting_of(ungrouped[row]) or (0, 1)  # a faulty cell is then reported once
+        fitting = [group for group in tags if tags[group][row] == fitted > 1]
+        roles = (SENSOR, FINAL) if needed == fitted else (SENSOR,)
+        usual = [group for group in tags if role_of(group) in roles and tags[group][row] <= 1]
+        for group in (group for group in tags if is_open[group][row]):
+            count = max(tags[group][row], 1)
+            takes = group in (fitting[:1] or usual)
+            placed[group][row] = ungrouped[row] if takes else f"{count}oo{count}"
+    for group, votings in placed.items():
+        rows = sheet.put(group, "voting", votings, is_open[group])
+        takes_it = np.array(votings) == np.array(ungrouped)
+        is_single = np.array([voting_of(text) == (1, 1) for text in ungrouped])
+        text = f"The voting names no group, and is taken to be the {group}'s in {{}}."
+        sheet.warn("voting", text, rows & takes_it & ~is_single)
+        warn_of_assumed_votings(sheet, group, rows & ~takes_it)
+
+
+def _are_tested_apart(sheet: SheetFiller, groups: list[str]) -> bool:
+    """Return whether the groups will be subsystems, each of which needs hours of its own."""
+    cells = (cell for group in groups for cell in sheet.texts(group, "element"))
+    return bool(repeated_devices(cells)) or any(
+        names & set(TEST_COLUMNS) or names >= {"stated_pfd", "element"}
+        for names in map(sheet.names_in, groups)
+    )

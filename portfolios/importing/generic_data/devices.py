@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import BoolArray
 from portfolios.headers.group_names import role_of
-from portfolios.importing.generic_data.sheet_filler import SheetFiller
+from portfolios.importing.generic_data.filling import SheetFiller
 from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.layouts.columns import Source
 from portfolios.number_formats import percent_text
