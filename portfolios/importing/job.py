@@ -232,45 +232,43 @@ class RegisterImport:
 
     def _prepare(self, columns: SheetColumns, mapping: RegisterSheet, style: Style) -> None:
         """Amend a sheet's rows before their cells are read. Blanks are filled last."""
-        log, table = self.loader.log, columns.table
-        units_from_bands(columns, log)
-        rows.apply_rules(columns, mapping.keep, mapping.skip, log)
-        apply_statuses(columns, mapping, log)
-        join_interval_units(columns, log)
-        rows.blank_rates_of_no_loss(columns, log)
-        lists_parts = gather_parts(columns, style, log)
-        take_notes_from_tags(columns, log)
+        table = columns.table
+        units_from_bands(columns)
+        rows.apply_rules(columns, mapping.keep, mapping.skip)
+        apply_statuses(columns, mapping)
+        join_interval_units(columns)
+        rows.blank_rates_of_no_loss(columns)
+        lists_parts = gather_parts(columns, style)
+        take_notes_from_tags(columns)
         known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
-        split_lists(columns, self._site_units(), known, log)
-        rows.carry_through(columns, mapping.carry, log)
+        split_lists(columns, self._site_units(), known)
+        rows.carry_through(columns, mapping.carry)
         if table in ASSET_NAMES:
-            is_stacked = lists_parts or spread_stacked_groups(columns, log)
+            is_stacked = lists_parts or spread_stacked_groups(columns)
             self._is_stacked |= is_stacked
-            settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags, log)
+            settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags)
             given = {source.name for source in columns.sources}
             required = {column.name for column in SHEET_TABLES[table].columns if column.required}
             given |= {m.column.name for name in mapping.fill if (m := match_header(name, table))}
             only_adds_cells = not required <= given and not mapping.starting_values
             self._only_adds_cells |= {table} if only_adds_cells else set()
-            rows.offer_dates_as_last_tests(columns, log)
-            join_tags(columns, self._site_tags.get(table, {}), only_adds_cells, log)
+            rows.offer_dates_as_last_tests(columns)
+            join_tags(columns, self._site_tags.get(table, {}), only_adds_cells)
         elif table == "history" and all(
             each.mapping.table not in ASSET_NAMES for each in self.chosen
         ):
-            join_tags(columns, known, True, log)
+            join_tags(columns, known, True)
         if table == "functions" and (tags := columns.own("tag")):
             self._function_tags += map(as_text, tags.cells)
-        read_written_votings(columns, log)
-        warn_of_unread_votings(columns, log)
+        read_written_votings(columns)
+        warn_of_unread_votings(columns)
         if mapping.starting_values:
-            skip_other_devices(columns, self._own_devices, log)
-            warn_of_odd_tags(columns, log)
+            skip_other_devices(columns, self._own_devices)
+            warn_of_odd_tags(columns)
         for header, value in mapping.fill.items():
-            filled = fill_blanks(columns, header, value, option(fill=""), style)
-            self.filled += filled
-            log.notes += [each.note() for each in filled]
+            self.filled += fill_blanks(columns, header, value, style)
         if table == "history":
-            rows.take_as_tests(columns, log)
+            rows.take_as_tests(columns)
         if mapping.starting_values:
             self._add_generic_data(columns, lists_parts)
 
@@ -285,15 +283,12 @@ class RegisterImport:
         fill_generic_data(filler, own_data, assumed)
         self.filled += filler.filled
         notes = self.loader.log.notes
-        used = {
-            ("ignored", columns.label, header)
-            for header in filler.headers_read - set(self.options.ignore)
-        }
+        used = filler.headers_read - set(self.options.ignore)
         notes[:] = [
             replace(note, kind="converted", cause="read for the type of device")
-            if (note.kind, note.table, note.column) in used
+            if (note.kind, note.table) == ("ignored", columns.label) and note.column in used
             else note
-            for note in (*notes, *filler.notes)
+            for note in notes
         ]
 
     def _functions_with_data(self) -> set[str] | None:

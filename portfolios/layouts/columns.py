@@ -20,7 +20,7 @@ from portfolios.layouts.data_rows import find_body
 from portfolios.layouts.header_rows import Header, find_header, texts_of
 from portfolios.layouts.omissions import Omissions
 from portfolios.messages import message, option
-from portfolios.schema.problems import Code, Problem
+from portfolios.schema.problems import Code, Problem, counted, rows_text
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import MARK_HEADER
 from portfolios.sources.sheets import Grid, Sheet, column_letters
@@ -75,6 +75,10 @@ class Source:
     def name(self) -> str:
         return self.match.column.name
 
+    @property
+    def texts(self) -> list[str]:
+        return texts_of(self.cells)
+
 
 @dataclass
 class SheetColumns:
@@ -88,20 +92,30 @@ class SheetColumns:
     bands: dict[int, str]  # as in `Body`
     sources: list[Source]
     omissions: Omissions
+    log: ProblemLog
 
     @property
     def rows(self) -> NDArray[np.int64]:
         """Return the rows' numbers as the user sees them in the file."""
         return self.positions + 1
 
+    @property
+    def cells(self) -> NDArray[Any]:
+        """Return the cells of every column, read or not, in the rows that are kept."""
+        return self.grid.cells[self.positions]
+
     def cells_by_header(self) -> Iterator[tuple[str, NDArray[Any]]]:
-        """Yield every column of the sheet, read or not, in the rows that are kept."""
-        for header, cells in zip(self.header.texts, self.grid.cells.T, strict=True):
-            yield header, cells[self.positions]
+        """Return each column of `cells` with its header."""
+        return zip(self.header.texts, self.cells.T, strict=True)
 
     def texts_at(self, index: int) -> list[str]:
         """Return the texts of one column of the sheet, read or not, in the rows that are kept."""
         return texts_of(self.grid.cells[self.positions, index])
+
+    def texts_under(self, header: str) -> list[str]:
+        """Return the texts under a header. There are none if the sheet has no such header."""
+        indices = self.header.columns_called(header)
+        return self.texts_at(indices[0]) if indices else []
 
     def sources_for(self, *names: str) -> list[Source]:
         """Return the sources of these columns, whatever their group, in the sheet's order."""
@@ -130,6 +144,20 @@ class SheetColumns:
         self.positions = self.positions[which]
         for source in self.sources:
             source.cells = source.cells[which]
+
+    def skip_rows(self, which: NDArray[Any], why: str) -> None:
+        """Leave out these rows, with a note that says why."""
+        if which.any():
+            count, where = counted(int(which.sum()), "row"), rows_text(self.rows[which].tolist())
+            self.log.note("ignored", self.label, "", f"{count} skipped, {why}: {where}")
+            self.take(~which)
+
+    def warn(self, header: str, *text: str) -> None:
+        """Warn of a column, or of the sheet if `header` is "". `text` is as for `message`."""
+        self.log.note("warning", self.label, header, message(*text))
+
+    def note_conversion(self, header: str, text: str) -> None:
+        self.log.note("converted", self.label, header, text)
 
 
 def is_filled(cells: NDArray[Any]) -> BoolArray:
@@ -188,7 +216,7 @@ def gather(sheet: Sheet, mapping: SheetMapping, log: ProblemLog) -> SheetColumns
     _report_unread_columns(header, matches, cells, mapping, omissions)
     sources = _without_free_text(sources, label, log)
     return SheetColumns(
-        mapping.table, label, grid, header, body.positions, body.bands, sources, omissions
+        mapping.table, label, grid, header, body.positions, body.bands, sources, omissions, log
     )
 
 

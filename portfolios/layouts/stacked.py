@@ -18,7 +18,6 @@ import numpy as np
 from portfolios.cells import read_column
 from portfolios.cells.device_tags import devices_in
 from portfolios.cells.reader import Style, fold
-from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.group_names import role_of
 from portfolios.headers.matching import group_called, match_header, match_in_group
 from portfolios.headers.tables import GROUP, RATE_SOURCES
@@ -37,13 +36,13 @@ _INTERFACE = re.compile(r"(?i)barrier|isolator|relay|card|module")
 _FINAL_KINDS = re.compile(r"(?i)solenoid|\bsov\b|actuator|booster|positioner|contactor|breaker")
 
 
-def spread_stacked_groups(columns: SheetColumns, log: ProblemLog) -> bool:
+def spread_stacked_groups(columns: SheetColumns) -> bool:
     """Give each group columns of its own, as in the wide layout. Return whether it is stacked."""
     sources, tags = columns.sources, columns.sources_for("tag")
     if columns.table != "functions" or not tags or not columns.sources_for(*RATE_SOURCES):
         return False
-    tags.sort(key=lambda source: len(set(texts_of(source.cells)) - {""}))
-    is_listed_once = len(set(texts_of(tags[0].cells)) - {""}) == len(columns.rows)
+    tags.sort(key=lambda source: len(set(source.texts) - {""}))
+    is_listed_once = len(set(tags[0].texts) - {""}) == len(columns.rows)
     if is_listed_once or any(s.match.group for s in sources) or not (found := _groups(columns)):
         return False
     header, groups = found
@@ -51,7 +50,7 @@ def spread_stacked_groups(columns: SheetColumns, log: ProblemLog) -> bool:
     moved = [source for source in sources if _describes_a_group(source) and source.header != header]
     _move_to_groups(columns, [*moved, *devices], groups, header)
     text = f"each row is one group of its function: {listed(dict.fromkeys(filter(None, groups)))}"
-    log.note("converted", columns.label, header, text)
+    columns.note_conversion(header, text)
     return True
 
 
@@ -128,7 +127,7 @@ class _Part(NamedTuple):
         return bool(alike and differ)
 
 
-def gather_parts(columns: SheetColumns, style: Style, log: ProblemLog) -> bool:
+def gather_parts(columns: SheetColumns, style: Style) -> bool:
     """Give the rows of each vote a group of their own. Return whether it is a parts list."""
     sources = {source.name: source for source in columns.sources}
     if columns.table != "functions" or "part" not in sources or "channel" in sources:
@@ -142,10 +141,10 @@ def gather_parts(columns: SheetColumns, style: Style, log: ProblemLog) -> bool:
     element = match_in_group("element")
     if functions is None or element is None:
         return False
-    count, owners = len(columns.rows), texts_of(functions.cells)
+    count, owners = len(columns.rows), functions.texts
     owners = [owners[n] for n in np.maximum.accumulate(np.arange(count) * np.array(owners, bool))]
     names, cells, votings = (
-        texts_of(source.cells) if source else [""] * count
+        source.texts if source else [""] * count
         for source in (sources["part"], next(iter(tags), None), sources.get("voting"))
     )
     parts = list(map(_Part, range(count), names, cells, map(fold, votings)))
@@ -161,18 +160,18 @@ def gather_parts(columns: SheetColumns, style: Style, log: ProblemLog) -> bool:
         part_names[rows] = _numbering_repeats([part.name or part.cell or "part" for part in own])
 
     sources["part"].cells = part_names
-    _add_detected_safe_failures(sources, style, columns.label, log)
+    _add_detected_safe_failures(columns, sources, style)
     moved = [source for source in columns.sources if _describes_a_group(source)]
     moved.append(Source(tags[0].header if tags else "tag", element, elements))
     columns.sources = [source for source in columns.sources if source.name != "tag"]
     _move_to_groups(columns, moved, groups.tolist(), functions.header)
     columns.sources.append(functions)
-    text = (
+    columns.note_conversion(
+        functions.header,
         f"a parts list of {counted(len(set(owners)), 'function')} and "
         f"{counted(len(votes), 'vote')}: parts that have the same voting, on one side of the logic "
-        "solver, are in series in each channel of one vote"
+        "solver, are in series in each channel of one vote",
     )
-    log.note("converted", columns.label, functions.header, text)
     return True
 
 
@@ -240,7 +239,7 @@ def _numbering_repeats(names: list[str]) -> list[str]:
 
 
 def _add_detected_safe_failures(
-    sources: dict[str, Source], style: Style, label: str, log: ProblemLog
+    columns: SheetColumns, sources: dict[str, Source], style: Style
 ) -> None:
     """Add the detected safe failures to the undetected, since our rate is of all safe failures."""
     safe, detected = sources.get("lambda_s_per_hour"), sources.get("lambda_sd_per_hour")
@@ -259,4 +258,4 @@ def _add_detected_safe_failures(
         dtype=object,
     )
     text = f"{detected.header} is added to it, to give all safe failures"
-    log.note("converted", label, safe.header, text)
+    columns.note_conversion(safe.header, text)

@@ -7,7 +7,7 @@ import numpy as np
 from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.numbers import decimal_marks
 from portfolios.cells.reader import Style, fold
-from portfolios.checking.drafts import ProblemLog, RawTable, read_cells
+from portfolios.checking.drafts import RawTable, read_cells
 from portfolios.headers.matching import Place, Rank
 from portfolios.headers.tables import SHEET_TABLES
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
@@ -19,14 +19,14 @@ from portfolios.schema.problems import Code, Problem, quoted
 from portfolios.sources.sheets import Grid
 
 
-def read_columns(columns: SheetColumns, rules: ReadingRules, log: ProblemLog) -> Reading:
+def read_columns(columns: SheetColumns, rules: ReadingRules) -> Reading:
     """Return the sheet's own table and, in the wide layout, its elements and subsystems."""
     label, rows = columns.label, columns.rows
     style = _style_of(columns.grid, columns.sources, rules.style)
-    settle_wall_units(columns, rules.length_unit, style, log)
-    warn_of_unread_readings(columns, log)
+    settle_wall_units(columns, rules.length_unit, style)
+    warn_of_unread_readings(columns)
     raws: dict[str | None, RawTable] = {None: RawTable(label, rows, {}, style=style)}
-    for source in _one_for_each_column(columns, log):
+    for source in _one_for_each_column(columns):
         group, name = source.match.place
         raw = raws.setdefault(group, RawTable(label, rows, {}, style=style))
         raw.cells[name], raw.headers[name] = source.cells, source.header
@@ -35,12 +35,12 @@ def read_columns(columns: SheetColumns, rules: ReadingRules, log: ProblemLog) ->
     if raws:
         groups = {str(group): raw for group, raw in raws.items()}
         return split_wide(own, groups, rules, columns.omissions)
-    return Reading({columns.table: read_cells(own, SHEET_TABLES[columns.table], log)})
+    return Reading({columns.table: read_cells(own, SHEET_TABLES[columns.table], columns.log)})
 
 
-def _one_for_each_column(columns: SheetColumns, log: ProblemLog) -> list[Source]:
+def _one_for_each_column(columns: SheetColumns) -> list[Source]:
     """Return the best source of each of our columns, and report the others."""
-    label, row = columns.label, columns.header.row + 1
+    label, row, log = columns.label, columns.header.row + 1, columns.log
     chosen: dict[Place, Source] = {}
     for source in sorted(columns.sources, key=lambda s: (bool(s.match.bad_unit), s.match.rank)):
         match, column = source.match, source.match.column
@@ -66,7 +66,7 @@ def _one_for_each_column(columns: SheetColumns, log: ProblemLog) -> list[Source]
             if match.bad_unit:
                 columns.omissions.refuse_if_safety_data(source.header, source.cells, why)
             elif column.name == "stated_pfd":  # and the two agree
-                log.note("converted", label, source.header, f"agrees: {why}")
+                columns.note_conversion(source.header, f"agrees: {why}")
             else:
                 columns.omissions.note_unread(source.header, source.cells, why)
     return list(chosen.values())

@@ -8,12 +8,10 @@ import numpy as np
 
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style
-from portfolios.checking.drafts import ProblemLog
 from portfolios.headers import vocabulary
 from portfolios.headers.wall_headers import MEASURED, NOMINAL, RETIREMENT, may_be_a_reading
 from portfolios.layouts.cell_contents import holds_numbers
 from portfolios.layouts.columns import SheetColumns, Source
-from portfolios.layouts.header_rows import texts_of
 from portfolios.messages import message, option
 from portfolios.schema.problems import Problem, listed, quoted
 from portfolios.schema.units import parse_unit
@@ -29,9 +27,7 @@ _WORST_OF_SEVERAL = {
 _INCHES = re.compile(r"(?:(?:(\d+)[ -])?(\d+)/([1-9]\d*)|([\d.,]+)) ?(?:\"|\u201d|\u2033|''|in)")
 
 
-def settle_wall_units(
-    columns: SheetColumns, length_unit: str, style: Style, log: ProblemLog
-) -> None:
+def settle_wall_units(columns: SheetColumns, length_unit: str, style: Style) -> None:
     """Give `length_unit` to walls that have no unit, and question a wall that no pipe has."""
     walls = columns.sources_for(*_WALLS)
     for source in walls:
@@ -40,27 +36,27 @@ def settle_wall_units(
         if (unit := marked or length_unit) and source.match.heading.unit_is_missing:
             heading = replace(source.match.heading, unit=unit, unit_is_missing=False)
             source.match = replace(source.match, heading=heading, bad_unit="")
-    _require_unit_of_rate(columns, walls, log)
+    _require_unit_of_rate(columns, walls)
     for name in _WORST_OF_SEVERAL:
-        _keep_the_worst(columns, name, style, log)
+        _keep_the_worst(columns, name, style)
     walls = columns.sources_for(*_WALLS)
     thickest = {source.header: _largest(source, style) for source in walls}
     nominals = [thickest[s.header] for s in walls if s.name == NOMINAL]
     nominal = max(nominals or thickest.values(), default=0)
     rate = columns.own(_RATE)
     if rate and THINNEST_WALL_MM <= nominal < (fastest := _largest(rate, style)):
-        text = (
+        columns.warn(
+            rate.header,
             f"A rate of {fastest:g} mm a year would go through the thickest wall within a year. "
-            "Check the cell and its unit."
+            "Check the cell and its unit.",
         )
-        log.note("warning", columns.label, rate.header, text)
     measured = columns.own(MEASURED)
     if measured and THINNEST_WALL_MM <= thickest[measured.header] < nominal / 3:
-        text = (
+        columns.warn(
+            measured.header,
             f"No reading is a third of the thickest nominal wall, {nominal:g} mm. Check that the "
-            "nominal wall is not the pipe's size."
+            "nominal wall is not the pipe's size.",
         )
-        log.note("warning", columns.label, measured.header, text)
     for source in walls:
         name, mm = source.name, thickest[source.header]
         # A retirement wall may be thin, but not a twentieth of the pipe's.
@@ -74,12 +70,13 @@ def settle_wall_units(
             remedy = message(
                 "Add (in) or (mm) to the header, or import with ", option(length_unit="in")
             )
-            log.problems.append(Problem(columns.label, None, source.header, "", cause, remedy))
+            problem = Problem(columns.label, None, source.header, "", cause, remedy)
+            columns.log.problems.append(problem)
         else:
-            log.note("warning", columns.label, source.header, f"{cause}.")
+            columns.warn(source.header, f"{cause}.")
 
 
-def _keep_the_worst(columns: SheetColumns, name: str, style: Style, log: ProblemLog) -> None:
+def _keep_the_worst(columns: SheetColumns, name: str, style: Style) -> None:
     """Replace several columns in one unit by each row's worst cell, or by its faulty one."""
     several = columns.sources_for(name)
     if len(several) < 2 or len({source.match.heading for source in several}) > 1:
@@ -92,31 +89,31 @@ def _keep_the_worst(columns: SheetColumns, name: str, style: Style, log: Problem
     badness[list(read.errors)] = np.inf
     first.cells = cells[badness.reshape(cells.shape).argmax(axis=0), np.arange(cells.shape[1])]
     first.header = ", ".join(source.header for source in several)
-    log.note("converted", columns.label, first.header, text)
+    columns.note_conversion(first.header, text)
     columns.sources = [s for s in columns.sources if not any(s is other for other in rest)]
 
 
-def _require_unit_of_rate(columns: SheetColumns, walls: list[Source], log: ProblemLog) -> None:
+def _require_unit_of_rate(columns: SheetColumns, walls: list[Source]) -> None:
     """Refuse a corrosion rate with no unit beside walls in inches: it could be 25 times too low."""
     for rate in columns.sources if any(map(_is_imperial, walls)) else ():
         is_bare = rate.match.column.name == _RATE and rate.match.heading.unit_is_missing
-        if not is_bare or not any(re.fullmatch(r"[\d.,eE+-]*\d", t) for t in texts_of(rate.cells)):
+        if not is_bare or not any(re.fullmatch(r"[\d.,eE+-]*\d", t) for t in rate.texts):
             continue
         cause = "The header gives no unit, and the walls are not in mm"
         remedy = message(
             "Add (in/yr), (mpy) or (mm/yr) to the header, or import with ",
             option(columns={rate.header: "corrosion rate (in/yr)"}),
         )
-        log.problems.append(Problem(columns.label, None, rate.header, "", cause, remedy))
+        columns.log.problems.append(Problem(columns.label, None, rate.header, "", cause, remedy))
 
 
 def _is_imperial(wall: Source) -> bool:
     unit = parse_unit(wall.match.heading.unit)
-    in_cells = any(re.search(r"(?i)\d ?(in|mil|thou)", text) for text in texts_of(wall.cells))
+    in_cells = any(re.search(r"(?i)\d ?(in|mil|thou)", text) for text in wall.texts)
     return in_cells or unit in (parse_unit("in"), parse_unit("mil"))
 
 
-def warn_of_unread_readings(columns: SheetColumns, log: ProblemLog) -> None:
+def warn_of_unread_readings(columns: SheetColumns) -> None:
     """Warn of unread thickness readings, since a pipe with none is taken to be as thick as new."""
     if columns.table != "pipelines" or columns.own("measured_depth_mm"):
         return
@@ -124,30 +121,29 @@ def warn_of_unread_readings(columns: SheetColumns, log: ProblemLog) -> None:
     unread = {h: cells for h, cells in columns.cells_by_header() if h not in read and h[:1] != "#"}
     walls = [quoted(h) for h in filter(may_be_a_reading, unread) if holds_numbers(unread[h])]
     if walls and not columns.own(MEASURED):
-        text = message(
+        columns.warn(
+            "",
             f"No measured wall is read, though {listed(walls)} may hold one. Without "
             "it, no loss so far is counted. Name each reading by ",
             option(columns={"HEADER": "measured wall"}),
             ".",
         )
-        log.note("warning", columns.label, "", text)
     least = columns.own(RETIREMENT)
     if least and not columns.own(MEASURED) and vocabulary.MINIMUM_WALL.match(least.header):
-        text = message(
+        columns.warn(
+            least.header,
             "This is read as the retirement wall, and no loss so far is counted. If it is the "
             "thinnest reading, give ",
             option(columns={least.header: "measured wall"}),
             ".",
         )
-        log.note("warning", columns.label, least.header, text)
     for header in (
         h for h in filter(vocabulary.WALL_LOSS.search, unread) if holds_numbers(unread[h])
     ):
         what = "it as a length" if "%" in header else option(columns={header: "measured depth"})
-        text = message(
-            "This loss is not read, and the wall may be thinner for it. Give ", what, "."
+        columns.warn(
+            header, "This loss is not read, and the wall may be thinner for it. Give ", what, "."
         )
-        log.note("warning", columns.label, header, text)
 
 
 def _inches_as_decimal(cell: Any) -> Any:

@@ -151,7 +151,7 @@ class Loader:
             columns = gather(sheet, mapping, self.log)
             if columns:
                 prepare(columns)
-            reading = read_columns(columns, rules, self.log) if columns else Reading()
+            reading = read_columns(columns, rules) if columns else Reading()
         except InputError as error:
             self.log.problems += error.problems
             self.log.unreadable.add(mapping.table)

@@ -33,7 +33,7 @@ from portfolios.schema.device_types import (
     type_named,
     type_tagged,
 )
-from portfolios.schema.problems import Problem, counted, listed
+from portfolios.schema.problems import listed
 
 INSPECTION_HOURS = 8  # for a pipeline or a machine; the project's own estimate
 # Also our own. Of the Weibull shapes in use, 1 has the longest tail, and its scale is its mean.
@@ -56,9 +56,10 @@ def fill_generic_data(
         devices = identify_devices(sheet, None, "", sheet.texts(None, "subsystem"))
         fill_failure_data(sheet, None, devices, ~sheet.has(None, "subsystem"))
     elif table == "subsystems":
-        sheet.put_hours(None, hours_to_test(identify_devices(sheet, None, "", sheet.tags)), every)
+        devices = identify_devices(sheet, None, "", sheet.tags)
+        sheet.put_estimate(None, "test_hours", hours_to_test(devices), every)
     elif any(each.name == table and each.is_inspected for each in ASSET_TABLES):
-        sheet.put_hours(None, [INSPECTION_HOURS] * sheet.count, every)
+        sheet.put_estimate(None, "test_hours", INSPECTION_HOURS, every)
     if table == "pipelines":
         _fill_pipelines(sheet)
 
@@ -77,11 +78,9 @@ def _fill_relief_valves(sheet: SheetFiller) -> None:
     longest = STEAM_VALVE.longest_interval_months
     if (held := sheet.put(None, "max_interval_months", [longest] * sheet.count, on_steam)).any():
         text = f"assumed to be {longest} on steam: {listed(np.array(sheet.tags)[held])}"
-        sheet.notes.append(
-            Problem.note("converted", sheet.columns.label, "max_interval_months", text)
-        )
+        sheet.columns.note_conversion("max_interval_months", text)
     cite_generic_data(sheet, None, valves, lacks)
-    sheet.put_hours(None, hours_to_test(valves), np.ones(sheet.count, dtype=bool))
+    sheet.put_estimate(None, "test_hours", hours_to_test(valves), np.ones(sheet.count, dtype=bool))
 
 
 def _fill_pipelines(sheet: SheetFiller) -> None:
@@ -92,14 +91,9 @@ def _fill_pipelines(sheet: SheetFiller) -> None:
     )
     sheet.warn("min_wall_mm", text, ~sheet.has(None, "min_wall_mm"))
     has_rate = sheet.has(None, "rate_scale_mm_per_year")
-    for name, value, rows, meaning in (
-        ("rate_shape", RATE_SHAPE, has_rate, ", so that the corrosion rate given is the mean"),
-        ("target_pof", TARGET_POF, np.ones_like(has_rate), ""),
-    ):
-        if (filled := sheet.put(None, name, [value] * sheet.count, rows)).any():
-            cells = counted(int(filled.sum()), "blank cell")
-            text = f"assumed to be {value:g}, proofplan's own estimate, in {cells}{meaning}"
-            sheet.notes.append(Problem.note("converted", sheet.columns.label, name, text))
+    remark = ", so that the corrosion rate given is the mean"
+    sheet.put_estimate(None, "rate_shape", RATE_SHAPE, has_rate, remark)
+    sheet.put_estimate(None, "target_pof", TARGET_POF, np.ones_like(has_rate))
 
 
 def _fill_functions(
@@ -124,8 +118,7 @@ def _fill_functions(
     for group in (None, *groups):
         has_partial_test = sheet.has(group, "current_partial_interval_months")
         has_partial_test &= ~sheet.has(None, "partial_test_hours")
-        each_row = [PARTIAL_TEST_HOURS] * sheet.count
-        sheet.put_hours(group, each_row, has_partial_test, "partial_test_hours")
+        sheet.put_estimate(group, "partial_test_hours", PARTIAL_TEST_HOURS, has_partial_test)
     if with_data is not None:
         is_assumed = np.array([tag in with_assumed for tag in sheet.tags], dtype=bool)
         _assume_missing_groups(
@@ -139,11 +132,12 @@ def _fill_functions(
         devices = identify_devices(sheet, group, role_of(group), sheet.tags, sheet.type_words())
         fill_failure_data(sheet, group, devices, rows & ~has_own_data)
         if are_apart:
-            sheet.put_hours(group, hours_to_test(devices), rows & ~sheet.has(None, "test_hours"))
+            lacks_hours = rows & ~sheet.has(None, "test_hours")
+            sheet.put_estimate(group, "test_hours", hours_to_test(devices), lacks_hours)
         hours += np.array(hours_to_test(devices)) * rows
     loop_hours = sum(USUAL_TYPE[role].test_hours for role in (SENSOR, LOGIC, FINAL))
     has_own_test = (hours == 0) | (not are_apart)
-    sheet.put_hours(None, np.where(hours > 0, hours, loop_hours).tolist(), has_own_test)
+    sheet.put_estimate(None, "test_hours", np.where(hours > 0, hours, loop_hours), has_own_test)
 
 
 def _has_failure_data(sheet: SheetFiller, group: str) -> BoolArray:

@@ -21,7 +21,7 @@ from portfolios.schema.device_types import (
     type_named,
     type_tagged,
 )
-from portfolios.schema.problems import Problem, counted, listed
+from portfolios.schema.problems import counted, listed
 
 GENERIC_SOURCE = "Starting value for a "  # the start of the source of a generic rate
 
@@ -158,4 +158,4 @@ def cite_generic_data(
             f"{listed(dict.fromkeys(tags))} ({counted(len(tags), 'row')}) taken as: "
             f"{kind.name}, {basis}. {figures}" + f" Source: {kind.source}" * takes_rate
         )
-        sheet.notes.append(Problem.note("converted", sheet.columns.label, group or "", text))
+        sheet.columns.note_conversion(group or "", text)

@@ -6,6 +6,7 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from models.arrays import BoolArray
 from portfolios.cells import read_column
@@ -15,11 +16,9 @@ from portfolios.headers.matching import header_in_group, match_header
 from portfolios.headers.vocabulary import TYPE_OR_SERVICE
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, Source, any_filled, as_cell
-from portfolios.messages import message
-from portfolios.schema.problems import InputError, Problem, counted, listed, rows_text
+from portfolios.messages import message, option
+from portfolios.schema.problems import InputError, counted, listed, rows_text
 from portfolios.schema.settings.plain import as_text
-
-_ORIGIN = "starting values"
 
 
 @dataclass(frozen=True)
@@ -31,8 +30,6 @@ class Filled:
     column: str
     header: str  # as the value was given
     source_header: str  # as the sheet has it
-    value: str
-    origin: str
     rows: tuple[int, ...]  # the register's own numbers
 
     def rows_in(
@@ -46,18 +43,8 @@ class Filled:
                 found[own] = np.isin(raw.rows[draft.position_in_origin[own]], self.rows)
         return found
 
-    def note(self) -> Problem:
-        text = message(
-            f"assumed to be {self.value}, from ",
-            self.origin,
-            f", in {counted(len(self.rows), 'blank cell')}: {rows_text(self.rows)}",
-        )
-        return Problem.note("converted", self.sheet, self.header, text)
 
-
-def fill_blanks(
-    columns: SheetColumns, header: str, value: Any, origin: str, style: Style
-) -> list[Filled]:
+def fill_blanks(columns: SheetColumns, header: str, value: Any, style: Style) -> list[Filled]:
     """Put a value in the blank cells of the column that `header` means.
 
     A header that names no group also fills that column in every group.
@@ -67,7 +54,8 @@ def fill_blanks(
         return []
     read = read_column(np.array([value], dtype=object), match.column, match.heading, style)
     for error in read.errors.values():
-        raise InputError(replace(error, table=message(origin, f" {header}"), value=as_text(value)))
+        place = message(option(fill=""), f" {header}")
+        raise InputError(replace(error, table=place, value=as_text(value)))
     name, count = match.column.name, len(columns.rows)
     targets = [source for source in columns.sources if source.match.place == match.place]
     in_groups = [s for s in columns.sources_for(name) if s.match.group and not match.group]
@@ -85,8 +73,12 @@ def fill_blanks(
         source.cells[blank] = cell
         if rows := tuple(columns.rows[blank].tolist()):
             shown = source.header if source.match.group != match.group else header
-            where = (columns.label, source.match.group, name)
-            filled.append(Filled(*where, shown, source.header, as_text(value), origin, rows))
+            filled.append(
+                Filled(columns.label, source.match.group, name, shown, source.header, rows)
+            )
+            where = f", in {counted(len(rows), 'blank cell')}: {rows_text(rows)}"
+            text = message(f"assumed to be {as_text(value)}, from ", option(fill=""), where)
+            columns.note_conversion(shown, text)
     return filled
 
 
@@ -99,7 +91,7 @@ def _rows_with_group(columns: SheetColumns, source: Source) -> BoolArray:
 
 
 class SheetFiller:
-    """One sheet while its blanks are filled, with a record of each cell filled and each note made.
+    """One sheet while its blanks are filled, with a record of each cell filled.
 
     A `group` is as in `Match`. `own_devices` are the names in the site's devices table.
     """
@@ -109,7 +101,6 @@ class SheetFiller:
         self._own_devices = {name.casefold() for name in own_devices}
         self.tags = self.texts(None, "function" if columns.table == "elements" else "tag")
         self.filled: list[Filled] = []
-        self.notes: list[Problem] = []
         self.headers_read: set[str] = set()  # for their words, even if they are not our columns
 
     def names_in(self, group: str) -> set[str]:
@@ -136,11 +127,7 @@ class SheetFiller:
         columns = self.columns
         telling = [n for n, text in enumerate(columns.header.texts) if tells_the_type(text)]
         self.headers_read |= {columns.header.texts[n] for n in telling}
-        rows = zip(
-            columns.grid.cells[columns.positions][:, telling],
-            self.texts(None, "description"),
-            strict=True,
-        )
+        rows = zip(columns.cells[:, telling], self.texts(None, "description"), strict=True)
         return ["; ".join([*map(as_text, cells), description]) for cells, description in rows]
 
     def put(
@@ -150,10 +137,8 @@ class SheetFiller:
         rows = rows & ~self.has(group, name) & passing(values, lambda value: value is not None)
         if not rows.any():
             return rows
-        source = self.columns.own(name, group) or self.columns.add_blank(
-            header_in_group(group, name)
-        )
-        if source is None:
+        header = header_in_group(group, name)
+        if not (source := self.columns.own(name, group) or self.columns.add_blank(header)):
             return np.zeros_like(rows)
         source.cells = source.cells.astype(object)
         source.cells[rows] = [
@@ -163,33 +148,30 @@ class SheetFiller:
         self.mark_filled(group, name, source.header, rows)
         return rows
 
-    def put_hours(
-        self, group: str | None, hours: Sequence[float], rows: BoolArray, name: str = "test_hours"
+    def put_estimate(
+        self, group: str | None, name: str, values: ArrayLike, rows: BoolArray, remark: str = ""
     ) -> None:
-        """Fill blank hours of a test, with a note that they are our own estimate."""
-        if (filled := self.put(group, name, hours, rows)).any():
-            values = listed(f"{each:g}" for each in np.unique(np.array(hours)[filled]))
-            text = (
-                f"assumed to be {values}, proofplan's own estimate, in "
-                f"{counted(int(filled.sum()), 'blank cell')}"
-            )
-            self.notes.append(
-                Problem.note("converted", self.columns.label, f"{group or ''} {name}".strip(), text)
-            )
+        """Fill blank cells with a number, or one for each row, and note it as our own estimate."""
+        each_row = np.broadcast_to(values, self.count)
+        if (filled := self.put(group, name, each_row.tolist(), rows)).any():
+            shown = listed(f"{each:g}" for each in np.unique(each_row[filled]))
+            cells = counted(int(filled.sum()), "blank cell")
+            text = f"assumed to be {shown}, proofplan's own estimate, in {cells}{remark}"
+            self.columns.note_conversion(f"{group or ''} {name}".strip(), text)
 
     def mark_filled(
         self, group: str | None, name: str, source_header: str, rows: BoolArray
     ) -> None:
         label, header = self.columns.label, header_in_group(group, name)
         numbers = tuple(self.columns.rows[rows].tolist())
-        self.filled.append(Filled(label, group, name, header, source_header, "", _ORIGIN, numbers))
+        self.filled.append(Filled(label, group, name, header, source_header, numbers))
 
     def warn(self, column: str, text: str, rows: BoolArray) -> None:
         """Warn about these rows, if there are any. Their tags replace the {} in `text`."""
         if rows.any():
             tags = dict.fromkeys(np.array(self.tags)[rows].tolist())
             named = text.replace("{}", f"{listed(tags)} ({len(tags):,} in all)")
-            self.notes.append(Problem.note("warning", self.columns.label, column, named))
+            self.columns.warn(column, named)
 
 
 def tells_the_type(header: str) -> bool:

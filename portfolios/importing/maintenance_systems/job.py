@@ -129,12 +129,11 @@ class RecordsImport:
         return self._loader.read(sheet, SheetMapping("history"), self._rules, prepare)
 
     def _prepare(self, columns: SheetColumns, is_log: bool) -> None:
-        log = self._loader.log
         if is_log:
-            rows.apply_rules(columns, self._keep, self._skip, log)
-            split_lists(columns, set(), self._tags, log)
-            rows.take_as_tests(columns, log)
-        join_tags(columns, self._tags, is_log, log)
+            rows.apply_rules(columns, self._keep, self._skip)
+            split_lists(columns, set(), self._tags)
+            rows.take_as_tests(columns)
+        join_tags(columns, self._tags, is_log)
 
 
 def _without_repeats(records: Draft) -> Draft:

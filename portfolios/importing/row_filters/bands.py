@@ -4,11 +4,10 @@ import re
 
 import numpy as np
 
-from portfolios.checking.drafts import ProblemLog
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
-from portfolios.messages import message, option
+from portfolios.messages import option
 from portfolios.schema.problems import listed, quoted
 
 _REMARK = re.compile(
@@ -18,9 +17,9 @@ _WORD = re.compile(r"[^\W\d_]{4,}")
 _LONGEST_NAME = 50
 
 
-def units_from_bands(columns: SheetColumns, log: ProblemLog) -> None:
+def units_from_bands(columns: SheetColumns) -> None:
     """Fill each blank unit from the nearest band row above it."""
-    bands = dict(sorted((_plain_bands(columns, log) | columns.bands).items()))
+    bands = dict(sorted((_plain_bands(columns) | columns.bands).items()))
     if not bands or not (unit := columns.own_or_blank("unit")):
         return
     names = np.array(["", *bands.values()], dtype=object)
@@ -28,17 +27,17 @@ def units_from_bands(columns: SheetColumns, log: ProblemLog) -> None:
     if (~is_filled(unit.cells) & (above != "")).any():
         unit.cells = np.where(is_filled(unit.cells), unit.cells, above)
         text = f"taken from the band rows: {listed(dict.fromkeys(bands.values()))}"
-        log.note("converted", columns.label, "unit", text)
+        columns.note_conversion("unit", text)
 
 
-def _plain_bands(columns: SheetColumns, log: ProblemLog) -> dict[int, str]:
+def _plain_bands(columns: SheetColumns) -> dict[int, str]:
     """Return the band rows that are one cell unlike the tags, such as `Kiln` or `Train 2`.
 
     Those that had been taken for data rows are removed from the data.
     """
     if not (tag := columns.own("tag")):
         return {}
-    start, tags = columns.header.first_data_row, texts_of(tag.cells)
+    start, tags = columns.header.first_data_row, tag.texts
     cells = columns.grid.cells[start:]
     first = cells[np.arange(len(cells)), (cells != "").argmax(axis=1)][:, None]
     is_lone = ((cells == "") | (cells == first)).all(axis=1) & (first[:, 0] != "")
@@ -63,18 +62,18 @@ def _plain_bands(columns: SheetColumns, log: ProblemLog) -> dict[int, str]:
         kept = [text for at, text in found.items() if tag_at.get(at) == text and _is_one_word(text)]
         found = {position: text for position, text in found.items() if text not in kept}
         if kept:
-            text = message(
+            columns.warn(
+                tag.header,
                 f"Taken for assets, though unlike the other tags: {listed(map(quoted, kept))}. "
                 "Leave out a heading by ",
                 option(skip={tag.header: kept[0]}),
                 ".",
             )
-            log.note("warning", columns.label, tag.header, text)
     among_data = np.isin(columns.positions, list(found))
     if among_data.any():
         names = listed(quoted(found[position]) for position in columns.positions[among_data])
         text = f"Taken for headings, and not for assets, as their rows hold nothing else: {names}."
-        log.note("warning", columns.label, tag.header, text)
+        columns.warn(tag.header, text)
         columns.take(~among_data)
     return {
         position: text.rstrip(" :")

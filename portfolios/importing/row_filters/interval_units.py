@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.vocabulary import UNIT_OF_AN_INTERVAL
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
@@ -36,9 +35,9 @@ def _are_units_of_time(cells: NDArray[Any]) -> bool:
     return is_sure and sum(bool(u and u.dimension == "time") for u in units) > len(texts) / 2
 
 
-def join_interval_units(columns: SheetColumns, log: ProblemLog) -> None:
+def join_interval_units(columns: SheetColumns) -> None:
     """Join each interval to its unit. A unit that is no time is joined too, and then refused."""
-    headers, cells = columns.header.texts, columns.grid.cells[columns.positions]
+    headers, cells = columns.header.texts, columns.cells
     for source in columns.sources:
         if source.match.column.unit != "months" or source.header not in headers:
             continue
@@ -47,11 +46,11 @@ def join_interval_units(columns: SheetColumns, log: ProblemLog) -> None:
         # A distant unit applies only to the current interval, and only if its header has none.
         is_bare = source.name == TODAYS_INTERVAL and not source.match.heading.unit
         if index is not None and (index == own + 1 or is_bare):
-            pairs = zip(texts_of(source.cells), texts_of(cells[:, index]), strict=True)
+            pairs = zip(source.texts, texts_of(cells[:, index]), strict=True)
             joined = [
                 f"{n} {unit}".strip() if re.fullmatch(r"[\d.,eE+]+", n) else n for n, unit in pairs
             ]
             source.cells = np.array(joined, dtype=object)
             columns.omissions.withdraw([headers[index]])
             text = f"each row's unit is read from {quoted(headers[index])}"
-            log.note("converted", columns.label, source.header, text)
+            columns.note_conversion(source.header, text)

@@ -5,9 +5,7 @@ import re
 import numpy as np
 
 from models.arrays import BoolArray
-from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.vocabulary import DEVICE_TYPE
-from portfolios.importing.row_filters.rows import skip_rows
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
@@ -35,26 +33,27 @@ _OTHER_VALVE = re.compile(r"(?i)(?<![A-Z])[A-Z]{1,3}V(?![A-Z])|^VS\b")
 _OWN_DATA = {"lambda_fto_per_hour", "lambda_du_per_hour", "stated_pfd", "element"}
 
 
-def skip_other_devices(columns: SheetColumns, own_devices: list[str], log: ProblemLog) -> None:
+def skip_other_devices(columns: SheetColumns, own_devices: list[str]) -> None:
     """Leave out other kinds of device, unless the row has failure data or a group of its own."""
     if columns.table not in _OTHER_DEVICES or not (tag := columns.own("tag")):
         return
     holds, words, letters = _OTHER_DEVICES[columns.table]
     headers = (text.replace("_", " ") for text in columns.header.texts)
     typed = [index for index, text in enumerate(headers) if DEVICE_TYPE.search(text)]
-    tags, own = np.array(texts_of(tag.cells)), {name.casefold() for name in own_devices}
+    tags, own = np.array(tag.texts), {name.casefold() for name in own_devices}
 
     def is_other(tag: str, types: list[str]) -> bool:
         by_tag = re.fullmatch(rf"(\d+[ -]?)?({letters})[ _-]?\d[\w-]*", tag, re.IGNORECASE)
         by_type = any(re.search(words, text, re.IGNORECASE) for text in types)
         return bool(by_tag or by_type) and own.isdisjoint(text.casefold() for text in types)
 
-    types = map(texts_of, columns.grid.cells[columns.positions][:, typed])
+    types = map(texts_of, columns.cells[:, typed])
     other = np.array([is_other(*row) for row in zip(tags, types, strict=True)], dtype=bool)
     for source in columns.sources_for(*_OWN_DATA):
         other &= ~is_filled(source.cells)
     if other.any():
-        text = message(
+        columns.warn(
+            tag.header,
             f"Left out of the site, as they seem not to be {holds}: {listed(tags[other], 40)}. "
             "To plan one here, give its failure rate. To add them as another kind, import the "
             "file again with ",
@@ -63,28 +62,27 @@ def skip_other_devices(columns: SheetColumns, own_devices: list[str], log: Probl
             option(keep=""),
             ".",
         )
-        log.note("warning", columns.label, tag.header, text)
-        skip_rows(columns, other, f"which are not {holds}", log)
+        columns.skip_rows(other, f"which are not {holds}")
 
 
-def warn_of_odd_tags(columns: SheetColumns, log: ProblemLog) -> None:
+def warn_of_odd_tags(columns: SheetColumns) -> None:
     """Warn of relief valves with unusual tags. A tag is too weak a reason to leave one out."""
     if columns.table != "relief_valves" or not (tag := columns.own("tag")):
         return
-    tags = np.array(texts_of(tag.cells))
+    tags = np.array(tag.texts)
     is_valve = passing(tags, RELIEF_TAG.search)
     odd = ~is_valve & ~passing(tags, _OTHER_VALVE.search) & (tags != "")
     if rate := columns.own("lambda_fto_per_hour"):
         odd &= ~is_filled(rate.cells)
     if odd.any() and is_valve.sum() > odd.sum():
-        text = message(
+        columns.warn(
+            tag.header,
             f"These are planned as relief valves, but their tags are unlike the others: "
             f"{listed(tags[odd])} ({odd.sum():,} in all). If they are something else, leave them "
             "out by ",
             _rule_for(columns, is_valve, odd),
             ".",
         )
-        log.note("warning", columns.label, tag.header, text)
 
 
 def _rule_for(columns: SheetColumns, is_valve: BoolArray, odd: BoolArray) -> str:

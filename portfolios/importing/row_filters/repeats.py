@@ -11,10 +11,8 @@ from portfolios.cells import is_blank
 from portfolios.cells.device_tags import devices_in
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.group_names import role_of
-from portfolios.importing.row_filters.rows import skip_rows
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
-from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.results import Reading
 from portfolios.schema.device_types import LOGIC, SENSOR
 from portfolios.schema.problems import listed
@@ -23,7 +21,7 @@ _NUMBERED = re.compile(r"(\d+)\.(\d+)")
 _NO_TAG = re.compile(r"[-\u2013\u2014]+")
 
 
-def settle_repeats(columns: SheetColumns, rule: str, log: ProblemLog) -> None:
+def settle_repeats(columns: SheetColumns, rule: str) -> None:
     """Apply the user's rule for repeated tags.
 
     With no rule, only the repeats that the sheet itself explains are settled. Any other is refused
@@ -31,13 +29,13 @@ def settle_repeats(columns: SheetColumns, rule: str, log: ProblemLog) -> None:
     """
     if not (tags := columns.own("tag")):
         return
-    _restore_zeros(columns, tags, log)
+    _restore_zeros(columns, tags)
     if rule == "join":
         given = np.where(is_filled(tags.cells), np.arange(len(tags.cells)), 0)
         tags.cells = tags.cells[np.maximum.accumulate(given)]
         return
-    tags.cells = np.where(passing(texts_of(tags.cells), _NO_TAG.fullmatch), "", tags.cells)
-    texts = texts_of(tags.cells)
+    tags.cells = np.where(passing(tags.texts, _NO_TAG.fullmatch), "", tags.cells)
+    texts = tags.texts
     rows_of: dict[str, list[int]] = {}
     for position, text in enumerate(texts):
         rows_of.setdefault(text, []).append(position)
@@ -45,11 +43,11 @@ def settle_repeats(columns: SheetColumns, rule: str, log: ProblemLog) -> None:
     if rule == "first":
         later = [position for rows in repeats.values() for position in rows[1:]]
         why = f"which repeat an earlier tag ({listed(repeats)})"
-        skip_rows(columns, np.isin(np.arange(len(texts)), later), why, log)
+        columns.skip_rows(np.isin(np.arange(len(texts)), later), why)
         return
     renamed = list(texts)
     if rule == "unit" and (unit := columns.own("unit")):
-        units = texts_of(unit.cells)
+        units = unit.texts
         for rows in repeats.values():
             for position in rows if len({units[row] for row in rows}) > 1 else ():
                 renamed[position] = f"{units[position]} {texts[position]}".strip()
@@ -61,12 +59,12 @@ def settle_repeats(columns: SheetColumns, rule: str, log: ProblemLog) -> None:
         renamed[position] = tag if seen[tag] == 1 else f"{tag} ({seen[tag]})"
     if changed := _rename(columns, tags, renamed):
         text = f"Tags are repeated, and each row is taken as an asset of its own: {changed}."
-        log.note("warning", columns.label, tags.header, text)
+        columns.warn(tags.header, text)
 
 
 def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:
     """Give the rows these tags, and return a list of the changes as text."""
-    texts, cells, changes = texts_of(tags.cells), tags.cells.copy(), []
+    texts, cells, changes = tags.texts, tags.cells.copy(), []
     for position, (text, name) in enumerate(zip(texts, names, strict=True)):
         if name != text:
             cells[position] = name
@@ -75,9 +73,9 @@ def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:
     return listed(changes)
 
 
-def _restore_zeros(columns: SheetColumns, tags: Source, log: ProblemLog) -> None:
+def _restore_zeros(columns: SheetColumns, tags: Source) -> None:
     """Restore a tag such as 18.20, which a spreadsheet stores as 18.2, by its place after 18.19."""
-    texts = texts_of(tags.cells)
+    texts = tags.texts
     for position in range(1, len(texts)):
         before = _NUMBERED.fullmatch(texts[position - 1])
         following = f"{before[1]}.{int(before[2]) + 1}" if before else ""
@@ -85,7 +83,7 @@ def _restore_zeros(columns: SheetColumns, tags: Source, log: ProblemLog) -> None
             texts[position] = following
     if changed := _rename(columns, tags, texts):
         text = f"a number lost its last zero, by its place in the list: {changed}"
-        log.note("converted", columns.label, tags.header, text)
+        columns.note_conversion(tags.header, text)
 
 
 def _have_own_totals(columns: SheetColumns, rows: list[int]) -> bool:

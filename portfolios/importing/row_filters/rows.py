@@ -2,65 +2,43 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.vocabulary import POSSIBLE_LAST_TEST
 from portfolios.layouts.cell_contents import DATE_START, passing
 from portfolios.layouts.columns import SheetColumns
-from portfolios.layouts.header_rows import fits, texts_of
-from portfolios.messages import message, option
+from portfolios.layouts.header_rows import fits
+from portfolios.messages import option
 from portfolios.schema.history import FULL_TEST
-from portfolios.schema.problems import counted, listed, quoted, rows_text
+from portfolios.schema.problems import listed, quoted, rows_text
 
 _DAY = re.compile(rf"{DATE_START.pattern}|[34]\d{{4}}$")  # or a spreadsheet's number for one
 _NO_LOSS = re.compile(r"[-\u2212][\d.,]+([eE]-?\d+)?|0([.,]0*)?")
 
 
-def cells_under(columns: SheetColumns, header: str) -> list[str] | None:
-    """Return the texts under a header, or None if the sheet has no such header."""
-    indices = columns.header.columns_called(header)
-    return columns.texts_at(indices[0]) if indices else None
-
-
-def skip_rows(columns: SheetColumns, which: NDArray[Any], why: str, log: ProblemLog) -> None:
-    """Leave out these rows, with a note that says why."""
-    if which.any():
-        text = f"{counted(int(which.sum()), 'row')} skipped, {why}: "
-        text += rows_text(columns.rows[which].tolist())
-        log.note("ignored", columns.label, "", text)
-        columns.take(~which)
-
-
-def apply_rules(
-    columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[str, str], log: ProblemLog
-) -> None:
+def apply_rules(columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[str, str]) -> None:
     """Keep or skip rows by their cells.
 
     Each rule is a header and its cells, with a bar between alternatives and * for any text.
     """
     for rules, wanted in ((keep, True), (skip, False)):
         for header, patterns in rules.items():
-            if (cells := cells_under(columns, header)) is None:
-                continue
+            cells = columns.texts_under(header)
             met = {c: any(fits(c, each) for each in patterns.split("|")) for c in set(cells)}
             why = f"where {header} is {'not ' if wanted else ''}{quoted(patterns)}"
             unwanted = np.array([met[cell] != wanted for cell in cells], dtype=bool)
-            skip_rows(columns, unwanted, why, log)
+            columns.skip_rows(unwanted, why)
 
 
-def take_as_tests(columns: SheetColumns, log: ProblemLog) -> None:
+def take_as_tests(columns: SheetColumns) -> None:
     """Take every row of a log that has no column for the event as a full test."""
     if not columns.own("event") and (event := columns.own_or_blank("event")):
         event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
-        text = "No column says what was done, so each row is taken as a full test."
-        log.note("warning", columns.label, "", text)
+        columns.warn("", "No column says what was done, so each row is taken as a full test.")
 
 
-def offer_dates_as_last_tests(columns: SheetColumns, log: ProblemLog) -> None:
+def offer_dates_as_last_tests(columns: SheetColumns) -> None:
     """Warn of unread dates that may be the last test, without which no asset shows as overdue."""
     read = {s.header: s.name for s in columns.sources}
     if {"last_test", "next_due"} & set(read.values()):
@@ -70,38 +48,36 @@ def offer_dates_as_last_tests(columns: SheetColumns, log: ProblemLog) -> None:
         for header in dict.fromkeys(columns.header.texts)
         if read.get(header, "last_overhaul") == "last_overhaul"
         and POSSIBLE_LAST_TEST.search(header)
-        if any(map(_DAY.match, cells_under(columns, header) or []))
+        if any(map(_DAY.match, columns.texts_under(header)))
     ]
     if dated:
         naming = option(columns={"HEADER": "last test"})
-        text = message(f"No last test is read. If it is in {listed(dated)}, give ", naming, ".")
-        log.note("warning", columns.label, "", text)
+        columns.warn("", f"No last test is read. If it is in {listed(dated)}, give ", naming, ".")
 
 
-def blank_rates_of_no_loss(columns: SheetColumns, log: ProblemLog) -> None:
+def blank_rates_of_no_loss(columns: SheetColumns) -> None:
     """Blank corrosion rates of zero or less, which come from scatter in a survey's readings."""
     for source in columns.sources_for("rate_scale_mm_per_year"):
-        is_nil = passing(texts_of(source.cells), _NO_LOSS.fullmatch)
+        is_nil = passing(source.texts, _NO_LOSS.fullmatch)
         if is_nil.any():
             source.cells = np.where(is_nil, "", source.cells)
             where = rows_text(columns.rows[is_nil].tolist())
             text = f"A corrosion rate of zero or less is taken as blank: {where}."
-            log.note("warning", columns.label, source.header, text)
+            columns.warn(source.header, text)
 
 
 def add_to_description(columns: SheetColumns, texts: list[str]) -> None:
     if description := columns.own_or_blank("description"):
-        pairs = zip(texts_of(description.cells), texts, strict=True)
+        pairs = zip(description.texts, texts, strict=True)
         joined = ["; ".join(filter(None, pair)) for pair in pairs]
         description.cells = np.array(joined, dtype=object)
 
 
-def carry_through(columns: SheetColumns, headers: list[str], log: ProblemLog) -> None:
+def carry_through(columns: SheetColumns, headers: list[str]) -> None:
     """Add these columns to the description, which reaches every output."""
     indices = columns.header.columns_called_any(headers)
     for header in dict.fromkeys(columns.header.texts[index] for index in indices):
-        cells = cells_under(columns, header) or []
+        cells = columns.texts_under(header)
         add_to_description(columns, [cell and f"{header}: {cell}" for cell in cells])
         if columns.own("description"):
-            text = "carried in the description"
-            log.note("converted", columns.label, header, text)
+            columns.note_conversion(header, "carried in the description")

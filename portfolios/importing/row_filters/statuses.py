@@ -6,10 +6,8 @@ import numpy as np
 
 from models.arrays import BoolArray
 from portfolios.cells import read_column
-from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.vocabulary import POSSIBLE_RESULT, STATUS
 from portfolios.importing.mappings import RegisterSheet
-from portfolios.importing.row_filters.rows import cells_under, skip_rows
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
@@ -34,7 +32,7 @@ _REMOVED = re.compile(
 )
 
 
-def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, log: ProblemLog) -> None:
+def apply_statuses(columns: SheetColumns, mapping: RegisterSheet) -> None:
     """Act on every status and result column. A rule of the user's on a column outranks ours."""
     kept, skipped, ignored = (
         set(columns.header.columns_called_any(names))
@@ -48,42 +46,41 @@ def apply_statuses(columns: SheetColumns, mapping: RegisterSheet, log: ProblemLo
         is_status = STATUS.search(header.replace("_", " ")) and header[:1] != "#"
         if is_a_log and (is_status or header in results):
             if index not in kept:
-                _skip_what_was_not_done(columns, header, log)
+                _skip_what_was_not_done(columns, header)
             if header not in results:
-                _read_failures(columns, header, index in kept, log)
+                _read_failures(columns, header, index in kept)
             else:
-                _read_worded_failures(columns, header, log)
+                _read_worded_failures(columns, header)
         elif is_status and index not in kept | skipped and columns.own("tag"):
-            _warn_of_removed_assets(columns, header, log)
+            _warn_of_removed_assets(columns, header)
         is_read = header in {source.header for source in columns.sources} or header[:1] == "#"
         if POSSIBLE_RESULT.search(header) and not (is_read or (is_status and is_a_log)):
-            _warn_of_unread_failures(columns, header, log)
+            _warn_of_unread_failures(columns, header)
 
 
 def _where(columns: SheetColumns, header: str, words: re.Pattern[str]) -> BoolArray:
     """Return which rows have these words under a header."""
-    return passing(cells_under(columns, header) or [], words.search)
+    return passing(columns.texts_under(header), words.search)
 
 
 def _shown(columns: SheetColumns, header: str, found: BoolArray) -> str:
     """Return the cells found and their rows as text for a note, or "" if there are none."""
-    cells = np.array(cells_under(columns, header) or [], dtype=object)
+    cells = np.array(columns.texts_under(header), dtype=object)
     shown = listed(map(quoted, dict.fromkeys(cells[found])))
     return f"{shown} in {rows_text(columns.rows[found].tolist())}" if found.any() else ""
 
 
-def _skip_what_was_not_done(columns: SheetColumns, header: str, log: ProblemLog) -> None:
+def _skip_what_was_not_done(columns: SheetColumns, header: str) -> None:
     """Leave out work that was not done. A failure is kept, even if its repair is still open."""
     undone = _where(columns, header, _NOT_DONE) & ~_where(columns, header, _FAILED)
     if result := columns.own("result"):
-        undone &= ~passing(texts_of(result.cells), _FAILED.search)
+        undone &= ~passing(result.texts, _FAILED.search)
     if shown := _shown(columns, header, undone):
-        text = f"Work that was not done is no test, and is left out: {shown}."
-        log.note("warning", columns.label, header, text)
-        skip_rows(columns, undone, "which were not done", log)
+        columns.warn(header, f"Work that was not done is no test, and is left out: {shown}.")
+        columns.skip_rows(undone, "which were not done")
 
 
-def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, log: ProblemLog) -> None:
+def _read_failures(columns: SheetColumns, header: str, is_ruled: bool) -> None:
     """Take a failure in a status column as the result, and warn of statuses that are unknown."""
     failed = _where(columns, header, _FAILED)
     shown = _shown(columns, header, failed)
@@ -91,21 +88,21 @@ def _read_failures(columns: SheetColumns, header: str, is_ruled: bool, log: Prob
         given = is_filled(result.cells)
         result.cells = np.where(failed & ~given, FAIL, result.cells)
         text = f"Taken as a failed test, unless the row has a result of its own: {shown}."
-        log.note("warning", columns.label, header, text)
-    cells = np.array(cells_under(columns, header) or [], dtype=object)
+        columns.warn(header, text)
+    cells = np.array(columns.texts_under(header), dtype=object)
     unclear = ~failed & ~_where(columns, header, _DONE) & is_filled(cells)
     if unclear.any() and not is_ruled:
         words = dict.fromkeys(texts_of(cells[unclear]))
-        text = message(
+        columns.warn(
+            header,
             f"Work marked {listed(map(quoted, words))} is taken to have been done. "
             "If it was not, give ",
             option(skip={header: next(iter(words))}),
             ".",
         )
-        log.note("warning", columns.label, header, text)
 
 
-def _read_worded_failures(columns: SheetColumns, header: str, log: ProblemLog) -> None:
+def _read_worded_failures(columns: SheetColumns, header: str) -> None:
     """Read a result such as "stuck open", which is none of our keywords, as a failure."""
     for result in (source for source in columns.sources if source.header == header):
         unread = read_column(result.cells, result.match.column).errors
@@ -113,17 +110,17 @@ def _read_worded_failures(columns: SheetColumns, header: str, log: ProblemLog) -
         failed &= np.isin(np.arange(len(failed)), list(unread))
         if shown := _shown(columns, header, failed):
             result.cells = np.where(failed, FAIL, result.cells)
-            log.note("converted", columns.label, header, f"read as fail: {shown}")
+            columns.note_conversion(header, f"read as fail: {shown}")
 
 
-def _warn_of_removed_assets(columns: SheetColumns, header: str, log: ProblemLog) -> None:
+def _warn_of_removed_assets(columns: SheetColumns, header: str) -> None:
     if shown := _shown(columns, header, _where(columns, header, _REMOVED)):
         rule = option(skip={header: "WORD"})
         text = message(f"Planned like the rest: {shown}. To leave such rows out, give ", rule, ".")
-        log.note("warning", columns.label, header, text)
+        columns.warn(header, text)
 
 
-def _warn_of_unread_failures(columns: SheetColumns, header: str, log: ProblemLog) -> None:
+def _warn_of_unread_failures(columns: SheetColumns, header: str) -> None:
     """Warn of unread failures, since only a record in the history bars a longer interval."""
     if shown := _shown(columns, header, _where(columns, header, _FAILED)):
         remedy = message("give ", option(columns={header: "result"}))
@@ -132,5 +129,4 @@ def _warn_of_unread_failures(columns: SheetColumns, header: str, log: ProblemLog
                 overwrite=True, table="history", columns={header: "result", "HEADER": "date"}
             )
             remedy = message("import the file again with ", as_log)
-        text = message(f"These failures are not read: {shown}. To count them, ", remedy, ".")
-        log.note("warning", columns.label, header, text)
+        columns.warn(header, f"These failures are not read: {shown}. To count them, ", remedy, ".")

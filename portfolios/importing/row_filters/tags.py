@@ -8,10 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from portfolios.cells.device_tags import device_key, devices_in
-from portfolios.checking.drafts import ProblemLog
-from portfolios.importing.row_filters.rows import add_to_description, skip_rows
+from portfolios.importing.row_filters.rows import add_to_description
 from portfolios.layouts.columns import SheetColumns, is_filled
-from portfolios.layouts.header_rows import texts_of
 from portfolios.layouts.recognising import RELIEF_TAG
 from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.problems import listed, quoted
@@ -33,7 +31,7 @@ _PARTS = re.compile(r"(.*?)(\d+)([A-Z]?)")
 _LONGEST_RUN, _FEWEST_FIGURES = 50, 3
 
 
-def take_notes_from_tags(columns: SheetColumns, log: ProblemLog) -> None:
+def take_notes_from_tags(columns: SheetColumns) -> None:
     """Move a note, as in `RV-1 (spare)`, to the description, unless it tells two rows apart."""
     if not (tags := columns.own("tag")):
         return
@@ -50,12 +48,10 @@ def take_notes_from_tags(columns: SheetColumns, log: ProblemLog) -> None:
         cells = [m[1] if m else cell for m, cell in zip(found, tags.cells, strict=True)]
         tags.cells = np.array(cells, dtype=object)
         add_to_description(columns, [m[m.lastindex or 0].strip("* ") if m else "" for m in found])
-        log.note("converted", columns.label, tags.header, f"read {listed(changed)}")
+        columns.note_conversion(tags.header, f"read {listed(changed)}")
 
 
-def split_lists(
-    columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str], log: ProblemLog
-) -> None:
+def split_lists(columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str]) -> None:
     """Make a row for each tag in a list of valves, and for each unit of a shutdown.
 
     A record's tag stays whole if the site has it, as it may have a subsystem `XV-1 + XV-2`.
@@ -74,7 +70,7 @@ def split_lists(
         split, unclear = _tags_by_cell(strange)
         if unclear:
             text = f"Each of these is read as one tag, but may name several: {listed(unclear)}."
-            log.note("warning", columns.label, source.header, text)
+            columns.warn(source.header, text)
     if not split:
         return
     lists = [split.get(text, [cell]) for text, cell in zip(texts, source.cells, strict=True)]
@@ -84,7 +80,7 @@ def split_lists(
     if hours := columns.own("extra_hours"):  # the crew gains them once
         hours.cells = np.where(np.diff(columns.positions, prepend=-1) > 0, hours.cells, "")
     shown = listed(f"{quoted(text)} ({', '.join(names)})" for text, names in split.items())
-    log.note("converted", columns.label, source.header, f"a row for each of {shown}")
+    columns.note_conversion(source.header, f"a row for each of {shown}")
 
 
 def _units(text: str, site_units: set[str]) -> list[str]:
@@ -100,13 +96,11 @@ def _key_among(text: str, keys: Container[str]) -> str:
     return device_key(" + ".join(tags))
 
 
-def join_tags(
-    columns: SheetColumns, known: Mapping[str, str], must_join: bool, log: ProblemLog
-) -> None:
+def join_tags(columns: SheetColumns, known: Mapping[str, str], must_join: bool) -> None:
     """Spell tags as the site does. With `must_join`, skip and list those that it lacks."""
     if not known or not (tags := columns.own("tag")):
         return
-    texts, exact = texts_of(tags.cells), set(known.values())
+    texts, exact = tags.texts, set(known.values())
     key_of = partial(_key_among, keys=known) if columns.table == "history" else device_key
     ours = [text if text in exact else known.get(key_of(text), "") for text in texts]
     # The register itself may use both spellings, for two assets.
@@ -120,16 +114,16 @@ def join_tags(
         cells = [respelt.get(text, cell) for text, cell in zip(texts, tags.cells, strict=True)]
         tags.cells = np.array(cells, dtype=object)
         shown = listed(f"{quoted(text)} as {tag}" for text, tag in respelt.items())
-        log.note("converted", columns.label, tags.header, f"read {shown}")
+        columns.note_conversion(tags.header, f"read {shown}")
     strange = np.array([bool(text) and not tag for text, tag in zip(texts, ours, strict=True)])
     if must_join and strange.any() and not strange.all():
         names = listed(dict.fromkeys(np.array(texts)[strange].tolist()), 40)
-        skip_rows(columns, strange, f"whose tags are not in the site ({names})", log)
+        columns.skip_rows(strange, f"whose tags are not in the site ({names})")
         if columns.table != "history":
-            text = (
-                f"These are not in the site, and the register lacks what would add them: {names}."
+            columns.warn(
+                tags.header,
+                f"These are not in the site, and the register lacks what would add them: {names}.",
             )
-            log.note("warning", columns.label, tags.header, text)
 
 
 def _tags_by_cell(cells: Iterable[str]) -> tuple[dict[str, tuple[str, ...]], list[str]]:

@@ -7,12 +7,11 @@ import numpy as np
 
 from portfolios.cells import read_column
 from portfolios.cells.device_tags import devices_in
-from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.matching import header_in_group
 from portfolios.headers.tables import GROUP
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.header_rows import texts_of
-from portfolios.messages import message, option
+from portfolios.messages import option
 from portfolios.schema.problems import listed, quoted
 from portfolios.schema.settings.plain import as_text
 
@@ -55,15 +54,15 @@ def _covers_the_cell(cell: str, fitted: int) -> bool:
     return is_of_all and not _NOT_IN_FORCE.search(cell)
 
 
-def read_written_votings(columns: SheetColumns, log: ProblemLog) -> None:
+def read_written_votings(columns: SheetColumns) -> None:
     """Read each voting that covers its whole cell. Any other could hide a further device."""
     for source in columns.sources_for("element", "device"):
-        texts = texts_of(source.cells)
+        texts = source.texts
         if not any(map(votings_in, texts)) or not (voting := _voting_column(columns, source)):
             continue
         read, doubtful = [], []
         is_given, voting.cells = is_filled(voting.cells), voting.cells.astype(object)
-        for row, (text, given) in enumerate(zip(texts, texts_of(voting.cells), strict=True)):
+        for row, (text, given) in enumerate(zip(texts, voting.texts, strict=True)):
             found = votings_in(text)
             if not found or (is_given[row] and found == votings_in(given)):
                 continue
@@ -74,17 +73,16 @@ def read_written_votings(columns: SheetColumns, log: ProblemLog) -> None:
                 voting.cells[row] = f"{needed}oo{fitted}"
                 read.append(f"{voting.cells[row]} from {quoted(text)}")
         if read:
-            text = f"read the voting {listed(dict.fromkeys(read))}"
-            log.note("converted", columns.label, source.header, text)
+            columns.note_conversion(source.header, f"read the voting {listed(dict.fromkeys(read))}")
         if doubtful:
-            text = (
+            columns.warn(
+                source.header,
                 f"The voting in {listed(dict.fromkeys(doubtful))} is not read: it differs from "
-                "the voting column, or is not one vote of the devices named."
+                "the voting column, or is not one vote of the devices named.",
             )
-            log.note("warning", columns.label, source.header, text)
 
 
-def warn_of_unread_votings(columns: SheetColumns, log: ProblemLog) -> None:
+def warn_of_unread_votings(columns: SheetColumns) -> None:
     """Warn of votings in free text where no column gives one, since they would go unread."""
     if columns.table != "functions" or columns.sources_for("voting"):
         return
@@ -92,13 +90,13 @@ def warn_of_unread_votings(columns: SheetColumns, log: ProblemLog) -> None:
     for header, cells in columns.cells_by_header():
         texts = [] if header in read else texts_of(cells)
         if header and (voted := [text for text in texts if votings_in(text)]):
-            text = message(
+            columns.warn(
+                header,
                 f"It holds votings that are not read, as in {quoted(voted[0])}. If it names the "
                 "sensors alone, give ",
                 option(columns={header: "sensor tag"}),
                 ".",
             )
-            log.note("warning", columns.label, header, text)
 
 
 def _voting_column(columns: SheetColumns, beside: Source) -> Source | None:
