@@ -28,7 +28,6 @@ class AnnexB:
     def __init__(self, groups: VotedGroups, unlike: VotedGroups | None = None) -> None:
         self._groups, self._unlike = groups, unlike and AnnexB(unlike)
         self._left_in_one, self._left_in_all = groups.left_exposures
-        self._leaves_faults = groups.left_exposure.any()
         beta, beta_d = groups.common_shares
         self._spare, self._shares = groups.spare_channels, groups.coverage_shares
         self._hidden, self._switchovers = (
@@ -97,8 +96,6 @@ class AnnexB:
         They include the failures that tests cause.
         """
         own, common = self._own_dangerous[group], self._common_dangerous[group]
-        if not self._leaves_faults:
-            return own, common
         tests = intervals.tests_per_hour.sum(axis=0)
         return own + tests * self._left_in_one[group], common + tests * self._left_in_all[group]
 
@@ -108,7 +105,7 @@ class AnnexB:
         """Return a channel's rate times its down time, when it is number `failed` to fail."""
         down = self._own[group] * self._down_hours(group, hours, failed)
         # What a test leaves is there from the start, so its orders of failing are all one.
-        return down + self._left_in_one[group] / failed if self._leaves_faults else down
+        return down + self._left_in_one[group] / failed
 
     def residual_pfd(self, group: IntArray, intervals: Intervals) -> FloatArray:
         """Return the PFDavg without the wait for a test of failures that alone defeat the group."""

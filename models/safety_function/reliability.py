@@ -212,8 +212,6 @@ class Reliability:
     def spans(self) -> VotedGroups:
         """Return the blocks, with each span as a function of its own."""
         groups = self.blocks.groups
-        if not self._has_lives:
-            return groups
         changes = np.flatnonzero(np.diff(groups.life_months)) + 1
         return replace(groups, starts=np.union1d(groups.starts, changes))
 

@@ -66,17 +66,10 @@ def is_blank(values: NDArray[Any]) -> NDArray[np.bool_]:
 def read_column(
     cells: NDArray[Any], column: Column, heading: Heading | None = None, style: Style | None = None
 ) -> ReadColumn:
-    """Read a column's cells into its own unit and type.
-
-    Each distinct cell is read once, and a column that needs no conversion is read all at once.
-    """
+    """Read a column's cells into its own unit and type. Each distinct cell is read once."""
     codes, distinct = _distinct(cells)
     reader = _READERS[column.kind](column, heading or Heading(), style or Style(), distinct)
     values = blanks(column.kind, len(distinct) + 1)  # the code of a blank is -1
-    if distinct and (plain := reader.read_all_plain()) is not None:
-        values[:-1] = plain
-        return ReadColumn(values[codes])
-
     errors: dict[int, Problem] = {}
     changed: dict[tuple[str, Code], list[int]] = {}
     for code, cell in enumerate(distinct):

@@ -16,7 +16,6 @@ FIRST_YEAR, LAST_YEAR = 1930, 2200
 DAY_NUMBERS = (20_000, 80_000)  # a spreadsheet's, for 1954 to 2119
 _SERIAL_EPOCH = date(1899, 12, 30)
 _MONTHS = "january february march april may june july august september october november december"
-_ISO_LINES = re.compile(r"(?:\d{4}-\d\d-\d\d\n)*", re.ASCII)
 _TIME_OF_DAY = re.compile(
     r"(?:[t ]|, )\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m)? ?(z|utc|gmt|[+-]\d\d:?\d\d)?$"
 )
@@ -58,18 +57,6 @@ def _full_year(digits: str) -> int:
 
 
 class DateReader(Reader):
-    def read_all_plain(self) -> Any:
-        if self.column.kind is not Kind.DATE or set(map(type, self.cells)) != {str}:
-            return None
-        if not _ISO_LINES.fullmatch("\n".join(self.cells) + "\n"):
-            return None
-        try:
-            days = np.array(self.cells, dtype="datetime64[D]")
-        except ValueError:
-            return None
-        years = days.astype("datetime64[Y]").astype(int) + 1970
-        return days if ((years >= FIRST_YEAR) & (years <= LAST_YEAR)).all() else None
-
     def read(self, cell: Any) -> Any:
         if _stands_for_blank(cell):
             self.conversion = "read as blank: it is a system's empty date"

@@ -9,8 +9,6 @@ from functools import cached_property
 from numbers import Real
 from typing import Any
 
-import numpy as np
-
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR
 from portfolios.cells.reader import CellError, Reader
 from portfolios.schema.columns import Column, Kind
@@ -36,8 +34,6 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
-_AMBIGUOUS_LINE = re.compile(rf"^[+-]?{_AMBIGUOUS.pattern}$", re.MULTILINE)
-_PLAIN_LINES = re.compile(r"[0-9.eE+\-\n]*")
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 _INTERVAL_WORDS = {
     **dict.fromkeys(("annual", "annually", "yearly"), "1 year"),
@@ -104,25 +100,6 @@ def within_limits(values: Any, column: Column) -> Any:
 class NumberReader(Reader):
     _unit_was_assumed = False
     _largest_without_unit = 0.0
-
-    def read_all_plain(self) -> Any:
-        heading, kinds = self.heading, set(map(type, self.cells))
-        if heading.unit or heading.reciprocal or heading.unit_is_missing:
-            return None
-        if kinds == {str}:
-            lines = "\n".join(self.cells)
-            doubtful = self.style.decimal_mark != "." and _AMBIGUOUS_LINE.search(lines)
-            if doubtful or not _PLAIN_LINES.fullmatch(lines):
-                return None
-        elif not kinds <= {int, float}:
-            return None
-        try:
-            values = np.array(self.cells, dtype=float)
-        except (ValueError, OverflowError):
-            return None
-        good = within_limits(values, self.column).all()
-        whole = self.column.kind is not Kind.WHOLE or (values == np.round(values)).all()
-        return values if good and whole else None
 
     def read(self, cell: Any) -> Any:
         number, unit = self._number_and_unit(cell)

@@ -80,10 +80,6 @@ class Reader:
         self.conversion_code = Code.OTHER
         self.warnings: dict[str, None] = {}
 
-    def read_all_plain(self) -> Any:
-        """Return every value at once if no cell needs converting or is wrong, or else None."""
-        return None
-
     def read(self, cell: Any) -> Any:
         """Return the value of a cell that is not empty, or None if it stands for a blank."""
         raise NotImplementedError

@@ -5,9 +5,9 @@ from datetime import date
 from functools import cached_property
 from numbers import Real
 from typing import Any
-from unicodedata import is_normalized, normalize
+from unicodedata import normalize
 
-from portfolios.cells.reader import BLANK_WORDS, PADDING, CellError, Reader, fold
+from portfolios.cells.reader import BLANK_WORDS, CellError, Reader, fold
 from portfolios.schema.problems import Code
 from portfolios.schema.settings.plain import as_text
 
@@ -41,14 +41,6 @@ _SYNONYMS = {
 
 class TextReader(Reader):
     blank_words = frozenset({""})
-
-    def read_all_plain(self) -> Any:
-        if set(map(type, self.cells)) != {str} or max(map(len, self.cells)) > LONGEST_TEXT:
-            return None
-        joined = "".join(self.cells)
-        if "#" in joined or "Err:" in joined or "\r" in joined or not is_normalized("NFC", joined):
-            return None
-        return [cell.strip(PADDING) for cell in self.cells]
 
     def read(self, cell: Any) -> Any:
         if isinstance(cell, date):

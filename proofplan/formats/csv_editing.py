@@ -81,8 +81,6 @@ def marked_for_excel(content: bytes, delimiter: str) -> bytes:
 def _records(text: str, delimiter: str) -> list[str]:
     """Return each row's text with its line end. A quoted cell may run over several lines."""
     lines = io.StringIO(text, newline="").readlines()
-    if '"' not in text:
-        return lines
     declares_separator = bool(re.match(r'"?sep=', text, re.IGNORECASE))
     records, lines = lines[:declares_separator], lines[declares_separator:]
     reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0

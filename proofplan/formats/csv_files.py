@@ -1,12 +1,10 @@
 """Write tables as CSV: UTF-8, commas and decimal points, with users' text kept as text."""
 
-import math
 import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from portfolios.cells.formulas import escaped
@@ -42,25 +40,14 @@ def header_line(headers: Iterable[str]) -> str:
 def _cells(column: "pd.Series[Any]") -> list[str]:
     """Return a column's cells as CSV text. Each distinct value is formatted once, for speed."""
     codes, distinct = pd.factorize(column)
-    values = distinct.tolist()
-    texts = _numbers(values) if column.dtype.kind == "f" else map(_text, values)
-    cells: list[str] = np.array([*texts, ""], dtype=object)[codes].tolist()
-    return cells
-
-
-def _quoted(text: str) -> str:
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    texts = [*map(_text, distinct.tolist()), ""]  # the code of a blank is -1
+    return [texts[code] for code in codes.tolist()]
 
 
 def _text(value: Any) -> str:
-    if isinstance(value, str):
-        return _quoted(escaped(value))
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float):
-        return "" if math.isnan(value) else _numbers([value])[0]
-    return _quoted(str(value))
-
-
-def _numbers(values: list[float]) -> list[str]:
-    return [f"{each:.6g}" if -1e4 < each < 1e4 else f"{each:.2f}" for each in values]
+        return f"{value:.6g}" if -1e4 < value < 1e4 else f"{value:.2f}"
+    text = str(escaped(value))
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

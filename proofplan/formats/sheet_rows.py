@@ -76,8 +76,6 @@ def _cell_endings(cells: set[Any], style: str) -> dict[Any, str]:
 
 def with_excel_escapes(text: str) -> str:
     """Return the text with each character that XML cannot hold in Excel's own escape."""
-    if "_x" not in text and text.isprintable():
-        return text
     return _NEEDS_ESCAPE.sub(lambda found: f"_x{ord(found[0]):04X}_", text)
 
 

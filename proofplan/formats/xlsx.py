@@ -105,8 +105,6 @@ def lines_of(text: str, width: int) -> int:
     if "\n" in text:
         return min(sum(lines_of(line, width) for line in text.split("\n")), _MOST_LINES)
     room = width - _PADDING
-    if len(text) <= room:
-        return 1
     lines, start = 1, 0
     while len(text) - start > room and lines < _MOST_LINES:
         space = text.rfind(" ", start, start + room + 1)
@@ -117,12 +115,10 @@ def lines_of(text: str, width: int) -> int:
 def _heights(columns: list[SheetColumn], least_lines: int) -> list[float | None]:
     """Return each row's height in points, or None for a row of one line."""
     heights = [least_lines] * len(columns[0]["cells"])
-    for column in (each for each in columns if each["number_format"] == TEXT):
+    for column in (each for each in columns if each["number_format"] == TEXT and each["cells"]):
         width, cells = column["width"], column["cells"]
-        texts = (each for each in set(cells) if isinstance(each, str))
-        wrapped = (each for each in texts if len(each) > width - _PADDING or "\n" in each)
-        if lines := {text: lines_of(text, width) for text in wrapped}:
-            heights = list(map(max, heights, map(lines.get, cells, repeat(1))))
+        lines = {text: lines_of(text, width) for text in set(cells) if isinstance(text, str)}
+        heights = list(map(max, heights, map(lines.get, cells, repeat(1))))
     return [LINE_POINTS * lines if lines > 1 else None for lines in heights]
 
 
