@@ -10,23 +10,12 @@ class Bypasses:
     """This holds the hours for which tests bypass each vote, one vote after another."""
 
     def __init__(self, groups: VotedGroups) -> None:
-        self._first_vote = groups.first_votes
-        # Two rows: for a full test, and for a partial one.
-        self._of_votes = np.stack(
-            [
-                groups.greatest_in_vote(groups.bypass_hours),
-                groups.greatest_in_vote(groups.partial_bypass_hours),
-            ]
-        )
-        self.hours: FloatArray = np.add.reduceat(self._of_votes, self._first_vote[:-1], axis=1)
-        self._shortest = np.minimum.reduceat(self._of_votes, self._first_vote[:-1], axis=1)
-
-    def share(self, functions: IntArray, intervals: Intervals) -> FloatArray:
-        """Return the fraction of calendar time that each function spends bypassed for testing."""
-        return _share(self.hours[:, functions], intervals)
-
-    def share_of_votes(self, votes: IntArray, intervals: Intervals) -> FloatArray:
-        return _share(self._of_votes[:, votes], intervals)
+        first_votes = groups.first_votes[:-1]
+        # Each array has two rows: for a full test, and for a partial one.
+        of_rows = groups.bypass_hours, groups.partial_bypass_hours
+        self.vote_hours = np.stack([groups.greatest_in_vote(hours) for hours in of_rows])
+        self.hours: FloatArray = np.add.reduceat(self.vote_hours, first_votes, axis=1)
+        self._shortest = np.minimum.reduceat(self.vote_hours, first_votes, axis=1)
 
     def hours_ending_each_gap(self, functions: IntArray, intervals: Intervals) -> FloatArray:
         """Return the hours at the end of each gap between tests that every vote spends in bypass.
@@ -40,24 +29,15 @@ class Bypasses:
         )
         return np.where(np.isinf(hours), 0, np.minimum(hours, intervals.partial * HOURS_PER_MONTH))
 
-    def demands_met_per_hour(
-        self, functions: IntArray, intervals: Intervals, demands_per_year: FloatArray
-    ) -> FloatArray:
-        """Return how often, per hour, a bypass meets a demand. With endless demands, each does."""
-        return _demands_met_per_hour(self.hours[:, functions], intervals, demands_per_year)
 
-    def demands_met_per_hour_of_votes(
-        self, votes: IntArray, intervals: Intervals, demands_per_year: FloatArray
-    ) -> FloatArray:
-        return _demands_met_per_hour(self._of_votes[:, votes], intervals, demands_per_year)
-
-
-def _share(hours: FloatArray, intervals: Intervals) -> FloatArray:
+def share_in_bypass(hours: FloatArray, intervals: Intervals) -> FloatArray:
+    """Return the fraction of calendar time in bypass, from some columns of a `Bypasses` array."""
     return np.asarray(np.minimum((hours * intervals.tests_per_hour).sum(axis=0), 1))
 
 
-def _demands_met_per_hour(
-    hours: FloatArray, intervals: Intervals, demands: FloatArray
+def demands_met_per_hour(
+    hours: FloatArray, intervals: Intervals, demands_per_year: FloatArray
 ) -> FloatArray:
-    met = np.minimum(hours * np.where(hours > 0, demands, 0) / HOURS_PER_YEAR, 1)
+    """Return how often, per hour, a bypass meets a demand. With endless demands, each does."""
+    met = np.minimum(hours * np.where(hours > 0, demands_per_year, 0) / HOURS_PER_YEAR, 1)
     return np.asarray((met * intervals.tests_per_hour).sum(axis=0))

@@ -1,7 +1,7 @@
 """Hold any number of functions, each a series of voted groups, and their test intervals."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -100,11 +100,6 @@ def rows_and_places(sizes: IntArray) -> tuple[IntArray, IntArray]:
     return row, np.arange(len(row)) - (np.cumsum(sizes) - sizes)[row]
 
 
-def _zeros() -> FloatArray:
-    """Return an empty array, which stands for a 0 in every row."""
-    return np.zeros(0)
-
-
 @dataclass(frozen=True)
 class VotedGroups:
     """These are the rows of some functions. Function i is rows starts[i] to starts[i + 1].
@@ -127,21 +122,16 @@ class VotedGroups:
     mrt_hours: FloatArray
     lambda_sd_per_hour: FloatArray
     switchover_success: FloatArray
-    joins: BoolArray = field(default_factory=lambda: np.zeros(0, bool))  # in the vote above
-    channel_number: IntArray = field(default_factory=lambda: np.zeros(0, int))  # 0: in every one
-    life_months: FloatArray = field(default_factory=_zeros)  # 0: the mission
-    bypass_hours: FloatArray = field(default_factory=_zeros)
-    partial_bypass_hours: FloatArray = field(default_factory=_zeros)
+    joins: BoolArray  # in the vote above
+    channel_number: IntArray  # 0: in every one
+    life_months: FloatArray  # 0: the mission
+    bypass_hours: FloatArray
+    partial_bypass_hours: FloatArray
     # -ln(1 - the chance that a test leaves a channel failed), and the share that hits them all.
-    left_exposure: FloatArray = field(default_factory=_zeros)
-    beta_left_failed: FloatArray = field(default_factory=_zeros)
+    left_exposure: FloatArray
+    beta_left_failed: FloatArray
     # The fraction of detected failures that only raise an alarm, and do not trip.
-    alarm_share: FloatArray = field(default_factory=_zeros)
-
-    def __post_init__(self) -> None:
-        for name, values in self._per_row().items():
-            if not len(values):
-                object.__setattr__(self, name, np.zeros(len(self.needed), values.dtype))
+    alarm_share: FloatArray
 
     @classmethod
     def joined(cls, pieces: Sequence["VotedGroups"]) -> "VotedGroups":

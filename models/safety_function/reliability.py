@@ -9,7 +9,7 @@ import numpy as np
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
 from models.ragged import entries_of
 from models.safety_function.blocks import Blocks, series_blocks
-from models.safety_function.bypass import Bypasses
+from models.safety_function.bypass import Bypasses, demands_met_per_hour, share_in_bypass
 from models.safety_function.exact import ExactPfd
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.iec import VALID_BELOW, AnnexB
@@ -59,7 +59,7 @@ class Reliability:
         """Return the fraction of calendar time that each function spends bypassed for testing."""
         if self.bypasses is None:
             return np.zeros(len(functions))
-        return self.bypasses.share(functions, intervals)
+        return share_in_bypass(self.bypasses.hours[:, functions], intervals)
 
     def pfh_per_hour(
         self, functions: IntArray, intervals: Intervals, demands_per_year: FloatArray
@@ -70,7 +70,8 @@ class Reliability:
         """
         pfh = self._summed(self.annex_b.pfh_per_hour, functions, intervals)
         if self.bypasses:
-            pfh += self.bypasses.demands_met_per_hour(functions, intervals, demands_per_year)
+            hours = self.bypasses.hours[:, functions]
+            pfh += demands_met_per_hour(hours, intervals, demands_per_year)
         return pfh
 
     def vote_figures(
@@ -93,9 +94,9 @@ class Reliability:
         entry = self.groups.vote[self.blocks.first_row[block]] + shift[owner]
         figure = np.bincount(entry, figure, len(vote)).astype(float)
         if self.bypasses:
-            own = intervals.take(position)
-            met = self.bypasses.demands_met_per_hour_of_votes(vote, own, demands_per_year[position])
-            figure += np.where(high_demand[position], met, self.bypasses.share_of_votes(vote, own))
+            own, hours = intervals.take(position), self.bypasses.vote_hours[:, vote]
+            met = demands_met_per_hour(hours, own, demands_per_year[position])
+            figure += np.where(high_demand[position], met, share_in_bypass(hours, own))
         return figure
 
     def pfd_at(self, function: int, ages_months: FloatArray) -> FloatArray:
@@ -139,7 +140,7 @@ class Reliability:
         owner, _, events = self.block_events(functions, intervals, demands_per_year)
         total = np.bincount(owner, events, len(functions)).astype(float, copy=False)
         if self.bypasses:
-            total += demands_per_year * self.bypasses.share(functions, intervals)
+            total += demands_per_year * self.bypass_share(functions, intervals)
         return total
 
     def block_events(

@@ -8,6 +8,7 @@ import numpy as np
 
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
 from models.safety_function.blocks import Channels, Role
+from models.safety_function.bypass import demands_met_per_hour
 from models.safety_function.exact import survival_terms
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.iec import AnnexB
@@ -70,9 +71,8 @@ class FunctionWorking:
                 yield block.events(priced_demands, own_events)
         if self._bypass and model.bypasses and pfh_demands is not None:
             chances = np.minimum(self._bypass_hours * min(pfh_demands, 1e300) / HOURS_PER_YEAR, 1)
-            met = model.bypasses.demands_met_per_hour(function, intervals, np.array([pfh_demands]))[
-                0
-            ]
+            hours = model.bypasses.hours[:, function]
+            met = demands_met_per_hour(hours, intervals, np.array([pfh_demands]))[0]
             yield step("Bypasses that meet a demand: PFH", self._per_hour(chances), met)
         if self._bypass and priced_demands is not None:
             met = priced_demands * self._bypass
@@ -98,9 +98,8 @@ class FunctionWorking:
     def _exact_pfd(self, names: dict[int, str]) -> Iterator[Step]:
         model, function, intervals = self._model, self._function, self._intervals
         _, spans, pfds = model.span_pfds(function, intervals)
-        hours = (
-            model.bypasses.hours_ending_each_gap(function, intervals)[0] if model.bypasses else 0
-        )
+        bypasses = model.bypasses
+        hours = bypasses.hours_ending_each_gap(function, intervals)[0] if bypasses else 0
         ending = f", without the last {hours:g} hours before each test" * bool(hours)
         for span, pfd in zip(spans, pfds, strict=True):
             members = range(*model.spans.starts[span : span + 2])

@@ -1,8 +1,9 @@
 """Reads numbers, with their separators and units, into the unit of their column."""
 
 import math
+import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, time, timedelta
 from decimal import Decimal
 from functools import cached_property
@@ -73,28 +74,25 @@ def _other_mark(mark: str) -> str:
     return "," if mark == "." else "."
 
 
+def _limits(column: Column) -> list[tuple[str, Callable[[float, float], bool], float]]:
+    """Return each limit that a column has: its words, its comparison and its value."""
+    every = (
+        ("at least", operator.ge, column.at_least),
+        ("above", operator.gt, column.above),
+        ("at most", operator.le, column.at_most),
+        ("below", operator.lt, column.below),
+    )
+    return [(words, holds, limit) for words, holds, limit in every if limit is not None]
+
+
 def limits_text(column: Column) -> str:
     """Return a column's range in words, such as "at least 0 and below 1"."""
-    limits = {
-        "at least": column.at_least,
-        "above": column.above,
-        "at most": column.at_most,
-        "below": column.below,
-    }
-    return " and ".join(f"{word} {x:,g}" for word, x in limits.items() if x is not None)
+    return " and ".join(f"{words} {limit:,g}" for words, _, limit in _limits(column))
 
 
-def within_limits(values: Any, column: Column) -> Any:
-    good = abs(values) <= LARGEST_NUMBER
-    if column.at_least is not None:
-        good &= values >= column.at_least
-    if column.above is not None:
-        good &= values > column.above
-    if column.at_most is not None:
-        good &= values <= column.at_most
-    if column.below is not None:
-        good &= values < column.below
-    return good
+def _is_within_limits(value: float, column: Column) -> bool:
+    is_in_range = all(holds(value, limit) for _, holds, limit in _limits(column))
+    return is_in_range and abs(value) <= LARGEST_NUMBER
 
 
 class NumberReader(Reader):
@@ -110,7 +108,7 @@ class NumberReader(Reader):
             self._largest_without_unit = max(self._largest_without_unit, number)
             self._unit_was_assumed = self.heading.unit_is_missing
         value = self._in_own_unit(number, unit or self.heading.unit)
-        if not within_limits(value, self.column):
+        if not _is_within_limits(value, self.column):
             raise self._out_of_range(value, bool(unit or self.heading.unit))
         if self.column.kind is Kind.WHOLE and not value.is_integer():
             raise CellError(

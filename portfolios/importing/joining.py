@@ -22,7 +22,7 @@ from portfolios.schema.common import months_between
 from portfolios.schema.history import FAIL, RECORD_KEY
 from portfolios.schema.history import UNKNOWN as NO_RESULT
 from portfolios.schema.kinds import ASSET_NAMES
-from portfolios.schema.problems import Problem, listed
+from portfolios.schema.problems import listed
 
 _KEYS = {"history": RECORD_KEY, **dict.fromkeys(ASSET_NAMES, ("tag",))}
 _OWN_FAILURE_DATA = ("lambda_du_per_hour", "partial_coverage", "full_coverage")
@@ -151,17 +151,16 @@ class Join:
         self, absent: NDArray[Any], new: Draft, added: BoolArray, removed: bool
     ) -> None:
         """Note the tags that only the register has, and those that only the site has."""
-        notes = self.log.notes
         if added.any():
             tags = listed(new.values["tag"][added], _TAGS_LISTED)
             text = f"in the register but not in the site, and added: {tags}"
-            notes.append(Problem.note("converted", new.label, "tag", text))
+            self.log.note("converted", new.label, "tag", text)
         if len(absent) and removed:
             text = f"Removed, as the register has them no more: {listed(absent, _TAGS_LISTED)}."
-            notes.append(Problem.note("warning", new.label, "tag", text))
+            self.log.note("warning", new.label, "tag", text)
         elif len(absent):
             text = f"in the site but not in the register, and kept: {listed(absent, _TAGS_LISTED)}"
-            notes.append(Problem.note("converted", new.label, "tag", text))
+            self.log.note("converted", new.label, "tag", text)
 
     def _join_elements(self, register: Reading, removed: set[str]) -> None:
         """Replace the elements of the register's SIFs, since the latest register gives them all."""
@@ -212,10 +211,8 @@ def _keep_old_marks(
 ) -> None:
     """Keep each cell's mark of an assumed value. `kept` says which cells are the old ones."""
     for row in np.flatnonzero(source >= 0).tolist():
-        was, now = (
-            marks_in(old.values[ASSUMED.name][source[row]]),
-            marks_in(new.values[ASSUMED.name][row]),
-        )
+        was = marks_in(old.values[ASSUMED.name][source[row]])
+        now = marks_in(new.values[ASSUMED.name][row])
         if TODAYS_INTERVAL not in was and now.get(TODAYS_INTERVAL) == UNKNOWN:
             del now[TODAYS_INTERVAL]  # the site says that it is not tested
         marks = {name: value for name, value in now.items() if name in kept and not kept[name][row]}

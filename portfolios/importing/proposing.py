@@ -65,24 +65,19 @@ def propose(
     unread = dict.fromkeys(header.columns_called_any(mapping.carry), "carried")
     if mapping.starting_values and mapping.table in ("functions", "relief_valves"):
         unread = {i: "for type" for i, t in enumerate(header.texts) if tells_the_type(t)} | unread
-    columns = {
-        text: MappedColumn(
-            sheet.name,
-            text,
-            *found.get(index, ("", unread.get(index, "not used"))),
-            next((as_text(cell) for cell in body[:, index] if cell != ""), ""),
-        )
-        for index, text in reversed(list(enumerate(header.texts)))
-        if text
-    }
-    ordered = [columns[text] for text in dict.fromkeys(header.texts) if text]
-    mapping.columns = {column.header: column.target for column in ordered}
+    columns: dict[str, MappedColumn] = {}
+    for index, text in enumerate(header.texts):
+        if text and text not in columns:
+            target, basis = found.get(index, ("", unread.get(index, "not used")))
+            sample = next((as_text(cell) for cell in body[:, index] if cell != ""), "")
+            columns[text] = MappedColumn(sheet.name, text, target, basis, sample)
+    mapping.columns = {text: column.target for text, column in columns.items()}
     problems += [
         Problem(sheet.name, None, name, target, f"No such column in {mapping.table}", "Correct it")
         for name, target in (*mapping.columns.items(), *((name, name) for name in mapping.fill))
         if target and not match_header(target, mapping.table)
     ]
-    return ordered, header
+    return list(columns.values()), header
 
 
 def _first_rows(sheet: Sheet, header: Header, table: str) -> NDArray[Any]:
@@ -142,15 +137,13 @@ def _without_guessing(
         saved, match = mapping.target(text), match_header(meaning, mapping.table)
         if mapping.is_format_1 and match and (match.group or header_looks_like(text)):
             saved = saved or None  # that import dropped such columns without asking
-        target, basis = (
-            (_header_for(match) if match else "", "known") if not saved else (saved, "saved")
-        )
+        target = saved or (_header_for(match) if match else "")
         if index in ignored and not chosen.get(index):
             found[index] = "", "ignored"
         elif index in chosen:
             found[index] = chosen[index], "given"
         elif target and saved != "" and place_of(target, mapping.table) not in places:
-            found[index] = target, basis
+            found[index] = target, "saved" if saved else "known"
     return found
 
 

@@ -31,7 +31,7 @@ from portfolios.layouts.omissions import Omissions
 from portfolios.layouts.results import Reading, ReadingRules
 from portfolios.messages import message, option
 from portfolios.schema.device_types import LOGIC
-from portfolios.schema.problems import Problem, listed, quoted, rows_text
+from portfolios.schema.problems import listed, quoted, rows_text
 from portfolios.schema.settings.plain import as_text
 
 _FUNCTIONS = INPUT_TABLES["functions"]
@@ -179,8 +179,7 @@ def _share_ungrouped_columns(
         moved = _rows_with(shared, RATE_SOURCES) & ~grouped
         if "voting" not in shared.cells and "stated_pfd" not in shared.cells:
             shared.cells["voting"] = np.full(count, "1oo1", dtype=object)
-            note = Problem.note("converted", functions.label, "voting", "absent, so 1oo1")
-            omissions.log.notes.append(note)
+            omissions.log.note("converted", functions.label, "voting", "absent, so 1oo1")
         groups[_WHOLE_FUNCTION], present[_WHOLE_FUNCTION] = shared, moved
     elif not groups:
         why = "the row has no failure rate or device for it to apply to"

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import IO, Any
+from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 from zipfile import ZipFile
 
@@ -80,23 +81,19 @@ def _parser(start: Callable[[str, Attributes], None]) -> Any:
     return parser
 
 
-def _elements(archive: ZipFile, part: str, *names: str) -> list[tuple[str, Attributes]]:
-    """Return the name and attributes of each element with one of these names in an XML part."""
-    found: list[tuple[str, Attributes]] = []
+def _tree(archive: ZipFile, part: str) -> Element:
+    """Return an XML part with no namespaces in its names. A part that is absent is empty."""
+    builder = TreeBuilder()
 
     def start(name: str, attributes: Attributes) -> None:
-        if _without_namespace(name) in names:
-            found.append(
-                (
-                    _without_namespace(name),
-                    {_without_namespace(key): text for key, text in attributes.items()},
-                )
-            )
+        plain = {_without_namespace(key): text for key, text in attributes.items()}
+        builder.start(_without_namespace(name), plain)
 
-    if part in archive.namelist():
-        with archive.open(part) as stream:
-            _parser(start).ParseFile(stream)
-    return found
+    parser = _parser(start)
+    parser.EndElementHandler = lambda name: builder.end(_without_namespace(name))
+    parser.CharacterDataHandler = builder.data
+    parser.Parse(archive.read(part) if part in archive.namelist() else "<absent/>", True)
+    return builder.close()
 
 
 class XlsxMarks:
@@ -104,32 +101,29 @@ class XlsxMarks:
 
     def __init__(self, archive: ZipFile) -> None:
         self.archive = archive
+        links = _tree(archive, "xl/_rels/workbook.xml.rels")
+        book = _tree(archive, "xl/workbook.xml")
         targets = {
             link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/")
-            for _, link in _elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
+            for link in (each.attrib for each in links.iter("Relationship"))
         }
-        book = _elements(archive, "xl/workbook.xml", "sheet", "workbookPr")
-        self.parts = {item["name"]: targets[item["id"]] for name, item in book if name == "sheet"}
-        from_1904 = any(item.get("date1904") in ("1", "true") for _, item in book)
+        self.parts = {s.attrib["name"]: targets[s.attrib["id"]] for s in book.iter("sheet")}
+        from_1904 = any(item.get("date1904") in ("1", "true") for item in book.iter("workbookPr"))
         self.serial_offset_days = DAYS_1900_TO_1904 if from_1904 else 0
         # XlsxWriter saves 0 for every formula; its files are known by these two traits.
         self.zero_is_unsaved = any(
             item.get("fullCalcOnLoad") == "1" and item.get("calcId") == "124519"
-            for _, item in _elements(archive, "xl/workbook.xml", "calcPr")
+            for item in book.iter("calcPr")
         )
 
     @cached_property
     def formats(self) -> dict[str, str]:
         """Return the significant formats, by the style number that cells carry."""
-        codes, styles, in_cell_styles = {"9": "0%", "10": "0.00%"}, list[str](), False
-        names = ("numFmt", "cellXfs", "cellStyleXfs", "xf")
-        for name, item in _elements(self.archive, "xl/styles.xml", *names):
-            if name == "numFmt" and not styles:
-                codes[item["numFmtId"]] = item["formatCode"]
-            elif name == "xf" and in_cell_styles:
-                styles.append(significant_format(codes.get(item.get("numFmtId", ""), "")))
-            elif name != "xf":
-                in_cell_styles = name == "cellXfs"
+        tree, codes = _tree(self.archive, "xl/styles.xml"), {"9": "0%", "10": "0.00%"}
+        for item in tree.iterfind("numFmts//numFmt"):
+            codes[item.attrib["numFmtId"]] = item.attrib["formatCode"]
+        used = (style.get("numFmtId", "") for style in tree.iterfind("cellXfs//xf"))
+        styles = (significant_format(codes.get(number, "")) for number in used)
         return {str(number): code for number, code in enumerate(styles) if code}
 
     def of(self, sheet: str) -> Marks:
@@ -138,20 +132,9 @@ class XlsxMarks:
 
     @cached_property
     def shared_strings(self) -> list[str]:
-        texts: list[str] = []
-
-        def add(text: str) -> None:
-            if texts:
-                texts[-1] += text
-
-        parser = _parser(
-            lambda name, _: texts.append("") if _without_namespace(name) == "si" else None
-        )
-        parser.CharacterDataHandler = add
-        for part in self.archive.namelist():
-            if part.lower() == "xl/sharedstrings.xml":
-                parser.Parse(self.archive.read(part), True)
-        return texts
+        parts = (part for part in self.archive.namelist() if part.lower() == "xl/sharedstrings.xml")
+        strings = _tree(self.archive, next(parts, "")).iter("si")
+        return ["".join(string.itertext()) for string in strings]
 
     def without(self, sheet: str, strays: list[str]) -> io.BytesIO:
         """Return a copy of the workbook that lacks these cells of one sheet."""

@@ -1,6 +1,5 @@
 """Edits a delimited text file, and leaves every other byte of it as it was."""
 
-import codecs
 import csv
 import io
 import re
@@ -11,19 +10,15 @@ from portfolios.schema.settings.plain import as_text
 from portfolios.schema.table import MARK_HEADER
 from proofplan.formats.grid_edits import Cell, EditRefusedError, GridEdit, NumberText
 
-_MARKED_CODECS = (
-    (codecs.BOM_UTF32_LE, "utf-32-le"),
-    (codecs.BOM_UTF32_BE, "utf-32-be"),
-    (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16-le"),
-    (codecs.BOM_UTF16_BE, "utf-16-be"),
-)
+# UTF-32 comes first, since its byte-order mark can begin like that of UTF-16.
+_UNICODE_CODECS = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
 _LINE_END = re.compile(r"\r\n|\n|\r")
 
 
 def decoded_exactly(content: bytes, encoding: str) -> tuple[str, str]:
     """Return the text, with any byte-order mark, and the codec that gives these bytes again."""
-    codec = next((own for mark, own in _MARKED_CODECS if content.startswith(mark)), encoding)
+    marked = (each for each in _UNICODE_CODECS if content.startswith("\ufeff".encode(each)))
+    codec = next(marked, encoding)
     text = content.decode(codec)
     if text.encode(codec) != content:
         raise EditRefusedError(f"its text cannot be saved as {codec} again. Save it as CSV UTF-8")
@@ -42,10 +37,8 @@ def encoded(text: str, codec: str) -> bytes:
 def edit_csv(content: bytes, encoding: str, delimiter: str, edit: GridEdit) -> bytes:
     text, codec = decoded_exactly(content, encoding)
     body = text.lstrip("\ufeff").rstrip("\x1a")
-    opening, closing = (
-        text[: len(text) - len(text.lstrip("\ufeff"))],
-        text[len(text.rstrip("\x1a")) :],
-    )
+    start = len(text) - len(text.lstrip("\ufeff"))
+    opening, closing = text[:start], text[start + len(body) :]
     line_end = found[0] if (found := _LINE_END.search(body)) else "\r\n"
     records = _records(body, delimiter)
     header = _fields(records[edit.header_row], delimiter)[0]
@@ -93,9 +86,8 @@ def _records(text: str, delimiter: str) -> list[str]:
 def _fields(record: str, delimiter: str) -> tuple[list[str], str]:
     """Return a row's cells as they are written, quotes and all, and its line end."""
     body, mark = record.removesuffix("\n").removesuffix("\r"), re.escape(delimiter)
-    return re.findall(rf'((?: *"(?:[^"]|"")*")?[^{mark}]*){mark}', body + delimiter), record[
-        len(body) :
-    ]
+    fields = re.findall(rf'((?: *"(?:[^"]|"")*")?[^{mark}]*){mark}', body + delimiter)
+    return fields, record[len(body) :]
 
 
 def _edited(record: str, cells: Mapping[int, Cell], delimiter: str, width: int) -> str:

@@ -79,7 +79,7 @@ def _fill_relief_valves(sheet: SheetFiller) -> None:
     if (held := sheet.put(None, "max_interval_months", [longest] * sheet.count, on_steam)).any():
         text = f"assumed to be {longest} on steam: {listed(np.array(sheet.tags)[held])}"
         sheet.columns.note_conversion("max_interval_months", text)
-    cite_generic_data(sheet, None, valves, lacks)
+    cite_generic_data(sheet, None, valves, lacks, rateless=lacks)
     sheet.put_estimate(None, "test_hours", hours_to_test(valves), np.ones(sheet.count, dtype=bool))
 
 

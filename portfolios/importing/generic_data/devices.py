@@ -132,22 +132,21 @@ def cite_generic_data(
     group: str | None,
     devices: list[Device],
     rows: BoolArray,
-    rateless: BoolArray | None = None,
+    rateless: BoolArray,
 ) -> None:
     """Record each row's generic type and its source, in the row and in a note.
 
     A type that is not in the site's devices table has served its purpose, and is cleared.
     """
     sources = [f"{GENERIC_SOURCE}{each.kind.name}: {each.kind.source}" for each in devices]
-    sheet.put(group, "source", sources, rows if rateless is None else rateless)
+    sheet.put(group, "source", sources, rateless)
     own = sheet.names_own_device(group)
     for source in (s for s in sheet.columns.sources_for("device") if s.match.group == group):
         source.cells = np.where(own, source.cells, "")
     names = [own or tag for own, tag in zip(sheet.texts(group, "element"), sheet.tags, strict=True)]
     matches: dict[tuple[DeviceType, str, bool], list[str]] = {}
     for row in np.flatnonzero(rows).tolist():
-        takes_rate = rateless is None or bool(rateless[row])
-        matches.setdefault((*devices[row][:2], takes_rate), []).append(names[row])
+        matches.setdefault((*devices[row][:2], bool(rateless[row])), []).append(names[row])
     for (kind, basis, takes_rate), tags in matches.items():
         figures = "It keeps its own rate."
         if takes_rate:

@@ -74,9 +74,7 @@ def _column(
     problems: list[Problem],
 ) -> np.ndarray:
     """Return one field of every row as typed values, and report the cells that cannot be read."""
-    cells = np.empty(len(rows), dtype=object)
-    cells[:] = [row.cell(name) for row in rows]
-    read = read_column(cells, column, style=style)
+    read = read_column(np.fromiter((row.cell(name) for row in rows), object), column, style=style)
     for position, error in read.errors.items():
         place = (plans.sheet.name, rows[position].number, plans.header(name))
         problems.append(

@@ -34,15 +34,11 @@ class Layout:
         for row, cells in enumerate(sheet.grid.cells[:HEADER_SEARCH_ROWS]):
             texts = texts_of(cells)
             names = [_folded(text) for text in texts]
-            places = {
-                name: found
-                for name, headers in self.headers.items()
-                if (
-                    found := [
-                        n for h in map(_folded, headers) for n, t in enumerate(names) if t == h
-                    ]
-                )
-            }
+            places: dict[str, list[int]] = {}
+            for name, headers in self.headers.items():
+                wanted = map(_folded, headers)
+                if found := [n for h in wanted for n, text in enumerate(names) if text == h]:
+                    places[name] = found
             if all(places.keys() & set(any_of) for any_of in self.needs):
                 return ExportedList(self, sheet, row, texts, places)
         return None

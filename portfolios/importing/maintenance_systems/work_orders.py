@@ -157,8 +157,7 @@ def _whole_tests(
     found: list[tuple[Row, Matched, Record]], orders: ExportedList, style: Style
 ) -> list[tuple[Row, Record]]:
     """Return one record for an order's operations, or for the orders that cover a subsystem."""
-    cells = np.empty(len(found), dtype=object)
-    cells[:] = [record["date"] for *_, record in found]
+    cells = np.fromiter((record["date"] for *_, record in found), object)
     days = read_column(cells, HISTORY.column("date"), style=style).values
     groups: dict[tuple[Any, ...], list[int]] = {}
     for n, (row, match, record) in enumerate(found):
