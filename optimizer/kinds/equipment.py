@@ -8,13 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
-from models.inspection.weibull import (
-    Cycle,
-    mean_cycle,
-    periodic_readiness,
-    replacement_readiness,
-    weibull_scale,
-)
+from models.inspection.weibull import Cycle, Items, weibull_scale
 from models.working import Step, step
 from optimizer.assets.evaluator import Evaluator, Figures
 from optimizer.assets.history import last_on_record, months_on_record
@@ -135,15 +129,20 @@ class EquipmentEvaluator(Evaluator):
             "Inspections", "sum of U(k) for k = 0 to {N} - 2", cycle.inspections[0], **numbers
         )
 
-    def _cycle(self, policies: Policies, replacement_months: FloatArray) -> Cycle:
-        rows, months = self.rows.take(policies.job), self.full_interval_months(policies)
-        return mean_cycle(
-            rows["mean_life_years"].to_numpy() * HOURS_PER_YEAR,
-            rows["life_shape"].to_numpy(),
-            months * HOURS_PER_MONTH,
-            rows["miss_probability"].to_numpy(),
-            np.nan_to_num(replacement_months / months).round().astype(np.int64),
+    def _items(self, policies: Policies) -> Items:
+        rows = self.rows.take(policies.job)
+        return Items(
+            mean_life=rows["mean_life_years"].to_numpy(float) * HOURS_PER_YEAR,
+            shape=rows["life_shape"].to_numpy(float),
+            interval=self.full_interval_months(policies) * HOURS_PER_MONTH,
+            inspection_time=rows["test_hours"].to_numpy(float),
+            replacement_time=rows["replacement_hours"].to_numpy(float),
+            miss_probability=rows["miss_probability"].to_numpy(float),
         )
+
+    def _cycle(self, policies: Policies, replacement_months: FloatArray) -> Cycle:
+        periods = np.nan_to_num(replacement_months / self.full_interval_months(policies))
+        return self._items(policies).mean_cycle(periods.round().astype(np.int64))
 
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
@@ -168,26 +167,16 @@ class EquipmentEvaluator(Evaluator):
             return self.rows[name].to_numpy(float)[policies.job]
 
         months, life_years = self.full_interval_months(policies), column("mean_life_years")
-        inputs = (
-            life_years * HOURS_PER_YEAR,
-            column("life_shape"),
-            months * HOURS_PER_MONTH,
-            column("test_hours"),
-            column("replacement_hours"),
-            column("miss_probability"),
-        )
+        items = self._items(policies)
         price, downtime_cost = column("replacement_cost"), column("downtime_cost_per_year")
-        readiness = periodic_readiness(*inputs)
+        readiness = items.periodic_readiness()
         spend = (1 - readiness) * downtime_cost + np.nan_to_num(price) * readiness / life_years
         every = np.full(len(policies), np.nan)
         priced = ~np.isnan(price) & (column("locked") == 0) & self._schedules_replacement
         if not (own := np.flatnonzero(priced & (policies.full_months != NO_TEST))).size:
             return _Outcome(readiness, spend, every)
 
-        life, shape, gap, inspecting, replacing, miss = (each[own] for each in inputs)
-        ready, cycle = replacement_readiness(
-            life, shape, gap, inspecting, replacing, miss, MOST_PERIODS
-        )
+        ready, cycle = items.take(own).replacement_readiness(MOST_PERIODS)
         costs = (1 - ready) * downtime_cost[own, None] + price[own, None] * HOURS_PER_YEAR / cycle
         ready[
             months[own, None] * np.arange(1, MOST_PERIODS + 1) > self.site.settings.mission_months

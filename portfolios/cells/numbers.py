@@ -35,6 +35,7 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _AMBIGUOUS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_OTHER_MARK = {".": ",", ",": "."}
 _CLOCK = re.compile(r"(\d{1,4}):([0-5]\d)(?::([0-5]\d))?")
 _INTERVAL_WORDS = {
     **dict.fromkeys(("annual", "annually", "yearly"), "1 year"),
@@ -66,12 +67,8 @@ def _own_decimal_mark(found: re.Match[str]) -> str:
     if not marks or (_AMBIGUOUS.fullmatch(digits) and not found["power"]):
         return ""
     if marks.count(marks[-1]) > 1:
-        return _other_mark(marks[-1]) if re.search(r"[.,]\d{3}$", digits) else ""
+        return _OTHER_MARK[marks[-1]] if re.search(r"[.,]\d{3}$", digits) else ""
     return marks[-1]
-
-
-def _other_mark(mark: str) -> str:
-    return "," if mark == "." else "."
 
 
 def _limits(column: Column) -> list[tuple[str, Callable[[float, float], bool], float]]:

@@ -126,9 +126,8 @@ class RegisterImport:
             columns, header = propose(each.sheet, each.mapping, options.columns, log.problems)
             self.columns += columns
             headers += [header] if header else []
-        for name in chain(
-            options.columns, options.ignore, options.carry, options.keep, options.skip
-        ):
+        named_headers = (options.columns, options.ignore, options.carry, options.keep, options.skip)
+        for name in chain(*named_headers):
             if not any(has_column(header, name) for header in headers):
                 log.problems.append(self._no_such_header(name))
         for sheet in sheets:
@@ -219,9 +218,8 @@ class RegisterImport:
 
     def _read_sheet(self, chosen: Chosen) -> Reading:
         mapping = chosen.mapping
-        tables = {each.mapping.table for each in self.chosen} | (
-            {"devices"} & self.loader.sheets.keys()
-        )
+        tables = {each.mapping.table for each in self.chosen}
+        tables |= {"devices"} & self.loader.sheets.keys()
         rules = self.loader.rules(self.loader.options_with(mapping.reading), tables)
         return self.loader.read(
             chosen.sheet,

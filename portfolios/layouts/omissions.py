@@ -127,9 +127,8 @@ class Omissions:
             return
         example = _EXAMPLE_TARGETS.get(kind, "COLUMN")
         if kind == INTERVAL:
-            example = (
-                _target_for_yearly_count(header) or f"interval ({_likely_unit(header, cells)})"
-            )
+            unit = _likely_unit(header, cells)
+            example = _target_for_yearly_count(header) or f"interval ({unit})"
         remedy = message(
             "With ",
             option(function="import_register"),

@@ -83,10 +83,9 @@ def _groups(columns: SheetColumns) -> tuple[str, list[str]] | None:
 def _device_column(columns: SheetColumns, other_tags: list[Source]) -> list[Source]:
     """Return the column, if any, that holds the tags of each row's devices."""
     unread = set(columns.header.texts) - {source.header for source in columns.sources}
-    for index, header in enumerate(columns.header.texts):
+    for header, cells in columns.cells_by_header():
         match = match_in_group(header)
         if match and match.column.name == "element":
-            cells = columns.grid.cells[columns.positions, index]
             is_free = header in unread or any(source.header == header for source in other_tags)
             if is_free and any(map(devices_in, texts_of(cells))):
                 return [Source(header, match, cells)]

@@ -63,9 +63,8 @@ def settle_wall_units(columns: SheetColumns, length_unit: str, style: Style) -> 
         is_thin = mm < (THINNEST_WALL_MM if mm == nominal or name == NOMINAL else nominal / 15)
         if name == "measured_depth_mm" or not mm or not (is_thin or mm > THICKEST_WALL_MM):
             continue
-        cause = f"Its thickest wall is {mm:g} mm: it looks like " + (
-            "inches" if is_thin else "another unit"
-        )
+        likely_unit = "inches" if is_thin else "another unit"
+        cause = f"Its thickest wall is {mm:g} mm: it looks like {likely_unit}"
         if source.match.heading.unit_is_missing:
             remedy = message(
                 "Add (in) or (mm) to the header, or import with ", option(length_unit="in")
@@ -137,9 +136,8 @@ def warn_of_unread_readings(columns: SheetColumns) -> None:
             option(columns={least.header: "measured wall"}),
             ".",
         )
-    for header in (
-        h for h in filter(vocabulary.WALL_LOSS.search, unread) if holds_numbers(unread[h])
-    ):
+    losses = [h for h in filter(vocabulary.WALL_LOSS.search, unread) if holds_numbers(unread[h])]
+    for header in losses:
         what = "it as a length" if "%" in header else option(columns={header: "measured depth"})
         columns.warn(
             header, "This loss is not read, and the wall may be thinner for it. Give ", what, "."

@@ -51,17 +51,10 @@ def as_shown(value: Any, code: str) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return value
     if code == PERCENT:
-        return Formatted(f"{value * 100:.13e}%" if _could_be_thousands(value) else _percent(value))
+        shown = f"{value * 100:.14g}%"
+        could_be_thousands = re.search(r"\.\d{3}%", shown)
+        return Formatted(f"{value * 100:.13e}%" if could_be_thousands else shown)
     return Formatted(f"{value:0{len(code)}.0f}") if value >= 0 and value % 1 == 0 else value
-
-
-def _percent(value: float) -> str:
-    return f"{value * 100:.14g}%"
-
-
-def _could_be_thousands(value: float) -> bool:
-    """Return whether a percentage has three decimals, which could be misread as thousands."""
-    return bool(re.search(r"\.\d{3}%", _percent(value)))
 
 
 @cache

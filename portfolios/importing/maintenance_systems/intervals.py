@@ -38,18 +38,18 @@ def intervals_in_force(site: Site, file: Path, style: Style, encoding: str = "")
             f"{file.name} is no list of intervals. It needs a plan, PM, asset or tag; a Cycle or "
             "FREQUENCY; and its Unit or FREQUNIT."
         )
-    finder, found, problems = JobFinder(site), [], list[Problem]()
+    finder, found = JobFinder(site), []
     for plans in lists:
         rows = [
             row for row in plans.rows() if not _INACTIVE & set(row.text("status").lower().split())
         ]
         own = replace(style, serial_offset_days=plans.sheet.grid.serial_offset_days)
         cycles, factors, dues = (
-            _column(plans, rows, name, column, own, problems)
+            _column(plans, rows, name, column, own)
             for name, column in (("cycle", _NUMBER), ("factor", _NUMBER), ("due", _DATE))
         )
         for row, cycle, factor, due in zip(rows, cycles, factors, dues, strict=True):
-            months = _months(plans, row, cycle, problems) * (factor if factor > 0 else 1)
+            months = _months(plans, row, cycle) * (factor if factor > 0 else 1)
             names, key = row.every("asset"), row.text("key")
             named = finder.by_name(names) or finder.in_text(row.text("description"))
             matches = finder.by_key(row.every("key"), names)
@@ -60,30 +60,24 @@ def intervals_in_force(site: Site, file: Path, style: Style, encoding: str = "")
             for match in matches or [Matched("")]:
                 test = "partial" if match.is_partial_given(row.text("description")) else "full"
                 found.append((match.tag, test, key, name, months, due, row.number))
-    if problems:
+    if problems := [problem for plans in lists for problem in plans.problems]:
         raise InputError(problems)
     return pd.DataFrame(found, columns=["tag", "test", "key", "name", "months", "due", "row"])
 
 
 def _column(
-    plans: ExportedList,
-    rows: list[Row],
-    name: str,
-    column: Column,
-    style: Style,
-    problems: list[Problem],
+    plans: ExportedList, rows: list[Row], name: str, column: Column, style: Style
 ) -> np.ndarray:
     """Return one field of every row as typed values, and report the cells that cannot be read."""
     read = read_column(np.fromiter((row.cell(name) for row in rows), object), column, style=style)
     for position, error in read.errors.items():
         place = (plans.sheet.name, rows[position].number, plans.header(name))
-        problems.append(
-            Problem(*place, rows[position].text(name), error.cause, error.remedy, error.code)
-        )
+        text = rows[position].text(name)
+        plans.problems.append(Problem(*place, text, error.cause, error.remedy, error.code))
     return read.values
 
 
-def _months(plans: ExportedList, row: Row, cycle: float, problems: list[Problem]) -> float:
+def _months(plans: ExportedList, row: Row, cycle: float) -> float:
     """Return a row's cycle in months, from its unit and from the calendar that it runs on."""
     in_header = plans.hint("cycle").strip(" ()[]") or "months" * ("months" in plans.header("cycle"))
     unit = fold(in_header or row.text("unit"))
@@ -91,9 +85,8 @@ def _months(plans: ExportedList, row: Row, cycle: float, problems: list[Problem]
         cycle, unit = cycle / _SECONDS_A_DAY, "day"
     if unit not in _MONTHS_IN and cycle > 0:
         cause, remedy = "It is no unit of time", "Use days, weeks, months or years"
-        problems.append(
-            Problem(plans.sheet.name, row.number, plans.header("unit"), unit, cause, remedy)
-        )
+        place = (plans.sheet.name, row.number, plans.header("unit"))
+        plans.problems.append(Problem(*place, unit, cause, remedy))
     months = cycle * _MONTHS_IN.get(unit, np.nan)
     if "factory" in row.text("indicator").lower() or row.text("indicator") == "2":
         months *= _DAYS_FOR_A_WORKING_DAY

@@ -82,6 +82,7 @@ class ExportedList:
     headers: list[str]
     places: dict[str, list[int]]
     skipped: dict[str, list[tuple[int, str]]] = field(default_factory=dict)  # by the reason
+    problems: list[Problem] = field(default_factory=list)
 
     def rows(self) -> Iterator[Row]:
         first = self.header_row + 1
