@@ -5,6 +5,7 @@ use up what room is left. Every price tried gives a true bound.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,27 +47,22 @@ def site_limit(
     max_risk: float | str | None, budget: float | str | None, today: Score
 ) -> SiteLimit | None:
     """Return the limit that is given, if any. Each is an amount of money a year, or "today"."""
-    limit = _limit("risk_per_year", max_risk, today) or _limit("spend_per_year", budget, today)
-    if limit:
-        require_priced_risk(today.assets.site, "A risk cap or a budget")
+    capped, given = ("spend_per_year", budget) if max_risk is None else ("risk_per_year", max_risk)
+    if given is None:
+        return None
+    is_today = str(given).strip().casefold() == "today"
+    limit = SiteLimit(capped, getattr(today, capped) if is_today else _amount(capped, given))
+    require_priced_risk(today.assets.site, "A risk cap or a budget")
     return limit
 
 
-def _limit(capped: str, amount: float | str | None, today: Score) -> SiteLimit | None:
-    if amount is None:
-        return None
-    if str(amount).strip().casefold() == "today":
-        return SiteLimit(capped, getattr(today, capped))
-    try:
-        number = float(amount)
-    except ValueError:
-        number = math.nan
-    if not 0 <= number < math.inf:
-        raise InputError(
-            f"The cap on {in_words(capped)} must be an amount such as 150000, or today; "
-            f"not {amount!r}."
-        )
-    return SiteLimit(capped, number)
+def _amount(capped: str, given: float | str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(given) < math.inf:
+            return float(given)
+    raise InputError(
+        f"The cap on {in_words(capped)} must be an amount such as 150000, or today; not {given!r}."
+    )
 
 
 def in_words(figure: str) -> str:

@@ -94,10 +94,9 @@ def conflict_model(
     model.counts_as_missed = pyo.Constraint(
         rows, rule=lambda _, row: model.excess[row] <= most[row] * model.missed[row]
     )
-    model.cost = pyo.Objective(
-        expr=_weighted_sum(miss_price, model.missed.values())
-        + _weighted_sum(excess_price, model.excess.values())
-    )
+    cost_of_misses = _weighted_sum(miss_price, model.missed.values())
+    cost_of_excess = _weighted_sum(excess_price, model.excess.values())
+    model.cost = pyo.Objective(expr=cost_of_misses + cost_of_excess)
     return ChoiceModel(model, chosen, starts)
 
 
