@@ -23,7 +23,7 @@ class Deferred(NamedTuple):
 
     @property
     def is_ahead(self) -> BoolArray:
-        """Whether each job's test has been put off to a month that has not yet passed."""
+        """Return whether each job's test has been put off to a month that has not yet passed."""
         return np.asarray(self.to >= 0)
 
 

@@ -68,7 +68,7 @@ class Jobs(StackedTables):
 
     @property
     def is_deferred(self) -> BoolArray:
-        """Whether each job's first full or partial test is deferred to a month that is to come."""
+        """Return whether each job's first full or partial test is deferred to a coming month."""
         return self.deferred_full.is_ahead | self.deferred_partial.is_ahead
 
     def unpinned(self) -> "Jobs":

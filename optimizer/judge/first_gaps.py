@@ -58,7 +58,7 @@ class Openings:
 
     @cached_property
     def gaps(self) -> Policies:
-        """The first gaps, in months, as policies. An early overhaul earns no credit."""
+        """Return the first gaps, in months, as policies. An early overhaul earns no credit."""
         jobs, own = self.assets.jobs, self.policies
         overhaul = _gap(jobs.overhauls.last[own.job], self.first_overhaul, own.overhaul_months)
         return Policies(
@@ -70,7 +70,7 @@ class Openings:
 
     @property
     def end_months(self) -> FloatArray:
-        """The month in which each first gap ends."""
+        """Return the month in which each first gap ends."""
         tested = np.where(self.policies.full_months == NO_TEST, self.first_any, self.first_full)
         return np.where(self.overhaul_is_long, np.maximum(tested, self.first_overhaul), tested)
 
@@ -88,12 +88,12 @@ class Openings:
 
     @property
     def is_long(self) -> BoolArray:
-        """Whether the gap before the first full or partial test is longer than its interval."""
+        """Return whether the gap before the first full or partial test exceeds its interval."""
         return self.full_is_long | self.partial_is_long
 
     @cached_property
     def spans(self) -> Spans:
-        """The policies whose figures make up those of the first gaps."""
+        """Return the policies whose figures make up those of the first gaps."""
         own, gaps = self.policies, self.gaps
         waits = self.overhaul_is_long
         if waits.any():  # the later gaps between its tests may also end before the overhaul
