@@ -62,6 +62,10 @@ class Outcomes:
         rows = np.flatnonzero(which) if which.dtype == bool else which
         return self.combined(lambda own: own.take(rows, axis=0))
 
+    def where(self, applies: BoolArray, otherwise: "Outcomes") -> "Outcomes":
+        """Return these outcomes for the entries where a condition applies, and else the others."""
+        return self.combined(lambda own, other: np.where(applies, own.T, other.T).T, otherwise)
+
     def summed(self, owner: IntArray, owners: int) -> "Outcomes":
         """Return the sums for each of `owners`, given the owner of each entry."""
         return self.combined(lambda own: sum_by(owner, own, owners))

@@ -142,6 +142,21 @@ def check_deferrals(assets: Assets, policies: Policies) -> Iterator[Finding]:
             yield from _of_deferrals(assets, policies.take(job), test, deferred)
 
 
+def check_stretched_intervals(jobs: Jobs, usual: Policies, now: Policies) -> Iterator[Finding]:
+    """Yield the jobs whose interval stands for one long gap, which exceeds the maximum deferral."""
+    for work, interval, gap in (
+        ("full test", usual.full_months, now.full_months),
+        ("overhaul", usual.overhaul_months, now.overhaul_months),
+    ):
+        late = np.flatnonzero(exceeds_maximum_deferral(jobs, gap, interval) & (interval != NO_TEST))
+        details = [
+            f"Its {work} comes {interval_text(gap[job])} after the last, where its interval is "
+            f"{interval_text(interval[job])}. That is ruled out by {DEFERRED_TOO_LONG.obstacle}."
+            for job in late.tolist()
+        ]
+        yield Finding(DEFERRED_TOO_LONG, details, jobs.tags[late])
+
+
 def _of_deferrals(
     assets: Assets, policies: Policies, test: str, deferred: Deferred
 ) -> Iterator[Finding]:

@@ -73,6 +73,7 @@ class Judgement:
 
     score: Score  # of the site and its work from that month on
     only: IntArray | None = None  # the protections that were asked about, or None for all
+    also: tuple[Finding, ...] = ()  # on what the score does not show, such as a slipped overhaul
 
     @property
     def as_of(self) -> str:
@@ -91,6 +92,7 @@ class Judgement:
         )
         return [
             *scored.found,
+            *self.also,
             *check_inputs(scored, self.only),
             *check_tests_made_late(jobs, scored.policies, scored.schedule, scored.load_hours),
             Finding(SERVES_NO_FUNCTION, unused, jobs.tags[jobs.unused]),

@@ -293,7 +293,9 @@ def defer(
         first_to_break=first_to_break(functions),
         functions=tuple(functions),
         added=tuple(added),
-        working=tuple(working_at_its_worst(dossiers, after, protection)),
+        working=tuple(
+            working_at_its_worst(dossiers, after, protection, after.first_gaps.is_running)
+        ),
         working_on_time=(working_in_first_gap(dossiers, if_on_time, protection, job),),
         inputs=tuple(dossiers.inputs(figures_of)),
         history=tuple(dossiers.history(figures_of)),
@@ -318,10 +320,7 @@ def _openings_on_time(late: LateTest, after: Score) -> Openings:
 def _outcomes_on_time(late: LateTest, after: Score, on_time: Openings) -> Outcomes:
     """Return each protection's outcomes with the test on time, and its other parts as judged."""
     in_first_gap = after.first_gaps.is_running | (after.assets.parts.job == late.job)
-    by_part = on_time.by_part().combined(
-        lambda first, later: np.where(in_first_gap, first.T, later.T).T, after.by_part
-    )
-    return after.assets.by_protection(by_part)
+    return after.assets.by_protection(on_time.by_part().where(in_first_gap, after.by_part))
 
 
 def _job_of(baseline: Baseline, tag: str, test: str) -> int:

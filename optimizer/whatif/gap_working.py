@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from models.arrays import BoolArray
 from models.working import step
 from optimizer.assets.policies import Policies
 from optimizer.assurance.dossier import Dossiers, Working
@@ -13,12 +14,14 @@ from optimizer.judge.score import Score
 from portfolios.number_formats import interval_text
 
 
-def working_at_its_worst(dossiers: Dossiers, scored: Score, protection: int) -> list[Working]:
-    """Return the equations of each part as it stands when the protection is at its worst."""
+def working_at_its_worst(
+    dossiers: Dossiers, scored: Score, protection: int, in_first_gap: BoolArray
+) -> list[Working]:
+    """Return the equations of each part of a protection, in its first gap or at its intervals."""
     parts, gaps = scored.assets.parts, scored.first_gaps
     return [
         working_in_first_gap(dossiers, gaps.openings, protection, int(parts.job[part]))
-        if gaps.is_running[part]
+        if in_first_gap[part]
         else dossiers.working(protection, scored.policies, int(parts.job[part]))[0]
         for part in range(*parts.starts[protection : protection + 2])
     ]

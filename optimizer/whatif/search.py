@@ -124,9 +124,7 @@ class Search:
                 openings, policy[late], part[late], cell[late], standing.take(late), waits[late]
             )
             worst = with_entries_replaced(whole, late, found)
-        held = whole.combined(np.maximum, worst)
-        is_held = in_any_part(waits, waited)
-        whole = held.combined(lambda both, own: np.where(is_held, both.T, own.T).T, whole)
+        whole = whole.combined(np.maximum, worst).where(in_any_part(waits, waited), whole)
         breaches = limit_breaches(whole, self.limits[protection])
         breaches[PAST_TARGET] = whole.within_limits & ~worst.within_limits
         return Trials(assets, policies, bars, policy, protection, whole, breaches)

@@ -9,6 +9,7 @@ from models.arrays import IntArray
 from optimizer.assets import findings as kinds
 from optimizer.assets.findings import Effect
 from optimizer.assets.policies import Policies
+from optimizer.assets.protections import TOLERABILITY
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.judgement import Judgement, Point, State, judge
@@ -88,7 +89,21 @@ def verdict_on(judged: Judgement, tags: Sequence[str]) -> Verdict:
 
 
 def ruled_out_by(judged: Judgement, tag: str, *, is_deferred: bool = False) -> str:
-    """Return what makes an asset fail, as it follows "NOT allowed, by", or "" if it does not.
+    """Return what makes an asset fail, as it follows "NOT allowed, by", or "" if it does not."""
+    return obstacles_text(_blocking_points(judged, tag, is_deferred), tag)
+
+
+def obstacles_by_asset(judged: Judgement, deferred: Iterable[str]) -> dict[str, str]:
+    """Return what rules out the deferral of these jobs, by the asset that each finding is on."""
+    points: dict[str, list[Point]] = {}
+    for tag in deferred:
+        for point in _blocking_points(judged, tag, is_deferred=True):
+            points.setdefault(point.tag, []).append(point)
+    return {tag: obstacles_text(own, tag) for tag, own in points.items()}
+
+
+def _blocking_points(judged: Judgement, tag: str, is_deferred: bool) -> list[Point]:
+    """Return the findings that make an asset fail, with the protection furthest out first.
 
     Where its test `is_deferred`, the long gap is the question, so the limit itself is named.
     """
@@ -98,22 +113,29 @@ def ruled_out_by(judged: Judgement, tag: str, *, is_deferred: bool = False) -> s
         if point.kind not in _OF_FIGURES:
             ranked.append((0, point))
             continue
-        own = worst.take(np.array([tags.get_loc(point.tag)]))
-        limit = kinds.INTOLERABLE if own.within_target[0] else kinds.TARGET_MISSED
+        used = worst.limit_used[tags.get_loc(point.tag)]
+        limit = kinds.TARGET_MISSED if used[:TOLERABILITY].max() > 1 else kinds.INTOLERABLE
         kind = limit if is_deferred and point.kind is kinds.PAST_TARGET else point.kind
-        ranked.append((-own.limit_used.max(), point._replace(kind=kind)))
-    return obstacles_text((point for _, point in sorted(ranked, key=lambda each: each[0])), tag)
+        ranked.append((-used.max(), point._replace(kind=kind)))
+    return [point for _, point in sorted(ranked, key=lambda each: each[0])]
+
+
+def depends_on_dates(point: Point) -> bool:
+    """Return whether other intervals or dates could remove a finding."""
+    return point.kind in _OF_FIGURES or point.kind.code in _OF_OWN_TESTS
+
+
+def lasting_points(judged: Judgement, tag: str) -> list[Point]:
+    """Return what makes a job fail whenever it is tested, such as a failure on record."""
+    return [
+        point
+        for point in judged.points(tag, Effect.FAILS)
+        if point.kind not in _OF_FIGURES and not (point.tag == tag and depends_on_dates(point))
+    ]
 
 
 def lasting_obstacles(judged: Judgement, tag: str) -> str:
-    """Return what makes a job fail whenever it is tested, such as a failure on record, or ""."""
-    lasting = (
-        point
-        for point in judged.points(tag, Effect.FAILS)
-        if point.kind not in _OF_FIGURES
-        and not (point.tag == tag and point.kind.code in _OF_OWN_TESTS)
-    )
-    return obstacles_text(lasting, tag)
+    return obstacles_text(lasting_points(judged, tag), tag)
 
 
 def obstacles_text(points: Iterable[Point], about: str) -> str:

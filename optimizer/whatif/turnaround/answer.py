@@ -1,18 +1,23 @@
 """Answers how far a turnaround can slip, from the limits, measures and scope found beside it."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
 import pandas as pd
 
-from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.assurance.dossier import Dossiers, Working
+from models.arrays import BoolArray
+from optimizer.assets.findings import LATE_TEST, Effect
+from optimizer.assets.policies import NO_TEST
+from optimizer.assets.protections import Outcomes
+from optimizer.assurance.dossier import Dossiers
+from optimizer.judge.judgement import Judgement, State
+from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
 from optimizer.results.plan import Plan
+from optimizer.whatif.added_risk import added_risks
 from optimizer.whatif.baseline import baseline_of, input_warnings
-from optimizer.whatif.turnaround.added_risk import added_events
+from optimizer.whatif.gap_working import working_at_its_worst
 from optimizer.whatif.turnaround.answer_types import (
     Affected,
     DeferredWork,
@@ -24,16 +29,28 @@ from optimizer.whatif.turnaround.answer_types import (
     Turnaround,
     Wanted,
 )
+from optimizer.whatif.turnaround.limits import Limit, LimitFinder
 from optimizer.whatif.turnaround.measures import MeasureFinder, Option, Remedied
 from optimizer.whatif.turnaround.scope import smallest_scope
-from optimizer.whatif.turnaround.slip import LONGEST_SLIP_MONTHS, Limit, Slip, within_limits
+from optimizer.whatif.turnaround.slip import Slip
+from optimizer.whatif.turnaround.slipped_work import judge_slip
+from optimizer.whatif.verdicts import (
+    depends_on_dates,
+    lasting_points,
+    obstacles_by_asset,
+    served_by,
+    verdict_on,
+)
 from portfolios.number_formats import interval_text, whole_text
-from portfolios.schema.history import TESTS
-from portfolios.schema.months import day_given, month_given, month_names
+from portfolios.schema.months import month_given, month_name, month_names
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 
 _WORKED_IN_FULL = 3
+_IS_A_DEFERRAL = (
+    "A slip is judged as a deferral of each test, and the intervals stay as they are. A scenario "
+    "that moves the shutdown sets new intervals instead, so it may allow more."
+)
 
 
 def turnaround(
@@ -44,10 +61,10 @@ def turnaround(
     to: str | date | None = None,
     as_of: str | date | None = None,
 ) -> Turnaround:
-    """Find how far a unit's next shutdown can slip with every target and guard-rail kept.
+    """Find how far a unit's next shutdown can slip with every target and site rule kept.
 
-    Tests that need the shutdown slip with it and are judged together, each gap as if it were the
-    standing interval.
+    Tests that need the shutdown slip with it and are judged together, each as a deferral. To
+    move the shutdown and choose new intervals, use `compare_scenarios`.
 
     Parameters:
         site: The site, or the path of its folder or workbook.
@@ -56,8 +73,8 @@ def turnaround(
             today's intervals and due dates.
         to: A wanted month, such as "2028-10", for which to find the cheapest measures.
         as_of: The present month, if it is after the site's start. Records up to it count, and a
-            planned test that has none is overdue. Default: the start, or the month of the latest
-            test on record if that gives a stricter answer.
+            planned test that has none is overdue. Default: the later of the site's start and its
+            latest record.
 
     Returns:
         The latest month and the tests that set it, the answer for the wanted month, and the
@@ -72,68 +89,60 @@ def turnaround(
         ('2027-10', '2028-08')
     """
     start = site.settings.start
-    if as_of is not None and (now := f"{day_given(as_of):%Y-%m}") < start:
+    if as_of is not None and (months := month_given(as_of, start)) < 0:
+        now = month_name(months, start)
         raise InputError(f"The site starts in {start}. Give a month from then on, not {now}.")
-    answer = _answer(site, start if as_of is None else now, unit, plan, to)
-    recorded = site.history.loc[site.history["event"].isin(TESTS), "date"].dt.strftime("%Y-%m")
-    last = min(answer.shutdown, answer.wanted.month if answer.wanted else answer.shutdown)
-    if as_of is not None or not len(recorded := recorded[(recorded > start) & (recorded <= last)]):
-        return answer
-    # A record dated after the start earns no credit unasked, but shows that time has passed.
-    later = _answer(site, recorded.max(), unit, plan, to)
-    if _permissiveness(later) <= _permissiveness(answer):
-        return later
-    note = f"Tests are on record up to {later.as_of}. To credit them, give the present month."
-    return replace(answer, cautions=(*answer.cautions, note))
-
-
-def _permissiveness(answer: Turnaround) -> tuple[bool, str]:
-    """Return a key by which the answer that allows more is the greater."""
-    return answer.wanted is not None and answer.wanted.allowed, answer.latest_month or ""
-
-
-def _answer(
-    given: Site, now: str, unit: str, plan: Plan | None, to: str | date | None
-) -> Turnaround:
-    site = given if now == given.settings.start else given.replace(settings={"start": now})
-    baseline = baseline_of(site, plan, now)
-    unit = _unit_named(unit, baseline.assets.jobs.shutdowns, site)
-    slip = Slip(baseline.score, unit)
-    end = slip.shutdown + LONGEST_SLIP_MONTHS
-    month = None if to is None else month_given(to, site.settings.start)
-    if month is not None and not 0 <= month <= end:
-        first, last, asked = _names(slip, (0, end, month))
+    baseline = baseline_of(site, plan, as_of)
+    assets = baseline.assets
+    slip = Slip(baseline.score, _unit_named(unit, assets.jobs.shutdowns, assets.site))
+    month = None if to is None else month_given(to, baseline.as_of)
+    if month is not None and not 0 <= month <= slip.end:
+        first, last, asked = _names(slip, (0, slip.end, month))
         raise InputError(f"Move the shutdown to a month from {first} to {last}, not {asked}.")
-    limits = slip.limits()
-    latest = _least(limits, end)
-    wanted = None if month is None else _wanted(slip, month)
+    finder = LimitFinder(slip)
+    limits = finder.limits()
+    latest = _least(limits, slip.end)
+    if month is None:
+        judged_in = slip.shutdown if latest is None or not limits else latest
+        wanted, judged = None, finder.judged_in(judged_in)
+    else:
+        judged_in, (wanted, judged) = month, _wanted(slip, finder, month)
     return Turnaround(
         site=site.settings.name,
-        input_digest=given.digest,
-        as_of=now,
-        cautions=tuple(_cautions(slip)),
+        input_digest=site.digest,
+        as_of=baseline.as_of,
+        fingerprint=judged.fingerprint,
+        **verdict_on(judged, _moving(slip, judged_in)),
+        cautions=_cautions(slip, finder.judged_in(slip.shutdown)),
         currency=site.settings.currency,
         compared_with=baseline.name,
-        unit=unit,
+        unit=slip.unit,
         shutdown=_names(slip, [slip.shutdown])[0],
         latest_month=_name(slip, latest),
         latest_month_otherwise=_name(
-            slip, _least([e for e in limits if not e.is_broken_already], end)
+            slip, _least([each for each in limits if not each.is_broken_already], slip.end)
         ),
         has_a_limit=bool(limits),
         limiting=tuple(
             LimitingTest(
-                slip.assets.jobs.tags[e.job],
-                _name(slip, e.latest),
-                e.limited_by,
-                e.is_broken_already,
+                slip.tags[each.position],
+                _name(slip, each.latest),
+                each.limited_by,
+                each.is_broken_already,
             )
-            for e in limits
+            for each in limits
         ),
         wanted=wanted,
         scope=_scope(slip, slip.shutdown if month is None else month),
-        notes=(*_notes(slip, month, wanted), *input_warnings(site, plan, now)),
+        notes=(
+            *_notes(slip, finder.judged_in(slip.shutdown), judged_in, wanted),
+            *input_warnings(site, plan, as_of),
+        ),
     )
+
+
+def _moving(slip: Slip, month: int) -> list[str]:
+    return [slip.tags[n] for n in np.flatnonzero(slip.moves(month))]
 
 
 def _unit_named(name: str, shutdowns: Iterable[str], site: Site) -> str:
@@ -157,82 +166,96 @@ def _least(limits: list[Limit], end: int) -> int | None:
     return limits[0].latest if limits else end
 
 
-def _wanted(slip: Slip, month: int) -> Wanted:
-    """Return the answer for a shutdown in this month, with the cheapest measures that it needs."""
-    assets, protections, deferred = slip.assets, slip.assets.protections, slip.by_part(month)
-    # The shutdown may come early, so every month on the way must be allowed too.
-    on_the_way = np.arange(min(slip.shutdown, month), month + 1)
-    at_fault = slip.jobs[(slip.faults(on_the_way) != "").any(axis=0)]
-    found = (
-        MeasureFinder(slip, month).find(at_fault) if len(at_fault) else Remedied([], deferred, [])
+def _wanted(slip: Slip, finder: LimitFinder, month: int) -> tuple[Wanted, Judgement]:
+    """Return the answer for a shutdown in this month, and its judgement with the measures."""
+    as_it_is = finder.judged_in(month)
+    at_fault = slip.jobs[list(finder.refusals(month, range(len(slip.jobs))))]
+    found = MeasureFinder(slip, month).find(at_fault) if len(at_fault) else Remedied([], [], [])
+    judged = judge_slip(slip, month, found.measures) if found.measures else as_it_is
+    after, protections = judged.score, slip.assets.protections
+
+    waiting = slip.jobs[slip.soonest < month]
+    changed = sorted({*waiting.tolist(), *(each.job for each in found.measures)})
+    added = {each.tag: each for each in added_risks(slip.scored, after, changed, 0, month)}
+    in_first_gap, by_part = _at_their_worst(after)
+    on_time, late, remedied = (
+        slip.assets.by_protection(_at_their_worst(each)[1])
+        for each in (finder.judged_in(slip.shutdown).score, as_it_is.score, after)
     )
-    events = added_events(slip, month, found.measures)
-    risk = protections.hazards.risk(events)
-    moving = np.flatnonzero(np.minimum(slip.planned, slip.overhaul_planned) < month)
-    gaps = _gaps_in_force(slip, month, found.measures)
-    on_time, late, remedied = map(
-        assets.by_protection, (slip.by_part(slip.shutdown), deferred, found.by_part)
-    )
-    served = np.unique(assets.parts.protection[assets.parts.of_jobs(slip.jobs[moving])[1]])
-    served = served[
-        np.argsort(-(remedied.limit_used / slip.judge.limits)[served].max(axis=1), kind="stable")
-    ]
-    is_kept = within_limits(remedied, slip.judge.limits) & remedied.good_practice
+    served, parts = served_by(slip.assets, waiting), slip.assets.parts
+    nearness = (remedied.limit_used / slip.search.limits)[served].max(axis=1)
+    served = served[np.argsort(-nearness, kind="stable")]
+    no_risk = 0.0 if protections.is_priced else None
     affected = [
         Affected(
-            protections.tags[each],
+            tag,
             protections.measures[each],
             or_none(protections.targets[each]),
             float(on_time.value[each]),
             float(late.value[each]),
             float(remedied.value[each]),
             {
-                assets.jobs.tags[assets.parts.job[part]]: float(found.by_part.summed_value[part])
-                for part in range(*assets.parts.starts[each : each + 2])
+                slip.assets.jobs.tags[parts.job[part]]: float(by_part.summed_value[part])
+                for part in range(*parts.starts[each : each + 2])
             },
-            bool(is_kept[each]),
-            float(events[each]),
-            float(risk[each]) if protections.is_priced else None,
+            judged.state(tag) != State.FAILS,
+            added[tag].events if tag in added else 0.0,
+            added[tag].risk if tag in added else no_risk,
+            str(judged.state(tag)),
         )
-        for each in served.tolist()
+        for each, tag in zip(served.tolist(), protections.tags[served], strict=True)
     ]
-    return Wanted(
+    worked = dict(zip(protections.tags[served[:_WORKED_IN_FULL]], served.tolist(), strict=False))
+    dossiers = Dossiers(after.assets, list(worked))
+    obstacles = tuple(_obstacles(judged, _moving(slip, month), found))
+    wanted = Wanted(
         month=_names(slip, [month])[0],
-        allowed_as_it_is=not found.measures and not found.ruled_out,
-        allowed=not found.ruled_out,
+        allowed_as_it_is=not len(at_fault),
+        allowed=not obstacles,
         measures=tuple(_measure(slip, each) for each in found.measures),
         cost=sum(each.cost for each in found.measures),
-        ruled_out_by=tuple(Obstacle(*each) for each in found.ruled_out),
-        added_events=float(events.sum()),
-        added_risk=float(risk.sum()) if protections.is_priced else None,
-        deferred=tuple(_deferred(slip, month, gaps)),
+        ruled_out_by=obstacles,
+        added_events=float(sum(each.events for each in added.values())),
+        added_risk=None if no_risk is None else sum((e.risk or 0 for e in added.values()), no_risk),
+        deferred=tuple(_deferred(slip, month, found.measures)),
         affected=tuple(affected),
-        working=_working(slip, served[:_WORKED_IN_FULL].tolist(), gaps),
+        working={
+            tag: working_at_its_worst(dossiers, after, each, in_first_gap)
+            for tag, each in worked.items()
+        },
+        added=tuple(each for each in added.values() if each.events),
+        months_at_risk=month,
     )
+    return wanted, judged
 
 
-def _gaps_in_force(slip: Slip, month: int, measures: list[Option]) -> Policies:
-    """Return each job's longest gap until the shutdown, and its partial interval, in months."""
-    policies, first = slip.scored.policies, slip.scored.first_gaps.openings.gaps
-    longest = policies.with_tests(
-        np.maximum(policies.full_months, first.full_months), policies.partial_months
-    )
-    gaps = longest.replaced(slip.gaps_at(month))
+def _at_their_worst(scored: Score) -> tuple[BoolArray, Outcomes]:
+    """Return which parts are in their first gaps when their protection is worst, and outcomes."""
+    gaps = scored.first_gaps
+    is_worse = gaps.outcomes.summed_value >= scored.standing.summed_value
+    in_first_gap = gaps.is_running & is_worse[scored.assets.parts.protection]
+    return in_first_gap, gaps.openings.by_part().where(in_first_gap, scored.by_part)
+
+
+def _obstacles(judged: Judgement, tags: list[str], found: Remedied) -> Iterator[Obstacle]:
+    for tag, text in obstacles_by_asset(judged, tags).items():
+        if tag in found.needs_outage:
+            yield Obstacle(
+                tag, f"{text}; only a full test in an outage would help, and it has no outage_cost"
+            )
+        else:
+            yield Obstacle(tag, text + ", whatever is done" * (tag in found.out_of_reach))
+
+
+def _deferred(slip: Slip, month: int, measures: list[Option]) -> Iterator[DeferredWork]:
+    jobs, gaps = slip.assets.jobs, slip.gaps_at(month)
     for each in measures:
-        run = (
-            0
-            if each.position >= 0
-            else np.nan_to_num(-slip.assets.jobs.last_full[each.job], posinf=0)
-        )
-        gaps.full_months[each.job] = each.full_months and max(each.full_months, int(run))
-        gaps.partial_months[each.job] = each.partial_months
-    return gaps
-
-
-def _deferred(slip: Slip, month: int, gaps: Policies) -> Iterator[DeferredWork]:
-    jobs = slip.assets.jobs
+        if each.position >= 0:
+            gaps.full_months[each.position] = each.full_months
     descriptions = jobs.texts("description")
+    is_deferred = slip.is_deferred(slip.months_at(month)) & slip.moves(month)
     tests = np.where(slip.has_test, slip.planned, month)
+    tests = np.where(is_deferred & (tests >= month), slip.due, tests)  # late even with no slip
     for work, previous, planned, interval, gap in (
         ("full test", slip.previous, tests, slip.policies.full_months, gaps.full_months),
         (
@@ -253,15 +276,9 @@ def _deferred(slip: Slip, month: int, gaps: Policies) -> Iterator[DeferredWork]:
                 int(interval[n]),
                 last if is_dated else "unknown",
                 due,
-                int(gap[job]) if is_dated else None,
+                int(gap[n]) if is_dated else None,
                 slip.assets.failures[job],
             )
-
-
-def _working(slip: Slip, protections: list[int], gaps: Policies) -> dict[str, list[Working]]:
-    tags = slip.assets.protections.tags[protections]
-    dossiers = Dossiers(slip.assets, list(tags))
-    return {tag: dossiers.working(each, gaps) for tag, each in zip(tags, protections, strict=True)}
 
 
 def _measure(slip: Slip, option: Option) -> Measure:
@@ -314,46 +331,41 @@ def _scope(slip: Slip, month: int) -> ShutdownScope:
     )
 
 
-def _cautions(slip: Slip) -> Iterator[str]:
-    """Yield what is wrong with an affected asset whatever the date, such as its architecture."""
-    assets = slip.assets
-    served = assets.protections.tags[assets.parts.protection[assets.parts.of_jobs(slip.jobs)[1]]]
-    for notice in assets.notices():
-        if notice.kind.breaks_rule and notice.tags is not None:
-            for tag, text in zip(notice.tags, notice.details, strict=True):
-                if tag in served:
-                    yield f"{tag}, {notice.kind.title}: {text}"
+def _cautions(slip: Slip, as_it_is: Judgement) -> tuple[str, ...]:
+    """Return what is wrong with an affected asset whatever the date, such as its architecture."""
+    points = (
+        point
+        for tag in _moving(slip, slip.shutdown)
+        for point in lasting_points(as_it_is, tag)
+        if not depends_on_dates(point)
+    )
+    return tuple(dict.fromkeys(f"{tag}, {kind.title}: {text}" for kind, tag, text in points))
 
 
-def _notes(slip: Slip, month: int | None, wanted: Wanted | None) -> Iterator[str]:
-    assets, jobs, parts = slip.assets, slip.assets.jobs, slip.assets.parts
+def _notes(slip: Slip, as_it_is: Judgement, month: int, wanted: Wanted | None) -> Iterator[str]:
+    jobs, parts = slip.assets.jobs, slip.assets.parts
     if not len(slip.jobs):
         yield "No test needs this unit's shutdown, so nothing here limits it. Other work may."
         return
-    served = np.unique(parts.protection[parts.of_jobs(slip.jobs)[1]])
-    other_jobs = np.setdiff1d(parts.job[parts.of_protections(served)[1]], slip.jobs)
-    every = np.union1d(other_jobs, slip.jobs)
-    openings = slip.scored.first_gaps.openings
-    late = other_jobs[openings.is_long[other_jobs]]
-    is_over = np.isin(late, parts.job[slip.by_dates]) & (openings.end_months[late] < slip.shutdown)
-    for which, text in (
-        (late[is_over], "Overdue, and taken to be tested as planned before the shutdown"),
-        (late[~is_over], "Overdue too, with the longer gap counted"),
-        (
-            other_jobs[np.isinf(jobs.last_any[other_jobs])],
-            "With no last test, and taken to keep its interval",
-        ),
-        (every[(assets.failures != "").to_numpy()[every]], "With failures on record"),
-        (
-            every[jobs.today_is_unknown[every] & assets.as_today],
-            "With no known interval, and taken as never tested",
-        ),
-    ):
-        if len(which):
-            yield f"{text}: {listed(jobs.tags[which])}."
+    yield _IS_A_DEFERRAL
+    if unkept := [
+        tag
+        for tag in slip.tags
+        if any((kind, on) == (LATE_TEST, tag) for kind, on, _ in as_it_is.points(tag, Effect.FAILS))
+    ]:
+        yield (
+            f"Even with no slip, the listed shutdowns cannot keep the intervals of {listed(unkept)}. "
+            "List every shutdown up to the end of the horizon, or start from a plan."
+        )
+    covering = parts.job[parts.of_protections(served_by(slip.assets, slip.jobs))[1]]
+    others = np.setdiff1d(covering, slip.jobs)
+    if len(late := others[slip.scored.first_gaps.openings.is_long[others]]):
+        yield f"Late too, with the longer gap counted: {listed(jobs.tags[late])}."
     if (slip.policies.partial_months != NO_TEST).any():
         yield "Partial tests must go on, including any that a full test would have stood in for."
-    if month is not None and len(overtaken := [m for m in slip.shutdowns[1:] if m <= month]):
+    if month < slip.shutdown:
+        yield "Tests that are brought forward fall due sooner next time. Plan again for those."
+    if wanted and len(overtaken := [m for m in slip.shutdowns[1:] if m <= month]):
         names = listed(_names(slip, overtaken))
         yield f"The shutdown of {names} is overtaken, and its tests move too."
     if wanted:

@@ -1,12 +1,14 @@
 """The parts of a turnaround's answer. Months are year-month texts."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from optimizer.assurance.dossier import Working
 from optimizer.presentation.shown import Shown
+from optimizer.whatif.added_risk import AddedRisk
+from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Affected:
     keeps_limits: bool  # with the measures
     added_events: float
     added_risk: float | None
+    state: str  # with the measures
 
 
 @dataclass(frozen=True)
@@ -85,6 +88,8 @@ class Wanted:
     deferred: tuple[DeferredWork, ...]
     affected: tuple[Affected, ...]  # the nearest to a limit first
     working: dict[str, list[Working]]  # the equations of the first few
+    added: tuple[AddedRisk, ...]  # how the events and the risk are made up
+    months_at_risk: int  # from the present to the new month
 
 
 @dataclass(frozen=True)
@@ -120,6 +125,12 @@ class Turnaround(Shown):
         currency: The currency of every amount of money.
         compared_with: Whether the intervals in force are today's or a plan's.
         as_of: The month that was taken as the present.
+        fingerprint: A code that changes with anything that could change the verdict.
+        state: The worst state of the assets whose work moves: "within limits", "open" or "fails".
+            It is for the wanted month with its measures, or else for the latest month.
+        findings: The findings behind that state, each with its `code`, `tag`, `effect` and `text`.
+        rests_on: In sentences, what leaves the answer open.
+        coming_tests: The `tag`, `test` and `month` of each test that the answer relies on.
         unit: The plant unit.
         shutdown: The month in which its next shutdown now stands.
         latest_month: The last month that keeps every limit. It is before `shutdown` if that is too
@@ -147,6 +158,11 @@ class Turnaround(Shown):
     currency: str
     compared_with: str
     as_of: str
+    fingerprint: str = ""
+    state: str = ""
+    findings: list[AnswerFinding] = field(default_factory=list)
+    rests_on: list[str] = field(default_factory=list)
+    coming_tests: list[TestReliedOn] = field(default_factory=list)
     unit: str
     shutdown: str
     latest_month: str | None
@@ -172,4 +188,5 @@ class Turnaround(Shown):
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         heading = f"{self.unit}: shutdown in {self.shutdown}, at the latest {self.latest_month}"
+        heading += f" ({self.state}, as of {self.as_of})"
         return heading, pd.DataFrame(map(asdict, self.limiting))

@@ -31,7 +31,7 @@ def cheapest_options(
     least[entries.part] = np.inf
     np.minimum.at(least, entries.part, used)
     floor = sum_by(parts.protection, least, count)
-    limits = np.column_stack([slip.judge.limits, np.full(count, 0.5)])
+    limits = np.column_stack([slip.search.limits, np.full(count, 0.5)])
     lost = (
         np.asarray((floor > limits).any(axis=1)) & np.isin(np.arange(count), protection)
     ) | out_of_reach

@@ -9,18 +9,12 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.assets.protections import Outcomes
 from optimizer.judge.first_gaps import Openings
-from optimizer.whatif.allowed import with_full_interval
+from optimizer.whatif.intervals import with_full_interval
 from optimizer.whatif.remedies import has_useful_partial_test
+from optimizer.whatif.search import any_of, limit_breaches, with_entries_replaced
 from optimizer.whatif.turnaround.choosing import cheapest_options
-from optimizer.whatif.turnaround.slip import (
-    Entries,
-    Slip,
-    broken_limit_texts,
-    with_parts_replaced,
-    within_limits,
-)
+from optimizer.whatif.turnaround.slip import Entries, Slip
 
 MOST_OUTAGES = 3  # for one job; a slip that needs more is another shutdown in all but name
 _ANY_MEASURE_COST = 0.01  # so that none is taken for nothing
@@ -44,11 +38,11 @@ class Option:
 
 @dataclass(frozen=True)
 class Remedied:
-    """The measures that were chosen, and how the site fares with them."""
+    """The measures that were chosen, and where none could be found."""
 
     measures: list[Option]
-    by_part: Outcomes  # of the whole site, with them
-    ruled_out: list[tuple[str, str]]  # a tag, and what no measure cures
+    needs_outage: list[str]  # the jobs that only an outage would help, and that may take none
+    out_of_reach: list[str]  # the protections that no measure keeps within their limits
 
 
 class MeasureFinder:
@@ -77,27 +71,11 @@ class MeasureFinder:
         cost = np.array([each.cost + _ANY_MEASURE_COST * each.is_measure for each in options])
         # What is past a limit, and has no test that slips, is no part of this question.
         whole = assets.by_protection(self._base)
-        apart = ~(within_limits(whole, slip.judge.limits) & whole.good_practice)
+        apart = any_of(limit_breaches(whole, slip.search.limits))
         apart[served] = False
         choice, lost = cheapest_options(slip, self._base, job, cost, entries, apart)
-        if choice is None:
-            return Remedied(
-                [], self._base, [*stuck, ("", "limits that no one set of measures keeps together")]
-            )
-        taken = np.isin(entries.policy, choice)
-        by_part = with_parts_replaced(self._base, entries.part[taken], entries.outcomes.take(taken))
-        unreachable = np.flatnonzero(lost & ~apart)
-        tags = assets.protections.tags[unreachable]
-        broken_limits = broken_limit_texts(
-            assets.by_protection(by_part).take(unreachable), tags, tags
-        )
-        ruled_out = [
-            (tag, f"{limit}, whatever is done")
-            for tag, limit in zip(tags, broken_limits, strict=True)
-        ]
-        return Remedied(
-            [options[n] for n in choice if options[n].is_measure], by_part, stuck + ruled_out
-        )
+        taken = [] if choice is None else [options[n] for n in choice if options[n].is_measure]
+        return Remedied(taken, stuck, assets.protections.tags[lost & ~apart].tolist())
 
     @cached_property
     def _has_partial(self) -> BoolArray:
@@ -193,25 +171,19 @@ class MeasureFinder:
 
     def _without_obstacles(
         self, options: list[Option], at_fault: IntArray
-    ) -> tuple[list[Option], list[tuple[str, str]]]:
-        """Return the options that no site rule bars, and the jobs that have no such option.
+    ) -> tuple[list[Option], list[str]]:
+        """Return the options that no site rule bars, and the jobs that lack an outage to have one.
 
-        Such a job keeps all its options, so that the other jobs can still be chosen.
+        A job with no such option keeps all its options, so that the others can still be chosen.
         """
         policies = self._policies_of(options)
         position = np.array([each.position for each in options])
         judged = np.flatnonzero(np.isin(policies.job, at_fault))
-        found = self._slip.obstacles(position[judged], policies.take(judged))
         barred = np.zeros(len(options), dtype=bool)
-        barred[judged] = np.any(list(found.values()), axis=0)
+        barred[judged] = any_of(self._slip.bars(position[judged], policies.take(judged)))
         stuck = []
         for job in np.setdiff1d(policies.job, policies.job[~barred]).tolist():
-            own = policies.job[judged] == job
-            names = " and ".join(name for name, applies in found.items() if applies[own][-1])
-            cure = "; only a full test in an outage would help, and it has no outage_cost"
-            stuck.append(
-                (self._jobs.tags[job], names + cure * bool(np.isnan(self._jobs.outage_cost[job])))
-            )
+            stuck += [self._jobs.tags[job]] * bool(np.isnan(self._jobs.outage_cost[job]))
             barred[policies.job == job] = False
         return [
             each for each, is_barred in zip(options, barred, strict=True) if not is_barred
@@ -244,7 +216,7 @@ class MeasureFinder:
 
             worst = found.outcomes.combined(blended, slip.entries(old).outcomes)
             worst = replace(worst, practice_faults=found.outcomes.practice_faults)
-            outcomes = with_parts_replaced(outcomes, np.flatnonzero(slips[policy]), worst)
+            outcomes = with_entries_replaced(outcomes, np.flatnonzero(slips[policy]), worst)
         is_new = ~slips & np.array([each.is_measure for each in options])
         if is_new.any():
             new = policies.take(is_new)
@@ -256,7 +228,7 @@ class MeasureFinder:
             first_full = np.where(waits, planned, opening.first_full)
             opening = replace(opening, first_full=first_full, first_overhaul=overhauled)
             worst = self._assets.assess(new).outcomes.combined(np.maximum, opening.outcomes()[2])
-            outcomes = with_parts_replaced(outcomes, np.flatnonzero(is_new[policy]), worst)
+            outcomes = with_entries_replaced(outcomes, np.flatnonzero(is_new[policy]), worst)
         return Entries(policy, part, outcomes)
 
 

@@ -6,13 +6,11 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.policies import Policies
+from optimizer.whatif.search import Trials, any_of, limit_breaches, with_entries_replaced
 from optimizer.whatif.turnaround.choosing import cheapest_options
-from optimizer.whatif.turnaround.slip import (
-    Slip,
-    broken_limit_texts,
-    with_parts_replaced,
-    within_limits,
-)
+from optimizer.whatif.turnaround.slip import Slip
+from optimizer.whatif.turnaround.slipped_work import judge_dates
+from optimizer.whatif.verdicts import ruled_out_by
 
 _INTERVALS = ("full_months", "partial_months", "overhaul_months")
 _ANY_TEST_HOURS = 1e-3  # so that a test of no hours waits if it can
@@ -44,26 +42,17 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
     tested = slip.stretched(
         every, gap, np.where(is_overhauled, month, slip.overhauls_at(following))
     )
-    obstacles = slip.obstacles(every, waiting)
-    reasons = [
-        " and ".join(name for name, applies in obstacles.items() if applies[n]) for n in every
-    ]
-
     _, part, as_tested = slip.entries(tested)
-    base = with_parts_replaced(slip.outcomes_without_slip(following), part, as_tested)
+    base, limits = with_entries_replaced(slip.without_slip, part, as_tested), slip.search.limits
     whole = assets.by_protection(base)
-    broken = ~(within_limits(whole, slip.judge.limits) & whole.good_practice)
+    broken = any_of(limit_breaches(whole, limits))
     policy, part, as_waiting = slip.entries(waiting)
     protection = assets.parts.protection[part]
     alone = whole.take(protection) - base.take(part) + as_waiting
-    fails = broken[protection] | ~(
-        within_limits(alone, slip.judge.limits[protection]) & alone.good_practice
-    )
-    worst = np.flatnonzero(fails)[np.argsort(alone.limit_used[fails].max(axis=1), kind="stable")]
-    tags = assets.protections.tags[protection[worst]], assets.jobs.tags[slip.jobs[policy[worst]]]
-    words = broken_limit_texts(alone.take(worst), *tags)
-    for n, text in dict(zip(policy[worst].tolist(), words, strict=True)).items():
-        reasons[n] = " and ".join(filter(None, (text, reasons[n])))
+    alone = alone.combined(np.maximum, whole.take(protection))
+    breaches = limit_breaches(alone, limits[protection])
+    trials = Trials(assets, waiting, slip.bars(every, waiting), policy, protection, alone, breaches)
+    reasons = trials.obstacles(every)
 
     free = np.flatnonzero(np.array(reasons) == "")
     can_wait = np.zeros(count, dtype=bool)
@@ -77,7 +66,24 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
         cost = (hours[position] + _ANY_TEST_HOURS) * ~waits
         choice, _ = cheapest_options(slip, base, options.job, cost, slip.entries(options), broken)
         can_wait[free] = False if choice is None else waits[choice]
+    while refused := _refusals(slip, month, following, can_wait):
+        for n, text in refused.items():
+            can_wait[n], reasons[n] = False, text
     shared = "a target that it shares with tests that wait"
     return Scope(
         following, can_wait, hours, ["" if can_wait[n] else reasons[n] or shared for n in every]
     )
+
+
+def _refusals(slip: Slip, month: int, following: int, waits: BoolArray) -> dict[int, str]:
+    """Return, by position, what the judge holds against the jobs that wait together."""
+    if not waits.any():
+        return {}
+    tested = np.where(waits, slip.months_at(following), np.maximum(month, slip.previous + 1))
+    overhauled = np.where(waits, slip.overhauls_at(following), slip.overhauls_at(month))
+    judged = judge_dates(slip, month, tested, overhauled)
+    found = {
+        n: ruled_out_by(judged, slip.tags[n], is_deferred=True)
+        for n in np.flatnonzero(waits).tolist()
+    }
+    return {n: text for n, text in found.items() if text}

@@ -1,33 +1,25 @@
-"""The tests that move with a unit's next shutdown, judged together."""
+"""The tests and overhauls that move with a unit's next shutdown, and the gaps that they leave."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.findings import (
-    BELOW_GOOD_PRACTICE,
-    DEFERRED_TOO_LONG,
-    FAILURES_IN_FUNCTION,
-    INTOLERABLE,
-    LAST_TEST_UNKNOWN,
-    LATE_OVERHAUL,
-    MARGIN_LOST,
-    TARGET_MISSED,
-)
+from optimizer.assets.findings import DEFERRED_TOO_LONG, OUTSIDE_SHUTDOWN, UNDATED_DEFERRAL
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
+from optimizer.candidates.timing import deadlines
+from optimizer.judge.deferral_rules import exceeds_maximum_deferral, gap_breaches
 from optimizer.judge.first_gaps import Openings
+from optimizer.judge.overhaul_rules import life_breaches
+from optimizer.judge.policy_rules import caps_exceeded, interval_breaches
 from optimizer.judge.score import Score
-from optimizer.whatif.allowed import with_full_interval
-from optimizer.whatif.gaps import GapJudge
+from optimizer.whatif.intervals import with_full_interval
+from optimizer.whatif.search import Breaches, Search, either, with_entries_replaced
+from portfolios.schema.deferrals import FULL
 
 LONGEST_SLIP_MONTHS = 120
-_MONTHS_AT_ONCE = 24
-_NEVER = np.iinfo(np.int64).max
 
 
 class Entries(NamedTuple):
@@ -38,16 +30,6 @@ class Entries(NamedTuple):
     outcomes: Outcomes
 
 
-@dataclass(frozen=True)
-class Limit:
-    """How long one test can wait while the others slip with it."""
-
-    job: int
-    latest: int | None  # None: not even the first month will do
-    limited_by: str
-    is_broken_already: bool  # with the shutdown where it is
-
-
 class Slip:
     """The tests and overhauls that move with a unit's next shutdown.
 
@@ -56,8 +38,9 @@ class Slip:
 
     def __init__(self, scored: Score, unit: str) -> None:
         self.scored, self.assets, jobs = scored, scored.assets, scored.assets.jobs
-        self.shutdowns = jobs.shutdowns[unit]
+        self.unit, self.shutdowns = unit, jobs.shutdowns[unit]
         self.shutdown = self.shutdowns[0]
+        self.end = self.shutdown + LONGEST_SLIP_MONTHS
         tested = (scored.policies.full_months != NO_TEST) & ~jobs.unused
         dates, overhauls = np.full((len(jobs), 2), np.nan), np.full(len(jobs), np.inf)
         for job in np.flatnonzero((jobs.units == unit) & jobs.needs_shutdown & tested).tolist():
@@ -79,29 +62,26 @@ class Slip:
         self.previous: IntArray = np.where(
             np.isfinite(previous) & self.has_test, previous, undated
         ).astype(np.int64)
-        self.judge = GapJudge(scored, self.jobs)
-        self.by_dates = np.zeros(len(self.assets.parts), dtype=bool)
-        self._first = scored.first_gaps.openings.by_part()
-        now = self.assets.by_protection(self.by_part(self.shutdown))
-        self.by_dates = ~within_limits(now, self.judge.limits)[self.assets.parts.protection]
+        self.tags: list[str] = jobs.tags[self.jobs].tolist()
+        self.soonest: FloatArray = np.minimum(self.planned, self.overhaul_planned)
+        last = jobs.last_full[self.jobs]
+        self.is_next: BoolArray = self.has_test & (previous == last)  # no outage comes before it
+        due = np.minimum(self.planned, self.previous + self.policies.full_months)
+        self.due: IntArray = np.fmin(due, jobs.deferred_full.due[self.jobs]).astype(np.int64)
+        self.search = Search(scored, self.jobs)
+        # A choice of measures needs figures that add up, so it takes each part at its worst.
+        self.without_slip = scored.by_part.combined(np.maximum, self.search.in_first_gaps)
 
-    def outcomes_without_slip(self, month: int) -> Outcomes:
-        """Return each part's outcome at the worse of its first gap and its interval.
+    def moves(self, month: int | IntArray) -> BoolArray:
+        """Return which jobs have work in this shutdown, or in one that it overtakes by `month`."""
+        return np.asarray((month > self.soonest) | (self.soonest == self.shutdown))
 
-        A deferral takes it so too. Where that would fail a protection with no slip at all, a part
-        counts only as it stands between the two months. `by_dates` marks those parts.
-        """
-        ends = self.scored.first_gaps.openings.end_months[self.assets.parts.job]
-        ended, running = (
-            self.by_dates & each for each in (ends < min(self.shutdown, month), ends >= month)
-        )
-        return self.judge.by_part.combined(
-            lambda worse, first, later: (
-                np.where(ended, later.T, np.where(running, first.T, worse.T)).T
-            ),
-            self._first,
-            self.scored.by_part,
-        )
+    def is_deferred(self, tested: IntArray) -> BoolArray:
+        """Return which jobs need a deferral of their next test, to be tested in these months."""
+        jobs = self.assets.jobs
+        due = deadlines(self.previous, self.policies.full_months, jobs.settings)
+        is_late = tested > np.minimum(self.planned, due)
+        return np.asarray(self.is_next & (is_late | jobs.deferred_full.is_ahead[self.jobs]))
 
     def _dates(self, job: int) -> tuple[float, float]:
         """Return the months of the job's first full test in a shutdown and of the one before.
@@ -163,121 +143,59 @@ class Slip:
             *replace(due, first_full=end, first_any=np.minimum(first_any, end)).outcomes()
         )
 
-    def obstacles(self, position: IntArray, gaps: Policies) -> dict[str, BoolArray]:
-        """Return, by the name of each rule, which gaps it bars whatever their figures."""
-        waits = gaps.full_months > self.planned[position] - self.previous[position]
-        terms, life = self.assets.jobs.overhauls, gaps.overhaul_months
-        lasts_longer = life > self.overhaul_planned[position] - terms.last[gaps.job]
-        found = self.judge.site_obstacles(gaps)
-        if (overrun := self.assets.site.settings.practice.longest_overrun) is not None:
-            most = self.policies.overhaul_months[position] * (1 + overrun) + 1e-9
-            found[DEFERRED_TOO_LONG.obstacle] &= self.has_test[position]
-            found[DEFERRED_TOO_LONG.obstacle] |= lasts_longer & (life > most)
-        return found | {
-            LATE_OVERHAUL.obstacle: lasts_longer & (life > terms.longest_months[gaps.job]),
-            FAILURES_IN_FUNCTION.obstacle: waits & self._other_test_has_failed[gaps.job],
-            LAST_TEST_UNKNOWN.obstacle: waits & ~self.is_dated[position],
-        }
+    def as_intervals(self, tested: IntArray, overhauled: FloatArray) -> Policies:
+        """Return the policies in which a long gap that is no deferral stands as the interval.
 
-    @cached_property
-    def _other_test_has_failed(self) -> BoolArray:
-        """Whether, for each job, another test of one of its functions has failures on record."""
-        parts, failed = self.assets.parts, (self.assets.failures != "").to_numpy()
-        others = (
-            np.bincount(parts.protection, failed[parts.job])[parts.protection] > failed[parts.job]
+        The months are those of each job's test and overhaul, in a row for each trial.
+        """
+        position = np.broadcast_to(np.arange(len(self.jobs)), tested.shape).ravel()
+        own, gap = self.policies.take(position), (tested - self.previous).ravel()
+        life = self.stretched(position, gap, overhauled.ravel()).overhaul_months
+        follows_outage = (self.has_test & ~self.is_next & (tested > self.planned)).ravel()
+        return replace(
+            own,
+            full_months=np.maximum(own.full_months, gap * follows_outage),
+            overhaul_months=np.where(
+                (overhauled > self.overhaul_planned).ravel(), life, own.overhaul_months
+            ),
         )
-        return np.bincount(parts.job, others, parts.job_count) > 0
+
+    def openings_at(self, months: IntArray) -> Openings:
+        """Return each job's first tests, with the shutdown in each of these months in turn."""
+        tested, overhauled = self.months_at(months[:, None]), self.overhauls_at(months[:, None])
+        now, job = self.scored.first_gaps.openings, self.jobs
+        first_full = np.where(self.is_next, tested, now.first_full[job])
+        has_partial = self.policies.partial_months != NO_TEST
+        first_any = np.where(has_partial, np.minimum(now.first_any[job], first_full), first_full)
+        first_overhaul = np.where(np.isfinite(overhauled), overhauled, now.first_overhaul[job])
+        firsts = (each.ravel() for each in (first_full, first_any, first_overhaul))
+        return Openings(self.assets, self.as_intervals(tested, overhauled), *firsts)
+
+    def bars(self, position: IntArray, gaps: Policies) -> Breaches:
+        """Return, by the kind of finding, which gaps break a rule whatever their figures."""
+        assets, jobs, own = self.assets, self.assets.jobs, self.policies.take(position)
+        last = np.nan_to_num(jobs.last_full[own.job], neginf=0)
+        due = last + (self.due - self.previous)[position]
+        of_tests = gap_breaches(assets, own, FULL, due, last + gaps.full_months)
+        del of_tests[OUTSIDE_SHUTDOWN]  # the shutdown moves too
+        waits = gaps.full_months > (self.planned - self.previous)[position]
+        of_tests[UNDATED_DEFERRAL] = waits & ~self.is_dated[position]
+
+        life = gaps.overhaul_months
+        lasts_longer = life > self.overhaul_planned[position] - jobs.overhauls.last[own.job]
+        longer = replace(own, overhaul_months=life)
+        of_overhauls = {
+            **interval_breaches(assets, longer),
+            **caps_exceeded(assets, longer),
+            **life_breaches(jobs, own.job, life),
+            DEFERRED_TOO_LONG: exceeds_maximum_deferral(jobs, life, own.overhaul_months),
+        }
+        return either(
+            {kind: applies & self.has_test[position] for kind, applies in of_tests.items()},
+            {kind: applies & lasts_longer for kind, applies in of_overhauls.items()},
+        )
 
     def by_part(self, month: int) -> Outcomes:
         """Return the outcome of every part of the site, with the shutdown in this month."""
-        gaps = self.gaps_at(month)
-        _, part, moved = self.entries(gaps)
-        return with_parts_replaced(self.outcomes_without_slip(month), part, moved)
-
-    def limits(self) -> list[Limit]:
-        """Return the limit of each test that some month rules out, the soonest first."""
-        first_bad, why = np.full(len(self.jobs), _NEVER), np.full(len(self.jobs), "", dtype=object)
-        end = self.shutdown + LONGEST_SLIP_MONTHS
-        for start in range(self.shutdown, end + 1, _MONTHS_AT_ONCE):
-            if (first_bad < _NEVER).all():
-                break
-            months = np.arange(start, min(start + _MONTHS_AT_ONCE, end + 1))
-            faults = self.faults(months)
-            found = (faults != "").any(axis=0) & (first_bad == _NEVER)
-            first = (faults != "").argmax(axis=0)
-            first_bad[found], why[found] = months[first[found]], faults[first[found], found]
-        latest = np.where(first_bad < _NEVER, first_bad - 1, _NEVER)
-        if (broken := first_bad == self.shutdown).any() and self.shutdown:
-            months = np.arange(self.shutdown)
-            works = (self.faults(months) == "") & (
-                (months[:, None] > self.previous) | ~self.has_test
-            )
-            latest[broken] = np.where(works, months[:, None], -1).max(axis=0)[broken]
-        return [
-            Limit(
-                int(self.jobs[n]),
-                int(latest[n]) if latest[n] >= 0 else None,
-                why[n],
-                bool(broken[n]),
-            )
-            for n in np.argsort(latest, kind="stable").tolist()
-            if latest[n] < _NEVER
-        ]
-
-    def faults(self, months: IntArray) -> np.ndarray:
-        """Return what rules each job out, in words or as "", with a row for each month."""
-        assets, count = self.assets, len(self.jobs)
-        done = self.months_at(months[:, None])
-        position = np.tile(np.arange(count), len(months))
-        gaps = self.gaps_at(months[:, None])
-        policy, part, moved = self.entries(gaps)
-        served, protection = np.unique(assets.parts.protection[part], return_inverse=True)
-        cell = policy // max(count, 1) * len(served) + protection
-        owner, other_part = assets.parts.of_protections(served)
-        stays = ~np.isin(assets.parts.job[other_part], self.jobs)
-        first, *rest = (
-            self.outcomes_without_slip(month)
-            .take(other_part[stays])
-            .summed(owner[stays], len(served))
-            for month in months.tolist()
-        )
-        others = first.combined(lambda *each: np.concatenate(each), *rest)
-        whole = (others + moved.summed(cell, len(months) * len(served))).take(cell)
-        limits = self.judge.limits[served[protection]]
-        faults = np.full(len(gaps), "", dtype=object)
-        broken = np.flatnonzero(~(within_limits(whole, limits) & whole.good_practice))
-        broken = broken[np.argsort(-whole.limit_used[broken].max(axis=1), kind="stable")]
-        at_fault, gravest = np.unique(policy[broken], return_index=True)
-        worst = broken[gravest]
-        tags = assets.protections.tags[served[protection[worst]]]
-        faults[at_fault] = broken_limit_texts(
-            whole.take(worst), tags, assets.jobs.tags[gaps.job[at_fault]]
-        )
-        for name, applies in self.obstacles(position, gaps).items():
-            faults[applies] = [" and ".join(filter(None, (each, name))) for each in faults[applies]]
-        soonest = np.minimum(self.planned, self.overhaul_planned)
-        moves = (months[:, None] > soonest) | (soonest == self.shutdown)
-        return np.where(moves, faults.reshape(done.shape), "")
-
-
-def broken_limit_texts(whole: Outcomes, protections: pd.Index, jobs: pd.Index) -> list[str]:
-    """Return the gravest limit that each protection breaks, as it reads beside a job's tag."""
-    kinds = (TARGET_MISSED, INTOLERABLE, BELOW_GOOD_PRACTICE, MARGIN_LOST)
-    which = np.select([~whole.within_target, ~whole.tolerable, ~whole.good_practice], [0, 1, 2], 3)
-    return [
-        kinds[n].obstacle if tag == tested else kinds[n].obstacle_elsewhere.format(tag)
-        for n, tag, tested in zip(which.tolist(), protections.tolist(), jobs.tolist(), strict=True)
-    ]
-
-
-def within_limits(whole: Outcomes, limits: FloatArray) -> BoolArray:
-    return np.asarray((whole.limit_used <= limits).all(axis=1))
-
-
-def with_parts_replaced(every: Outcomes, part: IntArray, changed: Outcomes) -> Outcomes:
-    def replaced(all_values: FloatArray, values: FloatArray) -> FloatArray:
-        result = all_values.copy()
-        result[part] = values
-        return result
-
-    return every.combined(replaced, changed)
+        _, part, moved = self.entries(self.gaps_at(month))
+        return with_entries_replaced(self.without_slip, part, moved)

@@ -22,9 +22,7 @@ def turnaround_command(
     to: Annotated[
         str | None, typer.Option(metavar="MONTH", help="Find the cheapest measures for this month.")
     ] = None,
-    as_of: Annotated[
-        str | None, typer.Option(metavar="MONTH", help="The present, if after the site's start.")
-    ] = None,
+    as_of: arguments.AsOfOption = None,
     out: arguments.PageOption = None,
     reason: Annotated[str, typer.Option(help="For the pack: why the shutdown moves.")] = "",
     as_json: JsonOption = False,
@@ -46,7 +44,7 @@ def turnaround_command(
 
 def _lines(answer: "proofplan.Turnaround") -> Iterator[str]:
     from portfolios.number_formats import checkable_text
-    from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
+    from proofplan.documents.turnaround import latest_text, remarks, risk_text, wanted_text
 
     some = partial(first_few, most=_ROWS_SHOWN, rest=", which --out and --json list")
     yield latest_text(answer)
@@ -61,6 +59,9 @@ def _lines(answer: "proofplan.Turnaround") -> Iterator[str]:
         yield from some([f"{each.tag}: {each.text}" for each in wanted.measures])
         yield f"Risk added: {risk_text(answer)}."
     yield from (f"Settle this first: {each}" for each in answer.cautions)
+    if answer.rests_on:
+        yield "The answer rests on:"
+        yield from some(answer.rests_on)
     scope = answer.scope
     waiting = f"; {len(scope.can_wait):,} can wait for {scope.next_shutdown} or later"
     yield ""
@@ -70,4 +71,4 @@ def _lines(answer: "proofplan.Turnaround") -> Iterator[str]:
         f"{checkable_text(scope.hours_in_the_plan)} hours planned"
         f"{waiting * bool(scope.next_shutdown)}."
     )
-    yield from (f"Note: {note}" for note in answer.notes)
+    yield from (f"Note: {note}" for note in remarks(answer))

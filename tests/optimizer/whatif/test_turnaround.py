@@ -10,6 +10,7 @@ import proofplan
 from portfolios.site import build_site
 
 SHUTDOWN = 9  # 2027-10
+EVERY_TWO_YEARS = range(SHUTDOWN, 160, 24)
 
 
 def month(offset):
@@ -34,7 +35,7 @@ def subsystem(tag, rate, last, interval, slips=True, **more):
     } | more
 
 
-def site_of(subsystems, functions, shutdowns=(SHUTDOWN, 200), **settings):
+def site_of(subsystems, functions, shutdowns=EVERY_TWO_YEARS, **settings):
     """`functions` gives each one's target, then its subsystems."""
     hazard = {"class": "SIL 1", "category": "3", "demand_rate_per_year": 0.1}
     tables = {
@@ -109,7 +110,7 @@ def test_the_latest_month_is_found_by_trying_each_in_turn(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_scope_is_the_least_of_all_that_keep_the_targets(seed):
-    site, by_tag, functions = random_unit(seed, shutdowns=(SHUTDOWN, 30, 60))
+    site, by_tag, functions = random_unit(seed, shutdowns=(SHUTDOWN, 30, 60, 90, 120))
     valves = [tag for tag in by_tag if tag[0] == "V"]
     least = min(
         sum(
@@ -142,7 +143,8 @@ def test_valves_that_slip_together_have_less_time_than_each_alone():
     site = two_valves()
     assert pfd(1e-6, 33) < 0.034 - pfd(1e-6, 24) - pfd(1.5e-6, 24) < pfd(1e-6, 34)
     assert 2 * pfd(1e-6, 29) > 0.034 - pfd(1.5e-6, 24) > 2 * pfd(1e-6, 28)
-    assert proofplan.defer(site, tag="V1", to="2027-11").latest == month(33 - 15)
+    with_outage = two_valves({"outage_cost": 900})
+    assert proofplan.defer(with_outage, tag="V1", to="2027-11").latest == month(33 - 15)
     assert proofplan.turnaround(site, unit="U").latest_month == month(28 - 15)
 
 
@@ -189,7 +191,8 @@ def test_the_risk_added_is_that_of_the_wait():
 
 
 def test_an_unknown_last_test_cannot_wait():
-    site = site_of([subsystem("V", 1e-7, 0, 24, last_test=None)], {"F": (0.1, "V")})
+    valve = subsystem("V", 1e-7, 0, 24, last_test=None)
+    site = site_of([valve], {"F": (0.1, "V")}, catch_up_months=12)
     answer = proofplan.turnaround(site, unit="U")
     assert (answer.latest_month, answer.limiting[0].limited_by) == (
         "2027-10",
@@ -198,9 +201,9 @@ def test_an_unknown_last_test_cannot_wait():
 
 
 def test_a_shutdown_that_is_too_late_already_must_come_sooner():
-    site = site_of([subsystem("V", 1e-6, -20, 36)], {"F": (pfd(1e-6, 24.5), "V")})
+    site = site_of([subsystem("V", 1e-6, -20, 24)], {"F": (pfd(1e-6, 25.5), "V")})
     answer = proofplan.turnaround(site, unit="U")
-    assert (answer.latest_month, answer.limiting[0].is_broken_already) == (month(4), True)
+    assert (answer.latest_month, answer.limiting[0].is_broken_already) == (month(5), True)
 
 
 def test_a_unit_with_no_shutdown_is_refused():
@@ -213,7 +216,7 @@ def test_an_overhaul_slips_with_its_shutdown_though_the_test_needs_none():
     overhauled |= {"last_overhaul": month(-51) + "-10", "current_overhaul_interval_months": 60}
     valve = subsystem("V", 1e-7, -3, 12, slips=False, **overhauled)
     # Half its failures wait a year, and half for the overhaul: this is the figure at 72.5 months.
-    site = site_of([valve], {"F": (1e-7 * 730 * (12 + 72.5) / 4, "V")})
+    site = site_of([valve], {"F": (1e-7 * 730 * (12 + 72.5) / 4, "V")}, range(SHUTDOWN, 200, 60))
     answer = proofplan.turnaround(site, unit="U", to=month(-51 + 72))
     assert answer.latest_month == month(-51 + 72)
     assert [(each.work, each.gap_months) for each in answer.wanted.deferred] == [("overhaul", 72)]
@@ -236,10 +239,11 @@ def test_a_test_that_has_since_been_missed_counts_against_the_slip():
 
 def test_a_failed_sensor_bars_the_slip_and_a_short_architecture_is_a_caution():
     failed = [{"tag": "S", "date": "2026-12-10", "event": "test", "result": "fail"}]
-    assert (
-        proofplan.turnaround(two_valves().replace(history=failed), unit="U").latest_month
-        == "2027-10"
-    )
+    answer = proofplan.turnaround(two_valves().replace(history=failed), unit="U", to=month(10))
+    assert (answer.latest_month, answer.state, answer.wanted.allowed) == (None, "fails", False)
+    assert [(each.tag, each.by) for each in answer.wanted.ruled_out_by] == [
+        ("S", "its failures on record")
+    ]
     site = site_of([subsystem("V", 1e-8, -15, 24)], {"F": (0.001, "V")})
     site = site.replace(functions=site.functions.assign(**{"class": "SIL 3"}))
     assert "architecture" in proofplan.turnaround(site, unit="U").cautions[0]

@@ -9,7 +9,7 @@ from nicegui import ui
 
 import proofplan
 from portfolios.number_formats import month_text, total_text
-from proofplan.documents.turnaround import latest_text, risk_text, wanted_text
+from proofplan.documents.turnaround import latest_text, remarks, risk_text, wanted_text
 from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer, document_button
@@ -17,6 +17,7 @@ from proofplan.web.parts.choosing import FROM_THE_PLAN, Baseline
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.wording import screens as wording
+from proofplan.wording.answers import tone_of
 
 _ROWS_SHOWN = 8
 
@@ -55,9 +56,12 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
         proofplan.write_turnaround(found, path, reason=reason.value)
 
     is_broken = found.latest_month is None or found.latest_month < found.shutdown
-    w.banner("bad" if is_broken else "info", latest_text(found))
+    w.banner(
+        "bad" if is_broken else "warn" if found.rests_on and not found.wanted else "info",
+        latest_text(found),
+    )
     if wanted := found.wanted:
-        tone: w.Tone = "good" if wanted.allowed_as_it_is else "warn" if wanted.allowed else "bad"
+        tone: w.Tone = "warn" if wanted.allowed and wanted.measures else tone_of(found.state)
         w.banner(tone, f"{wanted_text(found)} Risk added: {risk_text(found)}.")
     with w.box("columns top-aligned"):
         with w.box("stack"):
@@ -70,9 +74,11 @@ def _draw_answer(tab: Tab, found: proofplan.Turnaround) -> None:
                 for e in found.limiting
             ]
             _draw_rows(tab, "The tests that limit it", ("Tag", "Latest", "Set by"), limiting)
-            if found.notes:
-                with w.card("Notes"):
-                    w.bullets(found.notes)
+            for title, effect in (("Blocking issues", "fails"), ("What it rests on", "open")):
+                rows = [(e["tag"], e["text"]) for e in found.findings if e["effect"] == effect]
+                _draw_rows(tab, title, ("Tag", "Finding"), rows)
+            with w.card("Notes"):
+                w.bullets(remarks(found))
         with w.box("stack"):
             if wanted:
                 obstacles = [(each.tag or "-", each.by) for each in wanted.ruled_out_by]
