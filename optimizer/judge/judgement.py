@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
@@ -128,7 +128,9 @@ class Judgement:
 
     def points(self, tag: str, effect: Effect | None = None) -> list[Point]:
         """Return the findings that bear on an asset, its own first, with this effect or any."""
-        found = (point for each in self._bearing_on(tag) for point in self._points.get(each, ()))
+        # What is unknown fails nothing, and is slow to find.
+        by_tag = self._points_on_work if effect is Effect.FAILS else self._points
+        found = (point for each in self._bearing_on(tag) for point in by_tag.get(each, ()))
         return [point for point in found if effect in (None, point.kind.effect)]
 
     def blocking_issues(self, tag: str) -> list[str]:
@@ -163,53 +165,39 @@ class Judgement:
 
     @cached_property
     def _points(self) -> dict[str, list[Point]]:
-        points: dict[str, list[Point]] = {}
-        for each in self.found:
-            for tag, detail in zip(
-                () if each.tags is None else each.tags, each.details, strict=False
-            ):
-                points.setdefault(tag, []).append(Point(each.kind, tag, detail))
-        return points
+        return _by_tag(self.found)
+
+    @cached_property
+    def _points_on_work(self) -> dict[str, list[Point]]:
+        return _by_tag(each for each in (*self.score.found, *self.also) if each.kind.breaks_rule)
 
     def _bearing_on(self, tag: str) -> list[str]:
         """Return the asset, the protections that it is or serves, and the jobs that cover those."""
-        return list(
-            dict.fromkeys(
-                [
-                    tag,
-                    *(
-                        own
-                        for each in self._served.get(tag, [tag])
-                        for own in (each, *self._covering[each])
-                    ),
-                ]
-            )
-        )
+        jobs, protections = self.score.assets.jobs.tags, self.score.assets.protections.tags
+        parts, (job_tags, protection_tags) = self.score.assets.parts, self._tags
+        if tag in protections:
+            served = [protections.get_loc(tag)]
+        else:
+            served = parts.protection[parts.of_jobs(np.array([jobs.get_loc(tag)]))[1]].tolist()
+        tags = [tag]
+        for each in cast(list[int], served):
+            covering = parts.job[parts.starts[each] : parts.starts[each + 1]].tolist()
+            tags += [protection_tags[each], *(job_tags[job] for job in covering)]
+        return list(dict.fromkeys(tags))
 
     @cached_property
-    def _covering(self) -> dict[str, list[str]]:
-        return _grouped(*self._tags_of_parts)
-
-    @cached_property
-    def _served(self) -> dict[str, list[str]]:
-        jobs = self.score.assets.jobs
-        return {tag: [] for tag in jobs.tags[jobs.unused]} | _grouped(
-            *reversed(self._tags_of_parts)
-        )
-
-    @cached_property
-    def _tags_of_parts(self) -> tuple[list[str], list[str]]:
-        """The tag of each part's protection, and that of its job."""
-        assets = self.score.assets
-        protections, jobs = assets.protections.tags, assets.jobs.tags
-        return protections[assets.parts.protection].tolist(), jobs[assets.parts.job].tolist()
+    def _tags(self) -> tuple[list[str], list[str]]:
+        """The tags of the jobs, and those of the protections."""
+        return self.score.assets.jobs.tags.tolist(), self.score.assets.protections.tags.tolist()
 
 
-def _grouped(keys: list[str], values: list[str]) -> dict[str, list[str]]:
-    groups: dict[str, list[str]] = {}
-    for key, value in zip(keys, values, strict=True):
-        groups.setdefault(key, []).append(value)
-    return groups
+def _by_tag(found: Iterable[Finding]) -> dict[str, list[Point]]:
+    points: dict[str, list[Point]] = {}
+    for each in found:
+        if each.tags is not None:
+            for tag, detail in zip(each.tags.tolist(), each.details, strict=True):
+                points.setdefault(tag, []).append(Point(each.kind, tag, detail))
+    return points
 
 
 def _texts(points: Iterable[Point], about: str) -> list[str]:

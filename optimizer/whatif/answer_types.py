@@ -29,6 +29,13 @@ class Verdict(TypedDict):
     coming_tests: list[TestReliedOn]
 
 
+class ScenarioVerdict(Verdict):
+    """The verdict on one asset in a scenario's own plan."""
+
+    scenario: str
+    tag: str
+
+
 class Figures(TypedDict):
     """One test's intervals and yearly figures, before or after a change."""
 

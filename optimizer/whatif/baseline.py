@@ -117,7 +117,7 @@ def baseline_of(site: Site, plan: Plan | None, as_of: str | date | None = None) 
 
 
 def with_jobs_changed(assets: Assets, **arrays: object) -> Assets:
-    """Return a copy of the assets whose jobs have other deferrals or shutdowns."""
+    """Return a copy of the assets whose jobs have other deferrals, shutdowns or crews."""
     changed = copy(assets)
     changed.failures, changed.interval_caps = assets.failures, assets.interval_caps
     changed.jobs = copy(assets.jobs)

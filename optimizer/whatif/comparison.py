@@ -2,24 +2,33 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import pandas as pd
 
 from optimizer.assets.findings import BELOW_GOOD_PRACTICE, TARGET_MISSED, of_kind
+from optimizer.judge.as_of import months_after_start
 from optimizer.judge.given import score_tables
+from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
+from optimizer.whatif.answer_types import ScenarioVerdict
 from optimizer.whatif.baseline import input_warnings
+from optimizer.whatif.verdicts import verdict_on
 from portfolios.changes.scenarios import Scenario
 from portfolios.schema.lookups import select_columns
 from portfolios.schema.outputs import OUTPUTS
-from portfolios.schema.problems import InputError
+from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 
 BASE = "base"
 _INTERVALS = ["full_interval_months", "partial_interval_months", "overhaul_interval_months"]
+_SETS_NEW_INTERVALS = (
+    "The scenario {} changes a shutdown, and is planned again with new intervals. That is no "
+    "deferral: the turnaround question keeps the intervals, so it may refuse the same month."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +43,10 @@ class ScenarioComparison(Shown):
             again cures it.
         plans: Each scenario's plan by name, ready for `write`.
         warnings: The site's warnings, and whether the standing plan was made from other inputs.
+        as_of: The month from which the plans were judged.
+        verdicts: For each scenario, the assets that it breaks or leaves open. Each has its `tag`
+            and, in the new plan, its `state`, `findings`, what it `rests_on`, and `coming_tests`.
+        notes: What a reader must know, such as how this question differs from a turnaround's.
 
     Example:
         >>> slip = {"move_shutdown": {"unit": "Separation", "by_months": 12}}
@@ -46,22 +59,30 @@ class ScenarioComparison(Shown):
     broken: pd.DataFrame
     plans: Mapping[str, Plan]
     warnings: tuple[str, ...]
+    as_of: str = ""
+    verdicts: list[ScenarioVerdict] = field(default_factory=list)
+    notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as plain values, as `proofplan scenarios --json` prints it.
 
         Returns:
-            The rows of `summary` under "scenarios", those of `broken`, and the warnings.
+            The rows of `summary` under "scenarios", those of `broken`, and the other fields.
 
         Example:
             >>> list(compared.to_dict())
-            ['scenarios', 'broken', 'warnings']
+            ['scenarios', 'broken', 'warnings', 'as_of', 'verdicts', 'notes']
         """
         tables = {"scenarios": self.summary, "broken": self.broken}
         return {
             name: json.loads(table.to_json(orient="records", double_precision=15))
             for name, table in tables.items()
-        } | {"warnings": list(self.warnings)}
+        } | {
+            "warnings": list(self.warnings),
+            "as_of": self.as_of,
+            "verdicts": self.verdicts,
+            "notes": list(self.notes),
+        }
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         figures = ["scenario", "spend_per_year", "risk_per_year", "cost_per_year"]
@@ -74,41 +95,74 @@ def compare(
     scenarios: Mapping[str, Scenario],
     standing: Plan | None,
     make_plan: Callable[[Site], Plan],
+    as_of: str | date | None = None,
 ) -> ScenarioComparison:
     """Plan the site under each scenario, and find what each breaks in the `standing` plan."""
     if BASE in scenarios:
         raise InputError(f'The name "{BASE}" is kept for the unchanged site. Choose another.')
-    if standing is not None:
-        _broken_under(site, standing)  # a plan that doesn't fit is refused before the long work
+    # A month or a plan that does not fit is refused before the long work.
+    months_after_start(site, as_of)
+    anyway = None if standing is None else _judged(site, standing, as_of)
     every = {BASE: Scenario("The site as it is", site), **scenarios}
     plans = {name: make_plan(each.site) for name, each in every.items()}
+    judged = {name: _judged(each.site, each, as_of) for name, each in plans.items()}
     summary = pd.DataFrame(
         {"scenario": name, "description": every[name].description, **plan.summary}
+        | ({} if as_of is None else {"rules_broken": judged[name].findings["breaks_rule"].sum()})
         for name, plan in plans.items()
     )[OUTPUTS["scenarios"].names]
-    standing = standing or plans[BASE]
-    anyway = _broken_under(site, standing)
-    broken = [_breaks(name, standing, anyway, plans[name], plans[BASE]) for name in scenarios]
-    warnings = tuple(input_warnings(site, standing, None))
-    return ScenarioComparison(summary, pd.concat(broken, ignore_index=True), plans, warnings)
+    standing, anyway = standing or plans[BASE], anyway or judged[BASE]
+    broken, verdicts = [], []
+    for name in scenarios:
+        unplanned = _judged(plans[name].site, standing, as_of)
+        rows = _breaks(judged[name], judged[BASE], unplanned, anyway)
+        for age, plan in (("old", standing), ("new", plans[name])):
+            intervals = select_columns(plan.intervals.set_index("tag"), _INTERVALS)
+            rows = rows.join(intervals.add_prefix(f"{age}_"), "tag")
+        rows.insert(0, "scenario", name)
+        broken.append(rows)
+        verdicts += [
+            ScenarioVerdict(scenario=name, tag=tag, **verdict_on(judged[name], [tag]))
+            for tag in dict.fromkeys([*rows["tag"], *_left_open(judged[name], judged[BASE])])
+        ]
+    notes = (
+        _SETS_NEW_INTERVALS.format(quoted(name))
+        for name, each in scenarios.items()
+        if not each.site.shutdowns.equals(site.shutdowns)
+    )
+    return ScenarioComparison(
+        summary,
+        pd.concat(broken, ignore_index=True),
+        plans,
+        tuple(input_warnings(site, standing, as_of)),
+        anyway.as_of,
+        verdicts,
+        tuple(notes),
+    )
 
 
-def _breaks(name: str, standing: Plan, anyway: pd.DataFrame, new: Plan, base: Plan) -> pd.DataFrame:
-    """Return the assets that a scenario breaks. `anyway` holds what is broken without it."""
-    after = _of_assets(new.exceptions)
-    left = _without(after, _of_assets(base.exceptions))
-    hit = _without(_broken_under(new.site, standing), anyway)
+def _judged(site: Site, plan: Plan, as_of: str | date | None) -> Judgement:
+    return judge(score_tables(site, plan.intervals, plan.schedule), as_of)
+
+
+def _breaks(
+    new: Judgement, base: Judgement, unplanned: Judgement, anyway: Judgement
+) -> pd.DataFrame:
+    """Return the assets that a scenario breaks, in its `new` plan or in the standing one.
+
+    `base` and `anyway` are the judgements of the same two without the scenario.
+    """
+    left = _without(_of_assets(new.findings), _of_assets(base.findings))
+    hit = _without(_of_assets(unplanned.findings), _of_assets(anyway.findings))
     rows = pd.concat([left, hit]).drop_duplicates("tag")
-    rows = rows.assign(mended=~rows["tag"].isin(after["tag"])).sort_values("mended", kind="stable")
-    for age, plan in (("old", standing), ("new", new)):
-        intervals = select_columns(plan.intervals.set_index("tag"), _INTERVALS)
-        rows = rows.join(intervals.add_prefix(f"{age}_"), "tag")
-    rows.insert(0, "scenario", name)
-    return rows
+    is_mended = rows["tag"].map(new.states) != State.FAILS
+    return rows.assign(mended=is_mended).sort_values("mended", kind="stable")
 
 
-def _broken_under(site: Site, plan: Plan) -> pd.DataFrame:
-    return _of_assets(score_tables(site, plan.intervals, plan.schedule).findings)
+def _left_open(new: Judgement, base: Judgement) -> list[str]:
+    """Return the assets that are within their limits as the site is, and open in a scenario."""
+    is_opened = (new.states == State.OPEN) & (base.states == State.WITHIN_LIMITS)
+    return list(new.states.index[is_opened])
 
 
 def _of_assets(findings: pd.DataFrame) -> pd.DataFrame:

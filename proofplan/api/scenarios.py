@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 from os import PathLike
 from pathlib import Path
 from threading import Event
@@ -27,6 +28,7 @@ def compare_scenarios(
     *,
     only: Sequence[str] | None = None,
     plan: Plan | None = None,
+    as_of: str | date | None = None,
     time_limit_seconds: float | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: Event | None = None,
@@ -40,6 +42,8 @@ def compare_scenarios(
         only: The names of the scenarios to run; "a+b" runs two as one. Default: each of them.
         plan: The standing plan in which breaks are sought, or the path of its folder. Default: the
             unchanged site's plan.
+        as_of: The month from which the plans are judged. Default: the later of the site's start
+            and its latest record.
         time_limit_seconds: The longest search for each plan.
         on_progress: A function that is called with a `Progress` at each stage of the work.
         stop: Set this event, from any thread, to finish early with the best found so far.
@@ -67,6 +71,6 @@ def compare_scenarios(
         options |= {"time_limit_seconds": time_limit_seconds, "on_progress": on_progress}
         return plan_site(changed, stop=stop, **options)
 
-    compared = compare(site, build_scenarios(site, scenarios, names), plan, make_plan)
+    compared = compare(site, build_scenarios(site, scenarios, names), plan, make_plan, as_of)
     of_file = (str(note) for note in notes if note.kind == "warning")
     return replace(compared, warnings=(*of_file, *compared.warnings))

@@ -1,5 +1,7 @@
 """The public functions that load, build or invent a site, and that score it with no solver."""
 
+from datetime import date
+
 import pandas as pd
 
 from optimizer.assurance.alarp.register import with_verdict_counts
@@ -28,7 +30,11 @@ __all__ = [
 
 @taking_paths
 def evaluate(
-    site: Site, *, intervals: pd.DataFrame | None = None, schedule: pd.DataFrame | None = None
+    site: Site,
+    *,
+    intervals: pd.DataFrame | None = None,
+    schedule: pd.DataFrame | None = None,
+    as_of: str | date | None = None,
 ) -> Plan:
     """Score today's intervals and due dates, or any plan's tables, without optimising.
 
@@ -38,6 +44,8 @@ def evaluate(
             partial_interval_months. Default: today's intervals.
         schedule: A row for each test, with the columns tag, month and test. Default: each test
             falls on its due month.
+        as_of: The month from which the states and the exceptions are judged. Default: the later
+            of the site's start and its latest record.
 
     Returns:
         A plan with those intervals and dates, and every figure made anew. Its `exceptions` name
@@ -56,5 +64,5 @@ def evaluate(
         >>> scored.meets_all_rules
         False
     """
-    scored = evaluation.evaluate(site, intervals=intervals, schedule=schedule)
+    scored = evaluation.evaluate(site, intervals=intervals, schedule=schedule, as_of=as_of)
     return scored if intervals is None else with_verdict_counts(scored)

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 from optimizer.whatif.comparison import BASE, ScenarioComparison
 from proofplan.cli.answers import aligned, cell, side_by_side
+from proofplan.wording.answers import open_verdicts
 
 _ROWS_SHOWN = 20
 
 
 def comparison_lines(comparison: ScenarioComparison) -> Iterator[str]:
     answer, settings = comparison.to_dict(), comparison.plans[BASE].site.settings
-    yield f"{settings.name}: each scenario planned afresh"
+    yield f"{settings.name}: each scenario planned afresh, as of {comparison.as_of}"
     columns = {row["scenario"]: row for row in answer["scenarios"]}
     yield from side_by_side(columns, currency=settings.currency)
     for name in list(columns)[1:]:
@@ -38,4 +39,11 @@ def comparison_lines(comparison: ScenarioComparison) -> Iterator[str]:
             yield from aligned(rows, indent=4)
         if max(len(left), len(mended)) > _ROWS_SHOWN:
             yield f"  The first {_ROWS_SHOWN} are shown; --json lists them all."
+        if left_open := [
+            each for each in open_verdicts(comparison.verdicts) if each["scenario"] == name
+        ]:
+            yield f"  Assets that are then open: {len(left_open):,}"
+            for each in left_open[:_ROWS_SHOWN]:
+                yield f"    {each['tag']}: {' '.join(each['rests_on'])}"
+    yield from (f"Note: {note}" for note in comparison.notes)
     yield from (f"Warning: {warning}" for warning in comparison.warnings)

@@ -30,7 +30,9 @@ def latest_text(answer: Turnaround) -> str:
         )
     cure = "no earlier month cures that" if latest is None else f"it must come by {latest}"
     text = f"{subject} breaks a limit where it is, and {cure}."
-    if (otherwise := answer.latest_month_otherwise) and otherwise > answer.shutdown:
+    otherwise = answer.latest_month_otherwise
+    has_others = not all(each.is_broken_already for each in answer.limiting)
+    if has_others and otherwise and otherwise > answer.shutdown:
         text += f" The other tests could wait until {otherwise}."
     return text
 

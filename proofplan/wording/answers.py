@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from optimizer.judge.judgement import State
-from optimizer.whatif.answer_types import AnswerFinding, Change, TestReliedOn
+from optimizer.whatif.answer_types import AnswerFinding, Change, ScenarioVerdict, TestReliedOn
 from portfolios.schema.problems import listed
 
 OPEN_ENDING = ", but the answer is open"
@@ -33,6 +33,10 @@ def changes_text(changes: Sequence[Change]) -> str:
     left_open = sum(each["state"] == State.OPEN for each in changes)
     ending = f" The answer is open for {left_open:,} of them." if left_open else ""
     return f"{allowed:,} of {len(changes):,} changes are allowed.{ending}"
+
+
+def open_verdicts(verdicts: Sequence[ScenarioVerdict]) -> list[ScenarioVerdict]:
+    return [each for each in verdicts if each["state"] == State.OPEN]
 
 
 def grounds(findings: Sequence[AnswerFinding], about: str = "") -> Iterator[str]:

@@ -354,8 +354,8 @@ def _notes(slip: Slip, as_it_is: Judgement, month: int, wanted: Wanted | None) -
         if any((kind, on) == (LATE_TEST, tag) for kind, on, _ in as_it_is.points(tag, Effect.FAILS))
     ]:
         yield (
-            f"Even with no slip, the listed shutdowns cannot keep the intervals of {listed(unkept)}. "
-            "List every shutdown up to the end of the horizon, or start from a plan."
+            f"Even with no slip, the listed shutdowns cannot keep the intervals of "
+            f"{listed(unkept)}. List every shutdown up to the horizon, or start from a plan."
         )
     covering = parts.job[parts.of_protections(served_by(slip.assets, slip.jobs))[1]]
     others = np.setdiff1d(covering, slip.jobs)

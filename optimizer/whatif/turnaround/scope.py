@@ -37,8 +37,9 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
         reasons = ["no later shutdown is listed"] * count
         return Scope(following, np.zeros(count, dtype=bool), hours, reasons)
     waiting = slip.gaps_at(following)
-    # The gap after it is the plan's to set, so only the one that ends here is judged.
-    gap = np.where(slip.has_test, np.maximum(month - slip.previous, 1), waiting.full_months)
+    # While the others still wait, a job that has been tested counts at its interval.
+    gap = np.maximum(month - slip.previous, slip.policies.full_months)
+    gap = np.where(slip.has_test, gap, waiting.full_months)
     tested = slip.stretched(
         every, gap, np.where(is_overhauled, month, slip.overhauls_at(following))
     )

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.resources import Crews, site_crews
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.deferral_rules import check_stretched_intervals
@@ -16,6 +18,8 @@ from optimizer.whatif.intervals import with_full_interval
 from optimizer.whatif.turnaround.measures import Option
 from optimizer.whatif.turnaround.slip import Slip
 from optimizer.whatif.verdicts import judge_change
+from portfolios.changes.variants import unchecked_variant
+from portfolios.schema.months import month_names
 
 _Tests = tuple[set[int], set[int]]  # the months of a job's full tests, and of its partial ones
 
@@ -60,6 +64,7 @@ def judge_dates(
     assets = with_jobs_changed(
         slip.assets,
         deferred_full=deferred,
+        crews=_crews(slip, month),
         shutdowns={**jobs.shutdowns, slip.unit: (month, *later)},
     )
     judged = judge_change(
@@ -73,6 +78,16 @@ def judge_dates(
     return replace(judged, also=tuple(check_stretched_intervals(jobs, before.policies, policies)))
 
 
+def _crews(slip: Slip, month: int) -> Crews:
+    """Return the crews, with the shutdown's extra hours in its new month."""
+    site = slip.assets.site
+    rows, (old, new) = site.shutdowns, month_names([slip.shutdown, month], site.settings.start)
+    is_moved = (rows["unit"] == slip.unit) & (rows["month"] == old)
+    kept = rows if month < slip.shutdown else rows[~is_moved]
+    moved = pd.concat([kept, rows[is_moved].assign(month=new)], ignore_index=True)
+    return site_crews(unchecked_variant(site, shutdowns=moved), slip.assets.jobs.texts("crew"))
+
+
 def _planned(slip: Slip, job: int) -> _Tests:
     tests = slip.scored.schedule
     own = tests.take(np.arange(*np.searchsorted(tests.job, [job, job + 1])))
@@ -80,7 +95,7 @@ def _planned(slip: Slip, job: int) -> _Tests:
 
 
 def _slipped(slip: Slip, position: int, month: int) -> _Tests:
-    """Return a job's tests with one in `month`. A partial test stands in for each that it passes."""
+    """Return a job's tests with one in `month`. A partial test stands in for any it passes."""
     fulls, partials = _planned(slip, int(slip.jobs[position]))
     overtaken = {each for each in fulls if slip.planned[position] <= each < month}
     stand_in = overtaken if slip.policies.partial_months[position] != NO_TEST else set()

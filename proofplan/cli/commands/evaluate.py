@@ -7,6 +7,7 @@ import typer
 
 import proofplan
 from proofplan.cli.arguments import (
+    AsOfOption,
     ExcelCsv,
     JsonOption,
     OutFolder,
@@ -26,12 +27,13 @@ def evaluate_command(
             help="Score this plan, edited or not. Name its plan.xlsx or plan.csv to choose one.",
         ),
     ] = None,
+    as_of: AsOfOption = None,
     excel_csv: ExcelCsv = False,
     updated_rates: UpdatedRates = False,
     as_json: JsonOption = False,
 ) -> None:
     """Score today's intervals, or a plan, and name every rule that is broken."""
-    from proofplan.api.views import scored_again
+    from optimizer.results.evaluation import evaluate
     from proofplan.cli.summary import finish
     from proofplan.storage.guards import check_output
     from proofplan.storage.output_sets import PLAN_OUTPUT
@@ -39,8 +41,9 @@ def evaluate_command(
     check_output(out, PLAN_OUTPUT, site)
     loaded = site_given(site, updated_rates)
     if plan:
-        scored = scored_again(proofplan.load_plan(plan, loaded), loaded)
+        given = proofplan.load_plan(plan, loaded)
+        scored = evaluate(loaded, intervals=given.intervals, schedule=given.schedule, as_of=as_of)
     else:
-        scored = proofplan.evaluate(loaded)
+        scored = evaluate(loaded, as_of=as_of)
     proofplan.write(scored, out, excel_csv=excel_csv, made_from=plan)
     finish(scored, out, as_json)

@@ -59,7 +59,7 @@ def _lines(answer: "proofplan.Turnaround") -> Iterator[str]:
         yield from some([f"{each.tag}: {each.text}" for each in wanted.measures])
         yield f"Risk added: {risk_text(answer)}."
     yield from (f"Settle this first: {each}" for each in answer.cautions)
-    if answer.rests_on:
+    if answer.state == "open":
         yield "The answer rests on:"
         yield from some(answer.rests_on)
     scope = answer.scope

@@ -128,6 +128,7 @@ def scenarios_command(
     plan: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Find what breaks in this plan.")
     ] = None,
+    as_of: AsOfOption = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="The longest search for each plan.")
     ] = None,
@@ -140,7 +141,7 @@ def scenarios_command(
     loaded = site_given(site, updated_rates)
     given = proofplan.load_plan(plan, loaded) if plan else None
     comparison = proofplan.compare_scenarios(
-        loaded, file, only=only, plan=given, time_limit_seconds=time_limit
+        loaded, file, only=only, plan=given, as_of=as_of, time_limit_seconds=time_limit
     )
     if as_json:
         echo_json(comparison.to_dict())

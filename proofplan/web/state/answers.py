@@ -32,6 +32,7 @@ class Answers:
         if self.comparison:
             kept["comparison"] = _plain(self.comparison.summary, self.comparison.broken)
             kept["warnings"] = self.comparison.warnings
+            kept["judged"] = self.comparison.as_of, self.comparison.verdicts, self.comparison.notes
         with suppress(OSError):  # they can be made again, so they must not hold up an edit
             (folder / _FILE).write_text(
                 json.dumps(kept | {"digest": json_digest(kept)}), encoding="utf-8"
@@ -50,7 +51,10 @@ class Answers:
                 if "comparison" in kept:
                     summary, broken = map(pd.DataFrame, kept["comparison"])
                     warnings = tuple(kept["warnings"])
-                    comparison = proofplan.ScenarioComparison(summary, broken, {}, warnings)
+                    as_of, verdicts, notes = kept.get("judged", ("", [], ()))  # not in release 2
+                    comparison = proofplan.ScenarioComparison(
+                        summary, broken, {}, warnings, as_of, verdicts, tuple(notes)
+                    )
                 return cls(frontier, kept["stopped"], comparison)
         return cls()
 

@@ -79,11 +79,11 @@ def random_unit(seed, **settings):
 
 def gap(own, tested):
     last = (int(own["last_test"][:4]) - 2027) * 12 + int(own["last_test"][5:7]) - 1
-    return tested - last if own["needs_shutdown"] else own["current_interval_months"]
+    return tested - last if tested else own["current_interval_months"]
 
 
 def keeps(by_tag, functions, tested):
-    """`tested` gives the month of each valve's test."""
+    """`tested` gives the month of each valve that waits. The others count at their intervals."""
     return all(
         sum(pfd(by_tag[t]["lambda_du_per_hour"], gap(by_tag[t], tested.get(t))) for t in own)
         <= target
@@ -119,7 +119,9 @@ def test_the_scope_is_the_least_of_all_that_keep_the_targets(seed):
             if at == SHUTDOWN
         )
         for months in product((SHUTDOWN, 30), repeat=4)
-        if keeps(by_tag, functions, dict(zip(valves, months, strict=True)))
+        if keeps(
+            by_tag, functions, {t: 30 for t, at in zip(valves, months, strict=True) if at == 30}
+        )
     )
     scope = proofplan.turnaround(site, unit="U").scope
     assert (scope.hours, scope.next_shutdown) == (least, month(30))

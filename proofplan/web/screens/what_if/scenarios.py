@@ -1,5 +1,6 @@
 """The Scenarios page: changes to the site, each planned afresh and set side by side."""
 
+from datetime import date
 from functools import partial
 
 from nicegui import ui
@@ -8,6 +9,7 @@ import proofplan
 from optimizer.presentation.blanks import records
 from portfolios.changes.scenarios import build_scenarios
 from portfolios.number_formats import percent_text, total_text
+from portfolios.schema.problems import listed
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft
@@ -15,9 +17,11 @@ from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens.what_if import scenario_builder
 from proofplan.web.state import solves, uploads
+from proofplan.wording.answers import open_verdicts
 from proofplan.wording.headline import FIGURE_LABELS
 from proofplan.wording.labels import yes_no
 
+_OPEN_SHOWN = 5
 _COLUMNS = grids.declared("broken_by_scenarios", problem={"tooltipField": "detail"})
 
 
@@ -51,7 +55,9 @@ def _draw_list(tab: Tab) -> None:
         if not ticked:
             raise proofplan.InputError("Tick at least one scenario.")
         only = [*ticked, *["+".join(ticked)] * (asked["together"] and len(ticked) > 1)]
-        solves.start_scenarios(work, dict(kept), only=only, time_limit_seconds=asked["seconds"])
+        solves.start_scenarios(
+            work, dict(kept), only=only, as_of=date.today(), time_limit_seconds=asked["seconds"]
+        )
 
     if not kept:
         return
@@ -113,9 +119,22 @@ def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
     with w.card("Side by side", "Pins hold. A cap or a budget is left out."):
         names = ["As it is", *(each["scenario"] for each in plans[1:])]
         w.table(("", *names), rows, classes="numbers")
+    for note in compared.notes:
+        w.banner("info", note)
+    month = f", as of {compared.as_of}" if compared.as_of else ""
+    left_open = {(e["scenario"], e["tag"]): e["rests_on"] for e in open_verdicts(compared.verdicts)}
+    if left_open:
+        tags = listed(dict.fromkeys(tag for _, tag in left_open))
+        w.banner("warn", f"After re-planning, these assets are open{month}: {tags}.")
+        points = [f"{name}, {tag}: {' '.join(own)}" for (name, tag), own in left_open.items()]
+        w.bullets(points[:_OPEN_SHOWN], "small")
     if compared.broken.empty:
-        w.banner("good", "No asset breaks a rule under these scenarios.")
+        w.banner("info", f"These scenarios make no asset break a rule{month}.")
         return
     broken = records(compared.broken.assign(mended=compared.broken["mended"].map(yes_no)))
+    broken = [
+        row | {"mended": "open"} if (row["scenario"], row["tag"]) in left_open else row
+        for row in broken
+    ]
     shown = grids.grid("Assets that break", _COLUMNS, broken, lambda r: tab.show_asset(r["tag"]))
     shown.classes("fill")
