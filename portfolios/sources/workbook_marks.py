@@ -10,7 +10,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache, cached_property
-from typing import IO, Any
+from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 from zipfile import ZipFile
@@ -120,8 +120,10 @@ class XlsxMarks:
         return {str(number): code for number, code in enumerate(styles) if code}
 
     def of(self, sheet: str) -> Marks:
+        scan = _XlsxScan(sheet, self)
         with self.archive.open(self.parts[sheet]) as stream:
-            return _XlsxScan(sheet, self).run(stream)
+            scan.parser.ParseFile(stream)
+        return scan.marks
 
     @cached_property
     def shared_strings(self) -> list[str]:
@@ -147,88 +149,66 @@ class _XlsxScan:
     """One pass over the XML of an xlsx sheet, which collects its marks."""
 
     def __init__(self, sheet: str, book: XlsxMarks) -> None:
-        self.sheet, self.book = sheet, book
-        self.formats, self.zero_is_unsaved = book.formats, book.zero_is_unsaved
-        self.marks, self.parser = Marks(), _parser(self.start)
+        self.sheet, self.book, self.marks = sheet, book, Marks()
+        self.parser = _parser(self.start)
         self.row = self.column = -1
         self.cell: Attributes = {}
-        self.in_formula_cell = False
-
-    def run(self, stream: IO[bytes]) -> Marks:
-        self.parser.buffer_text = True
-        self.parser.ParseFile(stream)
-        return self.marks
+        self.has_formula = self.has_value = False
+        self.texts: list[str] = []  # since the cell's value began
+        self.parser.CharacterDataHandler = self.texts.append
+        self.parser.EndElementHandler = self.end
 
     def start(self, name: str, attributes: Attributes) -> None:
         name = _without_namespace(name)
         if name == "c":
-            self.cell, self.in_formula_cell = attributes, False
+            self.cell, self.has_formula, self.has_value = attributes, False, False
             if reference := attributes.get("r"):
                 letters = reference.rstrip("0123456789")
                 self.row, self.column = int(reference[len(letters) :]) - 1, column_index(letters)
             else:
                 self.column += 1
         elif name in ("v", "is"):
-            self.value()
+            self.has_value = True
+            self.texts.clear()
         elif name == "row":
             self.row, self.column = int(attributes.get("r", self.row + 2)) - 1, -1
         elif name == "f":
-            self.in_formula_cell = True
-            self.extend()
-            self.marks.cells[self.row, self.column] = UnsavedFormula()
+            self.has_formula = True
 
-    def extend(self) -> None:
-        """Grow the sheet's extent to the present cell, and check it against the limits."""
-        marks = self.marks
+    def end(self, name: str) -> None:
+        """Record a cell's marks at its end, and grow the sheet's extent to it."""
+        if _without_namespace(name) != "c" or not (self.has_formula or self.has_value):
+            return
+        marks, place, kind = self.marks, (self.row, self.column), self.cell.get("t")
+        text = "".join(self.texts).strip() if self.has_value else ""
         if self.row >= marks.rows or self.column >= marks.columns:
+            if self.is_stray(text):
+                marks.strays.append(self.cell["r"])
+                return
             marks.rows = max(marks.rows, self.row + 1)
             marks.columns = max(marks.columns, self.column + 1)
             limits.check_extent(self.sheet, marks.rows, marks.columns)
+        if code := self.book.formats.get(self.cell.get("s", "")):
+            marks.formats[place] = code
+        if kind == "e" and text:
+            marks.cells[place] = text
+        elif self.has_formula and not self.is_saved(text):
+            marks.cells[place] = UnsavedFormula()
 
-    def value(self) -> None:
-        marks = self.marks
+    def is_saved(self, text: str) -> bool:
+        """Return whether the cell's formula has a saved result. One that is text may be ""."""
+        if self.cell.get("t") in ("str", "inlineStr"):
+            return self.has_value
+        return text != "" and not (self.book.zero_is_unsaved and text == "0")
+
+    def is_stray(self, text: str) -> bool:
+        """Return whether the cell is far from the rest, and holds only spaces."""
+        marks, kind = self.marks, self.cell.get("t")
         is_far = self.row > marks.rows + _FAR_ROWS or self.column > marks.columns + _FAR_COLUMNS
-        is_text = self.cell.get("t") in ("s", "str", "inlineStr") and not self.in_formula_cell
-        if is_far and is_text and "r" in self.cell:
-            self.far_text()
-            return
-        self.extend()
-        if self.formats and (code := self.formats.get(self.cell.get("s", ""))):
-            self.marks.formats[self.row, self.column] = code
-        kind = self.cell.get("t")
-        if self.in_formula_cell and kind in ("str", "inlineStr"):  # its result may be ""
-            del self.marks.cells[self.row, self.column]
-        elif self.in_formula_cell or kind == "e":
-            self.parser.CharacterDataHandler = self.saved_text
-            self.parser.EndElementHandler = self.stop_listening
-
-    def far_text(self) -> None:
-        """Read a text cell far from the rest. If it holds only spaces, list it as a stray."""
-        parts: list[str] = []
-
-        def end(name: str) -> None:
-            if _without_namespace(name) != "c":
-                return
-            self.stop_listening(name)
-            text = "".join(parts)
-            if self.cell["t"] == "s":
-                text = self.book.shared_strings[int(text)]
-            if text.strip(PADDING):
-                self.extend()
-            else:
-                self.marks.strays.append(self.cell["r"])
-
-        self.parser.CharacterDataHandler, self.parser.EndElementHandler = parts.append, end
-
-    def saved_text(self, text: str) -> None:
-        """Record a cell's error, or clear its mark if its formula has a saved value."""
-        if self.cell.get("t") == "e":
-            self.marks.cells[self.row, self.column] = text.strip()
-        elif not (self.zero_is_unsaved and text == "0"):
-            self.marks.cells.pop((self.row, self.column), None)
-
-    def stop_listening(self, _: str) -> None:
-        self.parser.CharacterDataHandler = self.parser.EndElementHandler = None
+        is_text = kind in ("s", "str", "inlineStr") and not self.has_formula
+        if not (is_far and is_text and "r" in self.cell):
+            return False
+        return not (self.book.shared_strings[int(text)] if kind == "s" else text).strip(PADDING)
 
 
 def ods_marks(archive: ZipFile) -> dict[str, Marks]:

@@ -113,3 +113,15 @@ def test_a_stray_byte_after_a_byte_order_mark_is_placed(tmp_path):
     path.write_bytes(path.read_bytes().replace("é".encode(), b"\xe9"))
     with pytest.raises(InputError, match="row 2: The file is UTF-8, but"):
         load_site(path.parent)
+
+
+def test_a_formula_outside_the_cells_marks_no_cell(tmp_path):
+    """Sparklines, and lists of choices from another sheet, keep a formula after the last cell."""
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(tmp_path / "site.xlsx") as book:
+        sheet = book.add_worksheet("functions")
+        sheet.write_row(0, 0, ["tag", "class", "lambda_du_per_hour", "test_hours"])
+        sheet.write_row(1, 0, ["A", "SIL 1", 1e-6, 4])
+        sheet.add_sparkline("F2", {"range": "functions!C2:D2"})
+    assert load_site(tmp_path / "site.xlsx").functions["test_hours"].tolist() == [4]
