@@ -91,6 +91,7 @@ MARGIN_LOST = FindingKind(
     obstacle="practice.target_margin",
     obstacle_elsewhere="practice.target_margin in {}",
 )
+MARGIN_OUT_OF_REACH = FindingKind("margin_out_of_reach", "target margin out of reach", _OPEN)
 PAST_TARGET = FindingKind(
     "past_target_until_tested",
     "past target until tested",
@@ -121,7 +122,7 @@ INTERVAL_UNKNOWN = FindingKind(
 LAST_TEST_UNKNOWN = FindingKind(
     "last_test_unknown",
     "last test unknown",
-    effect=_NOTICE,
+    effect=_OPEN,
     obstacle="its unknown last test",
     case_lacks="The date on which {} was last done.",
 )
@@ -137,7 +138,7 @@ LONG_OVERDUE = FindingKind(
 # Its inputs.
 ASSUMED_INPUT = FindingKind("assumed_input", "rests on an assumed value", _OPEN)
 RESTS_ON_BLANK = FindingKind("rests_on_default", "rests on a default", _OPEN)
-RESTS_ON_LAST_TEST = FindingKind("rests_on_last_test", "rests on an unknown date", _OPEN)
+AGE_UNKNOWN = FindingKind("age_unknown", "age unknown", _OPEN)
 CURRENT_INTERVAL_UNKNOWN = FindingKind(
     "current_interval_unknown", "rests on an unknown interval", _OPEN
 )

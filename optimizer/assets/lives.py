@@ -10,7 +10,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from models.arrays import BoolArray, FloatArray
-from optimizer.assets.findings import OVERHAUL_DUE, PAST_USEFUL_LIFE, Finding
+from optimizer.assets.findings import (
+    AGE_UNKNOWN,
+    OVERHAUL_DUE,
+    OVERHAUL_OVERDUE,
+    PAST_USEFUL_LIFE,
+    Finding,
+)
 from portfolios.number_formats import interval_text
 from portfolios.schema.months import month_name
 from portfolios.schema.settings import Settings
@@ -35,6 +41,7 @@ class Lives:
     useful_life_months: FloatArray
     last_overhaul: FloatArray  # months from the start
     renewed_by_tests: BoolArray | bool = False
+    wears: BoolArray | bool = False
 
     @cached_property
     def stated_months(self) -> FloatArray:
@@ -135,10 +142,21 @@ class Lives:
                 end[device],
             )
 
+    def unknown_ages(self, names: NDArray[Any]) -> Iterator[Remark]:
+        """Yield a remark for each device that wears or has a life, but no date to count from."""
+        has_a_life = ~np.isnan(self.life_months) | ~np.isnan(self.useful_life_months) | self.wears
+        unknown = has_a_life & np.isnan(self.last_overhaul) & np.logical_not(self.renewed_by_tests)
+        for device in np.flatnonzero(unknown).tolist():
+            text = f"No last_overhaul gives the age of {names[device]}, which may be past its life."
+            yield Remark(device, text)
+
     def notices(self, names: NDArray[Any], tags: pd.Index) -> Iterator[Finding]:
-        """Yield the overhauls due and the useful lives passed, given each device's asset tag."""
+        """Yield the findings on the devices' ages, given the tag of each one's asset."""
+        due = list(self.overhauls_due(names))
         for kind, found in (
-            (OVERHAUL_DUE, list(self.overhauls_due(names))),
+            (OVERHAUL_OVERDUE, [each for each in due if self.is_overdue[each.device]]),
+            (OVERHAUL_DUE, [each for each in due if not self.is_overdue[each.device]]),
+            (AGE_UNKNOWN, list(self.unknown_ages(names))),
             (PAST_USEFUL_LIFE, list(self.past_useful_life(names))),
         ):
             for dated in (True, False):

@@ -67,7 +67,7 @@ def interval_caps(
     never, unlimited = np.zeros(len(jobs), dtype=bool), np.full(len(jobs), np.inf)
     gaps = np.stack([today.full_gap_months, today.any_gap_months])
     overhaul = np.where(jobs.overhauls.is_planned, today.overhaul_months, np.inf)
-    of_kinds = _caps_of_kinds(jobs, evaluators)
+    of_kinds = caps_of_kinds(jobs, evaluators)
     caps = [IntervalCap(name, most, unlimited, never) for name, most in of_kinds]
     if (failed := (failures != "").to_numpy()).any():
         full, some = np.where(failed, gaps, np.inf)
@@ -84,7 +84,8 @@ def interval_caps(
     return caps
 
 
-def _caps_of_kinds(jobs: Jobs, evaluators: Sequence[Evaluator]) -> Iterator[tuple[str, FloatArray]]:
+def caps_of_kinds(jobs: Jobs, evaluators: Sequence[Evaluator]) -> Iterator[tuple[str, FloatArray]]:
+    """Yield the name of each cap that a kind of asset sets, and its months for every job."""
     for owner in evaluators:
         for name, months in owner.longest_intervals().items():
             yield name, jobs.stacked(months if each is owner else np.inf for each in evaluators)

@@ -35,19 +35,19 @@ def least_used(assets: Assets, candidates: Candidates, offered: BoolArray) -> Fl
 def nearest_limits(assets: Assets, reached: FloatArray) -> FloatArray:
     """Return the limits to plan to, as fractions of the stated ones.
 
-    That is the limit less the margin if `reached` keeps it, or else the limit, or else `reached`
-    itself.
+    That is the limit less the margin if `reached` keeps it, and otherwise `reached` itself. To
+    waive a margin that is out of reach would let worse data allow a longer interval.
     """
-    wanted = wanted_limits(assets)
+    wanted, nearest = wanted_limits(assets), reached * (1 + SUM_ROUNDING)
     return np.where(
-        reached <= wanted, wanted, np.where(reached <= 1, 1, reached * (1 + SUM_ROUNDING))
+        reached <= wanted, wanted, np.where(reached <= 1, np.minimum(nearest, 1), nearest)
     )
 
 
 def limits_with_margin(assets: Assets, protections: IntArray) -> FloatArray:
     """Return the fraction of each limit that may be used.
 
-    It leaves the site's margin for those of these protections that can keep it, and is 1 otherwise.
+    For these protections, it leaves as much of the site's margin as any policy can.
     """
     wanted, parts = wanted_limits(assets), assets.parts
     if not len(protections) or (wanted == 1).all():
@@ -56,7 +56,7 @@ def limits_with_margin(assets: Assets, protections: IntArray) -> FloatArray:
     least = sum_by(
         parts.protection, least_used(assets, candidates, candidates.allowed), len(wanted)
     )
-    return np.where(least <= wanted, wanted, 1)
+    return np.minimum(nearest_limits(assets, least), 1)
 
 
 def used_by_other_parts(assets: Assets, used_by_part: FloatArray) -> FloatArray:

@@ -10,6 +10,7 @@ from optimizer.assets.findings import (
     INTERVAL_UNKNOWN,
     INTOLERABLE,
     MARGIN_LOST,
+    MARGIN_OUT_OF_REACH,
     PAST_TARGET,
     TARGET_MISSED,
     Finding,
@@ -27,7 +28,7 @@ from portfolios.schema.months import month_name
 
 
 def margin_lost(assets: Assets, standing: Outcomes) -> BoolArray:
-    """Return which protections lack the site's margin, though some policies would keep it."""
+    """Return which protections lack the site's margin, though other policies would keep more."""
     short = (standing.limit_used > wanted_limits(assets)) & standing.within_limits[:, None]
     limits = limits_with_margin(assets, np.flatnonzero(short.any(axis=1)))
     return np.asarray((short & (standing.limit_used > limits)).any(axis=1))
@@ -65,12 +66,17 @@ def check_limits(
     yield Finding(INTOLERABLE, details, protections.tags[intolerable])
 
     margin = assets.site.settings.practice.target_margin
-    details = [
-        f"It leaves {percent_text(1 - used, 1)} of its target unused; "
-        f"practice.target_margin asks for {percent_text(margin)}."
-        for used in standing.target_used[margin_lost]
-    ]
-    yield Finding(MARGIN_LOST, details, protections.tags[margin_lost])
+    is_short = (standing.limit_used > wanted_limits(assets)).any(axis=1) & standing.within_limits
+    for kind, applies, ending in (
+        (MARGIN_LOST, margin_lost, "."),
+        (MARGIN_OUT_OF_REACH, is_short & ~margin_lost, ", which no allowed interval can give."),
+    ):
+        details = [
+            f"It leaves {percent_text(1 - used, 1)} of its target unused; "
+            f"practice.target_margin asks for {percent_text(margin)}{ending}"
+            for used in standing.target_used[applies]
+        ]
+        yield Finding(kind, details, protections.tags[applies])
 
 
 def check_deferred_gaps(assets: Assets, found: FirstGaps, standing: Outcomes) -> Iterator[Finding]:

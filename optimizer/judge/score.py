@@ -95,7 +95,7 @@ class Score:
 
     @cached_property
     def margin_lost(self) -> BoolArray:
-        """Which protections lack the site's margin, though some policies would keep it."""
+        """Which protections lack the site's margin, though other policies would keep more."""
         return limit_rules.margin_lost(self.assets, self.standing)
 
     def trial_of(self, found: Assessment) -> Trial:

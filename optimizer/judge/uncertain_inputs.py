@@ -17,14 +17,14 @@ from optimizer.assets.findings import (
     DOUBT,
     MISSING_INPUT,
     RESTS_ON_BLANK,
-    RESTS_ON_LAST_TEST,
     RESULT_UNKNOWN,
     Finding,
     FindingKind,
 )
-from optimizer.assets.history import cached_on_site, records_of_jobs
+from optimizer.assets.history import cached_on_site, judged_records, records_of_jobs
 from optimizer.assets.policies import NO_TEST
 from optimizer.assets.protections import keeps_every_limit
+from optimizer.assets.site_rules import caps_of_kinds
 from optimizer.candidates.limits import wanted_limits
 from optimizer.judge.first_gaps import first_gaps
 from optimizer.judge.score import Score
@@ -32,9 +32,8 @@ from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema.assumed import assumed_cells
 from portfolios.schema.columns import Column
-from portfolios.schema.elements import ELEMENTS
-from portfolios.schema.history import FULL_TEST, UNKNOWN
-from portfolios.schema.kinds import MODEL_TABLES, assumed_decisive_inputs
+from portfolios.schema.history import DEMAND, FAIL, FULL_TEST, TESTS, UNKNOWN
+from portfolios.schema.kinds import MODEL_TABLES, assumed_decisive_inputs, protections_of_rows
 from portfolios.site import Site
 
 
@@ -50,16 +49,21 @@ def check_inputs(scored: Score, protections: IntArray | None) -> Iterator[Findin
     assets = scored.assets
     for column, tags in _assumed(assets.site):
         yield _of_each(ASSUMED_INPUT, tags, f"Its {_topic(column)} is assumed.")
-    yield from _at_the_cautious_end(scored)
+    yield from _at_the_cautious_end(scored, protections)
     for evaluator in assets.evaluators:
         for tags, text in evaluator.missing_inputs():
             yield _of_each(MISSING_INPUT, tags, text)
-    details = (
+    doubts = _doubts(
         scored.details if protections is None else assets.details(scored.policies, protections)
     )
+    yield Finding(DOUBT, doubts.tolist(), doubts.index)
+    yield from _unknown_results(assets)
+    yield from _unknown_intervals(scored)
+
+
+def _doubts(details: pd.DataFrame) -> "pd.Series[str]":
     doubts = details.get("doubts", pd.Series(dtype=str)).fillna("")
-    yield Finding(DOUBT, doubts[doubts != ""].tolist(), doubts.index[doubts != ""])
-    yield from _of_the_record(scored)
+    return doubts[doubts != ""]
 
 
 def _of_each(kind: FindingKind, tags: "pd.Series[str] | pd.Index", text: str) -> Finding:
@@ -89,11 +93,11 @@ def _cautious(site: Site) -> _CautiousSite:
             is_blank = _was_left_blank(site, table.name, column.name) & ~is_assumed
             end = pd.Series(column.cautious_end(rows), rows.index, dtype=float)
             differs = (end.notna() & end.ne(rows[column.name])).to_numpy()
-            tags = rows["function" if table is ELEMENTS else "tag"]
             for which, how in ((is_assumed & differs, True), (is_blank & differs, False)):
                 if which.any():
-                    cells.append((column, how, tags[which]))
-                    ends[column.name] = ends.get(column.name, rows[column.name]).mask(which, end)
+                    cells.append((column, how, protections_of_rows(site, table, which)))
+                    own = ends.get(column.name, rows[column.name])
+                    ends[column.name] = own.astype(float).mask(which, end).astype(own.dtype)
         tables |= {table.name: rows.assign(**ends)} if ends else {}
     return _CautiousSite(Assets(unchecked_variant(site, **tables)) if cells else None, cells)
 
@@ -106,61 +110,75 @@ def _was_left_blank(site: Site, table: str, column: str) -> BoolArray:
     return is_blank
 
 
-def _at_the_cautious_end(scored: Score) -> Iterator[Finding]:
-    """Yield the protections that exceed a limit with their uncertain inputs at the cautious end."""
-    assets, jobs, policies = scored.assets, scored.assets.jobs, scored.policies
+def _at_the_cautious_end(scored: Score, protections: IntArray | None) -> Iterator[Finding]:
+    """Yield the protections that are not within limits with their uncertain inputs at that end."""
+    assets, policies, parts = scored.assets, scored.policies, scored.assets.parts
     cautious, cells = _cautious(assets.site)
-    # A test with no date may never have been done.
-    undated = (np.isinf(jobs.last_full) & (policies.full_months != NO_TEST)) | (
-        np.isinf(jobs.last_any) & (policies.partial_months != NO_TEST)
-    )
-    if cautious is None and not undated.any():
+    if cautious is None:
         return
-    model = (
-        assets
-        if cautious is None
-        else Assets(cautious.site, as_today=assets.as_today, like=cautious)
-    )
-    mission = jobs.settings.mission_months
-    stretched = policies.with_tests(
-        np.where(undated, np.maximum(policies.full_months, mission), policies.full_months),
-        np.where(undated & np.isinf(jobs.last_any), NO_TEST, policies.partial_months),
-    )
-    found = model.assess(stretched)
+    model = Assets(cautious.site, as_today=assets.as_today, like=cautious)
+    found = model.assess(policies)
     by_part = found.outcomes.take(np.argsort(found.part))
-    gaps = first_gaps(model, stretched, scored.schedule, scored.counted_overhauls, by_part)
+    gaps = first_gaps(model, policies, scored.schedule, scored.counted_overhauls, by_part)
     worst = np.maximum(model.by_protection(by_part).limit_used, gaps.outcomes.limit_used)
-    has_margin = scored.standing.limit_used <= (wanted := wanted_limits(assets))
-    is_decided = ~keeps_every_limit(worst <= np.where(has_margin, wanted, 1))
-    decided = assets.protections.tags[is_decided]
-    for column, is_assumed, tags in cells:
+    holds = keeps_every_limit(worst <= wanted_limits(assets))
+    longest = np.maximum(policies.full_months, gaps.openings.gaps.full_months)
+    for _, most_months in caps_of_kinds(model.jobs, model.evaluators):
+        holds[parts.protection[(longest > most_months)[parts.job]]] = False
+    tags = assets.protections.tags
+    asked = np.flatnonzero(holds & tags.isin(pd.concat(own for *_, own in cells)))
+    asked = asked if protections is None else np.intersect1d(asked, protections)
+    decided = tags[~holds].union(_doubts(model.details(policies, asked)).index)
+    for column, is_assumed, own in cells:
         how = "is assumed" if is_assumed else "is not given"
-        text = f"Its {_topic(column)} {how}, and a less favourable value would exceed a limit."
+        text = f"Its {_topic(column)} {how}, and it is not within limits on cautious values."
         yield _of_each(
-            ASSUMED_INPUT if is_assumed else RESTS_ON_BLANK, tags[tags.isin(decided)], text
+            ASSUMED_INPUT if is_assumed else RESTS_ON_BLANK, own[own.isin(decided)], text
         )
-    serves = np.bincount(assets.parts.job, is_decided[assets.parts.protection], len(jobs)) > 0
-    text = "The date of its last test is not known, and a long gap would exceed a limit."
-    yield _of_each(RESTS_ON_LAST_TEST, jobs.tags[undated & serves], text)
 
 
-def _of_the_record(scored: Score) -> Iterator[Finding]:
-    jobs, policies = scored.assets.jobs, scored.policies
-    text = "Its latest full test has no result on record, which is no pass."
-    yield _of_each(RESULT_UNKNOWN, _without_a_result(scored.assets.site), text)
-    if jobs.settings.practice.longest_step and not scored.assets.as_today:
-        was_tested = np.isfinite(jobs.last_any) & np.isinf(jobs.today.any_gap_months)
-        unknown = jobs.today_is_unknown | (was_tested & np.isfinite(policies.any_gap_months))
-        text = "Its current interval is not known, so the maximum extension cannot be checked."
-        yield _of_each(CURRENT_INTERVAL_UNKNOWN, jobs.tags[unknown], text)
+def _unknown_intervals(scored: Score) -> Iterator[Finding]:
+    """Yield the jobs that have been tested and will be again, but have no current interval."""
+    jobs, policies, today = scored.assets.jobs, scored.policies, scored.assets.jobs.today
+    if scored.assets.as_today:
+        return
+    unknown = (
+        jobs.today_is_unknown
+        | (np.isfinite(jobs.last_full) & (today.full_months == NO_TEST))
+        & (policies.full_months != NO_TEST)
+        | (np.isfinite(jobs.last_any) & np.isinf(today.any_gap_months))
+        & np.isfinite(policies.any_gap_months)
+    )
+    text = "Its current interval is not known, so it may be overdue, or be extended too far."
+    yield _of_each(CURRENT_INTERVAL_UNKNOWN, jobs.tags[unknown], text)
+
+
+def _unknown_results(assets: Assets) -> Iterator[Finding]:
+    """Yield the jobs whose records would count against them if each blank result were a failure."""
+    if assets.site.history.empty:
+        return
+    latest, earlier = _without_a_result(assets.site)
+    text = "A test or demand has no result on record, and it has passed no full test since."
+    yield _of_each(RESULT_UNKNOWN, latest, text)
+    text = "Earlier tests have no result on record. If they were failures, it fails too often."
+    yield _of_each(RESULT_UNKNOWN, earlier, text)
 
 
 @cached_on_site
-def _without_a_result(site: Site) -> "pd.Series[str]":
-    """Return the tags of the jobs whose latest full test says neither pass nor fail."""
-    if site.history.empty:
-        return pd.Series(dtype=str)
-    tests = records_of_jobs(site)
-    tests = tests[tests["event"] == FULL_TEST]
-    is_latest = tests["date"] == tests.groupby("job")["date"].transform("max")
-    return tests.loc[is_latest & (tests["outcome"] == UNKNOWN), "job"]
+def _without_a_result(site: Site) -> tuple["pd.Series[str]", "pd.Series[str]"]:
+    """Return the assets with an unknown result since their last full test, and the other jobs that
+    would fail too often.
+    """
+    records, by_job = judged_records(site), records_of_jobs(site)
+    unknown = records[(records["outcome"] == UNKNOWN) & records["event"].isin([*TESTS, DEMAND])]
+    job = by_job["job"][~by_job.index.duplicated()].reindex(unknown.index).fillna(unknown["tag"])
+    tests = by_job[(by_job["event"] == FULL_TEST) & (by_job["outcome"] != UNKNOWN)]
+    last_result = tests[tests["month"] <= 0].groupby("job")["date"].max().reindex(job)
+    is_cleared = unknown["date"].to_numpy() < last_result.to_numpy()
+    if not is_cleared.any():
+        return job, job[:0]
+    history = site.history
+    failed = history["result"].mask(history.index.isin(unknown.index[is_cleared]), FAIL)
+    worst = Assets(unchecked_variant(site, history=history.assign(result=failed)))
+    too_often = (worst.failures != "") & (Assets(site).failures == "")
+    return job[~is_cleared], worst.jobs.tags.to_series()[too_often.to_numpy()]

@@ -159,8 +159,8 @@ class EquipmentEvaluator(Evaluator):
     def _outcome(self, policies: Policies) -> _Outcome:
         """Return each policy's readiness and spend, with the best interval between replacements.
 
-        Where a replacement has a price, that interval is the cheapest that meets the target. If
-        none does, it is the one with the highest readiness.
+        Where a replacement has a price, that interval is the cheapest that keeps the target and the
+        site's margin. If none does, it is the one with the highest readiness.
         """
 
         def column(name: str) -> FloatArray:
@@ -184,7 +184,8 @@ class EquipmentEvaluator(Evaluator):
         # Column 0 is no scheduled replacement, which wins ties.
         ready = np.column_stack([readiness[own], ready])
         costs = np.column_stack([spend[own] * (1 - 1e-6), costs])
-        meets = (ready >= column("min_readiness")[own, None]) & (ready > 0)
+        least, margin = column("min_readiness")[own], self.site.settings.practice.target_margin or 0
+        meets = (ready >= (least + margin * (1 - least) * (least > 0))[:, None]) & (ready > 0)
         cheapest = np.where(meets, costs, np.inf).argmin(axis=1)
         periods = np.where(meets.any(axis=1), cheapest, ready.round(9).argmax(axis=1))
         rows = np.flatnonzero(periods)

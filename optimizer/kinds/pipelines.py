@@ -26,7 +26,7 @@ from optimizer.assets.history import months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.number_formats import figure_text
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
-from portfolios.schema.pipelines import PIPELINES, left_out_of_the_survey, operating_conditions
+from portfolios.schema.pipelines import PIPELINES, operating_conditions
 from portfolios.site import Site
 
 GOOD_PRACTICE = "a pipeline is always inspected"
@@ -135,8 +135,9 @@ class PipelineEvaluator(Evaluator):
             yield BlankAssumption("measured_wall_mm", unread, words, otherwise, worn)
 
     def missing_inputs(self) -> Iterator[tuple["pd.Series[str]", str]]:
-        text = "A wall reading, as other lines have: no loss is counted."
-        yield left_out_of_the_survey(self.site), text
+        tags = self.rows["tag"]
+        yield tags[self._lacks_a_reading], "A wall reading is lacking, so no loss is counted."
+        yield tags[self._unread_months > 0], "A wall reading from its last inspection is lacking."
 
     def figures(self, policies: Policies) -> Figures:
         months = self.full_interval_months(policies)

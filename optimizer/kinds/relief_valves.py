@@ -53,6 +53,7 @@ class ReliefValveEvaluator(Evaluator):
             self.rows["useful_life_months"].to_numpy(float),
             np.where(by_tests, np.nan, last),
             by_tests,
+            self._shape > 1,
         )
 
     def figures(self, policies: Policies) -> Figures:

@@ -117,6 +117,8 @@ ASSET_COLUMNS = (
         "A full test needs the unit shut down.",
         default=False,
         role=Role.PLANNING,
+        topic="need of a shutdown",
+        cautious_end=lambda rows: 0,  # a test in a shutdown is charged no time in bypass
     ),
     Column(
         "last_test",

@@ -1,5 +1,7 @@
 """The equipment table: standby equipment whose failures only an inspection reveals."""
 
+from dataclasses import replace
+
 from portfolios.schema.columns import Column, Kind, Role, doubled, halved
 from portfolios.schema.common import ASSET_COLUMNS, amount_column, cost_column, fraction_column
 from portfolios.schema.table import AssetTable
@@ -8,7 +10,13 @@ EQUIPMENT = AssetTable(
     "equipment",
     "Standby equipment whose failures only an inspection reveals, a row for each.",
     (
-        *ASSET_COLUMNS,
+        # It is out of service during a test, so the test's hours enter its readiness.
+        *(
+            replace(each, role=Role.OTHER, topic="time out of service")
+            if each.name == "test_hours"
+            else each
+            for each in ASSET_COLUMNS
+        ),
         fraction_column(
             "min_readiness",
             "Least long-run share of time that it is able to work; 0 for no limit.",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from models.arrays import BoolArray
 from models.safety_function.integrity import CLASSES
 from portfolios.schema.assumed import assumed_cells
 from portfolios.schema.columns import Column
@@ -13,7 +14,7 @@ from portfolios.schema.functions import FUNCTIONS
 from portfolios.schema.pipelines import PIPELINES
 from portfolios.schema.relief_valves import RELIEF_VALVES
 from portfolios.schema.subsystems import SUBSYSTEMS
-from portfolios.schema.table import Tables
+from portfolios.schema.table import Table, Tables
 
 # Add a new kind here. Each row of these tables has one test and one figure of its own, whereas
 # safety functions share the tests of their subsystems.
@@ -44,13 +45,17 @@ def assumed_decisive_inputs(site: Tables) -> Iterator[tuple[Column, "pd.Series[s
 
     The protections are given by tag. A subsystem's value counts for every function that it serves.
     """
-    elements = site.elements
     for table in (FUNCTIONS, *STANDALONE_TABLES, SUBSYSTEMS, ELEMENTS):
         rows = site.table(table.name)
         for name, is_marked in assumed_cells(rows):
             if (column := table.column(name)).is_decisive:
-                is_assumed = is_marked & rows[name].notna()  # and not marked as unknown
-                tags = rows.loc[is_assumed, "function" if table is ELEMENTS else "tag"]
-                if table is SUBSYSTEMS:
-                    tags = elements.loc[elements["subsystem"].isin(tags), "function"]
-                yield column, tags
+                is_assumed = is_marked & rows[name].notna().to_numpy()  # and not marked as unknown
+                yield column, protections_of_rows(site, table, is_assumed)
+
+
+def protections_of_rows(site: Tables, table: Table, which: BoolArray) -> "pd.Series[str]":
+    """Return the tags of the protections that rest on some rows of one of the model's tables."""
+    tags = site.table(table.name).loc[which, "function" if table is ELEMENTS else "tag"]
+    if table is SUBSYSTEMS:
+        return site.elements.loc[site.elements["subsystem"].isin(tags), "function"]
+    return tags

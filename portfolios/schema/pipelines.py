@@ -228,7 +228,11 @@ PIPELINES = AssetTable(
             "A measured loss of {} mm",
         ),
         _wall_column(
-            "min_wall_mm", "The retirement thickness.", "A retirement wall of {} mm", above=0
+            "min_wall_mm",
+            "The retirement thickness.",
+            "A retirement wall of {} mm",
+            above=0,
+            cautious_end=lambda rows: 0.9 * rows["wall_thickness_mm"],
         ),
         _wall_column(
             "measured_wall_mm",

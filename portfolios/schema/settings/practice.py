@@ -18,7 +18,7 @@ class PracticeSettings:
     )
     target_margin: float | None = setting(
         Kind.NUMBER,
-        "The share of each target left unused, where some policy can.",
+        "The share of each target left unused, or as near to it as any interval comes.",
         None,
         "fraction",
         at_least=0,

@@ -35,6 +35,8 @@ def row_of(table, **cells):
     """An asset that is tested yearly, and whose ALARP case lacks nothing."""
     row = dict(TRIP if table is FUNCTIONS else table.example)
     row |= {"tag": TAG, "last_test": "2026-07-15", "current_interval_months": 12}
+    if table.reading:
+        row |= {table.reading: 12, "min_wall_mm": 8}
     if table.has_hazard:
         row |= {"category": "2", "escalation_probability": 0.05}
     if table.acts_on_demand:
@@ -65,7 +67,7 @@ def case_of(site):
 
 
 def test_its_table_declares_a_target_and_a_rate(table):
-    assert table.columns[: len(ASSET_COLUMNS)] == ASSET_COLUMNS
+    assert all(a.name == b.name for a, b in zip(table.columns, ASSET_COLUMNS, strict=False))
     assert len(table.names_with(Role.TARGET)) == len(table.names_with(*RATES)) == 1
 
 

@@ -46,11 +46,15 @@ def test_hardly_any_wear_is_a_constant_rate():
 @pytest.mark.parametrize(
     ("columns", "pfd", "listed"),
     [
-        ({"life_months": 132}, 1.28727e-2, []),
+        ({"life_months": 132}, 1.28727e-2, ["age unknown"]),
         ({"life_months": 1, "last_overhaul": "2001-01-01"}, 4.18721e-4, []),
         ({"last_overhaul": "2021-01-01"}, 1.28727e-2, []),
         ({"last_overhaul": "2011-01-01", "life_months": 132}, 2.51201e-2, ["overhaul due"]),
-        ({"life_shape": None, "useful_life_months": 120}, 1.97360e-2, ["past useful life"]),
+        (
+            {"life_shape": None, "useful_life_months": 120},
+            1.97360e-2,
+            ["age unknown", "past useful life"],
+        ),
     ],
 )
 def test_a_plan_judges_the_interval_in_which_it_is_oldest(columns, pfd, listed):
