@@ -18,6 +18,7 @@ from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo, first_few
 from proofplan.storage.output_sets import TABLE_FILES
 from proofplan.wording.headline import figure_labels, headline_text, remarks, to_check_first
+from proofplan.wording.states import state_counts_text, verdict_text
 
 _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
@@ -64,6 +65,7 @@ def _lines(plan: Plan) -> Iterator[str]:
         yield f"{'Intervals longer than today':52}" + _right_aligned(summary["intervals_longer"])
         yield f"{'Intervals shorter than today':52}" + _right_aligned(summary["intervals_shorter"])
         yield f"{'Tests withdrawn':52}" + _right_aligned(summary["tests_withdrawn"])
+    yield f"\n{verdict_text(summary)}.\n{state_counts_text(summary)}"
     yield from _solver_lines(summary)
     yield from map(plain, remarks(summary))
     yield from _exception_lines(plan)

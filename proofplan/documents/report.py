@@ -13,6 +13,7 @@ from optimizer.results.breakdowns import coming_work, interval_counts, risk_by
 from optimizer.results.interval_changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
+from optimizer.results.verdicts import with_states
 from portfolios.number_formats import rounded
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
@@ -25,10 +26,10 @@ from proofplan.wording.headline import (
     remarks,
     tiles,
     to_check_first,
-    verdict_text,
     with_owner,
 )
 from proofplan.wording.site_rules import plain_rules
+from proofplan.wording.states import state_counts_text, state_of_site, verdict_text
 
 # A figure over time takes some 0.4 ms, so all of a large site's would outlast the rest many times.
 MOST_CURVES = 200
@@ -38,7 +39,7 @@ _COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
     "partial_interval_months overhaul_interval_months next_full_test change measure value target "
     "headroom meets_target overdue risk_per_year limited_by reason note first_gap_meets_target "
-    "functions_served"
+    "functions_served state"
 )
 _LOAD_COLUMNS = (
     "crew month hours normal_hours limit_hours overtime_hours shortfall_hours today_hours "
@@ -57,6 +58,7 @@ class _Decision(NamedTuple):
 
 
 def write_report(plan: Plan, path: Path) -> None:
+    plan = with_states(plan)
     summary, table, decisions = plan.summary, plan.intervals, _decisions(plan.exceptions)
     relaxed = {each: _most_at_stake(table, table["change"] == each) for each in (WITHDRAWN, LONGER)}
     riskiest = _most_at_stake(table, table["asset_kind"] != "subsystem")
@@ -69,6 +71,8 @@ def write_report(plan: Plan, path: Path) -> None:
         summary=summary,
         only_today=summary["intervals_from"] == "today",
         verdict=verdict_text(summary),
+        state=state_of_site(summary),
+        state_counts=state_counts_text(summary),
         tiles=tiles(summary),
         changes={
             each: changes[each]
@@ -139,6 +143,7 @@ def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
         "assets": {
             name: _coded(table[name]) for name in _COLUMNS.split() if has_column(table, name)
         },
+        "findings": _findings(plan.exceptions, tags),
         "work": {
             "asset": tags.get_indexer(pd.Index(plan.schedule["tag"])),
             "month": month_offsets(pd.Series(months), settings.start).astype(int)[month],
@@ -161,6 +166,12 @@ def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
     }
 
 
+def _findings(exceptions: pd.DataFrame, tags: pd.Index) -> dict[str, Any]:
+    """Return the findings on single assets, for the window that each asset opens."""
+    own = exceptions[exceptions["tag"].isin(tags)]
+    return {"asset": tags.get_indexer(pd.Index(own["tag"])), "detail": _coded(own["detail"])}
+
+
 def _rows_with_curves(table: pd.DataFrame, named: set[str]) -> list[int]:
     """Return the rows that get a curve: those named, those that miss a target, the riskiest."""
     keys = table[["meets_target", "risk_per_year", "margin"]].reset_index(drop=True)
@@ -173,7 +184,7 @@ def _coded(column: "pd.Series[Any]") -> dict[str, Any]:
     """Return a column as its distinct values and each row's place among them; -1 is a blank."""
     codes, distinct = pd.factorize(column)
     values = _rounded(distinct.to_numpy(), 6) if column.dtype.kind == "f" else distinct.tolist()
-    if column.name == "reason":
+    if column.name in ("reason", "detail"):
         values = [plain_rules(str(each)) for each in values]
     return {"codes": codes, "values": values}
 

@@ -7,13 +7,15 @@ import pandas as pd
 
 from optimizer.presentation.blanks import with_none_for_blanks
 from optimizer.results.plan import Plan
+from optimizer.results.verdicts import with_states
 from portfolios.schema.columns import Kind
 from portfolios.schema.lookups import select_columns
 from portfolios.schema.outputs import OUTPUTS, OutputColumn, OutputTable
 from portfolios.schema.outputs.summary import TotalName, Totals
 from proofplan.formats.xlsx import TEXT, SheetColumn, Sheets
-from proofplan.wording.headline import figure_labels, remarks, verdict_text
+from proofplan.wording.headline import figure_labels, remarks
 from proofplan.wording.labels import default_text, name_in_words
+from proofplan.wording.states import state_counts_text, verdict_text
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header
 _EXCEL_EPOCH = pd.Timestamp("1899-12-30")
@@ -33,6 +35,7 @@ _ROOM = 3  # for a header's filter button, and for letters wider than a digit
 
 def plan_sheets(plan: Plan, changes: pd.DataFrame) -> Sheets:
     """Return the sheets of plan.xlsx. `changes` is the change list for a maintenance system."""
+    plan = with_states(plan)
     tables = {
         "Summary": (_summary(plan), OUTPUTS["summary_sheet"]),
         "Plan": (plan.intervals, OUTPUTS["plan"]),
@@ -73,6 +76,7 @@ def _summary(plan: Plan) -> pd.DataFrame:
     ]
     texts = {
         "Verdict": [f"{verdict_text(summary)}."],
+        "States": [state_counts_text(summary)],
         "Site": [summary["site"]],
         "Quality": [summary["gap_meaning"]] if "gap_meaning" in summary else [],
         "Remark": list(remarks(summary)),

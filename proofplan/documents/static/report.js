@@ -9,7 +9,8 @@ function rowsOf(columns) {
   return rows;
 }
 const assets = rowsOf(data.assets), load = rowsOf(data.load);
-assets.forEach((asset) => { asset.work = []; });
+assets.forEach((asset) => { asset.work = []; asset.findings = []; });
+data.findings.asset.forEach((asset, row) => assets[asset].findings.push(data.findings.detail.values[data.findings.detail.codes[row]]));
 data.work.asset.forEach((asset, row) => assets[asset].work.push({ month: data.work.month[row], kind: data.work.kinds[data.work.kind[row]] }));
 data.costs.asset.forEach((asset, job) => { assets[asset].costRows = [data.costs.starts[job], data.costs.starts[job + 1]]; });
 // A function with no test of its own has no change either.
@@ -23,10 +24,11 @@ const COLUMNS = [
   ["next_full_test", "Next full test", (month) => (month ? monthText(month) : "")],
   ["measure", "Measure"], ["value", "Figure", figure], ["target", "Target", figure],
   ["headroom", "Headroom", (factor) => (factor == null ? "" : `\u00d7${factor}`)],
-  ["meets_target", "Meets target", (met, asset) => (!met ? "NO" : asset.first_gap_meets_target === false ? "NOT until tested" : "yes")],
+  ["state", "State", (state) => state],
   ["risk_per_year", `Risk a year, ${data.currency}`, (risk, asset) => (asset.asset_kind === "subsystem" ? "" : whole(risk))], ["limited_by", "Limited by"],
 ].filter(([name]) => assets.some((asset) => (asset[name] ?? "") !== ""));
 const FILTERS = {
+  fails: (a) => a.state === "fails", open: (a) => a.state === "open", within: (a) => a.state === "within limits",
   all: () => true, missed: (a) => !a.meets_target, overdue: (a) => a.overdue,
   waiting: (a) => a.first_gap_meets_target === false, withdrawn: (a) => a.change === "withdrawn",
   longer: (a) => a.change === "longer", shorter: (a) => a.change === "shorter",
@@ -50,7 +52,7 @@ function showTable() {
   const first = view.printing ? 0 : view.page * PAGE_ROWS, last = view.printing ? rows.length : Math.min(first + PAGE_ROWS, rows.length);
   body.replaceChildren();
   for (const asset of rows.slice(first, last)) {
-    const row = add(body, "tr", "", asset.meets_target && asset.first_gap_meets_target !== false ? "" : "bad");
+    const row = add(body, "tr", "", { fails: "bad", open: "is-open" }[asset.state] ?? "");
     row.onclick = () => openAsset(asset);
     add(add(row, "td", "", asset.tag.length > data.longestWholeTag ? "long-tag" : "tag"), "button", asset.tag, "link");
     for (const [name, , format] of COLUMNS.slice(1)) add(row, "td", format ? format(asset[name], asset) : asset[name] ?? "", format ? "number" : name === "description" ? "prose" : "");
@@ -66,6 +68,12 @@ function showTable() {
 function openAsset(asset) {
   const dates = (kind) => asset.work.filter((each) => each.kind === kind).map((each) => data.months[each.month]).join(", ") || "none in the horizon";
   byId("asset-title").textContent = `${asset.tag} ${asset.description}`;
+  const state = byId("asset-state");
+  state.className = { fails: "verdict fail", open: "verdict open", "within limits": "verdict pass" }[asset.state];
+  state.firstChild.textContent = asset.state[0].toUpperCase() + asset.state.slice(1);
+  state.lastChild.replaceChildren();
+  for (const finding of asset.findings) add(state.lastChild, "li", finding);
+  if (asset.state !== "within limits" && (asset.functions_served || !asset.change)) add(state.lastChild, "li", "A SIF takes the findings of its subsystems, and a subsystem is no better than the SIFs that it serves.");
   byId("asset-reason").textContent = `${asset.reason} ${asset.note ?? ""}${asset.functions_served ? ` It serves ${asset.functions_served}. The chart shows its largest part.` : ""}`;
   byId("asset-tests").textContent = !asset.change ? "" : `Full tests: ${dates("full")}. Partial tests: ${dates("partial")}.${asset.overhaul_interval_months ? ` Overhauls: ${dates("overhaul")}.` : ""}`;
   drawOverTime(asset);
@@ -102,7 +110,7 @@ function drawCosts(asset) {
     xTitle: `Full-test interval, months, with its best partial test${asset.overhaul_interval_months ? " and overhaul" : ""}`,
   });
   rows.forEach((row, at) => {
-    const look = meets[row] ? ["Meets target", "dot", "planned"] : ["Misses it", "cross", "cross"];
+    const look = meets[row] ? ["Figure within target", "dot", "planned"] : ["Exceeds it", "cross", "cross"];
     chart.point(...look, at + 0.5, cost[row], `${interval(months[row])}: ${whole(cost[row])}`);
     if (months[row] === (asset.full_interval_months ?? 0)) chart.point("This interval", "ring", "chosen", at + 0.5, cost[row]);
   });

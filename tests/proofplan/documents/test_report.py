@@ -32,7 +32,18 @@ def test_the_first_screen_has_the_verdict_the_tiles_and_the_decisions(plan, page
     assert f"{summary['tests_withdrawn']} withdrawn" in page.inner_text("#changes")
     box = page.locator("#to-decide").bounding_box()
     assert box["y"] + box["height"] < 768
-    assert "within" not in page.inner_text("main").split("Method and inputs")[0]
+    assert "of the best" not in page.inner_text("main").split("Method and inputs")[0]
+
+
+def test_an_open_asset_is_not_shown_as_passing(plan, page):
+    page.reload()
+    assert page.get_attribute("#verdict", "class") == "verdict open"
+    page.select_option("#filter", "open")
+    assert f"of {plan.intervals['state'].eq('open').sum()} assets" in page.inner_text("#count")
+    page.get_by_role("button", name="PL-301").last.click()
+    assert page.get_attribute("#asset-state", "class") == "verdict open"
+    assert "wall reading" in page.inner_text("#asset-state")
+    page.reload()
 
 
 def test_a_tile_claims_no_change_from_a_today_that_is_partly_unknown(plan):

@@ -55,7 +55,12 @@ def test_the_workbook_has_text_dates_filters_and_frozen_headers(folder):
 
 
 @pytest.mark.parametrize(
-    ("target_pfd", "verdict"), [(0.01, "Every asset meets"), (1e-6, "Rules are broken")]
+    ("target_pfd", "verdict"),
+    [
+        (0.1, "Every asset meets"),
+        (0.01, "No rule is broken, but 1 asset is open"),
+        (1e-6, "Rules are broken"),
+    ],
 )
 def test_the_workbook_has_the_reports_verdict(target_pfd, verdict, tmp_path):
     proofplan.write(proofplan.evaluate(site_of(trip("T", target_pfd=target_pfd))), tmp_path)
