@@ -49,11 +49,7 @@ def check_changed(
     )
     log = ProblemLog(notes=list(kept))
     changed = _drafts(tables, log)
-    stated = stated_after_edit(
-        site,
-        {name: draft.values for name, draft in changed.items()},
-        {name: draft.origins[0].cells for name, draft in changed.items()},
-    )
+    stated = stated_after_edit(site, {name: draft.values for name, draft in changed.items()})
     drafts = {
         name: replace(changed.get(name, Draft.typed(name, values)), values=dict(values))
         for name, values in stated.items()

@@ -12,6 +12,7 @@ from portfolios.cells import is_blank
 Values = Mapping[str, NDArray[Any]]  # a table's typed columns, by name
 Positions = NDArray[np.int64]
 NO_ROW = -1
+_MOST_PAIRS_COMPARED = 100_000  # beyond this, only rows in the same place are compared
 
 
 def row_count(values: Values) -> int:
@@ -36,9 +37,8 @@ def plain_cells(values: NDArray[Any]) -> list[Any]:
 def match_rows(old: Values, new: Values, key: Sequence[str], may_rename: bool) -> Positions:
     """Return, for each new row, the position of its old self, or NO_ROW if it is new.
 
-    Equal rows are paired first, and then those with the same `key`. With `may_rename`, if the table
-    has kept its length, a row that is left over is paired with the one whose place it took, unless
-    it is another thing: that is, unless more than one cell differs besides the key.
+    Equal rows are paired first, and then those with the same `key`. With `may_rename`, a row that
+    is left over is then paired with the one most like it, if most of their cells agree.
     """
     old_count, new_count = row_count(old), row_count(new)
     sources = np.full(new_count, NO_ROW, dtype=np.int64)
@@ -51,19 +51,27 @@ def match_rows(old: Values, new: Values, key: Sequence[str], may_rename: bool) -
         sources[new_rest] = _pair(
             _rows(old, names, old_rest), _rows(new, names, new_rest), old_rest
         )
-    if may_rename and old_count == new_count:
-        in_place = np.intersect1d(*_unpaired(sources, old_count))
-        renamed = in_place[_are_alike(old, new, [n for n in new if n not in key], in_place)]
-        sources[renamed] = renamed
+    if may_rename:
+        _pair_alike(old, new, sources)
     return sources
 
 
-def _are_alike(
-    old: Values, new: Values, names: Sequence[str], rows: Positions
-) -> NDArray[np.bool_]:
-    """Return, for each of these rows, whether at most one of these cells differs."""
-    differing = sum((~are_equal(old[n][rows], new[n][rows]) for n in names), np.zeros(len(rows)))
-    return np.asarray(differing <= 1)
+def _pair_alike(old: Values, new: Values, sources: Positions) -> None:
+    old_rest, new_rest = _unpaired(sources, row_count(old))
+    if len(old_rest) * len(new_rest) > _MOST_PAIRS_COMPARED:
+        olds = news = np.intersect1d(old_rest, new_rest)
+    else:
+        olds, news = (each.ravel() for each in np.meshgrid(old_rest, new_rest))
+    differing, filled = np.zeros(len(olds)), np.zeros(len(olds))
+    for name in new:
+        was, now = old[name][olds], new[name][news]
+        differing += ~are_equal(was, now)
+        filled += ~(is_blank(was) & is_blank(now))
+    best_first, taken = np.lexsort((abs(olds - news), differing)), set()
+    for pair in best_first[((differing == 1) | (differing < filled / 2))[best_first]]:
+        if sources[news[pair]] == NO_ROW and olds[pair] not in taken:
+            sources[news[pair]] = olds[pair]
+            taken.add(olds[pair])
 
 
 def _equal_run(old: Values, new: Values, longest: int, step: int) -> int:

@@ -4,7 +4,7 @@ A checked site holds a device's or a subsystem's figures in every row that takes
 not, or a later correction of the one figure would change nothing.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,14 @@ from portfolios.checking.checked import CheckedTables, Statement
 from portfolios.checking.devices import BORROWERS, DEVICES, INPUT_TABLES, lend_failure_data
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.checking.references import match_references
-from portfolios.checking.row_matching import NO_ROW, Values, are_equal, match_rows, row_count
+from portfolios.checking.row_matching import (
+    NO_ROW,
+    Positions,
+    Values,
+    are_equal,
+    match_rows,
+    row_count,
+)
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.history import RECORD_KEY
@@ -41,10 +48,11 @@ def stated_tables(site: CheckedTables) -> dict[str, Values]:
     if statement is None:
         return {name: _in_full(site, name) for name in INPUT_TABLES}
     changed = [name for name in TABLES if not _is_as_checked(site, statement, name)]
-    stated = dict(statement.tables)
-    for name in changed:
-        before, now = _in_full(statement.checked, name), _in_full(site, name)
-        stated[name] = _restated(name, before, stated[name], now, _lent_only(name))[0]
+    stated = _restated(
+        statement.tables,
+        {name: _in_full(statement.checked, name) for name in changed},
+        {name: _in_full(site, name) for name in changed},
+    )[0]
     if not set(changed).isdisjoint(BORROWERS):
         lent = _after_lending(stated, site)
         for name in BORROWERS:  # a row that now differs from its lender states its own figure
@@ -54,20 +62,14 @@ def stated_tables(site: CheckedTables) -> dict[str, Values]:
     return stated
 
 
-def stated_after_edit(
-    site: CheckedTables, edited: Mapping[str, Values], given: Mapping[str, Collection[str]]
-) -> dict[str, Values]:
-    """Return the stated tables after an edit to the checked ones. `given` names its columns.
+def stated_after_edit(site: CheckedTables, edited: Mapping[str, Values]) -> dict[str, Values]:
+    """Return the stated tables after an edit to the checked ones.
 
     A cell that is left as it was is stated as it was, and so follows its default or its lender.
     If nothing lends it a figure any longer, it keeps the figure as its own.
     """
-    stated, old_rows = stated_tables(site), {}
-    for name, now in edited.items():
-        if name in TABLES:
-            carried = _lent_only(name) - set(given[name])
-            now, old_rows[name] = _restated(name, _checked(site, name), stated[name], now, carried)
-        stated[name] = now
+    checked = {name: _checked(site, name) for name in edited if name in TABLES}
+    stated, old_rows = _restated(stated_tables(site), checked, edited)
     if not edited.keys().isdisjoint((*BORROWERS, DEVICES.name)):
         lent = _after_lending(stated, site)
         for name in (name for name in BORROWERS if len(site._tables[name])):
@@ -99,11 +101,6 @@ def _is_as_checked(site: CheckedTables, statement: Statement, table: str) -> boo
     return site._tables[table] is checked._tables[table] and now == before
 
 
-def _lent_only(table: str) -> set[str]:
-    """Return the columns that a table lends to others, and that a checked site lacks."""
-    return {c.name for c in INPUT_TABLES[table].columns} - {c.name for c in TABLES[table].columns}
-
-
 def _checked(site: CheckedTables, table: str) -> Columns:
     """Return a checked table's typed columns. Those that only the input has are blank."""
     frame = site.table(table) if table in TABLES else pd.DataFrame()
@@ -125,17 +122,46 @@ def _in_full(site: CheckedTables, table: str) -> Columns:
 
 
 def _restated(
-    table: str, before: Values, stated: Values, now: Values, carried: Collection[str]
-) -> tuple[Columns, NDArray[np.int64]]:
-    """Return a changed table with each unchanged cell stated as before, and each old place."""
-    compared = [column.name for column in TABLES[table].columns]
-    sources = match_rows(before, {n: now[n] for n in compared}, row_key(table), may_rename=True)
-    rows = np.flatnonzero(sources != NO_ROW)
-    restated = {name: values.copy() for name, values in now.items()}
-    for name in (*compared, *carried):
-        unchanged = rows[are_equal(before[name][sources[rows]], now[name][rows])]
-        restated[name][unchanged] = stated[name][sources[unchanged]]
-    return restated, sources
+    stated: Mapping[str, Values], before: Mapping[str, Values], now: Mapping[str, Values]
+) -> tuple[dict[str, Values], dict[str, Positions]]:
+    """Return the tables with each unchanged cell stated as before, and each row's old place."""
+    restated, old_rows = {**stated, **now}, {}
+    for table, old in before.items():
+        shown = {column.name: now[table][column.name] for column in TABLES[table].columns}
+        rows = old_rows[table] = match_rows(old, shown, row_key(table), may_rename=True)
+        restated[table] = _with_old_cells(now[table], shown, old, stated[table], rows)
+    if old := before.get("subsystems", {}):
+        # A checked table does not show the figures that a subsystem lends, so a blank is no edit.
+        shown_names = [column.name for column in TABLES["subsystems"].columns]
+        hidden, rows = old.keys() - shown_names, _old_subsystems(before, now, old_rows)
+        restated["subsystems"] = _with_old_cells(
+            restated["subsystems"], hidden, old, stated["subsystems"], rows
+        )
+    return restated, old_rows
+
+
+def _with_old_cells(
+    now: Values, names: Iterable[str], before: Values, stated: Values, old_rows: Positions
+) -> Values:
+    rows, changed = np.flatnonzero(old_rows != NO_ROW), dict(now)
+    for name in names:
+        unchanged = rows[are_equal(before[name][old_rows[rows]], now[name][rows])]
+        changed[name] = now[name].copy()
+        changed[name][unchanged] = stated[name][old_rows[unchanged]]
+    return changed
+
+
+def _old_subsystems(
+    before: Mapping[str, Values], now: Mapping[str, Values], old_rows: Mapping[str, Positions]
+) -> Positions:
+    """Return each subsystem's old place. One that is renamed is known by its elements."""
+    tags = now["subsystems"]["tag"].tolist()
+    place_of = {tag: row for row, tag in enumerate(before["subsystems"]["tag"])}
+    gone = place_of.keys() - tags
+    for row, old_row in enumerate(old_rows.get("elements", ())):
+        if old_row != NO_ROW and (old_tag := before["elements"]["subsystem"][old_row]) in gone:
+            place_of.setdefault(now["elements"]["subsystem"][row], place_of[old_tag])
+    return np.array([place_of.get(tag, NO_ROW) for tag in tags], dtype=np.int64)
 
 
 def _after_lending(stated: Mapping[str, Values], site: CheckedTables) -> dict[str, Values]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import Style
+from portfolios.checking.devices import DEVICES
 from portfolios.checking.settings import setting_name
 from portfolios.headers.matching import match_header
 from portfolios.headers.tables import SHEET_TABLES, table_named
@@ -248,6 +249,8 @@ class RegisterImport:
             given = {source.name for source in columns.sources}
             required = {column.name for column in SHEET_TABLES[table].columns if column.required}
             given |= {m.column.name for name in mapping.fill if (m := match_header(name, table))}
+            if "device" in given and len(self._existing.drafts.get(DEVICES.name, ())):
+                given |= {column.name for column in DEVICES.columns}
             only_adds_cells = not required <= given and not mapping.starting_values
             self._only_adds_cells |= {table} if only_adds_cells else set()
             rows.offer_dates_as_last_tests(columns)

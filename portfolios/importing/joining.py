@@ -13,6 +13,7 @@ from models.arrays import BoolArray
 from portfolios.cells import is_blank
 from portfolios.cells.device_tags import TOGETHER, device_key
 from portfolios.checking.drafts import Draft, ProblemLog
+from portfolios.checking.references import match_names
 from portfolios.headers.tables import SHEET_TABLES, TEST_COLUMNS
 from portfolios.importing.generic_data.filling import Filled
 from portfolios.importing.generic_data.marking import has_generic_rate
@@ -70,6 +71,8 @@ class Join:
             units = {unit.casefold() for unit in new.values["unit"]}
             stays = np.array([unit.casefold() not in units for unit in old.values["unit"]])
             return _stacked(old, stays, new)
+        if table == "devices":  # so that another spelling corrects the device, and adds none
+            match_names(new, "device", old.values["device"].tolist(), self.log)
         key = _KEYS.get(table) or SHEET_TABLES[table].unique
         if not key:
             return new

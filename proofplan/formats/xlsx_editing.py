@@ -89,11 +89,18 @@ class _Sheet:
 
     def forget_results(self, areas: list[Area]) -> None:
         for area in areas:
-            for row in range(area.top, area.bottom + 1):
-                for column, cell in self._cells(row).items():
-                    if area.left <= column <= area.right and children(cell, "f"):
-                        etree.strip_elements(cell, "{*}v")
-                        etree.strip_attributes(cell, "t", "vm")
+            cells = [
+                cell
+                for row in range(area.top, area.bottom + 1)
+                for column, cell in self._cells(row).items()
+                if area.left <= column <= area.right
+            ]
+            # Of an array's cells, only the first holds the formula.
+            is_array = any(each.get("t") == "array" for each in children(cells[0], "f"))
+            for cell in (cell for cell in cells if is_array or children(cell, "f")):
+                cell[:] = children(cell, "f")
+                for name in ("t", "vm"):
+                    cell.attrib.pop(name, "")
 
     def _first_unmerged_row(self, edit: GridEdit) -> int:
         """Return where the new rows start. A merged block would hide all but one of its cells."""
@@ -190,6 +197,13 @@ class _Sheet:
 
     def _empty(self, row: int) -> list[Place]:
         """Return the places emptied. A formula stays if others were filled down from it."""
+        for block in children(self._root, "mergeCells/mergeCell"):
+            area = area_of(place := block.get("ref", "A1"))
+            if area.top <= row <= area.bottom and area.top < area.bottom:
+                raise EditRefusedError(
+                    f"row {row + 1} of sheet {self._name} would be removed, and it shares the "
+                    f"merged cells {place} with other rows. Unmerge them first"
+                )
         cells = {
             column: cell
             for column, cell in self._cells(row).items()

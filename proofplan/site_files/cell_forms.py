@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import product
 from math import isclose
 from typing import Any
 
@@ -19,12 +20,22 @@ from proofplan.formats.grid_edits import Cell, NumberText
 _DATE_FORMATS = (
     "%Y-%m-%d",
     "%Y/%m/%d",
-    *(f"%d{mark}%m{mark}%Y" for mark in "./-"),
-    *(f"%m{mark}%d{mark}%Y" for mark in "/-"),
-    *(f"%d{mark}%b{mark}{year}" for mark in "- " for year in ("%Y", "%y")),
-    *("%-d.%-m.%Y", "%-d/%-m/%Y", "%-m/%-d/%Y", "%-d-%b-%y", "%-d-%b-%Y", "%-d %b %Y"),
+    *(
+        mark.join((*order, year))
+        for day, month in (("%d", "%m"), ("%-d", "%-m"))
+        for mark in "./-"
+        for order in ((day, month), (month, day))[: 1 if mark == "." else 2]
+        for year in ("%Y", "%y")
+    ),
+    *(
+        mark.join(parts)
+        for mark in "- "
+        for parts in product(("%d", "%-d"), ("%b", "%^b", "%B"), ("%Y", "%y"))
+    ),
 )
-_MONTH_NAMES = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec"
+_MONTH_NAMES = (
+    "January February March April May June July August September October November December"
+)
 _COULD_BE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 Samples = Sequence[tuple[Any, Any]]  # some of a column's cells, each with the value it was read as
 
@@ -102,7 +113,8 @@ class CellForm:
 
 def _date_text(day: date, date_format: str) -> str:
     """Return a date as text. Windows lacks `%-d` and `%-m`, and `%b` would follow the locale."""
-    own = {"%-d": day.day, "%-m": day.month, "%b": _MONTH_NAMES.split()[day.month - 1]}
+    name = _MONTH_NAMES.split()[day.month - 1]
+    own = {"%-d": day.day, "%-m": day.month, "%B": name, "%b": name[:3], "%^b": name[:3].upper()}
     for code, text in own.items():
         date_format = date_format.replace(code, str(text))
     return day.strftime(date_format)
@@ -115,4 +127,8 @@ def _date_format(samples: Samples) -> str:
         for each in _DATE_FORMATS
         if all(cell == _date_text(value, each) for cell, value in samples)
     ]
-    return fitting[0] if len({each.replace("%-", "%") for each in fitting}) == 1 else ""
+    return (
+        fitting[0]
+        if len({each.replace("%-", "%").replace("%B", "%b") for each in fitting}) == 1
+        else ""
+    )

@@ -24,7 +24,7 @@ from portfolios.checking.stating import row_key
 from portfolios.layouts.columns import SheetColumns
 from portfolios.loading.opened_site import OpenedSite
 from portfolios.schema.settings.plain import as_text
-from portfolios.sources.sheets import Sheet
+from portfolios.sources.sheets import Sheet, column_letters
 from portfolios.writing import headers_for
 from proofplan.formats.grid_edits import Cell, EditRefusedError, GridEdit
 from proofplan.site_files.cell_forms import CellForm
@@ -105,7 +105,27 @@ class TableEdits:
             editor.edit_in_place(sources[needed])
         else:
             editor.rewrite_in_order(sources[needed])
+        if sheet := self.opened.loader.sheets.get(table):
+            self._refuse_to_disturb_side_cells(sheet)
         return wanted
+
+    def _refuse_to_disturb_side_cells(self, sheet: Sheet) -> None:
+        """Refuse to remove or move a row that has cells apart from the table, under no header."""
+        edited = self.sheets.get(sheet.name)
+        if edited is None or not (edited.edit.removed_rows or edited.edit.moves_rows):
+            return
+        is_used = sheet.grid.cells != ""
+        has_header = np.array([bool(text) for text in edited.headers])
+        block = np.cumsum(~is_used.any(axis=0))  # an empty column starts another
+        apart = np.flatnonzero(~has_header & (block != block[has_header.argmax()]))
+        moved = {row for row, column in edited.edit.cells if column in apart}
+        for row in sorted(edited.edit.removed_rows | moved):
+            if len(columns := apart[is_used[row, apart]]):
+                raise EditRefusedError(
+                    f"row {row + 1} of {sheet.name} would be removed or moved, and with it cell "
+                    f"{column_letters(columns[0])}{row + 1}, which is beside the table. Move that "
+                    "cell to another sheet first, or give its column a header"
+                )
 
     def sheet_called(self, label: str) -> EditedSheet:
         loader = self.opened.loader

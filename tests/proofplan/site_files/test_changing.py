@@ -8,6 +8,7 @@ from pathlib import Path
 from zipfile import ZipFile
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import proofplan
@@ -285,6 +286,58 @@ def test_a_subsystems_new_rate_reaches_its_elements(folder):
     ]
 
 
+@pytest.mark.parametrize("tag", ["XV-1", "ZV-1"])
+def test_a_subsystem_keeps_its_own_rate_when_another_is_added(folder, tag):
+    def edit(site):
+        added = {"tag": "YV-1", "test_hours": 1, "voting": "1oo1", "lambda_du_per_hour": 3e-8}
+        subsystems = pd.concat([site.subsystems.assign(tag=tag), pd.DataFrame([added])])
+        history = site.history.replace({"tag": {"XV-1": tag}})
+        elements = site.elements.assign(subsystem=[tag, "YV-1"])
+        return site.replace(
+            subsystems=subsystems.sort_values("tag"), elements=elements, history=history
+        )
+
+    assert change(folder, edit).elements["lambda_du_per_hour"].tolist() == [2e-6, 3e-8]
+    assert b"2e-06" in files_of(folder)["subsystems.csv"]
+    assert b"e-0" not in files_of(folder)["elements.csv"]
+
+
+def test_a_renamed_row_keeps_its_own_cells_wherever_it_goes(folder):
+    def edit(site):
+        valves = site.relief_valves.replace({"tag": {"PSV-2": "PSV-0"}})
+        return site.replace(relief_valves=valves.sort_values("tag"))
+
+    change(folder, edit)
+    assert files_of(folder)["relief_valves.csv"].splitlines()[1].startswith(b"PSV-0,blue,6,spring")
+
+
+@pytest.mark.parametrize(
+    ("add", "refusal"),
+    [
+        (lambda sheet: sheet.write_row("J3", ["Hourly rate", 60]), "J3, which is beside the table"),
+        (lambda sheet: sheet.merge.append([1, 1, 2, 1]), "merged cells B2:B3"),
+    ],
+)
+def test_a_row_is_not_removed_with_cells_that_are_not_its_own(tmp_path, add, refusal):
+    site = save_workbook(
+        tmp_path / "s.xlsx", lambda b: add(b.get_worksheet_by_name("relief_valves"))
+    )
+    with pytest.raises(proofplan.InputError, match=refusal):
+        change(site, lambda site: without_row(site, "relief_valves", 1))
+
+
+def test_an_array_formula_stays_one_and_loses_all_its_results(tmp_path):
+    def add(book):
+        own = book.get_worksheet_by_name("Our totals")
+        own.write_array_formula("B1:B2", "{=relief_valves!C2:C3*2}", None, 8)
+        own.write("B2", 12)
+
+    site = save_workbook(tmp_path / "site.xlsx", add)
+    change(site, lambda site: with_cell(site, "relief_valves", 1, "test_hours", "7"))
+    assert openpyxl.load_workbook(site)["Our totals"]["B1"].value.ref == "B1:B2"
+    assert rows_of(site, "Our totals", data_only=True) == [[None, None], [None, None]]
+
+
 def test_a_row_that_loses_its_lender_keeps_the_figure(folder):
     devices = files_of(folder)["devices.csv"]
     saved = change(folder, lambda site: with_edit(site, "relief_valves", 1, "device", ""))
@@ -303,9 +356,18 @@ def test_a_row_that_takes_anothers_place_does_not_take_its_own_cells(folder):
 
 
 def test_devices_can_be_imported(folder, tmp_path):
-    devices = save_text(tmp_path / "list.csv", "device,lambda_fto_per_hour\nspring valve,9e-7\n")
+    devices = save_text(tmp_path / "list.csv", "device,lambda_fto_per_hour\nSpring Valve,9e-7\n")
     assert run("import", devices, "--table", "devices", "--out", folder, "--force").exit_code == 0
     assert proofplan.load_site(folder).relief_valves["lambda_fto_per_hour"].tolist() == [9e-7] * 2
+
+
+def test_a_register_adds_a_valve_whose_rate_its_device_gives(folder, tmp_path):
+    rows = "tag,device,test_hours\nPSV-1,spring valve,4\nPSV-3,spring valve,3\n"
+    assert (
+        run("import", save_text(tmp_path / "v.csv", rows), "--out", folder, "--force").exit_code
+        == 0
+    )
+    assert proofplan.load_site(folder).relief_valves["lambda_fto_per_hour"].tolist() == [8e-7] * 3
 
 
 def test_a_mapping_keeps_its_remarks(folder, tmp_path):
@@ -320,7 +382,12 @@ def test_a_mapping_keeps_its_remarks(folder, tmp_path):
 
 @pytest.mark.parametrize(
     ("old", "new"),
-    [("4/20/2026", "11/3/2026"), ("20-Apr-26", "03-Nov-26"), ("20.4.2026", "3.11.2026")],
+    [
+        ("4/20/2026", "11/3/2026"),
+        ("20-Apr-26", "03-Nov-26"),
+        ("20.4.26", "3.11.26"),
+        ("20 April 2026", "03 November 2026"),
+    ],
 )
 def test_a_new_date_is_written_as_the_others_are(folder, tmp_path, old, new):
     save_text(folder / "history.csv", f"tag,date,event,result\nXV-1,{old},test,pass\n")
