@@ -22,8 +22,8 @@ _MARGIN_PIXELS = 12
 _TUTORIAL_PICTURES = (
     ("report", "plan/report.html", "North works", "The next twelve months"),
     ("case", "case.html", "ALARP case", "2. Good practice"),
-    ("options", "case.html", "5. Safer options", "6. Test record"),
-    ("signatures", "case.html", "8. Signatures", None),
+    ("options", "case.html", "4. Safer intervals", "6. Test record"),
+    ("signatures", "case.html", "8. Signatures", "Appendix"),
 )
 
 

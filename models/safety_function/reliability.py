@@ -110,7 +110,7 @@ class Reliability:
         for block in range(*blocks.groups.starts[function : function + 2]):
             rows = np.arange(blocks.first_row[block], blocks.end_row[block])
             age = ages_months[rows - first]
-            if self._has_lives:
+            if self._has_lives and blocks.groups.life_months[block]:
                 # The block counts only a share of what a part with a shorter life gathers.
                 share = self.groups.life_months[rows] / blocks.groups.life_months[block]
                 age[:, 2] += (1 / share[:, None] - 1) * (age[:, 2] - age[:, 1])

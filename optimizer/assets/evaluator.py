@@ -28,6 +28,10 @@ from portfolios.site import Site
 
 Uses = tuple[FloatArray, FloatArray | float]  # the fractions used of the target and the PFH limit
 
+# The project's own estimate for a second channel. It is favourable, since it sets an upper limit.
+NEW_CHANNEL_BETA = 0.05
+EARLIER_OVERHAUL = "an overhaul after half of the life that the figures take"
+
 
 @dataclass(frozen=True)
 class Parts:
@@ -125,7 +129,6 @@ class Evaluator(ABC):
         `policies` holds all the parts of some protections, in order. Three text columns are always
         there: `dominant` (the element or input that drives the figure), `good_practice` (the rule
         that binds it, or "") and `note` (what a reader must know to trust the figure, or "").
-        A fourth, `doubts`, may hold what a safety case would first have to settle.
         """
 
     @abstractmethod
@@ -185,8 +188,15 @@ class Evaluator(ABC):
         """Return the assumptions that the model makes for blank cells and that may be unsafe."""
         return ()
 
-    def missing_inputs(self) -> Iterable[tuple["pd.Series[str]", str]]:
-        """Return what this kind alone can lack for an ALARP case: the tags, and a sentence."""
+    def doubts(self, policies: Policies) -> Iterable[Finding]:
+        """Return the doubts that depend on the intervals. `policies` is as for `details`."""
+        return ()
+
+    def improvements(self, policies: Policies) -> Iterable[tuple[str, Figures]]:
+        """Return the usual engineering changes to one job, in words, with the figures after each.
+
+        `policies` has the job's policy for each of its parts.
+        """
         return ()
 
     def full_interval_months(self, policies: Policies) -> FloatArray:

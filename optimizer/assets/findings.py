@@ -1,6 +1,6 @@
 """What can be wrong with an asset or a plan: each kind of finding, declared once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -32,7 +32,6 @@ class FindingKind:
         effect: What it does to the state of its asset.
         obstacle: What follows "NOT allowed, by" in the answer to a question.
         obstacle_elsewhere: The same where the limit is another asset's, with {} for its tag.
-        case_lacks: What an ALARP case then lacks, with {} for the test.
     """
 
     code: str
@@ -40,7 +39,6 @@ class FindingKind:
     effect: Effect = Effect.FAILS
     obstacle: str = ""
     obstacle_elsewhere: str = ""
-    case_lacks: str = ""
 
     @property
     def breaks_rule(self) -> bool:
@@ -60,6 +58,21 @@ class Finding:
     crew: IntArray | None = None
     month: IntArray | None = None
     hours: FloatArray | None = None
+
+
+def tags_of(findings: Iterable[Finding]) -> set[str]:
+    return {tag for each in findings if each.tags is not None for tag in each.tags}
+
+
+def notes_with(findings: Iterable[Finding], tags: Iterable[str], notes: Iterable[str]) -> list[str]:
+    """Return each asset's note as plan.csv gives it, after the sentences of these findings."""
+    said: dict[str, list[str]] = {}
+    for each in findings:
+        for tag, detail in zip(() if each.tags is None else each.tags, each.details, strict=False):
+            said.setdefault(tag, []).append(detail)
+    return [
+        " ".join([*said.get(tag, ()), note]).strip() for tag, note in zip(tags, notes, strict=True)
+    ]
 
 
 def of_kind(findings: pd.DataFrame, *kinds: FindingKind) -> pd.DataFrame:
@@ -113,37 +126,33 @@ FAILURES_ON_RECORD = FindingKind(
 FAILURES_IN_FUNCTION = FindingKind(
     "failures_in_function", obstacle="failures on record in a function that it serves"
 )
-INTERVAL_UNKNOWN = FindingKind(
-    "interval_unknown",
-    "interval unknown",
-    case_lacks="Today's interval for {}: it has a last test but no interval, so the plan may "
-    "relax it.",
-)
+INTERVAL_UNKNOWN = FindingKind("interval_unknown", "interval unknown")
 LAST_TEST_UNKNOWN = FindingKind(
-    "last_test_unknown",
-    "last test unknown",
-    effect=_OPEN,
-    obstacle="its unknown last test",
-    case_lacks="The date on which {} was last done.",
+    "last_test_unknown", "last test unknown", effect=_OPEN, obstacle="its unknown last test"
 )
 OVERDUE = FindingKind("overdue", "overdue", effect=_OPEN)
 DUE_BY_NEW_INTERVAL = FindingKind("due_by_new_interval", "overdue", _NOTICE)
 RESULT_UNKNOWN = FindingKind("result_unknown", "result unknown", _OPEN)
-LONG_OVERDUE = FindingKind(
-    "long_overdue",
-    effect=_NOTICE,
-    case_lacks="A result from {}, which is overdue by more than a whole interval.",
-)
 
 # Its inputs.
 ASSUMED_INPUT = FindingKind("assumed_input", "rests on an assumed value", _OPEN)
+ASSUMED_CLASS = FindingKind("assumed_class", ASSUMED_INPUT.title, _OPEN)
+ASSUMED_RATE = FindingKind("assumed_rate", ASSUMED_INPUT.title, _OPEN)
+ASSUMED_STRUCTURE = FindingKind("assumed_structure", ASSUMED_INPUT.title, _OPEN)
 RESTS_ON_BLANK = FindingKind("rests_on_default", "rests on a default", _OPEN)
 AGE_UNKNOWN = FindingKind("age_unknown", "age unknown", _OPEN)
 CURRENT_INTERVAL_UNKNOWN = FindingKind(
     "current_interval_unknown", "rests on an unknown interval", _OPEN
 )
-MISSING_INPUT = FindingKind("missing_input", "data missing", _OPEN)
-DOUBT = FindingKind("doubtful_input", "doubtful data", _OPEN)
+NO_WALL_READING = FindingKind("no_wall_reading", "no wall reading", _OPEN)
+BELOW_RISK_GRAPH = FindingKind("below_risk_graph", "class below the risk graph", _OPEN)
+ZERO_RATE = FindingKind("zero_rate", "failure rate of 0", _OPEN)
+ZERO_BETA = FindingKind("zero_beta", "no common cause", _OPEN)
+NO_SENSOR = FindingKind("no_sensor", "no sensor", _OPEN)
+NO_FINAL_ELEMENT = FindingKind("no_final_element", "no final element", _OPEN)
+NO_REPAIR_TIME = FindingKind("no_repair_time", "no repair time", _OPEN)
+UNSUPPORTED_RENEWAL = FindingKind("unsupported_renewal", "renewal not scheduled", _OPEN)
+OUTSIDE_EQUATIONS = FindingKind("outside_equations", "outside the equations' range", _OPEN)
 SERVES_NO_FUNCTION = FindingKind("serves_no_function", "serves no function", _OPEN)
 
 # Its intervals.
@@ -172,11 +181,7 @@ OUTSIDE_HORIZON = FindingKind("outside_horizon", "outside the horizon")
 OUTSIDE_SHUTDOWN = FindingKind(
     "outside_shutdown", "outside a shutdown", obstacle="its need of a shutdown"
 )
-NO_SHUTDOWN_FOR_TEST = FindingKind(
-    "no_shutdown_for_test",
-    effect=_NOTICE,
-    case_lacks="A shutdown in which {} can be done: none is listed.",
-)
+NO_SHUTDOWN_FOR_TEST = FindingKind("no_shutdown_for_test", "no shutdown for test", _OPEN)
 
 # Its overhauls.
 LATE_OVERHAUL = FindingKind("late_overhaul", "late overhaul", obstacle="its life between overhauls")
@@ -189,24 +194,12 @@ NO_SUCH_OVERHAUL = FindingKind("no_such_overhaul", "no such overhaul")
 OVERHAUL_NOT_COSTED = FindingKind("overhaul_not_costed", "overhaul not costed")
 OVERHAUL_DUE = FindingKind("overhaul_due", "overhaul due", effect=_NOTICE)
 PAST_USEFUL_LIFE = FindingKind(
-    "past_useful_life",
-    "past useful life",
-    effect=_OPEN,
-    obstacle="its useful life",
-    case_lacks="An overhaul within the useful life of what {} covers.",
+    "past_useful_life", "past useful life", effect=_OPEN, obstacle="its useful life"
 )
 NO_SHUTDOWN_FOR_OVERHAUL = FindingKind(
-    "no_shutdown_for_overhaul",
-    "no shutdown for overhaul",
-    effect=_OPEN,
-    case_lacks="A shutdown for the next overhaul of what {} covers: none is known.",
+    "no_shutdown_for_overhaul", "no shutdown for overhaul", effect=_OPEN
 )
-OVERHAUL_IN_BYPASS = FindingKind(
-    "overhaul_in_bypass",
-    "overhaul in bypass",
-    effect=_OPEN,
-    case_lacks="The time that {} spends in bypass for its overhaul, which is not in the figures.",
-)
+OVERHAUL_IN_BYPASS = FindingKind("overhaul_in_bypass", "overhaul in bypass", effect=_OPEN)
 
 # The plan as a whole.
 HOURS_MISSING = FindingKind("hours_missing", "crew hours missing")

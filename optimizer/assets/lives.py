@@ -1,6 +1,6 @@
 """When devices are due for overhaul, and when they pass their useful life."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -15,7 +15,9 @@ from optimizer.assets.findings import (
     OVERHAUL_DUE,
     OVERHAUL_OVERDUE,
     PAST_USEFUL_LIFE,
+    UNSUPPORTED_RENEWAL,
     Finding,
+    FindingKind,
 )
 from portfolios.number_formats import interval_text
 from portfolios.schema.months import month_name
@@ -151,19 +153,30 @@ class Lives:
             yield Remark(device, text)
 
     def notices(self, names: NDArray[Any], tags: pd.Index) -> Iterator[Finding]:
-        """Yield the findings on the devices' ages, given the tag of each one's asset."""
-        due = list(self.overhauls_due(names))
-        for kind, found in (
-            (OVERHAUL_OVERDUE, [each for each in due if self.is_overdue[each.device]]),
-            (OVERHAUL_DUE, [each for each in due if not self.is_overdue[each.device]]),
-            (AGE_UNKNOWN, list(self.unknown_ages(names))),
-            (PAST_USEFUL_LIFE, list(self.past_useful_life(names))),
-        ):
-            for dated in (True, False):
-                if own := [each for each in found if np.isfinite(each.month) == dated]:
-                    devices, texts, months = zip(*own, strict=True)
-                    month = np.array(months, dtype=np.int64) if dated else None
-                    yield Finding(kind, texts, tags[list(devices)], month=month)
+        """Yield the overhauls that are due and the unknown ages, given each device's asset tag."""
+        due, is_overdue = list(self.overhauls_due(names)), self.is_overdue
+        yield from _findings(
+            OVERHAUL_OVERDUE, (each for each in due if is_overdue[each.device]), tags
+        )
+        yield from _findings(
+            OVERHAUL_DUE, (each for each in due if not is_overdue[each.device]), tags
+        )
+        yield from _findings(AGE_UNKNOWN, self.unknown_ages(names), tags)
+
+    def doubts(self, names: NDArray[Any], tags: pd.Index, matters: BoolArray) -> Iterator[Finding]:
+        """Yield the useful lives that are passed, and the renewals that nothing supports."""
+        yield from _findings(PAST_USEFUL_LIFE, self.past_useful_life(names), tags)
+        yield from _findings(UNSUPPORTED_RENEWAL, self.unsupported_renewals(names, matters), tags)
 
     def _month(self, month: float) -> str:
         return month_name(month, self.settings.start)
+
+
+def _findings(kind: FindingKind, remarks: Iterable[Remark], tags: pd.Index) -> Iterator[Finding]:
+    """Yield one finding for the remarks that have a month, and one for the others."""
+    found = list(remarks)
+    for dated in (True, False):
+        if own := [each for each in found if np.isfinite(each.month) == dated]:
+            devices, texts, months = zip(*own, strict=True)
+            month = np.array(months, dtype=np.int64) if dated else None
+            yield Finding(kind, texts, tags[list(devices)], month=month)

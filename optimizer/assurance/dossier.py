@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from models.safety_function.voting import row_name
+from optimizer.assets.findings import Effect
 from optimizer.assets.history import judged_records, record_details
 from optimizer.assets.policies import Policies
 from optimizer.assets.wording import policy_text
+from optimizer.judge.judgement import Judgement
 from optimizer.kinds.site_assets import Assets
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import assumed_cells
@@ -56,6 +58,14 @@ class Working(TypedDict):
     value: float
     events_per_year: float
     steps: list[dict[str, Any]]
+
+
+def blocking_issues(judged: Judgement, tag: str) -> list[str]:
+    """Return why an asset fails, with the name of each rule before its sentence."""
+    points = judged.points(tag, Effect.FAILS)
+    return list(
+        dict.fromkeys(f"{each.kind.title.capitalize()}. {each.text(tag)}" for each in points)
+    )
 
 
 class Dossiers:

@@ -24,6 +24,7 @@ class Device:
     partial_bypass_hours: float
     hep_left_failed: float
     source: str
+    assumed: list[str]  # the names of its cells that are marked as assumed
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,7 @@ class Job:
     next_overhaul: str
     figure: float
     share: float
+    assumed: list[str]  # the names of its cells that are marked as assumed
 
 
 @dataclass(frozen=True)
@@ -82,14 +84,20 @@ class SilSheet(Shown):
         site: The site's name.
         unit: Its plant unit.
         required: Its class, such as "SIL 2".
+        required_sil: The SIL that its hardware must be fit for. It is that of its class, or that of
+            its target's band if that is higher.
         demand_mode: Low, high or continuous.
-        demand_rate_per_year: The assumed rate of demands.
+        demand_rate_per_year: The rate of demands.
         intervals_from: Whether the intervals are today's or a plan's.
         method: The method by which PFDavg was found.
-        verdict: "not met" if a rule is broken, otherwise "open" if there is an open point,
-            otherwise "met".
+        as_of: The month for which it is judged.
+        verdict: "met" if the function is within limits, "open" if it is open, and "not met" if it
+            fails.
         broken_rules: Each rule that the function or one of its tests breaks.
         open_points: What must be settled before the sheet is signed, such as an overdue test.
+        not_assessed: What a verification must also cover, and this sheet does not.
+        coming_tests: The `tag`, `test` and `month` of each test that the verdict relies on next.
+        assumed: The names of the function's own cells that are marked as assumed.
         notes: What else a reader must know.
         pfd_avg: The average probability of failure on demand.
         target_pfd: The limit on it, or None if it has none.
@@ -109,6 +117,7 @@ class SilSheet(Shown):
         over_time: The PFD over the dated tests: `months` and `pfd` for the curve, its `mean` and
             `peak`, and the `share_in_band` of each SIL.
         input_digest: The site's `digest`, which shows later what data this was made from.
+        fingerprint: A code that changes with anything that could change the verdict.
 
     Example:
         >>> [sheet] = proofplan.sil_sheets(site, tags="PZHH-101")
@@ -121,13 +130,18 @@ class SilSheet(Shown):
     site: str
     unit: str
     required: str
+    required_sil: int
     demand_mode: str
     demand_rate_per_year: float
     intervals_from: str
     method: str
+    as_of: str
     verdict: str
     broken_rules: list[str]
     open_points: list[str]
+    not_assessed: list[str]
+    coming_tests: list[dict[str, str]]
+    assumed: list[str]
     notes: list[str]
     pfd_avg: float
     target_pfd: float | None
@@ -143,6 +157,7 @@ class SilSheet(Shown):
     jobs: list[Job]
     over_time: OverTime
     input_digest: str
+    fingerprint: str
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         facts = {
@@ -156,4 +171,5 @@ class SilSheet(Shown):
         rows = [(name, value) for name, value in facts.items() if value is not None]
         rows += [("Broken", text) for text in self.broken_rules]
         rows += [("Open", text) for text in self.open_points]
+        rows += [("Not assessed", text) for text in self.not_assessed]
         return f"{self.tag}: {self.verdict}", pd.DataFrame(rows, columns=["fact", "value"])

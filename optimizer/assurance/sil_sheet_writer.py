@@ -1,4 +1,4 @@
-"""The calculation of SIL verification sheets from a scored plan."""
+"""The calculation of SIL verification sheets from the judgement of a plan."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,55 +12,52 @@ from models.ragged import starts_of_sorted
 from models.safety_function.groups import Intervals
 from models.safety_function.integrity import achieved_sil
 from optimizer.analysis.curves import part_over_time
-from optimizer.assets.findings import (
-    LAST_TEST_UNKNOWN,
-    NO_SHUTDOWN_FOR_OVERHAUL,
-    OVERDUE,
-    OVERHAUL_DUE,
-    OVERHAUL_IN_BYPASS,
-    OVERHAUL_OVERDUE,
-    PAST_USEFUL_LIFE,
-    of_kind,
-)
+from optimizer.assets.findings import Effect
 from optimizer.assets.policies import Policies
 from optimizer.assets.wording import policy_text
+from optimizer.assurance.dossier import blocking_issues
 from optimizer.assurance.sil_sheet import Device, Job, OverTime, SilSheet, Vote
-from optimizer.judge.score import Score
-from optimizer.kinds.functions.evaluator import FunctionEvaluator
+from optimizer.judge.judgement import Judgement, State
 from optimizer.presentation.blanks import or_none
+from portfolios.schema.assumed import assumed_cells
+from portfolios.schema.device_types import LOGIC
 from portfolios.schema.lookups import column_or
 from portfolios.schema.months import month_name
+from portfolios.schema.problems import listed
 
-MET, NOT_MET, OPEN = "met", "not met", "open"
-_LEAVE_OPEN = (LAST_TEST_UNKNOWN, OVERDUE, NO_SHUTDOWN_FOR_OVERHAUL, OVERHAUL_IN_BYPASS)
+_VERDICTS = {State.WITHIN_LIMITS: "met", State.OPEN: "open", State.FAILS: "not met"}
+_NEVER_ASSESSED = (
+    "whether the target is right for the hazard",
+    "its independence from the cause and from other layers",
+    "its response time and its software",
+)
 _SAMPLES_A_MONTH = 30  # so that the time in a band is right to about a day for each test
 _JUST_BEFORE_MONTHS = 1e-6
 
 
 class SheetWriter:
-    """The maker of the sheets of any functions under one scored plan."""
+    """The maker of the sheets of any functions, from one judgement."""
 
-    def __init__(self, scored: Score, functions: FunctionEvaluator, intervals_from: str) -> None:
-        self._scored, self._functions, self._intervals_from = scored, functions, intervals_from
+    def __init__(self, judged: Judgement, intervals_from: str, input_digest: str) -> None:
+        self._judged, self._intervals_from, self._digest = judged, intervals_from, input_digest
+        self._scored = scored = judged.score
+        self._functions = functions = scored.assets.functions
         self._site, self._jobs = scored.assets.site, scored.assets.jobs
         self._structure, self._hardware = functions.structure, functions.hardware
         self._test_starts = starts_of_sorted(scored.schedule.job, len(self._jobs))
-        self._findings: dict[str, list[dict[Any, Any]]] = {}
-        found = scored.findings
-        of_lives = of_kind(found, OVERHAUL_DUE, OVERHAUL_OVERDUE, PAST_USEFUL_LIFE)
-        found = found.assign(
-            leaves_open=found.index.isin(of_kind(found, *_LEAVE_OPEN).index),
-            ends_a_life=found.index.isin(of_lives.index),
-            is_among_doubts=found.index.isin(of_kind(found, PAST_USEFUL_LIFE).index),
-        )
-        for each in found.to_dict("records"):
-            self._findings.setdefault(each["tag"], []).append(each)
         self._elements = self._site.elements[["part", "channel", "source"]].to_numpy(object)
+        self._assumed_in_function = _assumed_by_row(functions.rows)
+        self._assumed_in_job = _assumed_by_row(functions.job_rows)
+        self._assumed_in_element = _assumed_by_row(self._site.elements)
 
     def sheets(self, functions: IntArray, warnings: Sequence[str]) -> list[SilSheet]:
-        """Return the sheets of these functions. `warnings` become open points of every sheet."""
-        rows = self._functions.rows.take(functions)
-        details = self._scored.assets.details(self._scored.policies, functions).loc[rows["tag"]]
+        """Return the sheets of these functions, which are sorted. `warnings` lead their notes."""
+        evaluator, policies = self._functions, self._scored.policies
+        parts = evaluator.parts.of_protections(functions)[1]
+        details = evaluator.details_beside_findings(
+            replace(policies.take(evaluator.parts.job[parts]), job=parts)
+        )
+        rows = evaluator.rows.take(functions)
         given = zip(rows.to_dict("records"), details.to_dict("records"), strict=True)
         return [
             self._sheet(function, row, own, warnings)
@@ -75,25 +72,28 @@ class SheetWriter:
         policies = self._scored.policies.take(evaluator.parts.job[parts])
         intervals = evaluator.intervals(replace(policies, job=parts))
         pfd, pfh = float(self._scored.standing.value[function]), or_none(details["pfh_per_hour"])
-        jobs = self._tests(function, parts, policies, intervals)
-        broken, open_points, notes = self._findings_of(row["tag"], [job.tag for job in jobs])
-        open_points += filter(None, [details["doubts"], *warnings])
-        note = details["note"].removeprefix(details["doubts"])
-        note = note.replace(self._hardware.shortfalls.get(function, ""), "").strip()
+        judged, tag = self._judged, row["tag"]
+        notices = [each.text(tag) for each in judged.points(tag, Effect.INFORMS)]
+        votes = self._votes(function, parts, intervals, row["source"])
         return SilSheet(
-            tag=row["tag"],
+            tag=tag,
             description=row["description"],
             site=settings.name,
             unit=row["unit"],
             required=row["class"],
+            required_sil=int(evaluator.rules.required_sil[function]),
             demand_mode=details["demand_mode"] or "low",
             demand_rate_per_year=row["demand_rate_per_year"],
             intervals_from=self._intervals_from,
             method=settings.pfd_method,
-            verdict=NOT_MET if broken else OPEN if open_points else MET,
-            broken_rules=broken,
-            open_points=open_points,
-            notes=[*filter(None, [note]), *notes],
+            as_of=judged.as_of,
+            verdict=_VERDICTS[judged.state(tag)],
+            broken_rules=blocking_issues(judged, tag),
+            open_points=judged.rests_on(tag),
+            not_assessed=self._not_assessed(function, votes),
+            coming_tests=[each._asdict() for each in judged.coming_tests(tag)],
+            assumed=self._assumed_in_function[function],
+            notes=[*warnings, *filter(None, [details["note"]]), *notices],
             pfd_avg=pfd,
             target_pfd=or_none(evaluator.rules.pfd_limit[function]),
             pfh_per_hour=pfh,
@@ -104,25 +104,31 @@ class SheetWriter:
             systematic_capability=_int_or_none(self._hardware.systematic_capability[function]),
             achieved_sil=int(details["achieved_sil"]),
             spurious_trips_per_year=or_none(details["spurious_trips_per_year"]),
-            votes=self._votes(function, parts, intervals, row["source"]),
-            jobs=jobs,
+            votes=votes,
+            jobs=self._tests(function, parts, policies, intervals),
             over_time=self._over_time(parts),
-            input_digest=self._site.digest,
+            input_digest=self._digest,
+            fingerprint=judged.fingerprint,
         )
 
-    def _findings_of(self, tag: str, jobs: list[str]) -> tuple[list[str], list[str], list[str]]:
-        """Return a function's broken rules, open points and notes, from the plan's findings."""
-        broken, open_points, notes = list[str](), list[str](), list[str]()
-        for whose in dict.fromkeys([tag, *jobs]):
-            for each in self._findings.get(whose, ()):
-                text = f"{whose}: " * (whose != tag) + each["detail"]
-                if each["breaks_rule"]:
-                    broken.append(f"{each['problem'].capitalize()}. {text}")
-                elif each["leaves_open"] or (whose != tag and each["ends_a_life"]):
-                    open_points.append(text)
-                elif not each["is_among_doubts"]:
-                    notes.append(text)
-        return broken, open_points, notes
+    def _not_assessed(self, function: int, votes: list[Vote]) -> list[str]:
+        """Return what a verification must cover and this sheet cannot, its own gaps first."""
+        structure, first = self._structure, self._structure.first_rows[function]
+        unrated = np.isnan(structure.ratings.systematic_capability[structure.function == function])
+        names = structure.row_names[structure.function == function][unrated]
+        devices = [each for vote in votes for each in vote.devices]
+        gaps = {
+            "its structure, since one failure rate stands for the whole function": (
+                structure.table_row[first] >= len(self._elements)
+            ),
+            "a logic solver, since it lists none": self._functions.lacking_roles[LOGIC][function],
+            "systematic capability" + f" of {listed(names)}" * (not unrated.all()): unrated.any(),
+            "time in bypass for tests": not any(
+                each.bypass_hours or each.partial_bypass_hours for each in devices
+            ),
+            "spurious trips": all(vote.spurious_trips_per_year is None for vote in votes),
+        }
+        return [*(text for text, applies in gaps.items() if applies), *_NEVER_ASSESSED]
 
     def _tests(
         self, function: int, parts: IntArray, policies: Policies, intervals: Intervals
@@ -141,6 +147,7 @@ class SheetWriter:
                 next_overhaul=self._month(renewals[1]),
                 figure=float(figures[place]),
                 share=float(figures[place] / (figures.sum() or 1)),
+                assumed=self._assumed_in_job[job],
             )
             for place, job in enumerate(policies.job.tolist())
             for renewals in [self._renewals(job)]
@@ -206,7 +213,7 @@ class SheetWriter:
         ]
 
     def _device(self, row: int, life_months: float, source: str) -> Device:
-        groups = self._structure.groups
+        groups, place = self._structure.groups, self._structure.table_row[row]
         return Device(
             name=self._structure.row_names[row],
             lambda_du_per_hour=float(groups.lambda_du_per_hour[row]),
@@ -221,6 +228,9 @@ class SheetWriter:
             partial_bypass_hours=float(groups.partial_bypass_hours[row]),
             hep_left_failed=float(-np.expm1(-groups.left_exposure[row])),
             source=self._cells(row)[2] or source,
+            assumed=self._assumed_in_element[place]
+            if place < len(self._elements)
+            else self._assumed_in_function[self._structure.function[row]],
         )
 
     def _over_time(self, parts: IntArray) -> OverTime:
@@ -261,6 +271,15 @@ class SheetWriter:
     def _month(self, month: float) -> str:
         start = self._site.settings.start
         return month_name(month, start) if np.isfinite(month) else ""
+
+
+def _assumed_by_row(rows: pd.DataFrame) -> list[list[str]]:
+    """Return, for each row, the names of its cells that hold an assumed value."""
+    names: list[list[str]] = [[] for _ in range(len(rows))]
+    for name, is_marked in assumed_cells(rows):
+        for row in np.flatnonzero(is_marked & rows[name].notna()).tolist():
+            names[row].append(name)
+    return names
 
 
 def _int_or_none(number: float) -> int | None:

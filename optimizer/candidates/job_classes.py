@@ -26,6 +26,7 @@ class JobClass(NamedTuple):
     extra_policy: (
         tuple[int, int] | None
     )  # a policy for a job whose rails allow no accepted interval
+    only_policies: tuple[tuple[int, int], ...]  # in place of the site's list, unless empty
     deferred_full: PutOff | None
     deferred_partial: PutOff | None
 
@@ -34,10 +35,12 @@ class JobClass(NamedTuple):
         return Timing(self.last_full, self.last_any, horizon, catch_up, *deferred)
 
 
-def job_classes(jobs: Jobs, extra: Policies | None = None) -> tuple[list[JobClass], IntArray]:
+def job_classes(
+    jobs: Jobs, extra: Policies | None = None, only: Policies | None = None
+) -> tuple[list[JobClass], IntArray]:
     """Return the site's distinct job classes, and the number of each job's class.
 
-    `extra` offers some jobs one more policy.
+    `extra` offers some jobs one more policy. `only` offers some jobs no other periodic policy.
     """
     today = zip(jobs.today.full_months.tolist(), jobs.today.partial_months.tolist(), strict=True)
     extra_policy: list[tuple[int, int] | None] = [None] * len(jobs)
@@ -46,6 +49,11 @@ def job_classes(jobs: Jobs, extra: Policies | None = None) -> tuple[list[JobClas
             [extra.job, extra.full_months, extra.partial_months]
         ).tolist():
             extra_policy[job] = full, partial
+    only_policies: list[tuple[tuple[int, int], ...]] = [()] * len(jobs)
+    if only is not None:
+        offers = np.column_stack([only.job, only.full_months, only.partial_months])
+        for job, full, partial in offers.tolist():
+            only_policies[job] += ((full, partial),)
     columns = (
         jobs.last_full.tolist(),
         jobs.last_any.tolist(),
@@ -63,6 +71,7 @@ def job_classes(jobs: Jobs, extra: Policies | None = None) -> tuple[list[JobClas
             for job, (kept, is_locked) in enumerate(zip(today, jobs.locked.tolist(), strict=True))
         ],
         extra_policy,
+        only_policies,
         _put_off(jobs.deferred_full),
         _put_off(jobs.deferred_partial),
     )

@@ -101,14 +101,24 @@ def find_candidates(assets: Assets, only: IntArray | None = None) -> Candidates:
     return _of_every_job[assets]
 
 
+def candidates_of(assets: Assets, policies: Policies) -> Candidates:
+    """Return these policies as options, whatever list of intervals the site accepts.
+
+    A job that needs a shutdown also gets each of their partial intervals with each run of them.
+    """
+    return _candidates(assets, np.unique(policies.job), policies)
+
+
 # A plan, its verdicts and its report each ask for these.
 _of_every_job: WeakKeyDictionary[Assets, Candidates] = WeakKeyDictionary()
 
 
-def _candidates(assets: Assets, only: IntArray | None) -> Candidates:
+def _candidates(
+    assets: Assets, only: IntArray | None, offered: Policies | None = None
+) -> Candidates:
     jobs, settings = assets.jobs, assets.site.settings
     wanted = np.arange(len(jobs)) if only is None else only
-    distinct, class_of_job = job_classes(jobs, policies_at_the_rails(assets))
+    distinct, class_of_job = job_classes(jobs, policies_at_the_rails(assets), offered)
     used, class_of_job = np.unique(class_of_job[wanted], return_inverse=True)
     table, starts, book = _options_of(
         tuple(distinct[index] for index in used.tolist()),
@@ -241,6 +251,9 @@ class _OptionFinder:
         if job_class.locked_to:
             yield job_class.locked_to
             return
+        if job_class.only_policies:
+            yield from dict.fromkeys(job_class.only_policies)
+            return
         if job_class.extra_policy:
             yield job_class.extra_policy
         fulls = [months for months in self._accepted if _within_limits(months, job_class)]
@@ -255,10 +268,11 @@ class _OptionFinder:
     def _partials(self, job_class: JobClass, full: int, must_divide: bool) -> list[int]:
         if job_class.locked_to:
             return [job_class.locked_to[1] if job_class.locked_to[1] < full else NO_TEST]
-        todays = {job_class.extra_policy[1]} - {NO_TEST} if job_class.extra_policy else set()
+        offered = filter(None, [job_class.extra_policy, *job_class.only_policies])
+        unlisted = {partial for _, partial in offered} - {NO_TEST}
         return [NO_TEST] + [
             months
-            for months in sorted({*self._accepted, *todays})
+            for months in sorted({*self._accepted, *unlisted})
             if job_class.has_partial
             and job_class.min_months <= months < (full or math.inf)
             and not (must_divide and full % months)

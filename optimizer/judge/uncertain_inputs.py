@@ -12,14 +12,18 @@ import pandas as pd
 
 from models.arrays import BoolArray, IntArray
 from optimizer.assets.findings import (
+    ASSUMED_CLASS,
     ASSUMED_INPUT,
+    ASSUMED_RATE,
+    ASSUMED_STRUCTURE,
     CURRENT_INTERVAL_UNKNOWN,
-    DOUBT,
-    MISSING_INPUT,
+    NO_SHUTDOWN_FOR_TEST,
     RESTS_ON_BLANK,
     RESULT_UNKNOWN,
+    UNSUPPORTED_RENEWAL,
     Finding,
     FindingKind,
+    tags_of,
 )
 from optimizer.assets.history import cached_on_site, judged_records, records_of_jobs
 from optimizer.assets.policies import NO_TEST
@@ -31,7 +35,7 @@ from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema.assumed import assumed_cells
-from portfolios.schema.columns import Column
+from portfolios.schema.columns import Column, Role
 from portfolios.schema.history import DEMAND, FAIL, FULL_TEST, TESTS, UNKNOWN
 from portfolios.schema.kinds import MODEL_TABLES, assumed_decisive_inputs, protections_of_rows
 from portfolios.site import Site
@@ -47,23 +51,12 @@ class _CautiousSite(NamedTuple):
 def check_inputs(scored: Score, protections: IntArray | None) -> Iterator[Finding]:
     """Yield what leaves assets open. The models' doubts are looked for only in `protections`."""
     assets = scored.assets
-    for column, tags in _assumed(assets.site):
-        yield _of_each(ASSUMED_INPUT, tags, f"Its {_topic(column)} is assumed.")
+    yield from _assumed(assets.site)
     yield from _at_the_cautious_end(scored, protections)
-    for evaluator in assets.evaluators:
-        for tags, text in evaluator.missing_inputs():
-            yield _of_each(MISSING_INPUT, tags, text)
-    doubts = _doubts(
-        scored.details if protections is None else assets.details(scored.policies, protections)
-    )
-    yield Finding(DOUBT, doubts.tolist(), doubts.index)
+    yield from assets.doubts(scored.policies, protections)
     yield from _unknown_results(assets)
     yield from _unknown_intervals(scored)
-
-
-def _doubts(details: pd.DataFrame) -> "pd.Series[str]":
-    doubts = details.get("doubts", pd.Series(dtype=str)).fillna("")
-    return doubts[doubts != ""]
+    yield from _unknown_shutdowns(scored)
 
 
 def _of_each(kind: FindingKind, tags: "pd.Series[str] | pd.Index", text: str) -> Finding:
@@ -76,8 +69,22 @@ def _topic(column: Column) -> str:
 
 
 @cached_on_site
-def _assumed(site: Site) -> list[tuple[Column, "pd.Series[str]"]]:
-    return [each for each in assumed_decisive_inputs(site) if not each[0].cautious_end]
+def _assumed(site: Site) -> list[Finding]:
+    """Return the assumed inputs that have no cautious end. Several tables may share a column."""
+    found: dict[tuple[FindingKind, str], list[str]] = {}
+    for column, tags in assumed_decisive_inputs(site):
+        if not column.cautious_end:
+            text = f"Its {_topic(column)} is assumed."
+            found.setdefault((_kind_if_assumed(column), text), []).extend(tags)
+    return [_of_each(kind, pd.Index(tags), text) for (kind, text), tags in found.items()]
+
+
+def _kind_if_assumed(column: Column) -> FindingKind:
+    if column.role in (Role.FAILURE_RATE, Role.DETECTED_RATE):
+        return ASSUMED_RATE
+    if column.name in ("element", "voting", "channel", "subsystem"):
+        return ASSUMED_STRUCTURE
+    return ASSUMED_CLASS if column.name == "class" else ASSUMED_INPUT
 
 
 @cached_on_site
@@ -128,7 +135,9 @@ def _at_the_cautious_end(scored: Score, protections: IntArray | None) -> Iterato
     tags = assets.protections.tags
     asked = np.flatnonzero(holds & tags.isin(pd.concat(own for *_, own in cells)))
     asked = asked if protections is None else np.intersect1d(asked, protections)
-    decided = tags[~holds].union(_doubts(model.details(policies, asked)).index)
+    # A lower coverage also makes the figures count on a renewal.
+    renewals = [each for each in model.functions.notices() if each.kind is UNSUPPORTED_RENEWAL]
+    decided = {*tags[~holds], *tags_of([*model.doubts(policies, asked), *renewals])}
     for column, is_assumed, own in cells:
         how = "is assumed" if is_assumed else "is not given"
         text = f"Its {_topic(column)} {how}, and it is not within limits on cautious values."
@@ -151,6 +160,14 @@ def _unknown_intervals(scored: Score) -> Iterator[Finding]:
     )
     text = "Its current interval is not known, so it may be overdue, or be extended too far."
     yield _of_each(CURRENT_INTERVAL_UNKNOWN, jobs.tags[unknown], text)
+
+
+def _unknown_shutdowns(scored: Score) -> Iterator[Finding]:
+    jobs, has_full_test = scored.assets.jobs, scored.policies.full_months != NO_TEST
+    waits = jobs.needs_shutdown & np.isnan(jobs.outage_cost) & has_full_test
+    waits &= ~pd.Index(jobs.units).isin(list(jobs.shutdowns))
+    text = "Its full test needs a shutdown, and none is listed for its unit."
+    yield _of_each(NO_SHUTDOWN_FOR_TEST, jobs.tags[waits], text)
 
 
 def _unknown_results(assets: Assets) -> Iterator[Finding]:

@@ -21,7 +21,7 @@ from models.pipeline.network import assess_corrosion
 from models.pipeline.rates import Weibull
 from models.working import Step, step
 from optimizer.assets.evaluator import BlankAssumption, Evaluator, Figures
-from optimizer.assets.findings import FAST_CORROSION, REPAIR_DUE, Finding
+from optimizer.assets.findings import FAST_CORROSION, NO_WALL_READING, REPAIR_DUE, Finding
 from optimizer.assets.history import months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.number_formats import figure_text
@@ -134,11 +134,6 @@ class PipelineEvaluator(Evaluator):
             otherwise = "half of what it may lose were gone"
             yield BlankAssumption("measured_wall_mm", unread, words, otherwise, worn)
 
-    def missing_inputs(self) -> Iterator[tuple["pd.Series[str]", str]]:
-        tags = self.rows["tag"]
-        yield tags[self._lacks_a_reading], "A wall reading is lacking, so no loss is counted."
-        yield tags[self._unread_months > 0], "A wall reading from its last inspection is lacking."
-
     def figures(self, policies: Policies) -> Figures:
         months = self.full_interval_months(policies)
         pof = self._failure_probability(
@@ -214,6 +209,12 @@ class PipelineEvaluator(Evaluator):
         return {HALF_REMAINING_LIFE: most}
 
     def notices(self) -> Iterator[Finding]:
+        for lacks, text in (
+            (self._lacks_a_reading, "A wall reading is lacking, so no loss is counted."),
+            (self._unread_months > 0, "A wall reading from its last inspection is lacking."),
+        ):
+            unread = pd.Index(self.rows["tag"][lacks])
+            yield Finding(NO_WALL_READING, [text] * len(unread), unread)
         lines, settings = np.arange(len(self.rows)), self.site.settings
         due = self._repair_months(lines)
         soon = np.flatnonzero(due < settings.horizon_months)

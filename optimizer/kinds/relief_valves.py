@@ -1,6 +1,8 @@
 """Relief valves: long-run PFDavg and test-induced leaks."""
 
 from collections.abc import Iterator
+from copy import copy
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,8 +12,8 @@ from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
 from models.relief_valve.long_run import good_after_test, induced_leaks_per_year, long_run_pfd
 from models.relief_valve.wear import Wear, age_at_the_last_test
 from models.working import Step, step
-from optimizer.assets.evaluator import Evaluator, Figures
-from optimizer.assets.findings import Finding
+from optimizer.assets.evaluator import EARLIER_OVERHAUL, NEW_CHANNEL_BETA, Evaluator, Figures
+from optimizer.assets.findings import ZERO_RATE, Finding, notes_with
 from optimizer.assets.history import last_on_record, months_on_record
 from optimizer.assets.human_error import describe_heps, resolve_heps
 from optimizer.assets.lives import Lives
@@ -87,11 +89,7 @@ class ReliefValveEvaluator(Evaluator):
         )
         notes = zip(*sentences, strict=True)
         note = np.array([" ".join(filter(None, pair)) for pair in notes], dtype=object)
-        doubts, tags = np.full(len(note), "", dtype=object), self.rows["tag"].to_numpy(object)
-        for each in self._lives.past_useful_life(tags):
-            doubts[each.device] = each.text
-        for each in self._lives.unsupported_renewals(tags, self._shape > 1):
-            doubts[each.device] = f"{doubts[each.device]} {each.text}".lstrip()
+        tags = self.rows["tag"].to_numpy(object)
         for each in self._lives.supported_renewals(tags, self._shape > 1):
             note[each.device] = f"{each.text} {note[each.device]}".rstrip()
         for valve in np.flatnonzero(self._shape > 1):
@@ -106,12 +104,24 @@ class ReliefValveEvaluator(Evaluator):
                     2 * left_failed > figures.value, "hep_test", "lambda_fto_per_hour"
                 ),
                 "good_practice": "A relief valve needs a full test",
-                "note": [
-                    f"{a} {b}".strip() for a, b in zip(doubts[asset], note[asset], strict=True)
-                ],
-                "doubts": doubts[asset],
+                "note": notes_with(self._doubts, tags[asset], note[asset]),
             }
         )
+
+    def improvements(self, policies: Policies) -> Iterator[tuple[str, Figures]]:
+        now, valve = self.figures(policies), policies.job
+        # The product of the two means is the least that a pair tested together can have.
+        pfd = NEW_CHANNEL_BETA * now.value + ((1 - NEW_CHANNEL_BETA) * now.value) ** 2
+        failures = pfd * self.rows["demand_rate_per_year"].to_numpy(float)[valve]
+        yield (
+            f"a second valve of full capacity, with a beta of {NEW_CHANNEL_BETA:g}",
+            replace(now, value=pfd, failures_per_year=failures),
+        )
+        if self._shape[valve[0]] > 1:
+            renewed = copy(self)
+            lives = np.ceil(self._lives.oldest_months / 2)
+            renewed._lives = replace(self._lives, life_months=lives, last_overhaul=lives * np.nan)
+            yield EARLIER_OVERHAUL, renewed.figures(policies)
 
     def working(self, policies: Policies) -> Iterator[Step]:
         valve, figures, hours = policies.job, self.figures(policies), self._interval_hours(policies)
@@ -191,7 +201,20 @@ class ReliefValveEvaluator(Evaluator):
         return np.asarray(1 - good[last] * np.exp(-failures))
 
     def notices(self) -> Iterator[Finding]:
-        return self._lives.notices(self.rows["tag"].to_numpy(object), pd.Index(self.rows["tag"]))
+        yield from self._lives.notices(
+            self.rows["tag"].to_numpy(object), pd.Index(self.rows["tag"])
+        )
+        yield from self._doubts
+
+    @cached_property
+    def _doubts(self) -> list[Finding]:
+        tags = pd.Index(self.rows["tag"])
+        perfect = tags[self._rate_per_hour == 0]
+        text = "Its failure rate is 0, so the figures take it that it never sticks."
+        return [
+            *self._lives.doubts(tags.to_numpy(object), tags, self._shape > 1),
+            Finding(ZERO_RATE, [text] * len(perfect), perfect),
+        ]
 
     def _wear(self, valves: IntArray) -> Wear:
         return Wear(self._rate_per_hour[valves], self._shape[valves])

@@ -160,13 +160,16 @@ class Assets:
 
         `policies` has one entry for each job, in order.
         """
-        wanted = np.arange(len(self.protections)) if protections is None else np.unique(protections)
-        part = self.parts.of_protections(wanted)[1]
-        by_kind = self._by_kind(part, policies.take(self.parts.job[part]))
-        tables = [evaluator.details(own) for evaluator, _, own in by_kind]
+        wanted = self._wanted(protections)
+        tables = [each.details(own) for each, own in self._of_protections(policies, wanted)]
         if not tables:
             return pd.DataFrame(columns=["dominant", "good_practice", "note"], dtype=str)
         return pd.concat(tables, ignore_index=True).set_axis(self.protections.tags[wanted])
+
+    def doubts(self, policies: Policies, protections: IntArray | None = None) -> list[Finding]:
+        """Return the models' doubts about the figures of some protections, or of all."""
+        by_kind = self._of_protections(policies, self._wanted(protections))
+        return [doubt for each, own in by_kind for doubt in each.doubts(own)]
 
     def figures(self, part: int, policies: Policies) -> Figures:
         """Return the model's own figures for one part under one policy."""
@@ -186,6 +189,17 @@ class Assets:
         """Return a part's evaluator, and the part's number within it."""
         kind = int(np.searchsorted(self._first_part, part, side="right")) - 1
         return self.evaluators[kind], part - int(self._first_part[kind])
+
+    def _wanted(self, protections: IntArray | None) -> IntArray:
+        return np.arange(len(self.protections)) if protections is None else np.unique(protections)
+
+    def _of_protections(
+        self, policies: Policies, protections: IntArray
+    ) -> Iterator[tuple[Evaluator, Policies]]:
+        """Yield each evaluator, with the policy of each of its parts of these protections."""
+        part = self.parts.of_protections(protections)[1]
+        for evaluator, _, own in self._by_kind(part, policies.take(self.parts.job[part])):
+            yield evaluator, own
 
     def _by_kind(
         self, part: IntArray, policies: Policies

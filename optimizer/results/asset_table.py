@@ -38,9 +38,7 @@ def asset_table(
     if len(assets.site.subsystems):
         subsystems = _subsystem_columns(score, today, figures)
         figures = pd.concat([figures, subsystems[~subsystems.index.isin(figures.index)]])
-    own = details.drop(
-        columns=[*jobs, *figures, "replacement_due_month", "doubts"], errors="ignore"
-    )
+    own = details.drop(columns=[*jobs, *figures, "replacement_due_month"], errors="ignore")
     extras = [own, cost_benefit(assets, score.policies)]
     table = pd.concat([jobs, *(each.reindex(rows.tags) for each in (figures, *extras))], axis=1)
     table = table.assign(

@@ -193,10 +193,12 @@ ELEMENTS = Table(
     "element form one vote.",
     (
         label_column("function", "The function's tag.", required=True),
-        label_column(
+        Column(
             "element",
+            Kind.TEXT,
             "The group's name within its function. Blank: its subsystem's.",
             required=True,
+            topic="structure",
         ),
         label_column("part", "A device in a channel of several. Parts add in series."),
         Column("channel", Kind.TEXT, "The one channel that holds this row. Blank: every one."),

@@ -14,8 +14,8 @@ JUSTIFICATIONS = Table(
             required=True,
         ),
         Column("justification", Kind.TEXT, "The argument, in your own words.", required=True),
-        Column("author", Kind.TEXT, "Who answers for it."),
-        Column("date", Kind.DATE, "When it was written."),
+        Column("author", Kind.TEXT, "Who answers for it. Without this, it does not count."),
+        Column("date", Kind.DATE, "When it was written. Without this, it does not count."),
         Column("reference", Kind.TEXT, "The document or the change request that holds it."),
     ),
 )

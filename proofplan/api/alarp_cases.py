@@ -42,7 +42,8 @@ def alarp_html(site: Site, case: Case) -> str:
         >>> page = proofplan.alarp_html(site, case)
         >>> _ = Path("PSV-104.html").write_text(page, encoding="utf-8")
     """
-    return render("alarp_case.html", case=case, settings=site.settings, digest=case["input_digest"])
+    cited = {"digest": case["input_digest"], "fingerprint": case["fingerprint"]}
+    return render("alarp_case.html", case=case, settings=site.settings, **cited)
 
 
 @taking_paths
@@ -103,5 +104,10 @@ def _page_names(cases: Sequence[Case], before: str, after: str) -> dict[str, str
 
 def _index_html(site: Site, cases: Sequence[Case], files: dict[str, str]) -> str:
     return render(
-        "alarp_index.html", cases=cases, files=files, settings=site.settings, digest=site.digest
+        "alarp_index.html",
+        cases=cases,
+        files=files,
+        settings=site.settings,
+        digest=site.digest,
+        fingerprint=cases[0]["fingerprint"],
     )

@@ -1,6 +1,7 @@
 """The public functions that make and write SIL verification sheets."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from os import PathLike
 
 import numpy as np
@@ -8,6 +9,7 @@ import pandas as pd
 
 from optimizer.assurance.sil_sheet import SilSheet
 from optimizer.assurance.sil_sheet_writer import SheetWriter
+from optimizer.judge.judgement import judge
 from optimizer.presentation.shown import ShownList
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of
@@ -25,7 +27,11 @@ _OTHER_INPUTS = "The plan was made from other inputs; its figures are recalculat
 
 @taking_paths
 def sil_sheets(
-    site: Site, plan: Plan | None = None, *, tags: str | Iterable[str] | None = None
+    site: Site,
+    plan: Plan | None = None,
+    *,
+    tags: str | Iterable[str] | None = None,
+    as_of: str | date | None = None,
 ) -> list[SilSheet]:
     """Verify safety functions: figure, architecture, spurious trips and PFD over the schedule.
 
@@ -35,6 +41,8 @@ def sil_sheets(
             today's intervals, tested when due.
         tags: Each is a tag, a pattern such as "PZHH-1*", or "unit:NAME", "class:NAME" or
             "crew:NAME". Default: every function.
+        as_of: The month to judge from, such as "2027-06". Default: the later of the site's start
+            and its latest record.
 
     Returns:
         A sheet for each function, in the site's order.
@@ -48,7 +56,6 @@ def sil_sheets(
         ('SIL 2', 2, 'met')
     """
     baseline = baseline_of(site, plan)
-    functions = baseline.assets.functions
     if site.functions.empty:
         raise InputError("The site has no safety function, so there is no sheet to write.")
     known = pd.Index(site.functions["tag"])
@@ -62,8 +69,9 @@ def sil_sheets(
     if not wanted.any():
         return []
     is_stale = plan is not None and plan.summary.get("input_digest", site.digest) != site.digest
-    writer = SheetWriter(baseline.score, functions, baseline.name)
-    sheets = writer.sheets(np.flatnonzero(wanted), [_OTHER_INPUTS] * is_stale)
+    functions = np.flatnonzero(wanted)
+    writer = SheetWriter(judge(baseline.score, as_of, functions), baseline.name, site.digest)
+    sheets = writer.sheets(functions, [_OTHER_INPUTS] * is_stale)
     return ShownList(sheets, "SIL sheets", "tag required pfd_avg target_pfd achieved_sil verdict")
 
 

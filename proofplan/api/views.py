@@ -1,8 +1,10 @@
 """What the application shows of a plan, beyond the plan's own tables."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from datetime import date
+from functools import cache, cached_property
 from typing import NamedTuple, cast
 
 import pandas as pd
@@ -40,7 +42,7 @@ class PlanViews:
         """Return the plan with its ALARP verdicts counted, which an edit leaves until later."""
         plan = self.plan
         is_done = plan.summary["intervals_from"] == "today" or "alarp_cases" in plan.summary
-        return plan if is_done else with_verdict_counts(plan, self.alarp_register)
+        return plan if is_done else with_verdict_counts(plan)
 
     @cached_property
     def assets(self) -> pd.DataFrame:
@@ -50,9 +52,14 @@ class PlanViews:
     def curves(self) -> Curves:
         return Curves(score_of_plan(self.plan))
 
-    @cached_property
+    @property
     def alarp_register(self) -> pd.DataFrame:
-        return verdict_register(self.plan).set_index("tag", drop=False)
+        """The ALARP verdicts as of this month, by tag."""
+        return self._alarp_register_in(f"{date.today():%Y-%m}")
+
+    @cached_property
+    def _alarp_register_in(self) -> Callable[[str], pd.DataFrame]:
+        return cache(lambda month: verdict_register(self.plan, month).set_index("tag", drop=False))
 
     @cached_property
     def justifications(self) -> dict[str, list[Justification]]:
@@ -63,7 +70,8 @@ class PlanViews:
 
     def marginal_because(self, tag: str) -> list[str]:
         """Return why one asset's ALARP verdict is marginal. This builds its whole case."""
-        return alarp_cases(self.plan.site, self.plan, tags=[tag])[0]["marginal_because"]
+        [case] = alarp_cases(self.plan.site, self.plan, tags=[tag], as_of=date.today())
+        return case["marginal_because"]
 
     def change_totals(self) -> dict[str, int]:
         counts = Counter(self.plan.intervals["change"])

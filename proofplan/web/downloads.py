@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 from urllib.parse import quote
 
@@ -55,7 +56,8 @@ def router(workspace: Workspace) -> APIRouter:
     @routes.get("/work/{name}/sheet")
     def sil_sheet(name: str, tag: str) -> Response:
         plan = workspace.open(name).require_plan()
-        return HTMLResponse(sil_sheets_html(proofplan.sil_sheets(plan.site, plan, tags=tag)))
+        sheets = proofplan.sil_sheets(plan.site, plan, tags=tag, as_of=date.today())
+        return HTMLResponse(sil_sheets_html(sheets))
 
     @routes.get("/work/{name}/files/{path:path}")
     def file(name: str, path: str) -> Response:
@@ -66,7 +68,7 @@ def router(workspace: Workspace) -> APIRouter:
 
 def alarp_page(work: Work, tag: str) -> Response:
     plan = work.require_plan()
-    case = proofplan.alarp_cases(plan.site, plan, tags=[tag])[0]
+    case = proofplan.alarp_cases(plan.site, plan, tags=[tag], as_of=date.today())[0]
     return HTMLResponse(proofplan.alarp_html(plan.site, case))
 
 

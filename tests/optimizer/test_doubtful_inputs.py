@@ -23,7 +23,16 @@ SETTINGS = {"start": "2027-01", "alarp": {"intolerable_events_per_year": {"1": 1
 
 
 def site_of(change, tables=None, **settings):
-    argued = {"justifications": [{"applies_to": "*", "justification": "Invented."}]}
+    argued = {
+        "justifications": [
+            {
+                "applies_to": "*",
+                "justification": "Invented.",
+                "author": "Invented group",
+                "date": "2026-12-01",
+            }
+        ]
+    }
     return build_site({"functions": [TRIP | change]} | argued | (tables or {}), SETTINGS | settings)
 
 
@@ -46,7 +55,7 @@ def test_the_plain_trip_is_demonstrated():
         ({"category": "1", "deaths": 40}, "A category that agrees with its counts of harm"),
         ({"escalation_probability": 0}, "Its real escalation probability"),
         ({"demand_rate_per_year": 0}, "Its real demand rate"),
-        ({"current_interval_months": None}, "Today's interval for its test"),
+        ({"current_interval_months": None}, "Its current interval is not known"),
         (
             {
                 "demand_mode": "high",
@@ -54,9 +63,9 @@ def test_the_plain_trip_is_demonstrated():
                 "escalation_probability": 1e-4,
                 "last_test": "1996-06-15",
             },
-            "overdue by more than a whole interval",
+            "The full test was due in 1997-06",
         ),
-        ({"needs_shutdown": True}, "A shutdown in which its test can be done"),
+        ({"needs_shutdown": True}, "needs a shutdown, and none is listed"),
     ],
 )
 def test_a_doubtful_input_is_named_and_withholds_the_verdict(change, missing):

@@ -32,7 +32,14 @@ def valve_site(target=0.03, shutdowns=(), hours=40, valves=None, settings=None, 
     return shared_site(
         valves,
         {f"F{n}": ([each["tag"]], {"target_pfd": target}) for n, each in enumerate(valves)},
-        {"crews": [crew(hours)], "shutdowns": [{"unit": "U1", "month": m} for m in shutdowns]},
+        {
+            "crews": [crew(hours)],
+            "shutdowns": [{"unit": "U1", "month": m} for m in shutdowns],
+            "elements": [
+                {"function": f"F{n}", "element": "whole loop", "subsystem": each["tag"]}
+                for n, each in enumerate(valves)
+            ],
+        },
         **{"horizon_months": 120, "intervals_months": [12]} | (settings or {}),
     )
 
@@ -294,3 +301,13 @@ def test_rolling_forward_keeps_the_interval_and_catches_up_a_missed_overhaul(pla
     rolled = proofplan.roll_forward(planned.site, planned, to="2032-06")
     assert rolled.site.subsystems["current_overhaul_interval_months"].tolist() == [96]
     assert months_of(rolled.plan, "XV", "overhaul")[0] == "2032-06"
+
+
+def test_a_planned_overhaul_counts_although_another_device_has_a_life():
+    overhaul = {"overhaul_hours": 4, "overhaul_cost": 100, "current_overhaul_interval_months": 48}
+    valve = subsystem("XV", 1e-7, full_coverage=0.6, last_overhaul="2026-01-01", **overhaul)
+    sensor = subsystem("PT", 1e-7, life_months=100)
+    site = shared_site([valve, sensor], {"A": (["XV"], {}), "B": (["PT"], {})})
+    [sheet] = proofplan.sil_sheets(site, tags="A")
+    assert sheet.pfd_avg == pytest.approx(1e-7 * 730 * (0.6 * 12 + 0.4 * 48) / 2, rel=2e-3)
+    assert 0 < sheet.over_time.mean < sheet.over_time.peak

@@ -136,7 +136,9 @@ def test_an_alarp_option_counts_its_cost_once_and_every_benefit(site, plan):
     function, valve = proofplan.alarp_cases(site, plan, tags=["XV", "A"])
     benefit = (by_hand.events(24, 0.1) - by_hand.events(12, 0.1)) * 0.01 * 207_200
     for case in (valve, function):
-        option = next(each for each in case["options"] if each["tag"] == "XV")
+        option = next(
+            each for each in case["options"] if each["tag"] == "XV" and each["is_current"]
+        )
         assert (option["extra_cost"], option["benefit"]) == pytest.approx((370, 2 * benefit))
     assert option["own_benefit"] == pytest.approx(benefit)
     assert "PT" in proofplan.alarp_html(site, function) and "B" in proofplan.alarp_html(site, valve)

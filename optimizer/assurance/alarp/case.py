@@ -2,6 +2,7 @@
 
 from typing import Any, TypedDict
 
+from optimizer.assurance.alarp.engineering import EngineeringOption
 from optimizer.assurance.alarp.requirements import Justification
 from optimizer.assurance.alarp.sensitivity import Flips
 from optimizer.assurance.dossier import Input, Record, Working
@@ -43,6 +44,9 @@ class Case(TypedDict):
 
     tag: str
     verdict: str
+    state: str
+    as_of: str
+    coming_tests: list[dict[str, str]]
     objections: list[str]
     missing: list[str]
     marginal: bool
@@ -85,6 +89,7 @@ class Case(TypedDict):
     rate_per_hour: float | None
     disproportion_factor: float | None
     options: list[dict[str, Any]]
+    engineering_options: list[EngineeringOption]
     flips_at_factor: Flips
     justifications: list[Justification]
     tests: list[Test]
@@ -94,5 +99,6 @@ class Case(TypedDict):
     inputs: list[Input]
     default_settings: list[str]
     input_digest: str
+    fingerprint: str
     plan_input_digest: str | None
     plan_matches_inputs: bool

@@ -1,11 +1,13 @@
 """An ALARP case for each asset, with every figure made anew from the plan's decisions."""
 
 from collections.abc import Sequence
+from datetime import date
 from functools import cache
 
 import numpy as np
 import pandas as pd
 
+from models.arrays import IntArray
 from models.ragged import starts_of_sorted
 from models.working import TIMES
 from optimizer.assets.policies import tests_per_year
@@ -13,12 +15,14 @@ from optimizer.assets.protections import TOLERABILITY, Outcomes
 from optimizer.assets.wording import policy_text
 from optimizer.assurance.alarp.case import Case, Served, Test
 from optimizer.assurance.alarp.case_options import CaseOptions
-from optimizer.assurance.alarp.options import Option
+from optimizer.assurance.alarp.engineering import EngineeringOptions
+from optimizer.assurance.alarp.options import Option, SaferPolicies
 from optimizer.assurance.alarp.requirements import Justification
 from optimizer.assurance.alarp.sensitivity import is_marginal
-from optimizer.assurance.alarp.verdicts import Subject, Verdict, Verdicts
+from optimizer.assurance.alarp.verdicts import Subject, Verdict, Verdicts, subjects_of
 from optimizer.assurance.dossier import Dossiers, Input
 from optimizer.judge.given import score_tables
+from optimizer.judge.judgement import judge
 from optimizer.judge.score import score_today
 from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import ShownList
@@ -33,7 +37,9 @@ from portfolios.site import Site
 _SETTINGS_IN_FIGURES = ("alarp", "categ", "mission", "pfd", "default")
 
 
-def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) -> list[Case]:
+def alarp_cases(
+    site: Site, plan: Plan, *, tags: Sequence[str] | None = None, as_of: str | date | None = None
+) -> list[Case]:
     """Weigh every safer option for some assets of a plan, and say whether ALARP is demonstrated.
 
     Parameters:
@@ -42,6 +48,8 @@ def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) ->
         plan: The plan to justify, or the path of its folder.
         tags: Each is a tag, a pattern such as "PSV-1*", or "unit:NAME", "class:NAME" or
             "crew:NAME". Default: every asset.
+        as_of: The month to judge from, such as "2027-06". Default: the later of the site's start
+            and its latest record.
 
     Returns:
         A mapping for each asset, in the site's order, with all that its page shows. Its `verdict`
@@ -59,22 +67,27 @@ def alarp_cases(site: Site, plan: Plan, *, tags: Sequence[str] | None = None) ->
     selectors = ["*"] if tags is None else [tags] if isinstance(tags, str) else tags
     groups = AssetGroups(site)
     chosen = {tag for selector in selectors for tag in groups.tags(selector)}
-    cases = _CaseWriter(site, plan, chosen).cases() if chosen else []
+    cases = _CaseWriter(site, plan, chosen, as_of).cases() if chosen else []
     return ShownList(cases, "ALARP cases", "tag verdict policy value target")
 
 
 class _CaseWriter:
     """The maker of the cases of some assets, which share one scoring of the plan."""
 
-    def __init__(self, site: Site, plan: Plan, tags: set[str]) -> None:
+    def __init__(self, site: Site, plan: Plan, tags: set[str], as_of: str | date | None) -> None:
         self._site, self._digest = site, plan.summary.get("input_digest")
-        self._scored = scored = score_tables(site, plan.intervals, plan.schedule)
+        self._judged = judged = judge(score_tables(site, plan.intervals, plan.schedule), as_of)
+        self._scored = scored = judged.score
         self._assets = scored.assets
         self._today = score_today(scored.assets.site, scored.assets)
         rows = scored.assets.rows
-        self._verdicts = verdicts = Verdicts(scored, plan, rows.tags[rows.tags.isin(tags)])
-        self._options = CaseOptions(scored, verdicts)
-        self._details = verdicts.details.to_dict("index")
+        self._subjects = subjects = subjects_of(scored, rows.tags[rows.tags.isin(tags)])
+        safer = SaferPolicies(scored, _union([each.jobs for each in subjects]))
+        self._verdicts = Verdicts(judged, plan, safer)
+        self._options = CaseOptions(scored, subjects, safer, self._verdicts.measures)
+        self._engineering = EngineeringOptions(scored)
+        protections = _union([each.protections for each in subjects])
+        self._details = scored.assets.details(scored.policies, protections).to_dict("index")
         self._dossiers = Dossiers(scored.assets, {*tags, *map(str, self._details)})
         names = ("description", "unit", "category")
         self._texts = (
@@ -93,7 +106,7 @@ class _CaseWriter:
         ]
 
     def cases(self) -> list[Case]:
-        return [self._case(each) for each in self._verdicts.subjects]
+        return [self._case(each) for each in self._subjects]
 
     def _case(self, subject: Subject) -> Case:
         scored, protections, jobs = self._scored, self._assets.protections, self._assets.jobs
@@ -131,6 +144,9 @@ class _CaseWriter:
         return Case(
             tag=subject.tag,
             verdict=verdict.word,
+            state=str(self._judged.state(subject.tag)),
+            as_of=self._judged.as_of,
+            coming_tests=[each._asdict() for each in self._judged.coming_tests(subject.tag)],
             objections=verdict.objections,
             missing=verdict.missing,
             marginal=bool(close),
@@ -185,6 +201,7 @@ class _CaseWriter:
             else float(jobs.crews.rate_per_hour[jobs.crew[own_job]]),
             disproportion_factor=of_its_own(hazards.disproportion),
             options=[vars(each) for each in options],
+            engineering_options=self._engineering.of(subject),
             flips_at_factor=nearest.flips_at_factor if nearest else {},
             justifications=self._justifications(subject),
             tests=tests,
@@ -196,6 +213,7 @@ class _CaseWriter:
             inputs=self._inputs(subject, shown),
             default_settings=self._default_settings,
             input_digest=self._site.digest,
+            fingerprint=self._judged.fingerprint,
             plan_input_digest=self._digest,
             plan_matches_inputs=self._digest == self._site.digest,
         )
@@ -258,7 +276,7 @@ class _CaseWriter:
         ]
 
     def _new_test(self, job: int) -> Test:
-        jobs, policies, start = self._assets.jobs, self._scored.policies, self._site.settings.start
+        jobs, policies, start = self._assets.jobs, self._scored.policies, self._judged.as_of
         last = jobs.last_full[job]
         months = self._fulls.month[slice(*self._full_starts[job : job + 2])]
         return Test(
@@ -302,6 +320,10 @@ class _CaseWriter:
         ):
             terms += [f"{equation_text(amount)} for {what}"] * bool(amount)
         return " + ".join(terms) or "0"
+
+
+def _union(lists: list[list[int]]) -> IntArray:
+    return np.unique(np.array([each for own in lists for each in own], dtype=np.int64))
 
 
 def _why_marginal(verdict: Verdict, options: list[Option], whole: Outcomes) -> list[str]:

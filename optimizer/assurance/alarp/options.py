@@ -1,27 +1,27 @@
 """Safer options than the planned one, each weighed by the gross-disproportion test."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from models.arrays import IntArray
-from models.cost_benefit import present_value
 from models.ragged import entries_of, starts_of_sorted
-from models.working import TIMES
 from optimizer.assets.protections import PFH_LIMIT, keeps_every_limit
 from optimizer.assets.wording import policy_text
-from optimizer.candidates.options import find_candidates
+from optimizer.assurance.alarp.least_costs import least_overtime_per_year
+from optimizer.assurance.alarp.unlisted import LEAST_AMOUNT, TIE, is_listed, unlisted_policies
+from optimizer.candidates.options import Candidates, candidates_of, find_candidates
 from optimizer.judge.crew_rules import hours_of_tests
 from optimizer.judge.loads import placement
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
-from portfolios.number_formats import equation_text, percent_text, whole_text
+from portfolios.number_formats import percent_text
 from portfolios.schema import ASSET_TABLES
-
-_LEAST_AMOUNT = 1e-6
-_TIE = 1e-9  # a cost this near to the limit is on it, and a tie goes to the safety measure
+from portfolios.schema.settings import Settings
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class Option:
     full_interval_months: int | None = None
     partial_interval_months: int | None = None
     overhaul_interval_months: int | None = None
+    is_listed: bool = True  # the site accepts its intervals
+    is_current: bool = False
     spend_per_year: float | None = None
     extra_overtime_per_year: float | None = None
     missing_hours: float = 0.0  # over the horizon, beyond all overtime
@@ -49,33 +51,103 @@ class Option:
     pfh_limit_used: float | None = None
     events_per_year: float | None = None
     own_benefit: float | None = None
-    working: list[str] = field(default_factory=list)  # for a measure
+    # For a measure.
+    working: list[str] = field(default_factory=list)
+    undiscounted_ratio: float | None = None
+    discounting_decides: bool = False
     flips_at_factor: dict[str, float | None] = field(default_factory=dict)
     marginal: bool = False
 
 
 def is_practicable(cost: float, weighted_benefit: float) -> bool:
     """Return whether a cost is not grossly disproportionate to the benefit."""
-    return bool(cost <= weighted_benefit * (1 + _TIE))
+    return bool(cost <= weighted_benefit * (1 + TIE))
+
+
+def _without_limits_on_choice(planned: Assets) -> Assets:
+    """Return the assets with no lock, fixed interval or minimum, and the usual overhauls."""
+    site, jobs = planned.site, planned.jobs
+    listed = set(site.settings.overhaul_intervals_months)
+    unlisted = set(Settings().overhaul_intervals_months) - listed
+    is_held = jobs.pinned or (jobs.locked & ~jobs.unused).any() or jobs.min_months.any()
+    if not (is_held or (unlisted and jobs.overhauls.is_planned.any())):
+        return planned
+    unlocked = {
+        table.name: site.table(table.name).assign(locked=False, min_interval_months=np.nan)
+        for table in ASSET_TABLES
+    }
+    settings = replace(site.settings, overhaul_intervals_months=tuple(sorted(listed | unlisted)))
+    assets = Assets(replace(unchecked_variant(site, **unlocked), settings=settings))
+    assets.failures = planned.failures  # these are slow to find, and ignore locks
+    return assets
 
 
 class SaferPolicies:
     """The policies that are safer than the planned ones, for some jobs of a plan.
 
-    Locks, fixed intervals and minimum intervals are no ALARP argument, so they are lifted.
+    A lock, a minimum or the site's list of intervals is no ALARP argument, so none limits them.
+    With `only_practicable`, the rejected ones are left out, which is far quicker.
     """
 
-    def __init__(self, scored: Score, jobs: IntArray) -> None:
-        site, own, self._scored = scored.assets.site, scored.assets.jobs, scored
-        assets = scored.assets
-        if own.pinned or (own.locked & ~own.unused).any() or own.min_months.any():
-            unlocked = {
-                table.name: site.table(table.name).assign(locked=False, min_interval_months=np.nan)
-                for table in ASSET_TABLES
+    def __init__(self, scored: Score, jobs: IntArray, *, only_practicable: bool = False) -> None:
+        assets = _without_limits_on_choice(scored.assets)
+        self._only_practicable, self._found = only_practicable, dict[int, list[Safer]]()
+        self._sets = [_Weighing(scored, find_candidates(assets, jobs))]
+        first, reserves = unlisted_policies(scored, jobs, only_practicable=only_practicable)
+        if len(first):
+            self._sets.append(_Weighing(scored, candidates_of(assets, first), only_unlisted=True))
+        undecided = [job for job in np.unique(reserves.job).tolist() if not self.practicable(job)]
+        if undecided:
+            others = candidates_of(assets, reserves.take(np.isin(reserves.job, undecided)))
+            self._sets.append(_Weighing(scored, others, only_unlisted=True, is_reserve=True))
+            self._found.clear()
+
+    def of(self, job: int) -> list["Safer"]:
+        """Return a job's safer policies, the longest interval first."""
+        if self._only_practicable and not any(each.may_be_practicable(job) for each in self._sets):
+            return []
+        if job not in self._found:
+            found = (each.of(job, only_practicable=self._only_practicable) for each in self._sets)
+            distinct = {
+                (own.option.description, own.option.extra_cost): own
+                for each in found
+                for own in each
             }
-            assets = Assets(unchecked_variant(site, **unlocked))
-            assets.failures = scored.assets.failures  # these are slow to find, and ignore locks
-        self.candidates = candidates = find_candidates(assets, jobs)
+            self._found[job] = sorted(distinct.values(), key=_gaps_months, reverse=True)
+        return self._found[job]
+
+    def practicable(self, job: int) -> list[Option]:
+        return [each.option for each in self.of(job) if each.option.reasonably_practicable]
+
+
+class Safer(NamedTuple):
+    """One safer policy, and what gives the fields of its option in one protection's case."""
+
+    option: Option
+    effect_on: Callable[[int], dict[str, float]]
+
+
+def _gaps_months(safer: Safer) -> tuple[float, float, float]:
+    option = safer.option
+    full = option.full_interval_months or np.inf
+    return full, option.partial_interval_months or full, option.overhaul_interval_months or 0
+
+
+class _Weighing:
+    """Some candidates, weighed against the plan. A reserve shows none that is rejected."""
+
+    def __init__(
+        self,
+        scored: Score,
+        candidates: Candidates,
+        *,
+        only_unlisted: bool = False,
+        is_reserve: bool = False,
+    ) -> None:
+        self._scored, own = scored, scored.assets.jobs
+        self.candidates, self._is_reserve = candidates, is_reserve
+        policies, today = candidates.policies, own.today.take(candidates.policies.job)
+        self._is_listed, self._is_current = is_listed(own, policies), policies.same_as(today)
         found, job = candidates.assessment, candidates.policies.job
         self._trial, now = scored.trial_of(found), scored.by_part.take(found.part)
         self._saved = now.risk_per_year - found.outcomes.risk_per_year
@@ -86,26 +158,29 @@ class SaferPolicies:
         self.extra_spend = found.spend_per_year - scored.assessment.spend_per_year[job]
         most = np.maximum(scored.standing.limit_used, 1).take(self._trial.protection, axis=0)
         keeps_limits = found.holds(keeps_every_limit(self._trial.whole.limit_used <= most))
-        self._safer = candidates.allowed & keeps_limits & (self.benefit > _LEAST_AMOUNT)
+        self._safer = candidates.allowed & keeps_limits & (self.benefit > LEAST_AMOUNT)
+        self._safer &= ~(self._is_listed & only_unlisted)
         self._may_be_practicable = self._safer & (
-            self.extra_spend <= self.weighted_benefit * (1 + _TIE)
+            self.extra_spend <= self.weighted_benefit * (1 + TIE)
         )
-        self.jobs_with_practicable_options = set(job[self._may_be_practicable].tolist())
+        near = np.flatnonzero(self._may_be_practicable)
+        least_cost = self.extra_spend[near] + least_overtime_per_year(scored, policies.take(near))
+        self._may_be_practicable[near] = least_cost <= self.weighted_benefit[near] * (1 + 2 * TIE)
+        self._may_have_practicable = set(job[self._may_be_practicable].tolist())
         self._starts = starts_of_sorted(job, len(scored.assets.jobs))
         self._test_starts = starts_of_sorted(scored.schedule.job, len(scored.assets.jobs))
 
-    def of(self, job: int, *, only_practicable: bool = False) -> dict[int, Option]:
-        """Return a job's safer options by their candidate numbers, the longest interval first."""
-        if only_practicable and job not in self.jobs_with_practicable_options:
-            return {}
+    def may_be_practicable(self, job: int) -> bool:
+        return job in self._may_have_practicable
+
+    def of(self, job: int, *, only_practicable: bool) -> list[Safer]:
+        only_practicable |= self._is_reserve
+        if only_practicable and not self.may_be_practicable(job):
+            return []
         options = np.arange(*self._starts[job : job + 2])
         options = options[(self._may_be_practicable if only_practicable else self._safer)[options]]
         if not len(options):
-            return {}
-        if len(options) > 1:
-            own = self.candidates.policies.take(options)
-            gaps = own.overhaul_months, own.any_gap_months, own.full_gap_months
-            options = options[np.lexsort(-np.array(gaps))]
+            return []
         placed = zip(options.tolist(), *self._overtime_and_missing_hours(job, options), strict=True)
         has_overhauls = self._scored.assets.jobs.overhauls.is_planned[job]
         found = {
@@ -115,11 +190,11 @@ class SaferPolicies:
         }
         if has_overhauls:
             found = self._worth_showing(job, found)
-        return {
-            n: each
+        return [
+            Safer(each, partial(self._effect_on, n))
             for n, each in found.items()
             if each.reasonably_practicable or not only_practicable
-        }
+        ]
 
     def _worth_showing(self, job: int, found: dict[int, Option]) -> dict[int, Option]:
         """Return the pairings of tests and overhauls that a case should show.
@@ -135,13 +210,14 @@ class SaferPolicies:
             n
             for n in best_dates
             if n == nearest
+            or found[n].is_current
             or own.overhaul_months[n] == now.overhaul_months[0]
             or (own.full_months[n], own.partial_months[n])
             == (now.full_months[0], now.partial_months[0])
         }
         return {n: each for n, each in found.items() if n in kept}
 
-    def effect_on(self, option: int, protection: int) -> dict[str, float]:
+    def _effect_on(self, option: int, protection: int) -> dict[str, float]:
         """Return the fields of an `Option` that belong to one protection's case."""
         first, end = self.candidates.entry_starts[option : option + 2]
         entry = first + int(np.searchsorted(self._trial.protection[first:end], protection))
@@ -179,7 +255,7 @@ class SaferPolicies:
     def _option(self, job: int, option: int, premium: float, missing_hours: float) -> Option:
         candidates, found = self.candidates, self.candidates.assessment
         full = int(candidates.policies.full_months[option])
-        partial = int(candidates.policies.partial_months[option])
+        between = int(candidates.policies.partial_months[option])
         share = candidates.outage_share[option]
         cost, benefit = float(self.extra_spend[option]) + premium, float(self.benefit[option])
         return Option(
@@ -194,50 +270,11 @@ class SaferPolicies:
             float(found.hours_per_year[option] - self._scored.assessment.hours_per_year[job]),
             tag=self._scored.assets.jobs.tags[job],
             full_interval_months=full or None,
-            partial_interval_months=partial or None,
+            partial_interval_months=between or None,
             overhaul_interval_months=int(candidates.policies.overhaul_months[option]) or None,
+            is_listed=bool(self._is_listed[option]),
+            is_current=bool(self._is_current[option]),
             spend_per_year=float(found.spend_per_year[option]),
             extra_overtime_per_year=premium,
             missing_hours=missing_hours,
         )
-
-
-def proposed_measures(scored: Score) -> dict[int | None, list[Option]]:
-    """Return the weighed measures, by protection. There are none where risk is not priced."""
-    protections, settings = scored.assets.protections, scored.assets.site.settings.alarp
-    found: dict[int | None, list[Option]] = {}
-    for row in scored.assets.site.measures.to_dict("records") if protections.is_priced else ():
-        own, years = int(protections.tags.get_indexer(pd.Index([row["tag"]]))[0]), row["life_years"]
-        hazards, failures = protections.hazards, scored.standing.failures_per_year[own]
-        events, risk = float(hazards.events(failures, own)), float(hazards.risk(failures, own))
-        share = row["risk_reduction"]
-        of_costs = present_value(1, years, settings.cost_discount_rate)
-        of_benefits = present_value(1, years, settings.benefit_discount_rate)
-        cost = row["capital_cost"] + row["running_cost_per_year"] * of_costs
-        benefit = max(risk * share * of_benefits, _LEAST_AMOUNT)
-        factor = float(hazards.disproportion[own])
-        text = (
-            f"{row['measure']} (capital {whole_text(row['capital_cost'])}, "
-            f"{whole_text(row['running_cost_per_year'])} a year for {years:g} "
-            f"years, prevents {percent_text(share)})"
-        )
-        working = [
-            f"cost = {equation_text(row['capital_cost'])} "
-            f"+ {equation_text(row['running_cost_per_year'])} {TIMES} {equation_text(of_costs)}",
-            f"benefit = {equation_text(risk)} {TIMES} {equation_text(share)} "
-            f"{TIMES} {equation_text(of_benefits)}",
-        ]
-        found.setdefault(own, []).append(
-            Option(
-                text,
-                "present value",
-                cost,
-                benefit,
-                cost / benefit,
-                factor,
-                is_practicable(cost, factor * benefit),
-                events_per_year=events * (1 - share),
-                working=working,
-            )
-        )
-    return found

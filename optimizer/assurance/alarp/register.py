@@ -2,19 +2,34 @@
 
 from collections import Counter
 from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 
-from optimizer.assurance.alarp.verdicts import DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED, Verdicts
+from optimizer.assurance.alarp.options import SaferPolicies
+from optimizer.assurance.alarp.verdicts import (
+    DEMONSTRATED,
+    INCOMPLETE,
+    NOT_DEMONSTRATED,
+    Verdicts,
+    subjects_of,
+)
+from optimizer.judge.judgement import judge
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan, with_score_kept
 
 
-def verdict_register(plan: Plan) -> pd.DataFrame:
-    """Return each asset's `tag` and `verdict`, with its lists of `objections` and `missing`."""
-    scored = score_of_plan(plan)
-    verdicts = Verdicts(scored, plan, scored.assets.rows.tags)
-    found = ((each.tag, verdicts.of(each)) for each in verdicts.subjects)
+def verdict_register(plan: Plan, as_of: str | date | None = None) -> pd.DataFrame:
+    """Return each asset's `tag` and `verdict`, with its lists of `objections` and `missing`.
+
+    With no `as_of`, they are for the month in which the plan was judged.
+    """
+    judged = judge(score_of_plan(plan), as_of or plan.summary.get("judged_as_of"))
+    scored = judged.score
+    verdicts = Verdicts(
+        judged, plan, SaferPolicies(scored, scored.policies.job, only_practicable=True)
+    )
+    found = ((each.tag, verdicts.of(each)) for each in subjects_of(scored, scored.assets.rows.tags))
     return pd.DataFrame(
         [(tag, each.word, each.objections, each.missing) for tag, each in found],
         columns=["tag", "verdict", "objections", "missing"],
@@ -26,9 +41,9 @@ def verdict_counts(register: pd.DataFrame) -> dict[str, int]:
     return {word: counts[word] for word in (DEMONSTRATED, INCOMPLETE, NOT_DEMONSTRATED)}
 
 
-def with_verdict_counts(plan: Plan, register: pd.DataFrame | None = None) -> Plan:
+def with_verdict_counts(plan: Plan) -> Plan:
     """Return the plan with a count of its cases by verdict in its summary."""
-    counts = verdict_counts(verdict_register(plan) if register is None else register)
+    counts = verdict_counts(verdict_register(plan))
     cases = {word.replace(" ", "_"): count for word, count in counts.items()}
     counted = replace(plan, summary={**plan.summary, "alarp_cases": cases})
     return with_score_kept(counted, score_of_plan(plan))

@@ -1,4 +1,4 @@
-"""What a case needs before it can be demonstrated, whatever its options say."""
+"""What a case needs for its weighing, beyond what the judge needs."""
 
 from collections.abc import Iterator
 from itertools import chain
@@ -47,20 +47,17 @@ def justifications_by_tag(site: Site) -> dict[str, list[Justification]]:
 Lack = tuple["pd.Index | pd.Series[str]", str]  # the tags of some protections, and what they lack
 
 
-def missing_inputs(assets: Assets, doubts: "pd.Series[str]") -> dict[str, list[str]]:
-    """Return what each protection's case lacks, by tag. `doubts` are the models' own, by tag."""
-    missing: dict[str, list[str]] = {tag: [] for tag in assets.protections.tags.tolist()}
+def missing_for_weighing(assets: Assets) -> dict[str, list[str]]:
+    """Return, by the protection's tag, the data without which its options cannot be weighed."""
+    missing: dict[str, list[str]] = {}
     for tags, text in chain(
         _missing_limits(assets),
         _missing_hazard_data(assets),
-        *(each.missing_inputs() for each in assets.evaluators),
         _assumed_inputs(assets.site),
     ):
         for tag in tags.tolist():
-            missing[tag].append(text)
-    for tag, doubt in doubts[doubts.fillna("") != ""].items():
-        missing[str(tag)].append(f"An answer to this: {doubt}")
-    return {tag: list(dict.fromkeys(texts)) for tag, texts in missing.items()}
+            missing.setdefault(tag, []).append(text)
+    return missing
 
 
 def _missing_limits(assets: Assets) -> Iterator[Lack]:
@@ -106,5 +103,8 @@ def _missing_hazard_data(assets: Assets) -> Iterator[Lack]:
 
 
 def _assumed_inputs(site: Site) -> Iterator[Lack]:
+    """Yield the assumed values that may decide no limit, but still change each option's benefit."""
     for column, tags in assumed_decisive_inputs(site):
-        yield tags, f"The site's own {column.topic or column.name}: it is assumed."
+        if column.cautious_end:
+            topic = column.topic or column.name
+            yield tags, f"The site's own {topic}: the weighing rests on an assumed one."

@@ -9,13 +9,9 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least, starts_of_sorted
 from models.safety_function.groups import Intervals
-from models.safety_function.integrity import SIL_CLASSES, achieved_sil
+from models.safety_function.integrity import achieved_sil
 from models.safety_function.reliability import Reliability
-from models.safety_function.risk_graph import REDESIGN
 from models.safety_function.warnings import (
-    OUT_OF_RANGE,
-    UNREPAIRED,
-    alarms_unrepaired,
     data_warnings,
     trip_warnings,
 )
@@ -25,10 +21,8 @@ from optimizer.kinds.functions.hardware import Hardware
 from optimizer.kinds.functions.inputs import Structure, Texts
 from optimizer.kinds.functions.rules import FunctionRules
 from portfolios.number_formats import percent_text
-from portfolios.schema.functions import risk_graph_outcomes
 from portfolios.site import Site
 
-_RANK = {name: rank for rank, name in enumerate(("M/L", "SIL E", *SIL_CLASSES, REDESIGN))}
 # From about here, demands find a large share of the failures before a test does.
 _DEMANDS_A_GAP_TO_NOTE = 0.5
 _MODE_OVERRULED = "Its demand_mode says low, but more than one demand a year is high demand."
@@ -62,13 +56,13 @@ class FunctionDetails:
             "bypass_share": reliability.bypasses is None,
         }
         self._unused_columns = [name for name, applies in unused.items() if applies]
-        # Only a renewal removes the failures that an element's full test misses.
-        self._worsens_with_age = structure.groups.full_coverage < 1
-        self._doubts = self._standing_doubts()
         self._notes = self._standing_notes(demand_credits)
 
     def table(self, part: IntArray, intervals: Intervals) -> pd.DataFrame:
-        """Return a row for each function. `part` holds all their parts, in order."""
+        """Return a row for each function. `part` holds all their parts, in order.
+
+        Its `note` repeats no finding.
+        """
         rules, reliability = self._rules, self._reliability
         function, owner = np.unique(self._structure.parts.protection[part], return_inverse=True)
 
@@ -87,10 +81,7 @@ class FunctionDetails:
         table_says = np.select(
             [rules.sil_rated | rules.needs_some_test, rules.exempt], ["test", "exempt"], "no test"
         )
-        notes, doubts = self._notes[function], self._doubts[function]
-        _add_sentence(
-            doubts, total(reliability.out_of_range(part, intervals, pfd[owner])) > 0, OUT_OF_RANGE
-        )
+        notes = self._notes[function]
         frequent = demands[owner] * intervals.full / 12 >= _DEMANDS_A_GAP_TO_NOTE
         _add_sentence(
             notes,
@@ -122,8 +113,7 @@ class FunctionDetails:
                 "table_says": table_says[function],
                 "dominant": dominant,
                 "good_practice": self._binding_rules()[function],
-                "note": [f"{a} {b}".strip() for a, b in zip(doubts, notes, strict=True)],
-                "doubts": doubts,
+                "note": notes,
             }
         )
         return table.drop(columns=self._unused_columns)
@@ -168,30 +158,11 @@ class FunctionDetails:
         )
         return texts
 
-    def _standing_doubts(self) -> Texts:
-        """Return what a safety case must first settle for each function, whatever its intervals."""
-        site, structure = self._site, self._structure
-        doubts = np.full(len(site.functions), "", dtype=object)
-        graph = risk_graph_outcomes(site)
-        underrated = graph.map(_RANK) > site.functions["class"].map(_RANK)
-        for outcome in graph[underrated].unique():
-            asks = (underrated & (graph == outcome)).to_numpy()
-            _add_sentence(doubts, asks, f"The risk graph asks for more than its class: {outcome}.")
-        self._add_remarks(doubts, structure.lives.past_useful_life(structure.row_names))
-        self._add_remarks(
-            doubts,
-            structure.lives.unsupported_renewals(structure.row_names, self._worsens_with_age),
-        )
-        for row in np.flatnonzero(alarms_unrepaired(structure.groups)).tolist():
-            self._add_remarks(doubts, [Remark(row, UNREPAIRED.format(structure.row_names[row]))])
-        return doubts
-
     def _standing_notes(self, credits: pd.DataFrame) -> Texts:
         """Return what a reader must know of each function, whatever its intervals."""
         rules, site, structure = self._rules, self._site, self._structure
         parts, groups = structure.parts, structure.groups
         notes = np.full(len(site.functions), "", dtype=object)
-        notes[self._hardware.shortfalls.index.to_numpy(int)] = self._hardware.shortfalls.to_numpy()
 
         def in_any_part(applies: BoolArray) -> BoolArray:
             return np.bincount(parts.protection, applies) > 0
@@ -210,7 +181,8 @@ class FunctionDetails:
             in_any_row = np.logical_or.reduceat(applies, structure.first_rows)
             _add_sentence(notes, in_any_row & self._hardware.counts_trips, warning)
         self._add_remarks(
-            notes, structure.lives.supported_renewals(structure.row_names, self._worsens_with_age)
+            notes,
+            structure.lives.supported_renewals(structure.row_names, structure.worsens_with_age),
         )
         self._add_remarks(notes, self._assessed_tasks())
         for row, date, refusal in zip(

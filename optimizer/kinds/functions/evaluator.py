@@ -7,20 +7,24 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from models.arrays import HOURS_PER_YEAR, FloatArray, IntArray
+from models.arrays import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.instant import months_since
 from models.safety_function.reliability import Reliability
+from models.safety_function.warnings import OUT_OF_RANGE
 from models.safety_function.working import FunctionWorking
 from models.working import Step, step
 from optimizer.assets.evaluator import Evaluator, Figures, Uses
-from optimizer.assets.findings import SHORT_ARCHITECTURE, Finding
+from optimizer.assets.findings import OUTSIDE_EQUATIONS, SHORT_ARCHITECTURE, Finding, notes_with
 from optimizer.assets.history import last_on_record, months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.functions.credit import demand_credits
 from optimizer.kinds.functions.details import FunctionDetails
+from optimizer.kinds.functions.doubts import doubts_about_data
 from optimizer.kinds.functions.hardware import Hardware
+from optimizer.kinds.functions.improvements import changes_to
 from optimizer.kinds.functions.inputs import function_structure
+from optimizer.kinds.functions.roles import lacking_roles
 from optimizer.kinds.functions.rules import FunctionRules
 from portfolios.schema.functions import FUNCTIONS
 from portfolios.schema.history import PARTIAL_TEST
@@ -43,6 +47,11 @@ class FunctionEvaluator(Evaluator):
     @cached_property
     def hardware(self) -> Hardware:
         return Hardware(self.structure, self.rules)
+
+    @cached_property
+    def lacking_roles(self) -> dict[str, BoolArray]:
+        """Which functions plainly have no sensor, no logic solver and no final element."""
+        return lacking_roles(self.site, self.structure)
 
     @cached_property
     def demand_credits(self) -> pd.DataFrame:
@@ -114,7 +123,28 @@ class FunctionEvaluator(Evaluator):
         )
 
     def details(self, policies: Policies) -> pd.DataFrame:
+        table = self.details_beside_findings(policies)
+        tags = self._tags[np.unique(self.parts.protection[policies.job])]
+        found = [*self._doubts_about_data, *self.doubts(policies), self._short_architecture]
+        return table.assign(note=notes_with(found, tags, table["note"]))
+
+    def details_beside_findings(self, policies: Policies) -> pd.DataFrame:
+        """Return `details` for a page that lists the findings itself: the notes repeat none."""
         return self._details.table(policies.job, self.intervals(policies))
+
+    def doubts(self, policies: Policies) -> Iterator[Finding]:
+        model, part = self.reliability, policies.job
+        if model.method == "exact":
+            return
+        function, owner = np.unique(self.parts.protection[part], return_inverse=True)
+        intervals = self.intervals(policies)
+        pfd = np.bincount(owner, model.pfd_avg(part, intervals)).astype(float)
+        outside = function[np.bincount(owner, model.out_of_range(part, intervals, pfd[owner])) > 0]
+        yield Finding(OUTSIDE_EQUATIONS, [OUT_OF_RANGE] * len(outside), self._tags[outside])
+
+    def improvements(self, policies: Policies) -> Iterator[tuple[str, Figures]]:
+        for text, groups, changed in changes_to(self.structure, policies, self.intervals(policies)):
+            yield text, self.figures_with(groups, changed)
 
     def working(self, policies: Policies) -> Iterator[Step]:
         part, rules, structure = int(policies.job[0]), self.rules, self.structure
@@ -241,12 +271,32 @@ class FunctionEvaluator(Evaluator):
         return (self.site.settings.horizon_months - last)[self.parts.job]
 
     @cached_property
-    def _notices(self) -> list[Finding]:
-        structure, short = self.structure, self.hardware.shortfalls
-        tags = pd.Index(self.rows["tag"])
+    def _tags(self) -> pd.Index:
+        tags: pd.Index = pd.Index(self.rows["tag"])
+        return tags
+
+    @cached_property
+    def _short_architecture(self) -> Finding:
+        short = self.hardware.shortfalls
+        return Finding(
+            SHORT_ARCHITECTURE, short.tolist(), self._tags[short.index.to_numpy(np.int64)]
+        )
+
+    @cached_property
+    def _doubts_about_data(self) -> list[Finding]:
+        structure, tags = self.structure, self._tags[self.structure.function]
         return [
-            Finding(SHORT_ARCHITECTURE, short.tolist(), tags[short.index.to_numpy(np.int64)]),
-            *structure.lives.notices(structure.row_names, tags[structure.function]),
+            *doubts_about_data(self.site, structure, self.lacking_roles),
+            *structure.lives.doubts(structure.row_names, tags, structure.worsens_with_age),
+        ]
+
+    @cached_property
+    def _notices(self) -> list[Finding]:
+        structure = self.structure
+        return [
+            self._short_architecture,
+            *structure.lives.notices(structure.row_names, self._tags[structure.function]),
+            *self._doubts_about_data,
         ]
 
     @cached_property

@@ -55,10 +55,10 @@ class Hardware:
         """Return why each function falls short of its target SIL, by the function's number."""
         structure, found = self._structure, dict[int, list[str]]()
         allowed = np.fmin(self.of_rows.highest_sil, structure.ratings.systematic_capability)
-        for row in np.flatnonzero(allowed < self._rules.sil[structure.function]).tolist():
+        for row in np.flatnonzero(allowed < self._rules.required_sil[structure.function]).tolist():
             found.setdefault(int(structure.function[row]), []).extend(self._causes(row))
         texts = {
-            function: f"Its class is SIL {self._rules.sil[function]}, but "
+            function: f"{self._requirement(function)}, but "
             f"{'; and '.join(dict.fromkeys(causes))}. No testing can cure that."
             for function, causes in found.items()
         }
@@ -74,9 +74,15 @@ class Hardware:
         percent = np.floor(fraction * 1000 + 1e-9) / 10
         return f"route 1H (type {HARDWARE_TYPES[kind]}, safe failure fraction {percent:g}%)"
 
+    def _requirement(self, function: int) -> str:
+        sil, target = self._rules.required_sil[function], self._rules.pfd_limit[function]
+        if sil == self._rules.class_sil[function]:
+            return f"Its class is SIL {sil}"
+        return f"Its target of {target:g} lies in the band of SIL {sil}"
+
     def _causes(self, row: int) -> Iterator[str]:
         structure, sil = self._structure, self.of_rows.highest_sil[row]
-        wanted = self._rules.sil[structure.function[row]]
+        wanted = self._rules.required_sil[structure.function[row]]
         if sil < wanted:
             typed = structure.ratings.hardware_type[row] >= 0
             name = (structure.row_names if typed else structure.element_names)[row]

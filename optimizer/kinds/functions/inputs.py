@@ -49,6 +49,11 @@ class Structure(NamedTuple):
         """Return the number of each function's first row."""
         return self.groups.starts[self.parts.starts[:-1]]
 
+    @property
+    def worsens_with_age(self) -> BoolArray:
+        """Return which rows have failures that a full test misses, and only a renewal removes."""
+        return self.groups.full_coverage < 1
+
 
 def function_structure(site: Site) -> Structure:
     """Return the functions' structure. One with its own rate is a 1oo1 group named by its tag."""
@@ -106,6 +111,8 @@ def function_structure(site: Site) -> Structure:
     life, useful_life, last_overhaul = np.where(overhauled, np.nan, of_lives)
     lives = Lives(site.settings, life, useful_life, last_overhaul)
     numbers["life_months"] = lives.credited_months
+    if not np.isnan(life).all():  # a blank is then the mission, but a 0 leaves it to the policy
+        numbers["life_months"] = np.where(overhauled, 0, lives.credited_months)
     # Only a full test that can never fall outside a shutdown is sure to need no bypass.
     in_shutdowns = (job_rows["needs_shutdown"] & job_rows["outage_cost"].isna()).to_numpy(bool)
     full, partial = numbers["bypass_hours"], numbers["partial_bypass_hours"]

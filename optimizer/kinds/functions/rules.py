@@ -8,6 +8,7 @@ from models.safety_function.integrity import (
     PFD_LIMITS,
     PFH_LIMITS_PER_HOUR,
     SIL_CLASSES,
+    achieved_sil,
     highest_in_band,
     highest_within,
 )
@@ -24,7 +25,7 @@ class FunctionRules:
         self.demands_per_year: FloatArray = rows["demand_rate_per_year"].to_numpy(float)
         levels = {name: level for level, name in enumerate(SIL_CLASSES, start=1)}
         sil = rows["class"].map(levels).to_numpy(float, na_value=0).astype(np.int64)
-        self.sil: IntArray = sil  # 0 for SIL E and M/L
+        self.class_sil: IntArray = sil  # 0 for SIL E and M/L
         self.sil_rated: BoolArray = sil > 0
 
         stated = rows["demand_mode"].to_numpy(object)
@@ -44,6 +45,8 @@ class FunctionRules:
         class_limit = np.array([np.inf, *PFD_LIMITS])[sil * ~self.high_demand]
         given = rows["target_pfd"].to_numpy(float, na_value=np.inf)
         self.pfd_limit = np.minimum(given, class_limit)
+        # The hardware must be fit for the band of the target, whatever the class is called.
+        self.required_sil: IntArray = np.maximum(sil, achieved_sil(given))
         self.pfh_limit = np.array([np.inf, *PFH_LIMITS_PER_HOUR])[sil * self.high_demand]
         self._highest_pfd = np.minimum(highest_within(given), highest_in_band(class_limit))
 

@@ -10,6 +10,7 @@ import typer
 
 import proofplan
 from proofplan.cli.arguments import (
+    AsOfOption,
     ExcelCsv,
     JsonOption,
     SiteArgument,
@@ -36,6 +37,7 @@ def alarp_command(
     out: Annotated[
         Path | None, typer.Option(metavar="PATH", help="An .html or .json file, or else a folder.")
     ] = None,
+    as_of: AsOfOption = None,
     as_json: JsonOption = False,
     updated_rates: UpdatedRates = False,
     excel_csv: ExcelCsv = False,
@@ -49,7 +51,9 @@ def alarp_command(
     if out:
         _check_out(out, site, plan)
     loaded = site_given(site, updated_rates)
-    cases = proofplan.alarp_cases(loaded, proofplan.load_plan(plan, loaded), tags=tag or None)
+    cases = proofplan.alarp_cases(
+        loaded, proofplan.load_plan(plan, loaded), tags=tag or None, as_of=as_of
+    )
     suffix = out.suffix.lower() if out else ""
     answer = {"proofplan_version": __version__, "cases": cases}
     written = f"Written to {out}."
@@ -80,6 +84,7 @@ def _verdict_lines(cases: Sequence["Case"]) -> Iterator[str]:
         f"Withdrawn: {sum(case['withdrawn'] for case in cases):,}. "
         f"Marginal: {sum(case['marginal'] for case in cases):,}."
     )
+    yield f"The verdicts are as of {cases[0]['as_of']}."
     for case in [case for case in cases if case["objections"]][:5]:
         yield f"  {case['tag']}: {' '.join(case['objections'])}"
     lacking = Counter(text for case in cases for text in case["missing"])

@@ -9,6 +9,7 @@ import typer
 
 import proofplan
 from proofplan.cli.arguments import (
+    AsOfOption,
     JsonOption,
     PlanOrToday,
     SiteArgument,
@@ -28,6 +29,7 @@ def sheet_command(
         typer.Option(help="A function, a pattern or unit:NAME; may be repeated. Default: all."),
     ] = None,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="An .html file.")] = None,
+    as_of: AsOfOption = None,
     as_json: JsonOption = False,
     updated_rates: UpdatedRates = False,
 ) -> None:
@@ -40,7 +42,7 @@ def sheet_command(
         check_file(out, site, plan)
     loaded = site_given(site, updated_rates)
     planned = proofplan.load_plan(plan, loaded) if plan else None
-    sheets = proofplan.sil_sheets(loaded, planned, tags=tag or None)
+    sheets = proofplan.sil_sheets(loaded, planned, tags=tag or None, as_of=as_of)
     if out:
         proofplan.write_sil_sheets(sheets, out)
     if as_json:
@@ -49,4 +51,5 @@ def sheet_command(
         return
     counts = Counter(sheet.verdict for sheet in sheets)
     echo(f"Requirements: {', '.join(f'{n:,} {word}' for word, n in counts.items())}.")
+    echo(f"The verdicts are as of {sheets[0].as_of}.")
     echo(f"Written to {out}.")

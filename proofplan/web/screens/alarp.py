@@ -8,9 +8,12 @@ from nicegui import ui
 
 import proofplan
 from optimizer.presentation.blanks import records
+from optimizer.results.interval_changes import LONGER, WITHDRAWN
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.number_formats import is_blank
+from portfolios.schema.problems import counted, listed
 from proofplan.api.editing import with_new_row
+from proofplan.api.views import PlanViews
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.drafts import Draft, kept_input
@@ -114,7 +117,10 @@ def _draw_case(tab: Tab, tag: str) -> None:
         with w.box():
             w.heading(f"Justification for {each['applies_to']}", 3)
             w.text(each["justification"], "lines")
-            w.text(", ".join(filter(None, (each["author"], each["reference"]))), "soft small")
+            w.text(
+                ", ".join(filter(None, (each["author"], each["date"], each["reference"]))),
+                "soft small",
+            )
     _draw_form(tab, tag)
     closeness = w.box("stack")  # last, so that it moves no control when it arrives
 
@@ -130,10 +136,27 @@ def _draw_case(tab: Tab, tag: str) -> None:
     ui.timer(0, draw_if_marginal, once=True)
 
 
+def _coverage_text(views: PlanViews, pattern: str) -> str:
+    """Return how many assets a justification for this tag, pattern or group would cover."""
+    try:
+        tags = AssetGroups(views.plan.site).tags(pattern or "")
+    except proofplan.InputError:
+        return "This matches no asset."
+    relaxed = int(views.assets.loc[tags, "change"].isin([LONGER, WITHDRAWN]).sum())
+    return (
+        f"This covers {counted(len(tags), 'asset')}: {listed(tags)}. "
+        f"The plan relaxes or withdraws the test of {relaxed:,}."
+    )
+
+
 def _draw_form(tab: Tab, tag: str) -> None:
     def added(site: proofplan.Site) -> proofplan.Site:
         if not (text.value.strip() and applies.value.strip()):
             raise proofplan.InputError("Write the argument, and say which assets it applies to.")
+        if not author.value.strip():
+            raise proofplan.InputError(
+                "Name the author: a justification without one does not count."
+            )
         AssetGroups(site).tags(applies.value)  # refuses a name that matches nothing
         row = {
             "applies_to": applies.value,
@@ -148,6 +171,7 @@ def _draw_form(tab: Tab, tag: str) -> None:
         tab.work.change(added, f"Added a justification for {applies.value.strip()}")
         draft.discard()
 
+    views = tab.work.require_views()
     draft = Draft(tab, f"justification {tag}", {"text": "", "applies": tag, "reference": ""})
     w.heading("Write a justification", 3)
     why = "Why the test may be relaxed or withdrawn"
@@ -156,6 +180,8 @@ def _draw_form(tab: Tab, tag: str) -> None:
         applies = draft.field("applies", ui.input, "Applies to")
         author = kept_input(tab, "author", "Author")
         reference = draft.field("reference", ui.input, "Reference")
+    covers = w.text(_coverage_text(views, applies.value), "small").props("role=status")
+    applies.on_value_change(lambda typed: covers.set_text(_coverage_text(views, typed.value)))
     w.text("It can apply to a pattern such as PSV-1*, or to unit:NAME or class:NAME.", "soft small")
     errors = w.box()
     save = partial(tab.change, "Saving", keep, errors)

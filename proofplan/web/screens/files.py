@@ -2,7 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 from functools import partial
 from pathlib import Path
 
@@ -106,11 +106,11 @@ def _draw_makers(tab: Tab, plan: proofplan.Plan) -> None:
         return work.documents / ("-".join([stem, *of_group]) + suffix)
 
     def cases() -> None:
-        made = proofplan.alarp_cases(site, plan, tags=tags())
+        made = proofplan.alarp_cases(site, plan, tags=tags(), as_of=date.today())
         proofplan.write_alarp_cases(site, made, place("alarp-cases"), excel_csv=for_excel)
 
     def sheets(of: proofplan.Plan | None, stem: str) -> None:
-        made = proofplan.sil_sheets(site, of, tags=tags())
+        made = proofplan.sil_sheets(site, of, tags=tags(), as_of=date.today())
         proofplan.write_sil_sheets(made, place(stem, ".html"))
 
     def today() -> None:

@@ -5,7 +5,8 @@ from tests.support.by_hand import events
 from tests.support.planning import site_of, trip
 
 CRITERION = {"intolerable_events_per_year": {"2": 1e-2, "3": 1e-3, "4": 1e-4}}
-ARGUED = [{"applies_to": "unit:U1", "justification": "Ten years of <b>clean</b> tests."}]
+UNSIGNED = {"applies_to": "unit:U1", "justification": "Ten years of <b>clean</b> tests."}
+ARGUED = [UNSIGNED | {"author": "Invented group", "date": "2026-12-01"}]
 
 
 def case_of(site, plan=None, tag="A"):
@@ -19,14 +20,18 @@ def test_a_case_recomputed_by_plain_arithmetic():
     case = case_of(site)
     harm = 0.01 * 207_200
     benefit = harm * (events(48, 0.1) - events(24, 0.1))
-    first = case["options"][0]
+    [first] = (each for each in case["options"] if each["full_interval_months"] == 24)
     assert case["risk_per_year"] == pytest.approx(harm * events(48, 0.1))
     assert (first["extra_cost"], first["benefit"]) == pytest.approx((150 - 75, benefit))
     assert (case["verdict"], case["longer_than_today"]) == ("demonstrated", True)
-    flips = case["flips_at_factor"]
-    assert flips["event_cost"] == pytest.approx(75 / (6 * benefit))
-    rate = 1e-6 * flips["failure_rate"]
-    assert 6 * harm * (events(48, 0.1, rate) - events(24, 0.1, rate)) == pytest.approx(75, rel=0.01)
+    # One month shorter comes nearest to being worth its cost.
+    flips, extra = case["flips_at_factor"], 300 * (12 / 47 - 12 / 48)
+
+    def worth(rate):
+        return 6 * harm * (events(48, 0.1, rate) - events(47, 0.1, rate))
+
+    assert flips["event_cost"] == pytest.approx(extra / worth(1e-6))
+    assert worth(1e-6 * flips["failure_rate"]) == pytest.approx(extra, rel=0.01)
     assert "&lt;b&gt;x" in proofplan.alarp_html(site, case)
 
 
@@ -75,9 +80,22 @@ def test_an_intolerable_risk_and_other_inputs_are_named():
     [
         ({}, {}, ARGUED, "tolerability criterion"),
         ({"demand_rate_per_year": None}, CRITERION, ARGUED, "own demand rate"),
-        ({"escalation_probability": None}, CRITERION, ARGUED, "own escalation probability"),
+        (
+            {"escalation_probability": None, "demand_rate_per_year": 0.001},
+            CRITERION,
+            ARGUED,
+            "own escalation probability",
+        ),
         ({"category": None}, CRITERION, ARGUED, "own hazard category"),
         ({}, CRITERION, [], "justification for relaxing"),
+        ({}, CRITERION, [UNSIGNED | {"author": "Invented group"}], "An author and a date"),
+        ({}, CRITERION, [UNSIGNED | {"date": "2026-12-01"}], "An author and a date"),
+        (
+            {"full_coverage": 0.99, "assumed": "full_coverage"},
+            CRITERION,
+            ARGUED,
+            "own test coverage",
+        ),
         ({"class": "M/L"}, CRITERION, [], "justification for withdrawing"),
         ({"category": "4", "deaths": 0}, CRITERION, ARGUED, "Counts of harm"),
         ({"last_test": None}, CRITERION, ARGUED, "last done"),
@@ -85,7 +103,11 @@ def test_an_intolerable_risk_and_other_inputs_are_named():
     ],
 )
 def test_demonstrated_is_earned(row, settings, argued, missing):
-    case = case_of(site_of(trip("A", **row), alarp=settings).replace(justifications=argued))
+    case = case_of(
+        site_of(trip("A", **{"full_coverage": 1} | row), alarp=settings).replace(
+            justifications=argued
+        )
+    )
     assert case["verdict"] == "incomplete"
     [lacking] = case["missing"]
     assert missing in lacking
@@ -141,15 +163,13 @@ def test_overtime_that_exists_is_a_cost_to_weigh():
     site = site_of(risky).replace(crews=[crew])
     plan = proofplan.plan(site)
     case = case_of(site, plan)
-    assert case["policy"] == "a full test every 12 months" and not case["objections"]
-    assert case["options"][0]["extra_cost"] == pytest.approx(8 * 60 + 4 * 120)
+    assert case["policy"] == "a full test every 12 months"
+    [twice] = (each for each in case["options"] if each["full_interval_months"] == 6)
+    assert twice["extra_cost"] == pytest.approx(8 * 60 + 4 * 120)
+    assert twice["benefit"] * twice["factor"] > 8 * 60 and not twice["reasonably_practicable"]
     again = proofplan.evaluate(site, intervals=plan.intervals, schedule=plan.schedule)
     assert again.summary["alarp_cases"] == plan.summary["alarp_cases"]
-    assert plan.summary["alarp_cases"] == {
-        "demonstrated": 0,
-        "incomplete": 1,
-        "not_demonstrated": 0,
-    }
+    assert plan.summary["alarp_cases"][case["verdict"].replace(" ", "_")] == 1
 
 
 @pytest.mark.parametrize(

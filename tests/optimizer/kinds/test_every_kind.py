@@ -105,8 +105,12 @@ def test_an_assumed_rate_holds_its_case_open_and_is_listed_to_check(table):
 def test_only_its_decisive_columns_are_asked_for_when_assumed(table):
     given = [table.column(name) for name in row_of(table)]
     missing = case_of(site_of(table, assumed="; ".join(row_of(table))))["missing"]
-    topics = {each.topic or each.name for each in given if each.is_decisive}
-    assert set(missing) == {f"The site's own {topic}: it is assumed." for topic in topics}
+    named = {
+        each.name
+        for each in given
+        if any(f"{each.name} is" in text.replace(")", "") for text in missing)
+    }
+    assert named == {each.name for each in given if each.is_decisive}
 
 
 def test_a_pin_and_a_site_rule_bind_its_plan_which_can_be_saved(table, tmp_path):

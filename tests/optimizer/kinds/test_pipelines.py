@@ -1,15 +1,12 @@
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import proofplan
 from models.pipeline.conditions import RATE, corrosion_runs
 from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.assurance.alarp.requirements import missing_inputs
 from optimizer.kinds.pipelines import PipelineEvaluator
-from optimizer.kinds.site_assets import Assets
 from portfolios.site import build_site
 from tests.support.corrosion import CONDITIONS, CONDITIONS_ROW, RATE_ROW
 
@@ -55,8 +52,7 @@ def test_a_line_with_no_reading_is_not_passed_in_silence():
     assert published_pof(0.5) < 0.01 < published_pof(0.5, 1.8)
     first = scored.summary["assumptions"][0]
     assert (first["column"], first["rows"], first["targets_at_stake"]) == ("measured_wall_mm", 1, 1)
-    lacking = missing_inputs(Assets(site), pd.Series([], dtype=str))
-    assert ["A wall reading" in " ".join(each) for each in lacking.values()] == [False, True]
+    assert scored.exceptions.query("code == 'no_wall_reading'")["tag"].tolist() == ["unread"]
 
 
 def test_where_failure_is_certain_the_shortest_interval_ranks_best():

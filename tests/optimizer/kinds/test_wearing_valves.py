@@ -60,7 +60,7 @@ def test_hardly_any_wear_is_a_constant_rate():
 def test_a_plan_judges_the_interval_in_which_it_is_oldest(columns, pfd, listed):
     today = proofplan.evaluate(site_of(**columns))
     assert today.intervals["value"].item() == pytest.approx(pfd, rel=1e-5)
-    assert today.exceptions.query("code != 'doubtful_input'")["problem"].tolist() == listed
+    assert today.exceptions.query("code != 'unsupported_renewal'")["problem"].tolist() == listed
 
 
 def test_the_curve_and_the_printed_equations_agree_with_the_figure():

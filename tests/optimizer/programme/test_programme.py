@@ -107,7 +107,16 @@ def test_a_roll_does_not_stand_in_for_a_justification(tmp_path):
     site = site_of(trip("A"), trip("SAME", max_interval_months=12))
     rolled = proofplan.roll_forward(site, proofplan.plan(site), to="2027-02")
     saved = proofplan.load_site(proofplan.write_site(rolled.site, tmp_path))
-    argued = saved.replace(justifications=[{"applies_to": "A", "justification": "Invented."}])
+    argued = saved.replace(
+        justifications=[
+            {
+                "applies_to": "A",
+                "justification": "Invented.",
+                "author": "Invented group",
+                "date": "2026-12-01",
+            }
+        ]
+    )
     asked = [
         any("justification" in text for text in case["missing"])
         for each in (saved, argued)

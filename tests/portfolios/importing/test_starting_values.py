@@ -165,12 +165,12 @@ def test_a_filled_rate_keeps_a_case_from_being_demonstrated(tmp_path):
     ).replace(settings={"start": "2027-01", "alarp": {"intolerable_events_per_year": {"3": 1}}})
     given, filled = proofplan.alarp_cases(site, proofplan.plan(site), tags=["A", "B"])
     assert given["verdict"] == "demonstrated"
-    assert filled["missing"] == ["The site's own failure rate: it is assumed."]
+    assert filled["missing"] == ["Its failure rate (lambda_du_per_hour) is assumed."]
     assert "<b>assumed</b>" in proofplan.alarp_html(site, filled)
 
 
 def test_a_subsystems_assumed_last_test_is_missing_from_its_functions_case():
-    text = "The site's own date of the last test: it is assumed."
+    text = "Its date of the last test (last_test) is assumed."
     for mark in ("", "last_test"):
         valve = subsystem("XV", 1e-7, last_test="2026-06-15", assumed=mark)
         site = shared_site([valve], {"A": (["XV"], {})})

@@ -128,7 +128,7 @@ def test_no_look_up_that_could_be_silent_has_a_misspelt_name():
     found = set(_names_looked_up(holders))
     assert len(found) > 20
     # Registers may have these, which become other columns in reading.
-    known = {*Summary.__annotations__, "stated_pfd", "device", "doubts"}
+    known = {*Summary.__annotations__, "stated_pfd", "device"}
     assert not {each for each in found if each[1] not in known and not is_declared(each[1])}
 
 

@@ -112,7 +112,7 @@ def test_a_cases_verdicts_follow_from_its_page():
     )
 
     def figures(policy):
-        months = int(re.search(r"every (\d+) months", policy)[1])
+        months = int(re.search(r"every (\d+) month", policy)[1])
         x = demands * months / 12
         return rate * 8760 * (1 + math.expm1(-x) / x) * escalation, price * 12 / months
 

@@ -17,6 +17,7 @@ YEARLY = {"class": "SIL 2", "current_interval_months": 12, "last_test": "2026-07
 
 
 def sheet_of(*elements, **columns):
+    elements = [{"full_coverage": 1} | each for each in elements]
     site = function_site(elements, settings={"horizon_months": 48}, **YEARLY | columns)
     return sil_sheets(site)[0]
 
@@ -80,15 +81,17 @@ ALARM_ONLY = {"lambda_dd_per_hour": 5e-5, "trips_on_detected_failure": False}
         ({"life_months": 12}, None),
         (ALARM_ONLY, "give mttr_hours"),
         (ALARM_ONLY | {"mttr_hours": 8}, None),
-        (ALARM_ONLY | {"trips_on_detected_failure": True}, None),
+        ({"lambda_dd_per_hour": 1e-6, "trips_on_detected_failure": True}, None),
     ],
 )
 def test_a_figure_that_rests_on_an_unbacked_renewal_or_repair_is_open(element, cause):
-    site = function_site([element], settings={"horizon_months": 48}, **YEARLY)
+    site = function_site(
+        [{"full_coverage": 1} | element], settings={"horizon_months": 48}, **YEARLY
+    )
     [sheet], [case] = sil_sheets(site), proofplan.alarp_cases(site, proofplan.evaluate(site))
-    doubts = [each for each in case["missing"] if each.startswith("An answer")]
     assert sheet.verdict == ("open" if cause else "met")
-    assert [cause in each for each in sheet.open_points + doubts] == [True, True] * bool(cause)
+    assert sum((cause or "") in each for each in sheet.open_points) == bool(cause)
+    assert set(sheet.open_points) <= set(case["missing"])
 
 
 def test_trips_that_cannot_be_counted_are_not_shown_as_none():
@@ -115,7 +118,7 @@ def test_a_sheet_has_the_plans_figures_and_each_subsystems_share():
     assert {job.tag: job.share for job in sheet.jobs} == pytest.approx(shares)
     assert [vote.name for vote in sheet.votes] == ["PT", "XV"]
     renamed = site.replace(settings={"name": "Another"})
-    assert "other inputs" in sil_sheets(renamed, plan)[0].open_points[0]
+    assert "other inputs" in sil_sheets(renamed, plan)[0].notes[0]
     with pytest.raises(proofplan.InputError, match="names no safety function"):
         sil_sheets(site, tags=["XV"])
 
@@ -135,7 +138,8 @@ def test_the_command(tmp_path):
     def run(*arguments):
         return CliRunner().invoke(app, ["sheet", site, *arguments])
 
-    assert "2 met" in run("--out", str(out)).output
+    assert "2 open" in run("--out", str(out)).output  # no proof-test coverage is given
+    assert json.loads(run("--json", "--as-of", "2027-05").stdout)["sheets"][0]["as_of"] == "2027-05"
     assert out.read_text(encoding="utf-8").count('<section class="sheet">') == 2
     assert [each["tag"] for each in json.loads(run("--tag", "B", "--json").stdout)["sheets"]] == [
         "B"
