@@ -26,6 +26,7 @@ TOPICS = {
     "write_sil_sheets SilSheet",
     "Running the programme": "import_records ImportedRecords status write_status Status compliance "
     "rate_evidence demand_evidence with_updated_rates roll_forward write_rolled Rolled",
+    "Approvals": "approve Approved",
     "The maintenance system": "change_list reconcile",
     "Checking the installation": "verify __version__",
 }

@@ -38,10 +38,10 @@ def with_site_rules_lifted(
         return (kept & ~candidates.held_by_deferral) | candidates.allowed
 
     with_rules = _cheapest_from(limits, chosen, candidates.allowed, found.cost_per_year)
-    without_step_limit = keeping([cap for cap in assets.interval_caps if cap.name != LONGEST_STEP])
+    without_step_limit = keeping([cap for cap in assets.planning_caps if cap.name != LONGEST_STEP])
     eventual = _cheapest_from(limits, with_rules, without_step_limit, found.cost_per_year)
     no_margin = replace(limits, most_used=np.maximum(limits.most_used, 1))
-    free = keeping([cap for cap in assets.interval_caps if not cap.is_practice])
+    free = keeping([cap for cap in assets.planning_caps if not cap.is_practice])
     without_rules = _cheapest_from(no_margin, eventual, free, cost)
 
     further = ~candidates.allowed[eventual]

@@ -141,7 +141,7 @@ def _candidates(
         assessment = assets.assess(policies, outage_share)
     faults: list[FloatArray | BoolArray] = [
         ~assessment.holds(assessment.outcomes.good_practice),
-        *(cap.excess(policies) for cap in assets.interval_caps),
+        *(cap.excess(policies) for cap in assets.planning_caps),
     ]
     return Candidates(
         policies,
@@ -165,7 +165,7 @@ def policies_at_the_rails(assets: Assets) -> Policies:
     jobs, accepted = assets.jobs, np.array(assets.site.settings.intervals_months)
     shortest = np.where(accepted >= jobs.min_months[:, None], accepted, np.inf).min(axis=1)
     cap, today_breaks = np.full(len(jobs), np.inf), jobs.today.full_gap_months > jobs.max_months
-    for each in assets.interval_caps:
+    for each in assets.planning_caps:
         cap = np.minimum(cap, np.minimum(each.most_full_months, each.most_any_months))
         today_breaks |= each.excess(jobs.today) > 0
     capped = np.flatnonzero((cap < shortest) & (cap <= jobs.max_months))

@@ -84,6 +84,8 @@ class Assets:
 
     def __init__(self, site: Site, *, as_today: bool = False, like: "Assets | None" = None) -> None:
         self.site, self.as_today = site, as_today
+        # These narrow one plan's options, and are no rule that the judge would hold it to.
+        self.requested_caps: list[IntervalCap] = []
         self.functions: FunctionEvaluator = like.functions if like else FunctionEvaluator(site)
         every = like.evaluators if like else [self.functions, *_standalone_evaluators(site)]
         self.evaluators: list[Evaluator] = [
@@ -120,6 +122,11 @@ class Assets:
         return interval_caps(
             self.jobs, self.protections, self.parts, self.evaluators, self.failures
         )
+
+    @property
+    def planning_caps(self) -> list[IntervalCap]:
+        """The caps on the planner's options: the site's, and then any that were asked for."""
+        return [*self.interval_caps, *self.requested_caps]
 
     @cached_property
     def figure_is_unknown(self) -> BoolArray:

@@ -29,6 +29,7 @@ from optimizer.assets.findings import (
 from optimizer.judge.findings import tabulate
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
+from optimizer.planning.approved_only import with_held_back_explained, within_approvals
 from optimizer.planning.choices import Choices
 from optimizer.planning.pins import with_pins_explained
 from optimizer.planning.selection import Selection
@@ -70,7 +71,8 @@ def finished_plan(
 ) -> Plan:
     """Return the plan. `moved_by` names, for each job, what keeps it from its cheapest option."""
     scored = chosen.score
-    facts = _solver_facts(chosen, limit, control)
+    issued = within_approvals(chosen, limit.minimised) if limit else within_approvals(chosen)
+    facts = _solver_facts(issued, limit, control)
     if chosen.levelling:
         facts["levelling"] = chosen.levelling
     _require_sound(scored, choices)
@@ -81,8 +83,10 @@ def finished_plan(
     explained, rule_facts = with_site_rules_lifted(explained, choices.limits, chosen.option)
     explained = with_pins_explained(explained, scored, details)
     prices = None if limit else chosen.hour_prices
-    made = build_plan(scored, today, details, explained, facts | rule_facts, prices)
-    return _with_limit_missed(made, scored.assets) if limit and not limit.is_kept(scored) else made
+    final = issued.score
+    explained = with_held_back_explained(explained, scored, final)
+    made = build_plan(final, today, final.details, explained, facts | rule_facts, prices)
+    return _with_limit_missed(made, final.assets) if limit and not limit.is_kept(final) else made
 
 
 def _with_limit_missed(made: Plan, assets: Assets) -> Plan:
@@ -102,6 +106,7 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
     gap = relative_gap(achieved, bound)
     which = "No plan" + (" within the limit" if limit else "")
     which += " with these pins" if scored.assets.jobs.pinned else ""
+    which += " within the approvals" if scored.assets.requested_caps else ""
     which += " that lacks no more hours" if scored.shortfall_hours.any() else ""
     facts: PlanningFacts = {
         "intervals_from": "planner",
@@ -115,6 +120,8 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
         ),
         "stopped_by": control.cut_short_by() or ("gap" if gap <= control.gap + 1e-8 else "effort"),
     }
+    if scored.assets.requested_caps:
+        facts["approved_only"] = True
     if limit:
         reached, kept = getattr(scored, limit.capped), limit.is_kept(scored)
         text = (

@@ -10,6 +10,7 @@ import pandas as pd
 
 from optimizer.judge.score import Score, score_today
 from optimizer.kinds.functions.credit import keeping_credits
+from optimizer.planning.approved_only import hold_to_approvals, within_approvals
 from optimizer.planning.catch_up import CatchUp
 from optimizer.planning.choices import Choices, find_choices
 from optimizer.planning.finishing import finished_plan
@@ -53,6 +54,7 @@ def plan(
     stop: Event | None = None,
     freeze_months: int = 0,
     limit_includes_writing: bool = False,
+    approved_only: bool = False,
 ) -> Plan:
     """Choose the intervals and dates of every test on a site, at the least cost a year.
 
@@ -76,6 +78,8 @@ def plan(
             missed test is still added, and what a target needs still changes; both are listed.
         limit_includes_writing: Stop searching early enough that finishing the plan and a call of
             `write` also fit within `time_limit_seconds`, as nearly as can be foreseen.
+        approved_only: Relax no test beyond what the site's approvals allow, which gives the
+            programme to issue now. A pin that goes further is left out.
 
     Returns:
         The plan. Where a target or a crew's hours cannot be kept, no error is raised: it is the
@@ -98,6 +102,8 @@ def plan(
 
     control.report("Evaluating policies")
     started, assets = time.monotonic(), pinned_assets(site, pins)
+    if approved_only:
+        hold_to_approvals(assets)
     today = score_today(site, assets)
     limit = site_limit(max_risk, budget, today)
     choices = find_choices(assets)
@@ -142,8 +148,9 @@ def _replan(
         cause = reasons.RISK_CAP if limit.capped == "risk_per_year" else reasons.BUDGET
         moved_by[~chosen.score.policies.same_as(repaired.score.policies)] = cause
     moved_by[earlier.same_policy(chosen.score.policies)] = reasons.EARLIER_PLAN
-    changes = list_changes(earlier, chosen.score, moved_by)
     made = finished_plan(choices, chosen, today, moved_by, limit, control)
+    chosen = within_approvals(chosen)
+    changes = list_changes(earlier, chosen.score, moved_by)
     return _with_score_kept(as_next_revision(made, earlier, chosen, changes), chosen)
 
 
@@ -200,8 +207,10 @@ def _with_catch_up(
 
 
 def _with_score_kept(made: Plan, chosen: Selection) -> Plan:
-    """Keep the plan's score for later questions, unless pins have narrowed its options."""
-    return made if chosen.score.assets.jobs.pinned else with_score_kept(made, chosen.score)
+    """Keep the plan's score for later questions, unless pins or approvals narrowed its options."""
+    assets = chosen.score.assets
+    is_narrowed = assets.jobs.pinned or assets.requested_caps
+    return made if is_narrowed else with_score_kept(made, chosen.score)
 
 
 def _settle_first_tests(choices: Choices, chosen: Selection) -> Selection:

@@ -9,8 +9,9 @@ import pandas as pd
 from optimizer.judge.given import policies_in_force
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.site_assets import Assets
+from optimizer.results.approvals.of_plans import to_issue
 from optimizer.results.in_force import intervals_in_force
-from optimizer.results.interval_changes import LONGER, UNKNOWN, WITHDRAWN, interval_changes
+from optimizer.results.interval_changes import is_relaxed
 from optimizer.results.plan import Plan
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError
@@ -34,6 +35,7 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
     # What next_due gave must outlast that date.
     from_next_due = ("last_test", "current_interval_months")
     site = replace(site, defaults=tuple(d for d in site.defaults if d.column not in from_next_due))
+    plan, held_back = to_issue(plan, site)
     moved = site.replace(settings={"start": start})
     assets = Assets(keeping_credits(moved, plan.intervals))
     policies, _ = policies_in_force(assets, intervals_in_force(plan))
@@ -46,7 +48,7 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
         },
         index=assets.jobs.tags,
     ).replace(0, np.nan)
-    relaxed = interval_changes(assets.jobs, policies).isin([LONGER, WITHDRAWN, UNKNOWN])
+    relaxed = is_relaxed(assets.jobs, policies)
     credits, tables = _credited_dates(assets), {}
     changes = [("", "start", site.settings.start, start, "The new start.")]
     for table in ASSET_TABLES:
@@ -54,10 +56,11 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
         new, is_job = old.copy(), old.index.isin(intervals.index)
         for column in intervals.columns.intersection(old.columns):
             new[column] = old[column].mask(is_job, intervals[column].reindex(old.index))
-        new["was_relaxed"] |= old.index.isin(assets.jobs.tags[relaxed.to_numpy()])
+        new["was_relaxed"] |= old.index.isin(assets.jobs.tags[relaxed])
         new.loc[old.index.intersection(credits.index), "last_test"] = credits
         new["next_due"] = old["next_due"].where(
-            old["last_test"].isna() & old["current_interval_months"].notna()
+            (old["last_test"].isna() & old["current_interval_months"].notna())
+            | old.index.isin(held_back)
         )
         for column in (name for name in _CAUSES if name in old):
             differs = old[column].ne(new[column]) & (old[column].notna() | new[column].notna())

@@ -8,6 +8,7 @@ import pandas as pd
 from models.arrays import FloatArray, IntArray
 from optimizer.judge.judgement import judge
 from optimizer.kinds.functions.credit import keeping_credits
+from optimizer.results.approvals.of_plans import to_issue
 from optimizer.results.in_force import intervals_in_force, score_in_force
 from optimizer.results.interval_changes import UNKNOWN
 from optimizer.results.plan import Plan
@@ -35,8 +36,10 @@ class _Work(NamedTuple):
 def planned_tests(plan: Plan) -> pd.DataFrame:
     """Return a row for each kind of work that an asset has or will have, with its `action`.
 
-    The due date is the first of its month, so that it is never later than the plan allows.
+    The due date is the first of its month, so that it is never later than the plan allows. A
+    relaxation that waits for approval is held back.
     """
+    plan = to_issue(plan).plan
     table, parts = intervals_in_force(plan), list[pd.DataFrame]()
     wanted = ["tag", "maintenance_key", "partial_maintenance_key"]
     wanted += [today for today, _ in _COLUMNS.values()]

@@ -6,6 +6,7 @@ import pandas as pd
 from models.rate_updating import UpdatedRate, observed_rate, update_rate
 from optimizer.assets.history import judged_records
 from optimizer.assets.observed import Observed, observed_devices
+from optimizer.results.approvals.basis import with_approvals_carried
 from portfolios.schema.columns import Role
 from portfolios.schema.history import DEMAND
 from portfolios.schema.kinds import DEMAND_TABLES, MODEL_TABLES
@@ -112,7 +113,7 @@ def with_updated_rates(site: Site) -> Site:
         step = step.clip(lower=own["min_interval_months"], upper=LONGEST_INTERVAL_MONTHS)
         step = step.where(own["tag"].isin(rows["job"]))
         own["max_interval_months"] = np.fmin(own["max_interval_months"], step)
-    return site.replace(settings=None, **tables)
+    return with_approvals_carried(site, site.replace(settings=None, **tables))
 
 
 def demand_evidence(site: Site) -> pd.DataFrame:

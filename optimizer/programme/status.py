@@ -32,6 +32,7 @@ from optimizer.programme.punctuality import (
     trend,
     with_states,
 )
+from optimizer.results.approvals.of_plans import to_issue
 from optimizer.results.in_force import intervals_in_force, score_in_force
 from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
@@ -144,6 +145,7 @@ def status(site: Site, plan: Plan, *, as_of: str | date | None = None) -> Status
     day = max(date.today(), first_day) if as_of is None else day_given(as_of)
     if day < first_day:
         raise InputError(f"The plan starts in {began}. Give a date from then on, not {day}.")
+    plan = to_issue(plan, site, keeps_unknown=True).plan
     known = _known_on(keeping_credits(site, plan.intervals, f"{day:%Y-%m}"), plan, day)
     judged = judge(score_in_force(known, plan), day)
     assets, now = judged.score.assets, judged.score.assets.site

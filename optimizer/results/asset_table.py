@@ -15,6 +15,7 @@ from optimizer.judge.first_gaps import Openings
 from optimizer.judge.judgement import Judgement
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
+from optimizer.results.approvals.issuing import Review
 from optimizer.results.interval_changes import actions, interval_changes
 from optimizer.results.subsystem_shares import functions_served, target_shares
 from portfolios.schema.lookups import has_column, select_columns
@@ -28,7 +29,12 @@ _NO_JOB = {"action": "keep", "overdue": False, "could_go_further": False} | dict
 
 
 def asset_table(
-    score: Score, today: Score, details: pd.DataFrame, reasons: pd.DataFrame, judged: Judgement
+    score: Score,
+    today: Score,
+    details: pd.DataFrame,
+    reasons: pd.DataFrame,
+    judged: Judgement,
+    approvals: Review,
 ) -> pd.DataFrame:
     """Return the table. `details` has a row for each protection, and `reasons` for each job."""
     assets, rows = score.assets, score.assets.rows
@@ -44,6 +50,7 @@ def asset_table(
     table = table.assign(
         tag=rows.tags,
         state=judged.states,
+        approval=approvals.column(rows.tags.to_series()),
         **{name: rows.texts(name).to_numpy() for name in ("description", "unit", "category")},
         cost_per_year=table["spend_per_year"] + table.pop("weighted_risk"),
     )
@@ -94,24 +101,35 @@ def _add_sharing(table: pd.DataFrame, score: Score) -> None:
         table["limited_by"] = table["limited_by"].mask(no_job, "its subsystems")
 
 
+def programme_columns(score: Score) -> pd.DataFrame:
+    """Return the columns that say what is done to each job, and when it is next done."""
+    policies, overdue = score.policies, of_kind(score.findings, OVERDUE, DUE_BY_NEW_INTERVAL)
+    return pd.DataFrame(
+        {
+            "full_interval_months": months_or_blank(policies.full_months),
+            "partial_interval_months": months_or_blank(policies.partial_months),
+            "overhaul_interval_months": months_or_blank(policies.overhaul_months),
+            "change": interval_changes(score.assets.jobs, policies),
+            "overdue": score.assets.jobs.tags.isin(overdue["tag"]),
+            "next_full_test": _next_tests(score, is_full=True),
+            "next_partial_test": _next_tests(score, is_full=False),
+            "next_overhaul": _first_months(score, score.counted_overhauls),
+        }
+    )
+
+
 def _job_columns(score: Score, today: Score) -> pd.DataFrame:
-    jobs, findings = score.assets.jobs, score.findings
+    jobs = score.assets.jobs
     known = np.isfinite(jobs.last_full)
     last_tests = month_names(np.where(known, jobs.last_full, 0), jobs.settings.start)
     table = pd.DataFrame(
         {
-            "full_interval_months": months_or_blank(score.policies.full_months),
-            "partial_interval_months": months_or_blank(score.policies.partial_months),
             "crew": jobs.texts("crew"),
-            "change": interval_changes(jobs, score.policies),
             "action": actions(today.policies, score.policies, jobs.today_is_unknown),
             "current_interval_months": months_or_blank(today.policies.full_months),
             "current_partial_interval_months": months_or_blank(today.policies.partial_months),
             "last_test": pd.array(np.where(known, last_tests, "unknown"), dtype=str),
-            "overdue": jobs.tags.isin(of_kind(findings, OVERDUE, DUE_BY_NEW_INTERVAL)["tag"]),
             "first_gap_months": pd.Series(score.first_gaps.months).astype("Int64"),
-            "next_full_test": _next_tests(score, is_full=True),
-            "next_partial_test": _next_tests(score, is_full=False),
             "today_next_full_test": _next_tests(today, is_full=True),
             "today_next_partial_test": _next_tests(today, is_full=False),
             "outage_share": score.outage_share * ~np.isnan(jobs.outage_cost),
@@ -120,20 +138,19 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
             "failures_on_record": score.assets.failures,
         }
     )
+    table = table.join(programme_columns(score))
+    if not jobs.overhauls.is_planned.any():
+        return table.drop(columns=["overhaul_interval_months", "next_overhaul"])
     return table.assign(**_overhaul_columns(score, today))
 
 
 def _overhaul_columns(score: Score, today: Score) -> dict[str, Any]:
-    """Return the overhaul columns by name. A site that plans no overhaul has none."""
-    jobs = score.assets.jobs
-    if not (planned := jobs.overhauls.is_planned).any():
-        return {}
+    """Return, by name, the further columns of a site that plans overhauls."""
+    jobs, planned = score.assets.jobs, score.assets.jobs.overhauls.is_planned
     last = np.where(planned, month_names(jobs.overhauls.last, jobs.settings.start), "")
     return {
-        "overhaul_interval_months": months_or_blank(score.policies.overhaul_months),
         "current_overhaul_interval_months": months_or_blank(today.policies.overhaul_months),
         "last_overhaul": pd.array(last, dtype=str),
-        "next_overhaul": _first_months(score, score.counted_overhauls),
         "today_next_overhaul": _first_months(today, today.counted_overhauls),
         "overhaul_spend_per_year": jobs.overhaul_spend_per_year(score.policies),
     }

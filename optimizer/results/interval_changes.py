@@ -27,6 +27,16 @@ def interval_changes(jobs: Jobs, after: Policies) -> "pd.Series[str]":
     return pd.Series(kinds, dtype=str)
 
 
+def is_no_longer(policies: Policies, others: Policies) -> BoolArray:
+    """Return, for each pair, whether the first policy leaves no longer gap of any kind."""
+    return np.asarray((_gaps(policies) <= _gaps(others)).all(0))
+
+
+def is_relaxed(jobs: Jobs, after: Policies) -> BoolArray:
+    """Return, for each job, whether any gap grows, or may: its current interval is unknown."""
+    return ~is_no_longer(after, jobs.today) | (jobs.today_is_unknown & _is_tested(after))
+
+
 def actions(before: Policies, after: Policies, is_unknown: BoolArray) -> "pd.Series[str]":
     """Return what the maintenance system must do with each job.
 

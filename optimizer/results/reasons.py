@@ -15,6 +15,7 @@ from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
+from optimizer.results.approvals.on_record import NOT_APPROVED
 from portfolios.number_formats import interval_text, money_text, percent_text
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import listed
@@ -29,6 +30,7 @@ _MOVED_BY = {
     RISK_CAP: "The site's risk cap moved it from",
     BUDGET: "The site's budget moved it from",
 }
+_LIMITS_OF_CAPS = {FAILURES: "failures on record", NOT_APPROVED: "approval"}
 _SAME_COST = 1e-6  # a year
 
 
@@ -178,7 +180,7 @@ class _ReasonWriter:
         )
         self._dominant, self._rule = details["dominant"].tolist(), details["good_practice"].tolist()
         self._tags, self._job_tags = assets.protections.tags.tolist(), assets.jobs.tags.tolist()
-        self._excess = [cap.excess(candidates.policies) for cap in assets.interval_caps]
+        self._excess = [cap.excess(candidates.policies) for cap in assets.planning_caps]
 
     def explain(
         self, chosen: int, longer: int, tested: int, own_best: int, moved_by: str
@@ -290,10 +292,10 @@ class _ReasonWriter:
         if max(used) > 1 and self._highest_utilisation(entry) > 1:
             limit = "target" if max(used[:TOLERABILITY]) > 1 else "tolerability"
             return _Reason(f"{opening}{self._broken_limit_text(entry)}.", limit, function)
-        for cap, excess in zip(self._assets.interval_caps, self._excess, strict=True):
+        for cap, excess in zip(self._assets.planning_caps, self._excess, strict=True):
             if excess[option]:
                 rule = cap.rule(self._policies, option)
-                limit = "failures on record" if cap.name == FAILURES else "guard-rail"
+                limit = _LIMITS_OF_CAPS.get(cap.name, "guard-rail")
                 return _Reason(f"A longer interval is barred by {rule}.", limit)
         lacks_margin = (self._limits.most_used[self._trial.protection[entry]] < used).any()
         if not lacks_margin and self._is_held_by_deferral(option):

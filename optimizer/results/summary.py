@@ -27,7 +27,14 @@ from optimizer.results.interval_changes import (
 from portfolios.schema.outputs.summary import PlanningFacts, Shortfall, Summary, Totals
 from portfolios.schema.settings import FORMAT_VERSION
 
-_NOT_IN_FIGURES = ("export.", "evidence.", "alarp.cost_", "alarp.benefit_", "alarp.intolerable")
+_NOT_IN_FIGURES = (
+    "export.",
+    "evidence.",
+    "alarp.cost_",
+    "alarp.benefit_",
+    "alarp.intolerable",
+    "practice.require_approval",
+)
 
 
 def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:

@@ -14,6 +14,7 @@ from optimizer.judge.given import OVERHAUL
 from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.judge.schedule_rules import needs_outage
 from optimizer.judge.score import Score, showing_later_deferrals
+from optimizer.results.approvals.issuing import Review, review
 from optimizer.results.asset_table import asset_table
 from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
@@ -35,13 +36,16 @@ def build_plan(
     shown = showing_later_deferrals(score)
     score, today = shown, shown if today is score else showing_later_deferrals(today)
     judged = judge(score, as_of)
+    approvals = review(score)
     return Plan(
         score.assets.site,
-        asset_table(score, today, details, reasons, judged),
-        _schedule(score, details.reindex(score.assets.jobs.tags)),
+        asset_table(score, today, details, reasons, judged, approvals),
+        schedule_table(score, details),
         crew_load(score, today, hour_prices),
         exceptions := _exceptions(score, judged),
-        _with_states(summarise(score, today, facts), judged, exceptions),
+        _with_approvals(
+            _with_states(summarise(score, today, facts), judged, exceptions), approvals
+        ),
     )
 
 
@@ -65,7 +69,16 @@ def _with_states(summary: Summary, judged: Judgement, exceptions: pd.DataFrame) 
     return summary
 
 
-def _schedule(score: Score, details: pd.DataFrame) -> pd.DataFrame:
+def _with_approvals(summary: Summary, approvals: Review) -> Summary:
+    summary["approvals"] = approvals.counts
+    if approvals.planned.assets.site.settings.practice.require_approval:
+        summary["requires_approval"] = True
+    return summary
+
+
+def schedule_table(score: Score, details: pd.DataFrame) -> pd.DataFrame:
+    """Return schedule.csv. `details` has a row for each protection."""
+    details = details.reindex(score.assets.jobs.tags)
     jobs, settings = score.assets.jobs, score.assets.site.settings
     tests, overhauls = score.schedule.within(settings.horizon_months), score.counted_overhauls
     job, month = np.append(tests.job, overhauls.job), np.append(tests.month, overhauls.month)

@@ -14,6 +14,7 @@ from optimizer.assurance.alarp.cases import alarp_cases
 from optimizer.assurance.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.assurance.alarp.requirements import Justification, justifications_by_tag
 from optimizer.planning.pins import pin_obstacle
+from optimizer.results.approvals.of_plans import with_current_approvals
 from optimizer.results.evaluation import evaluate
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
@@ -98,9 +99,10 @@ class PlanViews:
 
 
 def has_the_same_figures(site: Site, other: Site) -> bool:
-    """Return whether two sites are equal but for their justifications, which enter no figure."""
-    tables = (name for name in TABLES if name != "justifications")
-    return site.settings == other.settings and all(
+    """Return whether two sites differ at most in their justifications and approvals."""
+    tables = (name for name in TABLES if name not in ("justifications", "approvals"))
+    settings = replace(site.settings, format_version=other.settings.format_version)
+    return settings == other.settings and all(
         site.table(name).equals(other.table(name)) for name in tables
     )
 
@@ -111,6 +113,8 @@ def is_no_worse(plan: Plan, other: Plan) -> bool:
     # Intervals that were only scored need not keep a pin.
     origins = ("planner", "given") if other.site.pins.empty else ("planner",)
     if facts["input_digest"] != aim["input_digest"] or facts["intervals_from"] not in origins:
+        return False
+    if aim.get("approved_only") and not facts.get("approved_only"):
         return False
 
     def total(each: Plan, name: str) -> float:
@@ -129,13 +133,14 @@ def is_no_worse(plan: Plan, other: Plan) -> bool:
 def carried_over(plan: Plan, site: Site) -> Plan:
     """Return the plan's intervals and dates, with every figure worked out for `site`.
 
-    If only justifications differ, the plan keeps its reasons. Raises InputError if the plan does
-    not fit the site's assets.
+    If only justifications or approvals differ, the plan keeps its reasons. Raises InputError if it
+    does not fit the site's assets.
     """
     if has_the_same_figures(site, plan.site):
         summary = plan.summary | {"input_digest": site.digest}
-        summary.pop("alarp_cases", None)
-        return replace(plan, site=site, summary=summary)
+        if site.digest != plan.site.digest:
+            summary.pop("alarp_cases", None)
+        return with_current_approvals(replace(plan, site=site, summary=summary))
     if plan.summary.get("intervals_from") == "today":
         return evaluate(site)
     return scored_again(plan, site)

@@ -28,6 +28,7 @@ GROUPS = {
     "Justify": {
         "alarp": "site --plan plan --tag PSV-104 --out case.html",
         "sheet": "site --plan plan --out sheets.html",
+        "approve": "site --plan plan --tag PSV-104 --by A.Name --reference MOC-1",
     },
     "Run the programme": {
         "changes": "site --plan plan --out changes.csv",

@@ -2,10 +2,12 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import wraps
 from os import PathLike
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
+from optimizer.results.approvals.of_plans import with_current_approvals
 from optimizer.results.plan import Plan
 from portfolios.loading import load_site
 from portfolios.schema.problems import InputError
@@ -29,12 +31,22 @@ def site_of(given: Site | Place) -> Site:
 
 
 def plan_of(given: Plan | Place, site: Site | Place | None) -> Plan:
-    """Return the plan, loading it if it is a path. That needs the site, which its folder lacks."""
+    """Return the plan, loading it if it is a path. That needs the site, which its folder lacks.
+
+    A plan that is older than the approvals of the site that is given takes them.
+    """
     if not isinstance(given, str | PathLike):
-        return given
+        return given if given is None or site is None else _with_approvals_of(site_of(site), given)
     if site is None:
         raise InputError(f"To read the plan in {given}, name its site too: site=...")
     return load_plan(given, site)
+
+
+def _with_approvals_of(site: Site, plan: Plan) -> Plan:
+    if site is plan.site or site.approvals.equals(plan.site.approvals):
+        return plan
+    is_its_site = site.digest == plan.site.digest
+    return with_current_approvals(replace(plan, site=site)) if is_its_site else plan
 
 
 def taking_paths(

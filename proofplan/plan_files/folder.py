@@ -1,6 +1,7 @@
 """Write a plan's folder."""
 
 import json
+from codecs import BOM_UTF8
 from os import PathLike
 from pathlib import Path
 
@@ -93,6 +94,12 @@ def write(
         issued = [each / "calendars" for each in sorted(earlier)]
         write_calendars(plan, staging / "calendars", issued)
     return folder
+
+
+def has_marks_for_excel(folder: Path) -> bool:
+    """Return whether a plan's tables were written with `excel_csv`, as far as that shows."""
+    files = (folder / name for name in TABLE_FILES.values())
+    return any(file.is_file() and file.read_bytes().startswith(BOM_UTF8) for file in files)
 
 
 def _replaces_its_origin(plan: Plan, folder: Path, made_from: str | PathLike[str] | None) -> bool:

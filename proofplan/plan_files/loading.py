@@ -13,6 +13,7 @@ from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
+from optimizer.results.approvals.of_plans import with_current_approvals
 from optimizer.results.plan import Plan
 from portfolios.cells.formulas import unescaped
 from portfolios.loading import load_site
@@ -37,7 +38,9 @@ _log = logging.getLogger(__name__)
 
 
 def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> Plan:
-    """Read a plan as it was saved or edited. Nothing is recomputed: `evaluate` does that.
+    """Read a plan as it was saved or edited. No figure is recomputed: `evaluate` does that.
+
+    Only the `approval` column is brought up to date, from the site's approvals.
 
     Parameters:
         folder: A plan's folder. Its intervals and tests come from plan.csv and schedule.csv, or
@@ -58,6 +61,11 @@ def load_plan(folder: str | PathLike[str], site: Site | str | PathLike[str]) -> 
         True
     """
     site = load_site(site) if isinstance(site, str | PathLike) else site
+    return with_current_approvals(plan_as_saved(folder, site))
+
+
+def plan_as_saved(folder: str | PathLike[str], site: Site) -> Plan:
+    """Return the plan just as its files hold it."""
     path = Path(folder).expanduser()
     folder = path.parent if path.is_file() else path
     new_reader = partial(TableReader, site, partial(_written_tags, folder))

@@ -3,10 +3,12 @@
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from optimizer.presentation.blanks import records
 from optimizer.programme.work_orders import work_orders
+from optimizer.results.approvals.of_plans import to_issue
 from optimizer.results.plan import Plan
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.history import OVERHAUL
@@ -24,6 +26,8 @@ _FOOTNOTE = (
     "As found: pass, fail or not done. Dangerous? and Renewed?: yes or no."
     f"    Checked by, and date: {'_' * 30}"
 )
+_NOT_APPROVED = "PROPOSAL: its interval is not approved."
+_MAY_LACK_TESTS = "PROPOSAL: this pack may lack tests."
 _YES_OR_NO = ["yes", "no"]
 _POPPED = tuple(table.kind for table in ASSET_TABLES if table.reading == "pop_pressure")
 _GAUGED = tuple(table.kind for table in ASSET_TABLES if table.reading == "measured_wall_mm")
@@ -44,11 +48,26 @@ _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
 
 
 def write_work_packs(plan: Plan, folder: Path) -> None:
-    orders = work_orders(plan)
+    orders = _with_proposals_marked(plan)
     crews, units = (file_names(orders[column].unique()) for column in ("crew", "unit"))
     folder.mkdir()
     _write_csv_packs(orders, folder, crews, units)
     _write_workbooks(plan, orders, folder, crews, units)
+
+
+def _with_proposals_marked(plan: Plan) -> pd.DataFrame:
+    """Return the work orders. If any rests on an unapproved relaxation, they have a `proposal`.
+
+    It marks all the work of each crew and unit that has such an asset, since a pack is also wrong
+    by the tests that it lacks.
+    """
+    orders, held_back = work_orders(plan), to_issue(plan).held_back
+    if not held_back:
+        return orders
+    held = plan.intervals[plan.intervals["tag"].isin(held_back)]
+    in_its_stop = orders["in_shutdown"] & orders["unit"].isin(held["unit"])
+    cases = [orders["tag"].isin(held_back), orders["crew"].isin(held["crew"]) | in_its_stop]
+    return orders.assign(proposal=np.select(cases, [_NOT_APPROVED, _MAY_LACK_TESTS], ""))
 
 
 def _write_csv_packs(
@@ -79,7 +98,9 @@ def _write_workbooks(
 
     def write(name: str, whose: str, by_month: dict[str, list[Any]]) -> None:
         sheets = {title: _sheet(tests) for title, tests in _tests_by_sheet(by_month).items()}
-        title = f"Work pack, {whose}: {settings.name}"  # a long title loses its end
+        is_proposal = any(test.get("proposal") for own in by_month.values() for test in own)
+        what = "PROPOSAL, not for issue. Work pack" if is_proposal else "Work pack"
+        title = f"{what}, {whose}: {settings.name}"  # a long title loses its end
         book = Book(title=title, footnote=_FOOTNOTE, is_form=True, sheets=sheets)
         write_book(book, folder / f"{name}.xlsx")
 
@@ -129,6 +150,7 @@ def _description(test: dict[str, Any]) -> str:
     stop = "an outage" if test["outage"] else "shutdown" * bool(test["needs_shutdown"])
     needs = " and ".join(filter(None, (stop, "renewal" * bool(test["replace"]))))
     lines = (
+        test.get("proposal"),
         test["description"],
         ", ".join(filter(None, (test["unit"], f"{test['hours']:g} h", needs and f"needs {needs}"))),
         f"Last full test: {test['last_test'] or 'unknown'}",

@@ -15,11 +15,14 @@ from proofplan.site_files.saving import save_afresh
 Row = dict[str, object]
 
 
-def write_template(path: Path, *, overwrite: bool = False, by: str | None = None) -> None:
+def write_template(
+    path: Path, *, overwrite: bool = False, by: str | None = None, require_approval: bool = False
+) -> None:
     """Write a site of invented rows, with every column that a user may fill in."""
     start = np.datetime64(Settings().start, "M")
     rows = _example_rows(start)
-    settings = {"name": "My site", "start": str(start), "practice": RECOMMENDED_PRACTICE}
+    practice = RECOMMENDED_PRACTICE | ({"require_approval": True} if require_approval else {})
+    settings = {"name": "My site", "start": str(start), "practice": practice}
     site = build_site(rows, settings)
     save_afresh(site, path, "Replaced the site with the template", overwrite, by, is_template=True)
 

@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
@@ -33,12 +34,14 @@ def router(workspace: Workspace) -> APIRouter:
 
     @routes.get("/template.xlsx")
     def template() -> Response:
-        return _written_file("proofplan-template.xlsx", write_template)
+        return _written_file(
+            "proofplan-template.xlsx", partial(write_template, require_approval=True)
+        )
 
     @routes.get("/template.zip")
     def csv_template() -> Response:
         with tempfile.TemporaryDirectory(prefix="proofplan-") as folder:
-            write_template(Path(folder, "site"))
+            write_template(Path(folder, "site"), require_approval=True)
             return _attachment("proofplan-template.zip", zipped(Path(folder, "site")))
 
     @routes.get("/work/{name}/mapping")

@@ -11,6 +11,7 @@ from portfolios.number_formats import figure_text, percent_text, total_text, who
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.outputs.summary import Summary, TotalName, Totals
 from portfolios.schema.problems import counted, listed
+from proofplan.wording.approvals import approval_remarks
 
 FIGURE_LABELS: dict[TotalName, str] = {
     **{name: OUTPUTS["totals"][name].heading("{currency}") for name in get_args(TotalName)},
@@ -120,6 +121,7 @@ def remarks(summary: Summary) -> Iterator[str]:
         )
     if summary["intervals_from"] == "today":
         return
+    yield from approval_remarks(summary)
     if "levelling" in summary:
         yield summary["levelling"]["text"]
     if summary.get("intervals_that_could_go_further") or (

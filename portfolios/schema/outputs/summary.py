@@ -94,6 +94,7 @@ class PlanningFacts(TypedDict, total=False):
     stopped_by: str
     limit: LimitReached
     levelling: Levelling
+    approved_only: bool  # it was asked to relax no test beyond what is approved
     guard_rails_cost_per_year: float
     intervals_that_could_go_further: int
 
@@ -103,6 +104,8 @@ class Summary(Totals, PlanningFacts):
 
     judged_as_of: NotRequired[str]  # the month; a plan of release 2 lacks this and the next
     states: NotRequired[dict[str, int]]  # the number of assets in each state
+    approvals: NotRequired[dict[str, int]]  # the relaxed intervals: proposed, approved and lapsed
+    requires_approval: NotRequired[bool]  # only if true: the change list holds back the unapproved
     format_version: int
     site: str
     input_digest: str

@@ -28,21 +28,27 @@ def changes_command(
 ) -> None:
     """List what the plan changes in the maintenance system."""
     from optimizer.presentation.blanks import records
+    from optimizer.results.approvals.of_plans import to_issue
     from proofplan.formats.csv_files import save_csv
+    from proofplan.wording.approvals import held_back_text
 
     arguments.check_table_file(out, site, plan)
-    table = proofplan.change_list(
-        proofplan.load_plan(plan, site_given(site, updated_rates)), system=system
-    )
+    given = proofplan.load_plan(plan, site_given(site, updated_rates))
+    table = proofplan.change_list(given, system=system)
+    held_back = held_back_text(len(to_issue(given).held_back))
     if out:
         save_csv(table, out, excel_csv)
     if as_json:
         echo_json(records(table))
+        if held_back:
+            echo(held_back, err=True)
         return
     echo_table(records(table.head(_ROWS_SHOWN)))
     untried = "These names and units were not tried on a live system: check a few rows first."
     where = f"They are in {out.resolve()}." if out else "--out writes them all."
-    echo_lines(["", f"{len(table):,} changes. {where}", *[untried] * bool(system)])
+    echo_lines(
+        ["", f"{len(table):,} changes. {where}", *filter(None, (held_back, system and untried))]
+    )
 
 
 def reconcile_command(

@@ -44,6 +44,9 @@ def plan_command(
     max_risk: MaxRisk = None,
     budget: Budget = None,
     freeze: Freeze = 0,
+    approved_only: Annotated[
+        bool, typer.Option("--approved-only", help="Relax no test beyond what is approved.")
+    ] = False,
     updated_rates: UpdatedRates = False,
     excel_csv: ExcelCsv = False,
     as_json: JsonOption = False,
@@ -72,6 +75,7 @@ def plan_command(
                 stop=stop,
                 freeze_months=freeze,
                 limit_includes_writing=True,
+                approved_only=approved_only,
             )
         proofplan.write(plan, out, excel_csv=excel_csv, made_from=earlier)
     finish(plan, out, as_json)

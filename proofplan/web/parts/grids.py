@@ -39,9 +39,10 @@ _TONES = {
         "Warning",
         "Ignored",
         "Assumed",
+        "proposed",
     ),
-    "bad": ("NO", "not demonstrated", "fail", "overdue", "missed", "DISAGREES"),
-    "info": ("shorter",),
+    "bad": ("NO", "not demonstrated", "fail", "overdue", "missed", "DISAGREES", "lapsed"),
+    "info": ("shorter", "approved"),
 }
 
 

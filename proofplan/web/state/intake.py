@@ -17,6 +17,7 @@ from portfolios.schema import TABLES
 from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import counted
 from portfolios.schema.settings import Settings
+from portfolios.writing import given_settings
 from proofplan.api.editing import with_settings
 from proofplan.api.importing import save_import
 from proofplan.api.intake import Attempt, Cell, Fixes, try_register, try_site
@@ -113,8 +114,7 @@ class Intake:
         self.read()
         site, job = self.attempt.site, self.attempt.job
         if site and job:
-            is_unnamed = job.starts_site and site.settings.name == Settings.name
-            save_import(change, job, with_settings(site, {"name": title}) if is_unnamed else site)
+            save_import(change, job, _as_started_here(site, title) if job.starts_site else site)
         elif site and self.path.resolve() == change.files.place.folder:
             places = {cell: self.attempt.place_of(cell) for cell in self.fixes}
             cells = {(cell.sheet, *at): self.fixes[cell] for cell, at in places.items() if at}
@@ -154,6 +154,13 @@ class Intake:
             if self.mapping and len(load_mappings(self.mapping)) > len(self.attempt.proposed):
                 mapping = self.mapping
         return Intake(self.paths[1:], ImportOptions(), joins, mapping=mapping)
+
+
+def _as_started_here(site: proofplan.Site, title: str) -> proofplan.Site:
+    """Return a new site that has a name and requires approvals, unless its file says otherwise."""
+    practice = {"require_approval": True} | given_settings(site).get("practice", {})
+    name = {"name": title} if site.settings.name == Settings.name else {}
+    return with_settings(site, name | {"practice": practice})
 
 
 def _registers_in(folder: Path) -> list[Path]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import proofplan
+from optimizer.results.approvals.of_plans import with_current_approvals
 from portfolios.loading.site_files import Signature
 from portfolios.schema.problems import listed
 from proofplan.api.revisions import bring_back, undo
@@ -19,6 +20,7 @@ from proofplan.api.views import (
     has_the_same_figures,
     scored_again,
 )
+from proofplan.plan_files.loading import plan_as_saved
 from proofplan.plan_files.table_reader import decisions_digest
 from proofplan.site_files.changing import SiteChange
 from proofplan.storage.manifest import edited_plan_files, plan_signature
@@ -156,12 +158,14 @@ class Work:
             return
         try:
             site, edited = self.as_planned(), edited_plan_files(self.plan_folder)
-            saved = self.earlier_plan = proofplan.load_plan(self.plan_folder, site)
+            saved = self.earlier_plan = plan_as_saved(self.plan_folder, site)
             decided = decisions_digest(saved.intervals, saved.schedule)
             as_written = saved.summary.get("input_digest"), saved.summary.get("decisions_digest")
             if edited == [] and (site.digest, decided) == as_written:
                 self._written = saved
-                self._show(saved)
+                self._show(current := with_current_approvals(saved))
+                if current is not saved:
+                    self._write_later()
                 return
             plan = self.plan
             is_on_show = plan and decided == decisions_digest(plan.intervals, plan.schedule)

@@ -102,16 +102,24 @@ def draw_site_rules(tab: Tab) -> None:
             entries[name].set_value(text)
 
     def edit(site: proofplan.Site) -> proofplan.Site:
-        typed = {name: text.strip() for name, text in draft.values.items()}
-        caps = {"longest_interval_months": _given(typed, CAPPED_NAMES)}
-        return with_settings(site, {"practice": _given(typed, list(_SITE_RULES)) | caps})
+        typed = {name: draft.values[name].strip() for name in entries}
+        rules = _given(typed, list(_SITE_RULES))
+        rules["longest_interval_months"] = _given(typed, CAPPED_NAMES)
+        if draft.values["require_approval"]:
+            rules["require_approval"] = True
+        return with_settings(site, {"practice": rules})
 
-    draft = Draft(tab, "practice", texts(as_plain(tab.work.require_site().settings.practice)))
+    saved = tab.work.require_site().settings.practice
+    draft = Draft(
+        tab, "practice", texts(as_plain(saved)) | {"require_approval": saved.require_approval}
+    )
     with w.card():
         w.text(
             "Limits on what a plan may do, whatever the figures allow. Blank is no limit.", "soft"
         )
         entries = draw_fields(PracticeSettings, _SITE_RULES, draft.values)
+        label = "Issue no relaxed interval until it is approved"
+        w.bound_field(draft.values, "require_approval", ui.checkbox, text=label).props("dense")
         w.heading("The longest full-test interval, months", 3)
         with w.box("fields six"):
             for name in CAPPED_NAMES:

@@ -22,7 +22,7 @@ _AIMS = {
 
 def draw(tab: Tab) -> None:
     work = tab.work
-    usual = {"keep": False, "frozen": 0, "seconds": None, "gap": None}
+    usual = {"keep": False, "frozen": 0, "seconds": None, "gap": None, "approved_only": False}
     draft = Draft(tab, "plan", usual | aim_in_force(work))
 
     def start() -> None:
@@ -34,6 +34,7 @@ def draw(tab: Tab) -> None:
             freeze_months=int(asked["frozen"] or 0) if asked["keep"] else 0,
             gap=None if asked["gap"] is None else asked["gap"] / 100,
             time_limit_seconds=asked["seconds"],
+            approved_only=asked["approved_only"],
         )
         draft.discard()
 
@@ -42,6 +43,11 @@ def draw(tab: Tab) -> None:
 
     w.heading("What should the plan aim at?")
     limit = draw_aim(work, draft)
+    site = work.require_site()
+    approved = _tick(draft, "approved_only", "Relax no test beyond what is approved")
+    approved.set_visibility(
+        approved.value or site.settings.practice.require_approval or not site.approvals.empty
+    )
     keep = _tick(draft, "keep", "Change the earlier plan as little as possible")
     keep.set_visibility(work.earlier_plan is not None)
     frozen = draft.field("frozen", ui.number, "First months to leave as planned", min=0)

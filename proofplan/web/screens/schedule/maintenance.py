@@ -17,6 +17,7 @@ from proofplan.web.parts.reading import reading_select
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.state import uploads
+from proofplan.wording.approvals import held_back_text, unapproved_count
 
 _SYSTEMS = {"sap": "SAP PM", "maximo": "Maximo"}
 
@@ -47,6 +48,7 @@ def draw(tab: Tab) -> None:
     with w.box("columns"):
         untried = "Their names and units were not tried on a live system: check a few rows first."
         with w.card("What to change in it", untried):
+            _draw_held_back(plan)
             for system, name in _SYSTEMS.items():
                 with w.box("line"):
                     label, file = f"Make the list for {name}", f"changes-{system}.csv"
@@ -59,6 +61,11 @@ def draw(tab: Tab) -> None:
             drop_zone(tab, "Drop an export of SAP PM's plans or Maximo's PMs", take)
     answer = Answer(tab)
     ui.timer(0, compare, once=True)
+
+
+def _draw_held_back(plan: proofplan.Plan) -> None:
+    if count := unapproved_count(plan.summary):
+        w.banner("warn", held_back_text(count))
 
 
 def _draw_findings(tab: Tab, export: Path, table: pd.DataFrame) -> None:

@@ -14,7 +14,7 @@ from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
 from proofplan.web.parts.tab import Tab
-from proofplan.web.screens.schedule import maintenance, rolling, status
+from proofplan.web.screens.schedule import approvals, maintenance, rolling, status
 
 _MONTHS_SHOWN = 24
 _BAR_PERCENT = 76  # of a cell's height; the hours are written above
@@ -40,6 +40,7 @@ def draw(tab: Tab) -> None:
     pages: dict[str, Callable[[], None]] = {
         "Crews by month": lambda: _Calendar(tab).draw(),
         "Status and results": partial(status.draw, tab),
+        "Approvals": partial(approvals.draw, tab),
         "Maintenance system": partial(maintenance.draw, tab),
         "Roll forward": partial(rolling.draw, tab),
     }

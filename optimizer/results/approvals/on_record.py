@@ -1,0 +1,86 @@
+"""The approvals on record for each job, and whether news or changed inputs have ended them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from models.arrays import BoolArray
+from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.kinds.site_assets import Assets
+from optimizer.results.approvals.basis import Basis, bases
+from optimizer.results.interval_changes import is_no_longer
+from portfolios.site import Site
+
+NOT_APPROVED = "the lack of an approval"  # as the name of a cap on a plan's options
+INTERVAL_COLUMNS = ("full_interval_months", "partial_interval_months", "overhaul_interval_months")
+
+
+@dataclass(frozen=True)
+class Approvals:
+    """Each job's latest approval. A job that has none is given its current intervals."""
+
+    policies: Policies
+    is_recorded: BoolArray
+    lapsed_because: dict[int, str]  # by job, in a sentence
+
+    @property
+    def stands(self) -> BoolArray:
+        """Whether each job has an approval that no news and no change of input has ended."""
+        return self.is_recorded & ~np.isin(self.policies.job, list(self.lapsed_because))
+
+    def cover(self, policies: Policies) -> BoolArray:
+        """Return which of any policies are within their job's approval, lapsed or not.
+
+        An approval to withdraw a test covers no interval for it, lest a blank cell approve all.
+        """
+        approved = self.policies.take(policies.job)
+        is_of_its_sort = (approved.full_months != NO_TEST) | (policies.full_months == NO_TEST)
+        is_within = is_no_longer(policies, approved) & is_of_its_sort
+        return np.asarray(self.is_recorded[policies.job] & is_within)
+
+    def with_new(self, policies: Policies) -> "Approvals":
+        """Return the approvals as they would be if these policies were approved now."""
+        is_new = np.isin(self.policies.job, policies.job)
+        lapsed = {job: why for job, why in self.lapsed_because.items() if not is_new[job]}
+        return Approvals(self.policies.replaced(policies), self.is_recorded | is_new, lapsed)
+
+
+def latest_rows(site: Site) -> pd.DataFrame:
+    """Return each asset's latest approval. Of several of one date, the shortest counts."""
+    rows = site.approvals[~site.approvals["superseded"]]
+    rows = rows.sort_values([*INTERVAL_COLUMNS, "fingerprint", "failures_known"])
+    return rows.sort_values("date", ascending=False, kind="stable").drop_duplicates("tag")
+
+
+def approvals_on_record(assets: Assets) -> Approvals:
+    jobs, site = assets.jobs, assets.site
+    if site.approvals.empty:
+        return Approvals(jobs.today, np.zeros(len(jobs), dtype=bool), {})
+    rows = latest_rows(site)
+    rows = rows[rows["tag"].isin(jobs.tags)]
+    job = jobs.tags.get_indexer(pd.Index(rows["tag"])).astype(np.int64)
+    full, partial, overhaul = (rows[n].fillna(NO_TEST).to_numpy(np.int64) for n in INTERVAL_COLUMNS)
+    is_given = (overhaul != NO_TEST) & jobs.overhauls.is_planned[job]
+    overhaul = np.where(is_given, overhaul, jobs.today.overhaul_months[job])
+    now = bases(site, rows["tag"].tolist())
+    recorded = rows[["tag", "fingerprint", "failures_known", "date"]].itertuples(index=False)
+    causes = (_cause_of_lapse(now[tag], *own) for tag, *own in recorded)
+    return Approvals(
+        jobs.today.replaced(Policies(job, full, partial, overhaul)),
+        np.isin(jobs.today.job, job),
+        {each: why for each, why in zip(job.tolist(), causes, strict=True) if why},
+    )
+
+
+def _cause_of_lapse(now: Basis, fingerprint: str, failures_known: float, day: pd.Timestamp) -> str:
+    """Return why one row's approval has lapsed, or "". A row typed by hand has only its date."""
+    if np.isnan(failures_known):
+        has_news = any(not failed < day for failed in now.failure_dates)
+    else:
+        has_news = len(now.failure_dates) > failures_known
+    if has_news:
+        return "A failure has been recorded since, on it or on an asset that is tied to it."
+    if fingerprint not in ("", now.fingerprint):
+        return "An input has changed since, of it or of an asset that is tied to it."
+    return ""
