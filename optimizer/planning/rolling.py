@@ -9,9 +9,9 @@ import pandas as pd
 from optimizer.judge.given import policies_in_force
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.site_assets import Assets
-from optimizer.results.approvals.of_plans import to_issue
 from optimizer.results.in_force import intervals_in_force
 from optimizer.results.interval_changes import is_relaxed
+from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.problems import InputError

@@ -8,9 +8,9 @@ import pandas as pd
 from models.arrays import FloatArray, IntArray
 from optimizer.judge.judgement import judge
 from optimizer.kinds.functions.credit import keeping_credits
-from optimizer.results.approvals.of_plans import to_issue
 from optimizer.results.in_force import intervals_in_force, score_in_force
 from optimizer.results.interval_changes import UNKNOWN
+from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 from portfolios.schema import ASSET_TABLES

@@ -32,8 +32,8 @@ from optimizer.programme.punctuality import (
     trend,
     with_states,
 )
-from optimizer.results.approvals.of_plans import to_issue
 from optimizer.results.in_force import intervals_in_force, score_in_force
+from optimizer.results.issued_plans import to_issue
 from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
 from portfolios.changes.variants import unchecked_variant

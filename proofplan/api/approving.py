@@ -9,7 +9,7 @@ import pandas as pd
 from optimizer.presentation.shown import Shown
 from optimizer.programme.approving import decide
 from optimizer.programme.evidence import with_updated_rates
-from optimizer.results.approvals.of_plans import score_on_site, with_current_approvals
+from optimizer.results.issued_plans import score_on_site, with_current_approvals
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError, listed
 from portfolios.site import Site

@@ -14,8 +14,8 @@ from optimizer.assurance.alarp.cases import alarp_cases
 from optimizer.assurance.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.assurance.alarp.requirements import Justification, justifications_by_tag
 from optimizer.planning.pins import pin_obstacle
-from optimizer.results.approvals.of_plans import with_current_approvals
 from optimizer.results.evaluation import evaluate
+from optimizer.results.issued_plans import with_current_approvals
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 from optimizer.whatif.baseline import baseline_of

@@ -7,7 +7,7 @@ from functools import wraps
 from os import PathLike
 from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
-from optimizer.results.approvals.of_plans import with_current_approvals
+from optimizer.results.issued_plans import with_current_approvals
 from optimizer.results.plan import Plan
 from portfolios.loading import load_site
 from portfolios.schema.problems import InputError

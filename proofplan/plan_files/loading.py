@@ -13,7 +13,7 @@ from zipfile import BadZipFile, ZipFile
 
 import pandas as pd
 
-from optimizer.results.approvals.of_plans import with_current_approvals
+from optimizer.results.issued_plans import with_current_approvals
 from optimizer.results.plan import Plan
 from portfolios.cells.formulas import unescaped
 from portfolios.loading import load_site

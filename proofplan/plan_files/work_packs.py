@@ -8,7 +8,7 @@ import pandas as pd
 
 from optimizer.presentation.blanks import records
 from optimizer.programme.work_orders import work_orders
-from optimizer.results.approvals.of_plans import to_issue
+from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.history import OVERHAUL

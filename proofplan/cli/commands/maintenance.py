@@ -28,7 +28,7 @@ def changes_command(
 ) -> None:
     """List what the plan changes in the maintenance system."""
     from optimizer.presentation.blanks import records
-    from optimizer.results.approvals.of_plans import to_issue
+    from optimizer.results.issued_plans import to_issue
     from proofplan.formats.csv_files import save_csv
     from proofplan.wording.approvals import held_back_text
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import proofplan
-from optimizer.results.approvals.of_plans import with_current_approvals
+from optimizer.results.issued_plans import with_current_approvals
 from portfolios.loading.site_files import Signature
 from portfolios.schema.problems import listed
 from proofplan.api.revisions import bring_back, undo
