@@ -104,6 +104,8 @@ def _with_units(grid: Grid, row: int) -> tuple[list[str], int]:
 
 
 def _is_unit_row(headers: list[str], below: list[str]) -> bool:
+    if below and re.fullmatch(r"[A-Za-z]", below[0]):  # a tag such as F, and not a temperature
+        return False
     cells = [cell for cell, header in zip(below, headers, strict=False) if cell != header]
     cells = [cell.strip("()[]") for cell in cells if cell.strip("-")]
     units = [
