@@ -18,6 +18,7 @@ from optimizer.assets.findings import (
     Finding,
     FindingKind,
 )
+from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.site_rules import IntervalCap
 from optimizer.assets.wording import policy_text
@@ -63,17 +64,23 @@ def check_rails(assets: Assets, policies: Policies) -> Iterator[Finding]:
 
 
 def interval_breaches(assets: Assets, policies: Policies) -> dict[FindingKind, BoolArray]:
+    """Return the breaches of locks and limits. An interval that is unknown is not too long."""
+    breaches = lock_and_limit_breaches(assets.jobs, policies)
+    return breaches | {TOO_LONG: breaches[TOO_LONG] & _is_known(assets)[policies.job]}
+
+
+def lock_and_limit_breaches(jobs: Jobs, policies: Policies) -> dict[FindingKind, BoolArray]:
     """Return, by the kind of finding, which of any policies break their job's lock or limits.
 
     A lock overrides the least and the greatest interval.
     """
-    jobs, job = assets.jobs, policies.job
+    job = policies.job
     locked, longest = jobs.locked[job], policies.full_gap_months
     has_partial = policies.partial_months != NO_TEST
     return {
         LOCK_BROKEN: locked & ~jobs.unused[job] & ~policies.same_as(jobs.today.take(job)),
         TOO_SHORT: ~locked & (policies.any_gap_months < jobs.min_months[job]),
-        TOO_LONG: ~locked & (longest > jobs.max_months[job]) & _is_known(assets)[job],
+        TOO_LONG: ~locked & (longest > jobs.max_months[job]),
         NO_PARTIAL_TEST: has_partial & ~jobs.has_partial[job],
         PARTIAL_TOO_LONG: has_partial & (policies.partial_months >= longest),
     }

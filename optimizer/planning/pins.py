@@ -5,8 +5,16 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from optimizer.assets.findings import (
+    LOCK_BROKEN,
+    NO_PARTIAL_TEST,
+    PARTIAL_TOO_LONG,
+    TOO_LONG,
+    TOO_SHORT,
+)
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST
+from optimizer.judge.policy_rules import lock_and_limit_breaches
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.results.reasons import explain_given
@@ -14,6 +22,13 @@ from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
 
 Pins = Mapping[str, tuple[int, int | None]]  # by tag: the full and the partial interval, in months
+_OBSTACLES = {
+    LOCK_BROKEN: "it is locked to today's intervals",
+    NO_PARTIAL_TEST: "a partial test needs its hours, and an interval below the full one",
+    PARTIAL_TOO_LONG: "a partial test needs its hours, and an interval below the full one",
+    TOO_SHORT: "it is outside the asset's interval limits",
+    TOO_LONG: "it is outside the asset's interval limits",
+}
 
 
 def site_pins(site: Site) -> Pins:
@@ -39,18 +54,22 @@ def _pinned_jobs(jobs: Jobs, pins: Pins) -> dict[int, tuple[int, int]]:
 
 
 def pin_obstacle(jobs: Jobs, tag: str, full: int, partial: int | None) -> str:
-    """Return why no plan may give a test these intervals, whatever its figures, or ""."""
+    """Return why no plan may give a test these intervals, whatever its figures, or "".
+
+    A pin that is kept may still make its asset fail, which the plan's judgement then says.
+    """
     job = int(jobs.tags.get_indexer(pd.Index([tag]))[0])
     if job < 0:
         return "the site has no such test"
     today = jobs.today.full_months[job], jobs.today.partial_months[job]
     accepted = jobs.settings.intervals_months
-    if jobs.locked[job]:
-        return "" if (full, partial or NO_TEST) == today else "it is locked to today's intervals"
-    if partial and (partial >= full or not jobs.has_partial[job]):
-        return "a partial test needs its hours, and an interval below the full one"
-    if (partial or full) < max(jobs.min_months[job], 1) or full > jobs.max_months[job]:
-        return "it is outside the asset's interval limits"
+    wanted = jobs.today.take(np.array([job]))
+    wanted = wanted.with_tests(np.array([full]), np.array([partial or NO_TEST]))
+    breaches = lock_and_limit_breaches(jobs, wanted)
+    breaches[LOCK_BROKEN] |= jobs.unused[job] and (full, partial or NO_TEST) != today
+    breaches[TOO_SHORT] |= full < 1 and not jobs.locked[job]
+    if broken := [text for kind, text in _OBSTACLES.items() if breaches[kind][0]]:
+        return broken[0]
     is_odd = full not in (*accepted, today[0]) and not jobs.needs_shutdown[job]
     if is_odd or (partial and partial not in (*accepted, today[1])):
         return f"the site accepts only intervals of {', '.join(map(str, accepted))} months"
