@@ -98,9 +98,10 @@ def _style_of(grid: Grid, sources: list[Source], style: Style) -> Style:
         return style
     numeric = (source.cells for source in sources if source.match.column.kind in NUMBER_KINDS)
     texts = [cell for cells in numeric for cell in set(cells.tolist()) if isinstance(cell, str)]
-    marks = decimal_marks(cell for cell in texts if "," in cell) | decimal_marks(
-        (cell for cell in texts if "." in cell and "," not in cell), enough=1
-    )
+    marks = decimal_marks(cell for cell in texts if "," in cell or cell.count(".") > 1)
+    # A lone point can prove only itself, so the first that does is enough.
+    lone_points = (cell for cell in texts if "," not in cell and cell.count(".") == 1)
+    marks |= decimal_marks(lone_points, enough=1)
     if len(marks) == 1:
         return replace(style, decimal_mark=marks.pop(), mark_is_certain=True)
     return replace(style, decimal_mark="." if grid.delimiter == "," and not marks else "")

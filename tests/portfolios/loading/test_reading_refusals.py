@@ -108,3 +108,12 @@ def test_a_stray_far_cell_and_a_damaged_workbook(tmp_path):
     assert "row 1,000,000" in problems(path)[0].cause
     path.write_bytes(path.read_bytes()[:500])
     assert "damaged" in problems(path)[0].cause
+
+
+def test_numbers_that_prove_both_marks_settle_neither(tmp_path):
+    table = tmp_path / "valves.csv"
+    table.write_bytes(
+        b"tag;test_cost;test_hours;lambda_fto_per_hour\nA;1.234.567;1.234;1e-6\nB;0.5;2;1e-6\n"
+    )
+    with pytest.raises(InputError, match="could mark decimals or thousands"):
+        load_site(table)
