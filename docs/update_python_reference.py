@@ -20,8 +20,8 @@ TOPICS = {
     "Changing a site": "change_site revisions revision_changes restore",
     "Importing a register": "import_register ImportedRegister",
     "Planning": "plan evaluate write load_plan Plan Progress frontier Frontier",
-    "What-if questions": "what_if WhatIf defer write_deferral Deferral turnaround write_turnaround "
-    "Turnaround compare_scenarios ScenarioComparison",
+    "What-if questions": "what_if WhatIf defer approve_deferral write_deferral Deferral turnaround "
+    "write_turnaround Turnaround compare_scenarios ScenarioComparison",
     "ALARP cases and SIL sheets": "alarp_cases alarp_html write_alarp_cases sil_sheets "
     "write_sil_sheets SilSheet",
     "Running the programme": "import_records ImportedRecords status write_status Status compliance "

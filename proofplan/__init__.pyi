@@ -4,6 +4,7 @@ from .api.alarp_cases import alarp_html as alarp_html
 from .api.alarp_cases import write_alarp_cases as write_alarp_cases
 from .api.approving import Approved as Approved
 from .api.approving import approve as approve
+from .api.deferring import approve_deferral as approve_deferral
 from .api.importing import ImportedRegister as ImportedRegister
 from .api.importing import import_register as import_register
 from .api.importing_records import ImportedRecords as ImportedRecords

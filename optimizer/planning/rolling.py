@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from models.arrays import BoolArray
+from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.judge.given import policies_in_force
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.site_assets import Assets
@@ -39,6 +41,7 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
     moved = site.replace(settings={"start": start})
     assets = Assets(keeping_credits(moved, plan.intervals))
     policies, _ = policies_in_force(assets, intervals_in_force(plan))
+    policies = policies.replaced(assets.jobs.today.take(_is_deferred_by_current(assets, policies)))
     intervals = pd.DataFrame(
         {
             "current_interval_months": policies.full_months,
@@ -71,6 +74,21 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
         tables[table.name] = new.reset_index()
     listed = pd.DataFrame(changes, columns=["tag", "column", "old", "new", "cause"])
     return moved.replace(settings=None, **tables), listed
+
+
+def _is_deferred_by_current(assets: Assets, policies: Policies) -> BoolArray:
+    """Return which jobs have a deferred test that was due by a longer current interval.
+
+    They keep that interval for now, since their deferral is measured against it.
+    """
+    jobs, applies = assets.jobs, np.zeros(len(policies), dtype=bool)
+    for deferred, new, current in (
+        (jobs.deferred_full, policies.full_months, jobs.today.full_months),
+        (jobs.deferred_partial, policies.partial_months, jobs.today.partial_months),
+    ):
+        granted = np.minimum(deferred.due - deferred.after, current)
+        applies |= deferred.is_ahead & (new != NO_TEST) & (new < granted)
+    return applies
 
 
 def _credited_dates(assets: Assets) -> "pd.Series[pd.Timestamp]":

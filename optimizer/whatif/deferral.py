@@ -107,6 +107,9 @@ class Deferral(Shown):
         working_on_time: The same with the test on time, for the deferred test's own part.
         inputs: The data that the figures rest on.
         history: The test records.
+        approved_by: Who approved it, if it comes from `approve_deferral`. Otherwise "".
+        approved_on: The day of that approval.
+        reference: Its MOC number.
 
     Example:
         >>> late = proofplan.defer(site, tag="TSH-210", to="2028-10")
@@ -161,6 +164,9 @@ class Deferral(Shown):
     working_on_time: tuple[Working, ...] = ()
     inputs: tuple[Input, ...] = ()
     history: tuple[Record, ...] = ()
+    approved_by: str = ""
+    approved_on: str = ""
+    reference: str = ""
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         verdict = "allowed" if self.allowed else f"NOT allowed, by {self.ruled_out_by}"

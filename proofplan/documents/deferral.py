@@ -70,6 +70,11 @@ def facts(deferral: Deferral) -> dict[str, str]:
     else:
         rows["Events added"] = f"{figure_text(deferral.added_events, 3)}, before escalation"
         rows["Risk added"] = money_text(deferral.added_risk, currency)
+    if deferral.approved_by:
+        rows["Approval on record"] = (
+            f"{deferral.approved_by}, {deferral.approved_on}, {deferral.reference}. "
+            "This is not an electronic signature."
+        )
     return {label: str(text) for label, text in rows.items() if text}
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import proofplan
-from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
+from proofplan.cli.arguments import AsOfOption, JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json
 from proofplan.cli.terminal import echo, echo_table
 
@@ -54,12 +54,15 @@ def evidence_command(
 
 
 def compliance_command(
-    site: SiteArgument, as_json: JsonOption = False, updated_rates: UpdatedRates = False
+    site: SiteArgument,
+    as_of: AsOfOption = None,
+    as_json: JsonOption = False,
+    updated_rates: UpdatedRates = False,
 ) -> None:
-    """Today's functions by unit, kind and class: tested, exempt and overdue."""
+    """Today's functions by unit, kind and class: tested, exempt, overdue and deferred."""
     from optimizer.presentation.blanks import records
 
-    table = proofplan.compliance(site_given(site, updated_rates))
+    table = proofplan.compliance(site_given(site, updated_rates), as_of=as_of)
     if as_json:
         echo_json(records(table))
     elif table.empty:

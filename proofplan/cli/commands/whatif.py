@@ -92,6 +92,11 @@ def defer_command(
     ] = None,
     reason: Annotated[str, typer.Option(help="For the record: why the test is late.")] = "",
     measures: Annotated[str, typer.Option(help="For the record: what is done meanwhile.")] = "",
+    approve: Annotated[
+        bool, typer.Option("--approve", help="If it is allowed, add it to the site's deferrals.")
+    ] = False,
+    by: Annotated[str, typer.Option(metavar="NAME", help="Who approves it.")] = "",
+    reference: Annotated[str, typer.Option(metavar="TEXT", help="The MOC number.")] = "",
     as_json: JsonOption = False,
     updated_rates: UpdatedRates = False,
 ) -> None:
@@ -102,9 +107,26 @@ def defer_command(
     from proofplan.wording.answers import grounds
 
     check_page(out, site, plan)
-    loaded = site_given(site, updated_rates)
-    given = proofplan.load_plan(plan, loaded) if plan else None
-    deferral = proofplan.defer(loaded, tag=tag, to=to, plan=given, test=test, as_of=as_of)
+    if approve:
+        deferral = proofplan.approve_deferral(
+            site,
+            tag=tag,
+            to=to,
+            by=by,
+            reference=reference,
+            reason=reason,
+            measures=measures,
+            plan=plan,
+            test=test,
+            as_of=as_of,
+            updated_rates=updated_rates,
+        )
+    elif by or reference:
+        raise proofplan.InputError("--by and --reference record an approval. Add --approve.")
+    else:
+        loaded = site_given(site, updated_rates)
+        given = proofplan.load_plan(plan, loaded) if plan else None
+        deferral = proofplan.defer(loaded, tag=tag, to=to, plan=given, test=test, as_of=as_of)
     if out:
         proofplan.write_deferral(deferral, out, reason=reason, measures=measures)
     if as_json:
@@ -115,6 +137,11 @@ def defer_command(
     notes = [*grounds(deferral.findings, deferral.tag), *earlier_texts(deferral)]
     notes += [f"Note: {note}" for note in remarks(deferral)]
     written = [f"The record to sign is {out.resolve()}."] if out else []
+    if approve:
+        written.append(
+            "It is now in the site's deferrals. To move the test in a saved plan's files, run "
+            "`proofplan evaluate` with --plan and --out."
+        )
     echo_lines([verdict(deferral), *rows, *served, *notes, *written])
 
 

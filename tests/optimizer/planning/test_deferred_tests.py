@@ -88,3 +88,13 @@ def test_a_deferral_after_a_recorded_test_leaves_that_test_alone():
     for each in (plan, again, proofplan.evaluate(site)):
         assert months_of(each, "A")[:2] == ["2027-03", "2028-05"]
         assert each.meets_all_rules and "Late" not in row_of(each, "A")["reason"]
+
+
+def test_a_roll_keeps_a_deferral_that_was_measured_against_a_longer_interval():
+    due_in_february = trip("A", last_test="2025-02-01", current_interval_months=24)
+    site = site_of(due_in_february, practice={"longest_overrun": 0.1})  # 26 months at most
+    earlier = proofplan.plan(site, pins={"A": (12, None)})
+    site = deferring(site, deferral("A", "2027-02", "2027-04"))
+    plan = proofplan.roll_forward(site, earlier, to="2027-03", freeze_months=2).plan
+    assert months_of(plan, "A")[:2] == ["2027-04", "2028-04"] and plan.meets_all_rules
+    assert plan.replan_changes["change"].tolist() == ["dates"]  # it was not missed

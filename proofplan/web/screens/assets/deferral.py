@@ -1,4 +1,4 @@
-"""The form that defers one test, and makes the record to sign."""
+"""The form that defers one test, makes the record to sign, and records its approval."""
 
 from datetime import date
 from functools import partial
@@ -9,6 +9,7 @@ from nicegui import ui
 
 import proofplan
 from portfolios.number_formats import is_blank, month_text
+from proofplan.api.deferring import allowed_deferral, save_deferral
 from proofplan.documents.deferral import earlier_texts, facts, remarks, verdict
 from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
@@ -25,14 +26,16 @@ _SHOWN_ABOVE = ("Asset", "Site and unit")
 
 def draw(tab: Tab, row: dict[Any, Any]) -> None:
     plan, tag = tab.work.require_plan(), row["tag"]
-    blank = dict.fromkeys(("to", "weeks", "reason", "measures"), "") | {"test": "full"}
+    blank = dict.fromkeys(("to", "weeks", "reason", "measures", "by", "reference"), "") | {
+        "test": "full"
+    }
     draft = Draft(tab, f"deferral of {tag}", blank | FROM_THE_PLAN)
 
     async def assess() -> None:
         to = f"{weeks.value} weeks" if weeks.value else wanted.value
         asked = {"tag": tag, "to": to, "test": test.value, "as_of": date.today()}
         question = partial(proofplan.defer, plan.site, plan=baseline.plan, **asked)
-        await answer.ask(question, partial(_draw_answer, tab, draft))
+        await answer.ask(question, partial(_draw_answer, tab, draft, baseline.plan))
 
     if is_blank(row["next_full_test"]):
         w.text(f"The schedule holds no full test of {tag}.")
@@ -53,10 +56,28 @@ def draw(tab: Tab, row: dict[Any, Any]) -> None:
         ui.timer(0, assess, once=True)
 
 
-def _draw_answer(tab: Tab, draft: Draft, deferral: proofplan.Deferral) -> None:
+def _draw_answer(
+    tab: Tab, draft: Draft, plan: proofplan.Plan | None, deferral: proofplan.Deferral
+) -> None:
     def write(path: Path) -> None:
         proofplan.write_deferral(deferral, path, reason=reason.value, measures=measures.value)
         draft.discard()
+
+    def save() -> None:
+        texts = {key: draft.values[key] or "" for key in ("reason", "measures", "reference")}
+        texts["approved_by"] = draft.values["by"] or ""
+        asked = deferral.tag, deferral.deferred_to, deferral.test, date.today()
+        with tab.work.changing() as change:
+            judged = allowed_deferral(tab.work.as_planned(change.opened.site), plan, *asked)
+            approved = save_deferral(change, judged, texts)
+        draft.discard()
+        record = tab.work.documents / name
+        proofplan.write_deferral(approved, record, reason=reason.value, measures=measures.value)
+
+    async def approve() -> None:
+        if await tab.change("Approving the deferral", save, errors):
+            done = f"The {deferral.test} test of {deferral.tag} is now deferred to "
+            tab.tell("info", f"{done}{deferral.deferred_to}. Its record is under Files.")
 
     w.banner(tone_of(deferral.state), verdict(deferral))
     w.bullets([*grounds(deferral.findings, deferral.tag), *earlier_texts(deferral)], "small")
@@ -65,8 +86,15 @@ def _draw_answer(tab: Tab, draft: Draft, deferral: proofplan.Deferral) -> None:
     w.bullets(remarks(deferral), "small")
     reason = draft.field("reason", ui.textarea, "Why the test is late").props("autogrow")
     measures = draft.field("measures", ui.textarea, "What is done meanwhile").props("autogrow")
-    w.text("The record is kept under Files. It does not move the test in the plan.", "soft small")
+    w.text("The record is kept under Files. Only an approval moves the test.", "soft small")
     subject = file_names([deferral.tag])[deferral.tag] + "-partial" * (deferral.test == "partial")
     name = f"deferral-{subject}-{deferral.deferred_to}.html"
     with w.box("line"):
         document_button(tab, "Make the record to sign", name, write)
+    errors = w.box()
+    if deferral.allowed:
+        with w.box("form-row"):
+            draft.field("by", ui.input, "Approved by")
+            draft.field("reference", ui.input, "MOC number")
+            w.button("Approve", approve, "main")
+        w.text("This is a record of approval, and not an electronic signature.", "soft small")

@@ -1,5 +1,7 @@
 """What the plant's own records say of failure rates and demands, and today's compliance."""
 
+from datetime import date
+
 import pandas as pd
 from nicegui import ui
 
@@ -16,7 +18,7 @@ def draw(tab: Tab) -> None:
     def tables() -> list[pd.DataFrame]:
         # The records would count twice against rates that they have already updated.
         found = proofplan.rate_evidence(site), proofplan.demand_evidence(site)
-        return [*found, proofplan.compliance(tab.work.as_planned())]
+        return [*found, proofplan.compliance(tab.work.as_planned(), as_of=date.today())]
 
     ui.timer(0, lambda: answer.ask(tables, lambda found: _draw_tables(*found)), once=True)
 
@@ -32,7 +34,7 @@ def _draw_tables(rates: pd.DataFrame, demands: pd.DataFrame, compliance: pd.Data
         w.text("To plan with the updated rates, tick that option under Plan.", "soft")
     for title, name, table in (
         ("Assumed demand rates against the demands on record", "demand_evidence", demands),
-        ("Today's functions: tested, exempt and overdue", "compliance", compliance),
+        ("Today's functions: tested, exempt, overdue and deferred", "compliance", compliance),
     ):
         if not table.empty:
             w.heading(title)
