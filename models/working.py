@@ -1,8 +1,12 @@
 """Show an equation with its numbers put in, so that a reader can redo it."""
 
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 TIMES = "\N{MULTIPLICATION SIGN}"
+# The terms that a page must explain wherever an equation uses them.
+MEAN_OF = "mean of"
+BY_ANNEX_B = "PFDavg by IEC 61508-6"
 
 
 class Step(NamedTuple):
@@ -18,3 +22,16 @@ def step(label: str, template: str, result: float | None, **numbers: float) -> S
     """
     filled = template.format(**{name: f"{number:.6g}" for name, number in numbers.items()})
     return Step(label, filled.replace("*", TIMES), None if result is None else float(result))
+
+
+def terms_used(steps: Sequence[Mapping[str, Any]]) -> dict[str, bool]:
+    """Return whether these saved steps take a mean, call the function g, or follow Annex B.
+
+    >>> terms_used([step("PFDavg", "1 - g({x})", 0.05, x=0.1)._asdict()])
+    {'mean': False, 'g': True, 'annex_b': False}
+    """
+    return {
+        "mean": any(MEAN_OF in each["equation"] for each in steps),
+        "g": any("g(" in each["equation"] for each in steps),
+        "annex_b": any(BY_ANNEX_B in each["label"] for each in steps),
+    }

@@ -14,7 +14,7 @@ from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.iec import AnnexB
 from models.safety_function.instant import exposures
 from models.safety_function.reliability import Reliability
-from models.working import Step, step
+from models.working import BY_ANNEX_B, MEAN_OF, Step, step
 
 _ONLY = np.array([0])
 
@@ -107,7 +107,7 @@ class FunctionWorking:
             label = "PFDavg" + " out of bypass" * bool(self._bypass)
             yield step(
                 label + f", for a life of {own.mission[0]:g} months" * (len(spans) > 1),
-                f"mean of 1 - {' * '.join(names[block] for block in members)} "
+                f"{MEAN_OF} 1 - {' * '.join(names[block] for block in members)} "
                 f"over {{cycles}} cycles of {{months}} months{ending}",
                 pfd,
                 cycles=own.mission[0] / own.cycle[0],
@@ -190,7 +190,7 @@ class _BlockWorking:
 
     def simplified_pfd(self) -> Iterator[Step]:
         """Yield the steps to the block's PFDavg by IEC 61508-6 Annex B."""
-        label, own = f"{self._name}: PFDavg by IEC 61508-6", self._own
+        label, own = f"{self._name}: {BY_ANNEX_B}", self._own
         pfd = self._model.annex_b.pfd(self._block, self.intervals)[0]
         if self._unlike_terms:
             for number, channel in enumerate(self._unlike_terms, 1):

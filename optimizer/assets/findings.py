@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from typing import Any
 
 import pandas as pd
 
@@ -43,6 +44,11 @@ class FindingKind:
     @property
     def breaks_rule(self) -> bool:
         return self.effect is Effect.FAILS
+
+
+def _its(limit: str) -> dict[str, Any]:
+    """Return both obstacles for a limit that an asset has, such as its lock."""
+    return {"obstacle": f"its {limit}", "obstacle_elsewhere": f"{limit} of {{}}"}
 
 
 @dataclass(frozen=True)
@@ -112,23 +118,23 @@ PAST_TARGET = FindingKind(
     obstacle="its being past a limit until it is tested",
 )
 SHORT_ARCHITECTURE = FindingKind(
-    "short_architecture", "architecture falls short", obstacle="its architecture"
+    "short_architecture", "architecture falls short", **_its("architecture")
 )
 FAST_CORROSION = FindingKind(
-    "fast_corrosion", "corrodes faster than its rate", obstacle="its measured corrosion"
+    "fast_corrosion", "corrodes faster than its rate", **_its("measured corrosion")
 )
 REPAIR_DUE = FindingKind("repair_due", "repair due", effect=_NOTICE)
 
 # Its records.
 FAILURES_ON_RECORD = FindingKind(
-    "failures_on_record", "failures on record", obstacle="its failures on record"
+    "failures_on_record", "failures on record", **_its("failures on record")
 )
 FAILURES_IN_FUNCTION = FindingKind(
     "failures_in_function", obstacle="failures on record in a function that it serves"
 )
 INTERVAL_UNKNOWN = FindingKind("interval_unknown", "interval unknown")
 LAST_TEST_UNKNOWN = FindingKind(
-    "last_test_unknown", "last test unknown", effect=_OPEN, obstacle="its unknown last test"
+    "last_test_unknown", "last test unknown", effect=_OPEN, **_its("unknown last test")
 )
 OVERDUE = FindingKind("overdue", "overdue", effect=_OPEN)
 DUE_BY_NEW_INTERVAL = FindingKind("due_by_new_interval", "overdue", _NOTICE)
@@ -156,9 +162,9 @@ OUTSIDE_EQUATIONS = FindingKind("outside_equations", "outside the equations' ran
 SERVES_NO_FUNCTION = FindingKind("serves_no_function", "serves no function", _OPEN)
 
 # Its intervals.
-LOCK_BROKEN = FindingKind("lock_broken", "lock not kept", obstacle="its lock")
-TOO_SHORT = FindingKind("too_short", "outside interval limits", obstacle="its min_interval_months")
-TOO_LONG = FindingKind("too_long", "outside interval limits", obstacle="its max_interval_months")
+LOCK_BROKEN = FindingKind("lock_broken", "lock not kept", **_its("lock"))
+TOO_SHORT = FindingKind("too_short", "outside interval limits", **_its("min_interval_months"))
+TOO_LONG = FindingKind("too_long", "outside interval limits", **_its("max_interval_months"))
 RAIL_BROKEN = FindingKind("rail_broken", "guard-rail not kept")
 DEFERRED_TOO_LONG = FindingKind(
     "deferred_too_long", "deferred too long", obstacle="practice.longest_overrun"
@@ -173,28 +179,28 @@ MADE_LATE_BY_CREW = FindingKind("made_late_by_crew", "late for lack of hours", _
 DEFERRED = FindingKind("deferred", "deferred", _NOTICE)
 DEFERRAL_NOT_APPROVED = FindingKind("deferral_not_approved", "deferral not approved", _OPEN)
 UNDATED_DEFERRAL = FindingKind(
-    "undated_deferral", "deferred with no last test", obstacle="its unknown last test"
+    "undated_deferral", "deferred with no last test", **_its("unknown last test")
 )
 TESTED_TWICE = FindingKind("tested_twice", "tested twice")
 TEST_NOT_COSTED = FindingKind("test_not_costed", "test not costed")
 OUTSIDE_HORIZON = FindingKind("outside_horizon", "outside the horizon")
 OUTSIDE_SHUTDOWN = FindingKind(
-    "outside_shutdown", "outside a shutdown", obstacle="its need of a shutdown"
+    "outside_shutdown", "outside a shutdown", **_its("need of a shutdown")
 )
 NO_SHUTDOWN_FOR_TEST = FindingKind("no_shutdown_for_test", "no shutdown for test", _OPEN)
 
 # Its overhauls.
-LATE_OVERHAUL = FindingKind("late_overhaul", "late overhaul", obstacle="its life between overhauls")
-PAST_LIFE = FindingKind("past_life", "overhaul past its life", obstacle="its life")
+LATE_OVERHAUL = FindingKind("late_overhaul", "late overhaul", **_its("life between overhauls"))
+PAST_LIFE = FindingKind("past_life", "overhaul past its life", **_its("life"))
 OVERHAUL_PAST_USEFUL_LIFE = FindingKind(
-    "overhaul_past_useful_life", "overhaul past its life", obstacle="its useful life"
+    "overhaul_past_useful_life", "overhaul past its life", **_its("useful life")
 )
 OVERHAUL_OVERDUE = FindingKind("overhaul_overdue", "overhaul due", _OPEN)
 NO_SUCH_OVERHAUL = FindingKind("no_such_overhaul", "no such overhaul")
 OVERHAUL_NOT_COSTED = FindingKind("overhaul_not_costed", "overhaul not costed")
 OVERHAUL_DUE = FindingKind("overhaul_due", "overhaul due", effect=_NOTICE)
 PAST_USEFUL_LIFE = FindingKind(
-    "past_useful_life", "past useful life", effect=_OPEN, obstacle="its useful life"
+    "past_useful_life", "past useful life", effect=_OPEN, **_its("useful life")
 )
 NO_SHUTDOWN_FOR_OVERHAUL = FindingKind(
     "no_shutdown_for_overhaul", "no shutdown for overhaul", effect=_OPEN

@@ -51,7 +51,7 @@ class Point(NamedTuple):
     def obstacle(self, about: str) -> str:
         """Return what follows "NOT allowed, by" in an answer about some asset."""
         own = self.kind.obstacle or self.kind.title
-        elsewhere = self.kind.obstacle_elsewhere or f"{own.removeprefix('its ')} of {{}}"
+        elsewhere = self.kind.obstacle_elsewhere or f"{own} of {{}}"
         return own if self.tag == about else elsewhere.format(self.tag)
 
 
@@ -81,7 +81,7 @@ class Judgement:
 
     @cached_property
     def fingerprint(self) -> str:
-        """What a signed page cites. It changes with anything that could change a verdict."""
+        """Return what a signed page cites. It changes with anything that could change a verdict."""
         return fingerprint_of(self.score)
 
     @cached_property
@@ -100,12 +100,12 @@ class Judgement:
 
     @cached_property
     def findings(self) -> pd.DataFrame:
-        """The findings as exceptions.csv lists them."""
+        """Return the findings as exceptions.csv lists them."""
         return tabulate(self.score.assets.jobs, self.found)
 
     @cached_property
     def states(self) -> "pd.Series[str]":
-        """The state of each asset that was asked about, by its tag."""
+        """Return the state of each asset that was asked about, by its tag."""
         assets, parts = self.score.assets, self.score.assets.parts
         tags = assets.rows.tags
         rank = np.zeros(len(tags), dtype=np.int64)
@@ -155,7 +155,7 @@ class Judgement:
 
     @cached_property
     def _next_tests(self) -> dict[str, FloatArray]:
-        """The month of each job's next test of each kind, or infinity where none is scheduled."""
+        """Return the month of each job's next test of each kind, or infinity if there is none."""
         jobs, tests = self.score.assets.jobs, self.score.schedule
         last = np.where(tests.is_full, jobs.last_full[tests.job], jobs.last_any[tests.job])
         tests = tests.take((tests.month >= 0) & (tests.month > last))
@@ -187,7 +187,7 @@ class Judgement:
 
     @cached_property
     def _tags(self) -> tuple[list[str], list[str]]:
-        """The tags of the jobs, and those of the protections."""
+        """Return the tags of the jobs, and those of the protections."""
         return self.score.assets.jobs.tags.tolist(), self.score.assets.protections.tags.tolist()
 
 

@@ -53,7 +53,7 @@ class Score:
 
     @cached_property
     def counted_overhauls(self) -> Overhauls:
-        """The overhauls that are costed: those within the horizon, of jobs that plan them."""
+        """Return the costed overhauls: those within the horizon, of jobs that plan them."""
         return _counted(self.assets.jobs, self.overhauls)
 
     def renewals(self, job: int) -> FloatArray | None:
@@ -74,12 +74,12 @@ class Score:
 
     @cached_property
     def by_part(self) -> Outcomes:
-        """Each part's outcomes once the intervals are in force."""
+        """Return each part's outcomes once the intervals are in force."""
         return self.assessment.outcomes.take(np.argsort(self.assessment.part))
 
     @cached_property
     def standing(self) -> Outcomes:
-        """Each protection's outcomes once the intervals are in force."""
+        """Return each protection's outcomes once the intervals are in force."""
         return self.assets.by_protection(self.by_part)
 
     @cached_property
@@ -90,12 +90,12 @@ class Score:
 
     @cached_property
     def at_the_start(self) -> Outcomes:
-        """Each protection's outcomes at the start, where an overdue test's whole gap counts."""
+        """Return each protection's outcomes at the start. An overdue test's whole gap counts."""
         return self.assets.by_protection(Openings.when_due(self.assets, self.policies, 0).by_part())
 
     @cached_property
     def margin_lost(self) -> BoolArray:
-        """Which protections lack the site's margin, though other policies would keep more."""
+        """Mark the protections that lack the site's margin, if other policies keep more."""
         return limit_rules.margin_lost(self.assets, self.standing)
 
     def trial_of(self, found: Assessment) -> Trial:
@@ -111,12 +111,12 @@ class Score:
 
     @property
     def overtime_hours(self) -> FloatArray:
-        """The hours past the normal ones, by crew and month, with any that the crew lacks."""
+        """Return the hours past the normal ones, by crew and month, with any that are lacking."""
         return _excess(self.load_hours, self.assets.jobs.crews.normal_hours)
 
     @property
     def shortfall_hours(self) -> FloatArray:
-        """The hours that are needed beyond all overtime, by crew and month."""
+        """Return the hours that are needed beyond all overtime, by crew and month."""
         return _excess(self.overtime_hours, self.assets.jobs.crews.overtime_hours[:, None])
 
     @property
@@ -129,7 +129,7 @@ class Score:
 
     @property
     def risk_per_year(self) -> float:
-        """The site's risk in money a year, or NaN if the site prices no risk."""
+        """Return the site's risk in money a year, or NaN if the site prices no risk."""
         return float(self.standing.risk_per_year.sum())
 
     @property
@@ -138,12 +138,12 @@ class Score:
 
     @cached_property
     def details(self) -> pd.DataFrame:
-        """The columns that each kind of asset adds to the plan, by the protection's tag."""
+        """Return the columns that each kind of asset adds to the plan, by the protection's tag."""
         return self.assets.details(self.policies)
 
     @cached_property
     def found(self) -> list[Finding]:
-        """The findings on the work itself, the gravest first. `judge` adds those on the data."""
+        """Return the findings on the work, the gravest first. `judge` adds those on the data."""
         assets, jobs = self.assets, self.assets.jobs
         return [
             *limit_rules.check_first_gaps(assets, self.first_gaps),

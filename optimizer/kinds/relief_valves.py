@@ -11,7 +11,7 @@ import pandas as pd
 from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
 from models.relief_valve.long_run import good_after_test, induced_leaks_per_year, long_run_pfd
 from models.relief_valve.wear import Wear, age_at_the_last_test
-from models.working import Step, step
+from models.working import MEAN_OF, Step, step
 from optimizer.assets.evaluator import EARLIER_OVERHAUL, NEW_CHANNEL_BETA, Evaluator, Figures
 from optimizer.assets.findings import ZERO_RATE, Finding, notes_with
 from optimizer.assets.history import last_on_record, months_on_record
@@ -137,7 +137,7 @@ class ReliefValveEvaluator(Evaluator):
             label = f"Failures in the interval from an age of {age:g} months, by its Weibull life"
             yield step(label, since.format(f"{months:g}"), x)
             yield step("R1(t): it works t months on", f"exp(-({since.format('t')}))", None)
-            pfd = f"mean of 1 - {{good}} * R1(t) over 1 cycles of {months:g} months"
+            pfd = f"{MEAN_OF} 1 - {{good}} * R1(t) over 1 cycles of {months:g} months"
         else:
             rate = self._rate_per_hour[valve[0]]
             yield step(label, "{rate} * 730 * {months}", x, rate=rate, months=months)

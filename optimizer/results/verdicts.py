@@ -29,7 +29,7 @@ class Verdicts:
 
     @cached_property
     def plan(self) -> Plan:
-        """The plan with that month's states and findings. Findings on the whole plan are kept."""
+        """Return the plan with that month's states and findings, and any on the whole plan."""
         plan = self._given
         if plan.summary.get("judged_as_of") == self.month and has_column(plan.intervals, "state"):
             return plan

@@ -43,7 +43,7 @@ class Trials:
 
     @cached_property
     def keeps_limits(self) -> BoolArray:
-        """Whether each entry's protection keeps every limit on its figures."""
+        """Return whether each entry's protection keeps every limit on its figures."""
         return ~any_of(self.breaches)
 
     @cached_property
@@ -81,7 +81,7 @@ class Search:
 
     @cached_property
     def in_first_gaps(self) -> Outcomes:
-        """Each part's outcomes in its first gap, with nothing changed."""
+        """Return each part's outcomes in its first gap, with nothing changed."""
         return self._openings.by_part()
 
     def tried(

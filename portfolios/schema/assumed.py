@@ -21,6 +21,7 @@ ASSUMED = Column(
     "the cell changes.",
     role=Role.INFORMATION,
 )
+GENERIC_MARK = "Starting value"  # how the source of generic data begins, in a site's files
 UNKNOWN = "unknown"
 TODAYS_INTERVAL = "current_interval_months"
 

@@ -8,7 +8,9 @@ from typing import Any
 
 import jinja2
 
+from models.working import terms_used
 from portfolios import number_formats
+from portfolios.schema.assumed import GENERIC_MARK
 from proofplan.documents.ratio_chart import ratio_chart
 from proofplan.version import __version__
 from proofplan.wording.labels import default_text, input_label, setting_text, upper_first
@@ -38,6 +40,7 @@ def _environment() -> jinja2.Environment:
     layout = (by_owner, ratio_chart, tag_class, verdict_class)
     numbers = (each for name, each in vars(number_formats).items() if name.endswith("_text"))
     environment.filters |= {each.__name__: each for each in (*words, *layout, *numbers)}
+    environment.globals |= {"terms_used": terms_used, "GENERIC_MARK": GENERIC_MARK}
     return environment
 
 

@@ -50,7 +50,7 @@ class FunctionEvaluator(Evaluator):
 
     @cached_property
     def lacking_roles(self) -> dict[str, BoolArray]:
-        """Which functions plainly have no sensor, no logic solver and no final element."""
+        """Return which functions plainly have no sensor, no logic solver and no final element."""
         return lacking_roles(self.site, self.structure)
 
     @cached_property

@@ -12,6 +12,7 @@ from portfolios.importing.generic_data.filling import SheetFiller
 from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.layouts.columns import Source
 from portfolios.number_formats import percent_text
+from portfolios.schema.assumed import GENERIC_MARK
 from portfolios.schema.device_types import (
     FINAL,
     RELIEF,
@@ -23,7 +24,7 @@ from portfolios.schema.device_types import (
 )
 from portfolios.schema.problems import counted, listed
 
-GENERIC_SOURCE = "Starting value for a "  # the start of the source of a generic rate
+GENERIC_SOURCE = f"{GENERIC_MARK} for a "  # the start of the source of a generic rate
 
 
 class Device(NamedTuple):
