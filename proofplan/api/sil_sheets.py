@@ -55,7 +55,7 @@ def sil_sheets(
         >>> sheet.required, sheet.achieved_sil, sheet.verdict
         ('SIL 2', 2, 'met')
     """
-    baseline = baseline_of(site, plan)
+    baseline = baseline_of(site, plan, as_of)
     if site.functions.empty:
         raise InputError("The site has no safety function, so there is no sheet to write.")
     known = pd.Index(site.functions["tag"])
