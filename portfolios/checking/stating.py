@@ -152,13 +152,13 @@ def _with_old_cells(
 
 
 def _old_subsystems(
-    before: Mapping[str, Values], now: Mapping[str, Values], old_rows: Mapping[str, Positions]
+    before: Mapping[str, Values], now: Mapping[str, Values], places: Mapping[str, Positions]
 ) -> Positions:
     """Return each subsystem's old place. One that is renamed is known by its elements."""
     tags = now["subsystems"]["tag"].tolist()
     place_of = {tag: row for row, tag in enumerate(before["subsystems"]["tag"])}
     gone = place_of.keys() - tags
-    for row, old_row in enumerate(old_rows.get("elements", ())):
+    for row, old_row in enumerate(places.get("elements", ())):
         if old_row != NO_ROW and (old_tag := before["elements"]["subsystem"][old_row]) in gone:
             place_of.setdefault(now["elements"]["subsystem"][row], place_of[old_tag])
     return np.array([place_of.get(tag, NO_ROW) for tag in tags], dtype=np.int64)
