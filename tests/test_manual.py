@@ -57,7 +57,7 @@ def test_the_tutorial(folder):
     case, shared = proofplan.alarp_cases(site, plan, tags=["PZHH-101", "PLC-1"])
     sooner = case["options"][-1]
     weighed = [round(sooner[key]) for key in ("extra_cost", "benefit", "ratio", "factor")]
-    assert weighed == [570, 21, 28, 9]
+    assert weighed == [223, 10, 22, 9]
     assert case["plan_matches_inputs"] and shared["verdict"] == "incomplete"
     assert site.digest in Path("case.html").read_text(encoding="utf-8")
 

@@ -162,7 +162,7 @@ def test_a_lone_shutdown_is_not_skipped_and_a_past_one_gives_the_spacing():
     assert problems(plan) == {"no shutdown for overhaul"}
     assert proofplan.sil_sheets(plan.site, plan)[0].verdict == "open"
     [case] = proofplan.alarp_cases(plan.site, plan, tags=["XV"])
-    assert any("next overhaul" in each for each in case["missing"])
+    assert any("needs a shutdown" in each for each in case["missing"])
     spaced = proofplan.plan(valve_site(shutdowns=["2024-04", "2028-04"], **short))
     assert row_of(spaced, "XV")["overhaul_interval_months"] == 96
     assert months_of(spaced, "XV", "overhaul") == [] and spaced.exceptions.empty
@@ -174,7 +174,7 @@ def test_an_overhaul_in_bypass_is_not_called_safe(shutdowns):
     assert problems(plan) == (set() if shutdowns else {"overhaul in bypass"})
     assert proofplan.sil_sheets(plan.site, plan)[0].verdict == ("met" if shutdowns else "open")
     [case] = proofplan.alarp_cases(plan.site, plan, tags=["XV"])
-    assert any("in bypass" in each for each in case["missing"]) == (not shutdowns)
+    assert any("need a bypass" in each for each in case["missing"]) == (not shutdowns)
 
 
 def test_an_overdue_one_takes_the_first_shutdown_and_the_wait_is_judged():

@@ -106,5 +106,4 @@ def _assumed_inputs(site: Site) -> Iterator[Lack]:
     """Yield the assumed values that may decide no limit, but still change each option's benefit."""
     for column, tags in assumed_decisive_inputs(site):
         if column.cautious_end:
-            topic = column.topic or column.name
-            yield tags, f"The site's own {topic}: the weighing rests on an assumed one."
+            yield tags, f"Its {column.name} is assumed, and each option's benefit depends on it."

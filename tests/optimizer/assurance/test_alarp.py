@@ -94,11 +94,11 @@ def test_an_intolerable_risk_and_other_inputs_are_named():
             {"full_coverage": 0.99, "assumed": "full_coverage"},
             CRITERION,
             ARGUED,
-            "own test coverage",
+            "full_coverage is assumed",
         ),
         ({"class": "M/L"}, CRITERION, [], "justification for withdrawing"),
         ({"category": "4", "deaths": 0}, CRITERION, ARGUED, "Counts of harm"),
-        ({"last_test": None}, CRITERION, ARGUED, "last done"),
+        ({"last_test": None}, CRITERION, ARGUED, "No last test"),
         ({"consequence": "CD"}, CRITERION, ARGUED, "risk graph"),
     ],
 )

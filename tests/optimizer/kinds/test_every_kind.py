@@ -35,7 +35,7 @@ def row_of(table, **cells):
     """An asset that is tested yearly, and whose ALARP case lacks nothing."""
     row = dict(TRIP if table is FUNCTIONS else table.example)
     row |= {"tag": TAG, "last_test": "2026-07-15", "current_interval_months": 12}
-    if table.reading:
+    if table.name == "pipelines":
         row |= {table.reading: 12, "min_wall_mm": 8}
     if table.has_hazard:
         row |= {"category": "2", "escalation_probability": 0.05}

@@ -6,9 +6,9 @@ import pytest
 import proofplan
 from optimizer.analysis.spurious_trips import spurious_trips
 from optimizer.kinds.site_assets import Assets
-from tests.proofplan.documents.test_signed_pages import work_out
 from tests.support import by_hand
 from tests.support.functions import function_site
+from tests.support.printed_working import work_out
 from tests.support.sharing import shared_site, subsystem
 
 TODAY = {"current_interval_months": 12, "last_test": "2026-07-01"}

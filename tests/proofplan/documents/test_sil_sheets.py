@@ -78,7 +78,7 @@ ALARM_ONLY = {"lambda_dd_per_hour": 5e-5, "trips_on_detected_failure": False}
         (IMPERFECT | {"last_overhaul": "2008-06-01"}, "is due in 2028-06"),
         (IMPERFECT | {"life_months": 120, "last_overhaul": "2026-06-01"}, None),
         (IMPERFECT, None),
-        ({"life_months": 12}, None),
+        ({"life_months": 12, "last_overhaul": "2026-06-01"}, None),
         (ALARM_ONLY, "give mttr_hours"),
         (ALARM_ONLY | {"mttr_hours": 8}, None),
         ({"lambda_dd_per_hour": 1e-6, "trips_on_detected_failure": True}, None),
