@@ -102,7 +102,7 @@ def explain_given(score: Score, details: pd.DataFrame, opening: str) -> pd.DataF
         )
     reasons = [
         f"{opening}: {policy_text(score.policies, job)}."
-        + problems.get(tag, " It meets every rule.")
+        + problems.get(tag, " Its intervals break no rule.")
         for job, tag in enumerate(tags.tolist())
     ]
     return pd.DataFrame({"reason": reasons})

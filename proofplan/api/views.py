@@ -18,6 +18,7 @@ from optimizer.results.evaluation import evaluate
 from optimizer.results.issued_plans import with_current_approvals
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
+from optimizer.results.verdicts import Verdicts
 from optimizer.whatif.baseline import baseline_of
 from optimizer.whatif.sweep import Sweep, linked_assets, sweep
 from portfolios.schema import TABLES
@@ -37,6 +38,14 @@ class PlanViews:
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
+        self._verdicts: dict[str, Verdicts] = {}
+
+    def verdicts_today(self) -> Verdicts:
+        """Return the judge's word as of this month, which every screen follows."""
+        month = f"{date.today():%Y-%m}"
+        if month not in self._verdicts:
+            self._verdicts = {month: Verdicts(self.plan, month)}
+        return self._verdicts[month]
 
     @cached_property
     def counted_plan(self) -> Plan:
@@ -82,7 +91,8 @@ class PlanViews:
 
     def findings(self) -> list[ExceptionRows]:
         """Return the exceptions by title: broken rules first, and then the commonest."""
-        groups = self.plan.exceptions.groupby(["problem", "breaks_rule"], sort=False)
+        exceptions = self.verdicts_today().plan.exceptions
+        groups = exceptions.groupby(["problem", "breaks_rule"], sort=False)
         found = [
             ExceptionRows(str(problem), bool(breaks), rows) for (problem, breaks), rows in groups
         ]

@@ -55,7 +55,7 @@ SCREENS = {
     "start": Screen("Start", "home", start.draw),
     "data": Screen("Data", "table_chart", data.draw),
     "plan": Screen("Plan", "insights", plan.draw, prepare=plan.prepare),
-    "assets": Screen("Assets", "view_list", assets.draw, True),
+    "assets": Screen("Assets", "view_list", assets.draw, True, assets.prepare),
     "schedule": Screen("Schedule", "calendar_month", schedule.draw, True),
     "what_if": Screen("What if", "alt_route", what_if.draw, True),
     "alarp": Screen("ALARP", "verified_user", alarp.draw, True, alarp.prepare),

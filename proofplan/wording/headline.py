@@ -27,13 +27,6 @@ def headline_text(figures: Totals, key: TotalName) -> str:
     return "unknown" if figures.get("is_mostly_unknown") else total_text(figures[key])
 
 
-def verdict_text(summary: Summary) -> str:
-    if summary["rules_broken"]:
-        return f"Rules are broken in {counted(summary['rules_broken'], 'place')}"
-    when = " once tested" * bool(summary.get("last_tests_unknown"))
-    return f"Every asset meets its target{when}, and every crew has the hours"
-
-
 class Tile(NamedTuple):
     label: str
     figure: str

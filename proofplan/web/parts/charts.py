@@ -51,8 +51,13 @@ def _line(name: str, points: Sequence[Sequence[float]], marks: list[Options]) ->
     }
 
 
-def figure_against_interval(sweep: Sweep, today: int | None, planned: int | None) -> ui.echart:
-    """Draw the figure against the interval, out to twice the longest interval of interest."""
+def figure_against_interval(
+    sweep: Sweep, today: int | None, planned: int | None, is_sound: bool
+) -> ui.echart:
+    """Draw the figure against the interval, out to twice the longest interval of interest.
+
+    The allowed range is green only for an asset that is within limits, and otherwise amber.
+    """
     allowed = [months for months, ok in zip(sweep.months, sweep.allowed, strict=True) if ok]
     end = min(2 * max(6, today or 0, planned or 0, *allowed), len(sweep.months))
     points = list(zip(sweep.months[:end], sweep.values, strict=False))
@@ -76,7 +81,9 @@ def figure_against_interval(sweep: Sweep, today: int | None, planned: int | None
     runs = [[months for months, _ in run] for is_allowed, run in by_verdict if is_allowed]
     line["markArea"] = {
         "silent": True,
-        "itemStyle": {"color": "rgba(26, 127, 75, 0.12)"},
+        "itemStyle": {
+            "color": "rgba(26, 127, 75, 0.12)" if is_sound else "rgba(223, 165, 62, 0.18)"
+        },
         "data": [[{"xAxis": run[0]}, {"xAxis": min(run[-1], end)}] for run in runs],
     }
     # An unseen point keeps the target on the chart.

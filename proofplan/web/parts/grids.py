@@ -29,8 +29,9 @@ _FORMATS_OF_UNITS = {
 }
 # A cell's class comes from these words alone, so that no text of the user's becomes one.
 _TONES = {
-    "good": ("Yes", "demonstrated", "pass", "on time", "agrees"),
+    "good": ("Yes", "demonstrated", "pass", "on time", "agrees", "within limits"),
     "warn": (
+        "open",
         "incomplete",
         "withdrawn",
         "longer",
@@ -41,7 +42,7 @@ _TONES = {
         "Assumed",
         "proposed",
     ),
-    "bad": ("NO", "not demonstrated", "fail", "overdue", "missed", "DISAGREES", "lapsed"),
+    "bad": ("NO", "not demonstrated", "fail", "overdue", "missed", "DISAGREES", "lapsed", "fails"),
     "info": ("shorter", "approved"),
 }
 

@@ -13,6 +13,7 @@ Element = TypeVar("Element", bound=ui.element)
 Tone = Literal["good", "warn", "bad", "info"]
 ButtonKind = Literal["main", "plain", "quiet"]
 ICONS = {"good": "check_circle", "warn": "warning", "bad": "cancel", "info": "info"}
+TONES_OF_STATES: dict[str, Tone] = {"within limits": "good", "open": "warn", "fails": "bad"}
 
 ui.button.default_props("unelevated no-caps")
 for _field in (ui.input, ui.number, ui.select, ui.textarea):

@@ -187,7 +187,7 @@ def test_the_workbook_has_plain_headers_that_read_back_and_a_print_layout(plan, 
     reason = columns["Reason"][1]
     assert reason.alignment.wrap_text
     assert sheet.print_title_rows == "$1:$1"
-    assert sheet.print_area.endswith(f"${columns['First gap meets target'][0].column_letter}$6")
+    assert sheet.print_area.endswith(f"${columns['State'][0].column_letter}$6")
     (tmp_path / "plan.xlsx").write_bytes((folder / "plan.xlsx").read_bytes())
     loaded = proofplan.load_plan(tmp_path, plan.site).intervals
     assert set(loaded) <= set(plan.intervals)

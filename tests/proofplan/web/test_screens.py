@@ -64,6 +64,19 @@ def interval_of(plan, tag):
     return plan.intervals.set_index("tag").at[tag, "full_interval_months"]
 
 
+def test_a_failed_valve_is_counted_listed_and_not_green(page, address, workspace, small_plan):
+    failed = {"tag": "PSV-3", "date": "2026-12-01", "event": "full test", "result": "fail"}
+    made = workspace.add(site := small_plan.site.replace(history=[failed]))
+    made.score(proofplan.evaluate(site))
+    visit(page, f"{address}/?work={made.name}")
+    page.get_by_role("button", name=re.compile(r"^Fails: \d")).click()
+    open_asset(page, "PSV-3")
+    sees(page, "Blocking issues")
+    sees(page, "has passed no test since")
+    expect(page.locator(".ag-cell.state.bad")).to_have_text("fails")
+    expect(page.locator(".banner.good")).to_have_count(0)
+
+
 def test_the_panel_of_each_kind_of_asset(page, work):
     go(page, "Assets")
     open_asset(page, "PL-4")

@@ -7,7 +7,7 @@ from typing import Any
 
 from nicegui import ui
 
-from optimizer.assets.findings import REPAIR_DUE, of_kind
+from optimizer.judge.judgement import State
 from portfolios.number_formats import figure_text, interval_text, is_blank, month_text, percent_text
 from portfolios.schema.lookups import column_or
 from proofplan.api.views import PlanViews
@@ -15,7 +15,7 @@ from proofplan.web.parts import charts
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.pins import draw_pins
 from proofplan.web.parts.tab import Tab
-from proofplan.web.screens.assets import deferral, trial
+from proofplan.web.screens.assets import deferral, trial, verdict
 from proofplan.wording import screens as wording
 from proofplan.wording.labels import name_in_words
 
@@ -25,7 +25,8 @@ Row = dict[Any, Any]
 
 class AssetPanel:
     def __init__(self, tab: Tab, views: PlanViews) -> None:
-        self._tab, self._views = tab, views
+        self._tab, self._views, self._verdicts = tab, views, views.verdicts_today()
+        self._states = self._verdicts.plan.intervals.set_index("tag")["state"]
         self._box = w.named(w.box("card panel", "aside"), "Asset")
         self._box.on("keydown.escape", self.close, [])
         self._box.set_visibility(False)
@@ -112,18 +113,14 @@ class AssetPanel:
     async def _draw_summary(self, holder: ui.element, row: Row) -> None:
         tab, views, tag = self._tab, self._views, row["tag"]
         with holder:
-            _draw_state(row)
-            _draw_repair(views, tag)
+            verdict.draw_state(row, State(self._states[tag]), self._verdicts.month)
+            findings = w.box("stack")
             w.text(wording.on_screen(row["reason"]))
             draw_pins(tab, self._tests_of(row))
             against_interval = w.box("stack")
             _draw_facts(row)
-            if notes := [
-                row[k]
-                for k in ("failures_on_record", "note")
-                if not is_blank(column_or(row, k, None))
-            ]:
-                w.bullets(notes, "small")
+            if not is_blank(note := column_or(row, "note", None)):
+                w.bullets([note], "small")
             with w.box("line"):
                 case = partial(tab.go, "alarp", case=tag, alarp_view="", alarp_search="")
                 w.button("ALARP case", case, icon="verified_user")
@@ -131,6 +128,11 @@ class AssetPanel:
                     w.link_button("SIL sheet", tab.address("sheet", tag=tag), "open_in_new")
             self._draw_linked_assets(row)
             over_time = w.box()
+        await asyncio.to_thread(lambda: self._verdicts.judgement.points(tag))
+        if findings.is_deleted:
+            return
+        with findings:
+            verdict.draw_findings(self._verdicts.judgement, tag)
         await self._draw_by_test(against_interval, row, partial(self._draw_sweep, tag))
         times, values = await asyncio.to_thread(lambda: views.curves.over_time(tag))
         if not over_time.is_deleted:
@@ -149,28 +151,32 @@ class AssetPanel:
         against = f"of {sweep.figures_of} against the interval of {test['tag']}"
         intervals = test["current_interval_months"], test["full_interval_months"]
         today, planned = (None if is_blank(each) else int(each) for each in intervals)
-        green = "allowed for every function that it serves" if is_shared else "the allowed range"
+        is_sound = self._states[tag] == State.WITHIN_LIMITS
+        shaded = "The shaded range is allowed" + " for every function that it serves" * is_shared
         with holder, w.box():
             measure = name_in_words(sweep.measure)
             w.heading(f"{measure} {against if is_shared else 'against interval'}", 3)
             unmarked = " The plan has no full test to mark." * (planned is None)
-            w.text(f"Green is {green}. Other tests stay as planned.{unmarked}", "soft small")
-            charts.figure_against_interval(sweep, today, planned)
+            w.text(f"{shaded}. Other tests stay as planned.{unmarked}", "soft small")
+            charts.figure_against_interval(sweep, today, planned, is_sound)
 
     def _draw_linked_assets(self, row: Row) -> None:
         linked = self._views.assets.loc[self._views.linked_assets(row["tag"])]
         if linked.empty:
             return
+        headers: tuple[str, ...]
+        rows: list[tuple[object, ...]]
         if row["asset_kind"] == "subsystem":
             w.heading("The functions that it serves, the least margin first", 3)
             listed = linked.sort_values("margin").head(_LINKS_LISTED)
-            headers = ("Function", "PFDavg", "Target", "Margin")
+            headers = ("Function", "PFDavg", "Target", "Margin", "State")
             rows = [
                 (
                     tag,
                     figure_text(each["value"]),
                     figure_text(each["target"]),
                     percent_text(each["margin"], 1),
+                    self._states[str(tag)],
                 )
                 for tag, each in listed.iterrows()
             ]
@@ -191,29 +197,6 @@ class AssetPanel:
         w.table(headers, [list(map(str, each)) for each in rows], self.show, "numbers")
         if len(rows) < len(linked):
             w.text(f"And {len(linked) - len(rows):,} more.", "soft")
-
-
-def _draw_repair(views: PlanViews, tag: str) -> None:
-    """Warn of a repair that is due, since a pipeline's figure holds only to its next inspection."""
-    found = views.plan.exceptions
-    for detail in of_kind(found[found["tag"] == tag], REPAIR_DUE)["detail"]:
-        w.banner("warn", f"A repair is due. {detail}")
-
-
-def _draw_state(row: Row) -> None:
-    whose = "A function that it serves" if row["asset_kind"] == "subsystem" else "It"
-    if is_blank(row["meets_target"]):
-        w.banner("warn", "Its interval is unknown, and so is its figure.")
-    elif not row["meets_target"]:
-        w.banner("bad", f"{whose} does NOT meet its target, tolerability or good practice.")
-    elif not is_blank(row["first_gap_meets_target"]) and not row["first_gap_meets_target"]:
-        w.banner("bad", f"{whose} is past its target until it is tested.")
-    elif not is_blank(row["margin"]):
-        within = f"Within target, with a margin of {percent_text(row['margin'], 1)}"
-        if is_blank(row["first_gap_meets_target"]):
-            w.banner("warn", f"{within}, but only once tested: a last test is unknown.")
-        else:
-            w.banner("good", f"{within}.")
 
 
 def _draw_facts(row: Row) -> None:
@@ -253,5 +236,3 @@ def _draw_facts(row: Row) -> None:
         ),
         classes="numbers",
     )
-    if not is_blank(row["overdue"]) and row["overdue"]:
-        w.text("A test is overdue today.", "warn strong")

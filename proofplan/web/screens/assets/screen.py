@@ -6,17 +6,23 @@ from typing import Any
 import pandas as pd
 from nicegui import ui
 
+from optimizer.assets.findings import DUE_BY_NEW_INTERVAL, OVERDUE, of_kind
+from optimizer.judge.judgement import State
 from optimizer.presentation.blanks import records
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.assets.asset_panel import AssetPanel
+from proofplan.web.state.work import Work
 from proofplan.wording.labels import BY_SUBSYSTEMS, change_labels
 
 _Filter = Callable[[pd.DataFrame], "pd.Series[Any]"]
 _VIEWS: dict[str, tuple[str, _Filter]] = {
     "": ("All assets", lambda table: table["tag"].notna()),
-    "missed": ("Target missed", lambda table: table["meets_target"] == "NO"),
+    "fails": ("Fails", lambda table: table["state"] == State.FAILS),
+    "open": ("Open", lambda table: table["state"] == State.OPEN),
+    "within limits": ("Within limits", lambda table: table["state"] == State.WITHIN_LIMITS),
+    "missed": ("Target missed", lambda table: table["meets_target"].eq(False)),
     "overdue": ("Overdue today", lambda table: table["overdue"].eq(True)),
     "withdrawn": ("Test withdrawn", lambda table: table["change"] == "withdrawn"),
     "longer": ("Longer than today", lambda table: table["change"] == "longer"),
@@ -26,10 +32,15 @@ _VIEWS: dict[str, tuple[str, _Filter]] = {
 }
 
 
+def prepare(work: Work) -> object:
+    return work.require_views().verdicts_today().plan
+
+
 def draw(tab: Tab) -> None:
     views, memory = tab.work.require_views(), tab.memory
-    table = views.plan.intervals
-    table = table.assign(meets_target=table["meets_target"].map({True: "Yes", False: "NO"}))
+    plan = views.verdicts_today().plan
+    overdue = of_kind(plan.exceptions, OVERDUE, DUE_BY_NEW_INTERVAL)["tag"]
+    table = plan.intervals.assign(overdue=plan.intervals["tag"].isin(overdue))
     table["change"] = change_labels(table["change"])
     # Last, since they have no intervals to show.
     table = table.sort_values("change", key=lambda own: own == BY_SUBSYSTEMS, kind="stable")

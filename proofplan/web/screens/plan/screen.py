@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from nicegui import ui
 
+from optimizer.judge.judgement import State
 from portfolios.number_formats import month_text, whole_text
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.outputs.summary import Summary
@@ -31,6 +32,7 @@ from proofplan.wording.headline import (
     with_owner,
 )
 from proofplan.wording.labels import name_in_words
+from proofplan.wording.states import MEANINGS, state_of_site, verdict_text
 
 _CHANGES = {
     "withdrawn": "withdrawn",
@@ -54,7 +56,8 @@ class _Decision(NamedTuple):
 
 
 def prepare(work: Work) -> object:
-    return work.require_views().counted_plan
+    views = work.require_views()
+    return views.counted_plan, views.verdicts_today().plan
 
 
 def draw(tab: Tab) -> None:
@@ -87,6 +90,7 @@ def draw(tab: Tab) -> None:
     elif work.choices.limit and not is_today:
         _draw_unchecked_limit(work.choices.limit, summary["currency"])
     _draw_tiles(summary)
+    _draw_states(tab, work.views.verdicts_today().plan.summary)
     if not is_today:
         _draw_changes(tab, work.views)
     with w.box("columns wide-left"):
@@ -189,6 +193,20 @@ def _draw_tiles(summary: Summary) -> None:
             w.tile(each.label, each.figure, each.beside_today, tone)
 
 
+def _draw_states(tab: Tab, summary: Summary) -> None:
+    with w.card(f"The assets as of {month_text(summary['judged_as_of'])}"), w.box("tiles"):
+        for state in State:
+            count, tone = summary["states"][state], w.TONES_OF_STATES[state]
+            with w.box():
+                with w.box("line tight strong"):
+                    ui.icon(w.ICONS[tone]).classes(tone if count else "soft")
+                    show = partial(
+                        tab.go, "assets", asset="", asset_search="", asset_view=str(state)
+                    )
+                    w.link(f"{name_in_words(state)}: {count:,}", show)
+                w.text(MEANINGS[state], "soft small")
+
+
 def _draw_changes(tab: Tab, views: PlanViews) -> None:
     totals = {word: count for word, count in views.change_totals().items() if count}
     with w.card("How the tests change from today"):
@@ -249,10 +267,11 @@ def _draw_decisions(tab: Tab, views: PlanViews) -> None:
                 with w.box("decision"):
                     w.link(decision.title, decision.show)
                 w.text(wording.on_screen(decision.detail), "soft grow")
-        if views.plan.meets_all_rules:
+        summary = views.verdicts_today().plan.summary
+        if (state := state_of_site(summary)) is not State.FAILS:
             with w.box("list-row"):
-                ui.icon(w.ICONS["good"]).classes("good")
-                w.text("No rule is broken: targets, guard-rails, crews and shutdowns are kept.")
+                ui.icon(w.ICONS[tone := w.TONES_OF_STATES[state]]).classes(tone)
+                w.text(f"{verdict_text(summary)}.")
 
 
 def _list(tab: Tab, finding: ExceptionRows) -> None:
