@@ -129,9 +129,6 @@ REPAIR_DUE = FindingKind("repair_due", "repair due", effect=_NOTICE)
 FAILURES_ON_RECORD = FindingKind(
     "failures_on_record", "failures on record", **_its("failures on record")
 )
-FAILURES_IN_FUNCTION = FindingKind(
-    "failures_in_function", obstacle="failures on record in a function that it serves"
-)
 INTERVAL_UNKNOWN = FindingKind("interval_unknown", "interval unknown")
 LAST_TEST_UNKNOWN = FindingKind(
     "last_test_unknown", "last test unknown", effect=_OPEN, **_its("unknown last test")
