@@ -4,11 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from portfolios.cells import is_blank
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.checking.references import match_names
 from portfolios.schema import TABLES
+from portfolios.schema.assumed import ASSUMED, marks_in, marks_text
 from portfolios.schema.columns import Column, Kind, Role
 from portfolios.schema.common import DEVICE, SOURCE
 from portfolios.schema.elements import VOTE
@@ -82,6 +84,16 @@ def _lend_within_votes(elements: Draft) -> None:
         values[name] = np.where(takes, theirs.to_numpy(values[name].dtype), values[name])
 
 
+def _lend_marks(lender: Draft, draft: Draft, name: str, source: NDArray[np.int64]) -> None:
+    """Mark a lent cell as assumed in each row whose lender marks it."""
+    cells = enumerate(lender.values.get(ASSUMED.name, ()))
+    marks = {row: own[name] for row, cell in cells if cell and name in (own := marks_in(cell))}
+    if len(rows := np.flatnonzero(np.isin(source, list(marks)))):
+        texts = draft.values[ASSUMED.name] = draft.values[ASSUMED.name].copy()
+        for row in rows:
+            texts[row] = marks_text(marks_in(texts[row]) | {name: marks[source[row]]})
+
+
 def _lend(
     lender: Draft, key: str, draft: Draft, what: str, columns: list[str], log: ProblemLog
 ) -> None:
@@ -110,6 +122,7 @@ def _lend(
         draft.unread[name] |= blank & (source >= 0) & ~lender.was_read(name)[source]
         draft.borrowed.setdefault(name, []).append((lender, np.where(offered & blank, source, -1)))
         if taken := int((offered & blank).sum()):
+            _lend_marks(lender, draft, name, np.where(offered & blank, source, -1))
             text = f"taken from the {what}s table ({taken:,} of {len(draft):,} rows)"
             log.note("converted", draft.label, name, text)
         if differs.any() and name not in ("voting", "device", SOURCE.name):

@@ -7,6 +7,7 @@ import pandas as pd
 
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.checking.checked import CheckedTables
+from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.drafts import Draft
 from portfolios.checking.generic_ranges import optimistic_data_warnings
 from portfolios.number_formats import whole_text
@@ -56,7 +57,7 @@ def site_warnings(site: CheckedTables) -> Iterator[Problem]:
     for name in (name for name, table in TABLES.items() if ASSUMED in table.columns):
         rows = site.table(name)
         marked = {mark for cell in rows[ASSUMED.name].unique() for mark in marks_in(cell)}
-        if strays := sorted(marked - set(rows.columns)):
+        if strays := sorted(marked - {each.name for each in INPUT_TABLES[name].columns}):
             yield Problem.note(
                 "warning",
                 name,

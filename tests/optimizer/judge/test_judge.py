@@ -44,3 +44,27 @@ def test_a_bad_table_names_its_row():
         scored(site_of(trip("A")), ["2027-07", "soon"])
     with pytest.raises(proofplan.InputError, match="Not an interval"):
         scored(site_of(trip("A")), DUE, full=1.5)
+
+
+@pytest.mark.parametrize(
+    ("mark", "own_rate", "is_assumed"),
+    [
+        ("", None, False),
+        ("lambda_du_per_hour", None, True),
+        ("lambda_du_per_hour=1e-6", None, True),
+        ("lambda_du_per_hour=5e-6", None, False),
+        ("lambda_du_per_hour", 1e-6, False),
+    ],
+)
+def test_a_rate_that_a_subsystem_assumes_is_assumed_where_it_is_taken(mark, own_rate, is_assumed):
+    subsystem = {"tag": "XV", "test_hours": 1, "voting": "1oo1", "lambda_du_per_hour": 1e-6}
+    subsystem |= {"last_test": "2026-07-01", "current_interval_months": 12, "full_coverage": 1}
+    tables = {
+        "functions": [{"tag": "A", "class": "SIL 1"}],
+        "subsystems": [subsystem | {"assumed": mark}],
+        "elements": [{"function": "A", "subsystem": "XV", "lambda_du_per_hour": own_rate}],
+    }
+    site = proofplan.build_site(tables, {"start": "2027-01"})
+    assert not [note for note in site.notes if "nothing is marked" in str(note)]
+    problems = proofplan.evaluate(site).exceptions.query("tag == 'A'")["problem"].tolist()
+    assert ("rests on an assumed value" in problems) == is_assumed
