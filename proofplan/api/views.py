@@ -99,7 +99,7 @@ class PlanViews:
         return sorted(found, key=lambda each: (not each.breaks_rule, -len(each.rows)))
 
     def sweep(self, tag: str, function: str = "") -> Sweep | None:
-        return sweep(self.plan, tag, function)
+        return sweep(self.plan, tag, function, date.today())
 
     def pin_obstacle(self, tag: str, full: int, partial: int | None) -> str:
         return pin_obstacle(baseline_of(self.plan.site, self.plan).assets.jobs, tag, full, partial)
