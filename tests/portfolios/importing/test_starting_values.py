@@ -156,9 +156,10 @@ def test_a_filled_rate_keeps_a_case_from_being_demonstrated(tmp_path):
     site = imported(
         tmp_path,
         "Tag,SIL,Category,Demand rate (/yr),Escalation probability,Test hours,Last "
-        "test,Interval (months),λDU (FIT)\n"
+        "test,Interval (months),λDU (FIT),"
+        "PTC\n"
         + "".join(
-            f"{tag},2,3,0.001,0.1,4,2026-06-15,12,{rate}\n"
+            f"{tag},2,3,0.001,0.1,4,2026-06-15,12,{rate},100%\n"
             for tag, rate in (("A", 1900), ("B", ""))
         ),
         fill={"λDU (FIT)": 1900},
