@@ -10,6 +10,8 @@ import numpy as np
 from models.arrays import HOURS_PER_MONTH, IntArray
 from optimizer.assets.findings import OUTSIDE_SHUTDOWN
 from optimizer.assets.policies import NO_TEST
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.judge.deferral_rules import gap_breaches
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.judgement import Judgement
@@ -97,11 +99,14 @@ class LateTest:
 
     def judged_in(self, month: int) -> Judgement:
         """Return the judgement with the test deferred to this month, as if that were approved."""
-        job, assets = np.array([self.job]), self.scored.assets
+        job, assets, tests = np.array([self.job]), self.scored.assets, self.scored.schedule
         if month > self.stands_in:
             deferred = with_deferred(self._deferred, job, np.array([self.due]), np.array([month]))
             assets = with_jobs_changed(assets, **{f"deferred_{self.test}": deferred})
-        return judge_change(self.scored, job, assets=assets)
+            if assets.as_today:  # no plan fixes the later tests, so they follow the deferred one
+                due = due_date_schedule(assets.jobs, self.scored.policies)
+                tests = Schedule.joined([tests.take(tests.job != job), due.take(due.job == job)])
+        return judge_change(self.scored, job, assets=assets, schedule=tests)
 
     def openings(self, months: IntArray) -> Openings:
         """Return the job's first tests, with this one in each of these months in turn."""

@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import proofplan
+from tests.support.planning import site_of, trip
 from tests.support.random_sites import FAILS, GREEN, STATES, proposals, states_of, with_deferrals
 
 EVERY = 4  # a deferral is asked on one site in so many, since each is a call of its own
@@ -35,6 +36,13 @@ def test_evaluate_passes_what_a_deferral_allows(batch, rng):
     states = states_of(batch.scored(site, proposals(plants) if batch.uses_proposed else None))
     said = {each.tag: (each.state, each.allowed) for each in answers}
     assert said == {tag: (states[tag], states[tag] != FAILS) for tag in said}
+
+
+def test_with_no_plan_the_later_tests_follow_a_deferred_one():
+    """Both are due in July, and the crew has hours for one. A year later they no longer meet."""
+    site = site_of(trip("A", test_hours=5), trip("B", test_hours=4), hours=8)
+    answer = proofplan.defer(site, tag="A", to="2027-09")
+    assert "made_late_by_crew" not in {each["code"] for each in answer.findings}
 
 
 def test_what_is_approved_one_at_a_time_holds_together(batch, rng, tmp_path):
