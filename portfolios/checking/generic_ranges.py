@@ -8,6 +8,7 @@ from itertools import starmap
 import numpy as np
 import pandas as pd
 
+from portfolios.schema.columns import Role
 from portfolios.schema.device_types import (
     DEVICE_TYPES,
     SPRING_VALVE,
@@ -16,6 +17,7 @@ from portfolios.schema.device_types import (
     type_tagged,
 )
 from portfolios.schema.elements import VOTE
+from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.problems import Problem, listed
 from portfolios.schema.table import Tables
 
@@ -25,7 +27,7 @@ _HIGHEST_FLOOR_PER_HOUR = max(each.lowest_rate_per_hour for each in DEVICE_TYPES
 
 def optimistic_data_warnings(site: Tables) -> Iterator[Problem]:
     """Yield warnings of rates far below the generic range, and of valves with a PTC of 100%."""
-    elements, valves = site.elements, site.relief_valves
+    elements = site.elements
     elements = elements[elements["stated_interval_months"].isna()]  # those rates are not real ones
     if (elements["part"] != "").any():  # a channel is judged whole, and by its main part
         channels = elements.groupby([*VOTE, "channel"], sort=False)["lambda_du_per_hour"]
@@ -56,12 +58,11 @@ def optimistic_data_warnings(site: Tables) -> Iterator[Problem]:
     low = "The rate is far below the generic range for the type of device: {}. Check its source."
     if len(rows := elements[elements["lambda_du_per_hour"] < lowest]):
         yield Problem.note("warning", "elements", "lambda_du_per_hour", low.format(named(rows)))
-    if len(
-        tags := valves.loc[valves["lambda_fto_per_hour"] < SPRING_VALVE.lowest_rate_per_hour, "tag"]
-    ):
-        yield Problem.note(
-            "warning", "relief_valves", "lambda_fto_per_hour", low.format(listed(tags))
-        )
+    for table in STANDALONE_TABLES:  # a relief valve's floor serves for every such kind
+        assets = site.table(table.name)
+        for rate in table.names_with(Role.FAILURE_RATE):
+            if len(tags := assets.loc[assets[rate] < SPRING_VALVE.lowest_rate_per_hour, "tag"]):
+                yield Problem.note("warning", table.name, rate, low.format(listed(tags)))
     if len(rows := elements[is_valve & (elements["full_coverage"] == 1)]):
         text = (
             "The test of a valve is taken to find every failure, where 40% to "
