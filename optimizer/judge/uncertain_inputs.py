@@ -82,7 +82,7 @@ def _assumed(site: Site) -> list[Finding]:
 def _kind_if_assumed(column: Column) -> FindingKind:
     if column.role in (Role.FAILURE_RATE, Role.DETECTED_RATE):
         return ASSUMED_RATE
-    if column.name in ("element", "voting", "channel", "subsystem"):
+    if column.name in ("function", "element", "part", "voting", "channel", "subsystem"):
         return ASSUMED_STRUCTURE
     return ASSUMED_CLASS if column.name == "class" else ASSUMED_INPUT
 

@@ -82,8 +82,10 @@ def _from_last_test_to_next_due(site: Tables, table: str) -> FloatArray:
 
 
 SOURCE = label_column("source", "Where its data comes from; printed in its ALARP case.")
-DEVICE = label_column("device", "Its type. That row of the devices table fills its blank cells.")
-EQUIPMENT_GROUP = label_column("equipment_group", "Like assets, whose records are pooled.")
+DEVICE = Column(
+    "device", Kind.TEXT, "Its type. That row of the devices table fills its blank cells."
+)
+EQUIPMENT_GROUP = Column("equipment_group", Kind.TEXT, "Like assets, whose records are pooled.")
 LAST_OVERHAUL = Column(
     "last_overhaul", Kind.DATE, "When it was new, or last made as good as new.", topic="life"
 )

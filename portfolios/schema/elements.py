@@ -23,7 +23,6 @@ from portfolios.schema.common import (
     failure_rate_column,
     fraction_column,
     interval_column,
-    label_column,
 )
 from portfolios.schema.human_error import hep_column, unknown_task_rule
 from portfolios.schema.problems import Problem
@@ -192,7 +191,7 @@ ELEMENTS = Table(
     "Each function's voted groups, in series: all must work. Rows that share a function and an "
     "element form one vote.",
     (
-        label_column("function", "The function's tag.", required=True),
+        Column("function", Kind.TEXT, "The function's tag.", required=True),
         Column(
             "element",
             Kind.TEXT,
@@ -200,7 +199,7 @@ ELEMENTS = Table(
             required=True,
             topic="structure",
         ),
-        label_column("part", "A device in a channel of several. Parts add in series."),
+        Column("part", Kind.TEXT, "A device in a channel of several. Parts add in series."),
         Column("channel", Kind.TEXT, "The one channel that holds this row. Blank: every one."),
         Column("voting", Kind.VOTING, "MooN, where M of N must work; or 1oo2D.", required=True),
         failure_rate_column(
