@@ -8,6 +8,7 @@ import pandas as pd
 from models.arrays import FloatArray, IntArray
 from portfolios.schema.common import HAZARD_COLUMNS
 from portfolios.schema.harm import category_costs, counted_harm
+from portfolios.schema.lookups import select_columns
 from portfolios.schema.settings import Settings
 
 # HSE, Reducing Risks, Protecting People, paragraph 136: an accident that kills 50 or more is
@@ -29,7 +30,7 @@ class Hazards:
 
     def __init__(self, tables: Sequence[pd.DataFrame], settings: Settings) -> None:
         names = [*(column.name for column in HAZARD_COLUMNS), "leak_cost"]
-        rows = pd.concat(table.filter(names) for table in tables).reindex(columns=names)
+        rows = pd.concat(select_columns(table, names) for table in tables).reindex(columns=names)
         self.escalation_probability = rows["escalation_probability"].to_numpy(float, na_value=0)
         self.leak_cost = rows["leak_cost"].to_numpy(float, na_value=0)
 

@@ -22,6 +22,7 @@ from optimizer.assets.site_rules import IntervalCap, interval_caps
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.kinds import STANDALONE_TABLES
+from portfolios.schema.outputs import OUTPUTS
 from portfolios.site import Site
 
 
@@ -171,7 +172,11 @@ class Assets:
         tables = [each.details(own) for each, own in self._of_protections(policies, wanted)]
         if not tables:
             return pd.DataFrame(columns=["dominant", "good_practice", "note"], dtype=str)
-        return pd.concat(tables, ignore_index=True).set_axis(self.protections.tags[wanted])
+        details = pd.concat(tables, ignore_index=True)
+        # The month of a replacement is only for the schedule, and is not written.
+        if unknown := set(details) - {*OUTPUTS["plan"].names, "replacement_due_month"}:
+            raise KeyError(f"plan.csv has no column {unknown}. Declare it in columns.toml.")
+        return details.set_axis(self.protections.tags[wanted])
 
     def doubts(self, policies: Policies, protections: IntArray | None = None) -> list[Finding]:
         """Return the models' doubts about the figures of some protections, or of all."""
