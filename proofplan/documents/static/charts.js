@@ -4,7 +4,7 @@ const MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "
 const byId = (id) => document.getElementById(id);
 const grouped = new Intl.NumberFormat("en-GB", { maximumFractionDigits: 0 });
 const whole = (n) => (n == null ? "" : grouped.format(n));
-const figure = (n) => (n == null ? "" : n !== 0 && n < 1e-3 ? n.toExponential(2) : n.toPrecision(4));
+const figure = (n) => (n == null ? "" : n !== 0 && Math.abs(n) < 1e-4 ? n.toExponential(2) : n.toPrecision(4));
 const interval = (n) => (n == null || +n === 0 ? "none" : String(n));
 const monthText = (month) => `${MONTHS[month.slice(5) - 1]} ${month.slice(0, 4)}`;
 const tickText = (n) => (n >= 1000 ? whole(n) : n !== 0 && n < 1e-3 ? (+n.toPrecision(3)).toExponential() : String(+n.toPrecision(5)));
