@@ -1,1 +1,1 @@
-"""The planning of a site's tests, the judging of any plan, and the questions asked of one."""
+"""Plans a site's tests, judges any plan, and answers questions about one."""

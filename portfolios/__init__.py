@@ -1,1 +1,1 @@
-"""A site as checked, frozen tables: schema, reading, units and examples."""
+"""Reads a site into checked, frozen tables, and holds their schema, units and examples."""

@@ -1,4 +1,4 @@
-"""Messages that name an option as data, so that each front end can say it in its own way.
+"""Defines messages that name an option as data, so that each front end can word it.
 
 An option is named by its argument in Python, and a command by its function:
 
@@ -41,7 +41,7 @@ def worded_by(wording: Wording) -> Iterator[None]:
 
 
 class Message(str):
-    """A text that remembers the options in it. An f-string keeps its words but not its parts."""
+    """This text remembers the options in it. An f-string keeps its words but not its parts."""
 
     parts: tuple[str | Options, ...]
 

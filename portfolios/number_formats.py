@@ -1,4 +1,4 @@
-"""How numbers, intervals and months are written for people, in every layer of proofplan.
+"""Writes numbers, intervals and months for people, in every layer of proofplan.
 
 Messages, reasons, pages, the terminal and the application all use these functions. Only a count
 (`{n:,}`) and a value that is repeated as the user gave it (`{x:g}`) are formatted where they stand.

@@ -1,4 +1,4 @@
-"""A checked, frozen site."""
+"""Defines a checked, frozen site."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from portfolios.schema.settings import Settings
 
 @dataclass(frozen=True)
 class SeenFiles:
-    """The states of a site's files that a program knows of: those it read, and those it wrote."""
+    """Holds the states of a site's files that a program has read or written."""
 
     place: Path
     digests: list[dict[str, str]]  # for each state, by the name of the file
@@ -25,7 +25,7 @@ class SeenFiles:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Site(CheckedTables):
-    """A site's checked settings and tables. `load_site` and `build_site` make one.
+    """Holds a site's checked settings and tables. `load_site` and `build_site` make one.
 
     Each table of docs/site-format.md is an attribute, such as `site.functions` or `site.crews`. It
     is a pandas table with every column of the format and its defaults filled in, and has no rows if

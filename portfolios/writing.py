@@ -1,4 +1,4 @@
-"""A site's tables and settings as the plain values that its files hold."""
+"""Turns a site's tables and settings into the plain values that its files hold."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""Site-wide proof-test planning. The public names are listed in `__init__.pyi`."""
+"""Plans the proof tests of a whole site. The public names are listed in `__init__.pyi`."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""The product's version, under its public name."""
+"""Gives the product's version, under its public name."""
 
 from portfolios.version import __version__
 

@@ -17,7 +17,9 @@ HIGH_CONFLICT = 0.5  # the rule then discards more of the evidence than it keeps
 
 @dataclass(frozen=True)
 class Factor:
-    """Something that may make error more likely, as experts judge it. `assess_task` checks it.
+    """Describes something that may make error more likely, as experts judge it.
+
+    `assess_task` checks it.
 
     Attributes:
         name: The factor's name.

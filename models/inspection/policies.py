@@ -22,7 +22,7 @@ _NODES, _WEIGHTS = np.array(np.polynomial.legendre.leggauss(400)) / 2 + [[0.5], 
 
 @dataclass(frozen=True)
 class InspectionPolicy:
-    """One way to look after an `InspectedItem`, with the readiness that it gives.
+    """Holds one way to look after an `InspectedItem`, with the readiness that it gives.
 
     Attributes:
         name: The kind of policy, in words.
@@ -68,7 +68,7 @@ def weibull_life(*, mean: float, shape: float = 1) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class InspectedItem:
-    """Standby equipment whose failures only an inspection finds, after Weiss.
+    """Models standby equipment whose failures only an inspection finds, after Weiss.
 
     Readiness is the long-run share of time that it works. Give all times in one unit. The item does
     not age while it is inspected. Equation numbers are the paper's.

@@ -32,7 +32,7 @@ MOST_LEVELS = 5  # the network's largest table grows with the product of six cou
 
 @dataclass(frozen=True, kw_only=True)
 class OperatingConditions:
-    """The conditions in a line, for `assess_corrosion`.
+    """Holds the conditions in a line, for `assess_corrosion`.
 
     The first six take one value or several equally likely ones, independent of each other. Give the
     flow as `velocity_m_per_s` with `inner_diameter_mm`, or as `shear_stress_pa`. Ranges are checked

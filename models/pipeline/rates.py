@@ -21,7 +21,7 @@ class Weibull(NamedTuple):
 
 
 class RateBins:
-    """A distribution of the corrosion rate, in bins.
+    """Holds a distribution of the corrosion rate, in bins.
 
     Parameters:
         edges: The bins' edges in mm a year, rising from 0 or more.

@@ -27,7 +27,7 @@ _NEW = np.eye(6)[0]
 
 @dataclass(frozen=True, kw_only=True)
 class ReliefValve:
-    """A relief valve that is tested at intervals, after Lee et al.'s Markov model.
+    """Models a relief valve that is tested at intervals, by Lee et al.'s Markov model.
 
     With a `life_shape` above 1 it wears: its life is Weibull, with a mean of one over
     `lambda_fto_per_hour`, and only an overhaul after `life_months` renews it. Its figures are then

@@ -34,7 +34,7 @@ _SHORTEST_MONTHS, _LONGEST_MONTHS = 0.01, 1200
 
 @dataclass(frozen=True)
 class Element:
-    """A voted group of channels, or one part of it: a row of a site's elements table.
+    """Describes a voted group of channels, or one part of it, as a row of the elements table does.
 
     Rates are those of one channel. Elements that share a name form one vote, and each then needs a
     `part` or a `channel`.
@@ -126,7 +126,7 @@ class Element:
 
 @dataclass(frozen=True)
 class FunctionAssessment:
-    """What `assess_function` finds. A SIL of 0 means below SIL 1.
+    """Holds what `assess_function` finds. A SIL of 0 means below SIL 1.
 
     Attributes:
         pfd_avg: The average probability of failure on demand.

@@ -1,1 +1,1 @@
-"""Studies of a scored plan: headroom, assumptions, cost-benefit, curves and spurious trips."""
+"""Studies a scored plan's headroom, assumptions, cost-benefit, curves and spurious trips."""

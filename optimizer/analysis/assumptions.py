@@ -1,4 +1,4 @@
-"""What to check first: each assumed value, ranked by what it puts at stake."""
+"""Ranks each assumed value by what it puts at stake, to show what to check first."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -31,7 +31,7 @@ _DESIGN = {
 
 
 class _Stake(NamedTuple):
-    """What changes when an assumed value is stressed."""
+    """Holds what changes when an assumed value is stressed."""
 
     targets: int  # met now, and missed then
     cost_per_year: float = 0.0

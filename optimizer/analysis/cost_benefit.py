@@ -1,4 +1,4 @@
-"""Whether a test is worth doing at all, by the HSE checklist's comparison as Wood applies it."""
+"""Says whether a test is worth doing at all, by the HSE checklist as Wood applies it."""
 
 from functools import lru_cache
 

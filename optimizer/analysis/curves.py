@@ -1,4 +1,4 @@
-"""Each asset's figure over time, and its cost against interval, for charts."""
+"""Calculates each asset's figure over time, and its cost against interval, for charts."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _LONGEST_STEP_MONTHS = 24
 
 @dataclass(frozen=True)
 class CostCurves:
-    """Each job's yearly cost at each full interval.
+    """Holds each job's yearly cost at each full interval.
 
     The cost is that of the cheapest policy that meets every target, or else of the cheapest.
     """
@@ -47,7 +47,7 @@ def part_over_time(
 
 
 class Curves:
-    """The curves of a scored plan, for assets that are named by their tags."""
+    """Calculates the curves of a scored plan, for assets that are named by their tags."""
 
     def __init__(self, scored: Score) -> None:
         self._scored = scored

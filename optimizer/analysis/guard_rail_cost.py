@@ -1,4 +1,4 @@
-"""Where intervals could go after further reviews, and what the site's rules cost."""
+"""Finds where intervals could go after further reviews, and what the site's rules cost."""
 
 from dataclasses import replace
 from typing import Any

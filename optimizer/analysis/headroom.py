@@ -1,4 +1,4 @@
-"""Each target's headroom: the factor by which its failure rates may rise before it is missed."""
+"""Finds each target's headroom: the factor by which failure rates may rise before it is missed."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""A site's spurious trips a year, by unit and in all."""
+"""Adds up a site's spurious trips a year, by unit and in all."""
 
 import pandas as pd
 

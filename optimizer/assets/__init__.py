@@ -1,1 +1,1 @@
-"""Jobs, protections and everything else that the kinds of asset share."""
+"""Defines jobs, protections and everything else that the kinds of asset share."""

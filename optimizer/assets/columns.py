@@ -1,4 +1,4 @@
-"""Several asset tables, read as if they were one."""
+"""Reads several asset tables as if they were one."""
 
 from collections.abc import Iterable, Sequence
 
@@ -11,7 +11,7 @@ from portfolios.schema.lookups import column_or
 
 
 class StackedTables:
-    """Tables joined end to end.
+    """Joins tables end to end.
 
     A column that one of them lacks is blank there, and a column that no table declares raises.
     """

@@ -1,4 +1,4 @@
-"""The deferrals that are in force: those whose test has not yet been done."""
+"""Finds the deferrals that are in force: those whose test has not yet been done."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from portfolios.site import Site
 
 
 class Deferred(NamedTuple):
-    """For one kind of test, each job's months from the start, which are NaN with no deferral."""
+    """Holds each job's deferral of one kind of test, in months from the start, or NaN for none."""
 
     after: FloatArray  # the test before the deferred one
     due: FloatArray  # before the first of its deferrals

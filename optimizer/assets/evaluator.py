@@ -1,4 +1,4 @@
-"""The one interface between an asset kind and the rest of the optimiser.
+"""Defines the one interface between an asset kind and the rest of the optimiser.
 
 A *job* is what is tested: it has intervals, dates, a crew and a spend. A *protection* is what has
 a figure, a target and a risk. A *part* is the piece of one protection that one job covers. A relief
@@ -35,7 +35,7 @@ EARLIER_OVERHAUL = "an overhaul after half of the life that the figures take"
 
 @dataclass(frozen=True)
 class Parts:
-    """The job and the protection of each part, sorted by protection.
+    """Holds the job and the protection of each part, sorted by protection.
 
     Every protection has at least one part. A subsystem that no function uses covers none.
     """
@@ -72,7 +72,10 @@ class Parts:
 
 @dataclass(frozen=True)
 class Figures:
-    """A model's results for some parts, each under a policy. A protection's are its parts' sums."""
+    """Holds a model's results for some parts, each under a policy.
+
+    A protection's are its parts' sums.
+    """
 
     value: FloatArray  # PFDavg, probability of failure or readiness
     target_used: FloatArray  # the share of its limit that `value` takes: above 1 misses, 0 if none
@@ -85,7 +88,7 @@ class Figures:
 
 @dataclass(frozen=True)
 class BlankAssumption:
-    """What a model assumes where a column is blank, and the same model on a worse assumption."""
+    """Holds what a model assumes for a blank column, and the same model on a worse assumption."""
 
     column: str
     rows: int
@@ -95,7 +98,7 @@ class BlankAssumption:
 
 
 class Evaluator(ABC):
-    """The model of one kind of asset. It is cheap to build, and calculates only when asked.
+    """Models one kind of asset. It is cheap to build, and calculates only when asked.
 
     Unless a kind says otherwise, each row of its table is one job, one protection and one part.
     """

@@ -1,4 +1,4 @@
-"""The failures and demands on record that bar a longer interval."""
+"""Finds the failures and demands on record that bar a longer interval."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""What can be wrong with an asset or a plan: each kind of finding, declared once."""
+"""Declares each kind of finding, which is something that can be wrong with an asset or a plan."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ from portfolios.schema.lookups import has_column
 
 
 class Effect(Enum):
-    """What a finding does to the state of its asset."""
+    """Says what a finding does to the state of its asset."""
 
     FAILS = auto()  # it breaks a rule
     LEAVES_OPEN = auto()  # it breaks none, but the asset cannot be called within its limits
@@ -24,7 +24,7 @@ _OPEN, _NOTICE = Effect.LEAVES_OPEN, Effect.INFORMS
 
 @dataclass(frozen=True)
 class FindingKind:
-    """One kind of finding, with its code and the words that each reader sees.
+    """Declares one kind of finding, with its code and the words that each reader sees.
 
     Attributes:
         code: Its name for programs.
@@ -53,7 +53,7 @@ def _its(limit: str) -> dict[str, Any]:
 
 @dataclass(frozen=True)
 class Finding:
-    """One kind of finding at any number of places: assets by `tags`, or else a crew's months.
+    """Records one kind of finding at any number of places: assets by `tags`, or a crew's months.
 
     `details` has a sentence for each place. Months are counted from the site's start.
     """

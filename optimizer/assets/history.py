@@ -1,4 +1,4 @@
-"""What the history table says was done to each job, and when."""
+"""Reads from the history table what was done to each job, and when."""
 
 from collections.abc import Callable, Mapping
 from copy import copy

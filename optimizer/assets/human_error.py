@@ -1,4 +1,4 @@
-"""The human error probability (HEP) of each task that a site has assessed."""
+"""Calculates the human error probability (HEP) of each task that a site has assessed."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""The jobs of a site: each one's crew, hours, dates and limits, and what its tests cost."""
+"""Gathers each job's crew, hours, dates and limits, and what its tests cost."""
 
 from collections.abc import Sequence
 from copy import copy
@@ -21,7 +21,7 @@ from portfolios.site import Site
 
 
 class Jobs(StackedTables):
-    """A site's jobs as arrays, in the order of the tables and their rows."""
+    """Holds a site's jobs as arrays, in the order of the tables and their rows."""
 
     def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
         self._job_rows = [each.job_rows for each in evaluators]

@@ -1,4 +1,4 @@
-"""When devices are due for overhaul, and when they pass their useful life."""
+"""Works out when devices are due for overhaul, and when they pass their useful life."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -27,7 +27,7 @@ _RELIES_ON = "Its figures count on an overhaul or replacement of {} {}."
 
 
 class Remark(NamedTuple):
-    """A sentence about one device, and the month that it concerns."""
+    """Holds a sentence about one device, and the month that it concerns."""
 
     device: int
     text: str
@@ -36,7 +36,7 @@ class Remark(NamedTuple):
 
 @dataclass(frozen=True)
 class Lives:
-    """The lives and last overhauls of some devices, as arrays with NaN for what is not given."""
+    """Holds some devices' lives and last overhauls, as arrays with NaN for what is not given."""
 
     settings: Settings
     life_months: FloatArray

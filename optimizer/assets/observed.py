@@ -1,4 +1,4 @@
-"""Operating experience by type of device: the hours observed, and the failures found."""
+"""Adds up the hours observed and the failures found for each type of device."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -18,7 +18,7 @@ _TEST_DATES = ["tag", "last_test", "current_interval_months"]
 
 
 class Observed(NamedTuple):
-    """A site's devices, and the operating experience of each type."""
+    """Holds a site's devices, and the operating experience of each type."""
 
     rows: pd.DataFrame  # each row of the site that holds a rate: `table`, `row`, `job`, `type`
     types: pd.DataFrame  # by `type`, with its exposure and failures

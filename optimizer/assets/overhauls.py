@@ -1,4 +1,4 @@
-"""The overhauls that a plan chooses: each job's price, hours, last date and longest interval."""
+"""Gathers the price, hours, last date and longest interval of the overhauls that a plan chooses."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -19,7 +19,7 @@ _END_OF_TIME_MONTHS = 1_000_000
 
 
 class OverhaulTerms:
-    """The terms of each job's overhaul, as arrays.
+    """Holds the terms of each job's overhaul, as arrays.
 
     An overhaul renews every element of its subsystem, so the oldest element and the shortest life
     apply to all of them.

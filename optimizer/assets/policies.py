@@ -1,4 +1,4 @@
-"""Policies: how often each job is tested and overhauled."""
+"""Defines policies, which say how often each job is tested and overhauled."""
 
 from dataclasses import dataclass, field
 
@@ -15,7 +15,7 @@ def tests_per_year(interval_months: IntArray) -> FloatArray:
 
 @dataclass(frozen=True)
 class Policies:
-    """Any number of policies, as parallel arrays.
+    """Holds any number of policies, as parallel arrays.
 
     A policy is a job's intervals between full tests, partial tests and overhauls, in months. An
     interval of NO_TEST means that the work is never done.

@@ -1,4 +1,4 @@
-"""The protections of a site: each one's limits and hazard, and its results under its tests."""
+"""Gathers each protection's limits and hazard, and its results under its tests."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
@@ -19,7 +19,10 @@ TARGET, PFH_LIMIT, TOLERABILITY = range(3)
 
 @dataclass(frozen=True)
 class Outcomes:
-    """The results of some parts or protections. Every field adds up over a protection's parts."""
+    """Holds the results of some parts or protections.
+
+    Every field adds up over a protection's parts.
+    """
 
     summed_value: FloatArray
     limit_used: FloatArray  # the share of each of three limits: above 1 misses it, 0 if none
@@ -95,7 +98,7 @@ def sum_by(owner: IntArray, values: FloatArray, owners: int) -> FloatArray:
 
 
 class Protections(StackedTables):
-    """A site's protections as arrays, in the order of the tables and their rows."""
+    """Holds a site's protections as arrays, in the order of the tables and their rows."""
 
     def __init__(self, site: Site, evaluators: Sequence[Evaluator]) -> None:
         super().__init__([each.rows for each in evaluators])

@@ -1,4 +1,4 @@
-"""Each crew's hours month by month, and each unit's shutdown months."""
+"""Works out each crew's hours month by month, and each unit's shutdown months."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from portfolios.site import Site
 
 @dataclass(frozen=True)
 class Crews:
-    """The hours and the rates of a site's crews, as arrays."""
+    """Holds the hours and the rates of a site's crews, as arrays."""
 
     names: pd.Index
     normal_hours: FloatArray  # crew by month, shutdown extras included; infinite if unlimited

@@ -1,4 +1,4 @@
-"""The caps on intervals that hold whatever the calculations allow, such as the site's rules."""
+"""Finds the caps on intervals, such as site rules, that hold whatever the calculations allow."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ _NEVER_MONTHS = 1e6  # stands in for the gap with no test, so that such policies
 
 @dataclass(frozen=True)
 class IntervalCap:
-    """One rule's longest intervals for each job, which are infinite where it does not apply."""
+    """Holds one rule's longest intervals for each job, which are infinite if it does not apply."""
 
     name: str
     most_full_months: FloatArray

@@ -1,4 +1,4 @@
-"""A policy, and a figure against its limit, as parts of a sentence."""
+"""Words a policy, and a figure against its limit, as parts of a sentence."""
 
 import math
 from functools import lru_cache

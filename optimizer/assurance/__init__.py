@@ -1,1 +1,1 @@
-"""ALARP cases and SIL verification sheets."""
+"""Makes ALARP cases and SIL verification sheets."""

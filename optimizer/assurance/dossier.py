@@ -1,4 +1,4 @@
-"""What a signed page shows of an asset: its inputs and their sources, its record, its equations."""
+"""Gathers an asset's inputs and their sources, its record and its equations, for a signed page."""
 
 from collections.abc import Collection
 from typing import Any, TypedDict
@@ -29,7 +29,7 @@ _NOT_INPUTS = (
 
 
 class Input(TypedDict):
-    """One cell of an asset's data, with where it came from."""
+    """Holds one cell of an asset's data, with where it came from."""
 
     of: str  # the element with any part and channel, or the subsystem; "" for the asset itself
     table: str
@@ -41,7 +41,7 @@ class Input(TypedDict):
 
 
 class Record(TypedDict):
-    """One row of the history table, with its outcome."""
+    """Holds one row of the history table, with its outcome."""
 
     tag: str
     date: str
@@ -51,7 +51,7 @@ class Record(TypedDict):
 
 
 class Working(TypedDict):
-    """The equations for the part of a protection that one job covers."""
+    """Holds the equations for the part of a protection that one job covers."""
 
     job: str
     policy: str
@@ -69,7 +69,7 @@ def blocking_issues(judged: Judgement, tag: str) -> list[str]:
 
 
 class Dossiers:
-    """The inputs and records of some assets, with those of their subsystems and elements."""
+    """Gathers the inputs and records of some assets, and of their subsystems and elements."""
 
     def __init__(self, assets: Assets, tags: Collection[str]) -> None:
         self._assets, site = assets, assets.site

@@ -1,4 +1,4 @@
-"""What a function's SIL verification sheet says."""
+"""Declares what a function's SIL verification sheet says."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from optimizer.presentation.shown import Shown
 
 @dataclass(frozen=True)
 class Device:
-    """One row of the elements table, with the figures that the model took from it."""
+    """Holds one row of the elements table, with the figures that the model took from it."""
 
     name: str
     lambda_du_per_hour: float
@@ -29,7 +29,7 @@ class Device:
 
 @dataclass(frozen=True)
 class Vote:
-    """One voted group in the block diagram, with its share of the function's PFDavg or PFH."""
+    """Describes a voted group in the block diagram, and its share of the PFDavg or PFH."""
 
     name: str
     voting: str
@@ -47,7 +47,7 @@ class Vote:
 
 @dataclass(frozen=True)
 class Job:
-    """One test that the function relies on, with its dates and its share of the PFDavg or PFH."""
+    """Describes a test that the function relies on, its dates and its share of PFDavg or PFH."""
 
     tag: str
     policy: str
@@ -62,7 +62,7 @@ class Job:
 
 @dataclass(frozen=True)
 class OverTime:
-    """The PFD over the dated tests, from the start to the horizon's end."""
+    """Holds the PFD over the dated tests, from the start to the horizon's end."""
 
     start: str
     months: list[float]
@@ -74,7 +74,7 @@ class OverTime:
 
 @dataclass(frozen=True, repr=False)
 class SilSheet(Shown):
-    """One safety function's verification, as `sil_sheets` gives it.
+    """Holds one safety function's verification, as `sil_sheets` gives it.
 
     A SIL of 0 means below SIL 1. docs/sil-sheets.md explains the verdict and the curve.
 

@@ -1,4 +1,4 @@
-"""The calculation of SIL verification sheets from the judgement of a plan."""
+"""Calculates SIL verification sheets from the judgement of a plan."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -36,7 +36,7 @@ _JUST_BEFORE_MONTHS = 1e-6
 
 
 class SheetWriter:
-    """The maker of the sheets of any functions, from one judgement."""
+    """Makes the sheets of any functions from one judgement."""
 
     def __init__(self, judged: Judgement, intervals_from: str, input_digest: str) -> None:
         self._judged, self._intervals_from, self._digest = judged, intervals_from, input_digest

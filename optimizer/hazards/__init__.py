@@ -1,1 +1,1 @@
-"""The harm of an event, and the risk that follows from its frequency."""
+"""Calculates the harm of an event, and the risk that follows from its frequency."""

@@ -1,4 +1,4 @@
-"""The product of failures, escalation and harm: how often events happen, and what they cost."""
+"""Calculates how often events happen and what they cost, from failures, escalation and harm."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ _ALL = slice(None)
 
 
 class Hazards:
-    """The hazard behind each protection, as arrays. A kind with no hazard has no events.
+    """Holds the hazard behind each protection, as arrays. A kind with no hazard has no events.
 
     A *failure* is a failed demand, or the failure of something that does harm with no demand. An
     *event* is a failure that escalates. *Risk* is the expected cost of events and of leaks. The

@@ -1,4 +1,4 @@
-"""A site and its dated work as they stand in a later month, by what is on record."""
+"""Gives a site and its dated work as they stand in a later month, by what is on record."""
 
 from dataclasses import replace
 from datetime import date

@@ -1,4 +1,7 @@
-"""The rules on the crews' hours. A lack of hours is the plan's fault, and not every asset's."""
+"""Checks the rules on the crews' hours.
+
+A lack of hours is the plan's fault, and not every asset's.
+"""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,7 @@
-"""The fingerprint that a signed page cites. It covers everything that can change a verdict."""
+"""Makes the fingerprint that a signed page cites.
+
+It covers everything that can change a verdict.
+"""
 
 import hashlib
 import json

@@ -16,7 +16,7 @@ from optimizer.kinds.site_assets import Assets
 
 
 class Spans(NamedTuple):
-    """First gaps as policies. The last three have an entry for each late partial test."""
+    """Holds first gaps as policies. The last three have an entry for each late partial test."""
 
     usual: Policies  # with its partial tests on time
     is_late: BoolArray
@@ -27,7 +27,7 @@ class Spans(NamedTuple):
 
 @dataclass(frozen=True)
 class Openings:
-    """Policies with the months of their first tests and overhauls, counted from the site's start.
+    """Holds policies, and the months from the site's start to their first tests and overhauls.
 
     Where a last test is unknown, the first gap is taken to be the interval.
     """
@@ -148,7 +148,7 @@ class Openings:
 
 @dataclass(frozen=True)
 class FirstGaps:
-    """The first gap of each job, and the worst outcomes that each protection has in them."""
+    """Finds the first gap of each job, and the worst outcomes that each protection has in them."""
 
     # For each job.
     openings: Openings

@@ -1,4 +1,4 @@
-"""The judge: the one place that says whether an asset is within its limits.
+"""Judges whether each asset is within its limits, which no other module decides.
 
 A question builds the work that it asks about, scores it, and calls `judge`. It has no rules of its
 own. A search over many trials may use the same rules as arrays, but the judge has the last word.
@@ -27,7 +27,7 @@ from portfolios.schema.months import month_name
 
 
 class State(StrEnum):
-    """The judge's word on one asset. Only `WITHIN_LIMITS` may be shown as good."""
+    """Names the state that the judge gives an asset. Only `WITHIN_LIMITS` may be shown as good."""
 
     WITHIN_LIMITS = "within limits"
     OPEN = "open"
@@ -38,7 +38,7 @@ _STATE_OF_EFFECT = {Effect.FAILS: 2, Effect.LEAVES_OPEN: 1, Effect.INFORMS: 0}
 
 
 class Point(NamedTuple):
-    """One finding that bears on an asset. `tag` is the asset that it was made on."""
+    """Holds one finding that bears on an asset. `tag` is the asset that it was made on."""
 
     kind: FindingKind
     tag: str
@@ -56,7 +56,7 @@ class Point(NamedTuple):
 
 
 class ComingTest(NamedTuple):
-    """A test that has not yet been done, and that a verdict relies on."""
+    """Describes a test that has not yet been done, and that a verdict relies on."""
 
     tag: str
     test: str
@@ -65,7 +65,7 @@ class ComingTest(NamedTuple):
 
 @dataclass(frozen=True)
 class Judgement:
-    """Each asset's state in one month, and the findings behind it.
+    """Holds each asset's state in one month, and the findings behind it.
 
     A function takes the findings of every test that covers it. A subsystem takes those of every
     function that it serves, and so is no better than any of them.

@@ -1,4 +1,4 @@
-"""The rules on each protection's figures: its target, tolerability and the site's margin."""
+"""Checks each protection's figures against its target, tolerability and the site's margin."""
 
 from collections.abc import Iterator
 

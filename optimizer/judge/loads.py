@@ -12,7 +12,7 @@ _HOURS_TOLERANCE = 1e-7  # tighter than the scorer's, so what fits here fits the
 
 
 class Placement(NamedTuple):
-    """The effect on the crew of each calendar that is tried."""
+    """Holds the effect on the crew of each calendar that is tried."""
 
     premium_per_year: FloatArray  # the overtime that it adds, or saves
     missing_hours: FloatArray  # those that it needs beyond all overtime, over the horizon

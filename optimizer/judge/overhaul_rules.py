@@ -1,4 +1,4 @@
-"""The rules on overhauls: their intervals, their dates and the age that a subsystem reaches."""
+"""Checks the intervals and dates of overhauls, and the age that a subsystem reaches."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise

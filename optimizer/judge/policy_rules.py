@@ -1,4 +1,4 @@
-"""The rules on each job's intervals: locks, limits, site rules and failures on record."""
+"""Checks each job's intervals against locks, limits, site rules and failures on record."""
 
 from collections.abc import Iterator
 from dataclasses import replace

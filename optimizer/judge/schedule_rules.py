@@ -1,4 +1,4 @@
-"""The rules on the dates of tests."""
+"""Checks the rules on the dates of tests."""
 
 from collections.abc import Iterator
 

@@ -30,7 +30,7 @@ from portfolios.site import Site
 
 
 class Trial(NamedTuple):
-    """The outcomes of other policies, each tried alone in place of its job's own."""
+    """Holds the outcomes of other policies, each tried alone in place of its job's own."""
 
     assessment: Assessment
     # For each entry of the assessment: the protection, and how it then fares as a whole.
@@ -40,7 +40,7 @@ class Trial(NamedTuple):
 
 @dataclass(frozen=True)
 class Score:
-    """A plan's figures, costs and findings, each worked out on first use."""
+    """Works out a plan's figures, costs and findings, each on first use."""
 
     assets: Assets
     policies: Policies

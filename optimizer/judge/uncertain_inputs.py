@@ -1,4 +1,4 @@
-"""What an asset's verdict rests on that is not known: assumed, blank and missing data.
+"""Finds the assumed, blank and missing data that an asset's verdict rests on.
 
 Such an input is taken at its cautious end, and leaves the asset open only if a limit is exceeded
 there. An input that has no such end, as a failure rate has none, always leaves it open.
@@ -42,7 +42,7 @@ from portfolios.site import Site
 
 
 class _CautiousSite(NamedTuple):
-    """A site with each uncertain cell at its cautious end, and whose cells those are."""
+    """Holds a site with each uncertain cell at its cautious end, and whose cells those are."""
 
     assets: Assets | None  # None if no cell differs
     cells: list[tuple[Column, bool, "pd.Series[str]"]]  # whether assumed, and the protections

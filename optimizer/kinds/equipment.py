@@ -1,4 +1,4 @@
-"""Standby equipment: readiness under imperfect inspection, and scheduled replacement."""
+"""Evaluates standby equipment's readiness under imperfect inspection and scheduled replacement."""
 
 from collections.abc import Iterator
 from copy import copy

@@ -1,4 +1,4 @@
-"""Pipelines: probability of failure by the next inspection, and when a line needs repair."""
+"""Finds each pipeline's probability of failure by the next inspection, and when it needs repair."""
 
 from collections.abc import Iterator
 from copy import copy
@@ -37,7 +37,7 @@ TIE_BREAK_PER_MONTH = 1e-5
 
 @dataclass(frozen=True)
 class _Corrosion:
-    """A corrosion rate that follows from operating conditions, and what drives it."""
+    """Holds a corrosion rate that follows from operating conditions, and what drives it."""
 
     weibull: Weibull
     driver: str
@@ -57,7 +57,7 @@ def _corrosion(conditions: OperatingConditions) -> _Corrosion:
 
 
 class WallReadings(NamedTuple):
-    """Each line's latest wall reading and its loss since the one before, with NaN for unknown."""
+    """Holds each line's last wall reading and its loss since the one before, or NaN if unknown."""
 
     wall_mm: FloatArray
     month: FloatArray  # from the start

@@ -1,4 +1,4 @@
-"""Relief valves: long-run PFDavg and test-induced leaks."""
+"""Evaluates each relief valve's long-run PFDavg and test-induced leaks."""
 
 from collections.abc import Iterator
 from copy import copy

@@ -1,4 +1,4 @@
-"""A site's jobs and protections of every kind, and what any policy does to them."""
+"""Gathers a site's jobs and protections of every kind, and what any policy does to them."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
@@ -28,7 +28,10 @@ from portfolios.site import Site
 
 @dataclass(frozen=True)
 class Assessment:
-    """The costs and outcomes of some policies. Overtime belongs to a schedule, so is not here."""
+    """Holds the costs and outcomes of some policies.
+
+    Overtime belongs to a schedule, so is not here.
+    """
 
     # For each policy.
     hours_per_year: FloatArray
@@ -73,7 +76,7 @@ def _standalone_evaluators(site: Site) -> Iterator[Evaluator]:
 
 
 class Assets:
-    """The jobs and protections of a site, of every kind, numbered through.
+    """Holds a site's jobs and protections of every kind, numbered in one sequence.
 
     An asset is a row of an asset table: a job, a protection, or both. The safety functions are
     numbered first, so their jobs, parts and protections have the same numbers here as in
@@ -126,7 +129,7 @@ class Assets:
 
     @property
     def planning_caps(self) -> list[IntervalCap]:
-        """The caps on the planner's options: the site's, and then any that were asked for."""
+        """Return the caps on the planner's options: the site's, then any that were asked for."""
         return [*self.interval_caps, *self.requested_caps]
 
     @cached_property

@@ -20,7 +20,7 @@ from optimizer.results.reasons import explain_given
 
 @dataclass(frozen=True)
 class _ApprovalCap(IntervalCap):
-    """The current intervals as a cap, from which an approval that stands frees a policy."""
+    """Caps each policy at the current intervals, unless an approval that stands frees it."""
 
     approvals: Approvals = field(kw_only=True)
 

@@ -29,7 +29,7 @@ _COLUMNS = OUTPUTS["frontier"].names
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Frontier(Shown):
-    """What `frontier` gives: spend against risk.
+    """Holds spend against risk, as `frontier` gives it.
 
     Attributes:
         points: A row for each plan, with its spend, risk, cost and hours a year, and the hours that

@@ -1,1 +1,1 @@
-"""Results as people and programs receive them: printed tables, blank cells and plain values."""
+"""Presents results to people and programs, as printed tables, blank cells and plain values."""

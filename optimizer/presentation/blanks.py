@@ -1,4 +1,4 @@
-"""Blank cells in each of their forms: NO_TEST in arrays, NA in tables and None in JSON."""
+"""Converts between the forms of a blank cell: NO_TEST in arrays, NA in tables and None in JSON."""
 
 from typing import Any
 

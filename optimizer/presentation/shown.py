@@ -1,4 +1,4 @@
-"""How a result prints in a terminal and shows in a notebook."""
+"""Decides how a result prints in a terminal and shows in a notebook."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
@@ -16,7 +16,7 @@ _Item = TypeVar("_Item")
 
 
 class Shown(ABC):
-    """The base of every result that prints as a heading and a table."""
+    """This is the base of every result that prints as a heading and a table."""
 
     @abstractmethod
     def shown(self) -> tuple[str, pd.DataFrame]:
@@ -52,7 +52,7 @@ class Shown(ABC):
 
 
 class ShownList(Shown, list[_Item]):
-    """A list that prints as a table of some of its items' fields."""
+    """This list prints as a table of some of its items' fields."""
 
     def __init__(self, items: Iterable[_Item] = (), heading: str = "", fields: str = "") -> None:
         super().__init__(items)

@@ -1,4 +1,7 @@
-"""Tables as lines of text that fit a terminal. Nothing is cut short, and no number is split."""
+"""Lays out tables as lines of text that fit a terminal.
+
+Nothing is cut short, and no number is split.
+"""
 
 import textwrap
 from collections.abc import Iterator, Sequence

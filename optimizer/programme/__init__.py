@@ -1,1 +1,1 @@
-"""The running test programme: its status, the evidence of its records, and the change list."""
+"""Follows the running test programme: its status, its records' evidence and the change list."""

@@ -1,4 +1,4 @@
-"""A plan's relaxed intervals, as someone who may approve them needs to see them."""
+"""Lists a plan's relaxed intervals, as someone who may approve them needs to see them."""
 
 import pandas as pd
 

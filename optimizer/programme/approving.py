@@ -23,7 +23,7 @@ _REFUSALS_SHOWN = 10
 
 
 class Decision(NamedTuple):
-    """What may be approved of a request."""
+    """Says what may be approved of a request."""
 
     rows: list[dict[str, Any]]  # of the approvals table, as yet with no name, date or reference
     left_out: dict[str, str]  # by tag, why a relaxed interval of a group cannot be approved
@@ -54,7 +54,7 @@ def decide(
 
 
 class _Request:
-    """The jobs that a request asks about, with all that was approved before."""
+    """Holds the jobs that a request asks about, with all that was approved before."""
 
     def __init__(self, planned: Score, names: Sequence[str], as_of: str | date | None) -> None:
         self._planned, self._as_of, self._jobs = planned, as_of, planned.assets.jobs

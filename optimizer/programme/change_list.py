@@ -1,4 +1,4 @@
-"""The changes that a plan asks of a maintenance system."""
+"""Lists the changes that a plan asks of a maintenance system."""
 
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ _COLUMNS = {
 
 
 class _Work(NamedTuple):
-    """A schedule as arrays. `row` is the asset's row in the plan, or -1 if it has none."""
+    """Holds a schedule as arrays. `row` is the asset's row in the plan, or -1 if it has none."""
 
     row: IntArray
     month: FloatArray

@@ -1,4 +1,4 @@
-"""How today's functions stand against good practice and their due dates."""
+"""Reports how today's functions stand against good practice and their due dates."""
 
 from datetime import date
 

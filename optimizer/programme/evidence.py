@@ -1,4 +1,4 @@
-"""What the plant's records say of failure rates, by type of device, and of demand rates."""
+"""Works out what the plant's records say of each device type's failure rate and of demand rates."""
 
 import numpy as np
 import pandas as pd
@@ -76,7 +76,7 @@ def _verdict(
 
 
 def with_updated_rates(site: Site) -> Site:
-    """The site with each type's undetected rate scaled by its `factor` in `rate_evidence`.
+    """Return the site with each type's undetected rate scaled by its `factor` in `rate_evidence`.
 
     Plan with the result, but save the original. Updating an updated site counts its records twice.
 

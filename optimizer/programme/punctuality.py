@@ -1,4 +1,4 @@
-"""Whether each planned test was on time, and how that has gone from month to month."""
+"""Finds whether each planned test was on time, and how that has gone from month to month."""
 
 import numpy as np
 import pandas as pd

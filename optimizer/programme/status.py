@@ -1,4 +1,4 @@
-"""Where the test programme stands on a date."""
+"""Reports where the test programme stands on a date."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -57,7 +57,9 @@ MONTHS_AHEAD = 3
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Status(Shown):
-    """What `status` gives: the programme on one day. docs/records.md defines each state.
+    """Holds the state of the programme on one day, as `status` gives it.
+
+    docs/records.md defines each state.
 
     Attributes:
         site: The site's name.
@@ -100,7 +102,7 @@ class Status(Shown):
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """The status as plain values, as `proofplan status --json` prints it.
+        """Return the status as plain values, as `proofplan status --json` prints it.
 
         Returns:
             A mapping of every field, with each table as a list of rows.

@@ -1,4 +1,4 @@
-"""The tests of a plan as work orders for the crews."""
+"""Turns the tests of a plan into work orders for the crews."""
 
 import pandas as pd
 

@@ -1,1 +1,1 @@
-"""A scored plan as the tables that users read."""
+"""Turns a scored plan into the tables that users read."""

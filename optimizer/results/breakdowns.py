@@ -1,4 +1,4 @@
-"""A plan's totals by month, crew, unit and interval, for the report."""
+"""Adds up a plan's totals by month, crew, unit and interval, for the report."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,10 @@ from portfolios.schema.months import month_names
 
 
 class ComingWork(NamedTuple):
-    """The work of a plan's first months. Each table has a row for each month, then "total"."""
+    """Holds the work of a plan's first months.
+
+    Each table has a row for each month, then "total".
+    """
 
     tests: pd.DataFrame  # a column for each kind of work that the plan has
     hours: pd.DataFrame  # a column for each crew

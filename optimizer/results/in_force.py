@@ -1,4 +1,7 @@
-"""The intervals that a plan puts in force. A gap that it could not avoid is not one of them."""
+"""Finds the intervals that a plan puts in force.
+
+A gap that it could not avoid is not one of them.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""How each job's intervals differ from today's."""
+"""Says how each job's intervals differ from today's."""
 
 import numpy as np
 import pandas as pd

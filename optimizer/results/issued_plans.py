@@ -1,4 +1,4 @@
-"""A plan set against its site's approvals as they are now. Its own column is never trusted."""
+"""Compares a plan with its site's approvals as they are now. Its own column is never trusted."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -19,7 +19,10 @@ from portfolios.site import Site
 
 
 class Issued(NamedTuple):
-    """The programme that may be issued. Only its intervals and dates differ from the plan's."""
+    """Holds the programme that may be issued.
+
+    Only its intervals and dates differ from the plan's.
+    """
 
     plan: Plan
     held_back: list[str]  # the tags whose relaxations it lacks

@@ -33,7 +33,7 @@ class _Entry:
 
 
 class Delay(NamedTuple):
-    """An approved deferral, in months from the site's start."""
+    """Holds an approved deferral, in months from the site's start."""
 
     after: float  # a test in any later month is the deferred one
     due: float

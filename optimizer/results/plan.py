@@ -1,4 +1,4 @@
-"""A plan as users hold it: tables and a summary."""
+"""Defines a plan as users hold it, which is a set of tables and a summary."""
 
 from dataclasses import dataclass, field
 
@@ -17,7 +17,9 @@ _SHOWN = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(Shown):
-    """Intervals, dates and figures for a whole site. `plan`, `evaluate` and `load_plan` give one.
+    """Holds the intervals, dates and figures for a whole site.
+
+    `plan`, `evaluate` and `load_plan` give one.
 
     docs/plan-format.md lists the columns of each table.
 

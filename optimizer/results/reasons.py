@@ -1,4 +1,4 @@
-"""Why each job has its policy: what stops a longer interval, and what crew hours changed."""
+"""Explains each job's policy: what stops a longer interval, and what crew hours changed."""
 
 from typing import NamedTuple
 

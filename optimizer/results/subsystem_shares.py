@@ -1,4 +1,4 @@
-"""Which functions each subsystem serves, and how each function's target is shared among them."""
+"""Finds the functions that each subsystem serves, and each subsystem's share of their targets."""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,4 @@
-"""A plan's states and findings in any month, for the pages and screens that show them."""
+"""Gives a plan's states and findings in any month, for the pages and screens that show them."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -15,7 +15,7 @@ from portfolios.schema.months import month_name
 
 
 class Verdicts:
-    """The judge's word on a plan as of a month, or as of its latest record if that is later."""
+    """Judges a plan as of a month, or as of its latest record if that is later."""
 
     def __init__(self, plan: Plan, month: str = "") -> None:
         start, self._given = plan.site.settings.start, plan

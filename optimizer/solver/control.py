@@ -16,7 +16,7 @@ GRACE_SECONDS = 0.75  # more lets larger sites finish such a step, further past 
 
 @dataclass(frozen=True)
 class Progress:
-    """One stage of the solver's work, as it is passed to an `on_progress` function.
+    """Describes one stage of the solver's work, as it is passed to an `on_progress` function.
 
     Attributes:
         stage: What is being done, in words.

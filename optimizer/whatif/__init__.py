@@ -1,1 +1,1 @@
-"""Questions about changes: a longer interval, a late test, a different site."""
+"""Answers questions about changes, such as a longer interval, a late test or a different site."""

@@ -1,4 +1,4 @@
-"""What happens while tests wait: the peak PFD, and the risk that is added."""
+"""Calculates the peak PFD, and the risk that is added, while tests wait."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ _JUST_BEFORE_MONTHS = 1e-6
 
 @dataclass(frozen=True)
 class AddedRisk:
-    """The events and the risk that the wait adds to one protection."""
+    """Holds the events and the risk that the wait adds to one protection."""
 
     tag: str
     demand_rate_per_year: float | None
@@ -28,7 +28,7 @@ class AddedRisk:
 
 @dataclass(frozen=True)
 class PartAtPeak:
-    """One test's ages and its PFD at the time when its function's PFD is highest."""
+    """Holds one test's ages and its PFD at the time when its function's PFD is highest."""
 
     job: str
     since_any_test_months: float

@@ -1,10 +1,13 @@
-"""The keys of a what-if's answer, whose parts are plain dicts. docs/what-if.md explains them."""
+"""Declares the keys of a what-if's answer, whose parts are plain dicts.
+
+docs/what-if.md explains them.
+"""
 
 from typing import Literal, TypedDict
 
 
 class AnswerFinding(TypedDict):
-    """One of the judge's findings that bears on an answer."""
+    """Holds one of the judge's findings that bears on an answer."""
 
     code: str
     tag: str  # of the asset that it was made on
@@ -13,7 +16,7 @@ class AnswerFinding(TypedDict):
 
 
 class TestReliedOn(TypedDict):
-    """A test that is still to be done, and that an answer relies on."""
+    """Describes a test that is still to be done, and that an answer relies on."""
 
     tag: str
     test: str  # full or partial
@@ -21,7 +24,7 @@ class TestReliedOn(TypedDict):
 
 
 class Verdict(TypedDict):
-    """The judge's word on what was asked, as every answer carries it."""
+    """Holds the judge's verdict on what was asked, as every answer carries it."""
 
     state: str  # within limits, open or fails
     findings: list[AnswerFinding]
@@ -30,14 +33,14 @@ class Verdict(TypedDict):
 
 
 class ScenarioVerdict(Verdict):
-    """The verdict on one asset in a scenario's own plan."""
+    """Holds the verdict on one asset in a scenario's own plan."""
 
     scenario: str
     tag: str
 
 
 class Figures(TypedDict):
-    """One test's intervals and yearly figures, before or after a change."""
+    """Holds one test's intervals and yearly figures, before or after a change."""
 
     value: float
     meets_target: bool
@@ -54,7 +57,10 @@ class Figures(TypedDict):
 
 
 class Remedy(TypedDict):
-    """One way to make a refused interval allowed. A key that does not apply to its kind is None."""
+    """Describes one way to make a refused interval allowed.
+
+    A key that does not apply to its kind is None.
+    """
 
     kind: str  # longer_interval, partial_test, overhaul, partial_coverage, full_coverage or bypass
     text: str
@@ -68,7 +74,7 @@ class Remedy(TypedDict):
 
 
 class FunctionEffect(TypedDict):
-    """What a change to a subsystem does to one function that it serves."""
+    """Says what a change to a subsystem does to one function that it serves."""
 
     tag: str
     value_before: float
@@ -81,7 +87,7 @@ class FunctionEffect(TypedDict):
 
 
 class Change(Verdict):
-    """The answer for one test whose interval is changed."""
+    """Holds the answer for one test whose interval is changed."""
 
     tag: str
     before: Figures
@@ -135,7 +141,7 @@ class SubsystemOfFunction(TypedDict):
 
 
 class FunctionAdvice(TypedDict):
-    """Which of a function's subsystems is the best to change."""
+    """Says which of a function's subsystems is the best to change."""
 
     tag: str
     subsystems: list[SubsystemOfFunction]  # the largest share first

@@ -1,4 +1,4 @@
-"""What a question is compared with: a plan, or today's intervals."""
+"""Sets up what a question is compared with: a plan, or today's intervals."""
 
 from collections import deque
 from copy import copy, deepcopy
@@ -28,7 +28,7 @@ from portfolios.site import Site
 
 
 class Baseline:
-    """A site and its work as they stand in one month, with the means to find its assets."""
+    """Holds a site and its work as they stand in one month, with the means to find its assets."""
 
     def __init__(self, site: Site, decisions: list[pd.DataFrame], months_on: int) -> None:
         self.site, self.decisions, self.months_on = site, decisions, months_on

@@ -1,4 +1,4 @@
-"""Scenarios planned afresh, and the assets that each one breaks."""
+"""Plans each scenario afresh, and finds the assets that it breaks."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -33,7 +33,7 @@ _SETS_NEW_INTERVALS = (
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ScenarioComparison(Shown):
-    """What `compare_scenarios` gives. The unchanged site comes first, as "base".
+    """Holds what `compare_scenarios` gives. The unchanged site comes first, as "base".
 
     docs/what-if.md lists the columns.
 
@@ -64,7 +64,7 @@ class ScenarioComparison(Shown):
     notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """The comparison as plain values, as `proofplan scenarios --json` prints it.
+        """Return the comparison as plain values, as `proofplan scenarios --json` prints it.
 
         Returns:
             The rows of `summary` under "scenarios", those of `broken`, and the other fields.

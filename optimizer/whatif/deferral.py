@@ -34,7 +34,7 @@ from portfolios.site import Site
 
 
 class EarlierDeferral(TypedDict):
-    """One row of the site's deferrals table."""
+    """Holds one row of the site's deferrals table."""
 
     tag: str
     test: str
@@ -48,7 +48,7 @@ class EarlierDeferral(TypedDict):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Deferral(Shown):
-    """What `defer` gives: the facts of a deferral record.
+    """Holds the facts of a deferral record, as `defer` gives them.
 
     Months are texts such as "2027-10". For a subsystem, the figures and the target are those of the
     function in `figures_of`. docs/what-if.md explains the method.

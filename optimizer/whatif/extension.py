@@ -1,4 +1,4 @@
-"""What a different full-test interval does to an asset, its crew and the site."""
+"""Works out what a different full-test interval does to an asset, its crew and the site."""
 
 import re
 from collections.abc import Mapping
@@ -39,7 +39,7 @@ from portfolios.site import Site
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WhatIf(Shown):
-    """What `what_if` gives. docs/what-if.md lists every key and column.
+    """Holds the answer that `what_if` gives. docs/what-if.md lists every key and column.
 
     Attributes:
         changes: A mapping for each test asked about, with its `tag`, its figures `before` and
@@ -63,7 +63,7 @@ class WhatIf(Shown):
     functions: list[FunctionAdvice] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        """The answer as plain values, as `proofplan whatif --json` prints it.
+        """Return the answer as plain values, as `proofplan whatif --json` prints it.
 
         Returns:
             A mapping of the four fields. Of the crew load it has only the months that change.

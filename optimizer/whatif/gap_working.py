@@ -1,4 +1,4 @@
-"""The equations behind a protection's figure while its tests wait, which add up to that figure."""
+"""Gives the equations that add up to a protection's figure while its tests wait."""
 
 from collections.abc import Iterator
 from typing import Any

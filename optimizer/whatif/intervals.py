@@ -90,7 +90,7 @@ class IntervalSearch(Search):
 
 @dataclass(frozen=True)
 class AllowedRange:
-    """The first unbroken run of allowed full intervals, in months; NO_TEST if there is none."""
+    """Holds the first unbroken run of allowed full intervals, in months, or NO_TEST for none."""
 
     months: IntArray  # for each job
     shortest_months: IntArray  # where that run begins

@@ -1,4 +1,4 @@
-"""One test that is put off: when it is due, the judgement of any month, and the latest allowed."""
+"""Finds when a late test is due, how any month for it is judged, and the latest that is allowed."""
 
 import math
 import re
@@ -30,7 +30,7 @@ _NO_LIMIT = "no target or site rule is exceeded within {} months, so the wait ne
 
 
 class Latest(NamedTuple):
-    """How long a test can wait."""
+    """Says how long a test can wait."""
 
     month: int | None  # None if no month is allowed, or if the search found no limit
     limited_by: str
@@ -39,7 +39,10 @@ class Latest(NamedTuple):
 
 
 class LateTest:
-    """A job's next full or partial test. Months are counted from the score's start."""
+    """Judges a delay to a job's next full or partial test.
+
+    Months are counted from the score's start.
+    """
 
     def __init__(self, scored: Score, job: int, test: str) -> None:
         self.scored, self.job, self.test, self.is_full = scored, job, test, test == FULL

@@ -30,7 +30,7 @@ Breaches = dict[FindingKind, BoolArray]
 
 @dataclass(frozen=True)
 class Trials:
-    """How some policies fare, with an entry for each protection that each one's job serves."""
+    """Holds some policies' results, with an entry for each protection that their jobs serve."""
 
     assets: Assets
     policies: Policies

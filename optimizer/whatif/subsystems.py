@@ -1,4 +1,4 @@
-"""What a change to a subsystem does to each function that it serves, and the other way round."""
+"""Finds what a change to a subsystem does to the functions it serves, and the other way round."""
 
 from dataclasses import asdict, dataclass
 from typing import cast
@@ -17,7 +17,7 @@ from portfolios.number_formats import interval_text, percent_text
 
 @dataclass(frozen=True)
 class ServedFunction:
-    """A `FunctionEffect` with attributes in place of keys, as a `Deferral` holds it."""
+    """Holds a `FunctionEffect` with attributes in place of keys, for a `Deferral`."""
 
     tag: str
     value_before: float

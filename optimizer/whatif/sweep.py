@@ -1,4 +1,4 @@
-"""One test's figure at every full interval, and the tests and functions that are tied to it."""
+"""Finds one test's figure at every full interval, and the tests and functions tied to it."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -13,7 +13,7 @@ from optimizer.whatif.verdicts import lasting_obstacles, ruled_out_by
 
 @dataclass(frozen=True)
 class Sweep:
-    """One test's figure at each full interval, from 1 month up.
+    """Holds one test's figure at each full interval, from 1 month up.
 
     For a subsystem it is that of one function: the one named, or the first to reach its limit.
     """

@@ -40,7 +40,7 @@ _READERS: dict[Kind, type[Reader]] = {
 
 @dataclass
 class ReadColumn:
-    """The values of a column, with its errors and the notes on how it was read."""
+    """Holds the values of a column, with its errors and the notes on how it was read."""
 
     values: NDArray[Any]  # blank where there is an error; a flag is 1, 0 or NaN
     errors: dict[int, Problem] = field(default_factory=dict)  # by position

@@ -1,4 +1,4 @@
-"""The base class of the cell readers, and what a file and a header tell them."""
+"""Defines the base class of the cell readers, and what a file and a header tell them."""
 
 import re
 from dataclasses import dataclass
@@ -26,7 +26,7 @@ class CellError(Exception):
 
 @dataclass(frozen=True)
 class Formatted:
-    """A number whose format changes what it says: 0.9 shown as 90%, or 7 shown as 007."""
+    """Holds a number whose format changes what it says: 0.9 shown as 90%, or 7 shown as 007."""
 
     text: str
 
@@ -36,7 +36,7 @@ class Formatted:
 
 @dataclass(frozen=True)
 class UnsavedFormula:
-    """A formula that no spreadsheet has calculated yet."""
+    """Stands for a formula that no spreadsheet has calculated yet."""
 
     def __str__(self) -> str:
         return "=..."
@@ -44,7 +44,7 @@ class UnsavedFormula:
 
 @dataclass(frozen=True)
 class Style:
-    """How a table's cells are written, as far as its file or its settings tell."""
+    """Says how a table's cells are written, as far as its file or its settings tell."""
 
     decimal_mark: str = "."  # "" if unknown
     mark_is_certain: bool = False  # so that 1,234 can be read
@@ -56,7 +56,7 @@ class Style:
 
 @dataclass(frozen=True)
 class Heading:
-    """What a column's header says about its cells."""
+    """Holds what a column's header says about its cells."""
 
     unit: str = ""
     reciprocal: bool = False  # MTBF for a rate, RRF for a target

@@ -1,4 +1,4 @@
-"""Readers for text, keywords, votings and yes-or-no cells."""
+"""Reads text, keywords, votings and yes-or-no cells."""
 
 import re
 from datetime import date

@@ -1,1 +1,1 @@
-"""Changed copies of a site: users' scenarios, and the variants that studies make."""
+"""Makes changed copies of a site: users' scenarios, and the variants that studies make."""

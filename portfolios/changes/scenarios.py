@@ -1,4 +1,7 @@
-"""Scenarios, which are named changes to a site. docs/what-if.md has their format."""
+"""Reads and applies scenarios, which are named changes to a site.
+
+docs/what-if.md has their format.
+"""
 
 import math
 import re
@@ -191,7 +194,7 @@ def _set_event_cost(site: Site, change: Change) -> Site:
 
 @dataclass(frozen=True)
 class _ChangeType:
-    """One type of change that a scenario can make, and the keys that it takes."""
+    """Declares one type of change that a scenario can make, and the keys that it takes."""
 
     apply: Callable[[Site, Change], Site]
     needs: tuple[tuple[str, ...], ...]  # exactly one key of each

@@ -1,4 +1,4 @@
-"""Extracts and altered copies of a site, made without checks, for studies that need many."""
+"""Makes unchecked extracts and altered copies of a site, for studies that need many."""
 
 from collections.abc import Collection
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""Checking tables that are given in memory."""
+"""Checks tables that are given in memory."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The types of tables that have passed every check, and of the defaults that they use."""
+"""Defines the types of tables that have passed every check, and of the defaults that they use."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from portfolios.schema.table import Tables
 
 @dataclass(frozen=True)
 class Default:
-    """A value that the input left out, and that a default supplies."""
+    """Records a value that the input left out, and that a default supplies."""
 
     table: str  # or "settings"
     column: str  # for a setting in a section: "section.name"
@@ -46,7 +46,7 @@ class Default:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CheckedTables(Tables):
-    """Tables that have passed every check, with the defaults and notes from reading them."""
+    """Holds tables that have passed every check, with the defaults and notes from reading them."""
 
     defaults: tuple[Default, ...] = ()
     notes: tuple[Problem, ...] = ()
@@ -55,7 +55,7 @@ class CheckedTables(Tables):
 
 @dataclass(frozen=True)
 class Statement:
-    """The typed tables as they were given, and the checked tables that they came to."""
+    """Holds the typed tables as they were given, and the checked tables that they came to."""
 
     tables: Mapping[str, Values]
     checked: CheckedTables

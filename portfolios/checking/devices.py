@@ -1,4 +1,4 @@
-"""Failure data given once, for a device or a subsystem, and lent to the rows that name it."""
+"""Lends failure data that is given once, for a device or a subsystem, to the rows that name it."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""Tables on their way in: raw cells, then typed columns that remember where they came from."""
+"""Holds tables as they are read: raw cells, then typed columns that remember their source."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from portfolios.schema.table import Table
 
 @dataclass
 class ProblemLog:
-    """The errors and the notes that are gathered while a site is read."""
+    """Gathers the errors and the notes while a site is read."""
 
     problems: list[Problem] = field(default_factory=list)
     notes: list[Problem] = field(default_factory=list)
@@ -33,7 +33,7 @@ class ProblemLog:
 
 @dataclass
 class RawTable:
-    """Cells as they were given, under the schema's column names."""
+    """Holds cells as they were given, under the schema's column names."""
 
     label: str
     rows: NDArray[np.int64]  # the number by which the user knows each row
@@ -54,7 +54,7 @@ class RawTable:
 
 @dataclass
 class Draft:
-    """Every column of a table, typed. Flags are 1, 0 or NaN until the defaults are filled."""
+    """Holds every column of a table, typed. Flags are 1, 0 or NaN until the defaults are filled."""
 
     values: dict[str, NDArray[Any]]
     origins: list[RawTable]

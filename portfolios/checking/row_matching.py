@@ -1,4 +1,4 @@
-"""Which rows of two versions of a table are the same row."""
+"""Finds which rows of two versions of a table are the same row."""
 
 from collections import defaultdict, deque
 from collections.abc import Hashable, Iterable, Mapping, Sequence

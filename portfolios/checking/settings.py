@@ -26,7 +26,7 @@ _FAILED: Any = object()
 
 @dataclass
 class ReadSettings:
-    """Settings as they were read, in which any wrong value has fallen back on its default."""
+    """Holds settings as they were read, with each wrong value replaced by its default."""
 
     settings: Settings = field(default_factory=Settings)
     defaults: dict[Path, Any] = field(default_factory=dict)

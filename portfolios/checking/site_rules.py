@@ -1,4 +1,4 @@
-"""The input rules that span tables, or that every table of assets shares."""
+"""Checks the input rules that span tables, or that every table of assets shares."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -20,7 +20,7 @@ _INTERVALS = ["current_interval_months", "current_partial_interval_months"]
 
 
 class StatedPfd(NamedTuple):
-    """A PFDavg that a register states beside its failure data, to be compared with ours."""
+    """Holds a PFDavg that a register states beside its failure data, to be compared with ours."""
 
     label: str
     header: str

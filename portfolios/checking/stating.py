@@ -1,4 +1,4 @@
-"""A site's tables as they are stated: with no defaults, and each figure in one place only.
+"""Gives a site's tables as they are stated: with no defaults, and each figure in one place only.
 
 A checked site holds a device's or a subsystem's figures in every row that takes them. Files must
 not, or a later correction of the one figure would change nothing.

@@ -1,4 +1,4 @@
-"""Invented sites: a small one to read and try things on, and a generator of large ones."""
+"""Provides invented sites: a small one to read and try things on, and a generator of large ones."""
 
 from pathlib import Path
 

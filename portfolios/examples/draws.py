@@ -1,4 +1,4 @@
-"""Seeded random columns for the tables of a synthetic site."""
+"""Draws seeded random columns for the tables of a synthetic site."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -16,7 +16,7 @@ OVERDUE_SHARE = 0.02
 
 
 class Draw:
-    """A source of random columns. Each has `size` rows, which is set for the table being made."""
+    """Draws random columns. Each has `size` rows, which is set for the table being made."""
 
     def __init__(self, seed: int, scale: float) -> None:
         self.random, self._scale = np.random.default_rng(seed), scale

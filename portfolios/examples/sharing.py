@@ -1,4 +1,4 @@
-"""The shared subsystems of a synthetic site, wired as a cause-and-effect chart does.
+"""Invents a synthetic site's shared subsystems, wired as in a cause-and-effect chart.
 
 A unit has a safety logic solver and a control system. Its trips protect items of plant, a few to
 each. An item's trips close one or both of its two valves, and some close the unit's inlet too. Two

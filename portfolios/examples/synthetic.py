@@ -1,4 +1,4 @@
-"""Invented sites of any size. Only the mix of functions has a source, which is Wood's Table 1."""
+"""Invents sites of any size. Only the mix of functions has a source, which is Wood's Table 1."""
 
 import numpy as np
 import pandas as pd

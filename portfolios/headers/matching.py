@@ -20,7 +20,7 @@ Place = tuple[str | None, str]  # a group, as in `Match`, and a column's name
 
 
 class Rank(IntEnum):
-    """How exactly a header names its column. Of two headers for one column, the lower wins."""
+    """Says how exactly a header names its column. Of two headers for one column, the lower wins."""
 
     OWN = 0  # the column's name, unit included
     ALIAS = 1
@@ -30,7 +30,7 @@ class Rank(IntEnum):
 
 @dataclass(frozen=True)
 class Match:
-    """The column that a header means, and what the header says about its cells."""
+    """Holds the column that a header means, and what the header says about its cells."""
 
     column: Column
     rank: Rank
@@ -44,7 +44,7 @@ class Match:
 
 
 class KnownName(NamedTuple):
-    """A name by which a column is known. `has_unit` is whether the name settles the unit."""
+    """Holds a name by which a column is known. `has_unit` is whether the name settles the unit."""
 
     text: str
     column: Column

@@ -20,7 +20,7 @@ _FEWEST_LETTERS = 5  # in a shorter word, one wrong letter makes another word: d
 
 
 class Resemblance(NamedTuple):
-    """A column that a header may mean, and whether the likeness is close enough to read it so."""
+    """Holds a column that a header may mean, and whether they are alike enough to read it so."""
 
     column: Column
     may_be_guessed: bool

@@ -1,4 +1,4 @@
-"""Every word by which a header is known. This is the one place to add one.
+"""Lists every word by which a header is known. This is the one place to add one.
 
 To have a new header read as one of our columns, add it to `COLUMN_ALIASES`. The parts are:
 

@@ -10,7 +10,7 @@ NOMINAL, RETIREMENT, MEASURED = "wall_thickness_mm", "min_wall_mm", "measured_wa
 
 
 class Wall(NamedTuple):
-    """The column of wall thickness that a header means, and the unit that it states."""
+    """Holds the column of wall thickness that a header means, and the unit that it states."""
 
     column: str  # "" for a header that says only "thickness"
     unit: str

@@ -23,7 +23,7 @@ _ROWS_THAT_COUNT = 50  # past this, a longer sheet is no likelier to be the regi
 
 @dataclass
 class Chosen:
-    """A sheet that is to be imported, with its mapping."""
+    """Holds a sheet that is to be imported, with its mapping."""
 
     sheet: Sheet
     mapping: RegisterSheet

@@ -52,7 +52,9 @@ _LETTER_AND_DIGIT = re.compile(r"[A-Za-z].*\d|\d.*[A-Za-z]")
 
 @dataclass
 class Proposal:
-    """What each column of a sheet is read as so far. `body` holds the sheet's first data rows.
+    """Holds what each column of a sheet is read as so far.
+
+    `body` holds the sheet's first data rows.
 
     `found` has our header and its basis, as in `MappedColumn`, by the column's index.
     """

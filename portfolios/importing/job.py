@@ -50,7 +50,7 @@ from portfolios.site import Site
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """What the user asks of one import, over and above its saved mapping."""
+    """Holds what the user asks of one import, over and above its saved mapping."""
 
     table: str | None = None
     sheets: Sequence[str] = ()
@@ -66,7 +66,7 @@ class ImportOptions:
 
 
 class RegisterImport:
-    """One import, which writes nothing. `propose` settles its mappings, and `read` the site."""
+    """Runs one import, and writes nothing. `propose` settles its mappings, and `read` the site."""
 
     def __init__(
         self,

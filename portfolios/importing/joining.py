@@ -32,7 +32,7 @@ _TAGS_LISTED = 40
 
 @dataclass
 class Join:
-    """The joining of one register to `site`, which it changes.
+    """Joins one register to `site`, which it changes.
 
     A blank or assumed cell never replaces a value that the site has, except that a generic rate
     gives way to a higher one.

@@ -25,7 +25,7 @@ _HEADING = """\
 
 @dataclass
 class RegisterSheet(SheetMapping):
-    """A sheet's mapping, with the rules that only an import applies."""
+    """Holds a sheet's mapping, with the rules that only an import applies."""
 
     sheet: str = ""  # its name, where another register has taken that as its key
     fill: dict[str, Any] = field(default_factory=dict)  # our header -> the value of its blank cells

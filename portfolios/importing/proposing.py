@@ -27,7 +27,7 @@ _CELLS_SAMPLED = 200
 
 @dataclass(frozen=True)
 class MappedColumn:
-    """How one column of a register is read.
+    """Says how one column of a register is read.
 
     `target` is proofplan's header, or "". `basis` is "given", "saved", "known", "GUESS",
     "ignored", "carried", "for type" (its words choose the starting values) or "not used". `sample`

@@ -28,7 +28,7 @@ from portfolios.sources.sheets import Grid, Sheet, column_letters
 
 @dataclass
 class SheetMapping:
-    """How to read one sheet. With no entries, its headers are matched by the vocabulary."""
+    """Says how to read one sheet. With no entries, its headers are matched by the vocabulary."""
 
     table: str
     columns: dict[str, str] = field(default_factory=dict)  # header -> our header, or "" for none
@@ -65,7 +65,7 @@ class SheetMapping:
 
 @dataclass
 class Source:
-    """A column of the sheet that is read, with the column of ours that it gives."""
+    """Pairs a column of the sheet that is read with the column of ours that it gives."""
 
     header: str
     match: Match
@@ -82,7 +82,7 @@ class Source:
 
 @dataclass
 class SheetColumns:
-    """A sheet's data rows, before any cell is read. An import may change them."""
+    """Holds a sheet's data rows, before any cell is read. An import may change them."""
 
     table: str
     label: str

@@ -37,7 +37,7 @@ _REMARK = re.compile(r"[#*(]|(notes?|source|end)\b|\S+ \S+ \S+|.*: ", re.IGNOREC
 
 @dataclass(frozen=True)
 class Body:
-    """The data rows of a sheet, and the band rows that name the plant unit of those below."""
+    """Holds a sheet's data rows, and the band rows that name the plant unit of those below."""
 
     positions: NDArray[np.int64]  # of the data rows in the grid
     bands: dict[int, str]  # the unit, by the band row's position in the grid

@@ -24,7 +24,7 @@ IsKnown = Callable[[str], Any]
 
 @dataclass(frozen=True)
 class Header:
-    """A sheet's header: the text of each column, and the rows of the grid that it takes up."""
+    """Holds a sheet's header: the text of each column, and the grid rows that it takes up."""
 
     texts: list[str]  # for each column, with any group above it and unit below it
     lowest: list[str]  # without the row above

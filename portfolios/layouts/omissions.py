@@ -94,7 +94,7 @@ def _are_tiny(texts: list[str]) -> bool:
 
 @dataclass(frozen=True)
 class Omissions:
-    """The record of one sheet's unread columns. `only_warns` turns its errors into warnings."""
+    """Records one sheet's unread columns. `only_warns` turns its errors into warnings."""
 
     table: str
     label: str

@@ -26,7 +26,7 @@ _TAGS_SAMPLED = 200
 
 @dataclass(frozen=True)
 class Fit:
-    """How well a sheet fits one table."""
+    """Says how well a sheet fits one table."""
 
     table: str
     columns: frozenset[tuple[str | None, str]]  # each with its group

@@ -12,7 +12,7 @@ from portfolios.checking.stated_totals import StatedPfd
 
 @dataclass(frozen=True)
 class ReadingRules:
-    """What reading one sheet needs to know about the site and the other sheets."""
+    """Holds what reading one sheet needs to know about the site and the other sheets."""
 
     style: Style
     length_unit: str
@@ -23,7 +23,7 @@ class ReadingRules:
 
 @dataclass
 class Reading:
-    """The draft tables that some sheets gave, with what the later steps must know about them."""
+    """Holds the draft tables that some sheets gave, and what later steps must know about them."""
 
     drafts: dict[str, Draft] = field(default_factory=dict)
     figures: list[StatedPfd] = field(default_factory=list)

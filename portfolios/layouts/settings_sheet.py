@@ -17,7 +17,7 @@ from portfolios.sources.sheets import Grid
 
 @dataclass
 class GivenSettings:
-    """Settings as they were given, with the row of each and the faults found in reading them."""
+    """Holds settings as they were given, with the row of each and the faults found in them."""
 
     values: dict[str, Any] = field(default_factory=dict)
     rows: dict[tuple[str, ...], int] = field(default_factory=dict)

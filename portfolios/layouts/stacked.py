@@ -99,7 +99,7 @@ def _describes_a_group(source: Source) -> bool:
 
 
 class _Part(NamedTuple):
-    """One row of a parts list."""
+    """Holds one row of a parts list."""
 
     row: int
     name: str

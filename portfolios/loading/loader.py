@@ -40,7 +40,7 @@ _METHOD_OF_REGISTERS = "iec"
 
 
 class Loader:
-    """One reading of a site, which gathers every problem before it raises any."""
+    """Reads a site once, and gathers every problem before it raises any."""
 
     def __init__(self) -> None:
         self.log = ProblemLog()

@@ -1,4 +1,4 @@
-"""A site together with the files that it was read from, and the place of each cell in them."""
+"""Keeps a site with the files that it was read from, and the place of each cell in them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,7 +13,7 @@ from portfolios.site import SeenFiles, Site
 
 
 class OpenedSite:
-    """One reading of a site's files. Its tables can be looked at even if they hold faults."""
+    """Holds one reading of a site's files. Its tables can be looked at even if they hold faults."""
 
     def __init__(self, files: SiteFiles) -> None:
         self.files, self.loader = files, Loader()

@@ -1,4 +1,4 @@
-"""Where a site's files are, and their content at one moment. Nothing here writes.
+"""Finds a site's files, and reads their content at one moment. Nothing here writes.
 
 A change first puts each new file beside the old one, and then writes a journal that lists them.
 From then on the change counts, so a reader takes the new files even if the run was killed before
@@ -44,7 +44,7 @@ def mapping_path(site_path: Path) -> Path:
 
 @dataclass(frozen=True)
 class SitePlace:
-    """The place of a site: a folder of files, or one file with its mapping beside it."""
+    """Says where a site is: in a folder of files, or in one file with its mapping beside it."""
 
     path: Path  # as the user named it
     folder: Path  # with every link followed
@@ -129,7 +129,7 @@ def _unrelated(names: Iterable[str]) -> list[str]:
 
 @dataclass(frozen=True)
 class Journal:
-    """A change that counts already, though its files may not all have been renamed yet."""
+    """Records a change that counts already, though its files may not all be renamed yet."""
 
     who: str
     what: str
@@ -168,7 +168,7 @@ def _content_if_any(path: Path) -> bytes | None:
 
 @dataclass(frozen=True)
 class SiteFiles:
-    """The content of a site's files, as they all were at one moment."""
+    """Holds the content of a site's files, as they all were at one moment."""
 
     place: SitePlace
     contents: Mapping[str, bytes] = field(default_factory=dict, repr=False)

@@ -18,7 +18,7 @@ from portfolios.schema.settings.plain import as_text
 
 @dataclass(frozen=True)
 class _Choice:
-    """The rule that picks the cautious one of several values for one subsystem."""
+    """Holds the rule that picks the cautious one of several values for one subsystem."""
 
     pick: Callable[[Iterable[Any]], Any]
     word: str = ""  # how a warning names it; with none, a difference needs no warning

@@ -1,4 +1,4 @@
-"""The site format: every table, column, setting and unit, declared as data."""
+"""Declares the site format as data: every table, column, setting and unit."""
 
 from portfolios.schema.approvals import APPROVALS
 from portfolios.schema.deferrals import DEFERRALS

@@ -1,4 +1,4 @@
-"""The approvals table: the intervals that may be issued, and who said so."""
+"""Declares the approvals table: the intervals that may be issued, and who said so."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The `assumed` column, which marks the cells of its row that are not the site's own data.
+"""Declares the `assumed` column, which marks the cells of a row that are not the site's own data.
 
 A mark is `column=value`, and holds only while the cell has that value, so correcting the cell is
 enough to clear it. A bare column name holds whatever the value. `unknown` marks a blank.

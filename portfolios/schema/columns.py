@@ -1,4 +1,4 @@
-"""How a column is declared: what its cells hold, and what they bear on."""
+"""Defines how a column is declared: what its cells hold, and what they bear on."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from models.arrays import FloatArray
 
 
 class Kind(Enum):
-    """What a cell holds, and so how a checked table stores it."""
+    """Says what a cell holds, and so how a checked table stores it."""
 
     TEXT = auto()  # str; blank is ""
     CHOICE = auto()  # str, one of `choices`; blank is ""
@@ -25,7 +25,10 @@ class Kind(Enum):
 
 
 class Role(Enum):
-    """What a column's value bears on. `Column.is_decisive` says which roles decide a verdict."""
+    """Says what a column's value bears on.
+
+    `Column.is_decisive` says which roles decide a verdict.
+    """
 
     OTHER = auto()  # any other input of a figure, a limit or a due date
     TARGET = auto()  # the limit on the asset's figure
@@ -42,7 +45,7 @@ class Role(Enum):
 
 @dataclass(frozen=True)
 class Stress:
-    """A change that is tried on an assumed value, to find what depends on that value."""
+    """Describes a change that is tried on an assumed value, to find what depends on that value."""
 
     words: str  # names the value, with {} in its place
     otherwise: str  # says what the change is, after "If"
@@ -60,7 +63,7 @@ def halved(words: str) -> tuple[Stress, ...]:
 
 @dataclass(frozen=True)
 class Derived:
-    """A default that depends on the rest of the site: one value, or one for each row."""
+    """Gives a default that depends on the rest of the site: one value, or one for each row."""
 
     meaning: str
     compute: Callable[[Any, str], Any]  # takes the site's Tables and the name of the column's table
@@ -68,7 +71,10 @@ class Derived:
 
 @dataclass(frozen=True)
 class Column:
-    """One column or setting. The checks, the template and the manual's tables follow from it."""
+    """Declares one column or setting.
+
+    The checks, the template and the manual's tables follow from it.
+    """
 
     name: str
     kind: Kind

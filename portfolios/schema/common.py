@@ -1,4 +1,4 @@
-"""The columns that asset tables share, and shorthands for declaring the usual sorts of column."""
+"""Declares the columns that asset tables share, and shorthands for the usual sorts of column."""
 
 from typing import Any
 

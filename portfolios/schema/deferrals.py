@@ -1,4 +1,4 @@
-"""The deferrals table: single tests that have been put off, each with its approval."""
+"""Declares the deferrals table: single tests that have been put off, each with its approval."""
 
 from __future__ import annotations
 

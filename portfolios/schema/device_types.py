@@ -1,4 +1,4 @@
-"""Generic types of device: generic data for each, and how to tell one from a name or a tag."""
+"""Lists generic types of device, their generic data, and how to tell each from a name or a tag."""
 
 import re
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ _OWN = "proofplan's own estimate"
 
 @dataclass(frozen=True)
 class DeviceType:
-    """One type of device, with its generic data and the patterns by which it is recognised.
+    """Describes a type of device, its generic data and the patterns by which it is recognised.
 
     `source` is where the rate comes from. The other values are the project's own estimates, unless
     the source says otherwise.

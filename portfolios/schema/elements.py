@@ -1,4 +1,4 @@
-"""The elements table: the voted groups that safety functions are made of."""
+"""Declares the elements table: the voted groups that safety functions are made of."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The equipment table: standby equipment whose failures only an inspection reveals."""
+"""Declares the equipment table: standby equipment whose failures only an inspection reveals."""
 
 from dataclasses import replace
 

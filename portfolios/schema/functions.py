@@ -1,4 +1,4 @@
-"""The functions table: safety instrumented functions (SIFs), their targets and their own tests."""
+"""Declares the functions table: safety instrumented functions (SIFs), their targets and tests."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The harm of one event, from its category or from its counts of deaths and injuries."""
+"""Calculates the harm of one event, from its category or from its counts of deaths and injuries."""
 
 import numpy as np
 import pandas as pd

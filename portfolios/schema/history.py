@@ -1,4 +1,4 @@
-"""The history table: the tests and demands recorded on the plant, and what each record means."""
+"""Declares the history table: the tests and demands on record, and what each record means."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The tasks and judgements tables, from which human error probabilities (HEPs) are assessed."""
+"""Declares the tasks and judgements tables, which give human error probabilities (HEPs)."""
 
 from collections.abc import Iterator
 from typing import Any

@@ -1,4 +1,4 @@
-"""The justifications table: a site's own reasons for relaxing or removing a test."""
+"""Declares the justifications table: a site's own reasons for relaxing or removing a test."""
 
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.table import Table

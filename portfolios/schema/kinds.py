@@ -1,4 +1,4 @@
-"""The one list of the kinds of asset, and the lists that follow from it."""
+"""Holds the one list of the kinds of asset, and the lists that follow from it."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Look-ups of columns that a table may lack. A name that nothing declares raises KeyError.
+"""Looks up columns that a table may lack. A name that nothing declares raises KeyError.
 
 A kind of asset lacks the columns of other kinds, and a plan of an earlier release lacks newer ones.
 pandas' own `get`, `filter` and `in` pass over a misspelt name just as silently, so use these.

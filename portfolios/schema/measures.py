@@ -1,4 +1,4 @@
-"""The measures table: further safety measures that a user proposes for an ALARP case."""
+"""Declares the measures table: further safety measures that a user proposes for an ALARP case."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Conversions between dates and months counted from a plan's start, which is month 0."""
+"""Converts between dates and months counted from a plan's start, which is month 0."""
 
 import calendar
 import re

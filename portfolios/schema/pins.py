@@ -1,4 +1,4 @@
-"""The pins table: fixed intervals that the user has chosen, and that every plan must keep."""
+"""Declares the pins table: fixed intervals that the user has chosen and every plan must keep."""
 
 from __future__ import annotations
 

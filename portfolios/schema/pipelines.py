@@ -1,4 +1,7 @@
-"""The pipelines table. A line gives its corrosion rate, or the conditions that cause it."""
+"""Declares the pipelines table.
+
+A line gives its corrosion rate, or the conditions that cause it.
+"""
 
 from __future__ import annotations
 

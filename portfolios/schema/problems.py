@@ -1,4 +1,4 @@
-"""The one type that reports what is wrong with an input, or what was done to it in reading."""
+"""Defines the one type that reports what is wrong with an input, or how it was read."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ NoteKind = Literal["converted", "ignored", "warning"]
 
 
 class Code(StrEnum):
-    """What a problem is, for the code that acts on it. `mapping.toml` saves these names."""
+    """Says what a problem is, for the code that acts on it. `mapping.toml` saves these names."""
 
     OTHER = auto()  # it is only ever shown
     # In one cell.
@@ -49,7 +49,9 @@ class Code(StrEnum):
 
 @dataclass(frozen=True)
 class Problem:
-    """An error in the input, or a note on how the input was read. Only an error stops a plan.
+    """Describes an error in the input, or a note on how the input was read.
+
+    Only an error stops a plan.
 
     `table`, `row` and `column` give the place as the user knows it: the sheet, the file's own row
     number and the header. In a table made in memory, the first row is 1.
@@ -93,7 +95,9 @@ class Problem:
 
 
 class InputError(ValueError):
-    """The error for any bad input. Its text is the whole report, and it is a `ValueError`.
+    """This error is raised for any bad input.
+
+    Its text is the whole report, and it is a `ValueError`.
 
     Parameters:
         problems: A plain message, one problem, or several.

@@ -1,4 +1,4 @@
-"""The relief_valves table: pressure relief valves."""
+"""Declares the relief_valves table, which lists pressure relief valves."""
 
 from models.relief_valve.wear import STEEPEST_SHAPE
 from portfolios.schema.columns import Role, doubled

@@ -1,4 +1,4 @@
-"""The crews and shutdowns tables."""
+"""Declares the crews and shutdowns tables."""
 
 from portfolios.schema.columns import Column, Derived, Kind
 from portfolios.schema.common import amount_column, cost_column

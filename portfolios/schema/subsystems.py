@@ -1,4 +1,4 @@
-"""The subsystems table: what a plant tests as one job, for any number of functions."""
+"""Declares the subsystems table: what a plant tests as one job, for any number of functions."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""How a table, a kind of asset and an input rule are declared."""
+"""Defines how a table, a kind of asset and an input rule are declared."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ MARK_HEADER = "#"  # the header of the empty column that carries a CSV file's by
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Tables:
-    """Settings and typed tables. Each table is an attribute: `tables.functions`."""
+    """Holds settings and typed tables. Each table is an attribute: `tables.functions`."""
 
     settings: Settings
     _tables: Mapping[str, pd.DataFrame]
@@ -77,7 +77,7 @@ Rule = Callable[[Tables], Iterable[Problem]]
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """One table of the site format. Reading, checking and saving all follow from it."""
+    """Declares one table of the site format. Reading, checking and saving all follow from it."""
 
     name: str
     help: str
@@ -96,7 +96,7 @@ class Table:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AssetTable(Table):
-    """The table of one kind of asset, and the only declaration of that kind."""
+    """Declares one kind of asset and its table. Nothing else declares that kind."""
 
     kind: str  # what one asset is called, such as "relief valve"
     measure: str  # the name of its figure, such as "PFDavg"

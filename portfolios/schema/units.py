@@ -1,4 +1,4 @@
-"""Units as people write them in headers and cells."""
+"""Defines units as people write them in headers and cells."""
 
 import re
 import unicodedata

@@ -1,4 +1,4 @@
-"""The names of format version 1, which are always in a site's digest.
+"""Lists the names of format version 1, which are always in a site's digest.
 
 Any later column or setting enters it only where a site uses it, so that a plan saved with an
 earlier release still matches its inputs. Never add to these lists.

@@ -1,4 +1,4 @@
-"""The tables and settings that format version 3 adds.
+"""Lists the tables and settings that format version 3 adds.
 
 Release 2 would pass over them, so a site that gains one is marked as version 3, which it refuses.
 """

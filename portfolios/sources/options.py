@@ -9,7 +9,7 @@ from portfolios.schema.settings.fields import setting
 
 @dataclass(frozen=True)
 class ReadingOptions:
-    """How to read ambiguous files. These options do not enter a site's digest."""
+    """Says how to read ambiguous files. These options do not enter a site's digest."""
 
     date_order: str = setting(
         Kind.CHOICE, "How to read 01/02/2026: day first or month first.", "", choices=("dmy", "mdy")

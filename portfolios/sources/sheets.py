@@ -15,7 +15,7 @@ from portfolios.schema.problems import Problem
 
 @dataclass
 class Grid:
-    """The cells of one sheet, with what its file says about how to read them."""
+    """Holds the cells of one sheet, with what its file says about how to read them."""
 
     cells: NDArray[Any]  # objects; row 0 is the file's row 1, and a blank is ""
     delimiter: str = ""  # of a text file
@@ -27,7 +27,10 @@ class Grid:
 
 @dataclass
 class Sheet:
-    """A sheet or a text file. Its cells are read on first use, which may raise InputError."""
+    """Stands for a sheet or a text file.
+
+    Its cells are read on first use, which may raise InputError.
+    """
 
     name: str
     file: Path

@@ -29,7 +29,7 @@ _FAR_ROWS, _FAR_COLUMNS = 500, 50
 
 @dataclass
 class Marks:
-    """What a scan of one sheet found besides its values, and how far the sheet reaches."""
+    """Holds what a scan of one sheet found besides its values, and how far the sheet reaches."""
 
     cells: dict[Place, Any] = field(default_factory=dict)  # these replace the values
     formats: dict[Place, str] = field(default_factory=dict)  # as `significant_format` gives them
@@ -90,7 +90,7 @@ def _tree(archive: ZipFile, part: str) -> Element:
 
 
 class XlsxMarks:
-    """An xlsx archive, from which the marks of each sheet are read when they are needed."""
+    """Reads the marks of each sheet from an xlsx archive when they are needed."""
 
     def __init__(self, archive: ZipFile) -> None:
         self.archive = archive
@@ -146,7 +146,7 @@ class XlsxMarks:
 
 
 class _XlsxScan:
-    """One pass over the XML of an xlsx sheet, which collects its marks."""
+    """Collects the marks of an xlsx sheet in one pass over its XML."""
 
     def __init__(self, sheet: str, book: XlsxMarks) -> None:
         self.sheet, self.book, self.marks = sheet, book, Marks()
@@ -220,7 +220,7 @@ def ods_marks(archive: ZipFile) -> dict[str, Marks]:
 
 
 class _OdsScan:
-    """One pass over the XML of an ods workbook, which collects the marks of each sheet."""
+    """Collects the marks of each sheet of an ods workbook in one pass over its XML."""
 
     def __init__(self) -> None:
         self.parser, self.sheets = _parser(self.start), dict[str, Marks]()

@@ -1,1 +1,1 @@
-"""The public functions, listed in `proofplan/__init__.pyi`, and those that the screens need."""
+"""Holds the public functions, listed in `proofplan/__init__.pyi`, and those that screens need."""

@@ -1,4 +1,4 @@
-"""The public functions that make ALARP cases and write their pages."""
+"""Holds the public functions that make ALARP cases and write their pages."""
 
 from collections.abc import Sequence
 from os import PathLike

@@ -1,4 +1,4 @@
-"""The public function that records the approval of a plan's intervals in its site."""
+"""Holds the public function that records the approval of a plan's intervals in its site."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -24,7 +24,7 @@ _SHOWN = ["tag", "full_interval_months", "partial_interval_months", "open_points
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Approved(Shown):
-    """What `approve` gives.
+    """Holds the result of `approve`.
 
     Attributes:
         site: The site, with the new approvals.

@@ -1,4 +1,4 @@
-"""The public function that records an approved deferral in its site."""
+"""Holds the public function that records an approved deferral in its site."""
 
 from dataclasses import replace
 from datetime import date

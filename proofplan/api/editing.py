@@ -1,4 +1,4 @@
-"""The edits that the application makes to a site. Each returns a new site and writes nothing."""
+"""Makes the application's edits to a site. Each returns a new site and writes nothing."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

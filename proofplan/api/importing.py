@@ -1,4 +1,4 @@
-"""The public function that turns a register with headers of its own into a site."""
+"""Holds the public function that turns a register with headers of its own into a site."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from proofplan.site_files.saving import check_target, is_in_use, new_files
 
 @dataclass(frozen=True, repr=False)
 class ImportedRegister(Shown):
-    r"""What `import_register` gives: the checked site, and how each column was read.
+    r"""Holds the checked site that `import_register` gives, and how each column was read.
 
     Attributes:
         site: The whole site. Its `notes` say what was converted or left out.

@@ -1,4 +1,4 @@
-"""The public function that adds test results to a site's history."""
+"""Holds the public function that adds test results to a site's history."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from proofplan.site_files.changing import JOINED, SiteChange, changing
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ImportedRecords(Shown):
-    r"""What `import_records` gives: the site, its new records, and what was skipped.
+    r"""Holds the site that `import_records` gives, its new records, and what was skipped.
 
     Attributes:
         site: The site with its new records.

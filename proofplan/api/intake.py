@@ -1,4 +1,4 @@
-"""Trial readings of a user's files, while they choose options and fix cells. No file changes."""
+"""Reads a user's files on trial, while they choose options and fix cells. No file changes."""
 
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
@@ -42,7 +42,7 @@ Fixes = Mapping[Cell, str]
 
 @dataclass
 class Attempt:
-    """One reading of the files, which has a site or else problems."""
+    """Holds one reading of the files, which has a site or else problems."""
 
     site: Site | None = None
     problems: tuple[Problem, ...] = ()

@@ -1,4 +1,4 @@
-"""The public functions that compare a plan with the maintenance system that carries it out."""
+"""Holds the public functions that compare a plan with the maintenance system that runs it."""
 
 from os import PathLike
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The public functions that run the solver: a plan and the frontier."""
+"""Holds the public functions that run the solver: a plan and the frontier."""
 
 from collections.abc import Callable
 from functools import wraps

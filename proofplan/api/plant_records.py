@@ -1,4 +1,4 @@
-"""The public functions that weigh the plant's records: evidence, compliance and status."""
+"""Holds the public functions that weigh the plant's records: evidence, compliance and status."""
 
 from optimizer.programme import compliance as _compliance
 from optimizer.programme import evidence

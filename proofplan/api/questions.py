@@ -1,4 +1,4 @@
-"""The public what-if questions that need no solver, and the pages that record their answers."""
+"""Answers the public what-if questions that need no solver, and writes the answers' pages."""
 
 from optimizer.whatif import deferral, extension
 from optimizer.whatif.deferral import Deferral

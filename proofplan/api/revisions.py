@@ -1,4 +1,4 @@
-"""The public functions that save and change a site, and that list and restore its revisions."""
+"""Holds the public functions that save and change a site, and list and restore its revisions."""
 
 import logging
 from collections.abc import Callable

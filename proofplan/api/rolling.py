@@ -1,4 +1,4 @@
-"""The public functions that move a site and its plan on to a later start."""
+"""Holds the public functions that move a site and its plan on to a later start."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,7 +30,7 @@ SITE_CHANGES_FILE = "site_changes.csv"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Rolled(Shown):
-    """What `roll_forward` gives: the site at its new start, its plan, and what changed.
+    """Holds the site at its new start, its plan, and what `roll_forward` changed.
 
     Attributes:
         site: The site at its new start.

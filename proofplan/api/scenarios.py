@@ -1,4 +1,4 @@
-"""The public function that plans a site under each of several scenarios."""
+"""Holds the public function that plans a site under each of several scenarios."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The public functions that make and write SIL verification sheets."""
+"""Holds the public functions that make and write SIL verification sheets."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date

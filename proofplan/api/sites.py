@@ -1,4 +1,4 @@
-"""The public functions that load, build or invent a site, and that score it with no solver."""
+"""Holds the public functions that load, build or invent a site, or score it with no solver."""
 
 from datetime import date
 

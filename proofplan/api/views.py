@@ -1,4 +1,4 @@
-"""What the application shows of a plan, beyond the plan's own tables."""
+"""Provides what the application shows of a plan, beyond the plan's own tables."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -26,7 +26,7 @@ from portfolios.site import Site
 
 
 class ExceptionRows(NamedTuple):
-    """The rows of a plan's exceptions that have one title."""
+    """Holds the rows of a plan's exceptions that have one title."""
 
     problem: str
     breaks_rule: bool
@@ -34,7 +34,10 @@ class ExceptionRows(NamedTuple):
 
 
 class PlanViews:
-    """The tables and answers that screens show of one plan. Slow ones are made once, and kept."""
+    """Makes the tables and answers that screens show of one plan.
+
+    Slow ones are made once, and kept.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
@@ -64,7 +67,7 @@ class PlanViews:
 
     @property
     def alarp_register(self) -> pd.DataFrame:
-        """The ALARP verdicts as of this month, by tag."""
+        """Return the ALARP verdicts as of this month, by tag."""
         return self._alarp_register_in(f"{date.today():%Y-%m}")
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The `proofplan` command. Commands import the heavy libraries only when they run."""
+"""Defines the `proofplan` command. Commands import the heavy libraries only when they run."""
 
 import atexit
 import gc

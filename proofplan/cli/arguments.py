@@ -1,4 +1,4 @@
-"""The arguments that several commands share, and the reading and checking of them."""
+"""Declares, reads and checks the arguments that several commands share."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""A deferral in words, and as a page to print and sign."""
+"""Puts a deferral into words, and makes its page to print and sign."""
 
 from optimizer.judge.judgement import State
 from optimizer.whatif.deferral import Deferral

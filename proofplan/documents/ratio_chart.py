@@ -1,4 +1,4 @@
-"""The chart on an ALARP case that sets each option's cost-benefit ratio against its factor."""
+"""Draws an ALARP case's chart of each option's cost-benefit ratio against its factor."""
 
 import math
 from collections.abc import Mapping, Sequence

@@ -48,7 +48,7 @@ _LOAD_COLUMNS = (
 
 
 class _Decision(NamedTuple):
-    """One kind of exception, as the report lists it."""
+    """Describes one kind of exception, as the report lists it."""
 
     problem: str
     breaks_rule: bool

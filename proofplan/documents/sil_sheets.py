@@ -1,4 +1,4 @@
-"""SIL verification sheets as one web page, which prints a sheet to a page."""
+"""Renders SIL verification sheets as one web page, which prints a sheet to a page."""
 
 import math
 from collections.abc import Sequence

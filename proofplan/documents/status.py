@@ -1,4 +1,4 @@
-"""A programme's status in words, and as a page for the monthly meeting."""
+"""Puts a programme's status into words, and makes its page for the monthly meeting."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""A turnaround's answer in words, and as a pack to print and sign."""
+"""Puts a turnaround's answer into words, and makes its pack to print and sign."""
 
 from optimizer.judge.judgement import State
 from optimizer.whatif.turnaround.answer_types import Turnaround

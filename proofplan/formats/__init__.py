@@ -1,1 +1,1 @@
-"""File formats, with no knowledge of plans."""
+"""Handles file formats, with no knowledge of plans."""

@@ -1,4 +1,4 @@
-"""Line charts saved as pictures."""
+"""Saves line charts as pictures."""
 
 import io
 from collections.abc import Mapping

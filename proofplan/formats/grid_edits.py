@@ -1,4 +1,7 @@
-"""What is to change in one sheet or text file. All that an edit does not name stays as it is."""
+"""Describes what is to change in one sheet or text file.
+
+All that an edit does not name stays as it is.
+"""
 
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,7 +11,10 @@ Place = tuple[int, int]  # the row and the column, counted from 0
 
 
 class NumberText(str):
-    """A number as a text file writes it. Unlike other text, it may start with a minus sign."""
+    """Holds a number as a text file writes it.
+
+    Unlike other text, it may start with a minus sign.
+    """
 
 
 class EditRefusedError(Exception):
@@ -17,7 +23,7 @@ class EditRefusedError(Exception):
 
 @dataclass
 class GridEdit:
-    """Changes to a table's cells and rows, by their places in the file as it is now."""
+    """Lists changes to a table's cells and rows, by their places in the file as it is now."""
 
     header_row: int
     data_rows: list[int]

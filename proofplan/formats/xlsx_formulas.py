@@ -1,4 +1,4 @@
-"""Which of a workbook's formulas depend on some cells, so that their saved results go out of date.
+"""Finds the formulas whose saved results go out of date when some cells of a workbook change.
 
 Where a formula's references cannot be told exactly, it is taken to depend on more, never on less.
 """
@@ -25,7 +25,10 @@ _UNTRACEABLE = ("indirect", "offset")
 
 
 class Area(NamedTuple):
-    """A block of cells, with both ends included. No sheet's name stands for every sheet."""
+    """Describes a block of cells, with both ends included.
+
+    No sheet's name stands for every sheet.
+    """
 
     sheet: str
     top: int

@@ -1,4 +1,4 @@
-"""The parts of an xlsx workbook, of which only those that are asked for as XML are written again.
+"""Opens the parts of an xlsx workbook, and writes again only those that are asked for as XML.
 
 A library that loads and saves a whole workbook drops its charts and the saved results of its
 formulas, so the parts are edited directly.
@@ -34,7 +34,7 @@ def children(parent: Element, path: str) -> list[Element]:
 
 
 class Package:
-    """An xlsx workbook that is open for editing."""
+    """Holds an xlsx workbook that is open for editing."""
 
     def __init__(self, content: bytes) -> None:
         self.parts = unpack(content)

@@ -1,4 +1,4 @@
-"""The five published models, each to run on its own."""
+"""Offers the five published models, each to run on its own."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""One task: experts' judgements combined into a human error probability."""
+"""Combines experts' judgements of one task into a human error probability."""
 
 from models.human_error.assessment import Factor, assess_task
 from models.human_error.dempster import combine_judgements

@@ -1,4 +1,4 @@
-"""One item of standby equipment: inspection and replacement policies."""
+"""Compares inspection and replacement policies for one item of standby equipment."""
 
 from models.inspection.policies import InspectedItem, InspectionPolicy, weibull_life
 

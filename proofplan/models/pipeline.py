@@ -1,4 +1,4 @@
-"""One pipeline: NORSOK M-506, the distribution of its corrosion rate, and failure over time."""
+"""Models one pipeline: NORSOK M-506, the distribution of its corrosion rate, and its failure."""
 
 from models.pipeline.acidity import water_ph
 from models.pipeline.conditions import OperatingConditions

@@ -1,4 +1,4 @@
-"""One relief valve: its states over time, PFDavg, leaks and best interval."""
+"""Models one relief valve: its states over time, PFDavg, leaks and best interval."""
 
 from models.relief_valve.markov import STATES, ReliefValve
 

@@ -1,1 +1,1 @@
-"""A plan's files: writing its folder, and reading it back."""
+"""Writes a plan's folder of files, and reads it back."""

@@ -1,4 +1,4 @@
-"""The change list, in a site's own names or in those of a maintenance system."""
+"""Gives the change list, in a site's own names or in those of a maintenance system."""
 
 import pandas as pd
 

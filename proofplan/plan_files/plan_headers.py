@@ -1,4 +1,4 @@
-"""The declared column that a header of a plan's CSV file or workbook stands for."""
+"""Finds the declared column that a header of a plan's CSV file or workbook stands for."""
 
 from portfolios.schema.outputs import OUTPUTS
 

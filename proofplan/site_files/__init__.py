@@ -1,1 +1,1 @@
-"""A site's files: changing them in place, saving new ones, and the template workbook."""
+"""Changes a site's files in place, saves new ones, and makes the template workbook."""

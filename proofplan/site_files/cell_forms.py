@@ -1,4 +1,4 @@
-"""How a value is written in a user's own column: in its unit, its decimal mark and its dates."""
+"""Writes a value as a user's own column does: in its unit, its decimal mark and its date form."""
 
 import re
 from collections.abc import Sequence
@@ -42,7 +42,7 @@ Samples = Sequence[tuple[Any, Any]]  # some of a column's cells, each with the v
 
 @dataclass(frozen=True)
 class CellForm:
-    """The way in which one column of a file writes its values."""
+    """Describes the way in which one column of a file writes its values."""
 
     kind: Kind
     decimal_mark: str = ""  # none in a workbook, whose numbers are not text

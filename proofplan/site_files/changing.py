@@ -1,4 +1,7 @@
-"""The one way to change a site. Every command, function and screen that does so comes here."""
+"""Provides the one way to change a site.
+
+Every command, function and screen that does so comes here.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,7 +20,7 @@ REPLACED = RowRules(keeps_order=True, may_rename=False)  # another site altogeth
 
 
 class SiteChange:
-    """One change to a site whose lock is held: look at `opened`, and then `save` once."""
+    """Makes one change to a site whose lock is held. Look at `opened`, and then `save` once."""
 
     def __init__(self, locked: LockedSite, known: OpenedSite | None, by: str | None) -> None:
         self._locked, self.known, self._by = locked, known, by

@@ -1,4 +1,4 @@
-"""The site format in words, from the schema: for templates and for the manual."""
+"""Describes the site format in words, from the schema, for templates and for the manual."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, replace

@@ -1,4 +1,4 @@
-"""Which rows of a site's files differ between two revisions, in the user's own columns too."""
+"""Finds the rows of a site's files that two revisions differ in, in the user's columns too."""
 
 from collections.abc import Iterator, Mapping
 from difflib import SequenceMatcher
@@ -23,7 +23,7 @@ _NO_CELL_DIFFERS = "No cell differs. Only the order, the layout or a formula has
 
 
 class RevisedRow(NamedTuple):
-    """One row that came or went, or one cell that changed."""
+    """Describes one row that came or went, or one cell that changed."""
 
     file: str
     sheet: str  # "" in a text file

@@ -1,4 +1,7 @@
-"""The least edits to a site's settings, in site.toml or on a sheet. Remarks and order stay."""
+"""Makes the least edits to a site's settings, in site.toml or on a sheet.
+
+Remarks and order stay.
+"""
 
 from collections.abc import Callable, Mapping, MutableMapping
 from typing import Any

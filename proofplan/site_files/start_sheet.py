@@ -1,4 +1,4 @@
-"""The sheet that a template opens on: what to do, and what each other sheet is for."""
+"""Writes a template's first sheet, which says what to do and what each other sheet is for."""
 
 from collections.abc import Iterable
 from typing import Any

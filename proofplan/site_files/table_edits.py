@@ -1,4 +1,4 @@
-"""The least edits to a site's sheets that make its tables state what is wanted."""
+"""Finds the least edits to a site's sheets that make its tables state what is wanted."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -34,7 +34,7 @@ _CELLS_SAMPLED = 200
 
 @dataclass
 class EditedSheet:
-    """One sheet or text file of a site, which may be a new one, and the edit to make to it."""
+    """Holds one sheet or text file of a site, which may be new, and the edit to make to it."""
 
     file: str
     name: str  # in its workbook
@@ -72,14 +72,14 @@ class EditedSheet:
 
 @dataclass(frozen=True)
 class RowRules:
-    """How the rows of a wanted table stand to those in the files."""
+    """Says how the rows of a wanted table relate to those in the files."""
 
     keeps_order: bool  # the files' rows must come to be in the wanted order
     may_rename: bool  # a row that takes another's place is that row under a new name
 
 
 class TableEdits:
-    """The edits for one opened site, gathered by the sheet that they are in."""
+    """Gathers the edits for one opened site, by the sheet that they are in."""
 
     def __init__(self, opened: OpenedSite) -> None:
         self.opened = opened

@@ -1,4 +1,4 @@
-"""The site that `proofplan init` writes: a few invented rows to type over."""
+"""Makes the site that `proofplan init` writes: a few invented rows to type over."""
 
 from pathlib import Path
 from typing import Any

@@ -1,4 +1,4 @@
-"""A site as a workbook, with the schema's help and drop-down lists on every column."""
+"""Writes a site as a workbook, with the schema's help and drop-down lists on every column."""
 
 import io
 from collections.abc import Iterable, Sequence
@@ -35,7 +35,7 @@ _AT_THE_RIGHT = (Kind.NUMBER, Kind.WHOLE, Kind.NUMBER_OR_NAME, Kind.DATE)
 
 
 class _AllDigits(float):
-    """A number that keeps its 17 figures, of which XlsxWriter would write only 16."""
+    """This number keeps its 17 figures, of which XlsxWriter would write only 16."""
 
     def __format__(self, _: str) -> str:
         return float.__repr__(self).upper()

@@ -1,1 +1,1 @@
-"""Safe writing: locks, changes that arrive whole, and a site's revisions."""
+"""Writes files safely, with locks, changes that arrive whole, and a site's revisions."""

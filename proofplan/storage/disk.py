@@ -1,4 +1,4 @@
-"""The steps of writing that must survive a power cut, a virus scanner or a full disk."""
+"""Holds the steps of writing that must survive a power cut, a virus scanner or a full disk."""
 
 import errno
 import os

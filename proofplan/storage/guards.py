@@ -1,4 +1,4 @@
-"""The checks, made before a solve, that an output can be written and would spoil no input."""
+"""Checks before a solve that an output can be written and would spoil no input."""
 
 import os
 from collections.abc import Iterable

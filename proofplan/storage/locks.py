@@ -1,4 +1,7 @@
-"""Locks between runs. The system releases a run's locks when it ends, even if it is killed."""
+"""Provides locks between runs.
+
+The system releases a run's locks when it ends, even if it is killed.
+"""
 
 import errno
 import uuid

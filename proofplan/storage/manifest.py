@@ -1,4 +1,4 @@
-"""The record of what proofplan wrote in a folder, by which it tells its files from the user's."""
+"""Records what proofplan wrote in a folder, so that it can tell its files from the user's."""
 
 import json
 from collections.abc import Mapping

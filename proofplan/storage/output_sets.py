@@ -1,4 +1,4 @@
-"""The names of the files that each command writes."""
+"""Lists the names of the files that each command writes."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ READ_BACK = (SUMMARY_FILE, WORKBOOK_FILE, *TABLE_FILES.values())
 
 @dataclass(frozen=True)
 class OutputSet:
-    """Files that are written together. Sets of different names can share a folder."""
+    """Names files that are written together. Sets of different names can share a folder."""
 
     name: str
     files: tuple[str, ...]  # the first leaves first and arrives last: a set that has it is whole

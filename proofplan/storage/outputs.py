@@ -38,7 +38,7 @@ _log = logging.getLogger(__name__)
 
 @dataclass
 class _Replacement:
-    """What becomes of each file. Names are relative to the folder, with forward slashes."""
+    """Says what becomes of each file. Names are relative to the folder, with forward slashes."""
 
     recorded: dict[str, str]  # the new manifest
     arriving: dict[str, str]  # a staged file's name, and the name that it takes

@@ -1,4 +1,4 @@
-"""A file's content as pieces in SQLite, so that revisions share all that they have in common.
+"""Stores a file's content as pieces in SQLite, so that revisions share what they have in common.
 
 The content itself decides where a piece ends. A changed or added row therefore makes one new piece,
 wherever in the file it stands, and every revision can be read without any other.

@@ -1,4 +1,4 @@
-"""Every revision of a site's files, in a SQLite database beside them."""
+"""Keeps every revision of a site's files in a SQLite database beside them."""
 
 import shutil
 import sqlite3
@@ -48,7 +48,7 @@ class DamagedStoreError(Exception):
 
 @dataclass(frozen=True)
 class Revision:
-    """One state of a site's files, with when it came about, who made it and what they did."""
+    """Describes one state of a site's files: when it came about, who made it and what they did."""
 
     revision: int
     when: str  # ISO 8601, in the writer's time zone
@@ -57,7 +57,10 @@ class Revision:
 
 
 class RevisionStore:
-    """A site's revisions. Reading writes nothing, and the caller of `add` holds the site's lock."""
+    """Stores a site's revisions.
+
+    Reading writes nothing, and the caller of `add` holds the site's lock.
+    """
 
     def __init__(self, place: SitePlace) -> None:
         self.path = place.folder / ".proofplan" / f"{place.lone_file or 'revisions'}.sqlite"

@@ -1,4 +1,4 @@
-"""A site under its lock, whose files are replaced whole or not at all, as a revision."""
+"""Locks a site, and replaces its files whole or not at all, as a revision."""
 
 import getpass
 import logging
@@ -26,7 +26,10 @@ def login_name() -> str:
 
 
 class LockedSite:
-    """A site whose lock is held. `files` are as they are now, and `commit` replaces them."""
+    """Stands for a site whose lock is held.
+
+    `files` are as they are now, and `commit` replaces them.
+    """
 
     def __init__(self, place: SitePlace) -> None:
         self._store = RevisionStore(place)

@@ -1,4 +1,4 @@
-"""Where output waits until it is whole, and the clearing of what a killed run left there."""
+"""Keeps output aside until it is whole, and clears what a killed run left behind."""
 
 import logging
 import re

@@ -1,4 +1,7 @@
-"""A workbook's archive as its parts, and back. The same parts always give the same bytes."""
+"""Splits a workbook's archive into its parts, and joins them again.
+
+The same parts always give the same bytes.
+"""
 
 import io
 from collections.abc import Mapping

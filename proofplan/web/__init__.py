@@ -1,1 +1,1 @@
-"""`proofplan serve`: a local application. It computes no figure of its own."""
+"""Holds the local application that `proofplan serve` runs. It computes no figure of its own."""

@@ -1,4 +1,4 @@
-"""The routes for files and documents. Each names its work, so a tab never gets another site's."""
+"""Serves files and documents. Each route names its work, so no tab gets another site's."""
 
 import tempfile
 from collections.abc import Callable

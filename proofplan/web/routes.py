@@ -1,4 +1,4 @@
-"""The routes of release 1, for programs. They act on the site that was opened last."""
+"""Serves the routes of release 1, for programs. They act on the site that was opened last."""
 
 import tempfile
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""The server: the application, its routes, and the guard against requests from other pages."""
+"""Builds the server: the application, its routes, and a guard against other pages' requests."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -20,7 +20,7 @@ _FORM_OVERHEAD_BYTES = 100_000
 
 
 class OnlyThisPage:
-    """Middleware that refuses any request or socket that names another Host or Origin."""
+    """This middleware refuses any request or socket that names another Host or Origin."""
 
     def __init__(self, app: ASGIApp, port: int) -> None:
         self._app = app

@@ -1,4 +1,4 @@
-"""What surrounds every screen: the navigation, the site's name, progress and errors."""
+"""Draws what surrounds every screen: the navigation, the site's name, progress and errors."""
 
 import asyncio
 import json

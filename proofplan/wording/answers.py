@@ -1,4 +1,4 @@
-"""The judge's verdict on a question, in the words that every answer shares."""
+"""Puts the judge's verdict on a question into the words that every answer shares."""
 
 from collections.abc import Iterator, Sequence
 from typing import Literal

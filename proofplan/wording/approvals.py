@@ -1,4 +1,4 @@
-"""What the terminal, the plan's files and the application say about approvals."""
+"""Holds what the terminal, the plan's files and the application say about approvals."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,4 @@
-"""A plan's summary in words, for the terminal, the report, the workbook and the application."""
+"""Words a plan's summary for the terminal, the report, the workbook and the application."""
 
 from collections.abc import Iterator
 from typing import NamedTuple, get_args

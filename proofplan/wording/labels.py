@@ -1,4 +1,7 @@
-"""Labels for inputs, settings and plain values. The schema declares the labels of the outputs."""
+"""Provides labels for inputs, settings and plain values.
+
+The schema declares the labels of the outputs.
+"""
 
 import re
 from collections.abc import Mapping

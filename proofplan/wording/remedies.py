@@ -1,4 +1,4 @@
-"""How the terminal and the application say the options that a remedy names."""
+"""Words the options that a remedy names, for the terminal and for the application."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""A site's revisions in words, for the terminal and the application."""
+"""Puts a site's revisions into words for the terminal and the application."""
 
 from collections import Counter
 

@@ -1,4 +1,4 @@
-"""Messages as the application words them."""
+"""Words messages for the application."""
 
 from portfolios.messages import reworded
 from proofplan.wording.remedies import as_controls

@@ -1,4 +1,4 @@
-"""Site rules by their names, in place of their keys in site.toml.
+"""Calls site rules by their names, in place of their keys in site.toml.
 
 A saved plan holds its messages as plain text, so a key is found in them by its spelling.
 """

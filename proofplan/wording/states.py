@@ -1,4 +1,4 @@
-"""The judge's states in words, for the terminal, the report, the workbook and the application."""
+"""Words the judge's states for the terminal, the report, the workbook and the application."""
 
 from optimizer.judge.judgement import State
 from portfolios.number_formats import month_text

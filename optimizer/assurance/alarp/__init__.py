@@ -1,1 +1,1 @@
-"""Cases that show, or fail to show, that a risk is as low as reasonably practicable."""
+"""Makes cases that show, or fail to show, that a risk is as low as reasonably practicable."""

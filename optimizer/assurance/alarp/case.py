@@ -1,4 +1,4 @@
-"""What an ALARP case holds. It is a plain mapping, so that it can be written as JSON."""
+"""Declares what an ALARP case holds. It is a plain mapping, so that it can be written as JSON."""
 
 from typing import Any, TypedDict
 
@@ -9,7 +9,7 @@ from optimizer.assurance.dossier import Input, Record, Working
 
 
 class Test(TypedDict):
-    """One job that the case relies on."""
+    """Describes one job that the case relies on."""
 
     tag: str
     policy: str
@@ -24,7 +24,10 @@ class Test(TypedDict):
 
 
 class Served(TypedDict):
-    """A function that a subsystem serves. Its events and risk are those of the subsystem's part."""
+    """Describes a function that a subsystem serves.
+
+    Its events and risk are those of the subsystem's part.
+    """
 
     tag: str
     value: float
@@ -40,7 +43,7 @@ class Served(TypedDict):
 
 
 class Case(TypedDict):
-    """One asset's ALARP case. docs/alarp.md explains each key."""
+    """Holds one asset's ALARP case. docs/alarp.md explains each key."""
 
     tag: str
     verdict: str

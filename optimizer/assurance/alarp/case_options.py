@@ -1,4 +1,4 @@
-"""The options that each case shows, with how near each verdict is to flipping."""
+"""Lists the options that each case shows, with how near each verdict is to flipping."""
 
 from dataclasses import replace
 from typing import Any
@@ -13,7 +13,10 @@ from optimizer.judge.score import Score
 
 
 class CaseOptions:
-    """The options of some cases. The best for each job, and each measure, has its sensitivity."""
+    """Lists the options of some cases.
+
+    The best for each job, and each measure, has its sensitivity.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""An ALARP case for each asset, with every figure made anew from the plan's decisions."""
+"""Makes an ALARP case for each asset, with every figure made anew from the plan's decisions."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -72,7 +72,7 @@ def alarp_cases(
 
 
 class _CaseWriter:
-    """The maker of the cases of some assets, which share one scoring of the plan."""
+    """Makes the cases of some assets, which share one scoring of the plan."""
 
     def __init__(self, site: Site, plan: Plan, tags: set[str], as_of: str | date | None) -> None:
         self._site, self._digest = site, plan.summary.get("input_digest")

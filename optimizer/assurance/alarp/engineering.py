@@ -1,4 +1,4 @@
-"""The usual engineering options, with the most that each would be worth spending.
+"""Lists the usual engineering options, with the most that each would be worth spending.
 
 A site has no prices for them, so they decide no verdict. One that has a price is a measure.
 """
@@ -18,7 +18,10 @@ ANY_MEASURE = "any measure that removed all of this risk"
 
 
 class EngineeringOption(TypedDict):
-    """One change with no price. Its benefit is summed over every protection that it helps."""
+    """Describes one change with no price.
+
+    Its benefit is summed over every protection that it helps.
+    """
 
     tag: str  # the asset that would be changed
     description: str
@@ -31,7 +34,7 @@ class EngineeringOption(TypedDict):
 
 
 class EngineeringOptions:
-    """The maker of any case's engineering options. A shared job's are calculated once."""
+    """Makes the engineering options of any case. A shared job's are calculated once."""
 
     def __init__(self, scored: Score) -> None:
         self._scored, settings = scored, scored.assets.site.settings

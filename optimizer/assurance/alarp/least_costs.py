@@ -1,4 +1,4 @@
-"""The least that outages and overtime could add to a policy, on any of its calendars.
+"""Finds the least that outages and overtime could add to a policy, on any of its calendars.
 
 Building calendars is slow. These bounds show that most policies need none to be rejected.
 """

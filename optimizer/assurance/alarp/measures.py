@@ -1,4 +1,4 @@
-"""The measures that a site proposes, each weighed in present values."""
+"""Weighs each measure that a site proposes, in present values."""
 
 import pandas as pd
 

@@ -1,4 +1,4 @@
-"""Safer options than the planned one, each weighed by the gross-disproportion test."""
+"""Weighs each option that is safer than the planned one by the gross-disproportion test."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -26,7 +26,7 @@ from portfolios.schema.settings import Settings
 
 @dataclass(frozen=True)
 class Option:
-    """One safer policy or proposed measure, with its cost and benefit in the site's currency."""
+    """Holds a safer policy or proposed measure, and its cost and benefit in the site's currency."""
 
     description: str
     basis: str  # of the cost and the benefit: "a year" or "present value"
@@ -83,7 +83,7 @@ def _without_limits_on_choice(planned: Assets) -> Assets:
 
 
 class SaferPolicies:
-    """The policies that are safer than the planned ones, for some jobs of a plan.
+    """Finds the policies that are safer than the planned ones, for some jobs of a plan.
 
     A lock, a minimum or the site's list of intervals is no ALARP argument, so none limits them.
     With `only_practicable`, the rejected ones are left out, which is far quicker.
@@ -121,7 +121,7 @@ class SaferPolicies:
 
 
 class Safer(NamedTuple):
-    """One safer policy, and what gives the fields of its option in one protection's case."""
+    """Holds one safer policy, and what gives the fields of its option in one protection's case."""
 
     option: Option
     effect_on: Callable[[int], dict[str, float]]
@@ -134,7 +134,7 @@ def _gaps_months(safer: Safer) -> tuple[float, float, float]:
 
 
 class _Weighing:
-    """Some candidates, weighed against the plan. A reserve shows none that is rejected."""
+    """Weighs some candidates against the plan. A reserve shows none that is rejected."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Every asset's verdict in one table, without the work of writing its case."""
+"""Lists every asset's verdict in one table, without the work of writing its case."""
 
 from collections import Counter
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What a case needs for its weighing, beyond what the judge needs."""
+"""Checks what a case needs for its weighing, beyond what the judge needs."""
 
 from collections.abc import Iterator
 from itertools import chain

@@ -1,4 +1,4 @@
-"""How far an input must move before the verdict on an option flips."""
+"""Finds how far an input must move before the verdict on an option flips."""
 
 from dataclasses import dataclass, replace
 
@@ -31,7 +31,7 @@ Flips = dict[str, float | None]
 
 @dataclass(frozen=True)
 class WeighedOptions:
-    """The options to vary: some safer policies, no two for one job, then some proposed measures."""
+    """Holds the options to vary: safer policies, no two for one job, then proposed measures."""
 
     policies: Policies
     measured: IntArray  # each measure's protection
@@ -73,7 +73,7 @@ def flip_factors(scored: Score, options: WeighedOptions) -> list[Flips]:
 
 
 class _Variants:
-    """The assets concerned, under other failure and demand rates.
+    """Models the assets concerned, under other failure and demand rates.
 
     Setting up the models costs more than running them, so many variants share one site.
     """

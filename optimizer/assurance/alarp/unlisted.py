@@ -1,4 +1,4 @@
-"""The current and the shorter intervals that the site's list lacks, which a case must weigh too.
+"""Finds the current and shorter intervals that the site's list lacks but a case must weigh.
 
 Every whole number of months is weighed here, at the least that it could cost on any calendar. Those
 that may still be practicable go on to be placed in the calendar.

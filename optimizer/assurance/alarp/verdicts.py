@@ -1,4 +1,4 @@
-"""Each asset's ALARP verdict: the judge's word on it, and the weighing of its safer options."""
+"""Decides each asset's ALARP verdict from its judgement and the weighing of its safer options."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -27,7 +27,7 @@ _VERBS = {LONGER: "relaxing", WITHDRAWN: "withdrawing"}
 
 
 class Subject(NamedTuple):
-    """The asset that one case is about, with the jobs and the protections that it involves."""
+    """Names the asset that one case is about, and the jobs and protections that it involves."""
 
     tag: str
     protection: int | None  # None for a subsystem
@@ -36,7 +36,7 @@ class Subject(NamedTuple):
 
 
 class Verdict(NamedTuple):
-    """One case's blocking issues and what it lacks, from which its verdict follows."""
+    """Holds one case's blocking issues and what it lacks, from which its verdict follows."""
 
     broken_rules: list[str]
     passed_over: list[Option]
@@ -49,7 +49,7 @@ class Verdict(NamedTuple):
 
 
 class Verdicts:
-    """The verdicts on the assets of a judged plan. `safer` holds their jobs' options."""
+    """Gives the verdicts on the assets of a judged plan. `safer` holds their jobs' options."""
 
     def __init__(self, judged: Judgement, plan: Plan, safer: SaferPolicies) -> None:
         scored, assets, jobs = judged.score, judged.score.assets, judged.score.assets.jobs

@@ -1,1 +1,1 @@
-"""Safety functions, and the tests that cover their elements."""
+"""Evaluates safety functions, and the tests that cover their elements."""

@@ -1,4 +1,4 @@
-"""Credit for a recent demand: when a real demand counts as a full test (Wood)."""
+"""Decides when a recent real demand counts as a full test (Wood)."""
 
 from dataclasses import replace
 

@@ -1,4 +1,4 @@
-"""A safety function's own columns of plan.csv."""
+"""Fills a safety function's own columns of plan.csv."""
 
 from collections.abc import Iterable
 from itertools import pairwise
@@ -38,7 +38,7 @@ _NO_COVERAGE = "A partial test of it has no coverage, so it earns no credit: giv
 
 
 class FunctionDetails:
-    """The maker of the functions' columns and notes. What no interval changes is found once."""
+    """Makes the functions' columns and notes. What no interval changes is found once."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""The doubts about a function's data that leave it open, whatever its intervals."""
+"""Finds the doubts about a function's data that leave it open, whatever its intervals."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The evaluator of safety functions and their subsystems."""
+"""Evaluates safety functions and their subsystems."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -32,7 +32,7 @@ from portfolios.site import Site
 
 
 class FunctionEvaluator(Evaluator):
-    """The model of a site's SIFs. A function has a part for each job that tests some of it."""
+    """Models a site's SIFs. A function has a part for each job that tests some of it."""
 
     table = FUNCTIONS
     may_go_untested = True

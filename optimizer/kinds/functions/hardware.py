@@ -1,4 +1,7 @@
-"""The SIL that a function's hardware allows, and its spurious trips. No test changes these."""
+"""Finds the SIL that a function's hardware allows, and its spurious trips.
+
+No test changes these.
+"""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -14,7 +17,7 @@ from optimizer.kinds.functions.rules import FunctionRules
 
 
 class Hardware:
-    """The architectural constraints and spurious trips of a site's functions.
+    """Works out the architectural constraints and spurious trips of a site's functions.
 
     Each array has an entry for each function, unless its name says otherwise.
     """

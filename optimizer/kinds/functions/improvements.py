@@ -1,4 +1,4 @@
-"""The usual changes to a function's hardware and upkeep, as changes to the model's data."""
+"""Turns the usual changes to a function's hardware and upkeep into changes to the model's data."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The functions, subsystems and elements tables as the arrays that the model takes."""
+"""Turns the functions, subsystems and elements tables into the arrays that the model takes."""
 
 from typing import Any, NamedTuple
 
@@ -25,7 +25,7 @@ Texts = NDArray[Any]
 
 
 class Structure(NamedTuple):
-    """How a site's functions are built and tested.
+    """Describes how a site's functions are built and tested.
 
     A *row* here is a row of the elements table, or a function that gives its own failure rate.
     """

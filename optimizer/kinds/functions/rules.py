@@ -1,4 +1,4 @@
-"""The limits on each function, and the tests that good practice asks of it."""
+"""Finds the limits on each function, and the tests that good practice asks of it."""
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from portfolios.site import Site
 
 
 class FunctionRules:
-    """The rules for each function, as arrays. A limit that does not apply is infinite."""
+    """Holds the rules for each function, as arrays. A limit that does not apply is infinite."""
 
     def __init__(self, site: Site, structure: Structure) -> None:
         rows, settings = site.functions, site.settings.functions

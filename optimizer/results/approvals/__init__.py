@@ -1,1 +1,1 @@
-"""Which of a plan's relaxed intervals are approved, and what may therefore be issued."""
+"""Decides which of a plan's relaxed intervals are approved, and what may therefore be issued."""

@@ -1,4 +1,4 @@
-"""What an approval rests on: the inputs and the failures of an asset and of those tied to it."""
+"""Finds what an approval rests on: the inputs and failures of an asset and of those tied to it."""
 
 import hashlib
 import json
@@ -34,7 +34,7 @@ _SETTINGS_OF_FIGURES = ("mission_months", "pfd_method", "objective", "functions"
 
 
 class Basis(NamedTuple):
-    """What one test's approval rests on."""
+    """Holds what one test's approval rests on."""
 
     fingerprint: str
     failure_dates: list[pd.Timestamp]

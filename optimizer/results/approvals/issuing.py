@@ -1,4 +1,4 @@
-"""The approval of each of a plan's intervals, and the programme that may be issued meanwhile."""
+"""Reviews the approval of a plan's intervals, and finds the programme to be issued meanwhile."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -36,7 +36,7 @@ _OF_DEFERRALS = (findings.DEFERRED, findings.DEFERRAL_NOT_APPROVED)
 
 
 class Approval(StrEnum):
-    """The words of plan.csv's column `approval`."""
+    """Lists the words of plan.csv's column `approval`."""
 
     NOT_NEEDED = "not needed"
     PROPOSED = "proposed"
@@ -46,7 +46,7 @@ class Approval(StrEnum):
 
 @dataclass(frozen=True)
 class Review:
-    """Which of a plan's intervals need an approval, and which have one."""
+    """Says which of a plan's intervals need an approval, and which have one."""
 
     planned: Score
     is_relaxed: BoolArray
@@ -59,7 +59,7 @@ class Review:
 
     @property
     def words(self) -> "pd.Series[str]":
-        """Each job's approval in a word, by its tag."""
+        """Return each job's approval in a word, by its tag."""
         jobs = self.planned.assets.jobs
         cases = {
             str(Approval.APPROVED): self.is_approved,
@@ -75,7 +75,7 @@ class Review:
 
     @property
     def counts(self) -> dict[str, int]:
-        """The number of relaxed intervals that are proposed, approved and lapsed."""
+        """Return the number of relaxed intervals that are proposed, approved and lapsed."""
         found = Counter(self.words.tolist())
         return {str(each): found[each] for each in Approval if each is not Approval.NOT_NEEDED}
 

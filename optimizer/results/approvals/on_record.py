@@ -1,4 +1,4 @@
-"""The approvals on record for each job, and whether news or changed inputs have ended them."""
+"""Finds each job's approvals on record, and whether news or changed inputs have ended them."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ INTERVAL_COLUMNS = ("full_interval_months", "partial_interval_months", "overhaul
 
 @dataclass(frozen=True)
 class Approvals:
-    """Each job's latest approval. A job that has none is given its current intervals."""
+    """Holds each job's latest approval. A job that has none is given its current intervals."""
 
     policies: Policies
     is_recorded: BoolArray
@@ -26,7 +26,7 @@ class Approvals:
 
     @property
     def stands(self) -> BoolArray:
-        """Whether each job has an approval that no news and no change of input has ended."""
+        """Return whether each job has an approval that no news and no change of input has ended."""
         return self.is_recorded & ~np.isin(self.policies.job, list(self.lapsed_because))
 
     def cover(self, policies: Policies) -> BoolArray:

@@ -1,4 +1,4 @@
-"""The parts of a turnaround's answer. Months are year-month texts."""
+"""Declares the parts of a turnaround's answer. Months are year-month texts."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -13,7 +13,7 @@ from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
 
 @dataclass(frozen=True)
 class LimitingTest:
-    """A test that stops the shutdown from slipping past some month."""
+    """Describes a test that stops the shutdown from slipping past some month."""
 
     tag: str
     latest_month: str | None  # None: no month keeps its limits
@@ -23,7 +23,7 @@ class LimitingTest:
 
 @dataclass(frozen=True)
 class Measure:
-    """Extra tests of one asset that let the shutdown wait."""
+    """Describes extra tests of one asset that let the shutdown wait."""
 
     tag: str
     kind: str  # partial tests, earlier tests or outage
@@ -36,7 +36,7 @@ class Measure:
 
 @dataclass(frozen=True)
 class Obstacle:
-    """A limit that no measure can keep."""
+    """Describes a limit that no measure can keep."""
 
     tag: str
     by: str
@@ -44,7 +44,7 @@ class Obstacle:
 
 @dataclass(frozen=True)
 class DeferredWork:
-    """A test or an overhaul that slips with the shutdown."""
+    """Describes a test or an overhaul that slips with the shutdown."""
 
     tag: str
     work: str  # full test or overhaul
@@ -58,7 +58,7 @@ class DeferredWork:
 
 @dataclass(frozen=True)
 class Affected:
-    """A function or other asset whose test slips."""
+    """Describes a function or other asset whose test slips."""
 
     tag: str
     measure: str
@@ -75,7 +75,7 @@ class Affected:
 
 @dataclass(frozen=True)
 class Wanted:
-    """The answer for one month."""
+    """Holds the answer for one month."""
 
     month: str
     allowed_as_it_is: bool
@@ -103,7 +103,7 @@ class ScopeItem:
 
 @dataclass(frozen=True)
 class ShutdownScope:
-    """The least work that the shutdown must hold, and what can wait for the next."""
+    """Lists the least work that the shutdown must hold, and what can wait for the next."""
 
     month: str
     next_shutdown: str | None
@@ -115,7 +115,7 @@ class ShutdownScope:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Turnaround(Shown):
-    """What `turnaround` gives: how far a unit's next shutdown can slip.
+    """Says how far a unit's next shutdown can slip, as `turnaround` finds it.
 
     Months are texts such as "2027-10". docs/turnaround.md explains the method.
 
@@ -175,7 +175,7 @@ class Turnaround(Shown):
     notes: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """The answer as plain values, as `proofplan turnaround --json` prints it.
+        """Return the answer as plain values, as `proofplan turnaround --json` prints it.
 
         Returns:
             A mapping of every field, with the inner records as mappings too.

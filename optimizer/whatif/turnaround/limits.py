@@ -1,4 +1,4 @@
-"""How long each test that needs a shutdown can wait, while the others slip with it."""
+"""Finds how long each test that needs a shutdown can wait, while the others slip with it."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ _MONTHS_AT_ONCE = 24
 
 @dataclass(frozen=True)
 class Limit:
-    """How long one test can wait while the others slip with it."""
+    """Says how long one test can wait while the others slip with it."""
 
     position: int  # among the jobs that slip
     latest: int | None  # None: not even the first month will do

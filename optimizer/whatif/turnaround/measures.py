@@ -1,4 +1,4 @@
-"""The cheapest extra tests that let a shutdown wait until a wanted month."""
+"""Finds the cheapest extra tests that let a shutdown wait until a wanted month."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -22,7 +22,10 @@ _ANY_MEASURE_COST = 0.01  # so that none is taken for nothing
 
 @dataclass(frozen=True)
 class Option:
-    """What one job does until the shutdown. `fulls` and `partials` are the months of its tests."""
+    """Says what one job does until the shutdown.
+
+    `fulls` and `partials` are the months of its tests.
+    """
 
     job: int
     full_months: int  # for a test that slips, its longest gap
@@ -38,7 +41,7 @@ class Option:
 
 @dataclass(frozen=True)
 class Remedied:
-    """The measures that were chosen, and where none could be found."""
+    """Holds the measures that were chosen, and where none could be found."""
 
     measures: list[Option]
     needs_outage: list[str]  # the jobs that only an outage would help, and that may take none

@@ -1,4 +1,4 @@
-"""The least work that a shutdown must hold, and what can wait for the next."""
+"""Finds the least work that a shutdown must hold, and what can wait for the next."""
 
 from typing import NamedTuple
 

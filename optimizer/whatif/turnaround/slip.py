@@ -1,4 +1,4 @@
-"""The tests and overhauls that move with a unit's next shutdown, and the gaps that they leave."""
+"""Finds the tests and overhauls that move with a unit's next shutdown, and the gaps they leave."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -23,7 +23,7 @@ LONGEST_SLIP_MONTHS = 120
 
 
 class Entries(NamedTuple):
-    """The outcomes of some policies, with an entry for each part that each one's job covers."""
+    """Holds some policies' outcomes, with an entry for each part that each one's job covers."""
 
     policy: IntArray
     part: IntArray
@@ -31,7 +31,7 @@ class Entries(NamedTuple):
 
 
 class Slip:
-    """The tests and overhauls that move with a unit's next shutdown.
+    """Holds the tests and overhauls that move with a unit's next shutdown.
 
     Its arrays have an entry for each of `jobs`. A later shutdown that is overtaken moves too.
     """

@@ -28,7 +28,7 @@ GENERIC_SOURCE = f"{GENERIC_MARK} for a "  # the start of the source of a generi
 
 
 class Device(NamedTuple):
-    """The generic type that a row is taken for, the clue that told it, and its channel count."""
+    """Holds the generic type that a row is taken for, the clue to it, and its channel count."""
 
     kind: DeviceType
     basis: str

@@ -23,7 +23,7 @@ from portfolios.schema.settings.plain import as_text
 
 @dataclass(frozen=True)
 class Filled:
-    """The cells of one column that were blank, and now hold an assumed value."""
+    """Records the cells of one column that were blank, and now hold an assumed value."""
 
     sheet: str
     group: str | None  # as in `Match`
@@ -91,7 +91,7 @@ def _rows_with_group(columns: SheetColumns, source: Source) -> BoolArray:
 
 
 class SheetFiller:
-    """One sheet while its blanks are filled, with a record of each cell filled.
+    """Fills the blanks of one sheet, and records each cell that it fills.
 
     A `group` is as in `Match`. `own_devices` are the names in the site's devices table.
     """

@@ -36,7 +36,7 @@ from portfolios.sources.sheets import Sheet
 
 @dataclass(frozen=True)
 class JoinedRecords:
-    """The site with the new records in its history, and the notes made in reading them."""
+    """Holds the site with the new records in its history, and the notes made in reading them."""
 
     site: Site
     notes: tuple[Problem, ...]

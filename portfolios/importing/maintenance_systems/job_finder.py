@@ -12,7 +12,7 @@ _PARTIAL_WORDS = re.compile(r"partial|\b\d\d? ?%|\bP[SV]S?T\b|teilhub", re.IGNOR
 
 
 class Matched(NamedTuple):
-    """A job of the site that a row is about."""
+    """Names a job of the site that a row is about."""
 
     tag: str
     device: str = ""  # where the row is about one of a subsystem's several devices
@@ -30,7 +30,7 @@ def bare_key(key: str) -> str:
 
 
 class JobFinder:
-    """An index of a site's jobs by maintenance key, by tag and by device."""
+    """Finds a site's jobs by maintenance key, by tag and by device."""
 
     def __init__(self, site: Site) -> None:
         self.table_of: dict[str, str] = {}

@@ -23,7 +23,7 @@ _HINT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 @dataclass(frozen=True)
 class Layout:
-    """One kind of list: each field's headers, with the best first, and the fields that it needs."""
+    """Describes one kind of list: each field's headers, best first, and the fields it needs."""
 
     name: str
     headers: Mapping[str, tuple[str, ...]]
@@ -50,7 +50,7 @@ def _folded(header: str) -> str:
 
 @dataclass(frozen=True)
 class Row:
-    """One row of a list, whose cells are found by the name of their field."""
+    """Holds one row of a list, whose cells are found by the name of their field."""
 
     number: int  # as the user sees it in the file
     cells: list[Any]
@@ -74,7 +74,7 @@ class Row:
 
 @dataclass
 class ExportedList:
-    """A sheet that has been recognised as another system's list, and the rows left out of it."""
+    """Holds a sheet that is recognised as another system's list, and the rows left out of it."""
 
     layout: Layout
     sheet: Sheet

@@ -1,4 +1,4 @@
-"""Every table that proofplan gives its users, as declared in columns.toml beside this file.
+"""Reads columns.toml, which declares every table that proofplan gives its users.
 
 The order of plan.csv, the workbook's headers and formats, the reading of a saved plan, the
 application's grids and the tables in docs/plan-format.md all follow from that file.
@@ -15,7 +15,7 @@ from portfolios.schema.columns import Kind
 
 @dataclass(frozen=True)
 class OutputColumn:
-    """One column of a result. The head of columns.toml explains each field."""
+    """Describes one column of a result. The head of columns.toml explains each field."""
 
     name: str
     kind: Kind
@@ -42,7 +42,10 @@ class OutputColumn:
 
 @dataclass(frozen=True)
 class OutputTable:
-    """One table of a result. `table[name]` is a column, and an unknown name raises KeyError."""
+    """Describes one table of a result.
+
+    `table[name]` is a column, and an unknown name raises KeyError.
+    """
 
     title: str
     meaning: str

@@ -1,4 +1,4 @@
-"""The keys of a plan's summary, which is a plain dict in Python and summary.json on disk.
+"""Declares the keys of a plan's summary, a plain dict in Python and summary.json on disk.
 
 A plan that was read from a folder has only the keys that its release wrote, and none at all if
 summary.json is missing. So code that may be given such a plan reads the summary with `get`.
@@ -21,7 +21,10 @@ TotalName = Literal[
 
 
 class Totals(TypedDict):
-    """The whole site's figures under one set of intervals. Money is in the site's currency."""
+    """Holds the whole site's figures under one set of intervals.
+
+    Money is in the site's currency.
+    """
 
     cost_per_year: float
     spend_per_year: float
@@ -41,7 +44,7 @@ class Totals(TypedDict):
 
 
 class LimitReached(TypedDict):
-    """How a plan stands against its risk cap or its budget."""
+    """Says how a plan stands against its risk cap or its budget."""
 
     on: str  # "risk_per_year" or "spend_per_year"
     amount: float
@@ -51,7 +54,7 @@ class LimitReached(TypedDict):
 
 
 class Levelling(TypedDict):
-    """The early tests that were added to level the crews' load."""
+    """Describes the early tests that were added to level the crews' load."""
 
     assets: int
     extra_tests: int
@@ -84,7 +87,7 @@ class Shortfall(TypedDict):
 
 
 class PlanningFacts(TypedDict, total=False):
-    """Where the intervals came from, and what only the planner knows of them."""
+    """Says where the intervals came from, and what only the planner knows of them."""
 
     intervals_from: Literal["planner", "given", "today"]
     minimised: str
@@ -100,7 +103,7 @@ class PlanningFacts(TypedDict, total=False):
 
 
 class Summary(Totals, PlanningFacts):
-    """A plan's totals, with today's under `today`, and what they rest on."""
+    """Holds a plan's totals, with today's under `today`, and what they rest on."""
 
     judged_as_of: NotRequired[str]  # the month; a plan of release 2 lacks this and the next
     states: NotRequired[dict[str, int]]  # the number of assets in each state

@@ -1,4 +1,4 @@
-"""The settings of site.toml."""
+"""Declares the settings of site.toml."""
 
 import math
 from collections.abc import Mapping
@@ -20,7 +20,7 @@ LONGEST_HORIZON_MONTHS = 600
 
 @dataclass(frozen=True)
 class Category:
-    """One hazard category, with the cost of an event and its disproportion factor."""
+    """Describes one hazard category, with the cost of an event and its disproportion factor."""
 
     cost: float = setting(Kind.NUMBER, "Cost of one event.", unit="money", at_least=0)
     disproportion: float = setting(Kind.NUMBER, "Disproportion factor.", at_least=1)
@@ -50,7 +50,7 @@ def categories_at(values: AlarpSettings) -> dict[str, Category]:
 
 @dataclass(frozen=True)
 class Settings:
-    """All the settings of a site. Each field is a key or a section of site.toml."""
+    """Holds all the settings of a site. Each field is a key or a section of site.toml."""
 
     format_version: int = setting(Kind.WHOLE, "The file format.", FORMAT_VERSION, at_least=1)
     name: str = setting(Kind.TEXT, "The site's name in reports.", "Unnamed site")

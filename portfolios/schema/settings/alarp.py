@@ -1,4 +1,4 @@
-"""The [alarp] section: values of harm, discount rates and tolerability criteria."""
+"""Declares the [alarp] section: values of harm, discount rates and tolerability criteria."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The [evidence] section: how the plant's records update failure rates."""
+"""Declares the [evidence] section: how the plant's records update failure rates."""
 
 from dataclasses import dataclass
 

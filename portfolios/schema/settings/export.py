@@ -1,4 +1,4 @@
-"""The [export] section: the change list's columns, as a site's maintenance system names them."""
+"""Declares the [export] section: the maintenance system's names for the change list's columns."""
 
 from dataclasses import astuple, dataclass
 from datetime import date

@@ -1,4 +1,4 @@
-"""How a setting is declared.
+"""Defines how a setting is declared.
 
 A settings class is a frozen dataclass. Each field is a `setting`, another settings class (a
 section of site.toml), a tuple of values, or a mapping from names to values or settings classes.

@@ -1,4 +1,4 @@
-"""The [functions] section: good practice, the risk graph and common cause."""
+"""Declares the [functions] section: good practice, the risk graph and common cause."""
 
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
@@ -21,7 +21,10 @@ _OUTCOMES = (*CLASSES, REDESIGN)
 
 @dataclass(frozen=True)
 class MustTest:
-    """One category's row of the test-or-not table. SIL 1 to 4 are always tested, so have none."""
+    """Holds one category's row of the test-or-not table.
+
+    SIL 1 to 4 are always tested, so have none.
+    """
 
     sil_e: bool = setting(Kind.FLAG, "A SIL E function must be tested.", True)
     m_l: bool = setting(Kind.FLAG, "An M/L function must be tested.", False)

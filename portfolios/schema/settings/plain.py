@@ -1,4 +1,4 @@
-"""Settings as plain dicts, lists and values, as site.toml holds them."""
+"""Turns settings into the plain dicts, lists and values that site.toml holds."""
 
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass

@@ -1,4 +1,4 @@
-"""The [practice] section: site rules that limit a plan, whatever the calculations allow."""
+"""Declares the [practice] section: site rules that limit a plan, whatever calculations allow."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

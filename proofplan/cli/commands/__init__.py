@@ -1,1 +1,1 @@
-"""The commands. A function here that is called NAME_command is the command NAME."""
+"""Holds the commands. A function here that is called NAME_command is the command NAME."""

@@ -1,4 +1,4 @@
-"""The command `alarp`."""
+"""Defines the command `alarp`."""
 
 import json
 from collections import Counter

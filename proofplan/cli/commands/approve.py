@@ -1,4 +1,4 @@
-"""The command `approve`."""
+"""Defines the command `approve`."""
 
 from pathlib import Path
 from typing import Annotated

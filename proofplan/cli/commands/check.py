@@ -1,4 +1,4 @@
-"""The command `check`."""
+"""Defines the command `check`."""
 
 from proofplan.cli.arguments import JsonOption, SiteArgument, UpdatedRates, site_given
 from proofplan.cli.json_output import echo_json

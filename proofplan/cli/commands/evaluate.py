@@ -1,4 +1,4 @@
-"""The command `evaluate`."""
+"""Defines the command `evaluate`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The commands `evidence` and `compliance`."""
+"""Defines the commands `evidence` and `compliance`."""
 
 from typing import Annotated
 

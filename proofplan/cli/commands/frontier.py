@@ -1,4 +1,4 @@
-"""The command `frontier`."""
+"""Defines the command `frontier`."""
 
 from pathlib import Path
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The command `import`."""
+"""Defines the command `import`."""
 
 from dataclasses import asdict
 from pathlib import Path

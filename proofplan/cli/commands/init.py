@@ -1,4 +1,4 @@
-"""The command `init`."""
+"""Defines the command `init`."""
 
 from pathlib import Path
 from typing import Annotated

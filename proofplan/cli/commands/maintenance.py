@@ -1,4 +1,4 @@
-"""The commands `changes` and `reconcile`."""
+"""Defines the commands `changes` and `reconcile`."""
 
 from pathlib import Path
 from typing import Annotated

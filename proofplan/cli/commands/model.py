@@ -1,4 +1,4 @@
-"""The command `model`, which has a subcommand for each published model."""
+"""Defines the command `model`, which has a subcommand for each published model."""
 
 import typer
 

@@ -1,4 +1,4 @@
-"""The command `plan`."""
+"""Defines the command `plan`."""
 
 import time
 from pathlib import Path

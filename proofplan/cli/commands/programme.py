@@ -1,4 +1,4 @@
-"""The commands `record`, `status` and `roll`."""
+"""Defines the commands `record`, `status` and `roll`."""
 
 from pathlib import Path
 from typing import Annotated

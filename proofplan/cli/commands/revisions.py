@@ -1,4 +1,4 @@
-"""The commands `revisions` and `restore`."""
+"""Defines the commands `revisions` and `restore`."""
 
 from typing import Annotated
 

@@ -1,4 +1,4 @@
-"""The command `sheet`."""
+"""Defines the command `sheet`."""
 
 from collections import Counter
 from dataclasses import asdict

@@ -1,4 +1,4 @@
-"""The command `turnaround`."""
+"""Defines the command `turnaround`."""
 
 from collections.abc import Iterator
 from functools import partial

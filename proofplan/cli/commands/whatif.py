@@ -1,4 +1,4 @@
-"""The commands `whatif`, `defer` and `scenarios`."""
+"""Defines the commands `whatif`, `defer` and `scenarios`."""
 
 from dataclasses import asdict
 from pathlib import Path

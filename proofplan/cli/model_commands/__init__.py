@@ -1,4 +1,4 @@
-"""The subcommands of `model`: a module for each published model, and here what they share."""
+"""Holds what the subcommands of `model` share. Each published model has its own module."""
 
 from __future__ import annotations
 

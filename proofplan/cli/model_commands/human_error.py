@@ -1,4 +1,4 @@
-"""The subcommand for Zipoli et al.'s human error probability."""
+"""Defines the subcommand for Zipoli et al.'s human error probability."""
 
 from dataclasses import asdict
 from typing import Annotated

@@ -1,4 +1,4 @@
-"""The subcommand for Weiss's inspection policies."""
+"""Defines the subcommand for Weiss's inspection policies."""
 
 from typing import Annotated, Any
 

@@ -1,4 +1,4 @@
-"""The subcommand for Khakzad et al.'s corroding pipeline."""
+"""Defines the subcommand for Khakzad et al.'s corroding pipeline."""
 
 from typing import Annotated, Any
 

@@ -1,4 +1,4 @@
-"""The subcommand for Lee et al.'s relief valve."""
+"""Defines the subcommand for Lee et al.'s relief valve."""
 
 from dataclasses import replace
 from typing import Annotated, Any

@@ -1,4 +1,4 @@
-"""The subcommand for Wood's safety functions."""
+"""Defines the subcommand for Wood's safety functions."""
 
 from typing import Annotated, Any
 

@@ -1,1 +1,1 @@
-"""What several screens are made of."""
+"""Holds the parts that several screens are made of."""

@@ -1,4 +1,4 @@
-"""A place for the answer to a slow question, and for the document that records it."""
+"""Draws a place for the answer to a slow question, and for the document that records it."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,7 +14,10 @@ Found = TypeVar("Found")
 
 
 class Answer:
-    """A box for an answer. It empties when one of `inputs` changes, so it is never out of date."""
+    """Shows an answer in a box.
+
+    It empties when one of `inputs` changes, so it is never out of date.
+    """
 
     def __init__(self, tab: Tab, *inputs: Any) -> None:
         self._tab, self.box = tab, w.box("stack grow")

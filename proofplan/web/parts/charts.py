@@ -1,4 +1,4 @@
-"""The charts. Tooltips are drawn as plain text, so that a user's name is never markup."""
+"""Draws the charts. Tooltips are drawn as plain text, so that a user's name is never markup."""
 
 from collections.abc import Sequence
 from itertools import groupby

@@ -1,4 +1,4 @@
-"""Choices that several questions share: which assets, and which intervals to start from."""
+"""Offers choices that several questions share: which assets, and which intervals to start from."""
 
 from typing import Any
 
@@ -34,7 +34,7 @@ def group_select(plan: proofplan.Plan, values: dict[str, Any]) -> Any:
 
 
 class Baseline:
-    """The choice between the plan and today's intervals as the start of a question."""
+    """Lets the user start a question from the plan or from today's intervals."""
 
     def __init__(self, plan: proofplan.Plan, draft: Draft) -> None:
         self._plan = plan

@@ -1,4 +1,4 @@
-"""What has been typed into a form and not yet saved."""
+"""Keeps what has been typed into a form and not yet saved."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -11,7 +11,7 @@ from proofplan.web.parts.tab import Tab
 
 
 class Draft:
-    """A form's `values`, which start from `saved` and are kept on disk as they are typed."""
+    """Holds a form's `values`, which start from `saved` and are kept on disk as they are typed."""
 
     def __init__(self, tab: Tab, name: str, saved: dict[str, Any] | list[dict[str, Any]]) -> None:
         self._kept, self._name, self._saved = tab.work.drafts, name, saved

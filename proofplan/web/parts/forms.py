@@ -1,4 +1,4 @@
-"""Forms that change the site. They hand it text, and it checks every value."""
+"""Draws forms that change the site. They hand it text, and it checks every value."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import fields

@@ -1,4 +1,4 @@
-"""Tables that can be long: sorted, filtered and searched in the browser."""
+"""Draws long tables, which are sorted, filtered and searched in the browser."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

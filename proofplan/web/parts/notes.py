@@ -1,4 +1,4 @@
-"""What was ignored, assumed and converted in reading a site."""
+"""Shows what was ignored, assumed and converted in reading a site."""
 
 from textwrap import shorten
 

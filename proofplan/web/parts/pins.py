@@ -1,4 +1,4 @@
-"""The site's pins, each with a button that removes it."""
+"""Lists the site's pins, each with a button that removes it."""
 
 from collections.abc import Container
 from functools import partial

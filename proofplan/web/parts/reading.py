@@ -1,4 +1,4 @@
-"""The choices of how a file's dates, numbers and letters are read."""
+"""Offers the choices of how a file's dates, numbers and letters are read."""
 
 from nicegui import ui
 

@@ -1,4 +1,4 @@
-"""Rules on a file's rows: a column's header, and the cells that count under it."""
+"""Lets the user set rules on a file's rows: a column's header, and the cells that count."""
 
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from functools import partial

@@ -1,4 +1,4 @@
-"""One browser tab: the work and the screen that it shows, and how it runs a slow step."""
+"""Keeps the work and the screen that one browser tab shows, and runs its slow steps."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator
@@ -18,7 +18,10 @@ from proofplan.web.state.workspace import Workspace
 
 @dataclass
 class Tab:
-    """The state of one browser tab. `memory` keeps choices, such as a search, over a redraw."""
+    """Holds the state of one browser tab.
+
+    `memory` keeps choices, such as a search, over a redraw.
+    """
 
     workspace: Workspace
     redraw: Callable[[], Awaitable[None]]

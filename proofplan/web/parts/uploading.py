@@ -1,4 +1,4 @@
-"""A place to drop files."""
+"""Draws a place to drop files."""
 
 from collections.abc import Awaitable, Callable
 

@@ -1,4 +1,7 @@
-"""Small pieces of every screen. Users' text goes only into labels and values, never into markup."""
+"""Draws the small pieces of every screen.
+
+Users' text goes only into labels and values, never into markup.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial

@@ -1,1 +1,1 @@
-"""The screens, each in a module, or in a folder with its panels."""
+"""Holds the screens, each in a module, or in a folder with its panels."""

@@ -1,4 +1,4 @@
-"""The Activity screen: every revision of the site, the rows that it changed, and Restore."""
+"""Draws the Activity screen: each revision of the site, the rows that it changed, and Restore."""
 
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The ALARP screen: the register of verdicts, and the justifications that complete a case."""
+"""Draws the ALARP screen: the register of verdicts, and justifications that complete a case."""
 
 import asyncio
 from datetime import date

@@ -1,4 +1,4 @@
-"""The Files screen: every output, and the folder that keeps them."""
+"""Draws the Files screen: every output, and the folder that keeps them."""
 
 import tempfile
 from collections.abc import Callable

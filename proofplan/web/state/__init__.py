@@ -1,1 +1,1 @@
-"""What the server holds and keeps on disk. Nothing here draws a page."""
+"""Holds the server's state, and keeps it on disk. Nothing here draws a page."""

@@ -1,4 +1,4 @@
-"""The frontier and the scenarios' comparison, which are slow to make, kept over a restart."""
+"""Keeps the frontier and the scenarios' comparison over a restart, as they are slow to make."""
 
 import json
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""The choices that the user has made for one piece of work, which `work.json` keeps."""
+"""Keeps in `work.json` the choices that the user has made for one piece of work."""
 
 import json
 from contextlib import suppress
@@ -11,7 +11,7 @@ CHOICES_FILE = "work.json"
 
 @dataclass
 class Choices:
-    """The user's choices that are no part of the site."""
+    """Holds the user's choices that are no part of the site."""
 
     title: str = ""
     digest: str = ""

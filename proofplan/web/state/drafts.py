@@ -1,4 +1,4 @@
-"""What has been typed into a work's forms and not saved. It outlives a reload and a restart."""
+"""Keeps what has been typed into a work's forms and not saved, over a reload or a restart."""
 
 import json
 import threading
@@ -11,7 +11,10 @@ _FILE = ".drafts.json"
 
 
 class Drafts:
-    """The unsaved values of each form. A draft is dropped if the saved values under it change."""
+    """Keeps the unsaved values of each form.
+
+    A draft is dropped if the saved values under it change.
+    """
 
     def __init__(self, work_folder: Path) -> None:
         self._path, self._changing = work_folder / _FILE, threading.Lock()

@@ -1,4 +1,4 @@
-"""Files on their way into a site: one whole site, or registers taken one after another."""
+"""Holds the files that are being imported: one whole site, or registers one after another."""
 
 import threading
 from collections.abc import Callable, Mapping
@@ -28,7 +28,7 @@ from proofplan.web.state.uploads import ORIGINALS
 
 
 class Intake:
-    """The files that are being imported, the user's choices for them, and their latest reading.
+    """Holds the files being imported, the user's choices for them, and their latest reading.
 
     `options` is None while the first of `paths` is read as a whole site.
     """

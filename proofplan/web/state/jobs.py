@@ -1,4 +1,4 @@
-"""A long task in the background, with its progress and its Stop."""
+"""Runs a long task in the background, with its progress and its Stop."""
 
 import logging
 import threading
@@ -11,7 +11,7 @@ from proofplan.memory import OUT_OF_MEMORY, is_out_of_memory
 
 
 class Job:
-    """One work's background task. All share `solve_lock`, so that one solve runs at a time."""
+    """Runs one work's background task. All share `solve_lock`, so that one solve runs at a time."""
 
     def __init__(self, solve_lock: threading.Lock) -> None:
         self._solve_lock = solve_lock

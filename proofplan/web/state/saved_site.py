@@ -1,4 +1,4 @@
-"""The site of one piece of work, as its folder holds it. Other programs may change it too."""
+"""Follows the site in one work's folder, which other programs may change too."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -25,7 +25,7 @@ _FIRST_READING = "The files as first read"
 
 
 class SavedSite:
-    """A work's site folder, with the last `site` that read well and any `error` since then."""
+    """Holds a work's site folder, the last `site` that read well and any `error` since then."""
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._place = folder, SitePlace.of(folder)
@@ -85,7 +85,7 @@ class SavedSite:
 
 
 class Original:
-    """The site that a piece of work was copied from, which the application never changes."""
+    """Names the site that a work was copied from, which the application never changes."""
 
     def __init__(self, path: str, digest: str) -> None:
         self._place, self._digest = SitePlace.of(Path(path)) if path else None, digest

@@ -1,4 +1,4 @@
-"""The solves that run in the background: a plan, the frontier, scenarios and a roll forward."""
+"""Runs the solves in the background: a plan, the frontier, scenarios and a roll forward."""
 
 from dataclasses import replace
 from typing import Any

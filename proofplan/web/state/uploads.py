@@ -1,4 +1,4 @@
-"""The copies of the files that a user drops, and the archives that they download."""
+"""Keeps copies of the files that a user drops, and makes the archives that they download."""
 
 import io
 import json

@@ -1,4 +1,4 @@
-"""One piece of work: a site, its plan and its answers, kept in step with their folder."""
+"""Keeps one piece of work, which is a site, its plan and its answers, in step with its folder."""
 
 import json
 import threading
@@ -46,7 +46,10 @@ def with_rates(site: proofplan.Site, updated: bool) -> proofplan.Site:
 
 
 class Work:
-    """One site with its plan. `change_count` rises whenever a screen should be drawn again."""
+    """Holds one site with its plan.
+
+    `change_count` rises whenever a screen should be drawn again.
+    """
 
     def __init__(self, folder: Path, solve_lock: threading.Lock) -> None:
         self.folder, self.name, self.choices = folder, folder.name, Choices.read(folder)

@@ -1,4 +1,4 @@
-"""The folder that holds all of a user's work, with a folder for each site."""
+"""Manages the folder that holds all of a user's work, with a folder for each site."""
 
 import threading
 from datetime import datetime
@@ -22,7 +22,7 @@ class SavedWork(NamedTuple):
 
 
 class Workspace:
-    """All of a user's work. Nothing outside `folder` is written."""
+    """Holds all of a user's work. Nothing outside `folder` is written."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder

@@ -1,1 +1,1 @@
-"""The Assets screen and its panels."""
+"""Holds the Assets screen and its panels."""

@@ -1,4 +1,4 @@
-"""The panel for one asset: why it has its interval, and what else could be done with it."""
+"""Draws the panel for one asset: why it has its interval, and what else could be done with it."""
 
 import asyncio
 from collections.abc import Awaitable, Callable

@@ -1,4 +1,4 @@
-"""The form that defers one test, makes the record to sign, and records its approval."""
+"""Draws the form that defers one test, makes the record to sign, and records its approval."""
 
 from datetime import date
 from functools import partial

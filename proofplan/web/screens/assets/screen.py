@@ -1,4 +1,4 @@
-"""The Assets screen: one grid of the whole plan, and a panel for the row that is open."""
+"""Draws the Assets screen: one grid of the whole plan, and a panel for the row that is open."""
 
 from collections.abc import Callable
 from typing import Any

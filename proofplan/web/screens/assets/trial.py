@@ -1,4 +1,4 @@
-"""The form that tries another interval for one asset, and pins it."""
+"""Draws the form that tries another interval for one asset, and pins it."""
 
 import asyncio
 from collections.abc import Awaitable, Callable

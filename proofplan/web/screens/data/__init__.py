@@ -1,1 +1,1 @@
-"""The Data screen and its panels."""
+"""Holds the Data screen and its panels."""

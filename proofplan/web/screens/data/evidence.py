@@ -1,4 +1,4 @@
-"""What the plant's own records say of failure rates and demands, and today's compliance."""
+"""Shows what the plant's own records say of failure rates and demands, and today's compliance."""
 
 from datetime import date
 

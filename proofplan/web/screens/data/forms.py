@@ -1,4 +1,4 @@
-"""Forms for crews, shutdowns, categories and site rules. The site checks every value."""
+"""Draws forms for crews, shutdowns, categories and site rules. The site checks every value."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial

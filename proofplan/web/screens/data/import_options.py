@@ -1,4 +1,4 @@
-"""The choices of an import beyond its columns: values for blank cells, and rules for rows."""
+"""Offers an import's choices beyond its columns: values for blank cells, and rules for rows."""
 
 from collections.abc import Awaitable, Callable
 from functools import partial

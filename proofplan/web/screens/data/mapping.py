@@ -1,4 +1,4 @@
-"""The Data screen during an import: map the columns, fill what is missing and fix errors."""
+"""Draws the Data screen during an import, to map columns, fill what is missing and fix errors."""
 
 import re
 from collections.abc import Awaitable

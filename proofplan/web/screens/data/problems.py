@@ -1,4 +1,4 @@
-"""The errors in a user's files, grouped by cause, with a field to fix each cell."""
+"""Shows the errors in a user's files, grouped by cause, with a field to fix each cell."""
 
 from collections.abc import Mapping
 from functools import partial

@@ -1,4 +1,4 @@
-"""The Data screen: what was read, ignored and assumed, and the site's tables and forms."""
+"""Draws the Data screen: what was read, ignored and assumed, and the site's tables and forms."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""Forms for the settings of site.toml, except the categories and the site rules."""
+"""Draws forms for the settings of site.toml, except the categories and the site rules."""
 
 from collections.abc import Mapping
 from functools import partial

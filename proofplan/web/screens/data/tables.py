@@ -1,4 +1,4 @@
-"""The editor for any table of the site, whose cells can be changed in place."""
+"""Draws the editor for any table of the site, whose cells can be changed in place."""
 
 import asyncio
 from functools import partial

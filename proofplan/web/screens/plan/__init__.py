@@ -1,1 +1,1 @@
-"""The Plan screen and its panels."""
+"""Holds the Plan screen and its panels."""

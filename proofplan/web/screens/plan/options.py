@@ -1,4 +1,4 @@
-"""The form that says what a plan should aim at, and starts it."""
+"""Draws the form that says what a plan should aim at, and starts it."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""The Plan screen: it starts a plan, and shows the result beside today's figures."""
+"""Draws the Plan screen, which starts a plan and shows the result beside today's figures."""
 
 from collections.abc import Callable, Mapping
 from functools import partial

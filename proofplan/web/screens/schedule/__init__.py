@@ -1,1 +1,1 @@
-"""The Schedule screen and its panels."""
+"""Holds the Schedule screen and its panels."""

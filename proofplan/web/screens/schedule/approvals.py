@@ -1,4 +1,4 @@
-"""The plan's relaxed intervals, with a form that approves one of them or a group."""
+"""Lists the plan's relaxed intervals, with a form that approves one of them or a group."""
 
 from collections.abc import Iterator
 from datetime import date

@@ -1,4 +1,4 @@
-"""The plan and the maintenance system: what to change in it, and where the two disagree."""
+"""Shows what to change in the maintenance system, and where it disagrees with the plan."""
 
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The dialogs that enter one result, or import many, into the site's history."""
+"""Draws the dialogs that enter one result, or import many, into the site's history."""
 
 from datetime import date
 from functools import partial

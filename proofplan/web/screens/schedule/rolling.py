@@ -1,4 +1,4 @@
-"""The form that moves the site and its plan on to a later start, as new work."""
+"""Draws the form that moves the site and its plan on to a later start, as new work."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""The Schedule screen: each crew's months, and the tests in the one that is chosen."""
+"""Draws the Schedule screen: each crew's months, and the tests in the one that is chosen."""
 
 from collections.abc import Callable
 from datetime import date

@@ -1,4 +1,4 @@
-"""Where the programme stands on a day: each test's state, and each asset's."""
+"""Shows where the programme stands on a day: each test's state, and each asset's."""
 
 from datetime import date
 from functools import partial

@@ -1,1 +1,1 @@
-"""The Start screen and its panels."""
+"""Holds the Start screen and its panels."""

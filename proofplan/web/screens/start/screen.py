@@ -1,4 +1,4 @@
-"""The Start screen: drop files, try the demo, or reopen earlier work."""
+"""Draws the Start screen, where the user drops files, tries the demo or reopens earlier work."""
 
 from collections.abc import Callable
 from functools import partial

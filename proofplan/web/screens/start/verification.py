@@ -1,4 +1,4 @@
-"""The dialog that compares the models with published and independent values."""
+"""Draws the dialog that compares the models with published and independent values."""
 
 from functools import partial
 

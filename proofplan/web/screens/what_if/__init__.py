@@ -1,1 +1,1 @@
-"""The What if screen and its panels."""
+"""Holds the What if screen and its panels."""

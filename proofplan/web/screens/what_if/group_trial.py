@@ -1,4 +1,4 @@
-"""The form that tries other intervals for whole groups of assets, judged together."""
+"""Draws the form that tries other intervals for whole groups of assets, judged together."""
 
 from datetime import date
 from functools import partial

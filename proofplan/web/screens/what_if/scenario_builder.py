@@ -1,4 +1,4 @@
-"""The form that adds one change to a scenario."""
+"""Draws the form that adds one change to a scenario."""
 
 from collections.abc import Callable
 from functools import partial

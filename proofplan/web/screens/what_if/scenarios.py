@@ -1,4 +1,4 @@
-"""The Scenarios page: changes to the site, each planned afresh and set side by side."""
+"""Draws the Scenarios page: changes to the site, each planned afresh and set side by side."""
 
 from datetime import date
 from functools import partial

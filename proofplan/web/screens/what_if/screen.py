@@ -1,4 +1,4 @@
-"""The What if screen: groups, scenarios, the frontier and turnarounds. It changes no plan."""
+"""Draws the What if screen: groups, scenarios, the frontier and turnarounds. It changes no plan."""
 
 from functools import partial
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""The Turnaround page: how far a shutdown can slip, and what would let it slip further."""
+"""Draws the Turnaround page: how far a shutdown can slip, and what would let it slip further."""
 
 from collections.abc import Sequence
 from datetime import date
