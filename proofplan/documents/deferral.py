@@ -4,6 +4,7 @@ from optimizer.judge.judgement import State
 from optimizer.whatif.deferral import Deferral
 from portfolios.number_formats import figure_text, interval_text, money_text, percent_text
 from portfolios.schema.deferrals import PARTIAL
+from portfolios.schema.equipment import EQUIPMENT
 from proofplan.documents.templates import render
 from proofplan.wording.answers import allowed_text, grounds, reliance_text
 
@@ -63,7 +64,7 @@ def facts(deferral: Deferral) -> dict[str, str]:
         "Peak PFD": deferral.peak_pfd
         and f"{figure_text(deferral.peak_pfd)}, just before the deferred test",
     }
-    if deferral.measure == "readiness":
+    if deferral.measure == EQUIPMENT.measure:
         rows["Downtime cost added"] = money_text(deferral.added_downtime_cost, currency)
     elif deferral.added_risk is None:
         rows["Risk added"] = "not priced"

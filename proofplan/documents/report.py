@@ -15,6 +15,7 @@ from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 from optimizer.results.verdicts import with_states
 from portfolios.number_formats import rounded
+from portfolios.schema.equipment import EQUIPMENT
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
 from proofplan.documents.templates import LONGEST_WHOLE_TAG, render
@@ -157,6 +158,7 @@ def _chart_data(plan: Plan, named: set[str]) -> dict[str, Any]:
             "cost": costs.cost_per_year.round().astype(int),
             "meets": costs.meets_target.astype(int),
         },
+        "readiness": EQUIPMENT.measure,
         "curves": {row: _curve(curves, tags[row]) for row in _rows_with_curves(table, named)},
         "load": {name: _coded(plan.crew_load[name]) for name in _LOAD_COLUMNS.split()},
         "intervals": {

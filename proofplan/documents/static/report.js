@@ -84,7 +84,7 @@ function openAsset(asset) {
 function drawOverTime(asset) {
   const [months, figures] = data.curves[assets.indexOf(asset)] ?? [[], []], span = data.months.length - 1;
   const levels = [...figures, asset.value, asset.target].filter((each) => each != null), high = Math.max(0, ...levels);
-  const low = asset.measure === "readiness" ? Math.min(...levels, high - 0.01) : 0;
+  const low = asset.measure === data.readiness ? Math.min(...levels, high - 0.01) : 0;
   const chart = new Chart(byId("over-time"), { title: asset.measure.replace("avg", ""), span, low, high });
   byId("asset-no-curve").hidden = months.length > 0;
   if (months.length) chart.line("At each moment", "curve", months.map((month, at) => [month, figures[at]]));

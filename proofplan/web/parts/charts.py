@@ -10,6 +10,7 @@ from nicegui import ui
 import proofplan
 from optimizer.planning.frontier import unbeaten
 from optimizer.whatif.sweep import Sweep
+from portfolios.schema.equipment import EQUIPMENT
 from portfolios.schema.outputs import OUTPUTS
 from proofplan.web.parts.widgets import named
 
@@ -74,7 +75,7 @@ def figure_against_interval(
         side = "insideEndBottom" if values[-1] > sweep.target else "insideEndTop"
         marks.append(_mark("yAxis", sweep.target, f"Target {sweep.target:g}", RED, side))
         values.append(sweep.target)
-    if sweep.measure == "readiness":
+    if sweep.measure == EQUIPMENT.measure:
         y["scale"] = True
     line = _line(sweep.measure, points, marks)
     by_verdict = groupby(enumerate(sweep.allowed, 1), itemgetter(1))
@@ -101,7 +102,7 @@ def figure_over_time(
     year = {":formatter": "v => Number.isInteger(v) ? String(v) : ''"}
     x = {"min": "dataMin", "max": "dataMax", "minInterval": 1, "axisLabel": year}
     x["axisPointer"] = {"label": {":formatter": "p => String(Math.floor(p.value))"}}
-    y = {"scale": measure == "readiness", "axisLabel": {":formatter": _DIGITS}}
+    y = {"scale": measure == EQUIPMENT.measure, "axisLabel": {":formatter": _DIGITS}}
     grid = {"left": 8, "right": 22, "top": 12, "bottom": 22}
     return _chart("Figure over time", x, y, [_line(measure, points, [])], grid=grid)
 

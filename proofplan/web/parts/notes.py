@@ -13,7 +13,9 @@ from proofplan.wording.labels import name_in_words
 from proofplan.wording.remedies import with_saved_flags
 
 _LONGEST_DEFAULT = 80
-_KINDS = {"warning": "Warning", "ignored": "Ignored", "converted": "Converted"}
+WARNING, IGNORED, ASSUMED = TO_LOOK_AT = "Warning", "Ignored", "Assumed"
+CONVERTED, DEFAULT = "Converted", "Default"
+_KINDS = {"warning": WARNING, "ignored": IGNORED, "converted": CONVERTED}
 _NOTE_COLUMNS = [
     grids.column("kind", "What", 105, "state"),
     grids.column("place", "Where", 270, wrapText=True, autoHeight=True),
@@ -48,16 +50,11 @@ def note_rows(site: proofplan.Site) -> list[grids.Row]:
         ]
 
     assumed = [
-        row("Assumed", table, column, f"in {counted(count, 'row')}")
+        row(ASSUMED, table, column, f"in {counted(count, 'row')}")
         for table, column, count in assumed_counts(site)
     ]
     defaults = [
-        row(
-            "Default",
-            each.table,
-            each.column.replace(".", ", "),
-            _short(each.text),
-        )
+        row(DEFAULT, each.table, each.column.replace(".", ", "), _short(each.text))
         for each in sorted(site.defaults, key=lambda each: each.table == "settings")
     ]
     return [*noted("warning"), *noted("ignored"), *assumed, *noted("converted"), *defaults]

@@ -1,6 +1,5 @@
 """Draws the Data screen during an import, to map columns, fill what is missing and fix errors."""
 
-import re
 from collections.abc import Awaitable
 from functools import partial
 from typing import Any
@@ -14,7 +13,7 @@ from portfolios.schema.problems import counted
 from portfolios.writing import tables_with_rows
 from proofplan.api.intake import header_choices
 from proofplan.web.parts import widgets as w
-from proofplan.web.parts.notes import note_rows
+from proofplan.web.parts.notes import DEFAULT, TO_LOOK_AT, note_rows
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import ask_for_file
 from proofplan.web.screens.data import import_options, problems
@@ -159,8 +158,7 @@ def _draw_columns(intake: Intake, choose: Choose) -> None:
 
 def _label(header: str) -> str:
     group, _, name = header.rpartition(GROUP_MARK)
-    label = name_in_words(f"{group}: {name}" if group else name)
-    return re.sub(r"(?<=.) element$", " tag", label) if label != "Final element" else label
+    return name_in_words(f"{group}: {'tag' if name == 'element' else name}" if group else name)
 
 
 async def _map(intake: Intake, choose: Choose, column: MappedColumn, event: Any) -> None:
@@ -189,8 +187,8 @@ def _draw_details(tab: Tab, intake: Intake) -> None:
     if site is None:
         problems.draw(tab, intake)
         return
-    notes = [each for each in note_rows(site) if each["kind"] != "Default"]
+    notes = [each for each in note_rows(site) if each["kind"] != DEFAULT]
     for kind in dict.fromkeys(each["kind"] for each in notes):
         own = [f"{each['place']}: {each['text']}" for each in notes if each["kind"] == kind]
-        with w.fold(f"{kind}: {len(own):,}", kind != "Converted"):
+        with w.fold(f"{kind}: {len(own):,}", kind in TO_LOOK_AT):
             w.bullets(own, "small")

@@ -6,7 +6,7 @@ from functools import partial
 from portfolios.schema.problems import counted
 from portfolios.writing import tables_with_rows
 from proofplan.web.parts import widgets as w
-from proofplan.web.parts.notes import draw_notes, note_rows
+from proofplan.web.parts.notes import TO_LOOK_AT, draw_notes, note_rows
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import drop_zone
 from proofplan.web.screens.data import evidence, forms, mapping, settings, tables
@@ -65,7 +65,7 @@ def _draw_drop_zone(tab: Tab) -> None:
 def _draw_overview(tab: Tab) -> None:
     site = tab.work.require_site()
     notes = note_rows(site)
-    if doubts := sum(each["kind"] in ("Warning", "Ignored", "Assumed") for each in notes):
+    if doubts := sum(each["kind"] in TO_LOOK_AT for each in notes):
         w.banner(
             "warn", f"There is no error, but {counted(doubts, 'point')} to look at, listed first."
         )
