@@ -26,6 +26,10 @@ def whole_text(number: float) -> str:
     return f"{number:,.0f}"
 
 
+def megabytes_text(size_bytes: float) -> str:
+    return f"{whole_text(size_bytes / 1e6)} MB"
+
+
 def figure_text(value: Any, digits: int = 4) -> str:
     """Return a PFDavg, a rate or a ratio to so many significant digits, or "-" for a blank.
 

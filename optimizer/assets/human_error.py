@@ -68,5 +68,5 @@ def _describe(task: str, result: TaskAssessment) -> str:
     if result.driving_factor:
         parts.append(f"driven by {result.driving_factor}")
     if result.conflict > HIGH_CONFLICT:
-        parts.append(f"the experts conflict strongly ({result.conflict:.2f})")
+        parts.append(f"the experts conflict strongly ({figure_text(result.conflict, 2)})")
     return ", ".join(parts)

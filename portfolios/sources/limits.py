@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from portfolios.number_formats import megabytes_text
 from portfolios.schema.problems import InputError, Problem
 
 FILE_BYTES = 250_000_000
@@ -13,7 +14,7 @@ CELLS = 30_000_000  # rows times columns, out to a sheet's furthest value
 
 def check_bytes(name: str, size: int, limit: int, what: str = "The file") -> None:
     if size > limit:
-        cause = f"{what} is {size / 1e6:,.0f} MB, and the limit is {limit / 1e6:,.0f} MB"
+        cause = f"{what} is {megabytes_text(size)}, and the limit is {megabytes_text(limit)}"
         raise InputError(Problem(name, cause=cause, remedy="Remove what the plan does not need"))
 
 

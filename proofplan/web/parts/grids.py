@@ -16,7 +16,7 @@ ONE_ROW = {"mode": "singleRow", "checkboxes": False, "enableClickSelection": Tru
 _FORMATS = {
     "whole": "p.value.toLocaleString('en-GB', {maximumFractionDigits: 0})",
     "hours": "p.value.toLocaleString('en-GB', {maximumFractionDigits: 1})",
-    "figure": "p.value && Math.abs(p.value) < 1e-5 ? p.value.toExponential(2) : "
+    "figure": "p.value && Math.abs(p.value) < 1e-4 ? p.value.toExponential(2) : "
     "String(Number(p.value.toPrecision(4)))",
     "share": "(100 * p.value).toFixed(1) + '%'",
 }

@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 
 from nicegui import events, ui
 
-from portfolios.number_formats import whole_text
+from portfolios.number_formats import megabytes_text
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state import uploads
@@ -34,7 +34,7 @@ def drop_zone(
 
     limit = uploads.LARGEST_UPLOAD_BYTES
     too_large = (
-        f"The files must be under {whole_text(limit / 1e6)} MB in all. Add the others afterwards."
+        f"The files must be under {megabytes_text(limit)} in all. Add the others afterwards."
     )
     zone = ui.upload(
         multiple=True,

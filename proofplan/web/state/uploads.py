@@ -12,6 +12,7 @@ from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 import proofplan
 from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
+from portfolios.number_formats import megabytes_text
 from portfolios.sources.settings_files import read_toml
 from proofplan.formats.names import WINDOWS_DEVICE
 
@@ -94,7 +95,7 @@ def _members(name: str, content: bytes) -> Iterator[Upload]:
                 and not any(re.match(r"\.[^.]|~\$|__MACOSX|proofplan-kept", p) for p in path.parts)
             ]
             if sum(each.file_size for each in wanted) > LARGEST_UPLOAD_BYTES:
-                limit = f"{LARGEST_UPLOAD_BYTES / 1e6:,.0f} MB"
+                limit = megabytes_text(LARGEST_UPLOAD_BYTES)
                 raise proofplan.InputError(f"{name} holds more than the limit of {limit}.")
             yield from ((each.filename, archive.read(each)) for each in wanted)
     except (BadZipFile, RuntimeError, zlib.error) as error:

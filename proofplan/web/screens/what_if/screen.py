@@ -7,7 +7,7 @@ import pandas as pd
 from nicegui import ui
 
 from optimizer.presentation.blanks import records
-from portfolios.number_formats import total_text
+from portfolios.number_formats import checkable_money_text, total_text
 from proofplan.plan_files.frontier import write_frontier
 from proofplan.web.parts import charts
 from proofplan.web.parts import widgets as w
@@ -58,7 +58,8 @@ def _draw_frontier(tab: Tab) -> None:
             with w.card("The plans along it"):
                 _draw_points(found.points, settings.currency)
             with w.card("What one more hour is worth", "Nothing, where a crew has hours to spare."):
-                rows = ((r["crew"], f"{r['worth_of_one_hour']:,.2f}") for r in records(found.crews))
+                worths = map(checkable_money_text, found.crews["worth_of_one_hour"])
+                rows = zip(found.crews["crew"], worths, strict=True)
                 w.table(("Crew", settings.currency), rows, classes="numbers")
 
 
