@@ -15,8 +15,8 @@ from optimizer.results.approvals.basis import bases, tied_assets
 from optimizer.results.approvals.issuing import protections_of, review, with_policies
 from optimizer.results.approvals.on_record import INTERVAL_COLUMNS, approvals_on_record
 from optimizer.results.interval_changes import is_no_longer
-from portfolios.checking.asset_groups import AssetGroups, folded_name
-from portfolios.schema.problems import InputError, listed
+from portfolios.checking.asset_groups import AssetGroups
+from portfolios.schema.problems import InputError, folded_name, listed
 from portfolios.site import Site
 
 _REFUSALS_SHOWN = 10

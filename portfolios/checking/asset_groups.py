@@ -1,11 +1,10 @@
 """Finds the assets that a tag, a tag pattern or a group's name stands for."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 from fnmatch import fnmatchcase
 
 from portfolios.schema import ASSET_TABLES
-from portfolios.schema.problems import InputError, quoted
+from portfolios.schema.problems import InputError, Likeness, folded_name, quoted, similar_names
 from portfolios.schema.table import Tables
 
 GROUP_COLUMNS = ("unit", "class", "crew")
@@ -57,18 +56,11 @@ class AssetGroups:
 
 def nearest_matches(name: str, known: Iterable[str]) -> str:
     """Return a sentence that offers the names most like this one, or "" if there is none."""
-    by_folded: dict[str, list[str]] = {}
-    for each in dict.fromkeys(known):
-        by_folded.setdefault(folded_name(each), []).append(each)
-    close = get_close_matches(folded_name(name), by_folded, n=5, cutoff=0.5)
-    close = close or get_close_matches(folded_name(name), by_folded, n=3, cutoff=0)
-    offered = ", ".join(quoted(each) for key in close for each in by_folded[key])
+    names = list(known)
+    close = similar_names(name, names, Likeness.LISTED, 5) or similar_names(name, names, 0, 3)
+    offered = ", ".join(map(quoted, close))
     return f" Nearest matches: {offered}." if offered else ""
 
 
 def _unknown(what: str, name: str, known: Iterable[str]) -> InputError:
     return InputError(f"No asset has the {what} {quoted(name)}.{nearest_matches(name, known)}")
-
-
-def folded_name(text: str) -> str:
-    return "".join(text.split()).casefold()

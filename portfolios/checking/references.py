@@ -8,10 +8,9 @@ import numpy as np
 
 from portfolios.cells.dates import month_number
 from portfolios.cells.reader import BLANK_WORDS
-from portfolios.checking.asset_groups import folded_name
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.schema.kinds import ASSET_NAMES
-from portfolios.schema.problems import quoted
+from portfolios.schema.problems import folded_name, quoted
 
 
 def match_references(

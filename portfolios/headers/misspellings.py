@@ -6,16 +6,13 @@ default unseen. An import guesses the column only if the header resembles its na
 
 import re
 from collections.abc import Iterator
-from difflib import SequenceMatcher
 from typing import NamedTuple
 
 from portfolios.headers.matching import LONGEST_HEADER, Rank, known_names
 from portfolios.schema.columns import Column
-from portfolios.schema.problems import nearest
+from portfolios.schema.problems import Likeness, nearest
 from portfolios.schema.units import split_at_capitals, words
 
-# The shares of their letters that a misspelt header, and a misspelt word, have in common with ours.
-_HEADER_LIKENESS, _WORD_LIKENESS = 0.9, 0.82
 _FEWEST_LETTERS = 5  # in a shorter word, one wrong letter makes another word: date, rate
 
 
@@ -33,7 +30,7 @@ def similar_columns(header: str, table: str) -> Iterator[Resemblance]:
     text = re.sub(r"[(\[].*[)\]]", " ", header[:LONGEST_HEADER])
     # One letter tells the kinds of failure rate apart, so their names are never misspellings.
     names = {key: name for key, name in known_names(table).items() if not key.startswith("lambda")}
-    if key := nearest("".join(words(text)), names, _HEADER_LIKENESS):
+    if key := nearest("".join(words(text)), names, Likeness.SAME_HEADER):
         yield Resemblance(names[key].column, False)
     written = words(split_at_capitals(text))
     for name in names.values():
@@ -60,4 +57,4 @@ def _is_mistyped(written: str, word: str) -> bool:
     is_short = min(len(written), len(word)) < _FEWEST_LETTERS
     if is_short or written[0] != word[0] or written == f"{word}s":
         return False
-    return SequenceMatcher(None, written, word).ratio() > _WORD_LIKENESS
+    return bool(nearest(word, [written], Likeness.SAME_WORD))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from enum import StrEnum, auto
+from enum import Enum, StrEnum, auto
 from typing import Any, Literal
 
 from portfolios.messages import joined, message
@@ -15,6 +15,15 @@ LIKE_PROBLEMS_IN_FULL = 3
 NAMES_LISTED = 12
 
 NoteKind = Literal["converted", "ignored", "warning"]
+
+
+class Likeness(float, Enum):
+    """Gives the share of letters that two names must have in common, by what follows from it."""
+
+    LISTED = 0.5  # among several that an error offers
+    SUGGESTED = 0.7  # as the one that was probably meant
+    SAME_WORD = 0.82  # an import reads it as that word
+    SAME_HEADER = 0.9  # a site refuses it as a typing error
 
 
 class Code(StrEnum):
@@ -163,11 +172,22 @@ def rows_text(rows: Iterable[int], most: int | None = NAMES_LISTED) -> str:
     return f"row{'s' if len(numbers) > 1 else ''} {listed(texts, most)}"
 
 
-def nearest(word: str, known: Iterable[str], likeness: float = 0.7) -> str | None:
+def folded_name(text: str) -> str:
+    return "".join(text.split()).casefold()
+
+
+def similar_names(word: str, known: Iterable[str], likeness: float, most: int) -> list[str]:
+    """Return the known names most like a word, the nearest first. Case and spaces do not count."""
+    by_folded: dict[str, list[str]] = {}
+    for name in dict.fromkeys(known):
+        by_folded.setdefault(folded_name(name), []).append(name)
+    close = get_close_matches(folded_name(word), by_folded, most, likeness)
+    return [name for key in close for name in by_folded[key]]
+
+
+def nearest(word: str, known: Iterable[str], likeness: float = Likeness.SUGGESTED) -> str | None:
     """Return the known word that `word` most looks like a misspelling of."""
-    by_folded = {name.casefold(): name for name in known}
-    matches = get_close_matches(word.casefold(), by_folded, n=1, cutoff=likeness)
-    return by_folded[matches[0]] if matches else None
+    return next(iter(similar_names(word, known, likeness, 1)), None)
 
 
 def _place(problem: Problem) -> str:
