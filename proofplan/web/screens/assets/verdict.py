@@ -1,4 +1,4 @@
-"""An asset's state in its panel, with what lies behind it."""
+"""Shows an asset's state in its panel, with what lies behind it."""
 
 from collections.abc import Mapping
 from typing import Any
