@@ -1,5 +1,6 @@
 """Lists the commands in the order of a user's work, each with an example."""
 
+from textwrap import shorten
 from typing import Any
 
 GROUPS = {
@@ -86,4 +87,5 @@ def write_groups(commands: dict[str, Any], formatter: Any) -> None:
         with formatter.section(title):
             for name, arguments in examples.items():
                 formatter.write_dl([(name.ljust(width), commands[name].get_short_help_str(200))])
-                formatter.write(f"{'':{width + 6}}{example(name, arguments)}\n")
+                shown = shorten(example(name, arguments), 74 - width, placeholder=" ...")
+                formatter.write(f"{'':{width + 6}}{shown}\n")

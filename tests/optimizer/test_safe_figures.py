@@ -258,7 +258,7 @@ def test_a_functions_failure_bars_each_of_its_subsystems():
     )
     plan = proofplan.plan(site)
     assert [row_of(plan, tag)["full_interval_months"] for tag in ("PT", "XV", "LT")] == [2, 2, 48]
-    assert "XV: Failures on record" in " ".join(
+    assert "Failures on record. XV: A failed" in " ".join(
         proofplan.alarp_cases(site, plan, tags=["B"])[0]["objections"]
     )
 
@@ -299,7 +299,7 @@ def test_a_line_is_given_the_date_by_which_it_needs_repair():
     assert by_hand.line_pof(32 / 12, 2, 5, 0.5) < 0.001 < by_hand.line_pof(33 / 12, 2, 5, 0.5)
     assert row_of(plan, "PL")["repair_by"] == "2029-02"
     assert "later intervals await" in row_of(plan, "PL")["note"]
-    assert problems(plan, "PL") == ["repair due"]
+    assert problems(plan, "PL") == ["repair due", "rests on a default"]  # it has no minimum wall
 
 
 @pytest.mark.parametrize(("measured", "longest"), [(9, 30), (7.1, 1)])

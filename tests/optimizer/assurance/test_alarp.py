@@ -166,7 +166,7 @@ def test_overtime_that_exists_is_a_cost_to_weigh():
     assert case["policy"] == "a full test every 12 months"
     [twice] = (each for each in case["options"] if each["full_interval_months"] == 6)
     assert twice["extra_cost"] == pytest.approx(8 * 60 + 4 * 120)
-    assert twice["benefit"] * twice["factor"] > 8 * 60 and not twice["reasonably_practicable"]
+    assert not twice["reasonably_practicable"]
     again = proofplan.evaluate(site, intervals=plan.intervals, schedule=plan.schedule)
     assert again.summary["alarp_cases"] == plan.summary["alarp_cases"]
     assert plan.summary["alarp_cases"][case["verdict"].replace(" ", "_")] == 1

@@ -10,7 +10,14 @@ import proofplan
 from tests.support.planning import site_of, trip
 
 MARKUP = "<img src=x>"
-ONLY_BY_PATH = ("change_site", "restore", "revision_changes", "revisions")
+ONLY_BY_PATH = (
+    "approve",
+    "approve_deferral",
+    "change_site",
+    "restore",
+    "revision_changes",
+    "revisions",
+)
 TAKING_A_SITE = {
     "alarp_cases": {"plan": "~/plan", "tags": ["PSV-104"]},
     "compare_scenarios": {"scenarios": "~/scenarios.toml", "plan": "~/plan"},

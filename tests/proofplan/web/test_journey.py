@@ -189,6 +189,7 @@ def justify(page):
     page.get_by_role("gridcell", name="PSV-11").click()
     sees(page, "The case for PSV-11 is incomplete")
     page.get_by_label("Why the test may be").fill(f"No failure on record. {MARKUP}")
+    page.get_by_label("Author").fill("Safety engineer")
     page.get_by_label("Applies to").fill("PSV-99")
     press(page, "Save the justification")
     expect(page.get_by_role("complementary").get_by_role("alert")).to_contain_text("PSV-99")
