@@ -1,4 +1,4 @@
-"""Finds the deferrals that are in force: those whose test has not yet been done."""
+"""Finds the deferrals that are in force: their test is not done, and no failure has ended them."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
-from optimizer.assets.history import records_of_jobs
+from optimizer.assets.history import records_of_jobs, uncleared_failures
 from portfolios.schema.deferrals import PARTIAL
 from portfolios.schema.history import FULL_TEST, TESTS
 from portfolios.schema.months import month_offsets
@@ -33,12 +33,23 @@ def latest_tests_before(rows: pd.DataFrame, site: Site) -> FloatArray:
     return np.where(np.isnan(before), due - 1, before)
 
 
+def failed_tags(site: Site) -> set[str]:
+    """Return the tags whose tests may not wait, since a failure on record is not yet cleared.
+
+    A failure of a function that names no element may lie in any of its subsystems.
+    """
+    if site.deferrals.empty or site.history.empty:
+        return set()
+    failed, elements = set(uncleared_failures(site)["job"]), site.elements
+    return failed | set(elements.loc[elements["function"].isin(failed), "subsystem"])
+
+
 def deferrals_in_force(site: Site, tags: pd.Index, last: FloatArray, test: str) -> pd.DataFrame:
     """Return the site's rows that still apply to this kind of test, with each one's `job`.
 
     `last` is the month of each job's latest test that does the work of that kind.
     """
-    rows = site.deferrals
+    rows = site.deferrals[~site.deferrals["tag"].isin(failed_tags(site))]
     rows = rows[((rows["test"] == PARTIAL) == (test == PARTIAL)) & rows["tag"].isin(tags)]
     rows = rows.assign(job=tags.get_indexer(pd.Index(rows["tag"])))
     return rows[last[rows["job"].to_numpy()] <= latest_tests_before(rows, site)]

@@ -11,7 +11,7 @@ from optimizer.assets.history import (
     cached_on_site,
     distinct_failures,
     judged_records,
-    records_of_jobs,
+    uncleared_failures,
 )
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.observed import observed_devices
@@ -20,11 +20,8 @@ from portfolios.number_formats import figure_text
 from portfolios.schema.history import (
     DEMAND,
     FAIL,
-    FULL_TEST,
     OTHER,
     OVERHAUL,
-    PASS,
-    SAFE_FAILURE,
     TESTS,
     UNKNOWN,
 )
@@ -101,25 +98,6 @@ def _is_too_many(counts: FloatArray, expected: FloatArray, credibility: float) -
     means = np.maximum(expected, 1e-300)[:, None]
     chances = np.exp(fewer * np.log(means) - means - log_factorials) * (fewer < counts[:, None])
     return np.asarray(1 - chances.sum(axis=1) < (1 - credibility) / 2)
-
-
-def uncleared_failures(site: Site) -> pd.DataFrame:
-    """Return the records of dangerous failures that no later test has cleared, each with its `job`.
-
-    A demand or a partial test that passes may hide a failure, so only a full test clears one. A
-    pass on the same day is the check after the repair, and says nothing of how long it lasts.
-    """
-    history, by_job = judged_records(site), records_of_jobs(site)
-    passes = by_job[
-        by_job["outcome"].isin([PASS, SAFE_FAILURE])
-        & (by_job["event"] == FULL_TEST)
-        & (by_job["month"] <= 0)
-    ]
-    failed = history[history["outcome"] == FAIL]
-    job = by_job["job"][~by_job.index.duplicated()].reindex(failed.index).fillna(failed["tag"])
-    failed = failed.assign(job=job)
-    last_pass = passes.groupby("job")["date"].max().reindex(failed["job"]).to_numpy()
-    return failed[~(failed["date"].to_numpy() < last_pass)]
 
 
 def _failed_since_last_pass(site: Site) -> Iterator[tuple[str, str]]:

@@ -10,7 +10,16 @@ import pandas as pd
 
 from models.arrays import FloatArray
 from portfolios.number_formats import percent_text
-from portfolios.schema.history import FAIL, OVERHAUL, SAFE_FAILURE, TESTS, elements_named, outcomes
+from portfolios.schema.history import (
+    FAIL,
+    FULL_TEST,
+    OVERHAUL,
+    PASS,
+    SAFE_FAILURE,
+    TESTS,
+    elements_named,
+    outcomes,
+)
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
@@ -100,6 +109,25 @@ def records_of_jobs(site: Site) -> pd.DataFrame:
     return pd.concat(
         [records[~records.index.isin(named["record"])], each.set_index("record")[records.columns]]
     )
+
+
+def uncleared_failures(site: Site) -> pd.DataFrame:
+    """Return the records of dangerous failures that no later test has cleared, each with its `job`.
+
+    A demand or a partial test that passes may hide a failure, so only a full test clears one. A
+    pass on the same day is the check after the repair, and says nothing of how long it lasts.
+    """
+    history, by_job = judged_records(site), records_of_jobs(site)
+    passes = by_job[
+        by_job["outcome"].isin([PASS, SAFE_FAILURE])
+        & (by_job["event"] == FULL_TEST)
+        & (by_job["month"] <= 0)
+    ]
+    failed = history[history["outcome"] == FAIL]
+    job = by_job["job"][~by_job.index.duplicated()].reindex(failed.index).fillna(failed["tag"])
+    failed = failed.assign(job=job)
+    last_pass = passes.groupby("job")["date"].max().reindex(failed["job"]).to_numpy()
+    return failed[~(failed["date"].to_numpy() < last_pass)]
 
 
 def months_on_record(dates: "pd.Series[pd.Timestamp]", site: Site) -> FloatArray:

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from optimizer.assets import findings
-from optimizer.assets.failures import uncleared_failures
 from optimizer.assets.history import (
     distinct_failures,
     judged_records,
     record_details,
     records_of_jobs,
+    uncleared_failures,
 )
 from optimizer.assets.policies import Policies
 from optimizer.judge.given import policies_in_force

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
-from optimizer.assets.deferrals import latest_tests_before
+from optimizer.assets.deferrals import failed_tags, latest_tests_before
 from optimizer.assets.history import records_of_jobs
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
@@ -101,19 +101,24 @@ def as_ledger(rows: Sequence[tuple[object, ...]]) -> pd.DataFrame:
 
 
 def approved_delays(site: Site, jobs: Jobs) -> Mapping[tuple[int, str], list[Delay]]:
-    """Return the approved deferrals, done or not, by job and kind of test, the earliest first."""
+    """Return the approved deferrals, done or not, by job and kind of test, the earliest first.
+
+    One that a failure has ended before its test was done is left out.
+    """
     rows, start = site.deferrals, site.settings.start
     rows = rows[(rows["approved_by"] != "") & rows["tag"].isin(jobs.tags)].sort_values(
         "deferred_to"
     )
     months = (month_offsets(rows[name], start) for name in ("due", "deferred_to"))
     delays: dict[tuple[int, str], list[Delay]] = {}
+    failed = failed_tags(site)
     for tag, test, *own in zip(
         rows["tag"], rows["test"], latest_tests_before(rows, site), *months, strict=True
     ):
-        delays.setdefault(
-            (int(jobs.tags.get_indexer(pd.Index([tag]))[0]), test or "full"), []
-        ).append(Delay(*own))
+        job, delay = int(jobs.tags.get_indexer(pd.Index([tag]))[0]), Delay(*own)
+        last = jobs.last_any if test == "partial" else jobs.last_full
+        if tag not in failed or last[job] > delay.after:
+            delays.setdefault((job, test or "full"), []).append(delay)
     return delays
 
 

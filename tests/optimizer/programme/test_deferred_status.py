@@ -117,3 +117,19 @@ def test_the_change_list_and_reconcile_have_the_new_month(saved, tmp_path):
     )
     found = proofplan.reconcile(plan, export)[["tag", "finding", "plan_due"]]
     assert found.to_numpy().tolist() == [["A", "due sooner in the system", "2027-10"]]
+
+
+def test_a_failure_that_is_not_cleared_ends_a_deferral(saved):
+    site = deferring(saved.site, TO_OCTOBER)
+    failed = {"tag": "A", "date": "2027-06-25", "event": "demand", "result": "fail"}
+    since = site.replace(history=[failed])
+    assert states(proofplan.status(since, saved, as_of="2027-09")) == [
+        ["full", "overdue", "2027-07"]
+    ]
+    tests = proofplan.roll_forward(since, saved, to="2027-08").plan.schedule
+    assert tests.loc[tests["tag"] == "A", "month"].min() == "2027-08"
+    # The deferred test itself is on time, whatever it finds.
+    found = site.replace(history=[failed | {"date": "2027-10-02", "event": "full test"}])
+    assert states(proofplan.status(found, saved, as_of="2027-11")) == [
+        ["full", "on time", "2027-10"]
+    ]
