@@ -118,6 +118,7 @@ class SilSheet(Shown):
             `peak`, and the `share_in_band` of each SIL.
         input_digest: The site's `digest`, which shows later what data this was made from.
         fingerprint: A code that changes with anything that could change the verdict.
+        unapproved: The tags of its tests whose intervals await an approval that the site requires.
 
     Example:
         >>> [sheet] = proofplan.sil_sheets(site, tags="PZHH-101")
@@ -158,6 +159,7 @@ class SilSheet(Shown):
     over_time: OverTime
     input_digest: str
     fingerprint: str
+    unapproved: tuple[str, ...] = ()
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         facts = {

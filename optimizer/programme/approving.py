@@ -14,7 +14,6 @@ from optimizer.judge.score import Score
 from optimizer.results.approvals.basis import bases, tied_assets
 from optimizer.results.approvals.issuing import protections_of, review, with_policies
 from optimizer.results.approvals.on_record import INTERVAL_COLUMNS, approvals_on_record
-from optimizer.results.interval_changes import is_no_longer
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.problems import InputError, folded_name, listed
 from portfolios.site import Site
@@ -92,7 +91,7 @@ class _Request:
         """
         planned, jobs = self._planned, np.flatnonzero(asked)
         new, only = planned.policies.take(asked), protections_of(planned.assets, jobs)
-        together = self._in_force().replaced(new)
+        together = self._approvals.in_force(self._jobs.today, planned.policies).replaced(new)
         in_plan = judge(planned, self._as_of, only)
         judged = judge(with_policies(planned, together), self._as_of, only)
         once_issued = review(planned, self._approvals.with_new(new)).lapsed_because
@@ -105,17 +104,6 @@ class _Request:
             elif job in once_issued:
                 causes[job] = once_issued[job]
         return judged, causes
-
-    def _in_force(self) -> Policies:
-        """Return each job's approved intervals, or else its current ones.
-
-        An approved interval that is shorter than the current one earns credit only if the plan
-        keeps it, since nothing else will put it in force.
-        """
-        approvals, today = self._approvals, self._jobs.today
-        is_kept = approvals.cover(self._planned.policies)
-        counts = approvals.stands & (is_kept | ~is_no_longer(approvals.policies, today))
-        return today.replaced(approvals.policies.take(counts))
 
     def _unlike_the_plan(self, tag: str, together: Policies) -> Iterator[str]:
         """Yield a sentence for each tied test that counts with other intervals than the plan's."""

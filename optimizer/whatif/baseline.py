@@ -19,11 +19,13 @@ from optimizer.judge.given import score_tables
 from optimizer.judge.judgement import Judgement
 from optimizer.judge.score import score_today
 from optimizer.kinds.site_assets import Assets
+from optimizer.results.approvals.on_record import approvals_on_record
+from optimizer.results.interval_changes import is_no_longer
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import scored_tables
 from optimizer.whatif.verdicts import judge_change
 from portfolios.checking.asset_groups import AssetGroups
-from portfolios.schema.problems import Code
+from portfolios.schema.problems import Code, listed
 from portfolios.site import Site
 
 
@@ -36,7 +38,13 @@ class Baseline:
         scored = score_tables(site, *decisions) if decisions else score_today(site)
         self.score = score_as_of(scored, months_on)
         self.assets = self.score.assets
-        self._groups = AssetGroups(site)
+        self._assets_at_start, self._groups = scored.assets, AssetGroups(site)
+
+    @cached_property
+    def in_force(self) -> Policies:
+        """Return each job's approved intervals, or else its current ones."""
+        assets = self._assets_at_start
+        return approvals_on_record(assets).in_force(assets.jobs.today, self.score.policies)
 
     @property
     def as_of(self) -> str:
@@ -133,11 +141,18 @@ def with_deferred(deferred: Deferred, job: IntArray, due: IntArray, to: IntArray
 
 
 def input_warnings(site: Site, plan: Plan | None, as_of: str | date | None) -> list[str]:
-    """Return the site's warnings, and one more if the plan was made from other inputs."""
+    """Return the site's warnings, and whether the plan is stale or approvals are left out."""
     notes = [note for note in site.notes if note.kind == "warning"]
     if months_after_start(site, as_of) >= months_after_start(site, None):  # every record counts
         notes = [n for n in notes if (n.code, n.table) != (Code.DATE_AFTER_START, "history")]
     warnings = list(map(str, notes))
     if plan is not None and plan.summary.get("input_digest", site.digest) != site.digest:
         warnings.append("The plan was made from other inputs; its figures are recalculated here.")
+    if plan is None and not site.approvals.empty:
+        today = baseline_of(site, None, as_of)
+        if len(tags := today.assets.jobs.tags[~is_no_longer(today.in_force, today.score.policies)]):
+            warnings.append(
+                f"Longer intervals are approved for {listed(tags)}. These figures are for today's "
+                "intervals, and do not count them. Ask with the plan to count them."
+            )
     return warnings

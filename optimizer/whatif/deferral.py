@@ -12,12 +12,16 @@ from models.arrays import IntArray
 from optimizer.assets.deferrals import deferrals_in_force
 from optimizer.assets.policies import NO_TEST
 from optimizer.assets.protections import PFH_LIMIT, Outcomes
+from optimizer.assets.wording import policy_text
 from optimizer.assurance.dossier import Dossiers, Input, Record, Working
 from optimizer.candidates.book import Schedule
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import Shown
+from optimizer.results.approvals.issuing import with_policies
+from optimizer.results.interval_changes import is_no_longer
+from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from optimizer.whatif.added_risk import AddedRisk, PartAtPeak, added_risks, at_the_peak
 from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
@@ -25,12 +29,14 @@ from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
 from optimizer.whatif.gap_working import working_at_its_worst, working_in_first_gap
 from optimizer.whatif.late_test import LateTest
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
-from optimizer.whatif.verdicts import ruled_out_by, served_by, verdict_on
+from optimizer.whatif.verdicts import judge_change, ruled_out_by, served_by, verdict_on
 from portfolios.number_formats import interval_text, money_text, percent_text
 from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.lookups import column_or
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
+
+HELD_BACK = "The plan's intervals count only once they are approved."
 
 
 class EarlierDeferral(TypedDict):
@@ -110,6 +116,8 @@ class Deferral(Shown):
         approved_by: Who approved it, if it comes from `approve_deferral`. Otherwise "".
         approved_on: The day of that approval.
         reference: Its MOC number.
+        bar_to_approval: Why a deferral that is allowed on these intervals cannot be approved: it
+            fails on the intervals in force. Otherwise "".
 
     Example:
         >>> late = proofplan.defer(site, tag="TSH-210", to="2028-10")
@@ -167,9 +175,12 @@ class Deferral(Shown):
     approved_by: str = ""
     approved_on: str = ""
     reference: str = ""
+    bar_to_approval: str = ""
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         verdict = "allowed" if self.allowed else f"NOT allowed, by {self.ruled_out_by}"
+        if self.bar_to_approval:
+            verdict = f"it cannot be approved. {self.bar_to_approval}"
         of = f" of {self.figures_of}" if self.figures_of else ""
         facts = {
             f"State as of {self.as_of}": self.state,
@@ -199,7 +210,8 @@ def defer(
     """Judge whether one asset's next full or partial test may be put off to a later month.
 
     It is allowed if, with it and with the deferrals on record, neither the asset nor a function
-    that it serves fails. The long gap is judged as if it were the standing interval.
+    that it serves fails. The long gap is judged as if it were the standing interval. Where the
+    site requires approval, a plan's longer interval counts only once it is approved.
 
     Parameters:
         site: The site, or the path of its folder or workbook.
@@ -223,7 +235,8 @@ def defer(
         >>> late.allowed, late.ruled_out_by, late.latest
         (False, 'practice.longest_overrun', '2028-07')
     """
-    baseline = baseline_of(site, plan, as_of)
+    issued, held_back = (None, []) if plan is None else to_issue(plan, site)
+    baseline = baseline_of(site, issued, as_of)
     late = LateTest(baseline.score, _job_of(baseline, tag, test), test)
     month, rounding = late.month_asked(to)
     judged = late.judged_in(month)
@@ -254,11 +267,12 @@ def defer(
     details = assets.details(stretched, np.array([protection])).iloc[0]
     peak = at_the_peak(after, protection, month)
     dossiers = Dossiers(assets, [figures_of])
+    is_held = jobs.tags[[job, *_other_jobs(late)]].isin(held_back).any()
     return Deferral(
         site=site.settings.name,
         input_digest=site.digest,
         currency=site.settings.currency,
-        compared_with=baseline.name,
+        compared_with=baseline.name + " as far as it is approved" * bool(is_held),
         as_of=judged.as_of,
         fingerprint=judged.fingerprint,
         tag=late.tag,
@@ -280,6 +294,7 @@ def defer(
         **verdict_on(judged, [late.tag]),
         earlier=_earlier(late),
         ruled_out_by=obstacles,
+        bar_to_approval="" if obstacles else _bar_to_approval(baseline, late, after),
         latest=None if latest.month is None else late.name(latest.month),
         latest_limited_by=latest.limited_by,
         added_events=sum(each.events for each in added),
@@ -287,6 +302,7 @@ def defer(
         added_downtime_cost=float(max(downtime[1] - downtime[0], 0) * (month - late.last) / 12),
         notes=(
             *filter(None, [details["note"]]),
+            *[HELD_BACK] * bool(is_held),
             *_notes(late, month),
             *input_warnings(site, plan, as_of),
         ),
@@ -306,6 +322,31 @@ def defer(
         inputs=tuple(dossiers.inputs(figures_of)),
         history=tuple(dossiers.history(figures_of)),
     )
+
+
+def _bar_to_approval(baseline: Baseline, late: LateTest, after: Score) -> str:
+    """Return why the deferral fails on the approved or else current intervals, or "".
+
+    The late test keeps a longer interval that the plan issues, since it is due by that one.
+    """
+    own, asked, in_force = np.array([late.job]), after.policies, baseline.in_force
+    if not is_no_longer(asked, in_force)[late.job]:
+        in_force = in_force.replaced(asked.take(own))
+    tied = np.append(own, _other_jobs(late))
+    if not len(unlike := tied[~in_force.same_as(asked)[tied]]):
+        return ""
+    changed = with_policies(after, asked.replaced(in_force.take(unlike)))
+    judged = judge_change(replace(changed, began=after.began), own)
+    if not (obstacles := ruled_out_by(judged, late.tag, is_deferred=True)):
+        return ""
+    jobs = after.assets.jobs
+    is_current = in_force.same_as(jobs.today)
+    intervals = " ".join(
+        f"{jobs.tags[job]} has {policy_text(in_force, job)}, which is "
+        f"{'current' if is_current[job] else 'approved'}, and not {policy_text(asked, job)}."
+        for job in unlike.tolist()
+    )
+    return f"On the intervals in force it is NOT allowed, by {obstacles}. {intervals}"
 
 
 def _pfh_per_hour(details: "pd.Series[Any]", deferred: Outcomes, entry: int) -> float | None:

@@ -5,9 +5,8 @@ from datetime import date
 
 from optimizer.judge.as_of import months_after_start
 from optimizer.programme.evidence import with_updated_rates
-from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
-from optimizer.whatif.deferral import Deferral, defer
+from optimizer.whatif.deferral import HELD_BACK, Deferral, defer
 from portfolios.schema.deferrals import FULL
 from portfolios.schema.months import month_name
 from portfolios.schema.problems import InputError
@@ -56,8 +55,9 @@ def approve_deferral(
         again to work with the new row.
 
     Raises:
-        InputError: The deferral is not allowed; the name, the reference or the reason is blank; or
-            `defer` refuses the question. Nothing is written.
+        InputError: The deferral is not allowed, or fails on the approved or current intervals; the
+            name, the reference or the reason is blank; or `defer` refuses the question. Nothing is
+            written.
         OSError: A file is open in another program, or the disk is full.
 
     Example:
@@ -79,21 +79,26 @@ def approve_deferral(
 def allowed_deferral(
     site: Site, plan: Plan | None, tag: str, to: str | date, test: str, as_of: str | date | None
 ) -> Deferral:
-    """Return the deferral, judged with the intervals that may be issued, or raise InputError."""
+    """Return the deferral, if it holds on the intervals in force too, or raise InputError."""
     if months_after_start(site, as_of) < (latest := months_after_start(site, None)):
         month = month_name(latest, site.settings.start)
         raise InputError(
             f"The site has a record from {month}, which an approval must count. "
             "Approve the deferral as of that month or a later one."
         )
-    issued = None if plan is None else to_issue(plan, site).plan
-    deferral = defer(site, tag=tag, to=to, plan=issued, test=test, as_of=as_of)
+    deferral = defer(site, tag=tag, to=to, plan=plan, test=test, as_of=as_of)
     if not deferral.allowed:
         raise InputError(
             f"The deferral of {deferral.tag} to {deferral.deferred_to} is NOT allowed, by "
             f"{deferral.ruled_out_by}, so it has not been recorded."
             + f" The latest month allowed is {deferral.latest}." * bool(deferral.latest)
-            + " The plan's intervals count only once they are approved." * (issued is not plan)
+            + f" {HELD_BACK}" * (HELD_BACK in deferral.notes)
+        )
+    if deferral.bar_to_approval:
+        raise InputError(
+            f"The deferral of {deferral.tag} to {deferral.deferred_to} has not been recorded. "
+            f"{deferral.bar_to_approval} Ask for an earlier month, or approve the intervals that "
+            "it rests on and give their plan."
         )
     return deferral
 

@@ -1,6 +1,7 @@
 """Holds the public functions that make and write SIL verification sheets."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
 from os import PathLike
 
@@ -11,9 +12,10 @@ from optimizer.assurance.sil_sheet import SilSheet
 from optimizer.assurance.sil_sheet_writer import SheetWriter
 from optimizer.judge.judgement import judge
 from optimizer.presentation.shown import ShownList
+from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of
-from portfolios.schema.problems import InputError, quoted
+from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
 from proofplan.documents.sil_sheets import sil_sheets_html
 from proofplan.plan_files.by_path import taking_paths
@@ -45,7 +47,8 @@ def sil_sheets(
             and its latest record.
 
     Returns:
-        A sheet for each function, in the site's order.
+        A sheet for each function, in the site's order. Where the site requires approval, one that
+        rests on an interval which is not approved is at best open.
 
     Raises:
         InputError: The site has no function, or a name matches none.
@@ -72,7 +75,23 @@ def sil_sheets(
     functions = np.flatnonzero(wanted)
     writer = SheetWriter(judge(baseline.score, as_of, functions), baseline.name, site.digest)
     sheets = writer.sheets(functions, [_OTHER_INPUTS] * is_stale)
+    if plan is not None and (held_back := set(to_issue(plan, site).held_back)):
+        sheets = [_with_unapproved(sheet, held_back) for sheet in sheets]
     return ShownList(sheets, "SIL sheets", "tag required pfd_avg target_pfd achieved_sil verdict")
+
+
+def _with_unapproved(sheet: SilSheet, held_back: set[str]) -> SilSheet:
+    """Return the sheet, left open if any of its tests has an interval that awaits approval."""
+    if not (tags := [job.tag for job in sheet.jobs if job.tag in held_back]):
+        return sheet
+    point = (
+        f"It rests on intervals that are not approved, those of {listed(tags)}. This sheet "
+        "verifies the proposal, and not the intervals in force."
+    )
+    verdict = "open" if sheet.verdict == "met" else sheet.verdict
+    return replace(
+        sheet, verdict=verdict, open_points=[point, *sheet.open_points], unapproved=tuple(tags)
+    )
 
 
 def write_sil_sheets(sheets: Sequence[SilSheet], path: str | PathLike[str]) -> None:

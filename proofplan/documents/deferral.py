@@ -12,9 +12,19 @@ from proofplan.wording.answers import allowed_text, grounds, reliance_text
 def verdict(deferral: Deferral) -> str:
     subject = f"The deferral {'of the partial test ' * (deferral.test == PARTIAL)}"
     subject += f"to {deferral.deferred_to}"
+    if deferral.bar_to_approval:
+        return (
+            f"{subject} cannot be approved, though it holds with {deferral.compared_with}. "
+            f"{deferral.bar_to_approval}"
+        )
     if deferral.state == State.WITHIN_LIMITS:
         return f"{subject} is within the asset's limits."
     return f"{subject} is {allowed_text(deferral.state, deferral.ruled_out_by)}."
+
+
+def shown_state(deferral: Deferral) -> str:
+    """Return the state that sets the headline's colour."""
+    return State.FAILS if deferral.bar_to_approval else deferral.state
 
 
 def remarks(deferral: Deferral) -> list[str]:

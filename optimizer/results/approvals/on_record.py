@@ -39,6 +39,15 @@ class Approvals:
         is_within = is_no_longer(policies, approved) & is_of_its_sort
         return np.asarray(self.is_recorded[policies.job] & is_within)
 
+    def in_force(self, today: Policies, planned: Policies) -> Policies:
+        """Return each job's approved intervals, or else its current ones.
+
+        An approved interval that is shorter than the current one earns credit only if the plan
+        keeps it, since nothing else will put it in force.
+        """
+        counts = self.stands & (self.cover(planned) | ~is_no_longer(self.policies, today))
+        return today.replaced(self.policies.take(counts))
+
     def with_new(self, policies: Policies) -> "Approvals":
         """Return the approvals as they would be if these policies were approved now."""
         is_new = np.isin(self.policies.job, policies.job)

@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 import proofplan
+from portfolios.schema.problems import listed
 from proofplan.cli.arguments import (
     AsOfOption,
     JsonOption,
@@ -52,4 +53,6 @@ def sheet_command(
     counts = Counter(sheet.verdict for sheet in sheets)
     echo(f"Requirements: {', '.join(f'{n:,} {word}' for word, n in counts.items())}.")
     echo(f"The verdicts are as of {sheets[0].as_of}.")
+    if proposed := [sheet.tag for sheet in sheets if sheet.unapproved]:
+        echo(f"These rest on intervals that are not approved: {listed(proposed)}.")
     echo(f"Written to {out}.")

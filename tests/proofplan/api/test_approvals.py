@@ -80,6 +80,34 @@ def approved(site, plan, tmp_path_factory):
     return proofplan.approve(saved, plan, "PT", **SIGNED)
 
 
+def test_a_deferral_cannot_rest_on_a_test_that_an_approval_has_moved(site, folder):
+    """Each month of either gap adds 2.19e-4: 30 + 12 months meet 0.01, and 30 + 24 do not."""
+    after = proofplan.approve(folder, given(site, XV=24), "XV", **SIGNED).site
+    asked = {"tag": "PT", "to": "2028-12"}
+    answer = proofplan.defer(after, **asked)
+    assert answer.allowed and "XV" in answer.bar_to_approval
+    for notes in (answer.notes, proofplan.what_if(after, extend={"PT": 24}).summary["warnings"]):
+        assert any("Longer intervals are approved for XV" in note for note in notes)
+    with pytest.raises(proofplan.InputError, match="which is approved"):
+        proofplan.approve_deferral(folder, **asked, **SIGNED, reason="No access")
+    assert proofplan.approve_deferral(folder, tag="PT", to="2027-12", **SIGNED, reason="x").allowed
+
+
+def test_a_deferral_cannot_rest_on_a_shorter_interval_that_is_only_planned(site, folder):
+    """Gaps of 36 + 6 months give 0.0092, and 36 + 12 give 0.0105."""
+    asked = {"tag": "PT", "to": "2029-06", "plan": given(site, XV=6), "reason": "No access"}
+    with pytest.raises(proofplan.InputError, match="which is current"):
+        proofplan.approve_deferral(folder, **asked, **SIGNED)
+
+
+def test_a_deferral_and_a_sheet_take_no_proposed_interval_as_approved(site, plan, approved):
+    for own, due, unapproved in ((site, "2027-06", ("PT",)), (approved.site, "2028-06", ())):
+        assert proofplan.defer(own, tag="PT", to="2028-08", plan=plan).due == due
+        [sheet] = proofplan.sil_sheets(own, plan, tags="PZ")
+        assert sheet.unapproved == unapproved
+        assert not unapproved or (sheet.verdict == "open" and "PT" in sheet.open_points[0])
+
+
 def test_a_relaxed_interval_is_proposed_until_it_is_approved(site, plan, approved):
     rest = {"PZ": "not needed", "XV": "not needed", "T1": "proposed"}
     assert words(plan) == rest | {"PT": "proposed"}
