@@ -34,14 +34,15 @@ class _ApprovalCap(IntervalCap):
 
 def hold_to_approvals(assets: Assets) -> None:
     """Cap the options of these assets, and drop each pin that is a relaxation with no approval."""
-    jobs, today = assets.jobs, assets.jobs.today
+    jobs, approvals = assets.jobs, approvals_on_record(assets)
+    today = jobs.today.replaced(approvals.earlier.take(~approvals.stands))
     cap = _ApprovalCap(
         NOT_APPROVED,
         today.full_gap_months,
         today.any_gap_months,
         may_withdraw=np.zeros(len(jobs), dtype=bool),
         most_overhaul_months=np.where(jobs.overhauls.is_planned, today.overhaul_months, np.inf),
-        approvals=approvals_on_record(assets),
+        approvals=approvals,
     )
     assets.requested_caps = [cap]
     jobs.pinned = {job: pin for job, pin in jobs.pinned.items() if _keeps(cap, jobs, job, pin)}

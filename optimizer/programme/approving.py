@@ -13,7 +13,11 @@ from optimizer.judge.judgement import Judgement, judge
 from optimizer.judge.score import Score
 from optimizer.results.approvals.basis import bases, tied_assets
 from optimizer.results.approvals.issuing import protections_of, review, with_policies
-from optimizer.results.approvals.on_record import INTERVAL_COLUMNS, approvals_on_record
+from optimizer.results.approvals.on_record import (
+    EARLIER_COLUMNS,
+    INTERVAL_COLUMNS,
+    approvals_on_record,
+)
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.problems import InputError, folded_name, listed
 from portfolios.site import Site
@@ -122,14 +126,20 @@ def _rows(
     planned: Score, asked: BoolArray, judged: Judgement, design: Site
 ) -> Iterator[dict[str, Any]]:
     policies, tags = planned.policies.take(asked), planned.assets.jobs.tags[asked].tolist()
+    earlier = approvals_on_record(planned.assets).earlier.take(asked)
     months = np.column_stack(
-        [policies.full_months, policies.partial_months, policies.overhaul_months]
+        [
+            m
+            for p in (policies, earlier)
+            for m in (p.full_months, p.partial_months, p.overhaul_months)
+        ]
     )
+    columns = (*INTERVAL_COLUMNS, *EARLIER_COLUMNS)
     basis = bases(design, tags)
     for tag, own in zip(tags, months.tolist(), strict=True):
         yield {
             "tag": tag,
-            **{name: each or None for name, each in zip(INTERVAL_COLUMNS, own, strict=True)},
+            **{name: each or None for name, each in zip(columns, own, strict=True)},
             "open_points": " ".join(judged.rests_on(tag)) or None,
             "fingerprint": basis[tag].fingerprint,
             "failures_known": len(basis[tag].failure_dates),

@@ -43,6 +43,12 @@ APPROVALS = Table(
             "The failures that were on record; one more ends it. Blank: any from its date on does.",
             at_least=0,
         ),
+        _interval(
+            "earlier_full_interval_months",
+            "The interval that was relaxed. A lapse goes back to it; `approve` fills this in.",
+        ),
+        _interval("earlier_partial_interval_months", "The same, for the partial test."),
+        _interval("earlier_overhaul_interval_months", "The same, for the overhaul."),
         Column("superseded", Kind.FLAG, "It is only a record, and approves nothing."),
     ),
     rules=(_approval_faults,),

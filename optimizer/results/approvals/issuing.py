@@ -10,7 +10,6 @@ import pandas as pd
 from models.arrays import BoolArray, IntArray
 from optimizer.assets import findings
 from optimizer.assets.findings import Effect
-from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
@@ -19,7 +18,7 @@ from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.judge.score import Score, score
 from optimizer.kinds.site_assets import Assets
 from optimizer.results.approvals.on_record import Approvals, approvals_on_record
-from optimizer.results.interval_changes import is_relaxed
+from optimizer.results.interval_changes import is_no_longer, is_relaxed
 
 # What is approved is an interval. A test that is late, or badly placed, does not end that.
 _OF_DATES = (
@@ -52,6 +51,7 @@ class Review:
     is_relaxed: BoolArray
     is_approved: BoolArray
     lapsed_because: dict[int, str]  # by job, in a sentence
+    fallback: Policies  # the current intervals, or the earlier ones if their approval has lapsed
 
     @property
     def is_waiting(self) -> BoolArray:
@@ -81,26 +81,30 @@ class Review:
 
     def held_back(self, held: BoolArray) -> Score:
         """Return the plan's score, in which these jobs are relaxed in no way."""
-        planned = self.planned
-        kept = _unrelaxed(planned.assets.jobs, planned.policies).take(held)
-        return with_policies(planned, planned.policies.replaced(kept))
+        planned, jobs = self.planned, self.planned.assets.jobs
+        kept = _unrelaxed(planned.policies, jobs.today, jobs.today_is_unknown)
+        kept = _unrelaxed(kept, self.fallback, jobs.today_is_unknown)
+        return with_policies(planned, planned.policies.replaced(kept.take(held)))
 
 
 def review(planned: Score, approvals: Approvals | None = None) -> Review:
     """Return the review of a plan against these approvals, or else those of its site.
 
     The approved intervals are judged as they would be issued, with the others held back. One that
-    fails there has lapsed, and is held back too.
+    fails there has lapsed, and is held back too. An interval that has become current still rests
+    on its approval.
     """
     assets = planned.assets
     approvals = approvals or approvals_on_record(assets)
-    relaxed = is_relaxed(assets.jobs, planned.policies)
-    covered = relaxed & approvals.cover(planned.policies)
+    today, own = assets.jobs.today, planned.policies
+    goes_on = own.same_as(today) | ~is_no_longer(own, approvals.earlier)
+    relaxed = is_relaxed(assets.jobs, own) | (approvals.is_current & goes_on)
+    covered = relaxed & approvals.cover(own)
     lapsed = {job: why for job, why in approvals.lapsed_because.items() if covered[job]}
     while True:
-        found = Review(
-            planned, relaxed, covered & ~np.isin(planned.policies.job, [*lapsed]), lapsed
-        )
+        has_lapsed = np.isin(own.job, [*lapsed, *approvals.lapsed_because])
+        fallback = today.replaced(approvals.earlier.take(has_lapsed))
+        found = Review(planned, relaxed, covered & ~has_lapsed, lapsed, fallback)
         if not len(approved := np.flatnonzero(found.is_approved)):
             return found
         judged = judge(found.held_back(found.is_waiting), only=protections_of(assets, approved))
@@ -130,14 +134,13 @@ def with_policies(planned: Score, policies: Policies) -> Score:
     return score(planned.assets, policies, tests, overhauls)
 
 
-def _unrelaxed(jobs: Jobs, policies: Policies) -> Policies:
+def _unrelaxed(policies: Policies, today: Policies, is_unknown: BoolArray) -> Policies:
     """Return each job's policy with its relaxations taken back.
 
     A longer full interval takes its partial test back with it, since the two were chosen together.
     A shorter full interval stays, whatever else is taken back.
     """
-    today = jobs.today
-    is_longer = (policies.full_gap_months > today.full_gap_months) | jobs.today_is_unknown
+    is_longer = (policies.full_gap_months > today.full_gap_months) | is_unknown
     has_rarer_partials = policies.any_gap_months > today.any_gap_months
     overhaul = np.minimum(policies.overhaul_months, today.overhaul_months)
     return Policies(

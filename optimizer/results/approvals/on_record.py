@@ -1,6 +1,7 @@
 """Finds each job's approvals on record, and whether news or changed inputs have ended them."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from portfolios.site import Site
 
 NOT_APPROVED = "the lack of an approval"  # as the name of a cap on a plan's options
 INTERVAL_COLUMNS = ("full_interval_months", "partial_interval_months", "overhaul_interval_months")
+EARLIER_COLUMNS = tuple(f"earlier_{name}" for name in INTERVAL_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Approvals:
     policies: Policies
     is_recorded: BoolArray
     lapsed_because: dict[int, str]  # by job, in a sentence
+    is_current: BoolArray  # the current intervals are a relaxation that rests on the approval
+    earlier: Policies  # what those replaced, where that is known, and otherwise the current ones
 
     @property
     def stands(self) -> BoolArray:
@@ -52,7 +56,12 @@ class Approvals:
         """Return the approvals as they would be if these policies were approved now."""
         is_new = np.isin(self.policies.job, policies.job)
         lapsed = {job: why for job, why in self.lapsed_because.items() if not is_new[job]}
-        return Approvals(self.policies.replaced(policies), self.is_recorded | is_new, lapsed)
+        return replace(
+            self,
+            policies=self.policies.replaced(policies),
+            is_recorded=self.is_recorded | is_new,
+            lapsed_because=lapsed,
+        )
 
 
 def latest_rows(site: Site) -> pd.DataFrame:
@@ -64,22 +73,31 @@ def latest_rows(site: Site) -> pd.DataFrame:
 
 def approvals_on_record(assets: Assets) -> Approvals:
     jobs, site = assets.jobs, assets.site
+    today, none = jobs.today, np.zeros(len(jobs), dtype=bool)
     if site.approvals.empty:
-        return Approvals(jobs.today, np.zeros(len(jobs), dtype=bool), {})
+        return Approvals(today, none, {}, none, today)
     rows = latest_rows(site)
     rows = rows[rows["tag"].isin(jobs.tags)]
     job = jobs.tags.get_indexer(pd.Index(rows["tag"])).astype(np.int64)
-    full, partial, overhaul = (rows[n].fillna(NO_TEST).to_numpy(np.int64) for n in INTERVAL_COLUMNS)
-    is_given = (overhaul != NO_TEST) & jobs.overhauls.is_planned[job]
-    overhaul = np.where(is_given, overhaul, jobs.today.overhaul_months[job])
+
+    def policies(columns: Sequence[str]) -> Policies:
+        full, partial, overhaul = (rows[n].fillna(NO_TEST).to_numpy(np.int64) for n in columns)
+        is_given = (overhaul != NO_TEST) & jobs.overhauls.is_planned[job]
+        return Policies(
+            job, full, partial, np.where(is_given, overhaul, today.overhaul_months[job])
+        )
+
     now = bases(site, rows["tag"].tolist())
     recorded = rows[["tag", "fingerprint", "failures_known", "date"]].itertuples(index=False)
     causes = (_cause_of_lapse(now[tag], *own) for tag, *own in recorded)
-    return Approvals(
-        jobs.today.replaced(Policies(job, full, partial, overhaul)),
-        np.isin(jobs.today.job, job),
-        {each: why for each, why in zip(job.tolist(), causes, strict=True) if why},
-    )
+    lapsed = {each: why for each, why in zip(job.tolist(), causes, strict=True) if why}
+    approved = today.replaced(policies(INTERVAL_COLUMNS))
+    found = Approvals(approved, np.isin(today.job, job), lapsed, none, today)
+    is_known = rows[list(EARLIER_COLUMNS)].notna().any(axis=1).to_numpy()
+    earlier = today.replaced(policies(EARLIER_COLUMNS).take(is_known))
+    was_relaxed = (jobs.numbers("was_relaxed", 0) > 0) & ~np.isin(today.job, job[is_known])
+    is_current = found.cover(today) & (was_relaxed | ~is_no_longer(today, earlier))
+    return replace(found, is_current=is_current, earlier=today.replaced(earlier.take(is_current)))
 
 
 def _cause_of_lapse(now: Basis, fingerprint: str, failures_known: float, day: pd.Timestamp) -> str:

@@ -219,8 +219,22 @@ def test_a_roll_makes_only_approved_intervals_current(plan, approved):
     rolled = proofplan.roll_forward(approved.site, plan, to="2027-02")
     table = rolled.plan.intervals.set_index("tag")
     assert table.loc[["PT", "T1"], "current_interval_months"].tolist() == [24, 12]
-    assert table.loc[["PT", "T1"], "approval"].tolist() == ["not needed", "proposed"]
+    assert table.loc[["PT", "T1"], "approval"].tolist() == ["approved", "proposed"]
     assert not rolled.site.functions["was_relaxed"].any()
+
+
+def test_an_approval_can_lapse_after_a_roll_has_made_it_current(plan, approved, tmp_path):
+    rolled = proofplan.roll_forward(approved.site, plan, to="2027-06").site
+    news = [record("PT", "2027-06-01", "fail"), record("PT", "2027-06-02", "pass")]
+    site = rolled.replace(history=news)
+    kept = given(site, PT=24)
+    assert words(kept)["PT"] == "lapsed"
+    assert proofplan.change_list(kept).iloc[:, 0].tolist() == ["PT"]
+    table = proofplan.plan(site, approved_only=True).intervals.set_index("tag")
+    assert table.loc["PT", "full_interval_months"] == 12
+    renewed = proofplan.approve(proofplan.write_site(site, tmp_path / "s"), kept, "PT", **SIGNED)
+    assert words(renewed.plan)["PT"] == "approved"
+    assert renewed.site.approvals["earlier_full_interval_months"].tolist() == [12, 12]
 
 
 @pytest.mark.parametrize("frozen", [None, 0, 12])
