@@ -19,6 +19,7 @@ from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import Shown
+from optimizer.results.approvals.fingerprints import with_approval_point
 from optimizer.results.approvals.issuing import with_policies
 from optimizer.results.interval_changes import is_no_longer
 from optimizer.results.issued_plans import to_issue
@@ -268,13 +269,14 @@ def defer(
     peak = at_the_peak(after, protection, month)
     dossiers = Dossiers(assets, [figures_of])
     is_held = jobs.tags[[job, *_other_jobs(late)]].isin(held_back).any()
+    bar = "" if obstacles else _bar_to_approval(baseline, late, after)
     return Deferral(
         site=site.settings.name,
         input_digest=site.digest,
         currency=site.settings.currency,
         compared_with=baseline.name + " as far as it is approved" * bool(is_held),
         as_of=judged.as_of,
-        fingerprint=judged.fingerprint,
+        fingerprint=with_approval_point(judged.fingerprint, bar),
         tag=late.tag,
         test=test,
         description=jobs.texts("description")[job],
@@ -294,7 +296,7 @@ def defer(
         **verdict_on(judged, [late.tag]),
         earlier=_earlier(late),
         ruled_out_by=obstacles,
-        bar_to_approval="" if obstacles else _bar_to_approval(baseline, late, after),
+        bar_to_approval=bar,
         latest=None if latest.month is None else late.name(latest.month),
         latest_limited_by=latest.limited_by,
         added_events=sum(each.events for each in added),

@@ -12,6 +12,7 @@ from optimizer.assurance.sil_sheet import SilSheet
 from optimizer.assurance.sil_sheet_writer import SheetWriter
 from optimizer.judge.judgement import judge
 from optimizer.presentation.shown import ShownList
+from optimizer.results.approvals.fingerprints import with_approval_point
 from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from optimizer.whatif.baseline import baseline_of
@@ -90,7 +91,11 @@ def _with_unapproved(sheet: SilSheet, held_back: set[str]) -> SilSheet:
     )
     verdict = "open" if sheet.verdict == "met" else sheet.verdict
     return replace(
-        sheet, verdict=verdict, open_points=[point, *sheet.open_points], unapproved=tuple(tags)
+        sheet,
+        verdict=verdict,
+        open_points=[point, *sheet.open_points],
+        unapproved=tuple(tags),
+        fingerprint=with_approval_point(sheet.fingerprint, point),
     )
 
 

@@ -59,7 +59,8 @@ def facts(deferral: Deferral) -> dict[str, str]:
             f"{deferral.deferred_to}: {interval_text(deferral.delay_months)} late, "
             f"{percent_text(deferral.delay_months / deferral.interval_months)} of the interval"
         ),
-        "Latest month allowed": _latest(deferral),
+        "Latest month allowed": _latest(deferral)
+        + f". That holds with {deferral.compared_with} only" * bool(deferral.bar_to_approval),
         "First to break": deferral.first_to_break,
         "Figure": (
             f"{deferral.measure}{whose} {figure_text(deferral.value_on_time)} on time, "

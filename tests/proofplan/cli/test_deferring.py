@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -46,6 +47,19 @@ def test_once_one_of_an_unsafe_pair_is_approved_the_other_is_refused(tmp_path, n
     refused = run("defer", site, "XV", "--to", "2078-05", *SIGNED, "--out", page)  # 0.0132
     assert refused.exit_code == 2 and "NOT allowed" in refused.output
     assert contents(tmp_path) == before
+
+
+def test_a_record_that_an_approval_bars_is_red_and_has_another_fingerprint(tmp_path):
+    site, asked = pair_site(), {"tag": "PT", "to": "2078-05"}  # 26 + 24 months: 0.0127
+    longer = pd.DataFrame({"tag": ["PT", "XV"], "full_interval_months": [12, 24]})
+    plan = proofplan.evaluate(site, intervals=longer.assign(partial_interval_months=None))
+    folder = proofplan.write_site(site, tmp_path / "site")
+    before = proofplan.defer(folder, **asked)
+    proofplan.approve(folder, plan, "XV", by="A. Name", reference="MOC-1")
+    after = proofplan.defer(folder, **asked)
+    proofplan.write_deferral(after, tmp_path / "record.html")
+    assert 'class="verdict fail"' in (tmp_path / "record.html").read_text(encoding="utf-8")
+    assert after.fingerprint != before.fingerprint
 
 
 def test_an_approved_deferral_shows_in_the_status_and_in_a_second_request(tmp_path):
