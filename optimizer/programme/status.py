@@ -34,7 +34,7 @@ from optimizer.programme.punctuality import (
 )
 from optimizer.results.in_force import intervals_in_force, score_in_force
 from optimizer.results.issued_plans import to_issue
-from optimizer.results.ledger import ledger, plan_start
+from optimizer.results.ledger import kinds_of_work, ledger, plan_start
 from optimizer.results.plan import Plan
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema.history import FAIL, TESTS, UNKNOWN
@@ -327,6 +327,20 @@ def _past_target(judged: Judgement) -> pd.DataFrame:
     )
 
 
+def _overdue_within_interval(tests: pd.DataFrame, assets: Assets, policies: Policies) -> list[str]:
+    """Return the tags of the tests whose month has passed, though their interval still runs."""
+    jobs, overdue = assets.jobs, tests[tests["state"] == OVERDUE]
+    return sorted(
+        {
+            tag
+            for test, (last, interval) in kinds_of_work(jobs, policies).items()
+            for tag in jobs.tags[last + interval >= 0].intersection(
+                overdue.loc[overdue["test"] == test, "tag"].tolist()
+            )
+        }
+    )
+
+
 def _notes(
     site: Site, assets: Assets, tests: pd.DataFrame, is_planned: Any, policies: Policies, plan: Plan
 ) -> list[str]:
@@ -341,7 +355,11 @@ def _notes(
     began_overdue = {
         tag for tag, own in zip(tags, problems, strict=True) if own == findings.OVERDUE.title
     }
+    still_running = _overdue_within_interval(tests, assets, policies)
     notes = {
+        "Overdue by the plan's month, though the interval since the last test has not run out: "
+        f"{listed(still_running)}. An asset's state counts from its last test, so it may still be "
+        "within limits.": still_running,
         f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "
         f"{listed(unknown.unique())}.": len(unknown),
         f"No last test is on record, so the figure is unknown: {listed(undated)}.": len(undated),

@@ -435,6 +435,16 @@ def _notes(late: LateTest, month: int) -> Iterator[str]:
             f"It is already deferred to {late.name(late.stands_in)}. The delay and the risk added "
             f"are counted from {late.name(late.due)}, when it was first due."
         )
+    own = scored.policies.full_months if late.is_full else scored.policies.partial_months
+    interval = int(own[job])
+    ends = late.last + interval
+    if jobs.settings.practice.longest_overrun is not None and late.due < ends:
+        yield (
+            f"The delay counts from its scheduled month, {late.name(late.due)}. The maximum "
+            f"deferral counts from {late.name(ends)}, which is one interval after its last test: "
+            f"on that count the delay is {percent_text(max(month - ends, 0) / interval)} of the "
+            "interval."
+        )
     if openings.overhaul_is_long[job]:
         yield "Its overhaul is late too, and the figures count that longer life."
     if late.is_full and (partial := int(scored.policies.partial_months[job])):

@@ -133,3 +133,15 @@ def test_a_failure_that_is_not_cleared_ends_a_deferral(saved):
     assert states(proofplan.status(found, saved, as_of="2027-11")) == [
         ["full", "on time", "2027-10"]
     ]
+
+
+def test_after_a_late_test_each_answer_says_what_it_counts_from(saved):
+    # Due in 2027-07 and done in 2027-09: the next is planned for 2028-07, and may wait for 2028-09.
+    site = recording(saved.site, "2027-09-02")
+    status = proofplan.status(site, saved, as_of="2028-08")
+    assert states(status)[-1] == ["full", "overdue", "2028-07"]
+    assert any("has not run out: A. " in note for note in status.notes)
+    site = site.replace(settings={"practice": {"longest_overrun": 0.1}})
+    late = proofplan.defer(site, tag="A", to="2028-10")
+    assert late.allowed and late.delay_months == 3
+    assert any("counts from 2028-09" in note and "is 8" in note for note in late.notes)
