@@ -21,9 +21,18 @@ _TIMED_RECORDS = 3
 
 def measure(folder: Path, trees: dict[str, Path]) -> None:
     """Print the time of `proofplan record` for each tree, and the growth of the revisions."""
-    site = _with_a_long_history(proofplan.synthetic_site())
+    # Release 2 writes the sites, since it could not read a newer format.
+    save, long_site = (
+        "import proofplan as p, sys; p.write_site({}, sys.argv[1])",
+        folder / "long site",
+    )
+    run_python("-c", save.format("p.synthetic_site()"), long_site, cwd=trees["release 2"])
+    site = proofplan.load_site(long_site)
+    _long_history(site).to_csv(long_site / "history.csv", index=False)
+    as_workbook = save.format("sys.argv[2]"), folder / "long site.xlsx", long_site
+    run_python("-c", *as_workbook, cwd=trees["release 2"])
     for name in ("site", "site.xlsx"):
-        saved = proofplan.write_site(site, folder / f"long {name}")
+        saved = folder / f"long {name}"
         copies = {label: _copy(saved, folder / f"{label} {name}") for label in trees}
         seconds: dict[str, list[float]] = {label: [] for label in trees}
         for day in range(1, _TIMED_RECORDS + 1):
@@ -35,16 +44,16 @@ def measure(folder: Path, trees: dict[str, Path]) -> None:
                 seconds[label].append(run.seconds)
         for label, (first, *later) in seconds.items():
             print(f"one record, {name}, {label}: {first:.1f} s, then {median(later):.1f} s")
-    print(f"{EDITS:,} edits of one cell add {_growth_bytes(folder / 'long site') / 1e6:.1f} MB")
+    print(f"{EDITS:,} edits of one cell add {_growth_bytes(long_site) / 1e6:.1f} MB")
 
 
-def _with_a_long_history(site: proofplan.Site) -> proofplan.Site:
+def _long_history(site: proofplan.Site) -> pd.DataFrame:
     tags = np.concatenate([site.functions["tag"], site.relief_valves["tag"]])
     rows = np.arange(HISTORY_ROWS)
     days = [date(2026, 11, 1) - timedelta(days=90 * (row // len(tags))) for row in rows.tolist()]
     orders = np.random.default_rng(1).permutation(rows) + 4_000_000
     history = {"tag": tags[rows % len(tags)], "date": days, "reference": orders.astype(str)}
-    return site.replace(history=pd.DataFrame(history).assign(event="test", result="pass"))
+    return pd.DataFrame(history).assign(event="test", result="pass")
 
 
 def _copy(site: Path, target: Path) -> Path:
@@ -55,7 +64,7 @@ def _growth_bytes(site: Path) -> int:
     """Return what edits at random places of the history add. Checking the site is left out."""
     sizes = []
     for number, row in enumerate(np.random.default_rng(1).integers(1, HISTORY_ROWS, EDITS + 1)):
-        edit = GridEdit(0, [], 0, 0, cells={(int(row), 3): f"edit {number}"})
+        edit = GridEdit(0, [], 0, 0, cells={(int(row), 2): f"edit {number}"})
         with locked_site(site) as locked:
             history = edit_csv(locked.files.contents["history.csv"], "utf-8", ",", edit)
             locked.commit(locked.files.changed({"history.csv": history}), f"Edit {number}")
