@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 import proofplan
-from portfolios.schema.problems import listed
 from proofplan.cli.arguments import (
     AsOfOption,
     JsonOption,
@@ -35,6 +34,7 @@ def sheet_command(
     updated_rates: UpdatedRates = False,
 ) -> None:
     """Write a printable SIL verification sheet for each safety function."""
+    from portfolios.schema.problems import listed
     from proofplan.storage.guards import check_file
 
     if not (out or as_json):
