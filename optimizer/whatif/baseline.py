@@ -11,8 +11,9 @@ import pandas as pd
 from models.arrays import IntArray
 from optimizer.assets.deferrals import Deferred
 from optimizer.assets.policies import Policies
-from optimizer.candidates.book import BookBuilder, Schedule
-from optimizer.candidates.job_classes import JobClass, job_classes, timing_of
+from optimizer.candidates.book import Schedule
+from optimizer.candidates.due_dates import due_date_schedule
+from optimizer.candidates.job_classes import JobClass, job_classes
 from optimizer.candidates.overhauls import overhauls_when_due
 from optimizer.judge.as_of import months_after_start, score_as_of
 from optimizer.judge.given import score_tables
@@ -79,7 +80,7 @@ class Baseline:
         overhauls += overhauls_when_due(self.assets.jobs, policies.take(moved))
         changed = ~before.same_as(before.with_tests(policies.full_months, policies.partial_months))
         if changed.any():
-            new = self._when_due(policies.take(changed))
+            new = due_date_schedule(self.assets.jobs, policies.take(changed), self._job_classes)
             tests = Schedule.joined([tests.take(~changed[tests.job]), new])
         return judge_change(
             self.score, asked, assets=assets, policies=policies, schedule=tests, overhauls=overhauls
@@ -88,22 +89,6 @@ class Baseline:
     @cached_property
     def _job_classes(self) -> tuple[list[JobClass], IntArray]:
         return job_classes(self.assets.jobs)
-
-    def _when_due(self, policies: Policies) -> Schedule:
-        distinct, class_of_job = self._job_classes
-        builder, calendars = BookBuilder(self.assets.site.settings.horizon_months), []
-        for job, full, partial in zip(
-            policies.job,
-            policies.full_months.tolist(),
-            policies.partial_months.tolist(),
-            strict=True,
-        ):
-            own = distinct[class_of_job[job]]
-            timing = timing_of(own, self.assets.jobs)
-            due = timing.on_due_months(full, partial, own.shutdowns, own.may_take_outage)
-            calendars.append(builder.calendar(due))
-        tests = builder.build().schedule(np.array(calendars))
-        return Schedule(policies.job[tests.job], tests.month, tests.is_full)
 
 
 # A slider asks many questions of one site, with and without its plan.

@@ -107,8 +107,8 @@ class LateTest:
             deferred = with_deferred(self._deferred, job, np.array([self.due]), np.array([month]))
             assets = with_jobs_changed(assets, **{f"deferred_{self.test}": deferred})
             if assets.as_today:  # no plan fixes the later tests, so they follow the deferred one
-                due = due_date_schedule(assets.jobs, self.scored.policies)
-                tests = Schedule.joined([tests.take(tests.job != job), due.take(due.job == job)])
+                due = due_date_schedule(assets.jobs, self.scored.policies.take(job))
+                tests = Schedule.joined([tests.take(tests.job != job), due])
         return judge_change(self.scored, job, assets=assets, schedule=tests)
 
     def openings(self, months: IntArray) -> Openings:
