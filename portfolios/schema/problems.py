@@ -41,6 +41,7 @@ class Code(StrEnum):
     COLUMN_GIVEN_TWICE = auto()
     UNREAD_INTERVAL = auto()
     UNREAD_FAILURE_DATA = auto()
+    QUESTION = auto()  # of an import, about what a column means
     # In a row.
     REPEATED_TAG = auto()
     REPEATED_KEY = auto()

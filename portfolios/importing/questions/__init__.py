@@ -1,0 +1,1 @@
+"""Asks about the columns and rows of a file that could change a plan, but were not understood."""

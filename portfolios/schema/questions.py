@@ -1,0 +1,89 @@
+"""Defines a question that an import asks about a file, and the answers that it offers."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from portfolios.messages import Options, joined, message, option
+from portfolios.schema.problems import Code, InputError, Problem, listed, quoted
+
+SAMPLES_SHOWN = 4
+
+
+@dataclass(frozen=True)
+class Answer:
+    """Holds one likely answer: what it says, and the options of the import that give it."""
+
+    label: str  # such as "It is the last test"
+    options: Options  # by their names in Python, such as {"columns": {"Datum": "last test"}}
+
+    def __str__(self) -> str:
+        return message(f"{self.label}: ", option(**self.options))
+
+
+@dataclass(frozen=True)
+class Question:
+    """Asks what one column of a file means. Its text names the column and shows its first values.
+
+    `tags` are the assets that the answer could change, as the file writes them.
+    """
+
+    sheet: str
+    column: str
+    asks: str  # whole sentences, such as "It holds dates. What are they?"
+    samples: tuple[str, ...]
+    answers: tuple[Answer, ...]  # the likeliest first
+    tags: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        """Return the question with its place and its first values, but without the answers."""
+        return f"{self.sheet}, column {' '.join(self.column.split())}: {self._with_samples}"
+
+    @property
+    def _with_samples(self) -> str:
+        return self.asks + f" Values: {listed(map(quoted, self.samples))}." * bool(self.samples)
+
+    def as_problem(self) -> Problem:
+        """Return the question as an error, whose remedy lists the answers."""
+        remedy = joined(". ", map(str, self.answers))
+        return Problem(self.sheet, None, self.column, "", self._with_samples, remedy, Code.QUESTION)
+
+
+class OpenQuestionsError(InputError):
+    """This error stops a file that cannot be read until its questions are answered."""
+
+    def __init__(self, questions: Iterable[Question], problems: Iterable[Problem] = ()) -> None:
+        self.questions = tuple(questions)
+        super().__init__([*(each.as_problem() for each in self.questions), *problems])
+
+
+def first_values(texts: Iterable[str]) -> tuple[str, ...]:
+    """Return the first few different values of a column, to show with a question."""
+    return tuple(dict.fromkeys(filter(None, texts)))[:SAMPLES_SHOWN]
+
+
+def with_answers(options: Options, answers: Iterable[Answer]) -> dict[str, Any]:
+    """Return the options of an import with those of some answers added to them.
+
+    >>> spare = Answer("They are spares", {"skip": {"State": "Spare"}, "ignore": "Built"})
+    >>> with_answers({"skip": {"State": "Gone"}, "ignore": ["Maker"]}, [spare])
+    {'skip': {'State': 'Gone|Spare'}, 'ignore': ['Maker', 'Built']}
+    """
+    merged = dict(options)
+    for name, value in (each for answer in answers for each in answer.options.items()):
+        earlier = merged.get(name)
+        if name in ("ignore", "carry"):
+            merged[name] = [*_as_list(earlier), *_as_list(value)]
+        elif isinstance(value, Mapping):
+            merged[name] = entries = dict(earlier or {})
+            for key, entry in value.items():
+                is_alternative = name in ("keep", "skip") and key in entries
+                entries[key] = f"{entries[key]}|{entry}" if is_alternative else entry
+        else:
+            merged[name] = value
+    return merged
+
+
+def _as_list(names: str | Iterable[str] | None) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
