@@ -37,6 +37,7 @@ _INTERVAL = re.compile(
 )
 _VOTING = re.compile(r"(?i)(?<![\w-])\d ?(oo|out of) ?\d(?!\d)|^\d ?(v|of|von|aus|de|sur) ?\d$")
 _SIL = re.compile(r"(?i)SIL[ -]?([1-4AE]|I{1,3})")
+_VESSEL = re.compile(r"[\d-]*[VC]-?\d")  # or a column, though a valve or a compressor may be too
 _NOT = r"(not?|non|nicht|niet|n[ãa]o|nie|ikke|ej|pas)[ -]"
 _GOOD = (
     r"ok(ay)?\b|pass(ed)?\b|acc?ept|satisf|good\b|i\.? ?o\b|in ordnung|bestanden|gut\b|conform"
@@ -109,7 +110,7 @@ def filled_texts(cells: NDArray[Any]) -> list[str]:
 
 def names_devices(text: str) -> bool:
     """Return whether a cell names sensors or final elements by their tags, with few other words."""
-    tags = devices_in(text)
+    tags = [tag for tag in devices_in(text) if not _VESSEL.match(tag)]
     other_words = re.findall(r"(?<![\w-])[^\W\d]{3,}(?![\w-])", text)
     return bool(tags and type_tagged(" ".join(tags))) and len(other_words) <= 2 + 2 * len(tags)
 
