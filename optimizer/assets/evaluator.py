@@ -17,12 +17,12 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of_sorted
 from models.working import Step
+from optimizer.assets.condition import Condition
 from optimizer.assets.findings import Finding
-from optimizer.assets.history import last_on_record, months_on_record
+from optimizer.assets.history import months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.changes.variants import unchecked_variant, with_rates_times
 from portfolios.schema.columns import Role
-from portfolios.schema.history import FULL_TEST
 from portfolios.schema.table import AssetTable
 from portfolios.site import Site
 
@@ -117,6 +117,11 @@ class Evaluator(ABC):
         """Return the table of its jobs, with each one's `table` and `asset_kind`."""
         return self.rows.assign(table=self.table.name, asset_kind=self.table.kind)
 
+    @cached_property
+    def condition(self) -> Condition:
+        """Return what the records say of its jobs."""
+        return Condition(self.site, self.job_rows["tag"])
+
     def targets(self) -> FloatArray:
         """Return each protection's limit on its figure, or NaN where it has none."""
         return self.rows[self.table.target].to_numpy(float)
@@ -167,7 +172,7 @@ class Evaluator(ABC):
 
     def last_full_tests(self) -> FloatArray:
         """Return the month of each job's last full test, or NaN where it is unknown."""
-        recorded = last_on_record(self.site, self.job_rows["tag"], FULL_TEST)
+        recorded = self.condition.last_full_test
         return np.fmax(months_on_record(self.job_rows["last_test"], self.site), recorded)
 
     def last_partial_tests(self) -> FloatArray:

@@ -147,7 +147,7 @@ def last_overhauls(site: Site) -> FloatArray:
     return np.fmax(stated, last_on_record(site, jobs, OVERHAUL))
 
 
-def last_on_record(site: Site, tags: "pd.Series[str]", event: str) -> FloatArray:
+def last_on_record(site: Site, tags: "pd.Series[str] | pd.Index", event: str) -> FloatArray:
     """Return the month of each job's latest such event up to the start, or NaN if it has none."""
     months = _last_months(site).get(event)
     if not months:

@@ -11,10 +11,9 @@ from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, FloatArray
 from models.inspection.weibull import Cycle, Items, weibull_scale
 from models.working import Step, step
 from optimizer.assets.evaluator import Evaluator, Figures
-from optimizer.assets.history import last_on_record, months_on_record
+from optimizer.assets.history import months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.schema.equipment import EQUIPMENT
-from portfolios.schema.history import OVERHAUL
 from portfolios.site import Site
 
 MOST_PERIODS = 120
@@ -58,7 +57,7 @@ class EquipmentEvaluator(Evaluator):
         rows, every = self.rows.take(policies.job), self._outcome(policies).replacement_months
         last = np.fmax(
             months_on_record(rows["last_replacement"], self.site),
-            last_on_record(self.site, rows["tag"], OVERHAUL),
+            self.condition.last_overhaul[policies.job],
         )
         hours = self.full_interval_months(policies) * HOURS_PER_MONTH
         cycle = self._cycle(policies, every)

@@ -14,11 +14,10 @@ from models.relief_valve.wear import Wear, age_at_the_last_test
 from models.working import MEAN_OF, Step, step
 from optimizer.assets.evaluator import EARLIER_OVERHAUL, NEW_CHANNEL_BETA, Evaluator, Figures
 from optimizer.assets.findings import ZERO_RATE, Finding, notes_with
-from optimizer.assets.history import last_on_record, months_on_record
+from optimizer.assets.history import months_on_record
 from optimizer.assets.human_error import describe_heps, resolve_heps
 from optimizer.assets.lives import Lives
 from optimizer.assets.policies import NO_TEST, Policies
-from portfolios.schema.history import OVERHAUL
 from portfolios.schema.relief_valves import RELIEF_VALVES
 
 _HEPS = {"hep_isolation": "isolation", "hep_test": "the test"}  # column: where the error is made
@@ -45,7 +44,7 @@ class ReliefValveEvaluator(Evaluator):
         life = self.rows["life_months"].to_numpy(float)
         last = np.fmax(
             months_on_record(self.rows["last_overhaul"], self.site),
-            last_on_record(self.site, self.rows["tag"], OVERHAUL),
+            self.condition.last_overhaul,
         )
         # Such a valve is renewed by its tests, so no other overhaul of it falls due.
         by_tests = life == _RENEWED_BY_EACH_TEST

@@ -16,7 +16,7 @@ from models.safety_function.working import FunctionWorking
 from models.working import Step, step
 from optimizer.assets.evaluator import Evaluator, Figures, Uses
 from optimizer.assets.findings import OUTSIDE_EQUATIONS, SHORT_ARCHITECTURE, Finding, notes_with
-from optimizer.assets.history import last_on_record, months_on_record
+from optimizer.assets.history import months_on_record
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.functions.credit import demand_credits
 from optimizer.kinds.functions.details import FunctionDetails
@@ -27,7 +27,6 @@ from optimizer.kinds.functions.inputs import function_structure
 from optimizer.kinds.functions.roles import lacking_roles
 from optimizer.kinds.functions.rules import FunctionRules
 from portfolios.schema.functions import FUNCTIONS
-from portfolios.schema.history import PARTIAL_TEST
 from portfolios.site import Site
 
 
@@ -238,7 +237,7 @@ class FunctionEvaluator(Evaluator):
         return np.asarray(np.fmax(super().last_full_tests(), by_demand))
 
     def last_partial_tests(self) -> FloatArray:
-        recorded = last_on_record(self.site, self.job_rows["tag"], PARTIAL_TEST)
+        recorded = self.condition.last_partial_test
         return np.fmax(months_on_record(self.job_rows["last_partial_test"], self.site), recorded)
 
     def failures_per_hour(self) -> FloatArray:
