@@ -13,7 +13,8 @@ from optimizer.assets.deferrals import deferred
 from optimizer.assets.evaluator import Evaluator
 from optimizer.assets.overhauls import OverhaulTerms
 from optimizer.assets.policies import NO_TEST, Policies, tests_per_year
-from optimizer.assets.resources import shutdown_months, site_crews
+from optimizer.assets.resources import site_crews
+from optimizer.assets.shutdowns import site_shutdowns
 from portfolios.schema.assumed import interval_is_unknown
 from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.months import month_offsets
@@ -31,9 +32,10 @@ class Jobs(StackedTables):
         self.units = self.texts("unit").to_numpy(object)
         self.crews = site_crews(site, self.texts("crew"))
         self.crew = self.crews.names.get_indexer(pd.Index(self.texts("crew"))).astype(np.int64)
-        self.shutdowns = shutdown_months(site)
+        self.shutdowns = site_shutdowns(site)
 
         self.test_hours = self.numbers("test_hours")
+        self.test_shutdowns = self.shutdowns.long_enough(self.units, self.test_hours)
         self.has_partial = ~np.isnan(self.numbers("partial_test_hours"))
         self.partial_hours = self.numbers("partial_test_hours", 0)
         self.test_cost = self.numbers("test_cost", 0)
@@ -43,6 +45,7 @@ class Jobs(StackedTables):
         self.max_months = self.numbers("max_interval_months", np.inf)
         self.may_go_untested = self.stacked(each.may_go_untested for each in evaluators) > 0
         self.overhauls = OverhaulTerms(site, self, self.shutdowns)
+        self.overhaul_shutdowns = self.shutdowns.long_enough(self.units, self.overhauls.hours)
         self.today = Policies(
             np.arange(len(self)),
             self.numbers("current_interval_months", NO_TEST).astype(np.int64),

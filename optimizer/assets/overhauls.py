@@ -11,7 +11,7 @@ from models.arrays import FloatArray
 from optimizer.assets.columns import StackedTables
 from optimizer.assets.history import last_overhauls
 from optimizer.assets.policies import NO_TEST
-from optimizer.assets.resources import shutdown_months
+from optimizer.assets.shutdowns import site_shutdowns
 from portfolios.schema.subsystems import has_planned_overhaul
 from portfolios.site import Site
 
@@ -54,7 +54,10 @@ class OverhaulTerms:
             & (has_shutdowns | (jobs.numbers("needs_shutdown", 0) > 0))
             & (jobs.numbers("overhaul_while_running", 0) == 0)
         )
-        self.expected_shutdowns = _expected_shutdowns(site) if self.needs_shutdown.any() else {}
+        self._horizon = site.settings.horizon_months
+        self._past_and_coming = site_shutdowns(site, -np.inf).long_enough(
+            jobs.texts("unit").to_numpy(object), self.hours
+        )
         today = jobs.numbers("current_overhaul_interval_months")
         today = np.where(np.isnan(today), self.life_months, today)
         self.today_months = np.where(self.is_planned, today, NO_TEST).astype(np.int64)
@@ -63,18 +66,15 @@ class OverhaulTerms:
     def longest_months(self) -> FloatArray:
         return np.minimum(self.life_months, self.useful_life_months)
 
+    def expected_shutdowns(self, job: int) -> range:
+        """Return the months past the horizon in which a job's overhaul can expect a shutdown.
 
-def _expected_shutdowns(site: Site) -> dict[str, range]:
-    """Return, by unit, the months past the horizon in which it is expected to shut down.
-
-    They follow its last listed shutdown at its usual spacing. None is expected within the horizon,
-    since no work could be booked in it. A unit needs two listed shutdowns, past ones included.
-    """
-    expected = {}
-    for unit, months in shutdown_months(site, -np.inf).items():
-        if gaps := [later - earlier for earlier, later in pairwise(months)]:
-            spacing, last = median_high(gaps), max(months)
-            earliest = max(site.settings.horizon_months, last + 1)
-            first = earliest + (last - earliest) % spacing
-            expected[unit] = range(first, _END_OF_TIME_MONTHS, spacing)
-    return expected
+        They follow the last that is long enough, at the usual spacing of those. That takes two,
+        past ones included. None is expected within the horizon, where no work could be booked.
+        """
+        months = self._past_and_coming[job]
+        if not (gaps := [later - earlier for earlier, later in pairwise(months)]):
+            return range(0)
+        spacing, last = median_high(gaps), months[-1]
+        earliest = max(self._horizon, last + 1)
+        return range(earliest + (last - earliest) % spacing, _END_OF_TIME_MONTHS, spacing)

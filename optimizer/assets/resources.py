@@ -1,4 +1,4 @@
-"""Works out each crew's hours month by month, and each unit's shutdown months."""
+"""Works out each crew's hours month by month."""
 
 from dataclasses import dataclass
 
@@ -52,13 +52,3 @@ def site_crews(site: Site, crews_of_assets: "pd.Series[str]") -> Crews:
         rates,
         table["overtime_rate_per_hour"].to_numpy(float) - rates,
     )
-
-
-def shutdown_months(site: Site, first: float = 0) -> dict[str, tuple[int, ...]]:
-    """Return each unit's shutdown months from `first` on, with those past the horizon."""
-    months: dict[str, set[int]] = {}
-    offsets = month_offsets(site.shutdowns["month"], site.settings.start)
-    for unit, month in zip(site.shutdowns["unit"], offsets, strict=True):
-        if month >= first:
-            months.setdefault(unit, set()).add(int(month))
-    return {unit: tuple(sorted(found)) for unit, found in months.items()}

@@ -58,8 +58,8 @@ def job_classes(
         jobs.last_full.tolist(),
         jobs.last_any.tolist(),
         [
-            jobs.shutdowns.get(unit, ()) if needed else None
-            for unit, needed in zip(jobs.units, jobs.needs_shutdown.tolist(), strict=True)
+            jobs.test_shutdowns[job] if needed else None
+            for job, needed in enumerate(jobs.needs_shutdown.tolist())
         ],
         (jobs.needs_shutdown & ~np.isnan(jobs.outage_cost)).tolist(),
         jobs.has_partial.tolist(),

@@ -163,14 +163,14 @@ class OverhaulTiming(NamedTuple):
 
 def overhaul_timing(jobs: Jobs, job: int) -> OverhaulTiming:
     last, settings = int(jobs.overhauls.last[job]), jobs.settings
-    shutdowns = tuple(each for each in jobs.shutdowns.get(jobs.units[job], ()) if each > last)
+    shutdowns = tuple(each for each in jobs.overhaul_shutdowns[job] if each > last)
     return OverhaulTiming(
         last,
         shutdowns if jobs.overhauls.needs_shutdown[job] else None,
         settings.horizon_months,
         catch_up_month(settings),
         settings.mission_months,
-        jobs.overhauls.expected_shutdowns.get(jobs.units[job], range(0)),
+        jobs.overhauls.expected_shutdowns(job),
     )
 
 

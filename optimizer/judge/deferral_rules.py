@@ -125,10 +125,8 @@ def exceeds_maximum_deferral(jobs: Jobs, gap_months: IntArray, interval: IntArra
 
 def lacks_a_shutdown(jobs: Jobs, job: IntArray, month: FloatArray) -> BoolArray:
     """Return which full tests need a shutdown, have none in their month and may take no outage."""
-    lacks = (jobs.needs_shutdown & np.isnan(jobs.outage_cost))[job]
-    for each in np.flatnonzero(lacks).tolist():
-        lacks[each] = month[each] not in jobs.shutdowns.get(jobs.units[job[each]], ())
-    return lacks
+    waits = (jobs.needs_shutdown & np.isnan(jobs.outage_cost))[job]
+    return np.asarray(waits & ~jobs.test_shutdowns.include(job, month))
 
 
 def check_deferrals(assets: Assets, policies: Policies) -> Iterator[Finding]:

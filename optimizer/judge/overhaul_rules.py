@@ -68,7 +68,7 @@ def _of_job(jobs: Jobs, job: int, interval: int, given: list[int]) -> _Found:
         if month not in months:
             yield OUTSIDE_HORIZON, month, "This overhaul is not counted."
         elif timing.shutdowns is not None and month not in timing.shutdowns:
-            yield OUTSIDE_SHUTDOWN, month, "This overhaul needs a shutdown."
+            yield OUTSIDE_SHUTDOWN, month, "This overhaul needs a shutdown that is long enough."
     if len(months) > timing.horizon / interval + 2 and timing.shutdowns is None:
         text = f"{len(months)} overhauls are more than {interval_text(interval)} pays for."
         yield OVERHAUL_NOT_COSTED, months[-1], text

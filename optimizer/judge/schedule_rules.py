@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.findings import (
@@ -45,7 +44,8 @@ def check_schedule(jobs: Jobs, policies: Policies, schedule: Schedule) -> Iterat
     tests = schedule.take(inside)
 
     forbidden = needs_outage(jobs, tests) & np.isnan(jobs.outage_cost[tests.job])
-    yield finding(OUTSIDE_SHUTDOWN, tests, forbidden, "This full test needs a shutdown.")
+    text = "This full test needs a shutdown that is long enough for it."
+    yield finding(OUTSIDE_SHUTDOWN, tests, forbidden, text)
     twice = (np.diff(tests.job, prepend=-1) == 0) & (np.diff(tests.month, prepend=-1) == 0)
     yield finding(TESTED_TWICE, tests, twice, "It has another test in the same month.")
     interval = np.where(
@@ -144,14 +144,10 @@ def check_overdue_tests(jobs: Jobs, openings: Openings, began: int) -> Iterator[
 
 
 def needs_outage(jobs: Jobs, schedule: Schedule) -> BoolArray:
-    """Return which tests need a shutdown and fall outside one. Months must lie in the horizon."""
-    horizon = jobs.settings.horizon_months
-    unit, names = pd.factorize(jobs.units)
-    is_shutdown = np.zeros((len(names), horizon), dtype=bool)
-    for index, name in enumerate(names):
-        is_shutdown[index, [each for each in jobs.shutdowns.get(name, ()) if each < horizon]] = 1
-    outside = ~is_shutdown[unit[schedule.job], schedule.month]
-    return np.asarray(schedule.is_full & jobs.needs_shutdown[schedule.job] & outside)
+    """Return which tests need a shutdown and fall in none that is long enough."""
+    outside = schedule.is_full & jobs.needs_shutdown[schedule.job]
+    outside[outside] = ~jobs.test_shutdowns.include(schedule.job[outside], schedule.month[outside])
+    return np.asarray(outside)
 
 
 def due_months(jobs: Jobs, policies: Policies, tests: Schedule) -> FloatArray:

@@ -165,9 +165,12 @@ def _unknown_intervals(scored: Score) -> Iterator[Finding]:
 def _unknown_shutdowns(scored: Score) -> Iterator[Finding]:
     jobs, has_full_test = scored.assets.jobs, scored.policies.full_months != NO_TEST
     waits = jobs.needs_shutdown & np.isnan(jobs.outage_cost) & has_full_test
-    waits &= ~pd.Index(jobs.units).isin(list(jobs.shutdowns))
+    waits &= jobs.test_shutdowns.counts == 0
+    are_too_short = pd.Index(jobs.units).isin(list(jobs.shutdowns))
+    text = "Its full test takes longer than any shutdown that is listed for its unit."
+    yield _of_each(NO_SHUTDOWN_FOR_TEST, jobs.tags[waits & are_too_short], text)
     text = "Its full test needs a shutdown, and none is listed for its unit."
-    yield _of_each(NO_SHUTDOWN_FOR_TEST, jobs.tags[waits], text)
+    yield _of_each(NO_SHUTDOWN_FOR_TEST, jobs.tags[waits & ~are_too_short], text)
 
 
 def _unknown_results(assets: Assets) -> Iterator[Finding]:

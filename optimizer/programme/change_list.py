@@ -153,7 +153,7 @@ def _past_the_horizon(
     }[test]
     due = np.maximum(last + interval, 0)
     for row in np.flatnonzero(needs_shutdown & (due >= horizon)).tolist():
-        shutdowns = jobs.shutdowns.get(jobs.units[job[row]], ())
+        shutdowns = (jobs.test_shutdowns if test == "full" else jobs.overhaul_shutdowns)[job[row]]
         due[row] = max(
             (each for each in shutdowns if horizon <= each <= due[row]), default=due[row]
         )

@@ -18,8 +18,9 @@ def work_orders(plan: Plan) -> pd.DataFrame:
         before.append(last_full.get(tag))
         if test == "full":
             last_full[tag] = month
+    in_its_month = pd.MultiIndex.from_frame(tests[["unit", "month"]]).isin(shutdowns)
     return tests.assign(
         description=tests["tag"].map(assets["description"]),
-        in_shutdown=pd.MultiIndex.from_frame(tests[["unit", "month"]]).isin(shutdowns),
+        in_shutdown=in_its_month & ~tests["outage"].to_numpy(bool),
         last_test=pd.array(before, dtype="str"),
     )

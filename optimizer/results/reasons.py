@@ -360,12 +360,15 @@ class _ReasonWriter:
                 f"{percent_text(share)} of its full tests fall outside "
                 "a shutdown and pay for an outage."
             )
-        if unit not in self._jobs.shutdowns:
+        if not self._jobs.test_shutdowns[job]:
+            lack = "long enough" if unit in self._jobs.shutdowns else "listed"
             return (
-                "Its full test needs a shutdown and none is listed, "
+                f"Its full test needs a shutdown and none is {lack}, "
                 "so the interval assumes one as the horizon ends."
             )
-        return f"Its full tests fall in the shutdowns of {unit}."
+        skips_some = self._jobs.test_shutdowns[job] != self._jobs.shutdowns[unit]
+        which = " that are long enough" * skips_some
+        return f"Its full tests fall in the shutdowns of {unit}{which}."
 
     def _broken_limit_text(self, entry: int) -> str:
         protection, whole = self._trial.protection[entry], self._trial.whole

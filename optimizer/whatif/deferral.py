@@ -457,10 +457,12 @@ def _notes(late: LateTest, month: int) -> Iterator[str]:
                 "Its partial test is overdue. The figures count that gap, and take it to be done "
                 f"in {late.name(int(min(openings.first_any[job], month)))}."
             )
-    is_outside = late.is_full and month not in jobs.shutdowns.get(jobs.units[job], ())
+    is_outside = late.is_full and month not in jobs.test_shutdowns[job]
     if jobs.needs_shutdown[job] and is_outside and not np.isnan(cost := jobs.outage_cost[job]):
+        is_short = month in jobs.shutdowns.get(jobs.units[job], ())
         yield (
-            f"Its unit has no shutdown in {late.name(month)}, so the test needs an outage of its "
+            f"Its unit has {'too short a' if is_short else 'no'} shutdown in {late.name(month)}, "
+            "so the test needs an outage of its "
             f"own, which costs {money_text(cost, jobs.settings.currency)}."
         )
     others = _other_jobs(late)

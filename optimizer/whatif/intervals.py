@@ -69,9 +69,10 @@ class IntervalSearch(Search):
         first = Openings.when_due(self.assets, policies, 0).first_full
         is_late = np.zeros(len(job), dtype=bool)
         bound = jobs.needs_shutdown[job] & (interval != NO_TEST) & (first < horizon)
-        for unit in set(jobs.units[np.unique(job[bound])]):
-            own = np.flatnonzero(bound & (jobs.units == unit)[job])
-            months = np.array([*(m for m in jobs.shutdowns.get(unit, ()) if m < horizon), horizon])
+        lists, list_of = jobs.test_shutdowns.lists, jobs.test_shutdowns.list_of_job[job]
+        for number in np.unique(list_of[bound]).tolist():
+            own = np.flatnonzero(bound & (list_of == number))
+            months = np.array([*(m for m in lists[number] if m < horizon), horizon])
             soonest = np.searchsorted(months, last[own], side="right")
             place = np.maximum(np.searchsorted(months, first[own], side="right") - 1, soonest)
             longest_gap = np.maximum.accumulate(np.diff(months, append=horizon)[::-1])[::-1]

@@ -36,5 +36,10 @@ SHUTDOWNS = Table(
         Column("month", Kind.MONTH, "When; it may lie outside the horizon.", required=True),
         Column("crew", Kind.TEXT, "The crew that gains the extra hours."),
         Column("extra_hours", Kind.NUMBER, "Added to that crew's month.", "hours", at_least=0),
+        amount_column(
+            "duration_hours",
+            "How long the unit is down. No longer test or overhaul goes in it. Blank: long enough.",
+            "hours",
+        ),
     ),
 )

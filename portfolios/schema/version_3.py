@@ -1,4 +1,4 @@
-"""Lists the tables and settings that format version 3 adds.
+"""Lists the tables, columns and settings that format version 3 adds.
 
 Release 2 would pass over them, so a site that gains one is marked as version 3, which it refuses.
 """
@@ -9,6 +9,7 @@ from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
 
 TABLES = ("deferrals", "approvals")
+COLUMNS = (("shutdowns", "duration_hours"),)
 # By section; "" is the top of site.toml.
 SETTINGS = {"practice": ("require_approval",)}
 

@@ -115,6 +115,9 @@ def _old_and_new_settings(site: Site, wanted: Site) -> tuple[dict[str, Any], dic
     gains_rows = any(
         len(wanted.table(name)) and not wanted.table(name).equals(site.table(name))
         for name in version_3.TABLES
+    ) or any(
+        wanted.table(table)[name].notna().sum() > site.table(table)[name].notna().sum()
+        for table, name in version_3.COLUMNS
     )
     has_new_settings = old != new
     del old["format_version"], new["format_version"]

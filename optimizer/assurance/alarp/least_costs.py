@@ -15,7 +15,7 @@ from optimizer.judge.score import Score
 
 def least_outage_share(jobs: Jobs, policies: Policies) -> FloatArray:
     """Return the share of each policy's full tests that its unit's shutdowns cannot hold."""
-    shutdowns = np.array([len(jobs.shutdowns.get(unit, ())) for unit in jobs.units])
+    shutdowns = jobs.test_shutdowns.counts
     tests = jobs.settings.horizon_months // policies.full_gap_months
     return np.asarray(np.maximum(tests - shutdowns[policies.job], 0) / np.maximum(tests, 1))
 

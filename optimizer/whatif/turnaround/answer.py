@@ -363,6 +363,13 @@ def _notes(slip: Slip, as_it_is: Judgement, month: int, wanted: Wanted | None) -
         yield f"Late too, with the longer gap counted: {listed(jobs.tags[late])}."
     if (slip.policies.partial_months != NO_TEST).any():
         yield "Partial tests must go on, including any that a full test would have stood in for."
+    length = jobs.shutdowns.with_next_moved(slip.unit, month).hours[slip.unit][month]
+    tested = slip.jobs[slip.has_test]
+    if len(too_long := tested[jobs.test_hours[tested] > length]):
+        yield (
+            f"This shutdown lasts {length:g} hours, which is too short for the tests of "
+            f"{listed(jobs.tags[too_long])}."
+        )
     if month < slip.shutdown:
         yield "Tests that are brought forward fall due sooner next time. Plan again for those."
     if wanted and len(overtaken := [m for m in slip.shutdowns[1:] if m <= month]):

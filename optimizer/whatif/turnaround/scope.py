@@ -29,10 +29,10 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
     A test that waits has one gap up to the following shutdown, or to its planned month if later.
     """
     assets, count = slip.assets, len(slip.jobs)
-    following = next((each for each in slip.shutdowns[1:] if each > month), None)
     every, is_overhauled = np.arange(count), slip.overhaul_planned <= max(month, slip.shutdown)
     hours = assets.jobs.test_hours[slip.jobs] * slip.has_test
     hours += assets.jobs.overhauls.hours[slip.jobs] * is_overhauled
+    following = _following(slip, month)
     if following is None or not count:
         reasons = ["no later shutdown is listed"] * count
         return Scope(following, np.zeros(count, dtype=bool), hours, reasons)
@@ -71,9 +71,17 @@ def smallest_scope(slip: Slip, month: int) -> Scope:
         for n, text in refused.items():
             can_wait[n], reasons[n] = False, text
     shared = "a target that it shares with tests that wait"
-    return Scope(
-        following, can_wait, hours, ["" if can_wait[n] else reasons[n] or shared for n in every]
-    )
+    reasons = ["" if can_wait[n] else reasons[n] or shared for n in every]
+    return Scope(following, can_wait, hours, reasons)
+
+
+def _following(slip: Slip, month: int) -> int | None:
+    """Return the first later shutdown that is long enough for all that fits any later one."""
+    jobs, lengths = slip.assets.jobs, slip.assets.jobs.shutdowns.hours[slip.unit]
+    later = [each for each in slip.shutdowns[1:] if each > month]
+    work = np.append(jobs.test_hours[slip.jobs] * slip.has_test, jobs.overhauls.hours[slip.jobs])
+    longest = work[work <= max(map(lengths.__getitem__, later), default=0)].max(initial=0)
+    return next((each for each in later if lengths[each] >= longest), None)
 
 
 def _refusals(slip: Slip, month: int, following: int, waits: BoolArray) -> dict[int, str]:

@@ -47,7 +47,8 @@ class Slip:
             dates[job] = self._dates(job)
         for job in np.flatnonzero((jobs.units == unit) & jobs.overhauls.needs_shutdown).tolist():
             due = scored.first_gaps.openings.first_overhaul[job]
-            overhauls[job] = max((each for each in self.shutdowns if each <= due), default=due)
+            in_time = (each for each in jobs.overhaul_shutdowns[job] if each <= due)
+            overhauls[job] = max(in_time, default=due)
         self.jobs: IntArray = np.flatnonzero(np.isfinite(dates[:, 1]) | np.isfinite(overhauls))
         self.policies, self.overhaul_planned = scored.policies.take(self.jobs), overhauls[self.jobs]
         previous, planned = dates[self.jobs].T
@@ -92,11 +93,11 @@ class Slip:
         own = slice(*np.searchsorted(tests.job, [job, job + 1]))
         previous = float(jobs.last_full[job])
         for month in tests.month[own][tests.is_full[own] & (tests.month[own] >= 0)].tolist():
-            if month > previous and month in self.shutdowns:
+            if month > previous and month in jobs.test_shutdowns[job]:
                 return previous, month
             previous = max(previous, month)
         due = previous + self.scored.policies.full_months[job]
-        ahead = [month for month in self.shutdowns if month > previous]
+        ahead = [month for month in jobs.test_shutdowns[job] if month > previous]
         otherwise = ahead[0] if ahead and np.isnan(jobs.outage_cost[job]) else np.nan
         return previous, max((month for month in ahead if month <= due), default=otherwise)
 

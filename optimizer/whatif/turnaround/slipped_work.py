@@ -60,12 +60,14 @@ def judge_dates(
     deferred = with_deferred(
         jobs.deferred_full, slip.jobs[is_deferred], slip.due[is_deferred], tested[is_deferred]
     )
-    later = (each for each in slip.shutdowns if each > month)
+    shutdowns = jobs.shutdowns.with_next_moved(slip.unit, month)
     assets = with_jobs_changed(
         slip.assets,
         deferred_full=deferred,
         crews=_crews(slip, month),
-        shutdowns={**jobs.shutdowns, slip.unit: (month, *later)},
+        shutdowns=shutdowns,
+        test_shutdowns=shutdowns.long_enough(jobs.units, jobs.test_hours),
+        overhaul_shutdowns=shutdowns.long_enough(jobs.units, jobs.overhauls.hours),
     )
     judged = judge_change(
         before,

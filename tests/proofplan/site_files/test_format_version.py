@@ -9,6 +9,7 @@ APPROVAL = {"tag": "T1", "full_interval_months": 24, "approved_by": "A. Name"}
 DEFERRAL = {"tag": "T1", "due": "2027-03", "deferred_to": "2027-04"}
 RECORD = {"tag": "T1", "date": "2026-12-01", "event": "test", "result": "pass"}
 GAINS = [
+    {"shutdowns": [{"unit": "Kiln", "month": "2027-05", "duration_hours": 6}]},
     {"approvals": [APPROVAL]},
     {"deferrals": [DEFERRAL]},
     {"settings": {"practice": {"require_approval": True}}},
