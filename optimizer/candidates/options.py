@@ -270,9 +270,10 @@ class _OptionFinder:
             return [job_class.locked_to[1] if job_class.locked_to[1] < full else NO_TEST]
         offered = filter(None, [job_class.extra_policy, *job_class.only_policies])
         unlisted = {partial for _, partial in offered} - {NO_TEST}
+        accepted = () if job_class.only_policies else self._accepted
         return [NO_TEST] + [
             months
-            for months in sorted({*self._accepted, *unlisted})
+            for months in sorted({*accepted, *unlisted})
             if job_class.has_partial
             and job_class.min_months <= months < (full or math.inf)
             and not (must_divide and full % months)

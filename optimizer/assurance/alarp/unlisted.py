@@ -8,10 +8,10 @@ from functools import cache
 
 import numpy as np
 
-from models.arrays import BoolArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least
 from optimizer.assets.jobs import Jobs
-from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.policies import NO_TEST, Policies, tests_per_year
 from optimizer.assurance.alarp.least_costs import least_outage_share, least_overtime_per_year
 from optimizer.judge.score import Score
 from portfolios.schema.settings import Settings
@@ -31,13 +31,14 @@ def unlisted_policies(
     to benefit. The reserves are all others that may be practicable.
     """
     own, now = scored.assets.jobs, scored.assessment
-    tried = _current_and_shorter(own, scored.policies.take(jobs))
+    # No policy can remove more than all of the risk.
+    most_spend = np.where(only_practicable, now.cost_per_year * (1 + TIE), np.inf)
+    tried = _current_and_shorter(own, scored.policies.take(jobs), most_spend[jobs])
     tried = tried.take(~is_listed(own, tried))
     outage_share = least_outage_share(own, tried)
-    if only_practicable:  # no policy can remove more than all of the risk
-        spend = own.testing_spend_per_year(tried, outage_share) + own.change_spend_per_year(tried)
-        in_reach = spend <= now.cost_per_year[tried.job] * (1 + TIE)
-        tried, outage_share = tried.take(in_reach), outage_share[in_reach]
+    spend = own.testing_spend_per_year(tried, outage_share) + own.change_spend_per_year(tried)
+    in_reach = spend <= most_spend[tried.job]
+    tried, outage_share = tried.take(in_reach), outage_share[in_reach]
     found = scored.assets.assess(tried, outage_share)
     extra_spend = found.spend_per_year - now.spend_per_year[tried.job]
     weighted_benefit = now.cost_per_year[tried.job] - found.cost_per_year + extra_spend
@@ -77,8 +78,11 @@ def _with_current_tests(jobs: Jobs, policies: Policies) -> Policies:
     return policies.with_tests(today.full_months, today.partial_months)
 
 
-def _current_and_shorter(jobs: Jobs, planned: Policies) -> Policies:
-    """Return each job's current intervals and every pair with no longer a gap, sorted by job."""
+def _current_and_shorter(jobs: Jobs, planned: Policies, most_spend: FloatArray) -> Policies:
+    """Return each job's current intervals and every pair with no longer a gap, sorted by job.
+
+    A pair whose tests alone cost more than the job's `most_spend` a year is left out.
+    """
     longest = max(*jobs.settings.intervals_months, *USUAL_MONTHS)
     current = jobs.today.take(planned.job)
     cases = zip(
@@ -90,9 +94,16 @@ def _current_and_shorter(jobs: Jobs, planned: Policies) -> Policies:
     )
     pairs = [_shorter_pairs(longest, *each) for each in cases]
     position = np.repeat(np.arange(len(planned)), [len(each) for each in pairs])
-    position = np.append(position, np.arange(len(planned)))
-    months = np.concatenate(
-        [*pairs, np.column_stack([current.full_months, current.partial_months])]
+    months = np.concatenate(pairs)
+    fulls = tests_per_year(months[:, 0])
+    partials = np.maximum(tests_per_year(months[:, 1]) - fulls, 0)
+    yearly, never = np.full(len(planned), 12), np.full(len(planned), NO_TEST)
+    spend = fulls * jobs.testing_spend_per_year(planned.with_tests(yearly, never))[position]
+    spend += partials * jobs.testing_spend_per_year(planned.with_tests(never, yearly))[position]
+    in_reach = spend <= most_spend[position] * (1 + TIE)
+    position = np.append(position[in_reach], np.arange(len(planned)))
+    months = np.vstack(
+        [months[in_reach], np.column_stack([current.full_months, current.partial_months])]
     )
     every = planned.take(position).with_tests(*months.T).take(np.argsort(position, kind="stable"))
     return every.take(every.full_gap_months <= jobs.max_months[every.job])
