@@ -84,6 +84,7 @@ class Figures:
     leaks_per_year: FloatArray | float = 0.0  # caused by testing
     other_spend_per_year: FloatArray | float = 0.0  # downtime and replacements
     pfh_limit_used: FloatArray | float = 0.0
+    horizon_used: FloatArray | float = 0.0  # of its target, from its real age; 0 if that is unknown
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from optimizer.assets.evaluator import Evaluator, Figures
 from optimizer.hazards.risk import Hazards
 from portfolios.site import Site
 
-# The columns of `Outcomes.limit_used`.
-TARGET, PFH_LIMIT, TOLERABILITY = range(3)
+# The columns of `Outcomes.limit_used`. The target binds twice: over a life, and over the horizon.
+LIMITS = 4
+TARGET, PFH_LIMIT, HORIZON, TOLERABILITY = range(LIMITS)
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,7 @@ class Outcomes:
     """
 
     summed_value: FloatArray
-    limit_used: FloatArray  # the share of each of three limits: above 1 misses it, 0 if none
+    limit_used: FloatArray  # the share of each limit: above 1 misses it, 0 if none
     practice_faults: FloatArray  # the number of its tests that fall short of good practice
     failures_per_year: FloatArray  # before they escalate to events
     leaks_per_year: FloatArray
@@ -38,7 +40,8 @@ class Outcomes:
 
     @property
     def target_used(self) -> FloatArray:
-        return np.maximum(self.limit_used[:, TARGET], self.limit_used[:, PFH_LIMIT])
+        used = self.limit_used
+        return np.maximum(np.maximum(used[:, TARGET], used[:, PFH_LIMIT]), used[:, HORIZON])
 
     @property
     def within_target(self) -> BoolArray:
@@ -86,8 +89,8 @@ class Outcomes:
 
 
 def keeps_every_limit(is_kept: BoolArray) -> BoolArray:
-    """Return whether each row keeps all three limits. `all` is ten times as slow here."""
-    return is_kept[:, TARGET] & is_kept[:, PFH_LIMIT] & is_kept[:, TOLERABILITY]
+    """Return whether each row keeps every limit. `all` is ten times as slow here."""
+    return np.asarray(reduce(np.logical_and, is_kept.T))
 
 
 def sum_by(owner: IntArray, values: FloatArray, owners: int) -> FloatArray:
@@ -115,7 +118,9 @@ class Protections(StackedTables):
         events = hazards.events(figures.failures_per_year, protection)
         risk = hazards.risk(figures.failures_per_year, protection, leaks)
         tolerance_used = events / hazards.tolerable_events_per_year[protection]
-        used = np.broadcast_arrays(figures.target_used, figures.pfh_limit_used, tolerance_used)
+        used = np.broadcast_arrays(
+            figures.target_used, figures.pfh_limit_used, figures.horizon_used, tolerance_used
+        )
         return Outcomes(
             summed_value=figures.value,
             limit_used=np.column_stack(used),

@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of
-from optimizer.assets.protections import TOLERABILITY, keeps_every_limit, sum_by
+from optimizer.assets.protections import LIMITS, TOLERABILITY, keeps_every_limit, sum_by
 from optimizer.candidates.options import Candidates, find_candidates
 from optimizer.kinds.site_assets import Assets
 
@@ -16,7 +16,7 @@ SUM_ROUNDING = 1e-9
 
 def wanted_limits(assets: Assets) -> FloatArray:
     """Return the fraction of each limit that each protection may use, keeping the margin."""
-    wanted = np.full((len(assets.protections), 3), 1.0)
+    wanted = np.full((len(assets.protections), LIMITS), 1.0)
     wanted[:, :TOLERABILITY] -= assets.site.settings.practice.target_margin or 0
     return wanted
 
@@ -24,7 +24,7 @@ def wanted_limits(assets: Assets) -> FloatArray:
 def least_used(assets: Assets, candidates: Candidates, offered: BoolArray) -> FloatArray:
     """Return, for each part, the least fraction of each limit that an offered option uses."""
     found = candidates.assessment
-    least = np.full((3, len(assets.parts)), np.inf)
+    least = np.full((LIMITS, len(assets.parts)), np.inf)
     entries = np.flatnonzero(offered[found.policy])
     part = found.part[entries]
     for own, used in zip(least, candidates.limit_used.T, strict=True):
@@ -76,7 +76,7 @@ class Limits:
     def used_by(self, choice: IntArray) -> FloatArray:
         """Return the fraction of each limit that each part uses, under one option for each job."""
         entries = entries_of(self.candidates.entry_starts, choice)[1]
-        used = np.empty((len(self.assets.parts), 3))
+        used = np.empty((len(self.assets.parts), LIMITS))
         used[self.candidates.assessment.part[entries]] = self.candidates.limit_used[entries]
         return used
 

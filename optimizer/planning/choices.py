@@ -22,7 +22,7 @@ from optimizer.planning.deferred_gaps import keeping_deferrals
 
 # Where limits conflict: keeping a target outweighs tolerability, that outweighs any nearness to a
 # limit that is out of reach, and that outweighs a margin.
-_MISS_PRICES = (2e4, 2e4, 1e4)
+_MISS_PRICES = (2e4, 2e4, 2e4, 1e4)
 _EXCESS_PRICE, _MARGIN_PRICE = 1.0, 1e-4
 
 

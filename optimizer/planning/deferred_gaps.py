@@ -6,7 +6,7 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.assets.protections import sum_by
+from optimizer.assets.protections import LIMITS, sum_by
 from optimizer.candidates.limits import Limits, least_used
 from optimizer.candidates.options import Candidates
 from optimizer.judge.as_of import months_after_start, site_as_of
@@ -35,7 +35,7 @@ def keeping_deferrals(assets: Assets, candidates: Candidates) -> Candidates:
     counts = can_hold[protection[candidates.assessment.part], None]
     with_gaps = replace(candidates, limit_used=np.where(counts, in_gap, candidates.limit_used))
 
-    limits = Limits(assets, with_gaps, np.ones((count, 3)))
+    limits = Limits(assets, with_gaps, np.ones((count, LIMITS)))
     is_sound &= limits.options_that_fit(least_used(assets, with_gaps, candidates.allowed))
     is_sound &= candidates.allowed
     job = candidates.policies.job

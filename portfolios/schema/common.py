@@ -12,6 +12,9 @@ from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_offsets
 from portfolios.schema.table import Tables
 
+# These are the project's own choice for a blank error_factor. No standard sets them.
+USUAL_ERROR_FACTOR, GENERIC_ERROR_FACTOR = 3.0, 10.0
+
 
 def label_column(name: str, help_text: str, **rest: Any) -> Column:
     """Declare a name or a note, which decides no verdict."""
@@ -88,6 +91,14 @@ DEVICE = Column(
 EQUIPMENT_GROUP = Column("equipment_group", Kind.TEXT, "Like assets, whose records are pooled.")
 LAST_OVERHAUL = Column(
     "last_overhaul", Kind.DATE, "When it was new, or last made as good as new.", topic="life"
+)
+ERROR_FACTOR = amount_column(
+    "error_factor",
+    "The spread of its rates: their 95th percentile over their median. The stated rate is the "
+    f"mean. Blank: {USUAL_ERROR_FACTOR:g}, or {GENERIC_ERROR_FACTOR:g} for generic data.",
+    at_least=1,
+    at_most=100,
+    topic="spread of the failure rate",
 )
 LAST_TEST_TOPIC = "date of the last test"
 

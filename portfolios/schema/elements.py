@@ -17,6 +17,7 @@ from portfolios.schema.assumed import ASSUMED
 from portfolios.schema.columns import Column, Derived, Kind, Role, Stress, doubled, halved
 from portfolios.schema.common import (
     DEVICE,
+    ERROR_FACTOR,
     LAST_OVERHAUL,
     SOURCE,
     amount_column,
@@ -310,6 +311,7 @@ ELEMENTS = Table(
         ),
         interval_column("useful_life_months", "The age up to which its failure rates hold."),
         LAST_OVERHAUL,
+        ERROR_FACTOR,
         DEVICE,
         SOURCE,
         ASSUMED,

@@ -3,7 +3,13 @@
 from dataclasses import replace
 
 from portfolios.schema.columns import Column, Kind, Role, doubled, halved
-from portfolios.schema.common import ASSET_COLUMNS, amount_column, cost_column, fraction_column
+from portfolios.schema.common import (
+    ASSET_COLUMNS,
+    ERROR_FACTOR,
+    amount_column,
+    cost_column,
+    fraction_column,
+)
 from portfolios.schema.table import AssetTable
 
 EQUIPMENT = AssetTable(
@@ -66,6 +72,7 @@ EQUIPMENT = AssetTable(
             Kind.DATE,
             "When the present unit was installed. Blank: a scheduled replacement is due at once.",
         ),
+        ERROR_FACTOR,
     ),
     kind="equipment",
     measure="readiness",

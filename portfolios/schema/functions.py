@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -17,6 +18,7 @@ from portfolios.schema.common import (
     ASSET_COLUMNS,
     DEMAND_RATE,
     EQUIPMENT_GROUP,
+    ERROR_FACTOR,
     HAZARD_COLUMNS,
     LAST_TEST_TOPIC,
     cost_column,
@@ -195,6 +197,7 @@ FUNCTIONS = AssetTable(
         _risk_graph_column("consequence", "Risk graph: CA is the least.", CONSEQUENCES),
         _risk_graph_column("exposure", "Risk graph: FA is rare. Blank: FB.", EXPOSURES),
         _risk_graph_column("avoidance", "Risk graph: PA is avoidable. Blank: PB.", AVOIDANCES),
+        replace(ERROR_FACTOR, help=f"{ERROR_FACTOR.help} It also serves elements that give none."),
     ),
     rules=(
         _class_is_known,

@@ -7,6 +7,7 @@ from portfolios.schema.common import (
     DEMAND_RATE,
     DEVICE,
     EQUIPMENT_GROUP,
+    ERROR_FACTOR,
     HAZARD_COLUMNS,
     LAST_OVERHAUL,
     amount_column,
@@ -68,6 +69,7 @@ RELIEF_VALVES = AssetTable(
         ),
         interval_column("useful_life_months", "The age up to which its failure data holds."),
         LAST_OVERHAUL,
+        ERROR_FACTOR,
         DEVICE,
     ),
     rules=(

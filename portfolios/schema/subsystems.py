@@ -45,6 +45,7 @@ def _overhaul_faults(site: Tables) -> Iterator[Problem]:
     dated = elements["subsystem"].isin(on_record) | (
         month_offsets(elements["last_overhaul"], start) <= 0
     )
+    dated |= site.settings.commissioned is not None
     yield from problems_in(
         rows["tag"].isin(elements.loc[has_planned_overhaul(site) & ~dated, "subsystem"]),
         "last_overhaul",

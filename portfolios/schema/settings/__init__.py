@@ -97,6 +97,11 @@ class Settings:
         (24, 36, 48, 60, 72, 96, 120, 180),
     )
     practice: PracticeSettings = setting(None, "Guard-rails.", PracticeSettings)
+    commissioned: str | None = setting(
+        Kind.MONTH,
+        "The month from which an asset's age counts, where it has no date of its own.",
+        None,
+    )
 
     def __post_init__(self) -> None:
         for name in ("intervals_months", "categories"):

@@ -42,6 +42,15 @@ class PracticeSettings:
     longest_interval_months: Mapping[str, int] = months_setting(
         "By class or by asset table: the longest full-test interval.", dict
     )
+    confidence: float | None = setting(
+        Kind.NUMBER,
+        "Every target must hold with the failure rates at this percentile, or at their means if "
+        "those are higher.",
+        None,
+        "fraction",
+        above=0,
+        below=1,
+    )
     require_approval: bool = setting(
         Kind.FLAG, "A relaxed interval is not issued, or made current, until it is approved.", False
     )
