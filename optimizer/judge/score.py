@@ -1,6 +1,6 @@
 """Works out the cost, the crew load and the findings of any policies and schedule."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,6 +50,12 @@ class Score:
     load_hours: FloatArray  # crew by month
     overhauls: Overhauls  # sorted by job, then month
     began: int = 0  # the month in which these intervals came into force, 0 or earlier
+
+    def with_work(
+        self, assets: Assets, policies: Policies, schedule: Schedule, overhauls: Overhauls
+    ) -> "Score":
+        """Return the score of other work, in the same month and with the same past."""
+        return replace(score(assets, policies, schedule, overhauls), began=self.began)
 
     @cached_property
     def counted_overhauls(self) -> Overhauls:
@@ -201,7 +207,7 @@ def showing_later_deferrals(scored: Score) -> Score:
     if not (jobs.later_deferred_full.is_ahead | jobs.later_deferred_partial.is_ahead).any():
         return scored
     moved = deferral_rules.with_later_deferrals(jobs, scored.policies, scored.schedule)
-    return score(scored.assets, scored.policies, moved, scored.overhauls)
+    return scored.with_work(scored.assets, scored.policies, moved, scored.overhauls)
 
 
 def score_today(site: Site, like: Assets | None = None) -> Score:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, TypedDict, cast
+from typing import Any, NamedTuple, TypedDict, cast
 
 import numpy as np
 import pandas as pd
@@ -12,32 +12,27 @@ from models.arrays import IntArray
 from optimizer.assets.deferrals import deferrals_in_force
 from optimizer.assets.policies import NO_TEST
 from optimizer.assets.protections import PFH_LIMIT, Outcomes
-from optimizer.assets.wording import policy_text
 from optimizer.assurance.dossier import Dossiers, Input, Record, Working
 from optimizer.candidates.book import Schedule
 from optimizer.judge.first_gaps import Openings
+from optimizer.judge.judgement import Judgement
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import Shown
-from optimizer.results.approvals.fingerprints import with_approval_point
-from optimizer.results.approvals.issuing import with_policies
-from optimizer.results.interval_changes import is_no_longer
-from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from optimizer.whatif.added_risk import AddedRisk, PartAtPeak, added_risks, at_the_peak
 from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
-from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
+from optimizer.whatif.baseline import Baseline, input_warnings
 from optimizer.whatif.gap_working import working_at_its_worst, working_in_first_gap
-from optimizer.whatif.late_test import LateTest
+from optimizer.whatif.in_force import Footing, Issued, issued
+from optimizer.whatif.late_test import Latest, LateTest
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
-from optimizer.whatif.verdicts import judge_change, ruled_out_by, served_by, verdict_on
+from optimizer.whatif.verdicts import ruled_out_by, served_by, tied_jobs, verdict_on
 from portfolios.number_formats import interval_text, money_text, percent_text
 from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.lookups import column_or
 from portfolios.schema.problems import InputError, listed, quoted
 from portfolios.site import Site
-
-HELD_BACK = "The plan's intervals count only once they are approved."
 
 
 class EarlierDeferral(TypedDict):
@@ -64,7 +59,8 @@ class Deferral(Shown):
         site: The site's name.
         input_digest: The site's `digest`, which shows later what data this was made from.
         currency: The currency of every amount of money.
-        compared_with: Whether the intervals in force are today's or a plan's.
+        compared_with: Whose intervals the figures are for: today's, a plan's, or those in force
+            if it fails on them alone.
         as_of: The month from which it was judged.
         fingerprint: A code that changes with anything that could change the verdict.
         tag: The asset or subsystem whose test is late.
@@ -117,8 +113,6 @@ class Deferral(Shown):
         approved_by: Who approved it, if it comes from `approve_deferral`. Otherwise "".
         approved_on: The day of that approval.
         reference: Its MOC number.
-        bar_to_approval: Why a deferral that is allowed on these intervals cannot be approved: it
-            fails on the intervals in force. Otherwise "".
 
     Example:
         >>> late = proofplan.defer(site, tag="TSH-210", to="2028-10")
@@ -176,12 +170,9 @@ class Deferral(Shown):
     approved_by: str = ""
     approved_on: str = ""
     reference: str = ""
-    bar_to_approval: str = ""
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         verdict = "allowed" if self.allowed else f"NOT allowed, by {self.ruled_out_by}"
-        if self.bar_to_approval:
-            verdict = f"it cannot be approved. {self.bar_to_approval}"
         of = f" of {self.figures_of}" if self.figures_of else ""
         facts = {
             f"State as of {self.as_of}": self.state,
@@ -212,7 +203,8 @@ def defer(
 
     It is allowed if, with it and with the deferrals on record, neither the asset nor a function
     that it serves fails. The long gap is judged as if it were the standing interval. Where the
-    site requires approval, a plan's longer interval counts only once it is approved.
+    site requires approval, a plan's longer interval counts only once it is approved. It must also
+    hold on the intervals in force, which are the approved ones or else the current ones.
 
     Parameters:
         site: The site, or the path of its folder or workbook.
@@ -236,12 +228,11 @@ def defer(
         >>> late.allowed, late.ruled_out_by, late.latest
         (False, 'practice.longest_overrun', '2028-07')
     """
-    issued, held_back = (None, []) if plan is None else to_issue(plan, site)
-    baseline = baseline_of(site, issued, as_of)
+    programme = issued(site, plan, as_of)
+    baseline = programme.baseline
     late = LateTest(baseline.score, _job_of(baseline, tag, test), test)
     month, rounding = late.month_asked(to)
-    judged = late.judged_in(month)
-    latest, obstacles = late.latest(month, judged), ruled_out_by(judged, late.tag, is_deferred=True)
+    (footing, late, judged, obstacles, _), latest, notes = _judged_on_each(programme, late, month)
 
     after, job = judged.score, late.job
     assets, jobs, protections = after.assets, after.assets.jobs, after.assets.protections
@@ -268,15 +259,13 @@ def defer(
     details = assets.details(stretched, np.array([protection])).iloc[0]
     peak = at_the_peak(after, protection, month)
     dossiers = Dossiers(assets, [figures_of])
-    is_held = jobs.tags[[job, *_other_jobs(late)]].isin(held_back).any()
-    bar = "" if obstacles else _bar_to_approval(baseline, late, after)
     return Deferral(
         site=site.settings.name,
         input_digest=site.digest,
         currency=site.settings.currency,
-        compared_with=baseline.name + " as far as it is approved" * bool(is_held),
+        compared_with=footing.name,
         as_of=judged.as_of,
-        fingerprint=with_approval_point(judged.fingerprint, bar),
+        fingerprint=judged.fingerprint,
         tag=late.tag,
         test=test,
         description=jobs.texts("description")[job],
@@ -296,7 +285,6 @@ def defer(
         **verdict_on(judged, [late.tag]),
         earlier=_earlier(late),
         ruled_out_by=obstacles,
-        bar_to_approval=bar,
         latest=None if latest.month is None else late.name(latest.month),
         latest_limited_by=latest.limited_by,
         added_events=sum(each.events for each in added),
@@ -304,7 +292,7 @@ def defer(
         added_downtime_cost=float(max(downtime[1] - downtime[0], 0) * (month - late.last) / 12),
         notes=(
             *filter(None, [details["note"]]),
-            *[HELD_BACK] * bool(is_held),
+            *notes,
             *_notes(late, month),
             *input_warnings(site, plan, as_of),
         ),
@@ -326,29 +314,41 @@ def defer(
     )
 
 
-def _bar_to_approval(baseline: Baseline, late: LateTest, after: Score) -> str:
-    """Return why the deferral fails on the approved or else current intervals, or "".
+class _Asked(NamedTuple):
+    """Holds a deferral as it is judged on one set of intervals."""
 
-    The late test keeps a longer interval that the plan issues, since it is due by that one.
+    footing: Footing
+    late: LateTest
+    judged: Judgement
+    obstacles: str
+    latest: Latest
+
+
+def _judged_on_each(
+    programme: Issued, first: LateTest, month: int
+) -> tuple[_Asked, Latest, tuple[str, ...]]:
+    """Return the first answer that refuses the month, and the soonest limit with its notes.
+
+    A test that only the plan has is judged on the plan's intervals for its own job.
     """
-    own, asked, in_force = np.array([late.job]), after.policies, baseline.in_force
-    if not is_no_longer(asked, in_force)[late.job]:
-        in_force = in_force.replaced(asked.take(own))
-    tied = np.append(own, _other_jobs(late))
-    if not len(unlike := tied[~in_force.same_as(asked)[tied]]):
-        return ""
-    changed = with_policies(after, asked.replaced(in_force.take(unlike)))
-    judged = judge_change(replace(changed, began=after.began), own)
-    if not (obstacles := ruled_out_by(judged, late.tag, is_deferred=True)):
-        return ""
-    jobs = after.assets.jobs
-    is_current = in_force.same_as(jobs.today)
-    intervals = " ".join(
-        f"{jobs.tags[job]} has {policy_text(in_force, job)}, which is "
-        f"{'current' if is_current[job] else 'approved'}, and not {policy_text(asked, job)}."
-        for job in unlike.tolist()
-    )
-    return f"On the intervals in force it is NOT allowed, by {obstacles}. {intervals}"
+    own, in_force = np.array([first.job]), programme.baseline.in_force
+    has_it = (in_force.full_months if first.is_full else in_force.partial_months)[first.job]
+    answers = []
+    for footing in programme.footings(own, kept=own if has_it == NO_TEST else None):
+        late = first.on(footing.score)
+        judged = late.judged_in(month)
+        obstacles = ruled_out_by(judged, late.tag, is_deferred=True)
+        answers.append(_Asked(footing, late, judged, obstacles, late.latest(month, judged)))
+    shown = next((each for each in answers if each.obstacles), answers[0])
+    soonest = min([shown, *answers], key=lambda each: each.latest.reach)
+    if soonest is shown:
+        return shown, shown.latest, shown.footing.notes
+    limited_by = f"{soonest.latest.limited_by}, on {soonest.footing.name}"
+    latest = shown.latest._replace(month=soonest.latest.month, limited_by=limited_by)
+    if shown is not answers[0]:
+        return shown, latest, shown.footing.notes
+    notes = (note for note in soonest.footing.notes if note not in shown.footing.notes)
+    return shown, latest, (*shown.footing.notes, *(f"For the latest month, {n}" for n in notes))
 
 
 def _pfh_per_hour(details: "pd.Series[Any]", deferred: Outcomes, entry: int) -> float | None:
@@ -404,9 +404,7 @@ def _job_of(baseline: Baseline, tag: str, test: str) -> int:
 
 def _other_jobs(late: LateTest) -> IntArray:
     """Return the other jobs that cover what the late test serves."""
-    assets = late.scored.assets
-    parts = assets.parts.of_protections(served_by(assets, np.array([late.job])))[1]
-    return np.setdiff1d(assets.parts.job[parts], [late.job])
+    return np.setdiff1d(tied_jobs(late.scored.assets, np.array([late.job])), [late.job])
 
 
 def _earlier(late: LateTest) -> tuple[EarlierDeferral, ...]:

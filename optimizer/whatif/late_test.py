@@ -36,6 +36,7 @@ class Latest(NamedTuple):
     limited_by: str
     gap_for_each: IntArray  # in months, for each protection that it serves, by its limits alone
     end_of_search: int
+    reach: float  # the month, or an infinity of either sign where that is None
 
 
 class LateTest:
@@ -62,6 +63,12 @@ class LateTest:
         self.end = self.last + LONGEST_INTERVAL_MONTHS
         if not self.is_full and policies.full_months[job] != NO_TEST:
             self.end = min(self.end, int(scored.first_gaps.openings.first_full[job]))
+
+    def on(self, scored: Score) -> "LateTest":
+        """Return the same test, due in the same month, with other intervals around it."""
+        other = LateTest(scored, self.job, self.test)
+        other.due, other.stands_in, other.first = self.due, self.stands_in, self.first
+        return other
 
     def name(self, month: int) -> str:
         return month_name(month, self.scored.assets.site.settings.start)
@@ -134,7 +141,7 @@ class LateTest:
         trials = Search(self.scored, np.array([self.job])).tried(openings, bars, is_deferred=True)
         for_each = end_of_first_run(trials.keeps_limits.reshape(count, -1))
         if lasting := lasting_obstacles(judged, self.tag):
-            return Latest(None, lasting, for_each, count)
+            return Latest(None, lasting, for_each, count, -math.inf)
 
         refused = np.flatnonzero(~trials.allowed & (months >= self.first))[:1]
         run = np.flatnonzero(months >= self.first)
@@ -152,4 +159,6 @@ class LateTest:
         reason = reason or "".join(trials.obstacles(refused))
         if not reason and not self.is_full and month == self.end:
             reason = "its next full test"
-        return Latest(month if reason else None, reason or _NO_LIMIT.format(count), for_each, count)
+        if not reason:
+            return Latest(None, _NO_LIMIT.format(count), for_each, count, math.inf)
+        return Latest(month, reason, for_each, count, -math.inf if month is None else month)

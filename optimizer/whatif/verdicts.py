@@ -1,7 +1,6 @@
 """Puts changed work to the judge, and gives its judgement in the form that answers carry."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from optimizer.assets.protections import TOLERABILITY
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.judgement import Judgement, Point, State, judge
-from optimizer.judge.score import Score, score
+from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn, Verdict
 
@@ -48,6 +47,12 @@ def served_by(assets: Assets, jobs: IntArray) -> IntArray:
     return np.unique(assets.parts.protection[assets.parts.of_jobs(jobs)[1]])
 
 
+def tied_jobs(assets: Assets, jobs: IntArray) -> IntArray:
+    """Return these jobs, and the others that cover what they serve."""
+    parts = assets.parts.of_protections(served_by(assets, jobs))[1]
+    return np.union1d(assets.parts.job[parts], jobs)
+
+
 def judge_change(
     before: Score,
     asked: IntArray,
@@ -58,14 +63,14 @@ def judge_change(
     overhauls: Overhauls | None = None,
 ) -> Judgement:
     """Return the judgement of the `asked` jobs, once these parts of a score have been replaced."""
-    after = score(
+    after = before.with_work(
         assets or before.assets,
         policies or before.policies,
         schedule or before.schedule,
         overhauls or before.overhauls,
     )
     start = before.assets.site.settings.start
-    return judge(replace(after, began=before.began), start, served_by(after.assets, asked))
+    return judge(after, start, served_by(after.assets, asked))
 
 
 def verdict_on(judged: Judgement, tags: Sequence[str]) -> Verdict:

@@ -6,7 +6,8 @@ from datetime import date
 from optimizer.judge.as_of import months_after_start
 from optimizer.programme.evidence import with_updated_rates
 from optimizer.results.plan import Plan
-from optimizer.whatif.deferral import HELD_BACK, Deferral, defer
+from optimizer.whatif.deferral import Deferral, defer
+from optimizer.whatif.in_force import HELD_BACK, IN_FORCE
 from portfolios.schema.deferrals import FULL
 from portfolios.schema.months import month_name
 from portfolios.schema.problems import InputError
@@ -15,6 +16,11 @@ from proofplan.api.editing import with_new_row
 from proofplan.api.revisions import saved_site_path
 from proofplan.plan_files.by_path import Place, plan_of
 from proofplan.site_files.changing import SiteChange, changing
+
+_FAILS_IN_FORCE = (
+    " It fails on the intervals in force, which are the approved ones or else the current ones. "
+    "Ask for an earlier month, or approve the shorter intervals that it rests on."
+)
 
 
 def approve_deferral(
@@ -79,7 +85,7 @@ def approve_deferral(
 def allowed_deferral(
     site: Site, plan: Plan | None, tag: str, to: str | date, test: str, as_of: str | date | None
 ) -> Deferral:
-    """Return the deferral, if it holds on the intervals in force too, or raise InputError."""
+    """Return the deferral, if it is allowed, or raise InputError."""
     if months_after_start(site, as_of) < (latest := months_after_start(site, None)):
         month = month_name(latest, site.settings.start)
         raise InputError(
@@ -93,12 +99,7 @@ def allowed_deferral(
             f"{deferral.ruled_out_by}, so it has not been recorded."
             + f" The latest month allowed is {deferral.latest}." * bool(deferral.latest)
             + f" {HELD_BACK}" * (HELD_BACK in deferral.notes)
-        )
-    if deferral.bar_to_approval:
-        raise InputError(
-            f"The deferral of {deferral.tag} to {deferral.deferred_to} has not been recorded. "
-            f"{deferral.bar_to_approval} Ask for an earlier month, or approve the intervals that "
-            "it rests on and give their plan."
+            + _FAILS_IN_FORCE * (deferral.compared_with == IN_FORCE)
         )
     return deferral
 

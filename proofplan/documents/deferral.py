@@ -12,19 +12,9 @@ from proofplan.wording.answers import allowed_text, grounds, reliance_text
 def verdict(deferral: Deferral) -> str:
     subject = f"The deferral {'of the partial test ' * (deferral.test == PARTIAL)}"
     subject += f"to {deferral.deferred_to}"
-    if deferral.bar_to_approval:
-        return (
-            f"{subject} cannot be approved, though it holds with {deferral.compared_with}. "
-            f"{deferral.bar_to_approval}"
-        )
     if deferral.state == State.WITHIN_LIMITS:
         return f"{subject} is within the asset's limits."
     return f"{subject} is {allowed_text(deferral.state, deferral.ruled_out_by)}."
-
-
-def shown_state(deferral: Deferral) -> str:
-    """Return the state that sets the headline's colour."""
-    return State.FAILS if deferral.bar_to_approval else deferral.state
 
 
 def remarks(deferral: Deferral) -> list[str]:
@@ -59,8 +49,7 @@ def facts(deferral: Deferral) -> dict[str, str]:
             f"{deferral.deferred_to}: {interval_text(deferral.delay_months)} late, "
             f"{percent_text(deferral.delay_months / deferral.interval_months)} of the interval"
         ),
-        "Latest month allowed": _latest(deferral)
-        + f". That holds with {deferral.compared_with} only" * bool(deferral.bar_to_approval),
+        "Latest month allowed": _latest(deferral),
         "First to break": deferral.first_to_break,
         "Figure": (
             f"{deferral.measure}{whose} {figure_text(deferral.value_on_time)} on time, "

@@ -15,7 +15,7 @@ from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.candidates.overhauls import overhauls_when_due
 from optimizer.judge.judgement import Judgement, State, judge
-from optimizer.judge.score import Score, score
+from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.results.approvals.on_record import Approvals, approvals_on_record
 from optimizer.results.interval_changes import is_no_longer, is_relaxed
@@ -131,7 +131,7 @@ def with_policies(planned: Score, policies: Policies) -> Score:
     tests = Schedule.joined([tests.take(~retimed[tests.job]), when_due.take(retimed[when_due.job])])
     overhauls = planned.overhauls.take(~rebooked[planned.overhauls.job])
     overhauls += overhauls_when_due(jobs, policies.take(rebooked))
-    return score(planned.assets, policies, tests, overhauls)
+    return planned.with_work(planned.assets, policies, tests, overhauls)
 
 
 def _unrelaxed(policies: Policies, today: Policies, is_unknown: BoolArray) -> Policies:

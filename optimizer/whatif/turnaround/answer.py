@@ -16,8 +16,9 @@ from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
 from optimizer.results.plan import Plan
 from optimizer.whatif.added_risk import added_risks
-from optimizer.whatif.baseline import baseline_of, input_warnings
+from optimizer.whatif.baseline import input_warnings
 from optimizer.whatif.gap_working import working_at_its_worst
+from optimizer.whatif.in_force import Footing, Issued, issued
 from optimizer.whatif.turnaround.answer_types import (
     Affected,
     DeferredWork,
@@ -39,6 +40,7 @@ from optimizer.whatif.verdicts import (
     lasting_points,
     obstacles_by_asset,
     served_by,
+    tied_jobs,
     verdict_on,
 )
 from portfolios.number_formats import interval_text, whole_text
@@ -92,15 +94,16 @@ def turnaround(
     if as_of is not None and (months := month_given(as_of, start)) < 0:
         now = month_name(months, start)
         raise InputError(f"The site starts in {start}. Give a month from then on, not {now}.")
-    baseline = baseline_of(site, plan, as_of)
+    programme = issued(site, plan, as_of)
+    baseline = programme.baseline
     assets = baseline.assets
     slip = Slip(baseline.score, _unit_named(unit, assets.jobs.shutdowns, assets.site))
     month = None if to is None else month_given(to, baseline.as_of)
     if month is not None and not 0 <= month <= slip.end:
         first, last, asked = _names(slip, (0, slip.end, month))
         raise InputError(f"Move the shutdown to a month from {first} to {last}, not {asked}.")
-    finder = LimitFinder(slip)
-    limits = finder.limits()
+    footing, finder, limits = _strictest(programme, slip, month)
+    slip = finder.slip
     latest = _least(limits, slip.end)
     if month is None:
         judged_in = slip.shutdown if latest is None or not limits else latest
@@ -115,7 +118,7 @@ def turnaround(
         **verdict_on(judged, _moving(slip, judged_in)),
         cautions=_cautions(slip, finder.judged_in(slip.shutdown)),
         currency=site.settings.currency,
-        compared_with=baseline.name,
+        compared_with=footing.name,
         unit=slip.unit,
         shutdown=_names(slip, [slip.shutdown])[0],
         latest_month=_name(slip, latest),
@@ -135,10 +138,26 @@ def turnaround(
         wanted=wanted,
         scope=_scope(slip, slip.shutdown if month is None else month),
         notes=(
+            *footing.notes,
             *_notes(slip, finder.judged_in(slip.shutdown), judged_in, wanted),
             *input_warnings(site, plan, as_of),
         ),
     )
+
+
+def _strictest(
+    programme: Issued, slip: Slip, month: int | None
+) -> tuple[Footing, LimitFinder, list[Limit]]:
+    """Return the intervals to answer on: the plan's, unless those in force allow less."""
+    answers = []
+    for footing in programme.footings(slip.jobs):
+        own = slip if footing.score is slip.scored else Slip(footing.score, slip.unit)
+        finder = LimitFinder(own)
+        limits = finder.limits()
+        holds = month is None or not finder.refusals(month, range(len(own.jobs)))
+        latest = _least(limits, own.end)
+        answers.append(((holds, -1 if latest is None else latest), (footing, finder, limits)))
+    return min(answers, key=lambda each: each[0])[1]
 
 
 def _moving(slip: Slip, month: int) -> list[str]:
@@ -343,7 +362,7 @@ def _cautions(slip: Slip, as_it_is: Judgement) -> tuple[str, ...]:
 
 
 def _notes(slip: Slip, as_it_is: Judgement, month: int, wanted: Wanted | None) -> Iterator[str]:
-    jobs, parts = slip.assets.jobs, slip.assets.parts
+    jobs = slip.assets.jobs
     if not len(slip.jobs):
         yield "No test needs this unit's shutdown, so nothing here limits it. Other work may."
         return
@@ -357,8 +376,7 @@ def _notes(slip: Slip, as_it_is: Judgement, month: int, wanted: Wanted | None) -
             f"Even with no slip, the listed shutdowns cannot keep the intervals of "
             f"{listed(unkept)}. List every shutdown up to the horizon, or start from a plan."
         )
-    covering = parts.job[parts.of_protections(served_by(slip.assets, slip.jobs))[1]]
-    others = np.setdiff1d(covering, slip.jobs)
+    others = np.setdiff1d(tied_jobs(slip.assets, slip.jobs), slip.jobs)
     if len(late := others[slip.scored.first_gaps.openings.is_long[others]]):
         yield f"Late too, with the longer gap counted: {listed(jobs.tags[late])}."
     if (slip.policies.partial_months != NO_TEST).any():

@@ -8,7 +8,7 @@ import numpy as np
 
 from models.arrays import BoolArray, IntArray
 from optimizer.judge.judgement import Judgement
-from optimizer.whatif.search import Trials, latest_confirmed
+from optimizer.whatif.search import Trials, confirmed, latest_confirmed
 from optimizer.whatif.turnaround.slip import Slip
 from optimizer.whatif.turnaround.slipped_work import judge_slip
 from optimizer.whatif.verdicts import lasting_obstacles, ruled_out_by
@@ -27,20 +27,20 @@ class Limit:
 
 
 class LimitFinder:
-    """Proposes each test's latest month by the array rules, and has the judge confirm the least."""
+    """Proposes each test's latest month by the array rules, and has the judge confirm it."""
 
     def __init__(self, slip: Slip) -> None:
-        self._slip = slip
+        self.slip = slip
         self.judged_in = cache(self._judged_in)
 
     def _judged_in(self, month: int) -> Judgement:
-        return judge_slip(self._slip, month)
+        return judge_slip(self.slip, month)
 
     def refusals(self, month: int, positions: Iterable[int]) -> dict[int, str]:
         """Return, by position, what the judge holds against those of these jobs that move."""
-        judged, moves = self.judged_in(month), self._slip.moves(month)
+        judged, moves = self.judged_in(month), self.slip.moves(month)
         found = {
-            n: ruled_out_by(judged, self._slip.tags[n], is_deferred=True)
+            n: ruled_out_by(judged, self.slip.tags[n], is_deferred=True)
             for n in positions
             if moves[n]
         }
@@ -49,14 +49,15 @@ class LimitFinder:
     def limits(self) -> list[Limit]:
         """Return the limit of each test that some month rules out, the soonest first."""
         found = self._proposed()
-        every = range(len(self._slip.jobs))
+        found |= self._each_confirmed(found)
+        every = range(len(self.slip.jobs))
         unbroken = [n for n in every if n not in found or not found[n].is_broken_already]
         for positions in dict.fromkeys((tuple(unbroken), tuple(every))):
             found |= self._confirmed(found, positions)
         return sorted(found.values(), key=lambda each: -1 if each.latest is None else each.latest)
 
     def _proposed(self) -> dict[int, Limit]:
-        slip, count = self._slip, len(self._slip.jobs)
+        slip, count = self.slip, len(self.slip.jobs)
         if not count:
             return {}
         as_it_is, now = self.judged_in(slip.shutdown), self._tried(np.array([slip.shutdown]))
@@ -93,11 +94,11 @@ class LimitFinder:
         return dict(sorted(found.items()))
 
     def _are_ahead(self, months: IntArray) -> BoolArray:
-        return np.asarray((months[:, None] > self._slip.previous) | ~self._slip.has_test)
+        return np.asarray((months[:, None] > self.slip.previous) | ~self.slip.has_test)
 
     def _tried(self, months: IntArray) -> Trials:
         """Return how every job fares with the shutdown in each of these months in turn."""
-        slip, count = self._slip, len(self._slip.jobs)
+        slip, count = self.slip, len(self.slip.jobs)
         position = np.tile(np.arange(count), len(months))
         return slip.search.tried(
             slip.openings_at(months),
@@ -106,9 +107,29 @@ class LimitFinder:
             together=np.arange(len(months)).repeat(count),
         )
 
+    def _each_confirmed(self, found: dict[int, Limit]) -> dict[int, Limit]:
+        """Return the limits that must come sooner, for the judge to allow each test its own."""
+        slip = self.slip
+        months = {n: each.latest for n, each in found.items() if each.latest is not None}
+        position, most = np.array(list(months.items()), dtype=np.int64).reshape(-1, 2).T
+        least = np.where(most >= slip.shutdown, slip.shutdown, 0)
+
+        def refusals(rows: IntArray, tried: IntArray) -> list[str]:
+            asked = zip(position[rows].tolist(), tried.tolist(), strict=True)
+            return [self.refusals(month, [n]).get(n, "") for n, month in asked]
+
+        latest, objections = confirmed(least, most, refusals)
+        return {
+            n: Limit(n, month if month >= first else None, text, month < slip.shutdown)
+            for n, first, month, text in zip(
+                months, least.tolist(), latest.tolist(), objections, strict=True
+            )
+            if text
+        }
+
     def _confirmed(self, found: dict[int, Limit], positions: tuple[int, ...]) -> dict[int, Limit]:
         """Return any limits that must come sooner, for the judge to allow the least of these."""
-        slip, months = self._slip, [found[n].latest for n in positions if n in found]
+        slip, months = self.slip, [found[n].latest for n in positions if n in found]
         if None in months or not positions:
             return {}
         least = min((each for each in months if each is not None), default=slip.end)

@@ -7,9 +7,11 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray, IntArray
+from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.resources import Crews, site_crews
 from optimizer.candidates.book import Schedule
+from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.deferral_rules import check_stretched_intervals
 from optimizer.judge.judgement import Judgement
@@ -46,7 +48,7 @@ def judge_dates(
     policies = before.policies.replaced(slip.as_intervals(tested, overhauled))
     moved = np.flatnonzero(slip.has_test & (tested != slip.planned)).tolist()
     tests = {int(slip.jobs[n]): _slipped(slip, n, int(tested[n])) for n in moved}
-    is_deferred = slip.is_deferred(tested)
+    is_deferred, measured = slip.is_deferred(tested), [option.job for option in measures]
     for option in measures:
         job = option.job
         policies = policies.replaced(_policy_with(slip, policies.take(np.array([job])), option))
@@ -69,12 +71,16 @@ def judge_dates(
         test_shutdowns=shutdowns.long_enough(jobs.units, jobs.test_hours),
         overhaul_shutdowns=shutdowns.long_enough(jobs.units, jobs.overhauls.hours),
     )
+    schedule = _with_tests(before.schedule, tests)
+    if assets.as_today:  # no plan fixes the later tests, so they follow the ones that moved
+        follow = np.setdiff1d(slip.jobs[slip.is_next & (tested > slip.planned)], measured)
+        schedule = _following(schedule, assets.jobs, policies.take(follow))
     judged = judge_change(
         before,
         slip.jobs,
         assets=assets,
         policies=policies,
-        schedule=_with_tests(before.schedule, tests).within(horizon),
+        schedule=schedule.within(horizon),
         overhauls=_overhauls(slip, overhauled).within(horizon),
     )
     return replace(judged, also=tuple(check_stretched_intervals(jobs, before.policies, policies)))
@@ -143,6 +149,12 @@ def _with_tests(schedule: Schedule, tests: dict[int, _Tests]) -> Schedule:
     job, month, is_full = np.array(rows, dtype=np.int64).reshape(-1, 3).T
     kept = schedule.take(~np.isin(schedule.job, list(tests)))
     return Schedule.joined([kept, Schedule(job, month, is_full > 0)])
+
+
+def _following(schedule: Schedule, jobs: Jobs, policies: Policies) -> Schedule:
+    """Return the schedule with these policies' tests in the months in which they fall due."""
+    kept = schedule.take(~np.isin(schedule.job, policies.job))
+    return Schedule.joined([kept, due_date_schedule(jobs, policies)]) if len(policies) else schedule
 
 
 def _overhauls(slip: Slip, overhauled: FloatArray) -> Overhauls:

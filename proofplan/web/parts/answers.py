@@ -1,6 +1,6 @@
 """Draws a place for the answer to a slow question, and for the document that records it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -32,6 +32,12 @@ class Answer:
         if worked and not own.is_deleted:
             with own:
                 draw(found[0])
+
+
+def new_warnings(tab: Tab, warnings: Iterable[str]) -> list[str]:
+    """Return an answer's warnings, without those on the site's data, which Data lists."""
+    listed = set(tab.work.require_plan().summary["warnings"])
+    return [each for each in warnings if each not in listed]
 
 
 def document_button(tab: Tab, label: str, name: str, write: Callable[[Path], object]) -> ui.button:

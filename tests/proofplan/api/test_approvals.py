@@ -85,10 +85,13 @@ def test_a_deferral_cannot_rest_on_a_test_that_an_approval_has_moved(site, folde
     after = proofplan.approve(folder, given(site, XV=24), "XV", **SIGNED).site
     asked = {"tag": "PT", "to": "2028-12"}
     answer = proofplan.defer(after, **asked)
-    assert answer.allowed and "XV" in answer.bar_to_approval
+    assert (answer.allowed, answer.state, answer.latest) == (False, "fails", "2028-03")
+    assert answer.value_deferred == pytest.approx(54 * 2.19e-4, rel=0.01)
+    assert any(note.startswith("XV counts with a full test every 24") for note in answer.notes)
+    assert proofplan.defer(after, tag="PT", to="2027-12").latest == "2028-03"  # 21 + 24 months
     for notes in (answer.notes, proofplan.what_if(after, extend={"PT": 24}).summary["warnings"]):
         assert any("Longer intervals are approved for XV" in note for note in notes)
-    with pytest.raises(proofplan.InputError, match="which is approved"):
+    with pytest.raises(proofplan.InputError, match="fails on the intervals in force"):
         proofplan.approve_deferral(folder, **asked, **SIGNED, reason="No access")
     assert proofplan.approve_deferral(folder, tag="PT", to="2027-12", **SIGNED, reason="x").allowed
 
@@ -96,8 +99,21 @@ def test_a_deferral_cannot_rest_on_a_test_that_an_approval_has_moved(site, folde
 def test_a_deferral_cannot_rest_on_a_shorter_interval_that_is_only_planned(site, folder):
     """Gaps of 36 + 6 months give 0.0092, and 36 + 12 give 0.0105."""
     asked = {"tag": "PT", "to": "2029-06", "plan": given(site, XV=6), "reason": "No access"}
-    with pytest.raises(proofplan.InputError, match="which is current"):
+    with pytest.raises(proofplan.InputError, match="latest month allowed is 2029-03"):
         proofplan.approve_deferral(folder, **asked, **SIGNED)
+
+
+def test_a_slip_counts_what_is_approved_and_nothing_that_is_only_proposed(tmp_path):
+    """The valve can wait for 45 months less the sensor's interval, from its test in 2026-06."""
+    subsystems = [{"tag": "PT"} | TESTED | DEVICE, {"tag": "XV"} | TESTED | DEVICE]
+    subsystems[1]["needs_shutdown"] = True
+    stops = [{"unit": "U", "month": f"{year}-06"} for year in range(2027, 2032)]
+    site = small_site(subsystems=subsystems, shutdowns=stops)
+    plan = given(site, PT=24)
+    assert proofplan.turnaround(site, unit="U", plan=plan).latest_month == "2029-03"
+    after = proofplan.approve(proofplan.write_site(site, tmp_path / "s"), plan, "PT", **SIGNED).site
+    for own in (plan, None):
+        assert proofplan.turnaround(after, unit="U", plan=own).latest_month == "2028-03"
 
 
 def test_a_deferral_and_a_sheet_take_no_proposed_interval_as_approved(site, plan, approved):

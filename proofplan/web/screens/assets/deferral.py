@@ -10,7 +10,7 @@ from nicegui import ui
 import proofplan
 from portfolios.number_formats import is_blank, month_text
 from proofplan.api.deferring import allowed_deferral, save_deferral
-from proofplan.documents.deferral import earlier_texts, facts, remarks, shown_state, verdict
+from proofplan.documents.deferral import earlier_texts, facts, remarks, verdict
 from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer, document_button
@@ -79,7 +79,7 @@ def _draw_answer(
             done = f"The {deferral.test} test of {deferral.tag} is now deferred to "
             tab.tell("info", f"{done}{deferral.deferred_to}. Its record is under Files.")
 
-    w.banner(tone_of(shown_state(deferral)), verdict(deferral))
+    w.banner(tone_of(deferral.state), verdict(deferral))
     w.bullets([*grounds(deferral.findings, deferral.tag), *earlier_texts(deferral)], "small")
     rows = facts(deferral).items()
     w.table((), ((k, wording.on_screen(text)) for k, text in rows if k not in _SHOWN_ABOVE))
@@ -92,7 +92,7 @@ def _draw_answer(
     with w.box("line"):
         document_button(tab, "Make the record to sign", name, write)
     errors = w.box()
-    if deferral.allowed and not deferral.bar_to_approval:
+    if deferral.allowed:
         with w.box("form-row"):
             draft.field("by", ui.input, "Approved by")
             draft.field("reference", ui.input, "MOC number")

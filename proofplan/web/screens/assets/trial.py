@@ -13,6 +13,7 @@ from optimizer.whatif.answer_types import Change, Figures
 from portfolios.number_formats import figure_text, interval_text, is_blank, percent_text, total_text
 from portfolios.schema.outputs import OUTPUTS
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.answers import new_warnings
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.state import solves
@@ -91,6 +92,7 @@ def _draw_answer(
         _draw_verdict(tab, change := answer.changes[0])
     with details:
         _draw_details(tab, change, opened)
+        w.bullets(new_warnings(tab, answer.summary["warnings"]), "small")
         w.text(reliance_text(answer.summary["as_of"], change["coming_tests"]), "soft small")
 
 

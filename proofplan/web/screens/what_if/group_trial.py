@@ -13,7 +13,7 @@ from portfolios.number_formats import total_text
 from portfolios.schema.lookups import has_column
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
-from proofplan.web.parts.answers import Answer
+from proofplan.web.parts.answers import Answer, new_warnings
 from proofplan.web.parts.choosing import FROM_THE_PLAN, Baseline, group_select
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.grids import column
@@ -94,6 +94,7 @@ def _wanted(changes: list[dict[str, Any]]) -> dict[str, Any]:
 def _draw_answer(tab: Tab, baseline: str, found: proofplan.WhatIf) -> None:
     worst = max((State(each["state"]) for each in found.changes), key=list(State).index)
     w.banner(tone_of(worst), f"As of {found.summary['as_of']}, {changes_text(found.changes)}")
+    w.bullets(new_warnings(tab, found.summary["warnings"]), "small")
     before, after = found.summary["before"], found.summary["after"]
     with w.box("tiles"):
         for key in TILE_TOTALS:

@@ -12,6 +12,7 @@ from portfolios.number_formats import percent_text, total_text
 from portfolios.schema.problems import listed
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.answers import new_warnings
 from proofplan.web.parts.drafts import Draft
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import ask_for_file
@@ -111,9 +112,8 @@ def _draw_comparison(tab: Tab, compared: proofplan.ScenarioComparison) -> None:
         if key in compared.summary
     ]
     rows.append(("Proven within this of the least", *(percent_text(p["gap"], 2) for p in plans)))
-    for warning in compared.warnings:
-        if warning not in tab.work.require_plan().summary["warnings"]:  # Data lists those
-            w.banner("warn", warning)
+    for warning in new_warnings(tab, compared.warnings):
+        w.banner("warn", warning)
     if any(each["stopped_by"] in ("interrupt", "time limit") for each in plans):
         w.banner("warn", "The search was cut short, so see how near the least each plan is proven.")
     with w.card("Side by side", "Pins hold. A cap or a budget is left out."):
