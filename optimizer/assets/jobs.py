@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from models.arrays import BoolArray, FloatArray
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.catch_up import catch_up_months
 from optimizer.assets.columns import StackedTables
 from optimizer.assets.deferrals import deferred
 from optimizer.assets.evaluator import Evaluator
@@ -101,6 +102,23 @@ class Jobs(StackedTables):
         last = np.where(np.isfinite(self.last_full), self.last_full, np.nan)
         is_implied = last + self.today.full_gap_months <= due + 1
         return np.where(np.isnan(due) | is_met | is_implied, np.inf, due)
+
+    @cached_property
+    def catch_up_full(self) -> IntArray:
+        """Return the last month for each job's full test, under an interval that makes it overdue.
+
+        A shorter interval never puts a test off, so that is no later than it is due today.
+        """
+        current = np.where(self.today.full_months == NO_TEST, np.nan, self.today.full_months)
+        dues = (self.last_full + current, self.stated_due)
+        return catch_up_months(self.settings, *(np.fmax(d, self.deferred_full.to) for d in dues))
+
+    @cached_property
+    def catch_up_any(self) -> IntArray:
+        """Return the same for each job's first test of either kind."""
+        current = np.where(self.today.partial_months == NO_TEST, np.nan, self.today.partial_months)
+        due = np.fmax(self.last_any + current, self.deferred_partial.to)
+        return catch_up_months(self.settings, due, self.catch_up_full)
 
     def hours_per_year(self, policies: Policies) -> FloatArray:
         """Return the crew hours a year of each policy's tests and overhauls."""

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
+from optimizer.assets.catch_up import catch_up_months
 from optimizer.assets.columns import StackedTables
 from optimizer.assets.history import last_overhauls
 from optimizer.assets.policies import NO_TEST
@@ -61,6 +62,7 @@ class OverhaulTerms:
         today = jobs.numbers("current_overhaul_interval_months")
         today = np.where(np.isnan(today), self.life_months, today)
         self.today_months = np.where(self.is_planned, today, NO_TEST).astype(np.int64)
+        self.catch_up = catch_up_months(site.settings, self.last + self.today_months)
 
     @property
     def longest_months(self) -> FloatArray:

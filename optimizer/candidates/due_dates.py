@@ -6,7 +6,7 @@ from models.arrays import IntArray
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import Policies
 from optimizer.candidates.book import BookBuilder, Schedule
-from optimizer.candidates.job_classes import JobClass, job_classes, timing_of
+from optimizer.candidates.job_classes import JobClass, job_classes
 
 
 def due_date_schedule(
@@ -25,7 +25,7 @@ def due_date_schedule(
     calendars = []
     for index, full, partial in distinct_cases.tolist():
         job_class = distinct[index]
-        calendar = timing_of(job_class, jobs).on_due_months(
+        calendar = job_class.timing(jobs.settings.horizon_months).on_due_months(
             full, partial, job_class.shutdowns, job_class.may_take_outage
         )
         calendars.append(builder.calendar(calendar))

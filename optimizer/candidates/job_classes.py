@@ -8,7 +8,7 @@ from models.arrays import IntArray
 from optimizer.assets.deferrals import Deferred
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import Policies
-from optimizer.candidates.timing import Months, PutOff, Timing, catch_up_month
+from optimizer.candidates.timing import Months, PutOff, Timing
 
 
 class JobClass(NamedTuple):
@@ -16,6 +16,8 @@ class JobClass(NamedTuple):
 
     last_full: float
     last_any: float
+    catch_up_full: int
+    catch_up_any: int
     shutdowns: Months | None  # None: full tests need no shutdown
     may_take_outage: bool
     has_partial: bool
@@ -30,9 +32,10 @@ class JobClass(NamedTuple):
     deferred_full: PutOff | None
     deferred_partial: PutOff | None
 
-    def timing(self, horizon: int, catch_up: int) -> Timing:
+    def timing(self, horizon: int) -> Timing:
+        catch_up = self.catch_up_full, self.catch_up_any
         deferred = self.deferred_full, self.deferred_partial
-        return Timing(self.last_full, self.last_any, horizon, catch_up, *deferred)
+        return Timing(self.last_full, self.last_any, horizon, *catch_up, *deferred)
 
 
 def job_classes(
@@ -57,6 +60,8 @@ def job_classes(
     columns = (
         jobs.last_full.tolist(),
         jobs.last_any.tolist(),
+        jobs.catch_up_full.tolist(),
+        jobs.catch_up_any.tolist(),
         [
             jobs.test_shutdowns[job] if needed else None
             for job, needed in enumerate(jobs.needs_shutdown.tolist())
@@ -85,7 +90,3 @@ def _put_off(deferred: Deferred) -> list[PutOff | None]:
     for job in np.flatnonzero(deferred.is_ahead).tolist():
         each[job] = PutOff(int(deferred.due[job]), int(deferred.to[job]))
     return each
-
-
-def timing_of(job_class: JobClass, jobs: Jobs) -> Timing:
-    return job_class.timing(jobs.settings.horizon_months, catch_up_month(jobs.settings))

@@ -23,7 +23,7 @@ from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import BookBuilder, CalendarBook
 from optimizer.candidates.job_classes import JobClass, job_classes
 from optimizer.candidates.overhauls import Bookings, find_bookings
-from optimizer.candidates.timing import Calendar, Months, Timing, catch_up_month, periodic_calendar
+from optimizer.candidates.timing import Calendar, Months, Timing, periodic_calendar
 from optimizer.kinds.site_assets import Assessment, Assets
 
 
@@ -124,7 +124,6 @@ def _candidates(
         tuple(distinct[index] for index in used.tolist()),
         tuple(sorted(set(settings.intervals_months))),
         settings.horizon_months,
-        catch_up_month(settings),
     )
     position, entry = entries_of(starts, class_of_job)
     full, partial, family = (table[:, column].astype(np.int64)[entry] for column in range(3))
@@ -203,25 +202,25 @@ def _worst_use(assets: Assets, policies: Policies, assessment: Assessment) -> Fl
 # A site's variants, as for sensitivity, have the same options.
 @lru_cache(maxsize=1)
 def _options_of(
-    distinct: tuple[JobClass, ...], accepted: tuple[int, ...], horizon: int, catch_up: int
+    distinct: tuple[JobClass, ...], accepted: tuple[int, ...], horizon: int
 ) -> tuple[FloatArray, IntArray, CalendarBook]:
     """Return the job classes' options end to end, where each class begins, and their calendars."""
-    finder = _OptionFinder(accepted, horizon, catch_up)
+    finder = _OptionFinder(accepted, horizon)
     found = [finder.options(job_class) for job_class in distinct]
     table = np.array([option for options in found for option in options], dtype=float)
     return table, starts_of(np.array([len(options) for options in found])), finder.builder.build()
 
 
 class _OptionFinder:
-    def __init__(self, accepted: tuple[int, ...], horizon: int, catch_up: int) -> None:
-        self._accepted, self._horizon, self._catch_up = accepted, horizon, catch_up
+    def __init__(self, accepted: tuple[int, ...], horizon: int) -> None:
+        self._accepted, self._horizon = accepted, horizon
         self.builder = BookBuilder(horizon)
         self._periodic_family = cache(self._new_periodic_family)
         # Many families share each calendar.
         self._numbers = cache(self._calendar_numbers)
 
     def options(self, job_class: JobClass) -> list[_Option]:
-        timing = job_class.timing(self._horizon, self._catch_up)
+        timing = job_class.timing(self._horizon)
         options: list[_Option] = []
         for full, partial in self._periodic_policies(job_class):
             if job_class.shutdowns is None or full == NO_TEST:

@@ -13,7 +13,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.candidates.timing import Months, catch_up_month
+from optimizer.candidates.timing import Months
 
 # More first months level a crew's load better, and each multiplies the job's options.
 FIRST_MONTHS = 3
@@ -168,7 +168,7 @@ def overhaul_timing(jobs: Jobs, job: int) -> OverhaulTiming:
         last,
         shutdowns if jobs.overhauls.needs_shutdown[job] else None,
         settings.horizon_months,
-        catch_up_month(settings),
+        int(jobs.overhauls.catch_up[job]),
         settings.mission_months,
         jobs.overhauls.expected_shutdowns(job),
     )

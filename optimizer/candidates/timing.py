@@ -8,12 +8,7 @@ from functools import lru_cache
 from itertools import pairwise, repeat
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import ArrayLike
-
-from models.arrays import FloatArray
 from optimizer.assets.policies import NO_TEST
-from portfolios.schema.settings import Settings
 
 Months = tuple[int, ...]
 
@@ -27,17 +22,6 @@ class Calendar(NamedTuple):
     full_tests: Months
     partial_months: int = NO_TEST
     first_partial: int = 0
-
-
-def catch_up_month(settings: Settings) -> int:
-    """Return the last month in which a test that is overdue at the start may fall."""
-    return min(settings.catch_up_months, settings.horizon_months) - 1
-
-
-def deadlines(last_test: ArrayLike, interval_months: ArrayLike, settings: Settings) -> FloatArray:
-    """Return the month in which each test is due, or the last catch-up month if it is overdue."""
-    due = np.add(last_test, interval_months)
-    return np.where(due >= 0, due, catch_up_month(settings))
 
 
 class PutOff(NamedTuple):
@@ -54,7 +38,8 @@ class Timing:
     last_full: float
     last_any: float
     horizon: int
-    catch_up: int
+    catch_up_full: int  # the last month for a full test that is overdue
+    catch_up_any: int
     deferred_full: PutOff | None = None
     deferred_partial: PutOff | None = None
 
@@ -62,22 +47,25 @@ class Timing:
     def earliest(self) -> int:
         return int(max(0, self.last_full + 1))
 
-    def first_months(self, last_test: float, interval: int) -> range:
+    def first_months(self, last_test: float, interval: int, catch_up: int) -> range:
         """Return the months open to the first test, from the due one back.
 
         An overdue test has the catch-up months, from the earliest on.
         """
         due = last_test + interval
         if due < 0:
-            return range(self.catch_up + 1)
+            return range(catch_up + 1)
         return range(int(due), self.earliest - 1, -1)
 
-    def deadline(self, last_test: float, interval: int) -> int:
-        return int(last_test + interval) if last_test + interval >= 0 else self.catch_up
+    def full_deadline(self, interval: int) -> int:
+        return int(due) if (due := self.last_full + interval) >= 0 else self.catch_up_full
+
+    def partial_deadline(self, interval: int) -> int:
+        return int(due) if (due := self.last_any + interval) >= 0 else self.catch_up_any
 
     def periodic(self, full: int, partial: int) -> list[tuple[int, int]]:
         """Return the first full and first partial test of each strictly periodic calendar."""
-        firsts = self.first_months(self.last_full, full)
+        firsts = self.first_months(self.last_full, full, self.catch_up_full)
         if self.deferred_full or self.deferred_partial:
             return [
                 (first, start)
@@ -86,7 +74,7 @@ class Timing:
             ]
         if partial == NO_TEST:
             return list(zip(firsts, repeat(0)))
-        earliest, latest = self.earliest, self.deadline(self.last_any, partial)
+        earliest, latest = self.earliest, self.partial_deadline(partial)
         grid = 1 if full % partial else partial
         starts = [
             (first, first if first <= latest else latest - (latest - first) % grid)
@@ -110,9 +98,9 @@ class Timing:
         first_full = fulls[0] if fulls else self.horizon
         if self.deferred_partial:
             return [min(self.deferred_partial.to, first_full)]
-        if first_full <= self.deadline(self.last_any, partial):
+        if first_full <= self.partial_deadline(partial):
             return [first_full]
-        return self.first_months(self.last_any, partial)
+        return self.first_months(self.last_any, partial, self.catch_up_any)
 
     def in_shutdowns(self, shutdowns: Months, longest_gap: int) -> list[Months]:
         """Return the runs of full tests that keep `longest_gap`, in months.
@@ -121,7 +109,7 @@ class Timing:
 
         Where shutdowns are known past the horizon, a run must reach one of them, and ends there.
         """
-        deadline = self.deadline(self.last_full, longest_gap)
+        deadline = self.full_deadline(longest_gap)
         firsts = [month for month in reversed(shutdowns) if self.earliest <= month <= deadline]
         if self.deferred_full:
             shutdowns, firsts = self._from_deferred_test(shutdowns), [self.deferred_full.to]
@@ -202,7 +190,7 @@ class Timing:
         end = shutdowns[len(inside)] if len(inside) < len(shutdowns) else self.horizon
         dates = [*inside, end]
         gap = max((later - earlier for earlier, later in pairwise(dates)), default=0)
-        caught_up = inside and inside[0] <= self.catch_up and self.last_full + gap < 0
+        caught_up = inside and inside[0] <= self.catch_up_full and self.last_full + gap < 0
         if (caught_up and not self.deferred_full) or not math.isfinite(self.last_full):
             return max(gap, dates[0] + 1)
         return max(gap, dates[0] - int(self.last_full))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.catch_up import catch_up_month, deadlines
 from optimizer.assets.findings import (
     DUE_BY_NEW_INTERVAL,
     LAST_TEST_UNKNOWN,
@@ -20,7 +21,6 @@ from optimizer.assets.findings import (
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import Schedule
-from optimizer.candidates.timing import catch_up_month, deadlines
 from optimizer.judge.first_gaps import Openings
 from portfolios.number_formats import (
     interval_text,
@@ -163,12 +163,12 @@ def _due_by(
     jobs: Jobs, policies: Policies, test: str, job: IntArray, month: IntArray
 ) -> FloatArray:
     """Return each test's due month by one interval. They are sorted by job, and then by month."""
-    interval, last, deferred = (
-        (policies.full_months, jobs.last_full, jobs.deferred_full)
+    interval, last, catch_up, deferred = (
+        (policies.full_months, jobs.last_full, jobs.catch_up_full, jobs.deferred_full)
         if test == FULL
-        else (policies.partial_months, jobs.last_any, jobs.deferred_partial)
+        else (policies.partial_months, jobs.last_any, jobs.catch_up_any, jobs.deferred_partial)
     )
-    first_due = np.fmax(deadlines(last, interval, jobs.settings), deferred.to)
+    first_due = np.fmax(deadlines(last, interval, catch_up), deferred.to)
     is_first = np.diff(job, prepend=-1) > 0
     due = np.where(is_first, first_due[job], np.roll(month, 1) + interval[job])
     return np.where(interval[job] == NO_TEST, np.inf, due)

@@ -4,8 +4,8 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import row_minima
+from optimizer.assets.catch_up import catch_up_month
 from optimizer.assets.policies import NO_TEST
-from optimizer.candidates.timing import catch_up_month
 from optimizer.judge.crew_rules import hours_of_tests
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score

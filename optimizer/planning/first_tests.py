@@ -3,7 +3,7 @@
 import numpy as np
 
 from models.arrays import FloatArray
-from optimizer.candidates.timing import catch_up_month
+from optimizer.assets.catch_up import catch_up_month
 from optimizer.judge.first_gaps import Openings
 from optimizer.planning.choices import Choices
 from optimizer.planning.moves import Moves

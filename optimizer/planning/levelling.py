@@ -8,9 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from optimizer.assets.catch_up import catch_up_month, deadlines
 from optimizer.assets.policies import NO_TEST
 from optimizer.candidates.book import Schedule
-from optimizer.candidates.timing import catch_up_month, deadlines
 from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
@@ -108,7 +108,7 @@ def with_early_tests(choices: Choices, earlier: EarlierPlan) -> Choices:
     is_open &= ~jobs.is_deferred
     is_same = earlier.same_policy(candidates.policies)
     options = np.flatnonzero(is_open[candidates.policies.job] & is_same)
-    due = deadlines(jobs.last_full, interval, jobs.settings)
+    due = deadlines(jobs.last_full, interval, jobs.catch_up_full)
     added: dict[tuple[int, ...], int] = {}
     cases = []
     for option, job in zip(options, candidates.policies.job[options], strict=True):

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.catch_up import deadlines
 from optimizer.assets.findings import LATE_TEST, NO_PARTIAL_TEST
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
-from optimizer.candidates.timing import deadlines
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.judgement import Judgement
 from optimizer.judge.overhaul_rules import life_breaches
@@ -77,7 +77,8 @@ class IntervalSearch(Search):
             place = np.maximum(np.searchsorted(months, first[own], side="right") - 1, soonest)
             longest_gap = np.maximum.accumulate(np.diff(months, append=horizon)[::-1])[::-1]
             due = np.fmax(
-                deadlines(last[own], interval[own], jobs.settings), jobs.deferred_full.to[job[own]]
+                deadlines(last[own], interval[own], jobs.catch_up_full[job[own]]),
+                jobs.deferred_full.to[job[own]],
             )
             must_wait = np.isnan(jobs.outage_cost[job[own]])
             is_late[own] = must_wait & (

@@ -6,9 +6,9 @@ Building calendars is slow. These bounds show that most policies need none to be
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from optimizer.assets.catch_up import catch_up_month
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.candidates.timing import catch_up_month
 from optimizer.judge.crew_rules import hours_of_tests
 from optimizer.judge.score import Score
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.catch_up import deadlines
 from optimizer.assets.findings import DEFERRED_TOO_LONG, OUTSIDE_SHUTDOWN, UNDATED_DEFERRAL
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
-from optimizer.candidates.timing import deadlines
 from optimizer.judge.deferral_rules import exceeds_maximum_deferral, gap_breaches
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.overhaul_rules import life_breaches
@@ -80,7 +80,7 @@ class Slip:
     def is_deferred(self, tested: IntArray) -> BoolArray:
         """Return which jobs need a deferral of their next test, to be tested in these months."""
         jobs = self.assets.jobs
-        due = deadlines(self.previous, self.policies.full_months, jobs.settings)
+        due = deadlines(self.previous, self.policies.full_months, jobs.catch_up_full[self.jobs])
         is_late = tested > np.minimum(self.planned, due)
         return np.asarray(self.is_next & (is_late | jobs.deferred_full.is_ahead[self.jobs]))
 
