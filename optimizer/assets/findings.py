@@ -138,6 +138,7 @@ DUE_BY_NEW_INTERVAL = FindingKind("due_by_new_interval", "overdue", _NOTICE)
 RESULT_UNKNOWN = FindingKind("result_unknown", "result unknown", _OPEN)
 
 # Its inputs.
+QUESTION_OPEN = FindingKind("question_open", "question open", _OPEN)
 ASSUMED_INPUT = FindingKind("assumed_input", "rests on an assumed value", _OPEN)
 ASSUMED_CLASS = FindingKind("assumed_class", ASSUMED_INPUT.title, _OPEN)
 ASSUMED_RATE = FindingKind("assumed_rate", ASSUMED_INPUT.title, _OPEN)

@@ -10,10 +10,12 @@ from models.arrays import BoolArray, FloatArray
 from optimizer.assets.evaluator import Evaluator, Parts
 from optimizer.assets.findings import FAILURES_ON_RECORD
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.open_questions import longest_while_open
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Protections, sum_by
 
 FAILURES = FAILURES_ON_RECORD.obstacle
+OPEN_QUESTION = "an open question of the import"
 LONGEST_STEP = "practice.longest_step"
 LONGEST_INTERVAL = "practice.longest_interval_months"
 
@@ -61,8 +63,9 @@ def interval_caps(
     parts: Parts,
     evaluators: Sequence[Evaluator],
     failures: "pd.Series[str]",
+    questions: pd.DataFrame,
 ) -> list[IntervalCap]:
-    """Return the caps from each kind's own rules, from failures on record and from site rules."""
+    """Return the caps from each kind's rules, failures on record, open questions and site rules."""
     practice, today = jobs.settings.practice, jobs.today
     never, unlimited = np.zeros(len(jobs), dtype=bool), np.full(len(jobs), np.inf)
     gaps = np.stack([today.full_gap_months, today.any_gap_months])
@@ -73,6 +76,8 @@ def interval_caps(
         full, some = np.where(failed, gaps, np.inf)
         overhauls = np.where(failed, overhaul, np.inf)
         caps.append(IntervalCap(FAILURES, full, some, never, False, overhauls))
+    if len(questions):
+        caps.append(IntervalCap(OPEN_QUESTION, *longest_while_open(jobs, questions), never))
     if practice.longest_step:
         full, some = np.floor(gaps * practice.longest_step + 1e-9)
         overhaul = np.floor(overhaul * practice.longest_step + 1e-9)

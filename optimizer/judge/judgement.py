@@ -16,6 +16,7 @@ import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from optimizer.assets.findings import SERVES_NO_FUNCTION, Effect, Finding, FindingKind
+from optimizer.assets.open_questions import check_questions
 from optimizer.judge.as_of import months_after_start, score_as_of
 from optimizer.judge.crew_rules import check_tests_made_late
 from optimizer.judge.findings import tabulate
@@ -93,6 +94,7 @@ class Judgement:
         return [
             *scored.found,
             *self.also,
+            *check_questions(scored.assets.site, scored.assets.rows.tags),
             *check_inputs(scored, self.only),
             *check_tests_made_late(jobs, scored.policies, scored.schedule, scored.load_hours),
             Finding(SERVES_NO_FUNCTION, unused, jobs.tags[jobs.unused]),

@@ -20,7 +20,7 @@ from optimizer.assets.findings import (
 )
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.assets.site_rules import IntervalCap
+from optimizer.assets.site_rules import OPEN_QUESTION, IntervalCap
 from optimizer.assets.wording import policy_text
 from optimizer.candidates.options import policies_at_the_rails
 from optimizer.kinds.site_assets import Assets
@@ -48,7 +48,14 @@ def _kind_of(cap: IntervalCap) -> FindingKind:
 def caps_exceeded(assets: Assets, policies: Policies) -> dict[FindingKind, BoolArray]:
     """Return, by the kind of finding, which policies exceed a cap such as the maximum extension."""
     is_known = _is_known(assets)[policies.job]
-    return {_kind_of(cap): (cap.excess(policies) > 0) & is_known for cap in assets.interval_caps}
+    # A question only leaves the current intervals open, since its answer may allow them.
+    is_changed = ~policies.same_as(assets.jobs.today.take(policies.job))
+    return {
+        _kind_of(cap): (cap.excess(policies) > 0)
+        & is_known
+        & (is_changed | (cap.name != OPEN_QUESTION))
+        for cap in assets.interval_caps
+    }
 
 
 def check_rails(assets: Assets, policies: Policies) -> Iterator[Finding]:

@@ -124,7 +124,12 @@ class Assets:
     def interval_caps(self) -> list[IntervalCap]:
         """Return the caps on intervals that apply on this site."""
         return interval_caps(
-            self.jobs, self.protections, self.parts, self.evaluators, self.failures
+            self.jobs,
+            self.protections,
+            self.parts,
+            self.evaluators,
+            self.failures,
+            self.site.import_questions,
         )
 
     @property

@@ -64,4 +64,6 @@ class Plan(Shown):
         # A plan that was read from its workbook alone has no exceptions.
         if has_column(self.exceptions, "breaks_rule") and not self.meets_all_rules:
             heading += ". It BREAKS RULES: see its exceptions"
+        if questions := self.summary.get("open_questions"):
+            heading = "\n".join([*(f"Open question: {each}" for each in questions), heading])
         return heading, select_columns(self.intervals, _SHOWN.split())

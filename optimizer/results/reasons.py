@@ -9,7 +9,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least
 from optimizer.assets.policies import NO_TEST
 from optimizer.assets.protections import TOLERABILITY
-from optimizer.assets.site_rules import FAILURES
+from optimizer.assets.site_rules import FAILURES, OPEN_QUESTION
 from optimizer.assets.wording import limit_text, policy_text
 from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
@@ -30,7 +30,11 @@ _MOVED_BY = {
     RISK_CAP: "The site's risk cap moved it from",
     BUDGET: "The site's budget moved it from",
 }
-_LIMITS_OF_CAPS = {FAILURES: "failures on record", NOT_APPROVED: "approval"}
+_LIMITS_OF_CAPS = {
+    FAILURES: "failures on record",
+    NOT_APPROVED: "approval",
+    OPEN_QUESTION: "open question",
+}
 _SAME_COST = 1e-6  # a year
 
 

@@ -25,6 +25,7 @@ from optimizer.results.interval_changes import (
     more_than_doubled,
 )
 from portfolios.schema.outputs.summary import PlanningFacts, Shortfall, Summary, Totals
+from portfolios.schema.questions import open_questions
 from portfolios.schema.settings import FORMAT_VERSION
 
 _NOT_IN_FIGURES = (
@@ -41,7 +42,9 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
     site, changes = score.assets.site, interval_changes(score.assets.jobs, score.policies)
     missing = of_kind(score.findings, HOURS_MISSING)
     unused = () if score.assets.jobs.overhauls.is_planned.any() else ("overhaul_intervals",)
+    is_compared = not score.assets.jobs.today_is_unknown.all()
     return {
+        "open_questions": open_questions(site),
         "format_version": FORMAT_VERSION,
         "site": site.settings.name,
         "input_digest": site.digest,
@@ -56,8 +59,8 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
         "lower_bound": None,
         "gap": None,
         **facts,  # type: ignore[typeddict-item]  # mypy asks it for the keys not required too
-        "intervals_longer": int((changes == LONGER).sum()),
-        "intervals_shorter": int((changes == SHORTER).sum()),
+        "intervals_longer": int((changes == LONGER).sum()) if is_compared else None,
+        "intervals_shorter": int((changes == SHORTER).sum()) if is_compared else None,
         "tests_withdrawn": int((changes == WITHDRAWN).sum()),
         "intervals_more_than_doubled": int(more_than_doubled(today.policies, score.policies).sum()),
         "limits_steps": site.settings.practice.longest_step is not None,

@@ -27,6 +27,7 @@ from optimizer.results.rescoring import scored_tables
 from optimizer.whatif.verdicts import judge_change
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.problems import Code, listed
+from portfolios.schema.questions import open_questions
 from portfolios.site import Site
 
 
@@ -130,7 +131,7 @@ def input_warnings(site: Site, plan: Plan | None, as_of: str | date | None) -> l
     notes = [note for note in site.notes if note.kind == "warning"]
     if months_after_start(site, as_of) >= months_after_start(site, None):  # every record counts
         notes = [n for n in notes if (n.code, n.table) != (Code.DATE_AFTER_START, "history")]
-    warnings = list(map(str, notes))
+    warnings = [*(f"A question is open. {each}" for each in open_questions(site)), *map(str, notes)]
     if plan is not None and plan.summary.get("input_digest", site.digest) != site.digest:
         warnings.append("The plan was made from other inputs; its figures are recalculated here.")
     if plan is None and not site.approvals.empty:

@@ -9,9 +9,11 @@ from portfolios.schema.justifications import JUSTIFICATIONS
 from portfolios.schema.kinds import ASSET_TABLES
 from portfolios.schema.measures import MEASURES
 from portfolios.schema.pins import PINS
+from portfolios.schema.questions import QUESTIONS
 from portfolios.schema.resources import CREWS, SHUTDOWNS
 
 __all__ = ["ASSET_TABLES", "TABLES"]
 
 _OTHERS = (ELEMENTS, CREWS, SHUTDOWNS, TASKS, JUDGEMENTS, HISTORY, MEASURES, JUSTIFICATIONS, PINS)
-TABLES = {table.name: table for table in (*ASSET_TABLES, *_OTHERS, DEFERRALS, APPROVALS)}
+_DECISIONS = (DEFERRALS, APPROVALS, QUESTIONS)
+TABLES = {table.name: table for table in (*ASSET_TABLES, *_OTHERS, *_DECISIONS)}

@@ -1,11 +1,14 @@
-"""Defines a question that an import asks about a file, and the answers that it offers."""
+"""Defines a question that an import asks about a file, and the table of those still open."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from portfolios.messages import Options, joined, message, option
+from portfolios.schema.columns import Column, Kind
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.problems import Code, InputError, Problem, listed, quoted
+from portfolios.schema.table import Table, Tables
 
 SAMPLES_SHOWN = 4
 
@@ -87,3 +90,27 @@ def with_answers(options: Options, answers: Iterable[Answer]) -> dict[str, Any]:
 
 def _as_list(names: str | Iterable[str] | None) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
+
+
+def open_questions(site: Tables) -> list[str]:
+    """Return the text of each question that an import of the site has left open."""
+    return list(dict.fromkeys(site.table(QUESTIONS.name)["question"].tolist()))
+
+
+def _longest(name: str, help_text: str) -> Column:
+    most = 2 * LONGEST_INTERVAL_MONTHS  # as in a plan, where shutdowns can stretch a gap
+    return Column(name, Kind.WHOLE, help_text, "months", at_least=1, at_most=most)
+
+
+QUESTIONS = Table(
+    "import_questions",
+    "What an import has asked, with a row for each asset that it bears on. An answer removes them.",
+    (
+        Column("tag", Kind.TEXT, "An asset that is open until the question is answered."),
+        Column("register", Kind.TEXT, "The register, as mapping.toml names it."),
+        Column("question", Kind.TEXT, "The question, which names its column.", required=True),
+        _longest("full_interval_months", "The longest full-test interval that every answer gives."),
+        _longest("partial_interval_months", "The same, for the partial test."),
+        Column("at_worst", Kind.TEXT, "The answer by which the asset would fail, if there is one."),
+    ),
+)

@@ -8,7 +8,7 @@ from typing import Any
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
 
-TABLES = ("deferrals", "approvals")
+TABLES = ("deferrals", "approvals", "import_questions")
 COLUMNS = (("shutdowns", "duration_hours"),)
 # By section; "" is the top of site.toml.
 SETTINGS = {"practice": ("require_approval",)}

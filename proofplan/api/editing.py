@@ -22,6 +22,7 @@ _BELONG_TO_AN_ASSET = {
     "pins": "tag",
     "deferrals": "tag",
     "approvals": "tag",
+    "import_questions": "tag",
 }
 
 

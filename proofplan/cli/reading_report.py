@@ -7,8 +7,10 @@ from typing import Any
 from optimizer.presentation.text_tables import plain, table_lines
 from portfolios.importing.proposing import MappedColumn
 from portfolios.schema.problems import Code, InputError, counted
+from portfolios.schema.questions import open_questions
 from portfolios.site import Site
 from portfolios.writing import tables_with_rows
+from proofplan.wording.questions import HOW_TO_ANSWER, questions_effect, questions_heading
 
 _TITLES = {"warning": "Warnings", "ignored": "Ignored", "converted": "Conversions"}
 _LONGEST_DEFAULT, _LONGEST_SAMPLE = 160, 18
@@ -32,11 +34,21 @@ def reading_report(site: Site, *, after_import: bool = False) -> str:
     if after_import:
         return _printable([*lines, *verdict])
     lines += _section("Defaults", (_cut(str(d), _LONGEST_DEFAULT) for d in site.defaults))
-    return _printable([*verdict, "", *lines]).rstrip()
+    return _printable([*question_lines(open_questions(site)), *verdict, "", *lines]).rstrip()
+
+
+def question_lines(questions: Sequence[str]) -> list[str]:
+    """Return the open questions of a site, and what follows from them, to head a summary."""
+    if not questions:
+        return []
+    listing = (f"- {plain(each)}" for each in questions)
+    ending = f"{questions_effect(questions)} {HOW_TO_ANSWER}"
+    return [f"{questions_heading(questions)}:", *listing, ending, ""]
 
 
 def reading_json(site: Site) -> dict[str, Any]:
     return {
+        "open_questions": open_questions(site),
         "valid": True,
         "site": site.settings.name,
         "input_digest": site.digest,

@@ -15,6 +15,7 @@ from portfolios.schema.outputs.summary import Summary, Totals
 from portfolios.schema.problems import counted
 from proofplan.cli import EXIT_NOT_MET
 from proofplan.cli.json_output import echo_json
+from proofplan.cli.reading_report import question_lines
 from proofplan.cli.terminal import echo, first_few
 from proofplan.storage.output_sets import TABLE_FILES
 from proofplan.wording.headline import figure_labels, headline_text, remarks, to_check_first
@@ -50,6 +51,7 @@ def _lines(plan: Plan) -> Iterator[str]:
         f"{plain(summary['site'])}: {counted(summary['assets'], 'asset')}, "
         f"{summary['horizon_months']} months from {summary['start']}\n"
     )
+    yield from question_lines(summary.get("open_questions", ()))
     if first := to_check_first(summary):
         yield "These values are not the site's own, and decide the figures. Check them first:"
         yield from (f"  {plain(line)}" for line in first)
@@ -125,4 +127,4 @@ def _first_few(lines: list[str], file: str) -> Iterator[str]:
 
 
 def _right_aligned(number: float | None) -> str:
-    return f"{total_text(number):>14}"
+    return f"{'unknown' if number is None else total_text(number):>14}"

@@ -29,6 +29,7 @@ from proofplan.wording.headline import (
     to_check_first,
     with_owner,
 )
+from proofplan.wording.questions import HOW_TO_ANSWER, questions_effect, questions_heading
 from proofplan.wording.site_rules import plain_rules
 from proofplan.wording.states import state_counts_text, state_of_site, verdict_text
 
@@ -84,6 +85,9 @@ def write_report(plan: Plan, path: Path) -> None:
         most_crew_columns=_MOST_CREW_COLUMNS,
         labels=figure_labels(summary),
         headline_text=headline_text,
+        questions=(questions := summary.get("open_questions", [])),
+        questions_heading=questions_heading(questions),
+        questions_effect=f"{questions_effect(questions)} {HOW_TO_ANSWER}",
         to_check_first=to_check_first(summary),
         remarks=list(remarks(summary)),
         decisions=decisions,

@@ -87,6 +87,7 @@ def _summary(plan: Plan) -> pd.DataFrame:
         "Default relied on": list(map(default_text, summary["defaults"])),
     }
     rows += [(label, np.nan, np.nan, text) for label, some in texts.items() for text in some]
+    rows[:0] = [("Open question", np.nan, np.nan, q) for q in summary.get("open_questions", ())]
     return pd.DataFrame(rows, columns=OUTPUTS["summary_sheet"].names).astype(
         {"today": float, "plan": float}
     )

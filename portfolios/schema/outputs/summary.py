@@ -105,6 +105,7 @@ class PlanningFacts(TypedDict, total=False):
 class Summary(Totals, PlanningFacts):
     """Holds a plan's totals, with today's under `today`, and what they rest on."""
 
+    open_questions: NotRequired[list[str]]  # of the imports; each names its column
     judged_as_of: NotRequired[str]  # the month; a plan of release 2 lacks this and the next
     states: NotRequired[dict[str, int]]  # the number of assets in each state
     approvals: NotRequired[dict[str, int]]  # the relaxed intervals: proposed, approved and lapsed
@@ -119,8 +120,8 @@ class Summary(Totals, PlanningFacts):
     objective: str
     assets: int
     subsystems: int
-    intervals_longer: int
-    intervals_shorter: int
+    intervals_longer: int | None  # None where no current interval is known
+    intervals_shorter: int | None
     tests_withdrawn: int
     intervals_more_than_doubled: int
     limits_steps: bool

@@ -15,6 +15,7 @@ from portfolios.schema.problems import counted
 from proofplan.api.views import ExceptionRows, PlanViews
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.questions import draw_open_questions
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.plan import options as plan_options
 from proofplan.web.state import solves
@@ -81,6 +82,7 @@ def draw(tab: Tab) -> None:
         w.link_button("Report", tab.address("files/plan/report.html"), "open_in_new")
         again = w.button("Plan…" if is_today else "Plan again…", partial(_ask, tab), "main")
         again.set_enabled(not work.job.is_running)
+    draw_open_questions(summary.get("open_questions", ()))
     if stopped := _STOPPED.get(
         "in vain" if work.kept_after_stop else summary.get("stopped_by", "")
     ):
