@@ -14,6 +14,14 @@ class UpdatedRate(NamedTuple):
     observed_low_per_hour: float
     observed_high_per_hour: float
 
+    def no_lower_than_the_records(self) -> "UpdatedRate":
+        """Return the rates for a prior that the records refute, and that so may not dilute them."""
+        return self._replace(
+            updated_per_hour=max(self.updated_per_hour, self.observed_low_per_hour),
+            credible_low_per_hour=max(self.credible_low_per_hour, self.observed_low_per_hour),
+            credible_high_per_hour=max(self.credible_high_per_hour, self.observed_high_per_hour),
+        )
+
 
 def update_rate(
     design_per_hour: float, failures: int, hours: float, conservative_factor: float, level: float

@@ -49,6 +49,8 @@ class Site(CheckedTables):
     # The tag and month of each demand that a plan has counted as a test.
     earned_credits: frozenset[tuple[str, str]] = frozenset()
     _seen_files: SeenFiles | None = field(default=None, kw_only=True)
+    # By type of device, what the records have multiplied the design rate by.
+    _rate_factors: Mapping[str, float] = field(default_factory=dict, kw_only=True)
 
     @classmethod
     def of(cls, checked: CheckedTables, source: Path | None = None) -> Site:
@@ -93,7 +95,7 @@ class Site(CheckedTables):
             <Site 'Twice the hours': 80 assets>
         """
         changed = Site.of(check_changed(self, tables, settings), self.source)
-        return replace(changed, _seen_files=self._seen_files)
+        return replace(changed, _seen_files=self._seen_files, _rate_factors=self._rate_factors)
 
     @cached_property
     def digest(self) -> str:

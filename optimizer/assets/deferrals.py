@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
-from optimizer.assets.history import records_of_jobs, uncleared_failures
+from optimizer.assets.history import records_of_jobs
+from optimizer.assets.setbacks import open_failures
 from portfolios.schema.deferrals import PARTIAL
 from portfolios.schema.history import FULL_TEST, TESTS
 from portfolios.schema.months import month_offsets
@@ -34,14 +35,8 @@ def latest_tests_before(rows: pd.DataFrame, site: Site) -> FloatArray:
 
 
 def failed_tags(site: Site) -> set[str]:
-    """Return the tags whose tests may not wait, since a failure on record is not yet cleared.
-
-    A failure of a function that names no element may lie in any of its subsystems.
-    """
-    if site.deferrals.empty or site.history.empty:
-        return set()
-    failed, elements = set(uncleared_failures(site)["job"]), site.elements
-    return failed | set(elements.loc[elements["function"].isin(failed), "subsystem"])
+    """Return the tags whose tests may not wait, since they may hold an open failure."""
+    return set() if site.deferrals.empty else {each.job for each in open_failures(site)}
 
 
 def deferrals_in_force(site: Site, tags: pd.Index, last: FloatArray, test: str) -> pd.DataFrame:

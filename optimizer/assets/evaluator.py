@@ -56,6 +56,12 @@ class Parts:
         """Return the same two arrays as `of_jobs`, for the parts of these protections."""
         return entries_of(self.starts, protections)
 
+    def sharing_a_protection(self, jobs: IntArray) -> tuple[IntArray, IntArray]:
+        """Return two arrays that pair these jobs with every job of the protections they serve."""
+        position, part = self.of_jobs(jobs)
+        pair, other = self.of_protections(self.protection[part])
+        return jobs[position[pair]], self.job[other]
+
     @cached_property
     def starts(self) -> IntArray:
         """Return the number of each protection's first part, and then the count of all parts."""

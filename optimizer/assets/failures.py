@@ -1,4 +1,4 @@
-"""Finds the failures and demands on record that bar a longer interval."""
+"""Finds the jobs whose records hold more failures or demands than their rates allow."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,6 @@ from optimizer.assets.history import (
     cached_on_site,
     distinct_failures,
     judged_records,
-    uncleared_failures,
 )
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.observed import observed_devices
@@ -20,8 +19,6 @@ from portfolios.number_formats import figure_text
 from portfolios.schema.history import (
     DEMAND,
     FAIL,
-    OTHER,
-    OVERHAUL,
     TESTS,
     UNKNOWN,
 )
@@ -29,14 +26,13 @@ from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
 # One failure, however unlikely, happens to some asset on every large site.
-_FEWEST_TO_JUDGE = 2
-_OCCASIONS = {OVERHAUL: "before its overhaul", OTHER: "in service"}
+FEWEST_TO_JUDGE = 2
 
 
-def failures_on_record(
+def too_many_on_record(
     site: Site, jobs: Jobs, protections: Protections, parts: Parts, failures_per_hour: FloatArray
 ) -> "pd.Series[str]":
-    """Return, for each job, what its records hold against it in words, or "".
+    """Return, for each job, what it has too many of in words, or "".
 
     `failures_per_hour` has an entry for each part. A record against a function counts against every
     job that covers a part of it, since any of them may hold the fault.
@@ -51,7 +47,6 @@ def failures_on_record(
         history = history[(history["outcome"] == FAIL) | (history["month"] <= 0)]
         assets = _found_and_expected(history, jobs, protections, parts, failures_per_hour)
         objections += [
-            *_failed_since_last_pass(site),
             *_failing_too_often(assets, credibility),
             *_device_types_failing_too_often(site),
         ]
@@ -70,7 +65,7 @@ def _too_many_demands(
     They are counted from the asset's first record to the start, and over at least a year.
     """
     demands = history.loc[history["event"] == DEMAND, "tag"].value_counts()
-    demands = demands[(demands >= _FEWEST_TO_JUDGE) & demands.index.isin(protections.tags)]
+    demands = demands[(demands >= FEWEST_TO_JUDGE) & demands.index.isin(protections.tags)]
     if demands.empty or not protections.is_priced:
         return
     first = history.groupby("tag")["date"].min()[demands.index]
@@ -100,32 +95,19 @@ def _is_too_many(counts: FloatArray, expected: FloatArray, credibility: float) -
     return np.asarray(1 - chances.sum(axis=1) < (1 - credibility) / 2)
 
 
-def _failed_since_last_pass(site: Site) -> Iterator[tuple[str, str]]:
-    """Yield a tag and a sentence for each job that has failed and passed no full test since."""
-    for tag, rows in uncleared_failures(site).sort_values("date").groupby("job"):
-        listed = ", ".join(
-            f"{_OCCASIONS.get(event, f'a {event}')} on {date:%Y-%m-%d}"
-            + (f" ({what})" if (what := ": ".join(filter(None, details))) else "")
-            for event, date, *details in rows[["event", "date", "element", "failure_mode"]].values
-        )
-        yield str(tag), f"{tag} failed {listed}, and has passed no test since."
-
-
 @cached_on_site
 def _device_types_failing_too_often(site: Site) -> list[tuple[str, str]]:
     """Return a job's tag and a sentence for each job with a type of device that fails too often.
 
     Types are judged apart, so that reliable transmitters cannot hide a valve's failures.
     """
-    if (judged_records(site)["outcome"] == FAIL).sum() < _FEWEST_TO_JUDGE:
+    if (judged_records(site)["outcome"] == FAIL).sum() < FEWEST_TO_JUDGE:
         return []
     objections = []
     rows, types = observed_devices(site)
     rows = rows[rows["table"] == "elements"]
     types = types.assign(named=types["failures"] - types["failures_unnamed"])
-    types = types[
-        (types["named"] >= _FEWEST_TO_JUDGE) & types["is_declared"] & (types["hours"] > 0)
-    ]
+    types = types[(types["named"] >= FEWEST_TO_JUDGE) & types["is_declared"] & (types["hours"] > 0)]
     found, expected = types[["named", "expected"]].to_numpy(float).T
     for n in np.flatnonzero(_is_too_many(found, expected, site.settings.evidence.credibility)):
         name = types.index[int(n)]
@@ -156,7 +138,8 @@ def _found_and_expected(
 
     failed = pd.Series(history.index.isin(distinct_failures(history).index), history.index)
     dates = history[
-        (history["event"].isin(TESTS) & (history["outcome"] != UNKNOWN)) | failed
+        (history["event"].isin(TESTS) & (history["outcome"] != UNKNOWN) & ~history["as_left"])
+        | failed
     ].groupby("tag")["date"]
     # The first test on record is taken to cover the one interval before it.
     before = pd.Series(jobs.today.full_months * float(HOURS_PER_MONTH), jobs.tags)
@@ -170,7 +153,7 @@ def _failing_too_often(assets: pd.DataFrame, credibility: float) -> Iterator[tup
     """Yield a tag and a sentence for each asset that fails too often, alone or with its group."""
 
     def too_many(counts: pd.DataFrame) -> Iterator[tuple[str, str]]:
-        counts = counts[counts["failures"] >= _FEWEST_TO_JUDGE]
+        counts = counts[counts["failures"] >= FEWEST_TO_JUDGE]
         found_and_expected = counts[["failures", "expected"]].to_numpy(float).T
         for name, row in counts[
             _is_too_many(found_and_expected[0], found_and_expected[1], credibility)

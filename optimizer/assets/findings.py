@@ -129,6 +129,9 @@ REPAIR_DUE = FindingKind("repair_due", "repair due", effect=_NOTICE)
 FAILURES_ON_RECORD = FindingKind(
     "failures_on_record", "failures on record", **_its("failures on record")
 )
+REPAIR_UNPROVEN = FindingKind("repair_unproven", "repair not yet proven", _NOTICE)
+REMARK_IN_QUESTION = FindingKind("remark_in_question", "remark speaks of a failure", _OPEN)
+LIFTS_LOW = FindingKind("lifts_low", "lifts far too low", _NOTICE)
 INTERVAL_UNKNOWN = FindingKind("interval_unknown", "interval unknown")
 LAST_TEST_UNKNOWN = FindingKind(
     "last_test_unknown", "last test unknown", effect=_OPEN, **_its("unknown last test")

@@ -12,9 +12,7 @@ from models.arrays import FloatArray
 from portfolios.number_formats import percent_text
 from portfolios.schema.history import (
     FAIL,
-    FULL_TEST,
     OVERHAUL,
-    PASS,
     SAFE_FAILURE,
     TESTS,
     elements_named,
@@ -23,7 +21,7 @@ from portfolios.schema.history import (
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
-_ONE_FAILURE_WITHIN = pd.Timedelta(days=7)
+ONE_FAILURE_WITHIN = pd.Timedelta(days=7)
 _Result = TypeVar("_Result")
 
 
@@ -64,7 +62,7 @@ def distinct_failures(records: pd.DataFrame) -> pd.DataFrame:
         day, element, _ = own
         others = seen.setdefault(tag, [])
         if tuple(own) in others or not any(
-            abs(day - other) <= _ONE_FAILURE_WITHIN and element in ("", theirs)
+            abs(day - other) <= ONE_FAILURE_WITHIN and element in ("", theirs)
             for other, theirs, _ in others
         ):
             others.append((own[0], own[1], own[2]))
@@ -76,9 +74,12 @@ def record_details(record: Mapping[Any, Any]) -> str:
     """Return, in words, what a record says beyond its result."""
     pop, wall = record["pop_pressure"] / record["set_pressure"], record["measured_wall_mm"]
     texts = (
+        "as left" if record["as_left"] else "",
         record["element"],
         record["failure_mode"],
-        "" if np.isnan(pop) else f"lifted at {percent_text(pop)} of its set pressure",
+        f"lifted at {percent_text(pop)} of its set pressure" if pop > 0 else "",
+        "did not lift" if pop == 0 else "",
+        "" if np.isnan(record["plugged"]) else f"{percent_text(record['plugged'])} plugged",
         "" if np.isnan(wall) else f"least wall {wall:g} mm",
         record["remarks"],
     )
@@ -109,25 +110,6 @@ def records_of_jobs(site: Site) -> pd.DataFrame:
     return pd.concat(
         [records[~records.index.isin(named["record"])], each.set_index("record")[records.columns]]
     )
-
-
-def uncleared_failures(site: Site) -> pd.DataFrame:
-    """Return the records of dangerous failures that no later test has cleared, each with its `job`.
-
-    A demand or a partial test that passes may hide a failure, so only a full test clears one. A
-    pass on the same day is the check after the repair, and says nothing of how long it lasts.
-    """
-    history, by_job = judged_records(site), records_of_jobs(site)
-    passes = by_job[
-        by_job["outcome"].isin([PASS, SAFE_FAILURE])
-        & (by_job["event"] == FULL_TEST)
-        & (by_job["month"] <= 0)
-    ]
-    failed = history[history["outcome"] == FAIL]
-    job = by_job["job"][~by_job.index.duplicated()].reindex(failed.index).fillna(failed["tag"])
-    failed = failed.assign(job=job)
-    last_pass = passes.groupby("job")["date"].max().reindex(failed["job"]).to_numpy()
-    return failed[~(failed["date"].to_numpy() < last_pass)]
 
 
 def months_on_record(dates: "pd.Series[pd.Timestamp]", site: Site) -> FloatArray:

@@ -1,16 +1,18 @@
 """Adds up the hours observed and the failures found for each type of device."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import pandas as pd
 
 from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
 from optimizer.assets.human_error import resolve_heps
+from portfolios.changes.variants import unchecked_variant
 from portfolios.schema.columns import Role
 from portfolios.schema.device_types import type_named, type_tagged
 from portfolios.schema.history import FULL_TEST, TESTS, UNKNOWN, elements_named
-from portfolios.schema.kinds import ASSET_TABLES, STANDALONE_TABLES
+from portfolios.schema.kinds import ASSET_TABLES, MODEL_TABLES, STANDALONE_TABLES
 from portfolios.site import Site
 
 _HOURS_A_DAY, _DAYS_A_MONTH = 24.0, 730 / 24
@@ -57,6 +59,25 @@ def observed_devices(site: Site) -> Observed:
     for name, of_type in counts.items():
         types[name] = of_type.value_counts().reindex(types.index, fill_value=0)
     return Observed(rows, types)
+
+
+def with_rates_of_types(site: Site, factors: Mapping[str, float]) -> dict[str, pd.DataFrame]:
+    """Return the tables that hold failure rates, with each type's multiplied by its factor."""
+    rows, tables = _rated_rows(site), {}
+    for table in MODEL_TABLES:
+        for rate in table.names_with(Role.FAILURE_RATE):
+            own = tables[table.name] = site.table(table.name)
+            types = rows[rows["table"] == table.name].set_index("row")["type"]
+            own[rate] *= types.map(factors).astype(float).reindex(own.index).fillna(1.0)
+    return tables
+
+
+def at_design_rates(site: Site) -> Site:
+    """Return the site as it was before its records updated its rates."""
+    if not site._rate_factors:
+        return site
+    tables = with_rates_of_types(site, {name: 1 / own for name, own in site._rate_factors.items()})
+    return replace(unchecked_variant(site, **tables), _rate_factors={})
 
 
 def _rated_rows(site: Site) -> pd.DataFrame:
@@ -124,10 +145,10 @@ def _type_of(table: str, group: str, device: str, name: str, words: str) -> str:
 
 
 def _watched_hours(site: Site) -> pd.DataFrame:
-    """Return, by job, the hours that end in a test with a known result: `any` test, or `full`."""
+    """Return, by job, the hours ending in a test with an as-found result: `any` test, or `full`."""
     records = records_of_jobs(site)
     records = records[records["event"].isin(TESTS) & (records["month"] <= 0)]
-    records = records.assign(known=records["outcome"] != UNKNOWN)
+    records = records.assign(known=(records["outcome"] != UNKNOWN) & ~records["as_left"])
     jobs = pd.concat(site.table(each.name)[_TEST_DATES] for each in ASSET_TABLES).set_index("tag")
     longest = jobs["current_interval_months"] * _DAYS_A_MONTH
 

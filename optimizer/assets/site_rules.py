@@ -66,27 +66,34 @@ def interval_caps(
     questions: pd.DataFrame,
 ) -> list[IntervalCap]:
     """Return the caps from each kind's rules, failures on record, open questions and site rules."""
-    practice, today = jobs.settings.practice, jobs.today
+    practice = jobs.settings.practice
     never, unlimited = np.zeros(len(jobs), dtype=bool), np.full(len(jobs), np.inf)
-    gaps = np.stack([today.full_gap_months, today.any_gap_months])
-    overhaul = np.where(jobs.overhauls.is_planned, today.overhaul_months, np.inf)
     of_kinds = caps_of_kinds(jobs, evaluators)
     caps = [IntervalCap(name, most, unlimited, never) for name, most in of_kinds]
     if (failed := (failures != "").to_numpy()).any():
-        full, some = np.where(failed, gaps, np.inf)
-        overhauls = np.where(failed, overhaul, np.inf)
-        caps.append(IntervalCap(FAILURES, full, some, never, False, overhauls))
+        caps.append(no_growth(jobs, failed))
     if len(questions):
         caps.append(IntervalCap(OPEN_QUESTION, *longest_while_open(jobs, questions), never))
     if practice.longest_step:
-        full, some = np.floor(gaps * practice.longest_step + 1e-9)
-        overhaul = np.floor(overhaul * practice.longest_step + 1e-9)
+        full, some, overhaul = np.floor(_current_gaps(jobs) * practice.longest_step + 1e-9)
         may_withdraw = _needs_no_test(evaluators)
         caps.append(IntervalCap(LONGEST_STEP, full, some, may_withdraw, True, overhaul))
     if longest := practice.longest_interval_months:
         most = _by_class_and_table(jobs, protections, parts, evaluators, dict(longest))
         caps.append(IntervalCap(LONGEST_INTERVAL, most, unlimited, never, is_practice=True))
     return caps
+
+
+def no_growth(jobs: Jobs, failed: BoolArray) -> IntervalCap:
+    """Return the cap that keeps every interval of the `failed` jobs from growing."""
+    full, some, overhaul = np.where(failed, _current_gaps(jobs), np.inf)
+    return IntervalCap(FAILURES, full, some, np.zeros(len(jobs), dtype=bool), False, overhaul)
+
+
+def _current_gaps(jobs: Jobs) -> FloatArray:
+    """Return three rows: the months between full tests, any tests and planned overhauls."""
+    overhaul = np.where(jobs.overhauls.is_planned, jobs.today.overhaul_months, np.inf)
+    return np.stack([jobs.today.full_gap_months, jobs.today.any_gap_months, overhaul])
 
 
 def caps_of_kinds(jobs: Jobs, evaluators: Sequence[Evaluator]) -> Iterator[tuple[str, FloatArray]]:

@@ -3,6 +3,8 @@
 import math
 from functools import lru_cache
 
+import pandas as pd
+
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
 from portfolios.number_formats import (
@@ -56,3 +58,11 @@ def limit_text(
     )
     target = protections.targets[protection]
     return figure if math.isnan(target) else f"{figure} against a target of {figure_text(target)}"
+
+
+def sentences_joined(first: "pd.Series[str]", *others: "pd.Series[str]") -> "pd.Series[str]":
+    """Return each row's texts as one. Any of them may be empty."""
+    for texts in others:
+        if (texts != "").any():
+            first = (first + " " + texts).str.strip()
+    return first

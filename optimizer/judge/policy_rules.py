@@ -13,6 +13,8 @@ from optimizer.assets.findings import (
     NO_PARTIAL_TEST,
     PARTIAL_TOO_LONG,
     RAIL_BROKEN,
+    REMARK_IN_QUESTION,
+    REPAIR_UNPROVEN,
     TOO_LONG,
     TOO_SHORT,
     Finding,
@@ -21,9 +23,10 @@ from optimizer.assets.findings import (
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.site_rules import OPEN_QUESTION, IntervalCap
-from optimizer.assets.wording import policy_text
+from optimizer.assets.wording import policy_text, sentences_joined
 from optimizer.candidates.options import policies_at_the_rails
 from optimizer.kinds.site_assets import Assets
+from portfolios.schema.history import HOW_TO_ANSWER
 
 _RULES = {
     LOCK_BROKEN: "it is locked to {today}.",
@@ -35,10 +38,16 @@ _RULES = {
 
 
 def check_records(assets: Assets) -> Iterator[Finding]:
-    """Yield the jobs whose failures on record bar a longer interval."""
-    failed = (assets.failures != "").to_numpy()
-    details = [f"{text} Its intervals may not grow." for text in assets.failures[failed]]
-    yield Finding(FAILURES_ON_RECORD, details, assets.jobs.tags[failed])
+    """Yield the jobs whose records count against them, whatever their intervals."""
+    own, no_growth = assets.condition, "Its intervals may not grow."
+    failing = sentences_joined(own.open_failure, assets.too_many_on_record)
+    for kind, texts, ending in (
+        (FAILURES_ON_RECORD, failing, no_growth),
+        (REMARK_IN_QUESTION, own.remark_in_question, f"{no_growth} {HOW_TO_ANSWER}"),
+        (REPAIR_UNPROVEN, own.unproven_repair, "Until then, its intervals may not grow."),
+    ):
+        applies = (texts != "").to_numpy()
+        yield Finding(kind, [f"{text} {ending}" for text in texts[applies]], own.tags[applies])
 
 
 def _kind_of(cap: IntervalCap) -> FindingKind:

@@ -25,10 +25,11 @@ from optimizer.assets.findings import (
     FindingKind,
     tags_of,
 )
-from optimizer.assets.history import cached_on_site, judged_records, records_of_jobs
+from optimizer.assets.history import cached_on_site
 from optimizer.assets.policies import NO_TEST
 from optimizer.assets.protections import keeps_every_limit
-from optimizer.assets.site_rules import caps_of_kinds
+from optimizer.assets.setbacks import with_unknown_results_failed
+from optimizer.assets.site_rules import caps_of_kinds, no_growth
 from optimizer.candidates.limits import wanted_limits
 from optimizer.judge.first_gaps import first_gaps
 from optimizer.judge.score import Score
@@ -36,7 +37,6 @@ from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema.assumed import assumed_cells
 from portfolios.schema.columns import Column, Role
-from portfolios.schema.history import DEMAND, FAIL, FULL_TEST, TESTS, UNKNOWN
 from portfolios.schema.kinds import MODEL_TABLES, assumed_decisive_inputs, protections_of_rows
 from portfolios.site import Site
 
@@ -54,7 +54,7 @@ def check_inputs(scored: Score, protections: IntArray | None) -> Iterator[Findin
     yield from _assumed(assets.site)
     yield from _at_the_cautious_end(scored, protections)
     yield from assets.doubts(scored.policies, protections)
-    yield from _unknown_results(assets)
+    yield from _unknown_results(scored)
     yield from _unknown_intervals(scored)
     yield from _unknown_shutdowns(scored)
 
@@ -173,32 +173,31 @@ def _unknown_shutdowns(scored: Score) -> Iterator[Finding]:
     yield _of_each(NO_SHUTDOWN_FOR_TEST, jobs.tags[waits & ~are_too_short], text)
 
 
-def _unknown_results(assets: Assets) -> Iterator[Finding]:
+def _unknown_results(scored: Score) -> Iterator[Finding]:
     """Yield the jobs whose records would count against them if each blank result were a failure."""
+    assets, own, jobs = scored.assets, scored.assets.condition, scored.assets.jobs
     if assets.site.history.empty:
         return
-    latest, earlier = _without_a_result(assets.site)
     text = "A test or demand has no result on record, and it has passed no full test since."
-    yield _of_each(RESULT_UNKNOWN, latest, text)
+    yield _of_each(RESULT_UNKNOWN, jobs.tags[own.lacks_a_result], text)
     text = "Earlier tests have no result on record. If they were failures, it fails too often."
-    yield _of_each(RESULT_UNKNOWN, earlier, text)
+    yield _of_each(RESULT_UNKNOWN, _failing_too_often_at_the_worst(assets.site), text)
+
+    is_open, barred = own.may_have_failed(is_open=True), own.may_have_failed(is_open=False)
+    barred[assets.parts.sharing_a_protection(np.flatnonzero(is_open))[1]] = True
+    grows = (no_growth(jobs, barred).excess(scored.policies) > 0) | (barred & jobs.is_deferred)
+    text = (
+        "A recent result of it, or of a function that relies on it, is not known. If that was a "
+        "failure, its tests may not be extended or deferred."
+    )
+    yield _of_each(RESULT_UNKNOWN, jobs.tags[grows & ~is_open], text)
 
 
 @cached_on_site
-def _without_a_result(site: Site) -> tuple["pd.Series[str]", "pd.Series[str]"]:
-    """Return the assets with an unknown result since their last full test, and the other jobs that
-    would fail too often.
-    """
-    records, by_job = judged_records(site), records_of_jobs(site)
-    unknown = records[(records["outcome"] == UNKNOWN) & records["event"].isin([*TESTS, DEMAND])]
-    job = by_job["job"][~by_job.index.duplicated()].reindex(unknown.index).fillna(unknown["tag"])
-    tests = by_job[(by_job["event"] == FULL_TEST) & (by_job["outcome"] != UNKNOWN)]
-    last_result = tests[tests["month"] <= 0].groupby("job")["date"].max().reindex(job)
-    is_cleared = unknown["date"].to_numpy() < last_result.to_numpy()
-    if not is_cleared.any():
-        return job, job[:0]
-    history = site.history
-    failed = history["result"].mask(history.index.isin(unknown.index[is_cleared]), FAIL)
-    worst = Assets(unchecked_variant(site, history=history.assign(result=failed)))
-    too_often = (worst.failures != "") & (Assets(site).failures == "")
-    return job[~is_cleared], worst.jobs.tags.to_series()[too_often.to_numpy()]
+def _failing_too_often_at_the_worst(site: Site) -> pd.Index:
+    """Return the jobs that fail too often only if each result that is unknown was a failure."""
+    if (failed := with_unknown_results_failed(site)) is site:
+        return pd.Index([], dtype=str)
+    assets = Assets(site)
+    too_often = (Assets(failed).too_many_on_record != "") & (assets.too_many_on_record == "")
+    return assets.jobs.tags[too_often.to_numpy()]

@@ -13,7 +13,7 @@ from models.relief_valve.long_run import good_after_test, induced_leaks_per_year
 from models.relief_valve.wear import Wear, age_at_the_last_test
 from models.working import MEAN_OF, Step, step
 from optimizer.assets.evaluator import EARLIER_OVERHAUL, NEW_CHANNEL_BETA, Evaluator, Figures
-from optimizer.assets.findings import ZERO_RATE, Finding, notes_with
+from optimizer.assets.findings import LIFTS_LOW, ZERO_RATE, Finding, notes_with
 from optimizer.assets.history import months_on_record
 from optimizer.assets.human_error import describe_heps, resolve_heps
 from optimizer.assets.lives import Lives
@@ -204,6 +204,8 @@ class ReliefValveEvaluator(Evaluator):
             self.rows["tag"].to_numpy(object), pd.Index(self.rows["tag"])
         )
         yield from self._doubts
+        is_low = (self.condition.low_lift != "").to_numpy()
+        yield Finding(LIFTS_LOW, list(self.condition.low_lift[is_low]), self.condition.tags[is_low])
 
     @cached_property
     def _doubts(self) -> list[Finding]:

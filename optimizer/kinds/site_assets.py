@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from importlib import import_module
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -12,17 +13,21 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of, starts_of_sorted
 from models.working import Step
 from optimizer.assets.columns import StackedTables
+from optimizer.assets.condition import Condition
 from optimizer.assets.evaluator import Evaluator, Figures, Parts
-from optimizer.assets.failures import failures_on_record
+from optimizer.assets.failures import too_many_on_record
 from optimizer.assets.findings import Finding
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.observed import at_design_rates
 from optimizer.assets.policies import Policies
 from optimizer.assets.protections import Outcomes, Protections, sum_by
 from optimizer.assets.site_rules import IntervalCap, interval_caps
+from optimizer.assets.wording import sentences_joined
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.outputs import OUTPUTS
+from portfolios.schema.problems import listed
 from portfolios.site import Site
 
 
@@ -115,10 +120,31 @@ class Assets:
         return StackedTables([self.site.table(table.name) for table in ASSET_TABLES])
 
     @cached_property
-    def failures(self) -> "pd.Series[str]":
-        """Return what each job's records hold against it, in words, or ""."""
+    def condition(self) -> Condition:
+        """Return what the records say of each job."""
+        return Condition(self.site, self.jobs.tags)
+
+    @cached_property
+    def too_many_on_record(self) -> "pd.Series[str]":
+        """Return, in words, any excess of a job's failures or demands over its design rates."""
+        if (designed := at_design_rates(self.site)) is not self.site:
+            return Assets(designed).too_many_on_record
         rates = np.concatenate([each.failures_per_hour() for each in self.evaluators])
-        return failures_on_record(self.site, self.jobs, self.protections, self.parts, rates)
+        return too_many_on_record(self.site, self.jobs, self.protections, self.parts, rates)
+
+    @cached_property
+    def failures(self) -> "pd.Series[str]":
+        """Return, in words, what each job's records hold against a longer interval, or ""."""
+        own, tags = self.condition, self.jobs.tags
+        is_open = (own.open_failure != "").to_numpy()
+        beside = pd.Series([""] * len(tags), dtype=str)
+        failed, job = self.parts.sharing_a_protection(np.flatnonzero(is_open))
+        for each, theirs in pd.Series(tags[failed]).groupby(job):
+            if not is_open[cast(int, each)]:
+                names = listed(theirs.unique())
+                beside[each] = f"A function that relies on it has an open failure in {names}."
+        found = own.open_failure, own.unproven_repair, own.remark_in_question
+        return sentences_joined(*found, self.too_many_on_record, beside)
 
     @cached_property
     def interval_caps(self) -> list[IntervalCap]:

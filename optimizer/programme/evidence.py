@@ -1,24 +1,23 @@
 """Works out what the plant's records say of each device type's failure rate and of demand rates."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from models.rate_updating import UpdatedRate, observed_rate, update_rate
+from optimizer.assets.failures import FEWEST_TO_JUDGE
 from optimizer.assets.history import judged_records
-from optimizer.assets.observed import Observed, observed_devices
+from optimizer.assets.observed import Observed, observed_devices, with_rates_of_types
 from optimizer.results.approvals.basis import with_approvals_carried
-from portfolios.schema.columns import Role
 from portfolios.schema.history import DEMAND
-from portfolios.schema.kinds import DEMAND_TABLES, MODEL_TABLES
+from portfolios.schema.kinds import DEMAND_TABLES
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError
 from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.site import Site
 
-_RATE_COLUMNS = {
-    each.name: rate for each in MODEL_TABLES for rate in each.names_with(Role.FAILURE_RATE)
-}
 _COUNTS = ("equipment_group", "assets", "devices", "hours", "failures", "failures_unnamed")
 
 
@@ -54,8 +53,10 @@ def _evidence(observed: Observed, settings: EvidenceSettings) -> pd.DataFrame:
         if design:
             level, spread = settings.credibility, settings.conservative_factor
             found = update_rate(design, own["failures"], own["hours"], spread, level)
+            refuted = own["failures"] >= FEWEST_TO_JUDGE and found.observed_low_per_hour > design
+            found = found.no_lower_than_the_records() if refuted else found
             verdict = _verdict(found, design, own["is_declared"], settings)
-            rows.append((name, *own[list(_COUNTS)], design, *found, *verdict))
+            rows.append((name, *own[list(_COUNTS)], design, *found, *verdict, refuted))
     return pd.DataFrame(rows, columns=OUTPUTS["rate_evidence"].names)
 
 
@@ -85,7 +86,8 @@ def with_updated_rates(site: Site) -> Site:
 
     Returns:
         A new site. No full interval of a type with records may grow past the setting
-        `evidence.longest_step` times today's.
+        `evidence.longest_step` times today's. Whether its failures are too many is still judged
+        against the design rates.
 
     Raises:
         InputError: The records give no observed time and no failure, or a type has failures on
@@ -103,17 +105,16 @@ def with_updated_rates(site: Site) -> Site:
             "No rate can be updated: the history table has no failure, and no test with a result "
             "that follows an earlier one."
         )
-    rows = observed.rows.assign(factor=observed.rows["type"].map(factors)).dropna(subset="factor")
-    tables = {name: site.table(name) for name in (*_RATE_COLUMNS, "subsystems")}
-    for name, column in _RATE_COLUMNS.items():
-        factor = rows[rows["table"] == name].set_index("row")["factor"]
-        tables[name][column] *= factor.reindex(tables[name].index, fill_value=1.0)
+    rows = observed.rows[observed.rows["type"].isin(factors.index)]
+    tables = with_rates_of_types(site, factors.to_dict()) | {"subsystems": site.subsystems}
     for own in (tables[name] for name in tables if name != "elements"):
         step = np.floor(own["current_interval_months"] * settings.longest_step)
         step = step.clip(lower=own["min_interval_months"], upper=LONGEST_INTERVAL_MONTHS)
         step = step.where(own["tag"].isin(rows["job"]))
         own["max_interval_months"] = np.fmin(own["max_interval_months"], step)
-    return with_approvals_carried(site, site.replace(settings=None, **tables))
+    so_far = factors.mul(pd.Series(site._rate_factors, dtype=float), fill_value=1)
+    updated = replace(site.replace(settings=None, **tables), _rate_factors=so_far.to_dict())
+    return with_approvals_carried(site, updated)
 
 
 def demand_evidence(site: Site) -> pd.DataFrame:

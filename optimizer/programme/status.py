@@ -13,9 +13,9 @@ from optimizer.assets.history import (
     judged_records,
     record_details,
     records_of_jobs,
-    uncleared_failures,
 )
 from optimizer.assets.policies import Policies
+from optimizer.assets.setbacks import open_failures
 from optimizer.judge.given import policies_in_force
 from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.kinds.functions.credit import keeping_credits
@@ -261,7 +261,7 @@ def _asset_columns(assets: Assets, tags: Any) -> dict[str, Any]:
 def _failed(assets: Assets, start: int) -> pd.DataFrame:
     """Return the dangerous failures since the plan's start, and earlier ones not yet cleared."""
     records = distinct_failures(judged_records(assets.site))
-    is_open = records.index.isin(uncleared_failures(assets.site).index)
+    is_open = records.index.isin([each.record for each in open_failures(assets.site)])
     records = records[(records["month"] >= start) | is_open].sort_values("date")
     return pd.DataFrame(
         {

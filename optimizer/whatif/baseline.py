@@ -114,6 +114,7 @@ def with_jobs_changed(assets: Assets, **arrays: object) -> Assets:
     """Return a copy of the assets whose jobs have other deferrals, shutdowns or crews."""
     changed = copy(assets)
     changed.failures, changed.interval_caps = assets.failures, assets.interval_caps
+    changed.too_many_on_record = assets.too_many_on_record
     changed.jobs = copy(assets.jobs)
     vars(changed.jobs).update(arrays)
     return changed

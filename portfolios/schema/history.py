@@ -8,10 +8,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
+from models.arrays import BoolArray
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.common import label_column
+from portfolios.schema.common import fraction_column, label_column
 from portfolios.schema.kinds import ASSET_TABLES
 from portfolios.schema.problems import Problem
+from portfolios.schema.remarks import speaks_of_a_failure
 from portfolios.schema.subsystems import OVERHAUL_EVENT
 from portfolios.schema.table import Table, Tables, problems_in
 
@@ -22,27 +24,64 @@ PASS, FAIL, UNKNOWN = "pass", "fail", "unknown"
 SAFE_FAILURE = "safe failure"
 RECORD_KEY = ("tag", "date", "event", "element")  # rows that share these are one record
 ELEMENT_NAMES = ("element", "subsystem", "part", "channel")  # any of which a record may use
+MOST_PLUGGED = 0.25  # API 581 part 5 counts a test as failed if the piping is more plugged
+_REPAIR_DAYS = 31
+HOW_TO_ANSWER = "Write fail as the result if it was found so, or no under dangerous if it was not."
 
 
 def outcomes(site: Tables) -> pd.Series[str]:
     """Return each record's outcome: pass, fail (which is dangerous), safe failure or unknown.
 
-    A valve that lifted too high, or a wall down to its minimum, has failed whatever is written.
+    A reading that shows a failure overrules what is written, and a remark puts a pass in question.
     """
-    history, lines = site.history, site.pipelines
-    result, wall = history["result"].to_numpy(object), history["measured_wall_mm"].to_numpy()
-    ratio = (history["pop_pressure"] / history["set_pressure"]).to_numpy()
-    least = dict(zip(lines["tag"].tolist()[::-1], lines["min_wall_mm"].tolist()[::-1], strict=True))
-    is_worn = wall <= np.array([least.get(tag, np.nan) for tag in history["tag"].tolist()])
+    history = site.history
+    result = history["result"].to_numpy(object)
     is_unknown = (result == "") | (result == UNKNOWN)
-    first_that_holds = {
-        FAIL: is_worn | (ratio > site.settings.evidence.highest_pop_ratio + 1e-9),
-        SAFE_FAILURE: (result == FAIL) & (history["dangerous"].to_numpy(object) == "no"),
-        PASS: is_unknown & ~(np.isnan(ratio) & np.isnan(wall)),
-        UNKNOWN: is_unknown,
-    }
-    found = np.select(list(first_that_holds.values()), list(first_that_holds), result)
-    return pd.Series(found, history.index, dtype="str", name="result")
+    first_that_holds = (
+        (_readings_show_a_failure(site), FAIL),
+        ((result == FAIL) & (history["dangerous"].to_numpy(object) == "no"), SAFE_FAILURE),
+        (questioned(site), UNKNOWN),
+        (is_unknown & (pop_ratios(history).notna() | history["measured_wall_mm"].notna()), PASS),
+        (is_unknown, UNKNOWN),
+    )
+    holds, names = zip(*first_that_holds, strict=True)
+    return pd.Series(np.select(holds, names, result), history.index, dtype="str", name="result")
+
+
+def pop_ratios(history: pd.DataFrame) -> pd.Series[float]:
+    """Return each record's pop pressure over its set pressure. 0 means that it did not lift."""
+    return history["pop_pressure"] / history["set_pressure"]
+
+
+def _readings_show_a_failure(site: Tables) -> BoolArray:
+    """Return which records show a valve that cannot relieve, or a wall down to its minimum."""
+    history, lines, ratio = site.history, site.pipelines, pop_ratios(site.history)
+    least = dict(zip(lines["tag"].tolist()[::-1], lines["min_wall_mm"].tolist()[::-1], strict=True))
+    return np.asarray(
+        (history["measured_wall_mm"] <= [least.get(tag, np.nan) for tag in history["tag"].tolist()])
+        | (ratio > site.settings.evidence.highest_pop_ratio + 1e-9)
+        | (ratio == 0)
+        | (history["plugged"] > MOST_PLUGGED)
+    )
+
+
+def questioned(site: Tables) -> pd.Series[bool]:
+    """Return which records have a remark that speaks of a failure, though none is on record.
+
+    The remark on a check after a repair, or just after a failure, speaks of that failure.
+    """
+    history = site.history
+    asks = (history["remarks"] != "") & (history["result"] != FAIL)
+    asks &= ~history["as_left"] & (history["dangerous"] != "no")
+    cases = list(zip(history["remarks"][asks], history["plugged"][asks].notna(), strict=True))
+    speaks = {case: speaks_of_a_failure(case[0], blockage_is_measured=case[1]) for case in {*cases}}
+    rows = history.loc[history.index[asks][[speaks[case] for case in cases]], ["tag", "date"]]
+    if len(rows):
+        failed = history.loc[(history["result"] == FAIL) | _readings_show_a_failure(site)]
+        pairs = rows.reset_index(names="record").merge(failed[["tag", "date"]], on="tag")
+        days_after = (pairs["date_x"] - pairs["date_y"]).dt.days
+        rows = rows.drop(pairs["record"][days_after.between(0, _REPAIR_DAYS)].unique())
+    return pd.Series(history.index.isin(rows.index), history.index)
 
 
 def elements_named(site: Tables) -> pd.DataFrame:
@@ -81,8 +120,9 @@ def _record_has_an_asset(site: Tables) -> Iterator[Problem]:
         "the asset has no element, subsystem, part or channel of this name",
         "Name it as the elements table does; or clear the cell, and a failure counts against all.",
     )
-    for column in dict.fromkeys(each.reading for each in ASSET_TABLES if each.reading):
-        homes = [each for each in ASSET_TABLES if each.reading == column]
+    readings = {each.reading: each.reading for each in ASSET_TABLES if each.reading}
+    for column, reading in (readings | {"plugged": "pop_pressure"}).items():
+        homes = [each for each in ASSET_TABLES if each.reading == reading]
         measured = [tag for each in homes for tag in site.table(each.name)["tag"].tolist()]
         yield from problems_in(
             known & history[column].notna() & ~tags.isin(measured),
@@ -144,6 +184,11 @@ HISTORY = Table(
             "How it was found, before any repair. Blank: unknown, which is no pass.",
             choices=(PASS, FAIL, UNKNOWN),
         ),
+        Column(
+            "as_left",
+            Kind.FLAG,
+            "It is a check after a repair or an adjustment, which says nothing about the interval.",
+        ),
         Column("output_confirmed", Kind.FLAG, "For a demand: records show that the output acted."),
         Column(
             "trip_point_confirmed",
@@ -153,7 +198,8 @@ HISTORY = Table(
         Column(
             "element",
             Kind.TEXT,
-            "The element, part or channel that failed. Blank: a failure counts against each.",
+            "The element, part or channel that failed, or the point at which a wall was measured. "
+            "Blank: a failure counts against each.",
         ),
         Column("failure_mode", Kind.TEXT, "How it failed, in words or as a code such as FTC."),
         Column(
@@ -162,12 +208,19 @@ HISTORY = Table(
             "Whether the failure defeated it. Blank: yes.",
             choices=("yes", "no"),
         ),
-        Column("pop_pressure", Kind.NUMBER, "Where a relief valve lifted, as found.", at_least=0),
+        Column(
+            "pop_pressure", Kind.NUMBER, "Where a relief valve lifted. 0: it did not.", at_least=0
+        ),
         Column("set_pressure", Kind.NUMBER, "Its set pressure, in the same unit.", above=0),
+        fraction_column(
+            "plugged", "The share of a relief valve's inlet or outlet that was blocked."
+        ),
         Column("measured_wall_mm", Kind.NUMBER, "A pipeline's least wall.", "mm", at_least=0),
         label_column("reference", "The work order, or other proof."),
         label_column("done_by", "Who did the work."),
-        label_column("remarks", "Free text."),
+        label_column(
+            "remarks", "Free text. A failure that it speaks of must be in the result too."
+        ),
     ),
     rules=(_record_has_an_asset, _record_makes_sense),
 )

@@ -9,7 +9,11 @@ from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
 
 TABLES = ("deferrals", "approvals", "import_questions")
-COLUMNS = (("shutdowns", "duration_hours"),)
+COLUMNS = (
+    ("shutdowns", "duration_hours"),
+    ("history", "as_left"),
+    ("history", "plugged"),
+)
 # By section; "" is the top of site.toml.
 SETTINGS = {"practice": ("require_approval",)}
 

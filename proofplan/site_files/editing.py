@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.row_matching import Values, row_count
@@ -116,7 +117,7 @@ def _old_and_new_settings(site: Site, wanted: Site) -> tuple[dict[str, Any], dic
         len(wanted.table(name)) and not wanted.table(name).equals(site.table(name))
         for name in version_3.TABLES
     ) or any(
-        wanted.table(table)[name].notna().sum() > site.table(table)[name].notna().sum()
+        _filled_cells(wanted.table(table)[name]) > _filled_cells(site.table(table)[name])
         for table, name in version_3.COLUMNS
     )
     has_new_settings = old != new
@@ -127,6 +128,10 @@ def _old_and_new_settings(site: Site, wanted: Site) -> tuple[dict[str, Any], dic
     if gains_rows or (has_new_settings and version_3.uses_a_setting(wanted.settings)):
         new["format_version"] = 3
     return old, new
+
+
+def _filled_cells(cells: "pd.Series[Any]") -> int:
+    return int((cells if cells.dtype == bool else cells.notna()).sum())
 
 
 def _with_mapping(files: SiteFiles, mapping: bytes | None) -> SiteFiles:

@@ -252,12 +252,12 @@ def test_failures_on_record_bar_a_longer_interval(history, barred):
 
 
 def test_a_functions_failure_bars_each_of_its_subsystems():
-    jobs = [subsystem(tag, 1e-7, current_interval_months=2) for tag in ("PT", "XV", "LT")]
-    site = shared_site(
-        jobs, {"A": (["PT", "XV"], {}), "B": (["LT", "XV"], {})}, {"history": record("fail")}
-    )
+    jobs = [subsystem(tag, 1e-7, current_interval_months=2) for tag in ("PT", "XV", "LT", "TT")]
+    functions = {"A": (["PT", "XV"], {}), "B": (["LT", "XV"], {}), "C": (["TT"], {})}
+    site = shared_site(jobs, functions, {"history": record("fail")})
     plan = proofplan.plan(site)
-    assert [row_of(plan, tag)["full_interval_months"] for tag in ("PT", "XV", "LT")] == [2, 2, 48]
+    assert [row_of(plan, tag)["full_interval_months"] for tag in ("PT", "XV", "LT")] == [2, 2, 2]
+    assert row_of(plan, "TT")["full_interval_months"] == 48
     assert "Failures on record. XV: A failed" in " ".join(
         proofplan.alarp_cases(site, plan, tags=["B"])[0]["objections"]
     )

@@ -41,7 +41,8 @@ def evidence_command(
                     "failed": row["failures"],
                     "design": rounded(row["design_per_hour"] * 1e6, 3),
                     "to use": rounded(row["design_per_hour"] * row["factor"] * 1e6, 3),
-                    "verdict": row["verdict"],
+                    "verdict": row["verdict"]
+                    + ": the records refute the design rate" * row["refuted"],
                 }
                 for row in records(rates)
             ]

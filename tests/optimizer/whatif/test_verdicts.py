@@ -92,7 +92,9 @@ def test_a_missed_test_of_the_sensor_counts_against_the_valve():
 def test_a_failed_sensor_bars_every_question_about_the_valve():
     site = site_of(history=[{"tag": "S", "date": "2026-12-02", "event": "test", "result": "fail"}])
     late, [change] = defer(site, tag="V", to="2027-05"), what_if(site, extend={"V": 13}).changes
-    assert codes(late.findings) == codes(change["findings"]) == {"failures_on_record"}
+    assert (
+        codes(late.findings) == codes(change["findings"]) == {"failures_on_record", "rail_broken"}
+    )
     assert (late.latest, change["longest_interval_months"], change["remedies"]) == (None, None, [])
 
 
