@@ -50,7 +50,7 @@ class Condition:
         """Return, in words, each job's dangerous failures that no pass has closed, or ""."""
         return self._in_words(
             self._setbacks(Cause.FAILURE, is_open=True),
-            "{tag} failed {records}, and has passed no test since.",
+            "{tag} failed {records}, and has passed no test since. Repair it and retest it.",
         )
 
     @cached_property

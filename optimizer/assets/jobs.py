@@ -10,6 +10,7 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.catch_up import catch_up_months
 from optimizer.assets.columns import StackedTables
+from optimizer.assets.condition import Condition
 from optimizer.assets.deferrals import deferred
 from optimizer.assets.evaluator import Evaluator
 from optimizer.assets.overhauls import OverhaulTerms
@@ -29,6 +30,7 @@ class Jobs(StackedTables):
         self._job_rows = [each.job_rows for each in evaluators]
         super().__init__(self._job_rows)
         self.settings = site.settings
+        self.condition = Condition(site, self.tags)
         self.is_subsystem = np.asarray(self.texts("table") == "subsystems")
         self.units = self.texts("unit").to_numpy(object)
         self.crews = site_crews(site, self.texts("crew"))
@@ -74,6 +76,18 @@ class Jobs(StackedTables):
     def is_deferred(self) -> BoolArray:
         """Return whether each job's first full or partial test is deferred to a coming month."""
         return self.deferred_full.is_ahead | self.deferred_partial.is_ahead
+
+    @property
+    def retest_months(self) -> dict[int, int]:
+        """Return, by job, the month in which a plan retests an open failure.
+
+        It is the first month, unless the test must wait for a shutdown.
+        """
+        waits, months = self.needs_shutdown & np.isnan(self.outage_cost), {}
+        for job in np.flatnonzero(self.condition.needs_retest).tolist():
+            if possible := self.test_shutdowns[job] if waits[job] else (0,):
+                months[job] = possible[0]
+        return months
 
     def unpinned(self) -> "Jobs":
         """Return a copy in which no job has a fixed interval."""

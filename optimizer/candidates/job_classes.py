@@ -39,11 +39,16 @@ class JobClass(NamedTuple):
 
 
 def job_classes(
-    jobs: Jobs, extra: Policies | None = None, only: Policies | None = None
+    jobs: Jobs,
+    extra: Policies | None = None,
+    only: Policies | None = None,
+    *,
+    retests: bool = False,
 ) -> tuple[list[JobClass], IntArray]:
     """Return the site's distinct job classes, and the number of each job's class.
 
     `extra` offers some jobs one more policy. `only` offers some jobs no other periodic policy.
+    With `retests`, the first full test of a job with an open failure is fixed at its retest.
     """
     today = zip(jobs.today.full_months.tolist(), jobs.today.partial_months.tolist(), strict=True)
     extra_policy: list[tuple[int, int] | None] = [None] * len(jobs)
@@ -57,6 +62,9 @@ def job_classes(
         offers = np.column_stack([only.job, only.full_months, only.partial_months])
         for job, full, partial in offers.tolist():
             only_policies[job] += ((full, partial),)
+    first_full, may_go_untested = _put_off(jobs.deferred_full), jobs.may_go_untested.tolist()
+    for job, month in jobs.retest_months.items() if retests else ():
+        first_full[job], may_go_untested[job] = PutOff(month, month), False
     columns = (
         jobs.last_full.tolist(),
         jobs.last_any.tolist(),
@@ -68,7 +76,7 @@ def job_classes(
         ],
         (jobs.needs_shutdown & ~np.isnan(jobs.outage_cost)).tolist(),
         jobs.has_partial.tolist(),
-        jobs.may_go_untested.tolist(),
+        may_go_untested,
         jobs.min_months.tolist(),
         jobs.max_months.tolist(),
         [
@@ -77,7 +85,7 @@ def job_classes(
         ],
         extra_policy,
         only_policies,
-        _put_off(jobs.deferred_full),
+        first_full,
         _put_off(jobs.deferred_partial),
     )
     numbers: dict[tuple[Any, ...], int] = {}

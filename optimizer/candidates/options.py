@@ -118,7 +118,7 @@ def _candidates(
 ) -> Candidates:
     jobs, settings = assets.jobs, assets.site.settings
     wanted = np.arange(len(jobs)) if only is None else only
-    distinct, class_of_job = job_classes(jobs, policies_at_the_rails(assets), offered)
+    distinct, class_of_job = job_classes(jobs, policies_at_the_rails(assets), offered, retests=True)
     used, class_of_job = np.unique(class_of_job[wanted], return_inverse=True)
     table, starts, book = _options_of(
         tuple(distinct[index] for index in used.tolist()),

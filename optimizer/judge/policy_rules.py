@@ -39,7 +39,7 @@ _RULES = {
 
 def check_records(assets: Assets) -> Iterator[Finding]:
     """Yield the jobs whose records count against them, whatever their intervals."""
-    own, no_growth = assets.condition, "Its intervals may not grow."
+    own, no_growth = assets.jobs.condition, "Its intervals may not grow."
     failing = sentences_joined(own.open_failure, assets.too_many_on_record)
     for kind, texts, ending in (
         (FAILURES_ON_RECORD, failing, no_growth),

@@ -175,7 +175,7 @@ def _unknown_shutdowns(scored: Score) -> Iterator[Finding]:
 
 def _unknown_results(scored: Score) -> Iterator[Finding]:
     """Yield the jobs whose records would count against them if each blank result were a failure."""
-    assets, own, jobs = scored.assets, scored.assets.condition, scored.assets.jobs
+    assets, own, jobs = scored.assets, scored.assets.jobs.condition, scored.assets.jobs
     if assets.site.history.empty:
         return
     text = "A test or demand has no result on record, and it has passed no full test since."

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from importlib import import_module
-from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -13,7 +12,6 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of, starts_of_sorted
 from models.working import Step
 from optimizer.assets.columns import StackedTables
-from optimizer.assets.condition import Condition
 from optimizer.assets.evaluator import Evaluator, Figures, Parts
 from optimizer.assets.failures import too_many_on_record
 from optimizer.assets.findings import Finding
@@ -120,11 +118,6 @@ class Assets:
         return StackedTables([self.site.table(table.name) for table in ASSET_TABLES])
 
     @cached_property
-    def condition(self) -> Condition:
-        """Return what the records say of each job."""
-        return Condition(self.site, self.jobs.tags)
-
-    @cached_property
     def too_many_on_record(self) -> "pd.Series[str]":
         """Return, in words, any excess of a job's failures or demands over its design rates."""
         if (designed := at_design_rates(self.site)) is not self.site:
@@ -135,14 +128,18 @@ class Assets:
     @cached_property
     def failures(self) -> "pd.Series[str]":
         """Return, in words, what each job's records hold against a longer interval, or ""."""
-        own, tags = self.condition, self.jobs.tags
+        own, tags = self.jobs.condition, self.jobs.tags
         is_open = (own.open_failure != "").to_numpy()
+        failed_beside: dict[int, set[str]] = {}
+        for failed, job in zip(
+            *self.parts.sharing_a_protection(np.flatnonzero(is_open)), strict=True
+        ):
+            if not is_open[job]:
+                failed_beside.setdefault(job, set()).add(tags[failed])
         beside = pd.Series([""] * len(tags), dtype=str)
-        failed, job = self.parts.sharing_a_protection(np.flatnonzero(is_open))
-        for each, theirs in pd.Series(tags[failed]).groupby(job):
-            if not is_open[cast(int, each)]:
-                names = listed(theirs.unique())
-                beside[each] = f"A function that relies on it has an open failure in {names}."
+        for job, theirs in failed_beside.items():
+            names = listed(sorted(theirs))
+            beside[job] = f"A function that relies on it has an open failure in {names}."
         found = own.open_failure, own.unproven_repair, own.remark_in_question
         return sentences_joined(*found, self.too_many_on_record, beside)
 

@@ -99,21 +99,22 @@ def with_updated_rates(site: Site) -> Site:
         False
     """
     observed, settings = observed_devices(site), site.settings.evidence
-    factors = _evidence(observed, settings).set_index("device_type")["factor"]
-    if factors.empty:
+    evidence = _evidence(observed, settings)
+    factors = dict(zip(evidence["device_type"], evidence["factor"], strict=True))
+    if not factors:
         raise InputError(
             "No rate can be updated: the history table has no failure, and no test with a result "
             "that follows an earlier one."
         )
-    rows = observed.rows[observed.rows["type"].isin(factors.index)]
-    tables = with_rates_of_types(site, factors.to_dict()) | {"subsystems": site.subsystems}
+    rows = observed.rows[observed.rows["type"].isin(list(factors))]
+    tables = with_rates_of_types(site, factors) | {"subsystems": site.subsystems}
     for own in (tables[name] for name in tables if name != "elements"):
         step = np.floor(own["current_interval_months"] * settings.longest_step)
         step = step.clip(lower=own["min_interval_months"], upper=LONGEST_INTERVAL_MONTHS)
         step = step.where(own["tag"].isin(rows["job"]))
         own["max_interval_months"] = np.fmin(own["max_interval_months"], step)
-    so_far = factors.mul(pd.Series(site._rate_factors, dtype=float), fill_value=1)
-    updated = replace(site.replace(settings=None, **tables), _rate_factors=so_far.to_dict())
+    so_far = {name: own * site._rate_factors.get(name, 1) for name, own in factors.items()}
+    updated = replace(site.replace(settings=None, **tables), _rate_factors=so_far)
     return with_approvals_carried(site, updated)
 
 

@@ -75,8 +75,7 @@ class Status(Shown):
         by_crew: The same counts, with a row for each crew.
         trend: A row for each month, with the tests done on time, done late, overdue and failed.
         tests: A row for each test that was planned or done, with its `state`.
-        failed: Dangerous failures since the plan's start, and earlier ones that no test has
-            cleared.
+        failed: Dangerous failures since the plan's start, and earlier ones that are still open.
         past_target: The assets that miss a limit now, with every overdue gap counted in full.
         notes: What a reader must know about the counts.
 
@@ -259,7 +258,7 @@ def _asset_columns(assets: Assets, tags: Any) -> dict[str, Any]:
 
 
 def _failed(assets: Assets, start: int) -> pd.DataFrame:
-    """Return the dangerous failures since the plan's start, and earlier ones not yet cleared."""
+    """Return the dangerous failures since the plan's start, and earlier ones still open."""
     records = distinct_failures(judged_records(assets.site))
     is_open = records.index.isin([each.record for each in open_failures(assets.site)])
     records = records[(records["month"] >= start) | is_open].sort_values("date")

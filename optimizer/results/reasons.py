@@ -173,6 +173,7 @@ class _ReasonWriter:
         assets, candidates, found = score.assets, limits.candidates, limits.candidates.assessment
         self._assets, self._jobs, self._candidates = assets, assets.jobs, candidates
         self._policies, self._usable = candidates.policies, usable
+        self._retests = assets.jobs.retest_months
         # Python's own numbers, which are far quicker than numpy's one at a time.
         self._cost, self._entry_starts = found.cost_per_year.item, candidates.entry_starts.item
         self._weighted_risk = found.outcomes.weighted_risk_per_year.item
@@ -200,6 +201,9 @@ class _ReasonWriter:
         if in_shutdowns and limit == "target" and not self._candidates.outage_share[chosen]:
             limit = "shutdown"
         sentences.append(sentence)
+        if job in self._retests and self._policies.full_months[chosen] != NO_TEST:
+            month = month_names([self._retests[job]], self._jobs.settings.start)[0]
+            sentences.append(f"It has an open failure, so it is retested in {month}.")
         if self._jobs.overhauls.is_planned[job]:
             sentences.append(self._next_overhaul(job))
             if limit not in ("lock", "target not met"):

@@ -44,8 +44,9 @@ def outcomes(site: Tables) -> pd.Series[str]:
         (is_unknown & (pop_ratios(history).notna() | history["measured_wall_mm"].notna()), PASS),
         (is_unknown, UNKNOWN),
     )
-    holds, names = zip(*first_that_holds, strict=True)
-    return pd.Series(np.select(holds, names, result), history.index, dtype="str", name="result")
+    holds = [np.asarray(each) for each, _ in first_that_holds]
+    found = np.select(holds, [name for _, name in first_that_holds], result)
+    return pd.Series(found, history.index, dtype="str", name="result")
 
 
 def pop_ratios(history: pd.DataFrame) -> pd.Series[float]:

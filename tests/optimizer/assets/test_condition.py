@@ -8,7 +8,7 @@ from optimizer.assets.condition import Condition
 from portfolios.schema.history import outcomes
 from portfolios.schema.remarks import speaks_of_a_failure
 from portfolios.site import build_site
-from tests.support.planning import SETTINGS, row_of
+from tests.support.planning import SETTINGS, row_of, site_of, trip
 from tests.support.sharing import one_valve_site
 
 VALVE = {"lambda_fto_per_hour": 5e-7, "test_hours": 4, "test_cost": 900, "hep_test": 0.01}
@@ -107,6 +107,26 @@ def test_an_open_failure_holds_every_test_of_the_functions_that_rely_on_it():
         < row_of(plan, "LT")["full_interval_months"]
     )
     assert [row_of(plan, tag)["state"] == "fails" for tag in "AB"] == [True, False]
+
+
+@pytest.mark.parametrize("failed_on", ["2026-11-03", "2027-01-05"])
+def test_an_open_failure_is_retested_as_soon_as_it_can_be(failed_on):
+    stopped = {"needs_shutdown": True}
+    trips = [
+        trip("RUNNING", partial_test_hours=1, partial_coverage=0.5),
+        trip("LOCKED", locked=True),
+        trip("UNTESTED", current_interval_months=None, **{"class": "M/L"}),
+        trip("OUTAGE", outage_cost=9000, **stopped),
+        trip("WAITS", **stopped),
+    ]
+    months = ["2027-04", "2027-10", *(f"{year}-04" for year in range(2028, 2032))]
+    history = [record(failed_on, "fail", tag=each["tag"]) for each in trips]
+    plan = proofplan.plan(site_of(*trips, shutdowns=months).replace(history=history))
+    assert plan.intervals["next_full_test"].tolist() == [*["2027-01"] * 4, "2027-04"]
+    assert set(plan.intervals["state"]) == {"fails"}
+    assert "retested in 2027-04" in row_of(plan, "WAITS")["reason"]
+    changes = proofplan.change_list(plan).query("test == 'full'").set_index("tag")
+    assert "RUNNING" in changes.index
 
 
 POP = record("2026-11-03", set_pressure=10, pop_pressure=10.1)
