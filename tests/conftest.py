@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+from collections import defaultdict
 
 import pytest
 
@@ -11,6 +12,9 @@ import proofplan
 # Before numpy loads. Its threads gain nothing on small sites, and take the other worker's core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 gc.set_threshold(100_000)  # at the usual 700, a tenth of the time goes on collecting
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command compiles the whole source again
+
+SEEDS_IN_A_QUICK_RUN = 3
 
 
 class RaiseDeprecations(logging.Handler):
@@ -22,6 +26,20 @@ class RaiseDeprecations(logging.Handler):
 
 
 logging.getLogger("pyomo").addHandler(RaiseDeprecations())
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark all but the first few seeds of each seeded test as thorough."""
+    seeds = defaultdict(list)
+    for item in items:
+        if "seed" in (given := item.callspec.params if hasattr(item, "callspec") else {}):
+            seeds[item.function].append(given["seed"])
+            if (
+                list(dict.fromkeys(seeds[item.function])).index(given["seed"])
+                >= SEEDS_IN_A_QUICK_RUN
+            ):
+                item.add_marker(pytest.mark.thorough)
 
 
 @pytest.fixture(scope="session")
