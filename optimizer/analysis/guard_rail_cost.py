@@ -35,7 +35,7 @@ def with_site_rules_lifted(
         kept = found.holds(found.outcomes.good_practice)
         for cap in caps:
             kept &= cap.excess(policies) == 0
-        return (kept & ~candidates.held_by_deferral) | candidates.allowed
+        return (kept & ~candidates.held_by_deferral & ~candidates.held_by_wait) | candidates.allowed
 
     with_rules = _cheapest_from(limits, chosen, candidates.allowed, found.cost_per_year)
     without_step_limit = keeping([cap for cap in assets.planning_caps if cap.name != LONGEST_STEP])

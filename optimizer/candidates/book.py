@@ -73,9 +73,11 @@ class CalendarBook:
 
         It is the horizon where there is none.
         """
-        tests = self.full if full else self.full | self.partial
-        first = np.where(tests.any(axis=1), tests.argmax(axis=1), tests.shape[1])
-        return np.asarray(first, dtype=float)
+        return self._first_tests[full]
+
+    @cached_property
+    def _first_tests(self) -> tuple[FloatArray, FloatArray]:
+        return first_months(self.full | self.partial), first_months(self.full)
 
     def preferred(self, families: IntArray) -> IntArray:
         """Return the calendar that each of these families prefers."""
@@ -123,6 +125,12 @@ class BookBuilder:
         members = np.fromiter(chain(*self._families), np.int64)
         sizes = np.fromiter(map(len, self._families), np.int64)
         return CalendarBook(full[run], partial, members, starts_of(sizes))
+
+
+def first_months(has_work: BoolArray) -> FloatArray:
+    """Return the first month that each row marks, or the horizon where it marks none."""
+    first = np.where(has_work.any(axis=1), has_work.argmax(axis=1), has_work.shape[1])
+    return np.asarray(first, dtype=float)
 
 
 def _on_steps(months_since: IntArray, row: IntArray, step: IntArray) -> BoolArray:

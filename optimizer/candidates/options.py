@@ -41,6 +41,7 @@ class Candidates:
     booking: IntArray  # its overhauls, as a row of `bookings`
     bookings: Bookings
     held_by_deferral: BoolArray  # a deferral bars it, or adds to its `limit_used`
+    held_by_wait: BoolArray  # it is barred, since a limit is exceeded before its first work
 
     @cached_property
     def starts(self) -> IntArray:
@@ -76,13 +77,24 @@ class Candidates:
             for family, *rest in distinct.tolist()
         ]
         sizes = np.array([len(members) for members in families], dtype=np.int64)
-        found, family = (sizes > 0)[case], self.family.copy()
-        number = len(book.family_starts) - 2 + np.cumsum(sizes > 0)
-        family[options[found]] = number[case][found]
-        members = np.concatenate([book.members, *families])
-        starts = starts_of(np.append(np.diff(book.family_starts), sizes[sizes > 0]))
-        wider = CalendarBook(book.full, book.partial, members, starts)
-        return replace(self, family=family, book=wider), found
+        found, number = (sizes > 0)[case], np.cumsum(sizes > 0) - 1
+        members = np.concatenate([book.members[:0], *families])
+        own = number[case][found]
+        return self.with_families(options[found], members, sizes[sizes > 0], own), found
+
+    def with_families(
+        self, options: IntArray, members: IntArray, sizes: IntArray, own: IntArray | None = None
+    ) -> "Candidates":
+        """Return the candidates with new families, whose `members` lie end to end.
+
+        Each of the options takes the next one in order, or the one that `own` gives it.
+        """
+        book, family = self.book, self.family.copy()
+        family[options] = len(book.family_starts) - 1
+        family[options] += np.arange(len(options)) if own is None else own
+        starts = starts_of(np.append(np.diff(book.family_starts), sizes))
+        wider = CalendarBook(book.full, book.partial, np.append(book.members, members), starts)
+        return replace(self, family=family, book=wider)
 
 
 class _Option(NamedTuple):
@@ -152,7 +164,7 @@ def _candidates(
         book,
         booking,
         bookings,
-        np.zeros(len(policies), dtype=bool),
+        *np.zeros((2, len(policies)), dtype=bool),
     )
 
 

@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.candidates.book import first_months
 from optimizer.candidates.timing import Months
 
 # More first months level a crew's load better, and each multiplies the job's options.
@@ -191,6 +192,10 @@ class Bookings:
     interval_months: IntArray
     is_booked: BoolArray  # by month
     hours: FloatArray  # by month
+
+    @cached_property
+    def first_months(self) -> FloatArray:
+        return first_months(self.is_booked)
 
     def overhauls(self, booking_of_job: IntArray) -> Overhauls:
         return Overhauls(*np.nonzero(self.is_booked[booking_of_job]))

@@ -171,8 +171,9 @@ def first_gaps(
     """Judge each protection just before each of its first tests, and keep its worst outcomes."""
     jobs, parts, horizon = assets.jobs, assets.parts, assets.site.settings.horizon_months
     tests, unscheduled = schedule.within(horizon), Openings.when_due(assets, policies, horizon)
+    fulls = tests.take(tests.is_full & (tests.month > jobs.last_full[tests.job]))
     tests = tests.take(tests.month > jobs.last_any[tests.job])
-    first_full = _first_months(tests.take(tests.is_full), unscheduled.first_full)
+    first_full = _first_months(fulls, unscheduled.first_full)
     first_any = _first_months(tests, unscheduled.first_any)
     first_overhaul = _first_months(overhauls, unscheduled.first_overhaul)
     openings = Openings(assets, policies, first_full, first_any, first_overhaul)

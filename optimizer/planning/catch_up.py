@@ -11,6 +11,7 @@ from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
 from optimizer.planning.choices import Choices
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
+from optimizer.planning.waits import covers_alone
 
 
 class CatchUp:
@@ -34,6 +35,10 @@ class CatchUp:
             Openings.when_due(choices.assets, each, 0) for each in (in_force, likely)
         )
         self._at_risk, self._earlier = at_risk, earlier
+        if (is_alone := covers_alone(choices.assets) & at_risk).any():
+            # If any calendar keeps the limits of such a job, it is offered no other.
+            at_once = choices.assets.by_protection(by_likely.by_part())
+            at_risk = at_risk & (~is_alone | self._jobs_serving(~at_once.within_limits))
         self._urgent = by_today.is_long | (at_risk & by_likely.is_long)
         self._needs_full = by_today.full_is_long | (at_risk & by_likely.full_is_long)
         if earlier:

@@ -17,6 +17,7 @@ from optimizer.planning.site_limits import (
     require_priced_risk,
     select_at_price,
 )
+from optimizer.planning.waits import keeping_own_waits
 from optimizer.presentation.shown import Shown
 from optimizer.results.summary import site_totals
 from optimizer.solver.control import Control, Progress
@@ -92,7 +93,7 @@ def frontier(
     quiet = replace(control, on_progress=None, gap=0.001, rounds=1)
     require_priced_risk(site, "A frontier")
     assets = pinned_assets(site)
-    choices = find_choices(assets)
+    choices = keeping_own_waits(find_choices(assets))
     control.report("Planning at the least cost")
     best = select(choices, choices.candidates.assessment.cost_per_year, quiet)
 

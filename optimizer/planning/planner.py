@@ -14,7 +14,11 @@ from optimizer.planning.approved_only import hold_to_approvals, within_approvals
 from optimizer.planning.catch_up import CatchUp
 from optimizer.planning.choices import Choices, find_choices
 from optimizer.planning.finishing import finished_plan
-from optimizer.planning.first_tests import hasten_late_tests, spread_unknown_tests
+from optimizer.planning.first_tests import (
+    hasten_late_tests,
+    keeping_shared_waits,
+    spread_unknown_tests,
+)
 from optimizer.planning.levelling import level_workload, with_early_tests
 from optimizer.planning.moves import take_cheaper_options
 from optimizer.planning.pins import Pins, pinned_assets
@@ -29,6 +33,7 @@ from optimizer.planning.site_limits import (
     select_within,
     site_limit,
 )
+from optimizer.planning.waits import keeping_own_waits
 from optimizer.results import reasons
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import with_score_kept
@@ -106,7 +111,7 @@ def plan(
         hold_to_approvals(assets)
     today = score_today(site, assets)
     limit = site_limit(max_risk, budget, today)
-    choices = find_choices(assets)
+    choices = keeping_own_waits(find_choices(assets))
     if limit_includes_writing:
         control = control.sooner_by(_FINISHING_TO_EVALUATING * (time.monotonic() - started))
 
@@ -118,9 +123,13 @@ def plan(
 
 
 def _plan_at_least_cost(choices: Choices, today: Score, control: Control) -> Plan:
-    cost = choices.candidates.assessment.cost_per_year
-    choices, chosen = _with_catch_up(choices, today, partial(select, cost=cost, control=control))
-    chosen = level_workload(_settle_first_tests(choices, take_cheaper_options(choices, chosen)))
+    def choose(offered: Choices) -> Selection:
+        cost = offered.candidates.assessment.cost_per_year
+        return take_cheaper_options(offered, select(offered, cost, control))
+
+    choices, chosen = _with_catch_up(choices, today, choose)
+    choices, chosen = keeping_shared_waits(choices, _settle_first_tests(choices, chosen), choose)
+    chosen = level_workload(chosen)
     moved_by = pd.Series([reasons.CREW_HOURS] * len(choices.assets.jobs))
     return _with_score_kept(finished_plan(choices, chosen, today, moved_by, None, control), chosen)
 
@@ -130,6 +139,7 @@ def _plan_within_limit(choices: Choices, today: Score, limit: SiteLimit, control
     choices, chosen = _with_catch_up(choices, today, choose)
     if limit.is_kept((settled := _settle_first_tests(choices, chosen)).score):
         chosen = settled
+    choices, chosen = keeping_shared_waits(choices, chosen, choose, limit)
     moved_by = reasons.moved_by_limit(choices.limits, chosen.option, limit.capped)
     chosen = level_workload(chosen, limit.minimised)
     return _with_score_kept(finished_plan(choices, chosen, today, moved_by, limit, control), chosen)
@@ -142,9 +152,12 @@ def _replan(
     choices = with_frozen_months(choices, earlier) if earlier.frozen_months else choices
     choose = partial(repair_plan, earlier=earlier, control=control)
     choices, repaired = _with_catch_up(choices, today, choose, earlier)
+    choices, repaired = keeping_shared_waits(choices, repaired, choose)
     chosen, moved_by = repaired, pd.Series([reasons.CREW_HOURS] * len(choices.assets.jobs))
     if limit:
         chosen = repair_within_limit(choices, limit, repaired, control)
+        afresh = partial(select_within, limit=limit, control=control)
+        choices, chosen = keeping_shared_waits(choices, chosen, afresh, limit)
         cause = reasons.RISK_CAP if limit.capped == "risk_per_year" else reasons.BUDGET
         moved_by[~chosen.score.policies.same_as(repaired.score.policies)] = cause
     moved_by[earlier.same_policy(chosen.score.policies)] = reasons.EARLIER_PLAN

@@ -36,6 +36,7 @@ _LIMITS_OF_CAPS = {
     OPEN_QUESTION: "open question",
 }
 _SAME_COST = 1e-6  # a year
+_WAIT = "a limit would be exceeded during the wait for a first test or overhaul"
 
 
 def explain_plan(
@@ -55,6 +56,9 @@ def explain_plan(
     moved = cost[chosen] - cost[own_best] > _SAME_COST
     own_best = np.where(moved, own_best, chosen)
     causes = moved_by.where(moved, "")
+    barred = candidates.held_by_wait & limits.options_within_limits(utilisation)
+    but_for_wait = candidates.cheapest(usable | barred)
+    saves = barred[but_for_wait] & (cost[own_best] - cost[but_for_wait] > _SAME_COST)
     writer = _ReasonWriter(score, limits, utilisation, usable, details)
     rows = zip(
         chosen.tolist(),
@@ -62,6 +66,7 @@ def explain_plan(
         candidates.cheapest(np.isfinite(policies.any_gap_months)).tolist(),
         own_best.tolist(),
         causes.tolist(),
+        np.where(saves, but_for_wait, -1).tolist(),
         strict=True,
     )
     found = pd.DataFrame([writer.explain(*row) for row in rows], dtype=str)
@@ -188,7 +193,7 @@ class _ReasonWriter:
         self._excess = [cap.excess(candidates.policies) for cap in assets.planning_caps]
 
     def explain(
-        self, chosen: int, longer: int, tested: int, own_best: int, moved_by: str
+        self, chosen: int, longer: int, tested: int, own_best: int, moved_by: str, but_for_wait: int
     ) -> _Reason:
         job, policy = self._policies.job.item(chosen), self._policy(chosen)
         sentences = [f"{policy[0].upper()}{policy[1:]}."]
@@ -208,6 +213,11 @@ class _ReasonWriter:
             sentences.append(self._next_overhaul(job))
             if limit not in ("lock", "target not met"):
                 sentences.append(self._overhaul_limit(job, chosen))
+        if but_for_wait >= 0 and _WAIT not in sentence:
+            sentences.append(
+                f"With {self._policy(but_for_wait)} it would cost "
+                f"{self._extra_cost_text(chosen, but_for_wait)} a year less, but {_WAIT}."
+            )
         if moved_by:
             sentences.append(
                 f"{_MOVED_BY[moved_by]} its own best, {self._policy(own_best)}, "
@@ -305,6 +315,8 @@ class _ReasonWriter:
                 rule = cap.rule(self._policies, option)
                 limit = _LIMITS_OF_CAPS.get(cap.name, "guard-rail")
                 return _Reason(f"A longer interval is barred by {rule}.", limit)
+        if self._candidates.held_by_wait[option]:
+            return _Reason(f"With {in_words or self._policy(option)}, {_WAIT}.", "target")
         lacks_margin = (self._limits.most_used[self._trial.protection[entry]] < used).any()
         if not lacks_margin and self._is_held_by_deferral(option):
             text = "a rule would be broken while a test is deferred"
