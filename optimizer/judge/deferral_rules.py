@@ -22,7 +22,7 @@ from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import Schedule
 from optimizer.judge.policy_rules import caps_exceeded
 from optimizer.kinds.site_assets import Assets
-from portfolios.number_formats import interval_text
+from portfolios.number_formats import interval_text, percent_text
 from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.months import month_name
 
@@ -149,10 +149,20 @@ def check_stretched_intervals(jobs: Jobs, usual: Policies, now: Policies) -> Ite
         late = np.flatnonzero(exceeds_maximum_deferral(jobs, gap, interval) & (interval != NO_TEST))
         details = [
             f"Its {work} comes {interval_text(gap[job])} after the last, where its interval is "
-            f"{interval_text(interval[job])}. That is ruled out by {DEFERRED_TOO_LONG.obstacle}."
+            f"{interval_text(interval[job])}.{_ruled_out(DEFERRED_TOO_LONG, jobs)}"
             for job in late.tolist()
         ]
         yield Finding(DEFERRED_TOO_LONG, details, jobs.tags[late])
+
+
+def _ruled_out(kind: FindingKind, jobs: Jobs) -> str:
+    """Return the sentence that names the broken rule, and a maximum deferral's value."""
+    most = jobs.settings.practice.longest_overrun
+    if kind is not DEFERRED_TOO_LONG or most is None:
+        return f" That is ruled out by {kind.obstacle}."
+    return (
+        f" That exceeds the maximum deferral, {percent_text(most)} of its interval."
+    )
 
 
 def _of_deferrals(
@@ -179,7 +189,7 @@ def _of_deferrals(
     breaches = gap_breaches(assets, policies, test, due, to)
     breaches[OUTSIDE_SHUTDOWN] &= to >= jobs.settings.horizon_months  # the schedule has the others
     for kind, applies in breaches.items():
-        yield finding(kind, applies, f" That is ruled out by {kind.obstacle}.")
+        yield finding(kind, applies, _ruled_out(kind, jobs))
     is_approved = deferred.is_approved[job]
     yield finding(DEFERRAL_NOT_APPROVED, ~is_approved, " Nobody is named as having approved that.")
     yield finding(DEFERRED, is_approved, "")

@@ -11,6 +11,7 @@ from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.judge.given import policies_in_force
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.site_assets import Assets
+from optimizer.results.approvals.on_record import rows_completed
 from optimizer.results.in_force import intervals_in_force
 from optimizer.results.interval_changes import is_relaxed
 from optimizer.results.issued_plans import to_issue
@@ -72,6 +73,8 @@ def rolled_site(site: Site, plan: Plan, start: str) -> tuple[Site, pd.DataFrame]
                 for tag in old.index[differs]
             ]
         tables[table.name] = new.reset_index()
+    if not site.approvals.empty:
+        tables["approvals"] = rows_completed(assets, relaxed, site)
     listed = pd.DataFrame(changes, columns=["tag", "column", "old", "new", "cause"])
     return moved.replace(settings=None, **tables), listed
 

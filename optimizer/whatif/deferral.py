@@ -452,8 +452,8 @@ def _notes(late: LateTest, month: int) -> Iterator[str]:
         )
         if jobs.last_any[job] + partial < 0 and not jobs.deferred_partial.is_ahead[job]:
             yield (
-                "Its partial test is overdue. The figures count that gap, and take it to be done "
-                f"in {late.name(int(min(openings.first_any[job], month)))}."
+                "Its partial test is past its interval. The figures count that gap, and take it "
+                f"to be done in {late.name(int(min(openings.first_any[job], month)))}."
             )
     is_outside = late.is_full and month not in jobs.test_shutdowns[job]
     if jobs.needs_shutdown[job] and is_outside and not np.isnan(cost := jobs.outage_cost[job]):
@@ -465,7 +465,7 @@ def _notes(late: LateTest, month: int) -> Iterator[str]:
         )
     others = _other_jobs(late)
     for applies, text in (
-        (openings.is_long, "is late too, and its longer gap is counted"),
+        (openings.is_long, "waits longer than its interval too, and that gap is counted"),
         (np.isinf(jobs.last_any), "has no last test on record"),
     ):
         if len(tags := jobs.tags[others[applies[others]]]):

@@ -31,7 +31,7 @@ _LABELS = {
     "partial_interval_months": "Partial test, months",
     "overhaul_interval_months": "Overhaul, months",
     "value": "{measure}",
-    "meets_target": "Meets its target and good practice",
+    "meets_target": "Keeps its limits on the given data",
     "past_target_until_tested": "Past it until tested",
     "margin": "Margin",
     "leaks_per_year": OUTPUTS["plan"]["leaks_per_year"].label,

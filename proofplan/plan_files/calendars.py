@@ -1,7 +1,7 @@
 """Write a calendar for each crew, which updates those of earlier plans by RFC 5546."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +14,9 @@ _FIRST_SECOND = datetime(2025, 1, 1, tzinfo=UTC)
 _METHOD = "METHOD:PUBLISH"
 # Publishing requires an organizer. Nobody replies to one, and no mail can reach this domain.
 _ORGANIZER = "ORGANIZER;CN=proofplan:mailto:no-reply@proofplan.invalid"
-_CANCELLED = "CANCELLED"
+_CONFIRMED, _TENTATIVE, _CANCELLED = "CONFIRMED", "TENTATIVE", "CANCELLED"
+_NOT_APPROVED = " (its interval is not approved)"
+_MAY_LACK_TESTS = "This calendar rests on intervals that are not approved, and may lack tests."
 _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f]")
 _ESCAPES = str.maketrans({"\\": "\\\\", ";": "\\;", ",": "\\,", "\n": "\\n"})
 
@@ -23,7 +25,7 @@ class _Event(NamedTuple):
     month: str
     summary: str  # escaped, like the description
     description: str
-    is_cancelled: bool = False
+    status: str
 
 
 Events = dict[str, _Event]  # by UID
@@ -35,15 +37,20 @@ class _Issued(NamedTuple):
     content: bytes
 
 
-def write_calendars(plan: Plan, folder: Path, earlier_folders: Iterable[Path]) -> None:
-    """Write the calendars. `earlier_folders` may hold some that people have imported."""
+def write_calendars(
+    plan: Plan, folder: Path, earlier_folders: Iterable[Path], held_back: Collection[str]
+) -> None:
+    """Write the calendars. `earlier_folders` may hold some that people have imported.
+
+    That of a crew with an asset in `held_back` is a proposal, since it may lack tests that are due.
+    """
     issued = [(path.stem, _read(path)) for each in earlier_folders for path in each.glob("*.ics")]
     now = datetime.now(UTC).replace(microsecond=0)
     seconds = int((now - _FIRST_SECOND).total_seconds())
     sequence = max(
         [seconds + plan.summary.get("revision", 0), *(each.sequence + 1 for _, each in issued)]
     )
-    calendars = _planned(plan)
+    calendars = _planned(plan, set(held_back))
     planned = {uid for events in calendars.values() for uid in events}
     for name, earlier in issued:
         for uid, event in earlier.events.items():
@@ -60,7 +67,7 @@ def write_calendars(plan: Plan, folder: Path, earlier_folders: Iterable[Path]) -
         (folder / f"{name}.ics").write_bytes(content)
 
 
-def _planned(plan: Plan) -> dict[str, Events]:
+def _planned(plan: Plan, held_back: set[str]) -> dict[str, Events]:
     """Return, by file name, an all-day event on the first of each month that has or had work."""
     emptied_months = plan.summary.get("emptied_months", {})
     work: dict[tuple[str, str], list[tuple[str, str, float]]] = {
@@ -70,18 +77,22 @@ def _planned(plan: Plan) -> dict[str, Events]:
     for crew, month, tag, test, hours in zip(*columns, strict=True):
         work.setdefault((crew, month), []).append((tag, test, hours))
     names, calendars = file_names({crew for crew, _ in work}), dict[str, Events]()
+    waiting = set(plan.intervals.loc[plan.intervals["tag"].isin(held_back), "crew"])
     for (crew, month), tests in work.items():
         total = sum(hours for _, _, hours in tests)
         summary = f"{crew or 'Proof tests'}: {len(tests)} due this month, {total:g} h"
-        listed = "\n".join(f"{tag} {test}" for tag, test, _ in tests)
-        event = _Event(month, _escaped(summary), _escaped(listed))
+        lines = [f"{tag} {test}" + _NOT_APPROVED * (tag in held_back) for tag, test, _ in tests]
+        if is_proposal := crew in waiting:
+            summary, lines = f"PROPOSAL: {summary}", [_MAY_LACK_TESTS, *lines]
+        status = _TENTATIVE if is_proposal else _CONFIRMED
+        event = _Event(month, _escaped(summary), _escaped("\n".join(lines)), status)
         uid = f"proofplan-{short_hash(plan.site.settings.name + chr(0) + crew)}-{month}"
         calendars.setdefault(names[crew], {})[uid] = event if tests else _cancelled(month)
     return calendars
 
 
 def _cancelled(month: str) -> _Event:
-    return _Event(month, "Cancelled: no proof test is due this month", "", is_cancelled=True)
+    return _Event(month, "Cancelled: no proof test is due this month", "", status=_CANCELLED)
 
 
 # The text is written and read here: a library takes half a millisecond an event, and a site of
@@ -96,7 +107,7 @@ def _read(path: Path) -> _Issued:
         own = dict(re.findall(r"\n([A-Z]+):([^\r\n]*)", block))
         if re.fullmatch(r"proofplan-\w+-\d{4}-\d\d", uid := own.get("UID", "")):
             texts = own.get("SUMMARY", ""), own.get("DESCRIPTION", "")
-            events[uid] = _Event(uid[-7:], *texts, own.get("STATUS") == _CANCELLED)
+            events[uid] = _Event(uid[-7:], *texts, own.get("STATUS", _CONFIRMED))
             if (number := own.get("SEQUENCE", "")).isdecimal():
                 sequence = max(sequence, int(number))
     return _Issued(events, sequence, content)
@@ -112,7 +123,7 @@ def _as_text(events: Events, sequence: int, stamp: datetime) -> bytes:
             _ORGANIZER,
             *revision,
             f"DTSTART;VALUE=DATE:{own.month.replace('-', '')}01",
-            f"STATUS:{_CANCELLED if own.is_cancelled else 'CONFIRMED'}",
+            f"STATUS:{own.status}",
             _folded(f"SUMMARY:{own.summary}"),
             _folded(f"DESCRIPTION:{own.description}"),
             "TRANSP:TRANSPARENT",

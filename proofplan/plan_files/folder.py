@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from optimizer.programme.change_list import maintenance_changes
+from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
@@ -89,10 +90,11 @@ def write(
         book = Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes))
         write_book(book, staging / WORKBOOK_FILE)
         write_report(plan, staging / "report.html")
-        write_work_packs(plan, staging / "work_packs")
+        held_back = to_issue(plan).held_back
+        write_work_packs(plan, staging / "work_packs", held_back)
         earlier = {folder, *([_folder_of(made_from)] if made_from else [])}
         issued = [each / "calendars" for each in sorted(earlier)]
-        write_calendars(plan, staging / "calendars", issued)
+        write_calendars(plan, staging / "calendars", issued, held_back)
     return folder
 
 

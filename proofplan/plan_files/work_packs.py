@@ -8,7 +8,6 @@ import pandas as pd
 
 from optimizer.presentation.blanks import records
 from optimizer.programme.work_orders import work_orders
-from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.history import OVERHAUL
@@ -47,21 +46,21 @@ _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
 }
 
 
-def write_work_packs(plan: Plan, folder: Path) -> None:
-    orders = _with_proposals_marked(plan)
+def write_work_packs(plan: Plan, folder: Path, held_back: list[str]) -> None:
+    orders = _with_proposals_marked(plan, held_back)
     crews, units = (file_names(orders[column].unique()) for column in ("crew", "unit"))
     folder.mkdir()
     _write_csv_packs(orders, folder, crews, units)
     _write_workbooks(plan, orders, folder, crews, units)
 
 
-def _with_proposals_marked(plan: Plan) -> pd.DataFrame:
+def _with_proposals_marked(plan: Plan, held_back: list[str]) -> pd.DataFrame:
     """Return the work orders. If any rests on an unapproved relaxation, they have a `proposal`.
 
     It marks all the work of each crew and unit that has such an asset, since a pack is also wrong
     by the tests that it lacks.
     """
-    orders, held_back = work_orders(plan), to_issue(plan).held_back
+    orders = work_orders(plan)
     if not held_back:
         return orders
     held = plan.intervals[plan.intervals["tag"].isin(held_back)]

@@ -100,6 +100,25 @@ def approvals_on_record(assets: Assets) -> Approvals:
     return replace(found, is_current=is_current, earlier=today.replaced(earlier.take(is_current)))
 
 
+def rows_completed(assets: Assets, relaxed: BoolArray, design: Site) -> pd.DataFrame:
+    """Return the approvals, with what a row typed by hand lacks once its intervals are current.
+
+    That is the intervals to go back to, and the fingerprint of the inputs in `design`.
+    """
+    jobs, rows, found = assets.jobs, design.approvals.copy(), approvals_on_record(assets)
+    own = latest_rows(design)
+    own = own[own["tag"].isin(jobs.tags[relaxed & found.stands])]
+    blank = own[own[list(EARLIER_COLUMNS)].isna().all(axis=1)]
+    earlier = found.earlier.take(jobs.tags.get_indexer(pd.Index(blank["tag"])).astype(np.int64))
+    months = (earlier.full_months, earlier.partial_months, earlier.overhaul_months)
+    for column, each in zip(EARLIER_COLUMNS, months, strict=True):
+        rows.loc[blank.index, column] = np.where(each == NO_TEST, np.nan, each)
+    unmarked = own.loc[own["fingerprint"] == "", "tag"]
+    basis = bases(design, unmarked.tolist())
+    rows.loc[unmarked.index, "fingerprint"] = [basis[tag].fingerprint for tag in unmarked]
+    return rows
+
+
 def _cause_of_lapse(now: Basis, fingerprint: str, failures_known: float, day: pd.Timestamp) -> str:
     """Return why one row's approval has lapsed, or "". A row typed by hand has only its date."""
     if np.isnan(failures_known):

@@ -218,6 +218,32 @@ def test_rows_typed_by_hand_are_judged_too():
     assert words(given(small_site(approvals=[typed("T1", None)]), T1=24))["T1"] == "proposed"
 
 
+@pytest.mark.parametrize(
+    ("word", "tag", "day"),
+    [
+        ("approved", "XV", "2026-10-31"),
+        ("lapsed", "XV", "2026-11-01"),
+        ("lapsed", "PT", "2026-12-01"),
+        ("approved", "T1", "2026-12-01"),
+    ],
+)
+def test_a_row_typed_by_hand_lapses_on_a_failure_from_its_date_on(word, tag, day):
+    news = [record(tag, day, "fail"), record(tag, "2026-12-20", "pass")]
+    site = small_site(approvals=[typed("PT", 24)], history=news)
+    assert words(given(site, PT=24))["PT"] == word
+
+
+def test_a_roll_completes_a_row_typed_by_hand_so_that_it_can_lapse():
+    site = small_site(approvals=[typed("PT", 24)])
+    rolled = proofplan.roll_forward(site, given(site, PT=24), to="2027-06").site
+    assert words(given(rolled, PT=24))["PT"] == "approved"
+    kept = given(with_cell(rolled, "subsystems", 0, "lambda_du_per_hour", "6.1e-7"), PT=24)
+    assert words(kept)["PT"] == "lapsed"
+    assert (
+        proofplan.plan(kept.site, approved_only=True).intervals["full_interval_months"].max() == 12
+    )
+
+
 def test_what_is_not_approved_stays_due_by_its_current_interval(plan, approved):
     assert proofplan.change_list(plan).empty
     assert proofplan.change_list(plan, site=approved.site).iloc[:, 0].tolist() == ["PT"]
@@ -267,6 +293,8 @@ def test_the_command_brings_the_files_up_to_date(plan, folder, tmp_path):
     out = proofplan.write(plan, tmp_path / "plan")
     pack = next((out / "work_packs" / "crews").glob("*/2028-06.csv"))
     assert pd.read_csv(pack)["proposal"].str.startswith("PROPOSAL").all()
+    [calendar] = (out / "calendars").glob("*.ics")
+    assert "SUMMARY:PROPOSAL" in (text := calendar.read_text("utf-8")) and "CONFIRMED" not in text
     pd.read_csv(pack).assign(date_done="2028-06-02", result="pass").to_csv(
         filled := tmp_path / "filled.csv", index=False
     )
@@ -282,6 +310,7 @@ def test_the_command_brings_the_files_up_to_date(plan, folder, tmp_path):
     assert pd.read_csv(out / "plan.csv")["approval"].tolist().count("approved") == 2
     assert len(pd.read_csv(out / "change_list.csv")) == 2
     assert "proposal" not in pd.read_csv(pack)
+    assert "PROPOSAL" not in (text := calendar.read_text("utf-8")) and "TENTATIVE" not in text
     assert proofplan.revisions(folder)["who"].iloc[-1] == "A. Name"
 
 
