@@ -11,7 +11,8 @@ from optimizer.assets.policies import NO_TEST
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.candidates.overhauls import Overhauls, overhauls_when_due
-from optimizer.judge.score import Score, score
+from optimizer.judge.matching import missed_tests
+from optimizer.judge.score import Score
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.kinds.site_assets import Assets
 from portfolios.schema.months import month_given, month_name, month_names, month_offsets
@@ -43,7 +44,7 @@ def score_as_of(scored: Score, months: int) -> Score:
     """Return the score from a later month on. Only work that is on record counts as done.
 
     A job whose record has left its schedule is tested when it falls due, or at once if that month
-    has passed.
+    has passed. A test that a plan gave a month, and that is not on record, is missed.
     """
     if not months:
         return scored
@@ -69,6 +70,11 @@ def score_as_of(scored: Score, months: int) -> Score:
         )
         | _has_strayed(tests, earlier.last_any - months, jobs.last_any, policies.partial_months)
     )
+    if scored.follows_records:
+        retimed |= jobs.last_any > earlier.last_any - months
+        missed = scored.missed
+    else:
+        missed = missed_tests(site, earlier, jobs, policies, tests, months)
     tests = tests.take((tests.month >= 0) & ~retimed[tests.job])
     was_done = (
         np.where(tests.is_full, jobs.last_full[tests.job], jobs.last_any[tests.job]) == tests.month
@@ -81,7 +87,8 @@ def score_as_of(scored: Score, months: int) -> Score:
     is_ahead = overhauls.month > np.fmax(jobs.overhauls.last, -1)[overhauls.job]
     overhauls = overhauls.take(is_ahead & ~rebooked[overhauls.job])
     overhauls += overhauls_when_due(jobs, policies.take(rebooked))
-    return replace(score(assets, policies, tests, overhauls), began=scored.began - months)
+    later = scored.with_work(assets, policies, tests, overhauls)
+    return replace(later, began=scored.began - months, missed=missed)
 
 
 def _has_strayed(

@@ -40,6 +40,18 @@ def with_later_deferrals(jobs: Jobs, policies: Policies, schedule: Schedule) -> 
     return _moved(jobs, policies, schedule, jobs.later_deferred_full, jobs.later_deferred_partial)
 
 
+def hours_of_later_deferrals(jobs: Jobs) -> FloatArray:
+    """Return the hours of those tests by crew and month, which no calendar of a plan holds."""
+    hours = np.zeros_like(jobs.crews.normal_hours)
+    for deferred, own in (
+        (jobs.later_deferred_full, jobs.test_hours),
+        (jobs.later_deferred_partial, jobs.partial_hours),
+    ):
+        job = np.flatnonzero(deferred.is_ahead & (deferred.to < hours.shape[1]))
+        np.add.at(hours, (jobs.crew[job], deferred.to[job].astype(np.int64)), own[job])
+    return hours
+
+
 def _moved(
     jobs: Jobs, policies: Policies, schedule: Schedule, full: Deferred, partial: Deferred
 ) -> Schedule:
@@ -160,9 +172,7 @@ def _ruled_out(kind: FindingKind, jobs: Jobs) -> str:
     most = jobs.settings.practice.longest_overrun
     if kind is not DEFERRED_TOO_LONG or most is None:
         return f" That is ruled out by {kind.obstacle}."
-    return (
-        f" That exceeds the maximum deferral, {percent_text(most)} of its interval."
-    )
+    return f" That exceeds the maximum deferral, {percent_text(most)} of its interval."
 
 
 def _of_deferrals(

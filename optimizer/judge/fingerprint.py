@@ -24,6 +24,7 @@ def fingerprint_of(scored: Score) -> str:
     for columns in (
         (policies.job, policies.full_months, policies.partial_months, policies.overhaul_months),
         (tests.job, tests.month, tests.is_full),
+        (scored.missed.job, scored.missed.month, scored.missed.is_full),
         (overhauls.job, overhauls.month),
     ):
         rows = np.stack(columns, axis=1).astype("<i8")

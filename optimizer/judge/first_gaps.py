@@ -142,6 +142,10 @@ class Openings:
 
     def by_part(self) -> Outcomes:
         """Return the outcomes in the order of the parts. There must be one policy for each job."""
+        return self._by_part
+
+    @cached_property
+    def _by_part(self) -> Outcomes:
         _, part, outcomes = self.outcomes()
         return outcomes.take(np.argsort(part))
 

@@ -1,6 +1,6 @@
 """Works out the cost, the crew load and the findings of any policies and schedule."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -25,8 +25,11 @@ from optimizer.judge import (
 from optimizer.judge.crew_rules import HOURS_TOLERANCE, check_crews, hours_of_tests
 from optimizer.judge.findings import tabulate
 from optimizer.judge.first_gaps import FirstGaps, Openings, first_gaps
+from optimizer.judge.matching import check_missed_tests
 from optimizer.kinds.site_assets import Assessment, Assets
 from portfolios.site import Site
+
+_NO_TESTS = Schedule(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0, bool))
 
 
 class Trial(NamedTuple):
@@ -50,12 +53,21 @@ class Score:
     load_hours: FloatArray  # crew by month
     overhauls: Overhauls  # sorted by job, then month
     began: int = 0  # the month in which these intervals came into force, 0 or earlier
+    # The tests that a plan gave a month which has passed, and that are not on record.
+    missed: Schedule = field(default_factory=lambda: _NO_TESTS)
+    follows_records: bool = False  # no plan fixes the dates, so each follows the last test
 
     def with_work(
         self, assets: Assets, policies: Policies, schedule: Schedule, overhauls: Overhauls
     ) -> "Score":
         """Return the score of other work, in the same month and with the same past."""
-        return replace(score(assets, policies, schedule, overhauls), began=self.began)
+        keeps_dates = policies.same_as(self.policies)[self.missed.job]
+        return replace(
+            score(assets, policies, schedule, overhauls),
+            began=self.began,
+            missed=self.missed.take(keeps_dates),
+            follows_records=self.follows_records,
+        )
 
     @cached_property
     def counted_overhauls(self) -> Overhauls:
@@ -151,6 +163,7 @@ class Score:
     def found(self) -> list[Finding]:
         """Return the findings on the work, the gravest first. `judge` adds those on the data."""
         assets, jobs = self.assets, self.assets.jobs
+        overdue = [*schedule_rules.check_overdue_tests(jobs, self.first_gaps.openings, self.began)]
         return [
             *limit_rules.check_first_gaps(assets, self.first_gaps),
             *limit_rules.check_limits(assets, self.standing, self.by_part, self.margin_lost),
@@ -163,7 +176,8 @@ class Score:
             *deferral_rules.check_deferrals(assets, self.policies),
             *overhaul_rules.check_overhauls(jobs, self.policies, self.overhauls),
             *assets.notices(),
-            *schedule_rules.check_overdue_tests(jobs, self.first_gaps.openings, self.began),
+            *overdue,
+            check_missed_tests(jobs, self.missed, overdue),
         ]
 
     @cached_property
@@ -178,7 +192,7 @@ def score(
     overhauls: Overhauls | None = None,
 ) -> Score:
     """Score one policy for each job, in order. Dates that are not given fall when due."""
-    jobs = assets.jobs
+    jobs, follows_records = assets.jobs, schedule is None
     if schedule is None:
         schedule = due_date_schedule(jobs, policies)
     schedule = deferral_rules.with_deferrals(jobs, policies, schedule)
@@ -196,9 +210,8 @@ def score(
     )
     share = _outage_share(jobs, inside)
     assessment = assets.assess(policies, share)
-    return Score(
-        assets, policies, schedule, assessment, share, load.reshape(crews, horizon), overhauls
-    )
+    work = schedule, assessment, share, load.reshape(crews, horizon), overhauls
+    return Score(assets, policies, *work, follows_records=follows_records)
 
 
 def showing_later_deferrals(scored: Score) -> Score:

@@ -7,6 +7,7 @@ import numpy as np
 from models.arrays import FloatArray, IntArray
 from models.ragged import distinct_of, entries_of, starts_of
 from optimizer.candidates.book import CalendarBook
+from optimizer.judge.deferral_rules import hours_of_later_deferrals
 from optimizer.planning.choices import Choices
 from optimizer.solver.control import Control
 from optimizer.solver.problem import CrewProblem
@@ -35,7 +36,7 @@ def split_by_crew(
     jobs, candidates = choices.assets.jobs, choices.candidates
     policies, crews = candidates.policies, jobs.crews
     is_today = policies.same_as(jobs.today.take(policies.job))
-    parts = []
+    parts, reserved = [], hours_of_later_deferrals(jobs)
     for crew in np.unique(jobs.crew).tolist():
         options = np.flatnonzero(choices.usable & (jobs.crew[policies.job] == crew))
         options = options[np.lexsort((~is_today[options], policies.job[options]))]
@@ -47,7 +48,7 @@ def split_by_crew(
         booked = np.searchsorted(rows, candidates.booking[options]), candidates.bookings.hours[rows]
         # More hours than all its work together stand in for no limit.
         most_hours = np.maximum(*hours).sum() + jobs.overhauls.hours[members].sum() + 1
-        normal_hours = np.minimum(crews.normal_hours[crew], most_hours)
+        normal_hours = np.clip(crews.normal_hours[crew] - reserved[crew], 0, most_hours)
         overtime_hours = np.full_like(normal_hours, crews.overtime_hours[crew])
         overtime_price = overtime_weight * float(crews.premium_per_year[crew])
         problem = CrewProblem(

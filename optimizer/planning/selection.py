@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from models.arrays import FloatArray, IntArray
+from optimizer.judge.deferral_rules import hours_of_later_deferrals
 from optimizer.judge.score import Score, score
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
@@ -46,7 +47,11 @@ def selection_of(choices: Choices, parts: list[CrewPart], solution: Solution) ->
         calendar[part.jobs] = part.calendars[chosen.calendar]
     prices = np.zeros_like(choices.assets.jobs.crews.normal_hours)
     prices[[part.crew for part in parts]] = solution.prices
-    return Selection(option, calendar, score_of(choices, option, calendar), solution.bound, prices)
+    jobs = choices.assets.jobs
+    # The hours that were kept free may have cost overtime, which this score does not count.
+    reserved = hours_of_later_deferrals(jobs).sum(axis=1)
+    bound = solution.bound - jobs.crews.premium_per_year @ reserved
+    return Selection(option, calendar, score_of(choices, option, calendar), float(bound), prices)
 
 
 def score_of(choices: Choices, option: IntArray, calendar: IntArray) -> Score:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import FloatArray
+from optimizer.assets.catch_up import catch_up_month
 from optimizer.assets.history import distinct_failures, judged_records, records_of_jobs
 from optimizer.assets.policies import Policies
 from optimizer.kinds.site_assets import Assets
@@ -27,8 +28,9 @@ def _lapse_months(
 ) -> FloatArray:
     """Return the month in which each test's interval runs out, or infinity if it is unknown.
 
-    It counts from the `previous` test, or else from the last. Before the plan's start, the interval
-    in force was the current one.
+    It counts from the `previous` test, or else from the last. As for the judge, the current
+    interval and a `next_due` held until the plan's start, and a shorter new interval has its
+    catch-up months.
     """
     job, is_kind = tests["job"].to_numpy(), [(tests["test"] == test).to_numpy() for test in _KINDS]
     previous = tests["previous"].to_numpy(float)
@@ -42,8 +44,12 @@ def _lapse_months(
         last = np.where(np.isnan(previous), last, previous)
         return np.where(np.isfinite(last) & (own > 0), last + own, np.inf)
 
-    planned, todays = ends(policies), ends(assets.jobs.today)
-    return np.where(planned >= start, planned, np.where(todays < start, todays, np.inf))
+    planned, jobs = ends(policies), assets.jobs
+    stated = np.where(is_kind[0] & ~(previous >= start), jobs.stated_due[job], np.inf)
+    current = np.minimum(ends(jobs.today), stated)
+    intervals = [own[job] for _, own in kinds_of_work(jobs, policies).values()]
+    new = np.where(planned < start, start + catch_up_month(jobs.settings), planned)
+    return np.where((current < start) & (np.select(is_kind, intervals) > 0), current, new)
 
 
 def _with_lapsed(
@@ -60,9 +66,10 @@ def _with_lapsed(
     listed_already = pd.MultiIndex.from_frame(waiting[["job", "test"]])
     lacking = ~pd.MultiIndex.from_frame(every[["job", "test"]]).isin(listed_already)
     lapsed = every[lacking & (every["due"] < 0)]
-    # A full test that is waiting will do the partial one's work, unless it is deferred.
-    soon = waiting[waiting["deferred_from"].isna() | (waiting["due"] <= 0)]
-    fulls = np.concatenate([each.loc[each["test"] == "full", "job"] for each in (soon, lapsed)])
+    # A full test that is overdue too will do the partial one's work.
+    is_late = (waiting["due"] < 0) | (_lapse_months(assets, policies, waiting, start) < 0)
+    late = waiting[is_late & waiting["deferred_from"].isna()]
+    fulls = np.concatenate([each.loc[each["test"] == "full", "job"] for each in (late, lapsed)])
     lapsed = lapsed[(lapsed["test"] != "partial") | ~lapsed["job"].isin(fulls)]
     return pd.concat([entries, lapsed], ignore_index=True)
 

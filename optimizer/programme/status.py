@@ -34,11 +34,10 @@ from optimizer.programme.punctuality import (
 )
 from optimizer.results.in_force import intervals_in_force, score_in_force
 from optimizer.results.issued_plans import to_issue
-from optimizer.results.ledger import kinds_of_work, ledger, plan_start
+from optimizer.results.ledger import ledger, plan_start
 from optimizer.results.plan import Plan
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema.history import FAIL, TESTS, UNKNOWN
-from portfolios.schema.lookups import column_or
 from portfolios.schema.months import day_given, month_names, month_offsets
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError, counted, listed
@@ -326,20 +325,6 @@ def _past_target(judged: Judgement) -> pd.DataFrame:
     )
 
 
-def _overdue_within_interval(tests: pd.DataFrame, assets: Assets, policies: Policies) -> list[str]:
-    """Return the tags of the tests whose month has passed, though their interval still runs."""
-    jobs, overdue = assets.jobs, tests[tests["state"] == OVERDUE]
-    return sorted(
-        {
-            tag
-            for test, (last, interval) in kinds_of_work(jobs, policies).items()
-            for tag in jobs.tags[last + interval >= 0].intersection(
-                overdue.loc[overdue["test"] == test, "tag"].tolist()
-            )
-        }
-    )
-
-
 def _notes(
     site: Site, assets: Assets, tests: pd.DataFrame, is_planned: Any, policies: Policies, plan: Plan
 ) -> list[str]:
@@ -350,24 +335,12 @@ def _notes(
     approved_later = len(site.deferrals) - len(assets.site.deferrals)
     end = month_offsets([plan.summary.get("start", now)], now)[0]
     end += plan.summary.get("horizon_months", site.settings.horizon_months)
-    tags, problems = (column_or(plan.exceptions, name, ()) for name in ("tag", "problem"))
-    began_overdue = {
-        tag for tag, own in zip(tags, problems, strict=True) if own == findings.OVERDUE.title
-    }
-    still_running = _overdue_within_interval(tests, assets, policies)
     notes = {
-        "Overdue by the plan's month, though the interval since the last test has not run out: "
-        f"{listed(still_running)}. An asset's state counts from its last test, so it may still be "
-        "within limits.": still_running,
         f"{counted(len(unknown), 'test')} with no result on record, which is no pass: "
         f"{listed(unknown.unique())}.": len(unknown),
         f"No last test is on record, so the figure is unknown: {listed(undated)}.": len(undated),
         "Not in the plan, and judged by today's intervals: "
         f"{listed(jobs.tags[~is_planned])}.": not is_planned.all(),
-        f"The plan lists {counted(len(began_overdue), 'asset')} as overdue at its start, by the "
-        "old interval or the new. Here only the plan's intervals and months count.": (
-            not began_overdue <= set(tests.loc[tests["state"] != DUE, "tag"])
-        ),
         f"{counted(later, 'record')} after this date left out.": later,
         f"{counted(approved_later, 'deferral')} approved after this date left out.": approved_later,
         "The plan's horizon ends within three months, or has ended: roll it forward.": (

@@ -1,7 +1,6 @@
 """Matches a plan's tests with those that were done."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,27 +8,15 @@ import pandas as pd
 
 from models.arrays import FloatArray, IntArray
 from optimizer.assets.deferrals import failed_tags, latest_tests_before
-from optimizer.assets.history import records_of_jobs
 from optimizer.assets.jobs import Jobs
-from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.policies import Policies
+from optimizer.judge.matching import Entry, by_job_and_kind, matched, work_done
 from optimizer.results.plan import Plan
-from portfolios.schema.history import FULL_TEST, OVERHAUL, PARTIAL_TEST
 from portfolios.schema.lookups import column_or
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
 
-_WORK_OF_EVENTS = {FULL_TEST: "full", PARTIAL_TEST: "partial", OVERHAUL: "overhaul"}
 _COLUMNS = ("job", "test", "planned", "due", "done", "is_superseded", "previous", "deferred_from")
-
-
-@dataclass
-class _Entry:
-    planned: float  # NaN for a test that was done but not planned
-    due: float
-    done: float = np.nan
-    is_superseded: bool = False  # never done, and a later test has been
-    previous: float = np.nan  # once it is done, the test before it
-    deferred_from: float = np.nan  # the month in which it was first due, if it has been deferred
 
 
 class Delay(NamedTuple):
@@ -62,8 +49,8 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
     delays = approved_delays(site, jobs)
     is_near = (tests["month"] <= until) | tests["job"].isin([job for job, _ in delays])
     later = tests[~is_near].drop_duplicates(["job", "test"])
-    planned = _by_job_and_kind(pd.concat([tests[is_near], later]))
-    done = _by_job_and_kind(_done(site, jobs))
+    planned = by_job_and_kind(pd.concat([tests[is_near], later]))
+    done = by_job_and_kind(work_done(site, jobs))
     counted = _last_counted(plan, jobs, site)
     rows, kinds = [], kinds_of_work(jobs, policies)
     for job in range(len(jobs)):
@@ -87,9 +74,7 @@ def ledger(site: Site, jobs: Jobs, policies: Policies, plan: Plan, until: int) -
             )
             rows += [
                 (job, test, *vars(each).values())
-                for each in _matched(
-                    waiting, since[test], fuller, before[test], int(intervals[job])
-                )
+                for each in matched(waiting, since[test], fuller, before[test], int(intervals[job]))
                 if each.due <= until or each.done <= 0 or each.deferred_from < np.inf
             ]
     return as_ledger(rows)
@@ -124,9 +109,9 @@ def approved_delays(site: Site, jobs: Jobs) -> Mapping[tuple[int, str], list[Del
 
 def _delayed(
     planned: Sequence[float], delays: Sequence[Delay], before: float, since: Sequence[float]
-) -> list[_Entry]:
+) -> list[Entry]:
     """Return one job's planned tests, with each deferred one in place of any before it."""
-    waiting = [_Entry(month, month) for month in planned]
+    waiting = [Entry(month, month) for month in planned]
     for after, due, to in delays:
         last = max([before, *(month for month in since if month <= after)])
         # A planned month that is nearer to the last test than to the due month was that test's.
@@ -134,7 +119,7 @@ def _delayed(
         replaced = [each for each in waiting if first < each.due <= to]
         first_due = np.fmin.reduce([due, *(each.deferred_from for each in replaced)])
         waiting = [each for each in waiting if not any(each is other for other in replaced)]
-        waiting.append(_Entry(to, to, deferred_from=first_due))
+        waiting.append(Entry(to, to, deferred_from=first_due))
         waiting.sort(key=lambda each: each.due)
     return waiting
 
@@ -148,73 +133,9 @@ def kinds_of_work(jobs: Jobs, policies: Policies) -> dict[str, tuple[FloatArray,
     }
 
 
-def _done(site: Site, jobs: Jobs) -> pd.DataFrame:
-    """Return the work that was done, by the history, the asset tables or a credited demand."""
-    records = records_of_jobs(site)
-    recorded = {
-        "job": jobs.tags.get_indexer(pd.Index(records["job"])),
-        "month": records["month"].to_numpy(),
-        "test": records["event"].map(_WORK_OF_EVENTS).to_numpy(),
-    }
-    lasts = {
-        "full": jobs.last_full,
-        "partial": np.where(jobs.last_any > jobs.last_full, jobs.last_any, -np.inf),
-        "overhaul": np.where(jobs.overhauls.is_planned, jobs.overhauls.last, -np.inf),
-    }
-    every = np.arange(len(jobs))
-    stated = [
-        pd.DataFrame({"job": every, "month": own, "test": test}) for test, own in lasts.items()
-    ]
-    done = pd.concat([pd.DataFrame(recorded).dropna(), *stated]).drop_duplicates()
-    return done[done["month"].between(-np.inf, 0, inclusive="right")].sort_values("month")
-
-
-def _by_job_and_kind(tests: pd.DataFrame) -> dict[tuple[int, str], list[float]]:
-    months: dict[tuple[int, str], list[float]] = {}
-    for job, test, month in zip(
-        *(tests[name].tolist() for name in ("job", "test", "month")), strict=True
-    ):
-        months.setdefault((job, test), []).append(month)
-    return months
-
-
 def _last_counted(plan: Plan, jobs: Jobs, site: Site) -> list[float]:
     """Return the month of each job's last full test as the plan knew it, or -inf."""
     table = plan.intervals.drop_duplicates("tag").set_index("tag")
     texts = column_or(table, "last_test", pd.Series(dtype=str)).reindex(jobs.tags)
     dates = pd.to_datetime(texts, format="ISO8601", errors="coerce")
     return list(np.fmax(month_offsets(dates, site.settings.start), -np.inf).tolist())
-
-
-def _matched(
-    planned: Sequence[_Entry],
-    done: Sequence[float],
-    fuller: Sequence[float],
-    last: float,
-    interval: int,
-) -> list[_Entry]:
-    """Match one job's planned months with those in which the work was done.
-
-    A test counts for the latest planned one that is due by then. If none is, it counts for the
-    next, provided that it is nearer to that than to the last. `fuller` are the months of full
-    tests, which do a partial test's work.
-    """
-    waiting, entries = list(planned), list(planned)
-    for month, is_own in sorted([(m, True) for m in done] + [(m, False) for m in fuller]):
-        reached = sum(each.due <= month for each in waiting)
-        if not reached and waiting and is_own:
-            due = np.fmin(waiting[0].due, waiting[0].deferred_from)
-            reached = int(month - last > due - month)
-        elif not reached and waiting:  # a full test ends the deferral of a partial one
-            reached = int(waiting[0].deferred_from <= month)
-        if reached:
-            for skipped in waiting[: reached - 1]:
-                skipped.is_superseded = True
-            waiting[reached - 1].done, waiting[reached - 1].previous = month, last
-            del waiting[:reached]
-        elif is_own:
-            entries.append(_Entry(np.nan, month, month, previous=last))
-        last = month
-        if waiting and interval != NO_TEST and np.isnan(waiting[0].deferred_from):
-            waiting[0].due = min(waiting[0].planned, last + interval)
-    return entries

@@ -92,8 +92,8 @@ class Baseline:
         return job_classes(self.assets.jobs)
 
 
-# A slider asks many questions of one site, with and without its plan.
-_recent: deque[Baseline] = deque(maxlen=2)
+# A slider asks many questions of one site, with its plan, its approved part or neither.
+_recent: deque[Baseline] = deque(maxlen=3)
 
 
 def baseline_of(site: Site, plan: Plan | None, as_of: str | date | None = None) -> Baseline:

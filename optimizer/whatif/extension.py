@@ -22,6 +22,7 @@ from optimizer.results.plan import Plan
 from optimizer.results.tables import crew_load
 from optimizer.whatif.answer_types import Change, Figures, FunctionAdvice, SiteTotals, WhatIfSummary
 from optimizer.whatif.baseline import Baseline, baseline_of, input_warnings
+from optimizer.whatif.confirming import confirmed_remedies
 from optimizer.whatif.intervals import (
     AllowedRange,
     IntervalSearch,
@@ -35,6 +36,11 @@ from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import InputError, quoted
 from portfolios.site import Site
+
+_NO_REPLACEMENT = (
+    "Today's programme replaces it only when it has failed. A plan may schedule a replacement, "
+    "and so allow more: ask with the plan."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -232,6 +238,7 @@ def _changes(baseline: Baseline, judged: Judgement, wanted: Policies) -> list[Ch
     curable = refused & (np.array([lasting_obstacles(judged, tag) for tag in tags]) == "")
     curable &= np.bincount(position, after.first_gaps.is_missed[protection], len(job)) == 0
     remedies = find_remedies(search, wanted.take(curable), longest.shortest_months[curable])
+    remedies = confirmed_remedies(baseline, judged, remedies)
     served: list[list[ServedFunction]] = [[] for _ in job]
     for row in np.flatnonzero(jobs.is_subsystem[job]):
         entries = slice(starts[row], starts[row + 1])
@@ -329,6 +336,9 @@ def _notes(
             texts.append("At this interval its full test is already overdue.")
         if not jobs.needs_shutdown[job] and months not in jobs.settings.intervals_months:
             texts.append("The site's intervals_months lacks this interval.")
+    if assets.as_today:
+        for row in np.flatnonzero(jobs.numbers("replacement_cost", -1)[wanted.job] >= 0):
+            notes[row].append(_NO_REPLACEMENT)
     for row in np.flatnonzero(allowed & (wanted.full_months > longest.months)):
         notes[row].append("It is past the mission life, or past a shorter interval that fails.")
     return notes

@@ -1,6 +1,8 @@
 """Tries other intervals: their judgement, and the shortest and longest that the judge allows."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import astuple, dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -102,13 +104,31 @@ class AllowedRange:
     end_of_search: int
 
 
+_ranges: WeakKeyDictionary[Baseline, dict[tuple[object, ...], AllowedRange]] = WeakKeyDictionary()
+
+
 def allowed_ranges(
     baseline: Baseline, judged: Judgement, search: IntervalSearch, policies: Policies
 ) -> AllowedRange:
     """Return each job's allowed range, with every other job as it is in `judged`.
 
-    Every month is tried, as shorter is not always safer. The judge then confirms the longest.
+    Every month is tried, as shorter is not always safer. The judge then confirms both ends.
     """
+    others = judged.score.policies.replaced(baseline.score.policies.take(policies.job))
+    is_alone = len(policies) == 1 and others.same_as(baseline.score.policies).all()
+    if not (is_alone and search.assets is baseline.assets):
+        return _searched(baseline, judged, search, policies)
+    # A slider asks about one job many times, and its range stays the same.
+    lasting = lasting_obstacles(judged, search.assets.jobs.tags[policies.job[0]])
+    known, key = _ranges.setdefault(baseline, {}), (lasting, *np.ravel(astuple(policies)).tolist())
+    if key not in known:
+        known[key] = _searched(baseline, judged, search, policies)
+    return known[key]
+
+
+def _searched(
+    baseline: Baseline, judged: Judgement, search: IntervalSearch, policies: Policies
+) -> AllowedRange:
     jobs, settings = search.assets.jobs, search.assets.site.settings
     end = max(settings.mission_months, *settings.intervals_months)
     runs = []
@@ -123,14 +143,15 @@ def allowed_ranges(
     shortest, proposed, for_each = map(np.concatenate, zip(*runs, strict=True))
 
     lasting = [lasting_obstacles(judged, tag) for tag in jobs.tags[policies.job]]
-    months, reasons = confirmed(
-        shortest,
-        np.where(np.array(lasting) == "", proposed, NO_TEST),
-        lambda rows, tried: _refusals(
-            baseline, judged, with_full_interval(policies.take(rows), tried)
-        ),
-    )
+
+    def objections(rows: IntArray, tried: IntArray) -> list[str]:
+        return refusals(baseline, judged, with_full_interval(policies.take(rows), tried))
+
+    most = np.where(np.array(lasting) == "", proposed, NO_TEST)
+    months, reasons = confirmed(shortest, most, objections)
     months = np.where(months < shortest, NO_TEST, months)
+    # The least number in a range is the greatest of their negatives.
+    shortest = -confirmed(1 - months, -shortest, lambda rows, tried: objections(rows, -tried))[0]
     # Where no interval is allowed, the present one shows best why not.
     next_one = np.where(proposed, proposed + 1, np.maximum(policies.full_months, 1))
     beyond = search.of(with_full_interval(policies, next_one)).obstacles(np.arange(len(policies)))
@@ -141,14 +162,23 @@ def allowed_ranges(
     return AllowedRange(months, shortest * (months != NO_TEST), limited_by, for_each, end)
 
 
-def _refusals(baseline: Baseline, judged: Judgement, tried: Policies) -> list[str]:
-    """Return the judge's objection to each policy, or "", with all else as it is in `judged`."""
+def refusals(
+    baseline: Baseline,
+    judged: Judgement,
+    tried: Policies,
+    changing: Callable[[list[int]], Assets] | None = None,
+) -> list[str]:
+    """Return the judge's objection to each policy, or "", with all else as it is in `judged`.
+
+    `changing` gives the assets with which some of these jobs are to be judged.
+    """
     assets, present = judged.score.assets, judged.score.policies
-    is_judged = tried.same_as(present.take(tried.job))
+    is_judged = tried.same_as(present.take(tried.job)) & (changing is None)
     found = dict.fromkeys(tried.job[is_judged].tolist(), judged)
     for jobs in _unrelated_sets(assets, tried.job[~is_judged]):
         changed = present.replaced(tried.take(np.isin(tried.job, jobs)))
-        found |= dict.fromkeys(jobs, baseline.judged_with(changed, np.array(jobs), assets))
+        own = changing(jobs) if changing else assets
+        found |= dict.fromkeys(jobs, baseline.judged_with(changed, np.array(jobs), own))
     return [ruled_out_by(found[job], assets.jobs.tags[job]) for job in tried.job.tolist()]
 
 

@@ -55,6 +55,7 @@ class LateTest:
             else (policies.partial_months, jobs.last_any, jobs.deferred_partial)
         )
         self.interval, self.last = int(intervals[job]), int(last[job])
+        tests = Schedule.joined([tests, scored.missed])
         planned = tests.month[(tests.job == job) & (tests.is_full == self.is_full)]
         due = planned[planned > self.last].min(initial=self.last + self.interval)
         self.due = int(np.fmin(due, self._deferred.due[job]))
@@ -113,7 +114,7 @@ class LateTest:
         if month > self.stands_in:
             deferred = with_deferred(self._deferred, job, np.array([self.due]), np.array([month]))
             assets = with_jobs_changed(assets, **{f"deferred_{self.test}": deferred})
-            if assets.as_today:  # no plan fixes the later tests, so they follow the deferred one
+            if self.scored.follows_records:  # the later tests follow the deferred one
                 due = due_date_schedule(assets.jobs, self.scored.policies.take(job))
                 tests = Schedule.joined([tests.take(tests.job != job), due])
         return judge_change(self.scored, job, assets=assets, schedule=tests)

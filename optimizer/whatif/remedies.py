@@ -37,6 +37,8 @@ def find_remedies(
     `shortest_months` is each job's shortest allowed interval. A job below it is told that first.
     """
     found: dict[int, list[Remedy]] = {}
+    if not len(refused):
+        return found
     for job, remedy in (
         *_longer_intervals(search, refused, shortest_months),
         *_better_tests(search, refused),

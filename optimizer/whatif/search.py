@@ -75,11 +75,15 @@ class Search:
 
     def __init__(self, scored: Score, jobs: IntArray) -> None:
         self.scored, self.assets = scored, scored.assets
-        self.limits = limits_with_margin(self.assets, served_by(self.assets, jobs))
-        self._openings = scored.first_gaps.openings
+        self._jobs, self._openings = jobs, scored.first_gaps.openings
         self._is_deferred = self.assets.jobs.is_deferred
 
     @cached_property
+    def limits(self) -> FloatArray:
+        """Return the fraction of each limit that each protection may use."""
+        return limits_with_margin(self.assets, served_by(self.assets, self._jobs))
+
+    @property
     def in_first_gaps(self) -> Outcomes:
         """Return each part's outcomes in its first gap, with nothing changed."""
         return self._openings.by_part()

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from optimizer.judge.judgement import State
 from optimizer.presentation.blanks import with_none_for_blanks
 from optimizer.results.plan import Plan
 from optimizer.results.verdicts import with_states
 from portfolios.schema.columns import Kind
-from portfolios.schema.lookups import select_columns
+from portfolios.schema.lookups import has_column, select_columns
 from portfolios.schema.outputs import OUTPUTS, OutputColumn, OutputTable
 from portfolios.schema.outputs.summary import TotalName, Totals
 from proofplan.formats.xlsx import TEXT, SheetColumn, Sheets
@@ -29,6 +30,11 @@ _WIDTHS = {
     "item": 36,
     "cause": 60,
 }
+_IF_IT_KEEPS_ITS_TARGET = {
+    State.WITHIN_LIMITS: "yes",
+    State.OPEN: "open",
+    State.FAILS: "fails otherwise",
+}
 _NARROWEST, _WIDEST = 10, 40
 _ROOM = 3  # for a header's filter button, and for letters wider than a digit
 
@@ -38,7 +44,7 @@ def plan_sheets(plan: Plan, changes: pd.DataFrame) -> Sheets:
     plan = with_states(plan)
     tables = {
         "Summary": (_summary(plan), OUTPUTS["summary_sheet"]),
-        "Plan": (plan.intervals, OUTPUTS["plan"]),
+        "Plan": (_with_target_verdicts(plan.intervals), OUTPUTS["plan"]),
         "Changes from today": (changes, OUTPUTS["change_list"]),
         "Schedule": (plan.schedule, OUTPUTS["schedule"]),
         "Crew load": (plan.crew_load, OUTPUTS["crew_load"]),
@@ -56,6 +62,22 @@ def plan_sheets(plan: Plan, changes: pd.DataFrame) -> Sheets:
                 _column(declared, str(name), rows[name], currency) for name in rows
             ]
     return sheets
+
+
+def _with_target_verdicts(table: pd.DataFrame) -> pd.DataFrame:
+    """Return plan.csv with "yes" in its flags only for an asset that is within limits.
+
+    An asset with no target says so.
+    """
+    has_target = table["margin"].notna() if has_column(table, "margin") else True
+    kept = table["state"].map(_IF_IT_KEEPS_ITS_TARGET).where(has_target, "no target")
+    return table.assign(
+        **{
+            name: kept.where(table[name].eq(True).fillna(False), "no").where(table[name].notna())
+            for name in ("meets_target", "first_gap_meets_target")
+            if has_column(table, name)
+        }
+    )
 
 
 def _known(figures: Totals, key: TotalName) -> float | None:

@@ -2,9 +2,23 @@
 
 from contextlib import suppress
 
+import pandas as pd
+import pytest
+
 import proofplan
+from optimizer.whatif.in_force import IN_FORCE
 from tests.support.planning import site_of, trip
-from tests.support.random_sites import FAILS, GREEN, STATES, proposals, states_of, with_deferrals
+from tests.support.random_sites import (
+    FAILS,
+    GREEN,
+    STATES,
+    day,
+    month,
+    offset_of,
+    proposals,
+    states_of,
+    with_deferrals,
+)
 
 EVERY = 4  # a deferral is asked on one site in so many, since each is a call of its own
 
@@ -18,13 +32,21 @@ def extensions(batch):
     }
 
 
+def agrees(said, evaluated, may_be_stricter):
+    return said == evaluated or (may_be_stricter and STATES.index(said) > STATES.index(evaluated))
+
+
 def test_evaluate_passes_what_a_what_if_allows(batch):
+    """The states are the same, unless the answer says that a plan is another question."""
     site, wanted = batch.site(batch.plants), extensions(batch)
     plan = batch.scored(site, {}) if batch.uses_proposed else None
     changes = proofplan.what_if(site, extend=wanted, plan=plan, as_of=batch.as_of).changes
     states = states_of(batch.scored(site, wanted))
-    said = {each["tag"]: (each["state"], each["allowed"]) for each in changes}
-    assert said == {tag: (states[tag], states[tag] != FAILS) for tag in wanted}
+    for each in changes:
+        texts = " ".join([*each["notes"], *each["rests_on"]])
+        differs = "schedule a replacement" in texts or "test planned for" in texts
+        assert agrees(each["state"], states[each["tag"]], differs), each
+        assert each["allowed"] == (each["state"] != FAILS)
 
 
 def test_evaluate_passes_what_a_deferral_allows(batch, rng):
@@ -34,8 +56,55 @@ def test_evaluate_passes_what_a_deferral_allows(batch, rng):
     answers = [each for tag in tags if (each := batch.defer(before.site, before, tag, rng))]
     site = with_deferrals(before.site, answers)
     states = states_of(batch.scored(site, proposals(plants) if batch.uses_proposed else None))
-    said = {each.tag: (each.state, each.allowed) for each in answers}
-    assert said == {tag: (states[tag], states[tag] != FAILS) for tag in said}
+    for each in answers:
+        differs = each.compared_with == IN_FORCE or "test planned for" in " ".join(each.rests_on)
+        assert agrees(each.state, states[each.tag], differs), (each.tag, each.findings)
+        assert each.allowed == (each.state != FAILS)
+
+
+@pytest.mark.thorough
+def test_evaluate_passes_a_turnaround_in_its_latest_month(batch):
+    plants = [each for each in batch.plants if any("needs_shutdown" in job for job in each.jobs())]
+    site = batch.site(plants := plants[::2] or batch.plants[:1])
+    stops, deferrals, slipped = site.shutdowns, [], {}
+    for unit in stops["unit"].unique():
+        latest = proofplan.turnaround(site, unit=unit, as_of=batch.as_of).latest_month
+        answer = latest and proofplan.turnaround(site, unit=unit, to=latest, as_of=batch.as_of)
+        if not answer or not answer.shutdown < latest < "2030":
+            continue
+        assert answer.wanted.allowed_as_it_is
+        if all(each.work == "full test" for each in answer.wanted.deferred):
+            is_own = (stops["unit"] == unit) & stops["month"].between(answer.shutdown, latest)
+            stops = pd.concat([stops[~is_own], stops[is_own][:1].assign(month=latest)])
+            slipped |= {each.tag: answer.state for each in answer.wanted.deferred}
+            deferrals += [
+                {"tag": each.tag, "due": each.planned, "last_test": each.last_done}
+                | {"deferred_to": latest, "approved_by": "An engineer"}
+                for each in answer.wanted.deferred
+            ]
+    site = site.replace(shutdowns=stops, deferrals=[*site.deferrals.to_dict("records"), *deferrals])
+    states = states_of(batch.scored(site))
+    assert [tag for tag in slipped if states[tag] == FAILS] == []
+
+
+def test_the_status_and_the_judge_find_the_same_tests_overdue(batch, rng):
+    """Some first tests are done early or late, and the rest not at all."""
+    plan = batch.evaluate(batch.plants)
+    firsts = plan.schedule.query("test == 'full'").groupby("tag")["month"].min().map(offset_of)
+    done = [
+        {"tag": tag, "date": day(when), "event": "full test", "result": "pass"}
+        for tag, planned in firsts.items()
+        if 5 < (when := planned + rng.choice([-2, 0, 1, 3, 99])) < 20
+    ]
+    site = plan.site.replace(history=[*plan.site.history.to_dict("records"), *done])
+    as_of = month(rng.choice([1, 4, 9, 14, 19]))
+    site = site.replace(history=site.history[site.history["date"] < f"{as_of}-28"])
+    tests = proofplan.status(site, plan, as_of=as_of).tests.query("test != 'overhaul'")
+    found = proofplan.evaluate(site, intervals=plan.intervals, schedule=plan.schedule, as_of=as_of)
+    late = found.exceptions.query("code == 'overdue' and ~detail.str.contains('withdraws')")
+    # An interval that breaks a rule is never in force, so the status counts by the current one.
+    broken = found.exceptions.query("code in ('lock_broken', 'too_long', 'rail_broken')")
+    assert set(tests.query("state == 'overdue'")["tag"]) ^ set(late["tag"]) <= set(broken["tag"])
 
 
 def test_with_no_plan_the_later_tests_follow_a_deferred_one():

@@ -72,7 +72,7 @@ def judge_dates(
         overhaul_shutdowns=shutdowns.long_enough(jobs.units, jobs.overhauls.hours),
     )
     schedule = _with_tests(before.schedule, tests)
-    if assets.as_today:  # no plan fixes the later tests, so they follow the ones that moved
+    if before.follows_records:  # no plan fixes the later tests, so they follow the ones that moved
         follow = np.setdiff1d(slip.jobs[slip.is_next & (tested > slip.planned)], measured)
         schedule = _following(schedule, assets.jobs, policies.take(follow))
     judged = judge_change(

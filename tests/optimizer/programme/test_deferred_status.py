@@ -135,13 +135,29 @@ def test_a_failure_that_is_not_cleared_ends_a_deferral(saved):
     ]
 
 
-def test_after_a_late_test_each_answer_says_what_it_counts_from(saved):
-    # Due in 2027-07 and done in 2027-09: the next is planned for 2028-07, and may wait for 2028-09.
-    site = recording(saved.site, "2027-09-02")
-    status = proofplan.status(site, saved, as_of="2028-08")
-    assert states(status)[-1] == ["full", "overdue", "2028-07"]
-    assert any("has not run out: A. " in note for note in status.notes)
+def test_after_a_late_test_the_judge_and_the_status_keep_the_month_of_the_plan(saved):
+    """A was due in July and done in September. Its plan has the next test in July all the same."""
+    site, asked = recording(saved.site, "2027-09-10"), {"as_of": "2028-08"}
+    assert states(proofplan.status(site, saved, **asked))[-1] == ["full", "overdue", "2028-07"]
+    planned = proofplan.evaluate(site, intervals=saved.intervals, schedule=saved.schedule, **asked)
+    assert planned.exceptions.query("tag == 'A' and code == 'overdue'")["detail"].tolist() == [
+        "The full test planned for 2028-07 is not on record."
+    ]
+    late = proofplan.defer(site, tag="A", to="2028-09", plan=saved, **asked)
+    assert late.due == "2028-07" and "overdue" not in {each["code"] for each in late.findings}
     site = site.replace(settings={"practice": {"longest_overrun": 0.1}})
-    late = proofplan.defer(site, tag="A", to="2028-10")
+    late = proofplan.defer(site, tag="A", to="2028-10", plan=saved)
     assert late.allowed and late.delay_months == 3
     assert any("counts from 2028-09" in note and "is 8" in note for note in late.notes)
+    assert proofplan.defer(site, tag="A", to="2028-10", **asked).due == "2028-09"
+
+
+def test_the_planner_keeps_hours_free_for_a_deferral_that_follows_a_later_record():
+    """The crew can do one test a month. B is due in September, where A has been deferred to."""
+    site = site_of(
+        trip("A", test_hours=5), trip("B", test_hours=5, last_test="2026-09-01"), hours=8
+    )
+    site = recording(site.replace(settings={"intervals_months": [12]}), "2027-07-10")
+    plan = proofplan.plan(deferring(site, deferral("A", "2028-07", "2028-09", last_test="2027-07")))
+    assert plan.schedule.query("month == '2028-09'")["tag"].tolist() == ["A"]
+    assert plan.meets_all_rules

@@ -264,14 +264,14 @@ def test_status_and_plan_agree_on_what_is_past_its_target(sensor_due, is_past):
     assert proofplan.status(site, plan, as_of="2027-01-01").counts["past_target"] == is_past
 
 
-def test_status_says_why_it_counts_fewer_overdue_than_the_plan():
+def test_status_counts_a_test_that_was_overdue_before_the_plan_relaxed_it():
     # Eight months after its last test, it is late by today's three months and not by the plan's 24.
     cells = {"current_interval_months": 3, "last_test": "2026-05-01", "min_interval_months": 24}
     site = site_of(trip("A", target_pfd=0.05, **cells))
     plan = proofplan.plan(site)
     found = proofplan.status(site, plan, as_of="2027-01-01")
-    assert "overdue" in set(plan.exceptions["problem"]) and found.counts["overdue"] == 0
-    assert "The plan lists 1 asset as overdue at its start" in " ".join(found.notes)
+    assert "overdue" in set(plan.exceptions["problem"]) and found.counts["overdue"] == 1
+    assert found.tests["due"].iloc[0] == "2026-08"
 
 
 def test_status_lists_an_old_failure_of_a_subsystem_that_was_recorded_under_its_function():

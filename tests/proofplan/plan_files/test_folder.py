@@ -178,6 +178,20 @@ def test_any_text_comes_back_from_a_workbook_as_it_was(tmp_path):
     assert openpyxl.load_workbook(file, read_only=True)["One"].max_row == 8
 
 
+def test_the_workbook_says_that_a_target_is_met_only_for_an_asset_within_limits(tmp_path):
+    sound = {"target_pfd": 0.01, "full_coverage": 1}
+    site = site_of(
+        trip("SOUND", **sound),
+        trip("OVERDUE", **sound, last_test="2025-11-01"),
+        trip("MISSED", **sound | {"target_pfd": 0.001}),
+        trip("FREE", **{"full_coverage": 1, "class": "M/L"}),
+    )
+    out = proofplan.write(proofplan.evaluate(site), tmp_path / "plan")
+    shown = pd.read_excel(out / "plan.xlsx", "Plan")["Meets target"]
+    assert shown.tolist() == ["yes", "open", "no", "no target"]
+    assert pd.read_csv(out / "plan.csv")["meets_target"].tolist() == ["yes", "yes", "no", "yes"]
+
+
 def test_the_workbook_has_plain_headers_that_read_back_and_a_print_layout(plan, folder, tmp_path):
     sheet = openpyxl.load_workbook(folder / "plan.xlsx")["Plan"]
     columns = {column[0].value: column for column in sheet.columns}
