@@ -72,6 +72,8 @@ def _left_past_due(
     """Return which of one crew's tests, given in the order of urgency, are not done when due."""
     waits, is_late = np.zeros((2, len(month)), dtype=bool)
     for now, spare in enumerate(spare_hours.tolist()):
+        if spare >= 0 and not waits.any():
+            continue
         queue = np.flatnonzero(waits | (month == now))
         available = spare + hours[month == now].sum()
         waits[queue] = np.cumsum(hours[queue]) > available + HOURS_TOLERANCE

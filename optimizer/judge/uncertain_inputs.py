@@ -123,6 +123,10 @@ def _at_the_cautious_end(scored: Score, protections: IntArray | None) -> Iterato
     cautious, cells = _cautious(assets.site)
     if cautious is None:
         return
+    tags = assets.protections.tags
+    asked = np.flatnonzero(tags.isin(pd.concat(own for *_, own in cells)))
+    if not len(asked := asked if protections is None else np.intersect1d(asked, protections)):
+        return
     model = Assets(cautious.site, as_today=assets.as_today, like=cautious)
     found = model.assess(policies)
     by_part = found.outcomes.take(np.argsort(found.part))
@@ -132,9 +136,7 @@ def _at_the_cautious_end(scored: Score, protections: IntArray | None) -> Iterato
     longest = np.maximum(policies.full_months, gaps.openings.gaps.full_months)
     for _, most_months in caps_of_kinds(model.jobs, model.evaluators):
         holds[parts.protection[(longest > most_months)[parts.job]]] = False
-    tags = assets.protections.tags
-    asked = np.flatnonzero(holds & tags.isin(pd.concat(own for *_, own in cells)))
-    asked = asked if protections is None else np.intersect1d(asked, protections)
+    asked = asked[holds[asked]]
     # A lower coverage also makes the figures count on a renewal.
     renewals = [each for each in model.functions.notices() if each.kind is UNSUPPORTED_RENEWAL]
     decided = {*tags[~holds], *tags_of([*model.doubts(policies, asked), *renewals])}

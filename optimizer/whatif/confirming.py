@@ -57,13 +57,12 @@ def _redesigned(assets: Assets, remedies: dict[int, Remedy], jobs: list[int]) ->
     for job in jobs:
         remedy, is_own = remedies[job], job_of_group == job
         if (hours := remedy["bypass_hours"]) is not None:
-            names, towards, value = {"bypass_hours", "partial_bypass_hours"}, np.minimum, hours
+            ranges = dict.fromkeys(("bypass_hours", "partial_bypass_hours"), (0.0, hours))
         else:
-            names, towards = {remedy["kind"], "full_coverage"}, np.maximum
-            value = remedy["coverage"] or 0
-        for name in names:
+            ranges = dict.fromkeys((remedy["kind"], "full_coverage"), (remedy["coverage"] or 0, 1))
+        for name, (least, most) in ranges.items():
             old = getattr(groups, name)
-            groups = replace(groups, **{name: np.where(is_own, towards(old, value), old)})
+            groups = replace(groups, **{name: np.where(is_own, old.clip(least, most), old)})
         has_partial[job] |= remedy["partial_interval_months"] is not None
     functions.reliability = Reliability(groups, functions.reliability.method)
     changed = with_jobs_changed(assets, has_partial=has_partial)

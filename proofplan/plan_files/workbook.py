@@ -10,7 +10,7 @@ from optimizer.presentation.blanks import with_none_for_blanks
 from optimizer.results.plan import Plan
 from optimizer.results.verdicts import with_states
 from portfolios.schema.columns import Kind
-from portfolios.schema.lookups import has_column, select_columns
+from portfolios.schema.lookups import column_or, has_column, select_columns
 from portfolios.schema.outputs import OUTPUTS, OutputColumn, OutputTable
 from portfolios.schema.outputs.summary import TotalName, Totals
 from proofplan.formats.xlsx import TEXT, SheetColumn, Sheets
@@ -69,7 +69,7 @@ def _with_target_verdicts(table: pd.DataFrame) -> pd.DataFrame:
 
     An asset with no target says so.
     """
-    has_target = table["margin"].notna() if has_column(table, "margin") else True
+    has_target = pd.Series(column_or(table, "margin", 0.0), table.index).notna()
     kept = table["state"].map(_IF_IT_KEEPS_ITS_TARGET).where(has_target, "no target")
     return table.assign(
         **{
