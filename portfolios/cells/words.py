@@ -39,6 +39,12 @@ _SYNONYMS = {
 }
 
 
+def yes_or_no(text: str) -> bool | None:
+    """Return whether a cell says yes, or None if it says neither yes nor no."""
+    word = text.casefold()
+    return word in _YES if word in _YES | _NO else None
+
+
 class TextReader(Reader):
     blank_words = frozenset({""})
 

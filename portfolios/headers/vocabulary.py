@@ -179,54 +179,59 @@ SETTING_HEADERS = ("setting", "settings", "key", "name", "parameter", "option")
 
 # 2. Work packs and maintenance systems. Each field's best header comes first.
 
-WORK_PACK = _names(
-    tag="tag",
-    event="test",
-    planned="month, due",
-    date="date done, date, done, done on",
-    result="as found, result",
-    element="failed element, element",
-    failure_mode="failure mode",
-    dangerous="dangerous",
-    pop_pressure="pop pressure",
-    set_pressure="set pressure",
-    measured_wall_mm="least wall, measured_wall_mm",
-    renewed="renewed",
-    done_by="initials, done by",
-    remarks="remarks",
-)
-_RESULT = (
-    "result, test result, as found, as found result, outcome, ASFOUNDCALSTATUS, as found status"
-)
-SAP_ORDERS = _names(
-    reference="order, order number, AUFNR, Auftrag",
-    key="maintenance item, maint item, WAPOS, Wartungsposition, maintenance plan, maint plan, "
-    "MaintPlan, WARPL, Wartungsplan",
-    asset="equipment, EQUNR, sort field, tag, tag number, functional loc, functional location, "
-    "func loc, TPLNR, Techn. Platz, Technischer Platz",
+LOG_COLUMNS = _names(
+    tag="tag, tag number, equipment, EQUNR, ASSETNUM, asset, sort field",
+    location="functional loc, functional location, func loc, TPLNR, Techn. Platz, "
+    "Technischer Platz, LOCATION",
+    date="date done, actual finish, actual finish date, act. finish date, actual end, ACTFINISH, "
+    "GETRI, Istende, done on, completion date, LRMDT, done",
+    event="event, test, order type, AUART, Auftragsart, WORKTYPE, MaintActivType, ILART",
+    result="as found, as found result, as found status, ASFOUNDCALSTATUS, as received, result, "
+    "test result, outcome",
+    reference="order, order number, AUFNR, Auftrag, WONUM, work order, work order number",
+    failure_mode="damage code, FECOD, PROBLEMCODE",  # FAILURECODE is the class of asset
+    measured_wall_mm="least wall",
+    as_left="after repair, retest",
+    plugged="blocked, blockage, plugging, fouling",
+    status="STTXT, ASTTX",
     description="description, short text, opr. short text, KTEXT, Kurztext, "
-    "maintenance item description",
-    type="order type, AUART, Auftragsart, MaintActivType, ILART",
-    status="system status, STTXT, Systemstatus",
-    user_status="user status, ASTTX, Anwenderstatus",
-    date="actual finish, actual finish date, act. finish date, actual end, GETRI, Istende, "
-    "completion date, LRMDT",
-    result=_RESULT,
-    problem="damage code, FECOD",
-    is_sap="system status, STTXT, Systemstatus, order type, AUART, Auftragsart, functional loc, "
-    "functional location, TPLNR, call number, maintenance plan, WARPL",
+    "maintenance item description, work description",
+    renewed="renewed",
+) | {
+    "maintenance key": _names(
+        key="maintenance item, maint item, WAPOS, Wartungsposition, maintenance plan, maint plan, "
+        "WARPL, Wartungsplan, PMNUM, PM"
+    )["key"],
+    "planned date": ("month", "due", "GLTRP", "Eckende", "TARGCOMPDATE", "SCHEDFINISH"),
+    "is a task": ("ISTASK",),
+    "result after repair": _names(
+        any="as left result, result as left, as left status, ASLEFTCALSTATUS, as left pop, "
+        "as left pressure, as left pop pressure, result after repair"
+    )["any"],
+}
+PLANNED_DATE = _pattern(r"^(basic|sched\w*|plan(ned)?|target)\W+(fin|end|compl|date)")
+# A list with an order's number and one of these comes from SAP PM or Maximo.
+OF_A_MAINTENANCE_SYSTEM = _names(
+    any="AUART, Auftragsart, order type, functional loc, functional location, TPLNR, call number, "
+    "WORKTYPE, WONUM, AUFNR"
+)["any"]
+# What a work pack tells the crew, which is no part of what they found.
+FACTS_OF_A_WORK_PACK = _names(
+    any="description, unit, crew, hours, needs shutdown, outage, replace, in shutdown, last test, "
+    "proposal, kind"
+)["any"]
+ASKS_IF_DONE = _pattern(r"^(work )?(done|completed?|finished|tested|performed)\W*(y\w*\W+no?\W*)?$")
+DAY_OF_THE_WORK = _pattern(r"test|insp|survey|overhaul|calib|done|finish|compl|actual|perform")
+NOT_THE_DAY_OF_THE_WORK = _pattern(
+    r"\b(next|due|sched|plan|target|basic|creat|report|raised|enter|chang|status|install|expir)"
 )
-MAXIMO_ORDERS = _names(
-    reference="WONUM, work order, work order number",
-    key="PMNUM, PM",
-    asset="ASSETNUM, asset, tag, LOCATION",
-    description="DESCRIPTION",
-    type="WORKTYPE",
-    status="STATUS",
-    date="ACTFINISH, actual finish",
-    is_task="ISTASK",
-    result=_RESULT,
-    problem="PROBLEMCODE",  # FAILURECODE is the class of asset, not a failure
+AFTER_THE_WORK = _pattern(r"\bleft\b|\bafter\b|\bpost\b|\bfinal\b|\bre-?set\b")
+# An unread column of a log raises no question under one of these.
+SAYS_NOTHING_OF_THE_WORK = _pattern(
+    r"\b(maker?|manufacturer|vendor|supplier|contractor|company|model|serial|drawing|dwg|size|area"
+    r"|unit|plant|site|service|fluid|medium|material|crew|team|trade|craft|priority|by|name"
+    r"|inspector|engineer|owner|hours|duration|cost|price|rate|interval|sil|failure ?code)s?\b"
+    r"|(work|cost) cent|^(site|org) ?id$"
 )
 MAINTENANCE_PLANS = _names(
     key="maintenance item, WAPOS, Wartungsposition, maintenance plan, maint plan, WARPL, "

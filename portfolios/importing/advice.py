@@ -1,6 +1,5 @@
 """Suggests the option that is likely to cure an import's errors."""
 
-import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -42,6 +41,11 @@ def advice(
     codes = {problem.code for problem in problems}
     has_no_rate, has_no_class = Code.NO_FAILURE_DATA in codes, Code.NO_CLASS in codes
     lacks_class = has_no_class and all(column.target != "class" for column in columns)
+    if table_was_guessed and Code.QUESTION in codes and all(c.target != "date" for c in columns):
+        yield (
+            "The file was taken for a log of work. If it is a list of assets, say which, as in "
+            f"{option(table=STANDALONE_TABLES[0].name)}."
+        )
     if Code.REPEATED_TAG in codes and any(_is_a_result(column) for column in columns):
         yield (
             "Tags are repeated, each with a result, so this may be a log of tests. Import the list "
@@ -98,10 +102,6 @@ def advice(
             f"them one, as in {option(fill={'class': 'SIL 1'})}."
         )
     yield from _advice_on_unknown_words(problems, columns)
-    events = {column.header for column in columns if column.target == "event"}
-    for header in events.intersection(problem.column for problem in problems):
-        rule = option(keep={header: "TEST"})
-        yield f"To take only the tests from a list of all work, give {rule}."
 
 
 def _by_code(problems: Sequence[Problem]) -> Iterator[str]:
@@ -158,19 +158,12 @@ def _advice_on_unknown_words(
     wordy = (p for p in named if p.column in targets and p.code is Code.WRONG_TYPE)
     if not (first := next(wordy, None)):
         return
-    is_result = targets[first.column] == "result"  # which may be a failure, and so must stay
-    header, word = (json.dumps(text, ensure_ascii=False) for text in (first.column, first.value))
+    meaning = option(values={first.column: {first.value: "VALUE"}})
+    yield f"To say what a cell means, give {meaning}. With no value, it is a blank."
     yield (
-        f"To say what a cell means, give {option(save_mapping='map.toml')}, add a line such as "
-        f'values.{header} = {{ {word} = "{"fail" if is_result else ""}" }} there below '
-        f"table = ..., and import with {option(mapping='map.toml')}. "
-        'A meaning of "" is a blank.'
+        f"Or leave its row out by {option(skip={first.column: first.value})}, or a column that "
+        f"means something else by {option(ignore=first.column)}."
     )
-    if not is_result:
-        yield (
-            f"Or leave its row out by {option(skip={first.column: first.value})}, or a column that "
-            f"means something else by {option(ignore=first.column)}."
-        )
 
 
 def _is_a_result(column: MappedColumn) -> bool:

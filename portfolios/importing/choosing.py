@@ -1,12 +1,14 @@
 """Chooses which sheets of a register to import, as which tables, and by which saved mapping."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Container, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import fold
 from portfolios.headers.tables import SHEET_TABLES, table_named
+from portfolios.importing.log_signs import log_signs
 from portfolios.importing.mappings import Mappings, RegisterSheet
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.recognising import Fit, fit_of, likeliest_table, table_by_name
@@ -18,6 +20,8 @@ SiteTags = Mapping[str, Mapping[str, str]]  # by asset table: each tag, by its `
 # The share of their headers that two exports have in common if they are of one register. An
 # export's name often holds its date, so one of another name counts too, but must be more alike.
 _ALIKE_IF_NAMED_SO, _ALIKE_OTHERWISE = 0.5, 0.7
+_LABELS = ("tag", "unit", "description", "crew")  # which a log may have as well as a register
+_OF_A_SURVEY = ("wall_thickness_mm", "measured_wall_mm", "min_wall_mm", "rate_scale_mm_per_year")
 _ROWS_THAT_COUNT = 50  # past this, a longer sheet is no likelier to be the register
 
 
@@ -66,9 +70,46 @@ def choose_sheets(
         chosen += [Chosen(s, RegisterSheet(table or _table_of(s, site_tags).table)) for s in rest]
     elif not chosen:
         chosen = _by_content([sheet for sheet in rest if sheet.grid.cells.size], table, site_tags)
+    if not names and chosen and all(each.mapping.table == "history" for each in chosen):
+        rest = [sheet for sheet in wanted if all(sheet is not each.sheet for each in chosen)]
+        more = [
+            s
+            for s in rest
+            if _table_of(s, site_tags).table == "history" and _tells_of_work(s, site_tags)
+        ]
+        chosen += [Chosen(sheet, RegisterSheet("history")) for sheet in more]
     if not chosen:
         raise InputError(f"{sheets[0].file if sheets else 'The register'} holds no table.")
     return sorted(chosen, key=lambda each: list(SHEET_TABLES).index(each.mapping.table))
+
+
+def choose_logs(
+    sheets: list[Sheet], names: Sequence[str], saved: Mappings, site_tag_keys: Container[str]
+) -> list[Chosen]:
+    """Return every sheet that could be a log, or else those named, each with its mapping."""
+    files = Counter(sheet.file for sheet in sheets)
+    as_in_files = [replace(sheet, name=sheet.own_name) for sheet in sheets]
+    named = [_sheet_called(name, as_in_files).name for name in names]
+    wanted = [sheet for sheet in sheets if sheet.own_name in named or not names]
+    chosen = _by_saved_mapping(wanted, {k: m for k, m in saved.items() if m.table == "history"})
+    mapped = {id(each.sheet): each for each in chosen}
+    return [
+        mapped.get(id(sheet)) or Chosen(sheet, RegisterSheet("history"))
+        for sheet in wanted
+        if names
+        or id(sheet) in mapped
+        or files[sheet.file] == 1
+        or log_signs(sheet, site_tag_keys).could_be_one
+    ]
+
+
+def _keys_of(site_tags: SiteTags) -> set[str]:
+    return {key for known in site_tags.values() for key in known}
+
+
+def _tells_of_work(sheet: Sheet, site_tags: SiteTags) -> bool:
+    signs = log_signs(sheet, _keys_of(site_tags))
+    return signs.is_an_export or signs.tells_of_work
 
 
 def _sheet_called(name: str, sheets: list[Sheet]) -> Sheet:
@@ -84,21 +125,24 @@ def _headers(sheet: Sheet, mapping: SheetMapping) -> set[str]:
 
 
 def _by_saved_mapping(sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
-    """Pair sheets with the saved mappings that fit them, once each and by name first."""
+    """Pair sheets with the saved mappings that fit them, by name first. Only a log's fits many."""
     pairs = []
     for key, own in saved.items():
         named = [sheet for sheet in sheets if fold(sheet.name) == fold(own.sheet or key)]
-        for sheet in named or sheets:
+        for sheet in sheets if own.table == "history" else named or sheets:
             ours, theirs = set(map(fold, own.columns)), _headers(sheet, own)
             likeness = len(ours & theirs) / len(ours | theirs) if ours else 0.0
             # A mapping written by hand may name only a few of the headers.
-            is_named = bool(named) and len(ours & theirs) >= _ALIKE_IF_NAMED_SO * len(ours)
+            is_named = any(sheet is each for each in named) and len(
+                ours & theirs
+            ) >= _ALIKE_IF_NAMED_SO * len(ours)
             is_named &= likeness >= _ALIKE_IF_NAMED_SO or own.notes is None
             if is_named or likeness >= _ALIKE_OTHERWISE:
                 pairs.append(((is_named, likeness), Chosen(sheet, deepcopy(own), key)))
     chosen: list[Chosen] = []
     for _, pair in sorted(pairs, key=lambda each: each[0], reverse=True):
-        if not any(pair.sheet is each.sheet or pair.earlier == each.earlier for each in chosen):
+        is_taken = pair.mapping.table != "history" and pair.earlier in (e.earlier for e in chosen)
+        if not is_taken and all(pair.sheet is not each.sheet for each in chosen):
             chosen.append(pair)
     return sorted(chosen, key=lambda each: [s.name for s in sheets].index(each.sheet.name))
 
@@ -108,14 +152,11 @@ def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
     if (named := table_by_name(sheet)) in SHEET_TABLES:
         return fit_of(sheet, str(named))
     asset = likeliest_table(sheet, ASSET_NAMES)
-    history, shutdowns, crews = (fit_of(sheet, name) for name in ("history", "shutdowns", "crews"))
+    if site_tags and _is_a_log(sheet, asset, site_tags):
+        return fit_of(sheet, "history")
     if asset.is_complete:
         return asset
-    is_log = history.has("event") or history.has("result", "date") or history.clues
-    if site_tags and history.has("tag") and is_log and history.score >= (len(asset.columns), False):
-        return history
-    if site_tags and history.has("tag", "result") and _are_repeated(history.tags):
-        return history
+    shutdowns, crews = fit_of(sheet, "shutdowns"), fit_of(sheet, "crews")
     if not asset.has("tag") and (shutdowns.has("unit", "month") or shutdowns.clues):
         return shutdowns
     if not asset.has("tag") and crews.is_complete:
@@ -125,6 +166,20 @@ def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
         if sum(key in known for key in keys) > len(keys) / 2:
             return fit_of(sheet, table)
     return asset
+
+
+def _is_a_log(sheet: Sheet, asset: Fit, site_tags: SiteTags) -> bool:
+    """Return whether a sheet lists work on a site's assets, and not the assets themselves."""
+    signs, history = log_signs(sheet, _keys_of(site_tags)), fit_of(sheet, "history")
+    if signs.is_an_export or asset.is_complete:
+        return signs.is_an_export
+    shared = _LABELS + _OF_A_SURVEY * signs.has_outcomes
+    if signs.tells_of_work and all(name in shared for _, name in asset.columns):
+        return True
+    is_named = history.has("event") or history.has("result", "date") or history.clues
+    if history.has("tag") and is_named and history.score >= (len(asset.columns), False):
+        return True
+    return history.has("tag", "result") and _are_repeated(history.tags)
 
 
 def _are_repeated(tags: Sequence[str]) -> bool:

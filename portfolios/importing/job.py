@@ -1,14 +1,14 @@
 """Runs one import: it reads a register's sheets by their mappings, and joins them to the site."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from portfolios.cells.device_tags import device_key
-from portfolios.cells.reader import Style
+from portfolios.cells.reader import Style, fold
 from portfolios.checking.devices import DEVICES
 from portfolios.checking.settings import setting_name
 from portfolios.headers.matching import match_header
@@ -23,6 +23,8 @@ from portfolios.importing.generic_data.marking import (
     mark_testless_functions,
 )
 from portfolios.importing.joining import Join
+from portfolios.importing.logs.reader import LogReader
+from portfolios.importing.logs.repeats import without_repeats
 from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet, kept_mappings
 from portfolios.importing.proposing import MappedColumn, has_column, propose
 from portfolios.importing.row_filters import rows
@@ -44,8 +46,12 @@ from portfolios.messages import message, option
 from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.kinds import ASSET_NAMES, RECOMMENDED_PRACTICE
 from portfolios.schema.problems import Code, InputError, Problem, listed, nearest, quoted
+from portfolios.schema.questions import OpenQuestionsError
 from portfolios.schema.settings.plain import as_text
 from portfolios.site import Site
+from portfolios.sources.file_types import Encoding
+from portfolios.sources.options import ReadingOptions
+from portfolios.sources.sheets import Sheet
 
 
 @dataclass(frozen=True)
@@ -63,6 +69,20 @@ class ImportOptions:
     repeated_tags: str | None = None
     reading: Mapping[str, str] = field(default_factory=dict)
     starting_values: bool = False
+    values: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, **arguments: Any) -> Self:
+        """Return the options that these arguments of `import_register` give."""
+        given = {name: each for name, each in arguments.items() if each}
+        reading = {
+            name: given.pop(name)
+            for name in asdict(ReadingOptions())
+            if name in given and name != "ignore"
+        }
+        for name in {"sheet", "ignore", "carry"} & given.keys():
+            given[name] = [given[name]] if isinstance(given[name], str) else list(given[name])
+        return cls(sheets=given.pop("sheet", ()), reading=reading, **given)
 
 
 class RegisterImport:
@@ -78,7 +98,7 @@ class RegisterImport:
     ) -> None:
         if options.repeated_tags not in (None, *REPEATED_TAG_RULES):
             raise InputError(f"For repeated tags, choose one of: {', '.join(REPEATED_TAG_RULES)}.")
-        self.register, self.options = register, options
+        self.register, self._source, self.options = register, register, options
         self.mappings, self._given_mappings = kept_mappings(site), given_mappings
         self.loader = Loader()
         if site:
@@ -101,6 +121,9 @@ class RegisterImport:
             for table, draft in self._existing.drafts.items()
             if table in ASSET_NAMES and len(draft)
         }
+        self._tag_keys = {key for known in self._site_tags.values() for key in known}
+        self._guesses_tables = not options.table
+        self.notes: list[Problem] = []  # on how the register was read, once it has been
 
     def propose(self) -> None:
         """Choose the sheets, and propose how each of their columns is read."""
@@ -112,37 +135,45 @@ class RegisterImport:
             named.reading.get("encoding", "") if named else next(filter(None, encodings), "")
         )
         encoding = self.loader.options_with({"encoding": encoding} if encoding else {}).encoding
-        sheets = file_sheets(self.register, lambda: encoding or self.loader.encoding())
-        self.chosen = choose_sheets(
-            sheets,
-            options.sheets,
-            options.table,
-            saved,
-            self._site_tags,
-            must_use_saved=self._given_mappings is not None,
-        )
+        sheets = self._sheets(lambda: encoding or self.loader.encoding())
+        self.chosen = self._choose(sheets, saved)
         headers = []
         for each in self.chosen:
             self._add_options(each.mapping)
-            columns, header = propose(each.sheet, each.mapping, options.columns, log.problems)
+            columns, header = propose(
+                each.sheet, each.mapping, options.columns, log.problems, self._tag_keys
+            )
             self.columns += columns
             headers += [header] if header else []
         named_headers = (options.columns, options.ignore, options.carry, options.keep, options.skip)
-        for name in chain(*named_headers):
+        for name in chain(*named_headers, options.values):
             if not any(has_column(header, name) for header in headers):
                 log.problems.append(self._no_such_header(name))
         for sheet in sheets:
             if table_named(sheet.name) == "settings" and self.starts_site:
                 self.loader.add_sheets([sheet])
             elif all(sheet is not each.sheet for each in self.chosen):
-                log.note("ignored", sheet.name, "", "the sheet is not imported")
-                if not options.sheets and (sheet.grid.cells != "").any():
-                    text = message(
-                        "The sheet is not imported. To choose the sheets, give ",
-                        option(sheet=""),
-                        " for each.",
-                    )
-                    log.note("warning", sheet.name, "", text)
+                self._leave_out(sheet)
+
+    def _sheets(self, encoding: Encoding) -> list[Sheet]:
+        return file_sheets(self.register, encoding)
+
+    def _choose(self, sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
+        return choose_sheets(
+            sheets,
+            self.options.sheets,
+            self.options.table,
+            saved,
+            self._site_tags,
+            must_use_saved=self._given_mappings is not None,
+        )
+
+    def _leave_out(self, sheet: Sheet) -> None:
+        log = self.loader.log
+        log.note("ignored", sheet.name, "", "the sheet is not imported")
+        if not self.options.sheets and (sheet.grid.cells != "").any():
+            text = "The sheet is not imported. To choose the sheets, give "
+            log.note("warning", sheet.name, "", message(text, option(sheet=""), " for each."))
 
     def _add_options(self, mapping: RegisterSheet) -> None:
         """Add the user's options for this import to a sheet's mapping."""
@@ -157,6 +188,9 @@ class RegisterImport:
         mapping.keep |= options.keep
         mapping.skip |= options.skip
         mapping.reading |= options.reading
+        for header, meanings in options.values.items():
+            own = next((name for name in mapping.values if fold(name) == fold(header)), header)
+            mapping.values[own] = mapping.values.get(own, {}) | dict(meanings)
         mapping.starting_values |= options.starting_values
         mapping.repeated_tags = options.repeated_tags or mapping.repeated_tags
 
@@ -171,14 +205,15 @@ class RegisterImport:
         try:
             return self._read()
         except InputError as error:
-            guessed = not self.options.table and not any(each.earlier for each in self.chosen)
+            guessed = self._guesses_tables and not any(each.earlier for each in self.chosen)
             if lines := list(advice(error.problems, self.columns, self._function_tags, guessed)):
                 error.args = ("\n".join([*lines, "", str(error)]),)
             raise
 
     def _read(self) -> Site:
         log = self.loader.log
-        devices_first = sorted(self.chosen, key=lambda each: each.mapping.table != "devices")
+        registers = [each for each in self.chosen if each.mapping.table != "history"]
+        devices_first = sorted(registers, key=lambda each: each.mapping.table != "devices")
         register = Reading.joined([self._read_sheet(each) for each in devices_first])
         mark_assumed(register, self.filled)
         if self._is_stacked or any(each.mapping.repeated_tags == "join" for each in self.chosen):
@@ -197,14 +232,39 @@ class RegisterImport:
         had_hazards = self._has_hazards()
         join.add(register)
         mark_testless_functions(self._existing, as_unknown=False)
+        self._join_logs(join, with_assets=any(e.mapping.table in ASSET_NAMES for e in registers))
         if self.starts_site:
             self._start_settings()
         elif not had_hazards and self._has_hazards():
             self._warn_if_risk_is_not_priced()
         keys = self._replace_mappings(join)
-        site = self.loader.checked(self._existing, self.register)
+        self.notes = list(dict.fromkeys(log.notes[self._first_note :]))
+        site = self.loader.checked(self._existing, self._source)
         self._keep_notes(keys)
         return site
+
+    def _join_logs(self, join: Join, with_assets: bool) -> None:
+        """Add each log's records to the site. An open question about any of them stops them all."""
+        logs = [each for each in self.chosen if each.mapping.table == "history"]
+        if not logs:
+            return
+        drafts, log = self._existing.drafts, self.loader.log
+        reader = LogReader(drafts, skips_other_tags=not with_assets)
+
+        def prepare(columns: SheetColumns, mapping: RegisterSheet, style: Style) -> None:
+            reader.prepare(columns, mapping, style)
+            for header, value in mapping.fill.items():
+                filled = fill_blanks(columns, header, value, style)
+                join.assumed += [each for each in filled if each.header not in self._new_fills]
+
+        for each in logs:
+            rules = self.loader.rules(self.loader.options_with(each.mapping.reading), ())
+            own = partial(prepare, mapping=each.mapping, style=rules.style)
+            new = self.loader.read(each.sheet, each.mapping, rules, own).drafts.get("history")
+            if new is not None and len(new := without_repeats(new, drafts.get("history"), log)):
+                join.add(Reading({"history": new}))
+        if reader.questions:
+            raise OpenQuestionsError(reader.questions, log.problems)
 
     def _carried_headers(self) -> set[str]:
         mappings = [*self.mappings.values(), *(each.mapping for each in self.chosen)]
@@ -255,10 +315,6 @@ class RegisterImport:
             self._only_adds_cells |= {table} if only_adds_cells else set()
             rows.offer_dates_as_last_tests(columns)
             join_tags(columns, self._site_tags.get(table, {}), only_adds_cells)
-        elif table == "history" and all(
-            each.mapping.table not in ASSET_NAMES for each in self.chosen
-        ):
-            join_tags(columns, known, True)
         if table == "functions" and (tags := columns.own("tag")):
             self._function_tags += map(as_text, tags.cells)
         read_written_votings(columns)
@@ -268,8 +324,6 @@ class RegisterImport:
             warn_of_odd_tags(columns)
         for header, value in mapping.fill.items():
             self.filled += fill_blanks(columns, header, value, style)
-        if table == "history":
-            rows.take_as_tests(columns)
         if mapping.starting_values:
             self._add_generic_data(columns, lists_parts)
 
@@ -352,13 +406,18 @@ class RegisterImport:
         for each in self.chosen:
             own = self.mappings.get(each.earlier)
             is_renamed = own is not None and (own.sheet or each.earlier) != each.sheet.name
-            if own and not (is_renamed and own.table in join.shares_no_tag):
+            if own and not (is_renamed and own.table in join.shares_no_tag - {"history"}):
                 del self.mappings[each.earlier]
                 self.loader.kept_notes.pop(each.earlier, None)
         for own in self.mappings.values():
             own.is_whole_table &= own.table not in join.gained_rows
-        keys = []
+        keys: list[str] = []
         for each in self.chosen:
+            # Logs with the same headers share a mapping, so that a month of work packs adds one.
+            alike = [key for key in keys if self.mappings[key].columns == each.mapping.columns]
+            if alike and each.mapping.table == self.mappings[alike[0]].table == "history":
+                keys.append(alike[0])
+                continue
             key, number = each.sheet.name, 1
             while key in self.mappings:
                 key = f"{each.sheet.name} ({(number := number + 1)})"

@@ -102,6 +102,7 @@ class Join:
         position_of = {row: position for position, row in enumerate(_keys(old, key))}
         source = np.array([position_of.get(row, -1) for row in _keys(new, key)], dtype=np.int64)
         kept = {}
+        _blank_better_readings(old, new, source)
         if "lambda_fto_per_hour" in new.values:
             superseded = superseded | self._higher_generic_rates(old, new, source)
         if "next_due" in new.values:
@@ -209,6 +210,22 @@ def _outdated_due_dates(old: Draft, new: Draft, source: NDArray[np.int64]) -> Bo
     return outdated
 
 
+def _blank_better_readings(old: Draft, new: Draft, source: NDArray[np.int64]) -> None:
+    """Blank each reading that is better than the record's earlier one, so that the worst stays."""
+    if "plugged" not in new.values:  # it is no table of records
+        return
+    was, now = {name: own[source] for name, own in old.values.items()}, new.values
+    earlier, later = (each["pop_pressure"] / each["set_pressure"] for each in (was, now))
+    lifts_lower = ((later < earlier) & (later != 0)) | ((earlier == 0) & (later > 0))
+    for name, is_better in (
+        ("measured_wall_mm", now["measured_wall_mm"] > was["measured_wall_mm"]),
+        ("plugged", now["plugged"] < was["plugged"]),
+        ("pop_pressure", lifts_lower),
+        ("set_pressure", lifts_lower),
+    ):
+        now[name] = np.where(is_better & (source >= 0), np.nan, now[name])
+
+
 def _keep_old_marks(
     old: Draft, new: Draft, source: NDArray[np.int64], kept: dict[str, BoolArray]
 ) -> None:
@@ -231,7 +248,8 @@ def _keys(draft: Draft, key: tuple[str, ...]) -> Iterable[tuple[Any, ...]]:
     # A pass on the day of a failure is the check after the repair, and must not replace it.
     seen: Counter[tuple[Any, ...]] = Counter()
     keys = []
-    for row in zip(rows, (draft.values["result"] == FAIL).tolist(), strict=True):
+    marks = (draft.values["result"] == FAIL).tolist(), (draft.values["as_left"] > 0).tolist()
+    for row in zip(rows, *marks, strict=True):
         seen[row] += 1
         keys.append((*row, seen[row]))
     return keys

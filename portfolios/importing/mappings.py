@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from portfolios.headers.log_headers import OWN_COLUMNS
 from portfolios.headers.tables import SHEET_TABLES
 from portfolios.layouts.columns import SheetMapping
 from portfolios.loading.site_files import MAPPING_FILE, SiteFiles
@@ -43,7 +44,8 @@ class RegisterSheet(SheetMapping):
         return self.is_whole_table and self.notes is None
 
     def used_otherwise(self) -> list[str]:
-        return [*self.carry, *self.keep, *self.skip]
+        of_a_log = [name for name, target in self.columns.items() if target in OWN_COLUMNS]
+        return [*self.carry, *self.keep, *self.skip, *(of_a_log if self.table == "history" else ())]
 
     def is_sound(self) -> bool:
         """Return whether every entry has the right type, since a user may edit the file."""

@@ -1,6 +1,6 @@
 """Proposes a column for every header of a sheet: one that is given, saved, known or guessed."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.reader import fold
 from portfolios.checking.drafts import ProblemLog
+from portfolios.headers.log_headers import OWN_COLUMNS
 from portfolios.headers.matching import GROUP_MARK, Match, match_header, place_of, split_group, stem
 from portfolios.importing.generic_data.filling import tells_the_type
 from portfolios.importing.guessing import Proposal, add_guesses, units_in
+from portfolios.importing.logs.naming import name_log_columns
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.data_rows import find_body
@@ -42,17 +44,24 @@ class MappedColumn:
 
 
 def propose(
-    sheet: Sheet, mapping: RegisterSheet, given: Mapping[str, str], problems: list[Problem]
+    sheet: Sheet,
+    mapping: RegisterSheet,
+    given: Mapping[str, str],
+    problems: list[Problem],
+    site_tag_keys: Container[str],
 ) -> tuple[list[MappedColumn], Header | None]:
     """Add the user's entries to the mapping, and a proposal for each header that it lacks."""
     header = SheetMapping(mapping.table, {**given, **mapping.columns}).header_in(sheet.grid)
     if header is None:
         return [], None
+    is_a_log = mapping.table == "history"
     remedy = "Restore the column, or correct the mapping"
     problems += [
         Problem(sheet.name, None, name, "", "The mapping has it, but the register does not", remedy)
         for name, target in mapping.columns.items()
-        if target and fold(name) not in map(fold, header.texts)
+        if fold(name) not in map(fold, header.texts)
+        # A log's lost column comes back as one that is unread, and is then asked about.
+        if (name in mapping.keep | mapping.skip if is_a_log else target)
     ]
     chosen = _given_columns(sheet.name, header, given, mapping.table, problems)
     for index, target in chosen.items():
@@ -60,7 +69,9 @@ def propose(
         mapping.ignore = others if target else [*others, header.texts[index]]
     body = _first_rows(sheet, header, mapping.table)
     found = _without_guessing(header, mapping, chosen)
-    if not mapping.columns:
+    if is_a_log:
+        name_log_columns(Proposal(mapping.table, header, body, found), site_tag_keys)
+    elif not mapping.columns:
         add_guesses(Proposal(mapping.table, header, body, found))
     unread = dict.fromkeys(header.columns_called_any(mapping.carry), "carried")
     if mapping.starting_values and mapping.table in ("functions", "relief_valves"):
@@ -76,8 +87,19 @@ def propose(
         Problem(sheet.name, None, name, target, f"No such column in {mapping.table}", "Correct it")
         for name, target in (*mapping.columns.items(), *((name, name) for name in mapping.fill))
         if target and not match_header(target, mapping.table)
+        if not (is_a_log and target in OWN_COLUMNS and name in mapping.columns)
     ]
     return list(columns.values()), header
+
+
+def first_proposal(sheet: Sheet, site_tag_keys: Container[str]) -> Proposal | None:
+    """Return what each column would be read as if the sheet were a log, with no mapping."""
+    mapping = RegisterSheet("history")
+    if not (header := mapping.header_in(sheet.grid)):
+        return None
+    body, found = _first_rows(sheet, header, mapping.table), _without_guessing(header, mapping, {})
+    name_log_columns(proposal := Proposal(mapping.table, header, body, found), site_tag_keys)
+    return proposal
 
 
 def _first_rows(sheet: Sheet, header: Header, table: str) -> NDArray[Any]:
@@ -142,7 +164,7 @@ def _without_guessing(
             found[index] = "", "ignored"
         elif index in chosen:
             found[index] = chosen[index], "given"
-        elif target and saved != "" and place_of(target, mapping.table) not in places:
+        elif target and saved != "" and place_of(target, mapping.table) not in places - {None}:
             found[index] = target, "saved" if saved else "known"
     return found
 

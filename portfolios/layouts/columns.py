@@ -1,6 +1,6 @@
 """Matches each column of a sheet to one of ours, and accounts for those that are left."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from models.arrays import BoolArray
 from portfolios.cells import NUMBER_KINDS, read_column
 from portfolios.cells.reader import BLANK_WORDS, PADDING, fold
 from portfolios.checking.drafts import ProblemLog
+from portfolios.headers.log_headers import name_of
 from portfolios.headers.matching import Match, Rank, match_header, place_of
 from portfolios.headers.misspellings import similar_columns
 from portfolios.headers.tables import SHEET_TABLES
@@ -45,7 +46,8 @@ class SheetMapping:
 
     def header_in(self, grid: Grid) -> Header | None:
         def is_known(text: str) -> Any:
-            return self.target(text) is not None or self.match(text)
+            is_of_a_log = self.table == "history" and name_of(text)
+            return self.target(text) is not None or self.match(text) or is_of_a_log
 
         return find_header(grid, is_known, with_groups=self.table == "functions")
 
@@ -148,9 +150,13 @@ class SheetColumns:
     def skip_rows(self, which: NDArray[Any], why: str) -> None:
         """Leave out these rows, with a note that says why."""
         if which.any():
-            count, where = counted(int(which.sum()), "row"), rows_text(self.rows[which].tolist())
-            self.log.note("ignored", self.label, "", f"{count} skipped, {why}: {where}")
+            self.note_skipped(self.rows[which].tolist(), why)
             self.take(~which)
+
+    def note_skipped(self, rows: Collection[int], why: str) -> None:
+        """Note why some rows are left out. They go by their numbers in the file."""
+        text = message(f"{counted(len(rows), 'row')} skipped, ", why, f": {rows_text(rows)}")
+        self.log.note("ignored", self.label, "", text)
 
     def warn(self, header: str, *text: str) -> None:
         """Warn of a column, or of the sheet if `header` is "". `text` is as for `message`."""
@@ -205,7 +211,7 @@ def gather(sheet: Sheet, mapping: SheetMapping, log: ProblemLog) -> SheetColumns
     body = find_body(grid, header, matches, label, log)
     cells = grid.cells[body.positions]
     sources = [
-        Source(header.texts[index], match, _recoded(cells[:, index], header.texts[index], mapping))
+        Source(header.texts[index], match, recoded(cells[:, index], header.texts[index], mapping))
         for index, match in matches.items()
         if not _repeats_previous_column(header, cells, index)
     ]
@@ -227,13 +233,14 @@ def _repeats_previous_column(header: Header, cells: NDArray[Any], index: int) ->
     return bool(((cells[:, index] == "") | (cells[:, index] == cells[:, index - 1])).all())
 
 
-def _recoded(cells: NDArray[Any], header: str, mapping: SheetMapping) -> NDArray[Any]:
+def recoded(cells: NDArray[Any], header: str, mapping: SheetMapping) -> NDArray[Any]:
     """Return the cells, with the words that the mapping translates replaced by ours."""
     for name, words in mapping.values.items():
         if fold(name) == fold(header):
-            ours = {word.strip().casefold(): value for word, value in words.items()}
-            recoded = [ours.get(as_text(cell).strip().casefold(), cell) for cell in cells]
-            return np.fromiter(recoded, dtype=object, count=len(recoded))
+            ours = {" ".join(word.casefold().split()): value for word, value in words.items()}
+            pairs = zip(texts_of(cells), cells, strict=True)
+            meant = (ours.get(text.casefold(), cell) for text, cell in pairs)
+            return np.fromiter(meant, dtype=object, count=len(cells))
     return cells
 
 

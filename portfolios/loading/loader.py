@@ -149,6 +149,7 @@ class Loader:
         """Return a sheet's tables. `prepare` may change its rows and cells before they are read."""
         try:
             columns = gather(sheet, mapping, self.log)
+            has_rows = bool(columns and len(columns.positions))
             if columns:
                 prepare(columns)
             reading = read_columns(columns, rules) if columns else Reading()
@@ -156,7 +157,7 @@ class Loader:
             self.log.problems += error.problems
             self.log.unreadable.add(mapping.table)
             return Reading()
-        if sheet.grid.delimiter and not any(map(len, reading.drafts.values())):
+        if sheet.grid.delimiter and not has_rows:
             self.log.note("warning", sheet.name, "", "The file has no rows.")
         return reading
 

@@ -81,8 +81,10 @@ def with_answers(options: Options, answers: Iterable[Answer]) -> dict[str, Any]:
         elif isinstance(value, Mapping):
             merged[name] = entries = dict(earlier or {})
             for key, entry in value.items():
-                is_alternative = name in ("keep", "skip") and key in entries
-                entries[key] = f"{entries[key]}|{entry}" if is_alternative else entry
+                if name in ("keep", "skip") and key in entries:
+                    entries[key] = f"{entries[key]}|{entry}"
+                else:
+                    entries[key] = {**entries.get(key, {}), **entry} if name == "values" else entry
         else:
             merged[name] = value
     return merged

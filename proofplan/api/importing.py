@@ -12,16 +12,13 @@ import pandas as pd
 
 from optimizer.presentation.shown import Shown
 from portfolios.importing.job import ImportOptions, RegisterImport
-from portfolios.importing.maintenance_systems.job import recognised
 from portfolios.importing.mappings import load_mappings, mappings_content
 from portfolios.importing.proposing import MappedColumn
 from portfolios.loading.site_files import SiteFiles
-from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
-from proofplan.api.importing_records import import_records
 from proofplan.site_files.changing import JOINED, SiteChange, changing
-from proofplan.site_files.saving import check_target, is_in_use, new_files
+from proofplan.site_files.saving import check_target, new_files
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,6 +68,7 @@ def import_register(
     carry: str | Sequence[str] = (),
     keep: Mapping[str, str] | None = None,
     skip: Mapping[str, str] | None = None,
+    values: Mapping[str, Mapping[str, Any]] | None = None,
     repeated_tags: str | None = None,
     date_order: str | None = None,
     decimal_mark: str | None = None,
@@ -100,6 +98,7 @@ def import_register(
         carry: Headers whose cells are added to the description, and so reach the outputs.
         keep: Read only the rows that have this cell under this header: `{"Status": "Live|Spare"}`.
         skip: Leave out the rows that have this cell under this header.
+        values: Under a header, what some of its cells mean: `{"Status": {"Z9": "done"}}`.
         repeated_tags: What to do with rows of one tag. "number" numbers them, "unit" puts the unit
             before the tag, "first" keeps only the first, and "join" makes them one function.
         date_order: "dmy" or "mdy", where a date such as 01/02/2027 could be read either way.
@@ -128,33 +127,24 @@ def import_register(
     source, target = Path(register).expanduser(), None if out is None else Path(out).expanduser()
     copy = None if save_mapping is None else Path(save_mapping).expanduser()
     _check_places(source, target, copy, overwrite)
-    reading = {
-        "date_order": date_order,
-        "decimal_mark": decimal_mark,
-        "encoding": encoding,
-        "length_unit": length_unit,
-    }
-    options = ImportOptions(
-        table,
-        _names(sheet),
-        columns or {},
-        fill or {},
-        _names(ignore),
-        _names(carry),
-        keep or {},
-        skip or {},
-        repeated_tags,
-        {name: value for name, value in reading.items() if value},
-        starting_values,
+    options = ImportOptions.of(
+        table=table,
+        sheet=sheet,
+        columns=columns,
+        fill=fill,
+        starting_values=starting_values,
+        ignore=ignore,
+        carry=carry,
+        keep=keep,
+        skip=skip,
+        values=values,
+        repeated_tags=repeated_tags,
+        date_order=date_order,
+        decimal_mark=decimal_mark,
+        encoding=encoding,
+        length_unit=length_unit,
     )
     given = load_mappings(Path(mapping).expanduser()) if mapping else None
-    is_mapped = table not in (None, "history") or columns or fill or mapping or sheet
-    if target and is_in_use(target) and not is_mapped and _needs_no_mapping(source, encoding or ""):
-        done = import_records(
-            target, source, keep=keep, skip=skip, date_order=date_order, encoding=encoding, by=by
-        )
-        notes = tuple(dict.fromkeys([*done.site.notes, *done.notes]))
-        return ImportedRegister(replace(done.site, notes=notes), ())
 
     def read(site: SiteFiles | None) -> tuple[RegisterImport, Site]:
         job = RegisterImport(source, options, site=site, given_mappings=given)
@@ -189,15 +179,6 @@ def save_import(change: SiteChange, job: RegisterImport, site: Site) -> Site:
         change.save_files(new_files(change.files, site, mapping), what)
         return site
     return replace(change.save(site, what, JOINED, mapping), notes=site.notes)
-
-
-def _needs_no_mapping(file: Path, encoding: str) -> bool:
-    """Return whether a file is a work pack, or a maintenance system's work orders."""
-    return any(map(recognised, file_sheets(file, lambda: encoding)))
-
-
-def _names(given: str | Sequence[str]) -> list[str]:
-    return [given] if isinstance(given, str) else list(given)
 
 
 def _check_places(register: Path, out: Path | None, copy: Path | None, overwrite: bool) -> None:

@@ -13,10 +13,13 @@ import pandas as pd
 from optimizer.presentation.shown import Shown
 from portfolios.checking.row_matching import NO_ROW, match_rows
 from portfolios.checking.stating import stated_tables
-from portfolios.importing.maintenance_systems.job import RecordsImport
+from portfolios.importing.job import ImportOptions
+from portfolios.importing.mappings import load_mappings, mappings_content
+from portfolios.importing.records_job import RecordsImport
 from portfolios.loading.opened_site import OpenedSite, open_site
 from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.schema.history import outcomes
+from portfolios.schema.months import month_offsets
 from portfolios.schema.problems import InputError, Problem, counted, listed
 from portfolios.site import Site
 from proofplan.api.revisions import saved_site_path
@@ -55,27 +58,44 @@ def import_records(
     site: Place,
     files: Place | Sequence[Place],
     *,
+    sheet: str | Sequence[str] = (),
+    columns: Mapping[str, str] | None = None,
+    values: Mapping[str, Mapping[str, Any]] | None = None,
+    fill: Mapping[str, Any] | None = None,
+    ignore: str | Sequence[str] = (),
     keep: Mapping[str, str] | None = None,
     skip: Mapping[str, str] | None = None,
     date_order: str | None = None,
+    decimal_mark: str | None = None,
     encoding: str | None = None,
+    length_unit: str | None = None,
+    mapping: Place | None = None,
     save: bool = True,
     by: str | None = None,
 ) -> ImportedRecords:
     r"""Add filled-in work packs, SAP PM or Maximo work orders, or a log, to a site's history.
 
-    No mapping is needed, and a record that the site has already is not added again. docs/records.md
-    says how each kind of file is read.
+    A record that the site has already is not added again. The options are those of
+    `import_register`, and the site's mapping keeps them for the next export with the same headers.
+    docs/records.md says how a log is read.
 
     Parameters:
         site: The path of the site's folder or .xlsx file. A `Site` in memory will not do, since its
             files are changed.
         files: Workbooks or CSV files. A folder stands for all of those in it and below it.
+        sheet: The sheet or sheets to read. Default: all that hold records.
+        columns: For a header of the log, proofplan's: `{"Etat": "status"}`.
+        values: Under a header, what some of its cells mean: `{"Status": {"Z9": "done"}}`.
+        fill: For a header of proofplan's, the value of its blank cells: `{"result": "pass"}`.
+        ignore: Headers to leave out; * stands for any text.
         keep: Take as tests the rows that have this cell under this header: `{"Order Type":
             "ZPT|ZPV"}`.
         skip: Leave out the rows that have this cell under this header.
         date_order: "dmy" or "mdy", where a date such as 01/02/2027 could be read either way.
+        decimal_mark: "point" or "comma", where a number such as 1,250 could be read either way.
         encoding: The code page of a file that is not Unicode, such as "cp1250".
+        length_unit: "mm", "in" or "mil", for walls whose header has no unit.
+        mapping: A saved mapping to use, in place of the site's own.
         save: Add the records to the site's files, as a new revision. False only shows what would be
             added.
         by: Who the revision is recorded under. Default: the login name.
@@ -84,7 +104,8 @@ def import_records(
         The site, the new records, and what was skipped.
 
     Raises:
-        InputError: The files hold faults. It lists every fault at once, and nothing is written.
+        InputError: The files hold faults, or leave a question open, such as what a status means.
+            It lists them all at once, and nothing is written.
 
     Example:
         >>> folder = proofplan.write_site(site, "works")
@@ -95,13 +116,21 @@ def import_records(
         0
     """
     options: dict[str, Any] = {
+        "sheet": sheet,
+        "columns": columns,
+        "values": values,
+        "fill": fill,
+        "ignore": ignore,
         "keep": keep,
         "skip": skip,
         "date_order": date_order,
+        "decimal_mark": decimal_mark,
         "encoding": encoding,
+        "length_unit": length_unit,
+        "mapping": mapping,
     }
     if not save:
-        return _joined(open_site(saved_site_path(site)), _files(files), **options)
+        return _joined(open_site(saved_site_path(site)), _files(files), **options)[0]
     with changing(saved_site_path(site), by) as change:
         return add_records(change, files, **options)
 
@@ -111,26 +140,34 @@ def add_records(
 ) -> ImportedRecords:
     """Add the records of these files to a site. The options are those of `import_records`."""
     found = _files(files)
-    done = _joined(change.opened, found, **options)
-    if done.added.empty:
-        return done
-    what = f"Added {counted(len(done.added), 'record')} from {listed((f.name for f in found), 3)}"
-    return replace(done, site=change.save(done.site, what, JOINED))
+    done, job = _joined(change.opened, found, **options)
+    mapping = mappings_content(job.mappings) if job.has_options else None
+    names = listed((file.name for file in found), 3)
+    what = f"Added {counted(len(done.added), 'record')} from {names}"
+    if done.added.empty and not mapping:
+        return replace(done, site=change.opened.site)
+    return replace(done, site=change.save(done.site, what, JOINED, mapping))
 
 
 def _joined(
-    site: OpenedSite,
-    files: Sequence[Path],
-    keep: Mapping[str, str] | None,
-    skip: Mapping[str, str] | None,
-    **reading: str | None,
-) -> ImportedRecords:
-    given = {name: each for name, each in reading.items() if each}
-    joined = RecordsImport(site, keep or {}, skip or {}, given).join(files)
-    before, now = (stated_tables(each)["history"] for each in (site.site, joined.site))
-    is_new = match_rows(before, now, (), may_rename=False) == NO_ROW
-    added = joined.site.history.assign(outcome=outcomes(joined.site))[is_new]
-    return ImportedRecords(joined.site, added.reset_index(drop=True), joined.notes)
+    site: OpenedSite, files: Sequence[Path], mapping: Place | None = None, **options: Any
+) -> tuple[ImportedRecords, RecordsImport]:
+    given = load_mappings(Path(mapping).expanduser()) if mapping else None
+    before = stated_tables(site.site)["history"]
+    job = RecordsImport(files, ImportOptions.of(**options), site=site.files, given_mappings=given)
+    job.propose()
+    joined = job.read()
+    is_new = match_rows(before, stated_tables(joined)["history"], (), may_rename=False) == NO_ROW
+    added = joined.history.assign(outcome=outcomes(joined))[is_new].reset_index(drop=True)
+    return ImportedRecords(joined, added, (*job.notes, *_past_the_horizon(joined))), job
+
+
+def _past_the_horizon(site: Site) -> list[Problem]:
+    history, settings = site.history, site.settings
+    far = history[month_offsets(history["date"], settings.start) >= settings.horizon_months]
+    days = listed(f"{tag} on {day:%Y-%m-%d}" for tag, day in far[["tag", "date"]].to_numpy())
+    text = f"Past the plan's horizon; check {days}."
+    return [Problem.note("warning", "history", "date", text)] if days else []
 
 
 def _files(given: Place | Sequence[Place]) -> list[Path]:

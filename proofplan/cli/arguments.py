@@ -42,6 +42,28 @@ PlanOrToday = Annotated[
 SkipRows = Annotated[
     list[str] | None, typer.Option(metavar="HEADER=VALUE", help="Leave such rows out.")
 ]
+MapColumns = Annotated[
+    list[str] | None,
+    typer.Option("--map", metavar="HEADER=COLUMN", help="Read a header as this column."),
+]
+Meanings = Annotated[
+    list[str] | None,
+    typer.Option("--means", metavar='"HEADER: CELL=VALUE"', help="Say what a cell means."),
+]
+FillBlanks = Annotated[
+    list[str] | None,
+    typer.Option(metavar="COLUMN=VALUE", help="A value for the column's blank cells."),
+]
+IgnoreColumns = Annotated[
+    list[str] | None,
+    typer.Option(metavar="HEADER", help="Leave a column out; * stands for any text."),
+]
+Sheets = Annotated[list[str] | None, typer.Option(help="Read only this sheet. May be repeated.")]
+SavedMapping = Annotated[
+    Path | None, typer.Option(metavar="TOML", help="A saved mapping. Default: the site's.")
+]
+LengthUnit = Annotated[str | None, typer.Option(help="mm, in or mil, for walls with no unit.")]
+DecimalMark = Annotated[str | None, typer.Option(help="point or comma.")]
 DateOrder = Annotated[str | None, typer.Option(help="dmy or mdy.")]
 Encoding = Annotated[str | None, typer.Option(help="A code page, such as cp1250.")]
 MaxRisk = Annotated[
@@ -90,6 +112,17 @@ def pairs(items: list[str] | None, option: str) -> dict[str, str]:
     if not all(name for name, _, _ in split):
         raise typer.BadParameter("write it as NAME=VALUE", param_hint=option)
     return {name.strip(): value.strip() for name, _, value in split}
+
+
+def meanings(items: list[str] | None) -> dict[str, dict[str, str]]:
+    """Return the HEADER: CELL=VALUE items of --means by their header, and then by their cell."""
+    found: dict[str, dict[str, str]] = {}
+    for place, value in pairs(items, "--means").items():
+        header, colon, cell = place.partition(": " if ": " in place else ":")
+        if not (header and colon):
+            raise typer.BadParameter('write it as "HEADER: CELL=VALUE"', param_hint="--means")
+        found.setdefault(header.strip(), {})[cell.strip()] = value
+    return found
 
 
 def rules(items: list[str] | None, option: str) -> dict[str, str]:

@@ -44,6 +44,8 @@ def as_flags(options: Options) -> str:
         flag = "--" + _FLAGS.get(name, name).replace("_", "-")
         if name == "function":
             words.append(_COMMANDS.get(value) or str(value))
+        elif name == "values":
+            words += ['--means "{}: {}={}"'.format(*each) for each in _meanings(value)]
         elif isinstance(value, dict):
             words += [f'{flag} "{header}={cell}"' for header, cell in value.items()]
         elif value in (True, ""):
@@ -51,6 +53,11 @@ def as_flags(options: Options) -> str:
         else:
             words.append(f'{flag} "{value}"' if name == "ignore" else f"{flag} {value}")
     return " ".join(words)
+
+
+def _meanings(values: Options) -> list[tuple[str, str, str]]:
+    """Return each header, with a cell under it and what that cell means."""
+    return [(header, cell, to) for header, own in values.items() for cell, to in own.items()]
 
 
 def as_controls(options: Options) -> str:
@@ -63,6 +70,8 @@ def as_controls(options: Options) -> str:
     for name, value in options.items():
         if name == "function":
             words.append(_SCREENS.get(value) or str(value))
+        elif name == "values":
+            words += ['"{1}" under {0} read as {2}'.format(*each) for each in _meanings(value)]
         elif isinstance(value, dict) and name in _CONTROLS_WITH_VALUES:
             words += [_CONTROLS_WITH_VALUES[name].format(*pair) for pair in value.items()]
         else:

@@ -13,6 +13,7 @@ from portfolios.importing.maintenance_systems.job_finder import JobFinder, Match
 from portfolios.importing.maintenance_systems.lists import ExportedList, Layout, Row
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.columns import Column, Kind
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import InputError, Problem
 from portfolios.site import Site
 
@@ -38,7 +39,7 @@ def intervals_in_force(site: Site, file: Path, style: Style, encoding: str = "")
             f"{file.name} is no list of intervals. It needs a plan, PM, asset or tag; a Cycle or "
             "FREQUENCY; and its Unit or FREQUNIT."
         )
-    finder, found = JobFinder(site), []
+    finder, found = JobFinder({name: site.table(name) for name in ASSET_NAMES}), []
     for plans in lists:
         rows = [
             row for row in plans.rows() if not _INACTIVE & set(row.text("status").lower().split())

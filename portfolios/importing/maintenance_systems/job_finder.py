@@ -1,12 +1,10 @@
 """Finds which of a site's jobs a row of a maintenance system is about."""
 
 import re
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
 
 from portfolios.cells.device_tags import TOGETHER, device_key, devices_in
-from portfolios.schema import ASSET_TABLES
-from portfolios.site import Site
 
 _PARTIAL_WORDS = re.compile(r"partial|\b\d\d? ?%|\bP[SV]S?T\b|teilhub", re.IGNORECASE)
 
@@ -32,18 +30,18 @@ def bare_key(key: str) -> str:
 class JobFinder:
     """Finds a site's jobs by maintenance key, by tag and by device."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, tables: Mapping[str, Any]) -> None:
+        """Take the columns of each table of assets, by the table's name."""
         self.table_of: dict[str, str] = {}
         self.keys_of: dict[str, set[str]] = {}
         self._by_key: dict[str, list[Matched]] = {}
         self._by_name: dict[str, Matched] = {}
-        for table in ASSET_TABLES:
-            rows = site.table(table.name)
-            partial_keys = rows.get("partial_maintenance_key", [""] * len(rows))
+        for table, rows in tables.items():
+            partial_keys = rows.get("partial_maintenance_key", [""] * len(rows["tag"]))
             for tag, full, partial in zip(
                 rows["tag"], rows["maintenance_key"], partial_keys, strict=True
             ):
-                self._add(table.name, tag, bare_key(full), bare_key(partial))
+                self._add(table, tag, bare_key(full), bare_key(partial))
         for tag in self.table_of:
             for device in tag.split(TOGETHER) if TOGETHER in tag else ():
                 self._by_name.setdefault(device_key(device), Matched(tag, device))
@@ -62,6 +60,10 @@ class JobFinder:
         if named and (own := [each for each in found if each.tag == named.tag]):
             return [own[0]._replace(device=named.device)]
         return [] if named and len(found) > 1 else found
+
+    def called(self, name: str) -> Matched | None:
+        """Return the job that has this tag, or this device, in any spelling."""
+        return Matched(name) if name in self.table_of else self._by_name.get(device_key(name))
 
     def by_name(self, names: Iterable[str]) -> Matched | None:
         """Return the job that a name ends in, as a functional location ends in its tag."""

@@ -10,7 +10,6 @@ from portfolios.layouts.cell_contents import DATE_START, passing
 from portfolios.layouts.columns import SheetColumns
 from portfolios.layouts.header_rows import fits
 from portfolios.messages import option
-from portfolios.schema.history import FULL_TEST
 from portfolios.schema.problems import listed, quoted, rows_text
 
 _DAY = re.compile(rf"{DATE_START.pattern}|[34]\d{{4}}$")  # or a spreadsheet's number for one
@@ -29,13 +28,6 @@ def apply_rules(columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[st
             why = f"where {header} is {'not ' if wanted else ''}{quoted(patterns)}"
             unwanted = np.array([met[cell] != wanted for cell in cells], dtype=bool)
             columns.skip_rows(unwanted, why)
-
-
-def take_as_tests(columns: SheetColumns) -> None:
-    """Take every row of a log that has no column for the event as a full test."""
-    if not columns.own("event") and (event := columns.own_or_blank("event")):
-        event.cells = np.full(len(event.cells), FULL_TEST, dtype=object)
-        columns.warn("", "No column says what was done, so each row is taken as a full test.")
 
 
 def offer_dates_as_last_tests(columns: SheetColumns) -> None:

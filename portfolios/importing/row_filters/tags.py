@@ -119,11 +119,10 @@ def join_tags(columns: SheetColumns, known: Mapping[str, str], must_join: bool) 
     if must_join and strange.any() and not strange.all():
         names = listed(dict.fromkeys(np.array(texts)[strange].tolist()), 40)
         columns.skip_rows(strange, f"whose tags are not in the site ({names})")
-        if columns.table != "history":
-            columns.warn(
-                tags.header,
-                f"These are not in the site, and the register lacks what would add them: {names}.",
-            )
+        columns.warn(
+            tags.header,
+            f"These are not in the site, and the register lacks what would add them: {names}.",
+        )
 
 
 def _tags_by_cell(cells: Iterable[str]) -> tuple[dict[str, tuple[str, ...]], list[str]]:

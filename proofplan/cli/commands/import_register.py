@@ -10,9 +10,18 @@ import proofplan
 from proofplan.cli.arguments import (
     ByOption,
     DateOrder,
+    DecimalMark,
     Encoding,
+    FillBlanks,
+    IgnoreColumns,
     JsonOption,
+    LengthUnit,
+    MapColumns,
+    Meanings,
+    SavedMapping,
+    Sheets,
     SkipRows,
+    meanings,
     pairs,
     rules,
 )
@@ -23,17 +32,10 @@ from proofplan.cli.terminal import echo
 def import_command(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A register: CSV or workbook.")],
     out: Annotated[Path, typer.Option(metavar="SITE", help="A folder, or a .xlsx name.")],
-    mapping: Annotated[
-        Path | None, typer.Option(metavar="TOML", help="A saved mapping. Default: the site's.")
-    ] = None,
-    columns: Annotated[
-        list[str] | None,
-        typer.Option("--map", metavar="HEADER=COLUMN", help="Read a header as this column."),
-    ] = None,
-    fill: Annotated[
-        list[str] | None,
-        typer.Option(metavar="COLUMN=VALUE", help="A value for the column's blank cells."),
-    ] = None,
+    mapping: SavedMapping = None,
+    columns: MapColumns = None,
+    means: Meanings = None,
+    fill: FillBlanks = None,
     starting_values: Annotated[
         bool,
         typer.Option(
@@ -42,13 +44,8 @@ def import_command(
         ),
     ] = False,
     table: Annotated[str | None, typer.Option(help="The table that FILE holds.")] = None,
-    sheet: Annotated[
-        list[str] | None, typer.Option(help="Read only this sheet. May be repeated.")
-    ] = None,
-    ignore: Annotated[
-        list[str] | None,
-        typer.Option(metavar="HEADER", help="Leave a column out; * stands for any text."),
-    ] = None,
+    sheet: Sheets = None,
+    ignore: IgnoreColumns = None,
     carry: Annotated[
         list[str] | None,
         typer.Option(metavar="HEADER", help="Add a column to the description."),
@@ -59,11 +56,9 @@ def import_command(
     ] = None,
     skip: SkipRows = None,
     repeated_tags: Annotated[str | None, typer.Option(help="number, unit, first or join.")] = None,
-    length_unit: Annotated[
-        str | None, typer.Option(help="mm, in or mil, for walls with no unit.")
-    ] = None,
+    length_unit: LengthUnit = None,
     date_order: DateOrder = None,
-    decimal_mark: Annotated[str | None, typer.Option(help="point or comma.")] = None,
+    decimal_mark: DecimalMark = None,
     encoding: Encoding = None,
     save_mapping: Annotated[
         Path | None,
@@ -93,6 +88,7 @@ def import_command(
             carry=carry or (),
             keep=rules(keep, "--keep"),
             skip=rules(skip, "--skip"),
+            values=meanings(means),
             repeated_tags=repeated_tags,
             date_order=date_order,
             decimal_mark=decimal_mark,

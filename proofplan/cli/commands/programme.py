@@ -30,24 +30,40 @@ def record_command(
             help="Work packs, SAP or Maximo work orders, logs, or folders of them.",
         ),
     ],
+    mapping: arguments.SavedMapping = None,
+    columns: arguments.MapColumns = None,
+    means: arguments.Meanings = None,
+    fill: arguments.FillBlanks = None,
+    sheet: arguments.Sheets = None,
+    ignore: arguments.IgnoreColumns = None,
     keep: Annotated[
         list[str] | None,
         typer.Option(metavar="HEADER=VALUE", help="Such rows are the tests; * is any text."),
     ] = None,
     skip: arguments.SkipRows = None,
     date_order: arguments.DateOrder = None,
+    decimal_mark: arguments.DecimalMark = None,
+    length_unit: arguments.LengthUnit = None,
     encoding: arguments.Encoding = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would add.")] = False,
     by: arguments.ByOption = None,
     as_json: JsonOption = False,
 ) -> None:
-    """Add test results to the site's history, with no mapping."""
+    """Add test results to the site's history."""
     from optimizer.presentation.blanks import records
     from portfolios.schema.problems import counted, listed
 
     done = proofplan.import_records(
         site,
         files,
+        mapping=mapping,
+        columns=arguments.pairs(columns, "--map"),
+        values=arguments.meanings(means),
+        fill=arguments.pairs(fill, "--fill"),
+        sheet=sheet or (),
+        ignore=ignore or (),
+        decimal_mark=decimal_mark,
+        length_unit=length_unit,
         keep=arguments.rules(keep, "--keep"),
         skip=arguments.rules(skip, "--skip"),
         date_order=date_order,
@@ -64,7 +80,8 @@ def record_command(
     lines = [f"{counted(len(added), 'record')} {verb}{f': {outcomes}' if outcomes else ''}."]
     if len(failed := added.loc[added["outcome"] == "fail", "tag"]):
         lines.append(f"Failed: {listed(failed.unique(), 40)}.")
-    notes = [str(note) for note in done.notes if note.kind != "converted"]
+    warnings_first = sorted(done.notes, key=lambda note: (note.kind != "warning", note.column))
+    notes = [str(note) for note in warnings_first if note.kind != "converted"]
     lines += [f"- {note}" for note in notes[: 3 * _ROWS_SHOWN]]
     if more := len(notes[3 * _ROWS_SHOWN :]):
         lines.append(f"- and {more:,} more, which --json lists")

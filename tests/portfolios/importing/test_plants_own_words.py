@@ -149,8 +149,8 @@ def test_a_registers_failures_get_a_warning_whose_advice_records_them(read, join
 
 
 def test_a_failure_before_the_repair_is_not_hidden_by_a_pass_after_it(join):
-    site = join("Tag|Test date|Pre-test|Result\nRV-1|2020-03-01|Fail|Pass")
-    assert '--map "Pre-test=result"' in notes(site, "warning")
+    with pytest.raises(InputError, match='--map "Pre-test=status"'):
+        join("Tag|Test date|Pre-test|Result\nRV-1|2020-03-01|Fail|Pass")
 
 
 def test_a_logs_pressures_need_only_share_a_unit(join):
@@ -191,9 +191,7 @@ def test_hazard_data_that_comes_later_is_said_not_to_be_priced(join):
 
 def test_the_advice_for_a_plants_own_word_works(read, tmp_path):
     text, saved = "PSV No|Last test\nRV-1|TBC\nRV-2|2020-03-01", tmp_path / "map.toml"
-    with pytest.raises(InputError) as error:
-        read(text, save_mapping=saved)
-    line = re.search(r"values\..*?}", str(error.value))[0]
-    lines = re.sub(r"(?m)^table = .*$", rf"\g<0>\n{line}", saved.read_text(encoding="utf-8"))
-    saved.write_text(lines, encoding="utf-8")
+    with pytest.raises(InputError, match='--means "Last test: TBC=VALUE"'):
+        read(text)
+    read(text, values={"Last test": {"TBC": ""}}, save_mapping=saved)
     assert read(text, mapping=saved).relief_valves["last_test"].isna().tolist() == [True, False]

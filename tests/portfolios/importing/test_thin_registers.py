@@ -164,9 +164,8 @@ def test_work_that_was_cancelled_or_failed_is_no_pass(take):
         RV-4     |2026-01-20|TEST    |Not completed
         RV-5     |2026-01-20|TEST    |Z9
     """
-    site = take(orders, "orders", fill={"result": "pass"})
+    site = take(orders, "orders", fill={"result": "pass"}, values={"Status": {"Z9": "done"}})
     assert by_tag(site.history, "result") == {"RV-2": "fail", "RV-3": "pass", "RV-5": "pass"}
-    assert 'marked "Z9" is taken to have been done' in notes(site, "warning")
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,57 @@
+"""Tells whether a sheet is a log, from what its columns would be read as."""
+
+from collections.abc import Container
+from dataclasses import dataclass
+
+from portfolios.headers.log_headers import KEY, LOCATION, PLANNED, STATUS
+from portfolios.importing.logs import words
+from portfolios.importing.logs.naming import (
+    is_a_work_pack,
+    lists_orders,
+    share_of_site_tags,
+    targets_of,
+)
+from portfolios.importing.proposing import first_proposal
+from portfolios.importing.questions.contents import Content, content_of, filled_texts
+from portfolios.layouts.cell_contents import share_of
+from portfolios.sources.sheets import Sheet
+
+_OF_A_LOG = {Content.DATES, Content.STATUSES, Content.YES_OR_NO, Content.OTHER}
+
+
+@dataclass(frozen=True)
+class LogSigns:
+    """Says how far a sheet looks like a log."""
+
+    could_be_one: bool = False  # it has assets and dates
+    is_an_export: bool = False  # it is a work pack, or a system's list of orders
+    tells_of_work: bool = False  # its dates are the days of work, and its tags are the site's
+    has_outcomes: bool = False  # it says how the work came out, in words that are known
+
+
+def log_signs(sheet: Sheet, site_tag_keys: Container[str]) -> LogSigns:
+    if not (proposal := first_proposal(sheet, site_tag_keys)):
+        return LogSigns()
+    targets, headers, body = targets_of(proposal), proposal.header.texts, proposal.body
+    is_dated = "date" in targets or any(content_of(cells) is Content.DATES for cells in body.T)
+    if not (targets & {"tag", LOCATION, KEY} and is_dated):
+        return LogSigns()
+    statuses = [index for index, (to, _) in proposal.found.items() if to == STATUS]
+    has_status = any(share_of(filled_texts(body[:, i]), words.is_known) > 0 for i in statuses)
+    has_known_date = bool(proposal.indices_of("date", "known"))
+    has_orders = lists_orders(targets, headers) and (
+        has_known_date or ("reference" in targets and has_status)
+    )
+    of_the_site = any(
+        share_of_site_tags(body[:, index], site_tag_keys) for index in proposal.indices_of("tag")
+    )
+    is_of_work = "date" in targets or (PLANNED in targets and has_status)
+    # In a language that is not known, a log is one column of dates beside columns of words.
+    others = [content_of(body[:, index]) for index in proposal.unclaimed()]
+    is_of_work |= others.count(Content.DATES) == 1 < len(others) and set(others) <= _OF_A_LOG
+    return LogSigns(
+        could_be_one=True,
+        is_an_export=has_orders or is_a_work_pack(headers),
+        tells_of_work=of_the_site and is_of_work,
+        has_outcomes=has_status or "result" in targets,
+    )
