@@ -12,6 +12,7 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.history import last_on_record, record_details
 from optimizer.assets.setbacks import Cause, Setback, setbacks
+from optimizer.assets.walls import Wall, walls
 from portfolios.number_formats import percent_text
 from portfolios.schema.history import FULL_TEST, OTHER, OVERHAUL, PARTIAL_TEST, pop_ratios
 from portfolios.schema.months import month_name
@@ -101,6 +102,12 @@ class Condition:
             for tag, day, ratio in last[["tag", "date", "ratio"]].to_numpy()
         }
         return self._by_tag(texts)
+
+    @cached_property
+    def walls(self) -> list[Wall]:
+        """Return each line's readings and corrosion rates. Every job must be a pipeline."""
+        by_tag = walls(self._site)
+        return [by_tag[tag] for tag in self.tags.tolist()]
 
     def _setbacks(self, *causes: Cause, is_open: bool | None = None) -> list[Setback]:
         found = setbacks(self._site)

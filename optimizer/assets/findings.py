@@ -121,7 +121,7 @@ SHORT_ARCHITECTURE = FindingKind(
     "short_architecture", "architecture falls short", **_its("architecture")
 )
 FAST_CORROSION = FindingKind(
-    "fast_corrosion", "corrodes faster than its rate", **_its("measured corrosion")
+    "fast_corrosion", "corrodes faster than its rate", _OPEN, **_its("measured corrosion")
 )
 REPAIR_DUE = FindingKind("repair_due", "repair due", effect=_NOTICE)
 
@@ -152,6 +152,9 @@ CURRENT_INTERVAL_UNKNOWN = FindingKind(
     "current_interval_unknown", "rests on an unknown interval", _OPEN
 )
 NO_WALL_READING = FindingKind("no_wall_reading", "no wall reading", _OPEN)
+READING_SET_ASIDE = FindingKind("reading_set_aside", "wall reading set aside", _OPEN)
+READING_SUPERSEDED = FindingKind("reading_superseded", READING_SET_ASIDE.title, _NOTICE)
+CORROSION_RATE_UNKNOWN = FindingKind("corrosion_rate_unknown", "corrosion rate unknown", _OPEN)
 BELOW_RISK_GRAPH = FindingKind("below_risk_graph", "class below the risk graph", _OPEN)
 ZERO_RATE = FindingKind("zero_rate", "failure rate of 0", _OPEN)
 ZERO_BETA = FindingKind("zero_beta", "no common cause", _OPEN)

@@ -2,97 +2,40 @@
 
 from collections.abc import Iterator
 from copy import copy
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray, IntArray
-from models.pipeline.conditions import RATE, OperatingConditions
-from models.pipeline.failure import (
-    FAILURE_DEPTH_FRACTION,
-    failure_probability,
-    remaining_life_years,
-    years_to_probability,
-)
-from models.pipeline.network import assess_corrosion
-from models.pipeline.rates import Weibull
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import first_least, row_minima
 from models.working import Step, step
 from optimizer.assets.evaluator import BlankAssumption, Evaluator, Figures
-from optimizer.assets.findings import FAST_CORROSION, NO_WALL_READING, REPAIR_DUE, Finding
-from optimizer.assets.history import months_on_record
+from optimizer.assets.findings import (
+    CORROSION_RATE_UNKNOWN,
+    FAST_CORROSION,
+    NO_WALL_READING,
+    READING_SET_ASIDE,
+    READING_SUPERSEDED,
+    REPAIR_DUE,
+    Finding,
+    FindingKind,
+)
 from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.walls import SHORTEST_SPAN_MONTHS, SetAside
+from optimizer.kinds.corrosion import UNKNOWN_RATE_MM_PER_YEAR, Courses
 from portfolios.number_formats import figure_text
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names
-from portfolios.schema.pipelines import PIPELINES, operating_conditions
+from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_name, month_names
+from portfolios.schema.pipelines import CAUTIOUS_RATE_SHAPE, PIPELINES
 from portfolios.site import Site
 
 GOOD_PRACTICE = "a pipeline is always inspected"
 HALF_REMAINING_LIFE = "half its remaining life"
+LACK_OF_READINGS = "its lack of wall readings"
 # Where failure is certain at several intervals, the shortest must still rank as the best.
 TIE_BREAK_PER_MONTH = 1e-5
-
-
-@dataclass(frozen=True)
-class _Corrosion:
-    """Holds a corrosion rate that follows from operating conditions, and what drives it."""
-
-    weibull: Weibull
-    driver: str
-    note: str
-
-
-@lru_cache(maxsize=4096)
-def _corrosion(conditions: OperatingConditions) -> _Corrosion:
-    result = assess_corrosion(conditions)
-    rates = result.runs[RATE]
-    if len(rates) == 1:
-        found = f"one run, as no range of conditions is given, {figure_text(rates[0], 3)}"
-    else:
-        found = f"{len(rates)} runs, {figure_text(rates.min(), 3)} to {figure_text(rates.max(), 3)}"
-    notes = [f"CO2 corrosion only, by NORSOK M-506: {found} mm a year", *conditions.cautions()]
-    return _Corrosion(result.weibull, result.driving_condition, "; ".join(notes))
-
-
-class WallReadings(NamedTuple):
-    """Holds each line's last wall reading and its loss since the one before, or NaN if unknown."""
-
-    wall_mm: FloatArray
-    month: FloatArray  # from the start
-    lost_mm: FloatArray  # since the reading before
-    over_months: FloatArray
-
-
-def wall_readings(site: Site) -> WallReadings:
-    """Return each line's latest reading, from its own row or from the history table.
-
-    A reading dated after the start earns no credit, but still counts where it is thinner.
-    """
-    lines, history = site.pipelines, site.history
-    own = pd.DataFrame(
-        {"wall": lines["measured_wall_mm"], "month": months_on_record(lines["last_test"], site)}
-    ).set_axis(lines["tag"])
-    history = history[history["measured_wall_mm"].notna()]
-    if history.empty:
-        unknown = np.full(len(lines), np.nan)
-        return WallReadings(own["wall"].to_numpy(), own["month"].to_numpy(), unknown, unknown)
-    recorded = pd.DataFrame(
-        {"wall": history["measured_wall_mm"], "month": months_on_record(history["date"], site)}
-    ).set_axis(history["tag"])
-    every = pd.concat([own, recorded])
-    dated = every.dropna().groupby(["tag", "month"]).min().reset_index(level="month")
-    last, before = (dated.groupby("tag").nth(n).reindex(own.index) for n in (-1, -2))
-    # An undated wall in the line's own row is taken to be older than any record.
-    undated = pd.concat([recorded[recorded["month"].isna()], own[last["wall"].isna()]])
-    wall = np.fmin(last["wall"], undated.groupby("tag")["wall"].min().reindex(own.index))
-    return WallReadings(
-        np.asarray(wall),
-        last["month"].fillna(own["month"]).to_numpy(),
-        (before["wall"] - last["wall"]).to_numpy(),
-        (last["month"] - before["month"]).to_numpy(),
-    )
+_NO_GROWTH = "Its interval may not grow"
+_ROUNDING = 1e-9
 
 
 class PipelineEvaluator(Evaluator):
@@ -100,46 +43,34 @@ class PipelineEvaluator(Evaluator):
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)
-        rows = self.rows
-        self._wall = rows["wall_thickness_mm"].to_numpy()
-        self._readings = wall_readings(site)
-        lost = np.fmax(rows["measured_depth_mm"].to_numpy(), self._wall - self._readings.wall_mm)
-        # An inspection that recorded no wall does not start the corrosion's clock again.
-        self._unread_months = np.nan_to_num(self.last_full_tests() - self._readings.month)
-        self._lacks_a_reading = np.isnan(lost)  # then it is taken to be as new, which errs unsafe
-        self._depth = np.fmax(np.asarray(lost), 0)
-        self._has_minimum = rows["min_wall_mm"].notna().to_numpy()
-        usual = (1 - FAILURE_DEPTH_FRACTION) * self._wall
-        self._min_wall = np.where(self._has_minimum, rows["min_wall_mm"], usual)
-        self._allowance = np.maximum(self._wall - self._depth - self._min_wall, 0).round(12)
-        self._exponent = rows["depth_exponent"].to_numpy()
-        self._set_rates(rows)
-
-    def _set_rates(self, rows: pd.DataFrame) -> None:
-        self.rows = rows
-        self._shape = rows["rate_shape"].to_numpy(copy=True)
-        self._scale = rows["rate_scale_mm_per_year"].to_numpy(copy=True)
-        self._from_conditions: dict[int, _Corrosion] = {}
+        self.walls = self.condition.walls
+        self.courses = Courses(self.rows, self.walls, self.last_full_tests())
+        self._is_measured = np.array([each.is_measured for each in self.walls], dtype=bool)
+        self._has_minimum = self.rows["min_wall_mm"].notna().to_numpy()
+        # The months from each line's latest reading, or from when it was new, to its inspection.
+        self._unread_months = self._least(self.courses.unread_months)
 
     def with_rates_of(self, site: Site) -> "PipelineEvaluator":
         varied = copy(self)  # the walls are slow to read from the history again
-        varied._set_rates(site.pipelines)
+        varied.rows, varied.courses = site.pipelines, self.courses.with_rates_of(site.pipelines)
+        for name in ("_life_left_months", "_months_to_repair", "_faster_than_stated"):
+            vars(varied).pop(name, None)
         return varied
 
     def blank_assumptions(self) -> Iterator[BlankAssumption]:
-        if unread := int(self._lacks_a_reading.sum()):
-            worn, lost = copy(self), self._lacks_a_reading * self._allowance / 2
-            worn._depth, worn._allowance = self._depth + lost, self._allowance - lost
+        if (as_new := ~self._is_measured & (self._unread_months == 0)).any():
+            worn = self.with_rates_of(self.site)
+            own = worn.courses
+            own.wall_mm = own.wall_mm - as_new[own.line] * own.allowance_mm / 2
             words = "With no reading, a wall as thick as new"
             otherwise = "half of what it may lose were gone"
-            yield BlankAssumption("measured_wall_mm", unread, words, otherwise, worn)
+            yield BlankAssumption("measured_wall_mm", int(as_new.sum()), words, otherwise, worn)
 
     def figures(self, policies: Policies) -> Figures:
-        months = self.full_interval_months(policies)
-        pof = self._failure_probability(
-            policies.job, (months + self._unread_months[policies.job]) / 12
-        )
-        target, spent = self.targets()[policies.job], self._allowance[policies.job] == 0
+        months, courses = self.full_interval_months(policies), self.courses
+        worst = courses.worst(policies.job, months)
+        pof = courses.failure_probability(worst, months)
+        target, spent = self.targets()[policies.job], courses.allowance_mm[worst] == 0
         certain = spent | ((pof > 1 - 1e-6) & (pof > target))
         return Figures(
             value=pof,
@@ -150,16 +81,20 @@ class PipelineEvaluator(Evaluator):
 
     def details(self, policies: Policies) -> pd.DataFrame:
         lines = policies.job
-        repair_by = self._repair_by(lines)
-        texts = [
-            self._explain(line, by) for line, by in zip(lines.tolist(), repair_by, strict=True)
-        ]
+        worst = self.courses.worst(lines, self.full_interval_months(policies))
+        growth, due = self.courses.growth(worst), self._repair_months[lines]
+        names = month_names(np.nan_to_num(due), self.site.settings.start)
+        repair_by = np.where(np.isnan(due), "unknown", names).tolist()
+        texts = list(map(self._explain, worst.tolist(), repair_by))
+        # It counts from the latest reading, or with none, from the last inspection.
+        life = self._least(self._life_left_months) + self._unread_months * self._is_measured
         return pd.DataFrame(
             {
-                "rate_shape": self._shape[lines],
-                "rate_scale_mm_per_year": self._scale[lines],
-                "corrosion_allowance_mm": self._allowance[lines],
-                "remaining_life_months": np.floor(12 * self._remaining_life_years(lines)),
+                "rate_shape": growth.shape,
+                "rate_scale_mm_per_year": growth.scale_mm_per_year,
+                "measured_rate_mm_per_year": self._measured_rates[lines],
+                "corrosion_allowance_mm": growth.allowance_mm,
+                "remaining_life_months": np.floor(np.maximum(life[lines], 0) + _ROUNDING),
                 "repair_by": pd.array(repair_by, dtype="str"),
                 "dominant": pd.array([dominant for dominant, _ in texts], dtype="str"),
                 "good_practice": GOOD_PRACTICE,
@@ -168,55 +103,92 @@ class PipelineEvaluator(Evaluator):
         )
 
     def working(self, policies: Policies) -> Iterator[Step]:
-        line = policies.job[0]
-        figures = self.figures(policies)
-        months = self.full_interval_months(policies)[0]
-        walls = {"wall": self._wall[line], "lost": self._depth[line], "least": self._min_wall[line]}
+        courses, figures = self.courses, self.figures(policies)
+        months = self.full_interval_months(policies)
+        worst = courses.worst(policies.job, months)
+        course, growth = worst[0], courses.growth(worst)
+        for term, loss in zip(("Long", "Short"), courses.points[course].rates or (), strict=False):
+            label, equation = (
+                f"{term}-term rate, mm a year",
+                "max({from_mm} - {to_mm}, 0) / {years}",
+            )
+            yield step(label, equation, loss.mm_per_year, **loss._asdict())
         yield step(
             "Wall left to lose, mm",
             "max({wall} - {lost} - {least}, 0)",
-            self._allowance[line],
-            **walls,
+            growth.allowance_mm[0],
+            wall=courses.nominal_mm[course],
+            lost=courses.nominal_mm[course] - courses.wall_mm[course],
+            least=courses.min_wall_mm[course],
         )
         yield step(
             "Probability of failure by the next inspection",
             "exp(-({left} / ({scale} * ({months} / 12)^{exponent}))^{shape})",
             figures.value[0],
-            left=self._allowance[line],
-            scale=self._scale[line],
-            months=months + self._unread_months[line],
-            exponent=self._exponent[line],
-            shape=self._shape[line],
+            left=growth.allowance_mm[0],
+            scale=growth.scale_mm_per_year[0],
+            months=months[0] + courses.unread_months[course],
+            exponent=growth.exponent[0],
+            shape=growth.shape[0],
         )
-        events = figures.failures_per_year[0]
-        yield step(
-            "Failures a year", "{pof} * 12 / {months}", events, pof=figures.value[0], months=months
-        )
+        events, pof = figures.failures_per_year[0], figures.value[0]
+        yield step("Failures a year", "{pof} * 12 / {months}", events, pof=pof, months=months[0])
 
     def over_time(
         self, part: int, full_tests: FloatArray, partial_tests: FloatArray, months: FloatArray
     ) -> FloatArray:
         """Return the probability of failure since the last reading. No inspection lowers it."""
-        since = months - full_tests[0] + self._unread_months[part]
-        return self._failure_probability(np.array([part]), np.maximum(since, 0) / 12)
+        since = months - full_tests[0]
+        worst = self.courses.worst(np.full(len(since), part), since)
+        return self.courses.failure_probability(worst, since)
 
     def longest_intervals(self) -> dict[str, FloatArray]:
-        if not len(lines := np.flatnonzero(self._has_minimum & (self._allowance > 0))):
-            return {}
-        most = np.full(len(self.rows), np.inf)
-        left = 12 * self._remaining_life_years(lines) - self._unread_months[lines]
-        most[lines] = np.maximum(np.floor(left / 2 + 1e-9), 1)
-        return {HALF_REMAINING_LIFE: most}
+        caps = {}
+        if (has_life := self._has_minimum & (self._least(self.courses.allowance_mm) > 0)).any():
+            half = np.floor(self._least(self._life_left_months) / 2 + _ROUNDING)
+            caps[HALF_REMAINING_LIFE] = np.where(has_life, np.maximum(half, 1), np.inf)
+        current = self.rows["current_interval_months"].fillna(np.inf).to_numpy()
+        in_doubt = [any(not each.is_superseded for each in own.set_aside) for own in self.walls]
+        is_fast = np.isin(np.arange(len(current)), list(self._faster_than_stated))
+        for name, applies in (
+            (LACK_OF_READINGS, ~self._is_measured | self._rate_is_unknown | in_doubt),
+            (FAST_CORROSION.obstacle, is_fast),
+        ):
+            if applies.any():
+                caps[name] = np.where(applies, current, np.inf)
+        return caps
 
     def notices(self) -> Iterator[Finding]:
-        for lacks, text in (
-            (self._lacks_a_reading, "A wall reading is lacking, so no loss is counted."),
-            (self._unread_months > 0, "A wall reading from its last inspection is lacking."),
+        for kind, applies, text in (
+            (
+                NO_WALL_READING,
+                ~self._is_measured,
+                f"It has no wall reading. {_NO_GROWTH} until it has one.",
+            ),
+            (
+                NO_WALL_READING,
+                self._is_measured & (self._unread_months > 0),
+                "A sound wall reading from its last inspection is lacking.",
+            ),
+            (
+                CORROSION_RATE_UNKNOWN,
+                self._rate_is_unknown,
+                f"It states no corrosion rate, and has no two walls {SHORTEST_SPAN_MONTHS} months "
+                f"apart to give one, so the figures assume {UNKNOWN_RATE_MM_PER_YEAR:g} mm a year. "
+                f"{_NO_GROWTH}.",
+            ),
         ):
-            unread = pd.Index(self.rows["tag"][lacks])
-            yield Finding(NO_WALL_READING, [text] * len(unread), unread)
-        lines, settings = np.arange(len(self.rows)), self.site.settings
-        due = self._repair_months(lines)
+            yield self._finding(kind, [(line, text) for line in np.flatnonzero(applies).tolist()])
+        for kind in (READING_SET_ASIDE, READING_SUPERSEDED):
+            found = [
+                (line, self._question(each))
+                for line, wall in enumerate(self.walls)
+                for each in wall.set_aside
+                if each.is_superseded == (kind is READING_SUPERSEDED)
+            ]
+            yield self._finding(kind, found)
+        yield self._finding(FAST_CORROSION, list(self._faster_than_stated.items()))
+        due, settings = self._repair_months, self.site.settings
         soon = np.flatnonzero(due < settings.horizon_months)
         details = [
             f"Unrepaired, it {'passes' if month >= 0 else 'passed'} its target after {name}, "
@@ -224,111 +196,151 @@ class PipelineEvaluator(Evaluator):
             for month, name in zip(due[soon], month_names(due[soon], settings.start), strict=True)
         ]
         yield Finding(
-            REPAIR_DUE, details, pd.Index(self.rows["tag"])[soon], month=due[soon].astype(np.int64)
-        )
-        yield self._faster_than_their_rates()
-
-    def _faster_than_their_rates(self) -> Finding:
-        """Return the lines whose last two readings show more loss than their rates allow."""
-        readings, level = self._readings, self.site.settings.evidence.credibility
-        lines = np.flatnonzero((readings.lost_mm > 0) & (readings.over_months > 0))
-        _, shape, scale, exponent = self._growth(lines)
-        usual = scale * (readings.over_months[lines] / 12) ** exponent
-        most = usual * (-np.log((1 - level) / 2)) ** (1 / shape)
-        fast = readings.lost_mm[lines] > most
-        details = [
-            f"It lost {figure_text(readings.lost_mm[line], 3)} mm in the "
-            f"{readings.over_months[line]:g} months "
-            "between its last two readings, where its rate makes "
-            f"{figure_text(limit, 3)} mm credible. Its "
-            "figures are understated until the rate is revised."
-            for line, limit in zip(lines[fast], most[fast], strict=True)
-        ]
-        return Finding(FAST_CORROSION, details, pd.Index(self.rows["tag"])[lines[fast]])
-
-    def _failure_probability(self, lines: IntArray, years: FloatArray) -> FloatArray:
-        self._find_rates(lines)
-        return failure_probability(
-            years,
-            wall_thickness_mm=self._wall[lines],
-            rate_shape=self._shape[lines],
-            rate_scale_mm_per_year=self._scale[lines],
-            depth_exponent=self._exponent[lines],
-            measured_depth_mm=self._depth[lines],
-            min_wall_mm=self._min_wall[lines],
+            REPAIR_DUE, details, self.condition.tags[soon], month=due[soon].astype(np.int64)
         )
 
-    def _growth(self, lines: IntArray) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-        """Return each line's allowance in mm, and its corrosion's shape, scale and exponent."""
-        self._find_rates(lines)
-        return self._allowance[lines], self._shape[lines], self._scale[lines], self._exponent[lines]
+    def shortest_lived_course(self, line: int) -> int:
+        """Return the line's course that reaches the minimum wall first."""
+        return int(first_least(self._life_left_months, self.courses.starts)[line])
 
-    def _remaining_life_years(self, lines: IntArray) -> FloatArray:
-        return remaining_life_years(*self._growth(lines))
+    def _finding(self, kind: FindingKind, texts: list[tuple[int, str]]) -> Finding:
+        lines = np.array([line for line, _ in texts], dtype=np.int64)
+        return Finding(kind, [text for _, text in texts], self.condition.tags[lines])
 
-    def _months_to_repair(self, lines: IntArray) -> FloatArray:
-        """Return the whole months for which each line keeps its target after its last reading."""
-        years = years_to_probability(self.targets()[lines], *self._growth(lines))
-        return np.floor(np.minimum(12 * years, LONGEST_INTERVAL_MONTHS))
+    def _question(self, doubt: SetAside) -> str:
+        reading, start = doubt.reading, self.site.settings.start
+        return (
+            f"Its reading of {reading.wall_mm:g} mm{_at(reading.point)} in "
+            f"{month_name(reading.month, start)} is far thicker than the {doubt.earlier_mm:g} "
+            "mm before it, so it is set aside. Was the wall renewed, or another point measured? "
+            "Record the renewal as an overhaul, name the point under element, or correct the "
+            "reading."
+        )
 
-    def _repair_months(self, lines: IntArray) -> FloatArray:
+    def _least(self, of_courses: FloatArray) -> FloatArray:
+        """Return each line's least value."""
+        return row_minima(of_courses, self.courses.starts)
+
+    @property
+    def _every_course(self) -> IntArray:
+        return np.arange(len(self.courses.line))
+
+    @cached_property
+    def _measured_rates(self) -> FloatArray:
+        """Return each line's fastest measured rate in mm a year, or NaN if it has none."""
+        rates = [each.rates.mm_per_year if each.rates else np.nan for each in self.courses.points]
+        return -self._least(-np.array(rates, dtype=float))
+
+    @property
+    def _rate_is_unknown(self) -> BoolArray:
+        return np.asarray(~self.courses.states_a_rate & np.isnan(self._measured_rates))
+
+    @cached_property
+    def _life_left_months(self) -> FloatArray:
+        """Return each course's remaining life at its line's last inspection."""
+        return np.asarray(self.courses.life_months(self._every_course) - self.courses.unread_months)
+
+    @cached_property
+    def _months_to_repair(self) -> FloatArray:
+        """Return the whole months for which each line keeps its target after its inspection."""
+        courses = self.courses
+        months = courses.months_within(self._every_course, self.targets()[courses.line])
+        months = np.floor(np.minimum(months, LONGEST_INTERVAL_MONTHS))
+        return self._least(months - courses.unread_months)
+
+    @property
+    def _repair_months(self) -> FloatArray:
         """Return the month, counted from the start, by which each line needs repair."""
-        read = (self.last_full_tests() - self._unread_months)[lines]
-        return np.asarray(read + self._months_to_repair(lines))
+        inspected = self.last_full_tests()
+        # With no inspection on record, corrosion is counted up to the start.
+        inspected[np.isnan(inspected) & ~np.isnan(self._least(self.courses.read_month))] = 0
+        return inspected + self._months_to_repair
 
-    def _repair_by(self, lines: IntArray) -> list[str]:
-        due = self._repair_months(lines)
-        names = month_names(np.nan_to_num(due), self.site.settings.start)
-        return list(np.where(np.isnan(due), "unknown", names))
-
-    def _find_rates(self, lines: IntArray) -> None:
-        """Calculate, once, the corrosion rates of those lines that give operating conditions."""
-        pending = np.unique(lines[np.isnan(self._shape[lines])]).tolist()
-        if not pending:
-            return
-        for line, conditions in zip(
-            pending, operating_conditions(self.rows.iloc[pending]), strict=True
+    @cached_property
+    def _faster_than_stated(self) -> dict[int, str]:
+        """Return a sentence for each line whose readings show more loss than its rate allows."""
+        courses, texts = self.courses, {}
+        has_rates = np.array([each.rates is not None for each in courses.points], dtype=bool)
+        read = np.flatnonzero(courses.is_stated & has_rates)
+        _, shapes, scales, exponents = courses.stated_growth(read)
+        tail = -np.log((1 - self.site.settings.evidence.credibility) / 2)
+        for course, most, exponent in zip(
+            read, scales * tail ** (1 / shapes), exponents, strict=True
         ):
-            found = self._from_conditions[line] = _corrosion(conditions)
-            # The shape is set last, since it tells another thread that the line is done.
-            self._scale[line] = found.weibull.scale_mm_per_year
-            self._shape[line] = found.weibull.shape
+            point = courses.points[course]
+            for loss in point.rates or ():
+                lost, credible = loss.from_mm - loss.to_mm, most * loss.years**exponent
+                if lost > credible:
+                    texts[int(courses.line[course])] = (
+                        f"It lost {figure_text(lost, 3)} mm in {12 * loss.years:.0f} months, where "
+                        f"its stated rate makes {figure_text(credible, 3)} mm credible. The "
+                        f"figures take the measured rate. {_NO_GROWTH} until the stated rate is "
+                        "revised."
+                    )
+        return texts
 
-    def _explain(self, line: int, repair_by: str) -> tuple[str, str]:
+    def _explain(self, course: int, repair_by: str) -> tuple[str, str]:
         """Return what drives a line's probability of failure, and what a reader must know."""
+        courses = self.courses
+        line, point = int(courses.line[course]), courses.points[course]
         dominant, notes = "corrosion rate", []
-        if found := self._from_conditions.get(line):
-            dominant += f" ({found.driver})" if found.driver else ""
-            notes.append(f"{found.note}.")
-        if self._lacks_a_reading[line]:
-            notes.append("It has no reading, so it is taken to be as new at its last inspection.")
-        if unread := self._unread_months[line]:
-            notes.append(
-                "Its last inspection has no wall on record, so corrosion is counted from the "
-                f"reading {unread:g} months before it."
-            )
-        depth, left, least = self._depth[line], self._allowance[line], self._min_wall[line]
-        if not left:
+        found = courses.from_conditions.get(line)
+        if not courses.is_stated[course] and point.rates:
+            dominant = "measured corrosion rate"
+        elif found and found.driver:
+            dominant += f" ({found.driver})"
+        notes += [f"{found.note}."] if found else []
+        notes += self._notes_on_readings(course)
+        wall, least = courses.wall_mm[course], courses.min_wall_mm[course]
+        if not (left := max(round(wall - least, 12), 0)):
             what = "its minimum" if self._has_minimum[line] else "the failure depth, a wall"
             notes.append(
-                f"Its wall of {figure_text(self._wall[line] - depth)} mm has reached {what} of "
-                f"{figure_text(least)} mm: "
-                "no interval helps, so assess or repair the line now."
+                f"Its wall of {figure_text(wall)} mm has reached {what} of {figure_text(least)} "
+                "mm: no interval helps, so assess or repair the line now."
             )
         else:
-            months = self._months_to_repair(np.array([line]))[0]
             when = (
-                f"within {months:g} months of its last reading"
+                f"within {self._months_to_repair[line]:g} months of its last reading"
                 if repair_by == "unknown"
                 else f"by {repair_by}"
             )
+            had = "It has" if self._is_measured[line] else "When new it had"
             notes.append(
-                f"It has {figure_text(left, 3)} mm left to lose, and an "
-                "inspection repairs nothing: at this "
-                f"rate it needs repair {when}. The figure holds up to the next inspection; later "
-                "intervals await that reading."
+                f"{had} {figure_text(left, 3)} mm left to lose, and an inspection repairs nothing: "
+                f"at this rate it needs repair {when}. The figure holds up to the next inspection; "
+                "later intervals await that reading."
             )
-        return "measured depth" if depth > left else dominant, " ".join(notes)
+        is_deep = courses.nominal_mm[course] - wall > left
+        return "measured depth" if is_deep else dominant, " ".join(notes)
+
+    def _notes_on_readings(self, course: int) -> Iterator[str]:
+        courses = self.courses
+        line, point = int(courses.line[course]), courses.points[course]
+        unread = courses.unread_months[course]
+        if not self._is_measured[line]:
+            when = month_name(point.month, self.site.settings.start) if unread else ""
+            as_new = f"in {when}" if when else "at its last inspection"
+            yield f"It has no reading, so it is taken to have been as new {as_new}."
+        elif unread:
+            yield (
+                f"Its last inspection has no sound reading{_at(point.name)}, so corrosion is "
+                f"counted from the reading {unread:g} months before it."
+            )
+        if point.name:
+            yield f"Its worst point is {point.name}."
+        if point.rates:
+            long_term, short_term = (figure_text(each.mm_per_year, 3) for each in point.rates)
+            governs = "stated" if courses.is_stated[course] else "measured"
+            yield (
+                f"Its readings give {long_term} mm a year in the long term, and {short_term} in "
+                f"the short term. The {governs} rate governs."
+            )
+        if not courses.states_a_rate[line] and pd.isna(self.rows["rate_shape"].iloc[line]):
+            yield f"With no rate_shape, the figures take a cautious shape of {CAUTIOUS_RATE_SHAPE}."
+
+
+def _at(point: str) -> str:
+    return f" at {point}" if point else ""
 
 
 EVALUATOR = PipelineEvaluator

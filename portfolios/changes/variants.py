@@ -22,6 +22,8 @@ OWNED_TABLES = {
     "deferrals": "tag",
 }
 _RATES = (Role.FAILURE_RATE, Role.DETECTED_RATE, Role.CORROSION_RATE)
+# A column that only a variant has: the factor on the corrosion rates that no cell states.
+RATE_MULTIPLE = "rate_multiple"
 
 
 def unchecked_variant(site: Site, **tables: pd.DataFrame) -> Site:
@@ -91,6 +93,8 @@ def with_rates_times(rows: pd.DataFrame, table: Table, factors: FloatArray) -> p
     """Return the rows with their rates multiplied, and mean lives divided, by a factor for each."""
     rates = {name: rows[name].to_numpy() * factors for name in table.names_with(*_RATES)}
     lives = {name: rows[name].to_numpy() / factors for name in table.names_with(Role.MEAN_LIFE)}
+    if table.names_with(Role.CORROSION_RATE):
+        rates[RATE_MULTIPLE] = np.asarray(rows.get(RATE_MULTIPLE, 1.0)) * factors
     return rows.assign(**rates, **lives)
 
 

@@ -72,7 +72,7 @@ def site_warnings(site: CheckedTables) -> Iterator[Problem]:
     if len(unread := left_out_of_the_survey(site)):
         text = (
             f"Other lines have a reading, but there is none for {listed(unread)} ({len(unread):,} "
-            "in all). No loss so far is counted there, so the figure may be too low. Give a "
+            "in all). Its loss so far is not known, so the figure may be too low. Give a "
             "reading, or a cautious estimate."
         )
         yield Problem.note("warning", "pipelines", "measured_wall_mm", text)

@@ -171,7 +171,7 @@ def _relief_valves(draw: Draw) -> pd.DataFrame:
 
 
 def _pipelines(draw: Draw) -> pd.DataFrame:
-    return draw.register("PL", draw.scaled(PIPELINES), 24).assign(
+    lines = draw.register("PL", draw.scaled(PIPELINES), 24).assign(
         crew="inspection",
         test_hours=draw.log_uniform(16, 40),
         test_cost=draw.log_uniform(2000, 15_000),
@@ -183,6 +183,7 @@ def _pipelines(draw: Draw) -> pd.DataFrame:
         rate_shape=draw.random.uniform(2, 3.5, draw.size).round(2),
         rate_scale_mm_per_year=draw.log_uniform(0.2, 0.7),
     )
+    return lines.assign(measured_wall_mm=lines["wall_thickness_mm"])
 
 
 def _equipment(draw: Draw) -> pd.DataFrame:

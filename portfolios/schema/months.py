@@ -32,6 +32,15 @@ def month_name(offset: float, start: str) -> str:
     return str(np.datetime64(start, "M") + int(offset))
 
 
+def in_years(month: str) -> float:
+    """Return a month as a number for a chart's axis.
+
+    >>> in_years("2027-04")
+    2027.25
+    """
+    return int(month[:4]) + (int(month[5:7]) - 1) / 12
+
+
 def day_given(given: str | date) -> date:
     """Return the day that a user's argument means. A month means its last day."""
     if isinstance(given, date):

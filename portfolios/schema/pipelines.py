@@ -1,6 +1,6 @@
 """Declares the pipelines table.
 
-A line gives its corrosion rate, or the conditions that cause it.
+A line gives its corrosion rate, the conditions that cause it, or the readings that show it.
 """
 
 from __future__ import annotations
@@ -21,6 +21,8 @@ from portfolios.schema.table import AssetTable, Tables, problems_in
 RATE_COLUMNS = ["rate_shape", "rate_scale_mm_per_year"]
 GAS_COLUMNS = ["temperature_c", "pressure_bar", "co2_pressure_bar"]
 _THICKEST_READING = 1.5  # times nominal: our own allowance for mill tolerance and fittings
+# Our own choice: of the Weibull shapes in use, 1 has the longest tail, and its scale is its mean.
+CAUTIOUS_RATE_SHAPE = 1
 GIVE_A_RATE = "give rate_shape and rate_scale_mm_per_year from inspections or another model"
 
 
@@ -72,9 +74,18 @@ def operating_conditions(rows: pd.DataFrame) -> list[OperatingConditions]:
     return found
 
 
-def _rate_or_condition_faults(rows: pd.DataFrame) -> Iterator[Problem]:
+def _has_a_reading_on_record(site: Tables) -> pd.Series[bool]:
+    history = site.history
+    return site.pipelines["tag"].isin(history["tag"][history["measured_wall_mm"].notna()])
+
+
+def _rate_or_condition_faults(site: Tables) -> Iterator[Problem]:
+    rows = site.pipelines
     has_rate, has_gas = rows[RATE_COLUMNS].notna(), rows[GAS_COLUMNS].notna()
-    by_rate = has_rate.any(axis=1)
+    by_readings = (_has_a_reading_on_record(site) | rows["installed"].notna()) & ~(
+        has_rate["rate_scale_mm_per_year"] | has_gas.any(axis=1)
+    )
+    by_rate = has_rate.any(axis=1) & ~by_readings
     for name in RATE_COLUMNS:
         cause = "a corrosion rate needs both its shape and its scale"
         yield from problems_in(
@@ -87,10 +98,11 @@ def _rate_or_condition_faults(rows: pd.DataFrame) -> Iterator[Problem]:
         "clear the rate, or clear co2_pressure_bar",
     )
     yield from problems_in(
-        ~by_rate & ~has_gas.any(axis=1),
+        ~by_rate & ~by_readings & ~has_gas.any(axis=1),
         "rate_scale_mm_per_year",
         "the row gives neither a corrosion rate nor operating conditions",
-        f"fill in {' and '.join(RATE_COLUMNS)}, or {', '.join(GAS_COLUMNS)} and the flow",
+        f"fill in {' and '.join(RATE_COLUMNS)}, or {', '.join(GAS_COLUMNS)} and the flow; or, to "
+        "take the rate from its walls, fill in installed or put its readings in history",
         Code.NO_CORROSION_RATE,
     )
     for name in GAS_COLUMNS:
@@ -126,10 +138,11 @@ def _range_faults(rows: pd.DataFrame) -> Iterator[Problem]:
 
 def _corrosion_is_known(site: Tables) -> Iterator[Problem]:
     rows = site.pipelines
-    runnable = rows[RATE_COLUMNS].isna().all(axis=1).to_numpy(copy=True)
+    has_gas = rows[GAS_COLUMNS].notna().any(axis=1)
+    runnable = (rows[RATE_COLUMNS].isna().all(axis=1) & has_gas).to_numpy(copy=True)
     has_conditions = runnable.any()
     for problem in (
-        *_rate_or_condition_faults(rows),
+        *_rate_or_condition_faults(site),
         *(_range_faults(rows) if has_conditions else ()),
     ):
         runnable[(problem.row or 0) - 1] = False
@@ -151,10 +164,9 @@ def _corrosion_is_known(site: Tables) -> Iterator[Problem]:
 
 def left_out_of_the_survey(site: Tables) -> pd.Series[str]:
     """Return the tags of the lines with no wall reading, if the table gives other lines' walls."""
-    lines, history = site.pipelines, site.history
+    lines = site.pipelines
     has_wall = lines["measured_wall_mm"].notna()
-    on_record = lines["tag"].isin(history["tag"][history["measured_wall_mm"].notna()])
-    is_unread = ~has_wall & lines["measured_depth_mm"].isna() & ~on_record
+    is_unread = ~has_wall & lines["measured_depth_mm"].isna() & ~_has_a_reading_on_record(site)
     return lines["tag"][is_unread & bool(has_wall.any())]
 
 
@@ -188,7 +200,7 @@ def _wall_column(name: str, help_text: str, words: str, **rest: Any) -> Column:
 
 PIPELINES = AssetTable(
     "pipelines",
-    "Pipelines that corrode inside, each with a corrosion rate or its operating conditions.",
+    "Pipelines that corrode inside, each with a corrosion rate, operating conditions or readings.",
     (
         *ASSET_COLUMNS,
         target_column(
@@ -211,7 +223,7 @@ PIPELINES = AssetTable(
         ),
         amount_column(
             "rate_shape",
-            "Weibull shape of the corrosion rate.",
+            "Weibull shape of the corrosion rate. Blank, for a rate from readings alone: 1.",
             above=0,
             topic="spread of the corrosion rate",
             stresses=halved("A corrosion shape of {}") + doubled("A corrosion shape of {}"),
@@ -243,6 +255,7 @@ PIPELINES = AssetTable(
             "A measured wall of {} mm",
             above=0,
         ),
+        Column("installed", Kind.DATE, "When its wall was nominal.", topic="date of installation"),
         *CONDITION_COLUMNS,
         Column("iron_saturated", Kind.FLAG, "The water is saturated with iron carbonate."),
     ),

@@ -13,6 +13,7 @@ COLUMNS = (
     ("shutdowns", "duration_hours"),
     ("history", "as_left"),
     ("history", "plugged"),
+    ("pipelines", "installed"),
 )
 # By section; "" is the top of site.toml.
 SETTINGS = {"practice": ("require_approval",)}

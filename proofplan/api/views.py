@@ -10,6 +10,7 @@ from typing import NamedTuple, cast
 import pandas as pd
 
 from optimizer.analysis.curves import Curves
+from optimizer.analysis.wall_trend import WallTrend, wall_trend
 from optimizer.assurance.alarp.cases import alarp_cases
 from optimizer.assurance.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.assurance.alarp.requirements import Justification, justifications_by_tag
@@ -103,6 +104,10 @@ class PlanViews:
 
     def sweep(self, tag: str, function: str = "") -> Sweep | None:
         return sweep(self.plan, tag, function, date.today())
+
+    def wall_trend(self, tag: str) -> WallTrend | None:
+        """Return a line's readings and their trend, with every record up to this month."""
+        return wall_trend(self.verdicts_today().judgement.score, tag)
 
     def pin_obstacle(self, tag: str, full: int, partial: int | None) -> str:
         return pin_obstacle(baseline_of(self.plan.site, self.plan).assets.jobs, tag, full, partial)

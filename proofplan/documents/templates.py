@@ -12,9 +12,11 @@ from models.working import terms_used
 from portfolios import number_formats
 from portfolios.schema.assumed import GENERIC_MARK
 from proofplan.documents.ratio_chart import ratio_chart
+from proofplan.documents.wall_chart import wall_chart
 from proofplan.version import __version__
 from proofplan.wording.labels import default_text, input_label, setting_text, upper_first
 from proofplan.wording.site_rules import plain_rules
+from proofplan.wording.walls import wall_caption
 
 STATIC_FOLDER = Path(__file__).parent / "static"
 LONGEST_WHOLE_TAG = 24  # characters
@@ -36,8 +38,8 @@ def _environment() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         auto_reload=False,
     )
-    words = (default_text, input_label, plain_rules, setting_text, upper_first)
-    layout = (by_owner, ratio_chart, tag_class, verdict_class)
+    words = (default_text, input_label, plain_rules, setting_text, upper_first, wall_caption)
+    layout = (by_owner, ratio_chart, tag_class, verdict_class, wall_chart)
     numbers = (each for name, each in vars(number_formats).items() if name.endswith("_text"))
     environment.filters |= {each.__name__: each for each in (*words, *layout, *numbers)}
     environment.globals |= {"terms_used": terms_used, "GENERIC_MARK": GENERIC_MARK}

@@ -2,6 +2,7 @@
 
 from typing import Any, TypedDict
 
+from optimizer.analysis.wall_trend import WallTrend
 from optimizer.assurance.alarp.engineering import EngineeringOption
 from optimizer.assurance.alarp.requirements import Justification
 from optimizer.assurance.alarp.sensitivity import Flips
@@ -99,6 +100,7 @@ class Case(TypedDict):
     functions: list[Served]
     working: list[Working]
     history: list[Record]
+    wall: WallTrend | None
     inputs: list[Input]
     default_settings: list[str]
     input_digest: str

@@ -10,6 +10,7 @@ import pandas as pd
 from models.arrays import IntArray
 from models.ragged import starts_of_sorted
 from models.working import TIMES
+from optimizer.analysis.wall_trend import wall_trend
 from optimizer.assets.policies import tests_per_year
 from optimizer.assets.protections import TOLERABILITY, Outcomes
 from optimizer.assets.wording import policy_text
@@ -210,6 +211,7 @@ class _CaseWriter:
             if shown is None
             else self._dossiers.working(shown, scored.policies, own_job if own is None else None),
             history=self._dossiers.history(subject.tag),
+            wall=wall_trend(scored, subject.tag),
             inputs=self._inputs(subject, shown),
             default_settings=self._default_settings,
             input_digest=self._site.digest,

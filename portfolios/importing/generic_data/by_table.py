@@ -33,11 +33,11 @@ from portfolios.schema.device_types import (
     type_named,
     type_tagged,
 )
+from portfolios.schema.pipelines import CAUTIOUS_RATE_SHAPE
 from portfolios.schema.problems import listed
 
 INSPECTION_HOURS = 8  # for a pipeline or a machine; the project's own estimate
-# Also our own. Of the Weibull shapes in use, 1 has the longest tail, and its scale is its mean.
-RATE_SHAPE, TARGET_POF = 1, 1e-3
+TARGET_POF = 1e-3  # also our own
 PARTIAL_TEST_HOURS = 1  # the project's own estimate
 _ORDER = {SENSOR: 0, LOGIC: 1, FINAL: 2}
 _FAILURE_DATA = ("lambda_du_per_hour", "stated_pfd")
@@ -92,7 +92,7 @@ def _fill_pipelines(sheet: SheetFiller) -> None:
     sheet.warn("min_wall_mm", text, ~sheet.has(None, "min_wall_mm"))
     has_rate = sheet.has(None, "rate_scale_mm_per_year")
     remark = ", so that the corrosion rate given is the mean"
-    sheet.put_estimate(None, "rate_shape", RATE_SHAPE, has_rate, remark)
+    sheet.put_estimate(None, "rate_shape", CAUTIOUS_RATE_SHAPE, has_rate, remark)
     sheet.put_estimate(None, "target_pof", TARGET_POF, np.ones_like(has_rate))
 
 

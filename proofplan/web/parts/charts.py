@@ -1,6 +1,6 @@
 """Draws the charts. Tooltips are drawn as plain text, so that a user's name is never markup."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from operator import itemgetter
 from typing import Any
@@ -8,15 +8,22 @@ from typing import Any
 from nicegui import ui
 
 import proofplan
+from optimizer.analysis.wall_trend import WallAt, WallTrend
 from optimizer.planning.frontier import unbeaten
 from optimizer.whatif.sweep import Sweep
 from portfolios.schema.equipment import EQUIPMENT
+from portfolios.schema.months import in_years
 from portfolios.schema.outputs import OUTPUTS
 from proofplan.web.parts.widgets import named
 
 BLUE, GREY, RED, GREEN = "#1f5f99", "#66727f", "#b42318", "#1a7f4b"
 _DIGITS = "v => String(Number(Number(v).toPrecision(4)))"
 Options = dict[str, Any]
+_YEARS: Options = {
+    "minInterval": 1,
+    "axisLabel": {":formatter": "v => Number.isInteger(v) ? String(v) : ''"},
+    "axisPointer": {"label": {":formatter": "p => String(Math.floor(p.value))"}},
+}
 
 
 def _chart(name: str, x: Options, y: Options, series: list[Options], **more: Any) -> ui.echart:
@@ -97,14 +104,42 @@ def figure_against_interval(
 def figure_over_time(
     measure: str, start: str, months: Sequence[float], values: Sequence[float]
 ) -> ui.echart:
-    first = int(start[:4]) + (int(start[5:7]) - 1) / 12
+    first = in_years(start)
     points = [(first + month / 12, value) for month, value in zip(months, values, strict=True)]
-    year = {":formatter": "v => Number.isInteger(v) ? String(v) : ''"}
-    x = {"min": "dataMin", "max": "dataMax", "minInterval": 1, "axisLabel": year}
-    x["axisPointer"] = {"label": {":formatter": "p => String(Math.floor(p.value))"}}
+    x = _YEARS | {"min": "dataMin", "max": "dataMax"}
     y = {"scale": measure == EQUIPMENT.measure, "axisLabel": {":formatter": _DIGITS}}
     grid = {"left": 8, "right": 22, "top": 12, "bottom": 22}
     return _chart("Figure over time", x, y, [_line(measure, points, [])], grid=grid)
+
+
+def wall_against_time(wall: WallTrend) -> ui.echart:
+    """Draw a line's readings, their trend, its minimum wall and its next inspection."""
+
+    def points(walls: Iterable[WallAt]) -> list[list[float]]:
+        return [[in_years(each["month"]), each["wall_mm"]] for each in walls]
+
+    def readings(name: str, is_set_aside: bool, symbol: str, colour: str) -> Options:
+        data = points(each for each in wall["readings"] if each["is_set_aside"] == is_set_aside)
+        return {"type": "scatter", "name": name, "data": data, "symbol": symbol, "color": colour}
+
+    least, inspection = wall["min_wall_mm"], wall["next_inspection"]
+    marks = [_mark("yAxis", least, f"Minimum wall {least:.3g} mm", RED, "insideStartTop")]
+    # Unseen points keep the marks on the chart.
+    years = [year for year, _ in points([*wall["readings"], *wall["trend"]])]
+    if inspection:
+        years.append(in_years(inspection))
+        marks.append(_mark("xAxis", years[-1], "Next inspection", GREY))
+    reach = {"type": "scatter", "symbolSize": 0, "tooltip": {"show": False}}
+    reach["data"] = [[year, mm] for year in years[-1:] for mm in (0.99 * least, wall["nominal_mm"])]
+    series = [
+        _line("Trend, mm", points(wall["trend"]), marks),
+        readings("Reading, mm", False, "circle", BLUE),
+        readings("Set aside, mm", True, "emptyCircle", RED),
+        reach,
+    ]
+    y = {"scale": True, "axisLabel": {"formatter": "{value} mm"}}
+    grid = {"left": 8, "right": 22, "top": 24, "bottom": 22}
+    return _chart("Wall against time", _YEARS | {"scale": True}, y, series, grid=grid)
 
 
 def frontier(found: proofplan.Frontier, currency: str) -> ui.echart:

@@ -81,6 +81,7 @@ def test_the_panel_of_each_kind_of_asset(page, work):
     go(page, "Assets")
     open_asset(page, "PL-4")
     sees(page, "A repair is due")
+    expect(page.get_by_role("img", name="Wall against time")).to_contain_text("Minimum wall")
     open_asset(page, "TRIP-1")
     sees_no(page, "A repair is due")
     expect(page.get_by_role("img", name="Figure over time")).to_be_visible()

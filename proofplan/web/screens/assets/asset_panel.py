@@ -7,9 +7,11 @@ from typing import Any
 
 from nicegui import ui
 
+from optimizer.analysis.wall_trend import WallTrend
 from optimizer.judge.judgement import State
 from portfolios.number_formats import figure_text, interval_text, is_blank, month_text, percent_text
 from portfolios.schema.lookups import column_or
+from portfolios.schema.pipelines import PIPELINES
 from proofplan.api.views import PlanViews
 from proofplan.web.parts import charts
 from proofplan.web.parts import widgets as w
@@ -18,6 +20,7 @@ from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.assets import deferral, trial, verdict
 from proofplan.wording import screens as wording
 from proofplan.wording.labels import name_in_words
+from proofplan.wording.walls import wall_caption
 
 _LINKS_LISTED = 60
 Row = dict[Any, Any]
@@ -118,6 +121,7 @@ class AssetPanel:
             w.text(wording.on_screen(row["reason"]))
             draw_pins(tab, self._tests_of(row))
             against_interval = w.box("stack")
+            wall = w.box() if row["asset_kind"] == PIPELINES.kind else None
             _draw_facts(row)
             if not is_blank(note := column_or(row, "note", None)):
                 w.bullets([note], "small")
@@ -133,6 +137,9 @@ class AssetPanel:
             return
         with findings:
             verdict.draw_findings(self._verdicts.judgement, tag)
+        if wall is not None and (trend := views.wall_trend(tag)):
+            with wall:
+                _draw_wall(trend)
         await self._draw_by_test(against_interval, row, partial(self._draw_sweep, tag))
         times, values = await asyncio.to_thread(lambda: views.curves.over_time(tag))
         if not over_time.is_deleted:
@@ -197,6 +204,12 @@ class AssetPanel:
         w.table(headers, [list(map(str, each)) for each in rows], self.show, "numbers")
         if len(rows) < len(linked):
             w.text(f"And {len(linked) - len(rows):,} more.", "soft")
+
+
+def _draw_wall(wall: WallTrend) -> None:
+    w.heading("Wall readings", 3)
+    w.text(wall_caption(wall), "soft small")
+    charts.wall_against_time(wall)
 
 
 def _draw_facts(row: Row) -> None:
