@@ -288,15 +288,8 @@ WALLS = {
 SURVEY_POINT = _pattern(
     r"^(([ct]ml|reading|point)\W?\d+|\d+ ?(°|deg|o.?clock)( or single)?) ?(\((?P<unit>.*)\))?$"
 )
-# Points may also go by a number, a letter or a side, and surveys by their year.
-POSSIBLE_READING = _pattern(
-    r"thick|\bthk|\bwall\b|reading"
-    r"|^([a-z]?\d+|[a-z]|top|bottom|north|south|east|west|(in|ex)trados) ?(\(.*\))?$"
-)
-NOT_A_READING = _pattern(r"insul|coat|clad|lining|prev|date|temp|nom|orig|req|design|loss")
 # This could be the retirement wall or the thinnest reading.
 MINIMUM_WALL = _pattern(r"^min(imum|\.)? (wall|thk|thick(ness)?| )+(\(.*\))?$")
-WALL_LOSS = _pattern(r"\bpit(s|ting)?\b|(corrosion|defect) depth|(wall|metal) loss(?!.*(rate|/))")
 
 # 4. Guesses
 
@@ -394,9 +387,21 @@ ACCESSORY = _pattern(
 )
 TIMES_A_YEAR = _pattern(r"freq.* (per year|pa)$")
 OF_TESTS = _pattern(r"test|insp|calib")
-POSSIBLE_LAST_TEST = _pattern(
-    r"test|insp|overhaul|servic|cert|survey|^last (ut|done)|^((current|reading|done) )?date$"
+# These headers spare a question about a column whose cells alone would raise one.
+PRESSURE = _pattern(r"press\w*|\w*druck|\w*druk|presi[oó]n|\bset\b|\b(m?bar|psi|[km]pa)[ga]?\b")
+NO_FIGURE = _pattern(
+    rf"{PRESSURE.pattern}|\b(no|nos|nr|n[°º]|num|number|id|ref|rev|revision|issue|page|sheet|qty|count"
+    r"|item|code|size|dn|nps|od|pn|sch|kg|lbs?|°\w?|make|maker|model|order|row|unit|area|train)\b|#"
+    r"|serial|drawing|dwg|p ?& ?id|quantity|diam|\bbore|length|height|elevation|weight|temp|flow"
+    r"|capacity|orifice|rating|schedule|range|setp|setting|trip (point|value)|response|closing"
+    r"|safety time|delay|built|manufact|price|cost|insul|coat|clad|lining|allowance|priority"
 )
+NO_POP_PRESSURE = _pattern(
+    r"design|mawp|operat|working|back|cdtp|cold|reseat|blow|over|reliev|left|hydro|leak|tight|m(ax|in)"
+)
+NO_INTERVAL = _pattern(r"\bage\b|warrant|lead|delivery|remaining")
+NOT_A_RESULT = _pattern(r"cause|case|scenario|hazard|action|position|\bmode\b")
+DATE_OF_A_DOCUMENT = _pattern(r"\brev|issue|creat|modif|chang|updat|print|approv|export|enter")
 STATUS = _pattern(r"status|\bstate\b|disposition")
 POSSIBLE_RESULT = _pattern(r"result|outcome|found|pass\W|pre[\W_]?(test|pop)|condition$")
 # Cells under the first may show another kind of device. Those under the second choose generic data.

@@ -34,10 +34,3 @@ def point_named(header: str) -> Wall | None:
     """Return a measured wall if the header names one point of a survey, such as TML-2."""
     found = vocabulary.SURVEY_POINT.match(header)
     return Wall(MEASURED, found["unit"] or "") if found else None
-
-
-def may_be_a_reading(header: str) -> bool:
-    """Return whether a header could stand over measured wall thicknesses."""
-    wall = point_named(header) or wall_named(header)
-    is_named = wall.column in ("", MEASURED) if wall else vocabulary.POSSIBLE_READING.search(header)
-    return bool(is_named) and not vocabulary.NOT_A_READING.search(header)

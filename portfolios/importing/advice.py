@@ -110,9 +110,9 @@ def _by_code(problems: Sequence[Problem]) -> Iterator[str]:
     cures = {
         Code.REPEATED_TAG: (
             f"Some tags are repeated. {option(repeated_tags='number')} keeps each row as an asset "
-            "of its own, unit puts the unit before the tag, first keeps the first row, and join "
-            "makes the rows one function. A spreadsheet stores 3.10 as 3.1, which repeats a tag "
-            "too."
+            "of its own, unit puts the unit before the tag, first keeps the first row with the "
+            "worst values of all, and join makes the rows one function. A spreadsheet stores "
+            "3.10 as 3.1, which repeats a tag too."
         ),
         "min_wall_mm": (
             "If one minimum is the thinnest reading, give "

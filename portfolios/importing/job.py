@@ -1,15 +1,18 @@
 """Runs one import: it reads a register's sheets by their mappings, and joins them to the site."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
+import numpy as np
+
 from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import Style, fold
 from portfolios.checking.devices import DEVICES
+from portfolios.checking.drafts import Draft
 from portfolios.checking.settings import setting_name
 from portfolios.headers.matching import match_header
 from portfolios.headers.tables import SHEET_TABLES, table_named
@@ -17,6 +20,7 @@ from portfolios.importing.advice import advice
 from portfolios.importing.choosing import Chosen, choose_sheets
 from portfolios.importing.generic_data.by_table import fill_generic_data
 from portfolios.importing.generic_data.filling import Filled, SheetFiller, fill_blanks
+from portfolios.importing.generic_data.given_types import GenericType, type_called
 from portfolios.importing.generic_data.marking import (
     has_generic_rate,
     mark_assumed,
@@ -25,16 +29,35 @@ from portfolios.importing.generic_data.marking import (
 from portfolios.importing.joining import Join
 from portfolios.importing.logs.reader import LogReader
 from portfolios.importing.logs.repeats import without_repeats
-from portfolios.importing.mappings import REPEATED_TAG_RULES, Mappings, RegisterSheet, kept_mappings
+from portfolios.importing.mappings import (
+    REPEATED_TAG_RULES,
+    Mappings,
+    Meaning,
+    RegisterSheet,
+    kept_mappings,
+)
 from portfolios.importing.proposing import MappedColumn, has_column, propose
+from portfolios.importing.questions.errors import questions_for_errors
+from portfolios.importing.questions.registers import questions_about
+from portfolios.importing.questions.unread import SheetInQuestion
 from portfolios.importing.row_filters import rows
+from portfolios.importing.row_filters.answered import (
+    count_strokes_as_tests,
+    read_percent_lost,
+    records_of_last_tests,
+)
 from portfolios.importing.row_filters.bands import units_from_bands
 from portfolios.importing.row_filters.interval_units import join_interval_units
-from portfolios.importing.row_filters.other_devices import skip_other_devices, warn_of_odd_tags
-from portfolios.importing.row_filters.repeats import join_repeated_functions, settle_repeats
-from portfolios.importing.row_filters.statuses import apply_statuses
+from portfolios.importing.row_filters.model_names import shorten_model_names
+from portfolios.importing.row_filters.other_devices import skip_other_devices
+from portfolios.importing.row_filters.repeats import (
+    STACKED,
+    join_repeated_functions,
+    settle_repeats,
+)
+from portfolios.importing.row_filters.statuses import warn_of_removed_assets
 from portfolios.importing.row_filters.tags import join_tags, split_lists, take_notes_from_tags
-from portfolios.importing.row_filters.votings import read_written_votings, warn_of_unread_votings
+from portfolios.importing.row_filters.votings import read_written_votings
 from portfolios.layouts.columns import SheetColumns
 from portfolios.layouts.results import Reading
 from portfolios.layouts.stacked import gather_parts, spread_stacked_groups
@@ -46,7 +69,16 @@ from portfolios.messages import message, option
 from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.kinds import ASSET_NAMES, RECOMMENDED_PRACTICE
 from portfolios.schema.problems import Code, InputError, Problem, listed, nearest, quoted
-from portfolios.schema.questions import OpenQuestionsError
+from portfolios.schema.questions import (
+    QUESTIONS,
+    Answer,
+    Ask,
+    OpenQuestionsError,
+    Question,
+    questions_of,
+    with_answers,
+)
+from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_text
 from portfolios.site import Site
 from portfolios.sources.file_types import Encoding
@@ -70,6 +102,8 @@ class ImportOptions:
     reading: Mapping[str, str] = field(default_factory=dict)
     starting_values: bool = False
     values: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    answers: Mapping[str, str] = field(default_factory=dict)
+    types: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, **arguments: Any) -> Self:
@@ -83,6 +117,12 @@ class ImportOptions:
         for name in {"sheet", "ignore", "carry"} & given.keys():
             given[name] = [given[name]] if isinstance(given[name], str) else list(given[name])
         return cls(sheets=given.pop("sheet", ()), reading=reading, **given)
+
+    def with_answers(self, answers: Iterable[Answer]) -> "ImportOptions":
+        """Return these options, with those that give some answers."""
+        given = with_answers(vars(self), answers)
+        reading = {name: given.pop(name) for name in given.keys() - vars(self).keys()}
+        return replace(ImportOptions(**given), reading={**self.reading, **reading})
 
 
 class RegisterImport:
@@ -98,7 +138,20 @@ class RegisterImport:
     ) -> None:
         if options.repeated_tags not in (None, *REPEATED_TAG_RULES):
             raise InputError(f"For repeated tags, choose one of: {', '.join(REPEATED_TAG_RULES)}.")
+        if unknown := set(options.answers.values()) - set(Meaning):
+            raise InputError(
+                f"{quoted(min(unknown))} is no answer. Use one of: {', '.join(Meaning)}."
+            )
+        for name in filter(None, options.types.values()):
+            type_called(name)  # raises for any other
         self.register, self._source, self.options = register, register, options
+        self._site_files = site
+        self.questions: list[Question] = []  # that do not stop the import
+        self.generic_types: list[GenericType] = []
+        self._retyped: set[str] = set()
+        self._records: list[Reading] = []  # of the last tests, from the sheets of assets
+        self._loaded: list[Sheet] = []  # kept for a reading with other answers
+        self._keys: dict[str, str] = {}  # of each sheet's mapping
         self.mappings, self._given_mappings = kept_mappings(site), given_mappings
         self.loader = Loader()
         if site:
@@ -135,7 +188,9 @@ class RegisterImport:
             named.reading.get("encoding", "") if named else next(filter(None, encodings), "")
         )
         encoding = self.loader.options_with({"encoding": encoding} if encoding else {}).encoding
-        sheets = self._sheets(lambda: encoding or self.loader.encoding())
+        sheets = self._loaded = self._loaded or self._sheets(
+            lambda: encoding or self.loader.encoding()
+        )
         self.chosen = self._choose(sheets, saved)
         headers = []
         for each in self.chosen:
@@ -146,7 +201,7 @@ class RegisterImport:
             self.columns += columns
             headers += [header] if header else []
         named_headers = (options.columns, options.ignore, options.carry, options.keep, options.skip)
-        for name in chain(*named_headers, options.values):
+        for name in chain(*named_headers, options.values, options.answers):
             if not any(has_column(header, name) for header in headers):
                 log.problems.append(self._no_such_header(name))
         for sheet in sheets:
@@ -187,6 +242,9 @@ class RegisterImport:
         mapping.carry = list(dict.fromkeys([*mapping.carry, *options.carry]))
         mapping.keep |= options.keep
         mapping.skip |= options.skip
+        mapping.answers |= options.answers
+        types = {p: name for p, name in mapping.types.items() if p not in options.types}
+        mapping.types = types | {p: name for p, name in options.types.items() if name}
         mapping.reading |= options.reading
         for header, meanings in options.values.items():
             own = next((name for name in mapping.values if fold(name) == fold(header)), header)
@@ -208,13 +266,52 @@ class RegisterImport:
             guessed = self._guesses_tables and not any(each.earlier for each in self.chosen)
             if lines := list(advice(error.problems, self.columns, self._function_tags, guessed)):
                 error.args = ("\n".join([*lines, "", str(error)]),)
+            is_generic = all(each.mapping.starting_values for each in self.chosen)
+            cures = questions_for_errors(error.problems, self.columns, is_generic)
+            if questions := [*questions_of(error), *self.questions, *cures]:
+                raise OpenQuestionsError.beside(error, questions) from None
             raise
+
+    def with_answers(self, answers: Iterable[Answer]) -> "RegisterImport":
+        """Return another import of the same cells with these answers, ready to be read."""
+        job = self._with_options(self.options.with_answers(answers))
+        job._loaded = self._loaded
+        job.propose()
+        return job
+
+    def _with_options(self, options: ImportOptions) -> "RegisterImport":
+        site, given = self._site_files, self._given_mappings
+        return RegisterImport(self.register, options, site=site, given_mappings=given)
+
+    def ask_one_by_one(self, ask: Ask) -> ImportOptions:
+        """Return the options, with the answers to this import's questions.
+
+        The file is read again after each answer, which may settle other questions or raise more.
+        """
+        job, asked = self.with_answers(()), set[str]()
+        while True:
+            try:
+                job.read()
+                questions: Sequence[Question] = job.questions
+            except InputError as error:
+                questions = questions_of(error)
+            for question in (each for each in questions if each.text not in asked):
+                asked.add(question.text)
+                if answer := ask(question):
+                    job = job.with_answers([answer])
+                    break
+            else:
+                return job.options
+
+    def key_of(self, sheet: str) -> str:
+        """Return the name under which the site keeps a sheet's mapping, once it has been read."""
+        return self._keys[sheet]
 
     def _read(self) -> Site:
         log = self.loader.log
         registers = [each for each in self.chosen if each.mapping.table != "history"]
         devices_first = sorted(registers, key=lambda each: each.mapping.table != "devices")
-        register = Reading.joined([self._read_sheet(each) for each in devices_first])
+        register = Reading.joined([*map(self._read_sheet, devices_first), *self._records])
         mark_assumed(register, self.filled)
         if self._is_stacked or any(each.mapping.repeated_tags == "join" for each in self.chosen):
             join_repeated_functions(register, self._is_stacked, log)
@@ -226,6 +323,7 @@ class RegisterImport:
             [filled for filled in self.filled if filled.header not in self._new_fills],
             {own.table for own in earlier if own.is_whole_table} - partial_lists,
             self._carried_headers(),
+            retyped=self._retyped,
         )
         # A function that gains a test of its own in the join has no known interval for it.
         mark_testless_functions(self._existing, as_unknown=True)
@@ -238,6 +336,8 @@ class RegisterImport:
         elif not had_hazards and self._has_hazards():
             self._warn_if_risk_is_not_priced()
         keys = self._replace_mappings(join)
+        self._keys = {each.sheet.name: key for each, key in zip(self.chosen, keys, strict=True)}
+        self._drop_earlier_questions()
         self.notes = list(dict.fromkeys(log.notes[self._first_note :]))
         site = self.loader.checked(self._existing, self._source)
         self._keep_notes(keys)
@@ -265,6 +365,14 @@ class RegisterImport:
                 join.add(Reading({"history": new}))
         if reader.questions:
             raise OpenQuestionsError(reader.questions, log.problems)
+
+    def _drop_earlier_questions(self) -> None:
+        """Drop the site's questions about these sheets. Any that stay open are asked again."""
+        if (asked := self._existing.drafts.get(QUESTIONS.name)) is not None:
+            others = self.mappings.keys() - self._keys.values()
+            gone = {*self._keys.values(), *(each.earlier for each in self.chosen)} - others - {""}
+            stays = np.array([name not in gone for name in asked.values["register"]], dtype=bool)
+            self._existing.drafts[QUESTIONS.name] = Draft.joined([asked], np.flatnonzero(stays))
 
     def _carried_headers(self) -> set[str]:
         mappings = [*self.mappings.values(), *(each.mapping for each in self.chosen)]
@@ -294,7 +402,7 @@ class RegisterImport:
         table = columns.table
         units_from_bands(columns)
         rows.apply_rules(columns, mapping.keep, mapping.skip)
-        apply_statuses(columns, mapping)
+        warn_of_removed_assets(columns, mapping)
         join_interval_units(columns)
         rows.blank_rates_of_no_loss(columns)
         lists_parts = gather_parts(columns, style)
@@ -305,7 +413,7 @@ class RegisterImport:
         if table in ASSET_NAMES:
             is_stacked = lists_parts or spread_stacked_groups(columns)
             self._is_stacked |= is_stacked
-            settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags)
+            settle_repeats(columns, STACKED if is_stacked else mapping.repeated_tags, style)
             given = {source.name for source in columns.sources}
             required = {column.name for column in SHEET_TABLES[table].columns if column.required}
             given |= {m.column.name for name in mapping.fill if (m := match_header(name, table))}
@@ -313,30 +421,37 @@ class RegisterImport:
                 given |= {column.name for column in DEVICES.columns}
             only_adds_cells = not required <= given and not mapping.starting_values
             self._only_adds_cells |= {table} if only_adds_cells else set()
-            rows.offer_dates_as_last_tests(columns)
             join_tags(columns, self._site_tags.get(table, {}), only_adds_cells)
         if table == "functions" and (tags := columns.own("tag")):
             self._function_tags += map(as_text, tags.cells)
         read_written_votings(columns)
-        warn_of_unread_votings(columns)
+        shorten_model_names(columns)
         if mapping.starting_values:
-            skip_other_devices(columns, self._own_devices)
-            warn_of_odd_tags(columns)
+            skip_other_devices(columns, self._own_devices, mapping.types)
+        if table in (*ASSET_NAMES, "elements"):
+            self.questions += questions_about(SheetInQuestion(columns, mapping, self._site_names()))
+            self._records.append(records_of_last_tests(columns, mapping, style))
+            read_percent_lost(columns, mapping)
+            count_strokes_as_tests(columns, mapping, style)
         for header, value in mapping.fill.items():
             self.filled += fill_blanks(columns, header, value, style)
         if mapping.starting_values:
-            self._add_generic_data(columns, lists_parts)
+            self._add_generic_data(columns, mapping, lists_parts)
 
-    def _add_generic_data(self, columns: SheetColumns, lists_parts: bool) -> None:
+    def _add_generic_data(
+        self, columns: SheetColumns, mapping: RegisterSheet, lists_parts: bool
+    ) -> None:
         if columns.table == "devices" and (named := columns.own("device")):
             self._own_devices += map(as_text, named.cells)
         # A part's row is no whole function, so it must not be given the groups that it lacks.
         with_data = None if lists_parts else self._functions_with_data()
         assumed = self._functions_with_generic_data()
         own_data = None if with_data is None else with_data - assumed
-        filler = SheetFiller(columns, self._own_devices)
+        filler = SheetFiller(columns, self._own_devices, mapping.types)
         fill_generic_data(filler, own_data, assumed)
         self.filled += filler.filled
+        self.generic_types += filler.generic
+        self._retyped |= filler.typed_by_pattern
         notes = self.loader.log.notes
         used = filler.headers_read - set(self.options.ignore)
         notes[:] = [
@@ -363,6 +478,14 @@ class RegisterImport:
             return set()
         functions = elements.values["function"]
         return set(functions) - set(functions[~has_generic_rate(elements)])
+
+    def _site_names(self) -> dict[str, list[str]]:
+        """Return the names that the site knows, by the column of a register that may give them."""
+        homes = {"crew": "crews", "unit": "shutdowns", "device": "devices"}
+        drafts = {name: self._existing.drafts.get(table) for name, table in homes.items()}
+        names = {name: each.values[name].tolist() for name, each in drafts.items() if each}
+        own = self.loader.given.values.get("categories")
+        return names | {"category": [*(own if isinstance(own, dict) else Settings().categories)]}
 
     def _site_units(self) -> set[str]:
         drafts = (self._existing.drafts[table] for table in self._site_tags)
@@ -430,10 +553,9 @@ class RegisterImport:
 
     def _keep_notes(self, keys: list[str]) -> None:
         """Keep each note but a plain renaming with its sheet's mapping, or else with the first."""
-        key_of = {each.sheet.name: key for each, key in zip(self.chosen, keys, strict=True)}
         kept: dict[str, list[dict[str, Any]]] = {key: [] for key in keys}
         for note in dict.fromkeys(self.loader.log.notes[self._first_note :]):
             if note.code is not Code.RECOGNISED:
-                kept[key_of.get(note.table, keys[0])].append(as_saved(note))
+                kept[self._keys.get(note.table, keys[0])].append(as_saved(note))
         for key, notes in kept.items():
             self.mappings[key].notes = notes

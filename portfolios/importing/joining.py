@@ -43,6 +43,7 @@ class Join:
     assumed: list[Filled]
     renews: set[str]  # tables whose every row came from this register's last export
     carried: set[str]  # headers whose cells may be in the descriptions
+    retyped: set[str] = field(default_factory=set)  # valves whose generic type the user has given
     shares_no_tag: set[str] = field(default_factory=set)  # tables in which it is another list
     kept_rows: set[str] = field(default_factory=set)  # tables with rows that are not the register's
     gained_rows: set[str] = field(default_factory=set)
@@ -139,7 +140,8 @@ class Join:
         offered = has_generic_rate(new) & (source >= 0)
         rates, before = new.values[name], old.values[name][source]
         higher = offered & has_generic_rate(old)[source] & (rates > before)
-        outranked = offered & ~higher & (rates != before)
+        retyped = offered & has_generic_rate(old)[source] & _among(new.values["tag"], self.retyped)
+        outranked = offered & ~higher & ~retyped & (rates != before)
         for rows, text in (
             (higher, "the site's starting value gives way to this register's higher one"),
             (outranked, "the site's rate is kept, not the starting value"),
@@ -148,8 +150,10 @@ class Join:
                 tags = listed(new.values["tag"][rows], _TAGS_LISTED)
                 self.log.note("converted", new.label, name, f"{text}: {tags}")
         # The site's rate must not come to cite generic data as its source.
-        new.values["source"] = np.where(offered & ~higher, "", new.values["source"])
-        return {name: higher, "source": higher}
+        replaced, longest = higher | retyped, "max_interval_months"
+        new.values["source"] = np.where(offered & ~replaced, "", new.values["source"])
+        was_assumed = np.array([longest in marks_in(cell) for cell in old.values[ASSUMED.name]])
+        return {name: replaced, "source": replaced, longest: retyped & was_assumed[source]}
 
     def _list_unjoined(
         self, absent: NDArray[Any], new: Draft, added: BoolArray, removed: bool

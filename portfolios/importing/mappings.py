@@ -1,6 +1,7 @@
 """Saves and loads the mappings by which each register of a site is read."""
 
 from dataclasses import asdict, dataclass, field
+from enum import StrEnum
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,17 @@ _HEADING = """\
 """
 
 
+class Meaning(StrEnum):
+    """Names each answer to a question that no column of the table stands for."""
+
+    RESULT = "result"  # of the last test
+    POP_PRESSURE = "pop pressure"
+    SET_PRESSURE = "set pressure"
+    PERCENT_LOST = "percent lost"  # of the nominal wall
+    PARTIAL_STROKE = "partial stroke"  # is what finds a valve's detected failures
+    DIAGNOSTICS = "diagnostics"
+
+
 @dataclass
 class RegisterSheet(SheetMapping):
     """Holds a sheet's mapping, with the rules that only an import applies."""
@@ -33,6 +45,8 @@ class RegisterSheet(SheetMapping):
     keep: dict[str, str] = field(default_factory=dict)  # header -> its cells in the rows wanted
     skip: dict[str, str] = field(default_factory=dict)
     carry: list[str] = field(default_factory=list)  # headers whose cells join the description
+    answers: dict[str, str] = field(default_factory=dict)  # header -> its `Meaning`
+    types: dict[str, str] = field(default_factory=dict)  # pattern -> a generic type of device
     repeated_tags: str = ""
     starting_values: bool = False
     reading: dict[str, Any] = field(default_factory=dict)  # as the [reading] section of a site
@@ -45,13 +59,16 @@ class RegisterSheet(SheetMapping):
 
     def used_otherwise(self) -> list[str]:
         of_a_log = [name for name, target in self.columns.items() if target in OWN_COLUMNS]
-        return [*self.carry, *self.keep, *self.skip, *(of_a_log if self.table == "history" else ())]
+        ruled = [*self.carry, *self.keep, *self.skip, *self.answers]
+        return ruled + of_a_log * (self.table == "history")
 
     def is_sound(self) -> bool:
         """Return whether every entry has the right type, since a user may edit the file."""
         texts = [*self.columns.values(), *self.keep.values(), *self.skip.values(), self.sheet]
+        texts += self.types.values()
         return (
             self.table in SHEET_TABLES
+            and all(word in tuple(Meaning) for word in self.answers.values())
             and self.repeated_tags in ("", *REPEATED_TAG_RULES)
             and isinstance(self.ignore, list)
             and isinstance(self.carry, list)
@@ -107,6 +124,6 @@ def _mappings(content: dict[str, Any], path: Path) -> Mappings:
         pass
     raise InputError(
         f"{path} is not a mapping. Each [sheets.NAME] has a table ({', '.join(SHEET_TABLES)}) and "
-        "may have columns, values, ignore, fill, keep, skip, carry, repeated_tags, "
-        "starting_values and reading."
+        "may have columns, values, ignore, fill, keep, skip, carry, answers, types, "
+        "repeated_tags, starting_values and reading."
     )

@@ -30,6 +30,11 @@ class RecordsImport(RegisterImport):
         self._files, self._source, self._guesses_tables = files, site.place.path, False
         self.has_options = bool(given_mappings) or options != ImportOptions()
 
+    def _with_options(self, options: ImportOptions) -> "RecordsImport":
+        assert self._site_files
+        site, given = self._site_files, self._given_mappings
+        return RecordsImport(self._files, options, site=site, given_mappings=given)
+
     def _sheets(self, encoding: Encoding) -> list[Sheet]:
         """Return the sheets of every file, each named so that a message leads to it."""
         found = []

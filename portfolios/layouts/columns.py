@@ -49,7 +49,13 @@ class SheetMapping:
             is_of_a_log = self.table == "history" and name_of(text)
             return self.target(text) is not None or self.match(text) or is_of_a_log
 
-        return find_header(grid, is_known, with_groups=self.table == "functions")
+        header = find_header(grid, is_known, with_groups=self.table == "functions")
+        if header is None or all(header.texts):
+            return header
+        # A column with no header is read under its letter.
+        letters = map(column_letters, range(len(header.texts)))
+        texts = [t or x * bool(self.target(x)) for t, x in zip(header.texts, letters, strict=True)]
+        return replace(header, texts=texts)
 
     def used_otherwise(self) -> list[str]:
         """Return the headers that the user's rules need, though they are not our columns."""

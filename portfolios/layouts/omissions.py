@@ -1,8 +1,8 @@
 """Reports the columns that are left out. One that may hold safety data needs the user's word."""
 
 import re
-from collections.abc import Container
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from functools import partial
 from statistics import median
 from typing import Any
@@ -101,6 +101,7 @@ class Omissions:
     header_row: int
     only_warns: bool
     log: ProblemLog
+    withdrawn: set[str] = field(default_factory=set)  # headers that were read after all
 
     def by_name(self, header: str, cells: NDArray[Any]) -> None:
         """Note a column that the user has left out by name."""
@@ -144,8 +145,9 @@ class Omissions:
             Problem(self.label, self.header_row, header, "", cause, remedy, code)
         )
 
-    def withdraw(self, headers: Container[str]) -> None:
+    def withdraw(self, headers: Collection[str]) -> None:
         """Stop listing these columns as ignored, since an import has read them after all."""
+        self.withdrawn.update(headers)
         self.log.notes[:] = [
             note
             for note in self.log.notes

@@ -12,7 +12,7 @@ from portfolios.headers.matching import Place, Rank
 from portfolios.headers.tables import SHEET_TABLES
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.results import Reading, ReadingRules
-from portfolios.layouts.walls import settle_wall_units, warn_of_unread_readings
+from portfolios.layouts.walls import settle_wall_units, warn_of_a_lone_minimum
 from portfolios.layouts.wide import split_wide
 from portfolios.messages import message, option
 from portfolios.schema.problems import Code, Problem, quoted
@@ -24,7 +24,7 @@ def read_columns(columns: SheetColumns, rules: ReadingRules) -> Reading:
     label, rows = columns.label, columns.rows
     style = _style_of(columns.grid, columns.sources, rules.style)
     settle_wall_units(columns, rules.length_unit, style)
-    warn_of_unread_readings(columns)
+    warn_of_a_lone_minimum(columns)
     raws: dict[str | None, RawTable] = {None: RawTable(label, rows, {}, style=style)}
     for source in _one_for_each_column(columns):
         group, name = source.match.place

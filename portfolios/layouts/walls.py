@@ -9,11 +9,10 @@ import numpy as np
 from portfolios.cells import read_column
 from portfolios.cells.reader import Style
 from portfolios.headers import vocabulary
-from portfolios.headers.wall_headers import MEASURED, NOMINAL, RETIREMENT, may_be_a_reading
-from portfolios.layouts.cell_contents import holds_numbers
+from portfolios.headers.wall_headers import MEASURED, NOMINAL, RETIREMENT
 from portfolios.layouts.columns import SheetColumns, Source
 from portfolios.messages import message, option
-from portfolios.schema.problems import Problem, listed, quoted
+from portfolios.schema.problems import Problem
 from portfolios.schema.units import parse_unit
 
 _WALLS = (NOMINAL, RETIREMENT, MEASURED, "measured_depth_mm")
@@ -112,35 +111,17 @@ def _is_imperial(wall: Source) -> bool:
     return in_cells or unit in (parse_unit("in"), parse_unit("mil"))
 
 
-def warn_of_unread_readings(columns: SheetColumns) -> None:
-    """Warn of unread thickness readings, since a pipe with none is taken to be as thick as new."""
-    if columns.table != "pipelines" or columns.own("measured_depth_mm"):
-        return
-    read = {source.header for source in columns.sources}
-    unread = {h: cells for h, cells in columns.cells_by_header() if h not in read and h[:1] != "#"}
-    walls = [quoted(h) for h in filter(may_be_a_reading, unread) if holds_numbers(unread[h])]
-    if walls and not columns.own(MEASURED):
-        columns.warn(
-            "",
-            f"No measured wall is read, though {listed(walls)} may hold one. Without "
-            "it, no loss so far is counted. Name each reading by ",
-            option(columns={"HEADER": "measured wall"}),
-            ".",
-        )
+def warn_of_a_lone_minimum(columns: SheetColumns) -> None:
+    """Warn of a "Minimum thickness" with no reading beside it, which may be the reading itself."""
     least = columns.own(RETIREMENT)
-    if least and not columns.own(MEASURED) and vocabulary.MINIMUM_WALL.match(least.header):
+    has_reading = columns.sources_for(MEASURED, "measured_depth_mm")
+    if least and not has_reading and vocabulary.MINIMUM_WALL.match(least.header):
         columns.warn(
             least.header,
             "This is read as the retirement wall, and no loss so far is counted. If it is the "
             "thinnest reading, give ",
             option(columns={least.header: "measured wall"}),
             ".",
-        )
-    losses = [h for h in filter(vocabulary.WALL_LOSS.search, unread) if holds_numbers(unread[h])]
-    for header in losses:
-        what = "it as a length" if "%" in header else option(columns={header: "measured depth"})
-        columns.warn(
-            header, "This loss is not read, and the wall may be thinner for it. Give ", what, "."
         )
 
 

@@ -65,7 +65,11 @@ SAFETY_PLC = DeviceType(
     full_coverage=0.95,
 )
 STEAM_VALVE = _relief(
-    "relief valve on steam", 1.9e-6, _PDS, r"(?<![a-z])(steam|boiler)|[hml]psteam", 12
+    "relief valve on steam",
+    1.9e-6,
+    _PDS,
+    r"(?<![a-z])(steam|boiler|stm\b)|[hml]p ?(steam|stm\b)",
+    12,
 )
 SPRING_VALVE = _relief("relief valve", 1.9e-6, _PDS, r"spring|conventional|bellows|balanced")
 
@@ -189,7 +193,7 @@ DEVICE_TYPES = (
         3.8e-6,
         _PDS,
         r"dirty|foul|corrosive|severe|\bsour\b|slurry|crude|polymer|acid|sludge|cok(e|ing)|bitumen"
-        r"|chlorine|caustic|\b(hcl|hf|h2s|h2so4|tar)\b|asphalt|residue",
+        r"|chlorine|caustic|\b(cl2|hcl|hf|h2s|h2so4|tar)\b|asphalt|residue",
     ),
     STEAM_VALVE,
     SPRING_VALVE,

@@ -1,8 +1,8 @@
 """Defines a question that an import asks about a file, and the table of those still open."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Self
 
 from portfolios.messages import Options, joined, message, option
 from portfolios.schema.columns import Column, Kind
@@ -17,7 +17,7 @@ SAMPLES_SHOWN = 4
 class Answer:
     """Holds one likely answer: what it says, and the options of the import that give it."""
 
-    label: str  # such as "It is the last test"
+    label: str  # such as "The date of the last test"
     options: Options  # by their names in Python, such as {"columns": {"Datum": "last test"}}
 
     def __str__(self) -> str:
@@ -41,7 +41,8 @@ class Question:
     @property
     def text(self) -> str:
         """Return the question with its place and its first values, but without the answers."""
-        return f"{self.sheet}, column {' '.join(self.column.split())}: {self._with_samples}"
+        column = f", column {' '.join(self.column.split())}" * bool(self.column)
+        return f"{self.sheet}{column}: {self._with_samples}"
 
     @property
     def _with_samples(self) -> str:
@@ -53,12 +54,30 @@ class Question:
         return Problem(self.sheet, None, self.column, "", self._with_samples, remedy, Code.QUESTION)
 
 
+Ask = Callable[[Question], Answer | None]  # gives None to leave a question open
+
+
 class OpenQuestionsError(InputError):
     """This error stops a file that cannot be read until its questions are answered."""
 
     def __init__(self, questions: Iterable[Question], problems: Iterable[Problem] = ()) -> None:
         self.questions = tuple(questions)
         super().__init__([*(each.as_problem() for each in self.questions), *problems])
+
+    @classmethod
+    def beside(cls, error: InputError, questions: Iterable[Question]) -> Self:
+        """Return an error with the same text and problems, and the questions that may cure it."""
+        made = cls((), error.problems)
+        made.args, made.questions = error.args, tuple(questions)
+        return made
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, (str(self),), {"problems": self.problems}
+
+
+def questions_of(error: InputError) -> tuple[Question, ...]:
+    """Return the questions whose answers may cure an error."""
+    return error.questions if isinstance(error, OpenQuestionsError) else ()
 
 
 def first_values(texts: Iterable[str]) -> tuple[str, ...]:

@@ -11,14 +11,17 @@ from typing import Any
 import pandas as pd
 
 from optimizer.presentation.shown import Shown
+from portfolios.importing.generic_data.given_types import GenericType
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.mappings import load_mappings, mappings_content
 from portfolios.importing.proposing import MappedColumn
 from portfolios.loading.site_files import SiteFiles
 from portfolios.schema.problems import InputError
+from portfolios.schema.questions import Answer, Question
 from portfolios.site import Site
+from proofplan.api.cautious_answers import with_open_questions
 from proofplan.site_files.changing import JOINED, SiteChange, changing
-from proofplan.site_files.saving import check_target, new_files
+from proofplan.site_files.saving import check_target, is_in_use, new_files
 
 
 @dataclass(frozen=True, repr=False)
@@ -29,6 +32,10 @@ class ImportedRegister(Shown):
         site: The whole site. Its `notes` say what was converted or left out.
         columns: An entry for each column of the register, with its `sheet`, its `header`, the
             `target` that it was read as, the `basis` for that, and a `sample` cell.
+        questions: What is still open. Each has its `column`, its `text`, and its likely `answers`.
+            An answer has a `label`, and the `options` of `import_register` that give it.
+        generic_types: An entry for each service or type that was given generic data, with its
+            `words`, its number of `rows`, the type that it was `taken_as`, and `rate_per_hour`.
 
     Example:
         >>> _ = Path("valves.csv").write_text("Valve No,Area\nPSV-1,Boilers\nPSV-2,Boilers\n")
@@ -39,6 +46,8 @@ class ImportedRegister(Shown):
 
     site: Site
     columns: tuple[MappedColumn, ...]
+    questions: tuple[Question, ...] = ()
+    generic_types: tuple[GenericType, ...] = ()
 
     @property
     def guesses(self) -> tuple[MappedColumn, ...]:
@@ -52,7 +61,8 @@ class ImportedRegister(Shown):
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         table = pd.DataFrame(map(vars, self.columns)).rename(columns={"target": "read as"})
-        return f"{self.site.settings.name}: how each column was read", table
+        asked = "".join(f"Open question: {each.text}\n" for each in self.questions)
+        return f"{asked}{self.site.settings.name}: how each column was read", table
 
 
 def import_register(
@@ -79,6 +89,9 @@ def import_register(
     overwrite: bool = False,
     on_mapping: Callable[[Sequence[MappedColumn]], None] | None = None,
     by: str | None = None,
+    answers: Mapping[str, str] | None = None,
+    types: Mapping[str, str] | None = None,
+    on_question: Callable[[Question], Answer | None] | None = None,
 ) -> ImportedRegister:
     r"""Read a plant's own register as a site, or join it to a site that exists.
 
@@ -110,6 +123,12 @@ def import_register(
         overwrite: Allow `out` to exist. A site there is joined with the register.
         on_mapping: A function that is called with the columns' mapping before any cell is read.
         by: Who the site's new revision is recorded under. Default: the login name.
+        answers: For a header, an answer that is none of the table's columns: "result", "pop
+            pressure", "set pressure", "percent lost", "partial stroke" or "diagnostics".
+        types: For a pattern of tags, types or services, the generic type that they are:
+            `{"*DAMPF*": "steam"}`. A type of "" takes a saved pattern away.
+        on_question: A function that is called with each question before anything is written. It
+            returns one of the question's answers, or None to leave it open.
 
     Returns:
         The whole site, and how each column was read.
@@ -143,8 +162,15 @@ def import_register(
         decimal_mark=decimal_mark,
         encoding=encoding,
         length_unit=length_unit,
+        answers=answers,
+        types=types,
     )
     given = load_mappings(Path(mapping).expanduser()) if mapping else None
+
+    if on_question:
+        present = SiteFiles.read(target) if target and is_in_use(target) else None
+        trial = RegisterImport(source, options, site=present, given_mappings=given)
+        options = trial.ask_one_by_one(on_question)
 
     def read(site: SiteFiles | None) -> tuple[RegisterImport, Site]:
         job = RegisterImport(source, options, site=site, given_mappings=given)
@@ -159,16 +185,18 @@ def import_register(
 
     if target is None:
         job, site = read(None)
+        site = with_open_questions(job, site)
     else:
         with changing(target, by) as change:
             check_target(target, overwrite)  # another run may have come first
             job, site = read(change.files if change.files.contents else None)
             site = save_import(change, job, site)
-    return ImportedRegister(site, tuple(job.columns))
+    return ImportedRegister(site, (*job.columns,), (*job.questions,), (*job.generic_types,))
 
 
 def save_import(change: SiteChange, job: RegisterImport, site: Site) -> Site:
     """Save the site that an import has read, and return it with its rows in the files' order."""
+    site = with_open_questions(job, site)
     what, mapping = f"Imported {job.register.name}", mappings_content(job.mappings)
     if job.starts_site:
         if change.files.place.lone_file in change.files.contents:

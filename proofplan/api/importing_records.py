@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -21,6 +21,7 @@ from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
 from portfolios.schema.history import outcomes
 from portfolios.schema.months import month_offsets
 from portfolios.schema.problems import InputError, Problem, counted, listed
+from portfolios.schema.questions import Answer, Question
 from portfolios.site import Site
 from proofplan.api.revisions import saved_site_path
 from proofplan.plan_files.by_path import Place
@@ -72,6 +73,7 @@ def import_records(
     mapping: Place | None = None,
     save: bool = True,
     by: str | None = None,
+    on_question: Callable[[Question], Answer | None] | None = None,
 ) -> ImportedRecords:
     r"""Add filled-in work packs, SAP PM or Maximo work orders, or a log, to a site's history.
 
@@ -99,6 +101,8 @@ def import_records(
         save: Add the records to the site's files, as a new revision. False only shows what would be
             added.
         by: Who the revision is recorded under. Default: the login name.
+        on_question: A function that is called with each question before anything is written. It
+            returns one of the question's answers, or None.
 
     Returns:
         The site, the new records, and what was skipped.
@@ -129,6 +133,9 @@ def import_records(
         "length_unit": length_unit,
         "mapping": mapping,
     }
+    if on_question:
+        trial = _job(open_site(saved_site_path(site)), _files(files), **options)
+        options["answered"] = trial.ask_one_by_one(on_question)
     if not save:
         return _joined(open_site(saved_site_path(site)), _files(files), **options)[0]
     with changing(saved_site_path(site), by) as change:
@@ -149,12 +156,24 @@ def add_records(
     return replace(done, site=change.save(done.site, what, JOINED, mapping))
 
 
-def _joined(
-    site: OpenedSite, files: Sequence[Path], mapping: Place | None = None, **options: Any
-) -> tuple[ImportedRecords, RecordsImport]:
+def _job(
+    site: OpenedSite,
+    files: Sequence[Path],
+    mapping: Place | None = None,
+    answered: ImportOptions | None = None,
+    **options: Any,
+) -> RecordsImport:
+    """Return the import of some logs. `answered` holds the options with their answers added."""
     given = load_mappings(Path(mapping).expanduser()) if mapping else None
+    chosen = answered or ImportOptions.of(**options)
+    return RecordsImport(files, chosen, site=site.files, given_mappings=given)
+
+
+def _joined(
+    site: OpenedSite, files: Sequence[Path], **options: Any
+) -> tuple[ImportedRecords, RecordsImport]:
     before = stated_tables(site.site)["history"]
-    job = RecordsImport(files, ImportOptions.of(**options), site=site.files, given_mappings=given)
+    job = _job(site, files, **options)
     job.propose()
     joined = job.read()
     is_new = match_rows(before, stated_tables(joined)["history"], (), may_rename=False) == NO_ROW

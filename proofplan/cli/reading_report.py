@@ -6,14 +6,17 @@ from typing import Any
 
 from optimizer.presentation.text_tables import plain, table_lines
 from portfolios.importing.proposing import MappedColumn
+from portfolios.messages import option
 from portfolios.schema.problems import Code, InputError, counted
-from portfolios.schema.questions import open_questions
+from portfolios.schema.questions import Question, open_questions, questions_of
 from portfolios.site import Site
 from portfolios.writing import tables_with_rows
+from proofplan.api.importing import ImportedRegister
 from proofplan.wording.questions import HOW_TO_ANSWER, questions_effect, questions_heading
 
 _TITLES = {"warning": "Warnings", "ignored": "Ignored", "converted": "Conversions"}
-_LONGEST_DEFAULT, _LONGEST_SAMPLE = 160, 18
+_LONGEST_DEFAULT, _LONGEST_SAMPLE, _LONGEST_WORDS = 160, 18, 40
+_TYPES_SHOWN = 40
 
 
 def reading_report(site: Site, *, after_import: bool = False) -> str:
@@ -35,6 +38,46 @@ def reading_report(site: Site, *, after_import: bool = False) -> str:
         return _printable([*lines, *verdict])
     lines += _section("Defaults", (_cut(str(d), _LONGEST_DEFAULT) for d in site.defaults))
     return _printable([*question_lines(open_questions(site)), *verdict, "", *lines]).rstrip()
+
+
+def import_report(done: ImportedRegister) -> str:
+    """Return an import's open questions, the generic data that it gave, and its notes."""
+    lines = _asked(done.questions)
+    if lines:
+        again = f"To answer, import the file again with {option(overwrite=True)} and that option."
+        lines += [f"{questions_effect(done.questions)} {again}", ""]
+    if types := sorted(done.generic_types, key=lambda each: -each.rows):
+        rows = [("service, type or tag", "rows", "taken as", "failures an hour", "months at most")]
+        rows += [
+            (
+                _cut(each.words or "(none)", _LONGEST_WORDS),
+                f"{each.rows:,}",
+                each.taken_as + " (by default)" * (each.basis == "by default"),
+                f"{each.rate_per_hour:g}",
+                str(each.longest_interval_months or ""),
+            )
+            for each in types[:_TYPES_SHOWN]
+        ]
+        lines += ["Generic data:", *table_lines(rows, [False, True, False, True, True])]
+        if rest := len(types[_TYPES_SHOWN:]):
+            lines.append(f"and {rest:,} more, which --json lists")
+        lines += [f"To correct a type, give {option(types={'*WORD*': 'TYPE'})}.", ""]
+    return _printable([*lines, ""]) + reading_report(done.site, after_import=True)
+
+
+def with_questions(error: InputError) -> str:
+    """Return an import's error, after any questions about columns that it does not name itself."""
+    named = {(each.table, each.column) for each in error.problems}
+    asked = [q for q in questions_of(error) if q.column and (q.sheet, q.column) not in named]
+    return f"{_printable(_asked(asked))}\n\n{error}" if asked else str(error)
+
+
+def _asked(questions: Sequence[Question]) -> list[str]:
+    """Return some questions, each with the options that give its answers."""
+    lines = [f"{questions_heading(questions)}:"] if questions else []
+    for question in questions:
+        lines += [f"- {question.text}", *(f"    {answer}" for answer in question.answers)]
+    return lines
 
 
 def question_lines(questions: Sequence[str]) -> list[str]:

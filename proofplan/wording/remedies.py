@@ -8,7 +8,12 @@ HOW_TO_OPEN_A_TEMPLATE = (
     "Save the workbook. Run proofplan serve and drop it on the page, or run proofplan check with "
     "its name."
 )
-_FLAGS = {"columns": "map", "overwrite": "force"}  # the others are spelt like their arguments
+_FLAGS = {
+    "columns": "map",
+    "overwrite": "force",
+    "answers": "answer",
+    "types": "type",
+}  # the others are spelt like their arguments
 _COMMANDS = {"import_register": "proofplan import", "build_site": "`proofplan init`"}
 _SCREENS = {"import_register": "An import", "build_site": "The Start screen"}
 _CONTROLS = {
@@ -51,7 +56,7 @@ def as_flags(options: Options) -> str:
         elif value in (True, ""):
             words.append(flag)
         else:
-            words.append(f'{flag} "{value}"' if name == "ignore" else f"{flag} {value}")
+            words.append(f'{flag} "{value}"' if name in ("ignore", "carry") else f"{flag} {value}")
     return " ".join(words)
 
 

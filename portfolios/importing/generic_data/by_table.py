@@ -1,6 +1,7 @@
 """Fills what a register lacks with generic data, by the rules of its table."""
 
 from collections.abc import Collection
+from itertools import compress
 
 import numpy as np
 
@@ -18,8 +19,8 @@ from portfolios.importing.generic_data.devices import (
     warn_of_assumed_votings,
 )
 from portfolios.importing.generic_data.filling import SheetFiller
+from portfolios.importing.generic_data.given_types import BY_PATTERN
 from portfolios.importing.row_filters.votings import channels_in, voting_of
-from portfolios.layouts.cell_contents import passing
 from portfolios.number_formats import percent_text
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.device_types import (
@@ -27,6 +28,7 @@ from portfolios.schema.device_types import (
     LOGIC,
     RELIEF,
     SENSOR,
+    SPRING_VALVE,
     STEAM_VALVE,
     USUAL_TYPE,
     is_on_steam,
@@ -65,22 +67,28 @@ def fill_generic_data(
 
 
 def _fill_relief_valves(sheet: SheetFiller) -> None:
-    cells = zip(sheet.texts(None, "device"), sheet.type_words(), strict=True)
-    words = ["; ".join(each) for each in cells]
-    kinds = [type_named(text, RELIEF) for text in words]
-    valves = [
-        Device(kind or USUAL_TYPE[RELIEF], "by its type or service" if kind else "by default", 1)
-        for kind in kinds
-    ]
+    rows = zip(sheet.tags, sheet.texts(None, "device"), sheet.type_words(), strict=True)
+    valves = [_relief_valve(sheet, tag, "; ".join(filter(None, words))) for tag, *words in rows]
+    sheet.typed_by_pattern |= set(compress(sheet.tags, (v.basis == BY_PATTERN for v in valves)))
     lacks = ~sheet.names_own_device(None) & ~sheet.has(None, "lambda_fto_per_hour")
     sheet.put(None, "lambda_fto_per_hour", [each.kind.rate_per_hour for each in valves], lacks)
-    on_steam = lacks & passing(words, is_on_steam)
+    on_steam = lacks & np.array([bool(each.longest_interval_months) for each in valves], bool)
     longest = STEAM_VALVE.longest_interval_months
     if (held := sheet.put(None, "max_interval_months", [longest] * sheet.count, on_steam)).any():
         text = f"assumed to be {longest} on steam: {listed(np.array(sheet.tags)[held])}"
         sheet.columns.note_conversion("max_interval_months", text)
     cite_generic_data(sheet, None, valves, lacks, rateless=lacks)
     sheet.put_estimate(None, "test_hours", hours_to_test(valves), np.ones(sheet.count, dtype=bool))
+
+
+def _relief_valve(sheet: SheetFiller, tag: str, words: str) -> Device:
+    """Return a relief valve's generic type. Steam is a service, and so lowers no type's rate."""
+    named, given = type_named(words, RELIEF), sheet.type_given(RELIEF, tag, words)
+    kind = named if given is STEAM_VALVE and named is not SPRING_VALVE else None
+    kind = kind or given or named or USUAL_TYPE[RELIEF]
+    on_steam = given is STEAM_VALVE or (given is not SPRING_VALVE and is_on_steam(words))
+    basis = BY_PATTERN if given else "by its type or service" if named else "by default"
+    return Device(kind, basis, 1, words, STEAM_VALVE.longest_interval_months if on_steam else None)
 
 
 def _fill_pipelines(sheet: SheetFiller) -> None:

@@ -1,24 +1,30 @@
 """Identifies each row's type of device, and gives it that type's generic failure data."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from models.arrays import BoolArray
+from portfolios.cells.device_tags import devices_in
 from portfolios.headers.group_names import role_of
 from portfolios.importing.generic_data.filling import SheetFiller
+from portfolios.importing.generic_data.given_types import BY_PATTERN, GenericType
 from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.layouts.columns import Source
 from portfolios.number_formats import percent_text
 from portfolios.schema.assumed import GENERIC_MARK
 from portfolios.schema.device_types import (
     FINAL,
+    LOGIC,
     RELIEF,
     SENSOR,
     USUAL_TYPE,
     DeviceType,
+    letters_in,
     type_named,
     type_tagged,
 )
@@ -28,11 +34,16 @@ GENERIC_SOURCE = f"{GENERIC_MARK} for a "  # the start of the source of a generi
 
 
 class Device(NamedTuple):
-    """Holds the generic type that a row is taken for, the clue to it, and its channel count."""
+    """Holds the generic type that a row is taken for, the clue to it, and its channel count.
+
+    `words` are those of the row that told the type, or that failed to.
+    """
 
     kind: DeviceType
     basis: str
     channels: int
+    words: str
+    longest_interval_months: int | None = None
 
 
 def identify_devices(
@@ -49,7 +60,10 @@ def identify_devices(
     for row, (device, element, voting, part, ungrouped_voting) in enumerate(cells):
         own_role = role or role_of(element)
         group_name = group if group and group != own_role else ""
+        row_words = words[row] if words and own_role != LOGIC else ""
+        named = [device, part, element] if device or part or element else [tags[row], row_words]
         clues = (
+            (sheet.type_given(own_role, *named, row_words), BY_PATTERN),
             (type_named(device, own_role), "by its type"),
             (type_named(part, own_role), "by its part's name"),
             (type_tagged(element, own_role), "by its tag"),
@@ -61,8 +75,17 @@ def identify_devices(
         )
         kind, basis = next((kind, basis) for kind, basis in clues if kind)
         vote = voting_of(voting or ungrouped_voting)
-        found.append(Device(kind, basis, vote[1] if vote else max(channels_in(element), 1)))
+        channels = vote[1] if vote else max(channels_in(element), 1)
+        own_words = device or part or _as_pattern(element) or row_words or _as_pattern(tags[row])
+        is_by_words = basis == "by the row's words"
+        found.append(Device(kind, basis, channels, row_words if is_by_words else own_words))
     return found
+
+
+def _as_pattern(cell: str) -> str:
+    """Return a pattern for the cells with tags like this one's, or the cell if it has no tag."""
+    letters = list(dict.fromkeys(letters_in(" ".join(devices_in(cell)))))
+    return f"*{'*'.join(letters)}*" if letters else cell
 
 
 def _type_in_free_text(words: str, role: str) -> DeviceType | None:
@@ -146,6 +169,11 @@ def cite_generic_data(
         source.cells = np.where(own, source.cells, "")
     names = [own or tag for own, tag in zip(sheet.texts(group, "element"), sheet.tags, strict=True)]
     matches: dict[tuple[DeviceType, str, bool], list[str]] = {}
+    given = Counter(each._replace(channels=1) for each in compress(devices, rows & rateless))
+    sheet.generic += [
+        GenericType(words, kind.role, count, kind.name, basis, kind.rate_per_hour, longest)
+        for (kind, basis, _, words, longest), count in given.items()
+    ]
     for row in np.flatnonzero(rows).tolist():
         matches.setdefault((*devices[row][:2], bool(rateless[row])), []).append(names[row])
     for (kind, basis, takes_rate), tags in matches.items():

@@ -1,6 +1,6 @@
 """Fills a sheet's blank cells, and records where each value came from."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
@@ -14,9 +14,12 @@ from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Draft, RawTable
 from portfolios.headers.matching import header_in_group, match_header
 from portfolios.headers.vocabulary import TYPE_OR_SERVICE
+from portfolios.importing.generic_data.given_types import GenericType, type_given
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, Source, any_filled, as_cell
+from portfolios.layouts.header_rows import texts_of
 from portfolios.messages import message, option
+from portfolios.schema.device_types import DeviceType
 from portfolios.schema.problems import InputError, counted, listed, rows_text
 from portfolios.schema.settings.plain import as_text
 
@@ -93,10 +96,16 @@ def _rows_with_group(columns: SheetColumns, source: Source) -> BoolArray:
 class SheetFiller:
     """Fills the blanks of one sheet, and records each cell that it fills.
 
-    A `group` is as in `Match`. `own_devices` are the names in the site's devices table.
+    A `group` is as in `Match`. `own_devices` are the names in the site's devices table. `types`
+    are the user's patterns, each with its type of device.
     """
 
-    def __init__(self, columns: SheetColumns, own_devices: Collection[str]) -> None:
+    def __init__(
+        self, columns: SheetColumns, own_devices: Collection[str], types: Mapping[str, str]
+    ) -> None:
+        self.types = types
+        self.generic: list[GenericType] = []
+        self.typed_by_pattern: set[str] = set()  # tags
         self.columns, self.count = columns, len(columns.rows)
         self._own_devices = {name.casefold() for name in own_devices}
         self.tags = self.texts(None, "function" if columns.table == "elements" else "tag")
@@ -128,7 +137,14 @@ class SheetFiller:
         telling = [n for n, text in enumerate(columns.header.texts) if tells_the_type(text)]
         self.headers_read |= {columns.header.texts[n] for n in telling}
         rows = zip(columns.cells[:, telling], self.texts(None, "description"), strict=True)
-        return ["; ".join([*map(as_text, cells), description]) for cells, description in rows]
+        # The description may be one of those columns.
+        each_row = (dict.fromkeys([*texts_of(cells), *text.split("; ")]) for cells, text in rows)
+        return ["; ".join(filter(None, words)) for words in each_row]
+
+    def type_given(self, role: str, *texts: str) -> DeviceType | None:
+        """Return the type that a pattern gives to any of a row's texts, or to a cell in one."""
+        cells = (cell for text in texts for cell in (text, *text.split("; ")))
+        return type_given(self.types, role, cells)
 
     def put(
         self, group: str | None, name: str, values: Sequence[Any], rows: BoolArray

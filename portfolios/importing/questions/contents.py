@@ -57,8 +57,10 @@ _PROGRESS = (
     r"done|complet|closed|open\b|cancel|defer|pending|planned|overdue|in service|active?\b"
     r"|erledigt|offen|abgeschlossen|storniert|termin[ée]|annul|realiz|pendi?ente|cerrad|uitgevoerd"
 )
+PASS_WORDS = re.compile(rf"(?i)\W*({_GOOD})")
 _STATUS = re.compile(rf"(?i)\W*({_NOT})?({_GOOD}|{_PROGRESS})")
-_YES_OR_NO = re.compile(r"(?i)y(es)?|no?|true|false|x|ja?|nein|nee|oui|non|s[iíì]m?|n[ãa]o|[✓✔✗]")
+YES_WORDS = re.compile(r"(?i)y(es)?|true|x|ja?|oui|s[iíì]m?|[✓✔]")
+_YES_OR_NO = re.compile(rf"{YES_WORDS.pattern}|no?|false|nein|nee|non|n[ãa]o|✗")
 _MOST_WORDS_OF_A_STATUS = 4
 
 

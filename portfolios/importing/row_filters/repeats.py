@@ -9,19 +9,23 @@ import numpy as np
 
 from portfolios.cells import is_blank
 from portfolios.cells.device_tags import devices_in
+from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.group_names import role_of
+from portfolios.headers.tables import GROUP
+from portfolios.importing.row_filters.worst_values import keep_the_worst
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.results import Reading
 from portfolios.schema.device_types import LOGIC, SENSOR
 from portfolios.schema.problems import listed
 
+STACKED = "stacked"  # the rule for a sheet that has a row for each group of a SIF
 _NUMBERED = re.compile(r"(\d+)\.(\d+)")
 _NO_TAG = re.compile(r"[-\u2013\u2014]+")
 
 
-def settle_repeats(columns: SheetColumns, rule: str) -> None:
+def settle_repeats(columns: SheetColumns, rule: str, style: Style) -> None:
     """Apply the user's rule for repeated tags.
 
     With no rule, only the repeats that the sheet itself explains are settled. Any other is refused
@@ -30,9 +34,10 @@ def settle_repeats(columns: SheetColumns, rule: str) -> None:
     if not (tags := columns.own("tag")):
         return
     _restore_zeros(columns, tags)
-    if rule == "join":
+    if rule in ("join", STACKED):
         given = np.where(is_filled(tags.cells), np.arange(len(tags.cells)), 0)
         tags.cells = tags.cells[np.maximum.accumulate(given)]
+    if rule == STACKED:
         return
     tags.cells = np.where(passing(tags.texts, _NO_TAG.fullmatch), "", tags.cells)
     texts = tags.texts
@@ -40,12 +45,23 @@ def settle_repeats(columns: SheetColumns, rule: str) -> None:
     for position, text in enumerate(texts):
         rows_of.setdefault(text, []).append(position)
     repeats = {tag: rows for tag, rows in rows_of.items() if tag and len(rows) > 1}
-    if rule == "first":
+    if rule == "join" and columns.table == "functions":
+        own = [source for source in columns.sources if _is_of_the_whole_function(source)]
+        keep_the_worst(columns, own, list(repeats.values()), style)
+    elif rule in ("first", "join"):
+        keep_the_worst(columns, columns.sources, list(repeats.values()), style)
         later = [position for rows in repeats.values() for position in rows[1:]]
         why = f"which repeat an earlier tag ({listed(repeats)})"
         columns.skip_rows(np.isin(np.arange(len(texts)), later), why)
-        return
-    renamed = list(texts)
+    else:
+        _tell_apart(columns, tags, repeats, rule)
+
+
+def _tell_apart(
+    columns: SheetColumns, tags: Source, repeats: dict[str, list[int]], rule: str
+) -> None:
+    """Give each row of a repeated tag a tag of its own, by its unit or by a number."""
+    texts, renamed = tags.texts, tags.texts
     if rule == "unit" and (unit := columns.own("unit")):
         units = unit.texts
         for rows in repeats.values():
@@ -60,6 +76,12 @@ def settle_repeats(columns: SheetColumns, rule: str) -> None:
     if changed := _rename(columns, tags, renamed):
         text = f"Tags are repeated, and each row is taken as an asset of its own: {changed}."
         columns.warn(tags.header, text)
+
+
+def _is_of_the_whole_function(source: Source) -> bool:
+    """Return whether a column is a SIF's own, and not one that its groups take from their row."""
+    is_shared = any(source.name == column.name for column in GROUP.columns)
+    return source.match.group is None and not is_shared
 
 
 def _rename(columns: SheetColumns, tags: Source, names: list[str]) -> str:

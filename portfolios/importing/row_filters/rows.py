@@ -5,14 +5,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from portfolios.headers.vocabulary import POSSIBLE_LAST_TEST
-from portfolios.layouts.cell_contents import DATE_START, passing
+from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns
 from portfolios.layouts.header_rows import fits
-from portfolios.messages import option
-from portfolios.schema.problems import listed, quoted, rows_text
+from portfolios.schema.problems import quoted, rows_text
 
-_DAY = re.compile(rf"{DATE_START.pattern}|[34]\d{{4}}$")  # or a spreadsheet's number for one
 _NO_LOSS = re.compile(r"[-\u2212][\d.,]+([eE]-?\d+)?|0([.,]0*)?")
 
 
@@ -28,23 +25,6 @@ def apply_rules(columns: SheetColumns, keep: Mapping[str, str], skip: Mapping[st
             why = f"where {header} is {'not ' if wanted else ''}{quoted(patterns)}"
             unwanted = np.array([met[cell] != wanted for cell in cells], dtype=bool)
             columns.skip_rows(unwanted, why)
-
-
-def offer_dates_as_last_tests(columns: SheetColumns) -> None:
-    """Warn of unread dates that may be the last test, without which no asset shows as overdue."""
-    read = {s.header: s.name for s in columns.sources}
-    if {"last_test", "next_due"} & set(read.values()):
-        return
-    dated = [
-        quoted(header)
-        for header in dict.fromkeys(columns.header.texts)
-        if read.get(header, "last_overhaul") == "last_overhaul"
-        and POSSIBLE_LAST_TEST.search(header)
-        if any(map(_DAY.match, columns.texts_under(header)))
-    ]
-    if dated:
-        naming = option(columns={"HEADER": "last test"})
-        columns.warn("", f"No last test is read. If it is in {listed(dated)}, give ", naming, ".")
 
 
 def blank_rates_of_no_loss(columns: SheetColumns) -> None:

@@ -10,8 +10,6 @@ from portfolios.cells.device_tags import devices_in
 from portfolios.headers.matching import header_in_group
 from portfolios.headers.tables import GROUP
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
-from portfolios.layouts.header_rows import texts_of
-from portfolios.messages import option
 from portfolios.schema.problems import listed, quoted
 from portfolios.schema.settings.plain import as_text
 
@@ -79,23 +77,6 @@ def read_written_votings(columns: SheetColumns) -> None:
                 source.header,
                 f"The voting in {listed(dict.fromkeys(doubtful))} is not read: it differs from "
                 "the voting column, or is not one vote of the devices named.",
-            )
-
-
-def warn_of_unread_votings(columns: SheetColumns) -> None:
-    """Warn of votings in free text where no column gives one, since they would go unread."""
-    if columns.table != "functions" or columns.sources_for("voting"):
-        return
-    read = {source.header for source in columns.sources}
-    for header, cells in columns.cells_by_header():
-        texts = [] if header in read else texts_of(cells)
-        if header and (voted := [text for text in texts if votings_in(text)]):
-            columns.warn(
-                header,
-                f"It holds votings that are not read, as in {quoted(voted[0])}. If it names the "
-                "sensors alone, give ",
-                option(columns={header: "sensor tag"}),
-                ".",
             )
 
 

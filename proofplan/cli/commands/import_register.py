@@ -43,6 +43,14 @@ def import_command(
             help="Assume generic failure data and hours where FILE has none.",
         ),
     ] = False,
+    types: Annotated[
+        list[str] | None,
+        typer.Option("--type", metavar="PATTERN=TYPE", help="The generic type of such rows."),
+    ] = None,
+    answers: Annotated[
+        list[str] | None,
+        typer.Option("--answer", metavar="HEADER=WORD", help="Answer a question, as it says."),
+    ] = None,
     table: Annotated[str | None, typer.Option(help="The table that FILE holds.")] = None,
     sheet: Sheets = None,
     ignore: IgnoreColumns = None,
@@ -72,8 +80,9 @@ def import_command(
 ) -> None:
     """Map a register's columns to proofplan's, write the site, and keep the mapping."""
     from portfolios.loading.site_files import mapping_path
-    from portfolios.schema.problems import InputError
+    from portfolios.schema.problems import InputError, counted
     from proofplan.cli import reading_report as report
+    from proofplan.cli.asking import asker
 
     try:
         done = proofplan.import_register(
@@ -98,18 +107,24 @@ def import_command(
             save_mapping=save_mapping,
             overwrite=force,
             by=by,
+            answers=pairs(answers, "--answer"),
+            types=pairs(types, "--type"),
+            on_question=asker(as_json),
             on_mapping=lambda mapped: echo(report.mapping_report(mapped)),
         )
     except InputError as error:
         if as_json:
             echo_json(report.errors_json(error))
-        raise InputError(f"{error}\nNo site was written.") from error
+        raise InputError(f"{report.with_questions(error)}\nNo site was written.") from error
     if as_json:
         read = {"columns": list(map(asdict, done.columns)), "written": str(out.resolve())}
+        read["generic_types"] = list(map(asdict, done.generic_types))
         echo_json(report.reading_json(done.site) | read)
         return
-    echo(report.reading_report(done.site, after_import=True))
+    echo(report.import_report(done))
     mapped = f", and the mapping to {mapping_path(out)}" * bool(done.columns)
     echo(f"Wrote {out}{mapped}.")
+    if done.questions:
+        echo(f"Answer the {counted(len(done.questions), 'question')} above.")
     if guesses := [column.header for column in done.guesses]:
         echo(f"Check these guesses before you plan: {', '.join(guesses)}.")

@@ -52,6 +52,7 @@ def record_command(
     """Add test results to the site's history."""
     from optimizer.presentation.blanks import records
     from portfolios.schema.problems import counted, listed
+    from proofplan.cli.asking import asker
 
     done = proofplan.import_records(
         site,
@@ -69,6 +70,7 @@ def record_command(
         date_order=date_order,
         encoding=encoding,
         save=not dry_run,
+        on_question=asker(as_json),
         by=by,
     )
     added = done.added.assign(date=done.added["date"].dt.strftime("%Y-%m-%d"))

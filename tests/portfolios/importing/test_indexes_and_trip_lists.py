@@ -74,9 +74,9 @@ def test_a_hazards_cause_is_no_sensor(read):
     assert site.elements["element"].tolist() == ["sensor", "logic", "final element"]
 
 
-def test_a_voting_in_prose_is_not_passed_over_in_silence(read):
-    site = read("SIF|How it acts\n1|Doors 2oo2 stop the belt", fill=SIL_1)
-    assert "It holds votings that are not read" in notes(site, "warning")
+def test_a_voting_in_prose_is_not_passed_over_in_silence(asked):
+    answers = asked("SIF|How it acts\n1|Doors 2oo2 stop the belt", fill=SIL_1)
+    assert '--map "How it acts=sensor > tag"' in answers
 
 
 @pytest.mark.parametrize("voting", ["2oo3", "2 of 3", "2o3", "2oo3 (TMR)"])

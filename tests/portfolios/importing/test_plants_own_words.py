@@ -98,18 +98,27 @@ def test_the_higher_corrosion_rate_counts_and_only_a_filled_one_is_assumed(read)
 
 
 @pytest.mark.parametrize(
-    ("headers", "cells", "warning"),
+    ("headers", "cells", "answer"),
     [
-        ("1|2", "7.5|4.1", '"1", "2" may hold one'),
-        ("Top|Bottom", "7.5|4.1", '"Top", "Bottom" may hold one'),
+        ("1|2", "7.5|4.1", '--map "2=measured wall (mm)"'),
+        ("Top|Bottom", "7.5|4.1", '--map "Bottom=measured wall (mm)"'),
         ("Actual (mm)|Pit depth (mm)", "7.5|3", '--map "Pit depth (mm)=measured depth"'),
-        ("Actual (mm)|Wall loss (%)", "7.5|40", "This loss is not read"),
-        ("Actual (mm)|Size", "2.5|8", "not the pipe's size"),
+        ("Actual (mm)|Wall loss (%)", "7.5|40", '--answer "Wall loss (%)=percent lost"'),
     ],
 )
-def test_a_loss_that_may_be_missed_gets_a_warning(read, headers, cells, warning):
-    site = read(f"{SURVEY}|CR (mm/yr)|{headers}\nL-1|8|2|0.1|{cells}")
-    assert warning in notes(site, "warning")
+def test_a_loss_that_may_be_missed_is_a_question(asked, headers, cells, answer):
+    assert answer in asked(f"{SURVEY}|CR (mm/yr)|{headers}\nL-1|8|2|0.1|{cells}")
+
+
+def test_a_loss_in_percent_is_a_depth(read):
+    survey = f"{SURVEY}|CR (mm/yr)|Loss %\nL-1|8|2|0.1|40"
+    site = read(survey, answers={"Loss %": "percent lost"})
+    assert site.pipelines["measured_depth_mm"].tolist() == [3.2]
+
+
+def test_a_nominal_wall_that_may_be_a_size_gets_a_warning(read):
+    site = read(f"{SURVEY}|CR (mm/yr)|Actual (mm)|Size\nL-1|8|2|0.1|2.5|8")
+    assert "not the pipe's size" in notes(site, "warning")
 
 
 @pytest.mark.parametrize("header", ["Last UT", "Survey date"])
@@ -121,7 +130,7 @@ def test_a_surveys_date_is_its_last_test_and_no_reading(read, header):
 def test_a_unit_that_is_given_twice_loses_no_reading(read):
     site = read(f"{SURVEY}|Actual (mm)|CR (mm/yr)|Last UT\n|mm|mm|mm||\nL-1|8|3|5.9|0.1|43845")
     assert site.pipelines["measured_wall_mm"].tolist() == [5.9]
-    assert 'If it is in "Last UT"' in notes(site, "warning")
+    assert "column Last UT" in site.import_questions["question"][0]
 
 
 def test_the_cause_of_a_hazard_is_no_sensor(read):
@@ -140,9 +149,11 @@ def test_a_partial_test_of_today_gets_its_hours(read):
     assert "partial_test_hours=1" in site.functions["assumed"].iloc[0]
 
 
-def test_a_registers_failures_get_a_warning_whose_advice_records_them(read, join):
+def test_a_registers_failures_are_a_question_whose_answer_records_them(read, asked, join):
     text = "PSV No|Last test|Last result\nRV-1|2020-03-01|Pass\nRV-2|2020-04-01|Failed to lift"
-    assert '"Failed to lift" in row 3' in notes(read(text), "warning")
+    assert '--answer "Last result=result"' in asked(text)
+    answered = read(text, answers={"Last result": "result"})
+    assert by_tag(answered.history, "result") == {"RV-1": "pass", "RV-2": "fail"}
     columns = {"Last result": "result", "Last test": "date"}
     site = join(text, first=text, table="history", columns=columns)
     assert by_tag(site.history, "result") == {"RV-1": "pass", "RV-2": "fail"}
@@ -164,10 +175,10 @@ def test_pressures_in_two_units_are_refused(join):
         join("Tag|Test date|Result|As found pop (psig)|Set (barg)\nRV-1|2020-03-01||190|10")
 
 
-@pytest.mark.parametrize("headers", ["Last overhaul|Installed", "Previous test|Latest test"])
-def test_dates_that_may_be_the_last_test_are_offered(read, headers):
-    site = read(f"PSV No|{headers}\nRV-1|2018-03-01|2020-03-01")
-    assert f'No last test is read. If it is in "{headers[:13]}"' in notes(site, "warning")
+@pytest.mark.parametrize("headers", ["Out of service|Back in service", "Previous test|Latest test"])
+def test_dates_that_may_be_the_last_test_are_offered(asked, headers):
+    answers = asked(f"PSV No|{headers}\nRV-1|2018-03-01|2020-03-01")
+    assert all(f'--map "{header}=last test"' in answers for header in headers.split("|"))
 
 
 @pytest.mark.parametrize("lesser", ["Last visual inspection", "Last partial stroke test"])

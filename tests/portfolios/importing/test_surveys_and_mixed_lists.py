@@ -57,11 +57,10 @@ def test_a_faulty_reading_is_not_hidden_by_its_neighbours(read):
 
 
 @pytest.mark.parametrize(
-    ("header", "warns"), [("Thk 2024 survey", True), ("Insulation thickness", False)]
+    ("header", "asks"), [("Thk 2024 survey", True), ("Insulation thickness", False)]
 )
-def test_a_reading_that_is_not_read_gets_a_warning(read, header, warns):
-    site = read(f"Line no|Wall|{header}\nL-1|10|7", fill=RATE)
-    assert ("No measured wall is read" in notes(site, "warning")) == warns
+def test_a_reading_that_is_not_read_is_a_question(asked, header, asks):
+    assert bool(asked(f"Line no|Wall|{header}\nL-1|10|7", fill=RATE)) == asks
 
 
 @pytest.mark.parametrize(
@@ -91,12 +90,10 @@ def test_a_log_of_inspections_is_told_from_a_register(tmp_path, read):
     assert site.pipelines["wall_thickness_mm"].tolist() == [10]
 
 
-def test_a_mixed_list_leads_to_its_valves(read):
+def test_a_mixed_list_leads_to_its_valves(read, asked):
     with pytest.raises(InputError, match='--skip "tag_number=-"'):
         read(MIXED, repeated_tags="number")
-    warnings = notes(read(MIXED, skip={"tag_number": "-"}), "warning")
-    assert "unlike the others: P-7 (1 in all)" in warnings
-    assert '--keep "equipment=Relief"' in warnings
+    assert '--keep "equipment=Relief"' in asked(MIXED, skip={"tag_number": "-"})
     site = read(MIXED, keep={"equipment": "Relief"})
     assert len(site.relief_valves) == 3
     assert not notes(site, "warning")

@@ -1,0 +1,92 @@
+"""Asks about the columns of a register that may say how each asset's last test came out."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from portfolios.headers import vocabulary
+from portfolios.headers.matching import place_of
+from portfolios.importing.mappings import Meaning
+from portfolios.importing.questions.contents import (
+    FAILURE_WORDS,
+    PASS_WORDS,
+    Content,
+    lie_near,
+)
+from portfolios.importing.questions.unread import SheetInQuestion, Unread
+from portfolios.layouts.cell_contents import passing
+from portfolios.layouts.columns import is_filled
+from portfolios.schema.questions import Answer, Question
+
+# Where a valve goes when it loses its air.
+_SAFE_POSITION = re.compile(
+    r"(?i)fails?[ -](to[ -])?(open|closed?|safe|last|locked|in place|as is)$"
+)
+_FAILED = re.compile(r"(?i)^fail(ed|s? to (?!open$|close$))|^stuck|^seized")
+_POP_RATIOS = (0.93, 2.5)  # an operating pressure lies lower
+
+
+def ask_about_results(sheet: SheetInQuestion, column: Unread) -> Question | None:
+    """Ask about words that tell of failures, or that stand among passes and may do so."""
+    if vocabulary.NOT_A_RESULT.search(column.words) or column.content not in _OF_WORDS:
+        return None
+    passed = passing(column.texts, PASS_WORDS.match)
+    failed = passing(column.texts, FAILURE_WORDS.match) & ~passing(
+        column.texts, _SAFE_POSITION.match
+    )
+    if column.content is not Content.STATUSES:
+        words = FAILURE_WORDS if vocabulary.POSSIBLE_RESULT.search(column.words) else _FAILED
+        doubtful = passing(column.texts, words.search)
+    else:
+        doubtful = is_filled(column.cells) & ~passed if passed.any() else failed
+    if not doubtful.any():
+        return None
+    asks = "It is not read, and may tell of failures. What is it?"
+    answers = (
+        column.meaning("The result of the last test", Meaning.RESULT),
+        column.left_out(),
+    )
+    return sheet.ask(column, asks, answers, doubtful)
+
+
+_OF_WORDS = (Content.STATUSES, Content.OTHER)
+
+
+def ask_about_pop_pressures(sheet: SheetInQuestion) -> Iterator[Question]:
+    """Ask about numbers that lie near a relief valve's set pressure, but not in a fixed ratio."""
+    if sheet.table != "relief_valves" or Meaning.POP_PRESSURE in sheet.mapping.answers.values():
+        return
+    every = (Unread(n, *each) for n, each in enumerate(sheet.columns.cells_by_header()))
+    read = {source.header for source in sheet.columns.sources}
+    pressures = [
+        each
+        for each in every
+        if each.header not in read and each.content is Content.NUMBERS
+        if not vocabulary.NO_POP_PRESSURE.search(each.words)
+        if not vocabulary.NO_FIGURE.search(vocabulary.PRESSURE.sub("", each.words))
+    ]
+    named = [
+        each for each in pressures if place_of(each.header, "history") == (None, "set_pressure")
+    ]
+    unread = {each.index for each in sheet.unread}
+    # A setting is the rounder of two numbers.
+    settings = named or sorted(pressures, key=lambda each: len("".join(each.texts)))
+    for column in (each for each in pressures if each.index in unread and each not in named[:1]):
+        for setting in settings[: 1 if named else settings.index(column)]:
+            ratios = column.numbers / np.where(setting.numbers > 0, setting.numbers, np.nan)
+            distinct = np.unique(ratios[np.isfinite(ratios)].round(3))
+            is_fixed = len(distinct) == 1 and (distinct[0] == 1 or np.isfinite(ratios).sum() > 1)
+            is_close = lie_near(column.numbers, setting.numbers, _POP_RATIOS[0], 1.1)
+            if not is_fixed and (
+                is_close or (named and lie_near(column.numbers, setting.numbers, *_POP_RATIOS))
+            ):
+                meanings = {
+                    column.header: Meaning.POP_PRESSURE,
+                    setting.header: Meaning.SET_PRESSURE,
+                }
+                options = {"answers": {header: str(word) for header, word in meanings.items()}}
+                answers = Answer("The pop pressure as found", options), column.left_out()
+                asks = f'It is not read, and lies near "{setting.header}". What is it?'
+                yield sheet.ask(column, asks, answers)
+                break
