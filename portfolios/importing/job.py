@@ -20,12 +20,12 @@ from portfolios.importing.advice import advice
 from portfolios.importing.choosing import Chosen, choose_sheets
 from portfolios.importing.generic_data.by_table import fill_generic_data
 from portfolios.importing.generic_data.filling import Filled, SheetFiller, fill_blanks
-from portfolios.importing.generic_data.given_types import GenericType, type_called
 from portfolios.importing.generic_data.marking import (
     has_generic_rate,
     mark_assumed,
     mark_testless_functions,
 )
+from portfolios.importing.given_types import GenericType, type_called
 from portfolios.importing.joining import Join
 from portfolios.importing.logs.reader import LogReader
 from portfolios.importing.logs.repeats import without_repeats

@@ -4,6 +4,7 @@ from collections.abc import Container
 from dataclasses import dataclass
 
 from portfolios.headers.log_headers import KEY, LOCATION, PLANNED, STATUS
+from portfolios.importing.contents import Content, content_of, filled_texts
 from portfolios.importing.logs import words
 from portfolios.importing.logs.naming import (
     is_a_work_pack,
@@ -12,7 +13,6 @@ from portfolios.importing.logs.naming import (
     targets_of,
 )
 from portfolios.importing.proposing import first_proposal
-from portfolios.importing.questions.contents import Content, content_of, filled_texts
 from portfolios.layouts.cell_contents import share_of
 from portfolios.sources.sheets import Sheet
 

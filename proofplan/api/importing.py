@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from optimizer.presentation.shown import Shown
-from portfolios.importing.generic_data.given_types import GenericType
+from portfolios.importing.given_types import GenericType
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.mappings import load_mappings, mappings_content
 from portfolios.importing.proposing import MappedColumn

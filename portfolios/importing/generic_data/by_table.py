@@ -19,7 +19,7 @@ from portfolios.importing.generic_data.devices import (
     warn_of_assumed_votings,
 )
 from portfolios.importing.generic_data.filling import SheetFiller
-from portfolios.importing.generic_data.given_types import BY_PATTERN
+from portfolios.importing.given_types import BY_PATTERN
 from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.number_formats import percent_text
 from portfolios.schema import ASSET_TABLES

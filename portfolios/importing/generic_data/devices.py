@@ -12,7 +12,7 @@ from models.arrays import BoolArray
 from portfolios.cells.device_tags import devices_in
 from portfolios.headers.group_names import role_of
 from portfolios.importing.generic_data.filling import SheetFiller
-from portfolios.importing.generic_data.given_types import BY_PATTERN, GenericType
+from portfolios.importing.given_types import BY_PATTERN, GenericType
 from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.layouts.columns import Source
 from portfolios.number_formats import percent_text

@@ -14,7 +14,7 @@ from portfolios.cells.reader import Style
 from portfolios.checking.drafts import Draft, RawTable
 from portfolios.headers.matching import header_in_group, match_header
 from portfolios.headers.vocabulary import TYPE_OR_SERVICE
-from portfolios.importing.generic_data.given_types import GenericType, type_given
+from portfolios.importing.given_types import GenericType, type_given
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, Source, any_filled, as_cell
 from portfolios.layouts.header_rows import texts_of

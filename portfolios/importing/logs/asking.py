@@ -14,16 +14,16 @@ from portfolios.checking.drafts import Draft
 from portfolios.headers import vocabulary
 from portfolios.headers.log_headers import DESCRIPTION, RENEWED, STATUS, TASK
 from portfolios.headers.matching import plain_words
-from portfolios.importing.logs import words
-from portfolios.importing.logs.rows import Cell, Log
-from portfolios.importing.logs.words import Says, said_by
-from portfolios.importing.questions.contents import (
+from portfolios.importing.contents import (
     Content,
     content_of,
     filled_texts,
     lie_near,
     numbers_in,
 )
+from portfolios.importing.logs import words
+from portfolios.importing.logs.rows import Cell, Log
+from portfolios.importing.logs.words import Says, said_by
 from portfolios.layouts.cell_contents import share_of
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.kinds import ASSET_NAMES

@@ -11,9 +11,9 @@ from portfolios.headers import log_headers as log
 from portfolios.headers import vocabulary
 from portfolios.headers.log_headers import AS_LEFT, DESCRIPTION, KEY, LOCATION, PLANNED, STATUS
 from portfolios.headers.matching import plain_words
+from portfolios.importing.contents import Content, content_of, filled_texts
 from portfolios.importing.guessing import Proposal, add_guesses
 from portfolios.importing.logs import words
-from portfolios.importing.questions.contents import Content, content_of, filled_texts
 from portfolios.layouts.cell_contents import share_of
 from portfolios.schema.history import HISTORY
 

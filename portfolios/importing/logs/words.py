@@ -5,7 +5,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from portfolios.cells.reader import BLANK_WORDS
-from portfolios.importing.questions.contents import FAILURE_WORDS
+from portfolios.importing.contents import FAILURE_WORDS
 
 
 class Says(Enum):

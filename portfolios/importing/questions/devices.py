@@ -11,9 +11,9 @@ from portfolios.cells.device_tags import device_key, devices_in
 from portfolios.headers import vocabulary
 from portfolios.headers.group_names import role_of
 from portfolios.headers.tables import RATE_SOURCES
-from portfolios.importing.generic_data.given_types import type_given
+from portfolios.importing.contents import Content, numbers_in
+from portfolios.importing.given_types import type_given
 from portfolios.importing.mappings import Meaning
-from portfolios.importing.questions.contents import Content, numbers_in
 from portfolios.importing.questions.unread import SheetInQuestion, Unread
 from portfolios.importing.row_filters.other_devices import names_another_device
 from portfolios.importing.row_filters.votings import votings_in

@@ -10,9 +10,9 @@ from portfolios.cells import NUMBER_KINDS
 from portfolios.cells.dates import DAY_NUMBERS
 from portfolios.headers.matching import header_in_group, match_header, stem
 from portfolios.headers.wall_headers import MEASURED, NOMINAL, RETIREMENT
+from portfolios.importing.contents import Content, lie_near, numbers_in
 from portfolios.importing.guessing import units_in
 from portfolios.importing.mappings import Meaning
-from portfolios.importing.questions.contents import Content, lie_near, numbers_in
 from portfolios.importing.questions.unread import SheetInQuestion, Unread
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.harm import HARM_VALUES

@@ -7,13 +7,13 @@ import numpy as np
 
 from portfolios.headers import vocabulary
 from portfolios.headers.matching import place_of
-from portfolios.importing.mappings import Meaning
-from portfolios.importing.questions.contents import (
+from portfolios.importing.contents import (
     FAILURE_WORDS,
     PASS_WORDS,
     Content,
     lie_near,
 )
+from portfolios.importing.mappings import Meaning
 from portfolios.importing.questions.unread import SheetInQuestion, Unread
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import is_filled

@@ -12,9 +12,9 @@ from portfolios.cells import is_blank
 from portfolios.headers import vocabulary
 from portfolios.headers.matching import header_in_group, stem
 from portfolios.headers.tables import GROUP, SHEET_TABLES
+from portfolios.importing.contents import Content
 from portfolios.importing.mappings import Meaning
 from portfolios.importing.questions import devices, outcomes
-from portfolios.importing.questions.contents import Content
 from portfolios.importing.questions.numbers import (
     answers_for_intervals,
     answers_for_numbers,

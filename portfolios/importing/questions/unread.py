@@ -12,8 +12,8 @@ from models.arrays import BoolArray, FloatArray
 from portfolios.cells import is_blank, read_column
 from portfolios.headers.matching import group_and_rest, header_in_group, match_header, plain_words
 from portfolios.headers.vocabulary import NO_FIGURE
+from portfolios.importing.contents import Content, content_of, filled_texts, numbers_in
 from portfolios.importing.mappings import Meaning, RegisterSheet
-from portfolios.importing.questions.contents import Content, content_of, filled_texts, numbers_in
 from portfolios.layouts.cell_contents import read_dates_both_ways
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
 from portfolios.layouts.header_rows import texts_of

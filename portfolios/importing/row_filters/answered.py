@@ -9,8 +9,7 @@ from portfolios.cells.reader import Style
 from portfolios.checking.drafts import RawTable, read_cells
 from portfolios.headers.matching import header_in_group
 from portfolios.headers.wall_headers import NOMINAL
-from portfolios.importing.mappings import Meaning, RegisterSheet
-from portfolios.importing.questions.contents import (
+from portfolios.importing.contents import (
     FAILURE_WORDS,
     PASS_WORDS,
     YES_WORDS,
@@ -18,6 +17,7 @@ from portfolios.importing.questions.contents import (
     content_of,
     numbers_in,
 )
+from portfolios.importing.mappings import Meaning, RegisterSheet
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns, Source, as_cell, is_filled, recoded
 from portfolios.layouts.results import Reading

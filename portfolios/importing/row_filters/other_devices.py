@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from portfolios.headers.vocabulary import DEVICE_TYPE
-from portfolios.importing.generic_data.given_types import type_given
+from portfolios.importing.given_types import type_given
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.messages import joined, option

@@ -1,8 +1,8 @@
 """Warns of the rows that a register's status column shows to be removed."""
 
 from portfolios.headers.vocabulary import STATUS
+from portfolios.importing.contents import REMOVAL_WORDS
 from portfolios.importing.mappings import RegisterSheet
-from portfolios.importing.questions.contents import REMOVAL_WORDS
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import SheetColumns
 from portfolios.messages import option

@@ -5,7 +5,7 @@ from datetime import datetime
 import numpy as np
 import pytest
 
-from portfolios.importing.questions.contents import Content, content_of
+from portfolios.importing.contents import Content, content_of
 
 COLUMNS = {
     Content.DATES: [
