@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
 from models.ragged import distinct_of, entries_of, starts_of
@@ -70,11 +71,16 @@ def shared_solver(choices: Choices, parts: list[CrewPart], control: Control) -> 
     """Return a solver for all the crews together, or None if no target joins two jobs."""
     if choices.shared_use is None:
         return None
+    return SharedSolver([part.problem for part in parts], *shared_targets(choices, parts), control)
+
+
+def shared_targets(choices: Choices, parts: list[CrewPart]) -> tuple[SharedTargets, IntArray]:
+    """Return the targets over the crews' options end to end, and a choice that keeps them all."""
     options = np.concatenate([part.options for part in parts])
-    job = np.cumsum(np.diff(choices.candidates.policies.job[options], prepend=-1) != 0) - 1
-    targets = SharedTargets(job, choices.shared_use[:, options])
-    start = np.flatnonzero(np.isin(options, choices.safest))
-    return SharedSolver([part.problem for part in parts], targets, start, control)
+    starts = starts_of(np.concatenate([np.diff(part.problem.starts) for part in parts]))
+    use = choices.shared_use
+    use = sparse.csc_array((0, len(options))) if use is None else use[:, options]
+    return SharedTargets(starts, use), np.flatnonzero(np.isin(options, choices.safest))
 
 
 def _own_book(book: CalendarBook, families: IntArray) -> tuple[IntArray, CalendarBook]:

@@ -10,7 +10,7 @@ from optimizer.solver.packing import Packer
 from optimizer.solver.prices import relax
 from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import LEAST_GAIN, Search, clear_shortfall
-from optimizer.solver.shortlist import first_shortlist, left_out
+from optimizer.solver.shortlist import first_shortlist, left_out, level_price
 
 # A crew whose jobs' own best options need less than this share of its hours is first tried with
 # no prices. Higher saves pricing more often, but wastes the try where months are tight.
@@ -57,14 +57,15 @@ class CrewSolver:
             self._prefer_own_best()
             if self.absolute_gap <= gap * self.bound:
                 return
-        kept = first_shortlist(problem)
+        level = level_price(problem)
+        kept, guess = first_shortlist(problem, level), np.full_like(self.prices, level)
         for _ in range(PRICING_PASSES):
             self._options = np.flatnonzero(kept)
-            relaxation = relax(problem.with_options(self._options), gap, self._should_stop)
+            relaxation = relax(problem.with_options(self._options), guess, gap, self._should_stop)
             saving, likely = left_out(problem, kept, relaxation.prices)
             if saving <= 4 * gap * abs(relaxation.bound) or self._should_stop():
                 break
-            kept |= likely
+            kept, guess = kept | likely, relaxation.prices
         if (bound := problem.bound(relaxation.prices)) > self.bound:
             self.prices, self.bound, self._dual_bound = relaxation.prices, bound, bound
         self._packer = Packer(problem.with_options(self._options), relaxation)
@@ -116,7 +117,8 @@ class CrewSolver:
         if not missing.any():
             return
         hired = replace(problem, normal_hours=problem.normal_hours + missing)
-        prices = relax(hired.with_options(self._options), max(gap, 1e-4), self._should_stop).prices
+        listed, guess = hired.with_options(self._options), np.zeros_like(missing)
+        prices = relax(listed, guess, max(gap, 1e-4), self._should_stop).prices
         penalty = (problem.shortfall_price - problem.overtime_price) * float(missing.sum())
         self.objective -= penalty
         self.bound = min(max(hired.bound(prices), self.bound - penalty), self.objective)

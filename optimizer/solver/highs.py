@@ -11,6 +11,7 @@ from pyomo.repn.plugins.standard_form import LinearStandardFormCompiler, Standar
 from models.arrays import IntArray
 from models.ragged import first_least
 from optimizer.solver.free_memory import require_free_memory_for_model
+from optimizer.solver.linear_model import cost_scale
 
 # Rows are scaled to 1, so this is how far past a target HiGHS may go. Callers check the result.
 FEASIBILITY_TOLERANCE = 1e-9
@@ -34,6 +35,9 @@ class ChoiceModel:
         place = {id(variable): index for index, variable in enumerate(form.columns)}
         self._chosen = np.array([place[id(variable)] for variable in chosen], dtype=np.int32)
         self._lp, self._starts = _as_highs(form), starts
+        cost = np.array(self._lp.col_cost_)
+        self._scale = cost_scale(cost[self._chosen])
+        self._lp.col_cost_ = cost * self._scale
 
     def solve(
         self, start: IntArray | None, options: Mapping[str, float], should_stop: Callable[[], bool]
@@ -45,7 +49,8 @@ class ChoiceModel:
             "mip_rel_gap": 0.0,
             "mip_feasibility_tolerance": FEASIBILITY_TOLERANCE,
         }
-        for name, value in {**standing, **options}.items():
+        scaled = {"mip_abs_gap": options.get("mip_abs_gap", 1e-6) * self._scale}
+        for name, value in {**standing, **options, **scaled}.items():
             if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
                 raise RuntimeError(f"HiGHS refused the option {name}")
         highs.passModel(self._lp)
@@ -56,7 +61,8 @@ class ChoiceModel:
         highs.run()
 
         info = highs.getInfo()
-        bound = info.mip_dual_bound if math.isfinite(info.mip_dual_bound) else -math.inf
+        bound = info.mip_dual_bound / self._scale
+        bound = bound if math.isfinite(bound) else -math.inf
         if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return Solved(None, bound)
         values = np.array(highs.getSolution().col_value)[self._chosen]

@@ -19,6 +19,7 @@ COOLING = 4.0
 # Caps on the work, which a usual crew does not reach: it takes five stages of about five steps.
 # Lower ones save time on an awkward crew, and leave its bound weaker.
 NEWTON_STEPS, STAGES = 12, 24
+FIRST_TEMPERATURE = 0.1  # at least, as a share of the guessed price; Newton's method fails if cold
 
 
 @dataclass(frozen=True)
@@ -28,16 +29,20 @@ class Relaxation:
     job_loads: FloatArray  # a fractional plan's hours, by job and month
 
 
-def relax(problem: CrewProblem, gap: float, should_stop: Callable[[], bool]) -> Relaxation:
+def relax(
+    problem: CrewProblem, guess: FloatArray, gap: float, should_stop: Callable[[], bool]
+) -> Relaxation:
     """Return the best prices found, with their bound and their fractional plan.
 
-    The search stops once more cooling could raise the bound by no more than the fraction `gap`.
+    The search starts from the prices of `guess`. It stops once more cooling could raise the bound
+    by no more than the fraction `gap`.
     """
     dual = SmoothDual(problem)
-    prices = best_prices = np.zeros_like(problem.normal_hours)
-    best_bound = problem.bound(prices)
+    prices, best_prices = guess, np.zeros_like(guess)
+    best_bound = problem.bound(best_prices)
     typical_cost = float(np.median(np.abs(row_minima(problem.cost, problem.starts))))
     temperature = max(problem.overtime_price / 2, typical_cost / problem.typical_hours / 100, 1e-9)
+    temperature = max(temperature, FIRST_TEMPERATURE * float(np.median(guess)))
     previous, has_cooled, warmer_value = None, False, -np.inf
     for _ in range(STAGES):
         point, converged = _maximise(dual, dual.at(prices, temperature), should_stop)

@@ -22,15 +22,15 @@ from optimizer.solver.solve import Solution, solve
 
 # Another round takes as long as the first, so with no gap named it is spent only above this one.
 SETTLE_FOR_GAP = 0.002
-# The share of the cost that the targets' own models may leave open. Less takes much longer.
-CLUSTER_GAP = 0.0003
+# The share of the gap that the clusters may leave open. More leaves less for the crews.
+CLUSTERS_SHARE = 0.5
 # With fixed shares, a crew overprices the hours that it lacks, so prices move part of the way.
 PRICE_STEP = 0.5
 # One model of the whole site is quick up to about so many columns and nodes. More would close the
 # gap on larger sites, but its time grows steeply with both.
 EXACT_COLUMNS, EXACT_NODES = 1500, 500
-# The same as CLUSTER_GAP, for a re-plan. Less may spare a change or two, and takes longer.
-REPLAN_CLUSTER_GAP = 0.001
+# The clusters' gap in a re-plan, whose costs count changes. Less may spare one, and takes longer.
+REPLAN_CLUSTER_GAP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -70,17 +70,17 @@ class SharedSolver:
         control = self._control
         goal = control.gap if control.gap_is_named else max(control.gap, SETTLE_FOR_GAP)
         control.report("Pricing crew hours")
-        levels = first_prices(self._problems, self._targets, control)
-        pairs = zip(self._problems, levels, strict=True)
+        levels = first_prices(self._problems, self._targets, self._start, control.should_stop)
+        pairs = zip(self._problems, levels.of_hours, strict=True)
         prices = [np.full_like(problem.normal_hours, level) for problem, level in pairs]
         best, found_prices = None, prices
         for round_number in range(control.rounds + 1):
-            priced = self.share_out_targets(prices)
-            if best and (round_number == control.rounds or self._is_done(best, goal)):
-                break
             # The first shares are rough: patience with them would use up a time limit for little.
             is_rough = round_number == 0 and control.gap_is_named
             effort = replace(control, rounds=DEFAULT_ROUNDS) if is_rough else control
+            priced = self.share_out_targets(prices, effort)
+            if best and (round_number == control.rounds or self._is_done(best, goal)):
+                break
             plan, found = self._plan_within_shares(priced, effort)
             if not best or plan.rank < best.rank:
                 best, found_prices = plan, found
@@ -97,23 +97,19 @@ class SharedSolver:
         assert best is not None
         return Solution(best.chosen, min(self.bound(best.missing), best.cost), found_prices)
 
-    def share_out_targets(self, prices: list[FloatArray]) -> FloatArray:
+    def share_out_targets(self, prices: list[FloatArray], control: Control) -> FloatArray:
         """Find the cheapest options at these prices that keep every target, and so a bound.
 
         Return every option's priced cost.
         """
-        self._control.report("Sharing out the targets")
+        control.report("Sharing out the targets")
         pairs = list(zip(self._problems, prices, strict=True))
-        joined = np.zeros(len(self._targets.job), dtype=bool)
-        joined[np.concatenate([cluster.options for cluster in self._targets.clusters])] = True
+        joined = self._targets.is_joined[self._targets.job]
         crews = zip(self._problems, prices, self._by_crew(joined), strict=True)
         priced = np.concatenate([p.priced_options(own, exact) for p, own, exact in crews])
         apart = sum(problem.bound(own) for problem, own in pairs)
-        gap = min(self._control.gap, CLUSTER_GAP) if self._control.gap_is_named else CLUSTER_GAP
-        scale = sum(problem.least_cost for problem in self._problems)
-        self._start, added = self._targets.cheapest(
-            priced, self._start, gap * scale, self._control.should_stop
-        )
+        control = replace(control, gap=CLUSTERS_SHARE * control.gap)
+        self._start, added = self._targets.cheapest(priced, self._start, control, apart)
         self._bounds.append((prices, apart + added))
         return priced
 
@@ -135,13 +131,12 @@ class SharedSolver:
 
     def shares_near(self, cost: FloatArray, control: Control) -> list[IntArray]:
         """Share out the targets at the least of this cost, and return each crew's options then."""
-        self._start, _ = self._targets.cheapest(
-            cost, self._start, REPLAN_CLUSTER_GAP, control.should_stop
-        )
+        control = replace(control, gap=REPLAN_CLUSTER_GAP, rounds=DEFAULT_ROUNDS + 1)
+        self._start, _ = self._targets.cheapest(cost, self._start, control, 0.0)
         return self._shares(cost)
 
     def _shares(self, cost: FloatArray) -> list[IntArray]:
-        offered = self._targets.options_within_shares(self._start, cost)
+        offered = self._targets.within_shares(self._start, cost)
         return list(map(np.flatnonzero, self._by_crew(offered)))
 
     def _by_crew(self, of_options: BoolArray) -> list[BoolArray]:

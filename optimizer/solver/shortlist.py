@@ -34,10 +34,10 @@ def level_price(problem: CrewProblem) -> float:
     return high
 
 
-def first_shortlist(problem: CrewProblem) -> BoolArray:
-    """Mark each job's cheapest options at several likely prices of an hour."""
+def first_shortlist(problem: CrewProblem, level: float) -> BoolArray:
+    """Mark each job's cheapest options at several prices of an hour, round its `level`."""
     hours = problem.typical_option_hours
-    level = max(level_price(problem), problem.overtime_price / 4)
+    level = max(level, problem.overtime_price / 4)
     kept = cheapest_few(problem, problem.cost + problem.shortfall_price * hours, 1)
     for share in PRICE_SPREAD:
         kept |= cheapest_few(problem, problem.cost + share * level * hours, OPTIONS_A_PRICE)

@@ -45,7 +45,7 @@ def repair_plan(choices: Choices, earlier: EarlierPlan, control: Control) -> Sel
         repaired = repair(problem, kept, unchanged, graceful)
         chosen.append(replace(repaired, option=options[repaired.option]))
     cut_short_by = graceful.cut_short_by()
-    solution = _with_bound(parts, chosen, shared, _hour_prices(earlier))
+    solution = _with_bound(parts, chosen, shared, _hour_prices(earlier), control)
     return replace(selection_of(choices, parts, solution), cut_short_by=cut_short_by)
 
 
@@ -64,13 +64,14 @@ def _with_bound(
     chosen: list[Columns],
     shared: SharedSolver | None,
     hour_prices: FloatArray,
+    control: Control,
 ) -> Solution:
     """Return the chosen columns with a lower bound on the cost, which is true at any prices."""
     problems = [part.problem for part in parts]
     prices = [np.minimum(hour_prices[part.crew], part.problem.shortfall_price) for part in parts]
     missing = [p.shortfall_of(own) for p, own in zip(problems, chosen, strict=True)]
     if shared:
-        shared.share_out_targets(prices)
+        shared.share_out_targets(prices, control)
         return Solution(chosen, shared.bound(missing), prices)
     bound = sum(
         max(problem.least_cost, problem.bound(own) - problem.value_of_extra_hours(own, hours))

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import proofplan
-from optimizer.solver import shared_solver, shared_targets
+from optimizer.solver import cluster_solver, shared_solver
 from tests.support import by_hand
 from tests.support.optimum import assert_brackets_the_optimum, assert_is_the_optimum
 from tests.support.sharing import shared_site, subsystem
@@ -130,7 +130,7 @@ def test_the_plan_is_the_optimum_and_the_bound_is_not_above_it(seed, bypassed, h
 @pytest.mark.parametrize("seed", range(6, 10))
 def test_the_stages_that_large_sites_take_keep_the_bound_true(seed, monkeypatch):
     monkeypatch.setattr(shared_solver, "EXACT_COLUMNS", 0)
-    monkeypatch.setattr(shared_targets, "MOST_LISTED", 1)
+    monkeypatch.setattr(cluster_solver, "MOST_LISTED", 1)
     monkeypatch.setattr("optimizer.planning.planner.PATIENT_ROUNDS", 2)
     jobs, functions = random_site(seed, (0.6, 1.8))
     missing, cost = least_cost(jobs, functions, 8, 6)
