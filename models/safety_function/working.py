@@ -69,6 +69,12 @@ class FunctionWorking:
                 yield block.pfh()
             if priced_demands is not None:
                 yield block.events(priced_demands, own_events)
+        if model.method == "iec" and (len(self._blocks) > 1 or self._bypass):
+            terms = [each.pfd for each in self._blocks.values()]
+            terms += [self._bypass] * bool(self._bypass)
+            total = " + ".join(f"{each:.6g}" for each in terms)
+            equation = total if sum(terms) <= 1 else f"min({total}, 1)"
+            yield step("PFDavg", equation, model.pfd_avg(function, intervals)[0])
         if self._bypass and model.bypasses and pfh_demands is not None:
             chances = np.minimum(self._bypass_hours * min(pfh_demands, 1e300) / HOURS_PER_YEAR, 1)
             hours = model.bypasses.hours[:, function]
@@ -188,10 +194,15 @@ class _BlockWorking:
             f"{self._name} works", vote if common == "0" else f"({vote}) * exp(-({common}))", None
         )
 
+    @property
+    def pfd(self) -> float:
+        """Return the block's PFDavg by IEC 61508-6 Annex B."""
+        return float(self._model.annex_b.pfd(self._block, self.intervals)[0])
+
     def simplified_pfd(self) -> Iterator[Step]:
         """Yield the steps to the block's PFDavg by IEC 61508-6 Annex B."""
         label, own = f"{self._name}: {BY_ANNEX_B}", self._own
-        pfd = self._model.annex_b.pfd(self._block, self.intervals)[0]
+        pfd = self.pfd
         if self._unlike_terms:
             for number, channel in enumerate(self._unlike_terms, 1):
                 yield channel.renewal(f"{self._name}, channel {number}")

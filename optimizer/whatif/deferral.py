@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import Any, NamedTuple, TypedDict, cast
+from typing import Any, TypedDict, cast
 
 import numpy as np
 import pandas as pd
@@ -15,7 +15,6 @@ from optimizer.assets.protections import PFH_LIMIT, Outcomes
 from optimizer.assurance.dossier import Dossiers, Input, Record, Working
 from optimizer.candidates.book import Schedule
 from optimizer.judge.first_gaps import Openings
-from optimizer.judge.judgement import Judgement
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import Shown
@@ -24,10 +23,10 @@ from optimizer.whatif.added_risk import AddedRisk, PartAtPeak, added_risks, at_t
 from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
 from optimizer.whatif.baseline import Baseline, input_warnings
 from optimizer.whatif.gap_working import working_at_its_worst, working_in_first_gap
-from optimizer.whatif.in_force import Footing, Issued, issued
-from optimizer.whatif.late_test import Latest, LateTest
+from optimizer.whatif.in_force import issued
+from optimizer.whatif.late_test import Asked, Latest, LateTest
 from optimizer.whatif.subsystems import ServedFunction, advise, first_to_break, served_functions
-from optimizer.whatif.verdicts import ruled_out_by, served_by, tied_jobs, verdict_on
+from optimizer.whatif.verdicts import served_by, tied_jobs, verdict_on
 from portfolios.number_formats import interval_text, money_text, percent_text
 from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.lookups import column_or
@@ -232,7 +231,10 @@ def defer(
     baseline = programme.baseline
     late = LateTest(baseline.score, _job_of(baseline, tag, test), test)
     month, rounding = late.month_asked(to)
-    (footing, late, judged, obstacles, _), latest, notes = _judged_on_each(programme, late, month)
+    answers = late.asked(programme, month)
+    shown = next((each for each in answers if each.obstacles), answers[0])
+    footing, late, judged, obstacles = shown
+    latest, notes = _latest_on_all(answers, shown, month)
 
     after, job = judged.score, late.job
     assets, jobs, protections = after.assets, after.assets.jobs, after.assets.protections
@@ -314,41 +316,18 @@ def defer(
     )
 
 
-class _Asked(NamedTuple):
-    """Holds a deferral as it is judged on one set of intervals."""
-
-    footing: Footing
-    late: LateTest
-    judged: Judgement
-    obstacles: str
-    latest: Latest
-
-
-def _judged_on_each(
-    programme: Issued, first: LateTest, month: int
-) -> tuple[_Asked, Latest, tuple[str, ...]]:
-    """Return the first answer that refuses the month, and the soonest limit with its notes.
-
-    A test that only the plan has is judged on the plan's intervals for its own job.
-    """
-    own, in_force = np.array([first.job]), programme.baseline.in_force
-    has_it = (in_force.full_months if first.is_full else in_force.partial_months)[first.job]
-    answers = []
-    for footing in programme.footings(own, kept=own if has_it == NO_TEST else None):
-        late = first.on(footing.score)
-        judged = late.judged_in(month)
-        obstacles = ruled_out_by(judged, late.tag, is_deferred=True)
-        answers.append(_Asked(footing, late, judged, obstacles, late.latest(month, judged)))
-    shown = next((each for each in answers if each.obstacles), answers[0])
-    soonest = min([shown, *answers], key=lambda each: each.latest.reach)
-    if soonest is shown:
-        return shown, shown.latest, shown.footing.notes
-    limited_by = f"{soonest.latest.limited_by}, on {soonest.footing.name}"
-    latest = shown.latest._replace(month=soonest.latest.month, limited_by=limited_by)
-    if shown is not answers[0]:
-        return shown, latest, shown.footing.notes
-    notes = (note for note in soonest.footing.notes if note not in shown.footing.notes)
-    return shown, latest, (*shown.footing.notes, *(f"For the latest month, {n}" for n in notes))
+def _latest_on_all(
+    answers: list[Asked], shown: Asked, month: int
+) -> tuple[Latest, tuple[str, ...]]:
+    """Return the soonest of the answers' limits, with the notes on the intervals behind it."""
+    limits = [each.late.latest(month, each.judged) for each in answers]
+    own, notes = limits[answers.index(shown)], shown.footing.notes
+    soonest, other = min(zip(limits, answers, strict=True), key=lambda each: each[0].reach)
+    if own.reach == soonest.reach:
+        return own, notes
+    limited_by = f"{soonest.limited_by}, on {other.footing.name}"
+    more = (f"For the latest month, {each}" for each in other.footing.notes if each not in notes)
+    return own._replace(month=soonest.month, limited_by=limited_by), (*notes, *more)
 
 
 def _pfh_per_hour(details: "pd.Series[Any]", deferred: Outcomes, entry: int) -> float | None:

@@ -17,6 +17,7 @@ from optimizer.judge.first_gaps import Openings
 from optimizer.judge.judgement import Judgement
 from optimizer.judge.score import Score
 from optimizer.whatif.baseline import with_deferred, with_jobs_changed
+from optimizer.whatif.in_force import Footing, Issued
 from optimizer.whatif.search import Search, end_of_first_run, latest_confirmed
 from optimizer.whatif.verdicts import judge_change, lasting_obstacles, ruled_out_by
 from portfolios.number_formats import interval_text
@@ -37,6 +38,15 @@ class Latest(NamedTuple):
     gap_for_each: IntArray  # in months, for each protection that it serves, by its limits alone
     end_of_search: int
     reach: float  # the month, or an infinity of either sign where that is None
+
+
+class Asked(NamedTuple):
+    """Holds a deferral as it is judged on one set of intervals."""
+
+    footing: Footing
+    late: "LateTest"
+    judged: Judgement
+    obstacles: str
 
 
 class LateTest:
@@ -65,11 +75,21 @@ class LateTest:
         if not self.is_full and policies.full_months[job] != NO_TEST:
             self.end = min(self.end, int(scored.first_gaps.openings.first_full[job]))
 
-    def on(self, scored: Score) -> "LateTest":
-        """Return the same test, due in the same month, with other intervals around it."""
-        other = LateTest(scored, self.job, self.test)
-        other.due, other.stands_in, other.first = self.due, self.stands_in, self.first
-        return other
+    def asked(self, programme: Issued, month: int) -> list[Asked]:
+        """Return the verdict on this month for each set of intervals on which it must hold.
+
+        The test is due in the same month on each. If only the plan has it, its job is as planned.
+        """
+        own, in_force = np.array([self.job]), programme.baseline.in_force
+        has_it = (in_force.full_months if self.is_full else in_force.partial_months)[self.job]
+        answers = []
+        for footing in programme.footings(own, kept=own if has_it == NO_TEST else None):
+            late = LateTest(footing.score, self.job, self.test)
+            late.due, late.stands_in, late.first = self.due, self.stands_in, self.first
+            judged = late.judged_in(month)
+            obstacles = ruled_out_by(judged, self.tag, is_deferred=True)
+            answers.append(Asked(footing, late, judged, obstacles))
+        return answers
 
     def name(self, month: int) -> str:
         return month_name(month, self.scored.assets.site.settings.start)

@@ -1,6 +1,7 @@
 """The random sites on which the judge's laws are tried. docs/verdicts.md states the laws.
 
-PROOFPLAN_LAW_SITES is the number of sites, and PROOFPLAN_LAW_SEED any text.
+PROOFPLAN_LAW_SITES is the number of sites, and PROOFPLAN_LAW_SEED any text. Sites are judged
+PROOFPLAN_LAW_BATCH at a time, with the same settings: more at a time is quicker.
 """
 
 import os
@@ -12,7 +13,7 @@ from tests.support.random_sites import random_batch
 
 SITES = int(os.environ.get("PROOFPLAN_LAW_SITES", "24"))
 SEED = os.environ.get("PROOFPLAN_LAW_SEED", "1")
-_MOST_IN_A_BATCH = 50
+_MOST_IN_A_BATCH = int(os.environ.get("PROOFPLAN_LAW_BATCH", "50"))
 _BATCHES = 2 * -(-SITES // (2 * _MOST_IN_A_BATCH))
 _SIZE = -(-SITES // _BATCHES)
 

@@ -1,12 +1,14 @@
 """The answers agree, what is approved together holds together, and a sound asset is extended."""
 
 from contextlib import suppress
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
 import proofplan
-from optimizer.whatif.in_force import IN_FORCE
+from optimizer.whatif.in_force import IN_FORCE, issued
+from optimizer.whatif.late_test import LateTest
 from tests.support.planning import site_of, trip
 from tests.support.random_sites import (
     FAILS,
@@ -114,6 +116,19 @@ def test_with_no_plan_the_later_tests_follow_a_deferred_one():
     assert "made_late_by_crew" not in {each["code"] for each in answer.findings}
 
 
+def if_allowed(programme, tag, rng):
+    """A deferral by a few months, if `defer` would allow it. Its record is not made, being slow."""
+    scored = programme.baseline.score
+    job = scored.assets.jobs.tags.get_loc(tag)
+    test = rng.choice(["full", "partial"]) if scored.policies.partial_months[job] else "full"
+    late = LateTest(scored, job, test)
+    to = late.first + rng.choice([0, 1, 4])
+    if to > late.end or any(each.obstacles for each in late.asked(programme, to)):
+        return None
+    months = {"due": late.due, "deferred_to": to, "last_test": late.last}
+    return SimpleNamespace(tag=tag, test=test, **{key: late.name(m) for key, m in months.items()})
+
+
 def test_what_is_approved_one_at_a_time_holds_together(batch, rng, tmp_path):
     """Each site with a shared valve asks, by turns, for longer intervals and for deferrals."""
     plants = [each for each in batch.plants if "XV" in each.proposed]
@@ -130,13 +145,13 @@ def test_what_is_approved_one_at_a_time_holds_together(batch, rng, tmp_path):
             )
             site = done.site
             approved |= {tag: asked[tag] for tag in done.added["tag"]}
-        in_force = batch.scored(site, approved)
+        programme = issued(site, batch.scored(site, approved), batch.as_of)
         tags = [f"{n}-{rng.choice(['PT-A', 'XV'])}" for n in range(len(plants))]
-        answers = [batch.defer(site, in_force, tag, rng) for tag in tags]
-        allowed = [each for each in answers if each and each.allowed]
+        allowed = [each for tag in tags if (each := if_allowed(programme, tag, rng))]
         site = with_deferrals(site, allowed)
         touched |= {*approved, *(each.tag for each in allowed)}
     states = states_of(batch.scored(site, approved))
+    print(f"{len(plants)} sites, {len(approved)} intervals, {len(site.deferrals)} deferrals")
     assert [tag for tag in sorted(touched) if states[tag] == FAILS] == []
 
 

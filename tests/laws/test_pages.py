@@ -1,11 +1,11 @@
 """A page adds up: each printed equation gives its result, and those results give the headline."""
 
 import re
-from itertools import accumulate
 
 import pytest
 
 import proofplan
+from proofplan.documents.deferral import deferral_html
 from tests.support.printed_working import assert_redone, redone
 
 EVERY = 4  # pages are made for one site in so many, since each is slow to redo
@@ -17,9 +17,7 @@ def assert_adds_up(page, headline, working):
     tables = re.findall(r'<table class="small working">.*?</table>', page, re.S)
     for table, part in zip(tables[: len(working)], working, strict=True):
         results = [result for _, _, result in redone(table)]
-        # The simplified equations give a PFDavg for each vote in turn, and these add up.
-        sums = accumulate(each for each in results if each < 1)
-        assert pytest.approx(part["value"], rel=1e-3, abs=1e-12) in [*results, *sums]
+        assert pytest.approx(part["value"], rel=1e-3, abs=1e-12) in results
     assert min(sum(part["value"] for part in working), 1) == pytest.approx(headline, rel=1e-3)
 
 
@@ -34,14 +32,13 @@ def test_an_alarp_case_adds_up(batch, rng):
         assert_adds_up(proofplan.alarp_html(plan.site, case), case["value"], case["working"])
 
 
-def test_a_deferral_record_adds_up(batch, rng, tmp_path):
-    plants, path = batch.plants[2::EVERY], tmp_path / "deferral.html"
+def test_a_deferral_record_adds_up(batch, rng):
+    plants = batch.plants[2::EVERY]
     plan = batch.evaluate(plants)
     for number, plant in enumerate(plants):
         if answer := batch.defer(
             plan.site, plan, f"{number}-{rng.choice(plant.jobs())['tag']}", rng
         ):
-            proofplan.write_deferral(answer, path)
-            page = path.read_text(encoding="utf-8")
+            page = deferral_html(answer, "", "")
             headline = re.search(r"on time, (\S+) at a gap of", page)[1]
             assert_adds_up(page, float(headline), answer.working)

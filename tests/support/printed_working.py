@@ -7,6 +7,9 @@ import re
 import numpy as np
 import pytest
 
+_MEAN = r"mean of (.*) over (\S+) cycles of (\d+) months(?:, without the last (\S+) hours .*)?"
+_NODES = (np.arange(100) + 0.5) / 100  # within each gap between tests
+
 
 def rows(page, table=""):
     """The cells of each row, of the table with this id or of the whole page."""
@@ -39,7 +42,7 @@ def work_out(equation, **names):
 
 def redone(page):
     """Each printed equation's own result beside what it works out to."""
-    chances = {}
+    chances, texts = {}, {}
     for label, equation, printed in re.findall(
         r'<th scope="row">([^<]*)</th><td class="equation">(.*?)</td><td class="number">(.*?)</td>',
         page,
@@ -47,15 +50,24 @@ def redone(page):
         equation = html.unescape(equation)
         if not printed:
             name, argument = label.split(")")[0].split("(")
+            texts[name] = equation
             chances[name] = lambda value, text=equation, argument=argument: work_out(
                 text, **chances, **{argument: value}
             )
-        elif mean := re.fullmatch(r"mean of (.*) over (\S+) cycles of (\d+) months", equation):
+        elif mean := re.fullmatch(_MEAN, equation):
             whole, rest = divmod(float(mean[2]), 1)
-            below, above = (
-                work_out(mean[1], t=(np.arange(50 * n * int(mean[3])) + 0.5) / 50, **chances).mean()
-                for n in (whole, whole + 1)
+            cycle, hours = int(mean[3]), float(mean[4] or 0)
+            partials = re.findall(rf"mod {cycle}\) mod (\d+)", " ".join(texts.values()))
+            starts = np.array(
+                sorted({t for p in [cycle, *partials] for t in range(0, cycle, int(p))})
             )
+            lengths = np.diff(starts, append=cycle)[:, None] - hours / 730
+            ages = starts[:, None] + lengths * _NODES
+            values = work_out(
+                mean[1], t=ages + cycle * np.arange(whole + 1)[:, None, None], **chances
+            )
+            by_cycle = values.mean(axis=2) @ lengths[:, 0] / lengths.sum()
+            below, above = by_cycle[: max(int(whole), 1)].mean(), by_cycle.mean()
             yield label, number(printed), below + rest * (above - below)
         else:
             yield label, number(printed), work_out(equation, **chances)
@@ -66,6 +78,6 @@ def assert_redone(page, at_least):
     assert len(found) >= at_least
     for label, printed, result in found:
         in_money = "GBP" in label
-        assert printed == pytest.approx(
-            result, rel=3e-4, abs=0.5 * in_money if result > 100 else 0.005 * in_money
-        ), label
+        # Six digits in an exponent cannot give four of a chance that is next to nothing.
+        rounding = (0.5 if result > 100 else 0.005) if in_money else 1e-15
+        assert printed == pytest.approx(result, rel=3e-4, abs=rounding), (label, printed, result)
