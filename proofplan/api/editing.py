@@ -1,8 +1,8 @@
 """Makes the application's edits to a site. Each returns a new site and writes nothing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from portfolios.checking.building import check_restated
 from portfolios.checking.devices import INPUT_TABLES
@@ -26,6 +26,15 @@ _BELONG_TO_AN_ASSET = {
 }
 
 
+class CellEdit(NamedTuple):
+    """Holds the new text of one cell. A position past the last row belongs to a new row."""
+
+    position: int
+    column: str
+    text: str
+    mark: str | None = None  # if the text is a copy of an assumed value
+
+
 def given_rows(site: Site, table: str) -> list[Row]:
     """Return a table as the user stated it. A default, or a value from a device, is None."""
     cells = given_cells(table, stated_tables(site)[table])
@@ -45,28 +54,38 @@ def with_new_row(site: Site, table: str, row: Row) -> Site:
     return with_rows(site, table, [*given_rows(site, table), row])
 
 
-def with_cell(site: Site, table: str, position: int, column: str, text: str) -> Site:
-    """Return the site with one cell changed, which then counts as assumed no more."""
-    rows = given_rows(site, table)
-    row = rows[position]
-    marks = marks_in(row.get(ASSUMED.name) or "")
-    if marks.get(column):  # a mark with no value is the user's own, and holds whatever the cell
-        row[ASSUMED.name] = marks_text({name: v for name, v in marks.items() if name != column})
-    row[column] = text or None
-    return with_rows(site, table, rows)
+def with_cells(site: Site, table: str, edits: Iterable[CellEdit]) -> Site:
+    """Return the site with these cells changed. Unless it brings a mark, a cell loses its own."""
+    rows, added = given_rows(site, table), dict[int, Row]()
+    for position, column, text, mark in edits:
+        row = rows[position] if position < len(rows) else added.setdefault(position, {})
+        marks = marks_in(row.get(ASSUMED.name) or "")
+        if marks.get(column) != "":  # a mark with no value is the user's own, and always holds
+            kept = {
+                name: each for name, each in (marks | {column: mark}).items() if each is not None
+            }
+            row |= {ASSUMED.name: marks_text(kept)} if kept != marks else {}
+        row[column] = text or None
+    return with_rows(site, table, [*rows, *added.values()])
 
 
-def position_now(site: Site, table: str, row: Row, position: int) -> int:
-    """Return where a row that was seen at `position` is now. Raise InputError if it has changed."""
+def positions_now(site: Site, table: str, seen: Mapping[int, Row]) -> dict[int, int]:
+    """Return where each row that was seen at a position is now. Raise if one has changed."""
     rows = given_rows(site, table)
-    if rows[position : position + 1] == [row]:
-        return position
-    if row not in rows:
-        raise InputError(
-            f"{row_name(table, row)} has just been changed or removed elsewhere, so your change "
-            "was not made. Look at the table again."
-        )
-    return rows.index(row)
+    if all(rows[position : position + 1] == [row] for position, row in seen.items()):
+        return {position: position for position in seen}
+    places: dict[tuple[Any, ...], list[int]] = {}
+    for position, row in enumerate(rows):
+        places.setdefault(tuple(row.values()), []).append(position)
+    found = {}
+    for position, row in seen.items():
+        if not (alike := places.get(tuple(row.values()))):
+            raise InputError(
+                f"{row_name(table, row)} has just been changed or removed elsewhere, so your "
+                "change was not made. Look at the table again."
+            )
+        found[position] = alike.pop(0)
+    return found
 
 
 def row_name(table: str, row: Row) -> str:
@@ -116,19 +135,21 @@ def without_pin(site: Site, tag: str) -> Site:
     return with_rows(site, "pins", _rows_of_others(site, "pins", "tag", tag))
 
 
-def _rows_of_others(site: Site, table: str, column: str, tag: str) -> list[Row]:
-    """Return the rows that do not name this asset, however they spell its tag."""
+def _rows_of_others(site: Site, table: str, column: str, *tags: str) -> list[Row]:
+    """Return the rows that name none of these assets, however they spell a tag."""
     named = zip(given_rows(site, table), site.table(table)[column], strict=True)
-    return [row for row, own in named if own != tag]
+    left_out = set(tags)
+    return [row for row, own in named if own not in left_out]
 
 
-def without_row(site: Site, table: str, position: int) -> Site:
-    """Return the site less one row. An asset takes along every row that belongs to it."""
-    rows = given_rows(site, table)
-    removed, tables = rows.pop(position), {table: rows}
+def without_row(site: Site, table: str, *positions: int) -> Site:
+    """Return the site less one row or more. An asset takes along every row that belongs to it."""
+    rows = dict(enumerate(given_rows(site, table)))
+    removed = [rows.pop(position) for position in positions]
+    tables = {table: list(rows.values())}
     if TABLES.get(table) in ASSET_TABLES:
         for name, column in _BELONG_TO_AN_ASSET.items():
-            tables[name] = _rows_of_others(site, name, column, removed["tag"])
+            tables[name] = _rows_of_others(site, name, column, *(row["tag"] for row in removed))
     return _restated(site, tables)
 
 

@@ -187,14 +187,14 @@ def bring_back(change: SiteChange, revision: int, what: str = "") -> None:
     change.save_files(change.files.replaced_by(contents), what or f"Restored revision {revision}")
 
 
-def undo(change: SiteChange, last: Revision) -> None:
-    """Bring back the revision before `last`, unless the site has changed since `last`."""
+def undo(change: SiteChange, last: Revision, undone: int) -> None:
+    """Bring back the revision before `undone`, unless the site has changed since `last`."""
     if RevisionStore(change.files.place).latest() != (last, change.files.digests):
         raise InputError(
             "The site has been changed again since then, so nothing was undone. Choose a revision "
             "under Activity."
         )
-    bring_back(change, last.revision - 1, f"Undid revision {last.revision}")
+    bring_back(change, undone - 1, f"Undid revision {undone}")
 
 
 def _contents(place: SitePlace, revision: int) -> dict[str, bytes]:

@@ -23,6 +23,51 @@ function settle(isSameScreen) {
   });
 }
 
+// A change from elsewhere draws the screen again. What was typed goes into the new fields of the same
+// names as they appear, until the user's next step.
+const typedIn = new WeakSet();
+const TEXT_FIELDS = ".main :is(input, textarea):not([role=combobox], [type=checkbox], [type=radio], [type=file])";
+addEventListener("input", (event) => typedIn.add(event.target), true);
+
+function keepTyped() {
+  const earlier = new Set(all(TEXT_FIELDS));
+  const named = (name) => all(TEXT_FIELDS).filter((field) => nameOf(field) === name);
+  let waiting = [...earlier]
+    .filter((field) => typedIn.has(field))
+    .map((field) => ({ name: nameOf(field), alike: named(nameOf(field)), field }));
+  const active = document.activeElement;
+  const observer = new MutationObserver(() => {
+    waiting = waiting.filter(({ name, alike, field }) => {
+      // If rows have come or gone, a field in the same place may belong to another.
+      const fresh = named(name).length === alike.length && named(name)[alike.indexOf(field)];
+      if (!fresh || earlier.has(fresh)) return true;
+      typedIn.add(fresh);
+      if (fresh.value !== field.value) {
+        fresh.value = field.value;
+        fresh.dispatchEvent(new Event("input"));
+      }
+      if (field === active) fresh.focus({ preventScroll: true });
+    });
+  });
+  observer.observe(document.body, { childList: true, subtree: true });
+  addEventListener("pointerdown", () => observer.disconnect(), { once: true, capture: true });
+  addEventListener("focusin", function stop({ target }) {
+    if (target.matches(".main") || typedIn.has(target)) return;
+    observer.disconnect();
+    removeEventListener("focusin", stop);
+  });
+}
+
+// Escape closes an asset's panel, unless something that lies over it takes the key.
+addEventListener(
+  "keydown",
+  (event) => {
+    if (event.key !== "Escape" || document.querySelector(".q-dialog, .q-menu, .ag-popup")) return;
+    document.querySelector(".panel > .corner")?.click();
+  },
+  true,
+);
+
 function focusInput(id) {
   if (!document.activeElement.matches("input")) getHtmlElement(id)?.querySelector("input").focus();
 }
@@ -33,8 +78,8 @@ function fillGrid(id, table) {
   getElement(id)?.run_grid_method("setGridOption", "rowData", rows.map(named));
 }
 
-function updateRow(id, row) {
-  getElement(id)?.api.applyTransaction({ update: [row] });
+function updateRows(id, rows) {
+  getElement(id)?.api.applyTransaction({ update: rows });
 }
 
 function moveInCalendar(event, monthsShown) {

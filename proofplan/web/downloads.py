@@ -19,7 +19,11 @@ from proofplan.web.state.work import Work
 from proofplan.web.state.workspace import Workspace
 
 # Windows' registry can give scripts the wrong type.
-_STATIC = {"application.css": "text/css", "application.js": "text/javascript"}
+_STATIC = {
+    "application.css": "text/css",
+    "application.js": "text/javascript",
+    "sheet.js": "text/javascript",
+}
 
 
 def router(workspace: Workspace) -> APIRouter:

@@ -77,8 +77,8 @@ def create_app(workspace: Workspace, port: int) -> FastAPI:
         app.include_router(router(workspace))
 
     @ui.page("/", response_timeout=_RECONNECT_SECONDS)
-    async def page(work: str = "", screen: str = "") -> None:
-        await shell.open_tab(workspace, work, screen)
+    async def page(work: str = "", screen: str = "", asset: str = "") -> None:
+        await shell.open_tab(workspace, work, screen, asset)
 
     ui.run_with(
         app,

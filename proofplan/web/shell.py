@@ -3,13 +3,15 @@
 import asyncio
 import json
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import NamedTuple
 
-from nicegui import ui
+from nicegui import app, ui
 
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.charts import BLUE
+from proofplan.web.parts.finder import draw_finder
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens import activity, alarp, files
 from proofplan.web.screens.assets import screen as assets
@@ -30,6 +32,7 @@ ICON = (
 _HEAD = """
 <link rel="stylesheet" href="/static/application.css">
 <script src="/static/application.js"></script>
+<script src="/static/sheet.js"></script>
 """
 _POLL_SECONDS = 0.25
 _NEED_NO_SITE = ("start", "data", "activity")
@@ -64,16 +67,20 @@ SCREENS = {
 }
 
 
-async def open_tab(workspace: Workspace, work: str, screen: str) -> None:
+async def open_tab(workspace: Workspace, work: str, screen: str, asset: str) -> None:
     ui.add_head_html(_HEAD)
     ui.colors(primary=BLUE)
     shell = _Shell(workspace)
     tab = shell.tab
+    # NiceGUI would only log an error in drawing, and leave half a screen.
+    ui.on_exception(tab.tell_of_failure)
     if work:
         await tab.run("Opening", lambda: setattr(tab, "opened", workspace.open(work)))
     if tab.opened:
         tab.screen = screen if screen in SCREENS else "plan"
         tab.memory = dict(tab.opened.last_memory)
+        if tab.screen == "assets":
+            tab.memory["asset"] = asset
     await shell.draw()
     ui.timer(_POLL_SECONDS, shell.follow)
 
@@ -98,13 +105,19 @@ class _Shell:
                         self._progress = w.text("").props("role=status")
                         self._stop = w.button("Stop", lambda: self.tab.work.job.stop.set())
                     self._undo = w.button(
-                        "Undo the last change", self._ask_to_undo, "quiet", "undo"
+                        "Undo the last change",
+                        lambda: activity.ask_to_undo(self.tab),
+                        "quiet",
+                        "undo",
                     )
+                    finder_place = w.box()
                 alerts = w.box("alerts")
                 self._main = w.box("main").props("tabindex=-1")
         with self._main:
             self._notices = w.box("notices")
         self.tab = Tab(workspace, self.draw, self._redraw_notices, alerts, doing)
+        with finder_place:
+            self._finder = draw_finder(self.tab)
         self._job.set_visibility(False)
         self._drawn: tuple[int, int, bool] = (0, 0, False)
         self._draws = 0
@@ -133,6 +146,7 @@ class _Shell:
             self._jobs_seen.setdefault(work.name, work.job.finished_count)
             work.last_memory = tab.memory
         self._site_name.set_text(work.choices.title if work else "Proof-test planning")
+        self._finder.set_visibility(bool(work and work.plan))
         for name, link in self._links.items():
             link.set_enabled(name == "start" or bool(work and (work.site or name in _NEED_NO_SITE)))
             link.props["aria-current"] = "page" if name == tab.screen else "false"
@@ -146,10 +160,11 @@ class _Shell:
             with w.box("notices") as self._notices:
                 if work and tab.screen != "start":
                     self._draw_warnings(work)
-            if work and screen.needs_plan and not work.plan:
-                plan.draw_missing(tab)
-            else:
-                screen.draw(tab)
+            lacks_plan = work and screen.needs_plan and not work.plan
+            try:
+                (plan.draw_missing if lacks_plan else screen.draw)(tab)
+            except Exception as error:  # the navigation must stay usable
+                app.handle_exception(error)
         place = tab.screen, work and work.name, work and work.intake and work.intake.path
         self._main.client.run_javascript(f"settle({json.dumps(place == self._place)})")
         self._place = place
@@ -162,12 +177,7 @@ class _Shell:
 
     def _offer_undo(self) -> None:
         work = self.tab.opened
-        last = work.saved.last_change if work and self.tab.screen != "start" else None
-        self._undo.set_visibility(last is not None and last.revision > 1)
-
-    def _ask_to_undo(self) -> None:
-        if last := self.tab.work.saved.last_change:
-            activity.ask_to_undo(self.tab, last)
+        self._undo.set_visibility(bool(work and work.saved.to_undo and self.tab.screen != "start"))
 
     def _draw_warnings(self, work: Work) -> None:
         activity.draw_outside_changes(self.tab)
@@ -201,6 +211,8 @@ class _Shell:
         shows_jobs = tab.shows_jobs or tab.screen == "plan" or not work.plan
         if now[0] != before[0] or (shows_jobs and now != before):
             refusal = tab.refusal_on_show()
+            with suppress(TimeoutError):  # the browser may have lost its connection
+                await self._main.client.run_javascript("keepTyped()", timeout=5)
             await self.draw()
             if refusal:
                 tab.tell("bad", f"Your last step was refused. {refusal}")

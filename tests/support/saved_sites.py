@@ -4,6 +4,7 @@ import xlsxwriter
 from typer.testing import CliRunner
 
 import proofplan
+from proofplan.api.editing import CellEdit, with_cells
 from proofplan.cli import app
 
 SETTINGS = '# Agreed with operations\nname = "Invented works"  # short form\nstart = "2027-01"\n'
@@ -86,3 +87,8 @@ def files_of(site):
 
 def record_days(site):
     return proofplan.load_site(site).history["date"].dt.strftime("%Y-%m-%d").tolist()
+
+
+def with_cell(site, table, *cell):
+    """The cell is a position, a column and a text."""
+    return with_cells(site, table, [CellEdit(*cell)])

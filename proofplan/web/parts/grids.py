@@ -137,9 +137,9 @@ def set_rows(shown: ui.aggrid, rows: list[Row]) -> None:
     shown.client.run_javascript(f"fillGrid({shown.id}, {json.dumps(table)})")
 
 
-def update_row(shown: ui.aggrid, row: Row) -> None:
-    """Replace one row of a grid that has `getRowId`, keeping its order, scroll and open editor."""
-    shown.client.run_javascript(f"updateRow({shown.id}, {json.dumps(row)})")
+def update_rows(shown: ui.aggrid, rows: list[Row]) -> None:
+    """Replace some rows of a grid that has `getRowId`, keeping its order, scroll and editor."""
+    shown.client.run_javascript(f"updateRows({shown.id}, {json.dumps(rows)})")
 
 
 def search_box(label: str, value: str, on_change: Callable[[str], Any]) -> ui.input:

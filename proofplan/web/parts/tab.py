@@ -48,9 +48,19 @@ class Tab:
         self.memory |= memory
         self.alerts.clear()
         self.close_dialog()
-        query = urlencode({"work": self.opened.name, "screen": screen} if self.opened else {})
-        self.alerts.client.run_javascript(f"history.pushState(null, '', '/?{query}')")
+        self._put_in_the_address("pushState")
         await self.redraw()
+
+    def keep_open_asset(self, tag: str) -> None:
+        """Keep the asset whose panel is open, or "" for none, over a redraw and in the address."""
+        self.memory["asset"] = tag
+        self._put_in_the_address("replaceState")
+
+    def _put_in_the_address(self, method: str) -> None:
+        place = {"work": self.opened.name, "screen": self.screen} if self.opened else {}
+        if self.screen == "assets" and self.memory.get("asset"):
+            place["asset"] = self.memory["asset"]
+        self.alerts.client.run_javascript(f"history.{method}(null, '', '/?{urlencode(place)}')")
 
     async def open(self, work: Work) -> None:
         self.opened, self.memory = work, {}
@@ -89,6 +99,9 @@ class Tab:
         self.alerts.clear()
         with self.alerts, w.banner(tone, message):
             w.icon_button("Dismiss", "close", self.alerts.clear)
+
+    def tell_of_failure(self, error: Exception) -> None:
+        self.tell("bad", f"This screen is not complete, so do not rely on it. {error_text(error)}")
 
     def refusal_on_show(self) -> str:
         """Return the error that a form on the screen shows, which a redraw would wipe."""

@@ -8,7 +8,6 @@ from nicegui import ui
 import proofplan
 from portfolios.schema.problems import listed
 from proofplan.api.revisions import revisions_and_trouble
-from proofplan.storage.revision_store import Revision
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.grids import column
@@ -96,16 +95,21 @@ def _ask_to_restore(tab: Tab, revision: grids.Row) -> None:
         w.button("Restore it", restore, "main").classes("start")
 
 
-def ask_to_undo(tab: Tab, last: Revision) -> None:
+def ask_to_undo(tab: Tab) -> None:
+    newest, last = tab.work.saved.last_change, tab.work.saved.to_undo
+    if newest is None or last is None:
+        tab.tell("info", "There is nothing to undo. Activity has every earlier state of the site.")
+        return
+
     async def undo() -> None:
-        if await tab.change("Undoing", partial(tab.work.undo, last), errors):
+        if await tab.change("Undoing", partial(tab.work.undo, newest), errors):
             tab.tell("good", f"This has been undone: {last.what}")
 
     with tab.dialog():
         w.heading("Undo the last change?")
         w.text(f"{revision_time(last.when)}, {last.who}: {last.what}", "lines")
         errors = w.box()
-        w.button("Undo it", undo, "main").classes("start")
+        w.button("Undo it", undo, "main").classes("start").props("autofocus")
 
 
 def draw_outside_changes(tab: Tab) -> None:

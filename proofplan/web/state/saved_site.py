@@ -17,6 +17,7 @@ from portfolios.loading.site_files import (
     differing_files,
 )
 from portfolios.schema.problems import Code
+from proofplan.api.revisions import undo
 from proofplan.site_files.changing import SiteChange, changing
 from proofplan.site_files.saving import mapping_of, new_files
 from proofplan.storage.revision_store import DamagedStoreError, Revision, RevisionStore
@@ -33,6 +34,8 @@ class SavedSite:
         self.error = ""
         self.changed_outside: list[str] = []  # files, since the application last changed any
         self.last_change: Revision | None = None  # if the files are still as it left them
+        self.to_undo: Revision | None = None  # after an undo, the change before the one undone
+        self._brought_back: dict[int, int] = {}  # by the revision that an undo made
         self._opened: OpenedSite | None = None
         self._digests: Digests = {}
         self._signature: Signature = ()
@@ -67,6 +70,12 @@ class SavedSite:
             self._find_last_change()
             self._signature = ()  # so that a file saved at this very moment is not missed
 
+    def undo(self, change: SiteChange, last: Revision) -> None:
+        """Take back one more change, unless the site has changed since `last`."""
+        undone = self._brought_back.get(last.revision, last.revision)
+        undo(change, last, undone)
+        self._brought_back[last.revision + 1] = self._brought_back.get(undone - 1, undone - 1)
+
     def _take(self, files: SiteFiles) -> None:
         self._digests = files.digests
         try:
@@ -77,11 +86,14 @@ class SavedSite:
             self.error = str(error)
 
     def _find_last_change(self) -> None:
-        try:
-            latest, digests = RevisionStore(self._place).latest()
-        except (DamagedStoreError, OSError):
-            latest, digests = None, {}
-        self.last_change = latest if digests == self._digests else None
+        self.last_change = self.to_undo = None
+        with suppress(DamagedStoreError, OSError):
+            store = RevisionStore(self._place)
+            latest, digests = store.latest()
+            if latest and digests == self._digests:
+                earlier = self._brought_back.get(latest.revision)
+                undone = store.revisions()[earlier - 1] if earlier else latest
+                self.last_change, self.to_undo = latest, undone if undone.revision > 1 else None
 
 
 class Original:

@@ -13,7 +13,7 @@ import proofplan
 from optimizer.results.issued_plans import with_current_approvals
 from portfolios.loading.site_files import Signature
 from portfolios.schema.problems import listed
-from proofplan.api.revisions import bring_back, undo
+from proofplan.api.revisions import bring_back
 from proofplan.api.views import (
     PlanViews,
     carried_over,
@@ -248,7 +248,7 @@ class Work:
 
     def undo(self, last: Revision) -> None:
         with self.changing() as change:
-            undo(change, last)
+            self.saved.undo(change, last)
 
     def _take_site(self) -> None:
         site, had_site = self.saved.site, self.site is not None

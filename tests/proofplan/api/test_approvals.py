@@ -11,8 +11,9 @@ import pytest
 from typer.testing import CliRunner
 
 import proofplan
-from proofplan.api.editing import with_cell, without_row
+from proofplan.api.editing import without_row
 from proofplan.cli import app
+from tests.support.saved_sites import with_cell
 
 SIGNED = {"by": "A. Name", "reference": "MOC-1"}
 TESTED = {"unit": "U", "test_hours": 4, "last_test": "2026-06-01", "current_interval_months": 12}

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import proofplan
-from proofplan.api.editing import with_cell, with_new_row, with_settings, without_row
+from proofplan.api.editing import with_new_row, with_settings, without_row
 from tests.support.saved_sites import (
     NEW_VALVES,
     files_of,
@@ -23,6 +23,7 @@ from tests.support.saved_sites import (
     save_site,
     save_text,
     save_workbook,
+    with_cell,
 )
 
 both_forms = pytest.mark.parametrize("name", ["site", "site.xlsx"])

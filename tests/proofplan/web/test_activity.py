@@ -4,12 +4,12 @@ import pytest
 from playwright.sync_api import expect
 
 import proofplan
-from proofplan.api.editing import given_rows, position_now, with_cell, without_row
+from proofplan.api.editing import given_rows, positions_now, without_row
 from proofplan.web.state import solves
 from proofplan.web.state.workspace import Workspace
 from tests.proofplan.web.steps import go, press, sees, sees_no, visit
 from tests.proofplan.web.test_work import planned, reopened
-from tests.support.saved_sites import files_of, record_days, run, save_folder, save_log
+from tests.support.saved_sites import files_of, record_days, run, save_folder, save_log, with_cell
 
 
 @pytest.fixture
@@ -40,9 +40,9 @@ def test_an_edit_keeps_what_a_command_and_a_person_have_changed_meanwhile(work, 
 def test_a_row_is_found_again_unless_another_has_changed_it(work):
     first, second = given_rows(work.site, "relief_valves")
     now = without_row(work.site, "relief_valves", 0)
-    assert position_now(now, "relief_valves", second, 1) == 0
+    assert positions_now(now, "relief_valves", {1: second}) == {1: 0}
     with pytest.raises(proofplan.InputError, match="PSV-1 in relief_valves has just been changed"):
-        position_now(now, "relief_valves", first, 0)
+        positions_now(now, "relief_valves", {0: first})
 
 
 def test_a_change_outside_reaches_the_figures(work):
@@ -119,7 +119,7 @@ def test_a_removed_row_can_be_undone_and_a_revision_restored(page, address, work
     visit(page, f"{address}/?work={work.name}")
     go(page, "Data", "Tables")
     page.get_by_role("gridcell", name="SIF-1", exact=True).click()
-    press(page, "Remove a row")
+    press(page, "Remove rows")
     press(page, "Remove it")
     press(page, "Undo the last change")
     sees(page, "Removed SIF-1 in functions")

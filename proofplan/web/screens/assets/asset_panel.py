@@ -31,17 +31,17 @@ class AssetPanel:
         self._tab, self._views, self._verdicts = tab, views, views.verdicts_today()
         self._states = self._verdicts.plan.intervals.set_index("tag")["state"]
         self._box = w.named(w.box("card panel", "aside"), "Asset")
-        self._box.on("keydown.escape", self.close, [])
         self._box.set_visibility(False)
 
     def close(self) -> None:
-        self._tab.memory["asset"] = ""
+        self._tab.keep_open_asset("")
         self._box.clear().set_visibility(False)
 
     async def show(self, tag: str) -> None:
         """Show an asset. The quick parts are drawn first, so nothing of the last asset lingers."""
         tab, views = self._tab, self._views
-        row, tab.memory["asset"] = views.assets.loc[tag].to_dict(), tag
+        row = views.assets.loc[tag].to_dict()
+        tab.keep_open_asset(tag)
         self._box.set_visibility(True)
         with self._box.clear():
             w.icon_button("Close the panel", "close", self.close).classes("corner")

@@ -11,6 +11,7 @@ from optimizer.judge.judgement import State
 from optimizer.presentation.blanks import records
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
+from proofplan.web.parts.finder import bare_name
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.assets.asset_panel import AssetPanel
 from proofplan.web.state.work import Work
@@ -58,11 +59,13 @@ def draw(tab: Tab) -> None:
 
     async def search(text: str) -> None:
         memory["asset_search"] = text
-        grids.search(grid, text)
-        # A whole tag, in any case, opens its asset. Anything else must not leave another on show.
-        named = table["tag"][table["tag"].str.casefold() == text.strip().casefold()]
-        if len(named):
-            await panel.show(named.iloc[0])
+        # A whole tag, however it is spelt, opens its asset. Other text must not leave one on show.
+        alike = table["tag"][table["tag"].map(bare_name) == bare_name(text)].tolist()
+        named = [tag for tag in alike if tag.casefold() == text.strip().casefold()]
+        is_respelt = len(alike) == 1 and not named
+        grids.search(grid, alike[0] if is_respelt else text)
+        if named or is_respelt:
+            await panel.show([*named, *alike][0])
         elif text:
             panel.close()
 
