@@ -10,7 +10,7 @@ from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 import proofplan
-from proofplan.web import downloads, routes, shell
+from proofplan.web import downloads, manual, routes, shell
 from proofplan.web.state import uploads
 from proofplan.web.state.workspace import Workspace
 
@@ -75,6 +75,7 @@ def create_app(workspace: Workspace, port: int) -> FastAPI:
 
     for router in (routes.loading, routes.questions, routes.outputs, downloads.router):
         app.include_router(router(workspace))
+    app.include_router(manual.router())
 
     @ui.page("/", response_timeout=_RECONNECT_SECONDS)
     async def page(work: str = "", screen: str = "", asset: str = "") -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from nicegui import app, ui
 
+from proofplan.web.manual import manual_address
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.charts import BLUE
 from proofplan.web.parts.finder import draw_finder
@@ -49,21 +50,22 @@ _AS_IT_STANDS = {
 class Screen(NamedTuple):
     title: str
     icon: str
+    manual_page: str
     draw: Callable[[Tab], None]
     needs_plan: bool = False
     prepare: Callable[[Work], object] | None = None  # what is too slow to do while drawing
 
 
 SCREENS = {
-    "start": Screen("Start", "home", start.draw),
-    "data": Screen("Data", "table_chart", data.draw),
-    "plan": Screen("Plan", "insights", plan.draw, prepare=plan.prepare),
-    "assets": Screen("Assets", "view_list", assets.draw, True, assets.prepare),
-    "schedule": Screen("Schedule", "calendar_month", schedule.draw, True),
-    "what_if": Screen("What if", "alt_route", what_if.draw, True),
-    "alarp": Screen("ALARP", "verified_user", alarp.draw, True, alarp.prepare),
-    "files": Screen("Files", "folder", files.draw),
-    "activity": Screen("Activity", "history", activity.draw),
+    "start": Screen("Start", "home", "web-page.md", start.draw),
+    "data": Screen("Data", "table_chart", "web-page.md#changing-a-table", data.draw),
+    "plan": Screen("Plan", "insights", "planning.md", plan.draw, prepare=plan.prepare),
+    "assets": Screen("Assets", "view_list", "verdicts.md", assets.draw, True, assets.prepare),
+    "schedule": Screen("Schedule", "calendar_month", "records.md", schedule.draw, True),
+    "what_if": Screen("What if", "alt_route", "what-if.md", what_if.draw, True),
+    "alarp": Screen("ALARP", "verified_user", "alarp.md", alarp.draw, True, alarp.prepare),
+    "files": Screen("Files", "folder", "plan-format.md#files", files.draw),
+    "activity": Screen("Activity", "history", "revisions.md", activity.draw),
 }
 
 
@@ -96,6 +98,8 @@ class _Shell:
                 for name, screen in SCREENS.items():
                     made = w.button(screen.title, partial(self._go, name), "quiet", screen.icon)
                     self._links[name] = made.props("align=left color=white")
+                self._help = w.link_button("Help", "", "help_outline", "quiet").classes("help")
+                self._help.props("align=left color=white")
             with w.box("page"):
                 with w.box("top", "header"):
                     self._site_name = w.text("", "site-name grow")
@@ -146,6 +150,7 @@ class _Shell:
             self._jobs_seen.setdefault(work.name, work.job.finished_count)
             work.last_memory = tab.memory
         self._site_name.set_text(work.choices.title if work else "Proof-test planning")
+        self._help.props["href"] = manual_address(screen.manual_page)
         self._finder.set_visibility(bool(work and work.plan))
         for name, link in self._links.items():
             link.set_enabled(name == "start" or bool(work and (work.site or name in _NEED_NO_SITE)))
