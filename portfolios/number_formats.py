@@ -65,6 +65,17 @@ def percent_text(fraction: Any, decimals: int = 0) -> str:
     return "-" if is_blank(fraction) else f"{fraction:.{decimals}%}"
 
 
+def probability_text(probability: float) -> str:
+    """Return a probability as a percentage that is rounded down, and never certain.
+
+    >>> probability_text(0.94299), probability_text(1.0), probability_text(1e-5)
+    ('94.2%', 'above 99.9%', 'below 0.1%')
+    """
+    if not 0.001 <= probability <= 0.999:
+        return "below 0.1%" if probability < 0.001 else "above 99.9%"
+    return percent_text(int(probability * 1000 + 1e-9) / 1000, 1)
+
+
 def money_text(amount: float, currency: str) -> str:
     """Return an amount with its currency, for a sentence.
 

@@ -233,6 +233,14 @@ class VotedGroups:
         """Return these groups, as functions that begin at `starts` among them."""
         return VotedGroups(starts, **{name: own[groups] for name, own in self._per_row().items()})
 
+    def with_rates_times(self, factors: FloatArray) -> "VotedGroups":
+        """Return the rows with their dangerous rates multiplied by a factor for each."""
+        return replace(
+            self,
+            lambda_du_per_hour=self.lambda_du_per_hour * factors,
+            lambda_dd_per_hour=self.lambda_dd_per_hour * factors,
+        )
+
     def each_alone(self) -> "VotedGroups":
         """Return every group as a function of its own."""
         return replace(self, starts=np.arange(len(self.needed) + 1))

@@ -8,6 +8,7 @@ import numpy as np
 
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
 from models.ragged import entries_of
+from models.safety_function.aged import AgedPfd
 from models.safety_function.blocks import Blocks, series_blocks
 from models.safety_function.bypass import Bypasses, demands_met_per_hour, share_in_bypass
 from models.safety_function.exact import ExactPfd
@@ -215,6 +216,10 @@ class Reliability:
         groups = self.blocks.groups
         changes = np.flatnonzero(np.diff(groups.life_months)) + 1
         return replace(groups, starts=np.union1d(groups.starts, changes))
+
+    @cached_property
+    def aged(self) -> AgedPfd:
+        return AgedPfd(self.groups)
 
     @cached_property
     def annex_b(self) -> AnnexB:

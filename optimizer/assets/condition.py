@@ -7,15 +7,17 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
-from optimizer.assets.history import last_on_record, record_details
+from optimizer.assets.ages import Service
+from optimizer.assets.history import first_on_record, last_on_record, record_details
 from optimizer.assets.setbacks import Cause, Setback, setbacks
 from optimizer.assets.walls import Wall, walls
 from portfolios.number_formats import percent_text
 from portfolios.schema.history import FULL_TEST, OTHER, OVERHAUL, PARTIAL_TEST, pop_ratios
-from portfolios.schema.months import month_name
+from portfolios.schema.months import month_name, month_offsets
 from portfolios.site import Site
 
 # The project's own choice: twice the tenth by which a valve may lift too high.
@@ -45,6 +47,20 @@ class Condition:
     def last_overhaul(self) -> FloatArray:
         """Return the month of each job's last overhaul or replacement."""
         return last_on_record(self._site, self.tags, OVERHAUL)
+
+    def service(self, stated: FloatArray, interval_months: FloatArray) -> Service:
+        """Return each one's time in service, given the month of renewal that its own row states.
+
+        With no renewal, it counts from the site's commissioning, or from an earlier first record.
+        With neither, it had been in service for one interval by its first record.
+        """
+        settings, own = self._site.settings, np.fmax(stated, self.last_overhaul)
+        first, since = first_on_record(self._site, self.tags), own
+        if settings.commissioned:
+            commissioned = min(month_offsets([settings.commissioned], settings.start)[0], 0)
+            since = np.where(np.isnan(own), np.fmin(commissioned, first), own)
+        least_months = np.where(np.isnan(since), np.nan_to_num(interval_months) - first, np.nan)
+        return Service(since, ~np.isnan(own), least_months)
 
     @cached_property
     def open_failure(self) -> "pd.Series[str]":

@@ -7,7 +7,7 @@ valve is one of each; a subsystem is a job that covers a part of every function 
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -17,10 +17,13 @@ import pandas as pd
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, starts_of_sorted
 from models.working import Step
+from optimizer.assets.ages import Ages, Service
 from optimizer.assets.condition import Condition
 from optimizer.assets.findings import Finding
 from optimizer.assets.history import months_on_record
+from optimizer.assets.horizon import UNDATED, Dates, LastWork, Moments, moments
 from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.rate_spreads import RateSpreads, has_generic_rate
 from portfolios.changes.variants import unchecked_variant, with_rates_times
 from portfolios.schema.columns import Role
 from portfolios.schema.table import AssetTable
@@ -112,6 +115,8 @@ class Evaluator(ABC):
 
     table: ClassVar[AssetTable]
     may_go_untested: ClassVar[bool] = False  # is a policy with no full test worth considering?
+    horizon_words: ClassVar[str] = "the plan's years"  # what `horizon_means` averages over
+    renewal_advice: ClassVar[str] = "Overhaul or replace it, and record that."
 
     def __init__(self, site: Site) -> None:
         self.site = site
@@ -160,14 +165,101 @@ class Evaluator(ABC):
         last full test before the first instant. At a test's own instant the test has been done.
         """
 
-    def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
-        """Return the shares of its limits that each part would use with its rates multiplied.
+    def figures_to_judge(self, policies: Policies) -> Figures:
+        """Return the figures, with the limits used at the site's confidence and from real ages."""
+        found, cautious = self.figures(policies), self.at_confidence
+        if cautious is not self:
+            target_used, pfh_limit_used = cautious.limits_used(policies)
+            found = replace(found, target_used=target_used, pfh_limit_used=pfh_limit_used)
+        return replace(found, horizon_used=cautious.horizon_used(policies))
 
-        There is one factor and one policy for each part.
-        """
-        table = {self.table.name: with_rates_times(self.rows, self.table, factors)}
-        found = self.with_rates_of(unchecked_variant(self.site, **table)).figures(policies)
+    def limits_used(self, policies: Policies) -> Uses:
+        found = self.figures(policies)
         return found.target_used, found.pfh_limit_used
+
+    def service(self, renewed: "pd.Series[pd.Timestamp]") -> Service:
+        """Return each job's time in service, given the dates of renewal in its own row."""
+        intervals = self.job_rows["current_interval_months"].to_numpy(float)
+        return self.condition.service(months_on_record(renewed, self.site), intervals)
+
+    @cached_property
+    def ages(self) -> Ages:
+        """Return the ages of its devices. A kind that knows of any has `horizon_means` too."""
+        never, unknown = np.zeros(len(self.rows), dtype=bool), np.full(len(self.rows), np.nan)
+        return Ages(self.protection_of_devices, never, unknown, never, never, unknown)
+
+    def horizon_means(self, policies: Policies, dates: Dates, ages: Ages) -> FloatArray:
+        """Return each part's mean figure over the horizon, with only the scheduled renewals."""
+        return np.full(len(policies), np.nan)
+
+    def horizon_used(
+        self, policies: Policies, dates: Dates = UNDATED, ages: Ages | None = None
+    ) -> FloatArray:
+        """Return the share of its target that each part's mean takes, or 0 if no age is known."""
+        ages, used = ages or self.ages, np.zeros(len(policies))
+        is_judged = (ages.is_aged & self._has_target)[self.parts.protection[policies.job]]
+        if len(own := np.flatnonzero(is_judged)):
+            means = self.horizon_means(policies.take(own), dates.of(own), ages)
+            used[own] = self.share_of_target(policies.job[own], means)
+        return used
+
+    def share_of_target(self, parts: IntArray, figures: FloatArray) -> FloatArray:
+        return figures / self.targets()[self.parts.protection[parts]]
+
+    def moments(self, policies: Policies, dates: Dates, nodes: int) -> Moments:
+        """Return the instants at which to sample each part's figure, for its mean."""
+        last = LastWork._make(each[policies.job] for each in self._last_work)
+        return moments(policies, dates, last, self.site.settings.horizon_months, nodes)
+
+    @cached_property
+    def _last_work(self) -> LastWork:
+        full, partial = self.last_full_tests(), self.last_partial_tests()
+        oldest = np.maximum.reduceat(self.ages.months, self.first_devices)
+        return LastWork(np.fmax(full, partial)[self.parts.job], full[self.parts.job], -oldest)
+
+    @cached_property
+    def _has_target(self) -> BoolArray:
+        return ~np.isnan(self.targets())
+
+    @property
+    def first_devices(self) -> IntArray:
+        """Return the number of each part's first device. A device has rates and an age."""
+        return np.arange(len(self.parts))
+
+    @property
+    def protection_of_devices(self) -> IntArray:
+        return self.parts.protection
+
+    @cached_property
+    def rate_spreads(self) -> RateSpreads | None:
+        """Return the spread of each device's rates, or None if its figure allows for that."""
+        if "error_factor" not in self.rows:
+            return None
+        stated = self.rows["error_factor"].to_numpy(float)
+        return RateSpreads(stated, has_generic_rate(self.rows, self.table))
+
+    @cached_property
+    def confidence_multiples(self) -> FloatArray | None:
+        """Return the factor on each device's rates at the site's confidence, if one applies."""
+        confidence = self.site.settings.practice.confidence
+        if confidence is None or self.rate_spreads is None:
+            return None
+        return self.rate_spreads.multiples_at(confidence)
+
+    @property
+    def at_confidence(self) -> "Evaluator":
+        """Return the evaluator with the rates at which every target must hold."""
+        return self._with_cautious_rates or self
+
+    @cached_property
+    def _with_cautious_rates(self) -> "Evaluator | None":
+        multiples = self.confidence_multiples
+        return None if multiples is None else self.with_rates_times(multiples)
+
+    def with_rates_times(self, factors: FloatArray) -> "Evaluator":
+        """Return an evaluator of figures and means, with each device's rates multiplied."""
+        table = {self.table.name: with_rates_times(self.rows, self.table, factors)}
+        return self.with_rates_of(unchecked_variant(self.site, **table))
 
     def with_rates_of(self, site: Site) -> "Evaluator":
         """Return the evaluator of a site that differs only in its failure or corrosion rates."""
@@ -190,6 +282,11 @@ class Evaluator(ABC):
         """Return each part's rate of failures that tests should find, or NaN if it has none."""
         rates = self.table.names_with(Role.FAILURE_RATE)
         return self.rows[rates[0]].to_numpy(float) if rates else np.full(len(self.parts), np.nan)
+
+    @cached_property
+    def needs_a_visit_now(self) -> BoolArray:
+        """Mark the jobs whose figures rely on a full test in the plan's first month."""
+        return np.zeros(len(self.job_rows), dtype=bool)
 
     def longest_intervals(self) -> dict[str, FloatArray]:
         """Return this kind's own caps on each job's full interval, in months, by their names."""

@@ -121,12 +121,29 @@ def months_on_record(dates: "pd.Series[pd.Timestamp]", site: Site) -> FloatArray
     return np.where(months <= 0, months, np.nan)
 
 
-def last_overhauls(site: Site) -> FloatArray:
-    """Return the month of each element's last overhaul, from its row or from a later record."""
-    elements = site.elements
-    jobs = elements["subsystem"].where(elements["subsystem"] != "", elements["function"])
-    stated = months_on_record(elements["last_overhaul"], site)
-    return np.fmax(stated, last_on_record(site, jobs, OVERHAUL))
+def overhauls_of_elements(site: Site) -> FloatArray:
+    """Return the month of each element's last overhaul, from its row or a record that names it."""
+    months = months_on_record(site.elements["last_overhaul"], site)
+    if not site.history.empty and not (named := elements_named(site)).empty:
+        records = site.history.loc[named["record"]]
+        done = np.where(
+            records["event"] == OVERHAUL, months_on_record(records["date"], site), np.nan
+        )
+        np.fmax.at(months, named["row"].to_numpy(), done)
+    return months
+
+
+def first_on_record(site: Site, tags: pd.Index) -> FloatArray:
+    """Return the month of each job's first record, or NaN if it has none up to the start."""
+    if site.history.empty:
+        return np.full(len(tags), np.nan)
+    return np.asarray(_first_months(site).reindex(tags), dtype=float)
+
+
+@cached_on_site
+def _first_months(site: Site) -> "pd.Series[float]":
+    first = records_of_jobs(site).groupby("job")["month"].min()
+    return first[first <= 0]
 
 
 def last_on_record(site: Site, tags: "pd.Series[str] | pd.Index", event: str) -> FloatArray:

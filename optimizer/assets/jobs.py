@@ -47,6 +47,7 @@ class Jobs(StackedTables):
         self.min_months = self.numbers("min_interval_months", 0)
         self.max_months = self.numbers("max_interval_months", np.inf)
         self.may_go_untested = self.stacked(each.may_go_untested for each in evaluators) > 0
+        self.needs_a_visit_now = self.stacked(each.needs_a_visit_now for each in evaluators) > 0
         self.overhauls = OverhaulTerms(site, self, self.shutdowns)
         self.overhaul_shutdowns = self.shutdowns.long_enough(self.units, self.overhauls.hours)
         self.today = Policies(
@@ -79,12 +80,12 @@ class Jobs(StackedTables):
 
     @property
     def retest_months(self) -> dict[int, int]:
-        """Return, by job, the month in which a plan retests an open failure.
+        """Return, by job, the month in which a plan retests a failure or replaces a worn unit.
 
         It is the first month, unless the test must wait for a shutdown.
         """
         waits, months = self.needs_shutdown & np.isnan(self.outage_cost), {}
-        for job in np.flatnonzero(self.condition.needs_retest).tolist():
+        for job in np.flatnonzero(self.condition.needs_retest | self.needs_a_visit_now).tolist():
             if possible := self.test_shutdowns[job] if waits[job] else (0,):
                 months[job] = possible[0]
         return months

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from models.arrays import BoolArray, FloatArray
+from models.arrays import BoolArray, FloatArray, IntArray
+from optimizer.assets.ages import Ages, Service
 from optimizer.assets.findings import (
     AGE_UNKNOWN,
     OVERHAUL_DUE,
@@ -41,9 +42,18 @@ class Lives:
     settings: Settings
     life_months: FloatArray
     useful_life_months: FloatArray
-    last_overhaul: FloatArray  # months from the start
+    service: Service
     renewed_by_tests: BoolArray | bool = False
-    wears: BoolArray | bool = False
+
+    @property
+    def last_overhaul(self) -> FloatArray:
+        """Return the month from which each device's age counts."""
+        return self.service.since
+
+    def ages(self, protection: IntArray, matters: BoolArray) -> Ages:
+        """Return the devices' ages. `matters` says, for each, whether age raises its figure."""
+        life = np.maximum(self.stated_months, self.settings.mission_months)
+        return Ages.of(protection, matters, self.service, life, self.settings.horizon_months)
 
     @cached_property
     def stated_months(self) -> FloatArray:
@@ -63,9 +73,11 @@ class Lives:
     def credited_months(self) -> FloatArray:
         """Return the life that the figures take, or NaN for the mission.
 
-        A missed renewal extends it.
+        A missed renewal extends it, where the device has a date of its own.
         """
-        return np.where(self.is_overdue, self.age_at_the_end_months, self.life_months)
+        return np.where(
+            self.is_overdue & self.service.is_own_date, self.age_at_the_end_months, self.life_months
+        )
 
     @cached_property
     def oldest_months(self) -> FloatArray:
@@ -120,10 +132,9 @@ class Lives:
             if undated[device]:
                 text = f"{life} ends within the horizon, and no last_overhaul says when."
             elif self.is_overdue[device]:
-                text = (
-                    f"{life} ended in {due_month} with no overhaul on record, so the "
-                    f"figures take a life of {self.credited_months[device]:g} months."
-                )
+                taken = f", so the figures take a life of {self.credited_months[device]:g} months"
+                text = f"{life} ended in {due_month} with no overhaul on record"
+                text += f"{taken}." if self.service.is_own_date[device] else "."
             else:
                 text = f"{life} ends in {due_month}: overhaul or replace it by then."
             yield Remark(device, text, due[device])
@@ -145,11 +156,18 @@ class Lives:
             )
 
     def unknown_ages(self, names: NDArray[Any]) -> Iterator[Remark]:
-        """Yield a remark for each device that wears or has a life, but no date to count from."""
-        has_a_life = ~np.isnan(self.life_months) | ~np.isnan(self.useful_life_months) | self.wears
-        unknown = has_a_life & np.isnan(self.last_overhaul) & np.logical_not(self.renewed_by_tests)
+        """Yield a remark for each device with no date, if it could be past a life."""
+        life, least = np.fmin(self.life_months, self.useful_life_months), self.service.least_months
+        is_in_doubt = (
+            (life < self.settings.mission_months)
+            | (least > self.stated_months)
+            | (least + self.settings.horizon_months > self.useful_life_months)
+        )
+        unknown = is_in_doubt & np.isnan(self.last_overhaul) & np.logical_not(self.renewed_by_tests)
         for device in np.flatnonzero(unknown).tolist():
             text = f"No last_overhaul gives the age of {names[device]}, which may be past its life."
+            if least[device] > 0:
+                text += f" Its records show an age of at least {least[device]:g} months."
             yield Remark(device, text)
 
     def notices(self, names: NDArray[Any], tags: pd.Index) -> Iterator[Finding]:

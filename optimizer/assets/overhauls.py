@@ -10,7 +10,8 @@ import pandas as pd
 from models.arrays import FloatArray
 from optimizer.assets.catch_up import catch_up_months
 from optimizer.assets.columns import StackedTables
-from optimizer.assets.history import last_overhauls
+from optimizer.assets.condition import Condition
+from optimizer.assets.history import overhauls_of_elements
 from optimizer.assets.policies import NO_TEST
 from optimizer.assets.shutdowns import site_shutdowns
 from portfolios.schema.subsystems import has_planned_overhaul
@@ -41,7 +42,9 @@ class OverhaulTerms:
         self.is_planned = np.bincount(job, minlength=len(jobs)) > 0
         self.hours = jobs.numbers("overhaul_hours", 0) * self.is_planned
         self.cost = jobs.numbers("overhaul_cost", 0) * self.is_planned
-        self.last = np.minimum(least(last_overhauls(site)[is_planned]), 0)
+        stated = overhauls_of_elements(site)[is_planned]
+        service = Condition(site, elements["subsystem"]).service(stated, np.zeros(len(job)))
+        self.last = np.minimum(least(service.since), 0)
         lives = elements["life_months"].fillna(site.settings.mission_months)
         self.life_months = least(lives.to_numpy(float))
         self.useful_life_months = least(elements["useful_life_months"].to_numpy(float))

@@ -109,6 +109,11 @@ class Protections(StackedTables):
         self.kinds = pd.Index([each.table.kind for each in evaluators]).repeat(sizes)
         self.measures = pd.Index([each.table.measure for each in evaluators]).repeat(sizes)
         self.targets = self.stacked(each.targets() for each in evaluators)
+        # The percentile of its rates at which each must keep its target, or NaN for their means.
+        self.confidence = self.stacked(
+            np.nan if each.confidence_multiples is None else site.settings.practice.confidence or 0
+            for each in evaluators
+        )
         self.hazards = Hazards([each.rows for each in evaluators], site.settings)
         self.is_priced = site.settings.objective == "cost"
 

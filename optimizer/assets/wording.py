@@ -6,12 +6,20 @@ from functools import lru_cache
 import pandas as pd
 
 from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.assets.protections import PFH_LIMIT, TARGET, TOLERABILITY, Outcomes, Protections
+from optimizer.assets.protections import (
+    HORIZON,
+    PFH_LIMIT,
+    TARGET,
+    TOLERABILITY,
+    Outcomes,
+    Protections,
+)
 from portfolios.number_formats import (
     figure_text,
     interval_text,
     percent_text,
 )
+from portfolios.schema.equipment import EQUIPMENT
 
 
 def policy_text(policies: Policies, which: int) -> str:
@@ -51,13 +59,39 @@ def limit_text(
             f"its event comes {figure_text(events, 3)} times a year, and above "
             f"{figure_text(limit, 3)} is intolerable"
         )
-    if used[PFH_LIMIT] > used[TARGET]:
-        return f"its PFH is at {percent_text(used[PFH_LIMIT])} of its limit"
-    figure = (
-        f"{protections.measures[protection]} is {figure_text(min(outcomes.summed_value[entry], 1))}"
+    confidence = protections.confidence[protection]
+    cautiously = (
+        "" if math.isnan(confidence) else f" with its rates at {confidence_text(confidence)}"
     )
-    target = protections.targets[protection]
-    return figure if math.isnan(target) else f"{figure} against a target of {figure_text(target)}"
+    if used[PFH_LIMIT] > max(used[TARGET], used[HORIZON]):
+        return f"its PFH is at {percent_text(used[PFH_LIMIT])} of its limit{cautiously}"
+    measure, target = protections.measures[protection], protections.targets[protection]
+    value = figure_text(min(outcomes.summed_value[entry], 1))
+    if math.isnan(target):
+        return f"{measure} is {value}"
+    against, is_a_floor = f"against a target of {figure_text(target)}", measure == EQUIPMENT.measure
+
+    def judged(limit: int) -> str:
+        figure = 1 - used[limit] * (1 - target) if is_a_floor else used[limit] * target
+        return figure_text(min(max(figure, 0), 1))
+
+    if used[HORIZON] > used[TARGET] and judged(HORIZON) != judged(TARGET):
+        usual, real = (
+            ("in the long run", "its coming intervals")
+            if is_a_floor
+            else ("over its life", "the plan's years")
+        )
+        return (
+            f"{measure} is {value} {usual}, and {judged(HORIZON)} over {real} from its real "
+            f"age{cautiously}, {against}"
+        )
+    if cautiously and judged(TARGET) != value:
+        return f"{measure} is {value}, and {judged(TARGET)}{cautiously}, {against}"
+    return f"{measure} is {value} {against}"
+
+
+def confidence_text(confidence: float) -> str:
+    return f"{100 * confidence:g}% confidence"
 
 
 def sentences_joined(first: "pd.Series[str]", *others: "pd.Series[str]") -> "pd.Series[str]":

@@ -119,6 +119,11 @@ class SilSheet(Shown):
         input_digest: The site's `digest`, which shows later what data this was made from.
         fingerprint: A code that changes with anything that could change the verdict.
         unapproved: The tags of its tests whose intervals await an approval that the site requires.
+        horizon_value: The mean PFD over the plan's years from its real age, or None if that age is
+            unknown. The target binds this too.
+        probability_within_target: The probability that it keeps its target, with all its rates at
+            one common percentile. It is None with no target.
+        age_and_rates: Sentences that explain those two figures.
 
     Example:
         >>> [sheet] = proofplan.sil_sheets(site, tags="PZHH-101")
@@ -160,15 +165,20 @@ class SilSheet(Shown):
     input_digest: str
     fingerprint: str
     unapproved: tuple[str, ...] = ()
+    horizon_value: float | None = None
+    probability_within_target: float | None = None
+    age_and_rates: tuple[str, ...] = ()
 
     def shown(self) -> tuple[str, pd.DataFrame]:
         facts = {
             "Required": self.required,
             "Achieved SIL": self.achieved_sil,
             "PFDavg": self.pfd_avg,
+            "Mean PFD from its real age": self.horizon_value,
             "Target PFDavg": self.target_pfd,
             "PFH": self.pfh_per_hour,
             "PFH limit": self.pfh_limit_per_hour,
+            "Probability within target": self.probability_within_target,
         }
         rows = [(name, value) for name, value in facts.items() if value is not None]
         rows += [("Broken", text) for text in self.broken_rules]

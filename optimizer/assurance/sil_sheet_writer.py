@@ -15,6 +15,7 @@ from optimizer.analysis.curves import part_over_time
 from optimizer.assets.findings import Effect
 from optimizer.assets.policies import Policies
 from optimizer.assets.wording import policy_text
+from optimizer.assurance.age_and_rates import AgeAndRates, age_and_rates
 from optimizer.assurance.dossier import blocking_issues
 from optimizer.assurance.sil_sheet import Device, Job, OverTime, SilSheet, Vote
 from optimizer.judge.judgement import Judgement, State
@@ -59,13 +60,19 @@ class SheetWriter:
         )
         rows = evaluator.rows.take(functions)
         given = zip(rows.to_dict("records"), details.to_dict("records"), strict=True)
+        ages = age_and_rates(self._scored, functions)
         return [
-            self._sheet(function, row, own, warnings)
+            self._sheet(function, row, own, ages[function], warnings)
             for function, (row, own) in zip(functions.tolist(), given, strict=True)
         ]
 
     def _sheet(
-        self, function: int, row: dict[Any, Any], details: dict[Any, Any], warnings: Sequence[str]
+        self,
+        function: int,
+        row: dict[Any, Any],
+        details: dict[Any, Any],
+        age: AgeAndRates,
+        warnings: Sequence[str],
     ) -> SilSheet:
         evaluator, settings = self._functions, self._site.settings
         parts = np.arange(*evaluator.parts.starts[function : function + 2])
@@ -109,6 +116,9 @@ class SheetWriter:
             over_time=self._over_time(parts),
             input_digest=self._digest,
             fingerprint=judged.fingerprint,
+            horizon_value=age.horizon_value,
+            probability_within_target=age.probability_within_target,
+            age_and_rates=tuple(age.sentences),
         )
 
     def _not_assessed(self, function: int, votes: list[Vote]) -> list[str]:

@@ -20,10 +20,12 @@ from models.ragged import (
     starts_of_sorted,
 )
 from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.protections import HORIZON
 from optimizer.candidates.book import BookBuilder, CalendarBook
 from optimizer.candidates.job_classes import JobClass, job_classes
 from optimizer.candidates.overhauls import Bookings, find_bookings
 from optimizer.candidates.timing import Calendar, Months, Timing, periodic_calendar
+from optimizer.candidates.worst_dates import worst_horizon_use
 from optimizer.kinds.site_assets import Assessment, Assets
 
 
@@ -154,12 +156,16 @@ def _candidates(
         ~assessment.holds(assessment.outcomes.good_practice),
         *(cap.excess(policies) for cap in assets.planning_caps),
     ]
+    limit_used = _worst_use(assets, policies, assessment)
+    if assets.is_aged.any():
+        on_any_dates = worst_horizon_use(assets, policies, bookings.is_booked, booking)
+        limit_used[:, HORIZON] = np.maximum(limit_used[:, HORIZON], on_any_dates)
     return Candidates(
         policies,
         family,
         outage_share,
         assessment,
-        _worst_use(assets, policies, assessment),
+        limit_used,
         _least_faulty(faults, position),
         book,
         booking,

@@ -1,6 +1,6 @@
 """Checks each protection's figures against its target, tolerability and the site's margin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -35,9 +35,16 @@ def margin_lost(assets: Assets, standing: Outcomes) -> BoolArray:
 
 
 def check_limits(
-    assets: Assets, standing: Outcomes, by_part: Outcomes, margin_lost: BoolArray
+    assets: Assets,
+    standing: Outcomes,
+    by_part: Outcomes,
+    margin_lost: BoolArray,
+    cures: Mapping[int, str],
 ) -> Iterator[Finding]:
-    """Yield the protections whose figure is unknown, or exceeds a target, a limit or the margin."""
+    """Yield the protections whose figure is unknown, or exceeds a target, a limit or the margin.
+
+    `cures` has advice for some of those that exceed their targets.
+    """
     protections, parts = assets.protections, assets.parts
 
     def too_seldom(protection: int) -> str:
@@ -51,7 +58,10 @@ def check_limits(
     yield Finding(INTERVAL_UNKNOWN, [text] * int(unknown.sum()), protections.tags[unknown])
 
     missed = np.flatnonzero(~standing.within_target & ~unknown)
-    details = [_sentence(limit_text(protections, each, standing, each)) for each in missed.tolist()]
+    details = [
+        f"{_sentence(limit_text(protections, each, standing, each))} {cures.get(each, '')}".rstrip()
+        for each in missed.tolist()
+    ]
     yield Finding(TARGET_MISSED, details, protections.tags[missed])
     seldom = np.flatnonzero(standing.within_target & ~standing.good_practice & ~unknown)
     yield Finding(

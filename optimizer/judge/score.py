@@ -9,9 +9,10 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.findings import Finding
+from optimizer.assets.horizon import Dates
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import Policies
-from optimizer.assets.protections import Outcomes
+from optimizer.assets.protections import HORIZON, Outcomes, sum_by
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
 from optimizer.candidates.overhauls import Overhauls, overhauls_when_due
@@ -26,6 +27,7 @@ from optimizer.judge.crew_rules import HOURS_TOLERANCE, check_crews, hours_of_te
 from optimizer.judge.findings import tabulate
 from optimizer.judge.first_gaps import FirstGaps, Openings, first_gaps
 from optimizer.judge.matching import check_missed_tests
+from optimizer.judge.real_age import RealAge, check_worn_units, dates_of
 from optimizer.kinds.site_assets import Assessment, Assets
 from portfolios.site import Site
 
@@ -92,8 +94,42 @@ class Score:
 
     @cached_property
     def by_part(self) -> Outcomes:
-        """Return each part's outcomes once the intervals are in force."""
-        return self.assessment.outcomes.take(np.argsort(self.assessment.part))
+        """Return each part's outcomes once the intervals are in force, and on these dates."""
+        order = np.argsort(self.assessment.part)
+        outcomes = self.assessment.outcomes.take(order)
+        if self.assets.is_aged.any():
+            used = self.assets.horizon_used(self.policies, self.dates)
+            outcomes.limit_used[:, HORIZON] = used[order]
+        return outcomes
+
+    @cached_property
+    def dates(self) -> Dates:
+        """Return the dates that the means over the horizon rest on.
+
+        Once a plan is under way, they leave out its tests. What is left of the horizon may then be
+        only the worst end of a cycle, and the first gaps are judged by themselves.
+        """
+        tests = self.schedule.within(self.assets.site.settings.horizon_months)
+        return dates_of(None if self.began else tests, self.counted_overhauls)
+
+    @cached_property
+    def real_age(self) -> RealAge:
+        return RealAge(self.assets, self.policies, self.dates)
+
+    @cached_property
+    def cures(self) -> dict[int, str]:
+        return self.real_age.cures(self.standing)
+
+    @cached_property
+    def horizon_means(self) -> FloatArray:
+        """Return each part's mean over the horizon, or NaN where its protection has none."""
+        return self.real_age.means_of_parts(self.standing)
+
+    @property
+    def horizon_values(self) -> FloatArray:
+        """Return each protection's mean over the horizon, or NaN where its age is unknown."""
+        count = len(self.assets.protections)
+        return np.minimum(sum_by(self.assets.parts.protection, self.horizon_means, count), 1)
 
     @cached_property
     def standing(self) -> Outcomes:
@@ -109,7 +145,11 @@ class Score:
     @cached_property
     def at_the_start(self) -> Outcomes:
         """Return each protection's outcomes at the start. An overdue test's whole gap counts."""
-        return self.assets.by_protection(Openings.when_due(self.assets, self.policies, 0).by_part())
+        found = self.assets.by_protection(
+            Openings.when_due(self.assets, self.policies, 0).by_part()
+        )
+        found.limit_used[:, HORIZON] = self.standing.limit_used[:, HORIZON]
+        return found
 
     @cached_property
     def margin_lost(self) -> BoolArray:
@@ -166,7 +206,9 @@ class Score:
         overdue = [*schedule_rules.check_overdue_tests(jobs, self.first_gaps.openings, self.began)]
         return [
             *limit_rules.check_first_gaps(assets, self.first_gaps),
-            *limit_rules.check_limits(assets, self.standing, self.by_part, self.margin_lost),
+            *limit_rules.check_limits(
+                assets, self.standing, self.by_part, self.margin_lost, self.cures
+            ),
             *limit_rules.check_deferred_gaps(assets, self.first_gaps, self.standing),
             *policy_rules.check_records(assets),
             *check_crews(jobs, self.shortfall_hours),
@@ -175,6 +217,7 @@ class Score:
             *schedule_rules.check_schedule(jobs, self.policies, self.schedule),
             *deferral_rules.check_deferrals(assets, self.policies),
             *overhaul_rules.check_overhauls(jobs, self.policies, self.overhauls),
+            check_worn_units(jobs, self.schedule),
             *assets.notices(),
             *overdue,
             check_missed_tests(jobs, self.missed, overdue),

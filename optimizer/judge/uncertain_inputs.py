@@ -53,6 +53,9 @@ def check_inputs(scored: Score, protections: IntArray | None) -> Iterator[Findin
     assets = scored.assets
     yield from _assumed(assets.site)
     yield from _at_the_cautious_end(scored, protections)
+    is_asked = np.full(len(assets.protections), protections is None)
+    is_asked[[] if protections is None else protections] = True
+    yield from scored.real_age.check_unknown_ages(is_asked)
     yield from assets.doubts(scored.policies, protections)
     yield from _unknown_results(scored)
     yield from _unknown_intervals(scored)

@@ -12,15 +12,17 @@ from models.arrays import HOURS_PER_MONTH, FloatArray, IntArray
 from models.relief_valve.long_run import good_after_test, induced_leaks_per_year, long_run_pfd
 from models.relief_valve.wear import Wear, age_at_the_last_test
 from models.working import MEAN_OF, Step, step
+from optimizer.assets.ages import Ages, Service
 from optimizer.assets.evaluator import EARLIER_OVERHAUL, NEW_CHANNEL_BETA, Evaluator, Figures
 from optimizer.assets.findings import LIFTS_LOW, ZERO_RATE, Finding, notes_with
-from optimizer.assets.history import months_on_record
+from optimizer.assets.horizon import Dates
 from optimizer.assets.human_error import describe_heps, resolve_heps
 from optimizer.assets.lives import Lives
 from optimizer.assets.policies import NO_TEST, Policies
 from portfolios.schema.relief_valves import RELIEF_VALVES
 
 _HEPS = {"hep_isolation": "isolation", "hep_test": "the test"}  # column: where the error is made
+_NODES_IN_A_GAP = 8  # enough for the steepest wear
 _RENEWED_BY_EACH_TEST = 1  # as life_months, since a life is one interval at least
 
 
@@ -42,20 +44,38 @@ class ReliefValveEvaluator(Evaluator):
     @cached_property
     def _lives(self) -> Lives:
         life = self.rows["life_months"].to_numpy(float)
-        last = np.fmax(
-            months_on_record(self.rows["last_overhaul"], self.site),
-            self.condition.last_overhaul,
-        )
+        service = self.service(self.rows["last_overhaul"])
         # Such a valve is renewed by its tests, so no other overhaul of it falls due.
         by_tests = life == _RENEWED_BY_EACH_TEST
         return Lives(
             self.site.settings,
             life,
             self.rows["useful_life_months"].to_numpy(float),
-            np.where(by_tests, np.nan, last),
+            service.without(by_tests),
             by_tests,
-            self._shape > 1,
         )
+
+    @cached_property
+    def ages(self) -> Ages:
+        lives = replace(self._lives, service=self.service(self.rows["last_overhaul"]))
+        wears = (self._shape > 1) & np.logical_not(lives.renewed_by_tests)
+        return lives.ages(self.parts.protection, wears)
+
+    def with_rates_times(self, factors: FloatArray) -> "ReliefValveEvaluator":
+        varied = copy(self)
+        varied._rate_per_hour = self._rate_per_hour * factors
+        return varied
+
+    def horizon_means(self, policies: Policies, dates: Dates, ages: Ages) -> FloatArray:
+        at = self.moments(policies, dates, _NODES_IN_A_GAP)
+        valve = policies.job[at.policy]
+        since, interval = at.since_full_test.T * HOURS_PER_MONTH, self._interval_hours(policies)
+        tested_at = (ages.months[valve] + at.months.T) * HOURS_PER_MONTH - since
+        tested_at = np.maximum(tested_at, 0) * ages.matters[valve]
+        wear, hours = self._wear(valve), interval[at.policy]
+        before = wear.exposure(np.maximum(tested_at - hours, 0), hours)
+        good = good_after_test(before, self._heps["hep_test"][valve])
+        return at.mean((1 - good * np.exp(-wear.exposure(tested_at, since))).T)
 
     def figures(self, policies: Policies) -> Figures:
         asset, tested = policies.job, policies.full_months != NO_TEST
@@ -119,7 +139,9 @@ class ReliefValveEvaluator(Evaluator):
         if self._shape[valve[0]] > 1:
             renewed = copy(self)
             lives = np.ceil(self._lives.oldest_months / 2)
-            renewed._lives = replace(self._lives, life_months=lives, last_overhaul=lives * np.nan)
+            renewed._lives = replace(
+                self._lives, life_months=lives, service=Service.unknown(len(lives))
+            )
             yield EARLIER_OVERHAUL, renewed.figures(policies)
 
     def working(self, policies: Policies) -> Iterator[Step]:

@@ -15,6 +15,7 @@ from optimizer.assets.columns import StackedTables
 from optimizer.assets.evaluator import Evaluator, Figures, Parts
 from optimizer.assets.failures import too_many_on_record
 from optimizer.assets.findings import Finding
+from optimizer.assets.horizon import UNDATED, Dates
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.observed import at_design_rates
 from optimizer.assets.policies import Policies
@@ -174,7 +175,7 @@ class Assets:
         policy, part = self.parts.of_jobs(policies.job)
         columns = {field.name: np.zeros(len(part)) for field in fields(Figures)}
         for evaluator, where, own in self._by_kind(part, policies.take(policy)):
-            found = evaluator.figures(own)
+            found = evaluator.figures_to_judge(own)
             for name, column in columns.items():
                 column[where] = getattr(found, name)
         good_practice = columns.pop("good_practice") > 0
@@ -185,6 +186,31 @@ class Assets:
         spend += self.jobs.overhaul_spend_per_year(policies)
         outcomes = self.protections.outcomes(self.parts.protection[part], figures)
         return Assessment(self.jobs.hours_per_year(policies), spend, other, policy, part, outcomes)
+
+    def each_kind(
+        self, policies: Policies, dates: Dates = UNDATED, parts: IntArray | None = None
+    ) -> Iterator[tuple[Evaluator, IntArray, Policies, Dates]]:
+        """Yield each evaluator with its share of some parts, or of all: their places, policies and
+        dates. There is one policy for each job, in order.
+        """
+        part = np.arange(len(self.parts)) if parts is None else parts
+        job = self.parts.job[part]
+        for evaluator, where, own in self._by_kind(part, policies.take(job)):
+            yield evaluator, where, own, dates.of(job[where])
+
+    @cached_property
+    def is_aged(self) -> BoolArray:
+        """Return whether each protection is also judged from its real age."""
+        return np.concatenate([each.ages.is_aged for each in self.evaluators])
+
+    def horizon_used(self, policies: Policies, dates: Dates, *, as_new: bool = False) -> FloatArray:
+        """Return the horizon's share of the target, for each entry that `assess` would give."""
+        policy, part = self.parts.of_jobs(policies.job)
+        used = np.zeros(len(part))
+        for evaluator, where, own in self._by_kind(part, policies.take(policy)):
+            ages = evaluator.ages.as_new() if as_new else evaluator.ages
+            used[where] = evaluator.at_confidence.horizon_used(own, dates.of(policy[where]), ages)
+        return used
 
     def by_protection(self, of_parts: Outcomes) -> Outcomes:
         """Return each protection's outcomes, given those of every part."""

@@ -26,6 +26,7 @@ from optimizer.assets.findings import (
     Finding,
     of_kind,
 )
+from optimizer.assets.protections import HORIZON
 from optimizer.judge.findings import tabulate
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
@@ -141,7 +142,9 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
 
 def _require_sound(scored: Score, choices: Choices) -> None:
     """Raise if the judge finds a broken rule that the site does not make unavoidable."""
-    if (scored.standing.limit_used > choices.limits.most_used * (1 + 1e-9)).any():
+    is_over = scored.standing.limit_used > choices.limits.most_used * (1 + 1e-9)
+    is_over[:, HORIZON] = False  # a test that has to be late can raise that mean
+    if is_over.any():
         raise RuntimeError("Internal error: the plan passes a limit that it could keep.")
     jobs, found = scored.assets.jobs, scored.findings
     found = found[found["breaks_rule"]]

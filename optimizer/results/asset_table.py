@@ -7,7 +7,7 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.analysis.cost_benefit import cost_benefit
-from optimizer.analysis.headroom import headroom
+from optimizer.analysis.headroom import rate_margins
 from optimizer.assets.findings import DUE_BY_NEW_INTERVAL, OVERDUE, of_kind
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
@@ -171,7 +171,8 @@ def _protection_columns(score: Score, today: Score) -> pd.DataFrame:
         "meets_target": shown.meets_target,
         "target": protections.targets,
         "margin": np.where(has_limit, 1 - shown.target_used, np.nan),
-        "headroom": np.where(score.assets.figure_is_unknown, np.nan, headroom(score)),
+        "horizon_value": np.where(score.assets.figure_is_unknown, np.nan, score.horizon_values),
+        **rate_margins(score)._asdict(),
         "today_value": now.value,
         "today_meets_target": now.meets_target,
         "first_gap_value": np.where(judged, gaps.outcomes.value, np.nan),
@@ -203,6 +204,12 @@ def _subsystem_columns(score: Score, today: Score, functions: pd.DataFrame) -> p
         "value": largest((now if score is today else score.by_part).value),
         "meets_target": ~in_any(~functions["meets_target"]),
         "margin": -largest(-functions["margin"].to_numpy()[parts.protection]),
+        "horizon_value": np.where(
+            in_any(functions["horizon_value"].isna()), np.nan, largest(score.horizon_means)
+        ),
+        "probability_within_target": -largest(
+            -functions["probability_within_target"].to_numpy()[parts.protection]
+        ),
         "today_value": largest(now.value),
         "today_meets_target": ~in_any(~functions["today_meets_target"]),
         "first_gap_value": np.where(

@@ -178,6 +178,7 @@ class _ReasonWriter:
         assets, candidates, found = score.assets, limits.candidates, limits.candidates.assessment
         self._assets, self._jobs, self._candidates = assets, assets.jobs, candidates
         self._policies, self._usable = candidates.policies, usable
+        self._cures = score.cures
         self._retests = assets.jobs.retest_months
         # Python's own numbers, which are far quicker than numpy's one at a time.
         self._cost, self._entry_starts = found.cost_per_year.item, candidates.entry_starts.item
@@ -208,7 +209,13 @@ class _ReasonWriter:
         sentences.append(sentence)
         if job in self._retests and self._policies.full_months[chosen] != NO_TEST:
             month = month_names([self._retests[job]], self._jobs.settings.start)[0]
-            sentences.append(f"It has an open failure, so it is retested in {month}.")
+            is_worn = self._jobs.needs_a_visit_now[job]
+            why = (
+                "is worn out, so it is replaced"
+                if is_worn
+                else "has an open failure, so it is retested"
+            )
+            sentences.append(f"It {why} in {month}.")
         if self._jobs.overhauls.is_planned[job]:
             sentences.append(self._next_overhaul(job))
             if limit not in ("lock", "target not met"):
@@ -285,7 +292,8 @@ class _ReasonWriter:
         if locked:
             why = f"It is locked{f', and {function}' if function else ' and'} misses its target"
         dominant = _what_dominates(self._dominant[self._trial.protection[entry]])
-        text = f"{why}: {self._broken_limit_text(entry)}. {dominant}"
+        advice = self._cures.get(int(self._trial.protection[entry]), dominant)
+        text = f"{why}: {self._broken_limit_text(entry)}. {advice}"
         return _Reason(text, "lock" if locked else "target not met", function)
 
     def _is_held_by_deferral(self, option: int) -> bool:

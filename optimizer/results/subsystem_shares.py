@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from optimizer.assets.protections import PFH_LIMIT, TARGET
+from optimizer.assets.protections import TOLERABILITY
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.number_formats import percent_text
 
 OWN_TEST = "its own test"
+_LIMITS = ("target", "PFH limit", "target over the plan's years")
 
 
 def target_shares(scored: Score) -> "pd.Series[str]":
@@ -18,9 +19,7 @@ def target_shares(scored: Score) -> "pd.Series[str]":
     """
     assets, parts, whole = scored.assets, scored.assets.parts, scored.standing
     shared = assets.jobs.is_subsystem[assets.parts.job]
-    limit = np.where(
-        whole.limit_used[:, PFH_LIMIT] > whole.limit_used[:, TARGET], PFH_LIMIT, TARGET
-    )
+    limit = whole.limit_used[:, :TOLERABILITY].argmax(axis=1)
     has_limit = whole.target_used > 0
     share = np.where(
         has_limit[parts.protection],
@@ -37,7 +36,7 @@ def target_shares(scored: Score) -> "pd.Series[str]":
         listed = in_words[slice(*parts.starts[function : function + 2])]
         if has_room[function]:
             listed.append(f"unused {percent_text(1 - used[function], 1)}")
-        of = ("target", "PFH limit")[limit[function]] if has_limit[function] else "PFDavg"
+        of = _LIMITS[limit[function]] if has_limit[function] else "PFDavg"
         texts.append(f"Of its {of}: {'; '.join(listed)}.")
     return pd.Series(texts, assets.protections.tags[functions], dtype=str)
 

@@ -106,7 +106,7 @@ def _replacements(score: Score, job: IntArray, month: IntArray, details: pd.Data
         return replace
     every = details["replacement_interval_months"].to_numpy(float, na_value=np.nan)
     due = details["replacement_due_month"].to_numpy(float, na_value=np.nan).copy()
-    for test in np.flatnonzero(~np.isnan(every[job])):
+    for test in np.flatnonzero(~np.isnan(due[job])):
         item = job[test]
         if month[test] + score.policies.full_months[item] > due[item]:
             replace[test], due[item] = True, month[test] + every[item]

@@ -43,6 +43,7 @@ class Figures(TypedDict):
     """Holds one test's intervals and yearly figures, before or after a change."""
 
     value: float
+    horizon_value: float | None  # from its real age
     meets_target: bool
     past_target_until_tested: bool
     margin: float | None
@@ -62,7 +63,9 @@ class Remedy(TypedDict):
     A key that does not apply to its kind is None.
     """
 
-    kind: str  # longer_interval, partial_test, overhaul, partial_coverage, full_coverage or bypass
+    # It is longer_interval, partial_test, overhaul, renewal, partial_coverage, full_coverage or
+    # bypass.
+    kind: str
     text: str
     partial_interval_months: int | None
     coverage: float | None

@@ -295,10 +295,14 @@ def _figures(scored: Score, job: IntArray) -> list[Figures]:
     has_limit = (used > 0) | (largest(~np.isnan(assets.protections.targets[protection])) > 0)
     spend, hours = scored.assessment.spend_per_year[job], scored.assessment.hours_per_year[job]
     value, misses = largest(shown.value), largest(~whole.meets_target)
+    means = np.where(shared, scored.horizon_means[part], scored.horizon_values[protection])
+    mean = np.where(largest(np.isnan(means)) > 0, np.nan, largest(np.nan_to_num(means)))
+    mean[np.bincount(position, minlength=len(job)) == 0] = np.nan
     misses_first_gap = largest(scored.first_gaps.is_missed[protection])
     return [
         Figures(
             value=float(value[row]),
+            horizon_value=or_none(mean[row]),
             meets_target=not misses[row],
             past_target_until_tested=bool(misses_first_gap[row]),
             margin=float(1 - used[row]) if has_limit[row] else None,

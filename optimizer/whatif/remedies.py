@@ -12,8 +12,10 @@ import numpy as np
 from models.arrays import BoolArray, IntArray
 from models.ragged import starts_of_sorted
 from models.safety_function.groups import LONGEST_BYPASS_HOURS, VotedGroups
+from optimizer.assets.horizon import UNDATED
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.protections import HORIZON
 from optimizer.candidates.overhauls import find_bookings
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from optimizer.kinds.site_assets import Assets
@@ -41,6 +43,7 @@ def find_remedies(
         return found
     for job, remedy in (
         *_longer_intervals(search, refused, shortest_months),
+        *_renewals(search, refused),
         *_better_tests(search, refused),
     ):
         found.setdefault(job, []).append(remedy)
@@ -71,6 +74,19 @@ def _longer_intervals(
         text = f"It is too short: the shortest interval allowed is {interval_text(months)}.{why}"
         remedy = _remedy("longer_interval", text, NO_TEST) | {"full_interval_months": months}
         yield int(refused.job[row]), remedy
+
+
+def _renewals(search: IntervalSearch, refused: Policies) -> Iterator[tuple[int, Remedy]]:
+    """Yield the jobs whose policies only their real age rules out."""
+    assets = search.assets
+    if not (len(refused) and assets.is_aged.any()):
+        return
+    real, as_new = (assets.assess(refused).outcomes for _ in range(2))
+    as_new.limit_used[:, HORIZON] = assets.horizon_used(refused, UNDATED, as_new=True)
+    cured = refused.take(search.of(refused, as_new).allowed & ~search.of(refused, real).allowed)
+    text = "A replacement, or an overhaul that makes it as good as new, now (not priced)."
+    for job, partial in zip(cured.job.tolist(), cured.partial_months.tolist(), strict=True):
+        yield job, _remedy("renewal", text, partial)
 
 
 def _better_tests(search: IntervalSearch, refused: Policies) -> Iterator[tuple[int, Remedy]]:
@@ -249,7 +265,7 @@ def _allowed_with_groups(
     owner, group = functions.reliability.groups.members(part)
     groups = functions.reliability.groups.take(group, starts_of_sorted(owner, len(part)))
     groups = changed(groups, trial[owner])
-    figures = functions.figures_with(groups, replace(trials.take(trial), job=part))
+    figures = functions.figures_to_judge_with(groups, replace(trials.take(trial), job=part))
     outcomes = assets.protections.outcomes(assets.parts.protection[part], figures)
     return search.of(trials, outcomes).allowed
 

@@ -35,6 +35,7 @@ RECOMMENDED_PRACTICE = {
     "target_margin": 0.1,
     "change_cost": 500,
     "longest_overrun": 0.1,
+    "confidence": 0.7,
     "longest_interval_months": {"SIL 1": 60, "SIL 2": 48, "SIL 3": 36, "SIL 4": 12}
     | {each.name: months for each in ASSET_TABLES if (months := each.recommended_longest_months)},
 }

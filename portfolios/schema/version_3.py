@@ -14,9 +14,10 @@ COLUMNS = (
     ("history", "as_left"),
     ("history", "plugged"),
     ("pipelines", "installed"),
+    *((table, "error_factor") for table in ("functions", "elements", "relief_valves", "equipment")),
 )
 # By section; "" is the top of site.toml.
-SETTINGS = {"practice": ("require_approval",)}
+SETTINGS = {"": ("commissioned",), "practice": ("confidence", "require_approval")}
 
 
 def without_unused_settings(settings: Settings) -> dict[str, Any]:

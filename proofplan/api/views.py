@@ -7,10 +7,12 @@ from datetime import date
 from functools import cache, cached_property
 from typing import NamedTuple, cast
 
+import numpy as np
 import pandas as pd
 
 from optimizer.analysis.curves import Curves
 from optimizer.analysis.wall_trend import WallTrend, wall_trend
+from optimizer.assurance.age_and_rates import age_and_rates
 from optimizer.assurance.alarp.cases import alarp_cases
 from optimizer.assurance.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.assurance.alarp.requirements import Justification, justifications_by_tag
@@ -86,6 +88,12 @@ class PlanViews:
         """Return why one asset's ALARP verdict is marginal. This builds its whole case."""
         [case] = alarp_cases(self.plan.site, self.plan, tags=[tag], as_of=date.today())
         return case["marginal_because"]
+
+    def age_and_rates(self, tag: str) -> list[str]:
+        """Return, in sentences, what an asset's real age and uncertain rates do to its target."""
+        scored = self.verdicts_today().judgement.score
+        own = np.flatnonzero(scored.assets.protections.tags == tag)
+        return [text for each in age_and_rates(scored, own).values() for text in each.sentences]
 
     def change_totals(self) -> dict[str, int]:
         counts = Counter(self.plan.intervals["change"])

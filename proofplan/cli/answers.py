@@ -31,6 +31,7 @@ _LABELS = {
     "partial_interval_months": "Partial test, months",
     "overhaul_interval_months": "Overhaul, months",
     "value": "{measure}",
+    "horizon_value": "From its real age",
     "meets_target": "Keeps its limits on the given data",
     "past_target_until_tested": "Past it until tested",
     "margin": "Margin",

@@ -22,6 +22,7 @@ _OPTIONS = {
     "longest_step": 2,
     "target_margin": 0.25,
     "longest_overrun": 0.5,
+    "confidence": 0.8,
     "longest_interval_months": {"SIL 2": 24, "relief_valves": 36, "pipelines": 36},
 }
 
@@ -158,6 +159,8 @@ def random_batch(seed, number, size, sound=False):
     }
     if is_on():
         settings["alarp"] = {"intolerable_events_per_year": {"2": 1e-3, "3": 2e-4, "4": 1e-4}}
+    if is_on():
+        settings["commissioned"] = month(-pair.choice([20, 55] if sound else [20, 55, 70]))
     now = pair.randint(1, 5) * is_on()
     plants = [_Maker(f"{seed}/{number}/{each}", now, sound).plant() for each in range(size)]
     return Batch(f"{seed}/{number}", settings, month(now), is_on(), plants)
@@ -260,8 +263,10 @@ class _Maker:
         job = self.job("functions", "TRIP", **cells)
         coverage = self.rng.choice([1, 1, 0.9])
         job["lambda_du_per_hour"] = self.rate(target * coverage**4, job["current_interval_months"])
-        job |= {"full_coverage": coverage} | self.partial_test(job)
+        job |= {"full_coverage": coverage} | self.partial_test(job) | self.spread()
         self.records(job)
+        if self.mishap(0.15):  # a record that shows it to be old
+            self.record(job, -self.rng.choice([50, 90, 200]), "full test", "pass")
         if self.mishap(0.15):
             self.record(job, -1, "demand", self.rng.choice(["pass", "fail"]))
 
@@ -276,7 +281,10 @@ class _Maker:
         row |= self.maybe(0.25, lambda_dd_per_hour=3 * rate, mttr_hours=72, beta_d=0.05)
         row |= self.maybe(0.2, bypass_hours=0.1 if self.sound else 2)
         row |= self.maybe(0.1, hep_left_failed=target / 50)
-        return row | self.life()
+        return row | self.life() | self.spread()
+
+    def spread(self):
+        return self.maybe(0.3, error_factor=self.rng.choice([1, 2, 5, 10]))
 
     def life(self):
         if self.rng.random() < 0.6:
@@ -322,6 +330,7 @@ class _Maker:
         job |= {"target_pfd": 0.04, "hep_test": self.rng.choice([0.01, 0.1]), "hep_isolation": 0.01}
         if life := self.life():
             job |= life | self.maybe(0.6, life_shape=1.5)
+        job |= self.spread()
         self.records(job)
 
     def line(self):
@@ -343,5 +352,7 @@ class _Maker:
         life = job["current_interval_months"] / 12 / (0.17 * self.share_of_limit())
         job |= {"mean_life_years": life, "miss_probability": 0.05}
         job |= {"life_shape": self.rng.choice([1, 2])}
-        job |= self.maybe(0.3, replacement_cost=3000, last_replacement=day(-30))
+        age = 30 if self.sound else self.rng.choice([10, 30, 90, 200])
+        job |= self.maybe(0.3, replacement_cost=3000) | self.spread()
+        job |= self.maybe(1 if self.sound else 0.6, last_replacement=day(-age))
         self.records(job)

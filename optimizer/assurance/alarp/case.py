@@ -70,6 +70,9 @@ class Case(TypedDict):
     value: float
     today_value: float
     today_is_unknown: bool
+    horizon_value: float | None
+    probability_within_target: float | None
+    age_and_rates: list[str]
     first_gap_value: float | None
     past_target_until_tested: bool
     target: float | None

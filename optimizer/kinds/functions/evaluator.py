@@ -1,33 +1,39 @@
 """Evaluates safety functions and their subsystems."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from models.arrays import HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
+from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.instant import months_since
 from models.safety_function.reliability import Reliability
 from models.safety_function.warnings import OUT_OF_RANGE
 from models.safety_function.working import FunctionWorking
 from models.working import Step, step
+from optimizer.assets.ages import Ages
 from optimizer.assets.evaluator import Evaluator, Figures, Uses
 from optimizer.assets.findings import OUTSIDE_EQUATIONS, SHORT_ARCHITECTURE, Finding, notes_with
 from optimizer.assets.history import months_on_record
+from optimizer.assets.horizon import UNDATED, Dates
 from optimizer.assets.policies import NO_TEST, Policies
+from optimizer.assets.rate_spreads import RateSpreads
 from optimizer.kinds.functions.credit import demand_credits
 from optimizer.kinds.functions.details import FunctionDetails
 from optimizer.kinds.functions.doubts import doubts_about_data
 from optimizer.kinds.functions.hardware import Hardware
 from optimizer.kinds.functions.improvements import changes_to
-from optimizer.kinds.functions.inputs import function_structure
+from optimizer.kinds.functions.inputs import function_structure, rate_spreads
 from optimizer.kinds.functions.roles import lacking_roles
 from optimizer.kinds.functions.rules import FunctionRules
 from portfolios.schema.functions import FUNCTIONS
 from portfolios.site import Site
+
+_NODES_IN_A_GAP = 3  # exact for a vote that takes up to five failures
 
 
 class FunctionEvaluator(Evaluator):
@@ -35,6 +41,10 @@ class FunctionEvaluator(Evaluator):
 
     table = FUNCTIONS
     may_go_untested = True
+    renewal_advice = (
+        "It needs an overhaul, since its tests leave failures that build up with age. A plan "
+        "schedules one for a subsystem that has overhaul_hours and overhaul_cost."
+    )
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)
@@ -81,17 +91,71 @@ class FunctionEvaluator(Evaluator):
         model = Reliability(groups, self.reliability.method)
         return self._figures(model, np.arange(len(policies)), policies)
 
-    def target_used_at(self, factors: FloatArray, policies: Policies) -> Uses:
-        groups = self.reliability.groups
-        by_row = factors.repeat(np.diff(groups.starts))
-        rates = {
-            name: getattr(groups, name) * by_row
-            for name in ("lambda_du_per_hour", "lambda_dd_per_hour")
-        }
-        model = Reliability(replace(groups, **rates), self.reliability.method)
+    def figures_to_judge_with(self, groups: VotedGroups, policies: Policies) -> Figures:
+        """Return `figures_to_judge` with other failure data, which is as for `figures_with`."""
+        found, each = self.figures_with(groups, policies), np.arange(len(policies))
+        rows = self.structure.groups.members(policies.job)[1]
+        if (multiples := self.confidence_multiples) is not None:
+            groups = groups.with_rates_times(multiples[rows])
+            used = self._limits_used(Reliability(groups, self.reliability.method), each, policies)
+            found = replace(found, target_used=used[0], pfh_limit_used=used[1])
+        if not (is_aged := self.ages.is_aged[self.parts.protection[policies.job]]).any():
+            return found
+        model = Reliability(groups, self.reliability.method)
+        means = self._horizon_means(model, each, self.ages.months[rows], policies, UNDATED)
+        return replace(found, horizon_used=self.share_of_target(policies.job, means) * is_aged)
+
+    def limits_used(self, policies: Policies) -> Uses:
+        return self._limits_used(self.reliability, policies.job, policies)
+
+    def _limits_used(self, model: Reliability, part: IntArray, policies: Policies) -> Uses:
         function = self.parts.protection[policies.job]
-        figures = self._pfd_and_pfh(model, policies.job, self.intervals(policies), function)
+        figures = self._pfd_and_pfh(model, part, self.intervals(policies), function)
         return self.rules.limits_used(function, *figures)
+
+    def with_rates_times(self, factors: FloatArray) -> "FunctionEvaluator":
+        varied, model = copy(self), self.reliability
+        varied.reliability = Reliability(model.groups.with_rates_times(factors), model.method)
+        return varied
+
+    @cached_property
+    def rate_spreads(self) -> RateSpreads:
+        return rate_spreads(self.site, self.structure)
+
+    @cached_property
+    def ages(self) -> Ages:
+        return self.structure.ages
+
+    @property
+    def first_devices(self) -> IntArray:
+        return self.structure.groups.starts[:-1]
+
+    @property
+    def protection_of_devices(self) -> IntArray:
+        return self.structure.function
+
+    def share_of_target(self, parts: IntArray, figures: FloatArray) -> FloatArray:
+        return self.rules.limits_used(self.parts.protection[parts], figures, 0 * figures)[0]
+
+    def horizon_means(self, policies: Policies, dates: Dates, ages: Ages) -> FloatArray:
+        """Return each part's mean PFD by the exact model, since Annex B has only life averages."""
+        return self._horizon_means(self.reliability, policies.job, ages.months, policies, dates)
+
+    def _horizon_means(
+        self, model: Reliability, part: IntArray, ages: FloatArray, policies: Policies, dates: Dates
+    ) -> FloatArray:
+        is_planned = self.structure.has_planned_overhaul[policies.job]
+        planned = replace(policies, overhaul_months=policies.overhaul_months * is_planned)
+        at, intervals = self.moments(planned, dates, _NODES_IN_A_GAP), self.intervals(policies)
+        # A full test that comes sooner than its rate was stated for earns no credit.
+        tested = np.where(intervals.has_full_test, intervals.full_as_tested, intervals.full)
+        stretch = (intervals.full / tested)[at.policy, None]
+        since_tests = at.since_any_test, at.since_full_test * stretch
+        pfd = at.mean(model.aged(part[at.policy], *since_tests, at.months, -ages, at.overhauled))
+        if model.bypasses is None:
+            return pfd
+        hours = (model.bypasses.hours[:, part] * at.tests_per_month).sum(axis=0)
+        return np.asarray(pfd + (1 - pfd) * np.minimum(hours / HOURS_PER_MONTH, 1))
 
     def _pfd_and_pfh(
         self, model: Reliability, part: IntArray, intervals: Intervals, function: IntArray
@@ -207,25 +271,24 @@ class FunctionEvaluator(Evaluator):
     ) -> FloatArray:
         """Return the three ages of `ages_months` for each of the part's elements.
 
-        The failures that no test finds build up from an element's last overhaul, and it is renewed
-        as each life ends. With no date it is half a life old, as it is on average in PFDavg, or as
-        old as the dates of its tests show that it must be.
+        The failures that no test finds build up from an element's real age, until a scheduled
+        overhaul. With no known age it is half a life old, as it is on average in PFDavg, or as old
+        as the dates of its tests show that it must be.
         """
         lives, rows = self.structure.lives, self._rows_of(part)
         since_full = months_since(full_tests, months)
-        life, last = lives.stated_months[rows, None], lives.last_overhaul[rows, None]
+        life, ages = lives.stated_months[rows, None], self.ages
         undated = np.maximum(months - full_tests[0], life / 2)
         undated = np.where(np.isnan(lives.life_months[rows, None]), undated, np.fmin(undated, life))
-        dated = np.where(lives.is_overdue[rows, None], months - last, (months - last) % life)
-        from_new = np.where(np.isnan(last), undated, dated)
+        from_new = np.where(ages.is_known[rows, None], ages.months[rows, None] + months, undated)
         if overhauls is not None:
             from_new[:] = months_since(overhauls, months)
-        ages = (
+        since = (
             months_since(np.union1d(full_tests, partial_tests), months),
             since_full,
             np.maximum(from_new, since_full),
         )
-        return np.stack(np.broadcast_arrays(*ages), axis=1)
+        return np.stack(np.broadcast_arrays(*since), axis=1)
 
     def notices(self) -> list[Finding]:
         return self._notices

@@ -1,5 +1,6 @@
 """Turns the functions, subsystems and elements tables into the arrays that the model takes."""
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,11 +13,15 @@ from models.safety_function.architecture import Ratings
 from models.safety_function.columns import NUMBER_COLUMNS, ratings, voted_groups
 from models.safety_function.groups import VotedGroups
 from models.safety_function.voting import parse_voting, row_name
+from optimizer.assets.ages import Ages
+from optimizer.assets.condition import Condition
 from optimizer.assets.evaluator import Parts
-from optimizer.assets.history import last_overhauls
+from optimizer.assets.history import overhauls_of_elements
 from optimizer.assets.human_error import resolve_heps
 from optimizer.assets.lives import Lives
+from optimizer.assets.rate_spreads import RateSpreads, has_generic_rate
 from portfolios.schema.assumed import assumed_cells
+from portfolios.schema.elements import ELEMENTS
 from portfolios.schema.functions import FUNCTIONS
 from portfolios.schema.subsystems import SUBSYSTEMS, has_planned_overhaul
 from portfolios.site import Site
@@ -41,7 +46,8 @@ class Structure(NamedTuple):
     element_names: Texts
     row_names: Texts  # with its part and channel
     ratings: Ratings
-    lives: Lives
+    lives: Lives  # with none for a row whose overhauls are planned
+    ages: Ages
     voting_is_assumed: BoolArray
 
     @property
@@ -103,13 +109,14 @@ def function_structure(site: Site) -> Structure:
 
     numbers = {name: column(name) for name in NUMBER_COLUMNS}
     overhauled = ordered(np.asarray(has_planned_overhaul(site), float), 0) > 0
-    of_lives = (
-        numbers["life_months"],
-        column("useful_life_months"),
-        ordered(last_overhauls(site)),
+    of_lives = numbers["life_months"], column("useful_life_months")
+    life, useful_life = np.where(overhauled, np.nan, of_lives)
+    jobs_of_rows = job_rows[["tag", "current_interval_months"]].take(job[order])
+    service = Condition(site, jobs_of_rows["tag"]).service(
+        ordered(overhauls_of_elements(site)),
+        jobs_of_rows["current_interval_months"].to_numpy(float),
     )
-    life, useful_life, last_overhaul = np.where(overhauled, np.nan, of_lives)
-    lives = Lives(site.settings, life, useful_life, last_overhaul)
+    lives = Lives(site.settings, life, useful_life, service.without(overhauled))
     numbers["life_months"] = lives.credited_months
     if not np.isnan(life).all():  # a blank is then the mission, but a 0 leaves it to the policy
         numbers["life_months"] = np.where(overhauled, 0, lives.credited_months)
@@ -143,5 +150,19 @@ def function_structure(site: Site) -> Structure:
         own_names[order],
         ratings(numbers, texts("hardware_type")[order]),
         lives,
+        replace(lives, service=service).ages(owner[order], groups.full_coverage < 1),
         ordered(assumed.astype(float), 0) > 0,
     )
+
+
+def rate_spreads(site: Site, structure: Structure) -> RateSpreads:
+    """Return the spread of each row's rates. An element that gives none takes its function's."""
+    functions, elements, function = site.functions, site.elements, structure.function
+    is_element = structure.table_row < len(elements)
+    row = structure.table_row[is_element]
+    stated = functions["error_factor"].to_numpy(float)[function]
+    own = elements["error_factor"].to_numpy(float)[row]
+    stated[is_element] = np.where(np.isnan(own), stated[is_element], own)
+    is_generic = has_generic_rate(functions, FUNCTIONS)[function]
+    is_generic[is_element] = has_generic_rate(elements, ELEMENTS)[row]
+    return RateSpreads(stated, is_generic)

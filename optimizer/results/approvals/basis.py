@@ -30,7 +30,14 @@ _MOVE_WITH_THE_PROGRAMME = (
     "was_relaxed",
 )
 # The site rules are not here: the judge holds every approved interval to them as they now are.
-_SETTINGS_OF_FIGURES = ("mission_months", "pfd_method", "objective", "functions", "alarp")
+_SETTINGS_OF_FIGURES = (
+    "mission_months",
+    "commissioned",
+    "pfd_method",
+    "objective",
+    "functions",
+    "alarp",
+)
 
 
 class Basis(NamedTuple):

@@ -117,10 +117,10 @@ def test_an_overhaul_and_the_end_of_a_useful_life_are_dated():
     assert len(exceptions(site_of({"useful_life_months": 120}), "past useful life")) == 1
 
 
-def test_the_figure_over_time_follows_the_overhauls():
+def test_the_figure_over_time_credits_no_overhaul_that_is_not_scheduled():
     functions = Assets(site_of(VALVE | {"last_overhaul": "2018-01-01"})).functions
     curve = functions.over_time(0, np.array([0.0, 12]), np.array([0.0]), np.array([6.0, 18]))
-    months = 0.9 * 6 + 0.1 * np.array([114, 6])
+    months = 0.9 * 6 + 0.1 * np.array([114, 126])
     assert curve == pytest.approx(-np.expm1(-2e-6 * 730 * months))
 
 

@@ -123,6 +123,7 @@ class AssetPanel:
             against_interval = w.box("stack")
             wall = w.box() if row["asset_kind"] == PIPELINES.kind else None
             _draw_facts(row)
+            age_and_rates = w.box()
             if not is_blank(note := column_or(row, "note", None)):
                 w.bullets([note], "small")
             with w.box("line"):
@@ -140,6 +141,11 @@ class AssetPanel:
         if wall is not None and (trend := views.wall_trend(tag)):
             with wall:
                 _draw_wall(trend)
+        sentences = await asyncio.to_thread(views.age_and_rates, tag)
+        if sentences and not age_and_rates.is_deleted:
+            with age_and_rates:
+                w.heading("Real age and uncertain rates", 3)
+                w.bullets(sentences, "small")
         await self._draw_by_test(against_interval, row, partial(self._draw_sweep, tag))
         times, values = await asyncio.to_thread(lambda: views.curves.over_time(tag))
         if not over_time.is_deleted:

@@ -24,7 +24,9 @@ from proofplan.wording.labels import name_in_words
 
 _FIRST_TRY_MONTHS = 12  # for an asset that the plan does not test
 _SLIDER_MONTHS = 120
-_Shown = Literal["value", "margin", "partial_interval_months", "spend_per_year", "risk_per_year"]
+_Shown = Literal[
+    "value", "horizon_value", "margin", "partial_interval_months", "spend_per_year", "risk_per_year"
+]
 
 
 async def draw(
@@ -135,6 +137,7 @@ def _draw_details(tab: Tab, change: Change, opened: str) -> None:
             figure_text,
             "value",
         ),
+        ("From its real age", figure_text, "horizon_value"),
         (
             "Least margin of its functions" if is_shared else "Margin to the target",
             partial(percent_text, decimals=1),

@@ -21,6 +21,7 @@ from proofplan.wording.labels import name_in_words
 _SITE_RULES = {
     "longest_step": "Longest step, times today's interval",
     "target_margin": "Target margin, as 0.1 or 10%",
+    "confidence": "Confidence in rates, as 0.7 or 70%",
     "longest_overrun": "Longest overrun, as 0.1 or 10%",
     "change_cost": "Cost of a change",
 }

@@ -21,6 +21,7 @@ LABELS = {
         "start": "First month",
         "horizon_months": "Months to schedule",
         "mission_months": "Mission life, months",
+        "commissioned": "Commissioned, as 2012-06",
         "catch_up_months": "Months to catch up",
         "intervals_months": "Accepted intervals, months",
         "overhaul_intervals_months": "Accepted overhaul intervals, months",

@@ -1,0 +1,175 @@
+"""The target binds an asset's mean from its real age. The expected values are worked by hand."""
+
+import math
+
+import pytest
+from scipy.integrate import quad
+
+import proofplan
+from tests.support.planning import row_of
+
+SETTINGS = {"start": "2027-01"}
+RATE_A_MONTH = 3.1e-7 * 730
+
+
+def valve_site(history=(), settings=(), job=(), **element):
+    """A SIL 2 trip with one valve, whose yearly test finds 70% of its failures."""
+    function = {"tag": "F", "class": "SIL 2", "demand_rate_per_year": 0.1, "category": "1"}
+    subsystem = {"tag": "XV", "test_hours": 8, "last_test": "2026-10-01"}
+    subsystem |= {"current_interval_months": 12} | dict(job)
+    common = {"function": "F", "subsystem": "XV", "voting": "1oo1"}
+    valve = {"element": "valve", "lambda_du_per_hour": 3.1e-7, "full_coverage": 0.7} | element
+    sensor = {"element": "pressure transmitter", "lambda_du_per_hour": 1e-12, "full_coverage": 1}
+    tables = {
+        "functions": [function | {"test_hours": 0}],
+        "subsystems": [subsystem],
+        "elements": [common | valve, common | sensor],
+        "history": list(history),
+    }
+    return proofplan.build_site(tables, SETTINGS | dict(settings))
+
+
+def mean_pfd(age_months):
+    """Over ten years of yearly tests, the last of which was three months before the start."""
+
+    def pfd(month):
+        return -math.expm1(-RATE_A_MONTH * (0.7 * ((month + 3) % 12) + 0.3 * (age_months + month)))
+
+    return quad(pfd, 0, 120, points=range(9, 120, 12))[0] / 120
+
+
+def codes(plan):
+    return set(plan.exceptions["code"])
+
+
+def yearly_tests(first_year):
+    years = range(first_year, 2027)
+    return [{"tag": "XV", "date": f"{y}-10-01", "event": "test", "result": "pass"} for y in years]
+
+
+def overhaul(date, **cells):
+    return {"tag": "XV", "date": date, "event": "overhaul"} | cells
+
+
+@pytest.mark.parametrize(
+    ("given", "age_months"),
+    [
+        ({"last_overhaul": "2017-02-01"}, 119),
+        ({"settings": {"commissioned": "2017-02"}}, 119),
+        ({"settings": {"commissioned": "1990-01"}, "last_overhaul": "2017-02-01"}, 119),
+        ({"history": [*yearly_tests(1997), overhaul("2017-02-01")]}, 119),
+        ({"history": [*yearly_tests(1997), overhaul("2017-02-01", element="valve")]}, 119),
+        ({"history": yearly_tests(1997)}, 363),
+        ({"history": yearly_tests(1997), "settings": {"commissioned": "2017-02"}}, 351),
+    ],
+)
+def test_an_old_valve_fails_although_its_life_average_meets_the_target(given, age_months):
+    today = proofplan.evaluate(valve_site(**given))
+    row = row_of(today, "F")
+    assert row["value"] == pytest.approx(RATE_A_MONTH * (0.7 * 6 + 0.3 * 120), rel=0.01)
+    assert row["horizon_value"] == pytest.approx(mean_pfd(age_months), rel=1e-4)
+    assert (row["state"], row["meets_target"]) == ("fails", False)
+
+
+def test_every_answer_says_that_the_real_age_fails_and_offers_the_cure():
+    site = valve_site(last_overhaul="2017-02-01")
+    plan = proofplan.plan(site)
+    [sheet], [case] = proofplan.sil_sheets(site), proofplan.alarp_cases(site, plan, tags=["F"])
+    [change] = proofplan.what_if(site, extend={"XV": 18}).changes
+    deferral = proofplan.defer(site, tag="XV", to="2027-11")
+    assert (sheet.verdict, case["verdict"]) == ("not met", "not demonstrated")
+    assert not change["allowed"]
+    assert not deferral.allowed
+    for texts in (sheet.broken_rules, case["objections"], plan.exceptions["detail"]):
+        assert any("from its real age" in each and "needs an overhaul" in each for each in texts)
+    assert sheet.horizon_value == pytest.approx(sheet.over_time.mean, rel=1e-3)
+    assert "119 months old" in sheet.age_and_rates[0]
+    assert case["horizon_value"] == row_of(plan, "F")["horizon_value"]
+    assert "renewal" in [each["kind"] for each in change["remedies"]]
+
+
+def test_the_planner_books_the_overhaul_that_the_real_age_needs():
+    priced = {"overhaul_hours": 8, "overhaul_cost": 50_000}
+    plan = proofplan.plan(valve_site(job=priced, settings={"commissioned": "2017-02"}))
+    assert row_of(plan, "F")["state"] == "within limits"
+    assert row_of(plan, "F")["horizon_value"] <= 0.01
+    assert (plan.schedule["test"] == "overhaul").sum() == 1
+
+
+def test_a_renewal_that_is_not_scheduled_earns_no_credit():
+    site = valve_site(last_overhaul="2020-01-01", life_months=96)
+    assert row_of(proofplan.evaluate(site), "F")["horizon_value"] == pytest.approx(
+        mean_pfd(84), rel=1e-4
+    )
+
+
+@pytest.mark.parametrize(("rate", "state"), [(3.1e-7, "open"), (2e-7, "within limits")])
+def test_an_unknown_age_leaves_it_open_only_where_the_oldest_would_fail(rate, state):
+    """At the oldest it is 120 months old, and has a mean of 0.0131 or 0.0085."""
+    today = proofplan.evaluate(valve_site(yearly_tests(2025), lambda_du_per_hour=rate))
+    assert row_of(today, "F")["state"] == state
+    assert math.isnan(row_of(today, "F")["horizon_value"])
+    assert ("age_unknown" in codes(today)) == (state == "open")
+
+
+def test_an_unknown_age_does_not_change_the_plan():
+    unknown, new = (
+        row_of(proofplan.plan(valve_site(**given)), "XV")
+        for given in ({}, {"last_overhaul": "2026-10-01"})
+    )
+    assert unknown["full_interval_months"] == new["full_interval_months"] == 24
+    assert (unknown["state"], new["state"]) == ("open", "within limits")
+
+
+def test_the_end_of_a_cycle_fails_no_asset_as_its_plan_runs_out():
+    """Its PFD is about 0.014 in the plan's last month, and its PFDavg is 0.0074."""
+    site = valve_site(
+        yearly_tests(2026),
+        {"commissioned": "2020-01", "horizon_months": 9},
+        lambda_du_per_hour=1.7e-6,
+        full_coverage=1,
+    )
+    assert row_of(proofplan.evaluate(site, as_of="2027-09"), "F")["state"] == "within limits"
+
+
+def pump_site(**cells):
+    pump = {"tag": "P", "test_hours": 4, "test_cost": 2000, "last_test": "2026-12-01"}
+    pump |= {"current_interval_months": 12, "min_readiness": 0.95, "mean_life_years": 15}
+    pump |= {"life_shape": 4, "miss_probability": 0.1, "replacement_hours": 48}
+    pump |= {"last_replacement": "2005-01-01"} | cells
+    return proofplan.build_site({"equipment": [pump]}, SETTINGS)
+
+
+def test_a_worn_pump_is_judged_on_its_next_interval():
+    scale, age = 180 / math.gamma(1.25), 263
+    working = quad(lambda t: math.exp((age / scale) ** 4 - ((age + t) / scale) ** 4), 0, 12)[0]
+    today = proofplan.evaluate(pump_site())
+    row = row_of(today, "P")
+    assert row["horizon_value"] == pytest.approx(working / (12 + 4 / 730), rel=1e-6)
+    assert (round(row["horizon_value"], 2), round(row["value"], 2)) == (0.76, 0.96)
+    assert row["state"] == "fails"
+    assert "Replace it" in today.exceptions["detail"][0]
+
+
+def test_a_worn_out_pump_with_a_price_is_replaced_at_once():
+    site = pump_site(replacement_cost=20_000)
+    plan = proofplan.plan(site)
+    assert plan.schedule.loc[0, ["month", "replace"]].tolist() == ["2027-01", True]
+    assert row_of(plan, "P")["state"] == "within limits"
+    later = proofplan.evaluate(site, intervals=plan.intervals, schedule=plan.schedule[1:])
+    assert "past_target_until_tested" in codes(later)
+
+
+def test_a_wearing_pump_is_replaced_before_it_would_miss_its_target():
+    locked_in = {"min_interval_months": 12, "last_replacement": "2016-01-01"}
+    assert row_of(proofplan.plan(pump_site(**locked_in)), "P")["state"] == "fails"
+    plan = proofplan.plan(pump_site(replacement_cost=1e6, **locked_in))
+    assert row_of(plan, "P")["state"] == "within limits"
+    assert plan.schedule["replace"].sum() == 1
+    assert not plan.schedule["replace"][0]
+
+
+@pytest.mark.parametrize(("life", "state"), [(15, "open"), (40, "within limits")])
+def test_a_pump_of_unknown_age_is_tried_at_the_end_of_the_mission(life, state):
+    site = pump_site(last_replacement=None, mean_life_years=life)
+    assert row_of(proofplan.evaluate(site), "P")["state"] == state
