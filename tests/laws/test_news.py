@@ -6,6 +6,7 @@ Each plant is judged beside copies of itself, and each copy differs from it in o
 from dataclasses import replace
 
 from portfolios.schema import TABLES
+from tests.support.random_records import GROWS
 from tests.support.random_sites import (
     AMPLE_HOURS,
     GREEN,
@@ -22,11 +23,12 @@ NO_SUCH_THING = {
     *("target_pfd", "min_interval_months", "max_interval_months", "locked", "needs_shutdown"),
     *("useful_life_months", "life_months", "demand_mode", "current_partial_interval_months"),
     *("lambda_dd_per_hour", "bypass_hours", "hep_left_failed", "life_shape"),
+    *("as_left", "remarks", "plugged", "pop_pressure", "installed", "element"),
 }
 # A site with one of these blank, and the rest as it was, is refused.
 NEEDED = {
     *("class", "lambda_du_per_hour", "beta", "subsystem", "partial_test_hours", "crew", "unit"),
-    *("rate_shape", "rate_scale_mm_per_year", "overhaul_hours", "overhaul_cost"),
+    *("rate_shape", "rate_scale_mm_per_year", "overhaul_hours", "overhaul_cost", "set_pressure"),
 }
 MOST_BLANKS = 16  # of one plant
 DATA_TABLES = ("functions", "subsystems", "elements", "relief_valves", "pipelines", "equipment")
@@ -71,7 +73,7 @@ def bad_news(plant, rng):
     for table, row in plant.rows(*DATA_TABLES):
         factor = rng.choice([1.05, 1.15, 1.4, 3])
         for name in ("lambda_du_per_hour", "lambda_fto_per_hour", "rate_scale_mm_per_year"):
-            if name in row and not has_failed:
+            if name in row and not has_failed and "description" not in row:
                 yield changed(plant, table, row, name, row[name] * factor)
         if "mean_life_years" in row:
             yield changed(plant, table, row, "mean_life_years", row["mean_life_years"] / factor)
@@ -83,13 +85,20 @@ def bad_news(plant, rng):
 
 
 def bad_records(plant, rng):
-    for job in plant.jobs():
+    # A failure just before a remark explains it, and a thinner wall corrects one that grew.
+    remarked = {row["tag"] for _, row in plant.rows("history") if "remarks" in row}
+    has_grown = any(job.get("description") == GROWS for job in plant.jobs())
+    for job in (each for each in plant.jobs() if each["tag"] not in remarked):
         found = {"tag": job["tag"], "date": day(-rng.randrange(40)), "event": "other"}
         yield with_row(plant, "history", found | {"result": "fail"})
     for _, row in plant.rows("history"):
         if row["result"] == "pass":
             yield changed(plant, "history", row, "result", "fail")
-    if readings := wall_readings(plant):
+        if row.get("pop_pressure") and row["tag"] not in remarked:
+            yield changed(
+                plant, "history", row, *rng.choice([("pop_pressure", 0), ("plugged", 0.5)])
+            )
+    if (readings := wall_readings(plant)) and not has_grown:
         table, row = readings[-1]
         thinner = row["measured_wall_mm"] * rng.choice([0.95, 0.7, 0.2])
         yield changed(plant, table, row, "measured_wall_mm", thinner)
@@ -111,8 +120,10 @@ def can_be_blank(plant, table, row, name):
         planned = [own["tag"] for _, own in plant.rows("subsystems") if "overhaul_cost" in own]
         has_a_life = row.keys() & {"life_shape", "life_months", "useful_life_months"}
         return has_a_life and row.get("subsystem") not in planned
+    if name == "result" and "pop_pressure" in row:
+        return False
     if "measured_wall_mm" in row and name in ("result", "measured_wall_mm"):
-        return name != "result" and row is wall_readings(plant)[-1][1]
+        return name != "result" and row is wall_readings(plant)[-1][1] and "element" not in row
     if name in ("last_test", "current_interval_months", "last_partial_test"):
         # The tests then move, which may leave a short crew the hours for another asset.
         return plant.tables["crews"][0]["hours_per_month"] == AMPLE_HOURS
@@ -150,7 +161,7 @@ def other_spellings(plant, rng):
         rng.shuffle(rows)
     yield shuffled
     for _, row in plant.rows("history"):
-        if row["result"] == "pass" and row["event"] != "demand":
+        if row["result"] == "pass" and row["event"] != "demand" and "remarks" not in row:
             yield with_row(plant, "history", row)
     recorded = {row["tag"] for _, row in plant.rows("history")}
     for table, job in plant.rows(*DATA_TABLES):

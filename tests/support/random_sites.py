@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 import proofplan
+from tests.support.random_records import add_findings
 
 GREEN, OPEN, FAILS = STATES = ("within limits", "open", "fails")
 JOB_TABLES = ("functions", "subsystems", "relief_valves", "pipelines", "equipment")
@@ -176,6 +177,8 @@ class _Maker:
         kinds = (self.trip, self.voted, self.shared, self.valve, self.line, self.standby)
         for kind in self.rng.sample(kinds, 2):
             kind()
+        if not self.sound:
+            add_findings(self.made, random.Random(self.made.seed + " findings"))
         hours = 9 if self.mishap(0.08) else AMPLE_HOURS
         self.made.add("crews", {"crew": "crew", "hours_per_month": hours, "rate_per_hour": 50})
         if any(job.keys() & {"needs_shutdown", "overhaul_cost"} for job in self.made.jobs()):
