@@ -85,11 +85,10 @@ class Condition:
             "in {proof_from} or later.",
         )
 
-    @cached_property
-    def remark_in_question(self) -> "pd.Series[str]":
+    def remarks_in_question(self, *, is_open: bool | None = None) -> "pd.Series[str]":
         """Return, in words, each job's remarks that speak of an unrecorded failure, or ""."""
         return self._in_words(
-            self._setbacks(Cause.REMARK),
+            self._setbacks(Cause.REMARK, is_open=is_open),
             "Had {tag} failed {records}? The remark says so, but the result does not.",
         )
 

@@ -131,6 +131,7 @@ FAILURES_ON_RECORD = FindingKind(
 )
 REPAIR_UNPROVEN = FindingKind("repair_unproven", "repair not yet proven", _NOTICE)
 REMARK_IN_QUESTION = FindingKind("remark_in_question", "remark speaks of a failure", _OPEN)
+REMARK_RETESTED = FindingKind("remark_retested", REMARK_IN_QUESTION.title, _NOTICE)
 LIFTS_LOW = FindingKind("lifts_low", "lifts far too low", _NOTICE)
 INTERVAL_UNKNOWN = FindingKind("interval_unknown", "interval unknown")
 LAST_TEST_UNKNOWN = FindingKind(

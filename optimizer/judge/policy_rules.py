@@ -14,6 +14,7 @@ from optimizer.assets.findings import (
     PARTIAL_TOO_LONG,
     RAIL_BROKEN,
     REMARK_IN_QUESTION,
+    REMARK_RETESTED,
     REPAIR_UNPROVEN,
     TOO_LONG,
     TOO_SHORT,
@@ -40,10 +41,12 @@ _RULES = {
 def check_records(assets: Assets) -> Iterator[Finding]:
     """Yield the jobs whose records count against them, whatever their intervals."""
     own, no_growth = assets.jobs.condition, "Its intervals may not grow."
+    asking = f"{no_growth} {HOW_TO_ANSWER}"
     failing = sentences_joined(own.open_failure, assets.too_many_on_record)
     for kind, texts, ending in (
         (FAILURES_ON_RECORD, failing, no_growth),
-        (REMARK_IN_QUESTION, own.remark_in_question, f"{no_growth} {HOW_TO_ANSWER}"),
+        (REMARK_IN_QUESTION, own.remarks_in_question(is_open=True), asking),
+        (REMARK_RETESTED, own.remarks_in_question(is_open=False), asking),
         (REPAIR_UNPROVEN, own.unproven_repair, "Until then, its intervals may not grow."),
     ):
         applies = (texts != "").to_numpy()

@@ -141,7 +141,7 @@ class Assets:
         for job, theirs in failed_beside.items():
             names = listed(sorted(theirs))
             beside[job] = f"A function that relies on it has an open failure in {names}."
-        found = own.open_failure, own.unproven_repair, own.remark_in_question
+        found = own.open_failure, own.unproven_repair, own.remarks_in_question()
         return sentences_joined(*found, self.too_many_on_record, beside)
 
     @cached_property

@@ -22,7 +22,7 @@ from portfolios.schema.harm import (
     outgrows_category,
     understates_harm,
 )
-from portfolios.schema.history import HOW_TO_ANSWER, TESTS, questioned
+from portfolios.schema.history import TESTS, questioned, remark_warnings
 from portfolios.schema.months import month_offsets
 from portfolios.schema.pipelines import left_out_of_the_survey
 from portfolios.schema.problems import Code, InputError, Problem, listed, quoted
@@ -76,12 +76,7 @@ def site_warnings(site: CheckedTables) -> Iterator[Problem]:
             "reading, or a cautious estimate."
         )
         yield Problem.note("warning", "pipelines", "measured_wall_mm", text)
-    if len(in_question := site.history["tag"][questioned(site)].unique()):
-        text = (
-            f"A remark speaks of a failure, but the result does not: {listed(in_question)}. "
-            f"Such a record is no pass. {HOW_TO_ANSWER}"
-        )
-        yield Problem.note("warning", "history", "remarks", text)
+    yield from remark_warnings(site.history["tag"][questioned(site)])
     yield from _category_warnings(site)
     yield from _justification_warnings(site)
     units = {unit for table in ASSET_TABLES for unit in site.table(table.name)["unit"].unique()}

@@ -12,7 +12,7 @@ from models.arrays import BoolArray
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import fraction_column, label_column
 from portfolios.schema.kinds import ASSET_TABLES
-from portfolios.schema.problems import Problem
+from portfolios.schema.problems import Problem, listed
 from portfolios.schema.remarks import speaks_of_a_failure
 from portfolios.schema.subsystems import OVERHAUL_EVENT
 from portfolios.schema.table import Table, Tables, problems_in
@@ -83,6 +83,16 @@ def questioned(site: Tables) -> pd.Series[bool]:
         days_after = (pairs["date_x"] - pairs["date_y"]).dt.days
         rows = rows.drop(pairs["record"][days_after.between(0, _REPAIR_DAYS)].unique())
     return pd.Series(history.index.isin(rows.index), history.index)
+
+
+def remark_warnings(tags: pd.Series[str]) -> Iterator[Problem]:
+    """Yield the question on these assets' remarks, if there are any."""
+    if len(tags):
+        text = (
+            f"A remark speaks of a failure, but the result does not: {listed(tags.unique())}. "
+            f"Such a record is no pass. {HOW_TO_ANSWER}"
+        )
+        yield Problem.note("warning", "history", "remarks", text)
 
 
 def elements_named(site: Tables) -> pd.DataFrame:

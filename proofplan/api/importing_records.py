@@ -18,7 +18,7 @@ from portfolios.importing.mappings import load_mappings, mappings_content
 from portfolios.importing.records_job import RecordsImport
 from portfolios.loading.opened_site import OpenedSite, open_site
 from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
-from portfolios.schema.history import outcomes
+from portfolios.schema.history import outcomes, questioned, remark_warnings
 from portfolios.schema.months import month_offsets
 from portfolios.schema.problems import InputError, Problem, counted, listed
 from portfolios.schema.questions import Answer, Question
@@ -178,7 +178,8 @@ def _joined(
     joined = job.read()
     is_new = match_rows(before, stated_tables(joined)["history"], (), may_rename=False) == NO_ROW
     added = joined.history.assign(outcome=outcomes(joined))[is_new].reset_index(drop=True)
-    return ImportedRecords(joined, added, (*job.notes, *_past_the_horizon(joined))), job
+    remarks = remark_warnings(joined.history["tag"][questioned(joined) & is_new])
+    return ImportedRecords(joined, added, (*job.notes, *remarks, *_past_the_horizon(joined))), job
 
 
 def _past_the_horizon(site: Site) -> list[Problem]:

@@ -27,10 +27,11 @@ from proofplan.wording.labels import name_in_words
 _DETAILS = {
     "done_by": "Done by",
     "reference": "Work order",
-    "element": "Element that failed",
+    "element": "Element that failed, or point measured",
     "failure_mode": "How it failed",
     "pop_pressure": "Relief valve: pop pressure",
     "set_pressure": "Relief valve: set pressure",
+    "plugged": "Relief valve: share plugged, 0 to 1",
     "measured_wall_mm": "Pipeline: least wall, mm",
     "remarks": "Remarks",
 }
@@ -48,7 +49,7 @@ def ask_for_one(tab: Tab, test: grids.Row) -> None:
     """Open the dialog for one result, filled in from `test`, a row of the status, if given."""
     kind = PARTIAL_TEST if test.get("test") == "partial" else FULL_TEST
     usual = {"tag": test.get("tag", ""), "date": date.today().isoformat(), "event": kind}
-    blank = {"result": None} | dict.fromkeys(_DETAILS, "")
+    blank = {"result": None, "as_left": ""} | dict.fromkeys(_DETAILS, "")
     draft = Draft(tab, f"result of the {kind} of {usual['tag']}", usual | blank)
 
     def added(site: proofplan.Site) -> proofplan.Site:
@@ -72,6 +73,7 @@ def ask_for_one(tab: Tab, test: grids.Row) -> None:
             draft.choice("event", events, "Event")
             found = {each: name_in_words(each) for each in ("pass", "fail", "unknown")}
             draft.choice("result", found, "As found, before any repair")
+            draft.choice("as_left", {"": "No", "yes": "Yes"}, "A check after repair (as left)")
             for name, label in _DETAILS.items():
                 draft.field(name, ui.input, label)
         errors = w.box()
