@@ -179,7 +179,12 @@ NO_PARTIAL_TEST = FindingKind("no_partial_test", "no such partial test")
 PARTIAL_TOO_LONG = FindingKind("partial_too_long", "partial interval too long")
 
 # The dates of its tests.
-LATE_TEST = FindingKind("late_test", "late test", obstacle="a test that comes late")
+LATE_TEST = FindingKind(
+    "late_test",
+    "late test",
+    obstacle="a test that comes late",
+    obstacle_elsewhere="a late test of {}",
+)
 MADE_LATE_BY_CREW = FindingKind("made_late_by_crew", "late for lack of hours", _OPEN)
 DEFERRED = FindingKind("deferred", "deferred", _NOTICE)
 DEFERRAL_NOT_APPROVED = FindingKind("deferral_not_approved", "deferral not approved", _OPEN)

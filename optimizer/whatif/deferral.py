@@ -70,8 +70,8 @@ class Deferral(Shown):
         target: The limit on that figure, or None if it has none.
         interval_months: The interval of that test.
         last_test: The month of the last test that did its work.
-        due: The month scheduled, or the last test plus the interval if that is earlier. An earlier
-            deferral does not move it.
+        due: The month scheduled, or the last test plus the interval if that is earlier, or the
+            month since which it has been overdue. An earlier deferral does not move it.
         deferred_to: The month asked for.
         rounding: How a day or a number of weeks became that month, or "".
         delay_months: The time from `due` to `deferred_to`.
@@ -232,9 +232,9 @@ def defer(
     late = LateTest(baseline.score, _job_of(baseline, tag, test), test)
     month, rounding = late.month_asked(to)
     answers = late.asked(programme, month)
-    shown = next((each for each in answers if each.obstacles), answers[0])
-    footing, late, judged, obstacles = shown
-    latest, notes = _latest_on_all(answers, shown, month)
+    answers.sort(key=lambda each: not each.obstacles)  # a refusal is the one to show
+    footing, late, judged, obstacles = answers[0]
+    latest, notes = _latest_on_all(answers, month)
 
     after, job = judged.score, late.job
     assets, jobs, protections = after.assets, after.assets.jobs, after.assets.protections
@@ -316,12 +316,10 @@ def defer(
     )
 
 
-def _latest_on_all(
-    answers: list[Asked], shown: Asked, month: int
-) -> tuple[Latest, tuple[str, ...]]:
+def _latest_on_all(answers: list[Asked], month: int) -> tuple[Latest, tuple[str, ...]]:
     """Return the soonest of the answers' limits, with the notes on the intervals behind it."""
     limits = [each.late.latest(month, each.judged) for each in answers]
-    own, notes = limits[answers.index(shown)], shown.footing.notes
+    own, notes = limits[0], answers[0].footing.notes
     soonest, other = min(zip(limits, answers, strict=True), key=lambda each: each[0].reach)
     if own.reach == soonest.reach:
         return own, notes
@@ -417,7 +415,7 @@ def _notes(late: LateTest, month: int) -> Iterator[str]:
     ends = late.last + interval
     if jobs.settings.practice.longest_overrun is not None and late.due < ends:
         yield (
-            f"The delay counts from its scheduled month, {late.name(late.due)}. The maximum "
+            f"The delay counts from {late.name(late.due)}, when it is due. The maximum "
             f"deferral counts from {late.name(ends)}, which is one interval after its last test: "
             f"on that count the delay is {percent_text(max(month - ends, 0) / interval)} of the "
             "interval."

@@ -68,6 +68,10 @@ class LateTest:
         tests = Schedule.joined([tests, scored.missed])
         planned = tests.month[(tests.job == job) & (tests.is_full == self.is_full)]
         due = planned[planned > self.last].min(initial=self.last + self.interval)
+        # As for the judge, a test that was overdue before these intervals began stays so.
+        current = (jobs.today.full_months if self.is_full else jobs.today.partial_months)[job]
+        earlier = [self.last + current] * bool(current) + [jobs.stated_due[job]] * self.is_full
+        due = min([due, *(month for month in earlier if month < scored.began)])
         self.due = int(np.fmin(due, self._deferred.due[job]))
         self.stands_in = int(np.fmax(self.due, self._deferred.to[job]))  # with earlier deferrals
         self.first = max(self.stands_in + 1, 0)

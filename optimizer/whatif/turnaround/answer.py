@@ -258,7 +258,7 @@ def _at_their_worst(scored: Score) -> tuple[BoolArray, Outcomes]:
 
 def _obstacles(judged: Judgement, tags: list[str], found: Remedied) -> Iterator[Obstacle]:
     for tag, text in obstacles_by_asset(judged, tags).items():
-        if tag in found.needs_outage:
+        if tag in found.needs_outage and not lasting_points(judged, tag):
             yield Obstacle(
                 tag, f"{text}; only a full test in an outage would help, and it has no outage_cost"
             )

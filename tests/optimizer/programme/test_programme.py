@@ -272,6 +272,7 @@ def test_status_counts_a_test_that_was_overdue_before_the_plan_relaxed_it():
     found = proofplan.status(site, plan, as_of="2027-01-01")
     assert "overdue" in set(plan.exceptions["problem"]) and found.counts["overdue"] == 1
     assert found.tests["due"].iloc[0] == "2026-08"
+    assert proofplan.defer(site, tag="A", to="2027-06", plan=plan).due == "2026-08"
 
 
 def test_status_lists_an_old_failure_of_a_subsystem_that_was_recorded_under_its_function():

@@ -187,7 +187,7 @@ def test_the_workbook_says_that_a_target_is_met_only_for_an_asset_within_limits(
         trip("FREE", **{"full_coverage": 1, "class": "M/L"}),
     )
     out = proofplan.write(proofplan.evaluate(site), tmp_path / "plan")
-    shown = pd.read_excel(out / "plan.xlsx", "Plan")["Meets target"]
+    shown = pd.read_excel(out / "plan.xlsx", "Plan", engine="calamine")["Meets target"]
     assert shown.tolist() == ["yes", "open", "no", "no target"]
     assert pd.read_csv(out / "plan.csv")["meets_target"].tolist() == ["yes", "yes", "no", "yes"]
 

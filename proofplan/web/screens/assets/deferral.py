@@ -45,6 +45,7 @@ def draw(tab: Tab, row: dict[Any, Any]) -> None:
         wanted = draft.field("to", w.month_input, "Defer it to").on("keydown.enter", assess, [])
         weeks = draft.field("weeks", ui.input, "Or by weeks").on("keydown.enter", assess, [])
         weeks.style("flex: 0 0 110px")
+    with w.box("form-row"):
         test = draft.choice("test", _TESTS, "Which test")
         test.set_visibility(not is_blank(row["partial_interval_months"]))
         baseline = Baseline(plan, draft)
