@@ -167,6 +167,7 @@ def _at_stake(score: Score, table: str, column: str, rows: IntArray, stress: Str
     variant = unchecked_variant(site, **{table: frame.assign(**{column: cells})})
     varied = Assets(variant, as_today=score.assets.as_today)
     found = varied.assess(score.policies, score.outage_share)
+    found = found.dearer_by(score.early_overhaul_spend_per_year)
     whole = varied.by_protection(found.outcomes.take(np.argsort(found.part)))
     moved = found.cost_per_year.sum() - score.assessment.cost_per_year.sum()
     now, then = standing.within_limits, whole.within_limits

@@ -48,6 +48,10 @@ class Jobs(StackedTables):
         self.max_months = self.numbers("max_interval_months", np.inf)
         self.may_go_untested = self.stacked(each.may_go_untested for each in evaluators) > 0
         self.needs_a_visit_now = self.stacked(each.needs_a_visit_now for each in evaluators) > 0
+        self.may_take_outage = self.needs_shutdown & ~np.isnan(self.outage_cost)
+        self._all_test_shutdowns = site_shutdowns(site, -np.inf).long_enough(
+            self.units, self.test_hours
+        )
         self.overhauls = OverhaulTerms(site, self, self.shutdowns)
         self.overhaul_shutdowns = self.shutdowns.long_enough(self.units, self.overhauls.hours)
         self.today = Policies(
@@ -140,9 +144,32 @@ class Jobs(StackedTables):
         overhauls = tests_per_year(policies.overhaul_months) * self.overhauls.hours[policies.job]
         return self._testing_hours_per_year(policies) + overhauls
 
+    @property
+    def overhaul_price(self) -> FloatArray:
+        """Return the cost of one overhaul of each job, with its labour."""
+        labour = self.overhauls.hours * self.crews.rate_per_hour[self.crew]
+        return np.asarray(labour + self.overhauls.cost)
+
     def overhaul_spend_per_year(self, policies: Policies) -> FloatArray:
-        each = self.overhauls.hours * self.crews.rate_per_hour[self.crew] + self.overhauls.cost
-        return np.asarray(tests_per_year(policies.overhaul_months) * each[policies.job])
+        each = self.overhaul_price[policies.job]
+        return np.asarray(tests_per_year(policies.overhaul_months) * each)
+
+    def early_overhaul_spend_per_year(
+        self, policies: Policies, months_given_up: FloatArray
+    ) -> FloatArray:
+        """Return the price of the life that early overhauls give up, spread over the horizon."""
+        return (
+            self.overhaul_spend_per_year(policies) * months_given_up / self.settings.horizon_months
+        )
+
+    def long_run_outage_share(self, policies: Policies) -> FloatArray:
+        """Return the share of each policy's full tests that its shutdowns leave to outages."""
+        share = np.zeros(len(policies))
+        own = np.flatnonzero(self.may_take_outage[policies.job] & (policies.full_months != NO_TEST))
+        share[own] = self._all_test_shutdowns.outages_per_interval(
+            policies.job[own], policies.full_months[own]
+        )
+        return share
 
     def _testing_hours_per_year(self, policies: Policies) -> FloatArray:
         fulls = tests_per_year(policies.full_months)

@@ -32,6 +32,21 @@ class ShutdownsByJob:
         known = [each * count + n for n, months in enumerate(self.lists) for each in months]
         return np.isin(month * count + self.list_of_job[job], known)
 
+    def outages_per_interval(self, job: IntArray, interval_months: IntArray) -> FloatArray:
+        """Return the fewest outages that each job needs in the long run, for each interval's time.
+
+        The gaps between its coming shutdowns are taken to repeat, or else the last gap on record.
+        With no gap known, the result is 0.
+        """
+        outages, lists = np.zeros(len(job)), self.list_of_job[job]
+        for each in np.unique(lists).tolist():
+            months = np.array(self.lists[each], dtype=np.int64)
+            if len(gaps := np.diff(months[-max((months >= 0).sum(), 2) :])):
+                interval = interval_months[lists == each]
+                between = ((gaps - 1) // interval[:, None]).sum(axis=1)
+                outages[lists == each] = between * interval / gaps.sum()
+        return outages
+
 
 class Shutdowns(Mapping[str, tuple[int, ...]]):
     """Gives each unit's shutdown months, in order.

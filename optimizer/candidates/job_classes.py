@@ -74,7 +74,7 @@ def job_classes(
             jobs.test_shutdowns[job] if needed else None
             for job, needed in enumerate(jobs.needs_shutdown.tolist())
         ],
-        (jobs.needs_shutdown & ~np.isnan(jobs.outage_cost)).tolist(),
+        jobs.may_take_outage.tolist(),
         jobs.has_partial.tolist(),
         may_go_untested,
         jobs.min_months.tolist(),

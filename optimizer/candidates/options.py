@@ -63,6 +63,22 @@ class Candidates:
         starts, family = self.book.family_starts, self.family[option]
         return self.book.members[starts[family] : starts[family + 1]]
 
+    def take(self, options: IntArray) -> "Candidates":
+        """Return these options, which may repeat, and must be sorted by job."""
+        return Candidates(
+            self.policies.take(options),
+            self.family[options],
+            self.outage_share[options],
+            self.assessment.take(options),
+            self.limit_used[entries_of(self.entry_starts, options)[1]],
+            self.allowed[options],
+            self.book,
+            self.booking[options],
+            self.bookings,
+            self.held_by_deferral[options],
+            self.held_by_wait[options],
+        )
+
     def narrowed(
         self, options: IntArray, cases: IntArray, kept: Callable[..., IntArray]
     ) -> tuple["Candidates", BoolArray]:
@@ -141,7 +157,8 @@ def _candidates(
     )
     position, entry = entries_of(starts, class_of_job)
     full, partial, family = (table[:, column].astype(np.int64)[entry] for column in range(3))
-    policies, outage_share = Policies(wanted[position], full, partial), table[entry, 3]
+    policies = Policies(wanted[position], full, partial)
+    outage_share = np.maximum(table[entry, 3], jobs.long_run_outage_share(policies))
     bookings, option, booking = find_bookings(jobs, policies.job)
     if booking.any():
         position, family, outage_share = position[option], family[option], outage_share[option]
@@ -150,6 +167,8 @@ def _candidates(
         cases = option * (policies.overhaul_months.max() + 1) + policies.overhaul_months
         _, first, alike = np.unique(cases, return_index=True, return_inverse=True)
         assessment = assets.assess(policies.take(first), outage_share[first]).take(alike)
+        early = jobs.early_overhaul_spend_per_year(policies, bookings.months_given_up[booking])
+        assessment = assessment.dearer_by(early)
     else:
         assessment = assets.assess(policies, outage_share)
     faults: list[FloatArray | BoolArray] = [
@@ -303,7 +322,8 @@ class _OptionFinder:
         by_share: dict[float, list[Calendar]] = {}
         for firsts in timing.periodic(full, partial):
             calendar = periodic_calendar(self._horizon, full, partial, firsts)
-            by_share.setdefault(_share_outside(calendar.full_tests, shutdowns), []).append(calendar)
+            share = timing.share_outside(calendar.full_tests, full, shutdowns)
+            by_share.setdefault(share, []).append(calendar)
         return [
             _Option(full, partial, self.builder.family(calendars), share)
             for share, calendars in by_share.items()
@@ -324,7 +344,7 @@ class _OptionFinder:
             runs = {min(every_run): every_run[min(every_run)]}
         for gap, months in runs.items():
             even = all(b - a == gap for fulls in months for a, b in pairwise(fulls))
-            shares = [_share_outside(fulls, shutdowns) for fulls in months]
+            shares = [timing.share_outside(fulls, gap, shutdowns) for fulls in months]
             for partial in self._partials(job_class, gap, even and gap in self._accepted):
                 for share in sorted(set(shares), reverse=True):
                     family = self.builder.family(
@@ -334,12 +354,6 @@ class _OptionFinder:
                         for calendar in timing.with_partials(fulls, partial)
                     )
                     yield _Option(gap, partial, family, share * job_class.may_take_outage)
-
-
-def _share_outside(full_tests: Months, shutdowns: Months) -> float:
-    """Return the share of these tests that fall outside a shutdown: all, if there are none."""
-    outside = sum(month not in shutdowns for month in full_tests)
-    return outside / len(full_tests) if full_tests else 1.0
 
 
 def _within_limits(months: int, job_class: JobClass) -> bool:

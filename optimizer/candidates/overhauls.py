@@ -1,9 +1,9 @@
 """Find the months in which a job's overhauls may fall, for each interval between them."""
 
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields
+from functools import cache, cached_property, lru_cache, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -16,7 +16,8 @@ from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import first_months
 from optimizer.candidates.timing import Months
 
-# More first months level a crew's load better, and each multiplies the job's options.
+# The latest first months that every policy is offered, since each multiplies a job's options. The
+# others are added for its likely policies, where they could help: see planning/early_overhauls.py.
 FIRST_MONTHS = 3
 
 
@@ -67,8 +68,8 @@ class OverhaulTiming(NamedTuple):
             return self.shutdowns[0]
         return due
 
-    def programmes(self, interval: int) -> list[Programme]:
-        """Return the programmes that keep this interval, in months.
+    def programmes(self, interval: int, most: int = FIRST_MONTHS) -> list[Programme]:
+        """Return the programmes that keep this interval, in months, from so many first months.
 
         In shutdowns, each takes its longest real gap as its interval, so that every overhaul is
         paid for.
@@ -76,14 +77,14 @@ class OverhaulTiming(NamedTuple):
         if self.shutdowns is None:
             return [
                 Programme(interval, tuple(range(first, self.horizon, interval)))
-                for first in self._first_months(interval)
+                for first in self._first_months(interval, most)
             ]
         if self._needs_no_known_shutdown(interval):
             return [Programme(interval, ())]
         deadline = self.deadline(interval)
         in_time = self.shutdowns[: bisect_right(self.shutdowns, deadline)]
-        in_time += tuple(self.expected[: bisect_right(self.expected, deadline)][-FIRST_MONTHS:])
-        firsts = in_time[:1] if self.last + interval < 0 else in_time[::-1][:FIRST_MONTHS]
+        in_time += tuple(self.expected[: bisect_right(self.expected, deadline)][-most:])
+        firsts = in_time[:1] if self.last + interval < 0 else in_time[::-1][:most]
         runs = (self._run(first, interval) for first in firsts)
         return [self._programme(run, interval) for run in runs if self._keeps(run, interval)]
 
@@ -105,6 +106,16 @@ class OverhaulTiming(NamedTuple):
             return ()
         return self._within_horizon(self._run(self._next_shutdown(self.last, interval), interval))
 
+    def months_given_up(self, interval: int, months: Sequence[int]) -> int:
+        """Return how many months sooner these overhauls come, in all, than each one had to."""
+        early = 0
+        for previous, month in pairwise([self.last, *months]):
+            if self.shutdowns is None:
+                early += max(previous + interval - month, 0)
+            elif month > previous and month in self.shutdowns:
+                early += max(self._next_shutdown(previous, interval) - month, 0)
+        return early
+
     def after_the_horizon(self, latest: int, interval: int) -> list[int]:
         """Return the shutdowns past the horizon that the overhauls after month `latest` need."""
         if self.shutdowns is None:
@@ -123,11 +134,11 @@ class OverhaulTiming(NamedTuple):
         shortest = max(*gaps, *opening, self.horizon - run[-1]) if gaps else interval
         return Programme(shortest, self._within_horizon(run))
 
-    def _first_months(self, interval: int) -> Iterable[int]:
+    def _first_months(self, interval: int, most: int) -> Iterable[int]:
         due, earliest = self.last + interval, max(self.last + 1, 0)
         if due < 0:
-            return map(int, np.linspace(0, self.catch_up, FIRST_MONTHS))
-        return [due] if due >= self.horizon else range(due, earliest - 1, -1)[:FIRST_MONTHS]
+            return map(int, np.linspace(0, self.catch_up, min(most, self.catch_up + 1)).round(9))
+        return [due] if due >= self.horizon else range(due, earliest - 1, -1)[:most]
 
     def _run(self, first: int, interval: int) -> list[int]:
         """Return the overhauls from month `first`, until the gaps repeat or the shutdowns end."""
@@ -192,6 +203,24 @@ class Bookings:
     interval_months: IntArray
     is_booked: BoolArray  # by month
     hours: FloatArray  # by month
+    months_given_up: FloatArray
+
+    @classmethod
+    def of(cls, jobs: Jobs, programmes: Sequence[tuple[int, Programme]]) -> "Bookings":
+        """Return a table with a row for each of these programmes, given with its job."""
+        is_booked = np.zeros((len(programmes), jobs.settings.horizon_months), dtype=bool)
+        timing, early = cache(partial(overhaul_timing, jobs)), np.zeros(len(programmes))
+        for row, (job, each) in enumerate(programmes):
+            if each.months:
+                is_booked[row, list(each.months)] = True
+                early[row] = timing(job).months_given_up(*each)
+        hours = jobs.overhauls.hours[[job for job, _ in programmes]][:, None] * is_booked
+        intervals = np.array([each.interval_months for _, each in programmes], dtype=np.int64)
+        return cls(intervals, is_booked, hours, early)
+
+    def __add__(self, more: "Bookings") -> "Bookings":
+        names = [each.name for each in fields(self)]
+        return Bookings(*(np.concatenate([getattr(self, n), getattr(more, n)]) for n in names))
 
     @cached_property
     def first_months(self) -> FloatArray:
@@ -208,18 +237,24 @@ def find_bookings(jobs: Jobs, job_of_option: IntArray) -> tuple[Bookings, IntArr
     """
     planned = np.unique(job_of_option[jobs.overhauls.is_planned[job_of_option]]).tolist()
     own = [list(dict.fromkeys(_programmes_of(jobs, job))) for job in planned]
-    every = [Programme(NO_TEST, ()), *(each for some in own for each in some)]
-    is_booked = np.zeros((len(every), jobs.settings.horizon_months), dtype=bool)
-    for row, each in zip(is_booked, every, strict=True):
-        row[list(each.months)] = True
+    every = [(job, each) for job, some in zip(planned, own, strict=True) for each in some]
+    table = Bookings.of(jobs, [(0, Programme(NO_TEST, ())), *every])
     sizes = np.array([1, *map(len, own)])
-    hours = np.append(0, jobs.overhauls.hours[planned]).repeat(sizes)[:, None] * is_booked
     group = np.zeros(len(jobs), dtype=np.int64)
     group[planned] = 1 + np.arange(len(planned))
-    table = Bookings(np.array([each.interval_months for each in every]), is_booked, hours)
     if not planned:
         return table, np.arange(len(job_of_option)), np.zeros_like(job_of_option)
     return table, *entries_of(starts_of(sizes), group[job_of_option])
+
+
+def every_programme(jobs: Jobs, job: int, interval: int) -> list[Programme]:
+    """Return a job's programmes with this interval, from every first month that is open to it."""
+    timing = overhaul_timing(jobs, job)
+    return [
+        each._replace(interval_months=interval)
+        for each in timing.programmes(interval, timing.horizon)
+        if each.interval_months == interval or jobs.locked[job]
+    ]
 
 
 def _programmes_of(jobs: Jobs, job: int) -> Iterator[Programme]:

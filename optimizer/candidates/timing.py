@@ -174,6 +174,17 @@ class Timing:
             first_partial = self.deferred_partial.to
         return Calendar(self.within_horizon(tuple(fulls)), partial, first_partial)
 
+    def share_outside(self, full_tests: Months, interval: int, shutdowns: Months) -> float:
+        """Return the share of these tests that fall outside a shutdown.
+
+        With none in the horizon, the next one counts: it needs a shutdown by its due month.
+        """
+        if full_tests:
+            return sum(month not in shutdowns for month in full_tests) / len(full_tests)
+        return float(
+            not any(self.horizon <= each <= self.last_full + interval for each in shutdowns)
+        )
+
     def within_horizon(self, months: Months) -> Months:
         return months[: bisect_right(months, self.horizon - 1)]
 

@@ -15,7 +15,7 @@ from optimizer.assets.policies import Policies
 from optimizer.assets.protections import HORIZON, Outcomes, sum_by
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.due_dates import due_date_schedule
-from optimizer.candidates.overhauls import Overhauls, overhauls_when_due
+from optimizer.candidates.overhauls import Overhauls, overhaul_timing, overhauls_when_due
 from optimizer.judge import (
     deferral_rules,
     limit_rules,
@@ -52,6 +52,7 @@ class Score:
     schedule: Schedule  # sorted by job, then month
     assessment: Assessment
     outage_share: FloatArray
+    early_overhaul_spend_per_year: FloatArray  # for the life that each job gives up
     load_hours: FloatArray  # crew by month
     overhauls: Overhauls  # sorted by job, then month
     began: int = 0  # the month in which these intervals came into force, 0 or earlier
@@ -251,9 +252,10 @@ def score(
     np.add.at(
         load, jobs.crew[booked.job] * horizon + booked.month, jobs.overhauls.hours[booked.job]
     )
-    share = _outage_share(jobs, inside)
-    assessment = assets.assess(policies, share)
-    work = schedule, assessment, share, load.reshape(crews, horizon), overhauls
+    share = _outage_share(jobs, policies, inside)
+    early = jobs.early_overhaul_spend_per_year(policies, _months_given_up(jobs, policies, booked))
+    assessment = assets.assess(policies, share).dearer_by(early)
+    work = schedule, assessment, share, early, load.reshape(crews, horizon), overhauls
     return Score(assets, policies, *work, follows_records=follows_records)
 
 
@@ -277,11 +279,28 @@ def _counted(jobs: Jobs, overhauls: Overhauls) -> Overhauls:
     return inside.take(jobs.overhauls.is_planned[inside.job])
 
 
-def _outage_share(jobs: Jobs, schedule: Schedule) -> FloatArray:
-    """Return the share of each job's full tests that need an outage: all, if it has none ahead."""
+def _months_given_up(jobs: Jobs, policies: Policies, booked: Overhauls) -> FloatArray:
+    months = np.zeros(len(jobs))
+    for job in np.unique(booked.job).tolist():
+        own = int(policies.overhaul_months[job]), booked.of(job).tolist()
+        months[job] = overhaul_timing(jobs, job).months_given_up(*own)
+    return months
+
+
+def _outage_share(jobs: Jobs, policies: Policies, schedule: Schedule) -> FloatArray:
+    """Return the share of each job's full tests that pay for an outage.
+
+    It is that of the schedule, and never less than the shutdowns leave in the long run.
+    """
     fulls = np.bincount(schedule.job, schedule.is_full, len(jobs))
     outside = np.bincount(schedule.job, schedule_rules.needs_outage(jobs, schedule), len(jobs))
-    return np.where(fulls > 0, outside / np.maximum(fulls, 1), 1.0) * jobs.needs_shutdown
+    share, due = outside / np.maximum(fulls, 1), jobs.last_full + policies.full_months
+    for job in np.flatnonzero(jobs.may_take_outage & (fulls == 0)).tolist():
+        later = [each for each in jobs.test_shutdowns[job] if each >= jobs.settings.horizon_months]
+        share[job] = not later or later[0] > due[job]
+    return np.asarray(
+        np.maximum(share, jobs.long_run_outage_share(policies)) * jobs.may_take_outage
+    )
 
 
 def _excess(hours: FloatArray, limit: FloatArray) -> FloatArray:

@@ -53,6 +53,9 @@ class Assessment:
         hours, spend, other = (each[policies] for each in own)
         return Assessment(hours, spend, other, policy, self.part[entry], self.outcomes.take(entry))
 
+    def dearer_by(self, spend_per_year: FloatArray) -> "Assessment":
+        return replace(self, spend_per_year=self.spend_per_year + spend_per_year)
+
     def total(self, values: FloatArray) -> FloatArray:
         """Return each policy's sum of `values` over its parts."""
         return sum_by(self.policy, values, len(self.spend_per_year))

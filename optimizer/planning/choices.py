@@ -48,6 +48,15 @@ class Choices:
         """Return the same options on other calendars."""
         return replace(self, limits=replace(self.limits, candidates=candidates))
 
+    def with_options(
+        self, candidates: Candidates, usable: BoolArray, safest: IntArray
+    ) -> "Choices":
+        """Return choices of other options under the same limits, less any that break those."""
+        limits = replace(self.limits, candidates=candidates)
+        usable = usable & limits.options_that_fit(least_used(self.assets, candidates, usable))
+        usable[safest] = True
+        return Choices(limits, usable, safest, _shared_use(limits, usable, safest))
+
 
 def find_choices(assets: Assets) -> Choices:
     """Return every job's options, with the limits that a plan of them must keep.

@@ -1,130 +1,278 @@
-"""Level the workload of jobs with no last test, by doing some of their tests early.
+"""Level each crew's work over the years and the months, by doing some of it early.
 
-They all start in the catch-up months, and would otherwise return together for ever.
+No interval changes, no work comes later than it did, and no overtime is added.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from models.arrays import FloatArray, IntArray
-from optimizer.assets.catch_up import catch_up_month, deadlines
-from optimizer.assets.policies import NO_TEST
-from optimizer.candidates.book import Schedule
-from optimizer.judge.score import Score, score
+from models.arrays import BoolArray, FloatArray, IntArray
+from models.ragged import entries_of, starts_of
+from optimizer.assets.catch_up import catch_up_month
+from optimizer.assets.protections import keeps_every_limit
+from optimizer.judge.loads import hours_on
+from optimizer.judge.score import Score
 from optimizer.planning.choices import Choices
-from optimizer.planning.replanning.earlier_plan import EarlierPlan
+from optimizer.planning.early_overhauls import with_early_overhauls
+from optimizer.planning.early_tests import with_early_tests
+from optimizer.planning.moves import Moves, take_cheaper_options
 from optimizer.planning.selection import Selection
-from portfolios.number_formats import whole_text
-from portfolios.schema.outputs.summary import Levelling
+from optimizer.planning.site_limits import SiteLimit
 
-# An early test wastes a part of an interval, which a small bunch does not repay. Our own estimate.
-FEWEST_JOBS = 30
-_EARLY_TESTS = (1, 2)  # the second and the third, each by up to half an interval
+BUSIEST_YEAR = 1.2  # the most that a year's hours may be of their mean
+# So many jobs of a crew are a bunch, if a month has twice the mean. An early test wastes a part of
+# an interval, which a small bunch does not repay. Our own estimate.
+FEWEST_JOBS, BUSIEST_MONTH = 30, 2
+# Dates are rated by how busy their years are, as a multiple of the mean. Against that, these weigh
+# how busy their months are, the share of an interval that they give up, and the share of the tests
+# that meet another test of the same function. Higher weights leave the years less level.
+MONTH_WEIGHT, EARLY_WEIGHT, TOGETHER_WEIGHT = 0.3, 0.15, 0.3
+# The weights of each sweep over the jobs. Those after the second run only while a year is too busy.
+SWEEP_WEIGHTS = (1, 1, 0.4, 0.1)
+SHORTEST_FIRST_GAP = 0.25  # of the interval: nobody would test again so soon
 
 
-def level_workload(chosen: Selection, minimised: str = "cost_per_year") -> Selection:
-    """Return the selection with early tests where they level a crew's load.
+def level_workload(
+    choices: Choices, chosen: Selection, limit: SiteLimit | None = None
+) -> tuple[Choices, Selection]:
+    """Return the selection with early work where that levels a crew's load, and its choices.
 
-    No interval changes. The result's `calendar` no longer gives its schedule; its `score` does.
+    Without `practice.level_work`, only a bunch of jobs with no last test is levelled.
     """
-    before = chosen.score
-    jobs, tests, load = before.assets.jobs, before.schedule, before.load_hours.copy()
-    bunched = _bunched_jobs(before)
-    if not len(bunched):
-        return chosen
-    starts = np.searchsorted(tests.job, np.arange(len(jobs) + 1))
-    months = {job: tests.month[starts[job] : starts[job + 1]] for job in bunched.tolist()}
-    moved = set()
-    for number in _EARLY_TESTS:
-        for job, own in months.items():
-            if number < len(own):
-                later = _levelling_months(before, job, own[number:], load[jobs.crew[job]])
-                moved |= {job} if later[0] != own[number] else set()
-                months[job] = np.concatenate([own[:number], later])
-    others = tests.take(~np.isin(tests.job, bunched))
-    job_of = np.concatenate([others.job, np.repeat(bunched, list(map(len, months.values())))])
-    month = np.concatenate([others.month, *months.values()])
-    is_full = np.concatenate([others.is_full, np.ones(len(month) - len(others.month), dtype=bool)])
-    schedule = Schedule(job_of, month, is_full).take(np.lexsort((month, job_of)))
-    after = score(before.assets, before.policies, schedule, before.overhauls)
-    broken_before, broken_after = (each.findings["breaks_rule"].sum() for each in (before, after))
-    if not moved or broken_after > broken_before or after.cost_per_year > before.cost_per_year:
-        return chosen
-    extra_tests = len(schedule.job) - len(tests.job)
-    extra_hours = float(after.load_hours.sum() - before.load_hours.sum())
-    text = (
-        f"{len(moved):,} assets with no last test have a second or third test early, to level the "
-        f"work. That adds {extra_tests:,} tests and "
-        f"{whole_text(extra_hours)} hours to the horizon, "
-        "which the spend a year does not count."
-    )
-    facts = Levelling(
-        assets=len(moved), extra_tests=extra_tests, extra_hours=extra_hours, text=text
-    )
-    # The solver's bound counts overtime that these calendars may save.
-    bound = chosen.bound - (getattr(before, minimised) - getattr(after, minimised))
-    return replace(chosen, score=after, bound=bound, levelling=facts)
+    before, jobs = chosen.score, choices.assets.jobs
+    is_asked = jobs.settings.practice.level_work
+    is_free = ~jobs.needs_shutdown & np.isfinite(before.policies.any_gap_months)
+    is_free &= is_asked | np.isinf(jobs.last_any)
+    is_uneven = _is_bunched(before, is_free) | (is_asked & _has_busy_year(before))
+    if (is_free := is_free & is_uneven[jobs.crew]).any():
+        wider = with_early_tests(choices, chosen.option[is_free], chosen.calendar[is_free])
+        for keeps_first in _first_tests_to_keep(before):
+            level = _Leveller(wider, chosen).tests(is_free, keeps_first | (not is_asked))
+            if _is_as_sound(level.score, before):
+                choices, chosen = wider, level if limit else _with_freed_hours_used(wider, level)
+                break
+    # The solver's bound counts overtime and intervals that early tests may save.
+    minimised = limit.minimised if limit else "cost_per_year"
+    saved = getattr(before, minimised) - getattr(chosen.score, minimised)
+    chosen = replace(chosen, bound=chosen.bound - max(saved, 0))
+    is_free = jobs.overhauls.is_planned & ~jobs.overhauls.needs_shutdown & is_asked
+    if (is_free := is_free & _has_busy_year(chosen.score)[jobs.crew]).any():
+        wider, start = with_early_overhauls(choices, chosen, is_free, most_added=0)
+        level = _Leveller(wider, start).overhauls(is_free)
+        if _is_as_sound(level.score, before) and (not limit or limit.is_kept(level.score)):
+            choices, chosen = wider, level
+    return choices, chosen
 
 
-def _bunched_jobs(scored: Score) -> IntArray:
-    """Return the movable jobs of crews whose busiest month after the catch-up is twice the mean."""
-    jobs, policies = scored.assets.jobs, scored.policies
-    catch_up_months = catch_up_month(jobs.settings) + 1
-    if catch_up_months == jobs.settings.horizon_months:
-        return np.arange(0)
-    is_free = np.isinf(jobs.last_any) & ~jobs.needs_shutdown & ~jobs.locked
-    is_free &= ~jobs.overhauls.is_planned & ~jobs.is_deferred
-    is_free &= (policies.full_months > catch_up_months) & (policies.partial_months == NO_TEST)
-    load = scored.load_hours
-    is_uneven = load[:, catch_up_months:].max(axis=1) >= 2 * load.mean(axis=1)
+def _with_freed_hours_used(choices: Choices, level: Selection) -> Selection:
+    """Return the selection with any cheaper option that now has the hours, as the reasons say."""
+    if np.isinf(choices.assets.jobs.crews.normal_hours).all():
+        return level
+    offered = replace(choices, usable=choices.usable & choices.candidates.allowed)
+    cheaper = take_cheaper_options(offered, level)
+    return cheaper if _is_as_sound(cheaper.score, level.score) else level
+
+
+def _is_as_sound(after: Score, before: Score) -> bool:
+    return bool(after.findings["breaks_rule"].sum() <= before.findings["breaks_rule"].sum())
+
+
+def _is_bunched(scored: Score, is_free: BoolArray) -> BoolArray:
+    """Mark the crews with many free jobs, and a very busy month after the catch-up."""
+    jobs, load = scored.assets.jobs, scored.load_hours.copy()
+    tests = scored.schedule.take(scored.schedule.is_full & jobs.needs_shutdown[scored.schedule.job])
+    np.subtract.at(load, (jobs.crew[tests.job], tests.month), jobs.test_hours[tests.job])
+    busiest = load[:, catch_up_month(jobs.settings) + 1 :].max(axis=1, initial=0)
     is_many = np.bincount(jobs.crew, is_free, len(load)) >= FEWEST_JOBS
-    return np.flatnonzero(is_free & (is_uneven & is_many)[jobs.crew])
+    return np.asarray(is_many & (busiest >= BUSIEST_MONTH * load.mean(axis=1)))
 
 
-def _levelling_months(scored: Score, job: int, months: IntArray, load: FloatArray) -> IntArray:
-    """Return these tests, brought forward together to the quietest months, and update `load`."""
-    jobs, interval = scored.assets.jobs, int(scored.policies.full_months[job])
-    hours, normal = jobs.test_hours[job], jobs.crews.normal_hours[jobs.crew[job]]
-    load[months] -= hours
-    best, least = months, load[months].mean()
-    for shift in range(1, min(interval // 2, int(interval - jobs.min_months[job])) + 1):
-        trial = np.arange(months[0] - shift, len(load), interval)
-        if load[trial].mean() < least - 1e-9 and (load[trial] + hours <= normal[trial]).all():
-            best, least = trial, load[trial].mean()
-    load[best] += hours
-    return best
+def _has_busy_year(scored: Score) -> BoolArray:
+    return _is_too_busy(scored.load_hours, _longest_work_hours(scored))
 
 
-def with_early_tests(choices: Choices, earlier: EarlierPlan) -> Choices:
-    """Return the choices with the earlier plan's early tests, which no periodic calendar has."""
-    jobs, candidates, tests = choices.assets.jobs, choices.candidates, earlier.tests
-    tests = tests.take(np.lexsort((tests.month, tests.job)))
-    book, horizon = candidates.book, jobs.settings.horizon_months
-    interval = earlier.policies.full_months
-    is_early = (np.diff(tests.job) == 0) & (np.diff(tests.month) < interval[tests.job[1:]])
-    is_open = ~jobs.needs_shutdown & (earlier.policies.partial_months == NO_TEST)
-    is_open &= np.isin(np.arange(len(jobs)), tests.job[1:][is_early]) & ~earlier.missed_any
-    is_open &= ~jobs.is_deferred
-    is_same = earlier.same_policy(candidates.policies)
-    options = np.flatnonzero(is_open[candidates.policies.job] & is_same)
-    due = deadlines(jobs.last_full, interval, jobs.catch_up_full)
-    added: dict[tuple[int, ...], int] = {}
-    cases = []
-    for option, job in zip(options, candidates.policies.job[options], strict=True):
-        own = tests.month[tests.job == job]
-        months = (*own.tolist(), *range(own[-1] + interval[job], horizon, interval[job]))
-        is_in_time = own[0] <= due[job] and np.diff(own).max() <= interval[job]
-        if is_in_time and len(months) <= horizon / interval[job] + 2:
-            cases.append((option, added.setdefault(months, len(book.full) + len(added))))
-    if not cases:
-        return choices
-    full = np.array([np.isin(np.arange(horizon), months) for months in added])
-    wider = replace(
-        book,
-        full=np.vstack([book.full, full]),
-        partial=np.vstack([book.partial, np.zeros_like(full)]),
-    )
-    held, calendars = np.array(cases).T
-    widened, _ = replace(candidates, book=wider).narrowed(held, calendars, np.append)
-    return choices.with_candidates(widened)
+def _longest_work_hours(scored: Score) -> FloatArray:
+    jobs, longest = scored.assets.jobs, np.zeros(len(scored.load_hours))
+    np.maximum.at(longest, jobs.crew, np.maximum(jobs.test_hours, jobs.overhauls.hours))
+    return longest
+
+
+def _is_too_busy(load: FloatArray, longest_work_hours: FloatArray) -> BoolArray:
+    """Mark the crews with a year far above their mean, by more than one piece of work.
+
+    The first year does not count, since none of its work can come any earlier.
+    """
+    starts = np.arange(0, load.shape[1], 12)
+    years, lengths = np.add.reduceat(load, starts, axis=1), np.diff(starts, append=load.shape[1])
+    mean = load.mean(axis=1, keepdims=True) * lengths
+    most = np.maximum(BUSIEST_YEAR * mean, mean + longest_work_hours[:, None])
+    return np.asarray((years > most)[:, 1:].any(axis=1))
+
+
+def _first_tests_to_keep(scored: Score) -> list[BoolArray]:
+    """Return which jobs keep their first tests: at the first try, and if that breaks a rule.
+
+    They are those whose dates may be what keeps a function within its limits while a test is late.
+    """
+    parts, openings = scored.assets.parts, scored.first_gaps.openings
+    is_long = (openings.is_long | openings.overhaul_is_long)[parts.job]
+    waits = np.bincount(parts.protection, is_long) > 0
+    worst = scored.assets.by_protection(scored.by_part.combined(np.maximum, openings.by_part()))
+    is_near = waits & ~keeps_every_limit(worst.limit_used <= 1)
+    return [
+        np.bincount(parts.job, each[parts.protection], parts.job_count) > 0
+        for each in (is_near, waits)
+    ]
+
+
+class _Leveller:
+    """This gives one job at a time the dates that rate best, with all other work as it is."""
+
+    def __init__(self, choices: Choices, start: Selection) -> None:
+        self._choices, self._start, self._moves = choices, start, Moves(choices, start)
+        self._jobs, self._parts = choices.assets.jobs, choices.assets.parts
+        self._book, self._longest = choices.candidates.book, _longest_work_hours(start.score)
+        # Without `level_work` the aim is only to break a bunch up, so each month counts alone.
+        settings = self._jobs.settings
+        self._year = np.arange(settings.horizon_months) // (
+            12 if settings.practice.level_work else 1
+        )
+        self._months_of_year = np.bincount(self._year)
+        # By protection and month, the number of full tests that have been placed.
+        self._visits = np.zeros((len(choices.assets.protections), len(self._year)), dtype=np.int32)
+        self._is_shared = np.diff(self._parts.starts) > 1
+
+    def tests(self, is_free: BoolArray, keeps_first: BoolArray) -> Selection:
+        """Return the selection with other calendars for these jobs."""
+        moves, book = self._moves, self._book
+        offers = self._offers(is_free, keeps_first)
+        is_placed, parts = ~np.isin(np.arange(len(is_free)), list(offers)), self._parts
+        fixed = is_placed[parts.job]
+        np.add.at(
+            self._visits, parts.protection[fixed], book.full[moves.calendar[parts.job[fixed]]]
+        )
+        for job, weight in self._turns(~is_placed):
+            calendars, early, served = offers[job]
+            hours = hours_on(self._jobs, job, book, calendars)
+            now = calendars == moves.calendar[job]
+            rating = (
+                self._busyness(job, hours, hours[now][0], weight) + weight * EARLY_WEIGHT * early
+            )
+            own = book.full[moves.calendar[job]]
+            if not is_placed[job]:
+                self._visits[served] += own
+                is_placed[job] = True
+            if len(served):
+                met = book.full[calendars] @ (self._visits[served] > own).mean(axis=0)
+                rating -= (
+                    weight * TOGETHER_WEIGHT * met / book.test_counts[0, calendars].clip(min=1)
+                )
+            is_better = rating < rating[now][0] - 1e-3
+            if is_better.any():
+                calendars, rating = calendars[is_better], rating[is_better]
+                if (fits := moves.added_premium(job, calendars) <= 0).any():
+                    best = calendars[fits][rating[fits].argmin()]
+                    self._visits[served] += book.full[best].astype(np.int32) - own
+                    moves.take(moves.option[job], best)
+        return moves.result()
+
+    def overhauls(self, is_free: BoolArray) -> Selection:
+        """Return the selection with earlier overhauls for these jobs."""
+        candidates, moves = self._choices.candidates, self._moves
+        policies, bookings = candidates.policies, candidates.bookings
+        was, first = self._start.option[policies.job], bookings.first_months[candidates.booking]
+        is_offered = self._choices.usable & policies.same_as(policies.take(was))
+        is_offered &= (candidates.outage_share == candidates.outage_share[was]) & (
+            first < first[was]
+        )
+        is_offered[self._start.option] = True
+        for job, weight in self._turns(is_free):
+            options = np.arange(*candidates.starts[job : job + 2])
+            options = options[is_offered[options]]
+            options = options[
+                [moves.calendar[job] in candidates.calendars(n) for n in options.tolist()]
+            ]
+            booking, now = candidates.booking[options], options == moves.option[job]
+            hours = bookings.hours[booking]
+            early = bookings.months_given_up[booking] / policies.overhaul_months[options]
+            rating = (
+                self._busyness(job, hours, hours[now][0], weight) + weight * EARLY_WEIGHT * early
+            )
+            calendars = np.full(len(options), moves.calendar[job])
+            rating[moves.added_premium(job, calendars, options) > 0] = np.inf
+            best = options[rating.argmin()]
+            if rating.min() < rating[now][0] - 1e-3 and moves.keeps_limits(best):
+                moves.take(best, moves.calendar[job])
+        return moves.result()
+
+    def _turns(self, is_free: BoolArray) -> Iterator[tuple[int, float]]:
+        """Yield each job to move, with the weight of that sweep.
+
+        The jobs of one function follow each other, the longest first, so that they stay together.
+        """
+        jobs, parts, free = self._jobs, self._parts, np.flatnonzero(is_free)
+        function = np.full(len(jobs), len(self._visits))
+        by_tag = np.argsort(np.argsort(self._choices.assets.protections.tags.to_numpy(str)))
+        np.minimum.at(function, parts.job, by_tag[parts.protection])
+        keys = jobs.tags[free].to_numpy(str), -jobs.test_hours[free], function[free]
+        order = free[np.lexsort(keys)]
+        for weight in SWEEP_WEIGHTS:
+            goes_on = _is_too_busy(self._moves.load_hours, self._longest) | (weight == 1)
+            yield from ((job, weight) for job in order[goes_on[jobs.crew[order]]].tolist())
+
+    def _busyness(
+        self, job: int, hours: FloatArray, own_hours: FloatArray, weight: float
+    ) -> FloatArray:
+        """Return, for each row of hours by month, how busy its years and months are without it."""
+        crew = self._jobs.crew[job]
+        others = self._moves.load_hours[crew] - own_hours
+        mean = others.mean() + 1e-9
+        of_year = (np.bincount(self._year, others) / self._months_of_year)[self._year] / mean - 1
+        # Where a crew has little work, one other job does not make a month busy.
+        of_month = (others - mean) / max(mean, 4 * self._longest[crew], 1e-9)
+        of_month += 3 * of_month.clip(min=0) ** 2  # a peak counts for more
+        total = hours.sum(axis=1)
+        return np.asarray(
+            hours @ (of_year + weight * MONTH_WEIGHT * of_month) / total.clip(min=1e-9)
+        )
+
+    def _offers(
+        self, is_free: BoolArray, keeps_first: BoolArray
+    ) -> dict[int, tuple[IntArray, FloatArray, IntArray]]:
+        """Return, by job, its calendars, the share of an interval that each gives up, and the
+        functions that it shares with other jobs.
+        """
+        candidates, book, jobs = self._choices.candidates, self._book, self._jobs
+        free, policies = np.flatnonzero(is_free), self._start.score.policies
+        position, member = entries_of(
+            book.family_starts, candidates.family[self._start.option[free]]
+        )
+        job, calendar = free[position], book.members[member]
+        was, interval = self._start.calendar[job], policies.full_months[job]
+        full, some = book.first_tests(full=True), book.first_tests(full=False)
+        is_same = (full[calendar] == full[was]) & (some[calendar] == some[was])
+        gap = full[calendar] - jobs.last_full[job]
+        is_sooner = (full[calendar] < full[was]) & (gap >= SHORTEST_FIRST_GAP * interval)
+        is_sooner &= (gap >= jobs.min_months[job]) & ~keeps_first[job]
+        # A partial test that is on time may move, but one that is overdue waits no longer.
+        due = jobs.last_any[job] + policies.partial_months[job]
+        is_sooner &= some[calendar] <= np.maximum(some[was], due)
+        last = book.full.shape[1] - 1 - book.full[:, ::-1].argmax(axis=1)
+        count = book.test_counts[0, calendar]
+        when_due = np.where(full[was] < len(self._year), full[was], jobs.last_full[job] + interval)
+        early = np.where(count > 0, when_due + (count - 1) * interval - last[calendar], 0)
+        is_offered = is_same | is_sooner
+        starts = starts_of(np.bincount(position[is_offered], minlength=len(free)))
+        calendar, early = calendar[is_offered], (early / interval.clip(min=1))[is_offered]
+        offers = {}
+        for each, start, end in zip(free.tolist(), starts[:-1], starts[1:], strict=True):
+            if end - start > 1:
+                served = self._parts.protection[self._parts.of_jobs(np.array([each]))[1]]
+                offers[each] = (
+                    calendar[start:end],
+                    early[start:end],
+                    served[self._is_shared[served]],
+                )
+        return offers

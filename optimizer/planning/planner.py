@@ -13,13 +13,17 @@ from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.planning.approved_only import hold_to_approvals, within_approvals
 from optimizer.planning.catch_up import CatchUp
 from optimizer.planning.choices import Choices, find_choices
+from optimizer.planning.crowding import solved_on_enough_dates
+from optimizer.planning.early_overhauls import with_earlier_plans_overhauls
+from optimizer.planning.early_tests import with_earlier_plans_tests
+from optimizer.planning.early_work import early_work
 from optimizer.planning.finishing import finished_plan
 from optimizer.planning.first_tests import (
     hasten_late_tests,
     keeping_shared_waits,
     spread_unknown_tests,
 )
-from optimizer.planning.levelling import level_workload, with_early_tests
+from optimizer.planning.levelling import level_workload
 from optimizer.planning.moves import take_cheaper_options
 from optimizer.planning.pins import Pins, pinned_assets
 from optimizer.planning.replanning.changes import list_changes
@@ -127,31 +131,50 @@ def _plan_at_least_cost(choices: Choices, today: Score, control: Control) -> Pla
         cost = offered.candidates.assessment.cost_per_year
         return take_cheaper_options(offered, select(offered, cost, control))
 
-    choices, chosen = _with_catch_up(choices, today, choose)
+    solve = partial(_with_catch_up, today=today, choose=choose)
+    choices, chosen = solved_on_enough_dates(choices, solve, control)
     choices, chosen = keeping_shared_waits(choices, _settle_first_tests(choices, chosen), choose)
-    chosen = level_workload(chosen)
     moved_by = pd.Series([reasons.CREW_HOURS] * len(choices.assets.jobs))
-    return _with_score_kept(finished_plan(choices, chosen, today, moved_by, None, control), chosen)
+    return _levelled_plan(choices, chosen, today, moved_by, None, control)
 
 
 def _plan_within_limit(choices: Choices, today: Score, limit: SiteLimit, control: Control) -> Plan:
     choose = partial(select_within, limit=limit, control=control)
-    choices, chosen = _with_catch_up(choices, today, choose)
+    solve = partial(_with_catch_up, today=today, choose=choose)
+    choices, chosen = solved_on_enough_dates(choices, solve, control, limit)
     if limit.is_kept((settled := _settle_first_tests(choices, chosen)).score):
         chosen = settled
     choices, chosen = keeping_shared_waits(choices, chosen, choose, limit)
     moved_by = reasons.moved_by_limit(choices.limits, chosen.option, limit.capped)
-    chosen = level_workload(chosen, limit.minimised)
-    return _with_score_kept(finished_plan(choices, chosen, today, moved_by, limit, control), chosen)
+    return _levelled_plan(choices, chosen, today, moved_by, limit, control)
+
+
+def _levelled_plan(
+    choices: Choices,
+    chosen: Selection,
+    today: Score,
+    moved_by: "pd.Series[str]",
+    limit: SiteLimit | None,
+    control: Control,
+) -> Plan:
+    choices, level = level_workload(choices, chosen, limit)
+    level = replace(level, levelling=early_work(chosen.score, level.score))
+    life_before, life = (each.score.early_overhaul_spend_per_year for each in (chosen, level))
+    moved_by = moved_by.mask(life > life_before, reasons.LEVEL_WORK)
+    return _with_score_kept(finished_plan(choices, level, today, moved_by, limit, control), level)
 
 
 def _replan(
     choices: Choices, today: Score, earlier: EarlierPlan, limit: SiteLimit | None, control: Control
 ) -> Plan:
-    choices = with_early_tests(choices, earlier)
-    choices = with_frozen_months(choices, earlier) if earlier.frozen_months else choices
     choose = partial(repair_plan, earlier=earlier, control=control)
-    choices, repaired = _with_catch_up(choices, today, choose, earlier)
+
+    def solve(offered: Choices) -> tuple[Choices, Selection]:
+        offered = with_frozen_months(offered, earlier) if earlier.frozen_months else offered
+        return _with_catch_up(offered, today, choose, earlier)
+
+    choices = with_earlier_plans_overhauls(with_earlier_plans_tests(choices, earlier), earlier)
+    choices, repaired = solved_on_enough_dates(choices, solve, control, only_for_hours=True)
     choices, repaired = keeping_shared_waits(choices, repaired, choose)
     chosen, moved_by = repaired, pd.Series([reasons.CREW_HOURS] * len(choices.assets.jobs))
     if limit:

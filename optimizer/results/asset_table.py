@@ -132,7 +132,7 @@ def _job_columns(score: Score, today: Score) -> pd.DataFrame:
             "first_gap_months": pd.Series(score.first_gaps.months).astype("Int64"),
             "today_next_full_test": _next_tests(today, is_full=True),
             "today_next_partial_test": _next_tests(today, is_full=False),
-            "outage_share": score.outage_share * ~np.isnan(jobs.outage_cost),
+            "outage_share": score.outage_share,
             "hours_per_year": score.assessment.hours_per_year,
             "spend_per_year": score.assessment.spend_per_year,
             "failures_on_record": score.assets.failures,
@@ -152,7 +152,8 @@ def _overhaul_columns(score: Score, today: Score) -> dict[str, Any]:
         "current_overhaul_interval_months": months_or_blank(today.policies.overhaul_months),
         "last_overhaul": pd.array(last, dtype=str),
         "today_next_overhaul": _first_months(today, today.counted_overhauls),
-        "overhaul_spend_per_year": jobs.overhaul_spend_per_year(score.policies),
+        "overhaul_spend_per_year": jobs.overhaul_spend_per_year(score.policies)
+        + score.early_overhaul_spend_per_year,
     }
 
 

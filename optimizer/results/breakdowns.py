@@ -7,6 +7,7 @@ import pandas as pd
 from optimizer.assets.policies import NO_TEST
 from optimizer.results.plan import Plan
 from portfolios.schema.months import month_names
+from portfolios.schema.outputs import OUTPUTS
 
 
 class ComingWork(NamedTuple):
@@ -57,3 +58,12 @@ def interval_counts(plan: Plan, column: str) -> dict[int, int]:
     is_job = plan.intervals["change"].fillna("") != ""
     counts: pd.Series[int] = plan.intervals.loc[is_job, column].fillna(NO_TEST).value_counts()
     return dict(zip(counts.index.tolist(), counts.tolist(), strict=True))
+
+
+def spend_by_year(plan: Plan) -> pd.DataFrame:
+    """Return spend_by_year.csv, which has no rows for a plan of release 2."""
+    summary = plan.summary
+    years = pd.DataFrame(summary.get("years", []), columns=OUTPUTS["years"].names)
+    return years.astype({"today_spend": float, "today_hours": float}).assign(
+        spend_per_year=summary["spend_per_year"], hours_per_year=summary["hours_per_year"]
+    )

@@ -24,11 +24,13 @@ CREW_HOURS = "crew hours"
 EARLIER_PLAN = "earlier plan"
 RISK_CAP = "risk cap"
 BUDGET = "budget"
+LEVEL_WORK = "level work"
 _MOVED_BY = {
     CREW_HOURS: "A lack of crew hours moved it from",
     EARLIER_PLAN: "It is kept from the earlier plan, in place of",
     RISK_CAP: "The site's risk cap moved it from",
     BUDGET: "The site's budget moved it from",
+    LEVEL_WORK: "Levelling the work moved it from",
 }
 _LIMITS_OF_CAPS = {
     FAILURES: "failures on record",
@@ -150,7 +152,8 @@ def _next_longer(candidates: Candidates, chosen: IntArray) -> IntArray:
         np.where((full == full[own]) & (partial > partial[own]), partial, np.inf),
         np.where(full > full[own], 100 * full + distance + candidates.outage_share / 100, np.inf),
     )
-    rank[candidates.booking != candidates.booking[own]] = np.inf
+    rank += (candidates.booking != candidates.booking[own]) / 1e4
+    rank[policies.overhaul_months != policies.overhaul_months[own]] = np.inf
     longer = first_least(rank, candidates.starts)
     return np.where(np.isfinite(rank[longer]), longer, -1)
 
@@ -218,6 +221,8 @@ class _ReasonWriter:
             sentences.append(f"It {why} in {month}.")
         if self._jobs.overhauls.is_planned[job]:
             sentences.append(self._next_overhaul(job))
+            if early := self._candidates.bookings.months_given_up[self._candidates.booking[chosen]]:
+                sentences.append(f"That is {interval_text(int(early))} early.")
             if limit not in ("lock", "target not met"):
                 sentences.append(self._overhaul_limit(job, chosen))
         if but_for_wait >= 0 and _WAIT not in sentence:
@@ -226,8 +231,11 @@ class _ReasonWriter:
                 f"{self._extra_cost_text(chosen, but_for_wait)} a year less, but {_WAIT}."
             )
         if moved_by:
+            best = self._policy(own_best)
+            if best == policy and self._jobs.overhauls.is_planned[job]:
+                best = "these intervals on other dates"
             sentences.append(
-                f"{_MOVED_BY[moved_by]} its own best, {self._policy(own_best)}, "
+                f"{_MOVED_BY[moved_by]} its own best, {best}, "
                 f"which would cost {self._extra_cost_text(chosen, own_best)} a year less."
             )
         return _Reason(" ".join(filter(None, sentences)), limit, function)
@@ -247,7 +255,7 @@ class _ReasonWriter:
         own = own[
             (policies.full_months[own] == policies.full_months[chosen])
             & (policies.partial_months[own] == policies.partial_months[chosen])
-            & (self._candidates.family[own] == self._candidates.family[chosen])
+            & (self._candidates.outage_share[own] == self._candidates.outage_share[chosen])
             & (policies.overhaul_months[own] > policies.overhaul_months[chosen])
         ]
         if not len(own):
@@ -385,7 +393,7 @@ class _ReasonWriter:
         unit, share = self._jobs.units[job], self._candidates.outage_share[chosen]
         if share:
             return (
-                f"{percent_text(share)} of its full tests fall outside "
+                f"In the long run, {percent_text(share)} of its full tests fall outside "
                 "a shutdown and pay for an outage."
             )
         if not self._jobs.test_shutdowns[job]:

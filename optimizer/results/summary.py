@@ -24,6 +24,7 @@ from optimizer.results.interval_changes import (
     interval_changes,
     more_than_doubled,
 )
+from optimizer.results.years import years_of
 from portfolios.schema.outputs.summary import PlanningFacts, Shortfall, Summary, Totals
 from portfolios.schema.questions import open_questions
 from portfolios.schema.settings import FORMAT_VERSION
@@ -35,6 +36,7 @@ _NOT_IN_FIGURES = (
     "alarp.benefit_",
     "alarp.intolerable",
     "practice.require_approval",
+    "practice.level_work",
 )
 
 
@@ -64,7 +66,8 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
         "tests_withdrawn": int((changes == WITHDRAWN).sum()),
         "intervals_more_than_doubled": int(more_than_doubled(today.policies, score.policies).sum()),
         "limits_steps": site.settings.practice.longest_step is not None,
-        "today": site_totals(today, with_overdue_gaps=True),
+        "today": (current := site_totals(today, with_overdue_gaps=True)),
+        "years": years_of(score, today, today_is_known=not current["is_mostly_unknown"]),
         "shortfall": cast(list[Shortfall], records(missing[["crew", "month", "hours"]].round(6))),
         "spurious_trips": spurious_trips(score.assets),
         "assumptions": assumptions(score),

@@ -36,6 +36,7 @@ RECOMMENDED_PRACTICE = {
     "change_cost": 500,
     "longest_overrun": 0.1,
     "confidence": 0.7,
+    "level_work": True,
     "longest_interval_months": {"SIL 1": 60, "SIL 2": 48, "SIL 3": 36, "SIL 4": 12}
     | {each.name: months for each in ASSET_TABLES if (months := each.recommended_longest_months)},
 }

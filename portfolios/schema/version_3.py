@@ -17,7 +17,7 @@ COLUMNS = (
     *((table, "error_factor") for table in ("functions", "elements", "relief_valves", "equipment")),
 )
 # By section; "" is the top of site.toml.
-SETTINGS = {"": ("commissioned",), "practice": ("confidence", "require_approval")}
+SETTINGS = {"": ("commissioned",), "practice": ("confidence", "level_work", "require_approval")}
 
 
 def without_unused_settings(settings: Settings) -> dict[str, Any]:

@@ -20,6 +20,7 @@ from proofplan.cli.terminal import echo, first_few
 from proofplan.storage.output_sets import TABLE_FILES
 from proofplan.wording.headline import figure_labels, headline_text, remarks, to_check_first
 from proofplan.wording.states import state_counts_text, verdict_text
+from proofplan.wording.years import years_table
 
 _ROWS_SHOWN = 5
 _CUT_SHORT = {"interrupt": "Stopped on request", "time limit": "Stopped at the time limit"}
@@ -67,6 +68,7 @@ def _lines(plan: Plan) -> Iterator[str]:
         yield f"{'Intervals longer than today':52}" + _right_aligned(summary["intervals_longer"])
         yield f"{'Intervals shorter than today':52}" + _right_aligned(summary["intervals_shorter"])
         yield f"{'Tests withdrawn':52}" + _right_aligned(summary["tests_withdrawn"])
+    yield from _year_lines(summary)
     yield f"\n{verdict_text(summary)}.\n{state_counts_text(summary)}"
     yield from _solver_lines(summary)
     yield from map(plain, remarks(summary))
@@ -84,6 +86,16 @@ def _lines(plan: Plan) -> Iterator[str]:
         )
     if summary["defaults"]:
         yield f"\nThe figures rely on {len(summary['defaults'])} defaults, listed in summary.json."
+
+
+def _year_lines(summary: Summary) -> Iterator[str]:
+    if table := years_table(summary):
+        yield ""
+        rows = [list(map(plain, table.headers)), *table.rows]
+        first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        for year, *cells in rows:
+            aligned = (f"{cell:>{n + 3}}" for cell, n in zip(cells, widths, strict=True))
+            yield f"{year:{first}}{''.join(aligned)}"
 
 
 def _solver_lines(summary: Summary) -> Iterator[str]:

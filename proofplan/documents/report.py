@@ -32,6 +32,7 @@ from proofplan.wording.headline import (
 from proofplan.wording.questions import HOW_TO_ANSWER, questions_effect, questions_heading
 from proofplan.wording.site_rules import plain_rules
 from proofplan.wording.states import state_counts_text, state_of_site, verdict_text
+from proofplan.wording.years import YEARS_NOTE, YEARS_TITLE, years_table
 
 # A figure over time takes some 0.4 ms, so all of a large site's would outlast the rest many times.
 MOST_CURVES = 200
@@ -83,6 +84,9 @@ def write_report(plan: Plan, path: Path) -> None:
         },
         work=coming_work(plan, _MONTHS_OF_WORK),
         most_crew_columns=_MOST_CREW_COLUMNS,
+        years=years_table(summary),
+        years_title=YEARS_TITLE,
+        years_note=YEARS_NOTE,
         labels=figure_labels(summary),
         headline_text=headline_text,
         questions=(questions := summary.get("open_questions", [])),

@@ -6,6 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from optimizer.programme.change_list import maintenance_changes
+from optimizer.results.breakdowns import spend_by_year
 from optimizer.results.issued_plans import to_issue
 from optimizer.results.plan import Plan
 from portfolios.schema.problems import InputError
@@ -25,6 +26,7 @@ from proofplan.storage.output_sets import (
     SUMMARY_FILE,
     TABLE_FILES,
     WORKBOOK_FILE,
+    YEARS_FILE,
 )
 from proofplan.storage.outputs import staged_output
 from proofplan.version import __version__
@@ -87,6 +89,7 @@ def write(
         changes = maintenance_changes(plan)
         change_list = with_system_headers(changes, plan.site.settings.export)
         write_csv(change_list, staging / "change_list.csv", excel_csv)
+        write_csv(spend_by_year(plan), staging / YEARS_FILE, excel_csv)
         book = Book(title=plan.site.settings.name, is_form=False, sheets=plan_sheets(plan, changes))
         write_book(book, staging / WORKBOOK_FILE)
         write_report(plan, staging / "report.html")

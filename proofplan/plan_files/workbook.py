@@ -7,6 +7,7 @@ import pandas as pd
 
 from optimizer.judge.judgement import State
 from optimizer.presentation.blanks import with_none_for_blanks
+from optimizer.results.breakdowns import spend_by_year
 from optimizer.results.plan import Plan
 from optimizer.results.verdicts import with_states
 from portfolios.schema.columns import Kind
@@ -49,6 +50,7 @@ def plan_sheets(plan: Plan, changes: pd.DataFrame) -> Sheets:
         "Schedule": (plan.schedule, OUTPUTS["schedule"]),
         "Crew load": (plan.crew_load, OUTPUTS["crew_load"]),
         "Exceptions": (plan.exceptions, OUTPUTS["exceptions"]),
+        "Spend by year": (spend_by_year(plan), OUTPUTS["years"]),
     }
     if plan.replan_changes is not None:
         tables["Changes from earlier plan"] = plan.replan_changes, OUTPUTS["replan_changes"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 SUMMARY_FILE = "summary.json"
 WORKBOOK_FILE = "plan.xlsx"
+YEARS_FILE = "spend_by_year.csv"
 TABLE_FILES = {
     "intervals": "plan.csv",
     "schedule": "schedule.csv",
@@ -34,7 +35,7 @@ _PACK_HEADER = (
 )
 PLAN_OUTPUT = OutputSet(
     "plan",
-    (*READ_BACK, "change_list.csv", "report.html"),
+    (*READ_BACK, "change_list.csv", YEARS_FILE, "report.html"),
     folders=("work_packs", "calendars"),
     filled_in=("work_packs",),
     signatures={

@@ -325,6 +325,10 @@ class _CaseWriter:
         outages = tests_per_year(policy.full_months)[0] * self._scored.outage_share[job]
         for amount, what in (
             (outages * np.nan_to_num(jobs.outage_cost[job]), "outages"),
+            (
+                self._scored.early_overhaul_spend_per_year[job],
+                "the life given up to overhaul early",
+            ),
             (self._scored.assessment.other_spend_per_year[job], "downtime and replacement"),
             (jobs.change_spend_per_year(policy)[0], "the change of intervals"),
         ):

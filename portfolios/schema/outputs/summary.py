@@ -59,7 +59,19 @@ class Levelling(TypedDict):
     assets: int
     extra_tests: int
     extra_hours: float
+    extra_spend: NotRequired[float]  # over the horizon; a plan of release 2 lacks it
     text: str
+
+
+class Year(TypedDict):
+    """Holds what the schedule takes in one year. columns.toml has the meanings."""
+
+    first_month: str
+    last_month: str
+    spend: float
+    hours: float
+    today_spend: float | None  # None where most of today's intervals are unknown
+    today_hours: float | None
 
 
 class Assumption(TypedDict):
@@ -110,6 +122,7 @@ class Summary(Totals, PlanningFacts):
     states: NotRequired[dict[str, int]]  # the number of assets in each state
     approvals: NotRequired[dict[str, int]]  # the relaxed intervals: proposed, approved and lapsed
     requires_approval: NotRequired[bool]  # only if true: the change list holds back the unapproved
+    years: NotRequired[list[Year]]  # a plan of release 2 lacks them
     format_version: int
     site: str
     input_digest: str

@@ -51,6 +51,12 @@ class PracticeSettings:
         above=0,
         below=1,
     )
+    level_work: bool = setting(
+        Kind.FLAG,
+        "Some work comes early, so that no year has more than 1.2 times a crew's mean hours, "
+        "where shutdowns and due dates allow.",
+        False,
+    )
     require_approval: bool = setting(
         Kind.FLAG, "A relaxed interval is not issued, or made current, until it is approved.", False
     )

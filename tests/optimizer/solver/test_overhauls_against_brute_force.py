@@ -56,20 +56,22 @@ def pfd(job, test, life):
 
 
 def choices(job):
-    """Each policy's PFDavg, events and spend, and its hours by month for every choice of dates."""
+    """Each policy's PFDavg and events, and its spend and hours for every choice of dates."""
     rate, last = job["lambda_du_per_hour"], int(job["last_overhaul"][5:7]) - 13
     for test, life in itertools.product(TESTS, LIVES):
         events = by_hand.events(test, 0.1, rate * COVERAGE)
         events += by_hand.events(life, 0.1, rate * (1 - COVERAGE))
         spend = 12 / test * (job["test_hours"] * RATE + job["test_cost"])
-        spend += 12 / life * (job["overhaul_hours"] * RATE + job["overhaul_cost"])
-        due, loads = last + life, []
-        firsts = [due] if due >= HORIZON else range(max(due - 2, 0), due + 1)
+        price = job["overhaul_hours"] * RATE + job["overhaul_cost"]
+        spend += 12 / life * price
+        due, loads, spends = last + life, [], []
+        firsts = [due] if due >= HORIZON else range(due + 1)
         for first_test, first_overhaul in itertools.product(range(test), firsts):
             loads.append(np.zeros(HORIZON))
             loads[-1][first_test::test] += job["test_hours"]
             loads[-1][first_overhaul::life] += job["overhaul_hours"]
-        yield pfd(job, test, life), events, spend, np.array(loads)
+            spends.append(spend + (due - first_overhaul) / life * price * 12 / HORIZON)
+        yield pfd(job, test, life), events, np.array(spends), np.array(loads)
 
 
 def least_cost(jobs, functions, hours, overtime):
@@ -81,16 +83,16 @@ def least_cost(jobs, functions, hours, overtime):
         )
         if any(sum(map(pfds.get, used)) > own["target_pfd"] for used, own in functions.values()):
             continue
-        cost = sum(spends.values()) + sum(
+        first, second, third = spends.values()
+        cost = (first[:, None, None] + second[:, None] + third).ravel() + sum(
             sum(map(events.get, used)) * own["escalation_probability"] * WEIGHT
             for used, own in functions.values()
         )
         first, second, third = loads.values()
         over = (first[:, None, None] + second[:, None] + third).reshape(-1, HORIZON) - hours
         premium = PREMIUM * np.maximum(over, 0).sum(axis=1) * 12 / HORIZON
-        best = min(
-            best, *zip(np.maximum(over - overtime, 0).sum(axis=1), cost + premium, strict=True)
-        )
+        missing = np.maximum(over - overtime, 0).sum(axis=1)
+        best = min(best, (missing.min(), (cost + premium)[missing == missing.min()].min()))
     return best
 
 

@@ -48,7 +48,7 @@ def test_no_csv_cell_is_a_formula_and_text_reads_back_unchanged(plan, folder):
 
 def test_the_workbook_has_text_dates_filters_and_frozen_headers(folder):
     book = openpyxl.load_workbook(folder / "plan.xlsx")
-    assert len(book.sheetnames) == 6
+    assert len(book.sheetnames) == 7
     assert all(sheet.freeze_panes and sheet.auto_filter.ref for sheet in book)
     assert [(c.value, c.data_type) for c in book["Plan"]["A"][1:5]] == [(t, "s") for t in TAGS]
     assert book["Schedule"]["B2"].value == datetime(2028, 7, 1)

@@ -25,6 +25,10 @@ _SITE_RULES = {
     "longest_overrun": "Longest overrun, as 0.1 or 10%",
     "change_cost": "Cost of a change",
 }
+_SITE_FLAGS = {
+    "require_approval": "Issue no relaxed interval until it is approved",
+    "level_work": "Level the work over the years",
+}
 
 
 def draw_crews(tab: Tab) -> None:
@@ -101,26 +105,26 @@ def draw_site_rules(tab: Tab) -> None:
     def recommend() -> None:
         for name, text in texts(RECOMMENDED_PRACTICE).items():
             entries[name].set_value(text)
+        flags["level_work"].set_value(True)
 
     def edit(site: proofplan.Site) -> proofplan.Site:
         typed = {name: draft.values[name].strip() for name in entries}
         rules = _given(typed, list(_SITE_RULES))
         rules["longest_interval_months"] = _given(typed, CAPPED_NAMES)
-        if draft.values["require_approval"]:
-            rules["require_approval"] = True
+        rules |= {name: True for name in _SITE_FLAGS if draft.values[name]}
         return with_settings(site, {"practice": rules})
 
-    saved = tab.work.require_site().settings.practice
-    draft = Draft(
-        tab, "practice", texts(as_plain(saved)) | {"require_approval": saved.require_approval}
-    )
+    saved = as_plain(tab.work.require_site().settings.practice)
+    draft = Draft(tab, "practice", texts(saved) | {name: saved[name] for name in _SITE_FLAGS})
     with w.card():
         w.text(
             "Limits on what a plan may do, whatever the figures allow. Blank is no limit.", "soft"
         )
         entries = draw_fields(PracticeSettings, _SITE_RULES, draft.values)
-        label = "Issue no relaxed interval until it is approved"
-        w.bound_field(draft.values, "require_approval", ui.checkbox, text=label).props("dense")
+        flags = {
+            name: w.bound_field(draft.values, name, ui.checkbox, text=label).props("dense")
+            for name, label in _SITE_FLAGS.items()
+        }
         w.heading("The longest full-test interval, months", 3)
         with w.box("fields six"):
             for name in CAPPED_NAMES:

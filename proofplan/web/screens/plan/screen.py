@@ -34,6 +34,7 @@ from proofplan.wording.headline import (
 )
 from proofplan.wording.labels import name_in_words
 from proofplan.wording.states import MEANINGS, state_of_site, verdict_text
+from proofplan.wording.years import YEARS_NOTE, YEARS_TITLE, years_table
 
 _CHANGES = {
     "withdrawn": "withdrawn",
@@ -101,6 +102,7 @@ def draw(tab: Tab) -> None:
             if first := to_check_first(summary):
                 with w.card("Assumed and default values to check first"):
                     w.bullets(first)
+            _draw_years(summary)
         with w.card("Worth knowing"):
             said = list(remarks({**summary, "alarp_cases": {}}))  # they have a tile of their own
             if premium := round(summary["today"]["overtime_premium_per_year"]):
@@ -193,6 +195,13 @@ def _draw_tiles(summary: Summary) -> None:
         for each in tiles(summary):
             tone: w.Tone | None = None if each.fell is None else "good" if each.fell else "bad"
             w.tile(each.label, each.figure, each.beside_today, tone)
+
+
+def _draw_years(summary: Summary) -> None:
+    if years := years_table(summary):
+        with w.card(YEARS_TITLE):
+            w.table(*years, classes="numbers totalled")
+            w.text(YEARS_NOTE, "soft small")
 
 
 def _draw_states(tab: Tab, summary: Summary) -> None:
