@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from portfolios.schema.months import month_offsets
+from portfolios.schema.unit_lists import shutdowns_by_unit
 from portfolios.site import Site
 
 
@@ -93,7 +94,7 @@ def site_shutdowns(site: Site, first: float = 0) -> Shutdowns:
 
     Of several rows for one unit and month, the longest stated length holds.
     """
-    table = site.shutdowns
+    table = shutdowns_by_unit(site)
     hours: dict[str, dict[int, float]] = {}
     months = month_offsets(table["month"], site.settings.start)
     for unit, month, length in zip(table["unit"], months, table["duration_hours"], strict=True):

@@ -25,6 +25,10 @@ _EMPTY_DATE = re.compile(
     r"[0./: -]+|(1899|1900|1753|0001)\W\d\d?\W\d\d?|\w{1,9}\W\w{1,9}\W+(1899|1900|1753|0001)"
     r"|19000101|0?0\W\w{1,3}\W00"
 )
+_COUNTED_FROM_NOTHING = (
+    f"A date from 1901 to {FIRST_YEAR - 1} is taken as blank. A spreadsheet shows one when it adds "
+    "an interval to a date that was never entered."
+)
 _WRITE_ISO = "Write year-month-day, such as 2026-05-13"
 
 
@@ -65,6 +69,10 @@ class DateReader(Reader):
             day = self._date(cell)
         except (ValueError, OverflowError):
             raise CellError("There is no such date", _WRITE_ISO) from None
+        if _SERIAL_EPOCH.year < day.year < FIRST_YEAR:
+            self.conversion = f"read as blank: it is before {FIRST_YEAR}"
+            self.warnings[_COUNTED_FROM_NOTHING] = None
+            return None
         if not FIRST_YEAR <= day.year <= LAST_YEAR:
             raise CellError(
                 f"The year must be from {FIRST_YEAR} to {LAST_YEAR}",

@@ -17,6 +17,7 @@ from portfolios.schema import ASSET_TABLES
 from portfolios.schema.columns import Role
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_names, month_offsets
 from portfolios.schema.problems import InputError, quoted
+from portfolios.schema.unit_lists import shutdowns_by_unit
 from portfolios.site import Site
 
 Change = Mapping[str, Any]
@@ -113,7 +114,7 @@ def _month(change: Change, key: str) -> str:
 
 def _shutdown_rows(site: Site, change: Change) -> "pd.Series[bool]":
     """Return a mask of the rows of the shutdown that a change names: by default, the next one."""
-    table = site.shutdowns
+    table = shutdowns_by_unit(site)
     ahead = table["month"] >= site.settings.start
     unit = _require_known("coming shutdown of unit", change["unit"], table.loc[ahead, "unit"])
     months = table.loc[ahead & (table["unit"] == unit), "month"]
@@ -124,7 +125,7 @@ def _shutdown_rows(site: Site, change: Change) -> "pd.Series[bool]":
 
 
 def _move_shutdown(site: Site, change: Change) -> Site:
-    table, rows, start = site.shutdowns, _shutdown_rows(site, change), site.settings.start
+    table, rows, start = shutdowns_by_unit(site), _shutdown_rows(site, change), site.settings.start
     if "to" in change:
         month = _month(change, "to")
     else:
@@ -141,7 +142,7 @@ def _move_shutdown(site: Site, change: Change) -> Site:
 
 
 def _drop_shutdown(site: Site, change: Change) -> Site:
-    return site.replace(shutdowns=site.shutdowns[~_shutdown_rows(site, change)])
+    return site.replace(shutdowns=shutdowns_by_unit(site)[~_shutdown_rows(site, change)])
 
 
 def _resize_crew(site: Site, change: Change) -> Site:

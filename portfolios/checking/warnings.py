@@ -28,6 +28,7 @@ from portfolios.schema.pipelines import left_out_of_the_survey
 from portfolios.schema.problems import Code, InputError, Problem, listed, quoted
 from portfolios.schema.settings import categories_at
 from portfolios.schema.table import Tables
+from portfolios.schema.unit_lists import shutdowns_by_unit
 
 EXAMPLE_PREFIX = "EXAMPLE-"  # of the tags in a template
 _CELLS_NAMED = 10
@@ -80,7 +81,7 @@ def site_warnings(site: CheckedTables) -> Iterator[Problem]:
     yield from _category_warnings(site)
     yield from _justification_warnings(site)
     units = {unit for table in ASSET_TABLES for unit in site.table(table.name)["unit"].unique()}
-    if idle := [unit for unit in site.shutdowns["unit"].unique() if unit not in units]:
+    if idle := [unit for unit in shutdowns_by_unit(site)["unit"].unique() if unit not in units]:
         text = f"No asset is in {listed(map(quoted, idle))}: check how the unit is spelt."
         yield Problem.note("warning", "shutdowns", "unit", text)
 
@@ -117,7 +118,7 @@ def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[P
     stranded = jobs[
         jobs["needs_shutdown"]
         & jobs["outage_cost"].isna()
-        & ~jobs["unit"].isin(site.shutdowns["unit"])
+        & ~jobs["unit"].isin(shutdowns_by_unit(site)["unit"])
     ]
     if len(stranded):
         yield Problem.note(

@@ -306,6 +306,14 @@ TABLE_CLUES = {
     "history": _pattern(r"\b(history|log|work orders?|test records?)\b"),
     "shutdowns": _pattern(r"\b(turnarounds?|outages?|shutdowns? (plan|calendar|title|dates?))\b"),
 }
+# The columns of a calendar of shutdowns.
+UNITS_OF_A_STOP = _pattern(r"^(affected |process |plant )?(area|unit|plant)s?( affected)?$")
+START_OF_A_STOP = _pattern(r"start|begin|\bfrom\b")
+END_OF_A_STOP = _pattern(r"\bend|finish|\bto\b|until|restart")
+NOT_A_DAY_OF_A_STOP = _pattern(r"creat|updat|modif|chang|approv|revis|freeze|issued")
+NOT_A_LENGTH_OF_A_STOP = _pattern(
+    r"crew|labou?r|\bman|extra|people|cost|budget|year|\b(id|no|number|week no|priority|rev)\b"
+)
 # A tag's header with one of these leaves no doubt that the register lists SIFs.
 NAMES_A_SIF = _pattern(r"(?<![a-z])(sif|trip|interlock)")
 

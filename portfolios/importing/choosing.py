@@ -1,22 +1,23 @@
 """Chooses which sheets of a register to import, as which tables, and by which saved mapping."""
 
 from collections import Counter
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 
 from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import fold
 from portfolios.headers.tables import SHEET_TABLES, table_named
+from portfolios.importing.calendars import describes_stops
 from portfolios.importing.log_signs import log_signs
 from portfolios.importing.mappings import Mappings, RegisterSheet
+from portfolios.importing.proposing import SiteNames, first_proposal
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.recognising import Fit, fit_of, likeliest_table, table_by_name
 from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import InputError
 from portfolios.sources.sheets import Sheet
 
-SiteTags = Mapping[str, Mapping[str, str]]  # by asset table: each tag, by its `device_key`
 # The share of their headers that two exports have in common if they are of one register. An
 # export's name often holds its date, so one of another name counts too, but must be more alike.
 _ALIKE_IF_NAMED_SO, _ALIKE_OTHERWISE = 0.5, 0.7
@@ -39,7 +40,7 @@ def choose_sheets(
     names: Sequence[str],
     table: str | None,
     saved: Mappings,
-    site_tags: SiteTags,
+    site: SiteNames,
     *,
     must_use_saved: bool,
 ) -> list[Chosen]:
@@ -67,15 +68,13 @@ def choose_sheets(
         chosen = [Chosen(wanted[0], deepcopy(own), key) for key, own in saved.items()]
     rest = [sheet for sheet in wanted if all(sheet is not each.sheet for each in chosen)]
     if names:
-        chosen += [Chosen(s, RegisterSheet(table or _table_of(s, site_tags).table)) for s in rest]
+        chosen += [Chosen(s, RegisterSheet(table or _table_of(s, site).table)) for s in rest]
     elif not chosen:
-        chosen = _by_content([sheet for sheet in rest if sheet.grid.cells.size], table, site_tags)
+        chosen = _by_content([sheet for sheet in rest if sheet.grid.cells.size], table, site)
     if not names and chosen and all(each.mapping.table == "history" for each in chosen):
         rest = [sheet for sheet in wanted if all(sheet is not each.sheet for each in chosen)]
         more = [
-            s
-            for s in rest
-            if _table_of(s, site_tags).table == "history" and _tells_of_work(s, site_tags)
+            s for s in rest if _table_of(s, site).table == "history" and _tells_of_work(s, site)
         ]
         chosen += [Chosen(sheet, RegisterSheet("history")) for sheet in more]
     if not chosen:
@@ -84,7 +83,7 @@ def choose_sheets(
 
 
 def choose_logs(
-    sheets: list[Sheet], names: Sequence[str], saved: Mappings, site_tag_keys: Container[str]
+    sheets: list[Sheet], names: Sequence[str], saved: Mappings, site: SiteNames
 ) -> list[Chosen]:
     """Return every sheet that could be a log, or else those named, each with its mapping."""
     files = Counter(sheet.file for sheet in sheets)
@@ -99,16 +98,12 @@ def choose_logs(
         if names
         or id(sheet) in mapped
         or files[sheet.file] == 1
-        or log_signs(sheet, site_tag_keys).could_be_one
+        or log_signs(sheet, site).could_be_one
     ]
 
 
-def _keys_of(site_tags: SiteTags) -> set[str]:
-    return {key for known in site_tags.values() for key in known}
-
-
-def _tells_of_work(sheet: Sheet, site_tags: SiteTags) -> bool:
-    signs = log_signs(sheet, _keys_of(site_tags))
+def _tells_of_work(sheet: Sheet, site: SiteNames) -> bool:
+    signs = log_signs(sheet, site)
     return signs.is_an_export or signs.tells_of_work
 
 
@@ -147,30 +142,41 @@ def _by_saved_mapping(sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
     return sorted(chosen, key=lambda each: [s.name for s in sheets].index(each.sheet.name))
 
 
-def _table_of(sheet: Sheet, site_tags: SiteTags) -> Fit:
+def _table_of(sheet: Sheet, site: SiteNames) -> Fit:
     """Return the fit of the table that a sheet holds, by its name, headers and tags."""
     if (named := table_by_name(sheet)) in SHEET_TABLES:
         return fit_of(sheet, str(named))
     asset = likeliest_table(sheet, ASSET_NAMES)
-    if site_tags and _is_a_log(sheet, asset, site_tags):
+    if site.tags and _is_a_log(sheet, asset, site):
         return fit_of(sheet, "history")
     if asset.is_complete:
         return asset
     shutdowns, crews = fit_of(sheet, "shutdowns"), fit_of(sheet, "crews")
-    if not asset.has("tag") and (shutdowns.has("unit", "month") or shutdowns.clues):
+    is_named_so = shutdowns.has("unit", "month") or shutdowns.clues
+    if (is_named_so and not asset.has("tag")) or _is_a_calendar(sheet, asset, site):
         return shutdowns
     if not asset.has("tag") and crews.is_complete:
         return crews
     keys = [device_key(tag) for tag in asset.tags]
-    for table, known in site_tags.items():
+    for table, known in site.tags.items():
         if sum(key in known for key in keys) > len(keys) / 2:
             return fit_of(sheet, table)
     return asset
 
 
-def _is_a_log(sheet: Sheet, asset: Fit, site_tags: SiteTags) -> bool:
+def _is_a_calendar(sheet: Sheet, asset: Fit, site: SiteNames) -> bool:
+    """Return whether a sheet's cells are those of shutdowns, and nothing in it is an asset's."""
+    if any(name not in _LABELS for _, name in asset.columns) or asset.has_its_tags:
+        return False
+    if any(device_key(tag) in site.tag_keys for tag in asset.tags):
+        return False
+    proposal = first_proposal(sheet, "shutdowns", site)
+    return bool(proposal and describes_stops(proposal))
+
+
+def _is_a_log(sheet: Sheet, asset: Fit, site: SiteNames) -> bool:
     """Return whether a sheet lists work on a site's assets, and not the assets themselves."""
-    signs, history = log_signs(sheet, _keys_of(site_tags)), fit_of(sheet, "history")
+    signs, history = log_signs(sheet, site), fit_of(sheet, "history")
     if signs.is_an_export or asset.is_complete:
         return signs.is_an_export
     shared = _LABELS + _OF_A_SURVEY * signs.has_outcomes
@@ -187,14 +193,14 @@ def _are_repeated(tags: Sequence[str]) -> bool:
     return len(set(tags)) < 0.7 * len(tags)
 
 
-def _by_content(sheets: list[Sheet], table: str | None, site_tags: SiteTags) -> list[Chosen]:
+def _by_content(sheets: list[Sheet], table: str | None, site: SiteNames) -> list[Chosen]:
     """Return the best sheet for each table, with any others that continue the same list."""
     named = [sheet for sheet in sheets if table_named(sheet.name)]
     if table:
         sheets = [sheet for sheet in named if table_named(sheet.name) == table] or sheets
     elif any(table_named(sheet.name) in ASSET_NAMES for sheet in named):
         sheets = named
-    fits = [(s, fit_of(s, table) if table else _table_of(s, site_tags)) for s in sheets]
+    fits = [(s, fit_of(s, table) if table else _table_of(s, site)) for s in sheets]
     fits.sort(key=lambda pair: -len(pair[1].columns) * min(len(pair[1].tags), _ROWS_THAT_COUNT))
     taken: dict[str, list[tuple[Sheet, Fit]]] = {}
     for sheet, fit in fits:

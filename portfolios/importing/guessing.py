@@ -38,6 +38,7 @@ from portfolios.layouts.cell_contents import (
     share_of,
 )
 from portfolios.layouts.header_rows import Header, texts_of
+from portfolios.layouts.recognising import likeness_to_tags
 from portfolios.layouts.stacked import functions_by_item_number
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.columns import Column, Kind
@@ -330,11 +331,20 @@ def _units_by_dates(sheet: Proposal, texts: list[str]) -> list[str]:
 
 
 def guess_by_likeness(sheet: Proposal) -> None:
-    for index, text in sheet.unclaimed().items():
-        if text[:1] in "#" or vocabulary.ACHIEVED.search(text):
-            continue
-        cells = sheet.body[:, index]
-        if target := _by_similar_name(sheet, text, cells) or _by_cells(sheet, cells):
+    """Guess by names before cells, and by the likeliest tags first, in any order of columns."""
+    free = {
+        index: text
+        for index, text in sheet.unclaimed().items()
+        if text[:1] not in "#" and not vocabulary.ACHIEVED.search(text)
+    }
+    for index, text in free.items():
+        if target := _by_similar_name(sheet, text, sheet.body[:, index]):
+            sheet.guess(index, target)
+    likeness = {
+        index: likeness_to_tags(texts_of(sheet.body[:, index]), sheet.table)[0] for index in free
+    }
+    for index in sorted(free, key=likeness.__getitem__, reverse=True):
+        if index not in sheet.found and (target := _by_cells(sheet, sheet.body[:, index])):
             sheet.guess(index, target)
 
 

@@ -9,7 +9,6 @@ from typing import Any, Self
 
 import numpy as np
 
-from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import Style, fold
 from portfolios.checking.devices import DEVICES
 from portfolios.checking.drafts import Draft
@@ -17,6 +16,7 @@ from portfolios.checking.settings import setting_name
 from portfolios.headers.matching import match_header
 from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.importing.advice import advice
+from portfolios.importing.calendars import prepare_calendar
 from portfolios.importing.choosing import Chosen, choose_sheets
 from portfolios.importing.generic_data.by_table import fill_generic_data
 from portfolios.importing.generic_data.filling import Filled, SheetFiller, fill_blanks
@@ -36,7 +36,7 @@ from portfolios.importing.mappings import (
     RegisterSheet,
     kept_mappings,
 )
-from portfolios.importing.proposing import MappedColumn, has_column, propose
+from portfolios.importing.proposing import MappedColumn, SiteNames, has_column, propose
 from portfolios.importing.questions.errors import questions_for_errors
 from portfolios.importing.questions.registers import questions_about
 from portfolios.importing.questions.unread import SheetInQuestion
@@ -147,6 +147,7 @@ class RegisterImport:
         self.register, self._source, self.options = register, register, options
         self._site_files = site
         self.questions: list[Question] = []  # that do not stop the import
+        self._stopping_questions: list[Question] = []  # about a log or a calendar
         self.generic_types: list[GenericType] = []
         self._retyped: set[str] = set()
         self._records: list[Reading] = []  # of the last tests, from the sheets of assets
@@ -169,12 +170,7 @@ class RegisterImport:
         devices = self._existing.drafts.get("devices")
         self._own_devices: list[str] = [] if devices is None else devices.values["device"].tolist()
         self._first_note = len(self.loader.log.notes)
-        self._site_tags = {
-            table: {device_key(tag): tag for tag in draft.values["tag"].tolist()}
-            for table, draft in self._existing.drafts.items()
-            if table in ASSET_NAMES and len(draft)
-        }
-        self._tag_keys = {key for known in self._site_tags.values() for key in known}
+        self._names = SiteNames.of(self._existing.drafts)
         self._guesses_tables = not options.table
         self.notes: list[Problem] = []  # on how the register was read, once it has been
 
@@ -196,7 +192,7 @@ class RegisterImport:
         for each in self.chosen:
             self._add_options(each.mapping)
             columns, header = propose(
-                each.sheet, each.mapping, options.columns, log.problems, self._tag_keys
+                each.sheet, each.mapping, options.columns, log.problems, self._names
             )
             self.columns += columns
             headers += [header] if header else []
@@ -219,7 +215,7 @@ class RegisterImport:
             self.options.sheets,
             self.options.table,
             saved,
-            self._site_tags,
+            self._names,
             must_use_saved=self._given_mappings is not None,
         )
 
@@ -331,6 +327,8 @@ class RegisterImport:
         join.add(register)
         mark_testless_functions(self._existing, as_unknown=False)
         self._join_logs(join, with_assets=any(e.mapping.table in ASSET_NAMES for e in registers))
+        if self._stopping_questions:
+            raise OpenQuestionsError(self._stopping_questions, log.problems)
         if self.starts_site:
             self._start_settings()
         elif not had_hazards and self._has_hazards():
@@ -363,8 +361,7 @@ class RegisterImport:
             new = self.loader.read(each.sheet, each.mapping, rules, own).drafts.get("history")
             if new is not None and len(new := without_repeats(new, drafts.get("history"), log)):
                 join.add(Reading({"history": new}))
-        if reader.questions:
-            raise OpenQuestionsError(reader.questions, log.problems)
+        self._stopping_questions += reader.questions
 
     def _drop_earlier_questions(self) -> None:
         """Drop the site's questions about these sheets. Any that stay open are asked again."""
@@ -407,8 +404,10 @@ class RegisterImport:
         rows.blank_rates_of_no_loss(columns)
         lists_parts = gather_parts(columns, style)
         take_notes_from_tags(columns)
-        known = {key: tag for tags in self._site_tags.values() for key, tag in tags.items()}
-        split_lists(columns, self._site_units(), known)
+        known = {key: tag for tags in self._names.tags.values() for key, tag in tags.items()}
+        if table == "shutdowns":
+            self._stopping_questions += prepare_calendar(columns, mapping, style)
+        split_lists(columns, self._names.units, known)
         rows.carry_through(columns, mapping.carry)
         if table in ASSET_NAMES:
             is_stacked = lists_parts or spread_stacked_groups(columns)
@@ -421,7 +420,7 @@ class RegisterImport:
                 given |= {column.name for column in DEVICES.columns}
             only_adds_cells = not required <= given and not mapping.starting_values
             self._only_adds_cells |= {table} if only_adds_cells else set()
-            join_tags(columns, self._site_tags.get(table, {}), only_adds_cells)
+            join_tags(columns, self._names.tags.get(table, {}), only_adds_cells)
         if table == "functions" and (tags := columns.own("tag")):
             self._function_tags += map(as_text, tags.cells)
         read_written_votings(columns)
@@ -486,10 +485,6 @@ class RegisterImport:
         names = {name: each.values[name].tolist() for name, each in drafts.items() if each}
         own = self.loader.given.values.get("categories")
         return names | {"category": [*(own if isinstance(own, dict) else Settings().categories)]}
-
-    def _site_units(self) -> set[str]:
-        drafts = (self._existing.drafts[table] for table in self._site_tags)
-        return {unit.casefold() for draft in drafts for unit in draft.values["unit"].tolist()}
 
     def _start_settings(self) -> None:
         """Give a new site the recommended site rules, and an objective that suits its data."""

@@ -23,7 +23,8 @@ from portfolios.schema.common import months_between
 from portfolios.schema.history import FAIL, RECORD_KEY
 from portfolios.schema.history import UNKNOWN as NO_RESULT
 from portfolios.schema.kinds import ASSET_NAMES
-from portfolios.schema.problems import listed
+from portfolios.schema.problems import folded_name, listed
+from portfolios.schema.unit_lists import units_listed
 
 _KEYS = {"history": RECORD_KEY, **dict.fromkeys(ASSET_NAMES, ("tag",))}
 _OWN_FAILURE_DATA = ("lambda_du_per_hour", "partial_coverage", "full_coverage")
@@ -69,9 +70,8 @@ class Join:
     def _joined(self, table: str, old: Draft, new: Draft, others: dict[str, Draft]) -> Draft:
         """Return one table with the register's rows joined to the site's by their key."""
         if table == "shutdowns":  # a date that has moved must not stay too
-            units = {unit.casefold() for unit in new.values["unit"]}
-            stays = np.array([unit.casefold() not in units for unit in old.values["unit"]])
-            return _stacked(old, stays, new)
+            known = {unit for name in ASSET_NAMES for unit in self._names(name, "unit")}
+            return _stacked(old, _without_units(old, new, known), new)
         if table == "devices":  # so that another spelling corrects the device, and adds none
             match_names(new, "device", old.values["device"].tolist(), self.log)
         key = _KEYS.get(table) or SHEET_TABLES[table].unique
@@ -203,6 +203,18 @@ class Join:
         uses.values["tag"] = np.array([h.pop() if len(h) == 1 else "" for h in homes], dtype=object)
         self._keep_old_cells(subsystems, uses, ("tag",), {})
         uses.values["tag"] = own_tags
+
+
+def _without_units(shutdowns: Draft, new: Draft, site_units: set[str]) -> BoolArray:
+    """Take the new rows' units out of each shutdown, and return which still have a unit."""
+    cells, stays = shutdowns.values["unit"].copy(), np.ones(len(shutdowns), dtype=bool)
+    gone = set(map(folded_name, new.values["unit"]))
+    for row, cell in enumerate(cells):
+        named = units_listed(cell, site_units)
+        if (left := [name for name in named if folded_name(name) not in gone]) != named:
+            cells[row], stays[row] = ", ".join(left), bool(left)
+    shutdowns.values["unit"] = cells
+    return stays
 
 
 def _outdated_due_dates(old: Draft, new: Draft, source: NDArray[np.int64]) -> BoolArray:

@@ -1,6 +1,5 @@
 """Tells whether a sheet is a log, from what its columns would be read as."""
 
-from collections.abc import Container
 from dataclasses import dataclass
 
 from portfolios.headers.log_headers import KEY, LOCATION, PLANNED, STATUS
@@ -12,7 +11,7 @@ from portfolios.importing.logs.naming import (
     share_of_site_tags,
     targets_of,
 )
-from portfolios.importing.proposing import first_proposal
+from portfolios.importing.proposing import SiteNames, first_proposal
 from portfolios.layouts.cell_contents import share_of
 from portfolios.sources.sheets import Sheet
 
@@ -29,8 +28,8 @@ class LogSigns:
     has_outcomes: bool = False  # it says how the work came out, in words that are known
 
 
-def log_signs(sheet: Sheet, site_tag_keys: Container[str]) -> LogSigns:
-    if not (proposal := first_proposal(sheet, site_tag_keys)):
+def log_signs(sheet: Sheet, site: SiteNames) -> LogSigns:
+    if not (proposal := first_proposal(sheet, "history", site)):
         return LogSigns()
     targets, headers, body = targets_of(proposal), proposal.header.texts, proposal.body
     is_dated = "date" in targets or any(content_of(cells) is Content.DATES for cells in body.T)
@@ -43,7 +42,7 @@ def log_signs(sheet: Sheet, site_tag_keys: Container[str]) -> LogSigns:
         has_known_date or ("reference" in targets and has_status)
     )
     of_the_site = any(
-        share_of_site_tags(body[:, index], site_tag_keys) for index in proposal.indices_of("tag")
+        share_of_site_tags(body[:, index], site.tag_keys) for index in proposal.indices_of("tag")
     )
     is_of_work = "date" in targets or (PLANNED in targets and has_status)
     # In a language that is not known, a log is one column of dates beside columns of words.

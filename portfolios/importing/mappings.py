@@ -15,6 +15,7 @@ from portfolios.sources.settings_files import read_toml, toml_values
 from portfolios.writing import toml_content
 
 REPEATED_TAG_RULES = ("number", "unit", "first", "join")
+END_OF_A_STOP = "end"  # which a calendar of shutdowns may give in place of the length
 _LAST_CHANGED_IN = 2  # the format version, so that an import alone shuts no earlier release out
 _HEADING = """\
 # How an import reads each register. Under columns, each of its headers has one of
@@ -58,9 +59,13 @@ class RegisterSheet(SheetMapping):
         return self.is_whole_table and self.notes is None
 
     def used_otherwise(self) -> list[str]:
-        of_a_log = [name for name, target in self.columns.items() if target in OWN_COLUMNS]
+        helping = [name for name, target in self.columns.items() if self.only_helps(target)]
         ruled = [*self.carry, *self.keep, *self.skip, *self.answers]
-        return ruled + of_a_log * (self.table == "history")
+        return ruled + helping
+
+    def only_helps(self, target: str) -> bool:
+        """Return whether a column helps to read the rows, but is none of the table's own."""
+        return target in {"history": OWN_COLUMNS, "shutdowns": (END_OF_A_STOP,)}.get(self.table, ())
 
     def is_sound(self) -> bool:
         """Return whether every entry has the right type, since a user may edit the file."""

@@ -1,24 +1,28 @@
 """Proposes a column for every header of a sheet: one that is given, saved, known or guessed."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Self
 
 from numpy.typing import NDArray
 
 from portfolios.cells import NUMBER_KINDS
+from portfolios.cells.device_tags import device_key
 from portfolios.cells.reader import fold
-from portfolios.checking.drafts import ProblemLog
-from portfolios.headers.log_headers import OWN_COLUMNS
+from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.headers.matching import GROUP_MARK, Match, match_header, place_of, split_group, stem
+from portfolios.importing.calendars import name_calendar_columns
 from portfolios.importing.generic_data.filling import tells_the_type
 from portfolios.importing.guessing import Proposal, add_guesses, units_in
 from portfolios.importing.logs.naming import name_log_columns
+from portfolios.importing.maintenance_systems.job_finder import bare_key
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.data_rows import find_body
 from portfolios.layouts.header_rows import Header
 from portfolios.layouts.omissions import header_looks_like
+from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import Problem, listed, quoted
 from portfolios.schema.settings.plain import as_text
 from portfolios.schema.units import column_unit, parse_unit
@@ -43,12 +47,44 @@ class MappedColumn:
     sample: str
 
 
+@dataclass(frozen=True)
+class SiteNames:
+    """Holds the names in the site that a file joins, by which its columns can be told."""
+
+    tags: Mapping[str, Mapping[str, str]]  # by asset table: each tag, by its `device_key`
+    units: frozenset[str]
+    maintenance_keys: frozenset[str]  # as `bare_key` gives them
+
+    @classmethod
+    def of(cls, drafts: Mapping[str, Draft]) -> Self:
+        assets = {
+            name: own.values for name, own in drafts.items() if name in ASSET_NAMES and len(own)
+        }
+
+        def cells(*names: str) -> set[str]:
+            columns = (own[name] for own in assets.values() for name in names if name in own)
+            return {cell for column in columns for cell in column.tolist()} - {""}
+
+        return cls(
+            {
+                name: {device_key(tag): tag for tag in own["tag"].tolist()}
+                for name, own in assets.items()
+            },
+            frozenset(cells("unit")),
+            frozenset(map(bare_key, cells("maintenance_key", "partial_maintenance_key"))),
+        )
+
+    @cached_property
+    def tag_keys(self) -> set[str]:
+        return {key for known in self.tags.values() for key in known}
+
+
 def propose(
     sheet: Sheet,
     mapping: RegisterSheet,
     given: Mapping[str, str],
     problems: list[Problem],
-    site_tag_keys: Container[str],
+    site: SiteNames,
 ) -> tuple[list[MappedColumn], Header | None]:
     """Add the user's entries to the mapping, and a proposal for each header that it lacks."""
     header = SheetMapping(mapping.table, {**given, **mapping.columns}).header_in(sheet.grid)
@@ -69,10 +105,8 @@ def propose(
         mapping.ignore = others if target else [*others, header.texts[index]]
     body = _first_rows(sheet, header, mapping.table)
     found = _without_guessing(header, mapping, chosen)
-    if is_a_log:
-        name_log_columns(Proposal(mapping.table, header, body, found), site_tag_keys)
-    elif not mapping.columns:
-        add_guesses(Proposal(mapping.table, header, body, found))
+    if is_a_log or not mapping.columns:
+        _guess(Proposal(mapping.table, header, body, found), site)
     unread = dict.fromkeys(header.columns_called_any(mapping.carry), "carried")
     if mapping.starting_values and mapping.table in ("functions", "relief_valves"):
         unread = {i: "for type" for i, t in enumerate(header.texts) if tells_the_type(t)} | unread
@@ -87,18 +121,27 @@ def propose(
         Problem(sheet.name, None, name, target, f"No such column in {mapping.table}", "Correct it")
         for name, target in (*mapping.columns.items(), *((name, name) for name in mapping.fill))
         if target and not match_header(target, mapping.table)
-        if not (is_a_log and target in OWN_COLUMNS and name in mapping.columns)
+        if not (mapping.only_helps(target) and name in mapping.columns)
     ]
     return list(columns.values()), header
 
 
-def first_proposal(sheet: Sheet, site_tag_keys: Container[str]) -> Proposal | None:
-    """Return what each column would be read as if the sheet were a log, with no mapping."""
-    mapping = RegisterSheet("history")
+def _guess(proposal: Proposal, site: SiteNames) -> None:
+    if proposal.table == "history":
+        name_log_columns(proposal, site.tag_keys, site.maintenance_keys)
+    elif proposal.table == "shutdowns":
+        name_calendar_columns(proposal, site.units)
+    else:
+        add_guesses(proposal)
+
+
+def first_proposal(sheet: Sheet, table: str, site: SiteNames) -> Proposal | None:
+    """Return what each column would be read as if the sheet held this table, with no mapping."""
+    mapping = RegisterSheet(table)
     if not (header := mapping.header_in(sheet.grid)):
         return None
     body, found = _first_rows(sheet, header, mapping.table), _without_guessing(header, mapping, {})
-    name_log_columns(proposal := Proposal(mapping.table, header, body, found), site_tag_keys)
+    _guess(proposal := Proposal(table, header, body, found), site)
     return proposal
 
 

@@ -47,7 +47,7 @@ class RecordsImport(RegisterImport):
         return found
 
     def _choose(self, sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
-        chosen = choose_logs(sheets, self.options.sheets, saved, self._tag_keys)
+        chosen = choose_logs(sheets, self.options.sheets, saved, self._names)
         cause = "It is no work pack, list of work orders or log of tests"
         remedy = message("A log needs a tag and a date. Name its sheet with ", option(sheet=""))
         self.loader.log.problems += [

@@ -51,9 +51,13 @@ def holds_units_of_measure(cells: NDArray[Any]) -> bool:
 
 def holds_dates(cells: NDArray[Any], column: Column) -> bool:
     """Return whether most cells are dates. A bare number does not count: it may be an order's."""
-    cells = cells[[not re.fullmatch(r"\d*", text) for text in texts_of(cells)]]
-    reads = read_dates_both_ways(cells, column)
-    return any((~is_blank(read.values)).sum() > len(cells) / 2 for read in reads)
+    texts = texts_of(cells)
+    cells = cells[[not text.isdigit() and text.casefold() not in BLANK_WORDS for text in texts]]
+    # Errors are counted, since a date of 1901 is read as blank but shows what its column is for.
+    reads = (
+        read for read in read_dates_both_ways(cells, column) if not is_blank(read.values).all()
+    )
+    return any(len(read.errors) < len(cells) / 2 for read in reads)
 
 
 def read_dates_both_ways(cells: NDArray[Any], column: Column) -> list[ReadColumn]:

@@ -217,9 +217,8 @@ def gather(sheet: Sheet, mapping: SheetMapping, log: ProblemLog) -> SheetColumns
     body = find_body(grid, header, matches, label, log)
     cells = grid.cells[body.positions]
     sources = [
-        Source(header.texts[index], match, recoded(cells[:, index], header.texts[index], mapping))
-        for index, match in matches.items()
-        if not _repeats_previous_column(header, cells, index)
+        Source(header.texts[index], matches[index], recoded(own, header.texts[index], mapping))
+        for index, own in _with_spans_joined(header, cells, matches).items()
     ]
     # A table that proofplan wrote is whole, so a column added to it takes nothing from a figure.
     exact = sum(s.header == s.name and s.match.rank is Rank.OWN for s in sources)
@@ -232,11 +231,19 @@ def gather(sheet: Sheet, mapping: SheetMapping, log: ProblemLog) -> SheetColumns
     )
 
 
-def _repeats_previous_column(header: Header, cells: NDArray[Any], index: int) -> bool:
-    """Return whether one header spans this column and the one before, and this adds nothing."""
-    if not index or header.meanings[index] != header.meanings[index - 1]:
-        return False
-    return bool(((cells[:, index] == "") | (cells[:, index] == cells[:, index - 1])).all())
+def _with_spans_joined(
+    header: Header, cells: NDArray[Any], indices: Iterable[int]
+) -> dict[int, NDArray[Any]]:
+    """Return these columns' cells. Those under one header are one, unless a row has two values."""
+    columns: dict[int, NDArray[Any]] = {}
+    for index in indices:
+        own, first = cells[:, index], next(reversed(columns), index)
+        spans = first < index and len(set(header.meanings[first : index + 1])) == 1
+        if spans and ((own == "") | (columns[first] == "") | (own == columns[first])).all():
+            columns[first] = np.where(columns[first] == "", own, columns[first])
+        else:
+            columns[index] = own
+    return columns
 
 
 def recoded(cells: NDArray[Any], header: str, mapping: SheetMapping) -> NDArray[Any]:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from portfolios.cells.reader import PADDING
 from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.matching import Match
+from portfolios.layouts.cell_contents import DATE_START
 from portfolios.layouts.header_rows import Header, texts_of
 from portfolios.schema.columns import Kind
 from portfolios.schema.problems import Problem, listed, quoted, rows_text
@@ -22,6 +23,10 @@ _FOOTER = re.compile(
     r"(printed|generated|exported|(page|sheet) \d+|(prepared|checked|approved|reviewed) by)[ :/]",
     re.IGNORECASE,
 )
+_PAGE_NUMBER = re.compile(
+    r"(?i)(page|sheet|seite|blatt|p[áa]g(ina)?|blad|sid[ae]|sivu|strona)[.:]? ?\d+( ?(\w+|/) ?\d+)?"
+)
+_LONG_DATE = re.compile(r"\w+,? \w+,? (19|20)\d\d\b")
 _TOTAL = re.compile(
     r"(grand |sub[ -]?)?(totals?|sum|summe|gesamt|average|count)( \(?[\w ]*\)?)? ?:?", re.IGNORECASE
 )
@@ -66,6 +71,8 @@ def find_body(
     suspects = np.fromiter(map(odd.__contains__, leading), bool) | (counts == 1)
     suspects |= ~filled[:, list(matches)].any(axis=1)
     suspects[np.flatnonzero(keep)[-1]] = True
+    if tag_at := [index for index, match in matches.items() if match.column.name == "tag"]:
+        suspects |= ~filled[:, tag_at[0]]
     skipped: dict[str, list[tuple[int, str]]] = {}
     bands = {}
     for index in np.flatnonzero(suspects & keep).tolist():
@@ -120,7 +127,7 @@ def _why_not_data(texts: list[str], titles: set[str], matches: dict[int, Match])
     if len(present) == 1 and len(matches) > 3 and re.fullmatch(r"\d+\.?", present[0]):
         return "with only a serial number"
     tags = {texts[index] for index, match in matches.items() if match.column.name == "tag"}
-    if _FOOTER.match(present[0]) and tags <= {"", present[0]} and len(set(present)) <= 4:
+    if _is_a_footer(present, tags):
         return "a footer"
     if len(present) > 1 and titles.issuperset(present):
         return "the header again"
@@ -140,6 +147,23 @@ def _why_not_data(texts: list[str], titles: set[str], matches: dict[int, Match])
     if merged_across or (len(present) == 1 and _REMARK.match(present[0])):
         return _HEADING
     return ""
+
+
+def _is_a_footer(present: list[str], tags: set[str]) -> bool:
+    """Return whether a row's few cells say when it was printed, or number its page, with no tag."""
+    if _FOOTER.match(present[0]) and tags <= {"", present[0]}:
+        return len(set(present)) <= 4
+    # The day of printing, such as "Friday, March 14, 2025", may stand under the tags.
+    are_no_tags = all(
+        _PAGE_NUMBER.fullmatch(text) or DATE_START.match(text) or _LONG_DATE.search(text)
+        for text in tags - {""}
+    )
+    return (
+        bool(tags)
+        and are_no_tags
+        and len(set(present)) <= 3
+        and any(map(_PAGE_NUMBER.fullmatch, present))
+    )
 
 
 def _unlabelled_total(texts: list[str], matches: dict[int, Match], above: NDArray[Any]) -> str:

@@ -1,15 +1,15 @@
 """Recognises which table a sheet holds, from its headers, its name and its tags."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 
 from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.headers.vocabulary import TABLE_CLUES
 from portfolios.layouts.columns import SheetMapping
+from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.problems import InputError
-from portfolios.schema.settings.plain import as_text
 from portfolios.sources.sheets import Sheet
 
 # An area's letters may stand before the number, as in PSV-HP-12.
@@ -20,6 +20,7 @@ _TAGS = {
     "functions": re.compile(r"(?<![A-Z])(SI[FS]|[PLTF]D?[ASZ](HH|LL))[ _-]*\d", re.IGNORECASE),
     "relief_valves": RELIEF_TAG,
 }
+_LIKE_A_TAG = re.compile(r"(\S+ )?\S*[^\W\d]\S* ?\d.{0,20}")
 _CLUE_IN_COLUMNS = 1.5  # a clue outweighs one column that two tables happen to share
 _TAGS_SAMPLED = 200
 
@@ -34,6 +35,7 @@ class Fit:
     is_complete: bool  # no required column is missing
     tags: tuple[str, ...]
     clues: int  # one if its words suggest the table, and one if its tags do
+    has_its_tags: bool = False  # their letters are those of this table
 
     def has(self, *names: str) -> bool:
         return all((None, name) in self.columns for name in names)
@@ -53,17 +55,31 @@ def fit_of(sheet: Sheet, table: str) -> Fit:
     matches = mapping.matches_in(header)
     found = frozenset(match.place for match in matches.values())
     required = {(None, column.name) for column in SHEET_TABLES[table].columns if column.required}
+    body = sheet.grid.cells[header.first_data_row :][:_TAGS_SAMPLED]
     tag_at = [(match.rank, index) for index, match in matches.items() if match.column.name == "tag"]
-    _, best = min(tag_at, default=(0, 0))
-    cells = sheet.grid.cells[header.first_data_row :, best][:_TAGS_SAMPLED]
-    tags = tuple(text for cell in cells if (text := as_text(cell).strip()))
+    candidates = (
+        [min(tag_at)[1]] if tag_at else [n for n in range(body.shape[1]) if n not in matches]
+    )
+    texts = (tuple(filter(None, texts_of(body[:, index]))) for index in candidates)
+    tags = max(texts, key=lambda own: likeness_to_tags(own, table), default=())
     words = re.sub(r"[\W_]+", " ", " ".join([sheet.name, sheet.file.stem, *header.texts]))
     clues = bool(table in TABLE_CLUES and TABLE_CLUES[table].search(words))
+    by_tags = _have_letters(tags, table)
+    share = len(found) / max(sum(map(bool, header.texts)), 1)
+    return Fit(table, found, share, required <= found, tags, clues + by_tags, by_tags)
+
+
+def _have_letters(tags: Sequence[str], table: str) -> bool:
     letters = _TAGS.get(table, re.compile("$^"))
     numbered = [tag for tag in tags if re.search(r"\d", tag)]  # and so not a band row's label
-    by_tags = sum(bool(letters.search(tag)) for tag in numbered) > len(numbered) / 2
-    share = len(found) / max(sum(map(bool, header.texts)), 1)
-    return Fit(table, found, share, required <= found, tags, clues + by_tags)
+    return sum(bool(letters.search(tag)) for tag in numbered) > len(numbered) / 2
+
+
+def likeness_to_tags(texts: Sequence[str], table: str) -> tuple[bool, int]:
+    """Return a key by which, of columns with unknown headers, the one of tags is the greatest."""
+    like_tags = [text for text in set(texts) if _LIKE_A_TAG.fullmatch(text)]
+    # A drawing's number is as like a tag as any, so the letters count first.
+    return _have_letters(texts, table) and len(like_tags) > len(texts) / 2, len(like_tags)
 
 
 def likeliest_table(sheet: Sheet, tables: Iterable[str]) -> Fit:

@@ -32,7 +32,9 @@ SHUTDOWNS = Table(
     "shutdowns",
     "Each unit's shutdown months, with a row for each crew that gains hours then.",
     (
-        Column("unit", Kind.TEXT, "The unit that shuts down.", required=True),
+        Column(
+            "unit", Kind.TEXT, "The unit that shuts down, or several: Kiln, Mill.", required=True
+        ),
         Column("month", Kind.MONTH, "When; it may lie outside the horizon.", required=True),
         Column("crew", Kind.TEXT, "The crew that gains the extra hours."),
         Column("extra_hours", Kind.NUMBER, "Added to that crew's month.", "hours", at_least=0),

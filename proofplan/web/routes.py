@@ -11,6 +11,7 @@ from fastapi.responses import JSONResponse
 
 import proofplan
 from optimizer.presentation.blanks import records
+from portfolios.schema.unit_lists import shutdowns_by_unit
 from proofplan.web.downloads import alarp_page, work_file
 from proofplan.web.state import solves, uploads
 from proofplan.web.state.work import Work
@@ -134,7 +135,7 @@ def _state(work: Work) -> dict[str, Any]:
             "currency": settings.currency,
             "mission_months": settings.mission_months,
             "crews": site.crews["crew"].tolist(),
-            "shutdowns": records(site.shutdowns[["unit", "month"]].drop_duplicates()),
+            "shutdowns": records(shutdowns_by_unit(site)[["unit", "month"]].drop_duplicates()),
             "warnings": [str(note) for note in site.notes if note.kind == "warning"],
         },
         "labels": {k: text.format(currency=settings.currency) for k, text in FIGURE_LABELS.items()},

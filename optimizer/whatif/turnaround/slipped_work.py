@@ -22,6 +22,7 @@ from optimizer.whatif.turnaround.slip import Slip
 from optimizer.whatif.verdicts import judge_change
 from portfolios.changes.variants import unchecked_variant
 from portfolios.schema.months import month_names
+from portfolios.schema.unit_lists import shutdowns_by_unit
 
 _Tests = tuple[set[int], set[int]]  # the months of a job's full tests, and of its partial ones
 
@@ -89,7 +90,10 @@ def judge_dates(
 def _crews(slip: Slip, month: int) -> Crews:
     """Return the crews, with the shutdown's extra hours in its new month."""
     site = slip.assets.site
-    rows, (old, new) = site.shutdowns, month_names([slip.shutdown, month], site.settings.start)
+    rows, (old, new) = (
+        shutdowns_by_unit(site),
+        month_names([slip.shutdown, month], site.settings.start),
+    )
     is_moved = (rows["unit"] == slip.unit) & (rows["month"] == old)
     kept = rows if month < slip.shutdown else rows[~is_moved]
     moved = pd.concat([kept, rows[is_moved].assign(month=new)], ignore_index=True)

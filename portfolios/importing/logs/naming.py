@@ -14,6 +14,7 @@ from portfolios.headers.matching import plain_words
 from portfolios.importing.contents import Content, content_of, filled_texts
 from portfolios.importing.guessing import Proposal, add_guesses
 from portfolios.importing.logs import words
+from portfolios.importing.maintenance_systems.job_finder import bare_key
 from portfolios.layouts.cell_contents import share_of
 from portfolios.schema.history import HISTORY
 
@@ -23,11 +24,17 @@ _KNOWN_SHARE = 0.3  # of a column's cells, for it to be guessed from their words
 _USERS_OWN = ("given", "saved", "ignored")
 
 
-def name_log_columns(sheet: Proposal, site_tag_keys: Container[str]) -> None:
+def name_log_columns(
+    sheet: Proposal, site_tag_keys: Container[str], maintenance_keys: Container[str]
+) -> None:
     """Add a proposal for each column that neither the user nor the saved mapping settles."""
     _name_by_headers(sheet)
     _correct_by_cells(sheet)
     _guess_the_tag(sheet, site_tag_keys)
+    for index in _free(sheet) if KEY not in targets_of(sheet) else ():
+        texts = filled_texts(sheet.body[:, index])
+        if share_of(texts, lambda text: len(text) > 2 and bare_key(text) in maintenance_keys) > 0.5:
+            sheet.guess(index, KEY)
     _guess_by_words(sheet)
     add_guesses(sheet)
     _withdraw_doubtful_guesses(sheet)
@@ -42,7 +49,8 @@ def targets_of(sheet: Proposal) -> set[str]:
 def is_a_work_pack(headers: Iterable[str]) -> bool:
     """Return whether these are the headers of a work pack that proofplan wrote."""
     names = set(map(log.bare_name, headers))
-    return {"tag", "test"} <= names and bool(names & {"due", "month"}) and "datedone" in names
+    needed = [names & own for own in ({"tag"}, {"test"}, {"due", "month"}, {"datedone"})]
+    return all(needed) or ("renewed" in names and sum(map(bool, needed)) == 3)
 
 
 def lists_orders(targets: Container[str], headers: Iterable[str]) -> bool:

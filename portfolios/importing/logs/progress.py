@@ -90,11 +90,14 @@ def _why_not_done(row: Row, log: Log, says: frozenset[Says]) -> str:
     is_empty = not (
         is_dated or says or has_reading or row.text("element") or row.text("failure_mode")
     )
-    if is_struck_out or (is_empty and (log.is_a_work_pack or not row.text("date"))):
+    if is_struck_out or (
+        is_empty and (log.is_a_work_pack or (row.cells("date") and not row.text("date")))
+    ):
         return "which record no work"
     if row.cells(STATUS) and not says:
         return "whose status is blank, so nothing shows that they were done"
+    is_undated = log.lists_orders and row.cells("date") and not is_dated
     is_confirmed = has_reading or says & (words.WAS_DONE - {Says.CLOSED})
-    if (log.lists_orders and not is_dated) or (log.has_only_planned_dates and not is_confirmed):
+    if is_undated or (log.has_only_planned_dates and not is_confirmed):
         return "which have no actual finish, so nothing shows that they were done"
     return ""

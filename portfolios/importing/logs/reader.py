@@ -33,7 +33,7 @@ from portfolios.layouts.columns import SheetColumns
 from portfolios.messages import message, option
 from portfolios.schema.history import FAIL, HISTORY, OTHER, OVERHAUL, PASS, TESTS
 from portfolios.schema.kinds import ASSET_NAMES
-from portfolios.schema.problems import Code, listed, quoted, rows_text
+from portfolios.schema.problems import Code, InputError, Problem, listed, quoted, rows_text
 from portfolios.schema.questions import Question
 
 _OF_THE_WHOLE_ROW = ("date", "done_by")  # and so of a renewal or a check that it also records
@@ -66,6 +66,7 @@ class LogReader:
     def prepare(self, columns: SheetColumns, mapping: RegisterSheet, style: Style) -> None:
         """Leave a row for each record, with its tag, its event and its result in our words."""
         log = Log(columns, mapping)
+        _refuse_a_header_over_two_columns(columns)
         _apply_the_users_rules(log)
         if not columns.own("date"):
             _take_planned_dates(log)
@@ -119,6 +120,14 @@ class LogReader:
             return by_key, True
         named = finder.by_name(names) or finder.in_text(row.text(DESCRIPTION))
         return [named] if named else [], False
+
+
+def _refuse_a_header_over_two_columns(columns: SheetColumns) -> None:
+    """Raise InputError for such a header, since one of its columns holds something else."""
+    headers = [source.header for source in columns.sources]
+    if twice := next((header for header in headers if headers.count(header) > 1), ""):
+        cause, remedy = "It stands over two different columns", "Give each a header of its own"
+        raise InputError(Problem(columns.label, columns.header.row + 1, twice, "", cause, remedy))
 
 
 def _apply_the_users_rules(log: Log) -> None:

@@ -1,7 +1,7 @@
 """Reads a register's tag cells: removes notes, splits lists, and spells tags as the site does."""
 
 import re
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from functools import partial
 from itertools import pairwise
 
@@ -9,17 +9,17 @@ import numpy as np
 
 from portfolios.cells.device_tags import device_key, devices_in
 from portfolios.importing.row_filters.rows import add_to_description
-from portfolios.layouts.columns import SheetColumns, is_filled
+from portfolios.layouts.columns import SheetColumns
 from portfolios.layouts.recognising import RELIEF_TAG
 from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.problems import listed, quoted
 from portfolios.schema.settings.plain import as_text
+from portfolios.schema.unit_lists import units_listed
 
 _TAG_AND_NOTE = re.compile(
     r"(\S[^\n(\[*]*?\d[^\n(\[*]*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|(\*+)|\n(.+)| - (\D.*))\s*",
     re.DOTALL,
 )
-_UNIT_LIST = re.compile(r"\s*(?:[,;&/+\n]|\band\b)\s*")
 # A line number may hold slashes and commas, so it is never read as a list.
 _ONE_TAG_EACH = {"history", *(table.name for table in STANDALONE_TABLES)} - {"pipelines"}
 _LIST = re.compile(r"(?i)[,;&+\n]| and ")
@@ -51,7 +51,9 @@ def take_notes_from_tags(columns: SheetColumns) -> None:
         columns.note_conversion(tags.header, f"read {listed(changed)}")
 
 
-def split_lists(columns: SheetColumns, site_units: set[str], site_tag_keys: Container[str]) -> None:
+def split_lists(
+    columns: SheetColumns, site_units: Collection[str], site_tag_keys: Container[str]
+) -> None:
     """Make a row for each tag in a list of valves, and for each unit of a shutdown.
 
     A record's tag stays whole if the site has it, as it may have a subsystem `XV-1 + XV-2`.
@@ -64,7 +66,7 @@ def split_lists(columns: SheetColumns, site_units: set[str], site_tag_keys: Cont
     whole = site_tag_keys if columns.table == "history" else ()
     split: Mapping[str, Sequence[str]]
     if is_shutdown:
-        split = {text: units for text in texts if len(units := _units(text, site_units)) > 1}
+        split = {text: units for text in texts if len(units := units_listed(text, site_units)) > 1}
     else:
         strange = (text for text in dict.fromkeys(texts) if _key_among(text, whole) not in whole)
         split, unclear = _tags_by_cell(strange)
@@ -81,12 +83,6 @@ def split_lists(columns: SheetColumns, site_units: set[str], site_tag_keys: Cont
         hours.cells = np.where(np.diff(columns.positions, prepend=-1) > 0, hours.cells, "")
     shown = listed(f"{quoted(text)} ({', '.join(names)})" for text, names in split.items())
     columns.note_conversion(source.header, f"a row for each of {shown}")
-
-
-def _units(text: str, site_units: set[str]) -> list[str]:
-    """Return the plant units that a cell lists. A name that the site has is never split."""
-    is_one = text.casefold() in site_units or not is_filled(np.array([text], dtype=object))[0]
-    return [text] if is_one else list(filter(None, _UNIT_LIST.split(text)))
 
 
 def _key_among(text: str, keys: Container[str]) -> str:

@@ -12,6 +12,7 @@ from portfolios.number_formats import month_text, whole_text
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.outputs.summary import Summary
 from portfolios.schema.problems import counted
+from portfolios.schema.unit_lists import shutdowns_by_unit
 from proofplan.api.views import ExceptionRows, PlanViews
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
@@ -134,7 +135,10 @@ def _draw_unchecked_limit(limit: Mapping[str, Any], currency: str) -> None:
 
 def _draw_inputs(tab: Tab) -> None:
     site = tab.work.require_site()
-    settings, shutdowns = site.settings, site.shutdowns[["unit", "month"]].drop_duplicates()
+    settings, shutdowns = (
+        site.settings,
+        shutdowns_by_unit(site)[["unit", "month"]].drop_duplicates(),
+    )
     sizes = {name_in_words(each.name): len(site.table(each.name)) for each in ASSET_TABLES}
     rows = [
         *((name, f"{size:,}") for name, size in sizes.items() if size),

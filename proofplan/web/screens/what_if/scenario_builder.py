@@ -11,6 +11,7 @@ import proofplan
 from optimizer.presentation.blanks import records
 from portfolios.changes.scenarios import build_scenarios
 from portfolios.number_formats import month_text
+from portfolios.schema.unit_lists import shutdowns_by_unit
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.choosing import group_select
 from proofplan.web.parts.drafts import Draft
@@ -72,7 +73,9 @@ def draw(tab: Tab) -> None:
 
 
 def _shutdown_form(plan: proofplan.Plan, draft: Draft, moves: bool) -> Form:
-    rows = records(plan.site.shutdowns[["unit", "month"]].drop_duplicates().sort_values("month"))
+    rows = records(
+        shutdowns_by_unit(plan.site)[["unit", "month"]].drop_duplicates().sort_values("month")
+    )
     rows = [row for row in rows if row["month"] >= plan.summary["start"]] or rows
     named = {f"{row['unit']}, {month_text(row['month'])}": row for row in rows}
     which = draft.choice("shutdown", list(named), "Shutdown")

@@ -9,6 +9,7 @@ from nicegui import ui
 
 import proofplan
 from portfolios.number_formats import month_text, total_text
+from portfolios.schema.unit_lists import shutdowns_by_unit
 from proofplan.documents.turnaround import latest_text, remarks, risk_text, wanted_text
 from proofplan.formats.names import file_names
 from proofplan.web.parts import widgets as w
@@ -24,7 +25,7 @@ _ROWS_SHOWN = 8
 
 def draw(tab: Tab) -> None:
     plan = tab.work.require_plan()
-    shutdowns = plan.site.shutdowns
+    shutdowns = shutdowns_by_unit(plan.site)
     following = shutdowns[shutdowns["month"] >= plan.site.settings.start].groupby("unit")["month"]
     units = {str(unit): f"{unit}, {month_text(m)}" for unit, m in following.min().items()}
     if not units:
