@@ -8,7 +8,7 @@ from portfolios.layouts.header_rows import fits
 from portfolios.schema.device_types import DEVICE_TYPES, RELIEF, DeviceType, type_named
 from portfolios.schema.problems import InputError, quoted
 
-BY_PATTERN = "by your pattern"
+BY_PATTERN, BY_DEFAULT = "by your pattern", "by default"
 
 
 @dataclass(frozen=True)

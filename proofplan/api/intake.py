@@ -1,6 +1,6 @@
 """Reads a user's files on trial, while they choose options and fix cells. No file changes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +9,7 @@ from typing import NamedTuple
 from portfolios.cells.reader import fold
 from portfolios.headers.matching import GROUP_MARK, match_header, stem
 from portfolios.headers.tables import GROUP, SHEET_TABLES
+from portfolios.importing.given_types import GenericType
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.mappings import Mappings, load_mappings
 from portfolios.importing.proposing import MappedColumn
@@ -17,6 +18,7 @@ from portfolios.layouts.header_rows import Header
 from portfolios.loading.loader import Loader
 from portfolios.loading.site_files import SiteFiles
 from portfolios.schema.problems import InputError, Problem, quoted
+from portfolios.schema.questions import Question, questions_of
 from portfolios.schema.settings.plain import as_text
 from portfolios.site import Site
 from portfolios.sources.sheets import Sheet
@@ -46,6 +48,8 @@ class Attempt:
 
     site: Site | None = None
     problems: tuple[Problem, ...] = ()
+    questions: Sequence[Question] = ()
+    generic_types: Sequence[GenericType] = ()
     columns: list[MappedColumn] = field(default_factory=list)
     proposed: Mappings = field(default_factory=dict)  # of this register alone, errors or not
     job: RegisterImport | None = None  # of a register that has been read
@@ -131,8 +135,9 @@ def try_register(
         attempt.sheets = {each.sheet.name: (each.sheet, each.mapping) for each in job.chosen}
         job.loader.log.notes += attempt.apply_fixes(fixes)
         attempt.site, attempt.job = job.read(), job
+        attempt.questions, attempt.generic_types = job.questions, job.generic_types
     except InputError as error:
-        attempt.problems = error.problems
+        attempt.problems, attempt.questions = error.problems, questions_of(error)
     return attempt
 
 

@@ -12,7 +12,13 @@ from portfolios.schema.questions import Question, open_questions, questions_of
 from portfolios.site import Site
 from portfolios.writing import tables_with_rows
 from proofplan.api.importing import ImportedRegister
-from proofplan.wording.questions import HOW_TO_ANSWER, questions_effect, questions_heading
+from proofplan.wording.questions import (
+    GENERIC_TYPE_HEADERS,
+    HOW_TO_ANSWER,
+    generic_type_rows,
+    questions_effect,
+    questions_heading,
+)
 
 _TITLES = {"warning": "Warnings", "ignored": "Ignored", "converted": "Conversions"}
 _LONGEST_DEFAULT, _LONGEST_SAMPLE, _LONGEST_WORDS = 160, 18, 40
@@ -46,18 +52,9 @@ def import_report(done: ImportedRegister) -> str:
     if lines:
         again = f"To answer, import the file again with {option(overwrite=True)} and that option."
         lines += [f"{questions_effect(done.questions)} {again}", ""]
-    if types := sorted(done.generic_types, key=lambda each: -each.rows):
-        rows = [("service, type or tag", "rows", "taken as", "failures an hour", "months at most")]
-        rows += [
-            (
-                _cut(each.words or "(none)", _LONGEST_WORDS),
-                f"{each.rows:,}",
-                each.taken_as + " (by default)" * (each.basis == "by default"),
-                f"{each.rate_per_hour:g}",
-                str(each.longest_interval_months or ""),
-            )
-            for each in types[:_TYPES_SHOWN]
-        ]
+    if types := generic_type_rows(done.generic_types):
+        shown = ((_cut(words, _LONGEST_WORDS), *rest) for words, *rest in types[:_TYPES_SHOWN])
+        rows = [tuple(map(str.lower, GENERIC_TYPE_HEADERS)), *shown]
         lines += ["Generic data:", *table_lines(rows, [False, True, False, True, True])]
         if rest := len(types[_TYPES_SHOWN:]):
             lines.append(f"and {rest:,} more, which --json lists")

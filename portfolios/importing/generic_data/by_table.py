@@ -19,7 +19,7 @@ from portfolios.importing.generic_data.devices import (
     warn_of_assumed_votings,
 )
 from portfolios.importing.generic_data.filling import SheetFiller
-from portfolios.importing.given_types import BY_PATTERN
+from portfolios.importing.given_types import BY_DEFAULT, BY_PATTERN
 from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.number_formats import percent_text
 from portfolios.schema import ASSET_TABLES
@@ -87,7 +87,7 @@ def _relief_valve(sheet: SheetFiller, tag: str, words: str) -> Device:
     kind = named if given is STEAM_VALVE and named is not SPRING_VALVE else None
     kind = kind or given or named or USUAL_TYPE[RELIEF]
     on_steam = given is STEAM_VALVE or (given is not SPRING_VALVE and is_on_steam(words))
-    basis = BY_PATTERN if given else "by its type or service" if named else "by default"
+    basis = BY_PATTERN if given else "by its type or service" if named else BY_DEFAULT
     return Device(kind, basis, 1, words, STEAM_VALVE.longest_interval_months if on_steam else None)
 
 

@@ -12,7 +12,7 @@ from models.arrays import BoolArray
 from portfolios.cells.device_tags import devices_in
 from portfolios.headers.group_names import role_of
 from portfolios.importing.generic_data.filling import SheetFiller
-from portfolios.importing.given_types import BY_PATTERN, GenericType
+from portfolios.importing.given_types import BY_DEFAULT, BY_PATTERN, GenericType
 from portfolios.importing.row_filters.votings import channels_in, voting_of
 from portfolios.layouts.columns import Source
 from portfolios.number_formats import percent_text
@@ -71,7 +71,7 @@ def identify_devices(
             (type_named(group_name, own_role), "by its group's name"),
             (None if element else type_tagged(tags[row], own_role), "by the row's tag"),
             (_type_in_free_text(words[row], own_role) if words else None, "by the row's words"),
-            (USUAL_TYPE[own_role or FINAL], "by default"),
+            (USUAL_TYPE[own_role or FINAL], BY_DEFAULT),
         )
         kind, basis = next((kind, basis) for kind, basis in clues if kind)
         vote = voting_of(voting or ungrouped_voting)

@@ -12,7 +12,7 @@ _GENERIC: dict[str, Options] = {"Use generic data, marked as assumed": {"startin
 _CHOICES: dict[Code, tuple[str, dict[str, Options]]] = {
     Code.AMBIGUOUS_DATE_ORDER: (
         "Which comes first in these dates?",
-        {"The day": {"date_order": "dmy"}, "The month": {"date_order": "mdy"}},
+        {"Day first": {"date_order": "dmy"}, "Month first": {"date_order": "mdy"}},
     ),
     Code.AMBIGUOUS_SEPARATOR: (
         "Which is the decimal mark in these numbers?",

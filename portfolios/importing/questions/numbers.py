@@ -78,7 +78,12 @@ class _Usual:
 _USUAL = (
     _Usual("class", "The target SIL", lambda n: [""] * _most(np.isin(n, (1, 2, 3, 4)))),
     _Usual(TODAYS_INTERVAL, "The test interval", _intervals, header="interval"),
-    _Usual("max_interval_months", "The longest interval allowed", _intervals, (TODAYS_INTERVAL,)),
+    _Usual(
+        "max_interval_months",
+        "The longest interval allowed",
+        _intervals,
+        (TODAYS_INTERVAL, "next_due"),
+    ),
     _Usual("current_partial_interval_months", "The partial-test interval", _intervals, _PARTIAL),
     _Usual("lambda_du_per_hour", "The dangerous undetected failure rate", _RATE),
     _Usual("lambda_fto_per_hour", "The rate of failures to open", _between(1e-12, 1e-4, "/h")),

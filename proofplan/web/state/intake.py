@@ -16,6 +16,7 @@ from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema import TABLES
 from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import counted
+from portfolios.schema.questions import Answer
 from portfolios.schema.settings import Settings
 from portfolios.writing import given_settings
 from proofplan.api.editing import with_settings
@@ -43,6 +44,7 @@ class Intake:
     ) -> None:
         self.paths, self.options, self._joins, self.mapping = paths, options, joins, mapping
         self.fixes = dict(fixes or {})
+        self.shows_questions = True  # before the columns, while there are any
         self.on_change: Callable[[], None] = lambda: None
         self.attempt, self._reading = Attempt(), threading.Lock()
         self.sheet_names = _sheet_names(self.path)
@@ -63,6 +65,15 @@ class Intake:
     def resumed(cls, work_folder: Path) -> Self | None:
         first = work_folder / ORIGINALS / "1"
         return cls.of_folder(first) if first.is_dir() and _registers_in(first) else None
+
+    @classmethod
+    def of_open_questions(cls, work_folder: Path, site: proofplan.Site, joins: Path) -> Self | None:
+        """Start again on the latest dropped file that the site has a question about, if any."""
+        registers = set(site.import_questions["register"])
+        dropped = (path for path in (work_folder / ORIGINALS).glob("*/*") if path.is_file())
+        latest_first = sorted(dropped, key=lambda path: path.stat().st_mtime, reverse=True)
+        found = (path for path in latest_first if registers.intersection(_sheet_names(path)))
+        return next((cls([path], ImportOptions(), joins) for path in found), None)
 
     @classmethod
     def restored(cls, work_folder: Path, kept: Mapping[str, Any], site: Path | None) -> Self | None:
@@ -128,6 +139,10 @@ class Intake:
         self.options = replace(self.options or ImportOptions(), **options)
         self.read()
         self.on_change()
+
+    def answer(self, answer: Answer) -> None:
+        self.options = (self.options or ImportOptions()).with_answers([answer])
+        self.choose()
 
     def use_mapping(self, mapping: Path | None) -> None:
         """Replace the choices made so far by a saved mapping. Fixed cells stay."""

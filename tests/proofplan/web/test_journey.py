@@ -64,6 +64,8 @@ def test_from_a_foreign_register_to_a_download(page, address, workspace, monkeyp
 
 def bring_in_the_register(page):
     upload(page, "valves.csv", REGISTER)
+    sees(page, "2 questions about valves.csv")
+    press(page, "See all the columns")
     sees(page, "A plan needs columns that are missing")
     sees(page, "It looks like a test interval")
     sees_no(page, re.compile(r"--[a-z]|proofplan import"))

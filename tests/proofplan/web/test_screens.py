@@ -313,7 +313,8 @@ def test_arrows_in_the_calendar_and_a_pattern_typed_without_enter(page, work):
 def test_an_import_asks_how_dates_are_written_and_what_interval_a_pfd_is_for(page, address):
     visit(page, address)
     upload(page, "trips.csv", "Tag,SIL,Test hours,Valve PFDavg,Last test\nZ,1,3,4e-3,03/04/2025\n")
-    press(page, "Month first")
+    press(page, "Last test: Month first")
+    sees(page, "Check how trips.csv is read")
     sees_no(page, "either way round")
     page.get_by_label("Test interval, where blank").fill("12 months")
     press(page, "Fill Test interval")

@@ -110,7 +110,7 @@ def draw_more(tab: Tab, intake: Intake, choose: Choose) -> None:
     def rule_by(name: str, rules: dict[str, str]) -> Awaitable[object]:
         return choose(**{name: rules})
 
-    is_open = is_needed or is_used or bool(options.ignore)
+    is_open = is_needed or is_used or bool(options.ignore or options.answers)
     with w.fold("More options", is_open), w.box("stack narrow"):
         ui.select(
             _REPEATS,
@@ -129,6 +129,9 @@ def draw_more(tab: Tab, intake: Intake, choose: Choose) -> None:
                 if header not in own:
                     w.text(f"{rule_text(label, header, cells)}, by the saved mapping", "rule")
             draw_rules(tab, label, own, partial(rule_by, name), headers)
+        for header, word in options.answers.items():
+            rest = {other: its for other, its in options.answers.items() if other != header}
+            draw_removable(f"The answer for {header} is: {word}", partial(choose, answers=rest))
         _draw_ignored(tab, options, choose)
 
 

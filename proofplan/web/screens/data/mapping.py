@@ -14,13 +14,15 @@ from portfolios.writing import tables_with_rows
 from proofplan.api.intake import header_choices
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.notes import DEFAULT, TO_LOOK_AT, note_rows
+from proofplan.web.parts.questions import draw_questions
 from proofplan.web.parts.tab import Tab
 from proofplan.web.parts.uploading import ask_for_file
-from proofplan.web.screens.data import import_options, problems
+from proofplan.web.screens.data import generic_types, import_options, problems
 from proofplan.web.screens.data.import_options import Choose
 from proofplan.web.state import uploads
 from proofplan.web.state.intake import Intake
 from proofplan.wording.labels import name_in_words
+from proofplan.wording.questions import questions_effect
 
 _LEAVE_OUT, _CARRY = "(leave out)", "(carry)"
 _SHOWN_IF_UNREAD = {"carried": _CARRY, "for type": None, "not used": None}
@@ -40,6 +42,9 @@ def draw(tab: Tab, intake: Intake) -> None:
     def choose(**options: Any) -> Awaitable[object]:
         return tab.change("Reading again", partial(intake.choose, **options))
 
+    if intake.attempt.questions and intake.shows_questions:
+        _draw_questions(tab, intake)
+        return
     more = f" {counted(len(intake.paths) - 1, 'more file')} to follow." * (len(intake.paths) > 1)
     is_register = intake.options is not None
     title = f"Check how {intake.path.name} is read" if is_register else "Mend the site's errors"
@@ -61,12 +66,35 @@ def draw(tab: Tab, intake: Intake) -> None:
             _draw_source(intake, choose)
             _draw_mapping_file(tab, intake)
             _draw_columns(intake, choose)
+            generic_types.draw(tab, intake, choose)
         with w.card(classes="scroll") as side:
             side.style("flex: 0 0 410px")
+            if questions := intake.attempt.questions:
+                with w.banner("warn", f"{counted(len(questions), 'question')} still open."):
+                    w.button("Answer", partial(_show_questions, tab, intake, True))
             _draw_verdict(intake)
             import_options.draw_filling(tab, intake, choose)
             _draw_details(tab, intake)
             import_options.draw_more(tab, intake, choose)
+
+
+def _draw_questions(tab: Tab, intake: Intake) -> None:
+    """Draw an import's first screen. One answer may cure hundreds of errors, so none is shown."""
+    questions = intake.attempt.questions
+    title = f"{counted(len(questions), 'question')} about {intake.path.name}"
+    with w.title_bar(title, "Each answer is kept, so the next export of this file asks nothing."):
+        w.button("Skip this file", partial(_leave, tab, intake))
+        w.button("See all the columns", partial(_show_questions, tab, intake, False))
+    with w.card(classes="scroll"):
+        draw_questions(
+            questions, lambda each: tab.change("Reading again", partial(intake.answer, each))
+        )
+        if intake.attempt.site:
+            w.text(f"You can also answer later. {questions_effect(questions)}", "soft small")
+
+
+async def _show_questions(tab: Tab, intake: Intake, are_shown: bool) -> None:
+    await tab.change("Reading", partial(setattr, intake, "shows_questions", are_shown))
 
 
 def _accept(tab: Tab, intake: Intake) -> None:

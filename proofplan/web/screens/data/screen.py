@@ -4,7 +4,6 @@ from collections.abc import Callable
 from functools import partial
 
 from portfolios.schema.problems import counted
-from portfolios.schema.questions import open_questions
 from portfolios.writing import tables_with_rows
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.notes import TO_LOOK_AT, draw_notes, note_rows
@@ -67,7 +66,7 @@ def _draw_drop_zone(tab: Tab) -> None:
 def _draw_overview(tab: Tab) -> None:
     site = tab.work.require_site()
     notes = note_rows(site)
-    draw_open_questions(open_questions(site))
+    draw_open_questions(tab)
     if doubts := sum(each["kind"] in TO_LOOK_AT for each in notes):
         w.banner(
             "warn", f"There is no error, but {counted(doubts, 'point')} to look at, listed first."

@@ -84,7 +84,7 @@ def draw(tab: Tab) -> None:
         w.link_button("Report", tab.address("files/plan/report.html"), "open_in_new")
         again = w.button("Plan…" if is_today else "Plan again…", partial(_ask, tab), "main")
         again.set_enabled(not work.job.is_running)
-    draw_open_questions(summary.get("open_questions", ()))
+    draw_open_questions(tab)
     if stopped := _STOPPED.get(
         "in vain" if work.kept_after_stop else summary.get("stopped_by", "")
     ):
