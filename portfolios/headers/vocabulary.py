@@ -399,7 +399,7 @@ OF_TESTS = _pattern(r"test|insp|calib")
 PRESSURE = _pattern(r"press\w*|\w*druck|\w*druk|presi[oó]n|\bset\b|\b(m?bar|psi|[km]pa)[ga]?\b")
 NO_FIGURE = _pattern(
     rf"{PRESSURE.pattern}|\b(no|nos|nr|n[°º]|num|number|id|ref|rev|revision|issue|page|sheet|qty|count"
-    r"|item|code|size|dn|nps|od|pn|sch|kg|lbs?|°\w?|make|maker|model|order|row|unit|area|train)\b|#"
+    r"|item|code|size|dn|nps|od|pn|sch|kg|lbs?|°\w?|make|maker|model|order|row|unit|area|train|loop)\b|#"
     r"|serial|drawing|dwg|p ?& ?id|quantity|diam|\bbore|length|height|elevation|weight|temp|flow"
     r"|capacity|orifice|rating|schedule|range|setp|setting|trip (point|value)|response|closing"
     r"|safety time|delay|built|manufact|price|cost|insul|coat|clad|lining|allowance|priority"

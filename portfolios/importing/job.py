@@ -51,8 +51,8 @@ from portfolios.importing.row_filters.interval_units import join_interval_units
 from portfolios.importing.row_filters.model_names import shorten_model_names
 from portfolios.importing.row_filters.other_devices import skip_other_devices
 from portfolios.importing.row_filters.repeats import (
-    STACKED,
     join_repeated_functions,
+    merge_repeats,
     settle_repeats,
 )
 from portfolios.importing.row_filters.statuses import warn_of_removed_assets
@@ -412,7 +412,7 @@ class RegisterImport:
         if table in ASSET_NAMES:
             is_stacked = lists_parts or spread_stacked_groups(columns)
             self._is_stacked |= is_stacked
-            settle_repeats(columns, STACKED if is_stacked else mapping.repeated_tags, style)
+            settle_repeats(columns, "join" if is_stacked else mapping.repeated_tags)
             given = {source.name for source in columns.sources}
             required = {column.name for column in SHEET_TABLES[table].columns if column.required}
             given |= {m.column.name for name in mapping.fill if (m := match_header(name, table))}
@@ -427,11 +427,13 @@ class RegisterImport:
         shorten_model_names(columns)
         if mapping.starting_values:
             skip_other_devices(columns, self._own_devices, mapping.types)
-        if table in (*ASSET_NAMES, "elements"):
+        if table in (*ASSET_NAMES, "elements", DEVICES.name):
             self.questions += questions_about(SheetInQuestion(columns, mapping, self._site_names()))
             self._records.append(records_of_last_tests(columns, mapping, style))
             read_percent_lost(columns, mapping)
             count_strokes_as_tests(columns, mapping, style)
+        if table in ASSET_NAMES and not is_stacked:  # only now, so that no row's cells are lost
+            merge_repeats(columns, mapping.repeated_tags, style)
         for header, value in mapping.fill.items():
             self.filled += fill_blanks(columns, header, value, style)
         if mapping.starting_values:

@@ -60,9 +60,10 @@ def _rows_of(
     job: RegisterImport, site: Site, question: Question, together: pd.DataFrame | None
 ) -> pd.DataFrame:
     """Return a question's rows of the site's table: its assets, and their subsystems."""
-    uses = site.elements[site.elements["function"].isin(question.tags)]
+    tags = _assets_named(site, question.tags)
+    uses = site.elements[site.elements["function"].isin(tags)]
     uses = uses[uses["subsystem"] != ""]
-    rows = pd.DataFrame(index=pd.Index([*question.tags, *uses["subsystem"].unique()] or [""]))
+    rows = pd.DataFrame(index=pd.Index([*tags, *uses["subsystem"]] or [""]).unique())
     rows["at_worst"] = ""
     limits = [] if together is None else [*_limits(together, uses)]
     for answer in filter(_adds_something, question.answers):
@@ -70,13 +71,23 @@ def _rows_of(
             limits.append(_current_intervals(site))
             continue
         limits += _limits(found, uses)
-        fails = found[(found["state"] == State.FAILS) & found.index.isin(question.tags)]
+        fails = found[(found["state"] == State.FAILS) & found.index.isin(tags)]
         texts = pd.Series([_failure(answer, row) for _, row in fails.iterrows()], fails.index, str)
         rows["at_worst"] = rows["at_worst"].mask(rows["at_worst"] == "", texts).fillna("")
     if limits:
         rows = rows.join(pd.concat(limits).groupby(level=0).min())
     register = job.key_of(question.sheet)
     return rows.rename_axis("tag").reset_index().assign(register=register, question=question.text)
+
+
+def _assets_named(site: Site, names: Sequence[str]) -> list[str]:
+    """Return the assets that have these tags, or that take their data from these devices."""
+    found = []
+    for table, key in {"elements": "function", **dict.fromkeys(ASSET_NAMES, "tag")}.items():
+        rows = site.table(table)
+        by_device = rows["device"].isin(names) if "device" in rows else False
+        found += rows[key][rows[key].isin(names) | by_device].tolist()
+    return list(dict.fromkeys(found))
 
 
 def _limits(found: pd.DataFrame, uses: pd.DataFrame) -> Iterator[pd.DataFrame]:

@@ -213,7 +213,7 @@ def _place_ungrouped_voting(sheet: SheetFiller, rateless: dict[str, BoolArray]) 
     for group, votings in placed.items():
         rows = sheet.put(group, "voting", votings, is_open[group])
         takes_it = np.array(votings) == np.array(ungrouped)
-        is_single = np.array([voting_of(text) == (1, 1) for text in ungrouped])
+        is_single = np.array([voting_of(text) == (1, 1) for text in ungrouped], dtype=bool)
         text = f"The voting names no group, and is taken to be the {group}'s in {{}}."
         sheet.warn("voting", text, rows & takes_it & ~is_single)
         warn_of_assumed_votings(sheet, group, rows & ~takes_it)

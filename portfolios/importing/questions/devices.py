@@ -66,9 +66,9 @@ def _roles_named(sheet: SheetInQuestion, column: Unread) -> list[str]:
     if share_of(values, _FAILED_DEVICE.search) > 0.5:  # the causes of a hazard
         return []
     tagged = [r for r in (SENSOR, FINAL) if share_of(values, partial(type_tagged, role=r)) > 0.3]
-    if column.content is Content.DEVICE_TAGS or (tagged and role_of(column.words) in tagged):
+    if tagged and (column.content is Content.DEVICE_TAGS or role_of(column.words) in tagged):
         return tagged
-    if column.content not in (Content.OTHER, Content.VOTINGS):
+    if column.content not in (Content.OTHER, Content.VOTINGS, Content.DEVICE_TAGS):
         return []
     beside = [role_of(each.match.group or "") for each in sheet.neighbours(column) if each]
     is_named = share_of(values, lambda text: len(text) < 40 and type_named(text, LOGIC)) > 0.5

@@ -29,12 +29,16 @@ from portfolios.schema.problems import folded_name
 from portfolios.schema.questions import Answer, Question
 
 _MOST_ANSWERS = 4
-_AGES = {
+_DAYS_AHEAD = 366  # a plan may be made well before its start
+_LABELS = {
+    "class": "The target SIL",
+    "category": "The hazard category",
+    "last_test": "The date of the last test",
+    "next_due": "The date when the next test is due",
+    "last_partial_test": "The date of the last partial test",
     "last_overhaul": "The date when it was new or last overhauled",
     "last_replacement": "The date when it was last replaced",
     "installed": "The date when it was installed",
-}
-_FLAGS = {
     "needs_shutdown": "Whether its test needs a shutdown",
     "locked": "Whether its interval is fixed",
 }
@@ -100,44 +104,38 @@ def _dates(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
     """Yield the dates that the table lacks, and that these could be in the order of events."""
     if vocabulary.DATE_OF_A_DOCUMENT.search(column.words):
         return
-    dates, last, due = (
-        sheet.dates_in(column.cells),
-        *map(sheet.values_of, ("last_test", "next_due")),
-    )
-    is_dated = ~is_blank(dates)
-    has_interval = sheet.reads(TODAYS_INTERVAL)
+    dates, today = sheet.dates_in(column.cells), np.datetime64("today")
+    last, due, months = map(sheet.values_of, ("last_test", "next_due", TODAYS_INTERVAL))
 
     def mostly(holds: BoolArray) -> bool:
-        return not is_dated.any() or bool(holds[is_dated].mean() > 0.5)
+        return bool(is_blank(dates).all() or holds[~is_blank(dates)].mean() > 0.5)
 
-    is_past = mostly(dates <= np.datetime64("today") + 366) and (due is None or mostly(dates < due))
-    is_later = mostly(dates > np.datetime64("today")) if last is None else mostly(dates > last)
+    is_past = mostly(dates <= today + _DAYS_AHEAD) and (due is None or mostly(dates < due))
     is_full = not vocabulary.NOT_A_FULL_TEST.search(column.words)
-    for group in [g for g in sheet.groups_beside(column) if sheet.reads("last_test")]:
-        if is_past and sheet.lacks("last_test", group) and not sheet.columns.own("last_test"):
-            yield column.read_as(f"The last test of the {group}", "last test", group)
-    if is_full and is_later and sheet.lacks("next_due"):
-        months = sheet.values_of(TODAYS_INTERVAL)
-        if last is None or months is None or (months_between(last, dates) < months - 1).any():
-            yield column.read_as("The date when the next test is due", "next due")
-    if is_full and is_past and sheet.lacks("last_test") and not (due is not None and has_interval):
-        yield column.read_as("The date of the last test", "last test")
-    if (
-        is_past
-        and sheet.lacks("last_partial_test")
-        and sheet.reads("current_partial_interval_months")
-    ):
-        yield column.read_as("The date of the last partial test", "last_partial_test")
-    if is_full and is_past and (last is None or mostly(dates <= last)):
-        # A relief valve ages only if it has a life of its own.
-        ages = sheet.table != "relief_valves" or sheet.reads("life_shape", "life_months")
-        yield from (column.read_as(v, k) for k, v in _AGES.items() if ages and sheet.lacks(k))
+    # A due date adds to a last test and an interval only where it is the sooner.
+    is_due = last is None or (
+        mostly(dates > last)
+        and (months is None or (months_between(last, dates) < months - 1).any())
+    )
+    is_old = is_past and (last is None or mostly(dates <= last))
+    ages = sheet.table != "relief_valves" or sheet.reads("life_shape", "life_months")
+    could_be = {
+        "last_test": is_full and is_past and (due is None or months is None),
+        "next_due": is_full and is_due,
+        "last_partial_test": is_past and sheet.reads("current_partial_interval_months"),
+    } | dict.fromkeys(
+        ("last_overhaul", "last_replacement", "installed"), is_full and is_old and ages
+    )
+    names = [name for name, could in could_be.items() if could and sheet.lacks(name)]
+    if mostly(dates > today):
+        names.sort(key=lambda name: name != "next_due")
+    yield from (column.read_as(_LABELS[name], name.replace("_", " ")) for name in names)
 
 
 def _flags(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
-    for name, label in _FLAGS.items():
+    for name in ("needs_shutdown", "locked"):
         if sheet.lacks(name) and sheet.can_read(column, name):
-            yield column.read_as(label, name)
+            yield column.read_as(_LABELS[name], name)
     if len(column.values) > 1 and sheet.reads("last_test"):
         yield column.meaning("Whether it passed its last test", Meaning.RESULT)
 
@@ -200,4 +198,4 @@ def _by_its_place(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
 
 
 def _label(name: str) -> str:
-    return {"class": "The target SIL", "category": "The hazard category"}.get(name, f"The {name}")
+    return _LABELS.get(name, f"The {name.replace('_', ' ')}")

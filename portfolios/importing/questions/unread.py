@@ -96,7 +96,7 @@ class SheetInQuestion:
 
     @cached_property
     def tags(self) -> NDArray[Any]:
-        own = self.columns.own("function" if self.table == "elements" else "tag")
+        own = self.columns.own({"elements": "function", "devices": "device"}.get(self.table, "tag"))
         return np.array(own.texts if own else [""] * len(self.columns.rows), dtype=object)
 
     @cached_property

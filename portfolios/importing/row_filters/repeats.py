@@ -20,13 +20,12 @@ from portfolios.layouts.results import Reading
 from portfolios.schema.device_types import LOGIC, SENSOR
 from portfolios.schema.problems import listed
 
-STACKED = "stacked"  # the rule for a sheet that has a row for each group of a SIF
 _NUMBERED = re.compile(r"(\d+)\.(\d+)")
 _NO_TAG = re.compile(r"[-\u2013\u2014]+")
 
 
-def settle_repeats(columns: SheetColumns, rule: str, style: Style) -> None:
-    """Apply the user's rule for repeated tags.
+def settle_repeats(columns: SheetColumns, rule: str) -> None:
+    """Give each row its tag, by the user's rule for repeated tags.
 
     With no rule, only the repeats that the sheet itself explains are settled. Any other is refused
     when the table is checked.
@@ -34,27 +33,39 @@ def settle_repeats(columns: SheetColumns, rule: str, style: Style) -> None:
     if not (tags := columns.own("tag")):
         return
     _restore_zeros(columns, tags)
-    if rule in ("join", STACKED):
+    if rule == "join":
         given = np.where(is_filled(tags.cells), np.arange(len(tags.cells)), 0)
         tags.cells = tags.cells[np.maximum.accumulate(given)]
-    if rule == STACKED:
         return
     tags.cells = np.where(passing(tags.texts, _NO_TAG.fullmatch), "", tags.cells)
-    texts = tags.texts
-    rows_of: dict[str, list[int]] = {}
-    for position, text in enumerate(texts):
-        rows_of.setdefault(text, []).append(position)
-    repeats = {tag: rows for tag, rows in rows_of.items() if tag and len(rows) > 1}
+    if rule != "first":
+        _tell_apart(columns, tags, _repeats(tags), rule)
+
+
+def merge_repeats(columns: SheetColumns, rule: str, style: Style) -> None:
+    """Make the rows with one tag into one asset with their worst values, if that is the rule.
+
+    The rows of a SIF that is joined all stay, for their groups.
+    """
+    if rule not in ("first", "join") or not (tags := columns.own("tag")):
+        return
+    repeats = _repeats(tags)
     if rule == "join" and columns.table == "functions":
-        own = [source for source in columns.sources if _is_of_the_whole_function(source)]
+        own = filter(_is_of_the_whole_function, columns.sources)
         keep_the_worst(columns, own, list(repeats.values()), style)
-    elif rule in ("first", "join"):
-        keep_the_worst(columns, columns.sources, list(repeats.values()), style)
-        later = [position for rows in repeats.values() for position in rows[1:]]
-        why = f"which repeat an earlier tag ({listed(repeats)})"
-        columns.skip_rows(np.isin(np.arange(len(texts)), later), why)
-    else:
-        _tell_apart(columns, tags, repeats, rule)
+        return
+    keep_the_worst(columns, columns.sources, list(repeats.values()), style)
+    later = [position for rows in repeats.values() for position in rows[1:]]
+    why = f"which repeat an earlier tag ({listed(repeats)})"
+    columns.skip_rows(np.isin(np.arange(len(tags.cells)), later), why)
+
+
+def _repeats(tags: Source) -> dict[str, list[int]]:
+    """Return the positions of the rows of each tag that has several."""
+    rows_of: dict[str, list[int]] = {}
+    for position, text in enumerate(tags.texts):
+        rows_of.setdefault(text, []).append(position)
+    return {tag: rows for tag, rows in rows_of.items() if tag and len(rows) > 1}
 
 
 def _tell_apart(

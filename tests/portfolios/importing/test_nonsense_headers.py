@@ -68,7 +68,7 @@ def outcome(site):
 
 
 def silent_gains(path, folder, header_row=0, **options):
-    """Yields each header without which an interval is longer or a state better, with no question."""
+    """Yields each header whose loss lengthens an interval or betters a state, unasked."""
     options = {"starting_values": True} | options
     whole = proofplan.import_register(path, **options)
     assert not whole.questions
