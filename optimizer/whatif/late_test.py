@@ -49,6 +49,19 @@ class Asked(NamedTuple):
     obstacles: str
 
 
+def judge_deferrals(
+    scored: Score, job: IntArray, test: str, due: IntArray, to: IntArray
+) -> Judgement:
+    """Return the judgement with each of these jobs' tests deferred, as if that were approved."""
+    name, tests = f"deferred_{test}", scored.schedule
+    deferred = with_deferred(getattr(scored.assets.jobs, name), job, due, to)
+    assets = with_jobs_changed(scored.assets, **{name: deferred})
+    if scored.follows_records:  # the later tests follow the deferred one
+        following = due_date_schedule(assets.jobs, scored.policies.take(job))
+        tests = Schedule.joined([tests.take(~np.isin(tests.job, job)), following])
+    return judge_change(scored, job, assets=assets, schedule=tests)
+
+
 class LateTest:
     """Judges a delay to a job's next full or partial test.
 
@@ -134,14 +147,10 @@ class LateTest:
 
     def judged_in(self, month: int) -> Judgement:
         """Return the judgement with the test deferred to this month, as if that were approved."""
-        job, assets, tests = np.array([self.job]), self.scored.assets, self.scored.schedule
-        if month > self.stands_in:
-            deferred = with_deferred(self._deferred, job, np.array([self.due]), np.array([month]))
-            assets = with_jobs_changed(assets, **{f"deferred_{self.test}": deferred})
-            if self.scored.follows_records:  # the later tests follow the deferred one
-                due = due_date_schedule(assets.jobs, self.scored.policies.take(job))
-                tests = Schedule.joined([tests.take(tests.job != job), due])
-        return judge_change(self.scored, job, assets=assets, schedule=tests)
+        job = np.array([self.job])
+        if month <= self.stands_in:
+            return judge_change(self.scored, job)
+        return judge_deferrals(self.scored, job, self.test, np.array([self.due]), np.array([month]))
 
     def openings(self, months: IntArray) -> Openings:
         """Return the job's first tests, with this one in each of these months in turn."""

@@ -34,5 +34,10 @@ def sound_batch(number):
 
 
 @pytest.fixture
+def shared_batch(number):
+    return random_batch(SEED, number, _SIZE, only="shared")
+
+
+@pytest.fixture
 def rng(batch):
     return random.Random(batch.seed)

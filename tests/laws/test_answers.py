@@ -1,14 +1,16 @@
 """The answers agree, what is approved together holds together, and a sound asset is extended."""
 
+import random
 from contextlib import suppress
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import proofplan
 from optimizer.whatif.in_force import IN_FORCE, issued
-from optimizer.whatif.late_test import LateTest
+from optimizer.whatif.late_test import LateTest, judge_deferrals
 from tests.support.planning import site_of, trip
 from tests.support.random_sites import (
     FAILS,
@@ -116,22 +118,32 @@ def test_with_no_plan_the_later_tests_follow_a_deferred_one():
     assert "made_late_by_crew" not in {each["code"] for each in answer.findings}
 
 
-def if_allowed(programme, tag, rng):
-    """A deferral by a few months, if `defer` would allow it. Its record is not made, being slow."""
+def allowed_deferrals(programme, tags, rng):
+    """Deferrals by a few months that `defer` would allow. No two tags are of one site, so they are
+    judged at once, which is far quicker.
+    """
     scored = programme.baseline.score
-    job = scored.assets.jobs.tags.get_loc(tag)
-    test = rng.choice(["full", "partial"]) if scored.policies.partial_months[job] else "full"
-    late = LateTest(scored, job, test)
-    to = late.first + rng.choice([0, 1, 4])
-    if to > late.end or any(each.obstacles for each in late.asked(programme, to)):
-        return None
+    job = scored.assets.jobs.tags.get_indexer(tags)
+    lates = [LateTest(scored, each, "full") for each in job.tolist()]
+    due, to = np.array([(each.due, each.first + rng.choice([0, 1, 4])) for each in lates]).T
+    judged = [judge_deferrals(f.score, job, "full", due, to) for f in programme.footings(job)]
+    return [
+        as_row(late, month)
+        for late, month in zip(lates, to.tolist(), strict=True)
+        if not any(each.blocking_issues(late.tag) for each in judged)
+    ]
+
+
+def as_row(late, to):
     months = {"due": late.due, "deferred_to": to, "last_test": late.last}
-    return SimpleNamespace(tag=tag, test=test, **{key: late.name(m) for key, m in months.items()})
+    return SimpleNamespace(
+        tag=late.tag, test="full", **{k: late.name(m) for k, m in months.items()}
+    )
 
 
-def test_what_is_approved_one_at_a_time_holds_together(batch, rng, tmp_path):
+def test_what_is_approved_one_at_a_time_holds_together(shared_batch, tmp_path):
     """Each site with a shared valve asks, by turns, for longer intervals and for deferrals."""
-    plants = [each for each in batch.plants if "XV" in each.proposed]
+    batch, plants, rng = shared_batch, shared_batch.plants, random.Random(shared_batch.seed)
     site, approved, touched = batch.site(plants), {}, set()
     for turn in range(2):
         tags = [f"{n}-{rng.choice(['PT-A', 'XV'])}" for n in range(len(plants))]
@@ -147,11 +159,11 @@ def test_what_is_approved_one_at_a_time_holds_together(batch, rng, tmp_path):
             approved |= {tag: asked[tag] for tag in done.added["tag"]}
         programme = issued(site, batch.scored(site, approved), batch.as_of)
         tags = [f"{n}-{rng.choice(['PT-A', 'XV'])}" for n in range(len(plants))]
-        allowed = [each for tag in tags if (each := if_allowed(programme, tag, rng))]
+        allowed = allowed_deferrals(programme, tags, rng)
         site = with_deferrals(site, allowed)
         touched |= {*approved, *(each.tag for each in allowed)}
     states = states_of(batch.scored(site, approved))
-    print(f"{len(plants)} sites, {len(approved)} intervals, {len(site.deferrals)} deferrals")
+    assert touched
     assert [tag for tag in sorted(touched) if states[tag] == FAILS] == []
 
 

@@ -139,10 +139,11 @@ def states_of(plan):
     return plan.intervals.set_index("tag")["state"]
 
 
-def random_batch(seed, number, size, sound=False):
+def random_batch(seed, number, size, sound=False, only=""):
     """Each option of the settings is on in one batch of a pair, and off in the other.
 
     With `sound`, every plant has complete data, no bad news and much room under its limits.
+    `only` names the one kind that every plant has.
     """
     pair = random.Random(f"{seed}/{number // 2}")
 
@@ -163,7 +164,7 @@ def random_batch(seed, number, size, sound=False):
     if is_on():
         settings["commissioned"] = month(-pair.choice([20, 55] if sound else [20, 55, 70]))
     now = pair.randint(1, 5) * is_on()
-    plants = [_Maker(f"{seed}/{number}/{each}", now, sound).plant() for each in range(size)]
+    plants = [_Maker(f"{seed}/{number}/{each}", now, sound).plant(only) for each in range(size)]
     return Batch(f"{seed}/{number}", settings, month(now), is_on(), plants)
 
 
@@ -173,9 +174,9 @@ class _Maker:
     def __init__(self, seed, now, sound):
         self.rng, self.now, self.sound, self.made = random.Random(seed), now, sound, Plant(seed)
 
-    def plant(self):
+    def plant(self, only):
         kinds = (self.trip, self.voted, self.shared, self.valve, self.line, self.standby)
-        for kind in self.rng.sample(kinds, 2):
+        for kind in [getattr(self, only)] if only else self.rng.sample(kinds, 2):
             kind()
         if not self.sound:
             add_findings(self.made, random.Random(self.made.seed + " findings"))
