@@ -7,7 +7,7 @@ from typing import Any, Self
 from portfolios.messages import Options, joined, message, option
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
-from portfolios.schema.problems import Code, InputError, Problem, listed, quoted
+from portfolios.schema.problems import Code, InputError, Problem, counted, listed, quoted
 from portfolios.schema.table import Table, Tables
 
 SAMPLES_SHOWN = 4
@@ -115,7 +115,14 @@ def _as_list(names: str | Iterable[str] | None) -> list[str]:
 
 def open_questions(site: Tables) -> list[str]:
     """Return the text of each question that an import of the site has left open."""
-    return list(dict.fromkeys(site.table(QUESTIONS.name)["question"].tolist()))
+    rows = site.table(QUESTIONS.name)
+    if rows.empty:
+        return []
+    failing = (rows["at_worst"] != "").groupby(rows["question"], sort=False).sum()
+    return [
+        f"{text}" + f" By a likely answer, {counted(count, 'asset')} would fail." * bool(count)
+        for text, count in failing.items()
+    ]
 
 
 def _longest(name: str, help_text: str) -> Column:

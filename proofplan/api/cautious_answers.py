@@ -12,25 +12,29 @@ from portfolios.importing.job import RegisterImport
 from portfolios.number_formats import figure_text
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.kinds import ASSET_NAMES
-from portfolios.schema.problems import InputError
-from portfolios.schema.questions import QUESTIONS, Answer, Question
+from portfolios.schema.problems import Code, InputError
+from portfolios.schema.questions import Answer, Question
 from portfolios.site import Site
 
 _INTERVALS = ["full_interval_months", "partial_interval_months"]
+_BOTH_WAYS = {
+    Code.AMBIGUOUS_DATE_ORDER: ("date_order", ("dmy", "mdy")),
+    Code.AMBIGUOUS_SEPARATOR: ("decimal_mark", ("point", "comma")),
+}
+_MOST_RETRIES = 2
 
 
 def with_open_questions(job: RegisterImport, site: Site) -> Site:
     """Return the site that an import has read, with the questions that it leaves open.
 
-    The register is read and planned by each likely answer, and each asset is held to the shortest
-    interval that any of them gives it.
+    The register is read and planned by each likely answer, and by the likeliest of all together.
+    Each asset is held to the shortest interval that any of those plans gives it.
     """
     if not job.questions:
         return site
     likeliest = [each.answers[0] for each in job.questions if _adds_something(each.answers[0])]
-    together = _planned(job, likeliest) if len(likeliest) > 1 else None
-    rows = [site.table(QUESTIONS.name)]
-    rows += [_rows_of(job, site, question, together) for question in job.questions]
+    together = [*map(_planned, _sites_by(job, likeliest))] if len(likeliest) > 1 else []
+    rows = [site.import_questions, *(_rows_of(job, site, q, together) for q in job.questions)]
     table = pd.concat([each for each in rows if len(each)], ignore_index=True)
     return replace(site.replace(import_questions=table), notes=site.notes)
 
@@ -40,15 +44,28 @@ def _adds_something(answer: Answer) -> bool:
     return not answer.options.keys() <= {"ignore", "keep", "skip"}
 
 
-def _planned(job: RegisterImport, answers: Sequence[Answer]) -> pd.DataFrame | None:
-    """Return each asset's row of the plan that these answers give, or None if they give errors.
+def _sites_by(job: RegisterImport, answers: Sequence[Answer], retries: int = 0) -> list[Site]:
+    """Return the site that these answers give, or none if they give errors.
 
-    A function that only its subsystems test has the shortest of their intervals.
+    Cells that can be read in two ways give a site for each, and cells that cannot are left blank.
     """
     try:
-        site = job.with_answers(answers).read()
-    except InputError:
-        return None
+        return [job.with_answers(answers).read()]
+    except InputError as error:
+        problems = error.problems
+    faulty: dict[str, dict[str, str]] = {}
+    for each in (each for each in problems if each.row and each.value):
+        faulty.setdefault(each.column, {})[each.value] = ""
+    cures: list[dict[str, Any]] = [{"values": faulty}] * bool(faulty)
+    for code in {each.code for each in problems} & _BOTH_WAYS.keys():
+        name, ways = _BOTH_WAYS[code]
+        cures = [{name: way} for way in ways]
+    again = ([*answers, Answer("", cure)] for cure in cures if retries < _MOST_RETRIES)
+    return [site for each in again for site in _sites_by(job, each, retries + 1)]
+
+
+def _planned(site: Site) -> pd.DataFrame:
+    """Return each asset's row of a plan. A SIF with no test of its own has its shortest one."""
     found = plan(site).intervals.set_index("tag")
     months = found[_INTERVALS].astype(float)
     uses = site.elements[site.elements["subsystem"] != ""]
@@ -57,27 +74,31 @@ def _planned(job: RegisterImport, answers: Sequence[Answer]) -> pd.DataFrame | N
 
 
 def _rows_of(
-    job: RegisterImport, site: Site, question: Question, together: pd.DataFrame | None
+    job: RegisterImport, site: Site, question: Question, together: list[pd.DataFrame]
 ) -> pd.DataFrame:
     """Return a question's rows of the site's table: its assets, and their subsystems."""
     tags = _assets_named(site, question.tags)
-    uses = site.elements[site.elements["function"].isin(tags)]
-    uses = uses[uses["subsystem"] != ""]
-    rows = pd.DataFrame(index=pd.Index([*tags, *uses["subsystem"]] or [""]).unique())
-    rows["at_worst"] = ""
-    limits = [] if together is None else [*_limits(together, uses)]
+    uses = site.elements[site.elements["function"].isin(tags) & (site.elements["subsystem"] != "")]
+    plans, limits, at_worst = list(together), [], dict[str, str]()
     for answer in filter(_adds_something, question.answers):
-        if (found := _planned(job, [answer])) is None:
+        own = [*map(_planned, _sites_by(job, [answer]))]
+        if not own and answer is question.answers[0]:
             limits.append(_current_intervals(site))
-            continue
-        limits += _limits(found, uses)
-        fails = found[(found["state"] == State.FAILS) & found.index.isin(tags)]
-        texts = pd.Series([_failure(answer, row) for _, row in fails.iterrows()], fails.index, str)
-        rows["at_worst"] = rows["at_worst"].mask(rows["at_worst"] == "", texts).fillna("")
-    if limits:
-        rows = rows.join(pd.concat(limits).groupby(level=0).min())
-    register = job.key_of(question.sheet)
-    return rows.rename_axis("tag").reset_index().assign(register=register, question=question.text)
+        plans += own
+        for found in own:
+            at_worst = _failures(answer, found[found.index.isin(tags)]) | at_worst
+    limits += [each for found in plans for each in _limits(found, uses)]
+    index = pd.Index([*tags, *uses["subsystem"]] or [""], name="tag").unique()
+    rows = pd.concat(limits).groupby(level=0).min() if limits else pd.DataFrame()
+    return (
+        rows.reindex(index)
+        .reset_index()
+        .assign(
+            register=job.key_of(question.sheet),
+            question=question.text,
+            at_worst=[at_worst.get(tag, "") for tag in index],
+        )
+    )
 
 
 def _assets_named(site: Site, names: Sequence[str]) -> list[str]:
@@ -98,13 +119,17 @@ def _limits(found: pd.DataFrame, uses: pd.DataFrame) -> Iterator[pd.DataFrame]:
 
 
 def _current_intervals(site: Site) -> pd.DataFrame:
-    """Return the current intervals, which may not grow while an answer cannot be tried."""
+    """Return the intervals that hold while the likeliest answer cannot be tried."""
     tables = (site.table(name).set_index("tag")[TODAYS_INTERVAL] for name in ASSET_NAMES)
-    return pd.DataFrame({_INTERVALS[0]: pd.concat(tables).astype(float)})
+    months = pd.concat(tables).astype(float).fillna(max(site.settings.catch_up_months, 1))
+    return pd.DataFrame({_INTERVALS[0]: months})
 
 
-def _failure(answer: Answer, row: "pd.Series[Any]") -> str:
-    text = f'By the answer "{answer.label}" it fails'
-    if row["meets_target"] or pd.isna(row["value"]):
-        return f"{text}."
-    return f"{text}, with a {row['measure']} of {figure_text(row['value'])}."
+def _failures(answer: Answer, found: pd.DataFrame) -> dict[str, str]:
+    """Return a sentence for each asset that fails by an answer, with a figure that misses."""
+    fails = found.loc[found["state"] == State.FAILS, ["meets_target", "measure", "value"]]
+    return {
+        tag: f'By the answer "{answer.label}" it fails'
+        + ("." if is_met or pd.isna(value) else f", with a {measure} of {figure_text(value)}.")
+        for tag, is_met, measure, value in fails.itertuples()
+    }

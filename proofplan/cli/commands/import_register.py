@@ -125,6 +125,6 @@ def import_command(
     mapped = f", and the mapping to {mapping_path(out)}" * bool(done.columns)
     echo(f"Wrote {out}{mapped}.")
     if done.questions:
-        echo(f"Answer the {counted(len(done.questions), 'question')} above.")
+        echo(f"Still open: {counted(len(done.questions), 'question')}, listed above.")
     if guesses := [column.header for column in done.guesses]:
         echo(f"Check these guesses before you plan: {', '.join(guesses)}.")

@@ -12,8 +12,8 @@ SURVEY = "CML|Nominal (mm)|Tmin (mm)|CR (mm/yr)"
 TRIPS = "Tag|SIL|Sensor|Logic"
 CERTIFICATES = """
     Tag  | Datum      | Next due   | Hersteller
-    RV-1 | 2026-03-02 | 2027-03-02 | Acme
-    RV-2 | 2026-04-06 | 2027-04-06 | Bolt
+    RV-1 | 2026-03-02 | 2026-09-02 | Acme
+    RV-2 | 2026-04-06 | 2026-10-06 | Bolt
 """
 
 
@@ -92,8 +92,10 @@ def test_the_site_keeps_a_question_until_the_mapping_has_its_answer(tmp_path):
         'column Datum: It is not read, and holds dates. What is it? Values: "2026-03-02"'
         in question.text
     )
-    # By the answer, the cycle is 12 months, which may no more than double. With none, 36 would do.
-    assert plan.intervals["full_interval_months"].tolist() == [24, 24]
+    # By the answer, the cycle is 6 months, which may no more than double.
+    assert plan.intervals["full_interval_months"].tolist() == [12, 12]
+    left_out = import_register(file, starting_values=True, ignore="Datum").site
+    assert min(intervals(left_out).values()) > 12
     assert plan.summary["intervals_longer"] is None
     assert len(import_register(file, out, overwrite=True).site.import_questions) == 2
     import_register(file, out, overwrite=True, **question.answers[0].options)
@@ -109,6 +111,14 @@ def test_an_asset_that_would_fail_by_an_answer_says_so(read):
     assert set(plan.intervals["state"]) == {"open"}
     (detail,) = plan.exceptions.query("code == 'question_open'")["detail"]
     assert 'By the answer "The final elements" it fails, with a PFDavg of 0.' in detail
+    assert plan.summary["open_questions"][0].endswith("1 asset would fail.")
+
+
+def test_an_answer_is_tried_in_spite_of_unclear_cells(read):
+    text = "PSV|Datum|Next due\nRV-1|02/03/2026|2026-09-03\nRV-2|04/05/2026|2026-11-05\nRV-3|offen|"
+    # With the day first, both cycles are 6 months; with the month first, they are 7.
+    months = intervals(read(text))
+    assert months["RV-1"] == months["RV-2"] == 12 < months["RV-3"]
 
 
 def test_questions_are_asked_one_by_one_and_may_cure_errors(tmp_path):
@@ -120,7 +130,7 @@ def test_questions_are_asked_one_by_one_and_may_cure_errors(tmp_path):
 
     done = import_register(register(tmp_path, CERTIFICATES), on_question=first_answer)
     assert seen == ["Datum", ""]  # the second offers generic data
-    assert done.site.relief_valves["current_interval_months"].tolist() == [12, 12]
+    assert done.site.relief_valves["current_interval_months"].tolist() == [6, 6]
 
 
 def test_a_column_with_no_header_is_answered_by_its_letter(asked, read):
