@@ -9,14 +9,10 @@ import pandas as pd
 
 from optimizer.judge.score import Score, score_today
 from optimizer.planning.choices import find_choices
+from optimizer.planning.limit_search import PRICE_RANGE, select_at_price
 from optimizer.planning.pins import pinned_assets
 from optimizer.planning.selection import select
-from optimizer.planning.site_limits import (
-    PRICE_RANGE,
-    SiteLimit,
-    require_priced_risk,
-    select_at_price,
-)
+from optimizer.planning.site_limits import SiteLimit, require_priced_risk
 from optimizer.planning.waits import keeping_own_waits
 from optimizer.presentation.shown import Shown
 from optimizer.results.summary import site_totals

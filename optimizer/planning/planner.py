@@ -24,6 +24,7 @@ from optimizer.planning.first_tests import (
     spread_unknown_tests,
 )
 from optimizer.planning.levelling import level_workload
+from optimizer.planning.limit_search import select_within
 from optimizer.planning.moves import take_cheaper_options
 from optimizer.planning.pins import Pins, pinned_assets
 from optimizer.planning.replanning.changes import list_changes
@@ -32,11 +33,7 @@ from optimizer.planning.replanning.freezing import with_frozen_months
 from optimizer.planning.replanning.repair import repair_plan, repair_within_limit
 from optimizer.planning.replanning.revision import as_next_revision
 from optimizer.planning.selection import Selection, select
-from optimizer.planning.site_limits import (
-    SiteLimit,
-    select_within,
-    site_limit,
-)
+from optimizer.planning.site_limits import SiteLimit, site_limit
 from optimizer.planning.waits import keeping_own_waits
 from optimizer.results import reasons
 from optimizer.results.plan import Plan

@@ -24,6 +24,7 @@ class Selection:
     bound: float  # on what was minimised, for any plan that lacks no more hours than this one
     hour_prices: FloatArray  # crew by month
     levelling: Levelling | None = None  # what the summary says of any early tests
+    capped_bound: float = 0.0  # on the capped figure, where a site's limit is not kept
     cut_short_by: str | None = None  # what ended the repair of an earlier plan, if it ended early
 
 

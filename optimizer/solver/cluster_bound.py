@@ -12,8 +12,9 @@ from models.ragged import row_minima, starts_of_sorted
 from optimizer.solver.cluster import Cluster
 from optimizer.solver.cluster_kernels import pass_costs
 
-# A longer row keeps its price and no more. It can be filled almost exactly, so it would add little.
-MOST_JOBS_A_ROW = 40
+# A row with more jobs, or more that other rows share, keeps its price and no more. It can be filled
+# almost exactly, so it would add little.
+MOST_JOBS_A_ROW, MOST_SHARED_JOBS = 1000, 40
 # The choices that a row lists at once. More are truer for a long row, and slow it in step.
 MOST_POINTS = 1500
 # A row looks this far above its least priced cost: so many times what it added in the last pass,
@@ -34,8 +35,11 @@ class SplitCosts:
         priced, sizes = np.asarray(cost + prices @ cluster.use), np.diff(parts.starts)
         self.bound = float(row_minima(priced, cluster.starts).sum() - prices.sum())
         starts = starts_of_sorted(parts.row, cluster.rows)
+        shared = np.bincount(parts.row, np.diff(cluster.parts_of_job)[parts.job] > 1, cluster.rows)
+        is_exact = (np.diff(starts) <= MOST_JOBS_A_ROW) & (shared <= MOST_SHARED_JOBS)
         # A long row with no price seldom binds, and all its choices tie, which is slow to list.
-        is_exact = np.diff(starts) <= np.where(prices > 0, MOST_JOBS_A_ROW, MOST_JOBS_A_ROW // 4)
+        is_exact &= (prices > 0) | (np.diff(starts) <= MOST_SHARED_JOBS // 4)
+        self._longest_row = int(np.diff(starts)[is_exact].max(initial=0))
         self._rows = np.flatnonzero(is_exact)
 
         # Each job deals out among its rows how far each option is above its best.
@@ -69,7 +73,7 @@ class SplitCosts:
     def _pass_through(self, rows: IntArray, unit: float) -> None:
         cluster, parts = self._cluster, self._cluster.parts
         of_option, of_entry = np.split(self._split, [len(cluster.job)])
-        fronts, widest = MOST_JOBS_A_ROW + 2, int(np.diff(cluster.starts).max())
+        fronts, widest = self._longest_row + 2, int(np.diff(cluster.starts).max())
         front_use, front_cost = np.empty((2, fronts, MOST_POINTS))
         front_use[0, 0] = front_cost[0, 0] = 0
         pass_costs.for_steps(_STEPS_AN_ENTRY * len(parts.use))(

@@ -1,11 +1,13 @@
 """Decide when a solve ends, and report its progress on the way."""
 
-import math
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from threading import Event
 
+# More threads would add memory and no speed, since Python's lock holds them back.
+WORKERS = min(os.cpu_count() or 1, 4)
 # Narrower takes more rounds, for a saving far below the error in any site's costs.
 DEFAULT_GAP = 0.0002
 # Each round takes up to a second on 5,000 assets, and gains less than the one before.
@@ -77,9 +79,6 @@ class Control:
     def with_grace(self) -> "Control":
         """Return a control that allows a short, valuable step some time even when none is left."""
         return replace(self, not_before=time.monotonic() + GRACE_SECONDS)
-
-    def seconds_left(self) -> float:
-        return math.inf if self.deadline is None else max(self.deadline - time.monotonic(), 0)
 
     def should_stop(self) -> bool:
         return self.cut_short_by() is not None

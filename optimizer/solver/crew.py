@@ -1,13 +1,14 @@
 """Keep one crew's best plan and best bound, and improve them stage by stage."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from models.ragged import first_least, row_minima
+from optimizer.solver.control import Control
+from optimizer.solver.dear_months import settle_dear_months
 from optimizer.solver.packing import Packer
-from optimizer.solver.prices import relax
+from optimizer.solver.prices import level_guess, relax
 from optimizer.solver.problem import Columns, CrewProblem
 from optimizer.solver.search import LEAST_GAIN, Search, clear_shortfall
 from optimizer.solver.shortlist import first_shortlist, left_out, level_price
@@ -23,8 +24,8 @@ PRICING_PASSES = 4
 class CrewSolver:
     """This solver starts with each job's cheapest option, on its preferred calendar."""
 
-    def __init__(self, problem: CrewProblem, should_stop: Callable[[], bool]) -> None:
-        self.problem, self._should_stop = problem, should_stop
+    def __init__(self, problem: CrewProblem, control: Control) -> None:
+        self.problem, self._control, self._should_stop = problem, control, control.should_stop
         self.chosen = problem.preferred(first_least(problem.cost, problem.starts))
         self.objective = problem.objective(self.chosen)
         self.prices = np.zeros_like(problem.normal_hours)
@@ -45,7 +46,10 @@ class CrewSolver:
 
     def offer(self, chosen: Columns) -> None:
         """Keep these columns if they make a better plan than the best so far."""
-        if (objective := self.problem.objective(chosen)) < self.objective:
+        objective = self.problem.objective(chosen)
+        # Some bounds are only for plans that lack no hours, so such a plan is never given up.
+        is_sound = self.lacks_hours or not self.problem.shortfall_of(chosen).any()
+        if objective < self.objective and is_sound:
             self.chosen, self.objective = chosen, objective
 
     def relax_and_round(self, gap: float) -> None:
@@ -58,21 +62,28 @@ class CrewSolver:
             if self.absolute_gap <= gap * self.bound:
                 return
         level = level_price(problem)
-        kept, guess = first_shortlist(problem, level), np.full_like(self.prices, level)
+        kept, guess = first_shortlist(problem, level), level_guess(problem, level)
         for _ in range(PRICING_PASSES):
             self._options = np.flatnonzero(kept)
             relaxation = relax(problem.with_options(self._options), guess, gap, self._should_stop)
             saving, likely = left_out(problem, kept, relaxation.prices)
             if saving <= 4 * gap * abs(relaxation.bound) or self._should_stop():
                 break
-            kept, guess = kept | likely, relaxation.prices
+            kept, guess = kept | likely, relaxation
         if (bound := problem.bound(relaxation.prices)) > self.bound:
             self.prices, self.bound, self._dual_bound = relaxation.prices, bound, bound
+        if settled := settle_dear_months(problem, relaxation.prices, self._control):
+            kept = settled.offered & (kept | left_out(problem, kept, settled.prices)[1])
+            self._options = np.flatnonzero(kept | settled.chosen)
+            guess = replace(relaxation, prices=settled.prices)
+            relaxation = relax(problem.with_options(self._options), guess, gap, self._should_stop)
         self._packer = Packer(problem.with_options(self._options), relaxation)
         self._offer_packed(self._packer.rounded(self._should_stop))
         if self.lacks_hours:
             hour_price = problem.overtime_price + 1
             self.offer(clear_shortfall(problem, self.chosen, hour_price, self._should_stop))
+        if settled and not self.lacks_hours:
+            self.bound = max(self.bound, min(settled.bound, self.objective))
 
     def anneal(self, moves: int) -> None:
         if self._packer and self._packed is not None:
@@ -117,7 +128,7 @@ class CrewSolver:
         if not missing.any():
             return
         hired = replace(problem, normal_hours=problem.normal_hours + missing)
-        listed, guess = hired.with_options(self._options), np.zeros_like(missing)
+        listed, guess = hired.with_options(self._options), level_guess(hired, 0.0)
         prices = relax(listed, guess, max(gap, 1e-4), self._should_stop).prices
         penalty = (problem.shortfall_price - problem.overtime_price) * float(missing.sum())
         self.objective -= penalty

@@ -12,7 +12,7 @@ from models.arrays import FloatArray, IntArray
 from models.ragged import starts_of
 from optimizer.solver.free_memory import require_free_memory_for_model
 from optimizer.solver.highs import ChoiceModel
-from optimizer.solver.problem import Columns, CrewProblem
+from optimizer.solver.problem import Cap, Columns, CrewProblem
 
 
 def crew_block(problem: CrewProblem, columns: Columns, shortfall_price: float | None) -> Any:
@@ -57,14 +57,20 @@ def calendar_model(
     crews: Sequence[tuple[CrewProblem, Columns]],
     shortfall_price: float | None,
     use: csr_array | None = None,
+    cap: Cap | None = None,
 ) -> ChoiceModel:
     """Return the model of some crews' options and calendars.
 
-    `use` has a column for each of their columns, end to end.
+    `use` and the cap have an entry for each of their columns, end to end.
     """
     blocks = [crew_block(problem, columns, shortfall_price) for problem, columns in crews]
     sizes = np.concatenate([np.diff(columns.starts) for _, columns in crews])
-    return ChoiceModel(*site_model(blocks, use), starts_of(sizes))
+    model, chosen = site_model(blocks, use)
+    if cap:
+        extra = [pyo.quicksum(block.overtime.values()) for block in blocks]
+        capped = _weighted_sum(cap.of_option, chosen) + _weighted_sum(cap.of_overtime, extra)
+        model.site_limit = pyo.Constraint(expr=capped / (cap.amount or 1) <= float(cap.amount > 0))
+    return ChoiceModel(model, chosen, starts_of(sizes))
 
 
 def target_model(cost: FloatArray, starts: IntArray, use: csr_array) -> ChoiceModel:

@@ -40,8 +40,10 @@ class LinearModel:
 
     def solve(self) -> tuple[FloatArray, FloatArray] | None:
         """Return each row's price and each column's value, or None if HiGHS found no optimum."""
-        self._highs.run()
-        if self._highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return None
-        found = self._highs.getSolution()
-        return -np.array(found.row_dual) / self._scale, np.array(found.col_value)
+        for _ in range(2):
+            self._highs.run()
+            if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+                found = self._highs.getSolution()
+                return -np.array(found.row_dual) / self._scale, np.array(found.col_value)
+            self._highs.clearSolver()  # the last answer can be a bad start, if its prices were huge
+        return None

@@ -19,17 +19,17 @@ REACH = 2.0
 MOST_COLUMNS_A_JOB = 40  # more give a test more months to go to, and slow each move in step
 # The penalty on an overfull month, first and last. A softer start lets tests pass through full
 # months but wastes sweeps; a softer end leaves overtime that the last descent cannot clear.
-STIFFNESS = (0.5, 300.0)
+STIFFNESS = (0.02, 20.0)
 # The noise, first and last. Hotter escapes poor packings, but needs more sweeps to settle.
-TEMPERATURE = (0.04, 0.005)
+TEMPERATURE = (0.006, 0.0005)
 # How far a price follows its month's load in a sweep. More clears months sooner, and swings more.
 PRICE_STEP = 0.8
 # With too few moves for this many sweeps, a sample of the jobs gets them all. Past the most, a
 # fresh start gains more than a slower cooling.
-FEWEST_SWEEPS, MOST_SWEEPS = 100, 1000
-# Rounding is followed by a quiet sweep at each of these points between STIFFNESS's ends. More give
-# a better first plan, but delay it.
-_ROUNDING_STAGES = np.linspace(0.2, 0.6, 3)
+FEWEST_SWEEPS, MOST_SWEEPS = 30, 1000
+# Rounding takes place at the first of these points between STIFFNESS's ends, and a quiet sweep
+# follows at each of the others. More give a better first plan, but delay it.
+_ROUNDING_STAGES = np.linspace(0.46, 1, 4)
 _DRAWS = np.random.default_rng(0).gumbel(size=2**13)
 
 
@@ -39,10 +39,10 @@ class Packer:
     def __init__(self, problem: CrewProblem, relaxation: Relaxation) -> None:
         self._problem, self._relaxation = problem, relaxation
         self._random = np.random.default_rng(0)
-        cheapest = row_minima(problem.cost, problem.starts)
+        prices, cheapest = relaxation.prices, row_minima(problem.cost, problem.starts)
         self._price = max(
             problem.overtime_price,
-            float(relaxation.prices.mean()),
+            float(np.minimum(prices, np.percentile(prices, 90)).mean()),  # without the dearest few
             float(np.median(np.abs(cheapest))) / problem.typical_hours / 100,
             1e-9,
         )
@@ -51,9 +51,9 @@ class Packer:
     def rounded(self, should_stop: Callable[[], bool]) -> Columns:
         problem, relaxation = self._problem, self._relaxation
         search = Search(problem, self._columns, self._columns.starts[:-1])
-        penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(0))
+        penalty = smooth_penalty(problem, relaxation.prices, self._stiffness(_ROUNDING_STAGES[0]))
         search.sweep(search.longest_first, penalty, shares=relaxation.job_loads)
-        return self._cool(search, _ROUNDING_STAGES, False, should_stop)
+        return self._cool(search, _ROUNDING_STAGES[1:], False, should_stop)
 
     def annealed(self, start: Columns, moves: int, should_stop: Callable[[], bool]) -> Columns:
         """Return the plan after about `moves` trials, among as many jobs as those can settle."""

@@ -19,30 +19,42 @@ COOLING = 4.0
 # Caps on the work, which a usual crew does not reach: it takes five stages of about five steps.
 # Lower ones save time on an awkward crew, and leave its bound weaker.
 NEWTON_STEPS, STAGES = 12, 24
-FIRST_TEMPERATURE = 0.1  # at least, as a share of the guessed price; Newton's method fails if cold
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class Guess:
+    """A guess is where the search starts. The surer its prices, the lower its temperature."""
+
     prices: FloatArray
+    temperature: float
+
+
+def level_guess(problem: CrewProblem, price: float) -> Guess:
+    """Return a rough guess, with this price in every month."""
+    typical_cost = float(np.median(np.abs(row_minima(problem.cost, problem.starts))))
+    temperature = max(problem.overtime_price / 2, typical_cost / problem.typical_hours / 100, 1e-9)
+    return Guess(np.full_like(problem.normal_hours, price), max(temperature, price / 10))
+
+
+@dataclass(frozen=True)
+class Relaxation(Guess):
+    """A relaxation is also a good guess for a problem that differs little."""
+
     bound: float
     job_loads: FloatArray  # a fractional plan's hours, by job and month
 
 
 def relax(
-    problem: CrewProblem, guess: FloatArray, gap: float, should_stop: Callable[[], bool]
+    problem: CrewProblem, guess: Guess, gap: float, should_stop: Callable[[], bool]
 ) -> Relaxation:
     """Return the best prices found, with their bound and their fractional plan.
 
-    The search starts from the prices of `guess`. It stops once more cooling could raise the bound
-    by no more than the fraction `gap`.
+    The search stops once more cooling could raise the bound by no more than the fraction `gap`.
     """
     dual = SmoothDual(problem)
-    prices, best_prices = guess, np.zeros_like(guess)
+    prices, temperature = guess.prices, guess.temperature
+    best_prices = np.zeros_like(prices)
     best_bound = problem.bound(best_prices)
-    typical_cost = float(np.median(np.abs(row_minima(problem.cost, problem.starts))))
-    temperature = max(problem.overtime_price / 2, typical_cost / problem.typical_hours / 100, 1e-9)
-    temperature = max(temperature, FIRST_TEMPERATURE * float(np.median(guess)))
     previous, has_cooled, warmer_value = None, False, -np.inf
     for _ in range(STAGES):
         point, converged = _maximise(dual, dual.at(prices, temperature), should_stop)
@@ -64,7 +76,7 @@ def relax(
             break
         previous, prices, warmer_value = prices, prices + step / COOLING, point.value
         temperature /= COOLING
-    return Relaxation(best_prices, best_bound, dual.job_loads(point))
+    return Relaxation(best_prices, COOLING * point.temperature, best_bound, dual.job_loads(point))
 
 
 def _maximise(

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,6 +19,15 @@ from optimizer.candidates.book import CalendarBook
 
 HOURS_TOLERANCE = 1e-7  # tighter than the judge's, so what fits here fits there
 _OPTIONS_AT_ONCE = 5000  # bounds the memory that their columns take
+
+
+class Cap(NamedTuple):
+    """A cap limits a sum over the whole site."""
+
+    of_option: FloatArray  # with the crews' options end to end
+    of_overtime: FloatArray  # what an hour of each crew's overtime adds
+    amount: float
+    highest_price: float  # of exceeding it, in a linear model
 
 
 @dataclass(frozen=True)
@@ -121,18 +131,31 @@ class CrewProblem:
     def priced_options(self, prices: FloatArray, exactly: BoolArray | None = None) -> FloatArray:
         """Return each option's cost on its cheapest calendar, with hours bought at these prices.
 
-        Unless `exactly` marks the option, this is a floor: its family's cheapest full tests, with
-        its cheapest partial ones.
+        Unless `exactly` marks the option, this is a floor.
         """
-        book = self.book
-        fulls, partials = (
-            row_minima(each[book.members], book.family_starts) for each in book.totals(prices)
-        )
-        priced = self.cost + self._with_hours(fulls, partials)
-        priced += (self.booked_hours @ prices)[self.booking]
+        priced = self.cost + self._least_worth(prices)
         if exactly is not None:
             self._make_exact(priced, np.flatnonzero(exactly), prices)
         return priced
+
+    def fewest_hours(self, months: BoolArray) -> FloatArray:
+        """Return, for each option, hours that all its calendars take in these months together."""
+        return self._least_worth(months.astype(float))
+
+    def _least_worth(self, prices: FloatArray) -> FloatArray:
+        """Return a floor on the worth of each option's hours.
+
+        The hours that both kinds of test take are on its family's cheapest calendar for all tests.
+        The rest are on the cheapest for the longer kind.
+        """
+        book, (fulls, partials) = self.book, self.book.totals(prices)
+        of_all, of_fulls, of_partials = (
+            row_minima(each[book.members], book.family_starts)
+            for each in (fulls + partials, fulls, partials)
+        )
+        common = np.minimum(self.full_hours, self.partial_hours)[self.job]
+        worth = self._with_hours(of_fulls, of_partials) + (self.booked_hours @ prices)[self.booking]
+        return np.asarray(worth + common * (of_all - of_fulls - of_partials)[self.family])
 
     def _make_exact(self, floors: FloatArray, options: IntArray, prices: FloatArray) -> None:
         """Replace these options' floors by their exact costs, which only partial tests change."""

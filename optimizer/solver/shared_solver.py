@@ -9,16 +9,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of
 from optimizer.solver.control import DEFAULT_ROUNDS, Control
 from optimizer.solver.first_prices import first_prices
 from optimizer.solver.problem import Columns, CrewProblem
-from optimizer.solver.search import Search
 from optimizer.solver.shared_targets import SharedTargets
 from optimizer.solver.solve import Solution, solve
+from optimizer.solver.whole_site import solve_whole, useful_columns
 
 # Another round takes as long as the first, so with no gap named it is spent only above this one.
 SETTLE_FOR_GAP = 0.002
@@ -26,9 +25,6 @@ SETTLE_FOR_GAP = 0.002
 CLUSTERS_SHARE = 0.5
 # With fixed shares, a crew overprices the hours that it lacks, so prices move part of the way.
 PRICE_STEP = 0.5
-# One model of the whole site is quick up to about so many columns and nodes. More would close the
-# gap on larger sites, but its time grows steeply with both.
-EXACT_COLUMNS, EXACT_NODES = 1500, 500
 # The clusters' gap in a re-plan, whose costs count changes. Less may spare one, and takes longer.
 REPLAN_CLUSTER_GAP = 1e-6
 
@@ -70,9 +66,8 @@ class SharedSolver:
         control = self._control
         goal = control.gap if control.gap_is_named else max(control.gap, SETTLE_FOR_GAP)
         control.report("Pricing crew hours")
-        levels = first_prices(self._problems, self._targets, self._start, control.should_stop)
-        pairs = zip(self._problems, levels.of_hours, strict=True)
-        prices = [np.full_like(problem.normal_hours, level) for problem, level in pairs]
+        first = first_prices(self._problems, self._targets, self._start, control.should_stop)
+        prices = list(first.of_hours)
         best, found_prices = None, prices
         for round_number in range(control.rounds + 1):
             # The first shares are rough: patience with them would use up a time limit for little.
@@ -165,38 +160,19 @@ class SharedSolver:
     def _all_at_once(self, best: _Plan, prices: list[FloatArray]) -> _Plan | None:
         """Return the best plan from one model of the whole site, or None if that is too large."""
         problems = self._problems
-        if 2 * len(self._targets.starts) > EXACT_COLUMNS:
+        useful = useful_columns(problems, prices, 1e300 if best.missing_hours else best.cost)
+        if useful is None:
             return None
-        pairs = list(zip(problems, prices, strict=True))
-        reach = best.cost - sum(problem.bound(own) for problem, own in pairs) + 1e-6
-        reach = 1e300 if best.missing_hours else reach
-        useful: list[Columns] = []
-        for problem, own in pairs:
-            few = problem.few_columns_within(own, reach, EXACT_COLUMNS)
-            if few is None or sum(map(len, useful)) + len(few) > EXACT_COLUMNS:
-                return None
-            useful.append(few)
-        from optimizer.solver.integer_model import calendar_model
-
-        searches = list(map(Search.from_choice, problems, best.chosen, useful))
-        firsts = starts_of(np.array([len(search.columns) for search in searches]))
-        option = [s.columns.option + first for s, first in zip(searches, self._firsts, strict=True)]
-        use = sparse.csr_array(self._targets.use[:, np.concatenate(option)])
         # One move may shift several jobs, so this outweighs what they can save together.
         highest_price = sum(p.shortfall_price * len(p.full_hours) for p in problems)
         price = highest_price if best.missing_hours else None
-        model = calendar_model([(s.problem, s.columns) for s in searches], price, use)
-        start = [s.choice + first for s, first in zip(searches, firsts, strict=False)]
-        options = {"mip_max_nodes": EXACT_NODES, "mip_abs_gap": self._control.gap * best.cost}
-        found = model.solve(np.concatenate(start), options, self._control.should_stop)
-        if found.choice is None or (use[:, found.choice].sum(axis=1) > 1).any():
+        use = self._targets.use
+        found = solve_whole(
+            problems, use, best.chosen, useful, self._control, shortfall_price=price
+        )
+        if found is None:
             return None
-        choices = np.split(found.choice, np.searchsorted(found.choice, firsts[1:-1]))
-        chosen = [
-            search.columns.take(choice - first)
-            for search, choice, first in zip(searches, choices, firsts, strict=False)
-        ]
-        plan = min(self._plan(chosen), best, key=lambda each: each.rank)
+        plan = min(self._plan(found.chosen), best, key=lambda each: each.rank)
         penalty = sum(
             ((price or 0) - problem.overtime_price) * float(hours.sum())
             for problem, hours in zip(problems, plan.missing, strict=True)

@@ -14,9 +14,8 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of, first_least, starts_of, starts_of_sorted
 from optimizer.solver.cluster import Cluster
 from optimizer.solver.cluster_solver import ClusterSolver
-from optimizer.solver.control import DEFAULT_ROUNDS, Control
+from optimizer.solver.control import DEFAULT_ROUNDS, WORKERS, Control
 from optimizer.solver.free_memory import Workers
-from optimizer.solver.solve import WORKERS
 
 
 class Member(NamedTuple):

@@ -4,7 +4,6 @@ Effort is counted in moves and nodes, never in seconds, and each crew has its ow
 One input therefore gives one plan, however many cores share the work.
 """
 
-import os
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
@@ -12,13 +11,11 @@ from dataclasses import dataclass
 from threadpoolctl import threadpool_limits
 
 from models.arrays import FloatArray
-from optimizer.solver.control import Control
+from optimizer.solver.control import WORKERS, Control
 from optimizer.solver.crew import CrewSolver
 from optimizer.solver.free_memory import Workers
 from optimizer.solver.problem import Columns, CrewProblem
 
-# More threads would add memory and no speed, since Python's lock holds them back.
-WORKERS = min(os.cpu_count() or 1, 4)
 # Of annealing, in the first round; later ones have up to four times as many. A move takes about a
 # microsecond, and twice the moves narrow the gap by about a fifth.
 MOVES_A_ROUND, MOVES_A_JOB = 250_000, 25
@@ -47,7 +44,7 @@ class Solution:
 def solve(problems: Sequence[CrewProblem], control: Control) -> Solution:
     # The matrices are small: more threads are slower, and change the rounding with the machine.
     with threadpool_limits(limits=1, user_api="blas"), Workers(WORKERS) as workers:
-        crews = [CrewSolver(problem, control.should_stop) for problem in problems]
+        crews = [CrewSolver(problem, control) for problem in problems]
         _report("Pricing crew hours", crews, control)
         largest_first = sorted(crews, key=lambda crew: -len(crew.chosen))
         list(workers.map(lambda crew: crew.relax_and_round(control.gap), largest_first))

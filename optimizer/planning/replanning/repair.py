@@ -8,9 +8,10 @@ import pandas as pd
 from models.arrays import FloatArray
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
+from optimizer.planning.limit_search import select_within
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.selection import Selection, selection_of
-from optimizer.planning.site_limits import SiteLimit, brought_within, select_within
+from optimizer.planning.site_limits import SiteLimit, brought_within
 from optimizer.solver.control import Control
 from optimizer.solver.problem import Columns
 from optimizer.solver.repair import repair

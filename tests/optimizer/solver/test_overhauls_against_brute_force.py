@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import proofplan
-from optimizer.solver import shared_solver
+from optimizer.solver import whole_site
 from tests.support import by_hand
 from tests.support.optimum import assert_brackets_the_optimum, assert_is_the_optimum
 from tests.support.planning import crew
@@ -120,7 +120,7 @@ def test_the_plan_is_the_optimum_and_the_bound_is_not_above_it(seed, hours, over
 
 @pytest.mark.parametrize("seed", range(5, 9))
 def test_the_stages_that_large_sites_take_keep_the_bound_true(seed, monkeypatch):
-    monkeypatch.setattr(shared_solver, "EXACT_COLUMNS", 0)
+    monkeypatch.setattr(whole_site, "EXACT_COLUMNS", 0)
     monkeypatch.setattr("optimizer.planning.planner.PATIENT_ROUNDS", 2)
     jobs, functions = random_site(seed)
     missing, cost = least_cost(jobs, functions, 4, 6)

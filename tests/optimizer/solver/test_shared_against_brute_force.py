@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 import proofplan
-from optimizer.solver import cluster_solver, shared_solver
+from optimizer.solver import cluster_solver, whole_site
 from tests.support import by_hand
 from tests.support.optimum import assert_brackets_the_optimum, assert_is_the_optimum
 from tests.support.sharing import shared_site, subsystem
 
-HORIZON, INTERVALS, RATE, PREMIUM, WEIGHT = 8, (2, 4, 8), 50, 30, 207_200 * 6
+HORIZON, INTERVALS, RATE, PREMIUM, EVENT_COST, FACTOR = 8, (2, 4, 8), 50, 30, 207_200, 6
 CREWS = ("x", "y")
 
 
@@ -67,9 +67,8 @@ def events_of(job, months):
     return by_hand.events(months, 0.1, job["lambda_du_per_hour"]) + 0.1 * bypass_share(job, months)
 
 
-def least_cost(jobs, functions, hours, overtime):
-    """The fewest missing hours, and the least cost with so few, of plans that keep every target."""
-    best = (np.inf, np.inf)
+def every_plan(jobs, functions, hours, overtime):
+    """The missing hours, the spend and the risk of each plan that keeps every target."""
     for intervals in itertools.product(INTERVALS, repeat=len(jobs)):
         chosen = {job["tag"]: (job, months) for job, months in zip(jobs, intervals, strict=True)}
         if any(
@@ -77,12 +76,12 @@ def least_cost(jobs, functions, hours, overtime):
             for used, own in functions.values()
         ):
             continue
-        cost = sum(
+        spend = sum(
             12 / chosen[job["tag"]][1] * (job["test_hours"] * RATE + job["test_cost"])
             for job in jobs
         )
-        cost += sum(
-            events_of(*chosen[tag]) * own["escalation_probability"] * WEIGHT
+        risk = sum(
+            events_of(*chosen[tag]) * own["escalation_probability"] * EVENT_COST
             for used, own in functions.values()
             for tag in used
         )
@@ -95,11 +94,15 @@ def least_cost(jobs, functions, hours, overtime):
             for job, months, first in zip(jobs, intervals, starts, strict=True):
                 load[CREWS.index(job["crew"]), first::months] += job["test_hours"]
             premium = PREMIUM * np.maximum(load - hours, 0).sum() * 12 / HORIZON
-            best = min(best, (np.maximum(load - hours - overtime, 0).sum(), cost + premium))
-    return best
+            yield np.maximum(load - hours - overtime, 0).sum(), spend + premium, risk
 
 
-def planned(jobs, functions, hours=100, overtime=0):
+def least_cost(*site):
+    """The fewest missing hours, and the least cost with so few."""
+    return min((missing, spend + FACTOR * risk) for missing, spend, risk in every_plan(*site))
+
+
+def planned(jobs, functions, hours=100, overtime=0, **limit):
     crews = [
         {
             "crew": name,
@@ -113,7 +116,7 @@ def planned(jobs, functions, hours=100, overtime=0):
     site = shared_site(
         jobs, functions, {"crews": crews}, horizon_months=HORIZON, intervals_months=list(INTERVALS)
     )
-    return proofplan.plan(site, gap=0)
+    return proofplan.plan(site, gap=0, **limit)
 
 
 @pytest.mark.parametrize(
@@ -129,13 +132,46 @@ def test_the_plan_is_the_optimum_and_the_bound_is_not_above_it(seed, bypassed, h
 
 @pytest.mark.parametrize("seed", range(6, 10))
 def test_the_stages_that_large_sites_take_keep_the_bound_true(seed, monkeypatch):
-    monkeypatch.setattr(shared_solver, "EXACT_COLUMNS", 0)
+    monkeypatch.setattr(whole_site, "EXACT_COLUMNS", 0)
     monkeypatch.setattr(cluster_solver, "MOST_LISTED", 1)
     monkeypatch.setattr("optimizer.planning.planner.PATIENT_ROUNDS", 2)
     jobs, functions = random_site(seed, (0.6, 1.8))
     missing, cost = least_cost(jobs, functions, 8, 6)
     summary = planned(jobs, functions, 8, 6).summary
     assert_brackets_the_optimum(summary, missing, cost)
+
+
+def with_risks(seed):
+    """A site whose every function has a risk, and the spend and risk of its plans that fit."""
+    jobs, functions = random_site(seed, (0.9, 1.8))
+    for _, own in functions.values():
+        own["escalation_probability"] = 0.3
+    plans = np.array(list(every_plan(jobs, functions, 5, 4)))
+    return jobs, functions, *plans[plans[:, 0] == 0, 1:].T
+
+
+@pytest.mark.parametrize("seed", range(30, 38))
+@pytest.mark.parametrize(("limit", "share"), [("budget", 0), ("budget", 0.3), ("max_risk", 0.3)])
+def test_a_limit_that_can_be_kept_is_kept_at_the_optimum(seed, share, limit):
+    jobs, functions, spend, risk = with_risks(seed)
+    capped, minimised = (spend, risk) if limit == "budget" else (risk, spend + FACTOR * risk)
+    amount = capped.min() + share * (capped[minimised.argmin()] - capped.min()) + 1e-6
+    summary = planned(jobs, functions, 5, 4, **{limit: amount}).summary
+    least = minimised[capped <= amount].min()
+    assert summary["limit"]["kept"]
+    assert summary[summary["minimised"]] == pytest.approx(least, rel=1e-7)
+    assert summary["lower_bound"] <= least * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(40, 44))
+def test_the_stages_that_large_sites_take_keep_a_budget_and_a_true_bound(seed, monkeypatch):
+    monkeypatch.setattr(whole_site, "EXACT_COLUMNS", 0)
+    monkeypatch.setattr(cluster_solver, "MOST_LISTED", 1)
+    jobs, functions, spend, risk = with_risks(seed)
+    budget = 1.2 * spend.min()
+    summary = planned(jobs, functions, 5, 4, budget=budget).summary
+    assert summary["spend_per_year"] <= budget
+    assert summary["lower_bound"] <= risk[spend <= budget].min() * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(10, 18))
