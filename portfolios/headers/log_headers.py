@@ -62,7 +62,7 @@ def name_of(header: str) -> LogName | None:
         column, rank = known
         if column == "measured_wall_mm" and hint_in(header):
             return LogName(column, rank, f"measured wall {hint_in(header).strip()}")
-        return LogName(column, rank, column + hint_in(header) * (column == "date"))
+        return LogName(column, rank, column + hint_in(header) * (column in ("date", "plugged")))
     patterns = {PLANNED: vocabulary.PLANNED_DATE, STATUS: vocabulary.STATUS}
     found = (name for name, each in patterns.items() if each.search(plain_words(header)))
     return LogName(name, len(_names()), name) if (name := next(found, "")) else None

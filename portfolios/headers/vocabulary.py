@@ -190,6 +190,7 @@ LOG_COLUMNS = _names(
     "test result, outcome",
     reference="order, order number, AUFNR, Auftrag, WONUM, work order, work order number",
     failure_mode="damage code, FECOD, PROBLEMCODE",  # FAILURECODE is the class of asset
+    remarks="remarks, remark, comments, comment, notes, note",
     measured_wall_mm="least wall",
     as_left="after repair, retest",
     plugged="blocked, blockage, plugging, fouling",
@@ -230,7 +231,8 @@ AFTER_THE_WORK = _pattern(r"\bleft\b|\bafter\b|\bpost\b|\bfinal\b|\bre-?set\b")
 SAYS_NOTHING_OF_THE_WORK = _pattern(
     r"\b(maker?|manufacturer|vendor|supplier|contractor|company|model|serial|drawing|dwg|size|area"
     r"|unit|plant|site|service|fluid|medium|material|crew|team|trade|craft|priority|by|name"
-    r"|inspector|engineer|owner|hours|duration|cost|price|rate|interval|sil|failure ?code)s?\b"
+    r"|inspector|engineer|operator|owner|shift|workshop|procedure|method"
+    r"|hours|duration|cost|price|rate|interval|sil|failure ?code)s?\b"
     r"|(work|cost) cent|^(site|org) ?id$"
 )
 MAINTENANCE_PLANS = _names(

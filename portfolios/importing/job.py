@@ -529,7 +529,12 @@ class RegisterImport:
             if own and not (is_renamed and own.table in join.shares_no_tag - {"history"}):
                 del self.mappings[each.earlier]
                 self.loader.kept_notes.pop(each.earlier, None)
-        for own in self.mappings.values():
+        logs = [
+            each.mapping.columns.keys() for each in self.chosen if each.mapping.table == "history"
+        ]
+        for key, own in list(self.mappings.items()):
+            if own.table == "history" and own.columns.keys() in logs:  # which was not to be used
+                del self.mappings[key]
             own.is_whole_table &= own.table not in join.gained_rows
         keys: list[str] = []
         for each in self.chosen:

@@ -37,6 +37,11 @@ class Meaning(StrEnum):
     DIAGNOSTICS = "diagnostics"
 
 
+def helping_columns(table: str) -> tuple[str, ...]:
+    """Return the columns that help to read a table's rows, but are none of the table's own."""
+    return {"history": OWN_COLUMNS, "shutdowns": (END_OF_A_STOP,)}.get(table, ())
+
+
 @dataclass
 class RegisterSheet(SheetMapping):
     """Holds a sheet's mapping, with the rules that only an import applies."""
@@ -59,13 +64,11 @@ class RegisterSheet(SheetMapping):
         return self.is_whole_table and self.notes is None
 
     def used_otherwise(self) -> list[str]:
-        helping = [name for name, target in self.columns.items() if self.only_helps(target)]
+        helping = [
+            name for name, target in self.columns.items() if target in helping_columns(self.table)
+        ]
         ruled = [*self.carry, *self.keep, *self.skip, *self.answers]
         return ruled + helping
-
-    def only_helps(self, target: str) -> bool:
-        """Return whether a column helps to read the rows, but is none of the table's own."""
-        return target in {"history": OWN_COLUMNS, "shutdowns": (END_OF_A_STOP,)}.get(self.table, ())
 
     def is_sound(self) -> bool:
         """Return whether every entry has the right type, since a user may edit the file."""

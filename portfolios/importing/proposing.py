@@ -17,7 +17,7 @@ from portfolios.importing.generic_data.filling import tells_the_type
 from portfolios.importing.guessing import Proposal, add_guesses, units_in
 from portfolios.importing.logs.naming import name_log_columns
 from portfolios.importing.maintenance_systems.job_finder import bare_key
-from portfolios.importing.mappings import RegisterSheet
+from portfolios.importing.mappings import RegisterSheet, helping_columns
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.data_rows import find_body
 from portfolios.layouts.header_rows import Header
@@ -121,7 +121,7 @@ def propose(
         Problem(sheet.name, None, name, target, f"No such column in {mapping.table}", "Correct it")
         for name, target in (*mapping.columns.items(), *((name, name) for name in mapping.fill))
         if target and not match_header(target, mapping.table)
-        if not (mapping.only_helps(target) and name in mapping.columns)
+        if not (target in helping_columns(mapping.table) and name in mapping.columns)
     ]
     return list(columns.values()), header
 

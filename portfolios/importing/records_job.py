@@ -28,7 +28,7 @@ class RecordsImport(RegisterImport):
     ) -> None:
         super().__init__(files[0], options, site=site, given_mappings=given_mappings)
         self._files, self._source, self._guesses_tables = files, site.place.path, False
-        self.has_options = bool(given_mappings) or options != ImportOptions()
+        self.has_options = given_mappings is not None or options != ImportOptions()
 
     def _with_options(self, options: ImportOptions) -> "RecordsImport":
         assert self._site_files

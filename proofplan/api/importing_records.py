@@ -15,6 +15,7 @@ from portfolios.checking.row_matching import NO_ROW, match_rows
 from portfolios.checking.stating import stated_tables
 from portfolios.importing.job import ImportOptions
 from portfolios.importing.mappings import load_mappings, mappings_content
+from portfolios.importing.proposing import MappedColumn
 from portfolios.importing.records_job import RecordsImport
 from portfolios.loading.opened_site import OpenedSite, open_site
 from portfolios.loading.site_files import TEXT_SUFFIXES, WORKBOOK_SUFFIXES
@@ -137,9 +138,29 @@ def import_records(
         trial = _job(open_site(saved_site_path(site)), _files(files), **options)
         options["answered"] = trial.ask_one_by_one(on_question)
     if not save:
-        return _joined(open_site(saved_site_path(site)), _files(files), **options)[0]
+        opened = open_site(saved_site_path(site))
+        return _joined(opened, _job(opened, _files(files), **options))
     with changing(saved_site_path(site), by) as change:
         return add_records(change, files, **options)
+
+
+@dataclass(frozen=True)
+class TriedRecords:
+    """Holds one reading of some logs: how their columns were read, and the records or the error."""
+
+    columns: list[MappedColumn]
+    found: ImportedRecords | None = None
+    error: InputError | None = None
+
+
+def try_records(site: Place, files: Place | Sequence[Place], **options: Any) -> TriedRecords:
+    """Return what `add_records` would add with these options. Nothing is written."""
+    opened = open_site(saved_site_path(site))
+    job = _job(opened, _files(files), **options)
+    try:
+        return TriedRecords(job.columns, _joined(opened, job))
+    except InputError as error:
+        return TriedRecords(job.columns, error=error)
 
 
 def add_records(
@@ -147,7 +168,8 @@ def add_records(
 ) -> ImportedRecords:
     """Add the records of these files to a site. The options are those of `import_records`."""
     found = _files(files)
-    done, job = _joined(change.opened, found, **options)
+    job = _job(change.opened, found, **options)
+    done = _joined(change.opened, job)
     mapping = mappings_content(job.mappings) if job.has_options else None
     names = listed((file.name for file in found), 3)
     what = f"Added {counted(len(done.added), 'record')} from {names}"
@@ -161,25 +183,26 @@ def _job(
     files: Sequence[Path],
     mapping: Place | None = None,
     answered: ImportOptions | None = None,
+    afresh: bool = False,
     **options: Any,
 ) -> RecordsImport:
-    """Return the import of some logs. `answered` holds the options with their answers added."""
-    given = load_mappings(Path(mapping).expanduser()) if mapping else None
+    """Return the import of some logs.
+
+    `answered` holds the options with their answers added. `afresh` uses no saved mapping.
+    """
+    given = load_mappings(Path(mapping).expanduser()) if mapping else {} if afresh else None
     chosen = answered or ImportOptions.of(**options)
     return RecordsImport(files, chosen, site=site.files, given_mappings=given)
 
 
-def _joined(
-    site: OpenedSite, files: Sequence[Path], **options: Any
-) -> tuple[ImportedRecords, RecordsImport]:
+def _joined(site: OpenedSite, job: RecordsImport) -> ImportedRecords:
     before = stated_tables(site.site)["history"]
-    job = _job(site, files, **options)
     job.propose()
     joined = job.read()
     is_new = match_rows(before, stated_tables(joined)["history"], (), may_rename=False) == NO_ROW
     added = joined.history.assign(outcome=outcomes(joined))[is_new].reset_index(drop=True)
     remarks = remark_warnings(joined.history["tag"][questioned(joined) & is_new])
-    return ImportedRecords(joined, added, (*job.notes, *remarks, *_past_the_horizon(joined))), job
+    return ImportedRecords(joined, added, (*job.notes, *remarks, *_past_the_horizon(joined)))
 
 
 def _past_the_horizon(site: Site) -> list[Problem]:

@@ -11,7 +11,7 @@ from portfolios.headers.matching import GROUP_MARK, match_header, stem
 from portfolios.headers.tables import GROUP, SHEET_TABLES
 from portfolios.importing.given_types import GenericType
 from portfolios.importing.job import ImportOptions, RegisterImport
-from portfolios.importing.mappings import Mappings, load_mappings
+from portfolios.importing.mappings import Mappings, helping_columns, load_mappings
 from portfolios.importing.proposing import MappedColumn
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.header_rows import Header
@@ -151,4 +151,4 @@ def header_choices(table: str, proposed: Iterable[str]) -> list[str]:
         units = ("%",) if column.unit == "fraction" else _OTHER_UNITS.get(column.unit, ())
         headers += [group + column.name, *(f"{group}{stem(column)} ({unit})" for unit in units)]
     known = [text for text in headers if (m := match_header(text, table)) and not m.bad_unit]
-    return list(dict.fromkeys([*known, *filter(None, proposed)]))
+    return list(dict.fromkeys([*known, *helping_columns(table), *filter(None, proposed)]))

@@ -18,11 +18,13 @@ from proofplan.formats.xlsx import TEXT, Book, SheetColumn, write_book
 
 MONTHS_IN_A_WORKBOOK = 12  # later work is planned again before it is issued
 _MOST_ON_ONE_SHEET = 40
-# In characters. Up to 146 fit across A4 at 9 points; the remarks take what is spare of this.
-_USUAL_WIDTH = 142
+# In characters. The remarks fill a sheet up to the first, and the description gives way at the
+# second, which is the most that fits across A4 at 9 points.
+_USUAL_WIDTH, _GREATEST_WIDTH = 142, 146
 # Paper has no drop-down lists.
 _FOOTNOTE = (
-    "As found: pass, fail or not done. Dangerous? and Renewed?: yes or no."
+    "As found: pass, fail or not done. As left, after any repair: pass or fail. "
+    "Dangerous? and Renewed?: yes or no."
     f"    Checked by, and date: {'_' * 30}"
 )
 _NOT_APPROVED = "PROPOSAL: its interval is not approved."
@@ -40,10 +42,14 @@ _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
     "pop_pressure": ("Pop pressure", 8, "General", [], _POPPED),
     "set_pressure": ("Set pressure", 8, "General", [], _POPPED),
     "measured_wall_mm": ("Least wall (mm)", 6, "General", [], _GAUGED),
+    "plugged": ("Plugged (%)", 8, "General", [], _POPPED),
+    "as_left": ("As left", 6, TEXT, ["pass", "fail"], ()),
     "renewed": ("Renewed?", 9, TEXT, _YES_OR_NO, ()),
     "done_by": ("Initials", 6, TEXT, [], ()),
     "remarks": ("Remarks", 8, TEXT, [], ()),
 }
+# Programs fill these files, and may rely on each column's place.
+_IN_A_CSV_FILE = [name for name in _RESULTS if name not in ("plugged", "as_left")]
 
 
 def write_work_packs(plan: Plan, folder: Path, held_back: list[str]) -> None:
@@ -73,8 +79,8 @@ def _write_csv_packs(
     orders: pd.DataFrame, folder: Path, crews: dict[str, str], units: dict[str, str]
 ) -> None:
     """Write a file for each crew's month, and for each shutdown."""
-    header = header_line([*orders.columns, *_RESULTS])
-    lines = [line + "," * len(_RESULTS) for line in text_lines(orders)]
+    header = header_line([*orders.columns, *_IN_A_CSV_FILE])
+    lines = [line + "," * len(_IN_A_CSV_FILE) for line in text_lines(orders)]
     by_crew: dict[Any, Any] = orders.groupby(["crew", "month"]).indices
     by_unit: dict[Any, Any] = orders[orders["in_shutdown"]].groupby(["unit", "month"]).groups
     packs = {f"crews/{crews[crew]}/{month}.csv": rows for (crew, month), rows in by_crew.items()}
@@ -140,7 +146,9 @@ def _sheet(tests: list[dict[str, Any]]) -> list[SheetColumn]:
         for header, width, form, choices, only_for in _RESULTS.values()
         if not only_for or kinds.intersection(only_for)
     ]
-    columns[-1]["width"] += max(_USUAL_WIDTH - sum(each["width"] for each in columns), 0)
+    width = sum(each["width"] for each in columns)
+    columns[-1]["width"] += max(_USUAL_WIDTH - width, 0)
+    columns[1]["width"] -= max(width - _GREATEST_WIDTH, 0)
     return columns
 
 

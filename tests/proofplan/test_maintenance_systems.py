@@ -75,8 +75,8 @@ def test_a_filled_in_workbook_comes_back_with_no_mapping(site, tmp_path):
     sheet = book.active
     column = {cell.value: cell.column for cell in sheet[1]}
     written = {
-        "=XV-7": {"As found": "Fail", "Failure mode": "FTC", "Initials": "AB"},
-        "PSV-20": {"Pop pressure": 10.4, "Set pressure": 10, "Renewed?": "yes"},
+        "=XV-7": {"As found": "Fail", "Failure mode": "FTC", "Initials": "AB", "As left": "pass"},
+        "PSV-20": {"Pop pressure": 10.4, "Set pressure": 10, "Renewed?": "yes", "Plugged (%)": 5},
     }
     for row in range(2, sheet.max_row + 1):
         if cells := written.pop(sheet.cell(row, 1).value, None):
@@ -87,9 +87,12 @@ def test_a_filled_in_workbook_comes_back_with_no_mapping(site, tmp_path):
     history = proofplan.import_register(pack, site, overwrite=True).site.history
     assert history[["tag", "event", "result", "failure_mode", "done_by"]].to_numpy().tolist() == [
         ["=XV-7", "test", "fail", "FTC", "AB"],
+        ["=XV-7", "test", "pass", "", "AB"],
         ["PSV-20", "test", "", "", ""],
         ["PSV-20", "overhaul", "", "", ""],
     ]
+    assert history["as_left"].tolist() == [False, True, False, False]
+    assert history["plugged"].max() == 0.05
     assert proofplan.import_records(site, tmp_path / "plan/work_packs").added.empty
 
 

@@ -19,7 +19,7 @@ from portfolios.layouts.cell_contents import share_of
 from portfolios.schema.history import HISTORY
 
 # What a second column for one of these is read as. Any other is left to the check for repeats.
-_SECOND = {"tag": LOCATION, "result": STATUS, "event": DESCRIPTION, "date": ""}
+_SECOND = {"tag": LOCATION, "result": STATUS, "event": DESCRIPTION, "date": "", "remarks": ""}
 _KNOWN_SHARE = 0.3  # of a column's cells, for it to be guessed from their words
 _USERS_OWN = ("given", "saved", "ignored")
 

@@ -2,10 +2,13 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from portfolios.cells.reader import fold
 from portfolios.cells.words import yes_or_no
 from portfolios.headers.log_headers import AS_LEFT, DESCRIPTION, STATUS, TASK
 from portfolios.headers.vocabulary import ASKS_IF_DONE
+from portfolios.importing.contents import numbers_in
 from portfolios.importing.logs import words
 from portfolios.importing.logs.rows import Cell, Log, Row
 from portfolios.importing.logs.words import Says, said_by
@@ -44,6 +47,15 @@ def progress_of(row: Row, log: Log) -> Progress:
     return Progress(result, why, [] if is_settled else unknown)
 
 
+def may_not_relieve(row: Row) -> bool:
+    """Return whether a row's readings may show a valve to have failed. The site's limits decide."""
+    texts = np.array(
+        [row.text(name) for name in ("pop_pressure", "set_pressure", "plugged")], object
+    )
+    pop, setting, plugged = numbers_in(texts)
+    return bool(pop > setting or pop == 0 or plugged > 0)
+
+
 def _of_a_status(cell: Cell, log: Log) -> frozenset[Says]:
     """Return what a status says. One that the user's rule keeps by name is done."""
     if ASKS_IF_DONE.match(cell.header) and (is_done := yes_or_no(cell.text)) is not None:
@@ -78,8 +90,9 @@ def _result(row: Row, log: Log, of_status: set[Says], of_result: set[Says]) -> s
 def _why_not_done(row: Row, log: Log, says: frozenset[Says]) -> str:
     """Return the reason to take a row's work as not done, or "" if it was done."""
     has_reading = any(map(row.text, _READINGS))
+    has_finding = has_reading or row.text("result") or says & {Says.PASSED, Says.FAILED}
     is_dated = any(digit in row.text("date") for digit in "123456789")
-    texts = row.every(DESCRIPTION) + row.every("remarks") * (not row.text("result"))
+    texts = row.every(DESCRIPTION) + row.every("remarks") * (not has_finding)
     if yes_or_no(row.text(TASK)):
         return "which are tasks within an order"
     if Says.PUT_OFF in says or any(map(words.PUT_OFF_IN_A_TEXT.search, texts)):

@@ -23,7 +23,7 @@ from portfolios.headers.log_headers import (
 from portfolios.importing.logs import words
 from portfolios.importing.logs.asking import about_unknown_words, about_unread_columns
 from portfolios.importing.logs.kinds_of_work import work_of
-from portfolios.importing.logs.progress import progress_of
+from portfolios.importing.logs.progress import may_not_relieve, progress_of
 from portfolios.importing.logs.rows import Cell, Log, Row
 from portfolios.importing.maintenance_systems.job_finder import JobFinder, Matched
 from portfolios.importing.mappings import RegisterSheet
@@ -105,8 +105,13 @@ class LogReader:
                     unknown.setdefault(each, []).append(row.index)
                 why = "whose words are not known" if own else why_not_done or work.why_no_test
                 # A failure counts even if its order is still open, or was for a repair.
-                if why and not own and result == FAIL and row.text("date"):
-                    yield _Entry(row, job, OTHER, FAIL)
+                if (
+                    why
+                    and not own
+                    and row.text("date")
+                    and (result == FAIL or may_not_relieve(row))
+                ):
+                    yield _Entry(row, job, OTHER, FAIL * (result == FAIL))
                 else:
                     yield _Entry(row, job, work.event, result, why)
 
@@ -200,6 +205,9 @@ def _note_what_is_left_out(log: Log, entries: list[_Entry]) -> None:
         "A failure with no date is not recorded": [
             each for own in by_reason.values() for each in own
             if each.result == FAIL and not each.row.text("date")
+        ],
+        "A wall reading is left out with its row": [
+            each for own in by_reason.values() for each in own if each.row.text("measured_wall_mm")
         ],
         "Another cell tells of a failure, so the result is read as fail": [
             each for each in records

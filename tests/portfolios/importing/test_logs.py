@@ -181,6 +181,12 @@ def test_a_result_as_left_is_a_record_of_its_own(record):
     ]
 
 
+def test_a_high_lift_counts_even_if_its_order_is_still_open(record):
+    log = "Tag|Date|Status|Pop|Set pressure\nRV-1|2026-03-01|Open|13|10\nRV-2|2026-03-01|Open|10|10"
+    assert record.add(log) == ["RV-1 03-01 other "]
+    assert record.history["pop_pressure"].tolist() == [13]
+
+
 def test_a_wall_log_with_its_own_headers_is_read(logs):
     logs.add("AssetID|InspectionDate|ThicknessMM|Result\nL-1|2026-02-11|10.4|Pass")
     assert logs.history["measured_wall_mm"].tolist() == [10.4]

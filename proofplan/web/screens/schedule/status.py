@@ -13,7 +13,7 @@ from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
 from proofplan.web.parts.answers import Answer, document_button
 from proofplan.web.parts.tab import Tab
-from proofplan.web.screens.schedule import results
+from proofplan.web.screens.schedule import importing, results
 
 _TONES: dict[State, w.Tone] = {State.WITHIN_LIMITS: "good", State.OPEN: "warn", State.FAILS: "bad"}
 
@@ -32,7 +32,7 @@ def draw(tab: Tab) -> None:
         day = ui.input("As of", value=tab.memory.get("as_of", usual))
         day.props("type=date debounce=400").classes("short")
         w.button("Enter a result", partial(results.ask_for_one, tab, {}), "main", "edit")
-        w.button("Import results", partial(results.ask_for_files, tab), icon="upload_file")
+        w.button("Import results", partial(importing.ask_for_files, tab), icon="upload_file")
         w.box("grow")
         tools = w.box("line")
     answer = Answer(tab, day)
