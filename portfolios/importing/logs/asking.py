@@ -83,8 +83,10 @@ def about_unknown_words(
         asks = (
             f"{_ASKS[name].format(quoted(word))} It is in {rows_text(columns.rows[rows].tolist())}."
         )
-        samples = first_values(columns.texts_under(header))
-        yield Question(columns.label, header, asks, samples, (*answers, _leave_out(header)))
+        texts = columns.texts_under(header)
+        # Without a column that tells of bad news, its rows would count as tests that passed.
+        answers += [] if any(map(_bad_news_in, set(texts))) else [_leave_out(header)]
+        yield Question(columns.label, header, asks, first_values(texts), tuple(answers))
 
 
 def _leave_out(header: str) -> Answer:

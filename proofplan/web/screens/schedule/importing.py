@@ -77,7 +77,8 @@ class _Dialog:
             self._folder = uploads.keep_originals(self._tab.work.folder, uploads.unpacked(dropped))
 
         if await self._tab.run("Reading the files", save, self._answer.box):
-            await self._show()
+            # Answers about an earlier file may name headers that these lack.
+            await self._choose({"columns": {}, "values": {}, "ignore": [], "afresh": False})
 
     async def _choose(self, choices: dict[str, Any]) -> None:
         self._draft.values.update(choices)
@@ -139,8 +140,8 @@ class _Dialog:
                 add_records(change, folder, **options)
             self._draft.discard()
 
-        tone = "info" if len(found.added) else "warn"
-        w.banner(tone, f"{counted(len(found.added), 'new record')} found.")
+        count = len(found.added)
+        w.banner("info" if count else "warn", f"{counted(count, 'new record')} found.")
         notes = (note for note in found.notes if note.kind != "converted")
         _draw_first_few([reworded(str(note), as_controls) for note in notes])
         if len(found.added):
