@@ -12,11 +12,26 @@ import pandas as pd
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.ages import Service
-from optimizer.assets.history import first_on_record, last_on_record, record_details
+from optimizer.assets.history import (
+    first_on_record,
+    judged_records,
+    last_on_record,
+    months_on_record,
+    record_details,
+)
 from optimizer.assets.setbacks import Cause, Setback, setbacks
 from optimizer.assets.walls import Wall, walls
 from portfolios.number_formats import percent_text
-from portfolios.schema.history import FULL_TEST, OTHER, OVERHAUL, PARTIAL_TEST, pop_ratios
+from portfolios.schema.history import (
+    DEMAND,
+    FAIL,
+    FULL_TEST,
+    OTHER,
+    OVERHAUL,
+    PARTIAL_TEST,
+    PASS,
+    pop_ratios,
+)
 from portfolios.schema.months import month_name, month_offsets
 from portfolios.site import Site
 
@@ -120,9 +135,32 @@ class Condition:
 
     @cached_property
     def walls(self) -> list[Wall]:
-        """Return each line's readings and corrosion rates. Every job must be a pipeline."""
-        by_tag = walls(self._site)
-        return [by_tag[tag] for tag in self.tags.tolist()]
+        """Return each line's readings and corrosion rates. Every job must be a pipeline.
+
+        A line with no reading and no date of its own has corroded for all its time in service.
+        """
+        by_tag, rows = walls(self._site), self._site.pipelines.set_index("tag").loc[self.tags]
+        intervals = rows["current_interval_months"].to_numpy(float)
+        service = self.service(np.full(len(rows), np.nan), intervals)
+        since = np.fmin(service.since, -service.least_months)
+        since = np.fmin(since, months_on_record(rows["last_test"], self._site))
+        pairs = zip(self.tags.tolist(), since.tolist(), strict=True)
+        return [by_tag[tag].if_undated_new_in(month) for tag, month in pairs]
+
+    @cached_property
+    def demands_met(self) -> pd.DataFrame:
+        """Return the records of the demands that were met, by the position of each one's tag.
+
+        Each has its `month`, and says whether the asset `has_failed_since`.
+        """
+        records = judged_records(self._site)
+        records = records[records["tag"].isin(self.tags)]
+        last_failure = records[records["outcome"] == FAIL].groupby("tag")["date"].max()
+        met = records[(records["event"] == DEMAND) & (records["outcome"] == PASS)]
+        met = met.assign(
+            has_failed_since=met["date"] <= last_failure.reindex(met["tag"]).to_numpy()
+        )
+        return met.set_axis(self.tags.get_indexer(pd.Index(met["tag"])))
 
     def _setbacks(self, *causes: Cause, is_open: bool | None = None) -> list[Setback]:
         found = setbacks(self._site)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from optimizer.assets.history import cached_on_site, months_on_record
+from optimizer.assets.history import cached_on_site
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_offsets
 from portfolios.site import Site
@@ -85,6 +85,12 @@ class Wall(NamedTuple):
     readings: list[Reading]  # by date, with those that do not count
     set_aside: list[SetAside]
 
+    def if_undated_new_in(self, month: float) -> "Wall":
+        """Return the wall as new in this month, if it has no reading and no date of its own."""
+        if self.is_measured or not np.isnan(self.points[0].month):
+            return self
+        return self._replace(points=[self.points[0]._replace(month=month)])
+
 
 class _Line(NamedTuple):
     nominal_mm: float
@@ -92,7 +98,6 @@ class _Line(NamedTuple):
     own_depth_mm: float
     last_test: float
     installed: float
-    in_service_by: float  # the earliest month in which it is known to have been there
 
 
 @cached_on_site
@@ -102,32 +107,23 @@ def walls(site: Site) -> dict[str, Wall]:
     history = history[history["tag"].isin(rows["tag"])]
     readings: dict[str, list[Reading]] = defaultdict(list)
     renewals: dict[str, list[tuple[float, str]]] = defaultdict(list)
-    first_records: dict[str, float] = {}
     columns = (history[name].tolist() for name in ("tag", "event", "measured_wall_mm", "element"))
     for time, as_left, tag, event, wall, point in zip(
         _times(history["date"], start), history["as_left"].tolist(), *columns, strict=True
     ):
-        first_records[tag] = min(time // 1, first_records.get(tag, 0))
         if event == OVERHAUL and time < 1:
             renewals[tag].append((time, point.upper()))
         if not np.isnan(wall):
             readings[tag].append(Reading(time, wall, point.upper(), as_left))
 
-    tags, commissioned = rows["tag"].tolist(), site.settings.commissioned
-    in_service_by = np.fmin(
-        months_on_record(rows["last_test"], site), [first_records.get(tag, np.nan) for tag in tags]
-    )
-    if commissioned:
-        in_service_by = np.fmin(in_service_by, month_offsets([commissioned], start))
     lines = map(
         _Line,
         *(rows[n].tolist() for n in ("wall_thickness_mm", "measured_wall_mm", "measured_depth_mm")),
         *(_times(rows[name], start) for name in ("last_test", "installed")),
-        in_service_by.tolist(),
     )
     return {
         tag: _wall(line, readings[tag], renewals[tag])
-        for tag, line in zip(tags, lines, strict=True)
+        for tag, line in zip(rows["tag"].tolist(), lines, strict=True)
     }
 
 
@@ -163,8 +159,7 @@ def _wall(line: _Line, recorded: list[Reading], renewals: list[tuple[float, str]
         most = np.nan if renewed > line.last_test else pitted_mm
         points = [each._replace(wall_mm=float(np.fmin(each.wall_mm, most))) for each in points]
     else:
-        since = line.in_service_by if np.isnan(renewed) else renewed // 1
-        points = [Point("", line.nominal_mm, since, None)]
+        points = [Point("", line.nominal_mm, float(np.floor(renewed)), None)]
     fastest = _fastest(each.rates for each in points) or _fastest(earlier_rates)
     points = [each._replace(rates=each.rates or fastest) for each in points]
     return Wall(points, is_measured, readings, set_aside)

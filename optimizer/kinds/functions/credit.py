@@ -7,8 +7,8 @@ import pandas as pd
 
 from models.arrays import BoolArray
 from models.safety_function.groups import VotedGroups
-from optimizer.assets.history import judged_records, last_on_record, months_on_record
-from portfolios.schema.history import DEMAND, FAIL, FULL_TEST, PASS
+from optimizer.assets.condition import Condition
+from optimizer.assets.history import months_on_record
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
 from portfolios.site import Site
@@ -16,10 +16,9 @@ from portfolios.site import Site
 
 def keeping_credits(site: Site, intervals: pd.DataFrame, start: str = "") -> Site:
     """Return the site with credit kept for the demands that a plan counted, however old."""
-    history = site.history
-    demands = history[history["event"] == DEMAND]
-    if demands.empty or not has_column(intervals, "last_test"):
+    if site.history.empty or not has_column(intervals, "last_test"):
         return site
+    demands = Condition(site, site.functions["tag"]).demands_met
     old = month_offsets(demands["date"], start or site.settings.start)
     demands = demands[old < -site.settings.functions.demand_credit_months]
     counted = set(zip(intervals["tag"], intervals["last_test"], strict=True))
@@ -35,19 +34,15 @@ def demand_credits(site: Site, groups: VotedGroups, has_own_test: BoolArray) -> 
     The index is the function's row. The columns are the demand's `date` and `month`, and `refusal`:
     the condition that it fails, or "" where it counts as the function's own test.
     """
-    rules, functions, history = site.settings.functions, site.functions, site.table("history")
-    if history.empty or not rules.demand_credit_months:
+    rules, functions = site.settings.functions, site.functions
+    if site.history.empty or not rules.demand_credit_months:
         return pd.DataFrame({"date": [], "month": [], "refusal": []}, index=np.arange(0))
-    history = judged_records(site).assign(
-        row=pd.Index(functions["tag"]).get_indexer(pd.Index(history["tag"]))
-    )
-    history = history[history["row"] >= 0]
-    last_failure = history[history["outcome"] == FAIL].groupby("row")["date"].max()
-    demands = history[(history["event"] == DEMAND) & (history["outcome"] == PASS)]
+    condition = Condition(site, functions["tag"])
+    demands = condition.demands_met
     months = month_names(demands["month"], site.settings.start)
     earned = [each in site.earned_credits for each in zip(demands["tag"], months, strict=True)]
     recent = demands["month"] >= -rules.demand_credit_months
-    demands = demands[(recent | np.array(earned, bool)) & (demands["month"] <= 0)].set_index("row")
+    demands = demands[(recent | np.array(earned, bool)) & (demands["month"] <= 0)]
     row, date = demands.index.to_numpy(), demands["date"].to_numpy()
     own = functions.take(row)
 
@@ -61,7 +56,7 @@ def demand_credits(site: Site, groups: VotedGroups, has_own_test: BoolArray) -> 
         "it is neither an alarm nor a one-input, one-output function": (
             voted & (own["kind"] != "alarm")
         ),
-        "it has failed since": date <= last_failure.reindex(row).to_numpy(),
+        "it has failed since": demands["has_failed_since"],
         "no record shows that the output acted": ~demands["output_confirmed"],
         "nothing independent confirms the trip point": (
             ~demands["trip_point_confirmed"].to_numpy() & (own["sensor"] != "switch")
@@ -70,6 +65,6 @@ def demand_credits(site: Site, groups: VotedGroups, has_own_test: BoolArray) -> 
     refusal = np.select([np.asarray(each) for each in unmet.values()], list(unmet), "")
     demands = demands.assign(refusal=refusal, counts=refusal == "")
     last_test = own["last_test"].where(~np.isnan(months_on_record(own["last_test"], site)))
-    tested = demands["month"].to_numpy() <= last_on_record(site, own["tag"], FULL_TEST)
+    tested = demands["month"].to_numpy() <= condition.last_full_test[row]
     best = demands[~(date <= last_test.to_numpy()) & ~tested].sort_values(["counts", "date"])
     return best.loc[~best.index.duplicated(keep="last"), ["date", "month", "refusal"]]

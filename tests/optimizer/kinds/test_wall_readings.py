@@ -60,6 +60,10 @@ LINES = {
     "NO LOSS": (NO_RATE, [read("2024-07", 9), read("2026-07", 9)]),
     "ONE READING": (NO_RATE, [read("2026-07", 9)]),
     "UNREAD": ({"last_test": "2026-07-01"}, []),
+    "ONLY PASSED": (
+        {},
+        [read("2008-07", None, result="pass"), read("2026-07", None, result="pass")],
+    ),
     "UNREAD AND OLD": ({"last_test": "2026-07-01", "installed": "1996-07-01"}, []),
 }
 FAST, UNREAD = "fast_corrosion", "no_wall_reading"
@@ -80,6 +84,7 @@ BY_HAND = {
     "NO LOSS": (0, 4 / 0.05 * 12, set()),  # 0.1 mm could be hidden in those two years
     "ONE READING": (None, 4 / 0.5 * 12, {"corrosion_rate_unknown"}),
     "UNREAD": (None, 5 / 0.1 * 12, {UNREAD}),
+    "ONLY PASSED": (None, (5 / 0.1 - 18 - 2) * 12, {UNREAD}),  # an interval before its first record
     "UNREAD AND OLD": (None, (5 / 0.1 - 30) * 12, {UNREAD}),
 }
 

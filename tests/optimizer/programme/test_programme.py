@@ -80,7 +80,7 @@ def test_a_plan_from_last_years_tests_what_was_missed_and_keeps_its_credit(year)
     site, earlier = year[0].replace(settings={"start": "2028-01"}), year[1]
     plan = proofplan.plan(site, earlier=earlier)
     changes = plan.replan_changes.set_index("tag")
-    assert changes["change"].to_dict() == {"MISSED": "missed", "EARLY": "dates"}
+    assert changes["change"].to_dict() == {"MISSED": "missed", "EARLY": "dates", "FAILED": "dates"}
     assert changes["cause"].tolist() == [
         "Not on record: the full test of 2027-05. Now in 2028-01.",
         "Its interval now counts from a test in 2027-07.",
