@@ -1,7 +1,7 @@
 """Finds the caps on intervals, such as site rules, that hold whatever the calculations allow."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,11 @@ from optimizer.assets.jobs import Jobs
 from optimizer.assets.open_questions import longest_while_open
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Protections, sum_by
+from portfolios.schema.problems import listed
 
 FAILURES = FAILURES_ON_RECORD.obstacle
 OPEN_QUESTION = "an open question of the import"
+FAILURE_BESIDE = "an open failure in a function that it serves"
 LONGEST_STEP = "practice.longest_step"
 LONGEST_INTERVAL = "practice.longest_interval_months"
 
@@ -72,6 +74,8 @@ def interval_caps(
     caps = [IntervalCap(name, most, unlimited, never) for name, most in of_kinds]
     if (failed := (failures != "").to_numpy()).any():
         caps.append(no_growth(jobs, failed))
+    if (beside := (failures_beside(jobs, parts) != "").to_numpy() & ~failed).any():
+        caps.append(replace(no_growth(jobs, beside), name=FAILURE_BESIDE))
     if len(questions):
         caps.append(IntervalCap(OPEN_QUESTION, *longest_while_open(jobs, questions), never))
     if practice.longest_step:
@@ -82,6 +86,19 @@ def interval_caps(
         most = _by_class_and_table(jobs, protections, parts, evaluators, dict(longest))
         caps.append(IntervalCap(LONGEST_INTERVAL, most, unlimited, never, is_practice=True))
     return caps
+
+
+def failures_beside(jobs: Jobs, parts: Parts) -> "pd.Series[str]":
+    """Return, in words, the open failures of other jobs in each job's functions, or ""."""
+    is_open = (jobs.condition.open_failure != "").to_numpy()
+    failed_beside: dict[int, set[str]] = {}
+    for failed, job in zip(*parts.sharing_a_protection(np.flatnonzero(is_open)), strict=True):
+        if not is_open[job]:
+            failed_beside.setdefault(job, set()).add(jobs.tags[failed])
+    texts = [""] * len(jobs)
+    for job, tags in failed_beside.items():
+        texts[job] = f"A function that it serves has an open failure in {listed(sorted(tags))}."
+    return pd.Series(texts, dtype=str)
 
 
 def no_growth(jobs: Jobs, failed: BoolArray) -> IntervalCap:

@@ -20,13 +20,12 @@ from optimizer.assets.jobs import Jobs
 from optimizer.assets.observed import at_design_rates
 from optimizer.assets.policies import Policies
 from optimizer.assets.protections import Outcomes, Protections, sum_by
-from optimizer.assets.site_rules import IntervalCap, interval_caps
+from optimizer.assets.site_rules import IntervalCap, failures_beside, interval_caps
 from optimizer.assets.wording import sentences_joined
 from optimizer.kinds.functions.evaluator import FunctionEvaluator
 from portfolios.schema import ASSET_TABLES
 from portfolios.schema.kinds import STANDALONE_TABLES
 from portfolios.schema.outputs import OUTPUTS
-from portfolios.schema.problems import listed
 from portfolios.site import Site
 
 
@@ -132,20 +131,13 @@ class Assets:
     @cached_property
     def failures(self) -> "pd.Series[str]":
         """Return, in words, what each job's records hold against a longer interval, or ""."""
-        own, tags = self.jobs.condition, self.jobs.tags
-        is_open = (own.open_failure != "").to_numpy()
-        failed_beside: dict[int, set[str]] = {}
-        for failed, job in zip(
-            *self.parts.sharing_a_protection(np.flatnonzero(is_open)), strict=True
-        ):
-            if not is_open[job]:
-                failed_beside.setdefault(job, set()).add(tags[failed])
-        beside = pd.Series([""] * len(tags), dtype=str)
-        for job, theirs in failed_beside.items():
-            names = listed(sorted(theirs))
-            beside[job] = f"A function that relies on it has an open failure in {names}."
+        return sentences_joined(self._own_failures, failures_beside(self.jobs, self.parts))
+
+    @cached_property
+    def _own_failures(self) -> "pd.Series[str]":
+        own = self.jobs.condition
         found = own.open_failure, own.unproven_repair, own.remarks_in_question()
-        return sentences_joined(*found, self.too_many_on_record, beside)
+        return sentences_joined(*found, self.too_many_on_record)
 
     @cached_property
     def interval_caps(self) -> list[IntervalCap]:
@@ -155,7 +147,7 @@ class Assets:
             self.protections,
             self.parts,
             self.evaluators,
-            self.failures,
+            self._own_failures,
             self.site.import_questions,
         )
 

@@ -9,7 +9,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import first_least
 from optimizer.assets.policies import NO_TEST
 from optimizer.assets.protections import TOLERABILITY
-from optimizer.assets.site_rules import FAILURES, OPEN_QUESTION
+from optimizer.assets.site_rules import FAILURE_BESIDE, FAILURES, OPEN_QUESTION
 from optimizer.assets.wording import limit_text, policy_text
 from optimizer.candidates.limits import Limits
 from optimizer.candidates.options import Candidates
@@ -34,6 +34,7 @@ _MOVED_BY = {
 }
 _LIMITS_OF_CAPS = {
     FAILURES: "failures on record",
+    FAILURE_BESIDE: "failures on record",
     NOT_APPROVED: "approval",
     OPEN_QUESTION: "open question",
 }

@@ -78,7 +78,7 @@ def _without_limits_on_choice(planned: Assets) -> Assets:
     }
     settings = replace(site.settings, overhaul_intervals_months=tuple(sorted(listed | unlisted)))
     assets = Assets(replace(unchecked_variant(site, **unlocked), settings=settings))
-    assets.failures = planned.failures  # these are slow to find, and ignore locks
+    assets.too_many_on_record = planned.too_many_on_record  # slow to find, and no lock bears on it
     return assets
 
 

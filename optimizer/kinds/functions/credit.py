@@ -67,4 +67,4 @@ def demand_credits(site: Site, groups: VotedGroups, has_own_test: BoolArray) -> 
     last_test = own["last_test"].where(~np.isnan(months_on_record(own["last_test"], site)))
     tested = demands["month"].to_numpy() <= condition.last_full_test[row]
     best = demands[~(date <= last_test.to_numpy()) & ~tested].sort_values(["counts", "date"])
-    return best.loc[~best.index.duplicated(keep="last"), ["date", "month", "refusal"]]
+    return pd.DataFrame(best.loc[~best.index.duplicated(keep="last"), ["date", "month", "refusal"]])

@@ -146,8 +146,8 @@ def test_a_measured_rate_gets_no_credit_for_slowing_and_scales_with_the_others()
     site = site_of({"L": (cells, [read("2024-07", 9), read("2026-07", 8)])})
     model, policy = PipelineEvaluator(site), Policies(*np.array([[0], [24], [0]]))
     assert model.figures(policy).value == pytest.approx(exp(-((3 / (0.5 * 2)) ** 2)))
-    doubled, _ = model.target_used_at(np.array([2.0]), policy)
-    assert doubled == pytest.approx(exp(-((3 / (1.0 * 2)) ** 2)) / 0.01)
+    doubled = model.with_rates_times(np.array([2.0])).figures(policy)
+    assert doubled.value == pytest.approx(exp(-((3 / (1.0 * 2)) ** 2)))
 
 
 def test_a_line_with_nothing_to_give_a_rate_is_refused():

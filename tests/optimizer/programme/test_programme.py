@@ -83,6 +83,8 @@ def test_a_plan_from_last_years_tests_what_was_missed_and_keeps_its_credit(year)
     assert changes["change"].to_dict() == {"MISSED": "missed", "EARLY": "dates", "FAILED": "dates"}
     assert changes["cause"].tolist() == [
         "Not on record: the full test of 2027-05. Now in 2028-01.",
+        "Failures on record: FAILED failed a test on 2027-06-15, and has passed no test since. "
+        "Repair it and retest it. Its intervals may not grow.",
         "Its interval now counts from a test in 2027-07.",
     ]
     scored = proofplan.evaluate(site, intervals=plan.intervals, schedule=plan.schedule)

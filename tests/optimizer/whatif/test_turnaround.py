@@ -243,9 +243,10 @@ def test_a_failed_sensor_bars_the_slip_and_a_short_architecture_is_a_caution():
     failed = [{"tag": "S", "date": "2026-12-10", "event": "test", "result": "fail"}]
     answer = proofplan.turnaround(two_valves().replace(history=failed), unit="U", to=month(10))
     assert (answer.latest_month, answer.state, answer.wanted.allowed) == (None, "fails", False)
-    assert [(each.tag, each.by) for each in answer.wanted.ruled_out_by] == [
-        ("S", "its failures on record")
-    ]
+    assert {each.tag: each.by for each in answer.wanted.ruled_out_by} == {
+        "S": "its failures on record",
+        **dict.fromkeys(("V1", "V2"), "an open failure in a function that it serves"),
+    }
     site = site_of([subsystem("V", 1e-8, -15, 24)], {"F": (0.001, "V")})
     site = site.replace(functions=site.functions.assign(**{"class": "SIL 3"}))
     assert "architecture" in proofplan.turnaround(site, unit="U").cautions[0]
