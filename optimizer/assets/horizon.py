@@ -115,7 +115,7 @@ def moments(policies: Policies, dates: Dates, last: LastWork, horizon: int, node
     policy, month, kind = Work._make(
         map(np.concatenate, zip(starts, tests, overhauls, strict=True))
     )
-    order = np.lexsort((month, policy))
+    order = np.argsort(policy * horizon + month, kind="stable")  # quick, as each part is sorted
     policy, month, kind = policy[order], month[order], kind[order]
     is_last = np.append(policy[1:] != policy[:-1], True)
     length = np.where(is_last, horizon, np.roll(month, -1)) - month

@@ -1,6 +1,7 @@
 """Says what a protection's real age and the spread of its rates do to its target."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,15 @@ def age_and_rates(scored: Score, protections: IntArray) -> dict[int, AgeAndRates
         figures = or_none(means[each]), or_none(probabilities[each])
         found[each] = AgeAndRates(*figures, list(filter(None, sentences)))
     return found
+
+
+def of_a_subsystem(of_functions: Iterable[AgeAndRates]) -> AgeAndRates:
+    """Return what a page says of a subsystem, which is no better than any of its functions."""
+    found = (each.probability_within_target for each in of_functions)
+    if (least := min((each for each in found if each is not None), default=None)) is None:
+        return AgeAndRates(None, None, [])
+    text = "The least probability that one of its functions keeps its target is {}."
+    return AgeAndRates(None, least, [text.format(probability_text(least))])
 
 
 def _of_age(

@@ -19,20 +19,29 @@ def worst_horizon_use(
     """
     jobs, parts, horizon = assets.jobs, assets.parts, assets.site.settings.horizon_months
     is_judged = assets.is_aged & ~np.isnan(assets.protections.targets)
-    is_wanted = (np.bincount(parts.job, is_judged[parts.protection], len(jobs)) > 0)[policies.job]
-    entries, own = is_wanted[parts.of_jobs(policies.job)[0]], policies.take(is_wanted)
-    option, month = np.nonzero(is_booked[booking[is_wanted]])
-    overhauls = Work(option, month.astype(float), np.full(len(option), OVERHAUL))
+    job, cycle, has_full = policies.job, cycle_months(policies), policies.full_months != NO_TEST
+    is_wanted = (np.bincount(parts.job, is_judged[parts.protection], len(jobs)) > 0)[job]
 
-    job, cycle, has_full = own.job, cycle_months(own), own.full_months != NO_TEST
     due = np.where(has_full, jobs.last_full[job], jobs.last_any[job]) + cycle
     catch_up = np.where(has_full, jobs.catch_up_full[job], jobs.catch_up_any[job])
-    latest = np.where(due < 0, catch_up, due)
     retest = np.full(len(jobs), np.nan)
     retest[list(jobs.retest_months)] = list(jobs.retest_months.values())
-    latest = np.where(np.isnan(retest[job]), latest, retest[job])
-    firsts = (0 * latest, np.minimum(horizon % np.maximum(cycle, 1), latest), latest)
-    tests = (None, *(periodic_tests(own, first, horizon) for first in firsts))
-    used = np.zeros(len(entries))
-    used[entries] = np.max([assets.horizon_used(own, Dates(t, overhauls)) for t in tests], axis=0)
+    latest = np.where(np.isnan(retest[job]), np.where(due < 0, catch_up, due), retest[job])
+    at_the_end = np.minimum(horizon % np.maximum(cycle, 1), latest)
+
+    option = parts.of_jobs(job)[0]
+    used = np.zeros(len(option))
+    for first, differs in (
+        (None, policies.overhaul_months != NO_TEST),  # as a verdict in a later month takes them
+        (latest, True),
+        (at_the_end, at_the_end < latest),
+        (0 * latest, at_the_end > 0),
+    ):
+        tried = is_wanted & differs
+        own, (place, month) = policies.take(tried), np.nonzero(is_booked[booking[tried]])
+        dates = Dates(
+            None if first is None else periodic_tests(own, first[tried], horizon),
+            Work(place, month.astype(float), np.full(len(place), OVERHAUL)),
+        )
+        used[tried[option]] = np.maximum(used[tried[option]], assets.horizon_used(own, dates))
     return used

@@ -12,7 +12,7 @@ import pandas as pd
 
 from optimizer.analysis.curves import Curves
 from optimizer.analysis.wall_trend import WallTrend, wall_trend
-from optimizer.assurance.age_and_rates import age_and_rates
+from optimizer.assurance.age_and_rates import age_and_rates, of_a_subsystem
 from optimizer.assurance.alarp.cases import alarp_cases
 from optimizer.assurance.alarp.register import verdict_counts, verdict_register, with_verdict_counts
 from optimizer.assurance.alarp.requirements import Justification, justifications_by_tag
@@ -24,6 +24,7 @@ from optimizer.results.rescoring import score_of_plan
 from optimizer.results.verdicts import Verdicts
 from optimizer.whatif.baseline import baseline_of
 from optimizer.whatif.sweep import Sweep, linked_assets, sweep
+from optimizer.whatif.verdicts import served_by
 from portfolios.schema import TABLES
 from portfolios.site import Site
 
@@ -92,8 +93,11 @@ class PlanViews:
     def age_and_rates(self, tag: str) -> list[str]:
         """Return, in sentences, what an asset's real age and uncertain rates do to its target."""
         scored = self.verdicts_today().judgement.score
-        own = np.flatnonzero(scored.assets.protections.tags == tag)
-        return [text for each in age_and_rates(scored, own).values() for text in each.sentences]
+        assets = scored.assets
+        if len(own := np.flatnonzero(assets.protections.tags == tag)):
+            return age_and_rates(scored, own)[own[0]].sentences
+        served = served_by(assets, np.flatnonzero(assets.jobs.tags == tag))
+        return of_a_subsystem(age_and_rates(scored, served).values()).sentences
 
     def change_totals(self) -> dict[str, int]:
         counts = Counter(self.plan.intervals["change"])

@@ -23,7 +23,7 @@ NO_SUCH_THING = {
     *("target_pfd", "min_interval_months", "max_interval_months", "locked", "needs_shutdown"),
     *("useful_life_months", "life_months", "demand_mode", "current_partial_interval_months"),
     *("lambda_dd_per_hour", "bypass_hours", "hep_left_failed", "life_shape"),
-    *("as_left", "remarks", "plugged", "pop_pressure", "installed", "element"),
+    *("error_factor", "as_left", "remarks", "plugged", "pop_pressure", "installed", "element"),
 }
 # A site with one of these blank, and the rest as it was, is refused.
 NEEDED = {
@@ -114,12 +114,21 @@ def test_bad_news_never_helps(batch, rng):
     assert not breaches(batch, lambda plant: bad_news(plant, rng), lambda was, now: now < was)
 
 
-def can_be_blank(plant, table, row, name):
+def is_no_younger_when_blank(settings, row, name):
+    """Whether a blank date leaves the device at least as old, or with a life in doubt."""
+    if "commissioned" in settings:
+        return settings["commissioned"] <= row[name]
+    mission, age = settings["mission_months"], -offset_of(row[name])
+    has_a_short_life = min(row.get(f"{n}life_months", mission) for n in ("", "useful_")) < mission
+    ages = row.get("life_shape", 1) > 1 or row.get("full_coverage", 1) < 1
+    return has_a_short_life or (ages and age + settings["horizon_months"] <= mission)
+
+
+def can_be_blank(settings, plant, table, row, name):
     """Whether the law covers a blank in this cell. docs/verdicts.md gives the limits."""
-    if name == "last_overhaul":
+    if name in ("last_overhaul", "last_replacement"):
         planned = [own["tag"] for _, own in plant.rows("subsystems") if "overhaul_cost" in own]
-        has_a_life = row.keys() & {"life_shape", "life_months", "useful_life_months"}
-        return has_a_life and row.get("subsystem") not in planned
+        return is_no_younger_when_blank(settings, row, name) and row.get("subsystem") not in planned
     if name == "result" and "pop_pressure" in row:
         return False
     if "measured_wall_mm" in row and name in ("result", "measured_wall_mm"):
@@ -130,12 +139,12 @@ def can_be_blank(plant, table, row, name):
     return name not in NEEDED | NO_SUCH_THING and not TABLES[table].column(name).required
 
 
-def no_news(plant, rng, marked):
+def no_news(settings, plant, rng, marked):
     cells = [
         (table, row, name, None)
         for table, row in plant.rows(*DATA_TABLES, "history", "deferrals")
         for name in row
-        if can_be_blank(plant, table, row, name) and name != "test_cost"
+        if can_be_blank(settings, plant, table, row, name) and name != "test_cost"
     ]
     for table, row in plant.rows(*DATA_TABLES):
         cells += [(table, row, "assumed", marked)] * (marked in row)
@@ -149,7 +158,7 @@ def test_no_news_never_helps(batch, rng):
     doubtful = [each for n, each in enumerate(batch.plants) if set(states[n].values()) != {GREEN}]
     assert not breaches(
         replace(batch, plants=doubtful),
-        lambda plant: no_news(plant, rng, marked),
+        lambda plant: no_news(batch.settings, plant, rng, marked),
         lambda was, now: now == STATES.index(GREEN) < was,
     )
 

@@ -14,7 +14,7 @@ from optimizer.analysis.wall_trend import wall_trend
 from optimizer.assets.policies import tests_per_year
 from optimizer.assets.protections import TOLERABILITY, Outcomes
 from optimizer.assets.wording import policy_text
-from optimizer.assurance.age_and_rates import AgeAndRates, age_and_rates
+from optimizer.assurance.age_and_rates import age_and_rates, of_a_subsystem
 from optimizer.assurance.alarp.case import Case, Served, Test
 from optimizer.assurance.alarp.case_options import CaseOptions
 from optimizer.assurance.alarp.engineering import EngineeringOptions
@@ -90,8 +90,7 @@ class _CaseWriter:
         self._engineering = EngineeringOptions(scored)
         protections = _union([each.protections for each in subjects])
         self._details = scored.assets.details(scored.policies, protections).to_dict("index")
-        own = [each.protection for each in subjects if each.protection is not None]
-        self._ages = age_and_rates(scored, np.array(own, dtype=np.int64))
+        self._ages = age_and_rates(scored, protections)
         self._dossiers = Dossiers(scored.assets, {*tags, *map(str, self._details)})
         names = ("description", "unit", "category")
         self._texts = (
@@ -136,7 +135,8 @@ class _CaseWriter:
         # A subsystem shows its equations and its elements for the function with most at stake.
         shown = int(served[planned.weighted_risk_per_year.argmax()]) if len(served) else None
 
-        age = AgeAndRates(None, None, []) if own is None else self._ages[own]
+        ages = [self._ages[each] for each in subject.protections]
+        age = of_a_subsystem(ages) if own is None else self._ages[own]
 
         def of_its_own(values: np.ndarray) -> float | None:
             return None if own is None else or_none(values[own])

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from models.arrays import HOURS_PER_MONTH, HOURS_PER_YEAR, BoolArray, FloatArray, IntArray
+from models.ragged import starts_of_sorted
 from models.safety_function.groups import Intervals, VotedGroups
 from models.safety_function.instant import months_since
 from models.safety_function.reliability import Reliability
@@ -17,7 +19,13 @@ from models.safety_function.working import FunctionWorking
 from models.working import Step, step
 from optimizer.assets.ages import Ages
 from optimizer.assets.evaluator import Evaluator, Figures, Uses
-from optimizer.assets.findings import OUTSIDE_EQUATIONS, SHORT_ARCHITECTURE, Finding, notes_with
+from optimizer.assets.findings import (
+    OLD_FOR_ITS_PFH,
+    OUTSIDE_EQUATIONS,
+    SHORT_ARCHITECTURE,
+    Finding,
+    notes_with,
+)
 from optimizer.assets.history import months_on_record
 from optimizer.assets.horizon import UNDATED, Dates
 from optimizer.assets.policies import NO_TEST, Policies
@@ -30,6 +38,7 @@ from optimizer.kinds.functions.improvements import changes_to
 from optimizer.kinds.functions.inputs import function_structure, rate_spreads
 from optimizer.kinds.functions.roles import lacking_roles
 from optimizer.kinds.functions.rules import FunctionRules
+from portfolios.number_formats import percent_text
 from portfolios.schema.functions import FUNCTIONS
 from portfolios.site import Site
 
@@ -196,6 +205,7 @@ class FunctionEvaluator(Evaluator):
         return self._details.table(policies.job, self.intervals(policies))
 
     def doubts(self, policies: Policies) -> Iterator[Finding]:
+        yield self._pfh_at_real_ages(policies)
         model, part = self.reliability, policies.job
         if model.method == "exact":
             return
@@ -204,6 +214,38 @@ class FunctionEvaluator(Evaluator):
         pfd = np.bincount(owner, model.pfd_avg(part, intervals)).astype(float)
         outside = function[np.bincount(owner, model.out_of_range(part, intervals, pfd[owner])) > 0]
         yield Finding(OUTSIDE_EQUATIONS, [OUT_OF_RANGE] * len(outside), self._tags[outside])
+
+    def _pfh_at_real_ages(self, policies: Policies) -> Finding:
+        """Return the functions whose PFH limit holds over a life, and not at their real ages.
+
+        Annex B has only averages over a life, so it is given the life that has the same mean age.
+        """
+        function, groups = self.parts.protection[policies.job], self.structure.groups
+        own = policies.take((self.rules.high_demand & self.ages.is_aged)[function])
+        if not len(own):
+            return Finding(OLD_FOR_ITS_PFH, [], self._tags[:0])
+        position, rows = groups.members(own.job)
+        usual = self.intervals(own).take(position).with_life(groups.life_months[rows]).mission
+        real = 2 * self.ages.months[rows] + self.site.settings.horizon_months
+        counts = self.ages.is_known[rows] & ~self.structure.has_planned_overhaul[own.job[position]]
+        cautious = cast(FunctionEvaluator, self.at_confidence)
+        older = cautious.reliability.groups.take(rows, starts_of_sorted(position, len(own)))
+        older = replace(older, life_months=np.where(counts, np.maximum(real, usual), usual))
+        model = Reliability(older, self.reliability.method)
+        now, then = (
+            np.bincount(self.parts.protection[own.job], used[1], len(self.rows))
+            for used in (
+                cautious.limits_used(own),
+                self._limits_used(model, np.arange(len(own)), own),
+            )
+        )
+        is_over = (now <= 1) & (then > 1)
+        details = [
+            f"From its real age, its PFH would be at about {percent_text(each)} of its limit. "
+            "Overhaul it, or assess its PFH over the plan's years."
+            for each in then[is_over]
+        ]
+        return Finding(OLD_FOR_ITS_PFH, details, self._tags[is_over])
 
     def improvements(self, policies: Policies) -> Iterator[tuple[str, Figures]]:
         for text, groups, changed in changes_to(self.structure, policies, self.intervals(policies)):

@@ -6,6 +6,7 @@ import pytest
 from scipy.integrate import quad
 
 import proofplan
+from proofplan.api.views import PlanViews
 from tests.support.planning import row_of
 
 SETTINGS = {"start": "2027-01"}
@@ -85,6 +86,9 @@ def test_every_answer_says_that_the_real_age_fails_and_offers_the_cure():
     assert sheet.horizon_value == pytest.approx(sheet.over_time.mean, rel=1e-3)
     assert "119 months old" in sheet.age_and_rates[0]
     assert case["horizon_value"] == row_of(plan, "F")["horizon_value"]
+    [of_valve] = proofplan.alarp_cases(site, plan, tags=["XV"])
+    assert of_valve["probability_within_target"] == case["probability_within_target"] < 0.6
+    assert "least probability" in PlanViews(plan).age_and_rates("XV")[0]
     assert "renewal" in [each["kind"] for each in change["remedies"]]
 
 
@@ -130,6 +134,21 @@ def test_the_end_of_a_cycle_fails_no_asset_as_its_plan_runs_out():
         full_coverage=1,
     )
     assert row_of(proofplan.evaluate(site, as_of="2027-09"), "F")["state"] == "within limits"
+
+
+@pytest.mark.parametrize(("new", "state"), [("2026-01", "within limits"), ("2017-02", "open")])
+def test_a_pfh_that_age_takes_past_its_limit_leaves_the_function_open(new, state):
+    """A pair's PFH is near rate^2 x 730 x (0.5 x 12 + 0.5 x life), which is 0.92e-6 for 240 months.
+
+    With the mean age of the older pair, the life is 358 months, and the PFH is 1.35e-6.
+    """
+    pair = {"lambda_du_per_hour": 3.16e-6, "full_coverage": 0.5}
+    site = valve_site(settings={"commissioned": new}, **pair)
+    functions = site.functions.assign(demand_mode="high")
+    elements = site.elements.assign(voting="1oo2", beta=0.001)
+    today = proofplan.evaluate(site.replace(functions=functions, elements=elements))
+    assert row_of(today, "F")["state"] == state
+    assert ("old_for_its_pfh" in codes(today)) == (state == "open")
 
 
 def pump_site(**cells):

@@ -79,8 +79,9 @@ def test_the_manual_lists_every_type_with_its_rate_and_source():
 
 def test_a_bare_valve_list_gets_usual_intervals_and_an_unknown_today(valve_plan):
     table = valve_plan.intervals.set_index("tag")
-    # Steam is capped. For the rest, PFDavg is near 0.72 x rate x interval, and must be under 0.036.
-    assert table["full_interval_months"].tolist() == [12, 36, 18, 12, 36, 36]
+    # Steam is capped. For the rest, PFDavg is near 0.72 x rate x interval, and must be under 0.036
+    # with the rate at 70% confidence, which is 1.136 times its mean.
+    assert table["full_interval_months"].tolist() == [12, 24, 12, 6, 24, 24]
     assert table["today_value"].isna().all() and table["today_meets_target"].isna().all()
     assert set(table["change"]) == {"unknown"}
     assert table["next_full_test"].nunique() == 6

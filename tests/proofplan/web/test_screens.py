@@ -84,6 +84,7 @@ def test_the_panel_of_each_kind_of_asset(page, work):
     expect(page.get_by_role("img", name="Wall against time")).to_contain_text("Minimum wall")
     open_asset(page, "TRIP-1")
     sees_no(page, "A repair is due")
+    sees(page, "the probability that it keeps its target is")
     expect(page.get_by_role("img", name="Figure over time")).to_be_visible()
     sees(page, "of TRIP-1 against the interval of XV-1")
     choose(page, "By way of", "PT-1")

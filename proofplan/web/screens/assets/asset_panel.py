@@ -123,9 +123,9 @@ class AssetPanel:
             against_interval = w.box("stack")
             wall = w.box() if row["asset_kind"] == PIPELINES.kind else None
             _draw_facts(row)
-            age_and_rates = w.box()
             if not is_blank(note := column_or(row, "note", None)):
                 w.bullets([note], "small")
+            age_and_rates = w.box()
             with w.box("line"):
                 case = partial(tab.go, "alarp", case=tag, alarp_view="", alarp_search="")
                 w.button("ALARP case", case, icon="verified_user")
