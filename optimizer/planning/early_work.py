@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from models.arrays import FloatArray
+from models.arrays import BoolArray, FloatArray
 from optimizer.assets.catch_up import catch_up_month
 from optimizer.assets.policies import NO_TEST
 from optimizer.judge.score import Score
@@ -23,9 +23,7 @@ def early_work(before: Score, after: Score) -> Levelling | None:
     is_periodic = ~jobs.needs_shutdown & (interval != NO_TEST)
     periodic = np.where(is_periodic, np.ceil((horizon - first) / interval.clip(min=1)), fulls)
     tests = np.where(policies.partial_months == NO_TEST, periodic, tests)
-    own = after.schedule.take(after.schedule.is_full & is_periodic[after.schedule.job])
-    is_short = (np.diff(own.job) == 0) & (np.diff(own.month) < interval[own.job[1:]])
-    is_early = (first_after < first) | np.isin(np.arange(len(jobs)), own.job[1:][is_short])
+    is_early = (first_after < first) | has_early_tests(after)
     life = after.early_overhaul_spend_per_year - before.early_overhaul_spend_per_year
     if not (assets := int((is_early | (life > 0)).sum())):
         return None
@@ -34,7 +32,9 @@ def early_work(before: Score, after: Score) -> Levelling | None:
     spend = float(hours @ jobs.crews.rate_per_hour[jobs.crew] + more_fulls @ jobs.test_cost)
     extra_tests, extra_hours = int(more_tests.sum()), float(hours.sum())
     sentences = [f"To level the work, some of it comes early for {counted(assets, 'asset')}."]
-    if is_early.any():
+    if not (extra_tests or extra_hours or life.any()):
+        sentences.append("That adds no test to the horizon.")
+    elif is_early.any():
         sentences.append(
             f"Early tests add {counted(extra_tests, 'test')}, {whole_text(extra_hours)} hours and "
             f"{money_text(spend, settings.currency)} to the horizon, which each year's figures "
@@ -55,6 +55,14 @@ def early_work(before: Score, after: Score) -> Levelling | None:
         extra_spend=spend,
         text=" ".join(sentences),
     )
+
+
+def has_early_tests(scored: Score) -> BoolArray:
+    """Mark the jobs that need no shutdown, and have two full tests less than an interval apart."""
+    jobs, tests, interval = scored.assets.jobs, scored.schedule, scored.policies.full_months
+    own = tests.take(tests.is_full & ~jobs.needs_shutdown[tests.job])
+    is_short = (np.diff(own.job) == 0) & (np.diff(own.month) < interval[own.job[1:]])
+    return np.isin(np.arange(len(jobs)), own.job[1:][is_short])
 
 
 def _counts(scored: Score) -> tuple[FloatArray, FloatArray, FloatArray]:

@@ -17,6 +17,7 @@ from optimizer.judge.score import Score
 from optimizer.planning.choices import Choices
 from optimizer.planning.early_overhauls import with_early_overhauls
 from optimizer.planning.early_tests import with_early_tests
+from optimizer.planning.early_work import has_early_tests
 from optimizer.planning.moves import Moves, take_cheaper_options
 from optimizer.planning.selection import Selection
 from optimizer.planning.site_limits import SiteLimit
@@ -31,6 +32,7 @@ FEWEST_JOBS, BUSIEST_MONTH = 30, 2
 MONTH_WEIGHT, EARLY_WEIGHT, TOGETHER_WEIGHT = 0.3, 0.15, 0.3
 # The weights of each sweep over the jobs. Those after the second run only while a year is too busy.
 SWEEP_WEIGHTS = (1, 1, 0.4, 0.1)
+MOST_DEARNESS = 4  # the most by which a dear test multiplies the weight of what it gives up
 SHORTEST_FIRST_GAP = 0.25  # of the interval: nobody would test again so soon
 
 
@@ -45,14 +47,26 @@ def level_workload(
     is_asked = jobs.settings.practice.level_work
     is_free = ~jobs.needs_shutdown & np.isfinite(before.policies.any_gap_months)
     is_free &= is_asked | np.isinf(jobs.last_any)
-    is_uneven = _is_bunched(before, is_free) | (is_asked & _has_busy_year(before))
-    if (is_free := is_free & is_uneven[jobs.crew]).any():
-        wider = with_early_tests(choices, chosen.option[is_free], chosen.calendar[is_free])
+
+    def in_uneven_crews(scored: Score) -> BoolArray:
+        is_uneven = _is_bunched(scored, is_free) | (is_asked & _has_busy_year(scored))
+        return np.asarray(is_free & is_uneven[jobs.crew])
+
+    if is_asked and (to_move := in_uneven_crews(before)).any():
         for keeps_first in _first_tests_to_keep(before):
-            level = _Leveller(wider, chosen).tests(is_free, keeps_first | (not is_asked))
+            level = _Leveller(choices, chosen).tests(to_move & ~keeps_first, keeps_first=False)
             if _is_as_sound(level.score, before):
-                choices, chosen = wider, level if limit else _with_freed_hours_used(wider, level)
+                chosen = level
                 break
+    if (to_move := in_uneven_crews(chosen.score)).any():
+        to_move &= ~has_early_tests(chosen.score)
+        wider = with_early_tests(choices, chosen.option[to_move], chosen.calendar[to_move])
+        if _is_as_sound(
+            (level := _Leveller(wider, chosen).tests(to_move, keeps_first=True)).score, before
+        ):
+            choices, chosen = wider, level
+    if chosen.score is not before and not limit:
+        chosen = _with_freed_hours_used(choices, chosen)
     # The solver's bound counts overtime and intervals that early tests may save.
     minimised = limit.minimised if limit else "cost_per_year"
     saved = getattr(before, minimised) - getattr(chosen.score, minimised)
@@ -144,7 +158,7 @@ class _Leveller:
         self._visits = np.zeros((len(choices.assets.protections), len(self._year)), dtype=np.int32)
         self._is_shared = np.diff(self._parts.starts) > 1
 
-    def tests(self, is_free: BoolArray, keeps_first: BoolArray) -> Selection:
+    def tests(self, is_free: BoolArray, *, keeps_first: bool) -> Selection:
         """Return the selection with other calendars for these jobs."""
         moves, book = self._moves, self._book
         offers = self._offers(is_free, keeps_first)
@@ -156,10 +170,10 @@ class _Leveller:
         for job, weight in self._turns(~is_placed):
             calendars, early, served = offers[job]
             hours = hours_on(self._jobs, job, book, calendars)
-            now = calendars == moves.calendar[job]
-            rating = (
-                self._busyness(job, hours, hours[now][0], weight) + weight * EARLY_WEIGHT * early
-            )
+            own_hours = hours[now := calendars == moves.calendar[job]][0]
+            if keeps_first:  # how busy the month of that test is then says nothing
+                hours[:, : int(book.first_tests(full=True)[calendars[0]]) + 1] = 0
+            rating = self._busyness(job, hours, own_hours, weight) + weight * EARLY_WEIGHT * early
             own = book.full[moves.calendar[job]]
             if not is_placed[job]:
                 self._visits[served] += own
@@ -239,13 +253,15 @@ class _Leveller:
         )
 
     def _offers(
-        self, is_free: BoolArray, keeps_first: BoolArray
+        self, is_free: BoolArray, keeps_first: bool
     ) -> dict[int, tuple[IntArray, FloatArray, IntArray]]:
         """Return, by job, its calendars, the share of an interval that each gives up, and the
         functions that it shares with other jobs.
         """
         candidates, book, jobs = self._choices.candidates, self._book, self._jobs
         free, policies = np.flatnonzero(is_free), self._start.score.policies
+        if not len(free):
+            return {}
         position, member = entries_of(
             book.family_starts, candidates.family[self._start.option[free]]
         )
@@ -255,7 +271,7 @@ class _Leveller:
         is_same = (full[calendar] == full[was]) & (some[calendar] == some[was])
         gap = full[calendar] - jobs.last_full[job]
         is_sooner = (full[calendar] < full[was]) & (gap >= SHORTEST_FIRST_GAP * interval)
-        is_sooner &= (gap >= jobs.min_months[job]) & ~keeps_first[job]
+        is_sooner &= (gap >= jobs.min_months[job]) & (not keeps_first)
         # A partial test that is on time may move, but one that is overdue waits no longer.
         due = jobs.last_any[job] + policies.partial_months[job]
         is_sooner &= some[calendar] <= np.maximum(some[was], due)
@@ -263,6 +279,11 @@ class _Leveller:
         count = book.test_counts[0, calendar]
         when_due = np.where(full[was] < len(self._year), full[was], jobs.last_full[job] + interval)
         early = np.where(count > 0, when_due + (count - 1) * interval - last[calendar], 0)
+        # A test that costs much for its hours is a dear way to level them.
+        price = jobs.crews.rate_per_hour[jobs.crew] + jobs.test_cost / jobs.test_hours.clip(
+            min=1e-9
+        )
+        early = early * (price[job] / (np.median(price[free]) or 1)).clip(1, MOST_DEARNESS)
         is_offered = is_same | is_sooner
         starts = starts_of(np.bincount(position[is_offered], minlength=len(free)))
         calendar, early = calendar[is_offered], (early / interval.clip(min=1))[is_offered]
