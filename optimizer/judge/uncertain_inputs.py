@@ -154,7 +154,12 @@ def _at_the_cautious_end(scored: Score, protections: IntArray | None) -> Iterato
 def _unknown_intervals(scored: Score) -> Iterator[Finding]:
     """Yield the jobs that have been tested and will be again, but have no current interval."""
     jobs, policies, today = scored.assets.jobs, scored.policies, scored.assets.jobs.today
+    text = "Its current interval is not known, so it may be overdue, or be extended too far."
     if scored.assets.as_today:
+        # A blank may be a mistake, unless a plan has withdrawn that test.
+        unknown = np.isfinite(jobs.last_full) & (today.full_months == NO_TEST)
+        unknown &= ~jobs.today_is_unknown & (jobs.numbers("was_relaxed", 0) == 0)
+        yield _of_each(CURRENT_INTERVAL_UNKNOWN, jobs.tags[unknown], text)
         return
     unknown = (
         jobs.today_is_unknown
@@ -163,7 +168,6 @@ def _unknown_intervals(scored: Score) -> Iterator[Finding]:
         | (np.isfinite(jobs.last_any) & np.isinf(today.any_gap_months))
         & np.isfinite(policies.any_gap_months)
     )
-    text = "Its current interval is not known, so it may be overdue, or be extended too far."
     yield _of_each(CURRENT_INTERVAL_UNKNOWN, jobs.tags[unknown], text)
 
 

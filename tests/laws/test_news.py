@@ -5,7 +5,9 @@ Each plant is judged beside copies of itself, and each copy differs from it in o
 
 from dataclasses import replace
 
+import proofplan
 from portfolios.schema import TABLES
+from tests.support.planning import site_of, trip
 from tests.support.random_records import GROWS
 from tests.support.random_sites import (
     AMPLE_HOURS,
@@ -85,6 +87,9 @@ def bad_news(plant, rng):
 
 
 def bad_records(plant, rng):
+    # A failure moves its own test, which may leave a short crew the hours for another asset.
+    if "deferrals" in plant.tables and plant.tables["crews"][0]["hours_per_month"] != AMPLE_HOURS:
+        return
     # A failure just before a remark explains it, and a thinner wall corrects one that grew.
     remarked = {row["tag"] for _, row in plant.rows("history") if "remarks" in row}
     has_grown = any(job.get("description") == GROWS for job in plant.jobs())
@@ -202,3 +207,12 @@ def test_spelling_changes_nothing(batch, rng):
     assert not breaches(
         batch, lambda plant: other_spellings(plant, rng), lambda was, now: now != was
     )
+
+
+def test_a_blank_current_interval_does_not_hide_an_overdue_test():
+    cells = {"class": "M/L", "full_coverage": 1, "last_test": "2025-01-15"}
+    cells |= {"partial_test_hours": 1, "partial_coverage": 0.6, "last_partial_test": "2026-12-15"}
+    site = site_of(
+        trip("A", **cells, current_interval_months=None, current_partial_interval_months=3)
+    )
+    assert "current_interval_unknown" in set(proofplan.evaluate(site).exceptions["code"])
