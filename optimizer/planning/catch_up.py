@@ -10,6 +10,7 @@ from optimizer.judge.crew_rules import hours_of_tests
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
 from optimizer.planning.choices import Choices
+from optimizer.planning.ordering import ranks_of, without_noise
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.waits import covers_alone
 
@@ -92,8 +93,8 @@ class CatchUp:
         parts, used = assets.parts, np.zeros(len(assets.jobs))
         np.maximum.at(used, parts.job, now.limit_used.max(axis=1)[parts.protection])
         risk = np.bincount(parts.job, now.weighted_risk_per_year[parts.protection], len(used))
-        by_name = np.argsort(np.argsort(assets.jobs.tags.to_numpy(str)))
-        order = np.lexsort((by_name, -used, -risk, ~self._at_risk, used <= 1))
+        used, risk = without_noise(used), without_noise(risk)
+        order = np.lexsort((ranks_of(assets.jobs.tags), -used, -risk, ~self._at_risk, used <= 1))
         return order[self._urgent[order]]
 
     def _assign_months(self) -> FloatArray:

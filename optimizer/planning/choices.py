@@ -19,6 +19,7 @@ from optimizer.candidates.limits import (
 from optimizer.candidates.options import Candidates, find_candidates
 from optimizer.kinds.site_assets import Assets
 from optimizer.planning.deferred_gaps import keeping_deferrals
+from optimizer.planning.ordering import in_order_met, ranks_of
 
 # Where limits conflict: keeping a target outweighs tolerability, that outweighs any nearness to a
 # limit that is out of reach, and that outweighs a margin.
@@ -97,13 +98,17 @@ def _shared_use(limits: Limits, usable: BoolArray, safest: IntArray) -> sparse.c
     breakable = (most > limits.most_used) & (np.diff(assets.parts.starts) > 1)[:, None]
     if not breakable.any():
         return None
-    floor = sum_by(protection, least, count)
+    order = np.argsort(ranks_of(assets.jobs.tags)[assets.parts.job], kind="stable")
+    floor = sum_by(protection[order], least[order], count)
     # Never less than the safest choice needs, however the two sums are rounded.
-    needed = sum_by(protection, limits.used_by(safest) - least, count) * (1 + SUM_ROUNDING / 1000)
-    room = np.maximum(limits.most_used - floor, needed) + 1e-300
+    needed = sum_by(protection[order], (limits.used_by(safest) - least)[order], count)
+    room = np.maximum(limits.most_used - floor, needed * (1 + SUM_ROUNDING / 1000)) + 1e-300
     part = candidates.assessment.part
     share = (candidates.limit_used - least[part]) / room[protection[part]]
-    return _as_rows(limits, share, breakable, usable)
+    place = ranks_of(assets.protections.tags)[breakable.nonzero()[0]]
+    return _as_rows(limits, share, breakable, usable)[
+        np.argsort(place, kind="stable")
+    ].sorted_indices()
 
 
 def _as_rows(
@@ -145,14 +150,18 @@ def _settle_conflicts(
     of_margins = _as_rows(limits, candidates.limit_used / wanted[protection], margins, offered)
     use = sparse.vstack([of_targets, of_margins])
     miss_price, extra = ((hard == 1) * _MISS_PRICES)[targets], np.zeros(margins.sum())
-    position = np.searchsorted(jobs, candidates.policies.job[options])
+    # HiGHS chooses among equal answers by their order, so rows and jobs are sorted by tag.
+    place = ranks_of(assets.protections.tags)[np.append(targets.nonzero()[0], margins.nonzero()[0])]
+    rows, job_place = np.argsort(place, kind="stable"), ranks_of(assets.jobs.tags)
+    options = options[np.argsort(job_place[candidates.policies.job[options]], kind="stable")]
+    jobs, position = in_order_met(candidates.policies.job[options])
     model = conflict_model(
         starts_of_sorted(position, 0),
-        sparse.csr_array(sparse.csc_array(use)[:, options]),
-        np.append(miss_price, extra + _MARGIN_PRICE),
-        np.append(np.full(len(miss_price), _EXCESS_PRICE), extra),
+        sparse.csr_array(sparse.csc_array(use)[:, options])[rows],
+        np.append(miss_price, extra + _MARGIN_PRICE)[rows],
+        np.append(np.full(len(miss_price), _EXCESS_PRICE), extra)[rows],
     )
-    start = np.searchsorted(options, safest[jobs])
+    start = np.flatnonzero(np.isin(options, safest))
     found = model.solve(start, {"mip_max_nodes": 2000}, lambda: False)
     choice = safest.copy()
     if found.choice is not None:

@@ -6,10 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from models.arrays import FloatArray, IntArray
-from models.ragged import distinct_of, entries_of, starts_of
+from models.ragged import entries_of, starts_of
 from optimizer.candidates.book import CalendarBook
 from optimizer.judge.deferral_rules import hours_of_later_deferrals
 from optimizer.planning.choices import Choices
+from optimizer.planning.ordering import in_order_met, ranks_of, without_noise
 from optimizer.solver.control import Control
 from optimizer.solver.problem import CrewProblem
 from optimizer.solver.shared_solver import SharedSolver
@@ -30,7 +31,7 @@ class CrewPart:
 def split_by_crew(
     choices: Choices, cost: FloatArray, overtime_weight: float = 1.0
 ) -> list[CrewPart]:
-    """Return each crew's problem.
+    """Return each crew's problem, with crews in order of name and jobs in order of tag.
 
     `cost` prices each candidate, and `overtime_weight` scales the overtime premium.
     """
@@ -38,15 +39,16 @@ def split_by_crew(
     policies, crews = candidates.policies, jobs.crews
     is_today = policies.same_as(jobs.today.take(policies.job))
     parts, reserved = [], hours_of_later_deferrals(jobs)
-    for crew in np.unique(jobs.crew).tolist():
+    place = ranks_of(jobs.tags)[policies.job]
+    for crew in sorted(np.unique(jobs.crew).tolist(), key=crews.names.__getitem__):
         options = np.flatnonzero(choices.usable & (jobs.crew[policies.job] == crew))
-        options = options[np.lexsort((~is_today[options], policies.job[options]))]
-        members, job = distinct_of(policies.job[options])
-        families, family = distinct_of(candidates.family[options])
+        options = options[np.lexsort((~is_today[options], place[options]))]
+        members, job = in_order_met(policies.job[options])
+        families, family = in_order_met(candidates.family[options])
         calendars, book = _own_book(candidates.book, families)
         hours = jobs.test_hours[members], jobs.partial_hours[members]
-        rows = distinct_of(np.append(0, candidates.booking[options]))[0]
-        booked = np.searchsorted(rows, candidates.booking[options]), candidates.bookings.hours[rows]
+        rows, booking = in_order_met(np.append(0, candidates.booking[options]))
+        booked = booking[1:], candidates.bookings.hours[rows]
         # More hours than all its work together stand in for no limit.
         most_hours = np.maximum(*hours).sum() + jobs.overhauls.hours[members].sum() + 1
         normal_hours = np.clip(crews.normal_hours[crew] - reserved[crew], 0, most_hours)
@@ -54,7 +56,7 @@ def split_by_crew(
         overtime_price = overtime_weight * float(crews.premium_per_year[crew])
         problem = CrewProblem(
             job,
-            cost[options],
+            without_noise(cost[options]),
             family,
             *hours,
             book,
@@ -86,6 +88,6 @@ def shared_targets(choices: Choices, parts: list[CrewPart]) -> tuple[SharedTarge
 def _own_book(book: CalendarBook, families: IntArray) -> tuple[IntArray, CalendarBook]:
     """Return the site's numbers of these families' calendars, and a book of those alone."""
     _, entries = entries_of(book.family_starts, families)
-    calendars, members = distinct_of(book.members[entries])
+    calendars, members = in_order_met(book.members[entries])
     starts = starts_of(np.diff(book.family_starts)[families])
     return calendars, CalendarBook(book.full[calendars], book.partial[calendars], members, starts)

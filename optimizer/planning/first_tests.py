@@ -13,6 +13,7 @@ from optimizer.assets.catch_up import catch_up_month
 from optimizer.assets.protections import keeps_every_limit, sum_by
 from optimizer.planning.choices import Choices
 from optimizer.planning.moves import Moves
+from optimizer.planning.ordering import ranks_of, without_noise
 from optimizer.planning.selection import Selection
 from optimizer.planning.site_limits import SiteLimit
 from optimizer.planning.waits import barring, openings_of
@@ -34,9 +35,11 @@ def hasten_late_tests(choices: Choices, start: Selection) -> Selection:
         return start
     mover = _FirstTestMover(choices, start)
     worst = gaps.outcomes.limit_used.max(axis=1)[parts.protection[suspects]]
-    suspects = suspects[np.lexsort((-worst, ~gaps.openings.is_long[parts.job[suspects]]))]
-    for job in dict.fromkeys(parts.job[suspects].tolist()):
-        mover.hasten(job)
+    job = parts.job[suspects]
+    keys = ranks_of(choices.assets.jobs.tags)[job], -without_noise(worst)
+    order = np.lexsort((*keys, ~gaps.openings.is_long[job]))
+    for each in dict.fromkeys(job[order].tolist()):
+        mover.hasten(each)
     return mover.moves.result()
 
 
@@ -291,7 +294,8 @@ def spread_unknown_tests(choices: Choices, start: Selection) -> Selection:
     moves, first = Moves(choices, start), candidates.book.first_tests(full=False)
     months = catch_up_month(jobs.settings) + 1
     risk = scored.assessment.total(scored.assessment.outcomes.weighted_risk_per_year)
-    for job in unknown[np.argsort(risk[unknown], kind="stable")].tolist():
+    order = np.lexsort((ranks_of(jobs.tags)[unknown], without_noise(risk[unknown])))
+    for job in unknown[order].tolist():
         calendars = candidates.calendars(moves.option[job])
         unevenness = (moves.loads(job, calendars)[:, :months] ** 2).sum(axis=1).round(6)
         costs_more = moves.added_premium(job, calendars) > 0

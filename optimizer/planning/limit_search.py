@@ -13,6 +13,7 @@ from optimizer.judge.deferral_rules import hours_of_later_deferrals
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_targets, split_by_crew
 from optimizer.planning.moves import Moves
+from optimizer.planning.ordering import ranks_of, without_noise
 from optimizer.planning.selection import Selection, select, selection_of
 from optimizer.planning.site_limits import SiteLimit
 from optimizer.solver.control import DEFAULT_ROUNDS, Control
@@ -232,7 +233,8 @@ def _rank(selection: Selection, figure: str) -> tuple[float, float]:
 def _columns_of(part: CrewPart, selection: Selection) -> Columns:
     """Return a crew's share of a selection, in the numbers of its own problem."""
     option = np.flatnonzero(np.isin(part.options, selection.option))
-    calendar = np.searchsorted(part.calendars, selection.calendar[part.jobs])
+    order = np.argsort(part.calendars)
+    calendar = order[np.searchsorted(part.calendars[order], selection.calendar[part.jobs])]
     return part.problem.columns(option, calendar)
 
 
@@ -249,7 +251,8 @@ def _use_up_room(
     promising = np.flatnonzero(choices.usable & fits & (gain > 1e-9) & (takes <= room))
     hours = candidates.assessment.hours_per_year * jobs.settings.horizon_months / 12
     worth = np.median(start.hour_prices, axis=1)[jobs.crew[job_of]] * (hours - hours[now])
-    order = np.argsort((price * takes + worth)[promising] / gain[promising], kind="stable")
+    ratio = without_noise((price * takes + worth)[promising] / gain[promising])
+    order = np.lexsort((ranks_of(jobs.tags)[job_of[promising]], ratio))
     # A search that was cut short leaves much room. A plan that lacks hours is often tried again.
     control = control if start.score.shortfall_hours.any() else control.with_grace()
     misses = 0

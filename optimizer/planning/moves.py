@@ -9,6 +9,7 @@ from models.ragged import entries_of
 from optimizer.candidates.limits import RunningTotals
 from optimizer.judge.loads import hours_on, placement
 from optimizer.planning.choices import Choices
+from optimizer.planning.ordering import ranks_of
 from optimizer.planning.selection import Selection, score_of
 
 LEAST_GAIN = 1e-6  # money a year
@@ -90,6 +91,8 @@ def take_cheaper_options(choices: Choices, start: Selection) -> Selection:
         promising = np.flatnonzero(choices.usable & fits & (gain > LEAST_GAIN))
         if not len(promising):
             break
+        place = ranks_of(choices.assets.jobs.tags)[job_of[promising]]
+        promising = promising[np.argsort(place, kind="stable")]
         for options in np.split(promising, np.flatnonzero(np.diff(job_of[promising])) + 1):
             position, member = entries_of(book.family_starts, candidates.family[options])
             calendars = book.members[member]

@@ -10,6 +10,7 @@ from models.arrays import FloatArray, IntArray
 from optimizer.judge.score import Score
 from optimizer.planning.choices import Choices
 from optimizer.planning.moves import Moves
+from optimizer.planning.ordering import ranks_of, without_noise
 from optimizer.planning.selection import Selection
 from optimizer.solver.control import Control
 from portfolios.schema.problems import InputError
@@ -35,7 +36,8 @@ class SiteLimit:
     def figures(self, choices: Choices) -> tuple[FloatArray, FloatArray]:
         """Return each candidate's figure that is minimised, and its figure that is capped."""
         found = choices.candidates.assessment
-        return getattr(found, self.minimised), getattr(found, self.capped)
+        minimised, capped = getattr(found, self.minimised), getattr(found, self.capped)
+        return without_noise(minimised), without_noise(capped)
 
     def is_kept(self, scored: Score) -> bool:
         return bool(getattr(scored, self.capped) <= self.amount * (1 + 1e-12))
@@ -85,6 +87,7 @@ def brought_within(
     candidates, moves = choices.candidates, Moves(choices, start)
     minimised, capped = limit.figures(choices)
     job_of, excess = candidates.policies.job, getattr(start.score, limit.capped) - limit.amount
+    place = ranks_of(choices.assets.jobs.tags)[job_of]
     untried, stepping = choices.usable.copy(), control.with_grace()
     while excess > 0 and not stepping.should_stop():
         now = moves.option[job_of]
@@ -92,7 +95,7 @@ def brought_within(
         if (most := fall.max()) <= 0:
             break
         offered = np.flatnonzero(fall >= excess if most >= excess else fall > 0)
-        for option in _least_first(offered, price if most >= excess else -fall):
+        for option in _least_first(offered, price if most >= excess else -fall, place):
             untried[option] = False
             if not moves.keeps_limits(option):
                 continue
@@ -112,9 +115,9 @@ def brought_within(
     return replace(result, bound=float(minimised[cheapest].sum()))
 
 
-def _least_first(options: IntArray, rank: FloatArray) -> list[int]:
+def _least_first(options: IntArray, rank: FloatArray, place: IntArray) -> list[int]:
     """Return the options of least rank in order: `MOVES_AT_ONCE` of them, and any that tie."""
     own = rank[options]
     last = min(MOVES_AT_ONCE, len(own) - 1)
     first = options[own <= np.partition(own, last)[last]]
-    return list(first[np.argsort(rank[first], kind="stable")].tolist())
+    return list(first[np.lexsort((place[first], rank[first]))].tolist())

@@ -21,6 +21,8 @@ from optimizer.solver.whole_site import solve_whole, useful_columns
 
 # Another round takes as long as the first, so with no gap named it is spent only above this one.
 SETTLE_FOR_GAP = 0.002
+# Nor is one spent after a round that closed less than this share of the gap.
+LEAST_PROGRESS = 0.2
 # The share of the gap that the clusters may leave open. More leaves less for the crews.
 CLUSTERS_SHARE = 0.5
 # With fixed shares, a crew overprices the hours that it lacks, so prices move part of the way.
@@ -68,7 +70,7 @@ class SharedSolver:
         control.report("Pricing crew hours")
         first = first_prices(self._problems, self._targets, self._start, control.should_stop)
         prices = list(first.of_hours)
-        best, found_prices = None, prices
+        best, found_prices, last_gap = None, prices, np.inf
         for round_number in range(control.rounds + 1):
             # The first shares are rough: patience with them would use up a time limit for little.
             is_rough = round_number == 0 and control.gap_is_named
@@ -76,6 +78,11 @@ class SharedSolver:
             priced = self.share_out_targets(prices, effort)
             if best and (round_number == control.rounds or self._is_done(best, goal)):
                 break
+            if best and not best.missing_hours and not control.gap_is_named:
+                gap = best.cost - self.bound(best.missing)
+                if gap > (1 - LEAST_PROGRESS) * last_gap:
+                    break
+                last_gap = gap
             plan, found = self._plan_within_shares(priced, effort)
             if not best or plan.rank < best.rank:
                 best, found_prices = plan, found
@@ -143,6 +150,8 @@ class SharedSolver:
         """Return the crews' plan within the present shares, and their prices of an hour."""
         options = self._shares(priced)
         crews = list(map(CrewProblem.with_options, self._problems, options))
+        if control.gap_is_named:  # or else the crews and the clusters together would pass it
+            control = replace(control, gap=(1 - CLUSTERS_SHARE) * control.gap)
         # The crews' own bound holds only within these shares, so it is not shown.
         found = solve(crews, control.without_figures())
         chosen = [
