@@ -21,103 +21,119 @@ import proofplan
 from benchmarks import baselines, revisions, sites
 from benchmarks.processes import Run, run_python
 
-RELEASES = {"release 1": "7cde104", "release 2": "9219f8d"}
+RELEASE_2 = "9219f8d"
 PEERS = {"plain MILP": "benchmarks.plain_milp", "CP-SAT": "benchmarks.cp_sat"}
 PEER_TIMES_OURS = 10  # a peer is stopped once this is shown
-REPEATS = 7  # runs of the reference site, by which the others are measured
+REPEATS = 5  # runs of the two usual sites, by turns with release 2
+SEEDS = range(1, 6)
 _CHECKOUT = Path(__file__).parents[1]
-_PARTS = ("shapes", "seeds", "large", "questions", "browser", "revisions", "baselines", "peers")
+_PARTS = (
+    *("shapes", "options", "variants", "large"),
+    *("questions", "browser", "revisions", "baselines", "peers"),
+)
 Summary = dict[str, Any]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument(
-        "site", nargs="?", type=Path, help="a site's folder, in format 1, as the reference"
+        "site", nargs="?", type=Path, help="a site's folder that release 2 reads, as the reference"
     )
     parser.add_argument("--only", nargs="*", choices=_PARTS, default=_PARTS)
-    parser.add_argument("--tools", type=Path, help="a folder with make_site.py and audit_plan.py")
+    parser.add_argument(
+        "--tools", type=Path, help="a folder with make_site.py, make_shape.py and audit_plan.py"
+    )
+    parser.add_argument(
+        "--scale", type=float, default=1, help="multiplies the sites' sizes, for a quick trial"
+    )
+    parser.add_argument("--repeats", type=int, default=REPEATS)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = _Benchmark(
-            Path(scratch), options.site, options.tools and options.tools.resolve()
-        )
+        tools = options.tools and options.tools.resolve()
+        benchmark = _Benchmark(Path(scratch), tools, options.scale)
+        benchmark.usual_sites(options.site, options.repeats)
         for part in options.only:
             getattr(benchmark, part)()
 
 
 class _Benchmark:
-    def __init__(self, folder: Path, reference: Path | None, tools: Path | None) -> None:
-        self._folder, self._tools = folder, tools
-        self._generator = sites.Generator(tools and tools / "make_site.py")
+    def __init__(self, folder: Path, tools: Path | None, scale: float) -> None:
+        self._folder, self._tools, self._release = folder, tools, folder / "release 2"
+        self._generator = sites.Generator(tools, self._release, scale)
         self._results: dict[str, tuple[Run, Summary]] = {}
-        releases = [self._extract(name) for name in RELEASES]
-        for tree in (*releases, _CHECKOUT):  # as installing does, whatever Python is set to keep
-            for package in ("models", "optimizer", "portfolios", "proofplan"):
-                compileall.compile_dir(tree / package, quiet=1)
-        if reference:
-            shutil.copytree(reference, folder / "reference")
-        elif tools:
-            self._generator.write(folder / "reference")
-        else:
-            make = "import proofplan as p, sys; p.write_site(p.synthetic_site(), sys.argv[1])"
-            run_python("-c", make, folder / "reference", cwd=releases[0])
-        self._time_reference()
-        self._generated("shared", shared=True)
-
-    def _extract(self, release: str) -> Path:
         archive = subprocess.run(
-            ["git", "archive", RELEASES[release]], cwd=_CHECKOUT, capture_output=True, check=True
+            ["git", "archive", RELEASE_2], cwd=_CHECKOUT, capture_output=True, check=True
         )
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
-            files.extractall(self._folder / release, filter="data")
-        return self._folder / release
+            files.extractall(self._release, filter="data")
+        for tree in (
+            self._release,
+            _CHECKOUT,
+        ):  # as installing does, whatever Python is set to keep
+            for package in ("models", "optimizer", "portfolios", "proofplan"):
+                compileall.compile_dir(tree / package, quiet=1)
 
-    def _time_reference(self) -> None:
-        """Time this checkout and the releases by turns, since a shared machine's speed drifts."""
-        trees = {"reference": _CHECKOUT} | {name: self._folder / name for name in RELEASES}
-        rounds = [
-            [self._run(name, "reference", cwd=tree) for name, tree in trees.items()]
-            for _ in range(REPEATS)
-        ]
-        ours, release_1, release_2 = (
-            sorted(runs, key=lambda run: run.seconds)[REPEATS // 2]
-            for runs in zip(*rounds, strict=True)
-        )
-        self._unit_seconds = release_1.seconds
-        print(f"R, release 1 on the reference site: {self._unit_seconds:.1f} s")
-        self._report("reference", "reference", ours)
-        print(f"  {ours.seconds / release_2.seconds:.2f} times as long as release 2")
+    def usual_sites(self, reference: Path | None, repeats: int) -> None:
+        """Time this checkout and release 2 by turns, since a shared machine's speed drifts."""
+        if reference:
+            shutil.copytree(reference, self._folder / "reference")
+        else:
+            self._generator.write(self._folder / "reference")
+        self._generator.write(self._folder / "shared", shared=True)
+        for tree in (self._release, _CHECKOUT):  # Numba compiles the search's loops once
+            self._run("first", "shared", cwd=tree)
+        for name in ("shared", "reference"):
+            rounds = [
+                (self._run(name, name), self._run("release 2", name, cwd=self._release))
+                for _ in range(repeats)
+            ]
+            ours, theirs = (
+                sorted(runs, key=lambda run: run.seconds)[repeats // 2]
+                for runs in zip(*rounds, strict=True)
+            )
+            if name == "shared":
+                self._unit_seconds = theirs.seconds
+                print(f"R, release 2 on the shared site: {self._unit_seconds:.1f} s")
+            self._report(name, name, ours)
+            print(f"  {ours.seconds / theirs.seconds:.2f} times as long as release 2")
 
     def shapes(self) -> None:
+        for shape in ("cluster", "matrix"):
+            for seed in SEEDS:
+                self._shaped(shape, seed)
+        for shape in ("tight", "refinery", "loops"):
+            self._shaped(shape)
+
+    def options(self) -> None:
+        usual, summary = self._results["shared"]
+        for option, value in (
+            ("--budget", "today"),
+            ("--budget", round(0.9 * summary["spend_per_year"])),
+            ("--gap", 0.01),
+            ("--time-limit", round(0.6 * usual.seconds, 1)),
+            ("--time-limit", 0),
+        ):
+            self._plan(f"shared, {option} {value}", option, value, site="shared")
+        name = "re-plan, a shutdown moved"
+        sites.with_a_shutdown_moved(self._copy("reference", name))
+        self._plan(name, "--from", self._folder / "reference plan")
+
+    def variants(self) -> None:
         self._generated("shared, targets only", shared=True, targets_only=True)
+        self._generated("scale 0.5, staffing 0.8", scale=0.5, staffing=0.8)
         self._changed("200 crews", "reference", sites.among_200_crews)
         self._generated("scale 0.2", scale=0.2)
         self._changed("  a shutdown every month", "scale 0.2", sites.with_monthly_shutdowns)
         self._changed("  every interval, 1 to 120", "scale 0.2", sites.with_every_interval)
-        earlier = ("--from", self._folder / "reference plan")
-        name = "re-plan, a shutdown moved"
-        sites.with_a_shutdown_moved(self._copy("reference", name))
-        self._plan(name, *earlier)
-        for name in ("reference", "shared", "shared, targets only"):
-            limit = round(0.6 * self._results[name][0].seconds, 1)
-            self._plan(f"{name}, --time-limit {limit}", "--time-limit", limit, site=name)
-            self._plan("  --time-limit 0", "--time-limit", 0, site=name)
-
-    def revisions(self) -> None:
-        revisions.measure(self._folder, {"now": _CHECKOUT, "release 2": self._folder / "release 2"})
-
-    def seeds(self) -> None:
-        for seed in range(1, 6):
-            self._generated(
-                f"scale 0.5, staffing 0.8, seed {seed}", scale=0.5, staffing=0.8, seed=seed
-            )
-        for seed in range(1, 6):
-            self._generated(f"shared, scale 0.3, seed {seed}", scale=0.3, shared=True, seed=seed)
 
     def large(self) -> None:
-        run = self._generated("shared, scale 10", shared=True, scale=10)
-        print(f"  {run.seconds / self._results['shared'][0].seconds:.1f} times the shared site")
+        small, large = self._shaped("cluster"), self._shaped("cluster", scale=10)
+        print(f"  {large.seconds / small.seconds:.1f} times the cluster")
+        large = self._generated("shared, scale 10", shared=True, scale=10)
+        print(f"  {large.seconds / self._results['shared'][0].seconds:.1f} times the shared site")
+
+    def revisions(self) -> None:
+        revisions.measure(self._folder, {"now": _CHECKOUT, "release 2": self._release})
 
     def questions(self) -> None:
         site, plan = self._folder / "shared", self._folder / "shared plan"
@@ -171,8 +187,9 @@ class _Benchmark:
 
     def peers(self) -> None:
         self._generated("scale 0.02", scale=0.02)
-        self._generated("shared, scale 0.05", scale=0.05, shared=True)
-        for name in ("scale 0.02", "shared, scale 0.05", "reference", "shared"):
+        self._shaped("cluster")
+        self._shaped("matrix")
+        for name in ("scale 0.02", "cluster", "matrix", "shared"):
             ours, summary = self._results[name]
             cap = PEER_TIMES_OURS * ours.seconds + 5
             for peer, module in PEERS.items():
@@ -200,6 +217,14 @@ class _Benchmark:
     def _generated(self, name: str, **options: Any) -> Run:
         self._generator.write(self._folder / name, **options)
         return self._plan(name)
+
+    def _shaped(self, shape: str, seed: int = 1, scale: int = 1) -> Run:
+        """Plan a site of this shape, unless another part has done so already."""
+        name = shape + f", seed {seed}" * (seed != 1) + f", scale {scale}" * (scale != 1)
+        if name not in self._results:
+            self._generator.write_shape(self._folder / name, shape, scale, seed)
+            self._plan(name)
+        return self._results[name][0]
 
     def _changed(self, name: str, base: str, change: Callable[[Path], None]) -> None:
         change(self._copy(base, name))
@@ -234,6 +259,7 @@ class _Benchmark:
         if not self._tools:
             return ""
         command = [sys.executable, str(self._tools / "audit_plan.py"), str(site), str(plan)]
+        command.append("--due-dates")
         found = re.search(
             r"(\d+) faults?", subprocess.run(command, capture_output=True, text=True).stdout
         )

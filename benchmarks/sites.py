@@ -1,7 +1,6 @@
 """Write the sites that are timed: generated ones, and hard shapes made from them."""
 
-import subprocess
-import sys
+import json
 import tomllib
 from pathlib import Path
 
@@ -9,37 +8,53 @@ import numpy as np
 import pandas as pd
 
 import proofplan
+from benchmarks.processes import run_python
+from benchmarks.shapes import shaped_site
 from portfolios.schema import ASSET_TABLES
 from portfolios.writing import toml_content
 
+_WRITE_SYNTHETIC_SITE = """
+import json, sys, proofplan
+options, settings = json.loads(sys.argv[2])
+proofplan.write_site(proofplan.synthetic_site(**options).replace(settings=settings), sys.argv[1])
+"""
+
 
 class Generator:
-    """This writes sites with an outside script if there is one, or else with `synthetic_site`."""
+    """This writes sites with the outside scripts in `tools`, or else with the project's own.
 
-    def __init__(self, script: Path | None) -> None:
-        self._script = script
+    The usual sites then come from release 2, so that it can read them too.
+    """
+
+    def __init__(self, tools: Path | None, release: Path, scale: float) -> None:
+        self._tools, self._release, self._scale = tools, release, scale
 
     def write(
         self,
         folder: Path,
         *,
         scale: float = 1,
-        seed: int = 1,
         staffing: float = 1,
         shared: bool = False,
         targets_only: bool = False,
-    ) -> Path:
-        if self._script:
-            options = [f"--scale={scale}", f"--seed={seed}", f"--staffing={staffing}"]
-            options += ["--shared"] * shared + ["--targets-only"] * targets_only
-            subprocess.run(
-                [sys.executable, self._script, folder, *options], check=True, capture_output=True
-            )
-            return folder
-        site = proofplan.synthetic_site(scale=scale, seed=seed, staffing=staffing, shared=shared)
-        return proofplan.write_site(
-            site.replace(settings={"objective": "targets"}) if targets_only else site, folder
-        )
+    ) -> None:
+        scale = max(scale * self._scale, min(scale, 0.02))
+        if self._tools:
+            flags = [f"--scale={scale}", f"--staffing={staffing}"]
+            flags += ["--shared"] * shared + ["--targets-only"] * targets_only
+            run_python(self._tools / "make_site.py", folder, *flags)
+            return
+        options = {"scale": scale, "staffing": staffing, "shared": shared}
+        given = json.dumps([options, {"objective": "targets"} if targets_only else {}])
+        run_python("-c", _WRITE_SYNTHETIC_SITE, folder, given, cwd=self._release)
+
+    def write_shape(self, folder: Path, shape: str, scale: float, seed: int) -> None:
+        scale *= self._scale
+        if self._tools:
+            flags = f"--scale={scale}", f"--seed={seed}"
+            run_python(self._tools / "make_shape.py", shape, folder, *flags)
+        else:
+            proofplan.write_site(shaped_site(shape, scale, seed), folder)
 
 
 # These change a folder's own files, so that an outside auditor can still read it.
