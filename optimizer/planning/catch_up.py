@@ -6,6 +6,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import row_minima
 from optimizer.assets.catch_up import catch_up_month
 from optimizer.assets.policies import NO_TEST
+from optimizer.assets.protections import sum_by
 from optimizer.judge.crew_rules import hours_of_tests
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.score import Score
@@ -92,7 +93,7 @@ class CatchUp:
         assets, now = self._choices.assets, self._today.at_the_start
         parts, used = assets.parts, np.zeros(len(assets.jobs))
         np.maximum.at(used, parts.job, now.limit_used.max(axis=1)[parts.protection])
-        risk = np.bincount(parts.job, now.weighted_risk_per_year[parts.protection], len(used))
+        risk = sum_by(parts.job, now.weighted_risk_per_year[parts.protection], len(used))
         used, risk = without_noise(used), without_noise(risk)
         order = np.lexsort((ranks_of(assets.jobs.tags), -used, -risk, ~self._at_risk, used <= 1))
         return order[self._urgent[order]]
