@@ -12,6 +12,7 @@ from portfolios.checking.stating import stated_tables
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Kind
 from portfolios.schema.settings import FORMAT_VERSION
+from portfolios.schema.settings.lopa import LopaSettings
 from portfolios.schema.settings.plain import as_plain, as_text
 from portfolios.site import Site
 
@@ -60,6 +61,8 @@ def given_settings(site: Site) -> dict[str, Any]:
     given = dict(kept(as_plain(site.settings), ""))
     if not any(given["practice"].values()):
         del given["practice"]
+    if given.get("lopa") == as_plain(LopaSettings()):
+        del given["lopa"]
     # An earlier release would pass over what it does not know, and so must refuse the site.
     return given | {"format_version": FORMAT_VERSION}
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, IntArray
+from optimizer.judge.hazard_risk import HazardRisk
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
@@ -171,6 +172,16 @@ def _at_stake(score: Score, table: str, column: str, rows: IntArray, stress: Str
     whole = varied.by_protection(found.outcomes.take(np.argsort(found.part)))
     moved = found.cost_per_year.sum() - score.assessment.cost_per_year.sum()
     now, then = standing.within_limits, whole.within_limits
+    if lopa := score.assets.lopa:
+        risks = (
+            score.hazards,
+            HazardRisk.of(score.assets, found.outcomes.take(np.argsort(found.part))),
+        )
+        moved += risks[1].weighted_risk_per_year - risks[0].weighted_risk_per_year
+        now, then = (
+            own & ~lopa.relied_on_by(each.exceeds)
+            for own, each in zip((now, then), risks, strict=True)
+        )
     return _Stake(int((now & ~then).sum()), abs(float(moved)), int((then & ~now).sum()))
 
 

@@ -9,23 +9,23 @@ from models.arrays import FloatArray, IntArray
 from models.ragged import distinct_of, first_least, starts_of_sorted
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
-from optimizer.kinds.site_assets import Assets
+from optimizer.judge.score import Score
 
 
-def cost_benefit(assets: Assets, policies: Policies) -> pd.DataFrame:
+def cost_benefit(scored: Score) -> pd.DataFrame:
     """Return, by tag, testing compared with never testing, for the jobs that may go untested.
 
     The tests weighed are the policy's own where those pay. Otherwise they are whichever pay
     best, or come nearest to paying: the policy's, or one kind of test at one accepted interval.
     """
-    jobs = assets.jobs
+    assets, jobs, policies = scored.assets, scored.assets.jobs, scored.policies
     own = policies.take(jobs.may_go_untested[policies.job] & assets.protections.is_priced)
     if not len(own):
         return pd.DataFrame()
     job, full, partial = own.job, own.full_months.copy(), own.partial_months.copy()
 
     def weighted_risk(trials: Policies) -> FloatArray:
-        found = assets.assess(trials)
+        found = scored.priced(trials, assets.assess(trials))
         return found.total(found.outcomes.weighted_risk_per_year)
 
     untested = weighted_risk(own.with_tests(0 * full, 0 * full))

@@ -62,11 +62,12 @@ class Curves:
     def costs(self) -> CostCurves:
         """Return each job's cost against its interval, with every other job as planned."""
         candidates, jobs = find_candidates(self._assets), self._assets.jobs
-        found = candidates.assessment
         job = candidates.policies.job
+        found = self._scored.priced(candidates.policies, candidates.assessment)
         full = candidates.policies.full_months
         cost = found.cost_per_year
         meets = found.holds(self._scored.trial_of(found).whole.meets_target)
+        meets &= self._scored.hazards.strain(job, found).keeps_limits
         pair = job * (full.max(initial=0) + 1) + full
         order = np.argsort(pair, kind="stable")
         is_first = np.diff(pair[order], prepend=-1) > 0

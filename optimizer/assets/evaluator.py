@@ -288,6 +288,10 @@ class Evaluator(ABC):
         """Mark the jobs whose figures rely on a full test in the plan's first month."""
         return np.zeros(len(self.job_rows), dtype=bool)
 
+    def growth_powers(self) -> FloatArray:
+        """Return the power of the time since its test by which each part's PFD grows at most."""
+        return np.ones(len(self.parts))
+
     def longest_intervals(self) -> dict[str, FloatArray]:
         """Return this kind's own caps on each job's full interval, in months, by their names."""
         return {}

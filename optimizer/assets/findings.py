@@ -51,6 +51,11 @@ def _its(limit: str) -> dict[str, Any]:
     return {"obstacle": f"its {limit}", "obstacle_elsewhere": f"{limit} of {{}}"}
 
 
+def _shared(limit: str) -> dict[str, Any]:
+    """Return both obstacles for a limit that belongs to no one asset."""
+    return {"obstacle": limit, "obstacle_elsewhere": limit}
+
+
 @dataclass(frozen=True)
 class Finding:
     """Records one kind of finding at any number of places: assets by `tags`, or a crew's months.
@@ -124,6 +129,31 @@ FAST_CORROSION = FindingKind(
     "fast_corrosion", "corrodes faster than its rate", _OPEN, **_its("measured corrosion")
 )
 REPAIR_DUE = FindingKind("repair_due", "repair due", effect=_NOTICE)
+
+# The hazards that it is a layer of, and the sums for people and society that it counts in.
+HAZARD_INTOLERABLE = FindingKind(
+    "hazard_intolerable", "hazard intolerable", **_shared("a hazard's tolerable frequency")
+)
+INDIVIDUAL_RISK = FindingKind(
+    "individual_risk_intolerable",
+    "individual risk intolerable",
+    **_shared("the limit on individual risk"),
+)
+SOCIETAL_RISK = FindingKind(
+    "societal_risk_intolerable",
+    "societal risk intolerable",
+    **_shared("the limit on societal risk"),
+)
+INTOLERABLE_UNTIL_TESTED = FindingKind(
+    "intolerable_until_tested",
+    "intolerable until tested",
+    **_shared("a risk that is intolerable while a test waits"),
+)
+LAYER_FAILED = FindingKind("layer_failed", "layer has failed", **_its("failures on record"))
+NO_HAZARD_LIMIT = FindingKind("no_hazard_limit", "hazard has no limit", _OPEN)
+CRITERION_IN_DOUBT = FindingKind("criterion_in_doubt", "tolerability in doubt", _OPEN)
+BELOW_HAZARDS_SIL = FindingKind("below_hazards_sil", "SIL below its hazards' need", _OPEN)
+DEMANDS_UNDERSTATED = FindingKind("demands_understated", "demands understated", _OPEN)
 
 # Its records.
 FAILURES_ON_RECORD = FindingKind(

@@ -114,7 +114,8 @@ class Protections(StackedTables):
             np.nan if each.confidence_multiples is None else site.settings.practice.confidence or 0
             for each in evaluators
         )
-        self.hazards = Hazards([each.rows for each in evaluators], site.settings)
+        self.is_layer: BoolArray = self.tags.isin(site.layers["layer"])
+        self.hazards = Hazards([each.rows for each in evaluators], site.settings, self.is_layer)
         self.is_priced = site.settings.objective == "cost"
 
     def outcomes(self, protection: IntArray, figures: Figures) -> Outcomes:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from models.arrays import FloatArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from portfolios.schema.common import HAZARD_COLUMNS
 from portfolios.schema.harm import category_costs, counted_harm
 from portfolios.schema.lookups import select_columns
@@ -28,10 +28,14 @@ class Hazards:
     methods take failures a year or over a period, and answer for the same length of time.
     """
 
-    def __init__(self, tables: Sequence[pd.DataFrame], settings: Settings) -> None:
+    def __init__(
+        self, tables: Sequence[pd.DataFrame], settings: Settings, is_layer: BoolArray | bool = False
+    ) -> None:
+        """Read the tables' hazard columns. A layer of a listed hazard has no events of its own."""
         names = [*(column.name for column in HAZARD_COLUMNS), "leak_cost"]
         rows = pd.concat(select_columns(table, names) for table in tables).reindex(columns=names)
-        self.escalation_probability = rows["escalation_probability"].to_numpy(float, na_value=0)
+        escalation = rows["escalation_probability"].to_numpy(float, na_value=0)
+        self.escalation_probability = np.where(is_layer, 0, escalation)
         self.leak_cost = rows["leak_cost"].to_numpy(float, na_value=0)
 
         counted = counted_harm(rows, settings)
@@ -44,7 +48,8 @@ class Hazards:
         stated = rows["category"].map(dict(settings.alarp.intolerable_events_per_year))
         societal = np.where(rows["deaths"] >= SOCIETAL_DEATHS, SOCIETAL_EVENTS_PER_YEAR, np.inf)
         # The stricter of the two criteria holds. With neither, the limit is infinite.
-        self.tolerable_events_per_year = np.fmin(stated.to_numpy(float, na_value=np.inf), societal)
+        tolerable = np.fmin(stated.to_numpy(float, na_value=np.inf), societal)
+        self.tolerable_events_per_year = np.where(is_layer, np.inf, tolerable)
 
     def events(self, failures: FloatArray | float, which: Which = _ALL) -> FloatArray:
         """Return the number of events that these failures are expected to become."""

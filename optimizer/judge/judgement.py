@@ -21,6 +21,8 @@ from optimizer.judge.as_of import months_after_start, score_as_of
 from optimizer.judge.crew_rules import check_tests_made_late
 from optimizer.judge.findings import tabulate
 from optimizer.judge.fingerprint import fingerprint_of
+from optimizer.judge.hazard_needs import HazardNeeds
+from optimizer.judge.hazard_rules import check_what_criteria_rest_on
 from optimizer.judge.score import Score
 from optimizer.judge.uncertain_inputs import check_inputs
 from portfolios.schema.deferrals import FULL, PARTIAL
@@ -91,13 +93,21 @@ class Judgement:
         unused = ["No function uses it, so nothing sets a limit on its interval."] * int(
             jobs.unused.sum()
         )
-        return [
+        lopa = scored.assets.lopa
+        found = [
             *scored.found,
             *self.also,
             *check_questions(scored.assets.site, scored.assets.rows.tags),
-            *check_inputs(scored, self.only),
+            *check_inputs(scored, self.only if self.only is None else lopa.with_fellows(self.only)),
             *check_tests_made_late(jobs, scored.policies, scored.schedule, scored.load_hours),
             Finding(SERVES_NO_FUNCTION, unused, jobs.tags[jobs.unused]),
+        ]
+        if not lopa:
+            return found
+        return [
+            *found,
+            *check_what_criteria_rest_on(scored.hazards, found, scored.cautious_chances),
+            *HazardNeeds(scored.hazards).findings(scored.policies),
         ]
 
     @cached_property

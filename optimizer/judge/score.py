@@ -26,6 +26,8 @@ from optimizer.judge import (
 from optimizer.judge.crew_rules import HOURS_TOLERANCE, check_crews, hours_of_tests
 from optimizer.judge.findings import tabulate
 from optimizer.judge.first_gaps import FirstGaps, Openings, first_gaps
+from optimizer.judge.hazard_risk import HazardRisk
+from optimizer.judge.hazard_rules import check_criteria
 from optimizer.judge.matching import check_missed_tests
 from optimizer.judge.real_age import RealAge, check_worn_units, dates_of
 from optimizer.kinds.site_assets import Assessment, Assets
@@ -138,6 +140,46 @@ class Score:
         return self.assets.by_protection(self.by_part)
 
     @cached_property
+    def hazards(self) -> HazardRisk:
+        """Return the hazards' frequencies, and the sums for people and society."""
+        return HazardRisk.of(self.assets, self.by_part)
+
+    def priced(self, policies: Policies, found: Assessment) -> Assessment:
+        """Return the assessment of other policies, with the hazards' risk that passes each."""
+        return self.hazards.priced(policies.job, found)
+
+    @cached_property
+    def with_hazards(self) -> Assessment:
+        """Return its own assessment in the form of `priced`, to compare such policies with."""
+        return self.priced(self.policies, self.assessment)
+
+    @cached_property
+    def by_part_with_hazards(self) -> Outcomes:
+        return self.with_hazards.outcomes.take(np.argsort(self.assessment.part))
+
+    @property
+    def cautious_chances(self) -> dict[str, FloatArray]:
+        """Return the layers' PFDavg on each further footing that a target is judged on."""
+        assets, found = self.assets, {}
+        own, is_layer = (
+            assets.parts.protection,
+            assets.protections.is_layer[assets.parts.protection],
+        )
+        if (is_layer & assets.is_aged[own]).any():
+            found["From its layers' real ages"] = self.horizon_means
+        if is_layer.any() and assets.site.settings.practice.confidence:
+            found["With the rates at the site's confidence"] = figures = np.full(len(own), np.nan)
+            parts = np.flatnonzero(is_layer)
+            for each, where, policies, _ in assets.each_kind(self.policies, self.dates, parts):
+                figures[parts[where]] = each.at_confidence.figures(policies).value
+        return {words: assets.lopa.as_pfd(own, each) * is_layer for words, each in found.items()}
+
+    @cached_property
+    def hazards_at_worst(self) -> FloatArray:
+        """Return each criterion's figure at its worst: in the long run, or while a test waits."""
+        return self.hazards.while_waiting(self.first_gaps.openings)
+
+    @cached_property
     def first_gaps(self) -> FirstGaps:
         return first_gaps(
             self.assets, self.policies, self.schedule, self.counted_overhauls, self.by_part
@@ -189,11 +231,12 @@ class Score:
     @property
     def risk_per_year(self) -> float:
         """Return the site's risk in money a year, or NaN if the site prices no risk."""
-        return float(self.standing.risk_per_year.sum())
+        return float(self.standing.risk_per_year.sum()) + self.hazards.risk_per_year
 
     @property
     def cost_per_year(self) -> float:
-        return float(self.assessment.cost_per_year.sum()) + self.overtime_premium_per_year
+        of_assets = float(self.assessment.cost_per_year.sum()) + self.overtime_premium_per_year
+        return of_assets + self.hazards.weighted_risk_per_year
 
     @cached_property
     def details(self) -> pd.DataFrame:
@@ -211,6 +254,7 @@ class Score:
                 assets, self.standing, self.by_part, self.margin_lost, self.cures
             ),
             *limit_rules.check_deferred_gaps(assets, self.first_gaps, self.standing),
+            *check_criteria(self.hazards, self.hazards_at_worst, self.first_gaps.openings),
             *policy_rules.check_records(assets),
             *check_crews(jobs, self.shortfall_hours),
             *policy_rules.check_policies(assets, self.policies),

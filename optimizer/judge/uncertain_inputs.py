@@ -32,6 +32,8 @@ from optimizer.assets.setbacks import with_unknown_results_failed
 from optimizer.assets.site_rules import caps_of_kinds, no_growth
 from optimizer.candidates.limits import wanted_limits
 from optimizer.judge.first_gaps import first_gaps
+from optimizer.judge.hazard_risk import HazardRisk
+from optimizer.judge.hazard_rules import beyond_a_limit
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
@@ -136,6 +138,9 @@ def _at_the_cautious_end(scored: Score, protections: IntArray | None) -> Iterato
     gaps = first_gaps(model, policies, scored.schedule, scored.counted_overhauls, by_part)
     worst = np.maximum(model.by_protection(by_part).limit_used, gaps.outcomes.limit_used)
     holds = keeps_every_limit(worst <= wanted_limits(assets))
+    if assets.lopa:
+        chances = model.lopa.chances(np.arange(len(parts)), by_part)
+        holds &= ~beyond_a_limit(HazardRisk(model, chances), gaps.openings)
     longest = np.maximum(policies.full_months, gaps.openings.gaps.full_months)
     for _, most_months in caps_of_kinds(model.jobs, model.evaluators):
         holds[parts.protection[(longest > most_months)[parts.job]]] = False

@@ -114,6 +114,11 @@ class EquipmentEvaluator(Evaluator):
             other_spend_per_year=spend + early,
         )
 
+    def growth_powers(self) -> FloatArray:
+        """Return 1, unless an item that wears may be replaced on a schedule, and so in step."""
+        shape = np.maximum(self.rows["life_shape"].to_numpy(float), 1)
+        return np.where(self.rows["replacement_cost"].notna(), shape, 1)
+
     def share_of_target(self, parts: IntArray, figures: FloatArray) -> FloatArray:
         return (1 - figures) / (1 - self.targets()[parts])
 

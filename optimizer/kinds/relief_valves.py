@@ -221,6 +221,9 @@ class ReliefValveEvaluator(Evaluator):
         good = good_after_test(np.maximum.accumulate(worst), hep)
         return np.asarray(1 - good[last] * np.exp(-failures))
 
+    def growth_powers(self) -> FloatArray:
+        return np.maximum(self._shape, 1)
+
     def notices(self) -> Iterator[Finding]:
         yield from self._lives.notices(
             self.rows["tag"].to_numpy(object), pd.Index(self.rows["tag"])

@@ -17,6 +17,7 @@ from optimizer.assets.failures import too_many_on_record
 from optimizer.assets.findings import Finding
 from optimizer.assets.horizon import UNDATED, Dates
 from optimizer.assets.jobs import Jobs
+from optimizer.assets.lopa import Lopa
 from optimizer.assets.observed import at_design_rates
 from optimizer.assets.policies import Policies
 from optimizer.assets.protections import Outcomes, Protections, sum_by
@@ -119,6 +120,11 @@ class Assets:
     def rows(self) -> StackedTables:
         """Return the rows of every asset table, in the order of plan.csv."""
         return StackedTables([self.site.table(table.name) for table in ASSET_TABLES])
+
+    @cached_property
+    def lopa(self) -> Lopa:
+        """Return the site's hazards, and its sums for people and society."""
+        return Lopa(self.site, self.protections, self.parts, self.evaluators)
 
     @cached_property
     def too_many_on_record(self) -> "pd.Series[str]":

@@ -12,6 +12,7 @@ from optimizer.assets.findings import (
     HOURS_MISSING,
     INTOLERABLE,
     LATE_TEST,
+    LAYER_FAILED,
     LIMIT_OUT_OF_REACH,
     LOCK_BROKEN,
     MARGIN_LOST,
@@ -28,6 +29,7 @@ from optimizer.assets.findings import (
 )
 from optimizer.assets.protections import HORIZON
 from optimizer.judge.findings import tabulate
+from optimizer.judge.hazard_rules import OF_CRITERIA
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from optimizer.planning.approved_only import with_held_back_explained, within_approvals
@@ -58,6 +60,8 @@ _SOMETIMES_UNAVOIDABLE = (
     RAIL_BROKEN,
     PAST_LIFE,
     HOURS_MISSING,
+    LAYER_FAILED,
+    *OF_CRITERIA,
 )
 _OF_DEFERRALS = (DEFERRED_TOO_LONG, UNDATED_DEFERRAL, LOCK_BROKEN, TOO_LONG, OUTSIDE_SHUTDOWN)
 

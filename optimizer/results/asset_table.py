@@ -16,6 +16,7 @@ from optimizer.judge.judgement import Judgement
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
 from optimizer.results.approvals.issuing import Review
+from optimizer.results.hazard_tables import layer_columns
 from optimizer.results.interval_changes import actions, interval_changes
 from optimizer.results.subsystem_shares import functions_served, target_shares
 from portfolios.schema.lookups import has_column, select_columns
@@ -45,7 +46,7 @@ def asset_table(
         subsystems = _subsystem_columns(score, today, figures)
         figures = pd.concat([figures, subsystems[~subsystems.index.isin(figures.index)]])
     own = details.drop(columns=[*jobs, *figures, "replacement_due_month"], errors="ignore")
-    extras = [own, cost_benefit(assets, score.policies)]
+    extras = [own, cost_benefit(score), layer_columns(score)]
     table = pd.concat([jobs, *(each.reindex(rows.tags) for each in (figures, *extras))], axis=1)
     table = table.assign(
         tag=rows.tags,

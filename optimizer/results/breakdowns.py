@@ -49,6 +49,10 @@ def risk_by(plan: Plan, column: str) -> dict[str, float]:
     table = plan.intervals.loc[
         plan.intervals["asset_kind"] != "subsystem", [column, "risk_per_year"]
     ]
+    if plan.hazard_frequencies is not None:
+        table = pd.concat(
+            [table, plan.hazard_frequencies.assign(asset_kind="hazard")[table.columns]]
+        )
     sums = table.groupby(column)["risk_per_year"].sum(min_count=1).dropna()
     return {str(name): float(risk) for name, risk in sums.sort_values(ascending=False).items()}
 

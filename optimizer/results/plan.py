@@ -34,6 +34,8 @@ class Plan(Shown):
             `gap`, with today's under `today`. This is summary.json.
         replan_changes: For a plan made from an earlier one, a row for each change, with its cause.
             Otherwise None.
+        hazard_frequencies: A row for each hazard, with its frequency and its limit. None if the
+            site has no hazards.
 
     Example:
         >>> valve = plan.intervals.set_index("tag").loc["PSV-104"]
@@ -48,6 +50,7 @@ class Plan(Shown):
     exceptions: pd.DataFrame
     summary: Summary
     replan_changes: pd.DataFrame | None = field(default=None, kw_only=True)
+    hazard_frequencies: pd.DataFrame | None = field(default=None, kw_only=True)
 
     @property
     def meets_all_rules(self) -> bool:

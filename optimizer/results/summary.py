@@ -17,6 +17,7 @@ from optimizer.assets.findings import (
 )
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import records
+from optimizer.results.hazard_tables import summed_risk
 from optimizer.results.interval_changes import (
     LONGER,
     SHORTER,
@@ -35,6 +36,7 @@ _NOT_IN_FIGURES = (
     "alarp.cost_",
     "alarp.benefit_",
     "alarp.intolerable",
+    "alarp.individual",
     "practice.require_approval",
     "practice.level_work",
 )
@@ -43,7 +45,10 @@ _NOT_IN_FIGURES = (
 def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
     site, changes = score.assets.site, interval_changes(score.assets.jobs, score.policies)
     missing = of_kind(score.findings, HOURS_MISSING)
-    unused = () if score.assets.jobs.overhauls.is_planned.any() else ("overhaul_intervals",)
+    unused: tuple[str, ...] = (
+        () if score.assets.jobs.overhauls.is_planned.any() else ("overhaul_intervals",)
+    )
+    unused += ("lopa.",) * site.hazards.empty
     is_compared = not score.assets.jobs.today_is_unknown.all()
     return {
         "open_questions": open_questions(site),
@@ -117,4 +122,5 @@ def site_totals(score: Score, *, with_overdue_gaps: bool = False) -> Totals:
         "figures_unknown": int(unknown.sum()),
         "is_mostly_unknown": bool(unknown.mean() > 0.5) if len(unknown) else False,
         "rules_broken": int(findings["breaks_rule"].sum()),
+        **summed_risk(score),
     }

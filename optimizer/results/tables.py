@@ -16,6 +16,7 @@ from optimizer.judge.schedule_rules import needs_outage
 from optimizer.judge.score import Score, showing_later_deferrals
 from optimizer.results.approvals.issuing import Review, review
 from optimizer.results.asset_table import asset_table
+from optimizer.results.hazard_tables import hazard_frequencies
 from optimizer.results.plan import Plan
 from optimizer.results.summary import summarise
 from portfolios.schema.lookups import has_column
@@ -46,6 +47,7 @@ def build_plan(
         _with_approvals(
             _with_states(summarise(score, today, facts), judged, exceptions), approvals
         ),
+        hazard_frequencies=hazard_frequencies(score, today, judged),
     )
 
 

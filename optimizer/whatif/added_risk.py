@@ -1,6 +1,6 @@
 """Calculates the peak PFD, and the risk that is added, while tests wait."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,6 +80,7 @@ def added_risks(
     assets, protections = late.assets, late.assets.protections
     demands, rises = protections.numbers("demand_rate_per_year"), dict[int, float]()
     years = dict[int, float]()  # of demands; none where the failure is itself the event
+    of_layers = np.zeros(len(assets.parts))
     months = first + (np.arange((end - first) * _STEPS_A_MONTH) + 0.5) / _STEPS_A_MONTH
     for job in jobs if end > first else ():
         before, after = _dates(on_time, job), _dates(late, job)
@@ -90,6 +91,13 @@ def added_risks(
                 ends = [fulls[1:].min(initial=end) for fulls, _ in (before, after)]
                 curve = late.over_time(part, before[0][:1], before[1], np.array(ends))
                 rises[each] = float(curve[1] - curve[0])
+            elif protections.is_layer[each]:
+                curves = (
+                    late.over_time(part, *after, months),
+                    on_time.over_time(part, *before, months),
+                )
+                pfd = assets.lopa.as_pfd(np.array([each]), np.mean(curves, axis=1))
+                of_layers[part] = max(pfd[0] - pfd[1], 0)
             elif not np.isnan(demands[each]):
                 rise = late.over_time(part, *after, months)
                 rise = rise - on_time.over_time(part, *before, months)
@@ -102,4 +110,26 @@ def added_risks(
         risk = float(hazards.risk(events, each)) if protections.is_priced else None
         rate = or_none(demands[each]) if each in years else None
         found.append(AddedRisk(protections.tags[each], rate, mean_rise, events, *harm, risk))
-    return found
+    return [*found, *_added_to_hazards(on_time, of_layers, (end - first) / 12)]
+
+
+def _added_to_hazards(on_time: Score, rises: FloatArray, years: float) -> Iterator[AddedRisk]:
+    """Yield what each layer's rise adds to its hazards, with every other layer at its own rise.
+
+    Its demand rate is then the rate of the demands that no other layer would meet.
+    """
+    if not rises.any():
+        return
+    own, protection = on_time.assets.protections, on_time.assets.parts.protection
+    risen, cost = (
+        on_time.hazards.with_chances(on_time.hazards.chances + rises),
+        on_time.assets.lopa.event_costs[0],
+    )
+    rise, events, risk = (
+        np.bincount(protection, rises * worth).tolist()
+        for worth in (1, risen.worth_of_parts(np.ones_like(cost)), risen.worth_of_parts(cost))
+    )
+    for each in np.flatnonzero(events).tolist():
+        harm, added = risk[each] / events[each], risk[each] * years if own.is_priced else None
+        rate = events[each] / rise[each]
+        yield AddedRisk(own.tags[each], rate, rise[each], events[each] * years, 1.0, harm, added)

@@ -23,6 +23,16 @@ class TestReliedOn(TypedDict):
     month: str
 
 
+class HazardTouched(TypedDict):
+    """Holds a hazard, or a sum for people or society, that an answer bears on."""
+
+    name: str
+    scope: str  # hazard, group or society
+    per_year: float  # in the long run or while a test waits, whichever is more
+    limit_per_year: float | None
+    text: str
+
+
 class Verdict(TypedDict):
     """Holds the judge's verdict on what was asked, as every answer carries it."""
 
@@ -30,6 +40,7 @@ class Verdict(TypedDict):
     findings: list[AnswerFinding]
     rests_on: list[str]  # what leaves it open
     coming_tests: list[TestReliedOn]
+    hazards: list[HazardTouched]
 
 
 class ScenarioVerdict(Verdict):

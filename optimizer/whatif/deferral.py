@@ -20,7 +20,7 @@ from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
 from optimizer.whatif.added_risk import AddedRisk, PartAtPeak, added_risks, at_the_peak
-from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
+from optimizer.whatif.answer_types import AnswerFinding, HazardTouched, TestReliedOn
 from optimizer.whatif.baseline import Baseline, input_warnings
 from optimizer.whatif.gap_working import working_at_its_worst, working_in_first_gap
 from optimizer.whatif.in_force import issued
@@ -83,6 +83,8 @@ class Deferral(Shown):
         findings: The findings behind that state, each with its `code`, `tag`, `effect` and `text`.
         rests_on: In sentences, what leaves the answer open.
         coming_tests: The `tag`, `test` and `month` of each test that the answer relies on.
+        hazards: Each hazard, group of people and societal sum that it bears on, with its `name`,
+            its figure `per_year` and its `limit_per_year`.
         earlier: The asset's deferrals on record, and those in force for its functions' other tests.
         ruled_out_by: The limits that it breaks, or "" if it is allowed.
         latest: The last month that is allowed. It is None both where no month is, and where the
@@ -145,6 +147,7 @@ class Deferral(Shown):
     findings: list[AnswerFinding] = field(default_factory=list)
     rests_on: list[str] = field(default_factory=list)
     coming_tests: list[TestReliedOn] = field(default_factory=list)
+    hazards: list[HazardTouched] = field(default_factory=list)
     earlier: tuple[EarlierDeferral, ...] = ()
     ruled_out_by: str
     latest: str | None

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from models.arrays import BoolArray, IntArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import starts_of_sorted
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.protections import Outcomes
@@ -51,7 +51,7 @@ class WhatIf(Shown):
         changes: A mapping for each test asked about, with its `tag`, its figures `before` and
             `after`, whether it is `allowed`, what it is `ruled_out_by`, and `remedies`. It has the
             judge's `state` and `findings` too, what an open answer `rests_on`, and the
-            `coming_tests` that it relies on.
+            `coming_tests` that it relies on, and the `hazards` that it bears on.
         summary: The month `as_of`, and the whole site's yearly figures, `before` and `after`.
         crew_load: A row for each crew and month, with its hours before and after.
         functions: For each function that was named by its tag and has subsystems, advice on which
@@ -293,11 +293,13 @@ def _figures(scored: Score, job: IntArray) -> list[Figures]:
 
     total, used = shown.summed(position, len(job)), largest(whole.target_used)
     has_limit = (used > 0) | (largest(~np.isnan(assets.protections.targets[protection])) > 0)
+    risk, weighted = _with_hazards(scored, job, total)
     spend, hours = scored.assessment.spend_per_year[job], scored.assessment.hours_per_year[job]
     value, misses = largest(shown.value), largest(~whole.meets_target)
     means = np.where(shared, scored.horizon_means[part], scored.horizon_values[protection])
     mean = np.where(largest(np.isnan(means)) > 0, np.nan, largest(np.nan_to_num(means)))
     mean[np.bincount(position, minlength=len(job)) == 0] = np.nan
+    misses += largest(assets.lopa.relied_on_by(scored.hazards.exceeds)[protection])
     misses_first_gap = largest(scored.first_gaps.is_missed[protection])
     return [
         Figures(
@@ -310,13 +312,33 @@ def _figures(scored: Score, job: IntArray) -> list[Figures]:
             partial_interval_months=int(policies.partial_months[row]) or None,
             overhaul_interval_months=int(policies.overhaul_months[row]) or None,
             leaks_per_year=float(total.leaks_per_year[row]),
-            risk_per_year=or_none(total.risk_per_year[row]),
+            risk_per_year=or_none(risk[row]),
             spend_per_year=float(spend[row]),
-            cost_per_year=float(spend[row] + total.weighted_risk_per_year[row]),
+            cost_per_year=float(spend[row] + weighted[row]),
             hours_per_year=float(hours[row]),
         )
         for row in range(len(job))
     ]
+
+
+def _with_hazards(scored: Score, job: IntArray, own: Outcomes) -> tuple[FloatArray, FloatArray]:
+    """Return each job's risk and weighted risk, with that of the hazards which passes it."""
+    assets, guarded = scored.assets, scored.hazards.guarded
+    protection = assets.protections.tags.get_indexer(assets.jobs.tags[job])
+    of_subsystem = scored.with_hazards.take(job)
+    weighted = of_subsystem.total(of_subsystem.outcomes.weighted_risk_per_year)
+    return (
+        np.where(
+            protection < 0,
+            of_subsystem.risk_per_year,
+            own.risk_per_year + guarded.risk_per_year[protection],
+        ),
+        np.where(
+            protection < 0,
+            weighted,
+            own.weighted_risk_per_year + guarded.weighted_risk_per_year[protection],
+        ),
+    )
 
 
 def _notes(

@@ -18,7 +18,7 @@ from optimizer.judge.policy_rules import caps_exceeded, interval_breaches
 from optimizer.kinds.site_assets import Assets
 from optimizer.whatif.baseline import Baseline
 from optimizer.whatif.search import Breaches, Search, Trials, confirmed, end_of_first_run
-from optimizer.whatif.verdicts import lasting_obstacles, ruled_out_by
+from optimizer.whatif.verdicts import lasting_obstacles, ruled_out_by, served_by
 
 _END_OF_SEARCH = "the mission life, where the search ends"
 _POLICIES_AT_ONCE = 50_000
@@ -183,10 +183,11 @@ def refusals(
 
 
 def _unrelated_sets(assets: Assets, jobs: IntArray) -> list[list[int]]:
-    """Return the jobs in a few sets. Those of one share no protection, so can be judged at once."""
+    """Return the jobs in a few sets. Those of one share no limit, so can be judged at once."""
     sets: list[tuple[list[int], set[int]]] = []
     for job in jobs.tolist():
-        served = set(assets.parts.protection[assets.parts.of_jobs(np.array([job]))[1]].tolist())
+        own = served_by(assets, np.array([job]))
+        served = {*own.tolist(), *(-1 - assets.lopa.criteria_of(own)).tolist()}
         if not (free := next((each for each in sets if each[1].isdisjoint(served)), None)):
             sets.append(free := ([], set()))
         free[0].append(job)

@@ -11,10 +11,13 @@ from optimizer.assets.policies import Policies
 from optimizer.assets.protections import TOLERABILITY
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
+from optimizer.hazards.criteria import Scope
+from optimizer.judge.hazard_rules import OF_CRITERIA, against_its_limit
 from optimizer.judge.judgement import Judgement, Point, State, judge
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
-from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn, Verdict
+from optimizer.presentation.blanks import or_none
+from optimizer.whatif.answer_types import AnswerFinding, HazardTouched, TestReliedOn, Verdict
 
 _EFFECTS = {Effect.FAILS: "fails", Effect.LEAVES_OPEN: "open", Effect.INFORMS: "notice"}
 _OF_FIGURES = (
@@ -23,6 +26,7 @@ _OF_FIGURES = (
     kinds.BELOW_GOOD_PRACTICE,
     kinds.MARGIN_LOST,
     kinds.PAST_TARGET,
+    *OF_CRITERIA,
 )
 _OF_OWN_TESTS = {
     kind.code
@@ -48,8 +52,8 @@ def served_by(assets: Assets, jobs: IntArray) -> IntArray:
 
 
 def tied_jobs(assets: Assets, jobs: IntArray) -> IntArray:
-    """Return these jobs, and the others that cover what they serve."""
-    parts = assets.parts.of_protections(served_by(assets, jobs))[1]
+    """Return these jobs, and the others that cover what they serve or share a criterion with it."""
+    parts = assets.parts.of_protections(assets.lopa.with_fellows(served_by(assets, jobs)))[1]
     return np.union1d(assets.parts.job[parts], jobs)
 
 
@@ -86,11 +90,33 @@ def verdict_on(judged: Judgement, tags: Sequence[str]) -> Verdict:
             for kind, tag, detail in points
         ],
         rests_on=[each.text(about) for each in points if each.kind.effect is Effect.LEAVES_OPEN],
+        hazards=_criteria_touched(judged.score, tags),
         coming_tests=[
             TestReliedOn(tag=tag, test=test, month=month)
             for tag, test, month in sorted(coming, key=lambda each: each.month)
         ],
     )
+
+
+def _criteria_touched(scored: Score, tags: Sequence[str]) -> list[HazardTouched]:
+    """Return each hazard and each sum that these assets count in, the nearest its limit first."""
+    assets, lopa = scored.assets, scored.assets.lopa
+    if not lopa:
+        return []
+    served = served_by(assets, np.flatnonzero(assets.jobs.tags.isin(tags)))
+    touched = lopa.criteria_of(np.union1d(served, np.flatnonzero(lopa.protections.tags.isin(tags))))
+    limit, worst = lopa.criteria.limit_per_year, scored.hazards_at_worst
+    touched = touched[~np.isnan(scored.hazards.known_per_year[touched])]
+    return [
+        HazardTouched(
+            name=lopa.criteria.names[each],
+            scope=Scope(lopa.criteria.scope[each]).name.lower(),
+            per_year=float(worst[each]),
+            limit_per_year=or_none(limit[each]),
+            text=f"At its worst, {against_its_limit(lopa, each, worst[each])}.",
+        )
+        for each in touched[np.argsort(-(worst / limit)[touched], kind="stable")].tolist()
+    ]
 
 
 def ruled_out_by(judged: Judgement, tag: str, *, is_deferred: bool = False) -> str:
@@ -149,7 +175,8 @@ def obstacles_text(points: Iterable[Point], about: str) -> str:
     for point in sorted(points, key=lambda each: (*_OF_FIGURES, each.kind).index(each.kind)):
         by_kind.setdefault(point.obstacle(point.tag), {}).setdefault(point.tag, point)
     return " and ".join(
-        next(iter(alike.values())).obstacle(about)
-        + f" (and of {len(alike) - 1} more)" * (len(alike) > 1)
+        first.obstacle(about)
+        + f" (and of {len(alike) - 1} more)" * (len(alike) > 1 and first.kind not in OF_CRITERIA)
         for alike in by_kind.values()
+        for first in list(alike.values())[:1]
     )

@@ -20,6 +20,7 @@ OWNED_TABLES = {
     "history": "tag",
     "measures": "tag",
     "deferrals": "tag",
+    "layers": "layer",
 }
 _RATES = (Role.FAILURE_RATE, Role.DETECTED_RATE, Role.CORROSION_RATE)
 # A column that only a variant has: the factor on the corrosion rates that no cell states.

@@ -12,11 +12,13 @@ from portfolios.checking.drafts import Draft, ProblemLog
 from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import folded_name, quoted
 
+_FREE_NAMES = ("unit", "layer")  # these need name no row elsewhere, so "none" may be a name
+
 
 def match_references(
     drafts: Mapping[str, Draft], categories: Iterable[str], log: ProblemLog
 ) -> None:
-    """Correct the spelling of each crew, unit, function, tag and category that a row names."""
+    """Correct the spelling of each crew, unit, asset, category and hazard that a row names."""
 
     def names(table: str, column: str) -> list[str]:
         return list(drafts[table].values[column].tolist())
@@ -34,6 +36,18 @@ def match_references(
                 match_names(draft, column, known, log)
         if "category" in draft.values:
             match_names(draft, "category", list(categories), log, _category_spellings)
+    hazards, tags = names("hazards", "hazard"), targets["tag"][1]
+    for table, column, known in (
+        ("causes", "hazard", hazards),
+        ("causes", "subsystem", tags),
+        ("layers", "hazard", hazards),
+        ("layers", "cause", names("causes", "cause")),
+        ("layers", "layer", tags),
+        ("people", "hazard", hazards + tags),
+        ("people", "group", _first_spellings(names("people", "group"))),
+    ):
+        if len(drafts[table]):
+            match_names(drafts[table], column, known, log)
 
 
 def _first_spellings(names: list[str]) -> list[str]:
@@ -63,7 +77,7 @@ def match_names(
         }
         if len(found) == 1:
             meant[name] = found.pop()
-        elif not found and column != "unit" and name.casefold() in BLANK_WORDS:
+        elif not found and column not in _FREE_NAMES and name.casefold() in BLANK_WORDS:
             meant[name] = ""
     if meant:
         counts = Counter(values.tolist())

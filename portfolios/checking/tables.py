@@ -17,7 +17,7 @@ from portfolios.checking.site_rules import shared_problems
 from portfolios.checking.warnings import dates_after_the_start, site_warnings
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.functions import has_own_test
-from portfolios.schema.problems import Code, InputError, Problem, listed
+from portfolios.schema.problems import Code, InputError, Problem, folded_name, listed
 from portfolios.schema.table import Table, Tables
 
 
@@ -52,6 +52,7 @@ def check_tables(
     if not log.unreadable and not any(map(_has_no_names, drafts.values())):
         for name, broken in _rule_problems(site, settings.failed, already_bad=bool(problems)):
             problems += _placed(drafts[name], broken)
+    problems += _unknown_groups(site)
     if not problems and not any(len(drafts[table.name]) for table in ASSET_TABLES):
         names = ", ".join(table.name for table in ASSET_TABLES)
         problems.append(Problem(cause="The site has no assets", remedy=f"Fill in one of: {names}"))
@@ -69,6 +70,16 @@ def _unknown_criteria(read: ReadSettings) -> Iterator[Problem]:
         if name not in categories and "categories" not in read.failed:
             place, remedy = "alarp.intolerable_events_per_year", f"Use one of: {listed(categories)}"
             yield Problem("settings", None, place, name, "No such category", remedy)
+
+
+def _unknown_groups(site: Tables) -> Iterator[Problem]:
+    """Yield each limit on individual risk that names no group of people."""
+    groups = {folded_name(each) for each in site.people["group"].unique()}
+    for name in site.settings.alarp.individual_risk_per_year:
+        if groups and folded_name(name) not in groups:
+            remedy = f"Use one of: {listed(site.people['group'].unique())}"
+            place = "alarp.individual_risk_per_year"
+            yield Problem("settings", None, place, name, "No such group of people", remedy)
 
 
 def _in_reading_order(problems: list[Problem]) -> list[Problem]:

@@ -22,6 +22,7 @@ from portfolios.schema.harm import (
     outgrows_category,
     understates_harm,
 )
+from portfolios.schema.hazards import layer_warnings
 from portfolios.schema.history import TESTS, questioned, remark_warnings
 from portfolios.schema.months import month_offsets
 from portfolios.schema.pipelines import left_out_of_the_survey
@@ -54,6 +55,11 @@ def site_warnings(site: CheckedTables) -> Iterator[Problem]:
         if len(assets := site.table(table.name)):
             yield from _asset_warnings(site, table.name, assets)
     yield from _subsystem_warnings(site)
+    if len(site.hazards):
+        yield from _hazard_warnings(
+            site, "hazards", site.hazards.assign(tag=site.hazards["hazard"])
+        )
+        yield from layer_warnings(site)
     yield from optimistic_data_warnings(site)
     for name in (name for name, table in TABLES.items() if ASSUMED in table.columns):
         rows = site.table(name)
@@ -147,7 +153,7 @@ def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[P
         )
         yield Problem.note("warning", name, "next_due", text)
     if "category" in assets:
-        yield from _hazard_warnings(site, name, assets)
+        yield from _hazard_warnings(site, name, assets[~assets["tag"].isin(site.layers["layer"])])
 
 
 def _hazard_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[Problem]:

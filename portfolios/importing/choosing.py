@@ -195,7 +195,7 @@ def _are_repeated(tags: Sequence[str]) -> bool:
 
 def _by_content(sheets: list[Sheet], table: str | None, site: SiteNames) -> list[Chosen]:
     """Return the best sheet for each table, with any others that continue the same list."""
-    named = [sheet for sheet in sheets if table_named(sheet.name)]
+    named = [sheet for sheet in sheets if table_by_name(sheet)]
     if table:
         sheets = [sheet for sheet in named if table_named(sheet.name) == table] or sheets
     elif any(table_named(sheet.name) in ASSET_NAMES for sheet in named):

@@ -9,6 +9,7 @@ from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.headers.vocabulary import TABLE_CLUES
 from portfolios.layouts.columns import SheetMapping
 from portfolios.layouts.header_rows import texts_of
+from portfolios.schema.hazards import LOPA_NAMES
 from portfolios.schema.problems import InputError
 from portfolios.sources.sheets import Sheet
 
@@ -23,6 +24,7 @@ _TAGS = {
 _LIKE_A_TAG = re.compile(r"(\S+ )?\S*[^\W\d]\S* ?\d.{0,20}")
 _CLUE_IN_COLUMNS = 1.5  # a clue outweighs one column that two tables happen to share
 _TAGS_SAMPLED = 200
+_MOST_HEADERS = 0.6
 
 
 @dataclass(frozen=True)
@@ -90,14 +92,34 @@ def likeliest_table(sheet: Sheet, tables: Iterable[str]) -> Fit:
     return max(plain or fits, key=lambda fit: fit.score)
 
 
-def table_by_name(sheet: Sheet) -> str | None:
+def table_by_name(sheet: Sheet, beside: Sequence[Sheet] = ()) -> str | None:
     """Return the table that a sheet's name gives, if any.
 
-    Registers, and format version 1, also say "subsystems" for a list of elements.
+    Registers, and format version 1, also say "subsystems" for a list of elements. A plant may have
+    a sheet called Hazards or People of its own, so such a name counts only with the right headers.
+    Beside the other tables of a LOPA, a wrong header is an error, and must not be passed over.
     """
     if (table := table_named(sheet.name)) == "subsystems":
         with suppress(InputError):
             own, elements = fit_of(sheet, "subsystems"), fit_of(sheet, "elements")
             if not own.has("test_hours") and len(elements.columns) > len(own.columns):
                 return "elements"
+    if table in LOPA_NAMES and not _is_of_a_lopa(sheet):
+        others = (each for each in beside if table_named(each.name) != "people")
+        return table if table != "people" and any(map(_is_of_a_lopa, others)) else None
     return table
+
+
+def _is_of_a_lopa(sheet: Sheet) -> bool:
+    """Return whether a sheet has both the name and the headers of one of a LOPA's tables."""
+    if (table := table_named(sheet.name)) not in LOPA_NAMES or table is None:
+        return False
+    try:
+        fit, header = fit_of(sheet, table), SheetMapping(table).header_in(sheet.grid)
+    except InputError:
+        return False
+    if header is None or table == "people":
+        return len(fit.columns) > 1
+    is_spelt_so = {*filter(None, header.texts)} <= {c.name for c in SHEET_TABLES[table].columns}
+    is_alike = fit.share >= _MOST_HEADERS and (table != "hazards" or fit.has("tolerable_per_year"))
+    return fit.is_complete and (is_spelt_so or is_alike)

@@ -7,6 +7,7 @@ from portfolios.checking.drafts import ProblemLog
 from portfolios.headers.tables import SHEET_TABLES, table_named
 from portfolios.layouts.recognising import likeliest_table, table_by_name
 from portfolios.loading.site_files import SiteFiles, is_table_file
+from portfolios.schema.hazards import LOPA_NAMES
 from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import InputError, Problem
 from portfolios.sources.file_types import Encoding, read_sheets
@@ -44,7 +45,7 @@ def assign_tables(sheets: list[Sheet], log: ProblemLog) -> dict[str, Sheet]:
     assigned: dict[str, Sheet] = {}
     unnamed = []
     for sheet in sheets:
-        if not (table := table_by_name(sheet)):
+        if not (table := table_by_name(sheet, sheets)):
             unnamed.append(sheet)
         elif assigned.setdefault(table, sheet) is not sheet:
             log.problems.append(_table_given_twice(sheet, assigned[table], table))
@@ -60,7 +61,8 @@ def _place_unnamed(
     """Assign a sheet that has no table's name by its headers, or report why it is not read."""
     note = partial(Problem.note, table=sheet.name, column="")
     try:
-        fit = likeliest_table(sheet, ASSET_NAMES if lone else list(SHEET_TABLES))
+        tables = ASSET_NAMES if lone else [each for each in SHEET_TABLES if each not in LOPA_NAMES]
+        fit = likeliest_table(sheet, tables)
         table, share, complete = fit.table, fit.share, fit.is_complete
     except InputError:
         if lone:
@@ -79,6 +81,10 @@ def _place_unnamed(
     elif fits:
         text = f"Not read, though it is like {table}, which comes from {assigned[table].name}."
         log.notes.append(note("warning", text=text))
+    elif table_named(sheet.name):
+        log.notes.append(
+            note("ignored", text="its headers are not those of the table of this name")
+        )
     elif sheet.name not in _GUIDES:
         log.notes.append(note("ignored", text="not the name of a table"))
 

@@ -74,7 +74,7 @@ def _class_is_known(site: Tables) -> Iterator[Problem]:
     functions = site.functions
     blank, graphed = functions["class"] == "", functions["consequence"] != ""
     yield from problems_in(
-        blank & ~graphed,
+        blank & ~graphed & ~functions["tag"].isin(site.layers["layer"]),
         "class",
         "the function has no class",
         f"Give one of {', '.join(CLASSES)}, or a consequence for the risk graph.",
@@ -159,7 +159,7 @@ FUNCTIONS = AssetTable(
         Column(
             "class",
             Kind.CHOICE,
-            "The integrity required. Needed unless a consequence is given.",
+            "The integrity required. Needed unless it has a consequence or is a hazard's layer.",
             default=Derived(
                 "the risk graph's class",
                 lambda site, _: risk_graph_outcomes(site).replace(REDESIGN, ""),

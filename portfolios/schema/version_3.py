@@ -8,7 +8,7 @@ from typing import Any
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
 
-TABLES = ("deferrals", "approvals", "import_questions")
+TABLES = ("deferrals", "approvals", "import_questions", "hazards", "causes", "layers", "people")
 COLUMNS = (
     ("shutdowns", "duration_hours"),
     ("history", "as_left"),
@@ -17,7 +17,12 @@ COLUMNS = (
     *((table, "error_factor") for table in ("functions", "elements", "relief_valves", "equipment")),
 )
 # By section; "" is the top of site.toml.
-SETTINGS = {"": ("commissioned",), "practice": ("confidence", "level_work", "require_approval")}
+SETTINGS = {
+    "": ("commissioned",),
+    "practice": ("confidence", "level_work", "require_approval"),
+    "alarp": ("individual_risk_per_year",),
+    "lopa": ("timing_factor",),
+}
 
 
 def without_unused_settings(settings: Settings) -> dict[str, Any]:

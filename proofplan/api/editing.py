@@ -23,6 +23,8 @@ _BELONG_TO_AN_ASSET = {
     "deferrals": "tag",
     "approvals": "tag",
     "import_questions": "tag",
+    "layers": "layer",
+    "people": "hazard",
 }
 
 

@@ -18,7 +18,13 @@ from optimizer.whatif.extension import WhatIf
 from portfolios.number_formats import figure_text, interval_text, percent_text
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.problems import counted, listed
-from proofplan.wording.answers import allowed_text, changes_text, grounds, reliance_text
+from proofplan.wording.answers import (
+    allowed_text,
+    changes_text,
+    grounds,
+    hazard_texts,
+    reliance_text,
+)
 
 _MOST_IN_FULL = 3
 _ALLOWED: dict[str, str] = {State.WITHIN_LIMITS: "yes", State.OPEN: "open", State.FAILS: "NO"}
@@ -112,6 +118,7 @@ def _in_full(change: Change, summary: WhatIfSummary) -> Iterator[str]:
         _before_and_after(change), currency=summary["currency"], measure=measure + target
     )
     yield from (f"  {text}" for text in grounds(change["findings"], change["tag"]))
+    yield from (f"  {text}" for text in hazard_texts(change["hazards"]))
     yield (
         f"  Longest interval allowed: {interval_text(longest) if longest else 'none'}, "
         f"set by {change['longest_limited_by']}."

@@ -6,7 +6,7 @@ from portfolios.number_formats import figure_text, interval_text, money_text, pe
 from portfolios.schema.deferrals import PARTIAL
 from portfolios.schema.equipment import EQUIPMENT
 from proofplan.documents.templates import render
-from proofplan.wording.answers import allowed_text, grounds, reliance_text
+from proofplan.wording.answers import allowed_text, grounds, hazard_texts, reliance_text
 
 
 def verdict(deferral: Deferral) -> str:
@@ -20,7 +20,12 @@ def verdict(deferral: Deferral) -> str:
 def remarks(deferral: Deferral) -> list[str]:
     """Return what a reader must know beside the verdict and the facts."""
     reliance = reliance_text(deferral.as_of, deferral.coming_tests)
-    return [*filter(None, [deferral.rounding]), reliance, *deferral.notes]
+    return [
+        *hazard_texts(deferral.hazards),
+        *filter(None, [deferral.rounding]),
+        reliance,
+        *deferral.notes,
+    ]
 
 
 def earlier_texts(deferral: Deferral) -> list[str]:

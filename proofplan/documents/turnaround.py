@@ -5,7 +5,7 @@ from optimizer.whatif.turnaround.answer_types import Turnaround
 from portfolios.number_formats import money_text
 from portfolios.schema.problems import counted
 from proofplan.documents.templates import render
-from proofplan.wording.answers import OPEN_ENDING, grounds, reliance_text
+from proofplan.wording.answers import OPEN_ENDING, grounds, hazard_texts, reliance_text
 
 
 def _ending(answer: Turnaround) -> str:
@@ -14,7 +14,11 @@ def _ending(answer: Turnaround) -> str:
 
 def remarks(answer: Turnaround) -> list[str]:
     """Return what a reader must know beside the verdict."""
-    return [reliance_text(answer.as_of, answer.coming_tests), *answer.notes]
+    return [
+        reliance_text(answer.as_of, answer.coming_tests),
+        *hazard_texts(answer.hazards),
+        *answer.notes,
+    ]
 
 
 def latest_text(answer: Turnaround) -> str:

@@ -5,7 +5,7 @@ from portfolios.schema.outputs import OUTPUTS
 # A name has the same kind in each of these tables.
 PLAN_COLUMNS = {
     name: column
-    for table in ("replan_changes", "exceptions", "crew_load", "schedule", "plan")
+    for table in ("hazards", "replan_changes", "exceptions", "crew_load", "schedule", "plan")
     for name, column in OUTPUTS[table].columns.items()
 }
 

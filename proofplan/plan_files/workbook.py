@@ -52,6 +52,8 @@ def plan_sheets(plan: Plan, changes: pd.DataFrame) -> Sheets:
         "Exceptions": (plan.exceptions, OUTPUTS["exceptions"]),
         "Spend by year": (spend_by_year(plan), OUTPUTS["years"]),
     }
+    if plan.hazard_frequencies is not None:
+        tables["Hazard frequencies"] = plan.hazard_frequencies, OUTPUTS["hazards"]
     if plan.replan_changes is not None:
         tables["Changes from earlier plan"] = plan.replan_changes, OUTPUTS["replan_changes"]
     sheets, currency = {}, plan.site.settings.currency

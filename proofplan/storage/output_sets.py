@@ -12,6 +12,7 @@ TABLE_FILES = {
     "crew_load": "crew_load.csv",
     "exceptions": "exceptions.csv",
     "replan_changes": "replan_changes.csv",
+    "hazard_frequencies": "hazard_frequencies.csv",
 }
 READ_BACK = (SUMMARY_FILE, WORKBOOK_FILE, *TABLE_FILES.values())
 

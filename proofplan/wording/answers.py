@@ -4,7 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from optimizer.judge.judgement import State
-from optimizer.whatif.answer_types import AnswerFinding, Change, ScenarioVerdict, TestReliedOn
+from optimizer.whatif.answer_types import (
+    AnswerFinding,
+    Change,
+    HazardTouched,
+    ScenarioVerdict,
+    TestReliedOn,
+)
 from portfolios.schema.problems import listed
 
 OPEN_ENDING = ", but the answer is open"
@@ -46,6 +52,10 @@ def grounds(findings: Sequence[AnswerFinding], about: str = "") -> Iterator[str]
             if each["effect"] == effect:
                 whose = "" if each["tag"] == about else f" of {each['tag']}"
                 yield f"{label}{whose}: {each['text']}"
+
+
+def hazard_texts(hazards: Sequence[HazardTouched]) -> list[str]:
+    return [each["text"] for each in hazards]
 
 
 def reliance_text(as_of: str, coming_tests: Sequence[TestReliedOn]) -> str:

@@ -6,6 +6,7 @@ from typing import NamedTuple, get_args
 import pandas as pd
 
 from optimizer.assets.findings import HOURS_MISSING
+from optimizer.hazards.risk import SOCIETAL_DEATHS
 from optimizer.whatif.answer_types import SiteTotalName
 from portfolios.number_formats import figure_text, percent_text, total_text, whole_text
 from portfolios.schema.outputs import OUTPUTS
@@ -93,6 +94,17 @@ def figure_labels(summary: Summary) -> dict[TotalName, str]:
     return {key: text.format(currency=summary["currency"]) for key, text in labels.items()}
 
 
+def summed_risk_remarks(summary: Summary) -> Iterator[str]:
+    """Yield the hazards that are intolerable, and the sums for people and society."""
+    if count := summary.get("hazards_intolerable"):
+        yield f"Above the tolerable frequency: {counted(count, 'hazard')}."
+    if groups := summary.get("individual_risk_per_year"):
+        risks = listed(f"{group} {figure_text(risk, 2)}" for group, risk in groups.items())
+        yield f"Individual risk, as a chance of death in a year: {risks}."
+    if events := summary.get("societal_events_per_year"):
+        yield f"Events with {SOCIETAL_DEATHS} deaths or more: {figure_text(events, 2)} a year."
+
+
 def remarks(summary: Summary) -> Iterator[str]:
     """Yield what a reader of the plan's totals must also know."""
     if unknown := summary["today"].get("figures_unknown"):
@@ -112,6 +124,7 @@ def remarks(summary: Summary) -> Iterator[str]:
             * bool(lacking)
             + "."
         )
+    yield from summed_risk_remarks(summary)
     if summary["intervals_from"] == "today":
         return
     yield from approval_remarks(summary)

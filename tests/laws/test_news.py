@@ -39,7 +39,9 @@ DATA_TABLES = ("functions", "subsystems", "elements", "relief_valves", "pipeline
 def changed(plant, table, row, name, value):
     """A copy with one cell changed or, for None, blank. A subsystem's rows change together."""
     other = plant.copy()
-    other.change = f"{table} {row.get('tag') or row['function']}: {name}={value}"
+    other.change = (
+        f"{table} {row.get('tag') or row.get('function') or row['hazard']}: {name}={value}"
+    )
     for own, copied in zip(plant.tables[table], other.tables[table], strict=True):
         if own is row or ("subsystem" in row and own.get("subsystem") == row["subsystem"]):
             copied.pop(name, None)
@@ -83,6 +85,9 @@ def bad_news(plant, rng):
             if name in row:
                 older = day(offset_of(row[name]) - rng.choice([6, 30, 90]))
                 yield changed(plant, table, row, name, older)
+    for table, row in plant.rows("causes", "layers"):
+        for name in row.keys() & {"frequency_per_year", "pfd"}:
+            yield changed(plant, table, row, name, row[name] * rng.choice([1.1, 2]))
     yield from bad_records(plant, rng)
 
 
@@ -147,7 +152,7 @@ def can_be_blank(settings, plant, table, row, name):
 def no_news(settings, plant, rng, marked):
     cells = [
         (table, row, name, None)
-        for table, row in plant.rows(*DATA_TABLES, "history", "deferrals")
+        for table, row in plant.rows(*DATA_TABLES, "history", "deferrals", "causes")
         for name in row
         if can_be_blank(settings, plant, table, row, name) and name != "test_cost"
     ]

@@ -18,6 +18,7 @@ GREEN, OPEN, FAILS = STATES = ("within limits", "open", "fails")
 JOB_TABLES = ("functions", "subsystems", "relief_valves", "pipelines", "equipment")
 AMPLE_HOURS = 200  # a month, for one plant
 _NAMES = ("tag", "function", "subsystem", "unit", "crew", "equipment_group")
+_NAMES += ("hazard", "layer", "group")
 _INTERVALS = (3, 6, 12, 18, 24, 36, 48)
 _OPTIONS = {
     "longest_step": 2,
@@ -185,7 +186,30 @@ class _Maker:
         if any(job.keys() & {"needs_shutdown", "overhaul_cost"} for job in self.made.jobs()):
             for each in range(self.rng.randrange(3), 66, self.rng.choice([3, 6])):
                 self.made.add("shutdowns", {"unit": "unit", "month": month(each)})
+        self.lopa(random.Random(f"{self.made.seed}/lopa"))
         return self.made
+
+    def lopa(self, rng):
+        """By chance, make its assets the layers of a hazard, or expose some people to them."""
+        tags = [row["tag"] for _, row in self.made.rows("functions", "relief_valves", "equipment")]
+        room = 1000 if self.sound else rng.choice([0.5, 1, 2, 4, 30])
+        if not tags or rng.random() < 0.5:
+            for _, row in self.made.rows("functions", "relief_valves") if room < 2 else ():
+                exposed = {"group": "crew", "hazard": row["tag"], "chance_of_death": 1}
+                self.made.add("people", exposed)
+            return
+        layers = rng.sample(tags, min(len(tags), 2))
+        typical = 0.02 * 0.005 ** (
+            1 if layers[1:] and {*layers} == {"SIF-A", "SIF-B"} else len(layers)
+        )
+        row = {"hazard": "H", "category": "3", "tolerable_per_year": typical * room}
+        self.made.add("hazards", row)
+        for cause, frequency in (("blocked outlet", 0.01), ("overfill", 0.03)):
+            row = {"hazard": "H", "cause": cause, "frequency_per_year": frequency}
+            self.made.add("causes", row | {"probability": 0.5})
+        for layer in layers:
+            self.made.add("layers", {"hazard": "H", "layer": layer})
+        self.made.add("layers", {"hazard": "H", "cause": "overfill", "layer": "bund", "pfd": 0.5})
 
     def maybe(self, chance, **cells):
         return cells if self.rng.random() < chance else {}

@@ -43,6 +43,22 @@ class Served(TypedDict):
     risk_per_year: float | None
 
 
+class HazardOfCase(TypedDict):
+    """Describes a hazard that the asset guards against, or that a function of it does."""
+
+    hazard: str
+    description: str
+    frequency_per_year: float
+    tolerable_per_year: float | None
+    state: str
+    event_cost: float
+    disproportion_factor: float
+    other_layers: list[str]  # that it leans on
+    per_unit_pfd: dict[
+        str, float
+    ]  # by test of the case, the frequency's rise for a unit of its PFDavg
+
+
 class Case(TypedDict):
     """Holds one asset's ALARP case. docs/alarp.md explains each key."""
 
@@ -51,6 +67,9 @@ class Case(TypedDict):
     state: str
     as_of: str
     coming_tests: list[dict[str, str]]
+    hazards: list[HazardOfCase]
+    sums: list[str]
+    is_layer: bool
     objections: list[str]
     missing: list[str]
     marginal: bool

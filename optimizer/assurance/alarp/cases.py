@@ -18,6 +18,7 @@ from optimizer.assurance.age_and_rates import age_and_rates, of_a_subsystem
 from optimizer.assurance.alarp.case import Case, Served, Test
 from optimizer.assurance.alarp.case_options import CaseOptions
 from optimizer.assurance.alarp.engineering import EngineeringOptions
+from optimizer.assurance.alarp.hazards_of_cases import HazardsOfCases, risk_passing
 from optimizer.assurance.alarp.options import Option, SaferPolicies
 from optimizer.assurance.alarp.requirements import Justification
 from optimizer.assurance.alarp.sensitivity import is_marginal
@@ -87,6 +88,7 @@ class _CaseWriter:
         safer = SaferPolicies(scored, _union([each.jobs for each in subjects]))
         self._verdicts = Verdicts(judged, plan, safer)
         self._options = CaseOptions(scored, subjects, safer, self._verdicts.measures)
+        self._hazards = HazardsOfCases(judged)
         self._engineering = EngineeringOptions(scored)
         protections = _union([each.protections for each in subjects])
         self._details = scored.assets.details(scored.policies, protections).to_dict("index")
@@ -125,6 +127,7 @@ class _CaseWriter:
         )
         parts = self._parts(subject)
         planned, today = (each.by_part.take(parts) for each in (scored, self._today))
+        is_layer = own is not None and bool(protections.is_layer[own])
         served, details = self._assets.parts.protection[parts], self._details.get(subject.tag, {})
         whole, gaps = scored.standing.take(np.unique(served)), scored.first_gaps
         hazards = protections.hazards
@@ -153,6 +156,9 @@ class _CaseWriter:
             state=str(self._judged.state(subject.tag)),
             as_of=self._judged.as_of,
             coming_tests=[each._asdict() for each in self._judged.coming_tests(subject.tag)],
+            hazards=self._hazards.of(subject),
+            sums=self._hazards.sums(subject),
+            is_layer=is_layer,
             objections=verdict.objections,
             missing=verdict.missing,
             marginal=bool(close),
@@ -191,15 +197,17 @@ class _CaseWriter:
             pfh_per_hour=or_none(column_or(details, "pfh_per_hour", None)),
             pfh_limit_per_hour=or_none(column_or(details, "pfh_limit_per_hour", None)),
             note=column_or(details, "note", ""),
-            events_per_year=float(hazards.events(planned.failures_per_year, served).sum()),
+            events_per_year=float(scored.hazards.guarded.events_per_year[own])
+            if is_layer
+            else float(hazards.events(planned.failures_per_year, served).sum()),
             escalation_probability=of_its_own(hazards.escalation_probability),
             event_cost=of_its_own(hazards.event_cost),
             harm_from_numbers=own is not None and bool(hazards.has_counted_harm[own]),
             intolerable_events_per_year=of_its_own(hazards.tolerable_events_per_year),
             leaks_per_year=float(planned.leaks_per_year.sum()),
             leak_cost=of_its_own(hazards.leak_cost) or 0.0,
-            risk_per_year=or_none(planned.risk_per_year.sum()),
-            today_risk_per_year=or_none(today.risk_per_year.sum()),
+            risk_per_year=or_none(risk_passing(scored, subject, parts)),
+            today_risk_per_year=or_none(risk_passing(self._today, subject, parts)),
             site_risk_per_year=or_none(scored.risk_per_year),
             today_site_risk_per_year=or_none(self._today.risk_per_year),
             spend_per_year=0.0

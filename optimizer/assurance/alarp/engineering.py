@@ -49,9 +49,10 @@ class EngineeringOptions:
         options = [each for job in subject.jobs for each in self._of_job(job)]
         options.sort(key=lambda each: -each["worth_per_year"])
         if (own := subject.protection) is not None:
-            whole = self._scored.standing
-            risks = float(whole.risk_per_year[own]), float(whole.weighted_risk_per_year[own])
-            options += self._worth(subject.tag, ANY_MEASURE, *risks)
+            whole, guarded = self._scored.standing, self._scored.hazards.guarded
+            risk = whole.risk_per_year[own] + guarded.risk_per_year[own]
+            weighted = whole.weighted_risk_per_year[own] + guarded.weighted_risk_per_year[own]
+            options += self._worth(subject.tag, ANY_MEASURE, float(risk), float(weighted))
         return options
 
     def _new_options(self, job: int) -> list[EngineeringOption]:
@@ -61,11 +62,13 @@ class EngineeringOptions:
             return []
         evaluator, first = assets.evaluator_of(parts[0])
         policies = scored.policies.take(np.full(len(parts), job))
-        before = scored.by_part.take(parts)
+        before = scored.with_hazards.take(np.array([job]))
         for text, figures in evaluator.improvements(
             replace(policies, job=parts - parts[0] + first)
         ):
-            saved = before - assets.protections.outcomes(assets.parts.protection[parts], figures)
+            outcomes = assets.protections.outcomes(assets.parts.protection[parts], figures)
+            after = scored.hazards.priced(np.array([job]), replace(before, outcomes=outcomes))
+            saved = before.outcomes - after.outcomes
             benefits = float(saved.risk_per_year.sum()), float(saved.weighted_risk_per_year.sum())
             options += self._worth(assets.jobs.tags[job], text, *benefits)
         return options

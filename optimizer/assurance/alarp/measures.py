@@ -18,12 +18,15 @@ def proposed_measures(scored: Score) -> dict[int | None, list[Option]]:
         own, years = int(protections.tags.get_indexer(pd.Index([row["tag"]]))[0]), row["life_years"]
         hazards, failures = protections.hazards, scored.standing.failures_per_year[own]
         events, risk = float(hazards.events(failures, own)), float(hazards.risk(failures, own))
+        factor = float(hazards.disproportion[own])
+        if protections.is_layer[own]:
+            events, risk, weighted = (float(each[own]) for each in scored.hazards.guarded)
+            factor = weighted / risk if risk else 1.0
         share = row["risk_reduction"]
         of_costs = present_value(1, years, settings.cost_discount_rate)
         of_benefits = present_value(1, years, settings.benefit_discount_rate)
         cost = row["capital_cost"] + row["running_cost_per_year"] * of_costs
         benefit = max(risk * share * of_benefits, LEAST_AMOUNT)
-        factor = float(hazards.disproportion[own])
         plain_cost = row["capital_cost"] + row["running_cost_per_year"] * years
         plain_benefit = max(risk * share * years, LEAST_AMOUNT)
         practicable = is_practicable(cost, factor * benefit)

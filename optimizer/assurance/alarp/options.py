@@ -124,7 +124,7 @@ class Safer(NamedTuple):
     """Holds one safer policy, and what gives the fields of its option in one protection's case."""
 
     option: Option
-    effect_on: Callable[[int], dict[str, float]]
+    effect_on: Callable[[int], dict[str, float | None]]
 
 
 def _gaps_months(safer: Safer) -> tuple[float, float, float]:
@@ -148,8 +148,9 @@ class _Weighing:
         self.candidates, self._is_reserve = candidates, is_reserve
         policies, today = candidates.policies, own.today.take(candidates.policies.job)
         self._is_listed, self._is_current = is_listed(own, policies), policies.same_as(today)
-        found, job = candidates.assessment, candidates.policies.job
-        self._trial, now = scored.trial_of(found), scored.by_part.take(found.part)
+        found, job = scored.priced(policies, candidates.assessment), candidates.policies.job
+        self._trial = scored.trial_of(candidates.assessment)
+        now = scored.by_part_with_hazards.take(found.part)
         self._saved = now.risk_per_year - found.outcomes.risk_per_year
         self.benefit = found.total(self._saved)
         self.weighted_benefit = found.total(
@@ -158,6 +159,7 @@ class _Weighing:
         self.extra_spend = found.spend_per_year - scored.assessment.spend_per_year[job]
         most = np.maximum(scored.standing.limit_used, 1).take(self._trial.protection, axis=0)
         keeps_limits = found.holds(keeps_every_limit(self._trial.whole.limit_used <= most))
+        keeps_limits &= scored.hazards.strain(job, found).keeps_limits
         self._safer = candidates.allowed & keeps_limits & (self.benefit > LEAST_AMOUNT)
         self._safer &= ~(self._is_listed & only_unlisted)
         self._may_be_practicable = self._safer & (
@@ -217,15 +219,16 @@ class _Weighing:
         }
         return {n: each for n, each in found.items() if n in kept}
 
-    def _effect_on(self, option: int, protection: int) -> dict[str, float]:
+    def _effect_on(self, option: int, protection: int) -> dict[str, float | None]:
         """Return the fields of an `Option` that belong to one protection's case."""
         first, end = self.candidates.entry_starts[option : option + 2]
         entry = first + int(np.searchsorted(self._trial.protection[first:end], protection))
-        whole, hazards = self._trial.whole, self._scored.assets.protections.hazards
+        whole, own = self._trial.whole, self._scored.assets.protections
+        events = float(own.hazards.events(whole.failures_per_year[entry], protection))
         return {
             "value": min(float(whole.summed_value[entry]), 1),
             "pfh_limit_used": float(whole.limit_used[entry, PFH_LIMIT]),
-            "events_per_year": float(hazards.events(whole.failures_per_year[entry], protection)),
+            "events_per_year": None if own.is_layer[protection] else events,
             "own_benefit": float(self._saved[entry]),
         }
 

@@ -11,8 +11,10 @@ from optimizer.kinds.site_assets import Assets
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.columns import Role
 from portfolios.schema.harm import erased_hazards, outgrows_category, understates_harm
+from portfolios.schema.hazards import HAZARDS
 from portfolios.schema.kinds import HAZARD_TABLES, assumed_decisive_inputs
 from portfolios.schema.problems import InputError
+from portfolios.schema.table import Table
 from portfolios.site import Site
 
 
@@ -53,6 +55,7 @@ def missing_for_weighing(assets: Assets) -> dict[str, list[str]]:
     for tags, text in chain(
         _missing_limits(assets),
         _missing_hazard_data(assets),
+        _missing_of_hazards(assets),
         _assumed_inputs(assets.site),
     ):
         for tag in tags.tolist():
@@ -61,9 +64,10 @@ def missing_for_weighing(assets: Assets) -> dict[str, list[str]]:
 
 
 def _missing_limits(assets: Assets) -> Iterator[Lack]:
+    layers = assets.site.layers["layer"]
     for each in (each for each in assets.evaluators if not each.table.has_hazard):
         yield (
-            each.rows.loc[np.isnan(each.targets()), "tag"],
+            each.rows.loc[np.isnan(each.targets()) & ~each.rows["tag"].isin(layers), "tag"],
             f"A limit: it has neither harm nor a {each.table.target}, so there is no case to "
             "demonstrate.",
         )
@@ -74,32 +78,54 @@ def _missing_hazard_data(assets: Assets) -> Iterator[Lack]:
     has_harm = (protections.texts("category") != "").to_numpy()
     if not protections.is_priced:
         text = 'Hazard data: with objective = "targets", its risk is not priced.'
-        yield protections.tags[has_harm], text
+        yield protections.tags[has_harm | protections.is_layer], text
         return
+    has_harm = has_harm & ~protections.is_layer
     yield (
         protections.tags[has_harm & np.isinf(protections.hazards.tolerable_events_per_year)],
         "A tolerability criterion for its category, in alarp.intolerable_events_per_year.",
     )
     for table in HAZARD_TABLES:
-        rows = site.table(table.name)
-        for each in site.defaults:
-            if each.table == table.name and each.column in table.names_with(Role.HAZARD):
-                text = (
-                    f"The site's own {table.column(each.column).topic}: {each.value} is a default."
-                )
-                yield rows["tag"].take(list(each.rows)), text
-        yield (
-            rows.loc[understates_harm(rows, site.settings), "tag"],
-            "Counts of harm that agree with its category: they are worth far less.",
-        )
-        yield (
-            rows.loc[outgrows_category(rows, site.settings), "tag"],
-            "A category that agrees with its counts of harm: they are worth far more, "
-            "and the category sets the disproportion factor and the tolerable frequency.",
-        )
-        for name, is_zero in erased_hazards(rows).items():
-            text = f"Its real {table.column(name).topic}: with 0, no risk is weighed."
-            yield rows.loc[is_zero, "tag"], text
+        for tags, text in _missing_harm(site, table):
+            yield tags[~tags.isin(site.layers["layer"])], text
+
+
+def _missing_of_hazards(assets: Assets) -> Iterator[Lack]:
+    """Yield what each hazard lacks, as a lack of its layers."""
+    lopa = assets.lopa
+    for hazard, texts in missing_of_hazards(assets.site).items():
+        layers = lopa.protections.tags[lopa.members_of(int(lopa.names.get_indexer([hazard])[0]))]
+        yield from ((layers, f"Hazard {hazard}: {text}") for text in texts)
+
+
+def missing_of_hazards(site: Site) -> dict[str, list[str]]:
+    """Return, by the hazard's name, the data without which its harm cannot be weighed."""
+    missing: dict[str, list[str]] = {}
+    for names, text in _missing_harm(site, HAZARDS) if site.settings.objective == "cost" else ():
+        for name in names.tolist():
+            missing.setdefault(name, []).append(text)
+    return missing
+
+
+def _missing_harm(site: Site, table: Table) -> Iterator[tuple["pd.Series[str]", str]]:
+    """Yield the names of the rows whose harm is a default, is erased or contradicts itself."""
+    rows = site.table(table.name)
+    names = rows[table.columns[0].name]
+    for each in site.defaults:
+        if each.table == table.name and each.column in table.names_with(Role.HAZARD):
+            text = f"The site's own {table.column(each.column).topic}: {each.value} is a default."
+            yield names.take(list(each.rows)), text
+    yield (
+        names[understates_harm(rows, site.settings)],
+        "Counts of harm that agree with its category: they are worth far less.",
+    )
+    yield (
+        names[outgrows_category(rows, site.settings)],
+        "A category that agrees with its counts of harm: they are worth far more, "
+        "and the category sets the disproportion factor and the tolerable frequency.",
+    )
+    for name, is_zero in erased_hazards(rows).items():
+        yield names[is_zero], f"Its real {table.column(name).topic}: with 0, no risk is weighed."
 
 
 def _assumed_inputs(site: Site) -> Iterator[Lack]:

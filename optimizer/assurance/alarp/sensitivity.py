@@ -80,7 +80,7 @@ class _Variants:
 
     def __init__(self, scored: Score, options: WeighedOptions) -> None:
         self._whole, self._planned, self._safer = scored.assets, scored.policies, options.policies
-        self._measured = options.measured
+        self._measured, self._hazards = options.measured, scored.hazards
         jobs, protections = self._whole.jobs, self._whole.protections
         tags = [*jobs.tags[self._safer.job], *protections.tags[self._measured]]
         self._site = only_assets(self._whole.site, tags)
@@ -115,8 +115,14 @@ class _Variants:
             found = assets.assess(replace(policies.take(job), job=np.arange(len(job))))
             of, failures = assets.parts.protection[found.part], found.outcomes.failures_per_year
             risk = found.outcomes.weighted_risk_per_year
-            risks = (risk, risk + own.hazards.weighted(own.hazards.risk(failures, of), of))
             protection = whole.protections.tags.get_indexer(pd.Index(origins["tag"][own.tags]))
+            # A layer's hazards count by the present worth of its PFDavg.
+            part = whole.parts.starts[protection[of]] + found.part - assets.parts.starts[of]
+            met = whole.lopa.as_pfd(protection[of], found.outcomes.value) * demands[copy[of]]
+            of_hazards = met * self._hazards.worth_of_parts(whole.lopa.event_costs[1])[part]
+            risk, failures = risk + of_hazards, np.where(own.is_layer[of], met, failures)
+            of_events = own.hazards.weighted(own.hazards.risk(failures, of), of) + of_hazards
+            risks = (risk, risk + of_events)
             return (
                 np.stack([by_copy(job[found.policy], of, each, len(whole.jobs)) for each in risks]),
                 by_copy(protection[of], of, failures, len(whole.protections)),

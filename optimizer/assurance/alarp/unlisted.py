@@ -30,7 +30,7 @@ def unlisted_policies(
     that a case always shows: the current one, the usual ones, and that with the least ratio of cost
     to benefit. The reserves are all others that may be practicable.
     """
-    own, now = scored.assets.jobs, scored.assessment
+    own, now = scored.assets.jobs, scored.with_hazards
     # No policy can remove more than all of the risk.
     most_spend = np.where(only_practicable, now.cost_per_year * (1 + TIE), np.inf)
     tried = _current_and_shorter(own, scored.policies.take(jobs), most_spend[jobs])
@@ -39,7 +39,7 @@ def unlisted_policies(
     spend = own.testing_spend_per_year(tried, outage_share) + own.change_spend_per_year(tried)
     in_reach = spend <= most_spend[tried.job]
     tried, outage_share = tried.take(in_reach), outage_share[in_reach]
-    found = scored.assets.assess(tried, outage_share)
+    found = scored.priced(tried, scored.assets.assess(tried, outage_share))
     extra_spend = found.spend_per_year - now.spend_per_year[tried.job]
     weighted_benefit = now.cost_per_year[tried.job] - found.cost_per_year + extra_spend
     is_safer = now.risk_per_year[tried.job] - found.risk_per_year > LEAST_AMOUNT

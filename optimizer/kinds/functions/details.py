@@ -152,8 +152,12 @@ class FunctionDetails:
         classes, categories = rows["class"].to_numpy(object), rows["category"].to_numpy(object)
         some_test = f" needs a test at least every {rules.longest_gap_months} months"
         texts: Texts = np.select(
-            [rules.sil_rated, rules.needs_some_test],
-            [classes + " needs a full test", classes + " in category " + categories + some_test],
+            [rules.has_no_class, rules.sil_rated, rules.needs_some_test],
+            [
+                "A layer of a hazard needs a full test",
+                classes + " needs a full test",
+                classes + " in category " + categories + some_test,
+            ],
             "",
         )
         return texts

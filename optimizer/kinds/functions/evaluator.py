@@ -349,6 +349,10 @@ class FunctionEvaluator(Evaluator):
         groups = self.reliability.groups
         return groups.total(groups.devices * groups.lambda_du_per_hour)
 
+    def growth_powers(self) -> FloatArray:
+        groups = self.reliability.groups
+        return np.maximum.reduceat(groups.channels - groups.needed + 1.0, groups.starts[:-1])
+
     def longest_intervals(self) -> dict[str, FloatArray]:
         """Cap at its current interval each test of a function whose PFH no interval can meet.
 

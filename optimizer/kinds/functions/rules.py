@@ -26,7 +26,9 @@ class FunctionRules:
         levels = {name: level for level, name in enumerate(SIL_CLASSES, start=1)}
         sil = rows["class"].map(levels).to_numpy(float, na_value=0).astype(np.int64)
         self.class_sil: IntArray = sil  # 0 for SIL E and M/L
-        self.sil_rated: BoolArray = sil > 0
+        # Only a layer of a hazard can have none, and it may stand for any SIL.
+        self.has_no_class: BoolArray = (rows["class"] == "").to_numpy()
+        self.sil_rated: BoolArray = (sil > 0) | self.has_no_class
 
         stated = rows["demand_mode"].to_numpy(object)
         often = self.demands_per_year > LOW_DEMAND_LIMIT_PER_YEAR

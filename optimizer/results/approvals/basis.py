@@ -11,9 +11,11 @@ import pandas as pd
 from optimizer.assets.history import records_of_jobs
 from portfolios.schema.assumed import ASSUMED, assumed_cells, value_text
 from portfolios.schema.columns import Kind
+from portfolios.schema.hazards import LOPA_TABLES
 from portfolios.schema.history import FAIL
 from portfolios.schema.human_error import JUDGEMENTS, TASKS
 from portfolios.schema.kinds import MODEL_TABLES
+from portfolios.schema.scenarios import tests_of_layers
 from portfolios.schema.settings import Settings
 from portfolios.schema.settings.plain import as_plain
 from portfolios.schema.table import Table
@@ -37,6 +39,7 @@ _SETTINGS_OF_FIGURES = (
     "objective",
     "functions",
     "alarp",
+    "lopa",
 )
 
 
@@ -48,17 +51,27 @@ class Basis(NamedTuple):
 
 
 def tied_assets(site: Site, tags: Iterable[str]) -> dict[str, list[str]]:
-    """Return, for each tag, the functions that it is or serves and all their subsystems, sorted."""
+    """Return, for each tag, the functions that it is or serves and all their subsystems, sorted.
+
+    The other layers of their hazards count among those functions.
+    """
     served: dict[str, set[str]] = {}
     used: dict[str, set[str]] = {}
     for function, subsystem in site.elements[["function", "subsystem"]].to_numpy():
         if subsystem:
             served.setdefault(subsystem, set()).add(function)
             used.setdefault(function, set()).add(subsystem)
-    return {
-        tag: sorted({own for each in served.get(tag, [tag]) for own in (each, *used.get(each, ()))})
-        for tag in tags
-    }
+    tested = tests_of_layers(site)
+    fellows: dict[str, set[str]] = {}
+    for _, layers in site.layers[site.layers["layer"].isin(tested)].groupby("hazard")["layer"]:
+        for layer in layers:
+            fellows.setdefault(layer, set()).update(layers)
+
+    def tied(tag: str) -> list[str]:
+        layers = {own for each in served.get(tag, [tag]) for own in fellows.get(each, [each])}
+        return sorted({own for each in layers for own in (each, *used.get(each, ()))})
+
+    return {tag: tied(tag) for tag in tags}
 
 
 def bases(site: Site, tags: Collection[str]) -> dict[str, Basis]:
@@ -105,7 +118,14 @@ def _inputs(site: Site, tags: set[str]) -> dict[str, list[str]]:
             if column.kind is Kind.NUMBER_OR_NAME or column.name == "category":
                 for tag, name in rows[[owner, column.name]].to_numpy():
                     texts[tag] += named.get((column.name == "category", name), ())
-    return texts
+    of_hazards: dict[str, list[str]] = {}
+    for table in LOPA_TABLES:
+        rows = site.table(table.name)
+        for name, text in zip(rows["hazard"].tolist(), _row_texts(rows, table), strict=True):
+            of_hazards.setdefault(name, []).append(text)
+    for name, layer in site.layers[["hazard", "layer"]].drop_duplicates().to_numpy().tolist():
+        of_hazards.setdefault(layer, []).extend(of_hazards[name])
+    return {tag: own + of_hazards.get(tag, []) for tag, own in texts.items()}
 
 
 def _named_rows(site: Site) -> dict[tuple[bool, str], list[str]]:

@@ -23,6 +23,7 @@ from optimizer.results.interval_changes import is_no_longer, is_relaxed
 # What is approved is an interval. A test that is late, or badly placed, does not end that.
 _OF_DATES = (
     findings.PAST_TARGET,
+    findings.INTOLERABLE_UNTIL_TESTED,
     findings.LATE_TEST,
     findings.LATE_OVERHAUL,
     findings.TESTED_TWICE,

@@ -8,7 +8,7 @@ import pandas as pd
 from optimizer.assurance.dossier import Working
 from optimizer.presentation.shown import Shown
 from optimizer.whatif.added_risk import AddedRisk
-from optimizer.whatif.answer_types import AnswerFinding, TestReliedOn
+from optimizer.whatif.answer_types import AnswerFinding, HazardTouched, TestReliedOn
 
 
 @dataclass(frozen=True)
@@ -131,6 +131,8 @@ class Turnaround(Shown):
         findings: The findings behind that state, each with its `code`, `tag`, `effect` and `text`.
         rests_on: In sentences, what leaves the answer open.
         coming_tests: The `tag`, `test` and `month` of each test that the answer relies on.
+        hazards: Each hazard, group of people and societal sum that it bears on, with its `name`,
+            its figure `per_year` and its `limit_per_year`.
         unit: The plant unit.
         shutdown: The month in which its next shutdown now stands.
         latest_month: The last month that keeps every limit. It is before `shutdown` if that is too
@@ -163,6 +165,7 @@ class Turnaround(Shown):
     findings: list[AnswerFinding] = field(default_factory=list)
     rests_on: list[str] = field(default_factory=list)
     coming_tests: list[TestReliedOn] = field(default_factory=list)
+    hazards: list[HazardTouched] = field(default_factory=list)
     unit: str
     shutdown: str
     latest_month: str | None

@@ -20,7 +20,21 @@ TotalName = Literal[
 ]
 
 
-class Totals(TypedDict):
+class PointOfCurve(TypedDict):
+    deaths: float
+    events_per_year: float  # with so many deaths or more
+
+
+class SummedRisk(TypedDict):
+    """Holds the risk to people and to society. A figure is None if it rests on an unknown one."""
+
+    individual_risk_per_year: dict[str, float | None]  # by group of people
+    societal_events_per_year: float | None  # with 50 deaths or more
+    fn_curve: list[PointOfCurve]
+    hazards_intolerable: int
+
+
+class Totals(SummedRisk):
     """Holds the whole site's figures under one set of intervals.
 
     Money is in the site's currency.

@@ -12,6 +12,7 @@ from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.schema.settings.export import ExportSettings
 from portfolios.schema.settings.fields import months_setting, setting
 from portfolios.schema.settings.functions import FunctionSettings
+from portfolios.schema.settings.lopa import LopaSettings
 from portfolios.schema.settings.practice import PracticeSettings
 
 FORMAT_VERSION = 3
@@ -102,6 +103,7 @@ class Settings:
         "The month from which an asset's age counts, where it has no date of its own.",
         None,
     )
+    lopa: LopaSettings = setting(None, "Hazards and their layers.", LopaSettings)
 
     def __post_init__(self) -> None:
         for name in ("intervals_months", "categories"):

@@ -31,8 +31,17 @@ class AlarpSettings:
     )
     intolerable_events_per_year: Mapping[str, float] = setting(
         Kind.NUMBER,
-        "By category: one asset's events above this are intolerable.",
+        "By category: one asset's or hazard's events above this are intolerable.",
         dict,
         "per year",
         above=0,
+    )
+    individual_risk_per_year: Mapping[str, float] = setting(
+        Kind.NUMBER,
+        "By group of people: a yearly chance of death above this is intolerable. Blank: 0.001, "
+        "or 0.0001 for a group named public.",
+        dict,
+        "per year",
+        above=0,
+        at_most=1,
     )

@@ -19,7 +19,7 @@ from proofplan.web.parts.tab import Tab
 from proofplan.web.state import solves
 from proofplan.web.state.jobs import error_text
 from proofplan.wording import screens as wording
-from proofplan.wording.answers import allowed_text, grounds, reliance_text, tone_of
+from proofplan.wording.answers import allowed_text, grounds, hazard_texts, reliance_text, tone_of
 from proofplan.wording.labels import name_in_words
 
 _FIRST_TRY_MONTHS = 12  # for an asset that the plan does not test
@@ -152,7 +152,9 @@ def _draw_details(tab: Tab, change: Change, opened: str) -> None:
         for label, text, key in rows
         if before[key] is not None or after[key] is not None
     ]
-    w.bullets(grounds(change["findings"], change["tag"]), "small")
+    w.bullets(
+        [*grounds(change["findings"], change["tag"]), *hazard_texts(change["hazards"])], "small"
+    )
     w.table(("", "Plan", "Tried"), [*of_opened, *of_test], classes="numbers")
     first = [f"The first function to break is {change['first_to_break']}."]
     w.bullets([*(first if change["first_to_break"] else ()), *change["notes"]], "small")
