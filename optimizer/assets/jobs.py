@@ -89,7 +89,8 @@ class Jobs(StackedTables):
         It is the first month, unless the test must wait for a shutdown.
         """
         waits, months = self.needs_shutdown & np.isnan(self.outage_cost), {}
-        for job in np.flatnonzero(self.condition.needs_retest | self.needs_a_visit_now).tolist():
+        is_replaced = self.needs_a_visit_now & ~self.is_deferred  # the judge refuses such a wait
+        for job in np.flatnonzero(self.condition.needs_retest | is_replaced).tolist():
             if possible := self.test_shutdowns[job] if waits[job] else (0,):
                 months[job] = possible[0]
         return months

@@ -160,7 +160,11 @@ class EquipmentEvaluator(Evaluator):
         }
         notes = [
             f"The figure relies on replacing it every {months:g} months. " * (months > 0)
-            + (f"It is worn, so it is replaced by {month_name(by, start)}." if share else "")
+            + (
+                f"It is worn, and is due for replacement by {month_name(by, start)}."
+                if share
+                else ""
+            )
             for start in [self.site.settings.start]
             for months, by, share in zip(every.tolist(), first_by, early, strict=True)
         ]

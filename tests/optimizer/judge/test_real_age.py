@@ -179,6 +179,14 @@ def test_a_worn_out_pump_with_a_price_is_replaced_at_once():
     assert "past_target_until_tested" in codes(later)
 
 
+def test_a_deferral_keeps_a_worn_out_pump_waiting_and_so_it_fails():
+    deferral = {"tag": "P", "due": "2027-12", "deferred_to": "2028-01", "approved_by": "Someone"}
+    plan = proofplan.plan(pump_site(replacement_cost=20_000).replace(deferrals=[deferral]))
+    assert plan.schedule.loc[0, ["month", "replace"]].tolist() == ["2028-01", True]
+    assert row_of(plan, "P")["state"] == "fails"
+    assert "replaced in 2027-01" not in row_of(plan, "P")["reason"]
+
+
 def test_a_wearing_pump_is_replaced_before_it_would_miss_its_target():
     locked_in = {"min_interval_months": 12, "last_replacement": "2016-01-01"}
     assert row_of(proofplan.plan(pump_site(**locked_in)), "P")["state"] == "fails"
