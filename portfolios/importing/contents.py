@@ -1,7 +1,7 @@
 """Tells what a column holds from its cells alone, whatever its header and its language."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date
 from enum import Enum
 from typing import Any
@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from models.arrays import FloatArray
+from models.arrays import BoolArray, FloatArray
 from portfolios.cells.device_tags import devices_in
 from portfolios.cells.reader import BLANK_WORDS
-from portfolios.layouts.cell_contents import share_of
+from portfolios.layouts.cell_contents import passing, share_of
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.device_types import type_tagged
 
@@ -49,6 +49,7 @@ FAILURE_WORDS = re.compile(
     r"|n\.? ?i\.? ?o\b|fehler|mangel|durchgefallen|[ée]ch(ec|ou)|d[ée]faill|refus|fall[aoi]|falh"
     rf"|rechaz|reprov|respint|afgekeurd|underk|niezgodn|{_NOT}({_GOOD}))"
 )
+FAILED_DEVICE = re.compile(r"(?i)\bfail(s|ure|ed|ing)\b|malfunction|\bfault|\bstuck|\bsticks")
 REMOVAL_WORDS = re.compile(
     r"(?i)remov|decommis|scrap|delet|demolish|obsolete|retired|abandon|ina[ck]tiv|mothball"
     r"|(out of|not in) (service|use)|stillgelegt|au(ß|ss)er betrieb|hors service|fuera de servicio"
@@ -57,7 +58,8 @@ _PROGRESS = (
     r"done|complet|closed|open\b|cancel|defer|pending|planned|overdue|in service|active?\b"
     r"|erledigt|offen|abgeschlossen|storniert|termin[ée]|annul|realiz|pendi?ente|cerrad|uitgevoerd"
 )
-PASS_WORDS = re.compile(rf"(?i)\W*({_GOOD})")
+_PASS = re.compile(rf"(?i)\W*({_GOOD})\S*( \S+)?")  # more words may tell of a repair
+_DENIAL = re.compile(rf"(?i)({_NOT}|(nie?|ne|nem|ei|tidak|не|δεν|不|未|불) ?)(?P<denied>.{{2,}})")
 _STATUS = re.compile(rf"(?i)\W*({_NOT})?({_GOOD}|{_PROGRESS})")
 YES_WORDS = re.compile(r"(?i)y(es)?|true|x|ja?|oui|s[iíì]m?|[✓✔]")
 _YES_OR_NO = re.compile(rf"{YES_WORDS.pattern}|no?|false|nein|nee|non|n[ãa]o|✗")
@@ -122,7 +124,20 @@ def _are_statuses(texts: list[str]) -> bool:
     if share_of(texts, lambda text: len(text.split()) <= _MOST_WORDS_OF_A_STATUS) < 0.8:
         return False
     known = (_STATUS.match, FAILURE_WORDS.search, REMOVAL_WORDS.search)
-    return share_of(texts, lambda text: any(test(text) for test in known)) >= 0.3
+    is_known = passing(texts, lambda text: any(test(text) for test in known)) | are_passes(texts)
+    return bool(is_known.mean() >= 0.3)
+
+
+def are_passes(texts: Sequence[str]) -> BoolArray:
+    """Return which cells say that a test was passed: in known words, or in those that others deny.
+
+    >>> are_passes(["sprawny", "niesprawny", "OK", "OK after repair"]).tolist()
+    [True, False, True, False]
+    """
+    denials = filter(None, map(_DENIAL.fullmatch, set(texts)))
+    denied = {found["denied"].casefold() for found in denials}
+    passed = passing(texts, lambda text: _PASS.fullmatch(text) or text.casefold() in denied)
+    return passed & ~passing(texts, FAILURE_WORDS.search)
 
 
 def numbers_in(cells: NDArray[Any]) -> FloatArray:

@@ -27,6 +27,7 @@ from portfolios.headers.misspellings import similar_columns
 from portfolios.headers.tables import RATE_SOURCES, SHEET_TABLES
 from portfolios.headers.vocabulary import PART_NAME, SAFE_UNDETECTED
 from portfolios.headers.wall_headers import MEASURED, point_named, wall_named
+from portfolios.importing.contents import FAILED_DEVICE
 from portfolios.importing.row_filters.interval_units import column_of_units
 from portfolios.layouts.cell_contents import (
     could_hold,
@@ -46,7 +47,6 @@ from portfolios.schema.common import months_between
 from portfolios.schema.device_types import type_tagged
 from portfolios.schema.units import parse_unit, words
 
-_A_FAULT = re.compile(r"(?i)\bfail(s|ure|ed|ing)\b|malfunction|\bfault|\bstuck|\bsticks")
 _LETTER = re.compile(r"[^\W\d]")
 _LETTER_AND_DIGIT = re.compile(r"[A-Za-z].*\d|\d.*[A-Za-z]")
 
@@ -188,7 +188,7 @@ def guess_causes_and_effects(sheet: Proposal) -> None:
             continue
         cells = texts_of(sheet.body[:, named[0]])
         tagged = share_of(cells, partial(type_tagged, role=role))
-        if tagged > 0.8 and share_of(cells, _A_FAULT.search) <= 0.2:
+        if tagged > 0.8 and share_of(cells, FAILED_DEVICE.search) <= 0.2:
             sheet.guess(named[0], f"{role}{GROUP_MARK}tag")
 
 

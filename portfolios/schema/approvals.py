@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.common import planned_interval_column
 from portfolios.schema.pins import interval_row_faults
 from portfolios.schema.problems import Problem
 from portfolios.schema.table import Table, Tables
@@ -15,19 +15,20 @@ def _approval_faults(site: Tables) -> Iterator[Problem]:
     return interval_row_faults(site, site.table("approvals"), "approval")
 
 
-def _interval(name: str, help_text: str) -> Column:
-    most = 2 * LONGEST_INTERVAL_MONTHS  # as in a plan, where shutdowns can stretch a gap
-    return Column(name, Kind.WHOLE, help_text, "months", at_least=1, at_most=most)
-
-
 APPROVALS = Table(
     "approvals",
     "Intervals that may be issued. They change no figure, and do not count in the site's digest.",
     (
         Column("tag", Kind.TEXT, "An asset with a test of its own.", required=True),
-        _interval("full_interval_months", "Its full-test interval. Blank: that test is withdrawn."),
-        _interval("partial_interval_months", "Its partial-test interval. Blank: no such test."),
-        _interval("overhaul_interval_months", "Its overhaul interval. Blank: the current one."),
+        planned_interval_column(
+            "full_interval_months", "Its full-test interval. Blank: that test is withdrawn."
+        ),
+        planned_interval_column(
+            "partial_interval_months", "Its partial-test interval. Blank: no such test."
+        ),
+        planned_interval_column(
+            "overhaul_interval_months", "Its overhaul interval. Blank: the current one."
+        ),
         Column("approved_by", Kind.TEXT, "Who approved them.", required=True),
         Column("date", Kind.DATE, "When they were approved."),
         Column("reference", Kind.TEXT, "The MOC number."),
@@ -43,12 +44,14 @@ APPROVALS = Table(
             "The failures that were on record; one more ends it. Blank: any from its date on does.",
             at_least=0,
         ),
-        _interval(
+        planned_interval_column(
             "earlier_full_interval_months",
             "The interval that was relaxed. A lapse goes back to it; `approve` fills this in.",
         ),
-        _interval("earlier_partial_interval_months", "The same, for the partial test."),
-        _interval("earlier_overhaul_interval_months", "The same, for the overhaul."),
+        planned_interval_column(
+            "earlier_partial_interval_months", "The same, for the partial test."
+        ),
+        planned_interval_column("earlier_overhaul_interval_months", "The same, for the overhaul."),
         Column("superseded", Kind.FLAG, "It is only a record, and approves nothing."),
     ),
     rules=(_approval_faults,),

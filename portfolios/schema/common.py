@@ -44,6 +44,12 @@ def interval_column(name: str, help_text: str, **rest: Any) -> Column:
     return Column(name, Kind.WHOLE, help_text, "months", at_least=1, at_most=most, **rest)
 
 
+def planned_interval_column(name: str, help_text: str) -> Column:
+    """Declare the months of an interval from a plan, in which shutdowns can stretch a gap."""
+    most = 2 * LONGEST_INTERVAL_MONTHS
+    return Column(name, Kind.WHOLE, help_text, "months", at_least=1, at_most=most)
+
+
 def failure_rate_column(name: str, help_text: str, **rest: Any) -> Column:
     """Declare a constant rate of hidden failures, which studies vary and test records update."""
     rest |= {"role": Role.FAILURE_RATE, "stresses": doubled("A failure rate of {} an hour")}

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from portfolios.messages import Options, joined, message, option
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.months import LONGEST_INTERVAL_MONTHS
+from portfolios.schema.common import planned_interval_column
 from portfolios.schema.problems import Code, InputError, Problem, counted, listed, quoted
 from portfolios.schema.table import Table, Tables
 
@@ -125,11 +125,6 @@ def open_questions(site: Tables) -> list[str]:
     ]
 
 
-def _longest(name: str, help_text: str) -> Column:
-    most = 2 * LONGEST_INTERVAL_MONTHS  # as in a plan, where shutdowns can stretch a gap
-    return Column(name, Kind.WHOLE, help_text, "months", at_least=1, at_most=most)
-
-
 QUESTIONS = Table(
     "import_questions",
     "What an import has asked, with a row for each asset that it bears on. An answer removes them.",
@@ -137,8 +132,10 @@ QUESTIONS = Table(
         Column("tag", Kind.TEXT, "An asset that is open until the question is answered."),
         Column("register", Kind.TEXT, "The register, as mapping.toml names it."),
         Column("question", Kind.TEXT, "The question, which names its column.", required=True),
-        _longest("full_interval_months", "The longest full-test interval that every answer gives."),
-        _longest("partial_interval_months", "The same, for the partial test."),
+        planned_interval_column(
+            "full_interval_months", "The longest full-test interval that every answer gives."
+        ),
+        planned_interval_column("partial_interval_months", "The same, for the partial test."),
         Column("at_worst", Kind.TEXT, "The answer by which the asset would fail, if there is one."),
     ),
 )

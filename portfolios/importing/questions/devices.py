@@ -11,7 +11,7 @@ from portfolios.cells.device_tags import device_key, devices_in
 from portfolios.headers import vocabulary
 from portfolios.headers.group_names import role_of
 from portfolios.headers.tables import RATE_SOURCES
-from portfolios.importing.contents import Content, numbers_in
+from portfolios.importing.contents import FAILED_DEVICE, Content, numbers_in
 from portfolios.importing.given_types import type_given
 from portfolios.importing.mappings import Meaning
 from portfolios.importing.questions.unread import SheetInQuestion, Unread
@@ -38,7 +38,6 @@ _NAMES = {SENSOR: "sensors", LOGIC: "logic solver", FINAL: "final elements"}
 # These are too common elsewhere to show that a list is one of relief valves.
 _RELIEF_LETTERS = re.compile(r"(?i)(?<![A-Z])(S[IR]?V|[PT]?SV|VS|VRV|PVV|TRV|HRV|CRV)(?![A-Z])")
 _MOST_QUESTIONS = 3  # about odd tags
-_FAILED_DEVICE = re.compile(r"(?i)\bfail(s|ure|ed|ing)\b|malfunction|\bfault|\bstuck|\bsticks")
 
 
 def answers_for_devices(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
@@ -63,7 +62,7 @@ def _roles_named(sheet: SheetInQuestion, column: Unread) -> list[str]:
     if column.is_no_figure or any(each.search(column.words) for each in of_others):
         return []
     values = column.values
-    if share_of(values, _FAILED_DEVICE.search) > 0.5:  # the causes of a hazard
+    if share_of(values, FAILED_DEVICE.search) > 0.5:  # the causes of a hazard
         return []
     tagged = [r for r in (SENSOR, FINAL) if share_of(values, partial(type_tagged, role=r)) > 0.3]
     if tagged and (column.content is Content.DEVICE_TAGS or role_of(column.words) in tagged):
@@ -169,8 +168,8 @@ def ask_about_odd_tags(sheet: SheetInQuestion) -> Iterator[Question]:
     for pattern, tags in by_pattern.items():
         skipped = "|".join(filter(None, [mapping.skip.get(tag.header), pattern]))
         answers = (
-            *_keeping_only_valves(sheet, is_valve, odd),
             Answer("Other devices: leave them out", {"skip": {tag.header: skipped}}),
+            *_keeping_only_valves(sheet, is_valve, odd),
             Answer("Relief valves", {"types": {pattern: SPRING_VALVE.name}}),
         )
         asks = "These tags are unlike those of the relief valves. What are they?"

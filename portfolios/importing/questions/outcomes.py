@@ -9,14 +9,15 @@ from portfolios.headers import vocabulary
 from portfolios.headers.matching import place_of
 from portfolios.importing.contents import (
     FAILURE_WORDS,
-    PASS_WORDS,
     Content,
+    are_passes,
     lie_near,
 )
 from portfolios.importing.mappings import Meaning
 from portfolios.importing.questions.unread import SheetInQuestion, Unread
 from portfolios.layouts.cell_contents import passing
 from portfolios.layouts.columns import is_filled
+from portfolios.schema.problems import quoted
 from portfolios.schema.questions import Answer, Question
 
 # Where a valve goes when it loses its air.
@@ -24,14 +25,16 @@ _SAFE_POSITION = re.compile(
     r"(?i)fails?[ -](to[ -])?(open|closed?|safe|last|locked|in place|as is)$"
 )
 _FAILED = re.compile(r"(?i)^fail(ed|s? to (?!open$|close$))|^stuck|^seized")
-_POP_RATIOS = (0.93, 2.5)  # an operating pressure lies lower
+_OF_WORDS = (Content.STATUSES, Content.OTHER)
+# Multiples of the set pressure. An operating pressure lies lower, and few valves lift far higher.
+_LOWEST_POP, _USUAL_POP, _HIGHEST_POP = 0.93, 1.1, 2.5
 
 
 def ask_about_results(sheet: SheetInQuestion, column: Unread) -> Question | None:
     """Ask about words that tell of failures, or that stand among passes and may do so."""
     if vocabulary.NOT_A_RESULT.search(column.words) or column.content not in _OF_WORDS:
         return None
-    passed = passing(column.texts, PASS_WORDS.match)
+    passed = are_passes(column.texts)
     failed = passing(column.texts, FAILURE_WORDS.match) & ~passing(
         column.texts, _SAFE_POSITION.match
     )
@@ -48,9 +51,6 @@ def ask_about_results(sheet: SheetInQuestion, column: Unread) -> Question | None
         column.left_out(),
     )
     return sheet.ask(column, asks, answers, doubtful)
-
-
-_OF_WORDS = (Content.STATUSES, Content.OTHER)
 
 
 def ask_about_pop_pressures(sheet: SheetInQuestion) -> Iterator[Question]:
@@ -74,19 +74,18 @@ def ask_about_pop_pressures(sheet: SheetInQuestion) -> Iterator[Question]:
     settings = named or sorted(pressures, key=lambda each: len("".join(each.texts)))
     for column in (each for each in pressures if each.index in unread and each not in named[:1]):
         for setting in settings[: 1 if named else settings.index(column)]:
-            ratios = column.numbers / np.where(setting.numbers > 0, setting.numbers, np.nan)
-            distinct = np.unique(ratios[np.isfinite(ratios)].round(3))
-            is_fixed = len(distinct) == 1 and (distinct[0] == 1 or np.isfinite(ratios).sum() > 1)
-            is_close = lie_near(column.numbers, setting.numbers, _POP_RATIOS[0], 1.1)
-            if not is_fixed and (
-                is_close or (named and lie_near(column.numbers, setting.numbers, *_POP_RATIOS))
-            ):
-                meanings = {
-                    column.header: Meaning.POP_PRESSURE,
-                    setting.header: Meaning.SET_PRESSURE,
-                }
-                options = {"answers": {header: str(word) for header, word in meanings.items()}}
+            if _could_be_pops(column, setting, _HIGHEST_POP if named else _USUAL_POP):
+                words = {column.header: Meaning.POP_PRESSURE, setting.header: Meaning.SET_PRESSURE}
+                options = {"answers": {header: str(word) for header, word in words.items()}}
                 answers = Answer("The pop pressure as found", options), column.left_out()
-                asks = f'It is not read, and lies near "{setting.header}". What is it?'
+                asks = f"It is not read, and lies near {quoted(setting.header)}. What is it?"
                 yield sheet.ask(column, asks, answers)
                 break
+
+
+def _could_be_pops(column: Unread, setting: Unread, highest: float) -> bool:
+    """Return whether numbers scatter about some settings, as measurements do."""
+    ratios = column.numbers / np.where(setting.numbers > 0, setting.numbers, np.nan)
+    ratios = ratios[np.isfinite(ratios)].round(3)
+    is_fixed = len(set(ratios)) == 1 and (ratios[0] == 1 or len(ratios) > 1)
+    return not is_fixed and lie_near(column.numbers, setting.numbers, _LOWEST_POP, highest)

@@ -11,9 +11,9 @@ from portfolios.headers.matching import header_in_group
 from portfolios.headers.wall_headers import NOMINAL
 from portfolios.importing.contents import (
     FAILURE_WORDS,
-    PASS_WORDS,
     YES_WORDS,
     Content,
+    are_passes,
     content_of,
     numbers_in,
 )
@@ -76,7 +76,7 @@ def _as_results(columns: SheetColumns, header: str, texts: np.ndarray) -> np.nda
 
     In a column of remarks, only the words of a failure count.
     """
-    passed = passing(texts, PASS_WORDS.match) | passing(texts, YES_WORDS.fullmatch)
+    passed = are_passes(texts.tolist()) | passing(texts, YES_WORDS.fullmatch)
     is_prose = content_of(texts) is Content.OTHER and not passed.any()
     failed = passing(texts, FAILURE_WORDS.search) if is_prose else is_filled(texts) & ~passed
     if failed.any():

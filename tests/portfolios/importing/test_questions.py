@@ -29,6 +29,8 @@ def intervals(site):
         ("PSV|Termijn\nRV-1|24\nRV-2|48", '--map "Termijn=interval (months)"'),
         ("PSV|Frist\nRV-1|alle 2 Jahre", '--map "Frist=current_interval_months"'),
         ("PSV|Last test|Befund\nRV-1|2020-01-06|i.O.\nRV-2|2020-01-07|klemmt", "Befund=result"),
+        ("PSV|Итог\nRV-1|годен\nRV-2|не годен", "Итог=result"),
+        ("PSV|Verdict\nRV-1|OK\nRV-2|OK after lapping", "Verdict=result"),
         ("PSV|Soll|Ist\nRV-1|10|13.9\nRV-2|16|16.1", '"Ist=pop pressure" --answer "Soll=set'),
         ("PSV|Stoff\nRV-1|Air\nRV-2|LP steam", '--carry "Stoff"'),
         ("PSV\nRV-1\nRV-2\nEV-3", '--skip "PSV=EV*"'),
