@@ -181,7 +181,8 @@ def _replan(
         cause = reasons.RISK_CAP if limit.capped == "risk_per_year" else reasons.BUDGET
         moved_by[~chosen.score.policies.same_as(repaired.score.policies)] = cause
     moved_by[earlier.same_policy(chosen.score.policies)] = reasons.EARLIER_PLAN
-    made = finished_plan(choices, chosen, today, moved_by, limit, control)
+    in_force = earlier.as_in_force(today, chosen.score)
+    made = finished_plan(choices, chosen, in_force, moved_by, limit, control)
     chosen = within_approvals(chosen)
     changes = list_changes(earlier, chosen.score, moved_by)
     return _with_score_kept(as_next_revision(made, earlier, chosen, changes), chosen)

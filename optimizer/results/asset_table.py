@@ -13,7 +13,7 @@ from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.judgement import Judgement
-from optimizer.judge.score import Score
+from optimizer.judge.score import Score, score_today, showing_later_deferrals
 from optimizer.presentation.blanks import months_or_blank
 from optimizer.results.approvals.issuing import Review
 from optimizer.results.hazard_tables import layer_columns
@@ -121,6 +121,8 @@ def programme_columns(score: Score) -> pd.DataFrame:
 
 def _job_columns(score: Score, today: Score) -> pd.DataFrame:
     jobs = score.assets.jobs
+    if not today.follows_records:  # a maintenance system knows only the due months
+        today = showing_later_deferrals(score_today(today.assets.site, today.assets))
     known = np.isfinite(jobs.last_full)
     last_tests = month_names(np.where(known, jobs.last_full, 0), jobs.settings.start)
     table = pd.DataFrame(

@@ -25,6 +25,7 @@ from optimizer.results.interval_changes import (
     interval_changes,
     more_than_doubled,
 )
+from optimizer.results.waterfall import waterfall
 from optimizer.results.years import years_of
 from portfolios.schema.outputs.summary import PlanningFacts, Shortfall, Summary, Totals
 from portfolios.schema.questions import open_questions
@@ -50,7 +51,7 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
     )
     unused += ("lopa.",) * site.hazards.empty
     is_compared = not score.assets.jobs.today_is_unknown.all()
-    return {
+    summary: Summary = {
         "open_questions": open_questions(site),
         "format_version": FORMAT_VERSION,
         "site": site.settings.name,
@@ -87,6 +88,9 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
         "warnings": [str(note) for note in site.notes if note.kind == "warning"],
         "ignored": [str(note) for note in site.notes if note.kind == "ignored"],
     }
+    if score is not today and not current["is_mostly_unknown"]:
+        summary["waterfall"] = waterfall(score, today, summary, current)
+    return summary
 
 
 def site_totals(score: Score, *, with_overdue_gaps: bool = False) -> Totals:

@@ -19,6 +19,7 @@ from portfolios.schema.equipment import EQUIPMENT
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
 from proofplan.documents.templates import LONGEST_WHOLE_TAG, render
+from proofplan.wording import waterfall
 from proofplan.wording.headline import (
     figure_labels,
     headline_text,
@@ -67,6 +68,8 @@ def write_report(plan: Plan, path: Path) -> None:
     riskiest = _most_at_stake(table, table["asset_kind"] != "subsystem")
     listed = (riskiest, *relaxed.values(), *(each.rows for each in decisions))
     named = {row["tag"] for rows in listed for row in rows}
+    if "waterfall" in summary:
+        named |= {each["tag"] for each in summary["waterfall"]["main_changes"]}
     data = orjson.dumps(_chart_data(plan, named), option=_JSON_OPTIONS).decode()
     changes = table["change"].value_counts()
     page = render(
@@ -77,6 +80,7 @@ def write_report(plan: Plan, path: Path) -> None:
         state=state_of_site(summary),
         state_counts=state_counts_text(summary),
         tiles=tiles(summary),
+        waterfall=waterfall,
         changes={
             each: changes[each]
             for each in (WITHDRAWN, LONGER, SAME, SHORTER, UNKNOWN)

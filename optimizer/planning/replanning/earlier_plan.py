@@ -9,6 +9,7 @@ from optimizer.assets.policies import Policies
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.judge.given import overhauls_from_table, policies_in_force, schedule_from_table
+from optimizer.judge.score import Score, score
 from optimizer.kinds.site_assets import Assets
 from optimizer.planning.replanning.past_work import PastWork
 from optimizer.results.ledger import plan_start
@@ -35,6 +36,7 @@ class EarlierPlan:
         self.removed_rows = table[is_gone | (had_tests & ~still_tested)]
 
         start = plan_start(earlier, assets.site)
+        self.is_rolled = start < 0
         end = start + earlier.summary.get("horizon_months", settings.horizon_months)
         self.shared_months = range(max(start, 0), min(end, settings.horizon_months))
         self.frozen_months = max(min(frozen_months, self.shared_months.stop), 0)
@@ -62,6 +64,23 @@ class EarlierPlan:
         """Mark the policies that their jobs had in this plan."""
         is_same = policies.same_as(self.policies.take(policies.job))
         return np.asarray(self.known[policies.job] & is_same)
+
+    def as_in_force(self, today: Score, replanned: Score) -> Score:
+        """Return the current programme that a re-plan is to be compared with.
+
+        Once a plan is rolled, its dates and replacements are in force with its intervals. In their
+        due months, the tests would seem to need overtime that nobody means to pay for.
+        """
+        if not self.is_rolled:
+            return today
+        goes_on = self.same_policy(today.policies) & today.policies.same_as(replanned.policies)
+        kept, due = replanned.schedule, today.schedule
+        tests = Schedule.joined([kept.take(goes_on[kept.job]), due.take(~goes_on[due.job])])
+        overhauls = replanned.overhauls.take(goes_on[replanned.overhauls.job])
+        overhauls += today.overhauls.take(~goes_on[today.overhauls.job])
+        # Only the plan's own model has its replacements, and only today's its unknown intervals.
+        assets = today.assets if self.jobs.today_is_unknown.any() else replanned.assets
+        return score(assets, today.policies, tests, overhauls)
 
     def in_shared_months(self, tests: Schedule) -> Schedule:
         return tests.take(np.isin(tests.month, self.shared_months))

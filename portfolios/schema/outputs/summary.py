@@ -106,6 +106,31 @@ class SpuriousTrips(TypedDict):
     functions_left_out: int  # for want of lambda_s_per_hour or mttr_hours
 
 
+class Step(TypedDict):
+    """Holds what one kind of change adds to the site's spend and risk."""
+
+    change: str  # as in plan.csv, or one of the finer kinds of optimizer/results/waterfall.py
+    tests: int
+    spend_per_year: float
+    risk_per_year: float
+
+
+class MainChange(TypedDict):
+    """Holds one test's current and planned intervals in words, and what the change adds."""
+
+    tag: str
+    change: str  # of its step
+    current: str
+    planned: str
+    spend_per_year: float
+    risk_per_year: float
+
+
+class Waterfall(TypedDict):
+    steps: list[Step]  # which add up from today's totals to the plan's
+    main_changes: list[MainChange]  # by their effect on the spend and on the weighted risk
+
+
 class Shortfall(TypedDict):
     crew: str
     month: str
@@ -153,6 +178,7 @@ class Summary(Totals, PlanningFacts):
     intervals_more_than_doubled: int
     limits_steps: bool
     today: Totals
+    waterfall: NotRequired[Waterfall]  # unless the current intervals are the plan, or unknown
     shortfall: list[Shortfall]
     spurious_trips: SpuriousTrips
     assumptions: list[Assumption]

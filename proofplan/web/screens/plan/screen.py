@@ -19,6 +19,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.questions import draw_open_questions
 from proofplan.web.parts.tab import Tab
 from proofplan.web.screens.plan import options as plan_options
+from proofplan.web.screens.plan import waterfall
 from proofplan.web.state import solves
 from proofplan.web.state.jobs import Job
 from proofplan.web.state.work import Work
@@ -93,8 +94,11 @@ def draw(tab: Tab) -> None:
         w.banner("info" if limit["kept"] else "bad", limit["text"])
     elif work.choices.limit and not is_today:
         _draw_unchecked_limit(work.choices.limit, summary["currency"])
+    judged = work.views.verdicts_today().plan.summary
+    waterfall.draw_recommendation(summary, judged)
     _draw_tiles(summary)
-    _draw_states(tab, work.views.verdicts_today().plan.summary)
+    waterfall.draw(tab, summary)
+    _draw_states(tab, judged)
     if not is_today:
         _draw_changes(tab, work.views)
     with w.box("columns wide-left"):
