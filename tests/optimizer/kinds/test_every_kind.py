@@ -8,7 +8,7 @@ import proofplan
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.scenarios import build_scenarios
-from portfolios.changes.variants import scaled_rates
+from portfolios.changes.variants import scaled_rates, unchecked_variant
 from portfolios.schema.columns import Role
 from portfolios.schema.common import ASSET_COLUMNS
 from portfolios.schema.functions import FUNCTIONS
@@ -87,7 +87,7 @@ def test_its_evaluator_answers_for_any_policy(table):
 
 def test_a_higher_rate_uses_more_of_its_target(table):
     site = site_of(table)
-    worse = site.replace(**scaled_rates(site, pd.Series({TAG: 10.0})))
+    worse = unchecked_variant(site, **scaled_rates(site, pd.Series({TAG: 10.0})))
     assert target_used(worse) > target_used(site)
 
 
