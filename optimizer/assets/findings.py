@@ -251,3 +251,4 @@ OVERHAUL_IN_BYPASS = FindingKind("overhaul_in_bypass", "overhaul in bypass", eff
 # The plan as a whole.
 HOURS_MISSING = FindingKind("hours_missing", "crew hours missing")
 LIMIT_OUT_OF_REACH = FindingKind("limit_out_of_reach", "limit out of reach")
+LIMIT_NOT_KEPT = FindingKind("limit_not_kept", "no plan found within the limit")

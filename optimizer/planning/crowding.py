@@ -45,35 +45,39 @@ def solved_on_enough_dates(
     used_again, again = solve(wider)
     if rank(again) < rank(chosen):
         return used_again, again
-    return used, replace(chosen, bound=min(chosen.bound, again.bound))
+    capped_bound = min(chosen.capped_bound, again.capped_bound)
+    return used, replace(chosen, bound=min(chosen.bound, again.bound), capped_bound=capped_bound)
 
 
 def _with_more_dates(choices: Choices, chosen: Selection, least_saving: float) -> Choices:
     """Return the choices with early tests and overhauls where they could help, or as they are.
 
     Early overhauls are offered where a crew lacks hours, or its hours cost more than
-    `least_saving` a year. Early tests have no price, so they are offered only for missing hours.
+    `least_saving` a year. Early tests have no price, so they are offered for such a cost only to a
+    crew whose work is levelled anyway. A re-plan may have them there, and must not beat the bound.
     """
     jobs, candidates, scored = choices.assets.jobs, choices.candidates, chosen.score
-    lacks_hours = scored.shortfall_hours.any(axis=1)
-    if not (lacks_hours.any() or jobs.overhauls.is_planned.any()):
+    lacks_hours, crews = scored.shortfall_hours.any(axis=1), len(jobs.crews.names)
+    # Where most jobs have no last test, they are all due together.
+    is_levelled = np.bincount(jobs.crew, np.where(np.isinf(jobs.last_any), 1, -1), crews) > 0
+    is_levelled |= jobs.settings.practice.level_work
+    if not (lacks_hours.any() or is_levelled.any() or jobs.overhauls.is_planned.any()):
         return choices
     cost = candidates.assessment.cost_per_year
     fits = choices.usable & choices.limits.options_that_fit(choices.limits.used_by(chosen.option))
     fits[chosen.option] = True
-    if (could_gain := _could_lack_less(choices, chosen, fits)).any():
+    loss = np.bincount(jobs.crew, cost[chosen.option] - cost[candidates.cheapest(fits)], crews)
+    loss += jobs.crews.premium_per_year * scored.overtime_hours.sum(axis=1)
+    is_dear = np.isfinite(jobs.crews.normal_hours).any(axis=1) & (loss > least_saving)
+    could_gain = _could_lack_less(choices, chosen, fits) | (is_levelled & is_dear)
+    if could_gain.any():
         options = _likely_options(
             choices, chosen, fits & could_gain[jobs.crew[candidates.policies.job]]
         )
         like = _with_first_test_near(choices, options, chosen.calendar)
         latest = _with_first_test_near(choices, options, None)
         choices = with_early_tests(choices, options, like, latest)
-    dearer = cost[chosen.option] - cost[candidates.cheapest(fits)]
-    loss = np.bincount(jobs.crew, dearer, len(jobs.crews.names))
-    loss += jobs.crews.premium_per_year * scored.overtime_hours.sum(axis=1)
-    is_limited = np.isfinite(jobs.crews.normal_hours).any(axis=1)
-    is_crowded = lacks_hours | (is_limited & (loss > least_saving))
-    return with_early_overhauls(choices, chosen, is_crowded[jobs.crew])[0]
+    return with_early_overhauls(choices, chosen, (lacks_hours | is_dear)[jobs.crew])[0]
 
 
 def _could_lack_less(choices: Choices, chosen: Selection, offered: BoolArray) -> BoolArray:

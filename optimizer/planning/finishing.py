@@ -13,6 +13,7 @@ from optimizer.assets.findings import (
     INTOLERABLE,
     LATE_TEST,
     LAYER_FAILED,
+    LIMIT_NOT_KEPT,
     LIMIT_OUT_OF_REACH,
     LOCK_BROKEN,
     MARGIN_LOST,
@@ -36,10 +37,7 @@ from optimizer.planning.approved_only import with_held_back_explained, within_ap
 from optimizer.planning.choices import Choices
 from optimizer.planning.pins import with_pins_explained
 from optimizer.planning.selection import Selection
-from optimizer.planning.site_limits import (
-    SiteLimit,
-    in_words,
-)
+from optimizer.planning.site_limits import SiteLimit
 from optimizer.results import reasons
 from optimizer.results.plan import Plan
 from optimizer.results.tables import build_plan
@@ -91,11 +89,14 @@ def finished_plan(
     final = issued.score
     explained = with_held_back_explained(explained, scored, final)
     made = build_plan(final, today, final.details, explained, facts | rule_facts, prices)
-    return _with_limit_missed(made, final.assets) if limit and not limit.is_kept(final) else made
+    if limit is None or limit.is_kept(final):
+        return made
+    return _with_limit_missed(made, final.assets, not limit.allows(issued.capped_bound))
 
 
-def _with_limit_missed(made: Plan, assets: Assets) -> Plan:
-    missed = Finding(LIMIT_OUT_OF_REACH, [made.summary["limit"]["text"]])
+def _with_limit_missed(made: Plan, assets: Assets, is_proven: bool) -> Plan:
+    kind = LIMIT_OUT_OF_REACH if is_proven else LIMIT_NOT_KEPT
+    missed = Finding(kind, [made.summary["limit"]["text"]])
     exceptions = pd.concat([tabulate(assets.jobs, [missed]), made.exceptions])
     return replace(made, exceptions=exceptions.reset_index(drop=True))
 
@@ -129,17 +130,12 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
         facts["approved_only"] = True
     if limit:
         reached, kept = getattr(scored, limit.capped), limit.is_kept(scored)
-        text = (
-            f"The cap of {money_text(limit.amount, currency)} on {in_words(limit.capped)} is "
-            f"{'kept, at' if kept else 'out of reach: the nearest found is'} "
-            f"{money_text(reached, currency)}."
-        )
         facts["limit"] = {
             "on": limit.capped,
             "amount": limit.amount,
             "reached": reached,
             "kept": kept,
-            "text": text,
+            "text": limit.outcome(reached, chosen.capped_bound, currency),
         }
     return facts
 

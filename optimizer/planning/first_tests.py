@@ -72,13 +72,14 @@ def keeping_shared_waits(
             break
         held |= more
     bound = start.bound
-    if (best.score.shortfall_hours > start.score.shortfall_hours + 1e-6).any() or faults(best)[1]:
+    lacks_more = (best.score.shortfall_hours > start.score.shortfall_hours + 1e-6).any()
+    if lacks_more or faults(best)[1]:
         # The solver's bound is only for plans that lack no more hours, and keep the limit.
         figure = getattr(
             choices.candidates.assessment, limit.minimised if limit else "cost_per_year"
         )
         bound = float(figure[choices.candidates.cheapest(choices.usable, figure)].sum())
-    return choices, replace(best, bound=bound)
+    return choices, replace(best, bound=bound, capped_bound=0 if lacks_more else start.capped_bound)
 
 
 def _cured(choices: Choices, start: Selection) -> tuple[Choices, Selection, BoolArray]:

@@ -13,6 +13,7 @@ from optimizer.planning.moves import Moves
 from optimizer.planning.ordering import ranks_of, without_noise
 from optimizer.planning.selection import Selection
 from optimizer.solver.control import Control
+from portfolios.number_formats import money_text
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 
@@ -40,7 +41,23 @@ class SiteLimit:
         return without_noise(minimised), without_noise(capped)
 
     def is_kept(self, scored: Score) -> bool:
-        return bool(getattr(scored, self.capped) <= self.amount * (1 + 1e-12))
+        return self.allows(getattr(scored, self.capped))
+
+    def allows(self, figure: float) -> bool:
+        return bool(figure <= self.amount * (1 + 1e-12))
+
+    def outcome(self, reached: float, bound: float, currency: str) -> str:
+        """Return a sentence on how a plan stands, given a `bound` on the capped figure."""
+        cap = f"cap of {money_text(self.amount, currency)} on {in_words(self.capped)}"
+        found = money_text(reached, currency)
+        if self.allows(reached):
+            return f"The {cap} is kept, at {found}."
+        if self.allows(bound):
+            return f"No plan was found within the {cap}, but one may exist. The nearest is {found}."
+        return (
+            f"The {cap} is out of reach: no plan on the planner's calendars goes below "
+            f"{money_text(bound, currency)}. The nearest found is {found}."
+        )
 
 
 def site_limit(

@@ -89,3 +89,14 @@ def test_a_replan_that_keeps_its_budget_as_it_is_was_not_cut_short(monkeypatch):
     monkeypatch.setattr("optimizer.solver.control.GRACE_SECONDS", 3600)
     plan = crowded_replan(time_limit_seconds=0, budget=1e9)[1]
     assert plan.summary["stopped_by"] == "fewest changes"
+
+
+@pytest.mark.parametrize(("hours", "overtime"), [(14, 14), (20, 0)])
+def test_a_fresh_plan_is_within_its_gap_of_a_re_plan_that_has_early_tests(hours, overtime):
+    trips = [trip(f"T{n}", last_test=None, max_interval_months=12) for n in range(36)]
+    levelled = proofplan.plan(site_of(*trips, hours=1000, catch_up_months=6))
+    site = site_of(*trips, hours=hours, overtime=overtime, catch_up_months=6)
+    fresh, mended = (proofplan.plan(site, earlier=each).summary for each in (None, levelled))
+    assert "levelling" in levelled.summary
+    assert fresh["shortfall_hours"] <= mended["shortfall_hours"]
+    assert fresh["lower_bound"] <= mended["cost_per_year"] * (1 + 1e-9)

@@ -29,6 +29,17 @@ def test_a_limit_out_of_reach_gives_the_nearest_plan(limit, nearest):
     plan = proofplan.plan(SITE, **limit)
     assert intervals(plan) == [nearest, nearest]
     assert not plan.meets_all_rules
+    assert "limit out of reach" in plan.exceptions.iloc[0].tolist()
+
+
+def test_a_limit_is_called_out_of_reach_only_with_a_proof():
+    proven = proofplan.plan(SITE, budget=149).summary["limit"]["text"]
+    assert "out of reach: no plan on the planner's calendars goes below" in proven
+    assert proven.count("150") == 2  # the bound, and the plan that reaches it
+    hurried = proofplan.plan(SITE, budget=149, time_limit_seconds=0)
+    assert hurried.summary["limit"]["text"].startswith("No plan was found within the cap")
+    assert "no plan found within the limit" in hurried.exceptions.iloc[0].tolist()
+    assert not hurried.meets_all_rules
 
 
 def test_the_frontier_runs_from_least_spend_to_least_risk():
