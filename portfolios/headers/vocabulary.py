@@ -214,7 +214,7 @@ PLANNED_DATE = _pattern(r"^(basic|sched\w*|plan(ned)?|target)\W+(fin|end|compl|d
 # A list with an order's number and one of these comes from SAP PM or Maximo.
 OF_A_MAINTENANCE_SYSTEM = _names(
     any="AUART, Auftragsart, order type, functional loc, functional location, TPLNR, call number, "
-    "WORKTYPE, WONUM, AUFNR"
+    "WORKTYPE, WONUM, AUFNR, system status, STTXT"
 )["any"]
 # What a work pack tells the crew, which is no part of what they found.
 FACTS_OF_A_WORK_PACK = _names(

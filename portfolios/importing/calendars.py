@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from models.arrays import FloatArray
 from portfolios.cells import read_column
+from portfolios.cells.dates import DAY_NUMBERS
 from portfolios.cells.reader import Style
 from portfolios.headers import vocabulary
 from portfolios.headers.matching import plain_words
@@ -54,8 +55,27 @@ def _free(sheet: Proposal, *contents: Content) -> dict[int, str]:
     return {
         index: plain_words(text)
         for index, text in sheet.unclaimed().items()
-        if text[:1] not in "#" and content_of(sheet.body[:, index]) in contents
+        if text[:1] not in "#" and _content(text, sheet.body[:, index]) in contents
     }
+
+
+def _content(header: str, cells: NDArray[Any]) -> Content:
+    """Return what a column holds, where its header settles what its cells leave open."""
+    numbers, text = numbers_in(cells), plain_words(header)
+    numbers = numbers[np.isfinite(numbers)]
+    is_a_day = vocabulary.START_OF_A_STOP.search(text) or vocabulary.END_OF_A_STOP.search(text)
+    if len(numbers) and is_a_day and DAY_NUMBERS[0] <= numbers.min() <= DAY_NUMBERS[1]:
+        return Content.DATES
+    content = content_of(cells)
+    return (
+        Content.NUMBERS
+        if content is Content.OTHER and _units_named(text) and len(numbers)
+        else content
+    )
+
+
+def _units_named(header: str) -> list[str]:
+    return [unit for unit in _HOURS_IN if unit.removesuffix("s") in words(header)]
 
 
 def _guess_the_units(sheet: Proposal, site_units: Collection[str]) -> None:
@@ -119,7 +139,6 @@ def _guess_the_length(sheet: Proposal) -> None:
             continue
         numbers = numbers_in(sheet.body[:, index])
         both = np.isfinite(numbers + span_days)
-        named = [unit for unit in _HOURS_IN if unit.removesuffix("s") in words(text)]
         fitting = [
             unit
             for unit, hours in _HOURS_IN.items()
@@ -128,7 +147,7 @@ def _guess_the_length(sheet: Proposal) -> None:
         ]
         if content_of(sheet.body[:, index]) is Content.INTERVALS:
             sheet.guess(index, "duration_hours")
-        elif units := named or fitting:
+        elif units := _units_named(text) or fitting:
             sheet.guess(index, f"duration ({units[0]})")
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from portfolios.headers import vocabulary
 from portfolios.headers.log_headers import KEY, LOCATION, PLANNED, STATUS
 from portfolios.importing.contents import Content, content_of, filled_texts
 from portfolios.importing.logs import words
@@ -46,7 +47,11 @@ def log_signs(sheet: Sheet, site: SiteNames) -> LogSigns:
     )
     is_of_work = "date" in targets or (PLANNED in targets and has_status)
     # In a language that is not known, a log is one column of dates beside columns of words.
-    others = [content_of(body[:, index]) for index in proposal.unclaimed()]
+    others = [
+        content_of(body[:, index])
+        for index, header in proposal.unclaimed().items()
+        if not vocabulary.SAYS_NOTHING_OF_THE_WORK.search(header)
+    ]
     is_of_work |= others.count(Content.DATES) == 1 < len(others) and set(others) <= _OF_A_LOG
     return LogSigns(
         could_be_one=True,

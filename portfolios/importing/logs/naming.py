@@ -55,7 +55,8 @@ def is_a_work_pack(headers: Iterable[str]) -> bool:
 
 def lists_orders(targets: Container[str], headers: Iterable[str]) -> bool:
     """Return whether a log lists a system's orders, which are for all kinds of work."""
-    is_of_a_system = STATUS in targets or any(map(log.is_a_systems_own, headers))
+    is_of_a_system = any(map(log.is_a_systems_own, headers))
+    is_of_a_system |= STATUS in targets and (DESCRIPTION in targets or LOCATION in targets)
     return KEY in targets or ("reference" in targets and is_of_a_system)
 
 

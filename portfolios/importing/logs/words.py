@@ -3,6 +3,7 @@
 import re
 from enum import Enum, auto
 from functools import lru_cache
+from unicodedata import normalize
 
 from portfolios.cells.reader import BLANK_WORDS
 from portfolios.importing.contents import FAILURE_WORDS
@@ -54,7 +55,7 @@ FAILED_IN_A_TEXT = re.compile(r"(?i)\bfailed\b|did not (trip|close|open|lift)")
 _PUT_OFF = re.compile(
     r"cancel|void|abort|abandon|defer|postpon|resched|delet|duplicate|withdrawn|skipped|missed"
     r"|attempt|\b(not|un|in) ?(done|complete|performed|tested|required|executed|carried|accessible)"
-    r"|no (access|permit)|unable to (test|access)|storniert|abgebrochen|verschoben|annul|reporté"
+    r"|no (access|permit)|unable to (test|access|isolate)|storniert|abgebrochen|verschoben|annul|reporté"
     r"|nicht (erledigt|durchgeführt)|non (réalisé|effectué|eseguito)|n(o|ão) realizad"
 )
 _OPEN = re.compile(
@@ -98,6 +99,7 @@ def said_by(cell: str, is_a_result: bool = False) -> frozenset[Says]:
     FAILED
     UNKNOWN
     """
+    cell = normalize("NFKC", cell)
     text = " ".join(re.sub(r"[_-]", " ", _CODE_NUMBER.sub("", cell.casefold())).split())
     if cell.casefold() in BLANK_WORDS or (is_a_result and text in _NO_RESULT):
         return frozenset()

@@ -35,6 +35,7 @@ def stops(tmp_path):
         ("planned_start|planned_end|planned_hours", "2027-09-13|2027-09-27|330", 330),
         ("Loppu|Alku|Kesto", "27.9.2027|13.9.2027|14", 336),
         ("Loppu|Alku", "27.9.2027|13.9.2027", 336),
+        ("Planned from|Planned to", "46643|46645", 48),
         ("From|To", "2027-09-13 22:00|2027-09-14 4:30 AM", 6.5),
         ("Start|Downtime (days)", "2027-09-13|2", 48),
         ("Start|Pituus", "2027-09-13|2 weeks", 336),

@@ -111,6 +111,11 @@ def test_a_word_that_only_resembles_a_known_one_is_asked_about(record, header, w
     assert question.column == header
 
 
+def test_an_order_number_does_not_make_a_log_a_list_of_all_work(record):
+    log = "Tag|Work order|Date|Status\nRV-1|W-1|2026-04-03|Complete"
+    assert record.add(log) == ["RV-1 04-03 test "]
+
+
 def test_a_rule_on_the_status_answers_it_too(record):
     log = "Tag|Date|Status\nRV-1|2026-03-01|Z9\nRV-2|2026-03-02|Z1\nRV-3|2026-03-02|Failed"
     assert record.add(log, keep={"Status": "Z9"}) == ["RV-1 03-01 test "]
