@@ -1,1 +1,1 @@
-"""Reads work packs, test logs and the exports of maintenance systems against a site."""
+"""Finds the jobs that a maintenance system names, and reads the intervals that it has in force."""
