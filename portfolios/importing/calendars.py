@@ -46,8 +46,8 @@ def describes_stops(sheet: Proposal) -> bool:
     """Return whether a sheet has the starts and ends of stops, or units and dates with no tags."""
     has_end = any(target == END_OF_A_STOP for target, _ in sheet.found.values())
     has_tags = any(holds_tags(sheet.body[:, index]) for index in sheet.unclaimed())
-    is_dated = sheet.gives("month") and sheet.gives("unit")
-    return has_end or (is_dated and not has_tags)
+    is_dated = sheet.gives("month") or Content.DATES in map(content_of, sheet.body.T)
+    return has_end or (is_dated and sheet.gives("unit") and not has_tags)
 
 
 def _free(sheet: Proposal, *contents: Content) -> dict[int, str]:

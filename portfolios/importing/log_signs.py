@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from portfolios.headers import vocabulary
-from portfolios.headers.log_headers import KEY, LOCATION, PLANNED, STATUS
+from portfolios.headers.log_headers import KEY, LOCATION, STATUS
 from portfolios.importing.contents import Content, content_of, filled_texts
 from portfolios.importing.logs import words
 from portfolios.importing.logs.naming import (
@@ -34,18 +34,20 @@ def log_signs(sheet: Sheet, site: SiteNames) -> LogSigns:
         return LogSigns()
     targets, headers, body = targets_of(proposal), proposal.header.texts, proposal.body
     is_dated = "date" in targets or any(content_of(cells) is Content.DATES for cells in body.T)
-    if not (targets & {"tag", LOCATION, KEY} and is_dated):
+    of_the_site = any(share_of_site_tags(cells, site.tag_keys) for cells in body.T)
+    if not (is_dated and (of_the_site or targets & {"tag", LOCATION, KEY})):
         return LogSigns()
     statuses = [index for index, (to, _) in proposal.found.items() if to == STATUS]
     has_status = any(share_of(filled_texts(body[:, i]), words.is_known) > 0 for i in statuses)
     has_known_date = bool(proposal.indices_of("date", "known"))
+    is_numbered = bool(targets & {"reference", KEY})
     has_orders = lists_orders(targets, headers) and (
-        has_known_date or ("reference" in targets and has_status)
+        (has_known_date and is_numbered)
+        or (has_status and (has_known_date or "reference" in targets))
     )
-    of_the_site = any(
-        share_of_site_tags(body[:, index], site.tag_keys) for index in proposal.indices_of("tag")
-    )
-    is_of_work = "date" in targets or (PLANNED in targets and has_status)
+    has_outcomes = has_status or "result" in targets
+    has_outcomes |= any(share_of(filled_texts(cells), words.is_known) > 0.5 for cells in body.T)
+    is_of_work = "date" in targets or has_outcomes
     # In a language that is not known, a log is one column of dates beside columns of words.
     others = [
         content_of(body[:, index])
@@ -57,5 +59,5 @@ def log_signs(sheet: Sheet, site: SiteNames) -> LogSigns:
         could_be_one=True,
         is_an_export=has_orders or is_a_work_pack(headers),
         tells_of_work=of_the_site and is_of_work,
-        has_outcomes=has_status or "result" in targets,
+        has_outcomes=has_outcomes,
     )

@@ -232,14 +232,16 @@ def gather(sheet: Sheet, mapping: SheetMapping, log: ProblemLog) -> SheetColumns
 
 
 def _with_spans_joined(
-    header: Header, cells: NDArray[Any], indices: Iterable[int]
+    header: Header, cells: NDArray[Any], matches: dict[int, Match]
 ) -> dict[int, NDArray[Any]]:
-    """Return these columns' cells. Those under one header are one, unless a row has two values."""
+    """Return each matched column's cells. Those under one header are one, if they agree."""
     columns: dict[int, NDArray[Any]] = {}
-    for index in indices:
+    for index, match in matches.items():
         own, first = cells[:, index], next(reversed(columns), index)
         spans = first < index and len(set(header.meanings[first : index + 1])) == 1
-        if spans and ((own == "") | (columns[first] == "") | (own == columns[first])).all():
+        # A report may indent a tag. Any other value that stands apart may be another column's.
+        is_indented = spans and (columns[first] == "") & (match.column.name == "tag")
+        if spans and ((own == "") | (own == columns[first]) | is_indented).all():
             columns[first] = np.where(columns[first] == "", own, columns[first])
         else:
             columns[index] = own

@@ -1,7 +1,7 @@
 """Asks about a log's unknown words, and about unread columns that could change its records."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from portfolios.cells.reader import fold
 from portfolios.cells.words import yes_or_no
 from portfolios.checking.drafts import Draft
 from portfolios.headers import vocabulary
-from portfolios.headers.log_headers import DESCRIPTION, RENEWED, STATUS, TASK
+from portfolios.headers.log_headers import DESCRIPTION, KEY, LOCATION, RENEWED, STATUS, TASK
 from portfolios.headers.matching import plain_words
 from portfolios.importing.contents import (
     Content,
@@ -24,6 +24,7 @@ from portfolios.importing.contents import (
 from portfolios.importing.logs import words
 from portfolios.importing.logs.rows import Cell, Log
 from portfolios.importing.logs.words import Says, said_by
+from portfolios.importing.maintenance_systems.job_finder import JobFinder
 from portfolios.layouts.cell_contents import share_of
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.kinds import ASSET_NAMES
@@ -93,6 +94,34 @@ def _leave_out(header: str) -> Answer:
     return Answer("The column can be left out", {"ignore": header})
 
 
+def about_names_of_assets(log: Log, finder: JobFinder) -> Iterator[Question]:
+    """Yield a question for each unread column of the site's tags or keys, if none gives them."""
+    tests: dict[str, Callable[[str], Any]] = {}
+    if not (log.columns.own("tag") or log.indices_of(LOCATION)):
+        tests[LOCATION] = lambda text: finder.by_name([text])
+    if log.lists_orders and not log.indices_of(KEY):
+        tests[KEY] = lambda text: len(text) > 2 and finder.by_key([text], [])
+    for header, cells in _unread(log).items():
+        texts = filled_texts(cells)
+        for target in (name for name, test in tests.items() if share_of(texts, test) > 0.5):
+            asks = "It is not read, but its cells name assets of the site. Is it to be used?"
+            answers = (*_read_as(header, **{target: "It names the asset"}), _leave_out(header))
+            yield Question(log.columns.label, header, asks, first_values(texts), answers)
+
+
+def _unread(log: Log) -> dict[str, NDArray[Any]]:
+    """Return the cells of each column that is neither read nor left out, by header or letter."""
+    columns, mapping = log.columns, log.mapping
+    settled = columns.header.columns_called_any([*mapping.ignore, *mapping.used_otherwise()])
+    read = {source.header for source in columns.sources}
+    return {
+        name: columns.grid.cells[columns.positions, index]
+        for index, header in enumerate(columns.header.texts)
+        if index not in settled and header not in read and not header.startswith("#")
+        if (name := header or column_letters(index)) not in mapping.ignore
+    }
+
+
 def about_unread_columns(
     log: Log, tag_of_row: Mapping[int, str], site: Mapping[str, Draft]
 ) -> Iterator[Question]:
@@ -117,16 +146,9 @@ class _UnreadColumns:
     """Holds the unread columns of a log, in the rows that are about the site's assets."""
 
     def __init__(self, log: Log, tag_of_row: Mapping[int, str], site: Mapping[str, Draft]) -> None:
-        self._log, self._site, columns, mapping = log, site, log.columns, log.mapping
+        self._log, self._site = log, site
         self._rows, self._tags = np.array(list(tag_of_row), dtype=np.int64), [*tag_of_row.values()]
-        settled = columns.header.columns_called_any([*mapping.ignore, *mapping.used_otherwise()])
-        read = {source.header for source in columns.sources}
-        self.cells = {
-            name: columns.grid.cells[columns.positions[self._rows], index]
-            for index, header in enumerate(columns.header.texts)
-            if index not in settled and header not in read and not header.startswith("#")
-            if (name := header or column_letters(index)) not in mapping.ignore
-        }
+        self.cells = {name: cells[self._rows] for name, cells in _unread(log).items()}
 
     def _lacks(self, name: str) -> bool:
         return not self._log.columns.own(name) and not self._log.indices_of(name)

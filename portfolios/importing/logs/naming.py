@@ -55,9 +55,11 @@ def is_a_work_pack(headers: Iterable[str]) -> bool:
 
 def lists_orders(targets: Container[str], headers: Iterable[str]) -> bool:
     """Return whether a log lists a system's orders, which are for all kinds of work."""
-    is_of_a_system = any(map(log.is_a_systems_own, headers))
-    is_of_a_system |= STATUS in targets and (DESCRIPTION in targets or LOCATION in targets)
-    return KEY in targets or ("reference" in targets and is_of_a_system)
+    has_number, has_status = "reference" in targets, STATUS in targets
+    if any(map(log.is_a_systems_own, headers)) and (has_number or has_status):
+        return True
+    is_described = DESCRIPTION in targets or LOCATION in targets
+    return KEY in targets or (has_number and has_status and is_described)
 
 
 def _name_by_headers(sheet: Proposal) -> None:
@@ -107,15 +109,23 @@ def _correct_by_cells(sheet: Proposal) -> None:
 
 
 def share_of_site_tags(cells: NDArray[Any], site_tag_keys: Container[str]) -> float:
-    """Return the fraction of a column's filled cells that are tags of the site."""
-    return share_of(filled_texts(cells), lambda text: device_key(text) in site_tag_keys)
+    """Return the fraction of a column's filled cells that are tags of the site, or end in one."""
+
+    def ends_in_a_tag(text: str) -> bool:
+        parts = device_key(text).split("-")
+        starts = range(max(len(parts) - 1, 1)) if " " not in text else [0]
+        return any("-".join(parts[start:]) in site_tag_keys for start in starts)
+
+    return share_of(filled_texts(cells), ends_in_a_tag)
 
 
 def _guess_the_tag(sheet: Proposal, site_tag_keys: Container[str]) -> None:
     shares = {i: share_of_site_tags(sheet.body[:, i], site_tag_keys) for i in _free(sheet)}
     best = max(shares, key=shares.__getitem__, default=None)
     if best is not None and shares[best] >= _KNOWN_SHARE and sheet.lacks("tag"):
-        sheet.guess(best, "tag")
+        texts = filled_texts(sheet.body[:, best])
+        are_whole = any(device_key(text) in site_tag_keys for text in texts)
+        sheet.guess(best, "tag" if are_whole else LOCATION)
 
 
 def _free(sheet: Proposal) -> list[int]:

@@ -1,6 +1,7 @@
 """Turns the rows of a log into records. Every command and screen that reads a log comes here."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,10 +19,15 @@ from portfolios.headers.log_headers import (
     LOCATION,
     PLANNED,
     RENEWED,
+    STATUS,
     hint_in,
 )
 from portfolios.importing.logs import words
-from portfolios.importing.logs.asking import about_unknown_words, about_unread_columns
+from portfolios.importing.logs.asking import (
+    about_names_of_assets,
+    about_unknown_words,
+    about_unread_columns,
+)
 from portfolios.importing.logs.kinds_of_work import work_of
 from portfolios.importing.logs.progress import may_not_relieve, progress_of
 from portfolios.importing.logs.rows import Cell, Log, Row
@@ -29,6 +35,7 @@ from portfolios.importing.maintenance_systems.job_finder import JobFinder, Match
 from portfolios.importing.mappings import RegisterSheet
 from portfolios.importing.row_filters.rows import apply_rules
 from portfolios.importing.row_filters.tags import join_tags, split_lists, take_notes_from_tags
+from portfolios.layouts.cell_contents import share_of
 from portfolios.layouts.columns import SheetColumns
 from portfolios.messages import message, option
 from portfolios.schema.history import FAIL, HISTORY, OTHER, OVERHAUL, PASS, TESTS
@@ -66,7 +73,7 @@ class LogReader:
     def prepare(self, columns: SheetColumns, mapping: RegisterSheet, style: Style) -> None:
         """Leave a row for each record, with its tag, its event and its result in our words."""
         log = Log(columns, mapping)
-        _refuse_a_header_over_two_columns(columns)
+        _refuse_a_header_over_two_columns(log)
         _apply_the_users_rules(log)
         if not columns.own("date"):
             _take_planned_dates(log)
@@ -82,6 +89,7 @@ class LogReader:
         self.questions += about_unread_columns(
             log, {each.row.index: each.job.tag for each in of_the_site}, self._site
         )
+        self.questions += about_names_of_assets(log, self._finder)
         _note_what_is_left_out(log, entries)
         _write(log, [each for each in entries if not each.why_not])
 
@@ -91,7 +99,7 @@ class LogReader:
         skips = log.lists_orders or (self._skips_other_tags and any(jobs for _, jobs, _ in rows))
         for row, jobs, by_key in rows:
             name = row.text("tag") or row.text(LOCATION)
-            if not jobs and skips and (name or log.lists_orders):
+            if not jobs and skips and (name or (log.lists_orders and log.names_assets)):
                 yield _Entry(row, Matched(name), why_not="whose tags are not in the site")
                 continue
             result, why_not_done, asked = progress_of(row, log)
@@ -127,12 +135,28 @@ class LogReader:
         return [named] if named else [], False
 
 
-def _refuse_a_header_over_two_columns(columns: SheetColumns) -> None:
-    """Raise InputError for such a header, since one of its columns holds something else."""
+def _refuse_a_header_over_two_columns(log: Log) -> None:
+    """Raise InputError for such a header, since one of its columns holds something else.
+
+    An export may well have two statuses or two descriptions.
+    """
+    columns = log.columns
     headers = [source.header for source in columns.sources]
+    for header in dict.fromkeys(columns.header.texts[index] for index in log.own):
+        under = [index for index in log.own if columns.header.texts[index] == header]
+        texts = {own for index in under if any(own := tuple(columns.texts_at(index)))}
+        are_worded = log.own[under[0]] == DESCRIPTION and all(map(_describes, texts))
+        headers += [] if are_worded or log.own[under[0]] == STATUS else [header] * len(texts)
     if twice := next((header for header in headers if headers.count(header) > 1), ""):
         cause, remedy = "It stands over two different columns", "Give each a header of its own"
         raise InputError(Problem(columns.label, columns.header.row + 1, twice, "", cause, remedy))
+
+
+def _describes(texts: Sequence[str]) -> bool:
+    return (
+        share_of(texts, lambda t: words.is_known(t) or not re.search(r"[^\W\d]{4}|[^\x00-\xff]", t))
+        < 0.5
+    )
 
 
 def _apply_the_users_rules(log: Log) -> None:
@@ -149,7 +173,7 @@ def _apply_the_users_rules(log: Log) -> None:
 def _take_planned_dates(log: Log) -> None:
     """Take a log's last column of planned dates for its dates, if it says what was done."""
     columns, planned = log.columns, log.indices_of(PLANNED)
-    has_evidence = log.indices_of("status") or columns.own("result")
+    has_evidence = log.indices_of(STATUS) or columns.own("result")
     header = columns.header.texts[planned[-1]] if planned and has_evidence else ""
     if not header or not (date := columns.add_blank(f"date {hint_in(header)}".strip())):
         return
@@ -256,9 +280,8 @@ def _write(log: Log, records: list[_Entry]) -> None:
         for cells in (own, *_records_after(each))
     ]
     columns.take(np.array([index for index, _, _ in rows], dtype=np.int64))
-    names_assets = columns.own("tag") or log.indices_of(LOCATION) or log.indices_of(KEY)
     for name in dict.fromkeys(["tag", "event", *(name for _, cells, _ in rows for name in cells)]):
-        if name != "tag" or names_assets:
+        if name != "tag" or log.names_assets:
             columns.own_or_blank(name)
     for source in columns.sources:
         is_shared = source.name in _OF_THE_WHOLE_ROW

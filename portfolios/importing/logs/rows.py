@@ -54,6 +54,7 @@ class Log:
         names = {*self.own.values(), *(source.name for source in columns.sources)}
         self.is_a_work_pack = is_a_work_pack(headers)
         self.lists_orders = lists_orders(names, headers) and not self.is_a_work_pack
+        self.names_assets = bool(names & {"tag", log_headers.LOCATION, log_headers.KEY})
         self.has_only_planned_dates = False
         self.has_rule_to_keep = bool(columns.header.columns_called_any(mapping.keep))
         self.fills_the_event = any(

@@ -55,7 +55,8 @@ FAILED_IN_A_TEXT = re.compile(r"(?i)\bfailed\b|did not (trip|close|open|lift)")
 _PUT_OFF = re.compile(
     r"cancel|void|abort|abandon|defer|postpon|resched|delet|duplicate|withdrawn|skipped|missed"
     r"|attempt|\b(not|un|in) ?(done|complete|performed|tested|required|executed|carried|accessible)"
-    r"|no (access|permit)|unable to (test|access|isolate)|storniert|abgebrochen|verschoben|annul|reporté"
+    r"|no (access|permit)|unable to (test|access|isolate)"
+    r"|storniert|abgebrochen|verschoben|annul|reporté"
     r"|nicht (erledigt|durchgeführt)|non (réalisé|effectué|eseguito)|n(o|ão) realizad"
 )
 _OPEN = re.compile(

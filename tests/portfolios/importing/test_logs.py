@@ -116,6 +116,13 @@ def test_an_order_number_does_not_make_a_log_a_list_of_all_work(record):
     assert record.add(log) == ["RV-1 04-03 test "]
 
 
+def test_an_export_may_have_two_descriptions_but_no_status_under_one(record):
+    log = "Order|Equipment|Description|Description|System status|Actual finish\n7|RV-1|Pop test|{}"
+    assert record.add(log.format("Steam drum|TECO|2026-04-03")) == ["RV-1 04-03 test "]
+    with pytest.raises(proofplan.InputError, match="two different columns"):
+        record.add(log.format("CANC|TECO|2026-05-03"))
+
+
 def test_a_rule_on_the_status_answers_it_too(record):
     log = "Tag|Date|Status\nRV-1|2026-03-01|Z9\nRV-2|2026-03-02|Z1\nRV-3|2026-03-02|Failed"
     assert record.add(log, keep={"Status": "Z9"}) == ["RV-1 03-01 test "]
