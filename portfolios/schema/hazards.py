@@ -11,11 +11,13 @@ import pandas as pd
 from models.cut_sets import MOST_CUT_SETS, MOST_LAYERS, TooManyCutSetsError, count_cut_sets
 from portfolios.schema.columns import Column, Kind, Role
 from portfolios.schema.common import HAZARD_COLUMNS, amount_column, fraction_column, label_column
-from portfolios.schema.kinds import ASSET_NAMES, HAZARD_TABLES
+from portfolios.schema.kinds import ASSET_NAMES, HAZARD_TABLES, LAYER_TABLES, kinds_text
 from portfolios.schema.problems import Problem, folded_name, listed, quoted
-from portfolios.schema.scenarios import LAYER_TABLES, scenarios_of
+from portfolios.schema.scenarios import scenarios_of
 from portfolios.schema.table import Table, Tables, problems_in
 
+_LAYER_NAMES = [table.name for table in LAYER_TABLES]
+_LAYER_KINDS = kinds_text(LAYER_TABLES)
 # IEC 61511-1 lets a control system claim a risk reduction of 10 at most, and LOPA an alarm too.
 BEST_PFD_OF_A_LOOP = 0.1
 _LOOP_OR_ALARM = re.compile(
@@ -90,7 +92,7 @@ def _cause_faults(site: Tables) -> Iterator[Problem]:
     failed = site.causes["subsystem"]
     yield from _unknown_hazards(site, site.causes)
     yield from problems_in(
-        (failed != "") & ~failed.isin(_tags(site, "subsystems", *LAYER_TABLES)),
+        (failed != "") & ~failed.isin(_tags(site, "subsystems", *_LAYER_NAMES)),
         "subsystem",
         "no subsystem has this tag",
         "Correct the tag. Clear it if no layer relies on what fails.",
@@ -108,12 +110,12 @@ def _layer_faults(site: Tables) -> Iterator[Problem]:
         "its hazard has no such cause",
         "Correct the name, or clear it if the layer stands against every cause.",
     )
-    is_asset = rows["layer"].isin(_tags(site, *LAYER_TABLES))
+    is_asset = rows["layer"].isin(_tags(site, *_LAYER_NAMES))
     is_other = rows["layer"].isin(_tags(site, *ASSET_NAMES)) & ~is_asset
     yield from problems_in(
         is_other,
         "layer",
-        "only a function, a relief valve or an item of equipment can be a tested layer",
+        f"only a {_LAYER_KINDS} can be a tested layer",
         "In place of a subsystem, name the function that it serves.",
     )
     is_unknown = (rows["layer"] != "") & ~is_asset & ~is_other & rows["pfd"].isna()
@@ -121,7 +123,7 @@ def _layer_faults(site: Tables) -> Iterator[Problem]:
         is_unknown,
         "pfd",
         [
-            f"the layer {quoted(name)} has no pfd, and is no function, relief valve or equipment"
+            f"the layer {quoted(name)} has no pfd, and is no {_LAYER_KINDS}"
             for name in rows["layer"][is_unknown]
         ],
         "Correct the tag, or give the layer's fixed pfd.",
@@ -159,7 +161,7 @@ def _people_faults(site: Tables) -> Iterator[Problem]:
 def layer_warnings(site: Tables) -> Iterator[Problem]:
     """Yield the credits that a LOPA should not take, and the cells that are not used."""
     rows, functions = site.layers, site.functions
-    names, is_asset = rows["layer"], rows["layer"].isin(_tags(site, *LAYER_TABLES))
+    names, is_asset = rows["layer"], rows["layer"].isin(_tags(site, *_LAYER_NAMES))
     is_loop = pd.Series([bool(_LOOP_OR_ALARM.search(name)) for name in names], dtype=bool)
     for applies, column, text in (
         (
@@ -243,7 +245,7 @@ LAYERS = Table(
         Column(
             "layer",
             Kind.TEXT,
-            "The tag of a function, relief valve or item of equipment, or any name with a pfd.",
+            f"The tag of a {_LAYER_KINDS}, or any name with a pfd.",
             required=True,
         ),
         fraction_column("pfd", "The fixed PFD of a layer that is no asset of the site.", above=0),

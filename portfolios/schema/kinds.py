@@ -1,6 +1,6 @@
 """Holds the one list of the kinds of asset, and the lists that follow from it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -14,7 +14,7 @@ from portfolios.schema.functions import FUNCTIONS
 from portfolios.schema.pipelines import PIPELINES
 from portfolios.schema.relief_valves import RELIEF_VALVES
 from portfolios.schema.subsystems import SUBSYSTEMS
-from portfolios.schema.table import Table, Tables
+from portfolios.schema.table import AssetTable, Table, Tables
 
 # Add a new kind here. Each row of these tables has one test and one figure of its own, whereas
 # safety functions share the tests of their subsystems.
@@ -24,6 +24,8 @@ ASSET_TABLES = (FUNCTIONS, SUBSYSTEMS, *STANDALONE_TABLES)
 ASSET_NAMES = tuple(table.name for table in ASSET_TABLES)
 HAZARD_TABLES = tuple(table for table in ASSET_TABLES if table.has_hazard)
 DEMAND_TABLES = tuple(table for table in ASSET_TABLES if table.acts_on_demand)
+# These can be a tested layer of a hazard.
+LAYER_TABLES = (FUNCTIONS, *(each for each in STANDALONE_TABLES if not each.failure_is_the_event))
 # These hold the data that the models take, and their cells can be marked as assumed.
 MODEL_TABLES = (*ASSET_TABLES, ELEMENTS)
 
@@ -40,6 +42,12 @@ RECOMMENDED_PRACTICE = {
     "longest_interval_months": {"SIL 1": 60, "SIL 2": 48, "SIL 3": 36, "SIL 4": 12}
     | {each.name: months for each in ASSET_TABLES if (months := each.recommended_longest_months)},
 }
+
+
+def kinds_text(tables: Iterable[AssetTable]) -> str:
+    """Return some kinds as alternatives, such as "function, pipeline or equipment"."""
+    *kinds, last = (each.kind.removeprefix("safety ") for each in tables)
+    return f"{', '.join(kinds)} or {last}"
 
 
 def assumed_decisive_inputs(site: Tables) -> Iterator[tuple[Column, "pd.Series[str]"]]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.common import amount_column, fraction_column
-from portfolios.schema.kinds import HAZARD_TABLES
+from portfolios.schema.kinds import HAZARD_TABLES, kinds_text
 from portfolios.schema.problems import Problem
 from portfolios.schema.table import Table, Tables, problems_in
 
@@ -12,8 +12,7 @@ from portfolios.schema.table import Table, Tables, problems_in
 def _measure_has_a_hazard(site: Tables) -> Iterator[Problem]:
     tags = site.table("measures")["tag"]
     known = {tag for each in HAZARD_TABLES for tag in site.table(each.name)["tag"].tolist()}
-    *kinds, last = (each.kind.removeprefix("safety ") for each in HAZARD_TABLES)
-    cause = f"no {', '.join(kinds)} or {last} has this tag"
+    cause = f"no {kinds_text(HAZARD_TABLES)} has this tag"
     yield from problems_in(
         (tags != "") & ~tags.isin(known), "tag", cause, "Correct the tag, or remove the row."
     )

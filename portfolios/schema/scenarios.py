@@ -2,9 +2,8 @@
 
 from typing import NamedTuple
 
+from portfolios.schema.kinds import LAYER_TABLES
 from portfolios.schema.table import Tables
-
-LAYER_TABLES = ("functions", "relief_valves", "equipment")  # the kinds that act on demand
 
 
 class Layer(NamedTuple):
@@ -34,7 +33,7 @@ class Scenario(NamedTuple):
 def tests_of_layers(site: Tables) -> dict[str, tuple[str, ...]]:
     """Return, for each asset that is a layer, the tags of the jobs that cover it."""
     named, elements = site.layers["layer"], site.elements
-    tags = (site.table(name)["tag"] for name in LAYER_TABLES)
+    tags = (site.table(table.name)["tag"] for table in LAYER_TABLES)
     found: dict[str, set[str]] = {tag: set() for own in tags for tag in own[own.isin(named)]}
     rows = elements.loc[elements["function"].isin(found), ["function", "subsystem"]]
     for function, subsystem in rows.to_numpy().tolist():

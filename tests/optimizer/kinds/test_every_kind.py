@@ -148,6 +148,22 @@ def test_its_risk_is_priced_if_it_has_a_hazard(table):
         assert case_of(site_of(table))["risk_per_year"] == 0
 
 
+def test_it_can_be_a_layer_unless_its_failure_is_the_event(table):
+    lopa = {
+        "hazards": [{"hazard": "Burst", "category": "2"}],
+        "causes": [{"hazard": "Burst", "cause": "Blocked outlet", "frequency_per_year": 0.1}],
+        "layers": [{"hazard": "Burst", "layer": TAG}],
+    }
+    if table.failure_is_the_event:
+        with pytest.raises(proofplan.InputError, match="can be a tested layer"):
+            site_of(table, lopa)
+    else:
+        plan = proofplan.evaluate(site_of(table, lopa, settings={"lopa": {"timing_factor": False}}))
+        figure = plan.intervals["value"].item()
+        pfd = 1 - figure if table.measure == "readiness" else figure
+        assert plan.hazard_frequencies["frequency_per_year"].item() == pytest.approx(0.1 * pfd)
+
+
 def test_a_register_of_them_is_recognised_by_its_columns(table, tmp_path):
     pd.DataFrame([row_of(table)]).to_csv(tmp_path / "register.csv", index=False)
     site = proofplan.import_register(tmp_path / "register.csv").site
