@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import proofplan
+from optimizer.assets.evaluator import Evaluator
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.scenarios import build_scenarios
@@ -83,6 +84,16 @@ def test_its_evaluator_answers_for_any_policy(table):
     curve = evaluator.over_time(0, np.array([-6.0, 6]), np.array([-6.0]), np.arange(18.0))
     assert curve.shape == (18,)
     assert ((curve >= 0) & (curve <= 1)).all()
+
+
+@pytest.mark.parametrize("table", STANDALONE_TABLES, ids=lambda table: table.name)
+def test_its_public_methods_are_those_that_the_optimiser_calls(table):
+    """A misspelt method would never be called, and its findings or caps would be lost."""
+    [evaluator] = Assets(site_of(table)).evaluators
+    own = {name for name in vars(type(evaluator)) if not name.startswith("_")}
+    for_the_wall_chart = {"shortest_lived_course"}
+    assert own - {*dir(Evaluator), *Evaluator.__annotations__} - for_the_wall_chart == set()
+    assert ("ages" in own) == ("horizon_means" in own)
 
 
 def test_a_higher_rate_uses_more_of_its_target(table):
