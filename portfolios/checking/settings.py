@@ -17,7 +17,8 @@ from portfolios.cells.reader import Style
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.kinds import CAPPED_NAMES
 from portfolios.schema.problems import Code, Problem, nearest
-from portfolios.schema.settings import FORMAT_VERSION, Settings, categories_at
+from portfolios.schema.settings import FORMAT_VERSION, Settings
+from portfolios.schema.settings.alarp import categories_at
 from portfolios.schema.settings.plain import as_plain, as_text
 
 Path = tuple[str, ...]

@@ -27,7 +27,7 @@ from portfolios.schema.history import TESTS, questioned, remark_warnings
 from portfolios.schema.months import month_offsets
 from portfolios.schema.pipelines import left_out_of_the_survey
 from portfolios.schema.problems import Code, InputError, Problem, listed, quoted
-from portfolios.schema.settings import categories_at
+from portfolios.schema.settings.alarp import categories_at
 from portfolios.schema.table import Tables
 from portfolios.schema.unit_lists import shutdowns_by_unit
 

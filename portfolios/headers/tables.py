@@ -8,7 +8,7 @@ from portfolios.checking.devices import INPUT_TABLES
 from portfolios.checking.settings import declared
 from portfolios.headers import vocabulary
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.settings import Category
+from portfolios.schema.settings.alarp import Category
 from portfolios.schema.table import Table
 
 CATEGORIES = Table(

@@ -1,13 +1,12 @@
 """Declares the settings of site.toml."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
 
 from portfolios.schema.columns import Kind
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS as LONGEST_INTERVAL_MONTHS
-from portfolios.schema.settings.alarp import AlarpSettings
+from portfolios.schema.settings.alarp import AlarpSettings, Category, categories_at
 from portfolios.schema.settings.evidence import EvidenceSettings
 from portfolios.schema.settings.export import ExportSettings
 from portfolios.schema.settings.fields import months_setting, setting
@@ -17,36 +16,6 @@ from portfolios.schema.settings.practice import PracticeSettings
 
 FORMAT_VERSION = 3
 LONGEST_HORIZON_MONTHS = 600
-
-
-@dataclass(frozen=True)
-class Category:
-    """Describes one hazard category, with the cost of an event and its disproportion factor."""
-
-    cost: float = setting(Kind.NUMBER, "Cost of one event.", unit="money", at_least=0)
-    disproportion: float = setting(Kind.NUMBER, "Disproportion factor.", at_least=1)
-
-
-def categories_at(values: AlarpSettings) -> dict[str, Category]:
-    """Return the default hazard categories, whose costs follow the site's values of harm.
-
-    1 to 4 are the HSE checklist's slight, serious, permanent and fatal injuries. The steps between
-    them are geometric means, to the nearest thousand in 2003. The factors are this project's own.
-    """
-
-    def between(rounded: float, low: str, high: str) -> float:
-        rises = (getattr(values, name) / getattr(AlarpSettings, name) for name in (low, high))
-        return round(rounded * math.sqrt(math.prod(rises)))
-
-    serious, permanent = "value_of_serious_injury", "value_of_permanent_injury"
-    return {
-        "1": Category(values.value_of_slight_injury, 2),
-        "2": Category(values.value_of_serious_injury, 3),
-        "2/3": Category(between(65_000, serious, permanent), 4),
-        "3": Category(values.value_of_permanent_injury, 6),
-        "3/4": Category(between(526_000, permanent, "value_of_fatality"), 8),
-        "4": Category(values.value_of_fatality, 10),
-    }
 
 
 @dataclass(frozen=True)

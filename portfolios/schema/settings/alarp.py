@@ -1,5 +1,6 @@
-"""Declares the [alarp] section: values of harm, discount rates and tolerability criteria."""
+"""Declares [alarp] and [categories]: values of harm, disproportion factors and risk criteria."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -45,3 +46,33 @@ class AlarpSettings:
         above=0,
         at_most=1,
     )
+
+
+@dataclass(frozen=True)
+class Category:
+    """Describes one hazard category, with the cost of an event and its disproportion factor."""
+
+    cost: float = setting(Kind.NUMBER, "Cost of one event.", unit="money", at_least=0)
+    disproportion: float = setting(Kind.NUMBER, "Disproportion factor.", at_least=1)
+
+
+def categories_at(values: AlarpSettings) -> dict[str, Category]:
+    """Return the default hazard categories, whose costs follow the site's values of harm.
+
+    1 to 4 are the HSE checklist's slight, serious, permanent and fatal injuries. The steps between
+    them are geometric means, to the nearest thousand in 2003. The factors are this project's own.
+    """
+
+    def between(rounded: float, low: str, high: str) -> float:
+        rises = (getattr(values, name) / getattr(AlarpSettings, name) for name in (low, high))
+        return round(rounded * math.sqrt(math.prod(rises)))
+
+    serious, permanent = "value_of_serious_injury", "value_of_permanent_injury"
+    return {
+        "1": Category(values.value_of_slight_injury, 2),
+        "2": Category(values.value_of_serious_injury, 3),
+        "2/3": Category(between(65_000, serious, permanent), 4),
+        "3": Category(values.value_of_permanent_injury, 6),
+        "3/4": Category(between(526_000, permanent, "value_of_fatality"), 8),
+        "4": Category(values.value_of_fatality, 10),
+    }
