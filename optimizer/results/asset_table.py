@@ -82,6 +82,8 @@ def _blank_what_is_unknown(table: pd.DataFrame, score: Score, today: Score) -> N
     table.loc[unknown, ["today_value", *own]] = np.nan
     if score is today:
         table.loc[unknown, "reason"] = "Today's interval is unknown, and so is its figure."
+        if has_column(table, "subsystem_shares"):
+            table.loc[unknown, "subsystem_shares"] = ""
 
 
 def _add_sharing(table: pd.DataFrame, score: Score) -> None:

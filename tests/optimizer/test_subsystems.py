@@ -175,3 +175,12 @@ def test_with_targets_alone_risk_is_not_priced(tmp_path):
     assert all("not priced" in proofplan.alarp_html(site, case) for case in cases)
     with pytest.raises(proofplan.InputError, match="prices none"):
         proofplan.plan(site, max_risk=10)
+
+
+def test_a_function_whose_figure_is_unknown_has_no_shares_of_it():
+    unknown = {"current_interval_months": None, "assumed": "current_interval_months"}
+    subsystems = [subsystem("XV", 1e-6), subsystem("PT", 2e-7, **unknown)]
+    site = shared_site(subsystems, {"A": (["PT", "XV"], {}), "B": (["XV"], {})})
+    shares = proofplan.evaluate(site).intervals.set_index("tag")["subsystem_shares"]
+    assert shares["A"] == ""
+    assert shares["B"].startswith("Of its target: XV")

@@ -10,6 +10,7 @@ from nicegui import ui
 from optimizer.analysis.wall_trend import WallTrend
 from optimizer.judge.judgement import State
 from portfolios.number_formats import figure_text, interval_text, is_blank, month_text, percent_text
+from portfolios.schema.functions import FUNCTIONS
 from portfolios.schema.lookups import column_or
 from portfolios.schema.pipelines import PIPELINES
 from proofplan.api.views import PlanViews
@@ -129,7 +130,7 @@ class AssetPanel:
             with w.box("line"):
                 case = partial(tab.go, "alarp", case=tag, alarp_view="", alarp_search="")
                 w.button("ALARP case", case, icon="verified_user")
-                if row["asset_kind"] == "safety function":
+                if row["asset_kind"] == FUNCTIONS.kind:
                     w.link_button("SIL sheet", tab.address("sheet", tag=tag), "open_in_new")
             self._draw_linked_assets(row)
             over_time = w.box()
@@ -195,8 +196,6 @@ class AssetPanel:
             ]
         else:
             w.heading("Its subsystems", 3)
-            if row["subsystem_shares"] not in row["reason"]:
-                w.text(row["subsystem_shares"], "soft small")
             headers = ("Subsystem", "Full test", "Partial test", "Next full test")
             rows = [
                 (
