@@ -26,6 +26,7 @@ from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.rate_spreads import RateSpreads, has_generic_rate
 from portfolios.changes.variants import unchecked_variant, with_rates_times
 from portfolios.schema.columns import Role
+from portfolios.schema.common import ERROR_FACTOR
 from portfolios.schema.table import AssetTable
 from portfolios.site import Site
 
@@ -233,9 +234,9 @@ class Evaluator(ABC):
     @cached_property
     def rate_spreads(self) -> RateSpreads | None:
         """Return the spread of each device's rates, or None if its figure allows for that."""
-        if "error_factor" not in self.rows:
+        if ERROR_FACTOR.name not in self.rows:
             return None
-        stated = self.rows["error_factor"].to_numpy(float)
+        stated = self.rows[ERROR_FACTOR.name].to_numpy(float)
         return RateSpreads(stated, has_generic_rate(self.rows, self.table))
 
     @cached_property

@@ -12,6 +12,7 @@ from optimizer.assets.history import cached_on_site
 from optimizer.judge.score import Score
 from portfolios.schema import TABLES
 from portfolios.schema.assumed import ASSUMED, assumed_cells
+from portfolios.schema.lookups import has_column
 from portfolios.site import Site
 from portfolios.version import __version__
 
@@ -43,7 +44,11 @@ def _of_site(site: Site) -> str:
         if ASSUMED.name in rows
         for column, is_marked in assumed_cells(rows)
     ]
-    devices = [(name, rows["device"].tolist()) for name, rows in tables.items() if "device" in rows]
+    devices = [
+        (name, rows["device"].tolist())
+        for name, rows in tables.items()
+        if has_column(rows, "device")
+    ]
     defaults = [(each.table, each.column, [*map(int, each.rows)]) for each in site.defaults]
     credits = sorted(site.earned_credits)
     return json.dumps([site.digest, sorted(marks), sorted(devices), sorted(defaults), credits])

@@ -12,6 +12,7 @@ from portfolios.importing.job import RegisterImport
 from portfolios.number_formats import figure_text
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.kinds import ASSET_NAMES
+from portfolios.schema.lookups import has_column
 from portfolios.schema.problems import Code, InputError
 from portfolios.schema.questions import Answer, Question
 from portfolios.site import Site
@@ -106,7 +107,7 @@ def _assets_named(site: Site, names: Sequence[str]) -> list[str]:
     found = []
     for table, key in {"elements": "function", **dict.fromkeys(ASSET_NAMES, "tag")}.items():
         rows = site.table(table)
-        by_device = rows["device"].isin(names) if "device" in rows else False
+        by_device = rows["device"].isin(names) if has_column(rows, "device") else False
         found += rows[key][rows[key].isin(names) | by_device].tolist()
     return list(dict.fromkeys(found))
 

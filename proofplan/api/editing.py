@@ -10,6 +10,7 @@ from portfolios.checking.row_matching import Values, are_equal, row_count
 from portfolios.checking.stating import stated_tables
 from portfolios.schema import ASSET_TABLES, TABLES
 from portfolios.schema.assumed import ASSUMED, assumed_cells, marks_in, marks_text
+from portfolios.schema.lookups import has_column
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from portfolios.writing import given_cells, given_settings, tables_with_rows
@@ -115,7 +116,7 @@ def with_crews(site: Site, rows: Sequence[Row]) -> Site:
     tables = {}
     for name in tables_with_rows(site):
         names = renamed | first if TABLES[name] in ASSET_TABLES else renamed
-        if names and "crew" in site.table(name):
+        if names and has_column(site.table(name), "crew"):
             given = zip(given_rows(site, name), site.table(name)["crew"], strict=True)
             tables[name] = [
                 row | {"crew": names.get(crew if row["crew"] else "", row["crew"])}

@@ -19,7 +19,7 @@ from portfolios.loading.loader import Loader
 from portfolios.loading.site_files import SiteFiles
 from portfolios.schema import TABLES
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.lookups import select_columns
+from portfolios.schema.lookups import has_column, select_columns
 from portfolios.schema.problems import Code, InputError, Problem, quoted
 from portfolios.site import Site
 from portfolios.sources.options import ReadingOptions
@@ -79,7 +79,9 @@ class TableReader:
     @cached_property
     def _tags(self) -> set[str]:
         tables = (self.site.table(name) for name in TABLES)
-        return {tag for table in tables if "tag" in table for tag in table["tag"].tolist()}
+        return {
+            tag for table in tables if has_column(table, "tag") for tag in table["tag"].tolist()
+        }
 
     @cached_property
     def _tags_past_and_present(self) -> set[str]:

@@ -10,6 +10,7 @@ from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.selection import Selection
 from optimizer.results.in_force import FORCED, is_marked_forced
 from optimizer.results.plan import Plan
+from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names
 
 
@@ -45,7 +46,7 @@ def _emptied_months(earlier: EarlierPlan, now: Score) -> dict[str, list[str]]:
     tests, booked = now.schedule, now.counted_overhauls
     emptied = summary.get("emptied_months", {})
     had = {(crew, month) for crew, months in emptied.items() for month in months}
-    if "crew" in earlier.plan.schedule:
+    if has_column(earlier.plan.schedule, "crew"):
         before = earlier.plan.schedule
         had.update(zip(before["crew"].tolist(), before["month"].tolist(), strict=True))
     crews = earlier.jobs.crews.names[earlier.jobs.crew[np.append(tests.job, booked.job)]].tolist()

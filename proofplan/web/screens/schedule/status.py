@@ -8,6 +8,7 @@ from nicegui import ui
 
 import proofplan
 from optimizer.judge.judgement import State
+from portfolios.schema.lookups import has_column
 from proofplan.documents.status import FAULTS, LABELS, hours_note, overall_state, verdict
 from proofplan.web.parts import grids
 from proofplan.web.parts import widgets as w
@@ -49,7 +50,7 @@ def _draw_status(tab: Tab, tools: ui.element, found: proofplan.Status) -> None:
         grids.grid("Tests", columns, found.tests, enter).classes("fill").style("min-height: 180px")
 
     def draw_rows(name: str, columns: list[grids.Row], table: pd.DataFrame) -> None:
-        opens = (lambda row: tab.show_asset(row["tag"])) if "tag" in table else None
+        opens = (lambda row: tab.show_asset(row["tag"])) if has_column(table, "tag") else None
         grids.grid(name, columns, table, opens).classes("fill").style("min-height: 180px")
 
     def counts_by(name: str) -> list[grids.Row]:
