@@ -24,7 +24,7 @@ from optimizer.assets.findings import (
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.assets.walls import SHORTEST_SPAN_MONTHS, SetAside
 from optimizer.kinds.corrosion import UNKNOWN_RATE_MM_PER_YEAR, Courses
-from portfolios.number_formats import figure_text
+from portfolios.number_formats import figure_text, whole_text
 from portfolios.schema.months import LONGEST_INTERVAL_MONTHS, month_name, month_names
 from portfolios.schema.pipelines import CAUTIOUS_RATE_SHAPE, PIPELINES
 from portfolios.site import Site
@@ -272,10 +272,10 @@ class PipelineEvaluator(Evaluator):
                 lost, credible = loss.from_mm - loss.to_mm, most * loss.years**exponent
                 if lost > credible:
                     texts[int(courses.line[course])] = (
-                        f"It lost {figure_text(lost, 3)} mm in {12 * loss.years:.0f} months, where "
-                        f"its stated rate makes {figure_text(credible, 3)} mm credible. The "
-                        f"figures take the measured rate. {_NO_GROWTH} until the stated rate is "
-                        "revised."
+                        f"It lost {figure_text(lost, 3)} mm in {whole_text(12 * loss.years)} "
+                        f"months, where its stated rate makes {figure_text(credible, 3)} mm "
+                        f"credible. The figures take the measured rate. {_NO_GROWTH} until the "
+                        "stated rate is revised."
                     )
         return texts
 

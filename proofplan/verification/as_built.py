@@ -6,6 +6,7 @@ from typing import Any
 from models.arrays import HOURS_PER_YEAR
 from models.relief_valve.markov import ReliefValve
 from models.safety_function.single import Element, FunctionAssessment, assess_function
+from portfolios.number_formats import percent_text
 from proofplan.verification.comparison import Basis, Comparison
 
 # The least fault tolerance for SIL 1 to 4, as GM International's SIL manual gives it.
@@ -77,7 +78,8 @@ def _fault_tolerance() -> Iterator[Comparison]:
                 group = _row(f"1oo{spare + 1}", (1 - fraction) * 1e-6, **data)
                 yield Comparison(
                     "IEC 61508-2, route 1H",
-                    f"highest SIL, type {kind}, SFF {fraction:.0%}, fault tolerance {spare}",
+                    f"highest SIL, type {kind}, SFF {percent_text(fraction)}, "
+                    f"fault tolerance {spare}",
                     printed,
                     _assess([group]).architecture_sil,
                     basis=Basis.TRANSCRIBED,

@@ -11,6 +11,7 @@ import proofplan
 from optimizer.analysis.wall_trend import WallAt, WallTrend
 from optimizer.planning.frontier import unbeaten
 from optimizer.whatif.sweep import Sweep
+from portfolios.number_formats import figure_text
 from portfolios.schema.equipment import EQUIPMENT
 from portfolios.schema.months import in_years
 from portfolios.schema.outputs import OUTPUTS
@@ -123,7 +124,9 @@ def wall_against_time(wall: WallTrend) -> ui.echart:
         return {"type": "scatter", "name": name, "data": data, "symbol": symbol, "color": colour}
 
     least, inspection = wall["min_wall_mm"], wall["next_inspection"]
-    marks = [_mark("yAxis", least, f"Minimum wall {least:.3g} mm", RED, "insideStartTop")]
+    marks = [
+        _mark("yAxis", least, f"Minimum wall {figure_text(least, 3)} mm", RED, "insideStartTop")
+    ]
     # Unseen points keep the marks on the chart.
     years = [year for year, _ in points([*wall["readings"], *wall["trend"]])]
     if inspection:

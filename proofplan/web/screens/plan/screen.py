@@ -172,9 +172,9 @@ def draw_missing(tab: Tab) -> None:
 
 def progress_text(job: Job) -> str:
     if job.stop.is_set():
-        return f"Finishing with the best found ({job.seconds:.0f} s)"
+        return f"Finishing with the best found ({whole_text(job.seconds)} s)"
     stage = f": {job.progress.stage[0].lower()}{job.progress.stage[1:]}" if job.progress else ""
-    return f"{job.title}{stage} ({job.seconds:.0f} s)"
+    return f"{job.title}{stage} ({whole_text(job.seconds)} s)"
 
 
 def _draw_progress(job: Job) -> None:
