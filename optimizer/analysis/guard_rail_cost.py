@@ -10,6 +10,8 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets.site_rules import LONGEST_STEP, IntervalCap
 from optimizer.assets.wording import policy_text
 from optimizer.candidates.limits import Limits, RunningTotals
+from optimizer.judge.option_criteria import option_criteria
+from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
 from portfolios.schema.outputs.summary import PlanningFacts
 
@@ -17,7 +19,7 @@ _SAME_COST = 1e-6  # a year
 
 
 def with_site_rules_lifted(
-    reasons: pd.DataFrame, limits: Limits, chosen: IntArray
+    reasons: pd.DataFrame, scored: Score, limits: Limits, chosen: IntArray
 ) -> tuple[pd.DataFrame, PlanningFacts]:
     """Return the reasons with each job's eventual intervals, and facts for the summary.
 
@@ -28,7 +30,7 @@ def with_site_rules_lifted(
     has_caps = any(cap.is_practice for cap in assets.interval_caps)
     if not (practice.target_margin or practice.change_cost or has_caps):
         return reasons, {}
-    policies, found = candidates.policies, candidates.assessment
+    policies, found = candidates.policies, scored.priced(candidates.policies, candidates.assessment)
     cost = found.cost_per_year - assets.jobs.change_spend_per_year(policies)
 
     def keeping(caps: list[IntervalCap]) -> BoolArray:
@@ -66,11 +68,13 @@ def _cheapest_from(
     limits: Limits, start: IntArray, offered: BoolArray, cost: FloatArray
 ) -> IntArray:
     """Return each job's option after taking the greatest savings first, until no change pays."""
-    job, tally = limits.candidates.policies.job, RunningTotals(limits, start)
+    job, criteria = (
+        limits.candidates.policies.job,
+        option_criteria(limits.assets, limits.candidates),
+    )
+    tally = RunningTotals(limits, start, criteria.products if criteria else None)
     while True:
-        best = limits.candidates.cheapest(
-            offered & limits.options_that_fit(limits.used_by(tally.choice)), cost
-        )
+        best = limits.candidates.cheapest(offered & tally.fitting(), cost)
         saving, moved = cost[tally.choice] - cost[best], False
         savers = best[(saving > _SAME_COST) & offered[best]]
         for option in savers[np.argsort(-saving[job[savers]], kind="stable")].tolist():

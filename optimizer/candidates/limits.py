@@ -8,6 +8,7 @@ from models.arrays import BoolArray, FloatArray, IntArray
 from models.ragged import entries_of
 from optimizer.assets.protections import LIMITS, TOLERABILITY, keeps_every_limit, sum_by
 from optimizer.candidates.options import Candidates, find_candidates
+from optimizer.candidates.products import OptionProducts, RunningProducts
 from optimizer.kinds.site_assets import Assets
 
 # A limit that is set to a sum must admit that sum, in whatever order it is added up.
@@ -107,17 +108,33 @@ class Limits:
 class RunningTotals:
     """This keeps the use of every limit up to date, while one job at a time changes its option."""
 
-    def __init__(self, limits: Limits, choice: IntArray) -> None:
+    def __init__(
+        self, limits: Limits, choice: IntArray, criteria: OptionProducts | None = None
+    ) -> None:
         self._limits, self.choice = limits, choice.copy()
+        self._criteria = RunningProducts(criteria, choice) if criteria else None
         self._totals = limits.totals(choice)
 
     def fits(self, option: int) -> bool:
         protection, totals = self._totals_with(option)
-        return bool((totals <= self._limits.most_used[protection]).all())
+        keeps_own = bool((totals <= self._limits.most_used[protection]).all())
+        return keeps_own and (self._criteria is None or self._criteria.fits(option))
+
+    def fitting(self) -> BoolArray:
+        """Mark the options that keep every limit, with the other jobs as they are."""
+        own = self._limits.options_that_fit(self._limits.used_by(self.choice))
+        return own if self._criteria is None else own & self._criteria.fitting()
+
+    def added_hazard_cost(self, options: IntArray) -> FloatArray:
+        """Return what each of these options would add to the hazards' weighted risk a year."""
+        own = self._criteria
+        return np.array([own.added_cost(each) if own else 0.0 for each in options.tolist()])
 
     def take(self, option: int) -> None:
         protection, totals = self._totals_with(option)
         self._totals[protection] = totals
+        if self._criteria is not None:
+            self._criteria.take(option)
         self.choice[self._limits.candidates.policies.job[option]] = option
 
     def _totals_with(self, option: int) -> tuple[IntArray, FloatArray]:

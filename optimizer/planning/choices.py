@@ -17,6 +17,7 @@ from optimizer.candidates.limits import (
     wanted_limits,
 )
 from optimizer.candidates.options import Candidates, find_candidates
+from optimizer.judge.option_criteria import OptionCriteria, option_criteria
 from optimizer.kinds.site_assets import Assets
 from optimizer.planning.deferred_gaps import keeping_deferrals
 from optimizer.planning.ordering import in_order_met, ranks_of
@@ -44,6 +45,11 @@ class Choices:
     @property
     def candidates(self) -> Candidates:
         return self.limits.candidates
+
+    @property
+    def criteria(self) -> OptionCriteria | None:
+        """Return the hazards' limits and the two sums, if the site has any."""
+        return option_criteria(self.assets, self.candidates)
 
     def with_candidates(self, candidates: Candidates) -> "Choices":
         """Return the same options on other calendars."""

@@ -83,7 +83,7 @@ def finished_plan(
     control.report("Writing reasons")
     details = scored.details
     explained = reasons.explain_plan(scored, choices.limits, chosen.option, details, moved_by)
-    explained, rule_facts = with_site_rules_lifted(explained, choices.limits, chosen.option)
+    explained, rule_facts = with_site_rules_lifted(explained, scored, choices.limits, chosen.option)
     explained = with_pins_explained(explained, scored, details)
     prices = None if limit else chosen.hour_prices
     final = issued.score

@@ -43,6 +43,26 @@ def hasten_late_tests(choices: Choices, start: Selection) -> Selection:
     return mover.moves.result()
 
 
+def hasten_late_layers(choices: Choices, start: Selection) -> Selection:
+    """Give the late tests of each criterion that is exceeded meanwhile their soonest calendars."""
+    scored, book, parts = start.score, choices.candidates.book, choices.assets.parts
+    if choices.criteria is None:
+        return start
+    lopa, moves = choices.assets.lopa, Moves(choices, start)
+    relied_on = lopa.relied_on_by(
+        scored.hazards_at_worst > np.maximum(lopa.criteria.limit_per_year, scored.hazards.per_year)
+    )
+    jobs = np.unique(parts.job[relied_on[parts.protection]])
+    month = book.first_tests(full=True) + book.first_tests(full=False)
+    for job in jobs[scored.first_gaps.openings.is_long[jobs]].tolist():
+        calendars = choices.candidates.calendars(moves.option[job])
+        premium = moves.added_premium(job, calendars)
+        best = calendars[np.lexsort((premium, month[calendars], np.isinf(premium)))[0]]
+        if month[best] < month[moves.calendar[job]]:
+            moves.take(moves.option[job], best)
+    return moves.result()
+
+
 def keeping_shared_waits(
     choices: Choices,
     start: Selection,

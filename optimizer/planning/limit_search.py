@@ -47,7 +47,10 @@ def _select(
 ) -> Selection:
     """Minimise a weighted sum of the limit's objective and its capped figure."""
     cost, overtime_weight = _weighted(choices, limit, weights)
-    return select(choices, cost, control, overtime_weight)
+    risk, weighted = choices.assets.lopa.event_costs
+    is_cap = limit.capped == "risk_per_year"
+    event_prices = weights[0] * weighted + weights[1] * risk if is_cap else weights[0] * risk
+    return select(choices, cost, control, overtime_weight, event_prices)
 
 
 def _weighted(
@@ -118,6 +121,8 @@ class _PriceSearch:
         """Solve a small site as one model. Prices alone miss the plans that lie between two."""
         best, limit, parts = self.best, self._limit, self._parts
         if best is None or best.score.shortfall_hours.any() or self._control.should_stop():
+            return
+        if self._choices.criteria:  # that model is linear
             return
         achieved = getattr(best.score, limit.minimised)
         if achieved <= (1 + self._control.gap) * self.bound(limit.amount, best):
@@ -242,7 +247,7 @@ def _use_up_room(
     choices: Choices, limit: SiteLimit, start: Selection, price: float, control: Control
 ) -> Selection:
     """Spend what is left of the limit, on the moves that gain most for it and for their hours."""
-    minimised, capped = limit.figures(choices)
+    minimised, capped = limit.figures(choices, start.score)
     candidates, moves, jobs = choices.candidates, Moves(choices, start), choices.assets.jobs
     job_of, room = candidates.policies.job, limit.amount - getattr(start.score, limit.capped)
     now = start.option[job_of]
@@ -274,4 +279,5 @@ def _use_up_room(
                 moves.take(option, calendars[premium.argmin()])
                 room, misses = room - needed - also_needed, 0
     result = moves.result()
-    return result if limit.is_kept(result.score) else start
+    is_better = getattr(result.score, limit.minimised) <= getattr(start.score, limit.minimised)
+    return result if limit.is_kept(result.score) and is_better else start

@@ -21,17 +21,20 @@ class Moves:
 
     def __init__(self, choices: Choices, start: Selection) -> None:
         self._choices, self._start, self._jobs = choices, start, choices.assets.jobs
-        self._totals = RunningTotals(choices.limits, start.option)
+        criteria = choices.criteria
+        self.totals = RunningTotals(
+            choices.limits, start.option, criteria.products if criteria else None
+        )
         self.calendar = start.calendar.copy()
         self.load_hours = start.score.load_hours.copy()
         self.moved = False
 
     @property
     def option(self) -> IntArray:
-        return self._totals.choice
+        return self.totals.choice
 
     def keeps_limits(self, option: int) -> bool:
-        return self._totals.fits(option)
+        return self.totals.fits(option)
 
     def loads(self, job: int, calendars: IntArray) -> FloatArray:
         """Return the crew's hours by month, with the job on each of these calendars."""
@@ -58,7 +61,7 @@ class Moves:
         self.load_hours[self._jobs.crew[job]] = self.loads(job, np.array([calendar]))[0] + (
             self._booked(option) - self._booked(self.option[job])
         )
-        self._totals.take(option)
+        self.totals.take(option)
         self.calendar[job], self.moved = calendar, True
 
     def result(self) -> Selection:
@@ -87,8 +90,11 @@ def take_cheaper_options(choices: Choices, start: Selection) -> Selection:
     for _ in range(MOST_SWEEPS):
         before = moves.option.copy()
         gain = cost[before[job_of]] - cost
-        fits = choices.limits.options_that_fit(choices.limits.used_by(before))
-        promising = np.flatnonzero(choices.usable & fits & (gain > LEAST_GAIN))
+        of_hazards = (
+            choices.criteria.products.marginal_costs(before) if choices.criteria else 0 * cost
+        )
+        pays = gain + of_hazards[before[job_of]] - of_hazards > LEAST_GAIN
+        promising = np.flatnonzero(choices.usable & moves.totals.fitting() & pays)
         if not len(promising):
             break
         place = ranks_of(choices.assets.jobs.tags)[job_of[promising]]
@@ -97,7 +103,7 @@ def take_cheaper_options(choices: Choices, start: Selection) -> Selection:
             position, member = entries_of(book.family_starts, candidates.family[options])
             calendars = book.members[member]
             premium = moves.added_premium(job_of[options[0]], calendars, options[position])
-            net = gain[options][position] - premium
+            net = (gain[options] - moves.totals.added_hazard_cost(options))[position] - premium
             best = net.argmax()
             if net[best] > LEAST_GAIN and moves.keeps_limits(options[position[best]]):
                 moves.take(options[position[best]], calendars[best])

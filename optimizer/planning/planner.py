@@ -19,6 +19,7 @@ from optimizer.planning.early_tests import with_earlier_plans_tests
 from optimizer.planning.early_work import early_work
 from optimizer.planning.finishing import finished_plan
 from optimizer.planning.first_tests import (
+    hasten_late_layers,
     hasten_late_tests,
     keeping_shared_waits,
     spread_unknown_tests,
@@ -36,6 +37,7 @@ from optimizer.planning.selection import Selection, select
 from optimizer.planning.site_limits import SiteLimit, site_limit
 from optimizer.planning.waits import keeping_own_waits
 from optimizer.results import reasons
+from optimizer.results.hazard_reasons import HazardReasons
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import with_score_kept
 from optimizer.solver.control import PATIENT_ROUNDS, Control, Progress
@@ -142,7 +144,8 @@ def _plan_within_limit(choices: Choices, today: Score, limit: SiteLimit, control
     if limit.is_kept((settled := _settle_first_tests(choices, chosen)).score):
         chosen = settled
     choices, chosen = keeping_shared_waits(choices, chosen, choose, limit)
-    moved_by = reasons.moved_by_limit(choices.limits, chosen.option, limit.capped)
+    as_planned = HazardReasons(chosen.score, choices.limits, chosen.option).limits
+    moved_by = reasons.moved_by_limit(as_planned, chosen.option, limit.capped)
     return _levelled_plan(choices, chosen, today, moved_by, limit, control)
 
 
@@ -172,7 +175,7 @@ def _replan(
 
     choices = with_earlier_plans_overhauls(with_earlier_plans_tests(choices, earlier), earlier)
     choices, repaired = solved_on_enough_dates(choices, solve, control, only_for_hours=True)
-    choices, repaired = keeping_shared_waits(choices, repaired, choose)
+    choices, repaired = keeping_shared_waits(choices, hasten_late_layers(choices, repaired), choose)
     chosen, moved_by = repaired, pd.Series([reasons.CREW_HOURS] * len(choices.assets.jobs))
     if limit:
         chosen = repair_within_limit(choices, limit, repaired, control)
@@ -248,4 +251,5 @@ def _with_score_kept(made: Plan, chosen: Selection) -> Plan:
 
 
 def _settle_first_tests(choices: Choices, chosen: Selection) -> Selection:
-    return hasten_late_tests(choices, spread_unknown_tests(choices, chosen))
+    spread = spread_unknown_tests(choices, chosen)
+    return hasten_late_layers(choices, hasten_late_tests(choices, spread))

@@ -34,9 +34,13 @@ class SiteLimit:
         """Return 1 or 0 for the minimised and the capped figure: whether it holds the premium."""
         return (1.0, 0.0) if self.capped == "risk_per_year" else (0.0, 1.0)
 
-    def figures(self, choices: Choices) -> tuple[FloatArray, FloatArray]:
-        """Return each candidate's figure that is minimised, and its figure that is capped."""
+    def figures(self, choices: Choices, near: Score | None = None) -> tuple[FloatArray, FloatArray]:
+        """Return each candidate's figure that is minimised, and its figure that is capped.
+
+        They hold the hazards' risk only if the other jobs are given, by a score.
+        """
         found = choices.candidates.assessment
+        found = near.priced(choices.candidates.policies, found) if near else found
         minimised, capped = getattr(found, self.minimised), getattr(found, self.capped)
         return without_noise(minimised), without_noise(capped)
 

@@ -16,6 +16,7 @@ from optimizer.candidates.options import Candidates
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import months_or_blank
 from optimizer.results.approvals.on_record import NOT_APPROVED
+from optimizer.results.hazard_reasons import HazardReasons
 from portfolios.number_formats import interval_text, money_text, percent_text
 from portfolios.schema.months import month_names
 from portfolios.schema.problems import listed
@@ -53,6 +54,7 @@ def explain_plan(
 
     `moved_by` names the cause for each job, in case it is not on its own cheapest option.
     """
+    limits = (hazards := HazardReasons(score, limits, chosen)).limits
     candidates, (usable, utilisation) = limits.candidates, _usable_options(limits, chosen)
     cost, policies = candidates.assessment.cost_per_year, candidates.policies
     own_best = candidates.cheapest(usable)
@@ -62,7 +64,7 @@ def explain_plan(
     barred = candidates.held_by_wait & limits.options_within_limits(utilisation)
     but_for_wait = candidates.cheapest(usable | barred)
     saves = barred[but_for_wait] & (cost[own_best] - cost[but_for_wait] > _SAME_COST)
-    writer = _ReasonWriter(score, limits, utilisation, usable, details)
+    writer = _ReasonWriter(score, limits, utilisation, usable, details, hazards)
     rows = zip(
         chosen.tolist(),
         _next_longer(candidates, chosen).tolist(),
@@ -178,11 +180,12 @@ class _ReasonWriter:
         utilisation: FloatArray,
         usable: BoolArray,
         details: pd.DataFrame,
+        hazards: HazardReasons,
     ) -> None:
         assets, candidates, found = score.assets, limits.candidates, limits.candidates.assessment
         self._assets, self._jobs, self._candidates = assets, assets.jobs, candidates
         self._policies, self._usable = candidates.policies, usable
-        self._cures = score.cures
+        self._cures, self._hazards = score.cures, hazards
         self._retests = assets.jobs.retest_months
         # Python's own numbers, which are far quicker than numpy's one at a time.
         self._cost, self._entry_starts = found.cost_per_year.item, candidates.entry_starts.item
@@ -283,6 +286,8 @@ class _ReasonWriter:
             return self._target_missed(job, max(missed, key=self._highest_utilisation))
         if self._jobs.locked[job]:
             return _Reason("It is locked to today's intervals.", "lock")
+        if text := self._hazards.out_of_reach(job):
+            return _Reason(text, "tolerability")
         if self._policies.full_months[chosen] == self._policies.partial_months[chosen] == NO_TEST:
             return self._untested(chosen, tested, moved_by)
         if longer < 0:
@@ -332,6 +337,8 @@ class _ReasonWriter:
                 rule = cap.rule(self._policies, option)
                 limit = _LIMITS_OF_CAPS.get(cap.name, "guard-rail")
                 return _Reason(f"A longer interval is barred by {rule}.", limit)
+        if text := self._hazards.against(option):
+            return _Reason(f"With {in_words or self._policy(option)}, {text}.", "tolerability")
         if self._candidates.held_by_wait[option]:
             return _Reason(f"With {in_words or self._policy(option)}, {_WAIT}.", "target")
         lacks_margin = (self._limits.most_used[self._trial.protection[entry]] < used).any()
@@ -359,6 +366,8 @@ class _ReasonWriter:
             return _Reason(f"Nothing is gained by a longer interval: {more}.", "cost-benefit")
         function = self._other_tag(job, entry)
         whose = f" The greatest part of that risk is in {function}." if function else ""
+        if hazard := self._hazards.most_at_risk(longer):
+            whose = f" Of its hazards, {hazard} would add the most risk."
         text = f"Cost-benefit stops a longer interval: {more}, weighted risk included.{whose}"
         return _Reason(text, "cost-benefit", function)
 

@@ -8,6 +8,7 @@ import pandas as pd
 from models.arrays import FloatArray
 from optimizer.planning.choices import Choices
 from optimizer.planning.crew_problems import CrewPart, shared_solver, split_by_crew
+from optimizer.planning.criteria_shares import CriteriaShares
 from optimizer.planning.limit_search import select_within
 from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.selection import Selection, selection_of
@@ -22,12 +23,31 @@ from portfolios.schema.months import month_names
 
 def repair_plan(choices: Choices, earlier: EarlierPlan, control: Control) -> Selection:
     """Return the selection nearest to the earlier plan that keeps the limits and crews' hours."""
+    cost, criteria = choices.candidates.assessment.cost_per_year, choices.criteria
+    if criteria is None:
+        return _repaired(choices, cost, earlier, control)
+    parts, kept = split_by_crew(choices, cost), earlier.same_policy(choices.candidates.policies)
+    shares = CriteriaShares(choices, parts, criteria, kept=kept)
+    if shares.is_idle:
+        return _repaired(choices, cost, earlier, control)
+    change_price = max(part.problem.shortfall_price for part in parts) + shares.priced.cost_of(
+        shares.chosen
+    )
+    offered = shares.shares_near(cost + change_price * ~kept, control.with_grace())
+    found = _repaired(offered, cost + shares.priced.marginal_costs(shares.chosen), earlier, control)
+    shares.share_out(_hour_prices(earlier), replace(control, rounds=0))
+    return replace(found, bound=shares.bound(found.score.shortfall_hours))
+
+
+def _repaired(
+    choices: Choices, cost: FloatArray, earlier: EarlierPlan, control: Control
+) -> Selection:
     candidates, book, codes = choices.candidates, choices.candidates.book, earlier.month_codes
     same_policy = earlier.same_policy(candidates.policies)
     calendar_prints = book.partial @ codes[0] + book.full @ codes[1]
     overhaul_prints = (candidates.bookings.is_booked @ codes[2])[candidates.booking]
     earlier_prints = earlier.fingerprints(earlier.tests, earlier.overhauls)
-    parts = split_by_crew(choices, candidates.assessment.cost_per_year)
+    parts = split_by_crew(choices, cost)
     offered = [np.arange(len(part.options)) for part in parts]
     graceful = control.with_grace()  # to give up at once would change far more, and no sooner
     if shared := shared_solver(choices, parts, control):
