@@ -13,8 +13,8 @@ PACKAGES = ("proofplan", "optimizer", "portfolios", "models")
 PAGE = (ROOT / "docs/contributing.md").read_text(encoding="utf-8")
 QUOTED = re.findall(r"`([^`]+)`", re.sub(r"```.*?```", "", PAGE, flags=re.DOTALL))
 SOURCES = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
-PLACEHOLDERS = {"NAME", "YourClass", "bursting_discs"}
-PROGRAMS = {"chromium", "lint-imports"}
+PLACEHOLDERS = {"NAME", "YourClass", "bursting_discs", "self"}
+OF_THE_CHECKS = {"chromium", "lint-imports", "thorough", "PROOFPLAN_HEADER_SEEDS"}
 
 
 def is_path(word):
@@ -42,7 +42,7 @@ def test_every_name_is_defined():
     named = {
         name
         for text in QUOTED
-        if text not in PROGRAMS and not is_path(text)
+        if text not in OF_THE_CHECKS and not is_path(text)
         if (found := re.fullmatch(r"([\w.]+)(\(.*\)| = \w+)?", text))
         for name in found[1].split(".")
     }
