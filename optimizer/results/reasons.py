@@ -75,6 +75,7 @@ def explain_plan(
         strict=True,
     )
     found = pd.DataFrame([writer.explain(*row) for row in rows], dtype=str)
+    del found["is_the_wait"]
     return found.assign(
         moved_by=causes,
         own_best_full_interval_months=months_or_blank(policies.full_months[own_best]),
@@ -165,6 +166,7 @@ class _Reason(NamedTuple):
     reason: str
     limited_by: str
     set_by_function: str = ""  # for a subsystem
+    is_the_wait: bool = False  # for a first test or overhaul; this is no column of the plan
 
 
 class _ReasonWriter:
@@ -210,7 +212,7 @@ class _ReasonWriter:
         )
         if in_shutdowns:
             sentences.append(self._shutdown_sentence(job, chosen))
-        sentence, limit, function = self._limit(job, chosen, longer, tested, moved_by)
+        sentence, limit, function, is_the_wait = self._limit(job, chosen, longer, tested, moved_by)
         if in_shutdowns and limit == "target" and not self._candidates.outage_share[chosen]:
             limit = "shutdown"
         sentences.append(sentence)
@@ -229,7 +231,7 @@ class _ReasonWriter:
                 sentences.append(f"That is {interval_text(int(early))} early.")
             if limit not in ("lock", "target not met"):
                 sentences.append(self._overhaul_limit(job, chosen))
-        if but_for_wait >= 0 and _WAIT not in sentence:
+        if but_for_wait >= 0 and not is_the_wait:
             sentences.append(
                 f"With {self._policy(but_for_wait)} it would cost "
                 f"{self._extra_cost_text(chosen, but_for_wait)} a year less, but {_WAIT}."
@@ -340,7 +342,8 @@ class _ReasonWriter:
         if text := self._hazards.against(option):
             return _Reason(f"With {in_words or self._policy(option)}, {text}.", "tolerability")
         if self._candidates.held_by_wait[option]:
-            return _Reason(f"With {in_words or self._policy(option)}, {_WAIT}.", "target")
+            text = f"With {in_words or self._policy(option)}, {_WAIT}."
+            return _Reason(text, "target", is_the_wait=True)
         lacks_margin = (self._limits.most_used[self._trial.protection[entry]] < used).any()
         if not lacks_margin and self._is_held_by_deferral(option):
             text = "a rule would be broken while a test is deferred"
