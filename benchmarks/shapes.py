@@ -37,8 +37,11 @@ class _Plant:
     def device(self, tag: str, crew: str, hours: float, rate: float, **more: Any) -> str:
         months = more.setdefault("current_interval_months", 12)
         more.setdefault("last_test", _day(-self.random.integers(1, months + 1)))
-        self._elements[tag] = {"element": tag, "subsystem": tag, "lambda_du_per_hour": rate}
-        self._elements[tag]["partial_coverage"] = 0.6 * ("partial_test_hours" in more)
+        model = {
+            "lambda_du_per_hour": rate,
+            "partial_coverage": 0.6 * ("partial_test_hours" in more),
+        }
+        self._elements[tag] = {"element": tag, "subsystem": tag, "voting": "1oo1"} | model
         self.tables["subsystems"].append({"tag": tag, "crew": crew, "test_hours": hours} | more)
         return tag
 

@@ -20,6 +20,7 @@ FIRST_MONTHS = (1, 2, 3, 6)
 GROUPS_A_CREW = 16
 # The steps end when they could save less than this share of the cost. Less gives truer prices.
 LEAST_SAVING, MOST_STEPS = 1e-5, 50
+FAR = 0.7  # a cap gets no price if the cheapest options, free of targets, use less of it than this
 
 
 class FirstPrices(NamedTuple):
@@ -39,6 +40,12 @@ def first_prices(
     The model starts with that choice, and the options in clusters that no other beats. Each step
     adds the options that its prices favour.
     """
+    if cap:  # the model is far slower with a cap that does not bind than with none
+        free = first_prices(problems, targets, start, should_stop)
+        priced = np.concatenate(list(map(CrewProblem.priced_options, problems, free.of_hours)))
+        overtime = [problem.overtime_hours.sum() for problem in problems] @ cap.of_overtime
+        if cap.of_option[first_least(priced, targets.starts)].sum() + overtime < FAR * cap.amount:
+            return free
     months = len(problems[0].normal_hours)
     ends = np.array([*(end for end in FIRST_MONTHS if end < months), months])
     spans = np.arange(months) < ends[:, None]
