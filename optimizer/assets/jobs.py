@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.catch_up import catch_up_months
+from optimizer.assets.catch_up import catch_up_months, deadlines
 from optimizer.assets.columns import StackedTables
 from optimizer.assets.condition import Condition
 from optimizer.assets.deferrals import deferred
@@ -17,6 +17,7 @@ from optimizer.assets.overhauls import OverhaulTerms
 from optimizer.assets.policies import NO_TEST, Policies, tests_per_year
 from optimizer.assets.resources import site_crews
 from optimizer.assets.shutdowns import site_shutdowns
+from portfolios.checking.checked import states_setting
 from portfolios.schema.assumed import interval_is_unknown
 from portfolios.schema.deferrals import FULL, PARTIAL
 from portfolios.schema.months import month_offsets
@@ -30,6 +31,7 @@ class Jobs(StackedTables):
         self._job_rows = [each.job_rows for each in evaluators]
         super().__init__(self._job_rows)
         self.settings = site.settings
+        self._states_catch_up = states_setting(site, "catch_up_months")
         self.condition = Condition(site, self.tags)
         self.is_subsystem = np.asarray(self.texts("table") == "subsystems")
         self.units = self.texts("unit").to_numpy(object)
@@ -140,6 +142,37 @@ class Jobs(StackedTables):
         due = np.fmax(self.last_any + current, self.deferred_partial.to)
         return catch_up_months(self.settings, due, self.catch_up_full)
 
+    @cached_property
+    def undated_full(self) -> IntArray:
+        """Return the last month to which level work may spread each job's first full test, or 0.
+
+        That is only for a job with no last test, of which nothing says that it is overdue. It
+        waits no longer than its current interval, and a stated `catch_up_months` forbids the wait.
+        """
+        if self._states_catch_up or not self.settings.practice.level_work:
+            return np.zeros(len(self), dtype=np.int64)
+        may_wait = np.isinf(self.last_any) & ~self.needs_shutdown & ~self.is_deferred
+        may_wait &= ~self.condition.needs_retest & ~self.needs_a_visit_now
+        months = np.minimum(self.today.full_gap_months, self.settings.horizon_months) - 1
+        return np.asarray(np.minimum(months, self.stated_due).clip(min=0) * may_wait, np.int64)
+
+    @cached_property
+    def undated_any(self) -> IntArray:
+        """Return the same for each job's first test of either kind."""
+        return np.minimum(self.undated_full, self.today.any_gap_months - 1).astype(np.int64)
+
+    def full_deadlines(self, policies: Policies) -> FloatArray:
+        """Return the last month for each policy's first full test, if it is not deferred."""
+        job, interval = policies.job, policies.full_months
+        due = deadlines(self.last_full[job], interval, self.catch_up_full[job])
+        return np.maximum(due, np.minimum(self.undated_full[job], interval - 1))
+
+    def any_deadlines(self, policies: Policies) -> FloatArray:
+        """Return the same for its first test of either kind, by its partial interval."""
+        job, interval = policies.job, policies.partial_months
+        due = deadlines(self.last_any[job], interval, self.catch_up_any[job])
+        return np.maximum(due, np.minimum(self.undated_any[job], interval - 1))
+
     def hours_per_year(self, policies: Policies) -> FloatArray:
         """Return the crew hours a year of each policy's tests and overhauls."""
         overhauls = tests_per_year(policies.overhaul_months) * self.overhauls.hours[policies.job]
@@ -168,7 +201,7 @@ class Jobs(StackedTables):
         share = np.zeros(len(policies))
         own = np.flatnonzero(self.may_take_outage[policies.job] & (policies.full_months != NO_TEST))
         share[own] = self._all_test_shutdowns.outages_per_interval(
-            policies.job[own], policies.full_months[own]
+            policies.job[own], policies.full_months[own], self.settings.mission_months
         )
         return share
 

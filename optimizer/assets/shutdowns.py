@@ -33,19 +33,22 @@ class ShutdownsByJob:
         known = [each * count + n for n, months in enumerate(self.lists) for each in months]
         return np.isin(month * count + self.list_of_job[job], known)
 
-    def outages_per_interval(self, job: IntArray, interval_months: IntArray) -> FloatArray:
+    def outages_per_interval(
+        self, job: IntArray, interval_months: IntArray, mission_months: int
+    ) -> FloatArray:
         """Return the fewest outages that each job needs in the long run, for each interval's time.
 
         The gaps between its coming shutdowns are taken to repeat, or else the last gap on record.
-        With no gap known, the result is 0.
+        With no gap known, it is taken to be as long as the mission.
         """
         outages, lists = np.zeros(len(job)), self.list_of_job[job]
         for each in np.unique(lists).tolist():
             months = np.array(self.lists[each], dtype=np.int64)
-            if len(gaps := np.diff(months[-max((months >= 0).sum(), 2) :])):
-                interval = interval_months[lists == each]
-                between = ((gaps - 1) // interval[:, None]).sum(axis=1)
-                outages[lists == each] = between * interval / gaps.sum()
+            gaps = np.diff(months[-max((months >= 0).sum(), 2) :])
+            gaps = gaps if len(gaps) else np.array([mission_months])
+            interval = interval_months[lists == each]
+            between = ((gaps - 1) // interval[:, None]).sum(axis=1)
+            outages[lists == each] = between * interval / gaps.sum()
         return outages
 
 

@@ -18,6 +18,8 @@ class JobClass(NamedTuple):
     last_any: float
     catch_up_full: int
     catch_up_any: int
+    undated_full: int
+    undated_any: int
     shutdowns: Months | None  # None: full tests need no shutdown
     may_take_outage: bool
     has_partial: bool
@@ -33,7 +35,7 @@ class JobClass(NamedTuple):
     deferred_partial: PutOff | None
 
     def timing(self, horizon: int) -> Timing:
-        catch_up = self.catch_up_full, self.catch_up_any
+        catch_up = self.catch_up_full, self.catch_up_any, self.undated_full, self.undated_any
         deferred = self.deferred_full, self.deferred_partial
         return Timing(self.last_full, self.last_any, horizon, *catch_up, *deferred)
 
@@ -70,6 +72,8 @@ def job_classes(
         jobs.last_any.tolist(),
         jobs.catch_up_full.tolist(),
         jobs.catch_up_any.tolist(),
+        jobs.undated_full.tolist(),
+        jobs.undated_any.tolist(),
         [
             jobs.test_shutdowns[job] if needed else None
             for job, needed in enumerate(jobs.needs_shutdown.tolist())

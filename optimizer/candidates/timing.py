@@ -40,6 +40,8 @@ class Timing:
     horizon: int
     catch_up_full: int  # the last month for a full test that is overdue
     catch_up_any: int
+    undated_full: int = 0  # with no last test it may wait until this month, within its interval
+    undated_any: int = 0
     deferred_full: PutOff | None = None
     deferred_partial: PutOff | None = None
 
@@ -47,25 +49,28 @@ class Timing:
     def earliest(self) -> int:
         return int(max(0, self.last_full + 1))
 
-    def first_months(self, last_test: float, interval: int, catch_up: int) -> range:
+    def first_months(self, last_test: float, interval: int, deadline: int) -> range:
         """Return the months open to the first test, from the due one back.
 
         An overdue test has the catch-up months, from the earliest on.
         """
-        due = last_test + interval
-        if due < 0:
-            return range(catch_up + 1)
-        return range(int(due), self.earliest - 1, -1)
+        if last_test + interval < 0:
+            return range(deadline + 1)
+        return range(deadline, self.earliest - 1, -1)
 
     def full_deadline(self, interval: int) -> int:
-        return int(due) if (due := self.last_full + interval) >= 0 else self.catch_up_full
+        due = self.last_full + interval
+        return (
+            int(due) if due >= 0 else max(self.catch_up_full, min(self.undated_full, interval - 1))
+        )
 
     def partial_deadline(self, interval: int) -> int:
-        return int(due) if (due := self.last_any + interval) >= 0 else self.catch_up_any
+        due = self.last_any + interval
+        return int(due) if due >= 0 else max(self.catch_up_any, min(self.undated_any, interval - 1))
 
     def periodic(self, full: int, partial: int) -> list[tuple[int, int]]:
         """Return the first full and first partial test of each strictly periodic calendar."""
-        firsts = self.first_months(self.last_full, full, self.catch_up_full)
+        firsts = self.first_months(self.last_full, full, self.full_deadline(full))
         if self.deferred_full or self.deferred_partial:
             return [
                 (first, start)
@@ -100,7 +105,7 @@ class Timing:
             return [min(self.deferred_partial.to, first_full)]
         if first_full <= self.partial_deadline(partial):
             return [first_full]
-        return self.first_months(self.last_any, partial, self.catch_up_any)
+        return self.first_months(self.last_any, partial, self.partial_deadline(partial))
 
     def in_shutdowns(self, shutdowns: Months, longest_gap: int) -> list[Months]:
         """Return the runs of full tests that keep `longest_gap`, in months.

@@ -22,11 +22,10 @@ def worst_horizon_use(
     job, cycle, has_full = policies.job, cycle_months(policies), policies.full_months != NO_TEST
     is_wanted = (np.bincount(parts.job, is_judged[parts.protection], len(jobs)) > 0)[job]
 
-    due = np.where(has_full, jobs.last_full[job], jobs.last_any[job]) + cycle
-    catch_up = np.where(has_full, jobs.catch_up_full[job], jobs.catch_up_any[job])
+    due = np.where(has_full, jobs.full_deadlines(policies), jobs.any_deadlines(policies))
     retest = np.full(len(jobs), np.nan)
     retest[list(jobs.retest_months)] = list(jobs.retest_months.values())
-    latest = np.where(np.isnan(retest[job]), np.where(due < 0, catch_up, due), retest[job])
+    latest = np.where(np.isnan(retest[job]), due, retest[job])
     at_the_end = np.minimum(horizon % np.maximum(cycle, 1), latest)
 
     option = parts.of_jobs(job)[0]

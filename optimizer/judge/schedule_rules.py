@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from models.arrays import BoolArray, FloatArray, IntArray
-from optimizer.assets.catch_up import catch_up_month, deadlines
+from optimizer.assets.catch_up import catch_up_month
 from optimizer.assets.findings import (
     DUE_BY_NEW_INTERVAL,
     LAST_TEST_UNKNOWN,
@@ -163,12 +163,12 @@ def _due_by(
     jobs: Jobs, policies: Policies, test: str, job: IntArray, month: IntArray
 ) -> FloatArray:
     """Return each test's due month by one interval. They are sorted by job, and then by month."""
-    interval, last, catch_up, deferred = (
-        (policies.full_months, jobs.last_full, jobs.catch_up_full, jobs.deferred_full)
+    interval, deadline, deferred = (
+        (policies.full_months, jobs.full_deadlines(policies), jobs.deferred_full)
         if test == FULL
-        else (policies.partial_months, jobs.last_any, jobs.catch_up_any, jobs.deferred_partial)
+        else (policies.partial_months, jobs.any_deadlines(policies), jobs.deferred_partial)
     )
-    first_due = np.fmax(deadlines(last, interval, catch_up), deferred.to)
+    first_due = np.fmax(deadline, deferred.to)
     is_first = np.diff(job, prepend=-1) > 0
     due = np.where(is_first, first_due[job], np.roll(month, 1) + interval[job])
     return np.where(interval[job] == NO_TEST, np.inf, due)

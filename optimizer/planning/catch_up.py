@@ -16,6 +16,18 @@ from optimizer.planning.replanning.earlier_plan import EarlierPlan
 from optimizer.planning.waits import covers_alone
 
 
+def riskiest_first(today: Score, at_risk: BoolArray | None = None) -> IntArray:
+    """Return the jobs in order: those past a limit, those `at_risk`, and then by their risk."""
+    assets, now = today.assets, today.at_the_start
+    parts, used = assets.parts, np.zeros(len(assets.jobs))
+    np.maximum.at(used, parts.job, now.limit_used.max(axis=1)[parts.protection])
+    risk = sum_by(parts.job, now.weighted_risk_per_year[parts.protection], len(used))
+    risk += today.with_hazards.cost_per_year - today.assessment.cost_per_year  # of its hazards
+    used, risk = without_noise(used), without_noise(risk)
+    can_wait = used <= 1 if at_risk is None else ~at_risk
+    return np.lexsort((ranks_of(assets.jobs.tags), -used, -risk, can_wait, used <= 1))
+
+
 class CatchUp:
     """This finds the month of each urgent job's first test: the riskiest first, as hours allow.
 
@@ -89,15 +101,6 @@ class CatchUp:
         parts = self._choices.assets.parts
         return np.bincount(parts.job, protections[parts.protection], parts.job_count) > 0
 
-    def _riskiest_first(self) -> IntArray:
-        assets, now = self._choices.assets, self._today.at_the_start
-        parts, used = assets.parts, np.zeros(len(assets.jobs))
-        np.maximum.at(used, parts.job, now.limit_used.max(axis=1)[parts.protection])
-        risk = sum_by(parts.job, now.weighted_risk_per_year[parts.protection], len(used))
-        used, risk = without_noise(used), without_noise(risk)
-        order = np.lexsort((ranks_of(assets.jobs.tags), -used, -risk, ~self._at_risk, used <= 1))
-        return order[self._urgent[order]]
-
     def _assign_months(self) -> FloatArray:
         """Return each job's month, or infinity if it is not urgent or no month has the hours."""
         jobs, months = self._choices.assets.jobs, np.full(len(self._urgent), np.inf)
@@ -107,7 +110,8 @@ class CatchUp:
         normal, overtime = self._spare_hours(), jobs.crews.overtime_hours
         past_a_limit = self._jobs_serving(~self._today.at_the_start.within_limits)
         waits_for_shutdown = jobs.needs_shutdown & self._needs_full & np.isnan(jobs.outage_cost)
-        for job in self._riskiest_first().tolist():
+        order = riskiest_first(self._today, self._at_risk)
+        for job in order[self._urgent[order]].tolist():
             if waits_for_shutdown[job]:
                 months[job] = 0  # the first shutdown, whose hours are set aside already
                 continue

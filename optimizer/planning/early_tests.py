@@ -9,7 +9,6 @@ from functools import cache
 import numpy as np
 
 from models.arrays import BoolArray, IntArray
-from optimizer.assets.catch_up import deadlines
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import NO_TEST, Policies
 from optimizer.candidates.book import CalendarBook
@@ -67,8 +66,7 @@ def with_earlier_plans_tests(choices: Choices, earlier: EarlierPlan) -> Choices:
     is_open &= ~jobs.needs_shutdown & ~jobs.is_deferred
     is_same = earlier.same_policy(candidates.policies)
     first_any = earlier.first_months(np.zeros(len(jobs), dtype=bool))
-    full_due = deadlines(jobs.last_full, policies.full_months, jobs.catch_up_full)
-    any_due = deadlines(jobs.last_any, policies.partial_months, jobs.catch_up_any)
+    full_due, any_due = jobs.full_deadlines(policies), jobs.any_deadlines(policies)
     month, starts = np.arange(horizon), np.searchsorted(tests.job, np.arange(len(jobs) + 1))
     added, cases = list[tuple[BoolArray, BoolArray]](), []
     for option in np.flatnonzero(is_open[candidates.policies.job] & is_same).tolist():

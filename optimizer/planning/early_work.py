@@ -43,7 +43,7 @@ def early_work(before: Score, after: Score) -> Levelling | None:
     if life.sum() > 0:
         amount = money_text(life.sum(), settings.currency)
         sentences.append(f"Early overhauls give up life worth {amount} a year.")
-    if (is_early & np.isinf(jobs.last_any)).any():
+    if (is_early & np.isinf(jobs.last_any)).any() and not jobs.undated_full.any():
         sentences.append(
             "Assets with no last test have their first one within "
             f"{counted(catch_up_month(settings) + 1, 'month')}: catch_up_months sets that."

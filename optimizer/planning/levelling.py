@@ -52,7 +52,8 @@ def level_workload(
         is_uneven = _is_bunched(scored, is_free) | (is_asked & _has_busy_year(scored))
         return np.asarray(is_free & is_uneven[jobs.crew])
 
-    if is_asked and (to_move := in_uneven_crews(before)).any():
+    is_spread = jobs.undated_full > catch_up_month(jobs.settings)  # those first tests are level
+    if is_asked and (to_move := in_uneven_crews(before) & ~is_spread).any():
         for keeps_first in _first_tests_to_keep(before):
             level = _Leveller(choices, chosen).tests(to_move & ~keeps_first, keeps_first=False)
             if _is_as_sound(level.score, before):
@@ -90,7 +91,13 @@ def _with_freed_hours_used(choices: Choices, level: Selection) -> Selection:
 
 
 def _is_as_sound(after: Score, before: Score) -> bool:
-    return bool(after.findings["breaks_rule"].sum() <= before.findings["breaks_rule"].sum())
+    """Return whether no asset breaks a rule that it kept. Hours saved do not make up for one."""
+
+    def broken(scored: Score) -> set[tuple[str, str]]:
+        found = scored.findings[scored.findings["breaks_rule"]]
+        return set(zip(found["tag"], found["code"], strict=True))
+
+    return broken(after) <= broken(before)
 
 
 def _is_bunched(scored: Score, is_free: BoolArray) -> BoolArray:

@@ -35,6 +35,7 @@ from optimizer.planning.replanning.repair import repair_plan, repair_within_limi
 from optimizer.planning.replanning.revision import as_next_revision
 from optimizer.planning.selection import Selection, select
 from optimizer.planning.site_limits import SiteLimit, site_limit
+from optimizer.planning.undated_tests import spreading_undated_tests
 from optimizer.planning.waits import keeping_own_waits
 from optimizer.results import reasons
 from optimizer.results.hazard_reasons import HazardReasons
@@ -114,12 +115,13 @@ def plan(
         hold_to_approvals(assets)
     today = score_today(site, assets)
     limit = site_limit(max_risk, budget, today)
-    choices = keeping_own_waits(find_choices(assets))
+    issued = None if earlier is None else EarlierPlan(assets, earlier, freeze_months)
+    choices = spreading_undated_tests(keeping_own_waits(find_choices(assets)), today, issued)
     if limit_includes_writing:
         control = control.sooner_by(_FINISHING_TO_EVALUATING * (time.monotonic() - started))
 
-    if earlier is not None:
-        return _replan(choices, today, EarlierPlan(assets, earlier, freeze_months), limit, control)
+    if issued:
+        return _replan(choices, today, issued, limit, control)
     if limit:
         return _plan_within_limit(choices, today, limit, control)
     return _plan_at_least_cost(choices, today, control)

@@ -2,10 +2,12 @@
 
 from typing import cast
 
+import numpy as np
 import pandas as pd
 
 from optimizer.analysis.assumptions import assumptions
 from optimizer.analysis.spurious_trips import spurious_trips
+from optimizer.assets.catch_up import catch_up_month
 from optimizer.assets.findings import (
     DUE_BY_NEW_INTERVAL,
     FAILURES_ON_RECORD,
@@ -15,6 +17,7 @@ from optimizer.assets.findings import (
     FindingKind,
     of_kind,
 )
+from optimizer.assets.policies import NO_TEST
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import records
 from optimizer.results.hazard_tables import summed_risk
@@ -27,7 +30,9 @@ from optimizer.results.interval_changes import (
 )
 from optimizer.results.waterfall import waterfall
 from optimizer.results.years import years_of
-from portfolios.schema.outputs.summary import PlanningFacts, Shortfall, Summary, Totals
+from portfolios.schema.months import month_name
+from portfolios.schema.outputs.summary import PlanningFacts, Shortfall, Summary, Totals, UndatedWait
+from portfolios.schema.problems import counted
 from portfolios.schema.questions import open_questions
 from portfolios.schema.settings import FORMAT_VERSION
 
@@ -90,7 +95,28 @@ def summarise(score: Score, today: Score, facts: PlanningFacts) -> Summary:
     }
     if score is not today and not current["is_mostly_unknown"]:
         summary["waterfall"] = waterfall(score, today, summary, current)
+    if wait := _undated_wait(score):
+        summary["undated_wait"] = wait
     return summary
+
+
+def _undated_wait(score: Score) -> UndatedWait | None:
+    """Return how long level work makes assets with no last test wait, if past the catch-up."""
+    jobs, openings = score.assets.jobs, score.first_gaps.openings
+    first = np.where(score.policies.full_months == NO_TEST, openings.first_any, openings.first_full)
+    catch_up, is_tested = catch_up_month(jobs.settings), np.isfinite(score.policies.any_gap_months)
+    months = first[is_tested & (first > catch_up) & (first <= jobs.undated_full)]
+    if not len(months):
+        return None
+    last = int(months.max())
+    return UndatedWait(
+        assets=len(months),
+        longest_months=last + 1,
+        text=f"To level the work, the first test comes after the first {catch_up + 1} months for "
+        f"{counted(len(months), 'asset')} with no last test. The last waits {last + 1} months, "
+        f"until {month_name(last, jobs.settings.start)}, and each is open until it is tested. To "
+        "forbid that, state catch_up_months in the settings.",
+    )
 
 
 def site_totals(score: Score, *, with_overdue_gaps: bool = False) -> Totals:

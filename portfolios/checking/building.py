@@ -76,6 +76,8 @@ def _changed_settings(
     before = as_plain(site.settings)
     after = as_plain(settings) if isinstance(settings, Settings) else _merged(before, settings)
     paths = [tuple(d.column.split(".")) for d in site.defaults if d.table == "settings"]
+    if isinstance(settings, Mapping) and "catch_up_months" in settings:
+        paths = [path for path in paths if path != ("catch_up_months",)]  # stating it has an effect
     return _keeping_defaults(after, {path: _at(before, path) for path in paths})
 
 

@@ -59,3 +59,8 @@ class Statement:
 
     tables: Mapping[str, Values]
     checked: CheckedTables
+
+
+def states_setting(site: CheckedTables, name: str) -> bool:
+    """Return whether the input gives this setting itself, even with its default value."""
+    return all((each.table, each.column) != ("settings", name) for each in site.defaults)

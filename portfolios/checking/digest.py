@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from portfolios.checking.checked import CheckedTables
+from portfolios.checking.checked import CheckedTables, states_setting
 from portfolios.schema import TABLES, version_1, version_3
 from portfolios.schema.columns import Column, Kind
 from portfolios.schema.settings import Settings
@@ -49,8 +49,10 @@ def _settings_in_use(site: CheckedTables) -> dict[str, Any]:
     given, usual = map(version_3.without_unused_settings, (site.settings, Settings()))
     given["format_version"] = 1
     # Default categories follow from the values of harm, which are counted.
-    if any((each.table, each.column) == ("settings", "categories") for each in site.defaults):
+    if not states_setting(site, "categories"):
         given["categories"] = usual["categories"]
+    if site.settings.practice.level_work and not states_setting(site, "catch_up_months"):
+        given["catch_up_months"] = None  # only a stated one binds the assets with no last test
 
     def in_use(section: dict[str, Any], defaults: dict[str, Any], path: str) -> dict[str, Any]:
         first = version_1.SETTINGS[path].split()

@@ -140,8 +140,8 @@ def _asset_warnings(site: Tables, name: str, assets: pd.DataFrame) -> Iterator[P
         text = (
             f"It places no last test for {tags(unplaced)}: today's interval is blank, or the date "
             "is more than one interval after the start. The last test is unknown, so a "
-            "test falls within catch_up_months, and by this date if that is sooner. To place it, "
-            "give the interval."
+            "test falls within catch_up_months or as level work allows, and by this date. To place "
+            "it, give the interval."
         )
         yield Problem.note("warning", name, "next_due", text)
     start, interval = site.settings.start, jobs["current_interval_months"].to_numpy()

@@ -142,7 +142,8 @@ ASSET_COLUMNS = (
     Column(
         "last_test",
         Kind.DATE,
-        "The last full test. If it is unknown, a test falls within catch_up_months.",
+        "The last full test. If it is unknown, a test falls within catch_up_months, or as "
+        "level work allows.",
         default=Derived("next_due less today's interval", _one_interval_before_next_due),
         topic=LAST_TEST_TOPIC,
     ),

@@ -128,6 +128,8 @@ def remarks(summary: Summary) -> Iterator[str]:
     if summary["intervals_from"] == "today":
         return
     yield from approval_remarks(summary)
+    if "undated_wait" in summary:
+        yield summary["undated_wait"]["text"]
     if "levelling" in summary:
         yield summary["levelling"]["text"]
     if summary.get("intervals_that_could_go_further") or (

@@ -39,7 +39,7 @@ def least_overtime_per_year(scored: Score, policies: Policies) -> FloatArray:
     by_first_month = _sums_from(overtime_of(jobs.test_hours[job, None]) - of_partials, full)
     by_first_month += _sums_from(of_partials, policies.partial_months)
     due = np.maximum(jobs.last_full[job] + full, catch_up_month(jobs.settings))
-    in_time = np.arange(horizon + 1) <= due[:, None]
+    in_time = np.arange(horizon + 1) <= np.maximum(due, jobs.undated_full[job])[:, None]
     added = np.where(in_time, by_first_month, np.inf).min(axis=1) - overtime_of(own[job]).sum(
         axis=1
     )

@@ -77,6 +77,14 @@ class Levelling(TypedDict):
     text: str
 
 
+class UndatedWait(TypedDict):
+    """Describes the assets with no last test whose first one comes after the catch-up months."""
+
+    assets: int
+    longest_months: int  # from the start to the end of the month of the last such test
+    text: str
+
+
 class Year(TypedDict):
     """Holds what the schedule takes in one year. columns.toml has the meanings."""
 
@@ -161,6 +169,7 @@ class Summary(Totals, PlanningFacts):
     states: NotRequired[dict[str, int]]  # the number of assets in each state
     approvals: NotRequired[dict[str, int]]  # the relaxed intervals: proposed, approved and lapsed
     requires_approval: NotRequired[bool]  # only if true: the change list holds back the unapproved
+    undated_wait: NotRequired[UndatedWait]
     years: NotRequired[list[Year]]  # a plan of release 2 lacks them
     format_version: int
     site: str

@@ -34,7 +34,12 @@ class Settings:
     )
     mission_months: int = months_setting("A function's life to replacement.", 240)
     catch_up_months: int = setting(
-        Kind.WHOLE, "Overdue tests fall within this many months.", 6, "months", at_least=1
+        Kind.WHOLE,
+        "Overdue tests fall within this many months. If you state it, level work lets no asset "
+        "with no last test wait longer.",
+        6,
+        "months",
+        at_least=1,
     )
     intervals_months: tuple[int, ...] = months_setting(
         "The intervals that planners accept.", (3, 6, 12, 18, 24, 36, 48, 60, 72, 96, 120)

@@ -114,6 +114,15 @@ def test_outages_are_priced_whatever_the_horizon(horizon_months):
     assert row_of(plan, "XV")["spend_per_year"] == pytest.approx(300 / 4 + 7200 / 6)
 
 
+@pytest.mark.parametrize("horizon_months", [36, 120])
+def test_one_listed_shutdown_serves_one_test_of_the_mission(horizon_months):
+    """Of five tests in 240 months, four need an outage."""
+    valve = trip("XV", needs_shutdown=True, outage_cost=7200, max_interval_months=48)
+    settings = TARGETS | {"horizon_months": horizon_months}
+    plan = proofplan.plan(site_of(valve, shutdowns=["2029-07"], **settings))
+    assert row_of(plan, "XV")["spend_per_year"] == pytest.approx(300 / 4 + 4 * 7200 / 20)
+
+
 def test_each_year_has_the_spend_and_hours_of_its_own_work(tmp_path):
     site = site_of(
         trip("A", last_test="2026-03-15", max_interval_months=24, test_hours=6),

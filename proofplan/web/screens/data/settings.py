@@ -109,6 +109,8 @@ def _draw_section(tab: Tab, section: str, advice: str) -> None:
     settings: Settings = tab.work.require_site().settings
     own = getattr(settings, section) if section else settings
     saved = {name: as_text(getattr(own, name)) for name in LABELS[section]}
+    if not section and "catch_up_months" not in given_settings(tab.work.require_site()):
+        saved["catch_up_months"] = ""  # so that it can be stated, even as its default
     draft = Draft(tab, f"settings {section}", saved)
 
     def edit(site: proofplan.Site) -> proofplan.Site:
