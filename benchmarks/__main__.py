@@ -98,7 +98,7 @@ class _Benchmark:
             print(f"  {ours.seconds / theirs.seconds:.2f} times as long as release 2")
 
     def shapes(self) -> None:
-        for shape in ("cluster", "matrix"):
+        for shape in ("cluster", "matrix", "hazards"):
             for seed in SEEDS:
                 self._shaped(shape, seed)
         for shape in ("tight", "refinery", "loops"):
@@ -127,8 +127,9 @@ class _Benchmark:
         self._changed("  every interval, 1 to 120", "scale 0.2", sites.with_every_interval)
 
     def large(self) -> None:
-        small, large = self._shaped("cluster"), self._shaped("cluster", scale=10)
-        print(f"  {large.seconds / small.seconds:.1f} times the cluster")
+        for shape in ("cluster", "hazards"):
+            small, large = self._shaped(shape), self._shaped(shape, scale=10)
+            print(f"  {large.seconds / small.seconds:.1f} times the {shape}")
         large = self._generated("shared, scale 10", shared=True, scale=10)
         print(f"  {large.seconds / self._results['shared'][0].seconds:.1f} times the shared site")
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import proofplan
+from portfolios.schema.hazards import LOPA_NAMES
 
 _START = pd.Period("2027-01")
 Row = dict[str, Any]
@@ -18,7 +19,7 @@ class _Plant:
     def __init__(self, scale: float, seed: int) -> None:
         self.scale, self.random = scale, np.random.default_rng(seed)
         self.objective = "cost"
-        names = "functions", "subsystems", "elements", "crews", "shutdowns"
+        names = "functions", "subsystems", "elements", "crews", "shutdowns", *LOPA_NAMES
         self.tables: dict[str, list[Row]] = {name: [] for name in names}
         self._elements: dict[str, Row] = {}
 
@@ -137,12 +138,42 @@ def _loops(plant: _Plant) -> None:
     plant.crew("instrument", 120 * plant.scale)
 
 
+def _hazards(plant: _Plant) -> None:
+    """Make hazards with one trip or two, whose limits lie not far above their frequencies today."""
+    logic = [plant.device(f"PLC-{n}", "instrument", 16, 2e-8) for n in plant.scaled(10)]
+    valves, tables = [plant.valve(n) for n in plant.scaled(400)], plant.tables
+    for n, valve in enumerate(valves):
+        hazard, count, second = (
+            {"hazard": f"H-{n}"},
+            plant.pick(1, 2),
+            plant.pick(valve, *plant.some(valves, 2, 2)),
+        )
+        for own, closed in enumerate([valve, second][:count]):
+            sensor = plant.device(f"PT-{2 * n + own}", "instrument", 3, plant.near(3e-7))
+            plant.trip(
+                2 * n + own,
+                [sensor, logic[(n + own) % len(logic)], closed],
+                1,
+                demand_rate_per_year=0.1,
+            )
+            tables["layers"].append(hazard | {"layer": f"SIF-{2 * n + own}"})
+        usual_pfd = 4e-3 if count == 1 else 2e-3 if second == valve else 2e-5
+        limit = 0.05 * usual_pfd * plant.random.uniform(1.3, 4)
+        tables["causes"].append(hazard | {"cause": "Upset", "frequency_per_year": 0.05})
+        tables["hazards"].append(
+            hazard | {"category": plant.pick("3", "4"), "tolerable_per_year": limit}
+        )
+    plant.crew("instrument", 200 * plant.scale)
+    plant.crew("valves", 250 * plant.scale)
+
+
 SHAPES: dict[str, Callable[[_Plant], None]] = {
     "cluster": _cluster,
     "matrix": _matrix,
     "tight": _tight,
     "refinery": _refinery,
     "loops": _loops,
+    "hazards": _hazards,
 }
 
 

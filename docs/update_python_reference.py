@@ -22,8 +22,8 @@ TOPICS = {
     "Planning": "plan evaluate write load_plan Plan Progress frontier Frontier",
     "What-if questions": "what_if WhatIf defer approve_deferral write_deferral Deferral turnaround "
     "write_turnaround Turnaround compare_scenarios ScenarioComparison",
-    "ALARP cases and SIL sheets": "alarp_cases alarp_html write_alarp_cases sil_sheets "
-    "write_sil_sheets SilSheet",
+    "ALARP cases and SIL sheets": "alarp_cases alarp_html write_alarp_cases hazard_cases "
+    "hazard_html sil_sheets write_sil_sheets SilSheet",
     "Running the programme": "import_records ImportedRecords status write_status Status compliance "
     "rate_evidence demand_evidence with_updated_rates roll_forward write_rolled Rolled",
     "Approvals": "approve Approved",

@@ -1,6 +1,8 @@
 from . import models as models
 from .api.alarp_cases import alarp_cases as alarp_cases
 from .api.alarp_cases import alarp_html as alarp_html
+from .api.alarp_cases import hazard_cases as hazard_cases
+from .api.alarp_cases import hazard_html as hazard_html
 from .api.alarp_cases import write_alarp_cases as write_alarp_cases
 from .api.approving import Approved as Approved
 from .api.approving import approve as approve

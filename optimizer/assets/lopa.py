@@ -272,9 +272,13 @@ class Lopa:
 
     def criteria_of(self, protections: IntArray) -> IntArray:
         """Return the criteria that rely on any of these protections."""
+        return np.unique(self.with_criteria(protections)[1])
+
+    def with_criteria(self, protections: IntArray) -> tuple[IntArray, IntArray]:
+        """Return two arrays for their criteria: each one's index in `protections`, and itself."""
         columns = self._by_protection
-        entries = entries_of(columns.indptr.astype(np.int64), protections)[1]
-        return np.unique(columns.indices[entries]).astype(np.int64)
+        position, entries = entries_of(columns.indptr.astype(np.int64), protections)
+        return position, columns.indices[entries].astype(np.int64)
 
     @cached_property
     def _by_protection(self) -> sparse.csc_array:

@@ -10,10 +10,11 @@ from scipy import sparse
 from models.arrays import FloatArray, IntArray
 from optimizer.hazards.risk import SOCIETAL_DEATHS, SOCIETAL_EVENTS_PER_YEAR
 from portfolios.schema.problems import folded_name
+from portfolios.schema.settings import Settings
 from portfolios.site import Site
 
-# HSE, Reducing Risks, Protecting People, paragraphs 130 and 132: a yearly chance of death.
-WORKER_LIMIT_PER_YEAR, PUBLIC_LIMIT_PER_YEAR, BROADLY_ACCEPTABLE_PER_YEAR = 1e-3, 1e-4, 1e-6
+# HSE, Reducing Risks, Protecting People, paragraph 132: a yearly chance of death.
+WORKER_LIMIT_PER_YEAR, PUBLIC_LIMIT_PER_YEAR = 1e-3, 1e-4
 
 
 class Scope(IntEnum):
@@ -46,6 +47,16 @@ class Criteria:
         )[self.scope[criterion]]
 
 
+def individual_limit(settings: Settings, group: str) -> float:
+    """Return the highest yearly chance of death that is tolerable for one of a group."""
+    stated = {
+        folded_name(name): own for name, own in settings.alarp.individual_risk_per_year.items()
+    }
+    return ({"public": PUBLIC_LIMIT_PER_YEAR} | stated).get(
+        folded_name(group), WORKER_LIMIT_PER_YEAR
+    )
+
+
 def site_criteria(site: Site, events: pd.Index, deaths: FloatArray) -> Criteria:
     """Return the criteria. `events` names the hazards, and then the assets that stand alone."""
     hazards, people, alarp = site.hazards, site.people, site.settings.alarp
@@ -55,9 +66,7 @@ def site_criteria(site: Site, events: pd.Index, deaths: FloatArray) -> Criteria:
 
     people = people[people["hazard"].isin(events)]
     group, groups = pd.factorize(people["group"], sort=True)
-    limits = {folded_name(name): own for name, own in alarp.individual_risk_per_year.items()}
-    limits.setdefault("public", PUBLIC_LIMIT_PER_YEAR)
-    of_groups = [limits.get(folded_name(name), WORKER_LIMIT_PER_YEAR) for name in groups]
+    of_groups = [individual_limit(site.settings, name) for name in groups]
 
     count, grave = len(hazards), np.flatnonzero(deaths >= SOCIETAL_DEATHS)
     # One asset that stands alone is held to this criterion as its own.

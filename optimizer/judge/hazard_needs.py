@@ -63,7 +63,8 @@ class HazardNeeds:
         unguarded = np.maximum(plain.at(pfd)[hazard] - demands.data * pfd[layer], 0)
         limit = lopa.criteria.limit_per_year[hazard]
         needed = np.clip((limit - unguarded) / demands.data, 0, 1)
-        is_known = np.isfinite(limit) & ~np.isnan(self._risk.known_per_year[hazard])
+        unknown = self._assets.figure_is_unknown.astype(float)
+        is_known = np.isfinite(limit) & ((lopa.members @ unknown)[hazard] == unknown[layer])
         least_last = np.flatnonzero(is_known)[np.argsort(-needed[is_known], kind="stable")]
         required, setter = np.full(len(pfd), np.nan), np.zeros(len(pfd), np.int64)
         required[layer[least_last]], setter[layer[least_last]] = (

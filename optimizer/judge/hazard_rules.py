@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
-from models.arrays import BoolArray, FloatArray
+from models.arrays import BoolArray, FloatArray, IntArray
 from optimizer.assets import findings as kinds
 from optimizer.assets.findings import Effect, Finding, FindingKind, tags_of
 from optimizer.assets.lopa import Lopa
+from optimizer.assets.protections import Outcomes
 from optimizer.hazards.criteria import Scope
 from optimizer.judge.first_gaps import Openings
 from optimizer.judge.hazard_risk import HazardRisk
@@ -96,6 +97,28 @@ def check_criteria(risk: HazardRisk, worst: FloatArray, openings: Openings) -> I
     waits = (worst > lopa.criteria.limit_per_year) & ~risk.exceeds
     yield from _on_members(lopa, kinds.INTOLERABLE_UNTIL_TESTED, waits, until_tested)
     yield _failed_layers(risk)
+
+
+def criteria_exceeded(
+    risk: HazardRisk, jobs: IntArray, outcomes: Outcomes
+) -> dict[FindingKind, BoolArray]:
+    """Return, by kind, which parts of some policies have a criterion exceeded in the long run.
+
+    Each policy is tried alone. `outcomes` has an entry for each part of each of their `jobs`.
+    """
+    lopa, (policy, part) = risk.lopa, risk.assets.parts.of_jobs(jobs)
+    entry, criterion = lopa.with_criteria(lopa.parts.protection[part])
+    if not len(entry):
+        return {}
+    chances = (
+        lopa.chances(part, outcomes) * ~risk.assets.figure_is_unknown[lopa.parts.protection[part]]
+    )
+    then = risk.per_year[criterion] + risk.changes(jobs, chances)[policy[entry], criterion]
+    is_over, scope = then > lopa.criteria.limit_per_year[criterion], lopa.criteria.scope[criterion]
+    return {
+        kind: np.bincount(entry, is_over & (scope == own), len(part)) > 0
+        for own, kind in zip(Scope, EXCEEDED, strict=True)
+    }
 
 
 def beyond_a_limit(risk: HazardRisk, openings: Openings) -> BoolArray:

@@ -69,14 +69,22 @@ class RealAge:
 
     def check_unknown_ages(self, asked: BoolArray) -> Iterator[Finding]:
         """Yield the asked protections whose verdict an unknown age decides."""
-        may_be_older = np.concatenate([each.ages.may_be_older for each in self._assets.evaluators])
-        asked = asked & may_be_older & ~self._assets.figure_is_unknown
+        asked = asked & self._may_be_older
         decided = self._used(asked, Ages.at_their_oldest) > wanted_limits(self._assets)[:, HORIZON]
         text = (
             "Its age is not known, and it is not within limits at the oldest that mission_months "
             "allows. Give the date of its last overhaul or replacement, or else commissioned."
         )
         yield Finding(AGE_UNKNOWN, [text] * decided.sum(), self._assets.protections.tags[decided])
+
+    def means_at_their_oldest(self, asked: BoolArray) -> FloatArray:
+        """Return each part's mean at that age, or NaN unless it is asked and its age is unknown."""
+        return self._means(asked & self._may_be_older, Ages.at_their_oldest)
+
+    @property
+    def _may_be_older(self) -> BoolArray:
+        may_be_older = np.concatenate([each.ages.may_be_older for each in self._assets.evaluators])
+        return may_be_older & ~self._assets.figure_is_unknown
 
     def _used(self, protections: BoolArray, changed: Callable[[Ages], Ages]) -> FloatArray:
         """Return the share of its target that each marked protection uses at other ages."""

@@ -167,6 +167,9 @@ class Score:
         )
         if (is_layer & assets.is_aged[own]).any():
             found["From its layers' real ages"] = self.horizon_means
+        if is_layer.any():
+            oldest = self.real_age.means_at_their_oldest(assets.protections.is_layer)
+            found["With its layers of unknown age at their oldest"] = oldest
         if is_layer.any() and assets.site.settings.practice.confidence:
             found["With the rates at the site's confidence"] = figures = np.full(len(own), np.nan)
             parts = np.flatnonzero(is_layer)

@@ -244,12 +244,20 @@ def _columns_of(part: CrewPart, selection: Selection) -> Columns:
 
 
 def _use_up_room(
-    choices: Choices, limit: SiteLimit, start: Selection, price: float, control: Control
+    choices: Choices,
+    limit: SiteLimit,
+    start: Selection,
+    price: float,
+    control: Control,
+    share: float = 1.0,
 ) -> Selection:
-    """Spend what is left of the limit, on the moves that gain most for it and for their hours."""
+    """Spend a share of what is left of the limit, on the moves that gain most for it and hours."""
     minimised, capped = limit.figures(choices, start.score)
     candidates, moves, jobs = choices.candidates, Moves(choices, start), choices.assets.jobs
-    job_of, room = candidates.policies.job, limit.amount - getattr(start.score, limit.capped)
+    job_of, room = (
+        candidates.policies.job,
+        share * (limit.amount - getattr(start.score, limit.capped)),
+    )
     now = start.option[job_of]
     gain, takes = minimised[now] - minimised, capped - capped[now]
     fits = choices.limits.options_that_fit(choices.limits.used_by(start.option))
@@ -279,5 +287,8 @@ def _use_up_room(
                 moves.take(option, calendars[premium.argmin()])
                 room, misses = room - needed - also_needed, 0
     result = moves.result()
+    if choices.criteria and not limit.is_kept(result.score) and share > 0.5:
+        # Two changes to one hazard add more risk than the sum of what each would add alone.
+        return _use_up_room(choices, limit, start, price, control, 0.85 * share)
     is_better = getattr(result.score, limit.minimised) <= getattr(start.score, limit.minimised)
     return result if limit.is_kept(result.score) and is_better else start

@@ -43,6 +43,7 @@ _NOT_IN_FIGURES = (
     "alarp.benefit_",
     "alarp.intolerable",
     "alarp.individual",
+    "lopa.broadly",
     "practice.require_approval",
     "practice.level_work",
 )

@@ -8,6 +8,7 @@ import pandas as pd
 from optimizer.judge.as_of import months_after_start
 from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.judge.score import score_today
+from optimizer.results.hazard_tables import hazard_states
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
 from portfolios.schema.lookups import has_column
@@ -41,8 +42,14 @@ class Verdicts:
         summary["judged_as_of"] = self.month
         summary["states"] = {str(each): int((states == each).sum()) for each in State}
         summary["rules_broken"] = int(exceptions["breaks_rule"].sum())
+        if (hazards := plan.hazard_frequencies) is not None:
+            by_name = dict(
+                zip(plan.site.hazards["hazard"], hazard_states(self.judgement), strict=True)
+            )
+            hazards = hazards.assign(state=hazards["hazard"].map(by_name))
         return replace(
             plan,
+            hazard_frequencies=hazards,
             intervals=plan.intervals.assign(state=plan.intervals["tag"].map(states)),
             exceptions=exceptions.reset_index(drop=True),
             summary=summary,

@@ -20,6 +20,7 @@ from optimizer.assets.policies import Policies
 from optimizer.assets.protections import Outcomes, keeps_every_limit
 from optimizer.candidates.limits import limits_with_margin
 from optimizer.judge.first_gaps import Openings, at_their_worst
+from optimizer.judge.hazard_rules import criteria_exceeded
 from optimizer.judge.judgement import Point
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
@@ -131,6 +132,8 @@ class Search:
         whole = whole.combined(np.maximum, worst).where(in_any_part(waits, waited), whole)
         breaches = limit_breaches(whole, self.limits[protection])
         breaches[PAST_TARGET] = whole.within_limits & ~worst.within_limits
+        if together is None and assets.lopa:  # the judge adds what several changes or a wait do
+            breaches |= criteria_exceeded(scored.hazards, policies.job, standing)
         return Trials(assets, policies, bars, policy, protection, whole, breaches)
 
     def _worst(

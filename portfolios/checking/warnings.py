@@ -60,6 +60,9 @@ def site_warnings(site: CheckedTables) -> Iterator[Problem]:
             site, "hazards", site.hazards.assign(tag=site.hazards["hazard"])
         )
         yield from layer_warnings(site)
+        if examples := [each for each in site.hazards["hazard"] if each.startswith(EXAMPLE_PREFIX)]:
+            text = f"{listed(examples)}: an invented row from the template is still here."
+            yield Problem.note("warning", "hazards", "hazard", text)
     yield from optimistic_data_warnings(site)
     for name in (name for name, table in TABLES.items() if ASSUMED in table.columns):
         rows = site.table(name)

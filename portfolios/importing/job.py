@@ -29,6 +29,8 @@ from portfolios.importing.given_types import GenericType, type_called
 from portfolios.importing.joining import Join
 from portfolios.importing.logs.reader import LogReader
 from portfolios.importing.logs.repeats import without_repeats
+from portfolios.importing.lopa.columns import LopaSheet, lopa_among
+from portfolios.importing.lopa.tables import LopaTables
 from portfolios.importing.mappings import (
     REPEATED_TAG_RULES,
     Mappings,
@@ -152,6 +154,7 @@ class RegisterImport:
         self._retyped: set[str] = set()
         self._records: list[Reading] = []  # of the last tests, from the sheets of assets
         self._loaded: list[Sheet] = []  # kept for a reading with other answers
+        self._lopa_sheet: Sheet | None = None  # which is imported as the tables that it gives
         self._keys: dict[str, str] = {}  # of each sheet's mapping
         self.mappings, self._given_mappings = kept_mappings(site), given_mappings
         self.loader = Loader()
@@ -203,13 +206,19 @@ class RegisterImport:
         for sheet in sheets:
             if table_named(sheet.name) == "settings" and self.starts_site:
                 self.loader.add_sheets([sheet])
-            elif all(sheet is not each.sheet for each in self.chosen):
+            elif sheet is not self._lopa_sheet and all(sheet is not e.sheet for e in self.chosen):
                 self._leave_out(sheet)
 
     def _sheets(self, encoding: Encoding) -> list[Sheet]:
         return file_sheets(self.register, encoding)
 
     def _choose(self, sheets: list[Sheet], saved: Mappings) -> list[Chosen]:
+        if lopa := self._lopa_among(sheets, saved):
+            self._lopa_sheet, mark = lopa.sheet, self.options.reading.get("decimal_mark")
+            style = Style({"point": ".", "comma": ","}[mark], True) if mark else Style()
+            made = LopaTables(lopa, self._names.tags, style, self.loader.log).sheets
+            names = [each.name for each in made]
+            return choose_sheets(made, names, None, saved, self._names, must_use_saved=False)
         return choose_sheets(
             sheets,
             self.options.sheets,
@@ -218,6 +227,14 @@ class RegisterImport:
             self._names,
             must_use_saved=self._given_mappings is not None,
         )
+
+    def _lopa_among(self, sheets: list[Sheet], saved: Mappings) -> LopaSheet | None:
+        """Return the LOPA sheet to import, unless the user has said how the file is to be read."""
+        options, wanted = self.options, set(map(fold, self.options.sheets))
+        if options.table or options.columns or self._given_mappings is not None:
+            return None
+        lopa = lopa_among([each for each in sheets if not wanted or fold(each.name) in wanted])
+        return None if lopa is None or lopa.sheet.name in saved else lopa
 
     def _leave_out(self, sheet: Sheet) -> None:
         log = self.loader.log

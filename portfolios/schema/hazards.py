@@ -255,6 +255,7 @@ LAYERS = Table(
             "A lower number acts first, and spares the later layers demands. Blank: not known.",
         ),
     ),
+    unique=("hazard", "cause", "layer"),
     rules=(_layer_faults,),
 )
 

@@ -21,7 +21,7 @@ SETTINGS = {
     "": ("commissioned",),
     "practice": ("confidence", "level_work", "require_approval"),
     "alarp": ("individual_risk_per_year",),
-    "lopa": ("timing_factor",),
+    "lopa": ("timing_factor", "broadly_acceptable_share"),
 }
 
 

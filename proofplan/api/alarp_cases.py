@@ -7,8 +7,11 @@ from pathlib import Path
 import pandas as pd
 
 from optimizer.assurance.alarp import cases
+from optimizer.assurance.alarp import hazard_cases as of_hazards
 from optimizer.assurance.alarp.case import Case
+from optimizer.assurance.alarp.hazard_case import HazardCase
 from portfolios.schema.outputs import OUTPUTS
+from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.documents.templates import render
 from proofplan.formats.csv_files import write_csv
@@ -18,9 +21,10 @@ from proofplan.storage.atomic import write_text_file, write_text_files
 from proofplan.storage.output_sets import ALARP_OUTPUT
 from proofplan.storage.outputs import staged_output
 
-__all__ = ["alarp_cases", "alarp_html", "write_alarp_cases"]
+__all__ = ["alarp_cases", "alarp_html", "hazard_cases", "hazard_html", "write_alarp_cases"]
 
 alarp_cases = taking_paths(cases.alarp_cases)
+hazard_cases = taking_paths(of_hazards.hazard_cases)
 
 
 @taking_paths
@@ -44,6 +48,35 @@ def alarp_html(site: Site, case: Case) -> str:
     """
     cited = {"digest": case["input_digest"], "fingerprint": case["fingerprint"]}
     return render("alarp_case.html", case=case, settings=site.settings, **cited)
+
+
+@taking_paths
+def hazard_html(site: Site, cases: Sequence[HazardCase]) -> str:
+    """Return the ALARP cases of some hazards as one web page that needs no other file.
+
+    Parameters:
+        site: The site that the cases were made for, or its path.
+        cases: What `hazard_cases` gave. Each starts a new sheet in print.
+
+    Returns:
+        The page's HTML. Save it as UTF-8.
+
+    Raises:
+        InputError: There are no cases, or the site is given as a path and cannot be read.
+
+    Example:
+        >>> guarded = site.replace(
+        ...     hazards=[{"hazard": "Burst", "category": "3", "tolerable_per_year": 1e-3}],
+        ...     causes=[{"hazard": "Burst", "cause": "Outlet shut", "frequency_per_year": 0.01}],
+        ...     layers=[{"hazard": "Burst", "layer": "PSV-104"}],
+        ... )
+        >>> page = proofplan.hazard_html(guarded, proofplan.hazard_cases(guarded, plan))
+        >>> _ = Path("hazards.html").write_text(page, encoding="utf-8")
+    """
+    if not cases:
+        raise InputError("There is no hazard to write a case for. Fill in the hazards table.")
+    cited = {"digest": cases[0]["input_digest"], "fingerprint": cases[0]["fingerprint"]}
+    return render("hazard_cases.html", cases=cases, settings=site.settings, **cited)
 
 
 @taking_paths

@@ -10,6 +10,7 @@ import pandas as pd
 from optimizer.analysis.curves import Curves
 from optimizer.presentation.blanks import records
 from optimizer.results.breakdowns import coming_work, interval_counts, risk_by
+from optimizer.results.hazard_overview import ranked_hazards, risk_by_group, risk_matrix
 from optimizer.results.interval_changes import LONGER, SAME, SHORTER, UNKNOWN, WITHDRAWN
 from optimizer.results.plan import Plan
 from optimizer.results.rescoring import score_of_plan
@@ -18,6 +19,7 @@ from portfolios.number_formats import rounded
 from portfolios.schema.equipment import EQUIPMENT
 from portfolios.schema.lookups import has_column
 from portfolios.schema.months import month_names, month_offsets
+from proofplan.documents.fn_chart import fn_chart
 from proofplan.documents.templates import LONGEST_WHOLE_TAG, render
 from proofplan.wording import waterfall
 from proofplan.wording.headline import (
@@ -38,6 +40,7 @@ from proofplan.wording.years import YEARS_NOTE, YEARS_TITLE, years_table
 # A figure over time takes some 0.4 ms, so all of a large site's would outlast the rest many times.
 MOST_CURVES = 200
 _ROWS_LISTED, _MOST_BARS, _MOST_CREW_COLUMNS, _MONTHS_OF_WORK = 8, 12, 8, 12
+_HAZARDS_LISTED = 15
 _JSON_OPTIONS = orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY
 _COLUMNS = (
     "tag description asset_kind unit crew current_interval_months full_interval_months "
@@ -104,6 +107,11 @@ def write_report(plan: Plan, path: Path) -> None:
         risk_by={"unit": risk_by(plan, "unit"), "kind of asset": risk_by(plan, "asset_kind")},
         most_bars=_MOST_BARS,
         riskiest=riskiest,
+        hazards=records(ranked_hazards(plan).head(_HAZARDS_LISTED)),
+        hazard_count=len(plan.site.hazards),
+        matrix=risk_matrix(plan),
+        groups=risk_by_group(plan),
+        fn=fn_chart(summary),
         # No text of a user's may close the script element that carries it.
         data=data.replace("<", "\\u003c"),
     )

@@ -20,6 +20,7 @@ _STEPS = (
     "Yellow headers are required. Select a cell to see what its column means. The less usual "
     "columns are folded away: the + above a sheet's last column opens them.",
     "Give your own crews and shutdowns, or delete those examples.",
+    "Give the hazards, causes, layers and people of your LOPA, or delete those examples too.",
     HOW_TO_OPEN_A_TEMPLATE,
 )
 

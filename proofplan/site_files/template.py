@@ -56,6 +56,8 @@ def _example_rows(start: np.datetime64) -> dict[str, list[Row]]:
         cells: dict[str, Any] = {"description": table.kind, **table.example}
         return tested(**cells) | (hazard if table.has_hazard else {})
 
+    burst = {"hazard": f"{EXAMPLE_PREFIX}H-1"}
+    words = "Invented example: the drum is overfilled and bursts"
     return {
         "functions": [
             tested("SIF-1", "high-level trip, whose own test covers its sensor", 3, **trip),
@@ -81,6 +83,13 @@ def _example_rows(start: np.datetime64) -> dict[str, list[Row]]:
             element("SIF-2", "final element", "XV-1"),
         ],
         **{table.name: [example(table)] for table in STANDALONE_TABLES},
+        "hazards": [burst | {"description": words, "category": "3", "tolerable_per_year": 1e-3}],
+        "causes": [burst | {"cause": "The level loop fails", "frequency_per_year": 0.1}],
+        "layers": [
+            burst | {"layer": "The operator answers the alarm", "pfd": 0.1, "order": 1},
+            *(burst | {"layer": EXAMPLE_PREFIX + tag, "order": 2} for tag in ("SIF-1", "SIF-2")),
+        ],
+        "people": [burst | {"group": "operators", "chance_of_death": 0.05}],
         "crews": [{"crew": "maintenance", "hours_per_month": 80, "rate_per_hour": 60}],
         "shutdowns": [{"unit": "U1", "month": str(start + months)} for months in range(9, 130, 24)],
     }

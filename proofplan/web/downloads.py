@@ -74,7 +74,11 @@ def router(workspace: Workspace) -> APIRouter:
 
 
 def alarp_page(work: Work, tag: str) -> Response:
+    """Return the case of an asset, or of the hazard of this name, which no asset can share."""
     plan = work.require_plan()
+    if (plan.site.hazards["hazard"] == tag).any():
+        cases = proofplan.hazard_cases(plan.site, plan, hazards=[tag], as_of=date.today())
+        return HTMLResponse(proofplan.hazard_html(plan.site, cases))
     case = proofplan.alarp_cases(plan.site, plan, tags=[tag], as_of=date.today())[0]
     return HTMLResponse(proofplan.alarp_html(plan.site, case))
 

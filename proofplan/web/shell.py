@@ -14,7 +14,7 @@ from proofplan.web.parts import widgets as w
 from proofplan.web.parts.charts import BLUE
 from proofplan.web.parts.finder import draw_finder
 from proofplan.web.parts.tab import Tab
-from proofplan.web.screens import activity, alarp, files
+from proofplan.web.screens import activity, alarp, files, hazards
 from proofplan.web.screens.assets import screen as assets
 from proofplan.web.screens.data import screen as data
 from proofplan.web.screens.plan import screen as plan
@@ -61,6 +61,9 @@ SCREENS = {
     "data": Screen("Data", "table_chart", "web-page.md#changing-a-table", data.draw),
     "plan": Screen("Plan", "insights", "planning.md", plan.draw, prepare=plan.prepare),
     "assets": Screen("Assets", "view_list", "verdicts.md", assets.draw, True, assets.prepare),
+    "hazards": Screen(
+        "Hazards", "warning_amber", "hazards.md", hazards.draw, True, hazards.prepare
+    ),
     "schedule": Screen("Schedule", "calendar_month", "records.md", schedule.draw, True),
     "what_if": Screen("What if", "alt_route", "what-if.md", what_if.draw, True),
     "alarp": Screen("ALARP", "verified_user", "alarp.md", alarp.draw, True, alarp.prepare),

@@ -13,3 +13,12 @@ class LopaSettings:
         "Allow for layers whose tests fall due together. false matches a plain LOPA.",
         True,
     )
+    broadly_acceptable_share: float = setting(
+        Kind.NUMBER,
+        "A hazard is broadly acceptable at this share of its limit. No standard sets it, and no "
+        "verdict depends on it.",
+        0.01,
+        "fraction",
+        above=0,
+        below=1,
+    )

@@ -23,6 +23,7 @@ from proofplan.version import __version__
 
 if TYPE_CHECKING:
     from optimizer.assurance.alarp.case import Case
+    from optimizer.assurance.alarp.hazard_case import HazardCase
 
 _PAGES = (".html", ".htm")
 
@@ -34,6 +35,9 @@ def alarp_command(
         list[str] | None, typer.Option(help="An asset, a pattern or unit:NAME. May be repeated.")
     ] = None,
     every: Annotated[bool, typer.Option("--all", help="Every asset, with a register.")] = False,
+    hazard: Annotated[
+        list[str] | None, typer.Option(help="A hazard, or a pattern such as *. May be repeated.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="PATH", help="An .html or .json file, or else a folder.")
     ] = None,
@@ -46,11 +50,19 @@ def alarp_command(
     from proofplan.api.alarp_cases import write_case_pages
     from proofplan.storage.atomic import write_text_file
 
-    if every == bool(tag) or not (out or as_json):
-        raise proofplan.InputError("Give either --tag TAG or --all, and --out PATH or --json.")
+    if every + bool(tag) + bool(hazard) != 1 or not (out or as_json):
+        raise proofplan.InputError(
+            "Give either --tag TAG or --all or --hazard NAME, and --out PATH or --json."
+        )
     if out:
         _check_out(out, site, plan)
     loaded = site_given(site, updated_rates)
+    if hazard:
+        saved = proofplan.load_plan(plan, loaded)
+        _hazards(
+            loaded, proofplan.hazard_cases(loaded, saved, hazards=hazard, as_of=as_of), out, as_json
+        )
+        return
     cases = proofplan.alarp_cases(
         loaded, proofplan.load_plan(plan, loaded), tags=tag or None, as_of=as_of
     )
@@ -70,6 +82,28 @@ def alarp_command(
         echo_json(answer, indent=None)
         return
     echo_lines([*_verdict_lines(cases), written])
+
+
+def _hazards(
+    site: "proofplan.Site", cases: Sequence["HazardCase"], out: Path | None, as_json: bool
+) -> None:
+    from proofplan.storage.atomic import write_text_file
+
+    answer = {"proofplan_version": __version__, "cases": cases}
+    if out and (out.is_dir() or out.suffix.lower() not in (".json", *_PAGES)):
+        raise proofplan.InputError("For hazards, give --out an .html or a .json file.")
+    if out:
+        is_json = out.suffix.lower() == ".json"
+        text = (
+            json.dumps(answer, allow_nan=False) if is_json else proofplan.hazard_html(site, cases)
+        )
+        write_text_file(out, text, site.source)
+    if as_json:
+        echo_json(answer, indent=None)
+        return
+    counts = Counter(case["verdict"] for case in cases)
+    verdicts = " ".join(f"{word.capitalize()}: {count:,}." for word, count in counts.items())
+    echo_lines([f"Hazards: {len(cases):,}. {verdicts}", f"Written to {out}."])
 
 
 def _verdict_lines(cases: Sequence["Case"]) -> Iterator[str]:

@@ -9,6 +9,7 @@ from nicegui import ui
 
 import proofplan
 from optimizer.analysis.wall_trend import WallAt, WallTrend
+from optimizer.hazards.risk import SOCIETAL_DEATHS, SOCIETAL_EVENTS_PER_YEAR
 from optimizer.planning.frontier import unbeaten
 from optimizer.whatif.sweep import Sweep
 from portfolios.number_formats import figure_text
@@ -143,6 +144,19 @@ def wall_against_time(wall: WallTrend) -> ui.echart:
     y = {"scale": True, "axisLabel": {"formatter": "{value} mm"}}
     grid = {"left": 8, "right": 22, "top": 24, "bottom": 22}
     return _chart("Wall against time", _YEARS | {"scale": True}, y, series, grid=grid)
+
+
+def fn_curve(today: Sequence[Sequence[float]], planned: Sequence[Sequence[float]]) -> ui.echart:
+    """Draw the corners of two F-N curves, with the criterion that they must pass below."""
+    point = [[SOCIETAL_DEATHS, SOCIETAL_EVENTS_PER_YEAR]]
+    series = [
+        _line("Today", today, []) | {"color": GREY, "lineStyle": {"type": "dashed"}},
+        _line("Plan", planned, []),
+        {"type": "scatter", "name": "HSE's criterion", "data": point, "color": RED},
+    ]
+    x = {"type": "log", "name": "Deaths, N"}
+    y = {"type": "log", "axisLabel": {":formatter": "v => v.toExponential(0)"}}
+    return _chart("The F-N curve", x, y, series, legend={"top": 0})
 
 
 def frontier(found: proofplan.Frontier, currency: str) -> ui.echart:

@@ -121,6 +121,21 @@ def test_doubt_about_one_layer_opens_the_other_only_if_the_hazard_needs_it(toler
     assert proofplan.what_if(site, extend={"TRIP": 13}).changes[0]["state"] == state
 
 
+@pytest.mark.parametrize(
+    ("new_in", "state"), [("2026-12", "within limits"), ("2012-01", "open"), (None, "open")]
+)
+def test_a_hazard_must_also_hold_from_its_layers_real_ages(new_in, state):
+    """A tenth of 2e-6 an hour builds up: to 0.009 over ten years from new, and 0.035 from 15."""
+    trip = layer("TRIP", 2e-6, full_coverage=0.9)
+    site = site_with(
+        {"functions": [trip]},
+        one_hazard(["TRIP"], 3e-3, 0.1),
+        **({"commissioned": new_in} if new_in else {}),
+    )
+    found = hazard_of(site)
+    assert (found["meets_target"], found["state"]) == (True, state)
+
+
 def test_questions_show_the_hazard_and_are_held_to_it():
     site = two_trips(1.5e-4)
     change = proofplan.what_if(site, extend={"TRIP": 24}).changes[0]

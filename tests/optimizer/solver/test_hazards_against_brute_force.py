@@ -7,6 +7,7 @@ from math import prod
 import pytest
 
 import proofplan
+from benchmarks.shapes import shaped_site
 from optimizer.solver import product_solver
 from tests.support.hazards import built_from, one_hazard, pfd_by_hand, site_with, two_trips
 
@@ -149,3 +150,23 @@ def test_a_short_crew_still_keeps_the_hazard():
     )
     assert plan.meets_all_rules
     assert plan.summary["lower_bound"] <= plan.summary["cost_per_year"] == pytest.approx(4620 + 480)
+
+
+@pytest.mark.thorough
+def test_a_plant_too_large_to_list_keeps_every_hazard_by_hand():
+    site = shaped_site("hazards", scale=0.1)
+    plan, elements = proofplan.plan(site), site.elements
+    months = plan.intervals.set_index("tag")["full_interval_months"]
+    rates = elements.groupby("subsystem")["lambda_du_per_hour"].max()
+    pfd = {tag: pfd_by_hand(rate, months[tag]) for tag, rate in rates.items()}
+    devices = elements.groupby("function")["subsystem"].agg(set)
+    for row in plan.hazard_frequencies.itertuples():
+        first, *others = devices[site.layers.query("hazard == @row.hazard")["layer"]]
+        last = others[0] if others else first
+        shared, own, other = (
+            sum(map(pfd.get, e)) for e in (first & last, first - last, last - first)
+        )
+        assert row.frequency_per_year == pytest.approx(0.05 * (shared + 4 / 3 * own * other))
+        assert row.frequency_per_year <= row.tolerable_per_year
+    assert plan.meets_all_rules
+    assert plan.summary["gap"] < 0.05

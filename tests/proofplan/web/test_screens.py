@@ -24,6 +24,7 @@ from tests.proofplan.web.steps import (
     upload,
     visit,
 )
+from tests.support.hazards import one_hazard
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +76,21 @@ def test_a_failed_valve_is_counted_listed_and_not_green(page, address, workspace
     sees(page, "has passed no test since")
     expect(page.locator(".ag-cell.state.bad")).to_have_text("fails")
     expect(page.locator(".banner.good")).to_have_count(0)
+
+
+def test_the_hazards_screen_ranks_them_and_opens_a_case(page, address, workspace, small_plan):
+    lopa = one_hazard(["TRIP-1", "PSV-3"], 1e-6, 0.1, deaths=3, description="Kiln explodes")
+    people = [{"group": "operators", "hazard": "H", "chance_of_death": 0.5}]
+    made = workspace.add(site := small_plan.site.replace(**lopa, people=people))
+    made.score(proofplan.evaluate(site))
+    visit(page, f"{address}/?work={made.name}")
+    go(page, "Hazards")
+    sees(page, "Its state is: fails")
+    sees(page, "operators")
+    expect(page.locator(".ag-cell.state.bad")).to_have_text("fails")
+    expect(page.get_by_role("img", name="The F-N curve")).to_be_visible()
+    link = page.get_by_role("link", name="Open its ALARP case").get_attribute("href")
+    assert "ALARP case for hazard H" in page.request.get(f"{address}/{link.lstrip('/')}").text()
 
 
 def test_the_panel_of_each_kind_of_asset(page, work):

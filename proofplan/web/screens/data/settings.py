@@ -47,6 +47,10 @@ LABELS = {
         "demand_bands_per_year": "Demand bands, a year",
         "beta_scaling": "Beta scaling",
     },
+    "lopa": {
+        "timing_factor": "Allow for tests that fall due together",
+        "broadly_acceptable_share": "Broadly acceptable, as 0.01 or 1% of the limit",
+    },
     "evidence": {
         "conservative_factor": "Conservative factor",
         "credibility": "Credibility, as 0.9 or 90%",
@@ -62,7 +66,7 @@ LABELS = {
         "date_format": "Date format",
     },
 }
-# The tables of [functions]: the label of the key, then those of a row's values.
+# The settings that are tables: the label of the key, then those of a row's values.
 TABLE_LABELS = {
     "must_test": {
         "key": "Category",
@@ -71,6 +75,7 @@ TABLE_LABELS = {
     },
     "risk_graph": {"key": "Path", "w1": "Class in W1", "w2": "Class in W2", "w3": "Class in W3"},
     "beta_factors": {"key": "Voting, such as 2oo3", "factor": "Factor on beta"},
+    "individual_risk_per_year": {"key": "Group of people", "limit": "Chance of death in a year"},
 }
 _BLANK = "A field left blank takes its default."
 _REMOVED = "A row that is removed takes its default."
@@ -91,6 +96,8 @@ def draw(tab: Tab) -> None:
         "Test or not": partial(table, "must_test", f"SIL 1 to 4 are always tested. {_REMOVED}"),
         "Risk graph": partial(table, "risk_graph", f"The default is not calibrated. {_REMOVED}"),
         "Beta factors": partial(table, "beta_factors", "Each replaces that of the beta scaling."),
+        "Hazards": partial(section, "lopa", _BLANK),
+        "Individual risk": partial(_draw_individual_limits, tab),
         "Updating rates": partial(section, "evidence", _BLANK),
         "Change list": partial(section, "export", f"As your system names them. {_BLANK}"),
     }
@@ -129,15 +136,35 @@ def _draw_table(tab: Tab, name: str, advice: str) -> None:
     now = usual | _rows(tab.work.require_site().settings.functions, name)
 
     def edit(rows: list[Row], site: proofplan.Site) -> proofplan.Site:
-        if not all(all(row.values()) for row in rows):
-            raise proofplan.InputError("Fill in every cell of a row, or remove the row.")
-        typed = {row.pop("key"): row for row in rows}
-        if len(typed) < len(rows):
-            raise proofplan.InputError("Two rows start with the same name. Remove one.")
+        typed = _by_key(rows)
         own = {key: row.get("factor", row) for key, row in typed.items() if row != usual.get(key)}
         return _with_values(site, "functions", {name: own or None})
 
     draw_rows(tab, TABLE_LABELS[name], [{"key": k} | row for k, row in now.items()], edit, advice)
+
+
+def _draw_individual_limits(tab: Tab) -> None:
+    name, limits = (
+        "individual_risk_per_year",
+        tab.work.require_site().settings.alarp.individual_risk_per_year,
+    )
+
+    def edit(rows: list[Row], site: proofplan.Site) -> proofplan.Site:
+        own = {group: row["limit"] for group, row in _by_key(rows).items()}
+        return _with_values(site, "alarp", {name: own or None})
+
+    advice = "A group with no row has a limit of 0.001, or of 0.0001 if it is named public."
+    rows = [{"key": group, "limit": as_text(limit)} for group, limit in limits.items()]
+    draw_rows(tab, TABLE_LABELS[name], rows, edit, advice)
+
+
+def _by_key(rows: list[Row]) -> dict[str, Row]:
+    if not all(all(row.values()) for row in rows):
+        raise proofplan.InputError("Fill in every cell of a row, or remove the row.")
+    typed = {row.pop("key"): row for row in rows}
+    if len(typed) < len(rows):
+        raise proofplan.InputError("Two rows start with the same name. Remove one.")
+    return typed
 
 
 def _rows(settings: FunctionSettings, name: str) -> dict[str, Row]:

@@ -1,0 +1,1 @@
+"""Reads a LOPA sheet as the tables of hazards, causes and layers."""
