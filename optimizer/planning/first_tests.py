@@ -21,6 +21,7 @@ from optimizer.planning.waits import barring, openings_of
 # Each is a whole solve, to find the hours or the money for the choices that a wait needs.
 MOST_NEW_SOLVES = 2
 FIRST_MOVERS = 3  # the jobs of a protection that are each tried as the first to change
+FEW_WAITS = 20  # with no more to cure, each is worth twice the search
 
 
 def hasten_late_tests(choices: Choices, start: Selection) -> Selection:
@@ -87,7 +88,9 @@ def keeping_shared_waits(
         if faults(latest) <= faults(start):
             break
         choices, latest, more = _cured(choices, choose(_holding(choices, latest, held)))
-        best = min(best, latest, key=faults)
+        best = min(
+            best, latest, key=lambda each: (each.score.first_gaps.is_missed.sum(), faults(each))
+        )
         if not (more & ~held).any():
             break
         held |= more
@@ -109,7 +112,7 @@ def _cured(choices: Choices, start: Selection) -> tuple[Choices, Selection, Bool
         return choices, start, held
     mover = _FirstTestMover(choices, start)
     for protection in curable.tolist():
-        if mover.cure(protection):
+        if mover.cure(protection, is_thorough=len(curable) <= FEW_WAITS):
             held[parts.job[parts.starts[protection] : parts.starts[protection + 1]]] = True
     if not held.any():
         return choices, start, held
@@ -193,8 +196,12 @@ class _FirstTestMover:
         moved = trials.calendar != moves.calendar[job]
         self._take(trials, np.lexsort((moved, premium, excess, np.isinf(premium)))[0])
 
-    def cure(self, protection: int) -> bool:
-        """Make the cheapest changes found that keep the limits, and return whether any do."""
+    def cure(self, protection: int, *, is_thorough: bool) -> bool:
+        """Make the cheapest changes found that keep the limits, and return whether any do.
+
+        One job changes at a time, from the present choices. If that fails, or `is_thorough`, they
+        also start from their safest choices, which keep the limits where several must change.
+        """
         own = self._parts.job[slice(*self._parts.starts[protection : protection + 2])].tolist()
         jobs = sorted(own, key=self._choices.assets.jobs.tags.__getitem__)
         every = [self._every_trial(job) for job in jobs]
@@ -202,19 +209,21 @@ class _FirstTestMover:
             return True
         every.sort(key=lambda trials: self._best(trials, protection)[1])
         before = [self._present(trials) for trials in every]
-        best, least = before, (np.inf, np.inf)
-        for first in every[:FIRST_MOVERS]:
-            others = [trials for trials in every if trials is not first]
-            lacks_hours, cost, excess = False, 0.0, np.inf
-            # The second round takes back what the first did beyond need.
-            for trials in [first, *others] * 2:
-                trial, (excess, lacks, added) = self._best(trials, protection)
-                self._take(trials, trial)
-                lacks_hours, cost = lacks_hours or lacks, cost + added
-            if not excess and (lacks_hours, cost) < least:
-                best, least = [self._present(trials) for trials in every], (lacks_hours, cost)
-            for trials, trial in zip(every, before, strict=True):
-                self._take(trials, trial)
+        best, least, were_past = before, (np.inf, np.inf), self._past_limits(every)
+        for from_safest in (False, True):
+            if from_safest and best is not before and not is_thorough:
+                break
+            for first in every[:FIRST_MOVERS]:
+                for trials in every if from_safest else ():
+                    self._take(trials, self._safest(trials))
+                # The second round takes back what the first did beyond need.
+                for trials in [first, *(each for each in every if each is not first)] * 2:
+                    self._take(trials, self._best(trials, protection)[0])
+                is_cured = self._past_limits(every) <= were_past - {protection}
+                if is_cured and (burden := self.moves.missing_hours_and_cost()) < least:
+                    best, least = [self._present(trials) for trials in every], burden
+                for trials, trial in zip(every, before, strict=True):
+                    self._take(trials, trial)
         for trials, trial in zip(every, best, strict=True):
             self._take(trials, trial)
         return best is not before
@@ -224,19 +233,37 @@ class _FirstTestMover:
         trials = self._every_trial(job)
         return np.setdiff1d(trials.option, trials.option[self._harms_none(trials)])
 
-    def _best(self, trials: _Trials, protection: int) -> tuple[int, tuple[float, bool, float]]:
-        """Return the best trial for a protection, with its excess, lack of hours and added cost."""
+    def _best(self, trials: _Trials, protection: int) -> tuple[int, tuple[float, float, float]]:
+        """Return the best trial for a protection, with its excess, added missing hours and cost."""
         moves, cost = self.moves, self._choices.candidates.assessment.cost_per_year
+        present, excess = self._present(trials), self._excess_of(trials, protection)
+        is_change = np.arange(len(excess)) != present
+        missing, premium = moves.missing_hours_and_premium(trials.calendar, trials.option)
+        added = cost[trials.option] + premium
+        missing, added = ((each - each[present]).round(6) for each in (missing, added))
+        is_barred = is_change & ~(self._fits(trials) & self._harms_none(trials))
+        best = int(np.lexsort((is_change, added, missing, excess, is_barred))[0])
+        return best, (excess[best], missing[best], added[best])
+
+    def _safest(self, trials: _Trials) -> int:
+        """Return the trial that uses least of the limits, in its first gap and after it."""
+        used = (trials.first + trials.later).sum(axis=(1, 2))
+        is_barred = ~self._fits(trials)
+        is_barred[self._present(trials)] = False
+        return int(np.lexsort((trials.ends, without_noise(used), is_barred))[0])
+
+    def _fits(self, trials: _Trials) -> BoolArray:
+        """Mark the trials that keep every limit in the long run."""
         options, option = np.unique(trials.option, return_inverse=True)
-        fits = np.array([moves.keeps_limits(each) for each in options.tolist()])[option]
-        is_change = np.arange(len(option)) != self._present(trials)
-        premium = moves.added_premium(trials.job, trials.calendar, trials.option)
-        lacks_hours, excess = np.isinf(premium), self._excess_of(trials, protection)
-        added = cost[trials.option] - cost[moves.option[trials.job]]
-        added += np.where(lacks_hours, 0, premium)
-        is_barred = is_change & ~(fits & self._harms_none(trials))
-        best = int(np.lexsort((is_change, added.round(6), lacks_hours, excess, is_barred))[0])
-        return best, (excess[best], lacks_hours[best], added[best])
+        return np.array([self.moves.keeps_limits(each) for each in options.tolist()])[option]
+
+    def _past_limits(self, every: list[_Trials]) -> set[int]:
+        """Return the protections of these jobs that now exceed a limit while they wait."""
+        past = set[int]()
+        for trials in every:
+            is_past = self._excess(trials)[self._present(trials)] > 0
+            past.update(self._parts.protection[trials.parts[is_past]].tolist())
+        return past
 
     def _harms_none(self, trials: _Trials) -> BoolArray:
         """Mark the trials that put no protection past a limit that it keeps now."""

@@ -56,6 +56,21 @@ class Moves:
         found = placement(self._jobs, job, load, own, book, calendars, booked)
         return np.where(found.missing_hours > 0, np.inf, found.premium_per_year)
 
+    def missing_hours_and_premium(
+        self, calendars: IntArray, options: IntArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """Return a crew's missing hours and yearly premium, with each choice of one job."""
+        job = self._choices.candidates.policies.job[options[0]]
+        loads = self.loads(job, calendars) + self._booked(options) - self._booked(self.option[job])
+        return self._missing_and_premium(loads, self._jobs.crew[job])
+
+    def missing_hours_and_cost(self) -> tuple[float, float]:
+        """Return the hours that all crews now lack, and the cost a year."""
+        crews = np.arange(len(self.load_hours))
+        missing, premium = self._missing_and_premium(self.load_hours, crews)
+        cost = self._choices.candidates.assessment.cost_per_year[self.option].sum() + premium.sum()
+        return round(float(missing.sum()), 6), round(float(cost), 4)
+
     def take(self, option: int, calendar: int) -> None:
         job = self._choices.candidates.policies.job[option]
         self.load_hours[self._jobs.crew[job]] = self.loads(job, np.array([calendar]))[0] + (
@@ -69,6 +84,14 @@ class Moves:
             return self._start
         scored = score_of(self._choices, self.option, self.calendar)
         return replace(self._start, option=self.option, calendar=self.calendar, score=scored)
+
+    def _missing_and_premium(
+        self, loads: FloatArray, crew: IntArray
+    ) -> tuple[FloatArray, FloatArray]:
+        crews = self._jobs.crews
+        over = np.maximum(loads - crews.normal_hours[crew], 0)
+        missing = np.maximum(over - crews.overtime_hours[crew, None], 0)
+        return missing.sum(axis=1), over.sum(axis=1) * crews.premium_per_year[crew]
 
     def _booked(self, options: IntArray | int) -> FloatArray:
         candidates = self._choices.candidates

@@ -98,3 +98,12 @@ def test_with_a_test_for_each_function_the_plan_is_the_optimum(seed):
 def test_with_shared_tests_every_wait_is_kept_and_the_bound_is_true(seed):
     site = *random_site(seed, [[0, 1], [1, 2]]), 4, 11
     assert_brackets_the_optimum(summary_of(*site), *optimum(*site))
+
+
+@pytest.mark.parametrize(
+    ("number", "uses", "overtime"), [(0, [[0, 1, 2]], 0), (5, [[0, 1], [1, 2], [0, 2]], 2)]
+)
+def test_waits_that_need_several_changes_lack_the_fewest_hours(number, uses, overtime):
+    site = *random_site(number, uses), 5, overtime
+    summary = summary_of(*site)
+    assert (summary["shortfall_hours"], summary["cost_per_year"]) == pytest.approx(optimum(*site))
