@@ -53,7 +53,11 @@ class _Search:
         self._at_the_means = self._log_used(evaluator)
 
     def margins(self) -> tuple[FloatArray, FloatArray]:
-        log_factor, varies = self._greatest(self._of_devices)
+        if (factors := self._evaluator.greatest_rate_factors(self._policies)) is None:
+            log_factor, varies = self._greatest(self._of_devices)
+        else:
+            log_factor = np.log(np.clip(factors, _LEAST_FACTOR, MOST_HEADROOM))
+            varies = np.ones(len(factors), dtype=bool)
         is_met = self._at_the_means <= 0
         headroom = np.floor(np.exp(log_factor) * 100 + 1e-6) / 100
         shown = is_met & (varies | (self._at_the_means > np.log(0.999)))

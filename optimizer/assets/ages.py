@@ -73,6 +73,16 @@ class Ages:
         return self.is_aged & ~self._in_any(self.matters & ~self.is_known)
 
     @property
+    def any_matters(self) -> BoolArray:
+        """Return, for each protection, whether age makes any of its devices worse."""
+        return self._in_any(self.matters)
+
+    @property
+    def a_known_one_matters(self) -> BoolArray:
+        """Return the same for the devices whose ages are known."""
+        return self._in_any(self.matters & self.is_known)
+
+    @property
     def may_be_older(self) -> BoolArray:
         """Return, for each protection, whether an age that matters could be above the one taken."""
         return self._in_any(self.matters & (~self.is_known | (self.oldest_months > self.months)))

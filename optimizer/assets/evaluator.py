@@ -117,6 +117,7 @@ class Evaluator(ABC):
     table: ClassVar[AssetTable]
     may_go_untested: ClassVar[bool] = False  # is a policy with no full test worth considering?
     horizon_words: ClassVar[str] = "the plan's years"  # what `horizon_means` averages over
+    why_no_horizon_mean: ClassVar[str] = ""  # for a kind that never has one
     renewal_advice: ClassVar[str] = "Overhaul or replace it, and record that."
 
     def __init__(self, site: Site) -> None:
@@ -233,7 +234,7 @@ class Evaluator(ABC):
 
     @cached_property
     def rate_spreads(self) -> RateSpreads | None:
-        """Return the spread of each device's rates, or None if its figure allows for that."""
+        """Return the spread of each device's rates, or None if its table has no such column."""
         if ERROR_FACTOR.name not in self.rows:
             return None
         stated = self.rows[ERROR_FACTOR.name].to_numpy(float)
@@ -261,6 +262,10 @@ class Evaluator(ABC):
         """Return an evaluator of figures and means, with each device's rates multiplied."""
         table = {self.table.name: with_rates_times(self.rows, self.table, factors)}
         return self.with_rates_of(unchecked_variant(self.site, **table))
+
+    def greatest_rate_factors(self, policies: Policies) -> FloatArray | None:
+        """Return the factor on each one's rate that takes it to its target, if a formula has it."""
+        return None
 
     def with_rates_of(self, site: Site) -> "Evaluator":
         """Return the evaluator of a site that differs only in its failure or corrosion rates."""

@@ -179,6 +179,7 @@ ASSUMED_RATE = FindingKind("assumed_rate", ASSUMED_INPUT.title, _OPEN)
 ASSUMED_STRUCTURE = FindingKind("assumed_structure", ASSUMED_INPUT.title, _OPEN)
 RESTS_ON_BLANK = FindingKind("rests_on_default", "rests on a default", _OPEN)
 AGE_UNKNOWN = FindingKind("age_unknown", "age unknown", _OPEN)
+OLD_FOR_ITS_RISK = FindingKind("old_for_its_risk", "tolerability in doubt at its age", _OPEN)
 OLD_FOR_ITS_PFH = FindingKind("old_for_its_pfh", "PFH in doubt at its age", _OPEN)
 CURRENT_INTERVAL_UNKNOWN = FindingKind(
     "current_interval_unknown", "rests on an unknown interval", _OPEN

@@ -14,6 +14,7 @@ import pandas as pd
 from optimizer.assets.history import cached_on_site
 from portfolios.schema.history import OVERHAUL
 from portfolios.schema.months import month_offsets
+from portfolios.schema.pipelines import states_a_rate
 from portfolios.site import Site
 
 # These two follow the rules on anomalous readings in Cenosco's IMS handbook.
@@ -67,6 +68,7 @@ class Point(NamedTuple):
     wall_mm: float
     month: float  # from the start, or NaN if it is unknown
     rates: Rates | None  # the fastest of the line, if its own readings make none
+    sudden_loss: Loss | None = None  # of over a tenth, between last readings that make no rate
 
 
 class SetAside(NamedTuple):
@@ -98,6 +100,7 @@ class _Line(NamedTuple):
     own_depth_mm: float
     last_test: float
     installed: float
+    states_a_rate: bool
 
 
 @cached_on_site
@@ -120,9 +123,12 @@ def walls(site: Site) -> dict[str, Wall]:
         _Line,
         *(rows[n].tolist() for n in ("wall_thickness_mm", "measured_wall_mm", "measured_depth_mm")),
         *(_times(rows[name], start) for name in ("last_test", "installed")),
+        states_a_rate(rows).tolist(),
     )
+    since = site.settings.commissioned
+    commissioned = float(month_offsets([since], start)[0]) if since else np.nan
     return {
-        tag: _wall(line, readings[tag], renewals[tag])
+        tag: _wall(line, readings[tag], renewals[tag], commissioned)
         for tag, line in zip(rows["tag"].tolist(), lines, strict=True)
     }
 
@@ -132,7 +138,9 @@ def _times(dates: "pd.Series[pd.Timestamp]", start: str) -> list[float]:
     return list((month_offsets(dates, start) + (days - 1) / _DAYS_A_MONTH).tolist())
 
 
-def _wall(line: _Line, recorded: list[Reading], renewals: list[tuple[float, str]]) -> Wall:
+def _wall(
+    line: _Line, recorded: list[Reading], renewals: list[tuple[float, str]], commissioned: float
+) -> Wall:
     pitted_mm = line.nominal_mm - line.own_depth_mm
     own_mm = pitted_mm if np.isnan(line.own_wall_mm) and not recorded else line.own_wall_mm
     is_dated = not np.isnan(own_mm + line.last_test)
@@ -148,6 +156,9 @@ def _wall(line: _Line, recorded: list[Reading], renewals: list[tuple[float, str]
         believed, doubted = _believed(current)
         set_aside += doubted
         if believed:
+            # The line may be younger than the site, so that date can only raise a rate.
+            if np.isnan(new_at) and (line.states_a_rate or _make_a_rate(believed[0], believed[-1])):
+                new_at = commissioned
             points.append(_point(name, believed, new_at, line.nominal_mm))
 
     renewed = max((time for time, point in renewals if not point), default=np.nan)
@@ -211,7 +222,18 @@ def _point(name: str, believed: list[Reading], new_at: float, nominal_mm: float)
     thinnest = _thinnest_recent(credited or believed)
     wall_mm = min(each.wall_mm for each in (thinnest, *believed[len(credited) :]))
     rates = _fastest(_rates(each, new_at, nominal_mm) for each in (credited, believed))
-    return Point(name, wall_mm, credited[-1].month if credited else np.nan, rates)
+    month = credited[-1].month if credited else np.nan
+    return Point(name, wall_mm, month, rates, _sudden_loss(believed))
+
+
+def _sudden_loss(series: list[Reading]) -> Loss | None:
+    """Return a loss that is too recent to make a rate, and too great to be a gauge's error."""
+    last = _thinnest_recent(series)
+    for each in series:
+        is_close = each.time < last.time and not _make_a_rate(each, last)
+        if is_close and each.wall_mm > last.wall_mm * (1 + MOST_GROWTH) + _ROUNDING:
+            return Loss(each.wall_mm, last.wall_mm, (last.time - each.time) / 12)
+    return None
 
 
 def _thinnest_recent(series: list[Reading]) -> Reading:

@@ -11,6 +11,7 @@ from optimizer.analysis.headroom import rate_margins
 from optimizer.assets.evaluator import Evaluator
 from optimizer.assets.protections import HORIZON
 from optimizer.assets.wording import confidence_text
+from optimizer.judge.real_age import LEAST_EFFECT_OF_AGE
 from optimizer.judge.score import Score
 from optimizer.presentation.blanks import or_none
 from portfolios.number_formats import figure_text, percent_text, probability_text
@@ -36,6 +37,12 @@ def age_and_rates(scored: Score, protections: IntArray) -> dict[int, AgeAndRates
         own = evaluator.parts.protection[part]
         devices = np.arange(*np.searchsorted(evaluator.protection_of_devices, [own, own + 1]))
         sentences = [_of_age(scored, each, evaluator, devices, means[each])]
+        if assets.protections.is_priced and scored.risk_multiples[each] > LEAST_EFFECT_OF_AGE:
+            sentences.append(
+                "Its risk is the average over a life. At this age it may be "
+                f"{figure_text(scored.risk_multiples[each], 3)} times that, which its verdict "
+                "allows for."
+            )
         if evaluator.rate_spreads and not math.isnan(probabilities[each]):
             sentences.append(
                 f"With {evaluator.rate_spreads.text(devices)}, the probability that it keeps its "
@@ -65,6 +72,8 @@ def _of_age(
 ) -> str:
     ages, protections = evaluator.ages, scored.assets.protections
     matters, is_known = ages.matters[devices], ages.is_known[devices]
+    if evaluator.why_no_horizon_mean:
+        return evaluator.why_no_horizon_mean
     if math.isnan(mean):
         return "Its age is not known, so the target is also tried at the oldest that it can be." * (
             bool(matters.any()) and not math.isnan(protections.targets[protection])

@@ -6,16 +6,19 @@ import numpy as np
 
 from models.arrays import BoolArray, FloatArray
 from optimizer.assets.ages import Ages
-from optimizer.assets.findings import AGE_UNKNOWN, PAST_TARGET, Finding
+from optimizer.assets.findings import AGE_UNKNOWN, OLD_FOR_ITS_RISK, PAST_TARGET, Finding
 from optimizer.assets.horizon import FULL_TEST, OVERHAUL, PARTIAL_TEST, Dates, Work
 from optimizer.assets.jobs import Jobs
 from optimizer.assets.policies import Policies
-from optimizer.assets.protections import HORIZON, TARGET, Outcomes, sum_by
+from optimizer.assets.protections import HORIZON, TARGET, TOLERABILITY, Outcomes, sum_by
 from optimizer.candidates.book import Schedule
 from optimizer.candidates.limits import wanted_limits
 from optimizer.candidates.overhauls import Overhauls
 from optimizer.kinds.site_assets import Assets
 from portfolios.number_formats import figure_text
+
+# A smaller ratio of the two means can come from their methods alone, and is not put down to age.
+LEAST_EFFECT_OF_AGE = 1.05
 
 
 def dates_of(tests: Schedule | None, overhauls: Overhauls) -> Dates:
@@ -32,12 +35,13 @@ def dates_of(tests: Schedule | None, overhauls: Overhauls) -> Dates:
 def check_worn_units(jobs: Jobs, tests: Schedule) -> Finding:
     """Return the units that must be replaced in the first month, but have no visit then."""
     is_visited = np.bincount(tests.job, tests.month == 0, len(jobs)) > 0
-    waiting = jobs.tags[jobs.needs_a_visit_now & ~is_visited]
+    waits = jobs.needs_a_visit_now & ~is_visited
     text = (
         "It is worn out, and is past its target until it is replaced. Its figures rely on that "
         f"being done in {jobs.settings.start}, when no visit is scheduled."
     )
-    return Finding(PAST_TARGET, [text] * len(waiting), waiting)
+    details = [text + " Withdraw its deferral." * each for each in jobs.is_deferred[waits].tolist()]
+    return Finding(PAST_TARGET, details, jobs.tags[waits])
 
 
 class RealAge:
@@ -67,15 +71,59 @@ class RealAge:
             for evaluator in assets.evaluator_of(assets.parts.starts[each])[:1]
         }
 
-    def check_unknown_ages(self, asked: BoolArray) -> Iterator[Finding]:
-        """Yield the asked protections whose verdict an unknown age decides."""
-        asked = asked & self._may_be_older
-        decided = self._used(asked, Ages.at_their_oldest) > wanted_limits(self._assets)[:, HORIZON]
+    def risk_multiples(self, standing: Outcomes) -> FloatArray:
+        """Return how many times its average over a life each protection's risk may be, at least 1.
+
+        Events are taken to grow with age as the PFD does. That errs high, since a demand reveals
+        some of the failures that build up.
+        """
+        return self._multiples(self._assets.wears_from_a_known_age, standing, lambda ages: ages)
+
+    def check_ages(self, asked: BoolArray, standing: Outcomes) -> Iterator[Finding]:
+        """Yield the asked protections whose verdict a known or an unknown age leaves open."""
+        assets, asked = self._assets, asked & ~self._assets.figure_is_unknown
+        known = asked & assets.wears_from_a_known_age
+        used = self._tolerance_used(known, standing, lambda ages: ages)
+        is_over = (used > 1) & standing.tolerable
+        limits = assets.protections.hazards.tolerable_events_per_year
+        details = [
+            f"From its real age, its event may come {figure_text(share * limit, 3)} times a year, "
+            f"and above {limit:g} is intolerable. Overhaul it, or test it more often."
+            for share, limit in zip(used[is_over], limits[is_over], strict=True)
+        ]
+        yield Finding(OLD_FOR_ITS_RISK, details, assets.protections.tags[is_over])
+
+        decided = self.exceeds_at_the_oldest(asked & self._may_be_older, standing)
         text = (
             "Its age is not known, and it is not within limits at the oldest that mission_months "
             "allows. Give the date of its last overhaul or replacement, or else commissioned."
         )
-        yield Finding(AGE_UNKNOWN, [text] * decided.sum(), self._assets.protections.tags[decided])
+        yield Finding(AGE_UNKNOWN, [text] * decided.sum(), assets.protections.tags[decided])
+
+    def exceeds_at_the_oldest(self, asked: BoolArray, standing: Outcomes) -> BoolArray:
+        """Mark the asked protections that pass a limit at the oldest that they can be."""
+        oldest, wanted = Ages.at_their_oldest, wanted_limits(self._assets)[:, HORIZON]
+        wears = np.concatenate([each.ages.any_matters for each in self._assets.evaluators])
+        is_intolerable = self._tolerance_used(asked & wears, standing, oldest) > 1
+        return np.asarray((self._used(asked, oldest) > wanted) | is_intolerable)
+
+    def _tolerance_used(
+        self, protections: BoolArray, standing: Outcomes, changed: Callable[[Ages], Ages]
+    ) -> FloatArray:
+        """Return the share of its tolerable events that each marked protection has at some ages."""
+        used = standing.limit_used[:, TOLERABILITY] * protections
+        return used * self._multiples(used > 0, standing, changed)
+
+    def _multiples(
+        self, protections: BoolArray, standing: Outcomes, changed: Callable[[Ages], Ages]
+    ) -> FloatArray:
+        """Return each marked protection's mean over its life average, and 1 at least."""
+        protections = protections & (standing.summed_value > 0)
+        # Whole cycles leave out where the horizon cuts one, which is no effect of age.
+        whole = RealAge(self._assets, self._policies, Dates(None, self._dates.overhauls))
+        of_parts = whole._means(protections, changed)
+        means = sum_by(self._assets.parts.protection, of_parts, len(protections))
+        return np.asarray(np.fmax(means / np.where(protections, standing.summed_value, 1), 1))
 
     def means_at_their_oldest(self, asked: BoolArray) -> FloatArray:
         """Return each part's mean at that age, or NaN unless it is asked and its age is unknown."""

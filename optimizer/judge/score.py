@@ -124,6 +124,10 @@ class Score:
         return self.real_age.cures(self.standing)
 
     @cached_property
+    def risk_multiples(self) -> FloatArray:
+        return self.real_age.risk_multiples(self.standing)
+
+    @cached_property
     def horizon_means(self) -> FloatArray:
         """Return each part's mean over the horizon, or NaN where its protection has none."""
         return self.real_age.means_of_parts(self.standing)

@@ -34,6 +34,7 @@ from optimizer.candidates.limits import wanted_limits
 from optimizer.judge.first_gaps import first_gaps
 from optimizer.judge.hazard_risk import HazardRisk
 from optimizer.judge.hazard_rules import beyond_a_limit
+from optimizer.judge.real_age import RealAge
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
@@ -57,7 +58,7 @@ def check_inputs(scored: Score, protections: IntArray | None) -> Iterator[Findin
     yield from _at_the_cautious_end(scored, protections)
     is_asked = np.full(len(assets.protections), protections is None)
     is_asked[[] if protections is None else protections] = True
-    yield from scored.real_age.check_unknown_ages(is_asked)
+    yield from scored.real_age.check_ages(is_asked, scored.standing)
     yield from assets.doubts(scored.policies, protections)
     yield from _unknown_results(scored)
     yield from _unknown_intervals(scored)
@@ -136,8 +137,11 @@ def _at_the_cautious_end(scored: Score, protections: IntArray | None) -> Iterato
     found = model.assess(policies)
     by_part = found.outcomes.take(np.argsort(found.part))
     gaps = first_gaps(model, policies, scored.schedule, scored.counted_overhauls, by_part)
-    worst = np.maximum(model.by_protection(by_part).limit_used, gaps.outcomes.limit_used)
+    standing = model.by_protection(by_part)
+    worst = np.maximum(standing.limit_used, gaps.outcomes.limit_used)
     holds = keeps_every_limit(worst <= wanted_limits(assets))
+    undecided = holds & np.isin(np.arange(len(holds)), asked)
+    holds &= ~RealAge(model, policies, scored.dates).exceeds_at_the_oldest(undecided, standing)
     if assets.lopa:
         chances = model.lopa.chances(np.arange(len(parts)), by_part)
         holds &= ~beyond_a_limit(HazardRisk(model, chances), gaps.openings)

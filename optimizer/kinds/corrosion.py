@@ -24,7 +24,7 @@ from models.ragged import entries_of, first_least, starts_of_sorted
 from optimizer.assets.walls import Point, Wall
 from portfolios.changes.variants import RATE_MULTIPLE
 from portfolios.number_formats import figure_text
-from portfolios.schema.pipelines import CAUTIOUS_RATE_SHAPE, operating_conditions
+from portfolios.schema.pipelines import CAUTIOUS_RATE_SHAPE, operating_conditions, states_a_rate
 
 # The project's own estimates, for a line that states no rate.
 GAUGE_RESOLUTION_MM = 0.1  # readings that show no loss may hide this much
@@ -68,9 +68,7 @@ class Courses:
     """
 
     def __init__(self, rows: pd.DataFrame, walls: Sequence[Wall], last_tests: FloatArray) -> None:
-        self.states_a_rate = (
-            rows[["rate_scale_mm_per_year", "co2_pressure_bar"]].notna().any(axis=1).to_numpy()
-        )
+        self.states_a_rate = states_a_rate(rows)
         courses = [
             (line, point, rate)
             for line, wall in enumerate(walls)

@@ -139,7 +139,10 @@ class EquipmentEvaluator(Evaluator):
         least = from_the_start.running_readiness()[1].min(axis=1)
         if dates.tests is None:
             return np.asarray(least)
-        _, working, total = units.dated_times(dates.tests)
+        edges, working, total = units.dated_times(dates.tests)
+        # A worn-out unit stays in place until its first visit, however late that is.
+        waits = at_once & (edges[:, 1] > 0)
+        least[waits] = np.minimum(least[waits], working[waits, 0] / total[waits, 0])
         return np.asarray(np.minimum(least, working.sum(axis=1) / total.sum(axis=1)))
 
     def _units(

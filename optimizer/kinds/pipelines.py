@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pandas as pd
@@ -36,10 +37,15 @@ LACK_OF_READINGS = "its lack of wall readings"
 TIE_BREAK_PER_MONTH = 1e-5
 _NO_GROWTH = "Its interval may not grow"
 _ROUNDING = 1e-9
+_NEXT_TO_NOTHING = 1e-300  # since a use of 0 says that there is no target
 
 
 class PipelineEvaluator(Evaluator):
     table = PIPELINES
+    why_no_horizon_mean = (
+        "A line has no mean over the plan's years. Its figure already starts from its last known "
+        "wall, and holds only until the next inspection gives a new one."
+    )
 
     def __init__(self, site: Site) -> None:
         super().__init__(site)
@@ -53,7 +59,8 @@ class PipelineEvaluator(Evaluator):
     def with_rates_of(self, site: Site) -> "PipelineEvaluator":
         varied = copy(self)  # the walls are slow to read from the history again
         varied.rows, varied.courses = site.pipelines, self.courses.with_rates_of(site.pipelines)
-        for name in ("_life_left_months", "_months_to_repair", "_faster_than_stated"):
+        cached = "_life_left_months", "_months_to_repair", "_faster_than_stated"
+        for name in (*cached, "_with_cautious_rates"):
             vars(varied).pop(name, None)
         return varied
 
@@ -74,10 +81,18 @@ class PipelineEvaluator(Evaluator):
         certain = spent | ((pof > 1 - 1e-6) & (pof > target))
         return Figures(
             value=pof,
-            target_used=(pof + certain * TIE_BREAK_PER_MONTH * months) / target,
+            target_used=(pof + certain * TIE_BREAK_PER_MONTH * months + _NEXT_TO_NOTHING) / target,
             good_practice=policies.full_months != NO_TEST,
             failures_per_year=pof * 12 / months,
         )
+
+    def greatest_rate_factors(self, policies: Policies) -> FloatArray:
+        months, courses = self.full_interval_months(policies), self.courses
+        worst = courses.worst(policies.job, months)
+        left, shape, scale, exponent = courses.growth(worst)
+        years = (months + courses.unread_months[worst]) / 12
+        at_the_target = (-np.log(self.targets()[policies.job])) ** (1 / shape)
+        return np.asarray(left / (scale * years**exponent * at_the_target))
 
     def details(self, policies: Policies) -> pd.DataFrame:
         lines = policies.job
@@ -149,7 +164,7 @@ class PipelineEvaluator(Evaluator):
             caps[HALF_REMAINING_LIFE] = np.where(has_life, np.maximum(half, 1), np.inf)
         current = self.rows["current_interval_months"].fillna(np.inf).to_numpy()
         in_doubt = [any(not each.is_superseded for each in own.set_aside) for own in self.walls]
-        is_fast = np.isin(np.arange(len(current)), list(self._faster_than_stated))
+        is_fast = np.isin(np.arange(len(current)), list(self._fast_corrosion))
         for name, applies in (
             (LACK_OF_READINGS, ~self._is_measured | self._rate_is_unknown | in_doubt),
             (FAST_CORROSION.obstacle, is_fast),
@@ -187,7 +202,7 @@ class PipelineEvaluator(Evaluator):
                 if each.is_superseded == (kind is READING_SUPERSEDED)
             ]
             yield self._finding(kind, found)
-        yield self._finding(FAST_CORROSION, list(self._faster_than_stated.items()))
+        yield self._finding(FAST_CORROSION, list(self._fast_corrosion.items()))
         due, settings = self._repair_months, self.site.settings
         soon = np.flatnonzero(due < settings.horizon_months)
         details = [
@@ -243,7 +258,7 @@ class PipelineEvaluator(Evaluator):
     @cached_property
     def _months_to_repair(self) -> FloatArray:
         """Return the whole months for which each line keeps its target after its inspection."""
-        courses = self.courses
+        courses = cast(PipelineEvaluator, self.at_confidence).courses
         months = courses.months_within(self._every_course, self.targets()[courses.line])
         months = np.floor(np.minimum(months, LONGEST_INTERVAL_MONTHS))
         return self._least(months - courses.unread_months)
@@ -255,6 +270,19 @@ class PipelineEvaluator(Evaluator):
         # With no inspection on record, corrosion is counted up to the start.
         inspected[np.isnan(inspected) & ~np.isnan(self._least(self.courses.read_month))] = 0
         return inspected + self._months_to_repair
+
+    @property
+    def _fast_corrosion(self) -> dict[int, str]:
+        """Return a sentence for each line that has lost wall too fast, with or without a rate."""
+        sudden = {
+            line: f"It lost {figure_text(loss.from_mm - loss.to_mm, 3)} mm{_at(point.name)} in "
+            f"under {SHORTEST_SPAN_MONTHS} months. That is too soon to give a rate, and too much "
+            f"for a gauge's error. {_NO_GROWTH} until a later reading gives a rate."
+            for line, wall in enumerate(self.walls)
+            for point in wall.points
+            if (loss := point.sudden_loss)
+        }
+        return sudden | self._faster_than_stated
 
     @cached_property
     def _faster_than_stated(self) -> dict[int, str]:

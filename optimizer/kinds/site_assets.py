@@ -204,6 +204,20 @@ class Assets:
         """Return whether each protection is also judged from its real age."""
         return np.concatenate([each.ages.is_aged for each in self.evaluators])
 
+    @cached_property
+    def wears_from_a_known_age(self) -> BoolArray:
+        """Return whether each protection has events, and a known age that bears on them."""
+        wears = np.concatenate([each.ages.a_known_one_matters for each in self.evaluators])
+        return np.asarray(wears & (self.protections.measures == "PFDavg"))
+
+    def horizon_means(self, policies: Policies) -> FloatArray:
+        """Return the mean from the real age, for each entry that `assess` would give."""
+        policy, part = self.parts.of_jobs(policies.job)
+        means = np.zeros(len(part))
+        for evaluator, where, own in self._by_kind(part, policies.take(policy)):
+            means[where] = evaluator.horizon_means(own, UNDATED, evaluator.ages)
+        return means
+
     def horizon_used(self, policies: Policies, dates: Dates, *, as_new: bool = False) -> FloatArray:
         """Return the horizon's share of the target, for each entry that `assess` would give."""
         policy, part = self.parts.of_jobs(policies.job)

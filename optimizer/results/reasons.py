@@ -216,15 +216,7 @@ class _ReasonWriter:
         if in_shutdowns and limit == "target" and not self._candidates.outage_share[chosen]:
             limit = "shutdown"
         sentences.append(sentence)
-        if job in self._retests and self._policies.full_months[chosen] != NO_TEST:
-            month = month_names([self._retests[job]], self._jobs.settings.start)[0]
-            is_worn = self._jobs.needs_a_visit_now[job]
-            why = (
-                "is worn out, so it is replaced"
-                if is_worn
-                else "has an open failure, so it is retested"
-            )
-            sentences.append(f"It {why} in {month}.")
+        sentences += self._first_visit(job, chosen)
         if self._jobs.overhauls.is_planned[job]:
             sentences.append(self._next_overhaul(job))
             if early := self._candidates.bookings.months_given_up[self._candidates.booking[chosen]]:
@@ -401,6 +393,18 @@ class _ReasonWriter:
                 "The shutdowns offer no longer interval that the site accepts.", "shutdown"
             )
         return _Reason("The site accepts no longer interval.", "interval limit")
+
+    def _first_visit(self, job: int, chosen: int) -> list[str]:
+        """Return a sentence on the visit that a failed or worn-out job needs, if it needs one."""
+        is_worn = self._jobs.needs_a_visit_now[job]
+        if job in self._retests and self._policies.full_months[chosen] != NO_TEST:
+            month = month_names([self._retests[job]], self._jobs.settings.start)[0]
+            if is_worn:
+                return [f"It is worn out, so it is replaced in {month}."]
+            return [f"It has an open failure, so it is retested in {month}."]
+        if is_worn and self._jobs.is_deferred[job]:
+            return ["It is worn out, and its deferral puts off its replacement."]
+        return []
 
     def _shutdown_sentence(self, job: int, chosen: int) -> str:
         unit, share = self._jobs.units[job], self._candidates.outage_share[chosen]

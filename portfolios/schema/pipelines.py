@@ -11,10 +11,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from models.arrays import BoolArray
 from models.pipeline.conditions import VARYING, OperatingConditions, corrosion_runs
 from models.pipeline.limits import RANGES, ConditionError
 from portfolios.schema.columns import Column, Kind, Role, doubled, halved
-from portfolios.schema.common import ASSET_COLUMNS, HAZARD_COLUMNS, amount_column, target_column
+from portfolios.schema.common import (
+    ASSET_COLUMNS,
+    ERROR_FACTOR,
+    HAZARD_COLUMNS,
+    amount_column,
+    target_column,
+)
 from portfolios.schema.problems import Code, Problem
 from portfolios.schema.table import AssetTable, Tables, problems_in
 
@@ -58,6 +65,11 @@ CONDITION_COLUMNS = (
     *_condition("glycol_percent", "Glycol by weight. Blank: none.", "percent"),
     *_condition("h2s_pressure_bar", "Partial pressure of H2S. Blank: none.", "bar"),
 )
+
+
+def states_a_rate(rows: pd.DataFrame) -> BoolArray:
+    """Return which lines give a corrosion rate, or the conditions from which one follows."""
+    return rows[["rate_scale_mm_per_year", "co2_pressure_bar"]].notna().any(axis=1).to_numpy()
 
 
 def operating_conditions(rows: pd.DataFrame) -> list[OperatingConditions]:
@@ -258,6 +270,7 @@ PIPELINES = AssetTable(
         Column("installed", Kind.DATE, "When its wall was nominal.", topic="date of installation"),
         *CONDITION_COLUMNS,
         Column("iron_saturated", Kind.FLAG, "The water is saturated with iron carbonate."),
+        ERROR_FACTOR,
     ),
     rules=(_corrosion_is_known, _depth_is_within_wall),
     kind="pipeline",

@@ -14,6 +14,7 @@ COLUMNS = (
     ("history", "as_left"),
     ("history", "plugged"),
     ("pipelines", "installed"),
+    ("pipelines", "error_factor"),
     *((table, "error_factor") for table in ("functions", "elements", "relief_valves", "equipment")),
 )
 # By section; "" is the top of site.toml.

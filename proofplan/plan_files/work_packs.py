@@ -48,8 +48,8 @@ _RESULTS: dict[str, tuple[str, int, str, list[str], tuple[str, ...]]] = {
     "done_by": ("Initials", 6, TEXT, [], ()),
     "remarks": ("Remarks", 8, TEXT, [], ()),
 }
-# Programs fill these files, and may rely on each column's place.
-_IN_A_CSV_FILE = [name for name in _RESULTS if name not in ("plugged", "as_left")]
+# Programs fill these files, and may rely on each column's place, so new ones go last.
+_IN_A_CSV_FILE = sorted(_RESULTS, key=lambda name: name in ("plugged", "as_left"))
 
 
 def write_work_packs(plan: Plan, folder: Path, held_back: list[str]) -> None:

@@ -41,7 +41,8 @@ def records(*rows):
 )
 def test_a_blank_coverage_matters_only_if_a_test_that_finds_nothing_would(name, expected):
     assert by_hand.pfd(12) < 0.01 < by_hand.pfd(240) < 0.1  # the mission is 240 months
-    assert verdict({"functions": [trip("A", **{"class": name})]}) == expected
+    tables = {"functions": [trip("A", **{"class": name})]}
+    assert verdict(tables, commissioned="2026-07") == expected
 
 
 @pytest.mark.parametrize(("hours", "state"), [(1, "within limits"), (100, "open")])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +16,7 @@ from optimizer.assurance.alarp.unlisted import LEAST_AMOUNT, TIE, is_listed, unl
 from optimizer.candidates.options import Candidates, candidates_of, find_candidates
 from optimizer.judge.crew_rules import hours_of_tests
 from optimizer.judge.loads import placement
+from optimizer.judge.real_age import LEAST_EFFECT_OF_AGE
 from optimizer.judge.score import Score
 from optimizer.kinds.site_assets import Assets
 from portfolios.changes.variants import unchecked_variant
@@ -119,6 +120,10 @@ class SaferPolicies:
     def practicable(self, job: int) -> list[Option]:
         return [each.option for each in self.of(job) if each.option.reasonably_practicable]
 
+    def practicable_at_real_ages(self, job: int) -> list[Option]:
+        """Return the options that are practicable on the risk that known ages give."""
+        return [option for each in self._sets for option in each.practicable_at_real_ages(job)]
+
 
 class Safer(NamedTuple):
     """Holds one safer policy, and what gives the fields of its option in one protection's case."""
@@ -174,6 +179,45 @@ class _Weighing:
 
     def may_be_practicable(self, job: int) -> bool:
         return job in self._may_have_practicable
+
+    def practicable_at_real_ages(self, job: int) -> list[Option]:
+        if not (benefits := self._benefits_at_real_ages.get(job)):
+            return []
+        options = np.array(list(benefits))
+        placed = zip(benefits, *self._overtime_and_missing_hours(job, options), strict=True)
+        found = {n: self._option(job, n, premium, missing) for n, premium, missing in placed}
+        return [each for n, each in found.items() if is_practicable(each.extra_cost, benefits[n])]
+
+    @cached_property
+    def _benefits_at_real_ages(self) -> dict[int, dict[int, float]]:
+        """Return, by job and option, the weighted benefits that age raises above their spend.
+
+        An option's saving in events grows as its saving in the mean PFD does.
+        """
+        scored, assets, policies = self._scored, self._scored.assets, self.candidates.policies
+        is_aged = assets.wears_from_a_known_age[assets.parts.protection]
+        jobs = np.unique(assets.parts.job[is_aged])
+        if not len(options := np.flatnonzero(self._safer & np.isin(policies.job, jobs))):
+            return {}
+        own = policies.take(options)
+        found = scored.priced(own, self.candidates.assessment.take(options))
+        now, then = scored.by_part_with_hazards.take(found.part), found.outcomes
+        means = np.zeros(len(assets.parts))
+        means[assets.parts.of_jobs(jobs)[1]] = assets.horizon_means(scored.policies.take(jobs))
+        over_a_life = now.summed_value - then.summed_value
+        from_its_age = means[found.part] - assets.horizon_means(own)
+        grows = is_aged[found.part] & (over_a_life > 0)
+        grows &= from_its_age > over_a_life * LEAST_EFFECT_OF_AGE
+        hazards, protection = assets.protections.hazards, assets.parts.protection[found.part]
+        leaks = hazards.risk(0.0, protection, now.leaks_per_year - then.leaks_per_year)
+        saved = now.weighted_risk_per_year - then.weighted_risk_per_year
+        saved -= hazards.weighted(leaks, protection)
+        extra = found.total(grows * saved * (from_its_age / np.where(grows, over_a_life, 1) - 1))
+        benefits = self.weighted_benefit[options] + extra
+        by_job: dict[int, dict[int, float]] = {}
+        for n in np.flatnonzero((extra > 0) & (self.extra_spend[options] <= benefits)).tolist():
+            by_job.setdefault(int(own.job[n]), {})[int(options[n])] = float(benefits[n])
+        return by_job
 
     def of(self, job: int, *, only_practicable: bool) -> list[Safer]:
         only_practicable |= self._is_reserve

@@ -9,7 +9,7 @@ import pandas as pd
 from models.ragged import starts_of_sorted
 from optimizer.assets.findings import MADE_LATE_BY_CREW, Effect
 from optimizer.assurance.alarp.measures import proposed_measures
-from optimizer.assurance.alarp.options import Option, SaferPolicies
+from optimizer.assurance.alarp.options import Option, SaferPolicies, is_practicable
 from optimizer.assurance.alarp.requirements import justifications_by_tag, missing_for_weighing
 from optimizer.assurance.dossier import blocking_issues
 from optimizer.judge.judgement import Judgement, State
@@ -91,6 +91,8 @@ class Verdicts:
                 for each in measures
             ),
         ]
+        if not (policies or measures):
+            missing += self._missing_at_its_age(subject)
         return Verdict(broken, [*policies, *measures], objections, missing)
 
     def _findings(self, subject: Subject) -> tuple[list[str], list[str]]:
@@ -106,6 +108,24 @@ class Verdicts:
         for own in (self._tags[each] for each in subject.protections):
             lacks += [(own, text) for text in self._missing.get(own, ())]
         return broken, _each_said_once(lacks, tag) if lacks else []
+
+    def _missing_at_its_age(self, subject: Subject) -> Iterator[str]:
+        """Yield what a case lacks where its options were rejected on too low a risk for its age."""
+        own = subject.protection
+        options = [
+            max(found, key=_merit)
+            for found in map(self._safer.practicable_at_real_ages, subject.jobs)
+            if found
+        ]
+        for each in self.measures.get(own, []) if own is not None else ():
+            benefit = each.benefit * float(self._judged.score.risk_multiples[own])
+            options += [each] * is_practicable(each.extra_cost, each.factor * benefit)
+        for each in options:
+            whose = f" for {each.tag}" * (each.tag not in ("", subject.tag))
+            yield (
+                f"An overhaul, or else this option{whose}: {each.description}. It is rejected on "
+                "the average risk over a life, but may be reasonably practicable at the real age."
+            )
 
     def _missing_justifications(self, subject: Subject) -> Iterator[str]:
         """Yield what a case lacks for each test that is relaxed or withdrawn."""

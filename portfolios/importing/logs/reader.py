@@ -306,7 +306,7 @@ def _records_after(entry: _Entry) -> Iterator[dict[str, Any]]:
     elif words.Says.FAILED in says:
         yield check | {"result": FAIL}
     elif says & {words.Says.PASSED, words.Says.ACCEPTED} and (
-        entry.result != PASS or row.text("pop_pressure")
+        entry.result != PASS or row.text("pop_pressure") or row.text("plugged")
     ):
         yield check | {"result": PASS}
 

@@ -14,9 +14,9 @@ def case_of(site, plan=None, tag="A"):
 
 
 def test_a_case_recomputed_by_plain_arithmetic():
-    site = site_of(trip("A", category="3", description="<b>x</b>"), alarp=CRITERION).replace(
-        justifications=ARGUED
-    )
+    site = site_of(
+        trip("A", category="3", full_coverage=1, description="<b>x</b>"), alarp=CRITERION
+    ).replace(justifications=ARGUED)
     case = case_of(site)
     harm = 0.01 * 207_200
     benefit = harm * (events(48, 0.1) - events(24, 0.1))
@@ -91,7 +91,7 @@ def test_an_intolerable_risk_and_other_inputs_are_named():
         ({}, CRITERION, [UNSIGNED | {"author": "Invented group"}], "An author and a date"),
         ({}, CRITERION, [UNSIGNED | {"date": "2026-12-01"}], "An author and a date"),
         (
-            {"full_coverage": 0.99, "assumed": "full_coverage"},
+            {"full_coverage": 0.99, "assumed": "full_coverage", "lambda_du_per_hour": 5e-7},
             CRITERION,
             ARGUED,
             "full_coverage is assumed",

@@ -185,6 +185,8 @@ def test_a_deferral_keeps_a_worn_out_pump_waiting_and_so_it_fails():
     assert plan.schedule.loc[0, ["month", "replace"]].tolist() == ["2028-01", True]
     assert row_of(plan, "P")["state"] == "fails"
     assert "replaced in 2027-01" not in row_of(plan, "P")["reason"]
+    assert "its deferral puts off its replacement" in row_of(plan, "P")["reason"]
+    assert row_of(plan, "P")["horizon_value"] < 0.76  # as it is over one year
 
 
 def test_a_wearing_pump_is_replaced_before_it_would_miss_its_target():
@@ -200,3 +202,55 @@ def test_a_wearing_pump_is_replaced_before_it_would_miss_its_target():
 def test_a_pump_of_unknown_age_is_tried_at_the_end_of_the_mission(life, state):
     site = pump_site(last_replacement=None, mean_life_years=life)
     assert row_of(proofplan.evaluate(site), "P")["state"] == state
+
+
+def test_an_unknown_age_is_tried_together_with_a_blank_coverage():
+    # A test that finds nothing gives 9e-8 x 730 x 120 = 0.0079 over a life of 240 months, and
+    # 0.0118 over its last 120. Over its first 120 it gives 0.0039.
+    blank = {"lambda_du_per_hour": 9e-8, "full_coverage": None}
+    assert "rests_on_default" in codes(proofplan.evaluate(valve_site(**blank)))
+    new = proofplan.evaluate(valve_site(**blank, last_overhaul="2026-10-01"))
+    assert row_of(new, "F")["state"] == "within limits"
+
+
+def case_of_a_trip(last_overhaul, *, voting="1oo1", demands=0.01, tolerable=1, measures=()):
+    """Its valves are 314 months old on average if they date from 2003, and 180 over a life."""
+    function = {"tag": "F", "class": "SIL 1", "category": "3", "demand_rate_per_year": demands}
+    function |= {"escalation_probability": 1, "test_hours": 1, "test_cost": 20}
+    function |= {"last_test": "2026-10-01", "current_interval_months": 24}
+    function |= {"test_cost": 900} if voting == "1oo1" else {}
+    valve = {"element": "valve", "voting": voting, "lambda_du_per_hour": 1e-6, "beta": 0.01}
+    valve |= {"full_coverage": 0.7, "last_overhaul": last_overhaul}
+    sensor = {"element": "pressure transmitter", "voting": "1oo1", "lambda_du_per_hour": 1e-12}
+    elements = [valve | {"function": "F"}, sensor | {"function": "F", "full_coverage": 1}]
+    settings = SETTINGS | {"horizon_months": 60, "mission_months": 360, "intervals_months": [24]}
+    settings["alarp"] = {"intolerable_events_per_year": {"3": tolerable}}
+    tables = {"functions": [function], "elements": elements, "measures": list(measures)}
+    site = proofplan.build_site(tables, settings)
+    return proofplan.alarp_cases(site, proofplan.evaluate(site))[0]
+
+
+BUND = {"tag": "F", "measure": "bund", "capital_cost": 7000, "life_years": 10, "risk_reduction": 1}
+
+
+@pytest.mark.parametrize(
+    ("given", "lack"),
+    [
+        ({"tolerable": 5e-4}, "is intolerable"),  # 0.01 x 0.044 over a life, and 0.01 x 0.073 now
+        ({"measures": [BUND]}, "bund"),
+        ({"voting": "1oo2", "demands": 0.055}, "a full test every"),
+    ],
+)
+def test_no_case_is_demonstrated_on_a_risk_that_its_age_refutes(given, lack):
+    assert case_of_a_trip("2026-01-01", **given)["verdict"] == "demonstrated"
+    old = case_of_a_trip("2003-01-01", **given)
+    assert old["verdict"] == "incomplete"
+    assert lack in old["missing"][0]
+
+
+def test_age_that_changes_no_weighing_leaves_a_case_demonstrated():
+    assert case_of_a_trip("2003-01-01")["verdict"] == "demonstrated"
+
+
+def test_an_unknown_age_is_tried_against_the_tolerable_frequency():
+    assert case_of_a_trip(None, tolerable=5e-4)["state"] == "open"

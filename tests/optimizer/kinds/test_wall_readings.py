@@ -1,6 +1,7 @@
 """Corrosion rates, remaining lives and intervals from wall readings. All are worked by hand."""
 
-from math import exp
+from math import exp, log
+from statistics import NormalDist
 
 import numpy as np
 import pytest
@@ -25,13 +26,13 @@ def renewal(month, **more):
     return {"date": f"{month}-01", "event": "overhaul"} | more
 
 
-def site_of(lines):
+def site_of(lines, **settings):
     """`lines` maps each tag to its own cells and its records."""
     tables = {
         "pipelines": [LINE | cells | {"tag": tag} for tag, (cells, _) in lines.items()],
         "history": [each | {"tag": tag} for tag, (_, own) in lines.items() for each in own],
     }
-    return build_site(tables, SETTINGS)
+    return build_site(tables, SETTINGS | settings)
 
 
 STEADY = [read("2018-07", 9.8), read("2022-07", 9.6), read("2026-07", 9.4)]
@@ -73,7 +74,7 @@ BY_HAND = {
     "LONG": (2 / 8, 3 / 0.25 * 12, {FAST}),
     "SHORT": (0.6, 3 / 0.6 * 12, {FAST}),
     "REPEATED": (0.5, 3 / 0.5 * 12, {FAST}),
-    "TOO CLOSE": (None, 3 / 0.1 * 12, set()),
+    "TOO CLOSE": (None, 3 / 0.1 * 12, {"fast_corrosion"}),
     "REREAD": (None, 3 / 0.1 * 12, set()),
     "INSTALLED": (0.2, 3 / 0.2 * 12, {FAST}),
     "GROWN": (0.2, 2 / 0.2 * 12, {FAST, UNREAD, "reading_set_aside"}),
@@ -166,3 +167,30 @@ def test_the_case_plots_the_readings_the_trend_and_the_minimum(plan, tmp_path):
     [page] = (each.read_text(encoding="utf-8") for each in (tmp_path / "cases").glob("*.html"))
     assert page.count("<circle") >= 3
     assert "Minimum wall, 5 mm" in page
+
+
+def test_a_great_loss_that_is_too_recent_for_a_rate_bars_a_longer_interval():
+    walls = {"SUDDEN": 7.5, "SCATTER": 9.2}
+    lines = {tag: ({}, [read("2026-02", 9.8), read("2026-07", mm)]) for tag, mm in walls.items()}
+    found = proofplan.plan(site_of(lines)).intervals.set_index("tag")
+    assert found["state"].to_dict() == {"SUDDEN": "open", "SCATTER": "within limits"}
+    assert found["full_interval_months"].to_dict() == {"SUDDEN": 24, "SCATTER": 48}
+    assert found["measured_rate_mm_per_year"].isna().all()
+
+
+def test_the_sites_commissioning_dates_a_wall_that_has_no_date_of_its_own():
+    site = site_of({"L": ({}, [read("2026-07", 8)])}, commissioned="2022-07")
+    row = row_of(proofplan.evaluate(site), "L")
+    assert (row["measured_rate_mm_per_year"], row["state"]) == (pytest.approx(2 / 4), "open")
+
+
+def test_a_line_has_a_probability_within_target_and_keeps_the_sites_confidence():
+    # With 3 mm to lose in 2 years, the target of 0.01 is reached at a scale of 1.5 / ln(100)^0.25.
+    line = {"L": ({"rate_scale_mm_per_year": 0.9, "error_factor": 2}, [read("2026-07", 8)])}
+    factor, spread = 1.5 / log(100) ** 0.25 / 0.9, log(2) / 1.644854
+    expected = NormalDist().cdf(log(factor) / spread + spread / 2)
+    for confidence, is_met in ((expected - 0.02, True), (expected + 0.02, False)):
+        site = site_of(line, practice={"confidence": confidence, "target_margin": 0})
+        found = proofplan.evaluate(site)
+        assert row_of(found, "L")["probability_within_target"] == pytest.approx(expected)
+        assert ("target_missed" not in set(found.exceptions["code"])) == is_met
