@@ -1,6 +1,6 @@
 """Finds the least edits to a site's sheets that make its tables state what is wanted."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -23,6 +23,8 @@ from portfolios.checking.row_matching import (
 from portfolios.checking.stating import row_key
 from portfolios.layouts.columns import SheetColumns
 from portfolios.loading.opened_site import OpenedSite
+from portfolios.loading.site_sheets import file_sheets
+from portfolios.schema.hazards import LOPA_NAMES
 from portfolios.schema.settings.plain import as_text
 from portfolios.sources.sheets import Sheet, column_letters
 from portfolios.writing import headers_for
@@ -152,13 +154,27 @@ class TableEdits:
         delimiter = next(filter(None, (sheet.grid.delimiter for sheet in sheets)), "")
         books = {sheet.file.name for sheet in sheets if sheet.name == sheet.own_name}
         if not delimiter and len(books) == 1 and all(s.file.name in books for s in sheets):
-            return EditedSheet(books.pop(), table, "", "", [], edit)
+            book, files = books.pop(), self.opened.files
+            if table in LOPA_NAMES:
+                present = file_sheets(files.place.folder / book, str, files.contents[book])
+                _refuse_if_taken(table, table, (sheet.name for sheet in present))
+            return EditedSheet(book, table, "", "", [], edit)
         if self.opened.files.place.lone_file:
             raise EditRefusedError(
                 f"the site is one table, so it has no place for {table}. Save it as a folder or as "
                 "a workbook first"
             )
+        if table in LOPA_NAMES:
+            _refuse_if_taken(table, f"{table}.csv", self.opened.files.contents)
         return EditedSheet(f"{table}.csv", table, delimiter or ",", "utf-8", [], edit)
+
+
+def _refuse_if_taken(table: str, wanted: str, present: Iterable[str]) -> None:
+    """Refuse to put a table in place of the user's own file or sheet of that name."""
+    if taken := [name for name in present if name.casefold() == wanted]:
+        raise EditRefusedError(
+            f"its {taken[0]} holds something other than the {table} table. Rename that first"
+        )
 
 
 def _in_signal_order(wanted: Values, order: Positions) -> Positions:

@@ -1,5 +1,6 @@
 """LOPA sheets, all invented."""
 
+import openpyxl
 import pytest
 
 import proofplan
@@ -60,3 +61,25 @@ def test_a_layer_that_a_later_study_drops_loses_its_credit(folder):
 def test_a_bad_cell_is_named_by_its_place_in_the_sheet(folder):
     with pytest.raises(proofplan.InputError, match="row 4, column PFD"):
         imported(folder, BY_SAFEGUARD.replace("Deluge,0.1", "Deluge,10"), overwrite=True)
+
+
+def test_a_users_own_file_called_hazards_is_not_written_over(folder):
+    own = folder / "site" / "Hazards.csv"
+    own.write_text("Hazard,Owner\nFire,Operations\n")
+    with pytest.raises(proofplan.InputError, match="Rename that first"):
+        imported(folder, BY_SAFEGUARD, overwrite=True)
+    assert "Operations" in own.read_text()
+
+
+def test_a_workbook_gains_the_tables_unless_it_has_a_sheet_of_its_own_by_that_name(folder):
+    (folder / "study.csv").write_text(BY_SAFEGUARD)
+    site = proofplan.load_site(folder / "site")
+    plain, own = (proofplan.write_site(site, folder / name) for name in ("a.xlsx", "b.xlsx"))
+    book = openpyxl.load_workbook(own)
+    book.create_sheet("Causes").append(["Cause", "Close XV-1", "Stop P-1"])
+    book.save(own)
+    assert (
+        len(proofplan.import_register(folder / "study.csv", plain, overwrite=True).site.causes) == 3
+    )
+    with pytest.raises(proofplan.InputError, match="Rename that first"):
+        proofplan.import_register(folder / "study.csv", own, overwrite=True)
