@@ -35,8 +35,8 @@ TAKING_A_SITE = {
     "what_if": {"extend": {"PSV-104": 36}, "plan": "~/plan"},
 }
 OTHERS = (
-    "alarp_html change_list import_records load_plan reconcile with_updated_rates write "
-    "write_alarp_cases write_site"
+    "alarp_html change_list hazard_cases hazard_html import_records load_plan reconcile "
+    "with_updated_rates write write_alarp_cases write_site"
 )
 
 
@@ -85,6 +85,17 @@ def test_the_rest_take_paths_too(home):
     assert proofplan.reconcile("~/plan", "~/pms.csv", site="~/site")["is_unsafe"].any()
     with pytest.raises(proofplan.InputError, match="name its site too"):
         proofplan.change_list("~/plan")
+
+
+def test_the_cases_of_hazards_take_paths():
+    guarded = proofplan.load_site("~/site").replace(
+        hazards=[{"hazard": "Burst", "category": "3", "tolerable_per_year": 1e-3}],
+        causes=[{"hazard": "Burst", "cause": "Outlet shut", "frequency_per_year": 0.01}],
+        layers=[{"hazard": "Burst", "layer": "PSV-104"}],
+    )
+    proofplan.write_site(guarded, "~/guarded")
+    cases = proofplan.hazard_cases("~/guarded", "~/plan")
+    assert proofplan.hazard_html("~/guarded", cases) == proofplan.hazard_html(guarded, cases)
 
 
 def test_a_function_can_still_be_sent_to_another_process():
