@@ -127,14 +127,25 @@ def plan(
     return _plan_at_least_cost(choices, today, control)
 
 
-def _plan_at_least_cost(choices: Choices, today: Score, control: Control) -> Plan:
+def least_cost_score(site: Site) -> Score:
+    """Return the score of the intervals that `plan` chooses, before any work is levelled."""
+    assets = pinned_assets(site, None)
+    choices = keeping_own_waits(find_choices(assets))
+    return _least_cost(choices, score_today(site, assets), Control())[1].score
+
+
+def _least_cost(choices: Choices, today: Score, control: Control) -> tuple[Choices, Selection]:
     def choose(offered: Choices) -> Selection:
         cost = offered.candidates.assessment.cost_per_year
         return take_cheaper_options(offered, select(offered, cost, control))
 
     solve = partial(_with_catch_up, today=today, choose=choose)
     choices, chosen = solved_on_enough_dates(choices, solve, control)
-    choices, chosen = keeping_shared_waits(choices, _settle_first_tests(choices, chosen), choose)
+    return keeping_shared_waits(choices, _settle_first_tests(choices, chosen), choose)
+
+
+def _plan_at_least_cost(choices: Choices, today: Score, control: Control) -> Plan:
+    choices, chosen = _least_cost(choices, today, control)
     moved_by = pd.Series([reasons.CREW_HOURS] * len(choices.assets.jobs))
     return _levelled_plan(choices, chosen, today, moved_by, None, control)
 

@@ -41,7 +41,8 @@ def advice(
     codes = {problem.code for problem in problems}
     has_no_rate, has_no_class = Code.NO_FAILURE_DATA in codes, Code.NO_CLASS in codes
     lacks_class = has_no_class and all(column.target != "class" for column in columns)
-    if table_was_guessed and Code.QUESTION in codes and all(c.target != "date" for c in columns):
+    is_undated = all(column.target not in ("date", "month") for column in columns)
+    if table_was_guessed and Code.QUESTION in codes and is_undated:
         yield (
             "The file was taken for a log of work. If it is a list of assets, say which, as in "
             f"{option(table=STANDALONE_TABLES[0].name)}."
@@ -52,18 +53,14 @@ def advice(
             "of assets first, and then add this to that site with "
             f"{option(overwrite=True, table='history')}."
         )
-    # Starting values supply the rates, so the columns must say whether the register has any.
-    is_bare = not any(_OF_A_FUNCTION.search(column.target) for column in columns)
-    tag_header = next((column.header for column in columns if column.target == "tag"), "")
-    is_in_doubt = table_was_guessed and not NAMES_A_SIF.search(tag_header)
-    if is_in_doubt and has_no_class and (has_no_rate or (lacks_class and is_bare)):
+    if table_was_guessed and may_list_no_functions(problems, columns):
         first, *others = (each.name for each in STANDALONE_TABLES)
         yield (
             "The register was taken for a list of safety functions, but it has no SIL and no "
             f"failure rates. If it is something else, say so: {option(table=first)}, "
             f"{', '.join([*others, 'history'])} or shutdowns."
         )
-        yield from _rows_to_keep(tag_header, tags)
+        yield from _rows_to_keep(_tag_header(columns), tags)
     yield from _second_interval(problems, columns)
     missing = [p.schema_column for p in problems if p.code is Code.MISSING_COLUMN]
     missing += ["tag"] if Code.NO_HEADER_ROW in codes and columns else []
@@ -102,6 +99,19 @@ def advice(
             f"them one, as in {option(fill={'class': 'SIL 1'})}."
         )
     yield from _advice_on_unknown_words(problems, columns)
+
+
+def may_list_no_functions(problems: Sequence[Problem], columns: Sequence[MappedColumn]) -> bool:
+    """Return whether a register was read as SIFs, though it has no SIL and no failure rates."""
+    codes = {problem.code for problem in problems}
+    # Starting values supply the rates, so the columns must say whether the register has any.
+    is_bare = not any(c.target == "class" or _OF_A_FUNCTION.search(c.target) for c in columns)
+    lacks_both = Code.NO_CLASS in codes and (Code.NO_FAILURE_DATA in codes or is_bare)
+    return lacks_both and not NAMES_A_SIF.search(_tag_header(columns))
+
+
+def _tag_header(columns: Sequence[MappedColumn]) -> str:
+    return next((column.header for column in columns if column.target == "tag"), "")
 
 
 def _by_code(problems: Sequence[Problem]) -> Iterator[str]:

@@ -27,6 +27,8 @@ _DATE = re.compile(
 _NUMBER = re.compile(
     r"(?i)[<>~≤≥= ]*(-?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?) ?(%|\"|[^\W\d][\w/() ]{0,7})?"
 )
+_DECIMAL = r"\d+[.,]\d+"
+_LIST_OF_DECIMALS = re.compile(rf"({_DECIMAL}|\d+(?= ?[;|]| /))(( ?[/;|] ?|, | )({_DECIMAL}|\d+))+")
 _UNIT_OF_TIME = (
     r"y|yrs?|years?|yearly|mo|mon|months?|monthly|mths?|weeks?|weekly|days?"
     r"|jahren?|jahr|monaten?|monat|ans?|mois|a[ñn]os?|mes(es)?|ann[oi]|mes[ei]|jaar|maand(en)?|år"
@@ -146,6 +148,21 @@ def numbers_in(cells: NDArray[Any]) -> FloatArray:
     found = {text: _NUMBER.fullmatch(text) for text in set(texts)}
     numbers = {text: float(each[1].replace(",", ".")) for text, each in found.items() if each}
     return np.array([numbers.get(text, np.nan) for text in texts], dtype=float)
+
+
+def least_of_lists(cells: NDArray[Any]) -> NDArray[Any]:
+    """Return the cells, with the least number in place of each list of numbers.
+
+    >>> least_of_lists(np.array(["9.1 / 10 / 5.2", "3/8", "8,4; 8,1"], dtype=object)).tolist()
+    ['5.2', '3/8', '8,1']
+    """
+
+    def least(cell: Any) -> Any:
+        if not (isinstance(cell, str) and _LIST_OF_DECIMALS.fullmatch(cell.strip())):
+            return cell
+        return min(re.findall(rf"{_DECIMAL}|\d+", cell), key=lambda n: float(n.replace(",", ".")))
+
+    return np.fromiter(map(least, cells), dtype=object, count=len(cells))
 
 
 def lie_near(numbers: FloatArray, others: FloatArray, lowest: float, highest: float) -> bool:

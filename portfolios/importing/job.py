@@ -39,7 +39,7 @@ from portfolios.importing.mappings import (
     kept_mappings,
 )
 from portfolios.importing.proposing import MappedColumn, SiteNames, has_column, propose
-from portfolios.importing.questions.errors import questions_for_errors
+from portfolios.importing.questions.errors import question_on_the_table, questions_for_errors
 from portfolios.importing.questions.registers import questions_about
 from portfolios.importing.questions.unread import SheetInQuestion
 from portfolios.importing.row_filters import rows
@@ -47,6 +47,7 @@ from portfolios.importing.row_filters.answered import (
     count_strokes_as_tests,
     read_percent_lost,
     records_of_last_tests,
+    take_thinnest_of_lists,
 )
 from portfolios.importing.row_filters.bands import units_from_bands
 from portfolios.importing.row_filters.interval_units import join_interval_units
@@ -281,7 +282,9 @@ class RegisterImport:
                 error.args = ("\n".join([*lines, "", str(error)]),)
             is_generic = all(each.mapping.starting_values for each in self.chosen)
             cures = questions_for_errors(error.problems, self.columns, is_generic)
-            if questions := [*questions_of(error), *self.questions, *cures]:
+            # The other questions depend on the table.
+            kind = question_on_the_table(error.problems, self.columns) if guessed else []
+            if questions := kind or [*questions_of(error), *self.questions, *cures]:
                 raise OpenQuestionsError.beside(error, questions) from None
             raise
 
@@ -419,6 +422,7 @@ class RegisterImport:
         warn_of_removed_assets(columns, mapping)
         join_interval_units(columns)
         rows.blank_rates_of_no_loss(columns)
+        take_thinnest_of_lists(columns)
         lists_parts = gather_parts(columns, style)
         take_notes_from_tags(columns)
         known = {key: tag for tags in self._names.tags.values() for key, tag in tags.items()}

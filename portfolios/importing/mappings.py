@@ -32,6 +32,7 @@ class Meaning(StrEnum):
     RESULT = "result"  # of the last test
     POP_PRESSURE = "pop pressure"
     SET_PRESSURE = "set pressure"
+    PERCENT_OFF = "percent off"  # by which the pop pressure was above the set pressure
     PERCENT_LOST = "percent lost"  # of the nominal wall
     PARTIAL_STROKE = "partial stroke"  # is what finds a valve's detected failures
     DIAGNOSTICS = "diagnostics"

@@ -56,7 +56,8 @@ def assumed_cells(rows: pd.DataFrame) -> Iterator[tuple[str, BoolArray]]:
     marks = [marks_in(cell) for cell in cells]
     for name in dict.fromkeys(name for each in marks for name in each if name in rows):
         marked = np.array([each.get(name) for each in marks], dtype=object)[codes]
-        now = np.array([value_text(value) for value in rows[name].tolist()], dtype=object)
+        which, values = pd.factorize(rows[name], use_na_sentinel=False)
+        now = np.array([value_text(value) for value in values.tolist()], dtype=object)[which]
         holds = (marked == now) | (marked == "")
         for row in np.flatnonzero(~holds & pd.notna(marked)).tolist():
             holds[row] = _is_same_value(marked[row], now[row])

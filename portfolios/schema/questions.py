@@ -42,16 +42,16 @@ class Question:
     def text(self) -> str:
         """Return the question with its place and its first values, but without the answers."""
         column = f", column {' '.join(self.column.split())}" * bool(self.column)
-        return f"{self.sheet}{column}: {self._with_samples}"
+        return f"{self.sheet}{column}: {self.with_samples}"
 
     @property
-    def _with_samples(self) -> str:
+    def with_samples(self) -> str:
         return self.asks + f" Values: {listed(map(quoted, self.samples))}." * bool(self.samples)
 
     def as_problem(self) -> Problem:
         """Return the question as an error, whose remedy lists the answers."""
         remedy = joined(". ", map(str, self.answers))
-        return Problem(self.sheet, None, self.column, "", self._with_samples, remedy, Code.QUESTION)
+        return Problem(self.sheet, None, self.column, "", self.with_samples, remedy, Code.QUESTION)
 
 
 Ask = Callable[[Question], Answer | None]  # gives None to leave a question open

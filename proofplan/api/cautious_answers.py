@@ -6,8 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from optimizer.judge.judgement import State
-from optimizer.planning.planner import plan
+from optimizer.judge.judgement import State, judge
+from optimizer.planning.planner import least_cost_score
+from optimizer.results.asset_table import programme_columns
 from portfolios.importing.job import RegisterImport
 from portfolios.number_formats import figure_text
 from portfolios.schema.assumed import TODAYS_INTERVAL
@@ -45,10 +46,13 @@ def _adds_something(answer: Answer) -> bool:
     return not answer.options.keys() <= {"ignore", "keep", "skip"}
 
 
-def _sites_by(job: RegisterImport, answers: Sequence[Answer], retries: int = 0) -> list[Site]:
+def _sites_by(
+    job: RegisterImport, answers: Sequence[Answer], samples: Sequence[str] = (), retries: int = 0
+) -> list[Site]:
     """Return the site that these answers give, or none if they give errors.
 
     Cells that can be read in two ways give a site for each, and cells that cannot are left blank.
+    If half of a question's `samples` cannot, its answer has not been tried.
     """
     try:
         return [job.with_answers(answers).read()]
@@ -57,18 +61,30 @@ def _sites_by(job: RegisterImport, answers: Sequence[Answer], retries: int = 0) 
     faulty: dict[str, dict[str, str]] = {}
     for each in (each for each in problems if each.row and each.value):
         faulty.setdefault(each.column, {})[each.value] = ""
+    unread = {text for each in faulty.values() for text in each}.intersection(samples)
+    is_ambiguous = any(each.code in _BOTH_WAYS for each in problems)
+    if unread and not is_ambiguous and 2 * len(unread) >= len(samples):
+        return []
     cures: list[dict[str, Any]] = [{"values": faulty}] * bool(faulty)
     for code in {each.code for each in problems} & _BOTH_WAYS.keys():
         name, ways = _BOTH_WAYS[code]
         cures = [{name: way} for way in ways]
     again = ([*answers, Answer("", cure)] for cure in cures if retries < _MOST_RETRIES)
-    return [site for each in again for site in _sites_by(job, each, retries + 1)]
+    return [site for each in again for site in _sites_by(job, each, samples, retries + 1)]
 
 
 def _planned(site: Site) -> pd.DataFrame:
-    """Return each asset's row of a plan. A SIF with no test of its own has its shortest one."""
-    found = plan(site).intervals.set_index("tag")
-    months = found[_INTERVALS].astype(float)
+    """Return each asset's intervals, state and figure. A SIF with no test has its shortest one."""
+    scored = least_cost_score(site)
+    protections, standing = scored.assets.protections, scored.standing
+    figures = {
+        "meets_target": standing.meets_target,
+        "measure": protections.measures,
+        "value": standing.value,
+    }
+    found = judge(scored).states.to_frame("state").join(pd.DataFrame(figures, protections.tags))
+    months = programme_columns(scored)[_INTERVALS].astype(float).set_axis(scored.assets.jobs.tags)
+    months = months.reindex(found.index)
     uses = site.elements[site.elements["subsystem"] != ""]
     served = months.reindex(uses["subsystem"]).groupby(uses["function"].to_numpy()).min()
     return found.assign(**months.fillna(served))
@@ -82,7 +98,7 @@ def _rows_of(
     uses = site.elements[site.elements["function"].isin(tags) & (site.elements["subsystem"] != "")]
     plans, limits, at_worst = list(together), [], dict[str, str]()
     for answer in filter(_adds_something, question.answers):
-        own = [*map(_planned, _sites_by(job, [answer]))]
+        own = [*map(_planned, _sites_by(job, [answer], question.samples))]
         if not own and answer is question.answers[0]:
             limits.append(_current_intervals(site))
         plans += own

@@ -124,7 +124,8 @@ def import_register(
         on_mapping: A function that is called with the columns' mapping before any cell is read.
         by: Who the site's new revision is recorded under. Default: the login name.
         answers: For a header, an answer that is none of the table's columns: "result", "pop
-            pressure", "set pressure", "percent lost", "partial stroke" or "diagnostics".
+            pressure", "set pressure", "percent off", "percent lost", "partial stroke" or
+            "diagnostics".
         types: For a pattern of tags, types or services, the generic type that they are:
             `{"*DAMPF*": "steam"}`. A type of "" takes a saved pattern away.
         on_question: A function that is called with each question before anything is written. It

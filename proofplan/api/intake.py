@@ -9,6 +9,7 @@ from typing import NamedTuple
 from portfolios.cells.reader import fold
 from portfolios.headers.matching import GROUP_MARK, match_header, stem
 from portfolios.headers.tables import GROUP, SHEET_TABLES
+from portfolios.importing.direct_reading import with_unasked_questions
 from portfolios.importing.given_types import GenericType
 from portfolios.importing.job import ImportOptions, RegisterImport
 from portfolios.importing.mappings import Mappings, helping_columns, load_mappings
@@ -113,7 +114,7 @@ def try_site(path: Path, fixes: Fixes) -> Attempt:
             sheet.name: (sheet, SheetMapping(table)) for table, sheet in loader.sheets.items()
         }
         loader.log.notes += attempt.apply_fixes(fixes)
-        attempt.site = loader.site(path)
+        attempt.site = with_unasked_questions(loader.site(path), loader)
     except InputError as error:
         attempt.problems = error.problems
     return attempt

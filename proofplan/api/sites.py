@@ -10,7 +10,7 @@ from optimizer.results.plan import Plan
 from optimizer.solver.control import Progress
 from portfolios.examples import demo_site
 from portfolios.examples.synthetic import synthetic_site
-from portfolios.loading import load_site
+from portfolios.importing.direct_reading import load_site
 from portfolios.schema.problems import InputError
 from portfolios.site import Site, build_site
 from proofplan.plan_files.by_path import taking_paths

@@ -9,7 +9,7 @@ from typing import Any, Concatenate, ParamSpec, Protocol, TypeVar
 
 from optimizer.results.issued_plans import with_current_approvals
 from optimizer.results.plan import Plan
-from portfolios.loading import load_site
+from portfolios.importing.direct_reading import load_site
 from portfolios.schema.problems import InputError
 from portfolios.site import Site
 from proofplan.plan_files.loading import load_plan

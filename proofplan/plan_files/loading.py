@@ -16,7 +16,7 @@ import pandas as pd
 from optimizer.results.issued_plans import with_current_approvals
 from optimizer.results.plan import Plan
 from portfolios.cells.formulas import unescaped
-from portfolios.loading import load_site
+from portfolios.importing.direct_reading import load_site
 from portfolios.loading.site_files import WORKBOOK_SUFFIXES
 from portfolios.loading.site_sheets import file_sheets
 from portfolios.schema.lookups import select_columns

@@ -1,7 +1,7 @@
 """Asks about a log's unknown words, and about unread columns that could change its records."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,7 +22,8 @@ from portfolios.importing.contents import (
     numbers_in,
 )
 from portfolios.importing.logs import words
-from portfolios.importing.logs.rows import Cell, Log
+from portfolios.importing.logs.progress import READINGS
+from portfolios.importing.logs.rows import Cell, Log, Row
 from portfolios.importing.logs.words import Says, said_by
 from portfolios.importing.maintenance_systems.job_finder import JobFinder
 from portfolios.layouts.cell_contents import share_of
@@ -88,6 +89,36 @@ def about_unknown_words(
         # Without a column that tells of bad news, its rows would count as tests that passed.
         answers += [] if any(map(_bad_news_in, set(texts))) else [_leave_out(header)]
         yield Question(columns.label, header, asks, first_values(texts), tuple(answers))
+
+
+def about_doubtful_tests(log: Log, tests: Sequence[Row]) -> Iterator[Question]:
+    """Yield a question on texts that may deny the rows which count as tests only by default."""
+    if log.lists_orders or log.is_a_work_pack or log.fills_the_event or log.has_rule_to_keep:
+        return
+    tests = [row for row in tests if not row.text("event")]
+    names_a_test = [any(map(words.NAMES_A_TEST.search, row.every(DESCRIPTION))) for row in tests]
+    unlike = [row for row, names in zip(tests, names_a_test, strict=True) if not names]
+    bare = [row for row in tests if not any(map(row.text, (STATUS, "result", *READINGS)))]
+    doubts = (
+        (
+            unlike * any(names_a_test),
+            DESCRIPTION,
+            "Other rows name a test here, but these do not. What do their texts say?",
+            {"event": "What kind of work it was"},
+        ),
+        (
+            bare,
+            "remarks",
+            "Some rows have a remark, but no status or result. What do their remarks say?",
+            {STATUS: "Whether the work was done, or passed"},
+        ),
+    )
+    for rows, name, asks, labels in doubts:
+        if cells := [row.cells(name)[0] for row in rows if row.text(name)]:
+            header, samples = cells[0].header, first_values(cell.text for cell in cells)
+            every = Answer("Nothing against them: each row is a test", {"fill": {"event": "test"}})
+            answers = (*_read_as(header, **labels), every)
+            yield Question(log.columns.label, header, asks, samples, answers)
 
 
 def _leave_out(header: str) -> Answer:
@@ -185,7 +216,8 @@ class _UnreadColumns:
         if all(yes_or_no(text) is not None for text in texts) or content is Content.YES_OR_NO:
             return self._about_yes_or_no(header, texts)
         if content is Content.NUMBERS:
-            return self._about_walls(header, cells) or self._about_valves(header, cells)
+            doubt = self._about_walls(header, cells) or self._about_valves(header, cells)
+            return doubt or self._about_codes(header, cells)
         return self._about_words(header, cells)
 
     def _about_dates(self, header: str) -> Doubt | None:
@@ -289,11 +321,20 @@ class _UnreadColumns:
             )
             asks = "It is not read, and its numbers could be a valve's pressures. Which are they?"
             return asks, _read_as(header, **labels)
-        are_shares = np.nanmax(numbers, initial=0) <= 1 or "%" in "".join(texts_of(cells))
+        are_shares = np.nanmax(numbers, initial=0) <= 1 or "%" in header + "".join(texts_of(cells))
         if self._lacks("plugged") and np.nanmax(numbers, initial=0) > 0 and are_shares:
             asks = "It is not read, and holds shares. Are they how far the valves were blocked?"
             return asks, _read_as(header, plugged="It is the share that was blocked")
         return None
+
+    def _about_codes(self, header: str, cells: NDArray[Any]) -> Doubt | None:
+        """Ask about a few small numbers that repeat, where nothing says how the work came out."""
+        texts = filled_texts(cells)
+        are_codes = 1 < len(set(texts)) < len(texts) and all(
+            re.fullmatch(r"\d\d?", t) for t in texts
+        )
+        is_untold = all(map(self._lacks, (STATUS, "result", *READINGS)))
+        return self._about_words(header, cells) if are_codes and is_untold else None
 
     def _about_words(self, header: str, cells: NDArray[Any]) -> Doubt | None:
         """Ask about a few unknown words, which in any language could be statuses or results."""
@@ -325,7 +366,7 @@ class _UnreadColumns:
         labels = {
             name: label for name, label in labels.items() if name == STATUS or self._lacks(name)
         }
-        asks = "It is not read, and its few words could say how the work came out. What are they?"
+        asks = "It is not read, and its few values could say how the work came out. What are they?"
         return asks, _read_as(header, **labels)
 
 

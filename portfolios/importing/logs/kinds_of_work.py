@@ -57,7 +57,8 @@ def _of_an_order(row: Row, job: Matched, log: Log, finder: JobFinder, by_key: bo
     test = Work(PARTIAL_TEST if job.is_partial_given(" ".join(texts)) else FULL_TEST)
     if log.has_rule_to_keep or log.fills_the_event:
         return test
-    if words.CORRECTIVE.search(kind) or (not by_key and any(map(words.OTHER_WORK.search, texts))):
+    is_other = any(words.OTHER_WORK.search(t) or words.ROUND_A_TEST.search(t) for t in texts)
+    if words.CORRECTIVE.search(kind) or (is_other and not by_key):
         return Work(why_no_test=_OTHER_WORK)
     if by_key:
         return test

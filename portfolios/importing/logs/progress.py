@@ -15,7 +15,7 @@ from portfolios.importing.logs.words import Says, said_by
 from portfolios.layouts.header_rows import fits
 from portfolios.schema.history import FAIL, PASS
 
-_READINGS = ("pop_pressure", "measured_wall_mm", "plugged")
+READINGS = ("pop_pressure", "measured_wall_mm", "plugged")
 
 
 class Progress(NamedTuple):
@@ -89,7 +89,7 @@ def _result(row: Row, log: Log, of_status: set[Says], of_result: set[Says]) -> s
 
 def _why_not_done(row: Row, log: Log, says: frozenset[Says]) -> str:
     """Return the reason to take a row's work as not done, or "" if it was done."""
-    has_reading = any(map(row.text, _READINGS))
+    has_reading = any(map(row.text, READINGS))
     has_finding = has_reading or row.text("result") or says & {Says.PASSED, Says.FAILED}
     is_dated = any(digit in row.text("date") for digit in "123456789")
     texts = row.every(DESCRIPTION) + row.every("remarks") * (not has_finding)

@@ -24,6 +24,7 @@ from portfolios.headers.log_headers import (
 )
 from portfolios.importing.logs import words
 from portfolios.importing.logs.asking import (
+    about_doubtful_tests,
     about_names_of_assets,
     about_unknown_words,
     about_unread_columns,
@@ -38,7 +39,7 @@ from portfolios.importing.row_filters.tags import join_tags, split_lists, take_n
 from portfolios.layouts.cell_contents import share_of
 from portfolios.layouts.columns import SheetColumns
 from portfolios.messages import message, option
-from portfolios.schema.history import FAIL, HISTORY, OTHER, OVERHAUL, PASS, TESTS
+from portfolios.schema.history import FAIL, FULL_TEST, HISTORY, OTHER, OVERHAUL, PASS, TESTS
 from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.problems import Code, InputError, Problem, listed, quoted, rows_text
 from portfolios.schema.questions import Question
@@ -90,6 +91,9 @@ class LogReader:
             log, {each.row.index: each.job.tag for each in of_the_site}, self._site
         )
         self.questions += about_names_of_assets(log, self._finder)
+        self.questions += about_doubtful_tests(
+            log, [e.row for e in of_the_site if e.event == FULL_TEST and not e.why_not]
+        )
         _note_what_is_left_out(log, entries)
         _write(log, [each for each in entries if not each.why_not])
 

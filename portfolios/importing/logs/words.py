@@ -74,11 +74,18 @@ _MAY_BE_OF_THE_ORDER = re.compile(r"reject|refus|rechaz")
 WHOLE_TEST = re.compile(
     r"(proof|function\w*|trip|pop|lift|bench|full( stroke)?|loop|si[fls]|interlock|periodic|annual"
     r"|yearly|monthly|\d+ ?[my]\w*|p[sr]v|relief valve)\W*test|test\w* (and|&) (overhaul|cert)"
-    r"|^\W*(\S*\d\S*\W+)*test\W*(\S*\d\S*\W*)*$|\bP[SV]S?T\b|partial stroke|prüfung|re-?cert",
+    r"|^\W*(\S*\d\S*\W+)*test\W*(\S*\d\S*\W*)*$|\bP[SV]S?T\b|partial stroke|re-?cert"
+    r"|\b(funktions|wiederholungs)?prüfung",
     re.IGNORECASE,
 )
 PARTIAL_TEST_WORDS = re.compile(r"(?i)partial (stroke|test|proof)|\bP[SV]S?T\b|teilhub")
 INSPECTION = re.compile(r"(?i)insp|survey|thickness|\b(UT|NDT)\b")
+NAMES_A_TEST = re.compile(f"{WHOLE_TEST.pattern}|{INSPECTION.pattern[4:]}", re.IGNORECASE)
+# Whatever is done for a test, before it or after it, is not that test.
+ROUND_A_TEST = re.compile(
+    r"(?i)^(?!.*(test|prüfung|insp).* (for|before|after|für|vor|nach) ).*(?<!due)(?<!pm)(?<!order)"
+    r" (for|before|after|prior to|following|für|vor|nach) ([^\W\d]+ ){0,2}\w*(test|prüfung|insp)"
+)
 OTHER_WORK = re.compile(
     r"(?i)repair|\bfix|scaffold|paint|insulat|visual|prepar|lubric|greas|reparatur|(leak|lamp) test"
     r"|review|procedure|training"

@@ -66,7 +66,12 @@ def _roles_named(sheet: SheetInQuestion, column: Unread) -> list[str]:
         return []
     tagged = [r for r in (SENSOR, FINAL) if share_of(values, partial(type_tagged, role=r)) > 0.3]
     if tagged and (column.content is Content.DEVICE_TAGS or role_of(column.words) in tagged):
-        return tagged
+        # One letter of another scheme can mislead, so a group that the list lacks is offered too.
+        roles = list(map(role_of, sheet.groups))
+        lacking = [role for role in (FINAL, SENSOR) if role not in roles]
+        return tagged + lacking * (
+            all(role in roles for role in tagged) and _names_further_devices(sheet, column)
+        )
     if column.content not in (Content.OTHER, Content.VOTINGS, Content.DEVICE_TAGS):
         return []
     beside = [role_of(each.match.group or "") for each in sheet.neighbours(column) if each]
@@ -75,7 +80,8 @@ def _roles_named(sheet: SheetInQuestion, column: Unread) -> list[str]:
         return [LOGIC]
     has_lists = any(len(devices_in(text)) > 1 and re.search("[,;&+]", text) for text in values)
     if has_lists and share_of(values, devices_in) > 0.8:  # tags of a scheme that we do not know
-        return [r for r in (FINAL, SENSOR) if r not in map(role_of, sheet.groups)]
+        lacking = [r for r in (FINAL, SENSOR) if r not in map(role_of, sheet.groups)]
+        return lacking or [role for role in beside[:1] if role in (FINAL, SENSOR)]
     return []
 
 

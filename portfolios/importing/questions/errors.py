@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+from portfolios.importing.advice import may_list_no_functions
 from portfolios.importing.proposing import MappedColumn
 from portfolios.messages import Options
 from portfolios.schema.problems import Code, Problem
@@ -33,6 +34,23 @@ _CHOICES: dict[Code, tuple[str, dict[str, Options]]] = {
     Code.NO_FAILURE_DATA: ("Failure data is missing. Is it to be assumed?", _GENERIC),
 }
 _HAS_GENERIC_DATA = ("lambda_fto_per_hour", "test_hours", "target_pof", "rate_shape")
+_TABLES = {
+    "relief_valves": "Relief valves",
+    "pipelines": "Lines, or the points of a thickness survey",
+    "equipment": "Standby equipment",
+    "functions": "Safety functions, or their devices",
+}
+
+
+def question_on_the_table(
+    problems: Sequence[Problem], columns: Sequence[MappedColumn]
+) -> list[Question]:
+    """Return the question of what a register lists, if it was read as SIFs for want of a sign."""
+    if not may_list_no_functions(problems, columns):
+        return []
+    samples = first_values(each.sample for each in columns if each.target == "tag")
+    answers = (Answer(label, {"table": table}) for table, label in _TABLES.items())
+    return [Question(columns[0].sheet, "", "What does the register list?", samples, (*answers,))]
 
 
 def questions_for_errors(

@@ -1,5 +1,6 @@
 """Finds what a column of numbers could be, from their sizes and from the rest of their rows."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -30,6 +31,11 @@ _USUAL_INTERVALS = {
 _RATES = ("lambda_du_per_hour", "lambda_fto_per_hour", "stated_pfd")
 _HAZARD = ("category", "demand_rate_per_year", "escalation_probability", *HARM_VALUES)
 _PARTIAL = ("partial_test_hours", "partial_coverage", "current_partial_interval_months")
+# Units of size and of pressure, and words for hours, days or weeks, which are no months or years.
+_NO_TIME = re.compile(
+    r"[mck]m|in(ch)?|ft|m?bar\w?|psi\w?|[km]pa\w?|kg|lbs?|m[av]|min\w*|pcs|k?[vw]|[hdwst].*|uke\w*"
+)
+_THINNEST_MM, _THICKEST_MM, _MM_PER_INCH = 1.5, 150, 25.4
 _MOST = 0.8
 
 
@@ -111,7 +117,7 @@ def answers_for_numbers(sheet: SheetInQuestion, column: Unread) -> Iterator[Answ
     numbers = column.numbers[np.isfinite(column.numbers) & (column.numbers != 0)]
     if not len(numbers) or _are_serial(numbers):
         return
-    yield from _walls(sheet, column)
+    yield from _walls(sheet, column) if sheet.table == "pipelines" else ()
     for usual in _USUAL:
         for group in _places_for(sheet, column, usual):
             for target in _targets(sheet, column, usual, group, usual.units(numbers)):
@@ -122,9 +128,32 @@ def answers_for_numbers(sheet: SheetInQuestion, column: Unread) -> Iterator[Answ
 
 def answers_for_intervals(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
     """Yield each interval that the table lacks, for cells such as "2 years"."""
+    meant = {} if sheet.can_read(column, TODAYS_INTERVAL) else in_known_units(column)
+    where = "".join(f", where {text} is {ours}" for text, ours in list(meant.items())[:1])
+    values = {"values": {column.header: meant}} if meant else {}
     for usual in (each for each in _USUAL if each.units in (_intervals, _lives)):
         for group in _places_for(sheet, column, usual):
-            yield column.read_as(usual.label + f" of the {group}" * bool(group), usual.name, group)
+            label = usual.label + f" of the {group}" * bool(group) + where
+            yield Answer(label, {**column.read_as(label, usual.name, group).options, **values})
+
+
+def in_known_units(column: Unread) -> dict[str, str]:
+    """Return each cell such as "6 mnd" or "1J" in our words, if all could be usual intervals.
+
+    In most languages that use our letters, a month starts with m, and a year does not.
+    """
+    meant = {}
+    for text in column.values:
+        if not (found := re.fullmatch(r"(\d+) ?([^\W\d]+)\.?", text)):
+            return {}
+        number, word = int(found[1]), found[2].casefold()
+        unit = "months" if word.startswith("m") else "years"
+        if number not in _USUAL_INTERVALS[unit] or _NO_TIME.fullmatch(word):
+            return {}
+        meant[text] = f"{number} {unit}"
+    # One letter after a number may as well be a size, so there must be both months and years.
+    has_words = all(re.search(r"[^\W\d]{2}", text) for text in meant)
+    return meant if has_words or len({each[-2] for each in meant.values()}) > 1 else {}
 
 
 def are_day_numbers(column: Unread) -> bool:
@@ -176,7 +205,8 @@ def _targets(
 def _walls(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
     """Yield the walls and losses that these numbers could be, beside the walls that are read."""
     known = (sheet.columns.own(name) for name in (NOMINAL, MEASURED, RETIREMENT))
-    if sheet.table != "pipelines" or not (wall := next(filter(None, known), None)):
+    if not (wall := next(filter(None, known), None)):
+        yield from _first_wall(column)
         return
     if "%" in column.header + column.values[0] and np.nanmax(column.numbers) < 100:
         yield column.meaning("The share of the wall that is lost", Meaning.PERCENT_LOST)
@@ -207,9 +237,24 @@ def _walls(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
         and is_deeper.any()
     ):
         yield column.read_as("The depth of a pit or a loss", f"measured depth{unit}")
+    yield from _small_numbers(sheet, column, walls) if not stated else ()
+
+
+def _first_wall(column: Unread) -> Iterator[Answer]:
+    """Yield the walls that these numbers could be, in a survey of which none is read yet."""
+    if _between(_THINNEST_MM, _THICKEST_MM)(column.numbers[np.isfinite(column.numbers)]):
+        yield column.read_as("The nominal wall, in mm", "nominal wall (mm)")
+        yield column.read_as("A measured wall, in mm", "measured wall (mm)")
+        yield column.read_as("The retirement wall, in mm", "min wall (mm)")
+
+
+def _small_numbers(sheet: SheetInQuestion, column: Unread, walls: FloatArray) -> Iterator[Answer]:
+    """Yield what numbers with no unit could be, if they are far below the walls."""
     rate = sheet.columns.own("rate_scale_mm_per_year")
-    rates = numbers_in(rate.cells) if rate and not stated else np.zeros(len(walls))
+    rates = numbers_in(rate.cells) if rate else np.zeros(len(walls))
     if rate and lie_near(column.numbers, rates, 0.2, 5) and (column.numbers > rates).any():
         in_unit = f" ({rate.match.heading.unit})" * bool(rate.match.heading.unit)
         both = dict.fromkeys((column.header, rate.header), f"corrosion rate{in_unit}")
         yield Answer("Another corrosion rate: take the higher", {"columns": both})
+    if not sheet.reads(MEASURED) and lie_near(column.numbers * _MM_PER_INCH, walls, 0.5, 1.1):
+        yield column.read_as("A measured wall, in inches", "measured wall (in)")

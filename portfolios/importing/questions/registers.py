@@ -12,21 +12,25 @@ from portfolios.cells import is_blank
 from portfolios.headers import vocabulary
 from portfolios.headers.matching import header_in_group, stem
 from portfolios.headers.tables import GROUP, SHEET_TABLES
-from portfolios.importing.contents import Content
+from portfolios.importing.contents import YES_WORDS, Content
+from portfolios.importing.guessing import units_in
 from portfolios.importing.mappings import Meaning
 from portfolios.importing.questions import devices, outcomes
 from portfolios.importing.questions.numbers import (
     answers_for_intervals,
     answers_for_numbers,
     are_day_numbers,
+    in_known_units,
 )
 from portfolios.importing.questions.unread import SheetInQuestion, Unread
 from portfolios.layouts.omissions import looks_like
 from portfolios.schema.assumed import TODAYS_INTERVAL
 from portfolios.schema.columns import Kind, Role
 from portfolios.schema.common import months_between
+from portfolios.schema.history import FAIL, PASS
 from portfolios.schema.problems import folded_name
 from portfolios.schema.questions import Answer, Question
+from portfolios.schema.units import parse_unit
 
 _MOST_ANSWERS = 4
 _DAYS_AHEAD = 366  # a plan may be made well before its start
@@ -50,6 +54,7 @@ def questions_about(sheet: SheetInQuestion) -> list[Question]:
     asked = (
         pressures.get(column.header)
         or outcomes.ask_about_results(sheet, column)
+        or outcomes.ask_about_deviations(sheet, column)
         or _ask(sheet, column)
         or devices.ask_about_types(sheet, column)
         for column in sheet.unread
@@ -74,7 +79,7 @@ def _ask(sheet: SheetInQuestion, column: Unread) -> Question | None:
     if not found and not is_refused:
         return None
     holds = (
-        "words that the table knows" if column.content is Content.OTHER else column.content.value
+        "words that the table can use" if column.content is Content.OTHER else column.content.value
     )
     asks = f"It is not read, and {f'looks like {kind}' if kind else f'holds {holds}'}. What is it?"
     return sheet.ask(column, asks, [*list(found.values())[:_MOST_ANSWERS], column.left_out()])
@@ -84,11 +89,13 @@ def _likely_answers(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
     """Yield each thing that a column could be, the likeliest first."""
     content = column.content
     is_open = not column.is_no_figure or looks_like(column.header, column.cells, sheet.table)
-    yield from _names(sheet, column) if is_open else ()
+    has_unit = any(map(parse_unit, units_in(column.words)))
+    yield from _names(sheet, column) if is_open and not has_unit else ()
     yield from _by_its_place(sheet, column) if is_open else ()
     if content is Content.DATES or (is_open and are_day_numbers(column)):
         yield from _dates(sheet, column)
-    if content is Content.INTERVALS and not vocabulary.NO_INTERVAL.search(column.words):
+    is_a_time = content is Content.INTERVALS or (is_open and in_known_units(column))
+    if is_a_time and not vocabulary.NO_INTERVAL.search(column.words):
         yield from answers_for_intervals(sheet, column)
     if content is Content.NUMBERS and is_open:
         yield from answers_for_numbers(sheet, column)
@@ -113,9 +120,13 @@ def _dates(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
     is_past = mostly(dates <= today + _DAYS_AHEAD) and (due is None or mostly(dates < due))
     is_full = not vocabulary.NOT_A_FULL_TEST.search(column.words)
     # A due date adds to a last test and an interval only where it is the sooner.
-    is_due = last is None or (
-        mostly(dates > last)
-        and (months is None or (months_between(last, dates) < months - 1).any())
+    is_due = (
+        last is None
+        or is_blank(dates).all()
+        or (
+            mostly(dates > last)
+            and (months is None or (months_between(last, dates) < months - 1).any())
+        )
     )
     is_old = is_past and (last is None or mostly(dates <= last))
     ages = sheet.table != "relief_valves" or sheet.reads("life_shape", "life_months")
@@ -138,6 +149,9 @@ def _flags(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:
             yield column.read_as(_LABELS[name], name)
     if len(column.values) > 1 and sheet.reads("last_test"):
         yield column.meaning("Whether it passed its last test", Meaning.RESULT)
+    marks = {text: FAIL if YES_WORDS.fullmatch(text) else PASS for text in column.values}
+    if FAIL in marks.values() and len(set(column.texts)) > 1 and sheet.reads("last_test"):
+        yield column.meaning("Whether it failed its last test", Meaning.RESULT, marks)
 
 
 def _keywords(sheet: SheetInQuestion, column: Unread) -> Iterator[Answer]:

@@ -12,7 +12,13 @@ from models.arrays import BoolArray, FloatArray
 from portfolios.cells import is_blank, read_column
 from portfolios.headers.matching import group_and_rest, header_in_group, match_header, plain_words
 from portfolios.headers.vocabulary import NO_FIGURE
-from portfolios.importing.contents import Content, content_of, filled_texts, numbers_in
+from portfolios.importing.contents import (
+    Content,
+    content_of,
+    filled_texts,
+    least_of_lists,
+    numbers_in,
+)
 from portfolios.importing.mappings import Meaning, RegisterSheet
 from portfolios.layouts.cell_contents import read_dates_both_ways
 from portfolios.layouts.columns import SheetColumns, Source, is_filled
@@ -62,9 +68,10 @@ class Unread:
         """Return the answer that reads it as one of our headers."""
         return Answer(label, {"columns": {self.header: header_in_group(group, target)}})
 
-    def meaning(self, label: str, meaning: Meaning) -> Answer:
+    def meaning(self, label: str, meaning: Meaning, words: dict[str, str] | None = None) -> Answer:
         """Return the answer that gives it a meaning for which the table has no column."""
-        return Answer(label, {"answers": {self.header: str(meaning)}})
+        values = {"values": {self.header: words}} if words else {}
+        return Answer(label, {"answers": {self.header: str(meaning)}, **values})
 
     def left_out(self) -> Answer:
         return Answer("Something else: leave it out", {"ignore": self.header})
@@ -87,8 +94,11 @@ class SheetInQuestion:
         self._read = {source.header: source for source in columns.sources}
         settled = header.columns_called_any([*mapping.ignore, *mapping.carry, *mapping.answers])
         used = {*self._read, *mapping.ignore, *columns.omissions.withdrawn}
+        is_survey = self.table == "pipelines"
         found = (
-            Unread(index, text or column_letters(index), cells)
+            Unread(
+                index, text or column_letters(index), least_of_lists(cells) if is_survey else cells
+            )
             for index, (text, cells) in enumerate(columns.cells_by_header())
             if index not in settled and not text.startswith("#")
         )
@@ -103,6 +113,18 @@ class SheetInQuestion:
     def groups(self) -> list[str]:
         """Return the groups of a SIF that have a column which is read."""
         return list(dict.fromkeys(s.match.group for s in self.columns.sources if s.match.group))
+
+    @cached_property
+    def could_have_a_last_test(self) -> bool:
+        return self.reads("last_test") or any(each.content is Content.DATES for each in self.unread)
+
+    def follows_a_date(self, column: Unread) -> bool:
+        """Return whether the column just before one holds the dates of tests, or unread dates."""
+        if before := next((each for each in self.unread if each.index == column.index - 1), None):
+            return before.content is Content.DATES
+        left = self.neighbours(column)[0]
+        is_next = left and left.header == self.columns.header.texts[column.index - 1]
+        return bool(is_next and left and left.name in ("last_test", "next_due"))
 
     def reads(self, *names: str) -> bool:
         """Return whether any of these columns has a value, in the row itself or in any group."""

@@ -8,13 +8,14 @@ from portfolios.cells import read_column
 from portfolios.cells.reader import Style
 from portfolios.checking.drafts import RawTable, read_cells
 from portfolios.headers.matching import header_in_group
-from portfolios.headers.wall_headers import NOMINAL
+from portfolios.headers.wall_headers import MEASURED, NOMINAL
 from portfolios.importing.contents import (
     FAILURE_WORDS,
     YES_WORDS,
     Content,
     are_passes,
     content_of,
+    least_of_lists,
     numbers_in,
 )
 from portfolios.importing.mappings import Meaning, RegisterSheet
@@ -30,6 +31,7 @@ _IN_HISTORY = {
     Meaning.RESULT: "result",
     Meaning.POP_PRESSURE: "pop_pressure",
     Meaning.SET_PRESSURE: "set_pressure",
+    Meaning.PERCENT_OFF: "pop_pressure",
 }
 
 
@@ -41,6 +43,10 @@ def records_of_last_tests(columns: SheetColumns, mapping: RegisterSheet, style: 
         if (name := _IN_HISTORY.get(Meaning(meaning))) and (texts := columns.texts_under(header)):
             raw.cells[name] = recoded(np.array(texts, dtype=object), header, mapping)
             raw.headers[name] = header
+            if meaning == Meaning.PERCENT_OFF:
+                pops = 100 + numbers_in(raw.cells[name])
+                raw.cells[name] = np.where(np.isnan(pops), raw.cells[name], pops)
+                raw.cells["set_pressure"] = np.full(len(pops), 100, dtype=object)
     if not tag or not raw.cells.keys() - {"set_pressure"}:
         return Reading()
     if not date:
@@ -83,6 +89,16 @@ def _as_results(columns: SheetColumns, header: str, texts: np.ndarray) -> np.nda
         words = listed(map(quoted, dict.fromkeys(texts[failed])))
         columns.warn(header, f"Taken as failures, since they are not known to be passes: {words}.")
     return np.where(passed, PASS, np.where(failed, FAIL, "")).astype(object)
+
+
+def take_thinnest_of_lists(columns: SheetColumns) -> None:
+    """Read a cell that lists several readings of a wall as the thinnest of them."""
+    for source in columns.sources_for(MEASURED):
+        if ((thinnest := least_of_lists(source.cells)) != source.cells).any():
+            source.cells = thinnest
+            columns.note_conversion(
+                source.header, "of several readings in a cell, the thinnest is read"
+            )
 
 
 def read_percent_lost(columns: SheetColumns, mapping: RegisterSheet) -> None:

@@ -261,3 +261,27 @@ def test_the_terminal_words_each_answer_as_a_flag_that_works(record):
     assert (
         "1 record added" in CliRunner().invoke(app, [*words, "--means", "Status: Z9=done"]).output
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Comments", ["kein Zugang", "", ""]),
+        ("Prüfart", ["Sichtprüfung", "Funktionsprüfung", "Funktionsprüfung"]),
+        ("Phase", ["10", "90", "90"]),
+        ("Abweichung %", ["42", "1.5", "2"]),
+    ],
+)
+def test_unknown_text_or_codes_that_may_deny_a_test_stop_the_log(record, header, cells):
+    rows = [f"RV-{n}|2026-04-01|{cell}" for n, cell in enumerate(cells, 1)]
+    (question,) = record.questions(text := "\n".join([f"Tag|Date|{header}", *rows]))
+    assert question.column == header
+    assert len(record.add(text, **question.answers[-1].options)) == 3
+    assert len(record.add(text.replace("-04-", "-05-"))) == 6
+
+
+def test_an_order_for_work_round_a_test_is_no_test(record):
+    texts = ["Order spares for pop test", "Pop test before start-up", "PM for pop test"]
+    rows = [f"WO-{n}|COMP|2026-04-01|RV-{n}|{text}" for n, text in enumerate(texts, 1)]
+    history = record.add("\n".join(["WONUM|STATUS|ACTFINISH|LOCATION|DESCRIPTION", *rows]))
+    assert history == ["RV-2 04-01 test ", "RV-3 04-01 test "]
