@@ -100,7 +100,8 @@ def test_a_csv_pack_comes_back_too_and_a_result_needs_a_date(site, tmp_path):
     proofplan.write(proofplan.plan(proofplan.load_site(site)), tmp_path / "plan")
     [pack] = (tmp_path / "plan/work_packs").glob("crews/*/2027-09.csv")
     header, row = pack.read_text(encoding="utf-8").splitlines()
-    filled = f"{header}\n{row.removesuffix(',' * 10)}{{}},pass"
+    assert header.endswith(",remarks,plugged,as_left")
+    filled = f"{header}\n{row.removesuffix(',' * 12)}{{}},pass"
     with pytest.raises(proofplan.InputError, match="row 2, column date_done: It is blank"):
         imported(site, filled.format(""))
     assert imported(site, filled.format("2027-09-20"))[0] == [
