@@ -18,7 +18,7 @@ from proofplan.site_files.template import write_template
 
 TAG = "A-1"
 RATES = (Role.FAILURE_RATE, Role.CORROSION_RATE, Role.MEAN_LIFE)
-TRIP = {"class": "SIL 1", "test_hours": 4, "lambda_du_per_hour": 1e-6}
+TRIP = {"class": "SIL 1", "test_hours": 4, "lambda_du_per_hour": 1e-6, "full_coverage": 1}
 SETTINGS = {
     "start": "2027-01",
     "horizon_months": 36,

@@ -16,7 +16,7 @@ def site_with(may, september, *functions):
         for year in YEARS
         for month, hours in (("05", may), ("09", september))
     ]
-    return site_of(*functions).replace(shutdowns=stops)
+    return site_of(*functions, commissioned="2026-01").replace(shutdowns=stops)
 
 
 def test_each_test_takes_only_the_shutdowns_that_hold_it():

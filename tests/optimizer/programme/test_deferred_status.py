@@ -24,7 +24,7 @@ def states(status, tag="A"):
 
 @pytest.fixture(scope="module")
 def saved():
-    return proofplan.evaluate(site_of(trip("A"), trip("B", test_hours=6)))
+    return proofplan.evaluate(site_of(trip("A"), trip("B", test_hours=6), commissioned="2026-01"))
 
 
 def test_deferred_tests_and_hours_are_counted_beside_overdue_ones(saved):
@@ -99,7 +99,7 @@ def test_an_overdue_test_that_is_then_done_is_late():
     ],
 )
 def test_the_page_is_green_only_if_every_asset_is_within_limits(changes, tone):
-    plan = proofplan.evaluate(site_of(trip("A", **changes)))
+    plan = proofplan.evaluate(site_of(trip("A", **changes), commissioned="2026-01"))
     status = proofplan.status(plan.site, plan, as_of="2027-01")
     assert status.assets["state"].tolist() == plan.intervals["state"].tolist()
     assert f'class="verdict {tone}"' in status_html(status)

@@ -63,7 +63,8 @@ def test_the_workbook_has_text_dates_filters_and_frozen_headers(folder):
     ],
 )
 def test_the_workbook_has_the_reports_verdict(target_pfd, verdict, tmp_path):
-    proofplan.write(proofplan.evaluate(site_of(trip("T", target_pfd=target_pfd))), tmp_path)
+    site = site_of(trip("T", target_pfd=target_pfd), commissioned="2026-07")
+    proofplan.write(proofplan.evaluate(site), tmp_path)
     rows = openpyxl.load_workbook(tmp_path / "plan.xlsx")["Summary"].values
     [text] = [row[-1] for row in rows if row[0] == "Verdict"]
     assert text.startswith(verdict)
