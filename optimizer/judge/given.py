@@ -25,7 +25,9 @@ _NO_TEST_OF_ITS_OWN = (
 )
 
 
-def score_tables(site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | None) -> Score:
+def score_tables(
+    site: Site, intervals: pd.DataFrame, schedule: pd.DataFrame | None = None
+) -> Score:
     """Score a plan's tables on a site. With no schedule, each test falls when it is due."""
     assets = Assets(keeping_credits(site, intervals))
     policies = policies_from_table(assets, intervals)

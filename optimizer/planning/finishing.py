@@ -108,7 +108,7 @@ def _solver_facts(chosen: Selection, limit: SiteLimit | None, control: Control) 
     achieved = getattr(scored, minimised)
     if chosen.bound > achieved * (1 + 1e-6) + 1e-3:
         raise RuntimeError(f"Internal error: the bound {chosen.bound} is above {achieved}.")
-    bound = min(chosen.bound, achieved)
+    bound = chosen.bound if chosen.bound < achieved - 1e-6 else achieved  # the rest is rounding
     gap = relative_gap(achieved, bound)
     which = "No plan" + (" within the limit" if limit else "")
     which += " with these pins" if scored.assets.jobs.pinned else ""

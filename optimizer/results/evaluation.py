@@ -9,6 +9,7 @@ from optimizer.judge.score import score_today
 from optimizer.kinds.functions.credit import keeping_credits
 from optimizer.results.plan import Plan
 from optimizer.results.reasons import explain_given
+from optimizer.results.rescoring import dates_digest
 from optimizer.results.tables import build_plan
 from portfolios.schema.outputs.summary import PlanningFacts
 from portfolios.schema.problems import InputError
@@ -31,4 +32,7 @@ def evaluate(
     details = scored.details
     reasons = explain_given(scored, details, "Today" if intervals is None else "As given")
     facts = PlanningFacts(intervals_from="today" if intervals is None else "given")
-    return build_plan(scored, today, details, reasons, facts, as_of=as_of)
+    made = build_plan(scored, today, details, reasons, facts, as_of=as_of)
+    if intervals is not None and schedule is None:
+        made.summary["due_dates_digest"] = dates_digest(made.schedule)
+    return made

@@ -1,5 +1,6 @@
 """Keeps the latest plan's score, so that it is worked out again only after an edit."""
 
+from hashlib import sha256
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -30,7 +31,7 @@ def with_score_kept(plan: Plan, scored: Score) -> Plan:
 def score_of_plan(plan: Plan) -> Score:
     """Return the plan's score. Its tables are compared by content, as users edit them in place."""
     known, tables = _latest.get(plan), scored_tables(plan)
-    if known and all(map(pd.DataFrame.equals, known.tables, tables)):
+    if known and are_the_same(known.tables, tables):
         return known.score
     scored = score_tables(plan.site, *tables)
     with_score_kept(plan, scored)
@@ -38,5 +39,20 @@ def score_of_plan(plan: Plan) -> Score:
 
 
 def scored_tables(plan: Plan) -> list[pd.DataFrame]:
-    """Return the columns of the intervals and of the schedule that decide a score."""
-    return [select_columns(table, SCORED_COLUMNS) for table in (plan.intervals, plan.schedule)]
+    """Return the columns of the intervals and of the schedule that decide a score.
+
+    A schedule that only lists the due months decides nothing, until somebody edits it.
+    """
+    listed = plan.summary.get("due_dates_digest")
+    is_fixed = listed is None or listed != dates_digest(plan.schedule)
+    tables = (plan.intervals, plan.schedule) if is_fixed else (plan.intervals,)
+    return [select_columns(table, SCORED_COLUMNS) for table in tables]
+
+
+def dates_digest(schedule: pd.DataFrame) -> str:
+    rows = schedule[["tag", "month", "test"]].to_numpy(str).tolist()
+    return sha256(repr(sorted(rows)).encode()).hexdigest()
+
+
+def are_the_same(tables: list[pd.DataFrame], others: list[pd.DataFrame]) -> bool:
+    return len(tables) == len(others) and all(map(pd.DataFrame.equals, tables, others))

@@ -23,7 +23,7 @@ from optimizer.kinds.site_assets import Assets
 from optimizer.results.approvals.on_record import approvals_on_record
 from optimizer.results.interval_changes import is_no_longer
 from optimizer.results.plan import Plan
-from optimizer.results.rescoring import scored_tables
+from optimizer.results.rescoring import are_the_same, scored_tables
 from optimizer.whatif.verdicts import judge_change
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.schema.problems import Code, listed
@@ -102,8 +102,7 @@ def baseline_of(site: Site, plan: Plan | None, as_of: str | date | None = None) 
     months_on = months_after_start(site, as_of)
     for each in tuple(_recent):
         alike = each.site is site and each.months_on == months_on
-        alike &= len(each.decisions) == len(decisions)
-        if alike and all(map(pd.DataFrame.equals, each.decisions, decisions)):
+        if alike and are_the_same(each.decisions, decisions):
             return each
     baseline = Baseline(site, decisions, months_on)
     _recent.append(baseline)

@@ -14,6 +14,7 @@ from optimizer.judge.given import score_tables
 from optimizer.judge.judgement import Judgement, State, judge
 from optimizer.presentation.shown import Shown
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import scored_tables
 from optimizer.whatif.answer_types import ScenarioVerdict
 from optimizer.whatif.baseline import input_warnings
 from optimizer.whatif.verdicts import verdict_on
@@ -142,7 +143,7 @@ def compare(
 
 
 def _judged(site: Site, plan: Plan, as_of: str | date | None) -> Judgement:
-    return judge(score_tables(site, plan.intervals, plan.schedule), as_of)
+    return judge(score_tables(site, *scored_tables(plan)), as_of)
 
 
 def _breaks(

@@ -192,9 +192,9 @@ class _Maker:
     def lopa(self, rng):
         """By chance, make its assets the layers of a hazard, or expose some people to them."""
         tags = [row["tag"] for _, row in self.made.rows("functions", "relief_valves", "equipment")]
-        room = 1000 if self.sound else rng.choice([0.5, 1, 2, 4, 30])
+        room = 1000 if self.sound else rng.choice([1, 4, 10, 30, 300])
         if not tags or rng.random() < 0.5:
-            for _, row in self.made.rows("functions", "relief_valves") if room < 2 else ():
+            for _, row in self.made.rows("functions", "relief_valves") if room < 10 else ():
                 exposed = {"group": "crew", "hazard": row["tag"], "chance_of_death": 1}
                 self.made.add("people", exposed)
             return
@@ -362,7 +362,8 @@ class _Maker:
         self.records(job)
 
     def line(self):
-        rng, wall = self.rng, self.rng.uniform(8.5, 9.8)
+        rng = self.rng
+        wall = rng.uniform(9.98 if self.sound else 8.5, 10 if self.sound else 9.8)  # it may be new
         job = self.job("pipelines", "LINE", target_pof=0.01, wall_thickness_mm=10, **self.hazard())
         years, least = job["current_interval_months"] / 12, rng.choice([4, 6, 8])
         scale = (wall - least) / years / math.sqrt(-math.log(0.01 * self.share_of_limit()))

@@ -31,6 +31,7 @@ from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import ShownList
 from optimizer.results.interval_changes import LONGER, WITHDRAWN
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import scored_tables
 from portfolios.checking.asset_groups import AssetGroups
 from portfolios.number_formats import equation_text, figure_text, percent_text
 from portfolios.schema.lookups import column_or
@@ -79,7 +80,7 @@ class _CaseWriter:
 
     def __init__(self, site: Site, plan: Plan, tags: set[str], as_of: str | date | None) -> None:
         self._site, self._digest = site, plan.summary.get("input_digest")
-        self._judged = judged = judge(score_tables(site, plan.intervals, plan.schedule), as_of)
+        self._judged = judged = judge(score_tables(site, *scored_tables(plan)), as_of)
         self._scored = scored = judged.score
         self._assets = scored.assets
         self._today = score_today(scored.assets.site, scored.assets)

@@ -28,6 +28,7 @@ from optimizer.presentation.blanks import or_none
 from optimizer.presentation.shown import ShownList
 from optimizer.results.hazard_tables import hazard_states, why_they_differ
 from optimizer.results.plan import Plan
+from optimizer.results.rescoring import scored_tables
 from portfolios.checking.asset_groups import nearest_matches
 from portfolios.schema.harm import HARM_VALUES
 from portfolios.schema.problems import InputError, quoted
@@ -87,7 +88,7 @@ class _Writer:
         self, site: Site, plan: Plan, hazards: list[int], as_of: str | date | None
     ) -> None:
         self._site, self._plan, self._hazards = site, plan, hazards
-        self._judged = judged = judge(score_tables(site, plan.intervals, plan.schedule), as_of)
+        self._judged = judged = judge(score_tables(site, *scored_tables(plan)), as_of)
         self._scored, self._risk = judged.score, judged.score.hazards
         self._lopa = lopa = judged.score.assets.lopa
         layers = np.unique(np.concatenate([lopa.members_of(each) for each in hazards]))

@@ -196,6 +196,7 @@ class Summary(Totals, PlanningFacts):
     warnings: list[str]
     ignored: list[str]
     alarp_cases: NotRequired[dict[str, int]]  # the number of cases with each verdict
+    due_dates_digest: NotRequired[str]  # of the schedule, where only the intervals were given
     # A re-plan has these.
     changes_from_earlier_plan: NotRequired[int]
     frozen_months: NotRequired[int]

@@ -174,3 +174,27 @@ def test_evaluate_judges_as_of_a_month(tmp_path):
     result = CliRunner().invoke(app, [*command, "--as-of", "2028-01"])
     assert pfd(21, 21) > 0.01
     assert (result.exit_code, json.loads(result.stdout)["judged_as_of"]) == (3, "2028-01")
+
+
+def test_a_plan_of_intervals_alone_fixes_no_dates():
+    """The sensor was tested early, so its next test is a whole interval after that.
+
+    Over 14 months the valve adds 0.0055 to the sensor's 0.0047, against a target of 0.01.
+    """
+    tested = {"test_hours": 4, "current_interval_months": 12}
+    element = {"function": "SIF", "voting": "1oo1", "full_coverage": 1}
+    tables = {
+        "functions": [{"tag": "SIF", "class": "SIL 2"}],
+        "subsystems": [
+            tested | {"tag": "PT", "last_test": "2026-12-15"},
+            tested | {"tag": "XV", "last_test": "2026-09-15"},
+        ],
+        "elements": [
+            element | {"subsystem": t, "lambda_du_per_hour": 1.08e-6} for t in ("PT", "XV")
+        ],
+        "history": [{"tag": "PT", "date": "2027-05-15", "event": "full test", "result": "pass"}],
+    }
+    site = proofplan.build_site(tables, {"start": "2027-01", "objective": "targets"})
+    plan = proofplan.evaluate(site, intervals=proofplan.evaluate(site).intervals)
+    for given in (None, plan):
+        assert not proofplan.defer(site, tag="XV", to="2027-11", plan=given).allowed

@@ -250,7 +250,7 @@ def test_a_change_shows_in_every_tab(page, work):
     page.keyboard.press("Control+a")
     page.keyboard.type("SIL 2\n")
     expect(page.get_by_role("gridcell", name="SIL 2")).to_have_count(2)
-    expect(page.get_by_role("gridcell", name="SIL 2").first).to_be_focused()
+    expect(page.get_by_role("gridcell", name="SIL 2").last).to_be_focused()  # Enter moves down
     expect(page.locator(".waiting")).to_have_count(0)
     assert work.site.functions["class"][0] == "SIL 2"
     turn_to(page, "Crews")
