@@ -40,9 +40,9 @@ def test_an_open_asset_is_not_shown_as_passing(plan, page):
     assert page.get_attribute("#verdict", "class") == "verdict open"
     page.select_option("#filter", "open")
     assert f"of {plan.intervals['state'].eq('open').sum()} assets" in page.inner_text("#count")
-    page.get_by_role("button", name="PL-301").last.click()
+    page.get_by_role("button", name="FSL-209").last.click()
     assert page.get_attribute("#asset-state", "class") == "verdict open"
-    assert "wall reading" in page.inner_text("#asset-state")
+    assert "final element" in page.inner_text("#asset-state")
     page.reload()
 
 
