@@ -23,7 +23,7 @@ from portfolios.layouts.cell_contents import holds_tags, passing, read_dates_bot
 from portfolios.layouts.columns import SheetColumns, is_filled
 from portfolios.layouts.header_rows import texts_of
 from portfolios.schema.columns import Column, Kind
-from portfolios.schema.problems import folded_name, rows_text
+from portfolios.schema.problems import folded_name, quoted, rows_text
 from portfolios.schema.questions import Answer, Question, first_values
 from portfolios.schema.unit_lists import units_listed
 from portfolios.schema.units import words
@@ -31,6 +31,8 @@ from portfolios.sources.sheets import column_letters
 
 _DAY = Column("day", Kind.DATE, "")
 _HOURS_IN = {"hours": 1, "days": 24, "weeks": 168}
+_MOST_STATUSES = 5
+_NO_STATUS = (vocabulary.SAYS_NOTHING_OF_THE_WORK, vocabulary.TYPE_OR_SERVICE)
 _LONGEST_STOP_DAYS = 120  # two dates further apart are more likely a last test and the next
 _TIME_OF_DAY = re.compile(r"(?i)[ T](\d\d?):(\d\d)(?::\d\d)? ?([ap]m)?")
 
@@ -154,7 +156,7 @@ def _guess_the_length(sheet: Proposal) -> None:
 def prepare_calendar(columns: SheetColumns, mapping: RegisterSheet, style: Style) -> list[Question]:
     """Leave out the stops that were called off, and give the rest their lengths.
 
-    Return the questions on any unread column that could hold those lengths.
+    Return the questions on any unread column that could hold those lengths, or their status.
     """
     settled = columns.header.columns_called_any([*mapping.ignore, *mapping.used_otherwise()])
     read = {source.header for source in columns.sources}
@@ -175,7 +177,25 @@ def prepare_calendar(columns: SheetColumns, mapping: RegisterSheet, style: Style
     has_end = END_OF_A_STOP in mapping.columns.values()
     questions = [] if columns.own("duration_hours") else [*_about_lengths(columns, unread, has_end)]
     _fill_lengths_from_dates(columns, mapping, style)
-    return questions
+    return [*questions, *_about_statuses(columns, unread)]
+
+
+def _about_statuses(columns: SheetColumns, unread: dict[int, str]) -> Iterator[Question]:
+    """Ask about a status in unknown words, since one of them may call a stop off."""
+    for index, header in unread.items():
+        cells = columns.cells[:, index]
+        found = sorted(dict.fromkeys(texts := filled_texts(cells)), key=texts.count)
+        if (
+            1 < len(found) <= _MOST_STATUSES
+            and 2 * texts.count(found[-1]) > len(texts)  # most stops take place
+            and all(map(str.isalpha, found))
+            and not any(each.search(plain_words(header)) for each in _NO_STATUS)
+            and content_of(cells) is Content.OTHER
+        ):
+            off = (Answer(f"{quoted(w)} calls a stop off", {"skip": {header: w}}) for w in found)
+            answers = (*off, Answer("Every stop takes place", {"ignore": header}))
+            asks = "It is not read, and may be the stops' status. Is any of them called off?"
+            yield Question(columns.label, header, asks, first_values(found), answers)
 
 
 def _is_called_off(text: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date
 from enum import Enum
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,12 @@ _DENIAL = re.compile(rf"(?i)({_NOT}|(nie?|ne|nem|ei|tidak|не|δεν|不|未|�
 _STATUS = re.compile(rf"(?i)\W*({_NOT})?({_GOOD}|{_PROGRESS})")
 YES_WORDS = re.compile(r"(?i)y(es)?|true|x|ja?|oui|s[iíì]m?|[✓✔]")
 _YES_OR_NO = re.compile(rf"{YES_WORDS.pattern}|no?|false|nein|nee|non|n[ãa]o|✗")
+IN_ANOTHER_UNIT = (
+    "It is not read, and could hold pop pressures in another unit than the set pressures. If so, "
+    "give both in one unit and import the file again. Can it be left out?"
+)
 _MOST_WORDS_OF_A_STATUS = 4
+_PRESSURES_IN_A_BAR = (1, 14.5038, 100, 0.1)  # bar, psi, kPa and MPa
 
 
 class Content(Enum):
@@ -170,3 +176,17 @@ def lie_near(numbers: FloatArray, others: FloatArray, lowest: float, highest: fl
     both = np.isfinite(numbers) & (others > 0)
     ratios = numbers[both] / others[both]
     return bool(both.any() and ((ratios >= lowest) & (ratios <= highest)).mean() >= 0.5)
+
+
+def are_pops_in_another_unit(numbers: FloatArray, settings: FloatArray) -> bool:
+    """Return whether numbers scatter closely about some set pressures, once they are converted.
+
+    >>> settings = np.array([10.0, 20, 5])
+    >>> [are_pops_in_another_unit(settings * 14.5 * x, settings) for x in ([1, 1.02, 1.3], 1)]
+    [True, False]
+    """
+    ratios = (numbers / np.where(settings > 0, settings, np.nan))[np.isfinite(numbers + settings)]
+    if len(ratios) < 2 or not np.ptp(ratios) > 0.01 * abs(ratios[0]):  # the setting, said again
+        return False
+    factors = (first / second for first, second in permutations(_PRESSURES_IN_A_BAR, 2))
+    return any(lie_near(numbers / factor, settings, 0.95, 1.1) for factor in factors)

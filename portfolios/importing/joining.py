@@ -104,7 +104,7 @@ class Join:
         source = np.array([position_of.get(row, -1) for row in _keys(new, key)], dtype=np.int64)
         kept = {}
         _blank_better_readings(old, new, source)
-        if "lambda_fto_per_hour" in new.values:
+        if {"tag", "lambda_fto_per_hour"} <= new.values.keys():  # valves, and not devices
             superseded = superseded | self._higher_generic_rates(old, new, source)
         if "next_due" in new.values:
             superseded = superseded | {"next_due": _outdated_due_dates(old, new, source)}

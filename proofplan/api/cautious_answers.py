@@ -97,6 +97,8 @@ def _rows_of(
     tags = _assets_named(site, question.tags)
     uses = site.elements[site.elements["function"].isin(tags) & (site.elements["subsystem"] != "")]
     plans, limits, at_worst = list(together), [], dict[str, str]()
+    if all(each.options.keys() == {"ignore"} for each in question.answers):  # none can be tried
+        limits.append(_current_intervals(site))
     for answer in filter(_adds_something, question.answers):
         own = [*map(_planned, _sites_by(job, [answer], question.samples))]
         if not own and answer is question.answers[0]:

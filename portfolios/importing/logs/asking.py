@@ -15,7 +15,9 @@ from portfolios.headers import vocabulary
 from portfolios.headers.log_headers import DESCRIPTION, KEY, LOCATION, RENEWED, STATUS, TASK
 from portfolios.headers.matching import plain_words
 from portfolios.importing.contents import (
+    IN_ANOTHER_UNIT,
     Content,
+    are_pops_in_another_unit,
     content_of,
     filled_texts,
     lie_near,
@@ -321,6 +323,10 @@ class _UnreadColumns:
             )
             asks = "It is not read, and its numbers could be a valve's pressures. Which are they?"
             return asks, _read_as(header, **labels)
+        if self._lacks("pop_pressure") and any(
+            are_pops_in_another_unit(numbers, own) for own in beside
+        ):
+            return IN_ANOTHER_UNIT, _read_as(header)
         are_shares = np.nanmax(numbers, initial=0) <= 1 or "%" in header + "".join(texts_of(cells))
         if self._lacks("plugged") and np.nanmax(numbers, initial=0) > 0 and are_shares:
             asks = "It is not read, and holds shares. Are they how far the valves were blocked?"

@@ -12,8 +12,10 @@ from portfolios.headers import vocabulary
 from portfolios.headers.matching import place_of
 from portfolios.importing.contents import (
     FAILURE_WORDS,
+    IN_ANOTHER_UNIT,
     Content,
     are_passes,
+    are_pops_in_another_unit,
     filled_texts,
     lie_near,
 )
@@ -153,6 +155,9 @@ def ask_about_pop_pressures(sheet: SheetInQuestion) -> Iterator[Question]:
                 answers = Answer("The pop pressure as found", options), column.left_out()
                 asks = f"It is not read, and lies near {quoted(setting.header)}. What is it?"
                 yield sheet.ask(column, asks, answers)
+                break
+            if are_pops_in_another_unit(column.numbers, setting.numbers):
+                yield sheet.ask(column, IN_ANOTHER_UNIT, [column.left_out()])
                 break
 
 
