@@ -118,7 +118,7 @@ class ClusterSolver:
         model = target_model(cost[useful], cluster.starts, sparse.csr_array(cluster.use))
 
         def run() -> None:
-            settings = {"threads": 1, "mip_max_nodes": BRANCH_NODES, "mip_abs_gap": tolerance}
+            settings = {"mip_max_nodes": BRANCH_NODES, "mip_abs_gap": tolerance}
             found = model.solve(np.searchsorted(options, now), settings, self._should_stop)
             if found.choice is not None:
                 self._offer(options[found.choice])

@@ -12,6 +12,7 @@ TRIP = {
     "class": "SIL 1",
     "category": "4",
     "lambda_du_per_hour": 1e-6,
+    "full_coverage": 1,
     "demand_rate_per_year": 0.001,
     "escalation_probability": 1,
     "test_hours": 8,

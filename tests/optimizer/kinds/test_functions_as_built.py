@@ -34,7 +34,7 @@ def refusal(*elements, **options):
 
 
 def test_an_architecture_that_falls_short_is_an_exception_and_an_objection():
-    site = site_of({"lambda_du_per_hour": 1e-8}, sil="SIL 3")
+    site = site_of({"lambda_du_per_hour": 1e-8, "full_coverage": 1}, sil="SIL 3")
     plan = proofplan.plan(site)
     row, [found] = plan.intervals.iloc[0], plan.exceptions.to_dict("records")
     assert row["value"] < 1e-3 and (row["architecture_sil"], row["achieved_sil"]) == (2, 2)

@@ -91,7 +91,7 @@ def test_locks_and_interval_limits_hold():
 
 def test_a_lock_that_shutdowns_cannot_keep_is_reported():
     plan = proofplan.plan(
-        site_of(trip("A", locked=True, needs_shutdown=True), shutdowns=["2029-01"])
+        site_of(trip("A", locked=True, needs_shutdown=True, full_coverage=1), shutdowns=["2029-01"])
     )
     assert plan.exceptions["problem"].tolist() == ["lock not kept"]
 
@@ -100,7 +100,7 @@ def test_a_lock_that_shutdowns_cannot_keep_is_reported():
     ("last_test", "problem"), [("2020-01-01", "overdue"), (None, "last test unknown")]
 )
 def test_an_overdue_test_comes_first_and_is_reported(last_test, problem):
-    plan = proofplan.plan(site_of(trip("A", last_test=last_test)))
+    plan = proofplan.plan(site_of(trip("A", last_test=last_test, full_coverage=1)))
     assert months_of(plan, "A")[0] == "2027-01"
     assert plan.exceptions["problem"].tolist() == [problem]
     assert plan.meets_all_rules

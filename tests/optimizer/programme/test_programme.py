@@ -189,7 +189,12 @@ def test_three_years_lose_no_record_and_hide_no_miss(demo_plan, demo_folder, tmp
         changes, tests = rolled.plan.replan_changes, rolled.plan.schedule
         assert missed == set(changes.loc[changes["cause"].str.startswith("Not on record"), "tag"])
         soon = tests.loc[tests["month"] < f"{year}-07", "tag"]
-        assert missed - set(tests.loc[tests["needs_shutdown"], "tag"]) <= set(soon)
+        # Level work may have planned a test early. If that is missed, it is still due in time.
+        rows = plan.intervals.set_index("tag")
+        for tag in missed - set(tests.loc[tests["needs_shutdown"], "tag"]) - set(soon):
+            last = site.history.loc[site.history["tag"] == tag, "date"].max().to_period("M")
+            months = rows.loc[tag, ["full_interval_months", "partial_interval_months"]].min()
+            assert tests.loc[tests["tag"] == tag, "month"].min() <= str(last + int(months)), tag
         issued, now = (
             {
                 tuple(row)

@@ -39,8 +39,7 @@ def test_such_a_log_is_stopped(tmp_path):
 def test_a_calendar_with_an_unknown_status_asks_until_it_is_answered(tmp_path):
     valves(tmp_path, with_pops=False)
     text = "Unit,Month,Estado\nA,2027-06,Firme\nA,2028-06,Caducada\nA,2029-06,Firme"
-    assert ["Estado" in each for each in open_questions(imported(tmp_path, text))] == [True]
-    (other := tmp_path / "other").mkdir()
-    valves(other, with_pops=False)
-    site = imported(other, text, skip={"Estado": "Caducada"})
+    with pytest.raises(proofplan.InputError, match="Is any of them called off"):
+        imported(tmp_path, text)
+    site = imported(tmp_path, text, skip={"Estado": "Caducada"})
     assert (open_questions(site), site.shutdowns["month"].tolist()) == ([], ["2027-06", "2029-06"])

@@ -2,6 +2,7 @@
 
 import ast
 import runpy
+from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
@@ -15,6 +16,7 @@ from portfolios.schema.columns import Kind
 from portfolios.schema.lookups import column_or, has_column, is_declared, select_columns
 from portfolios.schema.outputs import OUTPUTS
 from portfolios.schema.outputs.summary import Summary, TotalName, Totals
+from portfolios.schema.settings import Settings
 from proofplan.plan_files.plan_headers import PLAN_COLUMNS, column_name
 from tests.support.planning import crew
 from tests.support.sharing import shared_site, subsystem
@@ -127,8 +129,13 @@ def test_no_look_up_that_could_be_silent_has_a_misspelt_name():
     holders = ("summary", ".cells", ".values", "rows", "details", "intervals", "schedule")
     found = set(_names_looked_up(holders))
     assert len(found) > 20
-    # Registers may have these, which become other columns in reading.
-    known = {*Summary.__annotations__, "stated_pfd", "device"}
+    # Registers may have these, which become other columns in reading. Settings are read so too.
+    known = {
+        *Summary.__annotations__,
+        "stated_pfd",
+        "device",
+        *(each.name for each in fields(Settings)),
+    }
     assert not {each for each in found if each[1] not in known and not is_declared(each[1])}
 
 
