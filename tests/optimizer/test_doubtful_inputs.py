@@ -126,7 +126,8 @@ def test_a_missed_pfh_limit_is_no_ground_for_testing_less():
 def test_an_interval_shorter_than_the_stated_one_earns_no_credit():
     element = {"function": "A", "element": "valve", "voting": "1oo1", "lambda_du_per_hour": 1e-6}
     site = site_of(
-        {"lambda_du_per_hour": None}, {"elements": [element | {"stated_interval_months": 12}]}
+        {"lambda_du_per_hour": None, "full_coverage": None},
+        {"elements": [element | {"stated_interval_months": 12}]},
     )
     found = [proofplan.what_if(site, extend={"A": n}).changes[0]["after"]["value"] for n in (3, 24)]
     assert found == pytest.approx([by_hand.pfd(12), by_hand.pfd(24)])

@@ -167,6 +167,7 @@ def a_year_of_work(plan, end, draw):
     return pd.DataFrame(rows), missed
 
 
+@pytest.mark.thorough
 def test_three_years_lose_no_record_and_hide_no_miss(demo_plan, demo_folder, tmp_path):
     draw, folder = random.Random(3), shutil.copytree(demo_folder, tmp_path / "2027")
     site = demo_plan.site
@@ -191,7 +192,8 @@ def test_three_years_lose_no_record_and_hide_no_miss(demo_plan, demo_folder, tmp
         soon = tests.loc[tests["month"] < f"{year}-07", "tag"]
         # Level work may have planned a test early. If that is missed, it is still due in time.
         rows = plan.intervals.set_index("tag")
-        for tag in missed - set(tests.loc[tests["needs_shutdown"], "tag"]) - set(soon):
+        removed = set(rolled.plan.intervals.query("change == 'withdrawn'")["tag"])
+        for tag in missed - set(tests.loc[tests["needs_shutdown"], "tag"]) - set(soon) - removed:
             last = site.history.loc[site.history["tag"] == tag, "date"].max().to_period("M")
             months = rows.loc[tag, ["full_interval_months", "partial_interval_months"]].min()
             assert tests.loc[tests["tag"] == tag, "month"].min() <= str(last + int(months)), tag
