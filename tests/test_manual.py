@@ -94,6 +94,7 @@ def test_the_readme_leads_to_the_application(folder):
             server.terminate()
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     "page",
     [

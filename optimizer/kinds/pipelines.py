@@ -92,7 +92,8 @@ class PipelineEvaluator(Evaluator):
         left, shape, scale, exponent = courses.growth(worst)
         years = (months + courses.unread_months[worst]) / 12
         at_the_target = (-np.log(self.targets()[policies.job])) ** (1 / shape)
-        return np.asarray(left / (scale * years**exponent * at_the_target))
+        with np.errstate(divide="ignore", invalid="ignore"):  # a line may not corrode at all
+            return np.where(left > 0, left / (scale * years**exponent * at_the_target), 0.0)
 
     def details(self, policies: Policies) -> pd.DataFrame:
         lines = policies.job

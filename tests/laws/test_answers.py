@@ -24,6 +24,8 @@ from tests.support.random_sites import (
     with_deferrals,
 )
 
+pytestmark = pytest.mark.thorough
+
 EVERY = 4  # a deferral is asked on one site in so many, since each is a call of its own
 
 

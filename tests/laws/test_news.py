@@ -5,6 +5,8 @@ Each plant is judged beside copies of itself, and each copy differs from it in o
 
 from dataclasses import replace
 
+import pytest
+
 import proofplan
 from portfolios.schema import TABLES
 from tests.support.planning import site_of, trip
@@ -19,6 +21,8 @@ from tests.support.random_sites import (
     offset_of,
     states_of,
 )
+
+pytestmark = pytest.mark.thorough
 
 # Here a blank says that there is no such thing, which docs/verdicts.md gives as a limit.
 NO_SUCH_THING = {

@@ -10,6 +10,8 @@ import proofplan
 from portfolios.site import build_site
 from tests.support.planning import site_of, trip
 
+pytestmark = pytest.mark.thorough
+
 KEYS = {"maintenance_key": "000412", "partial_maintenance_key": "413"}
 PARTIAL = {"partial_test_hours": 1, "partial_coverage": 0.6, "current_partial_interval_months": 6}
 PARTIAL |= {"last_partial_test": "2026-09-02"}

@@ -90,6 +90,7 @@ def test_a_class_gives_its_fields_and_methods(name):
     assert {each.name for each in entry.members} == {f"{name}.{own}" for own in methods}
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize(
     ("topic", "name"),
     [(topic, entry.name) for topic, entries in reference.topics().items() for entry in entries],

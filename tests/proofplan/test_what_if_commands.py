@@ -13,6 +13,8 @@ import proofplan
 from portfolios.examples import DEMO_FOLDER
 from proofplan.cli import app
 
+pytestmark = pytest.mark.thorough
+
 PAGE = (Path(__file__).parents[2] / "docs" / "what-if.md").read_text(encoding="utf-8")
 
 
@@ -85,7 +87,7 @@ def test_an_asset_that_no_plan_can_mend():
 def test_a_what_if_loads_no_solver():
     code = (
         "import sys, proofplan as p; p.what_if(p.load_site('site'), extend={'PZHH-101': 48});"
-        "print(*{'highspy', 'pyomo', 'scipy'} & set(sys.modules))"
+        "print(*{'highspy', 'numba', 'pyomo', 'scipy.optimize'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b""
 

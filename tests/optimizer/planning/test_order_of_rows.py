@@ -10,6 +10,8 @@ from tests.support.planning import site_of, trip
 from tests.support.random_sites import random_batch
 from tests.support.sharing import shared_site, subsystem
 
+pytestmark = pytest.mark.thorough
+
 
 def shuffled(site):
     tables = {name: site.table(name) for name in TABLES}

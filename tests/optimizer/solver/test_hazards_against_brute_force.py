@@ -11,6 +11,8 @@ from benchmarks.shapes import shaped_site
 from optimizer.solver import product_solver
 from tests.support.hazards import built_from, one_hazard, pfd_by_hand, site_with, two_trips
 
+pytestmark = pytest.mark.thorough
+
 INTERVALS = (3, 6, 12, 24)
 WEIGHTED_HARM = 6 * 207_200  # of category 3
 

@@ -12,6 +12,8 @@ from tests.support import by_hand
 from tests.support.optimum import assert_brackets_the_optimum, assert_is_the_optimum
 from tests.support.sharing import shared_site, subsystem
 
+pytestmark = pytest.mark.thorough
+
 HORIZON, INTERVALS, RATE, PREMIUM, EVENT_COST, FACTOR = 8, (2, 4, 8), 50, 30, 207_200, 6
 CREWS = ("x", "y")
 

@@ -21,6 +21,8 @@ from portfolios.schema.kinds import ASSET_NAMES
 from portfolios.schema.questions import open_questions
 from tests.support.exports import SAMPLES, Changed, changed_at_random
 
+pytestmark = pytest.mark.thorough
+
 SEEDS = range(int(os.environ.get("PROOFPLAN_HEADER_SEEDS", "8")))
 # These change no figure and no verdict. A reference does so only through the number of records.
 LABELS = {"description", "source", "assumed", "remarks", "done_by", "reference", "failure_mode"}

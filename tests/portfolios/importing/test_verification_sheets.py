@@ -71,6 +71,7 @@ def todays_pfds(site):
     return [found[tag] for tag in site.functions["tag"]]
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("form", ["blanks", "merged", "one row", "reversed", "numbered"])
 @pytest.mark.parametrize(
     "names",

@@ -15,6 +15,8 @@ from proofplan.api.editing import without_row
 from proofplan.cli import app
 from tests.support.saved_sites import with_cell
 
+pytestmark = pytest.mark.thorough
+
 SIGNED = {"by": "A. Name", "reference": "MOC-1"}
 TESTED = {"unit": "U", "test_hours": 4, "last_test": "2026-06-01", "current_interval_months": 12}
 DEVICE = {"voting": "1oo1", "lambda_du_per_hour": 6e-7, "full_coverage": 1}

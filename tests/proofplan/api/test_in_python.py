@@ -9,6 +9,8 @@ import pytest
 import proofplan
 from tests.support.planning import site_of, trip
 
+pytestmark = pytest.mark.thorough
+
 MARKUP = "<img src=x>"
 ONLY_BY_PATH = (
     "approve",

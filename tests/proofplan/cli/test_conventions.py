@@ -14,6 +14,8 @@ from typer.testing import CliRunner
 from proofplan.cli import app, terminal
 from proofplan.cli.help import GROUPS, MODEL_EXAMPLES
 
+pytestmark = pytest.mark.thorough
+
 EXAMPLES = {name: words for group in GROUPS.values() for name, words in group.items()}
 WITHOUT_A_RESULT = {"init", "serve", "model"}
 RUNS = [f"{name} {words}" for name, words in EXAMPLES.items() if name not in WITHOUT_A_RESULT]

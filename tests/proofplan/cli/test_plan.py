@@ -23,6 +23,7 @@ def summary_in(folder):
     return json.loads((folder / "summary.json").read_text(encoding="utf-8"))
 
 
+@pytest.mark.thorough
 def test_the_demo_plan_scores_the_same_when_read_back(demo_folder, tmp_path):
     demo = run("demo", "--out", shutil.copytree(demo_folder, tmp_path / "demo"))  # a second time
     assert demo.exit_code == 0

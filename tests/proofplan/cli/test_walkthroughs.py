@@ -5,9 +5,12 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
 from typer.testing import CliRunner
 
 from proofplan.cli import app
+
+pytestmark = pytest.mark.thorough
 
 DOCS = Path(__file__).parents[3] / "docs"
 

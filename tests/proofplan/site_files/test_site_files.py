@@ -34,6 +34,7 @@ def run(*arguments):
     return CliRunner().invoke(app, list(map(str, arguments)))
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("name", ["site", "site.xlsx"])
 @settings(max_examples=20, derandomize=True, deadline=None, database=None)
 @given(functions=st.lists(FUNCTION, min_size=1, max_size=4), title=TEXT)

@@ -15,6 +15,8 @@ from proofplan.storage.site_store import locked_site
 from proofplan.web.state.workspace import Workspace
 from tests.support.saved_sites import files_of, record_days, save_folder, save_log
 
+pytestmark = pytest.mark.thorough
+
 ROOT = Path(__file__).parents[3]
 SEED = os.environ.get("PROOFPLAN_SEED", "1")
 

@@ -11,6 +11,8 @@ from tests.proofplan.web.steps import go, press, sees, sees_no, visit
 from tests.proofplan.web.test_work import planned, reopened
 from tests.support.saved_sites import files_of, record_days, run, save_folder, save_log, with_cell
 
+pytestmark = pytest.mark.thorough
+
 
 @pytest.fixture
 def work(tmp_path):

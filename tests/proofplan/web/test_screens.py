@@ -26,6 +26,8 @@ from tests.proofplan.web.steps import (
 )
 from tests.support.hazards import one_hazard
 
+pytestmark = pytest.mark.thorough
+
 
 @pytest.fixture(scope="module")
 def small_plan():

@@ -16,6 +16,8 @@ from proofplan.web.state import solves, uploads
 from proofplan.web.state.intake import Intake
 from proofplan.web.state.workspace import Workspace
 
+pytestmark = pytest.mark.thorough
+
 VALVES = (
     "tag,lambda_fto_per_hour,test_hours,current_interval_months,last_test,Painted\n"
     "A,1e-6,4,12,2026-06-01,red\n"
