@@ -41,10 +41,10 @@ def test_the_walk_throughs(command, shown):
 
 def test_json_against_a_saved_plan():
     assert run("evaluate site --out today").exit_code == 3
-    result = run("whatif site --plan today --extend *=+12 --json")
+    result = run("whatif site --plan today --extend *=+48 --json")
     changes = {change["tag"]: change for change in json.loads(result.stdout)["changes"]}
-    assert changes["PL-103"]["before"]["meets_target"] is True
-    assert changes["PL-103"]["after"]["meets_target"] is False
+    assert changes["PSV-104"]["before"]["meets_target"] is True
+    assert changes["PSV-104"]["after"]["meets_target"] is False
     assert changes["PSV-205"]["longest_interval_months"] == 24  # its max_interval_months
 
 
