@@ -124,11 +124,9 @@ class PipelineEvaluator(Evaluator):
         worst = courses.worst(policies.job, months)
         course, growth = worst[0], courses.growth(worst)
         for term, loss in zip(("Long", "Short"), courses.points[course].rates or (), strict=False):
-            label, equation = (
-                f"{term}-term rate, mm a year",
-                "max({from_mm} - {to_mm}, 0) / {years}",
-            )
-            yield step(label, equation, loss.mm_per_year, **loss._asdict())
+            # The difference of two close readings needs more digits than other numbers do.
+            equation = f"max({loss.from_mm:.9g} - {loss.to_mm:.9g}, 0) / {{years}}"
+            yield step(f"{term}-term rate, mm a year", equation, loss.mm_per_year, years=loss.years)
         yield step(
             "Wall left to lose, mm",
             "max({wall} - {lost} - {least}, 0)",
