@@ -20,7 +20,9 @@ def step(label: str, template: str, result: float | None, **numbers: float) -> S
 
     `template` writes products with *, and has a {name} for each number.
     """
-    filled = template.format(**{name: f"{number:.6g}" for name, number in numbers.items()})
+    # A chance near 1 is taken from 1, which leaves few of its digits.
+    texts = {name: f"{each:.{9 if 0.99 < each < 1 else 6}g}" for name, each in numbers.items()}
+    filled = template.format(**texts)
     return Step(label, filled.replace("*", TIMES), None if result is None else float(result))
 
 
